@@ -1,0 +1,79 @@
+//! The tables and rules inside a codec that can change while its stream runs.
+
+use super::{Codebook, Format};
+
+/// Up to 128 numbers, without the heap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Table {
+    values: [i32; Table::CAPACITY],
+    len: usize,
+}
+
+impl Table {
+    pub const CAPACITY: usize = 128;
+
+    pub fn from_fn(len: usize, mut value: impl FnMut(usize) -> i32) -> Table {
+        let len = len.min(Self::CAPACITY);
+        Table { values: std::array::from_fn(|i| if i < len { value(i) } else { 0 }), len }
+    }
+}
+
+impl std::ops::Deref for Table {
+    type Target = [i32];
+
+    fn deref(&self) -> &[i32] {
+        &self.values[..self.len]
+    }
+}
+
+/// How to read `Tuning::moves`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Adaptation {
+    /// Added to a position: positive grows the step, and `notch` grows it by about a tenth.
+    Add { notch: i32 },
+    /// Multiplies the step: `unity` holds it.
+    Multiply { unity: i32 },
+}
+
+/// Pulls the codec's prediction `p` to `p + amount * (c1 * h1 + c2 * h2 - p)`, where `h1` and `h2`
+/// are the last two outputs. All three have 14 fraction bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PredictorBend {
+    pub amount: i32,
+    pub c1: i32,
+    pub c2: i32,
+}
+
+/// What a decoder does past full scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overflow {
+    Native,
+    Clamp,
+    Wrap,
+    Fold,
+}
+
+/// A codec takes any values here without harm; it keeps the lengths that `native` gave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tuning {
+    /// Whatever plays the step's role, natively from small to large. Empty where nothing does.
+    pub steps: Table,
+    /// The value in `steps` that stands for a step of 32768 in 16-bit samples.
+    pub full_scale: i32,
+    /// How the step changes after a code, from the smallest magnitude to the largest.
+    pub moves: Table,
+    pub adaptation: Adaptation,
+    pub predictor: PredictorBend,
+    pub overflow: Overflow,
+    /// The encoder's error feedback, from -256 (dark noise) to 256 (bright).
+    pub noise_shape: i32,
+    /// The predictors of `vadpcm`, `dsp` and `ms`.
+    pub codebook: Codebook,
+}
+
+impl Tuning {
+    /// The codec as specified, with its built-in codebook.
+    pub fn native(format: &Format) -> Tuning {
+        todo!("{format:?}")
+    }
+}

@@ -1,0 +1,76 @@
+//! What the engine tells the editor, without locks.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+
+use atomic_float::AtomicF32;
+use crossbeam::queue::ArrayQueue;
+
+use super::Control;
+
+/// One sample of the delay-matched input and of the output, each as the mean of its channels.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct TracePoint {
+    pub input: f32,
+    pub output: f32,
+}
+
+/// One byte of the first stream as the decoder got it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct WireByte {
+    pub value: u8,
+    /// The bits that differ from what the encoder sent.
+    pub damage: u8,
+    pub header: bool,
+}
+
+/// The engine writes here only while it is given one; a full queue drops what is new.
+pub struct Monitor {
+    pub trace: ArrayQueue<TracePoint>,
+    pub wire: ArrayQueue<WireByte>,
+    /// The highest magnitudes of left and right since the reader last swapped in 0.
+    pub input_peak: [AtomicF32; 2],
+    pub output_peak: [AtomicF32; 2],
+    /// The guard's lowest gain since the reader last swapped in 1.
+    pub guard_gain: AtomicF32,
+    /// Places in the two step tables.
+    pub encoder_step: AtomicUsize,
+    pub decoder_step: AtomicUsize,
+    /// Each control's plain value after smoothing and modulation; see `live_value`.
+    live: [AtomicF32; Control::COUNT],
+    /// The envelope follower (0 to 1) and the two LFOs (-1 to 1).
+    pub sources: [AtomicF32; 3],
+    /// Where the file is being read, as a share of its window.
+    pub file_cursor: AtomicF32,
+    /// The plugin sets these three, whether or not anybody watches.
+    pub sample_rate: AtomicF32,
+    pub channels: AtomicU32,
+    /// The engine panicked, and the dry signal is passing.
+    pub fault: AtomicBool,
+}
+
+impl Monitor {
+    /// The present value of one of `Destination::CONTROLS`.
+    pub fn live_value(&self, control: Control) -> &AtomicF32 {
+        &self.live[control as usize]
+    }
+}
+
+impl Default for Monitor {
+    fn default() -> Self {
+        Self {
+            trace: ArrayQueue::new(16 * 1024),
+            wire: ArrayQueue::new(8 * 1024),
+            input_peak: Default::default(),
+            output_peak: Default::default(),
+            guard_gain: AtomicF32::new(1.0),
+            encoder_step: AtomicUsize::new(0),
+            decoder_step: AtomicUsize::new(0),
+            live: Control::ALL.map(|control| AtomicF32::new(control.default_value())),
+            sources: Default::default(),
+            file_cursor: AtomicF32::new(0.0),
+            sample_rate: AtomicF32::new(48000.0),
+            channels: AtomicU32::new(2),
+            fault: AtomicBool::new(false),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Deltabend: a real ADPCM encode and decode loop, open to bending.
+//!
+//! The product is the plugin and the `deltabend` command; this library only holds their entry
+//! points. Each module imports only from those before it in this order: `codec`, `bend`,
+//! `engine`, `params`, `editor`, `plugin`, `file`, `cli`.
+
+// Each front end uses its own part of the shared modules.
+#![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code, unused_imports))]
+
+mod bend;
+mod codec;
+mod engine;
+
+/// The modules, for this repository's tests and benchmarks. Any release may change them.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub mod bend {
+        pub use crate::bend::*;
+    }
+    pub mod codec {
+        pub use crate::codec::*;
+    }
+    pub mod engine {
+        pub use crate::engine::*;
+    }
+}
