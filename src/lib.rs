@@ -10,6 +10,12 @@
 mod bend;
 mod codec;
 mod engine;
+mod params;
+#[cfg(feature = "plugin")]
+mod plugin;
+
+#[cfg(feature = "standalone")]
+pub use plugin::run_standalone;
 
 /// The modules, for this repository's tests and benchmarks. Any release may change them.
 #[cfg(feature = "internals")]
@@ -23,5 +29,12 @@ pub mod internals {
     }
     pub mod engine {
         pub use crate::engine::*;
+    }
+    pub mod params {
+        pub use crate::params::*;
+    }
+    #[cfg(feature = "plugin")]
+    pub mod plugin {
+        pub use crate::plugin::*;
     }
 }

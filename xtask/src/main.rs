@@ -1,3 +1,39 @@
-fn main() -> nice_plug_xtask::Result<()> {
-    nice_plug_xtask::main()
+//! The project's tasks: `cargo xtask` lists them.
+
+mod bundle;
+mod demo;
+mod dist;
+mod install;
+mod notices;
+mod synth;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  demo                         build the bundles and play a loop through the CLAP one into a WAV
+  bundle deltabend [--release] build the VST3 and CLAP bundles; takes cargo build's options
+  install                      build the bundles and copy them to your plugin folders
+  uninstall                    take them out of those folders; your presets stay
+  dist                         make a release archive";
+
+fn main() -> Result<()> {
+    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let Some((task, args)) = args.split_first() else { bail!("which task?\n\n{USAGE}") };
+    match (task.as_str(), args) {
+        ("demo", []) => demo::run(),
+        ("bundle", _) => bundle::run(args),
+        ("install", []) => install::install(),
+        ("uninstall", []) => install::uninstall(),
+        ("dist", []) => dist::run(),
+        ("help" | "--help" | "-h", _) => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("there is no such task, or it takes no arguments\n\n{USAGE}"),
+    }
 }

@@ -1,0 +1,82 @@
+//! The part of any file that plays as a stream.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Up to `MAX_BYTES` of a file. Cloning shares the bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FileWindow {
+    pub name: String,
+    /// Where to read another window from. Presets travel, so they do not keep it.
+    pub path: Option<PathBuf>,
+    pub offset: u64,
+    pub total_size: u64,
+    pub bytes: Arc<[u8]>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {cause}", path.display())]
+pub struct FileError {
+    path: PathBuf,
+    cause: io::Error,
+}
+
+impl FileWindow {
+    pub const MAX_BYTES: usize = 1 << 20;
+
+    /// Blocks on the disk: not for the audio thread.
+    pub fn read(path: &Path, offset: u64) -> Result<FileWindow, FileError> {
+        Self::read_window(path, offset).map_err(|cause| FileError { path: path.into(), cause })
+    }
+
+    fn read_window(path: &Path, offset: u64) -> io::Result<FileWindow> {
+        let mut file = open_regular(path)?;
+        let size = file.metadata()?.len();
+        if offset > 0 && offset >= size {
+            let cause = format!("the offset {offset} is past the end of the file's {size} bytes");
+            return Err(io::Error::other(cause));
+        }
+        file.seek(SeekFrom::Start(offset))?;
+        let mut bytes = Vec::new();
+        file.take(Self::MAX_BYTES as u64).read_to_end(&mut bytes)?;
+        if bytes.is_empty() {
+            return Err(io::Error::other("the file is empty"));
+        }
+        Ok(FileWindow {
+            name: path.file_name().unwrap_or_default().to_string_lossy().into(),
+            path: std::path::absolute(path).ok(),
+            offset,
+            total_size: size.max(offset + bytes.len() as u64),
+            bytes: bytes.into(),
+        })
+    }
+
+    /// A window from a preset or a song, whose figures may contradict each other.
+    pub(super) fn stored(name: String, offset: u64, total_size: u64, bytes: &[u8]) -> Option<Self> {
+        let bytes = &bytes[..bytes.len().min(Self::MAX_BYTES)];
+        let offset = offset.min(i64::MAX as u64 - bytes.len() as u64);
+        let total_size = total_size.clamp(offset + bytes.len() as u64, i64::MAX as u64);
+        (!bytes.is_empty()).then(|| FileWindow {
+            name,
+            path: None,
+            offset,
+            total_size,
+            bytes: bytes.into(),
+        })
+    }
+}
+
+/// Looks before it opens, because opening a pipe waits for a writer.
+pub(super) fn open_regular(path: &Path) -> io::Result<File> {
+    match path.metadata() {
+        Ok(metadata) if metadata.is_file() => File::open(path),
+        Ok(metadata) if metadata.is_dir() => Err(io::Error::other("it is a folder, not a file")),
+        Ok(_) => Err(io::Error::other("it is a pipe or a device, not a file")),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Err(io::Error::new(error.kind(), "there is no such file"))
+        }
+        Err(error) => Err(error),
+    }
+}

@@ -1,0 +1,105 @@
+//! What a song saves. Whatever is valid in it loads, and the rest takes its default.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use nice_plug::plugin::{ParamValue, PluginState};
+use serde_json::{Value, json};
+
+use super::View;
+use super::parameter::stored_value;
+use crate::bend::DrawnTables;
+use crate::engine::Control;
+use crate::params::FileWindow;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// Gives every parameter a valid value. Left alone, the framework would load a value out of range
+/// as it is, and keep the present value in place of a missing one.
+pub fn repair_state(state: &mut PluginState) {
+    let repaired = |control: Control| {
+        let id = control.spec().id;
+        let value = state.params.get(id).and_then(|value| match value {
+            ParamValue::F32(number) => Some(*number).filter(|number| !number.is_nan()),
+            ParamValue::I32(number) => Some(*number as f32),
+            ParamValue::Bool(on) => control.is_switch().then_some(f32::from(*on)),
+            ParamValue::String(text) => control.parse_clamped(text).ok(),
+        });
+        (id.into(), stored_value(control, value.unwrap_or(control.default_value())))
+    };
+    state.params = Control::ALL.into_iter().map(repaired).collect();
+}
+
+/// What is saved beside the parameters, as one JSON text for each field.
+#[derive(Clone, Default)]
+pub(super) struct Extras {
+    pub drawn: DrawnTables,
+    pub file: Option<FileWindow>,
+    pub preset_name: String,
+    pub view: View,
+}
+
+impl Extras {
+    pub fn to_fields(&self) -> BTreeMap<String, String> {
+        let file = self.file.as_ref().map(|file| {
+            json!({
+                "name": file.name,
+                "path": file.path.as_ref().and_then(|path| path.to_str()),
+                "offset": file.offset,
+                "total_size": file.total_size,
+                "bytes": BASE64_STANDARD.encode(&file.bytes),
+            })
+        });
+        let fields = [
+            ("format", json!(FORMAT_VERSION)),
+            ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
+            ("file", json!(file)),
+            ("preset", json!(self.preset_name)),
+            ("view", json!(self.view)),
+        ];
+        fields.into_iter().map(|(key, value)| (key.into(), value.to_string())).collect()
+    }
+
+    pub fn from_fields(fields: &BTreeMap<String, String>) -> Extras {
+        let field = |key: &str| -> Value {
+            fields.get(key).and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
+        };
+        let (saved, mut drawn) = (field("drawn"), DrawnTables::default());
+        overlay(&mut drawn.steps, &saved["steps"], DrawnTables::STEP_RANGE);
+        overlay(&mut drawn.moves, &saved["moves"], DrawnTables::MOVE_RANGE);
+        Extras {
+            drawn,
+            file: file_window(&field("file")),
+            preset_name: field("preset").as_str().unwrap_or_default().into(),
+            view: serde_json::from_value(field("view")).ok().filter(is_usable).unwrap_or_default(),
+        }
+    }
+}
+
+/// Takes each saved number that is there, clamped.
+fn overlay<T: Copy + Into<f64> + TryFrom<i64>>(
+    table: &mut [T],
+    saved: &Value,
+    range: RangeInclusive<T>,
+) {
+    let (low, high) = ((*range.start()).into(), (*range.end()).into());
+    for (index, entry) in table.iter_mut().enumerate() {
+        let number = saved[index].as_f64().map(|number| number.clamp(low, high) as i64);
+        *entry = number.and_then(|number| number.try_into().ok()).unwrap_or(*entry);
+    }
+}
+
+fn file_window(saved: &Value) -> Option<FileWindow> {
+    let window = FileWindow::stored(
+        saved["name"].as_str().unwrap_or_default().into(),
+        saved["offset"].as_u64().unwrap_or(0),
+        saved["total_size"].as_u64().unwrap_or(0),
+        &BASE64_STANDARD.decode(saved["bytes"].as_str()?).ok()?,
+    )?;
+    Some(FileWindow { path: saved["path"].as_str().map(Into::into), ..window })
+}
+
+fn is_usable(view: &View) -> bool {
+    view.size.iter().flatten().chain([&view.zoom]).all(|&number| number.is_finite() && number > 0.0)
+}

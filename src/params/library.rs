@@ -1,0 +1,173 @@
+//! The user's own presets: one file each, in one folder.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{percent_decode_str, percent_encode_byte};
+
+use super::{Preset, PresetError, preset_toml};
+
+const EXTENSION: &str = ".toml";
+const MAX_FILE_NAME: usize = 255;
+
+/// What to do if the name is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existing {
+    /// Fail with `PresetError::Exists`.
+    Keep,
+    Replace,
+}
+
+/// A file in the folder. The file's name is the preset's, so copying a file makes a new preset.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UserPreset {
+    pub name: String,
+    pub path: PathBuf,
+}
+
+impl UserPreset {
+    pub fn load(&self) -> Result<Preset, PresetError> {
+        Ok(Preset { name: self.name.clone(), ..Preset::read(&self.path)? })
+    }
+}
+
+/// Names ignore letter case, as they must on Windows and macOS.
+#[derive(Clone, Debug)]
+pub struct Library {
+    folder: PathBuf,
+}
+
+impl Library {
+    /// The folder is made when the first preset is saved.
+    pub fn at(folder: impl Into<PathBuf>) -> Library {
+        Library { folder: folder.into() }
+    }
+
+    /// In `DELTABEND_PRESETS`, or else the platform's usual folder. `None` for a user with no home.
+    pub fn of_user() -> Option<Library> {
+        let chosen = std::env::var_os("DELTABEND_PRESETS").filter(|folder| !folder.is_empty());
+        let usual = || Some(directories::BaseDirs::new()?.data_dir().join("Deltabend/presets"));
+        chosen.map(PathBuf::from).or_else(usual).map(Library::at)
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Sorted by name. A broken file is listed too, so that loading it can say what is wrong.
+    pub fn list(&self) -> Result<Vec<UserPreset>, PresetError> {
+        let entries = match self.folder.read_dir() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+            entries => entries.map_err(PresetError::io(&self.folder))?,
+        };
+        let mut presets = Vec::new();
+        for entry in entries {
+            let path = entry.map_err(PresetError::io(&self.folder))?.path();
+            if let Some(name) = preset_name(&path).filter(|_| path.is_file()) {
+                presets.push(UserPreset { name, path });
+            }
+        }
+        presets.sort_by_cached_key(|preset| (preset.name.to_lowercase(), preset.path.clone()));
+        Ok(presets)
+    }
+
+    pub fn find(&self, name: &str) -> Result<Option<UserPreset>, PresetError> {
+        let (name, lower) = (name.trim(), name.trim().to_lowercase());
+        let alike = self.list()?.into_iter().filter(|p| p.name.trim().to_lowercase() == lower);
+        Ok(alike.min_by_key(|preset| preset.name != name))
+    }
+
+    /// Saves under `preset.name`. The file appears whole or not at all.
+    pub fn save(&self, preset: &Preset, existing: Existing) -> Result<UserPreset, PresetError> {
+        let name = preset.name.trim();
+        let saved = match (self.find(name)?, existing) {
+            (Some(old), Existing::Keep) => return Err(PresetError::Exists(old.name)),
+            (Some(old), Existing::Replace) => old,
+            (None, _) => self.place_for(name)?,
+        };
+        let text = preset_toml::write(&Preset { name: saved.name.clone(), ..preset.clone() });
+        self.write_atomically(&saved.path, &text, existing).map_err(|cause| {
+            match cause.kind() {
+                io::ErrorKind::AlreadyExists if saved.path.is_file() => {
+                    PresetError::Exists(name.into())
+                }
+                _ => PresetError::io(&saved.path)(cause),
+            }
+        })?;
+        Ok(saved)
+    }
+
+    /// Moves the file and leaves its text alone, with any comments in it.
+    pub fn rename(
+        &self,
+        preset: &UserPreset,
+        name: &str,
+        existing: Existing,
+    ) -> Result<UserPreset, PresetError> {
+        let renamed = match (self.find(name)?.filter(|other| other.path != preset.path), existing) {
+            (Some(other), Existing::Keep) => return Err(PresetError::Exists(other.name)),
+            (Some(other), Existing::Replace) => other,
+            (None, _) => self.place_for(name.trim())?,
+        };
+        std::fs::rename(&preset.path, &renamed.path).map_err(PresetError::io(&preset.path))?;
+        Ok(renamed)
+    }
+
+    pub fn delete(&self, preset: &UserPreset) -> Result<(), PresetError> {
+        std::fs::remove_file(&preset.path).map_err(PresetError::io(&preset.path))
+    }
+
+    fn place_for(&self, name: &str) -> Result<UserPreset, PresetError> {
+        let file_name = file_name(name);
+        if name.is_empty() {
+            Err(PresetError::Nameless)
+        } else if file_name.len() > MAX_FILE_NAME {
+            Err(PresetError::NameTooLong)
+        } else {
+            Ok(UserPreset { name: name.into(), path: self.folder.join(file_name) })
+        }
+    }
+
+    fn write_atomically(&self, path: &Path, text: &str, existing: Existing) -> io::Result<()> {
+        std::fs::create_dir_all(&self.folder)?;
+        // Made with the usual permissions: a temporary file's own would keep it from being shared.
+        let mut file = tempfile::Builder::new()
+            .make_in(&self.folder, |path| std::fs::File::create_new(path))?;
+        file.write_all(text.as_bytes())?;
+        file.as_file().sync_all()?;
+        match existing {
+            Existing::Keep => file.persist_noclobber(path)?,
+            Existing::Replace => file.persist(path)?,
+        };
+        Ok(())
+    }
+}
+
+/// Escapes, as a URL does, whatever any platform would read as more than a name.
+fn file_name(name: &str) -> String {
+    let special_start = name.starts_with('.') || is_windows_device(name);
+    let mut escaped = String::new();
+    for (index, c) in name.char_indices() {
+        if c.is_ascii_control() || r#"/\:*?"<>|%"#.contains(c) || (index == 0 && special_start) {
+            escaped += percent_encode_byte(c as u8);
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped + EXTENSION
+}
+
+fn is_windows_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    matches!(stem.as_str(), "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
+        || port.is_some_and(|n| n.chars().count() == 1 && n.chars().all(char::is_numeric))
+}
+
+/// Hidden files are not presets: macOS leaves one beside each file on a foreign disk.
+fn preset_name(path: &Path) -> Option<String> {
+    let file_name = path.file_name()?.to_string_lossy();
+    let (stem, extension) = file_name.split_at_checked(file_name.rfind('.')?)?;
+    (extension.eq_ignore_ascii_case(EXTENSION) && !file_name.starts_with('.'))
+        .then(|| percent_decode_str(stem).decode_utf8_lossy().into())
+}

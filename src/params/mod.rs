@@ -1,0 +1,22 @@
+//! The controls as users meet them: text, presets, the host's parameters and saved state.
+
+mod assignment;
+mod catalogue;
+mod encoding;
+mod factory;
+mod file_window;
+#[cfg(feature = "plugin")]
+mod host;
+mod library;
+mod preset;
+mod preset_toml;
+mod text;
+
+pub use assignment::{Assignment, SettingError, nearest};
+pub use catalogue::{find_preset, preset_id};
+pub use factory::{FactoryPreset, factory_presets};
+pub use file_window::{FileError, FileWindow};
+#[cfg(feature = "plugin")]
+pub use host::{Follower, Shared, View, repair_state};
+pub use library::{Existing, Library, UserPreset};
+pub use preset::{Preset, PresetError};

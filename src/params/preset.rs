@@ -1,0 +1,70 @@
+//! A named sound.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::file_window::{FileWindow, open_regular};
+use super::{encoding, preset_toml};
+use crate::engine::{Control, Settings};
+
+/// Room for a full file window in hexadecimal, saved as UTF-16.
+const MAX_FILE_MIB: u64 = 8;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Preset {
+    pub name: String,
+    pub category: String,
+    pub description: String,
+    pub settings: Settings,
+    /// Without one, the file that is loaded stays.
+    pub file: Option<FileWindow>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum PresetError {
+    #[error("{}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error("{}: {cause}", path.display())]
+    Broken { path: PathBuf, cause: String },
+    /// Ask the user, then try again with `Existing::Replace`.
+    #[error("there is already a preset named '{0}'")]
+    Exists(String),
+    #[error("there is no preset or file '{name}'{}",
+        nearest.as_ref().map_or(String::new(), |name| format!("; the nearest is '{name}'")))]
+    Unknown { name: String, nearest: Option<String> },
+    #[error("a preset needs a name")]
+    Nameless,
+    #[error("the name is too long for a file")]
+    NameTooLong,
+}
+
+impl PresetError {
+    pub(super) fn io(path: &Path) -> impl Fn(io::Error) -> PresetError {
+        move |cause| PresetError::Io { path: path.into(), cause }
+    }
+}
+
+impl Preset {
+    /// Bypass and latency belong to the track, not to the sound: presets leave them alone.
+    pub fn holds(control: Control) -> bool {
+        !matches!(control, Control::Bypass | Control::Latency)
+    }
+
+    pub fn read(path: &Path) -> Result<Preset, PresetError> {
+        let broken = |cause| PresetError::Broken { path: path.into(), cause };
+        let limit = MAX_FILE_MIB << 20;
+        let mut bytes = Vec::new();
+        open_regular(path)
+            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+            .map_err(PresetError::io(path))?;
+        if bytes.len() as u64 > limit {
+            return Err(broken(format!("at over {MAX_FILE_MIB} MiB it is too large for a preset")));
+        }
+        let text = encoding::decode(&bytes).map_err(broken)?;
+        let mut preset = preset_toml::parse(&text).map_err(broken)?;
+        if preset.name.is_empty() {
+            preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        }
+        Ok(preset)
+    }
+}

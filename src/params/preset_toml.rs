@@ -1,0 +1,189 @@
+//! The text of a preset.
+
+use std::ops::RangeInclusive;
+
+use toml::{Table, Value};
+
+use super::{Assignment, FileWindow, Preset, encoding, nearest};
+use crate::bend::DrawnTables;
+use crate::engine::{Control, Settings};
+
+const VERSION: i64 = 1;
+const KEYS: [&str; 7] = ["version", "name", "category", "description", "params", "drawn", "file"];
+const BYTES_IN_A_LINE: usize = 48;
+
+/// Writes only what differs from the defaults, which never change.
+pub(super) fn write(preset: &Preset) -> String {
+    let quoted = |text: &str| Value::from(text).to_string();
+    let mut lines = vec![format!("version = {VERSION}")];
+    let Preset { name, category, description, settings, file } = preset;
+    for (key, text) in [("name", name), ("category", category), ("description", description)] {
+        if !text.is_empty() {
+            lines.push(format!("{key} = {}", quoted(text)));
+        }
+    }
+    lines.push("\n[params]".into());
+    for control in Control::ALL.into_iter().filter(|&control| Preset::holds(control)) {
+        let value = settings.get(control);
+        if value != control.default_value() {
+            let text = control.bare_text(value);
+            let text = if text.parse::<f32>().is_ok() { text } else { quoted(&text) };
+            lines.push(format!("{} = {text}", control.spec().id));
+        }
+    }
+    if settings.drawn != DrawnTables::default() {
+        lines.push("\n[drawn]\nsteps = [".into());
+        for row in settings.drawn.steps.chunks(8) {
+            let row: Vec<_> = row.iter().map(u16::to_string).collect();
+            lines.push(format!("    {},", row.join(", ")));
+        }
+        lines.push(format!("]\nmoves = {:?}", settings.drawn.moves));
+    }
+    if let Some(FileWindow { name, offset, total_size, bytes, .. }) = file {
+        lines.push(format!("\n[file]\nname = {}", quoted(name)));
+        lines.push(format!("offset = {offset}\ntotal_size = {total_size}\nbytes = '''"));
+        lines.extend(bytes.chunks(BYTES_IN_A_LINE).map(hex::encode));
+        lines.push("'''".into());
+    }
+    lines.join("\n") + "\n"
+}
+
+/// The error is the cause, for the caller to put the file's name to.
+pub(super) fn parse(text: &str) -> Result<Preset, String> {
+    let document: Table = text.parse().map_err(|error: toml::de::Error| {
+        let line = encoding::line_number(text.as_bytes(), error.span().map_or(0, |s| s.start));
+        format!("line {line} is not valid TOML: {}", error.message())
+    })?;
+    if document.is_empty() {
+        return Err("the file is empty".into());
+    }
+    let document = lower_case_keys(document)?;
+    // First, because a newer format explains every other fault.
+    match document.get("version") {
+        None | Some(Value::Integer(1..=VERSION)) => {}
+        Some(Value::Integer(version)) if *version > VERSION => {
+            return Err(format!(
+                "it needs a newer Deltabend: its format is version {version}, \
+                 and this one reads version {VERSION}"
+            ));
+        }
+        Some(other) => return Err(format!("version is {other}; it should be {VERSION}")),
+    }
+
+    let mut preset = Preset::default();
+    for (key, value) in document {
+        match key.as_str() {
+            "version" => {}
+            "name" => preset.name = string(&key, value)?,
+            "category" => preset.category = string(&key, value)?,
+            "description" => preset.description = string(&key, value)?,
+            "params" => read_params(section(&key, value)?, &mut preset.settings)?,
+            "drawn" => preset.settings.drawn = read_drawn(section(&key, value)?)?,
+            "file" => preset.file = Some(read_file(section(&key, value)?)?),
+            _ if Control::from_id(&key).is_some() => {
+                return Err(format!("{key} belongs under a line that reads [params]"));
+            }
+            _ => return Err(unknown_key(&key, &KEYS)),
+        }
+    }
+    Ok(preset)
+}
+
+fn read_params(params: Table, settings: &mut Settings) -> Result<(), String> {
+    for (id, value) in params {
+        let text = match value {
+            Value::String(text) => text,
+            other => other.to_string(),
+        };
+        let Assignment { control, value } =
+            Assignment::new(&id, &text).map_err(|error| error.to_string())?;
+        if Preset::holds(control) {
+            settings.set(control, value);
+        }
+    }
+    Ok(())
+}
+
+fn read_drawn(table: Table) -> Result<DrawnTables, String> {
+    let mut drawn = DrawnTables::default();
+    for (key, value) in table {
+        match key.as_str() {
+            "steps" => drawn.steps = numbers(&key, value, DrawnTables::STEP_RANGE)?,
+            "moves" => drawn.moves = numbers(&key, value, DrawnTables::MOVE_RANGE)?,
+            _ => return Err(unknown_key(&key, &["steps", "moves"])),
+        }
+    }
+    Ok(drawn)
+}
+
+fn read_file(table: Table) -> Result<FileWindow, String> {
+    let (mut name, mut offset, mut total_size, mut bytes) = (String::new(), 0, 0, Vec::new());
+    for (key, value) in table {
+        let count = || {
+            let count = value.as_integer().and_then(|count| u64::try_from(count).ok());
+            count.ok_or_else(|| format!("{key} should be a number of bytes"))
+        };
+        match key.as_str() {
+            "name" => name = string(&key, value)?,
+            "offset" => offset = count()?,
+            "total_size" => total_size = count()?,
+            "bytes" => {
+                let digits: String = string(&key, value)?.split_whitespace().collect();
+                bytes = hex::decode(digits)
+                    .map_err(|error| format!("bytes is not hexadecimal: {error}"))?;
+            }
+            _ => return Err(unknown_key(&key, &["name", "offset", "total_size", "bytes"])),
+        }
+    }
+    if bytes.len() > FileWindow::MAX_BYTES {
+        return Err(format!("[file] holds more than {} bytes", FileWindow::MAX_BYTES));
+    }
+    FileWindow::stored(name, offset, total_size, &bytes).ok_or("[file] holds no bytes".into())
+}
+
+fn numbers<T, const N: usize>(
+    key: &str,
+    value: Value,
+    range: RangeInclusive<T>,
+) -> Result<[T; N], String>
+where
+    T: TryFrom<i64> + PartialOrd + std::fmt::Display,
+{
+    let wanted = format!("{key} should be {N} numbers from {} to {}", range.start(), range.end());
+    let number = |value: &Value| {
+        let number = value.as_integer().and_then(|number| T::try_from(number).ok());
+        number.filter(|number| range.contains(number)).ok_or(format!("{wanted}, but has {value}"))
+    };
+    let numbers: Vec<T> =
+        value.as_array().ok_or(&wanted)?.iter().map(number).collect::<Result<_, _>>()?;
+    numbers.try_into().map_err(|numbers: Vec<T>| format!("{wanted}, but has {}", numbers.len()))
+}
+
+fn string(key: &str, value: Value) -> Result<String, String> {
+    match value {
+        Value::String(text) => Ok(text),
+        _ => Err(format!("{key} should be text in quotes")),
+    }
+}
+
+fn section(key: &str, value: Value) -> Result<Table, String> {
+    match value {
+        Value::Table(table) => lower_case_keys(table),
+        _ => Err(format!("{key} should be a section: [{key}]")),
+    }
+}
+
+fn lower_case_keys(table: Table) -> Result<Table, String> {
+    let mut lower = Table::new();
+    for (key, value) in table {
+        if lower.insert(key.to_lowercase(), value).is_some() {
+            return Err(format!("{key} is given twice"));
+        }
+    }
+    Ok(lower)
+}
+
+fn unknown_key(key: &str, known: &[&str]) -> String {
+    let nearest = nearest(key, known.iter().copied()).unwrap_or_default();
+    format!("a preset has no key '{key}'; the nearest is '{nearest}'")
+}

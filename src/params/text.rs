@@ -1,0 +1,197 @@
+//! A control's value as text, and back.
+
+use super::assignment::{SettingError, nearest};
+use crate::codec::Codec;
+use crate::engine::{Control, Group, Kind, Range, Slot, Unit};
+
+impl Group {
+    /// In the order of the signal's flow.
+    pub const ALL: [Group; 10] = [
+        Self::Input,
+        Self::Encoder,
+        Self::Table,
+        Self::Wire,
+        Self::Slices,
+        Self::File,
+        Self::Decoder,
+        Self::Output,
+        Self::Modulators,
+        Self::Routes,
+    ];
+
+    pub fn controls(self) -> impl Iterator<Item = Control> {
+        Control::ALL.into_iter().filter(move |control| control.spec().group == self)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "Input",
+            Self::Encoder => "Encoder",
+            Self::Table => "Table",
+            Self::Wire => "Wire",
+            Self::Slices => "Slices",
+            Self::File => "File",
+            Self::Decoder => "Decoder",
+            Self::Output => "Output",
+            Self::Modulators => "Modulators",
+            Self::Routes => "Routes",
+        }
+    }
+}
+
+impl Unit {
+    /// What follows a number, with its space: " Hz".
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Plain => "",
+            Self::Percent => " %",
+            Self::Decibels => " dB",
+            Self::Hertz => " Hz",
+            Self::Milliseconds => " ms",
+            Self::Octaves => " oct",
+            Self::Bits => " bits",
+            Self::Samples => " samples",
+        }
+    }
+
+    /// What a typed, lower-case unit multiplies its number by.
+    fn factor(self, typed: &str) -> Option<f64> {
+        match (self, typed) {
+            (_, "")
+            | (Self::Percent, "%")
+            | (Self::Decibels, "db")
+            | (Self::Hertz, "hz")
+            | (Self::Milliseconds, "ms")
+            | (Self::Octaves, "oct" | "octave" | "octaves")
+            | (Self::Bits, "bit" | "bits")
+            | (Self::Samples, "smp" | "sample" | "samples") => Some(1.0),
+            (Self::Hertz, "k" | "khz") | (Self::Milliseconds, "s" | "sec") => Some(1000.0),
+            _ => None,
+        }
+    }
+}
+
+impl Control {
+    /// The value as presets and `--set` write it: "11025", "native", "mid-side".
+    pub fn bare_text(self, value: f32) -> String {
+        let kind = &self.spec().kind;
+        let value = kind.snap(value);
+        match kind {
+            Kind::Choice { slot, .. } => slot_text(slot(value as usize)),
+            Kind::Number(Range { word: Some(word), min, .. }) if value < *min => (*word).into(),
+            Kind::Number(_) => value.to_string(),
+        }
+    }
+
+    /// The value with its unit: "11025 Hz".
+    pub fn text(self, value: f32) -> String {
+        let kind = &self.spec().kind;
+        let suffix = match kind {
+            Kind::Number(range) if range.unit == Unit::Bits && kind.snap(value) == 1.0 => " bit",
+            Kind::Number(range) if kind.snap(value) >= range.min => range.unit.suffix(),
+            _ => "",
+        };
+        self.bare_text(value) + suffix
+    }
+
+    /// The words that the control takes, without the free slots.
+    pub fn words(self) -> Vec<&'static str> {
+        match self.spec().kind {
+            Kind::Number(range) => range.word.into_iter().collect(),
+            Kind::Choice { slots, slot } => (0..slots)
+                .filter_map(|index| match slot(index) {
+                    Slot::Word(word) => Some(word),
+                    Slot::Free(_) => None,
+                })
+                .collect(),
+        }
+    }
+
+    /// What the control takes: "native, 1 to 8 bits".
+    pub fn values_text(self) -> String {
+        let mut parts: Vec<String> = self.words().into_iter().map(String::from).collect();
+        if let Kind::Number(Range { min, max, unit, .. }) = self.spec().kind {
+            parts.push(format!("{min} to {max}{}", unit.suffix()));
+        }
+        parts.join(", ")
+    }
+
+    /// Reads a value in any letter case, with or without its unit, and refuses one out of range.
+    pub fn parse(self, text: &str) -> Result<f32, SettingError> {
+        let (value, in_range) = self.read(text)?;
+        if in_range {
+            Ok(value)
+        } else {
+            Err(SettingError::OutOfRange { control: self, text: text.trim().into() })
+        }
+    }
+
+    /// As `parse`, but a number out of range gives the nearest end, as a text field should.
+    pub fn parse_clamped(self, text: &str) -> Result<f32, SettingError> {
+        self.read(text).map(|(value, _)| value)
+    }
+
+    /// The nearest valid value, and whether the text was in range.
+    fn read(self, text: &str) -> Result<(f32, bool), SettingError> {
+        let typed = text.trim().to_lowercase();
+        let kind = &self.spec().kind;
+        let value = match kind {
+            Kind::Choice { slots, slot } => {
+                let word = self.synonym(&typed).unwrap_or(&typed);
+                let index = (0..*slots).position(|index| slot_text(slot(index)) == word);
+                index.map(|index| (index as f32, true))
+            }
+            Kind::Number(range) if range.word == Some(&typed) => Some((range.lowest(), true)),
+            Kind::Number(range) => number(&typed, range.unit).map(|number| {
+                let valid = number.clamp(range.min, range.max);
+                (kind.snap(valid), valid == number)
+            }),
+        };
+        value.ok_or_else(|| SettingError::UnknownValue {
+            control: self,
+            text: text.trim().into(),
+            nearest: nearest(&typed, self.words()),
+        })
+    }
+
+    fn synonym(self, typed: &str) -> Option<&'static str> {
+        match (self, typed) {
+            (Control::Codec | Control::Decoder, _) => Codec::all()
+                .map(Codec::spec)
+                .find(|spec| spec.name.eq_ignore_ascii_case(typed))
+                .filter(|_| Codec::from_id(typed).is_none())
+                .map(|spec| spec.id),
+            (_, "true" | "yes" | "1") if self.is_switch() => Some("on"),
+            (_, "false" | "no" | "0") if self.is_switch() => Some("off"),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_switch(self) -> bool {
+        self.words() == ["off", "on"]
+    }
+}
+
+fn slot_text(slot: Slot) -> String {
+    match slot {
+        Slot::Word(word) => word.into(),
+        Slot::Free(number) => format!("(free {number})"),
+    }
+}
+
+fn number(typed: &str, unit: Unit) -> Option<f32> {
+    for (prefix, radix) in [("0x", 16), ("0b", 2)] {
+        if let (Unit::Plain, Some(digits)) = (unit, typed.strip_prefix(prefix)) {
+            return u32::from_str_radix(digits, radix).ok().map(|number| number as f32);
+        }
+    }
+    let digits = typed.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
+    let factor = unit.factor(&typed[digits.len()..])?;
+    let mut digits = digits.trim().replace('−', "-");
+    // A comma before three digits could as well separate thousands, so that one is refused.
+    if digits.split_once(',').is_some_and(|(_, decimals)| decimals.len() != 3) {
+        digits = digits.replace(',', ".");
+    }
+    let number = digits.parse::<f64>().ok()? * factor;
+    (!number.is_nan()).then_some(number as f32)
+}

@@ -1,0 +1,112 @@
+//! Keeps a panic in the engine away from the host.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::engine::{Context, Engine, Latency};
+
+/// Longer buffers go through in pieces, which changes nothing in the sound.
+const PIECE: usize = 4096;
+
+/// An engine that gives way to the dry signal, at the same latency, if it panics.
+pub(super) struct ContainedEngine {
+    engine: Engine,
+    sample_rate: f64,
+    faulted: bool,
+    /// The engine works in place, so a panic would lose the input but for this ring of it.
+    dry: Vec<Vec<f32>>,
+    written: usize,
+}
+
+impl ContainedEngine {
+    pub fn new(sample_rate: f64, channels: usize) -> Option<ContainedEngine> {
+        let build = || {
+            let ring = (Engine::latency(sample_rate, Latency::Aligned) + PIECE).next_power_of_two();
+            ContainedEngine {
+                engine: Engine::new(sample_rate, channels),
+                sample_rate,
+                faulted: false,
+                dry: vec![vec![0.0; ring]; channels],
+                written: 0,
+            }
+        };
+        catch_unwind(build).ok()
+    }
+
+    pub fn has_faulted(&self) -> bool {
+        self.faulted
+    }
+
+    pub fn latency(&self, mode: Latency) -> usize {
+        Engine::latency(self.sample_rate, mode)
+    }
+
+    pub fn tail(&self) -> Option<usize> {
+        if self.faulted { Some(self.latency(Latency::Aligned)) } else { self.engine.tail() }
+    }
+
+    /// Also gives an engine that has panicked another chance.
+    pub fn reset(&mut self) {
+        self.dry.iter_mut().for_each(|ring| ring.fill(0.0));
+        self.faulted = catch_unwind(AssertUnwindSafe(|| self.engine.reset())).is_err();
+    }
+
+    pub fn process(&mut self, channels: &mut [&mut [f32]], mut context: Context) {
+        // A host may give fewer channels than it promised; those stay as they are.
+        let Some(channels) = channels.get_mut(..self.dry.len()) else { return };
+        let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        for start in (0..length).step_by(PIECE) {
+            let piece = start..length.min(start + PIECE);
+            match channels {
+                [mono] => self.process_piece(&mut [&mut mono[piece]], context),
+                [left, right, ..] => {
+                    self.process_piece(&mut [&mut left[piece.clone()], &mut right[piece]], context);
+                }
+                [] => {}
+            }
+            let (transport, seconds) = (&mut context.transport, PIECE as f64 / self.sample_rate);
+            if transport.playing {
+                let beats = seconds * transport.bpm.unwrap_or(120.0) / 60.0;
+                transport.seconds = transport.seconds.map(|position| position + seconds);
+                transport.beats = transport.beats.map(|position| position + beats);
+            }
+        }
+    }
+
+    fn process_piece(&mut self, channels: &mut [&mut [f32]], context: Context) {
+        let (start, ring_length) = (self.written, self.dry[0].len());
+        for (ring, channel) in self.dry.iter_mut().zip(channels.iter()) {
+            let (before_wrap, after_wrap) =
+                channel.split_at(channel.len().min(ring_length - start));
+            ring[start..][..before_wrap.len()].copy_from_slice(before_wrap);
+            ring[..after_wrap.len()].copy_from_slice(after_wrap);
+        }
+        self.written = (start + channels[0].len()) % ring_length;
+
+        if !self.faulted {
+            let run = AssertUnwindSafe(|| {
+                #[cfg(all(feature = "internals", debug_assertions))]
+                panic_if_asked(channels);
+                self.engine.process(channels, context);
+            });
+            self.faulted = catch_unwind(run).is_err();
+        }
+        if self.faulted {
+            let oldest = start + ring_length - self.latency(context.settings.latency);
+            for (ring, channel) in self.dry.iter().zip(channels) {
+                for (index, sample) in channel.iter_mut().enumerate() {
+                    let dry = ring[(oldest + index) % ring_length];
+                    *sample = if dry.is_finite() { dry } else { 0.0 };
+                }
+            }
+        }
+    }
+}
+
+/// For the tests: a buffer that starts with the most negative float is spoilt, and then panics.
+#[cfg(all(feature = "internals", debug_assertions))]
+fn panic_if_asked(channels: &mut [&mut [f32]]) {
+    if channels[0].first() == Some(&f32::MIN) {
+        channels[0].fill(1.0);
+        panic!("a test asked for this panic");
+    }
+}

@@ -1,0 +1,207 @@
+//! The main thread's half of a plugin.
+
+use std::ffi::CString;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+
+use anyhow::{Context, Result};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+use super::callbacks::{Callbacks, Requests};
+use super::{Audio, Change};
+use crate::param_number;
+
+/// What a host's generic view shows of a parameter. Its scale runs from 0 to `max`.
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub number: u32,
+    pub name: String,
+    pub group: String,
+    pub flags: ParamInfoFlags,
+    pub max: f64,
+    pub default: f64,
+}
+
+/// A page of remote controls.
+#[derive(Clone, Debug)]
+pub struct Page {
+    pub name: String,
+    pub params: Vec<u32>,
+}
+
+pub struct Plugin {
+    pub id: String,
+    pub requests: Arc<Requests>,
+    instance: PluginInstance<Callbacks>,
+}
+
+impl Plugin {
+    /// Loads and runs the code in a bundle of this project's making.
+    pub fn load(bundle: &Path) -> Result<Plugin> {
+        // SAFETY: the bundle is ours, and keeps to the CLAP interface.
+        let entry = unsafe { PluginEntry::load(bundle) };
+        Plugin::new(&entry.with_context(|| format!("cannot load {}", bundle.display()))?)
+    }
+
+    pub fn new(entry: &PluginEntry) -> Result<Plugin> {
+        let factory = entry.get_plugin_factory().context("no plugin factory")?;
+        let id =
+            factory.plugin_descriptors().find_map(|plugin| plugin.id()).context("no plugin")?;
+        let requests = Arc::<Requests>::default();
+        let instance = PluginInstance::new(
+            |_| Callbacks(requests.clone()),
+            |_| Callbacks(requests.clone()),
+            entry,
+            id,
+            &HostInfo::new("Deltabend test host", "", "", "1")?,
+        )?;
+        Ok(Plugin { id: id.to_string_lossy().into(), requests, instance })
+    }
+
+    pub fn activate(&mut self, sample_rate: f64, channels: usize) -> Result<Audio> {
+        let (layouts, plugin) = self.extension::<PluginAudioPortsConfig>()?;
+        let layout = (0..layouts.count(&plugin)).find_map(|index| {
+            let mut buffer = AudioPortsConfigBuffer::default();
+            let layout = layouts.get(&plugin, index, &mut buffer)?;
+            (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
+        });
+        layouts.select(&plugin, layout.context("no layout with that many channels")?)?;
+        let max_frames_count = Audio::MAX_FRAMES as u32;
+        let config =
+            PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count };
+        Ok(Audio::new(self.instance.activate(|_, _| (), config)?.into(), sample_rate))
+    }
+
+    pub fn deactivate(&mut self, audio: Audio) {
+        self.instance.deactivate(audio.processor.into_stopped());
+    }
+
+    /// Does what the plugin has left for the main thread.
+    pub fn idle(&mut self) {
+        if self.requests.callback.swap(false, SeqCst) {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+
+    pub fn render_offline(&mut self) -> Result<()> {
+        let (render, plugin) = self.extension::<PluginRender>()?;
+        Ok(render.set(&plugin, RenderMode::Offline)?)
+    }
+
+    pub fn latency(&mut self) -> Result<usize> {
+        let (latency, plugin) = self.extension::<PluginLatency>()?;
+        Ok(latency.get(&plugin) as usize)
+    }
+
+    pub fn params(&mut self) -> Result<Vec<Param>> {
+        let (params, plugin) = self.extension::<PluginParams>()?;
+        let param = |index| {
+            let mut buffer = ParamInfoBuffer::default();
+            let info = params.get_info(&plugin, index, &mut buffer).context("no parameter")?;
+            Ok(Param {
+                number: info.id.get(),
+                name: String::from_utf8(info.name.into())?,
+                group: String::from_utf8(info.module.into())?,
+                flags: info.flags,
+                max: info.max_value,
+                default: info.default_value,
+            })
+        };
+        (0..params.count(&plugin)).map(param).collect()
+    }
+
+    pub fn pages(&mut self) -> Result<Vec<Page>> {
+        let (controls, plugin) = self.extension::<PluginRemoteControls>()?;
+        let page = |index| {
+            let mut buffer = RemoteControlsPageBuffer::new();
+            let page = controls.get(&plugin, index, &mut buffer).context("no page")?;
+            let params = page.param_ids.into_iter().flatten().map(ClapId::get).collect();
+            Ok(Page { name: String::from_utf8(page.page_name.into())?, params })
+        };
+        (0..controls.count(&plugin)).map(page).collect()
+    }
+
+    /// Has the plugin read the value of `ID=VALUE`, as if typed into the host.
+    pub fn change(&mut self, assignment: &str) -> Result<Change> {
+        let (id, text) = assignment.split_once('=').context("not ID=VALUE")?;
+        let (params, plugin) = self.extension::<PluginParams>()?;
+        let param = param_number(id);
+        let value = params.text_to_value(&plugin, ClapId::new(param), &CString::new(text)?);
+        Ok(Change { param, value: value.with_context(|| format!("{assignment} was refused"))? })
+    }
+
+    /// Takes assignments with spaces between them, while the plugin is not active.
+    pub fn set(&mut self, assignments: &str) -> Result<()> {
+        let mut events = EventBuffer::new();
+        for assignment in assignments.split_whitespace() {
+            events.push(&self.change(assignment)?.event(0));
+        }
+        let (params, _) = self.extension::<PluginParams>()?;
+        let mut plugin = self.instance.inactive_plugin_handle().context("the plugin is active")?;
+        params.flush(&mut plugin, &events.as_input(), &mut OutputEvents::void());
+        Ok(())
+    }
+
+    /// A parameter's present value as the host shows it.
+    pub fn text(&mut self, id: &str) -> Result<String> {
+        let (params, plugin) = self.extension::<PluginParams>()?;
+        let param = param_number(id);
+        let value = params.get_value(&plugin, ClapId::new(param)).context("no such parameter")?;
+        self.text_of(Change { param, value })
+    }
+
+    pub fn text_of(&mut self, change: Change) -> Result<String> {
+        let (params, plugin) = self.extension::<PluginParams>()?;
+        let mut buffer = [0; 256];
+        let text =
+            params.value_to_text(&plugin, ClapId::new(change.param), change.value, &mut buffer)?;
+        Ok(String::from_utf8(text.into())?)
+    }
+
+    pub fn save_state(&mut self) -> Result<Vec<u8>> {
+        let (state, plugin) = self.extension::<PluginState>()?;
+        let mut bytes = Vec::new();
+        state.save(&plugin, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub fn load_state(&mut self, mut bytes: &[u8]) -> Result<()> {
+        let (state, plugin) = self.extension::<PluginState>()?;
+        Ok(state.load(&plugin, &mut bytes)?)
+    }
+
+    /// Embeds the editor in an X11 window, which must outlive it, and gives the editor's size.
+    pub fn open_editor(&mut self, parent: u32) -> Result<(u32, u32)> {
+        let (gui, plugin) = self.extension::<PluginGui>()?;
+        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let size = gui.get_size(&plugin).context("the editor has no size")?;
+        // SAFETY: an X11 window is only a number to ask the server about.
+        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into()))? };
+        gui.show(&plugin)?;
+        Ok((size.width, size.height))
+    }
+
+    pub fn close_editor(&mut self) -> Result<()> {
+        let (gui, plugin) = self.extension::<PluginGui>()?;
+        gui.destroy(&plugin);
+        Ok(())
+    }
+
+    fn extension<E>(&mut self) -> Result<(E, PluginMainThreadHandle<'_>)>
+    where
+        E: Extension<ExtensionSide = PluginExtensionSide>,
+    {
+        let plugin = self.instance.plugin_handle();
+        let extension = plugin.get_extension().context(std::any::type_name::<E>())?;
+        Ok((extension, plugin))
+    }
+}

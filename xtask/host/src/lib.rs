@@ -1,0 +1,9 @@
+//! Small plugin hosts that need no sound card. They know Deltabend only from the outside.
+
+pub mod clap;
+
+/// The number that both formats know a parameter by: the framework's hash of its id.
+pub fn param_number(id: &str) -> u32 {
+    id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
+        & (u32::MAX >> 1)
+}

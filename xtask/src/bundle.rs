@@ -1,0 +1,85 @@
+//! Builds the VST3 and CLAP bundles.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use anyhow::{Context, Result};
+use cargo_metadata::MetadataCommand;
+
+pub const PACKAGE: &str = "deltabend";
+pub const VST3: &str = "Deltabend.vst3";
+pub const CLAP: &str = "Deltabend.clap";
+pub const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
+
+pub fn run(args: &[String]) -> Result<()> {
+    // There is one package, so its name may be left out.
+    let options = args.iter().map(String::as_str).skip_while(|&arg| arg == "-p" || arg == PACKAGE);
+    build(&options.collect::<Vec<_>>()).map(drop)
+}
+
+/// Gives the folder that holds the bundles.
+pub fn build(options: &[&str]) -> Result<PathBuf> {
+    cargo_build(&[&["--lib"], options].concat())?;
+    wrap(options, false)
+}
+
+/// One release bundle for both kinds of Mac.
+pub fn build_universal() -> Result<PathBuf> {
+    for target in MAC_TARGETS {
+        cargo_build(&["--lib", "--release", "--target", target])?;
+    }
+    wrap(&["--release"], true)
+}
+
+pub fn cargo_build(options: &[&str]) -> Result<()> {
+    nice_plug_xtask::build(&[PACKAGE.into()], &owned(options))
+}
+
+fn wrap(options: &[&str], universal: bool) -> Result<PathBuf> {
+    let target = target_folder()?;
+    let folder = target.join("bundled");
+    // New files, not overwritten ones: a host may be running the old code.
+    for name in [VST3, CLAP] {
+        remove(&folder.join(name))?;
+    }
+    nice_plug_xtask::bundle(&target, PACKAGE, &owned(options), universal)?;
+    // The bundler mistakes the command for a standalone plugin.
+    for name in ["Deltabend", "Deltabend.exe", "Deltabend.app"] {
+        if remove(&folder.join(name))? {
+            eprintln!("Removed '{name}' again: it is the command, not a standalone plugin");
+        }
+    }
+    Ok(folder)
+}
+
+pub fn target_folder() -> Result<PathBuf> {
+    Ok(MetadataCommand::new().no_deps().exec()?.target_directory.into())
+}
+
+/// Removes a file, a link or a folder, and says whether there was one.
+pub fn remove(path: &Path) -> Result<bool> {
+    let removed = match path.symlink_metadata() {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
+        _ => fs::remove_file(path),
+    };
+    removed.map(|()| true).with_context(|| format!("cannot remove {}", path.display()))
+}
+
+/// Copies a file or a folder.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    if from.is_dir() {
+        fs::create_dir_all(to).with_context(|| format!("cannot make {}", to.display()))?;
+        for entry in from.read_dir()? {
+            let name = entry?.file_name();
+            copy(&from.join(&name), &to.join(&name))?;
+        }
+    } else {
+        fs::copy(from, to).with_context(|| format!("cannot copy {}", from.display()))?;
+    }
+    Ok(())
+}
+
+fn owned(options: &[&str]) -> Vec<String> {
+    options.iter().map(|&option| option.into()).collect()
+}

@@ -1,0 +1,67 @@
+//! Makes the release archive for the platform that it runs on.
+
+use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::MetadataCommand;
+
+use crate::bundle::{self, CLAP, MAC_TARGETS, PACKAGE, VST3};
+use crate::notices;
+
+const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
+
+pub fn run() -> Result<()> {
+    let universal = cfg!(target_os = "macos");
+    let workspace = MetadataCommand::new().no_deps().exec()?;
+    let version = &workspace.root_package().context("no root package")?.version;
+    let name = format!("{PACKAGE}-{version}-{OS}-{}", if universal { "universal" } else { ARCH });
+    let target = workspace.target_directory.as_std_path();
+    let dist = target.join("dist");
+    let contents = dist.join(&name);
+    bundle::remove(&contents)?;
+    fs::create_dir_all(&contents)?;
+
+    let bundles =
+        if universal { bundle::build_universal()? } else { bundle::build(&["--release"])? };
+    for bundle in [VST3, CLAP] {
+        bundle::copy(&bundles.join(bundle), &contents.join(bundle))?;
+    }
+    let command = format!("{PACKAGE}{EXE_SUFFIX}");
+    if universal {
+        build_universal_command(target, &contents.join(command))?;
+    } else {
+        bundle::cargo_build(&["--release", "--bin", PACKAGE])?;
+        bundle::copy(&target.join("release").join(&command), &contents.join(&command))?;
+    }
+    for document in DOCUMENTS {
+        bundle::copy(Path::new(document), &contents.join(document))?;
+    }
+    fs::write(contents.join("THIRD-PARTY-NOTICES.txt"), notices::collect()?)?;
+
+    // The tar of macOS and Windows also writes ZIP, which is what their users expect.
+    let archive = format!("{name}.{}", if cfg!(target_os = "linux") { "tar.gz" } else { "zip" });
+    bundle::remove(&dist.join(&archive))?;
+    check(Command::new("tar").args(["-a", "-cf", &archive, &name]).current_dir(&dist))?;
+    bundle::remove(&contents)?;
+    println!("{}", dist.join(archive).display());
+    Ok(())
+}
+
+fn build_universal_command(target: &Path, output: &Path) -> Result<()> {
+    let mut lipo = Command::new("lipo");
+    for triple in MAC_TARGETS {
+        bundle::cargo_build(&["--release", "--bin", PACKAGE, "--target", triple])?;
+        lipo.arg(target.join(triple).join("release").join(PACKAGE));
+    }
+    check(lipo.args(["-create", "-output"]).arg(output))?;
+    check(Command::new("codesign").args(["--force", "--sign", "-"]).arg(output))
+}
+
+fn check(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed");
+    Ok(())
+}
