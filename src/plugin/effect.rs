@@ -7,8 +7,9 @@ use nice_plug::prelude::*;
 
 use super::containment::ContainedEngine;
 use super::tail::Tail;
+use super::worker;
 use crate::engine::{self, Context};
-use crate::params::{Follower, Shared, repair_state};
+use crate::params::{Follower, Shared};
 
 #[derive(Default)]
 pub struct Deltabend {
@@ -18,6 +19,7 @@ pub struct Deltabend {
     engine: Option<ContainedEngine>,
     reported_latency: usize,
     tail: Tail,
+    worker: Option<AsyncExecutor<Self>>,
 }
 
 const fn layout(channels: u32) -> AudioIOLayout {
@@ -40,14 +42,15 @@ impl Plugin for Deltabend {
 
     type Editor = ();
     type SysExMessage = ();
-    type BackgroundTask = ();
+    type BackgroundTask = worker::Marker;
 
     fn params(&self) -> Arc<dyn Params> {
         self.shared.clone()
     }
 
-    fn filter_state(state: &mut PluginState) {
-        repair_state(state);
+    fn editor(&mut self, worker: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.worker = Some(worker);
+        None
     }
 
     fn activate(
@@ -67,6 +70,12 @@ impl Plugin for Deltabend {
         self.reported_latency = engine.latency(self.follower.settings().latency);
         context.set_latency_samples(self.reported_latency as u32);
         true
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(worker) = &self.worker {
+            worker::drain(worker);
+        }
     }
 
     fn reset(&mut self) {

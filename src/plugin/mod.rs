@@ -1,8 +1,26 @@
 //! The CLAP and VST3 entry points.
+//!
+//! The framework does the work of both formats. The entry points are ours, and not its macros',
+//! so that they can repair a song's state before the framework parses it.
 
+mod clap;
 mod containment;
 mod effect;
-mod formats;
+mod remote_controls;
 mod tail;
+mod vst3_factory;
+mod vst3_relay;
+mod worker;
 
-pub use formats::*;
+#[cfg(feature = "internals")]
+pub use clap::clap_entry;
+
+/// Runs the plugin in a window of its own, on the audio system that the arguments name.
+#[cfg(feature = "standalone")]
+pub fn run_standalone() -> std::process::ExitCode {
+    if nice_plug::nice_export_standalone::<effect::Deltabend>() {
+        std::process::ExitCode::SUCCESS
+    } else {
+        std::process::ExitCode::FAILURE
+    }
+}

@@ -20,7 +20,7 @@ impl Tail {
         match tail {
             None => ProcessStatus::KeepAlive,
             Some(tail) if may_sleep && self.silent_samples > tail => ProcessStatus::Normal,
-            Some(tail) => ProcessStatus::Tail(tail.min(i32::MAX as usize - 1) as u32),
+            Some(tail) => ProcessStatus::Tail(tail.clamp(1, i32::MAX as usize - 1) as u32),
         }
     }
 }

@@ -8,8 +8,8 @@ use crossbeam::queue::ArrayQueue;
 use nice_plug::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::extras::Extras;
 use super::parameter::{Parameter, any_kind};
-use super::state::Extras;
 use crate::bend::DrawnTables;
 use crate::engine::{Control, Group, Monitor, Settings};
 use crate::params::FileWindow;

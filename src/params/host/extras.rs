@@ -1,37 +1,18 @@
-//! What a song saves. Whatever is valid in it loads, and the rest takes its default.
+//! What a song saves beside the parameters. What is valid loads; the rest takes its default.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use nice_plug::plugin::{ParamValue, PluginState};
 use serde_json::{Value, json};
 
 use super::View;
-use super::parameter::stored_value;
 use crate::bend::DrawnTables;
-use crate::engine::Control;
 use crate::params::FileWindow;
 
 const FORMAT_VERSION: u32 = 1;
 
-/// Gives every parameter a valid value. Left alone, the framework would load a value out of range
-/// as it is, and keep the present value in place of a missing one.
-pub fn repair_state(state: &mut PluginState) {
-    let repaired = |control: Control| {
-        let id = control.spec().id;
-        let value = state.params.get(id).and_then(|value| match value {
-            ParamValue::F32(number) => Some(*number).filter(|number| !number.is_nan()),
-            ParamValue::I32(number) => Some(*number as f32),
-            ParamValue::Bool(on) => control.is_switch().then_some(f32::from(*on)),
-            ParamValue::String(text) => control.parse_clamped(text).ok(),
-        });
-        (id.into(), stored_value(control, value.unwrap_or(control.default_value())))
-    };
-    state.params = Control::ALL.into_iter().map(repaired).collect();
-}
-
-/// What is saved beside the parameters, as one JSON text for each field.
+/// Saved as one JSON text for each field.
 #[derive(Clone, Default)]
 pub(super) struct Extras {
     pub drawn: DrawnTables,

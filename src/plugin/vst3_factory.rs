@@ -1,0 +1,101 @@
+//! The plugin as a VST3 host finds it.
+//!
+//! Every `unsafe` here rests on the host keeping to VST3's rules for the pointers that it passes.
+
+use std::ffi::c_void;
+
+use nice_plug::prelude::{Vst3Plugin, Vst3SubCategory};
+use nice_plug::wrapper::vst3::PluginInfo;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+
+use super::effect::Deltabend;
+use super::vst3_relay::Relay;
+
+impl Vst3Plugin for Deltabend {
+    const VST3_CLASS_ID: [u8; 16] = *b"DeltabendAdpcmFx";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Distortion];
+}
+
+#[cfg_attr(windows, unsafe(export_name = "InitDll"))]
+#[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
+#[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
+extern "system" fn enter(#[cfg(not(windows))] _library: *mut c_void) -> bool {
+    nice_plug::wrapper::setup_logger::<Deltabend>();
+    true
+}
+
+#[cfg_attr(windows, unsafe(export_name = "ExitDll"))]
+#[cfg_attr(target_os = "macos", unsafe(export_name = "bundleExit"))]
+#[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleExit"))]
+extern "system" fn exit() -> bool {
+    true
+}
+
+#[unsafe(export_name = "GetPluginFactory")]
+extern "system" fn get_factory() -> *mut IPluginFactory {
+    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Deltabend>()));
+    factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
+}
+
+struct Factory(PluginInfo);
+
+impl Class for Factory {
+    type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
+}
+
+/// Answers a question about the class with this index. There is one.
+unsafe fn answer<T>(index: int32, place: *mut T, value: T) -> tresult {
+    if index != 0 || place.is_null() {
+        return kInvalidArgument;
+    }
+    unsafe { place.write(value) };
+    kResultOk
+}
+
+impl IPluginFactoryTrait for Factory {
+    unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
+        unsafe { answer(0, info, self.0.create_factory_info()) }
+    }
+
+    unsafe fn countClasses(&self) -> int32 {
+        1
+    }
+
+    unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
+        unsafe { answer(index, info, self.0.create_class_info()) }
+    }
+
+    unsafe fn createInstance(
+        &self,
+        class: FIDString,
+        interface: FIDString,
+        instance: *mut *mut c_void,
+    ) -> tresult {
+        let class = unsafe { class.cast::<[u8; 16]>().as_ref() };
+        if class != Some(self.0.cid) || interface.is_null() || instance.is_null() {
+            return kInvalidArgument;
+        }
+        let relay = ComWrapper::new(Relay::default());
+        let Some(unknown) = relay.as_com_ref::<FUnknown>() else { return kNoInterface };
+        let unknown = unknown.as_ptr();
+        unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), instance) }
+    }
+}
+
+impl IPluginFactory2Trait for Factory {
+    unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
+        unsafe { answer(index, info, self.0.create_class_info_2()) }
+    }
+}
+
+impl IPluginFactory3Trait for Factory {
+    unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
+        unsafe { answer(index, info, self.0.create_class_info_unicode()) }
+    }
+
+    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+}
