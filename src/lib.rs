@@ -9,6 +9,8 @@
 
 mod bend;
 mod codec;
+#[cfg(feature = "plugin")]
+mod editor;
 mod engine;
 mod params;
 #[cfg(feature = "plugin")]
@@ -26,6 +28,10 @@ pub mod internals {
     }
     pub mod codec {
         pub use crate::codec::*;
+    }
+    #[cfg(feature = "plugin")]
+    pub mod editor {
+        pub use crate::editor::*;
     }
     pub mod engine {
         pub use crate::engine::*;

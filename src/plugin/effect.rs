@@ -8,6 +8,7 @@ use nice_plug::prelude::*;
 use super::containment::ContainedEngine;
 use super::tail::Tail;
 use super::worker;
+use crate::editor::Window;
 use crate::engine::{self, Context};
 use crate::params::{Follower, Shared};
 
@@ -40,7 +41,7 @@ impl Plugin for Deltabend {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = worker::Marker;
 
@@ -50,7 +51,7 @@ impl Plugin for Deltabend {
 
     fn editor(&mut self, worker: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.worker = Some(worker);
-        None
+        Some(Window::new(self.shared.clone()))
     }
 
     fn activate(

@@ -1,0 +1,285 @@
+//! The one way by which the editor changes the sound: with gestures for the host, and undoably.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::history::{Change, Memory};
+use super::notices::Notices;
+use crate::bend::DrawnTables;
+use crate::engine::{Control, Settings};
+use crate::params::{FileWindow, Preset, Shared};
+
+/// How long a value that the host has not yet echoed is shown in place of the host's.
+const ECHO_SECONDS: f64 = 1.0;
+/// The pause that ends a gesture of the wheel or the keys.
+const REST_SECONDS: f64 = 0.4;
+
+/// The parameters, as plain values. Every `set` comes between a `begin` and an `end`, and may take
+/// a while to show in `value`.
+pub trait Host: Send {
+    fn value(&self, control: Control) -> f32;
+    fn begin(&self, control: Control);
+    fn set(&self, control: Control, value: f32);
+    fn end(&self, control: Control);
+}
+
+/// When a gesture ends.
+#[derive(Clone, Copy)]
+enum Until {
+    Release,
+    Time(f64),
+}
+
+pub struct Edits {
+    pub notices: Notices,
+    shared: Arc<Shared>,
+    host: Box<dyn Host>,
+    memory: Memory,
+    settings: Settings,
+    file: Option<FileWindow>,
+    preset_name: String,
+    now: f64,
+    /// Values on their way through the host, each with the time at which it was sent.
+    sent: BTreeMap<Control, (f32, f64)>,
+    gestures: BTreeMap<Control, Until>,
+    /// What would undo the step in progress.
+    step: Vec<Change>,
+    is_drawing: bool,
+}
+
+impl Edits {
+    pub fn new(shared: Arc<Shared>, host: Box<dyn Host>, memory: Memory) -> Edits {
+        Edits {
+            notices: Notices::default(),
+            shared,
+            host,
+            memory,
+            settings: Settings::default(),
+            file: None,
+            preset_name: String::new(),
+            now: 0.0,
+            sent: BTreeMap::new(),
+            gestures: BTreeMap::new(),
+            step: Vec::new(),
+            is_drawing: false,
+        }
+    }
+
+    /// Ends whatever is in progress.
+    pub fn close(mut self) -> Memory {
+        self.finish_step();
+        self.memory
+    }
+
+    pub fn begin_frame(&mut self, now: f64) {
+        self.now = now;
+        self.sent.retain(|&control, &mut (value, at)| {
+            self.host.value(control) != value && now - at < ECHO_SECONDS
+        });
+        for control in Control::ALL {
+            let sent = self.sent.get(&control).map(|&(value, _)| value);
+            self.settings.set(control, sent.unwrap_or_else(|| self.host.value(control)));
+        }
+        self.settings.drawn = self.shared.drawn();
+        self.file = self.shared.file();
+        self.preset_name = self.shared.preset_name();
+    }
+
+    pub fn end_frame(&mut self, is_button_down: bool) {
+        let now = self.now;
+        self.end_gestures(|until| match until {
+            Until::Release => !is_button_down,
+            Until::Time(time) => time <= now,
+        });
+        self.is_drawing &= is_button_down;
+        if self.gestures.is_empty() && !self.is_drawing {
+            self.finish_step();
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn value(&self, control: Control) -> f32 {
+        self.settings.get(control)
+    }
+
+    pub fn file(&self) -> Option<&FileWindow> {
+        self.file.as_ref()
+    }
+
+    pub fn preset_name(&self) -> &str {
+        &self.preset_name
+    }
+
+    /// A whole gesture.
+    pub fn set(&mut self, control: Control, value: f32) {
+        self.change(Change::Value(control, value));
+    }
+
+    /// Part of a gesture that lasts until the mouse button is let go.
+    pub fn drag(&mut self, control: Control, value: f32) {
+        self.hold(control, Until::Release);
+        self.set(control, value);
+    }
+
+    /// Part of a gesture that lasts until the wheel or the keys rest.
+    pub fn nudge(&mut self, control: Control, value: f32) {
+        if !self.gestures.contains_key(&control) {
+            self.finish_step();
+        }
+        self.hold(control, Until::Time(self.now + REST_SECONDS));
+        self.set(control, value);
+    }
+
+    /// One stroke of the mouse is one step to undo.
+    pub fn draw(&mut self, drawn: DrawnTables) {
+        self.change(Change::Drawn(drawn));
+        self.is_drawing = true;
+    }
+
+    pub fn change(&mut self, change: Change) {
+        // A wheel gesture on something else is over, though its pause has not yet run out.
+        let is_resting = |(&control, until): (&Control, &Until)| {
+            matches!(*until, Until::Time(time) if time > self.now)
+                && !change.concerns_the_same_as(&Change::Value(control, 0.0))
+        };
+        if self.gestures.iter().any(is_resting) {
+            self.finish_step();
+        }
+        if let Some(old) = self.apply(change)
+            && !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old))
+        {
+            self.step.push(old);
+        }
+    }
+
+    pub fn load(&mut self, preset: &Preset) {
+        let file = preset.file.clone().or_else(|| self.file.clone());
+        for change in sound(&preset.settings, file, &preset.name) {
+            self.change(change);
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.memory.history.undo.is_empty() || !self.step.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.memory.history.redo.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.finish_step();
+        if let Some(step) = self.memory.history.undo.pop_back() {
+            let inverse = self.apply_all(step);
+            self.memory.history.redo.push(inverse);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.finish_step();
+        if let Some(step) = self.memory.history.redo.pop() {
+            let inverse = self.apply_all(step);
+            self.memory.history.undo.push_back(inverse);
+        }
+    }
+
+    pub fn is_on_b(&self) -> bool {
+        self.memory.is_on_b
+    }
+
+    /// Each side of A/B has its own history.
+    pub fn switch_sides(&mut self) {
+        self.finish_step();
+        let present = sound(&self.settings, self.file.clone(), &self.preset_name);
+        let other = std::mem::replace(&mut self.memory.other_sound, present);
+        self.apply_all(other);
+        std::mem::swap(&mut self.memory.history, &mut self.memory.other_history);
+        self.memory.is_on_b ^= true;
+    }
+
+    /// The other side can undo this.
+    pub fn copy_to_other_side(&mut self) {
+        let lost = std::mem::take(&mut self.memory.other_sound);
+        if !lost.is_empty() {
+            self.memory.other_history.record(lost);
+        }
+    }
+
+    fn apply_all(&mut self, changes: Vec<Change>) -> Vec<Change> {
+        changes.into_iter().filter_map(|change| self.apply(change)).collect()
+    }
+
+    /// What stands at present in the place that `change` concerns.
+    fn present(&self, change: &Change) -> Change {
+        match change {
+            Change::Value(control, _) => Change::Value(*control, self.value(*control)),
+            Change::Drawn(_) => Change::Drawn(self.settings.drawn),
+            Change::File(_) => Change::File(self.file.clone()),
+            Change::PresetName(_) => Change::PresetName(self.preset_name.clone()),
+        }
+    }
+
+    /// Returns what would undo the change, if it is one.
+    fn apply(&mut self, change: Change) -> Option<Change> {
+        let old = self.present(&change);
+        if old == change {
+            return None;
+        }
+        match change {
+            Change::Value(control, value) => {
+                if !self.gestures.contains_key(&control) {
+                    self.hold(control, Until::Time(self.now));
+                }
+                self.settings.set(control, value);
+                self.host.set(control, self.value(control));
+                self.sent.insert(control, (self.value(control), self.now));
+            }
+            Change::Drawn(drawn) => {
+                self.settings.drawn = drawn;
+                self.shared.set_drawn(drawn);
+            }
+            Change::File(file) => {
+                self.shared.set_file(file.clone());
+                self.file = file;
+            }
+            Change::PresetName(name) => {
+                self.shared.set_preset_name(&name);
+                self.preset_name = name;
+            }
+        }
+        Some(old)
+    }
+
+    fn hold(&mut self, control: Control, until: Until) {
+        if self.gestures.insert(control, until).is_none() {
+            self.host.begin(control);
+        }
+    }
+
+    fn end_gestures(&mut self, is_over: impl Fn(Until) -> bool) {
+        for (control, _) in self.gestures.extract_if(.., |_, until| is_over(*until)) {
+            self.host.end(control);
+        }
+    }
+
+    fn finish_step(&mut self) {
+        self.end_gestures(|_| true);
+        let mut step = std::mem::take(&mut self.step);
+        step.retain(|old| *old != self.present(old));
+        if !step.is_empty() {
+            self.memory.history.record(step);
+        }
+    }
+}
+
+/// All that a preset or a side of A/B decides.
+fn sound(settings: &Settings, file: Option<FileWindow>, name: &str) -> Vec<Change> {
+    let held = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
+    [Change::Drawn(settings.drawn), Change::File(file), Change::PresetName(name.into())]
+        .into_iter()
+        .chain(held.map(|control| Change::Value(control, settings.get(control))))
+        .collect()
+}

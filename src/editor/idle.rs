@@ -1,0 +1,113 @@
+//! Why a control has no effect at present.
+
+use super::edits::Edits;
+use super::live::Live;
+use super::routes::{ROUTE_CONTROLS, reach, routes};
+use crate::bend::{FileMode, StepShape, Swap};
+use crate::codec::{Bend, Codec};
+use crate::engine::{Clock, Control, LfoShape, ModSource, NoteValue, Settings, TableSide};
+
+/// A sentence for the tooltip, if the control is to be greyed.
+pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> {
+    let settings = edits.settings();
+    why_codec_lacks(control, settings).or_else(|| {
+        let reason = why_signal_path_ignores(control, settings, live)
+            .or_else(|| why_wire_ignores(control, settings, edits.file().is_some()))
+            .or_else(|| why_modulation_ignores(control, settings));
+        reason.map(String::from)
+    })
+}
+
+fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
+    use Control as C;
+    let (encoder, decoder) = (settings.codec, settings.decoder.unwrap_or(settings.codec));
+    let bent: &[Codec] = match settings.table_side {
+        TableSide::Both => &[encoder, decoder],
+        TableSide::Encoder => &[encoder],
+        TableSide::Decoder => &[decoder],
+    };
+    let (bends, codecs, lack): (&[Bend], &[Codec], _) = match control {
+        C::Bits => (&[Bend::Bits], &[encoder, decoder], "has one width of code only"),
+        C::Block => (&[Bend::Block], &[encoder, decoder], "has no block length to choose"),
+        C::Effort => (&[Bend::Effort], &[encoder], "has nothing to search for"),
+        C::NoiseShape => (&[Bend::NoiseShape], &[encoder], "cannot shape its noise"),
+        C::Codebook => (&[Bend::Codebook], &[encoder], "has no codebook"),
+        C::Target => (&[Bend::Headers], &[encoder], "has no headers"),
+        C::Overflow => (&[Bend::Overflow], &[decoder], "cannot overflow"),
+        C::Table | C::TableScale | C::TableCurve => (&[Bend::Steps], bent, "has no steps"),
+        C::Attack | C::Decay => (&[Bend::Adaptation], bent, "does not adapt its step"),
+        C::Predictor => (&[Bend::Predictor], bent, "has no predictor"),
+        C::TableSide => (
+            &[Bend::Steps, Bend::Adaptation, Bend::Predictor],
+            &[encoder, decoder],
+            "has no steps and no predictor",
+        ),
+        _ => return None,
+    };
+    let offers = |codec: &Codec| bends.iter().any(|&bend| codec.spec().offers(bend));
+    (!codecs.iter().any(offers)).then(|| format!("{} {lack}.", codecs[0].spec().name))
+}
+
+fn why_signal_path_ignores(control: Control, s: &Settings, live: &Live) -> Option<&'static str> {
+    let is_unconverted = s.clock == Clock::Host;
+    let has_own_decoder = s.decoder.is_none_or(|decoder| decoder == s.codec);
+    let (is_idle, reason) = match control {
+        Control::Rate => (s.clock != Clock::Free, "Clock decides the rate: set it to free."),
+        Control::Antialias => (is_unconverted, "At the host's clock the rate is not converted."),
+        Control::Interpolation => {
+            (is_unconverted && has_own_decoder, "At the host's clock the rate is not converted.")
+        }
+        Control::Stereo => (live.channels == 1, "The track is mono."),
+        _ => return None,
+    };
+    is_idle.then_some(reason)
+}
+
+fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
+    use Control as C;
+    let is_up = |control| s.get(control) > 0.0 || reach(s, control).is_some();
+    let plays_file = has_file && s.file_mode != FileMode::Off;
+    let is_slicing = [C::Loss, C::Shuffle, C::Reverse, C::Freeze].into_iter().any(is_up)
+        || (plays_file && s.file_mode != FileMode::Xor);
+    let edits_bytes = [C::Errors, C::Xor, C::StuckHigh, C::StuckLow].into_iter().any(is_up)
+        || s.swap != Swap::Off
+        || (plays_file && s.file_mode == FileMode::Xor);
+    let takes_chances = [C::Errors, C::Loss, C::Shuffle, C::Reverse].into_iter().any(is_up)
+        || plays_file
+        || s.table == StepShape::Random
+        || [s.lfo1_shape, s.lfo2_shape].contains(&LfoShape::Random);
+    let (is_idle, reason) = match control {
+        C::Burst => (!is_up(C::Errors) && !is_up(C::Loss), "Turn up Errors or Loss first."),
+        C::Conceal => (!is_up(C::Loss), "Turn up Loss first."),
+        C::Target => (!edits_bytes, "No errors, mask, swap or XORed file is on."),
+        C::Seed => (!takes_chances, "Nothing is left to chance at present."),
+        C::Slice if s.slice_sync != NoteValue::OFF => (true, "Slice Sync decides the length."),
+        C::Slice | C::SliceSync => {
+            (!is_slicing, "Turn up Loss, Shuffle or Reverse, freeze, or splice a file first.")
+        }
+        C::FileMode | C::FileAmount | C::FilePosition | C::FileLength if !has_file => {
+            (true, "Load a file first.")
+        }
+        C::FileAmount | C::FilePosition | C::FileLength => (!plays_file, "File Mode is off."),
+        _ => return None,
+    };
+    is_idle.then_some(reason)
+}
+
+fn why_modulation_ignores(control: Control, s: &Settings) -> Option<&'static str> {
+    use Control as C;
+    const UNUSED: &str = "No route has this as its source.";
+    let is_unused = |source| routes(s).iter().all(|route| route.source != source);
+    let (is_idle, reason) = match control {
+        C::Lfo1Rate if s.lfo1_sync != NoteValue::OFF => (true, "Sync decides the speed."),
+        C::Lfo2Rate if s.lfo2_sync != NoteValue::OFF => (true, "Sync decides the speed."),
+        C::EnvAttack | C::EnvRelease | C::EnvGain => (is_unused(ModSource::Envelope), UNUSED),
+        C::Lfo1Shape | C::Lfo1Rate | C::Lfo1Sync => (is_unused(ModSource::Lfo1), UNUSED),
+        C::Lfo2Shape | C::Lfo2Rate | C::Lfo2Sync => (is_unused(ModSource::Lfo2), UNUSED),
+        _ => {
+            let route = ROUTE_CONTROLS.iter().position(|&[_, _, depth]| depth == control)?;
+            (!routes(s)[route].is_connected(), "Choose a source and a destination first.")
+        }
+    };
+    is_idle.then_some(reason)
+}

@@ -1,0 +1,140 @@
+//! The card that shows the encoder or the decoder, and the browser that it opens.
+
+use egui::{Align, Align2, Id, Rect, Role, Sense, WidgetInfo, vec2};
+
+use super::browser::{Browser, Entry, Listing, Pick};
+use crate::codec::{Codec, Family};
+use crate::editor::layout::Cut;
+use crate::editor::theme;
+use crate::editor::views::screen;
+use crate::editor::widgets::{Button, Canvas, Icon, explain, focus_ring, paragraph, text};
+use crate::editor::wording::{bit_rate_text, hertz_text};
+use crate::engine::{Control, Settings, Side};
+
+pub struct CodecCard {
+    side: Side,
+    browser: Browser,
+}
+
+impl CodecCard {
+    pub fn new(side: Side) -> CodecCard {
+        CodecCard { side, browser: Browser::default() }
+    }
+
+    fn control(&self) -> Control {
+        match self.side {
+            Side::Encoder => Control::Codec,
+            Side::Decoder => Control::Decoder,
+        }
+    }
+
+    /// In the browser's order. `None` is the encoder's own decoder.
+    fn choices(&self) -> Vec<Option<Codec>> {
+        let members = |family| Codec::all().filter(move |codec| codec.spec().family == family);
+        let same = (self.side == Side::Decoder).then_some(None);
+        same.into_iter().chain(Family::ALL.into_iter().flat_map(members).map(Some)).collect()
+    }
+
+    fn present(&self, settings: &Settings) -> Option<Codec> {
+        match self.side {
+            Side::Encoder => Some(settings.codec),
+            Side::Decoder => settings.decoder,
+        }
+    }
+
+    fn choose(&self, canvas: &mut Canvas, choice: Option<Codec>) {
+        let codec = choice.unwrap_or(Codec::VOX);
+        let settings = Settings { codec, decoder: choice, ..Settings::default() };
+        canvas.edits.set(self.control(), settings.get(self.control()));
+    }
+
+    pub fn show(&mut self, canvas: &mut Canvas, rect: Rect) {
+        let spec = self.control().spec();
+        let present = self.present(canvas.edits.settings());
+        let (family, name, history) = wording(present);
+        let ui = &*canvas.ui;
+        let response = ui.interact(rect, Id::unique(self.control()), Sense::click());
+        response.widget_info(|| WidgetInfo {
+            current_text_value: Some(name.into()),
+            ..WidgetInfo::labeled(Role::ComboBox, true, spec.name)
+        });
+        explain(&response, spec.name, &format!("{} Click to browse.\n{history}", spec.help), None);
+        screen(ui, rect);
+        let edge = theme::wash(canvas.accent, if response.hovered() { 0.9 } else { 0.3 });
+        ui.painter().rect_stroke(
+            rect,
+            theme::CORNER,
+            theme::hairline(edge),
+            egui::StrokeKind::Inside,
+        );
+        focus_ring(ui, &response);
+        if response.clicked() {
+            self.browser.open();
+        }
+
+        let mut area = rect.shrink2(vec2(theme::GAP, 3.0));
+        let mut top = area.cut_top(20.0).with_max_x(rect.right() - 3.0);
+        let (next, previous) = (top.cut_right(22.0), top.cut_right(22.0));
+        let taken = text(ui, top, Align::Min, family, theme::caption(), canvas.accent);
+        Icon::Down.paint(ui.painter(), taken.right_center() + vec2(9.0, 0.0), canvas.accent);
+        let width =
+            ui.painter().layout_no_wrap(name.into(), theme::heading(), theme::BRIGHT).size().x;
+        let font = if width <= area.width() { theme::heading() } else { theme::strong() };
+        text(ui, area.cut_top(20.0), Align::Min, name, font, theme::BRIGHT);
+        area.cut_top(2.0);
+        paragraph(ui, area, Align2::LEFT_TOP, history, theme::FAINT);
+
+        let choices = self.choices();
+        let place = choices.iter().position(|&choice| choice == present);
+        for (button, icon, word, stride) in
+            [(previous, Icon::Left, "Previous", choices.len() - 1), (next, Icon::Right, "Next", 1)]
+        {
+            let name = format!("{word} {}", spec.name.to_lowercase());
+            let help = "Steps through the codecs, family by family.";
+            if Button::icon(icon, &name, help).flat().clicked(canvas.ui, button) {
+                self.choose(canvas, choices[place.map_or(0, |at| (at + stride) % choices.len())]);
+            }
+        }
+        if self.browser.is_open() {
+            self.browse(canvas, &choices, place);
+        }
+    }
+
+    fn browse(&mut self, canvas: &mut Canvas, choices: &[Option<Codec>], chosen: Option<usize>) {
+        let live = canvas.live;
+        let report = canvas.edits.settings().report(live.sample_rate.into(), live.channels);
+        let (rate, delay) = (bit_rate_text(report.bit_rate), report.latency_ms + report.late_ms);
+        let listing = Listing {
+            title: self.control().spec().name,
+            accent: canvas.accent,
+            entries: &choices.iter().copied().map(entry).collect::<Vec<_>>(),
+            chosen,
+            note: &format!("Up and down keys audition.   Now {rate}, {delay:.1} ms of delay."),
+        };
+        if let Some(Pick::Choose(index)) = self.browser.show(canvas.ui.ctx(), &listing) {
+            self.choose(canvas, choices[index]);
+        }
+    }
+}
+
+/// The family, the name and the line of history.
+fn wording(choice: Option<Codec>) -> (&'static str, &'static str, &'static str) {
+    match choice.map(Codec::spec) {
+        Some(spec) => (spec.family.name(), spec.name, spec.history),
+        None => ("Matched", "Same as encoder", "Choose another codec to misread the bytes."),
+    }
+}
+
+fn entry(choice: Option<Codec>) -> Entry {
+    let (group, name, description) = wording(choice);
+    let facts = choice.map(Codec::spec).map(|spec| {
+        format!("{}   {}-bit   {}", spec.id, spec.native_bits, hertz_text(spec.rate.into()))
+    });
+    Entry {
+        group: group.into(),
+        name: name.into(),
+        facts: facts.unwrap_or_default(),
+        description: description.into(),
+        is_editable: false,
+    }
+}

@@ -1,0 +1,92 @@
+//! The top line: presets, dice, undo, A/B and bypass.
+
+use egui::{Rect, vec2};
+
+use super::logo::logo;
+use super::presets::Presets;
+use crate::editor::dice::roll;
+use crate::editor::job::Job;
+use crate::editor::layout::{Cut, columns};
+use crate::editor::theme;
+use crate::editor::widgets::{Button, Canvas, Icon};
+use crate::engine::{Control, Group, Settings};
+use crate::params::{Library, Preset};
+
+pub struct Header {
+    presets: Presets,
+    dice: Job<Settings>,
+}
+
+impl Header {
+    pub fn new(library: Option<Library>) -> Header {
+        Header { presets: Presets::new(library), dice: Job::default() }
+    }
+
+    pub fn show(&mut self, canvas: &mut Canvas, rect: Rect) {
+        let line = Rect::from_center_size(rect.center(), vec2(rect.width(), theme::TITLE));
+        // On the grid of the stages below.
+        let [name, first, _, _, _, last] = columns(line, [1.0; 6], theme::GAP);
+        logo(canvas.ui, name.translate(vec2(theme::GAP, 0.0)));
+        let mut middle = first.with_max_x(last.left() - theme::GAP);
+        let mut right = last;
+        let tools = middle.cut_right(first.width());
+        middle.cut_right(theme::GAP);
+        let dice = middle.cut_right(76.0);
+        middle.cut_right(theme::TIGHT);
+        self.presets.show(canvas, middle);
+        self.dice(canvas, dice);
+        undo_and_redo(canvas, tools.with_min_x(tools.right() - 68.0));
+        canvas.accent = theme::ENCODER;
+        let bypass = right.cut_right(68.0);
+        comparison(canvas, right.with_max_x(right.right() - theme::GAP));
+        canvas.latch(bypass, Control::Bypass);
+    }
+
+    fn dice(&mut self, canvas: &mut Canvas, rect: Rect) {
+        let help = "Rolls a new patch. Mix and Output stay as they are, and the guard goes on.";
+        if Button::icon(Icon::Dice, "Dice", help).showing("Dice").clicked(canvas.ui, rect) {
+            let present = *canvas.edits.settings();
+            self.dice.start(canvas.ui.ctx(), move || roll(&present, fastrand::u64(..)));
+        }
+        if let Some(mut settings) = self.dice.finished() {
+            // They may have moved while the dice rolled.
+            for control in Group::Output.controls().filter(|&control| control != Control::Guard) {
+                settings.set(control, canvas.edits.value(control));
+            }
+            canvas.edits.load(&Preset { name: "Dice roll".into(), settings, ..Preset::default() });
+        }
+    }
+}
+
+fn undo_and_redo(canvas: &mut Canvas, rect: Rect) {
+    let [left, right] = columns(rect, [1.0; 2], theme::TIGHT);
+    let undo = Button::icon(Icon::Undo, "Undo", "Takes back your last change (Ctrl or Cmd+Z).")
+        .disabled_because((!canvas.edits.can_undo()).then_some("There is nothing to undo."));
+    if undo.clicked(canvas.ui, left) {
+        canvas.edits.undo();
+    }
+    let redo = Button::icon(Icon::Redo, "Redo", "Makes the change again (Ctrl or Cmd+Shift+Z).")
+        .disabled_because((!canvas.edits.can_redo()).then_some("There is nothing to redo."));
+    if redo.clicked(canvas.ui, right) {
+        canvas.edits.redo();
+    }
+}
+
+fn comparison(canvas: &mut Canvas, rect: Rect) {
+    let [a, b, copy] = columns(rect, [1.0, 1.0, 1.7], 2.0);
+    for (place, name, is_b) in [(a, "A", false), (b, "B", true)] {
+        let is_sounding = canvas.edits.is_on_b() == is_b;
+        let button = Button::new(name, "One of two sounds to compare, each with its own undo.");
+        if button.lit(is_sounding, theme::LABEL).clicked(canvas.ui, place) && !is_sounding {
+            canvas.edits.switch_sides();
+        }
+    }
+    if Button::new("Copy", "Copies this sound to the other of A and B.").clicked(canvas.ui, copy) {
+        canvas.edits.copy_to_other_side();
+        canvas.edits.notices.tell(if canvas.edits.is_on_b() {
+            "Copied B to A."
+        } else {
+            "Copied A to B."
+        });
+    }
+}

@@ -1,0 +1,63 @@
+//! The three sources over the four routes.
+
+use egui::{Align, Rect, Role, Stroke, pos2, vec2};
+
+use crate::editor::layout::{Cut, columns, rows};
+use crate::editor::routes::{ROUTE_CONTROLS, routes};
+use crate::editor::theme;
+use crate::editor::views::screen;
+use crate::editor::widgets::{Canvas, Caption, Icon, describe, text};
+use crate::engine::Control;
+
+/// In the order of `Monitor::sources`, each with the lowest value that it takes.
+const SOURCES: [(&str, f32, [Control; 3]); 3] = [
+    ("Envelope", 0.0, [Control::EnvAttack, Control::EnvRelease, Control::EnvGain]),
+    ("LFO 1", -1.0, [Control::Lfo1Shape, Control::Lfo1Rate, Control::Lfo1Sync]),
+    ("LFO 2", -1.0, [Control::Lfo2Shape, Control::Lfo2Rate, Control::Lfo2Sync]),
+];
+const TALLEST_ROW: f32 = 26.0;
+
+pub fn modulation(canvas: &mut Canvas, mut rect: Rect) {
+    let lower = rect.cut_bottom((rect.height() * 0.33).min(2.0 * TALLEST_ROW + theme::TIGHT));
+    let divide = rect.cut_bottom(theme::WIDE).center().y;
+    canvas.ui.painter().hline(rect.x_range(), divide + 0.5, theme::hairline(theme::RAISED));
+    for (index, row) in rows::<3>(rect, theme::TIGHT).into_iter().enumerate() {
+        source(canvas, row, index);
+    }
+    let places = rows::<2>(lower, theme::TIGHT).map(|row| columns(row, [1.0; 2], theme::WIDE));
+    for (index, place) in places.into_iter().flatten().enumerate() {
+        route(canvas, place, index);
+    }
+}
+
+fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
+    let (name, lowest, controls) = SOURCES[index];
+    text(canvas.ui, rect.cut_left(62.0), Align::Min, name, theme::strong(), theme::LABEL);
+    let fields = rect.cut_right(368.0);
+    rect.cut_right(theme::TIGHT);
+    describe(canvas.ui, rect, Role::Image, name, "The last seconds of this source.");
+    screen(canvas.ui, rect);
+    let plot = rect.shrink(3.0);
+    let points = canvas.live.source_history(index).map(|(across, value)| {
+        let y = egui::remap_clamp(value, lowest..=1.0, plot.bottom()..=plot.top());
+        pos2(egui::lerp(plot.x_range(), across), y)
+    });
+    canvas.ui.painter().line(points.collect(), Stroke::new(1.2, theme::MODULATION));
+    let spare = ((fields.height() - TALLEST_ROW) / 2.0).max(0.0).round();
+    let places = columns(fields.shrink2(vec2(0.0, spare)), [1.0; 3], theme::TIGHT);
+    for (place, control) in places.into_iter().zip(controls) {
+        canvas.row(place, control, Caption::LastWord);
+    }
+}
+
+fn route(canvas: &mut Canvas, rect: Rect, index: usize) {
+    let [source, destination, depth] = ROUTE_CONTROLS[index];
+    let [from, arrow, mut to, amount] = columns(rect, [54.0, 14.0, 118.0, 66.0], 0.0);
+    to.cut_right(theme::TIGHT);
+    let is_moving = routes(canvas.edits.settings())[index].is_moving();
+    let ink = if is_moving { theme::MODULATION } else { theme::IDLE };
+    Icon::Right.paint(canvas.ui.painter(), arrow.center(), ink);
+    canvas.row(from, source, Caption::None);
+    canvas.row(to, destination, Caption::None);
+    canvas.row(amount, depth, Caption::None);
+}

@@ -1,0 +1,57 @@
+//! The modulation routes, as the editor needs to see them.
+
+use egui::Rangef;
+
+use crate::engine::{Control, ModSource, Settings};
+
+/// The source, destination and depth controls of each route.
+pub const ROUTE_CONTROLS: [[Control; 3]; 4] = [
+    [Control::Mod1Source, Control::Mod1Dest, Control::Mod1Depth],
+    [Control::Mod2Source, Control::Mod2Dest, Control::Mod2Depth],
+    [Control::Mod3Source, Control::Mod3Dest, Control::Mod3Depth],
+    [Control::Mod4Source, Control::Mod4Dest, Control::Mod4Depth],
+];
+
+#[derive(Clone, Copy)]
+pub struct Route {
+    pub source: ModSource,
+    pub destination: Option<Control>,
+    /// A share of the destination's travel, from -1 to 1.
+    pub depth: f32,
+}
+
+impl Route {
+    pub fn is_connected(&self) -> bool {
+        self.source != ModSource::Off && self.destination.is_some()
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.is_connected() && self.depth != 0.0
+    }
+}
+
+pub fn routes(settings: &Settings) -> [Route; 4] {
+    [
+        (settings.mod1_source, settings.mod1_dest, settings.mod1_depth),
+        (settings.mod2_source, settings.mod2_dest, settings.mod2_depth),
+        (settings.mod3_source, settings.mod3_dest, settings.mod3_depth),
+        (settings.mod4_source, settings.mod4_dest, settings.mod4_depth),
+    ]
+    .map(|(source, to, depth)| Route {
+        source,
+        destination: to.control(),
+        depth: depth / 100.0,
+    })
+}
+
+/// The part of a control's travel that the routes can take it over, if any moves it.
+pub fn reach(settings: &Settings, control: Control) -> Option<Rangef> {
+    let moving = |route: &Route| route.is_moving() && route.destination == Some(control);
+    let swings = routes(settings).into_iter().filter(moving).map(|route| match route.source {
+        ModSource::Envelope => (route.depth.min(0.0), route.depth.max(0.0)),
+        _ => (-route.depth.abs(), route.depth.abs()),
+    });
+    let (down, up) = swings.reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
+    let travel = control.spec().kind.travel(settings.get(control));
+    Some(Rangef::new((travel + down).max(0.0), (travel + up).min(1.0)))
+}

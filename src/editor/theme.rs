@@ -1,0 +1,123 @@
+//! The colour, type and spacing scales.
+//!
+//! A hue means one thing everywhere: each stage of the signal path has its own, and the live views
+//! draw that stage's data in it.
+
+use std::sync::Arc;
+
+use egui::epaint::text::VariationCoords;
+use egui::{Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle};
+
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+pub const BACKDROP: Color32 = rgb(0x0d0e14);
+pub const SCREEN: Color32 = rgb(0x08090d);
+pub const PANEL: Color32 = rgb(0x1a1c27);
+pub const RAISED: Color32 = rgb(0x272a3a);
+pub const LINE: Color32 = rgb(0x383c52);
+pub const GRID: Color32 = rgb(0x1b1e2b);
+
+pub const BRIGHT: Color32 = rgb(0xf2f1f7);
+pub const LABEL: Color32 = rgb(0xb4b8cd);
+pub const FAINT: Color32 = rgb(0x80859f);
+/// Controls that have no effect at present.
+pub const IDLE: Color32 = rgb(0x656a84);
+
+pub const INPUT: Color32 = rgb(0x62c2ff);
+pub const ENCODER: Color32 = rgb(0xffbb4d);
+pub const WIRE: Color32 = rgb(0xff5c85);
+pub const DECODER: Color32 = rgb(0xb39bff);
+pub const OUTPUT: Color32 = rgb(0x5fe8b5);
+pub const MODULATION: Color32 = rgb(0xe2f76b);
+
+pub const TIGHT: f32 = 4.0;
+pub const GAP: f32 = 8.0;
+pub const WIDE: f32 = 16.0;
+pub const ROW: f32 = 24.0;
+pub const TITLE: f32 = 28.0;
+pub const CORNER: f32 = 4.0;
+
+const STRONG: &str = "strong";
+
+pub fn caption() -> FontId {
+    FontId::proportional(11.0)
+}
+
+pub fn body() -> FontId {
+    FontId::proportional(12.0)
+}
+
+pub fn strong() -> FontId {
+    FontId::new(12.0, FontFamily::Name(STRONG.into()))
+}
+
+pub fn heading() -> FontId {
+    FontId::new(15.0, FontFamily::Name(STRONG.into()))
+}
+
+pub fn scale_mark() -> FontId {
+    FontId::monospace(9.0)
+}
+
+pub fn figure() -> FontId {
+    FontId::monospace(11.0)
+}
+
+/// `colour` thinned over whatever lies beneath.
+pub fn wash(colour: Color32, strength: f32) -> Color32 {
+    colour.gamma_multiply(strength)
+}
+
+pub fn hairline(colour: Color32) -> Stroke {
+    Stroke::new(1.0, colour)
+}
+
+/// Takes effect with the next frame.
+pub fn install(context: &egui::Context) {
+    context.set_fonts(fonts());
+    context.set_theme(egui::Theme::Dark);
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.all_styles_mut(|style| {
+        for text_style in [TextStyle::Body, TextStyle::Button] {
+            style.text_styles.insert(text_style, body());
+        }
+        style.interaction.selectable_labels = false;
+        style.interaction.tooltip_delay = 0.6;
+        style.spacing.item_spacing = egui::vec2(GAP, TIGHT);
+        style.spacing.tooltip_width = 260.0;
+        style.spacing.menu_margin = GAP.into();
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
+        let visuals = &mut style.visuals;
+        visuals.override_text_color = Some(LABEL);
+        visuals.weak_text_color = Some(FAINT);
+        visuals.window_fill = PANEL;
+        visuals.window_stroke = hairline(LINE);
+        visuals.extreme_bg_color = SCREEN;
+        visuals.selection.bg_fill = wash(INPUT, 0.4);
+        visuals.selection.stroke = hairline(BRIGHT);
+        visuals.text_cursor.stroke = Stroke::new(1.5, BRIGHT);
+        visuals.popup_shadow.color = Color32::from_black_alpha(150);
+        visuals.popup_shadow.blur = 24;
+        visuals.popup_shadow.offset = [0, 6];
+    });
+}
+
+pub fn is_installed(context: &egui::Context) -> bool {
+    context.fonts(|fonts| fonts.definitions().families.contains_key(&strong().family))
+}
+
+fn fonts() -> FontDefinitions {
+    let mut fonts = FontDefinitions::default();
+    let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
+    for (name, family, weight) in
+        [("inter", FontFamily::Proportional, 450.0), ("inter-bold", strong().family, 680.0)]
+    {
+        let mut data = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE);
+        data.tweak.coords = VariationCoords::new([(b"wght", weight)]);
+        fonts.font_data.insert(name.into(), Arc::new(data));
+        fonts.families.insert(family, [name.into()].into_iter().chain(fallbacks.clone()).collect());
+    }
+    fonts
+}

@@ -1,0 +1,86 @@
+//! Text that keeps to its rectangle, text fields and tooltips.
+
+use egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat, TextWrapping};
+use egui::{Align, Align2, Color32, FontId, Id, Rect, Response, RichText, Role, Sense, Ui};
+
+use crate::editor::theme;
+
+fn paint(ui: &Ui, rect: Rect, anchor: Align2, job: LayoutJob) -> Rect {
+    let galley = ui.painter().layout_job(job);
+    let place = anchor.align_size_within_rect(galley.size(), rect);
+    ui.painter().galley(place.min, galley, theme::LABEL);
+    place
+}
+
+/// One line, which ends in an ellipsis if it is too long. Returns the space that it took.
+pub fn text(ui: &Ui, rect: Rect, align: Align, words: &str, font: FontId, ink: Color32) -> Rect {
+    let mut job = LayoutJob::simple_singleline(words.into(), font, ink);
+    job.wrap = TextWrapping::truncate_at_width(rect.width());
+    paint(ui, rect, Align2([align, Align::Center]), job)
+}
+
+/// Spaced capitals, for the names of panels.
+pub fn title_text(ui: &Ui, rect: Rect, align: Align, words: &str, ink: Color32) -> Rect {
+    let format =
+        TextFormat { extra_letter_spacing: 1.2, ..TextFormat::simple(theme::strong(), ink) };
+    let job = LayoutJob::single_section(words.to_uppercase(), format);
+    paint(ui, rect, Align2([align, Align::Center]), job)
+}
+
+/// As many lines of small text as fit.
+pub fn paragraph(ui: &Ui, rect: Rect, anchor: Align2, words: &str, ink: Color32) {
+    const LINE: f32 = 13.0;
+    let format =
+        TextFormat { line_height: Some(LINE), ..TextFormat::simple(theme::caption(), ink) };
+    let mut job = LayoutJob::single_section(words.into(), format);
+    job.wrap.max_width = rect.width();
+    job.wrap.max_rows = ((rect.height() / LINE) as usize).max(1);
+    paint(ui, rect, anchor, job);
+}
+
+/// `name` is what a screen reader calls the field.
+pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, words: &mut String) -> Response {
+    let field = egui::TextEdit::singleline(words)
+        .id(field_id(name))
+        .hint_text(hint.to_owned())
+        .font(theme::body())
+        .text_color(theme::BRIGHT)
+        .align(Align2::LEFT_CENTER)
+        .desired_width(rect.width());
+    ui.place(rect, field).accessible_name(name)
+}
+
+/// Gives the text field of this name the keyboard, with these characters selected.
+pub fn focus_field(ui: &Ui, name: &str, selection: std::ops::Range<usize>) {
+    let mut state = egui::text_edit::TextEditState::default();
+    let [start, end] = [selection.start, selection.end].map(CCursor::new);
+    state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
+    state.store(ui.ctx(), field_id(name));
+    ui.memory_mut(|memory| memory.request_focus(field_id(name)));
+}
+
+fn field_id(name: &str) -> Id {
+    Id::unique(("text field", name))
+}
+
+/// Gives a widget its tooltip, and a screen reader the same words.
+pub fn explain(response: &Response, name: &str, help: &str, why_idle: Option<&str>) {
+    response.ctx.accesskit_node_builder(response.id, |node| {
+        node.set_description(why_idle.map_or(help.into(), |why| format!("{help} {why}")));
+    });
+    response.clone().on_hover_ui(|ui| {
+        ui.label(RichText::new(name).font(theme::strong()).color(theme::BRIGHT));
+        ui.label(help);
+        if let Some(why) = why_idle {
+            ui.label(RichText::new(why).color(theme::ENCODER));
+        }
+    });
+}
+
+/// Names and explains something that only shows.
+pub fn describe(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str) -> Response {
+    let response = ui.interact(rect, Id::unique(("view", name)), Sense::hover());
+    response.widget_info(|| egui::WidgetInfo::labeled(role, true, name));
+    explain(&response, name, help, None);
+    response
+}

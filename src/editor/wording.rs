@@ -1,0 +1,53 @@
+//! Values in the few characters that a control has room for.
+
+use crate::engine::{Control, Destination, Kind, Slot, Unit};
+
+/// The plain values of a choice, without the free slots.
+pub fn offered_slots(control: Control) -> Vec<f32> {
+    let Kind::Choice { slots, slot } = control.spec().kind else { return Vec::new() };
+    (0..slots).filter(|&index| matches!(slot(index), Slot::Word(_))).map(|i| i as f32).collect()
+}
+
+pub fn short_value_text(control: Control, value: f32) -> String {
+    let range = match control.spec().kind {
+        Kind::Number(range) if value >= range.min => range,
+        _ => {
+            let word = control.bare_text(value);
+            let destination = Destination::CONTROLS.iter().find(|to| to.spec().id == word);
+            return destination.map_or(word, |to| to.spec().name.into());
+        }
+    };
+    let sign = if range.min < 0.0 && value > 0.0 { "+" } else { "" };
+    match range.unit {
+        Unit::Hertz => hertz_text(value.into()),
+        Unit::Milliseconds if value >= 1000.0 => format!("{} s", rounded(value / 1000.0, 3)),
+        Unit::Samples => format!("{value} smp"),
+        Unit::Bits | Unit::Plain => control.text(value),
+        unit => format!("{sign}{}{}", rounded(value, 3), unit.suffix()),
+    }
+}
+
+pub fn hertz_text(hertz: f64) -> String {
+    if hertz >= 100.0 {
+        format!("{hertz:.0} Hz")
+    } else {
+        format!("{} Hz", rounded(hertz as f32, 3))
+    }
+}
+
+pub fn bit_rate_text(bits_a_second: f64) -> String {
+    format!("{} kbit/s", rounded((bits_a_second / 1000.0) as f32, 3))
+}
+
+pub fn size_text(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog2() / 10).min(4);
+    let unit = ["bytes", "KiB", "MiB", "GiB", "TiB"][power as usize];
+    format!("{} {unit}", rounded(bytes as f32 / 1024_f32.powi(power as i32), 3))
+}
+
+/// To about this many figures, without trailing zeros.
+fn rounded(value: f32, figures: i32) -> f32 {
+    let whole_figures = value.abs().max(1.0).log10() as i32 + 1;
+    let scale = 10_f32.powi((figures - whole_figures).max(0));
+    (value * scale).round() / scale + 0.0
+}
