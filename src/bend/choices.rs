@@ -13,15 +13,17 @@ pub enum StepShape {
 }
 
 /// Which bytes the bends that edit single bytes may touch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Target {
+    #[default]
     Codes,
     Headers,
     All,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Swap {
+    #[default]
     Off,
     Nibbles,
     Bytes,
@@ -29,17 +31,26 @@ pub enum Swap {
 }
 
 /// What the decoder gets in place of a lost slice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Conceal {
+    #[default]
     Repeat,
     Silence,
     Garbage,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FileMode {
+    #[default]
     Off,
     Replace,
     Xor,
     Splice,
+}
+
+impl FileMode {
+    /// Whether the file sounds without any input.
+    pub fn plays_alone(self) -> bool {
+        matches!(self, FileMode::Replace | FileMode::Splice)
+    }
 }

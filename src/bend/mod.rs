@@ -1,7 +1,21 @@
 //! Operations on a codec's tables and on the bytes between encoder and decoder.
 
+mod chance;
 mod choices;
+mod errors;
+mod file;
+mod framing;
+mod history;
+mod slices;
 mod table;
+mod timeline;
+mod wire;
 
+pub use chance::{Chance, Topic};
 pub use choices::{Conceal, FileMode, StepShape, Swap, Target};
-pub use table::DrawnTables;
+pub use errors::{ErrorBends, bit_error_rate};
+pub use file::FileBends;
+pub use slices::SliceBends;
+pub use table::{DrawnTables, TableBends};
+pub use timeline::Timeline;
+pub use wire::{Wire, WireBends, WireSetup};

@@ -1,5 +1,8 @@
 //! Bends of a codec's step table, adaptation and predictor.
 
+use super::{Chance, StepShape, Topic};
+use crate::codec::{Adaptation, Codec, Format, PredictorBend, Table, Tuning};
+
 /// The user's own tables, which `table=drawn` stretches over those of any codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DrawnTables {
@@ -15,6 +18,14 @@ impl DrawnTables {
     pub const MOVES: usize = 8;
     pub const STEP_RANGE: std::ops::RangeInclusive<u16> = 1..=32767;
     pub const MOVE_RANGE: std::ops::RangeInclusive<i8> = -16..=16;
+
+    pub fn clamped(&self) -> DrawnTables {
+        let (steps, moves) = (Self::STEP_RANGE, Self::MOVE_RANGE);
+        DrawnTables {
+            steps: self.steps.map(|step| step.clamp(*steps.start(), *steps.end())),
+            moves: self.moves.map(|by| by.clamp(*moves.start(), *moves.end())),
+        }
+    }
 }
 
 impl Default for DrawnTables {
@@ -28,4 +39,136 @@ impl Default for DrawnTables {
         });
         Self { steps, moves: [-1, -1, -1, -1, 2, 4, 6, 8] }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TableBends {
+    pub shape: StepShape,
+    pub drawn: DrawnTables,
+    pub seed: u16,
+    pub octaves: f32,
+    /// From -1 (towards small steps) to 1.
+    pub curve: f32,
+    /// Factors on how far a code raises and lowers the step.
+    pub attack: f32,
+    pub decay: f32,
+    /// From -1 (leaks) to 1 (rings).
+    pub predictor: f32,
+}
+
+/// The factor between neighbouring IMA steps.
+const NOTCH: f64 = 1.1;
+
+impl TableBends {
+    /// Bends a codec's native tuning.
+    pub fn apply(&self, tuning: &mut Tuning) {
+        tuning.steps = self.warp_and_scale(&self.shaped_steps(tuning));
+        tuning.moves = self.moves(tuning);
+        tuning.predictor = predictor_bend(self.predictor);
+    }
+
+    fn shaped_steps(&self, native: &Tuning) -> Table {
+        let steps = &native.steps;
+        let sizes = || steps.iter().map(|step| f64::from(*step).abs()).filter(|size| *size > 0.0);
+        let smallest = sizes().fold(f64::MAX, f64::min);
+        let largest = sizes().fold(0.0, f64::max);
+        let stretched = |table: &Table, full_scale: i32| {
+            let factor = f64::from(native.full_scale) / f64::from(full_scale);
+            map_table(steps, |_, at| value_at(table, at) * factor)
+        };
+        let borrowed = |id| match Codec::from_id(id) {
+            Some(codec) => {
+                let other = Tuning::native(&Format::new(codec, 1));
+                stretched(&other.steps, other.full_scale)
+            }
+            None => *steps,
+        };
+        match self.shape {
+            StepShape::Native => *steps,
+            StepShape::Ima => borrowed("ima"),
+            StepShape::Dialogic => borrowed("vox"),
+            // From one sample unit to full scale: most native tables are already exponential
+            // between their own ends.
+            StepShape::Exponential => {
+                map_table(steps, |_, at| f64::from(native.full_scale) * 32768_f64.powf(at - 1.0))
+            }
+            StepShape::Linear => map_table(steps, |_, at| smallest + (largest - smallest) * at),
+            StepShape::Reversed => map_table(steps, |_, at| value_at(steps, 1.0 - at)),
+            // Each step trades with one nearby, so that the codec still follows the level.
+            StepShape::Random => {
+                let chance = Chance::new(self.seed, Topic::Table);
+                let scatter = |index| 0.7 * f64::from(chance.share(index as i64) - 0.5);
+                map_table(steps, |index, at| value_at(steps, at + scatter(index)))
+            }
+            StepShape::Drawn => {
+                let drawn = &self.drawn.steps;
+                stretched(&Table::from_fn(drawn.len(), |index| drawn[index].into()), 32768)
+            }
+        }
+    }
+
+    fn warp_and_scale(&self, steps: &Table) -> Table {
+        if self.curve == 0.0 && self.octaves == 0.0 {
+            return *steps;
+        }
+        // A bow through both ends of the table, alike in both directions.
+        let bow = 12_f64.powf(self.curve.into());
+        let factor = f64::from(self.octaves).exp2();
+        map_table(steps, |_, at| value_at(steps, at * bow / (1.0 + at * (bow - 1.0))) * factor)
+    }
+
+    fn moves(&self, native: &Tuning) -> Table {
+        let is_drawn = self.shape == StepShape::Drawn;
+        if !is_drawn && self.attack == 1.0 && self.decay == 1.0 {
+            return native.moves;
+        }
+        let count = native.moves.len();
+        Table::from_fn(count, |index| {
+            let own = f64::from(native.moves[index]);
+            let notches = match native.adaptation {
+                _ if is_drawn => value_at(&self.drawn.moves, share_of(index, count)),
+                Adaptation::Add { notch } => own / f64::from(notch),
+                Adaptation::Multiply { unity } => (own / f64::from(unity)).log(NOTCH),
+            };
+            let notches = notches * f64::from(if notches > 0.0 { self.attack } else { self.decay });
+            let bent = match native.adaptation {
+                Adaptation::Add { notch } => notches * f64::from(notch),
+                Adaptation::Multiply { unity } => NOTCH.powf(notches) * f64::from(unity),
+            };
+            bent.round() as i32
+        })
+    }
+}
+
+fn predictor_bend(knob: f32) -> PredictorBend {
+    let fixed = |value: f32| (value * 16384.0).round() as i32;
+    if knob <= 0.0 {
+        return PredictorBend { amount: fixed(knob * knob), c1: 0, c2: 0 };
+    }
+    // Towards a resonator at a sixteenth of the codec's rate. A blend of two stable two-pole
+    // predictors is stable, so it rings longer and longer and never runs away.
+    let c1 = 2.0 * (std::f32::consts::TAU / 16.0).cos();
+    PredictorBend { amount: fixed(0.985 * knob * (2.0 - knob)), c1: fixed(c1), c2: fixed(-1.0) }
+}
+
+fn share_of(index: usize, count: usize) -> f64 {
+    index as f64 / count.saturating_sub(1).max(1) as f64
+}
+
+/// A table as long as `like`, from each index and its place between 0 and 1. No step rounds away
+/// to nothing.
+fn map_table(like: &Table, step: impl Fn(usize, f64) -> f64) -> Table {
+    Table::from_fn(like.len(), |index| {
+        let step = step(index, share_of(index, like.len()));
+        if step > 0.0 { (step + 0.5).max(1.0) as i32 } else { (step - 0.5) as i32 }
+    })
+}
+
+/// Reads a table at a place between 0 and 1, on the line between two entries.
+fn value_at<T: Copy + Into<f64>>(values: &[T], at: f64) -> f64 {
+    let last = values.len().saturating_sub(1);
+    let position = at.clamp(0.0, 1.0) * last as f64;
+    let value = |index: usize| values.get(index.min(last)).map_or(0.0, |&value| value.into());
+    let index = position as usize;
+    value(index) + (value(index + 1) - value(index)) * (position - index as f64)
 }

@@ -1,11 +1,21 @@
 //! The signal path, driven by a plain settings value.
 
 mod choices;
+mod codec_loop;
 mod control;
+mod converter;
+mod guard;
+mod lane;
+mod levels;
+mod mixer;
+mod modulation;
 mod monitor;
 mod plan;
 mod processor;
 mod settings;
+mod smoother;
+mod stream;
+mod timing;
 mod transport;
 
 pub use choices::*;

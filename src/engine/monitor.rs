@@ -1,11 +1,13 @@
 //! What the engine tells the editor, without locks.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 
 use super::Control;
+use super::converter::Frame;
 
 /// One sample of the delay-matched input and of the output, each as the mean of its channels.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -52,6 +54,21 @@ impl Monitor {
     /// The present value of one of `Destination::CONTROLS`.
     pub fn live_value(&self, control: Control) -> &AtomicF32 {
         &self.live[control as usize]
+    }
+
+    pub(super) fn record(&self, input: &[Frame], output: &[Frame]) {
+        for (peaks, frames) in [(&self.input_peak, input), (&self.output_peak, output)] {
+            for (side, peak) in peaks.iter().enumerate() {
+                let highest = frames.iter().map(|frame| frame[side].abs()).fold(0.0, f32::max);
+                peak.fetch_max(highest, Relaxed);
+            }
+        }
+        let mean = |[left, right]: &Frame| 0.5 * (left + right);
+        for (input, output) in input.iter().zip(output) {
+            if self.trace.push(TracePoint { input: mean(input), output: mean(output) }).is_err() {
+                break;
+            }
+        }
     }
 }
 

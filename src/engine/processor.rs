@@ -1,6 +1,18 @@
 //! The whole signal path.
 
-use super::{Latency, Monitor, Settings, Transport};
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::converter::Frame;
+use super::guard;
+use super::lane::{Lane, Tick};
+use super::levels::energy_of;
+use super::mixer::Mixer;
+use super::modulation::{Modulator, Offsets};
+use super::plan::Plan;
+use super::smoother::Glide;
+use super::timing::{FADE_TICKS, Timing};
+use super::transport::SongClock;
+use super::{Control, Latency, ModSource, Monitor, Settings, Transport};
 
 /// What a buffer is processed with.
 #[derive(Clone, Copy)]
@@ -14,30 +26,231 @@ pub struct Context<'a> {
 
 /// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once;
 /// later changes are smoothed or crossfaded.
-pub struct Engine {}
+pub struct Engine {
+    timing: Timing,
+    channels: usize,
+    /// As last given, and as used.
+    given: Settings,
+    settings: Settings,
+    /// What the settings and the routes ask for, which the lanes catch up with.
+    plan: Plan,
+    was_modulated: bool,
+    song: SongClock,
+    modulator: Modulator,
+    lane: Box<Lane>,
+    /// The lane that fades in during a changeover.
+    next_lane: Box<Lane>,
+    changeover: Option<Changeover>,
+    mixer: Mixer,
+    is_running: bool,
+    /// How much of the present tick is done.
+    offset: usize,
+    input_energy: f32,
+    is_endless: bool,
+    wet: Box<[Frame]>,
+    next_wet: Box<[Frame]>,
+}
+
+struct Changeover {
+    /// The next lane's first sound is still on its way for this many ticks.
+    ticks_to_wait: usize,
+    share: Glide,
+}
+
+/// A new encoder needs a moment to find the signal's level.
+const SETTLING_TICKS: usize = 2;
 
 impl Engine {
     /// For one or two channels.
     pub fn new(sample_rate: f64, channels: usize) -> Engine {
-        todo!("{sample_rate}{channels}")
+        let (timing, settings) = (Timing::new(sample_rate), Settings::default());
+        let plan = Plan::new(&settings, &timing, channels);
+        Engine {
+            timing,
+            channels,
+            given: settings,
+            settings,
+            plan,
+            was_modulated: false,
+            song: SongClock::new(timing.sample_rate),
+            modulator: Modulator::default(),
+            lane: Box::new(Lane::new(timing, &plan)),
+            next_lane: Box::new(Lane::new(timing, &plan)),
+            changeover: None,
+            mixer: Mixer::new(timing),
+            is_running: false,
+            offset: 0,
+            input_energy: 0.0,
+            is_endless: false,
+            wet: vec![[0.0; 2]; timing.tick].into(),
+            next_wet: vec![[0.0; 2]; timing.tick].into(),
+        }
     }
 
     pub fn reset(&mut self) {
-        todo!()
+        self.song = SongClock::new(self.timing.sample_rate);
+        self.modulator = Modulator::default();
+        (self.changeover, self.is_running, self.offset, self.input_energy) = (None, false, 0, 0.0);
     }
 
     /// The delay of the dry signal in samples.
     pub fn latency(sample_rate: f64, mode: Latency) -> usize {
-        todo!("{sample_rate}{mode:?}")
+        Timing::new(sample_rate).latency(mode)
     }
 
     /// How many samples can still sound after the input falls silent; `None` if they never end.
     pub fn tail(&self) -> Option<usize> {
-        todo!()
+        let delay = self.lanes().map(Lane::delay).fold(0.0, f64::max);
+        (!self.is_endless)
+            .then_some((delay + guard::TAIL_SECONDS * self.timing.sample_rate) as usize)
     }
 
     /// Works in place on channels of one length, which may be 0.
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
-        todo!("{channels:?}{:?}", context.settings)
+        let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        if length == 0 {
+            return;
+        }
+        self.song.follow(context.transport);
+        let mut start = 0;
+        while start < length {
+            if self.offset == 0 {
+                self.begin_tick(&context);
+            }
+            let span = start..length.min(start + self.timing.tick - self.offset);
+            let last = channels.len().min(2) - 1;
+            self.take_input(&channels[0][span.clone()], &channels[last][span.clone()]);
+            self.run(span.len(), &context);
+            for (side, channel) in channels.iter_mut().take(2).enumerate() {
+                for (sample, frame) in channel[span.clone()].iter_mut().zip(&self.wet) {
+                    *sample = frame[side];
+                }
+            }
+            self.song.advance(span.len());
+            self.offset += span.len();
+            if self.offset == self.timing.tick {
+                self.end_tick();
+            }
+            start = span.end;
+        }
     }
+
+    /// The lanes that are running.
+    fn lanes(&self) -> impl Iterator<Item = &Lane> {
+        let count = usize::from(self.is_running) + usize::from(self.changeover.is_some());
+        [&*self.lane, &*self.next_lane].into_iter().take(count)
+    }
+
+    fn begin_tick(&mut self, context: &Context) {
+        let settings_are_new = !self.is_running || *context.settings != self.given;
+        if settings_are_new {
+            self.given = *context.settings;
+            self.settings = self.given.sanitised();
+        }
+        let song = self.song.tick();
+        let seconds = self.timing.tick_seconds();
+        self.modulator.advance(&self.settings, song, self.input_energy, seconds);
+        let offsets = self.modulator.offsets(&self.settings);
+        if settings_are_new || self.was_modulated {
+            self.plan = self.modulated_plan(&offsets);
+        }
+        self.was_modulated = !offsets.is_empty();
+
+        let settings = &self.settings;
+        let tick = Tick { settings, settings_are_new, offsets: &offsets, song, file: context.file };
+        if !self.is_running {
+            self.lane.restart(&self.plan, &tick);
+            self.mixer.restart(&tick);
+            self.is_running = true;
+        }
+        if self.changeover.is_none() && *self.lane.plan() != self.plan {
+            self.next_lane.restart(&self.plan, &tick);
+            self.next_lane.inherit(&self.lane);
+            let ticks_to_wait = self.next_lane.delay() as usize / self.timing.tick + SETTLING_TICKS;
+            self.changeover = Some(Changeover { ticks_to_wait, share: Glide::at_rest(0.0) });
+        }
+        let follows = |lane: &Lane| lane.plan().choices == self.plan.choices;
+        let follow = (follows(&self.lane), follows(&self.next_lane));
+        self.lane.begin_tick(&tick, follow.0);
+        if let Some(changeover) = &mut self.changeover {
+            self.next_lane.begin_tick(&tick, follow.1);
+            changeover.share.fade(changeover.ticks_to_wait == 0, self.timing.tick);
+            changeover.ticks_to_wait = changeover.ticks_to_wait.saturating_sub(1);
+        }
+        self.mixer.begin_tick(&tick);
+        self.is_endless = self.lanes().any(|lane| lane.is_endless(context.file));
+        if let Some(monitor) = context.monitor {
+            self.publish(monitor, context.file, &offsets);
+        }
+    }
+
+    fn modulated_plan(&self, offsets: &Offsets) -> Plan {
+        let mut settings = self.settings;
+        settings.rate = offsets.apply(Control::Rate, settings.rate);
+        settings.bits = offsets.bits(&settings);
+        Plan::new(&settings, &self.timing, self.channels)
+    }
+
+    fn end_tick(&mut self) {
+        self.offset = 0;
+        self.input_energy = energy_of(self.mixer.input(Latency::Live));
+        self.lane.end_tick();
+        let Some(changeover) = &self.changeover else { return };
+        self.next_lane.end_tick();
+        // A lane that is far from sounding and no longer wanted must not hold up the one that is.
+        let is_stale = changeover.ticks_to_wait > 2 * FADE_TICKS
+            && self.next_lane.plan().choices != self.plan.choices;
+        if changeover.share.end() == 1.0 {
+            std::mem::swap(&mut self.lane, &mut self.next_lane);
+            self.changeover = None;
+        } else if is_stale {
+            self.changeover = None;
+        }
+    }
+
+    fn take_input(&mut self, left: &[f32], right: &[f32]) {
+        let frames = &mut self.mixer.input_mut()[self.offset..];
+        for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
+            *frame = [admit(left), admit(right)];
+        }
+    }
+
+    /// Leaves the output in `wet`.
+    fn run(&mut self, count: usize, context: &Context) {
+        let offset = self.offset;
+        let input = &self.mixer.input(Latency::Live)[offset..][..count];
+        let wet = &mut self.wet[..count];
+        self.lane.process(input, offset, (context.file, context.monitor), wet);
+        if let Some(changeover) = &self.changeover {
+            self.next_lane.process(input, offset, (context.file, None), &mut self.next_wet);
+            for ((frame, next), at) in wet.iter_mut().zip(&self.next_wet).zip(offset..) {
+                let share = changeover.share.at(at);
+                *frame = [0, 1].map(|side| frame[side] + (next[side] - frame[side]) * share);
+            }
+        }
+        self.mixer.mix(wet, offset);
+        if let Some(monitor) = context.monitor {
+            monitor.record(&self.mixer.input(self.settings.latency)[offset..][..count], wet);
+        }
+    }
+
+    fn publish(&self, monitor: &Monitor, file: &[u8], offsets: &Offsets) {
+        self.lane.publish(monitor, file);
+        let bits = offsets.bits(&self.settings).map_or(0.0, f32::from);
+        monitor.live_value(Control::Bits).store(bits, Relaxed);
+        monitor.live_value(Control::Mix).store(self.mixer.mix_percent(), Relaxed);
+        let sources = [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2];
+        for (slot, source) in monitor.sources.iter().zip(sources) {
+            slot.store(self.modulator.source(source, &self.settings), Relaxed);
+        }
+    }
+}
+
+/// NaN and infinity count as 0. So does what is small enough to turn denormal, and slow, in the
+/// filters; what is large enough to overflow in them is clipped, at +120 dBFS.
+#[inline(always)]
+fn admit(sample: f32) -> f32 {
+    let size = sample.abs();
+    let size = if (1e-15..f32::INFINITY).contains(&size) { size } else { 0.0 };
+    if size < 1e6 { size } else { 1e6 }.copysign(sample)
 }

@@ -85,6 +85,18 @@ impl Control {
     }
 }
 
+impl Settings {
+    /// With every value brought into its range.
+    pub fn sanitised(&self) -> Settings {
+        let mut valid = *self;
+        for control in Control::ALL {
+            valid.set(control, self.get(control));
+        }
+        valid.drawn = self.drawn.clamped();
+        valid
+    }
+}
+
 const PERCENT: Range = Range::new(0.0, 100.0, 1, Unit::Percent);
 const BIPOLAR: Range = Range::new(-100.0, 100.0, 1, Unit::Percent);
 const SPEED: Range = Range::new(0.0, 400.0, 1, Unit::Percent).skewed(0.5);
@@ -186,7 +198,7 @@ controls! {
     FileMode file_mode: FileMode = FileMode::Off, "File Mode", File, [],
         "How the loaded file's bytes enter the stream: in its place, XORed, or in whole slices.";
     FileAmount file_amount: f32 = 100.0, "File Amount", File, [PERCENT],
-        "How much of the stream the file takes.";
+        "How many of the bytes the file takes. A splice takes up to half of the slices.";
     FilePosition file_position: f32 = 0.0, "File Position", File,
         [Range::new(0.0, 100.0, 3, Unit::Percent)],
         "Where the loop starts in the file's window.";

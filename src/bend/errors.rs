@@ -1,0 +1,110 @@
+//! Bit flips that fall at fixed places in the song.
+
+use super::framing::{Framing, Place};
+use super::timeline::cell;
+use super::{Chance, Timeline, Topic};
+
+/// Both from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ErrorBends {
+    pub amount: f32,
+    pub burst: f32,
+}
+
+/// The share of bits that flip at a knob position from 0 to 1.
+pub fn bit_error_rate(amount: f32) -> f32 {
+    // Positions and powers of ten. Rates under 1 in 10^5 are rarely heard and those over 1 in 10
+    // all sound alike, so both ends pass quickly.
+    const CURVE: [(f32, f32); 4] = [(0.0, -6.0), (0.06, -4.6), (0.85, -1.5), (1.0, -0.301)];
+    if amount <= 0.0 {
+        return 0.0;
+    }
+    let segment = CURVE[1..3].iter().filter(|(position, _)| amount > *position).count();
+    let ((x0, y0), (x1, y1)) = (CURVE[segment], CURVE[segment + 1]);
+    10_f32.powf(y0 + (y1 - y0) * (amount - x0) / (x1 - x0))
+}
+
+/// Above this rate a byte often takes several flips, and nobody can tell one from the next.
+const DENSE: f32 = 0.02;
+const BURSTS_PER_SECOND: f64 = 16.0;
+
+pub(super) struct Flipper {
+    flips: Chance,
+    bursts: Chance,
+    /// The share of time inside bursts, and the bit error rate there.
+    duty: f32,
+    rate: f32,
+    codes: Grid,
+    headers: Grid,
+    framing: Framing,
+    timeline: Timeline,
+}
+
+/// Cells of song time, each with its own draw. Their length is a power of two just under the time
+/// between two bytes, so a flip stays in place when the rate or the framing moves a little.
+struct Grid {
+    cells_per_second: f64,
+    /// The stream bytes from one of these bytes to the next.
+    spacing: f64,
+    threshold: u32,
+}
+
+impl Grid {
+    fn new(spacing: f64, timeline: &Timeline, rate: f32) -> Grid {
+        let per_second = (spacing * timeline.seconds_per_byte).recip();
+        let cells_per_second = per_second.log2().ceil().exp2();
+        let chance = 8.0 * f64::from(rate) * per_second / cells_per_second;
+        Grid { cells_per_second, spacing, threshold: (chance * f64::from(u32::MAX)) as u32 }
+    }
+}
+
+impl Flipper {
+    pub fn new(
+        bends: ErrorBends,
+        seed: u16,
+        stream: usize,
+        framing: Framing,
+        timeline: Timeline,
+    ) -> Flipper {
+        let duty = 16_f32.powf(-bends.burst);
+        let rate = (bit_error_rate(bends.amount) / duty).min(0.5);
+        Flipper {
+            flips: Chance::new(seed, Topic::Errors).branch(stream),
+            bursts: Chance::new(seed, Topic::Burst),
+            duty,
+            rate,
+            codes: Grid::new(framing.packet as f64 / framing.codes() as f64, &timeline, rate),
+            headers: Grid::new(framing.packet as f64, &timeline, rate),
+            framing,
+            timeline,
+        }
+    }
+
+    /// The bits to flip in the byte at `place`, which is number `byte` on the timeline.
+    pub fn mask(&self, place: Place, byte: i64) -> u8 {
+        let packet_start = (byte - place.offset) as f64;
+        let (grid, chance, start) = if place.is_header {
+            (&self.headers, self.flips.branch(place.offset as usize), packet_start)
+        } else {
+            let codes_before = (place.offset - self.framing.header) as f64;
+            (&self.codes, self.flips, packet_start + codes_before * self.codes.spacing)
+        };
+        let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
+        let in_burst = |at: i64| {
+            let burst = cell(at as f64 / grid.cells_per_second * BURSTS_PER_SECOND);
+            self.bursts.share(burst) < self.duty
+        };
+        let first = cell_at(start);
+        if self.rate > DENSE {
+            let threshold = (self.rate * 256.0).round() as u8;
+            let draws = chance.bits(first).to_le_bytes();
+            let mask = draws.iter().fold(0, |mask, &draw| mask << 1 | u8::from(draw < threshold));
+            return if in_burst(first) { mask } else { 0 };
+        }
+        (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, at| {
+            let draw = chance.bits(at);
+            let hit = (draw as u32) < grid.threshold && in_burst(at);
+            mask ^ u8::from(hit) << (draw >> 61)
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! A file's bytes entering the stream.
+
+use super::{Chance, FileMode, Timeline, Topic};
+use crate::codec::Layout;
+
+/// The numbers run from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct FileBends {
+    pub mode: FileMode,
+    pub amount: f32,
+    pub position: f32,
+    pub length: f32,
+}
+
+/// The bytes by which a loop's start and length move: whole frames of the decoder where those are
+/// short, so that a file which really is in its format plays as such.
+pub(super) fn loop_grain(decoder: &Layout) -> usize {
+    let grain = if decoder.block_bytes <= 68 { decoder.block_bytes } else { decoder.stride_bytes };
+    grain.max(1)
+}
+
+const SHORTEST_LOOP: usize = 8;
+
+pub(super) struct FileLoop<'a> {
+    file: &'a [u8],
+    bends: FileBends,
+    start: usize,
+    length: usize,
+    bytes: Chance,
+    splices: Chance,
+}
+
+impl<'a> FileLoop<'a> {
+    /// `None` where the file changes nothing.
+    pub fn new(file: &'a [u8], bends: FileBends, seed: u16, grain: usize) -> Option<Self> {
+        if file.is_empty() || bends.mode == FileMode::Off || bends.amount <= 0.0 {
+            return None;
+        }
+        let bytes_of = |share: f32| (f64::from(share) * file.len() as f64) as usize;
+        let length = bytes_of(bends.length).max(SHORTEST_LOOP).next_multiple_of(grain);
+        Some(FileLoop {
+            file,
+            bends,
+            start: bytes_of(bends.position) / grain * grain,
+            length: length.min(file.len()),
+            bytes: Chance::new(seed, Topic::File),
+            splices: Chance::new(seed, Topic::Splice),
+        })
+    }
+
+    /// Where in the file the song's byte number `count` falls.
+    pub fn index(&self, count: i64) -> usize {
+        (self.start + count.rem_euclid(self.length as i64) as usize) % self.file.len()
+    }
+
+    /// How much of the stream is the file playing by itself, around byte `byte` of the timeline.
+    pub fn share(&self, timeline: &Timeline, byte: i64) -> f32 {
+        match self.bends.mode {
+            // The ear hears a few foreign bytes as plainly as many.
+            FileMode::Replace => self.bends.amount.powi(3),
+            FileMode::Splice => {
+                f32::from(self.splices.share(timeline.slice_at(byte)) < self.bends.amount / 2.0)
+            }
+            FileMode::Off | FileMode::Xor => 0.0,
+        }
+    }
+
+    /// What becomes of `value`, the song's byte number `count`.
+    pub fn apply(&self, value: u8, count: i64, share: f32, is_target: bool) -> u8 {
+        let foreign = self.file[self.index(count)];
+        let draw = self.bytes.share(count);
+        match self.bends.mode {
+            FileMode::Xor if is_target && draw < self.bends.amount.powi(3) => value ^ foreign,
+            _ if draw < share => foreign,
+            _ => value,
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Bends that lose, repeat or reorder whole slices of a stream.
+
+use super::framing::{Framing, Place};
+use super::history::History;
+use super::{Chance, Conceal, Timeline, Topic};
+
+/// The numbers run from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SliceBends {
+    pub loss: f32,
+    pub burst: f32,
+    pub conceal: Conceal,
+    pub shuffle: f32,
+    pub reverse: f32,
+    pub freeze: bool,
+}
+
+impl SliceBends {
+    pub(super) fn is_neutral(&self) -> bool {
+        self.loss <= 0.0 && self.shuffle <= 0.0 && self.reverse <= 0.0 && !self.freeze
+    }
+}
+
+/// A shuffle reaches back at most this many slices.
+const SHUFFLE_DEPTH: i64 = 8;
+const LONGEST_LOSS_RUN: f32 = 12.0;
+
+/// What the decoder gets for the present slice. Positions count code bytes only.
+#[derive(Clone, Copy, Debug)]
+enum Fate {
+    Arrives,
+    Silence,
+    Garbage,
+    Replay { from: i64, backwards: bool },
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Slice {
+    number: i64,
+    start: i64,
+    length: i64,
+    fate: Fate,
+}
+
+pub(super) struct Slicer {
+    history: History,
+    /// One block of what the encoder makes of silence.
+    silence: Vec<u8>,
+    framing: Framing,
+    slice: Option<Slice>,
+    /// Where the last slice that arrived began.
+    last_arrived: Option<i64>,
+    /// Where the history stopped.
+    frozen_at: Option<i64>,
+}
+
+impl Slicer {
+    const LONGEST_BLOCK: usize = 16 * 1024;
+
+    pub fn new(framing: Framing) -> Slicer {
+        Slicer {
+            history: History::new(),
+            silence: Vec::with_capacity(Self::LONGEST_BLOCK),
+            framing,
+            slice: None,
+            last_arrived: None,
+            frozen_at: None,
+        }
+    }
+
+    pub fn restart(&mut self, framing: Framing, silence: &[u8]) {
+        self.history.clear();
+        self.silence.clear();
+        self.silence.extend(silence.iter().take(Self::LONGEST_BLOCK));
+        self.framing = framing;
+        (self.slice, self.last_arrived, self.frozen_at) = (None, None, None);
+    }
+
+    /// Takes over the past of a slicer with the same framing.
+    pub fn inherit(&mut self, other: &Slicer, timeline: &Timeline) {
+        let slices = if other.frozen_at.is_some() { 2 } else { SHUFFLE_DEPTH + 1 };
+        let bytes = timeline.slice_bytes().min(History::CAPACITY as f64) as i64;
+        self.history.copy_from(&other.history, slices * (bytes + self.framing.block));
+        self.frozen_at = other.frozen_at;
+    }
+
+    /// While frozen: how many bytes before the end of the slice the byte at `place` comes from.
+    pub fn frozen_age(&self, place: Place, timeline: &Timeline) -> Option<f64> {
+        let end = self.frozen_at?;
+        let age = end - self.frozen_source(end, place, self.slice_length(timeline));
+        Some(age as f64 * self.framing.packet as f64 / self.framing.codes() as f64)
+    }
+
+    /// Lets `bytes` through untouched.
+    pub fn pass(&mut self, position: i64, bytes: &[u8]) {
+        (self.slice, self.last_arrived, self.frozen_at) = (None, None, None);
+        self.history.record(position, bytes);
+    }
+
+    /// Edits `bytes`, the first of which lies at `place` and is number `byte` on the timeline.
+    pub fn apply(
+        &mut self,
+        bytes: &mut [u8],
+        (mut place, byte): (Place, i64),
+        bends: &SliceBends,
+        seed: u16,
+        timeline: &Timeline,
+    ) {
+        let length = self.slice_length(timeline);
+        let garbage = Chance::new(seed, Topic::Garbage);
+        for (value, byte) in bytes.iter_mut().zip(byte..) {
+            let starts_grain = self.framing.starts_grain(place);
+            if starts_grain {
+                let caught = bends.freeze && self.holds(place.code - length);
+                self.frozen_at =
+                    self.frozen_at.filter(|_| bends.freeze).or(caught.then_some(place.code));
+            }
+            if let Some(end) = self.frozen_at {
+                self.slice = None;
+                *value = self.recall(self.frozen_source(end, place, length), place);
+            } else {
+                self.history.record(place.position, &[*value]);
+                if starts_grain {
+                    self.follow(timeline.slice_at(byte), place.code, length, bends, seed);
+                }
+                if let Some(slice) = self.slice {
+                    let song_byte = (timeline.seconds / timeline.seconds_per_byte).round() as i64;
+                    let noise = || garbage.bits(song_byte.wrapping_add(byte)) as u8;
+                    *value = self.received(slice, place, noise).unwrap_or(*value);
+                }
+            }
+            place = self.framing.next(place);
+        }
+    }
+
+    /// In code bytes: whole grains, and short enough for the history to hold.
+    fn slice_length(&self, timeline: &Timeline) -> i64 {
+        let Framing { packet, grain, .. } = self.framing;
+        let bytes = timeline.slice_bytes().min(0.9 * History::CAPACITY as f64);
+        let codes = bytes * self.framing.codes() as f64 / packet as f64;
+        ((codes / grain as f64).round() as i64).max(1) * grain
+    }
+
+    fn holds(&self, code: i64) -> bool {
+        self.framing.packet_start(code) >= self.history.start()
+    }
+
+    fn frozen_source(&self, end: i64, place: Place, length: i64) -> i64 {
+        // The slice may have been lengthened past what was heard before the freeze.
+        let Framing { packet, grain, .. } = self.framing;
+        let oldest = (self.history.start() + packet - 1) / packet * self.framing.codes();
+        let length = length.min((end - oldest) / grain * grain).max(grain);
+        end - length + (place.code - end).rem_euclid(length)
+    }
+
+    /// The earlier byte that stands in at `place`: code `code`, or part of that code's header.
+    fn recall(&self, code: i64, place: Place) -> u8 {
+        self.history.get(match place.is_header {
+            true => self.framing.packet_start(code) + place.offset,
+            false => self.framing.position_of(code),
+        })
+    }
+
+    fn received(&self, slice: Slice, place: Place, noise: impl Fn() -> u8) -> Option<u8> {
+        match slice.fate {
+            Fate::Arrives => None,
+            Fate::Garbage => Some(noise()),
+            Fate::Silence => {
+                self.silence.get(place.position.rem_euclid(self.framing.block) as usize).copied()
+            }
+            Fate::Replay { from, backwards } => {
+                let stride = self.framing.stride;
+                let mut index = (place.code - slice.start).rem_euclid(slice.length);
+                if backwards {
+                    index = slice.length - stride - index + 2 * (index % stride);
+                }
+                Some(self.recall(from + index, place))
+            }
+        }
+    }
+
+    /// Begins a new slice if the song has moved into one.
+    fn follow(&mut self, number: i64, start: i64, length: i64, bends: &SliceBends, seed: u16) {
+        if let Some(slice) = self.slice {
+            // A moving length renumbers the slices all the time; that must not cut them short.
+            let resized = slice.length != length && start - slice.start < slice.length.min(length);
+            if slice.number == number || resized {
+                return;
+            }
+        }
+        let fate = self.choose_fate(number, start, length, bends, seed);
+        self.slice = Some(Slice { number, start, length, fate });
+    }
+
+    fn choose_fate(
+        &mut self,
+        number: i64,
+        start: i64,
+        length: i64,
+        bends: &SliceBends,
+        seed: u16,
+    ) -> Fate {
+        let draw = |topic, number| Chance::new(seed, topic).share(number);
+        let run = LONGEST_LOSS_RUN.powf(bends.burst).round() as i64;
+        if draw(Topic::Loss, number.div_euclid(run.max(1))) < bends.loss {
+            let last = self.last_arrived.unwrap_or(start).min(start - length);
+            match bends.conceal {
+                Conceal::Silence => return Fate::Silence,
+                Conceal::Garbage => return Fate::Garbage,
+                Conceal::Repeat if self.holds(last) => {
+                    self.last_arrived = Some(last);
+                    return Fate::Replay { from: last, backwards: false };
+                }
+                // With nothing to repeat, this slice gets through to be the one.
+                Conceal::Repeat => {}
+            }
+        }
+        self.last_arrived = Some(start);
+        let backwards = draw(Topic::Reverse, number) < bends.reverse;
+        let mut back = i64::from(backwards);
+        if draw(Topic::Shuffle, number) < bends.shuffle {
+            let pick = Chance::new(seed, Topic::Shuffle).branch(0).bits(number);
+            back = 1 + (pick % SHUFFLE_DEPTH as u64) as i64;
+        }
+        (1..=back)
+            .rev()
+            .map(|back| start - back * length)
+            .find(|&from| self.holds(from))
+            .map_or(Fate::Arrives, |from| Fate::Replay { from, backwards })
+    }
+}

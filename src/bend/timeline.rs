@@ -1,0 +1,34 @@
+//! Where a stream's bytes lie in the song.
+
+/// A straight line from a byte's number in its stream to the song position of the sound in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Timeline {
+    /// The song position of byte 0.
+    pub seconds: f64,
+    pub seconds_per_byte: f64,
+    /// The same in slices.
+    pub slices: f64,
+    pub slices_per_byte: f64,
+}
+
+impl Timeline {
+    pub(super) fn seconds_at(&self, byte: f64) -> f64 {
+        self.seconds + byte * self.seconds_per_byte
+    }
+
+    pub(super) fn slice_at(&self, byte: i64) -> i64 {
+        cell(self.slices + (byte as f64 + 0.5) * self.slices_per_byte)
+    }
+
+    pub(super) fn slice_bytes(&self) -> f64 {
+        self.slices_per_byte.recip()
+    }
+}
+
+/// Rounds down, with the edges nudged off the round numbers that sample clocks land on: there a
+/// rounding error would move an event by a byte from one pass to the next.
+pub(super) fn cell(position: f64) -> i64 {
+    let nudged = position + 1.234_567e-5;
+    let truncated = nudged as i64;
+    truncated.saturating_sub(i64::from(truncated as f64 > nudged))
+}

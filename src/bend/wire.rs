@@ -1,0 +1,235 @@
+//! The way from encoder to decoder: slices, then the file, then single bytes, then the slip.
+
+use super::errors::Flipper;
+use super::file::{FileLoop, loop_grain};
+use super::framing::{Framing, Place};
+use super::slices::Slicer;
+use super::{ErrorBends, FileBends, SliceBends, Swap, Target, Timeline};
+use crate::codec::Layout;
+
+/// The default changes nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct WireBends {
+    pub slices: SliceBends,
+    pub file: FileBends,
+    pub errors: ErrorBends,
+    pub target: Target,
+    pub xor: u8,
+    pub stuck_high: u8,
+    pub stuck_low: u8,
+    pub swap: Swap,
+    /// In bits.
+    pub slip: u8,
+    pub seed: u16,
+}
+
+impl WireBends {
+    fn edits_bytes(&self) -> bool {
+        self.errors.amount > 0.0
+            || self.xor | self.stuck_high | self.stuck_low != 0
+            || self.swap != Swap::Off
+    }
+}
+
+pub struct WireSetup<'a> {
+    pub encoder: Layout,
+    pub decoder: Layout,
+    /// One block of what the encoder makes of silence.
+    pub silence: &'a [u8],
+}
+
+/// Gives one byte for each that it takes, so the decoder never loses its place in the framing.
+pub struct Wire {
+    /// Which of the engine's streams this is; each has its own errors.
+    stream: usize,
+    framing: Framing,
+    slicer: Slicer,
+    bends: WireBends,
+    timeline: Timeline,
+    flipper: Option<Flipper>,
+    preamble_left: usize,
+    /// Of the next byte. An inherited history makes it start above 0.
+    position: i64,
+    /// The next byte's number on the timeline.
+    byte: i64,
+    /// The song's byte count, less `byte`.
+    file_offset: i64,
+    file_grain: usize,
+    /// The newest bits sent, for the slip.
+    recent_bits: u128,
+}
+
+impl Wire {
+    pub fn new(stream: usize, setup: &WireSetup) -> Wire {
+        let framing = Framing::new(&setup.encoder);
+        let mut wire = Wire {
+            stream,
+            framing,
+            slicer: Slicer::new(framing),
+            bends: WireBends::default(),
+            timeline: Timeline::default(),
+            flipper: None,
+            preamble_left: 0,
+            position: 0,
+            byte: 0,
+            file_offset: 0,
+            file_grain: 1,
+            recent_bits: 0,
+        };
+        wire.restart(setup);
+        wire
+    }
+
+    pub fn restart(&mut self, setup: &WireSetup) {
+        self.framing = Framing::new(&setup.encoder);
+        self.slicer.restart(self.framing, setup.silence);
+        self.preamble_left = setup.encoder.preamble_bytes;
+        self.file_grain = loop_grain(&setup.decoder);
+        (self.position, self.byte, self.file_offset, self.recent_bits) = (0, 0, 0, 0);
+    }
+
+    /// Keeps the frozen slice and the recent past of a wire that carried the same format.
+    pub fn inherit(&mut self, other: &Wire) {
+        self.slicer.inherit(&other.slicer, &other.timeline);
+        // An even number of blocks keeps the pairs of a byte swap as they were.
+        self.position = other.position - other.position.rem_euclid(2 * self.framing.block);
+    }
+
+    /// Sets what `carry` does from now on.
+    pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
+        (self.bends, self.timeline) = (*bends, *timeline);
+        self.flipper = (bends.errors.amount > 0.0)
+            .then(|| Flipper::new(bends.errors, bends.seed, self.stream, self.framing, *timeline));
+    }
+
+    /// Moves the file to where it would be had it played from the start of the song. Between such
+    /// calls it runs on freely, so that a sweep of the rate bends its pitch and does not scrub it.
+    pub fn cue_file(&mut self) {
+        let grains =
+            self.timeline.seconds / self.timeline.seconds_per_byte / self.file_grain as f64;
+        self.file_offset = grains.clamp(-1e15, 1e15).round() as i64 * self.file_grain as i64;
+    }
+
+    pub fn is_neutral(&self, file: &[u8]) -> bool {
+        self.bends.slices.is_neutral()
+            && !self.bends.edits_bytes()
+            && self.bends.slip == 0
+            && self.file_loop(file).is_none()
+    }
+
+    /// While frozen: how many seconds before the end of its slice the next byte comes from.
+    pub fn frozen_age(&self) -> Option<f64> {
+        if !self.bends.slices.freeze {
+            return None;
+        }
+        let bytes = self.slicer.frozen_age(self.framing.place(self.position), &self.timeline)?;
+        Some(bytes * self.timeline.seconds_per_byte)
+    }
+
+    /// How much of the stream is the file playing by itself, from 0 to 1.
+    pub fn file_share(&self, file: &[u8]) -> f32 {
+        self.file_loop(file).map_or(0.0, |file| file.share(&self.timeline, self.byte))
+    }
+
+    /// The index of the file's next byte.
+    pub fn file_cursor(&self, file: &[u8]) -> Option<usize> {
+        self.file_loop(file).map(|file| file.index(self.byte + self.file_offset))
+    }
+
+    /// For each of the last `count` bytes carried, whether it was part of a header.
+    pub fn last_headers(&self, count: usize) -> impl Iterator<Item = bool> {
+        self.places(self.position - count as i64).take(count).map(|place| place.is_header)
+    }
+
+    /// Turns the bytes sent into the bytes received, and says how many it took. That is all of
+    /// them, unless the last one waits for a neighbour to swap with and must be offered again.
+    pub fn carry(&mut self, bytes: &mut [u8], file: &[u8]) -> usize {
+        let preamble = self.preamble_left.min(bytes.len());
+        self.preamble_left -= preamble;
+        let mut body = &mut bytes[preamble..];
+        if let (Swap::Bytes, Some(last)) = (self.bends.swap, body.len().checked_sub(1))
+            && self.swaps_with_next(self.framing.place(self.position + last as i64))
+        {
+            body = &mut body[..last];
+        }
+
+        let bends = self.bends;
+        if bends.slices.is_neutral() {
+            self.slicer.pass(self.position, body);
+        } else {
+            let start = (self.framing.place(self.position), self.byte);
+            self.slicer.apply(body, start, &bends.slices, bends.seed, &self.timeline);
+        }
+        if let Some(file) = self.file_loop(file) {
+            self.mix_file(body, &file);
+        }
+        if bends.edits_bytes() {
+            self.edit_bytes(body);
+        }
+        self.slip(body);
+
+        self.position += body.len() as i64;
+        self.byte += body.len() as i64;
+        preamble + body.len()
+    }
+
+    fn places(&self, position: i64) -> impl Iterator<Item = Place> + use<> {
+        let framing = self.framing;
+        std::iter::successors(Some(framing.place(position)), move |&at| Some(framing.next(at)))
+    }
+
+    fn is_target(&self, place: Place) -> bool {
+        match self.bends.target {
+            Target::Codes => !place.is_header,
+            Target::Headers => place.is_header,
+            Target::All => true,
+        }
+    }
+
+    fn swaps_with_next(&self, place: Place) -> bool {
+        self.is_target(place) && self.framing.starts_pair(place)
+    }
+
+    fn file_loop<'a>(&self, file: &'a [u8]) -> Option<FileLoop<'a>> {
+        FileLoop::new(file, self.bends.file, self.bends.seed, self.file_grain)
+    }
+
+    fn mix_file(&self, bytes: &mut [u8], file: &FileLoop) {
+        for ((value, place), byte) in
+            bytes.iter_mut().zip(self.places(self.position)).zip(self.byte..)
+        {
+            let share = file.share(&self.timeline, byte);
+            *value = file.apply(*value, byte + self.file_offset, share, self.is_target(place));
+        }
+    }
+
+    fn edit_bytes(&self, bytes: &mut [u8]) {
+        let WireBends { xor, stuck_high, stuck_low, swap, .. } = self.bends;
+        for (index, place) in self.places(self.position).take(bytes.len()).enumerate() {
+            if !self.is_target(place) {
+                continue;
+            }
+            if swap == Swap::Bytes && index + 1 < bytes.len() && self.framing.starts_pair(place) {
+                bytes.swap(index, index + 1);
+            }
+            let value = match swap {
+                Swap::Nibbles => bytes[index].rotate_left(4),
+                Swap::Bits => bytes[index].reverse_bits(),
+                Swap::Off | Swap::Bytes => bytes[index],
+            };
+            let byte = self.byte + index as i64;
+            let flips = self.flipper.as_ref().map_or(0, |flipper| flipper.mask(place, byte));
+            bytes[index] = ((value ^ flips ^ xor) | stuck_high) & !stuck_low;
+        }
+    }
+
+    /// Delays the stream by whole bits, the most significant bit of a byte being its first.
+    fn slip(&mut self, bytes: &mut [u8]) {
+        let slip = self.bends.slip.min(120);
+        let untouched = if slip == 0 { bytes.len().saturating_sub(16) } else { 0 };
+        for value in &mut bytes[untouched..] {
+            self.recent_bits = self.recent_bits << 8 | u128::from(*value);
+            *value = (self.recent_bits >> slip) as u8;
+        }
+    }
+}

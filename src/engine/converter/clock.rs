@@ -1,0 +1,73 @@
+//! The codec's phase at each host sample.
+
+/// The codec's clock at one host sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moment {
+    /// In codec samples since the stream began.
+    pub phase: f64,
+    /// Codec samples for each host sample.
+    pub speed: f64,
+}
+
+/// Runs one control tick ahead at a time, and remembers a fixed stretch of the past.
+pub struct CodecClock {
+    /// `memory` moments of the past and then the present tick, sliding along a longer buffer.
+    moments: Box<[Moment]>,
+    tick_start: usize,
+    memory: usize,
+    tick: usize,
+    next: Moment,
+}
+
+/// The most that the speed changes in a host sample, as a share. The filters' widths follow the
+/// speed, and must hardly change across one filter.
+const STEEPEST: f64 = 0.007;
+
+impl CodecClock {
+    pub fn new(tick: usize, memory: usize) -> CodecClock {
+        let moments = vec![Moment::default(); 2 * memory + 16 * tick].into();
+        CodecClock { moments, tick_start: memory, memory, tick, next: Moment::default() }
+    }
+
+    /// Starts at phase 0, as if it had always run at `speed`.
+    pub fn restart(&mut self, speed: f64) {
+        self.tick_start = self.memory;
+        let past = &mut self.moments[..self.memory + self.tick];
+        for (age, moment) in (1..).zip(past.iter_mut().rev()) {
+            *moment = Moment { phase: -f64::from(age) * speed, speed };
+        }
+        self.next = Moment { phase: 0.0, speed };
+    }
+
+    /// Lays out the next tick, gliding to `speed`.
+    pub fn advance(&mut self, speed: f64) {
+        self.tick_start += self.tick;
+        if self.tick_start + self.tick > self.moments.len() {
+            self.moments.copy_within(self.tick_start - self.memory..self.tick_start, 0);
+            self.tick_start = self.memory;
+        }
+        let Moment { phase, speed: from } = self.next;
+        let length = self.tick as f64;
+        let most = 1.0 + STEEPEST * length;
+        let speed = speed.min(from * most).max(from / most);
+        let slope = (speed - from) / length;
+        let at = |n: f64| Moment {
+            phase: phase + n * (from + 0.5 * slope * n),
+            speed: from + slope * n,
+        };
+        for (n, moment) in (0..).zip(&mut self.moments[self.tick_start..][..self.tick]) {
+            *moment = at(f64::from(n));
+        }
+        self.next = Moment { speed, ..at(length) };
+    }
+
+    /// The moments of the present tick from `offset` on, as they were `delay` samples earlier.
+    pub fn moments(&self, offset: usize, count: usize, delay: usize) -> &[Moment] {
+        &self.moments[self.tick_start + offset - delay..][..count]
+    }
+
+    /// The first moment of the present tick.
+    pub fn now(&self) -> Moment {
+        self.moments[self.tick_start]
+    }
+}

@@ -1,0 +1,44 @@
+//! The interpolation of the SNES's sound chip.
+
+use std::f64::consts::PI;
+
+pub(super) struct Gaussian([i32; 512]);
+
+impl Gaussian {
+    /// Reproduces the chip's table.
+    pub fn new() -> Gaussian {
+        let bell = |index: usize| {
+            let k = 511.5 - index as f64;
+            let window =
+                0.42 + 0.5 * (2.0 * PI * k / 1023.0).cos() + 0.08 * (4.0 * PI * k / 1023.0).cos();
+            (PI * k / 800.0).sin() * window / k
+        };
+        Gaussian(std::array::from_fn(|index| {
+            let q = index % 256;
+            let sum: f64 = [q, 255 - q, 256 + q, 511 - q].map(bell).iter().sum();
+            (bell(index) * 2048.0 / sum).round() as i32
+        }))
+    }
+
+    /// The value at `fraction` of the way from the second of four samples to the third.
+    pub fn interpolate(&self, samples: &[f32], fraction: f64) -> f32 {
+        let f = usize::from((fraction * 256.0) as u8);
+        let term =
+            |weight: usize, at: usize| (self.0[weight] * (samples[at] * 32768.0) as i32) >> 11;
+        // The chip wraps the first three terms and saturates only with the fourth.
+        let wrapped = (term(255 - f, 0) + term(511 - f, 1) + term(256 + f, 2)) as i16;
+        ((i32::from(wrapped) + term(f, 3)).clamp(-32768, 32767) & !1) as f32 / 32768.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_has_the_chips_values() {
+        let table = Gaussian::new().0;
+        assert_eq!([table[0], table[255], table[256], table[511]], [0, 370, 374, 1305]);
+        assert_eq!(table.iter().sum::<i32>(), 262_146);
+    }
+}

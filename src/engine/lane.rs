@@ -1,0 +1,273 @@
+//! One whole wet path, from drive to output gain.
+//!
+//! A change of plan starts a second lane and crossfades to it. Each lane has its own gains and its
+//! own guard, so both ends of the crossfade are sounds that the user asked for.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::codec_loop::{CodecLoop, WireTick, slice_seconds};
+use super::converter::{CodecClock, Downsampler, Frame, HALF_WIDTH, Moment, Upsampler};
+use super::guard::Guard;
+use super::levels::{Levels, Reference, Sending, TickLog, energy_of};
+use super::modulation::Offsets;
+use super::plan::{Pipeline, Plan};
+use super::smoother::{Glide, Smoother, gain_of};
+use super::timing::Timing;
+use super::transport::SongTime;
+use super::{Control, Latency, Monitor, Settings, Stereo};
+
+const GLIDING: [Control; 15] = [
+    Control::Rate,
+    Control::Drive,
+    Control::Output,
+    Control::TableScale,
+    Control::TableCurve,
+    Control::Attack,
+    Control::Decay,
+    Control::Predictor,
+    Control::NoiseShape,
+    Control::Errors,
+    Control::Loss,
+    Control::Slip,
+    Control::FileAmount,
+    Control::FilePosition,
+    Control::FileLength,
+];
+
+/// Input below this energy, -70 dBFS, is not worth freezing.
+const QUIET: f32 = 1e-7;
+/// Sound that is driven further past full scale is no louder for it.
+const LOUDEST: f32 = 2.0;
+
+/// What every lane is told at the start of a tick.
+pub struct Tick<'a> {
+    pub settings: &'a Settings,
+    pub settings_are_new: bool,
+    pub offsets: &'a Offsets,
+    pub song: SongTime,
+    pub file: &'a [u8],
+}
+
+pub struct Lane {
+    timing: Timing,
+    plan: Plan,
+    pipeline: Pipeline,
+    controls: Smoother<{ GLIDING.len() }>,
+    /// The lane has sat out a change of the settings.
+    is_behind: bool,
+    clock: CodecClock,
+    down: Downsampler,
+    codecs: CodecLoop,
+    up: Upsampler,
+    guard: Guard,
+    levels: Levels,
+    reference: Reference,
+    /// Drive and output as gains, and the output's past: it must act on the sound that went in
+    /// when it was set, or opposite moves of the two would not cancel.
+    gains: (f32, f32),
+    past_output: TickLog<f32>,
+    drive: Glide,
+    output: Glide,
+    /// Since the input first sounded.
+    sounding_seconds: f64,
+    driven: Box<[Frame]>,
+    heard: Box<[Frame]>,
+    sampled: Vec<Frame>,
+    positions: Box<[Moment]>,
+    references: Box<[f32]>,
+}
+
+impl Lane {
+    pub fn new(timing: Timing, plan: &Plan) -> Lane {
+        let tick = timing.tick;
+        let most_frames = (tick + 2 * HALF_WIDTH) * Downsampler::FASTEST as usize;
+        let mut codecs = CodecLoop::new(plan, most_frames);
+        Lane {
+            timing,
+            plan: *plan,
+            pipeline: codecs.restart(plan, &Settings::default()),
+            controls: Smoother::new(GLIDING),
+            is_behind: false,
+            clock: CodecClock::new(tick, timing.latency(Latency::Aligned).max(HALF_WIDTH)),
+            down: Downsampler::new(tick),
+            codecs,
+            up: Upsampler::new(),
+            guard: Guard::new(timing.sample_rate),
+            levels: Levels::new(),
+            reference: Reference::default(),
+            gains: (1.0, 1.0),
+            past_output: TickLog::new(),
+            drive: Glide::default(),
+            output: Glide::default(),
+            sounding_seconds: 0.0,
+            driven: vec![[0.0; 2]; tick].into(),
+            heard: vec![[0.0; 2]; tick].into(),
+            sampled: Vec::with_capacity(most_frames),
+            positions: vec![Moment::default(); tick].into(),
+            references: vec![0.0; tick].into(),
+        }
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    pub fn restart(&mut self, plan: &Plan, tick: &Tick) {
+        self.plan = *plan;
+        self.controls.jump(tick.settings, tick.offsets);
+        self.is_behind = true;
+        let live = self.controls.live();
+        self.pipeline = self.codecs.restart(plan, live);
+        self.clock.restart(live.codec_rate(&self.timing) / self.timing.sample_rate);
+        self.down.restart(plan.choices.sampling);
+        self.up.restart();
+        self.guard.restart();
+        self.levels.restart();
+        self.past_output.clear();
+        self.gains = (gain_of(live.drive), gain_of(live.output));
+        (self.drive, self.output) = (Glide::at_rest(self.gains.0), Glide::at_rest(self.gains.1));
+        self.sounding_seconds = 0.0;
+    }
+
+    /// Keeps the frozen slice, the recent bytes and the codebook of the lane that this replaces.
+    pub fn inherit(&mut self, other: &Lane) {
+        if self.codecs.inherit(&other.codecs) {
+            self.levels.inherit(&other.levels);
+            self.sounding_seconds = other.sounding_seconds;
+        }
+    }
+
+    /// How long the sound takes through the lane at present, in host samples.
+    pub fn delay(&self) -> f64 {
+        let speed = self.clock.now().speed;
+        (self.pipeline.margin(speed, speed) / speed).max(self.latency() as f64)
+    }
+
+    /// Whether the lane sounds on without input.
+    pub fn is_endless(&self, file: &[u8]) -> bool {
+        let live = self.controls.live();
+        !self.plan.choices.guard
+            || live.freeze
+            || (live.file_mode.plays_alone() && !file.is_empty())
+    }
+
+    fn latency(&self) -> usize {
+        self.timing.latency(self.plan.choices.latency)
+    }
+
+    /// A lane that does not `follow` keeps its controls: they are meant for another plan.
+    pub fn begin_tick(&mut self, tick: &Tick, follow: bool) {
+        let is_new = tick.settings_are_new || self.is_behind;
+        self.is_behind = !follow;
+        let has_changed = follow && self.controls.advance(tick.settings, is_new, tick.offsets);
+        let live = self.controls.live();
+        if has_changed {
+            self.gains = (gain_of(live.drive), gain_of(live.output));
+        }
+        let Timing { sample_rate, tick: length } = self.timing;
+        self.clock.advance(live.codec_rate(&self.timing) / sample_rate);
+        let clock = self.clock.now();
+        let codec_rate = clock.speed * sample_rate;
+        // A slice that is caught must lie wholly after the first sound.
+        let unsent = self.pipeline.sampling.lag(clock.speed) + self.pipeline.held;
+        let may_freeze =
+            self.sounding_seconds > slice_seconds(live, tick.song) + unsent / codec_rate;
+        if may_freeze && live.freeze {
+            self.sounding_seconds = f64::INFINITY;
+        }
+        let (song, file, pipeline) = (tick.song, tick.file, &self.pipeline);
+        let wire_tick = WireTick { song, clock, codec_rate, pipeline, may_freeze, file };
+        self.codecs.tick(live, has_changed, &wire_tick);
+
+        let wire = self.codecs.first_wire();
+        let sending = Sending {
+            file_share: wire.file_share(tick.file),
+            frozen_age: wire.frozen_age().map(|age| (age / self.timing.tick_seconds()) as u16),
+        };
+        let input_age = self.delay() / length as f64;
+        let unsent = self.pipeline.sampling.lag(clock.speed) + 0.5 * self.pipeline.held;
+        let wire_age = input_age - unsent / clock.speed / length as f64;
+        self.reference = self.levels.reference(sending, input_age as usize, wire_age as usize);
+        self.guard.tick(self.reference.is_frozen);
+        self.past_output.push(self.gains.1);
+        self.drive.aim(self.gains.0, length);
+        self.output.aim(self.past_output.ago_or_first((input_age + 0.5) as usize), length);
+    }
+
+    pub fn end_tick(&mut self) {
+        let driven = energy_of(&self.driven).min(LOUDEST);
+        self.levels.record(driven, energy_of(&self.heard));
+        if driven > QUIET || self.sounding_seconds > 0.0 {
+            self.sounding_seconds += self.timing.tick_seconds();
+        }
+    }
+
+    /// Works on the frames of the present tick from `offset` on.
+    pub fn process(
+        &mut self,
+        input: &[Frame],
+        offset: usize,
+        (file, monitor): (&[u8], Option<&Monitor>),
+        output: &mut [Frame],
+    ) {
+        let span = offset..offset + input.len();
+        let driven = &mut self.driven[span.clone()];
+        for ((driven, frame), at) in driven.iter_mut().zip(input).zip(offset..) {
+            let gain = self.drive.at(at);
+            *driven = [frame[0] * gain, frame[1] * gain];
+        }
+        self.sampled.clear();
+        self.down.process(driven, &self.clock, offset, &mut self.sampled);
+        self.codecs.run(&self.sampled, self.controls.live(), file, monitor, &mut self.up);
+        self.place_reads(offset, input.len());
+
+        let heard = &mut self.heard[span.clone()];
+        self.up.read(self.pipeline.reading, &self.positions, heard);
+        if self.plan.choices.stereo == Stereo::MidSide {
+            heard.iter_mut().for_each(|frame| *frame = [frame[0] + frame[1], frame[0] - frame[1]]);
+        }
+        if self.plan.choices.guard {
+            let Reference { live_share, energy, .. } = self.reference;
+            for (reference, [left, right]) in self.references.iter_mut().zip(&self.driven[span]) {
+                *reference =
+                    energy + live_share * (0.5 * (left * left + right * right)).min(LOUDEST);
+            }
+            self.guard.process(heard, &self.references);
+        }
+        for ((output, frame), at) in output.iter_mut().zip(heard).zip(offset..) {
+            let gain = self.output.at(at);
+            *output = [frame[0] * gain, frame[1] * gain];
+        }
+    }
+
+    /// Each read goes to the sound that went in one latency ago, or to the newest that is ready.
+    fn place_reads(&mut self, offset: usize, count: usize) {
+        let present = self.clock.moments(offset, count, 0);
+        let past = self.clock.moments(offset, count, self.latency());
+        let pipeline = self.pipeline;
+        let is_steady = |moments: &[Moment]| moments.iter().all(|at| at.speed == present[0].speed);
+        let steady_margin = (is_steady(present) && is_steady(past))
+            .then(|| present.first().map_or(0.0, |at| pipeline.margin(at.speed, at.speed)));
+        for ((position, now), then) in self.positions.iter_mut().zip(present).zip(past) {
+            let margin = steady_margin.unwrap_or_else(|| pipeline.margin(now.speed, then.speed));
+            let ready = now.phase - margin;
+            let phase = if then.phase < ready { then.phase } else { ready } + pipeline.signal_delay;
+            let speed = then.speed * pipeline.ratio;
+            let speed = if speed < Upsampler::FASTEST { speed } else { Upsampler::FASTEST };
+            *position = Moment { phase: phase * pipeline.ratio, speed };
+        }
+    }
+
+    pub fn publish(&self, monitor: &Monitor, file: &[u8]) {
+        let (encoder, decoder) = self.codecs.steps();
+        monitor.encoder_step.store(encoder, Relaxed);
+        monitor.decoder_step.store(decoder, Relaxed);
+        monitor.guard_gain.fetch_min(self.guard.gain(), Relaxed);
+        if let Some(index) = self.codecs.first_wire().file_cursor(file) {
+            monitor.file_cursor.store(index as f32 / file.len() as f32, Relaxed);
+        }
+        for control in GLIDING {
+            monitor.live_value(control).store(self.controls.live().get(control), Relaxed);
+        }
+    }
+}
