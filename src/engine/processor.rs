@@ -178,7 +178,8 @@ impl Engine {
             changeover.ticks_to_wait = changeover.ticks_to_wait.saturating_sub(1);
         }
         self.mixer.begin_tick(&tick);
-        self.is_endless = self.lanes().any(|lane| lane.is_endless(context.file));
+        let is_endless = self.lanes().any(|lane| lane.is_endless(context.file));
+        self.is_endless = is_endless;
         if let Some(monitor) = context.monitor {
             self.publish(monitor, context.file, &offsets);
         }
