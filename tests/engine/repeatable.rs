@@ -1,0 +1,84 @@
+//! The sound depends on nothing but input, settings and song position.
+
+use deltabend::internals::engine::Monitor;
+
+use crate::rig::{RATE, Rig, ids, random_settings};
+use crate::signal::*;
+
+fn assert_buffers_do_not_matter(rig: &mut Rig, seconds: f64, patterns: &[&[usize]]) {
+    let left = plucks(RATE, seconds);
+    let right: Vec<f32> = left.iter().rev().copied().collect();
+    let mut play = |buffers: &[usize]| {
+        rig.engine.reset();
+        (rig.buffers, rig.position) = (buffers.to_vec(), Some(12_345));
+        rig.play_both(&left, &right).concat()
+    };
+    let expected = play(&[512]);
+    let differences: Vec<_> =
+        patterns.iter().map(|sizes| first_difference(&play(sizes), &expected)).collect();
+    assert!(differences.iter().all(Option::is_none), "{differences:?} with {:?}", rig.settings);
+}
+
+const VARYING: &[usize] = &[3, 0, 700, 64, 1, 129, 17];
+
+#[test]
+fn buffer_sizes_change_nothing_in_any_codec() {
+    let mut rig = Rig::stereo("");
+    for id in ids() {
+        for rest in ["", "latency=live stereo=joint effort=good codebook=adaptive"] {
+            rig.restart(&format!("codec={id} {rest}"));
+            assert_buffers_do_not_matter(&mut rig, 0.1, &[&[1], &[37], &[4096], VARYING]);
+        }
+    }
+}
+
+#[test]
+fn buffer_sizes_change_nothing_in_random_patches() {
+    let mut dice = Dice(1);
+    let mut rig = Rig::stereo("").with_file(&dice.bytes(5000));
+    for _ in 0..200 {
+        rig.settings = random_settings(&mut dice);
+        rig.set("bypass=off");
+        assert_buffers_do_not_matter(&mut rig, 0.12, &[&[1], VARYING]);
+    }
+}
+
+#[test]
+fn a_reset_leaves_no_trace_of_the_past() {
+    let mut dice = Dice(2);
+    let (input, file) = (plucks(RATE, 0.15), dice.bytes(999));
+    let mut used = Rig::mono("").with_file(&file);
+    for _ in 0..60 {
+        let mut fresh = Rig::mono("").with_file(&file);
+        fresh.settings = random_settings(&mut dice);
+        used.restart("").settings = fresh.settings;
+        assert_eq!(
+            first_difference(&used.play(&input), &fresh.play(&input)),
+            None,
+            "{:?}",
+            used.settings
+        );
+    }
+}
+
+#[test]
+fn watching_changes_nothing_and_shows_the_damage() {
+    let (input, patch) = (plucks(RATE, 0.2), "codec=brr xor=16");
+    let mut watched = Rig::mono(patch);
+    watched.monitor = Some(Monitor::default());
+    let output = watched.play(&input);
+    assert_eq!(first_difference(&output, &Rig::mono(patch).play(&input)), None);
+
+    let monitor = watched.monitor.unwrap();
+    let trace: Vec<f32> =
+        std::iter::from_fn(|| monitor.trace.pop()).map(|point| point.output).collect();
+    assert_eq!(trace, output);
+    let bytes: Vec<_> = std::iter::from_fn(|| monitor.wire.pop()).collect();
+    assert!(bytes.len() > 1000);
+    for (index, byte) in bytes.iter().enumerate() {
+        assert_eq!(
+            (byte.header, byte.damage),
+            if index % 9 == 0 { (true, 0) } else { (false, 16) }
+        );
+    }
+}

@@ -1,0 +1,160 @@
+//! Plays the part of a host.
+
+use deltabend::internals::codec::Codec;
+use deltabend::internals::engine::{
+    Context, Control, Engine, Kind, Monitor, Settings, Slot, Transport,
+};
+
+use crate::signal::Dice;
+
+pub const RATE: f64 = 48_000.0;
+/// The aligned latency at `RATE`.
+pub const LATENCY: usize = 960;
+
+pub fn samples(seconds: f64) -> usize {
+    (seconds * RATE).round() as usize
+}
+
+pub fn ids() -> impl Iterator<Item = &'static str> {
+    Codec::all().map(|codec| codec.spec().id)
+}
+
+/// Applies words such as `codec=ima rate=8000`.
+pub fn apply(settings: &mut Settings, patch: &str) {
+    for assignment in patch.split_whitespace() {
+        let (id, word) = assignment.split_once('=').unwrap();
+        let control = Control::from_id(id).unwrap_or_else(|| panic!("no control {id}"));
+        let value = match control.spec().kind {
+            Kind::Number(range) if range.word == Some(word) => range.lowest(),
+            Kind::Number(_) => word.parse().unwrap(),
+            Kind::Choice { slots, slot } => {
+                let index = (0..slots).find(|&i| matches!(slot(i), Slot::Word(w) if w == word));
+                index.unwrap_or_else(|| panic!("no choice {assignment}")) as f32
+            }
+        };
+        settings.set(control, value);
+    }
+}
+
+/// Sets one control anywhere along its travel, but not on a free codec slot.
+pub fn randomise(settings: &mut Settings, control: Control, dice: &mut Dice) {
+    let value = match control {
+        Control::Codec | Control::Decoder => dice.below(Codec::all().count() + 1) as f32,
+        Control::Mod1Dest | Control::Mod2Dest | Control::Mod3Dest => dice.below(14) as f32,
+        _ => control.spec().kind.value_at(dice.share() * 1.2 - 0.1),
+    };
+    settings.set(control, value);
+}
+
+/// A patch with a few, many or all of its controls away from their defaults.
+pub fn random_settings(dice: &mut Dice) -> Settings {
+    let mut settings = Settings::default();
+    let share = dice.share();
+    for control in Control::ALL {
+        if control == Control::Codec || dice.share() < share {
+            randomise(&mut settings, control, dice);
+        }
+    }
+    settings.drawn.steps.iter_mut().for_each(|step| *step = dice.below(65536) as u16);
+    settings.drawn.moves.iter_mut().for_each(|by| *by = dice.below(256) as i8);
+    settings
+}
+
+pub struct Rig {
+    pub engine: Engine,
+    pub settings: Settings,
+    pub file: Vec<u8>,
+    pub monitor: Option<Monitor>,
+    /// Buffer sizes, used in turn.
+    pub buffers: Vec<usize>,
+    /// The song position in samples, or `None` for a host that tells nothing.
+    pub position: Option<usize>,
+    pub bpm: f64,
+    rate: f64,
+}
+
+impl Rig {
+    pub fn at(rate: f64, channels: usize, patch: &str) -> Rig {
+        let mut rig = Rig {
+            engine: Engine::new(rate, channels),
+            settings: Settings::default(),
+            file: Vec::new(),
+            monitor: None,
+            buffers: vec![512],
+            position: Some(0),
+            bpm: 120.0,
+            rate,
+        };
+        rig.set(patch);
+        rig
+    }
+
+    pub fn mono(patch: &str) -> Rig {
+        Rig::at(RATE, 1, patch)
+    }
+
+    pub fn stereo(patch: &str) -> Rig {
+        Rig::at(RATE, 2, patch)
+    }
+
+    pub fn with_file(mut self, file: &[u8]) -> Rig {
+        self.file = file.to_vec();
+        self
+    }
+
+    pub fn set(&mut self, patch: &str) {
+        apply(&mut self.settings, patch);
+    }
+
+    /// Starts afresh at the top of the song, with `patch` over the defaults.
+    pub fn restart(&mut self, patch: &str) -> &mut Rig {
+        self.engine.reset();
+        (self.settings, self.position) = (Settings::default(), Some(0));
+        self.set(patch);
+        self
+    }
+
+    /// Fails if the engine allocates or frees.
+    pub fn play_both(&mut self, left: &[f32], right: &[f32]) -> [Vec<f32>; 2] {
+        let (mut left, mut right) = (left.to_vec(), right.to_vec());
+        let mut start = 0;
+        for &size in self.buffers.iter().cycle() {
+            let span = start..left.len().min(start + size);
+            let seconds = self.position.map(|position| position as f64 / self.rate);
+            let transport = seconds.map_or(Transport::default(), |seconds| Transport {
+                playing: true,
+                bpm: Some(self.bpm),
+                seconds: Some(seconds),
+                beats: Some(seconds * self.bpm / 60.0),
+            });
+            let (settings, file, monitor) = (&self.settings, &self.file[..], self.monitor.as_ref());
+            let context = Context { settings, transport, file, monitor };
+            let count = if right.is_empty() { 1 } else { 2 };
+            let second = right.get_mut(span.clone()).unwrap_or_default();
+            let channels = &mut [&mut left[span.clone()], second][..count];
+            assert_no_alloc::assert_no_alloc(|| self.engine.process(channels, context));
+            assert_eq!(assert_no_alloc::violation_count(), 0, "allocated with {settings:?}");
+            self.position = self.position.map(|position| position + span.len());
+            start = span.end;
+            if start == left.len() {
+                break;
+            }
+        }
+        [left, right]
+    }
+
+    pub fn play(&mut self, input: &[f32]) -> Vec<f32> {
+        let [output, _] = self.play_both(input, &[]);
+        output
+    }
+
+    /// As `play`, with the latency taken out.
+    pub fn render(&mut self, input: &[f32]) -> Vec<f32> {
+        let latency = Engine::latency(self.rate, self.settings.latency);
+        self.play(&[input, &vec![0.0; latency]].concat()).split_off(latency)
+    }
+}
+
+pub fn render(patch: &str, input: &[f32]) -> Vec<f32> {
+    Rig::mono(patch).render(input)
+}

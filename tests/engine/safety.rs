@@ -1,0 +1,139 @@
+//! Nothing makes the engine panic, allocate or put out a number that is not one.
+
+use deltabend::internals::engine::{Control, Settings};
+
+use crate::rig::{RATE, Rig, ids, random_settings, randomise, render, samples};
+use crate::signal::*;
+
+fn assert_sane(rig: &mut Rig, input: &[f32]) {
+    let output = rig.play_both(input, input).concat();
+    assert!(output.iter().all(|x| x.is_finite()), "{:?}", rig.settings);
+}
+
+#[test]
+fn every_decoder_reads_every_encoder() {
+    let input = plucks(RATE, 0.04);
+    let mut rig = Rig::stereo("");
+    for (row, encoder) in ids().enumerate() {
+        for (column, decoder) in ids().enumerate() {
+            let stereo = ["dual", "joint"][(row + column) % 2];
+            rig.restart(&format!("codec={encoder} decoder={decoder} stereo={stereo} guard=off"));
+            assert_sane(&mut rig, &input);
+        }
+    }
+}
+
+/// A read that ran ahead of the decoder would hear more in a long buffer than in a short one.
+#[test]
+fn no_pair_is_read_before_it_is_decoded() {
+    let input = plucks(8000.0, 0.25);
+    let mut rig = Rig::at(8000.0, 2, "");
+    let mut dice = Dice(9);
+    let ids: Vec<&str> = ids().collect();
+    for decoder in &ids {
+        for swap in ["off", "bytes", "off", "bytes"] {
+            let (encoder, stereo) = (ids[dice.below(ids.len())], ["dual", "joint"][dice.below(2)]);
+            let encoder = if dice.below(4) == 0 { decoder } else { encoder };
+            let patch = format!(
+                "codec={encoder} decoder={decoder} swap={swap} stereo={stereo} clock=host latency=live interpolation=gaussian guard=off"
+            );
+            let [short, long] = [1, 512].map(|size| {
+                rig.restart(&patch).buffers = vec![size];
+                rig.play_both(&input, &input).concat()
+            });
+            assert_eq!(first_difference(&short, &long), None, "{patch}");
+        }
+    }
+}
+
+#[test]
+fn ten_thousand_random_patches_survive_automation() {
+    let mut dice = Dice(10);
+    let input = plucks(RATE, 1.0);
+    for (host, patches) in [(48e3, 6000), (44.1e3, 3000), (8e3, 300), (96e3, 400), (384e3, 300)] {
+        let mut rig = Rig::at(host, 2, "").with_file(&dice.bytes(777));
+        rig.monitor = (host == 8e3).then(Default::default);
+        for _ in 0..patches {
+            rig.settings = random_settings(&mut dice);
+            // Without a reset, most patches would end before their lane had begun.
+            if dice.below(4) != 0 {
+                rig.engine.reset();
+            }
+            for _ in 0..3 {
+                let start = dice.below(input.len() / 2);
+                rig.buffers = vec![1 + dice.below(300)];
+                assert_sane(&mut rig, &input[start..][..64 + dice.below(192)]);
+                randomise(&mut rig.settings, Control::ALL[dice.below(Control::COUNT)], &mut dice);
+                rig.position = (dice.below(8) != 0).then(|| dice.below(1 << 24));
+            }
+        }
+    }
+}
+
+#[test]
+fn long_runs_of_automation_are_safe() {
+    let mut dice = Dice(11);
+    let input = plucks(RATE, 0.02);
+    let mut rig = Rig::stereo("").with_file(&dice.bytes(1));
+    for step in 0..1500 {
+        if step % 100 == 0 {
+            rig.settings = Settings::default();
+        }
+        randomise(&mut rig.settings, Control::ALL[dice.below(Control::COUNT)], &mut dice);
+        assert_sane(&mut rig, &input);
+    }
+}
+
+#[test]
+fn bad_samples_leave_no_lasting_damage() {
+    let input = plucks(RATE, 1.2);
+    let mut spoiled = input.clone();
+    let bad = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e30, 1e-40];
+    spoiled[1000..1006].copy_from_slice(&bad);
+    for patch in [
+        "codec=s16le mix=50 output=24",
+        "codec=brr mod1_source=env mod1_dest=mix mod1_depth=-50 env_release=50",
+    ] {
+        let (clean, output) = (render(patch, &input), render(patch, &spoiled));
+        assert!(output.iter().all(|x| x.is_finite()));
+        assert!(snr_db(&clean[samples(0.7)..], &output[samples(0.7)..]) > 25.0, "{patch}");
+    }
+    let mut zeroed = input.clone();
+    spoiled[1003..1006].copy_from_slice(&input[1003..1006]);
+    zeroed[1000..1003].fill(0.0);
+    assert_eq!(first_difference(&render("", &spoiled), &render("", &zeroed)), None);
+}
+
+#[test]
+fn values_out_of_range_count_as_the_nearest_valid_ones() {
+    let input = plucks(RATE, 0.1);
+    let mut rig = Rig::mono("");
+    rig.settings = Settings {
+        rate: -5.0,
+        drive: f32::NAN,
+        mix: f32::INFINITY,
+        bits: Some(200),
+        resolution: 0,
+        ..rig.settings
+    };
+    assert_eq!(
+        first_difference(&rig.render(&input), &render("rate=500 bits=8 resolution=2", &input)),
+        None
+    );
+}
+
+#[test]
+fn absurd_hosts_are_survived() {
+    for rate in [0.0, f64::NAN, 1.0, 1234.567, 768e3, 1e12] {
+        let mut rig = Rig::at(
+            rate,
+            2,
+            "rate=96000 shuffle=50 slice_sync=1/128 errors=50 codec=s32le decoder=dmc",
+        );
+        for bpm in [0.0, -1.0, f64::NAN, 1e300, 9999.0] {
+            rig.bpm = bpm;
+            assert_sane(&mut rig, &[0.3; 2000]);
+            assert_sane(&mut rig, &[]);
+        }
+    }
+}
