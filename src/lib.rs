@@ -8,14 +8,20 @@
 #![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code, unused_imports))]
 
 mod bend;
+#[cfg(feature = "cli")]
+mod cli;
 mod codec;
 #[cfg(feature = "plugin")]
 mod editor;
 mod engine;
+#[cfg(feature = "cli")]
+mod file;
 mod params;
 #[cfg(feature = "plugin")]
 mod plugin;
 
+#[cfg(feature = "cli")]
+pub use cli::run_command;
 #[cfg(feature = "standalone")]
 pub use plugin::run_standalone;
 
@@ -35,6 +41,10 @@ pub mod internals {
     }
     pub mod engine {
         pub use crate::engine::*;
+    }
+    #[cfg(feature = "cli")]
+    pub mod file {
+        pub use crate::file::*;
     }
     pub mod params {
         pub use crate::params::*;

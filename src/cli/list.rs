@@ -1,0 +1,164 @@
+//! `deltabend list`.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum};
+use serde_json::{Value, json};
+
+use super::report::Report;
+use crate::codec::{Codec, Family};
+use crate::engine::{Control, Group, Kind};
+use crate::file::{Coded, Container};
+use crate::params::{Library, Preset, factory_presets, preset_id};
+
+/// List the codecs, the parameters or the presets
+#[derive(Args)]
+#[command(after_help = "Examples:\n  deltabend list codecs\n  deltabend list params --json")]
+pub struct List {
+    what: Listing,
+    /// Print an array of objects, each with an `id`
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Listing {
+    Codecs,
+    Params,
+    Presets,
+}
+
+struct Entry {
+    heading: String,
+    columns: Vec<String>,
+    /// Printed on a line of its own.
+    detail: Option<String>,
+    json: Value,
+}
+
+impl List {
+    pub fn run(self, report: &Report) -> Result<()> {
+        let entries = match self.what {
+            Listing::Codecs => codecs(),
+            Listing::Params => {
+                Group::ALL.into_iter().flat_map(Group::controls).map(param).collect()
+            }
+            Listing::Presets => presets(report),
+        };
+        let text = match self.json {
+            true => {
+                format!("{:#}\n", Value::from_iter(entries.into_iter().map(|entry| entry.json)))
+            }
+            false => table(&entries),
+        };
+        io::stdout().write_all(text.as_bytes()).context("standard output")
+    }
+}
+
+fn table(entries: &[Entry]) -> String {
+    let width = |column: usize| entries.iter().map(|it| it.columns[column].chars().count()).max();
+    let widths: Vec<usize> = (0..entries[0].columns.len()).filter_map(width).collect();
+    let mut lines = Vec::new();
+    for section in entries.chunk_by(|a, b| a.heading == b.heading) {
+        lines.push(section[0].heading.clone());
+        for entry in section {
+            let cells = entry.columns.iter().zip(&widths);
+            lines.push(cells.map(|(cell, &width)| format!("  {cell:width$}")).collect());
+            lines.extend(entry.detail.iter().map(|it| format!("  {:1$}  {it}", "", widths[0])));
+        }
+        lines.push(String::new());
+    }
+    // A user's preset may have anything in its name.
+    let lines = lines.iter().map(|line| line.trim_end().replace(char::is_control, " "));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+fn codecs() -> Vec<Entry> {
+    let of_family = |family| Codec::all().filter(move |codec| codec.spec().family == family);
+    Family::ALL.into_iter().flat_map(of_family).map(codec).collect()
+}
+
+fn codec(codec: Codec) -> Entry {
+    let spec = codec.spec();
+    let holders = Container::value_variants().iter().filter(|it| it.codecs().contains(&codec));
+    Entry {
+        heading: spec.family.name().into(),
+        columns: vec![
+            spec.id.into(),
+            spec.name.into(),
+            format!("{:2}-bit", spec.native_bits),
+            format!("{:5} Hz", spec.rate),
+            spec.history.into(),
+        ],
+        detail: None,
+        json: json!({
+            "id": spec.id,
+            "name": spec.name,
+            "family": spec.family.name(),
+            "rate": spec.rate,
+            "bits": spec.native_bits,
+            "stereo": Coded::most_channels(codec) > 1,
+            "extensions": holders.map(|container| container.extension()).collect::<Vec<_>>(),
+            "history": spec.history,
+        }),
+    }
+}
+
+fn param(control: Control) -> Entry {
+    let spec = control.spec();
+    let default = control.bare_text(control.default_value());
+    let mut json = json!({
+        "id": spec.id,
+        "name": spec.name,
+        "group": spec.group.name(),
+        "default": default,
+        "values": control.words(),
+        "help": spec.help,
+    });
+    if let Kind::Number(range) = spec.kind {
+        // By way of text, so that 0.01 does not gain digits on becoming 64 bits wide.
+        let number = |value: f32| json!(value.to_string().parse::<f64>().ok());
+        (json["min"], json["max"]) = (number(range.min), number(range.max));
+        json["unit"] = range.unit.suffix().trim().into();
+    }
+    let values = match control {
+        Control::Codec => "a codec's id".into(),
+        Control::Decoder => "same, or a codec's id".into(),
+        _ => control.values_text(),
+    };
+    Entry {
+        heading: spec.group.name().into(),
+        columns: vec![spec.id.into(), format!("{values} (default {default})")],
+        detail: Some(spec.help.into()),
+        json,
+    }
+}
+
+fn presets(report: &Report) -> Vec<Entry> {
+    let mut entries: Vec<Entry> =
+        factory_presets().iter().map(|it| preset(it.id, &it.preset, true)).collect();
+    let own = Library::of_user().map_or(Ok(Vec::new()), |library| library.list());
+    for own in own.inspect_err(|error| report.warn(error)).unwrap_or_default() {
+        match own.load() {
+            Ok(loaded) => entries.push(preset(&preset_id(&own), &loaded, false)),
+            Err(error) => report.warn(error),
+        }
+    }
+    entries
+}
+
+fn preset(id: &str, preset: &Preset, factory: bool) -> Entry {
+    Entry {
+        heading: if factory { preset.category.clone() } else { "Yours".into() },
+        columns: vec![id.into(), preset.description.clone()],
+        detail: None,
+        json: json!({
+            "id": id,
+            "name": preset.name,
+            "category": preset.category,
+            "description": preset.description,
+            "factory": factory,
+        }),
+    }
+}

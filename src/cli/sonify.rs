@@ -1,0 +1,200 @@
+//! `deltabend sonify`.
+
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+
+use super::level::SafeLevel;
+use super::options::Force;
+use super::plan::{Job, Plan};
+use super::report::{Report, usage};
+use super::stream_options::{StreamOptions, usual_channels};
+use super::values;
+use crate::codec::Codec;
+use crate::file::{
+    AudioReader, AudioWriter, Coded, Container, Input, Output, Pcm, Samples, Stream, shown,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  deltabend sonify game.exe --out noise
+  deltabend sonify Programs --out noise --codec ms --rate 22050 --min-size 100k --length 1M
+  deltabend sonify disk.img --out noise --offset 6G --length 512k --raw
+  deltabend sonify photo.bmp --out - | play -";
+
+/// Play any files or folders through a decoder into WAV files
+///
+/// NAME.EXT becomes NAME.EXT.wav, and folders keep their structure. Counts of bytes may be written
+/// as 4096, 0x1000, 4k, 2M, 6G or 1T.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Sonify {
+    /// Files and folders, or - for standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// The folder to write to, or - to send one file to standard output
+    #[arg(short, long, value_name = "DIR")]
+    out: PathBuf,
+    /// The decoder
+    #[arg(long, value_name = "ID", default_value = "vox", value_parser = values::codec())]
+    codec: Codec,
+    /// The sample rate to play at [default: the codec's historical one]
+    #[arg(long, value_name = "HZ", value_parser = values::rate)]
+    rate: Option<u32>,
+    /// The channels to read the bytes as [default: 1, or 2 for dk3]
+    #[arg(long, value_name = "N", value_parser = values::channels)]
+    channels: Option<usize>,
+    /// Start this many bytes into each file
+    #[arg(long, value_name = "N", default_value = "0", value_parser = values::bytes)]
+    offset: u64,
+    /// Read at most this many bytes of each file
+    #[arg(long, value_name = "N", value_parser = values::bytes)]
+    length: Option<u64>,
+    /// Skip files smaller than this
+    #[arg(long, value_name = "N", value_parser = values::bytes)]
+    min_size: Option<u64>,
+    /// Skip files larger than this
+    #[arg(long, value_name = "N", value_parser = values::bytes)]
+    max_size: Option<u64>,
+    /// Leave out the DC filter and the level control; the result can be very loud
+    #[arg(long)]
+    raw: bool,
+    /// How many files to work on at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
+    options: StreamOptions,
+}
+
+impl Sonify {
+    pub fn run(self, report: &Report) -> Result<()> {
+        let stream = self.stream()?;
+        let sizes = self.min_size.unwrap_or(0)..=self.max_size.unwrap_or(u64::MAX);
+        if sizes.is_empty() {
+            return Err(usage("--min-size is larger than --max-size"));
+        }
+        let to_standard_output = self.out == Path::new("-");
+        if to_standard_output && (self.paths.len() > 1 || self.paths[0].is_dir()) {
+            return Err(usage("--out - takes a single file"));
+        }
+        let out = shown(&self.out);
+        ensure!(
+            to_standard_output || self.out.is_dir() || !self.out.exists(),
+            "{out}: is not a folder"
+        );
+
+        let mut plan = Plan::new(&self.paths, &self.out, sizes);
+        report.begin("sonifying", plan.jobs.iter().map(|job| self.frames_of(job, &stream)).sum());
+        match (&plan.jobs[..], plan.failures.len()) {
+            ([], 1) => return Err(plan.failures.remove(0)),
+            ([job], 0) if to_standard_output => {
+                return self.sonify(job, &self.out, &stream, report);
+            }
+            ([job], 0) => self.sonify_into_folder(job, &stream, report)?,
+            ([], 0) => report.warn("there is no file to read"),
+            _ => self.sonify_all(&plan, &stream, report)?,
+        }
+        report.note(format!("{out}: {} written, {} skipped", plan.jobs.len(), plan.skipped));
+        Ok(())
+    }
+
+    fn stream(&self) -> Result<Stream> {
+        let codec = self.options.variant_of(self.codec);
+        let channels = self.channels.unwrap_or(usual_channels(codec));
+        let coded = Coded::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
+        Ok(Stream::coded(self.options.apply_to_decode(coded)?, channels))
+    }
+
+    /// Near enough for a progress bar.
+    fn frames_of(&self, job: &Job, stream: &Stream) -> Option<u64> {
+        let bytes = job.bytes.map(|bytes| bytes.saturating_sub(self.offset));
+        let block = stream.block();
+        let bytes = bytes.into_iter().chain(self.length).min()?;
+        Some((bytes / block.bytes).saturating_mul(block.frames).min(1 << 40))
+    }
+
+    fn sonify_all(&self, plan: &Plan, stream: &Stream, report: &Report) -> Result<()> {
+        plan.failures.iter().for_each(|failure| report.error(failure));
+        let (next, written) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let work = || {
+            while let Some(job) = plan.jobs.get(next.fetch_add(1, Relaxed)) {
+                match self.sonify_into_folder(job, stream, report) {
+                    Ok(()) => {
+                        let count = written.fetch_add(1, Relaxed) + 1;
+                        report.set_detail(format!("({count} of {} files)", plan.jobs.len()));
+                    }
+                    Err(error) => report.error(&error),
+                }
+            }
+        };
+        let threads = self.jobs.or_else(|| thread::available_parallelism().ok());
+        thread::scope(|scope| {
+            for _ in 1..threads.map_or(1, NonZeroUsize::get).min(plan.jobs.len()) {
+                // With fewer threads than asked for, the work still gets done.
+                let _ = thread::Builder::new().spawn_scoped(scope, work);
+            }
+            work();
+        });
+        let written = written.into_inner();
+        let failed = plan.failures.len() + plan.jobs.len() - written;
+        ensure!(failed == 0, "{failed} failed, {written} written, {} skipped", plan.skipped);
+        Ok(())
+    }
+
+    fn sonify_into_folder(&self, job: &Job, stream: &Stream, report: &Report) -> Result<()> {
+        let path = self.out.join(&job.output);
+        let folder = path.parent().unwrap_or(&self.out);
+        fs::create_dir_all(folder).with_context(|| shown(folder))?;
+        self.sonify(job, &path, stream, report)
+    }
+
+    fn sonify(&self, job: &Job, path: &Path, stream: &Stream, report: &Report) -> Result<()> {
+        ensure!(
+            self.length.is_some() || !is_device(&job.input),
+            "{}: is a device, which may never end: add --length",
+            shown(&job.input)
+        );
+        let mut input = Input::open(&job.input)?;
+        let output = Output::create(path, self.force.existing(), &[&job.input])?;
+        let skipped = input.skip(self.offset).with_context(|| input.name().to_owned())?;
+        if skipped < self.offset {
+            report
+                .warn(format!("{}: --offset is past the end of its {skipped} bytes", input.name()));
+        }
+
+        let mut reader = AudioReader::any_bytes(input, stream.clone(), self.length);
+        let mut writer =
+            AudioWriter::new(output, Container::Wav, Pcm::I16, stream, reader.length())?;
+        let mut level = (!self.raw).then(|| SafeLevel::new(stream.rate, stream.channels));
+        let mut floats = Vec::new();
+        while let Some(mut samples) = reader.read()? {
+            report.advance((samples.count() / stream.channels) as u64);
+            if let Some(level) = &mut level {
+                samples = Samples::Float(level.process(samples.floats(&mut floats)));
+            }
+            writer.write(samples)?;
+        }
+        if let Some(level) = &mut level {
+            writer.write(Samples::Float(level.finish()))?;
+        }
+        writer.finish()
+    }
+}
+
+#[cfg(unix)]
+fn is_device(path: &Path) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    fs::metadata(path).is_ok_and(|metadata| metadata.file_type().is_char_device())
+}
+
+#[cfg(not(unix))]
+fn is_device(_: &Path) -> bool {
+    false
+}

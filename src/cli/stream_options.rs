@@ -1,0 +1,178 @@
+//! The options that describe a codec's stream.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+
+use super::report::usage;
+use crate::codec::{Codebook, CodebookTrainer, Codec, NibbleOrder};
+use crate::file::{AudioReader, Coded, Container, Input, Stream, codec};
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Stream options")]
+pub struct StreamOptions {
+    /// Bytes in a block, over all channels
+    #[arg(long, value_name = "BYTES")]
+    block_size: Option<u32>,
+    /// Which half of a byte comes first (dvi) [default: low]
+    #[arg(long, value_name = "ORDER", value_parser = nibble_order())]
+    nibble_order: Option<NibbleOrder>,
+    /// The predictor's cutoff (adx) [default: 500]
+    #[arg(long, value_name = "HZ")]
+    cutoff: Option<u32>,
+    /// The file of 16-bit big-endian predictors that encode writes and decode reads (vadpcm, dsp, ms)
+    #[arg(long, value_name = "FILE")]
+    pub codebook: Option<PathBuf>,
+    /// Vectors in each predictor (vadpcm) [default: 2]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=8))]
+    order: Option<u8>,
+    /// Predictors in the codebook (vadpcm) [default: 4, or what the codebook holds]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=16))]
+    predictors: Option<u8>,
+    /// The width of a code
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=32))]
+    bits: Option<u8>,
+    /// The level that the stream starts from (dmc) [default: 64]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(0..=127))]
+    initial_level: Option<u8>,
+}
+
+fn nibble_order() -> impl TypedValueParser<Value = NibbleOrder> {
+    PossibleValuesParser::new(["high", "low"])
+        .map(|word| if word == "high" { NibbleOrder::High } else { NibbleOrder::Low })
+}
+
+impl StreamOptions {
+    /// IMA WAV at each of its widths is a codec of its own.
+    pub fn variant_of(&self, chosen: Codec) -> Codec {
+        match self.bits {
+            Some(bits @ (2 | 3 | 5)) if chosen == codec("ima-wav") => {
+                codec(&format!("ima-wav{bits}"))
+            }
+            _ => chosen,
+        }
+    }
+
+    /// Gives `coded` every option but the codebook.
+    pub fn apply(&self, mut coded: Coded) -> Result<Coded> {
+        let format = &mut coded.format;
+        let id = format.codec.spec().id;
+        let books = ["vadpcm", "dsp", "ms"].as_slice();
+        let particular = [
+            ("--cutoff", self.cutoff.is_some(), ["adx"].as_slice()),
+            ("--initial-level", self.initial_level.is_some(), &["dmc"]),
+            ("--codebook", self.codebook.is_some(), books),
+            ("--order", self.order.is_some(), books),
+            ("--predictors", self.predictors.is_some(), books),
+        ];
+        if let Some((flag, _, ids)) = particular.iter().find(|it| it.1 && !it.2.contains(&id)) {
+            return Err(usage(format!("{flag} is for {}, not for {id}", ids.join(", "))));
+        }
+        format.bits = self.bits.filter(|&bits| bits != format.codec.spec().native_bits);
+        format.nibble_order = self.nibble_order;
+        format.cutoff = self.cutoff.unwrap_or(format.cutoff);
+        format.initial_level = self.initial_level.unwrap_or(format.initial_level);
+        format.check().map_err(usage)?;
+        if let Some(bytes) = self.block_size {
+            coded.set_block_bytes(bytes).map_err(usage)?;
+        }
+        Ok(coded)
+    }
+
+    /// The trainer for a codebook that will be stored in the container or under `--codebook`.
+    pub fn trainer(&self, chosen: Codec, container: Container) -> Result<Option<CodebookTrainer>> {
+        let stored = container.has_header() || self.codebook.is_some();
+        let usual_predictors = match chosen.spec().id {
+            "vadpcm" if stored => 4,
+            "dsp" if stored => 8,
+            _ if self.order.or(self.predictors).is_none() => return Ok(None),
+            "ms" => return Err(usage("ms is always encoded with its seven standard predictors")),
+            _ => return Err(usage("a bare stream cannot hold its codebook: add --codebook FILE")),
+        };
+        let (order, predictors) =
+            (self.order.unwrap_or(2), self.predictors.unwrap_or(usual_predictors));
+        CodebookTrainer::new(chosen, order.into(), predictors.into()).map(Some).map_err(usage)
+    }
+
+    /// Like `apply`, and reads the codebook.
+    pub fn apply_to_decode(&self, coded: Coded) -> Result<Coded> {
+        let mut coded = self.apply(coded)?;
+        if let Some(path) = &self.codebook {
+            let input = Input::open(path)?;
+            let name = input.name().to_owned();
+            coded.codebook = Some(self.read_codebook(input, coded.format.codec).context(name)?);
+        } else if self.order.or(self.predictors).is_some() {
+            return Err(usage("--order and --predictors describe a codebook: add --codebook FILE"));
+        }
+        Ok(coded)
+    }
+
+    fn read_codebook(&self, input: Input, chosen: Codec) -> Result<Codebook> {
+        const MOST_BYTES: usize = 2 * 16 * 8 * 8;
+        let mut bytes = Vec::new();
+        input.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() <= MOST_BYTES, "is no codebook: they have at most {MOST_BYTES} bytes");
+        let (words, odd) = bytes.as_chunks();
+        ensure!(odd.is_empty(), "is no codebook: it has an odd number of bytes");
+        let values: Vec<i16> = words.iter().copied().map(i16::from_be_bytes).collect();
+
+        let predictors = self.predictors.map(usize::from);
+        let implied =
+            predictors.filter(|_| chosen == codec("vadpcm")).map(|it| values.len() / 8 / it);
+        let order = self.order.map(usize::from).or(implied).unwrap_or(2);
+        let codebook = Codebook::new(chosen, order, &values)?;
+        let found = codebook.predictors();
+        let wanted = predictors.unwrap_or(found);
+        ensure!(found == wanted, "holds {found} predictors of order {order}, not {wanted}");
+        Ok(codebook)
+    }
+}
+
+/// What the user says about an input that may have no header.
+#[derive(Default)]
+pub struct Headerless<'a> {
+    pub container: Option<Container>,
+    pub codec: Option<Codec>,
+    pub rate: Option<u32>,
+    pub channels: Option<usize>,
+    pub options: Option<&'a StreamOptions>,
+}
+
+impl Headerless<'_> {
+    /// The content decides before the extension does, unless the user has declared a bare stream.
+    /// Also says whether the input had a header.
+    pub fn open(&self, path: &Path, mut input: Input) -> Result<(AudioReader, bool)> {
+        let container = self.container.or_else(|| Container::from_extension(path));
+        let container = container.filter(|container| !container.has_header());
+        let declared = container.is_some() && (self.container.is_some() || self.codec.is_some());
+        let named = container.filter(|&it| it != Container::Bin).map(|it| it.codecs()[0]);
+        if !declared && AudioReader::recognises(&mut input)? {
+            return Ok((AudioReader::open(input)?, true));
+        }
+        let Some(chosen) = self.codec.or(named) else {
+            if container.is_some() && self.options.is_some() {
+                let name = input.name();
+                return Err(usage(format!(
+                    "{name}: a bare stream does not name its codec: add --codec"
+                )));
+            }
+            return Ok((AudioReader::open(input)?, true));
+        };
+
+        let none = StreamOptions::default();
+        let options = self.options.unwrap_or(&none);
+        let chosen = options.variant_of(chosen);
+        let channels = self.channels.unwrap_or(usual_channels(chosen));
+        let coded = Coded::checked(chosen, self.rate.unwrap_or(chosen.spec().rate), channels);
+        let stream = Stream::coded(options.apply_to_decode(coded.map_err(usage)?)?, channels);
+        Ok((AudioReader::headerless(input, container.unwrap_or(Container::Bin), stream)?, false))
+    }
+}
+
+/// DK3 exists only in stereo.
+pub fn usual_channels(chosen: Codec) -> usize {
+    if chosen == codec("dk3") { 2 } else { 1 }
+}

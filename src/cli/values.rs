@@ -1,0 +1,95 @@
+//! Parsers for the values of flags.
+
+use std::ffi::OsStr;
+use std::ops::RangeInclusive;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+
+use crate::codec::Codec;
+use crate::engine::Control;
+use crate::file::{CHANNELS, RATES};
+use crate::params::{Assignment, SettingError, nearest};
+
+/// A parser with its own messages, whose `words` serve a shell's completion.
+#[derive(Clone)]
+pub struct Completed<T> {
+    parse: fn(&str) -> Result<T, String>,
+    words: fn() -> Vec<String>,
+}
+
+impl<T: Clone + Send + Sync + 'static> TypedValueParser for Completed<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<T, clap::Error> {
+        self.parse.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new((self.words)().into_iter().map(PossibleValue::new)))
+    }
+}
+
+pub fn codec() -> Completed<Codec> {
+    fn ids() -> impl Iterator<Item = &'static str> {
+        Codec::all().map(|codec| codec.spec().id)
+    }
+    Completed {
+        parse: |text| {
+            let id = if text.eq_ignore_ascii_case("ima4") { "ima-qt" } else { text };
+            Codec::from_id(id).ok_or_else(|| {
+                let nearest = nearest(text, ids()).unwrap_or_default();
+                format!("there is no such codec; the nearest is '{nearest}'")
+            })
+        },
+        words: || ids().map(String::from).collect(),
+    }
+}
+
+pub fn assignment() -> Completed<Assignment> {
+    Completed {
+        parse: |text| text.parse().map_err(|error: SettingError| error.to_string()),
+        words: || Control::ALL.iter().map(|control| format!("{}=", control.spec().id)).collect(),
+    }
+}
+
+fn within<T>(text: &str, range: RangeInclusive<T>, what: &str) -> Result<T, String>
+where
+    T: std::str::FromStr + PartialOrd + std::fmt::Display,
+{
+    let value = text.parse().ok().filter(|value| range.contains(value));
+    value.ok_or_else(|| format!("expected {what} from {} to {}", range.start(), range.end()))
+}
+
+pub fn rate(text: &str) -> Result<u32, String> {
+    within(text, RATES, "a whole number of Hz")
+}
+
+pub fn channels(text: &str) -> Result<usize, String> {
+    within(text, CHANNELS, "a count")
+}
+
+pub fn tempo(text: &str) -> Result<f64, String> {
+    within(text, 1.0..=999.0, "a tempo")
+}
+
+/// `4096`, `0x1000` or `4k`. The suffixes k, M, G and T are powers of 1024.
+pub fn bytes(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_ascii_lowercase();
+    let count = match text.strip_prefix("0x") {
+        Some(digits) => u64::from_str_radix(digits, 16).ok(),
+        None => {
+            let (digits, unit) =
+                text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+            let prefix = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(unit);
+            let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
+            let number = digits.trim().parse::<u64>().ok();
+            number.zip(power).and_then(|(number, power)| number.checked_mul(1 << (10 * power)))
+        }
+    };
+    count.ok_or_else(|| "expected a count of bytes under 2^64, such as 4096, 0x1000 or 4k".into())
+}

@@ -1,0 +1,164 @@
+//! FLAC, Ogg Vorbis and MP3, through Symphonia.
+
+use std::io::{self, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::{FormatOptions, FormatReader, TrackType};
+use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::Duration;
+use symphonia::default::formats::{FlacReader, MpaReader, OggReader};
+
+use super::input::Input;
+use super::mp3;
+use super::pcm::{Endian, Pcm};
+use super::stream::Stream;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Flac,
+    Ogg,
+    Mp3,
+}
+
+/// The track that is being played. A chained Ogg file has one after another.
+struct Track {
+    id: u32,
+    decoder: Box<dyn AudioDecoder>,
+    stream: Stream,
+    frames: Option<u64>,
+    padding: u64,
+}
+
+impl Track {
+    fn open(reader: &dyn FormatReader) -> Result<Track> {
+        let track = reader.default_track(TrackType::Audio).context("holds no sound")?;
+        let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
+        let parameters = parameters.context("holds no sound")?;
+        let rate = parameters.sample_rate.unwrap_or(0);
+        let channels = parameters.channels.as_ref().map_or(0, |it| it.count());
+        Stream::check_limits(rate, channels)?;
+        let decoder = symphonia::default::get_codecs()
+            .make_audio_decoder(parameters, &AudioDecoderOptions::default());
+        let decoder = match decoder {
+            Err(Error::Unsupported(_)) => bail!("holds a codec other than FLAC, Vorbis and MP3"),
+            decoder => decoder.map_err(explained)?,
+        };
+        Ok(Track {
+            id: track.id,
+            decoder,
+            stream: Stream::pcm(rate, channels, Pcm::F32, Endian::Little),
+            frames: track.num_frames.filter(|&frames| frames > 0),
+            padding: track.padding.unwrap_or(0).into(),
+        })
+    }
+}
+
+fn is_cut_short(error: &Error) -> bool {
+    matches!(error, Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof)
+}
+
+fn explained(error: Error) -> anyhow::Error {
+    match error {
+        _ if is_cut_short(&error) => anyhow::anyhow!("its header is cut short"),
+        Error::IoError(error) => error.into(),
+        error => error.into(),
+    }
+}
+
+pub(super) struct Compressed {
+    kind: Kind,
+    reader: Box<dyn FormatReader>,
+    track: Track,
+    samples: Vec<f32>,
+    frames_read: u64,
+    pub cut_short: bool,
+    pub damaged_packets: u64,
+}
+
+impl Compressed {
+    pub fn open(mut input: Input, kind: Kind) -> Result<Compressed> {
+        let length = if kind == Kind::Mp3 { mp3::length_before_tags(&mut input)? } else { None };
+        // Given a file that can seek, Symphonia guesses an MP3's length and cuts it off there.
+        let source = ReadOnlySource::new(input.take(length.unwrap_or(u64::MAX)));
+        let source = MediaSourceStream::new(Box::new(source), Default::default());
+        let options = FormatOptions::default();
+        let reader: Box<dyn FormatReader> = match kind {
+            Kind::Flac => Box::new(FlacReader::try_new(source, options).map_err(explained)?),
+            Kind::Ogg => Box::new(OggReader::try_new(source, options).map_err(explained)?),
+            Kind::Mp3 => Box::new(MpaReader::try_new(source, options).map_err(explained)?),
+        };
+        Ok(Compressed {
+            kind,
+            track: Track::open(&*reader)?,
+            reader,
+            samples: Vec::new(),
+            frames_read: 0,
+            cut_short: false,
+            damaged_packets: 0,
+        })
+    }
+
+    pub fn stream(&self) -> &Stream {
+        &self.track.stream
+    }
+
+    /// What the header says.
+    pub fn frames(&self) -> Option<u64> {
+        self.track.frames
+    }
+
+    /// After the last `read`: the frames that the header promised, if fewer came.
+    pub fn promised(&self) -> Option<u64> {
+        self.frames().filter(|&frames| frames > self.frames_read)
+    }
+
+    /// Whole frames, or `None` at the end.
+    pub fn read(&mut self) -> Result<Option<&[f32]>> {
+        let Some(packet) = self.next_packet()? else { return Ok(None) };
+        let Stream { rate, channels, .. } = self.track.stream;
+        match self.track.decoder.decode(&packet) {
+            Ok(sound) if (sound.spec().rate(), sound.num_planes()) == (rate, channels) => {
+                sound.copy_to_vec_interleaved(&mut self.samples);
+            }
+            // Silence keeps what follows in its place.
+            _ => {
+                self.damaged_packets += 1;
+                self.samples.clear();
+                self.samples.resize(packet.dur.get().min(1 << 16) as usize * channels, 0.0);
+            }
+        }
+        self.frames_read += (self.samples.len() / channels) as u64;
+        Ok(Some(&self.samples))
+    }
+
+    fn next_packet(&mut self) -> Result<Option<Packet>> {
+        loop {
+            match self.reader.next_packet() {
+                Ok(Some(packet)) if packet.track_id != self.track.id => {}
+                Ok(packet) => return Ok(packet.map(|packet| self.untrimmed_past_the_end(packet))),
+                Err(Error::ResetRequired) => {
+                    let next = Track::open(&*self.reader)?;
+                    ensure!(next.stream == self.track.stream, "changes its rate or its channels");
+                    self.track = next;
+                }
+                Err(error) if is_cut_short(&error) => {
+                    self.cut_short = true;
+                    return Ok(None);
+                }
+                Err(error) => return Err(explained(error)),
+            }
+        }
+    }
+
+    /// MP3 files that were joined end to end go on after the length in the first one's header.
+    fn untrimmed_past_the_end(&self, mut packet: Packet) -> Packet {
+        let end = self.track.frames.map(|frames| frames + self.track.padding);
+        if self.kind == Kind::Mp3 && end.is_some_and(|end| packet.pts.get() >= end as i64) {
+            packet.trim_end = Duration::ZERO;
+        }
+        packet
+    }
+}

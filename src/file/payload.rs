@@ -1,0 +1,180 @@
+//! The sound inside one of our own containers, or a bare stream, as samples.
+
+use anyhow::Result;
+
+use super::adx;
+use super::input::Input;
+use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
+use super::reader::Length;
+use super::stream::{Coding, Stream};
+use crate::codec::Decoder;
+
+/// Large enough to make system calls cheap, and small enough to stay in the cache.
+const BATCH_SAMPLES: u64 = 64 * 1024;
+
+/// Where the sound ends: at the first of these that comes, or else with the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Extent {
+    pub bytes: Option<u64>,
+    pub frames: Option<u64>,
+    /// ADX's.
+    pub end_marker: bool,
+}
+
+enum Unpacker {
+    Pcm(Pcm, Endian),
+    Codec(Box<Decoder>),
+    /// Only the first `samples` of each block of `bytes` count.
+    TrimmedBlocks {
+        decoder: Box<Decoder>,
+        bytes: usize,
+        samples: usize,
+    },
+}
+
+impl Unpacker {
+    fn new(stream: &Stream) -> Unpacker {
+        let coded = match &stream.coding {
+            &Coding::Pcm(pcm, endian) => return Unpacker::Pcm(pcm, endian),
+            Coding::Codec(coded) => coded,
+        };
+        let decoder = Box::new(coded.decoder());
+        let bytes = stream.block().bytes as usize;
+        match coded.used_frames.map(|frames| frames * stream.channels) {
+            Some(samples) => Unpacker::TrimmedBlocks { decoder, bytes, samples },
+            None => Unpacker::Codec(decoder),
+        }
+    }
+
+    /// A codec appends to what `buffers` holds.
+    fn unpack<'a>(
+        &mut self,
+        batch: &mut [u8],
+        last: bool,
+        buffers: &'a mut SampleBuffers,
+    ) -> Samples<'a> {
+        match self {
+            Unpacker::Pcm(pcm, endian) => return pcm.unpack(*endian, batch, buffers),
+            Unpacker::Codec(decoder) => {
+                decoder.decode(batch, &mut buffers.ints);
+                if last {
+                    decoder.finish(&mut buffers.ints);
+                }
+            }
+            Unpacker::TrimmedBlocks { decoder, bytes, samples } => {
+                for block in batch.chunks(*bytes) {
+                    let end = buffers.ints.len() + *samples;
+                    decoder.decode(block, &mut buffers.ints);
+                    if block.len() < *bytes {
+                        decoder.finish(&mut buffers.ints);
+                    }
+                    buffers.ints.truncate(end);
+                }
+            }
+        }
+        Samples::Int(&buffers.ints)
+    }
+}
+
+pub(super) struct Payload {
+    input: Input,
+    stream: Stream,
+    extent: Extent,
+    /// What the input really holds, if that can be known.
+    available: Option<u64>,
+    unpacker: Unpacker,
+    batch: Vec<u8>,
+    samples: SampleBuffers,
+    /// How many samples at the front of `samples` the last `read` gave.
+    given: usize,
+    bytes_read: u64,
+    frames_read: u64,
+    ended: bool,
+}
+
+impl Payload {
+    pub fn new(input: Input, stream: Stream, extent: Extent) -> Payload {
+        let block = stream.block();
+        let block_samples = (block.frames * stream.channels as u64).max(block.bytes / 8);
+        let blocks = BATCH_SAMPLES.div_ceil(block_samples);
+        Payload {
+            available: input.remaining().map(|rest| rest.min(extent.bytes.unwrap_or(u64::MAX))),
+            batch: vec![0; (blocks * block.bytes) as usize],
+            unpacker: Unpacker::new(&stream),
+            input,
+            stream,
+            extent,
+            samples: SampleBuffers::default(),
+            given: 0,
+            bytes_read: 0,
+            frames_read: 0,
+            ended: false,
+        }
+    }
+
+    pub fn length(&self) -> Length {
+        let Extent { bytes, frames, end_marker } = self.extent;
+        let held = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
+        match held.into_iter().chain(frames).min() {
+            None => Length::Unknown,
+            Some(count) if self.available.is_none() || (end_marker && frames != Some(count)) => {
+                Length::About(count)
+            }
+            Some(count) => Length::Exact(count),
+        }
+    }
+
+    /// Whole frames, or `None` at the end.
+    pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
+        if self.ended {
+            return Ok(None);
+        }
+        let count = self.read_batch()?;
+        // Samples that are dealt to channels may have left part of a frame over.
+        self.samples.ints.drain(..self.given.min(self.samples.ints.len()));
+        let samples = self.unpacker.unpack(&mut self.batch[..count], self.ended, &mut self.samples);
+
+        let wanted = self.extent.frames.map_or(u64::MAX, |frames| frames - self.frames_read);
+        let frames = wanted.min((samples.count() / self.stream.channels) as u64);
+        self.frames_read += frames;
+        self.ended |= frames == wanted;
+        self.given = frames as usize * self.stream.channels;
+        Ok(Some(match samples {
+            Samples::Int(samples) => Samples::Int(&samples[..self.given]),
+            Samples::Float(samples) => Samples::Float(&samples[..self.given]),
+        }))
+    }
+
+    /// Fills `batch` with whole blocks, unless the sound ends, and says how far.
+    fn read_batch(&mut self) -> Result<usize> {
+        let left = self.available.or(self.extent.bytes).map_or(u64::MAX, |it| it - self.bytes_read);
+        let wanted = left.min(self.batch.len() as u64) as usize;
+        let mut count = self.input.fill(&mut self.batch[..wanted])?;
+        if self.extent.end_marker {
+            let block_bytes = self.stream.block().bytes as usize;
+            count = adx::find_end(&self.batch[..count], block_bytes).unwrap_or(count);
+        }
+        self.ended = count < self.batch.len();
+        self.bytes_read += count as u64;
+        Ok(count)
+    }
+
+    /// After the last `read`: the frames that the header promised, if fewer came.
+    pub fn promised(&self) -> Option<u64> {
+        let Extent { bytes, frames, .. } = self.extent;
+        let promised = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
+        promised.filter(|&promised| promised > self.frames_read)
+    }
+
+    /// After the last `read`: whether a stream of no stated length broke off inside a block.
+    pub fn ends_inside_a_block(&self) -> bool {
+        let fixed_blocks = match self.stream.codec().map(|codec| codec.spec().id) {
+            Some("adx" | "brr" | "vadpcm" | "dsp" | "psx" | "ima-qt" | "s16le") => true,
+            // One byte more may be a chunk's padding.
+            None => self.bytes_read % self.stream.block().bytes > 1,
+            Some(_) => false,
+        };
+        let unstated = self.extent.bytes.is_none() && self.extent.frames.is_none();
+        fixed_blocks && unstated && !self.bytes_read.is_multiple_of(self.stream.block().bytes)
+    }
+}
