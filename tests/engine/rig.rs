@@ -1,9 +1,8 @@
 //! Plays the part of a host.
 
 use deltabend::internals::codec::Codec;
-use deltabend::internals::engine::{
-    Context, Control, Engine, Kind, Monitor, Settings, Slot, Transport,
-};
+use deltabend::internals::engine::{Context, Control, Engine, Monitor, Settings, Transport};
+use deltabend::internals::params::Assignment;
 
 use crate::signal::Dice;
 
@@ -22,16 +21,7 @@ pub fn ids() -> impl Iterator<Item = &'static str> {
 /// Applies words such as `codec=ima rate=8000`.
 pub fn apply(settings: &mut Settings, patch: &str) {
     for assignment in patch.split_whitespace() {
-        let (id, word) = assignment.split_once('=').unwrap();
-        let control = Control::from_id(id).unwrap_or_else(|| panic!("no control {id}"));
-        let value = match control.spec().kind {
-            Kind::Number(range) if range.word == Some(word) => range.lowest(),
-            Kind::Number(_) => word.parse().unwrap(),
-            Kind::Choice { slots, slot } => {
-                let index = (0..slots).find(|&i| matches!(slot(i), Slot::Word(w) if w == word));
-                index.unwrap_or_else(|| panic!("no choice {assignment}")) as f32
-            }
-        };
+        let Assignment { control, value } = assignment.parse().unwrap();
         settings.set(control, value);
     }
 }

@@ -5,6 +5,7 @@ mod demo;
 mod dist;
 mod install;
 mod notices;
+mod realtime;
 mod synth;
 
 use std::path::Path;
@@ -16,6 +17,7 @@ Usage: cargo xtask TASK
 
   demo                         build the bundles and play a loop through the CLAP one into a WAV
   bundle deltabend [--release] build the VST3 and CLAP bundles; takes cargo build's options
+  realtime                     measure the CPU time and memory of the CLAP bundle
   install                      build the bundles and copy them to your plugin folders
   uninstall                    take them out of those folders; your presets stay
   dist                         make a release archive";
@@ -27,6 +29,7 @@ fn main() -> Result<()> {
     match (task.as_str(), args) {
         ("demo", []) => demo::run(),
         ("bundle", _) => bundle::run(args),
+        ("realtime", []) => realtime::run(),
         ("install", []) => install::install(),
         ("uninstall", []) => install::uninstall(),
         ("dist", []) => dist::run(),
