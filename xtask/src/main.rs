@@ -6,6 +6,7 @@ mod dist;
 mod install;
 mod notices;
 mod realtime;
+mod screenshot;
 mod synth;
 
 use std::path::Path;
@@ -20,6 +21,7 @@ Usage: cargo xtask TASK
   realtime                     measure the CPU time and memory of the CLAP bundle
   install                      build the bundles and copy them to your plugin folders
   uninstall                    take them out of those folders; your presets stay
+  screenshot [--stay]          make docs/images/editor.png under X11, or leave the editor playing
   dist                         make a release archive";
 
 fn main() -> Result<()> {
@@ -33,6 +35,8 @@ fn main() -> Result<()> {
         ("install", []) => install::install(),
         ("uninstall", []) => install::uninstall(),
         ("dist", []) => dist::run(),
+        ("screenshot", []) => screenshot::run(false),
+        ("screenshot", [stay]) if stay == "--stay" => screenshot::run(true),
         ("help" | "--help" | "-h", _) => {
             println!("{USAGE}");
             Ok(())

@@ -1,0 +1,63 @@
+//! Playing any file as the stream.
+
+use deltabend::internals::bend::FileMode;
+use egui::vec2;
+
+use crate::rig::Rig;
+
+/// Loads a file of 3 MiB in which each byte tells its MiB, by a path in quotes.
+pub fn with_file() -> Rig {
+    let mut rig = Rig::new("");
+    let path = rig.folder.path().join("some file.bin");
+    std::fs::write(&path, [0_u8, 1, 2].map(|byte| vec![byte; 1 << 20]).concat()).unwrap();
+    rig.click("File");
+    rig.enter("File path", &format!(" \"{}\"", path.display()));
+    rig.wait_until("loaded", |rig| rig.shared.file().is_some());
+    rig
+}
+
+#[test]
+fn a_typed_path_loads_and_plays_and_can_be_undone() {
+    let mut rig = with_file();
+    assert_eq!(rig.shared.file().unwrap().name, "some file.bin");
+    assert_eq!(rig.settings().file_mode, FileMode::Replace);
+    rig.click("Undo");
+    assert!(rig.shared.file().is_none());
+    assert_eq!(rig.settings().file_mode, FileMode::Off);
+}
+
+#[test]
+fn the_offset_chooses_the_window() {
+    let mut rig = with_file();
+    for (typed, offset) in [("2 MiB", 2 << 20), ("0x100000", 1 << 20), ("50 %", 3 << 19)] {
+        rig.enter("File offset", typed);
+        rig.wait_until(typed, |rig| rig.shared.file().unwrap().offset == offset);
+        assert_eq!(u64::from(rig.shared.file().unwrap().bytes[0]), offset >> 20);
+    }
+}
+
+#[test]
+fn a_missing_or_empty_file_gets_a_message_and_leaves_the_sound() {
+    let mut rig = with_file();
+    let loaded = rig.shared.file();
+    std::fs::write(rig.folder.path().join("empty"), "").unwrap();
+    for (name, cause) in [("gone", "no such file"), ("empty", "is empty")] {
+        rig.enter("File path", &rig.folder.path().join(name).display().to_string());
+        rig.wait_until(cause, |rig| rig.shows("Dismiss") && rig.value("Message").contains(cause));
+        assert!(rig.shared.file() == loaded);
+    }
+}
+
+#[test]
+fn the_loop_is_marked_moved_and_stretched_on_the_picture() {
+    let mut rig = with_file();
+    let picture = rig.rect("File bytes").shrink(4.0);
+    let mut drag = |from: f32, to: f32| {
+        rig.drag(picture.lerp_inside([from, 0.5]), vec2((to - from) * picture.width(), 0.0));
+        [rig.settings().file_position, rig.settings().file_length].map(f32::round)
+    };
+    assert_eq!(drag(0.2, 0.5), [20.0, 30.0]);
+    assert_eq!(drag(0.3, 0.5), [40.0, 30.0]);
+    assert_eq!(drag(0.7, 0.9), [40.0, 50.0]);
+    assert_eq!(drag(0.4, 0.6), [60.0, 30.0]);
+}

@@ -1,0 +1,10 @@
+//! Drives the real editor, without a window, as a user would.
+
+mod controls;
+mod dice;
+mod files;
+mod presets;
+mod rig;
+mod table;
+mod views;
+mod window;

@@ -1,0 +1,134 @@
+//! Loading, saving, renaming and deleting presets.
+
+use std::fs;
+
+use deltabend::internals::engine::Control;
+use deltabend::internals::params::{Library, factory_presets};
+use egui::Key;
+
+use crate::rig::{Rig, settings};
+
+fn library(rig: &Rig) -> Library {
+    Library::at(rig.folder.path().join("presets"))
+}
+
+fn names(rig: &Rig) -> Vec<String> {
+    library(rig).list().unwrap().into_iter().map(|preset| preset.name).collect()
+}
+
+fn saved_rate(rig: &Rig, name: &str) -> f32 {
+    library(rig).find(name).unwrap().unwrap().load().unwrap().settings.rate
+}
+
+fn write(rig: &Rig, name: &str, text: &str) {
+    fs::create_dir_all(library(rig).folder()).unwrap();
+    fs::write(library(rig).folder().join(format!("{name}.toml")), text).unwrap();
+}
+
+fn save_as(rig: &mut Rig, name: &str) {
+    rig.click("Save preset");
+    rig.type_text(name);
+    rig.press(Key::Enter);
+}
+
+#[test]
+fn a_factory_preset_loads_as_one_step_and_spares_bypass_and_latency() {
+    let before = "errors=33 bypass=on latency=live";
+    let mut rig = Rig::new(before);
+    let preset = &factory_presets()[1].preset;
+    rig.click("Preset");
+    rig.click(&preset.name);
+    let mut expected = preset.settings;
+    (expected.bypass, expected.latency) = (true, settings(before).latency);
+    assert_eq!(rig.settings(), expected);
+    assert_eq!(rig.value("Preset"), preset.name);
+    rig.automate(Control::Seed, 4321.0);
+    assert_eq!(rig.value("Preset"), format!("{} (edited)", preset.name));
+    rig.automate(Control::Seed, preset.settings.seed.into());
+    rig.click("Undo");
+    assert_eq!(rig.settings(), settings(before));
+}
+
+#[test]
+fn the_arrows_step_through_the_presets() {
+    let mut rig = Rig::new("");
+    for arrow in ["Next preset", "Next preset", "Previous preset"] {
+        rig.click(arrow);
+    }
+    assert_eq!(rig.settings(), factory_presets()[0].preset.settings);
+}
+
+#[test]
+fn a_saved_preset_comes_back_with_its_drawn_table_whatever_its_name() {
+    let mut rig = Rig::new("rate=4321");
+    rig.click("Randomise");
+    let sound = rig.settings();
+    save_as(&mut rig, "../a/b");
+    rig.wait_until("saved", |rig| rig.value("Preset") == "../a/b");
+    assert_eq!(names(&rig), ["../a/b"]);
+    rig.click("Next preset");
+    assert_eq!(rig.settings(), settings(""));
+    rig.click("Preset");
+    rig.type_text("yours");
+    rig.click("../a/b");
+    rig.wait_until("loaded", |rig| rig.settings() == sound);
+}
+
+#[test]
+fn nothing_is_overwritten_without_asking() {
+    let mut rig = Rig::new("rate=2000");
+    write(&rig, "Mine", "version = 1\n[params]\nrate = 1000");
+    save_as(&mut rig, "mine");
+    rig.wait_for("Replace");
+    rig.click("Cancel");
+    assert_eq!(saved_rate(&rig, "Mine"), 1000.0);
+    save_as(&mut rig, "mine");
+    rig.wait_for("Replace");
+    rig.click("Replace");
+    rig.wait_until("replaced", |rig| saved_rate(rig, "Mine") == 2000.0);
+}
+
+#[test]
+fn an_empty_name_is_asked_for_again() {
+    let mut rig = Rig::new("");
+    save_as(&mut rig, " ");
+    rig.wait_for("Preset name");
+    rig.type_text("Second try");
+    rig.click("Save");
+    rig.wait_until("saved", |rig| names(rig) == ["Second try"]);
+}
+
+#[test]
+fn a_preset_is_renamed_and_then_deleted_only_once_confirmed() {
+    let mut rig = Rig::new("");
+    write(&rig, "Old", "version = 1");
+    rig.click("Preset");
+    rig.type_text("yours");
+    rig.wait_for("Rename Old");
+    rig.click("Rename Old");
+    rig.type_text("New");
+    rig.press(Key::Enter);
+    rig.wait_for("Delete New");
+    rig.click("Delete New");
+    rig.click("Cancel");
+    assert_eq!(names(&rig), ["New"]);
+    rig.click("Delete New");
+    rig.click("Delete");
+    rig.wait_until("deleted", |rig| names(rig).is_empty() && !rig.shows("New"));
+}
+
+#[test]
+fn a_broken_preset_is_named_changes_nothing_and_can_be_stepped_past() {
+    let mut rig = Rig::new("rate=2000");
+    write(&rig, "Broken", "version = 1\n[params]\nrate = 1000\ncodec = = 3");
+    write(&rig, "Sound", "version = 1\n[params]\nrate = 3000");
+    rig.click("Preset");
+    rig.type_text("yours");
+    rig.wait_for("Broken");
+    rig.click("Broken");
+    rig.wait_for("Dismiss");
+    assert!(rig.value("Message").contains("Broken.toml"));
+    assert_eq!(rig.take_calls(), []);
+    rig.click("Next preset");
+    rig.wait_until("loaded", |rig| rig.settings().rate == 3000.0);
+}

@@ -1,0 +1,223 @@
+//! An editor in a harness, with a host that records and checks its gestures.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use deltabend::internals::editor::{DEFAULT_SIZE, Editor, Host, Memory};
+use deltabend::internals::engine::{Context, Control, Engine, Settings, Transport};
+use deltabend::internals::params::{Library, Shared};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
+use egui_kittest::{Harness, Node};
+use tempfile::TempDir;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    Begin(Control),
+    Set(Control, f32),
+    End(Control),
+}
+
+#[derive(Default)]
+pub struct Track {
+    pub settings: Settings,
+    pub calls: Vec<Call>,
+    pub touched: BTreeSet<Control>,
+    /// A host that has not yet run the plugin takes no value in.
+    pub is_stalled: bool,
+}
+
+struct RecordingHost(Arc<Mutex<Track>>);
+
+impl Host for RecordingHost {
+    fn value(&self, control: Control) -> f32 {
+        self.0.lock().unwrap().settings.get(control)
+    }
+
+    fn begin(&self, control: Control) {
+        let mut track = self.0.lock().unwrap();
+        assert!(track.touched.insert(control), "{control:?} was begun twice");
+        track.calls.push(Call::Begin(control));
+    }
+
+    fn set(&self, control: Control, value: f32) {
+        let mut track = self.0.lock().unwrap();
+        assert!(track.touched.contains(&control), "{control:?} was set outside a gesture");
+        track.calls.push(Call::Set(control, value));
+        if !track.is_stalled {
+            track.settings.set(control, value);
+        }
+    }
+
+    fn end(&self, control: Control) {
+        let mut track = self.0.lock().unwrap();
+        assert!(track.touched.remove(&control), "{control:?} was ended without a beginning");
+        track.calls.push(Call::End(control));
+    }
+}
+
+pub struct Rig {
+    pub harness: Harness<'static, Editor>,
+    pub shared: Arc<Shared>,
+    pub track: Arc<Mutex<Track>>,
+    /// Holds the presets, in `presets`, and whatever else a test puts there.
+    pub folder: TempDir,
+}
+
+pub fn settings(assignments: &str) -> Settings {
+    let mut settings = Settings::default();
+    for (id, text) in assignments.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
+        let control = Control::from_id(id).unwrap();
+        settings.set(control, control.parse(text).unwrap());
+    }
+    settings
+}
+
+impl Rig {
+    pub fn new(assignments: &str) -> Rig {
+        let track = Track { settings: settings(assignments), ..Track::default() };
+        let folder = TempDir::new().unwrap();
+        Rig::open(Arc::default(), Arc::new(Mutex::new(track)), folder, Memory::default())
+    }
+
+    fn open(shared: Arc<Shared>, track: Arc<Mutex<Track>>, folder: TempDir, memory: Memory) -> Rig {
+        let library = Library::at(folder.path().join("presets"));
+        let host = Box::new(RecordingHost(track.clone()));
+        let editor = Editor::new(shared.clone(), host, Some(library), memory);
+        let harness = Harness::builder()
+            .with_size(DEFAULT_SIZE)
+            .with_step_dt(0.04)
+            .build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor);
+        let mut rig = Rig { harness, shared, track, folder };
+        rig.settle();
+        rig
+    }
+
+    pub fn reopen(self) -> Rig {
+        let memory = self.harness.into_state().close();
+        Rig::open(self.shared, self.track, self.folder, memory)
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings { drawn: self.shared.drawn(), ..self.track.lock().unwrap().settings }
+    }
+
+    /// As automation would.
+    pub fn automate(&mut self, control: Control, value: f32) {
+        self.track.lock().unwrap().settings.set(control, value);
+        self.settle();
+    }
+
+    pub fn take_calls(&self) -> Vec<Call> {
+        std::mem::take(&mut self.track.lock().unwrap().calls)
+    }
+
+    pub fn settle(&mut self) {
+        self.harness.run_steps(3);
+    }
+
+    /// Long enough for a wheel gesture to end and for the next click not to be a double one.
+    pub fn pause(&mut self) {
+        self.harness.run_steps(18);
+    }
+
+    /// For what another thread does.
+    pub fn wait_until(&mut self, what: &str, is_so: impl Fn(&Rig) -> bool) {
+        let start = Instant::now();
+        while !is_so(self) {
+            assert!(start.elapsed() < Duration::from_secs(60), "never happened: {what}");
+            std::thread::sleep(Duration::from_millis(2));
+            self.harness.step();
+        }
+        self.settle();
+    }
+
+    pub fn wait_for(&mut self, name: &str) {
+        self.wait_until(name, |rig| rig.shows(name));
+    }
+
+    pub fn shows(&self, name: &str) -> bool {
+        self.harness.query_all_by_label(name).next().is_some()
+    }
+
+    /// The topmost widget of this name.
+    pub fn node<'a>(&'a self, name: &'a str) -> Node<'a> {
+        let found = self.harness.query_all_by_label(name).next_back();
+        found.unwrap_or_else(|| panic!("nothing is called '{name}'"))
+    }
+
+    pub fn rect(&self, name: &str) -> Rect {
+        self.node(name).rect()
+    }
+
+    pub fn value(&self, name: &str) -> String {
+        self.node(name).value().unwrap_or_default()
+    }
+
+    pub fn tooltip(&self, name: &str) -> String {
+        self.node(name).accesskit_node().description().unwrap_or_default().to_string()
+    }
+
+    pub fn click(&mut self, name: &str) {
+        self.node(name).click();
+        self.settle();
+    }
+
+    pub fn press(&mut self, key: Key) {
+        self.harness.key_press(key);
+        self.settle();
+    }
+
+    /// Into whatever has the keyboard.
+    pub fn type_text(&mut self, text: &str) {
+        self.harness.event(Event::Text(text.into()));
+        self.settle();
+    }
+
+    /// Replaces the text of a field and presses Enter.
+    pub fn enter(&mut self, field: &str, text: &str) {
+        self.click(field);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.type_text(text);
+        self.press(Key::Enter);
+    }
+
+    pub fn button(&mut self, pos: Pos2, pressed: bool) {
+        let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
+        self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
+        self.harness.step();
+    }
+
+    /// Presses at `from` and moves in four steps, without letting go.
+    pub fn pull(&mut self, from: Pos2, by: Vec2) {
+        self.harness.hover_at(from);
+        self.button(from, true);
+        for quarter in [0.25, 0.5, 0.75, 1.0] {
+            self.harness.hover_at(from + by * quarter);
+            self.harness.step();
+        }
+    }
+
+    pub fn drag(&mut self, from: Pos2, by: Vec2) {
+        self.pull(from, by);
+        self.button(from + by, false);
+        self.settle();
+    }
+
+    /// Plays a mono sound through a real engine that reports to the editor, a frame at a time.
+    pub fn play(&mut self, sound: &[f32]) {
+        let (mut engine, settings) = (Engine::new(48000.0, 1), self.settings());
+        for part in sound.chunks(1920) {
+            let monitor = Some(&self.shared.monitor);
+            let context = Context {
+                settings: &settings,
+                transport: Transport::default(),
+                file: &[],
+                monitor,
+            };
+            engine.process(&mut [&mut part.to_vec()], context);
+            self.harness.step();
+        }
+    }
+}

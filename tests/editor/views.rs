@@ -1,0 +1,128 @@
+//! What the editor shows of a running engine.
+
+use std::f32::consts::TAU;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use egui::{Color32, ImageData, Pos2, Shape, ViewportId};
+use egui_kittest::kittest::NodeT;
+
+use crate::rig::Rig;
+
+const OUTPUT: Color32 = Color32::from_rgb(0x5f, 0xe8, 0xb5);
+const MODULATION: Color32 = Color32::from_rgb(0xe2, 0xf7, 0x6b);
+
+fn tone(hertz: f32, amplitude: f32) -> Vec<f32> {
+    (0..19200).map(|index| amplitude * (TAU * hertz * index as f32 / 48000.0).sin()).collect()
+}
+
+fn reading(rig: &Rig, meter: &str) -> f64 {
+    rig.node(meter).accesskit_node().numeric_value().unwrap()
+}
+
+fn shapes(rig: &Rig) -> impl Iterator<Item = &Shape> {
+    rig.harness.output().shapes.iter().map(|clipped| &clipped.shape)
+}
+
+#[test]
+fn the_meters_read_the_levels_and_the_guards_action() {
+    let mut rig = Rig::new("codec=s16le output=-6");
+    rig.play(&tone(440.0, 0.25));
+    assert!((reading(&rig, "Input level") + 12.0).abs() < 0.2);
+    assert!((reading(&rig, "Output level") + 18.0).abs() < 0.7);
+    assert!(reading(&rig, "Guard action") < 0.5);
+
+    let mut rig = Rig::new("errors=100");
+    rig.play(&tone(440.0, 0.01));
+    assert!(reading(&rig, "Guard action") > 12.0);
+}
+
+#[test]
+fn the_spectrum_peaks_at_the_mark_of_the_tone() {
+    let mut rig = Rig::new("");
+    rig.play(&tone(1000.0, 0.25));
+    let view = rig.rect("Spectra");
+    let curve = shapes(&rig).find_map(|shape| match shape {
+        Shape::Path(path) if path.points.len() > 100 && view.contains(path.points[0]) => {
+            (path.stroke.color == egui::epaint::ColorMode::Solid(OUTPUT)).then_some(&path.points)
+        }
+        _ => None,
+    });
+    let peak = curve.unwrap().iter().min_by(|a, b| a.y.total_cmp(&b.y)).unwrap();
+    let mark = shapes(&rig).find_map(|shape| match shape {
+        Shape::Text(text) if text.galley.text() == "1k" => Some(text.visual_bounding_rect()),
+        _ => None,
+    });
+    assert!((peak.x - mark.unwrap().center().x).abs() < 2.5);
+}
+
+#[test]
+fn the_byte_picture_marks_headers_and_damage_only_where_there_are_some() {
+    let shares = |assignments| {
+        let mut rig = Rig::new(assignments);
+        rig.play(&tone(440.0, 0.25));
+        let textures = &rig.harness.output().textures_delta.set;
+        let picture = textures
+            .iter()
+            .filter(|(id, _)| **id != egui::TextureId::default())
+            .flat_map(|(_, deltas)| deltas)
+            .last()
+            .unwrap();
+        let ImageData::Color(picture) = &picture.image;
+        let share = |test: fn(&&Color32) -> bool| {
+            picture.pixels.iter().filter(test).count() as f32 / picture.pixels.len() as f32
+        };
+        let amber = share(|pixel| pixel.r() > pixel.g() && pixel.g() > pixel.b());
+        (amber, share(|pixel| pixel.r() > pixel.b() && pixel.b() > pixel.g()))
+    };
+    assert_eq!(shares("codec=vox rate=40000"), (0.0, 0.0));
+    let (headers, damage) = shares("codec=brr rate=40000 xor=1");
+    assert!((headers - 1.0 / 9.0).abs() < 0.01 && (damage - 8.0 / 9.0).abs() < 0.01);
+}
+
+#[test]
+fn a_route_shows_as_a_moving_dot_on_its_knob_alone() {
+    let mut rig = Rig::new("mod1_source=lfo1 mod1_dest=predictor mod1_depth=40");
+    let mut dot_after = |length: usize| {
+        rig.play(&tone(440.0, 0.25)[..length]);
+        let dots = shapes(&rig).filter_map(|shape| match shape {
+            Shape::Circle(dot) if dot.fill == MODULATION && dot.stroke.width > 0.0 => {
+                Some(dot.center)
+            }
+            _ => None,
+        });
+        let [dot] = dots.collect::<Vec<Pos2>>()[..] else { panic!("not one dot") };
+        assert!(rig.rect("Predictor").contains(dot));
+        dot
+    };
+    assert!(dot_after(1920).distance(dot_after(12000)) > 10.0);
+}
+
+#[test]
+fn bit_rate_and_lateness_are_shown() {
+    let rig = Rig::new("codec=vox rate=8000");
+    assert_eq!(rig.value("Bit rate"), "64 kbit/s");
+    assert_eq!(rig.value("Wet signal"), "on time");
+    assert!(Rig::new("codec=brr rate=500").value("Wet signal").ends_with("ms late"));
+}
+
+#[test]
+fn an_engine_fault_is_shown_for_as_long_as_it_lasts() {
+    let mut rig = Rig::new("");
+    rig.shared.monitor.fault.store(true, Relaxed);
+    rig.settle();
+    assert!(rig.value("Message").contains("dry signal"));
+    rig.shared.monitor.fault.store(false, Relaxed);
+    rig.settle();
+    assert!(!rig.shows("Message"));
+}
+
+#[test]
+fn a_silent_window_is_seldom_drawn() {
+    let delay = |rig: &Rig| rig.harness.output().viewport_output[&ViewportId::ROOT].repaint_delay;
+    let mut rig = Rig::new("");
+    rig.play(&tone(440.0, 0.25));
+    assert!((Duration::from_millis(20)..Duration::from_millis(50)).contains(&delay(&rig)));
+    rig.play(&vec![0.0; 4 * 48000]);
+    assert!(delay(&rig) > Duration::from_millis(150));
+}
