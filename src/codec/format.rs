@@ -1,6 +1,7 @@
 //! What a stream is: the codec, its options, and where its bytes lie.
 
-use super::Codec;
+use super::framing::Framing;
+use super::{Bend, Codec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NibbleOrder {
@@ -38,7 +39,17 @@ pub struct Format {
 #[error("{0}")]
 pub struct FormatError(pub String);
 
+/// A field of `Format` that only one codec reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum StreamOption {
+    NibbleOrder,
+    Cutoff,
+    InitialLevel,
+}
+
 impl Format {
+    const TOP_LEVEL: u8 = 127;
+
     /// The codec as it was historically used.
     pub fn new(codec: Codec, channels: usize) -> Format {
         Format {
@@ -54,11 +65,70 @@ impl Format {
     }
 
     pub fn check(&self) -> Result<(), FormatError> {
-        todo!()
+        let spec = self.codec.spec();
+        let id = spec.id;
+        let refuse = |message: String| Err(FormatError(message));
+        if self.channels != self.resolved().channels {
+            let most = if spec.offers(Bend::Joint) { "1 or 2 channels" } else { "1 channel" };
+            return refuse(format!("{id} holds {most}, not {}", self.channels));
+        }
+        if let Some(bits) = self.bits.filter(|&bits| bits != self.code_bits()) {
+            let (least, most) = (spec.bits.start(), spec.bits.end());
+            let widths =
+                if least == most { format!("{most}") } else { format!("{least} to {most}") };
+            return refuse(format!("{id} takes {widths} for the bits of a code, not {bits}"));
+        }
+        if self.sample_rate == 0 {
+            return refuse("the sample rate must be above 0".into());
+        }
+        let usual = Format::new(self.codec, self.channels);
+        let options = [
+            (StreamOption::NibbleOrder, self.nibble_order.is_some(), "nibble order"),
+            (StreamOption::Cutoff, self.cutoff != usual.cutoff, "cutoff"),
+            (
+                StreamOption::InitialLevel,
+                self.initial_level != usual.initial_level,
+                "initial level",
+            ),
+        ];
+        for (option, given, name) in options {
+            if given && spec.scheme.option() != Some(option) {
+                return refuse(format!("{id} has no {name} to choose"));
+            }
+        }
+        if self.initial_level > Self::TOP_LEVEL {
+            return refuse(format!("the initial level is 0 to 127, not {}", self.initial_level));
+        }
+        if self.cutoff > u16::MAX.into() {
+            return refuse(format!("the cutoff is at most 65535 Hz, not {}", self.cutoff));
+        }
+        Framing::new(self).check_block(self.block).or_else(|rule| refuse(format!("{id} {rule}")))
     }
 
     pub fn layout(&self) -> Layout {
-        todo!()
+        Framing::new(self).layout()
+    }
+
+    /// The width of a code in this stream.
+    pub fn code_bits(&self) -> u8 {
+        let spec = self.codec.spec();
+        match self.bits {
+            Some(bits) if bits != spec.native_bits => {
+                bits.clamp(*spec.bits.start(), *spec.bits.end())
+            }
+            _ => spec.native_bits,
+        }
+    }
+
+    /// The same stream with every value in range.
+    pub(super) fn resolved(&self) -> Format {
+        let most_channels = if self.codec.spec().offers(Bend::Joint) { 2 } else { 1 };
+        Format {
+            channels: self.channels.clamp(1, most_channels),
+            sample_rate: self.sample_rate.max(1),
+            initial_level: self.initial_level.min(Self::TOP_LEVEL),
+            ..*self
+        }
     }
 }
 

@@ -1,13 +1,34 @@
 //! The integer codecs and their registry.
+//!
+//! The streaming `Encoder` and `Decoder` cut a stream into headers and codes by its `Framing`, and
+//! hand each piece to the codec's `Scheme` in `formats`. Codecs that adapt sample by sample
+//! implement `Step` and share its loops and its trellis; those with a scale and a predictor for
+//! each short frame implement `Frame` and share its search.
 
 mod codebook;
+mod correlation;
+mod decoder;
+mod encoder;
 mod format;
+mod formats;
+mod frame;
+mod frame_search;
+mod framing;
+mod ladder;
+mod packing;
 mod registry;
-mod stream;
+mod rules;
+mod scheme;
+mod spec;
+mod step;
+mod training;
+mod trellis;
 mod tuning;
 
-pub use codebook::{Codebook, CodebookFollower, CodebookTrainer};
+pub use codebook::Codebook;
+pub use decoder::Decoder;
+pub use encoder::{Effort, Encoder, Lookahead, Search};
 pub use format::{BlockLength, Format, FormatError, Layout, NibbleOrder};
-pub use registry::{Bend, Codec, CodecSpec, Family};
-pub use stream::{Decoder, Effort, Encoder, Lookahead, Search};
+pub use spec::{Bend, Codec, CodecSpec, Family};
+pub use training::{CodebookFollower, CodebookTrainer};
 pub use tuning::{Adaptation, Overflow, PredictorBend, Table, Tuning};

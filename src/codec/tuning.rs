@@ -11,10 +11,28 @@ pub struct Table {
 
 impl Table {
     pub const CAPACITY: usize = 128;
+    pub const EMPTY: Table = Table { values: [0; Self::CAPACITY], len: 0 };
 
     pub fn from_fn(len: usize, mut value: impl FnMut(usize) -> i32) -> Table {
         let len = len.min(Self::CAPACITY);
         Table { values: std::array::from_fn(|i| if i < len { value(i) } else { 0 }), len }
+    }
+
+    pub(super) fn from_slice(values: &[i32]) -> Table {
+        Table::from_fn(values.len(), |i| values[i])
+    }
+
+    /// Reads without a bounds check: an index past the end gives some harmless value.
+    #[inline(always)]
+    pub(super) fn at(&self, index: usize) -> i32 {
+        self.values[index % Self::CAPACITY]
+    }
+
+    /// Takes as many of `other`'s values as this table has, clamped.
+    pub(super) fn adopt(&mut self, other: &Table, min: i32, max: i32) {
+        for (value, new) in self.values[..self.len].iter_mut().zip(other.iter()) {
+            *value = (*new).max(min).min(max);
+        }
     }
 }
 
@@ -57,10 +75,12 @@ pub enum Overflow {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
     /// Whatever plays the step's role, natively from small to large. Empty where nothing does.
+    /// A curve of magnitudes may start at 0, and fixed-step delta modulation has a flat table.
     pub steps: Table,
     /// The value in `steps` that stands for a step of 32768 in 16-bit samples.
     pub full_scale: i32,
-    /// How the step changes after a code, from the smallest magnitude to the largest.
+    /// How the step changes after a code, from the smallest magnitude to the largest. One-bit
+    /// codes have two moves: after a change of sign, and after a run. Empty where nothing adapts.
     pub moves: Table,
     pub adaptation: Adaptation,
     pub predictor: PredictorBend,
@@ -74,6 +94,23 @@ pub struct Tuning {
 impl Tuning {
     /// The codec as specified, with its built-in codebook.
     pub fn native(format: &Format) -> Tuning {
-        todo!("{format:?}")
+        format.codec.spec().scheme.tuning(&format.resolved())
+    }
+
+    /// Steps count in this many fraction bits of a 16-bit sample, and so do positions in a table.
+    pub(super) const FRACTION_BITS: u32 = 8;
+
+    /// Nothing bent, with `steps` in the usual unit and no codebook.
+    pub(super) fn with_steps(steps: Table) -> Tuning {
+        Tuning {
+            steps,
+            full_scale: 32768 << Self::FRACTION_BITS,
+            moves: Table::EMPTY,
+            adaptation: Adaptation::Add { notch: 1 << Self::FRACTION_BITS },
+            predictor: PredictorBend::default(),
+            overflow: Overflow::Native,
+            noise_shape: 0,
+            codebook: Codebook::EMPTY,
+        }
     }
 }

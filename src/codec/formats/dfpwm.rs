@@ -1,0 +1,95 @@
+//! DFPWM 1a: an eight-bit charge that moves towards one rail or the other with adaptive strength.
+
+use crate::codec::framing::Shape;
+use crate::codec::ladder::Ladder;
+use crate::codec::rules::Rules;
+use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::step::{self, Step};
+use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
+
+pub(in crate::codec) struct Dfpwm;
+
+const FRACTION: u32 = Tuning::FRACTION_BITS;
+const WEAKEST: i32 = 8 << FRACTION;
+const STRONGEST: i32 = 1023 << FRACTION;
+const LADDER: Ladder = Ladder::spanning(WEAKEST, STRONGEST);
+
+/// A channel's `h1` is the charge, its `step` the strength and its first `own` the output filter.
+struct Charge<'a>(&'a Rules);
+
+impl Charge<'_> {
+    #[inline(always)]
+    fn charge(&self, channel: &Channel) -> i32 {
+        self.0.predict(channel.h1, channel.h1, channel.h2).clamp(-128, 127)
+    }
+}
+
+impl Step for Charge<'_> {
+    fn rules(&self) -> &Rules {
+        self.0
+    }
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        let rules = self.0;
+        let rail = 255 * i32::from(code) - 128;
+        let charge = self.charge(channel);
+        let strength =
+            if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
+        let change = ((strength >> FRACTION).min(1024) * (rail - charge) + 512) >> 10;
+        let next = charge + if change == 0 { (rail - charge).signum() } else { change };
+        let repeats = channel.push_sign(code);
+        channel.step =
+            (channel.step + rules.tuning.moves.at(repeats.into())).clamp(WEAKEST, STRONGEST);
+        let smoothed = if repeats { next } else { (channel.h1 + next + 1) >> 1 };
+        channel.push(next);
+        channel.own[0] += (140 * (smoothed - channel.own[0]) + 128) >> 8;
+        256 * channel.own[0]
+    }
+
+    #[inline(always)]
+    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+        u8::from(target >> 8 > self.charge(channel).min(126))
+    }
+
+    /// The strength changes too slowly to tell paths apart; their last bits do.
+    #[inline(always)]
+    fn rung(&self, channel: &Channel) -> i32 {
+        step::rung_of_signs(channel)
+    }
+}
+
+impl Scheme for Dfpwm {
+    fn shape(&self, format: &Format) -> Shape {
+        Shape::bare(format, NibbleOrder::Low)
+    }
+
+    fn tuning(&self, _: &Format) -> Tuning {
+        Tuning {
+            full_scale: 1024 << FRACTION,
+            moves: Table::from_slice(&[-1 << FRACTION, 1 << FRACTION]),
+            // A tenth of a middling strength.
+            adaptation: Adaptation::Add { notch: 8 << FRACTION },
+            ..Tuning::with_steps(LADDER.native())
+        }
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut State,
+        _: &[u8],
+        codes: &[u8],
+        samples: &mut [i16],
+    ) {
+        step::decode(&Charge(rules), &mut state.channels, codes, samples);
+    }
+
+    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+        step::encode(&Charge(rules), &mut state.channels, work, piece.samples, piece.codes);
+    }
+
+    fn step_index(&self, state: &State) -> usize {
+        LADDER.index(state.channels[0].step)
+    }
+}

@@ -1,0 +1,131 @@
+//! The DPCM of id's RoQ and of Interplay's MVE: a byte picks a difference from a fixed curve.
+
+use super::curve::{self, Curve};
+use super::{read_s16le, write_s16le};
+use crate::codec::framing::{Blocks, Shape};
+use crate::codec::rules::Rules;
+use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::{Format, NibbleOrder, Table, Tuning, step};
+
+pub(in crate::codec) struct RoQ;
+
+impl RoQ {
+    const CURVE: Curve = Curve { differential: true, interplay: false, one_bit_place: 48 };
+    const MONO_ID: u16 = 0x1020;
+
+    /// The header ends with the mono value, or with the top bytes of the right and the left one.
+    fn read_header(header: &[u8], channels: usize, state: &mut State) {
+        let argument = read_s16le(header, 3);
+        let values = if channels == 1 {
+            [argument, 0]
+        } else {
+            [argument & !255, i32::from(header[6] as i8) << 8]
+        };
+        state.channels = values.map(|value| Channel::reloaded(value, 0));
+    }
+}
+
+impl Scheme for RoQ {
+    fn shape(&self, format: &Format) -> Shape {
+        // A thirtieth of a second: one picture of the movie.
+        Shape {
+            blocks: Blocks::Free(735),
+            header_bytes: 8,
+            ..Shape::bare(format, NibbleOrder::High)
+        }
+    }
+
+    fn tuning(&self, _: &Format) -> Tuning {
+        Tuning::with_steps(Table::from_fn(128, |place| {
+            ((place * place) as i32) << Tuning::FRACTION_BITS
+        }))
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut State,
+        header: &[u8],
+        codes: &[u8],
+        samples: &mut [i16],
+    ) {
+        if !header.is_empty() {
+            Self::read_header(header, rules.channels, state);
+        }
+        step::decode(&Self::CURVE.decoder(rules), &mut state.channels, codes, samples);
+    }
+
+    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+        let Piece { header, samples, codes, bytes_left } = piece;
+        if !header.is_empty() {
+            header[..2].copy_from_slice(&(Self::MONO_ID + rules.channels as u16 - 1).to_le_bytes());
+            header[2..6].copy_from_slice(&(bytes_left as u32).to_le_bytes());
+            let top_byte = |sample: i16| (sample.saturating_add(128) >> 8) as u8;
+            let argument = match rules.channels {
+                1 => samples[0].to_le_bytes(),
+                _ => [top_byte(samples[1]), top_byte(samples[0])],
+            };
+            header[6..].copy_from_slice(&argument);
+            Self::read_header(header, rules.channels, state);
+        }
+        curve::encode(Self::CURVE, rules, &mut state.channels, work, samples, codes);
+    }
+}
+
+pub(in crate::codec) struct Interplay;
+
+impl Interplay {
+    const CURVE: Curve = Curve { differential: true, interplay: true, one_bit_place: 88 };
+    /// The curve from 44 on; below, it counts. The last eight overflow to negative differences.
+    const UPPER_CURVE: [i32; 84] = [
+        47, 51, 56, 61, 66, 72, 79, 86, 94, 102, 112, 122, 133, 145, 158, 173, 189, 206, 225, 245,
+        267, 292, 318, 348, 379, 414, 452, 493, 538, 587, 640, 699, 763, 832, 908, 991, 1081, 1180,
+        1288, 1405, 1534, 1673, 1826, 1993, 2175, 2373, 2590, 2826, 3084, 3365, 3672, 4008, 4373,
+        4772, 5208, 5683, 6202, 6767, 7385, 8059, 8794, 9597, 10472, 11428, 12471, 13609, 14851,
+        16206, 17685, 19298, 21060, 22981, 25078, 27367, 29864, 32589, 35563, 38808, 42350, 46214,
+        50431, 55033, 60055, 65535,
+    ];
+}
+
+impl Scheme for Interplay {
+    fn shape(&self, format: &Format) -> Shape {
+        Shape {
+            // With the header's frame, a fifteenth of a second.
+            blocks: Blocks::Free(1469),
+            header_bytes: 2 * format.channels,
+            header_frames: 1,
+            ..Shape::bare(format, NibbleOrder::High)
+        }
+    }
+
+    fn tuning(&self, _: &Format) -> Tuning {
+        let magnitude =
+            |place: usize| place.checked_sub(44).map_or(place as i32, |at| Self::UPPER_CURVE[at]);
+        Tuning::with_steps(Table::from_fn(128, |place| magnitude(place) << Tuning::FRACTION_BITS))
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut State,
+        header: &[u8],
+        codes: &[u8],
+        samples: &mut [i16],
+    ) {
+        let (first, rest) = samples.split_at_mut(header.len() / 2);
+        for (index, (sample, channel)) in first.iter_mut().zip(&mut state.channels).enumerate() {
+            *channel = Channel::reloaded(read_s16le(header, index), 0);
+            *sample = channel.h1 as i16;
+        }
+        step::decode(&Self::CURVE.decoder(rules), &mut state.channels, codes, rest);
+    }
+
+    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+        let (first, rest) = piece.samples.split_at(piece.header.len() / 2);
+        for (index, (&sample, channel)) in first.iter().zip(&mut state.channels).enumerate() {
+            *channel = Channel::reloaded(sample.into(), 0);
+            write_s16le(piece.header, index, channel.h1);
+        }
+        curve::encode(Self::CURVE, rules, &mut state.channels, work, rest, piece.codes);
+    }
+}

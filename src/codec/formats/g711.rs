@@ -1,0 +1,111 @@
+//! G.711: a sign, a three-bit exponent and a four-bit mantissa, with some bits inverted on the line.
+
+use super::curve::{self, Curve};
+use crate::codec::framing::Shape;
+use crate::codec::rules::Rules;
+use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::step::{self, Step};
+use crate::codec::{Format, NibbleOrder, Table, Tuning};
+
+#[derive(Clone, Copy)]
+pub(in crate::codec) enum Law {
+    Mu,
+    A,
+}
+
+const CURVE: Curve = Curve { differential: false, interplay: false, one_bit_place: 88 };
+
+impl Law {
+    fn magnitude(self, place: usize) -> i32 {
+        let (exponent, mantissa) = (place >> 4, place as i32 & 15);
+        match self {
+            Law::Mu => ((8 * mantissa + 132) << exponent) - 132,
+            Law::A if exponent == 0 => 16 * mantissa + 8,
+            Law::A => (16 * mantissa + 264) << (exponent - 1),
+        }
+    }
+
+    /// The standard's decision thresholds, as CPython's `audioop` has them.
+    #[inline(always)]
+    fn place(self, sample: i32) -> u8 {
+        let (exponent, mantissa) = match self {
+            Law::Mu => {
+                let biased = ((sample >> 2).unsigned_abs() + 33).min(8191);
+                let exponent = biased.ilog2() - 5;
+                (exponent, biased >> (exponent + 1))
+            }
+            Law::A => {
+                let size = ((sample ^ sample >> 31) >> 3) as u32;
+                let exponent = (size | 16).ilog2() - 4;
+                (exponent, size >> exponent.max(1))
+            }
+        };
+        (exponent << 4 | mantissa & 15) as u8
+    }
+
+    /// Turns a sign and a magnitude into the code on the line, and back.
+    fn inverted_bits(self, rules: &Rules) -> u8 {
+        let byte = match self {
+            Law::Mu => 0xFF,
+            Law::A => 0xD5,
+        };
+        byte >> (8 - rules.bits)
+    }
+}
+
+/// The curve behind the line's inversion, with the standard's encoder.
+struct Line<S> {
+    law: Law,
+    curve: S,
+}
+
+impl<S: Step> Step for Line<S> {
+    fn rules(&self) -> &Rules {
+        self.curve.rules()
+    }
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        self.curve.decode(channel, code ^ self.law.inverted_bits(self.rules()))
+    }
+
+    #[inline(always)]
+    fn quantise(&self, _: &Channel, target: i32) -> u8 {
+        (self.law.place(target) | u8::from(target < 0) << 7) ^ self.law.inverted_bits(self.rules())
+    }
+}
+
+impl Scheme for Law {
+    fn shape(&self, format: &Format) -> Shape {
+        Shape::bare(format, NibbleOrder::High)
+    }
+
+    fn tuning(&self, _: &Format) -> Tuning {
+        Tuning::with_steps(Table::from_fn(128, |place| {
+            self.magnitude(place) << Tuning::FRACTION_BITS
+        }))
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut State,
+        _: &[u8],
+        codes: &[u8],
+        samples: &mut [i16],
+    ) {
+        let line = Line { law: *self, curve: CURVE.decoder(rules) };
+        step::decode(&line, &mut state.channels, codes, samples);
+    }
+
+    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+        let Piece { samples, codes, .. } = piece;
+        if rules.unbent {
+            let line = Line { law: *self, curve: CURVE.decoder(rules) };
+            step::encode_greedily(&line, &mut state.channels, &mut work.errors, samples, codes);
+        } else {
+            curve::encode(CURVE, rules, &mut state.channels, work, samples, codes);
+            codes.iter_mut().for_each(|code| *code ^= self.inverted_bits(rules));
+        }
+    }
+}

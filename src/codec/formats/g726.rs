@@ -1,0 +1,274 @@
+//! ITU-T G.726 at 16, 24, 32 and 40 kbit/s, on 14-bit linear samples.
+//!
+//! Steps and levels are base-2 logarithms whose fraction is linear. The band holds a negative
+//! difference as the complement of its magnitude, because the standard tells -0 from 0.
+
+use super::itu::Band;
+use super::with_sign;
+use crate::codec::framing::Shape;
+use crate::codec::ladder::Ladder;
+use crate::codec::rules::{Range, Rules};
+use crate::codec::scheme::{Piece, Scheme, State, Workspace};
+use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
+
+pub(in crate::codec) struct G726;
+
+/// The tables of one bit rate, by magnitude.
+struct Quantiser {
+    /// Relative to the step, in 128ths of an octave.
+    thresholds: &'static [i32],
+    levels: &'static [i32],
+    /// What the step's logarithm is drawn towards, in 16ths of an octave.
+    step_aims: &'static [i32],
+    activities: &'static [i32],
+}
+
+const NOTHING: i32 = -2048;
+const QUANTISERS: [Quantiser; 4] = [
+    Quantiser {
+        thresholds: &[261],
+        levels: &[116, 365],
+        step_aims: &[-22, 439],
+        activities: &[0, 7],
+    },
+    Quantiser {
+        thresholds: &[8, 218, 331],
+        levels: &[NOTHING, 135, 273, 373],
+        step_aims: &[-4, 30, 137, 582],
+        activities: &[0, 1, 2, 7],
+    },
+    Quantiser {
+        thresholds: &[-124, 80, 178, 246, 300, 349, 400],
+        levels: &[NOTHING, 4, 135, 213, 273, 323, 373, 425],
+        step_aims: &[-12, 18, 41, 64, 112, 198, 355, 1122],
+        activities: &[0, 0, 0, 1, 1, 1, 3, 7],
+    },
+    Quantiser {
+        thresholds: &[-122, -16, 68, 139, 198, 250, 298, 339, 378, 413, 445, 475, 502, 528, 553],
+        levels: &[
+            NOTHING, -66, 28, 104, 169, 224, 274, 318, 358, 395, 429, 459, 488, 514, 539, 566,
+        ],
+        step_aims: &[14, 14, 24, 39, 40, 41, 58, 100, 141, 179, 219, 280, 358, 440, 529, 696],
+        activities: &[0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 6],
+    },
+];
+
+/// In 512ths of an octave.
+const SMALLEST_SCALE: i32 = 544;
+const LARGEST_SCALE: i32 = 5120;
+/// `Tuning::moves` are the aims measured from this middling scale.
+const MIDDLE_SCALE: i32 = 2560;
+const LADDER: Ladder = Ladder::spanning(linear(512), linear(LARGEST_SCALE));
+
+/// A scale as a step of 16-bit samples with fraction bits.
+const fn linear(scale: i32) -> i32 {
+    (512 + (scale & 511)) << ((scale >> 9) + 1)
+}
+
+fn logarithm(step: i32) -> i32 {
+    let step = step.max(linear(0));
+    let shift = step.ilog2() as i32 - 9;
+    512 * (shift - 1) + (step >> shift) - 512
+}
+
+/// What decides between the fast scale, for speech, and the slow one, for steady signals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::codec) struct Pace {
+    /// With six more fraction bits than the band's.
+    slow_scale: i32,
+    short_activity: i32,
+    long_activity: i32,
+    /// From 0 for the slow scale to 256 and more for the fast one.
+    speed: i32,
+    tone: bool,
+}
+
+/// The standard's six-bit float: exponent and mantissa.
+fn float(magnitude: i32) -> (i32, i32) {
+    let exponent = 32 - magnitude.leading_zeros() as i32;
+    (exponent, (magnitude << 6 >> exponent).max(32))
+}
+
+fn product(coefficient: i32, magnitude: i32, negative: bool) -> i32 {
+    let (exponent_a, mantissa_a) = float((coefficient >> 2).abs() & 0x1FFF);
+    let (exponent_b, mantissa_b) = float(magnitude);
+    let mantissa = i64::from((mantissa_a * mantissa_b + 48) >> 4);
+    let size = (mantissa << (exponent_a + exponent_b) >> 19) as i32 & 0x7FFF;
+    with_sign(size, (coefficient < 0) != negative)
+}
+
+/// What both sides know before the next code.
+struct Expectation<'a> {
+    rules: &'a Rules,
+    quantiser: &'static Quantiser,
+    prediction: i32,
+    zeros_share: i32,
+    scale: i32,
+    bent_scale: i32,
+}
+
+impl<'a> Expectation<'a> {
+    fn new(rules: &'a Rules, state: &State) -> Expectation<'a> {
+        let (band, pace) = (&state.bands[0], &state.pace);
+        let zeros = band.zeros.iter().zip(band.differences);
+        let zeros: i32 =
+            zeros.map(|(&zero, past)| product(zero, past ^ past >> 31, past < 0)).sum();
+        let poles = band.poles.iter().zip(band.signals);
+        let poles: i32 =
+            poles.map(|(&pole, past)| product(pole, past.abs() & 0x7FFF, past < 0)).sum();
+        let prediction = Range::FULL.wrap(zeros + poles) >> 1;
+        let slow = pace.slow_scale >> 6;
+        let scale = slow + (band.scale - slow) * (pace.speed >> 2).min(64) / 64;
+        Expectation {
+            rules,
+            quantiser: &QUANTISERS[rules.bits as usize - 2],
+            prediction: Range::FULL.clamp(rules.predict(
+                prediction,
+                band.signals[0],
+                band.signals[1],
+            )),
+            zeros_share: Range::FULL.wrap(zeros) >> 1,
+            scale,
+            bent_scale: logarithm(LADDER.map(&rules.tuning.steps, linear(scale))),
+        }
+    }
+
+    /// A negative code is the complement of its magnitude.
+    fn split(&self, code: u8) -> (usize, bool) {
+        let signed = self.rules.signed(code);
+        ((signed ^ signed >> 31) as usize, signed < 0)
+    }
+
+    fn size(&self, magnitude: usize) -> i32 {
+        let logarithm = self.quantiser.levels[magnitude] + (self.bent_scale >> 2);
+        if logarithm < 0 {
+            0
+        } else {
+            ((128 + (logarithm & 127)) << (logarithm >> 7) >> 7).min(0x7FFF)
+        }
+    }
+
+    fn signal(&self, code: u8) -> i32 {
+        let (magnitude, negative) = self.split(code);
+        self.prediction + with_sign(self.size(magnitude), negative)
+    }
+
+    fn quantise(&self, target: i32) -> u8 {
+        let distance = (target >> 2) - self.prediction;
+        let exponent = (distance.abs() | 1).ilog2() as i32;
+        let logarithm = (exponent << 7) + (distance.abs() << 7 >> exponent & 127);
+        let relative = logarithm - (self.bent_scale >> 2);
+        let magnitude = self.quantiser.thresholds.iter().filter(|&&edge| relative >= edge).count();
+        // The line never carries a code of all zeros: a level of nothing is sent as negative.
+        let negative = distance < 0 || self.quantiser.levels[magnitude] == NOTHING;
+        let code = self.rules.unsigned(magnitude as i32 ^ -i32::from(negative));
+        let overflows =
+            |code: u8| Range::FULL.clamp(4 * self.signal(code)) != 4 * self.signal(code);
+        if !overflows(code) || self.rules.overflow(Overflow::Wrap) != Overflow::Wrap {
+            return code;
+        }
+        let miss = |&code: &u8| (overflows(code), (4 * self.signal(code)).abs_diff(target));
+        (0..1 << self.rules.bits).min_by_key(miss).unwrap_or(code)
+    }
+
+    fn decode(&self, state: &mut State, code: u8) -> i32 {
+        let (band, pace) = (&mut state.bands[0], &mut state.pace);
+        let (magnitude, negative) = self.split(code);
+        let size = self.size(magnitude);
+        let signal = Range::FULL.wrap(self.signal(code));
+        let partial = Range::FULL.wrap(with_sign(size, negative) + self.zeros_share);
+
+        // A leap out of a pure tone is a modem changing its key: start afresh.
+        let (octave, fraction) = (pace.slow_scale >> 15, pace.slow_scale >> 10 & 31);
+        let step = if octave > 9 { 31 << 10 } else { (32 + fraction) << octave };
+        let transition = pace.tone && size > (step + (step >> 1)) >> 1;
+        if transition {
+            (band.poles, band.zeros) = Default::default();
+        } else {
+            self.adapt_filter(band, size, negative, partial);
+        }
+        band.remember(size ^ -i32::from(negative), signal, partial < 0);
+
+        let aim = self.rules.tuning.moves.at(magnitude) + MIDDLE_SCALE;
+        band.scale = (self.scale + ((aim - self.scale) >> 5)).clamp(SMALLEST_SCALE, LARGEST_SCALE);
+        pace.slow_scale += band.scale + (-pace.slow_scale >> 6);
+        pace.tone = band.poles[1] < -11776;
+        let activity = self.quantiser.activities[magnitude] << 9;
+        pace.short_activity += (activity - pace.short_activity) >> 5;
+        pace.long_activity += (4 * activity - pace.long_activity) >> 7;
+        let unsteady =
+            (4 * pace.short_activity - pace.long_activity).abs() >= pace.long_activity >> 3;
+        let aim = if unsteady || pace.tone || self.scale < 1536 { 512 } else { 0 };
+        pace.speed = if transition { 256 } else { pace.speed + ((aim - pace.speed) >> 4) };
+
+        // Like spandsp, the output wraps where the reconstruction outgrows 14 bits.
+        self.rules.limit(4 * signal, Range::FULL, Overflow::Wrap)
+    }
+
+    fn adapt_filter(&self, band: &mut Band, size: i32, negative: bool, partial: i32) {
+        let [first, second] = band.poles;
+        let (mut next_first, mut next_second) = (first - (first >> 8), second - (second >> 7));
+        if partial != 0 {
+            let flips = band.partial_signs.map(|sign| sign != (partial < 0));
+            next_first += with_sign(192, flips[0]);
+            next_second +=
+                (with_sign(first, !flips[0]).clamp(-8191, 8191) >> 5) + with_sign(128, flips[1]);
+        }
+        band.set_poles(next_first, next_second);
+        let leak = if self.rules.bits == 5 { 9 } else { 8 };
+        for (zero, past) in band.zeros.iter_mut().zip(band.differences) {
+            let pull = with_sign(if size == 0 { 0 } else { 128 }, (past < 0) != negative);
+            *zero = Range::FULL.wrap(*zero - (*zero >> leak) + pull);
+        }
+    }
+}
+
+impl Scheme for G726 {
+    fn shape(&self, format: &Format) -> Shape {
+        Shape::bare(format, NibbleOrder::High)
+    }
+
+    fn tuning(&self, format: &Format) -> Tuning {
+        let aims = QUANTISERS[usize::from(format.code_bits()) - 2].step_aims;
+        Tuning {
+            moves: Table::from_fn(aims.len(), |magnitude| 32 * aims[magnitude] - MIDDLE_SCALE),
+            // The scale goes a 32nd of the way to its aim, and a tenth more is 70/512 of an octave.
+            adaptation: Adaptation::Add { notch: 32 * 70 },
+            ..Tuning::with_steps(LADDER.native())
+        }
+    }
+
+    fn initial(&self, _: &Format) -> State {
+        State {
+            bands: [Band { scale: SMALLEST_SCALE, ..Band::default() }; 2],
+            pace: Pace { slow_scale: SMALLEST_SCALE << 6, ..Pace::default() },
+            ..State::default()
+        }
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut State,
+        _: &[u8],
+        codes: &[u8],
+        samples: &mut [i16],
+    ) {
+        for (sample, &code) in samples.iter_mut().zip(codes) {
+            *sample = Expectation::new(rules, state).decode(state, code) as i16;
+        }
+    }
+
+    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+        for (code, &sample) in piece.codes.iter_mut().zip(piece.samples) {
+            let expectation = Expectation::new(rules, state);
+            let target = rules.target(sample, work.errors[0]);
+            *code = expectation.quantise(target);
+            work.errors[0] = expectation.decode(state, *code) - target;
+        }
+    }
+
+    fn step_index(&self, state: &State) -> usize {
+        LADDER.index(linear(state.bands[0].scale))
+    }
+}

@@ -1,0 +1,176 @@
+//! The IMA ADPCM step, which Dialogic's and Yamaha's 12-bit codecs share.
+
+use super::with_sign;
+use crate::codec::rules::{Range, Rules};
+use crate::codec::scheme::Channel;
+use crate::codec::step::{Step, widened_moves};
+use crate::codec::{Overflow, Table, Tuning};
+
+const FRACTION: u32 = Tuning::FRACTION_BITS;
+
+const STEPS: [i32; 89] = [
+    7, 8, 9, 10, 11, 12, 13, 14, 16, 17, 19, 21, 23, 25, 28, 31, 34, 37, 41, 45, 50, 55, 60, 66,
+    73, 80, 88, 97, 107, 118, 130, 143, 157, 173, 190, 209, 230, 253, 279, 307, 337, 371, 408, 449,
+    494, 544, 598, 658, 724, 796, 876, 963, 1060, 1166, 1282, 1411, 1552, 1707, 1878, 2066, 2272,
+    2499, 2749, 3024, 3327, 3660, 4026, 4428, 4871, 5358, 5894, 6484, 7132, 7845, 8630, 9493,
+    10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794, 32767,
+];
+pub(super) const LAST_INDEX: usize = STEPS.len() - 1;
+
+const FOUR_BIT_MOVES: [i32; 8] = [-1, -1, -1, -1, 2, 4, 6, 8];
+const FIVE_BIT_MOVES: [i32; 16] = [-1, -1, -1, -1, -1, -1, -1, -1, 1, 2, 4, 6, 8, 10, 13, 16];
+
+/// How a magnitude and a step make a difference. They round differently, and the error adds up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    /// The IMA's reference: a sum of halvings of the step.
+    ShiftAdd,
+    Multiply,
+    /// 4X Movie's: half of `Multiply`.
+    HalfMultiply,
+}
+
+impl Form {
+    #[inline(always)]
+    const fn difference(self, step: i32, magnitude: i32, bits: u32) -> i32 {
+        match self {
+            Form::ShiftAdd => {
+                let mut sum = step >> (bits - 1);
+                let mut halvings = 0;
+                while halvings + 1 < bits {
+                    sum += (step >> halvings) & -(magnitude >> (bits - 2 - halvings) & 1);
+                    halvings += 1;
+                }
+                sum
+            }
+            Form::Multiply => ((2 * magnitude + 1) * step) >> (bits - 1),
+            Form::HalfMultiply => ((2 * magnitude + 1) * step) >> bits,
+        }
+    }
+
+    /// For `ShiftAdd` this is the reference encoder.
+    #[inline(always)]
+    fn magnitude(self, step: i32, mut distance: i32, bits: u32) -> i32 {
+        if self != Form::ShiftAdd {
+            let shift = bits - u32::from(self == Form::Multiply);
+            let distance = (distance.min(1 << 21) as u32) << shift;
+            return (distance / (2 * step as u32)).min((1 << (bits - 1)) - 1) as i32;
+        }
+        let mut magnitude = 0;
+        for halvings in 0..bits - 1 {
+            let weight = step >> halvings;
+            let fits = (weight - 1 - distance) >> 31;
+            magnitude = 2 * magnitude - fits;
+            distance -= weight & fits;
+        }
+        magnitude
+    }
+}
+
+/// One member of the family.
+#[derive(Clone, Copy)]
+pub(super) struct Variant {
+    pub form: Form,
+    /// Dialogic's 49 steps and a 12-bit value, kept here times 16.
+    pub twelve_bit: bool,
+    pub overflow: Overflow,
+    pub three_bit_moves: [i32; 4],
+    pub four_bit_moves: [i32; 8],
+}
+
+impl Variant {
+    pub const fn of(form: Form) -> Variant {
+        Variant {
+            form,
+            twelve_bit: false,
+            overflow: Overflow::Clamp,
+            three_bit_moves: [-1, -1, 1, 2],
+            four_bit_moves: FOUR_BIT_MOVES,
+        }
+    }
+
+    pub fn tuning(&self, bits: u32) -> Tuning {
+        let steps = if self.twelve_bit {
+            Table::from_fn(49, |index| STEPS[index + 8] << (4 + FRACTION))
+        } else {
+            Table::from_fn(STEPS.len(), |index| STEPS[index] << FRACTION)
+        };
+        let moves = match bits {
+            1 => Table::from_slice(&[-3, 3]),
+            2 => Table::from_slice(&[-1, 2]),
+            3 => Table::from_slice(&self.three_bit_moves),
+            4 => Table::from_slice(&self.four_bit_moves),
+            _ => widened_moves(&FIVE_BIT_MOVES, bits),
+        };
+        let moves = Table::from_fn(moves.len(), |magnitude| moves[magnitude] << FRACTION);
+        Tuning { moves, ..Tuning::with_steps(steps) }
+    }
+}
+
+/// The step at any width and under any bend.
+pub(super) struct Ima<'a> {
+    rules: &'a Rules,
+    form: Form,
+    overflow: Overflow,
+    range: Range,
+    /// The bits of a difference that the decoder keeps.
+    precision: i32,
+    last_position: i32,
+}
+
+impl<'a> Ima<'a> {
+    pub fn new(variant: &Variant, rules: &'a Rules) -> Ima<'a> {
+        // Wider codes would gain nothing within 12 bits.
+        let precision = if variant.twelve_bit && rules.bits <= 4 { !15 } else { !0 };
+        Ima {
+            rules,
+            form: variant.form,
+            overflow: variant.overflow,
+            range: Range { max: Range::FULL.max & precision, ..Range::FULL },
+            precision,
+            last_position: (rules.tuning.steps.len() as i32 - 1) << FRACTION,
+        }
+    }
+
+    #[inline(always)]
+    fn step(&self, channel: &Channel) -> i32 {
+        let step = self.rules.tuning.steps.at(channel.position());
+        ((step + (1 << (FRACTION - 1))) >> FRACTION).max(1)
+    }
+
+    /// The least that the next code will move the value by.
+    pub fn smallest_difference(&self, channel: &Channel) -> i32 {
+        self.form.difference(self.step(channel), 0, self.rules.bits)
+    }
+}
+
+impl Step for Ima<'_> {
+    fn rules(&self) -> &Rules {
+        self.rules
+    }
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        let rules = self.rules;
+        let magnitude = code & (rules.sign_bit() - 1);
+        let difference = self.form.difference(self.step(channel), magnitude.into(), rules.bits);
+        let difference = with_sign(difference & self.precision, code != magnitude);
+        let value = rules.predict(channel.h1, channel.h1, channel.h2) + difference;
+        let size = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
+        let position = channel.step + rules.tuning.moves.at(size.into());
+        channel.step = position.max(0).min(self.last_position);
+        channel.push(rules.limit(value, self.range, self.overflow))
+    }
+
+    #[inline(always)]
+    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+        let rules = self.rules;
+        let distance = target - rules.predict(channel.h1, channel.h1, channel.h2);
+        let magnitude = self.form.magnitude(self.step(channel), distance.abs(), rules.bits);
+        magnitude as u8 | (rules.sign_bit() & (distance >> 31) as u8)
+    }
+
+    fn wraps(&self) -> bool {
+        self.rules.overflow(self.overflow) == Overflow::Wrap
+    }
+}

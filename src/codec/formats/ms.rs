@@ -1,0 +1,225 @@
+//! Microsoft ADPCM: a two-pole predictor for each block, and a running step called delta.
+
+use super::{read_s16le, write_s16le};
+use crate::codec::codebook::CodebookKind;
+use crate::codec::correlation::Covariance;
+use crate::codec::framing::{Blocks, Shape};
+use crate::codec::ladder::{self, Ladder};
+use crate::codec::rules::Rules;
+use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::step::{self, Lane, Step, UNITY};
+use crate::codec::{Adaptation, Codebook, Effort, Format, Lookahead, NibbleOrder, Table, Tuning};
+
+pub(in crate::codec) struct Ms;
+
+const FRACTION: u32 = Tuning::FRACTION_BITS;
+const SMALLEST_DELTA: i32 = 16;
+/// FFmpeg's ceiling, which keeps the next product within 32 bits.
+const LARGEST_DELTA: i32 = 2_796_202;
+const LADDER: Ladder = Ladder::spanning(SMALLEST_DELTA << FRACTION, 32768 << FRACTION);
+/// In 256ths, by magnitude.
+const MULTIPLIERS: [i32; 9] = [230, 230, 230, 230, 307, 409, 512, 614, 768];
+const PREDICTORS: [[i16; 2]; 7] =
+    [[256, 0], [512, -256], [0, 0], [192, 64], [240, 0], [460, -208], [392, -232]];
+
+/// A channel's `own` holds its block's two coefficients.
+///
+/// Codes of other widths than four stand for the middles of their intervals, so that one bit is a
+/// sign and not a choice between 0 and -1.
+struct Delta<'a, const UNBENT: bool>(&'a Rules);
+
+#[inline(always)]
+fn prediction(channel: &Channel) -> i32 {
+    let [c1, c2] = channel.own;
+    (c1 * channel.h1).wrapping_add(c2 * channel.h2) >> 8
+}
+
+impl<const UNBENT: bool> Delta<'_, UNBENT> {
+    /// The prediction, and the distance between two levels with fraction bits.
+    #[inline(always)]
+    fn expect(&self, channel: &Channel) -> (i32, i64) {
+        let rules = self.0;
+        let delta = LADDER.map(&rules.tuning.steps, channel.step << FRACTION);
+        let prediction = rules.predict(prediction(channel), channel.h1, channel.h2);
+        (prediction, (delta >> rules.bits.saturating_sub(4)).into())
+    }
+}
+
+impl<const UNBENT: bool> Step for Delta<'_, UNBENT> {
+    fn rules(&self) -> &Rules {
+        self.0
+    }
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        let rules = self.0;
+        let level = rules.signed(code);
+        let (prediction, spacing) = self.expect(channel);
+        let halves = 2 * level + i32::from(!rules.native_width);
+        let value = prediction + ((i64::from(halves) * spacing) >> (FRACTION + 1)) as i32;
+        let size = if rules.bits == 1 { channel.push_sign(code).into() } else { halves.abs() / 2 };
+        let delta =
+            (i64::from(channel.step) * i64::from(rules.tuning.moves.at(size as usize))) >> 16;
+        channel.step = delta.clamp(SMALLEST_DELTA.into(), LARGEST_DELTA.into()) as i32;
+        channel.push(rules.saturate(value))
+    }
+
+    #[inline(always)]
+    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+        let rules = self.0;
+        let (prediction, spacing) = self.expect(channel);
+        let spacing = spacing.max(1);
+        let half = i64::from(rules.sign_bit());
+        let rounding = if rules.native_width { spacing / 2 } else { 0 };
+        let above_lowest = (i64::from(target - prediction) << FRACTION) + rounding + half * spacing;
+        let level = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
+        rules.unsigned(level as i32 - half as i32)
+    }
+
+    #[inline(always)]
+    fn neighbours(&self, _: &Channel, code: u8) -> [u8; 2] {
+        let (level, half) = (self.0.signed(code), i32::from(self.0.sign_bit()));
+        [(level - 1).max(-half), (level + 1).min(half - 1)].map(|level| self.0.unsigned(level))
+    }
+
+    #[inline(always)]
+    fn rung(&self, channel: &Channel) -> i32 {
+        ladder::rung(channel.step)
+    }
+}
+
+/// The predictor that leaves the least noise on a signal like this one.
+fn likeliest_predictor(rules: &Rules, signal: &Covariance) -> usize {
+    // The share of the residual's power that comes back as noise, through the predictor again.
+    let noise = [0.6, 0.2, 0.05, 0.015].get(rules.bits as usize - 1).copied().unwrap_or(0.0);
+    let cost = |predictor: usize| {
+        let [c1, c2] = rules.tuning.codebook.pair(predictor).map(|c| f64::from(c) / 256.0);
+        let margin = 1.0 - noise * (c1 * c1 + c2 * c2);
+        if margin > 0.0 { signal.residual(c1, c2) / margin } else { f64::INFINITY }
+    };
+    let costs =
+        (0..rules.tuning.codebook.predictors()).map(|predictor| (predictor, cost(predictor)));
+    costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(predictor, _)| predictor)
+}
+
+fn write_header(
+    step: &impl Step,
+    state: &mut State,
+    work: &mut Workspace,
+    header: &mut [u8],
+    samples: &[i16],
+) {
+    let rules = step.rules();
+    let (channels, codebook) = (rules.channels, &rules.tuning.codebook);
+    for (index, running) in state.channels[..channels].iter_mut().enumerate() {
+        let lane = Lane { samples: &samples[2 * channels..], index, channels };
+        let opening = |predictor: usize, delta: i32| Channel {
+            h1: samples[channels + index].into(),
+            h2: samples[index].into(),
+            step: delta.min(i16::MAX.into()),
+            signs: 0,
+            own: codebook.pair(predictor),
+        };
+        let predictor = match (work.search.lookahead, work.search.effort) {
+            (Lookahead::Unlimited, Effort::Fast) => {
+                likeliest_predictor(rules, &Covariance::sampled(Lane { samples, ..lane }))
+            }
+            (Lookahead::Unlimited, _) => (0..codebook.predictors())
+                .min_by_key(|&predictor| {
+                    step::trial(step, opening(predictor, running.step), lane.iter())
+                })
+                .unwrap_or(0),
+            _ => likeliest_predictor(rules, &work.recent[index].take()),
+        };
+        let deltas = (0..rules.tuning.steps.len()).map(|rung| LADDER.step_at(rung) >> FRACTION);
+        let choices = deltas.map(|delta| opening(predictor, delta));
+        *running = step::open_block(step, work, lane, opening(predictor, running.step), choices);
+
+        header[index] = predictor as u8;
+        for (field, value) in [running.step, running.h1, running.h2].into_iter().enumerate() {
+            write_s16le(&mut header[channels..], field * channels + index, value);
+        }
+    }
+}
+
+fn encode(step: &impl Step, state: &mut State, work: &mut Workspace, piece: Piece) {
+    let channels = step.rules().channels;
+    let mut first = 0;
+    if !piece.header.is_empty() {
+        write_header(step, state, work, piece.header, piece.samples);
+        first = 2 * channels;
+    }
+    step::encode(step, &mut state.channels, work, &piece.samples[first..], piece.codes);
+    if work.search.lookahead != Lookahead::Unlimited {
+        let samples = &piece.samples[..first + piece.codes.len()];
+        for (index, recent) in work.recent[..channels].iter_mut().enumerate() {
+            Lane { samples, index, channels }.iter().for_each(|sample| recent.push(sample));
+        }
+    }
+}
+
+impl Scheme for Ms {
+    fn shape(&self, format: &Format) -> Shape {
+        Shape {
+            // 256 bytes for each channel.
+            blocks: Blocks::Free(498),
+            header_bytes: 7 * format.channels,
+            header_frames: 2,
+            ..Shape::bare(format, NibbleOrder::High)
+        }
+    }
+
+    fn tuning(&self, format: &Format) -> Tuning {
+        let moves = match format.code_bits() {
+            4 => Table::from_fn(MULTIPLIERS.len(), |size| MULTIPLIERS[size] * (UNITY / 256)),
+            bits => step::multipliers(&std::array::from_fn(|size| MULTIPLIERS[size]), bits.into()),
+        };
+        Tuning {
+            moves,
+            adaptation: Adaptation::Multiply { unity: UNITY },
+            codebook: Codebook::of_pairs(self.codebook(), &PREDICTORS),
+            ..Tuning::with_steps(LADDER.native())
+        }
+    }
+
+    fn initial(&self, _: &Format) -> State {
+        State::of(Channel {
+            own: PREDICTORS[0].map(i32::from),
+            ..Channel::reloaded(0, SMALLEST_DELTA)
+        })
+    }
+
+    fn codebook(&self) -> Option<CodebookKind> {
+        Some(CodebookKind::Microsoft)
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut State,
+        header: &[u8],
+        codes: &[u8],
+        samples: &mut [i16],
+    ) {
+        let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
+        if !header.is_empty() {
+            let channels = rules.channels;
+            for (index, channel) in state.channels[..channels].iter_mut().enumerate() {
+                let [step, h1, h2] = [0, 1, 2]
+                    .map(|field| read_s16le(&header[channels..], field * channels + index));
+                let own = rules.tuning.codebook.pair(header[index].into());
+                *channel = Channel { h1, h2, step, signs: 0, own };
+                (first[index], first[channels + index]) = (h2 as i16, h1 as i16);
+            }
+        }
+        step::decode(&Delta::<false>(rules), &mut state.channels, codes, rest);
+    }
+
+    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+        encode(&Delta::<false>(rules), state, work, piece);
+    }
+
+    fn step_index(&self, state: &State) -> usize {
+        LADDER.index(state.channels[0].step << FRACTION)
+    }
+}

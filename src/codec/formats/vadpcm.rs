@@ -1,0 +1,119 @@
+//! The Nintendo 64's VADPCM: each half of a frame is a matrix product of the eight values before
+//! it and its own residuals, made for the console's vector unit.
+
+use crate::codec::codebook::{CodebookKind, VECTOR};
+use crate::codec::frame::{Choice, Filter, Frame, lanes};
+use crate::codec::scheme::State;
+use crate::codec::{Codebook, Format, Table, Tuning};
+
+pub(in crate::codec) struct Vadpcm;
+
+/// Where the memory has the values of the present half, and the sums for those still to come.
+const VALUES: usize = 2;
+const SUMS: usize = VALUES + VECTOR;
+
+pub(in crate::codec) struct Vectors<const N: usize> {
+    order: usize,
+    /// That of the newest value first.
+    by_age: [[[i32; N]; VECTOR]; VECTOR],
+}
+
+#[inline(always)]
+fn multiply_add<const N: usize>(
+    sums: &mut [[i32; N]],
+    vector: &[[i32; N]; VECTOR],
+    values: [i32; N],
+) {
+    for (sum, taps) in sums.iter_mut().zip(vector) {
+        *sum = lanes(|lane| sum[lane].wrapping_add(taps[lane].wrapping_mul(values[lane])));
+    }
+}
+
+impl Filter for Vadpcm {
+    type Taps<const N: usize> = Vectors<N>;
+    type Memory<const N: usize> = [[i32; N]; SUMS + VECTOR];
+
+    #[inline(always)]
+    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> Vectors<N> {
+        let order = codebook.order();
+        let mut by_age = [[[0; N]; VECTOR]; VECTOR];
+        for (age, taps) in by_age[..order].iter_mut().enumerate() {
+            for (lane, &predictor) in predictors.iter().enumerate() {
+                for (tap, &value) in
+                    taps.iter_mut().zip(codebook.vector(predictor, order - 1 - age))
+                {
+                    tap[lane] = value.into();
+                }
+            }
+        }
+        Vectors { order, by_age }
+    }
+
+    #[inline(always)]
+    fn load<const N: usize>(state: &State, _: usize) -> Self::Memory<N> {
+        let mut memory = [[0; N]; SUMS + VECTOR];
+        for (row, &value) in memory[..SUMS].iter_mut().zip(&state.line) {
+            *row = [value; N];
+        }
+        memory
+    }
+
+    fn store(memory: &Self::Memory<1>, state: &mut State, _: usize) {
+        state.line[..SUMS].copy_from_slice(memory[..SUMS].as_flattened());
+    }
+
+    #[inline(always)]
+    fn predict<const N: usize>(
+        taps: &Vectors<N>,
+        memory: &mut Self::Memory<N>,
+        at: usize,
+    ) -> [i32; N] {
+        let (past, sums) = memory.split_at_mut(SUMS);
+        if at.is_multiple_of(VECTOR) {
+            sums.fill([0; N]);
+            for (vector, &values) in taps.by_age[..taps.order].iter().zip(past.iter().rev()) {
+                multiply_add(sums, vector, values);
+            }
+        }
+        lanes(|lane| sums[at % VECTOR][lane] >> 11)
+    }
+
+    #[inline(always)]
+    fn absorb<const N: usize>(
+        taps: &Vectors<N>,
+        memory: &mut Self::Memory<N>,
+        at: usize,
+        residuals: [i32; N],
+        values: [i32; N],
+    ) {
+        memory[VALUES + at % VECTOR] = values;
+        multiply_add(&mut memory[SUMS + at % VECTOR + 1..], &taps.by_age[0], residuals);
+    }
+}
+
+impl Frame for Vadpcm {
+    const SAMPLES: usize = 2 * VECTOR;
+    const HEADER_BYTES: usize = 1;
+    const CODEBOOK: Option<CodebookKind> = Some(CodebookKind::Vadpcm);
+
+    type Filter = Vadpcm;
+
+    fn tuning(_: &Format) -> Tuning {
+        let steps = Table::from_fn(16, |shift| 1 << Tuning::FRACTION_BITS << shift);
+        Tuning { codebook: Codebook::general(CodebookKind::Vadpcm), ..Tuning::with_steps(steps) }
+    }
+
+    fn read(header: &[u8], _: &mut [i32]) -> Choice {
+        Choice { predictor: usize::from(header[0] & 15), scale: usize::from(header[0] >> 4) }
+    }
+
+    fn write(header: &mut [u8], choice: Choice) {
+        header[0] = (choice.scale << 4 | choice.predictor) as u8;
+    }
+
+    /// The whole sum wraps at 32 bits before its 11 fraction bits go.
+    #[inline(always)]
+    fn keep(value: i32) -> i32 {
+        (value << 11 >> 11).clamp(-32768, 32767)
+    }
+}

@@ -1,0 +1,72 @@
+//! Our decoders against the output of outside ones.
+
+use deltabend::internals::codec::*;
+use serde_json::Value;
+
+use crate::support::*;
+
+struct Vector {
+    name: String,
+    format: Format,
+    tuning: Tuning,
+    stream: Vec<u8>,
+    samples: Vec<i16>,
+}
+
+fn read(name: &str) -> Vec<u8> {
+    std::fs::read(test_file("vectors").join(name)).unwrap()
+}
+
+fn vector(entry: &Value) -> Vector {
+    let text = |key: &str| entry[key].as_str();
+    let number = |key: &str| entry[key].as_u64();
+    let usual = Format::new(codec(text("codec").unwrap()), number("channels").unwrap() as usize);
+    let format = Format {
+        bits: number("bits").map(|bits| bits as u8),
+        block: number("block_size").map_or(usual.block, |bytes| BlockLength::Bytes(bytes as u32)),
+        nibble_order: text("nibble_order")
+            .map(|order| if order == "high" { NibbleOrder::High } else { NibbleOrder::Low }),
+        sample_rate: number("sample_rate").map_or(usual.sample_rate, |rate| rate as u32),
+        cutoff: number("cutoff").map_or(usual.cutoff, |cutoff| cutoff as u32),
+        initial_level: number("initial_level").map_or(usual.initial_level, |level| level as u8),
+        ..usual
+    };
+    format.check().unwrap();
+    let mut tuning = Tuning::native(&format);
+    if let Some(file) = text("codebook") {
+        let values: Vec<i16> = s16le(&read(file)).into_iter().map(i16::swap_bytes).collect();
+        let order = number("order").unwrap_or(2) as usize;
+        tuning.codebook = Codebook::new(format.codec, order, &values).unwrap();
+    }
+    let (stream, samples) = (read(text("stream").unwrap()), s16le(&read(text("pcm").unwrap())));
+    Vector { name: text("name").unwrap().into(), format, tuning, stream, samples }
+}
+
+fn vectors() -> Vec<Vector> {
+    let manifest: Vec<Value> = serde_json::from_slice(&read("manifest.json")).unwrap();
+    assert_eq!(manifest.len(), 95);
+    manifest.iter().map(vector).collect()
+}
+
+fn assert_all_match(piece: usize, change: impl Fn(&mut Tuning)) {
+    let mut wrong = Vec::new();
+    for Vector { name, format, mut tuning, stream, samples } in vectors() {
+        change(&mut tuning);
+        let ours = decode_in_pieces(&format, &tuning, &stream, piece);
+        if ours != samples {
+            let same = ours.iter().zip(&samples).take_while(|(a, b)| a == b).count();
+            wrong.push(format!("{name} from sample {same} ({} for {})", ours.len(), samples.len()));
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn every_vector_decodes_exactly_in_one_piece() {
+    assert_all_match(usize::MAX, |_| ());
+}
+
+#[test]
+fn every_vector_decodes_exactly_a_byte_at_a_time() {
+    assert_all_match(1, |_| ());
+}
