@@ -90,6 +90,7 @@ pub(super) struct Payload {
     bytes_read: u64,
     frames_read: u64,
     ended: bool,
+    met_end_marker: bool,
 }
 
 impl Payload {
@@ -109,18 +110,23 @@ impl Payload {
             bytes_read: 0,
             frames_read: 0,
             ended: false,
+            met_end_marker: false,
         }
     }
 
     pub fn length(&self) -> Length {
         let Extent { bytes, frames, end_marker } = self.extent;
         let held = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
-        match held.into_iter().chain(frames).min() {
-            None => Length::Unknown,
-            Some(count) if self.available.is_none() || (end_marker && frames != Some(count)) => {
-                Length::About(count)
+        let Some(count) = held.into_iter().chain(frames).min() else { return Length::Unknown };
+        let ends_before_the_marker = |available: u64| {
+            count <= self.stream.frames_in(available.saturating_sub(adx::END_FRAME.len() as u64))
+        };
+        match self.available {
+            Some(_) if !end_marker => Length::Exact(count),
+            Some(bytes) if frames.is_some() && ends_before_the_marker(bytes) => {
+                Length::Exact(count)
             }
-            Some(count) => Length::Exact(count),
+            _ => Length::About(count),
         }
     }
 
@@ -152,7 +158,8 @@ impl Payload {
         let mut count = self.input.fill(&mut self.batch[..wanted])?;
         if self.extent.end_marker {
             let block_bytes = self.stream.block().bytes as usize;
-            count = adx::find_end(&self.batch[..count], block_bytes).unwrap_or(count);
+            let end = adx::find_end(&self.batch[..count], block_bytes);
+            (self.met_end_marker, count) = (end.is_some(), end.unwrap_or(count));
         }
         self.ended = count < self.batch.len();
         self.bytes_read += count as u64;
@@ -163,7 +170,9 @@ impl Payload {
     pub fn promised(&self) -> Option<u64> {
         let Extent { bytes, frames, .. } = self.extent;
         let promised = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
-        promised.filter(|&promised| promised > self.frames_read)
+        // FFmpeg counts the end marker of a mono ADX file as sound.
+        let slack = if self.met_end_marker { self.stream.block().frames } else { 0 };
+        promised.filter(|&promised| promised > self.frames_read + slack)
     }
 
     /// After the last `read`: whether a stream of no stated length broke off inside a block.

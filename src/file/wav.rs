@@ -112,15 +112,15 @@ fn read_format(mut fields: Fields, endian: Endian) -> Result<Stream> {
     Stream::check_limits(rate, channels)?;
     let mut common = Common { tag, channels, rate, block_bytes, bits };
     let _extension_bytes = fields.u16();
-    let mut block_frames = fields.u16().ok();
     let mut speakers = 0;
     if tag == EXTENSIBLE {
-        (block_frames, speakers, common.tag) = (None, fields.u32()?, fields.u32()? as u16);
+        let _valid_bits = fields.u16()?;
+        (speakers, common.tag) = (fields.u32()?, fields.u32()? as u16);
         fields.array::<12>()?;
     }
     let stream = match common.tag {
         INTEGER | FLOAT => Stream::pcm(rate, channels, read_pcm(&common)?, endian),
-        _ => Stream::coded(read_codec(&common, block_frames, fields)?, channels),
+        _ => Stream::coded(read_codec(&common, fields)?, channels),
     };
     Ok(Stream { speakers, ..stream })
 }
@@ -138,7 +138,7 @@ fn read_pcm(common: &Common) -> Result<Pcm> {
     pcm.with_context(|| format!("claims samples of {} bits", common.bits))
 }
 
-fn read_codec(common: &Common, block_frames: Option<u16>, mut extension: Fields) -> Result<Coded> {
+fn read_codec(common: &Common, mut extension: Fields) -> Result<Coded> {
     let &Common { tag, bits, .. } = common;
     let row = CODECS.iter().find(|row| row.1 == tag && (tag != IMA_ADPCM || row.2 == bits));
     let id = match row {
@@ -152,6 +152,7 @@ fn read_codec(common: &Common, block_frames: Option<u16>, mut extension: Fields)
     }
     if matches!(tag, MS_ADPCM | IMA_ADPCM) {
         let held = coded.format.layout().block_frames;
+        let block_frames = extension.u16().ok();
         coded.used_frames = block_frames.map(usize::from).filter(|used| (1..held).contains(used));
     }
     if tag == MS_ADPCM && !extension.is_empty() {

@@ -1,0 +1,139 @@
+//! `encode`: codecs, options, conversion and the report.
+
+use std::f64::consts::TAU;
+
+use deltabend::internals::codec::{Bend, Codec};
+
+use crate::support::*;
+
+fn reported_snr(run: &Run) -> f64 {
+    let figure = run.stderr.split("SNR ").nth(1).unwrap().split(' ').next().unwrap();
+    figure.replace("infinite", "inf").parse().unwrap()
+}
+
+#[test]
+fn every_codec_carries_the_sound_and_reports_what_a_decode_measures() {
+    for codec in Codec::all() {
+        let (id, channels) = (codec.spec().id, 1 + usize::from(codec.spec().offers(Bend::Joint)));
+        let sound = tones(channels, 40_001);
+        let folder = Folder::with_input(channels, &sound);
+        let reported =
+            reported_snr(&folder.run(&format!("encode in.wav a.bin --codec {id}")).done());
+        let decoded =
+            folder.decoded(&format!("a.bin --codec {id} --channels {channels} --rate 44100"));
+        // G.722's filters delay the sound by 22 samples.
+        let delay = if id == "g722" { 22 } else { 0 };
+        let measured = snr(&sound[..sound.len() - delay], &decoded[delay..]);
+        assert!(measured > 5.0, "{id}: {measured}");
+        assert!(
+            measured == reported || (measured - reported).abs() < 0.02,
+            "{id}: {measured} {reported}"
+        );
+    }
+}
+
+#[test]
+fn more_effort_is_cleaner() {
+    let bursts: Vec<i16> =
+        samples(&noise(3, 8000)).iter().zip(0..).map(|(it, n)| it >> (n / 40 % 8)).collect();
+    let folder = Folder::with_input(1, &bursts);
+    let [fast, best] = ["fast", "best"].map(|effort| {
+        reported_snr(&folder.run(&format!("encode in.wav - --effort {effort}")).done())
+    });
+    assert!(best > fast + 0.5, "{fast} {best}");
+}
+
+#[test]
+fn stream_options_change_the_bytes_and_decode_takes_the_same_ones() {
+    let sound = tones(1, 4000);
+    let folder = Folder::with_input(1, &sound);
+    for (id, flags) in [
+        ("dvi", "--nibble-order high"),
+        ("ms", "--block-size 40"),
+        ("adx", "--cutoff 2000"),
+        ("dmc", "--initial-level 70"),
+        ("g726", "--bits 3"),
+        ("vox", "--bits 6"),
+        ("vadpcm", "--codebook a.book --predictors 2"),
+        ("dsp", "--codebook b.book"),
+    ] {
+        let plain = folder.run(&format!("encode in.wav - --to bin --codec {id}")).done().stdout;
+        folder.run(&format!("encode in.wav a.bin --force --codec {id} {flags}")).done();
+        assert!(folder.read("a.bin") != plain, "{flags}");
+        let decoded = folder.decoded(&format!("a.bin --rate 44100 --codec {id} {flags}"));
+        assert!(snr(&sound, &decoded) > 12.0, "{flags}");
+    }
+    assert_eq!([folder.read("a.book").len(), folder.read("b.book").len()], [2 * 2 * 16, 8 * 4]);
+}
+
+#[test]
+fn training_gives_the_same_file_from_a_pipe() {
+    let folder = Folder::with_input(2, &tones(2, 50_000));
+    folder.run("encode in.wav a.aifc --codec vadpcm --rate 22050").done();
+    folder.pipe("encode - b.aifc --codec vadpcm --rate 22050", &folder.read("in.wav")).done();
+    assert!(folder.read("a.aifc") == folder.read("b.aifc"));
+}
+
+fn sine(hertz: f64, rate: u32, frames: usize) -> Vec<i16> {
+    let sample = |frame| 30_000.0 * (TAU * hertz * frame as f64 / f64::from(rate)).sin();
+    (0..frames).map(|frame| sample(frame).round() as i16).collect()
+}
+
+#[test]
+fn rate_conversion_keeps_pitch_level_timing_and_length() {
+    let folder = Folder::with_input(1, &sine(3500.0, 44_100, 88_200));
+    for rate in [8000, 11_127, 22_050, 32_000, 48_000, 96_001] {
+        folder.run(&format!("encode in.wav a.wav --force --codec s16le --rate {rate}")).done();
+        let (spec, converted) = folder.read_wav::<i16>("a.wav");
+        assert_eq!((spec.sample_rate, converted.len()), (rate, 2 * rate as usize));
+        let middle = rate as usize / 2..3 * rate as usize / 2;
+        let ratio = snr(&sine(3500.0, rate, converted.len())[middle.clone()], &converted[middle]);
+        assert!(ratio > 85.0, "{rate}: {ratio}");
+    }
+}
+
+#[test]
+fn rate_conversion_removes_what_would_alias() {
+    let folder = Folder::with_input(1, &sine(4100.0, 44_100, 44_100));
+    folder.run("encode in.wav a.pcm --rate 8000").done();
+    assert!(samples(&folder.read("a.pcm"))[2000..6000].iter().all(|sample| sample.abs() <= 1));
+}
+
+#[test]
+fn channels_are_mixed_for_a_mono_codec_and_never_dropped() {
+    let folder = Folder::with_input(2, &[1000, 3000].repeat(1000));
+    folder.run("encode in.wav a.brr").says(0, "mixed");
+    assert!(snr(&[2000; 1000], &folder.decoded("a.brr")) > 30.0);
+
+    let folder = Folder::with_input(6, &tones(6, 1000));
+    folder.run("encode in.wav a.wav --codec ms").says(2, "--channels 1");
+    folder.run("encode in.wav a.wav --codec ulaw").done();
+    assert!(snr(&tones(6, 1000), &folder.decoded("a.wav")) > 30.0);
+}
+
+#[test]
+fn bare_samples_are_read_at_the_given_rate_and_channels() {
+    let folder = Folder::with_input(2, &tones(2, 3000));
+    folder.write("in.pcm", le(&tones(2, 3000)));
+    folder.run("encode in.wav a.adx").done();
+    folder.run("encode in.pcm b.adx --rate 44100 --channels 2").done();
+    assert!(folder.read("a.adx") == folder.read("b.adx"));
+}
+
+#[test]
+fn what_a_container_cannot_say_is_wrong_usage() {
+    let folder = Folder::with_input(1, &tones(1, 100));
+    for (arguments, words) in [
+        ("a.wav --codec brr", "use .brr"),
+        ("a.wav --bits 7", "2 to 5"),
+        ("a.adx --bits 3", ".bin can"),
+        ("a.wav --loop 0", "--loop is for .brr"),
+        ("a.bin", "--codec"),
+        ("a.mp3", ".wav"),
+        ("a.bin --codec vadpcm --predictors 2", "--codebook"),
+        ("a.bin --codec vadpcm --codebook ./a.bin", "two files"),
+    ] {
+        folder.run(&format!("encode in.wav {arguments}")).says(2, words);
+    }
+    assert_eq!(folder.files(""), ["in.wav"]);
+}

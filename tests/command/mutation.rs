@@ -1,0 +1,123 @@
+//! Damaged containers cause no panic, hang or large allocation.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::support::*;
+
+#[path = "../../fuzz/read.rs"]
+mod read;
+
+thread_local!(static LARGEST_ALLOCATION: Cell<usize> = const { Cell::new(0) });
+
+struct Watching;
+
+// SAFETY: the system allocator does all the work.
+unsafe impl GlobalAlloc for Watching {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        LARGEST_ALLOCATION.set(LARGEST_ALLOCATION.get().max(layout.size()));
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Watching = Watching;
+
+#[derive(Clone, Debug)]
+enum Edit {
+    Overwrite(Vec<u8>),
+    Insert(Vec<u8>),
+    Remove(usize),
+    Truncate,
+}
+
+fn edit() -> impl Strategy<Value = Edit> {
+    let any_bytes = || prop::collection::vec(any::<u8>(), 1..5);
+    let extreme = prop::collection::vec(select(&[0, 1, 0x7F, 0x80, 0xFF][..]), 1..9);
+    prop_oneof![
+        4 => any_bytes().prop_map(Edit::Overwrite),
+        4 => extreme.prop_map(Edit::Overwrite),
+        1 => any_bytes().prop_map(Edit::Insert),
+        1 => (1..20_usize).prop_map(Edit::Remove),
+        1 => Just(Edit::Truncate),
+    ]
+}
+
+fn damaged(file: &[u8], edits: Vec<(Index, Edit)>) -> Vec<u8> {
+    const HEADER_BYTES: usize = 160;
+    let mut file = file.to_vec();
+    for (place, edit) in edits {
+        let at = place.index(file.len().min(HEADER_BYTES) + 1);
+        let (count, bytes) = match edit {
+            Edit::Overwrite(bytes) => (bytes.len(), bytes),
+            Edit::Insert(bytes) => (0, bytes),
+            Edit::Remove(count) => (count, Vec::new()),
+            Edit::Truncate => (file.len(), Vec::new()),
+        };
+        file.splice(at..file.len().min(at + count), bytes);
+    }
+    file
+}
+
+/// Each of `targets` is the end of an `encode` command.
+fn survives_damage(targets: &[&str], read: fn(&[u8]) -> bool) {
+    let folder = Folder::with_input(2, &tones(2, 608));
+    for target in targets {
+        // From a pipe, so that a WAV file has every chunk that we write.
+        folder.pipe(&format!("encode - coded --force {target}"), &folder.read("in.wav")).done();
+        let file = folder.read("coded");
+        assert!(read(&file), "{target}");
+
+        let rng_seed = RngSeed::Fixed(6);
+        let config =
+            Config { cases: 600, rng_seed, failure_persistence: None, ..Config::default() };
+        let edits = prop::collection::vec((any::<Index>(), edit()), 1..4);
+        let outcome = TestRunner::new(config).run(&edits, |edits| {
+            LARGEST_ALLOCATION.set(0);
+            read(&damaged(&file, edits));
+            prop_assert!(LARGEST_ALLOCATION.get() < 4 << 20);
+            Ok(())
+        });
+        outcome.unwrap_or_else(|failure| panic!("{target}: {failure}"));
+    }
+}
+
+#[test]
+fn wav_survives_damage() {
+    let targets = ["s24le", "ima-wav", "ima-wav3", "ms", "ulaw", "dk3", "dk4"]
+        .map(|it| format!("--codec {it}"));
+    survives_damage(&targets.each_ref().map(String::as_str), read::with_header);
+}
+
+#[test]
+fn rf64_survives_damage() {
+    survives_damage(&["--codec ms"], |file| {
+        let wide =
+            [&b"RF64\xFF\xFF\xFF\xFFWAVEds64"[..], file.get(16..).unwrap_or_default()].concat();
+        let data = wide.windows(4).position(|id| id == b"data").filter(|at| at + 8 <= wide.len());
+        read::with_header(&data.map_or(wide.clone(), |at| patched(&wide, at + 4, &[0xFF; 4])))
+    });
+}
+
+#[test]
+fn aiff_survives_damage() {
+    survives_damage(&["--codec s16be", "--codec ima-qt", "--codec vadpcm"], read::with_header);
+}
+
+#[test]
+fn adx_survives_damage() {
+    survives_damage(&["--codec adx", "--codec adx --channels 1"], read::with_header);
+}
+
+#[test]
+fn brr_survives_damage() {
+    survives_damage(&["--codec brr", "--codec brr --loop 32"], read::brr);
+}
