@@ -54,6 +54,9 @@ pub struct TableBends {
     pub decay: f32,
     /// From -1 (leaks) to 1 (rings).
     pub predictor: f32,
+    /// Encoder and decoder both get these bends, so the adaptation would soon undo a change of the
+    /// steps' size if it were not held back.
+    pub is_shared: bool,
 }
 
 /// The factor between neighbouring IMA steps.
@@ -68,7 +71,7 @@ impl TableBends {
     }
 
     fn shaped_steps(&self, native: &Tuning) -> Table {
-        let steps = &native.steps;
+        let steps = &spread_if_flat(&native.steps);
         let sizes = || steps.iter().map(|step| f64::from(*step).abs()).filter(|size| *size > 0.0);
         let smallest = sizes().fold(f64::MAX, f64::min);
         let largest = sizes().fold(0.0, f64::max);
@@ -84,7 +87,7 @@ impl TableBends {
             None => *steps,
         };
         match self.shape {
-            StepShape::Native => *steps,
+            StepShape::Native => native.steps,
             StepShape::Ima => borrowed("ima"),
             StepShape::Dialogic => borrowed("vox"),
             // From one sample unit to full scale: most native tables are already exponential
@@ -114,23 +117,40 @@ impl TableBends {
         // A bow through both ends of the table, alike in both directions.
         let bow = 12_f64.powf(self.curve.into());
         let factor = f64::from(self.octaves).exp2();
-        map_table(steps, |_, at| value_at(steps, at * bow / (1.0 + at * (bow - 1.0))) * factor)
+        let spread = spread_if_flat(steps);
+        let is_spread = spread != *steps;
+        map_table(steps, |index, at| {
+            let bowed = value_at(&spread, at * bow / (1.0 + at * (bow - 1.0)));
+            let unspread = if is_spread { (index as f64 + 1.0).recip() } else { 1.0 };
+            bowed * unspread * factor
+        })
     }
 
     fn moves(&self, native: &Tuning) -> Table {
+        let count = native.moves.len();
         let is_drawn = self.shape == StepShape::Drawn;
-        if !is_drawn && self.attack == 1.0 && self.decay == 1.0 {
+        // By how many octaves the running step should stay off its usual size. Only a codec that
+        // adapts to the size of each code has that in its moves.
+        let offset = f64::from(self.octaves + 2.5 * self.curve);
+        let offset = if self.is_shared && count > 2 { offset } else { 0.0 };
+        if !is_drawn && self.attack == 1.0 && self.decay == 1.0 && offset == 0.0 {
             return native.moves;
         }
-        let count = native.moves.len();
+        let notches_at = |at: f64| match native.adaptation {
+            _ if is_drawn => value_at(&self.drawn.moves, at),
+            Adaptation::Add { notch } => value_at(&native.moves, at) / f64::from(notch),
+            Adaptation::Multiply { unity } => {
+                (value_at(&native.moves, at) / f64::from(unity)).log(NOTCH)
+            }
+        };
+        // The powers spread what can be heard over the knobs' travel.
+        let attack = f64::from(self.attack).powf(1.5) * (0.9 * offset.min(0.0)).exp2();
+        let decay = f64::from(self.decay).powi(2);
+        // Larger steps make smaller codes, which must then count as larger ones.
+        let stretch = 1.0 + 1.2 * offset.max(0.0);
         Table::from_fn(count, |index| {
-            let own = f64::from(native.moves[index]);
-            let notches = match native.adaptation {
-                _ if is_drawn => value_at(&self.drawn.moves, share_of(index, count)),
-                Adaptation::Add { notch } => own / f64::from(notch),
-                Adaptation::Multiply { unity } => (own / f64::from(unity)).log(NOTCH),
-            };
-            let notches = notches * f64::from(if notches > 0.0 { self.attack } else { self.decay });
+            let notches = notches_at(share_of(index, count) * stretch);
+            let notches = notches * if notches > 0.0 { attack } else { decay };
             let bent = match native.adaptation {
                 Adaptation::Add { notch } => notches * f64::from(notch),
                 Adaptation::Multiply { unity } => NOTCH.powf(notches) * f64::from(unity),
@@ -143,12 +163,23 @@ impl TableBends {
 fn predictor_bend(knob: f32) -> PredictorBend {
     let fixed = |value: f32| (value * 16384.0).round() as i32;
     if knob <= 0.0 {
-        return PredictorBend { amount: fixed(knob * knob), c1: 0, c2: 0 };
+        return PredictorBend { amount: fixed(-knob), c1: 0, c2: 0 };
     }
-    // Towards a resonator at a sixteenth of the codec's rate. A blend of two stable two-pole
-    // predictors is stable, so it rings longer and longer and never runs away.
-    let c1 = 2.0 * (std::f32::consts::TAU / 16.0).cos();
-    PredictorBend { amount: fixed(0.985 * knob * (2.0 - knob)), c1: fixed(c1), c2: fixed(-1.0) }
+    // Towards a resonator that climbs from a twelfth to a third of the codec's rate. A blend of two
+    // stable two-pole predictors is stable, so it rings longer and longer and never runs away.
+    let c1 = 2.0 * (std::f32::consts::TAU * (1.0 + 3.0 * knob) / 12.0).cos();
+    PredictorBend { amount: fixed(0.985 * knob.sqrt()), c1: fixed(c1), c2: fixed(-1.0) }
+}
+
+/// The 1-bit codecs have one step size for every length of run. Shapes and curves would have
+/// nothing to work on, so they work on a step that grows with the run.
+fn spread_if_flat(steps: &Table) -> Table {
+    let is_flat = steps.windows(2).all(|pair| pair[0] == pair[1]);
+    if is_flat {
+        Table::from_fn(steps.len(), |index| steps[index].saturating_mul(index as i32 + 1))
+    } else {
+        *steps
+    }
 }
 
 fn share_of(index: usize, count: usize) -> f64 {

@@ -4,12 +4,12 @@ use wide::f32x4;
 
 use super::converter::Frame;
 
-/// How far the wet level may rise above its reference, as a ratio of energies: 4.5 dB. The rest of
+/// How far the wet level may rise above its reference, as a ratio of energies: 4 dB. The rest of
 /// the promised 6 dB is room for the moment that a detector needs to notice a burst.
-pub const HEADROOM: f32 = 2.8;
+pub const HEADROOM: f32 = 2.5;
 
 const DC_CUTOFF_HZ: f64 = 5.0;
-const SLOW_SECONDS: f64 = 0.012;
+const SLOW_SECONDS: f64 = 0.008;
 const FAST_SECONDS: f64 = 0.001;
 const PEAK_RELEASE_SECONDS: f64 = 0.05;
 /// A reference below this energy, -130 dBFS, is silence.

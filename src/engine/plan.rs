@@ -235,6 +235,7 @@ impl Settings {
                 attack: self.attack / 100.0,
                 decay: self.decay / 100.0,
                 predictor: self.predictor / 100.0,
+                is_shared: self.table_side == TableSide::Both,
             },
             side: self.table_side,
             overflow: self.overflow,

@@ -41,7 +41,7 @@ fn output_scales_wet_and_dry_and_drive_only_the_wet() {
 
 #[test]
 fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
-    // Gentle enough for the slowest slew among the codecs, which would otherwise lag of itself.
+    // Codes of one or two bits slew so slowly that they lag of themselves; the next test has them.
     let sound = |t: f64| {
         let tones = [(37.0, 0.5), (59.0, 0.3), (83.0, 0.2)];
         tones
@@ -50,7 +50,7 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
             .sum::<f64>()
     };
     let mut rig = Rig::mono("");
-    for codec in Codec::all().map(Codec::spec).filter(|codec| codec.native_bits > 1) {
+    for codec in Codec::all().map(Codec::spec).filter(|codec| codec.native_bits > 2) {
         for (rate, effort) in
             [(4000.0, "fast"), (4000.0, "best"), (11025.0, "good"), (70000.0, "fast")]
         {

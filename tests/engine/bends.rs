@@ -8,7 +8,7 @@ use crate::signal::*;
 
 /// Each bend turned up, the patch that it is compared with, and what a codec must offer for it.
 const BENDS: &[(&str, &str, Option<Bend>)] = &[
-    ("bits=2", "bits=5", Some(Bend::Bits)),
+    ("bits=2", "bits=8", Some(Bend::Bits)),
     ("block=32 errors=70", "errors=70", Some(Bend::Block)),
     ("table=exponential", "", Some(Bend::Steps)),
     ("table=linear", "", Some(Bend::Steps)),

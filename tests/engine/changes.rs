@@ -48,7 +48,7 @@ fn a_change_of_codec_leaves_no_gap_and_ends_on_the_new_codec() {
     let mut ending =
         across("codec=s16le clock=host guard=off", "codec=s8", &input).split_off(samples(0.1));
     ending.retain(|x| (x * 128.0).fract().abs() > 1e-4);
-    assert_eq!(ending, []);
+    assert_eq!(ending.len(), 0);
 }
 
 #[test]
