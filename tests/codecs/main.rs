@@ -1,4 +1,15 @@
 //! The codecs, tested from the registry: a new row is covered without an edit here.
 
+mod bends;
+mod codebooks;
+mod formats;
+mod quality;
+mod references;
+mod registry;
+mod safety;
+mod streaming;
 mod support;
 mod vectors;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -14,7 +14,7 @@ struct Vector {
 }
 
 fn read(name: &str) -> Vec<u8> {
-    std::fs::read(test_file("vectors").join(name)).unwrap()
+    std::fs::read(project_file("tests/vectors").join(name)).unwrap()
 }
 
 fn vector(entry: &Value) -> Vector {
@@ -48,25 +48,41 @@ fn vectors() -> Vec<Vector> {
     manifest.iter().map(vector).collect()
 }
 
-fn assert_all_match(piece: usize, change: impl Fn(&mut Tuning)) {
+fn assert_all_match(piece: usize) {
     let mut wrong = Vec::new();
-    for Vector { name, format, mut tuning, stream, samples } in vectors() {
-        change(&mut tuning);
+    for Vector { name, format, tuning, stream, samples } in vectors() {
         let ours = decode_in_pieces(&format, &tuning, &stream, piece);
         if ours != samples {
             let same = ours.iter().zip(&samples).take_while(|(a, b)| a == b).count();
             wrong.push(format!("{name} from sample {same} ({} for {})", ours.len(), samples.len()));
         }
     }
-    assert!(wrong.is_empty(), "{wrong:#?}");
+    assert_none(wrong);
 }
 
 #[test]
 fn every_vector_decodes_exactly_in_one_piece() {
-    assert_all_match(usize::MAX, |_| ());
+    assert_all_match(usize::MAX);
 }
 
 #[test]
 fn every_vector_decodes_exactly_a_byte_at_a_time() {
-    assert_all_match(1, |_| ());
+    assert_all_match(1);
+}
+
+/// Only a codec's own tuning takes its tuned path. Even naming the overflow rule that it has
+/// anyway sends the same stream down the general one.
+#[test]
+fn the_general_path_decodes_as_the_tuned_one() {
+    let own_overflow = |id| match id {
+        "ym2610a" | "g726" => Some(Overflow::Wrap),
+        "brr" | "psx" | "vadpcm" | "dk3" | "dmc" => None,
+        _ => Some(Overflow::Clamp),
+    };
+    assert_none(vectors().into_iter().filter_map(|vector| {
+        let tuning =
+            Tuning { overflow: own_overflow(vector.format.codec.spec().id)?, ..vector.tuning };
+        (decode_in_pieces(&vector.format, &tuning, &vector.stream, 77) != vector.samples)
+            .then_some(vector.name)
+    }));
 }

@@ -1,0 +1,200 @@
+//! How well the encoders carry sound.
+
+use deltabend::internals::codec::*;
+
+use crate::support::*;
+
+/// The mean over the clips' left channels; a file's codebook is trained on all of it.
+fn mean_snr(id: &str, search: Search) -> f64 {
+    let format = Format { sample_rate: 44100, ..Format::new(codec(id), 1) };
+    let each = ["choir", "drums", "guitar", "tabla"].map(|name| {
+        let samples = channel(&clip(name), 0, 2);
+        let mut tuning = Tuning::native(&format);
+        if let Ok(mut trainer) = CodebookTrainer::new(format.codec, 2, 4) {
+            trainer.feed(&samples);
+            tuning.codebook = trainer.finish();
+        }
+        snr(&samples, &round_trip(&format, search, &tuning, &samples))
+    });
+    each.iter().sum::<f64>() / 4.0
+}
+
+fn assert_floors(search: Search, floors: &[(&str, f64)]) {
+    assert_none(floors.iter().filter_map(|&(id, floor)| {
+        let reached = mean_snr(id, search);
+        println!("{id} {search:?}: {reached:.2} dB");
+        (reached < floor).then(|| format!("{id}: {reached:.2} dB, under {floor}"))
+    }));
+}
+
+const FAST_FLOORS: [(&str, f64); 6] = [
+    ("ima-wav", 38.2),
+    ("ms", 43.5),
+    ("adx", 47.0),
+    ("brr", 47.6),
+    ("vadpcm", 46.0),
+    ("ym2608", 38.9),
+];
+
+#[test]
+fn fast_files_reach_their_floors() {
+    assert_floors(FILE, &FAST_FLOORS);
+}
+
+#[test]
+fn fast_live_streams_reach_the_same_floors() {
+    assert_floors(LIVE, &FAST_FLOORS);
+}
+
+#[test]
+fn the_best_trellis_reaches_its_floors() {
+    let floors = [("ima-wav", 41.6), ("ms", 45.5), ("ym2608", 41.0)];
+    assert_floors(Search { effort: Effort::Best, ..FILE }, &floors);
+}
+
+#[test]
+fn the_best_frame_search_reaches_its_floors() {
+    let floors = [("adx", 48.2), ("brr", 48.6), ("vadpcm", 47.2)];
+    assert_floors(Search { effort: Effort::Best, ..FILE }, &floors);
+}
+
+#[test]
+fn a_round_trip_carries_each_channel() {
+    let sides = [sine(3000, 150.0, 6000.0), sine(3000, 233.0, 5000.0)];
+    assert_none(native_formats().flat_map(|format| {
+        let samples =
+            if format.channels == 1 { sides[0].clone() } else { interleave(&sides[0], &sides[1]) };
+        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let floor = if format.code_bits() < 3 { 14.0 } else { 28.0 };
+        let sides = &sides;
+        (0..format.channels).filter_map(move |index| {
+            let reached =
+                snr(&sides[index][500..], &channel(&decoded, index, format.channels)[500..]);
+            (reached < floor)
+                .then(|| format!("{} channel {index}: {reached:.1} dB", describe(&format)))
+        })
+    }));
+}
+
+#[test]
+fn every_bit_adds_quality() {
+    let samples = music(6000, 1);
+    assert_none(offering(Bend::Bits).filter_map(|codec| {
+        let at = |bits| {
+            native_snr(&Format { bits: Some(bits), ..Format::new(codec, 1) }, LIVE, &samples)
+        };
+        let ratios: Vec<f64> = codec.spec().bits.clone().map(at).collect();
+        println!("{} {ratios:.1?}", codec.spec().id);
+        (!ratios.is_sorted_by(|a, b| a < b)).then(|| format!("{}: {ratios:.1?}", codec.spec().id))
+    }));
+}
+
+#[test]
+fn the_narrowest_code_still_follows_the_sound() {
+    let samples = sine(4000, 150.0, 8000.0);
+    assert_none(Codec::all().filter_map(|codec| {
+        let format = Format { bits: Some(1), ..Format::new(codec, 1) };
+        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let dot = |a: &[i16], b: &[i16]| {
+            a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>()
+        };
+        let likeness =
+            dot(&samples, &decoded) / (dot(&samples, &samples) * dot(&decoded, &decoded)).sqrt();
+        (likeness.is_nan() || likeness < 0.85)
+            .then(|| format!("{}: {likeness:.2}", codec.spec().id))
+    }));
+}
+
+#[test]
+fn more_effort_is_cleaner_live_and_with_bent_tables() {
+    let samples = music(4000, 1);
+    assert_none(offering(Bend::Effort).flat_map(|codec| {
+        let format = Format::new(codec, 1);
+        let native = Tuning::native(&format);
+        let steps = Table::from_fn(native.steps.len(), |at| native.steps[at] / 4 * 3);
+        let samples = &samples;
+        [native, Tuning { steps, ..native }].into_iter().filter_map(move |tuning| {
+            let [fast, good, best] = EFFORTS.map(|effort| {
+                snr(samples, &round_trip(&format, Search { effort, ..LIVE }, &tuning, samples))
+            });
+            println!("{}: {fast:.2} {good:.2} {best:.2}", codec.spec().id);
+            (good <= fast || best < good - 0.1)
+                .then(|| format!("{}: {fast:.2} {good:.2} {best:.2}", codec.spec().id))
+        })
+    }));
+}
+
+#[test]
+fn a_trellis_keeps_its_gain_when_retuned_in_every_call() {
+    let (format, samples) = (Format::new(codec("ima"), 1), music(4000, 1));
+    let search = Search { effort: Effort::Best, ..LIVE };
+    let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
+    let mut decoded = Vec::new();
+    for (call, piece) in samples.chunks(15).enumerate() {
+        let overflow = [Overflow::Native, Overflow::Clamp][call % 2];
+        let tuning = Tuning { overflow, ..Tuning::native(&format) };
+        encoder.retune(&tuning);
+        decoder.retune(&tuning);
+        let mut bytes = Vec::new();
+        encoder.encode(piece, &mut bytes);
+        decoder.decode(&bytes, &mut decoded);
+    }
+    let (fast, best) = (native_snr(&format, LIVE, &samples), native_snr(&format, search, &samples));
+    let retuned = snr(&samples, &decoded);
+    assert!(retuned - fast > 0.8 * (best - fast), "{fast:.2} {retuned:.2} {best:.2}");
+}
+
+#[test]
+fn a_sine_three_decibels_over_full_scale_keeps_its_sign() {
+    let mut faults = Vec::new();
+    for (format, effort) in
+        native_formats().flat_map(|format| EFFORTS.map(|effort| (format, effort)))
+    {
+        // One-bit codecs cannot follow a faster slope than this.
+        let periods: &[f64] =
+            if format.code_bits() == 1 { &[700.0] } else { &[700.0, 100.2, 44.1] };
+        for &period in periods {
+            let left = sine(1400, period, 46341.0);
+            let inputs = match format.channels {
+                1 => vec![left],
+                _ => [46341.0, -46341.0, 0.0]
+                    .map(|peak| interleave(&left, &sine(1400, period, peak)))
+                    .into(),
+            };
+            for samples in inputs.iter().take(if effort == Effort::Fast { 3 } else { 1 }) {
+                let decoded = round_trip(
+                    &format,
+                    Search { effort, ..LIVE },
+                    &Tuning::native(&format),
+                    samples,
+                );
+                let flipped = |(&a, &b): (&i16, &i16)| {
+                    a.unsigned_abs() > 24000 && i32::from(a) * i32::from(b) < 0
+                };
+                if let Some(at) = samples.iter().zip(&decoded).position(flipped) {
+                    faults.push(format!(
+                        "{} {effort:?}, period {period}, at {at}",
+                        describe(&format)
+                    ));
+                }
+            }
+        }
+    }
+    assert_none(faults);
+}
+
+#[test]
+fn silence_stays_quiet() {
+    assert_none(native_formats().filter_map(|format| {
+        let mut samples = music(1000, format.channels);
+        samples.resize(8000 * format.channels, 0);
+        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let peak = decoded[7000 * format.channels..]
+            .iter()
+            .map(|sample| sample.unsigned_abs())
+            .max()
+            .unwrap();
+        let allowed = if format.code_bits() == 1 { 1024 } else { 32 };
+        (peak > allowed).then(|| format!("{}: {peak}", describe(&format)))
+    }));
+}

@@ -1,0 +1,61 @@
+//! The registry's slots, and its table in the manual.
+
+use deltabend::internals::codec::*;
+
+use crate::support::*;
+
+#[test]
+fn released_codecs_keep_their_slots() {
+    let released = "vox ulaw alaw g726 g722 dvi brr vadpcm psx dsp adx ym2608 ym2610a ima ima-wav \
+        ima-wav2 ima-wav3 ima-wav5 ima-qt ima3 ms dk4 dk3 westwood smjpeg 4xm roq interplay xan sb4 \
+        sb3 sb2 dmc delta1 cvsd dfpwm u8 s8 sm8 s16le s16be u16le s24le s32le";
+    for (slot, id) in released.split(' ').enumerate() {
+        assert_eq!(Codec::from_slot(slot).spec().id, id);
+    }
+}
+
+#[test]
+fn every_id_finds_its_own_row() {
+    assert!(Codec::all().count() <= Codec::SLOTS);
+    for codec in Codec::all() {
+        assert_eq!(Codec::from_id(&codec.spec().id.to_uppercase()), Some(codec));
+    }
+}
+
+#[test]
+fn a_free_slot_passes_16_bit_pcm() {
+    let free = Codec::from_slot(Codec::SLOTS - 1);
+    assert!(free.is_free());
+    assert_eq!(encode(&Format::new(free, 2), LIVE, &[0x1234, -2]), [0x34, 0x12, 0xFE, 0xFF]);
+}
+
+fn table_row(codec: Codec) -> String {
+    let spec = codec.spec();
+    let letters = [
+        (Bend::Steps, 'S'),
+        (Bend::Adaptation, 'A'),
+        (Bend::Predictor, 'P'),
+        (Bend::Overflow, 'O'),
+        (Bend::Effort, 'E'),
+        (Bend::NoiseShape, 'N'),
+        (Bend::Codebook, 'C'),
+        (Bend::Block, 'B'),
+        (Bend::Headers, 'H'),
+        (Bend::Joint, 'J'),
+    ];
+    let bends: String =
+        letters.iter().filter(|(bend, _)| spec.offers(*bend)).map(|pair| pair.1).collect();
+    let range = format!(" ({}-{})", spec.bits.start(), spec.bits.end());
+    let bits = format!("{}{}", spec.native_bits, if spec.offers(Bend::Bits) { &range } else { "" });
+    let CodecSpec { id, name, family, rate, history, .. } = spec;
+    format!("| `{id}` | {name} | {} | {rate} | {bits} | {bends} | {history} |", family.name())
+}
+
+#[test]
+fn the_manual_lists_every_codec_as_the_registry_has_it() {
+    let manual = std::fs::read_to_string(project_file("docs/codecs.md")).unwrap();
+    let table = manual.lines().skip_while(|line| !line.starts_with("| id |")).skip(2);
+    let listed: Vec<&str> = table.take_while(|line| !line.is_empty()).collect();
+    let expected: Vec<String> = Codec::all().map(table_row).collect();
+    assert!(listed == expected, "the table in docs/codecs.md should be:\n{}", expected.join("\n"));
+}

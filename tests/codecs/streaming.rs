@@ -1,0 +1,231 @@
+//! What a live stream relies on: timing, independence of splits, and two sides that stay in step.
+
+use deltabend::internals::codec::*;
+
+use crate::support::*;
+
+#[test]
+fn splitting_the_input_changes_nothing() {
+    let mut random = Random(1);
+    for (format, search) in varied_streams(1, 4) {
+        let tuning = if random.below(2) == 0 {
+            Tuning::native(&format)
+        } else {
+            bent_tuning(&format, &mut random)
+        };
+        let samples = music(600 + random.below(40), format.channels);
+        let whole = encode_in_pieces(&format, search, &tuning, &samples, usize::MAX);
+        for frames in [1, 37] {
+            let split = encode_in_pieces(&format, search, &tuning, &samples, frames);
+            assert!(split == whole, "{} {search:?} in pieces of {frames}", describe(&format));
+        }
+        let bytes = random.bytes(1500);
+        let whole = decode_in_pieces(&format, &tuning, &bytes, usize::MAX);
+        for piece in [1, 13] {
+            let split = decode_in_pieces(&format, &tuning, &bytes, piece);
+            assert!(split == whole, "{} in pieces of {piece}", describe(&format));
+        }
+    }
+}
+
+#[test]
+fn the_encoder_knows_the_decoders_state_through_every_retune() {
+    let mut random = Random(2);
+    for (format, search) in varied_streams(2, 3) {
+        let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
+        for piece in music(1600, format.channels).chunks(format.channels * 23) {
+            let mut bytes = Vec::new();
+            encoder.encode(piece, &mut bytes);
+            decoder.decode(&bytes, &mut Vec::new());
+            assert!(decoder.is_in_step_with(&encoder), "{} {search:?}", describe(&format));
+            assert_eq!(decoder.step_index(), encoder.step_index());
+            if random.below(3) == 0 {
+                let native = random.below(3) == 0;
+                let tuning = if native {
+                    Tuning::native(&format)
+                } else {
+                    bent_tuning(&format, &mut random)
+                };
+                encoder.retune(&tuning);
+                decoder.retune(&tuning);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_stated_delay_is_the_longest_that_occurs() {
+    for (format, search) in varied_streams(3, 3) {
+        let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
+        let (mut bytes, mut decoded, mut longest) = (Vec::new(), Vec::new(), 0);
+        for frames_in in 1..=2 * format.layout().block_frames + 80 {
+            bytes.clear();
+            encoder.encode(&[0; 2][..format.channels], &mut bytes);
+            decoder.decode(&bytes, &mut decoded);
+            longest = longest.max(frames_in - decoded.len() / format.channels);
+        }
+        assert_eq!(encoder.delay(), longest, "{} {search:?}", describe(&format));
+    }
+}
+
+#[test]
+fn a_mono_stream_fits_the_aligned_delay_at_any_width_and_effort() {
+    for codec in Codec::all() {
+        for (bits, effort) in (1..=8).flat_map(|bits| EFFORTS.map(|effort| (bits, effort))) {
+            let format = Format { bits: Some(bits), ..Format::new(codec, 1) };
+            let delay = Encoder::new(&format, Search { effort, ..LIVE }).delay();
+            assert!(delay <= 50, "{} is {delay} frames late", describe(&format));
+        }
+    }
+}
+
+#[test]
+fn live_ima_is_one_byte_late_at_most() {
+    let search = Search { effort: Effort::Fast, lookahead: Lookahead::Short };
+    for id in ["ima", "ima-wav", "ms"] {
+        assert_eq!(Encoder::new(&Format::new(codec(id), 1), search).delay(), 1, "{id}");
+    }
+}
+
+#[test]
+fn the_layout_tells_a_decoders_pace_and_lag() {
+    for (format, _) in varied_streams(4, 4) {
+        let layout = format.layout();
+        let (mut decoder, mut decoded, mut longest) = (Decoder::new(&format), Vec::new(), 0);
+        let bytes = Random(4).bytes(layout.preamble_bytes + 3 * layout.block_bytes);
+        let mut after_preamble = 0;
+        for (count, byte) in (1..).zip(&bytes) {
+            decoder.decode(&[*byte], &mut decoded);
+            let frames = decoded.len() / format.channels;
+            let due = (count * layout.block_frames).div_ceil(layout.block_bytes);
+            longest = longest.max(due.saturating_sub(frames));
+            if count == layout.preamble_bytes {
+                after_preamble = frames;
+            }
+        }
+        let name = describe(&format);
+        assert_eq!(
+            decoded.len() / format.channels - after_preamble,
+            3 * layout.block_frames,
+            "{name}"
+        );
+        assert_eq!(layout.decoder_lag, longest, "{name}");
+    }
+}
+
+#[test]
+fn the_decoded_sound_lines_up_with_the_input() {
+    // Slow enough for one-bit codecs to follow.
+    let input: Vec<i16> =
+        sine(4000, 61.0, 1500.0).iter().zip(sine(4000, 23.3, 500.0)).map(|(a, b)| a + b).collect();
+    assert_none(native_formats().filter_map(|format| {
+        let samples = if format.channels == 1 { input.clone() } else { interleave(&input, &input) };
+        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let decoded = channel(&decoded, format.channels - 1, format.channels);
+        let fit = |shift: usize| snr(&input[100..3800], &decoded[96 + shift..]);
+        let best = (0..9).max_by(|&a, &b| fit(a).total_cmp(&fit(b))).unwrap();
+        // A delta modulator answers an error in the next sample, and DFPWM smooths its output.
+        let allowed = if format.codec.spec().family == Family::OneBit { 4..=5 } else { 4..=4 };
+        (!allowed.contains(&best)).then(|| format!("{} by {}", describe(&format), best as i32 - 4))
+    }));
+}
+
+#[test]
+fn a_finished_stream_holds_every_frame_and_little_more() {
+    for (format, search) in varied_streams(5, 3) {
+        let (layout, name) = (format.layout(), describe(&format));
+        assert!(encode(&format, search, &[]).is_empty(), "{name}");
+        for frames in [1, 2, 3, 10, layout.block_frames, layout.block_frames + 1] {
+            let bytes = encode(&format, search, &vec![0; frames * format.channels]);
+            let decoded = decode(&format, &bytes).len() / format.channels;
+            assert!((frames..frames + 64).contains(&decoded), "{name}: {frames} became {decoded}");
+            if frames == layout.block_frames && layout.preamble_bytes == 0 {
+                assert_eq!(bytes.len(), layout.block_bytes, "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_cut_stream_gives_the_start_of_the_whole_one() {
+    // In stereo 4xm, where the right channel begins depends on the block's length.
+    let formats =
+        native_formats().filter(|format| format.channels == 1 || format.codec != codec("4xm"));
+    for format in formats {
+        let bytes = Random(6).bytes(2 * format.layout().block_bytes + 80);
+        let whole = decode(&format, &bytes);
+        let mut last = 0;
+        for length in 0..80 {
+            let part = decode(&format, &bytes[..length]);
+            assert!(
+                whole.starts_with(&part) && part.len() >= last,
+                "{} at {length}",
+                describe(&format)
+            );
+            last = part.len();
+        }
+        assert!(last > 0, "{}", describe(&format));
+    }
+}
+
+#[test]
+fn resync_ends_the_damage_at_once() {
+    for format in native_formats() {
+        let samples = music(4000, format.channels);
+        let (first, second) = samples.split_at(samples.len() / 2);
+        let mut encoder = Encoder::new(&format, LIVE);
+        let (mut clean, mut damaged) = (Decoder::new(&format), Decoder::new(&format));
+        let mut bytes = Vec::new();
+        encoder.encode(first, &mut bytes);
+        clean.decode(&bytes, &mut Vec::new());
+        damaged.decode(&Random(7).bytes(bytes.len()), &mut Vec::new());
+        let stateless = format.codec.spec().family == Family::Pcm;
+        assert_eq!(damaged.is_in_step_with(&encoder), stateless, "{}", describe(&format));
+
+        damaged.resync(&encoder);
+        bytes.clear();
+        encoder.encode(second, &mut bytes);
+        let (mut expected, mut healed) = (Vec::new(), Vec::new());
+        clean.decode(&bytes, &mut expected);
+        damaged.decode(&bytes, &mut healed);
+        assert!(healed == expected, "{}", describe(&format));
+    }
+}
+
+#[test]
+fn a_settled_or_restarted_decoder_is_as_good_as_new() {
+    let mut reused = Decoder::new(&Format::new(Codec::VOX, 1));
+    for format in native_formats() {
+        let layout = format.layout();
+        let bytes = Random(8).bytes(layout.preamble_bytes + 4 * layout.block_bytes);
+        let expected = decode(&format, &bytes);
+        let (mut first, mut second) = (Vec::new(), Vec::new());
+        reused.restart(&format);
+        reused.decode(&bytes, &mut first);
+        reused.settle();
+        reused.decode(&bytes[layout.preamble_bytes..], &mut second);
+        assert!(
+            first == expected && !second.is_empty() && expected.ends_with(&second),
+            "{}",
+            describe(&format)
+        );
+        reused.decode(&[1], &mut second);
+        reused.retune(&bent_tuning(&format, &mut Random(8)));
+    }
+}
+
+#[test]
+fn a_restarted_encoder_is_as_good_as_new() {
+    let mut reused = Encoder::new(&Format::new(Codec::VOX, 1), LIVE);
+    for (format, search) in varied_streams(9, 1) {
+        let samples = music(300, format.channels);
+        let mut bytes = Vec::new();
+        reused.restart(&format, search);
+        reused.encode(&samples, &mut bytes);
+        reused.finish(&mut bytes);
+        assert!(bytes == encode(&format, search, &samples), "{}", describe(&format));
+        reused.restart(&format, search);
+        reused.retune(&bent_tuning(&format, &mut Random(9)));
+        reused.encode(&samples, &mut bytes);
+    }
+}
