@@ -1,6 +1,7 @@
 //! Small plugin hosts that need no sound card. They know Deltabend only from the outside.
 
 pub mod clap;
+pub mod vst3;
 
 /// The number that both formats know a parameter by: the framework's hash of its id.
 pub fn param_number(id: &str) -> u32 {

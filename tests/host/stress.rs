@@ -1,0 +1,141 @@
+//! Everything that a host can do, at random, with the allocation guard on.
+//!
+//! `DELTABEND_STRESS_SECONDS` and `DELTABEND_STRESS_SEED` choose another run.
+
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use fastrand::Rng;
+use serde_json::{Value, json};
+use test_host::clap::{Audio, Change, Param, Plugin, Song};
+use test_host::param_number;
+
+use crate::*;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+const RATES: [f64; 8] = [8e3, 22_050.0, 44_100.0, 44_100.0, 48e3, 48e3, 96e3, 384e3];
+const SESSION_SECONDS: f64 = 3.0;
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
+#[test]
+fn a_restless_host_gets_finite_sound_and_no_allocation() {
+    let first_seed = setting("DELTABEND_STRESS_SEED", 0);
+    let sessions = setting("DELTABEND_STRESS_SECONDS", 60) / SESSION_SECONDS as u64;
+    let mut plugin = Plugin::new(&linked_entry()).unwrap();
+    let params = plugin.params().unwrap();
+    let guitar = signal::clip("guitar");
+    let mut sounding = 0;
+    for seed in first_seed..first_seed + sessions {
+        let mut random = Rng::with_seed(seed);
+        plugin.load_state(&random_state(&mut random)).unwrap();
+        let rate = RATES[random.usize(..RATES.len())];
+        let channels = random.usize(1..=2);
+        let mut audio = plugin.activate(rate, channels).unwrap();
+        for _ in 0..4 {
+            let frames = (rate * SESSION_SECONDS / 4.0) as usize;
+            let (state, mut random) = (random_state(&mut random), random.fork());
+            // The state arrives from the main thread while the audio thread runs.
+            let (peak, allocations) = std::thread::scope(|scope| {
+                let audio_thread = scope.spawn(|| {
+                    let peak = play(&mut audio, &mut random, &params, &guitar[..channels], frames);
+                    (peak, violation_count())
+                });
+                plugin.load_state(&state).unwrap();
+                audio_thread.join().unwrap()
+            });
+            plugin.idle();
+            assert_eq!(allocations, 0, "seed {seed}");
+            assert!(peak.is_some(), "seed {seed}: a sample is not finite");
+            sounding += u64::from(peak > Some(0.001));
+        }
+        plugin.deactivate(audio);
+    }
+    assert!(sounding > sessions * 3, "most of the run was silent");
+}
+
+/// Gives the output's peak, if all of it was finite. A contained panic shows as an allocation.
+fn play(
+    audio: &mut Audio,
+    random: &mut Rng,
+    params: &[Param],
+    music: &[Vec<f32>],
+    mut frames: usize,
+) -> Option<f32> {
+    let mut sound = vec![vec![0.0; Audio::MAX_FRAMES]; music.len()];
+    let mut peak = 0.0_f32;
+    while frames > 0 {
+        let longest = [4, 64, 64, 512, 512, Audio::MAX_FRAMES][random.usize(..6)];
+        let length = random.usize(1..=longest).min(frames);
+        let start = frames % (music[0].len() - Audio::MAX_FRAMES);
+        let gain = [1.0, 1.0, 1.0, 1.0, 0.0, 1e-40, 40.0][random.usize(..7)];
+        for (side, music) in sound.iter_mut().zip(music) {
+            side[..length].iter_mut().zip(&music[start..]).for_each(|(to, from)| *to = from * gain);
+        }
+        let mut frame = 0;
+        while random.u8(..3) == 0 {
+            frame = random.usize(frame..length);
+            audio.automate(frame, random_change(random, params));
+        }
+        match random.u8(..200) {
+            0 => assert_no_alloc(|| audio.reset()),
+            1 => audio.song = None,
+            2..=5 => audio.song = Some(random_song(random)),
+            6 => sound[0][..length.min(3)].fill([f32::NAN, f32::INFINITY][random.usize(..2)]),
+            _ => {}
+        }
+        assert_no_alloc(|| audio.process(&mut sound, 0..length)).unwrap();
+        for sample in sound.iter().flat_map(|side| &side[..length]) {
+            peak = sample.is_finite().then_some(peak.max(sample.abs()))?;
+        }
+        frames -= length;
+    }
+    Some(peak)
+}
+
+/// Defaults come up often, or every bend would always be on at once.
+fn random_change(random: &mut Rng, params: &[Param]) -> Change {
+    let param = &params[random.usize(..params.len())];
+    let is_codec = [param_number("codec"), param_number("decoder")].contains(&param.number);
+    let value = match random.u8(..8) {
+        0 => 0.0,
+        1 => param.max,
+        2..=4 if !is_codec => param.default,
+        _ => random.f64() * param.max,
+    };
+    Change { param: param.number, value }
+}
+
+fn random_song(random: &mut Rng) -> Song {
+    Song {
+        playing: random.u8(..4) > 0,
+        bpm: [0.0, 1.0, 97.3, 120.0, 174.0, 999.0][random.usize(..6)],
+        frame: random.i64(-100_000..10_000_000_000) >> random.u8(..24),
+    }
+}
+
+/// Random values of some parameters, in range or not, with random tables and often a file.
+fn random_state(random: &mut Rng) -> Vec<u8> {
+    let mut params = serde_json::Map::new();
+    let one_in = random.u8(1..6);
+    for control in deltabend::internals::engine::Control::ALL {
+        let value = control.spec().kind.value_at(random.f32());
+        let value = if random.u8(..30) == 0 { value * -1e9 } else { value };
+        if random.u8(..one_in) == 0 || control.spec().id == "codec" {
+            params.insert(control.spec().id.into(), json!({ "f32": value }));
+        }
+    }
+    let steps: Vec<_> = (0..64).map(|_| random.u16(..) >> random.u8(..16)).collect();
+    let moves: Vec<_> = (0..8).map(|_| random.i8(-20..20)).collect();
+    let mut bytes = vec![0; random.usize(..70_000) >> random.u8(..18)];
+    random.fill(&mut bytes);
+    let text = |value: Value| value.to_string();
+    let fields = json!({
+        "drawn": text(json!({ "steps": steps, "moves": moves })),
+        "file": text(json!({ "bytes": BASE64_STANDARD.encode(bytes) })),
+    });
+    framed(text(json!({ "params": params, "fields": fields })).as_bytes())
+}

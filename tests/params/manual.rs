@@ -1,0 +1,68 @@
+//! The parts of the manual that are derived from the code.
+
+use deltabend::internals::engine::{Control, Group};
+use deltabend::internals::params::{Assignment, factory_presets, find_preset};
+
+use crate::{in_repository, recorded};
+
+/// Compares what follows a heading, to the end of the page.
+fn assert_page_ends_with(path: &str, heading: &str, tables: &str) {
+    let expected = format!("{heading}\n{tables}");
+    let page = recorded(path, || {
+        let page = std::fs::read_to_string(in_repository(path)).unwrap();
+        format!("{}{expected}", page.split(heading).next().unwrap())
+    });
+    assert!(
+        page.ends_with(&expected),
+        "{path} is out of date; run DELTABEND_REWRITE=1 cargo test --test params manual"
+    );
+}
+
+#[test]
+fn the_manual_lists_every_parameter() {
+    let mut tables = String::new();
+    for group in Group::ALL {
+        tables += &format!("\n### {}\n\n", group.name());
+        tables += "| id | name | default | values | meaning |\n|---|---|---|---|---|\n";
+        for control in group.controls() {
+            let (spec, default) = (control.spec(), control.text(control.default_value()));
+            let values = match control {
+                Control::Codec => "any [codec id](codecs.md)".into(),
+                Control::Decoder => "same, any [codec id](codecs.md)".into(),
+                _ => control.values_text(),
+            };
+            let (id, name, help) = (spec.id, spec.name, spec.help);
+            tables += &format!("| `{id}` | {name} | {default} | {values} | {help} |\n");
+        }
+    }
+    assert_eq!(tables.matches("\n| `").count(), Control::COUNT);
+    assert_page_ends_with("docs/parameters.md", "## Reference", &tables);
+}
+
+#[test]
+fn the_manual_lists_every_factory_preset() {
+    let mut tables = String::new();
+    for category in factory_presets().chunk_by(|a, b| a.preset.category == b.preset.category) {
+        tables += &format!("\n### {}\n\n", category[0].preset.category);
+        tables += "| id | name | sound |\n|---|---|---|\n";
+        for factory in category {
+            let (id, preset) = (factory.id, &factory.preset);
+            tables += &format!("| `{id}` | {} | {} |\n", preset.name, preset.description);
+        }
+    }
+    assert_page_ends_with("docs/presets.md", "## Factory presets", &tables);
+}
+
+#[test]
+fn every_setting_and_preset_in_the_recipes_exists() {
+    let page = std::fs::read_to_string(in_repository("docs/recipes.md")).unwrap();
+    let words: Vec<&str> = page.split(|c: char| c.is_whitespace() || c == '`').collect();
+    let assignments: Vec<_> = words.iter().filter(|word| word.contains('=')).collect();
+    assert!(assignments.len() > 20);
+    for assignment in assignments {
+        assignment.parse::<Assignment>().unwrap();
+    }
+    for pair in words.windows(2).filter(|pair| pair[0] == "--preset") {
+        find_preset(pair[1].as_ref(), None).unwrap();
+    }
+}

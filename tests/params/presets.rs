@@ -1,0 +1,114 @@
+use deltabend::internals::bend::{DrawnTables, FileMode, StepShape};
+use deltabend::internals::codec::Codec;
+use deltabend::internals::engine::{Control, Settings};
+use deltabend::internals::params::{FileWindow, Preset};
+use proptest::prelude::*;
+
+const VERSION_1: &str = include_str!("../fixtures/preset-v1.toml");
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("my sound.toml");
+    std::fs::write(&path, bytes).unwrap();
+    Preset::read(&path).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_preset_of_version_1_still_means_the_same() {
+    let mut settings = Settings {
+        codec: Codec::from_id("ms").unwrap(),
+        decoder: Codec::from_id("ima"),
+        bits: Some(3),
+        rate: 8000.5,
+        antialias: false,
+        table: StepShape::Drawn,
+        table_scale: -1.25,
+        file_mode: FileMode::Xor,
+        drawn: DrawnTables {
+            steps: std::array::from_fn(|index| (3 + index * index * 8) as u16),
+            moves: [-3, -2, -1, 0, 1, 3, 9, 16],
+        },
+        ..Settings::default()
+    };
+    settings.set(Control::SliceSync, 7.0);
+    settings.set(Control::Mod1Dest, 11.0);
+    let expected = Preset {
+        name: "Café ♪".into(),
+        category: "Fixtures".into(),
+        description: "Format version 1, with every section.".into(),
+        settings,
+        file: Some(FileWindow {
+            name: "picture.bmp".into(),
+            path: None,
+            offset: 5_000_000_000,
+            total_size: 6_000_000_000,
+            bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
+        }),
+    };
+    assert_eq!(read(VERSION_1), Ok(expected));
+}
+
+#[test]
+fn a_preset_saved_by_notepad_loads_as_a_clean_one() {
+    let clean = read(VERSION_1).unwrap();
+    let windows = VERSION_1.replace("\r\n", "\n").replace('\n', "\r\n");
+    for text in [format!("\u{feff}{windows}"), windows] {
+        assert_eq!(read(&text).unwrap(), clean);
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+            assert_eq!(read(bytes).unwrap(), clean);
+        }
+    }
+    let shouted = read(VERSION_1.to_uppercase()).unwrap();
+    assert_eq!(shouted.settings, clean.settings);
+    assert_eq!(shouted.file.unwrap().bytes, clean.file.unwrap().bytes);
+}
+
+#[test]
+fn keys_that_are_left_out_take_their_defaults() {
+    let preset = read("[params]\nmix = \"50 %\"\nguard = false\nbypass = \"on\"").unwrap();
+    assert_eq!(preset.settings, Settings { mix: 50.0, guard: false, ..Settings::default() });
+    assert_eq!(preset.name, "my sound");
+}
+
+#[test]
+fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
+    let cases: [(&[u8], &str); 12] = [
+        (b"", "empty"),
+        (b"version = 2\nsomething_new = 1", "newer Deltabend"),
+        (b"version = 1\n[params\n", "line 2"),
+        (b"version = 1\nname = \"Caf\xe9\"", "line 2 is not Unicode"),
+        (b"[parms]\nmix = 1", "'params'"),
+        (b"mix = 1", "[params]"),
+        (b"[params]\nrat = 8000", "'rate'"),
+        (b"[params]\nmix = 101", "0 to 100"),
+        (b"[params]\nmix = 1\nMix = 2", "twice"),
+        (b"[drawn]\nsteps = [1, 2]", "64 numbers"),
+        (b"[drawn]\nmoves = [0, 0, 0, 0, 0, 0, 0, 17]", "-16 to 16"),
+        (b"[file]\nbytes = 'xyz1'", "hexadecimal"),
+    ];
+    for (text, cause) in cases {
+        let message = read(text).unwrap_err();
+        assert!(message.contains("my sound.toml") && message.contains(cause), "{message}");
+    }
+    assert!(read(vec![b' '; 9 << 20]).unwrap_err().contains("too large"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: prop::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_damaged_preset_loads_or_names_its_file(
+        edits in prop::collection::vec((0..VERSION_1.len(), any::<u8>()), 1..4),
+    ) {
+        let mut bytes = VERSION_1.as_bytes().to_vec();
+        edits.into_iter().for_each(|(index, byte)| bytes[index] = byte);
+        if let Err(message) = read(bytes) {
+            prop_assert!(message.contains("my sound.toml"));
+        }
+    }
+}
