@@ -72,7 +72,8 @@ def we_read_their_audio(writer, name, flags, tolerance=0.0):
     """To the same length and, for a lossless file, the same values, from a file and from a pipe."""
     write(writer, name, flags)
     theirs = np.frombuffer(ffmpeg(f"-i {name} -f f32le -"), "<f4")
-    if tolerance and name.endswith("ogg"):
+    # libsndfile ends a Vorbis stream where its last page says, and FFmpeg may not.
+    if name.endswith("ogg"):
         theirs = soundfile.read(name, dtype="float32")[0].ravel()
     for ours, rate in (rendered(name), rendered("-", stdin=Path(name).read_bytes())):
         assert ours.size == len(theirs), f"{ours.size} samples, and theirs {len(theirs)}"
@@ -98,6 +99,21 @@ def they_read_what_we_pipe(kind):
     piped = deltabend(f"decode - - --from pcm --rate 44100 --channels 2 --to {kind}", original.tobytes())
     assert ffmpeg("-i - -f s16le -", piped) == original.tobytes()
     assert sox(f"-t {kind} - -t s16 -", piped) == original.tobytes()
+
+
+def surround_keeps_its_speakers(name):
+    ffmpeg(f"-i in.wav -af pan=5.1|FL=c0|FR=c1|FC=0.5*c0|LFE=0.1*c1|BL=0.3*c0|BR=0.7*c1 {name}")
+    ours, _ = rendered(name)
+    theirs = np.frombuffer(ffmpeg(f"-i {name} -f f32le -"), "<f4").reshape(-1, 6)
+    count = min(len(ours), len(theirs))
+    assert np.abs(ours[:count] - theirs[:count]).max() < 1e-4
+    with av.open("dry.wav") as container:
+        assert container.streams.audio[0].layout.name.startswith("5.1")
+
+
+def a_file_with_no_samples_gives_none(name):
+    sox(f"in.wav {name} trim 0 0")
+    assert len(our_decode(name)) == 0
 
 
 def they_read_our_render(name, depth, channels):
@@ -209,6 +225,7 @@ def checks():
         ("ffmpeg", "a.oga", "-c:a flac"),
         ("ffmpeg", "a.ogg", "-c:a libvorbis", 1e-4),
         ("ffmpeg", "a.mp3", "", 1e-4),
+        ("ffmpeg", "a.wav", "-c:a mp3", 1e-4),
         ("ffmpeg", "a.mp3", "-q:a 2 -write_xing 0", 1e-4),
         ("ffmpeg", "a.mp3", "-ar 8000 -ac 1 -id3v2_version 0", 1e-4),
         ("ffmpeg", "a.mp3", "-ar 22050 -q:a 5", 1e-4),
@@ -232,6 +249,9 @@ def checks():
                                   ("a.wav", "32f", 3), ("a.aiff", "24", 2), ("a.aifc", "32f", 1)]:
         yield they_read_our_render, name, depth, channels
 
+    yield from ((surround_keeps_its_speakers, name) for name in ("a.flac", "a.ogg"))
+    yield from ((a_file_with_no_samples_gives_none, f"a.{kind}")
+                for kind in ("wav", "aiff", "flac", "ogg"))
     yield tags_and_cover_art_change_nothing, "a.mp3", "-write_id3v1 1"
     yield tags_and_cover_art_change_nothing, "a.flac", ""
     yield tags_and_cover_art_change_nothing, "a.aiff", "-write_id3v2 1"

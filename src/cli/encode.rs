@@ -108,6 +108,9 @@ impl Encode {
         report.warn_about(&reader);
         let (id, Conversion { rate, channels }) = (chosen.spec().id, conversion);
         report.note(format!("{name}: {id}, {rate} Hz, {channels} x {frames} samples, {ratio}"));
+        if matches!(container, Container::Brr | Container::Vox) && rate != chosen.spec().rate {
+            report.note(format!("{name}: cannot store its rate; decode it with --rate {rate}"));
+        }
         Ok(())
     }
 

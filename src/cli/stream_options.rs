@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
@@ -159,7 +159,9 @@ impl Headerless<'_> {
                     "{name}: a bare stream does not name its codec: add --codec"
                 )));
             }
-            return Ok((AudioReader::open(input)?, true));
+            let advice = if self.options.is_some() { "; a bare stream needs --codec" } else { "" };
+            let reader = AudioReader::open(input).map_err(|cause| anyhow!("{cause:#}{advice}"))?;
+            return Ok((reader, true));
         };
 
         let none = StreamOptions::default();

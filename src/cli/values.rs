@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use crate::codec::Codec;
 use crate::engine::Control;
 use crate::file::{CHANNELS, RATES};
-use crate::params::{Assignment, SettingError, nearest};
+use crate::params::{Assignment, SettingError, nearest, parse_byte_count};
 
 /// A parser with its own messages, whose `words` serve a shell's completion.
 #[derive(Clone)]
@@ -77,19 +77,6 @@ pub fn tempo(text: &str) -> Result<f64, String> {
     within(text, 1.0..=999.0, "a tempo")
 }
 
-/// `4096`, `0x1000` or `4k`. The suffixes k, M, G and T are powers of 1024.
-pub fn bytes(text: &str) -> Result<u64, String> {
-    let text = text.trim().to_ascii_lowercase();
-    let count = match text.strip_prefix("0x") {
-        Some(digits) => u64::from_str_radix(digits, 16).ok(),
-        None => {
-            let (digits, unit) =
-                text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-            let prefix = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(unit);
-            let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
-            let number = digits.trim().parse::<u64>().ok();
-            number.zip(power).and_then(|(number, power)| number.checked_mul(1 << (10 * power)))
-        }
-    };
-    count.ok_or_else(|| "expected a count of bytes under 2^64, such as 4096, 0x1000 or 4k".into())
+pub fn bytes(text: &str) -> Result<u64, &'static str> {
+    parse_byte_count(text).ok_or("expected a count of bytes under 2^64, such as 4096, 0x1000 or 4k")
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use anyhow::{Context, Result, bail, ensure};
+use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatOptions, FormatReader, TrackType};
@@ -40,6 +41,11 @@ impl Track {
         let rate = parameters.sample_rate.unwrap_or(0);
         let channels = parameters.channels.as_ref().map_or(0, |it| it.count());
         Stream::check_limits(rate, channels)?;
+        // Symphonia numbers the speakers as WAV does.
+        let speakers = match parameters.channels {
+            Some(Channels::Positioned(positions)) => positions.bits().try_into().unwrap_or(0),
+            _ => 0,
+        };
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &AudioDecoderOptions::default());
         let decoder = match decoder {
@@ -49,7 +55,7 @@ impl Track {
         Ok(Track {
             id: track.id,
             decoder,
-            stream: Stream::pcm(rate, channels, Pcm::F32, Endian::Little),
+            stream: Stream { speakers, ..Stream::pcm(rate, channels, Pcm::F32, Endian::Little) },
             frames: track.num_frames.filter(|&frames| frames > 0),
             padding: track.padding.unwrap_or(0).into(),
         })
@@ -62,7 +68,7 @@ fn is_cut_short(error: &Error) -> bool {
 
 fn explained(error: Error) -> anyhow::Error {
     match error {
-        _ if is_cut_short(&error) => anyhow::anyhow!("its header is cut short"),
+        _ if is_cut_short(&error) => anyhow::anyhow!("is cut short before its sound begins"),
         Error::IoError(error) => error.into(),
         error => error.into(),
     }

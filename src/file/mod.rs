@@ -6,6 +6,7 @@ mod brr;
 mod chunks;
 mod compressed;
 mod container;
+mod flac;
 mod input;
 mod mp3;
 mod output;

@@ -8,7 +8,7 @@ use super::input::Input;
 use super::payload::{Extent, Payload};
 use super::pcm::Samples;
 use super::stream::{Stream, codec};
-use super::{adx, aiff, brr, mp3, wav};
+use super::{adx, aiff, brr, flac, mp3, wav};
 
 /// Enough to recognise any file by.
 const HEAD_BYTES: usize = adx::LONGEST_HEADER;
@@ -44,22 +44,27 @@ impl Length {
 enum Signature {
     Ours(fn(&mut Input) -> Result<(Stream, Extent)>),
     Compressed(Kind),
+    WrappedMp3,
     Tag { bytes: u64 },
 }
 
 fn signature(head: &[u8]) -> Option<Signature> {
     Some(match head {
+        _ if wav::wraps_mp3(head) => Signature::WrappedMp3,
         _ if wav::recognises(head) => Signature::Ours(wav::read_header),
         _ if aiff::recognises(head) => Signature::Ours(aiff::read_header),
         _ if adx::recognises(head) => Signature::Ours(adx::read_header),
-        [b'f', b'L', b'a', b'C', ..] => Signature::Compressed(Kind::Flac),
+        _ if head.len() < HEAD_BYTES && flac::has_no_frames(head) => {
+            Signature::Ours(flac::read_header)
+        }
+        _ if head.starts_with(flac::MAGIC) => Signature::Compressed(Kind::Flac),
         [b'O', b'g', b'g', b'S', 0, ..] => Signature::Compressed(Kind::Ogg),
         _ if mp3::starts_with_frames(head, CONVINCING_FRAMES) => Signature::Compressed(Kind::Mp3),
         _ => Signature::Tag { bytes: mp3::leading_tag(head)? },
     })
 }
 
-/// For an MP3 that is very short, or that starts with padding or in the middle of a frame.
+/// For an MP3 that is very short, or that starts with padding, a WAV header or part of a frame.
 fn find_mp3(head: &[u8]) -> Option<usize> {
     let is_short = head.len() < 8192 && mp3::starts_with_frames(head, 1);
     let convincing = |&start: &usize| mp3::starts_with_frames(&head[start..], CONVINCING_FRAMES);
@@ -70,6 +75,7 @@ fn refusal(head: &[u8]) -> String {
     let known = "WAV, AIFF, FLAC, Ogg Vorbis, MP3 or ADX";
     let kind = match head {
         [] => return "is empty".into(),
+        _ if wav::wraps_mp3(head) => return "claims to hold MP3, and has no MP3 frames".into(),
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => "MP4",
         [b'c', b'a', b'f', b'f', ..] => "CAF",
         [b'r', b'i', b'f', b'f', ..] => "Wave64",
@@ -122,7 +128,7 @@ impl AudioReader {
                         bail!("ends inside its ID3 tag");
                     }
                 }
-                None => {
+                Some(Signature::WrappedMp3) | None => {
                     let start = find_mp3(head).with_context(|| refusal(head))?;
                     input.skip(start as u64)?;
                     return Self::of_compressed(input, Kind::Mp3);

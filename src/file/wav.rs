@@ -15,6 +15,7 @@ const FLOAT: u16 = 3;
 const ALAW: u16 = 6;
 const ULAW: u16 = 7;
 const IMA_ADPCM: u16 = 0x11;
+const MP3: u16 = 0x55;
 const DK4: u16 = 0x61;
 const DK3: u16 = 0x62;
 const EXTENSIBLE: u16 = 0xFFFE;
@@ -44,6 +45,13 @@ pub(super) const CODECS: [(&str, u16, u16); 13] = [
 pub(super) fn recognises(head: &[u8]) -> bool {
     [b"RIFF", b"RIFX", b"RF64", b"BW64"].iter().any(|magic| head.starts_with(*magic))
         && head.get(8..12) == Some(b"WAVE")
+}
+
+/// As many games of around 2000 stored their music.
+pub(super) fn wraps_mp3(head: &[u8]) -> bool {
+    recognises(head)
+        && head.get(12..16) == Some(b"fmt ")
+        && head.get(20..22) == Some(&MP3.to_le_bytes())
 }
 
 /// Leaves `input` at the first byte of sound.

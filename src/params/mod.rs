@@ -1,6 +1,7 @@
 //! The controls as users meet them: text, presets, the host's parameters and saved state.
 
 mod assignment;
+mod byte_count;
 mod catalogue;
 mod encoding;
 mod factory;
@@ -13,6 +14,7 @@ mod preset_toml;
 mod text;
 
 pub use assignment::{Assignment, SettingError, nearest};
+pub use byte_count::parse_byte_count;
 pub use catalogue::{find_preset, preset_id};
 pub use factory::{FactoryPreset, factory_presets};
 pub use file_window::{FileError, FileWindow};

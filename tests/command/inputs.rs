@@ -116,6 +116,12 @@ fn a_file_with_no_samples_gives_one_with_none() {
     let tagged = riff(&[&plain_format(), &chunk(b"data", b""), &chunk(b"LIST", b"not sound")]);
     assert_holds(&tagged, &[]);
     assert_holds(&form(b"AIFF", &[&comm(2, 0, 16, b"")]), &[]);
+    let flac = |count: u64| {
+        let fields = 44_100 << 44 | 1 << 41 | 15 << 36 | count;
+        [&b"fLaC\x80\0\0\x22"[..], &[0; 10], &fields.to_be_bytes(), &[0; 16]].concat()
+    };
+    assert_holds(&flac(0), &[]);
+    Folder::new().pipe("decode - -", &flac(99)).says(0, "0 of 99 samples");
 
     let folder = Folder::with_input(2, &[]);
     folder.run("render in.wav out.wav").done();
@@ -133,6 +139,7 @@ fn mp3_is_found_between_its_tags_and_after_padding() {
     let tag = [b"ID3\x03\0\0\0\0\0\x02", &[0; 2][..]].concat();
     assert_holds(&frames, &[0; 6 * 2304]);
     assert_holds(&[&tag[..], &tag, &[0; 999], &frames].concat(), &[0; 6 * 2304]);
+    assert_holds(&wav(&block_format(0x55, 2, 44_100, 0, 1, &[]), &frames), &[0; 6 * 2304]);
 
     let footer =
         [&b"APETAGEX"[..], &le(&[2000, 0, 6 * 417 + 32, 0, 1, 0, 0, 0, 0, 0, 0, 0])].concat();

@@ -52,7 +52,7 @@ fn offset_and_length_choose_the_bytes_of_a_file_or_a_pipe() {
     assert!(folder.read_wav::<i16>("out/a.wav").1 == expected);
     assert!(folder.read_wav::<i16>("out/stdin.wav").1 == expected);
     assert!(
-        folder.run("sonify a --out - --raw --offset 4k --length 2k").stdout
+        folder.run("sonify a --out - --raw --offset 4KiB --length 0.001953125M").stdout
             == folder.read("out/a.wav")
     );
     folder.run("sonify a --out far --offset 1T").says(0, "past the end");

@@ -14,7 +14,7 @@ use crate::editor::theme;
 use crate::editor::widgets::{Button, Canvas, Caption, Icon, explain, text, text_field};
 use crate::editor::wording::size_text;
 use crate::engine::{Control, Settings};
-use crate::params::{FileError, FileWindow};
+use crate::params::{FileError, FileWindow, parse_byte_count};
 
 /// Nobody cancels a dialog this fast: it never opened.
 const NO_DIALOG: Duration = Duration::from_millis(400);
@@ -185,18 +185,7 @@ fn typed_path(typed: &str) -> PathBuf {
 }
 
 fn typed_offset(typed: &str, total_size: u64) -> Option<u64> {
-    let typed = typed.trim().to_lowercase();
-    if let Some(digits) = typed.strip_prefix("0x") {
-        return u64::from_str_radix(digits, 16).ok();
-    }
-    let digits = typed.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
-    let unit = match &typed[digits.len()..] {
-        "" | "b" | "bytes" => 1.0,
-        "k" | "kb" | "kib" => 1024.0,
-        "m" | "mb" | "mib" => 1024_f64.powi(2),
-        "g" | "gb" | "gib" => 1024_f64.powi(3),
-        "%" => total_size as f64 / 100.0,
-        _ => return None,
-    };
-    digits.trim().parse::<f64>().ok().filter(|number| *number >= 0.0).map(|n| (n * unit) as u64)
+    let Some(percent) = typed.trim().strip_suffix('%') else { return parse_byte_count(typed) };
+    let percent = percent.trim().parse::<f64>().ok().filter(|percent| *percent >= 0.0)?;
+    Some((percent / 100.0 * total_size as f64) as u64)
 }
