@@ -9,7 +9,7 @@ use super::edits::{Edits, Host};
 use super::history::Memory;
 use super::layout::{Cut, columns};
 use super::live::Live;
-use super::panels::{Deck, Header, Stages, status_line, step_table};
+use super::panels::{Deck, Header, Stages, status_line, step_table, zoom_menu};
 use super::routes::{Route, routes};
 use super::sizing::{DEFAULT_SIZE, SMALLEST_SIZE, Sizing};
 use super::theme;
@@ -19,6 +19,8 @@ use crate::params::{Library, Shared};
 const FRAME: Duration = Duration::from_millis(33);
 /// How often a still window looks for sound.
 const IDLE_FRAME: Duration = Duration::from_millis(200);
+/// The height of the lower panels in a window of the default size.
+const DECK: f32 = 202.0;
 
 pub struct Editor {
     shared: Arc<Shared>,
@@ -72,9 +74,7 @@ impl Editor {
 
         let is_modulating = routes(self.edits.settings()).iter().any(Route::is_connected);
         let is_moving = self.live.shows_sound() || (is_modulating && self.live.is_running());
-        // egui takes a predicted frame time off every delay.
-        let lead = Duration::from_secs_f32(context.input(|input| input.predicted_dt));
-        context.request_repaint_after(lead + if is_moving { FRAME } else { IDLE_FRAME });
+        context.request_repaint_after(if is_moving { FRAME } else { IDLE_FRAME });
     }
 
     fn show_panels(&mut self, ui: &mut Ui) {
@@ -82,18 +82,25 @@ impl Editor {
         let window = Rect::from_min_size(window.min, window.size().floor().max(SMALLEST_SIZE));
         ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         let mut area = window.shrink2(egui::vec2(12.0, 0.0));
-        let (header, status) = (area.cut_top(48.0), area.cut_bottom(26.0));
-        let deck = area.cut_bottom(212.0 + (window.height() - DEFAULT_SIZE.y) * 0.5);
+        let mut header = area.cut_top(48.0).shrink2(egui::vec2(0.0, 10.0));
+        let mut status = area.cut_bottom(26.0).with_max_x(window.right());
+        let deck = area.cut_bottom(DECK + (window.height() - DEFAULT_SIZE.y) * 0.35);
         area.cut_bottom(theme::GAP);
         let [table, tabs] = columns(deck, [1.0; 2], theme::GAP);
 
+        let live = &self.live;
+        let report = self.edits.settings().report(live.sample_rate.into(), live.channels);
         let mut canvas =
-            Canvas { ui, edits: &mut self.edits, live: &self.live, accent: theme::BRIGHT };
+            Canvas { ui, edits: &mut self.edits, live, report: &report, accent: theme::BRIGHT };
+        let zoom = header.cut_right(74.0);
+        header.cut_right(theme::GAP);
         self.header.show(&mut canvas, header);
+        zoom_menu(canvas.ui, zoom, &mut self.sizing, &self.shared);
         self.stages.show(&mut canvas, area);
         step_table(&mut canvas, table);
         self.deck.show(&mut canvas, tabs);
-        status_line(&mut canvas, status.with_max_x(window.right()), &mut self.sizing, &self.shared);
+        self.sizing.grip(canvas.ui, status.cut_right(20.0));
+        status_line(&mut canvas, status.shrink2(egui::vec2(0.0, 3.0)));
     }
 
     fn follow_shortcuts(&mut self, context: &egui::Context) {

@@ -6,6 +6,7 @@
 mod app;
 mod dice;
 mod edits;
+mod fonts;
 mod history;
 mod idle;
 mod job;

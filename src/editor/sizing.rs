@@ -10,9 +10,9 @@ use super::widgets::explain;
 use crate::params::{Shared, View};
 
 /// In points, before zoom.
-pub const SMALLEST_SIZE: Vec2 = vec2(1120.0, 620.0);
-pub const DEFAULT_SIZE: Vec2 = vec2(1200.0, 660.0);
-pub const LARGEST_SIZE: Vec2 = vec2(1800.0, 1000.0);
+pub const SMALLEST_SIZE: Vec2 = vec2(1120.0, 680.0);
+pub const DEFAULT_SIZE: Vec2 = vec2(1200.0, 720.0);
+pub const LARGEST_SIZE: Vec2 = vec2(1800.0, 1040.0);
 pub const ZOOMS: [f32; 7] = [0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
 
 /// How long the host gets to resize the window before its size is taken as final.

@@ -12,7 +12,12 @@ pub const BANDS: usize = 160;
 pub const LOWEST_HZ: f32 = 30.0;
 pub const HIGHEST_HZ: f32 = 22000.0;
 pub const BOTTOM_DB: f32 = -96.0;
-const FALL_DB_PER_SECOND: f32 = 45.0;
+/// A band reaches this share of its frequency to either side: an eighth of an octave.
+const BAND_REACH: f32 = 0.09;
+/// The power of a sine, summed over the bins that a Hann window spreads it on.
+const HANN_SPREAD: f32 = 1.5;
+const RISE_SECONDS: f32 = 0.03;
+const FALL_SECONDS: f32 = 0.35;
 const WINDOW_SECONDS: f32 = 0.06;
 
 /// Levels in dB, where a full-scale sine is 0.
@@ -49,7 +54,8 @@ impl Spectrum {
         let output = self.measure(recent.map(|point| point.output), sample_rate);
         let shown = self.input.iter_mut().chain(&mut self.output);
         for (level, fresh) in shown.zip(input.into_iter().chain(output)) {
-            *level = fresh.max(*level - FALL_DB_PER_SECOND * elapsed).max(BOTTOM_DB);
+            let seconds = if fresh > *level { RISE_SECONDS } else { FALL_SECONDS };
+            *level = egui::lerp(fresh.max(BOTTOM_DB)..=*level, (-elapsed / seconds).exp());
         }
     }
 
@@ -63,20 +69,15 @@ impl Spectrum {
         if is_silent || transform.process(&mut windowed, &mut bins).is_err() {
             return [BOTTOM_DB; BANDS];
         }
-        let power = |bin: usize| bins.get(bin).map_or(0.0, |bin| bin.norm_sqr());
-        let bin_at = |band: f32| {
-            let hertz = LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(band / (BANDS - 1) as f32);
-            hertz / sample_rate * length as f32
-        };
         std::array::from_fn(|band| {
-            let [low, centre, high] = [-0.5, 0.0, 0.5].map(|edge| bin_at(band as f32 + edge));
-            let level = |bin| decibels(power(bin).sqrt());
-            if high - low < 1.0 {
-                egui::lerp(level(centre as usize)..=level(centre as usize + 1), centre.fract())
-            } else {
-                let bins = low.ceil() as usize..=(high as usize).min(length / 2);
-                decibels(bins.map(power).fold(0.0, f32::max).sqrt())
-            }
+            let hertz = LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(band as f32 / (BANDS - 1) as f32);
+            let centre = hertz / sample_rate * length as f32;
+            let reach = (centre * BAND_REACH).max(2.0);
+            let within = bins.iter().enumerate().take((centre + reach) as usize + 1);
+            let power = within.skip((centre - reach).ceil() as usize).map(|(index, bin)| {
+                bin.norm_sqr() * (1.0 - ((index as f32 - centre) / reach).powi(2))
+            });
+            decibels((power.sum::<f32>() / HANN_SPREAD).sqrt())
         })
     }
 }

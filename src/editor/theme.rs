@@ -3,10 +3,9 @@
 //! A hue means one thing everywhere: each stage of the signal path has its own, and the live views
 //! draw that stage's data in it.
 
-use std::sync::Arc;
+use egui::{Color32, FontId, Stroke, TextStyle};
 
-use egui::epaint::text::VariationCoords;
-use egui::{Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle};
+use super::fonts::{self, strong_family};
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -21,9 +20,9 @@ pub const GRID: Color32 = rgb(0x1b1e2b);
 
 pub const BRIGHT: Color32 = rgb(0xf2f1f7);
 pub const LABEL: Color32 = rgb(0xb4b8cd);
-pub const FAINT: Color32 = rgb(0x80859f);
+pub const FAINT: Color32 = rgb(0x8c91ab);
 /// Controls that have no effect at present.
-pub const IDLE: Color32 = rgb(0x656a84);
+pub const IDLE: Color32 = rgb(0x6c718c);
 
 pub const INPUT: Color32 = rgb(0x62c2ff);
 pub const ENCODER: Color32 = rgb(0xffbb4d);
@@ -39,8 +38,6 @@ pub const ROW: f32 = 24.0;
 pub const TITLE: f32 = 28.0;
 pub const CORNER: f32 = 4.0;
 
-const STRONG: &str = "strong";
-
 pub fn caption() -> FontId {
     FontId::proportional(11.0)
 }
@@ -50,11 +47,16 @@ pub fn body() -> FontId {
 }
 
 pub fn strong() -> FontId {
-    FontId::new(12.0, FontFamily::Name(STRONG.into()))
+    FontId::new(12.0, strong_family())
 }
 
 pub fn heading() -> FontId {
-    FontId::new(15.0, FontFamily::Name(STRONG.into()))
+    FontId::new(15.0, strong_family())
+}
+
+/// The figure on a large knob whose cap has this radius.
+pub fn display(radius: f32) -> FontId {
+    FontId::new((radius / 2.0).floor(), strong_family())
 }
 
 pub fn scale_mark() -> FontId {
@@ -76,7 +78,7 @@ pub fn hairline(colour: Color32) -> Stroke {
 
 /// Takes effect with the next frame.
 pub fn install(context: &egui::Context) {
-    context.set_fonts(fonts());
+    fonts::install(context);
     context.set_theme(egui::Theme::Dark);
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
@@ -105,19 +107,5 @@ pub fn install(context: &egui::Context) {
 }
 
 pub fn is_installed(context: &egui::Context) -> bool {
-    context.fonts(|fonts| fonts.definitions().families.contains_key(&strong().family))
-}
-
-fn fonts() -> FontDefinitions {
-    let mut fonts = FontDefinitions::default();
-    let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
-    for (name, family, weight) in
-        [("inter", FontFamily::Proportional, 450.0), ("inter-bold", strong().family, 680.0)]
-    {
-        let mut data = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE);
-        data.tweak.coords = VariationCoords::new([(b"wght", weight)]);
-        fonts.font_data.insert(name.into(), Arc::new(data));
-        fonts.families.insert(family, [name.into()].into_iter().chain(fallbacks.clone()).collect());
-    }
-    fonts
+    context.fonts(|fonts| fonts.definitions().families.contains_key(&strong_family()))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use deltabend::internals::editor::roll;
-use deltabend::internals::engine::{Context, Engine, Latency, Settings, Transport};
+use deltabend::internals::engine::{Context, Control, Engine, Latency, Settings, Transport};
 
 use crate::rig::{Rig, settings};
 
@@ -59,8 +59,17 @@ fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
             let [level, change] =
                 [&wet, &difference].map(|part| 20.0 * (rms(part) / rms(dry)).log10());
             assert!((-15.0..7.0).contains(&level), "{name} at {level} dB: {patch:?}");
-            usable +=
-                u64::from(level.abs() <= 6.0 && change > -26.0 && shared_rhythm(&wet, dry) > 0.5);
+            let rhythm = shared_rhythm(&wet, dry);
+            if level.abs() <= 6.0 && change > -26.0 && rhythm > 0.5 {
+                usable += 1;
+            } else {
+                let moved =
+                    Control::ALL.into_iter().filter(|&it| patch.get(it) != it.default_value());
+                let moved =
+                    moved.map(|it| format!("{}={}", it.spec().id, it.bare_text(patch.get(it))));
+                let moved = moved.collect::<Vec<_>>().join(" ");
+                println!("level {level:.1} dB, change {change:.1} dB, rhythm {rhythm:.2}: {moved}");
+            }
         }
         println!("{name}: {usable} of {ROLLS} rolls are usable");
         assert!(usable * 10 >= ROLLS * 9, "{name}: only {usable} of {ROLLS} rolls are usable");

@@ -7,9 +7,12 @@ use std::time::{Duration, Instant};
 use deltabend::internals::editor::{DEFAULT_SIZE, Editor, Host, Memory};
 use deltabend::internals::engine::{Context, Control, Engine, Settings, Transport};
 use deltabend::internals::params::{Library, Shared};
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Vec2};
+use egui::{
+    ColorImage, Event, ImageData, Key, Modifiers, PointerButton, Pos2, Rect, TextureId,
+    TexturesDelta, Vec2,
+};
 use egui_kittest::kittest::{NodeT, Queryable};
-use egui_kittest::{Harness, Node};
+use egui_kittest::{Harness, Node, TestRenderer};
 use tempfile::TempDir;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,10 +60,25 @@ impl Host for RecordingHost {
     }
 }
 
+/// Keeps the latest texture other than the fonts'.
+struct PictureRecorder(Arc<Mutex<Option<Arc<ColorImage>>>>);
+
+impl TestRenderer for PictureRecorder {
+    fn handle_delta(&mut self, delta: &mut TexturesDelta) {
+        let pictures = delta.set.iter().filter(|(id, _)| **id != TextureId::default());
+        for change in pictures.flat_map(|(_, changes)| changes) {
+            let ImageData::Color(picture) = &change.image;
+            *self.0.lock().unwrap() = Some(picture.clone());
+        }
+        delta.clear();
+    }
+}
+
 pub struct Rig {
     pub harness: Harness<'static, Editor>,
     pub shared: Arc<Shared>,
     pub track: Arc<Mutex<Track>>,
+    pub picture: Arc<Mutex<Option<Arc<ColorImage>>>>,
     /// Holds the presets, in `presets`, and whatever else a test puts there.
     pub folder: TempDir,
 }
@@ -85,11 +103,13 @@ impl Rig {
         let library = Library::at(folder.path().join("presets"));
         let host = Box::new(RecordingHost(track.clone()));
         let editor = Editor::new(shared.clone(), host, Some(library), memory);
+        let picture = Arc::default();
         let harness = Harness::builder()
+            .renderer(PictureRecorder(Arc::clone(&picture)))
             .with_size(DEFAULT_SIZE)
             .with_step_dt(0.04)
             .build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor);
-        let mut rig = Rig { harness, shared, track, folder };
+        let mut rig = Rig { harness, shared, track, picture, folder };
         rig.settle();
         rig
     }

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use egui::{Color32, ImageData, Pos2, Shape, ViewportId};
+use egui::{Color32, Pos2, Shape, ViewportId};
 use egui_kittest::kittest::NodeT;
 
 use crate::rig::Rig;
@@ -61,14 +61,7 @@ fn the_byte_picture_marks_headers_and_damage_only_where_there_are_some() {
     let shares = |assignments| {
         let mut rig = Rig::new(assignments);
         rig.play(&tone(440.0, 0.25));
-        let textures = &rig.harness.output().textures_delta.set;
-        let picture = textures
-            .iter()
-            .filter(|(id, _)| **id != egui::TextureId::default())
-            .flat_map(|(_, deltas)| deltas)
-            .last()
-            .unwrap();
-        let ImageData::Color(picture) = &picture.image;
+        let picture = rig.picture.lock().unwrap().take().unwrap();
         let share = |test: fn(&&Color32) -> bool| {
             picture.pixels.iter().filter(test).count() as f32 / picture.pixels.len() as f32
         };

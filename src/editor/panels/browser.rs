@@ -9,6 +9,8 @@ use crate::editor::widgets::{Button, Icon, list_item, paragraph, text, text_fiel
 const SIZE: egui::Vec2 = vec2(1040.0, 520.0);
 const COLUMNS: usize = 6;
 const LINE: f32 = 22.0;
+/// The entries that fit under a heading without scrolling.
+const LONGEST_COLUMN: usize = 17;
 
 pub struct Entry {
     /// Entries of one group follow each other.
@@ -143,13 +145,15 @@ impl Browser {
         (0..entries.len()).filter(is_match).collect()
     }
 
-    /// Each group goes under whichever column is shortest.
+    /// Each group goes under whichever column is shortest, and a long one in several parts.
     fn groups(&mut self, ui: &mut Ui, listing: &Listing, found: &[usize]) -> Option<Pick> {
         let area = ui.available_rect_before_wrap();
         let mut free = columns(area.with_max_y(f32::MAX), [1.0; COLUMNS], theme::GAP);
         let mut pick = None;
         let entries = listing.entries;
-        for group in found.chunk_by(|&a, &b| entries[a].group == entries[b].group) {
+        let groups = found.chunk_by(|&a, &b| entries[a].group == entries[b].group);
+        let parts = |group: &[usize]| group.len().div_ceil(LONGEST_COLUMN).min(COLUMNS);
+        for group in groups.flat_map(|group| group.chunks(group.len().div_ceil(parts(group)))) {
             let column = free.iter_mut().min_by(|a, b| a.top().total_cmp(&b.top()))?;
             let heading = column.cut_top(theme::ROW).shrink2(vec2(theme::GAP, 0.0));
             text(

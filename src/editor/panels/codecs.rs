@@ -7,7 +7,9 @@ use crate::codec::{Codec, Family};
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::views::screen;
-use crate::editor::widgets::{Button, Canvas, Icon, explain, focus_ring, paragraph, text};
+use crate::editor::widgets::{
+    Button, Canvas, Icon, explain, focus_ring, paragraph, text, text_width,
+};
 use crate::editor::wording::{bit_rate_text, hertz_text};
 use crate::engine::{Control, Settings, Side};
 
@@ -72,16 +74,14 @@ impl CodecCard {
             self.browser.open();
         }
 
-        let mut area = rect.shrink2(vec2(theme::GAP, 3.0));
+        let mut area = rect.shrink2(vec2(theme::GAP, 2.0));
         let mut top = area.cut_top(20.0).with_max_x(rect.right() - 3.0);
         let (next, previous) = (top.cut_right(22.0), top.cut_right(22.0));
         let taken = text(ui, top, Align::Min, family, theme::caption(), canvas.accent);
         Icon::Down.paint(ui.painter(), taken.right_center() + vec2(9.0, 0.0), canvas.accent);
-        let width =
-            ui.painter().layout_no_wrap(name.into(), theme::heading(), theme::BRIGHT).size().x;
-        let font = if width <= area.width() { theme::heading() } else { theme::strong() };
+        let fits = text_width(ui, name, theme::heading()) <= area.width();
+        let font = if fits { theme::heading() } else { theme::strong() };
         text(ui, area.cut_top(20.0), Align::Min, name, font, theme::BRIGHT);
-        area.cut_top(2.0);
         paragraph(ui, area, Align2::LEFT_TOP, history, theme::FAINT);
 
         let choices = self.choices();
@@ -101,8 +101,7 @@ impl CodecCard {
     }
 
     fn browse(&mut self, canvas: &mut Canvas, choices: &[Option<Codec>], chosen: Option<usize>) {
-        let live = canvas.live;
-        let report = canvas.edits.settings().report(live.sample_rate.into(), live.channels);
+        let report = canvas.report;
         let (rate, delay) = (bit_rate_text(report.bit_rate), report.latency_ms + report.late_ms);
         let listing = Listing {
             title: self.control().spec().name,

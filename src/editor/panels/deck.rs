@@ -89,9 +89,8 @@ impl Deck {
 
 fn analyser(canvas: &Canvas, rect: Rect, legend_place: Rect) {
     let live = canvas.live;
-    let report = canvas.edits.settings().report(live.sample_rate.into(), live.channels);
     let [left, right] = columns(rect, [2.0, 3.0], theme::TIGHT);
     legend(canvas.ui, legend_place, &[("input", theme::INPUT), ("output", theme::OUTPUT)]);
     scope(canvas.ui, left, live);
-    spectra(canvas.ui, right, &live.spectrum, report.codec_rate as f32);
+    spectra(canvas.ui, right, &live.spectrum, canvas.report.codec_rate as f32);
 }

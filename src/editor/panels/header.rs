@@ -22,23 +22,22 @@ impl Header {
         Header { presets: Presets::new(library), dice: Job::default() }
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let line = Rect::from_center_size(rect.center(), vec2(rect.width(), theme::TITLE));
-        // On the grid of the stages below.
-        let [name, first, _, _, _, last] = columns(line, [1.0; 6], theme::GAP);
-        logo(canvas.ui, name.translate(vec2(theme::GAP, 0.0)));
-        let mut middle = first.with_max_x(last.left() - theme::GAP);
-        let mut right = last;
-        let tools = middle.cut_right(first.width());
-        middle.cut_right(theme::GAP);
-        let dice = middle.cut_right(76.0);
-        middle.cut_right(theme::TIGHT);
-        self.presets.show(canvas, middle);
+    pub fn show(&mut self, canvas: &mut Canvas, mut rect: Rect) {
+        logo(canvas.ui, rect.cut_left(196.0).translate(vec2(theme::GAP, 0.0)));
+        let mut cut_right = |width: f32, gap: f32| {
+            let place = rect.cut_right(width);
+            rect.cut_right(gap);
+            place
+        };
+        let bypass = cut_right(68.0, theme::WIDE);
+        let sides = cut_right(112.0, theme::WIDE);
+        let steps = cut_right(68.0, theme::WIDE);
+        let dice = cut_right(76.0, theme::TIGHT);
+        self.presets.show(canvas, rect);
         self.dice(canvas, dice);
-        undo_and_redo(canvas, tools.with_min_x(tools.right() - 68.0));
+        undo_and_redo(canvas, steps);
+        comparison(canvas, sides);
         canvas.accent = theme::ENCODER;
-        let bypass = right.cut_right(68.0);
-        comparison(canvas, right.with_max_x(right.right() - theme::GAP));
         canvas.latch(bypass, Control::Bypass);
     }
 

@@ -15,9 +15,11 @@ mod stages;
 mod status;
 mod table;
 mod table_plot;
+mod zoom;
 
 pub use deck::Deck;
 pub use header::Header;
 pub use stages::Stages;
 pub use status::status_line;
 pub use table::step_table;
+pub use zoom::zoom_menu;

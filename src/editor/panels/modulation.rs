@@ -52,12 +52,12 @@ fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
 
 fn route(canvas: &mut Canvas, rect: Rect, index: usize) {
     let [source, destination, depth] = ROUTE_CONTROLS[index];
-    let [from, arrow, mut to, amount] = columns(rect, [54.0, 14.0, 118.0, 66.0], 0.0);
+    let [from, arrow, mut to, amount] = columns(rect, [64.0, 12.0, 120.0, 56.0], 0.0);
     to.cut_right(theme::TIGHT);
     let is_moving = routes(canvas.edits.settings())[index].is_moving();
     let ink = if is_moving { theme::MODULATION } else { theme::IDLE };
     Icon::Right.paint(canvas.ui.painter(), arrow.center(), ink);
-    canvas.row(from, source, Caption::None);
-    canvas.row(to, destination, Caption::None);
+    canvas.row(from, source, Caption::Prompt);
+    canvas.row(to, destination, Caption::Prompt);
     canvas.row(amount, depth, Caption::None);
 }

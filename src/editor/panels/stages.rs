@@ -8,7 +8,10 @@ use crate::editor::theme;
 use crate::editor::views::{ByteStream, guard_meter, input_history, level_meter, output_history};
 use crate::editor::widgets::{Canvas, Caption, title_text};
 use crate::editor::wording::{bit_rate_text, hertz_text};
-use crate::engine::{Control, Group, Report, Side};
+use crate::engine::{Control, Group, Side};
+
+/// Room for a codec's name and four lines of its history.
+const LOWEST_SCREEN: f32 = 96.0;
 
 pub struct Stages {
     encoder: CodecCard,
@@ -36,20 +39,19 @@ struct Bands {
 
 impl Stages {
     pub fn show(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let live = canvas.live;
-        let report = canvas.edits.settings().report(live.sample_rate.into(), live.channels);
         let [first, second, third, fourth, fifth, last] = columns(rect, [1.0; 6], theme::GAP);
         input(canvas, first);
-        self.encoder(canvas, second, &report);
+        self.encoder(canvas, second);
         self.wire(canvas, third.union(fourth));
-        self.decoder(canvas, fifth, &report);
+        self.decoder(canvas, fifth);
         output(canvas, last);
     }
 
-    fn encoder(&mut self, canvas: &mut Canvas, rect: Rect, report: &Report) {
+    fn encoder(&mut self, canvas: &mut Canvas, rect: Rect) {
+        let report = canvas.report;
         let bands = stage(canvas, rect, Group::Encoder, theme::ENCODER);
         self.encoder.show(canvas, bands.screen);
-        knobs(canvas, bands.knobs, Control::Bits, &[Control::Block, Control::NoiseShape]);
+        knobs(canvas, bands.knobs, Control::Bits, [Control::Block, Control::NoiseShape]);
         let [effort, codebook, rate, bit_rate] = rows(bands.rows, 2.0);
         canvas.row(effort, Control::Effort, Caption::Full);
         canvas.row(codebook, Control::Codebook, Caption::Full);
@@ -80,24 +82,25 @@ impl Stages {
         let ([bit_knobs, slice_knobs], [bit_rows, slice_rows]) =
             (halves(bands.knobs), halves(bands.rows));
 
-        knobs(canvas, bit_knobs, Control::Errors, &[Control::Burst, Control::Slip]);
+        knobs(canvas, bit_knobs, Control::Errors, [Control::Burst, Control::Slip]);
         let [xor, high, low, swap] = rows(bit_rows, 2.0);
         canvas.mask_row(xor, Control::Xor);
         canvas.mask_row(high, Control::StuckHigh);
         canvas.mask_row(low, Control::StuckLow);
         canvas.row(swap, Control::Swap, Caption::Full);
 
-        knobs(canvas, slice_knobs, Control::Loss, &[Control::Shuffle, Control::Reverse]);
+        knobs(canvas, slice_knobs, Control::Loss, [Control::Shuffle, Control::Reverse]);
         let controls = [Control::Slice, Control::SliceSync, Control::Conceal, Control::Freeze];
         for (place, control) in rows::<4>(slice_rows, 2.0).into_iter().zip(controls) {
             canvas.row(place, control, Caption::Full);
         }
     }
 
-    fn decoder(&mut self, canvas: &mut Canvas, rect: Rect, report: &Report) {
+    fn decoder(&mut self, canvas: &mut Canvas, rect: Rect) {
+        let report = canvas.report;
         let bands = stage(canvas, rect, Group::Decoder, theme::DECODER);
         self.decoder.show(canvas, bands.screen);
-        knobs(canvas, bands.knobs, Control::Predictor, &[Control::Resync]);
+        knobs(canvas, bands.knobs, Control::Predictor, [Control::Resync]);
         let [interpolation, overflow, delay, late] = rows(bands.rows, 2.0);
         canvas.row(interpolation, Control::Interpolation, Caption::Full);
         canvas.row(overflow, Control::Overflow, Caption::Full);
@@ -116,7 +119,7 @@ impl Stages {
 fn input(canvas: &mut Canvas, rect: Rect) {
     let (bands, live) = (stage(canvas, rect, Group::Input, theme::INPUT), canvas.live);
     input_history(canvas.ui, bands.screen, live);
-    knobs(canvas, bands.knobs, Control::Rate, &[Control::Drive, Control::Resolution]);
+    knobs(canvas, bands.knobs, Control::Rate, [Control::Drive, Control::Resolution]);
     let [clock, antialias, stereo, meter] = rows(bands.rows, 2.0);
     canvas.row(clock, Control::Clock, Caption::Full);
     canvas.row(antialias, Control::Antialias, Caption::Full);
@@ -127,7 +130,7 @@ fn input(canvas: &mut Canvas, rect: Rect) {
 fn output(canvas: &mut Canvas, rect: Rect) {
     let (bands, live) = (stage(canvas, rect, Group::Output, theme::OUTPUT), canvas.live);
     output_history(canvas.ui, bands.screen, live);
-    knobs(canvas, bands.knobs, Control::Mix, &[Control::Output]);
+    knobs(canvas, bands.knobs, Control::Mix, [Control::Output]);
     let [latency, guard, action, meter] = rows(bands.rows, 2.0);
     canvas.row(latency, Control::Latency, Caption::Full);
     canvas.row(guard, Control::Guard, Caption::Full);
@@ -165,21 +168,19 @@ fn stage(canvas: &mut Canvas, rect: Rect, group: Group, accent: Color32) -> Band
     title_text(canvas.ui, title, Align::Min, group.name(), accent);
 
     let mut area = area.shrink(theme::GAP);
-    let rows = area.cut_bottom((rect.height() * 0.265).min(118.0));
-    let screen = area.cut_top(((area.height() - 40.0) * 0.5).max(78.0));
-    Bands { title, screen, knobs: area.shrink2(vec2(0.0, theme::TIGHT)), rows }
+    let rows = area.cut_bottom((rect.height() * 0.232).min(118.0));
+    let screen = area.cut_top((area.height() * 0.34).max(LOWEST_SCREEN));
+    Bands { title, screen, knobs: area.shrink2(vec2(0.0, 6.0)), rows }
 }
 
-/// A large knob with small ones beside it.
-fn knobs(canvas: &mut Canvas, rect: Rect, large: Control, small: &[Control]) {
-    let [left, right] = columns(rect, [1.32, 1.0], 0.0);
-    canvas.large_knob(left, large);
-    let [upper, lower] = rows(right, 2.0);
-    let places = match small {
-        [_] => [Rect::from_center_size(right.center(), upper.size()); 2],
-        _ => [upper, lower],
-    };
-    for (place, &control) in places.into_iter().zip(small) {
+/// A large knob over a row of small ones.
+fn knobs<const N: usize>(canvas: &mut Canvas, mut rect: Rect, large: Control, small: [Control; N]) {
+    let row = rect.cut_bottom((rect.height() * 0.34).max(62.0));
+    rect.cut_bottom(2.0);
+    canvas.large_knob(rect, large);
+    let row =
+        Rect::from_center_size(row.center(), vec2(row.width() * N as f32 / 2.0, row.height()));
+    for (place, control) in columns(row, [1.0; N], 0.0).into_iter().zip(small) {
         canvas.knob(place, control);
     }
 }

@@ -14,6 +14,8 @@ pub fn step_table(canvas: &mut Canvas, rect: Rect) {
     canvas.accent = theme::ENCODER;
     canvas.ui.painter().rect_filled(rect, theme::CORNER, theme::PANEL);
     let mut area = rect.shrink(theme::GAP);
+    let knobs = area.cut_right((rect.width() * 0.26).max(144.0));
+    area.cut_right(theme::GAP);
     let mut title = area.cut_top(22.0);
     area.cut_top(6.0);
     let name = Control::Table.spec().name;
@@ -22,16 +24,14 @@ pub fn step_table(canvas: &mut Canvas, rect: Rect) {
     title.cut_left(theme::TIGHT);
     canvas.row(title.cut_left(140.0), Control::TableSide, Caption::Full);
 
-    let knobs = area.cut_right((rect.width() * 0.25).max(140.0));
-    area.cut_right(theme::GAP);
     let tools = area.cut_bottom(22.0);
     area.cut_bottom(6.0);
-    plots(canvas, area, title);
+    plots(canvas, area);
     tool_bar(canvas, tools);
-    let places = rows::<2>(knobs, theme::TIGHT).map(|row| columns(row, [1.0; 2], 0.0));
+    let places = rows::<2>(knobs, theme::GAP).map(|row| columns(row, [1.0; 2], 0.0));
     let controls = [Control::TableScale, Control::TableCurve, Control::Attack, Control::Decay];
     for (place, control) in places.into_iter().flatten().zip(controls) {
-        canvas.knob(place.shrink2(vec2(0.0, 2.0)), control);
+        canvas.knob(place.shrink2(vec2(0.0, theme::TIGHT)), control);
     }
 }
 

@@ -12,7 +12,7 @@ use crate::editor::routes::reach;
 use crate::editor::sketch::{Curves, OCTAVES, move_of, octaves, starting_point, step_of};
 use crate::editor::theme;
 use crate::editor::views::{legend, scale_mark, screen};
-use crate::editor::widgets::{Canvas, explain, paragraph, text};
+use crate::editor::widgets::{Canvas, Icon, explain, paragraph, text};
 use crate::engine::{Control, Settings, Side};
 
 /// Puts drawn tables in force.
@@ -98,7 +98,7 @@ struct Tables {
     drawn: Option<Curves>,
 }
 
-pub fn plots(canvas: &mut Canvas, mut rect: Rect, legend_place: Rect) {
+pub fn plots(canvas: &mut Canvas, mut rect: Rect) {
     let settings = canvas.edits.settings();
     let knobs = [Control::TableScale, Control::TableCurve, Control::Attack, Control::Decay];
     let mut sounding = *settings;
@@ -114,14 +114,7 @@ pub fn plots(canvas: &mut Canvas, mut rect: Rect, legend_place: Rect) {
             moves: settings.drawn.moves.map(f32::from).into(),
         }),
     };
-    if tables.encoder != tables.decoder {
-        legend(
-            canvas.ui,
-            legend_place,
-            &[("encoder", theme::ENCODER), ("decoder", theme::DECODER)],
-        );
-    }
-    let moves = rect.cut_right((rect.width() * 0.24).max(92.0));
+    let moves = rect.cut_right((rect.width() * 0.2).max(72.0));
     rect.cut_right(theme::TIGHT);
     step_plot(canvas, rect, &tables);
     move_plot(canvas, moves, &tables);
@@ -147,10 +140,12 @@ fn step_plot(canvas: &mut Canvas, rect: Rect, tables: &Tables) {
                 table of your own. The dot is the step in use.";
     let Some(response) = paper(canvas, rect, "Step sizes", help, Control::Table) else { return };
     let ui = &*canvas.ui;
-    let axes = Axes { rect: rect.shrink(6.0), values: Rangef::new(0.0, OCTAVES) };
+    let mut area = rect.shrink(6.0);
+    let scale = area.cut_left(26.0);
+    let axes = Axes { rect: area, values: Rangef::new(0.0, OCTAVES) };
     for (level, name) in [(4.0, "16"), (8.0, "256"), (12.0, "4096")] {
         ui.painter().hline(axes.rect.x_range(), axes.y(level), theme::hairline(theme::GRID));
-        scale_mark(ui, pos2(axes.rect.left(), axes.y(level)), Align2::LEFT_BOTTOM, name);
+        scale_mark(ui, pos2(scale.right() - 4.0, axes.y(level)), Align2::RIGHT_CENTER, name);
     }
     let trail = &canvas.live.steps;
     axes.bars(ui, &tables.encoder.steps, theme::ENCODER, |index| {
@@ -166,9 +161,13 @@ fn step_plot(canvas: &mut Canvas, rect: Rect, tables: &Tables) {
         ui.painter().circle(place, 4.0, colour, Stroke::new(1.5, theme::SCREEN));
     }
     if canvas.edits.settings().table != StepShape::Drawn {
-        let corner =
-            axes.rect.with_max_y(axes.rect.top() + 12.0).with_min_x(axes.rect.left() + 36.0);
+        let mut corner = area.cut_top(12.0);
+        Icon::Pencil.paint(ui.painter(), corner.cut_left(16.0).center(), theme::FAINT);
         text(ui, corner, Align::Min, "Draw here", theme::caption(), theme::FAINT);
+    }
+    if tables.encoder != tables.decoder {
+        let sides = [("encoder", theme::ENCODER), ("decoder", theme::DECODER)];
+        legend(ui, area.cut_bottom(16.0).translate(vec2(-4.0, 0.0)), &sides);
     }
     pencil(canvas, axes.stroke(&response, DrawnTables::STEPS), |tables, index, value| {
         tables.steps[index] = step_of(value);

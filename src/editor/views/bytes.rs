@@ -14,7 +14,7 @@ use crate::engine::WireByte;
 const CODE: Color32 = theme::FAINT;
 const BYTE_SIZE: f32 = 2.0;
 const MAGNIFIED: usize = 8;
-const MAGNIFIED_COLUMN: f32 = 14.0;
+const MAGNIFIED_COLUMN: f32 = 16.0;
 /// How long the magnified bytes stand still to be read.
 const GLANCE_SECONDS: f64 = 0.25;
 
@@ -62,7 +62,7 @@ impl ByteStream {
         let lens = plot.cut_right(MAGNIFIED as f32 * MAGNIFIED_COLUMN);
         plot.cut_right(theme::TIGHT);
         let kinds = [("codes", CODE), ("headers", theme::ENCODER), ("damage", theme::WIRE)];
-        legend(ui, plot.cut_bottom(12.0).translate(vec2(-2.0, 2.0)), &kinds);
+        legend(ui, plot.cut_bottom(14.0).translate(vec2(-2.0, 2.0)), &kinds);
         let cells = (plot.size() / BYTE_SIZE).floor().max(vec2(1.0, 1.0));
         let picture = waterfall(live, cells.x as usize, cells.y as usize);
         let place = Rect::from_min_size(plot.min, cells * BYTE_SIZE);

@@ -9,6 +9,8 @@ use crate::editor::theme;
 use crate::editor::widgets::{describe, text};
 
 const GUARD_RANGE_DB: f32 = 24.0;
+/// How much of the output's screen the guard's whole range takes.
+const GUARD_SHARE: f32 = 0.22;
 const SEGMENT: f32 = 4.0;
 
 pub fn input_history(ui: &Ui, rect: Rect, live: &Live) {
@@ -22,12 +24,15 @@ pub fn output_history(ui: &Ui, rect: Rect, live: &Live) {
                 level down.";
     describe(ui, rect, Role::Image, "Output history", help);
     screen(ui, rect);
-    waveform(ui, rect, live, theme::OUTPUT, |moment| moment.output);
     let plot = rect.shrink(theme::TIGHT);
-    bars(ui, plot, live, theme::wash(theme::WIRE, 0.7), |moment| {
-        let depth = (moment.guard_db / GUARD_RANGE_DB).min(1.0) * plot.height() / 2.0;
-        (plot.top(), plot.top() + depth)
+    let depth = |moment: &Moment| {
+        plot.top() + (moment.guard_db / GUARD_RANGE_DB).min(1.0) * plot.height() * GUARD_SHARE
+    };
+    bars(ui, plot, live, theme::wash(theme::WIRE, 0.25), |moment| (plot.top(), depth(moment)));
+    bars(ui, plot, live, theme::WIRE, |moment| {
+        ((depth(moment) - 1.5).max(plot.top()), depth(moment))
     });
+    waveform(ui, rect, live, theme::OUTPUT, |moment| moment.output);
 }
 
 fn waveform(ui: &Ui, rect: Rect, live: &Live, colour: Color32, peak: fn(&Moment) -> f32) {
@@ -58,10 +63,9 @@ pub fn level_meter(ui: &Ui, rect: Rect, name: &str, meters: &[Meter], colour: Co
     let response = describe(ui, rect, Role::Meter, name, "The peak level in dBFS.");
     let held = meters.iter().map(|meter| meter.held_db).fold(FLOOR_DB, f32::max);
     response.ctx.accesskit_node_builder(response.id, |node| node.set_numeric_value(held.into()));
-    let mut area = rect.shrink2(vec2(6.0, 0.0));
     let words = if held > FLOOR_DB { format!("{held:.1}") } else { "-inf".into() };
     let ink = if held > 0.0 { theme::WIRE } else { theme::LABEL };
-    text(ui, area.cut_right(38.0), Align::Max, &words, theme::figure(), ink);
+    let area = meter_line(ui, rect, "Peak", &words, ink);
     let mut lanes = Rect::from_center_size(area.center(), vec2(area.width(), 12.0));
     for meter in meters {
         let lane = lanes.cut_top(12.0 / meters.len() as f32).shrink2(vec2(0.0, 1.0));
@@ -80,15 +84,22 @@ pub fn guard_meter(ui: &Ui, rect: Rect, guard: Meter) {
     let response = describe(ui, rect, Role::Meter, "Guard action", help);
     let held = guard.held_db;
     response.ctx.accesskit_node_builder(response.id, |node| node.set_numeric_value(held.into()));
-    let mut area = rect.shrink2(vec2(6.0, 0.0));
     let (words, ink) = if held < 0.05 {
         ("0.0".into(), theme::FAINT)
     } else {
         (format!("-{held:.1}"), theme::WIRE)
     };
-    text(ui, area.cut_right(38.0), Align::Max, &words, theme::figure(), ink);
+    let area = meter_line(ui, rect, "Cut", &words, ink);
     let lane = Rect::from_center_size(area.center(), vec2(area.width(), 4.0));
     segments(ui, lane, theme::WIRE, |_, to| 1.0 - to < (guard.db - 0.05) / GUARD_RANGE_DB);
+}
+
+/// Writes a meter's name and figure, and returns the space between them.
+fn meter_line(ui: &Ui, rect: Rect, name: &str, figure: &str, ink: Color32) -> Rect {
+    let mut area = rect.shrink2(vec2(6.0, 0.0));
+    text(ui, area.cut_left(32.0), Align::Min, name, theme::caption(), theme::FAINT);
+    text(ui, area.cut_right(36.0), Align::Max, figure, theme::figure(), ink);
+    area
 }
 
 /// `is_lit` gets the shares of the lane at which a segment begins and ends.

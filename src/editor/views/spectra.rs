@@ -7,7 +7,7 @@ use crate::editor::spectrum::{BANDS, BOTTOM_DB, Spectrum, place_of};
 use crate::editor::theme;
 use crate::editor::widgets::describe;
 
-const TOP_DB: f32 = -6.0;
+const TOP_DB: f32 = 0.0;
 
 /// `codec_rate` is in Hz.
 pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
@@ -33,9 +33,10 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
         levels.iter().enumerate().map(|(band, &db)| pos2(across(band), y(db))).collect()
     };
     let (input, output) = (curve(&spectrum.input), curve(&spectrum.output));
-    shade_under(ui, &output, plot.bottom(), plot.top(), theme::wash(theme::OUTPUT, 0.5));
-    painter.line(input, Stroke::new(1.0, theme::wash(theme::INPUT, 0.8)));
-    painter.line(output, Stroke::new(1.2, theme::OUTPUT));
+    shade_under(ui, &input, plot.bottom(), plot.top(), theme::wash(theme::INPUT, 0.22));
+    shade_under(ui, &output, plot.bottom(), plot.top(), theme::wash(theme::OUTPUT, 0.4));
+    painter.line(input, Stroke::new(1.2, theme::wash(theme::INPUT, 0.8)));
+    painter.line(output, Stroke::new(1.5, theme::OUTPUT));
     let limit = x(codec_rate / 2.0);
     if plot.x_range().contains(limit) {
         let ends = [pos2(limit, plot.top()), pos2(limit, plot.bottom())];

@@ -13,6 +13,7 @@ pub enum Icon {
     Dice,
     Cross,
     Pencil,
+    Lens,
 }
 
 type Line = &'static [(f32, f32)];
@@ -23,6 +24,7 @@ const RETURN: &[Line] = &[
     &[(5.0, -2.0), (-2.0, -2.0), (-4.2, -1.0), (-5.0, 1.2), (-4.2, 3.5), (-2.0, 4.5), (1.0, 4.5)],
 ];
 const CROSS: &[Line] = &[&[(-3.5, -3.5), (3.5, 3.5)], &[(-3.5, 3.5), (3.5, -3.5)]];
+const HANDLE: &[Line] = &[&[(2.0, 2.0), (5.5, 5.5)]];
 const PENCIL: &[Line] =
     &[&[(-4.5, 4.5), (-3.8, 1.5), (2.2, -4.5), (4.5, -2.2), (-1.5, 3.8), (-4.5, 4.5)]];
 
@@ -38,6 +40,10 @@ impl Icon {
             Icon::Undo => (RETURN, |x, y| vec2(-x, y)),
             Icon::Cross => (CROSS, vec2),
             Icon::Pencil => (PENCIL, vec2),
+            Icon::Lens => {
+                painter.circle_stroke(centre - vec2(1.0, 1.0), 3.5, stroke);
+                (HANDLE, vec2)
+            }
             Icon::Dice => {
                 let face = egui::Rect::from_center_size(centre, vec2(14.0, 14.0));
                 painter.rect_stroke(face, 3.0, stroke, egui::StrokeKind::Inside);

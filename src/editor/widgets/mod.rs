@@ -2,6 +2,7 @@
 
 mod adjust;
 mod button;
+mod dial;
 mod icon;
 mod knob;
 mod mask;
@@ -14,19 +15,22 @@ use egui::{Color32, Id, Rect, Response, Sense, Ui};
 pub use button::{Button, focus_ring, list_item};
 pub use icon::Icon;
 pub use row::Caption;
-pub use text::{describe, explain, focus_field, paragraph, text, text_field, title_text};
+pub use text::{
+    describe, explain, focus_field, paragraph, text, text_field, text_width, title_text,
+};
 
 use super::edits::Edits;
 use super::idle::why_idle;
 use super::live::Live;
 use super::theme;
-use crate::engine::Control;
+use crate::engine::{Control, Report};
 
 /// What the controls of one panel draw with and act on.
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
     pub edits: &'a mut Edits,
     pub live: &'a Live,
+    pub report: &'a Report,
     pub accent: Color32,
 }
 

@@ -2,7 +2,8 @@
 
 use egui::{Align, Color32, Rect, Response, Role, Sense, WidgetInfo, vec2};
 
-use super::knob::{between, origin};
+use super::dial::between;
+use super::knob::origin;
 use super::{Button, Canvas, Icon, Ink, describe, text};
 use crate::editor::layout::Cut;
 use crate::editor::routes::reach;
@@ -19,6 +20,8 @@ pub enum Caption {
     /// "Rate" for "LFO 1 Rate", where the surroundings say the rest.
     LastWord,
     None,
+    /// A menu shows the last word of its name in place of its default, to say what it is for.
+    Prompt,
 }
 
 impl Canvas<'_> {
@@ -64,8 +67,8 @@ impl Canvas<'_> {
         let area = response.rect.shrink2(vec2(INSET, 0.0));
         let name = match caption {
             Caption::Full => control.spec().name,
-            Caption::LastWord => control.spec().name.rsplit(' ').next().unwrap_or_default(),
-            Caption::None => return area,
+            Caption::LastWord => last_word(control),
+            Caption::None | Caption::Prompt => return area,
         };
         let taken = text(self.ui, area, Align::Min, name, theme::caption(), ink.name);
         area.with_min_x(taken.right() + 2.0)
@@ -129,10 +132,22 @@ impl Canvas<'_> {
         let mut area = self.row_face(&response, control, caption, ink);
         let arrow = area.cut_right(12.0).right_center() - vec2(4.0, 0.0);
         Icon::Down.paint(self.ui.painter(), arrow, theme::IDLE);
-        let align = if matches!(caption, Caption::None) { Align::Min } else { Align::Max };
-        let colour = if value == control.default_value() { ink.value } else { ink.accent };
-        text(self.ui, area, align, &words, theme::figure(), colour);
+        let is_default = value == control.default_value();
+        let colour = if is_default { ink.value } else { ink.accent };
+        match caption {
+            Caption::Prompt if is_default => {
+                text(self.ui, area, Align::Min, last_word(control), theme::caption(), theme::FAINT)
+            }
+            Caption::Prompt | Caption::None => {
+                text(self.ui, area, Align::Min, &words, theme::figure(), colour)
+            }
+            _ => text(self.ui, area, Align::Max, &words, theme::figure(), colour),
+        };
         self.follow_steps(&response, control);
         self.menu(&response, control);
     }
+}
+
+fn last_word(control: Control) -> &'static str {
+    control.spec().name.rsplit(' ').next().unwrap_or_default()
 }

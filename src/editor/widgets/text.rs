@@ -19,6 +19,10 @@ pub fn text(ui: &Ui, rect: Rect, align: Align, words: &str, font: FontId, ink: C
     paint(ui, rect, Align2([align, Align::Center]), job)
 }
 
+pub fn text_width(ui: &Ui, words: &str, font: FontId) -> f32 {
+    ui.painter().layout_no_wrap(words.into(), font, theme::LABEL).size().x
+}
+
 /// Spaced capitals, for the names of panels.
 pub fn title_text(ui: &Ui, rect: Rect, align: Align, words: &str, ink: Color32) -> Rect {
     let format =

@@ -1,0 +1,26 @@
+//! The zoom menu. It is at the top, where a window too tall for its screen still shows it.
+
+use egui::{Popup, Rect, Ui, vec2};
+
+use crate::editor::sizing::{Sizing, ZOOMS};
+use crate::editor::theme;
+use crate::editor::widgets::{Button, Icon, list_item};
+use crate::params::Shared;
+
+pub fn zoom_menu(ui: &Ui, rect: Rect, sizing: &mut Sizing, shared: &Shared) {
+    let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
+    let present = ui.ctx().zoom_factor();
+    let words = percent(present);
+    let button = Button::icon(Icon::Lens, "Zoom", "Magnifies the whole window.");
+    let response = button.showing(&words).flat().show(ui, rect);
+    Popup::menu(&response).show(|ui| {
+        for (index, zoom) in ZOOMS.into_iter().enumerate() {
+            let (_, place) = ui.allocate_space(vec2(60.0, theme::ROW - theme::TIGHT));
+            let chosen = (zoom == present).then_some(theme::LABEL);
+            if list_item(ui, place, response.id.with(index), &percent(zoom), chosen).clicked() {
+                sizing.set_zoom(ui.ctx(), shared, zoom);
+                ui.close();
+            }
+        }
+    });
+}

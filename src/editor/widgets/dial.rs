@@ -1,0 +1,79 @@
+//! The parts that knobs are drawn from. A travel runs from 0 to 1, clockwise.
+
+use std::f32::consts::{PI, TAU};
+
+use egui::{Color32, Mesh, Painter, Pos2, Rangef, Shape, Stroke, Vec2, vec2};
+
+use crate::editor::theme;
+
+const SWEEP: f32 = 1.5 * PI;
+const STAIRS: usize = 24;
+
+pub fn between(a: f32, b: f32) -> Rangef {
+    Rangef::new(a.min(b), a.max(b))
+}
+
+#[derive(Clone, Copy)]
+pub struct Dial<'a> {
+    pub painter: &'a Painter,
+    pub centre: Pos2,
+}
+
+impl Dial<'_> {
+    pub fn at(self, travel: f32, radius: f32) -> Pos2 {
+        self.centre + radius * Vec2::angled(-PI / 2.0 + SWEEP * (travel - 0.5))
+    }
+
+    pub fn arc(self, span: Rangef, radius: f32, stroke: Stroke) {
+        let pieces = (span.span() * 40.0).ceil() as usize;
+        if pieces > 0 {
+            let point = |i| self.at(span.min + span.span() * i as f32 / pieces as f32, radius);
+            self.painter.line((0..=pieces).map(point).collect(), stroke);
+        }
+    }
+
+    /// A ring of stairs between the radii of `ring`, which rise away from `origin`.
+    pub fn stairs(self, ring: Rangef, origin: f32, travel: f32, colour: Color32) {
+        let lit = between(origin, travel);
+        for stair in 0..STAIRS {
+            let [from, to] = [0.12, 0.88].map(|edge| (stair as f32 + edge) / STAIRS as f32);
+            let rise = ((from + to) / 2.0 - origin).abs() / (1.0 - origin);
+            let top = egui::lerp(ring.min + 3.0..=ring.max, rise);
+            let corners = [(from, ring.min), (from, top), (to, top), (to, ring.min)];
+            let corners = corners.map(|(travel, radius)| self.at(travel, radius)).to_vec();
+            let is_lit = lit.span() > 0.0 && lit.intersects(Rangef::new(from, to));
+            let fill = if is_lit { colour } else { theme::LINE.lerp_to_gamma(colour, 0.1) };
+            self.painter.add(Shape::convex_polygon(corners, fill, Stroke::NONE));
+        }
+    }
+
+    pub fn glow(self, radius: f32, colour: Color32) {
+        self.disc(radius, colour, |_| Color32::TRANSPARENT);
+    }
+
+    /// Lit from above.
+    pub fn cap(self, radius: f32, is_hot: bool) {
+        let shadow = Color32::from_black_alpha(110);
+        self.painter.circle_filled(self.centre + vec2(0.0, 2.0), radius + 1.0, shadow);
+        let shade = |down: f32| theme::LINE.lerp_to_gamma(theme::PANEL, 0.55 + 0.45 * down);
+        self.disc(radius, shade(0.0), |direction| shade(direction.y));
+        let rim = if is_hot { theme::FAINT } else { theme::LINE };
+        self.painter.circle_stroke(self.centre, radius - 0.5, theme::hairline(rim));
+    }
+
+    pub fn pointer(self, travel: f32, radii: Rangef, stroke: Stroke) {
+        self.painter.line_segment([radii.min, radii.max].map(|it| self.at(travel, it)), stroke);
+    }
+
+    fn disc(self, radius: f32, middle: Color32, edge: impl Fn(Vec2) -> Color32) {
+        const SPOKES: u32 = 40;
+        let mut mesh = Mesh::default();
+        for spoke in 0..SPOKES {
+            let direction = Vec2::angled(TAU * spoke as f32 / SPOKES as f32);
+            mesh.colored_vertex(self.centre + radius * direction, edge(direction));
+            mesh.add_triangle(spoke, (spoke + 1) % SPOKES, SPOKES);
+        }
+        mesh.colored_vertex(self.centre, middle);
+        self.painter.add(mesh);
+    }
+}
