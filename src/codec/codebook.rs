@@ -1,21 +1,21 @@
 //! The predictors that a stream's headers choose among.
 
-use super::{Codec, FormatError};
+use super::{Codec, Format, FormatError, Tuning};
 
 /// The length of a VADPCM vector, and the highest order.
 pub(super) const VECTOR: usize = 8;
 /// What stands for 1 in the codebooks that are trained.
 const ONE: f64 = 2048.0;
 
-/// Pairs of (c1, c2) in 2048ths that serve most sound: none, a gentle slope, then resonances that
-/// rise from the bass to near half the rate.
+/// Pairs of (c1, c2) in 2048ths that serve most sound, the most widely useful first: none, a gentle
+/// slope, two broad resonances, two sharp ones in the bass, and two for the treble.
 const GENERAL_PAIRS: [[i16; 2]; 8] = [
     [0, 0],
     [1920, 0],
-    [4032, -1992],
-    [3808, -1860],
     [3360, -1560],
     [2560, -1024],
+    [4032, -1992],
+    [3808, -1860],
     [1024, 256],
     [-512, -768],
 ];
@@ -156,8 +156,13 @@ impl Codebook {
 
 impl CodebookKind {
     pub fn of(codec: Codec) -> Result<CodebookKind, FormatError> {
-        let spec = codec.spec();
-        spec.scheme.codebook().ok_or_else(|| FormatError(format!("{} has no codebook", spec.id)))
+        Self::brought_by(codec)
+            .ok_or_else(|| FormatError(format!("{} has no codebook", codec.spec().id)))
+    }
+
+    /// The kind that a stream of this codec may bring along.
+    pub fn brought_by(codec: Codec) -> Option<CodebookKind> {
+        Tuning::native(&Format::new(codec, 1)).codebook.kind
     }
 
     pub fn check(self, codec: Codec, order: usize, predictors: usize) -> Result<(), FormatError> {

@@ -3,7 +3,7 @@
 //! The streaming `Encoder` and `Decoder` cut a stream into headers and codes by its `Framing`, and
 //! hand each piece to the codec's `Scheme` in `formats`. Codecs that adapt sample by sample
 //! implement `Step` and share its loops and its trellis; those with a scale and a predictor for
-//! each short frame implement `Frame` and share its search.
+//! each short frame are a `FrameCodec` and share its search.
 
 mod codebook;
 mod correlation;
@@ -12,7 +12,6 @@ mod encoder;
 mod format;
 mod formats;
 mod frame;
-mod frame_search;
 mod framing;
 mod ladder;
 mod packing;

@@ -40,20 +40,20 @@ registry! {
     "dvi", "Intel DVI", Telephone, 8000 Hz, 4 of 1..=8, ima_framings::DVI,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
         "Intel's Digital Video Interactive, and early calls over the internet.";
-    "brr", "SNES BRR", Console, 32000 Hz, 4 of 1..=8, brr::Brr,
-        [Bits Steps Predictor Overflow Effort NoiseShape Headers],
+    "brr", "SNES BRR", Console, 32000 Hz, 4 of 1..=8, brr::BRR,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers],
         "Every sample that the Super Nintendo's sound chip played.";
-    "vadpcm", "N64 VADPCM", Console, 22050 Hz, 4 of 1..=8, vadpcm::Vadpcm,
-        [Bits Steps Predictor Overflow Effort NoiseShape Headers Codebook],
+    "vadpcm", "N64 VADPCM", Console, 22050 Hz, 4 of 1..=8, vadpcm::VADPCM,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook],
         "Instruments and voices on the Nintendo 64, each with its own codebook.";
-    "psx", "PlayStation SPU", Console, 44100 Hz, 4 of 1..=8, psx::Psx,
-        [Bits Steps Predictor Overflow Effort NoiseShape Headers Joint],
+    "psx", "PlayStation SPU", Console, 44100 Hz, 4 of 1..=8, psx::PSX,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint],
         "The 24 voices of the PlayStation's sound processor.";
-    "dsp", "GameCube DSP", Console, 32000 Hz, 4 of 1..=8, dsp::Dsp,
-        [Bits Steps Predictor Overflow Effort NoiseShape Headers Codebook],
+    "dsp", "GameCube DSP", Console, 32000 Hz, 4 of 1..=8, dsp::DSP,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook],
         "Music and effects on the GameCube and the Wii.";
-    "adx", "Dreamcast ADX", Console, 44100 Hz, 4 of 1..=8, adx::Adx,
-        [Bits Steps Predictor Overflow Effort NoiseShape Headers Joint],
+    "adx", "Dreamcast ADX", Console, 44100 Hz, 4 of 1..=8, adx::ADX,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint],
         "CRI's streamed music on the Saturn, the Dreamcast and many later consoles.";
     "ym2608", "Yamaha YM2608", Arcade, 16000 Hz, 4 of 1..=8, ym2608::Ym2608,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],

@@ -16,6 +16,7 @@ pub(super) struct Rules {
     /// Whether the width, the tables, the predictor and the overflow are all the codec's own.
     pub unbent: bool,
     pub native_width: bool,
+    pub has_native_tables: bool,
     pub native_steps: Table,
     native_moves: Table,
 }
@@ -30,6 +31,7 @@ impl Rules {
             bits: format.code_bits().into(),
             unbent: native_width,
             native_width,
+            has_native_tables: true,
             native_steps: tuning.steps,
             native_moves: tuning.moves,
             tuning,
@@ -54,11 +56,11 @@ impl Rules {
             | replace(&mut tuning.noise_shape, &noise_shape)
             | (tuning.codebook.can_become(&new.codebook)
                 && replace(&mut tuning.codebook, &new.codebook));
+        self.has_native_tables = steps == self.native_steps && moves == self.native_moves;
         self.unbent = self.native_width
+            && self.has_native_tables
             && predictor.amount == 0
-            && new.overflow == Overflow::Native
-            && steps == self.native_steps
-            && moves == self.native_moves;
+            && new.overflow == Overflow::Native;
         changed
     }
 
@@ -100,8 +102,8 @@ impl Rules {
     #[inline(always)]
     pub fn target(&self, sample: i16, error: i32) -> i32 {
         // Feeding back a little under all of the error lets an overload die away.
-        let feedback = (self.tuning.noise_shape * 15 * error + 2048) >> 12;
-        Range::FULL.clamp(i32::from(sample) - feedback)
+        let feedback = error.wrapping_mul(self.tuning.noise_shape * 15).wrapping_add(2048) >> 12;
+        Range::FULL.clamp(i32::from(sample).wrapping_sub(feedback))
     }
 
     /// The sign bit of a code, which is also the count of its magnitudes.

@@ -3,7 +3,6 @@
 //! A scheme is a constant. All that changes lives in types common to every codec, so that a
 //! stream can restart as another codec without touching the heap.
 
-use super::codebook::CodebookKind;
 use super::correlation::Covariance;
 use super::format::StreamOption;
 use super::formats::curve::SortedCurve;
@@ -24,11 +23,6 @@ pub(super) trait Scheme: Sync {
     }
 
     fn option(&self) -> Option<StreamOption> {
-        None
-    }
-
-    /// The kind of codebook that a stream may bring along.
-    fn codebook(&self) -> Option<CodebookKind> {
         None
     }
 

@@ -1,7 +1,10 @@
 //! The loops shared by all codecs that turn one code into one sample.
 
+use std::hint::select_unpredictable;
+
 use super::rules::Rules;
 use super::scheme::{Channel, Workspace};
+use super::trellis::Searchable;
 use super::{Lookahead, Overflow, Table};
 
 /// An error so large that the decoder may have wrapped.
@@ -9,8 +12,15 @@ const WRAP_ERROR: i32 = 16384;
 /// How many frames judge the step that a file opens with.
 const OPENING_FRAMES: usize = 16;
 
+/// Only the loops that decide the speed are compiled for each codec. The rest take `dyn Step`.
 pub(super) trait Step {
     fn rules(&self) -> &Rules;
+
+    /// The width of a code, for a tuned path to make constant.
+    #[inline(always)]
+    fn bits(&self) -> u32 {
+        self.rules().bits
+    }
 
     /// Returns a 16-bit sample.
     fn decode(&self, channel: &mut Channel, code: u8) -> i32;
@@ -25,15 +35,21 @@ pub(super) trait Step {
         (code, self.decode(channel, code))
     }
 
-    /// The codes for the next lower and the next higher value; by default sign and magnitude.
-    #[inline(always)]
-    fn neighbours(&self, _channel: &Channel, code: u8) -> [u8; 2] {
-        sign_magnitude_neighbours(code, self.rules().sign_bit())
+    /// The other codes that a search should try: those for the values on both sides, and the
+    /// largest in the same direction, which raises the step most. By default sign and magnitude.
+    #[inline]
+    fn alternatives(&self, _channel: &Channel, code: u8) -> [u8; 3] {
+        sign_magnitude_alternatives(code, 1 << (self.bits() - 1))
     }
 
     /// Whether a code that overshoots full scale comes out on the other side.
     fn wraps(&self) -> bool {
         self.rules().tuning.overflow == Overflow::Wrap
+    }
+
+    /// Whether a code is so cheap to try that the trellis can afford its widest window.
+    fn is_tabled(&self) -> bool {
+        false
     }
 
     /// What tells survivors apart in the trellis: the step, on a scale of about a tenth a rung.
@@ -43,11 +59,12 @@ pub(super) trait Step {
     }
 }
 
-#[inline(always)]
-pub(super) fn sign_magnitude_neighbours(code: u8, sign_bit: u8) -> [u8; 2] {
-    let magnitude = code & (sign_bit - 1);
-    let smaller = if magnitude == 0 { code ^ sign_bit } else { code - 1 };
-    [smaller, code + u8::from(magnitude < sign_bit - 1)]
+#[inline]
+pub(super) fn sign_magnitude_alternatives(code: u8, sign_bit: u8) -> [u8; 3] {
+    let largest = code | (sign_bit - 1);
+    let smaller =
+        select_unpredictable(code & (sign_bit - 1) == 0, code ^ sign_bit, code.wrapping_sub(1));
+    [smaller, code + u8::from(code < largest), largest]
 }
 
 pub(super) fn decode(
@@ -77,18 +94,27 @@ pub(super) fn encode(
     samples: &[i16],
     codes: &mut [u8],
 ) {
-    let rules = step.rules();
-    if work.depth > 0 {
-        for (index, channel) in channels[..rules.channels].iter_mut().enumerate() {
-            let (trellis, error) = (&mut work.trellises[index], &mut work.errors[index]);
-            let lane = Lane { samples, index, channels: rules.channels };
-            let mut search = trellis.search(step, work.search.effort, work.depth, lane);
-            for code in codes.iter_mut().skip(index).step_by(rules.channels) {
-                *code = search.decide(channel, error);
-            }
+    match work.depth {
+        0 => encode_greedily(step, channels, &mut work.errors, samples, codes),
+        _ => encode_by_search(step, channels, work, samples, codes),
+    }
+}
+
+fn encode_by_search(
+    step: &dyn Searchable,
+    states: &mut [Channel; 2],
+    work: &mut Workspace,
+    samples: &[i16],
+    codes: &mut [u8],
+) {
+    let channels = step.rules().channels;
+    for (index, channel) in states[..channels].iter_mut().enumerate() {
+        let (trellis, error) = (&mut work.trellises[index], &mut work.errors[index]);
+        let lane = Lane { samples, index, channels };
+        let mut search = trellis.search(step, work.search.effort, work.depth, lane);
+        for code in codes.iter_mut().skip(index).step_by(channels) {
+            *code = search.decide(channel, error);
         }
-    } else {
-        encode_greedily(step, channels, &mut work.errors, samples, codes);
     }
 }
 
@@ -100,16 +126,38 @@ pub(super) fn encode_greedily(
     samples: &[i16],
     codes: &mut [u8],
 ) {
-    let rules = step.rules();
-    if rules.tuning.noise_shape == 0 && !step.wraps() {
+    if step.rules().tuning.noise_shape == 0 && !step.wraps() {
         *errors = [0; 2];
-        return encode_nearest(step, channels, samples, codes);
+        encode_nearest(step, channels, samples, codes);
+    } else {
+        encode_with_care(step, channels, errors, samples, codes);
     }
+}
+
+/// Shapes the noise, and steers clear of a wrap.
+fn encode_with_care(
+    step: &dyn Step,
+    channels: &mut [Channel; 2],
+    errors: &mut [i32; 2],
+    samples: &[i16],
+    codes: &mut [u8],
+) {
+    let rules = step.rules();
     for (at, (code, &sample)) in codes.iter_mut().zip(samples).enumerate() {
         let index = at & (rules.channels - 1);
         let target = rules.target(sample, errors[index]);
-        *code = clear_of_wrap(step, &channels[index], target);
-        errors[index] = step.decode(&mut channels[index], *code) - target;
+        let (before, channel) = (channels[index], &mut channels[index]);
+        let (nearest, value) = step.encode(channel, target);
+        (*code, errors[index]) = (nearest, value - target);
+        if errors[index].abs() >= WRAP_ERROR && step.wraps() {
+            for other in step.alternatives(&before, nearest) {
+                let mut after = before;
+                let error = step.decode(&mut after, other) - target;
+                if error.abs() < errors[index].abs() {
+                    (*code, errors[index], *channel) = (other, error, after);
+                }
+            }
+        }
     }
 }
 
@@ -134,17 +182,6 @@ fn encode_nearest(
     *channels = [left, right];
 }
 
-#[inline(always)]
-fn clear_of_wrap(step: &impl Step, channel: &Channel, target: i32) -> u8 {
-    let miss = |code: u8| (step.decode(&mut { *channel }, code) - target).abs();
-    let code = step.quantise(channel, target);
-    if !step.wraps() || miss(code) < WRAP_ERROR {
-        return code;
-    }
-    let [smaller, larger] = step.neighbours(channel, code);
-    [code, smaller, larger].into_iter().min_by_key(|&code| miss(code)).unwrap_or(code)
-}
-
 /// One channel of interleaved samples.
 #[derive(Clone, Copy)]
 pub(super) struct Lane<'a> {
@@ -164,36 +201,32 @@ impl Lane<'_> {
     }
 }
 
-/// The squared error of coding `samples` with the nearest codes.
-pub(super) fn trial(
-    step: &impl Step,
-    mut channel: Channel,
-    samples: impl Iterator<Item = i16>,
-) -> u64 {
-    let errors =
-        samples.map(|sample| step.encode(&mut channel, sample.into()).1.abs_diff(sample.into()));
-    errors.map(|error| u64::from(error).pow(2)).sum()
+/// The squared error of coding the first `frames` of a lane with the nearest codes.
+pub(super) fn trial(step: &dyn Step, mut channel: Channel, lane: Lane, frames: usize) -> u64 {
+    let miss = |sample: i16| step.encode(&mut channel, sample.into()).1.abs_diff(sample.into());
+    lane.iter().take(frames).map(miss).map(|error| u64::from(error).pow(2)).sum()
 }
 
-/// Chooses the state for a header to set. The encoder ran on to `usual`; `choices` holds a state
-/// for each step that the header could give in its place.
+/// Chooses the state for a header to set. The encoder ran on to `usual`; `choice` gives a state
+/// for each of the codec's steps that the header could give in its place.
 pub(super) fn open_block(
-    step: &impl Step,
+    step: &dyn Searchable,
     work: &mut Workspace,
     lane: Lane,
     mut usual: Channel,
-    choices: impl Iterator<Item = Channel> + Clone,
+    choice: &dyn Fn(usize) -> Channel,
 ) -> Channel {
+    let choices = || (0..step.rules().tuning.steps.len()).map(choice);
     if work.at_start && work.search.lookahead == Lookahead::Unlimited {
-        let cost = |&choice: &Channel| trial(step, choice, lane.iter().take(OPENING_FRAMES));
-        usual = choices.clone().min_by_key(cost).unwrap_or(usual);
+        let cost = |&choice: &Channel| trial(step, choice, lane, OPENING_FRAMES);
+        usual = choices().min_by_key(cost).unwrap_or(usual);
     }
     if work.depth == 0 {
         return usual;
     }
     let trellis = &mut work.trellises[lane.index];
     let search = trellis.search(step, work.search.effort, work.depth, lane);
-    search.open(usual, choices, work.errors[lane.index])
+    search.open(usual, choices(), work.errors[lane.index])
 }
 
 /// Moves for codes wider than those that `native` is for. Half of each extra bit becomes headroom,

@@ -132,29 +132,39 @@ pub struct CodebookFollower {
     kind: Option<CodebookKind>,
     framer: Framer,
     filters: [Filter; 8],
-    /// The frames that each filter has won, the older ones fading.
-    clusters: [Correlation<3>; 8],
-    /// Since the last update: the frame that was served worst, and by how much.
-    worst: (f64, Correlation<3>),
+    /// What each filter has won, the older frames fading.
+    clusters: [Cluster; 8],
+    /// Since the last update: the frame that was served worst, and what a filter of its own would save.
+    neglected: Cluster,
     frames: usize,
     changed: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Cluster {
+    frames: Correlation<3>,
+    /// How much more residual the frames would have without their filter.
+    worth: f64,
+}
+
+impl Cluster {
+    const EMPTY: Cluster = Cluster { frames: Correlation::ZERO, worth: 0.0 };
+}
+
 impl CodebookFollower {
-    const FRAMES_BETWEEN_UPDATES: usize = 32;
+    const FRAMES_BETWEEN_UPDATES: usize = 16;
     const FADE: f64 = 0.875;
     /// The first filters stay as they are, for whatever comes without warning.
-    const FIXED: usize = 2;
+    const FIXED: usize = 4;
 
     /// Starts from the codec's built-in codebook.
     pub fn new(codec: Codec) -> Self {
-        let spec = codec.spec();
         CodebookFollower {
-            kind: spec.scheme.codebook().filter(|_| spec.offers(Bend::Codebook)),
+            kind: CodebookKind::brought_by(codec).filter(|_| codec.spec().offers(Bend::Codebook)),
             framer: Framer::new(codec),
             filters: Codebook::general_filters(),
-            clusters: [Correlation::ZERO; 8],
-            worst: (0.0, Correlation::ZERO),
+            clusters: [Cluster::EMPTY; 8],
+            neglected: Cluster::EMPTY,
             frames: 0,
             changed: false,
         }
@@ -162,12 +172,7 @@ impl CodebookFollower {
 
     pub fn feed(&mut self, mut samples: &[i16]) {
         while let Some(frame) = self.framer.next(&mut samples, 2) {
-            let (winner, cost) = cheapest(&self.filters, &frame, 2);
-            self.clusters[winner].add(&frame);
-            let regret = cost - frame.residual(&frame.solve(2), 2);
-            if regret > self.worst.0 {
-                self.worst = (regret, frame);
-            }
+            self.assign(frame);
             self.frames += 1;
             if self.frames == Self::FRAMES_BETWEEN_UPDATES {
                 self.frames = 0;
@@ -176,22 +181,39 @@ impl CodebookFollower {
         }
     }
 
+    fn assign(&mut self, mut frame: Correlation<3>) {
+        // Loud frames count for more, but not for so much that a quiet sound must wait for them.
+        let (winner, cost) = cheapest(&self.filters, &frame, 2);
+        frame.scale((cost.max(0.0) + 16.0).sqrt().recip());
+        let mut costs = self.filters.map(|filter| frame.residual(&filter, 2));
+        let cost = std::mem::replace(&mut costs[winner], f64::INFINITY);
+        self.clusters[winner].frames.add(&frame);
+        self.clusters[winner].worth += costs.into_iter().fold(f64::INFINITY, f64::min) - cost;
+        let worth = cost - frame.residual(&frame.solve(2), 2);
+        if worth > self.neglected.worth {
+            self.neglected = Cluster { frames: frame, worth };
+        }
+    }
+
     fn update(&mut self) {
-        let (regret, frame) = std::mem::replace(&mut self.worst, (0.0, Correlation::ZERO));
+        let neglected = std::mem::replace(&mut self.neglected, Cluster::EMPTY);
         // Silence teaches nothing, so it does not make the codebook forget either.
-        if regret <= 0.0 {
+        if neglected.worth <= 0.0 {
             return;
         }
         let clusters = &mut self.clusters[Self::FIXED..];
-        let total: f64 = clusters.iter().map(Correlation::energy).sum();
-        let idlest = clusters.iter_mut().min_by(|a, b| a.energy().total_cmp(&b.energy()));
-        if let Some(idlest) = idlest.filter(|cluster| cluster.energy() <= total / 256.0) {
-            *idlest = frame;
+        let idlest = clusters.iter_mut().min_by(|a, b| a.worth.total_cmp(&b.worth));
+        if let Some(idlest) = idlest.filter(|cluster| cluster.worth < neglected.worth) {
+            *idlest = neglected;
         }
         for (filter, cluster) in self.filters[Self::FIXED..].iter_mut().zip(clusters) {
-            if cluster.energy() > 0.0 {
-                *filter = cluster.solve(2);
-                cluster.scale(Self::FADE);
+            // A cluster that nothing feeds stops fading well above the denormals.
+            if cluster.frames.energy() > 1e-3 {
+                *filter = cluster.frames.solve(2);
+                cluster.frames.scale(Self::FADE);
+                cluster.worth *= Self::FADE;
+            } else {
+                *cluster = Cluster::EMPTY;
             }
         }
         self.changed = true;

@@ -1,4 +1,4 @@
-//! A search over a step codec's own state, at a fixed cost for each sample.
+//! A search over a step codec's own state, at a bounded cost for each sample.
 //!
 //! It keeps the cheapest path to each step size, not the cheapest paths overall. A path that has
 //! raised its step ahead of a transient looks bad until the transient arrives, and that is where
@@ -11,40 +11,76 @@ use super::step::{Lane, Step};
 const MOST_SURVIVORS: usize = 64;
 /// Paths are rings of this many codes.
 const PATH: usize = 32;
-const NOBODY: u64 = u64::MAX;
 
 #[derive(Clone, Copy, Default)]
 struct Survivor {
     channel: Channel,
     error: i32,
-    /// Which of a header's choices the path began with.
-    origin: u32,
     /// Squared error above that of the best path.
     cost: u64,
     path: [u8; PATH],
 }
 
-/// The classes of step that have a survivor each, counted from the best path's.
-#[derive(Clone, Copy)]
-struct Window {
-    classes: usize,
-    rungs_below: i32,
-    /// A class is this power of two of rungs.
-    coarseness: u32,
-}
+/// Cost, parent and code in one number, which makes each contest a single minimum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Bid(u64);
 
-impl Window {
-    fn of(effort: Effort) -> Window {
-        match effort {
-            Effort::Best => Window { classes: 40, rungs_below: 10, coarseness: 0 },
-            _ => Window { classes: 8, rungs_below: 8, coarseness: 2 },
-        }
+impl Bid {
+    const NONE: Bid = Bid(u64::MAX);
+
+    #[inline]
+    fn new(cost: u64, parent: usize, code: u8) -> Bid {
+        Bid(cost << 16 | (parent as u64) << 8 | u64::from(code))
     }
 
-    #[inline(always)]
-    fn class(self, rungs_above_best: i32) -> usize {
-        let class = (rungs_above_best + self.rungs_below).max(0) >> self.coarseness;
-        (class as usize).min(self.classes - 1) % MOST_SURVIVORS
+    #[inline]
+    fn parts(self) -> (u64, usize, u8) {
+        (self.0 >> 16, (self.0 >> 8) as usize % MOST_SURVIVORS, self.0 as u8)
+    }
+}
+
+/// The classes of state that have a survivor each, by the step's distance from the best path's.
+pub(super) struct Window {
+    classes: usize,
+    rungs_below: i32,
+    /// By rung from the lowest, and by whether the value lies above its target.
+    class_by_rung: [[u8; 2]; Window::RUNGS],
+}
+
+static GOOD: Window = Window::new(6, 6, 0, 3, 11);
+// The dearer a step is to try, the narrower its window, so that `best` costs about the same in all.
+static BEST_BENT: Window = Window::new(6, 8, 0, 2, 16);
+static BEST_UNBENT: Window = Window::new(9, 16, 0, 2, 29);
+static BEST_TABLED: Window = Window::new(11, 22, 22, 2, 62);
+
+impl Window {
+    const RUNGS: usize = 128;
+
+    /// The lowest `fine` rungs have a class each, and the lowest `split` have two: one for each
+    /// side of the target. Above them a class is `1 << coarseness` rungs.
+    const fn new(
+        rungs_below: i32,
+        fine: usize,
+        split: usize,
+        coarseness: u32,
+        classes: usize,
+    ) -> Window {
+        let mut class_by_rung = [[0; 2]; Self::RUNGS];
+        let mut rung = 0;
+        while rung < Self::RUNGS {
+            let height = if rung < fine { rung } else { fine + ((rung - fine) >> coarseness) };
+            let class = if rung < split { 2 * rung } else { split + height };
+            let class = if class < classes { class } else { classes - 1 } as u8;
+            class_by_rung[rung] = [class, class + (rung < split) as u8];
+            rung += 1;
+        }
+        Window { classes, rungs_below, class_by_rung }
+    }
+
+    #[inline]
+    fn class(&self, rungs_above_best: i32, error: i32) -> usize {
+        let rung = (rungs_above_best + self.rungs_below).clamp(0, Self::RUNGS as i32 - 1);
+        usize::from(self.class_by_rung[rung as usize][usize::from(error > 0)]) % MOST_SURVIVORS
     }
 }
 
@@ -57,12 +93,22 @@ pub(super) struct Trellis {
     /// The place in the paths of the oldest undecided code.
     oldest: usize,
     undecided: usize,
+    /// Whether paths may still differ from the best one in the place before the oldest.
+    has_dissenters: bool,
 }
 
 impl Trellis {
     pub fn new() -> Trellis {
         let banks = [[Survivor::default(); MOST_SURVIVORS]; 2];
-        Trellis { banks, present: 0, count: 0, best: 0, oldest: 0, undecided: 0 }
+        Trellis {
+            banks,
+            present: 0,
+            count: 0,
+            best: 0,
+            oldest: 0,
+            undecided: 0,
+            has_dissenters: false,
+        }
     }
 
     /// How many frames past a sample are worth waiting for.
@@ -71,51 +117,120 @@ impl Trellis {
     }
 
     pub fn clear(&mut self) {
-        self.count = 0;
-        self.best = 0;
-        self.undecided = 0;
+        (self.count, self.best, self.undecided, self.has_dissenters) = (0, 0, 0, false);
     }
 
     /// Goes on with `lane`, which starts at the oldest undecided sample.
-    pub fn search<'a, S: Step>(
+    pub fn search<'a>(
         &'a mut self,
-        step: &'a S,
+        step: &'a dyn Searchable,
         effort: Effort,
         depth: usize,
         lane: Lane<'a>,
-    ) -> Search<'a, S> {
-        Search { trellis: self, step, window: Window::of(effort), depth, lane, decided: 0 }
+    ) -> Search<'a> {
+        let window = match effort {
+            Effort::Best if step.is_tabled() => &BEST_TABLED,
+            Effort::Best if step.rules().unbent => &BEST_UNBENT,
+            Effort::Best => &BEST_BENT,
+            _ => &GOOD,
+        };
+        Search { trellis: self, step, window, depth, lane, decided: 0 }
     }
 
+    /// A new path notes its own number where a decided code would be.
     fn plant(&mut self, channel: Channel, error: i32) {
-        let origin = self.count as u32;
-        self.banks[self.present][self.count] =
-            Survivor { channel, error, origin, ..Survivor::default() };
+        let path = [self.count as u8; PATH];
+        self.banks[self.present][self.count] = Survivor { channel, error, cost: 0, path };
         self.count += 1;
     }
 
-    /// Ends the paths that disagree with the best one about `key`, and returns its value.
-    #[inline(always)]
-    fn agree_on<T: PartialEq>(&mut self, key: impl Fn(&Survivor) -> T) -> T {
-        let survivors = &mut self.banks[self.present][..self.count];
-        let agreed = key(&survivors[self.best]);
-        for survivor in survivors {
-            survivor.cost |= if key(survivor) == agreed { 0 } else { NOBODY };
-        }
-        agreed
+    fn last_decided(&self) -> usize {
+        (self.oldest + PATH - 1) % PATH
+    }
+
+    /// Gives what the best path has in the last decided place. Paths that differ there end with
+    /// the next sample.
+    fn agree(&mut self) -> u8 {
+        self.has_dissenters = true;
+        self.banks[self.present][self.best].path[self.last_decided()]
     }
 }
 
-pub(super) struct Search<'a, S> {
+/// The trellis's inner loop, which is all of it that is compiled for each codec.
+pub(super) trait Searchable: Step {
+    fn extend(&self, trellis: &mut Trellis, window: &Window, sample: i16);
+}
+
+impl<S: Step> Searchable for S {
+    fn extend(&self, trellis: &mut Trellis, window: &Window, sample: i16) {
+        let rules = self.rules();
+        let (decided, newest) =
+            (trellis.last_decided(), (trellis.oldest + trellis.undecided) % PATH);
+        let [first, second] = &mut trellis.banks;
+        let (parents, children) =
+            if trellis.present == 0 { (first, second) } else { (second, first) };
+        let best = &parents[trellis.best];
+        let (best_rung, agreed) = (self.rung(&best.channel), best.path[decided]);
+        let is_shaped = rules.tuning.noise_shape != 0;
+        let target_of = |survivor: &Survivor| {
+            if is_shaped { rules.target(sample, survivor.error) } else { sample.into() }
+        };
+
+        let mut bids = [Bid::NONE; MOST_SURVIVORS];
+        for (index, parent) in parents[..trellis.count].iter().enumerate() {
+            if trellis.has_dissenters && parent.path[decided] != agreed {
+                continue;
+            }
+            let (channel, target) = (parent.channel, target_of(parent));
+            let nearest = self.quantise(&channel, target);
+            let [smaller, larger, largest] = self.alternatives(&channel, nearest);
+            for code in [nearest, smaller, larger, largest] {
+                let mut channel = channel;
+                let error = self.decode(&mut channel, code) - target;
+                let cost = parent.cost + i64::from(error).pow(2) as u64;
+                let class = window.class(self.rung(&channel) - best_rung, error);
+                bids[class] = bids[class].min(Bid::new(cost, index, code));
+            }
+        }
+
+        (trellis.count, trellis.best) = gather(&mut bids[..window.classes]);
+        let (least, ..) = bids[trellis.best].parts();
+        for (child, bid) in children.iter_mut().zip(&bids[..trellis.count]) {
+            let (cost, parent, code) = bid.parts();
+            let parent = &parents[parent];
+            let mut channel = parent.channel;
+            let error = self.decode(&mut channel, code) - target_of(parent);
+            *child = Survivor { channel, error, cost: cost - least, path: parent.path };
+            child.path[newest] = code;
+        }
+        trellis.present ^= 1;
+        trellis.undecided += 1;
+        trellis.has_dissenters = false;
+    }
+}
+
+/// Moves the bids to the front without a branch. Gives their count and the place of the lowest.
+fn gather(bids: &mut [Bid]) -> (usize, usize) {
+    let (mut count, mut lowest) = (0, (Bid::NONE, 0));
+    for class in 0..bids.len() {
+        let bid = bids[class];
+        bids[count] = bid;
+        lowest = std::hint::select_unpredictable(bid < lowest.0, (bid, count), lowest);
+        count += usize::from(bid != Bid::NONE);
+    }
+    (count, lowest.1)
+}
+
+pub(super) struct Search<'a> {
     trellis: &'a mut Trellis,
-    step: &'a S,
-    window: Window,
+    step: &'a dyn Searchable,
+    window: &'static Window,
     depth: usize,
     lane: Lane<'a>,
     decided: usize,
 }
 
-impl<S: Step> Search<'_, S> {
+impl Search<'_> {
     /// Starts a block from the best of the states that its header could set.
     pub fn open(
         mut self,
@@ -126,9 +241,9 @@ impl<S: Step> Search<'_, S> {
         self.trellis.clear();
         self.trellis.plant(usual, error);
         let mut origins = [usual; MOST_SURVIVORS];
-        let mut last_class = 0;
+        let (usual_rung, mut last_class) = (self.step.rung(&usual), 0);
         for choice in choices {
-            let class = self.window.class(self.step.rung(&choice) - self.step.rung(&usual));
+            let class = self.window.class(self.step.rung(&choice) - usual_rung, 0);
             if class > last_class {
                 origins[self.trellis.count] = choice;
                 self.trellis.plant(choice, error);
@@ -136,7 +251,7 @@ impl<S: Step> Search<'_, S> {
             }
         }
         self.look_ahead(self.depth);
-        origins[self.trellis.agree_on(|survivor| survivor.origin) as usize]
+        origins[usize::from(self.trellis.agree())]
     }
 
     /// Gives the next code, and moves the decoder's state and the noise shaper past it.
@@ -145,10 +260,9 @@ impl<S: Step> Search<'_, S> {
             self.trellis.plant(*channel, *error);
         }
         self.look_ahead(self.depth + 1);
-        let oldest = self.trellis.oldest;
-        let code = self.trellis.agree_on(|survivor| survivor.path[oldest % PATH]);
-        self.trellis.oldest = (oldest + 1) % PATH;
+        self.trellis.oldest = (self.trellis.oldest + 1) % PATH;
         self.trellis.undecided -= 1;
+        let code = self.trellis.agree();
         let target = self.step.rules().target(self.lane.get(self.decided).unwrap_or(0), *error);
         *error = self.step.decode(channel, code) - target;
         self.decided += 1;
@@ -159,53 +273,7 @@ impl<S: Step> Search<'_, S> {
         while self.trellis.undecided < frames
             && let Some(sample) = self.lane.get(self.decided + self.trellis.undecided)
         {
-            self.extend(sample);
+            self.step.extend(self.trellis, self.window, sample);
         }
-    }
-
-    fn extend(&mut self, sample: i16) {
-        let (trellis, step, window) = (&mut *self.trellis, self.step, self.window);
-        let rules = step.rules();
-        let [first, second] = &mut trellis.banks;
-        let (parents, children) =
-            if trellis.present == 0 { (first, second) } else { (second, first) };
-        let best_rung = step.rung(&parents[trellis.best].channel);
-
-        // Cost, parent and code in one number make each contest a single minimum.
-        let mut winners = [NOBODY; MOST_SURVIVORS];
-        for (index, parent) in parents[..trellis.count].iter().enumerate() {
-            if parent.cost == NOBODY {
-                continue;
-            }
-            let target = rules.target(sample, parent.error);
-            let nearest = step.quantise(&parent.channel, target);
-            let [smaller, larger] = step.neighbours(&parent.channel, nearest);
-            for code in [nearest, smaller, larger] {
-                let mut channel = parent.channel;
-                let error = i64::from(step.decode(&mut channel, code) - target);
-                let cost = parent.cost + (error * error) as u64;
-                let winner = &mut winners[window.class(step.rung(&channel) - best_rung)];
-                *winner = (*winner).min(cost << 16 | (index as u64) << 8 | u64::from(code));
-            }
-        }
-
-        let winners = &winners[..window.classes];
-        let least = winners.iter().copied().min().unwrap_or(0);
-        let newest = (trellis.oldest + trellis.undecided) % PATH;
-        trellis.count = 0;
-        for &winner in winners.iter().filter(|&&winner| winner != NOBODY) {
-            let child = &mut children[trellis.count % MOST_SURVIVORS];
-            *child = parents[(winner >> 8) as usize % MOST_SURVIVORS];
-            let target = rules.target(sample, child.error);
-            child.error = step.decode(&mut child.channel, winner as u8) - target;
-            child.cost = (winner >> 16) - (least >> 16);
-            child.path[newest] = winner as u8;
-            if winner == least {
-                trellis.best = trellis.count;
-            }
-            trellis.count += 1;
-        }
-        trellis.present ^= 1;
-        trellis.undecided += 1;
     }
 }

@@ -28,6 +28,14 @@ impl Table {
         self.values[index % Self::CAPACITY]
     }
 
+    /// Reads at a position with fraction bits, on the line between two values that are not negative.
+    #[inline]
+    pub(super) fn between(&self, position: i32) -> i32 {
+        let index = (position >> Tuning::FRACTION_BITS) as usize;
+        let fraction = position & ((1 << Tuning::FRACTION_BITS) - 1);
+        self.at(index) + ((self.at(index + 1) - self.at(index)) >> Tuning::FRACTION_BITS) * fraction
+    }
+
     /// Takes as many of `other`'s values as this table has, clamped.
     pub(super) fn adopt(&mut self, other: &Table, min: i32, max: i32) {
         for (value, new) in self.values[..self.len].iter_mut().zip(other.iter()) {
@@ -80,7 +88,8 @@ pub struct Tuning {
     /// The value in `steps` that stands for a step of 32768 in 16-bit samples.
     pub full_scale: i32,
     /// How the step changes after a code, from the smallest magnitude to the largest. One-bit
-    /// codes have two moves: after a change of sign, and after a run. Empty where nothing adapts.
+    /// codes have two moves: after a change of sign, and after a run. So do frames: when a header
+    /// asks for a smaller step, and for a larger one. Empty where nothing adapts.
     pub moves: Table,
     pub adaptation: Adaptation,
     pub predictor: PredictorBend,

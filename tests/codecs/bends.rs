@@ -6,7 +6,7 @@ use crate::support::*;
 
 /// Checks that `bend` changes the round trip of each codec that offers it by more than rounding.
 fn assert_audible(bend: Bend, change: impl Fn(&mut Format, &mut Tuning)) {
-    let samples = music(3000, 1);
+    let samples = [music(2000, 1), sine(1000, 19.0, 9000.0), music(500, 1)].concat();
     assert_none(offering(bend).filter_map(|codec| {
         let mut format = Format::new(codec, 1);
         let mut tuning = Tuning::native(&format);
@@ -50,8 +50,57 @@ fn a_bent_predictor_is_audible() {
 }
 
 #[test]
-fn the_block_length_is_audible() {
-    assert_audible(Bend::Block, |format, _| format.block = BlockLength::Frames(32));
+fn a_shorter_block_ends_damage_sooner() {
+    let samples = music(3000, 1);
+    assert_none(offering(Bend::Block).filter_map(|codec| {
+        let [short, long] = [32, 1024].map(|frames| {
+            let format = Format { block: BlockLength::Frames(frames), ..Format::new(codec, 1) };
+            let mut bytes = encode(&format, LIVE, &samples);
+            let clean = decode(&format, &bytes);
+            bytes[format.layout().header_bytes + 2] ^= 0xCC;
+            clean.iter().zip(decode(&format, &bytes)).filter(|&(&a, b)| a != b).count()
+        });
+        (short == 0 || short > 40 || long <= short)
+            .then(|| format!("{}: {short} and {long} samples", codec.spec().id))
+    }));
+}
+
+const FRAME_CODECS: [&str; 5] = ["brr", "vadpcm", "psx", "dsp", "adx"];
+
+/// Checks that each tuning in a row from the native one is noisier than the one before.
+fn assert_ever_noisier(percents: &[i64], bend: impl Fn(Tuning, i64) -> Tuning) {
+    let samples = music(6000, 1);
+    assert_none(FRAME_CODECS.into_iter().filter_map(|id| {
+        let format = Format::new(codec(id), 1);
+        let ratio = |&percent: &i64| {
+            let tuning = bend(Tuning::native(&format), percent);
+            snr(&samples, &round_trip(&format, LIVE, &tuning, &samples))
+        };
+        let ratios: Vec<f64> = [100].iter().chain(percents).map(ratio).collect();
+        (!ratios.is_sorted_by(|a, b| a - b > 0.7)).then(|| format!("{id}: {ratios:.1?}"))
+    }));
+}
+
+#[test]
+fn a_frame_codecs_headers_do_not_undo_scaled_steps() {
+    for percents in [[200, 400, 1600, 6400], [50, 25, 6, 2]] {
+        assert_ever_noisier(&percents, |native, percent| Tuning {
+            steps: scaled(&native.steps, percent),
+            ..native
+        });
+    }
+}
+
+#[test]
+fn a_frame_codecs_step_trails_or_overshoots_its_headers() {
+    for (direction, percents) in [(0, [20, 3]), (0, [300, 1600]), (1, [40, 5]), (1, [200, 800])] {
+        assert_ever_noisier(&percents, |native, percent| {
+            let bent = scaled(&native.moves, percent);
+            let moves =
+                Table::from_fn(2, |at| if at == direction { bent[at] } else { native.moves[at] });
+            Tuning { moves, ..native }
+        });
+    }
 }
 
 #[test]
@@ -103,22 +152,27 @@ fn noise_shaping_tilts_the_noise_both_ways() {
         .flat_map(|codec| [Effort::Fast, Effort::Good].map(|effort| (codec, effort)));
     assert_none(streams.filter_map(|(codec, effort)| {
         let format = Format::new(codec, 1);
-        // Neighbouring errors agree in dark noise and disagree in bright noise.
         let [dark, flat, bright] = [-200, 0, 200].map(|noise_shape| {
             let tuning = Tuning { noise_shape, ..Tuning::native(&format) };
             let decoded = round_trip(&format, Search { effort, ..LIVE }, &tuning, &samples);
-            let noise: Vec<f64> = decoded
-                .iter()
-                .zip(&samples)
-                .skip(600)
-                .map(|(&a, &b)| f64::from(a) - f64::from(b))
-                .collect();
-            noise.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>()
-                / noise.iter().map(|e| e * e).sum::<f64>()
+            bass_and_treble_of_noise(&samples[600..], &decoded[600..])
         });
-        (dark < flat + 0.05 || bright > flat - 0.05)
-            .then(|| format!("{} {effort:?}: {dark:.2} {flat:.2} {bright:.2}", codec.spec().id))
+        // Each direction clears the other end of the spectrum.
+        (dark.1 > flat.1 - 1.0 || bright.0 > flat.0 - 1.0)
+            .then(|| format!("{} {effort:?}: {dark:.1?} {flat:.1?} {bright:.1?}", codec.spec().id))
     }));
+}
+
+/// Their shares in dB, by a moving average of twelve samples and by its mirror image.
+fn bass_and_treble_of_noise(original: &[i16], decoded: &[i16]) -> (f64, f64) {
+    let noise: Vec<f64> =
+        original.iter().zip(decoded).map(|(&a, &b)| f64::from(a) - f64::from(b)).collect();
+    let power = |length: usize, sign: f64| -> f64 {
+        let mean = |run: &[f64]| run.iter().fold(0.0, |sum, x| sign * sum + x) / length as f64;
+        noise.windows(length).map(|run| mean(run).powi(2)).sum()
+    };
+    let share = |sign| 10.0 * (power(12, sign) / power(1, 1.0)).log10();
+    (share(1.0), share(-1.0))
 }
 
 #[test]

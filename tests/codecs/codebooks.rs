@@ -91,6 +91,40 @@ fn the_follower_learns_the_recent_input_repeatably() {
 }
 
 #[test]
+fn the_follower_lets_go_of_a_louder_sound_that_has_ended() {
+    let recent = sine(6000, 5.3, 1200.0);
+    let samples = [sine(30_000, 240.0, 24000.0), recent.clone()].concat();
+    let built_in = native_snr(&Format::new(codec("vadpcm"), 1), FILE, &recent);
+    let followed = snr_with("vadpcm", follow("vadpcm", &samples, 64).unwrap(), &recent);
+    assert!(followed > built_in + 10.0, "{built_in:.1} {followed:.1}");
+}
+
+#[test]
+fn a_following_codebook_is_cleaner_than_the_fixed_one() {
+    for id in ["vadpcm", "dsp"] {
+        let format = Format::new(codec(id), 1);
+        let gains = ["choir", "drums", "guitar", "tabla"].map(|name| {
+            let samples = &channel(&clip(name), 0, 2)[..40_000];
+            let (mut encoder, mut decoder) = (Encoder::new(&format, LIVE), Decoder::new(&format));
+            let (mut follower, mut decoded) = (CodebookFollower::new(format.codec), Vec::new());
+            for piece in samples.chunks(60) {
+                if let Some(codebook) = follower.take_update() {
+                    let tuning = Tuning { codebook, ..Tuning::native(&format) };
+                    encoder.retune(&tuning);
+                    decoder.retune(&tuning);
+                }
+                follower.feed(piece);
+                let mut bytes = Vec::new();
+                encoder.encode(piece, &mut bytes);
+                decoder.decode(&bytes, &mut decoded);
+            }
+            snr(samples, &decoded) - native_snr(&format, LIVE, samples)
+        });
+        assert!(gains.iter().sum::<f64>() / 4.0 > 0.7, "{id}: {gains:.2?}");
+    }
+}
+
+#[test]
 fn the_follower_has_nothing_to_say_about_silence_or_other_codecs() {
     assert_eq!(follow("vadpcm", &[0; 5000], 100), None);
     assert_eq!(follow("brr", &tones(), 100), None);

@@ -3,12 +3,29 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use crate::codec::format::StreamOption;
-use crate::codec::frame::{Choice, Frame, Poles, TwoPole, place_within};
+use crate::codec::frame::scales::{Scales, place_within};
+use crate::codec::frame::voices::{Limit, Rounding};
+use crate::codec::frame::{Choice, FrameCodec, Predictor};
 use crate::codec::ladder::Ladder;
-use crate::codec::rules::Rules;
-use crate::codec::{Codebook, Format, Tuning};
+use crate::codec::{Codebook, Format, NibbleOrder, Table, Tuning};
 
-pub(in crate::codec) struct Adx;
+pub(in crate::codec) const ADX: FrameCodec = FrameCodec {
+    samples: 32,
+    header_bytes: 2,
+    order: NibbleOrder::High,
+    scales: &FreeScale,
+    predictor: Predictor::TwoPole,
+    rounding: Rounding::down(12),
+    limit: Limit::SATURATE,
+    opens_unpredicted: false,
+    option: Some(StreamOption::Cutoff),
+    codebook: |format| Codebook::of_pairs(None, &[coefficients(format)]),
+    read: |header, _| Choice {
+        predictor: 0,
+        scale: usize::from(u16::from_be_bytes([header[0], header[1]])) & LARGEST_SCALE,
+    },
+    write: |header, choice| header.copy_from_slice(&(choice.scale as u16).to_be_bytes()),
+};
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const LADDER: Ladder = Ladder::spanning(1 << FRACTION, 32768 << FRACTION);
@@ -23,50 +40,22 @@ fn coefficients(format: &Format) -> [i16; 2] {
     [8192.0 * pole, -4096.0 * pole * pole].map(|exact| (exact as f32).round_ties_even() as i16)
 }
 
-impl Poles for Adx {
-    #[inline(always)]
-    fn predict(c1: i32, h1: i32, c2: i32, h2: i32) -> i32 {
-        c1.wrapping_mul(h1).wrapping_add(c2.wrapping_mul(h2)) >> 12
-    }
-}
+/// A scale is the step itself.
+struct FreeScale;
 
-impl Frame for Adx {
-    const SAMPLES: usize = 32;
-    const HEADER_BYTES: usize = 2;
-    const TRIAL_RATIOS: &[i64] = &[
-        58, 61, 64, 67, 70, 73, 77, 82, 55, 52, 48, 42, 90, 100, 120, 160, 50, 54, 57, 59, 60, 62,
-        63, 65, 66, 68, 69, 71, 72, 75, 79, 85,
-    ];
-    const OPTION: Option<StreamOption> = Some(StreamOption::Cutoff);
-
-    type Filter = TwoPole<Adx>;
-
-    fn tuning(format: &Format) -> Tuning {
-        let codebook = Codebook::of_pairs(None, &[coefficients(format)]);
-        Tuning { codebook, ..Tuning::with_steps(LADDER.native()) }
+impl Scales for FreeScale {
+    fn native(&self) -> Table {
+        LADDER.native()
     }
 
-    fn read(header: &[u8], _: &mut [i32]) -> Choice {
-        Choice {
-            predictor: 0,
-            scale: usize::from(u16::from_be_bytes([header[0], header[1]])) & LARGEST_SCALE,
-        }
+    fn step(&self, steps: &Table, scale: usize) -> i32 {
+        LADDER.map(steps, (scale as i32) << FRACTION)
     }
 
-    fn write(header: &mut [u8], choice: Choice) {
-        header.copy_from_slice(&(choice.scale as u16).to_be_bytes());
-    }
-
-    #[inline(always)]
-    fn step(rules: &Rules, scale: usize) -> i32 {
-        let step = (scale as i32) << FRACTION;
-        if rules.unbent { step } else { LADDER.map(&rules.tuning.steps, step) }
-    }
-
-    #[inline(always)]
-    fn scale_within(rules: &Rules, step: i32) -> usize {
-        let steps = &rules.tuning.steps;
-        let native = if rules.unbent {
+    fn within(&self, steps: &Table, step: i32) -> usize {
+        // Unless the steps are bent, this spares a search.
+        let unbent = LADDER.map(steps, step) == step;
+        let native = if unbent {
             step
         } else {
             // Between rungs, a step is taken to grow in proportion.
@@ -79,7 +68,14 @@ impl Frame for Adx {
         (((native + (1 << (FRACTION - 1))) >> FRACTION) as usize).clamp(1, LARGEST_SCALE)
     }
 
-    fn place(scale: usize) -> usize {
+    fn place(&self, scale: usize) -> usize {
         LADDER.index((scale as i32) << FRACTION)
+    }
+
+    fn trial_ratios(&self) -> &'static [i64] {
+        &[
+            58, 61, 64, 67, 70, 73, 77, 82, 55, 52, 48, 42, 90, 100, 120, 160, 50, 54, 57, 59, 60,
+            62, 63, 65, 66, 68, 69, 71, 72, 75, 79, 85,
+        ]
     }
 }

@@ -26,7 +26,7 @@ fn encode_beside(step: &Ima, channel: &mut Channel, target: i32, other: i32) -> 
     let excess = |code: u8| (step.decode(&mut { *channel }, code).abs() - room).max(0);
     let mut code = step.quantise(channel, target.clamp(-room, room));
     if excess(code) > 0 {
-        let [smaller, larger] = step.neighbours(channel, code);
+        let [smaller, larger, _] = step.alternatives(channel, code);
         code = [code, smaller, larger].into_iter().min_by_key(|&code| excess(code)).unwrap_or(code);
     }
     step.decode(channel, code);

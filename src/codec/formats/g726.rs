@@ -223,6 +223,15 @@ impl<'a> Expectation<'a> {
     }
 }
 
+/// The predictor carries a steep slope on past the corner of a clipped wave, where no code can
+/// hold it back from the decoder's wrap. So the last of the headroom is approached gradually.
+fn braked(target: i32, last: i32) -> i32 {
+    const KNEE: i32 = 24576;
+    const CEILING: i32 = 31000;
+    let limit = |last: i32| (last + (CEILING - last) / 4).max(KNEE);
+    target.clamp(-limit(-last), limit(last))
+}
+
 impl Scheme for G726 {
     fn shape(&self, format: &Format) -> Shape {
         Shape::bare(format, NibbleOrder::High)
@@ -262,7 +271,8 @@ impl Scheme for G726 {
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
         for (code, &sample) in piece.codes.iter_mut().zip(piece.samples) {
             let expectation = Expectation::new(rules, state);
-            let target = rules.target(sample, work.errors[0]);
+            let target =
+                braked(rules.target(sample, work.errors[0]), 4 * state.bands[0].signals[0]);
             *code = expectation.quantise(target);
             work.errors[0] = expectation.decode(state, *code) - target;
         }

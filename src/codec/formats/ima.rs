@@ -1,5 +1,7 @@
 //! The IMA ADPCM step, which Dialogic's and Yamaha's 12-bit codecs share.
 
+use std::hint::select_unpredictable;
+
 use super::with_sign;
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::Channel;
@@ -59,9 +61,9 @@ impl Form {
         let mut magnitude = 0;
         for halvings in 0..bits - 1 {
             let weight = step >> halvings;
-            let fits = (weight - 1 - distance) >> 31;
-            magnitude = 2 * magnitude - fits;
-            distance -= weight & fits;
+            let (rest, short) = (distance as u32).overflowing_sub(weight as u32);
+            magnitude = 2 * magnitude + i32::from(!short);
+            distance = select_unpredictable(short, distance, rest as i32);
         }
         magnitude
     }
@@ -89,12 +91,22 @@ impl Variant {
         }
     }
 
+    const fn step_count(&self) -> usize {
+        if self.twelve_bit { 49 } else { STEPS.len() }
+    }
+
+    /// In 16-bit samples.
+    const fn step(&self, index: usize) -> i32 {
+        if self.twelve_bit { STEPS[index + 8] << 4 } else { STEPS[index] }
+    }
+
+    /// The bits of a difference that the decoder keeps. Wide codes would gain nothing within 12.
+    const fn precision(&self, bits: u32) -> i32 {
+        if self.twelve_bit && bits <= 4 { !15 } else { !0 }
+    }
+
     pub fn tuning(&self, bits: u32) -> Tuning {
-        let steps = if self.twelve_bit {
-            Table::from_fn(49, |index| STEPS[index + 8] << (4 + FRACTION))
-        } else {
-            Table::from_fn(STEPS.len(), |index| STEPS[index] << FRACTION)
-        };
+        let steps = Table::from_fn(self.step_count(), |index| self.step(index) << FRACTION);
         let moves = match bits {
             1 => Table::from_slice(&[-3, 3]),
             2 => Table::from_slice(&[-1, 2]),
@@ -120,8 +132,7 @@ pub(super) struct Ima<'a> {
 
 impl<'a> Ima<'a> {
     pub fn new(variant: &Variant, rules: &'a Rules) -> Ima<'a> {
-        // Wider codes would gain nothing within 12 bits.
-        let precision = if variant.twelve_bit && rules.bits <= 4 { !15 } else { !0 };
+        let precision = variant.precision(rules.bits);
         Ima {
             rules,
             form: variant.form,
@@ -172,5 +183,100 @@ impl Step for Ima<'_> {
 
     fn wraps(&self) -> bool {
         self.rules.overflow(self.overflow) == Overflow::Wrap
+    }
+}
+
+/// Every step of a variant at four bits and its native tables, worked out at compile time.
+pub(super) struct Transitions {
+    pub variant: Variant,
+    /// By step index and code.
+    outcomes: [[Outcome; 16]; Table::CAPACITY],
+}
+
+#[derive(Clone, Copy)]
+struct Outcome {
+    difference: i32,
+    position: u16,
+    /// The step before the code, the same for all sixteen.
+    step: u16,
+}
+
+impl Transitions {
+    pub const fn of(variant: Variant) -> Transitions {
+        let mut outcomes = [[Outcome { difference: 0, position: 0, step: 1 }; 16]; Table::CAPACITY];
+        let mut at = 0;
+        while at < 16 * variant.step_count() {
+            let (index, code) = (at / 16, at % 16);
+            let step = variant.step(index);
+            let size = variant.form.difference(step, code as i32 % 8, 4) & variant.precision(4);
+            let next = index.saturating_add_signed(variant.four_bit_moves[code % 8] as isize);
+            let next = if next < variant.step_count() { next } else { variant.step_count() - 1 };
+            outcomes[index][code] = Outcome {
+                difference: with_sign(size, code >= 8),
+                position: (next << FRACTION) as u16,
+                step: step as u16,
+            };
+            at += 1;
+        }
+        Transitions { variant, outcomes }
+    }
+}
+
+/// The step as a look-up, for an unbent four-bit stream that saturates.
+pub(super) struct TabledIma<'a, const SHIFT_ADD: bool> {
+    rules: &'a Rules,
+    transitions: &'a Transitions,
+    form: Form,
+    range: Range,
+}
+
+impl<'a, const SHIFT_ADD: bool> TabledIma<'a, SHIFT_ADD> {
+    pub fn new(transitions: &'a Transitions, rules: &'a Rules) -> Option<Self> {
+        let Variant { form, overflow, .. } = transitions.variant;
+        let range =
+            Range { max: Range::FULL.max & transitions.variant.precision(4), ..Range::FULL };
+        let applies = rules.unbent && rules.bits == 4 && overflow == Overflow::Clamp;
+        (applies && SHIFT_ADD == (form == Form::ShiftAdd)).then_some(TabledIma {
+            rules,
+            transitions,
+            form,
+            range,
+        })
+    }
+
+    #[inline(always)]
+    fn outcome(&self, channel: &Channel, code: u8) -> &Outcome {
+        &self.transitions.outcomes[channel.position() % Table::CAPACITY][usize::from(code % 16)]
+    }
+}
+
+impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
+    fn rules(&self) -> &Rules {
+        self.rules
+    }
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        let outcome = self.outcome(channel, code);
+        channel.step = outcome.position.into();
+        let range = if SHIFT_ADD { Range::FULL } else { self.range };
+        channel.push(range.clamp(channel.h1 + outcome.difference))
+    }
+
+    #[inline(always)]
+    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+        let distance = target - channel.h1;
+        let form = if SHIFT_ADD { Form::ShiftAdd } else { self.form };
+        let magnitude = form.magnitude(self.outcome(channel, 0).step.into(), distance.abs(), 4);
+        (magnitude | distance >> 31 & 8) as u8
+    }
+
+    #[inline(always)]
+    fn bits(&self) -> u32 {
+        4
+    }
+
+    fn is_tabled(&self) -> bool {
+        true
     }
 }

@@ -1,6 +1,6 @@
 //! The streams that carry the IMA step.
 
-use super::ima::{Form, Ima, LAST_INDEX, Variant};
+use super::ima::{Form, Ima, LAST_INDEX, TabledIma, Transitions, Variant};
 use super::{read_s16le, write_s16le};
 use crate::codec::NibbleOrder::{self, High, Low};
 use crate::codec::format::StreamOption;
@@ -11,50 +11,54 @@ use crate::codec::step::{self, Lane, Step};
 use crate::codec::{Format, Overflow, Tuning};
 
 pub(in crate::codec) struct ImaStream {
-    variant: Variant,
+    transitions: &'static Transitions,
     /// `None` leaves it to the format, and low first by default.
     order: Option<NibbleOrder>,
     interleave: Interleave,
     header: Option<Header>,
 }
 
-const fn bare(variant: Variant, order: NibbleOrder) -> ImaStream {
-    ImaStream { variant, order: Some(order), interleave: Interleave::Codes, header: None }
+const fn bare(transitions: &'static Transitions, order: NibbleOrder) -> ImaStream {
+    ImaStream { transitions, order: Some(order), interleave: Interleave::Codes, header: None }
 }
 
-const SHIFT_ADD: Variant = Variant::of(Form::ShiftAdd);
-const MULTIPLY: Variant = Variant::of(Form::Multiply);
-const DIALOGIC: Variant = Variant { twelve_bit: true, ..MULTIPLY };
-
-pub(in crate::codec) const IMA: ImaStream = bare(SHIFT_ADD, High);
-pub(in crate::codec) const DVI: ImaStream = ImaStream { order: None, ..IMA };
-pub(in crate::codec) const IMA3: ImaStream =
-    bare(Variant { three_bit_moves: [-1, -1, 2, 4], ..SHIFT_ADD }, High);
-pub(in crate::codec) const VOX: ImaStream = bare(DIALOGIC, High);
+static SHIFT_ADD: Transitions = Transitions::of(Variant::of(Form::ShiftAdd));
+static MULTIPLY: Transitions = Transitions::of(Variant::of(Form::Multiply));
+static HALF_MULTIPLY: Transitions = Transitions::of(Variant::of(Form::HalfMultiply));
+static FLASH: Transitions =
+    Transitions::of(Variant { three_bit_moves: [-1, -1, 2, 4], ..SHIFT_ADD.variant });
+static DIALOGIC: Transitions = Transitions::of(Variant { twelve_bit: true, ..MULTIPLY.variant });
 /// The YM2610's accumulator has no saturation: it wraps at 12 bits.
-pub(in crate::codec) const YM2610A: ImaStream = bare(
-    Variant { overflow: Overflow::Wrap, four_bit_moves: [-1, -1, -1, -1, 2, 5, 7, 9], ..DIALOGIC },
-    High,
-);
+static YAMAHA: Transitions = Transitions::of(Variant {
+    overflow: Overflow::Wrap,
+    four_bit_moves: [-1, -1, -1, -1, 2, 5, 7, 9],
+    ..DIALOGIC.variant
+});
+
+pub(in crate::codec) const IMA: ImaStream = bare(&SHIFT_ADD, High);
+pub(in crate::codec) const DVI: ImaStream = ImaStream { order: None, ..IMA };
+pub(in crate::codec) const IMA3: ImaStream = bare(&FLASH, High);
+pub(in crate::codec) const VOX: ImaStream = bare(&DIALOGIC, High);
+pub(in crate::codec) const YM2610A: ImaStream = bare(&YAMAHA, High);
 pub(in crate::codec) const WESTWOOD: ImaStream =
-    ImaStream { interleave: Interleave::Groups(1), ..bare(MULTIPLY, Low) };
+    ImaStream { interleave: Interleave::Groups(1), ..bare(&MULTIPLY, Low) };
 pub(in crate::codec) const WAV: ImaStream = ImaStream {
     interleave: Interleave::Groups(4),
     header: Some(Header::Wav),
-    ..bare(SHIFT_ADD, Low)
+    ..bare(&SHIFT_ADD, Low)
 };
 pub(in crate::codec) const DK4: ImaStream =
-    ImaStream { header: Some(Header::Wav), ..bare(MULTIPLY, High) };
+    ImaStream { header: Some(Header::Wav), ..bare(&MULTIPLY, High) };
 pub(in crate::codec) const SMJPEG: ImaStream = ImaStream { header: Some(Header::Smjpeg), ..IMA };
 pub(in crate::codec) const QUICKTIME: ImaStream = ImaStream {
     interleave: Interleave::Packets,
     header: Some(Header::QuickTime),
-    ..bare(SHIFT_ADD, Low)
+    ..bare(&SHIFT_ADD, Low)
 };
 pub(in crate::codec) const FOUR_X: ImaStream = ImaStream {
     interleave: Interleave::Halves,
     header: Some(Header::FourX),
-    ..bare(Variant::of(Form::HalfMultiply), Low)
+    ..bare(&HALF_MULTIPLY, Low)
 };
 
 /// How a header holds each channel's value and step index.
@@ -135,6 +139,20 @@ impl Header {
     }
 }
 
+/// Runs `$body` with the fastest step that serves the rules.
+macro_rules! with_step {
+    ($transitions:expr, $rules:expr, |$step:ident| $body:expr) => {
+        if let Some($step) = TabledIma::<true>::new($transitions, $rules) {
+            $body
+        } else if let Some($step) = TabledIma::<false>::new($transitions, $rules) {
+            $body
+        } else {
+            let $step = Ima::new(&$transitions.variant, $rules);
+            $body
+        }
+    };
+}
+
 impl ImaStream {
     fn encode_with(&self, step: &impl Step, state: &mut State, work: &mut Workspace, piece: Piece) {
         let channels = step.rules().channels;
@@ -144,10 +162,10 @@ impl ImaStream {
             for (index, running) in state.channels[..channels].iter_mut().enumerate() {
                 let exact = header == Header::Wav || work.at_start;
                 let value = if exact { piece.samples[index].into() } else { running.h1 };
-                let choices = (0..=LAST_INDEX).map(|index| header.load(running, value, index));
-                let usual = header.load(running, value, running.position());
+                let choice = |index: usize| header.load(running, value, index);
+                let usual = choice(running.position());
                 let chosen =
-                    step::open_block(step, work, Lane { samples, index, channels }, usual, choices);
+                    step::open_block(step, work, Lane { samples, index, channels }, usual, &choice);
                 header.write(piece.header, index, &chosen);
                 *running = chosen;
             }
@@ -170,7 +188,7 @@ impl Scheme for ImaStream {
     }
 
     fn tuning(&self, format: &Format) -> Tuning {
-        self.variant.tuning(format.code_bits().into())
+        self.transitions.variant.tuning(format.code_bits().into())
     }
 
     fn option(&self) -> Option<StreamOption> {
@@ -195,10 +213,15 @@ impl Scheme for ImaStream {
                 *sample = channel.h1 as i16;
             }
         }
-        step::decode(&Ima::new(&self.variant, rules), &mut state.channels, codes, rest);
+        with_step!(self.transitions, rules, |ima| step::decode(
+            &ima,
+            &mut state.channels,
+            codes,
+            rest
+        ));
     }
 
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        self.encode_with(&Ima::new(&self.variant, rules), state, work, piece);
+        with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, work, piece));
     }
 }

@@ -5,9 +5,10 @@ use crate::codec::codebook::CodebookKind;
 use crate::codec::correlation::Covariance;
 use crate::codec::framing::{Blocks, Shape};
 use crate::codec::ladder::{self, Ladder};
-use crate::codec::rules::Rules;
+use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
 use crate::codec::step::{self, Lane, Step, UNITY};
+use crate::codec::trellis::Searchable;
 use crate::codec::{Adaptation, Codebook, Effort, Format, Lookahead, NibbleOrder, Table, Tuning};
 
 pub(in crate::codec) struct Ms;
@@ -26,7 +27,7 @@ const PREDICTORS: [[i16; 2]; 7] =
 ///
 /// Codes of other widths than four stand for the middles of their intervals, so that one bit is a
 /// sign and not a choice between 0 and -1.
-struct Delta<'a, const UNBENT: bool>(&'a Rules);
+struct Delta<'a>(&'a Rules);
 
 #[inline(always)]
 fn prediction(channel: &Channel) -> i32 {
@@ -34,7 +35,16 @@ fn prediction(channel: &Channel) -> i32 {
     (c1 * channel.h1).wrapping_add(c2 * channel.h2) >> 8
 }
 
-impl<const UNBENT: bool> Delta<'_, UNBENT> {
+/// For codes in two's complement.
+#[inline]
+fn alternatives(code: u8, sign_bit: u8) -> [u8; 3] {
+    let (rank, highest) = (code ^ sign_bit, sign_bit | (sign_bit - 1));
+    let outermost = highest * u8::from(rank >= sign_bit);
+    let [lower, higher] = [rank.saturating_sub(1), rank + u8::from(rank < highest)];
+    [lower ^ sign_bit, higher ^ sign_bit, outermost ^ sign_bit]
+}
+
+impl Delta<'_> {
     /// The prediction, and the distance between two levels with fraction bits.
     #[inline(always)]
     fn expect(&self, channel: &Channel) -> (i32, i64) {
@@ -45,7 +55,7 @@ impl<const UNBENT: bool> Delta<'_, UNBENT> {
     }
 }
 
-impl<const UNBENT: bool> Step for Delta<'_, UNBENT> {
+impl Step for Delta<'_> {
     fn rules(&self) -> &Rules {
         self.0
     }
@@ -77,9 +87,98 @@ impl<const UNBENT: bool> Step for Delta<'_, UNBENT> {
     }
 
     #[inline(always)]
-    fn neighbours(&self, _: &Channel, code: u8) -> [u8; 2] {
-        let (level, half) = (self.0.signed(code), i32::from(self.0.sign_bit()));
-        [(level - 1).max(-half), (level + 1).min(half - 1)].map(|level| self.0.unsigned(level))
+    fn alternatives(&self, _: &Channel, code: u8) -> [u8; 3] {
+        alternatives(code, self.0.sign_bit())
+    }
+
+    #[inline(always)]
+    fn rung(&self, channel: &Channel) -> i32 {
+        ladder::rung(channel.step)
+    }
+}
+
+/// `Delta` for an unbent stream.
+struct NativeDelta<'a>(&'a Rules);
+
+/// By nibble.
+const ADAPTATION: [i32; 16] = {
+    let mut table = [0; 16];
+    let mut nibble = 0;
+    while nibble < 16 {
+        table[nibble] = MULTIPLIERS[if nibble <= 8 { nibble } else { 16 - nibble }];
+        nibble += 1;
+    }
+    table
+};
+
+/// 2^32 over each of the usual deltas, rounded up, which spares a division.
+static RECIPROCALS: [u32; 4096] = {
+    let mut table = [0; 4096];
+    let mut delta = 2;
+    while delta < table.len() {
+        table[delta] = (1_u64 << 32).div_ceil(delta as u64) as u32;
+        delta += 1;
+    }
+    table
+};
+
+impl NativeDelta<'_> {
+    #[inline(always)]
+    fn level(channel: &Channel, distance: i32) -> i32 {
+        let reciprocal = match RECIPROCALS.get(channel.step as usize) {
+            Some(&reciprocal) => reciprocal,
+            None => {
+                std::hint::cold_path();
+                u32::MAX / channel.step as u32
+            }
+        };
+        let level = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
+        level.clamp(-8, 7)
+    }
+
+    #[inline(always)]
+    fn advance(channel: &mut Channel, prediction: i32, level: i32) -> i32 {
+        let value = prediction + level * channel.step;
+        let delta = (ADAPTATION[level as usize % 16] * channel.step) >> 8;
+        channel.step = delta.max(SMALLEST_DELTA);
+        if delta > LARGEST_DELTA {
+            std::hint::cold_path();
+            channel.step = LARGEST_DELTA;
+        }
+        channel.push(Range::FULL.clamp(value))
+    }
+}
+
+impl Step for NativeDelta<'_> {
+    fn rules(&self) -> &Rules {
+        self.0
+    }
+
+    #[inline(always)]
+    fn bits(&self) -> u32 {
+        4
+    }
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        Self::advance(channel, prediction(channel), i32::from((code << 4) as i8) >> 4)
+    }
+
+    #[inline(always)]
+    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+        Self::level(channel, target - prediction(channel)) as u8 % 16
+    }
+
+    #[inline(always)]
+    fn encode(&self, channel: &mut Channel, target: i32) -> (u8, i32) {
+        let prediction = prediction(channel);
+        let level = Self::level(channel, target - prediction);
+        (level as u8 % 16, Self::advance(channel, prediction, level))
+    }
+
+    #[inline(always)]
+    fn alternatives(&self, _: &Channel, code: u8) -> [u8; 3] {
+        alternatives(code, 8)
     }
 
     #[inline(always)]
@@ -103,7 +202,7 @@ fn likeliest_predictor(rules: &Rules, signal: &Covariance) -> usize {
 }
 
 fn write_header(
-    step: &impl Step,
+    step: &dyn Searchable,
     state: &mut State,
     work: &mut Workspace,
     header: &mut [u8],
@@ -126,14 +225,13 @@ fn write_header(
             }
             (Lookahead::Unlimited, _) => (0..codebook.predictors())
                 .min_by_key(|&predictor| {
-                    step::trial(step, opening(predictor, running.step), lane.iter())
+                    step::trial(step, opening(predictor, running.step), lane, usize::MAX)
                 })
                 .unwrap_or(0),
             _ => likeliest_predictor(rules, &work.recent[index].take()),
         };
-        let deltas = (0..rules.tuning.steps.len()).map(|rung| LADDER.step_at(rung) >> FRACTION);
-        let choices = deltas.map(|delta| opening(predictor, delta));
-        *running = step::open_block(step, work, lane, opening(predictor, running.step), choices);
+        let choice = |rung: usize| opening(predictor, LADDER.step_at(rung) >> FRACTION);
+        *running = step::open_block(step, work, lane, opening(predictor, running.step), &choice);
 
         header[index] = predictor as u8;
         for (field, value) in [running.step, running.h1, running.h2].into_iter().enumerate() {
@@ -177,7 +275,7 @@ impl Scheme for Ms {
         Tuning {
             moves,
             adaptation: Adaptation::Multiply { unity: UNITY },
-            codebook: Codebook::of_pairs(self.codebook(), &PREDICTORS),
+            codebook: Codebook::of_pairs(Some(CodebookKind::Microsoft), &PREDICTORS),
             ..Tuning::with_steps(LADDER.native())
         }
     }
@@ -187,10 +285,6 @@ impl Scheme for Ms {
             own: PREDICTORS[0].map(i32::from),
             ..Channel::reloaded(0, SMALLEST_DELTA)
         })
-    }
-
-    fn codebook(&self) -> Option<CodebookKind> {
-        Some(CodebookKind::Microsoft)
     }
 
     fn decode(
@@ -212,11 +306,19 @@ impl Scheme for Ms {
                 (first[index], first[channels + index]) = (h2 as i16, h1 as i16);
             }
         }
-        step::decode(&Delta::<false>(rules), &mut state.channels, codes, rest);
+        if rules.unbent {
+            step::decode(&NativeDelta(rules), &mut state.channels, codes, rest);
+        } else {
+            step::decode(&Delta(rules), &mut state.channels, codes, rest);
+        }
     }
 
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        encode(&Delta::<false>(rules), state, work, piece);
+        if rules.unbent {
+            encode(&NativeDelta(rules), state, work, piece);
+        } else {
+            encode(&Delta(rules), state, work, piece);
+        }
     }
 
     fn step_index(&self, state: &State) -> usize {

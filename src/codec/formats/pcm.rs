@@ -129,10 +129,10 @@ impl Scheme for Pcm {
         let Piece { samples, codes, .. } = piece;
         let width = rules.bits as usize / 8;
         if width < 2 {
-            return step::encode(
+            return step::encode_greedily(
                 &Narrow { rules, sign: self.sign },
                 &mut state.channels,
-                work,
+                &mut work.errors,
                 samples,
                 codes,
             );

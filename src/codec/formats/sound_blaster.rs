@@ -50,7 +50,7 @@ impl Step for Creative<'_> {
             (_, 2) => (magnitude, 3 * magnitude),
             _ => (magnitude, magnitude),
         };
-        let step = rules.tuning.steps.at(channel.position());
+        let step = rules.tuning.steps.between(channel.step);
         let difference = ((i64::from(steps) * i64::from(step)) >> FRACTION) as i32;
         let value = rules.predict(channel.h1, channel.h1, channel.h2)
             + with_sign(difference, code & sign != 0);
@@ -65,14 +65,15 @@ impl Step for Creative<'_> {
     fn quantise(&self, channel: &Channel, target: i32) -> u8 {
         let sign = self.sign_bit(channel);
         let distance = RANGE.clamp(target) - self.rules.predict(channel.h1, channel.h1, channel.h2);
-        let step = self.rules.tuning.steps.at(channel.position()).max(1) as u32;
-        let steps = ((distance.unsigned_abs().min(1 << 20) << FRACTION) + step / 2) / step;
+        let step = self.rules.tuning.steps.between(channel.step).max(1) as u32;
+        // A tie goes to the smaller code, or silence would swing about zero for ever.
+        let steps = ((distance.unsigned_abs().min(1 << 20) << FRACTION) + (step - 1) / 2) / step;
         steps.min(u32::from(sign - 1)) as u8 | if distance < 0 { sign } else { 0 }
     }
 
     #[inline(always)]
-    fn neighbours(&self, channel: &Channel, code: u8) -> [u8; 2] {
-        step::sign_magnitude_neighbours(code, self.sign_bit(channel))
+    fn alternatives(&self, channel: &Channel, code: u8) -> [u8; 3] {
+        step::sign_magnitude_alternatives(code, self.sign_bit(channel))
     }
 
     /// Four steps leave room for several survivors at each, told apart by their values.

@@ -2,17 +2,39 @@
 //! it and its own residuals, made for the console's vector unit.
 
 use crate::codec::codebook::{CodebookKind, VECTOR};
-use crate::codec::frame::{Choice, Filter, Frame, lanes};
+use crate::codec::frame::scales::Octaves;
+use crate::codec::frame::voices::{Filter, Limit, Rounding, lanes};
+use crate::codec::frame::{Choice, FrameCodec, Predictor};
 use crate::codec::scheme::State;
-use crate::codec::{Codebook, Format, Table, Tuning};
+use crate::codec::{Codebook, NibbleOrder};
 
-pub(in crate::codec) struct Vadpcm;
+const FRACTION: u32 = 11;
+
+pub(in crate::codec) const VADPCM: FrameCodec = FrameCodec {
+    samples: 2 * VECTOR,
+    header_bytes: 1,
+    order: NibbleOrder::High,
+    scales: &Octaves { count: 16, written: 0..13 },
+    predictor: Predictor::Vectors,
+    rounding: Rounding::down(FRACTION),
+    limit: Limit::SATURATE,
+    opens_unpredicted: false,
+    option: None,
+    codebook: |_| Codebook::general(CodebookKind::Vadpcm),
+    read: |header, _| Choice {
+        predictor: usize::from(header[0] & 15),
+        scale: usize::from(header[0] >> 4),
+    },
+    write: |header, choice| header[0] = (choice.scale << 4 | choice.predictor) as u8,
+};
+
+pub(in crate::codec) struct Vectors;
 
 /// Where the memory has the values of the present half, and the sums for those still to come.
 const VALUES: usize = 2;
 const SUMS: usize = VALUES + VECTOR;
 
-pub(in crate::codec) struct Vectors<const N: usize> {
+pub(in crate::codec) struct Taps<const N: usize> {
     order: usize,
     /// That of the newest value first.
     by_age: [[[i32; N]; VECTOR]; VECTOR],
@@ -29,12 +51,11 @@ fn multiply_add<const N: usize>(
     }
 }
 
-impl Filter for Vadpcm {
-    type Taps<const N: usize> = Vectors<N>;
+impl Filter for Vectors {
+    type Taps<const N: usize> = Taps<N>;
     type Memory<const N: usize> = [[i32; N]; SUMS + VECTOR];
 
-    #[inline(always)]
-    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> Vectors<N> {
+    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> Taps<N> {
         let order = codebook.order();
         let mut by_age = [[[0; N]; VECTOR]; VECTOR];
         for (age, taps) in by_age[..order].iter_mut().enumerate() {
@@ -46,7 +67,7 @@ impl Filter for Vadpcm {
                 }
             }
         }
-        Vectors { order, by_age }
+        Taps { order, by_age }
     }
 
     #[inline(always)]
@@ -64,9 +85,10 @@ impl Filter for Vadpcm {
 
     #[inline(always)]
     fn predict<const N: usize>(
-        taps: &Vectors<N>,
+        taps: &Taps<N>,
         memory: &mut Self::Memory<N>,
         at: usize,
+        rounding: &Rounding,
     ) -> [i32; N] {
         let (past, sums) = memory.split_at_mut(SUMS);
         if at.is_multiple_of(VECTOR) {
@@ -75,12 +97,18 @@ impl Filter for Vadpcm {
                 multiply_add(sums, vector, values);
             }
         }
-        lanes(|lane| sums[at % VECTOR][lane] >> 11)
+        lanes(|lane| rounding.divide(sums[at % VECTOR][lane], 0))
+    }
+
+    /// The whole sum wraps at 32 bits before its fraction bits go.
+    #[inline(always)]
+    fn accumulated(sum: i32) -> i32 {
+        sum << FRACTION >> FRACTION
     }
 
     #[inline(always)]
     fn absorb<const N: usize>(
-        taps: &Vectors<N>,
+        taps: &Taps<N>,
         memory: &mut Self::Memory<N>,
         at: usize,
         residuals: [i32; N],
@@ -88,32 +116,5 @@ impl Filter for Vadpcm {
     ) {
         memory[VALUES + at % VECTOR] = values;
         multiply_add(&mut memory[SUMS + at % VECTOR + 1..], &taps.by_age[0], residuals);
-    }
-}
-
-impl Frame for Vadpcm {
-    const SAMPLES: usize = 2 * VECTOR;
-    const HEADER_BYTES: usize = 1;
-    const CODEBOOK: Option<CodebookKind> = Some(CodebookKind::Vadpcm);
-
-    type Filter = Vadpcm;
-
-    fn tuning(_: &Format) -> Tuning {
-        let steps = Table::from_fn(16, |shift| 1 << Tuning::FRACTION_BITS << shift);
-        Tuning { codebook: Codebook::general(CodebookKind::Vadpcm), ..Tuning::with_steps(steps) }
-    }
-
-    fn read(header: &[u8], _: &mut [i32]) -> Choice {
-        Choice { predictor: usize::from(header[0] & 15), scale: usize::from(header[0] >> 4) }
-    }
-
-    fn write(header: &mut [u8], choice: Choice) {
-        header[0] = (choice.scale << 4 | choice.predictor) as u8;
-    }
-
-    /// The whole sum wraps at 32 bits before its 11 fraction bits go.
-    #[inline(always)]
-    fn keep(value: i32) -> i32 {
-        (value << 11 >> 11).clamp(-32768, 32767)
     }
 }

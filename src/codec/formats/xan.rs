@@ -69,8 +69,8 @@ impl Step for Shifter<'_> {
         options.into_iter().min().map_or(0, |(.., code)| code)
     }
 
-    fn neighbours(&self, _: &Channel, code: u8) -> [u8; 2] {
-        [-4, 4].map(|change| self.0.unsigned(i32::from(code) + change))
+    fn alternatives(&self, _: &Channel, code: u8) -> [u8; 3] {
+        [-4, 4, 0].map(|change| self.0.unsigned(i32::from(code) + change))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::with_sign;
 use crate::codec::framing::Shape;
 use crate::codec::ladder::{self, Ladder};
-use crate::codec::rules::Rules;
+use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
 use crate::codec::step::{self, Step, UNITY};
 use crate::codec::{Adaptation, Format, NibbleOrder, Tuning};
@@ -20,11 +20,6 @@ const MULTIPLIERS: [i32; 8] = [228, 228, 228, 228, 308, 408, 512, 612];
 struct DeltaT<'a, const UNBENT: bool>(&'a Rules);
 
 impl<const UNBENT: bool> DeltaT<'_, UNBENT> {
-    #[inline(always)]
-    fn bits(&self) -> u32 {
-        if UNBENT { 4 } else { self.0.bits }
-    }
-
     /// The prediction and the step.
     #[inline(always)]
     fn expect(&self, channel: &Channel) -> (i32, i32) {
@@ -42,6 +37,11 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
     }
 
     #[inline(always)]
+    fn bits(&self) -> u32 {
+        if UNBENT { 4 } else { self.0.bits }
+    }
+
+    #[inline(always)]
     fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
         let bits = self.bits();
         let (prediction, step) = self.expect(channel);
@@ -51,7 +51,7 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
         let size = if bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let step = (i64::from(channel.step) * i64::from(self.0.tuning.moves.at(size.into()))) >> 16;
         channel.step = (step as i32).clamp(SMALLEST_STEP, LARGEST_STEP);
-        channel.push(if UNBENT { value.clamp(-32768, 32767) } else { self.0.saturate(value) })
+        channel.push(if UNBENT { Range::FULL.clamp(value) } else { self.0.saturate(value) })
     }
 
     #[inline(always)]
