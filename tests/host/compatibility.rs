@@ -11,7 +11,7 @@ use crate::*;
 
 #[test]
 fn hosts_find_the_plugin_under_its_first_ids() {
-    assert_eq!(clap_plugin("").id, "deltabend.deltabend");
+    assert_eq!(clap_plugin().id, "deltabend.deltabend");
     let mut class_id = vst3::Module::load(&library()).unwrap().class_id;
     if cfg!(windows) {
         // The same id, as a GUID whose first three fields are little-endian.
@@ -24,7 +24,7 @@ fn hosts_find_the_plugin_under_its_first_ids() {
 /// or five places along a range.
 #[test]
 fn automation_means_what_it_meant() {
-    let mut plugin = clap_plugin("");
+    let mut plugin = clap_plugin();
     let params = plugin.params().unwrap();
     assert_eq!(params.len(), Control::COUNT);
     let mut lines = Vec::new();
@@ -51,23 +51,23 @@ fn automation_means_what_it_meant() {
 
 #[test]
 fn a_song_of_version_1_keeps_every_value() {
-    let mut plugin = clap_plugin(BUSY);
-    plugin.load_state(&saved_song()).unwrap();
-    let parse = |state: &[u8]| serde_json::from_slice::<Value>(&state[8..]).unwrap();
-    let (old, new) = (parse(&saved_song()), parse(&plugin.save_state().unwrap()));
-    for (id, value) in old["params"].as_object().unwrap() {
-        assert_eq!(&new["params"][id], value, "{id}");
-    }
-    for key in ["drawn", "file", "preset", "view"] {
-        let field =
-            |state: &Value| state["fields"][key].as_str().unwrap().parse::<Value>().unwrap();
-        assert_eq!(field(&new), field(&old), "{key}");
+    let old: Value = serde_json::from_slice(&saved_song()).unwrap();
+    for format in Format::both() {
+        let new = saved(&mut format.reopened());
+        for (id, value) in old["params"].as_object().unwrap() {
+            assert_eq!(&new["params"][id], value, "{id}");
+        }
+        for key in ["drawn", "file", "preset", "view"] {
+            let field =
+                |state: &Value| state["fields"][key].as_str().unwrap().parse::<Value>().unwrap();
+            assert_eq!(field(&new), field(&old), "{key}");
+        }
     }
 }
 
 #[test]
 fn a_generic_view_and_a_controller_reach_every_parameter() {
-    let mut plugin = clap_plugin("");
+    let mut plugin = clap_plugin();
     let params = plugin.params().unwrap();
     let groups: Vec<_> =
         params.chunk_by(|a, b| a.group == b.group).map(|run| &run[0].group).collect();

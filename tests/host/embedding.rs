@@ -9,56 +9,6 @@ use x11rb::rust_connection::RustConnection;
 
 use crate::*;
 
-trait Track {
-    fn start() -> Self;
-    fn open(&mut self, parent: u32) -> (u32, u32);
-    fn close(&mut self);
-    /// A buffer of sound, and a turn of the main thread.
-    fn run(&mut self);
-}
-
-impl Track for (clap::Audio, clap::Plugin) {
-    fn start() -> Self {
-        let mut plugin = clap_plugin("");
-        (plugin.activate(RATE, 2).unwrap(), plugin)
-    }
-
-    fn open(&mut self, parent: u32) -> (u32, u32) {
-        self.1.open_editor(parent).unwrap()
-    }
-
-    fn close(&mut self) {
-        self.1.close_editor().unwrap();
-    }
-
-    fn run(&mut self) {
-        self.0.play(&sine(441.0, RATE, 1000), &[500]).unwrap();
-        self.1.idle();
-    }
-}
-
-impl Track for vst3::Plugin {
-    fn start() -> Self {
-        let plugin = vst3_plugin();
-        plugin.activate(RATE).unwrap();
-        plugin
-    }
-
-    fn open(&mut self, parent: u32) -> (u32, u32) {
-        self.open_editor(parent).unwrap()
-    }
-
-    fn close(&mut self) {
-        self.close_editor().unwrap();
-    }
-
-    fn run(&mut self) {
-        let [mut left, mut right] = sine(441.0, RATE, 1000).try_into().unwrap();
-        self.process(&mut left, &mut right).unwrap();
-        self.idle();
-    }
-}
-
 /// Two host windows, side by side.
 struct Desktop {
     server: RustConnection,
@@ -91,34 +41,37 @@ impl Desktop {
     }
 
     #[track_caller]
-    fn run_until(&self, tracks: &mut [impl Track], expected: [bool; 2]) {
+    fn run_until(&self, tracks: &mut [Track], expected: [bool; 2]) {
         let start = Instant::now();
         while self.windows.map(|window| self.shows_an_editor(window)) != expected {
             assert!(start.elapsed() < Duration::from_secs(60), "the editors are not {expected:?}");
-            tracks.iter_mut().for_each(Track::run);
+            for track in tracks.iter_mut() {
+                track.play(&sine(441.0, RATE, 1000), &[500]).unwrap();
+                track.idle();
+            }
             std::thread::sleep(Duration::from_millis(50));
         }
     }
 }
 
-fn two_editors_open_close_and_reopen<T: Track>() {
+fn two_editors_open_close_and_reopen(format: Format) {
     let desktop = Desktop::new();
-    let mut tracks = vec![T::start(), T::start()];
-    for _ in 0..2 {
+    let mut tracks = vec![format.running(""), format.running("")];
+    let open_both = |tracks: &mut [Track]| {
         for (track, window) in tracks.iter_mut().zip(desktop.windows) {
-            let (width, height) = track.open(window);
+            let (width, height) = track.open_editor(window).unwrap();
             assert!(width >= 600 && height >= 400, "{width} by {height}");
         }
-        desktop.run_until(&mut tracks, [true, true]);
-        tracks[0].close();
+        desktop.run_until(tracks, [true, true]);
+    };
+    for _ in 0..2 {
+        open_both(&mut tracks);
+        tracks[0].close_editor().unwrap();
         desktop.run_until(&mut tracks, [false, true]);
-        tracks[1].close();
+        tracks[1].close_editor().unwrap();
         desktop.run_until(&mut tracks, [false, false]);
     }
-    for (track, window) in tracks.iter_mut().zip(desktop.windows) {
-        track.open(window);
-    }
-    desktop.run_until(&mut tracks, [true, true]);
+    open_both(&mut tracks);
     // Each instance goes with its editor still open.
     tracks.pop();
     desktop.run_until(&mut tracks, [true, false]);
@@ -129,11 +82,11 @@ fn two_editors_open_close_and_reopen<T: Track>() {
 #[test]
 #[ignore = "needs an X server"]
 fn two_editors_open_close_and_reopen_in_a_clap_host() {
-    two_editors_open_close_and_reopen::<(clap::Audio, clap::Plugin)>();
+    two_editors_open_close_and_reopen(Format::Clap);
 }
 
 #[test]
 #[ignore = "needs an X server"]
 fn two_editors_open_close_and_reopen_in_a_vst3_host() {
-    two_editors_open_close_and_reopen::<vst3::Plugin>();
+    two_editors_open_close_and_reopen(Format::Vst3);
 }

@@ -1,81 +1,84 @@
 //! What hosts do to an instance.
 
-use crate::signal::RATE;
 use crate::*;
 
 #[test]
 fn changes_of_rate_channels_and_render_mode_leave_state_and_sound_alone() {
-    let (drums, mut plugin) = (drums(), clap_plugin(""));
-    plugin.load_state(&saved_song()).unwrap();
-    let (state, expected) = (plugin.save_state().unwrap(), bounce(&mut plugin, &drums));
-    let mono = bounce(&mut plugin, &drums[..1]);
-    bounce_at(&mut plugin, 96_000.0, &drums, &[64]);
-    plugin.render_offline().unwrap();
-    assert_same(&bounce(&mut plugin, &drums), &expected, "stereo again");
-    assert_same(&bounce(&mut plugin, &drums[..1]), &mono, "mono again");
-    assert_eq!(plugin.save_state().unwrap(), state);
+    let drums = drums();
+    for format in Format::both() {
+        let mut track = format.reopened();
+        let (state, stereo) = (saved(&mut track), bounce(&mut track, &drums));
+        let mono = bounce(&mut track, &drums[..1]);
+        bounce_with(&mut track, Setup { sample_rate: 96_000.0, ..STEREO }, &drums, &[64]);
+        let offline = bounce_with(&mut track, Setup { offline: true, ..STEREO }, &drums, &[4096]);
+        assert_same(&offline, &stereo, "stereo again, offline");
+        assert_same(&bounce(&mut track, &drums[..1]), &mono, "mono again");
+        assert_eq!(saved(&mut track), state);
+    }
 }
 
 #[test]
 fn a_reset_gives_the_same_pass_again() {
-    let mut plugin = clap_plugin(BUSY);
-    let mut audio = plugin.activate(RATE, 2).unwrap();
-    let start = audio.song;
-    let first = audio.play(&drums(), &[256]).unwrap();
-    audio.reset();
-    audio.song = start;
-    assert_same(&audio.play(&drums(), &[256]).unwrap(), &first, "the second pass");
+    for format in Format::both() {
+        let mut track = format.running(BUSY);
+        let first = track.play(&drums(), &[256]).unwrap();
+        assert_same(&second_pass(&mut track), &first, "the second pass");
+    }
+}
+
+fn second_pass(track: &mut Track) -> Sound {
+    track.reset().unwrap();
+    track.set_song(Some(Song::START)).unwrap();
+    track.play(&drums(), &[256]).unwrap()
 }
 
 #[test]
 fn two_instances_do_not_hear_each_other() {
-    let mut plugins = [BUSY, "codec=brr bits=2"].map(clap_plugin);
-    let alone = plugins.each_mut().map(|plugin| {
-        let mut audio = plugin.activate(RATE, 2).unwrap();
-        let output = audio.play(&drums(), &[490]).unwrap();
-        plugin.deactivate(audio);
-        output
-    });
-    let mut tracks = plugins.each_mut().map(|plugin| (plugin.activate(RATE, 2).unwrap(), drums()));
-    for start in (0..22_050).step_by(490) {
-        for (audio, sound) in &mut tracks {
-            audio.process(sound, start..start + 490).unwrap();
+    let settings = [BUSY, "codec=brr bits=2"];
+    for format in Format::both() {
+        let alone = settings.map(|set| format.running(set).play(&drums(), &[490]).unwrap());
+        let mut tracks = settings.map(|set| (format.running(set), drums()));
+        for start in (0..22_050).step_by(490) {
+            for (track, sound) in &mut tracks {
+                track.process(sound, start..start + 490).unwrap();
+            }
         }
-    }
-    for ((_, together), alone) in tracks.iter().zip(alone) {
-        assert_same(together, &alone, "beside another instance");
+        for ((_, together), alone) in tracks.iter().zip(alone) {
+            assert_same(together, &alone, "beside another instance");
+        }
     }
 }
 
 /// A failure ends the process, in the framework's worker thread or as the last instance closes.
 #[test]
 fn vst3_instances_can_close_straight_after_automation() {
-    let survivor = vst3_plugin();
+    use test_host::Track;
+    let module = vst3::Module::load(&library()).unwrap();
+    let mut survivor = module.instantiate().unwrap();
     for _ in 0..20 {
-        let plugin = vst3_plugin();
-        plugin.activate(RATE).unwrap();
-        (0..4).for_each(|_| plugin.wiggle("mix", 250));
+        let mut track = module.instantiate().unwrap();
+        track.activate(STEREO).unwrap();
+        (0..4).for_each(|_| track.wiggle("mix", 250));
     }
     survivor.wiggle("mix", 1);
-    assert_eq!(survivor.text("mix").unwrap(), "0");
+    assert_eq!(survivor.text("mix").unwrap(), "0 %");
 }
 
-/// Only a debug build of the tests' own library has the trigger.
+/// Only the debug library that is built for the tests has the trigger.
 #[cfg(debug_assertions)]
 #[test]
 fn a_panic_in_the_engine_passes_the_dry_signal_until_a_reset() {
-    let mut plugin = clap::Plugin::new(&linked_entry()).unwrap();
-    let mut audio = plugin.activate(RATE, 2).unwrap();
-    let (latency, start) = (plugin.latency().unwrap(), audio.song);
-    let healthy = audio.play(&drums(), &[500]).unwrap();
-
     let mut input = drums();
     input[0][5000] = f32::MIN;
-    let output = audio.play(&input, &[500]).unwrap();
-    for (output, input) in output.iter().zip(&input) {
-        assert!(output[5000..] == input[5000 - latency..input.len() - latency]);
+    for format in Format::both() {
+        let mut track = format.load(&built_library());
+        track.activate(STEREO).unwrap();
+        let latency = track.latency().unwrap();
+        let healthy = track.play(&drums(), &[500]).unwrap();
+        let output = track.play(&input, &[500]).unwrap();
+        for (output, input) in output.iter().zip(&input) {
+            assert!(output[5000..] == input[5000 - latency..input.len() - latency]);
+        }
+        assert_same(&second_pass(&mut track), &healthy, "after the reset");
     }
-    audio.reset();
-    audio.song = start;
-    assert_same(&audio.play(&drums(), &[500]).unwrap(), &healthy, "after the reset");
 }

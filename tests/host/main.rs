@@ -14,46 +14,85 @@ mod stress;
 mod timing;
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use signal::{RATE, Sound};
-use test_host::{clap, vst3};
+use test_host::{Setup, Song, clap, vst3};
+
+type Track = Box<dyn test_host::Track>;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+const STEREO: Setup = Setup { sample_rate: RATE, channels: 2, offline: false };
 
 /// Settings that use chance, the tempo and modulation.
 const BUSY: &str = "codec=ms rate=9000.5 errors=40 loss=20 slice_sync=1/32 seed=7 table_scale=-0.5 \
     mod1_source=lfo1 mod1_dest=rate mod1_depth=10 lfo1_sync=1/8";
 
+#[derive(Clone, Copy, Debug)]
+enum Format {
+    Clap,
+    Vst3,
+}
+
+impl Format {
+    /// Names each as its turn comes, for the output of a test that fails.
+    fn both() -> impl Iterator<Item = Format> {
+        [Format::Clap, Format::Vst3].into_iter().inspect(|format| println!("in {format:?}"))
+    }
+
+    fn load(self, library: &Path) -> Track {
+        match self {
+            Format::Clap => Box::new(clap::ClapTrack::new(clap::Plugin::load(library).unwrap())),
+            Format::Vst3 => Box::new(vst3::Module::load(library).unwrap().instantiate().unwrap()),
+        }
+    }
+
+    fn track(self, settings: &str) -> Track {
+        let mut track = self.load(&library());
+        track.set(settings).unwrap();
+        track
+    }
+
+    fn running(self, settings: &str) -> Track {
+        let mut track = self.track(settings);
+        track.activate(STEREO).unwrap();
+        track
+    }
+
+    /// With the drawn tables and the file of `saved_song`.
+    fn reopened(self) -> Track {
+        let mut track = self.track("");
+        track.load_state(&saved_song()).unwrap();
+        track
+    }
+}
+
+fn built_library() -> PathBuf {
+    std::env::current_exe().unwrap().with_file_name(format!("{DLL_PREFIX}deltabend{DLL_SUFFIX}"))
+}
+
 /// A bundle of either format is a copy of this file.
 fn library() -> PathBuf {
-    let name = format!("{DLL_PREFIX}deltabend{DLL_SUFFIX}");
-    let built = || std::env::current_exe().unwrap().with_file_name(name);
-    std::env::var_os("DELTABEND_LIBRARY").map_or_else(built, PathBuf::from)
+    std::env::var_os("DELTABEND_LIBRARY").map_or_else(built_library, PathBuf::from)
 }
 
-fn clap_plugin(settings: &str) -> clap::Plugin {
-    let mut plugin = clap::Plugin::load(&library()).unwrap();
-    plugin.set(settings).unwrap();
-    plugin
-}
-
-fn vst3_plugin() -> vst3::Plugin {
-    vst3::Module::load(&library()).unwrap().instantiate().unwrap()
+/// For what only CLAP has.
+fn clap_plugin() -> clap::Plugin {
+    clap::Plugin::load(&library()).unwrap()
 }
 
 /// One pass from the top of the song, with the latency taken out.
-fn bounce_at(plugin: &mut clap::Plugin, rate: f64, input: &[Vec<f32>], sizes: &[usize]) -> Sound {
-    let mut audio = plugin.activate(rate, input.len()).unwrap();
-    let latency = plugin.latency().unwrap();
+fn bounce_with(track: &mut Track, setup: Setup, input: &[Vec<f32>], sizes: &[usize]) -> Sound {
+    track.activate(Setup { channels: input.len(), ..setup }).unwrap();
+    let latency = track.latency().unwrap();
     let padded: Sound = input.iter().map(|side| [side, &vec![0.0; latency][..]].concat()).collect();
-    let output = audio.play(&padded, sizes).unwrap();
-    plugin.deactivate(audio);
+    let output = track.play(&padded, sizes).unwrap();
+    track.deactivate().unwrap();
     output.into_iter().map(|side| side[latency..].to_vec()).collect()
 }
 
-fn bounce(plugin: &mut clap::Plugin, input: &[Vec<f32>]) -> Sound {
-    bounce_at(plugin, RATE, input, &[512])
+fn bounce(track: &mut Track, input: &[Vec<f32>]) -> Sound {
+    bounce_with(track, STEREO, input, &[512])
 }
 
 /// The first half second of the drums.
@@ -78,23 +117,15 @@ fn assert_same(a: &[Vec<f32>], b: &[Vec<f32>], what: &str) {
     }
 }
 
-/// The CLAP state is its JSON with the length before it.
-fn framed(json: &[u8]) -> Vec<u8> {
-    [&(json.len() as u64).to_le_bytes(), json].concat()
-}
-
 fn fixture(name: &str) -> String {
     std::fs::read_to_string(format!("{FIXTURES}/{name}")).unwrap()
 }
 
 /// A song that has drawn tables and a file, as the first release saved it.
 fn saved_song() -> Vec<u8> {
-    framed(fixture("state-v1.json").trim_end().as_bytes())
+    fixture("state-v1.json").trim_end().into()
 }
 
-/// The same plugin, linked into this program: under its allocator, and with its test hooks.
-fn linked_entry() -> clap::PluginEntry {
-    let entry = (&raw const deltabend::internals::plugin::clap_entry).cast();
-    // SAFETY: both crates' types are the `clap_plugin_entry` of the C interface.
-    unsafe { clap::PluginEntry::load_from_raw(&*entry, c"linked").unwrap() }
+fn saved(track: &mut Track) -> serde_json::Value {
+    serde_json::from_slice(&track.save_state().unwrap()).unwrap()
 }

@@ -6,8 +6,8 @@ use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use fastrand::Rng;
 use serde_json::{Value, json};
-use test_host::clap::{Audio, Change, Param, Plugin, Song};
-use test_host::param_number;
+use test_host::clap::{Audio, Change, Param, Plugin, PluginEntry, framed};
+use test_host::{MAX_FRAMES, param_number};
 
 use crate::*;
 
@@ -19,6 +19,13 @@ const SESSION_SECONDS: f64 = 3.0;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
+/// The plugin as it is linked into this program, so that it runs under the guard's allocator.
+fn linked_entry() -> PluginEntry {
+    let entry = (&raw const deltabend::internals::plugin::clap_entry).cast();
+    // SAFETY: both crates' types are the `clap_plugin_entry` of the C interface.
+    unsafe { PluginEntry::load_from_raw(&*entry, c"linked").unwrap() }
 }
 
 #[test]
@@ -65,12 +72,12 @@ fn play(
     music: &[Vec<f32>],
     mut frames: usize,
 ) -> Option<f32> {
-    let mut sound = vec![vec![0.0; Audio::MAX_FRAMES]; music.len()];
+    let mut sound = vec![vec![0.0; MAX_FRAMES]; music.len()];
     let mut peak = 0.0_f32;
     while frames > 0 {
-        let longest = [4, 64, 64, 512, 512, Audio::MAX_FRAMES][random.usize(..6)];
+        let longest = [4, 64, 64, 512, 512, MAX_FRAMES][random.usize(..6)];
         let length = random.usize(1..=longest).min(frames);
-        let start = frames % (music[0].len() - Audio::MAX_FRAMES);
+        let start = frames % (music[0].len() - MAX_FRAMES);
         let gain = [1.0, 1.0, 1.0, 1.0, 0.0, 1e-40, 40.0][random.usize(..7)];
         for (side, music) in sound.iter_mut().zip(music) {
             side[..length].iter_mut().zip(&music[start..]).for_each(|(to, from)| *to = from * gain);

@@ -1,107 +1,116 @@
-//! Latency and tails, in both formats.
+//! Latency and tails.
 
 use std::sync::atomic::Ordering::SeqCst;
 
 use test_host::clap::ProcessStatus;
 
-use crate::signal::{RATE, Sound, level, peak};
+use crate::signal::{level, peak};
 use crate::*;
+
+const WITH_TAILS: [&str; 5] =
+    ["", "rate=500 codec=adx", "shuffle=100 slice=300", "predictor=100", BUSY];
 
 fn silence(frames: usize) -> Sound {
     vec![vec![0.0; frames]; 2]
 }
 
-fn run_vst3(plugin: &vst3::Plugin) {
-    plugin.process(&mut [0.1; 256], &mut [0.1; 256]).unwrap();
-}
-
 #[test]
-fn a_latency_change_reaches_a_clap_host() {
-    let live_song = clap_plugin("latency=live").save_state().unwrap();
-    let mut plugin = clap_plugin("");
-    let mut audio = plugin.activate(RATE, 2).unwrap();
-    let aligned = plugin.latency().unwrap();
-    assert!((1..=882).contains(&aligned));
-    for expected in [0, aligned] {
-        plugin.requests.restart.store(false, SeqCst);
-        plugin.requests.new_latency.store(false, SeqCst);
-        match expected {
-            0 => plugin.load_state(&live_song).unwrap(),
-            _ => audio.automate(0, plugin.change("latency=aligned").unwrap()),
+fn a_latency_change_reaches_the_host_and_no_other_change_makes_one() {
+    for format in Format::both() {
+        let mut track = format.running("");
+        let aligned_song = track.save_state().unwrap();
+        assert!(track.announced_latency());
+        let aligned = track.latency().unwrap();
+        assert!((1..=882).contains(&aligned));
+        let announced = |track: &mut Track| {
+            track.play(&silence(64), &[64]).unwrap();
+            let announced = track.announced_latency();
+            track.activate(STEREO).unwrap();
+            track.announced_latency();
+            announced.then(|| track.latency().unwrap())
+        };
+        track.automate(0, "latency=live").unwrap();
+        assert_eq!(announced(&mut track), Some(0));
+        track.load_state(&aligned_song).unwrap();
+        assert_eq!(announced(&mut track), Some(aligned));
+        for other in ["codec=vadpcm", "effort=best", "rate=500", "bypass=on"] {
+            track.automate(0, other).unwrap();
+            assert_eq!(announced(&mut track), None, "{other}");
         }
-        audio.play(&silence(64), &[64]).unwrap();
-        assert!(plugin.requests.restart.load(SeqCst));
-        plugin.deactivate(audio);
-        audio = plugin.activate(RATE, 2).unwrap();
-        assert!(plugin.requests.new_latency.load(SeqCst));
-        assert_eq!(plugin.latency().unwrap(), expected);
     }
 }
 
 #[test]
-fn a_latency_change_reaches_a_vst3_host() {
-    let mut clap = clap_plugin("");
-    bounce(&mut clap, &silence(1));
-    let plugin = vst3_plugin();
-    plugin.activate(RATE).unwrap();
-    let aligned_song = plugin.save_state().unwrap();
-    assert!(plugin.announced_latency());
-
-    plugin.set("latency", "live").unwrap();
-    run_vst3(&plugin);
-    assert!(plugin.announced_latency() && plugin.latency() == 0);
-    plugin.load_state(&aligned_song).unwrap();
-    run_vst3(&plugin);
-    assert!(plugin.announced_latency() && plugin.latency() == clap.latency().unwrap());
-    plugin.set("codec", "vadpcm").unwrap();
-    run_vst3(&plugin);
-    assert!(!plugin.announced_latency());
+fn a_clap_host_hears_of_the_new_latency_in_the_restart_that_was_asked_for() {
+    let mut plugin = clap_plugin();
+    let mut audio = plugin.activate(RATE, 2).unwrap();
+    plugin.requests.new_latency.store(false, SeqCst);
+    audio.automate(0, plugin.change("latency=live").unwrap());
+    audio.play(&silence(64), &[64]).unwrap();
+    assert!(plugin.requests.restart.load(SeqCst) && !plugin.requests.new_latency.load(SeqCst));
+    plugin.deactivate(audio);
+    let _audio = plugin.activate(RATE, 2).unwrap();
+    assert!(plugin.requests.new_latency.load(SeqCst));
 }
 
 #[test]
-fn the_tail_covers_all_that_sounds_and_then_the_plugin_may_sleep() {
-    for settings in ["", "rate=500 codec=adx", "shuffle=100 slice=300", "predictor=100", BUSY] {
-        let mut plugin = clap_plugin(settings);
+fn the_tail_ends_and_covers_all_that_sounds() {
+    for format in Format::both() {
+        for settings in WITH_TAILS {
+            let mut track = format.running(settings);
+            track.play(&drums(), &[512]).unwrap();
+            let tail = track.tail().unwrap().unwrap() as usize;
+            assert!(tail < 20 * RATE as usize, "{settings}: {tail}");
+            let output = track.play(&silence(tail + 8192), &[512]).unwrap();
+            let (during, after) = output[0].split_at(tail);
+            assert!(peak(during) > 1e-3 && peak(after) < 1e-4, "{settings}: {}", peak(after));
+        }
+    }
+}
+
+#[test]
+fn a_clap_host_may_put_the_plugin_to_sleep_once_the_tail_has_passed() {
+    for settings in WITH_TAILS {
+        let mut plugin = clap_plugin();
+        plugin.set(settings).unwrap();
         let mut audio = plugin.activate(RATE, 2).unwrap();
         audio.play(&drums(), &[512]).unwrap();
         let tail = audio.tail().unwrap() as usize;
-        assert!(tail < 20 * RATE as usize, "{settings}: {tail}");
-        let mut during = silence(tail);
-        for start in (0..tail).step_by(512) {
-            let status = audio.process(&mut during, start..tail.min(start + 512)).unwrap();
-            assert_eq!(status, ProcessStatus::Continue, "{settings}");
+        audio.play(&silence(tail - 1), &[512]).unwrap();
+        let mut status = |frames| audio.process(&mut silence(frames), 0..frames).unwrap();
+        assert_eq!(status(1), ProcessStatus::Continue, "{settings}");
+        assert_eq!(status(8192), ProcessStatus::ContinueIfNotQuiet, "{settings}");
+    }
+}
+
+#[test]
+fn a_frozen_slice_and_a_playing_file_have_an_endless_tail() {
+    for format in Format::both() {
+        for start in ["freeze=on", "file_mode=replace"] {
+            let mut track = format.reopened();
+            track.set("file_mode=off").unwrap();
+            track.activate(STEREO).unwrap();
+            track.play(&sine(440.0, RATE, 10_000), &[512]).unwrap();
+            assert!(track.tail().unwrap().is_some());
+            track.automate(0, start).unwrap();
+            let output = track.play(&silence(88_200), &[512]).unwrap();
+            assert!(track.tail().unwrap().is_none(), "{start}");
+            assert!(level(&output[0][80_000..]) > -50.0, "{start}");
         }
-        let mut after = silence(8192);
-        let status = audio.process(&mut after, 0..8192).unwrap();
-        assert_eq!(status, ProcessStatus::ContinueIfNotQuiet, "{settings}");
-        assert!(peak(&after[0]) < 1e-4, "{settings}: {}", peak(&after[0]));
     }
 }
 
 #[test]
-fn a_frozen_slice_and_a_playing_file_keep_a_clap_host_awake() {
-    for start in ["freeze=on", "file_mode=replace"] {
-        let mut plugin = clap_plugin("");
-        plugin.load_state(&saved_song()).unwrap();
-        plugin.set("file_mode=off").unwrap();
-        let mut audio = plugin.activate(RATE, 2).unwrap();
-        audio.play(&sine(440.0, RATE, 10_000), &[512]).unwrap();
-        audio.automate(0, plugin.change(start).unwrap());
-        audio.play(&silence(88_200), &[512]).unwrap();
-        let mut sound = silence(4096);
-        assert_eq!(audio.process(&mut sound, 0..4096).unwrap(), ProcessStatus::Continue);
-        assert!(audio.tail().is_none() && level(&sound[0]) > -50.0, "{start}");
-    }
+fn an_endless_tail_keeps_a_clap_host_awake() {
+    let mut plugin = clap_plugin();
+    plugin.set("freeze=on").unwrap();
+    let mut audio = plugin.activate(RATE, 2).unwrap();
+    audio.play(&drums(), &[512]).unwrap();
+    audio.play(&silence(88_200), &[512]).unwrap();
+    assert_eq!(audio.process(&mut silence(64), 0..64).unwrap(), ProcessStatus::Continue);
 }
 
 #[test]
-fn a_vst3_host_is_never_told_that_there_is_no_tail() {
-    let plugin = vst3_plugin();
-    plugin.activate(RATE).unwrap();
-    assert_eq!(plugin.tail(), None);
-    run_vst3(&plugin);
-    assert!(plugin.tail().unwrap() as usize >= plugin.latency());
-    plugin.set("freeze", "on").unwrap();
-    run_vst3(&plugin);
-    assert_eq!(plugin.tail(), None);
+fn a_vst3_host_that_asks_before_the_first_buffer_is_told_to_keep_running() {
+    assert_eq!(Format::Vst3.running("").tail().unwrap(), None);
 }

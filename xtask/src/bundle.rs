@@ -9,7 +9,6 @@ use cargo_metadata::MetadataCommand;
 pub const PACKAGE: &str = "deltabend";
 pub const VST3: &str = "Deltabend.vst3";
 pub const CLAP: &str = "Deltabend.clap";
-pub const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
 pub fn run(args: &[String]) -> Result<()> {
     // There is one package, so its name may be left out.
@@ -23,19 +22,12 @@ pub fn build(options: &[&str]) -> Result<PathBuf> {
     wrap(options, false)
 }
 
-/// One release bundle for both kinds of Mac.
-pub fn build_universal() -> Result<PathBuf> {
-    for target in MAC_TARGETS {
-        cargo_build(&["--lib", "--release", "--target", target])?;
-    }
-    wrap(&["--release"], true)
-}
-
 pub fn cargo_build(options: &[&str]) -> Result<()> {
     nice_plug_xtask::build(&[PACKAGE.into()], &owned(options))
 }
 
-fn wrap(options: &[&str], universal: bool) -> Result<PathBuf> {
+/// Makes the bundles from a library that is built, or from one for each kind of Mac.
+pub fn wrap(options: &[&str], universal: bool) -> Result<PathBuf> {
     let target = target_folder()?;
     let folder = target.join("bundled");
     // New files, not overwritten ones: a host may be running the old code.

@@ -8,9 +8,10 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::MetadataCommand;
 
-use crate::bundle::{self, CLAP, MAC_TARGETS, PACKAGE, VST3};
+use crate::bundle::{self, CLAP, PACKAGE, VST3};
 use crate::notices;
 
+const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
 
 pub fn run() -> Result<()> {
@@ -24,16 +25,20 @@ pub fn run() -> Result<()> {
     bundle::remove(&contents)?;
     fs::create_dir_all(&contents)?;
 
-    let bundles =
-        if universal { bundle::build_universal()? } else { bundle::build(&["--release"])? };
+    // One run of cargo builds the library and the command, so they share every dependency.
+    let mut options = vec!["--release", "--locked"];
+    if universal {
+        options.extend(MAC_TARGETS.iter().flat_map(|triple| ["--target", triple]));
+    }
+    bundle::cargo_build(&options)?;
+    let bundles = bundle::wrap(&["--release"], universal)?;
     for bundle in [VST3, CLAP] {
         bundle::copy(&bundles.join(bundle), &contents.join(bundle))?;
     }
     let command = format!("{PACKAGE}{EXE_SUFFIX}");
     if universal {
-        build_universal_command(target, &contents.join(command))?;
+        join_mac_commands(target, &contents.join(command))?;
     } else {
-        bundle::cargo_build(&["--release", "--bin", PACKAGE])?;
         bundle::copy(&target.join("release").join(&command), &contents.join(&command))?;
     }
     for document in DOCUMENTS {
@@ -50,10 +55,9 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-fn build_universal_command(target: &Path, output: &Path) -> Result<()> {
+fn join_mac_commands(target: &Path, output: &Path) -> Result<()> {
     let mut lipo = Command::new("lipo");
     for triple in MAC_TARGETS {
-        bundle::cargo_build(&["--release", "--bin", PACKAGE, "--target", triple])?;
         lipo.arg(target.join(triple).join("release").join(PACKAGE));
     }
     check(lipo.args(["-create", "-output"]).arg(output))?;

@@ -8,7 +8,7 @@ use std::fmt;
 use std::io::{BufReader, Read};
 
 use nice_plug::plugin::PluginState;
-use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
 use super::parameter::stored_value;
@@ -83,10 +83,20 @@ impl<'de> DeserializeSeed<'de> for &mut Entries {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_map(self)
+        deserializer.deserialize_any(self)
     }
 }
 
+/// Passes over a value of each of these types.
+macro_rules! skip {
+    ($($visit:ident($($type:ty)?))*) => {$(
+        fn $visit<E>(self $(, _: $type)?) -> Result<(), E> {
+            Ok(())
+        }
+    )*};
+}
+
+/// What is not a map has no entries, and does not keep the rest of the state from loading.
 impl<'de> Visitor<'de> for &mut Entries {
     type Value = ();
 
@@ -100,4 +110,11 @@ impl<'de> Visitor<'de> for &mut Entries {
         }
         Ok(())
     }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<(), A::Error> {
+        IgnoredAny.visit_seq(items).map(drop)
+    }
+
+    skip! { visit_unit() visit_bool(bool) visit_str(&str) }
+    skip! { visit_u64(u64) visit_i64(i64) visit_f64(f64) }
 }

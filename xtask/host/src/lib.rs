@@ -1,7 +1,10 @@
 //! Small plugin hosts that need no sound card. They know Deltabend only from the outside.
 
 pub mod clap;
+mod track;
 pub mod vst3;
+
+pub use track::{MAX_FRAMES, Setup, Song, Track};
 
 /// The number that both formats know a parameter by: the framework's hash of its id.
 pub fn param_number(id: &str) -> u32 {

@@ -10,6 +10,7 @@ use clack_host::prelude::*;
 use clack_host::utils::FixedPoint;
 
 use super::callbacks::Callbacks;
+use crate::track::{MAX_FRAMES, Song, in_buffers};
 
 /// A parameter's new value, on the host's scale.
 #[derive(Clone, Copy, Debug)]
@@ -24,14 +25,6 @@ impl Change {
     }
 }
 
-/// The transport. Its position moves on with every buffer while it plays.
-#[derive(Clone, Copy, Debug)]
-pub struct Song {
-    pub playing: bool,
-    pub bpm: f64,
-    pub frame: i64,
-}
-
 pub struct Audio {
     /// `None` is a host that has no transport.
     pub song: Option<Song>,
@@ -43,16 +36,15 @@ pub struct Audio {
 }
 
 impl Audio {
-    pub const MAX_FRAMES: usize = 8192;
     const MAX_EVENTS: usize = 1024;
 
     pub(super) fn new(processor: PluginAudioProcessor<Callbacks>, sample_rate: f64) -> Audio {
         Audio {
-            song: Some(Song { playing: true, bpm: 120.0, frame: 0 }),
+            song: Some(Song::START),
             processor,
             sample_rate,
             events: EventBuffer::with_capacity(Self::MAX_EVENTS),
-            inputs: vec![vec![0.0; Self::MAX_FRAMES]; 2],
+            inputs: vec![vec![0.0; MAX_FRAMES]; 2],
             ports: [AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1)],
         }
     }
@@ -84,24 +76,15 @@ impl Audio {
             transport.as_ref(),
         )?;
         self.events.clear();
-        if let Some(song) = self.song.as_mut().filter(|song| song.playing) {
-            song.frame += part.len() as i64;
+        if let Some(song) = &mut self.song {
+            song.advance(part.len());
         }
         Ok(status)
     }
 
     /// Plays a whole sound in buffers of these sizes, over and over.
     pub fn play(&mut self, sound: &[Vec<f32>], sizes: &[usize]) -> Result<Vec<Vec<f32>>> {
-        let (mut output, mut start) = (sound.to_vec(), 0);
-        for size in sizes.iter().cycle() {
-            if start == sound[0].len() {
-                break;
-            }
-            let end = sound[0].len().min(start + size);
-            self.process(&mut output, start..end)?;
-            start = end;
-        }
-        Ok(output)
+        in_buffers(sound, sizes, |sound, part| self.process(sound, part))
     }
 
     pub fn reset(&mut self) {
@@ -129,7 +112,7 @@ fn transport(song: Song, sample_rate: f64) -> TransportEvent {
     TransportEvent {
         header: EventHeader::new_core(0, EventFlags::empty()),
         flags,
-        song_pos_beats: FixedPoint::from_float(seconds * song.bpm / 60.0),
+        song_pos_beats: FixedPoint::from_float(song.beats(sample_rate)),
         song_pos_seconds: FixedPoint::from_float(seconds),
         tempo: song.bpm,
         tempo_inc: 0.0,

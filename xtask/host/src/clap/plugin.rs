@@ -18,7 +18,7 @@ use clack_host::prelude::*;
 
 use super::callbacks::{Callbacks, Requests};
 use super::{Audio, Change};
-use crate::param_number;
+use crate::{MAX_FRAMES, param_number};
 
 /// What a host's generic view shows of a parameter. Its scale runs from 0 to `max`.
 #[derive(Clone, Debug)]
@@ -75,7 +75,7 @@ impl Plugin {
             (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
         });
         layouts.select(&plugin, layout.context("no layout with that many channels")?)?;
-        let max_frames_count = Audio::MAX_FRAMES as u32;
+        let max_frames_count = MAX_FRAMES as u32;
         let config =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count };
         Ok(Audio::new(self.instance.activate(|_, _| (), config)?.into(), sample_rate))
@@ -92,9 +92,9 @@ impl Plugin {
         }
     }
 
-    pub fn render_offline(&mut self) -> Result<()> {
+    pub fn render_offline(&mut self, offline: bool) -> Result<()> {
         let (render, plugin) = self.extension::<PluginRender>()?;
-        Ok(render.set(&plugin, RenderMode::Offline)?)
+        Ok(render.set(&plugin, if offline { RenderMode::Offline } else { RenderMode::Realtime })?)
     }
 
     pub fn latency(&mut self) -> Result<usize> {

@@ -1,8 +1,18 @@
-//! A VST3 host, for what pedalboard cannot show: restart requests, tails and the editor.
+//! A VST3 host.
 //!
 //! Every `unsafe` here passes pointers that outlive the call, to a library of our own making.
 
+mod changes;
+mod module;
 mod objects;
-mod plugin;
+mod track;
 
-pub use plugin::{Module, Plugin};
+pub use module::Module;
+pub use track::Vst3Track;
+
+use vst3::Steinberg::{kResultOk, tresult};
+
+fn check(result: tresult) -> anyhow::Result<()> {
+    anyhow::ensure!(result == kResultOk, "the plugin answered {result:#x}");
+    Ok(())
+}

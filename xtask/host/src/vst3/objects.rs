@@ -8,7 +8,11 @@ use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComRef};
+use vst3::{Class, ComRef, ComWrapper, Interface};
+
+pub(super) fn lend<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
+    object.as_com_ref::<I>().map_or(std::ptr::null_mut(), |object| object.as_ptr())
+}
 
 /// Cannot seek, which the plugin must be able to live with.
 pub(super) struct Stream(pub RefCell<Cursor<Vec<u8>>>);

@@ -1,0 +1,97 @@
+//! What a host does with a plugin, whatever its format.
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+/// The longest buffer that the hosts promise to pass.
+pub const MAX_FRAMES: usize = 8192;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub sample_rate: f64,
+    pub channels: usize,
+    pub offline: bool,
+}
+
+/// The transport. Its position moves on with every buffer while it plays.
+#[derive(Clone, Copy, Debug)]
+pub struct Song {
+    pub playing: bool,
+    pub bpm: f64,
+    pub frame: i64,
+}
+
+impl Song {
+    pub const START: Song = Song { playing: true, bpm: 120.0, frame: 0 };
+
+    pub(crate) fn beats(self, sample_rate: f64) -> f64 {
+        self.frame as f64 / sample_rate * self.bpm / 60.0
+    }
+
+    pub(crate) fn advance(&mut self, frames: usize) {
+        if self.playing {
+            self.frame += frames as i64;
+        }
+    }
+}
+
+/// One instance of the plugin on a host's track.
+pub trait Track {
+    /// Deactivates the plugin first if need be, and starts the song from the top.
+    fn activate(&mut self, setup: Setup) -> Result<()>;
+    fn deactivate(&mut self) -> Result<()>;
+    fn reset(&mut self) -> Result<()>;
+    /// `None` is a host that has no transport.
+    fn set_song(&mut self, song: Option<Song>) -> Result<()>;
+
+    /// Takes each `ID=VALUE` as if typed into the host, while the plugin is not active.
+    fn set(&mut self, assignments: &str) -> Result<()>;
+    /// One `ID=VALUE` for a frame of the next buffer. Changes come in the order of their frames.
+    fn automate(&mut self, frame: usize, assignment: &str) -> Result<()>;
+    /// A parameter's present value as the host shows it.
+    fn text(&mut self, id: &str) -> Result<String>;
+
+    /// Replaces one buffer's frames of the sound with the plugin's output.
+    fn process(&mut self, sound: &mut [Vec<f32>], part: Range<usize>) -> Result<()>;
+
+    /// Plays a whole sound in buffers of these sizes, over and over.
+    fn play(&mut self, sound: &[Vec<f32>], sizes: &[usize]) -> Result<Vec<Vec<f32>>> {
+        in_buffers(sound, sizes, |sound, part| self.process(sound, part))
+    }
+
+    fn latency(&mut self) -> Result<usize>;
+    /// In samples; `None` if it never ends.
+    fn tail(&mut self) -> Result<Option<u32>>;
+    /// Whether the plugin has announced a new latency since this was last asked.
+    fn announced_latency(&mut self) -> bool;
+    /// Whether it has asked for its parameters to be read again since this was last asked.
+    fn announced_values(&mut self) -> bool;
+
+    /// The state's JSON, without the framing of the format.
+    fn save_state(&mut self) -> Result<Vec<u8>>;
+    fn load_state(&mut self, json: &[u8]) -> Result<()>;
+
+    /// Embeds the editor in an X11 window, which must outlive it, and gives the editor's size.
+    fn open_editor(&mut self, parent: u32) -> Result<(u32, u32)>;
+    fn close_editor(&mut self) -> Result<()>;
+    /// Does what the plugin has left for the main thread.
+    fn idle(&mut self);
+}
+
+pub(crate) fn in_buffers<T>(
+    sound: &[Vec<f32>],
+    sizes: &[usize],
+    mut process: impl FnMut(&mut [Vec<f32>], Range<usize>) -> Result<T>,
+) -> Result<Vec<Vec<f32>>> {
+    let (mut output, mut start) = (sound.to_vec(), 0);
+    for size in sizes.iter().cycle() {
+        if start == sound[0].len() {
+            break;
+        }
+        let end = sound[0].len().min(start + size);
+        process(&mut output, start..end)?;
+        start = end;
+    }
+    Ok(output)
+}
