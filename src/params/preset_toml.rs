@@ -8,7 +8,7 @@ use super::{Assignment, FileWindow, Preset, encoding, nearest};
 use crate::bend::DrawnTables;
 use crate::engine::{Control, Settings};
 
-const VERSION: i64 = 1;
+const VERSION: f64 = 1.0;
 const KEYS: [&str; 7] = ["version", "name", "category", "description", "params", "drawn", "file"];
 const BYTES_IN_A_LINE: usize = 48;
 
@@ -50,25 +50,13 @@ pub(super) fn write(preset: &Preset) -> String {
 
 /// The error is the cause, for the caller to put the file's name to.
 pub(super) fn parse(text: &str) -> Result<Preset, String> {
-    let document: Table = text.parse().map_err(|error: toml::de::Error| {
-        let line = encoding::line_number(text.as_bytes(), error.span().map_or(0, |s| s.start));
-        format!("line {line} is not valid TOML: {}", error.message())
-    })?;
+    let document = parse_toml(text)?;
     if document.is_empty() {
         return Err("the file is empty".into());
     }
     let document = lower_case_keys(document)?;
     // First, because a newer format explains every other fault.
-    match document.get("version") {
-        None | Some(Value::Integer(1..=VERSION)) => {}
-        Some(Value::Integer(version)) if *version > VERSION => {
-            return Err(format!(
-                "it needs a newer Deltabend: its format is version {version}, \
-                 and this one reads version {VERSION}"
-            ));
-        }
-        Some(other) => return Err(format!("version is {other}; it should be {VERSION}")),
-    }
+    document.get("version").map_or(Ok(()), check_version)?;
 
     let mut preset = Preset::default();
     for (key, value) in document {
@@ -89,14 +77,46 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
     Ok(preset)
 }
 
+fn parse_toml(text: &str) -> Result<Table, String> {
+    text.parse().or_else(|error: toml::de::Error| {
+        plainly_typed(text).parse().map_err(|_| {
+            let line = encoding::line_number(text.as_bytes(), error.span().map_or(0, |s| s.start));
+            format!("line {line} is not valid TOML: {}", error.message())
+        })
+    })
+}
+
+/// Undoes what editors and web pages do that TOML forbids: curly quotes, spaces that do not
+/// break, and capitals in `true` and `false`.
+fn plainly_typed(text: &str) -> String {
+    let plain = text.replace(['“', '”'], "\"").replace('\u{a0}', " ");
+    let line = |line: &str| {
+        let value = line.split(['=', '#']).nth(1).unwrap_or_default().trim().to_lowercase();
+        if value.parse::<bool>().is_ok() { line.to_lowercase() } else { line.into() }
+    };
+    plain.split_inclusive('\n').map(line).collect()
+}
+
+fn check_version(version: &Value) -> Result<(), String> {
+    match bare(version).trim().parse::<f64>() {
+        Ok(VERSION) => Ok(()),
+        Ok(newer) if newer > VERSION => Err(format!(
+            "it needs a newer Deltabend: its format is version {newer}, \
+             and this one reads version {VERSION}"
+        )),
+        _ => Err(format!("version is {version}; it should be {VERSION}")),
+    }
+}
+
+/// A value as text, without any quotes.
+fn bare(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
 fn read_params(params: Table, settings: &mut Settings) -> Result<(), String> {
     for (id, value) in params {
-        let text = match value {
-            Value::String(text) => text,
-            other => other.to_string(),
-        };
         let Assignment { control, value } =
-            Assignment::new(&id, &text).map_err(|error| error.to_string())?;
+            Assignment::new(&id, &bare(&value)).map_err(|error| error.to_string())?;
         if Preset::holds(control) {
             settings.set(control, value);
         }

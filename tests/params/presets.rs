@@ -65,6 +65,14 @@ fn a_preset_saved_by_notepad_loads_as_a_clean_one() {
 }
 
 #[test]
+fn a_preset_pasted_from_a_web_page_loads_as_a_clean_one() {
+    let clean = read("version = 1\nname = 'Loud'\n[params]\ncodec = 'brr'\nguard = false");
+    let pasted = "version\u{a0}= \"1\"\nname = “Loud”\n[params]\ncodec = “brr”\nguard = False # !";
+    assert_eq!(read(pasted).unwrap(), clean.unwrap());
+    assert_eq!(read("name = '“Loud”'").unwrap().name, "“Loud”");
+}
+
+#[test]
 fn keys_that_are_left_out_take_their_defaults() {
     let preset = read("[params]\nmix = \"50 %\"\nguard = false\nbypass = \"on\"").unwrap();
     assert_eq!(preset.settings, Settings { mix: 50.0, guard: false, ..Settings::default() });
