@@ -1,29 +1,29 @@
 //! Random patches that are worth hearing.
 //!
-//! A roll picks a codec and one or two kinds of bend, then plays a short phrase through the engine
-//! and rolls again if the result is too quiet, too loud, unchanged or without the phrase's rhythm.
+//! A roll picks a codec and up to three kinds of bend, and rolls again until a patch passes its
+//! audition.
 
-use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
+use super::audition::Audition;
 use crate::codec::{Bend, Codec};
-use crate::engine::{Context, Control, Engine, Group, Latency, Settings, Transport};
+use crate::engine::{Control, Group, Settings};
 
-const TRIES: usize = 24;
-const PROBE_RATE: usize = 32000;
-/// The stretches whose levels make up a sound's rhythm.
-const PROBE_WINDOW: usize = PROBE_RATE / 25;
+const TRIES: usize = 100;
 
-/// A new patch with the output stage and the drawn tables of `present`. The guard is put on.
-pub fn roll(present: &Settings, seed: u64) -> Settings {
+/// Takes some tens of milliseconds.
+pub fn roll(seed: u64) -> Settings {
     let mut dice = Dice { rng: Rng::with_seed(seed), settings: Settings::default() };
-    let phrase = probe_phrase();
-    let mut engine = Engine::new(PROBE_RATE as f64, 1);
+    let mut audition = Audition::default();
     let mut candidates = std::iter::repeat_with(|| dice.patch()).take(TRIES);
-    let usable = candidates.find(|patch| is_usable(patch, &phrase, &mut engine));
-    let mut patch = Settings { drawn: present.drawn, ..usable.unwrap_or_default() };
+    candidates.find(|patch| audition.passes(patch)).unwrap_or_default()
+}
+
+/// `rolled` with the drawn tables and the output stage of `present`, but for the guard.
+pub fn fitted(rolled: Settings, present: &Settings) -> Settings {
+    let mut patch = Settings { drawn: present.drawn, ..rolled };
     for control in Group::Output.controls().filter(|&control| control != Control::Guard) {
         patch.set(control, present.get(control));
     }
@@ -131,45 +131,4 @@ impl Dice {
             self.settings.set(control, value);
         }
     }
-}
-
-/// Four plucked notes from bass to treble, each with a click of noise, peaking near -12 dBFS.
-fn probe_phrase() -> Vec<f32> {
-    let mut noise = Rng::with_seed(0);
-    let notes = [82.0, 330.0, 147.0, 660.0].into_iter();
-    let times = (0..PROBE_RATE * 3 / 10).map(|index| index as f32 / PROBE_RATE as f32);
-    notes
-        .flat_map(|hertz| times.clone().map(move |time| (hertz, time)))
-        .map(|(hertz, time)| {
-            let partial = |n: f32| (TAU * hertz * n * time).sin() / n;
-            let tone: f32 = [1.0, 2.0, 3.0, 5.0].into_iter().map(partial).sum();
-            0.15 * tone * (-9.0 * time).exp() + 0.1 * (noise.f32() - 0.5) * (-40.0 * time).exp()
-        })
-        .collect()
-}
-
-fn is_usable(patch: &Settings, phrase: &[f32], engine: &mut Engine) -> bool {
-    let delay = Engine::latency(PROBE_RATE as f64, Latency::Aligned);
-    let mut played = phrase.to_vec();
-    played.resize(phrase.len() + delay, 0.0);
-    engine.reset();
-    let context =
-        Context { settings: patch, transport: Transport::default(), file: &[], monitor: None };
-    engine.process(&mut [&mut played], context);
-    let played = &played[delay..];
-
-    let energy = |sound: &[f32]| sound.iter().map(|sample| sample * sample).sum::<f32>();
-    let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(phrase)).log10();
-    let difference: Vec<f32> = played.iter().zip(phrase).map(|(wet, dry)| wet - dry).collect();
-    let rhythm = |sound: &[f32]| -> Vec<f32> {
-        let levels: Vec<f32> = sound.chunks(PROBE_WINDOW).map(|part| energy(part).sqrt()).collect();
-        let mean = levels.iter().sum::<f32>() / levels.len() as f32;
-        levels.iter().map(|level| level - mean).collect()
-    };
-    let (wet, dry) = (rhythm(played), rhythm(phrase));
-    let likeness = wet.iter().zip(&dry).map(|(a, b)| a * b).sum::<f32>()
-        / (energy(&wet) * energy(&dry)).sqrt();
-    (-3.0..=3.0).contains(&relative_db(played))
-        && relative_db(&difference) > -17.0
-        && likeness > 0.6
 }

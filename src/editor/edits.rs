@@ -152,6 +152,7 @@ impl Edits {
             && !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old))
         {
             self.step.push(old);
+            self.notices.dismiss_warning();
         }
     }
 

@@ -13,7 +13,7 @@ pub const MOMENTS_PER_SECOND: f32 = 120.0;
 const TRACE_LENGTH: usize = 16 * 1024;
 const WIRE_LENGTH: usize = 32 * 1024;
 const MOMENTS: usize = 400;
-const SOURCE_READINGS: usize = 90;
+const SOURCE_SECONDS: f64 = 3.0;
 const STEP_TRAIL: usize = 10;
 const FALL_DB_PER_SECOND: f32 = 30.0;
 const HOLD_SECONDS: f64 = 1.2;
@@ -70,8 +70,8 @@ pub struct Live {
     pub guard: Meter,
     /// The encoder's and the decoder's places in their step tables.
     pub steps: VecDeque<[usize; 2]>,
-    /// The envelope follower and the two LFOs.
-    pub sources: VecDeque<[f32; 3]>,
+    /// The envelope follower and the two LFOs, after the time of their reading.
+    sources: VecDeque<(f64, [f32; 3])>,
     pub file_cursor: f32,
     modulated: [f32; Destination::CONTROLS.len()],
     moment: Moment,
@@ -147,7 +147,8 @@ impl Live {
             let steps = [&monitor.encoder_step, &monitor.decoder_step];
             push(&mut self.steps, STEP_TRAIL, steps.map(|step| step.load(Relaxed)));
             let sources = monitor.sources.each_ref().map(|source| source.load(Relaxed));
-            push(&mut self.sources, SOURCE_READINGS, sources);
+            self.sources.retain(|&(time, _)| now - time < SOURCE_SECONDS);
+            self.sources.push_back((now, sources));
             self.modulated = Destination::CONTROLS.map(|to| monitor.live_value(to).load(Relaxed));
             self.file_cursor = monitor.file_cursor.load(Relaxed);
         } else if !self.is_running() {
@@ -188,9 +189,8 @@ impl Live {
 
     /// The readings of one modulation source, oldest first, each with its place from 0 to 1.
     pub fn source_history(&self, source: usize) -> impl Iterator<Item = (f32, f32)> {
-        let missing = SOURCE_READINGS - self.sources.len();
-        self.sources.iter().enumerate().map(move |(index, reading)| {
-            ((missing + index) as f32 / (SOURCE_READINGS - 1) as f32, reading[source])
+        self.sources.iter().map(move |(time, reading)| {
+            ((1.0 - (self.last_data - time) / SOURCE_SECONDS) as f32, reading[source])
         })
     }
 }

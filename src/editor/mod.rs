@@ -4,6 +4,7 @@
 //! and the editor reaches the parameters through a `Host`.
 
 mod app;
+mod audition;
 mod dice;
 mod edits;
 mod fonts;

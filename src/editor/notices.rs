@@ -6,7 +6,7 @@ const NEWS_SECONDS: f64 = 5.0;
 
 pub struct Notice {
     pub words: String,
-    /// A warning stays until it is dismissed or replaced.
+    /// A warning stays until it is dismissed or replaced, or the user changes the sound.
     pub is_warning: bool,
     shown_at: Option<f64>,
 }
@@ -23,8 +23,8 @@ impl Notices {
         self.0 = Some(Notice { words: cause.to_string(), is_warning: true, shown_at: None });
     }
 
-    pub fn dismiss(&mut self) {
-        self.0 = None;
+    pub fn dismiss_warning(&mut self) {
+        self.0.take_if(|notice| notice.is_warning);
     }
 
     pub fn present(&mut self, now: f64) -> Option<&Notice> {

@@ -107,6 +107,8 @@ fn nonsense_gets_a_message_and_escape_changes_nothing() {
     }
     assert_eq!(rig.take_calls(), []);
     assert!(rig.value("Message").contains("fast"), "{}", rig.value("Message"));
+    turn(&mut rig, "Rate", 20.0);
+    assert!(!rig.shows("Message"));
 }
 
 #[test]

@@ -47,9 +47,9 @@ fn shared_rhythm(one: &[f32], other: &[f32]) -> f32 {
 
 #[test]
 fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
-    let patches: Vec<Settings> = (0..ROLLS).map(|seed| roll(&Settings::default(), seed)).collect();
+    let patches: Vec<Settings> = (0..ROLLS).map(roll).collect();
     assert!(patches.iter().map(|patch| patch.codec).collect::<HashSet<_>>().len() >= 20);
-    for name in ["drums", "guitar"] {
+    for name in ["drums", "guitar", "tabla", "choir"] {
         let sound = clip(name);
         let dry = &sound[0];
         let mut usable = 0;

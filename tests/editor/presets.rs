@@ -132,3 +132,17 @@ fn a_broken_preset_is_named_changes_nothing_and_can_be_stepped_past() {
     rig.click("Next preset");
     rig.wait_until("loaded", |rig| rig.settings().rate == 3000.0);
 }
+
+#[test]
+fn the_last_of_many_presets_can_be_reached_with_the_keys() {
+    let mut rig = Rig::new("");
+    for number in 100..400 {
+        write(&rig, &format!("Take {number}"), &format!("version = 1\n[params]\nseed = {number}"));
+    }
+    rig.click("Preset");
+    rig.wait_for("Take 399");
+    rig.type_text("yours take 399.toml");
+    rig.press(Key::ArrowDown);
+    rig.wait_until("loaded", |rig| rig.settings().seed == 399);
+    assert!(rig.shows("Search"), "the arrow keys leave the browser open");
+}

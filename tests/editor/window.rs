@@ -84,3 +84,15 @@ fn the_zoom_is_remembered() {
     assert_eq!(rig.harness.ctx.zoom_factor(), 2.0);
     assert_eq!((rig.shared.view().size, rig.shared.view().zoom), (Some(DEFAULT_SIZE.into()), 2.0));
 }
+
+#[test]
+fn a_message_about_a_long_path_keeps_its_cause_in_view() {
+    let mut rig = with_file();
+    rig.enter("File path", &"/ШИРОКИЙ".repeat(60));
+    rig.wait_for("Dismiss");
+    let shows_cause = rig.harness.output().shapes.iter().any(|clipped| match &clipped.shape {
+        Shape::Text(text) => !text.galley.elided && text.galley.text().ends_with("no such file"),
+        _ => false,
+    });
+    assert!(shows_cause);
+}

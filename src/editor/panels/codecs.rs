@@ -2,7 +2,8 @@
 
 use egui::{Align, Align2, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
-use super::browser::{Browser, Entry, Listing, Pick};
+use super::browser::{Browser, Listing};
+use super::browser_list::{Entry, Pick};
 use crate::codec::{Codec, Family};
 use crate::editor::layout::Cut;
 use crate::editor::theme;

@@ -4,11 +4,12 @@ use egui::{Rect, vec2};
 
 use super::logo::logo;
 use super::presets::Presets;
-use crate::editor::dice::roll;
+use crate::editor::dice::{fitted, roll};
 use crate::editor::job::Job;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Canvas, Icon};
+use crate::editor::wording::short_value_text;
 use crate::engine::{Control, Group, Settings};
 use crate::params::{Library, Preset};
 
@@ -44,17 +45,28 @@ impl Header {
     fn dice(&mut self, canvas: &mut Canvas, rect: Rect) {
         let help = "Rolls a new patch. Mix and Output stay as they are, and the guard goes on.";
         if Button::icon(Icon::Dice, "Dice", help).showing("Dice").clicked(canvas.ui, rect) {
-            let present = *canvas.edits.settings();
-            self.dice.start(canvas.ui.ctx(), move || roll(&present, fastrand::u64(..)));
+            self.dice.start(canvas.ui.ctx(), || roll(fastrand::u64(..)));
         }
-        if let Some(mut settings) = self.dice.finished() {
-            // They may have moved while the dice rolled.
-            for control in Group::Output.controls().filter(|&control| control != Control::Guard) {
-                settings.set(control, canvas.edits.value(control));
-            }
+        if let Some(rolled) = self.dice.finished() {
+            let settings = fitted(rolled, canvas.edits.settings());
+            canvas.edits.notices.tell(summary(&settings));
             canvas.edits.load(&Preset { name: "Dice roll".into(), settings, ..Preset::default() });
         }
     }
+}
+
+/// What a roll has changed, for the user to learn from.
+fn summary(rolled: &Settings) -> String {
+    let is_telling = |&control: &Control| {
+        !matches!(control, Control::Codec | Control::Seed)
+            && control.spec().group != Group::Output
+            && rolled.get(control) != control.default_value()
+    };
+    let words = |control: Control| {
+        format!("{} {}", control.spec().name, short_value_text(control, rolled.get(control)))
+    };
+    let changes: Vec<String> = Control::ALL.into_iter().filter(is_telling).map(words).collect();
+    format!("{}: {}.", rolled.codec.spec().name, changes.join(", "))
 }
 
 fn undo_and_redo(canvas: &mut Canvas, rect: Rect) {

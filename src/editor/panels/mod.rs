@@ -1,6 +1,7 @@
 //! The parts of the window.
 
 mod browser;
+mod browser_list;
 mod codecs;
 mod deck;
 mod file;

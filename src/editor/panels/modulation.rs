@@ -7,13 +7,18 @@ use crate::editor::routes::{ROUTE_CONTROLS, routes};
 use crate::editor::theme;
 use crate::editor::views::screen;
 use crate::editor::widgets::{Canvas, Caption, Icon, describe, text};
-use crate::engine::Control;
+use crate::engine::{Control, ModSource};
 
 /// In the order of `Monitor::sources`, each with the lowest value that it takes.
-const SOURCES: [(&str, f32, [Control; 3]); 3] = [
-    ("Envelope", 0.0, [Control::EnvAttack, Control::EnvRelease, Control::EnvGain]),
-    ("LFO 1", -1.0, [Control::Lfo1Shape, Control::Lfo1Rate, Control::Lfo1Sync]),
-    ("LFO 2", -1.0, [Control::Lfo2Shape, Control::Lfo2Rate, Control::Lfo2Sync]),
+const SOURCES: [(ModSource, &str, f32, [Control; 3]); 3] = [
+    (
+        ModSource::Envelope,
+        "Envelope",
+        0.0,
+        [Control::EnvAttack, Control::EnvRelease, Control::EnvGain],
+    ),
+    (ModSource::Lfo1, "LFO 1", -1.0, [Control::Lfo1Shape, Control::Lfo1Rate, Control::Lfo1Sync]),
+    (ModSource::Lfo2, "LFO 2", -1.0, [Control::Lfo2Shape, Control::Lfo2Rate, Control::Lfo2Sync]),
 ];
 const TALLEST_ROW: f32 = 26.0;
 
@@ -31,7 +36,7 @@ pub fn modulation(canvas: &mut Canvas, mut rect: Rect) {
 }
 
 fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
-    let (name, lowest, controls) = SOURCES[index];
+    let (source, name, lowest, controls) = SOURCES[index];
     text(canvas.ui, rect.cut_left(62.0), Align::Min, name, theme::strong(), theme::LABEL);
     let fields = rect.cut_right(368.0);
     rect.cut_right(theme::TIGHT);
@@ -42,7 +47,9 @@ fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
         let y = egui::remap_clamp(value, lowest..=1.0, plot.bottom()..=plot.top());
         pos2(egui::lerp(plot.x_range(), across), y)
     });
-    canvas.ui.painter().line(points.collect(), Stroke::new(1.2, theme::MODULATION));
+    let is_used = routes(canvas.edits.settings()).iter().any(|route| route.source == source);
+    let ink = if is_used { theme::MODULATION } else { theme::IDLE };
+    canvas.ui.painter().line(points.collect(), Stroke::new(1.2, ink));
     let spare = ((fields.height() - TALLEST_ROW) / 2.0).max(0.0).round();
     let places = columns(fields.shrink2(vec2(0.0, spare)), [1.0; 3], theme::TIGHT);
     for (place, control) in places.into_iter().zip(controls) {
@@ -52,7 +59,7 @@ fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
 
 fn route(canvas: &mut Canvas, rect: Rect, index: usize) {
     let [source, destination, depth] = ROUTE_CONTROLS[index];
-    let [from, arrow, mut to, amount] = columns(rect, [64.0, 12.0, 120.0, 56.0], 0.0);
+    let [from, arrow, mut to, amount] = columns(rect, [66.0, 12.0, 118.0, 64.0], 0.0);
     to.cut_right(theme::TIGHT);
     let is_moving = routes(canvas.edits.settings())[index].is_moving();
     let ink = if is_moving { theme::MODULATION } else { theme::IDLE };

@@ -2,7 +2,8 @@
 
 use egui::{Align, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
-use super::browser::{Browser, Entry, Listing, Pick};
+use super::browser::{Browser, Listing};
+use super::browser_list::{Entry, Pick};
 use super::preset_dialog::{Dialog, Reply};
 use super::preset_store::{Answer, PresetStore, Request};
 use crate::bend::FileMode;

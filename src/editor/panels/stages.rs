@@ -170,12 +170,12 @@ fn stage(canvas: &mut Canvas, rect: Rect, group: Group, accent: Color32) -> Band
     let mut area = area.shrink(theme::GAP);
     let rows = area.cut_bottom((rect.height() * 0.232).min(118.0));
     let screen = area.cut_top((area.height() * 0.34).max(LOWEST_SCREEN));
-    Bands { title, screen, knobs: area.shrink2(vec2(0.0, 6.0)), rows }
+    Bands { title, screen, knobs: area.shrink2(vec2(0.0, theme::GAP)), rows }
 }
 
 /// A large knob over a row of small ones.
 fn knobs<const N: usize>(canvas: &mut Canvas, mut rect: Rect, large: Control, small: [Control; N]) {
-    let row = rect.cut_bottom((rect.height() * 0.34).max(62.0));
+    let row = rect.cut_bottom((rect.height() * 0.34).max(64.0));
     rect.cut_bottom(2.0);
     canvas.large_knob(rect, large);
     let row =

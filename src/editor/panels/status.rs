@@ -28,7 +28,7 @@ pub fn status_line(canvas: &mut Canvas, mut rect: Rect) {
     if notice.is_some_and(|notice| notice.is_warning) {
         let dismiss = Button::icon(Icon::Cross, "Dismiss", "Clears the message.").flat();
         if dismiss.clicked(ui, rect.cut_right(theme::ROW)) {
-            canvas.edits.notices.dismiss();
+            canvas.edits.notices.dismiss_warning();
         }
     }
     let role = if is_alarm { Role::Alert } else { Role::Status };

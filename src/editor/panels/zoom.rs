@@ -17,7 +17,7 @@ pub fn zoom_menu(ui: &Ui, rect: Rect, sizing: &mut Sizing, shared: &Shared) {
         for (index, zoom) in ZOOMS.into_iter().enumerate() {
             let (_, place) = ui.allocate_space(vec2(60.0, theme::ROW - theme::TIGHT));
             let chosen = (zoom == present).then_some(theme::LABEL);
-            if list_item(ui, place, response.id.with(index), &percent(zoom), chosen).clicked() {
+            if list_item(ui, place, response.id.with(index), &percent(zoom), "", chosen).clicked() {
                 sizing.set_zoom(ui.ctx(), shared, zoom);
                 ui.close();
             }

@@ -16,14 +16,14 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     let help = "The output's waveform over the delay-matched input's, scaled to fit.";
     describe(ui, rect, Role::Image, "Waveforms", help);
     screen(ui, rect);
-    let plot = rect.shrink(theme::TIGHT);
+    let plot = rect.shrink(theme::TIGHT).with_max_y(rect.bottom() - 14.0);
     for quarter in [0.25, 0.5, 0.75] {
         let place = plot.lerp_inside([quarter, quarter]);
         ui.painter().hline(plot.x_range(), place.y, theme::hairline(theme::GRID));
         ui.painter().vline(place.x, plot.y_range(), theme::hairline(theme::GRID));
     }
-    let corner = plot.right_bottom() - vec2(2.0, 0.0);
-    scale_mark(ui, corner, Align2::RIGHT_BOTTOM, &format!("{:.0} ms", SECONDS * 1000.0));
+    let corner = plot.right_bottom() + vec2(-2.0, 2.0);
+    scale_mark(ui, corner, Align2::RIGHT_TOP, &format!("{:.0} ms", SECONDS * 1000.0));
     let shown = triggered(live);
     if shown.is_empty() {
         return;
@@ -36,8 +36,8 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
         *top = wanted.max(*top * 0.93);
         *top
     });
-    let mark = format!("{:.0} dB", decibels(eased));
-    scale_mark(ui, plot.left_top() + vec2(2.0, 0.0), Align2::LEFT_TOP, &mark);
+    let mark = format!("top {:.0} dB", decibels(eased));
+    scale_mark(ui, plot.left_bottom() + vec2(2.0, 2.0), Align2::LEFT_TOP, &mark);
     let stride = (shown.len() / (2 * plot.width() as usize).max(1)).max(1);
     let curve = |sample: fn(&TracePoint) -> f32| {
         let points = shown.iter().enumerate().step_by(stride).map(|(index, point)| {

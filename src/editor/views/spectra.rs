@@ -15,7 +15,7 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
                 highest frequency that it can carry.";
     describe(ui, rect, Role::Image, "Spectra", help);
     screen(ui, rect);
-    let plot = rect.shrink(theme::TIGHT).with_max_y(rect.bottom() - 14.0);
+    let plot = Rect::from_min_max(rect.min + vec2(4.0, 4.0), rect.max - vec2(24.0, 14.0));
     let x = |hertz: f32| egui::lerp(plot.x_range(), place_of(hertz));
     let y = |db: f32| egui::remap_clamp(db, BOTTOM_DB..=TOP_DB, plot.bottom()..=plot.top());
     let painter = ui.painter();
@@ -25,8 +25,7 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
     }
     for db in [-24.0, -48.0, -72.0] {
         painter.hline(plot.x_range(), y(db), theme::hairline(theme::GRID));
-        let place = pos2(plot.right(), y(db)) - vec2(1.0, 1.0);
-        scale_mark(ui, place, Align2::RIGHT_BOTTOM, &db.to_string());
+        scale_mark(ui, pos2(plot.right() + 4.0, y(db)), Align2::LEFT_CENTER, &db.to_string());
     }
     let curve = |levels: &[f32; BANDS]| -> Vec<Pos2> {
         let across = |band| egui::lerp(plot.x_range(), band as f32 / (BANDS - 1) as f32);

@@ -137,7 +137,7 @@ impl Canvas<'_> {
             return;
         };
         let name = format!("{} value", control.spec().name);
-        let size = egui::vec2(place.width().max(64.0), theme::ROW - 2.0);
+        let size = place.size().max(egui::vec2(64.0, theme::ROW - 2.0));
         let place = Rect::from_center_size(place.center(), size);
         if !std::mem::replace(&mut entry.has_begun, true) {
             let end = entry.words.chars().count();

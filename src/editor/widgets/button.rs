@@ -90,7 +90,15 @@ pub fn focus_ring(ui: &Ui, response: &Response) {
 }
 
 /// One entry of a menu or a browser. `chosen` is its colour if it is the present one.
-pub fn list_item(ui: &Ui, mut rect: Rect, id: Id, name: &str, chosen: Option<Color32>) -> Response {
+pub fn list_item(
+    ui: &Ui,
+    mut rect: Rect,
+    id: Id,
+    name: &str,
+    detail: &str,
+    chosen: Option<Color32>,
+) -> Response {
+    const NAME_WIDTH: f32 = 220.0;
     let response = ui.interact(rect, id, Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen.is_some(), name));
     let (face, ink) = match chosen {
@@ -100,6 +108,11 @@ pub fn list_item(ui: &Ui, mut rect: Rect, id: Id, name: &str, chosen: Option<Col
     };
     ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), theme::CORNER, face);
     rect.cut_left(theme::GAP);
+    if !detail.is_empty() {
+        let place = rect.cut_right(rect.width() - NAME_WIDTH);
+        let ink = if face == Color32::TRANSPARENT { theme::FAINT } else { ink };
+        text(ui, place.shrink2(vec2(theme::GAP, 0.0)), Align::Min, detail, theme::body(), ink);
+    }
     let font = if chosen.is_some() { theme::strong() } else { theme::body() };
     text(ui, rect, Align::Min, name, font, ink);
     focus_ring(ui, &response);

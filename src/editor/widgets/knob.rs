@@ -65,12 +65,13 @@ impl Canvas<'_> {
         let (figure, unit) = words.split_once(' ').unwrap_or((&words, ""));
         let font = theme::display(cap);
         let height = font.size + if unit.is_empty() { 0.0 } else { TEXT_LINE - 2.0 };
-        let mut face = centred(area, vec2(2.0 * cap, height));
-        text(self.ui, face.cut_top(font.size), Align::Center, figure, font, ink.value);
-        text(self.ui, face, Align::Center, unit, theme::caption(), ink.name);
+        let face = centred(area, vec2(2.0 * cap, height));
+        let (figure_line, unit_line) = face.split_top_bottom_at_y(face.top() + font.size);
+        text(self.ui, figure_line, Align::Center, figure, font, ink.value);
+        text(self.ui, unit_line, Align::Center, unit, theme::caption(), ink.name);
         let name_line = area.with_min_y(area.center().y + cap + 3.0).expand2(vec2(theme::GAP, 0.0));
         text(self.ui, name_line, Align::Center, control.spec().name, theme::strong(), ink.value);
-        self.adjust_number(&response, control, area);
+        self.adjust_number(&response, control, face);
     }
 
     /// An arc over all that the routes can reach, and a dot where they have the value now.

@@ -24,7 +24,7 @@ impl Canvas<'_> {
                 let chosen = (slot == self.edits.value(control)).then_some(self.accent);
                 let name = short_value_text(control, slot);
                 let place = Rect::from_min_size(corner, cell);
-                if list_item(ui, place, opener.id.with(index), &name, chosen).clicked() {
+                if list_item(ui, place, opener.id.with(index), &name, "", chosen).clicked() {
                     self.edits.set(control, slot);
                     ui.close();
                 }
