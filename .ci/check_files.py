@@ -154,6 +154,14 @@ def a_truncated_file_gives_its_start(name):
     assert_same(part, whole, len(whole) // 2)
 
 
+def damage_in_flac_becomes_silence_and_moves_nothing():
+    data = bytearray(ffmpeg("-i in.wav -f flac -"))
+    data[len(data) // 2] ^= 0xFF
+    ours, original = our_decode("-", stdin=bytes(data), warning="damaged"), our_decode("in.wav")
+    differing = ours != original
+    assert 0 < differing.sum() < len(original) / 10 and not ours[differing].any()
+
+
 def opus_is_refused_by_name():
     ffmpeg("-i in.wav a.opus")
     done = subprocess.run(["./deltabend", "decode", "a.opus", "opus.wav"], capture_output=True)
@@ -257,6 +265,7 @@ def checks():
     yield tags_and_cover_art_change_nothing, "a.aiff", "-write_id3v2 1"
     yield from ((joined_files_play_to_the_end, name) for name in ("a.mp3", "a.ogg"))
     yield from ((a_truncated_file_gives_its_start, name) for name in ("a.flac", "a.ogg", "a.mp3"))
+    yield (damage_in_flac_becomes_silence_and_moves_nothing,)
     yield (opus_is_refused_by_name,)
     yield from ((raw_sonify_is_ffmpegs_vox, name) for name in ("deltabend", "in.wav"))
     yield (a_terminal_gets_a_progress_bar,)

@@ -17,6 +17,9 @@ use super::mp3;
 use super::pcm::{Endian, Pcm};
 use super::stream::Stream;
 
+/// The most frames of silence that stand in for one piece of damage.
+const LONGEST_SILENCE: u64 = 1 << 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Flac,
@@ -80,6 +83,8 @@ pub(super) struct Compressed {
     track: Track,
     samples: Vec<f32>,
     frames_read: u64,
+    /// Where the last packet ended, in frames.
+    packet_end: Option<i64>,
     pub cut_short: bool,
     pub damaged_packets: u64,
 }
@@ -102,6 +107,7 @@ impl Compressed {
             reader,
             samples: Vec::new(),
             frames_read: 0,
+            packet_end: None,
             cut_short: false,
             damaged_packets: 0,
         })
@@ -133,11 +139,24 @@ impl Compressed {
             _ => {
                 self.damaged_packets += 1;
                 self.samples.clear();
-                self.samples.resize(packet.dur.get().min(1 << 16) as usize * channels, 0.0);
+                self.samples.resize(packet.dur.get().min(LONGEST_SILENCE) as usize * channels, 0.0);
             }
+        }
+        let lost = self.frames_lost_before(&packet);
+        if lost > 0 {
+            self.damaged_packets += 1;
+            self.samples.splice(..0, vec![0.0; lost as usize * channels]);
         }
         self.frames_read += (self.samples.len() / channels) as u64;
         Ok(Some(&self.samples))
+    }
+
+    /// Symphonia passes over a FLAC frame whose checksum fails.
+    fn frames_lost_before(&mut self, packet: &Packet) -> u64 {
+        let start = packet.pts.get();
+        let last_end = self.packet_end.replace(start.saturating_add_unsigned(packet.dur.get()));
+        let gap = last_end.filter(|_| self.kind == Kind::Flac).map(|end| start.saturating_sub(end));
+        gap.map_or(0, |gap| gap.clamp(0, LONGEST_SILENCE as i64) as u64)
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {

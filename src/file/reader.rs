@@ -207,7 +207,7 @@ impl AudioReader {
             }
             None => cut_short.then(|| format!("is truncated after {frames} samples")),
         };
-        let damage = (damaged > 0).then(|| format!("has {damaged} damaged packets, now silent"));
+        let damage = (damaged > 0).then(|| format!("is damaged; packets made silent: {damaged}"));
         let faults: Vec<String> = truncation.into_iter().chain(damage).collect();
         (!faults.is_empty()).then(|| format!("{}: {}", self.name, faults.join(", and ")))
     }
