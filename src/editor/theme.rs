@@ -14,6 +14,7 @@ const fn rgb(hex: u32) -> Color32 {
 pub const BACKDROP: Color32 = rgb(0x0d0e14);
 pub const SCREEN: Color32 = rgb(0x08090d);
 pub const PANEL: Color32 = rgb(0x1a1c27);
+pub const FIELD: Color32 = rgb(0x212432);
 pub const RAISED: Color32 = rgb(0x272a3a);
 pub const LINE: Color32 = rgb(0x383c52);
 pub const GRID: Color32 = rgb(0x1b1e2b);
@@ -54,9 +55,9 @@ pub fn heading() -> FontId {
     FontId::new(15.0, strong_family())
 }
 
-/// The figure on a large knob whose cap has this radius.
-pub fn display(radius: f32) -> FontId {
-    FontId::new((radius / 2.0).floor(), strong_family())
+/// For the words that grow with the window. Each new size redraws its glyphs, so sizes are whole.
+pub fn display(size: f32) -> FontId {
+    FontId::new(size.floor(), strong_family())
 }
 
 pub fn scale_mark() -> FontId {

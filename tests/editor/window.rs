@@ -3,6 +3,7 @@
 use deltabend::internals::codec::Codec;
 use deltabend::internals::editor::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
 use deltabend::internals::engine::Control;
+use deltabend::internals::params::factory_presets;
 use egui::{Key, Rect, Shape, ViewportCommand, ViewportId, vec2};
 
 use crate::files::with_file;
@@ -62,6 +63,19 @@ fn every_codecs_name_and_history_fit_the_smallest_window() {
         all.extend(flaws(&rig));
     }
     assert_eq!(all, [""; 0]);
+}
+
+#[test]
+fn every_factory_presets_name_and_values_fit_the_smallest_window() {
+    let mut rig = Rig::new("");
+    rig.harness.set_size(SMALLEST_SIZE);
+    rig.click("Modulation");
+    for factory in factory_presets() {
+        rig.click("Next preset");
+        rig.automate(Control::Seed, 4321.0);
+        assert_eq!(rig.value("Preset"), format!("{} (edited)", factory.preset.name));
+        assert_eq!(flaws(&rig), [""; 0], "{}", factory.id);
+    }
 }
 
 #[test]

@@ -26,7 +26,7 @@ const PLAYING_TIME: Duration = Duration::from_millis(6100);
 const PATCH_NAME: &str = "Worn cable";
 const PATCH: &str = "codec=ms bits=3 rate=12000 block=128 interpolation=hold drive=2 errors=36 \
     burst=65 target=all loss=8 shuffle=10 slice_sync=1/32 table_side=decoder table_curve=-8 \
-    predictor=12 resync=80 mix=90 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 lfo1_sync=1/1 \
+    predictor=-6 resync=80 attack=140 mix=90 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 lfo1_sync=1/1 \
     mod2_source=env mod2_dest=errors mod2_depth=15";
 
 /// With `stay`, the window goes on playing to be tried out, and no picture is made.

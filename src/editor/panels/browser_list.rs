@@ -54,9 +54,13 @@ impl<'a> List<'a> {
         let cards: Vec<_> = groups.flat_map(|it| it.chunks(even_part(it.len()))).collect();
         let (stacks, lines) = stacked(&cards);
         let line = LINE.clamp((height / lines as f32).floor());
-        let (_, area) = ui.allocate_space(vec2(ui.available_width(), line * lines as f32));
-        for (mut column, stack) in columns(area, [1.0; COLUMNS], theme::GAP).into_iter().zip(stacks)
-        {
+        let (_, mut area) = ui.allocate_space(vec2(ui.available_width(), line * lines as f32));
+        // The last column's gap lies outside.
+        area.max.x += theme::GAP;
+        let pitch = area.width() / stacks.len().max(COLUMNS - 1) as f32;
+        for stack in stacks {
+            let mut column = area.cut_left(pitch);
+            column.cut_right(theme::GAP);
             for card in stack {
                 let mut place = column.cut_top(line * (card.len() + CARD_LINES) as f32);
                 place.cut_bottom(theme::GAP);
@@ -77,7 +81,7 @@ impl<'a> List<'a> {
     }
 
     fn card(&mut self, ui: &Ui, rect: Rect, card: &[usize], line: f32) {
-        ui.painter().rect_filled(rect, theme::CORNER, theme::wash(theme::RAISED, 0.55));
+        ui.painter().rect_filled(rect, theme::CORNER, theme::FIELD);
         let mut area = rect.shrink(theme::TIGHT);
         let heading = area.cut_top(area.height() - line * card.len() as f32 - 2.0);
         let heading = heading.shrink2(vec2(theme::GAP, 0.0));

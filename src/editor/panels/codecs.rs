@@ -54,14 +54,15 @@ impl CodecCard {
     pub fn show(&mut self, canvas: &mut Canvas, rect: Rect) {
         let spec = self.control().spec();
         let present = self.present(canvas.edits.settings());
-        let (family, name, history) = wording(present);
+        let entry = entry(present);
         let ui = &*canvas.ui;
         let response = ui.interact(rect, Id::unique(self.control()), Sense::click());
         response.widget_info(|| WidgetInfo {
-            current_text_value: Some(name.into()),
+            current_text_value: Some(entry.name.clone()),
             ..WidgetInfo::labeled(Role::ComboBox, true, spec.name)
         });
-        explain(&response, spec.name, &format!("{} Click to browse.\n{history}", spec.help), None);
+        let help = format!("{} Click to browse.\n{}", spec.help, entry.description);
+        explain(&response, spec.name, &help, None);
         screen(ui, rect);
         let edge = theme::wash(canvas.accent, if response.hovered() { 0.9 } else { 0.3 });
         ui.painter().rect_stroke(
@@ -78,12 +79,9 @@ impl CodecCard {
         let mut area = rect.shrink2(vec2(theme::GAP, 2.0));
         let mut top = area.cut_top(20.0).with_max_x(rect.right() - 3.0);
         let (next, previous) = (top.cut_right(22.0), top.cut_right(22.0));
-        let taken = text(ui, top, Align::Min, family, theme::caption(), canvas.accent);
+        let taken = text(ui, top, Align::Min, &entry.group, theme::caption(), canvas.accent);
         Icon::Down.paint(ui.painter(), taken.right_center() + vec2(9.0, 0.0), canvas.accent);
-        let fits = text_width(ui, name, theme::heading()) <= area.width();
-        let font = if fits { theme::heading() } else { theme::strong() };
-        text(ui, area.cut_top(20.0), Align::Min, name, font, theme::BRIGHT);
-        paragraph(ui, area, Align2::LEFT_TOP, history, theme::FAINT);
+        describe_codec(canvas, area, &entry);
 
         let choices = self.choices();
         let place = choices.iter().position(|&choice| choice == present);
@@ -117,16 +115,33 @@ impl CodecCard {
     }
 }
 
-/// The family, the name and the line of history.
-fn wording(choice: Option<Codec>) -> (&'static str, &'static str, &'static str) {
-    match choice.map(Codec::spec) {
-        Some(spec) => (spec.family.name(), spec.name, spec.history),
-        None => ("Matched", "Same as encoder", "Choose another codec to misread the bytes."),
+/// A tall card has room for a larger name and the codec's figures.
+fn describe_codec(canvas: &Canvas, mut rect: Rect, entry: &Entry) {
+    const ROOMY: f32 = 100.0;
+    let (ui, is_roomy) = (&*canvas.ui, rect.height() >= ROOMY);
+    let larger = is_roomy.then(|| theme::display(20.0));
+    let mut fonts = larger.into_iter().chain([theme::heading()]);
+    let fitting = fonts.find(|font| text_width(ui, &entry.name, font.clone()) <= rect.width());
+    let line = rect.cut_top(if is_roomy { 32.0 } else { 20.0 });
+    text(ui, line, Align::Min, &entry.name, fitting.unwrap_or_else(theme::strong), theme::BRIGHT);
+    if is_roomy && text_width(ui, &entry.facts, theme::figure()) <= rect.width() {
+        text(
+            ui,
+            rect.cut_bottom(theme::ROW),
+            Align::Min,
+            &entry.facts,
+            theme::figure(),
+            canvas.accent,
+        );
     }
+    paragraph(ui, rect, Align2::LEFT_TOP, &entry.description, theme::FAINT);
 }
 
 fn entry(choice: Option<Codec>) -> Entry {
-    let (group, name, description) = wording(choice);
+    let (group, name, description) = match choice.map(Codec::spec) {
+        Some(spec) => (spec.family.name(), spec.name, spec.history),
+        None => ("Matched", "Same as encoder", "Choose another codec to misread the bytes."),
+    };
     let facts = choice.map(Codec::spec).map(|spec| {
         format!("{}   {}-bit   {}", spec.id, spec.native_bits, hertz_text(spec.rate.into()))
     });

@@ -77,7 +77,7 @@ impl Deck {
         let (face, ink) = match (is_open, response.hovered()) {
             (true, _) => (theme::PANEL.lerp_to_gamma(colour, 0.2), colour),
             (false, true) => (theme::RAISED, theme::BRIGHT),
-            (false, false) => (theme::wash(theme::RAISED, 0.55), theme::FAINT),
+            (false, false) => (theme::FIELD, theme::FAINT),
         };
         ui.painter().rect_filled(rect, theme::CORNER, face);
         title_text(ui, rect, Align::Center, name, ink);

@@ -37,7 +37,7 @@ pub fn modulation(canvas: &mut Canvas, mut rect: Rect) {
 
 fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
     let (source, name, lowest, controls) = SOURCES[index];
-    text(canvas.ui, rect.cut_left(62.0), Align::Min, name, theme::strong(), theme::LABEL);
+    text(canvas.ui, rect.cut_left(66.0), Align::Min, name, theme::strong(), theme::LABEL);
     let fields = rect.cut_right(368.0);
     rect.cut_right(theme::TIGHT);
     describe(canvas.ui, rect, Role::Image, name, "The last seconds of this source.");

@@ -11,11 +11,13 @@ use crate::editor::history::Change;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::views::screen;
-use crate::editor::widgets::{Button, Canvas, Icon, explain, focus_ring, text};
+use crate::editor::widgets::{Button, Canvas, Icon, explain, focus_ring, text, text_width};
 use crate::engine::{Control, Settings};
 use crate::params::{Existing, Library, Preset, PresetError, factory_presets};
 
 const YOURS: &str = "Yours";
+/// Beside the name, for its arrow and the word "edited".
+const STATE_WIDTH: f32 = 58.0;
 
 /// An index here counts `built_in` first, then the user's presets.
 pub struct Presets {
@@ -112,14 +114,19 @@ impl Presets {
         let about = origin.map_or("", |preset| &preset.description);
         explain(&response, "Preset", format!("Click to browse the presets.\n{about}").trim(), None);
         focus_ring(ui, &response);
-        let mut area = rect.shrink2(vec2(theme::TIGHT, 0.0));
         let index = self.index_of(canvas.edits.preset_name());
         let group =
             index.map_or("", |at| self.built_in.get(at).map_or(YOURS, |preset| &preset.category));
-        text(ui, area.cut_left(100.0), Align::Min, group, theme::caption(), theme::FAINT);
         let state = if is_edited { "edited" } else { "" };
-        text(ui, area.cut_right(100.0), Align::Max, state, theme::caption(), theme::ENCODER);
-        let taken = text(ui, area, Align::Center, name, theme::heading(), theme::BRIGHT);
+        text(ui, rect, Align::Max, state, theme::caption(), theme::ENCODER);
+        let area = rect.with_max_x(rect.right() - STATE_WIDTH);
+        let centred = area.with_min_x(rect.left() + STATE_WIDTH);
+        let fits = text_width(ui, name, theme::heading()) <= centred.width();
+        let place = if fits { centred } else { area };
+        let taken = text(ui, place, Align::Center, name, theme::heading(), theme::BRIGHT);
+        if rect.left() + text_width(ui, group, theme::caption()) + theme::GAP < taken.left() {
+            text(ui, rect, Align::Min, group, theme::caption(), theme::FAINT);
+        }
         let ink = if response.hovered() { theme::BRIGHT } else { theme::FAINT };
         Icon::Down.paint(ui.painter(), taken.right_center() + vec2(12.0, 1.0), ink);
         if response.clicked() {

@@ -176,7 +176,7 @@ fn stage(canvas: &mut Canvas, rect: Rect, group: Group, accent: Color32) -> Band
 /// A large knob over a row of small ones.
 fn knobs<const N: usize>(canvas: &mut Canvas, mut rect: Rect, large: Control, small: [Control; N]) {
     let row = rect.cut_bottom((rect.height() * 0.34).max(64.0));
-    rect.cut_bottom(2.0);
+    rect.cut_bottom(theme::TIGHT);
     canvas.large_knob(rect, large);
     let row =
         Rect::from_center_size(row.center(), vec2(row.width() * N as f32 / 2.0, row.height()));

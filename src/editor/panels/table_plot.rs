@@ -148,9 +148,11 @@ fn step_plot(canvas: &mut Canvas, rect: Rect, tables: &Tables) {
         scale_mark(ui, pos2(scale.right() - 4.0, axes.y(level)), Align2::RIGHT_CENTER, name);
     }
     let trail = &canvas.live.steps;
+    // A table of a few wide bars would flash at full strength.
+    let flare = egui::remap_clamp(tables.encoder.steps.len() as f32, 4.0..=48.0, 0.2..=0.7);
     axes.bars(ui, &tables.encoder.steps, theme::ENCODER, |index| {
         let age = trail.iter().rev().position(|steps| steps[0] == index);
-        age.map_or(0.2, |age| 0.9 - 0.6 * age as f32 / trail.len() as f32)
+        0.2 + age.map_or(0.0, |age| flare * (1.0 - age as f32 / trail.len() as f32))
     });
     lines(ui, axes, tables, |curves| &curves.steps);
     let sides = [(0, &tables.encoder, theme::ENCODER), (1, &tables.decoder, theme::DECODER)];
@@ -167,7 +169,9 @@ fn step_plot(canvas: &mut Canvas, rect: Rect, tables: &Tables) {
     }
     if tables.encoder != tables.decoder {
         let sides = [("encoder", theme::ENCODER), ("decoder", theme::DECODER)];
-        legend(ui, area.cut_bottom(16.0).translate(vec2(-4.0, 0.0)), &sides);
+        let place = area.cut_bottom(16.0).cut_right(132.0);
+        ui.painter().rect_filled(place, 0.0, theme::wash(theme::SCREEN, 0.9));
+        legend(ui, place.shrink2(vec2(theme::TIGHT, 0.0)), &sides);
     }
     pencil(canvas, axes.stroke(&response, DrawnTables::STEPS), |tables, index, value| {
         tables.steps[index] = step_of(value);
@@ -184,7 +188,7 @@ fn move_plot(canvas: &mut Canvas, rect: Rect, tables: &Tables) {
     let axes = Axes { rect: rect.shrink(6.0), values };
     ui.painter().hline(axes.rect.x_range(), axes.y(0.0), theme::hairline(theme::LINE));
     scale_mark(ui, axes.rect.left_top(), Align2::LEFT_TOP, "grow");
-    scale_mark(ui, axes.rect.left_bottom() + vec2(0.0, 2.0), Align2::LEFT_BOTTOM, "shrink");
+    scale_mark(ui, axes.rect.right_bottom() + vec2(0.0, 2.0), Align2::RIGHT_BOTTOM, "shrink");
     axes.bars(ui, &tables.encoder.moves, theme::ENCODER, |_| 0.3);
     lines(ui, axes, tables, |curves| &curves.moves);
     pencil(canvas, axes.stroke(&response, DrawnTables::MOVES), |tables, index, value| {

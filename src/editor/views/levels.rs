@@ -98,7 +98,7 @@ pub fn guard_meter(ui: &Ui, rect: Rect, guard: Meter) {
 fn meter_line(ui: &Ui, rect: Rect, name: &str, figure: &str, ink: Color32) -> Rect {
     let mut area = rect.shrink2(vec2(6.0, 0.0));
     text(ui, area.cut_left(32.0), Align::Min, name, theme::caption(), theme::FAINT);
-    text(ui, area.cut_right(36.0), Align::Max, figure, theme::figure(), ink);
+    text(ui, area.cut_right(38.0), Align::Max, figure, theme::figure(), ink);
     area
 }
 

@@ -63,7 +63,7 @@ impl Canvas<'_> {
 
         let words = short_value_text(control, value);
         let (figure, unit) = words.split_once(' ').unwrap_or((&words, ""));
-        let font = theme::display(cap);
+        let font = theme::display(cap / 2.0);
         let height = font.size + if unit.is_empty() { 0.0 } else { TEXT_LINE - 2.0 };
         let face = centred(area, vec2(2.0 * cap, height));
         let (figure_line, unit_line) = face.split_top_bottom_at_y(face.top() + font.size);

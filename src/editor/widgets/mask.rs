@@ -1,8 +1,8 @@
 //! A byte mask as eight switches, the most significant bit first.
 
-use egui::{Rect, Sense, vec2};
+use egui::{Align, Rect, Sense, vec2};
 
-use super::{Canvas, Caption};
+use super::{Canvas, Caption, explain, text};
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::engine::Control;
@@ -21,14 +21,22 @@ impl Canvas<'_> {
             switch.widget_info(|| {
                 egui::WidgetInfo::selected(egui::Role::CheckBox, true, is_set, &name)
             });
-            super::explain(&switch, &name, control.spec().help, None);
-            let fill = match (is_set, switch.hovered()) {
-                (true, _) => ink.accent,
-                (false, true) => theme::IDLE,
-                (false, false) => theme::SCREEN,
+            explain(&switch, &name, control.spec().help, None);
+            let (fill, digit) = match (is_set, switch.hovered()) {
+                (true, _) => (ink.accent, theme::SCREEN),
+                (false, true) => (theme::LINE, theme::BRIGHT),
+                (false, false) => (theme::SCREEN, theme::IDLE),
             };
-            let face = Rect::from_center_size(cell.center(), vec2(cell.width() - 2.0, 12.0));
+            let face = Rect::from_center_size(cell.center(), vec2(cell.width() - 2.0, 15.0));
             self.ui.painter().rect_filled(face, 2.0, fill);
+            text(
+                self.ui,
+                cell,
+                Align::Center,
+                if is_set { "1" } else { "0" },
+                theme::scale_mark(),
+                digit,
+            );
             if switch.clicked() {
                 self.edits.set(control, (mask ^ 1 << bit).into());
             }

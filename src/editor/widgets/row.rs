@@ -62,8 +62,9 @@ impl Canvas<'_> {
         caption: Caption,
         ink: Ink,
     ) -> Rect {
-        let face = if response.hovered() || response.dragged() { 1.0 } else { 0.55 };
-        self.ui.painter().rect_filled(response.rect, 3.0, theme::wash(theme::RAISED, face));
+        let is_hot = response.hovered() || response.dragged();
+        let face = if is_hot { theme::RAISED } else { theme::FIELD };
+        self.ui.painter().rect_filled(response.rect, 3.0, face);
         let area = response.rect.shrink2(vec2(INSET, 0.0));
         let name = match caption {
             Caption::Full => control.spec().name,
