@@ -1,9 +1,11 @@
--- Inserts the VST3 on a mono and a stereo track, sets parameters, saves, and opens the song again.
+-- Inserts the VST3 on a mono and a stereo track, sets parameters, saves, opens the song again,
+-- and meters a tone through it.
 
 local folder = arg[1]
--- On the host's scale: a choice is its slot, anything else runs from 0 to 1.
-local wanted = { Codec = 3, Rate = 0.4, Mix = 0.25, Errors = 0.5 }
+-- A choice is its slot; anything else is in its own unit.
+local wanted = { Codec = 3, Rate = 16000, Mix = 75, Output = -12 }
 local tracks = { Mono = 1, Stereo = 2 }
+local TONE_DBFS = -18
 
 local function each_wanted(insert, visit)
     local plugin, control, found = insert:to_insert():plugin(0), 0, 0
@@ -20,7 +22,8 @@ local function each_wanted(insert, visit)
     assert(found == 4, "parameters are missing")
 end
 
-assert(AudioEngine:set_backend("None (Dummy)", "", ""))
+local backend = assert(AudioEngine:set_backend("None (Dummy)", "", ""))
+assert(backend:set_device_name("Sine Wave") == 0)
 local song = assert(create_session(folder, "song", 48000))
 for name, channels in pairs(tracks) do
     local track = song:new_audio_track(channels, channels, nil, 1, name,
@@ -39,12 +42,19 @@ close_session()
 song = assert(load_session(folder, "song"))
 sleep(1)
 for name in pairs(tracks) do
-    local insert = song:route_by_name(name):nth_plugin(0)
+    local track = song:route_by_name(name)
+    local insert = track:nth_plugin(0)
     assert(insert:to_insert():signal_latency() > 0, "Ardour does not know the latency")
     each_wanted(insert, function(control, parameter)
         local value = ARDOUR.LuaAPI.get_processor_param(insert, control)
-        assert(math.abs(value - wanted[parameter]) < 1e-4, parameter .. " came back as " .. value)
+        assert(math.abs(value - wanted[parameter]) < 0.01, parameter .. " came back as " .. value)
     end)
+    track:input():disconnect_all(nil)
+    track:input():audio(0):connect("system:capture_1")
+    track:monitoring_control():set_value(ARDOUR.MonitorChoice.MonitorInput, PBD.GroupControlDisposition.NoGroup)
+    sleep(2)
+    local gain = track:peak_meter():meter_level(0, ARDOUR.MeterType.MeterPeak) - TONE_DBFS
+    assert(math.abs(gain - wanted.Output) < 1, name .. " has a gain of " .. gain .. " dB")
 end
 close_session()
 print("Ardour kept the parameters")

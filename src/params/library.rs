@@ -50,6 +50,7 @@ impl Library {
         chosen.map(PathBuf::from).or_else(usual).map(Library::at)
     }
 
+    #[cfg(feature = "internals")]
     pub fn folder(&self) -> &Path {
         &self.folder
     }

@@ -55,10 +55,8 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 
 static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
 
-type GetExtension = unsafe extern "C" fn(*const clap_plugin, *const c_char) -> *const c_void;
-
-/// The same function for every instance.
-static FRAMEWORK_EXTENSION: OnceLock<GetExtension> = OnceLock::new();
+/// The framework's own functions, which are the same for every instance.
+static FRAMEWORK: OnceLock<clap_plugin> = OnceLock::new();
 
 extern "C" fn init(_path: *const c_char) -> bool {
     nice_plug::wrapper::setup_logger::<Deltabend>();
@@ -95,21 +93,32 @@ unsafe extern "C" fn create_plugin(
     }
     // The framework's `destroy` takes this reference back.
     let wrapper = unsafe { &*Arc::into_raw(Wrapper::<Deltabend>::new(host)) };
-    if let Some(original) = wrapper.clap_plugin.borrow_mut().get_extension.replace(get_extension) {
-        FRAMEWORK_EXTENSION.get_or_init(|| original);
-    }
+    let mut plugin = wrapper.clap_plugin.borrow_mut();
+    FRAMEWORK.get_or_init(|| *plugin);
+    plugin.deactivate = Some(deactivate);
+    plugin.get_extension = Some(get_extension);
     wrapper.clap_plugin.as_ptr()
+}
+
+/// First runs what the audio thread has left for the main thread. The framework would otherwise
+/// announce a new latency while the plugin is inactive, which CLAP forbids.
+unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
+    let Some(framework) = FRAMEWORK.get() else { return };
+    for call in [framework.on_main_thread, framework.deactivate].into_iter().flatten() {
+        unsafe { call(plugin) };
+    }
 }
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     if unsafe { is(id, CLAP_EXT_STATE) } {
         return (&raw const STATE).cast();
     }
-    FRAMEWORK_EXTENSION.get().map_or(null(), |get| unsafe { get(plugin, id) })
+    let get = FRAMEWORK.get().and_then(|framework| framework.get_extension);
+    get.map_or(null(), |get| unsafe { get(plugin, id) })
 }
 
 unsafe fn framework_state(plugin: *const clap_plugin) -> Option<clap_plugin_state> {
-    let get = FRAMEWORK_EXTENSION.get()?;
+    let get = FRAMEWORK.get()?.get_extension?;
     unsafe { get(plugin, CLAP_EXT_STATE.as_ptr()).cast::<clap_plugin_state>().as_ref().copied() }
 }
 

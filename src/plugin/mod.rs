@@ -1,7 +1,8 @@
 //! The CLAP and VST3 entry points.
 //!
 //! The framework does the work of both formats. The entry points are ours, and not its macros',
-//! so that they can repair a song's state before the framework parses it.
+//! so that they can repair a song's state before the framework parses it, and mend the few
+//! places where it breaks a format's rules.
 
 mod clap;
 mod containment;

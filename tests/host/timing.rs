@@ -41,14 +41,17 @@ fn a_latency_change_reaches_the_host_and_no_other_change_makes_one() {
 }
 
 #[test]
-fn a_clap_host_hears_of_the_new_latency_in_the_restart_that_was_asked_for() {
+fn a_clap_host_hears_of_a_new_latency_only_as_it_activates_the_plugin() {
     let mut plugin = clap_plugin();
+    let first = plugin.activate(RATE, 2).unwrap();
+    plugin.deactivate(first);
     let mut audio = plugin.activate(RATE, 2).unwrap();
     plugin.requests.new_latency.store(false, SeqCst);
     audio.automate(0, plugin.change("latency=live").unwrap());
-    audio.play(&silence(64), &[64]).unwrap();
-    assert!(plugin.requests.restart.load(SeqCst) && !plugin.requests.new_latency.load(SeqCst));
+    std::thread::scope(|scope| drop(scope.spawn(|| audio.play(&silence(64), &[64]).unwrap())));
     plugin.deactivate(audio);
+    plugin.idle();
+    assert!(!plugin.requests.new_latency.load(SeqCst));
     let _audio = plugin.activate(RATE, 2).unwrap();
     assert!(plugin.requests.new_latency.load(SeqCst));
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::extras::Extras;
 use super::parameter::{Parameter, any_kind};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Group, Monitor, Settings};
+use crate::engine::{Control, Group, Monitor};
 use crate::params::FileWindow;
 
 /// The editor's window, as it was left.
@@ -66,8 +66,9 @@ impl Shared {
         control.spec().kind.snap(self.parameter(control).value())
     }
 
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings { drawn: self.drawn(), ..Settings::default() };
+    #[cfg(feature = "internals")]
+    pub fn settings(&self) -> crate::engine::Settings {
+        let mut settings = crate::engine::Settings { drawn: self.drawn(), ..Default::default() };
         for control in Control::ALL {
             settings.set(control, self.value(control));
         }
