@@ -1,6 +1,6 @@
 //! Keeps the wet signal safe: no DC, no peak over full scale, no level far above the input's.
 
-use wide::f32x4;
+use fearless_simd::{Level, Simd, SimdBase, SimdFloat, SimdFrom, SimdMask, dispatch, f32x4};
 
 use super::converter::Frame;
 
@@ -20,23 +20,28 @@ const MOST_MAKE_UP: f32 = 65_536.0;
 /// How long after its input the guard's output is silent.
 pub const TAIL_SECONDS: f64 = 0.4;
 
+/// Mean squares: the reference's over the slow and the fast time, then the wet signal's.
+type Detectors = [f32; 4];
+
 pub struct Guard {
+    level: Level,
     dc_pole: f32,
-    /// The share of the way to its input that each of `means` goes in a sample.
-    rates: f32x4,
-    hold_decay: f32,
+    /// The share of the way to its input that each detector goes in a sample.
+    rates: Detectors,
+    /// The fast detectors hold their highs, to catch a burst before the slow ones can.
+    holds: Detectors,
     peak_decay: f32,
     state: State,
 }
 
 #[derive(Clone, Copy)]
 struct State {
-    last_input: Frame,
-    last_output: Frame,
-    /// Mean squares: the reference's and the wet signal's over the slow time, then over the fast.
-    means: f32x4,
-    /// The recent highs of `means`. The fast pair's catch a burst before the slow pair can.
-    highs: f32x4,
+    /// The DC filter's, with each frame twice to fill a vector.
+    last_input: [f32; 4],
+    last_output: [f32; 4],
+    means: Detectors,
+    held: Detectors,
+    /// What the limiter divides by, while that is above 1.
     peak: f32,
     gain: f32,
     is_pinned: bool,
@@ -44,10 +49,10 @@ struct State {
 
 impl State {
     const NEW: State = State {
-        last_input: [0.0; 2],
-        last_output: [0.0; 2],
-        means: f32x4::ZERO,
-        highs: f32x4::ZERO,
+        last_input: [0.0; 4],
+        last_output: [0.0; 4],
+        means: [0.0; 4],
+        held: [0.0; 4],
         peak: 0.0,
         gain: 1.0,
         is_pinned: false,
@@ -59,9 +64,10 @@ impl Guard {
         let decay = |seconds: f64| (-(seconds * sample_rate).recip()).exp() as f32;
         let (slow, fast) = (1.0 - decay(SLOW_SECONDS), 1.0 - decay(FAST_SECONDS));
         Guard {
+            level: Level::new(),
             dc_pole: decay((std::f64::consts::TAU * DC_CUTOFF_HZ).recip()),
-            rates: f32x4::from_array([slow, slow, fast, fast]),
-            hold_decay: decay(SLOW_SECONDS),
+            rates: [slow, fast, slow, fast],
+            holds: [0.0, decay(SLOW_SECONDS), 0.0, decay(SLOW_SECONDS)],
             peak_decay: decay(PEAK_RELEASE_SECONDS),
             state: State::NEW,
         }
@@ -73,7 +79,7 @@ impl Guard {
 
     /// The gain of the last sample, or 1 where there was nothing to hold down.
     pub fn gain(&self) -> f32 {
-        if self.state.means.to_array()[0] < SILENCE { 1.0 } else { self.state.gain }
+        if self.state.means[0] < SILENCE { 1.0 } else { self.state.gain }
     }
 
     /// Begins a tick. While `is_pinned`, the reference is the level to keep and not a limit.
@@ -81,55 +87,72 @@ impl Guard {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {
             // From here the reference is what has been heard.
-            let heard = |values: f32x4| {
-                let [_, slow, _, fast] = values.to_array();
-                let gain = state.gain * state.gain;
-                f32x4::from_array([slow * gain, slow, fast * gain, fast])
-            };
-            (state.means, state.highs) = (heard(state.means), heard(state.highs));
+            let gain = state.gain * state.gain;
+            let heard = |[.., slow, fast]: Detectors| [slow * gain, fast * gain, slow, fast];
+            (state.means, state.held) = (heard(state.means), heard(state.held));
         }
         state.is_pinned = is_pinned;
         // Left to decay, these would become denormal and slow.
-        let flush = |x: f32| if x.abs() < 1e-15 { 0.0 } else { x };
-        state.means = state.means.to_array().map(flush).into();
-        state.highs = state.highs.to_array().map(flush).into();
+        let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
+        (state.means, state.held) = (state.means.map(flush), state.held.map(flush));
         state.last_output = state.last_output.map(|x| if x.abs() < 1e-9 { 0.0 } else { x });
-        state.peak = flush(state.peak);
     }
 
     /// `references` holds the energy that each frame is measured against.
     pub fn process(&mut self, frames: &mut [Frame], references: &[f32]) {
+        dispatch!(self.level, simd => self.watch(simd, frames, references));
+    }
+
+    #[inline(always)]
+    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
+        let vector = |lanes: [f32; 4]| f32x4::simd_from(simd, lanes);
+        let twice = |[left, right]: Frame| vector([left, right, left, right]);
         let mut s = self.state;
-        let (headroom, most) = if s.is_pinned { (1.0, MOST_MAKE_UP) } else { (HEADROOM, 1.0) };
+        let (mut input, mut output) = (vector(s.last_input), vector(s.last_output));
+        let (mut means, mut held) = (vector(s.means), vector(s.held));
+        let (pole, holds) = (vector([self.dc_pole; 4]), vector(self.holds));
+        let keeps = vector([1.0; 4]) - vector(self.rates);
+        // The wet signal's energy is the mean of its two sides'.
+        let rates = vector(self.rates) * vector([1.0, 1.0, 0.5, 0.5]);
+        let (headroom, full_scale) = (vector([HEADROOM; 4]), vector([1.0; 4]));
         for (frame, &reference) in frames.iter_mut().zip(references) {
-            let left = frame[0] - s.last_input[0] + self.dc_pole * s.last_output[0];
-            let right = frame[1] - s.last_input[1] + self.dc_pole * s.last_output[1];
-            (s.last_input, s.last_output) = (*frame, [left, right]);
+            let last_input = std::mem::replace(&mut input, twice(*frame));
+            output = input - last_input + pole * output;
+            let squares = output * output;
+            let energy = squares + squares.slide::<1>(squares);
+            means = means * keeps + vector([reference; 4]).slide::<2>(energy) * rates;
+            held = means.max(held * holds);
 
-            let energy = 0.5 * (left * left + right * right);
-            let energies = f32x4::from_array([reference, energy, reference, energy]);
-            s.means = s.means * (f32x4::ONE - self.rates) + energies * self.rates;
-            s.highs = s.means.fast_max(s.highs * f32x4::splat(self.hold_decay));
-            let [slow_reference, slow, ..] = s.means.to_array();
-            let [.., high_reference, high] = s.highs.to_array();
-            let (allowed, allowed_high) = (headroom * slow_reference, HEADROOM * high_reference);
-            s.gain = if slow_reference < SILENCE {
-                0.0
-            } else if s.is_pinned || slow > allowed || high > allowed_high {
-                (allowed / slow).min(allowed_high / high).min(most).sqrt()
-            } else {
-                1.0
-            };
-
-            let peak = larger(left.abs(), right.abs()) * s.gain;
-            s.peak = larger(peak, s.peak * self.peak_decay);
-            if s.peak > 1.0 {
-                s.gain /= s.peak.next_up().next_up();
+            // Both levels and both sides' peaks, against their limits.
+            let limits = full_scale.slide::<2>(held * headroom);
+            let is_over = squares.slide::<2>(held.slide::<2>(held)).simd_gt(limits).any_true();
+            *frame = [output[0], output[1]];
+            s.gain = 1.0;
+            if is_over || s.is_pinned || s.peak > 1.0 {
+                s.gain = level_gain(held.into(), s.is_pinned);
+                let peak = larger(frame[0].abs(), frame[1].abs()) * s.gain;
+                s.peak = larger(peak, s.peak * self.peak_decay);
+                if s.peak > 1.0 {
+                    s.gain /= s.peak.next_up().next_up();
+                } else {
+                    s.peak = 0.0;
+                }
+                *frame = [frame[0] * s.gain, frame[1] * s.gain];
             }
-            *frame = [left * s.gain, right * s.gain];
         }
+        (s.last_input, s.last_output) = (input.into(), output.into());
+        (s.means, s.held) = (means.into(), held.into());
         self.state = s;
     }
+}
+
+#[inline(always)]
+fn level_gain([slow_reference, fast_reference, slow, fast]: Detectors, is_pinned: bool) -> f32 {
+    if slow_reference < SILENCE {
+        return 0.0;
+    }
+    let (headroom, most) = if is_pinned { (1.0, MOST_MAKE_UP) } else { (HEADROOM, 1.0) };
+    (headroom * slow_reference / slow).min(HEADROOM * fast_reference / fast).min(most).sqrt()
 }
 
 /// `f32::max` without its care for NaN, which takes time.

@@ -164,7 +164,7 @@ impl Lane {
         if has_changed {
             self.gains = (gain_of(live.drive), gain_of(live.output));
         }
-        let Timing { sample_rate, tick: length } = self.timing;
+        let Timing { sample_rate, tick: length, .. } = self.timing;
         self.clock.advance(live.codec_rate(&self.timing) / sample_rate);
         let clock = self.clock.now();
         let codec_rate = clock.speed * sample_rate;
@@ -212,10 +212,8 @@ impl Lane {
     ) {
         let span = offset..offset + input.len();
         let driven = &mut self.driven[span.clone()];
-        for ((driven, frame), at) in driven.iter_mut().zip(input).zip(offset..) {
-            let gain = self.drive.at(at);
-            *driven = [frame[0] * gain, frame[1] * gain];
-        }
+        driven.copy_from_slice(input);
+        self.drive.scale(driven, offset);
         self.sampled.clear();
         self.down.process(driven, &self.clock, offset, &mut self.sampled);
         self.codecs.run(&self.sampled, self.controls.live(), file, monitor, &mut self.up);
@@ -228,16 +226,20 @@ impl Lane {
         }
         if self.plan.choices.guard {
             let Reference { live_share, energy, .. } = self.reference;
-            for (reference, [left, right]) in self.references.iter_mut().zip(&self.driven[span]) {
-                *reference =
-                    energy + live_share * (0.5 * (left * left + right * right)).min(LOUDEST);
+            if live_share == 0.0 {
+                self.references.fill(energy);
+            } else {
+                for (reference, [left, right]) in self.references.iter_mut().zip(&self.driven[span])
+                {
+                    *reference =
+                        energy + live_share * (0.5 * (left * left + right * right)).min(LOUDEST);
+                }
             }
             self.guard.process(heard, &self.references);
         }
-        for ((output, frame), at) in output.iter_mut().zip(heard).zip(offset..) {
-            let gain = self.output.at(at);
-            *output = [frame[0] * gain, frame[1] * gain];
-        }
+        let output = &mut output[..heard.len()];
+        output.copy_from_slice(heard);
+        self.output.scale(output, offset);
     }
 
     /// Each read goes to the sound that went in one latency ago, or to the newest that is ready.
@@ -245,16 +247,23 @@ impl Lane {
         let present = self.clock.moments(offset, count, 0);
         let past = self.clock.moments(offset, count, self.latency());
         let pipeline = self.pipeline;
-        let is_steady = |moments: &[Moment]| moments.iter().all(|at| at.speed == present[0].speed);
-        let steady_margin = (is_steady(present) && is_steady(past))
-            .then(|| present.first().map_or(0.0, |at| pipeline.margin(at.speed, at.speed)));
+        let read_at = |phase: f64, speed: f64| Moment {
+            phase: (phase + pipeline.signal_delay) * pipeline.ratio,
+            speed: (speed * pipeline.ratio).min(Upsampler::FASTEST),
+        };
+        if self.clock.is_steady(self.latency()) {
+            let speed = self.clock.now().speed;
+            let margin = pipeline.margin(speed, speed);
+            let is_late = margin > self.latency() as f64 * speed;
+            let (moments, behind) = if is_late { (present, margin) } else { (past, 0.0) };
+            for (position, moment) in self.positions.iter_mut().zip(moments) {
+                *position = read_at(moment.phase - behind, speed);
+            }
+            return;
+        }
         for ((position, now), then) in self.positions.iter_mut().zip(present).zip(past) {
-            let margin = steady_margin.unwrap_or_else(|| pipeline.margin(now.speed, then.speed));
-            let ready = now.phase - margin;
-            let phase = if then.phase < ready { then.phase } else { ready } + pipeline.signal_delay;
-            let speed = then.speed * pipeline.ratio;
-            let speed = if speed < Upsampler::FASTEST { speed } else { Upsampler::FASTEST };
-            *position = Moment { phase: phase * pipeline.ratio, speed };
+            let ready = now.phase - pipeline.margin(now.speed, then.speed);
+            *position = read_at(then.phase.min(ready), then.speed);
         }
     }
 

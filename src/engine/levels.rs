@@ -127,9 +127,10 @@ impl Levels {
 /// The mean square over both channels.
 pub fn energy_of(frames: &[Frame]) -> f32 {
     let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
-    let sums =
-        vectors.iter().map(|&vector| wide::f32x8::from_array(vector)).map(|vector| vector * vector);
-    let sums = sums.fold(wide::f32x8::ZERO, |sum, squares| sum + squares).to_array();
+    let mut sums = [0.0; 8];
+    for vector in vectors {
+        sums = std::array::from_fn(|lane| sums[lane] + vector[lane] * vector[lane]);
+    }
     let sum = sums.iter().sum::<f32>() + rest.iter().map(|x| x * x).sum::<f32>();
     sum / (2 * frames.len().max(1)) as f32
 }

@@ -107,13 +107,14 @@ impl Mixer {
 
     /// Adds the dry signal to the wet frames of the present tick from `offset` on.
     pub fn mix(&self, frames: &mut [Frame], offset: usize) {
-        let dry =
-            self.input(Latency::Aligned)[offset..].iter().zip(&self.input(Latency::Live)[offset..]);
-        for ((frame, (delayed, direct)), at) in frames.iter_mut().zip(dry).zip(offset..) {
-            let (wet, late, now) =
-                (self.wet_gain.at(at), self.delayed_gain.at(at), self.direct_gain.at(at));
-            frame[0] = frame[0] * wet + delayed[0] * late + direct[0] * now;
-            frame[1] = frame[1] * wet + delayed[1] * late + direct[1] * now;
+        self.wet_gain.scale(frames, offset);
+        let dry = [(Latency::Aligned, &self.delayed_gain), (Latency::Live, &self.direct_gain)];
+        for (latency, gain) in dry.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
+            let dry = &self.input(latency)[offset..];
+            for ((frame, dry), at) in frames.iter_mut().zip(dry).zip(offset..) {
+                let gain = gain.at(at);
+                *frame = [frame[0] + dry[0] * gain, frame[1] + dry[1] * gain];
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The signal path, driven by a plain settings value.
 
+mod buffers;
 mod choices;
 mod codec_loop;
 mod control;

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::buffers::{extract, interleave};
 use super::converter::Frame;
 use super::guard;
 use super::lane::{Lane, Tick};
@@ -113,18 +114,18 @@ impl Engine {
         }
         self.song.follow(context.transport);
         let mut start = 0;
+        let mut may_be_new = true;
         while start < length {
             if self.offset == 0 {
-                self.begin_tick(&context);
+                self.begin_tick(&context, std::mem::take(&mut may_be_new));
             }
             let span = start..length.min(start + self.timing.tick - self.offset);
             let last = channels.len().min(2) - 1;
-            self.take_input(&channels[0][span.clone()], &channels[last][span.clone()]);
+            let input = &mut self.mixer.input_mut()[self.offset..];
+            interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
             self.run(span.len(), &context);
             for (side, channel) in channels.iter_mut().take(2).enumerate() {
-                for (sample, frame) in channel[span.clone()].iter_mut().zip(&self.wet) {
-                    *sample = frame[side];
-                }
+                extract(&self.wet, side, &mut channel[span.clone()]);
             }
             self.song.advance(span.len());
             self.offset += span.len();
@@ -141,8 +142,8 @@ impl Engine {
         [&*self.lane, &*self.next_lane].into_iter().take(count)
     }
 
-    fn begin_tick(&mut self, context: &Context) {
-        let settings_are_new = !self.is_running || *context.settings != self.given;
+    fn begin_tick(&mut self, context: &Context, may_be_new: bool) {
+        let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
         if settings_are_new {
             self.given = *context.settings;
             self.settings = self.given.sanitised();
@@ -209,13 +210,6 @@ impl Engine {
         }
     }
 
-    fn take_input(&mut self, left: &[f32], right: &[f32]) {
-        let frames = &mut self.mixer.input_mut()[self.offset..];
-        for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
-            *frame = [admit(left), admit(right)];
-        }
-    }
-
     /// Leaves the output in `wet`.
     fn run(&mut self, count: usize, context: &Context) {
         let offset = self.offset;
@@ -245,13 +239,4 @@ impl Engine {
             slot.store(self.modulator.source(source, &self.settings), Relaxed);
         }
     }
-}
-
-/// NaN and infinity count as 0. So does what is small enough to turn denormal, and slow, in the
-/// filters; what is large enough to overflow in them is clipped, at +120 dBFS.
-#[inline(always)]
-fn admit(sample: f32) -> f32 {
-    let size = sample.abs();
-    let size = if (1e-15..f32::INFINITY).contains(&size) { size } else { 0.0 };
-    if size < 1e6 { size } else { 1e6 }.copysign(sample)
 }

@@ -1,5 +1,6 @@
 //! Glides from one value of a control to the next.
 
+use super::converter::Frame;
 use super::modulation::Offsets;
 use super::timing::FADE_TICKS;
 use super::{Control, Settings};
@@ -107,6 +108,21 @@ impl Glide {
     #[inline(always)]
     pub fn at(&self, offset: usize) -> f32 {
         self.from + self.slope * offset as i32 as f32
+    }
+
+    pub fn rests_at(&self, value: f32) -> bool {
+        self.from == value && self.to == value
+    }
+
+    /// Multiplies the present tick's frames from `offset` on.
+    pub fn scale(&self, frames: &mut [Frame], offset: usize) {
+        if self.rests_at(1.0) {
+            return;
+        }
+        for (frame, at) in frames.iter_mut().zip(offset..) {
+            let gain = self.at(at);
+            *frame = [frame[0] * gain, frame[1] * gain];
+        }
     }
 
     /// The value at the end of the tick.

@@ -16,13 +16,18 @@ pub struct Timing {
     pub sample_rate: f64,
     /// In host samples.
     pub tick: usize,
+    aligned_latency: usize,
 }
 
 impl Timing {
     pub fn new(sample_rate: f64) -> Timing {
         let sample_rate =
             if sample_rate.is_nan() { 48_000.0 } else { sample_rate.clamp(100.0, 3.1e6) };
-        Timing { sample_rate, tick: ((sample_rate / TICKS_PER_SECOND).round() as usize).max(1) }
+        Timing {
+            sample_rate,
+            tick: ((sample_rate / TICKS_PER_SECOND).round() as usize).max(1),
+            aligned_latency: (sample_rate * ALIGNED_LATENCY_SECONDS) as usize,
+        }
     }
 
     pub fn tick_seconds(&self) -> f64 {
@@ -32,7 +37,7 @@ impl Timing {
     /// In host samples.
     pub fn latency(&self, mode: Latency) -> usize {
         match mode {
-            Latency::Aligned => (self.sample_rate * ALIGNED_LATENCY_SECONDS) as usize,
+            Latency::Aligned => self.aligned_latency,
             Latency::Live => 0,
         }
     }

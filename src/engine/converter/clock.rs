@@ -16,7 +16,11 @@ pub struct CodecClock {
     tick_start: usize,
     memory: usize,
     tick: usize,
+    /// 0, 1, 2 and so on through a tick.
+    counts: Box<[f64]>,
     next: Moment,
+    /// For how many samples, up to the end of the present tick, the speed has not changed.
+    steady_for: usize,
 }
 
 /// The most that the speed changes in a host sample, as a share. The filters' widths follow the
@@ -26,7 +30,16 @@ const STEEPEST: f64 = 0.007;
 impl CodecClock {
     pub fn new(tick: usize, memory: usize) -> CodecClock {
         let moments = vec![Moment::default(); 2 * memory + 16 * tick].into();
-        CodecClock { moments, tick_start: memory, memory, tick, next: Moment::default() }
+        let counts = (0..tick).map(|n| n as f64).collect();
+        CodecClock {
+            moments,
+            tick_start: memory,
+            memory,
+            tick,
+            counts,
+            next: Moment::default(),
+            steady_for: 0,
+        }
     }
 
     /// Starts at phase 0, as if it had always run at `speed`.
@@ -37,6 +50,7 @@ impl CodecClock {
             *moment = Moment { phase: -f64::from(age) * speed, speed };
         }
         self.next = Moment { phase: 0.0, speed };
+        self.steady_for = self.memory;
     }
 
     /// Lays out the next tick, gliding to `speed`.
@@ -48,6 +62,16 @@ impl CodecClock {
         }
         let Moment { phase, speed: from } = self.next;
         let length = self.tick as f64;
+        let present = &mut self.moments[self.tick_start..][..self.tick];
+        if speed == from {
+            for (moment, n) in present.iter_mut().zip(&self.counts) {
+                *moment = Moment { phase: phase + n * speed, speed };
+            }
+            self.next.phase += length * speed;
+            self.steady_for = self.steady_for.saturating_add(self.tick);
+            return;
+        }
+        self.steady_for = 0;
         let most = 1.0 + STEEPEST * length;
         let speed = speed.min(from * most).max(from / most);
         let slope = (speed - from) / length;
@@ -55,8 +79,8 @@ impl CodecClock {
             phase: phase + n * (from + 0.5 * slope * n),
             speed: from + slope * n,
         };
-        for (n, moment) in (0..).zip(&mut self.moments[self.tick_start..][..self.tick]) {
-            *moment = at(f64::from(n));
+        for (moment, &n) in present.iter_mut().zip(&self.counts) {
+            *moment = at(n);
         }
         self.next = Moment { speed, ..at(length) };
     }
@@ -64,6 +88,11 @@ impl CodecClock {
     /// The moments of the present tick from `offset` on, as they were `delay` samples earlier.
     pub fn moments(&self, offset: usize, count: usize, delay: usize) -> &[Moment] {
         &self.moments[self.tick_start + offset - delay..][..count]
+    }
+
+    /// Whether the speed is one throughout the present tick and the `delay` samples before it.
+    pub fn is_steady(&self, delay: usize) -> bool {
+        self.steady_for >= self.tick + delay
     }
 
     /// The first moment of the present tick.

@@ -1,8 +1,8 @@
 //! From the host's rate to the codec's.
 
-use wide::f32x4;
+use fearless_simd::{Level, Simd, SimdBase, dispatch, f32x8};
 
-use super::kernel::{TAPS, VECTORS, load, split};
+use super::kernel::{Fixed, TAPS, load, split, store};
 use super::{CodecClock, Frame, HALF_WIDTH, Kernel, Moment};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,7 @@ impl Sampling {
 
 pub struct Downsampler {
     kernel: &'static Kernel,
+    level: Level,
     sampling: Sampling,
     /// The number of the next codec sample to give out.
     next: i64,
@@ -46,7 +47,8 @@ impl Downsampler {
     pub fn new(tick: usize) -> Downsampler {
         let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize].into();
         let sampling = Sampling::Direct;
-        Downsampler { kernel: Kernel::shared(), sampling, next: 0, work: [work(), work()], used: 0 }
+        let (kernel, level) = (Kernel::shared(), Level::new());
+        Downsampler { kernel, level, sampling, next: 0, work: [work(), work()], used: 0 }
     }
 
     pub fn restart(&mut self, sampling: Sampling) {
@@ -68,17 +70,12 @@ impl Downsampler {
         match self.sampling {
             Sampling::Direct => output.extend_from_slice(input),
             Sampling::Aliased => {
-                self.pick(input, clock.moments(offset, input.len() + 1, HALF_WIDTH), output)
+                let moments = clock.moments(offset, input.len() + 1, HALF_WIDTH);
+                dispatch!(self.level, simd => self.pick(simd, input, moments, output));
             }
             Sampling::Filtered => {
                 let moments = clock.moments(offset, input.len(), 0);
-                let mut done = 0;
-                while done < input.len() {
-                    done += match moments[done].speed <= 1.0 {
-                        true => self.spread_narrow(&input[done..], &moments[done..]),
-                        false => self.spread_wide(input[done], moments[done]),
-                    };
-                }
+                dispatch!(self.level, simd => self.spread(simd, input, moments));
                 if let Some(last) = moments.last() {
                     self.give_out(split(last.phase - Sampling::Filtered.lag(last.speed)).0, output);
                 }
@@ -86,37 +83,49 @@ impl Downsampler {
         }
     }
 
-    /// Adds the frames that lie before the next codec sample, and says how many those were.
+    /// Adds each frame's share to the codec samples around it. The sums stay in registers until
+    /// the phase passes a codec sample.
     #[inline(always)]
-    fn spread_narrow(&mut self, input: &[Frame], moments: &[Moment]) -> usize {
-        let whole = moments[0].phase as i64;
-        let first = (whole + 1 - HALF_WIDTH as i64 - self.next).max(0) as usize;
-        let [left, right] = &mut self.work;
-        let (left, right) = (&mut left[first..first + TAPS], &mut right[first..first + TAPS]);
-        let mut sums = [load(left), load(right)];
-        let mut count = 0;
-        for (frame, moment) in input.iter().zip(moments) {
-            let fraction = moment.phase - whole as f64;
-            if fraction >= 1.0 || moment.speed > 1.0 {
-                break;
+    fn spread<S: Simd>(&mut self, simd: S, input: &[Frame], moments: &[Moment]) {
+        let input = &input[..moments.len()];
+        let origin = self.next + HALF_WIDTH as i64 - 1;
+        let mut done = 0;
+        while let Some(moment) = moments.get(done) {
+            if moment.speed > 1.0 {
+                self.spread_wide(input[done], *moment);
+                done += 1;
+                continue;
             }
-            let taps = self.kernel.taps(fraction);
-            let gain = moment.speed as f32;
-            let (l, r) = (f32x4::splat(frame[0] * gain), f32x4::splat(frame[1] * gain));
-            for vector in 0..VECTORS {
-                sums[0][vector] += taps[vector] * l;
-                sums[1][vector] += taps[vector] * r;
+            let mut position = Fixed::new(moment.phase, origin as f64);
+            let whole = position.whole();
+            let span = usize::from(whole)..usize::from(whole) + TAPS;
+            self.used = self.used.max(span.end);
+            let [left, right] = &mut self.work;
+            let (left, right) = (&mut left[span.clone()], &mut right[span]);
+            let ([mut l0, mut l1, mut l2], [mut r0, mut r1, mut r2]) =
+                (load(simd, left), load(simd, right));
+            loop {
+                let [a, b, c] = self.kernel.taps(simd, position);
+                let gain = moments[done].speed as f32;
+                let l = f32x8::splat(simd, input[done][0] * gain);
+                let r = f32x8::splat(simd, input[done][1] * gain);
+                (l0, l1, l2) = (l0 + a * l, l1 + b * l, l2 + c * l);
+                (r0, r1, r2) = (r0 + a * r, r1 + b * r, r2 + c * r);
+                done += 1;
+                let Some(next) = moments.get(done) else { break };
+                position = Fixed::new(next.phase, origin as f64);
+                if position.whole() != whole || next.speed > 1.0 {
+                    break;
+                }
             }
-            count += 1;
+            store([l0, l1, l2], left);
+            store([r0, r1, r2], right);
         }
-        left.copy_from_slice(bytemuck::cast_slice(&sums[0]));
-        right.copy_from_slice(bytemuck::cast_slice(&sums[1]));
-        self.used = self.used.max(first + TAPS);
-        count
     }
 
     /// Above the host's rate the filter stays at the host's bandwidth and spans more samples.
-    fn spread_wide(&mut self, frame: Frame, Moment { phase, speed }: Moment) -> usize {
+    #[inline(never)]
+    fn spread_wide(&mut self, frame: Frame, Moment { phase, speed }: Moment) {
         let reach = HALF_WIDTH as f64 * speed;
         let first = (split(phase - reach).0 + 1).max(self.next);
         let span = (first - self.next) as usize..((phase + reach) as i64 + 1 - self.next) as usize;
@@ -129,7 +138,6 @@ impl Downsampler {
             *left += frame[0] * weight;
             *right += frame[1] * weight;
         }
-        1
     }
 
     fn give_out(&mut self, last: i64, output: &mut Vec<Frame>) {
@@ -149,15 +157,22 @@ impl Downsampler {
     }
 
     /// `moments` is one longer than `input`, and older by the interpolator's half width.
-    fn pick(&mut self, input: &[Frame], moments: &[Moment], output: &mut Vec<Frame>) {
+    #[inline(always)]
+    fn pick<S: Simd>(
+        &mut self,
+        simd: S,
+        input: &[Frame],
+        moments: &[Moment],
+        output: &mut Vec<Frame>,
+    ) {
         let [left, right] = &mut self.work;
         for (index, frame) in input.iter().enumerate() {
             (left[TAPS + index], right[TAPS + index]) = (frame[0], frame[1]);
             let (from, to) = (moments[index].phase, moments[index + 1].phase);
             while (self.next as f64) < to {
-                let fraction = (self.next as f64 - from) / (to - from);
+                let fraction = ((self.next as f64 - from) / (to - from)).min(0.999_999_9);
                 let windows = [&left[index + 1..], &right[index + 1..]];
-                output.push(self.kernel.interpolate(windows, fraction));
+                output.push(self.kernel.interpolate(simd, windows, Fixed::new(fraction, 0.0)));
                 self.next += 1;
             }
         }

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use wide::f32x4;
+use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x8};
 
 use super::gaussian::Gaussian;
 
@@ -12,15 +12,21 @@ pub const HALF_WIDTH: usize = 12;
 const KAISER_BETA: f64 = 7.5;
 
 pub(super) const TAPS: usize = 2 * HALF_WIDTH;
-pub(super) const VECTORS: usize = TAPS / 4;
-const PHASES: usize = 128;
+const PHASE_BITS: u32 = 7;
+const PHASES: usize = 1 << PHASE_BITS;
 const POINTS: usize = TAPS * PHASES + 1;
 
-pub(super) type Taps = [f32x4; VECTORS];
+pub(super) type Taps<S> = [f32x8<S>; 3];
+
+/// The taps of one phase, and their change up to the next phase.
+#[repr(align(64))]
+struct Row {
+    taps: [f32; TAPS],
+    slopes: [f32; TAPS],
+}
 
 pub struct Kernel {
-    /// For each phase the taps, and their change up to the next phase.
-    rows: [[Taps; 2]; PHASES],
+    rows: [Row; PHASES],
     pub(super) impulse: Curve,
     /// How much of a filtered step has happened, if the step lies this far ahead.
     pub(super) step: Curve,
@@ -71,13 +77,10 @@ impl Kernel {
         }
         let step: Vec<f64> = step.into_iter().rev().collect();
 
-        let taps = |phase: usize| -> Taps {
-            let tap = |tap: usize| impulse[(tap + 1) * PHASES - phase] as f32;
-            std::array::from_fn(|vector| std::array::from_fn(|lane| tap(4 * vector + lane)).into())
-        };
-        let rows = std::array::from_fn(|phase| {
-            let (here, next) = (taps(phase), taps(phase + 1));
-            [here, std::array::from_fn(|vector| next[vector] - here[vector])]
+        let tap = |phase: usize, tap: usize| impulse[(tap + 1) * PHASES - phase] as f32;
+        let rows = std::array::from_fn(|phase| Row {
+            taps: std::array::from_fn(|at| tap(phase, at)),
+            slopes: std::array::from_fn(|at| tap(phase + 1, at) - tap(phase, at)),
         });
         Kernel {
             rows,
@@ -88,40 +91,76 @@ impl Kernel {
         }
     }
 
-    /// The weights of samples `k - 11` to `k + 12` for the position `k + fraction`.
+    /// The weights of the samples from 11 before `position` to 12 after it.
     #[inline(always)]
-    pub(super) fn taps(&self, fraction: f64) -> Taps {
-        let position = fraction * PHASES as f64;
-        let phase = position as i32;
-        let between = f32x4::splat((position - f64::from(phase)) as f32);
-        let [taps, slopes] = &self.rows[phase as usize % PHASES];
-        let mut blended = *taps;
-        for vector in 0..VECTORS {
-            blended[vector] += slopes[vector] * between;
-        }
-        blended
+    pub(super) fn taps<S: Simd>(&self, simd: S, position: Fixed) -> Taps<S> {
+        let row = &self.rows[(position.0 >> Fixed::BETWEEN_BITS) as usize % PHASES];
+        // These bits are the mantissa of a float between 1 and 2.
+        let between = f32::from_bits(position.0 as u32 & 0x7F_FFFF | 1_f32.to_bits()) - 1.0;
+        let between = f32x8::splat(simd, between);
+        let ([a, b, c], [da, db, dc]) = (load(simd, &row.taps), load(simd, &row.slopes));
+        [a + da * between, b + db * between, c + dc * between]
     }
 
-    /// Interpolates two signals at `fraction` past their twelfth samples.
+    /// Interpolates two signals at `position`'s fraction past their twelfth samples.
     #[inline(always)]
-    pub(super) fn interpolate(&self, windows: [&[f32]; 2], fraction: f64) -> super::Frame {
-        let taps = self.taps(fraction);
-        let dot = |window: &[f32]| {
-            let s = load(window);
-            let early = s[0] * taps[0] + s[1] * taps[1] + s[2] * taps[2];
-            let late = s[3] * taps[3] + s[4] * taps[4] + s[5] * taps[5];
-            let [a, b, c, d] = (early + late).to_array();
-            (a + c) + (b + d)
-        };
-        [dot(windows[0]), dot(windows[1])]
+    pub(super) fn interpolate<S: Simd>(
+        &self,
+        simd: S,
+        [left, right]: [&[f32]; 2],
+        position: Fixed,
+    ) -> super::Frame {
+        let taps = self.taps(simd, position);
+        let (left, right) = (weigh(simd, left, taps).split(), weigh(simd, right, taps).split());
+        let (left, right) = (left.0 + left.1, right.0 + right.1);
+        let pairs = simd.zip_low_f32x4(left, right) + simd.zip_high_f32x4(left, right);
+        let sums = pairs + pairs.slide::<2>(pairs);
+        [sums[0], sums[1]]
     }
 }
 
 #[inline(always)]
-pub(super) fn load(samples: &[f32]) -> Taps {
-    let mut vectors = [f32x4::ZERO; VECTORS];
-    bytemuck::cast_slice_mut(&mut vectors).copy_from_slice(&samples[..TAPS]);
-    vectors
+fn weigh<S: Simd>(simd: S, samples: &[f32], taps: Taps<S>) -> f32x8<S> {
+    let [a, b, c] = load(simd, samples);
+    a * taps[0] + b * taps[1] + c * taps[2]
+}
+
+#[inline(always)]
+pub(super) fn load<S: Simd>(simd: S, samples: &[f32]) -> Taps<S> {
+    let vectors = samples[..TAPS].as_chunks::<8>().0;
+    [
+        f32x8::simd_from(simd, vectors[0]),
+        f32x8::simd_from(simd, vectors[1]),
+        f32x8::simd_from(simd, vectors[2]),
+    ]
+}
+
+#[inline(always)]
+pub(super) fn store<S: Simd>([a, b, c]: Taps<S>, samples: &mut [f32]) {
+    let vectors = samples[..TAPS].as_chunks_mut::<8>().0;
+    (vectors[0], vectors[1], vectors[2]) = (a.into(), b.into(), c.into());
+}
+
+/// A position in fixed point, which takes one addition to make: the sum's mantissa is the number.
+#[derive(Clone, Copy)]
+pub(super) struct Fixed(u64);
+
+impl Fixed {
+    const BETWEEN_BITS: u32 = 23;
+    const FRACTION_BITS: u32 = PHASE_BITS + Self::BETWEEN_BITS;
+    const SHIFTER: f64 = (3_u64 << (51 - Self::FRACTION_BITS)) as f64;
+
+    /// `position` must lie within two million samples of `origin`, a whole number.
+    #[inline(always)]
+    pub fn new(position: f64, origin: f64) -> Fixed {
+        Fixed((position + (Self::SHIFTER - origin)).to_bits())
+    }
+
+    /// The whole samples from the origin, wrapped.
+    #[inline(always)]
+    pub fn whole(self) -> u16 {
+        (self.0 >> Self::FRACTION_BITS) as u16
+    }
 }
 
 /// Splits a position into the sample at or before it and the fraction beyond.

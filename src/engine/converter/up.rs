@@ -1,6 +1,8 @@
 //! From the decoder's rate back to the host's.
 
-use super::kernel::{Curve, split};
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::kernel::{Curve, Fixed, split};
 use super::{Frame, HALF_WIDTH, Kernel, Moment};
 use crate::engine::Interpolation;
 
@@ -30,13 +32,14 @@ impl Reading {
 /// Holds the decoded signal and reads it at any position.
 pub struct Upsampler {
     kernel: &'static Kernel,
+    level: Level,
     /// Rings, with their first `WIDEST` samples repeated at the end so that no read wraps.
-    rings: [Box<[f32]>; 2],
+    rings: Box<[[f32; RING + WIDEST]; 2]>,
     written: usize,
 }
 
 /// Enough for the longest block of the densest decoder on top of the latency.
-const RING: usize = 1 << 16;
+const RING: usize = 1 << u16::BITS;
 const WIDEST: usize = 2 * HALF_WIDTH * Upsampler::FASTEST as usize + 8;
 
 impl Upsampler {
@@ -44,8 +47,8 @@ impl Upsampler {
     pub const FASTEST: f64 = 32.0;
 
     pub fn new() -> Upsampler {
-        let ring = || vec![0.0; RING + WIDEST].into();
-        Upsampler { kernel: Kernel::shared(), rings: [ring(), ring()], written: 0 }
+        let rings = bytemuck::zeroed_box();
+        Upsampler { kernel: Kernel::shared(), level: Level::new(), rings, written: 0 }
     }
 
     pub fn restart(&mut self) {
@@ -69,15 +72,16 @@ impl Upsampler {
         #[inline(always)]
         fn each(positions: &[Moment], output: &mut [Frame], read: impl Fn(Moment) -> Frame) {
             for (frame, &at) in output.iter_mut().zip(positions) {
-                // Before the stream's start the ring holds another stream's sound.
-                *frame = if at.phase < -(WIDEST as f64) { [0.0; 2] } else { read(at) };
+                *frame = if is_before_stream(at) { [0.0; 2] } else { read(at) };
             }
         }
         let Reading::Interpolated(interpolation) = reading else {
             return each(positions, output, |at| self.window(split(at.phase).0).map(|w| w[0]));
         };
         match interpolation {
-            Interpolation::Sinc => each(positions, output, |at| self.sinc(at)),
+            Interpolation::Sinc => {
+                dispatch!(self.level, simd => self.sinc(simd, positions, output))
+            }
             Interpolation::Hold => each(positions, output, |at| self.hold(at)),
             Interpolation::Linear => each(positions, output, |at| self.linear(at)),
             Interpolation::Gaussian => each(positions, output, |at| self.gaussian(at)),
@@ -91,13 +95,26 @@ impl Upsampler {
     }
 
     #[inline(always)]
-    fn sinc(&self, at: Moment) -> Frame {
-        if at.speed > 1.0 {
-            let sums = self.convolve(&self.kernel.impulse, at, 0, |samples| samples[0]);
-            return sums.map(|sum| sum / at.speed as f32);
+    fn sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) {
+        let Some(first) = positions.first() else { return };
+        // From here, a position's whole part is where its window starts in the rings.
+        let origin = ((first.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64;
+        for (frame, &at) in output.iter_mut().zip(positions) {
+            *frame = if is_before_stream(at) {
+                [0.0; 2]
+            } else if at.speed > 1.0 {
+                self.wide_sinc(at)
+            } else {
+                let position = Fixed::new(at.phase, origin);
+                self.kernel.interpolate(simd, self.window(position.whole().into()), position)
+            };
         }
-        let (whole, fraction) = split(at.phase);
-        self.kernel.interpolate(self.window(whole + 1 - HALF_WIDTH as i64), fraction)
+    }
+
+    #[inline(never)]
+    fn wide_sinc(&self, at: Moment) -> Frame {
+        let sums = self.convolve(&self.kernel.impulse, at, 0, |samples| samples[0]);
+        sums.map(|sum| sum / at.speed as f32)
     }
 
     /// Stairs centred on their samples. Their edges are band-limited to the host's rate: sharp
@@ -142,4 +159,10 @@ impl Upsampler {
             [sums[0] + value(left) * weight, sums[1] + value(right) * weight]
         })
     }
+}
+
+/// There the rings hold another stream's sound.
+#[inline(always)]
+fn is_before_stream(at: Moment) -> bool {
+    at.phase < -(WIDEST as f64)
 }
