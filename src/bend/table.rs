@@ -54,8 +54,9 @@ pub struct TableBends {
     pub decay: f32,
     /// From -1 (leaks) to 1 (rings).
     pub predictor: f32,
-    /// Encoder and decoder both get these bends, so the adaptation would soon undo a change of the
-    /// steps' size if it were not held back.
+    /// Whether encoder and decoder both get these bends. If they do, the adaptation would soon undo
+    /// a change of the steps' size, and is held back. If not, the least disagreement adds up, and
+    /// the knobs start gently.
     pub is_shared: bool,
 }
 
@@ -67,7 +68,18 @@ impl TableBends {
     pub fn apply(&self, tuning: &mut Tuning) {
         tuning.steps = self.warp_and_scale(&self.shaped_steps(tuning));
         tuning.moves = self.moves(tuning);
-        tuning.predictor = predictor_bend(self.predictor);
+        tuning.predictor = self.predictor_bend();
+    }
+
+    /// A knob's distance from its centre, from -1 to 1, as it acts.
+    fn eased(&self, distance: f32) -> f32 {
+        if self.is_shared { distance } else { distance.powi(3) }
+    }
+
+    /// `power` spreads what can be heard over the travel of `attack` or `decay`.
+    fn speed(&self, factor: f32, power: i32) -> f64 {
+        let travel = f64::from(1.0 + self.eased(factor.sqrt() - 1.0));
+        if self.is_shared { travel.powi(power) } else { travel }
     }
 
     fn shaped_steps(&self, native: &Tuning) -> Table {
@@ -86,16 +98,22 @@ impl TableBends {
             }
             None => *steps,
         };
+        let is_fixed_curve = native.moves.is_empty() && *steps == native.steps;
         match self.shape {
             StepShape::Native => native.steps,
             StepShape::Ima => borrowed("ima"),
             StepShape::Dialogic => borrowed("vox"),
-            // From one sample unit to full scale: most native tables are already exponential
+            // From two sample units to full scale: most native tables are already exponential
             // between their own ends.
             StepShape::Exponential => {
-                map_table(steps, |_, at| f64::from(native.full_scale) * 32768_f64.powf(at - 1.0))
+                map_table(steps, |_, at| f64::from(native.full_scale) * 16384_f64.powf(at - 1.0))
             }
             StepShape::Linear => map_table(steps, |_, at| smallest + (largest - smallest) * at),
+            // An encoder would find the same sizes again in a fixed curve, in whatever order.
+            StepShape::Reversed if self.is_shared && is_fixed_curve => {
+                let top = largest.min(native.full_scale.into());
+                map_table(steps, |_, at| (top - value_at(steps, 1.0 - at).abs()).max(0.0))
+            }
             StepShape::Reversed => map_table(steps, |_, at| value_at(steps, 1.0 - at)),
             // Each step trades with one nearby, so that the codec still follows the level.
             StepShape::Random => {
@@ -115,7 +133,7 @@ impl TableBends {
             return *steps;
         }
         // A bow through both ends of the table, alike in both directions.
-        let bow = 12_f64.powf(self.curve.into());
+        let bow = 12_f64.powf(self.eased(self.curve).into());
         let factor = f64::from(self.octaves).exp2();
         let spread = spread_if_flat(steps);
         let is_spread = spread != *steps;
@@ -129,10 +147,11 @@ impl TableBends {
     fn moves(&self, native: &Tuning) -> Table {
         let count = native.moves.len();
         let is_drawn = self.shape == StepShape::Drawn;
-        // By how many octaves the running step should stay off its usual size. Only a codec that
-        // adapts to the size of each code has that in its moves.
+        // By how many octaves the running step should stay off its usual size. Where the
+        // moves only say up or down along a table, the table's ends see to that.
         let offset = f64::from(self.octaves + 2.5 * self.curve);
-        let offset = if self.is_shared && count > 2 { offset } else { 0.0 };
+        let multiplies = matches!(native.adaptation, Adaptation::Multiply { .. });
+        let offset = if self.is_shared && (count > 2 || multiplies) { offset } else { 0.0 };
         if !is_drawn && self.attack == 1.0 && self.decay == 1.0 && offset == 0.0 {
             return native.moves;
         }
@@ -143,11 +162,15 @@ impl TableBends {
                 (value_at(&native.moves, at) / f64::from(unity)).log(NOTCH)
             }
         };
-        // The powers spread what can be heard over the knobs' travel.
-        let attack = f64::from(self.attack).powf(1.5) * (0.9 * offset.min(0.0)).exp2();
-        let decay = f64::from(self.decay).powi(2);
-        // Larger steps make smaller codes, which must then count as larger ones.
-        let stretch = 1.0 + 1.2 * offset.max(0.0);
+        let (smaller, larger) = (offset.min(0.0), offset.max(0.0));
+        // Larger steps make smaller codes, which must then count as larger ones. A multiplied step
+        // has no top, and would run away if a code of 1 raised it: it shrinks more slowly instead.
+        let (attack, decay, stretch) = match multiplies {
+            true => ((0.6 * smaller).exp2(), (-0.5 * larger).exp2(), (1.0 + 0.4 * larger).min(3.3)),
+            false => ((0.8 * smaller).exp2(), 1.0, 1.0 + 1.2 * larger),
+        };
+        let (attack, decay) =
+            (attack * self.speed(self.attack, 3), decay * self.speed(self.decay, 4));
         Table::from_fn(count, |index| {
             let notches = notches_at(share_of(index, count) * stretch);
             let notches = notches * if notches > 0.0 { attack } else { decay };
@@ -158,17 +181,22 @@ impl TableBends {
             bent.round() as i32
         })
     }
-}
 
-fn predictor_bend(knob: f32) -> PredictorBend {
-    let fixed = |value: f32| (value * 16384.0).round() as i32;
-    if knob <= 0.0 {
-        return PredictorBend { amount: fixed(-knob), c1: 0, c2: 0 };
+    fn predictor_bend(&self) -> PredictorBend {
+        let fixed = |value: f32| (value * 16384.0).round() as i32;
+        let knob = self.predictor;
+        if knob <= 0.0 {
+            return PredictorBend { amount: fixed(self.eased(-knob)), c1: 0, c2: 0 };
+        }
+        // Towards a resonator that climbs from a twelfth to a third of the codec's rate. A blend of
+        // two stable two-pole predictors is stable, so it rings ever longer and never runs away.
+        let c1 = 2.0 * (std::f32::consts::TAU * (1.0 + 3.0 * knob) / 12.0).cos();
+        PredictorBend {
+            amount: fixed(0.985 * self.eased(knob.sqrt())),
+            c1: fixed(c1),
+            c2: fixed(-1.0),
+        }
     }
-    // Towards a resonator that climbs from a twelfth to a third of the codec's rate. A blend of two
-    // stable two-pole predictors is stable, so it rings longer and longer and never runs away.
-    let c1 = 2.0 * (std::f32::consts::TAU * (1.0 + 3.0 * knob) / 12.0).cos();
-    PredictorBend { amount: fixed(0.985 * knob.sqrt()), c1: fixed(c1), c2: fixed(-1.0) }
 }
 
 /// The 1-bit codecs have one step size for every length of run. Shapes and curves would have
