@@ -12,7 +12,7 @@ pub struct ErrorBends {
 }
 
 /// The share of bits that flip at a knob position from 0 to 1.
-pub fn bit_error_rate(amount: f32) -> f32 {
+fn bit_error_rate(amount: f32) -> f32 {
     // Positions and powers of ten. Rates under 1 in 10^5 are rarely heard and those over 1 in 10
     // all sound alike, so both ends pass quickly.
     const CURVE: [(f32, f32); 4] = [(0.0, -6.0), (0.06, -4.6), (0.85, -1.5), (1.0, -0.301)];

@@ -13,7 +13,7 @@ mod wire;
 
 pub use chance::{Chance, Topic};
 pub use choices::{Conceal, FileMode, StepShape, Swap, Target};
-pub use errors::{ErrorBends, bit_error_rate};
+pub use errors::ErrorBends;
 pub use file::FileBends;
 pub use slices::SliceBends;
 pub use table::{DrawnTables, TableBends};

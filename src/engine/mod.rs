@@ -20,7 +20,7 @@ mod timing;
 mod transport;
 
 pub use choices::*;
-pub use control::{Group, Kind, Range, Slot, Spec, Unit};
+pub use control::{Group, Kind, Range, Slot, Unit};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use plan::{Report, Side};
 pub use processor::{Context, Engine};

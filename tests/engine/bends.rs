@@ -24,8 +24,8 @@ const BENDS: &[(&str, &str, Option<Bend>)] = &[
     ("predictor=-100", "", Some(Bend::Predictor)),
     ("predictor=100", "", Some(Bend::Predictor)),
     (
-        "overflow=wrap drive=24 errors=80 target=all",
-        "overflow=fold drive=24 errors=80 target=all",
+        "overflow=wrap drive=24 table_scale=4 errors=80 target=all",
+        "overflow=fold drive=24 table_scale=4 errors=80 target=all",
         Some(Bend::Overflow),
     ),
     ("noise_shape=100", "noise_shape=-100", Some(Bend::NoiseShape)),
@@ -73,7 +73,7 @@ fn each_bend_changes_every_codec_that_offers_it() {
 fn the_three_reference_codecs_offer_every_table_bend() {
     for id in ["vox", "ms", "brr"] {
         let codec = Codec::from_id(id).unwrap().spec();
-        for bend in [Bend::Bits, Bend::Steps, Bend::Predictor, Bend::Overflow] {
+        for bend in [Bend::Bits, Bend::Steps, Bend::Adaptation, Bend::Predictor, Bend::Overflow] {
             assert!(codec.offers(bend), "{id} {bend:?}");
         }
     }

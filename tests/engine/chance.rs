@@ -1,7 +1,5 @@
 //! How often random bends strike, and that they keep their place in the song.
 
-use deltabend::internals::bend::bit_error_rate;
-
 use crate::rig::{RATE, Rig, render, samples};
 use crate::signal::*;
 
@@ -14,15 +12,14 @@ fn flips(bend: &str, seconds: f64) -> Vec<u8> {
 }
 
 #[test]
-fn bits_flip_at_the_rate_of_the_curve() {
-    assert!((0.9e-6..1.2e-6).contains(&bit_error_rate(0.001)));
-    assert!((bit_error_rate(1.0) - 0.5).abs() < 0.001);
-    for errors in [30.0, 60.0, 80.0, 90.0, 100.0] {
+fn bits_flip_as_often_as_the_manual_says() {
+    for (errors, one_in) in [(0.1, 1e6), (6.0, 40_000.0), (50.0, 750.0), (85.0, 30.0), (100.0, 2.0)]
+    {
         let flips = flips(&format!("errors={errors}"), 10.0);
-        let rate = flips.iter().map(|byte| byte.count_ones()).sum::<u32>() as f32
-            / (8 * flips.len()) as f32;
-        let ratio = rate / bit_error_rate(errors / 100.0);
-        assert!((0.88..1.12).contains(&ratio), "{ratio} at {errors} %");
+        let count = f64::from(flips.iter().map(|byte| byte.count_ones()).sum::<u32>());
+        let expected = (8 * flips.len()) as f64 / one_in;
+        let leeway = 0.1 * expected + 3.0 * expected.sqrt();
+        assert!((count - expected).abs() < leeway, "{count} at {errors} %, not {expected}");
     }
 }
 

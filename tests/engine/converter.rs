@@ -123,3 +123,16 @@ fn the_same_settings_sound_the_same_at_every_host_rate() {
         }
     }
 }
+
+#[test]
+fn gaussian_interpolation_has_the_weights_of_the_snes() {
+    // An impulse of 2^14 in every 16 samples, read at each of the chip's 256 phases.
+    let mut impulses = [0; 32];
+    impulses[1] = 0x40;
+    let patch =
+        "codec=s16le rate=500 interpolation=gaussian antialias=off file_mode=replace guard=off";
+    let output = Rig::at(128_000.0, 1, patch).with_file(&impulses).render(&[0.0; 3 * 4096]);
+    let weights: Vec<i32> = output[8192..].iter().map(|sample| (sample * 4096.0) as i32).collect();
+    assert_eq!([weights[0], weights[255], weights[256], weights[511]], [1305, 374, 370, 0]);
+    assert_eq!(weights.iter().sum::<i32>(), 2 * 262_146);
+}

@@ -30,15 +30,3 @@ impl Gaussian {
         ((i32::from(wrapped) + term(f, 3)).clamp(-32768, 32767) & !1) as f32 / 32768.0
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_table_has_the_chips_values() {
-        let table = Gaussian::new().0;
-        assert_eq!([table[0], table[255], table[256], table[511]], [0, 370, 374, 1305]);
-        assert_eq!(table.iter().sum::<i32>(), 262_146);
-    }
-}

@@ -34,7 +34,7 @@ pub struct Upsampler {
     kernel: &'static Kernel,
     level: Level,
     /// Rings, with their first `WIDEST` samples repeated at the end so that no read wraps.
-    rings: Box<[[f32; RING + WIDEST]; 2]>,
+    rings: [Box<[f32]>; 2],
     written: usize,
 }
 
@@ -47,7 +47,7 @@ impl Upsampler {
     pub const FASTEST: f64 = 32.0;
 
     pub fn new() -> Upsampler {
-        let rings = bytemuck::zeroed_box();
+        let rings = [(); 2].map(|()| vec![0.0; RING + WIDEST].into());
         Upsampler { kernel: Kernel::shared(), level: Level::new(), rings, written: 0 }
     }
 
@@ -99,6 +99,7 @@ impl Upsampler {
         let Some(first) = positions.first() else { return };
         // From here, a position's whole part is where its window starts in the rings.
         let origin = ((first.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64;
+        let (left, right) = (&self.rings[0][..RING + WIDEST], &self.rings[1][..RING + WIDEST]);
         for (frame, &at) in output.iter_mut().zip(positions) {
             *frame = if is_before_stream(at) {
                 [0.0; 2]
@@ -106,7 +107,8 @@ impl Upsampler {
                 self.wide_sinc(at)
             } else {
                 let position = Fixed::new(at.phase, origin);
-                self.kernel.interpolate(simd, self.window(position.whole().into()), position)
+                let start = usize::from(position.whole());
+                self.kernel.interpolate(simd, [&left[start..], &right[start..]], position)
             };
         }
     }
