@@ -1,5 +1,6 @@
 //! A stream's tuning, made safe to compute with, and the arithmetic that every codec bends by.
 
+use super::scheme::Channel;
 use super::{Codec, Format, Overflow, PredictorBend, Table, Tuning};
 
 /// Sixteen times full scale. Eight such steps still fit in 32 bits.
@@ -77,6 +78,12 @@ impl Rules {
         (prediction + pull).clamp(-LARGEST_PREDICTION, LARGEST_PREDICTION) as i32
     }
 
+    /// `predict` for the many codecs that expect the last value again.
+    #[inline(always)]
+    pub fn predict_last(&self, channel: &Channel) -> i32 {
+        self.predict(channel.h1, channel.h1, channel.h2)
+    }
+
     /// Brings a value into range by the overflow bend, or else by the codec's `native` rule.
     #[inline(always)]
     pub fn limit(&self, value: i32, range: Range, native: Overflow) -> i32 {
@@ -146,6 +153,16 @@ impl Range {
     #[inline(always)]
     pub fn clamp(self, value: i32) -> i32 {
         value.max(self.min).min(self.max)
+    }
+
+    /// `clamp` as a branch, which keeps it out of the chain from one sample to the next.
+    #[inline(always)]
+    pub fn clamp_rarely(self, value: i32) -> i32 {
+        if value.wrapping_sub(self.min) as u32 > (self.max - self.min) as u32 {
+            std::hint::cold_path();
+            return if value < 0 { self.min } else { self.max };
+        }
+        value
     }
 
     #[inline(always)]

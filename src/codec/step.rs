@@ -12,33 +12,54 @@ const WRAP_ERROR: i32 = 16384;
 /// How many frames judge the step that a file opens with.
 const OPENING_FRAMES: usize = 16;
 
+/// What both sides know before the next code, in the codec's own units.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Expectation {
+    pub prediction: i32,
+    pub step: i32,
+}
+
+impl Expectation {
+    /// For a codec whose step depends on the code.
+    pub fn of(prediction: i32) -> Expectation {
+        Expectation { prediction, step: 0 }
+    }
+}
+
 /// Only the loops that decide the speed are compiled for each codec. The rest take `dyn Step`.
 pub(super) trait Step {
     fn rules(&self) -> &Rules;
 
     /// The width of a code, for a tuned path to make constant.
-    #[inline(always)]
     fn bits(&self) -> u32 {
         self.rules().bits
     }
 
-    /// Returns a 16-bit sample.
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32;
+    fn expect(&self, channel: &Channel) -> Expectation;
 
     /// The code that comes nearest to `target`, or the one that the codec's standard asks for.
-    fn quantise(&self, channel: &Channel, target: i32) -> u8;
+    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8;
 
-    /// `quantise` and `decode`, for a codec that does the two faster together.
+    /// Moves the channel past a code, and gives a 16-bit sample.
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32;
+
+    #[inline(always)]
+    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+        self.apply(channel, self.expect(channel), code)
+    }
+
+    /// Gives the nearest code and its sample.
     #[inline(always)]
     fn encode(&self, channel: &mut Channel, target: i32) -> (u8, i32) {
-        let code = self.quantise(channel, target);
-        (code, self.decode(channel, code))
+        let expected = self.expect(channel);
+        let code = self.quantise(channel, expected, target);
+        (code, self.apply(channel, expected, code))
     }
 
     /// The other codes that a search should try: those for the values on both sides, and the
     /// largest in the same direction, which raises the step most. By default sign and magnitude.
-    #[inline]
-    fn alternatives(&self, _channel: &Channel, code: u8) -> [u8; 3] {
+    #[inline(always)]
+    fn alternatives(&self, _channel: &Channel, code: u8) -> (u8, u8, u8) {
         sign_magnitude_alternatives(code, 1 << (self.bits() - 1))
     }
 
@@ -59,12 +80,12 @@ pub(super) trait Step {
     }
 }
 
-#[inline]
-pub(super) fn sign_magnitude_alternatives(code: u8, sign_bit: u8) -> [u8; 3] {
+#[inline(always)]
+pub(super) fn sign_magnitude_alternatives(code: u8, sign_bit: u8) -> (u8, u8, u8) {
     let largest = code | (sign_bit - 1);
     let smaller =
         select_unpredictable(code & (sign_bit - 1) == 0, code ^ sign_bit, code.wrapping_sub(1));
-    [smaller, code + u8::from(code < largest), largest]
+    (smaller, code + u8::from(code < largest), largest)
 }
 
 pub(super) fn decode(
@@ -150,7 +171,8 @@ fn encode_with_care(
         let (nearest, value) = step.encode(channel, target);
         (*code, errors[index]) = (nearest, value - target);
         if errors[index].abs() >= WRAP_ERROR && step.wraps() {
-            for other in step.alternatives(&before, nearest) {
+            let (smaller, larger, _) = step.alternatives(&before, nearest);
+            for other in [smaller, larger] {
                 let mut after = before;
                 let error = step.decode(&mut after, other) - target;
                 if error.abs() < errors[index].abs() {

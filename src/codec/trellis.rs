@@ -6,7 +6,7 @@
 
 use super::Effort;
 use super::scheme::Channel;
-use super::step::{Lane, Step};
+use super::step::{Expectation, Lane, Step};
 
 const MOST_SURVIVORS: usize = 64;
 /// Paths are rings of this many codes.
@@ -16,7 +16,7 @@ const PATH: usize = 32;
 struct Survivor {
     channel: Channel,
     error: i32,
-    /// Squared error above that of the best path.
+    /// Squared error since the sample before, and until then above that of the best path.
     cost: u64,
     path: [u8; PATH],
 }
@@ -29,8 +29,13 @@ impl Bid {
     const NONE: Bid = Bid(u64::MAX);
 
     #[inline]
-    fn new(cost: u64, parent: usize, code: u8) -> Bid {
-        Bid(cost << 16 | (parent as u64) << 8 | u64::from(code))
+    fn of_parent(cost: u64, parent: usize) -> Bid {
+        Bid(cost << 16 | (parent as u64) << 8)
+    }
+
+    #[inline]
+    fn with(self, code: u8, error: i32) -> Bid {
+        Bid(self.0 + u64::from(code) + ((i64::from(error).pow(2) as u64) << 16))
     }
 
     #[inline]
@@ -42,51 +47,52 @@ impl Bid {
 /// The classes of state that have a survivor each, by the step's distance from the best path's.
 pub(super) struct Window {
     classes: usize,
-    rungs_below: i32,
-    /// By rung from the lowest, and by whether the value lies above its target.
-    class_by_rung: [[u8; 2]; Window::RUNGS],
+    /// By rungs above the best path's, as a wrapping byte, and by whether the value lies below its
+    /// target.
+    class_by_rung: [[u8; 2]; 256],
 }
 
 static GOOD: Window = Window::new(6, 6, 0, 3, 11);
 // The dearer a step is to try, the narrower its window, so that `best` costs about the same in all.
-static BEST_BENT: Window = Window::new(6, 8, 0, 2, 16);
+static BEST_BENT: Window = Window::new(7, 10, 0, 2, 21);
 static BEST_UNBENT: Window = Window::new(9, 16, 0, 2, 29);
-static BEST_TABLED: Window = Window::new(11, 22, 22, 2, 62);
+static BEST_TABLED: Window = Window::new(9, 18, 17, 2, 52);
 
 impl Window {
-    const RUNGS: usize = 128;
-
-    /// The lowest `fine` rungs have a class each, and the lowest `split` have two: one for each
-    /// side of the target. Above them a class is `1 << coarseness` rungs.
+    /// From `rungs_below` the best path, `fine` rungs have a class each, and the first `split` of
+    /// them two: one for each side of the target. Above them a class is `1 << coarseness` rungs.
     const fn new(
-        rungs_below: i32,
+        rungs_below: usize,
         fine: usize,
         split: usize,
         coarseness: u32,
         classes: usize,
     ) -> Window {
-        let mut class_by_rung = [[0; 2]; Self::RUNGS];
+        let mut class_by_rung = [[0; 2]; 256];
         let mut rung = 0;
-        while rung < Self::RUNGS {
+        while rung < 128 + rungs_below {
             let height = if rung < fine { rung } else { fine + ((rung - fine) >> coarseness) };
             let class = if rung < split { 2 * rung } else { split + height };
             let class = if class < classes { class } else { classes - 1 } as u8;
-            class_by_rung[rung] = [class, class + (rung < split) as u8];
+            class_by_rung[rung.wrapping_sub(rungs_below) % 256] =
+                [class, class + (rung < split) as u8];
             rung += 1;
         }
-        Window { classes, rungs_below, class_by_rung }
+        Window { classes, class_by_rung }
     }
 
     #[inline]
     fn class(&self, rungs_above_best: i32, error: i32) -> usize {
-        let rung = (rungs_above_best + self.rungs_below).clamp(0, Self::RUNGS as i32 - 1);
-        usize::from(self.class_by_rung[rung as usize][usize::from(error > 0)]) % MOST_SURVIVORS
+        let sides = &self.class_by_rung[usize::from(rungs_above_best as u8)];
+        usize::from(sides[usize::from(error < 0)]) % MOST_SURVIVORS
     }
 }
 
 pub(super) struct Trellis {
     /// The present survivors, and room for the next.
     banks: [[Survivor; MOST_SURVIVORS]; 2],
+    /// Those of the present survivors, while they are extended.
+    expectations: [Expectation; MOST_SURVIVORS],
     present: usize,
     count: usize,
     best: usize,
@@ -101,6 +107,7 @@ impl Trellis {
     pub fn new() -> Trellis {
         let banks = [[Survivor::default(); MOST_SURVIVORS]; 2];
         Trellis {
+            expectations: [Expectation::default(); _],
             banks,
             present: 0,
             count: 0,
@@ -170,55 +177,59 @@ impl<S: Step> Searchable for S {
         let (parents, children) =
             if trellis.present == 0 { (first, second) } else { (second, first) };
         let best = &parents[trellis.best];
-        let (best_rung, agreed) = (self.rung(&best.channel), best.path[decided]);
+        let (best_rung, least, agreed) = (self.rung(&best.channel), best.cost, best.path[decided]);
         let is_shaped = rules.tuning.noise_shape != 0;
         let target_of = |survivor: &Survivor| {
             if is_shaped { rules.target(sample, survivor.error) } else { sample.into() }
         };
 
-        let mut bids = [Bid::NONE; MOST_SURVIVORS];
+        let mut winners = [Bid::NONE; MOST_SURVIVORS];
+        let expectations = &mut trellis.expectations;
         for (index, parent) in parents[..trellis.count].iter().enumerate() {
             if trellis.has_dissenters && parent.path[decided] != agreed {
                 continue;
             }
-            let (channel, target) = (parent.channel, target_of(parent));
-            let nearest = self.quantise(&channel, target);
-            let [smaller, larger, largest] = self.alternatives(&channel, nearest);
-            for code in [nearest, smaller, larger, largest] {
-                let mut channel = channel;
-                let error = self.decode(&mut channel, code) - target;
-                let cost = parent.cost + i64::from(error).pow(2) as u64;
-                let class = window.class(self.rung(&channel) - best_rung, error);
-                bids[class] = bids[class].min(Bid::new(cost, index, code));
+            let (target, expected) = (target_of(parent), self.expect(&parent.channel));
+            expectations[index % MOST_SURVIVORS] = expected;
+            let opening = Bid::of_parent(parent.cost - least, index);
+            let nearest = self.quantise(&parent.channel, expected, target);
+            let (smaller, larger, largest) = self.alternatives(&parent.channel, nearest);
+            for code in [u32::from(nearest), smaller.into(), larger.into(), largest.into()] {
+                let mut channel = parent.channel;
+                let error = self.apply(&mut channel, expected, code as u8) - target;
+                let winner = &mut winners[window.class(self.rung(&channel) - best_rung, error)];
+                *winner = opening.with(code as u8, error).min(*winner);
             }
         }
 
-        (trellis.count, trellis.best) = gather(&mut bids[..window.classes]);
-        let (least, ..) = bids[trellis.best].parts();
-        for (child, bid) in children.iter_mut().zip(&bids[..trellis.count]) {
+        trellis.count = gather(&mut winners, window.classes);
+        let mut lowest = Bid::NONE;
+        for (index, (child, bid)) in children.iter_mut().zip(&winners[..trellis.count]).enumerate()
+        {
             let (cost, parent, code) = bid.parts();
-            let parent = &parents[parent];
+            let (expected, parent) = (expectations[parent], &parents[parent]);
             let mut channel = parent.channel;
-            let error = self.decode(&mut channel, code) - target_of(parent);
-            *child = Survivor { channel, error, cost: cost - least, path: parent.path };
+            let error = self.apply(&mut channel, expected, code) - target_of(parent);
+            *child = Survivor { channel, error, cost, path: parent.path };
             child.path[newest] = code;
+            lowest = lowest.min(Bid::of_parent(cost, index));
         }
+        (_, trellis.best, _) = lowest.parts();
         trellis.present ^= 1;
         trellis.undecided += 1;
         trellis.has_dissenters = false;
     }
 }
 
-/// Moves the bids to the front without a branch. Gives their count and the place of the lowest.
-fn gather(bids: &mut [Bid]) -> (usize, usize) {
-    let (mut count, mut lowest) = (0, (Bid::NONE, 0));
-    for class in 0..bids.len() {
+/// Moves the bids to the front without a branch, and counts them.
+fn gather(bids: &mut [Bid; MOST_SURVIVORS], classes: usize) -> usize {
+    let mut count = 0;
+    for class in 0..classes.min(MOST_SURVIVORS) {
         let bid = bids[class];
-        bids[count] = bid;
-        lowest = std::hint::select_unpredictable(bid < lowest.0, (bid, count), lowest);
+        bids[count % MOST_SURVIVORS] = bid;
         count += usize::from(bid != Bid::NONE);
     }
-    (count, lowest.1)
+    count
 }
 
 pub(super) struct Search<'a> {

@@ -133,8 +133,7 @@ fn a_trellis_keeps_its_gain_when_retuned_in_every_call() {
     let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
     let mut decoded = Vec::new();
     for (call, piece) in samples.chunks(15).enumerate() {
-        let overflow = [Overflow::Native, Overflow::Clamp][call % 2];
-        let tuning = Tuning { overflow, ..Tuning::native(&format) };
+        let tuning = Tuning { noise_shape: call as i32 % 2, ..Tuning::native(&format) };
         encoder.retune(&tuning);
         decoder.retune(&tuning);
         let mut bytes = Vec::new();

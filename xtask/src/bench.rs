@@ -93,7 +93,7 @@ impl Bench {
         ensure!(!paths.is_empty(), "{} has no WAV, FLAC or AIFF file", folder.display());
 
         let ffmpeg = find_ffmpeg()?;
-        cargo_build(&["--release", "--bin", "deltabend"])?;
+        cargo_build(&["--release", "--no-default-features", "--features", "cli"])?;
         let target = target_folder()?;
         let bench = Bench {
             deltabend: target.join("release/deltabend"),

@@ -3,7 +3,7 @@
 use super::with_sign;
 use crate::codec::rules::Rules;
 use crate::codec::scheme::{Channel, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Table, Tuning};
 
 /// The magnitudes in rising order, each with its code in the low byte. A bent curve has no order
@@ -78,12 +78,6 @@ impl CurveStep<'_> {
     }
 
     #[inline(always)]
-    fn prediction(&self, channel: &Channel) -> i32 {
-        let native = if self.curve.differential { channel.h1 } else { 0 };
-        self.rules.predict(native, channel.h1, channel.h2)
-    }
-
-    #[inline(always)]
     fn counts_down(&self) -> bool {
         self.curve.interplay && self.rules.native_width
     }
@@ -104,7 +98,13 @@ impl Step for CurveStep<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        let native = if self.curve.differential { channel.h1 } else { 0 };
+        Expectation::of(self.rules.predict(native, channel.h1, channel.h2))
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let sign = self.rules.sign_bit();
         let negative = code & sign != 0;
         // Interplay's 128 is +1, as its 129 is.
@@ -113,14 +113,17 @@ impl Step for CurveStep<'_> {
         } else {
             code & !sign
         };
-        let value = self.prediction(channel) + with_sign(self.size(magnitude), negative);
+        let value = expected.prediction + with_sign(self.size(magnitude), negative);
         channel.step = (self.place(magnitude) as i32) << Tuning::FRACTION_BITS;
         channel.push(self.rules.saturate(value))
     }
 
-    #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        let prediction = self.prediction(channel);
+    fn quantise(
+        &self,
+        _: &Channel,
+        Expectation { prediction, .. }: Expectation,
+        target: i32,
+    ) -> u8 {
         let distance = target.abs_diff(prediction);
         let above = self.sorted.partition_point(|&key| key >> 8 < distance);
         let [lower, upper] =

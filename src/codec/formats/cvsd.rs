@@ -5,7 +5,7 @@ use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
 
 pub(in crate::codec) struct Cvsd;
@@ -26,7 +26,12 @@ impl Step for Slope<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        Expectation::of(self.0.predict_last(channel))
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let rules = self.0;
         channel.push_sign(code);
         let run_of_four = matches!(channel.signs & 15, 0 | 15);
@@ -37,14 +42,14 @@ impl Step for Slope<'_> {
         channel.step = (channel.step + change).clamp(SMALLEST_STEP, LARGEST_STEP);
         let step =
             if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
-        let value = rules.predict(channel.h1, channel.h1, channel.h2) + with_sign(step, code == 1);
+        let value = expected.prediction + with_sign(step, code == 1);
         let value = rules.limit(value, RANGE, Overflow::Clamp);
         (channel.push(value - (value >> 5)) + 512) >> 10
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        u8::from(target << 10 < self.0.predict(channel.h1, channel.h1, channel.h2))
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+        u8::from(target << 10 < expected.prediction)
     }
 
     /// The step changes too slowly to tell paths apart; their last bits do.

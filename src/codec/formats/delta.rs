@@ -5,7 +5,7 @@ use crate::codec::format::StreamOption;
 use crate::codec::framing::Shape;
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Format, NibbleOrder, Overflow, Table, Tuning};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,11 +32,16 @@ impl Step for Modulator<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        Expectation::of(self.rules.predict_last(channel))
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let rules = self.rules;
         let run = (channel.position() + 1).min(LONGEST_RUN) * usize::from(channel.push_sign(code));
         channel.step = (run as i32) << Tuning::FRACTION_BITS;
-        let prediction = rules.predict(channel.h1, channel.h1, channel.h2);
+        let Expectation { prediction, .. } = expected;
         let step = rules.tuning.steps.at(run) >> Tuning::FRACTION_BITS;
         let value = prediction + with_sign(step, code == 0);
         let skips = self.kind == Delta::Nes && rules.tuning.overflow == Overflow::Native;
@@ -45,8 +50,8 @@ impl Step for Modulator<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        u8::from(target >= self.rules.predict(channel.h1, channel.h1, channel.h2))
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+        u8::from(target >= expected.prediction)
     }
 
     /// The level is all that matters to the future.

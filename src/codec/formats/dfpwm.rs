@@ -4,7 +4,7 @@ use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::Rules;
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
 
 pub(in crate::codec) struct Dfpwm;
@@ -17,26 +17,28 @@ const LADDER: Ladder = Ladder::spanning(WEAKEST, STRONGEST);
 /// A channel's `h1` is the charge, its `step` the strength and its first `own` the output filter.
 struct Charge<'a>(&'a Rules);
 
-impl Charge<'_> {
-    #[inline(always)]
-    fn charge(&self, channel: &Channel) -> i32 {
-        self.0.predict(channel.h1, channel.h1, channel.h2).clamp(-128, 127)
-    }
-}
-
 impl Step for Charge<'_> {
     fn rules(&self) -> &Rules {
         self.0
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
         let rules = self.0;
-        let rail = 255 * i32::from(code) - 128;
-        let charge = self.charge(channel);
         let strength =
             if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
-        let change = ((strength >> FRACTION).min(1024) * (rail - charge) + 512) >> 10;
+        Expectation {
+            prediction: rules.predict_last(channel).clamp(-128, 127),
+            step: (strength >> FRACTION).min(1024),
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+        let rules = self.0;
+        let rail = 255 * i32::from(code) - 128;
+        let charge = expected.prediction;
+        let change = (expected.step * (rail - charge) + 512) >> 10;
         let next = charge + if change == 0 { (rail - charge).signum() } else { change };
         let repeats = channel.push_sign(code);
         channel.step =
@@ -48,8 +50,8 @@ impl Step for Charge<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        u8::from(target >> 8 > self.charge(channel).min(126))
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+        u8::from(target >> 8 > expected.prediction.min(126))
     }
 
     /// The strength changes too slowly to tell paths apart; their last bits do.

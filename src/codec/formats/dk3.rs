@@ -21,15 +21,16 @@ fn read_header(header: &[u8]) -> [Channel; 2] {
 }
 
 /// Codes `target` so that the result plus or minus `other` stays within 16 bits if it can.
-fn encode_beside(step: &Ima, channel: &mut Channel, target: i32, other: i32) -> u8 {
+fn encode_beside(step: &dyn Step, channel: &mut Channel, target: i32, other: i32) -> u8 {
     let room = (Range::FULL.max - other).max(0);
-    let excess = |code: u8| (step.decode(&mut { *channel }, code).abs() - room).max(0);
-    let mut code = step.quantise(channel, target.clamp(-room, room));
+    let expected = step.expect(channel);
+    let excess = |code: u8| (step.apply(&mut { *channel }, expected, code).abs() - room).max(0);
+    let mut code = step.quantise(channel, expected, target.clamp(-room, room));
     if excess(code) > 0 {
-        let [smaller, larger, _] = step.alternatives(channel, code);
+        let (smaller, larger, _) = step.alternatives(channel, code);
         code = [code, smaller, larger].into_iter().min_by_key(|&code| excess(code)).unwrap_or(code);
     }
-    step.decode(channel, code);
+    step.apply(channel, expected, code);
     code
 }
 

@@ -4,7 +4,7 @@ use super::curve::{self, Curve};
 use crate::codec::framing::Shape;
 use crate::codec::rules::Rules;
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Format, NibbleOrder, Table, Tuning};
 
 #[derive(Clone, Copy)]
@@ -65,13 +65,18 @@ impl<S: Step> Step for Line<S> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
-        self.curve.decode(channel, code ^ self.law.inverted_bits(self.rules()))
+    fn expect(&self, channel: &Channel) -> Expectation {
+        self.curve.expect(channel)
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, target: i32) -> u8 {
+    fn quantise(&self, _: &Channel, _: Expectation, target: i32) -> u8 {
         (self.law.place(target) | u8::from(target < 0) << 7) ^ self.law.inverted_bits(self.rules())
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+        self.curve.apply(channel, expected, code ^ self.law.inverted_bits(self.rules()))
     }
 }
 

@@ -3,6 +3,9 @@
 //! Steps and levels are base-2 logarithms whose fraction is linear. The band holds a negative
 //! difference as the complement of its magnitude, because the standard tells -0 from 0.
 
+use bytemuck::cast;
+use wide::{f32x8, i32x8};
+
 use super::itu::Band;
 use super::with_sign;
 use crate::codec::framing::Shape;
@@ -83,18 +86,29 @@ pub(in crate::codec) struct Pace {
     tone: bool,
 }
 
-/// The standard's six-bit float: exponent and mantissa.
-fn float(magnitude: i32) -> (i32, i32) {
-    let exponent = 32 - magnitude.leading_zeros() as i32;
-    (exponent, (magnitude << 6 >> exponent).max(32))
-}
-
-fn product(coefficient: i32, magnitude: i32, negative: bool) -> i32 {
-    let (exponent_a, mantissa_a) = float((coefficient >> 2).abs() & 0x1FFF);
-    let (exponent_b, mantissa_b) = float(magnitude);
-    let mantissa = i64::from((mantissa_a * mantissa_b + 48) >> 4);
-    let size = (mantissa << (exponent_a + exponent_b) >> 19) as i32 & 0x7FFF;
-    with_sign(size, (coefficient < 0) != negative)
+/// The six zeros' and the two poles' shares of the prediction. The standard multiplies floats with
+/// six-bit mantissas, which are the top bits of ours; every operation here is exact.
+fn products(band: &Band) -> [i32; 8] {
+    let ([z1, z2, z3, z4, z5, z6], [p1, p2]) = (band.zeros, band.poles);
+    let ([d1, d2, d3, d4, d5, d6], [s1, s2]) = (band.differences, band.signals);
+    let coefficients = i32x8::from_array([z1, z2, z3, z4, z5, z6, p1, p2]);
+    let past = i32x8::from_array([d1, d2, d3, d4, d5, d6, s1, s2]);
+    // Differences are negated by their complement, and signals as usual.
+    let sizes =
+        (past ^ (past >> 31)) - ((past >> 31) & i32x8::from_array([0, 0, 0, 0, 0, 0, -1, -1]));
+    let float = |magnitudes: i32x8| {
+        let bits: i32x8 = cast(magnitudes.round_float().fast_max(f32x8::splat(0.5)));
+        (bits >> 23, (bits >> 18) & i32x8::splat(31) | i32x8::splat(32))
+    };
+    let quartered: i32x8 = coefficients >> 2;
+    let (exponents_a, mantissas_a): (i32x8, i32x8) = float(quartered.abs() & i32x8::splat(0x1FFF));
+    let (exponents_b, mantissas_b): (i32x8, i32x8) = float(sizes & i32x8::splat(0x7FFF));
+    let mantissas: i32x8 = (mantissas_a * mantissas_b + 48) >> 4;
+    // Each exponent is 126 above the standard's, and a float's 1 has 127.
+    let scales: f32x8 = cast((exponents_a + exponents_b + (127 - 2 * 126 - 19)) << 23);
+    let sizes = (mantissas.round_float() * scales).fast_trunc_int() & i32x8::splat(0x7FFF);
+    let signs: i32x8 = (coefficients ^ past) >> 31;
+    ((sizes ^ signs) - signs).to_array()
 }
 
 /// What both sides know before the next code.
@@ -110,12 +124,8 @@ struct Expectation<'a> {
 impl<'a> Expectation<'a> {
     fn new(rules: &'a Rules, state: &State) -> Expectation<'a> {
         let (band, pace) = (&state.bands[0], &state.pace);
-        let zeros = band.zeros.iter().zip(band.differences);
-        let zeros: i32 =
-            zeros.map(|(&zero, past)| product(zero, past ^ past >> 31, past < 0)).sum();
-        let poles = band.poles.iter().zip(band.signals);
-        let poles: i32 =
-            poles.map(|(&pole, past)| product(pole, past.abs() & 0x7FFF, past < 0)).sum();
+        let [zeros @ .., first_pole, second_pole] = products(band);
+        let (zeros, poles) = (zeros.iter().sum::<i32>(), first_pole + second_pole);
         let prediction = Range::FULL.wrap(zeros + poles) >> 1;
         let slow = pace.slow_scale >> 6;
         let scale = slow + (band.scale - slow) * (pace.speed >> 2).min(64) / 64;
@@ -129,7 +139,11 @@ impl<'a> Expectation<'a> {
             )),
             zeros_share: Range::FULL.wrap(zeros) >> 1,
             scale,
-            bent_scale: logarithm(LADDER.map(&rules.tuning.steps, linear(scale))),
+            bent_scale: if rules.has_native_tables {
+                scale
+            } else {
+                logarithm(LADDER.map(&rules.tuning.steps, linear(scale)))
+            },
         }
     }
 

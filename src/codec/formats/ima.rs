@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::with_sign;
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::Channel;
-use crate::codec::step::{Step, widened_moves};
+use crate::codec::step::{Expectation, Step, widened_moves};
 use crate::codec::{Overflow, Table, Tuning};
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -143,15 +143,9 @@ impl<'a> Ima<'a> {
         }
     }
 
-    #[inline(always)]
-    fn step(&self, channel: &Channel) -> i32 {
-        let step = self.rules.tuning.steps.at(channel.position());
-        ((step + (1 << (FRACTION - 1))) >> FRACTION).max(1)
-    }
-
     /// The least that the next code will move the value by.
     pub fn smallest_difference(&self, channel: &Channel) -> i32 {
-        self.form.difference(self.step(channel), 0, self.rules.bits)
+        self.form.difference(self.expect(channel).step, 0, self.rules.bits)
     }
 }
 
@@ -161,24 +155,35 @@ impl Step for Ima<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        let step = self.rules.tuning.steps.at(channel.position());
+        Expectation {
+            prediction: self.rules.predict_last(channel),
+            step: ((step + (1 << (FRACTION - 1))) >> FRACTION).max(1),
+        }
+    }
+
+    #[inline(always)]
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+        let distance = target - expected.prediction;
+        let magnitude = self.form.magnitude(expected.step, distance.abs(), self.rules.bits);
+        magnitude as u8 | (self.rules.sign_bit() & (distance >> 31) as u8)
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let rules = self.rules;
         let magnitude = code & (rules.sign_bit() - 1);
-        let difference = self.form.difference(self.step(channel), magnitude.into(), rules.bits);
-        let difference = with_sign(difference & self.precision, code != magnitude);
-        let value = rules.predict(channel.h1, channel.h1, channel.h2) + difference;
+        let difference = match rules.bits {
+            // The usual width gets a copy without a loop.
+            4 => self.form.difference(expected.step, magnitude.into(), 4),
+            bits => self.form.difference(expected.step, magnitude.into(), bits),
+        };
+        let value = expected.prediction + with_sign(difference & self.precision, code != magnitude);
         let size = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let position = channel.step + rules.tuning.moves.at(size.into());
         channel.step = position.max(0).min(self.last_position);
         channel.push(rules.limit(value, self.range, self.overflow))
-    }
-
-    #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        let rules = self.rules;
-        let distance = target - rules.predict(channel.h1, channel.h1, channel.h2);
-        let magnitude = self.form.magnitude(self.step(channel), distance.abs(), rules.bits);
-        magnitude as u8 | (rules.sign_bit() & (distance >> 31) as u8)
     }
 
     fn wraps(&self) -> bool {
@@ -222,7 +227,8 @@ impl Transitions {
     }
 }
 
-/// The step as a look-up, for an unbent four-bit stream that saturates.
+/// The step as a look-up, for an unbent four-bit stream that saturates. The shift-add form has a
+/// type of its own, since its quantiser needs no division.
 pub(super) struct TabledIma<'a, const SHIFT_ADD: bool> {
     rules: &'a Rules,
     transitions: &'a Transitions,
@@ -256,19 +262,23 @@ impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
-        let outcome = self.outcome(channel, code);
-        channel.step = outcome.position.into();
-        let range = if SHIFT_ADD { Range::FULL } else { self.range };
-        channel.push(range.clamp(channel.h1 + outcome.difference))
+    fn expect(&self, channel: &Channel) -> Expectation {
+        Expectation { prediction: channel.h1, step: self.outcome(channel, 0).step.into() }
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        let distance = target - channel.h1;
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+        let distance = target - expected.prediction;
         let form = if SHIFT_ADD { Form::ShiftAdd } else { self.form };
-        let magnitude = form.magnitude(self.outcome(channel, 0).step.into(), distance.abs(), 4);
-        (magnitude | distance >> 31 & 8) as u8
+        (form.magnitude(expected.step, distance.abs(), 4) | distance >> 31 & 8) as u8
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, _: Expectation, code: u8) -> i32 {
+        let outcome = self.outcome(channel, code);
+        channel.step = outcome.position.into();
+        let range = if SHIFT_ADD { Range::FULL } else { self.range };
+        channel.push(range.clamp_rarely(channel.h1 + outcome.difference))
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use crate::codec::framing::{Blocks, Shape};
 use crate::codec::ladder::{self, Ladder};
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Lane, Step, UNITY};
+use crate::codec::step::{self, Expectation, Lane, Step, UNITY};
 use crate::codec::trellis::Searchable;
 use crate::codec::{Adaptation, Codebook, Effort, Format, Lookahead, NibbleOrder, Table, Tuning};
 
@@ -26,7 +26,7 @@ const PREDICTORS: [[i16; 2]; 7] =
 /// A channel's `own` holds its block's two coefficients.
 ///
 /// Codes of other widths than four stand for the middles of their intervals, so that one bit is a
-/// sign and not a choice between 0 and -1.
+/// sign and not a choice between 0 and -1. The expected step has fraction bits.
 struct Delta<'a>(&'a Rules);
 
 #[inline(always)]
@@ -36,23 +36,12 @@ fn prediction(channel: &Channel) -> i32 {
 }
 
 /// For codes in two's complement.
-#[inline]
-fn alternatives(code: u8, sign_bit: u8) -> [u8; 3] {
+#[inline(always)]
+fn alternatives(code: u8, sign_bit: u8) -> (u8, u8, u8) {
     let (rank, highest) = (code ^ sign_bit, sign_bit | (sign_bit - 1));
     let outermost = highest * u8::from(rank >= sign_bit);
     let [lower, higher] = [rank.saturating_sub(1), rank + u8::from(rank < highest)];
-    [lower ^ sign_bit, higher ^ sign_bit, outermost ^ sign_bit]
-}
-
-impl Delta<'_> {
-    /// The prediction, and the distance between two levels with fraction bits.
-    #[inline(always)]
-    fn expect(&self, channel: &Channel) -> (i32, i64) {
-        let rules = self.0;
-        let delta = LADDER.map(&rules.tuning.steps, channel.step << FRACTION);
-        let prediction = rules.predict(prediction(channel), channel.h1, channel.h2);
-        (prediction, (delta >> rules.bits.saturating_sub(4)).into())
-    }
+    (lower ^ sign_bit, higher ^ sign_bit, outermost ^ sign_bit)
 }
 
 impl Step for Delta<'_> {
@@ -61,33 +50,40 @@ impl Step for Delta<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
         let rules = self.0;
-        let level = rules.signed(code);
-        let (prediction, spacing) = self.expect(channel);
-        let halves = 2 * level + i32::from(!rules.native_width);
-        let value = prediction + ((i64::from(halves) * spacing) >> (FRACTION + 1)) as i32;
-        let size = if rules.bits == 1 { channel.push_sign(code).into() } else { halves.abs() / 2 };
-        let delta =
-            (i64::from(channel.step) * i64::from(rules.tuning.moves.at(size as usize))) >> 16;
-        channel.step = delta.clamp(SMALLEST_DELTA.into(), LARGEST_DELTA.into()) as i32;
-        channel.push(rules.saturate(value))
+        let delta = LADDER.map(&rules.tuning.steps, channel.step << FRACTION);
+        Expectation {
+            prediction: rules.predict(prediction(channel), channel.h1, channel.h2),
+            step: delta >> rules.bits.saturating_sub(4),
+        }
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
         let rules = self.0;
-        let (prediction, spacing) = self.expect(channel);
-        let spacing = spacing.max(1);
-        let half = i64::from(rules.sign_bit());
+        let (spacing, half) = (i64::from(expected.step.max(1)), i64::from(rules.sign_bit()));
         let rounding = if rules.native_width { spacing / 2 } else { 0 };
-        let above_lowest = (i64::from(target - prediction) << FRACTION) + rounding + half * spacing;
+        let above_lowest =
+            (i64::from(target - expected.prediction) << FRACTION) + rounding + half * spacing;
         let level = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
         rules.unsigned(level as i32 - half as i32)
     }
 
     #[inline(always)]
-    fn alternatives(&self, _: &Channel, code: u8) -> [u8; 3] {
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+        let rules = self.0;
+        let halves = 2 * rules.signed(code) + i32::from(!rules.native_width);
+        let difference = (i64::from(halves) * i64::from(expected.step)) >> (FRACTION + 1);
+        let size = if rules.bits == 1 { channel.push_sign(code).into() } else { halves.abs() / 2 };
+        let delta =
+            (i64::from(channel.step) * i64::from(rules.tuning.moves.at(size as usize))) >> 16;
+        channel.step = delta.clamp(SMALLEST_DELTA.into(), LARGEST_DELTA.into()) as i32;
+        channel.push(rules.saturate(expected.prediction + difference as i32))
+    }
+
+    #[inline(always)]
+    fn alternatives(&self, _: &Channel, code: u8) -> (u8, u8, u8) {
         alternatives(code, self.0.sign_bit())
     }
 
@@ -133,7 +129,7 @@ impl NativeDelta<'_> {
             }
         };
         let level = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
-        level.clamp(-8, 7)
+        Range { min: -8, max: 7 }.clamp_rarely(level)
     }
 
     #[inline(always)]
@@ -145,7 +141,7 @@ impl NativeDelta<'_> {
             std::hint::cold_path();
             channel.step = LARGEST_DELTA;
         }
-        channel.push(Range::FULL.clamp(value))
+        channel.push(Range::FULL.clamp_rarely(value))
     }
 }
 
@@ -160,15 +156,21 @@ impl Step for NativeDelta<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
-        Self::advance(channel, prediction(channel), i32::from((code << 4) as i8) >> 4)
+    fn expect(&self, channel: &Channel) -> Expectation {
+        Expectation { prediction: prediction(channel), step: channel.step }
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        Self::level(channel, target - prediction(channel)) as u8 % 16
+    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8 {
+        Self::level(channel, target - expected.prediction) as u8 % 16
     }
 
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+        Self::advance(channel, expected.prediction, i32::from((code << 4) as i8) >> 4)
+    }
+
+    /// Keeps the level signed on its way from one sample to the next.
     #[inline(always)]
     fn encode(&self, channel: &mut Channel, target: i32) -> (u8, i32) {
         let prediction = prediction(channel);
@@ -177,7 +179,7 @@ impl Step for NativeDelta<'_> {
     }
 
     #[inline(always)]
-    fn alternatives(&self, _: &Channel, code: u8) -> [u8; 3] {
+    fn alternatives(&self, _: &Channel, code: u8) -> (u8, u8, u8) {
         alternatives(code, 8)
     }
 

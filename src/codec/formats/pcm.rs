@@ -5,7 +5,7 @@ use crate::codec::NibbleOrder::{self, High, Low};
 use crate::codec::framing::{Shape, Widths};
 use crate::codec::rules::Rules;
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Format, Table, Tuning};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,8 +48,12 @@ impl Step for Narrow<'_> {
         self.rules
     }
 
+    fn expect(&self, _: &Channel) -> Expectation {
+        Expectation::default()
+    }
+
     #[inline(always)]
-    fn decode(&self, _: &mut Channel, code: u8) -> i32 {
+    fn apply(&self, _: &mut Channel, _: Expectation, code: u8) -> i32 {
         let top = self.rules.sign_bit();
         let value = |level: i32| (level << self.shift()) + self.middle();
         match self.sign {
@@ -60,7 +64,7 @@ impl Step for Narrow<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, target: i32) -> u8 {
+    fn quantise(&self, _: &Channel, _: Expectation, target: i32) -> u8 {
         let top = self.rules.sign_bit();
         let rounding = (1 << (self.shift() - 1)) - self.middle();
         let level = |value: i32| self.rules.unsigned((value + rounding).min(32767) >> self.shift());

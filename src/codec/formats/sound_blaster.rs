@@ -4,7 +4,7 @@ use super::with_sign;
 use crate::codec::framing::{Shape, Widths};
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step, widened_moves};
+use crate::codec::step::{self, Expectation, Step, widened_moves};
 use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
 
 pub(in crate::codec) struct SoundBlaster {
@@ -42,7 +42,15 @@ impl Step for Creative<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        Expectation {
+            prediction: self.rules.predict_last(channel),
+            step: self.rules.tuning.steps.between(channel.step),
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let (rules, sign) = (self.rules, self.sign_bit(channel));
         let magnitude = code & (sign - 1);
         let (steps, size) = match (rules.bits, channel.own[0]) {
@@ -50,10 +58,8 @@ impl Step for Creative<'_> {
             (_, 2) => (magnitude, 3 * magnitude),
             _ => (magnitude, magnitude),
         };
-        let step = rules.tuning.steps.between(channel.step);
-        let difference = ((i64::from(steps) * i64::from(step)) >> FRACTION) as i32;
-        let value = rules.predict(channel.h1, channel.h1, channel.h2)
-            + with_sign(difference, code & sign != 0);
+        let difference = ((i64::from(steps) * i64::from(expected.step)) >> FRACTION) as i32;
+        let value = expected.prediction + with_sign(difference, code & sign != 0);
         channel.step = (channel.step + rules.tuning.moves.at(size.into())).clamp(0, 3 << FRACTION);
         if self.three_to_a_byte {
             channel.own[0] = (channel.own[0] + 1) % 3;
@@ -62,17 +68,17 @@ impl Step for Creative<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8 {
         let sign = self.sign_bit(channel);
-        let distance = RANGE.clamp(target) - self.rules.predict(channel.h1, channel.h1, channel.h2);
-        let step = self.rules.tuning.steps.between(channel.step).max(1) as u32;
+        let distance = RANGE.clamp(target) - expected.prediction;
+        let step = expected.step.max(1) as u32;
         // A tie goes to the smaller code, or silence would swing about zero for ever.
         let steps = ((distance.unsigned_abs().min(1 << 20) << FRACTION) + (step - 1) / 2) / step;
         steps.min(u32::from(sign - 1)) as u8 | if distance < 0 { sign } else { 0 }
     }
 
     #[inline(always)]
-    fn alternatives(&self, channel: &Channel, code: u8) -> [u8; 3] {
+    fn alternatives(&self, channel: &Channel, code: u8) -> (u8, u8, u8) {
         step::sign_magnitude_alternatives(code, self.sign_bit(channel))
     }
 

@@ -4,7 +4,7 @@ use super::{read_s16le, write_s16le};
 use crate::codec::framing::{Blocks, Shape};
 use crate::codec::rules::Rules;
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step};
+use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
 
 pub(in crate::codec) struct Xan;
@@ -43,17 +43,21 @@ impl Step for Shifter<'_> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        Expectation::of(self.0.predict_last(channel))
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let (position, spacing) = self.shifted(channel, code & 3);
         let difference = self.difference(self.0.signed(code) >> 2, spacing);
         channel.step = position;
-        channel
-            .push(self.0.saturate(self.0.predict(channel.h1, channel.h1, channel.h2) + difference))
+        channel.push(self.0.saturate(expected.prediction + difference))
     }
 
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
+    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8 {
         let rules = self.0;
-        let prediction = rules.predict(channel.h1, channel.h1, channel.h2);
+        let Expectation { prediction, .. } = expected;
         let half = i64::from(rules.sign_bit() >> 2);
         let options = [0, 1, 2, 3].map(|low_bits| {
             let (position, spacing) = self.shifted(channel, low_bits);
@@ -69,8 +73,8 @@ impl Step for Shifter<'_> {
         options.into_iter().min().map_or(0, |(.., code)| code)
     }
 
-    fn alternatives(&self, _: &Channel, code: u8) -> [u8; 3] {
-        [-4, 4, 0].map(|change| self.0.unsigned(i32::from(code) + change))
+    fn alternatives(&self, _: &Channel, code: u8) -> (u8, u8, u8) {
+        [-4, 4, 0].map(|change| self.0.unsigned(i32::from(code) + change)).into()
     }
 }
 

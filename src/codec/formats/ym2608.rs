@@ -5,7 +5,7 @@ use crate::codec::framing::Shape;
 use crate::codec::ladder::{self, Ladder};
 use crate::codec::rules::{Range, Rules};
 use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
-use crate::codec::step::{self, Step, UNITY};
+use crate::codec::step::{self, Expectation, Step, UNITY};
 use crate::codec::{Adaptation, Format, NibbleOrder, Tuning};
 
 pub(in crate::codec) struct Ym2608;
@@ -19,18 +19,6 @@ const MULTIPLIERS: [i32; 8] = [228, 228, 228, 228, 308, 408, 512, 612];
 
 struct DeltaT<'a, const UNBENT: bool>(&'a Rules);
 
-impl<const UNBENT: bool> DeltaT<'_, UNBENT> {
-    /// The prediction and the step.
-    #[inline(always)]
-    fn expect(&self, channel: &Channel) -> (i32, i32) {
-        if UNBENT {
-            return (channel.h1, channel.step);
-        }
-        let step = LADDER.map(&self.0.tuning.steps, channel.step << FRACTION) >> FRACTION;
-        (self.0.predict(channel.h1, channel.h1, channel.h2), step.max(1))
-    }
-}
-
 impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
     fn rules(&self) -> &Rules {
         self.0
@@ -42,25 +30,32 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
     }
 
     #[inline(always)]
-    fn decode(&self, channel: &mut Channel, code: u8) -> i32 {
+    fn expect(&self, channel: &Channel) -> Expectation {
+        if UNBENT {
+            return Expectation { prediction: channel.h1, step: channel.step };
+        }
+        let step = LADDER.map(&self.0.tuning.steps, channel.step << FRACTION) >> FRACTION;
+        Expectation { prediction: self.0.predict_last(channel), step: step.max(1) }
+    }
+
+    #[inline(always)]
+    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+        let sign = 1 << (self.bits() - 1);
+        let distance = target.abs_diff(expected.prediction).min(1 << 21);
+        let magnitude = (distance * sign / (2 * expected.step as u32)).min(sign - 1);
+        (magnitude | if target < expected.prediction { sign } else { 0 }) as u8
+    }
+
+    #[inline(always)]
+    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
         let bits = self.bits();
-        let (prediction, step) = self.expect(channel);
         let magnitude = code & ((1 << (bits - 1)) - 1);
-        let difference = ((2 * i32::from(magnitude) + 1) * step) >> (bits - 1);
-        let value = prediction + with_sign(difference, code != magnitude);
+        let difference = ((2 * i32::from(magnitude) + 1) * expected.step) >> (bits - 1);
+        let value = expected.prediction + with_sign(difference, code != magnitude);
         let size = if bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let step = (i64::from(channel.step) * i64::from(self.0.tuning.moves.at(size.into()))) >> 16;
         channel.step = (step as i32).clamp(SMALLEST_STEP, LARGEST_STEP);
         channel.push(if UNBENT { Range::FULL.clamp(value) } else { self.0.saturate(value) })
-    }
-
-    #[inline(always)]
-    fn quantise(&self, channel: &Channel, target: i32) -> u8 {
-        let (prediction, step) = self.expect(channel);
-        let sign = 1 << (self.bits() - 1);
-        let distance = target.abs_diff(prediction).min(1 << 21);
-        let magnitude = (distance * sign / (2 * step as u32)).min(sign - 1);
-        (magnitude | if target < prediction { sign } else { 0 }) as u8
     }
 
     #[inline(always)]
