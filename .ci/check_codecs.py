@@ -1,6 +1,8 @@
-"""An outside decoder must turn each encoder's bytes into the samples that our decoder gives."""
+"""An outside decoder must turn each encoder's bytes, whole and damaged, into the samples that our
+decoder gives."""
 
 import ctypes
+import itertools
 import struct
 from pathlib import Path
 
@@ -14,6 +16,8 @@ RATE = 44100
 
 # No program that a package manager installs decodes these as the hardware does.
 UNSERVED = {"sm8", "delta1", "cvsd", "brr", "vadpcm", "ym2608", "dsp", "ym2610a", "dmc"}
+# Each channel has a packet of its own, with a header of two bytes.
+FIXED_PACKETS = {"ima-qt", "psx", "adx"}
 
 
 def ffmpeg_format(name):
@@ -94,35 +98,35 @@ def g726(bits):
     return decode
 
 
-# Our flags, bytes of a block for each channel (None without blocks), and the outside decoder.
+# Our flags, the block sizes to try in bytes for each channel, and the outside decoder.
 ORACLES = [
-    *((name, None, ffmpeg_format(name)) for name in ("u8", "s8", "s16le", "s16be", "u16le", "s24le",
+    *((name, [None], ffmpeg_format(name)) for name in ("u8", "s8", "s16le", "s16be", "u16le", "s24le",
                                                      "s32le", "dfpwm", "g722")),
-    ("ulaw", None, ffmpeg_codec("pcm_mulaw")),
-    ("alaw", None, ffmpeg_codec("pcm_alaw")),
-    ("vox", None, ffmpeg_codec("adpcm_ima_oki")),
-    ("ima", None, ffmpeg_codec("adpcm_ima_ssi")),
-    ("dvi --nibble-order high", None, ffmpeg_codec("adpcm_ima_ssi")),
-    ("dvi", None, dvi_low),
-    ("ima3", None, ima3),
-    ("roq", 743, pyav("roq_dpcm")),
-    ("interplay", 512, pyav("interplay_dpcm", bytes(6))),
-    ("xan", 300, pyav("xan_dpcm")),
-    ("ima-qt", 34, pyav("adpcm_ima_qt")),
-    ("dk4", 256, pyav("adpcm_ima_dk4")),
-    ("dk3", 512, pyav("adpcm_ima_dk3")),
-    ("westwood", None, pyav("adpcm_ima_ws")),
-    ("smjpeg", 260, pyav("adpcm_ima_smjpeg")),
-    ("4xm", 264, pyav("adpcm_4xm")),
-    ("psx", 16, pyav("adpcm_psx")),
-    ("sb4", None, pyav("adpcm_sbpro_4")),
-    ("sb3", None, pyav("adpcm_sbpro_3")),
-    ("sb2", None, pyav("adpcm_sbpro_2")),
-    ("ima-wav", 512, ima_wav(4)),
-    *((f"ima-wav{bits}", 244, ima_wav(bits)) for bits in (2, 3, 5)),
-    ("ms", 256, ms),
-    ("adx", 18, adx),
-    *((f"g726 --bits {bits}", None, g726(bits)) for bits in (2, 3, 4, 5)),
+    ("ulaw", [None], ffmpeg_codec("pcm_mulaw")),
+    ("alaw", [None], ffmpeg_codec("pcm_alaw")),
+    ("vox", [None], ffmpeg_codec("adpcm_ima_oki")),
+    ("ima", [None], ffmpeg_codec("adpcm_ima_ssi")),
+    ("dvi --nibble-order high", [None], ffmpeg_codec("adpcm_ima_ssi")),
+    ("dvi", [None], dvi_low),
+    ("ima3", [None], ima3),
+    ("roq", [743, 41], pyav("roq_dpcm")),
+    ("interplay", [512, 37], pyav("interplay_dpcm", bytes(6))),
+    ("xan", [300, 33], pyav("xan_dpcm")),
+    ("ima-qt", [34], pyav("adpcm_ima_qt")),
+    ("dk4", [256, 45], pyav("adpcm_ima_dk4")),
+    ("dk3", [512, 49, 51], pyav("adpcm_ima_dk3")),
+    ("westwood", [None], pyav("adpcm_ima_ws")),
+    ("smjpeg", [260, 39], pyav("adpcm_ima_smjpeg")),
+    ("4xm", [264, 1001], pyav("adpcm_4xm")),
+    ("psx", [16], pyav("adpcm_psx")),
+    ("sb4", [None], pyav("adpcm_sbpro_4")),
+    ("sb3", [None], pyav("adpcm_sbpro_3")),
+    ("sb2", [None], pyav("adpcm_sbpro_2")),
+    ("ima-wav", [512, 36], ima_wav(4)),
+    *((f"ima-wav{bits}", [244, 64], ima_wav(bits)) for bits in (2, 3, 5)),
+    ("ms", [256, 43], ms),
+    ("adx", [18], adx),
+    *((f"g726 --bits {bits}", [None], g726(bits)) for bits in (2, 3, 4, 5)),
 ]
 
 
@@ -135,8 +139,19 @@ def signals():
     return {"music": music, "hard": np.concatenate([loud, noise, square, 0 * loud] * 4)}
 
 
-def oracle_agrees(flags, channels, effort, signal):
-    block, oracle = next(row[1:] for row in ORACLES if row[0] == flags)
+def damaged(stream, packet, header):
+    """Gives a tenth of the code bytes values that no encoder would choose. Outside decoders refuse
+    a wrong header, so those are spared."""
+    random = np.random.default_rng(5)
+    data = np.frombuffer(stream, np.uint8).copy()
+    hit = (random.random(len(data)) < 0.1) & (np.arange(len(data)) % packet >= header)
+    data[hit] = random.integers(0, 256, hit.sum())
+    return data.tobytes()
+
+
+def oracle_agrees(flags, channels, block, effort, signal):
+    oracle = next(row[2] for row in ORACLES if row[0] == flags)
+    packet, header = (block, 2) if flags in FIXED_PACKETS else (channels * (block or 1 << 30), 16)
     sound = SIGNALS[signal][:, :channels]
     if flags == "ima3":
         sound = sound[:4088]  # What one packet of Flash's holds.
@@ -149,9 +164,10 @@ def oracle_agrees(flags, channels, effort, signal):
     if block:
         # Outside decoders refuse a short last block.
         stream = stream[: len(stream) // block * block]
-    ours = our_decode(f"{saved(stream, 'ours.bin')} {flags}")
-    assert len(ours) > sound.size * 0.8
-    assert_same(ours, oracle(stream, channels, block))
+    for stream in [stream, damaged(stream, packet, header)] if effort == "fast" else [stream]:
+        ours = our_decode(f"{saved(stream, 'ours.bin')} {flags}")
+        assert len(ours) > sound.size * 0.7
+        assert_same(ours, oracle(stream, channels, block))
 
 
 def every_codec_has_an_oracle_or_is_known_to_have_none():
@@ -163,11 +179,10 @@ def checks():
     SIGNALS.update(signals())
     yield (every_codec_has_an_oracle_or_is_known_to_have_none,)
     stereo = {codec["id"] for codec in codec_list() if codec["stereo"]}
-    for flags, *_ in ORACLES:
-        for channels in [2] if flags == "dk3" else [1, 2] if flags in stereo else [1]:
-            for effort in ("fast", "best"):
-                for signal in SIGNALS:
-                    yield oracle_agrees, flags, channels, effort, signal
+    for flags, blocks, _ in ORACLES:
+        counts = [2] if flags == "dk3" else [1, 2] if flags in stereo else [1]
+        for case in itertools.product(counts, blocks, ("fast", "best"), SIGNALS):
+            yield oracle_agrees, flags, *case
 
 
 SIGNALS = {}

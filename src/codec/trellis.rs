@@ -52,10 +52,10 @@ pub(super) struct Window {
     class_by_rung: [[u8; 2]; 256],
 }
 
-static GOOD: Window = Window::new(6, 6, 0, 3, 11);
+static GOOD: Window = Window::new(3, 6, 0, 3, 12);
 // The dearer a step is to try, the narrower its window, so that `best` costs about the same in all.
-static BEST_BENT: Window = Window::new(7, 10, 0, 2, 21);
-static BEST_UNBENT: Window = Window::new(9, 16, 0, 2, 29);
+static BEST_BENT: Window = Window::new(5, 10, 0, 2, 21);
+static BEST_UNBENT: Window = Window::new(7, 15, 0, 2, 29);
 static BEST_TABLED: Window = Window::new(9, 18, 17, 2, 52);
 
 impl Window {

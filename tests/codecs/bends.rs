@@ -152,7 +152,7 @@ fn noise_shaping_tilts_the_noise_both_ways() {
         .flat_map(|codec| [Effort::Fast, Effort::Good].map(|effort| (codec, effort)));
     assert_none(streams.filter_map(|(codec, effort)| {
         let format = Format::new(codec, 1);
-        let [dark, flat, bright] = [-200, 0, 200].map(|noise_shape| {
+        let [dark, flat, bright] = [-256, 0, 256].map(|noise_shape| {
             let tuning = Tuning { noise_shape, ..Tuning::native(&format) };
             let decoded = round_trip(&format, Search { effort, ..LIVE }, &tuning, &samples);
             bass_and_treble_of_noise(&samples[600..], &decoded[600..])

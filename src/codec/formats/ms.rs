@@ -129,7 +129,7 @@ impl NativeDelta<'_> {
             }
         };
         let level = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
-        Range { min: -8, max: 7 }.clamp_rarely(level)
+        level.clamp(-8, 7)
     }
 
     #[inline(always)]

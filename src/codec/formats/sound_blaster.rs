@@ -82,10 +82,12 @@ impl Step for Creative<'_> {
         step::sign_magnitude_alternatives(code, self.sign_bit(channel))
     }
 
-    /// Four steps leave room for several survivors at each, told apart by their values.
+    /// Four steps leave room for several survivors at each, told apart by their values, or by
+    /// the last signs where those move the step.
     #[inline(always)]
     fn rung(&self, channel: &Channel) -> i32 {
-        4 * channel.position() as i32 + (channel.h1 >> 7 & 3)
+        let detail = if self.rules.bits == 1 { channel.signs as i32 } else { channel.h1 >> 7 };
+        4 * channel.position() as i32 + (detail & 3)
     }
 }
 
