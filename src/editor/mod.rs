@@ -7,6 +7,8 @@ mod app;
 mod audition;
 mod dice;
 mod edits;
+#[cfg(target_os = "linux")]
+mod first_frame;
 mod fonts;
 mod history;
 mod idle;

@@ -131,6 +131,10 @@ impl NiceEguiApp for App {
         context: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        if let Err(error) = super::first_frame::listen_early(frame.baseview_window()) {
+            nice_plug::nice_warn!("The editor may stay black: {error}");
+        }
         theme::install(&egui);
         frame.set_clear_color(theme::BACKDROP.into());
         let host = Box::new(PluginHost { shared: self.shared.clone(), context });

@@ -4,6 +4,7 @@ use std::ffi::CString;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
@@ -186,6 +187,8 @@ impl Plugin {
         let size = gui.get_size(&plugin).context("the editor has no size")?;
         // SAFETY: an X11 window is only a number to ask the server about.
         unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into()))? };
+        // Real hosts build their own window meanwhile, and the editor's first frame falls due.
+        std::thread::sleep(Duration::from_millis(100));
         gui.show(&plugin)?;
         Ok((size.width, size.height))
     }
