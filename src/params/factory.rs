@@ -18,14 +18,16 @@ macro_rules! embed {
 
 /// In the order of the menu. A test compares this list with the folder.
 const SOURCES: &[(&str, &str)] = embed! {
-    "telephone" "voicemail" "cordless" "headset" "nes" "snes" "n64" "playstation" "dreamcast"
+    "telephone" "voicemail" "cheap-call" "headset" "nes" "snes" "n64" "playstation" "dreamcast"
     "pc-98" "neo-geo" "sound-blaster"
     "old-sampler" "three-bit-dust" "two-bit-crunch" "warm-hiss" "fizz" "soft-slew" "fold-back"
-    "wide-dirt" "wow-and-flutter"
-    "tin-can" "thin-wire" "upside-down" "staircase" "sawtooth-steps" "wrap-fuzz" "auto-crush"
-    "cousins" "raw-import" "naked-codes" "wrong-country" "wrong-cartridge"
-    "crackle" "bad-line" "scratched-disc" "stuck-pin" "out-of-step" "ghost-in-the-file"
-    "stutter" "ratchet" "dropouts" "cut-up" "rate-steps" "falling-bits" "offbeat-static"
+    "wide-dirt" "warble" "auto-crush"
+    "tin-can" "thin-wire" "upside-down" "staircase" "sawtooth-steps" "loaded-dice" "wrap-fuzz"
+    "cousins" "overdriven" "sign-error" "short-fuse" "raw-import" "naked-codes" "wrong-country"
+    "wrong-cartridge"
+    "crackle" "bad-line" "bad-headers" "scratched-disc" "stuck-pin" "out-of-step"
+    "ghost-in-the-file"
+    "stutter" "ratchet" "dropouts" "cut-up" "mirror" "rate-steps" "falling-bits" "offbeat-static"
     "robot" "held-breath" "swarm" "singing-wire" "data-hum"
 };
 

@@ -1,44 +1,13 @@
 //! The factory presets, by how they sound on the recordings.
 
 use std::collections::BTreeSet;
-use std::f64::consts::PI;
-use std::sync::LazyLock;
 
-use deltabend::internals::engine::{Context, Engine, Latency, Transport};
-use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
+use deltabend::internals::engine::Engine;
+use deltabend::internals::params::{Preset, factory_presets};
 
+use crate::in_repository;
+use crate::renders::{assert_none, delayed, play, presets_with_renders};
 use crate::signal::{CLIPS, RATE, Sound, clip, level, peak};
-use crate::{in_repository, recorded};
-
-/// For each preset, its output for each clip.
-static RENDERS: LazyLock<Vec<[Sound; 4]>> = LazyLock::new(|| {
-    let clips = CLIPS.map(clip);
-    let render_all = |factory: &FactoryPreset| {
-        clips.each_ref().map(|clip| play(&mut Engine::new(RATE, 2), &factory.preset, clip, 0.0))
-    };
-    factory_presets().iter().map(render_all).collect()
-});
-
-fn play(engine: &mut Engine, preset: &Preset, input: &Sound, seconds: f64) -> Sound {
-    let mut output = input.clone();
-    let (bpm, beats) = (Some(120.0), Some(seconds * 2.0));
-    let context = Context {
-        settings: &preset.settings,
-        transport: Transport { playing: true, bpm, seconds: Some(seconds), beats },
-        file: preset.file.as_ref().map_or(&[], |file| &file.bytes),
-        monitor: None,
-    };
-    engine.process(&mut output.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), context);
-    output
-}
-
-fn presets_with_renders<'a>() -> impl Iterator<Item = (&'a str, &'a [Sound; 4])> {
-    factory_presets().iter().map(|factory| factory.id).zip(&*RENDERS)
-}
-
-fn assert_none(faults: Vec<String>) {
-    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
-}
 
 #[test]
 fn every_file_in_the_folder_is_built_in_and_described() {
@@ -75,10 +44,7 @@ fn every_preset_is_within_6_db_of_the_input() {
 /// Two sounds count as one if, at matched levels, they null to under -30 dB on every clip.
 #[test]
 fn every_preset_is_its_own_sound() {
-    let delay = Engine::latency(RATE, Latency::Aligned);
-    let dry = CLIPS.map(|name| {
-        clip(name).iter().map(|side| [&vec![0.0; delay], &side[..]].concat()).collect::<Sound>()
-    });
+    let dry = CLIPS.map(|name| delayed(&clip(name)));
     let sounds: Vec<_> = presets_with_renders().chain([("the input", &dry)]).collect();
     let mut faults = Vec::new();
     for (index, (id, renders)) in sounds.iter().enumerate() {
@@ -119,53 +85,4 @@ fn a_change_of_preset_gives_no_burst() {
         }
     }
     assert_none(faults);
-}
-
-/// Levels, and not a hash: one platform's last bit can send a codec down another path.
-#[test]
-fn every_preset_still_sounds_as_it_was_released() {
-    const TOLERANCE_DB: f64 = 0.5;
-    let line = |(id, renders)| {
-        let levels: Vec<_> = fingerprint(renders).iter().map(|db| format!("{db:.1}")).collect();
-        format!("{id} {}\n", levels.join(" "))
-    };
-    let recorded =
-        recorded("tests/fixtures/fingerprints.txt", || presets_with_renders().map(line).collect());
-    assert_eq!(recorded.lines().count(), factory_presets().len());
-    let mut faults = Vec::new();
-    for (id, renders) in presets_with_renders() {
-        let old = recorded.lines().find_map(|line| line.strip_prefix(&format!("{id} "))).unwrap();
-        let old = old.split(' ').map(|db| db.parse::<f64>().unwrap());
-        let drift = old.zip(fingerprint(renders)).map(|(old, new)| (old - new).abs());
-        let drift = drift.fold(0.0, f64::max);
-        if drift > TOLERANCE_DB {
-            faults.push(format!("{id} has moved by {drift:.1} dB"));
-        }
-    }
-    assert_none(faults);
-}
-
-/// Of the drums and the guitar: the levels of eight octaves, of eight stretches of time, and of
-/// the difference between left and right.
-fn fingerprint([drums, guitar, ..]: &[Sound; 4]) -> Vec<f64> {
-    let mut levels = Vec::new();
-    for sound in [drums, guitar] {
-        let left = &sound[0];
-        levels.extend((0..8).map(|octave| level(&band(left, 125.0 * f64::from(1 << octave)))));
-        levels.extend(left.chunks(left.len().div_ceil(8)).map(level));
-        levels.push(level(&left.iter().zip(&sound[1]).map(|(l, r)| l - r).collect::<Vec<_>>()));
-    }
-    levels.into_iter().map(|db| db.max(-90.0)).collect()
-}
-
-/// Twice through a state-variable band-pass.
-fn band(samples: &[f32], hertz: f64) -> Vec<f32> {
-    let g = (PI * hertz / RATE).tan();
-    let mut stages = [(0.0, 0.0); 2];
-    let stage = |input: f64, (first, second): &mut (f64, f64)| {
-        let band = (*first + g * (input - *second)) / (1.0 + g * (g + 1.0));
-        (*first, *second) = (2.0 * band - *first, *second + 2.0 * g * band);
-        band
-    };
-    samples.iter().map(|&sample| stages.iter_mut().fold(sample.into(), stage) as f32).collect()
 }

@@ -2,9 +2,11 @@
 
 mod factory;
 mod file_window;
+mod fingerprints;
 mod library;
 mod manual;
 mod presets;
+mod renders;
 #[path = "../host/signal.rs"]
 pub mod signal;
 mod text;

@@ -1,0 +1,127 @@
+//! Each factory preset must sound as it did when it was released.
+//!
+//! A hash would not do: another platform's last bit can send a codec down another path, to other
+//! samples of the same sound. So a fingerprint is a set of levels, recorded with a tolerance that
+//! is measured by making such last bits differ on purpose.
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
+
+use crate::recorded;
+use crate::renders::{assert_none, delayed, presets_with_renders, render};
+use crate::signal::{RATE, Sound, clip, level};
+
+const LEAST_TOLERANCE_DB: f64 = 0.1;
+/// How many other roundings a tolerance is measured on, and its room above the worst of them.
+const ROUNDINGS: u32 = 12;
+const MARGIN: f64 = 2.0;
+
+static INPUTS: LazyLock<[Sound; 2]> = LazyLock::new(|| ["drums", "guitar"].map(clip));
+
+/// A line for each preset: its id, its tolerance and its levels.
+static RELEASED: LazyLock<BTreeMap<String, (f64, Fingerprint)>> = LazyLock::new(|| {
+    let text = recorded("tests/fixtures/fingerprints.txt", || {
+        factory_presets().iter().map(line).collect()
+    });
+    let entry = |line: &str| {
+        let (id, numbers) = line.split_once(' ').unwrap();
+        let mut numbers = numbers.split(' ').map(|number| number.parse().unwrap());
+        (id.into(), (numbers.next().unwrap(), Fingerprint(numbers.collect())))
+    };
+    text.lines().map(entry).collect()
+});
+
+fn line(factory: &FactoryPreset) -> String {
+    let exact = Fingerprint::with_rounding(&factory.preset, 0);
+    let others = (1..=ROUNDINGS).map(|other| Fingerprint::with_rounding(&factory.preset, other));
+    let scatter = others.map(|other| other.distance(&exact)).fold(0.0, f64::max);
+    let levels: Vec<_> = exact.0.iter().map(|db| format!("{db:.1}")).collect();
+    let tolerance = LEAST_TOLERANCE_DB + MARGIN * scatter;
+    format!("{} {tolerance:.2} {}\n", factory.id, levels.join(" "))
+}
+
+/// Levels in dB.
+struct Fingerprint(Vec<f64>);
+
+impl Fingerprint {
+    /// Of the renders of `INPUTS`: the difference between left and right, and then the octaves and
+    /// the stretches of time of what the preset changed, which shows even a clean codec's noise.
+    fn of(renders: &[Sound]) -> Fingerprint {
+        let minus = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
+        let mut levels = Vec::new();
+        for (input, output) in INPUTS.iter().zip(renders) {
+            let change = minus(&output[0], &delayed(input)[0]);
+            levels.extend([level(&output[0]), level(&minus(&output[0], &output[1]))]);
+            levels.extend(octaves(&change));
+            levels.extend(change.chunks(change.len().div_ceil(8)).map(level));
+        }
+        Fingerprint(levels.into_iter().map(|db| db.max(-100.0)).collect())
+    }
+
+    /// Rounding 0 is this platform's own. Each other one moves the samples by a few last bits.
+    fn with_rounding(preset: &Preset, rounding: u32) -> Fingerprint {
+        let mut random = fastrand::Rng::with_seed(rounding.into());
+        let size = if rounding == 0 { 0.0 } else { 16.0 * f32::EPSILON };
+        let mut nudged = INPUTS.clone();
+        for sample in nudged.iter_mut().flatten().flatten() {
+            *sample *= 1.0 + size * (2.0 * random.f32() - 1.0);
+        }
+        Fingerprint::of(&nudged.map(|input| render(preset, &input)))
+    }
+
+    /// The root mean square of the differences.
+    fn distance(&self, other: &Fingerprint) -> f64 {
+        assert_eq!(self.0.len(), other.0.len());
+        let squares: f64 = self.0.iter().zip(&other.0).map(|(a, b)| (a - b).powi(2)).sum();
+        (squares / self.0.len() as f64).sqrt()
+    }
+
+    fn drift_from(&self, id: &str) -> Option<String> {
+        let (tolerance, released) = &RELEASED[id];
+        let drift = self.distance(released);
+        (drift > *tolerance).then(|| format!("{id} has moved by {drift:.2} dB, past {tolerance}"))
+    }
+}
+
+/// The levels from 125 Hz to 16 kHz, each through a state-variable band-pass.
+fn octaves(samples: &[f32]) -> [f64; 8] {
+    let gains: [f64; 8] = std::array::from_fn(|n| (PI * f64::from(125 << n) / RATE).tan());
+    let mut filters = gains.map(|g| (g, 1.0 / (1.0 + g * (g + 0.5)), [0.0; 3]));
+    for &sample in samples {
+        for (g, scale, [first, second, energy]) in &mut filters {
+            let band = (*first + *g * (f64::from(sample) - *second)) * *scale;
+            (*first, *second) = (2.0 * band - *first, *second + 2.0 * *g * band);
+            *energy += band * band;
+        }
+    }
+    filters.map(|(.., [.., energy])| 10.0 * (energy / samples.len() as f64).log10())
+}
+
+#[test]
+fn every_preset_still_sounds_as_it_was_released() {
+    assert_eq!(RELEASED.len(), factory_presets().len());
+    let drifts =
+        presets_with_renders().map(|(id, renders)| Fingerprint::of(renders).drift_from(id));
+    assert_none(drifts.flatten().collect());
+}
+
+#[test]
+fn a_rounding_that_no_tolerance_was_measured_on_passes() {
+    let drift = |factory: &FactoryPreset| {
+        Fingerprint::with_rounding(&factory.preset, ROUNDINGS + 1).drift_from(factory.id)
+    };
+    assert_none(factory_presets().iter().filter_map(drift).collect());
+}
+
+#[test]
+fn two_decibels_of_output_do_not_pass() {
+    let passes = |factory: &&FactoryPreset| {
+        let mut changed = factory.preset.clone();
+        changed.settings.output += 2.0;
+        Fingerprint::with_rounding(&changed, 0).drift_from(factory.id).is_none()
+    };
+    assert_none(factory_presets().iter().filter(passes).map(|factory| factory.id.into()).collect());
+}
