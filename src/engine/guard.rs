@@ -8,8 +8,13 @@ use super::converter::Frame;
 /// the promised 6 dB is room for the moment that a detector needs to notice a burst.
 pub const HEADROOM: f32 = 2.5;
 
+/// While the input dies away faster than the slow detector can follow, there is only this much.
+const LEAST_HEADROOM: f32 = 1.15;
+/// A steady sound's outlook wavers by less than this factor.
+const WAVER: f32 = 1.25;
+
 const DC_CUTOFF_HZ: f64 = 5.0;
-const SLOW_SECONDS: f64 = 0.008;
+const SLOW_SECONDS: f64 = 0.006;
 const FAST_SECONDS: f64 = 0.001;
 const PEAK_RELEASE_SECONDS: f64 = 0.05;
 /// A reference below this energy, -130 dBFS, is silence.
@@ -44,6 +49,8 @@ struct State {
     /// What the limiter divides by, while that is above 1.
     peak: f32,
     gain: f32,
+    /// The slow detectors', in this tick.
+    headroom: f32,
     is_pinned: bool,
 }
 
@@ -55,8 +62,21 @@ impl State {
         held: [0.0; 4],
         peak: 0.0,
         gain: 1.0,
+        headroom: HEADROOM,
         is_pinned: false,
     };
+
+    #[inline(always)]
+    fn level_gain(&self, [slow_reference, fast_reference, slow, fast]: Detectors) -> f32 {
+        if slow_reference < SILENCE {
+            return 0.0;
+        }
+        let most = if self.is_pinned { MOST_MAKE_UP } else { 1.0 };
+        (self.headroom * slow_reference / slow)
+            .min(HEADROOM * fast_reference / fast)
+            .min(most)
+            .sqrt()
+    }
 }
 
 impl Guard {
@@ -83,7 +103,8 @@ impl Guard {
     }
 
     /// Begins a tick. While `is_pinned`, the reference is the level to keep and not a limit.
-    pub fn tick(&mut self, is_pinned: bool) {
+    /// `outlook` is where the reference is heading.
+    pub fn tick(&mut self, is_pinned: bool, outlook: f32) {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {
             // From here the reference is what has been heard.
@@ -92,6 +113,9 @@ impl Guard {
             (state.means, state.held) = (heard(state.means), heard(state.held));
         }
         state.is_pinned = is_pinned;
+        let trend = WAVER * outlook / (state.means[0] + SILENCE);
+        state.headroom =
+            if is_pinned { 1.0 } else { (HEADROOM * trend).clamp(LEAST_HEADROOM, HEADROOM) };
         // Left to decay, these would become denormal and slow.
         let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
         (state.means, state.held) = (state.means.map(flush), state.held.map(flush));
@@ -114,7 +138,7 @@ impl Guard {
         let keeps = vector([1.0; 4]) - vector(self.rates);
         // The wet signal's energy is the mean of its two sides'.
         let rates = vector(self.rates) * vector([1.0, 1.0, 0.5, 0.5]);
-        let (headroom, full_scale) = (vector([HEADROOM; 4]), vector([1.0; 4]));
+        let (headroom, full_scale) = (vector([s.headroom, HEADROOM, 0.0, 0.0]), vector([1.0; 4]));
         for (frame, &reference) in frames.iter_mut().zip(references) {
             let last_input = std::mem::replace(&mut input, twice(*frame));
             output = input - last_input + pole * output;
@@ -129,7 +153,7 @@ impl Guard {
             *frame = [output[0], output[1]];
             s.gain = 1.0;
             if is_over || s.is_pinned || s.peak > 1.0 {
-                s.gain = level_gain(held.into(), s.is_pinned);
+                s.gain = s.level_gain(held.into());
                 let peak = larger(frame[0].abs(), frame[1].abs()) * s.gain;
                 s.peak = larger(peak, s.peak * self.peak_decay);
                 if s.peak > 1.0 {
@@ -144,15 +168,6 @@ impl Guard {
         (s.means, s.held) = (means.into(), held.into());
         self.state = s;
     }
-}
-
-#[inline(always)]
-fn level_gain([slow_reference, fast_reference, slow, fast]: Detectors, is_pinned: bool) -> f32 {
-    if slow_reference < SILENCE {
-        return 0.0;
-    }
-    let (headroom, most) = if is_pinned { (1.0, MOST_MAKE_UP) } else { (HEADROOM, 1.0) };
-    (headroom * slow_reference / slow).min(HEADROOM * fast_reference / fast).min(most).sqrt()
 }
 
 /// `f32::max` without its care for NaN, which takes time.

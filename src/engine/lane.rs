@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::codec_loop::{CodecLoop, WireTick, slice_seconds};
 use super::converter::{CodecClock, Downsampler, Frame, HALF_WIDTH, Moment, Upsampler};
 use super::guard::Guard;
-use super::levels::{Levels, Reference, Sending, TickLog, energy_of};
+use super::levels::{Ages, Levels, Reference, Sending, TickLog, energy_of};
 use super::modulation::Offsets;
 use super::plan::{Pipeline, Plan};
 use super::smoother::{Glide, Smoother, gain_of};
@@ -62,10 +62,12 @@ pub struct Lane {
     guard: Guard,
     levels: Levels,
     reference: Reference,
-    /// Drive and output as gains, and the output's past: it must act on the sound that went in
+    /// Drive and output as gains, and their past. The output must act on the sound that went in
     /// when it was set, or opposite moves of the two would not cancel.
     gains: (f32, f32),
-    past_output: TickLog<f32>,
+    past_gains: TickLog<(f32, f32)>,
+    /// The drive that the sound now coming out had.
+    past_drive: f32,
     drive: Glide,
     output: Glide,
     /// Since the input first sounded.
@@ -96,7 +98,8 @@ impl Lane {
             levels: Levels::new(),
             reference: Reference::default(),
             gains: (1.0, 1.0),
-            past_output: TickLog::new(),
+            past_gains: TickLog::new(),
+            past_drive: 1.0,
             drive: Glide::default(),
             output: Glide::default(),
             sounding_seconds: 0.0,
@@ -123,7 +126,7 @@ impl Lane {
         self.up.restart();
         self.guard.restart();
         self.levels.restart();
-        self.past_output.clear();
+        self.past_gains.clear();
         self.gains = (gain_of(live.drive), gain_of(live.output));
         (self.drive, self.output) = (Glide::at_rest(self.gains.0), Glide::at_rest(self.gains.1));
         self.sounding_seconds = 0.0;
@@ -187,11 +190,15 @@ impl Lane {
         let input_age = self.delay() / length as f64;
         let unsent = self.pipeline.sampling.lag(clock.speed) + 0.5 * self.pipeline.held;
         let wire_age = input_age - unsent / clock.speed / length as f64;
-        self.reference = self.levels.reference(sending, input_age as usize, wire_age as usize);
-        self.guard.tick(self.reference.is_frozen);
-        self.past_output.push(self.gains.1);
+        let is_late = input_age >= (self.latency() + length) as f64 / length as f64;
+        let ages = Ages { input: input_age as usize, wire: wire_age as usize, is_late };
+        self.reference = self.levels.reference(sending, ages);
+        self.guard.tick(self.reference.is_frozen, self.reference.outlook);
+        self.past_gains.push(self.gains);
+        let (past_drive, past_output) = self.past_gains.ago_or_first((input_age + 0.5) as usize);
+        self.past_drive = past_drive;
         self.drive.aim(self.gains.0, length);
-        self.output.aim(self.past_output.ago_or_first((input_age + 0.5) as usize), length);
+        self.output.aim(past_output, length);
     }
 
     pub fn end_tick(&mut self) {
@@ -202,10 +209,10 @@ impl Lane {
         }
     }
 
-    /// Works on the frames of the present tick from `offset` on.
+    /// Works on the frames of the present tick from `offset` on. `dry` is `input` one latency late.
     pub fn process(
         &mut self,
-        input: &[Frame],
+        (input, dry): (&[Frame], &[Frame]),
         offset: usize,
         (file, monitor): (&[u8], Option<&Monitor>),
         output: &mut [Frame],
@@ -219,21 +226,17 @@ impl Lane {
         self.codecs.run(&self.sampled, self.controls.live(), file, monitor, &mut self.up);
         self.place_reads(offset, input.len());
 
-        let heard = &mut self.heard[span.clone()];
+        let heard = &mut self.heard[span];
         self.up.read(self.pipeline.reading, &self.positions, heard);
         if self.plan.choices.stereo == Stereo::MidSide {
             heard.iter_mut().for_each(|frame| *frame = [frame[0] + frame[1], frame[0] - frame[1]]);
         }
         if self.plan.choices.guard {
-            let Reference { live_share, energy, .. } = self.reference;
-            if live_share == 0.0 {
-                self.references.fill(energy);
-            } else {
-                for (reference, [left, right]) in self.references.iter_mut().zip(&self.driven[span])
-                {
-                    *reference =
-                        energy + live_share * (0.5 * (left * left + right * right)).min(LOUDEST);
-                }
+            let Reference { dry_share, energy, .. } = self.reference;
+            let gain = 0.5 * self.past_drive * self.past_drive;
+            for (reference, [left, right]) in self.references.iter_mut().zip(dry) {
+                let driven = gain * (left * left + right * right);
+                *reference = energy + dry_share * if driven < LOUDEST { driven } else { LOUDEST };
             }
             self.guard.process(heard, &self.references);
         }

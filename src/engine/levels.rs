@@ -6,6 +6,9 @@ use super::guard::HEADROOM;
 /// The level at which a file may play, as an energy: -13 dBFS, for a promise of -12.
 const FILE_ENERGY: f32 = 0.05;
 
+/// Long enough to even out the waves of a bass note.
+const OUTLOOK_TICKS: usize = 8;
+
 /// One value for each of the last ticks: 21 seconds, beyond the lateness of the slowest lane.
 #[derive(Clone)]
 pub struct TickLog<T> {
@@ -58,10 +61,20 @@ pub struct Sending {
 /// What the guard measures one tick against.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reference {
-    /// The share of the driven input's own energy, sample by sample, and an energy to add to it.
-    pub live_share: f32,
+    /// The share of the driven dry signal's energy, sample by sample, and an energy to add to it.
+    pub dry_share: f32,
     pub energy: f32,
+    /// The mean of the next few ticks' references, or of the newest that are known.
+    pub outlook: f32,
     pub is_frozen: bool,
+}
+
+/// How many ticks ago what is heard now went in, and crossed the wire.
+pub struct Ages {
+    pub input: usize,
+    pub wire: usize,
+    /// Whether it trails the dry signal by a tick or more.
+    pub is_late: bool,
 }
 
 pub struct Levels {
@@ -101,26 +114,27 @@ impl Levels {
         }
     }
 
-    /// For the tick that begins. What is heard in it went in `input_age` ticks ago, and crossed the
-    /// wire `wire_age` ticks ago.
-    pub fn reference(&mut self, sending: Sending, input_age: usize, wire_age: usize) -> Reference {
+    /// For the tick that begins.
+    pub fn reference(&mut self, sending: Sending, ages: Ages) -> Reference {
         self.sending.push(sending);
-        let sent = self.sending.ago_or_first(wire_age);
+        let sent = self.sending.ago_or_first(ages.wire);
         self.was_frozen = sent.frozen_age.is_some();
         if let Some(age) = sent.frozen_age {
             let energy = self.heard.ago_or_first(usize::from(age));
-            return Reference { live_share: 0.0, energy, is_frozen: true };
+            return Reference { dry_share: 0.0, energy, outlook: energy, is_frozen: true };
         }
         let input_share = 1.0 - sent.file_share;
         let file = sent.file_share * FILE_ENERGY / HEADROOM;
-        // Up to a tick early, so that the guard is open when an attack arrives.
-        match input_age.checked_sub(1) {
-            None => Reference { live_share: input_share, energy: file, is_frozen: false },
-            Some(age) => {
-                let energy = input_share * self.driven.ago(age).unwrap_or(0.0) + file;
-                Reference { live_share: 0.0, energy, is_frozen: false }
-            }
-        }
+        let driven = |age: usize| input_share * self.driven.ago(age).unwrap_or(0.0);
+        let newest = ages.input.saturating_sub(OUTLOOK_TICKS);
+        let outlook =
+            file + (newest..newest + OUTLOOK_TICKS).map(driven).sum::<f32>() / OUTLOOK_TICKS as f32;
+        // A late lane's reference is up to a tick early, so that the guard is open for an attack.
+        let (dry_share, energy) = match ages.input.checked_sub(1) {
+            Some(age) if ages.is_late => (0.0, driven(age) + file),
+            _ => (input_share, file),
+        };
+        Reference { dry_share, energy, outlook, is_frozen: false }
     }
 }
 

@@ -213,11 +213,17 @@ impl Engine {
     /// Leaves the output in `wet`.
     fn run(&mut self, count: usize, context: &Context) {
         let offset = self.offset;
-        let input = &self.mixer.input(Latency::Live)[offset..][..count];
+        let frames = |latency| &self.mixer.input(latency)[offset..][..count];
+        let inputs = |lane: &Lane| (frames(Latency::Live), frames(lane.plan().choices.latency));
         let wet = &mut self.wet[..count];
-        self.lane.process(input, offset, (context.file, context.monitor), wet);
+        self.lane.process(inputs(&self.lane), offset, (context.file, context.monitor), wet);
         if let Some(changeover) = &self.changeover {
-            self.next_lane.process(input, offset, (context.file, None), &mut self.next_wet);
+            self.next_lane.process(
+                inputs(&self.next_lane),
+                offset,
+                (context.file, None),
+                &mut self.next_wet,
+            );
             for ((frame, next), at) in wet.iter_mut().zip(&self.next_wet).zip(offset..) {
                 let share = changeover.share.at(at);
                 *frame = [0, 1].map(|side| frame[side] + (next[side] - frame[side]) * share);
@@ -225,7 +231,7 @@ impl Engine {
         }
         self.mixer.mix(wet, offset);
         if let Some(monitor) = context.monitor {
-            monitor.record(&self.mixer.input(self.settings.latency)[offset..][..count], wet);
+            monitor.record(frames(self.settings.latency), wet);
         }
     }
 

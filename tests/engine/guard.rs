@@ -45,6 +45,16 @@ fn silence_stays_silent_however_broken_the_stream() {
 }
 
 #[test]
+fn a_broken_stream_neither_precedes_a_hit_nor_lingers_after_it() {
+    let hit = sine(RATE, 0.05, 1000.0, 0.5);
+    let input = [&[0.0; 4811][..], &hit, &[0.0; 4800]].concat();
+    let output = render("errors=100", &input);
+    assert_eq!(peak(&output[..4811]), 0.0);
+    assert!(level_db(&output[4811..][..hit.len()]) > level_db(&hit) - 3.0);
+    assert!(level_db(&output[4811 + hit.len() + samples(0.05)..]) < level_db(&hit) - 40.0);
+}
+
+#[test]
 fn the_output_is_silent_once_the_tail_has_passed() {
     for patch in ["errors=100", "codec=brr rate=500 errors=100 drive=24", "shuffle=100 slice=100"] {
         let mut rig = Rig::mono(patch);
