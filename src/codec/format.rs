@@ -109,6 +109,11 @@ impl Format {
         Framing::new(self).layout()
     }
 
+    /// Whether a block must be coded all at once.
+    pub fn is_atomic(&self) -> bool {
+        Framing::new(self).atomic
+    }
+
     /// The width of a code in this stream.
     pub fn code_bits(&self) -> u8 {
         let spec = self.codec.spec();

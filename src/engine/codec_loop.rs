@@ -84,16 +84,24 @@ impl CodecLoop {
     /// Finds one block of coded silence, after the encoder has come to rest.
     fn encode_silence(&mut self) -> std::ops::Range<usize> {
         const SETTLING_FRAMES: usize = 64;
+        const SETTLING_BYTES: usize = 128;
         let (format, layout) = (self.plan.encoder, self.plan.encoder.layout());
         let encoder = &mut self.streams[0].encoder;
         encoder.restart(&format, Search { effort: Effort::Fast, lookahead: Lookahead::Short });
         let start =
             layout.preamble_bytes + SETTLING_FRAMES / layout.block_frames * layout.block_bytes;
+        let end = start + layout.block_bytes;
+        // Coding all of a long block would make a late buffer, and its codes soon repeat.
+        let period = 4 * layout.stride_bytes;
+        let enough = end.min(start + layout.header_bytes + period + SETTLING_BYTES);
         self.silence.clear();
-        while self.silence.len() < start + layout.block_bytes {
+        while self.silence.len() < enough {
             encoder.encode(&[0; 128], &mut self.silence);
         }
-        start..start + layout.block_bytes
+        for at in self.silence.len()..end {
+            self.silence.push(self.silence[at - period]);
+        }
+        start..end
     }
 
     pub fn first_wire(&self) -> &Wire {

@@ -39,6 +39,13 @@ const GOOD_UP_TO_HZ: f64 = 100_000.0;
 /// averaged in groups before they are interpolated.
 const FASTEST_INTERPOLATED_HZ: f64 = 192_000.0;
 
+/// In a channel: 16-bit PCM at the highest rate. More would take the slowest wrong decoders too
+/// much of a small buffer's time.
+const MOST_MISREAD_BITS_PER_SECOND: f64 = 16.0 * 96_000.0;
+
+/// A longer block that is coded all at once would make a late buffer.
+const LONGEST_ATOMIC_BLOCK: u16 = 1024;
+
 /// Everything that cannot change within a lane: a new plan means a crossfade to a new lane.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Plan {
@@ -207,21 +214,29 @@ impl Settings {
             Side::Decoder => self.decoder.unwrap_or(self.codec),
         };
         let spec = codec.spec();
-        let block = self.block.filter(|_| spec.offers(Bend::Block));
-        Format {
+        let format = Format {
             bits: self.bits.filter(|&bits| spec.offers(Bend::Bits) && bits != spec.native_bits),
-            block: block.map_or(BlockLength::Native, |frames| BlockLength::Frames(frames.into())),
             ..Format::new(codec, if joint && spec.offers(Bend::Joint) { 2 } else { 1 })
-        }
+        };
+        let Some(frames) = self.block.filter(|_| spec.offers(Bend::Block)) else { return format };
+        let frames = if format.is_atomic() { frames.min(LONGEST_ATOMIC_BLOCK) } else { frames };
+        Format { block: BlockLength::Frames(frames.into()), ..format }
     }
 
     pub(super) fn codec_rate(&self, timing: &Timing) -> f64 {
+        let spec = self.codec.spec();
         let rate = match self.clock {
-            Clock::Free => self.rate.into(),
-            Clock::Native => self.codec.spec().rate.into(),
-            Clock::Host => timing.sample_rate,
+            Clock::Free => f64::from(self.rate),
+            Clock::Native => spec.rate.into(),
+            Clock::Host => return timing.sample_rate,
         };
-        rate.min(timing.sample_rate * Downsampler::FASTEST)
+        let rate = rate.min(timing.sample_rate * Downsampler::FASTEST);
+        match self.decoder {
+            Some(decoder) if decoder != self.codec && self.bits.is_none() => {
+                rate.min(MOST_MISREAD_BITS_PER_SECOND / f64::from(spec.native_bits))
+            }
+            _ => rate,
+        }
     }
 
     pub(super) fn tuning_bends(&self) -> TuningBends {
