@@ -7,7 +7,7 @@
 
 use super::framing::{Cursor, Framing, Interleave, Span};
 use super::rules::Rules;
-use super::scheme::{Scheme, State};
+use super::scheme::{Run, Scheme, State};
 use super::{Encoder, Format, Tuning, packing};
 
 /// Input is taken this many bytes at a time, so that the buffers stay small and in the cache.
@@ -107,8 +107,8 @@ impl Decoder {
         packing::unpack(framing, code_bytes, &mut self.codes);
         let first = samples.len();
         samples.resize(first + (header.frames + codes.frames) * framing.channels, 0);
-        let samples = &mut samples[first..];
-        self.scheme.decode(&self.rules, &mut self.state, header_bytes, &self.codes, samples);
+        let run = Run { header: header_bytes, codes: &self.codes, samples: &mut samples[first..] };
+        self.scheme.decode(&self.rules, &mut self.state, run);
         self.cursor.advance(framing, codes);
         piece.len()
     }
@@ -121,6 +121,7 @@ impl Decoder {
         }
     }
 
+    #[cfg(feature = "internals")]
     pub fn is_in_step_with(&self, encoder: &Encoder) -> bool {
         encoder.state_for(&self.rules) == Some(&self.state)
     }

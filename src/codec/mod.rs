@@ -23,6 +23,7 @@ mod step;
 mod training;
 mod trellis;
 mod tuning;
+mod window;
 
 pub use codebook::Codebook;
 pub use decoder::Decoder;

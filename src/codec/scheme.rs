@@ -26,16 +26,8 @@ pub(super) trait Scheme: Sync {
         None
     }
 
-    /// Fills `samples` from the header, which is empty inside a block, and the codes after it.
-    /// Codes and samples are interleaved.
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    );
+    /// Fills the run's samples.
+    fn decode(&self, rules: &Rules, state: &mut State, run: Run);
 
     /// Fills the piece's header and codes, and leaves `state` as `decode` would.
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece);
@@ -44,6 +36,14 @@ pub(super) trait Scheme: Sync {
     fn step_index(&self, state: &State) -> usize {
         state.channels[0].position()
     }
+}
+
+/// A part of a block for a decoder to play. Codes and samples are interleaved.
+pub(super) struct Run<'a> {
+    /// Empty inside a block.
+    pub header: &'a [u8],
+    pub codes: &'a [u8],
+    pub samples: &'a mut [i16],
 }
 
 /// A part of a block for an encoder to fill.

@@ -7,8 +7,8 @@
 use super::Effort;
 use super::scheme::Channel;
 use super::step::{Expectation, Lane, Step};
+use super::window::{MOST_SURVIVORS, Window};
 
-const MOST_SURVIVORS: usize = 64;
 /// Paths are rings of this many codes.
 const PATH: usize = 32;
 
@@ -16,7 +16,7 @@ const PATH: usize = 32;
 struct Survivor {
     channel: Channel,
     error: i32,
-    /// Squared error since the sample before, and until then above that of the best path.
+    /// Squared error, less what the best path had a sample ago.
     cost: u64,
     path: [u8; PATH],
 }
@@ -41,50 +41,6 @@ impl Bid {
     #[inline]
     fn parts(self) -> (u64, usize, u8) {
         (self.0 >> 16, (self.0 >> 8) as usize % MOST_SURVIVORS, self.0 as u8)
-    }
-}
-
-/// The classes of state that have a survivor each, by the step's distance from the best path's.
-pub(super) struct Window {
-    classes: usize,
-    /// By rungs above the best path's, as a wrapping byte, and by whether the value lies below its
-    /// target.
-    class_by_rung: [[u8; 2]; 256],
-}
-
-static GOOD: Window = Window::new(3, 6, 0, 3, 12);
-// The dearer a step is to try, the narrower its window, so that `best` costs about the same in all.
-static BEST_BENT: Window = Window::new(5, 10, 0, 2, 21);
-static BEST_UNBENT: Window = Window::new(7, 15, 0, 2, 29);
-static BEST_TABLED: Window = Window::new(9, 18, 17, 2, 52);
-
-impl Window {
-    /// From `rungs_below` the best path, `fine` rungs have a class each, and the first `split` of
-    /// them two: one for each side of the target. Above them a class is `1 << coarseness` rungs.
-    const fn new(
-        rungs_below: usize,
-        fine: usize,
-        split: usize,
-        coarseness: u32,
-        classes: usize,
-    ) -> Window {
-        let mut class_by_rung = [[0; 2]; 256];
-        let mut rung = 0;
-        while rung < 128 + rungs_below {
-            let height = if rung < fine { rung } else { fine + ((rung - fine) >> coarseness) };
-            let class = if rung < split { 2 * rung } else { split + height };
-            let class = if class < classes { class } else { classes - 1 } as u8;
-            class_by_rung[rung.wrapping_sub(rungs_below) % 256] =
-                [class, class + (rung < split) as u8];
-            rung += 1;
-        }
-        Window { classes, class_by_rung }
-    }
-
-    #[inline]
-    fn class(&self, rungs_above_best: i32, error: i32) -> usize {
-        let sides = &self.class_by_rung[usize::from(rungs_above_best as u8)];
-        usize::from(sides[usize::from(error < 0)]) % MOST_SURVIVORS
     }
 }
 
@@ -135,13 +91,7 @@ impl Trellis {
         depth: usize,
         lane: Lane<'a>,
     ) -> Search<'a> {
-        let window = match effort {
-            Effort::Best if step.is_tabled() => &BEST_TABLED,
-            Effort::Best if step.rules().unbent => &BEST_UNBENT,
-            Effort::Best => &BEST_BENT,
-            _ => &GOOD,
-        };
-        Search { trellis: self, step, window, depth, lane, decided: 0 }
+        Search { trellis: self, step, window: Window::of(effort, step), depth, lane, decided: 0 }
     }
 
     /// A new path notes its own number where a decided code would be.
@@ -177,7 +127,7 @@ impl<S: Step> Searchable for S {
         let (parents, children) =
             if trellis.present == 0 { (first, second) } else { (second, first) };
         let best = &parents[trellis.best];
-        let (best_rung, least, agreed) = (self.rung(&best.channel), best.cost, best.path[decided]);
+        let (best_rung, agreed) = (self.rung(&best.channel), best.path[decided]);
         let is_shaped = rules.tuning.noise_shape != 0;
         let target_of = |survivor: &Survivor| {
             if is_shaped { rules.target(sample, survivor.error) } else { sample.into() }
@@ -191,9 +141,10 @@ impl<S: Step> Searchable for S {
             }
             let (target, expected) = (target_of(parent), self.expect(&parent.channel));
             expectations[index % MOST_SURVIVORS] = expected;
-            let opening = Bid::of_parent(parent.cost - least, index);
+            let opening = Bid::of_parent(parent.cost - best.cost, index);
             let nearest = self.quantise(&parent.channel, expected, target);
             let (smaller, larger, largest) = self.alternatives(&parent.channel, nearest);
+            // As bytes, the four would be packed into one register and unpacked again.
             for code in [u32::from(nearest), smaller.into(), larger.into(), largest.into()] {
                 let mut channel = parent.channel;
                 let error = self.apply(&mut channel, expected, code as u8) - target;

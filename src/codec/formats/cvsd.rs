@@ -4,7 +4,7 @@ use super::with_sign;
 use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
 
@@ -77,14 +77,7 @@ impl Scheme for Cvsd {
         State::of(Channel { signs: 0b0101, ..Channel::reloaded(0, SMALLEST_STEP) })
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         step::decode(&Slope(rules), &mut state.channels, codes, samples);
     }
 

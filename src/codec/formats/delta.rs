@@ -4,7 +4,7 @@ use super::with_sign;
 use crate::codec::format::StreamOption;
 use crate::codec::framing::Shape;
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Format, NibbleOrder, Overflow, Table, Tuning};
 
@@ -81,14 +81,7 @@ impl Scheme for Delta {
         (*self == Delta::Nes).then_some(StreamOption::InitialLevel)
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         step::decode(&Modulator { kind: *self, rules }, &mut state.channels, codes, samples);
     }
 

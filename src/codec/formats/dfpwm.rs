@@ -3,7 +3,7 @@
 use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
 
@@ -76,14 +76,7 @@ impl Scheme for Dfpwm {
         }
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         step::decode(&Charge(rules), &mut state.channels, codes, samples);
     }
 

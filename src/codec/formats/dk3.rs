@@ -5,7 +5,7 @@ use super::ima_framings::reloaded;
 use super::{read_s16le, write_s16le};
 use crate::codec::framing::{Blocks, Shape};
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::Step;
 use crate::codec::{Format, NibbleOrder, Overflow, Tuning};
 
@@ -50,14 +50,7 @@ impl Scheme for Dk3 {
         VARIANT.tuning(format.code_bits().into())
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
         if !header.is_empty() {
             state.channels = read_header(header);
         }

@@ -4,7 +4,7 @@ use super::curve::{self, Curve};
 use super::{read_s16le, write_s16le};
 use crate::codec::framing::{Blocks, Shape};
 use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::{Format, NibbleOrder, Table, Tuning, step};
 
 pub(in crate::codec) struct RoQ;
@@ -41,14 +41,7 @@ impl Scheme for RoQ {
         }))
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
         if !header.is_empty() {
             Self::read_header(header, rules.channels, state);
         }
@@ -104,14 +97,7 @@ impl Scheme for Interplay {
         Tuning::with_steps(Table::from_fn(128, |place| magnitude(place) << Tuning::FRACTION_BITS))
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
         let (first, rest) = samples.split_at_mut(header.len() / 2);
         for (index, (sample, channel)) in first.iter_mut().zip(&mut state.channels).enumerate() {
             *channel = Channel::reloaded(read_s16le(header, index), 0);

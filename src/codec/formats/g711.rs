@@ -3,7 +3,7 @@
 use super::curve::{self, Curve};
 use crate::codec::framing::Shape;
 use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Format, NibbleOrder, Table, Tuning};
 
@@ -91,14 +91,7 @@ impl Scheme for Law {
         }))
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         let line = Line { law: *self, curve: CURVE.decoder(rules) };
         step::decode(&line, &mut state.channels, codes, samples);
     }

@@ -8,7 +8,7 @@ use super::with_sign;
 use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Piece, Run, Scheme, State, Workspace};
 use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
 
 pub(in crate::codec) struct G722;
@@ -177,14 +177,7 @@ impl Scheme for G722 {
         }
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         for (pair, &code) in samples.as_chunks_mut().0.iter_mut().zip(codes) {
             *pair = decode(rules, state, &Expectation::of_bands(rules, state), code).1;
         }

@@ -11,7 +11,7 @@ use super::with_sign;
 use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Piece, Run, Scheme, State, Workspace};
 use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
 
 pub(in crate::codec) struct G726;
@@ -269,14 +269,7 @@ impl Scheme for G726 {
         }
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         for (sample, &code) in samples.iter_mut().zip(codes) {
             *sample = Expectation::new(rules, state).decode(state, code) as i16;
         }

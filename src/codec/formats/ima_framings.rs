@@ -6,7 +6,7 @@ use crate::codec::NibbleOrder::{self, High, Low};
 use crate::codec::format::StreamOption;
 use crate::codec::framing::{Blocks, Interleave, Shape};
 use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Lane, Step};
 use crate::codec::{Format, Overflow, Tuning};
 
@@ -195,14 +195,8 @@ impl Scheme for ImaStream {
         self.order.is_none().then_some(StreamOption::NibbleOrder)
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        bytes: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, run: Run) {
+        let Run { header: bytes, codes, samples } = run;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if let Some(header) = self.header.filter(|_| !bytes.is_empty()) {
             for (channel, running) in state.channels[..rules.channels].iter_mut().enumerate() {

@@ -6,7 +6,7 @@ use crate::codec::correlation::Covariance;
 use crate::codec::framing::{Blocks, Shape};
 use crate::codec::ladder::{self, Ladder};
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Lane, Step, UNITY};
 use crate::codec::trellis::Searchable;
 use crate::codec::{Adaptation, Codebook, Effort, Format, Lookahead, NibbleOrder, Table, Tuning};
@@ -289,14 +289,7 @@ impl Scheme for Ms {
         })
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if !header.is_empty() {
             let channels = rules.channels;

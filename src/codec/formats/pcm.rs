@@ -4,7 +4,7 @@ use super::with_sign;
 use crate::codec::NibbleOrder::{self, High, Low};
 use crate::codec::framing::{Shape, Widths};
 use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Format, Table, Tuning};
 
@@ -106,14 +106,7 @@ impl Scheme for Pcm {
         Tuning::with_steps(Table::EMPTY)
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         let width = rules.bits as usize / 8;
         if width < 2 {
             return step::decode(

@@ -3,7 +3,7 @@
 use super::with_sign;
 use crate::codec::framing::{Shape, Widths};
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step, widened_moves};
 use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
 
@@ -123,14 +123,7 @@ impl Scheme for SoundBlaster {
         }
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
         // The opening bytes are played, but FFmpeg does not start the predictor from them.
         let (first, rest) = samples.split_at_mut(header.len());
         for (sample, &byte) in first.iter_mut().zip(header) {

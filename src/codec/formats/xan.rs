@@ -3,7 +3,7 @@
 use super::{read_s16le, write_s16le};
 use crate::codec::framing::{Blocks, Shape};
 use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
 
@@ -107,14 +107,7 @@ impl Scheme for Xan {
         State::of(Channel::reloaded(0, FIRST_POSITION))
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        header: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
         read_header(header, state);
         step::decode(&Shifter(rules), &mut state.channels, codes, samples);
     }

@@ -4,7 +4,7 @@ use super::with_sign;
 use crate::codec::framing::Shape;
 use crate::codec::ladder::{self, Ladder};
 use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Scheme, State, Workspace};
+use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
 use crate::codec::step::{self, Expectation, Step, UNITY};
 use crate::codec::{Adaptation, Format, NibbleOrder, Tuning};
 
@@ -81,14 +81,7 @@ impl Scheme for Ym2608 {
         State::of(Channel::reloaded(0, SMALLEST_STEP))
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        _: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
         if rules.unbent {
             step::decode(&DeltaT::<true>(rules), &mut state.channels, codes, samples);
         } else {

@@ -1,5 +1,6 @@
 //! What the codecs share whose short frames each have a scale and a predictor.
 
+mod passes;
 pub(super) mod scales;
 mod search;
 pub(super) mod voices;
@@ -10,7 +11,7 @@ use super::format::StreamOption;
 use super::formats::vadpcm::Vectors;
 use super::framing::{Blocks, Interleave, Shape};
 use super::rules::Rules;
-use super::scheme::{Piece, Scheme, State, Workspace};
+use super::scheme::{Piece, Run, Scheme, State, Workspace};
 use super::step::Lane;
 use super::{Adaptation, Codebook, Format, NibbleOrder, Table, Tuning};
 use scales::Scales;
@@ -115,14 +116,8 @@ impl Scheme for FrameCodec {
         self.option
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut State,
-        headers: &[u8],
-        codes: &[u8],
-        samples: &mut [i16],
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut State, run: Run) {
+        let Run { header: headers, codes, samples } = run;
         let channels = rules.channels;
         for (channel, header) in headers.chunks_exact(self.header_bytes).enumerate() {
             let mut levels = [0; LONGEST_FRAME];
