@@ -72,7 +72,6 @@ def we_read_their_audio(writer, name, flags, tolerance=0.0):
     """To the same length and, for a lossless file, the same values, from a file and from a pipe."""
     write(writer, name, flags)
     theirs = np.frombuffer(ffmpeg(f"-i {name} -f f32le -"), "<f4")
-    # libsndfile ends a Vorbis stream where its last page says, and FFmpeg may not.
     if name.endswith("ogg"):
         theirs = soundfile.read(name, dtype="float32")[0].ravel()
     for ours, rate in (rendered(name), rendered("-", stdin=Path(name).read_bytes())):
@@ -101,14 +100,17 @@ def they_read_what_we_pipe(kind):
     assert sox(f"-t {kind} - -t s16 -", piped) == original.tobytes()
 
 
-def surround_keeps_its_speakers(name):
-    ffmpeg(f"-i in.wav -af pan=5.1|FL=c0|FR=c1|FC=0.5*c0|LFE=0.1*c1|BL=0.3*c0|BR=0.7*c1 {name}")
+def surround_keeps_its_channels_and_speakers(name, channels):
+    tones = " ".join(f"sine {170 + 100 * channel}" for channel in range(channels))
+    sox(f"-r 44100 -c {channels} -n -b 16 {name} synth 20000s {tones} vol 0.4")
     ours, _ = rendered(name)
-    theirs = np.frombuffer(ffmpeg(f"-i {name} -f f32le -"), "<f4").reshape(-1, 6)
+    theirs = np.frombuffer(ffmpeg(f"-i {name} -f f32le -"), "<f4").reshape(-1, channels)
+    assert len(ours) == 20000
     count = min(len(ours), len(theirs))
-    assert np.abs(ours[:count] - theirs[:count]).max() < 1e-4
-    with av.open("dry.wav") as container:
-        assert container.streams.audio[0].layout.name.startswith("5.1")
+    assert count > 19000 and np.abs(ours[:count] - theirs[:count]).max() < 1e-4
+    if channels == 6:
+        with av.open("dry.wav") as container:
+            assert container.streams.audio[0].layout.name.startswith("5.1")
 
 
 def a_file_with_no_samples_gives_none(name):
@@ -240,7 +242,8 @@ def checks():
         *(("sox", name, flags) for name in ("a.wav", "a.aiff", "a.flac")
           for flags in ("-b 8", "-b 24 -c 1 -r 11127")),
         ("sox", "a.aifc", "-e float"),
-        ("sox", "a.ogg", "-c 1", 1e-4),
+        *(("sox", "a.ogg", f"-c {channels} -C {quality} -r {rate}", 1e-4) for channels, quality, rate
+          in [(1, 3, 44100), (1, -1, 8000), (2, -1, 44100), (2, 10, 48000), (2, 5, 96000)]),
         *(("libsndfile", "a.any", flags) for flags in (
             "WAV FLOAT", "WAVEX PCM_24", "RF64 PCM_32", "AIFF PCM_24", "AIFF DOUBLE", "FLAC PCM_16")),
         ("libsndfile", "a.ogg", "OGG VORBIS", 1e-4),
@@ -257,7 +260,8 @@ def checks():
                                   ("a.wav", "32f", 3), ("a.aiff", "24", 2), ("a.aifc", "32f", 1)]:
         yield they_read_our_render, name, depth, channels
 
-    yield from ((surround_keeps_its_speakers, name) for name in ("a.flac", "a.ogg"))
+    yield surround_keeps_its_channels_and_speakers, "a.flac", 6
+    yield from ((surround_keeps_its_channels_and_speakers, "a.ogg", count) for count in range(2, 10))
     yield from ((a_file_with_no_samples_gives_none, f"a.{kind}")
                 for kind in ("wav", "aiff", "flac", "ogg"))
     yield tags_and_cover_art_change_nothing, "a.mp3", "-write_id3v1 1"

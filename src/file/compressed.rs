@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_VORBIS;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatOptions, FormatReader, TrackType};
 use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
@@ -16,6 +17,7 @@ use super::input::Input;
 use super::mp3;
 use super::pcm::{Endian, Pcm};
 use super::stream::Stream;
+use super::surround_vorbis::SurroundVorbis;
 
 /// The most frames of silence that stand in for one piece of damage.
 const LONGEST_SILENCE: u64 = 1 << 16;
@@ -27,10 +29,34 @@ pub(super) enum Kind {
     Mp3,
 }
 
+enum Decoder {
+    Symphonia(Box<dyn AudioDecoder>),
+    Surround(Box<SurroundVorbis>),
+}
+
+impl Decoder {
+    /// Also gives the count of channels.
+    fn new(parameters: &AudioCodecParameters) -> Result<(Decoder, usize)> {
+        if let (CODEC_ID_VORBIS, Some(headers)) = (parameters.codec, &parameters.extra_data)
+            && let Some(surround) = SurroundVorbis::new(headers)?
+        {
+            let channels = surround.channels();
+            return Ok((Decoder::Surround(Box::new(surround)), channels));
+        }
+        let channels = parameters.channels.as_ref().map_or(0, Channels::count);
+        let options = AudioDecoderOptions::default();
+        match symphonia::default::get_codecs().make_audio_decoder(parameters, &options) {
+            Ok(decoder) => Ok((Decoder::Symphonia(decoder), channels)),
+            Err(Error::Unsupported(_)) => bail!("holds a codec other than FLAC, Vorbis and MP3"),
+            Err(error) => Err(explained(error)),
+        }
+    }
+}
+
 /// The track that is being played. A chained Ogg file has one after another.
 struct Track {
     id: u32,
-    decoder: Box<dyn AudioDecoder>,
+    decoder: Decoder,
     stream: Stream,
     frames: Option<u64>,
     padding: u64,
@@ -41,19 +67,13 @@ impl Track {
         let track = reader.default_track(TrackType::Audio).context("holds no sound")?;
         let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
         let parameters = parameters.context("holds no sound")?;
+        let (decoder, channels) = Decoder::new(parameters)?;
         let rate = parameters.sample_rate.unwrap_or(0);
-        let channels = parameters.channels.as_ref().map_or(0, |it| it.count());
         Stream::check_limits(rate, channels)?;
         // Symphonia numbers the speakers as WAV does.
         let speakers = match parameters.channels {
             Some(Channels::Positioned(positions)) => positions.bits().try_into().unwrap_or(0),
             _ => 0,
-        };
-        let decoder = symphonia::default::get_codecs()
-            .make_audio_decoder(parameters, &AudioDecoderOptions::default());
-        let decoder = match decoder {
-            Err(Error::Unsupported(_)) => bail!("holds a codec other than FLAC, Vorbis and MP3"),
-            decoder => decoder.map_err(explained)?,
         };
         Ok(Track {
             id: track.id,
@@ -62,6 +82,17 @@ impl Track {
             frames: track.num_frames.filter(|&frames| frames > 0),
             padding: track.padding.unwrap_or(0).into(),
         })
+    }
+
+    /// Puts whole frames in `samples`, unless the packet is damaged.
+    fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Option<()> {
+        let sound = match &mut self.decoder {
+            Decoder::Surround(surround) => return surround.decode(packet, samples),
+            Decoder::Symphonia(decoder) => decoder.decode(packet).ok()?,
+        };
+        let Stream { rate, channels, .. } = self.stream;
+        let fits = (sound.spec().rate(), sound.num_planes()) == (rate, channels);
+        fits.then(|| sound.copy_to_vec_interleaved(samples))
     }
 }
 
@@ -130,17 +161,12 @@ impl Compressed {
     /// Whole frames, or `None` at the end.
     pub fn read(&mut self) -> Result<Option<&[f32]>> {
         let Some(packet) = self.next_packet()? else { return Ok(None) };
-        let Stream { rate, channels, .. } = self.track.stream;
-        match self.track.decoder.decode(&packet) {
-            Ok(sound) if (sound.spec().rate(), sound.num_planes()) == (rate, channels) => {
-                sound.copy_to_vec_interleaved(&mut self.samples);
-            }
-            // Silence keeps what follows in its place.
-            _ => {
-                self.damaged_packets += 1;
-                self.samples.clear();
-                self.samples.resize(packet.dur.get().min(LONGEST_SILENCE) as usize * channels, 0.0);
-            }
+        let channels = self.track.stream.channels;
+        // Silence keeps what follows in its place.
+        if self.track.decode(&packet, &mut self.samples).is_none() {
+            self.damaged_packets += 1;
+            self.samples.clear();
+            self.samples.resize(packet.dur.get().min(LONGEST_SILENCE) as usize * channels, 0.0);
         }
         let lost = self.frames_lost_before(&packet);
         if lost > 0 {

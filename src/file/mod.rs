@@ -15,6 +15,7 @@ mod pcm;
 mod reader;
 mod resample;
 mod stream;
+mod surround_vorbis;
 mod wav;
 mod writer;
 
