@@ -102,7 +102,7 @@ impl Encoder {
         self.held.clear();
     }
 
-    /// After a real change, a trellis searches the samples that it holds anew in the next call.
+    /// After a real change, a trellis starts its search anew in the next call.
     pub fn retune(&mut self, tuning: &Tuning) {
         if self.rules.retune(tuning) {
             self.work.forget_tuning();

@@ -17,8 +17,8 @@ pub(super) struct Ladder {
 #[inline(always)]
 pub(super) const fn rung(step: i32) -> i32 {
     let step = if step < 8 { 8 } else { step };
-    let shift = step.ilog2() - 3;
-    8 * shift as i32 + (step >> shift) - 8
+    // A float's exponent and top three bits. Counting zeros is slow on plain x86-64.
+    (((step as f64).to_bits() - 8_f64.to_bits()) >> 49) as i32
 }
 
 #[inline(always)]

@@ -152,12 +152,13 @@ impl Workspace {
         self.errors = [0; 2];
         self.recent = Default::default();
         self.line = [0; 24];
-        self.forget_tuning();
+        self.trellises.iter_mut().for_each(Trellis::restart);
+        self.curve.clear();
     }
 
     /// Drops all that was worked out under the rules so far.
     pub fn forget_tuning(&mut self) {
-        self.trellises.iter_mut().for_each(Trellis::clear);
+        self.trellises.iter_mut().for_each(Trellis::retune);
         self.curve.clear();
     }
 }

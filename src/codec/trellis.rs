@@ -7,10 +7,15 @@
 use super::Effort;
 use super::scheme::Channel;
 use super::step::{Expectation, Lane, Step};
-use super::window::{MOST_SURVIVORS, Window};
+use super::window::{MOST_SURVIVORS, NARROWEST, Window};
 
 /// Paths are rings of this many codes.
 const PATH: usize = 32;
+/// New rules void the search so far, and a modulated table brings them hundreds of times a second.
+/// So the search starts again narrow and this shallow, and gains a frame of depth every `DEEPENING`.
+const DEPTH_AFTER_RETUNE: usize = 9;
+const DEEPENING: usize = 8;
+const SETTLED: usize = (PATH - DEPTH_AFTER_RETUNE) * DEEPENING;
 
 #[derive(Clone, Copy, Default)]
 struct Survivor {
@@ -57,6 +62,8 @@ pub(super) struct Trellis {
     undecided: usize,
     /// Whether paths may still differ from the best one in the place before the oldest.
     has_dissenters: bool,
+    /// Frames decided under the present rules, up to `SETTLED`.
+    age: usize,
 }
 
 impl Trellis {
@@ -71,6 +78,7 @@ impl Trellis {
             oldest: 0,
             undecided: 0,
             has_dissenters: false,
+            age: SETTLED,
         }
     }
 
@@ -79,7 +87,19 @@ impl Trellis {
         if effort == Effort::Best { PATH - 1 } else { PATH / 2 - 1 }
     }
 
-    pub fn clear(&mut self) {
+    pub fn restart(&mut self) {
+        self.clear();
+        self.age = SETTLED;
+    }
+
+    pub fn retune(&mut self) {
+        if self.count > 0 {
+            self.clear();
+            self.age = 0;
+        }
+    }
+
+    fn clear(&mut self) {
         (self.count, self.best, self.undecided, self.has_dissenters) = (0, 0, 0, false);
     }
 
@@ -91,7 +111,14 @@ impl Trellis {
         depth: usize,
         lane: Lane<'a>,
     ) -> Search<'a> {
-        Search { trellis: self, step, window: Window::of(effort, step), depth, lane, decided: 0 }
+        Search {
+            trellis: self,
+            step,
+            settled_window: Window::of(effort, step),
+            depth,
+            lane,
+            decided: 0,
+        }
     }
 
     /// A new path notes its own number where a decided code would be.
@@ -186,7 +213,7 @@ fn gather(bids: &mut [Bid; MOST_SURVIVORS], classes: usize) -> usize {
 pub(super) struct Search<'a> {
     trellis: &'a mut Trellis,
     step: &'a dyn Searchable,
-    window: &'static Window,
+    settled_window: &'static Window,
     depth: usize,
     lane: Lane<'a>,
     decided: usize,
@@ -205,14 +232,14 @@ impl Search<'_> {
         let mut origins = [usual; MOST_SURVIVORS];
         let (usual_rung, mut last_class) = (self.step.rung(&usual), 0);
         for choice in choices {
-            let class = self.window.class(self.step.rung(&choice) - usual_rung, 0);
+            let class = self.window().class(self.step.rung(&choice) - usual_rung, 0);
             if class > last_class {
                 origins[self.trellis.count] = choice;
                 self.trellis.plant(choice, error);
                 last_class = class;
             }
         }
-        self.look_ahead(self.depth);
+        self.look_ahead(self.depth());
         origins[usize::from(self.trellis.agree())]
     }
 
@@ -221,7 +248,8 @@ impl Search<'_> {
         if self.trellis.count == 0 {
             self.trellis.plant(*channel, *error);
         }
-        self.look_ahead(self.depth + 1);
+        self.look_ahead(self.depth() + 1);
+        self.trellis.age = (self.trellis.age + 1).min(SETTLED);
         self.trellis.oldest = (self.trellis.oldest + 1) % PATH;
         self.trellis.undecided -= 1;
         let code = self.trellis.agree();
@@ -231,11 +259,20 @@ impl Search<'_> {
         code
     }
 
+    fn window(&self) -> &'static Window {
+        if self.trellis.age < SETTLED { &NARROWEST } else { self.settled_window }
+    }
+
+    fn depth(&self) -> usize {
+        self.depth.min(DEPTH_AFTER_RETUNE + self.trellis.age / DEEPENING)
+    }
+
     fn look_ahead(&mut self, frames: usize) {
+        let window = self.window();
         while self.trellis.undecided < frames
             && let Some(sample) = self.lane.get(self.decided + self.trellis.undecided)
         {
-            self.step.extend(self.trellis, self.window, sample);
+            self.step.extend(self.trellis, window, sample);
         }
     }
 }

@@ -18,7 +18,8 @@ struct Outline {
     classes: usize,
 }
 
-static GOOD: Window = Window::new(Outline { below: 3, fine: 6, split: 0, coarse: 8, classes: 12 });
+pub(super) static NARROWEST: Window =
+    Window::new(Outline { below: 3, fine: 6, split: 0, coarse: 8, classes: 12 });
 // The dearer a step is to try, the narrower its window, so that `best` costs about the same in all.
 static BEST_BENT: Window =
     Window::new(Outline { below: 5, fine: 10, split: 0, coarse: 4, classes: 21 });
@@ -54,7 +55,7 @@ impl Window {
             Effort::Best if step.is_tabled() => &BEST_TABLED,
             Effort::Best if step.rules().unbent => &BEST_UNBENT,
             Effort::Best => &BEST_BENT,
-            _ => &GOOD,
+            _ => &NARROWEST,
         }
     }
 
