@@ -8,6 +8,8 @@ mod clap;
 mod containment;
 mod effect;
 mod remote_controls;
+#[cfg(feature = "standalone")]
+mod standalone;
 mod tail;
 mod vst3_factory;
 mod vst3_relay;
@@ -15,13 +17,5 @@ mod worker;
 
 #[cfg(feature = "internals")]
 pub use clap::clap_entry;
-
-/// Runs the plugin in a window of its own, on the audio system that the arguments name.
 #[cfg(feature = "standalone")]
-pub fn run_standalone() -> std::process::ExitCode {
-    if nice_plug::nice_export_standalone::<effect::Deltabend>() {
-        std::process::ExitCode::SUCCESS
-    } else {
-        std::process::ExitCode::FAILURE
-    }
-}
+pub use standalone::run_standalone;
