@@ -18,6 +18,8 @@ const LEAST_TOLERANCE_DB: f64 = 0.1;
 /// How many other roundings a tolerance is measured on, and its room above the worst of them.
 const ROUNDINGS: u32 = 12;
 const MARGIN: f64 = 2.0;
+/// A share of each sample. A last bit in a swept rate adds up to about this much.
+const NUDGE: f32 = 5e-5;
 
 static INPUTS: LazyLock<[Sound; 2]> = LazyLock::new(|| ["drums", "guitar"].map(clip));
 
@@ -61,10 +63,10 @@ impl Fingerprint {
         Fingerprint(levels.into_iter().map(|db| db.max(-100.0)).collect())
     }
 
-    /// Rounding 0 is this platform's own. Each other one moves the samples by a few last bits.
+    /// Rounding 0 is this platform's own. Each other one nudges the samples at random.
     fn with_rounding(preset: &Preset, rounding: u32) -> Fingerprint {
         let mut random = fastrand::Rng::with_seed(rounding.into());
-        let size = if rounding == 0 { 0.0 } else { 16.0 * f32::EPSILON };
+        let size = if rounding == 0 { 0.0 } else { NUDGE };
         let mut nudged = INPUTS.clone();
         for sample in nudged.iter_mut().flatten().flatten() {
             *sample *= 1.0 + size * (2.0 * random.f32() - 1.0);

@@ -14,7 +14,7 @@ fn assert_page_ends_with(path: &str, heading: &str, tables: &str) {
     });
     assert!(
         page.ends_with(&expected),
-        "{path} is out of date; run DELTABEND_REWRITE=1 cargo test --test params manual"
+        "{path} is out of date; run DELTABEND_REWRITE=1 cargo test --workspace --test params manual"
     );
 }
 
