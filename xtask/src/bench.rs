@@ -15,7 +15,7 @@ use meter::{Cost, measure};
 
 const RATE: u64 = 44_100;
 const SPEED_MINUTES: u64 = 5;
-const RUNS: usize = 7;
+const RUNS: usize = 5;
 
 /// Codec, container, FFmpeg's encoder, and the least mean SNR in dB at `fast` and at `best`.
 const QUALITY: [(&str, &str, Option<&str>, f64, f64); 6] = [

@@ -96,7 +96,7 @@ pub(super) fn slew(rules: &Rules, channel: &mut Channel, step: i32) -> i32 {
     // A step that is too small overloads, which is far louder than the noise of one too large.
     let excess = match (gap > 0, pace > 1.0) {
         (true, false) => pace.sqrt() - 1.0,
-        (true, true) => (pace.sqrt() - 1.0) * 3.0,
+        (true, true) => (pace.sqrt() - 1.0) * 2.0,
         (false, false) => pace * pace - 1.0,
         (false, true) => (pace.sqrt() - 1.0) / 2.0,
     };
