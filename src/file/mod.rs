@@ -26,5 +26,5 @@ pub use output::{Output, abandon_outputs, is_temporary};
 pub use pcm::{Pcm, Samples};
 pub use reader::{AudioReader, Length};
 pub use resample::Resampler;
-pub use stream::{CHANNELS, Coded, Coding, RATES, Stream, codec};
+pub use stream::{CHANNELS, Coded, RATES, Stream, codec};
 pub use writer::{AudioWriter, ContainerWriter};

@@ -52,10 +52,10 @@ impl SurroundVorbis {
             read_audio_packet_generic(&self.ident, &self.setup, &packet.data, &mut self.overlap)
                 .ok()?;
         let end = planes.first()?.len().saturating_sub(packet.trim_end.get() as usize);
+        let frames = packet.trim_start.get() as usize..end;
+        let (planes, order) = (&planes, &self.order);
         samples.clear();
-        for frame in packet.trim_start.get() as usize..end {
-            samples.extend(self.order.iter().map(|&channel| planes[channel][frame]));
-        }
+        samples.extend(frames.flat_map(|frame| order.iter().map(move |&it| planes[it][frame])));
         Some(())
     }
 }

@@ -19,15 +19,17 @@ use crate::synth;
 const PICTURE: &str = "docs/images/editor.png";
 const SAMPLE_RATE: f64 = 48_000.0;
 const BUFFER: usize = 480;
-/// Long enough to fill every view.
-const PLAYING_TIME: Duration = Duration::from_millis(6100);
+/// Long enough to fill every view, and ending on a chord.
+const PLAYING_SECONDS: f64 = 6.32;
+/// For the editor to draw the last of the sound.
+const DRAWING_TIME: Duration = Duration::from_millis(150);
 
 /// A patch that gives every view something to show.
 const PATCH_NAME: &str = "Worn cable";
 const PATCH: &str = "codec=ms bits=3 rate=12000 block=128 interpolation=hold drive=2 errors=36 \
-    burst=65 target=all loss=8 shuffle=10 slice_sync=1/32 table_side=decoder table_curve=-8 \
-    predictor=-6 resync=80 attack=140 mix=90 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 lfo1_sync=1/1 \
-    mod2_source=env mod2_dest=errors mod2_depth=15";
+    burst=65 target=all loss=8 shuffle=10 slice_sync=1/32 table_side=decoder table_curve=-60 \
+    predictor=-6 resync=80 attack=140 mix=90 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 \
+    lfo1_sync=1/1 mod2_source=env mod2_dest=errors mod2_depth=15";
 
 /// With `stay`, the window goes on playing to be tried out, and no picture is made.
 pub fn run(stay: bool) -> Result<()> {
@@ -41,12 +43,14 @@ pub fn run(stay: bool) -> Result<()> {
     let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });
     let frame = open_frame(&display, screen)?;
+    // In the corner the pointer raises no tooltip.
+    display.warp_pointer(x11rb::NONE, frame, 0, 0, 0, 0, 0, 0)?.check()?;
     plugin.open_editor(frame)?;
 
     let bar = synth::bar(SAMPLE_RATE);
     let start = Instant::now();
     let mut played = 0;
-    while stay || start.elapsed() < PLAYING_TIME {
+    while stay || (played as f64) < PLAYING_SECONDS * SAMPLE_RATE {
         let looped =
             |side: &Vec<f32>| (played..played + BUFFER).map(|i| side[i % side.len()]).collect();
         audio.play(&bar.iter().map(looped).collect::<Vec<_>>(), &[BUFFER])?;
@@ -56,6 +60,7 @@ pub fn run(stay: bool) -> Result<()> {
         let due = Duration::from_secs_f64(played as f64 / SAMPLE_RATE);
         std::thread::sleep(due.saturating_sub(start.elapsed()));
     }
+    std::thread::sleep(DRAWING_TIME);
     let saved = save_picture(&display, frame);
     plugin.close_editor()?;
     plugin.deactivate(audio);

@@ -11,6 +11,8 @@ use crate::engine::TracePoint;
 const SECONDS: f32 = 0.016;
 /// The most that quiet sound is magnified.
 const QUIETEST_PEAK: f32 = 0.02;
+/// The time in which the scale closes to half.
+const HALVING_SECONDS: f32 = 0.15;
 
 pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     let help = "The output's waveform over the delay-matched input's, scaled to fit.";
@@ -31,9 +33,10 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     let peak = shown.iter().map(|point| point.input.abs().max(point.output.abs()));
     let wanted = peak.fold(QUIETEST_PEAK, f32::max) * 1.1;
     // The scale opens at once and closes slowly, so that the picture does not pump.
+    let closing = (-ui.input(|input| input.unstable_dt) / HALVING_SECONDS).exp2();
     let eased = ui.data_mut(|data| {
         let top = data.get_temp_mut_or(egui::Id::unique("scope scale"), wanted);
-        *top = wanted.max(*top * 0.93);
+        *top = wanted.max(*top * closing);
         *top
     });
     let mark = format!("top {:.0} dB", decibels(eased));
