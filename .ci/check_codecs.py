@@ -139,21 +139,20 @@ def signals():
     return {"music": music, "hard": np.concatenate([loud, noise, square, 0 * loud] * 4)}
 
 
-def damaged(stream, packet, header, share):
-    """Gives a share of the code bytes values that no encoder would choose. Outside decoders refuse
-    a wrong header, so those are spared."""
-    random = np.random.default_rng(5)
-    data = np.frombuffer(stream, np.uint8).copy()
-    hit = (random.random(len(data)) < share) & (np.arange(len(data)) % packet >= header)
-    data[hit] = random.integers(0, 256, hit.sum())
+def damaged(stream, packet, header, every):
+    """Gives code bytes at intervals values that no encoder would choose. Outside decoders refuse a
+    wrong header, so those are spared."""
+    data, places = np.frombuffer(stream, np.uint8).copy(), np.arange(len(stream))
+    hit = (places % every == 0) & (places % packet >= header)
+    data[hit] = np.random.default_rng(5).integers(0, 256, hit.sum())
     return data.tobytes()
 
 
 def oracle_agrees(flags, channels, block, effort, signal):
     oracle = next(row[2] for row in ORACLES if row[0] == flags)
     packet, header = (block, 2) if flags in FIXED_PACKETS else (channels * (block or 1 << 30), 16)
-    # More damage drives the delta of ms to its ceiling, where SoX overflows.
-    share = 0.02 if flags == "ms" else 0.2
+    # More than a byte in a block can drive the delta of ms past its ceiling, where SoX overflows.
+    every = packet + 7 if flags == "ms" else 5
     sound = SIGNALS[signal][:, :channels]
     if flags == "ima3":
         sound = sound[:4088]  # What one packet of Flash's holds.
@@ -166,7 +165,7 @@ def oracle_agrees(flags, channels, block, effort, signal):
     if block:
         # Outside decoders refuse a short last block.
         stream = stream[: len(stream) // block * block]
-    streams = [stream, damaged(stream, packet, header, share)] if effort == "fast" else [stream]
+    streams = [stream, damaged(stream, packet, header, every)] if effort == "fast" else [stream]
     for stream in streams:
         ours = our_decode(f"{saved(stream, 'ours.bin')} {flags}")
         assert len(ours) > sound.size * 0.7
