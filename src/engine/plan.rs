@@ -32,8 +32,10 @@ pub struct Report {
 }
 
 /// The highest codec rates at which each search still fits in a small buffer's time.
-const BEST_UP_TO_HZ: f64 = 50_000.0;
-const GOOD_UP_TO_HZ: f64 = 100_000.0;
+const BEST_UP_TO_HZ: f64 = 48_000.0;
+const GOOD_UP_TO_HZ: f64 = 64_000.0;
+/// A search at a width other than the codec's own takes this much longer.
+const BENT_WIDTH_COST: f64 = 4.0 / 3.0;
 
 /// A wrong decoder may run 32 times as fast as the encoder. Above this rate its samples are
 /// averaged in groups before they are interpolated.
@@ -89,7 +91,7 @@ impl Plan {
         let rate = settings.codec_rate(timing);
         let ratio = frames_per_byte(&decoder.layout()) / frames_per_byte(&encoder.layout());
         let unconverted = settings.clock == Clock::Host;
-        let affordable = match rate {
+        let affordable = match if encoder.bits.is_some() { rate * BENT_WIDTH_COST } else { rate } {
             ..=BEST_UP_TO_HZ => Effort::Best,
             ..=GOOD_UP_TO_HZ => Effort::Good,
             _ => Effort::Fast,

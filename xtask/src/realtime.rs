@@ -80,7 +80,8 @@ fn finalists(bundle: &Path, music: &Sound) -> Result<Vec<String>> {
     let codecs: Vec<String> = codecs.iter().map(|patch| patch.replace(" rate=96000", "")).collect();
     let options: [&[String]; 4] = [
         &codecs,
-        &labelled("rate", &["24500", "49500", "96000"]),
+        // Just under each rate at which the search steps down.
+        &labelled("rate", &["35800", "47800", "63800", "96000"]),
         &["stereo=dual".into(), "stereo=joint block=4096".into(), "bits=8 block=16".into()],
         &labelled("interpolation", &["linear"]),
     ];
