@@ -1,6 +1,6 @@
-//! Stands between a VST3 host and the framework, to mend three things: it repairs state before the
-//! framework parses it, tells the host that a loaded state changed the parameters, and never
-//! claims to have no tail.
+//! Stands between a VST3 host and the framework, to mend four things: it repairs state before the
+//! framework parses it, tells the host that a loaded state changed the parameters, never claims
+//! to have no tail, and leaves no task behind when it goes.
 //!
 //! Every `unsafe` here rests on the host keeping to VST3's rules for the pointers that it passes.
 
@@ -21,6 +21,13 @@ use crate::params::repair_state;
 pub(super) struct Relay {
     framework: Wrapper<Deltabend>,
     host: Mutex<Option<ComPtr<IComponentHandler>>>,
+}
+
+/// Deactivating waits for the framework's worker, which an inactive instance can also have used.
+impl Drop for Relay {
+    fn drop(&mut self) {
+        unsafe { self.framework.setActive(0) };
+    }
 }
 
 impl Class for Relay {

@@ -16,7 +16,7 @@ pub(super) fn drain<P: Plugin<BackgroundTask = Marker>>(worker: &AsyncExecutor<P
     let (marker, start) = (Marker::default(), Instant::now());
     worker.execute_background(marker.clone());
     // Sleeping, and not being woken, also lets the thread let go of the instance first.
-    while Arc::strong_count(&marker) > 1 && start.elapsed() < Duration::from_millis(500) {
+    while Arc::strong_count(&marker) > 1 && start.elapsed() < Duration::from_secs(2) {
         std::thread::sleep(Duration::from_micros(200));
     }
 }

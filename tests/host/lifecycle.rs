@@ -55,9 +55,11 @@ fn vst3_instances_can_close_straight_after_automation() {
     use test_host::Track;
     let module = vst3::Module::load(&library()).unwrap();
     let mut survivor = module.instantiate().unwrap();
-    for _ in 0..20 {
+    for is_active in [true, false].repeat(10) {
         let mut track = module.instantiate().unwrap();
-        track.activate(STEREO).unwrap();
+        if is_active {
+            track.activate(STEREO).unwrap();
+        }
         (0..4).for_each(|_| track.wiggle("mix", 250));
     }
     survivor.wiggle("mix", 1);
