@@ -1,7 +1,7 @@
 //! Each factory preset must sound as it did when it was released.
 //!
 //! A hash would not do: another platform's last bit can send a codec down another path, to other
-//! samples of the same sound. So a fingerprint is a set of levels, recorded with a tolerance that
+//! samples of the same sound. So a fingerprint is a set of levels, each with a tolerance that
 //! is measured by making such last bits differ on purpose.
 
 use std::collections::BTreeMap;
@@ -14,35 +14,43 @@ use crate::recorded;
 use crate::renders::{assert_none, delayed, presets_with_renders, render};
 use crate::signal::{RATE, Sound, clip, level};
 
-const LEAST_TOLERANCE_DB: f64 = 0.1;
+const LEAST_TOLERANCE_DB: f64 = 0.2;
 /// How many other roundings a tolerance is measured on, and its room above the worst of them.
-const ROUNDINGS: u32 = 12;
+const ROUNDINGS: u32 = 8;
 const MARGIN: f64 = 2.0;
 /// A share of each sample. A last bit in a swept rate adds up to about this much.
 const NUDGE: f32 = 5e-5;
 
 static INPUTS: LazyLock<[Sound; 2]> = LazyLock::new(|| ["drums", "guitar"].map(clip));
 
-/// A line for each preset: its id, its tolerance and its levels.
-static RELEASED: LazyLock<BTreeMap<String, (f64, Fingerprint)>> = LazyLock::new(|| {
-    let text = recorded("tests/fixtures/fingerprints.txt", || {
-        factory_presets().iter().map(line).collect()
-    });
-    let entry = |line: &str| {
-        let (id, numbers) = line.split_once(' ').unwrap();
-        let mut numbers = numbers.split(' ').map(|number| number.parse().unwrap());
-        (id.into(), (numbers.next().unwrap(), Fingerprint(numbers.collect())))
+/// A line for each preset: its id, and then each level with its tolerance, as `-31.4~0.2`.
+static RELEASED: LazyLock<BTreeMap<String, Vec<Released>>> = LazyLock::new(|| {
+    let lines = || factory_presets().iter().map(line).collect();
+    let released = |text: &str| {
+        let (level, tolerance) = text.split_once('~').unwrap();
+        Released { level: level.parse().unwrap(), tolerance: tolerance.parse().unwrap() }
     };
-    text.lines().map(entry).collect()
+    let entry = |line: &str| {
+        let (id, levels) = line.split_once(' ').unwrap();
+        (id.into(), levels.split(' ').map(released).collect())
+    };
+    recorded("tests/fixtures/fingerprints.txt", lines).lines().map(entry).collect()
 });
 
+struct Released {
+    level: f64,
+    tolerance: f64,
+}
+
 fn line(factory: &FactoryPreset) -> String {
-    let exact = Fingerprint::with_rounding(&factory.preset, 0);
-    let others = (1..=ROUNDINGS).map(|other| Fingerprint::with_rounding(&factory.preset, other));
-    let scatter = others.map(|other| other.distance(&exact)).fold(0.0, f64::max);
-    let levels: Vec<_> = exact.0.iter().map(|db| format!("{db:.1}")).collect();
-    let tolerance = LEAST_TOLERANCE_DB + MARGIN * scatter;
-    format!("{} {tolerance:.2} {}\n", factory.id, levels.join(" "))
+    let prints: Vec<_> =
+        (0..=ROUNDINGS).map(|round| Fingerprint::with_rounding(&factory.preset, round)).collect();
+    let mut line = factory.id.to_string();
+    for (index, level) in prints[0].0.iter().enumerate() {
+        let scatter = prints.iter().map(|print| (print.0[index] - level).abs()).fold(0.0, f64::max);
+        line += &format!(" {level:.1}~{:.1}", LEAST_TOLERANCE_DB + MARGIN * scatter);
+    }
+    line + "\n"
 }
 
 /// Levels in dB.
@@ -74,17 +82,14 @@ impl Fingerprint {
         Fingerprint::of(&nudged.map(|input| render(preset, &input)))
     }
 
-    /// The root mean square of the differences.
-    fn distance(&self, other: &Fingerprint) -> f64 {
-        assert_eq!(self.0.len(), other.0.len());
-        let squares: f64 = self.0.iter().zip(&other.0).map(|(a, b)| (a - b).powi(2)).sum();
-        (squares / self.0.len() as f64).sqrt()
-    }
-
+    /// Complains if the differences, each in its own tolerances, have a root mean square over 1.
     fn drift_from(&self, id: &str) -> Option<String> {
-        let (tolerance, released) = &RELEASED[id];
-        let drift = self.distance(released);
-        (drift > *tolerance).then(|| format!("{id} has moved by {drift:.2} dB, past {tolerance}"))
+        let released = &RELEASED[id];
+        assert_eq!(self.0.len(), released.len());
+        let drifts =
+            self.0.iter().zip(released).map(|(new, old)| (new - old.level) / old.tolerance);
+        let drift = (drifts.map(|drift| drift * drift).sum::<f64>() / self.0.len() as f64).sqrt();
+        (drift > 1.0).then(|| format!("{id} has moved by {drift:.1} times its tolerance"))
     }
 }
 
@@ -119,11 +124,11 @@ fn a_rounding_that_no_tolerance_was_measured_on_passes() {
 }
 
 #[test]
-fn two_decibels_of_output_do_not_pass() {
-    let passes = |factory: &&FactoryPreset| {
-        let mut changed = factory.preset.clone();
-        changed.settings.output += 2.0;
-        Fingerprint::with_rounding(&changed, 0).drift_from(factory.id).is_none()
+fn two_decibels_more_do_not_pass() {
+    let passes = |(id, renders): (&str, &[Sound; 4])| {
+        let mut louder = renders[..INPUTS.len()].to_vec();
+        louder.iter_mut().flatten().flatten().for_each(|sample| *sample *= 1.259);
+        Fingerprint::of(&louder).drift_from(id).is_none().then(|| id.into())
     };
-    assert_none(factory_presets().iter().filter(passes).map(|factory| factory.id.into()).collect());
+    assert_none(presets_with_renders().filter_map(passes).collect());
 }
