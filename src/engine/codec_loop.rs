@@ -1,7 +1,8 @@
 //! From frames at the encoder's rate to frames at the decoder's, through one or two streams.
 
+use super::bending::TuningBends;
 use super::converter::{Frame, Moment, Upsampler};
-use super::plan::{Pipeline, Plan, TuningBends};
+use super::plan::{Pipeline, Plan};
 use super::stream::Stream;
 use super::transport::SongTime;
 use super::{Monitor, Settings, Side, Stereo};

@@ -1,5 +1,6 @@
 //! The signal path, driven by a plain settings value.
 
+mod bending;
 mod buffers;
 mod choices;
 mod codec_loop;
@@ -13,16 +14,18 @@ mod modulation;
 mod monitor;
 mod plan;
 mod processor;
+mod report;
 mod settings;
 mod smoother;
 mod stream;
 mod timing;
 mod transport;
 
+pub use bending::Side;
 pub use choices::*;
 pub use control::{Group, Kind, Range, Slot, Unit};
 pub use monitor::{Monitor, TracePoint, WireByte};
-pub use plan::{Report, Side};
 pub use processor::{Context, Engine};
+pub use report::Report;
 pub use settings::{Control, Settings};
 pub use transport::Transport;

@@ -1,35 +1,12 @@
-//! What follows from the settings: the shape of a lane, its tables and its wire.
+//! The shape of a lane, as it follows from the settings.
 
 use super::converter::{Downsampler, Reading, Sampling};
 use super::timing::Timing;
-use super::{Clock, CodebookMode, Latency, Settings, Stereo, TableSide};
-use crate::bend::{
-    ErrorBends, FileBends, FileMode, SliceBends, StepShape, Swap, TableBends, Target, WireBends,
-};
+use super::{Clock, CodebookMode, Latency, Settings, Side, Stereo, TableSide};
+use crate::bend::{FileMode, StepShape, Swap, Target};
 use crate::codec::{
-    Bend, BlockLength, Codec, Effort, Encoder, Format, Layout, Lookahead, Overflow, Search, Tuning,
+    Bend, BlockLength, Codec, Effort, Encoder, Format, Layout, Lookahead, Overflow, Search,
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Encoder,
-    Decoder,
-}
-
-/// Figures for the user.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Report {
-    /// In Hz.
-    pub codec_rate: f64,
-    /// Bits a second over all streams, headers included.
-    pub bit_rate: f64,
-    /// The delay that the host is told of.
-    pub latency_ms: f64,
-    /// How far the wet signal trails the dry one.
-    pub late_ms: f64,
-    /// The search that runs, which high rates hold below `Settings::effort`.
-    pub effort: Effort,
-}
 
 /// The highest codec rates at which each search still fits in a small buffer's time.
 const BEST_UP_TO_HZ: f64 = 48_000.0;
@@ -186,31 +163,7 @@ fn frames_per_byte(layout: &Layout) -> f64 {
 }
 
 impl Settings {
-    /// Allocates, so it is not for the audio thread.
-    pub fn report(&self, sample_rate: f64, channels: usize) -> Report {
-        let (settings, timing) = (self.sanitised(), Timing::new(sample_rate));
-        let plan = Plan::new(&settings, &timing, channels);
-        let pipeline = plan.pipeline(&Encoder::new(&plan.encoder, plan.search));
-        let codec_rate = settings.codec_rate(&timing);
-        let speed = codec_rate / timing.sample_rate;
-        let latency_ms = timing.latency(settings.latency) as f64 / timing.sample_rate * 1000.0;
-        Report {
-            codec_rate,
-            bit_rate: codec_rate * pipeline.bytes_per_frame * (8 * plan.streams()) as f64,
-            latency_ms,
-            late_ms: (pipeline.margin(speed, speed) / codec_rate * 1000.0 - latency_ms).max(0.0),
-            effort: plan.search.effort,
-        }
-    }
-
-    /// The tables that one side works with.
-    pub fn tuning(&self, side: Side) -> Tuning {
-        let mut tuning = Tuning::native(&self.format(side, false));
-        self.tuning_bends().apply(side, &mut tuning);
-        tuning
-    }
-
-    fn format(&self, side: Side, joint: bool) -> Format {
+    pub(super) fn format(&self, side: Side, joint: bool) -> Format {
         let codec = match side {
             Side::Encoder => self.codec,
             Side::Decoder => self.decoder.unwrap_or(self.codec),
@@ -238,80 +191,6 @@ impl Settings {
                 rate.min(MOST_MISREAD_BITS_PER_SECOND / f64::from(spec.native_bits))
             }
             _ => rate,
-        }
-    }
-
-    pub(super) fn tuning_bends(&self) -> TuningBends {
-        TuningBends {
-            table: TableBends {
-                shape: self.table,
-                drawn: self.drawn,
-                seed: self.seed,
-                octaves: self.table_scale,
-                curve: self.table_curve / 100.0,
-                attack: self.attack / 100.0,
-                decay: self.decay / 100.0,
-                predictor: self.predictor / 100.0,
-                is_shared: self.table_side == TableSide::Both,
-            },
-            side: self.table_side,
-            overflow: self.overflow,
-            noise_shape: self.noise_shape / 100.0,
-        }
-    }
-
-    pub(super) fn wire_bends(&self) -> WireBends {
-        let burst = self.burst / 100.0;
-        WireBends {
-            slices: SliceBends {
-                loss: self.loss / 100.0,
-                burst,
-                conceal: self.conceal,
-                shuffle: self.shuffle / 100.0,
-                reverse: self.reverse / 100.0,
-                freeze: self.freeze,
-            },
-            file: FileBends {
-                mode: self.file_mode,
-                amount: self.file_amount / 100.0,
-                position: self.file_position / 100.0,
-                length: self.file_length / 100.0,
-            },
-            errors: ErrorBends { amount: self.errors / 100.0, burst },
-            target: self.target,
-            xor: self.xor,
-            stuck_high: self.stuck_high,
-            stuck_low: self.stuck_low,
-            swap: self.swap,
-            slip: self.slip,
-            seed: self.seed,
-        }
-    }
-}
-
-/// Everything that decides the two sides' tunings.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct TuningBends {
-    table: TableBends,
-    side: TableSide,
-    overflow: Overflow,
-    noise_shape: f32,
-}
-
-impl TuningBends {
-    /// Bends one side's native tuning.
-    pub fn apply(&self, side: Side, tuning: &mut Tuning) {
-        let spared = match side {
-            Side::Encoder => TableSide::Decoder,
-            Side::Decoder => TableSide::Encoder,
-        };
-        if self.side != spared {
-            self.table.apply(tuning);
-        }
-        match side {
-            Side::Encoder => tuning.noise_shape = (self.noise_shape * 256.0).round() as i32,
-            // An encoder that knew of it would steer clear, and nothing would be heard.
-            Side::Decoder => tuning.overflow = self.overflow,
         }
     }
 }
