@@ -52,6 +52,8 @@ struct State {
     /// The slow detectors', in this tick.
     headroom: f32,
     is_pinned: bool,
+    /// The reference has died away, so there is nothing to do until it returns.
+    is_asleep: bool,
 }
 
 impl State {
@@ -64,6 +66,7 @@ impl State {
         gain: 1.0,
         headroom: HEADROOM,
         is_pinned: false,
+        is_asleep: false,
     };
 
     #[inline(always)]
@@ -120,11 +123,27 @@ impl Guard {
         let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
         (state.means, state.held) = (state.means.map(flush), state.held.map(flush));
         state.last_output = state.last_output.map(|x| if x.abs() < 1e-9 { 0.0 } else { x });
+        state.is_asleep = state.means[0] == 0.0;
     }
 
     /// `references` holds the energy that each frame is measured against.
     pub fn process(&mut self, frames: &mut [Frame], references: &[f32]) {
+        let slept = if self.state.is_asleep { self.sleep(frames, references) } else { 0 };
+        let (frames, references) = (&mut frames[slept..], &references[slept..]);
         dispatch!(self.level, simd => self.watch(simd, frames, references));
+    }
+
+    /// Silences the frames that come before any reference, and says how many those are.
+    fn sleep(&mut self, frames: &mut [Frame], references: &[f32]) -> usize {
+        let count = references[..frames.len()].iter().take_while(|&&energy| energy == 0.0).count();
+        if let Some(&[left, right]) = frames[..count].last() {
+            let State { headroom, is_pinned, .. } = self.state;
+            let last_input = [left, right, left, right];
+            self.state = State { last_input, headroom, is_pinned, ..State::NEW };
+        }
+        frames[..count].fill([0.0; 2]);
+        self.state.is_asleep = count == frames.len();
+        count
     }
 
     #[inline(always)]
