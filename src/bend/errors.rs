@@ -34,6 +34,8 @@ pub(super) struct Flipper {
     /// The share of time inside bursts, and the bit error rate there.
     duty: f32,
     rate: f32,
+    /// The same rate in 256ths.
+    dense_threshold: u8,
     codes: Grid,
     headers: Grid,
     framing: Framing,
@@ -44,6 +46,7 @@ pub(super) struct Flipper {
 /// between two bytes, so a flip stays in place when the rate or the framing moves a little.
 struct Grid {
     cells_per_second: f64,
+    bursts_per_cell: f64,
     /// The stream bytes from one of these bytes to the next.
     spacing: f64,
     threshold: u32,
@@ -54,7 +57,12 @@ impl Grid {
         let per_second = (spacing * timeline.seconds_per_byte).recip();
         let cells_per_second = per_second.log2().ceil().exp2();
         let chance = 8.0 * f64::from(rate) * per_second / cells_per_second;
-        Grid { cells_per_second, spacing, threshold: (chance * f64::from(u32::MAX)) as u32 }
+        Grid {
+            cells_per_second,
+            bursts_per_cell: BURSTS_PER_SECOND / cells_per_second,
+            spacing,
+            threshold: (chance * f64::from(u32::MAX)) as u32,
+        }
     }
 }
 
@@ -73,6 +81,7 @@ impl Flipper {
             bursts: Chance::new(seed, Topic::Burst),
             duty,
             rate,
+            dense_threshold: (rate * 256.0).round() as u8,
             codes: Grid::new(framing.packet as f64 / framing.codes() as f64, &timeline, rate),
             headers: Grid::new(framing.packet as f64, &timeline, rate),
             framing,
@@ -91,14 +100,15 @@ impl Flipper {
         };
         let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
         let in_burst = |at: i64| {
-            let burst = cell(at as f64 / grid.cells_per_second * BURSTS_PER_SECOND);
-            self.bursts.share(burst) < self.duty
+            let burst = || cell(at as f64 * grid.bursts_per_cell);
+            self.duty >= 1.0 || self.bursts.share(burst()) < self.duty
         };
         let first = cell_at(start);
         if self.rate > DENSE {
-            let threshold = (self.rate * 256.0).round() as u8;
             let draws = chance.bits(first).to_le_bytes();
-            let mask = draws.iter().fold(0, |mask, &draw| mask << 1 | u8::from(draw < threshold));
+            let mask = draws
+                .iter()
+                .fold(0, |mask, &draw| mask << 1 | u8::from(draw < self.dense_threshold));
             return if in_burst(first) { mask } else { 0 };
         }
         (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, at| {

@@ -108,6 +108,7 @@ impl Slicer {
     ) {
         let length = self.slice_length(timeline);
         let garbage = Chance::new(seed, Topic::Garbage);
+        let song_byte = (timeline.seconds / timeline.seconds_per_byte).round() as i64;
         for (value, byte) in bytes.iter_mut().zip(byte..) {
             let starts_grain = self.framing.starts_grain(place);
             if starts_grain {
@@ -124,7 +125,6 @@ impl Slicer {
                     self.follow(timeline.slice_at(byte), place.code, length, bends, seed);
                 }
                 if let Some(slice) = self.slice {
-                    let song_byte = (timeline.seconds / timeline.seconds_per_byte).round() as i64;
                     let noise = || garbage.bits(song_byte.wrapping_add(byte)) as u8;
                     *value = self.received(slice, place, noise).unwrap_or(*value);
                 }

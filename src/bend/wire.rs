@@ -226,9 +226,14 @@ impl Wire {
     /// Delays the stream by whole bits, the most significant bit of a byte being its first.
     fn slip(&mut self, bytes: &mut [u8]) {
         let slip = self.bends.slip.min(120);
-        let untouched = if slip == 0 { bytes.len().saturating_sub(16) } else { 0 };
-        for value in &mut bytes[untouched..] {
-            self.recent_bits = self.recent_bits << 8 | u128::from(*value);
+        let shift_in = |bits: u128, value: &u8| bits << 8 | u128::from(*value);
+        if slip == 0 {
+            let newest = &bytes[bytes.len().saturating_sub(16)..];
+            self.recent_bits = newest.iter().fold(self.recent_bits, shift_in);
+            return;
+        }
+        for value in bytes {
+            self.recent_bits = shift_in(self.recent_bits, value);
             *value = (self.recent_bits >> slip) as u8;
         }
     }

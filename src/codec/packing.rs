@@ -30,6 +30,15 @@ pub(super) fn unpack(framing: &Framing, bytes: &[u8], codes: &mut [u8]) {
                 Low => pairs.for_each(|(pair, byte)| *pair = [byte & 15, byte >> 4]),
             }
         }
+        (None, 1, _) if codes.len() == 8 * bytes.len() => {
+            // Each byte of the product keeps another of the eight bits.
+            const BITS: u64 = 0x8040_2010_0804_0201;
+            const ONES: u64 = 0x0101_0101_0101_0101;
+            for (codes, &byte) in codes.as_chunks_mut().0.iter_mut().zip(bytes) {
+                let spread = (((u64::from(byte) * ONES) & BITS) + 0x7F * ONES) >> 7 & ONES;
+                *codes = if order == Low { spread.to_le_bytes() } else { spread.to_be_bytes() };
+            }
+        }
         (None, ..) => read_bits(bytes.iter(), bits, order, codes.iter_mut()),
         (Some(4), 4, Low) => {
             for (codes, bytes) in

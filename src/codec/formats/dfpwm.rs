@@ -1,5 +1,7 @@
 //! DFPWM 1a: an eight-bit charge that moves towards one rail or the other with adaptive strength.
 
+use std::hint::select_unpredictable;
+
 use crate::codec::framing::Shape;
 use crate::codec::ladder::Ladder;
 use crate::codec::rules::Rules;
@@ -39,11 +41,11 @@ impl Step for Charge<'_> {
         let rail = 255 * i32::from(code) - 128;
         let charge = expected.prediction;
         let change = (expected.step * (rail - charge) + 512) >> 10;
-        let next = charge + if change == 0 { (rail - charge).signum() } else { change };
+        let next = charge + select_unpredictable(change == 0, (rail - charge).signum(), change);
         let repeats = channel.push_sign(code);
         channel.step =
             (channel.step + rules.tuning.moves.at(repeats.into())).clamp(WEAKEST, STRONGEST);
-        let smoothed = if repeats { next } else { (channel.h1 + next + 1) >> 1 };
+        let smoothed = select_unpredictable(repeats, next, (channel.h1 + next + 1) >> 1);
         channel.push(next);
         channel.own[0] += (140 * (smoothed - channel.own[0]) + 128) >> 8;
         256 * channel.own[0]
