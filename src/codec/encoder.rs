@@ -25,6 +25,16 @@ pub enum Effort {
     Best,
 }
 
+/// What a running encoder gives up to save time. Its delay stays the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Haste {
+    None,
+    /// Where paths are dear, the trellis keeps fewer.
+    FewerPaths,
+    /// Codes are chosen as at `Effort::Fast`.
+    NoSearch,
+}
+
 /// How much of the future an encoder may wait for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lookahead {
@@ -107,6 +117,13 @@ impl Encoder {
         if self.rules.retune(tuning) {
             self.work.forget_tuning();
         }
+    }
+
+    pub fn hurry(&mut self, haste: Haste) {
+        if haste == Haste::NoSearch && self.work.haste != haste {
+            self.work.trellises.iter_mut().for_each(Trellis::interrupt);
+        }
+        self.work.haste = haste;
     }
 
     /// Takes whole frames.

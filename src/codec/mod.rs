@@ -27,7 +27,7 @@ mod window;
 
 pub use codebook::Codebook;
 pub use decoder::Decoder;
-pub use encoder::{Effort, Encoder, Lookahead, Search};
+pub use encoder::{Effort, Encoder, Haste, Lookahead, Search};
 pub use format::{BlockLength, Format, FormatError, Layout, NibbleOrder};
 pub use spec::{Bend, Codec, CodecSpec, Family};
 pub use training::{CodebookFollower, CodebookTrainer};

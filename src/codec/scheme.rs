@@ -10,8 +10,10 @@ use super::formats::g726::Pace;
 use super::formats::itu::Band;
 use super::framing::Shape;
 use super::rules::Rules;
+use super::step::Step;
 use super::trellis::Trellis;
-use super::{Format, Search, Tuning};
+use super::window::Window;
+use super::{Effort, Format, Haste, Search, Tuning};
 
 pub(super) trait Scheme: Sync {
     fn shape(&self, format: &Format) -> Shape;
@@ -120,6 +122,7 @@ pub(super) struct Workspace {
     pub search: Search,
     /// How many frames past a sample the trellis looks before it decides; 0 without a trellis.
     pub depth: usize,
+    pub haste: Haste,
     pub at_start: bool,
     /// Each channel's last quantisation error, for noise shaping.
     pub errors: [i32; 2],
@@ -136,6 +139,7 @@ impl Workspace {
         Workspace {
             search,
             depth: 0,
+            haste: Haste::None,
             at_start: true,
             errors: [0; 2],
             trellises: [Trellis::new(), Trellis::new()],
@@ -148,12 +152,25 @@ impl Workspace {
     pub fn restart(&mut self, search: Search, depth: usize) {
         self.search = search;
         self.depth = depth;
+        self.haste = Haste::None;
         self.at_start = true;
         self.errors = [0; 2];
         self.recent = Default::default();
         self.line = [0; 24];
         self.trellises.iter_mut().for_each(Trellis::restart);
         self.curve.clear();
+    }
+
+    pub fn effort(&self) -> Effort {
+        if self.haste == Haste::NoSearch { Effort::Fast } else { self.search.effort }
+    }
+
+    pub fn runs_trellis(&self) -> bool {
+        self.depth > 0 && self.haste != Haste::NoSearch
+    }
+
+    pub fn window(&self, step: &dyn Step) -> &'static Window {
+        Window::of(self.search.effort, self.haste, step)
     }
 
     /// Drops all that was worked out under the rules so far.

@@ -115,9 +115,9 @@ pub(super) fn encode(
     samples: &[i16],
     codes: &mut [u8],
 ) {
-    match work.depth {
-        0 => encode_greedily(step, channels, &mut work.errors, samples, codes),
-        _ => encode_by_search(step, channels, work, samples, codes),
+    match work.runs_trellis() {
+        true => encode_by_search(step, channels, work, samples, codes),
+        false => encode_greedily(step, channels, &mut work.errors, samples, codes),
     }
 }
 
@@ -128,11 +128,11 @@ fn encode_by_search(
     samples: &[i16],
     codes: &mut [u8],
 ) {
-    let channels = step.rules().channels;
+    let (channels, window) = (step.rules().channels, work.window(step));
     for (index, channel) in states[..channels].iter_mut().enumerate() {
         let (trellis, error) = (&mut work.trellises[index], &mut work.errors[index]);
         let lane = Lane { samples, index, channels };
-        let mut search = trellis.search(step, work.search.effort, work.depth, lane);
+        let mut search = trellis.search(step, window, work.depth, lane);
         for code in codes.iter_mut().skip(index).step_by(channels) {
             *code = search.decide(channel, error);
         }
@@ -243,11 +243,11 @@ pub(super) fn open_block(
         let cost = |&choice: &Channel| trial(step, choice, lane, OPENING_FRAMES);
         usual = choices().min_by_key(cost).unwrap_or(usual);
     }
-    if work.depth == 0 {
+    if !work.runs_trellis() {
         return usual;
     }
-    let trellis = &mut work.trellises[lane.index];
-    let search = trellis.search(step, work.search.effort, work.depth, lane);
+    let window = work.window(step);
+    let search = work.trellises[lane.index].search(step, window, work.depth, lane);
     search.open(usual, choices(), work.errors[lane.index])
 }
 

@@ -94,9 +94,13 @@ impl Trellis {
 
     pub fn retune(&mut self) {
         if self.count > 0 {
-            self.clear();
-            self.age = 0;
+            self.interrupt();
         }
+    }
+
+    pub fn interrupt(&mut self) {
+        self.clear();
+        self.age = 0;
     }
 
     fn clear(&mut self) {
@@ -107,18 +111,11 @@ impl Trellis {
     pub fn search<'a>(
         &'a mut self,
         step: &'a dyn Searchable,
-        effort: Effort,
+        settled_window: &'static Window,
         depth: usize,
         lane: Lane<'a>,
     ) -> Search<'a> {
-        Search {
-            trellis: self,
-            step,
-            settled_window: Window::of(effort, step),
-            depth,
-            lane,
-            decided: 0,
-        }
+        Search { trellis: self, step, settled_window, depth, lane, decided: 0 }
     }
 
     /// A new path notes its own number where a decided code would be.

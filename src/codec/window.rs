@@ -1,8 +1,8 @@
 //! Which states of the trellis have a survivor each: classes of step, by their distance in rungs
 //! from the best path's.
 
-use super::Effort;
 use super::step::Step;
+use super::{Effort, Haste};
 
 pub(super) const MOST_SURVIVORS: usize = 64;
 
@@ -20,6 +20,8 @@ struct Outline {
 
 pub(super) static NARROWEST: Window =
     Window::new(Outline { below: 3, fine: 6, split: 0, coarse: 8, classes: 12 });
+static BEST_IN_HASTE: Window =
+    Window::new(Outline { below: 4, fine: 8, split: 0, coarse: 6, classes: 16 });
 // The dearer a step is to try, the narrower its window, so that `best` costs about the same in all.
 static BEST_BENT: Window =
     Window::new(Outline { below: 5, fine: 10, split: 0, coarse: 4, classes: 21 });
@@ -50,9 +52,10 @@ impl Window {
         Window { classes, class_by_rung }
     }
 
-    pub fn of(effort: Effort, step: &dyn Step) -> &'static Window {
+    pub fn of(effort: Effort, haste: Haste, step: &dyn Step) -> &'static Window {
         match effort {
             Effort::Best if step.is_tabled() => &BEST_TABLED,
+            Effort::Best if haste != Haste::None => &BEST_IN_HASTE,
             Effort::Best if step.rules().unbent => &BEST_UNBENT,
             Effort::Best => &BEST_BENT,
             _ => &NARROWEST,

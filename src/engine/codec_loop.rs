@@ -35,6 +35,7 @@ pub struct WireTick<'a> {
     /// Whether the input has sounded for long enough to be worth freezing.
     pub may_freeze: bool,
     pub file: &'a [u8],
+    pub is_crowded: bool,
 }
 
 impl CodecLoop {
@@ -119,11 +120,13 @@ impl CodecLoop {
         let mut bends = settings.wire_bends();
         bends.slices.freeze &= tick.may_freeze;
         let timeline = timeline(settings, tick);
+        let haste = self.plan.haste(tick.codec_rate, tick.is_crowded);
         let [encoder, decoder] = &self.tunings;
         for stream in &mut self.streams[..self.plan.streams()] {
             if stream.learn() | is_retuned {
                 stream.retune(encoder, decoder);
             }
+            stream.encoder.hurry(haste);
             stream.wire.bend(&bends, &timeline);
             if tick.song.jumped || !self.file_is_cued {
                 stream.wire.cue_file();
@@ -210,13 +213,14 @@ impl CodecLoop {
         let (left, right) = (&outputs[0][..count * width], &outputs[1][..count * width]);
         let scale = 1.0 / (32768 * grouping) as f32;
         if grouping * width == 1 {
-            for (&left, &right) in left.iter().zip(right) {
-                decoded.push([f32::from(left) * scale, f32::from(right) * scale]);
-            }
+            decoded.extend([left, right], scale);
         } else {
             let mean = |group: &[i16]| {
-                group.iter().step_by(width).map(|&sample| i32::from(sample)).sum::<i32>() as f32
-                    * scale
+                let sum: i32 = match width {
+                    1 => group.iter().map(|&sample| i32::from(sample)).sum(),
+                    _ => group.iter().step_by(width).map(|&sample| i32::from(sample)).sum(),
+                };
+                sum as f32 * scale
             };
             for (left, right) in left.chunks(grouping * width).zip(right.chunks(grouping * width)) {
                 decoded.push([mean(left), mean(&right[width - 1..])]);

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::codec_loop::{CodecLoop, WireTick, slice_seconds};
 use super::converter::{CodecClock, Downsampler, Frame, HALF_WIDTH, Moment, Upsampler};
 use super::guard::Guard;
-use super::levels::{Ages, Levels, Reference, Sending, TickLog, energy_of};
+use super::levels::{Ages, LOUDEST, Levels, Reference, Sending, TickLog, energy_of, references_of};
 use super::modulation::Offsets;
 use super::plan::{Pipeline, Plan};
 use super::smoother::{Glide, Smoother, gain_of};
@@ -36,8 +36,6 @@ const GLIDING: [Control; 15] = [
 
 /// Input below this energy, -70 dBFS, is not worth freezing.
 const QUIET: f32 = 1e-7;
-/// Sound that is driven further past full scale is no louder for it.
-const LOUDEST: f32 = 2.0;
 
 /// What every lane is told at the start of a tick.
 pub struct Tick<'a> {
@@ -46,6 +44,8 @@ pub struct Tick<'a> {
     pub offsets: &'a Offsets,
     pub song: SongTime,
     pub file: &'a [u8],
+    /// Both lanes run.
+    pub is_crowded: bool,
 }
 
 pub struct Lane {
@@ -178,8 +178,9 @@ impl Lane {
         if may_freeze && live.freeze {
             self.sounding_seconds = f64::INFINITY;
         }
-        let (song, file, pipeline) = (tick.song, tick.file, &self.pipeline);
-        let wire_tick = WireTick { song, clock, codec_rate, pipeline, may_freeze, file };
+        let (&Tick { song, file, is_crowded, .. }, pipeline) = (tick, &self.pipeline);
+        let wire_tick =
+            WireTick { song, clock, codec_rate, pipeline, may_freeze, file, is_crowded };
         self.codecs.tick(live, has_changed, &wire_tick);
 
         let wire = self.codecs.first_wire();
@@ -232,12 +233,7 @@ impl Lane {
             heard.iter_mut().for_each(|frame| *frame = [frame[0] + frame[1], frame[0] - frame[1]]);
         }
         if self.plan.choices.guard {
-            let Reference { dry_share, energy, .. } = self.reference;
-            let gain = 0.5 * self.past_drive * self.past_drive;
-            for (reference, [left, right]) in self.references.iter_mut().zip(dry) {
-                let driven = gain * (left * left + right * right);
-                *reference = energy + dry_share * if driven < LOUDEST { driven } else { LOUDEST };
-            }
+            references_of(self.reference, dry, self.past_drive, &mut self.references);
             self.guard.process(heard, &self.references);
         }
         let output = &mut output[..heard.len()];

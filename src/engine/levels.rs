@@ -1,10 +1,15 @@
 //! A lane's memory of levels, so that the guard compares the wet signal with the sound it came from.
 
+use multiversion::multiversion;
+
 use super::converter::Frame;
 use super::guard::HEADROOM;
 
 /// The level at which a file may play, as an energy: -13 dBFS, for a promise of -12.
 const FILE_ENERGY: f32 = 0.05;
+
+/// Sound that is driven further past full scale is no louder for it.
+pub const LOUDEST: f32 = 2.0;
 
 /// Long enough to even out the waves of a bass note.
 const OUTLOOK_TICKS: usize = 8;
@@ -138,7 +143,18 @@ impl Levels {
     }
 }
 
+/// The energy that the guard measures each frame against.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn references_of(tick: Reference, dry: &[Frame], drive: f32, references: &mut [f32]) {
+    let gain = 0.5 * drive * drive;
+    for (reference, [left, right]) in references.iter_mut().zip(dry) {
+        let driven = gain * (left * left + right * right);
+        *reference = tick.energy + tick.dry_share * if driven < LOUDEST { driven } else { LOUDEST };
+    }
+}
+
 /// The mean square over both channels.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn energy_of(frames: &[Frame]) -> f32 {
     let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
     let mut sums = [0.0; 8];

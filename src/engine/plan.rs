@@ -5,12 +5,14 @@ use super::timing::Timing;
 use super::{Clock, CodebookMode, Latency, Settings, Side, Stereo, TableSide};
 use crate::bend::{FileMode, StepShape, Swap, Target};
 use crate::codec::{
-    Bend, BlockLength, Codec, Effort, Encoder, Format, Layout, Lookahead, Overflow, Search,
+    Bend, BlockLength, Codec, Effort, Encoder, Format, Haste, Layout, Lookahead, Overflow, Search,
 };
 
 /// The highest codec rates at which each search still fits in a small buffer's time.
 const BEST_UP_TO_HZ: f64 = 48_000.0;
 const GOOD_UP_TO_HZ: f64 = 64_000.0;
+const ALL_PATHS_UP_TO_HZ: f64 = 32_000.0;
+const BESIDE_ANOTHER_UP_TO_HZ: f64 = 12_000.0;
 /// A search at a width other than the codec's own takes this much longer.
 const BENT_WIDTH_COST: f64 = 4.0 / 3.0;
 
@@ -18,9 +20,9 @@ const BENT_WIDTH_COST: f64 = 4.0 / 3.0;
 /// averaged in groups before they are interpolated.
 const FASTEST_INTERPOLATED_HZ: f64 = 192_000.0;
 
-/// In a channel: 16-bit PCM at the highest rate. More would take the slowest wrong decoders too
+/// In a channel: 24-bit PCM at 48 kHz. More would take the slowest wrong decoders too
 /// much of a small buffer's time.
-const MOST_MISREAD_BITS_PER_SECOND: f64 = 16.0 * 96_000.0;
+const MOST_MISREAD_BITS_PER_SECOND: f64 = 24.0 * 48_000.0;
 
 /// A longer block that is coded all at once would make a late buffer.
 const LONGEST_ATOMIC_BLOCK: u16 = 1024;
@@ -68,7 +70,7 @@ impl Plan {
         let rate = settings.codec_rate(timing);
         let ratio = frames_per_byte(&decoder.layout()) / frames_per_byte(&encoder.layout());
         let unconverted = settings.clock == Clock::Host;
-        let affordable = match if encoder.bits.is_some() { rate * BENT_WIDTH_COST } else { rate } {
+        let affordable = match search_load(&encoder, rate) {
             ..=BEST_UP_TO_HZ => Effort::Best,
             ..=GOOD_UP_TO_HZ => Effort::Good,
             _ => Effort::Fast,
@@ -108,6 +110,16 @@ impl Plan {
 
     pub fn streams(&self) -> usize {
         if matches!(self.choices.stereo, Stereo::Dual | Stereo::MidSide) { 2 } else { 1 }
+    }
+
+    /// What the search gives up while the lane runs at `rate`, alone or beside another.
+    pub fn haste(&self, rate: f64, is_crowded: bool) -> Haste {
+        match search_load(&self.encoder, rate) {
+            ..=BESIDE_ANOTHER_UP_TO_HZ => Haste::None,
+            _ if is_crowded => Haste::NoSearch,
+            ..=ALL_PATHS_UP_TO_HZ => Haste::None,
+            _ => Haste::FewerPaths,
+        }
     }
 
     pub fn is_matched(&self) -> bool {
@@ -156,6 +168,11 @@ impl Pipeline {
         let reach = self.reading.reach(read_speed * self.ratio) / self.ratio;
         self.sampling.lag(speed) + self.held + self.signal_delay + reach
     }
+}
+
+/// The rate at which a search at the codec's own width would take as long.
+fn search_load(encoder: &Format, rate: f64) -> f64 {
+    if encoder.bits.is_some() { rate * BENT_WIDTH_COST } else { rate }
 }
 
 fn frames_per_byte(layout: &Layout) -> f64 {

@@ -158,23 +158,26 @@ impl Engine {
         self.was_modulated = !offsets.is_empty();
 
         let settings = &self.settings;
-        let tick = Tick { settings, settings_are_new, offsets: &offsets, song, file: context.file };
+        let needs_next_lane =
+            self.is_running && self.changeover.is_none() && *self.lane.plan() != self.plan;
+        let is_crowded = needs_next_lane || self.changeover.is_some();
+        let file = context.file;
+        let tick = Tick { settings, settings_are_new, offsets: &offsets, song, file, is_crowded };
         if !self.is_running {
             self.lane.restart(&self.plan, &tick);
             self.mixer.restart(&tick);
             self.is_running = true;
         }
-        if self.changeover.is_none() && *self.lane.plan() != self.plan {
+        if needs_next_lane {
             self.next_lane.restart(&self.plan, &tick);
             self.next_lane.inherit(&self.lane);
             let ticks_to_wait = self.next_lane.delay() as usize / self.timing.tick + SETTLING_TICKS;
             self.changeover = Some(Changeover { ticks_to_wait, share: Glide::at_rest(0.0) });
         }
-        let follows = |lane: &Lane| lane.plan().choices == self.plan.choices;
-        let follow = (follows(&self.lane), follows(&self.next_lane));
-        self.lane.begin_tick(&tick, follow.0);
+        let follows = |lane: &Lane| !is_crowded || lane.plan().choices == self.plan.choices;
+        self.lane.begin_tick(&tick, follows(&self.lane));
         if let Some(changeover) = &mut self.changeover {
-            self.next_lane.begin_tick(&tick, follow.1);
+            self.next_lane.begin_tick(&tick, follows(&self.next_lane));
             changeover.share.fade(changeover.ticks_to_wait == 0, self.timing.tick);
             changeover.ticks_to_wait = changeover.ticks_to_wait.saturating_sub(1);
         }

@@ -147,6 +147,32 @@ fn a_trellis_retuned_in_every_call_keeps_most_of_the_gain_of_good() {
 }
 
 #[test]
+fn haste_costs_some_of_the_gain_of_a_search_and_never_the_decoder_its_step() {
+    let samples = music(4000, 1);
+    assert_none(offering(Bend::Effort).filter_map(|codec| {
+        let format = Format::new(codec, 1);
+        let hurried = |turns: &[Haste]| {
+            let mut encoder = Encoder::new(&format, Search { effort: Effort::Best, ..LIVE });
+            let mut bytes = Vec::new();
+            for (piece, &haste) in samples.chunks(333).zip(turns.iter().cycle()) {
+                encoder.hurry(haste);
+                encoder.encode(piece, &mut bytes);
+            }
+            encoder.finish(&mut bytes);
+            snr(&samples, &decode(&format, &bytes)[format.layout().signal_delay..])
+        };
+        let [fast, best] = [Effort::Fast, Effort::Best]
+            .map(|effort| native_snr(&format, Search { effort, ..LIVE }, &samples));
+        let [unsearched, narrow] = [Haste::NoSearch, Haste::FewerPaths].map(|it| hurried(&[it]));
+        let mixed = hurried(&[Haste::None, Haste::NoSearch, Haste::FewerPaths]);
+        let ratios = format!("{fast:.2} {unsearched:.2} {mixed:.2} {narrow:.2} {best:.2}");
+        println!("{}: {ratios}", codec.spec().id);
+        (unsearched != fast || mixed < fast - 0.1 || narrow < best - 0.5)
+            .then(|| format!("{}: {ratios}", codec.spec().id))
+    }));
+}
+
+#[test]
 fn a_sine_three_decibels_over_full_scale_keeps_its_sign() {
     let mut faults = Vec::new();
     for (format, effort) in

@@ -1,6 +1,6 @@
 //! Changes of the settings while the sound plays.
 
-use crate::rig::{RATE, Rig, samples};
+use crate::rig::{LATENCY, RATE, Rig, samples};
 use crate::signal::*;
 
 /// The output from shortly before a change of patch.
@@ -49,6 +49,24 @@ fn a_change_of_codec_leaves_no_gap_and_ends_on_the_new_codec() {
         across("codec=s16le clock=host guard=off", "codec=s8", &input).split_off(samples(0.1));
     ending.retain(|x| (x * 128.0).fract().abs() > 1e-4);
     assert_eq!(ending.len(), 0);
+}
+
+#[test]
+fn at_a_high_rate_the_search_rests_during_a_change_and_then_returns() {
+    let input = sine(RATE, 0.6, 1370.0, 0.25);
+    let snr_over = |effort: &str, seconds: std::ops::Range<f64>| {
+        let patch = format!("codec=ima clock=host guard=off effort={effort}");
+        let output = across(&patch, "overflow=fold", &input);
+        let span = samples(seconds.start)..samples(seconds.end);
+        let sent = &input[samples(0.15) - LATENCY..];
+        snr_db(&sent[span.clone()], &output[span])
+    };
+    let gain = |seconds: std::ops::Range<f64>| {
+        snr_over("best", seconds.clone()) - snr_over("fast", seconds)
+    };
+    let [before, during, after] = [0.0..0.05, 0.092..0.105, 0.15..0.4].map(gain);
+    assert!(before > 0.5 && during.abs() < 0.1, "{before} {during}");
+    assert!((after - before).abs() < 0.1, "{before} {after}");
 }
 
 #[test]

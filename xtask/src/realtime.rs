@@ -16,11 +16,13 @@ const BUFFER: usize = 64;
 const RUNS: usize = 3;
 const FINALISTS: usize = 6;
 
-/// Everything else that costs time: every wire bend, and tables and a rate that never rest.
+/// Everything else that costs time: every wire bend, and moving tables and rate.
 const BUSY: &str = "effort=best noise_shape=50 predictor=20 codebook=adaptive errors=80 target=all \
     slip=3 swap=bytes loss=30 shuffle=30 reverse=30 table=exponential table_curve=20 \
     mod1_source=lfo1 mod1_dest=table_scale mod1_depth=10 mod2_source=lfo2 mod2_dest=rate \
     mod2_depth=0.1 mod3_source=env mod3_dest=attack mod3_depth=20";
+const RESTING: &str = "mod1_depth=0 mod3_depth=0";
+const UNBENT: &str = "table=native table_curve=0 predictor=0";
 /// Each makes the engine start a new pair of codecs and crossfade, as a change of codec does.
 const CHANGES: [&str; 2] = ["overflow=fold", "overflow=wrap"];
 const BUFFERS_BETWEEN_CHANGES: usize = 75;
@@ -76,12 +78,18 @@ fn finalists(bundle: &Path, music: &Sound) -> Result<Vec<String>> {
     let pairs =
         combine(&[&labelled("codec", &ids), &labelled("decoder", &ids), &["rate=96000".into()]]);
     let mut codecs = slowest(pairs, 0.05, FINALISTS)?;
+    // The host's clock has no cap, so there the widest stream is the slowest.
+    codecs.push("codec=s32le decoder=dfpwm".into());
     codecs.extend(labelled("codec", &ids));
     let codecs: Vec<String> = codecs.iter().map(|patch| patch.replace(" rate=96000", "")).collect();
-    let options: [&[String]; 4] = [
+    // Just under each rate at which the search steps down.
+    let mut clocks = labelled("rate", &["11900", "31900", "35800", "47800", "63800", "96000"]);
+    clocks.push("clock=host".into());
+    let options: [&[String]; 5] = [
         &codecs,
-        // Just under each rate at which the search steps down.
-        &labelled("rate", &["35800", "47800", "63800", "96000"]),
+        &clocks,
+        // The search starts again whenever the tables move, and is widest when they are native.
+        &[String::new(), RESTING.into(), format!("{RESTING} {UNBENT}")],
         &["stereo=dual".into(), "stereo=joint block=4096".into(), "bits=8 block=16".into()],
         &labelled("interpolation", &["linear"]),
     ];

@@ -134,7 +134,7 @@ impl Scheme for FrameCodec {
     }
 
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        let channels = rules.channels;
+        let (channels, effort) = (rules.channels, work.effort());
         for (channel, header) in piece.header.chunks_exact_mut(self.header_bytes).enumerate() {
             let lane = Lane { samples: piece.samples, index: channel, channels };
             let samples: [i16; LONGEST_FRAME] = from_fn(|at| lane.get(at).unwrap_or(0));
@@ -150,8 +150,8 @@ impl Scheme for FrameCodec {
                 predictors: if unpredicted { 1 } else { rules.tuning.codebook.predictors() },
             };
             let (choice, levels) = match self.predictor {
-                Predictor::TwoPole => problem.solve::<TwoPole>(work.search.effort),
-                Predictor::Vectors => problem.solve::<Vectors>(work.search.effort),
+                Predictor::TwoPole => problem.solve::<TwoPole>(effort),
+                Predictor::Vectors => problem.solve::<Vectors>(effort),
             };
             (self.write)(header, choice);
             let played = self.play(rules, state, channel, choice, &levels[..self.samples]);

@@ -1,6 +1,7 @@
 //! From the host's rate to the codec's.
 
 use fearless_simd::{Level, Simd, SimdBase, dispatch, f32x8};
+use wide::f32x4;
 
 use super::kernel::{Fixed, TAPS, load, split, store};
 use super::{CodecClock, Frame, HALF_WIDTH, Kernel, Moment};
@@ -130,13 +131,12 @@ impl Downsampler {
         let first = (split(phase - reach).0 + 1).max(self.next);
         let span = (first - self.next) as usize..((phase + reach) as i64 + 1 - self.next) as usize;
         self.used = self.used.max(span.end);
-        let weights = self.kernel.impulse.walk((first as f64 - phase) / speed, speed.recip());
-        let [left, right] = &mut self.work;
-        for ((left, right), weight) in
-            left[span.clone()].iter_mut().zip(&mut right[span]).zip(weights)
-        {
-            *left += frame[0] * weight;
-            *right += frame[1] * weight;
+        let start = (first as f64 - phase) / speed;
+        let weights = self.kernel.impulse.walk(start, speed.recip(), span.len());
+        let [left, right] = self.work.each_mut().map(|work| work[span.start..].as_chunks_mut().0);
+        for ((left, right), weights) in left.iter_mut().zip(right).zip(weights) {
+            *left = (f32x4::from(*left) + weights * frame[0]).to_array();
+            *right = (f32x4::from(*right) + weights * frame[1]).to_array();
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x8};
 
+use super::curve::Curve;
 use super::gaussian::Gaussian;
 
 /// With this window: flat to 0.4 of the sample rate and 75 dB down from 0.6.
@@ -13,7 +14,7 @@ const KAISER_BETA: f64 = 7.5;
 
 pub(super) const TAPS: usize = 2 * HALF_WIDTH;
 const PHASE_BITS: u32 = 7;
-const PHASES: usize = 1 << PHASE_BITS;
+pub(super) const PHASES: usize = 1 << PHASE_BITS;
 const POINTS: usize = TAPS * PHASES + 1;
 
 pub(super) type Taps<S> = [f32x8<S>; 3];
@@ -33,28 +34,6 @@ pub struct Kernel {
     /// What a filtered corner differs by from a sharp one.
     pub(super) corner: Curve,
     pub(super) gaussian: Gaussian,
-}
-
-/// A function of the distance in samples from the filter's centre, 0 beyond `HALF_WIDTH`.
-pub(super) struct Curve(Vec<[f32; 2]>);
-
-impl Curve {
-    fn new(points: &[f64]) -> Curve {
-        Curve(points.windows(2).map(|pair| [pair[0] as f32, (pair[1] - pair[0]) as f32]).collect())
-    }
-
-    /// The values at `start`, `start + stride` and so on; `stride` is positive.
-    pub fn walk(&self, start: f64, stride: f64) -> impl Iterator<Item = f32> {
-        const ONE: f64 = (PHASES << 20) as f64;
-        let mut position = ((start + HALF_WIDTH as f64) * ONE) as i64;
-        let stride = (stride * ONE) as i64;
-        std::iter::repeat_with(move || {
-            let between = (position & 0xF_FFFF) as i32 as f32 / (1 << 20) as f32;
-            let point = self.0.get((position >> 20) as usize);
-            position = position.wrapping_add(stride);
-            point.map_or(0.0, |[value, slope]| value + slope * between)
-        })
-    }
 }
 
 impl Kernel {

@@ -5,6 +5,7 @@
 //! the rate moves.
 
 mod clock;
+mod curve;
 mod down;
 mod gaussian;
 mod kernel;

@@ -1,8 +1,10 @@
 //! From the decoder's rate back to the host's.
 
 use fearless_simd::{Level, Simd, dispatch};
+use wide::f32x4;
 
-use super::kernel::{Curve, Fixed, split};
+use super::curve::{Curve, four};
+use super::kernel::{Fixed, split};
 use super::{Frame, HALF_WIDTH, Kernel, Moment};
 use crate::engine::Interpolation;
 
@@ -65,6 +67,21 @@ impl Upsampler {
             }
         }
         self.written = (self.written + 1) % RING;
+    }
+
+    /// Takes the two sides of the same frames, and multiplies them by `scale`.
+    pub fn extend(&mut self, sides: [&[i16]; 2], scale: f32) {
+        let span = self.written..self.written + sides[0].len();
+        if span.start < WIDEST || span.end >= RING {
+            let frames = sides[0].iter().zip(sides[1]);
+            return frames.for_each(|(&l, &r)| self.push([l, r].map(|x| f32::from(x) * scale)));
+        }
+        for (ring, side) in self.rings.iter_mut().zip(sides) {
+            for (slot, &sample) in ring[span.clone()].iter_mut().zip(side) {
+                *slot = f32::from(sample) * scale;
+            }
+        }
+        self.written = span.end;
     }
 
     /// One frame for each of `positions`, which count decoded samples.
@@ -132,7 +149,7 @@ impl Upsampler {
     fn linear(&self, at: Moment) -> Frame {
         let (whole, fraction) = split(at.phase);
         let line = self.window(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32);
-        let corners = self.convolve(&self.kernel.corner, at, 1, |s| s[0] - 2.0 * s[1] + s[2]);
+        let corners = self.convolve(&self.kernel.corner, at, 1, |s| s[0] - s[1] * 2.0 + s[2]);
         [0, 1].map(|channel| line[channel] + corners[channel] * at.speed as f32)
     }
 
@@ -149,17 +166,21 @@ impl Upsampler {
         curve: &Curve,
         at: Moment,
         before: i64,
-        value: impl Fn(&[f32]) -> f32,
+        value: impl Fn([f32x4; 3]) -> f32x4,
     ) -> Frame {
         let reach = HALF_WIDTH as f64 * at.speed;
         let first = split(at.phase - reach).0 + 1;
         let count = (split(at.phase + reach).0 + 1 - first) as usize;
         let [left, right] = self.window(first - before);
-        let weights = curve.walk((first as f64 - at.phase) / at.speed, at.speed.recip());
-        let samples = left.windows(3).zip(right.windows(3)).take(count);
-        samples.zip(weights).fold([0.0; 2], |sums, ((left, right), weight)| {
-            [sums[0] + value(left) * weight, sums[1] + value(right) * weight]
-        })
+        let weights = curve.walk((first as f64 - at.phase) / at.speed, at.speed.recip(), count);
+        let values = |side: &[f32]| value([four(side), four(&side[1..]), four(&side[2..])]);
+        let mut sums = [f32x4::ZERO; 2];
+        for (number, weights) in weights.enumerate() {
+            sums[0] += values(&left[4 * number..][..6]) * weights;
+            sums[1] += values(&right[4 * number..][..6]) * weights;
+        }
+        // `reduce_add` would add in another order on each kind of processor.
+        sums.map(f32x4::to_array).map(|[a, b, c, d]| (a + c) + (b + d))
     }
 }
 
