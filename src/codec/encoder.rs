@@ -31,7 +31,7 @@ pub enum Haste {
     None,
     /// Where paths are dear, the trellis keeps fewer.
     FewerPaths,
-    /// Codes are chosen as at `Effort::Fast`.
+    /// No more is tried than at `Effort::Fast`.
     NoSearch,
 }
 

@@ -20,6 +20,9 @@ pub(super) struct Rules {
     pub has_native_tables: bool,
     pub native_steps: Table,
     native_moves: Table,
+    /// What the predictor bend adds for each unit of the prediction, the last value and the one
+    /// before, multiplied out so that a sample waits for one product and not three in a row.
+    pulls: [i64; 3],
 }
 
 impl Rules {
@@ -35,6 +38,7 @@ impl Rules {
             has_native_tables: true,
             native_steps: tuning.steps,
             native_moves: tuning.moves,
+            pulls: [0; 3],
             tuning,
         }
     }
@@ -47,6 +51,8 @@ impl Rules {
         let limit = |value: i32| value.clamp(-4 << 14, 4 << 14);
         let PredictorBend { amount, c1, c2 } = new.predictor;
         let predictor = PredictorBend { amount: limit(amount), c1: limit(c1), c2: limit(c2) };
+        self.pulls = [-1 << 14, predictor.c1, predictor.c2]
+            .map(|weight| i64::from(weight) * i64::from(predictor.amount));
         let noise_shape = new.noise_shape.clamp(-256, 256);
 
         let tuning = &mut self.tuning;
@@ -68,13 +74,13 @@ impl Rules {
     /// The codec's own prediction, pulled by the predictor bend.
     #[inline(always)]
     pub fn predict(&self, prediction: i32, h1: i32, h2: i32) -> i32 {
-        let PredictorBend { amount, c1, c2 } = self.tuning.predictor;
-        if amount == 0 {
+        let [own, last, earlier] = self.pulls;
+        if own == 0 {
             return prediction;
         }
         let prediction = i64::from(prediction);
-        let aim = i64::from(c1) * i64::from(h1) + i64::from(c2) * i64::from(h2);
-        let pull = (i64::from(amount) * (aim - (prediction << 14)) + (1 << 27)) >> 28;
+        let sum = earlier * i64::from(h2) + (1 << 27) + (own * prediction + last * i64::from(h1));
+        let pull = sum >> 28;
         (prediction + pull).clamp(-LARGEST_PREDICTION, LARGEST_PREDICTION) as i32
     }
 

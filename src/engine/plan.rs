@@ -13,19 +13,23 @@ const BEST_UP_TO_HZ: f64 = 48_000.0;
 const GOOD_UP_TO_HZ: f64 = 64_000.0;
 const ALL_PATHS_UP_TO_HZ: f64 = 32_000.0;
 const BESIDE_ANOTHER_UP_TO_HZ: f64 = 12_000.0;
-/// A search at a width other than the codec's own takes this much longer.
-const BENT_WIDTH_COST: f64 = 4.0 / 3.0;
+/// A search takes this much longer at a width other than the codec's own, and has this much less
+/// time beside a wrong decoder.
+const HANDICAP: f64 = 4.0 / 3.0;
 
 /// A wrong decoder may run 32 times as fast as the encoder. Above this rate its samples are
 /// averaged in groups before they are interpolated.
 const FASTEST_INTERPOLATED_HZ: f64 = 192_000.0;
 
-/// In a channel: 24-bit PCM at 48 kHz. More would take the slowest wrong decoders too
-/// much of a small buffer's time.
+/// More than these would take the slowest wrong decoders too much of a small buffer's time.
+const FASTEST_MISREAD_HZ: f64 = 64_000.0;
+/// In a channel: 24-bit PCM at 48 kHz.
 const MOST_MISREAD_BITS_PER_SECOND: f64 = 24.0 * 48_000.0;
 
 /// A longer block that is coded all at once would make a late buffer.
 const LONGEST_ATOMIC_BLOCK: u16 = 1024;
+/// The longest frame of a frame codec.
+const SHORT_BLOCK: usize = 32;
 
 /// Everything that cannot change within a lane: a new plan means a crossfade to a new lane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +40,8 @@ pub(super) struct Plan {
     pub search: Search,
     /// Decoded frames in each frame that is interpolated.
     pub grouping: usize,
+    /// A long block is coded all at once, which at any rate fills a tick as a high rate does.
+    searches_in_bursts: bool,
 }
 
 /// The part of a plan that modulation cannot move.
@@ -70,7 +76,7 @@ impl Plan {
         let rate = settings.codec_rate(timing);
         let ratio = frames_per_byte(&decoder.layout()) / frames_per_byte(&encoder.layout());
         let unconverted = settings.clock == Clock::Host;
-        let affordable = match search_load(&encoder, rate) {
+        let affordable = match search_load(&encoder, &decoder, rate) {
             ..=BEST_UP_TO_HZ => Effort::Best,
             ..=GOOD_UP_TO_HZ => Effort::Good,
             _ => Effort::Fast,
@@ -105,6 +111,7 @@ impl Plan {
             decoder,
             search: Search { effort: settings.effort.min(affordable), lookahead },
             grouping: ((rate * ratio / fastest).ceil() as usize).next_power_of_two(),
+            searches_in_bursts: encoder.is_atomic() && encoder.layout().block_frames > SHORT_BLOCK,
         }
     }
 
@@ -114,7 +121,8 @@ impl Plan {
 
     /// What the search gives up while the lane runs at `rate`, alone or beside another.
     pub fn haste(&self, rate: f64, is_crowded: bool) -> Haste {
-        match search_load(&self.encoder, rate) {
+        let rate = if self.searches_in_bursts { rate.max(BEST_UP_TO_HZ) } else { rate };
+        match search_load(&self.encoder, &self.decoder, rate) {
             ..=BESIDE_ANOTHER_UP_TO_HZ => Haste::None,
             _ if is_crowded => Haste::NoSearch,
             ..=ALL_PATHS_UP_TO_HZ => Haste::None,
@@ -170,9 +178,10 @@ impl Pipeline {
     }
 }
 
-/// The rate at which a search at the codec's own width would take as long.
-fn search_load(encoder: &Format, rate: f64) -> f64 {
-    if encoder.bits.is_some() { rate * BENT_WIDTH_COST } else { rate }
+/// The rate at which a search without a handicap would be as short of time.
+fn search_load(encoder: &Format, decoder: &Format, rate: f64) -> f64 {
+    let is_handicapped = encoder.bits.is_some() || encoder != decoder;
+    if is_handicapped { rate * HANDICAP } else { rate }
 }
 
 fn frames_per_byte(layout: &Layout) -> f64 {
@@ -203,11 +212,10 @@ impl Settings {
             Clock::Host => return timing.sample_rate,
         };
         let rate = rate.min(timing.sample_rate * Downsampler::FASTEST);
-        match self.decoder {
-            Some(decoder) if decoder != self.codec && self.bits.is_none() => {
-                rate.min(MOST_MISREAD_BITS_PER_SECOND / f64::from(spec.native_bits))
-            }
-            _ => rate,
+        if self.decoder.is_none_or(|decoder| decoder == self.codec) {
+            return rate;
         }
+        let bits = self.format(Side::Encoder, false).code_bits();
+        rate.min(FASTEST_MISREAD_HZ).min(MOST_MISREAD_BITS_PER_SECOND / f64::from(bits))
     }
 }

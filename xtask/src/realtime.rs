@@ -39,8 +39,15 @@ pub fn run() -> Result<()> {
         music.iter().map(|side| side.iter().map(|sample| sample * gain).collect()).collect()
     };
     println!("\nThe default patch (target: under 0.5 %)");
-    for (name, gain) in [("music", 1.0), ("silence", 0.0), ("denormals", 1e-39)] {
-        let loads = steady_loads(&bundle, "", &[], &scaled(gain), 10.0)?;
+    let mut inputs = [("music", 1.0), ("silence", 0.0), ("denormals", 1e-39)]
+        .map(|(name, gain)| (name, scaled(gain), Vec::new()));
+    // In turn, so that all three meet the machine under the same load.
+    for _ in 0..RUNS {
+        for (_, sound, least) in &mut inputs {
+            *least = least_of(std::mem::take(least), steady_loads(&bundle, "", &[], sound, 10.0)?);
+        }
+    }
+    for (name, _, loads) in inputs {
         println!("  {name:10} mean {:.3} %", mean(&loads));
     }
 
@@ -79,11 +86,12 @@ fn finalists(bundle: &Path, music: &Sound) -> Result<Vec<String>> {
         combine(&[&labelled("codec", &ids), &labelled("decoder", &ids), &["rate=96000".into()]]);
     let mut codecs = slowest(pairs, 0.05, FINALISTS)?;
     // The host's clock has no cap, so there the widest stream is the slowest.
-    codecs.push("codec=s32le decoder=dfpwm".into());
+    codecs.extend(["dfpwm", "cvsd", "g726"].map(|id| format!("codec=s32le decoder={id}")));
     codecs.extend(labelled("codec", &ids));
     let codecs: Vec<String> = codecs.iter().map(|patch| patch.replace(" rate=96000", "")).collect();
     // Just under each rate at which the search steps down.
-    let mut clocks = labelled("rate", &["11900", "31900", "35800", "47800", "63800", "96000"]);
+    let mut clocks =
+        labelled("rate", &["8900", "11900", "23900", "31900", "35800", "47800", "63800", "96000"]);
     clocks.push("clock=host".into());
     let options: [&[String]; 5] = [
         &codecs,
@@ -93,7 +101,9 @@ fn finalists(bundle: &Path, music: &Sound) -> Result<Vec<String>> {
         &["stereo=dual".into(), "stereo=joint block=4096".into(), "bits=8 block=16".into()],
         &labelled("interpolation", &["linear"]),
     ];
-    slowest(combine(&options), 0.2, FINALISTS)
+    // The host clock's few slow patches must not hide the slowest of the rest.
+    let (hosted, free) = combine(&options).into_iter().partition(|it| it.contains("clock=host"));
+    Ok([slowest(free, 0.2, FINALISTS)?, slowest(hosted, 0.2, FINALISTS / 2)?].concat())
 }
 
 fn labelled(id: &str, values: &[impl AsRef<str>]) -> Vec<String> {

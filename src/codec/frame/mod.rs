@@ -13,7 +13,7 @@ use super::framing::{Blocks, Interleave, Shape};
 use super::rules::Rules;
 use super::scheme::{Piece, Run, Scheme, State, Workspace};
 use super::step::Lane;
-use super::{Adaptation, Codebook, Format, NibbleOrder, Table, Tuning};
+use super::{Adaptation, Codebook, Format, Haste, NibbleOrder, Table, Tuning};
 use scales::Scales;
 use search::Problem;
 use voices::{Filter, Limit, Rounding, Setting, TwoPole, Voices};
@@ -148,6 +148,7 @@ impl Scheme for FrameCodec {
                 samples: &samples[..self.samples],
                 error: *error,
                 predictors: if unpredicted { 1 } else { rules.tuning.codebook.predictors() },
+                is_hurried: work.haste == Haste::NoSearch,
             };
             let (choice, levels) = match self.predictor {
                 Predictor::TwoPole => problem.solve::<TwoPole>(effort),

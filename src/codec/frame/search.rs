@@ -21,6 +21,8 @@ pub(super) struct Problem<'a> {
     pub error: i32,
     /// How many of the codebook's predictors may be used.
     pub predictors: usize,
+    /// Under bent steps, the likeliest header is taken without a trial.
+    pub is_hurried: bool,
 }
 
 /// How much a search tries.
@@ -52,7 +54,11 @@ impl Problem<'_> {
             return self.search::<F>(&rules.tuning.steps, ranking, &Plan::new(effort, rules.bits));
         }
         let plan = Plan { finalists: 0, ..Plan::new(effort.min(Effort::Good), rules.bits) };
-        let (choice, _) = self.search::<F>(&scales::believed(rules), ranking, &plan);
+        let believed = scales::believed(rules);
+        let choice = match self.is_hurried {
+            true => self.header(&believed, ranking[0], self.codec.scales.trial_ratios()[0]),
+            false => self.search::<F>(&believed, ranking, &plan).0,
+        };
         self.code_under_bent_step::<F>(self.within_the_sound(choice), ranking, effort)
     }
 
@@ -92,6 +98,12 @@ impl Problem<'_> {
         (best.0, best.1.1)
     }
 
+    /// For a ranked predictor, with `ratio` 64ths of the step that would just hold its residual.
+    fn header(&self, steps: &Table, (fit, predictor): (i32, usize), ratio: i64) -> Choice {
+        let step = ((i64::from(fit) * ratio) >> 6).min(LARGEST_STEP.into()) as i32;
+        Choice { predictor, scale: self.codec.scales.within(steps, step) }
+    }
+
     fn setting(&self, steps: &Table, choice: Choice) -> Setting {
         Setting { predictor: choice.predictor, step: self.codec.scales.step(steps, choice.scale) }
     }
@@ -121,14 +133,12 @@ impl Problem<'_> {
         ranking: &[(i32, usize)],
         plan: &Plan,
     ) -> (Choice, Levels) {
-        let scales = self.codec.scales;
         let predictors = &ranking[..plan.predictors.min(self.predictors)];
         let mut tried = [(f32::INFINITY, Choice::default()); MOST_TRIALS];
         let mut trials = 0;
-        for &ratio in scales.trial_ratios() {
-            for &(fit, predictor) in predictors.iter().take(plan.trials - trials) {
-                let step = ((i64::from(fit) * ratio) >> 6).min(LARGEST_STEP.into()) as i32;
-                tried[trials].1 = Choice { predictor, scale: scales.within(steps, step) };
+        for &ratio in self.codec.scales.trial_ratios() {
+            for &ranked in predictors.iter().take(plan.trials - trials) {
+                tried[trials].1 = self.header(steps, ranked, ratio);
                 trials += 1;
             }
         }
