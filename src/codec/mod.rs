@@ -29,6 +29,7 @@ pub use codebook::Codebook;
 pub use decoder::Decoder;
 pub use encoder::{Effort, Encoder, Haste, Lookahead, Search};
 pub use format::{BlockLength, Format, FormatError, Layout, NibbleOrder};
+pub(crate) use frame::LONGEST_FRAME;
 pub use spec::{Bend, Codec, CodecSpec, Family};
 pub use training::{CodebookFollower, CodebookTrainer};
 pub use tuning::{Adaptation, Overflow, PredictorBend, Table, Tuning};

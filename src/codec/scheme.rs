@@ -13,7 +13,7 @@ use super::rules::Rules;
 use super::step::Step;
 use super::trellis::Trellis;
 use super::window::Window;
-use super::{Effort, Format, Haste, Search, Tuning};
+use super::{Format, Haste, Search, Tuning};
 
 pub(super) trait Scheme: Sync {
     fn shape(&self, format: &Format) -> Shape;
@@ -159,10 +159,6 @@ impl Workspace {
         self.line = [0; 24];
         self.trellises.iter_mut().for_each(Trellis::restart);
         self.curve.clear();
-    }
-
-    pub fn effort(&self) -> Effort {
-        if self.haste == Haste::NoSearch { Effort::Fast } else { self.search.effort }
     }
 
     pub fn runs_trellis(&self) -> bool {

@@ -5,7 +5,8 @@ use super::timing::Timing;
 use super::{Clock, CodebookMode, Latency, Settings, Side, Stereo, TableSide};
 use crate::bend::{FileMode, StepShape, Swap, Target};
 use crate::codec::{
-    Bend, BlockLength, Codec, Effort, Encoder, Format, Haste, Layout, Lookahead, Overflow, Search,
+    Bend, BlockLength, Codec, Effort, Encoder, Format, Haste, LONGEST_FRAME, Layout, Lookahead,
+    Overflow, Search,
 };
 
 /// The highest codec rates at which each search still fits in a small buffer's time.
@@ -28,8 +29,6 @@ const MOST_MISREAD_BITS_PER_SECOND: f64 = 24.0 * 48_000.0;
 
 /// A longer block that is coded all at once would make a late buffer.
 const LONGEST_ATOMIC_BLOCK: u16 = 1024;
-/// The longest frame of a frame codec.
-const SHORT_BLOCK: usize = 32;
 
 /// Everything that cannot change within a lane: a new plan means a crossfade to a new lane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,7 +110,8 @@ impl Plan {
             decoder,
             search: Search { effort: settings.effort.min(affordable), lookahead },
             grouping: ((rate * ratio / fastest).ceil() as usize).next_power_of_two(),
-            searches_in_bursts: encoder.is_atomic() && encoder.layout().block_frames > SHORT_BLOCK,
+            searches_in_bursts: encoder.is_atomic()
+                && encoder.layout().block_frames > LONGEST_FRAME,
         }
     }
 

@@ -18,7 +18,7 @@ use scales::Scales;
 use search::Problem;
 use voices::{Filter, Limit, Rounding, Setting, TwoPole, Voices};
 
-const LONGEST_FRAME: usize = 32;
+pub const LONGEST_FRAME: usize = 32;
 
 /// A frame's codes as signed numbers.
 type Levels = [i32; LONGEST_FRAME];
@@ -134,7 +134,7 @@ impl Scheme for FrameCodec {
     }
 
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        let (channels, effort) = (rules.channels, work.effort());
+        let channels = rules.channels;
         for (channel, header) in piece.header.chunks_exact_mut(self.header_bytes).enumerate() {
             let lane = Lane { samples: piece.samples, index: channel, channels };
             let samples: [i16; LONGEST_FRAME] = from_fn(|at| lane.get(at).unwrap_or(0));
@@ -151,8 +151,8 @@ impl Scheme for FrameCodec {
                 is_hurried: work.haste == Haste::NoSearch,
             };
             let (choice, levels) = match self.predictor {
-                Predictor::TwoPole => problem.solve::<TwoPole>(effort),
-                Predictor::Vectors => problem.solve::<Vectors>(effort),
+                Predictor::TwoPole => problem.solve::<TwoPole>(work.search.effort),
+                Predictor::Vectors => problem.solve::<Vectors>(work.search.effort),
             };
             (self.write)(header, choice);
             let played = self.play(rules, state, channel, choice, &levels[..self.samples]);

@@ -21,7 +21,7 @@ pub(super) struct Problem<'a> {
     pub error: i32,
     /// How many of the codebook's predictors may be used.
     pub predictors: usize,
-    /// Under bent steps, the likeliest header is taken without a trial.
+    /// The effort is `Fast`, and under bent steps the likeliest header is taken without a trial.
     pub is_hurried: bool,
 }
 
@@ -48,6 +48,7 @@ impl Plan {
 
 impl Problem<'_> {
     pub fn solve<F: Filter>(&self, effort: Effort) -> (Choice, Levels) {
+        let effort = if self.is_hurried { Effort::Fast } else { effort };
         let (rules, ranking) = (self.rules, self.rank_predictors::<F>());
         let ranking = &ranking[..self.predictors];
         if rules.has_native_tables {

@@ -22,7 +22,7 @@ impl Curve {
     #[inline(always)]
     pub fn walk(&self, start: f64, stride: f64, count: usize) -> impl Iterator<Item = f32x4> {
         const ONE: f64 = (PHASES << BETWEEN_BITS) as f64;
-        const FADE: [f32; 8] = [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0];
+        const MASK: [f32; 8] = [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0];
         let (first, stride) = (((start + HALF_WIDTH as f64) * ONE) as i64, (stride * ONE) as i64);
         let offsets = [0, 1, 2, 3].map(|lane| stride.wrapping_mul(lane));
         let low_offsets = i32x4::from(offsets.map(|offset| offset as i32));
@@ -38,7 +38,7 @@ impl Curve {
                 * (1.0 / (1 << BETWEEN_BITS) as f32);
             let values = f32x4::from([a[0], b[0], c[0], d[0]]);
             let slopes = f32x4::from([a[1], b[1], c[1], d[1]]);
-            (values + slopes * between) * four(&FADE[4_usize.saturating_sub(count - 4 * number)..])
+            (values + slopes * between) * four(&MASK[4_usize.saturating_sub(count - 4 * number)..])
         })
     }
 }
