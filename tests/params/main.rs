@@ -3,6 +3,7 @@
 mod factory;
 mod file_window;
 mod fingerprints;
+mod hashes;
 mod library;
 mod manual;
 mod presets;

@@ -1,0 +1,179 @@
+//! Released sounds, sample for sample.
+//!
+//! A line of a fixture is a case and its hashes. `DELTABEND_REWRITE=1` adds the cases that are
+//! missing and changes no line: to record a corrected sound again, delete its line first.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
+
+use deltabend::internals::codec::{Codec, Effort};
+use deltabend::internals::engine::{Context, Engine, Settings, Transport};
+use deltabend::internals::params::{Assignment, factory_presets};
+
+use crate::renders::{assert_none, presets_with_renders};
+use crate::signal::{Sound, clip};
+use crate::{in_repository, recorded};
+
+/// Each kind of bend. What follows a `>` is set a third of the way through.
+const BENDS: [(&str, &str); 45] = [
+    ("clean", ""),
+    ("fewer-bits", "bits=2"),
+    ("more-bits", "bits=6"),
+    ("one-bit", "bits=1"),
+    ("resolution", "resolution=5"),
+    ("joint", "stereo=joint"),
+    ("mid-side", "stereo=mid-side"),
+    ("mono", "stereo=mono"),
+    ("block", "block=100"),
+    ("noise-shape", "noise_shape=-70"),
+    ("codebook", "codebook=adaptive > codebook=frozen"),
+    ("live", "latency=live"),
+    ("table", "table=linear > table=reversed"),
+    ("borrowed-table", "table=dialogic > table=ima"),
+    ("random-table", "table=random seed=3 > table=exponential"),
+    ("drawn-table", "table=drawn"),
+    ("scale", "table_scale=1.5"),
+    ("curve", "table_curve=-60"),
+    ("adaptation", "attack=250 decay=40"),
+    ("leak", "predictor=-40"),
+    ("ring", "predictor=60"),
+    ("encoder-side", "table_side=encoder table_scale=-1 predictor=-20"),
+    ("decoder-side", "table_side=decoder table_curve=50 attack=150"),
+    ("overflow", "table_side=decoder table_scale=2 overflow=wrap > overflow=fold"),
+    ("resync", "errors=60 resync=15 overflow=clamp"),
+    ("errors", "errors=65 burst=50 seed=11 > errors=0"),
+    ("header-errors", "errors=75 target=headers > target=all"),
+    ("masks", "xor=18 stuck_high=64 stuck_low=1"),
+    ("slip", "slip=3 > slip=44"),
+    ("swap", "swap=nibbles > swap=bits"),
+    ("swap-bytes", "swap=bytes target=all"),
+    ("loss", "loss=40 slice=8 burst=30"),
+    ("conceal", "loss=40 slice=8 conceal=silence > conceal=garbage"),
+    ("shuffle", "shuffle=60 slice_sync=1/128"),
+    ("reverse", "reverse=60 slice=12"),
+    ("freeze", "slice=15 > freeze=on"),
+    ("frozen-from-the-start", "freeze=on > swap=nibbles slice=9"),
+    ("file", "file_mode=replace file_position=20 file_length=30 > file_amount=70"),
+    ("file-xor", "file_mode=xor file_amount=60"),
+    ("file-splice", "file_mode=splice slice=10"),
+    ("wrong-step-decoder", "decoder=ima > decoder=g726"),
+    ("wrong-frame-decoder", "decoder=brr > decoder=u8"),
+    ("lfo", "mod1_source=lfo1 mod1_dest=table_scale mod1_depth=30 lfo1_rate=9"),
+    ("envelope", "mod1_source=env mod1_dest=bits mod1_depth=50 bits=2 env_release=10"),
+    ("change-of-codec", "> codec=ms"),
+];
+
+/// The highest rate at which no search is cut short, and one in each band of limits above it.
+const UNLIMITED_RATE: f64 = 32_000.0;
+const LIMITED_RATES: [f64; 3] = [44_100.0, 60_000.0, 96_000.0];
+
+/// Drums near full scale, and then a quiet guitar.
+static INPUT: LazyLock<Sound> = LazyLock::new(|| {
+    let join = |(drums, guitar): (&Vec<f32>, &Vec<f32>)| {
+        let loud = drums[..3500].iter().map(|sample| sample * 3.9);
+        loud.chain(guitar[20_000..22_500].iter().copied()).collect()
+    };
+    clip("drums").iter().zip(&clip("guitar")).map(join).collect()
+});
+
+/// FNV-1a over the samples' bits, with both zeros as one.
+fn hash(sound: &Sound) -> String {
+    let bytes = sound.iter().flatten().flat_map(|sample| (sample + 0.0).to_le_bytes());
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, step))
+}
+
+/// Plays `INPUT` from the top of a song at 120 BPM, with a file loaded and tables drawn.
+fn play(engine: &mut Engine, rate: f64, mut settings: Settings, patch: &str) -> Sound {
+    let file: Vec<u8> = (0..3000_u32).map(|index| (index * index / 7) as u8).collect();
+    for (index, step) in settings.drawn.steps.iter_mut().enumerate() {
+        *step = 5 + (index * index * 5 + index % 3 * 40) as u16;
+    }
+    settings.drawn.moves = [-2, -1, -1, 0, 1, 3, 5, 9];
+    let mut sound = INPUT.clone();
+    let (first, later) = patch.split_once('>').unwrap_or((patch, ""));
+    let third = sound[0].len() / 3;
+    engine.reset();
+    for (patch, part) in [(first, 0..third), (later, third..sound[0].len())] {
+        for assignment in patch.split_whitespace() {
+            let Assignment { control, value } = assignment.parse().unwrap();
+            settings.set(control, value);
+        }
+        let seconds = Some(part.start as f64 / rate);
+        let transport = Transport { playing: true, bpm: Some(120.0), seconds, beats: None };
+        let context = Context { settings: &settings, transport, file: &file, monitor: None };
+        let mut sides: Vec<_> = sound.iter_mut().map(|side| &mut side[part.clone()]).collect();
+        engine.process(&mut sides, context);
+    }
+    sound
+}
+
+/// A case for each bend and each limited rate, with a hash for each effort.
+fn integer_cases(codec: Codec) -> Vec<(String, String)> {
+    let case = |engine: &mut Engine, rate, name: &str, patch: &str| {
+        let patch = format!("clock=host guard=off {patch}");
+        let hashes = [Effort::Fast, Effort::Good, Effort::Best].map(|effort| {
+            hash(&play(engine, rate, Settings { codec, effort, ..Settings::default() }, &patch))
+        });
+        (format!("{} {name}", codec.spec().id), hashes.join(" "))
+    };
+    let mut engine = Engine::new(UNLIMITED_RATE, 2);
+    let bent = BENDS.map(|(name, patch)| case(&mut engine, UNLIMITED_RATE, name, patch));
+    let limited = LIMITED_RATES
+        .map(|rate| case(&mut Engine::new(rate, 2), rate, &format!("at-{rate}"), "> bits=3"));
+    bent.into_iter().chain(limited).collect()
+}
+
+fn assert_as_recorded(path: &str, cases: Vec<(String, String)>) {
+    let entries = |text: &str| -> BTreeMap<String, String> {
+        let pairs = text.lines().map(|line| line.split_once(": ").unwrap());
+        pairs.map(|(case, hashes)| (case.into(), hashes.into())).collect()
+    };
+    let mut released = entries(&recorded(path, || {
+        let old = std::fs::read_to_string(in_repository(path)).unwrap_or_default();
+        let known = entries(&old);
+        let new = cases.iter().filter(|(case, _)| !known.contains_key(case));
+        new.fold(old, |text, (case, hashes)| format!("{text}{case}: {hashes}\n"))
+    }));
+    let mut faults = Vec::new();
+    for (case, hashes) in cases {
+        match released.remove(&case) {
+            Some(old) if old == hashes => {}
+            Some(old) => faults.push(format!("{case} has changed from {old} to {hashes}")),
+            None => faults.push(format!("{case} is not in {path}")),
+        }
+    }
+    faults.extend(released.into_keys().map(|case| format!("{case} is no longer played")));
+    assert_none(faults);
+}
+
+#[test]
+fn every_codec_gives_its_released_samples_under_every_bend_and_effort() {
+    let codecs: Vec<_> = Codec::all().collect();
+    let cases: Vec<_> = std::thread::scope(|scope| {
+        let play = |codec: &Codec| integer_cases(*codec);
+        let start = |some| scope.spawn(move || <[_]>::iter(some).map(play).collect::<Vec<_>>());
+        let threads: Vec<_> = codecs.chunks(8).map(start).collect();
+        threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect()
+    });
+    for (index, (name, _)) in BENDS.iter().enumerate().skip(1) {
+        let bites = cases.iter().any(|of_codec| of_codec[index].1 != of_codec[0].1);
+        assert!(bites, "{name} changes no codec's sound, so its hashes hold nothing");
+    }
+    assert_as_recorded("tests/fixtures/hashes-codecs.txt", cases.concat());
+}
+
+#[test]
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_os = "linux")),
+    ignore = "the filters' last bits come from the system's maths library"
+)]
+fn every_preset_gives_its_released_samples() {
+    let case = |(id, renders): (&str, &[Sound; 4])| {
+        (id.to_string(), renders.each_ref().map(hash).join(" "))
+    };
+    let cases: Vec<_> = presets_with_renders().map(case).collect();
+    let distinct = BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes));
+    assert_eq!(distinct.len(), factory_presets().len());
+    assert_as_recorded("tests/fixtures/hashes-presets.txt", cases);
+}
