@@ -45,15 +45,20 @@ impl History {
         self.held.start = self.held.start.max(self.held.end - Self::CAPACITY);
     }
 
-    /// Takes over the newest `count` bytes of `other`.
-    pub fn copy_from(&mut self, other: &History, count: i64) {
-        let start = other.held.start.max(other.held.end - count);
-        let count = (other.held.end - start) as usize;
-        let (wrapped, first) = other.ring.split_at(Self::index(start));
+    /// The newest `count` bytes, or all that there are: their position, and they in two parts.
+    pub fn newest(&self, count: i64) -> (i64, [&[u8]; 2]) {
+        let start = self.held.start.max(self.held.end - count);
+        let count = (self.held.end - start) as usize;
+        let (wrapped, first) = self.ring.split_at(Self::index(start));
         let first = &first[..count.min(first.len())];
+        (start, [first, &wrapped[..count - first.len()]])
+    }
+
+    /// Forgets all else, and gives the position after the parts.
+    pub fn replace(&mut self, start: i64, parts: [&[u8]; 2]) -> i64 {
         self.held = start..start;
-        self.record(start, first);
-        self.record(self.held.end, &wrapped[..count - first.len()]);
+        parts.into_iter().for_each(|part| self.record(self.held.end, part));
+        self.held.end
     }
 
     fn index(position: i64) -> usize {

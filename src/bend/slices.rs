@@ -2,7 +2,7 @@
 
 use super::framing::{Framing, Place};
 use super::history::History;
-use super::{Chance, Conceal, Timeline, Topic};
+use super::{Chance, Conceal, FrozenBytes, Timeline, Topic};
 
 /// The numbers run from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +24,8 @@ impl SliceBends {
 /// A shuffle reaches back at most this many slices.
 const SHUFFLE_DEPTH: i64 = 8;
 const LONGEST_LOSS_RUN: f32 = 12.0;
+/// The longest unsynced slice, two seconds, of four-bit codes at 32 kHz.
+const LEAST_KEPT_BYTES: i64 = 32_000;
 
 /// What the decoder gets for the present slice. Positions count code bytes only.
 #[derive(Clone, Copy, Debug)]
@@ -79,9 +81,34 @@ impl Slicer {
     /// Takes over the past of a slicer with the same framing.
     pub fn inherit(&mut self, other: &Slicer, timeline: &Timeline) {
         let slices = if other.frozen_at.is_some() { 2 } else { SHUFFLE_DEPTH + 1 };
-        let bytes = timeline.slice_bytes().min(History::CAPACITY as f64) as i64;
-        self.history.copy_from(&other.history, slices * (bytes + self.framing.block));
+        let (start, parts) = other.history.newest(slices * self.reach(timeline));
+        self.history.replace(start, parts);
         self.frozen_at = other.frozen_at;
+    }
+
+    /// How far back a slice's bytes may lie, with the header that they begin under.
+    fn reach(&self, timeline: &Timeline) -> i64 {
+        timeline.slice_bytes().min(History::CAPACITY as f64) as i64 + self.framing.block
+    }
+
+    /// While frozen: how many of the history's bytes the loop needs.
+    pub fn frozen_length(&self, timeline: &Timeline) -> Option<usize> {
+        let (_, [first, second]) = self.history.newest(self.reach(timeline));
+        self.frozen_at.map(|_| first.len() + second.len())
+    }
+
+    /// Copies the frozen slice, with enough of its past for it to be lengthened later.
+    pub fn keep(&self, timeline: &Timeline, kept: &mut FrozenBytes) {
+        let (start, parts) = self.history.newest(LEAST_KEPT_BYTES.max(2 * self.reach(timeline)));
+        kept.start = start as u64;
+        kept.bytes.clear();
+        parts.into_iter().for_each(|part| kept.bytes.extend_from_slice(part));
+    }
+
+    pub fn freeze_on(&mut self, kept: &FrozenBytes) {
+        let end = self.history.replace(kept.start as i64, [&kept.bytes, &[]]);
+        (self.slice, self.last_arrived) = (None, None);
+        self.frozen_at = Some(self.framing.place(end).code);
     }
 
     /// While frozen: how many bytes before the end of the slice the byte at `place` comes from.

@@ -4,7 +4,7 @@ use super::errors::Flipper;
 use super::file::{FileLoop, loop_grain};
 use super::framing::{Framing, Place};
 use super::slices::Slicer;
-use super::{ErrorBends, FileBends, SliceBends, Swap, Target, Timeline};
+use super::{ErrorBends, FileBends, FrozenBytes, SliceBends, Swap, Target, Timeline};
 use crate::codec::Layout;
 
 /// The default changes nothing.
@@ -93,6 +93,25 @@ impl Wire {
         self.slicer.inherit(&other.slicer, &other.timeline);
         // An even number of blocks keeps the pairs of a byte swap as they were.
         self.position = other.position - other.position.rem_euclid(2 * self.framing.block);
+    }
+
+    /// While frozen: how many bytes of the past the loop needs.
+    pub fn frozen_length(&self) -> Option<usize> {
+        self.slicer.frozen_length(&self.timeline).filter(|_| self.bends.slices.freeze)
+    }
+
+    /// Copies the frozen slice out.
+    pub fn keep(&self, kept: &mut FrozenBytes) {
+        self.slicer.keep(&self.timeline, kept);
+        kept.next = self.position as u64;
+    }
+
+    /// Goes on with a slice that a wire of the same format has kept.
+    pub fn freeze_on(&mut self, kept: &FrozenBytes) {
+        self.slicer.freeze_on(kept);
+        // The decoder keeps its place in the block.
+        let (next, block) = (kept.next as i64, self.framing.block);
+        self.position = next - next % block + self.position % block;
     }
 
     /// Sets what `carry` does from now on.

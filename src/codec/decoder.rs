@@ -131,6 +131,19 @@ impl Decoder {
         self.state = self.initial;
     }
 
+    /// Each channel's step, in the codec's own measure; 0 for a codec that soon forgets it.
+    pub fn running_steps(&self) -> [i32; 2] {
+        self.state.channels.map(|channel| self.scheme.running_steps().map_or(0, |_| channel.step))
+    }
+
+    /// Takes any numbers.
+    pub fn set_running_steps(&mut self, steps: [i32; 2]) {
+        let Some(range) = self.scheme.running_steps() else { return };
+        for (channel, step) in self.state.channels.iter_mut().zip(steps) {
+            channel.step = step.clamp(*range.start(), *range.end());
+        }
+    }
+
     /// The first channel's place in `Tuning::steps`.
     pub fn step_index(&self) -> usize {
         let index = self.scheme.step_index(&self.state);

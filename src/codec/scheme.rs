@@ -3,6 +3,8 @@
 //! A scheme is a constant. All that changes lives in types common to every codec, so that a
 //! stream can restart as another codec without touching the heap.
 
+use std::ops::RangeInclusive;
+
 use super::correlation::Covariance;
 use super::format::StreamOption;
 use super::formats::curve::SortedCurve;
@@ -37,6 +39,12 @@ pub(super) trait Scheme: Sync {
     /// The first channel's place in the steps.
     fn step_index(&self, state: &State) -> usize {
         state.channels[0].position()
+    }
+
+    /// The values of `Channel::step`, if the codec never forgets it: without a header or a leak,
+    /// the same codes play at another level from another step.
+    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
+        None
     }
 }
 

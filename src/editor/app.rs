@@ -3,15 +3,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Id, Key, Modifiers, Rect, Sense, Ui};
+use egui::{Key, Modifiers, Rect, Ui};
 
 use super::edits::{Edits, Host};
 use super::history::Memory;
+use super::keys::{Keys, Shortcut};
 use super::layout::{Cut, columns};
 use super::live::Live;
 use super::panels::{Deck, Header, Stages, status_line, step_table, zoom_menu};
 use super::routes::{Route, routes};
-use super::sizing::{DEFAULT_SIZE, SMALLEST_SIZE, Sizing};
+use super::sizing::{DEFAULT_SIZE, Grip, SMALLEST_SIZE, fit_to_window};
 use super::theme;
 use super::widgets::Canvas;
 use crate::params::{Library, Shared};
@@ -26,7 +27,8 @@ pub struct Editor {
     shared: Arc<Shared>,
     edits: Edits,
     live: Live,
-    sizing: Sizing,
+    grip: Grip,
+    keys: Keys,
     header: Header,
     stages: Stages,
     deck: Deck,
@@ -44,7 +46,8 @@ impl Editor {
             edits: Edits::new(shared.clone(), host, memory),
             shared,
             live: Live::default(),
-            sizing: Sizing::default(),
+            grip: Grip::default(),
+            keys: Keys::default(),
             header: Header::new(library),
             stages: Stages::default(),
             deck: Deck::default(),
@@ -56,6 +59,17 @@ impl Editor {
         self.edits.close()
     }
 
+    /// The window is out of sight, and no frame will come that could end a gesture.
+    pub fn rest(&mut self) {
+        self.edits.finish_step();
+    }
+
+    /// Whether a key that goes down now is for the editor. Any other is the host's, and the editor
+    /// must not be given it. `None` is a key that egui has no name for.
+    pub fn takes_key(&mut self, key: Option<Key>, modifiers: Modifiers) -> bool {
+        self.keys.take(key, modifiers, &self.edits)
+    }
+
     pub fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         if !theme::is_installed(&context) {
@@ -64,12 +78,12 @@ impl Editor {
             return;
         }
         let now = context.input(|input| input.time);
-        self.sizing.follow(&context, &self.shared);
+        fit_to_window(&context, self.shared.view());
         self.edits.begin_frame(now);
         self.live.listen(&self.shared.monitor, now);
         self.follow_shortcuts(&context);
         self.show_panels(ui);
-        keep_keyboard(ui);
+        self.keys.follow(&context);
         self.edits.end_frame(context.input(|input| input.pointer.primary_down()));
 
         let is_modulating = routes(self.edits.settings()).iter().any(Route::is_connected);
@@ -95,11 +109,11 @@ impl Editor {
         let zoom = header.cut_right(74.0);
         header.cut_right(theme::GAP);
         self.header.show(&mut canvas, header);
-        zoom_menu(canvas.ui, zoom, &mut self.sizing, &self.shared);
+        zoom_menu(canvas.ui, zoom, &self.shared);
         self.stages.show(&mut canvas, area);
         step_table(&mut canvas, table);
         self.deck.show(&mut canvas, tabs);
-        self.sizing.grip(canvas.ui, status.cut_right(20.0));
+        self.grip.show(canvas.ui, status.cut_right(20.0), &self.shared);
         status_line(&mut canvas, status.shrink2(egui::vec2(0.0, 3.0)));
     }
 
@@ -107,26 +121,10 @@ impl Editor {
         if context.text_edit_focused() {
             return;
         }
-        let pressed = |modifiers, key| context.input_mut(|input| input.consume_key(modifiers, key));
-        if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
-            || pressed(Modifiers::COMMAND, Key::Y)
-        {
-            self.edits.redo();
-        } else if pressed(Modifiers::COMMAND, Key::Z) {
-            self.edits.undo();
+        match context.input_mut(Shortcut::consume) {
+            Some(Shortcut::Undo) => self.edits.undo(),
+            Some(Shortcut::Redo) => self.edits.redo(),
+            None => {}
         }
-    }
-}
-
-/// Keys go to the host as well unless some widget has the focus, and Undo must not reach both.
-fn keep_keyboard(ui: &Ui) {
-    let id = Id::unique("keyboard");
-    let nowhere = Rect::from_min_size(ui.ctx().content_rect().min, egui::Vec2::ZERO);
-    let keeper = ui.interact(nowhere, id, Sense::focusable_noninteractive());
-    keeper.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Group, true, "Deltabend"));
-    let is_free =
-        ui.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none());
-    if is_free && ui.input(|input| input.pointer.any_released()) {
-        keeper.request_focus();
     }
 }

@@ -1,26 +1,31 @@
 //! The one way by which the editor changes the sound: with gestures for the host, and undoably.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::history::{Change, Memory};
 use super::notices::Notices;
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Settings};
+use crate::engine::{Control, Drone, Settings};
 use crate::params::{FileWindow, Preset, Shared};
 
-/// How long a value that the host has not yet echoed is shown in place of the host's.
-const ECHO_SECONDS: f64 = 1.0;
 /// The pause that ends a gesture of the wheel or the keys.
 const REST_SECONDS: f64 = 0.4;
 
-/// The parameters, as plain values. Every `set` comes between a `begin` and an `end`, and may take
-/// a while to show in `value`.
-pub trait Host: Send {
+/// Shows the system's file dialog, in a folder if one is given, and waits for the user.
+pub type FileChooser = Box<dyn FnOnce(Option<&Path>) -> Option<PathBuf> + Send>;
+
+/// What the editor needs of its surroundings. Values are plain, and every `set` comes between a
+/// `begin` and an `end`.
+pub trait Host {
     fn value(&self, control: Control) -> f32;
     fn begin(&self, control: Control);
     fn set(&self, control: Control, value: f32);
     fn end(&self, control: Control);
+    /// Whether there is a song, which is saved, opened, played and stopped.
+    fn has_song(&self) -> bool;
+    fn file_chooser(&self) -> FileChooser;
 }
 
 /// When a gesture ends.
@@ -39,8 +44,6 @@ pub struct Edits {
     file: Option<FileWindow>,
     preset_name: String,
     now: f64,
-    /// Values on their way through the host, each with the time at which it was sent.
-    sent: BTreeMap<Control, (f32, f64)>,
     gestures: BTreeMap<Control, Until>,
     /// What would undo the step in progress.
     step: Vec<Change>,
@@ -58,7 +61,6 @@ impl Edits {
             file: None,
             preset_name: String::new(),
             now: 0.0,
-            sent: BTreeMap::new(),
             gestures: BTreeMap::new(),
             step: Vec::new(),
             is_drawing: false,
@@ -73,12 +75,9 @@ impl Edits {
 
     pub fn begin_frame(&mut self, now: f64) {
         self.now = now;
-        self.sent.retain(|&control, &mut (value, at)| {
-            self.host.value(control) != value && now - at < ECHO_SECONDS
-        });
-        for control in Control::ALL {
-            let sent = self.sent.get(&control).map(|&(value, _)| value);
-            self.settings.set(control, sent.unwrap_or_else(|| self.host.value(control)));
+        // A control that the user holds does not follow the host's late echoes of it.
+        for control in Control::ALL.into_iter().filter(|it| !self.gestures.contains_key(it)) {
+            self.settings.set(control, self.host.value(control));
         }
         self.settings.drawn = self.shared.drawn();
         self.file = self.shared.file();
@@ -111,6 +110,19 @@ impl Edits {
 
     pub fn preset_name(&self) -> &str {
         &self.preset_name
+    }
+
+    pub fn file_chooser(&self) -> FileChooser {
+        self.host.file_chooser()
+    }
+
+    /// A first file is made to wait for the song, or it would blare whenever the song is opened.
+    pub fn load_file(&mut self, file: FileWindow) {
+        if self.file.is_none() && self.host.has_song() {
+            let waiting = Settings { drone: Drone::Playing, ..self.settings };
+            self.set(Control::Drone, waiting.get(Control::Drone));
+        }
+        self.change(Change::File(Some(file)));
     }
 
     /// A whole gesture.
@@ -157,8 +169,10 @@ impl Edits {
     }
 
     pub fn load(&mut self, preset: &Preset) {
-        let file = preset.file.clone().or_else(|| self.file.clone());
-        for change in sound(&preset.settings, file, &preset.name) {
+        if let Some(file) = &preset.file {
+            self.load_file(file.clone());
+        }
+        for change in sound(&preset.settings, self.file.clone(), &preset.name) {
             self.change(change);
         }
     }
@@ -236,7 +250,6 @@ impl Edits {
                 }
                 self.settings.set(control, value);
                 self.host.set(control, self.value(control));
-                self.sent.insert(control, (self.value(control), self.now));
             }
             Change::Drawn(drawn) => {
                 self.settings.drawn = drawn;
@@ -266,7 +279,8 @@ impl Edits {
         }
     }
 
-    fn finish_step(&mut self) {
+    /// Ends every gesture in progress.
+    pub fn finish_step(&mut self) {
         self.end_gestures(|_| true);
         let mut step = std::mem::take(&mut self.step);
         step.retain(|old| *old != self.present(old));

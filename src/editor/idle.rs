@@ -88,6 +88,7 @@ fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'
         C::FileMode | C::FileAmount | C::FilePosition | C::FileLength if !has_file => {
             (true, "Load a file first.")
         }
+        C::Drone => (!plays_file && !s.freeze, "No file is playing, and nothing is frozen."),
         C::FileAmount | C::FilePosition | C::FileLength => (!plays_file, "File Mode is off."),
         _ => return None,
     };

@@ -58,6 +58,7 @@ pub struct Live {
     pub sample_rate: f32,
     pub channels: usize,
     pub has_fault: bool,
+    pub drones_wait: bool,
     pub trace: VecDeque<TracePoint>,
     pub moments: VecDeque<Moment>,
     pub spectrum: Spectrum,
@@ -87,6 +88,7 @@ impl Default for Live {
             sample_rate: 48000.0,
             channels: 2,
             has_fault: false,
+            drones_wait: false,
             trace: VecDeque::new(),
             moments: VecDeque::new(),
             spectrum: Spectrum::default(),
@@ -122,6 +124,7 @@ impl Live {
         self.sample_rate = monitor.sample_rate.load(Relaxed);
         self.channels = monitor.channels.load(Relaxed).clamp(1, 2) as usize;
         self.has_fault = monitor.fault.load(Relaxed);
+        self.drones_wait = monitor.drones_wait.load(Relaxed);
         let meters = self.input.iter_mut().chain(&mut self.output);
         for (meter, peak) in meters.zip(monitor.input_peak.iter().chain(&monitor.output_peak)) {
             let db = decibels(peak.swap(0.0, Relaxed)).max(FLOOR_DB);

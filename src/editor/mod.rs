@@ -1,18 +1,17 @@
 //! The instrument panel.
 //!
-//! `Window` is the only part that knows the plugin framework. It puts an `Editor` on the screen,
-//! and the editor reaches the parameters through a `Host`.
+//! It knows nothing of windows or plugin formats: an `Editor` draws into an egui `Ui`, and reaches
+//! the parameters through a `Host`.
 
 mod app;
 mod audition;
 mod dice;
 mod edits;
-#[cfg(target_os = "linux")]
-mod first_frame;
 mod fonts;
 mod history;
 mod idle;
 mod job;
+mod keys;
 mod layout;
 mod live;
 mod notices;
@@ -24,15 +23,15 @@ mod spectrum;
 mod theme;
 mod views;
 mod widgets;
-mod window;
 mod wording;
 
-pub use window::Window;
+pub use app::Editor;
+pub use edits::{FileChooser, Host};
+pub use history::Memory;
+pub use sizing::{size_and_zoom, window_bounds};
+pub use theme::BACKDROP;
 #[cfg(feature = "internals")]
 pub use {
-    app::Editor,
     dice::roll,
-    edits::Host,
-    history::Memory,
     sizing::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE},
 };

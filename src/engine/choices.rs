@@ -67,17 +67,27 @@ pub enum ModSource {
     Lfo2,
 }
 
+/// When a file or a frozen slice, which need no input, may sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Drone {
+    Always,
+    Playing,
+}
+
+/// A list may end in free slots for later words. Until then they mean the same as its first word.
 macro_rules! words {
-    ($($type:ty: $($word:literal => $value:expr),+;)*) => {$(
+    ($($type:ty: $($word:literal => $value:expr),+ $(, and $free:literal free)?;)*) => {$(
         impl Choice for $type {
-            const SLOTS: usize = [$($word),+].len();
+            const SLOTS: usize = [$($word),+].len() $(+ $free)?;
 
             fn slot(index: usize) -> Slot {
-                Slot::Word([$($word),+][index.min(Self::SLOTS - 1)])
+                let index = index.min(Self::SLOTS - 1);
+                [$($word),+].get(index).map_or(Slot::Free(index), |word| Slot::Word(word))
             }
 
             fn from_index(index: usize) -> Self {
-                [$($value),+][index.min(Self::SLOTS - 1)]
+                let values = [$($value),+];
+                *values.get(index.min(Self::SLOTS - 1)).unwrap_or(&values[0])
             }
 
             fn index(self) -> usize {
@@ -113,6 +123,7 @@ words! {
         "square" => Self::Square, "random" => Self::Random;
     ModSource: "off" => Self::Off, "env" => Self::Envelope, "lfo1" => Self::Lfo1,
         "lfo2" => Self::Lfo2;
+    Drone: "always" => Self::Always, "playing" => Self::Playing, and 2 free;
 }
 
 impl Choice for Codec {

@@ -5,7 +5,7 @@ use super::converter::{Frame, Moment, Upsampler};
 use super::plan::{Pipeline, Plan};
 use super::stream::Stream;
 use super::transport::SongTime;
-use super::{Monitor, Settings, Side, Stereo};
+use super::{FrozenCodebooks, FrozenStream, Monitor, Settings, Side, Stereo};
 use crate::bend::{Timeline, Wire};
 use crate::codec::{Effort, Lookahead, Search, Tuning};
 
@@ -81,6 +81,44 @@ impl CodecLoop {
             }
         }
         fits
+    }
+
+    /// Once every stream is frozen: how many bytes of the past the first one's loop needs.
+    pub fn frozen_length(&self) -> Option<usize> {
+        self.streams[self.plan.streams() - 1].wire.frozen_length()?;
+        self.first_wire().frozen_length()
+    }
+
+    pub fn keep(&self, kept: &mut [FrozenStream; 2]) {
+        kept[1].wire.bytes.clear();
+        for (stream, kept) in self.streams[..self.plan.streams()].iter().zip(kept) {
+            stream.keep(kept);
+        }
+    }
+
+    pub fn recall(&mut self, [first, second]: &[FrozenStream; 2]) {
+        let second = if second.wire.bytes.is_empty() { first } else { second };
+        for (stream, kept) in self.streams[..self.plan.streams()].iter_mut().zip([first, second]) {
+            stream.recall(kept);
+        }
+        (self.bends, self.resync_is_due) = (None, false);
+    }
+
+    /// A silent stream has learnt nothing, and so keeps its built-in codebook.
+    pub fn adapted_codebooks(&self) -> Option<FrozenCodebooks> {
+        let books = [0, self.plan.streams() - 1].map(|it| self.streams[it].adapted_codebook());
+        let streams = books.map(|book| book.unwrap_or(self.native[0].codebook));
+        (books != [None; 2]).then_some(FrozenCodebooks { codec: self.plan.encoder.codec, streams })
+    }
+
+    /// Another codec's are left alone.
+    pub fn recall_codebooks(&mut self, kept: &FrozenCodebooks) {
+        if kept.codec == self.plan.encoder.codec {
+            for (stream, &codebook) in self.streams.iter_mut().zip(&kept.streams) {
+                stream.recall_codebook(codebook);
+            }
+            self.bends = None;
+        }
     }
 
     /// Finds one block of coded silence, after the encoder has come to rest.

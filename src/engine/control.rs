@@ -12,6 +12,7 @@ pub enum Group {
     Output,
     Modulators,
     Routes,
+    Song,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,7 +14,7 @@ use super::plan::{Pipeline, Plan};
 use super::smoother::{Glide, Smoother, gain_of};
 use super::timing::Timing;
 use super::transport::SongTime;
-use super::{Control, Latency, Monitor, Settings, Stereo};
+use super::{Control, FrozenCodebooks, FrozenSlice, Latency, Monitor, Settings, Stereo};
 
 const GLIDING: [Control; 15] = [
     Control::Rate,
@@ -37,6 +37,9 @@ const GLIDING: [Control; 15] = [
 /// Input below this energy, -70 dBFS, is not worth freezing.
 const QUIET: f32 = 1e-7;
 
+/// The energies that are kept with even the shortest slice: those of the longest unsynced one.
+const LEAST_KEPT_TICKS: usize = 1500;
+
 /// What every lane is told at the start of a tick.
 pub struct Tick<'a> {
     pub settings: &'a Settings,
@@ -46,6 +49,8 @@ pub struct Tick<'a> {
     pub file: &'a [u8],
     /// Both lanes run.
     pub is_crowded: bool,
+    /// The frozen slice waits for the song to play.
+    pub slice_waits: bool,
 }
 
 pub struct Lane {
@@ -72,6 +77,9 @@ pub struct Lane {
     output: Glide,
     /// Since the input first sounded.
     sounding_seconds: f64,
+    slice_ticks: usize,
+    /// The slice that the lane is frozen on has been kept.
+    slice_is_kept: bool,
     driven: Box<[Frame]>,
     heard: Box<[Frame]>,
     sampled: Vec<Frame>,
@@ -103,6 +111,8 @@ impl Lane {
             drive: Glide::default(),
             output: Glide::default(),
             sounding_seconds: 0.0,
+            slice_ticks: 0,
+            slice_is_kept: false,
             driven: vec![[0.0; 2]; tick].into(),
             heard: vec![[0.0; 2]; tick].into(),
             sampled: Vec::with_capacity(most_frames),
@@ -129,7 +139,7 @@ impl Lane {
         self.past_gains.clear();
         self.gains = (gain_of(live.drive), gain_of(live.output));
         (self.drive, self.output) = (Glide::at_rest(self.gains.0), Glide::at_rest(self.gains.1));
-        self.sounding_seconds = 0.0;
+        (self.sounding_seconds, self.slice_is_kept) = (0.0, false);
     }
 
     /// Keeps the frozen slice, the recent bytes and the codebook of the lane that this replaces.
@@ -137,7 +147,42 @@ impl Lane {
         if self.codecs.inherit(&other.codecs) {
             self.levels.inherit(&other.levels);
             self.sounding_seconds = other.sounding_seconds;
+            self.slice_is_kept = other.slice_is_kept;
         }
+    }
+
+    /// Whether the lane is frozen on another slice than `kept`, or plays more of its past.
+    pub fn has_slice_to_keep(&self, kept: Option<&FrozenSlice>) -> bool {
+        let known = self.levels.ticks_before_freeze().zip(self.codecs.frozen_length());
+        let Some((ticks, bytes)) = known else { return false };
+        kept.filter(|_| self.slice_is_kept).is_none_or(|kept| {
+            bytes > kept.streams[0].wire.bytes.len()
+                || ticks.min(self.slice_ticks) > kept.energies.len()
+        })
+    }
+
+    pub fn keep(&mut self, kept: &mut FrozenSlice) {
+        kept.format = self.plan.encoder;
+        self.codecs.keep(&mut kept.streams);
+        self.levels.keep(LEAST_KEPT_TICKS.max(2 * self.slice_ticks), &mut kept.energies);
+        self.slice_is_kept = true;
+    }
+
+    /// Freezes on a slice of this lane's format.
+    pub fn recall(&mut self, kept: &FrozenSlice) {
+        self.codecs.recall(&kept.streams);
+        let speed = self.clock.now().speed;
+        let unsent = (self.pipeline.sampling.lag(speed) + self.pipeline.held) / speed;
+        self.levels.recall(&kept.energies, unsent as usize / self.timing.tick + 2);
+        (self.sounding_seconds, self.slice_is_kept) = (f64::INFINITY, true);
+    }
+
+    pub fn adapted_codebooks(&self) -> Option<FrozenCodebooks> {
+        self.codecs.adapted_codebooks()
+    }
+
+    pub fn recall_codebooks(&mut self, kept: &FrozenCodebooks) {
+        self.codecs.recall_codebooks(kept);
     }
 
     /// How long the sound takes through the lane at present, in host samples.
@@ -173,8 +218,10 @@ impl Lane {
         let codec_rate = clock.speed * sample_rate;
         // A slice that is caught must lie wholly after the first sound.
         let unsent = self.pipeline.sampling.lag(clock.speed) + self.pipeline.held;
-        let may_freeze =
-            self.sounding_seconds > slice_seconds(live, tick.song) + unsent / codec_rate;
+        let slice = slice_seconds(live, tick.song);
+        let may_freeze = self.sounding_seconds > slice + unsent / codec_rate && !tick.slice_waits;
+        self.slice_ticks = (slice / self.timing.tick_seconds()).ceil() as usize;
+        self.slice_is_kept &= live.freeze;
         if may_freeze && live.freeze {
             self.sounding_seconds = f64::INFINITY;
         }

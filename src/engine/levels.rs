@@ -22,7 +22,7 @@ pub struct TickLog<T> {
 }
 
 impl<T: Copy + Default> TickLog<T> {
-    const LENGTH: usize = 1 << 14;
+    pub const LENGTH: usize = 1 << 14;
 
     pub fn new() -> Self {
         TickLog { values: vec![T::default(); Self::LENGTH].into(), count: 0 }
@@ -88,6 +88,8 @@ pub struct Levels {
     heard: TickLog<f32>,
     sending: TickLog<Sending>,
     was_frozen: bool,
+    /// A recalled slice is on its way out; its first bytes cross the wire in this many ticks.
+    recalled: Option<usize>,
 }
 
 impl Levels {
@@ -97,6 +99,7 @@ impl Levels {
             heard: TickLog::new(),
             sending: TickLog::new(),
             was_frozen: false,
+            recalled: None,
         }
     }
 
@@ -104,23 +107,49 @@ impl Levels {
         self.driven.clear();
         self.heard.clear();
         self.sending.clear();
-        self.was_frozen = false;
+        (self.was_frozen, self.recalled) = (false, None);
     }
 
     pub fn inherit(&mut self, other: &Levels) {
         self.heard.copy_from(&other.heard);
     }
 
+    /// Once a frozen slice is being heard: how many ticks' energies are known from before it.
+    pub fn ticks_before_freeze(&self) -> Option<usize> {
+        self.was_frozen.then(|| self.heard.count.min(TickLog::<f32>::LENGTH))
+    }
+
+    /// Copies the newest `ticks` of those energies, oldest first.
+    pub fn keep(&self, ticks: usize, energies: &mut Vec<f32>) {
+        energies.clear();
+        let ages = (0..ticks.min(TickLog::<f32>::LENGTH)).rev();
+        energies.extend(ages.filter_map(|age| self.heard.ago(age)));
+    }
+
+    /// The slice's first bytes will cross the wire in `ticks`. Were the guard pinned before its
+    /// sound arrived, it would meet that sound with all its gain.
+    pub fn recall(&mut self, energies: &[f32], ticks: usize) {
+        self.heard.clear();
+        energies.iter().for_each(|&energy| self.heard.push(energy));
+        self.recalled = Some(ticks);
+    }
+
     /// Notes the energies of the tick that has ended.
     pub fn record(&mut self, driven: f32, heard: f32) {
         self.driven.push(driven);
-        if !self.was_frozen {
+        if !self.was_frozen && self.recalled.is_none() {
             self.heard.push(heard);
         }
     }
 
     /// For the tick that begins.
-    pub fn reference(&mut self, sending: Sending, ages: Ages) -> Reference {
+    pub fn reference(&mut self, mut sending: Sending, ages: Ages) -> Reference {
+        match &mut self.recalled {
+            Some(ticks @ 1..) => (*ticks, sending.frozen_age) = (*ticks - 1, None),
+            // Freeze has ended before the slice was heard, or the slice is being heard.
+            Some(0) if sending.frozen_age.is_none() || self.was_frozen => self.recalled = None,
+            _ => {}
+        }
         self.sending.push(sending);
         let sent = self.sending.ago_or_first(ages.wire);
         self.was_frozen = sent.frozen_age.is_some();

@@ -43,6 +43,8 @@ pub struct Monitor {
     pub sources: [AtomicF32; 3],
     /// Where the file is being read, as a share of its window.
     pub file_cursor: AtomicF32,
+    /// A file or a frozen slice would not sound, because the song is stopped.
+    pub drones_wait: AtomicBool,
     /// The plugin sets these three, whether or not anybody watches.
     pub sample_rate: AtomicF32,
     pub channels: AtomicU32,
@@ -85,6 +87,7 @@ impl Default for Monitor {
             live: Control::ALL.map(|control| AtomicF32::new(control.default_value())),
             sources: Default::default(),
             file_cursor: AtomicF32::new(0.0),
+            drones_wait: AtomicBool::new(false),
             sample_rate: AtomicF32::new(48000.0),
             channels: AtomicU32::new(2),
             fault: AtomicBool::new(false),

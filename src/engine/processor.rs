@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::buffers::{extract, interleave};
 use super::converter::Frame;
+use super::frozen::Keeper;
 use super::guard;
 use super::lane::{Lane, Tick};
 use super::levels::energy_of;
@@ -13,7 +14,7 @@ use super::plan::Plan;
 use super::smoother::Glide;
 use super::timing::{FADE_TICKS, Timing};
 use super::transport::SongClock;
-use super::{Control, Latency, ModSource, Monitor, Settings, Transport};
+use super::{Control, Drone, Frozen, Latency, ModSource, Monitor, Settings, Transport};
 
 /// What a buffer is processed with.
 #[derive(Clone, Copy)]
@@ -43,6 +44,9 @@ pub struct Engine {
     next_lane: Box<Lane>,
     changeover: Option<Changeover>,
     mixer: Mixer,
+    keeper: Keeper,
+    /// In this tick, a file and a frozen slice wait for the song to play.
+    drones_wait: bool,
     is_running: bool,
     /// How much of the present tick is done.
     offset: usize,
@@ -79,6 +83,8 @@ impl Engine {
             next_lane: Box::new(Lane::new(timing, &plan)),
             changeover: None,
             mixer: Mixer::new(timing),
+            keeper: Keeper::new(),
+            drones_wait: false,
             is_running: false,
             offset: 0,
             input_energy: 0.0,
@@ -88,10 +94,21 @@ impl Engine {
         }
     }
 
+    /// Forgets everything but what is frozen.
     pub fn reset(&mut self) {
+        self.keeper.recall_later();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
         (self.changeover, self.is_running, self.offset, self.input_energy) = (None, false, 0, 0.0);
+    }
+
+    /// What is frozen, and a number that changes whenever the engine changes that.
+    pub fn frozen(&self) -> (&Frozen, u64) {
+        self.keeper.kept()
+    }
+
+    pub fn set_frozen(&mut self, frozen: &Frozen) {
+        self.keeper.replace(frozen);
     }
 
     /// The delay of the dry signal in samples.
@@ -161,8 +178,16 @@ impl Engine {
         let needs_next_lane =
             self.is_running && self.changeover.is_none() && *self.lane.plan() != self.plan;
         let is_crowded = needs_next_lane || self.changeover.is_some();
-        let file = context.file;
-        let tick = Tick { settings, settings_are_new, offsets: &offsets, song, file, is_crowded };
+        self.drones_wait = settings.drone == Drone::Playing && context.transport.is_stopped();
+        let mut tick = Tick {
+            settings,
+            settings_are_new,
+            offsets: &offsets,
+            song,
+            file: self.sounding_file(context),
+            is_crowded,
+            slice_waits: false,
+        };
         if !self.is_running {
             self.lane.restart(&self.plan, &tick);
             self.mixer.restart(&tick);
@@ -174,6 +199,9 @@ impl Engine {
             let ticks_to_wait = self.next_lane.delay() as usize / self.timing.tick + SETTLING_TICKS;
             self.changeover = Some(Changeover { ticks_to_wait, share: Glide::at_rest(0.0) });
         }
+        let newest = if self.changeover.is_some() { &mut self.next_lane } else { &mut self.lane };
+        let newest = Some(&mut **newest).filter(|lane| lane.plan().choices == self.plan.choices);
+        tick.slice_waits = self.keeper.tend(settings, newest, self.drones_wait);
         let follows = |lane: &Lane| !is_crowded || lane.plan().choices == self.plan.choices;
         self.lane.begin_tick(&tick, follows(&self.lane));
         if let Some(changeover) = &mut self.changeover {
@@ -182,11 +210,16 @@ impl Engine {
             changeover.ticks_to_wait = changeover.ticks_to_wait.saturating_sub(1);
         }
         self.mixer.begin_tick(&tick);
+        // A drone that waits counts too: a sleeping plugin would not notice the song start.
         let is_endless = self.lanes().any(|lane| lane.is_endless(context.file));
         self.is_endless = is_endless;
         if let Some(monitor) = context.monitor {
-            self.publish(monitor, context.file, &offsets);
+            self.publish(monitor, tick.file, &offsets);
         }
+    }
+
+    fn sounding_file<'a>(&self, context: &Context<'a>) -> &'a [u8] {
+        if self.drones_wait { &[] } else { context.file }
     }
 
     fn modulated_plan(&self, offsets: &Offsets) -> Plan {
@@ -215,16 +248,16 @@ impl Engine {
 
     /// Leaves the output in `wet`.
     fn run(&mut self, count: usize, context: &Context) {
-        let offset = self.offset;
+        let (offset, file) = (self.offset, self.sounding_file(context));
         let frames = |latency| &self.mixer.input(latency)[offset..][..count];
         let inputs = |lane: &Lane| (frames(Latency::Live), frames(lane.plan().choices.latency));
         let wet = &mut self.wet[..count];
-        self.lane.process(inputs(&self.lane), offset, (context.file, context.monitor), wet);
+        self.lane.process(inputs(&self.lane), offset, (file, context.monitor), wet);
         if let Some(changeover) = &self.changeover {
             self.next_lane.process(
                 inputs(&self.next_lane),
                 offset,
-                (context.file, None),
+                (file, None),
                 &mut self.next_wet,
             );
             for ((frame, next), at) in wet.iter_mut().zip(&self.next_wet).zip(offset..) {
@@ -240,6 +273,7 @@ impl Engine {
 
     fn publish(&self, monitor: &Monitor, file: &[u8], offsets: &Offsets) {
         self.lane.publish(monitor, file);
+        monitor.drones_wait.store(self.drones_wait, Relaxed);
         let bits = offsets.bits(&self.settings).map_or(0.0, f32::from);
         monitor.live_value(Control::Bits).store(bits, Relaxed);
         monitor.live_value(Control::Mix).store(self.mixer.mix_percent(), Relaxed);

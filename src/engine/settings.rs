@@ -1,6 +1,7 @@
 //! Every control, declared once: id, type, default, name, range and help.
 //!
-//! Ids, ranges and defaults are what users' songs are made of. Add rows; never change one.
+//! Ids, ranges and defaults are what users' songs are made of. Add rows at the end; never
+//! change one.
 
 use super::choices::*;
 use super::control::{Choice, Field, Group, Kind, Range, Spec, Unit};
@@ -234,4 +235,6 @@ controls! {
     Mod4Dest mod4_dest: Destination = Destination::OFF, "Mod 4 Destination", Routes, [],
         DESTINATION;
     Mod4Depth mod4_depth: f32 = 0.0, "Mod 4 Depth", Routes, [BIPOLAR], DEPTH;
+    Drone drone: Drone = Drone::Always, "Drone", Song, [],
+        "Whether a file or a frozen slice sounds always, or only while the host's song is playing.";
 }

@@ -1,7 +1,7 @@
 //! One encoder, its wire and its decoder.
 
 use super::plan::Plan;
-use super::{CodebookMode, Monitor, WireByte};
+use super::{CodebookMode, FrozenStream, Monitor, WireByte};
 use crate::bend::{Wire, WireSetup};
 use crate::codec::{Bend, Codebook, CodebookFollower, Decoder, Encoder, Tuning};
 
@@ -29,6 +29,8 @@ struct Learner {
     codebook: Option<Codebook>,
     /// How many samples that are not silence it has had.
     heard: usize,
+    /// It has run as `adaptive`, so its codebook is one that the user has chosen to freeze.
+    has_adapted: bool,
 }
 
 /// A codebook that is frozen before it has learnt anything learns this much first.
@@ -62,13 +64,42 @@ impl Stream {
         self.is_matched = plan.is_matched();
         let codec = plan.encoder.codec;
         self.learner = (codebook != CodebookMode::Fixed && codec.spec().offers(Bend::Codebook))
-            .then(|| Learner { follower: CodebookFollower::new(codec), codebook: None, heard: 0 });
+            .then(|| Learner {
+                follower: CodebookFollower::new(codec),
+                codebook: None,
+                heard: 0,
+                has_adapted: false,
+            });
     }
 
     /// Keeps what a stream of the same codec has learnt.
     pub fn inherit_codebook(&mut self, other: &Stream) {
         if self.learner.is_some() && other.learner.is_some() {
             self.learner.clone_from(&other.learner);
+        }
+    }
+
+    pub fn keep(&self, kept: &mut FrozenStream) {
+        self.wire.keep(&mut kept.wire);
+        kept.running_steps = self.decoder.running_steps();
+        kept.codebook = self.learner.as_ref().and_then(|learner| learner.codebook);
+    }
+
+    /// A `retune` must follow, for the codebook.
+    pub fn recall(&mut self, kept: &FrozenStream) {
+        self.wire.freeze_on(&kept.wire);
+        self.decoder.set_running_steps(kept.running_steps);
+        kept.codebook.into_iter().for_each(|codebook| self.recall_codebook(codebook));
+    }
+
+    pub fn adapted_codebook(&self) -> Option<Codebook> {
+        self.learner.as_ref().filter(|learner| learner.has_adapted)?.codebook
+    }
+
+    /// A `retune` must follow.
+    pub fn recall_codebook(&mut self, codebook: Codebook) {
+        if let Some(learner) = &mut self.learner {
+            (learner.codebook, learner.heard) = (Some(codebook), FIRST_LESSON_SAMPLES);
         }
     }
 
@@ -130,6 +161,7 @@ impl Stream {
 
 impl Learner {
     fn listen(&mut self, samples: &[i16], mode: CodebookMode) {
+        self.has_adapted |= mode == CodebookMode::Adaptive;
         let mut wanted = 0;
         for &sample in samples {
             if mode == CodebookMode::Adaptive || self.heard < FIRST_LESSON_SAMPLES {

@@ -10,6 +10,16 @@ pub struct Transport {
     pub beats: Option<f64>,
 }
 
+impl Transport {
+    /// For a host that has no tempo.
+    pub const DEFAULT_BPM: f64 = 120.0;
+
+    /// A host that says nothing has no song to wait for.
+    pub(super) fn is_stopped(self) -> bool {
+        !self.playing && self != Transport::default()
+    }
+}
+
 /// A moment in the song.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct SongTime {
@@ -29,13 +39,12 @@ pub(super) struct SongClock {
 }
 
 impl SongClock {
-    const DEFAULT_BPM: f64 = 120.0;
     const TOLERANCE_SAMPLES: f64 = 2.0;
     /// A smaller correction is a tempo ramp or a host's jitter.
     const JUMP_SECONDS: f64 = 0.01;
 
     pub fn new(sample_rate: f64) -> SongClock {
-        let beats_per_second = Self::DEFAULT_BPM / 60.0;
+        let beats_per_second = Transport::DEFAULT_BPM / 60.0;
         let anchor = SongTime { seconds: 0.0, beats: 0.0, beats_per_second, jumped: true };
         SongClock { sample_rate, anchor, samples_since_anchor: 0 }
     }
@@ -43,7 +52,7 @@ impl SongClock {
     pub fn follow(&mut self, host: Transport) {
         let now = self.now();
         let bpm = host.bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm));
-        let beats_per_second = bpm.unwrap_or(Self::DEFAULT_BPM) / 60.0;
+        let beats_per_second = bpm.unwrap_or(Transport::DEFAULT_BPM) / 60.0;
         let usable = |position: Option<f64>| position.filter(|at| host.playing && at.abs() < 1e9);
         let (seconds, beats) = match (usable(host.seconds), usable(host.beats)) {
             (Some(seconds), beats) => (seconds, beats.unwrap_or(seconds * beats_per_second)),

@@ -45,9 +45,9 @@ impl PresetError {
 }
 
 impl Preset {
-    /// Bypass and latency belong to the track, not to the sound: presets leave them alone.
+    /// Bypass, latency and drone belong to the track, not to the sound: presets leave them alone.
     pub fn holds(control: Control) -> bool {
-        !matches!(control, Control::Bypass | Control::Latency)
+        !matches!(control, Control::Bypass | Control::Latency | Control::Drone)
     }
 
     pub fn read(path: &Path) -> Result<Preset, PresetError> {

@@ -6,7 +6,7 @@ use crate::engine::{Control, Group, Kind, Range, Slot, Unit};
 
 impl Group {
     /// In the order of the signal's flow.
-    pub const ALL: [Group; 10] = [
+    pub const ALL: [Group; 11] = [
         Self::Input,
         Self::Encoder,
         Self::Table,
@@ -17,6 +17,7 @@ impl Group {
         Self::Output,
         Self::Modulators,
         Self::Routes,
+        Self::Song,
     ];
 
     pub fn controls(self) -> impl Iterator<Item = Control> {
@@ -35,6 +36,7 @@ impl Group {
             Self::Output => "Output",
             Self::Modulators => "Modulators",
             Self::Routes => "Routes",
+            Self::Song => "Song",
         }
     }
 }

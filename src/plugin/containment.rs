@@ -36,7 +36,12 @@ impl ContainedEngine {
         self.faulted
     }
 
-    pub fn latency(&self, mode: Latency) -> usize {
+    /// For what does not run the engine, and so cannot panic.
+    pub fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    fn latency(&self, mode: Latency) -> usize {
         Engine::latency(self.sample_rate, mode)
     }
 

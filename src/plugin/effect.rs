@@ -6,27 +6,36 @@ use std::sync::atomic::Ordering::Relaxed;
 use nice_plug::prelude::*;
 
 use super::containment::ContainedEngine;
-use super::tail::Tail;
-use super::worker;
-use crate::editor::Window;
+use super::instance::Instance;
+use super::tail::Silence;
 use crate::engine::{self, Context};
-use crate::params::{Follower, Shared};
+use crate::params::Follower;
 
-#[derive(Default)]
 pub struct Deltabend {
-    pub(super) shared: Arc<Shared>,
+    pub(super) instance: Arc<Instance>,
     follower: Follower,
     /// There from `activate` on.
     engine: Option<ContainedEngine>,
-    reported_latency: usize,
-    tail: Tail,
-    worker: Option<AsyncExecutor<Self>>,
+    has_mono_input: bool,
+    silence: Silence,
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
+impl Default for Deltabend {
+    fn default() -> Self {
+        Deltabend {
+            instance: Instance::lent(),
+            follower: Follower::default(),
+            engine: None,
+            has_mono_input: false,
+            silence: Silence::default(),
+        }
+    }
+}
+
+const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
         ..AudioIOLayout::const_default()
     }
 }
@@ -37,50 +46,39 @@ impl Plugin for Deltabend {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    // A sidechain port would crash the framework on a mono VST3 track.
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    // A CLAP host stores a layout by its place here.
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, 2), layout(1, 1), layout(1, 2)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = Window;
+    type Editor = ();
     type SysExMessage = ();
-    type BackgroundTask = worker::Marker;
+    type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.shared.clone()
-    }
-
-    fn editor(&mut self, worker: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        self.worker = Some(worker);
-        Some(Window::new(self.shared.clone()))
+        self.instance.shared.clone()
     }
 
     fn activate(
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
+        _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let channels = layout.main_output_channels.map_or(2, NonZeroU32::get);
+        self.has_mono_input = layout.main_input_channels == NonZeroU32::new(1);
         self.engine = ContainedEngine::new(config.sample_rate.into(), channels as usize);
-        let Some(engine) = &self.engine else { return false };
-        let monitor = &self.shared.monitor;
-        monitor.sample_rate.store(config.sample_rate, Relaxed);
-        monitor.channels.store(channels, Relaxed);
-        monitor.fault.store(false, Relaxed);
-        self.follower.catch_up(&self.shared);
-        self.reported_latency = engine.latency(self.follower.settings().latency);
-        context.set_latency_samples(self.reported_latency as u32);
+        let Some(engine) = &mut self.engine else { return false };
+        let shared = &self.instance.shared;
+        self.follower.greet(shared, engine.engine());
+        self.instance.tail.forget();
+        self.instance.set_sample_rate(config.sample_rate.into());
+        shared.monitor.channels.store(channels, Relaxed);
+        shared.monitor.fault.store(false, Relaxed);
         true
     }
 
-    fn deactivate(&mut self) {
-        if let Some(worker) = &self.worker {
-            worker::drain(worker);
-        }
-    }
-
     fn reset(&mut self) {
-        self.tail = Tail::default();
+        self.silence = Silence::default();
         if let Some(engine) = &mut self.engine {
             engine.reset();
         }
@@ -93,26 +91,27 @@ impl Plugin for Deltabend {
         host: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
-        self.follower.catch_up(&self.shared);
-        let settings = self.follower.settings();
-        let latency = engine.latency(settings.latency);
-        if std::mem::replace(&mut self.reported_latency, latency) != latency {
-            host.set_latency_samples(latency as u32);
+        let shared = &self.instance.shared;
+        if let (true, [left, right]) = (self.has_mono_input, buffer.as_slice()) {
+            right.iter_mut().zip(left.iter()).for_each(|(right, left)| *right = *left);
         }
-
-        let watched = self.shared.editor_open.load(Relaxed);
+        self.follower.catch_up(shared, engine.engine());
+        let is_watched = self.instance.watchers.load(Relaxed) > 0;
         let context = Context {
-            settings,
+            settings: self.follower.settings(),
             transport: song_position(host.transport()),
             file: self.follower.file(),
-            monitor: watched.then_some(&self.shared.monitor),
+            monitor: is_watched.then_some(&shared.monitor),
         };
-        self.tail.hear(buffer.as_slice_immutable());
+        self.silence.hear(buffer.as_slice_immutable());
         engine.process(buffer.as_slice(), context);
-        self.shared.monitor.fault.store(engine.has_faulted(), Relaxed);
+        self.follower.report(shared, engine.engine());
+        shared.monitor.fault.store(engine.has_faulted(), Relaxed);
+        self.instance.tail.set(engine.tail());
 
-        // Asleep, the plugin would not hear the editor start a file or a freeze.
-        self.tail.status(engine.tail(), host.plugin_api() == PluginApi::Clap && !watched)
+        // `Normal` lets a CLAP host put the plugin to sleep, which would stop the editor's views.
+        let may_sleep = self.silence.outlasts(engine.tail()) && !is_watched;
+        if may_sleep { ProcessStatus::Normal } else { ProcessStatus::KeepAlive }
     }
 }
 

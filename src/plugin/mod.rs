@@ -1,19 +1,17 @@
-//! The CLAP and VST3 entry points.
+//! The layer between a host and the rest: see docs/architecture.md.
 //!
-//! The framework does the work of both formats. The entry points are ours, and not its macros',
-//! so that they can repair a song's state before the framework parses it, and mend the few
-//! places where it breaks a format's rules.
+//! The framework lists the parameters and ports, cuts buffers at automation points and writes the
+//! state. All that involves a window, a thread or a call to the host is done here.
 
 mod clap;
 mod containment;
 mod effect;
-mod remote_controls;
+mod instance;
 #[cfg(feature = "standalone")]
 mod standalone;
 mod tail;
-mod vst3_factory;
-mod vst3_relay;
-mod worker;
+mod vst3;
+mod window;
 
 #[cfg(feature = "internals")]
 pub use clap::clap_entry;

@@ -1,26 +1,50 @@
 //! Tells the host when it may stop running the plugin.
 
-use nice_plug::prelude::ProcessStatus;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-#[derive(Default)]
-pub(super) struct Tail {
-    silent_samples: usize,
+/// The tail in samples, for any thread to read.
+pub(super) struct ReportedTail(AtomicU32);
+
+impl ReportedTail {
+    /// In both formats.
+    pub const ENDLESS: u32 = u32::MAX;
+    /// CLAP takes any more to be endless.
+    const LONGEST: usize = i32::MAX as usize - 1;
+
+    pub fn get(&self) -> u32 {
+        self.0.load(Relaxed)
+    }
+
+    pub fn set(&self, samples: Option<usize>) {
+        self.0.store(samples.map_or(Self::ENDLESS, |it| it.min(Self::LONGEST) as u32), Relaxed);
+    }
+
+    /// Until the next buffer it is not known, and a host that asks so early may never ask again.
+    pub fn forget(&self) {
+        self.set(None);
+    }
 }
 
-impl Tail {
+impl Default for ReportedTail {
+    fn default() -> Self {
+        ReportedTail(AtomicU32::new(Self::ENDLESS))
+    }
+}
+
+/// How long the input has been silent.
+#[derive(Default)]
+pub(super) struct Silence {
+    samples: usize,
+}
+
+impl Silence {
     pub fn hear(&mut self, input: &[&mut [f32]]) {
         let silent = input.iter().all(|channel| channel.iter().all(|&sample| sample == 0.0));
         let length = input.first().map_or(0, |channel| channel.len());
-        self.silent_samples = if silent { self.silent_samples.saturating_add(length) } else { 0 };
+        self.samples = if silent { self.samples.saturating_add(length) } else { 0 };
     }
 
-    /// The framework keeps a CLAP plugin running for as long as it reports any tail, so the tail
-    /// is withdrawn once it has passed, if `may_sleep`.
-    pub fn status(&self, tail: Option<usize>, may_sleep: bool) -> ProcessStatus {
-        match tail {
-            None => ProcessStatus::KeepAlive,
-            Some(tail) if may_sleep && self.silent_samples > tail => ProcessStatus::Normal,
-            Some(tail) => ProcessStatus::Tail(tail.clamp(1, i32::MAX as usize - 1) as u32),
-        }
+    pub fn outlasts(&self, tail: Option<usize>) -> bool {
+        tail.is_some_and(|tail| self.samples > tail)
     }
 }

@@ -1,6 +1,7 @@
 //! Playing any file as the stream.
 
 use deltabend::internals::bend::FileMode;
+use deltabend::internals::engine::{Control, Drone};
 use egui::vec2;
 
 use crate::rig::Rig;
@@ -24,6 +25,40 @@ fn a_typed_path_loads_and_plays_and_can_be_undone() {
     rig.click("Undo");
     assert!(rig.shared.file().is_none());
     assert_eq!(rig.settings().file_mode, FileMode::Off);
+}
+
+#[test]
+fn only_a_first_file_is_made_to_wait_for_the_song() {
+    let mut rig = with_file();
+    assert_eq!(rig.settings().drone, Drone::Playing);
+    rig.click("Undo");
+    assert_eq!(rig.settings().drone, Drone::Always);
+    rig.click("Redo");
+    rig.click("Next preset");
+    assert_eq!(rig.settings().drone, Drone::Playing);
+    rig.automate(Control::Drone, 0.0);
+    rig.enter("File offset", "1 MiB");
+    rig.wait_until("read again", |rig| rig.shared.file().unwrap().offset > 0);
+    assert_eq!(rig.settings().drone, Drone::Always);
+}
+
+#[test]
+fn a_presets_file_waits_too_unless_there_is_no_song() {
+    for (is_standalone, drone) in [(false, Drone::Playing), (true, Drone::Always)] {
+        let mut rig = Rig::new("");
+        rig.track.lock().unwrap().is_standalone = is_standalone;
+        while rig.shared.file().is_none() {
+            rig.click("Previous preset");
+        }
+        assert_eq!(rig.settings().drone, drone);
+    }
+}
+
+#[test]
+fn the_status_line_says_why_a_file_is_silent() {
+    let mut rig = with_file();
+    rig.shared.monitor.drones_wait.store(true, std::sync::atomic::Ordering::Relaxed);
+    rig.wait_until("told", |rig| rig.shows("Message") && rig.value("Message").contains("Drone"));
 }
 
 #[test]

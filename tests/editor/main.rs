@@ -3,6 +3,7 @@
 mod controls;
 mod dice;
 mod files;
+mod keys;
 mod monkey;
 mod presets;
 mod rig;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use deltabend::internals::editor::{DEFAULT_SIZE, Editor, Host, Memory};
+use deltabend::internals::editor::{DEFAULT_SIZE, Editor, FileChooser, Host, Memory};
 use deltabend::internals::engine::{Context, Control, Engine, Settings, Transport};
 use deltabend::internals::params::{Library, Shared};
 use egui::{
@@ -29,6 +29,7 @@ pub struct Track {
     pub touched: BTreeSet<Control>,
     /// A host that has not yet run the plugin takes no value in.
     pub is_stalled: bool,
+    pub is_standalone: bool,
 }
 
 struct RecordingHost(Arc<Mutex<Track>>);
@@ -57,6 +58,15 @@ impl Host for RecordingHost {
         let mut track = self.0.lock().unwrap();
         assert!(track.touched.remove(&control), "{control:?} was ended without a beginning");
         track.calls.push(Call::End(control));
+    }
+
+    fn has_song(&self) -> bool {
+        !self.0.lock().unwrap().is_standalone
+    }
+
+    /// As on a system that has no dialog.
+    fn file_chooser(&self) -> FileChooser {
+        Box::new(|_| None)
     }
 }
 

@@ -4,7 +4,7 @@ use deltabend::internals::codec::Codec;
 use deltabend::internals::editor::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
 use deltabend::internals::engine::Control;
 use deltabend::internals::params::factory_presets;
-use egui::{Key, Rect, Shape, ViewportCommand, ViewportId, vec2};
+use egui::{Key, Rect, Shape, vec2};
 
 use crate::files::with_file;
 use crate::rig::{Rig, settings};
@@ -83,10 +83,6 @@ fn the_corner_resizes_within_bounds_and_the_size_is_remembered() {
     let mut rig = Rig::new("");
     rig.pull(rig.rect("Resize").center(), vec2(-400.0, 100.0));
     let wanted = vec2(SMALLEST_SIZE.x, DEFAULT_SIZE.y + 100.0);
-    let commands = &rig.harness.output().viewport_output[&ViewportId::ROOT].commands;
-    assert!(commands.contains(&ViewportCommand::InnerSize(wanted)), "{commands:?}");
-    rig.harness.set_size(wanted);
-    rig.settle();
     assert_eq!(rig.shared.view().size, Some(wanted.into()));
 }
 
@@ -95,6 +91,8 @@ fn the_zoom_is_remembered() {
     let mut rig = Rig::new("");
     rig.click("Zoom");
     rig.click("200 %");
+    rig.harness.set_size(DEFAULT_SIZE * 2.0 / rig.harness.ctx.zoom_factor());
+    rig.settle();
     assert_eq!(rig.harness.ctx.zoom_factor(), 2.0);
     assert_eq!((rig.shared.view().size, rig.shared.view().zoom), (Some(DEFAULT_SIZE.into()), 2.0));
 }

@@ -5,6 +5,7 @@ mod bends;
 mod chance;
 mod changes;
 mod converter;
+mod frozen;
 mod guard;
 mod modulation;
 mod repeatable;

@@ -9,7 +9,7 @@ fn assert_buffers_do_not_matter(rig: &mut Rig, seconds: f64, patterns: &[&[usize
     let left = plucks(RATE, seconds);
     let right: Vec<f32> = left.iter().rev().copied().collect();
     let mut play = |buffers: &[usize]| {
-        rig.engine.reset();
+        rig.forget();
         (rig.buffers, rig.position) = (buffers.to_vec(), Some(12_345));
         rig.play_both(&left, &right).concat()
     };

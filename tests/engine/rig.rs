@@ -1,7 +1,9 @@
 //! Plays the part of a host.
 
 use deltabend::internals::codec::Codec;
-use deltabend::internals::engine::{Context, Control, Engine, Monitor, Settings, Transport};
+use deltabend::internals::engine::{
+    Context, Control, Engine, Frozen, Monitor, Settings, Transport,
+};
 use deltabend::internals::params::Assignment;
 
 use crate::signal::Dice;
@@ -59,6 +61,7 @@ pub struct Rig {
     pub buffers: Vec<usize>,
     /// The song position in samples, or `None` for a host that tells nothing.
     pub position: Option<usize>,
+    pub is_playing: bool,
     pub bpm: f64,
     rate: f64,
 }
@@ -72,6 +75,7 @@ impl Rig {
             monitor: None,
             buffers: vec![512],
             position: Some(0),
+            is_playing: true,
             bpm: 120.0,
             rate,
         };
@@ -96,9 +100,15 @@ impl Rig {
         apply(&mut self.settings, patch);
     }
 
+    /// A reset alone would keep a frozen slice.
+    pub fn forget(&mut self) {
+        self.engine.reset();
+        self.engine.set_frozen(&Frozen::default());
+    }
+
     /// Starts afresh at the top of the song, with `patch` over the defaults.
     pub fn restart(&mut self, patch: &str) -> &mut Rig {
-        self.engine.reset();
+        self.forget();
         (self.settings, self.position) = (Settings::default(), Some(0));
         self.set(patch);
         self
@@ -112,7 +122,7 @@ impl Rig {
             let span = start..left.len().min(start + size);
             let seconds = self.position.map(|position| position as f64 / self.rate);
             let transport = seconds.map_or(Transport::default(), |seconds| Transport {
-                playing: true,
+                playing: self.is_playing,
                 bpm: Some(self.bpm),
                 seconds: Some(seconds),
                 beats: Some(seconds * self.bpm / 60.0),

@@ -49,6 +49,21 @@ fn automation_means_what_it_meant() {
     assert!(lines.is_empty(), "add these to tests/fixtures/parameters.txt:\n{}", lines.join("\n"));
 }
 
+/// Ardour counts only those that can be automated.
+#[test]
+fn hosts_that_store_by_place_find_each_parameter_and_port_where_it_was() {
+    let mut plugin = clap_plugin();
+    let line = |param: &test_host::clap::Param| {
+        let mut ids = Control::ALL.into_iter().map(|control| control.spec().id);
+        let id = ids.find(|id| param_number(id) == param.number).unwrap();
+        let is_automatable = param.flags.contains(ParamInfoFlags::IS_AUTOMATABLE);
+        format!("{id}{}\n", if is_automatable { "" } else { " (not automatable)" })
+    };
+    let order: String = plugin.params().unwrap().iter().map(line).collect();
+    assert_eq!(order, fixture("parameter-order.txt"), "new parameters go at the end of both");
+    assert_eq!(plugin.port_ids().unwrap().map(|ids| ids[0]), [0, 1]);
+}
+
 #[test]
 fn a_song_of_version_1_keeps_every_value() {
     let old: Value = serde_json::from_slice(&saved_song()).unwrap();

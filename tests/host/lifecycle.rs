@@ -18,6 +18,27 @@ fn changes_of_rate_channels_and_render_mode_leave_state_and_sound_alone() {
 }
 
 #[test]
+fn a_mono_input_sounds_on_both_sides_of_a_stereo_output() {
+    let both = vec![drums().swap_remove(0); 2];
+    let with_litter = [both[0].clone(), vec![0.5; both[0].len()]];
+    for format in Format::both() {
+        let mut track = format.track(BUSY);
+        let setup = Setup { has_mono_input: true, ..STEREO };
+        let widened = bounce_with(&mut track, setup, &with_litter, &[512]);
+        assert_same(&widened, &bounce(&mut track, &both), "from mono");
+    }
+}
+
+#[test]
+fn a_host_may_ask_for_the_parameter_after_the_last() {
+    let mut plugin = clap_plugin();
+    let count = plugin.params().unwrap().len();
+    assert!(!plugin.has_parameter(count as u32).unwrap());
+    let track = vst3::Module::load(&library()).unwrap().instantiate().unwrap();
+    assert!(track.has_parameter(count as i32 - 1) && !track.has_parameter(count as i32));
+}
+
+#[test]
 fn a_reset_gives_the_same_pass_again() {
     for format in Format::both() {
         let mut track = format.running(BUSY);
@@ -49,7 +70,7 @@ fn two_instances_do_not_hear_each_other() {
     }
 }
 
-/// A failure ends the process, in the framework's worker thread or as the last instance closes.
+/// A failure ends the process.
 #[test]
 fn vst3_instances_can_close_straight_after_automation() {
     use test_host::Track;

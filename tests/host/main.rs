@@ -4,14 +4,17 @@
 
 mod clicks;
 mod compatibility;
-#[cfg(target_os = "linux")]
-mod embedding;
+mod freeze;
 mod lifecycle;
+#[path = "../editor/rig.rs"]
+pub mod rig;
 pub mod signal;
 mod sound;
 mod state;
 mod stress;
 mod timing;
+#[cfg(any(windows, target_os = "linux"))]
+mod window;
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
@@ -22,7 +25,8 @@ use test_host::{Setup, Song, clap, vst3};
 type Track = Box<dyn test_host::Track>;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-const STEREO: Setup = Setup { sample_rate: RATE, channels: 2, offline: false };
+const STEREO: Setup =
+    Setup { sample_rate: RATE, channels: 2, has_mono_input: false, offline: false };
 
 /// Settings that use chance, the tempo and modulation.
 const BUSY: &str = "codec=ms rate=9000.5 errors=40 loss=20 slice_sync=1/32 seed=7 table_scale=-0.5 \
@@ -98,6 +102,10 @@ fn bounce(track: &mut Track, input: &[Vec<f32>]) -> Sound {
 /// The first half second of the drums.
 fn drums() -> Sound {
     signal::clip("drums").into_iter().map(|side| side[..22_050].to_vec()).collect()
+}
+
+fn silence(frames: usize) -> Sound {
+    vec![vec![0.0; frames]; 2]
 }
 
 /// At -12 dBFS, in stereo.

@@ -10,10 +10,6 @@ use crate::*;
 const WITH_TAILS: [&str; 5] =
     ["", "rate=500 codec=adx", "shuffle=100 slice=300", "predictor=100", BUSY];
 
-fn silence(frames: usize) -> Sound {
-    vec![vec![0.0; frames]; 2]
-}
-
 #[test]
 fn a_latency_change_reaches_the_host_and_no_other_change_makes_one() {
     for format in Format::both() {
@@ -116,4 +112,65 @@ fn an_endless_tail_keeps_a_clap_host_awake() {
 #[test]
 fn a_vst3_host_that_asks_before_the_first_buffer_is_told_to_keep_running() {
     assert_eq!(Format::Vst3.running("").tail().unwrap(), None);
+}
+
+#[test]
+fn a_first_activation_asks_for_no_restart() {
+    let mut track = Format::Clap.running("");
+    track.play(&silence(64), &[64]).unwrap();
+    track.settle();
+    assert!(!track.requests().restart.load(SeqCst));
+}
+
+#[test]
+fn a_latency_change_on_the_audio_thread_is_announced_on_the_main_one() {
+    for format in Format::both() {
+        let mut track = format.running("");
+        track.announced_latency();
+        track.automate(0, "latency=live").unwrap();
+        track.start_playing().unwrap();
+        assert!((0..200).any(|_| track.announced_latency()));
+    }
+}
+
+#[test]
+fn a_vst3_host_without_a_run_loop_hears_of_a_latency_set_in_its_generic_view() {
+    use test_host::Track;
+    let mut track = vst3::Module::load(&library()).unwrap().instantiate_without_run_loop().unwrap();
+    track.activate(STEREO).unwrap();
+    track.announced_latency();
+    track.set_in_generic_view("latency=live").unwrap();
+    assert!(track.announced_latency() && track.latency().unwrap() == 0);
+}
+
+#[test]
+fn a_loaded_file_wakes_a_sleeping_clap_plugin_and_announces_its_tail() {
+    let mut song = Format::Clap.reopened();
+    song.set("file_mode=replace").unwrap();
+    let mut track = Format::Clap.running("");
+    track.play(&silence(88_200), &[512]).unwrap();
+    assert!(track.tail().unwrap().is_some());
+    track.requests().new_tail.store(false, SeqCst);
+    track.load_state(&song.save_state().unwrap()).unwrap();
+    assert!(track.requests().wake.load(SeqCst));
+    track.play(&silence(512), &[512]).unwrap();
+    assert!(track.requests().new_tail.load(SeqCst) && track.tail().unwrap().is_none());
+}
+
+#[test]
+fn a_loop_may_jump_in_the_middle_of_a_clap_buffer() {
+    let jumps = [(700, 441_000), (1900, 10_000), (3000, 88_200)];
+    let play = |cuts: &[usize]| {
+        let mut plugin = clap_plugin();
+        plugin.set(BUSY).unwrap();
+        let (mut audio, mut sound) = (plugin.activate(RATE, 2).unwrap(), drums());
+        for part in cuts.windows(2).map(|pair| pair[0]..pair[1]) {
+            for (at, frame) in jumps.into_iter().filter(|(at, _)| part.contains(at)) {
+                audio.jump(at - part.start, Song { frame, ..Song::START });
+            }
+            audio.process(&mut sound, part).unwrap();
+        }
+        sound
+    };
+    assert_same(&play(&[0, 4000, 8000]), &play(&[0, 700, 1900, 3000, 8000]), "in one buffer");
 }

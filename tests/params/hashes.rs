@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use deltabend::internals::codec::{Codec, Effort};
-use deltabend::internals::engine::{Context, Engine, Settings, Transport};
+use deltabend::internals::engine::{Context, Engine, Frozen, Settings, Transport};
 use deltabend::internals::params::{Assignment, factory_presets};
 
 use crate::renders::{assert_none, presets_with_renders};
@@ -94,6 +94,7 @@ fn play(engine: &mut Engine, rate: f64, mut settings: Settings, patch: &str) -> 
     let (first, later) = patch.split_once('>').unwrap_or((patch, ""));
     let third = sound[0].len() / 3;
     engine.reset();
+    engine.set_frozen(&Frozen::default());
     for (patch, part) in [(first, 0..third), (later, third..sound[0].len())] {
         for assignment in patch.split_whitespace() {
             let Assignment { control, value } = assignment.parse().unwrap();

@@ -45,7 +45,7 @@ pub fn run(stay: bool) -> Result<()> {
     let frame = open_frame(&display, screen)?;
     // In the corner the pointer raises no tooltip.
     display.warp_pointer(x11rb::NONE, frame, 0, 0, 0, 0, 0, 0)?.check()?;
-    plugin.open_editor(frame)?;
+    plugin.open_editor(frame as usize, None)?;
 
     let bar = synth::bar(SAMPLE_RATE);
     let start = Instant::now();

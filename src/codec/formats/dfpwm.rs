@@ -1,5 +1,7 @@
 //! DFPWM 1a: an eight-bit charge that moves towards one rail or the other with adaptive strength.
 
+use std::ops::RangeInclusive;
+
 use std::hint::select_unpredictable;
 
 use crate::codec::framing::Shape;
@@ -88,5 +90,9 @@ impl Scheme for Dfpwm {
 
     fn step_index(&self, state: &State) -> usize {
         LADDER.index(state.channels[0].step)
+    }
+
+    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
+        Some(WEAKEST..=STRONGEST)
     }
 }

@@ -91,7 +91,7 @@ impl Variant {
         }
     }
 
-    const fn step_count(&self) -> usize {
+    pub const fn step_count(&self) -> usize {
         if self.twelve_bit { 49 } else { STEPS.len() }
     }
 

@@ -1,5 +1,7 @@
 //! The streams that carry the IMA step.
 
+use std::ops::RangeInclusive;
+
 use super::ima::{Form, Ima, LAST_INDEX, TabledIma, Transitions, Variant};
 use super::{read_s16le, write_s16le};
 use crate::codec::NibbleOrder::{self, High, Low};
@@ -217,5 +219,10 @@ impl Scheme for ImaStream {
 
     fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
         with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, work, piece));
+    }
+
+    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
+        let last = self.transitions.variant.step_count() as i32 - 1;
+        self.header.is_none().then_some(0..=last << Tuning::FRACTION_BITS)
     }
 }

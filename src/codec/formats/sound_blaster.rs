@@ -1,5 +1,7 @@
 //! Creative's ADPCM: four steps an octave apart, and a value that peaks at half of full scale.
 
+use std::ops::RangeInclusive;
+
 use super::with_sign;
 use crate::codec::framing::{Shape, Widths};
 use crate::codec::rules::{Range, Rules};
@@ -137,5 +139,9 @@ impl Scheme for SoundBlaster {
         piece.header.fill(SILENCE);
         let samples = &piece.samples[piece.header.len()..];
         step::encode(&self.step(rules), &mut state.channels, work, samples, piece.codes);
+    }
+
+    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
+        Some(0..=3 << FRACTION)
     }
 }

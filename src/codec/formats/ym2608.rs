@@ -1,5 +1,7 @@
 //! Yamaha's ADPCM-B ("Delta-T"): a running step that each code multiplies.
 
+use std::ops::RangeInclusive;
+
 use super::with_sign;
 use crate::codec::framing::Shape;
 use crate::codec::ladder::{self, Ladder};
@@ -100,5 +102,9 @@ impl Scheme for Ym2608 {
 
     fn step_index(&self, state: &State) -> usize {
         LADDER.index(state.channels[0].step << FRACTION)
+    }
+
+    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
+        Some(SMALLEST_STEP..=LARGEST_STEP)
     }
 }

@@ -7,6 +7,7 @@ use egui::{Align, Key, Rect, Response};
 
 use super::file_map::FileMap;
 use crate::bend::FileMode;
+use crate::editor::FileChooser;
 use crate::editor::history::Change;
 use crate::editor::job::Job;
 use crate::editor::layout::{Cut, rows};
@@ -18,6 +19,9 @@ use crate::params::{FileError, FileWindow, parse_byte_count};
 
 /// Nobody cancels a dialog this fast: it never opened.
 const NO_DIALOG: Duration = Duration::from_millis(400);
+
+/// The width of the column of controls.
+const SIDE: f32 = 172.0;
 
 enum Chosen {
     File(PathBuf),
@@ -53,7 +57,7 @@ impl FilePage {
             Some(Ok(window)) => {
                 let is_first = canvas.edits.file().is_none();
                 canvas.edits.notices.tell(format!("Loaded {}.", window.name));
-                canvas.edits.change(Change::File(Some(window)));
+                canvas.edits.load_file(window);
                 if is_first && canvas.edits.settings().file_mode == FileMode::Off {
                     let playing = Settings { file_mode: FileMode::Replace, ..Settings::default() };
                     canvas.edits.set(Control::FileMode, playing.get(Control::FileMode));
@@ -71,10 +75,12 @@ impl FilePage {
             let words = if window == whole { whole } else { format!("{window} of {whole}") };
             text(canvas.ui, summary, Align::Max, &words, theme::figure(), theme::FAINT);
         }
-        let line = rect.cut_top(theme::ROW);
+        let mut line = rect.cut_top(theme::ROW);
         rect.cut_top(6.0);
+        canvas.row(line.cut_right(SIDE), Control::Drone, Caption::Full);
+        line.cut_right(theme::GAP);
         self.path_line(canvas, line);
-        let side = rect.cut_right(172.0);
+        let side = rect.cut_right(SIDE);
         rect.cut_right(theme::GAP);
         self.map.show(canvas, rect);
         let [mode, amount, position, length, offset] =
@@ -113,7 +119,8 @@ impl FilePage {
             .disabled_because(self.dialog.is_running().then_some("The dialog is open."));
         if button.clicked(canvas.ui, browse) {
             let present = canvas.edits.file().and_then(|file| file.path.clone());
-            self.dialog.start(canvas.ui.ctx(), move || ask_for_file(present.as_deref()));
+            let choose = canvas.edits.file_chooser();
+            self.dialog.start(canvas.ui.ctx(), move || ask_for_file(choose, present.as_deref()));
         }
         let button = Button::icon(Icon::Cross, "Unload", "Takes the file out of the sound.")
             .disabled_because(canvas.edits.file().is_none().then_some("No file is loaded."));
@@ -155,13 +162,9 @@ fn is_entered(field: &Response) -> bool {
     field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
 }
 
-fn ask_for_file(present: Option<&Path>) -> Chosen {
-    let mut dialog = rfd::FileDialog::new().set_title("Choose any file to play");
-    if let Some(folder) = present.and_then(Path::parent) {
-        dialog = dialog.set_directory(folder);
-    }
+fn ask_for_file(choose: FileChooser, present: Option<&Path>) -> Chosen {
     let asked = Instant::now();
-    match dialog.pick_file() {
+    match choose(present.and_then(Path::parent)) {
         Some(path) => Chosen::File(path),
         None if asked.elapsed() < NO_DIALOG => Chosen::NoDialog,
         None => Chosen::Nothing,

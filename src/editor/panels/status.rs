@@ -2,20 +2,26 @@
 
 use egui::{Align, Rect, Role, Ui, vec2};
 
+use crate::editor::idle::why_idle;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Canvas, Icon, describe, text, text_width};
+use crate::engine::Control;
 
 const HINT: &str = "Drag or scroll to turn   ·   Shift for fine   ·   Double-click to reset   ·   Right-click to type";
 const FAULT: &str = "The engine stopped after an internal error, and the dry signal is passing.";
+const WAITING: &str = "Files and frozen slices wait for the song to play. To hear them now, set Drone to always, on the File page.";
 
 pub fn status_line(canvas: &mut Canvas, mut rect: Rect) {
     let ui = &*canvas.ui;
+    let is_waiting =
+        canvas.live.drones_wait && why_idle(Control::Drone, canvas.edits, canvas.live).is_none();
     let notice = canvas.edits.notices.present(ui.input(|input| input.time));
     let (words, is_alarm) = match notice {
         Some(notice) if notice.is_warning => (notice.words.clone(), true),
         _ if canvas.live.has_fault => (FAULT.into(), true),
         Some(notice) if !notice.words.is_empty() => (notice.words.clone(), false),
+        _ if is_waiting => (WAITING.into(), false),
         _ => {
             let place = rect.shrink2(vec2(theme::GAP, 0.0));
             text(ui, place, Align::Min, HINT, theme::caption(), theme::FAINT);

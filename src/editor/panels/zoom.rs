@@ -2,12 +2,12 @@
 
 use egui::{Popup, Rect, Ui, vec2};
 
-use crate::editor::sizing::{Sizing, ZOOMS};
+use crate::editor::sizing::{ZOOMS, set_zoom};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Icon, list_item};
 use crate::params::Shared;
 
-pub fn zoom_menu(ui: &Ui, rect: Rect, sizing: &mut Sizing, shared: &Shared) {
+pub fn zoom_menu(ui: &Ui, rect: Rect, shared: &Shared) {
     let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
     let present = ui.ctx().zoom_factor();
     let words = percent(present);
@@ -18,7 +18,8 @@ pub fn zoom_menu(ui: &Ui, rect: Rect, sizing: &mut Sizing, shared: &Shared) {
             let (_, place) = ui.allocate_space(vec2(60.0, theme::ROW - theme::TIGHT));
             let chosen = (zoom == present).then_some(theme::LABEL);
             if list_item(ui, place, response.id.with(index), &percent(zoom), "", chosen).clicked() {
-                sizing.set_zoom(ui.ctx(), shared, zoom);
+                set_zoom(shared, zoom);
+                ui.ctx().request_repaint();
                 ui.close();
             }
         }

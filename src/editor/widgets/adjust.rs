@@ -36,7 +36,7 @@ impl Canvas<'_> {
             node.set_max_numeric_value(control.spec().kind.value_at(1.0).into());
             node.add_action(Action::SetValue);
         });
-        if response.is_pointer_button_down_on() {
+        if response.is_pointer_button_down_on() || response.clicked() {
             response.request_focus();
         }
         self.follow_drag(response, control);

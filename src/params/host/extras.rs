@@ -2,21 +2,25 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
-use super::View;
+use super::{View, frozen};
 use crate::bend::DrawnTables;
+use crate::engine::Frozen;
 use crate::params::FileWindow;
 
-const FORMAT_VERSION: u32 = 1;
+/// Version 1 lacks `frozen` and `codebooks`, and so loads as a song with nothing frozen.
+const FORMAT_VERSION: u32 = 2;
 
 /// Saved as one JSON text for each field.
 #[derive(Clone, Default)]
 pub(super) struct Extras {
     pub drawn: DrawnTables,
     pub file: Option<FileWindow>,
+    pub frozen: Arc<Frozen>,
     pub preset_name: String,
     pub view: View,
 }
@@ -36,6 +40,8 @@ impl Extras {
             ("format", json!(FORMAT_VERSION)),
             ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
             ("file", json!(file)),
+            ("frozen", frozen::slice_to_json(&self.frozen.slice)),
+            ("codebooks", frozen::codebooks_to_json(self.frozen.codebooks)),
             ("preset", json!(self.preset_name)),
             ("view", json!(self.view)),
         ];
@@ -52,6 +58,10 @@ impl Extras {
         Extras {
             drawn,
             file: file_window(&field("file")),
+            frozen: Arc::new(Frozen {
+                slice: frozen::slice_from_json(field("frozen")).unwrap_or_default(),
+                codebooks: frozen::codebooks_from_json(field("codebooks")),
+            }),
             preset_name: field("preset").as_str().unwrap_or_default().into(),
             view: serde_json::from_value(field("view")).ok().filter(is_usable).unwrap_or_default(),
         }

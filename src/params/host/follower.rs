@@ -3,34 +3,62 @@
 use std::sync::Arc;
 
 use super::Shared;
-use crate::engine::{Control, Settings};
+use super::exchange::Material;
+use crate::engine::{Control, Engine, Frozen, Settings};
 
+/// Each `Shared` can have one. Only `greet` locks, allocates or frees.
 pub struct Follower {
     settings: Settings,
     /// The parameters as last seen, so that only those that moved are converted.
     seen: [f32; Control::COUNT],
-    file: Option<Arc<[u8]>>,
+    material: Option<Arc<Material>>,
+    /// Which loaded state that which the engine holds frozen stems from.
+    load: u64,
+    /// The engine's last change of it that the song knows of.
+    revision: u64,
 }
 
 impl Default for Follower {
     fn default() -> Self {
         let seen = Control::ALL.map(Control::default_value);
-        Follower { settings: Settings::default(), seen, file: None }
+        Follower { settings: Settings::default(), seen, material: None, load: 0, revision: 0 }
     }
 }
 
 impl Follower {
-    /// Neither locks, allocates nor frees. Each `Shared` can have one follower.
-    pub fn catch_up(&mut self, shared: &Shared) {
+    /// Gives a new engine what is frozen in the song. Not for the audio thread.
+    pub fn greet(&mut self, shared: &Shared, engine: &mut Engine) {
+        self.catch_up(shared, engine);
+        engine.set_frozen(&shared.frozen());
+        (_, self.revision) = engine.frozen();
+    }
+
+    pub fn catch_up(&mut self, shared: &Shared, engine: &mut Engine) {
+        // A state sets its parameters first. Taken in the other order, a slice could meet the last
+        // song's Freeze, which would release it.
+        if let Some(material) = shared.exchange.take_material() {
+            self.settings.drawn = material.drawn;
+            if std::mem::replace(&mut self.load, material.load) != material.load {
+                engine.set_frozen(&material.frozen);
+            }
+            self.material = Some(material);
+        }
         for (control, parameter) in Control::ALL.into_iter().zip(&shared.parameters) {
             let value = parameter.sounding_value();
             if std::mem::replace(&mut self.seen[control as usize], value) != value {
                 self.settings.set(control, value);
             }
         }
-        if let Some(material) = shared.newest_material.pop() {
-            self.settings.drawn = material.drawn;
-            self.file = material.file;
+    }
+
+    /// Hands the song what the engine has frozen or released.
+    pub fn report(&mut self, shared: &Shared, engine: &Engine) {
+        let (frozen, revision) = engine.frozen();
+        if revision != self.revision && shared.exchange.send_frozen(frozen, self.load) {
+            self.revision = revision;
+            if *frozen != Frozen::default() {
+                shared.outbox.note_song_change();
+            }
         }
     }
 
@@ -39,6 +67,6 @@ impl Follower {
     }
 
     pub fn file(&self) -> &[u8] {
-        self.file.as_deref().unwrap_or_default()
+        self.material.as_ref().and_then(|material| material.file.as_deref()).unwrap_or_default()
     }
 }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
 
+use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
@@ -61,6 +62,8 @@ impl Parameter {
             Kind::Choice { .. } => {
                 NEXT_CHOICE.set(control);
                 let param = EnumParam::new(name, SlotIndex(default as usize));
+                // Ardour stores automation by its place among the automatable parameters, so this
+                // may never change for a released one.
                 let automatable = control != Control::Latency;
                 Self::Choice(if automatable { param } else { param.non_automatable() })
             }
@@ -77,8 +80,15 @@ impl Parameter {
         any_kind!(self, param => param.unmodulated_plain_value().plain())
     }
 
-    pub fn set(&self, setter: &ParamSetter, value: f32) {
-        any_kind!(self, param => setter.set_parameter(param, Plain::from_plain(value)));
+    /// A plain value on the host's scale, from 0 to 1.
+    pub fn normalised(&self, value: f32) -> f32 {
+        any_kind!(self, param => param.preview_normalized(Plain::from_plain(value)))
+    }
+
+    pub fn set_normalised(&self, value: f32) {
+        // SAFETY: this only stores to atomics. The framework marks it unsafe so that a plugin
+        // does not forget to tell the host, which is what `Outbox` is for.
+        any_kind!(self, param => unsafe { param._internal_set_normalized_value(value) });
     }
 }
 

@@ -14,7 +14,7 @@ use serde_json::Value;
 use super::parameter::stored_value;
 use crate::engine::Control;
 
-/// Ten times a state with a full file window.
+/// Nearly four times a state with a full file window and the longest frozen slice.
 const MAX_BYTES: u64 = 16 << 20;
 
 /// Gives the framework's JSON, or `None` if nothing in `saved` is a state at all.

@@ -1,24 +1,25 @@
 //! One instance's parameters and everything else that a song remembers of it.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use crossbeam::queue::ArrayQueue;
 use nice_plug::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::exchange::{Exchange, Material};
 use super::extras::Extras;
+use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
+use super::{Gesture, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Group, Monitor};
+use crate::engine::{Control, Frozen, Latency, Monitor, Settings};
 use crate::params::FileWindow;
 
 /// The editor's window, as it was left.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct View {
-    /// Width and height in points; `None` until the editor has been opened.
+    /// Width and height in points; `None` until they have been changed.
     pub size: Option<[f32; 2]>,
     pub zoom: f32,
 }
@@ -29,33 +30,32 @@ impl Default for View {
     }
 }
 
-/// The part of the sound that is not a parameter, on its way to the audio thread.
-pub(super) struct Material {
-    pub drawn: DrawnTables,
-    pub file: Option<Arc<[u8]>>,
-}
-
 /// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
+///
+/// The setters are for the user's edits. They act at once, and leave word in the `outbox`.
 pub struct Shared {
     pub monitor: Monitor,
-    /// The engine fills the monitor only while this is set.
-    pub editor_open: AtomicBool,
+    pub outbox: Outbox,
     pub(super) parameters: [Parameter; Control::COUNT],
-    pub(super) newest_material: ArrayQueue<Material>,
-    extras: Mutex<Extras>,
-    /// Every window that the audio thread may hold, so that it never drops the last reference.
-    lent: Mutex<Vec<Arc<[u8]>>>,
+    pub(super) exchange: Exchange,
+    song: Mutex<Song>,
+}
+
+#[derive(Default)]
+struct Song {
+    extras: Extras,
+    /// Counts the states that have been loaded.
+    load: u64,
 }
 
 impl Default for Shared {
     fn default() -> Self {
         Shared {
             monitor: Monitor::default(),
-            editor_open: AtomicBool::new(false),
+            outbox: Outbox::default(),
             parameters: Control::ALL.map(Parameter::new),
-            newest_material: ArrayQueue::new(1),
-            extras: Mutex::default(),
-            lent: Mutex::default(),
+            exchange: Exchange::default(),
+            song: Mutex::default(),
         }
     }
 }
@@ -66,26 +66,48 @@ impl Shared {
         control.spec().kind.snap(self.parameter(control).value())
     }
 
-    #[cfg(feature = "internals")]
-    pub fn settings(&self) -> crate::engine::Settings {
-        let mut settings = crate::engine::Settings { drawn: self.drawn(), ..Default::default() };
-        for control in Control::ALL {
-            settings.set(control, self.value(control));
-        }
-        settings
+    pub fn latency(&self) -> Latency {
+        let mut settings = Settings::default();
+        settings.set(Control::Latency, self.value(Control::Latency));
+        settings.latency
     }
 
-    pub fn begin(&self, setter: &ParamSetter, control: Control) {
-        any_kind!(self.parameter(control), param => setter.begin_set_parameter(param));
+    /// How many steps a host's scale for the control has; `None` if it is continuous.
+    pub fn steps(&self, control: Control) -> Option<usize> {
+        any_kind!(self.parameter(control), param => param.step_count())
     }
 
-    /// Goes between `begin` and `end`. The value arrives when the host next runs the plugin.
-    pub fn set(&self, setter: &ParamSetter, control: Control, value: f32) {
-        self.parameter(control).set(setter, control.spec().kind.snap(value));
+    pub fn begin(&self, control: Control) {
+        self.outbox.post(control, Gesture::Begin);
     }
 
-    pub fn end(&self, setter: &ParamSetter, control: Control) {
-        any_kind!(self.parameter(control), param => setter.end_set_parameter(param));
+    /// Goes between `begin` and `end`.
+    pub fn set(&self, control: Control, value: f32) {
+        let value = self.parameter(control).normalised(control.spec().kind.snap(value));
+        self.take_from_host(control, value);
+        self.outbox.post(control, Gesture::Value(value));
+    }
+
+    pub fn end(&self, control: Control) {
+        self.outbox.post(control, Gesture::End);
+        // A host overlooks a parameter that it cannot automate, and any while its audio is off.
+        self.outbox.note_song_change();
+    }
+
+    /// Takes a value on the host's scale, from 0 to 1.
+    pub fn take_from_host(&self, control: Control, value: f32) {
+        self.parameter(control).set_normalised(value);
+    }
+
+    /// Empties the outbox of gestures. Neither locks nor allocates; for one thread at a time.
+    pub fn collect_gestures(&self, mut tell: impl FnMut(Control, Gesture)) {
+        self.outbox.collect(|control, gesture| {
+            // The host's echo of an earlier value may have come in between.
+            if let Gesture::Value(value) = gesture {
+                self.take_from_host(control, value);
+            }
+            tell(control, gesture);
+        });
     }
 
     pub fn add_to_page(&self, page: &mut impl RemoteControlsPage, control: Control) {
@@ -93,54 +115,71 @@ impl Shared {
     }
 
     pub fn drawn(&self) -> DrawnTables {
-        lock(&self.extras).drawn
+        lock(&self.song).extras.drawn
     }
 
     pub fn set_drawn(&self, drawn: DrawnTables) {
-        self.change_material(|extras| extras.drawn = drawn);
+        self.change_material(|song| song.extras.drawn = drawn);
+        self.outbox.note_song_change();
     }
 
     pub fn file(&self) -> Option<FileWindow> {
-        lock(&self.extras).file.clone()
+        lock(&self.song).extras.file.clone()
     }
 
     pub fn set_file(&self, file: Option<FileWindow>) {
-        self.change_material(|extras| extras.file = file);
+        self.change_material(|song| song.extras.file = file);
+        self.outbox.note_song_change();
     }
 
     pub fn preset_name(&self) -> String {
-        lock(&self.extras).preset_name.clone()
+        lock(&self.song).extras.preset_name.clone()
     }
 
     pub fn set_preset_name(&self, name: &str) {
-        lock(&self.extras).preset_name = name.into();
+        lock(&self.song).extras.preset_name = name.into();
+        self.outbox.note_song_change();
     }
 
     pub fn view(&self) -> View {
-        lock(&self.extras).view
+        lock(&self.song).extras.view
     }
 
     pub fn set_view(&self, view: View) {
-        lock(&self.extras).view = view;
+        if std::mem::replace(&mut lock(&self.song).extras.view, view) != view {
+            self.outbox.note_song_change();
+        }
+    }
+
+    /// The engine's latest, or else the one that the song was loaded with.
+    pub(super) fn frozen(&self) -> Arc<Frozen> {
+        let mut song = lock(&self.song);
+        if let Some(frozen) = self.exchange.take_frozen(song.load) {
+            song.extras.frozen = frozen.into();
+        }
+        song.extras.frozen.clone()
     }
 
     fn parameter(&self, control: Control) -> &Parameter {
         &self.parameters[control as usize]
     }
 
-    fn change_material(&self, change: impl FnOnce(&mut Extras)) {
-        let mut extras = lock(&self.extras);
-        change(&mut extras);
-        let file = extras.file.as_ref().map(|file| file.bytes.clone());
-        let mut lent = lock(&self.lent);
-        lent.retain(|bytes| Arc::strong_count(bytes) > 1);
-        if let Some(bytes) = &file
-            && !lent.iter().any(|other| Arc::ptr_eq(bytes, other))
-        {
-            lent.push(bytes.clone());
-        }
-        self.newest_material.force_push(Material { drawn: extras.drawn, file });
+    fn change_material(&self, change: impl FnOnce(&mut Song)) {
+        let mut song = lock(&self.song);
+        change(&mut song);
+        let Extras { drawn, file, frozen, .. } = &song.extras;
+        let (file, frozen) = (file.as_ref().map(|file| file.bytes.clone()), frozen.clone());
+        self.exchange.send_material(Material { drawn: *drawn, file, frozen, load: song.load });
     }
+}
+
+/// Some hosts store automation by a parameter's place. The first release's go by group, and every
+/// later one comes after them in the order of its row, whatever its group.
+fn in_hosts_order() -> [Control; Control::COUNT] {
+    const LAST_OF_FIRST_RELEASE: Control = Control::Mod4Depth;
+    let mut controls = Control::ALL;
+    controls[..=LAST_OF_FIRST_RELEASE as usize].sort_by_key(|control| control.spec().group as u8);
+    controls
 }
 
 // SAFETY: the pointers lead into `self.parameters`, which live as long as `self` and never move
@@ -151,21 +190,18 @@ unsafe impl Params for Shared {
             let pointer = any_kind!(self.parameter(control), param => param.as_ptr());
             (control.spec().id.into(), pointer, control.spec().group.name().into())
         };
-        Group::ALL.into_iter().flat_map(Group::controls).map(entry).collect()
+        in_hosts_order().map(entry).into()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let extras = lock(&self.extras).clone();
+        let frozen = self.frozen();
+        let extras = Extras { frozen, ..lock(&self.song).extras.clone() };
         extras.to_fields()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        let loaded = Extras::from_fields(fields);
-        self.change_material(|extras| *extras = loaded);
+        let extras = Extras::from_fields(fields);
+        self.outbox.withdraw_values();
+        self.change_material(|song| *song = Song { extras, load: song.load + 1 });
     }
-}
-
-/// The values are whole after any panic, and the host must not get a second one.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,9 +1,16 @@
 //! Small plugin hosts that need no sound card. They know Deltabend only from the outside.
+//!
+//! They are as strict as the specifications: a plugin that calls them on a wrong thread, or leaves
+//! a handler behind, fails the test as its instance is dropped.
 
 pub mod clap;
+mod messages;
+mod player;
+mod requests;
 mod track;
 pub mod vst3;
 
+pub use requests::{Edit, Requests, Resizing, Size};
 pub use track::{MAX_FRAMES, Setup, Song, Track};
 
 /// The number that both formats know a parameter by: the framework's hash of its id.

@@ -1,8 +1,12 @@
 //! What a host does with a plugin, whatever its format.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
+
+use crate::{Requests, Size};
 
 /// The longest buffer that the hosts promise to pass.
 pub const MAX_FRAMES: usize = 8192;
@@ -11,7 +15,15 @@ pub const MAX_FRAMES: usize = 8192;
 pub struct Setup {
     pub sample_rate: f64,
     pub channels: usize,
+    /// Only the first of the channels goes in.
+    pub has_mono_input: bool,
     pub offline: bool,
+}
+
+impl Setup {
+    pub(crate) fn inputs(self) -> usize {
+        if self.has_mono_input { 1 } else { self.channels }
+    }
 }
 
 /// The transport. Its position moves on with every buffer while it plays.
@@ -38,6 +50,8 @@ impl Song {
 
 /// One instance of the plugin on a host's track.
 pub trait Track {
+    fn requests(&self) -> &Requests;
+
     /// Deactivates the plugin first if need be, and starts the song from the top.
     fn activate(&mut self, setup: Setup) -> Result<()>;
     fn deactivate(&mut self) -> Result<()>;
@@ -60,23 +74,55 @@ pub trait Track {
         in_buffers(sound, sizes, |sound, part| self.process(sound, part))
     }
 
+    /// Leaves an active stereo plugin to an audio thread, which plays a tone and automation.
+    fn start_playing(&mut self) -> Result<()>;
+    fn stop_playing(&mut self) -> Result<()>;
+
     fn latency(&mut self) -> Result<usize>;
     /// In samples; `None` if it never ends.
     fn tail(&mut self) -> Result<Option<u32>>;
-    /// Whether the plugin has announced a new latency since this was last asked.
-    fn announced_latency(&mut self) -> bool;
+
+    /// Whether the plugin has announced a new latency since this was last asked. An active CLAP
+    /// plugin does so by asking for a restart.
+    fn announced_latency(&mut self) -> bool {
+        self.settle();
+        let requests = self.requests();
+        requests.restart.swap(false, SeqCst) | requests.new_latency.swap(false, SeqCst)
+    }
+
     /// Whether it has asked for its parameters to be read again since this was last asked.
-    fn announced_values(&mut self) -> bool;
+    fn announced_values(&mut self) -> bool {
+        self.requests().new_values.swap(false, SeqCst)
+    }
+
+    /// Whether it has marked the song as changed since this was last asked.
+    fn marked_song(&mut self) -> bool {
+        self.settle();
+        self.requests().song_has_changed.swap(false, SeqCst)
+    }
 
     /// The state's JSON, without the framing of the format.
     fn save_state(&mut self) -> Result<Vec<u8>>;
     fn load_state(&mut self, json: &[u8]) -> Result<()>;
 
-    /// Embeds the editor in an X11 window, which must outlive it, and gives the editor's size.
-    fn open_editor(&mut self, parent: u32) -> Result<(u32, u32)>;
+    /// Embeds the editor in a window of X11 or Windows, which must outlive it. From then on,
+    /// `Requests::window_size` says how large that window is to be.
+    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()>;
+    /// As when the user drags the frame of the host's window.
+    fn resize_editor(&mut self, size: Size) -> Result<()>;
     fn close_editor(&mut self) -> Result<()>;
     /// Does what the plugin has left for the main thread.
     fn idle(&mut self);
+
+    /// Idles for long enough that any timer of the plugin's has fallen due.
+    fn settle(&mut self) {
+        let end = Instant::now() + Duration::from_millis(150);
+        while Instant::now() < end {
+            std::thread::sleep(Duration::from_millis(10));
+            self.idle();
+        }
+        self.idle();
+    }
 }
 
 pub(crate) fn in_buffers<T>(

@@ -1,16 +1,20 @@
 //! The audio thread's half of an active plugin.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::Result;
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::spaces::CoreEventSpace;
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::utils::FixedPoint;
 
 use super::callbacks::Callbacks;
+use crate::requests::as_audio_thread;
 use crate::track::{MAX_FRAMES, Song, in_buffers};
+use crate::{Edit, Requests};
 
 /// A parameter's new value, on the host's scale.
 #[derive(Clone, Copy, Debug)]
@@ -29,8 +33,12 @@ pub struct Audio {
     /// `None` is a host that has no transport.
     pub song: Option<Song>,
     pub(super) processor: PluginAudioProcessor<Callbacks>,
+    requests: Arc<Requests>,
     sample_rate: f64,
     events: EventBuffer,
+    edits: EventBuffer,
+    /// Where the song jumps to in the next buffer, and at which of its frames.
+    jump: Option<(usize, Song)>,
     inputs: Vec<Vec<f32>>,
     ports: [AudioPorts; 2],
 }
@@ -38,13 +46,21 @@ pub struct Audio {
 impl Audio {
     const MAX_EVENTS: usize = 1024;
 
-    pub(super) fn new(processor: PluginAudioProcessor<Callbacks>, sample_rate: f64) -> Audio {
+    pub(super) fn new(
+        processor: PluginAudioProcessor<Callbacks>,
+        requests: Arc<Requests>,
+        sample_rate: f64,
+        inputs: usize,
+    ) -> Audio {
         Audio {
             song: Some(Song::START),
             processor,
+            requests,
             sample_rate,
+            edits: EventBuffer::with_capacity(Self::MAX_EVENTS),
+            jump: None,
             events: EventBuffer::with_capacity(Self::MAX_EVENTS),
-            inputs: vec![vec![0.0; MAX_FRAMES]; 2],
+            inputs: vec![vec![0.0; MAX_FRAMES]; inputs],
             ports: [AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1)],
         }
     }
@@ -52,6 +68,13 @@ impl Audio {
     /// For a frame of the next buffer. Changes must come in the order of their frames.
     pub fn automate(&mut self, frame: usize, change: Change) {
         self.events.push(&change.event(frame));
+    }
+
+    /// Moves the song at a frame of the next buffer, as the end of a loop does.
+    pub fn jump(&mut self, frame: usize, song: Song) {
+        let header = EventHeader::new_core(frame as u32, EventFlags::empty());
+        self.events.push(&TransportEvent { header, ..transport(song, self.sample_rate) });
+        self.jump = Some((frame, song));
     }
 
     /// Replaces one buffer's frames of the sound with the plugin's output. Allocates nothing.
@@ -67,17 +90,23 @@ impl Audio {
         let inputs = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
         let outputs = sound.iter_mut().map(|channel| &mut channel[part.clone()]);
         let channels = AudioPortBufferType::f32_output_only(outputs);
-        let status = self.processor.ensure_processing_started()?.process(
-            &inputs,
-            &mut output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]),
-            &self.events.as_input(),
-            &mut OutputEvents::void(),
-            None,
-            transport.as_ref(),
-        )?;
+        let status = as_audio_thread(|| -> Result<_> {
+            Ok(self.processor.ensure_processing_started()?.process(
+                &inputs,
+                &mut output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]),
+                &self.events.as_input(),
+                &mut self.edits.as_output(),
+                None,
+                transport.as_ref(),
+            )?)
+        })?;
+        note_edits(&self.edits, &self.requests);
         self.events.clear();
+        self.edits.clear();
+        let (frame, song) = self.jump.take().map_or((0, self.song), |(at, to)| (at, Some(to)));
+        self.song = song;
         if let Some(song) = &mut self.song {
-            song.advance(part.len());
+            song.advance(part.len() - frame);
         }
         Ok(status)
     }
@@ -99,6 +128,18 @@ impl Audio {
             Some(TailLength::Infinite) => None,
             None => Some(0),
         }
+    }
+}
+
+pub(super) fn note_edits(events: &EventBuffer, requests: &Requests) {
+    let number = |id: Option<ClapId>| id.map_or(u32::MAX, ClapId::get);
+    for event in events.iter().filter_map(|event| event.as_core_event()) {
+        requests.note_edit(match event {
+            CoreEventSpace::ParamGestureBegin(it) => Edit::Begin(number(it.param_id())),
+            CoreEventSpace::ParamValue(it) => Edit::Value(number(it.param_id()), it.value()),
+            CoreEventSpace::ParamGestureEnd(it) => Edit::End(number(it.param_id())),
+            _ => continue,
+        });
     }
 }
 

@@ -1,31 +1,29 @@
-//! What the plugin can ask of the host.
+//! What the plugin can ask of the host, and on which thread.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::*;
+use clack_extensions::state::{HostState, HostStateImpl};
+use clack_extensions::tail::{HostTail, HostTailImpl};
+use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 
-/// Each flag is set when the plugin asks; whoever looks may clear it.
-#[derive(Default)]
-pub struct Requests {
-    pub restart: AtomicBool,
-    pub callback: AtomicBool,
-    pub new_latency: AtomicBool,
-    pub new_values: AtomicBool,
-}
+use crate::Requests;
+use crate::requests::is_audio_thread;
 
 pub(super) struct Callbacks(pub Arc<Requests>);
 
 impl HostHandlers for Callbacks {
     type Shared<'a> = Callbacks;
     type MainThread<'a> = Callbacks;
-    type AudioProcessor<'a> = ();
+    type AudioProcessor<'a> = Callbacks;
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Callbacks) {
         extensions.register::<HostGui>().register::<HostLatency>().register::<HostParams>();
+        extensions.register::<HostState>().register::<HostTail>().register::<HostThreadCheck>();
     }
 }
 
@@ -34,7 +32,9 @@ impl SharedHandler<'_> for Callbacks {
         self.0.restart.store(true, SeqCst);
     }
 
-    fn request_process(&self) {}
+    fn request_process(&self) {
+        self.0.wake.store(true, SeqCst);
+    }
 
     fn request_callback(&self) {
         self.0.callback.store(true, SeqCst);
@@ -43,18 +43,48 @@ impl SharedHandler<'_> for Callbacks {
 
 impl MainThreadHandler<'_> for Callbacks {}
 
+impl AudioProcessorHandler<'_> for Callbacks {}
+
+impl HostThreadCheckImpl for Callbacks {
+    fn is_main_thread(&self) -> bool {
+        self.0.is_main_thread()
+    }
+
+    fn is_audio_thread(&self) -> bool {
+        is_audio_thread()
+    }
+}
+
 impl HostLatencyImpl for Callbacks {
     fn changed(&self) {
+        self.0.require_main_thread("latency.changed");
         self.0.new_latency.store(true, SeqCst);
     }
 }
 
+impl HostTailImpl for Callbacks {
+    fn changed(&mut self) {
+        self.0.require(is_audio_thread(), "tail.changed belongs on the audio thread");
+        self.0.new_tail.store(true, SeqCst);
+    }
+}
+
+impl HostStateImpl for Callbacks {
+    fn mark_dirty(&self) {
+        self.0.mark_song("state.mark_dirty");
+    }
+}
+
 impl HostParamsImplShared for Callbacks {
-    fn request_flush(&self) {}
+    fn request_flush(&self) {
+        self.0.require(!is_audio_thread(), "params.request_flush is not for the audio thread");
+        self.0.flush.store(true, SeqCst);
+    }
 }
 
 impl HostParamsImplMainThread for Callbacks {
     fn rescan(&self, flags: ParamRescanFlags) {
+        self.0.require_main_thread("params.rescan");
         self.0.new_values.fetch_or(flags.contains(ParamRescanFlags::VALUES), SeqCst);
     }
 
@@ -64,8 +94,9 @@ impl HostParamsImplMainThread for Callbacks {
 impl HostGuiImpl for Callbacks {
     fn resize_hints_changed(&self) {}
 
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
-        Ok(())
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        let agrees = self.0.resize((size.width, size.height));
+        agrees.then_some(()).ok_or(HostError::Message("the window stays as it is"))
     }
 
     fn request_show(&self) -> Result<(), HostError> {

@@ -6,7 +6,6 @@ mod plugin;
 mod track;
 
 pub use audio::{Audio, Change};
-pub use callbacks::Requests;
 pub use clack_extensions::params::ParamInfoFlags;
 pub use clack_host::prelude::{PluginEntry, ProcessStatus};
 pub use plugin::{Page, Param, Plugin};

@@ -7,8 +7,9 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
@@ -17,9 +18,11 @@ use clack_extensions::state::PluginState;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
-use super::callbacks::{Callbacks, Requests};
+use super::audio::note_edits;
+use super::callbacks::Callbacks;
 use super::{Audio, Change};
-use crate::{MAX_FRAMES, param_number};
+use crate::requests::Referee;
+use crate::{MAX_FRAMES, Requests, Size, messages, param_number};
 
 /// What a host's generic view shows of a parameter. Its scale runs from 0 to `max`.
 #[derive(Clone, Debug)]
@@ -43,6 +46,7 @@ pub struct Plugin {
     pub id: String,
     pub requests: Arc<Requests>,
     instance: PluginInstance<Callbacks>,
+    _referee: Referee,
 }
 
 impl Plugin {
@@ -65,21 +69,30 @@ impl Plugin {
             id,
             &HostInfo::new("Deltabend test host", "", "", "1")?,
         )?;
-        Ok(Plugin { id: id.to_string_lossy().into(), requests, instance })
+        let _referee = Referee(requests.clone());
+        Ok(Plugin { id: id.to_string_lossy().into(), requests, instance, _referee })
     }
 
     pub fn activate(&mut self, sample_rate: f64, channels: usize) -> Result<Audio> {
+        self.activate_with(sample_rate, [channels; 2])
+    }
+
+    /// With so many channels in and out.
+    pub fn activate_with(&mut self, sample_rate: f64, channels: [usize; 2]) -> Result<Audio> {
         let (layouts, plugin) = self.extension::<PluginAudioPortsConfig>()?;
         let layout = (0..layouts.count(&plugin)).find_map(|index| {
             let mut buffer = AudioPortsConfigBuffer::default();
             let layout = layouts.get(&plugin, index, &mut buffer)?;
-            (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
+            let ports = [layout.main_input?, layout.main_output?];
+            (ports.map(|port| port.channel_count as usize) == channels).then_some(layout.id)
         });
         layouts.select(&plugin, layout.context("no layout with that many channels")?)?;
         let max_frames_count = MAX_FRAMES as u32;
         let config =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count };
-        Ok(Audio::new(self.instance.activate(|_, _| (), config)?.into(), sample_rate))
+        let requests = self.requests.clone();
+        let processor = self.instance.activate(|_, _| Callbacks(requests.clone()), config)?;
+        Ok(Audio::new(processor.into(), requests, sample_rate, channels[0]))
     }
 
     pub fn deactivate(&mut self, audio: Audio) {
@@ -91,6 +104,28 @@ impl Plugin {
         if self.requests.callback.swap(false, SeqCst) {
             self.instance.call_on_main_thread_callback();
         }
+        // An active plugin has its say in the next buffer, if one ever comes.
+        if !self.instance.is_active() && self.requests.flush.swap(false, SeqCst) {
+            self.set("").expect("the plugin has parameters");
+        }
+        messages::dispatch();
+    }
+
+    /// The ids of the input ports and of the output ports.
+    pub fn port_ids(&mut self) -> Result<[Vec<u32>; 2]> {
+        let (ports, plugin) = self.extension::<PluginAudioPorts>()?;
+        Ok([true, false].map(|is_input| {
+            let id = |index| {
+                Some(ports.get(&plugin, index, is_input, &mut AudioPortInfoBuffer::new())?.id.get())
+            };
+            (0..ports.count(&plugin, is_input)).filter_map(id).collect()
+        }))
+    }
+
+    /// Whether the plugin has anything to say of the parameter at this index.
+    pub fn has_parameter(&mut self, index: u32) -> Result<bool> {
+        let (params, plugin) = self.extension::<PluginParams>()?;
+        Ok(params.get_info(&plugin, index, &mut ParamInfoBuffer::default()).is_some())
     }
 
     pub fn render_offline(&mut self, offline: bool) -> Result<()> {
@@ -148,7 +183,9 @@ impl Plugin {
         }
         let (params, _) = self.extension::<PluginParams>()?;
         let mut plugin = self.instance.inactive_plugin_handle().context("the plugin is active")?;
-        params.flush(&mut plugin, &events.as_input(), &mut OutputEvents::void());
+        let mut edits = EventBuffer::new();
+        params.flush(&mut plugin, &events.as_input(), &mut edits.as_output());
+        note_edits(&edits, &self.requests);
         Ok(())
     }
 
@@ -180,17 +217,28 @@ impl Plugin {
         Ok(state.load(&plugin, &mut bytes)?)
     }
 
-    /// Embeds the editor in an X11 window, which must outlive it, and gives the editor's size.
-    pub fn open_editor(&mut self, parent: u32) -> Result<(u32, u32)> {
+    /// As `Track::open_editor`.
+    pub fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+        let requests = self.requests.clone();
         let (gui, plugin) = self.extension::<PluginGui>()?;
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let api_type = if cfg!(windows) { GuiApiType::WIN32 } else { GuiApiType::X11 };
+        gui.create(&plugin, GuiConfiguration { api_type, is_floating: false })?;
+        scale.map(|scale| gui.set_scale(&plugin, scale));
         let size = gui.get_size(&plugin).context("the editor has no size")?;
-        // SAFETY: an X11 window is only a number to ask the server about.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into()))? };
+        *requests.window_size.lock().unwrap() = (size.width, size.height);
+        // SAFETY: the caller keeps the window.
+        unsafe { gui.set_parent(&plugin, Window::from_generic_ptr(api_type, parent as *mut _))? };
         // Real hosts build their own window meanwhile, and the editor's first frame falls due.
         std::thread::sleep(Duration::from_millis(100));
-        gui.show(&plugin)?;
-        Ok((size.width, size.height))
+        Ok(gui.show(&plugin)?)
+    }
+
+    pub fn resize_editor(&mut self, (width, height): Size) -> Result<()> {
+        let requests = self.requests.clone();
+        let (gui, plugin) = self.extension::<PluginGui>()?;
+        let size = gui.adjust_size(&plugin, GuiSize { width, height }).context("no such size")?;
+        *requests.window_size.lock().unwrap() = (size.width, size.height);
+        Ok(gui.set_size(&plugin, size)?)
     }
 
     pub fn close_editor(&mut self) -> Result<()> {

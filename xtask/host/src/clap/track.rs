@@ -1,12 +1,12 @@
-//! Both halves of a plugin, driven from one thread.
+//! Both halves of a plugin.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::SeqCst;
 
 use anyhow::{Context, Result};
 
-use super::{Audio, Plugin};
-use crate::{Setup, Song, Track};
+use super::{Audio, Change, Plugin};
+use crate::player::Player;
+use crate::{Requests, Setup, Size, Song, Track};
 
 /// The CLAP state is its JSON with the length before it.
 pub fn framed(json: &[u8]) -> Vec<u8> {
@@ -14,13 +14,15 @@ pub fn framed(json: &[u8]) -> Vec<u8> {
 }
 
 pub struct ClapTrack {
+    /// One or the other is there while the plugin is active.
     audio: Option<Audio>,
+    player: Option<Player<Audio>>,
     plugin: Plugin,
 }
 
 impl ClapTrack {
     pub fn new(plugin: Plugin) -> ClapTrack {
-        ClapTrack { audio: None, plugin }
+        ClapTrack { audio: None, player: None, plugin }
     }
 
     fn audio(&mut self) -> Result<&mut Audio> {
@@ -28,15 +30,44 @@ impl ClapTrack {
     }
 }
 
+/// Leaves an open editor as it is, as a careless host would.
+impl Drop for ClapTrack {
+    fn drop(&mut self) {
+        let _ = self.deactivate();
+    }
+}
+
 impl Track for ClapTrack {
+    fn requests(&self) -> &Requests {
+        &self.plugin.requests
+    }
+
+    fn start_playing(&mut self) -> Result<()> {
+        let audio = self.audio.take().context("the plugin is not active")?;
+        self.player = Some(Player::start(audio, |audio, sound, (param, value)| {
+            audio.automate(0, Change { param, value });
+            audio.process(sound, 0..sound[0].len()).map(drop)
+        }));
+        Ok(())
+    }
+
+    fn stop_playing(&mut self) -> Result<()> {
+        if let Some(player) = self.player.take() {
+            self.audio = Some(player.stop()?);
+        }
+        Ok(())
+    }
+
     fn activate(&mut self, setup: Setup) -> Result<()> {
         self.deactivate()?;
         self.plugin.render_offline(setup.offline)?;
-        self.audio = Some(self.plugin.activate(setup.sample_rate, setup.channels)?);
+        let layout = [setup.inputs(), setup.channels];
+        self.audio = Some(self.plugin.activate_with(setup.sample_rate, layout)?);
         Ok(())
     }
 
     fn deactivate(&mut self) -> Result<()> {
+        self.stop_playing()?;
         if let Some(audio) = self.audio.take() {
             self.plugin.deactivate(audio);
         }
@@ -76,16 +107,6 @@ impl Track for ClapTrack {
         self.audio().map(Audio::tail)
     }
 
-    /// An active plugin asks for a restart, and announces the latency as it is activated again.
-    fn announced_latency(&mut self) -> bool {
-        let requests = &self.plugin.requests;
-        requests.restart.swap(false, SeqCst) | requests.new_latency.swap(false, SeqCst)
-    }
-
-    fn announced_values(&mut self) -> bool {
-        self.plugin.requests.new_values.swap(false, SeqCst)
-    }
-
     fn save_state(&mut self) -> Result<Vec<u8>> {
         Ok(self.plugin.save_state()?.split_off(size_of::<u64>()))
     }
@@ -94,8 +115,12 @@ impl Track for ClapTrack {
         self.plugin.load_state(&framed(json))
     }
 
-    fn open_editor(&mut self, parent: u32) -> Result<(u32, u32)> {
-        self.plugin.open_editor(parent)
+    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+        self.plugin.open_editor(parent, scale)
+    }
+
+    fn resize_editor(&mut self, size: Size) -> Result<()> {
+        self.plugin.resize_editor(size)
     }
 
     fn close_editor(&mut self) -> Result<()> {

@@ -2,9 +2,11 @@
 //!
 //! Every `unsafe` here passes pointers that outlive the call, to a library of our own making.
 
+mod audio;
 mod changes;
 mod module;
 mod objects;
+mod run_loop;
 mod track;
 
 pub use module::Module;

@@ -15,10 +15,11 @@ use super::{Vst3Track, check};
 pub struct Module {
     pub class_id: [u8; 16],
     factory: ComPtr<IPluginFactory>,
+    library: ManuallyDrop<Library>,
 }
 
 impl Module {
-    /// Takes the library inside a bundle, which stays loaded for good.
+    /// Takes the library inside a bundle, which stays loaded unless `unload` is called.
     pub fn load(library: &Path) -> Result<Module> {
         unsafe {
             let library = ManuallyDrop::new(Library::new(library)?);
@@ -26,14 +27,30 @@ impl Module {
             let factory: ComPtr<IPluginFactory> = ComPtr::from_raw(get()).context("no factory")?;
             let mut class: PClassInfo = zeroed();
             check(factory.getClassInfo(0, &mut class))?;
-            Ok(Module { class_id: class.cid.map(|byte| byte.to_ne_bytes()[0]), factory })
+            Ok(Module { class_id: class.cid.map(|byte| byte.to_ne_bytes()[0]), factory, library })
         }
     }
 
+    /// Every instance must have gone.
+    pub fn unload(self) -> Result<()> {
+        drop(self.factory);
+        Ok(ManuallyDrop::into_inner(self.library).close()?)
+    }
+
     pub fn instantiate(&self) -> Result<Vst3Track> {
+        self.create(true)
+    }
+
+    /// As in an older Linux host, whose run loop is only for open editors.
+    pub fn instantiate_without_run_loop(&self) -> Result<Vst3Track> {
+        self.create(false)
+    }
+
+    fn create(&self, has_run_loop: bool) -> Result<Vst3Track> {
         let (class, interface) = (self.class_id.as_ptr().cast(), IComponent::IID.as_ptr().cast());
         let mut object = null_mut();
         check(unsafe { self.factory.createInstance(class, interface, &mut object) })?;
-        Vst3Track::new(unsafe { ComPtr::from_raw(object.cast()) }.context("no instance")?)
+        let component = unsafe { ComPtr::from_raw(object.cast()) }.context("no instance")?;
+        Vst3Track::new(component, has_run_loop)
     }
 }

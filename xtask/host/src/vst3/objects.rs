@@ -3,12 +3,17 @@
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Write};
-use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, Mutex};
 
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef, ComWrapper, Interface};
+
+use super::changes::Change;
+use super::run_loop::{RunLoop, serve_as_run_loop};
+use crate::{Edit, Requests, Size};
 
 pub(super) fn lend<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
     object.as_com_ref::<I>().map_or(std::ptr::null_mut(), |object| object.as_ptr())
@@ -43,75 +48,105 @@ impl IBStreamTrait for Stream {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Handler {
-    pub restart_flags: AtomicI32,
+    pub requests: Arc<Requests>,
+    /// As in Ardour, an edit of any other parameter never comes back to the processor.
+    pub automatable: Vec<ParamID>,
+    pub changes: Arc<Mutex<Vec<Change>>>,
+}
+
+impl Handler {
+    fn note(&self, call: &str, edit: Edit) -> tresult {
+        self.requests.require_main_thread(call);
+        self.requests.note_edit(edit);
+        kResultOk
+    }
 }
 
 impl Class for Handler {
-    type Interfaces = (IComponentHandler,);
+    type Interfaces = (IComponentHandler, IComponentHandler2);
 }
 
 impl IComponentHandlerTrait for Handler {
-    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+    unsafe fn beginEdit(&self, param: ParamID) -> tresult {
+        self.note("beginEdit", Edit::Begin(param))
     }
 
-    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
-        kResultOk
+    unsafe fn performEdit(&self, param: ParamID, value: ParamValue) -> tresult {
+        if self.automatable.contains(&param) {
+            self.changes.lock().unwrap().push(Change { param, frame: 0, value });
+        }
+        self.note("performEdit", Edit::Value(param, value))
     }
 
-    unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+    unsafe fn endEdit(&self, param: ParamID) -> tresult {
+        self.note("endEdit", Edit::End(param))
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
-        self.restart_flags.fetch_or(flags, SeqCst);
+        self.requests.require_main_thread("restartComponent");
+        self.requests.new_latency.fetch_or(flags & RestartFlags_::kLatencyChanged != 0, SeqCst);
+        self.requests.new_values.fetch_or(flags & RestartFlags_::kParamValuesChanged != 0, SeqCst);
         kResultOk
     }
 }
 
-/// The editor's surroundings, with the event loop that VST3 asks of a Linux host.
-#[derive(Default)]
-pub(super) struct Frame {
-    listeners: RefCell<Vec<(*mut IEventHandler, FileDescriptor)>>,
+impl IComponentHandler2Trait for Handler {
+    unsafe fn setDirty(&self, _: TBool) -> tresult {
+        self.requests.mark_song("setDirty");
+        kResultOk
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
 }
 
-impl Frame {
-    /// The plugin's sockets do not block, so it can be called without waiting on them.
-    pub fn poll(&self) {
-        for (listener, socket) in self.listeners.clone().into_inner() {
-            unsafe { ComRef::from_raw(listener).map(|listener| listener.onFDIsSet(socket)) };
-        }
-    }
+/// What an instance is initialised with.
+pub(super) struct Application {
+    pub run_loop: RunLoop,
+}
+
+impl Class for Application {
+    type Interfaces = (IRunLoop,);
+}
+
+serve_as_run_loop!(Application);
+
+/// The editor's surroundings.
+pub(super) struct Frame {
+    pub requests: Arc<Requests>,
+    pub run_loop: RunLoop,
 }
 
 impl Class for Frame {
     type Interfaces = (IPlugFrame, IRunLoop);
 }
 
+serve_as_run_loop!(Frame);
+
 impl IPlugFrameTrait for Frame {
     unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        self.requests.require_main_thread("resizeView");
+        if !self.requests.resize(size_of(unsafe { &*size })) {
+            return kResultFalse;
+        }
         unsafe { ComRef::from_raw(view).map_or(kInvalidArgument, |view| view.onSize(size)) }
     }
 }
 
-impl IRunLoopTrait for Frame {
-    unsafe fn registerEventHandler(&self, new: *mut IEventHandler, fd: FileDescriptor) -> tresult {
-        self.listeners.borrow_mut().push((new, fd));
-        kResultOk
-    }
+pub(super) fn size_of(rectangle: &ViewRect) -> Size {
+    ((rectangle.right - rectangle.left) as u32, (rectangle.bottom - rectangle.top) as u32)
+}
 
-    unsafe fn unregisterEventHandler(&self, old: *mut IEventHandler) -> tresult {
-        self.listeners.borrow_mut().retain(|&(listener, _)| listener != old);
-        kResultOk
-    }
-
-    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: TimerInterval) -> tresult {
-        kNotImplemented
-    }
-
-    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
-        kNotImplemented
-    }
+pub(super) fn rectangle((width, height): Size) -> ViewRect {
+    ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 }
 }

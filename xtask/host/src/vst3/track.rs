@@ -1,50 +1,82 @@
 //! One instance of a plugin.
 
 use std::io::Cursor;
-use std::mem::{take, zeroed};
+use std::mem::zeroed;
 use std::ops::Range;
 use std::ptr::null_mut;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper};
 
-use super::changes::{Change, Changes};
+use super::audio::{Audio, mode};
+use super::changes::Change;
 use super::check;
-use super::objects::{Frame, Handler, Stream, lend};
-use crate::{MAX_FRAMES, Setup, Song, Track, param_number};
+use super::objects::{Application, Frame, Handler, Stream, lend, rectangle, size_of};
+use super::run_loop::RunLoop;
+use crate::player::Player;
+use crate::requests::Referee;
+use crate::{MAX_FRAMES, Requests, Setup, Size, Song, Track, messages, param_number};
+
+const PLATFORM: FIDString =
+    if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
 
 pub struct Vst3Track {
     editor: Option<(ComPtr<IPlugView>, ComWrapper<Frame>)>,
+    /// One or the other is there while the plugin is active.
+    audio: Option<Audio>,
+    player: Option<Player<Audio>>,
     component: ComPtr<IComponent>,
     controller: ComPtr<IEditController>,
     processor: ComPtr<IAudioProcessor>,
     handler: ComWrapper<Handler>,
-    /// There while the plugin is active.
-    setup: Option<Setup>,
-    song: Option<Song>,
-    changes: Vec<ComWrapper<Change>>,
+    application: ComWrapper<Application>,
+    referee: Referee,
 }
 
 impl Vst3Track {
-    pub(super) fn new(component: ComPtr<IComponent>) -> Result<Vst3Track> {
-        let handler = ComWrapper::new(Handler::default());
-        check(unsafe { component.initialize(null_mut()) })?;
+    /// Without `has_run_loop`, a Linux host has one only for an open editor.
+    pub(super) fn new(component: ComPtr<IComponent>, has_run_loop: bool) -> Result<Vst3Track> {
+        let requests = Arc::<Requests>::default();
+        let application = ComWrapper::new(Application { run_loop: RunLoop::new(requests.clone()) });
+        let context = if has_run_loop { lend(&application) } else { null_mut() };
+        check(unsafe { component.initialize(context) })?;
         let controller = component.cast::<IEditController>().context("no controller")?;
+        let automatable = parameters(&controller).filter_map(|info| {
+            (info.flags & ParameterInfo_::ParameterFlags_::kCanAutomate != 0).then_some(info.id)
+        });
+        let handler = ComWrapper::new(Handler {
+            requests: requests.clone(),
+            automatable: automatable.collect(),
+            changes: Arc::default(),
+        });
         check(unsafe { controller.setComponentHandler(lend(&handler)) })?;
         Ok(Vst3Track {
             editor: None,
+            audio: None,
+            player: None,
             processor: component.cast().context("no processor")?,
             component,
             controller,
             handler,
-            setup: None,
-            song: None,
-            changes: Vec::new(),
+            application,
+            referee: Referee(requests),
         })
+    }
+
+    /// As a host's generic view does while audio runs: the controller hears of it at once, and
+    /// the processor with the next buffer.
+    pub fn set_in_generic_view(&mut self, assignment: &str) -> Result<()> {
+        let Change { param, value, .. } = self.change(0, assignment)?;
+        check(unsafe { self.controller.setParamNormalized(param, value) })?;
+        self.automate(0, assignment)
+    }
+
+    /// Whether the plugin has anything to say of the parameter at this index.
+    pub fn has_parameter(&self, index: i32) -> bool {
+        unsafe { self.controller.getParameterInfo(index, &mut zeroed()) == kResultOk }
     }
 
     /// Stops processing and moves a parameter up and down from another thread.
@@ -63,17 +95,30 @@ impl Vst3Track {
         Ok(Change { param, frame: frame as i32, value })
     }
 
-    fn take_restart_flag(&self, flag: i32) -> bool {
-        self.handler.restart_flags.fetch_and(!flag, SeqCst) & flag != 0
+    fn audio(&mut self) -> Result<&mut Audio> {
+        self.audio.as_mut().context("the plugin is not active, or plays by itself")
     }
 }
 
+fn parameters(controller: &ComPtr<IEditController>) -> impl Iterator<Item = ParameterInfo> {
+    (0..unsafe { controller.getParameterCount() }).map(|index| unsafe {
+        let mut info = zeroed();
+        controller.getParameterInfo(index, &mut info);
+        info
+    })
+}
+
 impl Track for Vst3Track {
+    fn requests(&self) -> &Requests {
+        &self.referee.0
+    }
+
     fn activate(&mut self, setup: Setup) -> Result<()> {
         self.deactivate()?;
-        let mut speakers = [SpeakerArr::kMono, SpeakerArr::kStereo][setup.channels - 1];
+        let [mut inputs, mut outputs] = [setup.inputs(), setup.channels]
+            .map(|count| [SpeakerArr::kMono, SpeakerArr::kStereo][count - 1]);
         unsafe {
-            check(self.processor.setBusArrangements(&raw mut speakers, 1, &raw mut speakers, 1))?;
+            check(self.processor.setBusArrangements(&raw mut inputs, 1, &raw mut outputs, 1))?;
             check(self.processor.setupProcessing(&mut ProcessSetup {
                 processMode: mode(setup),
                 maxSamplesPerBlock: MAX_FRAMES as i32,
@@ -81,13 +126,31 @@ impl Track for Vst3Track {
                 ..zeroed()
             }))?;
             check(self.component.setActive(1))?;
-            (self.setup, self.song) = (Some(setup), Some(Song::START));
+            let (processor, changes) = (self.processor.clone(), self.handler.changes.clone());
+            self.audio = Some(Audio { processor, setup, song: Some(Song::START), changes });
             check(self.processor.setProcessing(1))
         }
     }
 
+    fn start_playing(&mut self) -> Result<()> {
+        let audio = self.audio.take().context("the plugin is not active")?;
+        self.player = Some(Player::start(audio, |audio, sound, (param, value)| {
+            audio.changes.lock().unwrap().push(Change { param, frame: 0, value });
+            audio.process(sound, 0..sound[0].len())
+        }));
+        Ok(())
+    }
+
+    fn stop_playing(&mut self) -> Result<()> {
+        if let Some(player) = self.player.take() {
+            self.audio = Some(player.stop()?);
+        }
+        Ok(())
+    }
+
     fn deactivate(&mut self) -> Result<()> {
-        if self.setup.take().is_some() {
+        self.stop_playing()?;
+        if self.audio.take().is_some() {
             check(unsafe { self.processor.setProcessing(0) })?;
             check(unsafe { self.component.setActive(0) })?;
         }
@@ -101,12 +164,11 @@ impl Track for Vst3Track {
     }
 
     fn set_song(&mut self, song: Option<Song>) -> Result<()> {
-        self.song = song;
-        Ok(())
+        self.audio().map(|audio| audio.song = song)
     }
 
     fn set(&mut self, assignments: &str) -> Result<()> {
-        ensure!(self.setup.is_none(), "the plugin is active");
+        ensure!(self.audio.is_none(), "the plugin is active");
         for assignment in assignments.split_whitespace() {
             let Change { param, value, .. } = self.change(0, assignment)?;
             check(unsafe { self.controller.setParamNormalized(param, value) })?;
@@ -115,7 +177,7 @@ impl Track for Vst3Track {
     }
 
     fn automate(&mut self, frame: usize, assignment: &str) -> Result<()> {
-        self.changes.push(ComWrapper::new(self.change(frame, assignment)?));
+        self.handler.changes.lock().unwrap().push(self.change(frame, assignment)?);
         Ok(())
     }
 
@@ -125,43 +187,13 @@ impl Track for Vst3Track {
         unsafe {
             let value = self.controller.getParamNormalized(param);
             check(self.controller.getParamStringByValue(param, value, &mut text))?;
-            let mut info: ParameterInfo = zeroed();
-            for index in 0..self.controller.getParameterCount() {
-                check(self.controller.getParameterInfo(index, &mut info))?;
-                if info.id == param {
-                    break;
-                }
-            }
-            Ok(string(&text) + &string(&info.units))
+            let info = parameters(&self.controller).find(|info| info.id == param);
+            Ok(string(&text) + &string(&info.context("no such parameter")?.units))
         }
     }
 
     fn process(&mut self, sound: &mut [Vec<f32>], part: Range<usize>) -> Result<()> {
-        let setup = self.setup.context("the plugin is not active")?;
-        ensure!(sound.len() == setup.channels && part.len() <= MAX_FRAMES);
-        let mut channels: Vec<_> =
-            sound.iter_mut().map(|channel| channel[part.clone()].as_mut_ptr()).collect();
-        let changes = ComWrapper::new(Changes(take(&mut self.changes)));
-        let mut context = self.song.map(|song| transport(song, setup.sample_rate));
-        unsafe {
-            let mut bus = AudioBusBuffers { numChannels: channels.len() as i32, ..zeroed() };
-            bus.__field0.channelBuffers32 = channels.as_mut_ptr();
-            check(self.processor.process(&mut ProcessData {
-                processMode: mode(setup),
-                numSamples: part.len() as i32,
-                numInputs: 1,
-                numOutputs: 1,
-                inputs: &raw mut bus,
-                outputs: &raw mut bus,
-                inputParameterChanges: lend(&changes),
-                processContext: context.as_mut().map_or(null_mut(), std::ptr::from_mut),
-                ..zeroed()
-            }))?;
-        }
-        if let Some(song) = &mut self.song {
-            song.advance(part.len());
-        }
-        Ok(())
+        self.audio()?.process(sound, part)
     }
 
     fn latency(&mut self) -> Result<usize> {
@@ -170,14 +202,6 @@ impl Track for Vst3Track {
 
     fn tail(&mut self) -> Result<Option<u32>> {
         Ok(Some(unsafe { self.processor.getTailSamples() }).filter(|&tail| tail != kInfiniteTail))
-    }
-
-    fn announced_latency(&mut self) -> bool {
-        self.take_restart_flag(RestartFlags_::kLatencyChanged)
-    }
-
-    fn announced_values(&mut self) -> bool {
-        self.take_restart_flag(RestartFlags_::kParamValuesChanged)
     }
 
     fn save_state(&mut self) -> Result<Vec<u8>> {
@@ -191,28 +215,46 @@ impl Track for Vst3Track {
         check(unsafe { self.component.setState(lend(&stream)) })
     }
 
-    fn open_editor(&mut self, parent: u32) -> Result<(u32, u32)> {
-        let frame = ComWrapper::new(Frame::default());
+    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+        let requests = self.referee.0.clone();
+        let frame = ComWrapper::new(Frame { run_loop: RunLoop::new(requests.clone()), requests });
         unsafe {
             let view = self.controller.createView(ViewType::kEditor);
             let view = ComPtr::from_raw(view).context("no editor")?;
             let mut size: ViewRect = zeroed();
             check(view.setFrame(lend(&frame)))?;
+            // As many hosts do, this one makes its window before it mentions the scale.
             check(view.getSize(&mut size))?;
-            check(view.attached(parent as usize as *mut _, kPlatformTypeX11EmbedWindowID))?;
+            *frame.requests.window_size.lock().unwrap() = size_of(&size);
+            if let Some((scale, view)) = scale.zip(view.cast::<IPlugViewContentScaleSupport>()) {
+                view.setContentScaleFactor(scale as f32);
+            }
+            check(view.attached(parent as *mut _, PLATFORM))?;
             self.editor = Some((view, frame));
-            Ok(((size.right - size.left) as u32, (size.bottom - size.top) as u32))
+            Ok(())
         }
     }
 
+    fn resize_editor(&mut self, size: Size) -> Result<()> {
+        let (view, frame) = self.editor.as_ref().context("no editor")?;
+        let mut size = rectangle(size);
+        check(unsafe { view.checkSizeConstraint(&mut size) })?;
+        *frame.requests.window_size.lock().unwrap() = size_of(&size);
+        check(unsafe { view.onSize(&mut size) })
+    }
+
     fn close_editor(&mut self) -> Result<()> {
-        let Some((view, _frame)) = self.editor.take() else { return Ok(()) };
-        unsafe { check(view.removed()).and(check(view.setFrame(null_mut()))) }
+        let Some((view, frame)) = self.editor.take() else { return Ok(()) };
+        unsafe { check(view.removed()).and(check(view.setFrame(null_mut())))? };
+        frame.run_loop.require_empty();
+        Ok(())
     }
 
     fn idle(&mut self) {
+        messages::dispatch();
+        self.application.run_loop.run_once();
         if let Some((_, frame)) = &self.editor {
-            frame.poll();
+            frame.run_loop.run_once();
         }
     }
 }
@@ -222,21 +264,6 @@ impl Drop for Vst3Track {
     fn drop(&mut self) {
         let _ = self.deactivate();
         unsafe { self.component.terminate() };
-    }
-}
-
-fn mode(setup: Setup) -> int32 {
-    (if setup.offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime }) as int32
-}
-
-fn transport(song: Song, sample_rate: f64) -> ProcessContext {
-    let playing = if song.playing { Flags::kPlaying } else { 0 };
-    ProcessContext {
-        state: (playing | Flags::kTempoValid | Flags::kProjectTimeMusicValid) as _,
-        sampleRate: sample_rate,
-        projectTimeSamples: song.frame,
-        projectTimeMusic: song.beats(sample_rate),
-        tempo: song.bpm,
-        ..unsafe { zeroed() }
+        self.application.run_loop.require_empty();
     }
 }

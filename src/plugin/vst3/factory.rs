@@ -1,16 +1,17 @@
 //! The plugin as a VST3 host finds it.
-//!
-//! Every `unsafe` here rests on the host keeping to VST3's rules for the pointers that it passes.
 
 use std::ffi::c_void;
+use std::sync::Mutex;
 
 use nice_plug::prelude::{Vst3Plugin, Vst3SubCategory};
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
-use super::effect::Deltabend;
-use super::vst3_relay::Relay;
+use super::relay::Relay;
+use super::retain;
+use crate::params::lock;
+use crate::plugin::effect::Deltabend;
 
 impl Vst3Plugin for Deltabend {
     const VST3_CLASS_ID: [u8; 16] = *b"DeltabendAdpcmFx";
@@ -18,6 +19,7 @@ impl Vst3Plugin for Deltabend {
         &[Vst3SubCategory::Fx, Vst3SubCategory::Distortion];
 }
 
+// SAFETY: VST3 reserves each name that is exported here for a function of this type.
 #[cfg_attr(windows, unsafe(export_name = "InitDll"))]
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
 #[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
@@ -35,28 +37,38 @@ extern "system" fn exit() -> bool {
 
 #[unsafe(export_name = "GetPluginFactory")]
 extern "system" fn get_factory() -> *mut IPluginFactory {
-    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Deltabend>()));
+    let info = PluginInfo::for_plugin::<Deltabend>();
+    let factory = ComWrapper::new(Factory { info, host: Mutex::default() });
     factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }
 
-struct Factory(PluginInfo);
+struct Factory {
+    info: PluginInfo,
+    /// On Linux it may be a run loop.
+    host: Mutex<Option<ComPtr<FUnknown>>>,
+}
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
 }
 
 /// Answers a question about the class with this index. There is one.
+///
+/// # Safety
+/// `place` is null or valid.
 unsafe fn answer<T>(index: int32, place: *mut T, value: T) -> tresult {
     if index != 0 || place.is_null() {
         return kInvalidArgument;
     }
+    // SAFETY: the caller's promise.
     unsafe { place.write(value) };
     kResultOk
 }
 
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
-        unsafe { answer(0, info, self.0.create_factory_info()) }
+        // SAFETY: the module's contract.
+        unsafe { answer(0, info, self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
@@ -64,7 +76,8 @@ impl IPluginFactoryTrait for Factory {
     }
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
-        unsafe { answer(index, info, self.0.create_class_info()) }
+        // SAFETY: the module's contract.
+        unsafe { answer(index, info, self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(
@@ -73,29 +86,35 @@ impl IPluginFactoryTrait for Factory {
         interface: FIDString,
         instance: *mut *mut c_void,
     ) -> tresult {
+        // SAFETY: a class id has sixteen bytes.
         let class = unsafe { class.cast::<[u8; 16]>().as_ref() };
-        if class != Some(self.0.cid) || interface.is_null() || instance.is_null() {
+        if class != Some(self.info.cid) || interface.is_null() || instance.is_null() {
             return kInvalidArgument;
         }
-        let relay = ComWrapper::new(Relay::default());
+        let relay = ComWrapper::new(Relay::new(lock(&self.host).clone()));
         let Some(unknown) = relay.as_com_ref::<FUnknown>() else { return kNoInterface };
         let unknown = unknown.as_ptr();
+        // SAFETY: the relay is alive, and counts the reference that it hands out.
         unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), instance) }
     }
 }
 
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
-        unsafe { answer(index, info, self.0.create_class_info_2()) }
+        // SAFETY: the module's contract.
+        unsafe { answer(index, info, self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
-        unsafe { answer(index, info, self.0.create_class_info_unicode()) }
+        // SAFETY: the module's contract.
+        unsafe { answer(index, info, self.info.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, host: *mut FUnknown) -> tresult {
+        // SAFETY: the module's contract.
+        *lock(&self.host) = unsafe { retain(host) };
         kResultOk
     }
 }

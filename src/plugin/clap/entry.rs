@@ -1,0 +1,87 @@
+//! The plugin as a CLAP host finds it.
+
+use std::ffi::{c_char, c_void};
+use std::ptr::null;
+use std::sync::LazyLock;
+
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::version::CLAP_VERSION;
+use nice_plug::prelude::{ClapFeature, ClapPlugin, RemoteControlsContext};
+use nice_plug::wrapper::clap::PluginDescriptor;
+
+use super::relay::Relay;
+use super::{is, remote_controls};
+use crate::plugin::effect::Deltabend;
+
+impl ClapPlugin for Deltabend {
+    const CLAP_ID: &'static str = "deltabend.deltabend";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Distortion,
+        ClapFeature::Glitch,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+    ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        remote_controls::add_pages(&self.instance.shared, context);
+    }
+}
+
+// SAFETY: CLAP reserves this name for a value of this type.
+#[unsafe(no_mangle)]
+pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
+    clap_version: CLAP_VERSION,
+    init: Some(init),
+    deinit: Some(deinit),
+    get_factory: Some(get_factory),
+};
+
+static FACTORY: clap_plugin_factory = clap_plugin_factory {
+    get_plugin_count: Some(plugin_count),
+    get_plugin_descriptor: Some(descriptor),
+    create_plugin: Some(create_plugin),
+};
+
+extern "C" fn init(_path: *const c_char) -> bool {
+    nice_plug::wrapper::setup_logger::<Deltabend>();
+    true
+}
+
+extern "C" fn deinit() {}
+
+unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
+    // SAFETY: the module's contract.
+    if unsafe { is(id, CLAP_PLUGIN_FACTORY_ID) } { (&raw const FACTORY).cast() } else { null() }
+}
+
+extern "C" fn plugin_count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn descriptor(
+    _: *const clap_plugin_factory,
+    index: u32,
+) -> *const clap_plugin_descriptor {
+    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { null() }
+}
+
+static DESCRIPTOR: LazyLock<PluginDescriptor> =
+    LazyLock::new(PluginDescriptor::for_plugin::<Deltabend>);
+
+unsafe extern "C" fn create_plugin(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    // SAFETY: the module's contract, and a host outlives its plugins.
+    unsafe {
+        if !host.is_null() && is(id, DESCRIPTOR.clap_id()) { Relay::create(host) } else { null() }
+    }
+}

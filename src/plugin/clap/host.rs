@@ -1,0 +1,110 @@
+//! The calls that the plugin makes to a CLAP host. Each says on which thread it may be made.
+
+use std::ffi::CStr;
+use std::sync::OnceLock;
+
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::host::clap_host;
+
+use crate::plugin::window::Size;
+
+type Call = Option<unsafe extern "C" fn(*const clap_host)>;
+
+pub(super) struct Host {
+    /// Valid until the plugin is destroyed, and the window's thread has ended by then.
+    host: &'static clap_host,
+    extensions: OnceLock<Extensions>,
+}
+
+struct Extensions {
+    gui: Option<clap_host_gui>,
+    latency: Option<clap_host_latency>,
+    params: Option<clap_host_params>,
+    state: Option<clap_host_state>,
+    tail: Option<clap_host_tail>,
+}
+
+impl Host {
+    /// # Safety
+    /// `host` stays valid for as long as the result is used.
+    pub unsafe fn new(host: *const clap_host) -> Host {
+        // SAFETY: the caller's promise.
+        Host { host: unsafe { &*host }, extensions: OnceLock::new() }
+    }
+
+    /// Main thread, and not before `init`.
+    pub fn find_extensions(&self) {
+        // SAFETY: each id is paired with the type that CLAP gives it.
+        self.extensions.get_or_init(|| unsafe {
+            Extensions {
+                gui: self.extension(CLAP_EXT_GUI),
+                latency: self.extension(CLAP_EXT_LATENCY),
+                params: self.extension(CLAP_EXT_PARAMS),
+                state: self.extension(CLAP_EXT_STATE),
+                tail: self.extension(CLAP_EXT_TAIL),
+            }
+        });
+    }
+
+    /// # Safety
+    /// `T` is the extension that `id` names.
+    unsafe fn extension<T: Copy>(&self, id: &CStr) -> Option<T> {
+        // SAFETY: the host answers with null or with that extension.
+        unsafe { self.host.get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref().copied() }
+    }
+
+    fn call(&self, function: Call) {
+        // SAFETY: it is one of this host's own functions, and takes nothing but the host.
+        function.into_iter().for_each(|function| unsafe { function(self.host) });
+    }
+
+    fn call_extension(&self, function: impl FnOnce(&Extensions) -> Call) {
+        self.call(self.extensions.get().and_then(function));
+    }
+
+    /// Any thread.
+    pub fn request_callback(&self) {
+        self.call(self.host.request_callback);
+    }
+
+    /// Any thread.
+    pub fn request_process(&self) {
+        self.call(self.host.request_process);
+    }
+
+    /// Any thread.
+    pub fn request_restart(&self) {
+        self.call(self.host.request_restart);
+    }
+
+    /// Any but the audio thread.
+    pub fn request_flush(&self) {
+        self.call_extension(|it| it.params?.request_flush);
+    }
+
+    /// Main thread.
+    pub fn mark_dirty(&self) {
+        self.call_extension(|it| it.state?.mark_dirty);
+    }
+
+    /// Main thread, within `activate`.
+    pub fn latency_changed(&self) {
+        self.call_extension(|it| it.latency?.changed);
+    }
+
+    /// Audio thread.
+    pub fn tail_changed(&self) {
+        self.call_extension(|it| it.tail?.changed);
+    }
+
+    /// Any thread. Says whether the host agrees.
+    pub fn request_resize(&self, size: Size) -> bool {
+        let request = self.extensions.get().and_then(|it| it.gui?.request_resize);
+        // SAFETY: it is one of this host's own functions.
+        request.is_some_and(|request| unsafe { request(self.host, size.width, size.height) })
+    }
+}

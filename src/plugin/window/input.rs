@@ -1,0 +1,160 @@
+//! The window's mouse, keys and clipboard, in egui's terms.
+
+use baseview::{MouseButton, MouseCursor, MouseEvent, ScrollDelta};
+use copypasta::{ClipboardContext, ClipboardProvider};
+use egui::{CursorIcon, Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, pos2, vec2};
+use keyboard_types::{KeyState, KeyboardEvent};
+
+#[derive(Default)]
+pub(super) struct Input {
+    /// Their positions are in pixels, since the zoom may change before the next frame.
+    events: Vec<Event>,
+    modifiers: Modifiers,
+    pointer: Pos2,
+    is_outside: bool,
+    buttons_down: Vec<PointerButton>,
+    /// Opened when it is first used: on X11 it has a thread and a connection.
+    clipboard: Option<ClipboardContext>,
+}
+
+impl Input {
+    /// All since the last frame.
+    pub fn take_events(&mut self, pixels_per_point: f32) -> Vec<Event> {
+        for event in &mut self.events {
+            if let Event::PointerMoved(pos) | Event::PointerButton { pos, .. } = event {
+                *pos = *pos / pixels_per_point;
+            }
+        }
+        std::mem::take(&mut self.events)
+    }
+
+    pub fn push(&mut self, event: Event) {
+        self.events.push(event);
+    }
+
+    pub fn mouse(&mut self, event: &MouseEvent) {
+        match *event {
+            MouseEvent::CursorMoved { position, modifiers } => {
+                self.hold(modifiers);
+                self.pointer = pos2(position.x as f32, position.y as f32);
+                self.push(Event::PointerMoved(self.pointer));
+            }
+            MouseEvent::ButtonPressed { button, modifiers }
+            | MouseEvent::ButtonReleased { button, modifiers } => {
+                self.hold(modifiers);
+                let is_pressed = matches!(event, MouseEvent::ButtonPressed { .. });
+                pointer_button(button).into_iter().for_each(|it| self.button(it, is_pressed));
+            }
+            MouseEvent::WheelScrolled { delta, modifiers } => {
+                let modifiers = self.hold(modifiers);
+                let (unit, delta) = match delta {
+                    ScrollDelta::Lines { x, y } => (MouseWheelUnit::Line, vec2(x, y)),
+                    ScrollDelta::Pixels { x, y } => (MouseWheelUnit::Point, vec2(x, y)),
+                };
+                let (phase, source) = (egui::TouchPhase::Move, egui::MouseWheelSource::Unknown);
+                self.push(Event::MouseWheel { unit, delta, modifiers, phase, source });
+            }
+            MouseEvent::CursorEntered => self.is_outside = false,
+            MouseEvent::CursorLeft => {
+                self.is_outside = true;
+                self.lose_pointer_if_outside();
+            }
+            _ => {}
+        }
+    }
+
+    /// For when no release will come, because the window has been hidden.
+    pub fn let_go(&mut self) {
+        self.buttons_down.clone().into_iter().for_each(|button| self.button(button, false));
+        self.hold(keyboard_types::Modifiers::empty());
+    }
+
+    fn button(&mut self, button: PointerButton, pressed: bool) {
+        self.buttons_down.retain(|&down| down != button);
+        self.buttons_down.extend(pressed.then_some(button));
+        let (pos, modifiers) = (self.pointer, self.modifiers);
+        self.push(Event::PointerButton { pos, button, pressed, modifiers });
+        self.is_outside &= !pressed;
+        self.lose_pointer_if_outside();
+    }
+
+    /// A drag goes on outside the window, as one of the corner must.
+    fn lose_pointer_if_outside(&mut self) {
+        if self.is_outside && self.buttons_down.is_empty() {
+            self.push(Event::PointerGone);
+        }
+    }
+
+    pub fn hold(&mut self, held: keyboard_types::Modifiers) -> Modifiers {
+        let mac_cmd = cfg!(target_os = "macos") && held.meta();
+        let command = if cfg!(target_os = "macos") { mac_cmd } else { held.ctrl() };
+        let (alt, ctrl, shift) = (held.alt(), held.ctrl(), held.shift());
+        let modifiers = Modifiers { alt, ctrl, shift, mac_cmd, command };
+        if std::mem::replace(&mut self.modifiers, modifiers) != modifiers {
+            self.push(Event::ModifiersChanged(modifiers));
+        }
+        modifiers
+    }
+
+    pub fn key(&mut self, event: &KeyboardEvent) {
+        let (modifiers, pressed) = (self.modifiers, event.state == KeyState::Down);
+        let key = key_of(event);
+        if let Some(key) = key {
+            self.push(Event::Key { key, physical_key: None, pressed, repeat: false, modifiers });
+        }
+        // Windows reports AltGr as Ctrl and Alt.
+        let is_command = (modifiers.command || modifiers.ctrl) && !modifiers.alt;
+        let typed = match (&event.key, key) {
+            _ if !pressed => None,
+            (_, Some(Key::X)) if is_command => Some(Event::Cut),
+            (_, Some(Key::C)) if is_command => Some(Event::Copy),
+            (_, Some(Key::V)) if is_command => self.paste(),
+            (_, Some(Key::Insert)) if modifiers.shift => self.paste(),
+            (keyboard_types::Key::Character(text), _) if !is_command => {
+                Some(Event::Text(text.clone()))
+            }
+            _ => None,
+        };
+        self.events.extend(typed);
+    }
+
+    fn paste(&mut self) -> Option<Event> {
+        self.clipboard()?.get_contents().ok().map(Event::Paste)
+    }
+
+    pub fn copy(&mut self, text: String) {
+        self.clipboard().map(|clipboard| clipboard.set_contents(text));
+    }
+
+    fn clipboard(&mut self) -> Option<&mut ClipboardContext> {
+        self.clipboard = self.clipboard.take().or_else(|| ClipboardContext::new().ok());
+        self.clipboard.as_mut()
+    }
+}
+
+/// On a layout without Latin letters, a shortcut goes by the key's place.
+pub(super) fn key_of(event: &KeyboardEvent) -> Option<Key> {
+    let by_place = || Key::from_name(event.code.to_string().strip_prefix("Key")?);
+    Key::from_name(&event.key.to_string()).or_else(by_place)
+}
+
+fn pointer_button(button: MouseButton) -> Option<PointerButton> {
+    match button {
+        MouseButton::Left => Some(PointerButton::Primary),
+        MouseButton::Right => Some(PointerButton::Secondary),
+        MouseButton::Middle => Some(PointerButton::Middle),
+        _ => None,
+    }
+}
+
+/// Those that the editor uses.
+pub(super) fn cursor_of(icon: CursorIcon) -> MouseCursor {
+    match icon {
+        CursorIcon::Text => MouseCursor::Text,
+        CursorIcon::Grab => MouseCursor::Hand,
+        CursorIcon::Crosshair => MouseCursor::Crosshair,
+        CursorIcon::ResizeHorizontal => MouseCursor::EwResize,
+        CursorIcon::ResizeNwSe => MouseCursor::NwseResize,
+        _ => MouseCursor::Default,
+    }
+}

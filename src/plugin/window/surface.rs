@@ -1,0 +1,312 @@
+//! The half of the window that draws the editor and takes its input.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use baseview::{
+    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowEvent,
+    WindowHandler, WindowSize,
+};
+use egui::{CursorIcon, OutputCommand, Rect, ViewportId, vec2};
+use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
+
+use super::dialog::Dialogs;
+use super::geometry::Geometry;
+use super::input::{Input, cursor_of, key_of};
+use super::painter::Painter;
+use super::system::System;
+use super::{Doorbell, Size};
+use crate::editor::{Editor, FileChooser, Host};
+use crate::engine::Control;
+use crate::params::{Library, Shared, lock};
+use crate::plugin::instance::Instance;
+
+/// How often the surface looks whether a frame is due.
+const PULSE: Duration = Duration::from_millis(16);
+/// How often a window that is out of sight looks whether it is back.
+const HIDDEN_PULSE: Duration = Duration::from_millis(250);
+
+pub(super) enum Owner {
+    Host(Arc<dyn Doorbell>),
+    /// The window is the standalone program's own.
+    #[cfg_attr(not(feature = "standalone"), expect(dead_code))]
+    Nobody,
+}
+
+pub(super) struct Surface {
+    window: WindowContext,
+    system: System,
+    instance: Arc<Instance>,
+    geometry: Arc<Geometry>,
+    owner: Owner,
+    input: RefCell<Input>,
+    /// The keys that are down and whose press went to the editor.
+    taken_keys: RefCell<Vec<Code>>,
+    /// `None` after a panic, until the host opens another window.
+    scene: RefCell<Option<Scene>>,
+    next_frame: Arc<Mutex<Option<Instant>>>,
+    is_watching: Cell<bool>,
+    /// On X11 a timer only fires while this is held.
+    _pulse: TimerHandle,
+}
+
+struct Scene {
+    editor: Editor,
+    egui: egui::Context,
+    painter: Painter,
+    opened: Instant,
+    cursor: CursorIcon,
+}
+
+impl Surface {
+    pub fn new(
+        window: WindowContext,
+        instance: Arc<Instance>,
+        geometry: Arc<Geometry>,
+        owner: Owner,
+    ) -> Result<Surface, HandlerError> {
+        let has_song = matches!(owner, Owner::Host(_));
+        let system = System::new(&window, has_song)?;
+        // A driver's surprises reach us as panics.
+        let painter = catch_unwind(AssertUnwindSafe(|| Painter::new(&window)))
+            .map_err(|_| std::io::Error::other("this OpenGL cannot be used"))??;
+        let _pulse = window.create_timer(PULSE)?;
+
+        let egui = egui::Context::default();
+        egui.options_mut(|options| options.zoom_with_keyboard = false);
+        let next_frame = Arc::new(Mutex::new(Some(Instant::now())));
+        let due = next_frame.clone();
+        egui.set_request_repaint_callback(move |request| {
+            let mut due = lock(&due);
+            *due = due.iter().copied().chain(Instant::now().checked_add(request.delay)).min();
+        });
+        let shared = instance.shared.clone();
+        let dialogs = Dialogs::of(&window);
+        let host = Box::new(Surroundings { shared: shared.clone(), has_song, dialogs });
+        let memory = std::mem::take(&mut *lock(&instance.memory));
+        let editor = Editor::new(shared, host, Library::of_user(), memory);
+        let scene = Scene { editor, egui, painter, opened: Instant::now(), cursor: <_>::default() };
+        Ok(Surface {
+            window,
+            system,
+            instance,
+            geometry,
+            owner,
+            input: RefCell::default(),
+            taken_keys: RefCell::default(),
+            scene: RefCell::new(Some(scene)),
+            next_frame,
+            is_watching: Cell::new(false),
+            _pulse,
+        })
+    }
+
+    /// Keeps a panic in the editor away from the host. Does nothing within another such call.
+    fn with_scene<T>(&self, work: impl FnOnce(&mut Scene) -> T) -> Option<T> {
+        let mut slot = self.scene.try_borrow_mut().ok()?;
+        let scene = slot.as_mut()?;
+        let result = catch_unwind(AssertUnwindSafe(|| work(scene))).ok();
+        if result.is_none() {
+            let scene = slot.take();
+            let _ = catch_unwind(AssertUnwindSafe(|| scene.map(|scene| scene.editor.close())));
+        }
+        result
+    }
+
+    fn set_watching(&self, is_watching: bool) {
+        match (self.is_watching.replace(is_watching), is_watching) {
+            (false, true) => drop(self.instance.watchers.fetch_add(1, Relaxed)),
+            (true, false) => drop(self.instance.watchers.fetch_sub(1, Relaxed)),
+            _ => {}
+        }
+    }
+
+    /// Says whether the window can be seen. If not, it rests until it is looked at again.
+    fn look(&self) -> bool {
+        let is_visible = self.system.is_visible();
+        if !is_visible {
+            *lock(&self.next_frame) = Some(Instant::now() + HIDDEN_PULSE);
+            if self.is_watching.get() {
+                self.input.borrow_mut().let_go();
+                self.with_scene(|scene| scene.editor.rest());
+            }
+        }
+        self.set_watching(is_visible);
+        is_visible
+    }
+
+    fn run_frame(&self, scene: &mut Scene) -> Result<(), baseview::Error> {
+        self.system.scale().into_iter().for_each(|scale| self.geometry.set_system_scale(scale));
+        let size = self.window.size();
+        let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.geometry.scale() };
+        // A host may agree to a size and then not make the room for it.
+        let room = self.system.room().unwrap_or(size.physical);
+        let (width, height) =
+            (room.width.min(size.physical.width), room.height.min(size.physical.height));
+        let pixels_per_point = scale * scene.egui.zoom_factor();
+        let points = vec2(width as f32, height as f32) / pixels_per_point;
+        let mut input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(egui::Pos2::ZERO, points)),
+            max_texture_side: Some(scene.painter.max_texture_side()),
+            time: Some(scene.opened.elapsed().as_secs_f64()),
+            events: self.input.borrow_mut().take_events(pixels_per_point),
+            ..Default::default()
+        };
+        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
+
+        *lock(&self.next_frame) = None;
+        let mut output = scene.egui.run_ui(input, |ui| scene.editor.show(ui));
+        for command in output.platform_output.commands.drain(..) {
+            if let OutputCommand::CopyText(text) = command {
+                self.input.borrow_mut().copy(text);
+            }
+        }
+        let cursor = output.platform_output.cursor_icon;
+        if std::mem::replace(&mut scene.cursor, cursor) != cursor {
+            // Not every theme has every cursor.
+            let _ = self.window.set_mouse_cursor(cursor_of(cursor));
+        }
+        scene.painter.paint(&scene.egui, &mut output, size.physical)
+    }
+
+    /// Only outside `with_scene`: on Windows and macOS the host may resize the window meanwhile.
+    fn pass_on_news(&self) {
+        match &self.owner {
+            Owner::Host(doorbell) => {
+                if self.instance.shared.outbox.has_news() || self.geometry.has_new_wish() {
+                    doorbell.ring();
+                }
+            }
+            Owner::Nobody => drop(self.geometry.ask(|size| self.window.resize(size).is_ok())),
+        }
+    }
+
+    /// Says whether the key was the editor's. Its release goes to whoever had its press.
+    fn take_key(&self, event: &KeyboardEvent) -> bool {
+        let modifiers = self.input.borrow_mut().hold(event.modifiers);
+        let mut taken = self.taken_keys.borrow_mut();
+        let was_taken = taken.contains(&event.code);
+        taken.retain(|&code| code != event.code);
+        let is_ours = match event.state {
+            _ if is_modifier(&event.key) => false,
+            KeyState::Up => was_taken,
+            KeyState::Down => {
+                let takes = |scene: &mut Scene| scene.editor.takes_key(key_of(event), modifiers);
+                self.with_scene(takes) == Some(true)
+            }
+        };
+        if is_ours {
+            taken.extend((event.state == KeyState::Down).then_some(event.code));
+            self.input.borrow_mut().key(event);
+        }
+        is_ours
+    }
+}
+
+impl WindowHandler for Surface {
+    fn draw(&self) -> Result<(), HandlerError> {
+        if self.look()
+            && let Some(Err(error)) = self.with_scene(|scene| self.run_frame(scene))
+        {
+            nice_plug::nice_warn!("The editor could not be drawn: {error}");
+        }
+        self.pass_on_news();
+        Ok(())
+    }
+
+    fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
+        if let Owner::Nobody = self.owner {
+            self.geometry.take_size(size.into());
+        }
+        *lock(&self.next_frame) = Some(Instant::now());
+        Ok(())
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        let mut status = EventStatus::Captured;
+        match &event {
+            Event::Mouse(event) => {
+                if let MouseEvent::ButtonPressed { .. } = event {
+                    self.system.take_keyboard();
+                }
+                self.input.borrow_mut().mouse(event);
+            }
+            Event::Keyboard(event) => {
+                let is_ours = self.take_key(event);
+                self.system.finish_key(event.state == KeyState::Down, is_ours);
+                status = if is_ours { status } else { EventStatus::Ignored };
+            }
+            Event::Window(WindowEvent::Focused) => {
+                self.input.borrow_mut().push(egui::Event::WindowFocused(true));
+            }
+            Event::Window(WindowEvent::Unfocused) => {
+                self.input.borrow_mut().push(egui::Event::WindowFocused(false));
+            }
+            _ => return EventStatus::Ignored,
+        }
+        if self.is_watching.get() {
+            self.window.request_redraw();
+        }
+        status
+    }
+
+    /// A frame is only ever asked for in sight. On X11, one that is asked for before the window is
+    /// mapped never comes, and neither does any after it.
+    fn on_timer(&self, _: &TimerHandle) {
+        let is_due = lock(&self.next_frame).is_some_and(|due| due <= Instant::now());
+        if is_due && self.look() {
+            self.window.request_redraw();
+        } else if is_due {
+            self.pass_on_news();
+        }
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        self.set_watching(false);
+        if let Some(scene) = self.scene.take() {
+            *lock(&self.instance.memory) = scene.editor.close();
+        }
+    }
+}
+
+fn is_modifier(key: &Key) -> bool {
+    use NamedKey::{Alt, AltGraph, Control, Meta, Shift};
+    matches!(key, Key::Named(Shift | Control | Alt | AltGraph | Meta))
+}
+
+struct Surroundings {
+    shared: Arc<Shared>,
+    has_song: bool,
+    dialogs: Dialogs,
+}
+
+impl Host for Surroundings {
+    fn value(&self, control: Control) -> f32 {
+        self.shared.value(control)
+    }
+
+    fn begin(&self, control: Control) {
+        self.shared.begin(control);
+    }
+
+    fn set(&self, control: Control, value: f32) {
+        self.shared.set(control, value);
+    }
+
+    fn end(&self, control: Control) {
+        self.shared.end(control);
+    }
+
+    fn has_song(&self) -> bool {
+        self.has_song
+    }
+
+    fn file_chooser(&self) -> FileChooser {
+        self.dialogs.file_chooser()
+    }
+}

@@ -1,0 +1,36 @@
+//! What the window library leaves to be done on each system.
+//!
+//! Each file has the same items. Its `System` belongs to one window, and to that window's thread.
+
+#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(target_os = "macos", path = "macos.rs")]
+#[cfg_attr(not(any(windows, target_os = "macos")), path = "x11.rs")]
+mod native;
+#[cfg(unix)]
+mod unix;
+
+use std::ffi::c_void;
+use std::ptr::NonNull;
+
+pub use native::*;
+use raw_window_handle::{HandleError, HasWindowHandle, RawWindowHandle, WindowHandle};
+#[cfg(unix)]
+pub use unix::{DialogThread, keep_library_loaded};
+
+/// The host's window.
+pub struct Parent(RawWindowHandle);
+
+impl Parent {
+    /// # Safety
+    /// `handle` is null, or a window of this system that outlives the editor's.
+    pub unsafe fn new(handle: *mut c_void) -> Option<Parent> {
+        NonNull::new(handle).and_then(native::window_handle).map(Parent)
+    }
+}
+
+impl HasWindowHandle for Parent {
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        // SAFETY: the promise made to `new`.
+        Ok(unsafe { WindowHandle::borrow_raw(self.0) })
+    }
+}

@@ -1,0 +1,33 @@
+//! What Linux and macOS do alike.
+
+use std::ffi::c_void;
+use std::sync::Once;
+
+/// From here on, a host that unloads the plugin leaves its code in memory.
+pub fn keep_library_loaded() {
+    static ONCE: Once = Once::new();
+    // SAFETY: `dladdr` fills a plain struct with the name of the library that holds this function,
+    // and `RTLD_NOLOAD` only marks a library that is loaded already.
+    ONCE.call_once(|| unsafe {
+        let mut library: libc::Dl_info = std::mem::zeroed();
+        if libc::dladdr(keep_library_loaded as *const c_void, &mut library) != 0 {
+            libc::dlopen(
+                library.dli_fname,
+                libc::RTLD_NOW | libc::RTLD_NOLOAD | libc::RTLD_NODELETE,
+            );
+        }
+    });
+}
+
+/// Here a dialog is another program's, or holds the host until it is answered. One that outlives
+/// the editor stays until the user closes it, and its answer is dropped.
+#[derive(Default)]
+pub struct DialogThread;
+
+impl DialogThread {
+    pub fn run<T>(&self, dialog: impl FnOnce() -> T) -> T {
+        dialog()
+    }
+
+    pub fn dismiss(&self) {}
+}

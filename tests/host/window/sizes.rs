@@ -1,0 +1,82 @@
+//! Scale, zoom, the corner and the host's frame.
+
+use deltabend::internals::editor::{DEFAULT_SIZE, SMALLEST_SIZE};
+use test_host::Resizing;
+
+use super::*;
+use crate::saved;
+
+in_both_formats! {
+    the_first_opening_has_the_hosts_scale,
+    the_first_opening_has_the_systems_scale_if_the_host_names_none,
+    zoom_resizes_the_hosts_window_and_is_kept,
+    the_corner_and_the_hosts_frame_resize_the_editor,
+    the_editor_fits_a_window_that_the_host_will_not_enlarge,
+}
+
+fn the_first_opening_has_the_hosts_scale(format: Format) {
+    for scale in [1.0, 1.5, 2.0] {
+        let mut stage = Stage::open(format.running(""), Some(scale));
+        stage.await_size(DEFAULT_SIZE);
+        assert!(!stage.track.marked_song());
+        stage.window.save_picture(&format!("{format:?}-scale-{scale}"));
+        stage.turn_mix_down(place_of(&["Mix"]));
+    }
+}
+
+fn the_first_opening_has_the_systems_scale_if_the_host_names_none(format: Format) {
+    desktop::at_each_system_scale(|| {
+        let mut stage = Stage::open(format.running(""), None);
+        stage.await_size(DEFAULT_SIZE);
+        stage.window.save_picture(&format!("{format:?}-system-{}", stage.scale));
+        stage.turn_mix_down(place_of(&["Mix"]));
+    });
+}
+
+fn zoom_resizes_the_hosts_window_and_is_kept(format: Format) {
+    let mut stage = Stage::playing(format);
+    for (words, zoom) in [("125 %", 1.25), ("75 %", 0.75)] {
+        let plain = stage.window.scale() as f32;
+        stage.click_on(&["Zoom", words]);
+        stage.scale = plain * zoom;
+        stage.await_size(DEFAULT_SIZE);
+        assert!(stage.track.marked_song());
+        stage.turn_mix_down(place_of(&["Mix"]));
+
+        let song = stage.track.save_state().unwrap();
+        let mut track = format.running("");
+        track.load_state(&song).unwrap();
+        drop(stage);
+        stage = Stage { scale: plain * zoom, ..Stage::open(track, None) };
+        assert_eq!(stage.window.editor_size(), Some(pixels(DEFAULT_SIZE * stage.scale)));
+    }
+}
+
+fn the_corner_and_the_hosts_frame_resize_the_editor(format: Format) {
+    let mut stage = Stage::playing(format);
+    stage.drag(place_of(&["Resize"]), vec2(120.0, 60.0));
+    stage.await_size(DEFAULT_SIZE + vec2(120.0, 60.0));
+    assert!(stage.track.marked_song());
+
+    stage.track.resize_editor(pixels(SMALLEST_SIZE * stage.scale)).unwrap();
+    stage.await_size(SMALLEST_SIZE);
+    assert!(stage.track.marked_song());
+    let view = saved(&mut stage.track)["fields"]["view"].take();
+    assert_eq!(view, r#"{"size":[1120.0,680.0],"zoom":1.0}"#);
+}
+
+fn the_editor_fits_a_window_that_the_host_will_not_enlarge(format: Format) {
+    // The most that the default size has room for.
+    const FITTED: f32 = 1.05;
+    let mut fitted = Rig::new("");
+    fitted.harness.set_size(DEFAULT_SIZE / FITTED);
+    fitted.settle();
+    for resizing in [Resizing::Refuse, Resizing::Pretend] {
+        let mut stage = Stage::playing(format);
+        *stage.track.requests().resizing.lock().unwrap() = resizing;
+        stage.click_on(&["Zoom", "150 %"]);
+        stage.run_frames();
+        stage.scale *= FITTED;
+        stage.turn_mix_down(fitted.rect("Mix").center());
+    }
+}
