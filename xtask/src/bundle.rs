@@ -1,10 +1,13 @@
 //! Builds the VST3 and CLAP bundles.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{fs, io};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use cargo_metadata::MetadataCommand;
+
+use crate::mac_bundle;
 
 pub const PACKAGE: &str = "deltabend";
 pub const VST3: &str = "Deltabend.vst3";
@@ -41,7 +44,24 @@ pub fn wrap(options: &[&str], universal: bool) -> Result<PathBuf> {
             eprintln!("Removed '{name}' again: it is the command, not a standalone plugin");
         }
     }
+    for bundle in [VST3, CLAP].map(|name| folder.join(name)) {
+        mac_bundle::label(&bundle, &version()?)?;
+        if cfg!(target_os = "macos") {
+            mac_bundle::sign(&bundle)?;
+        }
+    }
     Ok(folder)
+}
+
+pub fn version() -> Result<String> {
+    let workspace = MetadataCommand::new().no_deps().exec()?;
+    Ok(workspace.root_package().context("no root package")?.version.to_string())
+}
+
+pub fn run_to_end(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed");
+    Ok(())
 }
 
 pub fn target_folder() -> Result<PathBuf> {
