@@ -79,6 +79,8 @@ impl Shared {
 
     pub fn begin(&self, control: Control) {
         self.outbox.post(control, Gesture::Begin);
+        // Qtractor takes a gesture without a value to mean 0.
+        self.set(control, self.value(control));
     }
 
     /// Goes between `begin` and `end`.

@@ -1,14 +1,12 @@
 //! The editor's window, in CLAP's terms.
 
 use std::ffi::{CStr, c_char};
-use std::sync::Arc;
 
 use clap_sys::ext::gui::*;
 use clap_sys::plugin::clap_plugin;
 
 use super::is;
 use super::relay::Relay;
-use crate::params::lock;
 use crate::plugin::window::{Parent, Size, Window};
 
 const API: &CStr = cfg_select! {
@@ -57,18 +55,13 @@ unsafe extern "C" fn get_preferred_api(
 unsafe extern "C" fn create(plugin: *const clap_plugin, api: *const c_char, floats: bool) -> bool {
     // SAFETY: the module's contract.
     let (relay, is_ours) = unsafe { (Relay::of(plugin), is_api_supported(plugin, api, floats)) };
-    let may_create = is_ours && relay.window().is_none();
-    if may_create {
-        *lock(&relay.window) = Some(Arc::new(Window::new(relay.instance.clone())));
-    }
-    may_create
+    is_ours && relay.create_window()
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: the module's contract.
     let relay = unsafe { Relay::of(plugin) };
-    let window = lock(&relay.window).take();
-    window.inspect(|window| window.close());
+    relay.destroy_window();
     relay.deliver_news();
 }
 

@@ -8,7 +8,9 @@ use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_support};
 use clap_sys::host::clap_host;
+use clap_sys::id::clap_id;
 
 use crate::plugin::window::Size;
 
@@ -26,6 +28,7 @@ struct Extensions {
     params: Option<clap_host_params>,
     state: Option<clap_host_state>,
     tail: Option<clap_host_tail>,
+    timers: Option<clap_host_timer_support>,
 }
 
 impl Host {
@@ -46,6 +49,7 @@ impl Host {
                 params: self.extension(CLAP_EXT_PARAMS),
                 state: self.extension(CLAP_EXT_STATE),
                 tail: self.extension(CLAP_EXT_TAIL),
+                timers: self.extension(CLAP_EXT_TIMER_SUPPORT),
             }
         });
     }
@@ -99,6 +103,20 @@ impl Host {
     /// Audio thread.
     pub fn tail_changed(&self) {
         self.call_extension(|it| it.tail?.changed);
+    }
+
+    /// Main thread.
+    pub fn start_timer(&self, milliseconds: u32) -> Option<clap_id> {
+        let (register, mut timer) = (self.extensions.get()?.timers?.register_timer?, 0);
+        // SAFETY: it is one of this host's own functions, and the id outlives the call.
+        unsafe { register(self.host, milliseconds, &mut timer) }.then_some(timer)
+    }
+
+    /// Main thread.
+    pub fn stop_timer(&self, timer: clap_id) {
+        let unregister = self.extensions.get().and_then(|it| it.timers?.unregister_timer);
+        // SAFETY: it is one of this host's own functions.
+        unregister.map(|unregister| unsafe { unregister(self.host, timer) });
     }
 
     /// Any thread. Says whether the host agrees.

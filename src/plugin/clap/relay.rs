@@ -10,7 +10,9 @@ use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::params::CLAP_EXT_PARAMS;
 use clap_sys::ext::state::CLAP_EXT_STATE;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_plugin_timer_support};
 use clap_sys::host::clap_host;
+use clap_sys::id::clap_id;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::wrapper::clap::Wrapper;
@@ -31,7 +33,9 @@ pub(super) struct Relay {
     framework: clap_plugin,
     pub instance: Arc<Instance>,
     pub host: Arc<Host>,
-    pub window: Mutex<Option<Arc<Window>>>,
+    window: Mutex<Option<Arc<Window>>>,
+    /// Runs while there is a window. Qtractor ignores `request_callback`, but has timers.
+    timer: Mutex<Option<clap_id>>,
     /// Latency may only change in `activate`, so a new one needs a restart.
     latency: AtomicU32,
     may_ask_for_restart: AtomicBool,
@@ -39,6 +43,10 @@ pub(super) struct Relay {
     known_tail: AtomicU32,
 }
 
+/// Often enough for the host's window to follow a drag of the corner.
+const TIMER_MILLISECONDS: u32 = 40;
+
+static TIMER: clap_plugin_timer_support = clap_plugin_timer_support { on_timer: Some(on_timer) };
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
@@ -69,6 +77,7 @@ impl Relay {
             instance,
             host: Arc::new(host),
             window: Mutex::default(),
+            timer: Mutex::default(),
             latency: AtomicU32::new(0),
             may_ask_for_restart: AtomicBool::new(false),
             known_tail: AtomicU32::new(ReportedTail::ENDLESS),
@@ -99,6 +108,23 @@ impl Relay {
     /// No lock is held while the window is used, since the host may call back in.
     pub fn window(&self) -> Option<Arc<Window>> {
         lock(&self.window).clone()
+    }
+
+    /// Main thread. Fails if there is one already.
+    pub fn create_window(&self) -> bool {
+        let is_new = self.window().is_none();
+        if is_new {
+            *lock(&self.window) = Some(Arc::new(Window::new(self.instance.clone())));
+            *lock(&self.timer) = self.host.start_timer(TIMER_MILLISECONDS);
+        }
+        is_new
+    }
+
+    /// Main thread.
+    pub fn destroy_window(&self) {
+        let (window, timer) = (lock(&self.window).take(), lock(&self.timer).take());
+        timer.inspect(|&timer| self.host.stop_timer(timer));
+        window.inspect(|window| window.close());
     }
 
     /// Any thread.
@@ -156,7 +182,7 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: `create` made this box, and the host never uses the pointer again.
     let relay = unsafe { Box::from_raw(plugin.cast::<Relay>().cast_mut()) };
     // Not every host closes the editor first.
-    relay.window().inspect(|window| window.close());
+    relay.destroy_window();
     relay.call_framework(relay.framework.destroy);
 }
 
@@ -208,12 +234,13 @@ unsafe extern "C" fn process(
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     let gui = if window::is_supported() { (&raw const gui::EXTENSION).cast() } else { null() };
-    let ours: [(_, *const c_void); 5] = [
+    let ours: [(_, *const c_void); 6] = [
         (CLAP_EXT_GUI, gui),
         (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
         (CLAP_EXT_PARAMS, (&raw const params::EXTENSION).cast()),
         (CLAP_EXT_STATE, (&raw const state::EXTENSION).cast()),
         (CLAP_EXT_TAIL, (&raw const TAIL).cast()),
+        (CLAP_EXT_TIMER_SUPPORT, (&raw const TIMER).cast()),
     ];
     // SAFETY: the module's contract; any other id is handed on as it came.
     unsafe {
@@ -229,6 +256,11 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     let relay = unsafe { Relay::of(plugin) };
     relay.call_framework(relay.framework.on_main_thread);
     relay.deliver_news();
+}
+
+unsafe extern "C" fn on_timer(plugin: *const clap_plugin, _: clap_id) {
+    // SAFETY: the module's contract.
+    unsafe { Relay::of(plugin) }.deliver_news();
 }
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {

@@ -17,6 +17,7 @@ in_both_formats! {
 fn the_first_opening_has_the_hosts_scale(format: Format) {
     for scale in [1.0, 1.5, 2.0] {
         let mut stage = Stage::open(format.running(""), Some(scale));
+        stage.track.start_playing().unwrap();
         stage.await_size(DEFAULT_SIZE);
         assert!(!stage.track.marked_song());
         stage.window.save_picture(&format!("{format:?}-scale-{scale}"));
@@ -27,6 +28,7 @@ fn the_first_opening_has_the_hosts_scale(format: Format) {
 fn the_first_opening_has_the_systems_scale_if_the_host_names_none(format: Format) {
     desktop::at_each_system_scale(|| {
         let mut stage = Stage::open(format.running(""), None);
+        stage.track.start_playing().unwrap();
         stage.await_size(DEFAULT_SIZE);
         stage.window.save_picture(&format!("{format:?}-system-{}", stage.scale));
         stage.turn_mix_down(place_of(&["Mix"]));
@@ -79,4 +81,14 @@ fn the_editor_fits_a_window_that_the_host_will_not_enlarge(format: Format) {
         stage.scale *= FITTED;
         stage.turn_mix_down(fitted.rect("Mix").center());
     }
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_clap_host_that_ignores_callbacks_is_reached_through_its_timer() {
+    let mut stage = Stage::playing(Format::Clap);
+    stage.track.requests().ignores_callbacks.store(true, std::sync::atomic::Ordering::SeqCst);
+    stage.click_on(&["Zoom", "125 %"]);
+    stage.await_size(DEFAULT_SIZE * 1.25);
+    assert!(stage.track.marked_song());
 }

@@ -36,6 +36,10 @@ pub struct Requests {
     pub new_tail: AtomicBool,
     pub new_values: AtomicBool,
     pub song_has_changed: AtomicBool,
+    /// A CLAP plugin's one timer is running.
+    pub has_timer: AtomicBool,
+    /// As Qtractor does, the host never answers `callback`, but runs that timer.
+    pub ignores_callbacks: AtomicBool,
     pub edits: Mutex<Vec<Edit>>,
     pub resizing: Mutex<Resizing>,
     /// Of the host's window around the editor.
@@ -71,6 +75,8 @@ impl Default for Requests {
             new_tail: false.into(),
             new_values: false.into(),
             song_has_changed: false.into(),
+            has_timer: false.into(),
+            ignores_callbacks: false.into(),
             edits: Mutex::default(),
             resizing: Mutex::default(),
             window_size: Mutex::default(),
@@ -128,6 +134,7 @@ pub(crate) struct Referee(pub std::sync::Arc<Requests>);
 
 impl Drop for Referee {
     fn drop(&mut self) {
+        self.0.require(!self.0.has_timer.load(SeqCst), "a timer must be unregistered");
         let mut offences = self.0.offences.lock().unwrap().clone();
         offences.dedup();
         assert!(

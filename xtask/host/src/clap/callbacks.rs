@@ -9,6 +9,7 @@ use clack_extensions::params::*;
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
+use clack_extensions::timer::{HostTimer, HostTimerImpl, TimerId};
 use clack_host::prelude::*;
 
 use crate::Requests;
@@ -24,6 +25,7 @@ impl HostHandlers for Callbacks {
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Callbacks) {
         extensions.register::<HostGui>().register::<HostLatency>().register::<HostParams>();
         extensions.register::<HostState>().register::<HostTail>().register::<HostThreadCheck>();
+        extensions.register::<HostTimer>();
     }
 }
 
@@ -52,6 +54,20 @@ impl HostThreadCheckImpl for Callbacks {
 
     fn is_audio_thread(&self) -> bool {
         is_audio_thread()
+    }
+}
+
+impl HostTimerImpl for Callbacks {
+    fn register_timer(&self, _: u32) -> Result<TimerId, HostError> {
+        self.0.require_main_thread("register_timer");
+        self.0.has_timer.store(true, SeqCst);
+        Ok(TimerId(0))
+    }
+
+    fn unregister_timer(&self, _: TimerId) -> Result<(), HostError> {
+        self.0.require_main_thread("unregister_timer");
+        self.0.has_timer.store(false, SeqCst);
+        Ok(())
     }
 }
 

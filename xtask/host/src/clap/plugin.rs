@@ -15,6 +15,7 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
+use clack_extensions::timer::{PluginTimer, TimerId};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
@@ -101,7 +102,12 @@ impl Plugin {
 
     /// Does what the plugin has left for the main thread.
     pub fn idle(&mut self) {
-        if self.requests.callback.swap(false, SeqCst) {
+        if self.requests.ignores_callbacks.load(SeqCst) {
+            let is_running = self.requests.has_timer.load(SeqCst);
+            if let (true, Ok((timer, plugin))) = (is_running, self.extension::<PluginTimer>()) {
+                timer.on_timer(&plugin, TimerId(0));
+            }
+        } else if self.requests.callback.swap(false, SeqCst) {
             self.instance.call_on_main_thread_callback();
         }
         // An active plugin has its say in the next buffer, if one ever comes.
