@@ -109,7 +109,8 @@ impl IPlugViewTrait for View {
         };
         let Some(parent) = parent else { return kInvalidArgument };
         let embedding = Arc::downgrade(&self.0);
-        let frame = lock(&self.0.frame).as_ref().and_then(ComPtr::cast);
+        // Not asked for: JUCE's frame denies that it is an `FUnknown`.
+        let frame = lock(&self.0.frame).clone().map(ComPtr::upcast);
         let ticker = Ticker::start(frame, move || {
             embedding.upgrade().inspect(|embedding| embedding.deliver());
         });

@@ -4,6 +4,7 @@
 
 mod audio;
 mod changes;
+mod juce_frame;
 mod module;
 mod objects;
 mod run_loop;

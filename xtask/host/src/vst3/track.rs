@@ -14,6 +14,7 @@ use vst3::{ComPtr, ComWrapper};
 use super::audio::{Audio, mode};
 use super::changes::Change;
 use super::check;
+use super::juce_frame;
 use super::objects::{Application, Frame, Handler, Stream, lend, rectangle, size_of};
 use super::run_loop::RunLoop;
 use crate::player::Player;
@@ -222,7 +223,7 @@ impl Track for Vst3Track {
             let view = self.controller.createView(ViewType::kEditor);
             let view = ComPtr::from_raw(view).context("no editor")?;
             let mut size: ViewRect = zeroed();
-            check(view.setFrame(lend(&frame)))?;
+            check(view.setFrame(juce_frame::in_front_of(lend(&frame))))?;
             // As many hosts do, this one makes its window before it mentions the scale.
             check(view.getSize(&mut size))?;
             *frame.requests.window_size.lock().unwrap() = size_of(&size);
