@@ -97,9 +97,10 @@ fn the_library_can_be_unloaded_while_the_file_dialog_is_open() {
 
     stage.track.close_editor().unwrap();
     let Stage { track, window, .. } = stage;
+    // Loaded first, or the same code would take the place of the unloaded copy and hide a crash.
+    let mut next = Stage { track: Format::Vst3.track(""), window, scale: 1.0 };
     drop(track);
     module.unload().unwrap();
-    let mut next = Stage { track: Format::Vst3.track(""), window, scale: 1.0 };
     dialog.answer(&copy);
     next.run_until("the dialog closes", |_| !dialog.is_open());
     next.run_for(Duration::from_secs(1));
