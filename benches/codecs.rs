@@ -18,7 +18,7 @@ fn clip(channels: usize) -> Vec<i16> {
 
 /// Every path that a bend can slow down, at once.
 fn bent(format: &Format) -> Tuning {
-    let native = Tuning::native(format);
+    let native = format.native_tuning();
     Tuning {
         steps: Table::from_fn(native.steps.len(), |at| native.steps[at] / 2 * 3),
         predictor: PredictorBend { amount: 2000, c1: 16384, c2: -8192 },
@@ -28,7 +28,7 @@ fn bent(format: &Format) -> Tuning {
 }
 
 fn files(criterion: &mut Criterion, group: &str, codec: Codec) {
-    let format = Format::new(codec, if codec.spec().offers(Bend::Joint) { 2 } else { 1 });
+    let format = Format::new(codec, if codec.spec().offers(Feature::Joint) { 2 } else { 1 });
     let search = Search { effort: Effort::Fast, lookahead: Lookahead::Unlimited };
     let samples = clip(format.channels);
     let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
@@ -56,11 +56,11 @@ fn files(criterion: &mut Criterion, group: &str, codec: Codec) {
 fn live(criterion: &mut Criterion, group: &str, codec: Codec) {
     let (format, samples) = (Format::new(codec, 1), clip(1));
     let efforts = [("fast", Effort::Fast), ("good", Effort::Good), ("best", Effort::Best)];
-    let efforts = &efforts[..if codec.spec().offers(Bend::Effort) { 3 } else { 1 }];
+    let efforts = &efforts[..if codec.spec().offers(Feature::Effort) { 3 } else { 1 }];
     let mut group = criterion.benchmark_group(group);
     group.throughput(Throughput::Elements(samples.len() as u64));
     for &(name, effort) in efforts {
-        for (suffix, tuning) in [("", Tuning::native(&format)), ("-bent", bent(&format))] {
+        for (suffix, tuning) in [("", format.native_tuning()), ("-bent", bent(&format))] {
             let mut encoder =
                 Encoder::new(&format, Search { effort, lookahead: Lookahead::Aligned });
             let mut decoder = Decoder::new(&format);

@@ -1,8 +1,8 @@
 //! Deltabend: a real ADPCM encode and decode loop, open to bending.
 //!
 //! The product is the plugin and the `deltabend` command; this library only holds their entry
-//! points. Each module imports only from those before it in this order: `codec`, `bend`,
-//! `engine`, `params`, `editor`, `plugin`, `file`, `cli`.
+//! points. Each module imports only from those before it in this order: `simd`, `codec`,
+//! `bend`, `engine`, `params`, `editor`, `plugin`, `file`, `cli`.
 
 // Each front end uses its own part of the shared modules.
 #![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code, unused_imports))]
@@ -19,6 +19,7 @@ mod file;
 mod params;
 #[cfg(feature = "plugin")]
 mod plugin;
+mod simd;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command;
@@ -52,5 +53,8 @@ pub mod internals {
     #[cfg(feature = "plugin")]
     pub mod plugin {
         pub use crate::plugin::*;
+    }
+    pub mod simd {
+        pub use crate::simd::*;
     }
 }

@@ -15,7 +15,8 @@ pub struct FileBends {
 /// The bytes by which a loop's start and length move: whole frames of the decoder where those are
 /// short, so that a file which really is in its format plays as such.
 pub(super) fn loop_grain(decoder: &Layout) -> usize {
-    let grain = if decoder.block_bytes <= 68 { decoder.block_bytes } else { decoder.stride_bytes };
+    let grain =
+        if decoder.block().bytes <= 68 { decoder.block().bytes } else { decoder.stride_bytes() };
     grain.max(1)
 }
 

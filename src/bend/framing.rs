@@ -30,11 +30,11 @@ const SHORT_BLOCK_FRAMES: usize = 64;
 
 impl Framing {
     pub fn new(layout: &Layout) -> Framing {
-        let packet = layout.packet_bytes.max(1) as i64;
-        let block = (layout.block_bytes as i64).max(packet);
-        let header = (layout.header_bytes as i64).min(packet - 1);
-        let stride = layout.stride_bytes.max(1) as i64;
-        let short = layout.block_frames <= SHORT_BLOCK_FRAMES;
+        let packet = layout.packet_bytes().max(1) as i64;
+        let block = (layout.block().bytes as i64).max(packet);
+        let header = (layout.header_bytes() as i64).min(packet - 1);
+        let stride = layout.stride_bytes().max(1) as i64;
+        let short = layout.block().frames <= SHORT_BLOCK_FRAMES;
         let grain = if short { block / packet * (packet - header) } else { stride };
         Framing { block, packet, header, stride, grain }
     }

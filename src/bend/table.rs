@@ -93,7 +93,7 @@ impl TableBends {
         };
         let borrowed = |id| match Codec::from_id(id) {
             Some(codec) => {
-                let other = Tuning::native(&Format::new(codec, 1));
+                let other = Format::new(codec, 1).native_tuning();
                 stretched(&other.steps, other.full_scale)
             }
             None => *steps,

@@ -83,7 +83,7 @@ impl Wire {
     pub fn restart(&mut self, setup: &WireSetup) {
         self.framing = Framing::new(&setup.encoder);
         self.slicer.restart(self.framing, setup.silence);
-        self.preamble_left = setup.encoder.preamble_bytes;
+        self.preamble_left = setup.encoder.preamble_bytes();
         self.file_grain = loop_grain(&setup.decoder);
         (self.position, self.byte, self.file_offset, self.recent_bits) = (0, 0, 0, 0);
     }

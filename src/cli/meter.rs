@@ -22,7 +22,7 @@ impl NoiseMeter {
             decoder: coded.decoder(),
             original: Vec::new(),
             decoded: Vec::new(),
-            delay: coded.format.layout().signal_delay * coded.format.channels,
+            delay: coded.format.layout().packing.signal_delay * coded.format.channels,
             signal: 0.0,
             noise: 0.0,
         }

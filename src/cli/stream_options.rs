@@ -94,7 +94,7 @@ impl StreamOptions {
         };
         let (order, predictors) =
             (self.order.unwrap_or(2), self.predictors.unwrap_or(usual_predictors));
-        CodebookTrainer::new(chosen, order.into(), predictors.into()).map(Some).map_err(usage)
+        chosen.trainer(order.into(), predictors.into()).map(Some).map_err(usage)
     }
 
     /// Like `apply`, and reads the codebook.
@@ -123,7 +123,7 @@ impl StreamOptions {
         let implied =
             predictors.filter(|_| chosen == codec("vadpcm")).map(|it| values.len() / 8 / it);
         let order = self.order.map(usize::from).or(implied).unwrap_or(2);
-        let codebook = Codebook::new(chosen, order, &values)?;
+        let codebook = chosen.codebook(order, &values)?;
         let found = codebook.predictors();
         let wanted = predictors.unwrap_or(found);
         ensure!(found == wanted, "holds {found} predictors of order {order}, not {wanted}");

@@ -5,130 +5,88 @@
 //! that memory for any format whose block is at most 4096 frames. How the input is split over
 //! calls changes nothing.
 
-use super::framing::{Blocks, Cursor, Framing, Span};
-use super::rules::Rules;
-use super::scheme::{Piece, Scheme, State, Workspace};
-use super::trellis::Trellis;
-use super::{Bend, Format, Tuning, packing};
+use std::any::Any;
+
+use super::format::Format;
+use super::registry::{AnyEncoder, Codec, Feature};
+use super::scheme::{Effort, EncodePiece, Haste, Lookahead, Sacrifices, Search, Searching};
+use super::step::deepest_search;
+use super::stream::{self, Blocks, Cursor, Extent, Layout};
+use super::tuning::{Rules, Tuning};
 
 /// Input is taken this many samples at a time, so that the buffers stay small and in the cache.
 const CHUNK: usize = 2048;
+/// At 4 kHz the plugin's 20 ms are 80 frames, and its two filters take 24 of them.
 const ALIGNED_DELAY: usize = 50;
+/// Half a millisecond at 8 kHz, which a player does not feel.
 const SHORT_DEPTH: usize = 4;
-/// A live search that had to do more frames than this in one call would make a late buffer.
-const LONGEST_LIVE_SEARCH: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Effort {
-    Fast,
-    Good,
-    Best,
-}
-
-/// What a running encoder gives up to save time. Its delay stays the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Haste {
-    None,
-    /// Where paths are dear, the trellis keeps fewer.
-    FewerPaths,
-    /// No more is tried than at `Effort::Fast`.
-    NoSearch,
-}
-
-/// How much of the future an encoder may wait for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lookahead {
-    /// Whole blocks and more, for files.
-    Unlimited,
-    /// A delay of at most 50 frames, unless joint framing needs more.
-    Aligned,
-    /// What the framing needs, and a few frames more above `Effort::Fast`.
-    Short,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Search {
-    pub effort: Effort,
-    pub lookahead: Lookahead,
-}
-
-impl Search {
-    /// How far the trellis looks past a sample: 0 where none runs.
-    fn depth(self, format: &Format, framing: &Framing) -> usize {
-        let searches = self.effort > Effort::Fast && format.codec.spec().offers(Bend::Effort);
-        let deepest = Trellis::depth(self.effort);
-        match self.lookahead {
-            _ if !searches => 0,
-            Lookahead::Unlimited => deepest,
-            _ if framing.unit.frames > LONGEST_LIVE_SEARCH => 0,
-            _ if framing.atomic => deepest,
-            Lookahead::Aligned => deepest.min(ALIGNED_DELAY + 1 - framing.unit.frames),
-            Lookahead::Short => SHORT_DEPTH,
-        }
-    }
-}
 
 /// Holds back samples, never codes: every byte that a call gives was coded under the present
 /// tuning, and a decoder that has read them all has nothing left over. So the two stay in step
 /// when both are retuned between calls.
 pub struct Encoder {
-    scheme: &'static dyn Scheme,
-    framing: Framing,
+    codec: Codec,
+    running: Box<AnyEncoder>,
+    layout: Layout,
     rules: Rules,
     cursor: Cursor,
-    state: State,
-    work: Box<Workspace>,
+    search: Searching,
     held: Vec<i16>,
     codes: Vec<u8>,
 }
 
 impl Encoder {
+    /// A stereo block of 4096 frames, a chunk, and room to spare.
     pub const MOST_HELD: usize = 16 * 1024;
 
     pub fn new(format: &Format, search: Search) -> Encoder {
-        let framing = Framing::new(format);
-        let mut encoder = Encoder {
-            scheme: format.codec.spec().scheme,
-            framing,
-            rules: Rules::new(format),
-            cursor: Cursor::start(&framing),
-            state: State::default(),
-            work: Box::new(Workspace::new(search)),
+        let (options, layout) = (format.options(), format.layout());
+        Encoder {
+            codec: format.codec,
+            running: Box::new((format.codec.spec().encoder)(&options)),
+            layout,
+            rules: Rules::new(&options, format.native_tuning()),
+            cursor: Cursor::start(&layout),
+            search: Searching::new(search, search_depth(format.codec, &layout, search)),
             held: Vec::with_capacity(Self::MOST_HELD),
             codes: Vec::with_capacity(Self::MOST_HELD),
-        };
-        encoder.restart(format, search);
-        encoder
+        }
     }
 
-    /// Begins a new stream with the native tuning.
+    /// Begins a new stream with the native tuning, in no haste.
     pub fn restart(&mut self, format: &Format, search: Search) {
-        self.scheme = format.codec.spec().scheme;
-        self.framing = Framing::new(format);
-        self.rules = Rules::new(format);
-        self.cursor = Cursor::start(&self.framing);
-        self.state = self.scheme.initial(&format.resolved());
-        self.work.restart(search, search.depth(format, &self.framing));
+        let options = format.options();
+        self.codec = format.codec;
+        *self.running = (format.codec.spec().encoder)(&options);
+        self.layout = format.layout();
+        self.rules = Rules::new(&options, format.native_tuning());
+        self.cursor = Cursor::start(&self.layout);
+        self.search = Searching::new(search, search_depth(format.codec, &self.layout, search));
         self.held.clear();
     }
 
     /// After a real change, a trellis starts its search anew in the next call.
     pub fn retune(&mut self, tuning: &Tuning) {
         if self.rules.retune(tuning) {
-            self.work.forget_tuning();
+            self.running.retune();
         }
     }
 
-    pub fn hurry(&mut self, haste: Haste) {
-        if haste == Haste::NoSearch && self.work.haste != haste {
-            self.work.trellises.iter_mut().for_each(Trellis::interrupt);
+    pub fn hurry(&mut self, haste: &Haste) {
+        if haste.skips_search && !self.search.haste.skips_search {
+            self.running.interrupt();
         }
-        self.work.haste = haste;
+        self.search.haste = *haste;
+    }
+
+    /// What haste has cost since the last call.
+    pub fn take_sacrifices(&mut self) -> Sacrifices {
+        std::mem::take(&mut self.search.sacrifices)
     }
 
     /// Takes whole frames.
     pub fn encode(&mut self, samples: &[i16], bytes: &mut Vec<u8>) {
-        let stereo = usize::from(self.framing.channels == 2);
+        let stereo = usize::from(self.layout.channels == 2);
         for chunk in samples.chunks(CHUNK) {
             self.held.extend_from_slice(chunk);
             let mut used = 0;
@@ -139,22 +97,22 @@ impl Encoder {
         }
     }
 
-    /// Ends the stream with as little padding as the framing allows; the last block may be short.
+    /// Ends the stream with as little padding as the layout allows; the last block may be short.
     pub fn finish(&mut self, bytes: &mut Vec<u8>) {
-        let (framing, channels) = (self.framing, self.framing.channels);
+        let (layout, channels) = (self.layout, self.layout.channels);
         self.held.truncate(self.held.len() / channels * channels);
         let mut last_frame = [0; 2];
         while !self.held.is_empty() || self.block_is_ragged() {
-            let header = self.cursor.header(&framing).frames;
+            let header = self.cursor.header(&layout).frames;
             let frames = (self.held.len() / channels).saturating_sub(header);
             let codes = self.last_codes(frames);
-            if !framing.is_endless() {
+            if !layout.is_endless() {
                 self.cursor.left = codes;
             }
-            // Holding the last value costs the real samples least.
+            // Padding with the last value makes no jump for the search to spend its codes on.
             match self.held.rchunks_exact(channels).next() {
                 Some(frame) => last_frame[..channels].copy_from_slice(frame),
-                None => last_frame = self.state.channels.map(|channel| channel.h1 as i16),
+                None => last_frame = self.running.last_frame(),
             }
             while self.held.len() < (header + codes.frames) * channels {
                 self.held.extend_from_slice(&last_frame[..channels]);
@@ -170,85 +128,98 @@ impl Encoder {
     }
 
     /// The codes that end the present block, with at least `frames` if it has room for them.
-    fn last_codes(&self, frames: usize) -> Span {
-        let (block, left) = (self.framing.block, self.cursor.left);
-        let closing = self.framing.closing(block.frames - left.frames + frames);
-        let fixed = matches!(self.framing.shape.blocks, Blocks::Fixed(_) | Blocks::Frames(_));
+    fn last_codes(&self, frames: usize) -> Extent {
+        let (block, left) = (self.layout.codes, self.cursor.left);
+        let closing = self.layout.closing(block.frames - left.frames + frames);
+        let fixed = matches!(self.layout.packing.blocks, Blocks::Fixed(_) | Blocks::Whole(_));
         if fixed || closing.frames >= block.frames {
             return left;
         }
-        Span {
+        Extent {
             frames: closing.frames - (block.frames - left.frames),
             bytes: closing.bytes - (block.bytes - left.bytes),
         }
     }
 
-    fn waits_for_blocks(&self) -> bool {
-        let unlimited = self.work.search.lookahead == Lookahead::Unlimited;
-        self.framing.atomic || (unlimited && !self.framing.is_endless())
-    }
-
     /// The codes that can be written with so many frames in hand, after the header if one is due.
-    fn ready(&self, frames: usize) -> Option<Span> {
-        let header = self.cursor.header(&self.framing);
+    fn ready(&self, frames: usize) -> Option<Extent> {
+        let header = self.cursor.header(&self.layout);
         let left = self.cursor.left;
-        if self.waits_for_blocks() {
+        if waits_for_blocks(&self.layout, self.search.lookahead) {
             return (frames >= header.frames + left.frames).then_some(left);
         }
-        let frames = frames.checked_sub(header.frames + self.work.depth)?;
+        let frames = frames.checked_sub(header.frames + self.search.depth)?;
         if frames >= left.frames {
             Some(left)
-        } else if frames >= self.framing.unit.frames {
-            Some(self.framing.units_within(frames))
+        } else if frames >= self.layout.quantum.frames {
+            Some(self.layout.quantum.times(frames / self.layout.quantum.frames))
         } else {
-            (header.frames > 0).then(Span::default)
+            (header.frames > 0).then(Extent::default)
         }
     }
 
     /// Returns the samples used.
-    fn encode_piece(&mut self, start: usize, codes: Span, bytes: &mut Vec<u8>) -> usize {
-        let framing = &self.framing;
-        let header = self.cursor.header(framing);
+    fn encode_piece(&mut self, start: usize, codes: Extent, bytes: &mut Vec<u8>) -> usize {
+        let layout = &self.layout;
+        let header = self.cursor.header(layout);
         let first = bytes.len();
         bytes.resize(first + header.bytes + codes.bytes, 0);
         let (header_bytes, code_bytes) = bytes[first..].split_at_mut(header.bytes);
-        self.codes.resize(framing.codes_in(codes.frames), 0);
-        let block_end = start + (header.frames + self.cursor.left.frames) * framing.channels;
-        let piece = Piece {
+        self.codes.resize(layout.packing.codes_in(codes.frames), 0);
+        let block_end = start + (header.frames + self.cursor.left.frames) * layout.channels;
+        let piece = EncodePiece {
             header: header_bytes,
             codes: &mut self.codes,
             samples: &self.held[start..block_end.min(self.held.len())],
             bytes_left: self.cursor.left.bytes,
+            search: &mut self.search,
         };
-        self.scheme.encode(&self.rules, &mut self.state, &mut self.work, piece);
-        self.work.at_start = false;
-        packing::pack(framing, &self.codes, code_bytes);
-        if let Some((middle, right_header)) = packing::between_headers(framing, &mut bytes[first..])
-        {
+        self.running.encode(&self.rules, piece);
+        self.search.at_start = false;
+        stream::pack(layout, &self.codes, code_bytes);
+        if let Some((middle, right_header)) = stream::between_headers(layout, &mut bytes[first..]) {
             middle.rotate_left(right_header);
         }
-        self.cursor.advance(framing, codes);
-        (header.frames + codes.frames) * framing.channels
+        self.cursor.advance(layout, codes);
+        (header.frames + codes.frames) * layout.channels
     }
 
     /// The most frames that can have gone in without having come out of the matching decoder.
-    pub fn delay(&self) -> usize {
-        let Framing { shape, block, unit, .. } = self.framing;
-        if self.waits_for_blocks() {
-            shape.header_frames + block.frames - 1
-        } else {
-            unit.frames.min(block.frames).max(shape.header_frames) - 1 + self.work.depth
+    pub fn delay(format: &Format, search: Search) -> usize {
+        let layout = format.layout();
+        if waits_for_blocks(&layout, search.lookahead) {
+            return layout.block().frames - 1;
         }
+        let at_a_time = layout.quantum.frames.min(layout.codes.frames);
+        at_a_time.max(layout.packing.header_frames) - 1
+            + search_depth(format.codec, &layout, search)
     }
 
     /// The first channel's place in `Tuning::steps`.
     pub fn step_index(&self) -> usize {
-        let index = self.scheme.step_index(&self.state);
-        index.min(self.rules.tuning.steps.len().saturating_sub(1))
+        self.running.step_index().min(self.rules.tuning.steps.len().saturating_sub(1))
     }
 
-    /// The state of a decoder with these rules. Another codec's could not make sense of it.
-    pub(super) fn state_for(&self, rules: &Rules) -> Option<&State> {
-        (self.rules.codec == rules.codec).then_some(&self.state)
+    /// The state that a decoder should have. Another codec's could not make sense of it.
+    pub(super) fn state_for(&self, decoder: Codec) -> Option<&dyn Any> {
+        (self.codec == decoder).then(|| self.running.state())
+    }
+}
+
+fn waits_for_blocks(layout: &Layout, lookahead: Lookahead) -> bool {
+    layout.is_coded_whole || (lookahead == Lookahead::Unlimited && !layout.is_endless())
+}
+
+/// How many frames past a sample the search may look: 0 where none runs.
+fn search_depth(codec: Codec, layout: &Layout, search: Search) -> usize {
+    let deepest = deepest_search(search.effort);
+    match search.lookahead {
+        _ if search.effort == Effort::Fast || !codec.spec().offers(Feature::Effort) => 0,
+        _ if layout.is_coded_whole => deepest,
+        Lookahead::Unlimited => deepest,
+        Lookahead::Aligned => {
+            deepest.min((ALIGNED_DELAY + 1).saturating_sub(layout.quantum.frames))
+        }
+        Lookahead::Short => SHORT_DEPTH,
     }
 }

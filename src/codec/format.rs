@@ -1,30 +1,15 @@
-//! What a stream is: the codec, its options, and where its bytes lie.
+//! What a stream is: its codec and its options.
 
-use super::framing::Framing;
-use super::{Bend, Codec};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NibbleOrder {
-    High,
-    Low,
-}
-
-/// The distance between headers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BlockLength {
-    Native,
-    /// Exactly this many bytes over all channels, as files state it.
-    Bytes(u32),
-    /// The valid block nearest to this many frames.
-    Frames(u32),
-}
+use super::registry::{Codec, Feature};
+use super::stream::{BlockLength, Layout, NibbleOrder, Options, StreamOption};
+use super::tuning::Tuning;
 
 /// Everything that an encoder and a decoder must agree on. Options that have no meaning for the
 /// codec are ignored, and values out of range are clamped; `check` names them instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
     pub codec: Codec,
-    /// 1 for any codec, or 2 for one that offers `Bend::Joint`.
+    /// 1 for any codec, or 2 for one that offers `Feature::Joint`.
     pub channels: usize,
     pub bits: Option<u8>,
     pub block: BlockLength,
@@ -39,15 +24,8 @@ pub struct Format {
 #[error("{0}")]
 pub struct FormatError(pub String);
 
-/// A field of `Format` that only one codec reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum StreamOption {
-    NibbleOrder,
-    Cutoff,
-    InitialLevel,
-}
-
 impl Format {
+    /// The NES's counter has seven bits.
     const TOP_LEVEL: u8 = 127;
 
     /// The codec as it was historically used.
@@ -68,8 +46,8 @@ impl Format {
         let spec = self.codec.spec();
         let id = spec.id;
         let refuse = |message: String| Err(FormatError(message));
-        if self.channels != self.resolved().channels {
-            let most = if spec.offers(Bend::Joint) { "1 or 2 channels" } else { "1 channel" };
+        if self.channels != self.options().channels {
+            let most = if spec.offers(Feature::Joint) { "1 or 2 channels" } else { "1 channel" };
             return refuse(format!("{id} holds {most}, not {}", self.channels));
         }
         if let Some(bits) = self.bits.filter(|&bits| bits != self.code_bits()) {
@@ -92,7 +70,7 @@ impl Format {
             ),
         ];
         for (option, given, name) in options {
-            if given && spec.scheme.option() != Some(option) {
+            if given && (spec.option)() != Some(option) {
                 return refuse(format!("{id} has no {name} to choose"));
             }
         }
@@ -102,16 +80,17 @@ impl Format {
         if self.cutoff > u16::MAX.into() {
             return refuse(format!("the cutoff is at most 65535 Hz, not {}", self.cutoff));
         }
-        Framing::new(self).check_block(self.block).or_else(|rule| refuse(format!("{id} {rule}")))
+        self.layout().check_block(self.block).or_else(|rule| refuse(format!("{id} {rule}")))
     }
 
     pub fn layout(&self) -> Layout {
-        Framing::new(self).layout()
+        let options = self.options();
+        Layout::new((self.codec.spec().packing)(&options), &options)
     }
 
-    /// Whether a block must be coded all at once.
-    pub fn is_atomic(&self) -> bool {
-        Framing::new(self).atomic
+    /// The codec's tables as it is specified, with its built-in codebook.
+    pub fn native_tuning(&self) -> Tuning {
+        (self.codec.spec().tuning)(&self.options())
     }
 
     /// The width of a code in this stream.
@@ -125,33 +104,17 @@ impl Format {
         }
     }
 
-    /// The same stream with every value in range.
-    pub(super) fn resolved(&self) -> Format {
-        let most_channels = if self.codec.spec().offers(Bend::Joint) { 2 } else { 1 };
-        Format {
-            channels: self.channels.clamp(1, most_channels),
+    pub(super) fn options(&self) -> Options {
+        let spec = self.codec.spec();
+        Options {
+            channels: self.channels.clamp(1, if spec.offers(Feature::Joint) { 2 } else { 1 }),
+            bits: self.code_bits(),
+            native_bits: spec.native_bits,
+            block: self.block,
+            nibble_order: self.nibble_order,
             sample_rate: self.sample_rate.max(1),
+            cutoff: self.cutoff,
             initial_level: self.initial_level.min(Self::TOP_LEVEL),
-            ..*self
         }
     }
-}
-
-/// The geometry of a stream: a preamble, then blocks for ever. A block is one or more packets,
-/// and a packet is a header followed by codes. A stream without headers has the shortest run of
-/// whole bytes and whole frames as its block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pub preamble_bytes: usize,
-    pub block_bytes: usize,
-    pub block_frames: usize,
-    /// `block_bytes`, or half of it where each channel has a packet of its own.
-    pub packet_bytes: usize,
-    pub header_bytes: usize,
-    /// The shortest run of code bytes that can move without splitting a code or swapping channels.
-    pub stride_bytes: usize,
-    /// The most frames by which a decoder's output can trail `bytes * block_frames / block_bytes`.
-    pub decoder_lag: usize,
-    /// Frames by which the decoded sound trails the input of itself, as G.722's filters make it.
-    pub signal_delay: usize,
 }

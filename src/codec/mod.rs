@@ -1,35 +1,36 @@
 //! The integer codecs and their registry.
 //!
-//! The streaming `Encoder` and `Decoder` cut a stream into headers and codes by its `Framing`, and
-//! hand each piece to the codec's `Scheme` in `formats`. Codecs that adapt sample by sample
-//! implement `Step` and share its loops and its trellis; those with a scale and a predictor for
-//! each short frame are a `FrameCodec` and share its search.
+//! `Encoder` and `Decoder` cut a stream into headers and codes by its `Layout`, and hand each
+//! piece to the codec's own `Scheme`. A room imports only from those above it:
+//!
+//! | Room | Holds |
+//! |---|---|
+//! | `stream` | Where headers and codes lie, and how codes are packed into bytes |
+//! | `tuning` | The tables that can be bent, and the arithmetic of bending |
+//! | `scheme` | What a codec implements |
+//! | `step` | What the codecs share that adapt their step after every code |
+//! | `block` | What the codecs share that choose a step and a predictor for each block |
+//! | `formats` | The codecs, each with its own state. Only the registry imports them |
+//! | `registry` | The one list of codecs |
+//! | the other files | What the rest of the crate works with |
 
-mod codebook;
-mod correlation;
+pub mod block;
+mod codebooks;
 mod decoder;
 mod encoder;
 mod format;
 mod formats;
-mod frame;
-mod framing;
-mod ladder;
-mod packing;
 mod registry;
-mod rules;
-mod scheme;
-mod spec;
+pub mod scheme;
 mod step;
-mod training;
-mod trellis;
-mod tuning;
-mod window;
+pub mod stream;
+pub mod tuning;
 
-pub use codebook::Codebook;
+pub use block::{CodebookFollower, CodebookTrainer};
 pub use decoder::Decoder;
-pub use encoder::{Effort, Encoder, Haste, Lookahead, Search};
-pub use format::{BlockLength, Format, FormatError, Layout, NibbleOrder};
-pub(crate) use frame::LONGEST_FRAME;
-pub use spec::{Bend, Codec, CodecSpec, Family};
-pub use training::{CodebookFollower, CodebookTrainer};
-pub use tuning::{Adaptation, Overflow, PredictorBend, Table, Tuning};
+pub use encoder::Encoder;
+pub use format::{Format, FormatError};
+pub use registry::{Codec, CodecSpec, Family, Feature};
+pub use scheme::{Effort, Haste, Lookahead, Sacrifices, Search, SlowStart};
+pub use stream::{BlockLength, Layout, NibbleOrder};
+pub use tuning::{Adaptation, Codebook, Overflow, PredictorBend, Table, Tuning};

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 
 use super::audition::Audition;
-use crate::codec::{Bend, Codec};
+use crate::codec::{Codec, Feature};
 use crate::engine::{Control, Group, Settings};
 
 const TRIES: usize = 100;
@@ -60,7 +60,7 @@ impl Dice {
     }
 
     fn coarsen(&mut self) {
-        if self.offers(Bend::Bits) {
+        if self.offers(Feature::Bits) {
             self.number(Control::Bits, 2..=3);
         } else {
             self.number(Control::Resolution, 5..=8);
@@ -68,19 +68,19 @@ impl Dice {
     }
 
     fn bend_table(&mut self) {
-        if self.offers(Bend::Steps) {
+        if self.offers(Feature::Steps) {
             self.word(Control::Table, &["native", "native", "exponential", "linear", "random"]);
             self.number(Control::TableScale, -3..=2);
             self.number(Control::TableCurve, -60..=60);
         }
-        if self.offers(Bend::Adaptation) {
+        if self.offers(Feature::Adaptation) {
             self.number(Control::Attack, 15..=250);
             self.number(Control::Decay, 15..=250);
         }
     }
 
     fn bend_predictor(&mut self) {
-        if self.offers(Bend::Predictor) {
+        if self.offers(Feature::Predictor) {
             self.number(Control::Predictor, -70..=85);
             self.word(Control::TableSide, &["both", "decoder"]);
         }
@@ -118,7 +118,7 @@ impl Dice {
         Codec::from_slot(self.rng.usize(..Codec::all().count()))
     }
 
-    fn offers(&self, bend: Bend) -> bool {
+    fn offers(&self, bend: Feature) -> bool {
         self.settings.codec.spec().offers(bend)
     }
 

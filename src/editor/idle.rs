@@ -4,7 +4,7 @@ use super::edits::Edits;
 use super::live::Live;
 use super::routes::{ROUTE_CONTROLS, reach, routes};
 use crate::bend::{FileMode, StepShape, Swap};
-use crate::codec::{Bend, Codec};
+use crate::codec::{Codec, Feature};
 use crate::engine::{Clock, Control, LfoShape, ModSource, NoteValue, Settings, TableSide};
 
 /// A sentence for the tooltip, if the control is to be greyed.
@@ -26,19 +26,19 @@ fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
         TableSide::Encoder => &[encoder],
         TableSide::Decoder => &[decoder],
     };
-    let (bends, codecs, lack): (&[Bend], &[Codec], _) = match control {
-        C::Bits => (&[Bend::Bits], &[encoder, decoder], "has one width of code only"),
-        C::Block => (&[Bend::Block], &[encoder, decoder], "has no block length to choose"),
-        C::Effort => (&[Bend::Effort], &[encoder], "has nothing to search for"),
-        C::NoiseShape => (&[Bend::NoiseShape], &[encoder], "cannot shape its noise"),
-        C::Codebook => (&[Bend::Codebook], &[encoder], "has no codebook"),
-        C::Target => (&[Bend::Headers], &[encoder], "has no headers"),
-        C::Overflow => (&[Bend::Overflow], &[decoder], "cannot overflow"),
-        C::Table | C::TableScale | C::TableCurve => (&[Bend::Steps], bent, "has no steps"),
-        C::Attack | C::Decay => (&[Bend::Adaptation], bent, "does not adapt its step"),
-        C::Predictor => (&[Bend::Predictor], bent, "has no predictor"),
+    let (bends, codecs, lack): (&[Feature], &[Codec], _) = match control {
+        C::Bits => (&[Feature::Bits], &[encoder, decoder], "has one width of code only"),
+        C::Block => (&[Feature::Block], &[encoder, decoder], "has no block length to choose"),
+        C::Effort => (&[Feature::Effort], &[encoder], "has nothing to search for"),
+        C::NoiseShape => (&[Feature::NoiseShape], &[encoder], "cannot shape its noise"),
+        C::Codebook => (&[Feature::Codebook], &[encoder], "has no codebook"),
+        C::Target => (&[Feature::Headers], &[encoder], "has no headers"),
+        C::Overflow => (&[Feature::Overflow], &[decoder], "cannot overflow"),
+        C::Table | C::TableScale | C::TableCurve => (&[Feature::Steps], bent, "has no steps"),
+        C::Attack | C::Decay => (&[Feature::Adaptation], bent, "does not adapt its step"),
+        C::Predictor => (&[Feature::Predictor], bent, "has no predictor"),
         C::TableSide => (
-            &[Bend::Steps, Bend::Adaptation, Bend::Predictor],
+            &[Feature::Steps, Feature::Adaptation, Feature::Predictor],
             &[encoder, decoder],
             "has no steps and no predictor",
         ),

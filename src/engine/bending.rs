@@ -13,7 +13,7 @@ pub enum Side {
 impl Settings {
     /// The tables that one side works with.
     pub fn tuning(&self, side: Side) -> Tuning {
-        let mut tuning = Tuning::native(&self.format(side, false));
+        let mut tuning = self.format(side, false).native_tuning();
         self.tuning_bends().apply(side, &mut tuning);
         tuning
     }

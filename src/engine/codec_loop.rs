@@ -40,7 +40,7 @@ pub struct WireTick<'a> {
 
 impl CodecLoop {
     pub fn new(plan: &Plan, most_frames: usize) -> CodecLoop {
-        let native = [Tuning::native(&plan.encoder); 2];
+        let native = [plan.encoder.native_tuning(); 2];
         CodecLoop {
             plan: *plan,
             streams: [0, 1].map(|number| Stream::new(number, plan, most_frames)),
@@ -62,10 +62,10 @@ impl CodecLoop {
         for stream in &mut self.streams[..plan.streams()] {
             stream.restart(plan, &self.silence[silence.clone()], settings.codebook);
         }
-        self.native = [Tuning::native(&plan.encoder), Tuning::native(&plan.decoder)];
+        self.native = [plan.encoder.native_tuning(), plan.decoder.native_tuning()];
         (self.bends, self.interval) = (None, None);
         (self.may_have_strayed, self.resync_is_due, self.file_is_cued) = (false, false, false);
-        plan.pipeline(&self.streams[0].encoder)
+        plan.pipeline()
     }
 
     /// Keeps the past of the loop that this one replaces, and says whether its bytes fitted.
@@ -128,12 +128,12 @@ impl CodecLoop {
         let (format, layout) = (self.plan.encoder, self.plan.encoder.layout());
         let encoder = &mut self.streams[0].encoder;
         encoder.restart(&format, Search { effort: Effort::Fast, lookahead: Lookahead::Short });
-        let start =
-            layout.preamble_bytes + SETTLING_FRAMES / layout.block_frames * layout.block_bytes;
-        let end = start + layout.block_bytes;
+        let start = layout.preamble_bytes()
+            + SETTLING_FRAMES / layout.block().frames * layout.block().bytes;
+        let end = start + layout.block().bytes;
         // Coding all of a long block would make a late buffer, and its codes soon repeat.
-        let period = 4 * layout.stride_bytes;
-        let enough = end.min(start + layout.header_bytes + period + SETTLING_BYTES);
+        let period = 4 * layout.stride_bytes();
+        let enough = end.min(start + layout.header_bytes() + period + SETTLING_BYTES);
         self.silence.clear();
         while self.silence.len() < enough {
             encoder.encode(&[0; 128], &mut self.silence);
@@ -164,7 +164,7 @@ impl CodecLoop {
             if stream.learn() | is_retuned {
                 stream.retune(encoder, decoder);
             }
-            stream.encoder.hurry(haste);
+            stream.encoder.hurry(&haste);
             stream.wire.bend(&bends, &timeline);
             if tick.song.jumped || !self.file_is_cued {
                 stream.wire.cue_file();

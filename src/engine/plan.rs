@@ -5,8 +5,8 @@ use super::timing::Timing;
 use super::{Clock, CodebookMode, Latency, Settings, Side, Stereo, TableSide};
 use crate::bend::{FileMode, StepShape, Swap, Target};
 use crate::codec::{
-    Bend, BlockLength, Codec, Effort, Encoder, Format, Haste, LONGEST_FRAME, Layout, Lookahead,
-    Overflow, Search,
+    BlockLength, Codec, Effort, Encoder, Feature, Format, Haste, Layout, Lookahead, Overflow,
+    Search, SlowStart,
 };
 
 /// The highest codec rates at which each search still fits in a small buffer's time.
@@ -62,7 +62,7 @@ impl Plan {
     pub fn new(settings: &Settings, timing: &Timing, channels: usize) -> Plan {
         let stereo = match settings.stereo {
             _ if channels < 2 => Stereo::Mono,
-            Stereo::Joint if !settings.codec.spec().offers(Bend::Joint) => Stereo::Dual,
+            Stereo::Joint if !settings.codec.spec().offers(Feature::Joint) => Stereo::Dual,
             stereo => stereo,
         };
         let [encoder, decoder] = [Side::Encoder, Side::Decoder].map(|side| {
@@ -110,8 +110,8 @@ impl Plan {
             decoder,
             search: Search { effort: settings.effort.min(affordable), lookahead },
             grouping: ((rate * ratio / fastest).ceil() as usize).next_power_of_two(),
-            searches_in_bursts: encoder.is_atomic()
-                && encoder.layout().block_frames > LONGEST_FRAME,
+            searches_in_bursts: encoder.layout().is_coded_whole
+                && encoder.layout().block().frames > 32,
         }
     }
 
@@ -122,11 +122,17 @@ impl Plan {
     /// What the search gives up while the lane runs at `rate`, alone or beside another.
     pub fn haste(&self, rate: f64, is_crowded: bool) -> Haste {
         let rate = if self.searches_in_bursts { rate.max(BEST_UP_TO_HZ) } else { rate };
-        match search_load(&self.encoder, &self.decoder, rate) {
-            ..=BESIDE_ANOTHER_UP_TO_HZ => Haste::None,
-            _ if is_crowded => Haste::NoSearch,
-            ..=ALL_PATHS_UP_TO_HZ => Haste::None,
-            _ => Haste::FewerPaths,
+        let load = search_load(&self.encoder, &self.decoder, rate);
+        let layout = self.encoder.layout();
+        Haste {
+            skips_search: (is_crowded && load > BESIDE_ANOTHER_UP_TO_HZ)
+                || (layout.is_coded_whole && layout.codes.frames > 64),
+            most_survivors: (load > ALL_PATHS_UP_TO_HZ).then_some(16),
+            slow_start: Some(SlowStart {
+                first_depth: 9,
+                frames_per_deepening: 8,
+                most_survivors: 12,
+            }),
         }
     }
 
@@ -134,21 +140,21 @@ impl Plan {
         self.encoder == self.decoder
     }
 
-    pub fn pipeline(&self, encoder: &Encoder) -> Pipeline {
+    pub fn pipeline(&self) -> Pipeline {
         let (sent, read) = (self.encoder.layout(), self.decoder.layout());
         let ratio = frames_per_byte(&read) / frames_per_byte(&sent);
-        let mut held = encoder.delay() as f64;
+        let mut held = Encoder::delay(&self.encoder, self.search) as f64;
         let swaps_bytes = self.choices.wire.1 == Swap::Bytes;
         if !self.is_matched() || swaps_bytes {
             // A swap holds back a byte, and the decoder cannot give what that byte completes.
             let unread = if swaps_bytes { frames_per_byte(&read) } else { 0.0 };
-            held += ((read.decoder_lag + self.grouping) as f64 + unread).ceil() / ratio;
+            held += ((read.decoder_lag() + self.grouping) as f64 + unread).ceil() / ratio;
         }
         Pipeline {
             sampling: self.choices.sampling,
             reading: self.choices.reading,
             held,
-            signal_delay: if self.is_matched() { sent.signal_delay as f64 } else { 0.0 },
+            signal_delay: if self.is_matched() { sent.packing.signal_delay as f64 } else { 0.0 },
             ratio: ratio / self.grouping as f64,
             bytes_per_frame: frames_per_byte(&sent).recip(),
         }
@@ -185,7 +191,7 @@ fn search_load(encoder: &Format, decoder: &Format, rate: f64) -> f64 {
 }
 
 fn frames_per_byte(layout: &Layout) -> f64 {
-    layout.block_frames as f64 / layout.block_bytes as f64
+    layout.block().frames as f64 / layout.block().bytes as f64
 }
 
 impl Settings {
@@ -196,11 +202,14 @@ impl Settings {
         };
         let spec = codec.spec();
         let format = Format {
-            bits: self.bits.filter(|&bits| spec.offers(Bend::Bits) && bits != spec.native_bits),
-            ..Format::new(codec, if joint && spec.offers(Bend::Joint) { 2 } else { 1 })
+            bits: self.bits.filter(|&bits| spec.offers(Feature::Bits) && bits != spec.native_bits),
+            ..Format::new(codec, if joint && spec.offers(Feature::Joint) { 2 } else { 1 })
         };
-        let Some(frames) = self.block.filter(|_| spec.offers(Bend::Block)) else { return format };
-        let frames = if format.is_atomic() { frames.min(LONGEST_ATOMIC_BLOCK) } else { frames };
+        let Some(frames) = self.block.filter(|_| spec.offers(Feature::Block)) else {
+            return format;
+        };
+        let frames =
+            if format.layout().is_coded_whole { frames.min(LONGEST_ATOMIC_BLOCK) } else { frames };
         Format { block: BlockLength::Frames(frames.into()), ..format }
     }
 

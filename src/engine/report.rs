@@ -3,7 +3,7 @@
 use super::Settings;
 use super::plan::Plan;
 use super::timing::Timing;
-use crate::codec::{Effort, Encoder};
+use crate::codec::Effort;
 
 /// Figures for the user.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +25,7 @@ impl Settings {
     pub fn report(&self, sample_rate: f64, channels: usize) -> Report {
         let (settings, timing) = (self.sanitised(), Timing::new(sample_rate));
         let plan = Plan::new(&settings, &timing, channels);
-        let pipeline = plan.pipeline(&Encoder::new(&plan.encoder, plan.search));
+        let pipeline = plan.pipeline();
         let codec_rate = settings.codec_rate(&timing);
         let speed = codec_rate / timing.sample_rate;
         let latency_ms = timing.latency(settings.latency) as f64 / timing.sample_rate * 1000.0;

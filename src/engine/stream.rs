@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use super::{CodebookMode, FrozenStream, Monitor, WireByte};
 use crate::bend::{Wire, WireSetup};
-use crate::codec::{Bend, Codebook, CodebookFollower, Decoder, Encoder, Tuning};
+use crate::codec::{Codebook, CodebookFollower, Decoder, Encoder, Feature, Tuning};
 
 /// The most that one frame can make: two channels of 32 bits, read back as 1-bit codes.
 const MOST_BYTES_PER_FRAME: usize = 16;
@@ -63,9 +63,9 @@ impl Stream {
         self.bytes.clear();
         self.is_matched = plan.is_matched();
         let codec = plan.encoder.codec;
-        self.learner = (codebook != CodebookMode::Fixed && codec.spec().offers(Bend::Codebook))
+        self.learner = (codebook != CodebookMode::Fixed && codec.spec().offers(Feature::Codebook))
             .then(|| Learner {
-                follower: CodebookFollower::new(codec),
+                follower: codec.follower().unwrap(),
                 codebook: None,
                 heard: 0,
                 has_adapted: false,

@@ -123,7 +123,7 @@ fn read_codebook(body: &[u8]) -> Result<Codebook> {
          the limits are 1 to 8 and 1 to 16"
     );
     let values = fields.i16s(usize::from(8 * order * predictors))?;
-    Ok(Codebook::new(codec("vadpcm"), order.into(), &values)?)
+    Ok(codec("vadpcm").codebook(order.into(), &values)?)
 }
 
 /// Everything before the sound; its length does not depend on `size`.

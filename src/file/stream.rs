@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
-    Bend, BlockLength, Codebook, Codec, Decoder, Encoder, Family, Format, Search, Tuning,
+    BlockLength, Codebook, Codec, Decoder, Encoder, Family, Feature, Format, Search, Tuning,
 };
 
 pub const RATES: RangeInclusive<u32> = 100..=768_000;
@@ -82,7 +82,7 @@ impl Stream {
             Coding::Codec(coded) => {
                 let layout = coded.format.layout();
                 let dealt = self.channels / coded.format.channels;
-                (coded.used_frames.unwrap_or(layout.block_frames), layout.block_bytes * dealt)
+                (coded.used_frames.unwrap_or(layout.block().frames), layout.block().bytes * dealt)
             }
         };
         Size { frames: frames as u64, bytes: bytes as u64 }
@@ -93,7 +93,7 @@ impl Stream {
         let block = self.block();
         let Coding::Codec(coded) = &self.coding else { return bytes / block.bytes };
         // The count alone decides, so the decoder can be asked about the two ends.
-        let preamble = coded.format.layout().preamble_bytes as u64;
+        let preamble = coded.format.layout().preamble_bytes() as u64;
         let whole_blocks = bytes.saturating_sub(preamble) / block.bytes;
         let mut samples = Vec::new();
         let mut decoder = Decoder::new(&coded.format);
@@ -113,7 +113,7 @@ pub struct Size {
 impl Coded {
     /// Uses the codec's stereo framing where there is one and `channels` is 2.
     pub fn new(codec: Codec, rate: u32, channels: usize) -> Coded {
-        let joint = channels == 2 && codec.spec().offers(Bend::Joint);
+        let joint = channels == 2 && codec.spec().offers(Feature::Joint);
         let format = Format { sample_rate: rate, ..Format::new(codec, 1 + usize::from(joint)) };
         Coded { format, codebook: None, used_frames: None }
     }
@@ -122,7 +122,7 @@ impl Coded {
     pub fn most_channels(codec: Codec) -> usize {
         let spec = codec.spec();
         let stateless = spec.family == Family::Pcm || matches!(spec.id, "ulaw" | "alaw");
-        if stateless { *CHANNELS.end() } else { 1 + usize::from(spec.offers(Bend::Joint)) }
+        if stateless { *CHANNELS.end() } else { 1 + usize::from(spec.offers(Feature::Joint)) }
     }
 
     /// Like `new`, but refuses what no real stream of the codec is.
@@ -134,14 +134,14 @@ impl Coded {
     }
 
     pub fn set_block_bytes(&mut self, bytes: u32) -> Result<()> {
-        if self.format.layout().block_bytes != bytes as usize {
+        if self.format.layout().block().bytes != bytes as usize {
             self.format.block = BlockLength::Bytes(bytes);
         }
         Ok(self.format.check()?)
     }
 
     pub fn tuning(&self) -> Tuning {
-        let native = Tuning::native(&self.format);
+        let native = self.format.native_tuning();
         Tuning { codebook: self.codebook.unwrap_or(native.codebook), ..native }
     }
 

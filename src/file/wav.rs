@@ -7,7 +7,6 @@ use super::input::Input;
 use super::payload::Extent;
 use super::pcm::{Endian, Pcm};
 use super::stream::{Coded, Coding, Size, Stream, codec};
-use crate::codec::Codebook;
 
 const INTEGER: u16 = 1;
 const MS_ADPCM: u16 = 2;
@@ -159,14 +158,14 @@ fn read_codec(common: &Common, mut extension: Fields) -> Result<Coded> {
         coded.set_block_bytes(common.block_bytes.into())?;
     }
     if matches!(tag, MS_ADPCM | IMA_ADPCM) {
-        let held = coded.format.layout().block_frames;
+        let held = coded.format.layout().block().frames;
         let block_frames = extension.u16().ok();
         coded.used_frames = block_frames.map(usize::from).filter(|used| (1..held).contains(used));
     }
     if tag == MS_ADPCM && !extension.is_empty() {
         let pairs = usize::from(extension.u16()?);
         if pairs > 0 {
-            coded.codebook = Some(Codebook::new(codec(id), 2, &extension.i16s(2 * pairs)?)?);
+            coded.codebook = Some(codec(id).codebook(2, &extension.i16s(2 * pairs)?)?);
         }
     }
     Ok(coded)

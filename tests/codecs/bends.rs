@@ -5,11 +5,11 @@ use deltabend::internals::codec::*;
 use crate::support::*;
 
 /// Checks that `bend` changes the round trip of each codec that offers it by more than rounding.
-fn assert_audible(bend: Bend, change: impl Fn(&mut Format, &mut Tuning)) {
+fn assert_audible(bend: Feature, change: impl Fn(&mut Format, &mut Tuning)) {
     let samples = [music(2000, 1), sine(1000, 19.0, 9000.0), music(500, 1)].concat();
     assert_none(offering(bend).filter_map(|codec| {
         let mut format = Format::new(codec, 1);
-        let mut tuning = Tuning::native(&format);
+        let mut tuning = format.native_tuning();
         let plain = round_trip(&format, LIVE, &tuning, &samples);
         change(&mut format, &mut tuning);
         let bent = round_trip(&format, LIVE, &tuning, &samples);
@@ -23,13 +23,13 @@ fn scaled(table: &Table, percent: i64) -> Table {
 
 #[test]
 fn a_slight_scaling_of_the_steps_is_audible() {
-    assert_audible(Bend::Steps, |_, tuning| tuning.steps = scaled(&tuning.steps, 81));
+    assert_audible(Feature::Steps, |_, tuning| tuning.steps = scaled(&tuning.steps, 81));
 }
 
 #[test]
 fn a_slightly_faster_attack_or_decay_is_audible() {
     for attack in [true, false] {
-        assert_audible(Bend::Adaptation, |_, tuning| {
+        assert_audible(Feature::Adaptation, |_, tuning| {
             let hold = match tuning.adaptation {
                 Adaptation::Add { .. } => 0,
                 Adaptation::Multiply { unity } => unity,
@@ -44,7 +44,7 @@ fn a_slightly_faster_attack_or_decay_is_audible() {
 
 #[test]
 fn a_bent_predictor_is_audible() {
-    assert_audible(Bend::Predictor, |_, tuning| {
+    assert_audible(Feature::Predictor, |_, tuning| {
         tuning.predictor = PredictorBend { amount: 4096, c1: 8192, c2: 0 };
     });
 }
@@ -52,12 +52,12 @@ fn a_bent_predictor_is_audible() {
 #[test]
 fn a_shorter_block_ends_damage_sooner() {
     let samples = music(3000, 1);
-    assert_none(offering(Bend::Block).filter_map(|codec| {
+    assert_none(offering(Feature::Block).filter_map(|codec| {
         let [short, long] = [32, 1024].map(|frames| {
             let format = Format { block: BlockLength::Frames(frames), ..Format::new(codec, 1) };
             let mut bytes = encode(&format, LIVE, &samples);
             let clean = decode(&format, &bytes);
-            bytes[format.layout().header_bytes + 2] ^= 0xCC;
+            bytes[format.layout().header_bytes() + 2] ^= 0xCC;
             clean.iter().zip(decode(&format, &bytes)).filter(|&(&a, b)| a != b).count()
         });
         (short == 0 || short > 40 || long <= short)
@@ -73,7 +73,7 @@ fn assert_ever_noisier(percents: &[i64], bend: impl Fn(Tuning, i64) -> Tuning) {
     assert_none(FRAME_CODECS.into_iter().filter_map(|id| {
         let format = Format::new(codec(id), 1);
         let ratio = |&percent: &i64| {
-            let tuning = bend(Tuning::native(&format), percent);
+            let tuning = bend(format.native_tuning(), percent);
             snr(&samples, &round_trip(&format, LIVE, &tuning, &samples))
         };
         let ratios: Vec<f64> = [100].iter().chain(percents).map(ratio).collect();
@@ -105,8 +105,8 @@ fn a_frame_codecs_step_trails_or_overshoots_its_headers() {
 
 #[test]
 fn another_codebook_is_audible() {
-    assert_audible(Bend::Codebook, |format, tuning| {
-        tuning.codebook = Codebook::new(format.codec, 2, &[0; 16]).unwrap();
+    assert_audible(Feature::Codebook, |format, tuning| {
+        tuning.codebook = format.codec.codebook(2, &[0; 16]).unwrap();
     });
 }
 
@@ -114,13 +114,13 @@ fn another_codebook_is_audible() {
 fn the_overflow_rules_differ_on_a_damaged_stream() {
     let mut bytes = Random(20).bytes(3000);
     bytes.extend([[0; 300], [0x77; 300], [0xFF; 300]].as_flattened());
-    assert_none(offering(Bend::Overflow).filter_map(|codec| {
+    assert_none(offering(Feature::Overflow).filter_map(|codec| {
         let format = Format::new(codec, 1);
         let [clamped, wrapped, folded] =
             [Overflow::Clamp, Overflow::Wrap, Overflow::Fold].map(|overflow| {
                 decode_in_pieces(
                     &format,
-                    &Tuning { overflow, ..Tuning::native(&format) },
+                    &Tuning { overflow, ..format.native_tuning() },
                     &bytes,
                     usize::MAX,
                 )
@@ -139,7 +139,7 @@ fn wrap_and_fold_do_what_they_say() {
     for (overflow, expected) in
         [(Overflow::Clamp, 32767), (Overflow::Wrap, -23536), (Overflow::Fold, 23535)]
     {
-        let tuning = Tuning { overflow, ..Tuning::native(&format) };
+        let tuning = Tuning { overflow, ..format.native_tuning() };
         assert_eq!(decode_in_pieces(&format, &tuning, &bytes, 9), [expected]);
     }
 }
@@ -148,12 +148,12 @@ fn wrap_and_fold_do_what_they_say() {
 fn noise_shaping_tilts_the_noise_both_ways() {
     let samples: Vec<i16> =
         sine(3000, 170.0, 3000.0).iter().zip(sine(3000, 71.3, 900.0)).map(|(a, b)| a + b).collect();
-    let streams = offering(Bend::NoiseShape)
+    let streams = offering(Feature::NoiseShape)
         .flat_map(|codec| [Effort::Fast, Effort::Good].map(|effort| (codec, effort)));
     assert_none(streams.filter_map(|(codec, effort)| {
         let format = Format::new(codec, 1);
         let [dark, flat, bright] = [-256, 0, 256].map(|noise_shape| {
-            let tuning = Tuning { noise_shape, ..Tuning::native(&format) };
+            let tuning = Tuning { noise_shape, ..format.native_tuning() };
             let decoded = round_trip(&format, Search { effort, ..LIVE }, &tuning, &samples);
             bass_and_treble_of_noise(&samples[600..], &decoded[600..])
         });
@@ -193,10 +193,11 @@ fn the_native_width_by_number_is_the_native_stream() {
 #[test]
 fn encoders_without_adaptation_search_a_reversed_table() {
     let samples = music(3000, 1);
-    let choosers = offering(Bend::Steps).filter(|codec| !codec.spec().offers(Bend::Adaptation));
+    let choosers =
+        offering(Feature::Steps).filter(|codec| !codec.spec().offers(Feature::Adaptation));
     assert_none(choosers.filter_map(|codec| {
         let format = Format::new(codec, 1);
-        let native = Tuning::native(&format);
+        let native = format.native_tuning();
         let last = native.steps.len() - 1;
         let tuning =
             Tuning { steps: Table::from_fn(last + 1, |at| native.steps[last - at]), ..native };
@@ -210,15 +211,15 @@ fn encoders_without_adaptation_search_a_reversed_table() {
 fn the_registry_agrees_with_the_tables_and_the_layout() {
     for codec in Codec::all() {
         let (spec, format) = (codec.spec(), Format::new(codec, 1));
-        let (tuning, layout) = (Tuning::native(&format), format.layout());
+        let (tuning, layout) = (format.native_tuning(), format.layout());
         let short = Format { block: BlockLength::Frames(100), ..format };
         let facts = [
-            (Bend::Steps, !tuning.steps.is_empty()),
-            (Bend::Adaptation, !tuning.moves.is_empty()),
-            (Bend::Headers, layout.header_bytes > 0),
-            (Bend::Block, short.layout() != layout),
-            (Bend::Bits, spec.bits.clone().count() > 1),
-            (Bend::Codebook, CodebookTrainer::new(codec, 2, 4).is_ok()),
+            (Feature::Steps, !tuning.steps.is_empty()),
+            (Feature::Adaptation, !tuning.moves.is_empty()),
+            (Feature::Headers, layout.header_bytes() > 0),
+            (Feature::Block, short.layout() != layout),
+            (Feature::Bits, spec.bits.clone().count() > 1),
+            (Feature::Codebook, codec.trainer(2, 4).is_ok()),
         ];
         for (bend, fact) in facts {
             assert_eq!(spec.offers(bend), fact, "{} {bend:?}", spec.id);

@@ -5,7 +5,7 @@ use deltabend::internals::codec::*;
 use crate::support::*;
 
 fn train(id: &str, order: usize, predictors: usize, samples: &[i16], piece: usize) -> Codebook {
-    let mut trainer = CodebookTrainer::new(codec(id), order, predictors).unwrap();
+    let mut trainer = codec(id).trainer(order, predictors).unwrap();
     samples.chunks(piece).for_each(|piece| trainer.feed(piece));
     trainer.finish()
 }
@@ -14,7 +14,7 @@ fn snr_with(id: &str, codebook: Codebook, samples: &[i16]) -> f64 {
     let format = Format::new(codec(id), 1);
     snr(
         samples,
-        &round_trip(&format, FILE, &Tuning { codebook, ..Tuning::native(&format) }, samples),
+        &round_trip(&format, FILE, &Tuning { codebook, ..format.native_tuning() }, samples),
     )
 }
 
@@ -63,13 +63,13 @@ fn training_gives_the_size_asked_for_however_the_input_comes() {
             let codebook = train("vadpcm", order, predictors, samples, 4000);
             assert_eq!(codebook, train("vadpcm", order, predictors, samples, 7));
             assert_eq!((codebook.order(), codebook.predictors()), (order, predictors));
-            assert_eq!(Codebook::new(codec("vadpcm"), order, codebook.values()), Ok(codebook));
+            assert_eq!(codec("vadpcm").codebook(order, codebook.values()), Ok(codebook));
         }
     }
 }
 
 fn follow(id: &str, samples: &[i16], piece: usize) -> Option<Codebook> {
-    let mut follower = CodebookFollower::new(codec(id));
+    let mut follower = codec(id).follower()?;
     let updates = samples.chunks(piece).filter_map(|piece| {
         follower.feed(piece);
         follower.take_update()
@@ -106,10 +106,10 @@ fn a_following_codebook_is_cleaner_than_the_fixed_one() {
         let gains = ["choir", "drums", "guitar", "tabla"].map(|name| {
             let samples = &channel(&clip(name), 0, 2)[..40_000];
             let (mut encoder, mut decoder) = (Encoder::new(&format, LIVE), Decoder::new(&format));
-            let (mut follower, mut decoded) = (CodebookFollower::new(format.codec), Vec::new());
+            let (mut follower, mut decoded) = (format.codec.follower().unwrap(), Vec::new());
             for piece in samples.chunks(60) {
                 if let Some(codebook) = follower.take_update() {
-                    let tuning = Tuning { codebook, ..Tuning::native(&format) };
+                    let tuning = Tuning { codebook, ..format.native_tuning() };
                     encoder.retune(&tuning);
                     decoder.retune(&tuning);
                 }
@@ -135,10 +135,8 @@ fn an_ms_file_may_bring_its_own_coefficients() {
     let format = Format { block: BlockLength::Bytes(8), ..Format::new(codec("ms"), 1) };
     let mut pairs = [0; 512];
     pairs[510..].copy_from_slice(&[128, 64]);
-    let tuning = Tuning {
-        codebook: Codebook::new(format.codec, 0, &pairs).unwrap(),
-        ..Tuning::native(&format)
-    };
+    let tuning =
+        Tuning { codebook: format.codec.codebook(0, &pairs).unwrap(), ..format.native_tuning() };
     // Predictor 255, delta 16, h1 100, h2 40: 100/2 + 40/4 + 16, then 76/2 + 100/4.
     let bytes = [255, 16, 0, 100, 0, 40, 0, 0x10];
     assert_eq!(decode_in_pieces(&format, &tuning, &bytes, 8), [40, 100, 76, 63]);
@@ -157,8 +155,8 @@ fn an_impossible_codebook_is_refused_with_the_cause() {
         ("brr", 2, 8, "no codebook"),
     ];
     for (id, order, count, cause) in cases {
-        let message = Codebook::new(codec(id), order, &vec![0; count]).unwrap_err().0;
+        let message = codec(id).codebook(order, &vec![0; count]).unwrap_err().0;
         assert!(message.contains(id) && message.contains(cause), "{message}");
     }
-    assert!(CodebookTrainer::new(codec("vadpcm"), 2, 17).is_err());
+    assert!(codec("vadpcm").trainer(2, 17).is_err());
 }

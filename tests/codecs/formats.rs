@@ -49,7 +49,7 @@ fn a_block_holds_as_many_frames_as_its_format_says() {
         let format =
             Format { block: BlockLength::Bytes(bytes), ..Format::new(codec(id), channels) };
         format.check().unwrap();
-        assert_eq!(format.layout().block_frames, frames, "{id}");
+        assert_eq!(format.layout().block().frames, frames, "{id}");
         assert_eq!(
             encode(&format, FILE, &vec![0; 2 * frames * channels]).len(),
             2 * bytes as usize,

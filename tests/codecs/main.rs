@@ -3,6 +3,7 @@
 mod bends;
 mod codebooks;
 mod formats;
+mod long_blocks;
 mod quality;
 mod references;
 mod registry;

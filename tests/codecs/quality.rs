@@ -9,8 +9,8 @@ fn mean_snr(id: &str, search: Search) -> f64 {
     let format = Format { sample_rate: 44100, ..Format::new(codec(id), 1) };
     let each = ["choir", "drums", "guitar", "tabla"].map(|name| {
         let samples = channel(&clip(name), 0, 2);
-        let mut tuning = Tuning::native(&format);
-        if let Ok(mut trainer) = CodebookTrainer::new(format.codec, 2, 4) {
+        let mut tuning = format.native_tuning();
+        if let Ok(mut trainer) = format.codec.trainer(2, 4) {
             trainer.feed(&samples);
             tuning.codebook = trainer.finish();
         }
@@ -64,7 +64,7 @@ fn a_round_trip_carries_each_channel() {
     assert_none(native_formats().flat_map(|format| {
         let samples =
             if format.channels == 1 { sides[0].clone() } else { interleave(&sides[0], &sides[1]) };
-        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let floor = if format.code_bits() < 3 { 14.0 } else { 28.0 };
         let sides = &sides;
         (0..format.channels).filter_map(move |index| {
@@ -79,7 +79,7 @@ fn a_round_trip_carries_each_channel() {
 #[test]
 fn every_bit_adds_quality() {
     let samples = music(6000, 1);
-    assert_none(offering(Bend::Bits).filter_map(|codec| {
+    assert_none(offering(Feature::Bits).filter_map(|codec| {
         let at = |bits| {
             native_snr(&Format { bits: Some(bits), ..Format::new(codec, 1) }, LIVE, &samples)
         };
@@ -94,7 +94,7 @@ fn the_narrowest_code_still_follows_the_sound() {
     let samples = sine(4000, 150.0, 8000.0);
     assert_none(Codec::all().filter_map(|codec| {
         let format = Format { bits: Some(1), ..Format::new(codec, 1) };
-        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let dot = |a: &[i16], b: &[i16]| {
             a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>()
         };
@@ -107,12 +107,12 @@ fn the_narrowest_code_still_follows_the_sound() {
 
 #[test]
 fn more_effort_is_cleaner_live_and_with_bent_tables() {
-    // A delta modulator has nothing to plan for until a slope is too steep for it.
+    // A delta modulator has nothing to look ahead for until a slope is too steep for it.
     let steep = channel(&clip("drums"), 0, 2)[..3000].to_vec();
     let gentle = music(3000, 1);
-    assert_none(offering(Bend::Effort).flat_map(|codec| {
+    assert_none(offering(Feature::Effort).flat_map(|codec| {
         let format = Format::new(codec, 1);
-        let native = Tuning::native(&format);
+        let native = format.native_tuning();
         let steps = Table::from_fn(native.steps.len(), |at| native.steps[at] / 4 * 3);
         let samples = if codec.spec().native_bits == 1 { &steep } else { &gentle };
         [native, Tuning { steps, ..native }].into_iter().filter_map(move |tuning| {
@@ -126,14 +126,20 @@ fn more_effort_is_cleaner_live_and_with_bent_tables() {
     }));
 }
 
+fn slow_starts() -> Haste {
+    let start = SlowStart { first_depth: 9, frames_per_deepening: 8, most_survivors: 12 };
+    Haste { slow_start: Some(start), ..Haste::default() }
+}
+
 #[test]
 fn a_trellis_retuned_in_every_call_keeps_most_of_the_gain_of_good() {
     let (format, samples) = (Format::new(codec("ima"), 1), music(4000, 1));
     let search = Search { effort: Effort::Best, ..LIVE };
     let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
+    encoder.hurry(&slow_starts());
     let mut decoded = Vec::new();
     for (call, piece) in samples.chunks(15).enumerate() {
-        let tuning = Tuning { noise_shape: call as i32 % 2, ..Tuning::native(&format) };
+        let tuning = Tuning { noise_shape: call as i32 % 2, ..format.native_tuning() };
         encoder.retune(&tuning);
         decoder.retune(&tuning);
         let mut bytes = Vec::new();
@@ -149,22 +155,24 @@ fn a_trellis_retuned_in_every_call_keeps_most_of_the_gain_of_good() {
 #[test]
 fn haste_costs_some_of_the_gain_of_a_search_and_never_the_decoder_its_step() {
     let samples = music(4000, 1);
-    assert_none(offering(Bend::Effort).filter_map(|codec| {
+    let skipping = Haste { skips_search: true, ..slow_starts() };
+    let narrowed = Haste { most_survivors: Some(16), ..slow_starts() };
+    assert_none(offering(Feature::Effort).filter_map(|codec| {
         let format = Format::new(codec, 1);
         let hurried = |turns: &[Haste]| {
             let mut encoder = Encoder::new(&format, Search { effort: Effort::Best, ..LIVE });
             let mut bytes = Vec::new();
-            for (piece, &haste) in samples.chunks(333).zip(turns.iter().cycle()) {
+            for (piece, haste) in samples.chunks(333).zip(turns.iter().cycle()) {
                 encoder.hurry(haste);
                 encoder.encode(piece, &mut bytes);
             }
             encoder.finish(&mut bytes);
-            snr(&samples, &decode(&format, &bytes)[format.layout().signal_delay..])
+            snr(&samples, &decode(&format, &bytes)[format.layout().packing.signal_delay..])
         };
         let [fast, best] = [Effort::Fast, Effort::Best]
             .map(|effort| native_snr(&format, Search { effort, ..LIVE }, &samples));
-        let [unsearched, narrow] = [Haste::NoSearch, Haste::FewerPaths].map(|it| hurried(&[it]));
-        let mixed = hurried(&[Haste::None, Haste::NoSearch, Haste::FewerPaths]);
+        let [unsearched, narrow] = [skipping, narrowed].map(|it| hurried(&[it]));
+        let mixed = hurried(&[slow_starts(), skipping, narrowed]);
         let ratios = format!("{fast:.2} {unsearched:.2} {mixed:.2} {narrow:.2} {best:.2}");
         println!("{}: {ratios}", codec.spec().id);
         (unsearched != fast || mixed < fast - 0.1 || narrow < best - 0.5)
@@ -193,7 +201,7 @@ fn a_sine_three_decibels_over_full_scale_keeps_its_sign() {
                 let decoded = round_trip(
                     &format,
                     Search { effort, ..LIVE },
-                    &Tuning::native(&format),
+                    &format.native_tuning(),
                     samples,
                 );
                 // A codec that only trails the slope is still near zero when its sign is wrong.
@@ -217,7 +225,7 @@ fn silence_stays_quiet() {
     assert_none(native_formats().filter_map(|format| {
         let mut samples = music(1000, format.channels);
         samples.resize(8000 * format.channels, 0);
-        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let peak = decoded[7000 * format.channels..]
             .iter()
             .map(|sample| sample.unsigned_abs())

@@ -32,21 +32,22 @@ fn a_free_slot_passes_16_bit_pcm() {
 fn table_row(codec: Codec) -> String {
     let spec = codec.spec();
     let letters = [
-        (Bend::Steps, 'S'),
-        (Bend::Adaptation, 'A'),
-        (Bend::Predictor, 'P'),
-        (Bend::Overflow, 'O'),
-        (Bend::Effort, 'E'),
-        (Bend::NoiseShape, 'N'),
-        (Bend::Codebook, 'C'),
-        (Bend::Block, 'B'),
-        (Bend::Headers, 'H'),
-        (Bend::Joint, 'J'),
+        (Feature::Steps, 'S'),
+        (Feature::Adaptation, 'A'),
+        (Feature::Predictor, 'P'),
+        (Feature::Overflow, 'O'),
+        (Feature::Effort, 'E'),
+        (Feature::NoiseShape, 'N'),
+        (Feature::Codebook, 'C'),
+        (Feature::Block, 'B'),
+        (Feature::Headers, 'H'),
+        (Feature::Joint, 'J'),
     ];
     let bends: String =
         letters.iter().filter(|(bend, _)| spec.offers(*bend)).map(|pair| pair.1).collect();
     let range = format!(" ({}-{})", spec.bits.start(), spec.bits.end());
-    let bits = format!("{}{}", spec.native_bits, if spec.offers(Bend::Bits) { &range } else { "" });
+    let bits =
+        format!("{}{}", spec.native_bits, if spec.offers(Feature::Bits) { &range } else { "" });
     let CodecSpec { id, name, family, rate, history, .. } = spec;
     format!("| `{id}` | {name} | {} | {rate} | {bits} | {bends} | {history} |", family.name())
 }

@@ -29,14 +29,14 @@ fn absurd_tuning(format: &Format, random: &mut Random) -> Tuning {
             c2: extreme(random),
         },
         noise_shape: extreme(random),
-        codebook: Codebook::new(owner, 2, &values).unwrap_or(bent.codebook),
+        codebook: owner.codebook(2, &values).unwrap_or(bent.codebook),
         ..bent
     }
 }
 
 fn any_tuning(format: &Format, random: &mut Random) -> Tuning {
     match random.below(4) {
-        0 => Tuning::native(format),
+        0 => format.native_tuning(),
         1 => bent_tuning(format, random),
         _ => absurd_tuning(format, random),
     }
@@ -56,7 +56,7 @@ fn any_bytes_under_any_tuning_give_the_same_count_of_frames() {
                 &mut decoded,
             );
             length += count;
-            assert!(decoder.step_index() < Tuning::native(&format).steps.len().max(1));
+            assert!(decoder.step_index() < format.native_tuning().steps.len().max(1));
         }
         decoder.finish(&mut decoded);
         assert_eq!(decoded.len(), decode(&format, &vec![0; length]).len(), "{}", describe(&format));
@@ -136,13 +136,11 @@ fn streaming_retuning_and_restarting_do_not_allocate() {
             decoder.resync(&encoder);
             decoder.settle();
             decoder.decode(&noise, &mut decoded);
-            let mut follower = CodebookFollower::new(format.codec);
-            follower.feed(samples);
-            std::hint::black_box((
-                follower.take_update(),
-                format.layout(),
-                Tuning::native(&format),
-            ));
+            let update = format.codec.follower().and_then(|mut follower| {
+                follower.feed(samples);
+                follower.take_update()
+            });
+            std::hint::black_box((update, format.layout(), format.native_tuning()));
         });
         assert_eq!(violation_count(), 0, "{}", describe(&format));
     }

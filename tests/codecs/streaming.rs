@@ -9,7 +9,7 @@ fn splitting_the_input_changes_nothing() {
     let mut random = Random(1);
     for (format, search) in varied_streams(1, 4) {
         let tuning = if random.below(2) == 0 {
-            Tuning::native(&format)
+            format.native_tuning()
         } else {
             bent_tuning(&format, &mut random)
         };
@@ -41,11 +41,8 @@ fn the_encoder_knows_the_decoders_state_through_every_retune() {
             assert_eq!(decoder.step_index(), encoder.step_index());
             if random.below(3) == 0 {
                 let native = random.below(3) == 0;
-                let tuning = if native {
-                    Tuning::native(&format)
-                } else {
-                    bent_tuning(&format, &mut random)
-                };
+                let tuning =
+                    if native { format.native_tuning() } else { bent_tuning(&format, &mut random) };
                 encoder.retune(&tuning);
                 decoder.retune(&tuning);
             }
@@ -58,13 +55,13 @@ fn the_stated_delay_is_the_longest_that_occurs() {
     for (format, search) in varied_streams(3, 3) {
         let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
         let (mut bytes, mut decoded, mut longest) = (Vec::new(), Vec::new(), 0);
-        for frames_in in 1..=2 * format.layout().block_frames + 80 {
+        for frames_in in 1..=2 * format.layout().block().frames + 80 {
             bytes.clear();
             encoder.encode(&[0; 2][..format.channels], &mut bytes);
             decoder.decode(&bytes, &mut decoded);
             longest = longest.max(frames_in - decoded.len() / format.channels);
         }
-        assert_eq!(encoder.delay(), longest, "{} {search:?}", describe(&format));
+        assert_eq!(Encoder::delay(&format, search), longest, "{} {search:?}", describe(&format));
     }
 }
 
@@ -73,7 +70,7 @@ fn a_mono_stream_fits_the_aligned_delay_at_any_width_and_effort() {
     for codec in Codec::all() {
         for (bits, effort) in (1..=8).flat_map(|bits| EFFORTS.map(|effort| (bits, effort))) {
             let format = Format { bits: Some(bits), ..Format::new(codec, 1) };
-            let delay = Encoder::new(&format, Search { effort, ..LIVE }).delay();
+            let delay = Encoder::delay(&format, Search { effort, ..LIVE });
             assert!(delay <= 50, "{} is {delay} frames late", describe(&format));
         }
     }
@@ -83,7 +80,7 @@ fn a_mono_stream_fits_the_aligned_delay_at_any_width_and_effort() {
 fn live_ima_is_one_byte_late_at_most() {
     let search = Search { effort: Effort::Fast, lookahead: Lookahead::Short };
     for id in ["ima", "ima-wav", "ms"] {
-        assert_eq!(Encoder::new(&Format::new(codec(id), 1), search).delay(), 1, "{id}");
+        assert_eq!(Encoder::delay(&Format::new(codec(id), 1), search), 1, "{id}");
     }
 }
 
@@ -92,24 +89,24 @@ fn the_layout_tells_a_decoders_pace_and_lag() {
     for (format, _) in varied_streams(4, 4) {
         let layout = format.layout();
         let (mut decoder, mut decoded, mut longest) = (Decoder::new(&format), Vec::new(), 0);
-        let bytes = Random(4).bytes(layout.preamble_bytes + 3 * layout.block_bytes);
+        let bytes = Random(4).bytes(layout.preamble_bytes() + 3 * layout.block().bytes);
         let mut after_preamble = 0;
         for (count, byte) in (1..).zip(&bytes) {
             decoder.decode(&[*byte], &mut decoded);
             let frames = decoded.len() / format.channels;
-            let due = (count * layout.block_frames).div_ceil(layout.block_bytes);
+            let due = (count * layout.block().frames).div_ceil(layout.block().bytes);
             longest = longest.max(due.saturating_sub(frames));
-            if count == layout.preamble_bytes {
+            if count == layout.preamble_bytes() {
                 after_preamble = frames;
             }
         }
         let name = describe(&format);
         assert_eq!(
             decoded.len() / format.channels - after_preamble,
-            3 * layout.block_frames,
+            3 * layout.block().frames,
             "{name}"
         );
-        assert_eq!(layout.decoder_lag, longest, "{name}");
+        assert_eq!(layout.decoder_lag(), longest, "{name}");
     }
 }
 
@@ -120,7 +117,7 @@ fn the_decoded_sound_lines_up_with_the_input() {
         sine(4000, 61.0, 1500.0).iter().zip(sine(4000, 23.3, 500.0)).map(|(a, b)| a + b).collect();
     assert_none(native_formats().filter_map(|format| {
         let samples = if format.channels == 1 { input.clone() } else { interleave(&input, &input) };
-        let decoded = round_trip(&format, LIVE, &Tuning::native(&format), &samples);
+        let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let decoded = channel(&decoded, format.channels - 1, format.channels);
         let fit = |shift: usize| snr(&input[100..3800], &decoded[96 + shift..]);
         let best = (0..9).max_by(|&a, &b| fit(a).total_cmp(&fit(b))).unwrap();
@@ -135,12 +132,12 @@ fn a_finished_stream_holds_every_frame_and_little_more() {
     for (format, search) in varied_streams(5, 3) {
         let (layout, name) = (format.layout(), describe(&format));
         assert!(encode(&format, search, &[]).is_empty(), "{name}");
-        for frames in [1, 2, 3, 10, layout.block_frames, layout.block_frames + 1] {
+        for frames in [1, 2, 3, 10, layout.block().frames, layout.block().frames + 1] {
             let bytes = encode(&format, search, &vec![0; frames * format.channels]);
             let decoded = decode(&format, &bytes).len() / format.channels;
             assert!((frames..frames + 64).contains(&decoded), "{name}: {frames} became {decoded}");
-            if frames == layout.block_frames && layout.preamble_bytes == 0 {
-                assert_eq!(bytes.len(), layout.block_bytes, "{name}");
+            if frames == layout.block().frames && layout.preamble_bytes() == 0 {
+                assert_eq!(bytes.len(), layout.block().bytes, "{name}");
             }
         }
     }
@@ -152,7 +149,7 @@ fn a_cut_stream_gives_the_start_of_the_whole_one() {
     let formats =
         native_formats().filter(|format| format.channels == 1 || format.codec != codec("4xm"));
     for format in formats {
-        let bytes = Random(6).bytes(2 * format.layout().block_bytes + 80);
+        let bytes = Random(6).bytes(2 * format.layout().block().bytes + 80);
         let whole = decode(&format, &bytes);
         let mut last = 0;
         for length in 0..80 {
@@ -197,13 +194,13 @@ fn a_settled_or_restarted_decoder_is_as_good_as_new() {
     let mut reused = Decoder::new(&Format::new(Codec::VOX, 1));
     for format in native_formats() {
         let layout = format.layout();
-        let bytes = Random(8).bytes(layout.preamble_bytes + 4 * layout.block_bytes);
+        let bytes = Random(8).bytes(layout.preamble_bytes() + 4 * layout.block().bytes);
         let expected = decode(&format, &bytes);
         let (mut first, mut second) = (Vec::new(), Vec::new());
         reused.restart(&format);
         reused.decode(&bytes, &mut first);
         reused.settle();
-        reused.decode(&bytes[layout.preamble_bytes..], &mut second);
+        reused.decode(&bytes[layout.preamble_bytes()..], &mut second);
         assert!(
             first == expected && !second.is_empty() && expected.ends_with(&second),
             "{}",

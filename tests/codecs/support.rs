@@ -70,13 +70,13 @@ pub fn codec(id: &str) -> Codec {
     Codec::from_id(id).unwrap_or_else(|| panic!("no codec {id}"))
 }
 
-pub fn offering(bend: Bend) -> impl Iterator<Item = Codec> {
+pub fn offering(bend: Feature) -> impl Iterator<Item = Codec> {
     Codec::all().filter(move |codec| codec.spec().offers(bend))
 }
 
 /// Every codec in mono, and in stereo where it has a framing for that.
 pub fn native_formats() -> impl Iterator<Item = Format> {
-    let stereo = offering(Bend::Joint).map(|codec| Format::new(codec, 2));
+    let stereo = offering(Feature::Joint).map(|codec| Format::new(codec, 2));
     Codec::all().map(|codec| Format::new(codec, 1)).chain(stereo)
 }
 
@@ -108,7 +108,7 @@ pub fn describe(format: &Format) -> String {
 
 /// Tables as the plugin's knobs might leave them.
 pub fn bent_tuning(format: &Format, random: &mut Random) -> Tuning {
-    let native = Tuning::native(format);
+    let native = format.native_tuning();
     let (steps, moves) = (native.steps, native.moves);
     let (scale, speed, shape) =
         (random.pick(&[1, 40, 64, 100, 4096]), random.below(9), random.below(3));
@@ -153,11 +153,11 @@ pub fn decode_in_pieces(format: &Format, tuning: &Tuning, bytes: &[u8], piece: u
 }
 
 pub fn encode(format: &Format, search: Search, samples: &[i16]) -> Vec<u8> {
-    encode_in_pieces(format, search, &Tuning::native(format), samples, usize::MAX)
+    encode_in_pieces(format, search, &format.native_tuning(), samples, usize::MAX)
 }
 
 pub fn decode(format: &Format, bytes: &[u8]) -> Vec<i16> {
-    decode_in_pieces(format, &Tuning::native(format), bytes, usize::MAX)
+    decode_in_pieces(format, &format.native_tuning(), bytes, usize::MAX)
 }
 
 /// The decoded samples, without the codec's own delay.
@@ -165,7 +165,7 @@ pub fn round_trip(format: &Format, search: Search, tuning: &Tuning, samples: &[i
     let bytes = encode_in_pieces(format, search, tuning, samples, usize::MAX);
     let mut decoded = decode_in_pieces(format, tuning, &bytes, usize::MAX);
     decoded.truncate(samples.len());
-    decoded.split_off(format.layout().signal_delay * format.channels)
+    decoded.split_off(format.layout().packing.signal_delay * format.channels)
 }
 
 /// In dB, over the samples that both have.
@@ -177,7 +177,7 @@ pub fn snr(original: &[i16], decoded: &[i16]) -> f64 {
 }
 
 pub fn native_snr(format: &Format, search: Search, samples: &[i16]) -> f64 {
-    snr(samples, &round_trip(format, search, &Tuning::native(format), samples))
+    snr(samples, &round_trip(format, search, &format.native_tuning(), samples))
 }
 
 /// Fails with every fault at once, so that one run shows which codecs share it.

@@ -32,11 +32,11 @@ fn vector(entry: &Value) -> Vector {
         ..usual
     };
     format.check().unwrap();
-    let mut tuning = Tuning::native(&format);
+    let mut tuning = format.native_tuning();
     if let Some(file) = text("codebook") {
         let values: Vec<i16> = s16le(&read(file)).into_iter().map(i16::swap_bytes).collect();
         let order = number("order").unwrap_or(2) as usize;
-        tuning.codebook = Codebook::new(format.codec, order, &values).unwrap();
+        tuning.codebook = format.codec.codebook(order, &values).unwrap();
     }
     let (stream, samples) = (read(text("stream").unwrap()), s16le(&read(text("pcm").unwrap())));
     Vector { name: text("name").unwrap().into(), format, tuning, stream, samples }
@@ -44,7 +44,12 @@ fn vector(entry: &Value) -> Vector {
 
 fn vectors() -> Vec<Vector> {
     let manifest: Vec<Value> = serde_json::from_slice(&read("manifest.json")).unwrap();
-    assert_eq!(manifest.len(), 95);
+    let is_listed = |name: &str| {
+        let fields = manifest.iter().flat_map(|entry| entry.as_object().unwrap().values());
+        ["README.md", "manifest.json"].contains(&name) || fields.into_iter().any(|it| it == name)
+    };
+    let names = project_file("tests/vectors").read_dir().unwrap().map(|it| it.unwrap().file_name());
+    assert_none(names.map(|name| name.into_string().unwrap()).filter(|name| !is_listed(name)));
     manifest.iter().map(vector).collect()
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use deltabend::internals::codec::{Bend, Codec};
+use deltabend::internals::codec::{Codec, Feature};
 
 use crate::support::*;
 
@@ -14,7 +14,8 @@ fn reported_snr(run: &Run) -> f64 {
 #[test]
 fn every_codec_carries_the_sound_and_reports_what_a_decode_measures() {
     for codec in Codec::all() {
-        let (id, channels) = (codec.spec().id, 1 + usize::from(codec.spec().offers(Bend::Joint)));
+        let (id, channels) =
+            (codec.spec().id, 1 + usize::from(codec.spec().offers(Feature::Joint)));
         let sound = tones(channels, 40_001);
         let folder = Folder::with_input(channels, &sound);
         let reported =

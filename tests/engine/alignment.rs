@@ -1,6 +1,6 @@
 //! Latency, the dry path, and where the wet signal lies against it.
 
-use deltabend::internals::codec::{Bend, Codec};
+use deltabend::internals::codec::{Codec, Feature};
 use deltabend::internals::engine::{Engine, Latency};
 
 use crate::rig::{LATENCY, RATE, Rig, ids, render};
@@ -123,7 +123,7 @@ fn each_stereo_mode_treats_the_sides_as_it_says() {
             .play_both(&left, &right)
             .map(|side| side[2 * LATENCY..].to_vec())
     };
-    let joint = Codec::all().filter(|codec| codec.spec().offers(Bend::Joint));
+    let joint = Codec::all().filter(|codec| codec.spec().offers(Feature::Joint));
     let joint = joint.map(|codec| format!("codec={} stereo=joint", codec.spec().id));
     for patch in joint.chain(["stereo=dual", "stereo=mid-side", "stereo=joint"].map(String::from)) {
         for (side, (own, other)) in heard(&patch).iter().zip([(300.0, 470.0), (470.0, 300.0)]) {

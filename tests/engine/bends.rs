@@ -1,36 +1,40 @@
 //! Each bend changes each codec that offers it, and lets go of it again.
 
-use deltabend::internals::codec::{Bend, Codec, Format, Tuning};
+use deltabend::internals::codec::{Codec, Feature, Format};
 use deltabend::internals::engine::{Settings, Side};
 
 use crate::rig::{RATE, Rig, ids, render, samples};
 use crate::signal::*;
 
 /// Each bend turned up, the patch that it is compared with, and what a codec must offer for it.
-const BENDS: &[(&str, &str, Option<Bend>)] = &[
-    ("bits=2", "bits=8", Some(Bend::Bits)),
-    ("block=32 errors=70", "errors=70", Some(Bend::Block)),
-    ("table=exponential", "", Some(Bend::Steps)),
-    ("table=linear", "", Some(Bend::Steps)),
-    ("table=reversed", "", Some(Bend::Steps)),
-    ("table=random", "", Some(Bend::Steps)),
-    ("table=drawn", "", Some(Bend::Steps)),
-    ("table=ima", "table=dialogic", Some(Bend::Steps)),
-    ("table_scale=5", "", Some(Bend::Steps)),
-    ("table_curve=100", "table_curve=-100", Some(Bend::Steps)),
-    ("table_scale=-1 table_side=decoder", "table_scale=-1 table_side=encoder", Some(Bend::Steps)),
-    ("attack=10", "", Some(Bend::Adaptation)),
-    ("decay=400", "", Some(Bend::Adaptation)),
-    ("predictor=-100", "", Some(Bend::Predictor)),
-    ("predictor=100", "", Some(Bend::Predictor)),
+const BENDS: &[(&str, &str, Option<Feature>)] = &[
+    ("bits=2", "bits=8", Some(Feature::Bits)),
+    ("block=32 errors=70", "errors=70", Some(Feature::Block)),
+    ("table=exponential", "", Some(Feature::Steps)),
+    ("table=linear", "", Some(Feature::Steps)),
+    ("table=reversed", "", Some(Feature::Steps)),
+    ("table=random", "", Some(Feature::Steps)),
+    ("table=drawn", "", Some(Feature::Steps)),
+    ("table=ima", "table=dialogic", Some(Feature::Steps)),
+    ("table_scale=5", "", Some(Feature::Steps)),
+    ("table_curve=100", "table_curve=-100", Some(Feature::Steps)),
+    (
+        "table_scale=-1 table_side=decoder",
+        "table_scale=-1 table_side=encoder",
+        Some(Feature::Steps),
+    ),
+    ("attack=10", "", Some(Feature::Adaptation)),
+    ("decay=400", "", Some(Feature::Adaptation)),
+    ("predictor=-100", "", Some(Feature::Predictor)),
+    ("predictor=100", "", Some(Feature::Predictor)),
     (
         "overflow=wrap drive=24 table_scale=4 errors=80 target=all",
         "overflow=fold drive=24 table_scale=4 errors=80 target=all",
-        Some(Bend::Overflow),
+        Some(Feature::Overflow),
     ),
-    ("noise_shape=100", "noise_shape=-100", Some(Bend::NoiseShape)),
-    ("codebook=adaptive", "", Some(Bend::Codebook)),
-    ("errors=90 target=headers", "", Some(Bend::Headers)),
+    ("noise_shape=100", "noise_shape=-100", Some(Feature::NoiseShape)),
+    ("codebook=adaptive", "", Some(Feature::Codebook)),
+    ("errors=90 target=headers", "", Some(Feature::Headers)),
     ("errors=80", "", None),
     ("errors=80 burst=100", "errors=80", None),
     ("xor=255", "", None),
@@ -73,7 +77,13 @@ fn each_bend_changes_every_codec_that_offers_it() {
 fn the_three_reference_codecs_offer_every_table_bend() {
     for id in ["vox", "ms", "brr"] {
         let codec = Codec::from_id(id).unwrap().spec();
-        for bend in [Bend::Bits, Bend::Steps, Bend::Adaptation, Bend::Predictor, Bend::Overflow] {
+        for bend in [
+            Feature::Bits,
+            Feature::Steps,
+            Feature::Adaptation,
+            Feature::Predictor,
+            Feature::Overflow,
+        ] {
             assert!(codec.offers(bend), "{id} {bend:?}");
         }
     }
@@ -84,7 +94,7 @@ fn default_settings_leave_every_tuning_native() {
     for codec in Codec::all() {
         let settings = Settings { codec, ..Settings::default() };
         assert!(
-            settings.tuning(Side::Encoder) == Tuning::native(&Format::new(codec, 1)),
+            settings.tuning(Side::Encoder) == Format::new(codec, 1).native_tuning(),
             "{}",
             codec.spec().id
         );

@@ -25,7 +25,7 @@ impl Stream {
     pub fn decode(&self, bytes: &[u8]) -> Vec<f32> {
         let mut samples = Vec::new();
         Decoder::new(&self.format).decode(bytes, &mut samples);
-        let aligned = samples.iter().skip(self.format.layout().signal_delay);
+        let aligned = samples.iter().skip(self.format.layout().packing.signal_delay);
         aligned.map(|&sample| f32::from(sample) / 32768.0).collect()
     }
 }
@@ -49,7 +49,7 @@ fn assert_equals_edit(id: &str, bend: &str, edit: impl Fn(&mut Vec<u8>)) {
 
 /// Each codec with the lengths of its blocks and their headers.
 fn framings() -> [(&'static str, usize, usize); 3] {
-    let ms = Format::new(Codec::from_id("ms").unwrap(), 1).layout().block_bytes;
+    let ms = Format::new(Codec::from_id("ms").unwrap(), 1).layout().block().bytes;
     [("vox", 1, 0), ("ms", ms, 7), ("brr", 9, 1)]
 }
 

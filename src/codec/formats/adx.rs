@@ -2,29 +2,30 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use crate::codec::format::StreamOption;
-use crate::codec::frame::scales::{Scales, place_within};
-use crate::codec::frame::voices::{Limit, Rounding};
-use crate::codec::frame::{Choice, FrameCodec, Predictor};
-use crate::codec::ladder::Ladder;
-use crate::codec::{Codebook, Format, NibbleOrder, Table, Tuning};
+use crate::codec::block::{
+    BlockCodec, BlockHeader, Ceiling, Rounding, Scales, TwoPole, place_within,
+};
+use crate::codec::stream::{NibbleOrder, Options, StreamOption};
+use crate::codec::tuning::{Codebook, Ladder, Table, Tuning};
 
-pub(in crate::codec) const ADX: FrameCodec = FrameCodec {
+pub type Adx = BlockCodec<TwoPole>;
+
+pub const ADX: Adx = BlockCodec {
     samples: 32,
     header_bytes: 2,
     order: NibbleOrder::High,
     scales: &FreeScale,
-    predictor: Predictor::TwoPole,
+    predictor: TwoPole,
     rounding: Rounding::down(12),
-    limit: Limit::SATURATE,
+    ceiling: Ceiling::SATURATE,
     opens_unpredicted: false,
     option: Some(StreamOption::Cutoff),
-    codebook: |format| Codebook::of_pairs(None, &[coefficients(format)]),
-    read: |header, _| Choice {
+    codebook: |options| Codebook::of_pairs(None, &[coefficients(options)]),
+    read: |bytes, _| BlockHeader {
         predictor: 0,
-        scale: usize::from(u16::from_be_bytes([header[0], header[1]])) & LARGEST_SCALE,
+        scale: usize::from(u16::from_be_bytes([bytes[0], bytes[1]])) & LARGEST_SCALE,
     },
-    write: |header, choice| header.copy_from_slice(&(choice.scale as u16).to_be_bytes()),
+    write: |bytes, header| bytes.copy_from_slice(&(header.scale as u16).to_be_bytes()),
 };
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -33,8 +34,8 @@ const LADDER: Ladder = Ladder::spanning(1 << FRACTION, 32768 << FRACTION);
 const LARGEST_SCALE: usize = 0x7FFF;
 
 /// The predictor that goes with a high-pass filter at the cutoff, in 4096ths.
-fn coefficients(format: &Format) -> [i16; 2] {
-    let a = SQRT_2 - (TAU * f64::from(format.cutoff) / f64::from(format.sample_rate)).cos();
+fn coefficients(options: &Options) -> [i16; 2] {
+    let a = SQRT_2 - (TAU * f64::from(options.cutoff) / f64::from(options.sample_rate)).cos();
     let b = SQRT_2 - 1.0;
     let pole = (a - ((a + b) * (a - b)).sqrt()) / b;
     [8192.0 * pole, -4096.0 * pole * pole].map(|exact| (exact as f32).round_ties_even() as i16)
@@ -73,6 +74,9 @@ impl Scales for FreeScale {
     }
 
     fn trial_ratios(&self) -> &'static [i64] {
+        // The scale is free, so the best one lies close to the one that just fits, a little below
+        // as often as above. The first eight sample that region, the next eight widen it, and the
+        // last sixteen fill its gaps.
         &[
             58, 61, 64, 67, 70, 73, 77, 82, 55, 52, 48, 42, 90, 100, 120, 160, 50, 54, 57, 59, 60,
             62, 63, 65, 66, 68, 69, 71, 72, 75, 79, 85,

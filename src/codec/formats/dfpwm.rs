@@ -1,45 +1,50 @@
 //! DFPWM 1a: an eight-bit charge that moves towards one rail or the other with adaptive strength.
 
-use std::ops::RangeInclusive;
-
 use std::hint::select_unpredictable;
 
-use crate::codec::framing::Shape;
-use crate::codec::ladder::Ladder;
-use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::step::{self, Expectation, Step};
-use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState, set_steps};
+use crate::codec::stream::{NibbleOrder, Options, Packing};
+use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
 
-pub(in crate::codec) struct Dfpwm;
+pub struct Dfpwm;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const WEAKEST: i32 = 8 << FRACTION;
 const STRONGEST: i32 = 1023 << FRACTION;
 const LADDER: Ladder = Ladder::spanning(WEAKEST, STRONGEST);
 
-/// A channel's `h1` is the charge, its `step` the strength and its first `own` the output filter.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct DfpwmChannel {
+    /// Its `h1` is the charge, and its `step` the strength.
+    core: StepState,
+    /// The output, after its low-pass filter.
+    filtered: i32,
+}
+
 struct Charge<'a>(&'a Rules);
 
 impl Step for Charge<'_> {
+    type Channel = DfpwmChannel;
+
     fn rules(&self) -> &Rules {
         self.0
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, DfpwmChannel { core: channel, .. }: &DfpwmChannel) -> Expectation {
         let rules = self.0;
         let strength =
             if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
         Expectation {
-            prediction: rules.predict_last(channel).clamp(-128, 127),
+            prediction: channel.predict_last(rules).clamp(-128, 127),
             step: (strength >> FRACTION).min(1024),
         }
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
-        let rules = self.0;
+    fn apply(&self, channel: &mut DfpwmChannel, expected: Expectation, code: u8) -> i32 {
+        let (rules, DfpwmChannel { core: channel, filtered }) = (self.0, channel);
         let rail = 255 * i32::from(code) - 128;
         let charge = expected.prediction;
         let change = (expected.step * (rail - charge) + 512) >> 10;
@@ -49,28 +54,33 @@ impl Step for Charge<'_> {
             (channel.step + rules.tuning.moves.at(repeats.into())).clamp(WEAKEST, STRONGEST);
         let smoothed = select_unpredictable(repeats, next, (channel.h1 + next + 1) >> 1);
         channel.push(next);
-        channel.own[0] += (140 * (smoothed - channel.own[0]) + 128) >> 8;
-        256 * channel.own[0]
+        *filtered += (140 * (smoothed - *filtered) + 128) >> 8;
+        256 * *filtered
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &DfpwmChannel, expected: Expectation, target: i32) -> u8 {
         u8::from(target >> 8 > expected.prediction.min(126))
     }
+}
 
-    /// The strength changes too slowly to tell paths apart; their last bits do.
+impl Searchable for Charge<'_> {
+    /// The strength changes too slowly to tell survivors apart; their last bits do.
     #[inline(always)]
-    fn rung(&self, channel: &Channel) -> i32 {
-        step::rung_of_signs(channel)
+    fn rung(&self, channel: &DfpwmChannel) -> i32 {
+        channel.core.rung_of_signs()
     }
 }
 
 impl Scheme for Dfpwm {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape::bare(format, NibbleOrder::Low)
+    type State = [DfpwmChannel; 2];
+    type Workspace = Searcher<DfpwmChannel>;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing::bare(options, NibbleOrder::Low)
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         Tuning {
             full_scale: 1024 << FRACTION,
             moves: Table::from_slice(&[-1 << FRACTION, 1 << FRACTION]),
@@ -80,19 +90,38 @@ impl Scheme for Dfpwm {
         }
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
-        step::decode(&Charge(rules), &mut state.channels, codes, samples);
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        step::encode(&Charge(rules), &mut state.channels, work, piece.samples, piece.codes);
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { codes, samples, .. }: DecodePiece,
+    ) {
+        step::decode(&Charge(rules), state, codes, samples);
     }
 
-    fn step_index(&self, state: &State) -> usize {
-        LADDER.index(state.channels[0].step)
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
+        work.encode(&Charge(rules), state, piece.search, piece.samples, piece.codes);
     }
 
-    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
-        Some(WEAKEST..=STRONGEST)
+    fn step_index(&self, state: &Self::State) -> usize {
+        LADDER.index(state[0].core.step)
+    }
+
+    fn running_steps(&self, state: &Self::State) -> [i32; 2] {
+        state.map(|channel| channel.core.step)
+    }
+
+    fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
+        set_steps(state.each_mut().map(|channel| &mut channel.core), steps, WEAKEST..=STRONGEST);
     }
 }

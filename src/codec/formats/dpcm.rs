@@ -1,55 +1,71 @@
 //! The DPCM of id's RoQ and of Interplay's MVE: a byte picks a difference from a fixed curve.
 
-use super::curve::{self, Curve};
-use super::{read_s16le, write_s16le};
-use crate::codec::framing::{Blocks, Shape};
-use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::{Format, NibbleOrder, Table, Tuning, step};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::step::{self, Curve, CurveWorkspace, StepState};
+use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
+use crate::codec::tuning::{Rules, Table, Tuning};
 
-pub(in crate::codec) struct RoQ;
+pub struct RoQ;
 
 impl RoQ {
-    const CURVE: Curve = Curve { differential: true, interplay: false, one_bit_place: 48 };
+    const CURVE: Curve = Curve { differential: true, is_signed_table: false, one_bit_place: 48 };
     const MONO_ID: u16 = 0x1020;
 
     /// The header ends with the mono value, or with the top bytes of the right and the left one.
-    fn read_header(header: &[u8], channels: usize, state: &mut State) {
+    fn read_header(header: &[u8], channels: usize, state: &mut [StepState; 2]) {
         let argument = read_s16le(header, 3);
         let values = if channels == 1 {
             [argument, 0]
         } else {
             [argument & !255, i32::from(header[6] as i8) << 8]
         };
-        state.channels = values.map(|value| Channel::reloaded(value, 0));
+        *state = values.map(|value| StepState::reloaded(value, 0));
     }
 }
 
 impl Scheme for RoQ {
-    fn shape(&self, format: &Format) -> Shape {
+    type State = [StepState; 2];
+    type Workspace = CurveWorkspace;
+
+    fn packing(&self, options: &Options) -> Packing {
         // A thirtieth of a second: one picture of the movie.
-        Shape {
+        Packing {
             blocks: Blocks::Free(735),
             header_bytes: 8,
-            ..Shape::bare(format, NibbleOrder::High)
+            ..Packing::bare(options, NibbleOrder::High)
         }
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         Tuning::with_steps(Table::from_fn(128, |place| {
             ((place * place) as i32) << Tuning::FRACTION_BITS
         }))
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { header, codes, samples }: DecodePiece,
+    ) {
         if !header.is_empty() {
             Self::read_header(header, rules.channels, state);
         }
-        step::decode(&Self::CURVE.decoder(rules), &mut state.channels, codes, samples);
+        step::decode(&Self::CURVE.decoder(rules), state, codes, samples);
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        let Piece { header, samples, codes, bytes_left } = piece;
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
+        let EncodePiece { header, samples, codes, bytes_left, .. } = piece;
         if !header.is_empty() {
             header[..2].copy_from_slice(&(Self::MONO_ID + rules.channels as u16 - 1).to_le_bytes());
             header[2..6].copy_from_slice(&(bytes_left as u32).to_le_bytes());
@@ -61,14 +77,18 @@ impl Scheme for RoQ {
             header[6..].copy_from_slice(&argument);
             Self::read_header(header, rules.channels, state);
         }
-        curve::encode(Self::CURVE, rules, &mut state.channels, work, samples, codes);
+        Self::CURVE.encode(rules, state, work, samples, codes);
+    }
+
+    fn step_index(&self, state: &Self::State) -> usize {
+        state[0].position()
     }
 }
 
-pub(in crate::codec) struct Interplay;
+pub struct Interplay;
 
 impl Interplay {
-    const CURVE: Curve = Curve { differential: true, interplay: true, one_bit_place: 88 };
+    const CURVE: Curve = Curve { differential: true, is_signed_table: true, one_bit_place: 88 };
     /// The curve from 44 on; below, it counts. The last eight overflow to negative differences.
     const UPPER_CURVE: [i32; 84] = [
         47, 51, 56, 61, 66, 72, 79, 86, 94, 102, 112, 122, 133, 145, 158, 173, 189, 206, 225, 245,
@@ -81,37 +101,59 @@ impl Interplay {
 }
 
 impl Scheme for Interplay {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape {
+    type State = [StepState; 2];
+    type Workspace = CurveWorkspace;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing {
             // With the header's frame, a fifteenth of a second.
             blocks: Blocks::Free(1469),
-            header_bytes: 2 * format.channels,
+            header_bytes: 2 * options.channels,
             header_frames: 1,
-            ..Shape::bare(format, NibbleOrder::High)
+            ..Packing::bare(options, NibbleOrder::High)
         }
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         let magnitude =
             |place: usize| place.checked_sub(44).map_or(place as i32, |at| Self::UPPER_CURVE[at]);
         Tuning::with_steps(Table::from_fn(128, |place| magnitude(place) << Tuning::FRACTION_BITS))
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
-        let (first, rest) = samples.split_at_mut(header.len() / 2);
-        for (index, (sample, channel)) in first.iter_mut().zip(&mut state.channels).enumerate() {
-            *channel = Channel::reloaded(read_s16le(header, index), 0);
-            *sample = channel.h1 as i16;
-        }
-        step::decode(&Self::CURVE.decoder(rules), &mut state.channels, codes, rest);
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { header, codes, samples }: DecodePiece,
+    ) {
+        let (first, rest) = samples.split_at_mut(header.len() / 2);
+        for (index, (sample, channel)) in first.iter_mut().zip(&mut *state).enumerate() {
+            *channel = StepState::reloaded(read_s16le(header, index), 0);
+            *sample = channel.h1 as i16;
+        }
+        step::decode(&Self::CURVE.decoder(rules), state, codes, rest);
+    }
+
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
         let (first, rest) = piece.samples.split_at(piece.header.len() / 2);
-        for (index, (&sample, channel)) in first.iter().zip(&mut state.channels).enumerate() {
-            *channel = Channel::reloaded(sample.into(), 0);
+        for (index, (&sample, channel)) in first.iter().zip(&mut *state).enumerate() {
+            *channel = StepState::reloaded(sample.into(), 0);
             write_s16le(piece.header, index, channel.h1);
         }
-        curve::encode(Self::CURVE, rules, &mut state.channels, work, rest, piece.codes);
+        Self::CURVE.encode(rules, state, work, rest, piece.codes);
+    }
+
+    fn step_index(&self, state: &Self::State) -> usize {
+        state[0].position()
     }
 }

@@ -1,25 +1,28 @@
 //! The GameCube's DSP-ADPCM: eight predictors that the stream brings along.
 
-use crate::codec::codebook::CodebookKind;
-use crate::codec::frame::scales::Octaves;
-use crate::codec::frame::voices::{Limit, Rounding};
-use crate::codec::frame::{Choice, FrameCodec, Predictor};
-use crate::codec::{Codebook, NibbleOrder};
+use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, TwoPole};
+use crate::codec::stream::NibbleOrder;
+use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm};
 
-pub(in crate::codec) const DSP: FrameCodec = FrameCodec {
+const CODEBOOKS: CodebookKind =
+    CodebookKind { form: PredictorForm::Pair, most_predictors: 8, is_padded: true };
+
+pub type Dsp = BlockCodec<TwoPole>;
+
+pub const DSP: Dsp = BlockCodec {
     samples: 14,
     header_bytes: 1,
     order: NibbleOrder::High,
     scales: &Octaves { count: 16, written: 0..13 },
-    predictor: Predictor::TwoPole,
+    predictor: TwoPole,
     rounding: Rounding::to_nearest(11),
-    limit: Limit::SATURATE,
+    ceiling: Ceiling::SATURATE,
     opens_unpredicted: false,
     option: None,
-    codebook: |_| Codebook::general(CodebookKind::Dsp),
-    read: |header, _| Choice {
-        predictor: usize::from(header[0] >> 4 & 7),
-        scale: usize::from(header[0] & 15),
+    codebook: |_| Codebook::general(CODEBOOKS),
+    read: |bytes, _| BlockHeader {
+        predictor: usize::from(bytes[0] >> 4 & 7),
+        scale: usize::from(bytes[0] & 15),
     },
-    write: |header, choice| header[0] = (choice.predictor << 4 | choice.scale) as u8,
+    write: |bytes, header| bytes[0] = (header.predictor << 4 | header.scale) as u8,
 };

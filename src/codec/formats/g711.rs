@@ -1,19 +1,17 @@
 //! G.711: a sign, a three-bit exponent and a four-bit mantissa, with some bits inverted on the line.
 
-use super::curve::{self, Curve};
-use crate::codec::framing::Shape;
-use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::step::{self, Expectation, Step};
-use crate::codec::{Format, NibbleOrder, Table, Tuning};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::step::{self, Curve, CurveWorkspace, Expectation, Step, StepState};
+use crate::codec::stream::{NibbleOrder, Options, Packing};
+use crate::codec::tuning::{Rules, Table, Tuning};
 
 #[derive(Clone, Copy)]
-pub(in crate::codec) enum Law {
+pub enum Law {
     Mu,
     A,
 }
 
-const CURVE: Curve = Curve { differential: false, interplay: false, one_bit_place: 88 };
+const CURVE: Curve = Curve { differential: false, is_signed_table: false, one_bit_place: 88 };
 
 impl Law {
     fn magnitude(self, place: usize) -> i32 {
@@ -54,56 +52,80 @@ impl Law {
 }
 
 /// The curve behind the line's inversion, with the standard's encoder.
-struct Line<S> {
+struct OnTheLine<S> {
     law: Law,
     curve: S,
 }
 
-impl<S: Step> Step for Line<S> {
+impl<S: Step<Channel = StepState>> Step for OnTheLine<S> {
+    type Channel = StepState;
+
     fn rules(&self) -> &Rules {
         self.curve.rules()
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, channel: &StepState) -> Expectation {
         self.curve.expect(channel)
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, _: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &StepState, _: Expectation, target: i32) -> u8 {
         (self.law.place(target) | u8::from(target < 0) << 7) ^ self.law.inverted_bits(self.rules())
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
         self.curve.apply(channel, expected, code ^ self.law.inverted_bits(self.rules()))
     }
 }
 
 impl Scheme for Law {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape::bare(format, NibbleOrder::High)
+    type State = [StepState; 2];
+    type Workspace = CurveWorkspace;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing::bare(options, NibbleOrder::High)
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         Tuning::with_steps(Table::from_fn(128, |place| {
             self.magnitude(place) << Tuning::FRACTION_BITS
         }))
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
-        let line = Line { law: *self, curve: CURVE.decoder(rules) };
-        step::decode(&line, &mut state.channels, codes, samples);
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        let Piece { samples, codes, .. } = piece;
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { codes, samples, .. }: DecodePiece,
+    ) {
+        let line = OnTheLine { law: *self, curve: CURVE.decoder(rules) };
+        step::decode(&line, state, codes, samples);
+    }
+
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
+        let EncodePiece { samples, codes, .. } = piece;
         if rules.unbent {
-            let line = Line { law: *self, curve: CURVE.decoder(rules) };
-            step::encode_greedily(&line, &mut state.channels, &mut work.errors, samples, codes);
+            let line = OnTheLine { law: *self, curve: CURVE.decoder(rules) };
+            step::encode_greedily(&line, state, &mut work.errors, samples, codes);
         } else {
-            curve::encode(CURVE, rules, &mut state.channels, work, samples, codes);
+            CURVE.encode(rules, state, work, samples, codes);
             codes.iter_mut().for_each(|code| *code ^= self.inverted_bits(rules));
         }
+    }
+
+    fn step_index(&self, state: &Self::State) -> usize {
+        state[0].position()
     }
 }

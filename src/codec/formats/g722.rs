@@ -4,18 +4,15 @@
 //! or two of the low band's bits, which its predictor never reads.
 
 use super::itu::Band;
-use super::with_sign;
-use crate::codec::framing::Shape;
-use crate::codec::ladder::Ladder;
-use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Piece, Run, Scheme, State, Workspace};
-use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme, Workspace};
+use crate::codec::stream::{NibbleOrder, Options, Packing};
+use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
-pub(in crate::codec) struct G722;
+pub struct G722;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const MIRROR: [i32; 12] = [3, -11, 12, 32, -210, 951, 3876, -805, 362, -156, 53, -11];
-const BAND_RANGE: Range = Range { min: -16384, max: 16383 };
+const BAND_BOUNDS: Bounds = Bounds { min: -16384, max: 16383 };
 const LADDER: Ladder = Ladder::spanning(2 << FRACTION, 4096 << FRACTION);
 /// One octave in 32 parts.
 const POWERS: [i32; 32] = [
@@ -37,11 +34,29 @@ const HIGH_MAGNITUDES: [i32; 2] = [202, 926];
 const LOW_MOVES: [i32; 8] = [-60, -30, 58, 172, 334, 538, 1198, 3042];
 const HIGH_MOVES: [i32; 2] = [-214, 798];
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct G722State {
+    /// The low one and the high one.
+    bands: [Band; 2],
+    /// The past of the filter that joins them, oldest first.
+    line: [i32; 24],
+}
+
+#[derive(Default)]
+pub struct G722Workspace {
+    /// Each band's last error, which noise shaping feeds back.
+    errors: [i32; 2],
+    /// The past of the filter that splits the input, oldest first.
+    line: [i32; 24],
+}
+
+impl Workspace for G722Workspace {}
+
 /// A low-band code of `4 + extra` bits as the place of its magnitude, and whether it is negative.
 fn split_low(code: usize, extra: usize) -> (usize, bool) {
     let (count, smallest_negative) = (16 << extra, 1 << extra >> 1);
     match code {
-        // The line never carries four zeros; they decode as the least level.
+        // The line never carries four zeros; they decode as the least magnitude.
         _ if code >> extra == 0 => (0, true),
         _ if code < count / 2 => (count / 2 - 1 + smallest_negative.max(1) - code, true),
         _ if code < count - smallest_negative => (count - 1 - smallest_negative - code, false),
@@ -59,15 +74,15 @@ fn join_low(place: usize, negative: bool, extra: usize) -> usize {
 }
 
 /// What both sides know of one band before the next code.
-struct Expectation {
+struct BandExpectation {
     prediction: i32,
     zeros_share: i32,
     /// With fraction bits.
     step: i64,
 }
 
-impl Expectation {
-    fn of_bands(rules: &Rules, state: &State) -> [Expectation; 2] {
+impl BandExpectation {
+    fn of_bands(rules: &Rules, state: &G722State) -> [BandExpectation; 2] {
         [0, 1].map(|index| {
             // The band's past is stored doubled, as its 14-bit coefficients want it.
             let band = &state.bands[index];
@@ -75,11 +90,11 @@ impl Expectation {
                 taps.iter().zip(past).map(|(tap, past)| (tap * past) >> 15).sum::<i32>()
             };
             let zeros_share = share(&band.zeros, &band.differences);
-            let prediction = Range::FULL.clamp(zeros_share + share(&band.poles, &band.signals));
+            let prediction = Bounds::FULL.clamp(zeros_share + share(&band.poles, &band.signals));
             let prediction = rules.predict(prediction, band.signals[0] >> 1, band.signals[1] >> 1);
             let step = LADDER.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
-            Expectation {
-                prediction: Range::FULL.clamp(prediction),
+            BandExpectation {
+                prediction: Bounds::FULL.clamp(prediction),
                 zeros_share,
                 step: step.into(),
             }
@@ -112,7 +127,7 @@ impl Expectation {
             let pull = with_sign(if difference == 0 { 0 } else { 128 }, past ^ difference < 0);
             *zero = ((*zero * 255) >> 8) + pull;
         }
-        let signal = Range::FULL.clamp(2 * (self.prediction + difference));
+        let signal = Bounds::FULL.clamp(2 * (self.prediction + difference));
         band.remember(2 * difference, signal, partial_sign);
         band.scale = (((band.scale * 127) >> 7) + change).clamp(0, largest_scale);
     }
@@ -135,8 +150,8 @@ fn mirror(line: &mut [i32; 24], pair: [i32; 2]) -> [i32; 2] {
 /// Gives the two bands' values and the two samples that they make.
 fn decode(
     rules: &Rules,
-    state: &mut State,
-    [low, high]: &[Expectation; 2],
+    state: &mut G722State,
+    [low, high]: &[BandExpectation; 2],
     code: u8,
 ) -> ([i32; 2], [i16; 2]) {
     let extra = rules.bits as usize - 6;
@@ -157,43 +172,62 @@ fn decode(
     high.adapt(&mut state.bands[1], difference, change as i32, 11 << 11);
 
     let values = [low_value, high.prediction + difference]
-        .map(|value| rules.limit(value, BAND_RANGE, Overflow::Clamp));
+        .map(|value| rules.limit(value, BAND_BOUNDS, Overflow::Clamp));
     let sums = mirror(&mut state.line, [values[0] + values[1], values[0] - values[1]]);
     (values, sums.map(|sum| rules.saturate(sum >> 11) as i16))
 }
 
 impl Scheme for G722 {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape { group_frames: 2, signal_delay: 22, ..Shape::bare(format, NibbleOrder::High) }
+    type State = G722State;
+    type Workspace = G722Workspace;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing { group_frames: 2, signal_delay: 22, ..Packing::bare(options, NibbleOrder::High) }
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         Tuning {
             // The bands have 15 bits.
             full_scale: 16384 << FRACTION,
             moves: Table::from_slice(&LOW_MOVES),
+            // A tenth more is 282/2048 of an octave.
             adaptation: Adaptation::Add { notch: 282 },
             ..Tuning::with_steps(LADDER.native())
         }
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { codes, samples, .. }: DecodePiece,
+    ) {
         for (pair, &code) in samples.as_chunks_mut().0.iter_mut().zip(codes) {
-            *pair = decode(rules, state, &Expectation::of_bands(rules, state), code).1;
+            *pair = decode(rules, state, &BandExpectation::of_bands(rules, state), code).1;
         }
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
         let extra = rules.bits as usize - 6;
         for (code, pair) in piece.codes.iter_mut().zip(piece.samples.as_chunks::<2>().0) {
             let [odd, even] = mirror(&mut work.line, pair.map(i32::from));
             // The high band's spectrum lies mirrored, so its noise is tilted the other way.
             let targets = [(odd + even, work.errors[0]), (odd - even, -work.errors[1])].map(
                 |(sum, error)| {
-                    BAND_RANGE.clamp(rules.target(BAND_RANGE.clamp(sum >> 14) as i16, error))
+                    BAND_BOUNDS.clamp(rules.target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
                 },
             );
-            let expectations = Expectation::of_bands(rules, state);
+            let expectations = BandExpectation::of_bands(rules, state);
             let (place, negative) = expectations[0].quantise(LOW_MAGNITUDES[extra], targets[0]);
             let low_code = join_low(place, negative, extra);
             let (place, negative) = expectations[1].quantise(&HIGH_MAGNITUDES, targets[1]);
@@ -204,7 +238,7 @@ impl Scheme for G722 {
         }
     }
 
-    fn step_index(&self, state: &State) -> usize {
+    fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(step(&state.bands[0], 0))
     }
 }

@@ -1,56 +1,51 @@
 //! ITU-T G.726 at 16, 24, 32 and 40 kbit/s, on 14-bit linear samples.
 //!
-//! Steps and levels are base-2 logarithms whose fraction is linear. The band holds a negative
+//! Steps and sizes are base-2 logarithms whose fraction is linear. The band holds a negative
 //! difference as the complement of its magnitude, because the standard tells -0 from 0.
 
-use bytemuck::cast;
-use wide::{f32x8, i32x8};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x8, i32x8};
 
 use super::itu::Band;
-use super::with_sign;
-use crate::codec::framing::Shape;
-use crate::codec::ladder::Ladder;
-use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Piece, Run, Scheme, State, Workspace};
-use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
+use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
+use crate::codec::stream::{NibbleOrder, Options, Packing};
+use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
-pub(in crate::codec) struct G726;
+pub struct G726;
 
 /// The tables of one bit rate, by magnitude.
-struct Quantiser {
+struct RateTables {
     /// Relative to the step, in 128ths of an octave.
     thresholds: &'static [i32],
-    levels: &'static [i32],
+    sizes: &'static [i32],
     /// What the step's logarithm is drawn towards, in 16ths of an octave.
     step_aims: &'static [i32],
     activities: &'static [i32],
 }
 
 const NOTHING: i32 = -2048;
-const QUANTISERS: [Quantiser; 4] = [
-    Quantiser {
+const RATE_TABLES: [RateTables; 4] = [
+    RateTables {
         thresholds: &[261],
-        levels: &[116, 365],
+        sizes: &[116, 365],
         step_aims: &[-22, 439],
         activities: &[0, 7],
     },
-    Quantiser {
+    RateTables {
         thresholds: &[8, 218, 331],
-        levels: &[NOTHING, 135, 273, 373],
+        sizes: &[NOTHING, 135, 273, 373],
         step_aims: &[-4, 30, 137, 582],
         activities: &[0, 1, 2, 7],
     },
-    Quantiser {
+    RateTables {
         thresholds: &[-124, 80, 178, 246, 300, 349, 400],
-        levels: &[NOTHING, 4, 135, 213, 273, 323, 373, 425],
+        sizes: &[NOTHING, 4, 135, 213, 273, 323, 373, 425],
         step_aims: &[-12, 18, 41, 64, 112, 198, 355, 1122],
         activities: &[0, 0, 0, 1, 1, 1, 3, 7],
     },
-    Quantiser {
+    RateTables {
         thresholds: &[-122, -16, 68, 139, 198, 250, 298, 339, 378, 413, 445, 475, 502, 528, 553],
-        levels: &[
-            NOTHING, -66, 28, 104, 169, 224, 274, 318, 358, 395, 429, 459, 488, 514, 539, 566,
-        ],
+        sizes: &[NOTHING, -66, 28, 104, 169, 224, 274, 318, 358, 395, 429, 459, 488, 514, 539, 566],
         step_aims: &[14, 14, 24, 39, 40, 41, 58, 100, 141, 179, 219, 280, 358, 440, 529, 696],
         activities: &[0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 6],
     },
@@ -76,7 +71,7 @@ fn logarithm(step: i32) -> i32 {
 
 /// What decides between the fast scale, for speech, and the slow one, for steady signals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::codec) struct Pace {
+struct Pace {
     /// With six more fraction bits than the band's.
     slow_scale: i32,
     short_activity: i32,
@@ -86,58 +81,69 @@ pub(in crate::codec) struct Pace {
     tone: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct G726State {
+    band: Band,
+    pace: Pace,
+}
+
 /// The six zeros' and the two poles' shares of the prediction. The standard multiplies floats with
 /// six-bit mantissas, which are the top bits of ours; every operation here is exact.
-fn products(band: &Band) -> [i32; 8] {
+#[inline(always)]
+fn products<S: Simd>(simd: S, band: &Band) -> [i32; 8] {
     let ([z1, z2, z3, z4, z5, z6], [p1, p2]) = (band.zeros, band.poles);
     let ([d1, d2, d3, d4, d5, d6], [s1, s2]) = (band.differences, band.signals);
-    let coefficients = i32x8::from_array([z1, z2, z3, z4, z5, z6, p1, p2]);
-    let past = i32x8::from_array([d1, d2, d3, d4, d5, d6, s1, s2]);
+    let coefficients = i32x8::simd_from(simd, [z1, z2, z3, z4, z5, z6, p1, p2]);
+    let past = i32x8::simd_from(simd, [d1, d2, d3, d4, d5, d6, s1, s2]);
     // Differences are negated by their complement, and signals as usual.
-    let sizes =
-        (past ^ (past >> 31)) - ((past >> 31) & i32x8::from_array([0, 0, 0, 0, 0, 0, -1, -1]));
-    let float = |magnitudes: i32x8| {
-        let bits: i32x8 = cast(magnitudes.round_float().fast_max(f32x8::splat(0.5)));
-        (bits >> 23, (bits >> 18) & i32x8::splat(31) | i32x8::splat(32))
-    };
-    let quartered: i32x8 = coefficients >> 2;
-    let (exponents_a, mantissas_a): (i32x8, i32x8) = float(quartered.abs() & i32x8::splat(0x1FFF));
-    let (exponents_b, mantissas_b): (i32x8, i32x8) = float(sizes & i32x8::splat(0x7FFF));
-    let mantissas: i32x8 = (mantissas_a * mantissas_b + 48) >> 4;
+    let is_signal = i32x8::simd_from(simd, [0, 0, 0, 0, 0, 0, -1, -1]);
+    let sizes = (past ^ (past >> 31)) - ((past >> 31) & is_signal);
+    let quartered = coefficients >> 2;
+    let (exponents_a, mantissas_a) = as_floats(quartered.max(-quartered) & 0x1FFF);
+    let (exponents_b, mantissas_b) = as_floats(sizes & 0x7FFF);
+    let mantissas: f32x8<S> = ((mantissas_a * mantissas_b + 48) >> 4).to_float();
     // Each exponent is 126 above the standard's, and a float's 1 has 127.
-    let scales: f32x8 = cast((exponents_a + exponents_b + (127 - 2 * 126 - 19)) << 23);
-    let sizes = (mantissas.round_float() * scales).fast_trunc_int() & i32x8::splat(0x7FFF);
-    let signs: i32x8 = (coefficients ^ past) >> 31;
-    ((sizes ^ signs) - signs).to_array()
+    let scales: f32x8<S> = ((exponents_a + exponents_b + (127 - 2 * 126 - 19)) << 23).bitcast();
+    let sizes = (mantissas * scales).to_int::<i32x8<S>>() & 0x7FFF;
+    let signs = (coefficients ^ past) >> 31;
+    ((sizes ^ signs) - signs).into()
+}
+
+/// The exponents and the six-bit mantissas. The standard gives 0 those of a half.
+#[inline(always)]
+fn as_floats<S: Simd>(magnitudes: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
+    let bits: i32x8<S> = magnitudes.to_float::<f32x8<S>>().max(0.5).bitcast();
+    (bits >> 23, (bits >> 18) & 31 | 32)
 }
 
 /// What both sides know before the next code.
-struct Expectation<'a> {
+struct G726Expectation<'a> {
     rules: &'a Rules,
-    quantiser: &'static Quantiser,
+    tables: &'static RateTables,
     prediction: i32,
     zeros_share: i32,
     scale: i32,
     bent_scale: i32,
 }
 
-impl<'a> Expectation<'a> {
-    fn new(rules: &'a Rules, state: &State) -> Expectation<'a> {
-        let (band, pace) = (&state.bands[0], &state.pace);
-        let [zeros @ .., first_pole, second_pole] = products(band);
+impl<'a> G726Expectation<'a> {
+    #[inline(always)]
+    fn new(simd: impl Simd, rules: &'a Rules, state: &G726State) -> G726Expectation<'a> {
+        let (band, pace) = (&state.band, &state.pace);
+        let [zeros @ .., first_pole, second_pole] = products(simd, band);
         let (zeros, poles) = (zeros.iter().sum::<i32>(), first_pole + second_pole);
-        let prediction = Range::FULL.wrap(zeros + poles) >> 1;
+        let prediction = Bounds::FULL.wrap(zeros + poles) >> 1;
         let slow = pace.slow_scale >> 6;
         let scale = slow + (band.scale - slow) * (pace.speed >> 2).min(64) / 64;
-        Expectation {
+        G726Expectation {
             rules,
-            quantiser: &QUANTISERS[rules.bits as usize - 2],
-            prediction: Range::FULL.clamp(rules.predict(
+            tables: &RATE_TABLES[rules.bits as usize - 2],
+            prediction: Bounds::FULL.clamp(rules.predict(
                 prediction,
                 band.signals[0],
                 band.signals[1],
             )),
-            zeros_share: Range::FULL.wrap(zeros) >> 1,
+            zeros_share: Bounds::FULL.wrap(zeros) >> 1,
             scale,
             bent_scale: if rules.has_native_tables {
                 scale
@@ -154,7 +160,7 @@ impl<'a> Expectation<'a> {
     }
 
     fn size(&self, magnitude: usize) -> i32 {
-        let logarithm = self.quantiser.levels[magnitude] + (self.bent_scale >> 2);
+        let logarithm = self.tables.sizes[magnitude] + (self.bent_scale >> 2);
         if logarithm < 0 {
             0
         } else {
@@ -172,12 +178,12 @@ impl<'a> Expectation<'a> {
         let exponent = (distance.abs() | 1).ilog2() as i32;
         let logarithm = (exponent << 7) + (distance.abs() << 7 >> exponent & 127);
         let relative = logarithm - (self.bent_scale >> 2);
-        let magnitude = self.quantiser.thresholds.iter().filter(|&&edge| relative >= edge).count();
-        // The line never carries a code of all zeros: a level of nothing is sent as negative.
-        let negative = distance < 0 || self.quantiser.levels[magnitude] == NOTHING;
+        let magnitude = self.tables.thresholds.iter().filter(|&&edge| relative >= edge).count();
+        // The line never carries a code of all zeros: a size of nothing is sent as negative.
+        let negative = distance < 0 || self.tables.sizes[magnitude] == NOTHING;
         let code = self.rules.unsigned(magnitude as i32 ^ -i32::from(negative));
         let overflows =
-            |code: u8| Range::FULL.clamp(4 * self.signal(code)) != 4 * self.signal(code);
+            |code: u8| Bounds::FULL.clamp(4 * self.signal(code)) != 4 * self.signal(code);
         if !overflows(code) || self.rules.overflow(Overflow::Wrap) != Overflow::Wrap {
             return code;
         }
@@ -185,12 +191,13 @@ impl<'a> Expectation<'a> {
         (0..1 << self.rules.bits).min_by_key(miss).unwrap_or(code)
     }
 
-    fn decode(&self, state: &mut State, code: u8) -> i32 {
-        let (band, pace) = (&mut state.bands[0], &mut state.pace);
+    #[inline(always)]
+    fn decode(&self, state: &mut G726State, code: u8) -> i32 {
+        let (band, pace) = (&mut state.band, &mut state.pace);
         let (magnitude, negative) = self.split(code);
         let size = self.size(magnitude);
-        let signal = Range::FULL.wrap(self.signal(code));
-        let partial = Range::FULL.wrap(with_sign(size, negative) + self.zeros_share);
+        let signal = Bounds::FULL.wrap(self.signal(code));
+        let partial = Bounds::FULL.wrap(with_sign(size, negative) + self.zeros_share);
 
         // A leap out of a pure tone is a modem changing its key: start afresh.
         let (octave, fraction) = (pace.slow_scale >> 15, pace.slow_scale >> 10 & 31);
@@ -207,7 +214,7 @@ impl<'a> Expectation<'a> {
         band.scale = (self.scale + ((aim - self.scale) >> 5)).clamp(SMALLEST_SCALE, LARGEST_SCALE);
         pace.slow_scale += band.scale + (-pace.slow_scale >> 6);
         pace.tone = band.poles[1] < -11776;
-        let activity = self.quantiser.activities[magnitude] << 9;
+        let activity = self.tables.activities[magnitude] << 9;
         pace.short_activity += (activity - pace.short_activity) >> 5;
         pace.long_activity += (4 * activity - pace.long_activity) >> 7;
         let unsteady =
@@ -216,9 +223,10 @@ impl<'a> Expectation<'a> {
         pace.speed = if transition { 256 } else { pace.speed + ((aim - pace.speed) >> 4) };
 
         // Like spandsp, the output wraps where the reconstruction outgrows 14 bits.
-        self.rules.limit(4 * signal, Range::FULL, Overflow::Wrap)
+        self.rules.limit(4 * signal, Bounds::FULL, Overflow::Wrap)
     }
 
+    #[inline(always)]
     fn adapt_filter(&self, band: &mut Band, size: i32, negative: bool, partial: i32) {
         let [first, second] = band.poles;
         let (mut next_first, mut next_second) = (first - (first >> 8), second - (second >> 7));
@@ -232,7 +240,7 @@ impl<'a> Expectation<'a> {
         let leak = if self.rules.bits == 5 { 9 } else { 8 };
         for (zero, past) in band.zeros.iter_mut().zip(band.differences) {
             let pull = with_sign(if size == 0 { 0 } else { 128 }, (past < 0) != negative);
-            *zero = Range::FULL.wrap(*zero - (*zero >> leak) + pull);
+            *zero = Bounds::FULL.wrap(*zero - (*zero >> leak) + pull);
         }
     }
 }
@@ -240,6 +248,8 @@ impl<'a> Expectation<'a> {
 /// The predictor carries a steep slope on past the corner of a clipped wave, where no code can
 /// hold it back from the decoder's wrap. So the last of the headroom is approached gradually.
 fn braked(target: i32, last: i32) -> i32 {
+    // Up to three quarters of full scale the encoder is the standard's. Above, a target goes a
+    // quarter of the way to a ceiling that leaves room for the quantiser's error.
     const KNEE: i32 = 24576;
     const CEILING: i32 = 31000;
     let limit = |last: i32| (last + (CEILING - last) / 4).max(KNEE);
@@ -247,12 +257,15 @@ fn braked(target: i32, last: i32) -> i32 {
 }
 
 impl Scheme for G726 {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape::bare(format, NibbleOrder::High)
+    type State = G726State;
+    type Workspace = LastErrors;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing::bare(options, NibbleOrder::High)
     }
 
-    fn tuning(&self, format: &Format) -> Tuning {
-        let aims = QUANTISERS[usize::from(format.code_bits()) - 2].step_aims;
+    fn tuning(&self, options: &Options) -> Tuning {
+        let aims = RATE_TABLES[usize::from(options.bits) - 2].step_aims;
         Tuning {
             moves: Table::from_fn(aims.len(), |magnitude| 32 * aims[magnitude] - MIDDLE_SCALE),
             // The scale goes a 32nd of the way to its aim, and a tenth more is 70/512 of an octave.
@@ -261,31 +274,45 @@ impl Scheme for G726 {
         }
     }
 
-    fn initial(&self, _: &Format) -> State {
-        State {
-            bands: [Band { scale: SMALLEST_SCALE, ..Band::default() }; 2],
+    fn initial(&self, _: &Options) -> Self::State {
+        G726State {
+            band: Band { scale: SMALLEST_SCALE, ..Band::default() },
             pace: Pace { slow_scale: SMALLEST_SCALE << 6, ..Pace::default() },
-            ..State::default()
         }
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
-        for (sample, &code) in samples.iter_mut().zip(codes) {
-            *sample = Expectation::new(rules, state).decode(state, code) as i16;
-        }
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { codes, samples, .. }: DecodePiece,
+    ) {
+        dispatch!(rules.instruction_set, simd => {
+            for (sample, &code) in samples.iter_mut().zip(codes) {
+                *sample = G726Expectation::new(simd, rules, state).decode(state, code) as i16;
+            }
+        });
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        for (code, &sample) in piece.codes.iter_mut().zip(piece.samples) {
-            let expectation = Expectation::new(rules, state);
-            let target =
-                braked(rules.target(sample, work.errors[0]), 4 * state.bands[0].signals[0]);
-            *code = expectation.quantise(target);
-            work.errors[0] = expectation.decode(state, *code) - target;
-        }
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut G726State,
+        work: &mut LastErrors,
+        piece: EncodePiece,
+    ) {
+        let error = &mut work.0[0];
+        dispatch!(rules.instruction_set, simd => {
+            for (code, &sample) in piece.codes.iter_mut().zip(piece.samples) {
+                let expectation = G726Expectation::new(simd, rules, state);
+                let target = braked(rules.target(sample, *error), 4 * state.band.signals[0]);
+                *code = expectation.quantise(target);
+                *error = expectation.decode(state, *code) - target;
+            }
+        });
     }
 
-    fn step_index(&self, state: &State) -> usize {
-        LADDER.index(linear(state.bands[0].scale))
+    fn step_index(&self, state: &Self::State) -> usize {
+        LADDER.index(linear(state.band.scale))
     }
 }

@@ -2,11 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::with_sign;
-use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::Channel;
-use crate::codec::step::{Expectation, Step, widened_moves};
-use crate::codec::{Overflow, Table, Tuning};
+use crate::codec::step::{Expectation, Searchable, Step, StepState, widened_moves};
+use crate::codec::tuning::{Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 
@@ -17,14 +14,14 @@ const STEPS: [i32; 89] = [
     2499, 2749, 3024, 3327, 3660, 4026, 4428, 4871, 5358, 5894, 6484, 7132, 7845, 8630, 9493,
     10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794, 32767,
 ];
-pub(super) const LAST_INDEX: usize = STEPS.len() - 1;
+pub const LAST_INDEX: usize = STEPS.len() - 1;
 
 const FOUR_BIT_MOVES: [i32; 8] = [-1, -1, -1, -1, 2, 4, 6, 8];
 const FIVE_BIT_MOVES: [i32; 16] = [-1, -1, -1, -1, -1, -1, -1, -1, 1, 2, 4, 6, 8, 10, 13, 16];
 
 /// How a magnitude and a step make a difference. They round differently, and the error adds up.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub enum Form {
     /// The IMA's reference: a sum of halvings of the step.
     ShiftAdd,
     Multiply,
@@ -71,7 +68,7 @@ impl Form {
 
 /// One member of the family.
 #[derive(Clone, Copy)]
-pub(super) struct Variant {
+pub struct Variant {
     pub form: Form,
     /// Dialogic's 49 steps and a 12-bit value, kept here times 16.
     pub twelve_bit: bool,
@@ -108,6 +105,7 @@ impl Variant {
     pub fn tuning(&self, bits: u32) -> Tuning {
         let steps = Table::from_fn(self.step_count(), |index| self.step(index) << FRACTION);
         let moves = match bits {
+            // One bit has no magnitude: the step grows on a run, and shrinks on a change of sign.
             1 => Table::from_slice(&[-3, 3]),
             2 => Table::from_slice(&[-1, 2]),
             3 => Table::from_slice(&self.three_bit_moves),
@@ -120,58 +118,60 @@ impl Variant {
 }
 
 /// The step at any width and under any bend.
-pub(super) struct Ima<'a> {
+pub struct ImaStep<'a> {
     rules: &'a Rules,
     form: Form,
     overflow: Overflow,
-    range: Range,
+    bounds: Bounds,
     /// The bits of a difference that the decoder keeps.
     precision: i32,
     last_position: i32,
 }
 
-impl<'a> Ima<'a> {
-    pub fn new(variant: &Variant, rules: &'a Rules) -> Ima<'a> {
+impl<'a> ImaStep<'a> {
+    pub fn new(variant: &Variant, rules: &'a Rules) -> ImaStep<'a> {
         let precision = variant.precision(rules.bits);
-        Ima {
+        ImaStep {
             rules,
             form: variant.form,
             overflow: variant.overflow,
-            range: Range { max: Range::FULL.max & precision, ..Range::FULL },
+            bounds: Bounds { max: Bounds::FULL.max & precision, ..Bounds::FULL },
             precision,
             last_position: (rules.tuning.steps.len() as i32 - 1) << FRACTION,
         }
     }
 
     /// The least that the next code will move the value by.
-    pub fn smallest_difference(&self, channel: &Channel) -> i32 {
+    pub fn smallest_difference(&self, channel: &StepState) -> i32 {
         self.form.difference(self.expect(channel).step, 0, self.rules.bits)
     }
 }
 
-impl Step for Ima<'_> {
+impl Step for ImaStep<'_> {
+    type Channel = StepState;
+
     fn rules(&self) -> &Rules {
         self.rules
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, channel: &StepState) -> Expectation {
         let step = self.rules.tuning.steps.at(channel.position());
         Expectation {
-            prediction: self.rules.predict_last(channel),
+            prediction: channel.predict_last(self.rules),
             step: ((step + (1 << (FRACTION - 1))) >> FRACTION).max(1),
         }
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
         let distance = target - expected.prediction;
         let magnitude = self.form.magnitude(expected.step, distance.abs(), self.rules.bits);
         magnitude as u8 | (self.rules.sign_bit() & (distance >> 31) as u8)
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
         let rules = self.rules;
         let magnitude = code & (rules.sign_bit() - 1);
         let difference = match rules.bits {
@@ -183,7 +183,7 @@ impl Step for Ima<'_> {
         let size = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let position = channel.step + rules.tuning.moves.at(size.into());
         channel.step = position.max(0).min(self.last_position);
-        channel.push(rules.limit(value, self.range, self.overflow))
+        channel.push(rules.limit(value, self.bounds, self.overflow))
     }
 
     fn wraps(&self) -> bool {
@@ -191,8 +191,15 @@ impl Step for Ima<'_> {
     }
 }
 
+impl Searchable for ImaStep<'_> {
+    #[inline(always)]
+    fn rung(&self, channel: &StepState) -> i32 {
+        channel.position() as i32
+    }
+}
+
 /// Every step of a variant at four bits and its native tables, worked out at compile time.
-pub(super) struct Transitions {
+pub struct Transitions {
     pub variant: Variant,
     /// By step index and code.
     outcomes: [[Outcome; 16]; Table::CAPACITY],
@@ -229,61 +236,70 @@ impl Transitions {
 
 /// The step as a look-up, for an unbent four-bit stream that saturates. The shift-add form has a
 /// type of its own, since its quantiser needs no division.
-pub(super) struct TabledIma<'a, const SHIFT_ADD: bool> {
+pub struct TabledIma<'a, const SHIFT_ADD: bool> {
     rules: &'a Rules,
     transitions: &'a Transitions,
     form: Form,
-    range: Range,
+    bounds: Bounds,
 }
 
 impl<'a, const SHIFT_ADD: bool> TabledIma<'a, SHIFT_ADD> {
     pub fn new(transitions: &'a Transitions, rules: &'a Rules) -> Option<Self> {
         let Variant { form, overflow, .. } = transitions.variant;
-        let range =
-            Range { max: Range::FULL.max & transitions.variant.precision(4), ..Range::FULL };
+        let bounds =
+            Bounds { max: Bounds::FULL.max & transitions.variant.precision(4), ..Bounds::FULL };
         let applies = rules.unbent && rules.bits == 4 && overflow == Overflow::Clamp;
         (applies && SHIFT_ADD == (form == Form::ShiftAdd)).then_some(TabledIma {
             rules,
             transitions,
             form,
-            range,
+            bounds,
         })
     }
 
     #[inline(always)]
-    fn outcome(&self, channel: &Channel, code: u8) -> &Outcome {
+    fn outcome(&self, channel: &StepState, code: u8) -> &Outcome {
         &self.transitions.outcomes[channel.position() % Table::CAPACITY][usize::from(code % 16)]
     }
 }
 
 impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
+    type Channel = StepState;
+
     fn rules(&self) -> &Rules {
         self.rules
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, channel: &StepState) -> Expectation {
         Expectation { prediction: channel.h1, step: self.outcome(channel, 0).step.into() }
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
         let distance = target - expected.prediction;
         let form = if SHIFT_ADD { Form::ShiftAdd } else { self.form };
         (form.magnitude(expected.step, distance.abs(), 4) | distance >> 31 & 8) as u8
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, _: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, _: Expectation, code: u8) -> i32 {
         let outcome = self.outcome(channel, code);
         channel.step = outcome.position.into();
-        let range = if SHIFT_ADD { Range::FULL } else { self.range };
-        channel.push(range.clamp_rarely(channel.h1 + outcome.difference))
+        let bounds = if SHIFT_ADD { Bounds::FULL } else { self.bounds };
+        channel.push(bounds.clamp_rarely(channel.h1 + outcome.difference))
     }
 
     #[inline(always)]
     fn bits(&self) -> u32 {
         4
+    }
+}
+
+impl<const SHIFT_ADD: bool> Searchable for TabledIma<'_, SHIFT_ADD> {
+    #[inline(always)]
+    fn rung(&self, channel: &StepState) -> i32 {
+        channel.position() as i32
     }
 
     fn is_tabled(&self) -> bool {

@@ -2,7 +2,7 @@
 //! six zeros that learn from signs alone, but each rounds in its own way.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::codec) struct Band {
+pub struct Band {
     /// Coefficients with 14 fraction bits.
     pub poles: [i32; 2],
     pub zeros: [i32; 6],

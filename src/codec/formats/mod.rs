@@ -1,40 +1,23 @@
-//! The codecs themselves.
+//! The codecs themselves. Each owns its state, and only the registry imports from here.
 
-pub(super) mod adx;
-pub(super) mod brr;
-pub(super) mod curve;
-pub(super) mod cvsd;
-pub(super) mod delta;
-pub(super) mod dfpwm;
-pub(super) mod dk3;
-pub(super) mod dpcm;
-pub(super) mod dsp;
-pub(super) mod g711;
-pub(super) mod g722;
-pub(super) mod g726;
+pub mod adx;
+pub mod brr;
+pub mod cvsd;
+pub mod delta;
+pub mod dfpwm;
+pub mod dk3;
+pub mod dpcm;
+pub mod dsp;
+pub mod g711;
+pub mod g722;
+pub mod g726;
 mod ima;
-pub(super) mod ima_framings;
-pub(super) mod itu;
-pub(super) mod ms;
-pub(super) mod pcm;
-pub(super) mod psx;
-pub(super) mod sound_blaster;
-pub(super) mod vadpcm;
-pub(super) mod xan;
-pub(super) mod ym2608;
-
-/// The s16le value at `index`, counted in such values.
-fn read_s16le(bytes: &[u8], index: usize) -> i32 {
-    i16::from_le_bytes([bytes[2 * index], bytes[2 * index + 1]]).into()
-}
-
-fn write_s16le(bytes: &mut [u8], index: usize, value: i32) {
-    bytes[2 * index..][..2].copy_from_slice(&(value as i16).to_le_bytes());
-}
-
-/// `magnitude`, negated if `negative`, without a branch.
-#[inline(always)]
-const fn with_sign(magnitude: i32, negative: bool) -> i32 {
-    let mask = -(negative as i32);
-    (magnitude ^ mask) - mask
-}
+pub mod ima_streams;
+mod itu;
+pub mod ms;
+pub mod pcm;
+pub mod psx;
+pub mod sound_blaster;
+pub mod vadpcm;
+pub mod xan;
+pub mod ym2608;

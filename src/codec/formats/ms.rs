@@ -1,17 +1,19 @@
 //! Microsoft ADPCM: a two-pole predictor for each block, and a running step called delta.
 
-use super::{read_s16le, write_s16le};
-use crate::codec::codebook::CodebookKind;
-use crate::codec::correlation::Covariance;
-use crate::codec::framing::{Blocks, Shape};
-use crate::codec::ladder::{self, Ladder};
-use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::step::{self, Expectation, Lane, Step, UNITY};
-use crate::codec::trellis::Searchable;
-use crate::codec::{Adaptation, Codebook, Effort, Format, Lookahead, NibbleOrder, Table, Tuning};
+use crate::codec::scheme::{
+    DecodePiece, Effort, EncodePiece, Lookahead, Scheme, Searching, Workspace,
+};
+use crate::codec::step::{
+    self, Covariance, Expectation, Searchable, Searcher, Step, StepState, UNITY,
+};
+use crate::codec::stream::{
+    Blocks, NibbleOrder, OneChannel, Options, Packing, read_s16le, write_s16le,
+};
+use crate::codec::tuning::{
+    Adaptation, Bounds, Codebook, CodebookKind, Ladder, PredictorForm, Rules, Table, Tuning, ladder,
+};
 
-pub(in crate::codec) struct Ms;
+pub struct Ms;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const SMALLEST_DELTA: i32 = 16;
@@ -22,17 +24,42 @@ const LADDER: Ladder = Ladder::spanning(SMALLEST_DELTA << FRACTION, 32768 << FRA
 const MULTIPLIERS: [i32; 9] = [230, 230, 230, 230, 307, 409, 512, 614, 768];
 const PREDICTORS: [[i16; 2]; 7] =
     [[256, 0], [512, -256], [0, 0], [192, 64], [240, 0], [460, -208], [392, -232]];
+const CODEBOOKS: CodebookKind =
+    CodebookKind { form: PredictorForm::Pair, most_predictors: 256, is_padded: false };
 
-/// A channel's `own` holds its block's two coefficients.
-///
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct MsChannel {
+    /// Its `step` is the delta.
+    core: StepState,
+    /// Those of the block's predictor.
+    weights: [i32; 2],
+}
+
+#[derive(Default)]
+pub struct MsWorkspace {
+    searcher: Searcher<MsChannel>,
+    /// The input since the last header, for a choice of predictor that cannot look ahead.
+    recent: [Covariance; 2],
+}
+
+impl Workspace for MsWorkspace {
+    fn retune(&mut self) {
+        self.searcher.retune();
+    }
+
+    fn interrupt(&mut self) {
+        self.searcher.interrupt();
+    }
+}
+
 /// Codes of other widths than four stand for the middles of their intervals, so that one bit is a
 /// sign and not a choice between 0 and -1. The expected step has fraction bits.
-struct Delta<'a>(&'a Rules);
+struct MsStep<'a>(&'a Rules);
 
 #[inline(always)]
-fn prediction(channel: &Channel) -> i32 {
-    let [c1, c2] = channel.own;
-    (c1 * channel.h1).wrapping_add(c2 * channel.h2) >> 8
+fn prediction(channel: &MsChannel) -> i32 {
+    let [c1, c2] = channel.weights;
+    (c1 * channel.core.h1).wrapping_add(c2 * channel.core.h2) >> 8
 }
 
 /// For codes in two's complement.
@@ -44,57 +71,62 @@ fn alternatives(code: u8, sign_bit: u8) -> (u8, u8, u8) {
     (lower ^ sign_bit, higher ^ sign_bit, outermost ^ sign_bit)
 }
 
-impl Step for Delta<'_> {
+impl Step for MsStep<'_> {
+    type Channel = MsChannel;
+
     fn rules(&self) -> &Rules {
         self.0
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, channel: &MsChannel) -> Expectation {
         let rules = self.0;
-        let delta = LADDER.map(&rules.tuning.steps, channel.step << FRACTION);
+        let delta = LADDER.map(&rules.tuning.steps, channel.core.step << FRACTION);
         Expectation {
-            prediction: rules.predict(prediction(channel), channel.h1, channel.h2),
+            prediction: rules.predict(prediction(channel), channel.core.h1, channel.core.h2),
             step: delta >> rules.bits.saturating_sub(4),
         }
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &MsChannel, expected: Expectation, target: i32) -> u8 {
         let rules = self.0;
         let (spacing, half) = (i64::from(expected.step.max(1)), i64::from(rules.sign_bit()));
         let rounding = if rules.native_width { spacing / 2 } else { 0 };
         let above_lowest =
             (i64::from(target - expected.prediction) << FRACTION) + rounding + half * spacing;
-        let level = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
-        rules.unsigned(level as i32 - half as i32)
+        let signed_code = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
+        rules.unsigned(signed_code as i32 - half as i32)
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut MsChannel, expected: Expectation, code: u8) -> i32 {
         let rules = self.0;
         let halves = 2 * rules.signed(code) + i32::from(!rules.native_width);
         let difference = (i64::from(halves) * i64::from(expected.step)) >> (FRACTION + 1);
-        let size = if rules.bits == 1 { channel.push_sign(code).into() } else { halves.abs() / 2 };
+        let size =
+            if rules.bits == 1 { channel.core.push_sign(code).into() } else { halves.abs() / 2 };
         let delta =
-            (i64::from(channel.step) * i64::from(rules.tuning.moves.at(size as usize))) >> 16;
-        channel.step = delta.clamp(SMALLEST_DELTA.into(), LARGEST_DELTA.into()) as i32;
-        channel.push(rules.saturate(expected.prediction + difference as i32))
+            (i64::from(channel.core.step) * i64::from(rules.tuning.moves.at(size as usize))) >> 16;
+        channel.core.step = delta.clamp(SMALLEST_DELTA.into(), LARGEST_DELTA.into()) as i32;
+        channel.core.push(rules.saturate(expected.prediction + difference as i32))
     }
 
     #[inline(always)]
-    fn alternatives(&self, _: &Channel, code: u8) -> (u8, u8, u8) {
+    fn alternatives(&self, _: &MsChannel, code: u8) -> (u8, u8, u8) {
         alternatives(code, self.0.sign_bit())
-    }
-
-    #[inline(always)]
-    fn rung(&self, channel: &Channel) -> i32 {
-        ladder::rung(channel.step)
     }
 }
 
-/// `Delta` for an unbent stream.
-struct NativeDelta<'a>(&'a Rules);
+impl Searchable for MsStep<'_> {
+    #[inline(always)]
+    fn rung(&self, channel: &MsChannel) -> i32 {
+        ladder::rung(channel.core.step)
+    }
+}
+
+/// `MsStep` for an unbent stream.
+struct NativeMsStep<'a>(&'a Rules);
 
 /// By nibble.
 const ADAPTATION: [i32; 16] = {
@@ -118,34 +150,36 @@ static RECIPROCALS: [u32; 4096] = {
     table
 };
 
-impl NativeDelta<'_> {
+impl NativeMsStep<'_> {
     #[inline(always)]
-    fn level(channel: &Channel, distance: i32) -> i32 {
-        let reciprocal = match RECIPROCALS.get(channel.step as usize) {
+    fn signed_code(channel: &MsChannel, distance: i32) -> i32 {
+        let reciprocal = match RECIPROCALS.get(channel.core.step as usize) {
             Some(&reciprocal) => reciprocal,
             None => {
                 std::hint::cold_path();
-                u32::MAX / channel.step as u32
+                u32::MAX / channel.core.step as u32
             }
         };
-        let level = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
-        level.clamp(-8, 7)
+        let signed_code = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
+        signed_code.clamp(-8, 7)
     }
 
     #[inline(always)]
-    fn advance(channel: &mut Channel, prediction: i32, level: i32) -> i32 {
-        let value = prediction + level * channel.step;
-        let delta = (ADAPTATION[level as usize % 16] * channel.step) >> 8;
-        channel.step = delta.max(SMALLEST_DELTA);
+    fn advance(channel: &mut MsChannel, prediction: i32, signed_code: i32) -> i32 {
+        let value = prediction + signed_code * channel.core.step;
+        let delta = (ADAPTATION[signed_code as usize % 16] * channel.core.step) >> 8;
+        channel.core.step = delta.max(SMALLEST_DELTA);
         if delta > LARGEST_DELTA {
             std::hint::cold_path();
-            channel.step = LARGEST_DELTA;
+            channel.core.step = LARGEST_DELTA;
         }
-        channel.push(Range::FULL.clamp_rarely(value))
+        channel.core.push(Bounds::FULL.clamp_rarely(value))
     }
 }
 
-impl Step for NativeDelta<'_> {
+impl Step for NativeMsStep<'_> {
+    type Channel = MsChannel;
+
     fn rules(&self) -> &Rules {
         self.0
     }
@@ -156,42 +190,45 @@ impl Step for NativeDelta<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
-        Expectation { prediction: prediction(channel), step: channel.step }
+    fn expect(&self, channel: &MsChannel) -> Expectation {
+        Expectation { prediction: prediction(channel), step: channel.core.step }
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8 {
-        Self::level(channel, target - expected.prediction) as u8 % 16
+    fn quantise(&self, channel: &MsChannel, expected: Expectation, target: i32) -> u8 {
+        Self::signed_code(channel, target - expected.prediction) as u8 % 16
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut MsChannel, expected: Expectation, code: u8) -> i32 {
         Self::advance(channel, expected.prediction, i32::from((code << 4) as i8) >> 4)
     }
 
-    /// Keeps the level signed on its way from one sample to the next.
+    /// Keeps the code signed on its way from one sample to the next.
     #[inline(always)]
-    fn encode(&self, channel: &mut Channel, target: i32) -> (u8, i32) {
+    fn encode(&self, channel: &mut MsChannel, target: i32) -> (u8, i32) {
         let prediction = prediction(channel);
-        let level = Self::level(channel, target - prediction);
-        (level as u8 % 16, Self::advance(channel, prediction, level))
+        let signed_code = Self::signed_code(channel, target - prediction);
+        (signed_code as u8 % 16, Self::advance(channel, prediction, signed_code))
     }
 
     #[inline(always)]
-    fn alternatives(&self, _: &Channel, code: u8) -> (u8, u8, u8) {
+    fn alternatives(&self, _: &MsChannel, code: u8) -> (u8, u8, u8) {
         alternatives(code, 8)
     }
+}
 
+impl Searchable for NativeMsStep<'_> {
     #[inline(always)]
-    fn rung(&self, channel: &Channel) -> i32 {
-        ladder::rung(channel.step)
+    fn rung(&self, channel: &MsChannel) -> i32 {
+        ladder::rung(channel.core.step)
     }
 }
 
 /// The predictor that leaves the least noise on a signal like this one.
 fn likeliest_predictor(rules: &Rules, signal: &Covariance) -> usize {
-    // The share of the residual's power that comes back as noise, through the predictor again.
+    // The share of the residual's power that codes of one to four bits leave as noise. The
+    // predictor feeds that back, so a sharp one can do worse than a gentle one.
     let noise = [0.6, 0.2, 0.05, 0.015].get(rules.bits as usize - 1).copied().unwrap_or(0.0);
     let cost = |predictor: usize| {
         let [c1, c2] = rules.tuning.codebook.pair(predictor).map(|c| f64::from(c) / 256.0);
@@ -204,119 +241,147 @@ fn likeliest_predictor(rules: &Rules, signal: &Covariance) -> usize {
 }
 
 fn write_header(
-    step: &dyn Searchable,
-    state: &mut State,
-    work: &mut Workspace,
+    step: &dyn Searchable<Channel = MsChannel>,
+    state: &mut [MsChannel; 2],
+    work: &mut MsWorkspace,
+    search: &mut Searching,
     header: &mut [u8],
     samples: &[i16],
 ) {
     let rules = step.rules();
     let (channels, codebook) = (rules.channels, &rules.tuning.codebook);
-    for (index, running) in state.channels[..channels].iter_mut().enumerate() {
-        let lane = Lane { samples: &samples[2 * channels..], index, channels };
-        let opening = |predictor: usize, delta: i32| Channel {
-            h1: samples[channels + index].into(),
-            h2: samples[index].into(),
-            step: delta.min(i16::MAX.into()),
-            signs: 0,
-            own: codebook.pair(predictor),
+    for (index, running) in state[..channels].iter_mut().enumerate() {
+        let input = OneChannel { samples: &samples[2 * channels..], index, channels };
+        let opening = |predictor: usize, delta: i32| MsChannel {
+            core: StepState {
+                h1: samples[channels + index].into(),
+                h2: samples[index].into(),
+                step: delta.min(i16::MAX.into()),
+                signs: 0,
+            },
+            weights: codebook.pair(predictor),
         };
-        let predictor = match (work.search.lookahead, work.search.effort) {
+        let predictor = match (search.lookahead, search.effort) {
             (Lookahead::Unlimited, Effort::Fast) => {
-                likeliest_predictor(rules, &Covariance::sampled(Lane { samples, ..lane }))
+                likeliest_predictor(rules, &Covariance::sampled(OneChannel { samples, ..input }))
             }
             (Lookahead::Unlimited, _) => (0..codebook.predictors())
                 .min_by_key(|&predictor| {
-                    step::trial(step, opening(predictor, running.step), lane, usize::MAX)
+                    step::trial(step, opening(predictor, running.core.step), input, usize::MAX)
                 })
                 .unwrap_or(0),
             _ => likeliest_predictor(rules, &work.recent[index].take()),
         };
         let choice = |rung: usize| opening(predictor, LADDER.step_at(rung) >> FRACTION);
-        *running = step::open_block(step, work, lane, opening(predictor, running.step), &choice);
+        *running = work.searcher.open_block(
+            step,
+            search,
+            input,
+            opening(predictor, running.core.step),
+            &choice,
+        );
 
         header[index] = predictor as u8;
-        for (field, value) in [running.step, running.h1, running.h2].into_iter().enumerate() {
+        for (field, value) in
+            [running.core.step, running.core.h1, running.core.h2].into_iter().enumerate()
+        {
             write_s16le(&mut header[channels..], field * channels + index, value);
         }
     }
 }
 
-fn encode(step: &impl Step, state: &mut State, work: &mut Workspace, piece: Piece) {
+fn encode(
+    step: &impl Searchable<Channel = MsChannel>,
+    state: &mut [MsChannel; 2],
+    work: &mut MsWorkspace,
+    piece: EncodePiece,
+) {
     let channels = step.rules().channels;
     let mut first = 0;
     if !piece.header.is_empty() {
-        write_header(step, state, work, piece.header, piece.samples);
+        write_header(step, state, work, piece.search, piece.header, piece.samples);
         first = 2 * channels;
     }
-    step::encode(step, &mut state.channels, work, &piece.samples[first..], piece.codes);
-    if work.search.lookahead != Lookahead::Unlimited {
+    work.searcher.encode(step, state, piece.search, &piece.samples[first..], piece.codes);
+    if piece.search.lookahead != Lookahead::Unlimited {
         let samples = &piece.samples[..first + piece.codes.len()];
         for (index, recent) in work.recent[..channels].iter_mut().enumerate() {
-            Lane { samples, index, channels }.iter().for_each(|sample| recent.push(sample));
+            OneChannel { samples, index, channels }.iter().for_each(|sample| recent.push(sample));
         }
     }
 }
 
 impl Scheme for Ms {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape {
+    type State = [MsChannel; 2];
+    type Workspace = MsWorkspace;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing {
             // 256 bytes for each channel.
             blocks: Blocks::Free(498),
-            header_bytes: 7 * format.channels,
+            header_bytes: 7 * options.channels,
             header_frames: 2,
-            ..Shape::bare(format, NibbleOrder::High)
+            ..Packing::bare(options, NibbleOrder::High)
         }
     }
 
-    fn tuning(&self, format: &Format) -> Tuning {
-        let moves = match format.code_bits() {
+    fn tuning(&self, options: &Options) -> Tuning {
+        let moves = match options.bits {
             4 => Table::from_fn(MULTIPLIERS.len(), |size| MULTIPLIERS[size] * (UNITY / 256)),
             bits => step::multipliers(&std::array::from_fn(|size| MULTIPLIERS[size]), bits.into()),
         };
         Tuning {
             moves,
             adaptation: Adaptation::Multiply { unity: UNITY },
-            codebook: Codebook::of_pairs(Some(CodebookKind::Microsoft), &PREDICTORS),
+            codebook: Codebook::of_pairs(Some(CODEBOOKS), &PREDICTORS),
             ..Tuning::with_steps(LADDER.native())
         }
     }
 
-    fn initial(&self, _: &Format) -> State {
-        State::of(Channel {
-            own: PREDICTORS[0].map(i32::from),
-            ..Channel::reloaded(0, SMALLEST_DELTA)
-        })
+    fn initial(&self, _: &Options) -> Self::State {
+        let core = StepState::reloaded(0, SMALLEST_DELTA);
+        [MsChannel { core, weights: PREDICTORS[0].map(i32::from) }; 2]
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { header, codes, samples }: DecodePiece,
+    ) {
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if !header.is_empty() {
             let channels = rules.channels;
-            for (index, channel) in state.channels[..channels].iter_mut().enumerate() {
+            for (index, channel) in state[..channels].iter_mut().enumerate() {
                 let [step, h1, h2] = [0, 1, 2]
                     .map(|field| read_s16le(&header[channels..], field * channels + index));
-                let own = rules.tuning.codebook.pair(header[index].into());
-                *channel = Channel { h1, h2, step, signs: 0, own };
+                let weights = rules.tuning.codebook.pair(header[index].into());
+                *channel = MsChannel { core: StepState { h1, h2, step, signs: 0 }, weights };
                 (first[index], first[channels + index]) = (h2 as i16, h1 as i16);
             }
         }
         if rules.unbent {
-            step::decode(&NativeDelta(rules), &mut state.channels, codes, rest);
+            step::decode(&NativeMsStep(rules), state, codes, rest);
         } else {
-            step::decode(&Delta(rules), &mut state.channels, codes, rest);
+            step::decode(&MsStep(rules), state, codes, rest);
         }
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
         if rules.unbent {
-            encode(&NativeDelta(rules), state, work, piece);
+            encode(&NativeMsStep(rules), state, work, piece);
         } else {
-            encode(&Delta(rules), state, work, piece);
+            encode(&MsStep(rules), state, work, piece);
         }
     }
 
-    fn step_index(&self, state: &State) -> usize {
-        LADDER.index(state.channels[0].step << FRACTION)
+    fn step_index(&self, state: &Self::State) -> usize {
+        LADDER.index(state[0].core.step << FRACTION)
     }
 }

@@ -1,12 +1,10 @@
 //! Linear PCM.
 
-use super::with_sign;
-use crate::codec::NibbleOrder::{self, High, Low};
-use crate::codec::framing::{Shape, Widths};
-use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
+use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
 use crate::codec::step::{self, Expectation, Step};
-use crate::codec::{Format, Table, Tuning};
+use crate::codec::stream::NibbleOrder::{High, Low};
+use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
+use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sign {
@@ -15,16 +13,16 @@ enum Sign {
     Magnitude,
 }
 
-pub(in crate::codec) struct Pcm {
+pub struct LinearPcm {
     sign: Sign,
     /// Which end of a sample, or of a byte of narrow samples, comes first.
     order: NibbleOrder,
 }
 
-pub(in crate::codec) const SIGNED: Pcm = Pcm { sign: Sign::TwosComplement, order: Low };
-pub(in crate::codec) const BIG_ENDIAN: Pcm = Pcm { sign: Sign::TwosComplement, order: High };
-pub(in crate::codec) const UNSIGNED: Pcm = Pcm { sign: Sign::Offset, order: Low };
-pub(in crate::codec) const SIGN_MAGNITUDE: Pcm = Pcm { sign: Sign::Magnitude, order: High };
+pub const SIGNED: LinearPcm = LinearPcm { sign: Sign::TwosComplement, order: Low };
+pub const BIG_ENDIAN: LinearPcm = LinearPcm { sign: Sign::TwosComplement, order: High };
+pub const UNSIGNED: LinearPcm = LinearPcm { sign: Sign::Offset, order: Low };
+pub const SIGN_MAGNITUDE: LinearPcm = LinearPcm { sign: Sign::Magnitude, order: High };
 
 /// Samples of up to eight bits. Below eight, a code stands for the middle of its interval, so that
 /// quiet sound does not vanish and one bit is a sign.
@@ -44,18 +42,20 @@ impl Narrow<'_> {
 }
 
 impl Step for Narrow<'_> {
+    type Channel = ();
+
     fn rules(&self) -> &Rules {
         self.rules
     }
 
-    fn expect(&self, _: &Channel) -> Expectation {
+    fn expect(&self, _: &()) -> Expectation {
         Expectation::default()
     }
 
     #[inline(always)]
-    fn apply(&self, _: &mut Channel, _: Expectation, code: u8) -> i32 {
+    fn apply(&self, _: &mut (), _: Expectation, code: u8) -> i32 {
         let top = self.rules.sign_bit();
-        let value = |level: i32| (level << self.shift()) + self.middle();
+        let value = |signed_code: i32| (signed_code << self.shift()) + self.middle();
         match self.sign {
             Sign::TwosComplement => value(self.rules.signed(code)),
             Sign::Offset => value(self.rules.signed(code ^ top)),
@@ -64,14 +64,15 @@ impl Step for Narrow<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, _: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &(), _: Expectation, target: i32) -> u8 {
         let top = self.rules.sign_bit();
         let rounding = (1 << (self.shift() - 1)) - self.middle();
-        let level = |value: i32| self.rules.unsigned((value + rounding).min(32767) >> self.shift());
+        let signed_code =
+            |value: i32| self.rules.unsigned((value + rounding).min(32767) >> self.shift());
         match self.sign {
-            Sign::TwosComplement => level(target),
-            Sign::Offset => level(target) ^ top,
-            Sign::Magnitude => level(target.abs()) | if target < 0 { top } else { 0 },
+            Sign::TwosComplement => signed_code(target),
+            Sign::Offset => signed_code(target) ^ top,
+            Sign::Magnitude => signed_code(target.abs()) | if target < 0 { top } else { 0 },
         }
     }
 
@@ -80,7 +81,7 @@ impl Step for Narrow<'_> {
     }
 }
 
-impl Pcm {
+impl LinearPcm {
     /// Between two's complement and the stored form of a wide sample's top 16 bits, either way.
     fn convert(&self, word: u16) -> u16 {
         if self.sign == Sign::Offset { word ^ 0x8000 } else { word }
@@ -92,29 +93,29 @@ impl Pcm {
     }
 }
 
-impl Scheme for Pcm {
-    fn shape(&self, format: &Format) -> Shape {
-        let bits = usize::from(format.code_bits());
-        Shape {
+impl Scheme for LinearPcm {
+    type State = ();
+    type Workspace = LastErrors;
+
+    fn packing(&self, options: &Options) -> Packing {
+        let bits = usize::from(options.bits);
+        Packing {
             widths: Widths::All(bits.min(8)),
-            group_codes: format.channels * bits.div_ceil(8),
-            ..Shape::bare(format, self.order)
+            group_codes: options.channels * bits.div_ceil(8),
+            ..Packing::bare(options, self.order)
         }
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         Tuning::with_steps(Table::EMPTY)
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
+    fn initial(&self, _: &Options) {}
+
+    fn decode(&self, rules: &Rules, _: &mut (), DecodePiece { codes, samples, .. }: DecodePiece) {
         let width = rules.bits as usize / 8;
         if width < 2 {
-            return step::decode(
-                &Narrow { rules, sign: self.sign },
-                &mut state.channels,
-                codes,
-                samples,
-            );
+            return step::decode(&Narrow { rules, sign: self.sign }, &mut [(); 2], codes, samples);
         }
         let (high, low) = self.top_bytes(width);
         for (sample, bytes) in samples.iter_mut().zip(codes.chunks_exact(width)) {
@@ -122,14 +123,14 @@ impl Scheme for Pcm {
         }
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        let Piece { samples, codes, .. } = piece;
+    fn encode(&self, rules: &Rules, _: &mut (), work: &mut Self::Workspace, piece: EncodePiece) {
+        let EncodePiece { samples, codes, .. } = piece;
         let width = rules.bits as usize / 8;
         if width < 2 {
             return step::encode_greedily(
                 &Narrow { rules, sign: self.sign },
-                &mut state.channels,
-                &mut work.errors,
+                &mut [(); 2],
+                &mut work.0,
                 samples,
                 codes,
             );
@@ -139,5 +140,9 @@ impl Scheme for Pcm {
         for (&sample, bytes) in samples.iter().zip(codes.chunks_exact_mut(width)) {
             [bytes[high], bytes[low]] = self.convert(sample as u16).to_be_bytes();
         }
+    }
+
+    fn step_index(&self, _: &Self::State) -> usize {
+        0
     }
 }

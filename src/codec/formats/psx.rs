@@ -1,10 +1,8 @@
 //! The PlayStation's SPU ADPCM, as FFmpeg decodes it.
 
-use crate::codec::frame::scales::Octaves;
-use crate::codec::frame::voices::{Limit, Rounding};
-use crate::codec::frame::{Choice, FrameCodec, Predictor};
-use crate::codec::rules::Range;
-use crate::codec::{Codebook, NibbleOrder};
+use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, TwoPole};
+use crate::codec::stream::NibbleOrder;
+use crate::codec::tuning::{Bounds, Codebook};
 
 /// In 64ths.
 const FILTERS: [[i16; 2]; 5] = [[0, 0], [60, 0], [115, -52], [98, -55], [122, -60]];
@@ -12,30 +10,32 @@ const FILTERS: [[i16; 2]; 5] = [[0, 0], [60, 0], [115, -52], [98, -55], [122, -6
 const TOP_SCALE: usize = 15;
 const ALL_FLAGS: u8 = 7;
 
-pub(in crate::codec) const PSX: FrameCodec = FrameCodec {
+pub type Psx = BlockCodec<TwoPole>;
+
+pub const PSX: Psx = BlockCodec {
     samples: 28,
     header_bytes: 2,
     order: NibbleOrder::Low,
     // Decoders disagree about shifts above 12.
     scales: &Octaves { count: TOP_SCALE + 1, written: TOP_SCALE - 12..TOP_SCALE + 1 },
-    predictor: Predictor::TwoPole,
+    predictor: TwoPole,
     rounding: Rounding::towards_zero(6),
     // The history is not saturated. Only a bend can drive it to this bound.
-    limit: Limit { saturation: Range { min: -1 << 23, max: 1 << 23 }, ..Limit::SATURATE },
+    ceiling: Ceiling { saturation: Bounds { min: -1 << 23, max: 1 << 23 }, ..Ceiling::SATURATE },
     opens_unpredicted: false,
     option: None,
     codebook: |_| Codebook::of_pairs(None, &FILTERS),
     read,
-    write: |header, choice| header[0] = (choice.predictor << 4 | (TOP_SCALE - choice.scale)) as u8,
+    write: |bytes, header| bytes[0] = (header.predictor << 4 | (TOP_SCALE - header.scale)) as u8,
 };
 
-fn read(header: &[u8], levels: &mut [i32]) -> Choice {
-    if header[1] & ALL_FLAGS == ALL_FLAGS {
-        levels.fill(0);
-        return Choice::default();
+fn read(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
+    if bytes[1] & ALL_FLAGS == ALL_FLAGS {
+        codes.fill(0);
+        return BlockHeader::default();
     }
-    Choice {
-        predictor: usize::from(header[0] >> 4),
-        scale: TOP_SCALE - usize::from(header[0] & 15),
+    BlockHeader {
+        predictor: usize::from(bytes[0] >> 4),
+        scale: TOP_SCALE - usize::from(bytes[0] & 15),
     }
 }

@@ -1,31 +1,32 @@
 //! Creative's ADPCM: four steps an octave apart, and a value that peaks at half of full scale.
 
-use std::ops::RangeInclusive;
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::step::{
+    self, Expectation, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
+};
+use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
+use crate::codec::tuning::{Adaptation, Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
-use super::with_sign;
-use crate::codec::framing::{Shape, Widths};
-use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::step::{self, Expectation, Step, widened_moves};
-use crate::codec::{Adaptation, Format, NibbleOrder, Overflow, Table, Tuning};
-
-pub(in crate::codec) struct SoundBlaster {
+pub struct SoundBlaster {
     native_bits: u32,
     smallest_step: i32,
 }
 
-pub(in crate::codec) const FOUR_BIT: SoundBlaster =
-    SoundBlaster { native_bits: 4, smallest_step: 128 };
-pub(in crate::codec) const THREE_BIT: SoundBlaster =
-    SoundBlaster { native_bits: 3, smallest_step: 128 };
-pub(in crate::codec) const TWO_BIT: SoundBlaster =
-    SoundBlaster { native_bits: 2, smallest_step: 512 };
+pub const FOUR_BIT: SoundBlaster = SoundBlaster { native_bits: 4, smallest_step: 128 };
+pub const THREE_BIT: SoundBlaster = SoundBlaster { native_bits: 3, smallest_step: 128 };
+pub const TWO_BIT: SoundBlaster = SoundBlaster { native_bits: 2, smallest_step: 512 };
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-const RANGE: Range = Range { min: -16384, max: 16256 };
+const BOUNDS: Bounds = Bounds { min: -16384, max: 16256 };
 const SILENCE: u8 = 128;
 
-/// With three codes to a byte, a channel's first `own` counts them: the third has two bits.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct CreativeChannel {
+    core: StepState,
+    /// With three codes to a byte, the third has two bits. Otherwise always 0.
+    place_in_byte: u32,
+}
+
 struct Creative<'a> {
     rules: &'a Rules,
     three_to_a_byte: bool,
@@ -33,46 +34,49 @@ struct Creative<'a> {
 
 impl Creative<'_> {
     #[inline(always)]
-    fn sign_bit(&self, channel: &Channel) -> u8 {
-        if channel.own[0] == 2 { 2 } else { self.rules.sign_bit() }
+    fn sign_bit(&self, channel: &CreativeChannel) -> u8 {
+        if channel.place_in_byte == 2 { 2 } else { self.rules.sign_bit() }
     }
 }
 
 impl Step for Creative<'_> {
+    type Channel = CreativeChannel;
+
     fn rules(&self) -> &Rules {
         self.rules
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, channel: &CreativeChannel) -> Expectation {
         Expectation {
-            prediction: self.rules.predict_last(channel),
-            step: self.rules.tuning.steps.between(channel.step),
+            prediction: channel.core.predict_last(self.rules),
+            step: self.rules.tuning.steps.between(channel.core.step),
         }
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut CreativeChannel, expected: Expectation, code: u8) -> i32 {
         let (rules, sign) = (self.rules, self.sign_bit(channel));
         let magnitude = code & (sign - 1);
-        let (steps, size) = match (rules.bits, channel.own[0]) {
-            (1, _) => (1, channel.push_sign(code).into()),
+        let (steps, size) = match (rules.bits, channel.place_in_byte) {
+            (1, _) => (1, channel.core.push_sign(code).into()),
             (_, 2) => (magnitude, 3 * magnitude),
             _ => (magnitude, magnitude),
         };
         let difference = ((i64::from(steps) * i64::from(expected.step)) >> FRACTION) as i32;
         let value = expected.prediction + with_sign(difference, code & sign != 0);
-        channel.step = (channel.step + rules.tuning.moves.at(size.into())).clamp(0, 3 << FRACTION);
+        channel.core.step =
+            (channel.core.step + rules.tuning.moves.at(size.into())).clamp(0, 3 << FRACTION);
         if self.three_to_a_byte {
-            channel.own[0] = (channel.own[0] + 1) % 3;
+            channel.place_in_byte = (channel.place_in_byte + 1) % 3;
         }
-        channel.push(rules.limit(value, RANGE, Overflow::Clamp))
+        channel.core.push(rules.limit(value, BOUNDS, Overflow::Clamp))
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, channel: &CreativeChannel, expected: Expectation, target: i32) -> u8 {
         let sign = self.sign_bit(channel);
-        let distance = RANGE.clamp(target) - expected.prediction;
+        let distance = BOUNDS.clamp(target) - expected.prediction;
         let step = expected.step.max(1) as u32;
         // A tie goes to the smaller code, or silence would swing about zero for ever.
         let steps = ((distance.unsigned_abs().min(1 << 20) << FRACTION) + (step - 1) / 2) / step;
@@ -80,16 +84,19 @@ impl Step for Creative<'_> {
     }
 
     #[inline(always)]
-    fn alternatives(&self, channel: &Channel, code: u8) -> (u8, u8, u8) {
+    fn alternatives(&self, channel: &CreativeChannel, code: u8) -> (u8, u8, u8) {
         step::sign_magnitude_alternatives(code, self.sign_bit(channel))
     }
+}
 
+impl Searchable for Creative<'_> {
     /// Four steps leave room for several survivors at each, told apart by their values, or by
     /// the last signs where those move the step.
     #[inline(always)]
-    fn rung(&self, channel: &Channel) -> i32 {
-        let detail = if self.rules.bits == 1 { channel.signs as i32 } else { channel.h1 >> 7 };
-        4 * channel.position() as i32 + (detail & 3)
+    fn rung(&self, channel: &CreativeChannel) -> i32 {
+        let detail =
+            if self.rules.bits == 1 { channel.core.signs as i32 } else { channel.core.h1 >> 7 };
+        4 * channel.core.position() as i32 + (detail & 3)
     }
 }
 
@@ -100,15 +107,18 @@ impl SoundBlaster {
 }
 
 impl Scheme for SoundBlaster {
-    fn shape(&self, format: &Format) -> Shape {
-        let bare = Shape::bare(format, NibbleOrder::High);
-        let three_to_a_byte = self.native_bits == 3 && format.code_bits() == 3;
-        let widths = if three_to_a_byte { Widths::ThreeToAByte } else { bare.widths };
-        Shape { widths, header_bytes: format.channels, header_frames: 1, ..bare }
+    type State = [CreativeChannel; 2];
+    type Workspace = Searcher<CreativeChannel>;
+
+    fn packing(&self, options: &Options) -> Packing {
+        let bare = Packing::bare(options, NibbleOrder::High);
+        let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
+        let widths = if three_to_a_byte { Widths::Mixed(&[3, 3, 2]) } else { bare.widths };
+        Packing { widths, header_bytes: options.channels, header_frames: 1, ..bare }
     }
 
-    fn tuning(&self, format: &Format) -> Tuning {
-        let bits = u32::from(format.code_bits());
+    fn tuning(&self, options: &Options) -> Tuning {
+        let bits = u32::from(options.bits);
         let four_bit = [-1, 0, 0, 0, 0, 1, 1, 1];
         let moves = match bits {
             1 | 2 => Table::from_slice(&[-1, 1]),
@@ -125,23 +135,46 @@ impl Scheme for SoundBlaster {
         }
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
+    }
+
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { header, codes, samples }: DecodePiece,
+    ) {
         // The opening bytes are played, but FFmpeg does not start the predictor from them.
         let (first, rest) = samples.split_at_mut(header.len());
         for (sample, &byte) in first.iter_mut().zip(header) {
             *sample = (i16::from(byte) - i16::from(SILENCE)) * 128;
         }
-        step::decode(&self.step(rules), &mut state.channels, codes, rest);
+        step::decode(&self.step(rules), state, codes, rest);
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
         // SoX does start from them, so only silence decodes alike in both.
         piece.header.fill(SILENCE);
         let samples = &piece.samples[piece.header.len()..];
-        step::encode(&self.step(rules), &mut state.channels, work, samples, piece.codes);
+        work.encode(&self.step(rules), state, piece.search, samples, piece.codes);
     }
 
-    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
-        Some(0..=3 << FRACTION)
+    fn step_index(&self, state: &Self::State) -> usize {
+        state[0].core.position()
+    }
+
+    fn running_steps(&self, state: &Self::State) -> [i32; 2] {
+        state.map(|channel| channel.core.step)
+    }
+
+    fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
+        set_steps(state.each_mut().map(|channel| &mut channel.core), steps, 0..=3 << FRACTION);
     }
 }

@@ -1,40 +1,41 @@
-//! The Nintendo 64's VADPCM: each half of a frame is a matrix product of the eight values before
+//! The Nintendo 64's VADPCM: each half of a block is a matrix product of the eight values before
 //! it and its own residuals, made for the console's vector unit.
 
-use crate::codec::codebook::{CodebookKind, VECTOR};
-use crate::codec::frame::scales::Octaves;
-use crate::codec::frame::voices::{Filter, Limit, Rounding, lanes};
-use crate::codec::frame::{Choice, FrameCodec, Predictor};
-use crate::codec::scheme::State;
-use crate::codec::{Codebook, NibbleOrder};
+use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Predictor, Rounding, lanes};
+use crate::codec::stream::NibbleOrder;
+use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm, VECTOR};
 
 const FRACTION: u32 = 11;
+const CODEBOOKS: CodebookKind =
+    CodebookKind { form: PredictorForm::Vectors, most_predictors: 16, is_padded: false };
 
-pub(in crate::codec) const VADPCM: FrameCodec = FrameCodec {
+pub type Vadpcm = BlockCodec<Vectors>;
+
+pub const VADPCM: Vadpcm = BlockCodec {
     samples: 2 * VECTOR,
     header_bytes: 1,
     order: NibbleOrder::High,
     scales: &Octaves { count: 16, written: 0..13 },
-    predictor: Predictor::Vectors,
+    predictor: Vectors,
     rounding: Rounding::down(FRACTION),
-    limit: Limit::SATURATE,
+    ceiling: Ceiling::SATURATE,
     opens_unpredicted: false,
     option: None,
-    codebook: |_| Codebook::general(CodebookKind::Vadpcm),
-    read: |header, _| Choice {
-        predictor: usize::from(header[0] & 15),
-        scale: usize::from(header[0] >> 4),
+    codebook: |_| Codebook::general(CODEBOOKS),
+    read: |bytes, _| BlockHeader {
+        predictor: usize::from(bytes[0] & 15),
+        scale: usize::from(bytes[0] >> 4),
     },
-    write: |header, choice| header[0] = (choice.scale << 4 | choice.predictor) as u8,
+    write: |bytes, header| bytes[0] = (header.scale << 4 | header.predictor) as u8,
 };
 
-pub(in crate::codec) struct Vectors;
+pub struct Vectors;
 
 /// Where the memory has the values of the present half, and the sums for those still to come.
 const VALUES: usize = 2;
 const SUMS: usize = VALUES + VECTOR;
 
-pub(in crate::codec) struct Taps<const N: usize> {
+pub struct VectorTaps<const N: usize> {
     order: usize,
     /// That of the newest value first.
     by_age: [[[i32; N]; VECTOR]; VECTOR],
@@ -51,11 +52,12 @@ fn multiply_add<const N: usize>(
     }
 }
 
-impl Filter for Vectors {
-    type Taps<const N: usize> = Taps<N>;
+impl Predictor for Vectors {
+    type Past = [i32; SUMS];
+    type Taps<const N: usize> = VectorTaps<N>;
     type Memory<const N: usize> = [[i32; N]; SUMS + VECTOR];
 
-    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> Taps<N> {
+    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> VectorTaps<N> {
         let order = codebook.order();
         let mut by_age = [[[0; N]; VECTOR]; VECTOR];
         for (age, taps) in by_age[..order].iter_mut().enumerate() {
@@ -67,25 +69,25 @@ impl Filter for Vectors {
                 }
             }
         }
-        Taps { order, by_age }
+        VectorTaps { order, by_age }
     }
 
     #[inline(always)]
-    fn load<const N: usize>(state: &State, _: usize) -> Self::Memory<N> {
+    fn load<const N: usize>(past: &[i32; SUMS]) -> Self::Memory<N> {
         let mut memory = [[0; N]; SUMS + VECTOR];
-        for (row, &value) in memory[..SUMS].iter_mut().zip(&state.line) {
+        for (row, &value) in memory[..SUMS].iter_mut().zip(past) {
             *row = [value; N];
         }
         memory
     }
 
-    fn store(memory: &Self::Memory<1>, state: &mut State, _: usize) {
-        state.line[..SUMS].copy_from_slice(memory[..SUMS].as_flattened());
+    fn store(memory: &Self::Memory<1>) -> [i32; SUMS] {
+        std::array::from_fn(|row| memory[row][0])
     }
 
     #[inline(always)]
     fn predict<const N: usize>(
-        taps: &Taps<N>,
+        taps: &VectorTaps<N>,
         memory: &mut Self::Memory<N>,
         at: usize,
         rounding: &Rounding,
@@ -108,7 +110,7 @@ impl Filter for Vectors {
 
     #[inline(always)]
     fn absorb<const N: usize>(
-        taps: &Taps<N>,
+        taps: &VectorTaps<N>,
         memory: &mut Self::Memory<N>,
         at: usize,
         residuals: [i32; N],

@@ -1,13 +1,11 @@
 //! Xan DPCM: six bits of difference, and two that move the shift which scales it.
 
-use super::{read_s16le, write_s16le};
-use crate::codec::framing::{Blocks, Shape};
-use crate::codec::rules::Rules;
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::step::{self, Expectation, Step};
-use crate::codec::{Adaptation, Format, NibbleOrder, Table, Tuning};
+use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
+use crate::codec::step::{self, Expectation, Step, StepState};
+use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
+use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
 
-pub(in crate::codec) struct Xan;
+pub struct Xan;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 /// A position is 15 less the shift. Shifts go on to 31, but all from 15 up give 0 or -1 alike.
@@ -20,9 +18,9 @@ const MOVES: [i32; 4] = [-1, 0, 2, 4];
 struct Shifter<'a>(&'a Rules);
 
 impl Shifter<'_> {
-    /// The position after these two low bits, and the distance between two levels there.
+    /// The position after these two low bits, and the distance between two values there.
     #[inline(always)]
-    fn shifted(&self, channel: &Channel, low_bits: u8) -> (i32, i64) {
+    fn shifted(&self, channel: &StepState, low_bits: u8) -> (i32, i64) {
         let tuning = &self.0.tuning;
         let position = channel.step + tuning.moves.at(usize::from(low_bits + 1) % 4);
         let position = position.clamp(*POSITIONS.start(), *POSITIONS.end());
@@ -31,31 +29,33 @@ impl Shifter<'_> {
     }
 
     #[inline(always)]
-    fn difference(&self, level: i32, spacing: i64) -> i32 {
-        ((i64::from(2 * level + i32::from(!self.0.native_width)) * spacing) >> (FRACTION + 1))
+    fn difference(&self, signed_code: i32, spacing: i64) -> i32 {
+        ((i64::from(2 * signed_code + i32::from(!self.0.native_width)) * spacing) >> (FRACTION + 1))
             as i32
     }
 }
 
 impl Step for Shifter<'_> {
+    type Channel = StepState;
+
     fn rules(&self) -> &Rules {
         self.0
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
-        Expectation::of(self.0.predict_last(channel))
+    fn expect(&self, channel: &StepState) -> Expectation {
+        Expectation::of(channel.predict_last(self.0))
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
         let (position, spacing) = self.shifted(channel, code & 3);
         let difference = self.difference(self.0.signed(code) >> 2, spacing);
         channel.step = position;
         channel.push(self.0.saturate(expected.prediction + difference))
     }
 
-    fn quantise(&self, channel: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, channel: &StepState, expected: Expectation, target: i32) -> u8 {
         let rules = self.0;
         let Expectation { prediction, .. } = expected;
         let half = i64::from(rules.sign_bit() >> 2);
@@ -63,38 +63,41 @@ impl Step for Shifter<'_> {
             let (position, spacing) = self.shifted(channel, low_bits);
             let rounding = if rules.native_width { spacing / 2 } else { 0 };
             let distance = (i64::from(target - prediction) << FRACTION) + rounding;
-            let level = distance.div_euclid(spacing.max(1)).clamp(-half, half - 1) as i32;
+            let signed_code = distance.div_euclid(spacing.max(1)).clamp(-half, half - 1) as i32;
             let miss =
-                rules.saturate(prediction + self.difference(level, spacing)).abs_diff(target);
+                rules.saturate(prediction + self.difference(signed_code, spacing)).abs_diff(target);
             // Among equals, stay near a step of 1: below it nothing is gained, and a transient
             // would find the shift far away.
-            (miss, position.abs_diff(5 << FRACTION), rules.unsigned(level << 2) | low_bits)
+            (miss, position.abs_diff(5 << FRACTION), rules.unsigned(signed_code << 2) | low_bits)
         });
         options.into_iter().min().map_or(0, |(.., code)| code)
     }
 
-    fn alternatives(&self, _: &Channel, code: u8) -> (u8, u8, u8) {
+    fn alternatives(&self, _: &StepState, code: u8) -> (u8, u8, u8) {
         [-4, 4, 0].map(|change| self.0.unsigned(i32::from(code) + change)).into()
     }
 }
 
-fn read_header(header: &[u8], state: &mut State) {
-    for (index, channel) in state.channels[..header.len() / 2].iter_mut().enumerate() {
-        *channel = Channel::reloaded(read_s16le(header, index), FIRST_POSITION);
+fn read_header(header: &[u8], state: &mut [StepState; 2]) {
+    for (index, channel) in state[..header.len() / 2].iter_mut().enumerate() {
+        *channel = StepState::reloaded(read_s16le(header, index), FIRST_POSITION);
     }
 }
 
 impl Scheme for Xan {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape {
+    type State = [StepState; 2];
+    type Workspace = LastErrors;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing {
             // A fifteenth of a second: one picture of the movie.
             blocks: Blocks::Free(1470),
-            header_bytes: 2 * format.channels,
-            ..Shape::bare(format, NibbleOrder::High)
+            header_bytes: 2 * options.channels,
+            ..Packing::bare(options, NibbleOrder::High)
         }
     }
 
-    fn tuning(&self, _: &Format) -> Tuning {
+    fn tuning(&self, _: &Options) -> Tuning {
         Tuning {
             moves: Table::from_slice(&MOVES.map(|octaves| octaves << FRACTION)),
             // A tenth more is 35/256 of an octave.
@@ -103,30 +106,35 @@ impl Scheme for Xan {
         }
     }
 
-    fn initial(&self, _: &Format) -> State {
-        State::of(Channel::reloaded(0, FIRST_POSITION))
+    fn initial(&self, _: &Options) -> Self::State {
+        [StepState::reloaded(0, FIRST_POSITION); 2]
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { header, codes, samples }: Run) {
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { header, codes, samples }: DecodePiece,
+    ) {
         read_header(header, state);
-        step::decode(&Shifter(rules), &mut state.channels, codes, samples);
+        step::decode(&Shifter(rules), state, codes, samples);
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
         for (index, &sample) in piece.samples[..piece.header.len() / 2].iter().enumerate() {
             write_s16le(piece.header, index, sample.into());
         }
         read_header(piece.header, state);
-        step::encode_greedily(
-            &Shifter(rules),
-            &mut state.channels,
-            &mut work.errors,
-            piece.samples,
-            piece.codes,
-        );
+        step::encode_greedily(&Shifter(rules), state, &mut work.0, piece.samples, piece.codes);
     }
 
-    fn step_index(&self, state: &State) -> usize {
-        (state.channels[0].step.max(0) >> FRACTION) as usize
+    fn step_index(&self, state: &Self::State) -> usize {
+        (state[0].step.max(0) >> FRACTION) as usize
     }
 }

@@ -1,16 +1,13 @@
 //! Yamaha's ADPCM-B ("Delta-T"): a running step that each code multiplies.
 
-use std::ops::RangeInclusive;
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::step::{
+    self, Expectation, Searchable, Searcher, Step, StepState, UNITY, set_steps,
+};
+use crate::codec::stream::{NibbleOrder, Options, Packing};
+use crate::codec::tuning::{Adaptation, Bounds, Ladder, Rules, Tuning, ladder, with_sign};
 
-use super::with_sign;
-use crate::codec::framing::Shape;
-use crate::codec::ladder::{self, Ladder};
-use crate::codec::rules::{Range, Rules};
-use crate::codec::scheme::{Channel, Piece, Run, Scheme, State, Workspace};
-use crate::codec::step::{self, Expectation, Step, UNITY};
-use crate::codec::{Adaptation, Format, NibbleOrder, Tuning};
-
-pub(in crate::codec) struct Ym2608;
+pub struct Ym2608;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const SMALLEST_STEP: i32 = 127;
@@ -22,6 +19,8 @@ const MULTIPLIERS: [i32; 8] = [228, 228, 228, 228, 308, 408, 512, 612];
 struct DeltaT<'a, const UNBENT: bool>(&'a Rules);
 
 impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
+    type Channel = StepState;
+
     fn rules(&self) -> &Rules {
         self.0
     }
@@ -32,16 +31,16 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &Channel) -> Expectation {
+    fn expect(&self, channel: &StepState) -> Expectation {
         if UNBENT {
             return Expectation { prediction: channel.h1, step: channel.step };
         }
         let step = LADDER.map(&self.0.tuning.steps, channel.step << FRACTION) >> FRACTION;
-        Expectation { prediction: self.0.predict_last(channel), step: step.max(1) }
+        Expectation { prediction: channel.predict_last(self.0), step: step.max(1) }
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &Channel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
         let sign = 1 << (self.bits() - 1);
         let distance = target.abs_diff(expected.prediction).min(1 << 21);
         let magnitude = (distance * sign / (2 * expected.step as u32)).min(sign - 1);
@@ -49,7 +48,7 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut Channel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
         let bits = self.bits();
         let magnitude = code & ((1 << (bits - 1)) - 1);
         let difference = ((2 * i32::from(magnitude) + 1) * expected.step) >> (bits - 1);
@@ -57,54 +56,74 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
         let size = if bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let step = (i64::from(channel.step) * i64::from(self.0.tuning.moves.at(size.into()))) >> 16;
         channel.step = (step as i32).clamp(SMALLEST_STEP, LARGEST_STEP);
-        channel.push(if UNBENT { Range::FULL.clamp(value) } else { self.0.saturate(value) })
+        channel.push(if UNBENT { Bounds::FULL.clamp(value) } else { self.0.saturate(value) })
     }
+}
 
+impl<const UNBENT: bool> Searchable for DeltaT<'_, UNBENT> {
     #[inline(always)]
-    fn rung(&self, channel: &Channel) -> i32 {
+    fn rung(&self, channel: &StepState) -> i32 {
         ladder::rung(channel.step)
     }
 }
 
 impl Scheme for Ym2608 {
-    fn shape(&self, format: &Format) -> Shape {
-        Shape::bare(format, NibbleOrder::High)
+    type State = [StepState; 2];
+    type Workspace = Searcher<StepState>;
+
+    fn packing(&self, options: &Options) -> Packing {
+        Packing::bare(options, NibbleOrder::High)
     }
 
-    fn tuning(&self, format: &Format) -> Tuning {
+    fn tuning(&self, options: &Options) -> Tuning {
         Tuning {
-            moves: step::multipliers(&MULTIPLIERS, format.code_bits().into()),
+            moves: step::multipliers(&MULTIPLIERS, options.bits.into()),
             adaptation: Adaptation::Multiply { unity: UNITY },
             ..Tuning::with_steps(LADDER.native())
         }
     }
 
-    fn initial(&self, _: &Format) -> State {
-        State::of(Channel::reloaded(0, SMALLEST_STEP))
+    fn initial(&self, _: &Options) -> Self::State {
+        [StepState::reloaded(0, SMALLEST_STEP); 2]
     }
 
-    fn decode(&self, rules: &Rules, state: &mut State, Run { codes, samples, .. }: Run) {
+    fn decode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        DecodePiece { codes, samples, .. }: DecodePiece,
+    ) {
         if rules.unbent {
-            step::decode(&DeltaT::<true>(rules), &mut state.channels, codes, samples);
+            step::decode(&DeltaT::<true>(rules), state, codes, samples);
         } else {
-            step::decode(&DeltaT::<false>(rules), &mut state.channels, codes, samples);
+            step::decode(&DeltaT::<false>(rules), state, codes, samples);
         }
     }
 
-    fn encode(&self, rules: &Rules, state: &mut State, work: &mut Workspace, piece: Piece) {
-        let Piece { samples, codes, .. } = piece;
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
+        let EncodePiece { samples, codes, search, .. } = piece;
         if rules.unbent {
-            step::encode(&DeltaT::<true>(rules), &mut state.channels, work, samples, codes);
+            work.encode(&DeltaT::<true>(rules), state, search, samples, codes);
         } else {
-            step::encode(&DeltaT::<false>(rules), &mut state.channels, work, samples, codes);
+            work.encode(&DeltaT::<false>(rules), state, search, samples, codes);
         }
     }
 
-    fn step_index(&self, state: &State) -> usize {
-        LADDER.index(state.channels[0].step << FRACTION)
+    fn step_index(&self, state: &Self::State) -> usize {
+        LADDER.index(state[0].step << FRACTION)
     }
 
-    fn running_steps(&self) -> Option<RangeInclusive<i32>> {
-        Some(SMALLEST_STEP..=LARGEST_STEP)
+    fn running_steps(&self, state: &Self::State) -> [i32; 2] {
+        state.map(|channel| channel.step)
+    }
+
+    fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
+        set_steps(state.each_mut(), steps, SMALLEST_STEP..=LARGEST_STEP);
     }
 }

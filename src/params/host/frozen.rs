@@ -43,7 +43,7 @@ impl SavedCodebook {
     }
 
     fn load(&self, codec: Codec) -> Option<Codebook> {
-        Codebook::new(codec, self.order, &self.values).ok()
+        codec.codebook(self.order, &self.values).ok()
     }
 }
 

@@ -1,0 +1,119 @@
+//! From a block codec's past values to its guess at the next.
+
+use super::lanes::lanes;
+use crate::codec::tuning::Codebook;
+
+/// How a codec predicts, on `N` lanes at once.
+pub trait Predictor {
+    /// What a channel remembers from one block to the next.
+    type Past: Copy + Default + PartialEq + 'static;
+    type Taps<const N: usize>;
+    /// What it remembers within a block, as rows of lanes. The first two rows are the last value
+    /// and the one before.
+    type Memory<const N: usize>: Copy + AsRef<[[i32; N]]> + AsMut<[[i32; N]]>;
+
+    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> Self::Taps<N>;
+
+    fn load<const N: usize>(past: &Self::Past) -> Self::Memory<N>;
+
+    fn store(memory: &Self::Memory<1>) -> Self::Past;
+
+    fn predict<const N: usize>(
+        taps: &Self::Taps<N>,
+        memory: &mut Self::Memory<N>,
+        at: usize,
+        rounding: &Rounding,
+    ) -> [i32; N];
+
+    /// What the accumulator holds of a prediction plus a residual.
+    #[inline(always)]
+    fn accumulated(sum: i32) -> i32 {
+        sum
+    }
+
+    /// Notes what was added to the prediction, and the value that came of it.
+    #[inline(always)]
+    fn absorb<const N: usize>(
+        _: &Self::Taps<N>,
+        _: &mut Self::Memory<N>,
+        _at: usize,
+        _residuals: [i32; N],
+        _values: [i32; N],
+    ) {
+    }
+}
+
+/// A codec's way of dividing a sum of products by a power of two.
+#[derive(Clone, Copy)]
+pub struct Rounding {
+    shift: u32,
+    /// The bits that each product loses before the two are added.
+    dropped: i32,
+    /// Added before the shift: always, and to a negative sum.
+    bias: i32,
+    negative_bias: i32,
+    /// Added after the shift.
+    carry: i32,
+}
+
+impl Rounding {
+    pub const fn down(shift: u32) -> Rounding {
+        Rounding { shift, dropped: 0, bias: 0, negative_bias: 0, carry: 0 }
+    }
+
+    pub const fn towards_zero(shift: u32) -> Rounding {
+        Rounding { negative_bias: (1 << shift) - 1, ..Self::down(shift) }
+    }
+
+    /// Takes a half off and adds a whole back, because adding the half can need 33 bits.
+    pub const fn to_nearest(shift: u32) -> Rounding {
+        Rounding { bias: -1 << (shift - 1), carry: 1, ..Self::down(shift) }
+    }
+
+    /// Each product is rounded down to an even result by itself.
+    pub const fn each_down_to_even(shift: u32) -> Rounding {
+        Rounding { dropped: (2 << shift) - 1, ..Self::down(shift) }
+    }
+
+    #[inline(always)]
+    pub fn divide(&self, a: i32, b: i32) -> i32 {
+        let sum = (a & !self.dropped).wrapping_add((b & !self.dropped).wrapping_add(self.bias));
+        let sum = sum.wrapping_add(sum >> 31 & self.negative_bias);
+        sum.wrapping_shr(self.shift).wrapping_add(self.carry)
+    }
+}
+
+/// A weighted sum of the last two values.
+pub struct TwoPole;
+
+impl Predictor for TwoPole {
+    type Past = [i32; 2];
+    type Taps<const N: usize> = [[i32; N]; 2];
+    type Memory<const N: usize> = [[i32; N]; 2];
+
+    fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> [[i32; N]; 2] {
+        let pairs = predictors.map(|predictor| codebook.pair(predictor));
+        [pairs.map(|[c1, _]| c1), pairs.map(|[_, c2]| c2)]
+    }
+
+    #[inline(always)]
+    fn load<const N: usize>(&[h1, h2]: &[i32; 2]) -> [[i32; N]; 2] {
+        [[h1; N], [h2; N]]
+    }
+
+    fn store(&[[h1], [h2]]: &[[i32; 1]; 2]) -> [i32; 2] {
+        [h1, h2]
+    }
+
+    #[inline(always)]
+    fn predict<const N: usize>(
+        [c1, c2]: &[[i32; N]; 2],
+        [h1, h2]: &mut [[i32; N]; 2],
+        _: usize,
+        rounding: &Rounding,
+    ) -> [i32; N] {
+        lanes(|lane| {
+            rounding.divide(c1[lane].wrapping_mul(h1[lane]), c2[lane].wrapping_mul(h2[lane]))
+        })
+    }
+}

@@ -1,0 +1,253 @@
+//! The streams that carry the IMA step.
+
+use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
+use crate::codec::stream::NibbleOrder::{High, Low};
+use crate::codec::stream::{
+    Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption, read_s16le,
+    write_s16le,
+};
+use crate::codec::tuning::{Overflow, Rules, Tuning};
+
+pub struct ImaStream {
+    transitions: &'static Transitions,
+    /// `None` leaves it to the format, and low first by default.
+    order: Option<NibbleOrder>,
+    interleave: Interleave,
+    header: Option<ImaHeader>,
+}
+
+const fn bare(transitions: &'static Transitions, order: NibbleOrder) -> ImaStream {
+    ImaStream { transitions, order: Some(order), interleave: Interleave::Codes, header: None }
+}
+
+static SHIFT_ADD: Transitions = Transitions::of(Variant::of(Form::ShiftAdd));
+static MULTIPLY: Transitions = Transitions::of(Variant::of(Form::Multiply));
+static HALF_MULTIPLY: Transitions = Transitions::of(Variant::of(Form::HalfMultiply));
+static FLASH: Transitions =
+    Transitions::of(Variant { three_bit_moves: [-1, -1, 2, 4], ..SHIFT_ADD.variant });
+static DIALOGIC: Transitions = Transitions::of(Variant { twelve_bit: true, ..MULTIPLY.variant });
+/// The YM2610's accumulator has no saturation: it wraps at 12 bits.
+static YAMAHA: Transitions = Transitions::of(Variant {
+    overflow: Overflow::Wrap,
+    four_bit_moves: [-1, -1, -1, -1, 2, 5, 7, 9],
+    ..DIALOGIC.variant
+});
+
+pub const IMA: ImaStream = bare(&SHIFT_ADD, High);
+pub const DVI: ImaStream = ImaStream { order: None, ..IMA };
+pub const IMA3: ImaStream = bare(&FLASH, High);
+pub const VOX: ImaStream = bare(&DIALOGIC, High);
+pub const YM2610A: ImaStream = bare(&YAMAHA, High);
+pub const WESTWOOD: ImaStream =
+    ImaStream { interleave: Interleave::Bytes(1), ..bare(&MULTIPLY, Low) };
+pub const WAV: ImaStream = ImaStream {
+    interleave: Interleave::Bytes(4),
+    header: Some(ImaHeader::Wav),
+    ..bare(&SHIFT_ADD, Low)
+};
+pub const DK4: ImaStream = ImaStream { header: Some(ImaHeader::Wav), ..bare(&MULTIPLY, High) };
+pub const SMJPEG: ImaStream = ImaStream { header: Some(ImaHeader::Smjpeg), ..IMA };
+pub const QUICKTIME: ImaStream = ImaStream {
+    interleave: Interleave::Packets,
+    header: Some(ImaHeader::QuickTime),
+    ..bare(&SHIFT_ADD, Low)
+};
+pub const FOUR_X: ImaStream = ImaStream {
+    interleave: Interleave::Halves,
+    header: Some(ImaHeader::FourX),
+    ..bare(&HALF_MULTIPLY, Low)
+};
+
+/// How a header holds each channel's value and step index.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ImaHeader {
+    /// s16le and u8; the value is the block's first sample.
+    Wav,
+    /// s16be and u8.
+    Smjpeg,
+    /// The top nine bits of the value and seven of the index.
+    QuickTime,
+    /// All the values as s16le, then all the indices as u16le.
+    FourX,
+}
+
+pub fn reloaded(value: i32, index: usize) -> StepState {
+    StepState::reloaded(value, (index.min(LAST_INDEX) as i32) << Tuning::FRACTION_BITS)
+}
+
+impl ImaHeader {
+    fn frames(self) -> usize {
+        usize::from(self == ImaHeader::Wav)
+    }
+
+    fn blocks(self, native_bits: u8) -> Blocks {
+        match self {
+            // Up to 256 bytes for each channel.
+            ImaHeader::Wav => {
+                Blocks::Free(if native_bits == 5 { 384 } else { 2016 / usize::from(native_bits) })
+            }
+            ImaHeader::Smjpeg => Blocks::Free(512),
+            ImaHeader::QuickTime => Blocks::Fixed(64),
+            // A fifteenth of a second: one picture of the movie.
+            ImaHeader::FourX => Blocks::Free(1470),
+        }
+    }
+
+    /// The state that a decoder in state `running` takes from a header that holds these two.
+    fn load(self, running: &StepState, value: i32, index: usize) -> StepState {
+        if self != ImaHeader::QuickTime {
+            return reloaded(value, index);
+        }
+        let proposed = reloaded(value & !127, index);
+        // FFmpeg keeps the low bits that the header has no room for, if the rest agrees.
+        let agrees = index == running.position() && (proposed.h1 - running.h1).abs() <= 127;
+        if agrees { StepState::reloaded(running.h1, proposed.step) } else { proposed }
+    }
+
+    fn read(self, bytes: &[u8], channel: usize) -> (i32, usize) {
+        let big_endian = |at: usize| i32::from(i16::from_be_bytes([bytes[at], bytes[at + 1]]));
+        match self {
+            ImaHeader::Wav => (read_s16le(bytes, 2 * channel), bytes[4 * channel + 2].into()),
+            ImaHeader::Smjpeg => (big_endian(4 * channel), bytes[4 * channel + 2].into()),
+            ImaHeader::QuickTime => {
+                (big_endian(2 * channel), usize::from(bytes[2 * channel + 1] & 127))
+            }
+            ImaHeader::FourX => {
+                let index = read_s16le(bytes, bytes.len() / 4 + channel) as u16;
+                (read_s16le(bytes, channel), index.into())
+            }
+        }
+    }
+
+    fn write(self, bytes: &mut [u8], channel: usize, state: &StepState) {
+        let (value, index) = (state.h1 as i16, state.position() as u8);
+        let [high, low] = value.to_be_bytes();
+        match self {
+            ImaHeader::Wav => bytes[4 * channel..][..3].copy_from_slice(&[low, high, index]),
+            ImaHeader::Smjpeg => bytes[4 * channel..][..3].copy_from_slice(&[high, low, index]),
+            ImaHeader::QuickTime => {
+                bytes[2 * channel..][..2].copy_from_slice(&[high, low & 128 | index])
+            }
+            ImaHeader::FourX => {
+                write_s16le(bytes, channel, state.h1);
+                write_s16le(bytes, bytes.len() / 4 + channel, index.into());
+            }
+        }
+    }
+}
+
+/// Runs `$body` with the fastest step that serves the rules.
+macro_rules! with_step {
+    ($transitions:expr, $rules:expr, |$step:ident| $body:expr) => {
+        if let Some($step) = TabledIma::<true>::new($transitions, $rules) {
+            $body
+        } else if let Some($step) = TabledIma::<false>::new($transitions, $rules) {
+            $body
+        } else {
+            let $step = ImaStep::new(&$transitions.variant, $rules);
+            $body
+        }
+    };
+}
+
+impl ImaStream {
+    fn encode_with(
+        &self,
+        step: &impl Searchable<Channel = StepState>,
+        state: &mut [StepState; 2],
+        work: &mut Searcher<StepState>,
+        piece: EncodePiece,
+    ) {
+        let channels = step.rules().channels;
+        let mut samples = piece.samples;
+        if let Some(header) = self.header.filter(|_| !piece.header.is_empty()) {
+            samples = &samples[header.frames() * channels..];
+            for (index, running) in state[..channels].iter_mut().enumerate() {
+                let exact = header == ImaHeader::Wav || piece.search.at_start;
+                let value = if exact { piece.samples[index].into() } else { running.h1 };
+                let choice = |index: usize| header.load(running, value, index);
+                let usual = choice(running.position());
+                let input = OneChannel { samples, index, channels };
+                let chosen = work.open_block(step, piece.search, input, usual, &choice);
+                header.write(piece.header, index, &chosen);
+                *running = chosen;
+            }
+        }
+        work.encode(step, state, piece.search, samples, piece.codes);
+    }
+}
+
+impl Scheme for ImaStream {
+    type State = [StepState; 2];
+    type Workspace = Searcher<StepState>;
+
+    fn packing(&self, options: &Options) -> Packing {
+        let order = self.order.or(options.nibble_order).unwrap_or(Low);
+        let bare = Packing { interleave: self.interleave, ..Packing::bare(options, order) };
+        let Some(header) = self.header else { return bare };
+        Packing {
+            blocks: header.blocks(options.native_bits),
+            header_bytes: options.channels * if header == ImaHeader::QuickTime { 2 } else { 4 },
+            header_frames: header.frames(),
+            ..bare
+        }
+    }
+
+    fn tuning(&self, options: &Options) -> Tuning {
+        self.transitions.variant.tuning(options.bits.into())
+    }
+
+    fn option(&self) -> Option<StreamOption> {
+        self.order.is_none().then_some(StreamOption::NibbleOrder)
+    }
+
+    fn initial(&self, _: &Options) -> Self::State {
+        Default::default()
+    }
+
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece) {
+        let DecodePiece { header: bytes, codes, samples } = piece;
+        let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
+        if let Some(header) = self.header.filter(|_| !bytes.is_empty()) {
+            for (channel, running) in state[..rules.channels].iter_mut().enumerate() {
+                let (value, index) = header.read(bytes, channel);
+                *running = header.load(running, value, index);
+            }
+            for (sample, channel) in first.iter_mut().zip(*state) {
+                *sample = channel.h1 as i16;
+            }
+        }
+        with_step!(self.transitions, rules, |ima| step::decode(&ima, state, codes, rest));
+    }
+
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    ) {
+        with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, work, piece));
+    }
+
+    fn step_index(&self, state: &Self::State) -> usize {
+        state[0].position()
+    }
+
+    fn running_steps(&self, state: &Self::State) -> [i32; 2] {
+        state.map(|channel| if self.header.is_none() { channel.step } else { 0 })
+    }
+
+    fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
+        if self.header.is_none() {
+            let last = self.transitions.variant.step_count() as i32 - 1;
+            set_steps(state.each_mut(), steps, 0..=last << Tuning::FRACTION_BITS);
+        }
+    }
+
+    fn last_frame(&self, state: &Self::State) -> [i16; 2] {
+        state.map(|channel| channel.h1 as i16)
+    }
+}

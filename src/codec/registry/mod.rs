@@ -1,0 +1,57 @@
+//! The one list of codecs, and all that follows from it.
+
+mod spec;
+
+pub use rows::{AnyDecoder, AnyEncoder};
+pub use spec::{Codec, CodecSpec, Family, Feature};
+
+/// Makes `REGISTRY`, and the two enums that can hold any codec's state without the heap.
+macro_rules! registry {
+    ($($variant:ident: $type:ty = $scheme:expr,
+        $id:literal, $name:literal, $family:ident, $rate:literal Hz, $bits:literal of $widths:expr,
+        [$($feature:ident)*], $history:literal;)*) => {
+        pub static REGISTRY: &[CodecSpec] = &[$(CodecSpec {
+            id: $id,
+            name: $name,
+            family: Family::$family,
+            rate: $rate,
+            history: $history,
+            native_bits: $bits,
+            bits: $widths,
+            features: &[$(Feature::$feature),*],
+            packing: |options| $scheme.packing(options),
+            tuning: |options| $scheme.tuning(options),
+            option: || $scheme.option(),
+            encoder: |options| AnyEncoder::$variant(RunningEncoder::new($scheme, options)),
+            decoder: |options| AnyDecoder::$variant(RunningDecoder::new($scheme, options)),
+        }),*];
+
+        registry!(@any AnyEncoder, RunningEncoder, Encoding, $($variant $type),*);
+        registry!(@any AnyDecoder, RunningDecoder, Decoding, $($variant $type),*);
+    };
+    (@any $any:ident, $running:ident, $behaviour:ident, $($variant:ident $type:ty),*) => {
+        pub enum $any {
+            $($variant($running<$type>),)*
+        }
+
+        impl std::ops::Deref for $any {
+            type Target = dyn $behaviour;
+
+            fn deref(&self) -> &Self::Target {
+                match self {
+                    $(Self::$variant(running) => running,)*
+                }
+            }
+        }
+
+        impl std::ops::DerefMut for $any {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                match self {
+                    $(Self::$variant(running) => running,)*
+                }
+            }
+        }
+    };
+}
+
+mod rows;

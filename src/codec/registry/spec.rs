@@ -1,0 +1,114 @@
+//! What the registry says about a codec.
+
+use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
+use crate::codec::stream::{Options, Packing, StreamOption};
+use crate::codec::tuning::Tuning;
+
+/// One of the slots that hosts automate. A free slot behaves as 16-bit PCM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Codec(u8);
+
+impl Codec {
+    pub const SLOTS: usize = 64;
+    pub const VOX: Codec = Codec(0);
+    /// That of `s16le`.
+    const PCM_SLOT: usize = 39;
+
+    pub fn from_slot(slot: usize) -> Codec {
+        Codec(slot.min(Self::SLOTS - 1) as u8)
+    }
+
+    pub fn slot(self) -> usize {
+        self.0.into()
+    }
+
+    /// Every codec, without the free slots.
+    pub fn all() -> impl Iterator<Item = Codec> {
+        (0..REGISTRY.len()).map(Codec::from_slot)
+    }
+
+    pub fn from_id(id: &str) -> Option<Codec> {
+        Codec::all().find(|codec| codec.spec().id.eq_ignore_ascii_case(id))
+    }
+
+    pub fn is_free(self) -> bool {
+        self.slot() >= REGISTRY.len()
+    }
+
+    pub fn spec(self) -> &'static CodecSpec {
+        REGISTRY.get(self.slot()).unwrap_or(&REGISTRY[Self::PCM_SLOT])
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Telephone,
+    Console,
+    Arcade,
+    PcGames,
+    OneBit,
+    Pcm,
+}
+
+impl Family {
+    pub const ALL: [Family; 6] =
+        [Self::Telephone, Self::Console, Self::Arcade, Self::PcGames, Self::OneBit, Self::Pcm];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Telephone => "Telephone",
+            Self::Console => "Console",
+            Self::Arcade => "Arcade",
+            Self::PcGames => "PC games",
+            Self::OneBit => "1-bit",
+            Self::Pcm => "PCM",
+        }
+    }
+}
+
+/// What some codecs have for a control to act on, and others lack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feature {
+    Bits,
+    Block,
+    /// `table`, `table_scale` and `table_curve`.
+    Steps,
+    /// `attack` and `decay`.
+    Adaptation,
+    Predictor,
+    Overflow,
+    Effort,
+    NoiseShape,
+    Codebook,
+    /// The format has a stereo layout of its own.
+    Joint,
+    /// The stream has recurring headers for `target` to tell from codes.
+    Headers,
+}
+
+pub struct CodecSpec {
+    pub id: &'static str,
+    /// What a menu shows, such as "SNES BRR".
+    pub name: &'static str,
+    pub family: Family,
+    /// The historical sample rate in Hz.
+    pub rate: u32,
+    /// One line on where the codec was used.
+    pub history: &'static str,
+    pub native_bits: u8,
+    /// The widths that `bits` can give; others are clamped into it.
+    pub bits: std::ops::RangeInclusive<u8>,
+    pub features: &'static [Feature],
+    // The way into the codec's `Scheme`.
+    pub(in crate::codec) packing: fn(&Options) -> Packing,
+    pub(in crate::codec) tuning: fn(&Options) -> Tuning,
+    pub(in crate::codec) option: fn() -> Option<StreamOption>,
+    pub(in crate::codec) encoder: fn(&Options) -> AnyEncoder,
+    pub(in crate::codec) decoder: fn(&Options) -> AnyDecoder,
+}
+
+impl CodecSpec {
+    pub fn offers(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+}

@@ -1,0 +1,93 @@
+//! What a codec implements.
+
+mod running;
+mod search;
+
+pub use running::{Decoding, Encoding, RunningDecoder, RunningEncoder};
+pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
+
+use crate::codec::stream::{Options, Packing, StreamOption};
+use crate::codec::tuning::{Rules, Tuning};
+
+/// A scheme is a constant. What changes is in its own two types, which must not use the heap: the
+/// registry makes one enum of all codecs' types, so that a stream can restart as another codec on
+/// the audio thread.
+pub trait Scheme {
+    /// All that a decoder remembers. An encoder keeps the same.
+    type State: Copy + PartialEq + 'static;
+    /// What only an encoder remembers.
+    type Workspace: Workspace;
+
+    fn packing(&self, options: &Options) -> Packing;
+
+    fn tuning(&self, options: &Options) -> Tuning;
+
+    fn initial(&self, options: &Options) -> Self::State;
+
+    fn option(&self) -> Option<StreamOption> {
+        None
+    }
+
+    /// Fills the piece's samples.
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece);
+
+    /// Fills the piece's header and codes, and leaves `state` as `decode` would.
+    fn encode(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        work: &mut Self::Workspace,
+        piece: EncodePiece,
+    );
+
+    /// The first channel's place in `Tuning::steps`, for the editor to show.
+    fn step_index(&self, state: &Self::State) -> usize;
+
+    /// Each channel's step, if the codec never forgets it: without a header or a leak, the same
+    /// codes play at another level from another step. A frozen slice is saved with these.
+    fn running_steps(&self, _state: &Self::State) -> [i32; 2] {
+        [0; 2]
+    }
+
+    /// Must take any numbers.
+    fn set_running_steps(&self, _state: &mut Self::State, _steps: [i32; 2]) {}
+
+    /// What to pad a block with if the input ends when part of that block is already written.
+    fn last_frame(&self, _state: &Self::State) -> [i16; 2] {
+        [0; 2]
+    }
+}
+
+pub trait Workspace: Default {
+    /// The tuning has changed, so what was worked out under the old one is void.
+    fn retune(&mut self) {}
+
+    /// The search is about to be skipped for a while, so what it has looked ahead at is void.
+    fn interrupt(&mut self) {}
+}
+
+/// For an encoder that remembers only each channel's last error, which noise shaping feeds back.
+#[derive(Default)]
+pub struct LastErrors(pub [i32; 2]);
+
+impl Workspace for LastErrors {}
+
+/// A part of a block for a decoder to play. Codes and samples are interleaved.
+pub struct DecodePiece<'a> {
+    /// Empty inside a block.
+    pub header: &'a [u8],
+    pub codes: &'a [u8],
+    pub samples: &'a mut [i16],
+}
+
+/// A part of a block for an encoder to fill.
+pub struct EncodePiece<'a> {
+    /// Zeros at the start of a block, and empty inside it.
+    pub header: &'a mut [u8],
+    pub codes: &'a mut [u8],
+    /// What the header and the codes stand for, then as much of the block's rest as has arrived.
+    pub samples: &'a [i16],
+    /// The code bytes from here to the end of the block.
+    pub bytes_left: usize,
+    pub search: &'a mut Searching,
+}

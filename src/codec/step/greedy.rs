@@ -1,0 +1,102 @@
+//! The loops that take one code after another, without looking ahead.
+
+use super::Step;
+use crate::codec::stream::OneChannel;
+
+/// An error of half of full scale is no rounding: the decoder may have wrapped.
+const WRAP_ERROR: i32 = 16384;
+
+pub fn decode<S: Step>(
+    step: &S,
+    channels: &mut [S::Channel; 2],
+    codes: &[u8],
+    samples: &mut [i16],
+) {
+    let [mut left, mut right] = *channels;
+    if step.rules().channels == 1 {
+        for (sample, &code) in samples.iter_mut().zip(codes) {
+            *sample = step.decode(&mut left, code) as i16;
+        }
+    } else {
+        for (frame, &[a, b]) in samples.as_chunks_mut().0.iter_mut().zip(codes.as_chunks().0) {
+            *frame = [step.decode(&mut left, a) as i16, step.decode(&mut right, b) as i16];
+        }
+    }
+    *channels = [left, right];
+}
+
+/// Takes each code as it comes. `errors` are each channel's last, which noise shaping feeds back.
+pub fn encode_greedily<S: Step>(
+    step: &S,
+    channels: &mut [S::Channel; 2],
+    errors: &mut [i32; 2],
+    samples: &[i16],
+    codes: &mut [u8],
+) {
+    if step.rules().tuning.noise_shape == 0 && !step.wraps() {
+        *errors = [0; 2];
+        encode_nearest(step, channels, samples, codes);
+    } else {
+        encode_with_care(step, channels, errors, samples, codes);
+    }
+}
+
+/// Shapes the noise, and steers clear of a wrap.
+fn encode_with_care<C: Copy + Default>(
+    step: &dyn Step<Channel = C>,
+    channels: &mut [C; 2],
+    errors: &mut [i32; 2],
+    samples: &[i16],
+    codes: &mut [u8],
+) {
+    let rules = step.rules();
+    for (at, (code, &sample)) in codes.iter_mut().zip(samples).enumerate() {
+        let index = at & (rules.channels - 1);
+        let target = rules.target(sample, errors[index]);
+        let (before, channel) = (channels[index], &mut channels[index]);
+        let (nearest, value) = step.encode(channel, target);
+        (*code, errors[index]) = (nearest, value - target);
+        if errors[index].abs() >= WRAP_ERROR && step.wraps() {
+            let (smaller, larger, _) = step.alternatives(&before, nearest);
+            for other in [smaller, larger] {
+                let mut after = before;
+                let error = step.decode(&mut after, other) - target;
+                if error.abs() < errors[index].abs() {
+                    (*code, errors[index], *channel) = (other, error, after);
+                }
+            }
+        }
+    }
+}
+
+/// Each sample waits for the one before, so two channels in one loop cost little more than one.
+#[inline(never)]
+fn encode_nearest<S: Step>(
+    step: &S,
+    channels: &mut [S::Channel; 2],
+    samples: &[i16],
+    codes: &mut [u8],
+) {
+    let [mut left, mut right] = *channels;
+    if step.rules().channels == 1 {
+        for (code, &sample) in codes.iter_mut().zip(samples) {
+            *code = step.encode(&mut left, sample.into()).0;
+        }
+    } else {
+        for (pair, &[a, b]) in codes.as_chunks_mut().0.iter_mut().zip(samples.as_chunks().0) {
+            *pair = [step.encode(&mut left, a.into()).0, step.encode(&mut right, b.into()).0];
+        }
+    }
+    *channels = [left, right];
+}
+
+/// The squared error of coding the first `frames` of `input` with the nearest codes.
+pub fn trial<C: Copy + Default>(
+    step: &dyn Step<Channel = C>,
+    mut channel: C,
+    input: OneChannel,
+    frames: usize,
+) -> u64 {
+    let miss = |sample: i16| step.encode(&mut channel, sample.into()).1.abs_diff(sample.into());
+    input.iter().take(frames).map(miss).map(|error| u64::from(error).pow(2)).sum()
+}

@@ -1,0 +1,145 @@
+//! A stream's tuning, made safe to compute with, and the arithmetic that every codec bends by.
+
+use super::{Bounds, Overflow, PredictorBend, Table, Tuning};
+use crate::codec::stream::Options;
+use crate::simd::{InstructionSet, instruction_set};
+
+/// Sixteen times full scale. Eight such steps still fit in 32 bits.
+pub const LARGEST_STEP: i32 = (1 << 27) - 1;
+/// Far past any table's end in one move, and still safe to add to a position.
+const LARGEST_MOVE: i32 = 1 << 24;
+/// Keeps a bent prediction far from overflow, in any codec's unit.
+const LARGEST_PREDICTION: i64 = 1 << 28;
+
+pub struct Rules {
+    pub instruction_set: InstructionSet,
+    pub channels: usize,
+    pub bits: u32,
+    pub tuning: Tuning,
+    /// Whether the width, the tables, the predictor and the overflow are all the codec's own.
+    pub unbent: bool,
+    pub native_width: bool,
+    pub has_native_tables: bool,
+    pub native_steps: Table,
+    native_moves: Table,
+    /// The predictor bend's three weights, each already multiplied by its amount: for the codec's
+    /// own prediction, the last value and the one before. They have 28 fraction bits.
+    pulls: [i64; 3],
+}
+
+impl Rules {
+    /// `tuning` is the codec's native one.
+    pub fn new(options: &Options, tuning: Tuning) -> Rules {
+        let native_width = options.bits == options.native_bits;
+        Rules {
+            instruction_set: instruction_set(),
+            channels: options.channels,
+            bits: options.bits.into(),
+            unbent: native_width,
+            native_width,
+            has_native_tables: true,
+            native_steps: tuning.steps,
+            native_moves: tuning.moves,
+            pulls: [0; 3],
+            tuning,
+        }
+    }
+
+    /// Tells whether anything changed.
+    pub fn retune(&mut self, new: &Tuning) -> bool {
+        let (mut steps, mut moves) = (self.native_steps, self.native_moves);
+        steps.adopt(&new.steps, 0, LARGEST_STEP);
+        moves.adopt(&new.moves, -LARGEST_MOVE, LARGEST_MOVE);
+        // Twice what any stable predictor needs, and no product of two can overflow.
+        let limit = |value: i32| value.clamp(-4 << 14, 4 << 14);
+        let PredictorBend { amount, c1, c2 } = new.predictor;
+        let predictor = PredictorBend { amount: limit(amount), c1: limit(c1), c2: limit(c2) };
+        self.pulls = [-1 << 14, predictor.c1, predictor.c2]
+            .map(|weight| i64::from(weight) * i64::from(predictor.amount));
+        let noise_shape = new.noise_shape.clamp(-256, 256);
+
+        let tuning = &mut self.tuning;
+        let changed = replace(&mut tuning.steps, &steps)
+            | replace(&mut tuning.moves, &moves)
+            | replace(&mut tuning.predictor, &predictor)
+            | replace(&mut tuning.overflow, &new.overflow)
+            | replace(&mut tuning.noise_shape, &noise_shape)
+            | (tuning.codebook.can_become(&new.codebook)
+                && replace(&mut tuning.codebook, &new.codebook));
+        self.has_native_tables = steps == self.native_steps && moves == self.native_moves;
+        self.unbent = self.native_width
+            && self.has_native_tables
+            && predictor.amount == 0
+            && new.overflow == Overflow::Native;
+        changed
+    }
+
+    /// The codec's own prediction, pulled by the predictor bend. `h1` is the last value and `h2`
+    /// the one before.
+    #[inline(always)]
+    pub fn predict(&self, prediction: i32, h1: i32, h2: i32) -> i32 {
+        let [own, last, earlier] = self.pulls;
+        if own == 0 {
+            return prediction;
+        }
+        let prediction = i64::from(prediction);
+        let sum = earlier * i64::from(h2) + (1 << 27) + (own * prediction + last * i64::from(h1));
+        let pull = sum >> 28;
+        (prediction + pull).clamp(-LARGEST_PREDICTION, LARGEST_PREDICTION) as i32
+    }
+
+    /// Brings a value into range by the overflow bend, or else by the codec's `native` rule.
+    #[inline(always)]
+    pub fn limit(&self, value: i32, bounds: Bounds, native: Overflow) -> i32 {
+        match self.overflow(native) {
+            Overflow::Native | Overflow::Clamp => bounds.clamp(value),
+            Overflow::Wrap => bounds.wrap(value),
+            Overflow::Fold => bounds.fold(value),
+        }
+    }
+
+    /// `limit` for the many codecs that saturate at 16 bits.
+    #[inline(always)]
+    pub fn saturate(&self, value: i32) -> i32 {
+        self.limit(value, Bounds::FULL, Overflow::Clamp)
+    }
+
+    #[inline(always)]
+    pub fn overflow(&self, native: Overflow) -> Overflow {
+        if self.tuning.overflow == Overflow::Native { native } else { self.tuning.overflow }
+    }
+
+    /// What an encoder aims at so that the noise tilts, given its last error.
+    #[inline(always)]
+    pub fn target(&self, sample: i16, error: i32) -> i32 {
+        // At most 15/16 of the error is fed back, so that an overload dies away.
+        let feedback = error.wrapping_mul(self.tuning.noise_shape * 15).wrapping_add(2048) >> 12;
+        Bounds::FULL.clamp(i32::from(sample).wrapping_sub(feedback))
+    }
+
+    /// The sign bit of a code, which is also the count of its magnitudes.
+    #[inline(always)]
+    pub fn sign_bit(&self) -> u8 {
+        1 << (self.bits - 1)
+    }
+
+    /// A code read as two's complement.
+    #[inline(always)]
+    pub fn signed(&self, code: u8) -> i32 {
+        i32::from(code) << (32 - self.bits) >> (32 - self.bits)
+    }
+
+    /// The code for a value in two's complement.
+    #[inline(always)]
+    pub fn unsigned(&self, value: i32) -> u8 {
+        (value & ((1 << self.bits) - 1)) as u8
+    }
+}
+
+fn replace<T: Copy + PartialEq>(old: &mut T, new: &T) -> bool {
+    let differs = old != new;
+    if differs {
+        *old = *new;
+    }
+    differs
+}
