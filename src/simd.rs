@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 pub use fearless_simd::Level as InstructionSet;
 
-/// The widest that this processor has. A part asks when it is made, and keeps the answer.
+/// The widest that this processor has. The first call must not come from the audio thread.
 pub fn instruction_set() -> InstructionSet {
     static WIDEST: LazyLock<InstructionSet> = LazyLock::new(InstructionSet::new);
     #[cfg(feature = "internals")]

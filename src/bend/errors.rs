@@ -1,6 +1,6 @@
 //! Bit flips that fall at fixed places in the song.
 
-use super::framing::{Framing, Place};
+use super::byte_map::{ByteMap, Place};
 use super::timeline::cell;
 use super::{Chance, Timeline, Topic};
 
@@ -38,12 +38,12 @@ pub(super) struct Flipper {
     dense_threshold: u8,
     codes: Grid,
     headers: Grid,
-    framing: Framing,
+    map: ByteMap,
     timeline: Timeline,
 }
 
 /// Cells of song time, each with its own draw. Their length is a power of two just under the time
-/// between two bytes, so a flip stays in place when the rate or the framing moves a little.
+/// between two bytes, so a flip stays in place when the rate or the block length moves a little.
 struct Grid {
     cells_per_second: f64,
     bursts_per_cell: f64,
@@ -71,7 +71,7 @@ impl Flipper {
         bends: ErrorBends,
         seed: u16,
         stream: usize,
-        framing: Framing,
+        map: ByteMap,
         timeline: Timeline,
     ) -> Flipper {
         let duty = 16_f32.powf(-bends.burst);
@@ -82,9 +82,9 @@ impl Flipper {
             duty,
             rate,
             dense_threshold: (rate * 256.0).round() as u8,
-            codes: Grid::new(framing.packet as f64 / framing.codes() as f64, &timeline, rate),
-            headers: Grid::new(framing.packet as f64, &timeline, rate),
-            framing,
+            codes: Grid::new(map.packet as f64 / map.codes() as f64, &timeline, rate),
+            headers: Grid::new(map.packet as f64, &timeline, rate),
+            map,
             timeline,
         }
     }
@@ -95,7 +95,7 @@ impl Flipper {
         let (grid, chance, start) = if place.is_header {
             (&self.headers, self.flips.branch(place.offset as usize), packet_start)
         } else {
-            let codes_before = (place.offset - self.framing.header) as f64;
+            let codes_before = (place.offset - self.map.header) as f64;
             (&self.codes, self.flips, packet_start + codes_before * self.codes.spacing)
         };
         let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);

@@ -12,7 +12,7 @@ pub struct FileBends {
     pub length: f32,
 }
 
-/// The bytes by which a loop's start and length move: whole frames of the decoder where those are
+/// The bytes by which a loop's start and length move: whole blocks of the decoder where those are
 /// short, so that a file which really is in its format plays as such.
 pub(super) fn loop_grain(decoder: &Layout) -> usize {
     let grain =

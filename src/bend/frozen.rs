@@ -1,8 +1,8 @@
 //! The bytes of a frozen slice, apart from the wire that caught them.
 
-use super::history::History;
+use super::history::ByteHistory;
 
-/// Positions count from the end of the stream's preamble, and place the bytes in its framing.
+/// Positions count from the end of the stream's preamble, and place the bytes in its blocks.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FrozenBytes {
     /// What the encoder sent last before the freeze: the slice, and some of what led up to it.
@@ -14,7 +14,7 @@ pub struct FrozenBytes {
 }
 
 impl FrozenBytes {
-    pub const MOST_BYTES: usize = History::CAPACITY as usize;
+    pub const MOST_BYTES: usize = ByteHistory::CAPACITY as usize;
     /// Decades of the densest stream, and far from overflow in any sum.
     pub const LAST_POSITION: u64 = 1 << 50;
 }

@@ -2,18 +2,18 @@
 
 use std::ops::Range;
 
-pub(super) struct History {
+pub(super) struct ByteHistory {
     ring: Box<[u8]>,
     /// The stream positions that the ring holds.
     held: Range<i64>,
 }
 
-impl History {
+impl ByteHistory {
     /// Two seconds of the widest stream at 96 kHz, in each of the engine's streams.
     pub const CAPACITY: i64 = 1 << 20;
 
-    pub fn new() -> History {
-        History { ring: vec![0; Self::CAPACITY as usize].into(), held: 0..0 }
+    pub fn new() -> ByteHistory {
+        ByteHistory { ring: vec![0; Self::CAPACITY as usize].into(), held: 0..0 }
     }
 
     pub fn clear(&mut self) {

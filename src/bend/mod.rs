@@ -1,10 +1,10 @@
 //! Operations on a codec's tables and on the bytes between encoder and decoder.
 
+mod byte_map;
 mod chance;
 mod choices;
 mod errors;
 mod file;
-mod framing;
 mod frozen;
 mod history;
 mod slices;

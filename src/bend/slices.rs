@@ -1,7 +1,7 @@
 //! Bends that lose, repeat or reorder whole slices of a stream.
 
-use super::framing::{Framing, Place};
-use super::history::History;
+use super::byte_map::{ByteMap, Place};
+use super::history::ByteHistory;
 use super::{Chance, Conceal, FrozenBytes, Timeline, Topic};
 
 /// The numbers run from 0 to 1.
@@ -45,10 +45,10 @@ struct Slice {
 }
 
 pub(super) struct Slicer {
-    history: History,
+    history: ByteHistory,
     /// One block of what the encoder makes of silence.
     silence: Vec<u8>,
-    framing: Framing,
+    map: ByteMap,
     slice: Option<Slice>,
     /// Where the last slice that arrived began.
     last_arrived: Option<i64>,
@@ -59,26 +59,26 @@ pub(super) struct Slicer {
 impl Slicer {
     const LONGEST_BLOCK: usize = 16 * 1024;
 
-    pub fn new(framing: Framing) -> Slicer {
+    pub fn new(map: ByteMap) -> Slicer {
         Slicer {
-            history: History::new(),
+            history: ByteHistory::new(),
             silence: Vec::with_capacity(Self::LONGEST_BLOCK),
-            framing,
+            map,
             slice: None,
             last_arrived: None,
             frozen_at: None,
         }
     }
 
-    pub fn restart(&mut self, framing: Framing, silence: &[u8]) {
+    pub fn restart(&mut self, map: ByteMap, silence: &[u8]) {
         self.history.clear();
         self.silence.clear();
         self.silence.extend(silence.iter().take(Self::LONGEST_BLOCK));
-        self.framing = framing;
+        self.map = map;
         (self.slice, self.last_arrived, self.frozen_at) = (None, None, None);
     }
 
-    /// Takes over the past of a slicer with the same framing.
+    /// Takes over the past of a slicer with the same map.
     pub fn inherit(&mut self, other: &Slicer, timeline: &Timeline) {
         let slices = if other.frozen_at.is_some() { 2 } else { SHUFFLE_DEPTH + 1 };
         let (start, parts) = other.history.newest(slices * self.reach(timeline));
@@ -88,7 +88,7 @@ impl Slicer {
 
     /// How far back a slice's bytes may lie, with the header that they begin under.
     fn reach(&self, timeline: &Timeline) -> i64 {
-        timeline.slice_bytes().min(History::CAPACITY as f64) as i64 + self.framing.block
+        timeline.slice_bytes().min(ByteHistory::CAPACITY as f64) as i64 + self.map.block
     }
 
     /// While frozen: how many of the history's bytes the loop needs.
@@ -108,14 +108,14 @@ impl Slicer {
     pub fn freeze_on(&mut self, kept: &FrozenBytes) {
         let end = self.history.replace(kept.start as i64, [&kept.bytes, &[]]);
         (self.slice, self.last_arrived) = (None, None);
-        self.frozen_at = Some(self.framing.place(end).code);
+        self.frozen_at = Some(self.map.place(end).code);
     }
 
     /// While frozen: how many bytes before the end of the slice the byte at `place` comes from.
     pub fn frozen_age(&self, place: Place, timeline: &Timeline) -> Option<f64> {
         let end = self.frozen_at?;
         let age = end - self.frozen_source(end, place, self.slice_length(timeline));
-        Some(age as f64 * self.framing.packet as f64 / self.framing.codes() as f64)
+        Some(age as f64 * self.map.packet as f64 / self.map.codes() as f64)
     }
 
     /// Lets `bytes` through untouched.
@@ -137,7 +137,7 @@ impl Slicer {
         let garbage = Chance::new(seed, Topic::Garbage);
         let song_byte = (timeline.seconds / timeline.seconds_per_byte).round() as i64;
         for (value, byte) in bytes.iter_mut().zip(byte..) {
-            let starts_grain = self.framing.starts_grain(place);
+            let starts_grain = self.map.starts_grain(place);
             if starts_grain {
                 let caught = bends.freeze && self.holds(place.code - length);
                 self.frozen_at =
@@ -156,26 +156,26 @@ impl Slicer {
                     *value = self.received(slice, place, noise).unwrap_or(*value);
                 }
             }
-            place = self.framing.next(place);
+            place = self.map.next(place);
         }
     }
 
     /// In code bytes: whole grains, and short enough for the history to hold.
     fn slice_length(&self, timeline: &Timeline) -> i64 {
-        let Framing { packet, grain, .. } = self.framing;
-        let bytes = timeline.slice_bytes().min(0.9 * History::CAPACITY as f64);
-        let codes = bytes * self.framing.codes() as f64 / packet as f64;
+        let ByteMap { packet, grain, .. } = self.map;
+        let bytes = timeline.slice_bytes().min(0.9 * ByteHistory::CAPACITY as f64);
+        let codes = bytes * self.map.codes() as f64 / packet as f64;
         ((codes / grain as f64).round() as i64).max(1) * grain
     }
 
     fn holds(&self, code: i64) -> bool {
-        self.framing.packet_start(code) >= self.history.start()
+        self.map.packet_start(code) >= self.history.start()
     }
 
     fn frozen_source(&self, end: i64, place: Place, length: i64) -> i64 {
         // The slice may have been lengthened past what was heard before the freeze.
-        let Framing { packet, grain, .. } = self.framing;
-        let oldest = (self.history.start() + packet - 1) / packet * self.framing.codes();
+        let ByteMap { packet, grain, .. } = self.map;
+        let oldest = (self.history.start() + packet - 1) / packet * self.map.codes();
         let length = length.min((end - oldest) / grain * grain).max(grain);
         end - length + (place.code - end).rem_euclid(length)
     }
@@ -183,8 +183,8 @@ impl Slicer {
     /// The earlier byte that stands in at `place`: code `code`, or part of that code's header.
     fn recall(&self, code: i64, place: Place) -> u8 {
         self.history.get(match place.is_header {
-            true => self.framing.packet_start(code) + place.offset,
-            false => self.framing.position_of(code),
+            true => self.map.packet_start(code) + place.offset,
+            false => self.map.position_of(code),
         })
     }
 
@@ -193,10 +193,10 @@ impl Slicer {
             Fate::Arrives => None,
             Fate::Garbage => Some(noise()),
             Fate::Silence => {
-                self.silence.get(place.position.rem_euclid(self.framing.block) as usize).copied()
+                self.silence.get(place.position.rem_euclid(self.map.block) as usize).copied()
             }
             Fate::Replay { from, backwards } => {
-                let stride = self.framing.stride;
+                let stride = self.map.stride;
                 let mut index = (place.code - slice.start).rem_euclid(slice.length);
                 if backwards {
                     index = slice.length - stride - index + 2 * (index % stride);

@@ -1,8 +1,8 @@
 //! The way from encoder to decoder: slices, then the file, then single bytes, then the slip.
 
+use super::byte_map::{ByteMap, Place};
 use super::errors::Flipper;
 use super::file::{FileLoop, loop_grain};
-use super::framing::{Framing, Place};
 use super::slices::Slicer;
 use super::{ErrorBends, FileBends, FrozenBytes, SliceBends, Swap, Target, Timeline};
 use crate::codec::Layout;
@@ -38,11 +38,11 @@ pub struct WireSetup<'a> {
     pub silence: &'a [u8],
 }
 
-/// Gives one byte for each that it takes, so the decoder never loses its place in the framing.
+/// Gives one byte for each that it takes, so the decoder never loses its place in the block.
 pub struct Wire {
     /// Which of the engine's streams this is; each has its own errors.
     stream: usize,
-    framing: Framing,
+    map: ByteMap,
     slicer: Slicer,
     bends: WireBends,
     timeline: Timeline,
@@ -61,11 +61,11 @@ pub struct Wire {
 
 impl Wire {
     pub fn new(stream: usize, setup: &WireSetup) -> Wire {
-        let framing = Framing::new(&setup.encoder);
+        let map = ByteMap::new(&setup.encoder);
         let mut wire = Wire {
             stream,
-            framing,
-            slicer: Slicer::new(framing),
+            map,
+            slicer: Slicer::new(map),
             bends: WireBends::default(),
             timeline: Timeline::default(),
             flipper: None,
@@ -81,8 +81,8 @@ impl Wire {
     }
 
     pub fn restart(&mut self, setup: &WireSetup) {
-        self.framing = Framing::new(&setup.encoder);
-        self.slicer.restart(self.framing, setup.silence);
+        self.map = ByteMap::new(&setup.encoder);
+        self.slicer.restart(self.map, setup.silence);
         self.preamble_left = setup.encoder.preamble_bytes();
         self.file_grain = loop_grain(&setup.decoder);
         (self.position, self.byte, self.file_offset, self.recent_bits) = (0, 0, 0, 0);
@@ -92,7 +92,7 @@ impl Wire {
     pub fn inherit(&mut self, other: &Wire) {
         self.slicer.inherit(&other.slicer, &other.timeline);
         // An even number of blocks keeps the pairs of a byte swap as they were.
-        self.position = other.position - other.position.rem_euclid(2 * self.framing.block);
+        self.position = other.position - other.position.rem_euclid(2 * self.map.block);
     }
 
     /// While frozen: how many bytes of the past the loop needs.
@@ -110,7 +110,7 @@ impl Wire {
     pub fn freeze_on(&mut self, kept: &FrozenBytes) {
         self.slicer.freeze_on(kept);
         // The decoder keeps its place in the block.
-        let (next, block) = (kept.next as i64, self.framing.block);
+        let (next, block) = (kept.next as i64, self.map.block);
         self.position = next - next % block + self.position % block;
     }
 
@@ -118,7 +118,7 @@ impl Wire {
     pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
         (self.bends, self.timeline) = (*bends, *timeline);
         self.flipper = (bends.errors.amount > 0.0)
-            .then(|| Flipper::new(bends.errors, bends.seed, self.stream, self.framing, *timeline));
+            .then(|| Flipper::new(bends.errors, bends.seed, self.stream, self.map, *timeline));
     }
 
     /// Moves the file to where it would be had it played from the start of the song. Between such
@@ -141,7 +141,7 @@ impl Wire {
         if !self.bends.slices.freeze {
             return None;
         }
-        let bytes = self.slicer.frozen_age(self.framing.place(self.position), &self.timeline)?;
+        let bytes = self.slicer.frozen_age(self.map.place(self.position), &self.timeline)?;
         Some(bytes * self.timeline.seconds_per_byte)
     }
 
@@ -167,7 +167,7 @@ impl Wire {
         self.preamble_left -= preamble;
         let mut body = &mut bytes[preamble..];
         if let (Swap::Bytes, Some(last)) = (self.bends.swap, body.len().checked_sub(1))
-            && self.swaps_with_next(self.framing.place(self.position + last as i64))
+            && self.swaps_with_next(self.map.place(self.position + last as i64))
         {
             body = &mut body[..last];
         }
@@ -176,7 +176,7 @@ impl Wire {
         if bends.slices.is_neutral() {
             self.slicer.pass(self.position, body);
         } else {
-            let start = (self.framing.place(self.position), self.byte);
+            let start = (self.map.place(self.position), self.byte);
             self.slicer.apply(body, start, &bends.slices, bends.seed, &self.timeline);
         }
         if let Some(file) = self.file_loop(file) {
@@ -193,8 +193,8 @@ impl Wire {
     }
 
     fn places(&self, position: i64) -> impl Iterator<Item = Place> + use<> {
-        let framing = self.framing;
-        std::iter::successors(Some(framing.place(position)), move |&at| Some(framing.next(at)))
+        let map = self.map;
+        std::iter::successors(Some(map.place(position)), move |&at| Some(map.next(at)))
     }
 
     fn is_target(&self, place: Place) -> bool {
@@ -206,7 +206,7 @@ impl Wire {
     }
 
     fn swaps_with_next(&self, place: Place) -> bool {
-        self.is_target(place) && self.framing.starts_pair(place)
+        self.is_target(place) && self.map.starts_pair(place)
     }
 
     fn file_loop<'a>(&self, file: &'a [u8]) -> Option<FileLoop<'a>> {
@@ -228,7 +228,7 @@ impl Wire {
             if !self.is_target(place) {
                 continue;
             }
-            if swap == Swap::Bytes && index + 1 < bytes.len() && self.framing.starts_pair(place) {
+            if swap == Swap::Bytes && index + 1 < bytes.len() && self.map.starts_pair(place) {
                 bytes.swap(index, index + 1);
             }
             let value = match swap {

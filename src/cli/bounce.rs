@@ -1,6 +1,6 @@
 //! Plays interleaved audio through engines as a host's offline bounce would.
 
-use crate::engine::{Context, Engine, Settings, Transport};
+use crate::engine::{Context, Engine, Limits, Settings, Transport};
 use crate::file::Stream;
 
 /// Frames in a buffer. The sound does not depend on it.
@@ -42,6 +42,13 @@ impl<'a> Bounce<'a> {
     /// The frames that the output leaves out at the start, and that silence must push out at the end.
     pub fn latency(&self) -> usize {
         self.latency
+    }
+
+    /// The limits that have changed the sound so far.
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        self.engines.iter().for_each(|engine| limits |= engine.limits());
+        limits
     }
 
     /// Takes whole frames.

@@ -16,20 +16,20 @@ use crate::params::{Library, Preset, factory_presets, preset_id};
 #[derive(Args)]
 #[command(after_help = "Examples:\n  deltabend list codecs\n  deltabend list params --json")]
 pub struct List {
-    what: Listing,
+    what: Subject,
     /// Print an array of objects, each with an `id`
     #[arg(long)]
     json: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Listing {
+enum Subject {
     Codecs,
     Params,
     Presets,
 }
 
-struct Entry {
+struct ListedItem {
     heading: String,
     columns: Vec<String>,
     /// Printed on a line of its own.
@@ -40,11 +40,11 @@ struct Entry {
 impl List {
     pub fn run(self, report: &Report) -> Result<()> {
         let entries = match self.what {
-            Listing::Codecs => codecs(),
-            Listing::Params => {
+            Subject::Codecs => codecs(),
+            Subject::Params => {
                 Group::ALL.into_iter().flat_map(Group::controls).map(param).collect()
             }
-            Listing::Presets => presets(report),
+            Subject::Presets => presets(report),
         };
         let text = match self.json {
             true => {
@@ -56,7 +56,7 @@ impl List {
     }
 }
 
-fn table(entries: &[Entry]) -> String {
+fn table(entries: &[ListedItem]) -> String {
     let width = |column: usize| entries.iter().map(|it| it.columns[column].chars().count()).max();
     let widths: Vec<usize> = (0..entries[0].columns.len()).filter_map(width).collect();
     let mut lines = Vec::new();
@@ -74,15 +74,15 @@ fn table(entries: &[Entry]) -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-fn codecs() -> Vec<Entry> {
+fn codecs() -> Vec<ListedItem> {
     let of_family = |family| Codec::all().filter(move |codec| codec.spec().family == family);
     Family::ALL.into_iter().flat_map(of_family).map(codec).collect()
 }
 
-fn codec(codec: Codec) -> Entry {
+fn codec(codec: Codec) -> ListedItem {
     let spec = codec.spec();
     let holders = Container::value_variants().iter().filter(|it| it.codecs().contains(&codec));
-    Entry {
+    ListedItem {
         heading: spec.family.name().into(),
         columns: vec![
             spec.id.into(),
@@ -105,7 +105,7 @@ fn codec(codec: Codec) -> Entry {
     }
 }
 
-fn param(control: Control) -> Entry {
+fn param(control: Control) -> ListedItem {
     let spec = control.spec();
     let default = control.bare_text(control.default_value());
     let mut json = json!({
@@ -127,7 +127,7 @@ fn param(control: Control) -> Entry {
         Control::Decoder => "same, or a codec's id".into(),
         _ => control.values_text(),
     };
-    Entry {
+    ListedItem {
         heading: spec.group.name().into(),
         columns: vec![spec.id.into(), format!("{values} (default {default})")],
         detail: Some(spec.help.into()),
@@ -135,8 +135,8 @@ fn param(control: Control) -> Entry {
     }
 }
 
-fn presets(report: &Report) -> Vec<Entry> {
-    let mut entries: Vec<Entry> =
+fn presets(report: &Report) -> Vec<ListedItem> {
+    let mut entries: Vec<ListedItem> =
         factory_presets().iter().map(|it| preset(it.id, &it.preset, true)).collect();
     let own = Library::of_user().map_or(Ok(Vec::new()), |library| library.list());
     for own in own.inspect_err(|error| report.warn(error)).unwrap_or_default() {
@@ -148,8 +148,8 @@ fn presets(report: &Report) -> Vec<Entry> {
     entries
 }
 
-fn preset(id: &str, preset: &Preset, factory: bool) -> Entry {
-    Entry {
+fn preset(id: &str, preset: &Preset, factory: bool) -> ListedItem {
+    ListedItem {
         heading: if factory { preset.category.clone() } else { "Yours".into() },
         columns: vec![id.into(), preset.description.clone()],
         detail: None,

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use fearless_simd::dispatch;
+
 use crate::codec::Decoder;
 use crate::file::Coded;
+use crate::simd::instruction_set;
 
 pub struct NoiseMeter {
     decoder: Decoder,
@@ -55,11 +58,15 @@ impl NoiseMeter {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2"))]
 fn energies(original: &[i16], decoded: &[i16]) -> (u64, u64) {
     let square = |value: u16| u64::from(u32::from(value).pow(2));
-    original.iter().zip(decoded).fold((0, 0), |(signal, noise), (&original, &decoded)| {
-        (signal + square(original.unsigned_abs()), noise + square(original.abs_diff(decoded)))
+    dispatch!(instruction_set(), _ => {
+        let (mut signal, mut noise) = (0, 0);
+        for (&original, &decoded) in original.iter().zip(decoded) {
+            signal += square(original.unsigned_abs());
+            noise += square(original.abs_diff(decoded));
+        }
+        (signal, noise)
     })
 }
 

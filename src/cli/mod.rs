@@ -1,5 +1,6 @@
 //! The `deltabend` command.
 
+mod batch;
 mod bounce;
 mod conversion;
 mod decode;
@@ -9,7 +10,6 @@ mod level;
 mod list;
 mod meter;
 mod options;
-mod plan;
 mod render;
 mod report;
 mod signals;

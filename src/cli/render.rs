@@ -102,6 +102,9 @@ impl Render {
         writer.finish()?;
 
         report.warn_about(&reader);
+        for limit in bounce.limits().iter() {
+            report.note(format!("to save CPU, {limit}; --set budget=full lifts this"));
+        }
         if clipped > 0 {
             report.warn(format!(
                 "{name}: {clipped} samples clipped; lower `output` or use --depth 32f"

@@ -9,9 +9,9 @@ use std::thread;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 
+use super::batch::{Batch, Job};
 use super::level::SafeLevel;
 use super::options::Force;
-use super::plan::{Job, Plan};
 use super::report::{Report, usage};
 use super::stream_options::{StreamOptions, usual_channels};
 use super::values;
@@ -90,18 +90,18 @@ impl Sonify {
             "{out}: is not a folder"
         );
 
-        let mut plan = Plan::new(&self.paths, &self.out, sizes);
-        report.begin("sonifying", plan.jobs.iter().map(|job| self.frames_of(job, &stream)).sum());
-        match (&plan.jobs[..], plan.failures.len()) {
-            ([], 1) => return Err(plan.failures.remove(0)),
+        let mut batch = Batch::new(&self.paths, &self.out, sizes);
+        report.begin("sonifying", batch.jobs.iter().map(|job| self.frames_of(job, &stream)).sum());
+        match (&batch.jobs[..], batch.failures.len()) {
+            ([], 1) => return Err(batch.failures.remove(0)),
             ([job], 0) if to_standard_output => {
                 return self.sonify(job, &self.out, &stream, report);
             }
             ([job], 0) => self.sonify_into_folder(job, &stream, report)?,
             ([], 0) => report.warn("there is no file to read"),
-            _ => self.sonify_all(&plan, &stream, report)?,
+            _ => self.sonify_all(&batch, &stream, report)?,
         }
-        report.note(format!("{out}: {} written, {} skipped", plan.jobs.len(), plan.skipped));
+        report.note(format!("{out}: {} written, {} skipped", batch.jobs.len(), batch.skipped));
         Ok(())
     }
 
@@ -120,15 +120,15 @@ impl Sonify {
         Some((bytes / block.bytes).saturating_mul(block.frames).min(1 << 40))
     }
 
-    fn sonify_all(&self, plan: &Plan, stream: &Stream, report: &Report) -> Result<()> {
-        plan.failures.iter().for_each(|failure| report.error(failure));
+    fn sonify_all(&self, batch: &Batch, stream: &Stream, report: &Report) -> Result<()> {
+        batch.failures.iter().for_each(|failure| report.error(failure));
         let (next, written) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = || {
-            while let Some(job) = plan.jobs.get(next.fetch_add(1, Relaxed)) {
+            while let Some(job) = batch.jobs.get(next.fetch_add(1, Relaxed)) {
                 match self.sonify_into_folder(job, stream, report) {
                     Ok(()) => {
                         let count = written.fetch_add(1, Relaxed) + 1;
-                        report.set_detail(format!("({count} of {} files)", plan.jobs.len()));
+                        report.set_detail(format!("({count} of {} files)", batch.jobs.len()));
                     }
                     Err(error) => report.error(&error),
                 }
@@ -136,15 +136,15 @@ impl Sonify {
         };
         let threads = self.jobs.or_else(|| thread::available_parallelism().ok());
         thread::scope(|scope| {
-            for _ in 1..threads.map_or(1, NonZeroUsize::get).min(plan.jobs.len()) {
+            for _ in 1..threads.map_or(1, NonZeroUsize::get).min(batch.jobs.len()) {
                 // With fewer threads than asked for, the work still gets done.
                 let _ = thread::Builder::new().spawn_scoped(scope, work);
             }
             work();
         });
         let written = written.into_inner();
-        let failed = plan.failures.len() + plan.jobs.len() - written;
-        ensure!(failed == 0, "{failed} failed, {written} written, {} skipped", plan.skipped);
+        let failed = batch.failures.len() + batch.jobs.len() - written;
+        ensure!(failed == 0, "{failed} failed, {written} written, {} skipped", batch.skipped);
         Ok(())
     }
 

@@ -29,8 +29,10 @@ pub mod tuning;
 pub use block::{CodebookFollower, CodebookTrainer};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
-pub use format::{Format, FormatError};
-pub use registry::{Codec, CodecSpec, Family, Feature};
+pub use format::Format;
+pub use registry::{Codec, Family, Feature};
 pub use scheme::{Effort, Haste, Lookahead, Sacrifices, Search, SlowStart};
 pub use stream::{BlockLength, Layout, NibbleOrder};
 pub use tuning::{Adaptation, Codebook, Overflow, PredictorBend, Table, Tuning};
+#[cfg(feature = "internals")]
+pub use {format::FormatError, registry::CodecSpec};

@@ -15,11 +15,12 @@ use super::routes::{Route, routes};
 use super::sizing::{DEFAULT_SIZE, Grip, SMALLEST_SIZE, fit_to_window};
 use super::theme;
 use super::widgets::Canvas;
+use crate::engine::Figures;
 use crate::params::{Library, Shared};
 
-const FRAME: Duration = Duration::from_millis(33);
+const REPAINT: Duration = Duration::from_millis(33);
 /// How often a still window looks for sound.
-const IDLE_FRAME: Duration = Duration::from_millis(200);
+const IDLE_REPAINT: Duration = Duration::from_millis(200);
 /// The height of the lower panels in a window of the default size.
 const DECK: f32 = 202.0;
 
@@ -59,7 +60,7 @@ impl Editor {
         self.edits.close()
     }
 
-    /// The window is out of sight, and no frame will come that could end a gesture.
+    /// The window is out of sight, and no repaint will come that could end a gesture.
     pub fn rest(&mut self) {
         self.edits.finish_step();
     }
@@ -79,16 +80,16 @@ impl Editor {
         }
         let now = context.input(|input| input.time);
         fit_to_window(&context, self.shared.view());
-        self.edits.begin_frame(now);
+        self.edits.begin_repaint(now);
         self.live.listen(&self.shared.monitor, now);
         self.follow_shortcuts(&context);
         self.show_panels(ui);
         self.keys.follow(&context);
-        self.edits.end_frame(context.input(|input| input.pointer.primary_down()));
+        self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
         let is_modulating = routes(self.edits.settings()).iter().any(Route::is_connected);
         let is_moving = self.live.shows_sound() || (is_modulating && self.live.is_running());
-        context.request_repaint_after(if is_moving { FRAME } else { IDLE_FRAME });
+        context.request_repaint_after(if is_moving { REPAINT } else { IDLE_REPAINT });
     }
 
     fn show_panels(&mut self, ui: &mut Ui) {
@@ -103,9 +104,9 @@ impl Editor {
         let [table, tabs] = columns(deck, [1.0; 2], theme::GAP);
 
         let live = &self.live;
-        let report = self.edits.settings().report(live.sample_rate.into(), live.channels);
+        let figures = Figures::of(self.edits.settings(), live.sample_rate.into(), live.channels);
         let mut canvas =
-            Canvas { ui, edits: &mut self.edits, live, report: &report, accent: theme::BRIGHT };
+            Canvas { ui, edits: &mut self.edits, live, figures: &figures, accent: theme::BRIGHT };
         let zoom = header.cut_right(74.0);
         header.cut_right(theme::GAP);
         self.header.show(&mut canvas, header);

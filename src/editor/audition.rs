@@ -64,12 +64,12 @@ fn shared_rhythm(one: &[f32], other: &[f32]) -> f32 {
     one.iter().zip(&other).map(|(a, b)| a * b).sum::<f32>() / (energy(&one) * energy(&other)).sqrt()
 }
 
-/// Four beats. `voice` gets the beat, the seconds since it began and a sample of white noise.
-fn piece(voice: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
+/// Four beats. `sound_at` gets the beat, the seconds since it began and a sample of white noise.
+fn piece(sound_at: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
     let mut noise = Rng::with_seed(0);
     let length = (BEAT_SECONDS * RATE as f32) as usize;
     let time = |index| (index % length) as f32 / RATE as f32;
-    (0..4 * length).map(|index| voice(index / length, time(index), noise.f32() - 0.5)).collect()
+    (0..4 * length).map(|index| sound_at(index / length, time(index), noise.f32() - 0.5)).collect()
 }
 
 fn tone(hertz: f32, time: f32) -> f32 {

@@ -73,7 +73,7 @@ impl Edits {
         self.memory
     }
 
-    pub fn begin_frame(&mut self, now: f64) {
+    pub fn begin_repaint(&mut self, now: f64) {
         self.now = now;
         // A control that the user holds does not follow the host's late echoes of it.
         for control in Control::ALL.into_iter().filter(|it| !self.gestures.contains_key(it)) {
@@ -84,7 +84,7 @@ impl Edits {
         self.preset_name = self.shared.preset_name();
     }
 
-    pub fn end_frame(&mut self, is_button_down: bool) {
+    pub fn end_repaint(&mut self, is_button_down: bool) {
         let now = self.now;
         self.end_gestures(|until| match until {
             Until::Release => !is_button_down,

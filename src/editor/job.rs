@@ -3,15 +3,15 @@
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 /// At most one piece of work. Starting another drops the result of the first.
-pub struct Job<T>(Option<Receiver<T>>);
+pub struct BackgroundJob<T>(Option<Receiver<T>>);
 
-impl<T> Default for Job<T> {
+impl<T> Default for BackgroundJob<T> {
     fn default() -> Self {
-        Job(None)
+        BackgroundJob(None)
     }
 }
 
-impl<T: Send + 'static> Job<T> {
+impl<T: Send + 'static> BackgroundJob<T> {
     pub fn start(&mut self, context: &egui::Context, work: impl FnOnce() -> T + Send + 'static) {
         let (sender, receiver) = channel();
         let context = context.clone();

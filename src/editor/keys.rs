@@ -33,7 +33,7 @@ impl Shortcut {
     }
 }
 
-/// How the last frame left things.
+/// How the last repaint left things.
 #[derive(Default)]
 pub struct Keys {
     is_typing: bool,

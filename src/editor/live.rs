@@ -4,21 +4,23 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::spectrum::Spectrum;
-use crate::engine::{Control, Destination, Monitor, TracePoint, WireByte};
+use crate::engine::{Control, Limit, Monitor, TracePoint, WireByte};
 
 /// The level that counts as nothing.
 pub const FLOOR_DB: f32 = -60.0;
-pub const MOMENTS_PER_SECOND: f32 = 120.0;
+pub const PEAKS_PER_SECOND: f32 = 120.0;
 
 const TRACE_LENGTH: usize = 16 * 1024;
 const WIRE_LENGTH: usize = 32 * 1024;
-const MOMENTS: usize = 400;
+const PEAKS_KEPT: usize = 400;
 const SOURCE_SECONDS: f64 = 3.0;
 const STEP_TRAIL: usize = 10;
 const FALL_DB_PER_SECOND: f32 = 30.0;
 const HOLD_SECONDS: f64 = 1.2;
 /// How long after its last word the engine counts as running.
 const PATIENCE_SECONDS: f64 = 0.5;
+/// How long a limit is shown after it last acted, so that a brief one can be read.
+const LIMIT_SECONDS: f64 = 3.0;
 
 pub fn decibels(magnitude: f32) -> f32 {
     20.0 * magnitude.max(1e-9).log10()
@@ -47,7 +49,7 @@ impl Meter {
 
 /// The peaks of a short stretch of time, and the guard's gain during it.
 #[derive(Clone, Copy, Default)]
-pub struct Moment {
+pub struct Peaks {
     pub input: f32,
     pub output: f32,
     pub guard_db: f32,
@@ -60,7 +62,7 @@ pub struct Live {
     pub has_fault: bool,
     pub drones_wait: bool,
     pub trace: VecDeque<TracePoint>,
-    pub moments: VecDeque<Moment>,
+    pub peaks: VecDeque<Peaks>,
     pub spectrum: Spectrum,
     pub wire: VecDeque<WireByte>,
     /// How many bytes have ever entered `wire`.
@@ -74,9 +76,12 @@ pub struct Live {
     /// The envelope follower and the two LFOs, after the time of their reading.
     sources: VecDeque<(f64, [f32; 3])>,
     pub file_cursor: f32,
-    modulated: [f32; Destination::CONTROLS.len()],
-    moment: Moment,
-    moment_samples: usize,
+    /// When each limit last acted.
+    limit_times: [f64; Limit::ALL.len()],
+    modulated: [f32; Control::MODULATED.len()],
+    /// The stretch that is still being measured, and its length so far.
+    open: Peaks,
+    open_samples: usize,
     now: f64,
     last_data: f64,
     last_sound: f64,
@@ -90,7 +95,7 @@ impl Default for Live {
             has_fault: false,
             drones_wait: false,
             trace: VecDeque::new(),
-            moments: VecDeque::new(),
+            peaks: VecDeque::new(),
             spectrum: Spectrum::default(),
             wire: VecDeque::new(),
             wire_count: 0,
@@ -100,9 +105,10 @@ impl Default for Live {
             steps: VecDeque::new(),
             sources: VecDeque::new(),
             file_cursor: 0.0,
-            modulated: Default::default(),
-            moment: Moment::default(),
-            moment_samples: 0,
+            limit_times: [f64::NEG_INFINITY; _],
+            modulated: [0.0; _],
+            open: Peaks::default(),
+            open_samples: 0,
             now: 0.0,
             last_data: f64::NEG_INFINITY,
             last_sound: f64::NEG_INFINITY,
@@ -125,6 +131,9 @@ impl Live {
         self.channels = monitor.channels.load(Relaxed).clamp(1, 2) as usize;
         self.has_fault = monitor.fault.load(Relaxed);
         self.drones_wait = monitor.drones_wait.load(Relaxed);
+        for limit in monitor.take_limits().iter() {
+            self.limit_times[limit as usize] = now;
+        }
         let meters = self.input.iter_mut().chain(&mut self.output);
         for (meter, peak) in meters.zip(monitor.input_peak.iter().chain(&monitor.output_peak)) {
             let db = decibels(peak.swap(0.0, Relaxed)).max(FLOOR_DB);
@@ -152,7 +161,7 @@ impl Live {
             let sources = monitor.sources.each_ref().map(|source| source.load(Relaxed));
             self.sources.retain(|&(time, _)| now - time < SOURCE_SECONDS);
             self.sources.push_back((now, sources));
-            self.modulated = Destination::CONTROLS.map(|to| monitor.live_value(to).load(Relaxed));
+            self.modulated = Control::MODULATED.map(|to| monitor.live_value(to).load(Relaxed));
             self.file_cursor = monitor.file_cursor.load(Relaxed);
         } else if !self.is_running() {
             self.trace.clear();
@@ -165,13 +174,13 @@ impl Live {
         let tame = |sample: f32| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 };
         let point = TracePoint { input: tame(point.input), output: tame(point.output) };
         push(&mut self.trace, TRACE_LENGTH, point);
-        self.moment.input = self.moment.input.max(point.input.abs());
-        self.moment.output = self.moment.output.max(point.output.abs());
-        self.moment.guard_db = self.moment.guard_db.max(guard_db);
-        self.moment_samples += 1;
-        if self.moment_samples as f32 >= self.sample_rate / MOMENTS_PER_SECOND {
-            push(&mut self.moments, MOMENTS, std::mem::take(&mut self.moment));
-            self.moment_samples = 0;
+        self.open.input = self.open.input.max(point.input.abs());
+        self.open.output = self.open.output.max(point.output.abs());
+        self.open.guard_db = self.open.guard_db.max(guard_db);
+        self.open_samples += 1;
+        if self.open_samples as f32 >= self.sample_rate / PEAKS_PER_SECOND {
+            push(&mut self.peaks, PEAKS_KEPT, std::mem::take(&mut self.open));
+            self.open_samples = 0;
         }
     }
 
@@ -181,12 +190,16 @@ impl Live {
 
     /// Whether sound is passing, or its picture has yet to scroll away.
     pub fn shows_sound(&self) -> bool {
-        self.now - self.last_sound < f64::from(MOMENTS as f32 / MOMENTS_PER_SECOND)
+        self.now - self.last_sound < f64::from(PEAKS_KEPT as f32 / PEAKS_PER_SECOND)
+    }
+
+    pub fn has_lately_met(&self, limit: Limit) -> bool {
+        self.now - self.limit_times[limit as usize] < LIMIT_SECONDS
     }
 
     /// Where the routes have a control now.
     pub fn modulated(&self, control: Control) -> Option<f32> {
-        let index = Destination::CONTROLS.iter().position(|&other| other == control)?;
+        let index = Control::MODULATED.iter().position(|&other| other == control)?;
         self.is_running().then(|| self.modulated[index])
     }
 

@@ -77,7 +77,7 @@ pub fn hairline(colour: Color32) -> Stroke {
     Stroke::new(1.0, colour)
 }
 
-/// Takes effect with the next frame.
+/// Takes effect with the next repaint.
 pub fn install(context: &egui::Context) {
     fonts::install(context);
     context.set_theme(egui::Theme::Dark);

@@ -1,6 +1,6 @@
 //! Values in the few characters that a control has room for.
 
-use crate::engine::{Control, Destination, Kind, Slot, Unit};
+use crate::engine::{Control, Kind, Slot, Unit};
 
 /// The plain values of a choice, without the free slots.
 pub fn offered_slots(control: Control) -> Vec<f32> {
@@ -13,7 +13,7 @@ pub fn short_value_text(control: Control, value: f32) -> String {
         Kind::Number(range) if value >= range.min => range,
         _ => {
             let word = control.bare_text(value);
-            let destination = Destination::CONTROLS.iter().find(|to| to.spec().id == word);
+            let destination = Control::MODULATED.iter().find(|to| to.spec().id == word);
             return destination.map_or(word, |to| to.spec().name.into());
         }
     };

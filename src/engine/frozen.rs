@@ -1,9 +1,6 @@
-//! Keeps what the user has frozen for longer than the lane that caught it: over a reset, and in
-//! the song.
+//! What the user has frozen, as data that outlasts a wet path.
 
-use super::lane::Lane;
-use super::levels::TickLog;
-use super::{CodebookMode, Settings};
+use super::time::TickLog;
 use crate::bend::FrozenBytes;
 use crate::codec::{Codebook, Codec, Format};
 
@@ -21,7 +18,7 @@ pub struct FrozenCodebooks {
     pub streams: [Codebook; 2],
 }
 
-/// All that a new lane needs to sound as a frozen one did. The default holds no slice.
+/// All that a new wet path needs to sound as a frozen one did. The default holds no slice.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FrozenSlice {
     /// The encoder's. No other can play these bytes.
@@ -73,7 +70,13 @@ impl FrozenSlice {
         self.streams[0].wire.bytes.is_empty()
     }
 
-    fn copy_from(&mut self, other: &FrozenSlice) {
+    /// What each of two streams is to play. A slice that was caught in one stream serves both.
+    pub(super) fn for_both_streams(&self) -> [&FrozenStream; 2] {
+        let [first, second] = &self.streams;
+        [first, if second.wire.bytes.is_empty() { first } else { second }]
+    }
+
+    pub(super) fn copy_from(&mut self, other: &FrozenSlice) {
         self.format = other.format;
         self.energies.clone_from(&other.energies);
         for (stream, other) in self.streams.iter_mut().zip(&other.streams) {
@@ -84,100 +87,7 @@ impl FrozenSlice {
     }
 
     /// At the host's clock, a new sample rate only changes the slice's pitch.
-    fn fits(&self, lane: &Lane) -> bool {
-        let encoder = lane.plan().encoder;
+    pub(super) fn fits(&self, encoder: Format) -> bool {
         !self.is_empty() && Format { sample_rate: encoder.sample_rate, ..self.format } == encoder
-    }
-}
-
-pub(super) struct Keeper {
-    kept: Frozen,
-    /// Counts the changes that the engine itself has made to `kept`.
-    revision: u64,
-    /// The running lanes do not have these, and should.
-    slice_is_due: bool,
-    codebooks_are_due: bool,
-}
-
-impl Keeper {
-    pub fn new() -> Keeper {
-        let kept = Frozen::with_room();
-        Keeper { kept, revision: 0, slice_is_due: false, codebooks_are_due: false }
-    }
-
-    pub fn kept(&self) -> (&Frozen, u64) {
-        (&self.kept, self.revision)
-    }
-
-    pub fn replace(&mut self, frozen: &Frozen) {
-        self.slice_is_due |= self.kept.slice != frozen.slice;
-        self.codebooks_are_due |= self.kept.codebooks != frozen.codebooks;
-        self.kept.copy_from(frozen);
-    }
-
-    pub fn recall_later(&mut self) {
-        (self.slice_is_due, self.codebooks_are_due) = (true, true);
-    }
-
-    /// For each tick. `lane` is the newest, unless it was made for earlier settings. Says whether
-    /// the slice is to wait in silence, as it does while `is_muted`.
-    pub fn tend(
-        &mut self,
-        settings: &Settings,
-        mut lane: Option<&mut Lane>,
-        is_muted: bool,
-    ) -> bool {
-        if settings.codebook != CodebookMode::Frozen {
-            self.keep_codebooks(None);
-        } else if let Some(lane) = &mut lane {
-            self.tend_codebooks(lane);
-        }
-        if !settings.freeze {
-            self.release_slice();
-            return false;
-        }
-        lane.map_or(is_muted, |lane| self.tend_slice(lane, is_muted))
-    }
-
-    /// What a lane learns by itself at its start is not kept: it will learn the same again.
-    fn tend_codebooks(&mut self, lane: &mut Lane) {
-        if std::mem::take(&mut self.codebooks_are_due) {
-            self.kept.codebooks.iter().for_each(|codebooks| lane.recall_codebooks(codebooks));
-        }
-        if let adapted @ Some(_) = lane.adapted_codebooks() {
-            self.keep_codebooks(adapted);
-        }
-    }
-
-    fn keep_codebooks(&mut self, codebooks: Option<FrozenCodebooks>) {
-        if self.kept.codebooks != codebooks {
-            self.kept.codebooks = codebooks;
-            self.revision += 1;
-        }
-    }
-
-    fn release_slice(&mut self) {
-        self.slice_is_due = false;
-        if !self.kept.slice.is_empty() {
-            self.kept.slice.copy_from(&FrozenSlice::default());
-            self.revision += 1;
-        }
-    }
-
-    /// A lane that has no slice to wait with may catch one, even while `is_muted`.
-    fn tend_slice(&mut self, lane: &mut Lane, is_muted: bool) -> bool {
-        let slice = &mut self.kept.slice;
-        let fits = slice.fits(lane);
-        if is_muted && fits {
-            self.slice_is_due = true;
-            return true;
-        }
-        if std::mem::take(&mut self.slice_is_due) && fits {
-            lane.recall(slice);
-        } else if lane.has_slice_to_keep(fits.then_some(slice)) {
-            lane.keep(slice);
-            self.revision += 1;
-        }
-        false
     }
 }

@@ -1,24 +1,20 @@
-//! The dry delay, the mix and the bypass.
+//! The mix of wet and dry, the dry signal's share of `output`, and the bypass.
 
-use super::converter::Frame;
-use super::lane::Tick;
-use super::levels::TickLog;
-use super::smoother::{Glide, Smoother, gain_of};
-use super::timing::Timing;
-use super::{Control, Latency};
+use super::controls::Settings;
+use super::dry::DryLine;
+use super::frames::{Frame, gain_of};
+use super::time::{Glide, Latency, TickLog, Timing};
 
 pub struct Mixer {
     timing: Timing,
-    controls: Smoother<2>,
-    /// The input's last `latency` frames and then the present tick, sliding along a longer buffer.
-    line: Box<[Frame]>,
-    tick_start: usize,
+    gains: Gains,
     /// The gains as they were set. They act one latency later, when the sound of that time comes
     /// out, so that automation lands where the host drew it.
     past_gains: TickLog<Gains>,
-    gains: Gains,
+    /// How far the crossfades to the bypass and to `latency=live` have come.
     bypass: Glide,
     live: Glide,
+    /// Of the dry signal with and without the latency, and of the wet one.
     delayed_gain: Glide,
     direct_gain: Glide,
     wet_gain: Glide,
@@ -31,16 +27,19 @@ struct Gains {
     bypass: bool,
 }
 
+impl Gains {
+    fn of(settings: &Settings) -> Gains {
+        let wet = settings.mix / 100.0;
+        Gains { dry: (1.0 - wet) * gain_of(settings.output), wet, bypass: settings.bypass }
+    }
+}
+
 impl Mixer {
     pub fn new(timing: Timing) -> Mixer {
-        let latency = timing.latency(Latency::Aligned);
         Mixer {
             timing,
-            controls: Smoother::new([Control::Mix, Control::Output]),
-            line: vec![[0.0; 2]; 2 * latency + 16 * timing.tick].into(),
-            tick_start: latency,
-            past_gains: TickLog::new(),
             gains: Gains::default(),
+            past_gains: TickLog::default(),
             bypass: Glide::default(),
             live: Glide::default(),
             delayed_gain: Glide::default(),
@@ -49,38 +48,25 @@ impl Mixer {
         }
     }
 
-    pub fn restart(&mut self, tick: &Tick) {
-        self.line.fill([0.0; 2]);
-        self.controls.jump(tick.settings, tick.offsets);
-        self.update_gains();
+    pub fn restart(&mut self, settings: &Settings) {
+        self.gains = Gains::of(settings);
         self.past_gains.clear();
-        self.bypass = Glide::at_rest(f32::from(tick.settings.bypass));
-        self.live = Glide::at_rest(f32::from(tick.settings.latency == Latency::Live));
+        self.bypass = Glide::at_rest(f32::from(settings.bypass));
+        self.live = Glide::at_rest(f32::from(settings.latency == Latency::Live));
         self.aim(self.gains);
     }
 
-    pub fn begin_tick(&mut self, tick: &Tick) {
-        let (length, latency) = (self.timing.tick, self.timing.latency(Latency::Aligned));
-        self.tick_start += length;
-        if self.tick_start + length > self.line.len() {
-            self.line.copy_within(self.tick_start - latency..self.tick_start, 0);
-            self.tick_start = latency;
-        }
-        if self.controls.advance(tick.settings, tick.settings_are_new, tick.offsets) {
-            self.update_gains();
+    pub fn begin_tick(&mut self, settings: &Settings, has_changed: bool) {
+        let length = self.timing.tick;
+        if has_changed {
+            self.gains = Gains::of(settings);
         }
         self.past_gains.push(self.gains);
-        let age = (self.timing.latency(tick.settings.latency) + length / 2) / length;
+        let age = (self.timing.latency(settings.latency) + length / 2) / length;
         let gains = self.past_gains.ago_or_first(age);
         self.bypass.fade(gains.bypass, length);
-        self.live.fade(tick.settings.latency == Latency::Live, length);
+        self.live.fade(settings.latency == Latency::Live, length);
         self.aim(gains);
-    }
-
-    fn update_gains(&mut self) {
-        let live = self.controls.live();
-        let wet = live.mix / 100.0;
-        self.gains = Gains { dry: (1.0 - wet) * gain_of(live.output), wet, bypass: live.bypass };
     }
 
     fn aim(&mut self, gains: Gains) {
@@ -91,26 +77,12 @@ impl Mixer {
         self.wet_gain.aim(gains.wet * (1.0 - bypass), self.timing.tick);
     }
 
-    pub fn mix_percent(&self) -> f32 {
-        self.controls.live().mix
-    }
-
-    /// Where the present tick's input goes.
-    pub fn input_mut(&mut self) -> &mut [Frame] {
-        &mut self.line[self.tick_start..][..self.timing.tick]
-    }
-
-    /// The present tick's input as it is `latency` late.
-    pub fn input(&self, latency: Latency) -> &[Frame] {
-        &self.line[self.tick_start - self.timing.latency(latency)..][..self.timing.tick]
-    }
-
     /// Adds the dry signal to the wet frames of the present tick from `offset` on.
-    pub fn mix(&self, frames: &mut [Frame], offset: usize) {
+    pub fn mix(&self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
         self.wet_gain.scale(frames, offset);
-        let dry = [(Latency::Aligned, &self.delayed_gain), (Latency::Live, &self.direct_gain)];
-        for (latency, gain) in dry.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
-            let dry = &self.input(latency)[offset..];
+        let gains = [(Latency::Aligned, &self.delayed_gain), (Latency::Live, &self.direct_gain)];
+        for (latency, gain) in gains.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
+            let dry = &dry.tick(latency)[offset..];
             for ((frame, dry), at) in frames.iter_mut().zip(dry).zip(offset..) {
                 let gain = gain.at(at);
                 *frame = [frame[0] + dry[0] * gain, frame[1] + dry[1] * gain];

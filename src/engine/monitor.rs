@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 
-use super::Control;
-use super::converter::Frame;
+use super::budget::Limits;
+use super::controls::Control;
+use super::frames::Frame;
 
 /// One sample of the delay-matched input and of the output, each as the mean of its channels.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,6 +46,8 @@ pub struct Monitor {
     pub file_cursor: AtomicF32,
     /// A file or a frozen slice would not sound, because the song is stopped.
     pub drones_wait: AtomicBool,
+    /// See `take_limits`.
+    limits: AtomicU32,
     /// The plugin sets these three, whether or not anybody watches.
     pub sample_rate: AtomicF32,
     pub channels: AtomicU32,
@@ -53,9 +56,18 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// The present value of one of `Destination::CONTROLS`.
+    /// The present value of one of `Control::MODULATED`.
     pub fn live_value(&self, control: Control) -> &AtomicF32 {
         &self.live[control as usize]
+    }
+
+    /// The limits that have changed the sound since the last call.
+    pub fn take_limits(&self) -> Limits {
+        Limits::from_bits(self.limits.swap(0, Relaxed))
+    }
+
+    pub(super) fn add_limits(&self, limits: Limits) {
+        self.limits.fetch_or(limits.bits(), Relaxed);
     }
 
     pub(super) fn record(&self, input: &[Frame], output: &[Frame]) {
@@ -77,6 +89,7 @@ impl Monitor {
 impl Default for Monitor {
     fn default() -> Self {
         Self {
+            // A third of a second of sound, and more of the bytes: several of the editor's repaints.
             trace: ArrayQueue::new(16 * 1024),
             wire: ArrayQueue::new(8 * 1024),
             input_peak: Default::default(),
@@ -88,6 +101,7 @@ impl Default for Monitor {
             sources: Default::default(),
             file_cursor: AtomicF32::new(0.0),
             drones_wait: AtomicBool::new(false),
+            limits: AtomicU32::new(0),
             sample_rate: AtomicF32::new(48000.0),
             channels: AtomicU32::new(2),
             fault: AtomicBool::new(false),

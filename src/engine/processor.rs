@@ -1,96 +1,89 @@
-//! The whole signal path.
+//! The whole signal path: cuts the host's buffers into ticks, and runs the parts in their order.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::buffers::{extract, interleave};
-use super::converter::Frame;
-use super::frozen::Keeper;
-use super::guard;
-use super::lane::{Lane, Tick};
-use super::levels::energy_of;
+use super::budget::Limits;
+use super::changeover::Paths;
+use super::controls::{Control, Drone, ModSource, Offsets, Settings, Smoother};
+use super::dry::DryLine;
+use super::frames::{Frame, energy_of, extract, interleave};
+use super::frozen::Frozen;
+use super::keeper::Keeper;
 use super::mixer::Mixer;
-use super::modulation::{Modulator, Offsets};
-use super::plan::Plan;
-use super::smoother::Glide;
-use super::timing::{FADE_TICKS, Timing};
-use super::transport::SongClock;
-use super::{Control, Drone, Frozen, Latency, ModSource, Monitor, Settings, Transport};
+use super::modulation::Modulator;
+use super::monitor::Monitor;
+use super::path::{Plan, Tick, WetPath};
+use super::time::{Latency, SongClock, Timing, Transport};
 
 /// What a buffer is processed with.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub settings: &'a Settings,
     pub transport: Transport,
-    /// The window of the loaded file; empty if there is none.
+    /// The stretch of the loaded file that is stored; empty if there is none.
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
 }
 
 /// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once;
-/// later changes are smoothed or crossfaded.
+/// later changes do what their control's row says.
 pub struct Engine {
     timing: Timing,
     channels: usize,
-    /// As last given, and as used.
+    /// The settings as last given, and brought into range.
     given: Settings,
     settings: Settings,
-    /// What the settings and the routes ask for, which the lanes catch up with.
-    plan: Plan,
-    was_modulated: bool,
+    /// For the mixer and the editor. Each wet path has its own, which stands still while it fades.
+    smoother: Smoother,
+    /// A route moved the rate or the bits in the last tick.
+    plan_was_modulated: bool,
     song: SongClock,
     modulator: Modulator,
-    lane: Box<Lane>,
-    /// The lane that fades in during a changeover.
-    next_lane: Box<Lane>,
-    changeover: Option<Changeover>,
-    mixer: Mixer,
+    paths: Paths,
     keeper: Keeper,
+    dry: DryLine,
+    mixer: Mixer,
+    /// The limits that shape the present plan, and all that have acted since the last reset.
+    plan_limits: Limits,
+    past_limits: Limits,
     /// In this tick, a file and a frozen slice wait for the song to play.
     drones_wait: bool,
     is_running: bool,
     /// How much of the present tick is done.
     offset: usize,
+    /// The mean square of the last tick's input.
     input_energy: f32,
-    is_endless: bool,
-    wet: Box<[Frame]>,
-    next_wet: Box<[Frame]>,
+    tail_seconds: f64,
+    output: Box<[Frame]>,
 }
-
-struct Changeover {
-    /// The next lane's first sound is still on its way for this many ticks.
-    ticks_to_wait: usize,
-    share: Glide,
-}
-
-/// A new encoder needs a moment to find the signal's level.
-const SETTLING_TICKS: usize = 2;
 
 impl Engine {
     /// For one or two channels.
     pub fn new(sample_rate: f64, channels: usize) -> Engine {
         let (timing, settings) = (Timing::new(sample_rate), Settings::default());
-        let plan = Plan::new(&settings, &timing, channels);
+        let (plan, plan_limits) = Plan::new(&settings, timing, channels);
+        let paths = Paths::new(&plan);
         Engine {
             timing,
             channels,
             given: settings,
             settings,
-            plan,
-            was_modulated: false,
+            smoother: Smoother::default(),
+            plan_was_modulated: false,
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
-            lane: Box::new(Lane::new(timing, &plan)),
-            next_lane: Box::new(Lane::new(timing, &plan)),
-            changeover: None,
-            mixer: Mixer::new(timing),
+            tail_seconds: paths.present().tail_seconds(&[]),
+            paths,
             keeper: Keeper::new(),
+            dry: DryLine::new(timing),
+            mixer: Mixer::new(timing),
+            plan_limits,
+            past_limits: Limits::default(),
             drones_wait: false,
             is_running: false,
             offset: 0,
             input_energy: 0.0,
-            is_endless: false,
-            wet: vec![[0.0; 2]; timing.tick].into(),
-            next_wet: vec![[0.0; 2]; timing.tick].into(),
+            output: vec![[0.0; 2]; timing.tick].into(),
         }
     }
 
@@ -99,7 +92,8 @@ impl Engine {
         self.keeper.recall_later();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
-        (self.changeover, self.is_running, self.offset, self.input_energy) = (None, false, 0, 0.0);
+        self.past_limits = Limits::default();
+        (self.is_running, self.offset, self.input_energy) = (false, 0, 0.0);
     }
 
     /// What is frozen, and a number that changes whenever the engine changes that.
@@ -118,9 +112,20 @@ impl Engine {
 
     /// How many samples can still sound after the input falls silent; `None` if they never end.
     pub fn tail(&self) -> Option<usize> {
-        let delay = self.lanes().map(Lane::delay).fold(0.0, f64::max);
-        (!self.is_endless)
-            .then_some((delay + guard::TAIL_SECONDS * self.timing.sample_rate) as usize)
+        let paths = self.paths.running().filter(|_| self.is_running);
+        let delay = paths.map(WetPath::delay).fold(0.0, f64::max);
+        let samples = delay + self.tail_seconds * self.timing.sample_rate;
+        samples.is_finite().then_some(samples as usize)
+    }
+
+    /// The limits that have changed the sound since the last reset.
+    pub fn limits(&self) -> Limits {
+        self.past_limits
+    }
+
+    #[cfg(feature = "internals")]
+    pub fn is_in_crossfade(&self) -> bool {
+        self.paths.is_in_crossfade()
     }
 
     /// Works in place on channels of one length, which may be 0.
@@ -131,6 +136,7 @@ impl Engine {
         }
         self.song.follow(context.transport);
         let mut start = 0;
+        // The settings cannot change within a buffer, so only its first tick looks at them.
         let mut may_be_new = true;
         while start < length {
             if self.offset == 0 {
@@ -138,25 +144,19 @@ impl Engine {
             }
             let span = start..length.min(start + self.timing.tick - self.offset);
             let last = channels.len().min(2) - 1;
-            let input = &mut self.mixer.input_mut()[self.offset..];
+            let input = &mut self.dry.tick_mut()[self.offset..];
             interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
-            self.run(span.len(), &context);
+            self.process_part(span.len(), &context);
             for (side, channel) in channels.iter_mut().take(2).enumerate() {
-                extract(&self.wet, side, &mut channel[span.clone()]);
+                extract(&self.output, side, &mut channel[span.clone()]);
             }
             self.song.advance(span.len());
             self.offset += span.len();
             if self.offset == self.timing.tick {
-                self.end_tick();
+                self.end_tick(context.monitor);
             }
             start = span.end;
         }
-    }
-
-    /// The lanes that are running.
-    fn lanes(&self) -> impl Iterator<Item = &Lane> {
-        let count = usize::from(self.is_running) + usize::from(self.changeover.is_some());
-        [&*self.lane, &*self.next_lane].into_iter().take(count)
     }
 
     fn begin_tick(&mut self, context: &Context, may_be_new: bool) {
@@ -165,118 +165,90 @@ impl Engine {
             self.given = *context.settings;
             self.settings = self.given.sanitised();
         }
-        let song = self.song.tick();
-        let seconds = self.timing.tick_seconds();
+        let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
         self.modulator.advance(&self.settings, song, self.input_energy, seconds);
-        let offsets = self.modulator.offsets(&self.settings);
-        if settings_are_new || self.was_modulated {
-            self.plan = self.modulated_plan(&offsets);
-        }
-        self.was_modulated = !offsets.is_empty();
+        let offsets = &self.modulator.offsets(&self.settings);
+        self.update_plan(settings_are_new, offsets);
+        self.drones_wait = self.settings.drone == Drone::Playing && context.transport.is_stopped();
 
-        let settings = &self.settings;
-        let needs_next_lane =
-            self.is_running && self.changeover.is_none() && *self.lane.plan() != self.plan;
-        let is_crowded = needs_next_lane || self.changeover.is_some();
-        self.drones_wait = settings.drone == Drone::Playing && context.transport.is_stopped();
+        let (settings, file) = (&self.settings, self.sounding_file(context));
         let mut tick = Tick {
             settings,
             settings_are_new,
-            offsets: &offsets,
+            offsets,
             song,
-            file: self.sounding_file(context),
-            is_crowded,
+            is_in_crossfade: false,
             slice_waits: false,
         };
-        if !self.is_running {
-            self.lane.restart(&self.plan, &tick);
-            self.mixer.restart(&tick);
-            self.is_running = true;
+        if !std::mem::replace(&mut self.is_running, true) {
+            self.paths.restart(&tick);
+            self.smoother.jump(settings, offsets);
+            self.dry.restart();
+            self.mixer.restart(self.smoother.present());
         }
-        if needs_next_lane {
-            self.next_lane.restart(&self.plan, &tick);
-            self.next_lane.inherit(&self.lane);
-            let ticks_to_wait = self.next_lane.delay() as usize / self.timing.tick + SETTLING_TICKS;
-            self.changeover = Some(Changeover { ticks_to_wait, share: Glide::at_rest(0.0) });
-        }
-        let newest = if self.changeover.is_some() { &mut self.next_lane } else { &mut self.lane };
-        let newest = Some(&mut **newest).filter(|lane| lane.plan().choices == self.plan.choices);
-        tick.slice_waits = self.keeper.tend(settings, newest, self.drones_wait);
-        let follows = |lane: &Lane| !is_crowded || lane.plan().choices == self.plan.choices;
-        self.lane.begin_tick(&tick, follows(&self.lane));
-        if let Some(changeover) = &mut self.changeover {
-            self.next_lane.begin_tick(&tick, follows(&self.next_lane));
-            changeover.share.fade(changeover.ticks_to_wait == 0, self.timing.tick);
-            changeover.ticks_to_wait = changeover.ticks_to_wait.saturating_sub(1);
-        }
-        self.mixer.begin_tick(&tick);
+        self.paths.catch_up(&tick);
+        tick.is_in_crossfade = self.paths.is_in_crossfade();
+        tick.slice_waits = self.keeper.tend(settings, self.paths.newest(), self.drones_wait);
+        self.paths.begin_tick(&tick, file);
+        self.dry.begin_tick();
+        let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
+        self.mixer.begin_tick(self.smoother.present(), has_changed);
         // A drone that waits counts too: a sleeping plugin would not notice the song start.
-        let is_endless = self.lanes().any(|lane| lane.is_endless(context.file));
-        self.is_endless = is_endless;
+        let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
+        self.tail_seconds = tails.fold(0.0, f64::max);
         if let Some(monitor) = context.monitor {
-            self.publish(monitor, tick.file, &offsets);
+            self.publish(monitor, file, offsets);
         }
+    }
+
+    /// Of the controls that routes can move, only the rate and the bits bear on the plan.
+    fn update_plan(&mut self, settings_are_new: bool, offsets: &Offsets) {
+        if !settings_are_new && !self.plan_was_modulated {
+            return;
+        }
+        let mut settings = self.settings;
+        settings.rate = offsets.apply(Control::Rate, settings.rate);
+        settings.bits = offsets.bits(&settings);
+        let (plan, limits) = Plan::new(&settings, self.timing, self.channels);
+        self.paths.want(&plan);
+        self.plan_limits = limits;
+        self.plan_was_modulated =
+            offsets.controls().any(|control| matches!(control, Control::Rate | Control::Bits));
     }
 
     fn sounding_file<'a>(&self, context: &Context<'a>) -> &'a [u8] {
         if self.drones_wait { &[] } else { context.file }
     }
 
-    fn modulated_plan(&self, offsets: &Offsets) -> Plan {
-        let mut settings = self.settings;
-        settings.rate = offsets.apply(Control::Rate, settings.rate);
-        settings.bits = offsets.bits(&settings);
-        Plan::new(&settings, &self.timing, self.channels)
-    }
-
-    fn end_tick(&mut self) {
-        self.offset = 0;
-        self.input_energy = energy_of(self.mixer.input(Latency::Live));
-        self.lane.end_tick();
-        let Some(changeover) = &self.changeover else { return };
-        self.next_lane.end_tick();
-        // A lane that is far from sounding and no longer wanted must not hold up the one that is.
-        let is_stale = changeover.ticks_to_wait > 2 * FADE_TICKS
-            && self.next_lane.plan().choices != self.plan.choices;
-        if changeover.share.end() == 1.0 {
-            std::mem::swap(&mut self.lane, &mut self.next_lane);
-            self.changeover = None;
-        } else if is_stale {
-            self.changeover = None;
-        }
-    }
-
-    /// Leaves the output in `wet`.
-    fn run(&mut self, count: usize, context: &Context) {
+    /// Leaves `count` frames in `output`.
+    fn process_part(&mut self, count: usize, context: &Context) {
         let (offset, file) = (self.offset, self.sounding_file(context));
-        let frames = |latency| &self.mixer.input(latency)[offset..][..count];
-        let inputs = |lane: &Lane| (frames(Latency::Live), frames(lane.plan().choices.latency));
-        let wet = &mut self.wet[..count];
-        self.lane.process(inputs(&self.lane), offset, (file, context.monitor), wet);
-        if let Some(changeover) = &self.changeover {
-            self.next_lane.process(
-                inputs(&self.next_lane),
-                offset,
-                (file, None),
-                &mut self.next_wet,
-            );
-            for ((frame, next), at) in wet.iter_mut().zip(&self.next_wet).zip(offset..) {
-                let share = changeover.share.at(at);
-                *frame = [0, 1].map(|side| frame[side] + (next[side] - frame[side]) * share);
-            }
-        }
-        self.mixer.mix(wet, offset);
+        let output = &mut self.output[..count];
+        self.paths.process(&self.dry, offset, (file, context.monitor), output);
+        self.mixer.mix(output, &self.dry, offset);
         if let Some(monitor) = context.monitor {
-            monitor.record(frames(self.settings.latency), wet);
+            monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
+        }
+    }
+
+    fn end_tick(&mut self, monitor: Option<&Monitor>) {
+        self.offset = 0;
+        self.input_energy = energy_of(self.dry.tick(Latency::Live));
+        let mut limits = self.paths.end_tick();
+        limits |= self.plan_limits;
+        self.past_limits |= limits;
+        if let Some(monitor) = monitor {
+            monitor.add_limits(limits);
         }
     }
 
     fn publish(&self, monitor: &Monitor, file: &[u8], offsets: &Offsets) {
-        self.lane.publish(monitor, file);
+        self.paths.present().publish(monitor, file);
         monitor.drones_wait.store(self.drones_wait, Relaxed);
-        let bits = offsets.bits(&self.settings).map_or(0.0, f32::from);
-        monitor.live_value(Control::Bits).store(bits, Relaxed);
-        monitor.live_value(Control::Mix).store(self.mixer.mix_percent(), Relaxed);
+        let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.present() };
+        for control in Control::MODULATED {
+            monitor.live_value(control).store(present.get(control), Relaxed);
+        }
         let sources = [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2];
         for (slot, source) in monitor.sources.iter().zip(sources) {
             slot.store(self.modulator.source(source, &self.settings), Relaxed);

@@ -4,9 +4,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::chunks::Fields;
 use super::input::Input;
-use super::payload::Extent;
+use super::payload::SoundEnd;
 use super::pcm::Endian;
-use super::stream::{Coded, Size, Stream, codec};
+use super::stream::{Coded, SoundSize, Stream, codec};
 
 const MAGIC: [u8; 2] = [0x80, 0];
 /// Stands just before the sound.
@@ -32,7 +32,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 }
 
 /// Leaves `input` at the first byte of sound.
-pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
+pub(super) fn read_header(input: &mut Input) -> Result<(Stream, SoundEnd)> {
     let bytes = header_bytes(input.peek(4)?).context("is not an ADX file")?;
     let header = input.read_up_to(bytes)?;
     let mut fields = Fields::new(header.strip_suffix(SIGNATURE).unwrap_or(&header), Endian::Big);
@@ -50,7 +50,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
     coded.format.cutoff = cutoff.into();
     coded.format.check()?;
     let frames = (count > 0).then_some(count.into());
-    Ok((Stream::coded(coded, channels.into()), Extent { bytes: None, frames, end_marker: true }))
+    Ok((Stream::coded(coded, channels.into()), SoundEnd { bytes: None, frames, end_marker: true }))
 }
 
 /// Where the block that holds the end marker starts. `bytes` starts on a block.
@@ -60,7 +60,7 @@ pub(super) fn find_end(bytes: &[u8], block_bytes: usize) -> Option<usize> {
 }
 
 /// Without a `size` it is the header for a pipe.
-pub(super) fn header(coded: &Coded, size: Option<Size>) -> Result<Vec<u8>> {
+pub(super) fn header(coded: &Coded, size: Option<SoundSize>) -> Result<Vec<u8>> {
     let format = &coded.format;
     let count = u32::try_from(size.map_or(0, |size| size.frames));
     let mut header = Vec::from(MAGIC);

@@ -4,9 +4,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::chunks::{Chunks, Fields, UNKNOWN_FROM, put_chunk};
 use super::input::Input;
-use super::payload::Extent;
+use super::payload::SoundEnd;
 use super::pcm::{Endian, Pcm};
-use super::stream::{Coded, Coding, Size, Stream, codec};
+use super::stream::{Coded, Coding, SoundSize, Stream, codec};
 use crate::codec::Codebook;
 
 const VERSION: u32 = 0xA280_5140;
@@ -30,7 +30,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 }
 
 /// Leaves `input` at the first byte of sound.
-pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
+pub(super) fn read_header(input: &mut Input) -> Result<(Stream, SoundEnd)> {
     let compressed = input.peek(12)?.ends_with(b"AIFC");
     let mut chunks = Chunks::open(input)?;
     let (mut common, mut codebook, mut sound) = (None, None, None);
@@ -62,7 +62,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
     }
     let Some(sound) = sound else {
         ensure!(count == 0, "has no `SSND` chunk: it is cut short or damaged");
-        return Ok((stream, Extent { bytes: Some(0), ..Extent::default() }));
+        return Ok((stream, SoundEnd { bytes: Some(0), ..SoundEnd::default() }));
     };
     chunks.return_to(sound)?;
     let size = chunks.sound_size(sound);
@@ -73,7 +73,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
     let bytes = size.map(|size| size - 8 - offset);
     // For `ima4` the count is of packets, and writers disagree even on that.
     let counted = bytes.is_some() && count > 0 && stream.codec() != Some(codec("ima-qt"));
-    Ok((stream, Extent { bytes, frames: counted.then_some(count.into()), ..Extent::default() }))
+    Ok((stream, SoundEnd { bytes, frames: counted.then_some(count.into()), ..SoundEnd::default() }))
 }
 
 /// The stream and its count of frames.
@@ -127,7 +127,7 @@ fn read_codebook(body: &[u8]) -> Result<Codebook> {
 }
 
 /// Everything before the sound; its length does not depend on `size`.
-pub(super) fn header(stream: &Stream, size: Option<Size>) -> Result<Vec<u8>> {
+pub(super) fn header(stream: &Stream, size: Option<SoundSize>) -> Result<Vec<u8>> {
     let (kind, name, bits) = match &stream.coding {
         Coding::Pcm(Pcm::F32, _) => (b"fl32", "32-bit floating point", 32),
         Coding::Pcm(Pcm::F64, _) => (b"fl64", "64-bit floating point", 64),
@@ -141,7 +141,8 @@ pub(super) fn header(stream: &Stream, size: Option<Size>) -> Result<Vec<u8>> {
     };
     let block = stream.block();
     let blocks = UNKNOWN_BYTES / block.bytes;
-    let size = size.unwrap_or(Size { frames: blocks * block.frames, bytes: blocks * block.bytes });
+    let size =
+        size.unwrap_or(SoundSize { frames: blocks * block.frames, bytes: blocks * block.bytes });
     let count = if kind == b"ima4" { size.bytes / block.bytes } else { size.frames };
     ensure!(
         size.bytes.max(count) < u64::from(UNKNOWN_FROM) - 4096,

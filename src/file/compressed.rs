@@ -23,30 +23,30 @@ use super::surround_vorbis::SurroundVorbis;
 const LONGEST_SILENCE: u64 = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum Compression {
     Flac,
     Ogg,
     Mp3,
 }
 
-enum Decoder {
+enum Decompressor {
     Symphonia(Box<dyn AudioDecoder>),
     Surround(Box<SurroundVorbis>),
 }
 
-impl Decoder {
+impl Decompressor {
     /// Also gives the count of channels.
-    fn new(parameters: &AudioCodecParameters) -> Result<(Decoder, usize)> {
+    fn new(parameters: &AudioCodecParameters) -> Result<(Decompressor, usize)> {
         if let (CODEC_ID_VORBIS, Some(headers)) = (parameters.codec, &parameters.extra_data)
             && let Some(surround) = SurroundVorbis::new(headers)?
         {
             let channels = surround.channels();
-            return Ok((Decoder::Surround(Box::new(surround)), channels));
+            return Ok((Decompressor::Surround(Box::new(surround)), channels));
         }
         let channels = parameters.channels.as_ref().map_or(0, Channels::count);
         let options = AudioDecoderOptions::default();
         match symphonia::default::get_codecs().make_audio_decoder(parameters, &options) {
-            Ok(decoder) => Ok((Decoder::Symphonia(decoder), channels)),
+            Ok(decoder) => Ok((Decompressor::Symphonia(decoder), channels)),
             Err(Error::Unsupported(_)) => bail!("holds a codec other than FLAC, Vorbis and MP3"),
             Err(error) => Err(explained(error)),
         }
@@ -56,7 +56,7 @@ impl Decoder {
 /// The track that is being played. A chained Ogg file has one after another.
 struct Track {
     id: u32,
-    decoder: Decoder,
+    decoder: Decompressor,
     stream: Stream,
     frames: Option<u64>,
     padding: u64,
@@ -67,7 +67,7 @@ impl Track {
         let track = reader.default_track(TrackType::Audio).context("holds no sound")?;
         let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
         let parameters = parameters.context("holds no sound")?;
-        let (decoder, channels) = Decoder::new(parameters)?;
+        let (decoder, channels) = Decompressor::new(parameters)?;
         let rate = parameters.sample_rate.unwrap_or(0);
         Stream::check_limits(rate, channels)?;
         // Symphonia numbers the speakers as WAV does.
@@ -87,8 +87,8 @@ impl Track {
     /// Puts whole frames in `samples`, unless the packet is damaged.
     fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Option<()> {
         let sound = match &mut self.decoder {
-            Decoder::Surround(surround) => return surround.decode(packet, samples),
-            Decoder::Symphonia(decoder) => decoder.decode(packet).ok()?,
+            Decompressor::Surround(surround) => return surround.decode(packet, samples),
+            Decompressor::Symphonia(decoder) => decoder.decode(packet).ok()?,
         };
         let Stream { rate, channels, .. } = self.stream;
         let fits = (sound.spec().rate(), sound.num_planes()) == (rate, channels);
@@ -109,7 +109,7 @@ fn explained(error: Error) -> anyhow::Error {
 }
 
 pub(super) struct Compressed {
-    kind: Kind,
+    kind: Compression,
     reader: Box<dyn FormatReader>,
     track: Track,
     samples: Vec<f32>,
@@ -121,16 +121,17 @@ pub(super) struct Compressed {
 }
 
 impl Compressed {
-    pub fn open(mut input: Input, kind: Kind) -> Result<Compressed> {
-        let length = if kind == Kind::Mp3 { mp3::length_before_tags(&mut input)? } else { None };
+    pub fn open(mut input: Input, kind: Compression) -> Result<Compressed> {
+        let length =
+            if kind == Compression::Mp3 { mp3::length_before_tags(&mut input)? } else { None };
         // Given a file that can seek, Symphonia guesses an MP3's length and cuts it off there.
         let source = ReadOnlySource::new(input.take(length.unwrap_or(u64::MAX)));
         let source = MediaSourceStream::new(Box::new(source), Default::default());
         let options = FormatOptions::default();
         let reader: Box<dyn FormatReader> = match kind {
-            Kind::Flac => Box::new(FlacReader::try_new(source, options).map_err(explained)?),
-            Kind::Ogg => Box::new(OggReader::try_new(source, options).map_err(explained)?),
-            Kind::Mp3 => Box::new(MpaReader::try_new(source, options).map_err(explained)?),
+            Compression::Flac => Box::new(FlacReader::try_new(source, options).map_err(explained)?),
+            Compression::Ogg => Box::new(OggReader::try_new(source, options).map_err(explained)?),
+            Compression::Mp3 => Box::new(MpaReader::try_new(source, options).map_err(explained)?),
         };
         Ok(Compressed {
             kind,
@@ -181,7 +182,9 @@ impl Compressed {
     fn frames_lost_before(&mut self, packet: &Packet) -> u64 {
         let start = packet.pts.get();
         let last_end = self.packet_end.replace(start.saturating_add_unsigned(packet.dur.get()));
-        let gap = last_end.filter(|_| self.kind == Kind::Flac).map(|end| start.saturating_sub(end));
+        let gap = last_end
+            .filter(|_| self.kind == Compression::Flac)
+            .map(|end| start.saturating_sub(end));
         gap.map_or(0, |gap| gap.clamp(0, LONGEST_SILENCE as i64) as u64)
     }
 
@@ -207,7 +210,7 @@ impl Compressed {
     /// MP3 files that were joined end to end go on after the length in the first one's header.
     fn untrimmed_past_the_end(&self, mut packet: Packet) -> Packet {
         let end = self.track.frames.map(|frames| frames + self.track.padding);
-        if self.kind == Kind::Mp3 && end.is_some_and(|end| packet.pts.get() >= end as i64) {
+        if self.kind == Compression::Mp3 && end.is_some_and(|end| packet.pts.get() >= end as i64) {
             packet.trim_end = Duration::ZERO;
         }
         packet

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::input::Input;
-use super::payload::Extent;
+use super::payload::SoundEnd;
 use super::pcm::{Endian, Pcm};
 use super::stream::Stream;
 
@@ -24,13 +24,13 @@ pub(super) fn has_no_frames(file: &[u8]) -> bool {
     false
 }
 
-pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
+pub(super) fn read_header(input: &mut Input) -> Result<(Stream, SoundEnd)> {
     input.skip(PACKED_FIELDS_AT as u64)?;
     let fields = input.peek(8)?.first_chunk().context("its header is cut short")?;
     let fields = u64::from_be_bytes(*fields);
     let (rate, channels) = ((fields >> 44) as u32, (fields >> 41 & 7) as usize + 1);
     let count = fields & ((1 << 36) - 1);
     Stream::check_limits(rate, channels)?;
-    let extent = Extent { bytes: Some(0), frames: Some(count), ..Extent::default() };
+    let extent = SoundEnd { bytes: Some(0), frames: Some(count), ..SoundEnd::default() };
     Ok((Stream::pcm(rate, channels, Pcm::I16, Endian::Little), extent))
 }

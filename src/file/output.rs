@@ -39,9 +39,9 @@ pub fn is_temporary(path: &Path) -> bool {
 }
 
 /// A temporary file's entry in `UNFINISHED`.
-struct Listing(PathBuf);
+struct Registration(PathBuf);
 
-impl Drop for Listing {
+impl Drop for Registration {
     fn drop(&mut self) {
         unfinished().retain(|path| *path != self.0);
     }
@@ -51,7 +51,7 @@ struct Pending {
     temporary: TempPath,
     target: PathBuf,
     existing: Existing,
-    _listing: Listing,
+    _listing: Registration,
 }
 
 /// Dropped without `commit`, it leaves no file behind.
@@ -165,6 +165,6 @@ fn begin(path: &Path, old: Option<Metadata>, existing: Existing) -> Result<(File
         // Some file systems have no permissions to keep.
         let _ = file.set_permissions(old.permissions());
     }
-    let _listing = Listing(temporary.to_path_buf());
+    let _listing = Registration(temporary.to_path_buf());
     Ok((file, Pending { temporary, target, existing, _listing }))
 }

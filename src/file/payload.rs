@@ -14,7 +14,7 @@ const BATCH_SAMPLES: u64 = 64 * 1024;
 
 /// Where the sound ends: at the first of these that comes, or else with the input.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Extent {
+pub(super) struct SoundEnd {
     pub bytes: Option<u64>,
     pub frames: Option<u64>,
     /// ADX's.
@@ -79,7 +79,7 @@ impl Unpacker {
 pub(super) struct Payload {
     input: Input,
     stream: Stream,
-    extent: Extent,
+    extent: SoundEnd,
     /// What the input really holds, if that can be known.
     available: Option<u64>,
     unpacker: Unpacker,
@@ -94,7 +94,7 @@ pub(super) struct Payload {
 }
 
 impl Payload {
-    pub fn new(input: Input, stream: Stream, extent: Extent) -> Payload {
+    pub fn new(input: Input, stream: Stream, extent: SoundEnd) -> Payload {
         let block = stream.block();
         let block_samples = (block.frames * stream.channels as u64).max(block.bytes / 8);
         let blocks = BATCH_SAMPLES.div_ceil(block_samples);
@@ -115,7 +115,7 @@ impl Payload {
     }
 
     pub fn length(&self) -> Length {
-        let Extent { bytes, frames, end_marker } = self.extent;
+        let SoundEnd { bytes, frames, end_marker } = self.extent;
         let held = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
         let Some(count) = held.into_iter().chain(frames).min() else { return Length::Unknown };
         let ends_before_the_marker = |available: u64| {
@@ -168,7 +168,7 @@ impl Payload {
 
     /// After the last `read`: the frames that the header promised, if fewer came.
     pub fn promised(&self) -> Option<u64> {
-        let Extent { bytes, frames, .. } = self.extent;
+        let SoundEnd { bytes, frames, .. } = self.extent;
         let promised = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
         // FFmpeg counts the end marker of a mono ADX file as sound.
         let slack = if self.met_end_marker { self.stream.block().frames } else { 0 };

@@ -2,10 +2,10 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::compressed::{Compressed, Kind};
+use super::compressed::{Compressed, Compression};
 use super::container::Container;
 use super::input::Input;
-use super::payload::{Extent, Payload};
+use super::payload::{Payload, SoundEnd};
 use super::pcm::Samples;
 use super::stream::{Stream, codec};
 use super::{adx, aiff, brr, flac, mp3, wav};
@@ -42,8 +42,8 @@ impl Length {
 }
 
 enum Signature {
-    Ours(fn(&mut Input) -> Result<(Stream, Extent)>),
-    Compressed(Kind),
+    Ours(fn(&mut Input) -> Result<(Stream, SoundEnd)>),
+    Compressed(Compression),
     WrappedMp3,
     Tag { bytes: u64 },
 }
@@ -57,9 +57,11 @@ fn signature(head: &[u8]) -> Option<Signature> {
         _ if head.len() < HEAD_BYTES && flac::has_no_frames(head) => {
             Signature::Ours(flac::read_header)
         }
-        _ if head.starts_with(flac::MAGIC) => Signature::Compressed(Kind::Flac),
-        [b'O', b'g', b'g', b'S', 0, ..] => Signature::Compressed(Kind::Ogg),
-        _ if mp3::starts_with_frames(head, CONVINCING_FRAMES) => Signature::Compressed(Kind::Mp3),
+        _ if head.starts_with(flac::MAGIC) => Signature::Compressed(Compression::Flac),
+        [b'O', b'g', b'g', b'S', 0, ..] => Signature::Compressed(Compression::Ogg),
+        _ if mp3::starts_with_frames(head, CONVINCING_FRAMES) => {
+            Signature::Compressed(Compression::Mp3)
+        }
         _ => Signature::Tag { bytes: mp3::leading_tag(head)? },
     })
 }
@@ -131,7 +133,7 @@ impl AudioReader {
                 Some(Signature::WrappedMp3) | None => {
                     let start = find_mp3(head).with_context(|| refusal(head))?;
                     input.skip(start as u64)?;
-                    return Self::of_compressed(input, Kind::Mp3);
+                    return Self::of_compressed(input, Compression::Mp3);
                 }
             }
         }
@@ -144,22 +146,22 @@ impl AudioReader {
             brr::skip_prefix(&mut input).with_context(|| input.name().to_owned())?;
         }
         let end_marker = stream.codec() == Some(codec("adx"));
-        Ok(Self::of_payload(input, stream, Extent { end_marker, ..Extent::default() }))
+        Ok(Self::of_payload(input, stream, SoundEnd { end_marker, ..SoundEnd::default() }))
     }
 
     /// Plays any bytes, or only the first `limit` of them, whatever they seem to say.
     pub fn any_bytes(input: Input, stream: Stream, limit: Option<u64>) -> AudioReader {
-        Self::of_payload(input, stream, Extent { bytes: limit, ..Extent::default() })
+        Self::of_payload(input, stream, SoundEnd { bytes: limit, ..SoundEnd::default() })
     }
 
-    fn of_payload(input: Input, stream: Stream, extent: Extent) -> AudioReader {
+    fn of_payload(input: Input, stream: Stream, extent: SoundEnd) -> AudioReader {
         let name = input.name().to_owned();
         let payload = Box::new(Payload::new(input, stream.clone(), extent));
         let length = payload.length();
         AudioReader { name, stream, length, body: Body::Payload(payload), frames_read: 0 }
     }
 
-    fn of_compressed(input: Input, kind: Kind) -> Result<AudioReader> {
+    fn of_compressed(input: Input, kind: Compression) -> Result<AudioReader> {
         let name = input.name().to_owned();
         let compressed = Box::new(Compressed::open(input, kind)?);
         let stream = compressed.stream().clone();

@@ -76,7 +76,7 @@ impl Stream {
     }
 
     /// The shortest run of whole blocks and whole frames.
-    pub fn block(&self) -> Size {
+    pub fn block(&self) -> SoundSize {
         let (frames, bytes) = match &self.coding {
             Coding::Pcm(pcm, _) => (1, pcm.bytes() * self.channels),
             Coding::Codec(coded) => {
@@ -85,7 +85,7 @@ impl Stream {
                 (coded.used_frames.unwrap_or(layout.block().frames), layout.block().bytes * dealt)
             }
         };
-        Size { frames: frames as u64, bytes: bytes as u64 }
+        SoundSize { frames: frames as u64, bytes: bytes as u64 }
     }
 
     /// How many frames this many bytes decode to.
@@ -105,7 +105,7 @@ impl Stream {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Size {
+pub struct SoundSize {
     pub frames: u64,
     pub bytes: u64,
 }

@@ -4,9 +4,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::chunks::{Chunks, Fields, UNKNOWN_FROM, put_chunk};
 use super::input::Input;
-use super::payload::Extent;
+use super::payload::SoundEnd;
 use super::pcm::{Endian, Pcm};
-use super::stream::{Coded, Coding, Size, Stream, codec};
+use super::stream::{Coded, Coding, SoundSize, Stream, codec};
 
 const INTEGER: u16 = 1;
 const MS_ADPCM: u16 = 2;
@@ -54,7 +54,7 @@ pub(super) fn wraps_mp3(head: &[u8]) -> bool {
 }
 
 /// Leaves `input` at the first byte of sound.
-pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
+pub(super) fn read_header(input: &mut Input) -> Result<(Stream, SoundEnd)> {
     let mut chunks = Chunks::open(input)?;
     let endian = chunks.endian;
     let (mut stream, mut data, mut count, mut wide) = (None, None, None, None);
@@ -91,17 +91,17 @@ pub(super) fn read_header(input: &mut Input) -> Result<(Stream, Extent)> {
         let padding = stream.frames_in(bytes).checked_sub(count)?;
         (count > 0 && padding < stream.block().frames).then_some(count)
     });
-    Ok((stream, Extent { bytes, frames, ..Extent::default() }))
+    Ok((stream, SoundEnd { bytes, frames, ..SoundEnd::default() }))
 }
 
 /// `None` if they were never filled in.
-fn read_wide_sizes(mut fields: Fields) -> Result<Option<Size>> {
+fn read_wide_sizes(mut fields: Fields) -> Result<Option<SoundSize>> {
     let (file_bytes, bytes, frames) = (fields.u64()?, fields.u64()?, fields.u64()?);
     if (file_bytes == 0 && bytes == 0) || bytes == u64::MAX {
         return Ok(None);
     }
     ensure!(bytes <= MOST_BYTES, "claims {bytes} bytes of sound; the limit is 16 TiB");
-    Ok(Some(Size { frames, bytes }))
+    Ok(Some(SoundSize { frames, bytes }))
 }
 
 /// The fields that every `fmt ` chunk starts with.
@@ -172,14 +172,14 @@ fn read_codec(common: &Common, mut extension: Fields) -> Result<Coded> {
 }
 
 /// Whether a file of this size needs RF64.
-pub(super) fn is_wide(size: Size) -> bool {
+pub(super) fn is_wide(size: SoundSize) -> bool {
     // The margin is for the header.
     size.bytes.max(size.frames) >= u64::from(UNKNOWN_FROM) - 4096
 }
 
 /// Everything before the sound. Without a `size` it is the header for a pipe. With `room` it has
 /// the same length at any size, so that a file can become RF64 after it was begun.
-pub(super) fn header(stream: &Stream, size: Option<Size>, room: bool) -> Result<Vec<u8>> {
+pub(super) fn header(stream: &Stream, size: Option<SoundSize>, room: bool) -> Result<Vec<u8>> {
     let (tag, format) = format_chunk(stream)?;
     let wide = size.filter(|&size| is_wide(size));
     let narrow = size.filter(|&size| !is_wide(size));
@@ -193,7 +193,8 @@ pub(super) fn header(stream: &Stream, size: Option<Size>, room: bool) -> Result<
     put(b"data", narrow.map_or(u32::MAX, |size| size.bytes as u32), &[]);
 
     let spare = if room || wide.is_some() { 36 } else { 0 };
-    let file_bytes = |size: Size| 4 + spare + chunks.len() as u64 + size.bytes.next_multiple_of(2);
+    let file_bytes =
+        |size: SoundSize| 4 + spare + chunks.len() as u64 + size.bytes.next_multiple_of(2);
     let mut header = Vec::new();
     let mut put = |id, size, body: &[u8]| put_chunk(&mut header, Endian::Little, id, size, body);
     if let Some(size) = wide {

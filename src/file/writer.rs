@@ -7,7 +7,7 @@ use super::container::Container;
 use super::output::Output;
 use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
 use super::reader::Length;
-use super::stream::{Coding, Size, Stream};
+use super::stream::{Coding, SoundSize, Stream};
 use super::{adx, aiff, wav};
 
 /// Writes smaller than this are gathered first.
@@ -36,7 +36,7 @@ impl ContainerWriter {
         loop_start: Option<LoopStart>,
     ) -> Result<ContainerWriter> {
         let block = stream.block();
-        let expected = length.frames().map(|frames| Size {
+        let expected = length.frames().map(|frames| SoundSize {
             frames,
             bytes: frames.div_ceil(block.frames).saturating_mul(block.bytes).min(1 << 62),
         });
@@ -56,7 +56,7 @@ impl ContainerWriter {
         Ok(writer)
     }
 
-    fn header(&self, size: Option<Size>) -> Result<Vec<u8>> {
+    fn header(&self, size: Option<SoundSize>) -> Result<Vec<u8>> {
         let header = match (self.container, &self.stream.coding) {
             (Container::Wav, _) => wav::header(&self.stream, size, self.room),
             (Container::Aifc, _) => aiff::header(&self.stream, size),
@@ -103,7 +103,7 @@ impl ContainerWriter {
         }
         self.output.write(&self.gathered)?;
         if self.output.can_rewrite() {
-            let header = self.header(Some(Size { frames, bytes: self.bytes }))?;
+            let header = self.header(Some(SoundSize { frames, bytes: self.bytes }))?;
             self.output.rewrite_start(&header)?;
         }
         Ok(self.output)

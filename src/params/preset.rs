@@ -45,9 +45,9 @@ impl PresetError {
 }
 
 impl Preset {
-    /// Bypass, latency and drone belong to the track, not to the sound: presets leave them alone.
+    /// Some controls belong to the track and not to the sound: presets leave them alone.
     pub fn holds(control: Control) -> bool {
-        !matches!(control, Control::Bypass | Control::Latency | Control::Drone)
+        control.spec().behaviour.is_in_presets
     }
 
     pub fn read(path: &Path) -> Result<Preset, PresetError> {

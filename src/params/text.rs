@@ -2,44 +2,7 @@
 
 use super::assignment::{SettingError, nearest};
 use crate::codec::Codec;
-use crate::engine::{Control, Group, Kind, Range, Slot, Unit};
-
-impl Group {
-    /// In the order of the signal's flow.
-    pub const ALL: [Group; 11] = [
-        Self::Input,
-        Self::Encoder,
-        Self::Table,
-        Self::Wire,
-        Self::Slices,
-        Self::File,
-        Self::Decoder,
-        Self::Output,
-        Self::Modulators,
-        Self::Routes,
-        Self::Song,
-    ];
-
-    pub fn controls(self) -> impl Iterator<Item = Control> {
-        Control::ALL.into_iter().filter(move |control| control.spec().group == self)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Input => "Input",
-            Self::Encoder => "Encoder",
-            Self::Table => "Table",
-            Self::Wire => "Wire",
-            Self::Slices => "Slices",
-            Self::File => "File",
-            Self::Decoder => "Decoder",
-            Self::Output => "Output",
-            Self::Modulators => "Modulators",
-            Self::Routes => "Routes",
-            Self::Song => "Song",
-        }
-    }
-}
+use crate::engine::{Control, Kind, Range, Slot, Unit};
 
 impl Unit {
     /// What follows a number, with its space: " Hz".

@@ -65,12 +65,12 @@ fn a_shorter_block_ends_damage_sooner() {
     }));
 }
 
-const FRAME_CODECS: [&str; 5] = ["brr", "vadpcm", "psx", "dsp", "adx"];
+const BLOCK_CODECS: [&str; 5] = ["brr", "vadpcm", "psx", "dsp", "adx"];
 
 /// Checks that each tuning in a row from the native one is noisier than the one before.
 fn assert_ever_noisier(percents: &[i64], bend: impl Fn(Tuning, i64) -> Tuning) {
     let samples = music(6000, 1);
-    assert_none(FRAME_CODECS.into_iter().filter_map(|id| {
+    assert_none(BLOCK_CODECS.into_iter().filter_map(|id| {
         let format = Format::new(codec(id), 1);
         let ratio = |&percent: &i64| {
             let tuning = bend(format.native_tuning(), percent);
@@ -82,7 +82,7 @@ fn assert_ever_noisier(percents: &[i64], bend: impl Fn(Tuning, i64) -> Tuning) {
 }
 
 #[test]
-fn a_frame_codecs_headers_do_not_undo_scaled_steps() {
+fn a_block_codecs_headers_do_not_undo_scaled_steps() {
     for percents in [[200, 400, 1600, 6400], [50, 25, 6, 2]] {
         assert_ever_noisier(&percents, |native, percent| Tuning {
             steps: scaled(&native.steps, percent),
@@ -92,7 +92,7 @@ fn a_frame_codecs_headers_do_not_undo_scaled_steps() {
 }
 
 #[test]
-fn a_frame_codecs_step_trails_or_overshoots_its_headers() {
+fn a_block_codecs_step_trails_or_overshoots_its_headers() {
     for (direction, percents) in [(0, [20, 3]), (0, [300, 1600]), (1, [40, 5]), (1, [200, 800])] {
         assert_ever_noisier(&percents, |native, percent| {
             let bent = scaled(&native.moves, percent);

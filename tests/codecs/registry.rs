@@ -54,9 +54,19 @@ fn table_row(codec: Codec) -> String {
 
 #[test]
 fn the_manual_lists_every_codec_as_the_registry_has_it() {
-    let manual = std::fs::read_to_string(project_file("docs/codecs.md")).unwrap();
-    let table = manual.lines().skip_while(|line| !line.starts_with("| id |")).skip(2);
-    let listed: Vec<&str> = table.take_while(|line| !line.is_empty()).collect();
-    let expected: Vec<String> = Codec::all().map(table_row).collect();
-    assert!(listed == expected, "the table in docs/codecs.md should be:\n{}", expected.join("\n"));
+    let path = project_file("docs/codecs.md");
+    let table_of = |manual: &str| {
+        let table = manual.lines().skip_while(|line| !line.starts_with("| id |")).skip(2);
+        table.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+    };
+    let expected = Codec::all().map(table_row).collect::<Vec<_>>().join("\n");
+    let mut manual = std::fs::read_to_string(&path).unwrap();
+    if std::env::var_os("DELTABEND_REWRITE").is_some() {
+        manual = manual.replace(&table_of(&manual), &expected);
+        std::fs::write(&path, &manual).unwrap();
+    }
+    assert!(
+        table_of(&manual) == expected,
+        "docs/codecs.md is out of date; set DELTABEND_REWRITE=1"
+    );
 }

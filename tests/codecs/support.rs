@@ -74,7 +74,7 @@ pub fn offering(bend: Feature) -> impl Iterator<Item = Codec> {
     Codec::all().filter(move |codec| codec.spec().offers(bend))
 }
 
-/// Every codec in mono, and in stereo where it has a framing for that.
+/// Every codec in mono, and in stereo where it has a layout for that.
 pub fn native_formats() -> impl Iterator<Item = Format> {
     let stereo = offering(Feature::Joint).map(|codec| Format::new(codec, 2));
     Codec::all().map(|codec| Format::new(codec, 1)).chain(stereo)

@@ -75,10 +75,10 @@ fn every_vector_decodes_exactly_a_byte_at_a_time() {
     assert_all_match(1);
 }
 
-/// Only a codec's own tuning takes its tuned path. Even naming the overflow rule that it has
+/// Only a codec's own tuning takes its fast version. Even naming the overflow rule that it has
 /// anyway sends the same stream down the general one.
 #[test]
-fn the_general_path_decodes_as_the_tuned_one() {
+fn the_general_version_decodes_as_the_fast_one() {
     let own_overflow = |id| match id {
         "ym2610a" | "g726" => Some(Overflow::Wrap),
         "brr" | "psx" | "vadpcm" | "dk3" | "dmc" => None,

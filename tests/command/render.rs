@@ -143,3 +143,19 @@ fn an_unknown_id_or_value_names_the_nearest_one() {
     folder.run("render in.wav out.wav --set codec=vadpmc").says(2, "'vadpcm'");
     folder.run("render in.wav out.wav --bpm nan").says(2, "999");
 }
+
+#[test]
+fn render_names_each_limit_that_acted_and_how_to_lift_it() {
+    let folder = Folder::with_input(2, &tones(2, 4000));
+    let said = |patch: &str| {
+        folder.run(&format!("render in.wav out.wav --force {}", flags(patch))).done().stderr
+    };
+    let costly = "effort=best rate=96000 decoder=ima";
+    let lines: Vec<_> = said(costly).lines().map(String::from).collect();
+    assert!(lines[0].contains("holds the rate to 64 kHz") && lines[1].contains("held to fast"));
+    assert!(lines.iter().all(|line| line.ends_with("--set budget=full lifts this")), "{lines:?}");
+    assert_eq!(said(&format!("{costly} budget=full")), "");
+    assert_eq!(said("effort=best"), "");
+    let moving = said("effort=best mod1_source=lfo1 mod1_dest=table_scale mod1_depth=20");
+    assert!(moving.contains("searches less for a moment"), "{moving}");
+}

@@ -4,6 +4,7 @@ use std::f32::consts::TAU;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use deltabend::internals::engine::Control;
 use egui::{Color32, Pos2, Shape, ViewportId};
 use egui_kittest::kittest::NodeT;
 
@@ -97,6 +98,29 @@ fn bit_rate_and_lateness_are_shown() {
     assert_eq!(rig.value("Bit rate"), "64 kbit/s");
     assert_eq!(rig.value("Wet signal"), "on time");
     assert!(Rig::new("codec=brr rate=500").value("Wet signal").ends_with("ms late"));
+}
+
+#[test]
+fn a_limit_is_named_until_budget_lifts_it() {
+    let mut rig = Rig::new("effort=best rate=96000");
+    assert_eq!(rig.value("Effort held at"), "fast");
+    assert!(rig.value("Message").ends_with("fast at this rate. Set Budget to full to lift this."));
+    rig.click("Budget");
+    rig.click("full");
+    assert_eq!(rig.value("Runs at"), "96000 Hz");
+    assert!(!rig.shows("Message"));
+    assert_eq!(Rig::new("rate=96000 decoder=ima").value("Rate held at"), "64000 Hz");
+}
+
+#[test]
+fn a_limit_that_only_the_running_engine_meets_is_named_for_a_while() {
+    let mut rig = Rig::new("effort=best mod1_source=lfo1 mod1_dest=table_scale mod1_depth=20");
+    assert!(!rig.shows("Message"));
+    rig.play(&tone(440.0, 0.25));
+    assert!(rig.value("Message").contains("searches less for a moment"));
+    rig.automate(Control::Mod1Depth, 0.0);
+    rig.play(&vec![0.0; 4 * 48000]);
+    assert!(!rig.shows("Message"));
 }
 
 #[test]

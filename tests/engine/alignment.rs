@@ -1,6 +1,7 @@
 //! Latency, the dry path, and where the wet signal lies against it.
 
 use deltabend::internals::codec::{Codec, Feature};
+use deltabend::internals::engine::Figures;
 use deltabend::internals::engine::{Engine, Latency};
 
 use crate::rig::{LATENCY, RATE, Rig, ids, render};
@@ -55,8 +56,8 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
             [(4000.0, "fast"), (4000.0, "best"), (11025.0, "good"), (70000.0, "fast")]
         {
             let patch = format!("codec={} rate={rate} effort={effort} guard=off", codec.id);
-            let report = rig.restart(&patch).settings.report(RATE, 1);
-            assert_eq!(report.late_ms, 0.0, "{patch}");
+            let figures = Figures::of(&rig.restart(&patch).settings, RATE, 1);
+            assert_eq!(figures.late_ms, 0.0, "{patch}");
             let input =
                 sampled(RATE, 0.4, |t| 0.3 * sound(t) * (t / 0.4 * std::f64::consts::PI).sin());
             let delay = best_delay(&input, &rig.play(&input), LATENCY - 14..=LATENCY + 14);
@@ -92,15 +93,15 @@ fn every_interpolation_is_centred() {
 }
 
 #[test]
-fn the_report_tells_how_late_the_wet_signal_is() {
+fn the_figures_tell_how_late_the_wet_signal_is() {
     let input = sampled(RATE, 0.5, |t| 0.5 * (-((t - 0.1) / 0.01).powi(2)).exp());
     for patch in
         ["codec=brr rate=1000", "codec=ms latency=live", "codec=4xm stereo=joint rate=4000"]
     {
         let mut rig = Rig::stereo(&format!("{patch} guard=off"));
-        let report = rig.settings.report(RATE, 2);
-        assert!(report.late_ms > 1.0, "{patch}");
-        let expected = ((report.latency_ms + report.late_ms) * RATE / 1000.0).round() as usize;
+        let figures = Figures::of(&rig.settings, RATE, 2);
+        assert!(figures.late_ms > 1.0, "{patch}");
+        let expected = ((figures.latency_ms + figures.late_ms) * RATE / 1000.0).round() as usize;
         let [output, _] = rig.play_both(&input, &input);
         let delay = best_delay(&input, &output, expected - 50..=expected + 50);
         assert!(delay.abs_diff(expected) <= 2, "{patch}: {delay} for {expected}");

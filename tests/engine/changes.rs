@@ -1,7 +1,5 @@
 //! Changes of the settings while the sound plays.
 
-use deltabend::internals::codec::Effort;
-
 use crate::rig::{LATENCY, RATE, Rig, samples};
 use crate::signal::*;
 
@@ -69,21 +67,6 @@ fn at_a_high_rate_the_search_rests_during_a_change_and_then_returns() {
     let [before, during, after] = [0.0..0.05, 0.092..0.105, 0.15..0.4].map(gain);
     assert!(before > 0.5 && during.abs() < 0.1, "{before} {during}");
     assert!((after - before).abs() < 0.1, "{before} {after}");
-}
-
-#[test]
-fn costly_patches_report_the_rate_and_the_effort_that_they_are_held_to() {
-    for (patch, rate, effort) in [
-        ("rate=48000", 48_000.0, Effort::Best),
-        ("rate=48000 bits=6", 48_000.0, Effort::Good),
-        ("rate=48000 decoder=g726", 48_000.0, Effort::Good),
-        ("rate=96000", 96_000.0, Effort::Fast),
-        ("rate=96000 decoder=g726", 64_000.0, Effort::Fast),
-        ("rate=96000 decoder=g726 codec=s32le", 36_000.0, Effort::Best),
-    ] {
-        let report = Rig::stereo(&format!("effort=best {patch}")).settings.report(RATE, 2);
-        assert_eq!((report.codec_rate, report.effort), (rate, effort), "{patch}");
-    }
 }
 
 #[test]

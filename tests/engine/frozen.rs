@@ -1,4 +1,4 @@
-//! A frozen slice that outlasts its lane, and drones that wait for the song.
+//! A frozen slice that outlasts its wet path, and drones that wait for the song.
 
 use deltabend::internals::engine::Frozen;
 

@@ -1,6 +1,7 @@
 //! The limits that the guard promises.
 
 use deltabend::internals::codec::Codec;
+use deltabend::internals::engine::Figures;
 
 use crate::rig::{LATENCY, RATE, Rig, ids, random_settings, render, samples};
 use crate::signal::*;
@@ -19,7 +20,7 @@ fn random_patches_stay_under_full_scale_and_within_6_db_of_the_input() {
         }
         // These would move the mix, or the delay that the comparison allows for.
         rig.set("mod1_dest=errors mod2_dest=table_scale mod3_dest=slip mod4_dest=predictor");
-        let late = LATENCY + samples(rig.settings.report(RATE, 2).late_ms / 1000.0);
+        let late = LATENCY + samples(Figures::of(&rig.settings, RATE, 2).late_ms / 1000.0);
         let [left, right] = rig.play_both(&input, &input);
         assert!(peak(&left).max(peak(&right)) <= 1.0, "{:?}", rig.settings);
         for start in (late..input.len() - WINDOW).step_by(WINDOW / 4) {

@@ -2,16 +2,20 @@
 
 mod alignment;
 mod bends;
+mod budget;
 mod chance;
 mod changes;
 mod converter;
 mod frozen;
 mod guard;
+mod instruction_sets;
 mod modulation;
 mod repeatable;
 mod rig;
+mod rows;
 mod safety;
 mod signal;
+mod stages;
 mod wire;
 
 #[global_allocator]

@@ -1,6 +1,6 @@
 //! The modulators and their routes.
 
-use deltabend::internals::engine::{Control, Destination};
+use deltabend::internals::engine::Control;
 
 use crate::rig::{RATE, Rig, samples};
 use crate::signal::*;
@@ -64,7 +64,7 @@ fn every_destination_answers_every_route_in_both_directions() {
     let mut rig = Rig::mono("").with_file(&Dice(8).bytes(3000));
     let plain = rig.restart(base).render(&input);
     for (id, route) in
-        Destination::CONTROLS.map(|control| Control::spec(control).id).iter().zip((1..=4).cycle())
+        Control::MODULATED.map(|control| Control::spec(control).id).iter().zip((1..=4).cycle())
     {
         let [still, up, down] = [0, 30, -30].map(|depth| {
             rig.restart(&format!(

@@ -32,7 +32,10 @@ pub fn apply(settings: &mut Settings, patch: &str) {
 pub fn randomise(settings: &mut Settings, control: Control, dice: &mut Dice) {
     let value = match control {
         Control::Codec | Control::Decoder => dice.below(Codec::all().count() + 1) as f32,
-        Control::Mod1Dest | Control::Mod2Dest | Control::Mod3Dest => dice.below(14) as f32,
+        // With `off` and one free slot.
+        Control::Mod1Dest | Control::Mod2Dest | Control::Mod3Dest => {
+            dice.below(Control::MODULATED.len() + 2) as f32
+        }
         _ => control.spec().kind.value_at(dice.share() * 1.2 - 0.1),
     };
     settings.set(control, value);

@@ -55,7 +55,7 @@ fn ten_thousand_random_patches_survive_automation() {
         rig.monitor = (host == 8e3).then(Default::default);
         for _ in 0..patches {
             rig.settings = random_settings(&mut dice);
-            // Without a reset, most patches would end before their lane had begun.
+            // Without a reset, most patches would end before their wet path had begun.
             if dice.below(4) != 0 {
                 rig.engine.reset();
             }

@@ -46,7 +46,16 @@ fn automation_means_what_it_meant() {
     let lost: Vec<_> = fixture.lines().filter(|old| !lines.iter().any(|new| new == old)).collect();
     assert!(lost.is_empty(), "songs would change; these no longer hold:\n{}", lost.join("\n"));
     lines.retain(|new| !fixture.lines().any(|old| old == new));
-    assert!(lines.is_empty(), "add these to tests/fixtures/parameters.txt:\n{}", lines.join("\n"));
+    assert_nothing_to_add("parameters.txt", lines.iter().map(|line| format!("{line}\n")).collect());
+}
+
+/// `DELTABEND_REWRITE=1` adds the lines to the end of the fixture.
+fn assert_nothing_to_add(name: &str, lines: String) {
+    if std::env::var_os("DELTABEND_REWRITE").is_some() {
+        let path = format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"));
+        return std::fs::write(path, fixture(name) + &lines).unwrap();
+    }
+    assert!(lines.is_empty(), "{name} lacks these; set DELTABEND_REWRITE=1:\n{lines}");
 }
 
 /// Ardour counts only those that can be automated.
@@ -60,7 +69,8 @@ fn hosts_that_store_by_place_find_each_parameter_and_port_where_it_was() {
         format!("{id}{}\n", if is_automatable { "" } else { " (not automatable)" })
     };
     let order: String = plugin.params().unwrap().iter().map(line).collect();
-    assert_eq!(order, fixture("parameter-order.txt"), "new parameters go at the end of both");
+    let new = order.strip_prefix(&fixture("parameter-order.txt"));
+    assert_nothing_to_add("parameter-order.txt", new.expect("new parameters go at the end").into());
     assert_eq!(plugin.port_ids().unwrap().map(|ids| ids[0]), [0, 1]);
 }
 

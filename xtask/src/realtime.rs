@@ -185,7 +185,7 @@ fn percentile(mut loads: Vec<f64>, percent: f64) -> f64 {
     loads[(loads.len() as f64 * percent / 100.0) as usize]
 }
 
-/// The growth in resident memory for each instance, after both of its lanes have filled their
+/// The growth in resident memory for each instance, after both of its wet paths have filled their
 /// buffers with the widest stream.
 fn memory(bundle: &Path, music: &Sound) -> Result<f64> {
     const INSTANCES: usize = 4;

@@ -8,16 +8,16 @@ const STEP_SECONDS: f64 = 60.0 / BPM / 4.0;
 const PEAK: f64 = 0.5;
 
 /// A sound as a function of the seconds since its note began.
-type Voice<'a> = &'a mut dyn FnMut(f64) -> f64;
+type Instrument<'a> = &'a mut dyn FnMut(f64) -> f64;
 
 /// Left and right. Notes that ring past the end come round to the start, so the bar loops.
 pub fn bar(sample_rate: f64) -> Vec<Vec<f32>> {
     let step_frames = (STEP_SECONDS * sample_rate) as usize;
     let mut mix = vec![[0.0; 2]; STEPS * step_frames];
-    let mut play = |pattern: &str, pan: f64, voice: Voice| {
+    let mut play = |pattern: &str, pan: f64, instrument: Instrument| {
         for (step, _) in pattern.match_indices('x') {
             for frame in 0..8 * step_frames {
-                let sample = voice(frame as f64 / sample_rate);
+                let sample = instrument(frame as f64 / sample_rate);
                 let [left, right] = &mut mix[(step * step_frames + frame) % (STEPS * step_frames)];
                 *left += sample * (1.0 - pan);
                 *right += sample * (1.0 + pan);

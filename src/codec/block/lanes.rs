@@ -45,7 +45,7 @@ impl Ceiling {
 
 /// What a block is coded under: its header, with the step that the scale stands for.
 #[derive(Clone, Copy, Default)]
-pub struct Coding {
+pub struct Quantising {
     pub predictor: usize,
     pub step: i32,
 }
@@ -77,7 +77,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
         (rounding, ceiling): (Rounding, Ceiling),
         rules: &'a Rules,
         past: &P::Past,
-        codings: [Coding; N],
+        codings: [Quantising; N],
     ) -> Self {
         let spacings = lanes(|lane| ((codings[lane].step as u32) << 4 >> rules.bits) as i32);
         let predictors = lanes(|lane| codings[lane].predictor);

@@ -6,7 +6,7 @@
 use fearless_simd::dispatch;
 
 use super::SignedCodes;
-use super::lanes::{Coding, LaneDecoder, Prediction, lanes};
+use super::lanes::{LaneDecoder, Prediction, Quantising, lanes};
 use super::predictor::Predictor;
 use super::search::Problem;
 use crate::codec::tuning::{Bounds, Rules, Tuning};
@@ -29,11 +29,14 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         dispatch!(self.rules.instruction_set, _ => peak_residuals(self, first))
     }
 
-    pub fn code_greedily(&self, codings: [Coding; LANES]) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
+    pub fn code_greedily(
+        &self,
+        codings: [Quantising; LANES],
+    ) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
         dispatch!(self.rules.instruction_set, _ => code_greedily(self, codings))
     }
 
-    pub fn search_codes(&self, coding: Coding) -> (f32, SignedCodes<ROOM>) {
+    pub fn search_codes(&self, coding: Quantising) -> (f32, SignedCodes<ROOM>) {
         dispatch!(self.rules.instruction_set, _ => search_codes(self, coding))
     }
 }
@@ -44,7 +47,8 @@ fn peak_residuals<P: Predictor, const ROOM: usize>(
     problem: &Problem<P, ROOM>,
     first: usize,
 ) -> [i32; LANES] {
-    let mut decoder = problem.decoder(lanes(|lane| Coding { predictor: first + lane, step: 0 }));
+    let mut decoder =
+        problem.decoder(lanes(|lane| Quantising { predictor: first + lane, step: 0 }));
     let mut peaks = [0; LANES];
     for (at, &sample) in problem.samples.iter().enumerate() {
         let (sample, prediction) = (i32::from(sample), decoder.predict(at));
@@ -117,7 +121,7 @@ fn targets(rules: &Rules, sample: i16, errors: [i32; LANES]) -> [i32; LANES] {
 #[inline(always)]
 fn code_greedily<P: Predictor, const ROOM: usize>(
     problem: &Problem<P, ROOM>,
-    codings: [Coding; LANES],
+    codings: [Quantising; LANES],
 ) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
     let rules = problem.rules;
     let mut decoder = problem.decoder(codings);
@@ -146,7 +150,7 @@ fn code_greedily<P: Predictor, const ROOM: usize>(
 #[inline(always)]
 fn search_codes<P: Predictor, const ROOM: usize>(
     problem: &Problem<P, ROOM>,
-    coding: Coding,
+    coding: Quantising,
 ) -> (f32, SignedCodes<ROOM>) {
     const OFFERS: usize = 2 * LANES;
     let rules = problem.rules;

@@ -1,6 +1,6 @@
 //! The search of every block codec: first for the header, then for the codes under it.
 
-use super::lanes::{Coding, LaneDecoder};
+use super::lanes::{LaneDecoder, Quantising};
 use super::passes::{LANES, cheapest};
 use super::predictor::Predictor;
 use super::{BlockCodec, BlockHeader, BlockState, SignedCodes, scales};
@@ -87,13 +87,13 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         let asked = self.coding(&self.rules.tuning.steps, choice);
         let step = scales::slew(self.rules, &mut { self.state.slewed_step }, asked.step);
         if effort == Effort::Fast {
-            let (_, codes) = self.code_greedily([Coding { step, ..asked }; LANES]);
+            let (_, codes) = self.code_greedily([Quantising { step, ..asked }; LANES]);
             return (choice, codes.map(|codes| codes[0]));
         }
-        let mut best = (choice, self.search_codes(Coding { step, ..asked }));
+        let mut best = (choice, self.search_codes(Quantising { step, ..asked }));
         let rivals = ranking.iter().filter(|rival| rival.1 != choice.predictor);
         for &(_, predictor) in rivals.take(usize::from(effort == Effort::Best)) {
-            let found = self.search_codes(Coding { predictor, step });
+            let found = self.search_codes(Quantising { predictor, step });
             if found.0 < best.1.0 {
                 best = (BlockHeader { predictor, ..choice }, found);
             }
@@ -107,12 +107,15 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         BlockHeader { predictor, scale: self.codec.scales.within(steps, step) }
     }
 
-    fn coding(&self, steps: &Table, choice: BlockHeader) -> Coding {
-        Coding { predictor: choice.predictor, step: self.codec.scales.step(steps, choice.scale) }
+    fn coding(&self, steps: &Table, choice: BlockHeader) -> Quantising {
+        Quantising {
+            predictor: choice.predictor,
+            step: self.codec.scales.step(steps, choice.scale),
+        }
     }
 
     #[inline(always)]
-    pub fn decoder(&self, codings: [Coding; LANES]) -> LaneDecoder<'_, P, LANES> {
+    pub fn decoder(&self, codings: [Quantising; LANES]) -> LaneDecoder<'_, P, LANES> {
         let arithmetic = (self.codec.rounding, self.codec.ceiling);
         LaneDecoder::new(arithmetic, self.rules, &self.state.past, codings)
     }

@@ -26,10 +26,11 @@ macro_rules! registry {
             decoder: |options| AnyDecoder::$variant(RunningDecoder::new($scheme, options)),
         }),*];
 
-        registry!(@any AnyEncoder, RunningEncoder, Encoding, $($variant $type),*);
-        registry!(@any AnyDecoder, RunningDecoder, Decoding, $($variant $type),*);
+        registry!(@any AnyEncoder, RunningEncoder, Encodes, $($variant $type),*);
+        registry!(@any AnyDecoder, RunningDecoder, Decodes, $($variant $type),*);
     };
     (@any $any:ident, $running:ident, $behaviour:ident, $($variant:ident $type:ty),*) => {
+        #[allow(clippy::large_enum_variant, reason = "a box would allocate at a change of codec")]
         pub enum $any {
             $($variant($running<$type>),)*
         }

@@ -7,7 +7,7 @@
 
 use super::{CodecSpec, Family, Feature};
 use crate::codec::formats::*;
-use crate::codec::scheme::{Decoding, Encoding, RunningDecoder, RunningEncoder, Scheme};
+use crate::codec::scheme::{Decodes, Encodes, RunningDecoder, RunningEncoder, Scheme};
 
 registry! {
     Vox: ima_streams::ImaStream = ima_streams::VOX,

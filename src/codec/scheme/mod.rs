@@ -3,7 +3,7 @@
 mod running;
 mod search;
 
-pub use running::{Decoding, Encoding, RunningDecoder, RunningEncoder};
+pub use running::{Decodes, Encodes, RunningDecoder, RunningEncoder};
 pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
 
 use crate::codec::stream::{Options, Packing, StreamOption};

@@ -32,7 +32,7 @@ impl<S: Scheme> RunningDecoder<S> {
 }
 
 /// `Scheme` and `Workspace` say what these do.
-pub trait Encoding {
+pub trait Encodes {
     fn encode(&mut self, rules: &Rules, piece: EncodePiece);
     fn retune(&mut self);
     fn interrupt(&mut self);
@@ -41,7 +41,7 @@ pub trait Encoding {
     fn last_frame(&self) -> [i16; 2];
 }
 
-pub trait Decoding {
+pub trait Decodes {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece);
     /// Takes an encoder's state, if that is of its own type.
     fn adopt(&mut self, state: &dyn Any);
@@ -54,7 +54,7 @@ pub trait Decoding {
     fn set_running_steps(&mut self, steps: [i32; 2]);
 }
 
-impl<S: Scheme> Encoding for RunningEncoder<S> {
+impl<S: Scheme> Encodes for RunningEncoder<S> {
     fn encode(&mut self, rules: &Rules, piece: EncodePiece) {
         self.scheme.encode(rules, &mut self.state, &mut self.work, piece);
     }
@@ -80,7 +80,7 @@ impl<S: Scheme> Encoding for RunningEncoder<S> {
     }
 }
 
-impl<S: Scheme> Decoding for RunningDecoder<S> {
+impl<S: Scheme> Decodes for RunningDecoder<S> {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece) {
         self.scheme.decode(rules, &mut self.state, piece);
     }

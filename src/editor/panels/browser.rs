@@ -2,7 +2,7 @@
 
 use egui::{Align, Align2, Color32, Id, Key, Modal, Rect, Response, ScrollArea, Ui, vec2};
 
-use super::browser_list::{Entry, List, Pick};
+use super::browser_list::{Entry, EntryList, Pick};
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::editor::views::screen;
@@ -26,7 +26,7 @@ pub struct Browser {
     wants_focus: bool,
 }
 
-/// The frame of the browser and of the dialogs.
+/// The border of the browser and of the dialogs.
 pub fn sheet(name: &str) -> Modal {
     let frame = egui::Frame::new()
         .fill(theme::PANEL)
@@ -65,7 +65,7 @@ impl Browser {
             text(ui, area, Align::Center, "Nothing matches.", theme::body(), theme::FAINT);
         }
         let is_searching = !self.search.trim().is_empty();
-        let mut list = List::new(listing.entries, listing.chosen, listing.accent);
+        let mut list = EntryList::new(listing.entries, listing.chosen, listing.accent);
         let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(area));
         ScrollArea::vertical().auto_shrink(false).show(&mut inside, |ui| match is_searching {
             true => list.finds(ui, &found),

@@ -32,8 +32,8 @@ pub enum Pick {
     Delete(usize),
 }
 
-/// One frame's showing of the entries, and what the user did to them.
-pub struct List<'a> {
+/// One repaint's showing of the entries, and what the user did to them.
+pub struct EntryList<'a> {
     entries: &'a [Entry],
     chosen: Option<usize>,
     accent: Color32,
@@ -41,9 +41,9 @@ pub struct List<'a> {
     pub pick: Option<Pick>,
 }
 
-impl<'a> List<'a> {
+impl<'a> EntryList<'a> {
     pub fn new(entries: &'a [Entry], chosen: Option<usize>, accent: Color32) -> Self {
-        List { entries, chosen, accent, pointed_at: None, pick: None }
+        EntryList { entries, chosen, accent, pointed_at: None, pick: None }
     }
 
     /// `shown` holds indices of entries. The lines are spaced to fill `height`.

@@ -100,8 +100,8 @@ impl CodecCard {
     }
 
     fn browse(&mut self, canvas: &mut Canvas, choices: &[Option<Codec>], chosen: Option<usize>) {
-        let report = canvas.report;
-        let (rate, delay) = (bit_rate_text(report.bit_rate), report.latency_ms + report.late_ms);
+        let figures = canvas.figures;
+        let (rate, delay) = (bit_rate_text(figures.bit_rate), figures.latency_ms + figures.late_ms);
         let listing = Listing {
             title: self.control().spec().name,
             accent: canvas.accent,

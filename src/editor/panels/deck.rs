@@ -92,5 +92,5 @@ fn analyser(canvas: &Canvas, rect: Rect, legend_place: Rect) {
     let [left, right] = columns(rect, [2.0, 3.0], theme::TIGHT);
     legend(canvas.ui, legend_place, &[("input", theme::INPUT), ("output", theme::OUTPUT)]);
     scope(canvas.ui, left, live);
-    spectra(canvas.ui, right, &live.spectrum, canvas.report.codec_rate as f32);
+    spectra(canvas.ui, right, &live.spectrum, canvas.figures.codec_rate as f32);
 }

@@ -9,7 +9,7 @@ use super::file_map::FileMap;
 use crate::bend::FileMode;
 use crate::editor::FileChooser;
 use crate::editor::history::Change;
-use crate::editor::job::Job;
+use crate::editor::job::BackgroundJob;
 use crate::editor::layout::{Cut, rows};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Canvas, Caption, Icon, explain, text, text_field};
@@ -35,8 +35,8 @@ pub struct FilePage {
     offset: String,
     /// The path and the offset that the two fields were last filled from.
     filled_from: Option<(String, u64)>,
-    dialog: Job<Chosen>,
-    reading: Job<Result<FileWindow, FileError>>,
+    dialog: BackgroundJob<Chosen>,
+    reading: BackgroundJob<Result<FileWindow, FileError>>,
     map: FileMap,
 }
 

@@ -5,7 +5,7 @@ use egui::{Rect, vec2};
 use super::logo::logo;
 use super::presets::Presets;
 use crate::editor::dice::{fitted, roll};
-use crate::editor::job::Job;
+use crate::editor::job::BackgroundJob;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Canvas, Icon};
@@ -15,12 +15,12 @@ use crate::params::{Library, Preset};
 
 pub struct Header {
     presets: Presets,
-    dice: Job<Settings>,
+    dice: BackgroundJob<Settings>,
 }
 
 impl Header {
     pub fn new(library: Option<Library>) -> Header {
-        Header { presets: Presets::new(library), dice: Job::default() }
+        Header { presets: Presets::new(library), dice: BackgroundJob::default() }
     }
 
     pub fn show(&mut self, canvas: &mut Canvas, mut rect: Rect) {

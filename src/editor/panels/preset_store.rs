@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::editor::job::Job;
+use crate::editor::job::BackgroundJob;
 use crate::params::{Existing, Library, Preset, PresetError, UserPreset};
 
 #[derive(Clone)]
@@ -26,13 +26,13 @@ pub struct PresetStore {
     pub library: Option<Library>,
     pub presets: Vec<UserPreset>,
     waiting: VecDeque<Request>,
-    job: Job<(Answer, Vec<UserPreset>)>,
+    job: BackgroundJob<(Answer, Vec<UserPreset>)>,
 }
 
 impl PresetStore {
     pub fn new(library: Option<Library>) -> PresetStore {
         let waiting = VecDeque::from([Request::List]);
-        PresetStore { library, presets: Vec::new(), waiting, job: Job::default() }
+        PresetStore { library, presets: Vec::new(), waiting, job: BackgroundJob::default() }
     }
 
     pub fn ask(&mut self, context: &egui::Context, request: Request) {

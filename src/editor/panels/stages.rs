@@ -8,7 +8,7 @@ use crate::editor::theme;
 use crate::editor::views::{ByteStream, guard_meter, input_history, level_meter, output_history};
 use crate::editor::widgets::{Canvas, Caption, title_text};
 use crate::editor::wording::{bit_rate_text, hertz_text};
-use crate::engine::{Control, Group, Side};
+use crate::engine::{Control, Group, Limit, Side};
 
 /// Room for a codec's name and four lines of its history.
 const LOWEST_SCREEN: f32 = 96.0;
@@ -48,24 +48,29 @@ impl Stages {
     }
 
     fn encoder(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let report = canvas.report;
+        let figures = canvas.figures;
         let bands = stage(canvas, rect, Group::Encoder, theme::ENCODER);
         self.encoder.show(canvas, bands.screen);
         knobs(canvas, bands.knobs, Control::Bits, [Control::Block, Control::NoiseShape]);
         let [effort, codebook, rate, bit_rate] = rows(bands.rows, 2.0);
         canvas.row(effort, Control::Effort, Caption::Full);
         canvas.row(codebook, Control::Codebook, Caption::Full);
-        let mut settings = *canvas.edits.settings();
-        if std::mem::replace(&mut settings.effort, report.effort) > report.effort {
-            let help = "At this rate the search is held below the chosen effort, to spare the CPU.";
-            let held = Control::Effort.text(settings.get(Control::Effort));
-            canvas.readout(rate, "Effort held at", help, &held, theme::ENCODER);
+        let held = "It is held here to save CPU. Set Budget to full to lift that.";
+        let hertz = hertz_text(figures.codec_rate);
+        let shown = figures.limits.iter().find_map(|limit| match limit {
+            Limit::MisreadRate => Some(("Rate held at", hertz.as_str())),
+            Limit::EffortToGood => Some(("Effort held at", "good")),
+            Limit::EffortToFast | Limit::LongBlockSearch => Some(("Effort held at", "fast")),
+            _ => None,
+        });
+        if let Some((name, figure)) = shown {
+            canvas.readout(rate, name, held, figure, theme::ENCODER);
         } else {
             let help = "The sample rate that the codec runs at.";
-            canvas.readout(rate, "Runs at", help, &hertz_text(report.codec_rate), theme::LABEL);
+            canvas.readout(rate, "Runs at", help, &hertz, theme::LABEL);
         }
         let help = "What the wire carries, over all channels and with the headers.";
-        canvas.readout(bit_rate, "Bit rate", help, &bit_rate_text(report.bit_rate), theme::LABEL);
+        canvas.readout(bit_rate, "Bit rate", help, &bit_rate_text(figures.bit_rate), theme::LABEL);
     }
 
     fn wire(&mut self, canvas: &mut Canvas, rect: Rect) {
@@ -97,7 +102,7 @@ impl Stages {
     }
 
     fn decoder(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let report = canvas.report;
+        let figures = canvas.figures;
         let bands = stage(canvas, rect, Group::Decoder, theme::DECODER);
         self.decoder.show(canvas, bands.screen);
         knobs(canvas, bands.knobs, Control::Predictor, [Control::Resync]);
@@ -105,10 +110,16 @@ impl Stages {
         canvas.row(interpolation, Control::Interpolation, Caption::Full);
         canvas.row(overflow, Control::Overflow, Caption::Full);
         let help = "The latency that the host is told of and makes up for.";
-        canvas.readout(delay, "Delay", help, &format!("{:.1} ms", report.latency_ms), theme::LABEL);
+        canvas.readout(
+            delay,
+            "Delay",
+            help,
+            &format!("{:.1} ms", figures.latency_ms),
+            theme::LABEL,
+        );
         let help = "How far the wet signal trails the dry one. Unless it is on time, a mix of the \
                     two combs.";
-        let (figure, ink) = match report.late_ms {
+        let (figure, ink) = match figures.late_ms {
             ..0.05 => ("on time".into(), theme::LABEL),
             late => (format!("{late:.1} ms late"), theme::ENCODER),
         };

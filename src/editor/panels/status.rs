@@ -1,18 +1,42 @@
-//! The bottom line: the latest message, or else a hint.
+//! The bottom line: the latest message or else a hint, and Budget beside what is said of it.
 
-use egui::{Align, Rect, Role, Ui, vec2};
+use egui::{Align, Rect, Role, StrokeKind, Ui, vec2};
 
 use crate::editor::idle::why_idle;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Canvas, Icon, describe, text, text_width};
-use crate::engine::Control;
+use crate::editor::widgets::{Button, Canvas, Caption, Icon, describe, text, text_width};
+use crate::engine::{Budget, Control, Limit};
 
 const HINT: &str = "Drag or scroll to turn   ·   Shift for fine   ·   Double-click to reset   ·   Right-click to type";
 const FAULT: &str = "The engine stopped after an internal error, and the dry signal is passing.";
 const WAITING: &str = "Files and frozen slices wait for the song to play. To hear them now, set Drone to always, on the File page.";
 
+const BUDGET_WIDTH: f32 = 118.0;
+
 pub fn status_line(canvas: &mut Canvas, mut rect: Rect) {
+    let limits = limits_message(canvas);
+    let budget = rect.cut_right(BUDGET_WIDTH);
+    rect.cut_right(theme::GAP);
+    canvas.accent = theme::ENCODER;
+    canvas.row(budget, Control::Budget, Caption::Full);
+    if limits.is_some() {
+        let outline = theme::hairline(theme::ENCODER);
+        canvas.ui.painter().rect_stroke(budget, 3.0, outline, StrokeKind::Inside);
+    }
+    message(canvas, rect, limits);
+}
+
+fn limits_message(canvas: &Canvas) -> Option<String> {
+    let acts = |limit: &&Limit| {
+        canvas.figures.limits.contains(**limit) || canvas.live.has_lately_met(**limit)
+    };
+    let acting: Vec<_> = Limit::ALL.iter().filter(acts).map(Limit::to_string).collect();
+    (canvas.edits.settings().budget == Budget::Live && !acting.is_empty())
+        .then(|| format!("To save CPU, {}. Set Budget to full to lift this.", acting.join("; ")))
+}
+
+fn message(canvas: &mut Canvas, mut rect: Rect, limits: Option<String>) {
     let ui = &*canvas.ui;
     let is_waiting =
         canvas.live.drones_wait && why_idle(Control::Drone, canvas.edits, canvas.live).is_none();
@@ -22,6 +46,7 @@ pub fn status_line(canvas: &mut Canvas, mut rect: Rect) {
         _ if canvas.live.has_fault => (FAULT.into(), true),
         Some(notice) if !notice.words.is_empty() => (notice.words.clone(), false),
         _ if is_waiting => (WAITING.into(), false),
+        _ if let Some(limits) = limits => (limits, false),
         _ => {
             let place = rect.shrink2(vec2(theme::GAP, 0.0));
             text(ui, place, Align::Min, HINT, theme::caption(), theme::FAINT);

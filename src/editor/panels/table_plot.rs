@@ -66,7 +66,7 @@ impl Axes {
         ui.painter().add(mesh);
     }
 
-    /// The entries that the pointer has crossed since the last frame, each with its new value.
+    /// The entries that the pointer has crossed since the last repaint, each with its new value.
     fn stroke(self, response: &Response, count: usize) -> Vec<(usize, f32)> {
         let last = response.ctx.data_mut(|data| data.remove_temp::<Pos2>(response.id));
         let is_down = response.ctx.input(|input| input.pointer.primary_down());

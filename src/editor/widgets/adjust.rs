@@ -17,7 +17,7 @@ const POINTS_PER_NOTCH: f32 = 30.0;
 
 /// A value that is being typed.
 #[derive(Clone, Default)]
-struct Entry {
+struct TypedValue {
     words: String,
     has_begun: bool,
     is_selected: bool,
@@ -128,8 +128,8 @@ impl Canvas<'_> {
     /// A right click, Enter or a figure opens a text field over the value.
     pub(super) fn follow_typing(&mut self, response: &Response, control: Control, place: Rect) {
         let id = response.id.with("entry");
-        let Some(mut entry) = self.ui.data_mut(|data| data.remove_temp::<Entry>(id)) else {
-            // The field opens with the next frame, so that it does not take this key as well.
+        let Some(mut entry) = self.ui.data_mut(|data| data.remove_temp::<TypedValue>(id)) else {
+            // The field opens with the next repaint, so that it does not take this key as well.
             if let Some(entry) = self.new_entry(response, control) {
                 self.ui.data_mut(|data| data.insert_temp(id, entry));
                 self.ui.ctx().request_repaint();
@@ -160,7 +160,7 @@ impl Canvas<'_> {
         }
     }
 
-    fn new_entry(&self, response: &Response, control: Control) -> Option<Entry> {
+    fn new_entry(&self, response: &Response, control: Control) -> Option<TypedValue> {
         let (wants_entry, typed) = self.ui.input(|input| {
             let words = input.events.iter().filter_map(|event| match event {
                 Event::Text(words) => Some(words.as_str()),
@@ -170,10 +170,11 @@ impl Canvas<'_> {
         });
         if response.secondary_clicked() || (response.has_focus() && wants_entry) {
             let words = control.text(self.edits.value(control));
-            return Some(Entry { words, is_selected: true, ..Entry::default() });
+            return Some(TypedValue { words, is_selected: true, ..TypedValue::default() });
         }
         let is_number = typed.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
-        (response.has_focus() && is_number).then(|| Entry { words: typed, ..Entry::default() })
+        (response.has_focus() && is_number)
+            .then(|| TypedValue { words: typed, ..TypedValue::default() })
     }
 }
 

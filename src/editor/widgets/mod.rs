@@ -23,14 +23,14 @@ use super::edits::Edits;
 use super::idle::why_idle;
 use super::live::Live;
 use super::theme;
-use crate::engine::{Control, Report};
+use crate::engine::{Control, Figures};
 
 /// What the controls of one panel draw with and act on.
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
     pub edits: &'a mut Edits,
     pub live: &'a Live,
-    pub report: &'a Report,
+    pub figures: &'a Figures,
     pub accent: Color32,
 }
 

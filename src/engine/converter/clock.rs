@@ -16,7 +16,7 @@ pub struct CodecClock {
     tick_start: usize,
     memory: usize,
     tick: usize,
-    /// 0, 1, 2 and so on through a tick.
+    /// 0, 1, 2 and so on through a tick, which spares the loops a conversion for each sample.
     counts: Box<[f64]>,
     next: Moment,
     /// For how many samples, up to the end of the present tick, the speed has not changed.
@@ -24,7 +24,7 @@ pub struct CodecClock {
 }
 
 /// The most that the speed changes in a host sample, as a share. The filters' widths follow the
-/// speed, and must hardly change across one filter.
+/// speed, and must hardly change across one filter: over its 24 samples this is 18 %.
 const STEEPEST: f64 = 0.007;
 
 impl CodecClock {

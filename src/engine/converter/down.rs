@@ -1,10 +1,12 @@
 //! From the host's rate to the codec's.
 
-use fearless_simd::{Level, Simd, SimdBase, dispatch, f32x8};
-use wide::f32x4;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x4, f32x8};
 
-use super::kernel::{Fixed, TAPS, load, split, store};
-use super::{CodecClock, Frame, HALF_WIDTH, Kernel, Moment};
+use super::clock::{CodecClock, Moment};
+use super::kernel::{Fixed, HALF_WIDTH, Kernel, TAPS, load, split, store};
+use crate::engine::frames::Frame;
+use crate::simd::{InstructionSet, instruction_set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sampling {
@@ -29,7 +31,7 @@ impl Sampling {
 
 pub struct Downsampler {
     kernel: &'static Kernel,
-    level: Level,
+    instruction_set: InstructionSet,
     sampling: Sampling,
     /// The number of the next codec sample to give out.
     next: i64,
@@ -42,14 +44,15 @@ pub struct Downsampler {
 }
 
 impl Downsampler {
-    /// The highest speed; it sets the size of the buffers.
+    /// The highest speed, which sets the size of the buffers. It is the top of `rate` in a host at
+    /// 6 kHz.
     pub const FASTEST: f64 = 16.0;
 
     pub fn new(tick: usize) -> Downsampler {
         let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize].into();
         let sampling = Sampling::Direct;
-        let (kernel, level) = (Kernel::shared(), Level::new());
-        Downsampler { kernel, level, sampling, next: 0, work: [work(), work()], used: 0 }
+        let (kernel, instruction_set) = (Kernel::shared(), instruction_set());
+        Downsampler { kernel, instruction_set, sampling, next: 0, work: [work(), work()], used: 0 }
     }
 
     pub fn restart(&mut self, sampling: Sampling) {
@@ -72,11 +75,11 @@ impl Downsampler {
             Sampling::Direct => output.extend_from_slice(input),
             Sampling::Aliased => {
                 let moments = clock.moments(offset, input.len() + 1, HALF_WIDTH);
-                dispatch!(self.level, simd => self.pick(simd, input, moments, output));
+                dispatch!(self.instruction_set, simd => self.pick(simd, input, moments, output));
             }
             Sampling::Filtered => {
                 let moments = clock.moments(offset, input.len(), 0);
-                dispatch!(self.level, simd => self.spread(simd, input, moments));
+                dispatch!(self.instruction_set, simd => self.spread(simd, input, moments));
                 if let Some(last) = moments.last() {
                     self.give_out(split(last.phase - Sampling::Filtered.lag(last.speed)).0, output);
                 }
@@ -93,7 +96,7 @@ impl Downsampler {
         let mut done = 0;
         while let Some(moment) = moments.get(done) {
             if moment.speed > 1.0 {
-                self.spread_wide(input[done], *moment);
+                self.spread_wide(simd, input[done], *moment);
                 done += 1;
                 continue;
             }
@@ -126,17 +129,27 @@ impl Downsampler {
 
     /// Above the host's rate the filter stays at the host's bandwidth and spans more samples.
     #[inline(never)]
-    fn spread_wide(&mut self, frame: Frame, Moment { phase, speed }: Moment) {
+    fn spread_wide<S: Simd>(&mut self, simd: S, frame: Frame, moment: Moment) {
+        // Out of line, so that the usual loop stays small.
+        simd.vectorize(
+            #[inline(always)]
+            || self.add_wide(simd, frame, moment),
+        );
+    }
+
+    #[inline(always)]
+    fn add_wide<S: Simd>(&mut self, simd: S, frame: Frame, Moment { phase, speed }: Moment) {
         let reach = HALF_WIDTH as f64 * speed;
         let first = (split(phase - reach).0 + 1).max(self.next);
         let span = (first - self.next) as usize..((phase + reach) as i64 + 1 - self.next) as usize;
         self.used = self.used.max(span.end);
         let start = (first as f64 - phase) / speed;
-        let weights = self.kernel.impulse.walk(start, speed.recip(), span.len());
+        let walk = self.kernel.impulse.walk(simd, start, speed.recip(), span.len());
         let [left, right] = self.work.each_mut().map(|work| work[span.start..].as_chunks_mut().0);
-        for ((left, right), weights) in left.iter_mut().zip(right).zip(weights) {
-            *left = (f32x4::from(*left) + weights * frame[0]).to_array();
-            *right = (f32x4::from(*right) + weights * frame[1]).to_array();
+        for ((left, right), number) in left.iter_mut().zip(right).zip(0..walk.fours()) {
+            let weights = walk.four(number);
+            *left = (f32x4::simd_from(simd, *left) + weights * frame[0]).into();
+            *right = (f32x4::simd_from(simd, *right) + weights * frame[1]).into();
         }
     }
 

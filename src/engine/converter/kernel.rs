@@ -5,14 +5,16 @@ use std::sync::LazyLock;
 
 use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x8};
 
-use super::curve::Curve;
 use super::gaussian::Gaussian;
+use super::response::Response;
+use crate::engine::frames::Frame;
 
-/// With this window: flat to 0.4 of the sample rate and 75 dB down from 0.6.
+/// With this Kaiser window the filter is flat to 0.4 of the sample rate and 75 dB down from 0.6.
 pub const HALF_WIDTH: usize = 12;
 const KAISER_BETA: f64 = 7.5;
 
 pub(super) const TAPS: usize = 2 * HALF_WIDTH;
+/// With straight lines between 128 phases, the table errs by less than the filter leaks.
 const PHASE_BITS: u32 = 7;
 pub(super) const PHASES: usize = 1 << PHASE_BITS;
 const POINTS: usize = TAPS * PHASES + 1;
@@ -21,18 +23,18 @@ pub(super) type Taps<S> = [f32x8<S>; 3];
 
 /// The taps of one phase, and their change up to the next phase.
 #[repr(align(64))]
-struct Row {
+struct PhaseRow {
     taps: [f32; TAPS],
     slopes: [f32; TAPS],
 }
 
-pub struct Kernel {
-    rows: [Row; PHASES],
-    pub(super) impulse: Curve,
+pub(super) struct Kernel {
+    rows: [PhaseRow; PHASES],
+    pub(super) impulse: Response,
     /// How much of a filtered step has happened, if the step lies this far ahead.
-    pub(super) step: Curve,
+    pub(super) step: Response,
     /// What a filtered corner differs by from a sharp one.
-    pub(super) corner: Curve,
+    pub(super) corner: Response,
     pub(super) gaussian: Gaussian,
 }
 
@@ -57,15 +59,15 @@ impl Kernel {
         let step: Vec<f64> = step.into_iter().rev().collect();
 
         let tap = |phase: usize, tap: usize| impulse[(tap + 1) * PHASES - phase] as f32;
-        let rows = std::array::from_fn(|phase| Row {
+        let rows = std::array::from_fn(|phase| PhaseRow {
             taps: std::array::from_fn(|at| tap(phase, at)),
             slopes: std::array::from_fn(|at| tap(phase + 1, at) - tap(phase, at)),
         });
         Kernel {
             rows,
-            impulse: Curve::new(&impulse),
-            step: Curve::new(&step),
-            corner: Curve::new(&corner),
+            impulse: Response::new(&impulse),
+            step: Response::new(&step),
+            corner: Response::new(&corner),
             gaussian: Gaussian::new(),
         }
     }
@@ -88,7 +90,7 @@ impl Kernel {
         simd: S,
         [left, right]: [&[f32]; 2],
         position: Fixed,
-    ) -> super::Frame {
+    ) -> Frame {
         let taps = self.taps(simd, position);
         let (left, right) = (weigh(simd, left, taps).split(), weigh(simd, right, taps).split());
         let (left, right) = (left.0 + left.1, right.0 + right.1);
@@ -120,7 +122,8 @@ pub(super) fn store<S: Simd>([a, b, c]: Taps<S>, samples: &mut [f32]) {
     (vectors[0], vectors[1], vectors[2]) = (a.into(), b.into(), c.into());
 }
 
-/// A position in fixed point, which takes one addition to make: the sum's mantissa is the number.
+/// A position in fixed point. Adding a huge constant to a float pushes its binary point to a known
+/// place in the mantissa, so one addition makes it.
 #[derive(Clone, Copy)]
 pub(super) struct Fixed(u64);
 

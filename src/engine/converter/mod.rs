@@ -5,16 +5,13 @@
 //! the rate moves.
 
 mod clock;
-mod curve;
 mod down;
 mod gaussian;
 mod kernel;
+mod response;
 mod up;
 
 pub use clock::{CodecClock, Moment};
 pub use down::{Downsampler, Sampling};
-pub use kernel::{HALF_WIDTH, Kernel};
-pub use up::{Reading, Upsampler};
-
-/// Left and right, or mid and side.
-pub type Frame = [f32; 2];
+pub use kernel::HALF_WIDTH;
+pub use up::{Interpolation, Reading, Upsampler};

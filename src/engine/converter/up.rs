@@ -1,12 +1,21 @@
 //! From the decoder's rate back to the host's.
 
-use fearless_simd::{Level, Simd, dispatch};
-use wide::f32x4;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x4};
 
-use super::curve::{Curve, four};
-use super::kernel::{Fixed, split};
-use super::{Frame, HALF_WIDTH, Kernel, Moment};
-use crate::engine::Interpolation;
+use super::clock::Moment;
+use super::kernel::{Fixed, HALF_WIDTH, Kernel, split};
+use super::response::{Response, first_four};
+use crate::engine::frames::Frame;
+use crate::simd::{InstructionSet, instruction_set};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interpolation {
+    Sinc,
+    Hold,
+    Linear,
+    Gaussian,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
@@ -34,23 +43,31 @@ impl Reading {
 /// Holds the decoded signal and reads it at any position.
 pub struct Upsampler {
     kernel: &'static Kernel,
-    level: Level,
+    instruction_set: InstructionSet,
     /// Rings, with their first `WIDEST` samples repeated at the end so that no read wraps.
     rings: [Box<[f32]>; 2],
     written: usize,
 }
 
-/// Enough for the longest block of the densest decoder on top of the latency.
+/// As far as `Fixed::whole` counts, so that its wrap is the ring's.
 const RING: usize = 1 << u16::BITS;
+/// The samples under the widest filter, and two vectors to spare.
 const WIDEST: usize = 2 * HALF_WIDTH * Upsampler::FASTEST as usize + 8;
 
 impl Upsampler {
     /// The highest speed to read at.
     pub const FASTEST: f64 = 32.0;
+    /// The most frames by which a read can trail the newest.
+    pub const CAPACITY: usize = RING - 2 * WIDEST;
 
     pub fn new() -> Upsampler {
         let rings = [(); 2].map(|()| vec![0.0; RING + WIDEST].into());
-        Upsampler { kernel: Kernel::shared(), level: Level::new(), rings, written: 0 }
+        Upsampler {
+            kernel: Kernel::shared(),
+            instruction_set: instruction_set(),
+            rings,
+            written: 0,
+        }
     }
 
     pub fn restart(&mut self) {
@@ -86,27 +103,28 @@ impl Upsampler {
 
     /// One frame for each of `positions`, which count decoded samples.
     pub fn read(&self, reading: Reading, positions: &[Moment], output: &mut [Frame]) {
-        #[inline(always)]
-        fn each(positions: &[Moment], output: &mut [Frame], read: impl Fn(Moment) -> Frame) {
-            for (frame, &at) in output.iter_mut().zip(positions) {
-                *frame = if is_before_stream(at) { [0.0; 2] } else { read(at) };
-            }
+        // A macro and not a closure, which would not be compiled for the instruction set.
+        macro_rules! each {
+            ($at:ident => $frame:expr) => {
+                for (frame, &$at) in output.iter_mut().zip(positions) {
+                    *frame = if is_before_stream($at) { [0.0; 2] } else { $frame };
+                }
+            };
         }
         let Reading::Interpolated(interpolation) = reading else {
-            return each(positions, output, |at| self.window(split(at.phase).0).map(|w| w[0]));
+            return each!(at => self.samples_from(split(at.phase).0).map(|samples| samples[0]));
         };
+        let set = self.instruction_set;
         match interpolation {
-            Interpolation::Sinc => {
-                dispatch!(self.level, simd => self.sinc(simd, positions, output))
-            }
-            Interpolation::Hold => each(positions, output, |at| self.hold(at)),
-            Interpolation::Linear => each(positions, output, |at| self.linear(at)),
-            Interpolation::Gaussian => each(positions, output, |at| self.gaussian(at)),
+            Interpolation::Sinc => dispatch!(set, simd => self.sinc(simd, positions, output)),
+            Interpolation::Hold => dispatch!(set, simd => each!(at => self.hold(simd, at))),
+            Interpolation::Linear => dispatch!(set, simd => each!(at => self.linear(simd, at))),
+            Interpolation::Gaussian => each!(at => self.gaussian(at)),
         }
     }
 
     #[inline(always)]
-    fn window(&self, first: i64) -> [&[f32]; 2] {
+    fn samples_from(&self, first: i64) -> [&[f32]; 2] {
         let start = first as usize % RING;
         [&self.rings[0][start..start + WIDEST], &self.rings[1][start..start + WIDEST]]
     }
@@ -114,14 +132,14 @@ impl Upsampler {
     #[inline(always)]
     fn sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) {
         let Some(first) = positions.first() else { return };
-        // From here, a position's whole part is where its window starts in the rings.
+        // From here, a position's whole part is where its samples start in the rings.
         let origin = ((first.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64;
         let (left, right) = (&self.rings[0][..RING + WIDEST], &self.rings[1][..RING + WIDEST]);
         for (frame, &at) in output.iter_mut().zip(positions) {
             *frame = if is_before_stream(at) {
                 [0.0; 2]
             } else if at.speed > 1.0 {
-                self.wide_sinc(at)
+                self.wide_sinc(simd, at)
             } else {
                 let position = Fixed::new(at.phase, origin);
                 let start = usize::from(position.whole());
@@ -130,61 +148,80 @@ impl Upsampler {
         }
     }
 
+    /// Out of line, so that the usual loop stays small.
     #[inline(never)]
-    fn wide_sinc(&self, at: Moment) -> Frame {
-        let sums = self.convolve(&self.kernel.impulse, at, 0, |samples| samples[0]);
+    fn wide_sinc<S: Simd>(&self, simd: S, at: Moment) -> Frame {
+        let impulse = &self.kernel.impulse;
+        let sums = simd.vectorize(
+            #[inline(always)]
+            || self.convolve::<S, 0>(simd, impulse, at),
+        );
         sums.map(|sum| sum / at.speed as f32)
     }
 
     /// Stairs centred on their samples. Their edges are band-limited to the host's rate: sharp
     /// ones would alias, and differently at each host rate.
-    fn hold(&self, at: Moment) -> Frame {
+    #[inline(always)]
+    fn hold<S: Simd>(&self, simd: S, at: Moment) -> Frame {
         let at = Moment { phase: at.phase + 0.5, ..at };
-        let settled = self.window(split(at.phase - HALF_WIDTH as f64 * at.speed).0);
-        let edges = self.convolve(&self.kernel.step, at, 1, |samples| samples[1] - samples[0]);
+        let settled = self.samples_from(split(at.phase - HALF_WIDTH as f64 * at.speed).0);
+        let edges = self.convolve::<S, 1>(simd, &self.kernel.step, at);
         [settled[0][0] + edges[0], settled[1][0] + edges[1]]
     }
 
     /// Straight lines, with their corners band-limited in the same way.
-    fn linear(&self, at: Moment) -> Frame {
+    #[inline(always)]
+    fn linear<S: Simd>(&self, simd: S, at: Moment) -> Frame {
         let (whole, fraction) = split(at.phase);
-        let line = self.window(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32);
-        let corners = self.convolve(&self.kernel.corner, at, 1, |s| s[0] - s[1] * 2.0 + s[2]);
+        let line =
+            self.samples_from(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32);
+        let corners = self.convolve::<S, 2>(simd, &self.kernel.corner, at);
         [0, 1].map(|channel| line[channel] + corners[channel] * at.speed as f32)
     }
 
     fn gaussian(&self, at: Moment) -> Frame {
         let (whole, fraction) = split(at.phase);
-        self.window(whole - 1).map(|samples| self.kernel.gaussian.interpolate(samples, fraction))
+        self.samples_from(whole - 1)
+            .map(|samples| self.kernel.gaussian.interpolate(samples, fraction))
     }
 
-    /// Weighs each decoded sample within the filter's width in host samples. `value` gets three
-    /// samples, starting `before` ahead of the one in question.
+    /// Weighs the decoded signal within the filter's width in host samples: its samples, their
+    /// steps or their corners, for a `DIFFERENCE` of 0, 1 or 2.
     #[inline(always)]
-    fn convolve(
+    fn convolve<S: Simd, const DIFFERENCE: usize>(
         &self,
-        curve: &Curve,
+        simd: S,
+        response: &Response,
         at: Moment,
-        before: i64,
-        value: impl Fn([f32x4; 3]) -> f32x4,
     ) -> Frame {
         let reach = HALF_WIDTH as f64 * at.speed;
         let first = split(at.phase - reach).0 + 1;
         let count = (split(at.phase + reach).0 + 1 - first) as usize;
-        let [left, right] = self.window(first - before);
-        let weights = curve.walk((first as f64 - at.phase) / at.speed, at.speed.recip(), count);
-        let values = |side: &[f32]| value([four(side), four(&side[1..]), four(&side[2..])]);
-        let mut sums = [f32x4::ZERO; 2];
-        for (number, weights) in weights.enumerate() {
-            sums[0] += values(&left[4 * number..][..6]) * weights;
-            sums[1] += values(&right[4 * number..][..6]) * weights;
+        let [left, right] = self.samples_from(first - i64::from(DIFFERENCE > 0));
+        let start = (first as f64 - at.phase) / at.speed;
+        let walk = response.walk(simd, start, at.speed.recip(), count);
+        let mut sums = [f32x4::splat(simd, 0.0); 2];
+        for number in 0..walk.fours() {
+            let weights = walk.four(number);
+            sums[0] += differences::<S, DIFFERENCE>(simd, &left[4 * number..][..6]) * weights;
+            sums[1] += differences::<S, DIFFERENCE>(simd, &right[4 * number..][..6]) * weights;
         }
-        // `reduce_add` would add in another order on each kind of processor.
-        sums.map(f32x4::to_array).map(|[a, b, c, d]| (a + c) + (b + d))
+        let sums: [[f32; 4]; 2] = [sums[0].into(), sums[1].into()];
+        sums.map(|[a, b, c, d]| (a + c) + (b + d))
     }
 }
 
-/// There the rings hold another stream's sound.
+#[inline(always)]
+fn differences<S: Simd, const ORDER: usize>(simd: S, samples: &[f32]) -> f32x4<S> {
+    let (a, b) = (first_four(simd, samples), first_four(simd, &samples[1..]));
+    match ORDER {
+        0 => a,
+        1 => b - a,
+        _ => a - b * 2.0 + first_four(simd, &samples[2..]),
+    }
+}
+
+/// A restart clears the rings only this far back; beyond it lies the last stream's sound.
 #[inline(always)]
 fn is_before_stream(at: Moment) -> bool {
     at.phase < -(WIDEST as f64)

@@ -33,6 +33,16 @@ impl Parameter {
     pub fn new(control: Control) -> Parameter {
         let (name, default) = (control.spec().name, control.default_value());
         let parse = move |text: &str| control.parse_clamped(text).ok();
+        // Each kind of parameter has this method, and no trait has.
+        macro_rules! flagged {
+            ($param:expr) => {
+                if control.spec().behaviour.is_automatable {
+                    $param
+                } else {
+                    $param.non_automatable()
+                }
+            };
+        }
         match control.spec().kind {
             Kind::Number(range) => {
                 let (unit, text) = number_format(control, range);
@@ -43,7 +53,7 @@ impl Parameter {
                         .with_unit(unit)
                         .with_value_to_string(Arc::new(move |value| text(control, value as f32)))
                         .with_string_to_value(Arc::new(move |typed| Some(parse(typed)? as i32)));
-                    return Self::Stepped(param);
+                    return Self::Stepped(flagged!(param));
                 }
                 let travel =
                     FloatRange::Skewed { min: range.lowest(), max: range.max, factor: range.skew };
@@ -51,21 +61,19 @@ impl Parameter {
                     .with_unit(unit)
                     .with_value_to_string(Arc::new(move |value| text(control, value)))
                     .with_string_to_value(Arc::new(parse));
-                Self::Continuous(param)
+                Self::Continuous(flagged!(param))
             }
             Kind::Choice { .. } if control.is_switch() => {
                 let param = BoolParam::new(name, default != 0.0)
                     .with_value_to_string(Arc::new(move |on| control.text(on.into())))
                     .with_string_to_value(Arc::new(move |typed| Some(parse(typed)? != 0.0)));
+                let param = flagged!(param);
                 Self::Switch(if control == Control::Bypass { param.make_bypass() } else { param })
             }
             Kind::Choice { .. } => {
                 NEXT_CHOICE.set(control);
                 let param = EnumParam::new(name, SlotIndex(default as usize));
-                // Ardour stores automation by its place among the automatable parameters, so this
-                // may never change for a released one.
-                let automatable = control != Control::Latency;
-                Self::Choice(if automatable { param } else { param.non_automatable() })
+                Self::Choice(flagged!(param))
             }
         }
     }

@@ -16,7 +16,7 @@ use crate::plugin::window::Size;
 
 type Call = Option<unsafe extern "C" fn(*const clap_host)>;
 
-pub(super) struct Host {
+pub(super) struct ClapHost {
     /// Valid until the plugin is destroyed, and the window's thread has ended by then.
     host: &'static clap_host,
     extensions: OnceLock<Extensions>,
@@ -31,12 +31,12 @@ struct Extensions {
     timers: Option<clap_host_timer_support>,
 }
 
-impl Host {
+impl ClapHost {
     /// # Safety
     /// `host` stays valid for as long as the result is used.
-    pub unsafe fn new(host: *const clap_host) -> Host {
+    pub unsafe fn new(host: *const clap_host) -> ClapHost {
         // SAFETY: the caller's promise.
-        Host { host: unsafe { &*host }, extensions: OnceLock::new() }
+        ClapHost { host: unsafe { &*host }, extensions: OnceLock::new() }
     }
 
     /// Main thread, and not before `init`.

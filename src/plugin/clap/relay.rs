@@ -17,7 +17,7 @@ use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::wrapper::clap::Wrapper;
 
-use super::host::Host;
+use super::host::ClapHost;
 use super::{gui, is, params, state, transport};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
@@ -32,7 +32,7 @@ pub(super) struct Relay {
     plugin: clap_plugin,
     framework: clap_plugin,
     pub instance: Arc<Instance>,
-    pub host: Arc<Host>,
+    pub host: Arc<ClapHost>,
     window: Mutex<Option<Arc<Window>>>,
     /// Runs while there is a window. Qtractor ignores `request_callback`, but has timers.
     timer: Mutex<Option<clap_id>>,
@@ -57,7 +57,7 @@ impl Relay {
         let instance = Arc::<Instance>::default();
         // SAFETY: the caller's promise, for both.
         let (wrapper, host) =
-            unsafe { (instance.lend_to(|| Wrapper::<Deltabend>::new(host)), Host::new(host)) };
+            unsafe { (instance.lend_to(|| Wrapper::<Deltabend>::new(host)), ClapHost::new(host)) };
         let framework = *wrapper.clap_plugin.borrow();
         // The framework's `destroy` takes this reference back.
         std::mem::forget(wrapper);
@@ -163,7 +163,7 @@ impl Relay {
     }
 }
 
-impl window::Doorbell for Host {
+impl window::Doorbell for ClapHost {
     fn ring(&self) {
         self.request_callback();
     }

@@ -34,7 +34,7 @@ pub(super) fn add_pages(shared: &Shared, context: &mut impl RemoteControlsContex
     };
     add_section("Main", &MAIN_PAGE);
     for group in Group::ALL {
-        let controls = group.controls().filter(|&control| control != Control::Latency);
+        let controls = group.controls().filter(|control| control.spec().behaviour.is_automatable);
         add_section(group.name(), &controls.collect::<Vec<_>>());
     }
 }

@@ -13,7 +13,7 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 use super::courier::Courier;
 use super::stream::{HostStream, MemoryStream};
 use super::ticker::Ticker;
-use super::view::{Embedding, View};
+use super::view::{Embedding, PlugView};
 use super::{ardour, retain};
 use crate::engine::Control;
 use crate::params::{lock, repair_state};
@@ -165,7 +165,7 @@ impl IEditControllerTrait for Relay {
         if !is_editor || !window::is_supported() {
             return null_mut();
         }
-        let view = View::create(self.courier.clone(), self.is_in_ardour.load(SeqCst));
+        let view = PlugView::create(self.courier.clone(), self.is_in_ardour.load(SeqCst));
         let Some((view, embedding)) = view else { return null_mut() };
         let mut views = lock(&self.views);
         views.retain(|view| view.strong_count() > 0);

@@ -59,9 +59,9 @@ impl Embedding {
     }
 }
 
-pub(super) struct View(Arc<Embedding>);
+pub(super) struct PlugView(Arc<Embedding>);
 
-impl View {
+impl PlugView {
     pub fn create(
         courier: Arc<Courier>,
         is_in_ardour: bool,
@@ -75,24 +75,24 @@ impl View {
             is_in_ardour,
             floor: SizeFloor::default(),
         });
-        let view = ComWrapper::new(View(embedding.clone())).to_com_ptr::<IPlugView>()?;
+        let view = ComWrapper::new(PlugView(embedding.clone())).to_com_ptr::<IPlugView>()?;
         embedding.view.store(view.as_ptr(), SeqCst);
         Some((view, embedding))
     }
 }
 
-impl Drop for View {
+impl Drop for PlugView {
     fn drop(&mut self) {
         self.0.view.store(null_mut(), SeqCst);
         self.0.close();
     }
 }
 
-impl Class for View {
+impl Class for PlugView {
     type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
 }
 
-impl IPlugViewTrait for View {
+impl IPlugViewTrait for PlugView {
     unsafe fn isPlatformTypeSupported(&self, platform: FIDString) -> tresult {
         // SAFETY: both are C strings.
         answer(
@@ -187,7 +187,7 @@ impl IPlugViewTrait for View {
     }
 }
 
-impl IPlugViewContentScaleSupportTrait for View {
+impl IPlugViewContentScaleSupportTrait for PlugView {
     unsafe fn setContentScaleFactor(&self, scale: ScaleFactor) -> tresult {
         let is_taken = self.0.window.set_scale(scale.into());
         self.0.window.follow_view(|size| self.0.ask_for_size(size));

@@ -6,8 +6,8 @@ use egui::{CursorIcon, Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos
 use keyboard_types::{KeyState, KeyboardEvent};
 
 #[derive(Default)]
-pub(super) struct Input {
-    /// Their positions are in pixels, since the zoom may change before the next frame.
+pub(super) struct PendingInput {
+    /// Their positions are in pixels, since the zoom may change before the next repaint.
     events: Vec<Event>,
     modifiers: Modifiers,
     pointer: Pos2,
@@ -17,8 +17,8 @@ pub(super) struct Input {
     clipboard: Option<ClipboardContext>,
 }
 
-impl Input {
-    /// All since the last frame.
+impl PendingInput {
+    /// All since the last repaint.
     pub fn take_events(&mut self, pixels_per_point: f32) -> Vec<Event> {
         for event in &mut self.events {
             if let Event::PointerMoved(pos) | Event::PointerButton { pos, .. } = event {

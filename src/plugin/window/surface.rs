@@ -15,7 +15,7 @@ use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
 use super::dialog::Dialogs;
 use super::geometry::Geometry;
-use super::input::{Input, cursor_of, key_of};
+use super::input::{PendingInput, cursor_of, key_of};
 use super::painter::Painter;
 use super::system::System;
 use super::{Doorbell, Size};
@@ -24,7 +24,7 @@ use crate::engine::Control;
 use crate::params::{Library, Shared, lock};
 use crate::plugin::instance::Instance;
 
-/// How often the surface looks whether a frame is due.
+/// How often the surface looks whether a repaint is due.
 const PULSE: Duration = Duration::from_millis(16);
 /// How often a window that is out of sight looks whether it is back.
 const HIDDEN_PULSE: Duration = Duration::from_millis(250);
@@ -42,12 +42,12 @@ pub(super) struct Surface {
     instance: Arc<Instance>,
     geometry: Arc<Geometry>,
     owner: Owner,
-    input: RefCell<Input>,
+    input: RefCell<PendingInput>,
     /// The keys that are down and whose press went to the editor.
     taken_keys: RefCell<Vec<Code>>,
     /// `None` after a panic, until the host opens another window.
     scene: RefCell<Option<Scene>>,
-    next_frame: Arc<Mutex<Option<Instant>>>,
+    next_repaint: Arc<Mutex<Option<Instant>>>,
     is_watching: Cell<bool>,
     /// On X11 a timer only fires while this is held.
     _pulse: TimerHandle,
@@ -77,8 +77,8 @@ impl Surface {
 
         let egui = egui::Context::default();
         egui.options_mut(|options| options.zoom_with_keyboard = false);
-        let next_frame = Arc::new(Mutex::new(Some(Instant::now())));
-        let due = next_frame.clone();
+        let next_repaint = Arc::new(Mutex::new(Some(Instant::now())));
+        let due = next_repaint.clone();
         egui.set_request_repaint_callback(move |request| {
             let mut due = lock(&due);
             *due = due.iter().copied().chain(Instant::now().checked_add(request.delay)).min();
@@ -98,7 +98,7 @@ impl Surface {
             input: RefCell::default(),
             taken_keys: RefCell::default(),
             scene: RefCell::new(Some(scene)),
-            next_frame,
+            next_repaint,
             is_watching: Cell::new(false),
             _pulse,
         })
@@ -128,7 +128,7 @@ impl Surface {
     fn look(&self) -> bool {
         let is_visible = self.system.is_visible();
         if !is_visible {
-            *lock(&self.next_frame) = Some(Instant::now() + HIDDEN_PULSE);
+            *lock(&self.next_repaint) = Some(Instant::now() + HIDDEN_PULSE);
             if self.is_watching.get() {
                 self.input.borrow_mut().let_go();
                 self.with_scene(|scene| scene.editor.rest());
@@ -138,7 +138,7 @@ impl Surface {
         is_visible
     }
 
-    fn run_frame(&self, scene: &mut Scene) -> Result<(), baseview::Error> {
+    fn repaint(&self, scene: &mut Scene) -> Result<(), baseview::Error> {
         self.system.scale().into_iter().for_each(|scale| self.geometry.set_system_scale(scale));
         let size = self.window.size();
         let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.geometry.scale() };
@@ -157,7 +157,7 @@ impl Surface {
         };
         input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
 
-        *lock(&self.next_frame) = None;
+        *lock(&self.next_repaint) = None;
         let mut output = scene.egui.run_ui(input, |ui| scene.editor.show(ui));
         for command in output.platform_output.commands.drain(..) {
             if let OutputCommand::CopyText(text) = command {
@@ -209,7 +209,7 @@ impl Surface {
 impl WindowHandler for Surface {
     fn draw(&self) -> Result<(), HandlerError> {
         if self.look()
-            && let Some(Err(error)) = self.with_scene(|scene| self.run_frame(scene))
+            && let Some(Err(error)) = self.with_scene(|scene| self.repaint(scene))
         {
             nice_plug::nice_warn!("The editor could not be drawn: {error}");
         }
@@ -221,7 +221,7 @@ impl WindowHandler for Surface {
         if let Owner::Nobody = self.owner {
             self.geometry.take_size(size.into());
         }
-        *lock(&self.next_frame) = Some(Instant::now());
+        *lock(&self.next_repaint) = Some(Instant::now());
         Ok(())
     }
 
@@ -253,10 +253,10 @@ impl WindowHandler for Surface {
         status
     }
 
-    /// A frame is only ever asked for in sight. On X11, one that is asked for before the window is
+    /// A repaint is only ever asked for in sight. On X11, one that is asked for before the window is
     /// mapped never comes, and neither does any after it.
     fn on_timer(&self, _: &TimerHandle) {
-        let is_due = lock(&self.next_frame).is_some_and(|due| due <= Instant::now());
+        let is_due = lock(&self.next_repaint).is_some_and(|due| due <= Instant::now());
         if is_due && self.look() {
             self.window.request_redraw();
         } else if is_due {

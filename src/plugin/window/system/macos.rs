@@ -8,7 +8,7 @@ use baseview::{HandlerError, WindowContext, WindowHandler, WindowSettings};
 use objc2_app_kit::{NSView, NSWindowOcclusionState};
 use raw_window_handle::{AppKitWindowHandle, HasWindowHandle, RawWindowHandle};
 
-/// The window library paces its frames with a call that is new in macOS 14, and would crash the
+/// The window library paces its repaints with a call that is new in macOS 14, and would crash the
 /// host before that. A plugin without an editor gets the host's generic controls.
 pub fn is_supported() -> bool {
     objc2::available!(macos = 14.0)

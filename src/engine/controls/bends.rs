@@ -1,0 +1,109 @@
+//! The settings as the codecs and the bends take them.
+
+use super::{Settings, TableSide};
+use crate::bend::{ErrorBends, FileBends, SliceBends, TableBends, WireBends};
+use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Encoder,
+    Decoder,
+}
+
+impl Settings {
+    /// What one side's codec takes of the settings.
+    pub fn format(&self, side: Side, is_joint: bool) -> Format {
+        let codec = match side {
+            Side::Encoder => self.codec,
+            Side::Decoder => self.decoder.unwrap_or(self.codec),
+        };
+        let spec = codec.spec();
+        let block = self.block.filter(|_| spec.offers(Feature::Block));
+        Format {
+            bits: self.bits.filter(|&bits| spec.offers(Feature::Bits) && bits != spec.native_bits),
+            block: block.map_or(BlockLength::Native, |frames| BlockLength::Frames(frames.into())),
+            ..Format::new(codec, if is_joint && spec.offers(Feature::Joint) { 2 } else { 1 })
+        }
+    }
+
+    /// The tables that one side works with.
+    pub fn tuning(&self, side: Side) -> Tuning {
+        let mut tuning = self.format(side, false).native_tuning();
+        self.tuning_bends().apply(side, &mut tuning);
+        tuning
+    }
+
+    pub fn tuning_bends(&self) -> TuningBends {
+        TuningBends {
+            table: TableBends {
+                shape: self.table,
+                drawn: self.drawn,
+                seed: self.seed,
+                octaves: self.table_scale,
+                curve: self.table_curve / 100.0,
+                attack: self.attack / 100.0,
+                decay: self.decay / 100.0,
+                predictor: self.predictor / 100.0,
+                is_shared: self.table_side == TableSide::Both,
+            },
+            side: self.table_side,
+            overflow: self.overflow,
+            noise_shape: self.noise_shape / 100.0,
+        }
+    }
+
+    pub fn wire_bends(&self) -> WireBends {
+        let burst = self.burst / 100.0;
+        WireBends {
+            slices: SliceBends {
+                loss: self.loss / 100.0,
+                burst,
+                conceal: self.conceal,
+                shuffle: self.shuffle / 100.0,
+                reverse: self.reverse / 100.0,
+                freeze: self.freeze,
+            },
+            file: FileBends {
+                mode: self.file_mode,
+                amount: self.file_amount / 100.0,
+                position: self.file_position / 100.0,
+                length: self.file_length / 100.0,
+            },
+            errors: ErrorBends { amount: self.errors / 100.0, burst },
+            target: self.target,
+            xor: self.xor,
+            stuck_high: self.stuck_high,
+            stuck_low: self.stuck_low,
+            swap: self.swap,
+            slip: self.slip,
+            seed: self.seed,
+        }
+    }
+}
+
+/// Everything that decides the two sides' tunings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TuningBends {
+    table: TableBends,
+    side: TableSide,
+    overflow: Overflow,
+    noise_shape: f32,
+}
+
+impl TuningBends {
+    /// Bends one side's native tuning.
+    pub fn apply(&self, side: Side, tuning: &mut Tuning) {
+        let spared = match side {
+            Side::Encoder => TableSide::Decoder,
+            Side::Decoder => TableSide::Encoder,
+        };
+        if self.side != spared {
+            self.table.apply(tuning);
+        }
+        match side {
+            Side::Encoder => tuning.noise_shape = (self.noise_shape * 256.0).round() as i32,
+            // An encoder that knew of it would steer clear, and nothing would be heard.
+            Side::Decoder => tuning.overflow = self.overflow,
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! The choices among the settings, with the words that presets, state and the command use.
+//!
+//! Hosts store a choice as index / (count - 1): no list here may ever change its length or order.
+
+use super::Control;
+use super::spec::{Choice, Slot};
+use crate::bend::{Conceal, FileMode, StepShape, Swap, Target};
+use crate::codec::{Codec, Effort, Overflow};
+use crate::engine::converter::Interpolation;
+use crate::engine::time::Latency;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clock {
+    Free,
+    Native,
+    Host,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stereo {
+    Dual,
+    Joint,
+    MidSide,
+    Mono,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableSide {
+    Both,
+    Encoder,
+    Decoder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CodebookMode {
+    Fixed,
+    Adaptive,
+    Frozen,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LfoShape {
+    Sine,
+    Triangle,
+    Saw,
+    Square,
+    Random,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModSource {
+    Off,
+    Envelope,
+    Lfo1,
+    Lfo2,
+}
+
+/// When a file or a frozen slice, which need no input, may sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Drone {
+    Always,
+    Playing,
+}
+
+/// Whether the limits that save CPU apply. budget.rs has them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Budget {
+    Live,
+    Full,
+}
+
+/// A list may end in free slots for later words. Until then they mean the same as its first word.
+macro_rules! words {
+    ($($type:ty: $($word:literal => $value:expr),+ $(, and $free:literal free)?;)*) => {$(
+        impl Choice for $type {
+            const SLOTS: usize = [$($word),+].len() $(+ $free)?;
+
+            fn slot(index: usize) -> Slot {
+                let index = index.min(Self::SLOTS - 1);
+                [$($word),+].get(index).map_or(Slot::Free(index), |word| Slot::Word(word))
+            }
+
+            fn from_index(index: usize) -> Self {
+                let values = [$($value),+];
+                *values.get(index.min(Self::SLOTS - 1)).unwrap_or(&values[0])
+            }
+
+            fn index(self) -> usize {
+                [$($value),+].iter().position(|&value| value == self).unwrap_or(0)
+            }
+        }
+    )*};
+}
+
+words! {
+    bool: "off" => false, "on" => true;
+    Clock: "free" => Self::Free, "native" => Self::Native, "host" => Self::Host;
+    Interpolation: "sinc" => Self::Sinc, "hold" => Self::Hold, "linear" => Self::Linear,
+        "gaussian" => Self::Gaussian;
+    Stereo: "dual" => Self::Dual, "joint" => Self::Joint, "mid-side" => Self::MidSide,
+        "mono" => Self::Mono;
+    Effort: "fast" => Self::Fast, "good" => Self::Good, "best" => Self::Best;
+    Latency: "aligned" => Self::Aligned, "live" => Self::Live;
+    CodebookMode: "fixed" => Self::Fixed, "adaptive" => Self::Adaptive, "frozen" => Self::Frozen;
+    StepShape: "native" => Self::Native, "ima" => Self::Ima, "dialogic" => Self::Dialogic,
+        "exponential" => Self::Exponential, "linear" => Self::Linear,
+        "reversed" => Self::Reversed, "random" => Self::Random, "drawn" => Self::Drawn;
+    TableSide: "both" => Self::Both, "encoder" => Self::Encoder, "decoder" => Self::Decoder;
+    Overflow: "native" => Self::Native, "clamp" => Self::Clamp, "wrap" => Self::Wrap,
+        "fold" => Self::Fold;
+    Target: "codes" => Self::Codes, "headers" => Self::Headers, "all" => Self::All;
+    Swap: "off" => Self::Off, "nibbles" => Self::Nibbles, "bytes" => Self::Bytes,
+        "bits" => Self::Bits;
+    Conceal: "repeat" => Self::Repeat, "silence" => Self::Silence, "garbage" => Self::Garbage;
+    FileMode: "off" => Self::Off, "replace" => Self::Replace, "xor" => Self::Xor,
+        "splice" => Self::Splice;
+    LfoShape: "sine" => Self::Sine, "triangle" => Self::Triangle, "saw" => Self::Saw,
+        "square" => Self::Square, "random" => Self::Random;
+    ModSource: "off" => Self::Off, "env" => Self::Envelope, "lfo1" => Self::Lfo1,
+        "lfo2" => Self::Lfo2;
+    Drone: "always" => Self::Always, "playing" => Self::Playing, and 2 free;
+    Budget: "live" => Self::Live, "full" => Self::Full, and 2 free;
+}
+
+impl Choice for Codec {
+    const SLOTS: usize = Codec::SLOTS;
+
+    fn slot(index: usize) -> Slot {
+        let codec = Codec::from_slot(index);
+        if codec.is_free() { Slot::Free(index) } else { Slot::Word(codec.spec().id) }
+    }
+
+    fn from_index(index: usize) -> Self {
+        Codec::from_slot(index)
+    }
+
+    fn index(self) -> usize {
+        Codec::slot(self)
+    }
+}
+
+/// The decoder: `None` is the encoder's own.
+impl Choice for Option<Codec> {
+    const SLOTS: usize = Codec::SLOTS + 1;
+
+    fn slot(index: usize) -> Slot {
+        index.checked_sub(1).map_or(Slot::Word("same"), <Codec as Choice>::slot)
+    }
+
+    fn from_index(index: usize) -> Self {
+        index.checked_sub(1).map(Codec::from_slot)
+    }
+
+    fn index(self) -> usize {
+        self.map_or(0, |codec| codec.slot() + 1)
+    }
+}
+
+/// A length in the host's tempo, or `off`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NoteValue(usize);
+
+impl NoteValue {
+    pub const OFF: NoteValue = NoteValue(0);
+
+    /// Each word with its length in quarter notes; `t` is a triplet and `d` dotted.
+    const ALL: [(&str, f64); 20] = [
+        ("off", 0.0),
+        ("1/128", 1.0 / 32.0),
+        ("1/64", 1.0 / 16.0),
+        ("1/32t", 1.0 / 12.0),
+        ("1/32", 0.125),
+        ("1/16t", 1.0 / 6.0),
+        ("1/16", 0.25),
+        ("1/8t", 1.0 / 3.0),
+        ("1/16d", 0.375),
+        ("1/8", 0.5),
+        ("1/4t", 2.0 / 3.0),
+        ("1/8d", 0.75),
+        ("1/4", 1.0),
+        ("1/4d", 1.5),
+        ("1/2", 2.0),
+        ("1/2d", 3.0),
+        ("1/1", 4.0),
+        ("2/1", 8.0),
+        ("4/1", 16.0),
+        ("8/1", 32.0),
+    ];
+
+    pub fn beats(self) -> Option<f64> {
+        (self != Self::OFF).then(|| Self::ALL[self.0].1)
+    }
+}
+
+impl Choice for NoteValue {
+    const SLOTS: usize = Self::ALL.len();
+
+    fn slot(index: usize) -> Slot {
+        Slot::Word(Self::ALL[Self::from_index(index).0].0)
+    }
+
+    fn from_index(index: usize) -> Self {
+        NoteValue(index.min(Self::SLOTS - 1))
+    }
+
+    fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// What a modulation route moves. A free slot moves nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Destination(usize);
+
+impl Destination {
+    pub const OFF: Destination = Destination(0);
+
+    pub fn control(self) -> Option<Control> {
+        Control::MODULATED.get(self.0.checked_sub(1)?).copied()
+    }
+}
+
+impl Choice for Destination {
+    const SLOTS: usize = 32;
+
+    fn slot(index: usize) -> Slot {
+        match Destination(index).control() {
+            Some(control) => Slot::Word(control.spec().id),
+            None if index == 0 => Slot::Word("off"),
+            None => Slot::Free(index),
+        }
+    }
+
+    fn from_index(index: usize) -> Self {
+        Destination(index.min(Self::SLOTS - 1))
+    }
+
+    fn index(self) -> usize {
+        self.0
+    }
+}

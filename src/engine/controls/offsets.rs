@@ -1,0 +1,41 @@
+//! How far the routes move their controls.
+
+use super::{Control, Settings};
+
+/// As shares of each knob's travel. There is room for a different control on each route.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Offsets([Option<(Control, f32)>; 4]);
+
+impl Offsets {
+    pub fn add(&mut self, control: Control, offset: f32) {
+        let fits = |entry: &&mut Option<_>| entry.is_none_or(|(moved, _)| moved == control);
+        if let Some(entry) = self.0.iter_mut().find(fits) {
+            entry.get_or_insert((control, 0.0)).1 += offset;
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0[0].is_none()
+    }
+
+    /// Each control that has a route, once.
+    pub fn controls(&self) -> impl Iterator<Item = Control> {
+        self.0.iter().flatten().map(|&(control, _)| control)
+    }
+
+    /// `value` as the routes move it.
+    pub fn apply(&self, control: Control, value: f32) -> f32 {
+        let kind = &control.spec().kind;
+        match self.0.iter().flatten().find(|(moved, _)| *moved == control) {
+            Some(&(_, offset)) if offset != 0.0 => kind.value_at(kind.travel(value) + offset),
+            _ => value,
+        }
+    }
+
+    /// The routes move `native` from the codec's own width, and never reach it by going below 1.
+    pub fn bits(&self, settings: &Settings) -> Option<u8> {
+        let from = f32::from(settings.bits.unwrap_or(settings.codec.spec().native_bits));
+        let moved = self.apply(Control::Bits, from);
+        if moved == from { settings.bits } else { Some(moved.max(1.0) as u8) }
+    }
+}

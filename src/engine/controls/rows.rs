@@ -1,0 +1,170 @@
+//! A row for each control, which says all about it.
+//!
+//! A row has the control's variant, id, type and default; its name and group; its range, or `[]`
+//! for a choice; its `Behaviour`; and its help. Ids, ranges, defaults and destination slots are
+//! what users' songs are made of: add rows at the end, and never change one.
+
+use super::choices::*;
+use super::settings::controls;
+use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, Range, Unit};
+use crate::bend::{Conceal, DrawnTables, FileMode, StepShape, Swap, Target};
+use crate::codec::{Codec, Effort, Overflow};
+use crate::engine::converter::Interpolation;
+use crate::engine::time::Latency;
+
+const AT_ONCE: Behaviour = Behaviour::of(OnChange::AtOnce);
+const GLIDES: Behaviour = Behaviour::of(OnChange::Glides);
+const RESTARTS: Behaviour = Behaviour::of(OnChange::Restarts);
+const RECODES: Behaviour = Behaviour::of(OnChange::Recodes);
+
+const PERCENT: Range = Range::new(0.0, 100.0, 1, Unit::Percent);
+const BIPOLAR: Range = Range::new(-100.0, 100.0, 1, Unit::Percent);
+const SPEED: Range = Range::new(0.0, 400.0, 1, Unit::Percent).skewed(0.5);
+const GAIN: Range = Range::new(-24.0, 24.0, 2, Unit::Decibels);
+const BYTE: Range = Range::new(0.0, 255.0, 0, Unit::Plain);
+const TIME: Range = Range::new(1.0, 2000.0, 1, Unit::Milliseconds).skewed(0.3);
+const LFO_SPEED: Range = Range::new(0.01, 40.0, 2, Unit::Hertz).skewed(0.25);
+
+const LFO_SHAPE: &str = "The LFO's wave. Random holds a new value for each cycle.";
+const LFO_RATE: &str = "The LFO's speed while it is not synced.";
+const LFO_SYNC: &str = "The length of the LFO's cycle as a note value at the host's tempo.";
+const SOURCE: &str = "What drives this route: the envelope follower or an LFO.";
+const DESTINATION: &str = "The control that this route moves.";
+const DEPTH: &str = "How far the route moves its control, as a share of the knob's travel.";
+
+controls! {
+    Codec codec: Codec = Codec::VOX, "Codec", Encoder, [], RESTARTS,
+        "The encoder that turns the sound into bytes.";
+    Decoder decoder: Option<Codec> = None, "Decoder", Decoder, [], RESTARTS,
+        "Who reads the bytes. A wrong decoder keeps the rhythm and loses the rest.";
+    Bits bits: Option<u8> = None, "Bits", Encoder,
+        [Range::new(1.0, 8.0, 0, Unit::Bits).or_word("native")], RECODES.modulated(2),
+        "The width of a code. Encoder and decoder really quantise to it.";
+    Resolution resolution: u8 = 16, "Resolution", Input, [Range::new(2.0, 16.0, 0, Unit::Bits)],
+        AT_ONCE, "The bits of a sample going into the encoder.";
+    Clock clock: Clock = Clock::Free, "Clock", Input, [], RESTARTS,
+        "Run at Rate, at the codec's historical rate, or at the host's with no conversion.";
+    Rate rate: f32 = 11025.0, "Rate", Input,
+        [Range::new(500.0, 96000.0, 1, Unit::Hertz).skewed(0.3)], GLIDES.modulated(1),
+        "The codec's sample rate, free to sweep.";
+    Antialias antialias: bool = true, "Anti-alias", Input, [], RESTARTS,
+        "Filter before the rate goes down. Off folds the treble back as metallic tones.";
+    Interpolation interpolation: Interpolation = Interpolation::Sinc, "Interpolation", Decoder, [],
+        RESTARTS, "How the rate goes back up: clean, in stairs, in lines, or as the SNES did it.";
+    Stereo stereo: Stereo = Stereo::Dual, "Stereo", Input, [], RESTARTS,
+        "A stream for each side, the format's own stereo layout, mid and side, or one mono stream.";
+    Block block: Option<u16> = None, "Block", Encoder,
+        [Range::new(16.0, 4096.0, 0, Unit::Samples).skewed(0.3).or_word("native")], RECODES,
+        "The distance between headers. Each header pulls a damaged decoder back.";
+    Effort effort: Effort = Effort::Fast, "Effort", Encoder, [], RECODES,
+        "How hard the encoder searches. More is cleaner and costs more CPU.";
+    NoiseShape noise_shape: f32 = 0.0, "Noise Shape", Encoder, [BIPOLAR], GLIDES,
+        "Tilts the codec's noise dark (below 0) or bright (above 0).";
+    Codebook codebook: CodebookMode = CodebookMode::Fixed, "Codebook", Encoder, [], RESTARTS,
+        "Built-in predictors, predictors that follow the input, or the last ones learnt.";
+    Drive drive: f32 = 0.0, "Drive", Input, [GAIN], GLIDES, "The level going into the codec.";
+    Output output: f32 = 0.0, "Output", Output, [GAIN], GLIDES, "The level after the mix.";
+    Mix mix: f32 = 100.0, "Mix", Output, [PERCENT], GLIDES.modulated(12),
+        "From the delay-matched dry signal to the decoded one.";
+    Guard guard: bool = true, "Guard", Output, [], RESTARTS,
+        "Removes DC and holds the wet signal under 0 dBFS and within 6 dB above the input's level.";
+    Latency latency: Latency = Latency::Aligned, "Latency", Output, [],
+        RESTARTS.not_in_presets().not_automatable(),
+        "Aligned reports one constant delay and lines wet up with dry. Live reports none.";
+    Bypass bypass: bool = false, "Bypass", Output, [], AT_ONCE.not_in_presets(),
+        "Passes the delay-matched input.";
+    Table table: StepShape = StepShape::Native, "Step Table", Table, [], RESTARTS,
+        "The sizes that a step can take.";
+    TableScale table_scale: f32 = 0.0, "Step Scale", Table,
+        [Range::new(-6.0, 6.0, 2, Unit::Octaves)], GLIDES.modulated(3),
+        "Multiplies every step: small steps smear and dull, large ones fizz.";
+    TableCurve table_curve: f32 = 0.0, "Step Curve", Table, [BIPOLAR], GLIDES.modulated(4),
+        "Warps the table towards small or large steps.";
+    Attack attack: f32 = 100.0, "Attack", Table, [SPEED], GLIDES.modulated(5),
+        "How fast the step grows.";
+    Decay decay: f32 = 100.0, "Decay", Table, [SPEED], GLIDES.modulated(6),
+        "How fast the step shrinks.";
+    TableSide table_side: TableSide = TableSide::Both, "Bend Side", Table, [], RESTARTS,
+        "Who gets the table and predictor changes. With one side alone, the two disagree.";
+    Predictor predictor: f32 = 0.0, "Predictor", Table, [BIPOLAR], GLIDES.modulated(7),
+        "Below 0 the predictor leaks; above 0 it rings.";
+    Overflow overflow: Overflow = Overflow::Native, "Overflow", Decoder, [], RESTARTS,
+        "What the decoder does past full scale.";
+    Resync resync: Option<u16> = None, "Resync", Decoder,
+        [Range::new(1.0, 2000.0, 0, Unit::Milliseconds).skewed(0.35).or_word("off")], AT_ONCE,
+        "Puts the decoder back in step this often, so that damage comes in short bursts.";
+    Errors errors: f32 = 0.0, "Errors", Wire, [PERCENT], GLIDES.modulated(8),
+        "Bit flips, from about one in a million bits to one in two.";
+    Burst burst: f32 = 0.0, "Burst", Wire, [PERCENT], AT_ONCE, "How far errors and losses cluster.";
+    Target target: Target = Target::Codes, "Target", Wire, [], RESTARTS,
+        "Which bytes the errors, the masks, the swap and a XORed file touch.";
+    Xor xor: u8 = 0, "XOR", Wire, [BYTE], AT_ONCE, "Inverts these bits of each byte.";
+    StuckHigh stuck_high: u8 = 0, "Stuck High", Wire, [BYTE], AT_ONCE,
+        "Sets these bits of each byte.";
+    StuckLow stuck_low: u8 = 0, "Stuck Low", Wire, [BYTE], AT_ONCE,
+        "Clears these bits of each byte.";
+    Slip slip: u8 = 0, "Slip", Wire, [Range::new(0.0, 71.0, 0, Unit::Bits)], GLIDES.modulated(10),
+        "The decoder reads this far out of step.";
+    Swap swap: Swap = Swap::Off, "Swap", Wire, [], RESTARTS,
+        "Swaps the halves of each byte, neighbouring bytes, or the order of the bits.";
+    Loss loss: f32 = 0.0, "Loss", Slices, [PERCENT], GLIDES.modulated(9),
+        "The share of slices that never arrive.";
+    Conceal conceal: Conceal = Conceal::Repeat, "Conceal", Slices, [], AT_ONCE,
+        "What the decoder gets in place of a lost slice.";
+    Shuffle shuffle: f32 = 0.0, "Shuffle", Slices, [PERCENT], AT_ONCE,
+        "The chance that a slice is replaced by an earlier one.";
+    Reverse reverse: f32 = 0.0, "Reverse", Slices, [PERCENT], AT_ONCE,
+        "The chance that a slice is replaced by the last one backwards.";
+    Freeze freeze: bool = false, "Freeze", Slices, [], AT_ONCE,
+        "Loops the last slice of bytes through the running decoder.";
+    Slice slice: f32 = 20.0, "Slice", Slices, [TIME], AT_ONCE, "The length of a slice.";
+    SliceSync slice_sync: NoteValue = NoteValue::OFF, "Slice Sync", Slices, [], AT_ONCE,
+        "The length of a slice as a note value at the host's tempo.";
+    Seed seed: u16 = 0, "Seed", Wire, [Range::new(0.0, 9999.0, 0, Unit::Plain)], AT_ONCE,
+        "Chooses the pattern of every random choice. The same seed gives the same song.";
+    FileMode file_mode: FileMode = FileMode::Off, "File Mode", File, [], RESTARTS,
+        "How the loaded file's bytes enter the stream: in its place, XORed, or in whole slices.";
+    FileAmount file_amount: f32 = 100.0, "File Amount", File, [PERCENT], GLIDES,
+        "How many of the bytes the file takes. A splice takes up to half of the slices.";
+    FilePosition file_position: f32 = 0.0, "File Position", File,
+        [Range::new(0.0, 100.0, 3, Unit::Percent)], GLIDES.modulated(11),
+        "Where the loop starts in the file's window.";
+    FileLength file_length: f32 = 100.0, "File Length", File,
+        [Range::new(0.0, 100.0, 3, Unit::Percent).skewed(0.3)], GLIDES,
+        "The loop's length as a share of the file's window.";
+    EnvAttack env_attack: f32 = 5.0, "Env Attack", Modulators,
+        [Range::new(0.1, 500.0, 1, Unit::Milliseconds).skewed(0.3)], AT_ONCE,
+        "How fast the envelope follower rises.";
+    EnvRelease env_release: f32 = 150.0, "Env Release", Modulators, [TIME], AT_ONCE,
+        "How fast the envelope follower falls.";
+    EnvGain env_gain: f32 = 0.0, "Env Gain", Modulators, [GAIN], AT_ONCE,
+        "The follower's sensitivity. At 0 dB it spans the input from -48 to 0 dBFS.";
+    Lfo1Shape lfo1_shape: LfoShape = LfoShape::Sine, "LFO 1 Shape", Modulators, [], AT_ONCE,
+        LFO_SHAPE;
+    Lfo1Rate lfo1_rate: f32 = 1.0, "LFO 1 Rate", Modulators, [LFO_SPEED], AT_ONCE, LFO_RATE;
+    Lfo1Sync lfo1_sync: NoteValue = NoteValue::OFF, "LFO 1 Sync", Modulators, [], AT_ONCE, LFO_SYNC;
+    Lfo2Shape lfo2_shape: LfoShape = LfoShape::Sine, "LFO 2 Shape", Modulators, [], AT_ONCE,
+        LFO_SHAPE;
+    Lfo2Rate lfo2_rate: f32 = 1.0, "LFO 2 Rate", Modulators, [LFO_SPEED], AT_ONCE, LFO_RATE;
+    Lfo2Sync lfo2_sync: NoteValue = NoteValue::OFF, "LFO 2 Sync", Modulators, [], AT_ONCE, LFO_SYNC;
+    Mod1Source mod1_source: ModSource = ModSource::Off, "Mod 1 Source", Routes, [], AT_ONCE, SOURCE;
+    Mod1Dest mod1_dest: Destination = Destination::OFF, "Mod 1 Destination", Routes, [], AT_ONCE,
+        DESTINATION;
+    Mod1Depth mod1_depth: f32 = 0.0, "Mod 1 Depth", Routes, [BIPOLAR], AT_ONCE, DEPTH;
+    Mod2Source mod2_source: ModSource = ModSource::Off, "Mod 2 Source", Routes, [], AT_ONCE, SOURCE;
+    Mod2Dest mod2_dest: Destination = Destination::OFF, "Mod 2 Destination", Routes, [], AT_ONCE,
+        DESTINATION;
+    Mod2Depth mod2_depth: f32 = 0.0, "Mod 2 Depth", Routes, [BIPOLAR], AT_ONCE, DEPTH;
+    Mod3Source mod3_source: ModSource = ModSource::Off, "Mod 3 Source", Routes, [], AT_ONCE, SOURCE;
+    Mod3Dest mod3_dest: Destination = Destination::OFF, "Mod 3 Destination", Routes, [], AT_ONCE,
+        DESTINATION;
+    Mod3Depth mod3_depth: f32 = 0.0, "Mod 3 Depth", Routes, [BIPOLAR], AT_ONCE, DEPTH;
+    Mod4Source mod4_source: ModSource = ModSource::Off, "Mod 4 Source", Routes, [], AT_ONCE, SOURCE;
+    Mod4Dest mod4_dest: Destination = Destination::OFF, "Mod 4 Destination", Routes, [], AT_ONCE,
+        DESTINATION;
+    Mod4Depth mod4_depth: f32 = 0.0, "Mod 4 Depth", Routes, [BIPOLAR], AT_ONCE, DEPTH;
+    Drone drone: Drone = Drone::Always, "Drone", Song, [], AT_ONCE.not_in_presets(),
+        "Whether a file or a frozen slice sounds always, or only while the host's song is playing.";
+    Budget budget: Budget = Budget::Live, "Budget", Cpu, [], RESTARTS,
+        "Live limits the costliest patches so that they play in real time. Full lifts every limit.";
+}

@@ -1,0 +1,239 @@
+//! What a control is: its range or its choices, its behaviour, and how a typed field maps to a
+//! plain number.
+
+macro_rules! groups {
+    ($($group:ident $name:literal),*) => {
+        /// In the order of the signal's flow, which is also the hosts'. Add new ones at the end.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Group {
+            $($group,)*
+        }
+
+        impl Group {
+            pub const ALL: [Group; [$($name),*].len()] = [$(Group::$group),*];
+
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+        }
+    };
+}
+
+groups! {
+    Input "Input", Encoder "Encoder", Table "Table", Wire "Wire", Slices "Slices", File "File",
+    Decoder "Decoder", Output "Output", Modulators "Modulators", Routes "Routes", Song "Song",
+    Cpu "CPU"
+}
+
+/// What a new value does while the sound plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnChange {
+    /// It acts from the next tick.
+    AtOnce,
+    /// It is reached over the time of a crossfade.
+    Glides,
+    /// It starts a new wet path and crossfades to that. The old path keeps the values that it
+    /// had, since the new ones may be meant for quite another sound.
+    Restarts,
+    /// It restarts the path if the codec's format or search really changes. That is the same
+    /// sound coded differently, so the old path follows the other controls while it fades.
+    Recodes,
+}
+
+/// How a control behaves, beyond its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Behaviour {
+    pub on_change: OnChange,
+    /// Its slot in the routes' list of destinations, if it can be modulated. Songs store that.
+    pub destination: Option<usize>,
+    pub is_in_presets: bool,
+    /// Ardour stores automation by its place among the automatable parameters, so this may never
+    /// change for a released control.
+    pub is_automatable: bool,
+}
+
+impl Behaviour {
+    pub(super) const fn of(on_change: OnChange) -> Behaviour {
+        Behaviour { on_change, destination: None, is_in_presets: true, is_automatable: true }
+    }
+
+    pub(super) const fn modulated(self, slot: usize) -> Behaviour {
+        assert!(!matches!(self.on_change, OnChange::Restarts), "a route cannot restart the path");
+        Behaviour { destination: Some(slot), ..self }
+    }
+
+    /// It belongs to the track and not to the sound.
+    pub(super) const fn not_in_presets(self) -> Behaviour {
+        Behaviour { is_in_presets: false, ..self }
+    }
+
+    pub(super) const fn not_automatable(self) -> Behaviour {
+        Behaviour { is_automatable: false, ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    Plain,
+    Percent,
+    Decibels,
+    Hertz,
+    Milliseconds,
+    Octaves,
+    Bits,
+    Samples,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub min: f32,
+    pub max: f32,
+    pub unit: Unit,
+    /// Values are rounded to this many decimals, so that a number means the same sound whether it
+    /// came as text or through a host's 0-1 scale.
+    pub decimals: u8,
+    /// A knob's travel is the position in the range raised to this power.
+    pub skew: f32,
+    /// A word that stands one step below `min`, such as `native`.
+    pub word: Option<&'static str>,
+}
+
+impl Range {
+    pub(super) const fn new(min: f32, max: f32, decimals: u8, unit: Unit) -> Range {
+        Range { min, max, unit, decimals, skew: 1.0, word: None }
+    }
+
+    pub(super) const fn skewed(self, skew: f32) -> Range {
+        Range { skew, ..self }
+    }
+
+    pub(super) const fn or_word(self, word: &'static str) -> Range {
+        Range { word: Some(word), ..self }
+    }
+
+    /// The bottom of the travel: `min`, or the number that stands for `word`.
+    pub fn lowest(&self) -> f32 {
+        self.min - f32::from(self.word.is_some())
+    }
+}
+
+/// One entry of a choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    Word(&'static str),
+    /// Kept for a later release, so that the entries never change their share of a host's scale.
+    /// The number is the one that hosts show.
+    Free(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Number(Range),
+    /// The plain value is the index of the slot.
+    Choice {
+        slots: usize,
+        slot: fn(usize) -> Slot,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ControlSpec {
+    pub id: &'static str,
+    /// The name in a host.
+    pub name: &'static str,
+    pub group: Group,
+    pub kind: Kind,
+    pub behaviour: Behaviour,
+    pub help: &'static str,
+}
+
+impl Kind {
+    fn bounds(&self) -> (f32, f32) {
+        match self {
+            Kind::Number(range) => (range.lowest(), range.max),
+            Kind::Choice { slots, .. } => (0.0, (slots - 1) as f32),
+        }
+    }
+
+    fn skew(&self) -> f32 {
+        match self {
+            Kind::Number(range) => range.skew,
+            Kind::Choice { .. } => 1.0,
+        }
+    }
+
+    /// The nearest value that the control can take.
+    pub fn snap(&self, value: f32) -> f32 {
+        let (low, high) = self.bounds();
+        let scale = match self {
+            Kind::Number(range) => f64::from(10_u32.pow(range.decimals.into())),
+            Kind::Choice { .. } => 1.0,
+        };
+        // Adding zero turns -0 into 0.
+        ((f64::from(value.clamp(low, high)) * scale).round() / scale) as f32 + 0.0
+    }
+
+    /// From a plain value to a knob's travel, 0 to 1.
+    pub fn travel(&self, value: f32) -> f32 {
+        let (low, high) = self.bounds();
+        ((value - low) / (high - low)).clamp(0.0, 1.0).powf(self.skew())
+    }
+
+    /// From a knob's travel to a plain value.
+    pub fn value_at(&self, travel: f32) -> f32 {
+        let (low, high) = self.bounds();
+        self.snap(low + (high - low) * travel.clamp(0.0, 1.0).powf(self.skew().recip()))
+    }
+}
+
+/// A field of the settings that a list of words describes.
+pub(super) trait Choice: Copy {
+    const SLOTS: usize;
+    fn slot(index: usize) -> Slot;
+    fn from_index(index: usize) -> Self;
+    fn index(self) -> usize;
+}
+
+/// A field of the settings as the plain number that hosts and presets handle.
+pub(super) trait Field: Copy {
+    fn plain(self, kind: &Kind) -> f32;
+    /// `value` is already snapped.
+    fn from_plain(value: f32, kind: &Kind) -> Self;
+}
+
+impl<T: Choice> Field for T {
+    fn plain(self, _: &Kind) -> f32 {
+        self.index() as f32
+    }
+
+    fn from_plain(value: f32, _: &Kind) -> Self {
+        T::from_index(value as usize)
+    }
+}
+
+macro_rules! number_fields {
+    ($($type:ty),*) => {$(
+        impl Field for $type {
+            fn plain(self, _: &Kind) -> f32 {
+                self.into()
+            }
+
+            fn from_plain(value: f32, _: &Kind) -> Self {
+                value as $type
+            }
+        }
+
+        /// `None` is the range's word.
+        impl Field for Option<$type> {
+            fn plain(self, kind: &Kind) -> f32 {
+                self.map_or(kind.bounds().0, f32::from)
+            }
+
+            fn from_plain(value: f32, kind: &Kind) -> Self {
+                (value > kind.bounds().0).then_some(value as $type)
+            }
+        }
+    )*};
+}
+
+number_fields!(f32, u8, u16);

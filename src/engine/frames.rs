@@ -1,0 +1,54 @@
+//! The engine's stereo frames, and their way from and to the host's channels.
+
+use fearless_simd::dispatch;
+
+use crate::simd::instruction_set;
+
+/// One sample of left and right, or of mid and side.
+pub type Frame = [f32; 2];
+
+pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
+    dispatch!(instruction_set(), _ => {
+        for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
+            *frame = [admit(left), admit(right)];
+        }
+    });
+}
+
+/// NaN and infinity count as 0. So does what is small enough to turn denormal, and slow, in the
+/// filters; what is large enough to overflow in them is clipped, at +120 dBFS.
+#[inline(always)]
+fn admit(sample: f32) -> f32 {
+    let size = sample.abs();
+    let size = if (1e-15..f32::INFINITY).contains(&size) { size } else { 0.0 };
+    if size < 1e6 { size } else { 1e6 }.copysign(sample)
+}
+
+/// Copies one side of `frames` out.
+pub fn extract(frames: &[Frame], side: usize, channel: &mut [f32]) {
+    // A loop for each side, so that both vectorise.
+    let pairs = channel.iter_mut().zip(frames);
+    match side {
+        0 => pairs.for_each(|(sample, [left, _])| *sample = *left),
+        _ => pairs.for_each(|(sample, [_, right])| *sample = *right),
+    }
+}
+
+/// The mean square over both channels.
+pub fn energy_of(frames: &[Frame]) -> f32 {
+    dispatch!(instruction_set(), _ => {
+        let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
+        let mut sums = [0.0; 8];
+        for vector in vectors {
+            for (sum, sample) in sums.iter_mut().zip(vector) {
+                *sum += sample * sample;
+            }
+        }
+        let sum = sums.iter().sum::<f32>() + rest.iter().map(|x| x * x).sum::<f32>();
+        sum / (2 * frames.len().max(1)) as f32
+    })
+}
+
+pub fn gain_of(decibels: f32) -> f32 {
+    10_f32.powf(decibels / 20.0)
+}

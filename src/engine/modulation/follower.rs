@@ -1,0 +1,35 @@
+//! The envelope follower.
+
+use std::f32::consts::SQRT_2;
+
+use super::follow_share;
+use crate::engine::controls::Settings;
+
+/// From a quiet tail to full scale.
+const SPAN_DB: f32 = 48.0;
+/// Full scale at the lowest `env_gain`. One wild sample must not take minutes to fall from.
+const HIGHEST_RMS: f32 = 16.0;
+/// Far under the span, and far above the denormals.
+const LOWEST_RMS: f32 = 1e-9;
+
+#[derive(Default)]
+pub struct EnvelopeFollower {
+    rms: f32,
+}
+
+impl EnvelopeFollower {
+    pub fn advance(&mut self, settings: &Settings, energy: f32, seconds: f32) {
+        let rms = energy.sqrt().min(HIGHEST_RMS);
+        let ms = if rms > self.rms { settings.env_attack } else { settings.env_release };
+        self.rms += (rms - self.rms) * follow_share(seconds, ms / 1000.0);
+        if self.rms < LOWEST_RMS {
+            self.rms = 0.0;
+        }
+    }
+
+    /// 1 for a sine at full scale.
+    pub fn value(&self, settings: &Settings) -> f32 {
+        let decibels = 20.0 * (self.rms * SQRT_2).log10();
+        (1.0 + (decibels + settings.env_gain) / SPAN_DB).clamp(0.0, 1.0)
+    }
+}

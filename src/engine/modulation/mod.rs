@@ -1,0 +1,59 @@
+//! The sources of modulation, and the routes from them to the controls.
+
+mod follower;
+mod lfo;
+
+use crate::engine::controls::{ModSource, Offsets, Settings};
+use crate::engine::time::SongTime;
+use follower::EnvelopeFollower;
+use lfo::{Lfo, LfoSettings};
+
+#[derive(Default)]
+pub struct Modulator {
+    follower: EnvelopeFollower,
+    lfos: [Lfo; 2],
+}
+
+impl Modulator {
+    /// Moves on by a tick of `seconds`, in which the input had the mean square `energy`.
+    pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {
+        self.follower.advance(s, energy, seconds as f32);
+        let lfos =
+            [(s.lfo1_shape, s.lfo1_rate, s.lfo1_sync), (s.lfo2_shape, s.lfo2_rate, s.lfo2_sync)];
+        for (number, (lfo, (shape, hertz, sync))) in self.lfos.iter_mut().zip(lfos).enumerate() {
+            lfo.advance(LfoSettings { number, shape, hertz, sync, seed: s.seed }, song, seconds);
+        }
+    }
+
+    /// The envelope runs from 0 to 1, an LFO from -1 to 1.
+    pub fn source(&self, source: ModSource, settings: &Settings) -> f32 {
+        match source {
+            ModSource::Off => 0.0,
+            ModSource::Envelope => self.follower.value(settings),
+            ModSource::Lfo1 => self.lfos[0].value(),
+            ModSource::Lfo2 => self.lfos[1].value(),
+        }
+    }
+
+    pub fn offsets(&self, s: &Settings) -> Offsets {
+        let routes = [
+            (s.mod1_source, s.mod1_dest, s.mod1_depth),
+            (s.mod2_source, s.mod2_dest, s.mod2_depth),
+            (s.mod3_source, s.mod3_dest, s.mod3_depth),
+            (s.mod4_source, s.mod4_dest, s.mod4_depth),
+        ];
+        let mut offsets = Offsets::default();
+        for (source, destination, depth) in routes {
+            let is_on = source != ModSource::Off && depth != 0.0;
+            if let Some(control) = destination.control().filter(|_| is_on) {
+                offsets.add(control, self.source(source, s) * depth / 100.0);
+            }
+        }
+        offsets
+    }
+}
+
+/// How much of the way to its target a one-pole follower goes in `seconds`.
+fn follow_share(seconds: f32, time_constant: f32) -> f32 {
+    seconds / (seconds + time_constant)
+}

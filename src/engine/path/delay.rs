@@ -1,0 +1,85 @@
+//! How long the sound takes through the stages.
+
+use super::Plan;
+use crate::engine::converter::{Reading, Sampling};
+
+/// What a stage holds back, counted by whichever clock it runs on. The default is nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Delay {
+    /// The two filters, whose lengths follow the rate. A chain has one of each.
+    pub sampling: Option<Sampling>,
+    pub reading: Option<Reading>,
+    /// Frames that may have gone in and not yet come out, at the encoder's and the decoder's rate.
+    pub encoder_frames: usize,
+    pub decoder_frames: usize,
+    /// The encoder's frames by which the sound always lags within the frames that do come out.
+    pub in_sound: usize,
+    /// The same for a stage at the host's rate.
+    pub host_samples: usize,
+}
+
+impl std::ops::Add for Delay {
+    type Output = Delay;
+
+    fn add(self, other: Delay) -> Delay {
+        Delay {
+            sampling: self.sampling.or(other.sampling),
+            reading: self.reading.or(other.reading),
+            encoder_frames: self.encoder_frames + other.encoder_frames,
+            decoder_frames: self.decoder_frames + other.decoder_frames,
+            in_sound: self.in_sound + other.in_sound,
+            host_samples: self.host_samples + other.host_samples,
+        }
+    }
+}
+
+/// A whole chain's delay, in the encoder's frames. A speed is such frames for each host sample.
+#[derive(Clone, Copy, Debug)]
+pub struct Transit {
+    sampling: Sampling,
+    reading: Reading,
+    held: f64,
+    pub in_sound: f64,
+    /// Interpolated frames for each of the encoder's.
+    pub read_ratio: f64,
+    host_samples: usize,
+    /// The host samples that the codecs may take, if the whole chain is to take the latency.
+    pub allotted: usize,
+}
+
+impl Transit {
+    pub fn new(delay: Delay, plan: &Plan) -> Transit {
+        Transit {
+            sampling: delay.sampling.unwrap_or(Sampling::Direct),
+            reading: delay.reading.unwrap_or(Reading::Direct),
+            held: delay.encoder_frames as f64 + delay.decoder_frames as f64 / plan.ratio,
+            in_sound: delay.in_sound as f64,
+            read_ratio: plan.ratio / plan.grouping as f64,
+            host_samples: delay.host_samples,
+            allotted: plan.latency().saturating_sub(delay.host_samples),
+        }
+    }
+
+    /// The most frames that have gone in and not yet crossed the wire.
+    pub fn most_unsent(&self, speed: f64) -> f64 {
+        self.sampling.lag(speed) + self.held
+    }
+
+    /// What is held grows from nothing to its most, and is then sent.
+    pub fn mean_unsent(&self, speed: f64) -> f64 {
+        self.sampling.lag(speed) + 0.5 * self.held
+    }
+
+    /// The least that a read must trail the clock, which now runs at `speed` and ran at
+    /// `read_speed` when the sound being read went in.
+    #[inline(always)]
+    pub fn margin(&self, speed: f64, read_speed: f64) -> f64 {
+        let reach = self.reading.reach(read_speed * self.read_ratio) / self.read_ratio;
+        self.sampling.lag(speed) + self.held + self.in_sound + reach
+    }
+
+    /// The host samples that the sound takes at a steady speed: the latency, unless it is late.
+    pub fn total(&self, speed: f64) -> f64 {
+        (self.margin(speed, speed) / speed).max(self.allotted as f64) + self.host_samples as f64
+    }
+}

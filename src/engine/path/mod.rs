@@ -1,0 +1,127 @@
+//! One whole wet path, from drive to output gain, as a chain of stages.
+
+mod conditions;
+mod delay;
+mod plan;
+mod recovery;
+mod signal;
+mod stage;
+mod stages;
+
+pub use conditions::{Conditions, Tick};
+pub use delay::{Delay, Transit};
+pub use plan::{Plan, codec_rate};
+pub use signal::{Part, Signal};
+pub use stage::{Stage, Succession};
+pub use stages::Chain;
+#[cfg(feature = "internals")]
+pub use stages::{Receiver, Sender};
+
+use crate::engine::budget::Limits;
+use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
+use crate::engine::monitor::Monitor;
+use recovery::Recovery;
+
+/// Only `new` allocates.
+pub struct WetPath {
+    now: Conditions,
+    chain: Chain,
+    signal: Signal,
+    recovery: Recovery,
+    /// The slice that the path is frozen on has been copied out, or came from such a copy.
+    slice_is_kept: bool,
+}
+
+impl WetPath {
+    pub fn new(plan: &Plan) -> WetPath {
+        WetPath {
+            now: Conditions::new(plan),
+            chain: Chain::new(plan),
+            signal: Signal::new(plan),
+            recovery: Recovery::default(),
+            slice_is_kept: false,
+        }
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.now.plan
+    }
+
+    /// In host samples.
+    pub fn delay(&self) -> f64 {
+        self.now.delay
+    }
+
+    /// Beyond the delay. It may be infinite.
+    pub fn tail_seconds(&self, file: &[u8]) -> f64 {
+        self.chain.tail_seconds(&self.now, file)
+    }
+
+    pub fn restart(&mut self, plan: &Plan, tick: &Tick) {
+        self.now.restart(plan, Chain::delay(plan), tick);
+        self.signal.restart();
+        self.chain.restart(&self.now, &mut self.signal);
+        (self.recovery, self.slice_is_kept) = (Recovery::default(), false);
+    }
+
+    /// Follows a restart, if this path is to replace another.
+    pub fn inherit(&mut self, old: &WetPath) {
+        let plans = Succession { old: old.plan(), new: &self.now.plan };
+        self.chain.inherit(&old.chain, plans);
+        self.slice_is_kept = old.slice_is_kept && plans.keeps_format();
+    }
+
+    /// A path that does not `follow` keeps its settings: the new ones are meant for another plan.
+    pub fn begin_tick(&mut self, tick: &Tick, follow: bool, file: &[u8]) {
+        self.now.begin_tick(tick, follow);
+        self.slice_is_kept &= self.now.settings().freeze;
+        self.chain.begin_tick(&self.now, &mut self.signal, file);
+        self.recovery.tend(&self.now, &mut self.chain, &self.signal, file);
+    }
+
+    pub fn process(&mut self, part: &mut Part) {
+        self.chain.process(&self.now, &mut self.signal, part);
+    }
+
+    /// Gives the limits that have changed the stages' work in this tick.
+    pub fn end_tick(&mut self) -> Limits {
+        self.chain.end_tick(&self.now, &mut self.signal);
+        std::mem::take(&mut self.signal.limits)
+    }
+
+    pub fn publish(&self, monitor: &Monitor, file: &[u8]) {
+        self.chain.publish(monitor, file);
+    }
+
+    /// Whether the path is frozen on another slice than `kept`, or plays more of its past.
+    pub fn has_slice_to_keep(&self, kept: Option<&FrozenSlice>) -> bool {
+        let bytes = self.chain.wire.frozen_length(self.plan());
+        let Some((ticks, bytes)) = self.chain.guard.known_slice_ticks().zip(bytes) else {
+            return false;
+        };
+        kept.filter(|_| self.slice_is_kept).is_none_or(|kept| {
+            bytes > kept.streams[0].wire.bytes.len() || ticks > kept.energies.len()
+        })
+    }
+
+    pub fn keep(&mut self, kept: &mut FrozenSlice) {
+        kept.format = self.plan().encoder;
+        self.chain.keep(&self.now, kept);
+        self.slice_is_kept = true;
+    }
+
+    /// Freezes on a slice of this path's format.
+    pub fn recall(&mut self, kept: &FrozenSlice) {
+        self.chain.recall(&self.now, kept);
+        self.recovery.cancel();
+        self.slice_is_kept = true;
+    }
+
+    pub fn adapted_codebooks(&self) -> Option<FrozenCodebooks> {
+        self.chain.sender.encode.adapted_codebooks(self.plan())
+    }
+
+    pub fn recall_codebooks(&mut self, kept: &FrozenCodebooks) {
+        self.chain.sender.encode.recall_codebooks(&self.now.plan, kept);
+    }
+}

@@ -1,0 +1,146 @@
+//! All that cannot change while a wet path runs, as it follows from the settings.
+
+use crate::codec::{Feature, Format, Lookahead, Search};
+use crate::engine::budget::{Allowance, Limits, Workload};
+use crate::engine::controls::{Clock, CodebookMode, Settings, Side, Stereo};
+use crate::engine::converter::{Downsampler, Interpolation, Reading, Sampling, Upsampler};
+use crate::engine::time::{Latency, Timing};
+
+/// The speed up to which decoded frames are read one by one. It leaves a quarter of
+/// `Upsampler::FASTEST` for a rate that is still gliding down from a higher plan's.
+const FASTEST_UNGROUPED: f64 = 24.0;
+/// Both filters, and the deepest search or the longest short block, with room to spare.
+const MOST_FRAMES_UNDER_WAY: usize = 128;
+
+/// A new plan means a crossfade to a new wet path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    pub timing: Timing,
+    /// The controls that restart the path, and no others. Values that sound the same are made
+    /// the same, so that a change between them restarts nothing.
+    pub choices: Settings,
+    pub sampling: Sampling,
+    pub reading: Reading,
+    pub encoder: Format,
+    pub decoder: Format,
+    pub search: Search,
+    pub workload: Workload,
+    /// The decoder's frames for each of the encoder's.
+    pub ratio: f64,
+    /// How many of the decoder's frames are averaged into each that is interpolated.
+    pub grouping: usize,
+}
+
+impl Plan {
+    /// For a track of so many channels. Also gives the limits that have shaped the plan.
+    pub fn new(settings: &Settings, timing: Timing, channels: usize) -> (Plan, Limits) {
+        let mut allowance = Allowance::new(settings.budget);
+        let mut choices = settings.restarting_only();
+        choices.stereo = match settings.stereo {
+            _ if channels < 2 => Stereo::Mono,
+            Stereo::Joint if !settings.codec.spec().offers(Feature::Joint) => Stereo::Dual,
+            stereo => stereo,
+        };
+        choices.decoder = settings.decoder.filter(|&decoder| decoder != settings.codec);
+        if settings.codebook == CodebookMode::Frozen {
+            choices.codebook = CodebookMode::Adaptive;
+        }
+
+        let is_unconverted = settings.clock == Clock::Host;
+        let [encoder, decoder] = [Side::Encoder, Side::Decoder].map(|side| {
+            let mut format = settings.format(side, choices.stereo == Stereo::Joint);
+            if is_unconverted {
+                format.sample_rate = timing.sample_rate as u32;
+            }
+            allowance.format(format)
+        });
+        let ratio = match encoder == decoder {
+            true => 1.0,
+            false => decoder.layout().frames_per_byte() / encoder.layout().frames_per_byte(),
+        };
+        let sampling = match settings.antialias {
+            _ if is_unconverted => Sampling::Direct,
+            true => Sampling::Filtered,
+            false => Sampling::Aliased,
+        };
+        let reading = match is_unconverted && ratio == 1.0 {
+            true => Reading::Direct,
+            false => Reading::Interpolated(settings.interpolation),
+        };
+        // `sampling` and `reading` say all that is left of these two.
+        (choices.antialias, choices.interpolation) = (true, Interpolation::Sinc);
+
+        let rate = codec_rate(settings, &timing, &mut allowance);
+        let workload = Workload::new(&encoder, &decoder);
+        let lookahead = match settings.latency {
+            Latency::Aligned => Lookahead::Aligned,
+            Latency::Live => Lookahead::Short,
+        };
+        let search =
+            Search { effort: allowance.effort(settings.effort, &workload, rate), lookahead };
+        let least_grouping = least_grouping(&encoder, &timing, rate, ratio);
+        let grouping = allowance.grouping(least_grouping, rate, rate * ratio);
+        let plan = Plan {
+            timing,
+            choices,
+            sampling,
+            reading,
+            encoder,
+            decoder,
+            search,
+            workload,
+            ratio,
+            grouping,
+        };
+        (plan, allowance.acting)
+    }
+
+    /// Whether the two differ at most in controls that recode, and in the rate.
+    pub fn has_choices_of(&self, other: &Plan) -> bool {
+        (self.sampling, self.reading) == (other.sampling, other.reading)
+            && self.choices == other.choices
+    }
+
+    pub fn streams(&self) -> usize {
+        if matches!(self.choices.stereo, Stereo::Dual | Stereo::MidSide) { 2 } else { 1 }
+    }
+
+    pub fn is_matched(&self) -> bool {
+        self.encoder == self.decoder
+    }
+
+    /// In host samples.
+    pub fn latency(&self) -> usize {
+        self.timing.latency(self.choices.latency)
+    }
+}
+
+/// In Hz.
+pub fn codec_rate(settings: &Settings, timing: &Timing, allowance: &mut Allowance) -> f64 {
+    let rate = match settings.clock {
+        Clock::Free => f64::from(settings.rate),
+        Clock::Native => settings.codec.spec().rate.into(),
+        Clock::Host => return timing.sample_rate,
+    };
+    let rate = rate.min(timing.sample_rate * Downsampler::FASTEST);
+    if settings.decoder.is_none_or(|decoder| decoder == settings.codec) {
+        return rate;
+    }
+    allowance.misread_rate(rate, settings.format(Side::Encoder, false).code_bits())
+}
+
+/// The grouping without which a fast decoder's frames would not fit the upsampler's memory.
+fn least_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usize {
+    if ratio <= 1.0 {
+        return 1;
+    }
+    let for_the_filter = rate * ratio / (FASTEST_UNGROUPED * timing.sample_rate).max(rate);
+    let layout = encoder.layout();
+    let held =
+        MOST_FRAMES_UNDER_WAY + if layout.is_coded_whole { layout.block().frames } else { 0 };
+    let waiting = timing.latency(Latency::Aligned) as f64 / timing.sample_rate * rate;
+    // A whole tick is written before its first frame is read.
+    let under_way = waiting.max(held as f64) + timing.tick_seconds() * rate;
+    let for_the_ring = under_way * ratio / Upsampler::CAPACITY as f64;
+    (for_the_filter.max(for_the_ring).ceil() as usize).next_power_of_two()
+}

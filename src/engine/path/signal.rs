@@ -1,0 +1,108 @@
+//! What the stages of one wet path hand on to each other.
+
+use super::Plan;
+use crate::codec::{Codebook, Decoder, Encoder};
+use crate::engine::budget::Limits;
+use crate::engine::converter::{Downsampler, HALF_WIDTH};
+use crate::engine::frames::Frame;
+use crate::engine::monitor::Monitor;
+
+/// The most that one frame can make: two channels of 32 bits, with as much again for headers.
+const MOST_BYTES_PER_FRAME: usize = 16;
+/// For one-bit codes.
+const MOST_SAMPLES_PER_BYTE: usize = 8;
+
+/// A part of a tick. It is less than the whole where the host's buffer begins or ends in the tick.
+pub struct Part<'a> {
+    /// The sound at the host's rate: the input at first, and the wet signal in the end.
+    pub frames: &'a mut [Frame],
+    /// Where in the tick they begin.
+    pub offset: usize,
+    /// The input, one latency late.
+    pub dry: &'a [Frame],
+    pub file: &'a [u8],
+    pub monitor: Option<&'a Monitor>,
+}
+
+impl Part<'_> {
+    pub fn span(&self) -> std::ops::Range<usize> {
+        self.offset..self.offset + self.frames.len()
+    }
+}
+
+/// The sound in its other forms, and what later stages need to know about it.
+pub struct Signal {
+    /// This part's frames at the encoder's rate.
+    pub sampled: Vec<Frame>,
+    /// The plan says whether the second is in use.
+    pub streams: [LiveStream; 2],
+    /// One block of what the encoder makes of silence. It is made at a restart.
+    pub silence: Vec<u8>,
+    /// The mean square of the driven input, in the tick that is ending.
+    pub driven_energy: f32,
+    /// The gain of the drive when the sound that comes out now went in.
+    pub past_drive: f32,
+    pub cargo: Cargo,
+    /// Those that have changed a stage's work in the tick that is ending.
+    pub limits: Limits,
+}
+
+/// One stream on its way from encoder to decoder.
+pub struct LiveStream {
+    pub bytes: Vec<u8>,
+    /// How many of the last bytes the wire has yet to deal with.
+    pub held_back: usize,
+    /// One that the encoder has learnt, which a matched decoder needs as well.
+    pub codebook: Option<Codebook>,
+    pub codebook_is_new: bool,
+    /// The decoder's samples that have not been taken yet.
+    pub decoded: Vec<i16>,
+}
+
+/// What the wire carries in this tick in place of the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cargo {
+    pub file_share: f32,
+    /// While frozen: how many ticks before the end of its slice the sound comes from.
+    pub frozen_age: Option<u16>,
+}
+
+impl Signal {
+    /// The most that `sampled` can hold.
+    pub fn most_frames(plan: &Plan) -> usize {
+        (plan.timing.tick + 2 * HALF_WIDTH) * Downsampler::FASTEST as usize
+    }
+
+    /// The most that a stream's `bytes` can hold.
+    pub fn most_bytes(plan: &Plan) -> usize {
+        Self::most_frames(plan) * MOST_BYTES_PER_FRAME + Encoder::MOST_HELD
+    }
+
+    pub fn new(plan: &Plan) -> Signal {
+        let bytes = Self::most_bytes(plan);
+        let stream = || LiveStream {
+            bytes: Vec::with_capacity(bytes),
+            held_back: 0,
+            codebook: None,
+            codebook_is_new: false,
+            decoded: Vec::with_capacity(bytes * MOST_SAMPLES_PER_BYTE + Decoder::MOST_HELD),
+        };
+        Signal {
+            sampled: Vec::with_capacity(Self::most_frames(plan)),
+            streams: [stream(), stream()],
+            silence: Vec::with_capacity(3 * Encoder::MOST_HELD),
+            driven_energy: 0.0,
+            past_drive: 1.0,
+            cargo: Cargo::default(),
+            limits: Limits::default(),
+        }
+    }
+
+    pub fn restart(&mut self) {
+        for stream in &mut self.streams {
+            stream.bytes.clear();
+            stream.decoded.clear();
+            (stream.held_back, stream.codebook, stream.codebook_is_new) = (0, None, false);
+        }
+    }
+}

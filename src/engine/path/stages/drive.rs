@@ -1,0 +1,40 @@
+//! The gain going into the codec.
+
+use crate::engine::frames::{Frame, energy_of, gain_of};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::time::{Glide, TickLog};
+
+pub struct Drive {
+    gain: Glide,
+    past_gains: TickLog<f32>,
+    /// Its output in the present tick.
+    driven: Box<[Frame]>,
+}
+
+impl Stage for Drive {
+    fn new(plan: &Plan) -> Drive {
+        let driven = vec![[0.0; 2]; plan.timing.tick].into();
+        Drive { gain: Glide::default(), past_gains: TickLog::default(), driven }
+    }
+
+    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+        self.gain = Glide::at_rest(gain_of(now.settings().drive));
+        self.past_gains.clear();
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+        let gain = if now.has_changed { gain_of(now.settings().drive) } else { self.gain.end() };
+        self.gain.aim(gain, now.plan.timing.tick);
+        self.past_gains.push(gain);
+        signal.past_drive = self.past_gains.ago_or_first(now.delay_ticks());
+    }
+
+    fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
+        self.gain.scale(part.frames, part.offset);
+        self.driven[part.span()].copy_from_slice(part.frames);
+    }
+
+    fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+        signal.driven_energy = energy_of(&self.driven);
+    }
+}

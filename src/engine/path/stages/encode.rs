@@ -1,0 +1,193 @@
+//! From frames at the encoder's rate to the bytes of one or two streams.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::learner::Learner;
+use super::tuner::Tuner;
+use crate::codec::{Effort, Encoder, Format, Lookahead, Search, Tuning};
+use crate::engine::controls::{Side, Stereo};
+use crate::engine::frames::Frame;
+use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
+use crate::engine::monitor::Monitor;
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
+
+pub struct EncodeStage {
+    tuner: Tuner,
+    encoders: [Encoder; 2],
+    learners: [Option<Learner>; 2],
+    inputs: [Vec<i16>; 2],
+}
+
+impl EncodeStage {
+    pub fn encoder(&self, stream: usize) -> &Encoder {
+        &self.encoders[stream]
+    }
+
+    pub fn tuning(&self) -> &Tuning {
+        &self.tuner.bent
+    }
+
+    /// A silent stream has learnt nothing, and so keeps its built-in codebook.
+    pub fn adapted_codebooks(&self, plan: &Plan) -> Option<FrozenCodebooks> {
+        let adapted = |stream: usize| self.learners[stream].as_ref()?.adapted_codebook();
+        let books = [0, plan.streams() - 1].map(adapted);
+        books.iter().any(Option::is_some).then(|| FrozenCodebooks {
+            codec: plan.encoder.codec,
+            streams: books.map(|book| *book.unwrap_or(&self.tuner.native.codebook)),
+        })
+    }
+
+    /// Another codec's are left alone.
+    pub fn recall_codebooks(&mut self, plan: &Plan, kept: &FrozenCodebooks) {
+        if kept.codec == plan.encoder.codec {
+            for (learner, &codebook) in self.learners.iter_mut().flatten().zip(&kept.streams) {
+                learner.recall(codebook);
+            }
+        }
+    }
+
+    fn quantise(&mut self, frames: &[Frame], stereo: Stereo, resolution: u8) {
+        let [first, second] = &mut self.inputs;
+        first.clear();
+        second.clear();
+        let shift = 16 - u32::from(resolution.clamp(2, 16));
+        let sample = |x: f32| to_sample(x, shift);
+        let mids = frames.iter().map(|[left, right]| sample(0.5 * (left + right)));
+        match stereo {
+            Stereo::Mono => first.extend(mids),
+            Stereo::Joint => first.extend(frames.as_flattened().iter().map(|&x| sample(x))),
+            Stereo::Dual => {
+                first.extend(frames.iter().map(|frame| sample(frame[0])));
+                second.extend(frames.iter().map(|frame| sample(frame[1])));
+            }
+            Stereo::MidSide => {
+                first.extend(mids);
+                second.extend(frames.iter().map(|[left, right]| sample(0.5 * (left - right))));
+            }
+        }
+    }
+}
+
+impl Stage for EncodeStage {
+    fn new(plan: &Plan) -> EncodeStage {
+        EncodeStage {
+            tuner: Tuner::new(Side::Encoder, &plan.encoder),
+            encoders: [(); 2].map(|()| Encoder::new(&plan.encoder, plan.search)),
+            learners: [None, None],
+            inputs: [(); 2].map(|()| Vec::with_capacity(2 * Signal::most_frames(plan))),
+        }
+    }
+
+    fn delay(plan: &Plan) -> Delay {
+        Delay { encoder_frames: Encoder::delay(&plan.encoder, plan.search), ..Delay::default() }
+    }
+
+    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
+        let plan = &now.plan;
+        encode_silence(&mut self.encoders[0], &plan.encoder, &mut signal.silence);
+        self.tuner = Tuner::new(Side::Encoder, &plan.encoder);
+        for stream in 0..plan.streams() {
+            self.encoders[stream].restart(&plan.encoder, plan.search);
+            self.learners[stream] = Learner::new(plan.encoder.codec, plan.choices.codebook);
+        }
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+        let (plan, is_retuned) = (&now.plan, self.tuner.follow(now));
+        let haste = plan.workload.haste(plan.choices.budget, now.codec_rate(), now.is_in_crossfade);
+        let coders = self.encoders.iter_mut().zip(&mut self.learners);
+        for ((encoder, learner), stream) in coders.zip(&mut signal.streams).take(plan.streams()) {
+            stream.codebook_is_new = learner.as_mut().is_some_and(Learner::take_news);
+            if stream.codebook_is_new {
+                stream.codebook = learner.as_ref().and_then(Learner::codebook).copied();
+            }
+            if is_retuned || stream.codebook_is_new {
+                self.tuner.give(stream.codebook.as_ref(), |tuning| encoder.retune(tuning));
+            }
+            encoder.hurry(&haste);
+        }
+    }
+
+    fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
+        if signal.sampled.is_empty() {
+            return;
+        }
+        self.quantise(&signal.sampled, now.plan.choices.stereo, now.settings().resolution);
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            if let Some(learner) = &mut self.learners[number] {
+                learner.listen(&self.inputs[number], now.settings().codebook);
+            }
+            self.encoders[number].encode(&self.inputs[number], &mut stream.bytes);
+        }
+    }
+
+    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        for encoder in &mut self.encoders[..now.plan.streams()] {
+            signal.limits |= now.plan.workload.limits_behind(encoder.take_sacrifices());
+        }
+    }
+
+    fn inherit(&mut self, old: &EncodeStage, plans: Succession) {
+        if plans.old.encoder.codec != plans.new.encoder.codec {
+            return;
+        }
+        for (stream, learner) in self.learners[..plans.new.streams()].iter_mut().enumerate() {
+            if let (Some(new), Some(old)) = (learner, &old.learners[plans.forerunner(stream)]) {
+                new.inherit(old);
+            }
+        }
+    }
+
+    fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
+        for (learner, kept) in self.learners[..now.plan.streams()].iter().zip(&mut kept.streams) {
+            kept.codebook = learner.as_ref().and_then(Learner::codebook).copied();
+        }
+    }
+
+    fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
+        for (learner, kept) in
+            self.learners[..now.plan.streams()].iter_mut().zip(kept.for_both_streams())
+        {
+            if let (Some(learner), Some(codebook)) = (learner, kept.codebook) {
+                learner.recall(codebook);
+            }
+        }
+    }
+
+    fn publish(&self, monitor: &Monitor, _: &[u8]) {
+        monitor.encoder_step.store(self.encoders[0].step_index(), Relaxed);
+    }
+}
+
+/// To 16 bits, and from there to the nearest value whose low `shift` bits are clear.
+#[inline(always)]
+fn to_sample(x: f32, shift: u32) -> i16 {
+    // Rounds as `round` does, which is a library call on plain x86-64.
+    let scaled = x * 32768.0;
+    let sample = i32::from((scaled + 0.5_f32.next_down().copysign(scaled)) as i16);
+    ((sample + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
+}
+
+/// Makes one block of coded silence, as it is once the encoder has come to rest.
+fn encode_silence(encoder: &mut Encoder, format: &Format, silence: &mut Vec<u8>) {
+    // A codec starts from silence, so this is ample for its idle pattern to set in: counted in
+    // frames where whole blocks fit into that, and else in bytes within the block.
+    const SETTLING_FRAMES: usize = 64;
+    const SETTLING_BYTES: usize = 128;
+    let (layout, block) = (format.layout(), format.layout().block());
+    encoder.restart(format, Search { effort: Effort::Fast, lookahead: Lookahead::Short });
+    let start = layout.preamble_bytes() + SETTLING_FRAMES / block.frames * block.bytes;
+    let end = start + block.bytes;
+    // The idle pattern repeats, so the rest of a long block is copied and not coded.
+    let period = 4 * layout.stride_bytes();
+    let enough = end.min(start + layout.header_bytes() + period + SETTLING_BYTES);
+    silence.clear();
+    while silence.len() < enough {
+        encoder.encode(&[0; 128], silence);
+    }
+    for at in silence.len()..end {
+        silence.push(silence[at - period]);
+    }
+    silence.truncate(end);
+    silence.drain(..start);
+}

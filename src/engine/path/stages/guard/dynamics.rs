@@ -1,0 +1,207 @@
+//! The guard's arithmetic: a DC filter, a compressor that follows a reference, and a limiter.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x4};
+
+use crate::engine::frames::Frame;
+use crate::simd::{InstructionSet, instruction_set};
+
+/// How far the wet level may rise above its reference, as a ratio of energies: 4 dB. The rest of
+/// the promised 6 dB is room for the moment that a detector needs to notice a burst.
+pub const HEADROOM: f32 = 2.5;
+
+/// The headroom shrinks to this, 0.6 dB, while the input dies away: the slow detector lags behind
+/// such an input, and so already stands above it.
+const LEAST_HEADROOM: f32 = 1.15;
+/// The level of a steady sound wavers by less than this, 1 dB. Only a steeper fall is a dying away.
+const WAVER: f32 = 1.25;
+
+/// Takes a quarter of a decibel from 20 Hz.
+const DC_CUTOFF_HZ: f64 = 5.0;
+/// Any faster, and the gain would follow the waves of a bass note and distort it.
+const SLOW_SECONDS: f64 = 0.006;
+/// Notices a burst before much of it has passed.
+const FAST_SECONDS: f64 = 0.001;
+/// A wave of 20 Hz, so that the limiter holds from one peak to the next.
+const PEAK_RELEASE_SECONDS: f64 = 0.05;
+/// A reference below this energy, -130 dBFS, is silence.
+const SILENCE: f32 = 1e-13;
+/// The most that a frozen slice is raised to stay at its level: 48 dB.
+const MOST_MAKE_UP: f32 = 65_536.0;
+
+/// How long after its input the guard's output is silent: the slow detector needs half of this to
+/// fall from the loudest reference to `SILENCE`.
+pub const TAIL_SECONDS: f64 = 0.4;
+
+/// Mean squares: the reference's over the slow and the fast time, then the wet signal's.
+type Detectors = [f32; 4];
+
+pub struct Dynamics {
+    instruction_set: InstructionSet,
+    dc_pole: f32,
+    /// The share of the way to its input that each detector goes in a sample.
+    rates: Detectors,
+    /// The fast detectors hold their highs, to catch a burst before the slow ones can.
+    holds: Detectors,
+    peak_decay: f32,
+    state: DynamicsState,
+}
+
+#[derive(Clone, Copy)]
+struct DynamicsState {
+    /// The DC filter's, with each frame twice to fill a vector.
+    last_input: [f32; 4],
+    last_output: [f32; 4],
+    means: Detectors,
+    held: Detectors,
+    /// What the limiter divides by, while that is above 1.
+    peak: f32,
+    gain: f32,
+    /// How far the slow wet level may rise above its reference in this tick.
+    headroom: f32,
+    /// The level is held at the reference, and not only below it.
+    is_pinned: bool,
+    /// The reference has died away, so there is nothing to do until it returns.
+    is_asleep: bool,
+}
+
+impl DynamicsState {
+    const NEW: DynamicsState = DynamicsState {
+        last_input: [0.0; 4],
+        last_output: [0.0; 4],
+        means: [0.0; 4],
+        held: [0.0; 4],
+        peak: 0.0,
+        gain: 1.0,
+        headroom: HEADROOM,
+        is_pinned: false,
+        is_asleep: false,
+    };
+
+    #[inline(always)]
+    fn level_gain(&self, [slow_reference, fast_reference, slow, fast]: Detectors) -> f32 {
+        if slow_reference < SILENCE {
+            return 0.0;
+        }
+        let most = if self.is_pinned { MOST_MAKE_UP } else { 1.0 };
+        (self.headroom * slow_reference / slow)
+            .min(HEADROOM * fast_reference / fast)
+            .min(most)
+            .sqrt()
+    }
+}
+
+impl Dynamics {
+    pub fn new(sample_rate: f64) -> Dynamics {
+        let decay = |seconds: f64| (-(seconds * sample_rate).recip()).exp() as f32;
+        let (slow, fast) = (1.0 - decay(SLOW_SECONDS), 1.0 - decay(FAST_SECONDS));
+        Dynamics {
+            instruction_set: instruction_set(),
+            dc_pole: decay((std::f64::consts::TAU * DC_CUTOFF_HZ).recip()),
+            rates: [slow, fast, slow, fast],
+            holds: [0.0, decay(SLOW_SECONDS), 0.0, decay(SLOW_SECONDS)],
+            peak_decay: decay(PEAK_RELEASE_SECONDS),
+            state: DynamicsState::NEW,
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.state = DynamicsState::NEW;
+    }
+
+    /// The gain of the last sample, or 1 where there was nothing to hold down.
+    pub fn gain(&self) -> f32 {
+        if self.state.means[0] < SILENCE { 1.0 } else { self.state.gain }
+    }
+
+    /// Begins a tick. While `is_pinned`, the reference is the level to keep and not a limit.
+    /// `outlook` is where the reference is heading.
+    pub fn tick(&mut self, is_pinned: bool, outlook: f32) {
+        let state = &mut self.state;
+        if is_pinned && !state.is_pinned {
+            // The reference now becomes the guard's own past output. Its detectors start from
+            // that output's level, so that the gain does not jump.
+            let gain = state.gain * state.gain;
+            let heard = |[.., slow, fast]: Detectors| [slow * gain, fast * gain, slow, fast];
+            (state.means, state.held) = (heard(state.means), heard(state.held));
+        }
+        state.is_pinned = is_pinned;
+        let trend = WAVER * outlook / (state.means[0] + SILENCE);
+        state.headroom =
+            if is_pinned { 1.0 } else { (HEADROOM * trend).clamp(LEAST_HEADROOM, HEADROOM) };
+        // Left to decay, these would become denormal and slow.
+        let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
+        (state.means, state.held) = (state.means.map(flush), state.held.map(flush));
+        state.last_output = state.last_output.map(|x| if x.abs() < 1e-9 { 0.0 } else { x });
+        state.is_asleep = state.means[0] == 0.0;
+    }
+
+    /// `references` holds the energy that each frame is measured against.
+    pub fn process(&mut self, frames: &mut [Frame], references: &[f32]) {
+        let slept = if self.state.is_asleep { self.sleep(frames, references) } else { 0 };
+        let (frames, references) = (&mut frames[slept..], &references[slept..]);
+        dispatch!(self.instruction_set, simd => self.watch(simd, frames, references));
+    }
+
+    /// Silences the frames that come before any reference, and says how many those are.
+    fn sleep(&mut self, frames: &mut [Frame], references: &[f32]) -> usize {
+        let count = references[..frames.len()].iter().take_while(|&&energy| energy == 0.0).count();
+        if let Some(&[left, right]) = frames[..count].last() {
+            let DynamicsState { headroom, is_pinned, .. } = self.state;
+            let last_input = [left, right, left, right];
+            self.state = DynamicsState { last_input, headroom, is_pinned, ..DynamicsState::NEW };
+        }
+        frames[..count].fill([0.0; 2]);
+        self.state.is_asleep = count == frames.len();
+        count
+    }
+
+    #[inline(always)]
+    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
+        let vector = |values: [f32; 4]| f32x4::simd_from(simd, values);
+        let twice = |[left, right]: Frame| vector([left, right, left, right]);
+        let mut s = self.state;
+        let (mut input, mut output) = (vector(s.last_input), vector(s.last_output));
+        let (mut means, mut held) = (vector(s.means), vector(s.held));
+        let (pole, holds) = (vector([self.dc_pole; 4]), vector(self.holds));
+        let keeps = vector([1.0; 4]) - vector(self.rates);
+        // The wet signal's energy is the mean of its two sides'.
+        let rates = vector(self.rates) * vector([1.0, 1.0, 0.5, 0.5]);
+        let (headroom, full_scale) = (vector([s.headroom, HEADROOM, 0.0, 0.0]), vector([1.0; 4]));
+        for (frame, &reference) in frames.iter_mut().zip(references) {
+            let last_input = std::mem::replace(&mut input, twice(*frame));
+            output = input - last_input + pole * output;
+            let squares = output * output;
+            let energy = squares + squares.slide::<1>(squares);
+            means = means * keeps + vector([reference; 4]).slide::<2>(energy) * rates;
+            held = means.max(held * holds);
+
+            // One comparison for all four: both sides' peaks against full scale, and the slow and
+            // the fast wet level against their references.
+            let limits = full_scale.slide::<2>(held * headroom);
+            let is_over = squares.slide::<2>(held.slide::<2>(held)).simd_gt(limits).any_true();
+            *frame = [output[0], output[1]];
+            s.gain = 1.0;
+            if is_over || s.is_pinned || s.peak > 1.0 {
+                s.gain = s.level_gain(held.into());
+                let peak = larger(frame[0].abs(), frame[1].abs()) * s.gain;
+                s.peak = larger(peak, s.peak * self.peak_decay);
+                if s.peak > 1.0 {
+                    s.gain /= s.peak.next_up().next_up();
+                } else {
+                    s.peak = 0.0;
+                }
+                *frame = [frame[0] * s.gain, frame[1] * s.gain];
+            }
+        }
+        (s.last_input, s.last_output) = (input.into(), output.into());
+        (s.means, s.held) = (means.into(), held.into());
+        self.state = s;
+    }
+}
+
+/// `f32::max` without its care for NaN, which takes time.
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}

@@ -1,0 +1,100 @@
+//! Keeps the wet signal safe: no DC, no peak over full scale, no level far above the input's.
+
+mod dynamics;
+mod reference;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::engine::frames::{Frame, energy_of};
+use crate::engine::frozen::FrozenSlice;
+use crate::engine::monitor::Monitor;
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
+use dynamics::{Dynamics, TAIL_SECONDS};
+use reference::{Ages, LevelLog, Reference, references_of};
+
+/// Two seconds, so that a frozen slice can later be lengthened to the top of `slice`.
+const LEAST_KEPT_TICKS: usize = 1500;
+
+/// It notes levels even while it is off, for a frozen slice that outlives the path.
+pub struct Guard {
+    dynamics: Dynamics,
+    levels: LevelLog,
+    reference: Reference,
+    references: Box<[f32]>,
+    /// Its output in the present tick.
+    heard: Box<[Frame]>,
+    slice_ticks: usize,
+}
+
+impl Guard {
+    /// Once a frozen slice is being heard: for how many of its ticks the level is known.
+    pub fn known_slice_ticks(&self) -> Option<usize> {
+        self.levels.ticks_before_freeze().map(|ticks| ticks.min(self.slice_ticks))
+    }
+}
+
+impl Stage for Guard {
+    fn new(plan: &Plan) -> Guard {
+        Guard {
+            dynamics: Dynamics::new(plan.timing.sample_rate),
+            levels: LevelLog::default(),
+            reference: Reference::default(),
+            references: vec![0.0; plan.timing.tick].into(),
+            heard: vec![[0.0; 2]; plan.timing.tick].into(),
+            slice_ticks: 0,
+        }
+    }
+
+    /// Without the guard, nothing ends a codec's idle noise.
+    fn tail_seconds(&self, now: &Conditions, _: &[u8]) -> f64 {
+        if now.plan.choices.guard { TAIL_SECONDS } else { f64::INFINITY }
+    }
+
+    fn restart(&mut self, _: &Conditions, _: &mut Signal) {
+        self.dynamics.restart();
+        self.levels.restart();
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+        let (timing, speed) = (now.plan.timing, now.speed());
+        self.slice_ticks = (now.slice_seconds() / timing.tick_seconds()).ceil() as usize;
+        let input_age = now.delay / timing.tick as f64;
+        let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
+        let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
+        let ages = Ages { input: input_age as usize, wire: wire_age as usize, is_late };
+        self.reference = self.levels.reference(signal.cargo, ages);
+        self.dynamics.tick(self.reference.is_frozen, self.reference.outlook);
+    }
+
+    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
+        if now.plan.choices.guard {
+            references_of(self.reference, part.dry, signal.past_drive, &mut self.references);
+            self.dynamics.process(part.frames, &self.references);
+        }
+        self.heard[part.span()].copy_from_slice(part.frames);
+    }
+
+    fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+        self.levels.record(signal.driven_energy, energy_of(&self.heard));
+    }
+
+    fn inherit(&mut self, old: &Guard, plans: Succession) {
+        if plans.keeps_format() {
+            self.levels.inherit(&old.levels);
+        }
+    }
+
+    fn keep(&self, _: &Conditions, kept: &mut FrozenSlice) {
+        self.levels.keep(LEAST_KEPT_TICKS.max(2 * self.slice_ticks), &mut kept.energies);
+    }
+
+    fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
+        let unsent = now.transit.most_unsent(now.speed()) / now.speed();
+        // A tick for the rounding, and one for the slice to begin in.
+        self.levels.recall(&kept.energies, unsent as usize / now.plan.timing.tick + 2);
+    }
+
+    fn publish(&self, monitor: &Monitor, _: &[u8]) {
+        monitor.guard_gain.fetch_min(self.dynamics.gain(), Relaxed);
+    }
+}

@@ -1,0 +1,132 @@
+//! The guard's memory of levels, so that it compares the wet signal with the sound it came from.
+
+use fearless_simd::dispatch;
+
+use super::dynamics::HEADROOM;
+use crate::engine::frames::Frame;
+use crate::engine::path::signal::Cargo;
+use crate::engine::time::TickLog;
+use crate::simd::instruction_set;
+
+/// The level at which a file may play, as an energy: -13 dBFS, for a promise of -12.
+const FILE_ENERGY: f32 = 0.05;
+
+/// Twice the energy of a square wave at full scale. The encoder clips, so sound that is driven
+/// further is no louder for it.
+const LOUDEST: f32 = 2.0;
+
+/// Long enough to even out the waves of a bass note.
+const OUTLOOK_TICKS: usize = 8;
+
+/// What the guard measures one tick against.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reference {
+    /// The share of the driven dry signal's energy, sample by sample, and an energy to add to it.
+    pub dry_share: f32,
+    pub energy: f32,
+    /// The mean of the next few ticks' references, or of the newest that are known.
+    pub outlook: f32,
+    pub is_frozen: bool,
+}
+
+/// How many ticks ago the sound that comes out now went in, and how many ago it crossed the wire.
+pub struct Ages {
+    pub input: usize,
+    pub wire: usize,
+    /// Whether it trails the dry signal by a tick or more.
+    pub is_late: bool,
+}
+
+#[derive(Default)]
+pub struct LevelLog {
+    /// Mean squares of the driven input, and of the guard's output up to a freeze.
+    driven: TickLog<f32>,
+    heard: TickLog<f32>,
+    cargoes: TickLog<Cargo>,
+    was_frozen: bool,
+    /// A recalled slice is on its way out; its first bytes cross the wire in this many ticks.
+    recalled: Option<usize>,
+}
+
+impl LevelLog {
+    pub fn restart(&mut self) {
+        self.driven.clear();
+        self.heard.clear();
+        self.cargoes.clear();
+        (self.was_frozen, self.recalled) = (false, None);
+    }
+
+    pub fn inherit(&mut self, other: &LevelLog) {
+        self.heard.copy_from(&other.heard);
+    }
+
+    /// Once a frozen slice is being heard: how many ticks' energies are known from before it.
+    pub fn ticks_before_freeze(&self) -> Option<usize> {
+        self.was_frozen.then(|| self.heard.held())
+    }
+
+    /// Copies the newest `ticks` of those energies, oldest first.
+    pub fn keep(&self, ticks: usize, energies: &mut Vec<f32>) {
+        energies.clear();
+        let ages = (0..ticks.min(TickLog::<f32>::LENGTH)).rev();
+        energies.extend(ages.filter_map(|age| self.heard.ago(age)));
+    }
+
+    /// The slice's first bytes will cross the wire in `ticks`. Until then it does not count as
+    /// frozen, or the guard would raise the silence before it and meet it with all its gain.
+    pub fn recall(&mut self, energies: &[f32], ticks: usize) {
+        self.heard.clear();
+        energies.iter().for_each(|&energy| self.heard.push(energy));
+        self.recalled = Some(ticks);
+    }
+
+    /// Notes the energies of the tick that has ended.
+    pub fn record(&mut self, driven: f32, heard: f32) {
+        self.driven.push(driven.min(LOUDEST));
+        if !self.was_frozen && self.recalled.is_none() {
+            self.heard.push(heard);
+        }
+    }
+
+    /// For the tick that begins.
+    pub fn reference(&mut self, mut cargo: Cargo, ages: Ages) -> Reference {
+        match &mut self.recalled {
+            Some(ticks @ 1..) => (*ticks, cargo.frozen_age) = (*ticks - 1, None),
+            // Freeze has ended before the slice was heard, or the slice is being heard.
+            Some(0) if cargo.frozen_age.is_none() || self.was_frozen => self.recalled = None,
+            _ => {}
+        }
+        self.cargoes.push(cargo);
+        let sent = self.cargoes.ago_or_first(ages.wire);
+        self.was_frozen = sent.frozen_age.is_some();
+        if let Some(age) = sent.frozen_age {
+            let energy = self.heard.ago_or_first(usize::from(age));
+            return Reference { dry_share: 0.0, energy, outlook: energy, is_frozen: true };
+        }
+        let input_share = 1.0 - sent.file_share;
+        let file = sent.file_share * FILE_ENERGY / HEADROOM;
+        let driven = |age: usize| input_share * self.driven.ago(age).unwrap_or(0.0);
+        let newest = ages.input.saturating_sub(OUTLOOK_TICKS);
+        let outlook =
+            file + (newest..newest + OUTLOOK_TICKS).map(driven).sum::<f32>() / OUTLOOK_TICKS as f32;
+        // A late path has no dry signal to match it, so it goes by whole ticks. It takes the next
+        // tick's, so that the guard is already open when an attack comes.
+        let (dry_share, energy) = match ages.input.checked_sub(1) {
+            Some(age) if ages.is_late => (0.0, driven(age) + file),
+            _ => (input_share, file),
+        };
+        Reference { dry_share, energy, outlook, is_frozen: false }
+    }
+}
+
+/// The energy that the guard measures each frame against.
+pub fn references_of(tick: Reference, dry: &[Frame], drive: f32, references: &mut [f32]) {
+    let gain = 0.5 * drive * drive;
+    dispatch!(instruction_set(), _ => {
+        for (reference, [left, right]) in references.iter_mut().zip(dry) {
+            let driven = gain * (left * left + right * right);
+            let driven = if driven < LOUDEST { driven } else { LOUDEST };
+            *reference = tick.energy + tick.dry_share * driven;
+        }
+    });
+}

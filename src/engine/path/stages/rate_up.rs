@@ -1,0 +1,96 @@
+//! From the decoders' samples to left and right at the host's rate.
+//!
+//! This is where the path keeps time: it reads as far behind the clock as makes the whole chain
+//! take exactly the latency.
+
+use crate::engine::controls::Stereo;
+use crate::engine::converter::{Moment, Upsampler};
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
+
+pub struct RateUp {
+    upsampler: Upsampler,
+    /// Where each frame of a part is read, counted in the upsampler's frames.
+    positions: Box<[Moment]>,
+}
+
+impl RateUp {
+    /// Takes the frames that both sides have, in whole groups.
+    fn collect(&mut self, plan: &Plan, signal: &mut Signal) {
+        let (grouping, width) = (plan.grouping, plan.decoder.channels);
+        let outputs = [0, plan.streams() - 1].map(|number| &signal.streams[number].decoded);
+        let samples = outputs[0].len().min(outputs[1].len());
+        // Both are powers of two.
+        let samples = samples & !(grouping * width - 1);
+        // The second channel is the other stream's, or the other half of a stereo frame.
+        let (left, right) = (&outputs[0][..samples], &outputs[1][..samples]);
+        let scale = 1.0 / (32768 * grouping) as f32;
+        if grouping * width == 1 {
+            self.upsampler.extend([left, right], scale);
+        } else {
+            let mean = |group: &[i16]| {
+                let sum: i32 = match width {
+                    1 => group.iter().map(|&sample| i32::from(sample)).sum(),
+                    _ => group.iter().step_by(width).map(|&sample| i32::from(sample)).sum(),
+                };
+                sum as f32 * scale
+            };
+            for (left, right) in left.chunks(grouping * width).zip(right.chunks(grouping * width)) {
+                self.upsampler.push([mean(left), mean(&right[width - 1..])]);
+            }
+        }
+        for stream in &mut signal.streams[..plan.streams()] {
+            stream.decoded.drain(..samples);
+        }
+    }
+
+    /// Each read goes to the sound that is due, or to the newest that is ready.
+    fn place_reads(&mut self, now: &Conditions, offset: usize, count: usize) {
+        let transit = now.transit;
+        let present = now.clock.moments(offset, count, 0);
+        let due = now.clock.moments(offset, count, transit.allotted);
+        let read_at = |phase: f64, speed: f64| Moment {
+            phase: (phase + transit.in_sound) * transit.read_ratio,
+            speed: (speed * transit.read_ratio).min(Upsampler::FASTEST),
+        };
+        if now.clock.is_steady(transit.allotted) {
+            let speed = now.speed();
+            let margin = transit.margin(speed, speed);
+            let is_late = margin > transit.allotted as f64 * speed;
+            let (moments, behind) = if is_late { (present, margin) } else { (due, 0.0) };
+            for (position, moment) in self.positions.iter_mut().zip(moments) {
+                *position = read_at(moment.phase - behind, speed);
+            }
+            return;
+        }
+        for ((position, present), due) in self.positions.iter_mut().zip(present).zip(due) {
+            let ready = present.phase - transit.margin(present.speed, due.speed);
+            *position = read_at(due.phase.min(ready), due.speed);
+        }
+    }
+}
+
+impl Stage for RateUp {
+    fn new(plan: &Plan) -> RateUp {
+        let positions = vec![Moment::default(); plan.timing.tick].into();
+        RateUp { upsampler: Upsampler::new(), positions }
+    }
+
+    fn delay(plan: &Plan) -> Delay {
+        Delay { reading: Some(plan.reading), ..Delay::default() }
+    }
+
+    fn restart(&mut self, _: &Conditions, _: &mut Signal) {
+        self.upsampler.restart();
+    }
+
+    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
+        self.collect(&now.plan, signal);
+        self.place_reads(now, part.offset, part.frames.len());
+        self.upsampler.read(now.plan.reading, &self.positions, part.frames);
+        if now.plan.choices.stereo == Stereo::MidSide {
+            for frame in part.frames.iter_mut() {
+                *frame = [frame[0] + frame[1], frame[0] - frame[1]];
+            }
+        }
+    }
+}

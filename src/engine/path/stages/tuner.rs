@@ -1,0 +1,42 @@
+//! One side's tuning, as the table controls bend it.
+
+use crate::codec::{Codebook, Format, Tuning};
+use crate::engine::controls::{Side, TuningBends};
+use crate::engine::path::Conditions;
+
+pub struct Tuner {
+    side: Side,
+    pub native: Tuning,
+    pub bent: Tuning,
+    /// What `bent` was made with.
+    bends: Option<TuningBends>,
+}
+
+impl Tuner {
+    pub fn new(side: Side, format: &Format) -> Tuner {
+        let native = format.native_tuning();
+        Tuner { side, native, bent: native, bends: None }
+    }
+
+    /// Says whether `bent` is new, as it is in the first tick.
+    pub fn follow(&mut self, now: &Conditions) -> bool {
+        if !now.has_changed {
+            return false;
+        }
+        let bends = now.settings().tuning_bends();
+        if self.bends.replace(bends) == Some(bends) {
+            return false;
+        }
+        self.bent = self.native;
+        bends.apply(self.side, &mut self.bent);
+        true
+    }
+
+    /// Hands `bent` to `retune`, with a learnt codebook in place of the built-in one.
+    pub fn give(&self, learnt: Option<&Codebook>, retune: impl FnOnce(&Tuning)) {
+        match learnt {
+            Some(&codebook) => retune(&Tuning { codebook, ..self.bent }),
+            None => retune(&self.bent),
+        }
+    }
+}

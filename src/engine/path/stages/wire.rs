@@ -1,0 +1,174 @@
+//! The bytes' way from the encoders to the decoders, on which the wire bends act.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::bend::{Swap, Timeline, Wire, WireSetup};
+use crate::engine::frozen::FrozenSlice;
+use crate::engine::monitor::{Monitor, WireByte};
+use crate::engine::path::signal::Cargo;
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
+
+/// Input below this energy, -70 dBFS, is not worth freezing.
+const QUIET: f32 = 1e-7;
+
+pub struct WireStage {
+    wires: [Wire; 2],
+    bytes_per_frame: f64,
+    /// Since the input first sounded; infinite once a slice has been caught.
+    sounding_seconds: f64,
+    file_is_cued: bool,
+    /// The first stream's bytes before the bends, for the editor to show the damage.
+    sent: Vec<u8>,
+}
+
+impl WireStage {
+    pub fn is_neutral(&self, file: &[u8]) -> bool {
+        self.wires[0].is_neutral(file)
+    }
+
+    /// Once every stream is frozen: how many bytes of the past the first one's loop needs.
+    pub fn frozen_length(&self, plan: &Plan) -> Option<usize> {
+        self.wires[plan.streams() - 1].frozen_length()?;
+        self.wires[0].frozen_length()
+    }
+
+    fn timeline(&self, now: &Conditions) -> Timeline {
+        let (song, slice) = (now.song, now.slice_seconds());
+        let seconds_per_byte = (now.codec_rate() * self.bytes_per_frame).recip();
+        let stream_age = now.clock.now().phase / now.codec_rate();
+        let synced = now.settings().slice_sync.beats();
+        let slices_now = synced.map_or(song.seconds / slice, |beats| song.beats / beats);
+        Timeline {
+            seconds: song.seconds - stream_age,
+            seconds_per_byte,
+            slices: slices_now - stream_age / slice,
+            slices_per_byte: seconds_per_byte / slice,
+        }
+    }
+
+    fn show(&self, received: &[u8], monitor: &Monitor) {
+        let headers = self.wires[0].last_headers(received.len());
+        for ((&value, sent), header) in received.iter().zip(&self.sent).zip(headers) {
+            if monitor.wire.push(WireByte { value, damage: value ^ sent, header }).is_err() {
+                break;
+            }
+        }
+    }
+}
+
+fn setup<'a>(plan: &Plan, silence: &'a [u8]) -> WireSetup<'a> {
+    WireSetup { encoder: plan.encoder.layout(), decoder: plan.decoder.layout(), silence }
+}
+
+impl Stage for WireStage {
+    fn new(plan: &Plan) -> WireStage {
+        WireStage {
+            wires: [0, 1].map(|stream| Wire::new(stream, &setup(plan, &[]))),
+            bytes_per_frame: 1.0,
+            sounding_seconds: 0.0,
+            file_is_cued: false,
+            sent: Vec::with_capacity(Signal::most_bytes(plan)),
+        }
+    }
+
+    /// A byte may wait for the neighbour that it is to swap with.
+    fn delay(plan: &Plan) -> Delay {
+        let waiting = f64::from(plan.choices.swap == Swap::Bytes);
+        let decoder_frames = (waiting * plan.decoder.layout().frames_per_byte()).ceil() as usize;
+        Delay { decoder_frames, ..Delay::default() }
+    }
+
+    /// A frozen slice and a file need no input.
+    fn tail_seconds(&self, now: &Conditions, file: &[u8]) -> f64 {
+        let plays_file = now.settings().file_mode.plays_alone() && !file.is_empty();
+        if now.settings().freeze || plays_file { f64::INFINITY } else { 0.0 }
+    }
+
+    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
+        let setup = setup(&now.plan, &signal.silence);
+        self.wires[..now.plan.streams()].iter_mut().for_each(|wire| wire.restart(&setup));
+        self.bytes_per_frame = setup.encoder.frames_per_byte().recip();
+        (self.sounding_seconds, self.file_is_cued) = (0.0, false);
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, file: &[u8]) {
+        // A slice that is caught must lie wholly after the first sound.
+        let unsent_seconds = now.transit.most_unsent(now.speed()) / now.codec_rate();
+        let has_sounded = self.sounding_seconds > now.slice_seconds() + unsent_seconds;
+        let mut bends = now.settings().wire_bends();
+        bends.slices.freeze &= has_sounded && !now.slice_waits;
+        if bends.slices.freeze {
+            self.sounding_seconds = f64::INFINITY;
+        }
+        let timeline = self.timeline(now);
+        for wire in &mut self.wires[..now.plan.streams()] {
+            wire.bend(&bends, &timeline);
+            if now.song.jumped || !self.file_is_cued {
+                wire.cue_file();
+            }
+        }
+        self.file_is_cued = true;
+        let ticks = |seconds: f64| (seconds / now.plan.timing.tick_seconds()) as u16;
+        signal.cargo = Cargo {
+            file_share: self.wires[0].file_share(file),
+            frozen_age: self.wires[0].frozen_age().map(ticks),
+        };
+    }
+
+    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
+        if signal.sampled.is_empty() {
+            return;
+        }
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            if stream.bytes.is_empty() {
+                continue;
+            }
+            let monitor = part.monitor.filter(|_| number == 0);
+            if monitor.is_some() {
+                self.sent.clone_from(&stream.bytes);
+            }
+            let count = self.wires[number].carry(&mut stream.bytes, part.file);
+            stream.held_back = stream.bytes.len() - count;
+            if let Some(monitor) = monitor {
+                self.show(&stream.bytes[..count], monitor);
+            }
+        }
+    }
+
+    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        if signal.driven_energy > QUIET || self.sounding_seconds > 0.0 {
+            self.sounding_seconds += now.plan.timing.tick_seconds();
+        }
+    }
+
+    /// Keeps the frozen slice and the recent bytes.
+    fn inherit(&mut self, old: &WireStage, plans: Succession) {
+        if plans.keeps_format() {
+            for (stream, wire) in self.wires[..plans.new.streams()].iter_mut().enumerate() {
+                wire.inherit(&old.wires[plans.forerunner(stream)]);
+            }
+            self.sounding_seconds = old.sounding_seconds;
+        }
+    }
+
+    fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
+        kept.streams[1].wire.bytes.clear();
+        for (wire, kept) in self.wires[..now.plan.streams()].iter().zip(&mut kept.streams) {
+            wire.keep(&mut kept.wire);
+        }
+    }
+
+    fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
+        for (wire, kept) in self.wires[..now.plan.streams()].iter_mut().zip(kept.for_both_streams())
+        {
+            wire.freeze_on(&kept.wire);
+        }
+        self.sounding_seconds = f64::INFINITY;
+    }
+
+    fn publish(&self, monitor: &Monitor, file: &[u8]) {
+        if let Some(index) = self.wires[0].file_cursor(file) {
+            monitor.file_cursor.store(index as f32 / file.len() as f32, Relaxed);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Ticks, the song position, and values that move from tick to tick.
+
+mod glide;
+mod tick_log;
+mod timing;
+mod transport;
+
+pub use glide::Glide;
+pub use tick_log::TickLog;
+pub use timing::{FADE_TICKS, Latency, Timing};
+pub use transport::{SongClock, SongTime, Transport};

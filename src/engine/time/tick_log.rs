@@ -1,0 +1,48 @@
+//! One value for each of the last ticks.
+
+pub struct TickLog<T> {
+    values: Box<[T]>,
+    count: usize,
+}
+
+impl<T: Copy + Default> Default for TickLog<T> {
+    fn default() -> Self {
+        TickLog { values: vec![T::default(); Self::LENGTH].into(), count: 0 }
+    }
+}
+
+impl<T: Copy + Default> TickLog<T> {
+    /// 21 seconds: longer than the longest block takes at the lowest rate.
+    pub const LENGTH: usize = 1 << 14;
+
+    /// How many values it holds.
+    pub fn held(&self) -> usize {
+        self.count.min(Self::LENGTH)
+    }
+
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    pub fn push(&mut self, value: T) {
+        self.values[self.count % Self::LENGTH] = value;
+        self.count += 1;
+    }
+
+    /// The value pushed `ticks` before the newest, if the log goes back so far.
+    pub fn ago(&self, ticks: usize) -> Option<T> {
+        let number = self.count.checked_sub(ticks.min(Self::LENGTH - 1) + 1)?;
+        Some(self.values[number % Self::LENGTH])
+    }
+
+    /// As `ago`, with the first value standing for the time before it.
+    pub fn ago_or_first(&self, ticks: usize) -> T {
+        self.ago(ticks.min(self.count.saturating_sub(1))).unwrap_or_default()
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        let used = other.held();
+        self.values[..used].copy_from_slice(&other.values[..used]);
+        self.count = other.count;
+    }
+}

@@ -1,0 +1,50 @@
+//! The engine's own measures of time at one host rate.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Latency {
+    Aligned,
+    Live,
+}
+
+/// Controls move once a tick. Ticks are counted from the last reset, not from the start of a
+/// buffer, which is why the host's buffer size changes nothing. A tick is 64 samples at 48 kHz.
+const TICKS_PER_SECOND: f64 = 750.0;
+
+/// The length of a crossfade and of a control's glide: 16 ms, a whole wave of a 60 Hz bass note.
+pub const FADE_TICKS: usize = 12;
+
+/// What the filters and the longest block need at a codec rate of 4 kHz.
+const ALIGNED_LATENCY_SECONDS: f64 = 0.02;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timing {
+    pub sample_rate: f64,
+    /// In host samples.
+    pub tick: usize,
+    aligned_latency: usize,
+}
+
+impl Timing {
+    pub fn new(sample_rate: f64) -> Timing {
+        // Wider than any real host's, and narrow enough for the converter's buffers.
+        let sample_rate =
+            if sample_rate.is_nan() { 48_000.0 } else { sample_rate.clamp(100.0, 3.1e6) };
+        Timing {
+            sample_rate,
+            tick: ((sample_rate / TICKS_PER_SECOND).round() as usize).max(1),
+            aligned_latency: (sample_rate * ALIGNED_LATENCY_SECONDS) as usize,
+        }
+    }
+
+    pub fn tick_seconds(&self) -> f64 {
+        self.tick as f64 / self.sample_rate
+    }
+
+    /// In host samples.
+    pub fn latency(&self, mode: Latency) -> usize {
+        match mode {
+            Latency::Aligned => self.aligned_latency,
+            Latency::Live => 0,
+        }
+    }
+}

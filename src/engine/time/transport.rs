@@ -1,0 +1,100 @@
+//! The song position.
+
+/// What the host says about the first sample of a buffer. The default is a host that says nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Transport {
+    pub playing: bool,
+    pub bpm: Option<f64>,
+    pub seconds: Option<f64>,
+    /// In quarter notes.
+    pub beats: Option<f64>,
+}
+
+impl Transport {
+    /// For a host that has no tempo.
+    pub const DEFAULT_BPM: f64 = 120.0;
+
+    /// A host that says nothing has no song to wait for.
+    pub fn is_stopped(self) -> bool {
+        !self.playing && self != Transport::default()
+    }
+}
+
+/// A moment in the song.
+#[derive(Clone, Copy, Debug)]
+pub struct SongTime {
+    pub seconds: f64,
+    pub beats: f64,
+    pub beats_per_second: f64,
+    /// The host has moved to another place since the last tick.
+    pub jumped: bool,
+}
+
+impl SongTime {
+    /// Getting there counts as a jump.
+    pub const START: SongTime = SongTime {
+        seconds: 0.0,
+        beats: 0.0,
+        beats_per_second: Transport::DEFAULT_BPM / 60.0,
+        jumped: true,
+    };
+}
+
+/// Counts on by itself and listens to the host only where the two disagree: the host's rounding
+/// differs with its buffer size, and the sound must not.
+pub struct SongClock {
+    sample_rate: f64,
+    anchor: SongTime,
+    samples_since_anchor: u64,
+}
+
+impl SongClock {
+    /// Hosts round a position to a sample, and may count from either end of it.
+    const TOLERANCE_SAMPLES: f64 = 2.0;
+    /// A smaller correction is a tempo ramp or a host's jitter.
+    const JUMP_SECONDS: f64 = 0.01;
+
+    pub fn new(sample_rate: f64) -> SongClock {
+        SongClock { sample_rate, anchor: SongTime::START, samples_since_anchor: 0 }
+    }
+
+    pub fn follow(&mut self, host: Transport) {
+        let now = self.now();
+        let bpm = host.bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm));
+        let beats_per_second = bpm.unwrap_or(Transport::DEFAULT_BPM) / 60.0;
+        let usable = |position: Option<f64>| position.filter(|at| host.playing && at.abs() < 1e9);
+        let (seconds, beats) = match (usable(host.seconds), usable(host.beats)) {
+            (Some(seconds), beats) => (seconds, beats.unwrap_or(seconds * beats_per_second)),
+            (None, Some(beats)) => (beats / beats_per_second, beats),
+            (None, None) => (now.seconds, now.beats),
+        };
+        let drift = (seconds - now.seconds).abs().max((beats - now.beats).abs() / beats_per_second);
+        if drift * self.sample_rate > Self::TOLERANCE_SAMPLES
+            || beats_per_second != now.beats_per_second
+        {
+            let jumped = now.jumped || drift > Self::JUMP_SECONDS;
+            self.anchor = SongTime { seconds, beats, beats_per_second, jumped };
+            self.samples_since_anchor = 0;
+        }
+    }
+
+    pub fn advance(&mut self, samples: usize) {
+        self.samples_since_anchor += samples as u64;
+    }
+
+    /// The time of the tick that begins now.
+    pub fn tick(&mut self) -> SongTime {
+        let now = self.now();
+        self.anchor.jumped = false;
+        now
+    }
+
+    fn now(&self) -> SongTime {
+        let elapsed = self.samples_since_anchor as f64 / self.sample_rate;
+        SongTime {
+            seconds: self.anchor.seconds + elapsed,
+            beats: self.anchor.beats + elapsed * self.anchor.beats_per_second,
+            ..self.anchor
+        }
+    }
+}
