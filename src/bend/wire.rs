@@ -172,7 +172,7 @@ impl Wire {
             body = &mut body[..last];
         }
 
-        let bends = self.bends;
+        let bends = &self.bends;
         if bends.slices.is_neutral() {
             self.slicer.pass(self.position, body);
         } else {

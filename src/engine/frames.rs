@@ -1,6 +1,7 @@
 //! The engine's stereo frames, and their way from and to the host's channels.
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x8};
 
 use crate::simd::instruction_set;
 
@@ -28,21 +29,20 @@ fn admit(sample: f32) -> f32 {
 pub fn extract(frames: &[Frame], side: usize, channel: &mut [f32]) {
     // A loop for each side, so that both vectorise.
     let pairs = channel.iter_mut().zip(frames);
-    match side {
+    dispatch!(instruction_set(), _ => match side {
         0 => pairs.for_each(|(sample, [left, _])| *sample = *left),
         _ => pairs.for_each(|(sample, [_, right])| *sample = *right),
-    }
+    });
 }
 
 /// The mean square over both channels.
 pub fn energy_of(frames: &[Frame]) -> f32 {
-    dispatch!(instruction_set(), _ => {
+    dispatch!(instruction_set(), simd => {
         let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
-        let mut sums = [0.0; 8];
-        for vector in vectors {
-            for (sum, sample) in sums.iter_mut().zip(vector) {
-                *sum += sample * sample;
-            }
+        let mut sums = f32x8::splat(simd, 0.0);
+        for &vector in vectors {
+            let vector = f32x8::simd_from(simd, vector);
+            sums += vector * vector;
         }
         let sum = sums.iter().sum::<f32>() + rest.iter().map(|x| x * x).sum::<f32>();
         sum / (2 * frames.len().max(1)) as f32

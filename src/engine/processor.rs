@@ -35,8 +35,8 @@ pub struct Engine {
     settings: Settings,
     /// For the mixer and the editor. Each wet path has its own, which stands still while it fades.
     smoother: Smoother,
-    /// A route moved the rate or the bits in the last tick.
-    plan_was_modulated: bool,
+    /// The rate and the bits that the present plan was made for, with their modulation.
+    planned: (f32, Option<u8>),
     song: SongClock,
     modulator: Modulator,
     paths: Paths,
@@ -69,7 +69,7 @@ impl Engine {
             given: settings,
             settings,
             smoother: Smoother::default(),
-            plan_was_modulated: false,
+            planned: (settings.rate, settings.bits),
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
             tail_seconds: paths.present().tail_seconds(&[]),
@@ -203,17 +203,14 @@ impl Engine {
 
     /// Of the controls that routes can move, only the rate and the bits bear on the plan.
     fn update_plan(&mut self, settings_are_new: bool, offsets: &Offsets) {
-        if !settings_are_new && !self.plan_was_modulated {
-            return;
+        let (rate, bits) =
+            (offsets.apply(Control::Rate, self.settings.rate), offsets.bits(&self.settings));
+        if settings_are_new || (rate, bits) != self.planned {
+            let settings = Settings { rate, bits, ..self.settings };
+            let (plan, limits) = Plan::new(&settings, self.timing, self.channels);
+            self.paths.want(&plan);
+            (self.planned, self.plan_limits) = ((rate, bits), limits);
         }
-        let mut settings = self.settings;
-        settings.rate = offsets.apply(Control::Rate, settings.rate);
-        settings.bits = offsets.bits(&settings);
-        let (plan, limits) = Plan::new(&settings, self.timing, self.channels);
-        self.paths.want(&plan);
-        self.plan_limits = limits;
-        self.plan_was_modulated =
-            offsets.controls().any(|control| matches!(control, Control::Rate | Control::Bits));
     }
 
     fn sounding_file<'a>(&self, context: &Context<'a>) -> &'a [u8] {

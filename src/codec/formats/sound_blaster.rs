@@ -24,7 +24,7 @@ const SILENCE: u8 = 128;
 pub struct CreativeChannel {
     core: StepState,
     /// With three codes to a byte, the third has two bits. Otherwise always 0.
-    place_in_byte: u32,
+    place_in_byte: i32,
 }
 
 struct Creative<'a> {

@@ -1,5 +1,9 @@
 //! The codec's phase at each host sample.
 
+use fearless_simd::dispatch;
+
+use crate::simd::instruction_set;
+
 /// The codec's clock at one host sample.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Moment {
@@ -64,9 +68,11 @@ impl CodecClock {
         let length = self.tick as f64;
         let present = &mut self.moments[self.tick_start..][..self.tick];
         if speed == from {
-            for (moment, n) in present.iter_mut().zip(&self.counts) {
-                *moment = Moment { phase: phase + n * speed, speed };
-            }
+            dispatch!(instruction_set(), _ => {
+                for (moment, n) in present.iter_mut().zip(&self.counts) {
+                    *moment = Moment { phase: phase + n * speed, speed };
+                }
+            });
             self.next.phase += length * speed;
             self.steady_for = self.steady_for.saturating_add(self.tick);
             return;

@@ -96,8 +96,7 @@ impl Downsampler {
         let mut done = 0;
         while let Some(moment) = moments.get(done) {
             if moment.speed > 1.0 {
-                self.spread_wide(simd, input[done], *moment);
-                done += 1;
+                done += self.spread_wide(simd, &input[done..], &moments[done..]);
                 continue;
             }
             let mut position = Fixed::new(moment.phase, origin as f64);
@@ -127,16 +126,23 @@ impl Downsampler {
         }
     }
 
-    /// Above the host's rate the filter stays at the host's bandwidth and spans more samples.
+    /// Takes frames for as long as the speed is above 1, and says how many. It is out of line so
+    /// that the usual loop stays small.
     #[inline(never)]
-    fn spread_wide<S: Simd>(&mut self, simd: S, frame: Frame, moment: Moment) {
-        // Out of line, so that the usual loop stays small.
+    fn spread_wide<S: Simd>(&mut self, simd: S, input: &[Frame], moments: &[Moment]) -> usize {
+        let count = moments.iter().take_while(|moment| moment.speed > 1.0).count();
         simd.vectorize(
             #[inline(always)]
-            || self.add_wide(simd, frame, moment),
+            || {
+                for (&frame, &moment) in input.iter().zip(&moments[..count]) {
+                    self.add_wide(simd, frame, moment);
+                }
+            },
         );
+        count
     }
 
+    /// Above the host's rate the filter stays at the host's bandwidth and spans more samples.
     #[inline(always)]
     fn add_wide<S: Simd>(&mut self, simd: S, frame: Frame, Moment { phase, speed }: Moment) {
         let reach = HALF_WIDTH as f64 * speed;

@@ -17,7 +17,7 @@ pub(super) const TAPS: usize = 2 * HALF_WIDTH;
 /// With straight lines between 128 phases, the table errs by less than the filter leaks.
 const PHASE_BITS: u32 = 7;
 pub(super) const PHASES: usize = 1 << PHASE_BITS;
-const POINTS: usize = TAPS * PHASES + 1;
+pub(super) const POINTS: usize = TAPS * PHASES + 1;
 
 pub(super) type Taps<S> = [f32x8<S>; 3];
 

@@ -3,18 +3,18 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
 
-use super::kernel::{HALF_WIDTH, PHASES};
+use super::kernel::{HALF_WIDTH, PHASES, POINTS};
 
 /// The bits of a position that lie between two points.
 const BETWEEN_BITS: u32 = 20;
 
 /// A function of the distance in samples from the filter's centre, 0 beyond `HALF_WIDTH`.
 /// Each point has its value and its change up to the next point.
-pub(super) struct Response(Vec<[f32; 2]>);
+pub(super) struct Response([[f32; 2]; POINTS]);
 
 /// Evenly spaced values of a response, to be read four at a time. Positions are in fixed point.
 pub(super) struct Walk<'a, S: Simd> {
-    points: &'a [[f32; 2]],
+    points: &'a [[f32; 2]; POINTS],
     first: i64,
     stride: i64,
     /// From the first of four positions to each.
@@ -25,8 +25,10 @@ pub(super) struct Walk<'a, S: Simd> {
 
 impl Response {
     pub fn new(points: &[f64]) -> Response {
-        let sloped = points.windows(2).map(|pair| [pair[0] as f32, (pair[1] - pair[0]) as f32]);
-        Response(sloped.chain([[0.0; 2]]).collect())
+        Response(std::array::from_fn(|at| match points.get(at..at + 2) {
+            Some(&[value, next]) => [value as f32, (next - value) as f32],
+            _ => [0.0; 2],
+        }))
     }
 
     /// `count` values at `start`, `start + stride` and so on. `stride` is positive.
@@ -49,17 +51,18 @@ impl<S: Simd> Walk<'_, S> {
     #[inline(always)]
     pub fn four(&self, number: usize) -> f32x4<S> {
         const MASK: [f32; 8] = [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0];
-        let (simd, last) = (self.low_offsets.simd, self.points.len() - 1);
+        let simd = self.low_offsets.simd;
         let position = self.first.wrapping_add(self.stride.wrapping_mul(4 * number as i64));
         let point = |lane: usize| {
             let index = (position.wrapping_add(self.offsets[lane]) >> BETWEEN_BITS) as usize;
-            self.points[index.min(last)]
+            self.points[index.min(POINTS - 1)]
         };
         let [a, b, c, d] = [point(0), point(1), point(2), point(3)];
         let low_bits = (self.low_offsets + position as i32) & ((1 << BETWEEN_BITS) - 1);
         let between = low_bits.to_float::<f32x4<S>>() * (1.0 / (1 << BETWEEN_BITS) as f32);
-        let values = f32x4::simd_from(simd, [a[0], b[0], c[0], d[0]]);
-        let slopes = f32x4::simd_from(simd, [a[1], b[1], c[1], d[1]]);
+        let first_two = f32x4::simd_from(simd, [a[0], a[1], b[0], b[1]]);
+        let last_two = f32x4::simd_from(simd, [c[0], c[1], d[0], d[1]]);
+        let (values, slopes) = (first_two.unzip_low(last_two), first_two.unzip_high(last_two));
         let mask = first_four(simd, &MASK[4_usize.saturating_sub(self.count - 4 * number)..]);
         (values + slopes * between) * mask
     }

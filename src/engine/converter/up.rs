@@ -116,7 +116,12 @@ impl Upsampler {
         };
         let set = self.instruction_set;
         match interpolation {
-            Interpolation::Sinc => dispatch!(set, simd => self.sinc(simd, positions, output)),
+            Interpolation::Sinc if positions.first().is_some_and(|at| at.speed > 1.0) => {
+                dispatch!(set, simd => self.sinc::<_, true>(simd, positions, output));
+            }
+            Interpolation::Sinc => {
+                dispatch!(set, simd => self.sinc::<_, false>(simd, positions, output))
+            }
             Interpolation::Hold => dispatch!(set, simd => each!(at => self.hold(simd, at))),
             Interpolation::Linear => dispatch!(set, simd => each!(at => self.linear(simd, at))),
             Interpolation::Gaussian => each!(at => self.gaussian(at)),
@@ -129,8 +134,14 @@ impl Upsampler {
         [&self.rings[0][start..start + WIDEST], &self.rings[1][start..start + WIDEST]]
     }
 
+    /// Both versions give the same. Each is fast for the speeds that `IS_WIDE` says are likely.
     #[inline(always)]
-    fn sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) {
+    fn sinc<S: Simd, const IS_WIDE: bool>(
+        &self,
+        simd: S,
+        positions: &[Moment],
+        output: &mut [Frame],
+    ) {
         let Some(first) = positions.first() else { return };
         // From here, a position's whole part is where its samples start in the rings.
         let origin = ((first.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64;
@@ -138,8 +149,10 @@ impl Upsampler {
         for (frame, &at) in output.iter_mut().zip(positions) {
             *frame = if is_before_stream(at) {
                 [0.0; 2]
-            } else if at.speed > 1.0 {
+            } else if at.speed > 1.0 && IS_WIDE {
                 self.wide_sinc(simd, at)
+            } else if at.speed > 1.0 {
+                self.wide_sinc_out_of_line(simd, at)
             } else {
                 let position = Fixed::new(at.phase, origin);
                 let start = usize::from(position.whole());
@@ -148,15 +161,17 @@ impl Upsampler {
         }
     }
 
-    /// Out of line, so that the usual loop stays small.
-    #[inline(never)]
+    #[inline(always)]
     fn wide_sinc<S: Simd>(&self, simd: S, at: Moment) -> Frame {
-        let impulse = &self.kernel.impulse;
-        let sums = simd.vectorize(
+        self.convolve::<S, 0>(simd, &self.kernel.impulse, at).map(|sum| sum / at.speed as f32)
+    }
+
+    #[inline(never)]
+    fn wide_sinc_out_of_line<S: Simd>(&self, simd: S, at: Moment) -> Frame {
+        simd.vectorize(
             #[inline(always)]
-            || self.convolve::<S, 0>(simd, impulse, at),
-        );
-        sums.map(|sum| sum / at.speed as f32)
+            || self.wide_sinc(simd, at),
+        )
     }
 
     /// Stairs centred on their samples. Their edges are band-limited to the host's rate: sharp

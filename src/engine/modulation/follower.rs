@@ -27,7 +27,8 @@ impl EnvelopeFollower {
         }
     }
 
-    /// 1 for a sine at full scale.
+    /// 1 for a sine at full scale. Inlined, its logarithm would be taken even without a route.
+    #[inline(never)]
     pub fn value(&self, settings: &Settings) -> f32 {
         let decibels = 20.0 * (self.rms * SQRT_2).log10();
         (1.0 + (decibels + settings.env_gain) / SPAN_DB).clamp(0.0, 1.0)

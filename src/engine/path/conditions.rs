@@ -24,14 +24,17 @@ pub struct Conditions {
     pub plan: Plan,
     pub transit: Transit,
     pub clock: CodecClock,
-    /// How long the sound takes through the path at present, in host samples.
+    /// How long the sound takes through the path at present: in host samples, and in whole ticks.
     pub delay: f64,
+    pub delay_ticks: usize,
     /// Whether `settings` may differ from the last tick's. It is true in the first tick.
     pub has_changed: bool,
     pub song: SongTime,
     pub is_in_crossfade: bool,
     pub slice_waits: bool,
     smoother: Smoother,
+    /// What the clock runs at, or is gliding to.
+    wanted_speed: f64,
     /// The smoother was not given the last tick's settings.
     has_missed_settings: bool,
 }
@@ -44,11 +47,13 @@ impl Conditions {
             transit: Transit::new(Delay::default(), plan),
             clock: CodecClock::new(plan.timing.tick, remembered),
             delay: 0.0,
+            delay_ticks: 0,
             has_changed: true,
             song: SongTime::START,
             is_in_crossfade: false,
             slice_waits: false,
             smoother: Smoother::default(),
+            wanted_speed: 1.0,
             has_missed_settings: true,
         }
     }
@@ -58,8 +63,9 @@ impl Conditions {
         (self.plan, self.transit) = (*plan, Transit::new(delay, plan));
         self.smoother.jump(tick.settings, tick.offsets);
         self.has_missed_settings = true;
-        self.clock.restart(self.wanted_speed());
-        self.delay = self.transit.total(self.speed());
+        self.follow_rate();
+        self.clock.restart(self.wanted_speed);
+        self.measure_delay();
     }
 
     /// A path that does not `follow` keeps its settings: the new ones are meant for another plan.
@@ -67,15 +73,27 @@ impl Conditions {
         let is_new = tick.settings_are_new || self.has_missed_settings;
         self.has_missed_settings = !follow;
         self.has_changed = follow && self.smoother.advance(tick.settings, is_new, tick.offsets);
-        self.clock.advance(self.wanted_speed());
-        self.delay = self.transit.total(self.speed());
+        if self.has_changed {
+            self.follow_rate();
+        }
+        let last_speed = self.speed();
+        self.clock.advance(self.wanted_speed);
+        if self.speed() != last_speed {
+            self.measure_delay();
+        }
         (self.song, self.is_in_crossfade, self.slice_waits) =
             (tick.song, tick.is_in_crossfade, tick.slice_waits);
     }
 
-    fn wanted_speed(&self) -> f64 {
-        let (settings, timing) = (self.settings(), &self.plan.timing);
-        codec_rate(settings, timing, &mut Allowance::new(settings.budget)) / timing.sample_rate
+    fn follow_rate(&mut self) {
+        let (settings, timing) = (self.smoother.present(), &self.plan.timing);
+        let rate = codec_rate(settings, timing, &mut Allowance::new(settings.budget));
+        self.wanted_speed = rate / timing.sample_rate;
+    }
+
+    fn measure_delay(&mut self) {
+        self.delay = self.transit.total(self.speed());
+        self.delay_ticks = (self.delay / self.plan.timing.tick as f64 + 0.5) as usize;
     }
 
     /// As they stand in this tick, with glides and modulation.
@@ -91,11 +109,6 @@ impl Conditions {
     /// In Hz.
     pub fn codec_rate(&self) -> f64 {
         self.speed() * self.plan.timing.sample_rate
-    }
-
-    /// How many ticks ago the sound that comes out now went in.
-    pub fn delay_ticks(&self) -> usize {
-        (self.delay / self.plan.timing.tick as f64 + 0.5) as usize
     }
 
     pub fn slice_seconds(&self) -> f64 {

@@ -96,7 +96,7 @@ impl WetPath {
     /// Whether the path is frozen on another slice than `kept`, or plays more of its past.
     pub fn has_slice_to_keep(&self, kept: Option<&FrozenSlice>) -> bool {
         let bytes = self.chain.wire.frozen_length(self.plan());
-        let Some((ticks, bytes)) = self.chain.guard.known_slice_ticks().zip(bytes) else {
+        let Some((ticks, bytes)) = self.chain.guard.known_slice_ticks(&self.now).zip(bytes) else {
             return false;
         };
         kept.filter(|_| self.slice_is_kept).is_none_or(|kept| {

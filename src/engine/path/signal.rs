@@ -24,12 +24,6 @@ pub struct Part<'a> {
     pub monitor: Option<&'a Monitor>,
 }
 
-impl Part<'_> {
-    pub fn span(&self) -> std::ops::Range<usize> {
-        self.offset..self.offset + self.frames.len()
-    }
-}
-
 /// The sound in its other forms, and what later stages need to know about it.
 pub struct Signal {
     /// This part's frames at the encoder's rate.

@@ -16,11 +16,15 @@ impl Glide {
     }
 
     pub fn aim(&mut self, to: f32, tick: usize) {
-        *self = Glide { from: self.to, slope: (to - self.to) / tick as f32, to };
+        let slope = if to == self.to { 0.0 } else { (to - self.to) / tick as f32 };
+        *self = Glide { from: self.to, slope, to };
     }
 
     /// Aims one crossfade step nearer to 1 or to 0.
     pub fn fade(&mut self, on: bool, tick: usize) {
+        if self.rests_at(f32::from(on)) {
+            return;
+        }
         let step = (self.to * FADE_TICKS as f32 + 0.5) as usize;
         let step = if on { (step + 1).min(FADE_TICKS) } else { step.saturating_sub(1) };
         self.aim(step as f32 / FADE_TICKS as f32, tick);

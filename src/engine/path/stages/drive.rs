@@ -1,19 +1,19 @@
 //! The gain going into the codec.
 
-use crate::engine::frames::{Frame, energy_of, gain_of};
+use super::tick_energy::TickEnergy;
+use crate::engine::frames::gain_of;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, TickLog};
 
 pub struct Drive {
     gain: Glide,
     past_gains: TickLog<f32>,
-    /// Its output in the present tick.
-    driven: Box<[Frame]>,
+    driven: TickEnergy,
 }
 
 impl Stage for Drive {
     fn new(plan: &Plan) -> Drive {
-        let driven = vec![[0.0; 2]; plan.timing.tick].into();
+        let driven = TickEnergy::new(plan);
         Drive { gain: Glide::default(), past_gains: TickLog::default(), driven }
     }
 
@@ -26,15 +26,15 @@ impl Stage for Drive {
         let gain = if now.has_changed { gain_of(now.settings().drive) } else { self.gain.end() };
         self.gain.aim(gain, now.plan.timing.tick);
         self.past_gains.push(gain);
-        signal.past_drive = self.past_gains.ago_or_first(now.delay_ticks());
+        signal.past_drive = self.past_gains.ago_or_first(now.delay_ticks);
     }
 
     fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
         self.gain.scale(part.frames, part.offset);
-        self.driven[part.span()].copy_from_slice(part.frames);
+        self.driven.take_in(part);
     }
 
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
-        signal.driven_energy = energy_of(&self.driven);
+        signal.driven_energy = self.driven.mean_square;
     }
 }

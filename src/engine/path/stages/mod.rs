@@ -8,6 +8,7 @@ mod learner;
 mod output;
 mod rate_down;
 mod rate_up;
+mod tick_energy;
 mod tuner;
 mod wire;
 

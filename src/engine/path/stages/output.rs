@@ -28,7 +28,7 @@ impl Stage for OutputGain {
     fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
         let unchanged = self.past_gains.ago(0).filter(|_| !now.has_changed);
         self.past_gains.push(unchanged.unwrap_or_else(|| gain_of(now.settings().output)));
-        self.gain.aim(self.past_gains.ago_or_first(now.delay_ticks()), now.plan.timing.tick);
+        self.gain.aim(self.past_gains.ago_or_first(now.delay_ticks), now.plan.timing.tick);
     }
 
     fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {

@@ -3,9 +3,12 @@
 //! This is where the path keeps time: it reads as far behind the clock as makes the whole chain
 //! take exactly the latency.
 
+use fearless_simd::dispatch;
+
 use crate::engine::controls::Stereo;
 use crate::engine::converter::{Moment, Upsampler};
 use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
+use crate::simd::instruction_set;
 
 pub struct RateUp {
     upsampler: Upsampler,
@@ -44,6 +47,7 @@ impl RateUp {
     }
 
     /// Each read goes to the sound that is due, or to the newest that is ready.
+    #[inline(always)]
     fn place_reads(&mut self, now: &Conditions, offset: usize, count: usize) {
         let transit = now.transit;
         let present = now.clock.moments(offset, count, 0);
@@ -85,7 +89,7 @@ impl Stage for RateUp {
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
         self.collect(&now.plan, signal);
-        self.place_reads(now, part.offset, part.frames.len());
+        dispatch!(instruction_set(), _ => self.place_reads(now, part.offset, part.frames.len()));
         self.upsampler.read(now.plan.reading, &self.positions, part.frames);
         if now.plan.choices.stereo == Stereo::MidSide {
             for frame in part.frames.iter_mut() {

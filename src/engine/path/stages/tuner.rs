@@ -24,9 +24,10 @@ impl Tuner {
             return false;
         }
         let bends = now.settings().tuning_bends();
-        if self.bends.replace(bends) == Some(bends) {
+        if self.bends.as_ref() == Some(&bends) {
             return false;
         }
+        self.bends = Some(bends);
         self.bent = self.native;
         bends.apply(self.side, &mut self.bent);
         true

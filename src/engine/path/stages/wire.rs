@@ -32,6 +32,12 @@ impl WireStage {
         self.wires[0].frozen_length()
     }
 
+    /// A slice that is caught must lie wholly after the first sound.
+    fn may_freeze(&self, now: &Conditions) -> bool {
+        let unsent_seconds = now.transit.most_unsent(now.speed()) / now.codec_rate();
+        self.sounding_seconds > now.slice_seconds() + unsent_seconds && !now.slice_waits
+    }
+
     fn timeline(&self, now: &Conditions) -> Timeline {
         let (song, slice) = (now.song, now.slice_seconds());
         let seconds_per_byte = (now.codec_rate() * self.bytes_per_frame).recip();
@@ -92,11 +98,8 @@ impl Stage for WireStage {
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, file: &[u8]) {
-        // A slice that is caught must lie wholly after the first sound.
-        let unsent_seconds = now.transit.most_unsent(now.speed()) / now.codec_rate();
-        let has_sounded = self.sounding_seconds > now.slice_seconds() + unsent_seconds;
         let mut bends = now.settings().wire_bends();
-        bends.slices.freeze &= has_sounded && !now.slice_waits;
+        bends.slices.freeze = bends.slices.freeze && self.may_freeze(now);
         if bends.slices.freeze {
             self.sounding_seconds = f64::INFINITY;
         }

@@ -5,7 +5,7 @@ mod reference;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::engine::frames::{Frame, energy_of};
+use super::tick_energy::TickEnergy;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
@@ -21,16 +21,19 @@ pub struct Guard {
     levels: LevelLog,
     reference: Reference,
     references: Box<[f32]>,
-    /// Its output in the present tick.
-    heard: Box<[Frame]>,
-    slice_ticks: usize,
+    /// Of its output.
+    heard: TickEnergy,
 }
 
 impl Guard {
     /// Once a frozen slice is being heard: for how many of its ticks the level is known.
-    pub fn known_slice_ticks(&self) -> Option<usize> {
-        self.levels.ticks_before_freeze().map(|ticks| ticks.min(self.slice_ticks))
+    pub fn known_slice_ticks(&self, now: &Conditions) -> Option<usize> {
+        self.levels.ticks_before_freeze().map(|ticks| ticks.min(slice_ticks(now)))
     }
+}
+
+fn slice_ticks(now: &Conditions) -> usize {
+    (now.slice_seconds() / now.plan.timing.tick_seconds()).ceil() as usize
 }
 
 impl Stage for Guard {
@@ -40,8 +43,7 @@ impl Stage for Guard {
             levels: LevelLog::default(),
             reference: Reference::default(),
             references: vec![0.0; plan.timing.tick].into(),
-            heard: vec![[0.0; 2]; plan.timing.tick].into(),
-            slice_ticks: 0,
+            heard: TickEnergy::new(plan),
         }
     }
 
@@ -57,7 +59,6 @@ impl Stage for Guard {
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
         let (timing, speed) = (now.plan.timing, now.speed());
-        self.slice_ticks = (now.slice_seconds() / timing.tick_seconds()).ceil() as usize;
         let input_age = now.delay / timing.tick as f64;
         let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
         let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
@@ -71,11 +72,11 @@ impl Stage for Guard {
             references_of(self.reference, part.dry, signal.past_drive, &mut self.references);
             self.dynamics.process(part.frames, &self.references);
         }
-        self.heard[part.span()].copy_from_slice(part.frames);
+        self.heard.take_in(part);
     }
 
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
-        self.levels.record(signal.driven_energy, energy_of(&self.heard));
+        self.levels.record(signal.driven_energy, self.heard.mean_square);
     }
 
     fn inherit(&mut self, old: &Guard, plans: Succession) {
@@ -84,8 +85,8 @@ impl Stage for Guard {
         }
     }
 
-    fn keep(&self, _: &Conditions, kept: &mut FrozenSlice) {
-        self.levels.keep(LEAST_KEPT_TICKS.max(2 * self.slice_ticks), &mut kept.energies);
+    fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
+        self.levels.keep(LEAST_KEPT_TICKS.max(2 * slice_ticks(now)), &mut kept.energies);
     }
 
     fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
