@@ -3,6 +3,8 @@
 //! Every choice gives the same samples, because those loops add in one order and never fuse a
 //! multiplication with an addition. tests/engine/instruction_sets.rs holds them to that.
 
+#[cfg(feature = "internals")]
+use std::cell::Cell;
 use std::sync::LazyLock;
 
 pub use fearless_simd::Level as InstructionSet;
@@ -20,5 +22,5 @@ pub fn instruction_set() -> InstructionSet {
 #[cfg(feature = "internals")]
 thread_local! {
     /// Lets a test choose for its own thread.
-    pub static FORCED: std::cell::Cell<Option<InstructionSet>> = const { std::cell::Cell::new(None) };
+    pub static FORCED: Cell<Option<InstructionSet>> = const { Cell::new(None) };
 }

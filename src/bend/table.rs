@@ -34,6 +34,7 @@ impl Default for DrawnTables {
         let mut step = 7.0_f64;
         let steps = std::array::from_fn(|_| {
             let this = step.round().min(32767.0) as u16;
+            // Reaches IMA's largest step from its smallest in 63 moves.
             step *= 1.14357;
             this
         });
@@ -63,6 +64,41 @@ pub struct TableBends {
 /// The factor between neighbouring IMA steps.
 const NOTCH: f64 = 1.1;
 
+// No codec's specification gives the figures below. They shape the knobs, so that each can be heard
+// along its whole travel, and they are part of the sound of saved songs.
+
+/// At its ends, `table_curve` reads the middle of the table a thirteenth from the top or bottom.
+const DEEPEST_BOW: f64 = 12.0;
+/// What the deepest bow counts as when the adaptation is held back: half of the five octaves by
+/// which it moves the middle of IMA's table, since it leaves the ends in place.
+const OCTAVES_OF_A_BOW: f32 = 2.5;
+/// A random step comes from up to half of this share of the table away.
+const SCATTER: f64 = 0.7;
+/// At 1 the predictor would be the resonator itself, and ring for ever. This leaves it a decay
+/// time of about 130 samples.
+const MOST_RING: f32 = 0.985;
+/// The steps of `exponential` span 14 octaves, from two sample units to full scale.
+const EXPONENTIAL_SPAN: f64 = 16384.0;
+
+/// How the adaptation is held back, for each octave by which the steps have been moved.
+struct Restraint {
+    /// Smaller steps overload and would soon grow back, so growth slows by this many octaves.
+    attack: f64,
+    /// Larger steps would soon shrink back, so shrinking slows by this many octaves.
+    decay: f64,
+    /// Larger steps also make smaller codes, so a code counts as this much larger than it is.
+    stretch: f64,
+    most_stretch: f64,
+}
+
+/// A step that is an index stops at the top of its table, so stretching alone can hold it up.
+const INDEXED: Restraint =
+    Restraint { attack: 0.8, decay: 0.0, stretch: 1.2, most_stretch: f64::INFINITY };
+/// A multiplied step has no top. It would run away if a code of 1 raised it, as it does once it
+/// counts as more than 3.3. So it is stretched less, and shrinks more slowly instead.
+const MULTIPLIED: Restraint =
+    Restraint { attack: 0.6, decay: 0.5, stretch: 0.4, most_stretch: 3.3 };
+
 impl TableBends {
     /// Bends a codec's native tuning.
     pub fn apply(&self, tuning: &mut Tuning) {
@@ -71,12 +107,14 @@ impl TableBends {
         tuning.predictor = self.predictor_bend();
     }
 
-    /// A knob's distance from its centre, from -1 to 1, as it acts.
+    /// A knob's distance from its centre, from -1 to 1, as it acts. On one side alone nearly all
+    /// the damage would be done in the first tenth of the travel; cubed, that takes half of it.
     fn eased(&self, distance: f32) -> f32 {
         if self.is_shared { distance } else { distance.powi(3) }
     }
 
-    /// `power` spreads what can be heard over the travel of `attack` or `decay`.
+    /// What `attack` or `decay` multiplies the moves by. An encoder that knows of them makes up
+    /// for much, so `power` widens their reach: at the top, 8 times for 3 and 16 times for 4.
     fn speed(&self, factor: f32, power: i32) -> f64 {
         let travel = f64::from(1.0 + self.eased(factor.sqrt() - 1.0));
         if self.is_shared { travel.powi(power) } else { travel }
@@ -103,11 +141,10 @@ impl TableBends {
             StepShape::Native => native.steps,
             StepShape::Ima => borrowed("ima"),
             StepShape::Dialogic => borrowed("vox"),
-            // From two sample units to full scale: most native tables are already exponential
-            // between their own ends.
-            StepShape::Exponential => {
-                map_table(steps, |_, at| f64::from(native.full_scale) * 16384_f64.powf(at - 1.0))
-            }
+            // Not between the native ends, since most native tables are exponential already.
+            StepShape::Exponential => map_table(steps, |_, at| {
+                f64::from(native.full_scale) * EXPONENTIAL_SPAN.powf(at - 1.0)
+            }),
             StepShape::Linear => map_table(steps, |_, at| smallest + (largest - smallest) * at),
             // An encoder would find the same sizes again in a fixed curve, in whatever order.
             StepShape::Reversed if self.is_shared && is_fixed_curve => {
@@ -118,7 +155,7 @@ impl TableBends {
             // Each step trades with one nearby, so that the codec still follows the level.
             StepShape::Random => {
                 let chance = Chance::new(self.seed, Topic::Table);
-                let scatter = |index| 0.7 * f64::from(chance.share(index as i64) - 0.5);
+                let scatter = |index| SCATTER * f64::from(chance.share(index as i64) - 0.5);
                 map_table(steps, |index, at| value_at(steps, at + scatter(index)))
             }
             StepShape::Drawn => {
@@ -133,7 +170,7 @@ impl TableBends {
             return *steps;
         }
         // A bow through both ends of the table, alike in both directions.
-        let bow = 12_f64.powf(self.eased(self.curve).into());
+        let bow = DEEPEST_BOW.powf(self.eased(self.curve).into());
         let factor = f64::from(self.octaves).exp2();
         let spread = spread_if_flat(steps);
         let is_spread = spread != *steps;
@@ -147,9 +184,9 @@ impl TableBends {
     fn moves(&self, native: &Tuning) -> Table {
         let count = native.moves.len();
         let is_drawn = self.shape == StepShape::Drawn;
-        // By how many octaves the running step should stay off its usual size. Where the
-        // moves only say up or down along a table, the table's ends see to that.
-        let offset = f64::from(self.octaves + 2.5 * self.curve);
+        // By how many octaves the running step should stay off its usual size. An index that only
+        // moves up or down needs no restraint: it soon sits at an end of its table.
+        let offset = f64::from(self.octaves + OCTAVES_OF_A_BOW * self.curve);
         let multiplies = matches!(native.adaptation, Adaptation::Multiply { .. });
         let offset = if self.is_shared && (count > 2 || multiplies) { offset } else { 0.0 };
         if !is_drawn && self.attack == 1.0 && self.decay == 1.0 && offset == 0.0 {
@@ -163,14 +200,10 @@ impl TableBends {
             }
         };
         let (smaller, larger) = (offset.min(0.0), offset.max(0.0));
-        // Larger steps make smaller codes, which must then count as larger ones. A multiplied step
-        // has no top, and would run away if a code of 1 raised it: it shrinks more slowly instead.
-        let (attack, decay, stretch) = match multiplies {
-            true => ((0.6 * smaller).exp2(), (-0.5 * larger).exp2(), (1.0 + 0.4 * larger).min(3.3)),
-            false => ((0.8 * smaller).exp2(), 1.0, 1.0 + 1.2 * larger),
-        };
-        let (attack, decay) =
-            (attack * self.speed(self.attack, 3), decay * self.speed(self.decay, 4));
+        let restraint = if multiplies { MULTIPLIED } else { INDEXED };
+        let attack = (restraint.attack * smaller).exp2() * self.speed(self.attack, 3);
+        let decay = (-restraint.decay * larger).exp2() * self.speed(self.decay, 4);
+        let stretch = (1.0 + restraint.stretch * larger).min(restraint.most_stretch);
         Table::from_fn(count, |index| {
             let notches = notches_at(share_of(index, count) * stretch);
             let notches = notches * if notches > 0.0 { attack } else { decay };
@@ -192,7 +225,7 @@ impl TableBends {
         // two stable two-pole predictors is stable, so it rings ever longer and never runs away.
         let c1 = 2.0 * (std::f32::consts::TAU * (1.0 + 3.0 * knob) / 12.0).cos();
         PredictorBend {
-            amount: fixed(0.985 * self.eased(knob.sqrt())),
+            amount: fixed(MOST_RING * self.eased(knob.sqrt())),
             c1: fixed(c1),
             c2: fixed(-1.0),
         }

@@ -57,7 +57,7 @@ impl Encoder {
     pub fn restart(&mut self, format: &Format, search: Search) {
         let options = format.options();
         self.codec = format.codec;
-        *self.running = (format.codec.spec().encoder)(&options);
+        (format.codec.spec().restart_encoder)(&mut self.running, &options);
         self.layout = format.layout();
         self.rules = Rules::new(&options, format.native_tuning());
         self.cursor = Cursor::start(&self.layout);

@@ -92,7 +92,8 @@ impl Display for Limit {
             Self::EffortToGood => write!(f, "the effort is held to good at this rate"),
             Self::LongBlockSearch => write!(
                 f,
-                "the effort is held to fast in a joint block of over {LONGEST_SEARCHED_BLOCK} samples"
+                "the effort is held to fast in a joint block of over {} samples",
+                LONGEST_SEARCHED_BLOCK
             ),
             Self::Survivors => write!(f, "the best effort tries fewer codes than it could"),
             Self::Averaging => write!(f, "the wrong decoder's samples are averaged in groups"),

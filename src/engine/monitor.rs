@@ -89,7 +89,7 @@ impl Monitor {
 impl Default for Monitor {
     fn default() -> Self {
         Self {
-            // A third of a second of sound, and more of the bytes: several of the editor's repaints.
+            // A third of a second at 48 kHz, which lasts for several of the editor's repaints.
             trace: ArrayQueue::new(16 * 1024),
             wire: ArrayQueue::new(8 * 1024),
             input_peak: Default::default(),

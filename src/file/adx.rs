@@ -11,7 +11,7 @@ use super::stream::{Coded, SoundSize, Stream, codec};
 const MAGIC: [u8; 2] = [0x80, 0];
 /// Stands just before the sound.
 const SIGNATURE: &[u8; 6] = b"(c)CRI";
-/// Encoding type, bytes of a frame, bits of a code.
+/// Encoding type, bytes of a block, bits of a code.
 const STANDARD: [u8; 3] = [3, FRAME_BYTES as u8, 4];
 const FRAME_BYTES: usize = 18;
 const HEADER_BYTES: usize = 36;
@@ -36,12 +36,12 @@ pub(super) fn read_header(input: &mut Input) -> Result<(Stream, SoundEnd)> {
     let bytes = header_bytes(input.peek(4)?).context("is not an ADX file")?;
     let header = input.read_up_to(bytes)?;
     let mut fields = Fields::new(header.strip_suffix(SIGNATURE).unwrap_or(&header), Endian::Big);
-    let [_, _, _, _, kind, frame_bytes, bits, channels] = fields.array()?;
+    let [_, _, _, _, kind, block_bytes, bits, channels] = fields.array()?;
     let (rate, count, cutoff) = (fields.u32()?, fields.u32()?, fields.u16()?);
     let [_version, flags] = fields.array()?;
     ensure!(
-        [kind, frame_bytes, bits] == STANDARD,
-        "is ADX of type {kind} with {bits}-bit codes in frames of {frame_bytes} bytes; \
+        [kind, block_bytes, bits] == STANDARD,
+        "is ADX of type {kind} with {bits}-bit codes in blocks of {block_bytes} bytes; \
          only type 3 with 4 bits and 18 bytes is supported"
     );
     ensure!(!matches!(flags, 8 | 9), "is encrypted ADX, which is not supported");

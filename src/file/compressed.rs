@@ -178,7 +178,7 @@ impl Compressed {
         Ok(Some(&self.samples))
     }
 
-    /// Symphonia passes over a FLAC frame whose checksum fails.
+    /// Symphonia passes over a FLAC block whose checksum fails.
     fn frames_lost_before(&mut self, packet: &Packet) -> u64 {
         let start = packet.pts.get();
         let last_end = self.packet_end.replace(start.saturating_add_unsigned(packet.dur.get()));

@@ -1,4 +1,4 @@
-//! A FLAC file without a single frame, which Symphonia refuses to open.
+//! A FLAC file without any sound, which Symphonia refuses to open.
 
 use anyhow::{Context, Result};
 

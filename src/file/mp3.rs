@@ -1,4 +1,6 @@
-//! Finding MP3 frames, which have no signature, among the tags that surround them.
+//! Finding an MP3's blocks, which have no signature, among the tags that surround them.
+//!
+//! The MP3 standard calls them frames.
 
 use std::io;
 
@@ -37,8 +39,8 @@ pub(super) fn length_before_tags(input: &mut Input) -> io::Result<Option<u64>> {
     Ok(Some(length))
 }
 
-/// The size and the sample rate of the Layer III frame that `bytes` starts with.
-fn frame(bytes: &[u8]) -> Option<(usize, usize)> {
+/// The size and the sample rate of the Layer III block that `bytes` starts with.
+fn block(bytes: &[u8]) -> Option<(usize, usize)> {
     const MPEG1_KBITS: [usize; 14] =
         [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320];
     const MPEG2_KBITS: [usize; 14] = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
@@ -54,11 +56,11 @@ fn frame(bytes: &[u8]) -> Option<(usize, usize)> {
     Some((frames * kbits * 125 / rate + usize::from(speed >> 1 & 1), rate))
 }
 
-/// Whether `bytes` starts with `count` frames of one rate.
-pub(super) fn starts_with_frames(mut bytes: &[u8], count: usize) -> bool {
-    let first_rate = frame(bytes).map(|(_, rate)| rate);
+/// Whether `bytes` starts with `count` blocks of one rate.
+pub(super) fn starts_with_blocks(mut bytes: &[u8], count: usize) -> bool {
+    let first_rate = block(bytes).map(|(_, rate)| rate);
     (0..count).all(|_| {
-        let frame = frame(bytes).filter(|&(_, rate)| Some(rate) == first_rate);
-        frame.and_then(|(size, _)| bytes.get(size..)).map(|rest| bytes = rest).is_some()
+        let block = block(bytes).filter(|&(_, rate)| Some(rate) == first_rate);
+        block.and_then(|(size, _)| bytes.get(size..)).map(|rest| bytes = rest).is_some()
     })
 }

@@ -59,7 +59,7 @@ fn signature(head: &[u8]) -> Option<Signature> {
         }
         _ if head.starts_with(flac::MAGIC) => Signature::Compressed(Compression::Flac),
         [b'O', b'g', b'g', b'S', 0, ..] => Signature::Compressed(Compression::Ogg),
-        _ if mp3::starts_with_frames(head, CONVINCING_FRAMES) => {
+        _ if mp3::starts_with_blocks(head, CONVINCING_FRAMES) => {
             Signature::Compressed(Compression::Mp3)
         }
         _ => Signature::Tag { bytes: mp3::leading_tag(head)? },
@@ -68,8 +68,8 @@ fn signature(head: &[u8]) -> Option<Signature> {
 
 /// For an MP3 that is very short, or that starts with padding, a WAV header or part of a frame.
 fn find_mp3(head: &[u8]) -> Option<usize> {
-    let is_short = head.len() < 8192 && mp3::starts_with_frames(head, 1);
-    let convincing = |&start: &usize| mp3::starts_with_frames(&head[start..], CONVINCING_FRAMES);
+    let is_short = head.len() < 8192 && mp3::starts_with_blocks(head, 1);
+    let convincing = |&start: &usize| mp3::starts_with_blocks(&head[start..], CONVINCING_FRAMES);
     is_short.then_some(0).or_else(|| (0..head.len()).find(convincing))
 }
 

@@ -111,7 +111,7 @@ pub struct SoundSize {
 }
 
 impl Coded {
-    /// Uses the codec's stereo framing where there is one and `channels` is 2.
+    /// Uses the codec's stereo layout where there is one and `channels` is 2.
     pub fn new(codec: Codec, rate: u32, channels: usize) -> Coded {
         let joint = channels == 2 && codec.spec().offers(Feature::Joint);
         let format = Format { sample_rate: rate, ..Format::new(codec, 1 + usize::from(joint)) };

@@ -1,4 +1,4 @@
-//! The layer between a host and the rest: see docs/architecture.md.
+//! The layer between a host and the rest: see docs/plugin-layer.md.
 //!
 //! The framework lists the parameters and ports, cuts buffers at automation points and writes the
 //! state. All that involves a window, a thread or a call to the host is done here.

@@ -63,8 +63,9 @@ impl CodebookFollower {
     }
 
     fn assign(&mut self, mut block: Correlation<3>) {
-        // Loud blocks count for more, but not for so much that a quiet sound must wait for them.
         let (winner, cost) = cheapest(&self.predictors, &block, 2);
+        // Blocks count by their amplitude and not their energy, so that a quiet sound need not wait
+        // for a loud one to fade. The floor is one unit of rounding for each sample.
         block.scale((cost.max(0.0) + 16.0).sqrt().recip());
         let mut costs = self.predictors.map(|predictor| block.residual(&predictor, 2));
         let cost = std::mem::replace(&mut costs[winner], f64::INFINITY);

@@ -1,7 +1,7 @@
 //! The block codecs' arithmetic, on `N` lanes at once.
 //!
 //! A decoder runs one lane. The search runs eight candidates through the very same code, which the
-//! compiler turns into SIMD; it is all inlined so as to be compiled for the caller's instruction set.
+//! compiler turns into SIMD. It is all inlined, to be compiled for the caller's instruction set.
 
 use super::predictor::{Predictor, Rounding};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
@@ -45,12 +45,12 @@ impl Ceiling {
 
 /// What a block is coded under: its header, with the step that the scale stands for.
 #[derive(Clone, Copy, Default)]
-pub struct Quantising {
+pub struct BlockSetup {
     pub predictor: usize,
     pub step: i32,
 }
 
-/// `N` decoders, each in a block with a coding of its own.
+/// `N` decoders, each in a block with a setup of its own.
 pub struct LaneDecoder<'a, P: Predictor, const N: usize> {
     rules: &'a Rules,
     taps: P::Taps<N>,
@@ -77,10 +77,10 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
         (rounding, ceiling): (Rounding, Ceiling),
         rules: &'a Rules,
         past: &P::Past,
-        codings: [Quantising; N],
+        setups: [BlockSetup; N],
     ) -> Self {
-        let spacings = lanes(|lane| ((codings[lane].step as u32) << 4 >> rules.bits) as i32);
-        let predictors = lanes(|lane| codings[lane].predictor);
+        let spacings = lanes(|lane| ((setups[lane].step as u32) << 4 >> rules.bits) as i32);
+        let predictors = lanes(|lane| setups[lane].predictor);
         LaneDecoder {
             rules,
             taps: P::taps(&rules.tuning.codebook, predictors),

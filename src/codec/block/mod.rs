@@ -22,7 +22,7 @@ use crate::codec::stream::{
     Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption,
 };
 use crate::codec::tuning::{Adaptation, Codebook, Rules, Table, Tuning};
-use lanes::{LaneDecoder, Quantising};
+use lanes::{BlockSetup, LaneDecoder};
 use search::Problem;
 
 type SignedCodes<const ROOM: usize> = [i32; ROOM];
@@ -74,9 +74,9 @@ impl<P: Predictor, const ROOM: usize> BlockCodec<P, ROOM> {
     ) -> [i16; ROOM] {
         let asked = self.scales.step(&rules.tuning.steps, header.scale);
         let step = scales::slew(rules, &mut state.slewed_step, asked);
-        let (arithmetic, coding) =
-            ((self.rounding, self.ceiling), Quantising { predictor: header.predictor, step });
-        let mut decoder = LaneDecoder::<P, 1>::new(arithmetic, rules, &state.past, [coding]);
+        let (arithmetic, setup) =
+            ((self.rounding, self.ceiling), BlockSetup { predictor: header.predictor, step });
+        let mut decoder = LaneDecoder::<P, 1>::new(arithmetic, rules, &state.past, [setup]);
         let mut samples = [0; ROOM];
         for (at, (sample, &code)) in samples.iter_mut().zip(codes).enumerate() {
             let prediction = decoder.predict(at);

@@ -6,7 +6,7 @@
 use fearless_simd::dispatch;
 
 use super::SignedCodes;
-use super::lanes::{LaneDecoder, Prediction, Quantising, lanes};
+use super::lanes::{BlockSetup, LaneDecoder, Prediction, lanes};
 use super::predictor::Predictor;
 use super::search::Problem;
 use crate::codec::tuning::{Bounds, Rules, Tuning};
@@ -31,13 +31,13 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
 
     pub fn code_greedily(
         &self,
-        codings: [Quantising; LANES],
+        setups: [BlockSetup; LANES],
     ) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
-        dispatch!(self.rules.instruction_set, _ => code_greedily(self, codings))
+        dispatch!(self.rules.instruction_set, _ => code_greedily(self, setups))
     }
 
-    pub fn search_codes(&self, coding: Quantising) -> (f32, SignedCodes<ROOM>) {
-        dispatch!(self.rules.instruction_set, _ => search_codes(self, coding))
+    pub fn search_codes(&self, setup: BlockSetup) -> (f32, SignedCodes<ROOM>) {
+        dispatch!(self.rules.instruction_set, _ => search_codes(self, setup))
     }
 }
 
@@ -48,7 +48,7 @@ fn peak_residuals<P: Predictor, const ROOM: usize>(
     first: usize,
 ) -> [i32; LANES] {
     let mut decoder =
-        problem.decoder(lanes(|lane| Quantising { predictor: first + lane, step: 0 }));
+        problem.decoder(lanes(|lane| BlockSetup { predictor: first + lane, step: 0 }));
     let mut peaks = [0; LANES];
     for (at, &sample) in problem.samples.iter().enumerate() {
         let (sample, prediction) = (i32::from(sample), decoder.predict(at));
@@ -117,14 +117,14 @@ fn targets(rules: &Rules, sample: i16, errors: [i32; LANES]) -> [i32; LANES] {
     }
 }
 
-/// The squared error and the codes under each coding, taking the nearest code for every sample.
+/// The squared error and the codes under each setup, taking the nearest code for every sample.
 #[inline(always)]
 fn code_greedily<P: Predictor, const ROOM: usize>(
     problem: &Problem<P, ROOM>,
-    codings: [Quantising; LANES],
+    setups: [BlockSetup; LANES],
 ) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
     let rules = problem.rules;
-    let mut decoder = problem.decoder(codings);
+    let mut decoder = problem.decoder(setups);
     let quantiser = Quantiser::new(rules, &decoder);
     let mut errors = [problem.error; LANES];
     let mut costs = [0.0; LANES];
@@ -145,16 +145,16 @@ fn code_greedily<P: Predictor, const ROOM: usize>(
     (costs, all_codes)
 }
 
-/// A beam search under one header: each lane is a run of codes, and offers the codes on both sides of its
-/// target. The farther one can set the predictor up better for what follows.
+/// A beam search under one header: each lane is a run of codes, and offers the codes on both
+/// sides of its target. The farther one can set the predictor up better for what follows.
 #[inline(always)]
 fn search_codes<P: Predictor, const ROOM: usize>(
     problem: &Problem<P, ROOM>,
-    coding: Quantising,
+    setup: BlockSetup,
 ) -> (f32, SignedCodes<ROOM>) {
     const OFFERS: usize = 2 * LANES;
     let rules = problem.rules;
-    let mut decoder = problem.decoder([coding; LANES]);
+    let mut decoder = problem.decoder([setup; LANES]);
     let quantiser = Quantiser::new(rules, &decoder);
     let mut errors = [problem.error; LANES];
     let mut costs = lanes::<f32, LANES>(|lane| if lane == 0 { 0.0 } else { f32::INFINITY });

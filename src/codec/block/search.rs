@@ -1,6 +1,6 @@
 //! The search of every block codec: first for the header, then for the codes under it.
 
-use super::lanes::{LaneDecoder, Quantising};
+use super::lanes::{BlockSetup, LaneDecoder};
 use super::passes::{LANES, cheapest};
 use super::predictor::Predictor;
 use super::{BlockCodec, BlockHeader, BlockState, SignedCodes, scales};
@@ -58,66 +58,68 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         let breadth =
             Breadth { finalists: 0, ..Breadth::new(effort.min(Effort::Good), rules.bits) };
         let believed = scales::believed(rules);
-        let choice = match self.is_hurried {
-            true => self.header(&believed, ranking[0], self.codec.scales.trial_ratios()[0]),
+        let header = match self.is_hurried {
+            true => self.header_for(&believed, ranking[0], self.codec.scales.trial_ratios()[0]),
             false => self.search(&believed, ranking, &breadth).0,
         };
-        self.code_under_bent_step(self.within_the_sound(choice), ranking, effort)
+        self.code_under_bent_step(self.within_the_sound(header), ranking, effort)
     }
 
     /// Keeps the noise of a bent step under the block's own peak. Beyond that it would call for a
     /// larger step itself, and never die away.
-    fn within_the_sound(&self, choice: BlockHeader) -> BlockHeader {
+    fn within_the_sound(&self, header: BlockHeader) -> BlockHeader {
         let steps = &self.rules.tuning.steps;
         let peak = self.samples.iter().map(|sample| sample.unsigned_abs()).max().unwrap_or(0);
+        // Twice the peak, so that rounding errs by the peak at most. A narrower code's values lie
+        // further apart, and get a step that is smaller to match.
         let largest = i32::from(peak) << (Tuning::FRACTION_BITS + self.rules.bits.min(4) - 3);
-        if self.coding(steps, choice).step <= largest {
-            return choice;
+        if self.setup(steps, header).step <= largest {
+            return header;
         }
-        BlockHeader { scale: self.codec.scales.within(steps, largest), ..choice }
+        BlockHeader { scale: self.codec.scales.within(steps, largest), ..header }
     }
 
     /// The scale stays as it is, or the search would undo the bend.
     fn code_under_bent_step(
         &self,
-        choice: BlockHeader,
+        header: BlockHeader,
         ranking: &[(i32, usize)],
         effort: Effort,
     ) -> (BlockHeader, SignedCodes<ROOM>) {
-        let asked = self.coding(&self.rules.tuning.steps, choice);
+        let asked = self.setup(&self.rules.tuning.steps, header);
         let step = scales::slew(self.rules, &mut { self.state.slewed_step }, asked.step);
         if effort == Effort::Fast {
-            let (_, codes) = self.code_greedily([Quantising { step, ..asked }; LANES]);
-            return (choice, codes.map(|codes| codes[0]));
+            let (_, codes) = self.code_greedily([BlockSetup { step, ..asked }; LANES]);
+            return (header, codes.map(|codes| codes[0]));
         }
-        let mut best = (choice, self.search_codes(Quantising { step, ..asked }));
-        let rivals = ranking.iter().filter(|rival| rival.1 != choice.predictor);
+        let mut best = (header, self.search_codes(BlockSetup { step, ..asked }));
+        let rivals = ranking.iter().filter(|rival| rival.1 != header.predictor);
         for &(_, predictor) in rivals.take(usize::from(effort == Effort::Best)) {
-            let found = self.search_codes(Quantising { predictor, step });
+            let found = self.search_codes(BlockSetup { predictor, step });
             if found.0 < best.1.0 {
-                best = (BlockHeader { predictor, ..choice }, found);
+                best = (BlockHeader { predictor, ..header }, found);
             }
         }
         (best.0, best.1.1)
     }
 
     /// For a ranked predictor, with `ratio` 64ths of the step that would just hold its residual.
-    fn header(&self, steps: &Table, (fit, predictor): (i32, usize), ratio: i64) -> BlockHeader {
+    fn header_for(&self, steps: &Table, (fit, predictor): (i32, usize), ratio: i64) -> BlockHeader {
         let step = ((i64::from(fit) * ratio) >> 6).min(LARGEST_STEP.into()) as i32;
         BlockHeader { predictor, scale: self.codec.scales.within(steps, step) }
     }
 
-    fn coding(&self, steps: &Table, choice: BlockHeader) -> Quantising {
-        Quantising {
-            predictor: choice.predictor,
-            step: self.codec.scales.step(steps, choice.scale),
+    fn setup(&self, steps: &Table, header: BlockHeader) -> BlockSetup {
+        BlockSetup {
+            predictor: header.predictor,
+            step: self.codec.scales.step(steps, header.scale),
         }
     }
 
     #[inline(always)]
-    pub fn decoder(&self, codings: [Quantising; LANES]) -> LaneDecoder<'_, P, LANES> {
+    pub fn decoder(&self, setups: [BlockSetup; LANES]) -> LaneDecoder<'_, P, LANES> {
         let arithmetic = (self.codec.rounding, self.codec.ceiling);
-        LaneDecoder::new(arithmetic, self.rules, &self.state.past, codings)
+        LaneDecoder::new(arithmetic, self.rules, &self.state.past, setups)
     }
 
     /// Each predictor with the step that would just hold its residual, the smallest first.
@@ -145,15 +147,15 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         let mut trials = 0;
         for &ratio in self.codec.scales.trial_ratios() {
             for &ranked in predictors.iter().take(breadth.trials - trials) {
-                tried[trials].1 = self.header(steps, ranked, ratio);
+                tried[trials].1 = self.header_for(steps, ranked, ratio);
                 trials += 1;
             }
         }
 
         let mut best = (f32::INFINITY, BlockHeader::default(), [0; ROOM]);
         for batch in &mut tried.as_chunks_mut::<LANES>().0[..trials.div_ceil(LANES)] {
-            let codings = batch.map(|(_, choice)| self.coding(steps, choice));
-            let (costs, codes) = self.code_greedily(codings);
+            let setups = batch.map(|(_, header)| self.setup(steps, header));
+            let (costs, codes) = self.code_greedily(setups);
             batch.iter_mut().zip(costs).for_each(|(trial, cost)| trial.0 = cost);
             let lane = cheapest(costs);
             if costs[lane] < best.0 {
@@ -162,16 +164,16 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         }
 
         for _ in 0..breadth.finalists {
-            let (cost, choice) = tried[cheapest(tried.map(|(cost, _)| cost))];
+            let (cost, header) = tried[cheapest(tried.map(|(cost, _)| cost))];
             if cost == f32::INFINITY {
                 break;
             }
-            for same in tried.iter_mut().filter(|trial| trial.1 == choice) {
+            for same in tried.iter_mut().filter(|trial| trial.1 == header) {
                 same.0 = f32::INFINITY;
             }
-            let (cost, codes) = self.search_codes(self.coding(steps, choice));
+            let (cost, codes) = self.search_codes(self.setup(steps, header));
             if cost < best.0 {
-                best = (cost, choice, codes);
+                best = (cost, header, codes);
             }
         }
         (best.1, best.2)

@@ -65,7 +65,7 @@ pub struct CodebookTrainer {
 impl CodebookTrainer {
     /// Cells along each of the two poles' coefficients: 2.6 MB in all.
     const GRID: usize = 64;
-    /// Of k-means, after each new predictor.
+    /// Of sorting the cells into clusters and fitting each predictor anew, after adding one.
     const ROUNDS: usize = 12;
 
     /// `order` and `count` have passed `CodebookKind::checked_order`.

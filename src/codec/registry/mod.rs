@@ -23,6 +23,9 @@ macro_rules! registry {
             tuning: |options| $scheme.tuning(options),
             option: || $scheme.option(),
             encoder: |options| AnyEncoder::$variant(RunningEncoder::new($scheme, options)),
+            restart_encoder: |any, options| {
+                *any = AnyEncoder::$variant(RunningEncoder::new($scheme, options));
+            },
             decoder: |options| AnyDecoder::$variant(RunningDecoder::new($scheme, options)),
         }),*];
 

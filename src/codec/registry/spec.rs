@@ -104,6 +104,8 @@ pub struct CodecSpec {
     pub(in crate::codec) tuning: fn(&Options) -> Tuning,
     pub(in crate::codec) option: fn() -> Option<StreamOption>,
     pub(in crate::codec) encoder: fn(&Options) -> AnyEncoder,
+    /// In place, so that a codec with little state does not pay for copying the largest.
+    pub(in crate::codec) restart_encoder: fn(&mut AnyEncoder, &Options),
     pub(in crate::codec) decoder: fn(&Options) -> AnyDecoder,
 }
 

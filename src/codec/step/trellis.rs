@@ -155,7 +155,7 @@ impl<C: Copy + Default> Trellis<C> {
             let opening = Bid::of_parent(parent.cost - best.cost, index);
             let nearest = step.quantise(&parent.channel, expected, target);
             let (smaller, larger, largest) = step.alternatives(&parent.channel, nearest);
-            // Were these `u8`, the compiler would pack them into one register and unpack them again.
+            // As `u8`, the compiler would pack these into one register and unpack them again.
             for code in [u32::from(nearest), smaller.into(), larger.into(), largest.into()] {
                 let mut channel = parent.channel;
                 let error = step.apply(&mut channel, expected, code as u8) - target;

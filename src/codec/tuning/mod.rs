@@ -48,7 +48,7 @@ pub struct Tuning {
     /// The value in `steps` that stands for a step of 32768 in 16-bit samples.
     pub full_scale: i32,
     /// How the step changes after a code, from the smallest magnitude to the largest. One-bit
-    /// codes have two moves: after a change of sign, and after a run. So do the block codecs: when a
+    /// codes have two moves: after a change of sign, and after a run. So do block codecs: when a
     /// header asks for a smaller step, and for a larger one. Empty where nothing adapts.
     pub moves: Table,
     pub adaptation: Adaptation,

@@ -253,8 +253,8 @@ impl WindowHandler for Surface {
         status
     }
 
-    /// A repaint is only ever asked for in sight. On X11, one that is asked for before the window is
-    /// mapped never comes, and neither does any after it.
+    /// A repaint is only ever asked for in sight. On X11, one that is asked for before the window
+    /// is mapped never comes, and neither does any after it.
     fn on_timer(&self, _: &TimerHandle) {
         let is_due = lock(&self.next_repaint).is_some_and(|due| due <= Instant::now());
         if is_due && self.look() {

@@ -12,7 +12,7 @@ use crate::simd::instruction_set;
 
 pub struct RateUp {
     upsampler: Upsampler,
-    /// Where each frame of a part is read, counted in the upsampler's frames.
+    /// Room for where each frame of a part is read, counted in the upsampler's frames.
     positions: Box<[Moment]>,
 }
 
@@ -45,32 +45,37 @@ impl RateUp {
             stream.decoded.drain(..samples);
         }
     }
+}
 
-    /// Each read goes to the sound that is due, or to the newest that is ready.
-    #[inline(always)]
-    fn place_reads(&mut self, now: &Conditions, offset: usize, count: usize) {
-        let transit = now.transit;
-        let present = now.clock.moments(offset, count, 0);
-        let due = now.clock.moments(offset, count, transit.allotted);
-        let read_at = |phase: f64, speed: f64| Moment {
-            phase: (phase + transit.in_sound) * transit.read_ratio,
-            speed: (speed * transit.read_ratio).min(Upsampler::FASTEST),
-        };
-        if now.clock.is_steady(transit.allotted) {
-            let speed = now.speed();
-            let margin = transit.margin(speed, speed);
-            let is_late = margin > transit.allotted as f64 * speed;
-            let (moments, behind) = if is_late { (present, margin) } else { (due, 0.0) };
-            for (position, moment) in self.positions.iter_mut().zip(moments) {
-                *position = read_at(moment.phase - behind, speed);
-            }
-            return;
-        }
-        for ((position, present), due) in self.positions.iter_mut().zip(present).zip(due) {
+/// Each read goes to the sound that is due, or to the newest that is ready.
+#[inline(always)]
+fn place_reads<'a>(now: &'a Conditions, offset: usize, room: &'a mut [Moment]) -> &'a [Moment] {
+    let transit = now.transit;
+    let present = now.clock.moments(offset, room.len(), 0);
+    let due = now.clock.moments(offset, room.len(), transit.allotted);
+    let read_at = |phase: f64, speed: f64| Moment {
+        phase: (phase + transit.in_sound) * transit.read_ratio,
+        speed: (speed * transit.read_ratio).min(Upsampler::FASTEST),
+    };
+    if !now.clock.is_steady(transit.allotted) {
+        for ((position, present), due) in room.iter_mut().zip(present).zip(due) {
             let ready = present.phase - transit.margin(present.speed, due.speed);
             *position = read_at(due.phase.min(ready), due.speed);
         }
+        return room;
     }
+    let speed = now.speed();
+    let margin = transit.margin(speed, speed);
+    let is_late = margin > transit.allotted as f64 * speed;
+    if !is_late && transit.in_sound == 0.0 && transit.read_ratio == 1.0 {
+        // As a rule the decoder counts just as the clock does.
+        return due;
+    }
+    let (moments, behind) = if is_late { (present, margin) } else { (due, 0.0) };
+    for (position, moment) in room.iter_mut().zip(moments) {
+        *position = read_at(moment.phase - behind, speed);
+    }
+    room
 }
 
 impl Stage for RateUp {
@@ -89,8 +94,9 @@ impl Stage for RateUp {
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
         self.collect(&now.plan, signal);
-        dispatch!(instruction_set(), _ => self.place_reads(now, part.offset, part.frames.len()));
-        self.upsampler.read(now.plan.reading, &self.positions, part.frames);
+        let room = &mut self.positions[..part.frames.len()];
+        let positions = dispatch!(instruction_set(), _ => place_reads(now, part.offset, room));
+        self.upsampler.read(now.plan.reading, positions, part.frames);
         if now.plan.choices.stereo == Stereo::MidSide {
             for frame in part.frames.iter_mut() {
                 *frame = [frame[0] + frame[1], frame[0] - frame[1]];
