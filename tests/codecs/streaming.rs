@@ -50,6 +50,11 @@ fn the_encoder_knows_the_decoders_state_through_every_retune() {
     }
 }
 
+/// The length of a block that the codec itself can only code whole, or else 0.
+fn own_block_frames(format: &Format) -> usize {
+    if let stream::Blocks::Whole(frames) = format.layout().packing.blocks { frames } else { 0 }
+}
+
 #[test]
 fn the_stated_delay_is_the_longest_that_occurs() {
     for (format, search) in varied_streams(3, 3) {
@@ -71,7 +76,8 @@ fn a_mono_stream_fits_the_aligned_delay_at_any_width_and_effort() {
         for (bits, effort) in (1..=8).flat_map(|bits| EFFORTS.map(|effort| (bits, effort))) {
             let format = Format { bits: Some(bits), ..Format::new(codec, 1) };
             let delay = Encoder::delay(&format, Search { effort, ..LIVE });
-            assert!(delay <= 50, "{} is {delay} frames late", describe(&format));
+            let most = own_block_frames(&format).saturating_sub(1).max(50);
+            assert!(delay <= most, "{} is {delay} frames late", describe(&format));
         }
     }
 }
@@ -135,7 +141,8 @@ fn a_finished_stream_holds_every_frame_and_little_more() {
         for frames in [1, 2, 3, 10, layout.block().frames, layout.block().frames + 1] {
             let bytes = encode(&format, search, &vec![0; frames * format.channels]);
             let decoded = decode(&format, &bytes).len() / format.channels;
-            assert!((frames..frames + 64).contains(&decoded), "{name}: {frames} became {decoded}");
+            let padding = own_block_frames(&format).max(64);
+            assert!((frames..frames + padding).contains(&decoded), "{name}: {frames} is {decoded}");
             if frames == layout.block().frames && layout.preamble_bytes() == 0 {
                 assert_eq!(bytes.len(), layout.block().bytes, "{name}");
             }

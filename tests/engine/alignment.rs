@@ -1,8 +1,8 @@
 //! Latency, the dry path, and where the wet signal lies against it.
 
 use deltabend::internals::codec::{Codec, Feature};
-use deltabend::internals::engine::Figures;
 use deltabend::internals::engine::{Engine, Latency};
+use deltabend::internals::engine::{Figures, Side};
 
 use crate::rig::{LATENCY, RATE, Rig, ids, render};
 use crate::signal::*;
@@ -57,11 +57,14 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
         {
             let patch = format!("codec={} rate={rate} effort={effort} guard=off", codec.id);
             let figures = Figures::of(&rig.restart(&patch).settings, RATE, 1);
-            assert_eq!(figures.late_ms, 0.0, "{patch}");
+            // Only a block that is longer than the latency has room for may make a codec late.
+            let layout = rig.settings.format(Side::Encoder, false).layout();
+            assert!(figures.late_ms == 0.0 || layout.quantum.frames > 50, "{patch}");
+            let due = LATENCY + (figures.late_ms * RATE / 1000.0).round() as usize;
             let input =
                 sampled(RATE, 0.4, |t| 0.3 * sound(t) * (t / 0.4 * std::f64::consts::PI).sin());
-            let delay = best_delay(&input, &rig.play(&input), LATENCY - 14..=LATENCY + 14);
-            assert!(delay.abs_diff(LATENCY) <= 1, "{patch}: {delay}");
+            let delay = best_delay(&input, &rig.play(&input), due - 14..=due + 14);
+            assert!(delay.abs_diff(due) <= 1, "{patch}: {delay}");
         }
     }
 }

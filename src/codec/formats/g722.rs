@@ -82,23 +82,26 @@ struct BandExpectation {
 }
 
 impl BandExpectation {
+    #[inline(always)]
     fn of_bands(rules: &Rules, state: &G722State) -> [BandExpectation; 2] {
-        [0, 1].map(|index| {
-            // The band's past is stored doubled, as its 14-bit coefficients want it.
-            let band = &state.bands[index];
-            let share = |taps: &[i32], past: &[i32]| {
-                taps.iter().zip(past).map(|(tap, past)| (tap * past) >> 15).sum::<i32>()
-            };
-            let zeros_share = share(&band.zeros, &band.differences);
-            let prediction = Bounds::FULL.clamp(zeros_share + share(&band.poles, &band.signals));
-            let prediction = rules.predict(prediction, band.signals[0] >> 1, band.signals[1] >> 1);
-            let step = LADDER.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
-            BandExpectation {
-                prediction: Bounds::FULL.clamp(prediction),
-                zeros_share,
-                step: step.into(),
-            }
-        })
+        [Self::of_band(rules, &state.bands[0], 0), Self::of_band(rules, &state.bands[1], 1)]
+    }
+
+    #[inline(always)]
+    fn of_band(rules: &Rules, band: &Band, index: usize) -> BandExpectation {
+        // The band's past is stored doubled, as its 14-bit coefficients want it.
+        let share = |taps: &[i32], past: &[i32]| {
+            taps.iter().zip(past).map(|(tap, past)| (tap * past) >> 15).sum::<i32>()
+        };
+        let zeros_share = share(&band.zeros, &band.differences);
+        let prediction = Bounds::FULL.clamp(zeros_share + share(&band.poles, &band.signals));
+        let prediction = rules.predict(prediction, band.signals[0] >> 1, band.signals[1] >> 1);
+        let step = LADDER.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
+        BandExpectation {
+            prediction: Bounds::FULL.clamp(prediction),
+            zeros_share,
+            step: step.into(),
+        }
     }
 
     fn difference(&self, magnitude: i32, negative: bool) -> i32 {
@@ -114,6 +117,7 @@ impl BandExpectation {
         (passed.count(), distance < 0)
     }
 
+    #[inline(always)]
     fn adapt(&self, band: &mut Band, difference: i32, change: i32, largest_scale: i32) {
         let partial_sign = self.zeros_share + difference < 0;
         let flips = band.partial_signs.map(|sign| sign != partial_sign);
@@ -148,6 +152,7 @@ fn mirror(line: &mut [i32; 24], pair: [i32; 2]) -> [i32; 2] {
 }
 
 /// Gives the two bands' values and the two samples that they make.
+#[inline(always)]
 fn decode(
     rules: &Rules,
     state: &mut G722State,
