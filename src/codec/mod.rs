@@ -30,9 +30,9 @@ pub use block::{CodebookFollower, CodebookTrainer};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use format::Format;
+#[cfg(feature = "internals")]
+pub use registry::CodecSpec;
 pub use registry::{Codec, Family, Feature};
 pub use scheme::{Effort, Haste, Lookahead, Sacrifices, Search, SlowStart};
 pub use stream::{BlockLength, Layout, NibbleOrder};
 pub use tuning::{Adaptation, Codebook, Overflow, PredictorBend, Table, Tuning};
-#[cfg(feature = "internals")]
-pub use {format::FormatError, registry::CodecSpec};

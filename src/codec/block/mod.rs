@@ -51,6 +51,7 @@ pub struct BlockCodec<P, const ROOM: usize = 32> {
     pub header_bytes: usize,
     pub order: NibbleOrder,
     pub scales: &'static dyn Scales,
+    #[allow(dead_code, reason = "a predictor is a type without data")]
     pub predictor: P,
     pub rounding: Rounding,
     pub ceiling: Ceiling,

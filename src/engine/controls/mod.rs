@@ -10,8 +10,7 @@ mod spec;
 
 pub use bends::{Side, TuningBends};
 pub use choices::{
-    Budget, Clock, CodebookMode, Destination, Drone, LfoShape, ModSource, NoteValue, Stereo,
-    TableSide,
+    Budget, Clock, CodebookMode, Drone, LfoShape, ModSource, NoteValue, Stereo, TableSide,
 };
 pub use offsets::Offsets;
 pub use rows::{Control, Settings};
