@@ -29,16 +29,18 @@ impl DrawnTables {
 }
 
 impl Default for DrawnTables {
-    /// Close to IMA's tables.
+    /// Close to IMA's tables. They are worked out when compiling, since the audio thread asks too.
     fn default() -> Self {
-        let mut step = 7.0_f64;
-        let steps = std::array::from_fn(|_| {
-            let this = step.round().min(32767.0) as u16;
-            // Reaches IMA's largest step from its smallest in 63 moves.
-            step *= 1.14357;
-            this
-        });
-        Self { steps, moves: [-1, -1, -1, -1, 2, 4, 6, 8] }
+        const {
+            let (mut steps, mut step, mut index) = ([0; Self::STEPS], 7.0_f64, 0);
+            while index < Self::STEPS {
+                steps[index] = step.round().min(32767.0) as u16;
+                // Reaches IMA's largest step from its smallest in 63 moves.
+                step *= 1.14357;
+                index += 1;
+            }
+            Self { steps, moves: [-1, -1, -1, -1, 2, 4, 6, 8] }
+        }
     }
 }
 

@@ -51,15 +51,14 @@ macro_rules! controls {
         }),*];
 
         impl Settings {
-            /// Only the controls that restart the path. The others have their defaults, and the
-            /// drawn tables are blank.
+            /// Only the controls that restart the path. All else has its default.
             pub fn restarting_only(&self) -> Settings {
                 Settings {
                     $($id: match const { $behaviour.on_change } {
                         OnChange::Restarts => self.$id,
                         _ => $default,
                     },)*
-                    drawn: DrawnTables { steps: [0; _], moves: [0; _] },
+                    drawn: DrawnTables::default(),
                 }
             }
 
