@@ -3,6 +3,8 @@
 //! A decoder runs one lane. The search runs eight candidates through the very same code, which the
 //! compiler turns into SIMD. It is all inlined, to be compiled for the caller's instruction set.
 
+use fearless_simd::dispatch;
+
 use super::predictor::{Predictor, Rounding};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
 
@@ -143,7 +145,16 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
 #[cold]
 #[inline(never)]
 fn bend<const N: usize>(rules: &Rules, native: [i32; N], h1: [i32; N], h2: [i32; N]) -> [i32; N] {
-    lanes(|lane| rules.predict(native[lane], h1[lane], h2[lane]))
+    if N == 1 {
+        return [rules.predict(native[0], h1[0], h2[0]); N];
+    }
+    dispatch!(rules.instruction_set, _ => {
+        let mut bent = native;
+        for lane in 0..N {
+            bent[lane] = rules.predict(native[lane], h1[lane], h2[lane]);
+        }
+        bent
+    })
 }
 
 #[cold]
