@@ -3,6 +3,7 @@
 use std::iter::repeat;
 
 use super::NibbleOrder::{self, High, Low};
+use super::packing::sum;
 use super::{Interleave, Layout, Widths};
 
 /// How many bytes in a row belong to one channel, or `None` where the codes alternate.
@@ -131,7 +132,7 @@ fn shifts_within_a_byte(widths: &[u8], order: NibbleOrder) -> Option<impl Iterat
         *used += width;
         Some(if order == High { 8 - *used } else { *used - width })
     });
-    (widths.iter().map(|&width| usize::from(width)).sum::<usize>() == 8).then_some(shifts)
+    (sum(widths) == 8).then_some(shifts)
 }
 
 fn read_bits<'a>(

@@ -9,8 +9,9 @@ use super::kernel::{HALF_WIDTH, PHASES, POINTS};
 const BETWEEN_BITS: u32 = 20;
 
 /// A function of the distance in samples from the filter's centre, 0 beyond `HALF_WIDTH`.
-/// Each point has its value and its change up to the next point.
-pub(super) struct Response([[f32; 2]; POINTS]);
+/// Each point has its value and its change up to the next point. They are boxed, since the kernel
+/// is built on the stack of whichever thread the host chooses.
+pub(super) struct Response(Box<[[f32; 2]; POINTS]>);
 
 /// Evenly spaced values of a response, to be read four at a time. Positions are in fixed point.
 pub(super) struct Walk<'a, S: Simd> {
@@ -25,10 +26,10 @@ pub(super) struct Walk<'a, S: Simd> {
 
 impl Response {
     pub fn new(points: &[f64]) -> Response {
-        Response(std::array::from_fn(|at| match points.get(at..at + 2) {
+        Response(Box::new(std::array::from_fn(|at| match points.get(at..at + 2) {
             Some(&[value, next]) => [value as f32, (next - value) as f32],
             _ => [0.0; 2],
-        }))
+        })))
     }
 
     /// `count` values at `start`, `start + stride` and so on. `stride` is positive.
