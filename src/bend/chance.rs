@@ -14,6 +14,8 @@ pub enum Topic {
     Splice = 8,
     Table = 9,
     Lfo = 10,
+    Dither = 11,
+    Jitter = 12,
 }
 
 #[derive(Clone, Copy, Debug)]

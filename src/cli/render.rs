@@ -11,20 +11,25 @@ use super::report::{Report, usage};
 use super::stream_options::Headerless;
 use super::values;
 use crate::bend::FileMode;
-use crate::file::{AudioWriter, Container, Input, Pcm, Samples};
+use crate::engine::{Figures, Settings};
+use crate::file::{AudioWriter, Container, Input, Pcm, Samples, Stream};
 use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
+
+/// The silence after the input is played in pieces of this many frames.
+const SILENCE_FRAMES: usize = 16_384;
 
 const EXAMPLES: &str = "\
 Examples:
   deltabend render drums.wav out.wav --set codec=brr --set rate=8000
   deltabend render song.mp3 out.wav --preset mine.toml --set mix=50 --depth 24
   deltabend render loop.wav out.wav --set loss=30 --set slice_sync=1/16 --bpm 140
+  deltabend render hit.wav out.wav --set echo=70 --set errors=30 --tail 5
   deltabend render pad.flac out.wav --bend-file photo.bmp --set file_mode=xor";
 
 /// Run audio through the plugin's engine
 ///
 /// IN is WAV, AIFF, FLAC, Ogg Vorbis, MP3 or anything else that decode reads without flags. OUT is
-/// .wav, .aiff or .pcm, with IN's rate, channels and length and no latency.
+/// .wav, .aiff or .pcm, with IN's rate, channels and length and no latency. --tail makes it longer.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Render {
@@ -43,9 +48,12 @@ pub struct Render {
     /// Where in that file to start, such as 4096, 0x1000 or 2G
     #[arg(long, value_name = "BYTES", requires = "bend_file", value_parser = values::bytes)]
     bend_offset: Option<u64>,
-    /// The tempo that synced slices and LFOs follow
+    /// The tempo that synced slices, LFOs and echoes follow
     #[arg(long, value_name = "N", default_value_t = 120.0, value_parser = values::tempo)]
     bpm: f64,
+    /// Go on for this long after IN ends, so that an echo or a resonance can ring out
+    #[arg(long, value_name = "SECONDS", value_parser = values::tail)]
+    tail: Option<f64>,
     /// The bits of an output sample [default: 32f, or 16 for .pcm]
     #[arg(long, ignore_case = true)]
     depth: Option<Depth>,
@@ -84,7 +92,9 @@ impl Render {
 
         let output = self.files.create(&[self.preset.as_deref(), self.bend_file.as_deref()])?;
         let name = output.name().to_owned();
-        let mut writer = AudioWriter::new(output, container, pcm, &stream, reader.length())?;
+        let tail = (self.tail.unwrap_or(0.0) * f64::from(stream.rate)).round() as usize;
+        let length = reader.length().map(|frames| frames.saturating_add(tail as u64));
+        let mut writer = AudioWriter::new(output, container, pcm, &stream, length)?;
         let mut clipped = 0;
         let mut write = |samples: &[f32]| {
             if pcm != Pcm::F32 {
@@ -98,19 +108,38 @@ impl Render {
         let mut floats = Vec::new();
         report
             .follow("rendering", &mut reader, |it| write(bounce.process(it.floats(&mut floats))))?;
-        write(bounce.process(&vec![0.0; bounce.latency() * stream.channels]))?;
+        let silence = vec![0.0; SILENCE_FRAMES * stream.channels];
+        for left in (1..=bounce.latency() + tail).rev().step_by(SILENCE_FRAMES) {
+            write(bounce.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels]))?;
+        }
         writer.finish()?;
 
         report.warn_about(&reader);
         for limit in bounce.limits().iter() {
             report.note(format!("to save CPU, {limit}; --set budget=full lifts this"));
         }
+        self.remark_on_echo(&patch.settings, &stream, report);
         if clipped > 0 {
             report.warn(format!(
                 "{name}: {clipped} samples clipped; lower `output` or use --depth 32f"
             ));
         }
         Ok(())
+    }
+
+    fn remark_on_echo(&self, settings: &Settings, stream: &Stream, report: &Report) {
+        if settings.echo == 0.0 {
+            return;
+        }
+        let figures = Figures::of(settings, stream.rate.into(), stream.channels.min(2));
+        let time = figures.echo_time(settings, self.bpm);
+        if let Some(obstacle) = time.obstacle {
+            report.note(format!("the echo repeats every {:.0} ms, as {obstacle}", time.ms));
+        }
+        if self.tail.is_none() {
+            report
+                .note("the echo is cut off where the input ends; --tail SECONDS lets it ring out");
+        }
     }
 
     fn patch(&self, report: &Report) -> Result<Preset> {

@@ -80,3 +80,7 @@ pub fn tempo(text: &str) -> Result<f64, String> {
 pub fn bytes(text: &str) -> Result<u64, &'static str> {
     parse_byte_count(text).ok_or("expected a count of bytes under 2^64, such as 4096, 0x1000 or 4k")
 }
+
+pub fn tail(text: &str) -> Result<f64, String> {
+    within(text, 0.0..=3600.0, "a number of seconds")
+}

@@ -23,7 +23,8 @@ pub fn roll(seed: u64) -> Settings {
 
 /// `rolled` with the drawn tables and the output stage of `present`, but for the guard.
 pub fn fitted(rolled: Settings, present: &Settings) -> Settings {
-    let mut patch = Settings { drawn: present.drawn, ..rolled };
+    let Settings { drawn, auto_gain, listen, .. } = *present;
+    let mut patch = Settings { drawn, auto_gain, listen, ..rolled };
     for control in Group::Output.controls().filter(|&control| control != Control::Guard) {
         patch.set(control, present.get(control));
     }

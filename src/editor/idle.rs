@@ -5,7 +5,9 @@ use super::live::Live;
 use super::routes::{ROUTE_CONTROLS, reach, routes};
 use crate::bend::{FileMode, StepShape, Swap};
 use crate::codec::{Codec, Feature};
-use crate::engine::{Clock, Control, LfoShape, ModSource, NoteValue, Settings, TableSide};
+use crate::engine::{
+    Clock, Control, EchoMode, LfoShape, ModSource, NoteValue, Settings, TableSide,
+};
 
 /// A sentence for the tooltip, if the control is to be greyed.
 pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> {
@@ -13,9 +15,15 @@ pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> 
     why_codec_lacks(control, settings).or_else(|| {
         let reason = why_signal_path_ignores(control, settings, live)
             .or_else(|| why_wire_ignores(control, settings, edits.file().is_some()))
+            .or_else(|| why_tone_or_echo_ignores(control, settings))
             .or_else(|| why_modulation_ignores(control, settings));
         reason.map(String::from)
     })
+}
+
+/// For a control that does nothing at its default.
+fn is_in_use(control: Control, settings: &Settings) -> bool {
+    settings.get(control) != control.default_value() || reach(settings, control).is_some()
 }
 
 fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
@@ -54,6 +62,9 @@ fn why_signal_path_ignores(control: Control, s: &Settings, live: &Live) -> Optio
     let (is_idle, reason) = match control {
         Control::Rate => (s.clock != Clock::Free, "Clock decides the rate: set it to free."),
         Control::Antialias => (is_unconverted, "At the host's clock the rate is not converted."),
+        Control::Interpolation if s.machine.spec().reading.is_some() => {
+            (true, "The machine, on the Tone page, has an interpolation of its own.")
+        }
         Control::Interpolation => {
             (is_unconverted && has_own_decoder, "At the host's clock the rate is not converted.")
         }
@@ -65,7 +76,7 @@ fn why_signal_path_ignores(control: Control, s: &Settings, live: &Live) -> Optio
 
 fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
     use Control as C;
-    let is_up = |control| s.get(control) > 0.0 || reach(s, control).is_some();
+    let is_up = |control| is_in_use(control, s);
     let plays_file = has_file && s.file_mode != FileMode::Off;
     let is_slicing = [C::Loss, C::Shuffle, C::Reverse, C::Freeze].into_iter().any(is_up)
         || (plays_file && s.file_mode != FileMode::Xor);
@@ -73,6 +84,7 @@ fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'
         || s.swap != Swap::Off
         || (plays_file && s.file_mode == FileMode::Xor);
     let takes_chances = [C::Errors, C::Loss, C::Shuffle, C::Reverse].into_iter().any(is_up)
+        || [C::Dither, C::Jitter].into_iter().any(is_up)
         || plays_file
         || s.table == StepShape::Random
         || [s.lfo1_shape, s.lfo2_shape].contains(&LfoShape::Random);
@@ -90,6 +102,24 @@ fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'
         }
         C::Drone => (!plays_file && !s.freeze, "No file is playing, and nothing is frozen."),
         C::FileAmount | C::FilePosition | C::FileLength => (!plays_file, "File Mode is off."),
+        _ => return None,
+    };
+    is_idle.then_some(reason)
+}
+
+fn why_tone_or_echo_ignores(control: Control, s: &Settings) -> Option<&'static str> {
+    use Control as C;
+    let (is_idle, reason) = match control {
+        C::Resonance => {
+            (!is_in_use(C::LowCut, s) && !is_in_use(C::HighCut, s), "Both cuts are off.")
+        }
+        C::EchoTime | C::EchoSync | C::EchoMode | C::EchoFilter if !is_in_use(C::Echo, s) => {
+            (true, "Turn up Echo first.")
+        }
+        C::EchoTime => (s.echo_sync != NoteValue::OFF, "Sync decides the time."),
+        C::EchoFilter => {
+            (s.echo_mode != EchoMode::Snes, "Only the SNES has it. Use Low Cut and High Cut.")
+        }
         _ => return None,
     };
     is_idle.then_some(reason)

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::spectrum::Spectrum;
-use crate::engine::{Control, Limit, Monitor, TracePoint, WireByte};
+use crate::engine::{Control, Limit, Monitor, TracePoint, Transport, WireByte};
 
 /// The level that counts as nothing.
 pub const FLOOR_DB: f32 = -60.0;
@@ -76,6 +76,8 @@ pub struct Live {
     /// The envelope follower and the two LFOs, after the time of their reading.
     sources: VecDeque<(f64, [f32; 3])>,
     pub file_cursor: f32,
+    pub auto_gain: f32,
+    pub bpm: f32,
     /// When each limit last acted.
     limit_times: [f64; Limit::ALL.len()],
     modulated: [f32; Control::MODULATED.len()],
@@ -105,6 +107,8 @@ impl Default for Live {
             steps: VecDeque::new(),
             sources: VecDeque::new(),
             file_cursor: 0.0,
+            auto_gain: 1.0,
+            bpm: Transport::DEFAULT_BPM as f32,
             limit_times: [f64::NEG_INFINITY; _],
             modulated: [0.0; _],
             open: Peaks::default(),
@@ -131,6 +135,7 @@ impl Live {
         self.channels = monitor.channels.load(Relaxed).clamp(1, 2) as usize;
         self.has_fault = monitor.fault.load(Relaxed);
         self.drones_wait = monitor.drones_wait.load(Relaxed);
+        (self.auto_gain, self.bpm) = (monitor.auto_gain.load(Relaxed), monitor.bpm.load(Relaxed));
         for limit in monitor.take_limits().iter() {
             self.limit_times[limit as usize] = now;
         }

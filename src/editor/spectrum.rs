@@ -40,6 +40,10 @@ pub fn place_of(hertz: f32) -> f32 {
     (hertz / LOWEST_HZ).ln() / (HIGHEST_HZ / LOWEST_HZ).ln()
 }
 
+pub fn hertz_at(place: f32) -> f32 {
+    LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(place)
+}
+
 impl Spectrum {
     pub fn follow(&mut self, trace: &VecDeque<TracePoint>, sample_rate: f32, elapsed: f32) {
         let length =
@@ -70,7 +74,7 @@ impl Spectrum {
             return [BOTTOM_DB; BANDS];
         }
         std::array::from_fn(|band| {
-            let hertz = LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(band as f32 / (BANDS - 1) as f32);
+            let hertz = hertz_at(band as f32 / (BANDS - 1) as f32);
             let centre = hertz / sample_rate * length as f32;
             let reach = (centre * BAND_REACH).max(2.0);
             let within = bins.iter().enumerate().take((centre + reach) as usize + 1);

@@ -10,7 +10,7 @@ pub fn offered_slots(control: Control) -> Vec<f32> {
 
 pub fn short_value_text(control: Control, value: f32) -> String {
     let range = match control.spec().kind {
-        Kind::Number(range) if value >= range.min => range,
+        Kind::Number(range) if range.is_number(value) => range,
         _ => {
             let word = control.bare_text(value);
             let destination = Control::MODULATED.iter().find(|to| to.spec().id == word);

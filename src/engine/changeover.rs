@@ -5,6 +5,7 @@
 
 use super::budget::Limits;
 use super::dry::DryLine;
+use super::echo::{Echoes, Passage};
 use super::frames::Frame;
 use super::monitor::Monitor;
 use super::path::{Part, Plan, Tick, WetPath};
@@ -23,12 +24,24 @@ pub struct Paths {
     next: Box<WetPath>,
     changeover: Option<Changeover>,
     next_frames: Box<[Frame]>,
+    /// Room for what the echoes record of the two.
+    blend: Box<[Frame]>,
 }
 
 struct Changeover {
     /// The next path's first sound is still on its way for this many ticks.
     ticks_to_wait: usize,
     share: Glide,
+}
+
+impl Changeover {
+    /// For the present tick's frames from `offset` on.
+    fn crossfade(&self, frames: &mut [Frame], next: &[Frame], offset: usize) {
+        for ((frame, next), at) in frames.iter_mut().zip(next).zip(offset..) {
+            let share = self.share.at(at);
+            *frame = [0, 1].map(|side| frame[side] + (next[side] - frame[side]) * share);
+        }
+    }
 }
 
 impl Paths {
@@ -40,6 +53,7 @@ impl Paths {
             next: Box::new(WetPath::new(plan)),
             changeover: None,
             next_frames: vec![[0.0; 2]; plan.timing.tick].into(),
+            blend: vec![[0.0; 2]; plan.timing.tick].into(),
         }
     }
 
@@ -102,31 +116,47 @@ impl Paths {
     /// Fills `wet` with the wet signal of the present tick from `offset` on.
     pub fn process(
         &mut self,
-        dry: &DryLine,
+        (dry, echoes): (&DryLine, &mut Echoes),
         offset: usize,
         (file, monitor): (&[u8], Option<&Monitor>),
         wet: &mut [Frame],
     ) {
         let span = offset..offset + wet.len();
-        let run = |path: &mut WetPath, frames: &mut [Frame], monitor| {
+        let dry_of = |path: &WetPath| &dry.tick(path.plan().choices.latency)[span.clone()];
+        let begin = |path: &mut WetPath, frames: &mut [Frame], monitor| {
             frames.copy_from_slice(&dry.tick(Latency::Live)[span.clone()]);
-            let dry = &dry.tick(path.plan().choices.latency)[span.clone()];
-            path.process(&mut Part { frames, offset, dry, file, monitor });
+            path.process(&mut Part { frames, offset, dry: dry_of(path), file, monitor });
         };
-        run(&mut self.present, wet, monitor);
-        let Some(changeover) = &self.changeover else { return };
-        run(&mut self.next, &mut self.next_frames[..wet.len()], None);
-        for ((frame, next), at) in wet.iter_mut().zip(&self.next_frames).zip(offset..) {
-            let share = changeover.share.at(at);
-            *frame = [0, 1].map(|side| frame[side] + (next[side] - frame[side]) * share);
+        let finish = |path: &mut WetPath, frames: &mut [Frame], echoes: &Echoes| {
+            echoes.snes.add_to(frames, offset);
+            path.finish(&mut Part { frames, offset, dry: dry_of(path), file, monitor: None });
+        };
+        begin(&mut self.present, wet, monitor);
+        let Some(changeover) = &self.changeover else {
+            echoes.record(wet, offset);
+            return finish(&mut self.present, wet, echoes);
+        };
+        let next_frames = &mut self.next_frames[..wet.len()];
+        begin(&mut self.next, next_frames, None);
+        if echoes.are_awake() {
+            let blend = &mut self.blend[..wet.len()];
+            blend.copy_from_slice(wet);
+            changeover.crossfade(blend, next_frames, offset);
+            echoes.record(blend, offset);
         }
+        finish(&mut self.present, wet, echoes);
+        finish(&mut self.next, next_frames, echoes);
+        changeover.crossfade(wet, next_frames, offset);
     }
 
-    /// Gives the limits that have changed the paths' work in this tick.
-    pub fn end_tick(&mut self) -> Limits {
-        let mut limits = self.present.end_tick();
-        let Some(changeover) = &self.changeover else { return limits };
-        limits |= self.next.end_tick();
+    /// Gives the limits that have changed the paths' work in this tick, and the levels of what the
+    /// echoes have recorded.
+    pub fn end_tick(&mut self) -> (Limits, Passage) {
+        let (mut limits, passage) = self.present.end_tick();
+        let Some(changeover) = &self.changeover else { return (limits, passage) };
+        let (next_limits, next_passage) = self.next.end_tick();
+        limits |= next_limits;
+        let passage = passage.towards(next_passage, changeover.share.end());
         // A path that is no longer wanted is dropped, if its first sound is more than two
         // crossfades away. It would hold up the one that is wanted.
         let is_stale = changeover.ticks_to_wait > 2 * FADE_TICKS
@@ -137,6 +167,6 @@ impl Paths {
         } else if is_stale {
             self.changeover = None;
         }
-        limits
+        (limits, passage)
     }
 }

@@ -1,4 +1,4 @@
-//! The input, as it comes and one latency late.
+//! A sound as it comes and one latency late.
 
 use super::frames::Frame;
 use super::time::{Latency, Timing};
@@ -31,12 +31,12 @@ impl DryLine {
         }
     }
 
-    /// Where the present tick's input goes.
+    /// Where the present tick's frames go.
     pub fn tick_mut(&mut self) -> &mut [Frame] {
         &mut self.frames[self.tick_start..][..self.timing.tick]
     }
 
-    /// The present tick's input as it is `latency` late.
+    /// The present tick's frames as they are `latency` late.
     pub fn tick(&self, latency: Latency) -> &[Frame] {
         &self.frames[self.tick_start - self.timing.latency(latency)..][..self.timing.tick]
     }

@@ -2,6 +2,7 @@
 
 use super::budget::{Allowance, Limits};
 use super::controls::Settings;
+use super::echo::EchoTime;
 use super::path::{Chain, Plan, Stage, Transit, codec_rate};
 use super::time::Timing;
 
@@ -9,6 +10,8 @@ use super::time::Timing;
 pub struct Figures {
     /// In Hz.
     pub codec_rate: f64,
+    /// That of the decoder, which differs for a wrong one.
+    pub decoder_rate: f64,
     /// Bits a second over all streams, headers included.
     pub bit_rate: f64,
     /// The delay that the host is told of.
@@ -17,6 +20,7 @@ pub struct Figures {
     pub late_ms: f64,
     /// Those that the settings alone show to be acting. The running engine may find more.
     pub limits: Limits,
+    timing: Timing,
 }
 
 impl Figures {
@@ -24,15 +28,24 @@ impl Figures {
         let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
         let (plan, limits) = Plan::new(&settings, timing, channels);
         let codec_rate = codec_rate(&settings, &timing, &mut Allowance::new(settings.budget));
-        let delay = Transit::new(Chain::delay(&plan), &plan).total(codec_rate / timing.sample_rate);
+        let transit = Transit::new(Chain::delay(&plan), &plan);
+        let delay = transit.total(codec_rate / timing.sample_rate, &settings);
         let ms = |samples: f64| samples / timing.sample_rate * 1000.0;
         let byte_rate = codec_rate / plan.encoder.layout().frames_per_byte();
         Figures {
             codec_rate,
+            decoder_rate: codec_rate * plan.ratio,
             bit_rate: byte_rate * (8 * plan.streams()) as f64,
             latency_ms: ms(plan.latency() as f64),
             late_ms: ms(delay - plan.latency() as f64),
             limits,
+            timing,
         }
+    }
+
+    /// From one repeat of the echo to the next, for the settings that these are the figures of.
+    pub fn echo_time(&self, settings: &Settings, bpm: f64) -> EchoTime {
+        let delay = (self.latency_ms + self.late_ms) / 1000.0 * self.timing.sample_rate;
+        EchoTime::of(settings, bpm, self.timing, delay)
     }
 }

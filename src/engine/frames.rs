@@ -52,3 +52,17 @@ pub fn energy_of(frames: &[Frame]) -> f32 {
 pub fn gain_of(decibels: f32) -> f32 {
     10_f32.powf(decibels / 20.0)
 }
+
+/// A sample without what is small enough to turn denormal, and slow.
+#[inline(always)]
+pub fn flushed(sample: f64) -> f32 {
+    (if sample.abs() < 1e-15 { 0.0 } else { sample }) as f32
+}
+
+/// The nearest sample of 16 bits.
+#[inline(always)]
+pub fn to_sample(x: f32) -> i16 {
+    // Rounds as `round` does, which is a library call on plain x86-64.
+    let scaled = x * 32768.0;
+    (scaled + 0.5_f32.next_down().copysign(scaled)) as i16
+}

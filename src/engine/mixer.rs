@@ -1,6 +1,6 @@
 //! The mix of wet and dry, the dry signal's share of `output`, and the bypass.
 
-use super::controls::Settings;
+use super::controls::{Listen, Settings};
 use super::dry::DryLine;
 use super::frames::{Frame, gain_of};
 use super::time::{Glide, Latency, TickLog, Timing};
@@ -11,8 +11,9 @@ pub struct Mixer {
     /// The gains as they were set. They act one latency later, when the sound of that time comes
     /// out, so that automation lands where the host drew it.
     past_gains: TickLog<Gains>,
-    /// How far the crossfades to the bypass and to `latency=live` have come.
+    /// How far the crossfades to the bypass, `listen=difference` and `latency=live` have come.
     bypass: Glide,
+    difference: Glide,
     live: Glide,
     /// Of the dry signal with and without the latency, and of the wet one.
     delayed_gain: Glide,
@@ -25,12 +26,15 @@ struct Gains {
     dry: f32,
     wet: f32,
     bypass: bool,
+    /// The wet path then gives wet less dry, and `mix` only scales that.
+    difference: bool,
 }
 
 impl Gains {
     fn of(settings: &Settings) -> Gains {
         let wet = settings.mix / 100.0;
-        Gains { dry: (1.0 - wet) * gain_of(settings.output), wet, bypass: settings.bypass }
+        let (bypass, difference) = (settings.bypass, settings.listen == Listen::Difference);
+        Gains { dry: (1.0 - wet) * gain_of(settings.output), wet, bypass, difference }
     }
 }
 
@@ -41,6 +45,7 @@ impl Mixer {
             gains: Gains::default(),
             past_gains: TickLog::default(),
             bypass: Glide::default(),
+            difference: Glide::default(),
             live: Glide::default(),
             delayed_gain: Glide::default(),
             direct_gain: Glide::default(),
@@ -52,6 +57,7 @@ impl Mixer {
         self.gains = Gains::of(settings);
         self.past_gains.clear();
         self.bypass = Glide::at_rest(f32::from(settings.bypass));
+        self.difference = Glide::at_rest(f32::from(self.gains.difference));
         self.live = Glide::at_rest(f32::from(settings.latency == Latency::Live));
         self.aim(self.gains);
     }
@@ -65,13 +71,14 @@ impl Mixer {
         let age = (self.timing.latency(settings.latency) + length / 2) / length;
         let gains = self.past_gains.ago_or_first(age);
         self.bypass.fade(gains.bypass, length);
+        self.difference.fade(gains.difference, length);
         self.live.fade(settings.latency == Latency::Live, length);
         self.aim(gains);
     }
 
     fn aim(&mut self, gains: Gains) {
         let (bypass, live) = (self.bypass.end(), self.live.end());
-        let dry = gains.dry * (1.0 - bypass) + bypass;
+        let dry = gains.dry * (1.0 - self.difference.end()) * (1.0 - bypass) + bypass;
         self.delayed_gain.aim(dry * (1.0 - live), self.timing.tick);
         self.direct_gain.aim(dry * live, self.timing.tick);
         self.wet_gain.aim(gains.wet * (1.0 - bypass), self.timing.tick);

@@ -5,25 +5,33 @@
 //! | Room | Holds |
 //! |---|---|
 //! | `frames`, `time` | Stereo frames; ticks, the song position and gains that glide |
+//! | `dry`, `delay_line` | Delay lines: a fixed one, and one to read at any age |
+//! | `filter` | Analogue filters, made digital |
 //! | `converter` | From the host's rate to the codec's, and back |
+//! | `machine` | What real machines did after their decoders |
 //! | `controls` | A row for each control, and the settings that the rows make |
 //! | `modulation` | The envelope follower, the LFOs and the routes |
 //! | `budget` | Every limit that exists to save CPU |
 //! | `frozen`, `monitor` | What the engine hands to the song and to the editor |
+//! | `echo` | The echo through the codec, and the SNES's |
 //! | `path` | One wet path, as a chain of stages |
 //! | `keeper`, `changeover` | Give what is frozen to a new wet path, and crossfade to that path |
-//! | `dry`, `mixer` | The delayed input, and its mix with the wet signal |
+//! | `mixer` | The mix of the wet signal with the delayed input |
 //! | `figures`, `processor` | What a patch will run at, and the `Engine` that runs it |
 
 mod budget;
 mod changeover;
 pub mod controls;
-mod converter;
+pub mod converter;
+mod delay_line;
 mod dry;
+pub mod echo;
 mod figures;
+pub mod filter;
 mod frames;
 mod frozen;
 mod keeper;
+pub mod machine;
 mod mixer;
 mod modulation;
 mod monitor;

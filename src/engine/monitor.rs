@@ -9,6 +9,7 @@ use crossbeam::queue::ArrayQueue;
 use super::budget::Limits;
 use super::controls::Control;
 use super::frames::Frame;
+use super::time::Transport;
 
 /// One sample of the delay-matched input and of the output, each as the mean of its channels.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,6 +36,10 @@ pub struct Monitor {
     pub output_peak: [AtomicF32; 2],
     /// The guard's lowest gain since the reader last swapped in 1.
     pub guard_gain: AtomicF32,
+    /// The gain that `auto_gain` gives.
+    pub auto_gain: AtomicF32,
+    /// The song's tempo.
+    pub bpm: AtomicF32,
     /// Places in the two step tables.
     pub encoder_step: AtomicUsize,
     pub decoder_step: AtomicUsize,
@@ -95,6 +100,8 @@ impl Default for Monitor {
             input_peak: Default::default(),
             output_peak: Default::default(),
             guard_gain: AtomicF32::new(1.0),
+            auto_gain: AtomicF32::new(1.0),
+            bpm: AtomicF32::new(Transport::DEFAULT_BPM as f32),
             encoder_step: AtomicUsize::new(0),
             decoder_step: AtomicUsize::new(0),
             live: Control::ALL.map(|control| AtomicF32::new(control.default_value())),

@@ -6,6 +6,7 @@ use super::budget::Limits;
 use super::changeover::Paths;
 use super::controls::{Control, Drone, ModSource, Offsets, Settings, Smoother};
 use super::dry::DryLine;
+use super::echo::Echoes;
 use super::frames::{Frame, energy_of, extract, interleave};
 use super::frozen::Frozen;
 use super::keeper::Keeper;
@@ -40,6 +41,7 @@ pub struct Engine {
     song: SongClock,
     modulator: Modulator,
     paths: Paths,
+    echoes: Echoes,
     keeper: Keeper,
     dry: DryLine,
     mixer: Mixer,
@@ -74,6 +76,7 @@ impl Engine {
             modulator: Modulator::default(),
             tail_seconds: paths.present().tail_seconds(&[]),
             paths,
+            echoes: Echoes::new(timing),
             keeper: Keeper::new(),
             dry: DryLine::new(timing),
             mixer: Mixer::new(timing),
@@ -161,6 +164,7 @@ impl Engine {
 
     fn begin_tick(&mut self, context: &Context, may_be_new: bool) {
         let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
+        let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
         if settings_are_new {
             self.given = *context.settings;
             self.settings = self.given.sanitised();
@@ -172,33 +176,47 @@ impl Engine {
         self.drones_wait = self.settings.drone == Drone::Playing && context.transport.is_stopped();
 
         let (settings, file) = (&self.settings, self.sounding_file(context));
+        let is_first = !std::mem::replace(&mut self.is_running, true);
+        if is_first {
+            self.smoother.jump(settings, offsets);
+            self.dry.restart();
+            self.mixer.restart(self.smoother.present());
+            self.echoes.restart(self.smoother.present(), song);
+        }
+        let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
+        self.echoes.begin_tick(self.smoother.present(), song);
         let mut tick = Tick {
             settings,
             settings_are_new,
+            is_edited,
             offsets,
             song,
             is_in_crossfade: false,
             slice_waits: false,
+            echoes: &self.echoes,
         };
-        if !std::mem::replace(&mut self.is_running, true) {
+        if is_first {
             self.paths.restart(&tick);
-            self.smoother.jump(settings, offsets);
-            self.dry.restart();
-            self.mixer.restart(self.smoother.present());
         }
         self.paths.catch_up(&tick);
         tick.is_in_crossfade = self.paths.is_in_crossfade();
         tick.slice_waits = self.keeper.tend(settings, self.paths.newest(), self.drones_wait);
         self.paths.begin_tick(&tick, file);
         self.dry.begin_tick();
-        let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
         self.mixer.begin_tick(self.smoother.present(), has_changed);
         // A drone that waits counts too: a sleeping plugin would not notice the song start.
         let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
         self.tail_seconds = tails.fold(0.0, f64::max);
         if let Some(monitor) = context.monitor {
             self.publish(monitor, file, offsets);
+            monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
         }
+    }
+
+    /// Whether these differ from the last settings in anything that comes before the mix.
+    fn is_edit(&self, settings: &Settings) -> bool {
+        let Settings { mix, output, bypass, .. } = self.given;
+        Settings { mix, output, bypass, ..*settings } != self.given
     }
 
     /// Of the controls that routes can move, only the rate and the bits bear on the plan.
@@ -221,7 +239,7 @@ impl Engine {
     fn process_part(&mut self, count: usize, context: &Context) {
         let (offset, file) = (self.offset, self.sounding_file(context));
         let output = &mut self.output[..count];
-        self.paths.process(&self.dry, offset, (file, context.monitor), output);
+        self.paths.process((&self.dry, &mut self.echoes), offset, (file, context.monitor), output);
         self.mixer.mix(output, &self.dry, offset);
         if let Some(monitor) = context.monitor {
             monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
@@ -231,7 +249,8 @@ impl Engine {
     fn end_tick(&mut self, monitor: Option<&Monitor>) {
         self.offset = 0;
         self.input_energy = energy_of(self.dry.tick(Latency::Live));
-        let mut limits = self.paths.end_tick();
+        let (mut limits, passage) = self.paths.end_tick();
+        self.echoes.codec.end_tick(passage);
         limits |= self.plan_limits;
         self.past_limits |= limits;
         if let Some(monitor) = monitor {

@@ -43,7 +43,9 @@ impl Control {
         let value = kind.snap(value);
         match kind {
             Kind::Choice { slot, .. } => slot_text(slot(value as usize)),
-            Kind::Number(Range { word: Some(word), min, .. }) if value < *min => (*word).into(),
+            Kind::Number(range @ Range { word: Some(word), .. }) if !range.is_number(value) => {
+                (*word).into()
+            }
             Kind::Number(_) => value.to_string(),
         }
     }
@@ -53,7 +55,7 @@ impl Control {
         let kind = &self.spec().kind;
         let suffix = match kind {
             Kind::Number(range) if range.unit == Unit::Bits && kind.snap(value) == 1.0 => " bit",
-            Kind::Number(range) if kind.snap(value) >= range.min => range.unit.suffix(),
+            Kind::Number(range) if range.is_number(kind.snap(value)) => range.unit.suffix(),
             _ => "",
         };
         self.bare_text(value) + suffix
@@ -106,7 +108,7 @@ impl Control {
                 let index = (0..*slots).position(|index| slot_text(slot(index)) == word);
                 index.map(|index| (index as f32, true))
             }
-            Kind::Number(range) if range.word == Some(&typed) => Some((range.lowest(), true)),
+            Kind::Number(range) if range.word == Some(&typed) => Some((range.word_value(), true)),
             Kind::Number(range) => number(&typed, range.unit).map(|number| {
                 let valid = number.clamp(range.min, range.max);
                 (kind.snap(valid), valid == number)

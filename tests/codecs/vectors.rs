@@ -46,7 +46,8 @@ fn vectors() -> Vec<Vector> {
     let manifest: Vec<Value> = serde_json::from_slice(&read("manifest.json")).unwrap();
     let is_listed = |name: &str| {
         let fields = manifest.iter().flat_map(|entry| entry.as_object().unwrap().values());
-        ["README.md", "manifest.json"].contains(&name) || fields.into_iter().any(|it| it == name)
+        ["README.md", "manifest.json", "snes-echo"].contains(&name)
+            || fields.into_iter().any(|it| it == name)
     };
     let names = project_file("tests/vectors").read_dir().unwrap().map(|it| it.unwrap().file_name());
     assert_none(names.map(|name| name.into_string().unwrap()).filter(|name| !is_listed(name)));

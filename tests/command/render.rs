@@ -159,3 +159,18 @@ fn render_names_each_limit_that_acted_and_how_to_lift_it() {
     let moving = said("effort=best mod1_source=lfo1 mod1_dest=table_scale mod1_depth=20");
     assert!(moving.contains("searches less for a moment"), "{moving}");
 }
+
+#[test]
+fn a_tail_lets_the_echo_ring_out_and_its_lack_is_mentioned() {
+    let sound = tones(2, 5000);
+    let (folder, patch) = (Folder::with_input(2, &sound), "echo=70 echo_time=100");
+    let padded = [sound, vec![0; 2 * 44_100]].concat();
+    let expected = bounced(&padded, 2, &with(Settings::default(), patch), &[], 120.0);
+    assert!(rendered(&folder, &format!("{} --tail 1", flags(patch))) == expected);
+    assert!(expected[2 * 40_000..].iter().any(|sample| sample.abs() > 1e-3));
+
+    let render = |flags: &str| folder.run(&format!("render in.wav out.wav --force {flags}"));
+    render("--set echo=50").says(0, "--tail");
+    render("--set echo=50 --set echo_mode=snes --tail 0").says(0, "every 240 ms");
+    render("--tail 1e9").says(2, "seconds from 0 to 3600");
+}

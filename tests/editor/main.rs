@@ -8,5 +8,6 @@ mod monkey;
 mod presets;
 mod rig;
 mod table;
+mod tone;
 mod views;
 mod window;

@@ -1,37 +1,103 @@
 //! The limits that the guard promises.
 
 use deltabend::internals::codec::Codec;
-use deltabend::internals::engine::Figures;
+use deltabend::internals::engine::{Control, Figures};
 
-use crate::rig::{LATENCY, RATE, Rig, ids, random_settings, render, samples};
+use crate::clips::clip;
+use crate::rig::{
+    LATENCY, RATE, Rig, ids, random_settings, random_settings_of, render, samples, words_of,
+};
 use crate::signal::*;
 
-#[test]
-fn random_patches_stay_under_full_scale_and_within_6_db_of_the_input() {
-    const WINDOW: usize = 4800;
+const WINDOW: usize = 4800;
+
+/// Plays random patches of these controls. Each 100 ms, `stride` apart, must be under the level that
+/// `limit` gives for the input from a sample on, with Drive added.
+fn assert_level_is_held(
+    controls: &[Control],
+    input: &[f32],
+    stride: usize,
+    limit: impl Fn(usize) -> f64,
+) {
+    let limits: Vec<f64> = (0..input.len() - WINDOW).step_by(stride).map(limit).collect();
     let mut dice = Dice(6);
-    let input = plucks(RATE, 0.8);
     let mut rig = Rig::stereo("").with_file(&dice.bytes(3000));
     for _ in 0..250 {
-        rig.restart("").settings = random_settings(&mut dice);
+        rig.restart("").settings = random_settings_of(controls, &mut dice);
         rig.set("guard=on output=0 mix=100 bypass=off freeze=off latency=aligned");
         if rig.settings.file_mode.plays_alone() {
             rig.set("file_mode=xor");
         }
         // These would move the mix, or the delay that the comparison allows for.
         rig.set("mod1_dest=errors mod2_dest=table_scale mod3_dest=slip mod4_dest=predictor");
+        // These act after the guard.
+        rig.set("echo=0 auto_gain=off listen=normal machine=off low_cut=off high_cut=off");
         let late = LATENCY + samples(Figures::of(&rig.settings, RATE, 2).late_ms / 1000.0);
-        let [left, right] = rig.play_both(&input, &input);
-        assert!(peak(&left).max(peak(&right)) <= 1.0, "{:?}", rig.settings);
-        for start in (late..input.len() - WINDOW).step_by(WINDOW / 4) {
-            let heard = [&left[start..][..WINDOW], &right[start..][..WINDOW]].concat();
-            let driven = level_db(&input[start - late..][..WINDOW]) + f64::from(rig.settings.drive);
-            assert!(
-                level_db(&heard) <= driven + 6.0,
-                "{} dB over with {:?}",
-                level_db(&heard) - driven,
-                rig.settings
-            );
+        let [left, right] = rig.play_both(input, input);
+        assert!(peak(&left).max(peak(&right)) <= 1.0, "{}", words_of(&rig.settings));
+        for (start, limit) in (late..input.len() - WINDOW).step_by(stride).zip(&limits) {
+            let heard = level_db(&[&left[start..][..WINDOW], &right[start..][..WINDOW]].concat());
+            let excess = heard - limit - f64::from(rig.settings.drive);
+            assert!(excess <= 0.0, "{excess} dB over at {start}: {}", words_of(&rig.settings));
+        }
+    }
+}
+
+/// The level of the 100 ms from `start` on, or that of an earlier 100 ms less 0.6 dB for each
+/// millisecond since they ended.
+fn remembered_db(input: &[f32], start: usize) -> f64 {
+    let earlier = (1..=start).rev().step_by(samples(0.002)).map(|end| {
+        let sum = energy(&input[end.saturating_sub(WINDOW)..end]) * end.min(WINDOW) as f64;
+        10.0 * (sum / WINDOW as f64).log10() - 600.0 * (start - end) as f64 / RATE
+    });
+    earlier.fold(level_db(&input[start..][..WINDOW]), f64::max)
+}
+
+#[test]
+fn random_patches_stay_under_full_scale_and_within_6_db_of_the_input() {
+    let (input, bends) = (plucks(RATE, 0.8), &Control::ALL[..=Control::Budget as usize]);
+    assert_level_is_held(bends, &input, WINDOW / 4, |at| level_db(&input[at..][..WINDOW]) + 6.0);
+}
+
+#[test]
+fn after_a_sudden_stop_random_patches_fall_by_60_db_in_a_tenth_of_a_second() {
+    // A drop of 60 dB in the middle of a wave, and then one to silence.
+    let loudness = |t: f64| [0.5, 0.0005, 0.5, 0.0, 0.0][(t / 0.153) as usize];
+    let input = sampled(RATE, 0.7, |t| loudness(t) * (t * 2000.0).sin());
+    assert_level_is_held(&Control::ALL, &input, WINDOW / 20, |at| remembered_db(&input, at) + 6.0);
+}
+
+#[test]
+fn on_sharp_hits_random_patches_stay_within_10_db_of_the_input() {
+    let input = &clip("tabla")[0][..samples(0.7)];
+    assert_level_is_held(&Control::ALL, input, WINDOW / 20, |at| remembered_db(input, at) + 10.0);
+}
+
+#[test]
+fn nothing_after_the_guard_goes_over_full_scale() {
+    let mut dice = Dice(16);
+    let input: Vec<f32> = plucks(RATE, 0.3).iter().map(|x| (x * 8.0).clamp(-1.0, 1.0)).collect();
+    let mut rig = Rig::stereo("").with_file(&dice.bytes(3000));
+    for _ in 0..250 {
+        rig.restart("").settings = random_settings(&mut dice);
+        rig.set("guard=on output=0 bypass=off listen=normal");
+        assert!(peak(&rig.play_both(&input, &input).concat()) <= 1.000_001, "{:?}", rig.settings);
+    }
+}
+
+#[test]
+fn echoes_and_ringing_pass_as_they_would_without_the_guard() {
+    let mut input = sine(RATE, 0.1, 80.0, 0.05);
+    input.resize(samples(0.7), 0.0);
+    for patch in
+        ["low_cut=80 resonance=100", "high_cut=200 resonance=100 echo=50", "echo=70 echo_mode=snes"]
+    {
+        let [guarded, bare] = ["on", "off"]
+            .map(|guard| render(&format!("codec=s16le {patch} guard={guard}"), &input));
+        for (guarded, bare) in guarded.chunks(samples(0.35)).zip(bare.chunks(samples(0.35))) {
+            let tail = samples(0.12)..;
+            let loss = level_db(&bare[tail.clone()]) - level_db(&guarded[tail]);
+            assert!(loss.abs() < 1.0, "{patch}: {loss}");
         }
     }
 }
@@ -57,7 +123,14 @@ fn a_broken_stream_neither_precedes_a_hit_nor_lingers_after_it() {
 
 #[test]
 fn the_output_is_silent_once_the_tail_has_passed() {
-    for patch in ["errors=100", "codec=brr rate=500 errors=100 drive=24", "shuffle=100 slice=100"] {
+    for patch in [
+        "errors=100",
+        "codec=brr rate=500 errors=100 drive=24",
+        "shuffle=100 slice=100",
+        "low_cut=20 resonance=100",
+        "machine=amiga500 errors=100",
+        "listen=difference",
+    ] {
         let mut rig = Rig::mono(patch);
         rig.play(&sine(RATE, 0.3, 100.0, 1.0));
         let tail = rig.engine.tail().unwrap();

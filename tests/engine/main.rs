@@ -5,17 +5,25 @@ mod bends;
 mod budget;
 mod chance;
 mod changes;
+#[path = "../host/signal.rs"]
+#[allow(dead_code, reason = "the host's tests use the rest")]
+mod clips;
 mod converter;
+mod echo;
 mod frozen;
 mod guard;
 mod instruction_sets;
+mod level;
+mod machines;
 mod modulation;
 mod repeatable;
 mod rig;
 mod rows;
 mod safety;
 mod signal;
+mod snes_echo;
 mod stages;
+mod tone;
 mod wire;
 
 #[global_allocator]

@@ -60,7 +60,8 @@ fn the_envelope_spans_48_db_and_falls_at_its_release() {
 #[test]
 fn every_destination_answers_every_route_in_both_directions() {
     let input = plucks(RATE, 0.3);
-    let base = "rate=8000 errors=40 loss=40 slip=8 mix=70 file_mode=xor file_amount=40 file_position=50 lfo1_rate=7";
+    let base = "rate=8000 errors=40 loss=40 slip=8 mix=70 file_mode=xor file_amount=40 file_position=50 lfo1_rate=7 \
+                low_cut=100 high_cut=2000 resonance=30 dither=50 jitter=30 echo=50 echo_time=60";
     let mut rig = Rig::mono("").with_file(&Dice(8).bytes(3000));
     let plain = rig.restart(base).render(&input);
     for (id, route) in

@@ -1,6 +1,6 @@
 //! The sound depends on nothing but input, settings and song position.
 
-use deltabend::internals::engine::Monitor;
+use deltabend::internals::engine::{Control, Monitor};
 
 use crate::rig::{RATE, Rig, ids, random_settings};
 use crate::signal::*;
@@ -40,6 +40,21 @@ fn buffer_sizes_change_nothing_in_random_patches() {
         rig.settings = random_settings(&mut dice);
         rig.set("bypass=off");
         assert_buffers_do_not_matter(&mut rig, 0.12, &[&[1], VARYING]);
+    }
+}
+
+#[test]
+fn buffer_sizes_change_nothing_in_the_machines_the_echoes_and_the_level() {
+    for (host, mode) in [(44_100.0, "codec"), (32_000.0, "snes"), (48_000.0, "snes")] {
+        let mut rig = Rig::at(host, 2, "");
+        for machine in Control::Machine.words() {
+            rig.restart(&format!("machine={machine} echo_mode={mode} echo=90 echo_time=41.3"));
+            rig.set("auto_gain=match emphasis=40 dither=50 jitter=20 low_cut=90 listen=difference");
+            rig.set("mod1_source=lfo1 mod1_dest=high_cut mod1_depth=50 lfo1_rate=9");
+            rig.set("mod2_source=lfo1 mod2_dest=bits mod2_depth=30");
+            rig.set("mod3_source=env mod3_dest=echo_time mod3_depth=5");
+            assert_buffers_do_not_matter(&mut rig, 0.2, &[&[1], VARYING]);
+        }
     }
 }
 

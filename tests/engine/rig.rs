@@ -43,9 +43,13 @@ pub fn randomise(settings: &mut Settings, control: Control, dice: &mut Dice) {
 
 /// A patch with a few, many or all of its controls away from their defaults.
 pub fn random_settings(dice: &mut Dice) -> Settings {
+    random_settings_of(&Control::ALL, dice)
+}
+
+pub fn random_settings_of(controls: &[Control], dice: &mut Dice) -> Settings {
     let mut settings = Settings::default();
     let share = dice.share();
-    for control in Control::ALL {
+    for &control in controls {
         if control == Control::Codec || dice.share() < share {
             randomise(&mut settings, control, dice);
         }
@@ -160,4 +164,11 @@ impl Rig {
 
 pub fn render(patch: &str, input: &[f32]) -> Vec<f32> {
     Rig::mono(patch).render(input)
+}
+
+/// The controls that are not at their defaults, as words that `apply` takes.
+pub fn words_of(settings: &Settings) -> String {
+    let changed = Control::ALL.into_iter().filter(|&it| settings.get(it) != it.default_value());
+    let word = |it: Control| format!("{}={}", it.spec().id, it.bare_text(settings.get(it)));
+    changed.map(word).collect::<Vec<_>>().join(" ")
 }

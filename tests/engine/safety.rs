@@ -7,7 +7,7 @@ use crate::signal::*;
 
 fn assert_sane(rig: &mut Rig, input: &[f32]) {
     let output = rig.play_both(input, input).concat();
-    assert!(output.iter().all(|x| x.is_finite()), "{:?}", rig.settings);
+    assert!(output.iter().all(|x| x.is_finite() && !x.is_subnormal()), "{:?}", rig.settings);
 }
 
 #[test]
@@ -85,6 +85,34 @@ fn long_runs_of_automation_are_safe() {
 }
 
 #[test]
+fn sweeps_full_scale_and_silence_leave_the_filters_and_the_echoes_sane() {
+    let mut dice = Dice(17);
+    let machines = Control::Machine.words();
+    for (number, host) in [8e3, 22.05e3, 44.1e3, 96e3].into_iter().cycle().take(28).enumerate() {
+        let loud: Vec<f32> =
+            (0..host as usize / 5).map(|_| dice.below(2) as f32 * 2.0 - 1.0).collect();
+        let routes = ["low_cut", "high_cut", "rate", ["emphasis", "echo_time"][number % 2]];
+        let mut rig =
+            Rig::at(host, 2, "lfo1_rate=40 lfo1_shape=random lfo2_rate=33 lfo2_shape=square");
+        for (route, id) in (1..).zip(routes) {
+            let source = ["lfo1", "lfo2"][route % 2];
+            rig.set(&format!(
+                "mod{route}_source={source} mod{route}_dest={id} mod{route}_depth=100"
+            ));
+        }
+        let (machine, guard) = (machines[number % machines.len()], ["on", "off"][number / 14]);
+        let mode = ["codec", "snes"][dice.below(2)];
+        rig.set(&format!("codec=s16le machine={machine} guard={guard} echo_mode={mode}"));
+        rig.set("drive=24 resonance=100 low_cut=300 high_cut=3000 echo=30 echo_time=30 jitter=100");
+        assert_sane(&mut rig, &loud);
+        assert!(peak(&rig.play_both(&loud, &loud)[0]) <= 1.0, "{:?}", rig.settings);
+        rig.set("mod1_depth=0 mod2_depth=0 mod4_depth=0 listen=difference auto_gain=match");
+        assert_sane(&mut rig, &loud);
+        assert_sane(&mut rig, &vec![0.0; 4 * host as usize]);
+    }
+}
+
+#[test]
 fn bad_samples_leave_no_lasting_damage() {
     let input = plucks(RATE, 1.2);
     let mut spoiled = input.clone();
@@ -92,6 +120,7 @@ fn bad_samples_leave_no_lasting_damage() {
     spoiled[1000..1006].copy_from_slice(&bad);
     for patch in [
         "codec=s16le mix=50 output=24",
+        "codec=s16le machine=line high_cut=900 resonance=60 emphasis=50",
         "codec=brr mod1_source=env mod1_dest=mix mod1_depth=-50 env_release=50",
     ] {
         let (clean, output) = (render(patch, &input), render(patch, &spoiled));
@@ -130,8 +159,18 @@ fn absurd_hosts_are_survived() {
             2,
             "rate=96000 shuffle=50 slice_sync=1/128 errors=50 codec=s32le decoder=dmc",
         );
-        for bpm in [0.0, -1.0, f64::NAN, 1e300, 9999.0] {
+        let patches = [
+            "",
+            "machine=ps1 echo=100 echo_sync=8/1 auto_gain=match",
+            "machine=handset echo_mode=snes high_cut=20000 resonance=100",
+            "machine=s950 echo_mode=codec low_cut=4000 emphasis=100",
+            "machine=gba echo_sync=1/128 jitter=100 listen=difference",
+        ];
+        for (bpm, patch) in [0.0, -1.0, f64::NAN, 1e300, 9999.0].into_iter().zip(patches) {
             rig.bpm = bpm;
+            assert_sane(&mut rig, &[0.3; 2000]);
+            rig.set(patch);
+            rig.engine.reset();
             assert_sane(&mut rig, &[0.3; 2000]);
             assert_sane(&mut rig, &[]);
         }

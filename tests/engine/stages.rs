@@ -2,6 +2,7 @@
 
 use deltabend::internals::engine::Settings;
 use deltabend::internals::engine::controls::Offsets;
+use deltabend::internals::engine::echo::Echoes;
 use deltabend::internals::engine::path::*;
 use deltabend::internals::engine::time::{SongTime, Timing};
 
@@ -28,10 +29,12 @@ fn play_two(
     let tick = Tick {
         settings: &settings,
         settings_are_new: false,
+        is_edited: false,
         offsets: &Offsets::default(),
         song: SongTime::START,
         is_in_crossfade: false,
         slice_waits: false,
+        echoes: &Echoes::new(timing),
     };
     let mut now = Conditions::new(&plan);
     now.restart(&plan, Sender::delay(&plan) + Receiver::delay(&plan) + more, &tick);

@@ -7,8 +7,16 @@ use test_host::clap::ProcessStatus;
 use crate::signal::{level, peak};
 use crate::*;
 
-const WITH_TAILS: [&str; 5] =
-    ["", "rate=500 codec=adx", "shuffle=100 slice=300", "predictor=100", BUSY];
+const WITH_TAILS: [&str; 8] = [
+    "",
+    "rate=500 codec=adx",
+    "shuffle=100 slice=300",
+    "predictor=100",
+    "echo=60",
+    "echo=70 echo_mode=snes",
+    "low_cut=60 resonance=100",
+    BUSY,
+];
 
 #[test]
 fn a_latency_change_reaches_the_host_and_no_other_change_makes_one() {

@@ -1,20 +1,25 @@
-//! The tabbed panel: analyser, file and modulation.
+//! The tabbed panel: analyser, tone, echo, file and modulation.
 
 use egui::{Align, Color32, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
+use super::echo::echo;
 use super::file::FilePage;
 use super::modulation::modulation;
+use super::tone::tone;
 use crate::bend::FileMode;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::routes::{Route, routes};
 use crate::editor::theme;
 use crate::editor::views::{legend, scope, spectra};
 use crate::editor::widgets::{Canvas, explain, focus_ring, title_text};
+use crate::engine::{Control, Group};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Tab {
     #[default]
     Analyser,
+    Tone,
+    Echo,
     File,
     Modulation,
 }
@@ -23,10 +28,12 @@ impl Tab {
     /// The name, the help, the width and the colour.
     fn looks(self) -> (&'static str, &'static str, f32, Color32) {
         match self {
-            Tab::Analyser => ("Analyser", "The output against the input.", 100.0, theme::OUTPUT),
-            Tab::File => ("File", "Plays any file's bytes through the decoder.", 68.0, theme::WIRE),
+            Tab::Analyser => ("Analyser", "The output against the input.", 90.0, theme::OUTPUT),
+            Tab::Tone => ("Tone", "Machines, filters and level.", 66.0, theme::DECODER),
+            Tab::Echo => ("Echo", "Repeats that go through the codec again.", 66.0, theme::ENCODER),
+            Tab::File => ("File", "Plays any file's bytes through the decoder.", 58.0, theme::WIRE),
             Tab::Modulation => {
-                ("Modulation", "An envelope follower and two LFOs.", 132.0, theme::MODULATION)
+                ("Modulation", "An envelope follower and two LFOs.", 126.0, theme::MODULATION)
             }
         }
     }
@@ -48,14 +55,21 @@ impl Deck {
         let settings = canvas.edits.settings();
         let plays_file = settings.file_mode != FileMode::Off && canvas.edits.file().is_some();
         let modulates = routes(settings).iter().any(Route::is_moving);
-        for (tab, is_at_work) in
-            [(Tab::Analyser, false), (Tab::File, plays_file), (Tab::Modulation, modulates)]
-        {
+        let is_set = |control: Control| settings.get(control) != control.default_value();
+        for (tab, is_at_work) in [
+            (Tab::Analyser, false),
+            (Tab::Tone, Group::Tone.controls().any(is_set)),
+            (Tab::Echo, is_set(Control::Echo)),
+            (Tab::File, plays_file),
+            (Tab::Modulation, modulates),
+        ] {
             self.tab_button(canvas, &mut title, tab, is_at_work);
         }
         canvas.accent = self.tab.looks().3;
         match self.tab {
             Tab::Analyser => analyser(canvas, area, title),
+            Tab::Tone => tone(canvas, area, title),
+            Tab::Echo => echo(canvas, area),
             Tab::File => self.file.show(canvas, area, title),
             Tab::Modulation => modulation(canvas, area),
         }
@@ -82,7 +96,7 @@ impl Deck {
         ui.painter().rect_filled(rect, theme::CORNER, face);
         title_text(ui, rect, Align::Center, name, ink);
         if is_at_work {
-            ui.painter().circle_filled(rect.right_center() - vec2(9.0, 0.0), 2.5, colour);
+            ui.painter().circle_filled(rect.right_center() - vec2(7.0, 0.0), 2.5, colour);
         }
     }
 }

@@ -4,6 +4,7 @@ mod browser;
 mod browser_list;
 mod codecs;
 mod deck;
+mod echo;
 mod file;
 mod file_map;
 mod header;
@@ -16,6 +17,7 @@ mod stages;
 mod status;
 mod table;
 mod table_plot;
+mod tone;
 mod zoom;
 
 pub use deck::Deck;

@@ -1,7 +1,10 @@
 //! Pictures of what the engine is doing.
 
 mod bytes;
+mod frequency_plot;
 mod levels;
+mod repeats;
+mod response;
 mod scope;
 mod spectra;
 
@@ -9,6 +12,8 @@ use egui::{Align, Color32, Mesh, Pos2, Rect, Ui};
 
 pub use bytes::{ByteStream, byte_shade, show_picture};
 pub use levels::{guard_meter, input_history, level_meter, output_history};
+pub use repeats::repeats;
+pub use response::response;
 pub use scope::scope;
 pub use spectra::spectra;
 

@@ -14,12 +14,14 @@ const TEXT_LINE: f32 = 15.0;
 const LARGEST_SMALL_DIAL: f32 = 60.0;
 const LARGEST_DIAL: f32 = 176.0;
 
-/// The travel from which a control's arc is lit: its neutral value if that lies in the middle.
+/// The travel from which a control's arc is lit: its neutral value if that lies in the middle or is
+/// a word at the top.
 pub(super) fn origin(control: Control) -> f32 {
     let kind = control.spec().kind;
     let neutral = kind.travel(control.default_value());
     let is_centred = matches!(kind, Kind::Number(range) if range.min < 0.0) || neutral == 0.5;
-    if is_centred { neutral } else { 0.0 }
+    let is_off_on_top = matches!(kind, Kind::Number(range) if range.word_is_on_top);
+    if is_centred || is_off_on_top { neutral } else { 0.0 }
 }
 
 impl Canvas<'_> {

@@ -7,6 +7,7 @@ use super::spec::{Choice, Slot};
 use crate::bend::{Conceal, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
 use crate::engine::converter::Interpolation;
+use crate::engine::machine::Machine;
 use crate::engine::time::Latency;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +70,33 @@ pub enum Budget {
     Full,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AutoGain {
+    Off,
+    Drive,
+    Match,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listen {
+    Normal,
+    Difference,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EchoMode {
+    Codec,
+    Snes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EchoFilter {
+    Flat,
+    LowPass,
+    HighPass,
+    BandPass,
+}
+
 /// A list may end in free slots for later words. Until then they mean the same as its first word.
 macro_rules! words {
     ($($type:ty: $($word:literal => $value:expr),+ $(, and $free:literal free)?;)*) => {$(
@@ -120,6 +148,16 @@ words! {
         "lfo2" => Self::Lfo2;
     Drone: "always" => Self::Always, "playing" => Self::Playing, and 2 free;
     Budget: "live" => Self::Live, "full" => Self::Full, and 2 free;
+    AutoGain: "off" => Self::Off, "drive" => Self::Drive, "match" => Self::Match, and 5 free;
+    Machine: "off" => Self::Off, "nes" => Self::Nes, "ps1" => Self::PlayStation, "n64" => Self::N64,
+        "gba" => Self::GameBoyAdvance, "megadrive" => Self::MegaDrive, "amiga500" => Self::Amiga500,
+        "amiga500-led" => Self::Amiga500Led, "amiga1200" => Self::Amiga1200,
+        "soundblaster" => Self::SoundBlaster, "sbpro" => Self::SoundBlasterPro,
+        "s950" => Self::S950, "line" => Self::Line, "handset" => Self::Handset, and 18 free;
+    Listen: "normal" => Self::Normal, "difference" => Self::Difference, and 2 free;
+    EchoMode: "codec" => Self::Codec, "snes" => Self::Snes, and 6 free;
+    EchoFilter: "flat" => Self::Flat, "low-pass" => Self::LowPass, "high-pass" => Self::HighPass,
+        "band-pass" => Self::BandPass, and 12 free;
 }
 
 impl Choice for Codec {

@@ -10,7 +10,8 @@ mod spec;
 
 pub use bends::{Side, TuningBends};
 pub use choices::{
-    Budget, Clock, CodebookMode, Drone, LfoShape, ModSource, NoteValue, Stereo, TableSide,
+    AutoGain, Budget, Clock, CodebookMode, Drone, EchoFilter, EchoMode, LfoShape, Listen,
+    ModSource, NoteValue, Stereo, TableSide,
 };
 pub use offsets::Offsets;
 pub use rows::{Control, Settings};

@@ -23,6 +23,10 @@ impl Offsets {
         self.0.iter().flatten().map(|&(control, _)| control)
     }
 
+    pub fn moves(&self, control: Control) -> bool {
+        !self.is_empty() && self.controls().any(|moved| moved == control)
+    }
+
     /// `value` as the routes move it.
     pub fn apply(&self, control: Control, value: f32) -> f32 {
         let kind = &control.spec().kind;

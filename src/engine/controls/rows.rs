@@ -10,6 +10,7 @@ use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, 
 use crate::bend::{Conceal, DrawnTables, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
 use crate::engine::converter::Interpolation;
+use crate::engine::machine::Machine;
 use crate::engine::time::Latency;
 
 const AT_ONCE: Behaviour = Behaviour::of(OnChange::AtOnce);
@@ -67,7 +68,10 @@ controls! {
     Mix mix: f32 = 100.0, "Mix", Output, [PERCENT], GLIDES.modulated(12),
         "From the delay-matched dry signal to the decoded one.";
     Guard guard: bool = true, "Guard", Output, [], RESTARTS,
-        "Removes DC and holds the wet signal under 0 dBFS and within 6 dB above the input's level.";
+        "Removes DC, and holds the wet signal under 0 dBFS. It holds the decoder within 6 dB above \
+         the input, as Drive and Echo make it, or 10 dB on a sharp hit. After a sudden stop that \
+         falls by 60 dB in 0.1 s. A file or a frozen slice plays on, and the filters and Auto Gain \
+         come after it.";
     Latency latency: Latency = Latency::Aligned, "Latency", Output, [],
         RESTARTS.not_in_presets().not_automatable(),
         "Aligned reports one constant delay and lines wet up with dry. Live reports none.";
@@ -167,4 +171,35 @@ controls! {
         "Whether a file or a frozen slice sounds always, or only while the host's song is playing.";
     Budget budget: Budget = Budget::Live, "Budget", Cpu, [], RESTARTS,
         "Live limits the costliest patches so that they play in real time. Full lifts every limit.";
+    AutoGain auto_gain: AutoGain = AutoGain::Off, "Auto Gain", Tone, [], RESTARTS,
+        "Undoes Drive after the codec, or matches the input's loudness by up to 36 dB.";
+    Emphasis emphasis: f32 = 0.0, "Emphasis", Tone, [BIPOLAR], GLIDES.modulated(13),
+        "Gives the codec more bass (below 0) or more treble (above 0), and tilts it back after.";
+    Dither dither: f32 = 0.0, "Dither", Tone, [PERCENT], GLIDES.modulated(17),
+        "Noise ahead of the rounding, which turns grit into hiss. 100 % is one step each way.";
+    Jitter jitter: f32 = 0.0, "Jitter", Tone, [PERCENT], GLIDES.modulated(18),
+        "An unsteady clock: flutter, and a hiss that follows the treble.";
+    Machine machine: Machine = Machine::Off, "Machine", Tone, [], RESTARTS,
+        "A real machine's interpolation, converter and analogue filters, after the decoder.";
+    LowCut low_cut: Option<f32> = None, "Low Cut", Tone,
+        [Range::new(20.0, 4000.0, 0, Unit::Hertz).skewed(0.3).or_word("off")], GLIDES.modulated(14),
+        "Takes the bass from the wet signal, at 24 dB an octave.";
+    HighCut high_cut: Option<f32> = None, "High Cut", Tone,
+        [Range::new(200.0, 20000.0, 0, Unit::Hertz).skewed(0.35).or_word_on_top("off")],
+        GLIDES.modulated(15), "Takes the treble from the wet signal, at 24 dB an octave.";
+    Resonance resonance: f32 = 0.0, "Resonance", Tone, [PERCENT], GLIDES.modulated(19),
+        "Makes both cuts peak and ring.";
+    Listen listen: Listen = Listen::Normal, "Listen", Tone, [], RESTARTS,
+        "Difference plays the wet signal less the dry one: only what the codec adds.";
+    Echo echo: f32 = 0.0, "Echo", Echo, [PERCENT], GLIDES.modulated(16),
+        "Each repeat's level against the one before. At 100 % they hold.";
+    EchoTime echo_time: f32 = 250.0, "Echo Time", Echo,
+        [Range::new(30.0, 2000.0, 1, Unit::Milliseconds).skewed(0.35)], AT_ONCE.modulated(20),
+        "From one repeat to the next, while the echo is not synced.";
+    EchoSync echo_sync: NoteValue = NoteValue::OFF, "Echo Sync", Echo, [], AT_ONCE,
+        "The time between repeats as a note value at the host's tempo.";
+    EchoMode echo_mode: EchoMode = EchoMode::Codec, "Echo Mode", Echo, [], RESTARTS,
+        "Encode, bend and decode every repeat again, or use the SNES's echo after the decoder.";
+    EchoFilter echo_filter: EchoFilter = EchoFilter::Flat, "Echo Filter", Echo, [], AT_ONCE,
+        "The eight taps that each of the SNES's repeats passes through.";
 }

@@ -22,7 +22,7 @@ macro_rules! groups {
 groups! {
     Input "Input", Encoder "Encoder", Table "Table", Wire "Wire", Slices "Slices", File "File",
     Decoder "Decoder", Output "Output", Modulators "Modulators", Routes "Routes", Song "Song",
-    Cpu "CPU"
+    Cpu "CPU", Tone "Tone", Echo "Echo"
 }
 
 /// What a new value does while the sound plays.
@@ -94,13 +94,14 @@ pub struct Range {
     pub decimals: u8,
     /// A knob's travel is the position in the range raised to this power.
     pub skew: f32,
-    /// A word that stands one step below `min`, such as `native`.
+    /// A word that stands for 1 less than `min`, such as `native`, or for 1 more than `max`.
     pub word: Option<&'static str>,
+    pub word_is_on_top: bool,
 }
 
 impl Range {
     pub(super) const fn new(min: f32, max: f32, decimals: u8, unit: Unit) -> Range {
-        Range { min, max, unit, decimals, skew: 1.0, word: None }
+        Range { min, max, unit, decimals, skew: 1.0, word: None, word_is_on_top: false }
     }
 
     pub(super) const fn skewed(self, skew: f32) -> Range {
@@ -111,9 +112,27 @@ impl Range {
         Range { word: Some(word), ..self }
     }
 
-    /// The bottom of the travel: `min`, or the number that stands for `word`.
+    pub(super) const fn or_word_on_top(self, word: &'static str) -> Range {
+        Range { word_is_on_top: true, ..self.or_word(word) }
+    }
+
+    /// The ends of the travel, with the word.
     pub fn lowest(&self) -> f32 {
-        self.min - f32::from(self.word.is_some())
+        self.min - f32::from(self.word.is_some() && !self.word_is_on_top)
+    }
+
+    pub fn highest(&self) -> f32 {
+        self.max + f32::from(self.word_is_on_top)
+    }
+
+    /// The number that stands for `word`.
+    pub fn word_value(&self) -> f32 {
+        if self.word_is_on_top { self.highest() } else { self.lowest() }
+    }
+
+    /// Whether a value on the travel is a number, and not the word.
+    pub fn is_number(&self, value: f32) -> bool {
+        (self.min..=self.max).contains(&value)
     }
 }
 
@@ -150,7 +169,7 @@ pub struct ControlSpec {
 impl Kind {
     fn bounds(&self) -> (f32, f32) {
         match self {
-            Kind::Number(range) => (range.lowest(), range.max),
+            Kind::Number(range) => (range.lowest(), range.highest()),
             Kind::Choice { slots, .. } => (0.0, (slots - 1) as f32),
         }
     }
@@ -226,11 +245,15 @@ macro_rules! number_fields {
         /// `None` is the range's word.
         impl Field for Option<$type> {
             fn plain(self, kind: &Kind) -> f32 {
-                self.map_or(kind.bounds().0, f32::from)
+                match (self, kind) {
+                    (None, Kind::Number(range)) => range.word_value(),
+                    _ => self.map_or(0.0, f32::from),
+                }
             }
 
             fn from_plain(value: f32, kind: &Kind) -> Self {
-                (value > kind.bounds().0).then_some(value as $type)
+                matches!(kind, Kind::Number(range) if range.is_number(value))
+                    .then_some(value as $type)
             }
         }
     )*};

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x8};
 
+use super::chips::ChipTables;
 use super::gaussian::Gaussian;
 use super::response::Response;
 use crate::engine::frames::Frame;
@@ -36,6 +37,7 @@ pub(super) struct Kernel {
     /// What a filtered corner differs by from a sharp one.
     pub(super) corner: Response,
     pub(super) gaussian: Gaussian,
+    pub(super) chips: ChipTables,
 }
 
 impl Kernel {
@@ -69,6 +71,7 @@ impl Kernel {
             step: Response::new(&step),
             corner: Response::new(&corner),
             gaussian: Gaussian::new(),
+            chips: ChipTables::default(),
         }
     }
 
@@ -160,7 +163,7 @@ fn windowed_sinc(distance: f64) -> f64 {
     sinc * bessel_i0(KAISER_BETA * (1.0 - edge * edge).sqrt())
 }
 
-fn bessel_i0(x: f64) -> f64 {
+pub(super) fn bessel_i0(x: f64) -> f64 {
     let terms = (1..32).scan(1.0, |term, k| {
         *term *= (x / f64::from(2 * k)).powi(2);
         Some(*term)

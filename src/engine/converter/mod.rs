@@ -4,6 +4,8 @@
 //! sample. Reading the decoded signal at the phase of a fixed time ago gives a fixed delay however
 //! the rate moves.
 
+mod chip_output;
+mod chips;
 mod clock;
 mod down;
 mod gaussian;
@@ -11,6 +13,10 @@ mod kernel;
 mod response;
 mod up;
 
+pub use chip_output::ChipOutput;
+pub use chips::Chip;
+#[cfg(feature = "internals")]
+pub use chips::ChipTables;
 pub use clock::{CodecClock, Moment};
 pub use down::{Downsampler, Sampling};
 pub use kernel::HALF_WIDTH;

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4};
 
+use super::chips::Chip;
 use super::clock::Moment;
 use super::kernel::{Fixed, HALF_WIDTH, Kernel, split};
 use super::response::{Response, first_four};
@@ -21,7 +22,11 @@ pub enum Interpolation {
 pub enum Reading {
     /// The two rates are one.
     Direct,
+    /// As `Direct`, for reads that stray from the samples: on a line between the nearest two.
+    Astray,
     Interpolated(Interpolation),
+    /// For a `ChipOutput`, which makes its reads at the chip's rate.
+    Chip(Chip),
 }
 
 impl Reading {
@@ -30,12 +35,13 @@ impl Reading {
     pub fn reach(self, speed: f64) -> f64 {
         let wide = HALF_WIDTH as f64 * speed;
         match self {
-            Reading::Direct => 0.0,
+            Reading::Direct | Reading::Astray => 0.0,
             Reading::Interpolated(Interpolation::Sinc) if speed < 1.0 => HALF_WIDTH as f64,
             Reading::Interpolated(Interpolation::Sinc) => wide,
             Reading::Interpolated(Interpolation::Hold) => wide + 0.5,
             Reading::Interpolated(Interpolation::Linear) => wide + 1.0,
             Reading::Interpolated(Interpolation::Gaussian) => 2.0,
+            Reading::Chip(_) => 2.0 + 2.0 * Chip::NUDGE,
         }
     }
 }
@@ -60,6 +66,7 @@ impl Upsampler {
     /// The most frames by which a read can trail the newest.
     pub const CAPACITY: usize = RING - 2 * WIDEST;
 
+    #[allow(clippy::new_without_default, reason = "it takes half a megabyte")]
     pub fn new() -> Upsampler {
         let rings = [(); 2].map(|()| vec![0.0; RING + WIDEST].into());
         Upsampler {
@@ -111,8 +118,13 @@ impl Upsampler {
                 }
             };
         }
-        let Reading::Interpolated(interpolation) = reading else {
-            return each!(at => self.samples_from(split(at.phase).0).map(|samples| samples[0]));
+        let interpolation = match reading {
+            Reading::Direct => {
+                return each!(at => self.samples_from(split(at.phase).0).map(|samples| samples[0]));
+            }
+            Reading::Astray => return each!(at => self.line(at)),
+            Reading::Chip(chip) => return each!(at => self.chip(chip, at)),
+            Reading::Interpolated(interpolation) => interpolation,
         };
         let set = self.instruction_set;
         match interpolation {
@@ -187,11 +199,21 @@ impl Upsampler {
     /// Straight lines, with their corners band-limited in the same way.
     #[inline(always)]
     fn linear<S: Simd>(&self, simd: S, at: Moment) -> Frame {
-        let (whole, fraction) = split(at.phase);
-        let line =
-            self.samples_from(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32);
+        let line = self.line(at);
         let corners = self.convolve::<S, 2>(simd, &self.kernel.corner, at);
         [0, 1].map(|channel| line[channel] + corners[channel] * at.speed as f32)
+    }
+
+    #[inline(always)]
+    fn line(&self, at: Moment) -> Frame {
+        let (whole, fraction) = split(at.phase);
+        self.samples_from(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32)
+    }
+
+    fn chip(&self, chip: Chip, at: Moment) -> Frame {
+        let (whole, fraction) = split(at.phase);
+        self.samples_from(whole - 1)
+            .map(|samples| self.kernel.chips.interpolate(chip, samples, fraction))
     }
 
     fn gaussian(&self, at: Moment) -> Frame {

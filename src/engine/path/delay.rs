@@ -1,7 +1,11 @@
 //! How long the sound takes through the stages.
 
 use super::Plan;
-use crate::engine::converter::{Reading, Sampling};
+use crate::engine::controls::Settings;
+use crate::engine::converter::{Moment, Reading, Sampling, Upsampler};
+
+/// The most of the encoder's frames by which `jitter` moves a read, either way.
+pub const JITTER_REACH: f64 = 3.3;
 
 /// What a stage holds back, counted by whichever clock it runs on. The default is nothing.
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,8 +82,18 @@ impl Transit {
         self.sampling.lag(speed) + self.held + self.in_sound + reach
     }
 
+    /// Where the upsampler has the sound that went in at this phase and speed of the clock.
+    #[inline(always)]
+    pub fn read_at(&self, phase: f64, speed: f64) -> Moment {
+        Moment {
+            phase: (phase + self.in_sound) * self.read_ratio,
+            speed: (speed * self.read_ratio).min(Upsampler::FASTEST),
+        }
+    }
+
     /// The host samples that the sound takes at a steady speed: the latency, unless it is late.
-    pub fn total(&self, speed: f64) -> f64 {
-        (self.margin(speed, speed) / speed).max(self.allotted as f64) + self.host_samples as f64
+    pub fn total(&self, speed: f64, settings: &Settings) -> f64 {
+        let margin = self.margin(speed, speed) + JITTER_REACH * f64::from(settings.jitter) / 100.0;
+        (margin / speed).max(self.allotted as f64) + self.host_samples as f64
     }
 }

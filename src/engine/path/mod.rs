@@ -9,23 +9,27 @@ mod stage;
 mod stages;
 
 pub use conditions::{Conditions, Tick};
-pub use delay::{Delay, Transit};
+pub use delay::{Delay, JITTER_REACH, Transit};
 pub use plan::{Plan, codec_rate};
 pub use signal::{Part, Signal};
 pub use stage::{Stage, Succession};
-pub use stages::Chain;
+pub use stages::{Chain, emphasis_filter, wet_filters};
 #[cfg(feature = "internals")]
 pub use stages::{Receiver, Sender};
 
 use crate::engine::budget::Limits;
+use crate::engine::echo::{self, EchoReturn, Passage, TickLevels};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
 use recovery::Recovery;
+use stages::Finish;
 
 /// Only `new` allocates.
 pub struct WetPath {
     now: Conditions,
     chain: Chain,
+    echo: EchoReturn,
+    finish: Finish,
     signal: Signal,
     recovery: Recovery,
     /// The slice that the path is frozen on has been copied out, or came from such a copy.
@@ -37,6 +41,8 @@ impl WetPath {
         WetPath {
             now: Conditions::new(plan),
             chain: Chain::new(plan),
+            echo: EchoReturn::new(plan.timing),
+            finish: Finish::new(plan),
             signal: Signal::new(plan),
             recovery: Recovery::default(),
             slice_is_kept: false,
@@ -54,13 +60,20 @@ impl WetPath {
 
     /// Beyond the delay. It may be infinite.
     pub fn tail_seconds(&self, file: &[u8]) -> f64 {
-        self.chain.tail_seconds(&self.now, file)
+        let now = &self.now;
+        if echo::is_modulated(now.settings(), &now.offsets) {
+            return f64::INFINITY;
+        }
+        let echoes = self.echo.tail_seconds() + now.snes_tail_seconds;
+        self.chain.tail_seconds(now, file) + echoes + self.finish.tail_seconds(now, file)
     }
 
     pub fn restart(&mut self, plan: &Plan, tick: &Tick) {
         self.now.restart(plan, Chain::delay(plan), tick);
         self.signal.restart();
         self.chain.restart(&self.now, &mut self.signal);
+        self.echo.restart();
+        self.finish.restart(&self.now, &mut self.signal);
         (self.recovery, self.slice_is_kept) = (Recovery::default(), false);
     }
 
@@ -68,6 +81,7 @@ impl WetPath {
     pub fn inherit(&mut self, old: &WetPath) {
         let plans = Succession { old: old.plan(), new: &self.now.plan };
         self.chain.inherit(&old.chain, plans);
+        self.finish.inherit(&old.finish, plans);
         self.slice_is_kept = old.slice_is_kept && plans.keeps_format();
     }
 
@@ -75,22 +89,52 @@ impl WetPath {
     pub fn begin_tick(&mut self, tick: &Tick, follow: bool, file: &[u8]) {
         self.now.begin_tick(tick, follow);
         self.slice_is_kept &= self.now.settings().freeze;
+        self.fetch_repeats(tick);
         self.chain.begin_tick(&self.now, &mut self.signal, file);
+        self.finish.begin_tick(&self.now, &mut self.signal, file);
         self.recovery.tend(&self.now, &mut self.chain, &self.signal, file);
     }
 
+    fn fetch_repeats(&mut self, tick: &Tick) {
+        let (now, repeats) = (&self.now, &mut self.signal.repeats);
+        if !now.has_echo {
+            return self.echo.restart();
+        }
+        repeats.begin_tick();
+        let (controls, delay) = ((now.settings(), now.song), (now.delay, now.delay_ticks));
+        self.echo.read(&tick.echoes.codec, controls, delay, repeats.tick_mut());
+    }
+
+    /// As far as the filters, whose output is what the echoes record.
     pub fn process(&mut self, part: &mut Part) {
         self.chain.process(&self.now, &mut self.signal, part);
     }
 
-    /// Gives the limits that have changed the stages' work in this tick.
-    pub fn end_tick(&mut self) -> Limits {
-        self.chain.end_tick(&self.now, &mut self.signal);
-        std::mem::take(&mut self.signal.limits)
+    /// From there to the end.
+    pub fn finish(&mut self, part: &mut Part) {
+        self.finish.process(&self.now, &mut self.signal, part);
+    }
+
+    /// Gives the limits that have changed the stages' work in this tick, and the levels that the
+    /// echo through the codec needs.
+    pub fn end_tick(&mut self) -> (Limits, Passage) {
+        let (now, signal) = (&self.now, &mut self.signal);
+        self.chain.end_tick(now, signal);
+        self.finish.end_tick(now, signal);
+        let passage = now.has_echo.then(|| {
+            self.echo.end_tick(TickLevels {
+                driven: signal.driven_energy,
+                heard: signal.heard_energies,
+                codec_loss: signal.gauges.end_tick(now.plan.timing.tick_seconds(), now.plan.ratio),
+                file_share: signal.cargo.file_share,
+            })
+        });
+        (std::mem::take(&mut signal.limits), passage.unwrap_or_default())
     }
 
     pub fn publish(&self, monitor: &Monitor, file: &[u8]) {
         self.chain.publish(monitor, file);
+        self.finish.publish(monitor, file);
     }
 
     /// Whether the path is frozen on another slice than `kept`, or plays more of its past.

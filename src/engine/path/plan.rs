@@ -65,7 +65,10 @@ impl Plan {
         };
         let reading = match is_unconverted && ratio == 1.0 {
             true => Reading::Direct,
-            false => Reading::Interpolated(settings.interpolation),
+            false => {
+                let machine = settings.machine.spec();
+                machine.reading.unwrap_or(Reading::Interpolated(settings.interpolation))
+            }
         };
         // `sampling` and `reading` say all that is left of these two.
         (choices.antialias, choices.interpolation) = (true, Interpolation::Sinc);

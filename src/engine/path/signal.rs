@@ -4,6 +4,8 @@ use super::Plan;
 use crate::codec::{Codebook, Decoder, Encoder};
 use crate::engine::budget::Limits;
 use crate::engine::converter::{Downsampler, HALF_WIDTH};
+use crate::engine::dry::DryLine;
+use crate::engine::echo::Gauges;
 use crate::engine::frames::Frame;
 use crate::engine::monitor::Monitor;
 
@@ -32,8 +34,15 @@ pub struct Signal {
     pub streams: [LiveStream; 2],
     /// One block of what the encoder makes of silence. It is made at a restart.
     pub silence: Vec<u8>,
-    /// The mean square of the driven input, in the tick that is ending.
+    /// While the echo is awake: the repeats that join the input, and how the codec changes levels.
+    pub repeats: DryLine,
+    pub gauges: Gauges,
+    /// The mean square of the driven input with those repeats, in the tick that is ending.
     pub driven_energy: f32,
+    /// For the echo, those of the guard's output: as it is, filtered, and filtered twice.
+    pub heard_energies: [f32; 3],
+    /// The time constant of the ringing of the filters after the guard, or 0 if there are none.
+    pub ring_seconds: f64,
     /// The gain of the drive when the sound that comes out now went in.
     pub past_drive: f32,
     pub cargo: Cargo,
@@ -85,14 +94,24 @@ impl Signal {
             sampled: Vec::with_capacity(Self::most_frames(plan)),
             streams: [stream(), stream()],
             silence: Vec::with_capacity(3 * Encoder::MOST_HELD),
+            repeats: DryLine::new(plan.timing),
+            gauges: Gauges::default(),
             driven_energy: 0.0,
+            heard_energies: [0.0; 3],
+            ring_seconds: 0.0,
             past_drive: 1.0,
             cargo: Cargo::default(),
             limits: Limits::default(),
         }
     }
 
+    pub fn is_filtered(&self) -> bool {
+        self.ring_seconds > 0.0
+    }
+
     pub fn restart(&mut self) {
+        self.repeats.restart();
+        self.gauges = Gauges::default();
         for stream in &mut self.streams {
             stream.bytes.clear();
             stream.decoded.clear();

@@ -47,16 +47,21 @@ impl Parameter {
             Kind::Number(range) => {
                 let (unit, text) = number_format(control, range);
                 if is_stepped(range) {
-                    let steps =
-                        IntRange::Linear { min: range.lowest() as i32, max: range.max as i32 };
+                    let steps = IntRange::Linear {
+                        min: range.lowest() as i32,
+                        max: range.highest() as i32,
+                    };
                     let param = IntParam::new(name, default as i32, steps)
                         .with_unit(unit)
                         .with_value_to_string(Arc::new(move |value| text(control, value as f32)))
                         .with_string_to_value(Arc::new(move |typed| Some(parse(typed)? as i32)));
                     return Self::Stepped(flagged!(param));
                 }
-                let travel =
-                    FloatRange::Skewed { min: range.lowest(), max: range.max, factor: range.skew };
+                let travel = FloatRange::Skewed {
+                    min: range.lowest(),
+                    max: range.highest(),
+                    factor: range.skew,
+                };
                 let param = FloatParam::new(name, default, travel)
                     .with_unit(unit)
                     .with_value_to_string(Arc::new(move |value| text(control, value)))
@@ -105,7 +110,7 @@ pub(super) fn stored_value(control: Control, value: f32) -> ParamValue {
     match control.spec().kind {
         // Not snapped, so that a host reads back the very number that it saved.
         Kind::Number(range) if !is_stepped(range) => {
-            ParamValue::F32(value.clamp(range.lowest(), range.max))
+            ParamValue::F32(value.clamp(range.lowest(), range.highest()))
         }
         Kind::Choice { .. } if control.is_switch() => ParamValue::Bool(value >= 0.5),
         kind => ParamValue::I32(kind.snap(value) as i32),

@@ -64,10 +64,15 @@ impl Stage for DecodeStage {
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
         let streams = &mut signal.streams[..now.plan.streams()];
-        for (decoder, stream) in self.decoders.iter_mut().zip(streams) {
-            let arrived = stream.bytes.len() - stream.held_back;
+        for (number, (decoder, stream)) in self.decoders.iter_mut().zip(streams).enumerate() {
+            let (arrived, older) = (stream.bytes.len() - stream.held_back, stream.decoded.len());
             decoder.decode(&stream.bytes[..arrived], &mut stream.decoded);
             stream.bytes.drain(..arrived);
+            if now.has_echo {
+                let (channels, rate) =
+                    (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);
+                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
+            }
         }
     }
 

@@ -1,9 +1,9 @@
-//! The gain going into the codec.
+//! The gain going into the codec. The echo's repeats join after it, so it is not in their loop.
 
 use super::tick_energy::TickEnergy;
 use crate::engine::frames::gain_of;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
-use crate::engine::time::{Glide, TickLog};
+use crate::engine::time::{Glide, Latency, TickLog};
 
 pub struct Drive {
     gain: Glide,
@@ -17,8 +17,9 @@ impl Stage for Drive {
         Drive { gain: Glide::default(), past_gains: TickLog::default(), driven }
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
-        self.gain = Glide::at_rest(gain_of(now.settings().drive));
+    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
+        signal.past_drive = gain_of(now.settings().drive);
+        self.gain = Glide::at_rest(signal.past_drive);
         self.past_gains.clear();
     }
 
@@ -29,9 +30,15 @@ impl Stage for Drive {
         signal.past_drive = self.past_gains.ago_or_first(now.delay_ticks);
     }
 
-    fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
+    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
         self.gain.scale(part.frames, part.offset);
-        self.driven.take_in(part);
+        if now.has_echo {
+            let repeats = &signal.repeats.tick(Latency::Live)[part.offset..];
+            for (frame, repeat) in part.frames.iter_mut().zip(repeats) {
+                *frame = [frame[0] + repeat[0], frame[1] + repeat[1]];
+            }
+        }
+        self.driven.take_in(part.frames, part.offset);
     }
 
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {

@@ -6,7 +6,7 @@ use super::learner::Learner;
 use super::tuner::Tuner;
 use crate::codec::{Effort, Encoder, Format, Lookahead, Search, Tuning};
 use crate::engine::controls::{Side, Stereo};
-use crate::engine::frames::Frame;
+use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
@@ -51,7 +51,7 @@ impl EncodeStage {
         first.clear();
         second.clear();
         let shift = 16 - u32::from(resolution.clamp(2, 16));
-        let sample = |x: f32| to_sample(x, shift);
+        let sample = |x: f32| coarsened(to_sample(x), shift);
         let mids = frames.iter().map(|[left, right]| sample(0.5 * (left + right)));
         match stereo {
             Stereo::Mono => first.extend(mids),
@@ -117,6 +117,10 @@ impl Stage for EncodeStage {
             if let Some(learner) = &mut self.learners[number] {
                 learner.listen(&self.inputs[number], now.settings().codebook);
             }
+            if now.has_echo {
+                let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
+                signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
+            }
             self.encoders[number].encode(&self.inputs[number], &mut stream.bytes);
         }
     }
@@ -159,13 +163,10 @@ impl Stage for EncodeStage {
     }
 }
 
-/// To 16 bits, and from there to the nearest value whose low `shift` bits are clear.
+/// The nearest value whose low `shift` bits are clear.
 #[inline(always)]
-fn to_sample(x: f32, shift: u32) -> i16 {
-    // Rounds as `round` does, which is a library call on plain x86-64.
-    let scaled = x * 32768.0;
-    let sample = i32::from((scaled + 0.5_f32.next_down().copysign(scaled)) as i16);
-    ((sample + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
+fn coarsened(sample: i16, shift: u32) -> i16 {
+    ((i32::from(sample) + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
 }
 
 /// Makes one block of coded silence, as it is once the encoder has come to rest.

@@ -1,16 +1,25 @@
 //! The stages of the wet path, and their order.
 
 mod decode;
+mod difference;
+mod dither;
 mod drive;
+mod emphasis;
 mod encode;
+mod filters;
 mod guard;
+mod jitter;
 mod learner;
+mod level;
 mod output;
 mod rate_down;
 mod rate_up;
 mod tick_energy;
 mod tuner;
 mod wire;
+
+pub use emphasis::emphasis_filter;
+pub use filters::wet_filters;
 
 use super::stage::chain;
 use super::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
@@ -21,7 +30,9 @@ chain! {
     /// From the input to bytes. A second one needs only a `Signal` of its own.
     Sender {
         drive: drive::Drive,
+        emphasis: emphasis::Emphasis,
         rate_down: rate_down::RateDown,
+        dither: dither::Dither,
         encode: encode::EncodeStage,
     }
 }
@@ -31,15 +42,26 @@ chain! {
     Receiver {
         decode: decode::DecodeStage,
         rate_up: rate_up::RateUp,
+        de_emphasis: emphasis::DeEmphasis,
     }
 }
 
 chain! {
+    /// All that a repeat of the echo passes through again.
     Chain {
         sender: Sender,
         wire: wire::WireStage,
         receiver: Receiver,
         guard: guard::Guard,
+        filters: filters::FilterStage,
+    }
+}
+
+chain! {
+    /// What follows the echoes. None of it may delay the sound.
+    Finish {
+        level: level::LevelStage,
+        difference: difference::Difference,
         output: output::OutputGain,
     }
 }

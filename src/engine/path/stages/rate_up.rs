@@ -5,13 +5,19 @@
 
 use fearless_simd::dispatch;
 
+use super::jitter::Jitter;
 use crate::engine::controls::Stereo;
-use crate::engine::converter::{Moment, Upsampler};
+use crate::engine::converter::{ChipOutput, Moment, Reading, Upsampler};
+use crate::engine::machine::Dac;
 use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
 use crate::simd::instruction_set;
 
 pub struct RateUp {
+    /// The machine's. It acts on the samples, so that a curve makes no aliases at the host's rate.
+    dac: Option<Dac>,
     upsampler: Upsampler,
+    jitter: Jitter,
+    chip_output: ChipOutput,
     /// Room for where each frame of a part is read, counted in the upsampler's frames.
     positions: Box<[Moment]>,
 }
@@ -27,7 +33,7 @@ impl RateUp {
         // The second channel is the other stream's, or the other half of a stereo frame.
         let (left, right) = (&outputs[0][..samples], &outputs[1][..samples]);
         let scale = 1.0 / (32768 * grouping) as f32;
-        if grouping * width == 1 {
+        if grouping * width == 1 && self.dac.is_none() {
             self.upsampler.extend([left, right], scale);
         } else {
             let mean = |group: &[i16]| {
@@ -35,7 +41,7 @@ impl RateUp {
                     1 => group.iter().map(|&sample| i32::from(sample)).sum(),
                     _ => group.iter().step_by(width).map(|&sample| i32::from(sample)).sum(),
                 };
-                sum as f32 * scale
+                self.dac.map_or(sum as f32 * scale, |dac| dac.level(sum as f32 * scale))
             };
             for (left, right) in left.chunks(grouping * width).zip(right.chunks(grouping * width)) {
                 self.upsampler.push([mean(left), mean(&right[width - 1..])]);
@@ -53,14 +59,10 @@ fn place_reads<'a>(now: &'a Conditions, offset: usize, room: &'a mut [Moment]) -
     let transit = now.transit;
     let present = now.clock.moments(offset, room.len(), 0);
     let due = now.clock.moments(offset, room.len(), transit.allotted);
-    let read_at = |phase: f64, speed: f64| Moment {
-        phase: (phase + transit.in_sound) * transit.read_ratio,
-        speed: (speed * transit.read_ratio).min(Upsampler::FASTEST),
-    };
     if !now.clock.is_steady(transit.allotted) {
         for ((position, present), due) in room.iter_mut().zip(present).zip(due) {
             let ready = present.phase - transit.margin(present.speed, due.speed);
-            *position = read_at(due.phase.min(ready), due.speed);
+            *position = transit.read_at(due.phase.min(ready), due.speed);
         }
         return room;
     }
@@ -73,7 +75,7 @@ fn place_reads<'a>(now: &'a Conditions, offset: usize, room: &'a mut [Moment]) -
     }
     let (moments, behind) = if is_late { (present, margin) } else { (due, 0.0) };
     for (position, moment) in room.iter_mut().zip(moments) {
-        *position = read_at(moment.phase - behind, speed);
+        *position = transit.read_at(moment.phase - behind, speed);
     }
     room
 }
@@ -81,22 +83,45 @@ fn place_reads<'a>(now: &'a Conditions, offset: usize, room: &'a mut [Moment]) -
 impl Stage for RateUp {
     fn new(plan: &Plan) -> RateUp {
         let positions = vec![Moment::default(); plan.timing.tick].into();
-        RateUp { upsampler: Upsampler::new(), positions }
+        let (jitter, chip_output) = (Jitter::default(), ChipOutput::new(plan.timing.tick));
+        RateUp { dac: None, upsampler: Upsampler::new(), jitter, chip_output, positions }
     }
 
     fn delay(plan: &Plan) -> Delay {
-        Delay { reading: Some(plan.reading), ..Delay::default() }
+        let host_samples = match plan.reading {
+            Reading::Chip(chip) => ChipOutput::delay(chip, plan.timing.sample_rate),
+            _ => 0,
+        };
+        Delay { reading: Some(plan.reading), host_samples, ..Delay::default() }
     }
 
-    fn restart(&mut self, _: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+        self.dac = now.plan.choices.machine.spec().dac;
         self.upsampler.restart();
+        self.jitter.restart(now);
+        if let Reading::Chip(chip) = now.plan.reading {
+            self.chip_output.restart(chip, now.plan.timing.sample_rate, now.transit.allotted);
+        }
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
+        self.jitter.begin_tick(now);
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
         self.collect(&now.plan, signal);
-        let room = &mut self.positions[..part.frames.len()];
-        let positions = dispatch!(instruction_set(), _ => place_reads(now, part.offset, room));
-        self.upsampler.read(now.plan.reading, positions, part.frames);
+        let (room, mut reading) = (&mut self.positions[..part.frames.len()], now.plan.reading);
+        let positions = if self.jitter.is_on() {
+            reading = if reading == Reading::Direct { Reading::Astray } else { reading };
+            self.jitter.place_reads(now, part.offset, room);
+            room
+        } else {
+            dispatch!(instruction_set(), _ => place_reads(now, part.offset, room))
+        };
+        match reading {
+            Reading::Chip(_) => self.chip_output.read(&self.upsampler, positions, part.frames),
+            _ => self.upsampler.read(reading, positions, part.frames),
+        }
         if now.plan.choices.stereo == Stereo::MidSide {
             for frame in part.frames.iter_mut() {
                 *frame = [frame[0] + frame[1], frame[0] - frame[1]];

@@ -1,7 +1,7 @@
 //! The mean square of a tick's frames, the same however the tick is cut into parts.
 
 use crate::engine::frames::{Frame, energy_of};
-use crate::engine::path::{Part, Plan};
+use crate::engine::path::Plan;
 
 pub struct TickEnergy {
     /// The parts so far. They are summed at the end, since the order of a sum changes its last bit.
@@ -15,13 +15,13 @@ impl TickEnergy {
         TickEnergy { frames: vec![[0.0; 2]; plan.timing.tick].into(), mean_square: 0.0 }
     }
 
-    pub fn take_in(&mut self, part: &Part) {
-        if part.frames.len() == self.frames.len() {
-            self.mean_square = energy_of(part.frames);
+    pub fn take_in(&mut self, frames: &[Frame], offset: usize) {
+        if frames.len() == self.frames.len() {
+            self.mean_square = energy_of(frames);
             return;
         }
-        let span = part.offset..part.offset + part.frames.len();
-        self.frames[span.clone()].copy_from_slice(part.frames);
+        let span = offset..offset + frames.len();
+        self.frames[span.clone()].copy_from_slice(frames);
         if span.end == self.frames.len() {
             self.mean_square = energy_of(&self.frames);
         }

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4};
 
+use crate::engine::filter::dc_pole;
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -16,8 +17,6 @@ const LEAST_HEADROOM: f32 = 1.15;
 /// The level of a steady sound wavers by less than this, 1 dB. Only a steeper fall is a dying away.
 const WAVER: f32 = 1.25;
 
-/// Takes a quarter of a decibel from 20 Hz.
-const DC_CUTOFF_HZ: f64 = 5.0;
 /// Any faster, and the gain would follow the waves of a bass note and distort it.
 const SLOW_SECONDS: f64 = 0.006;
 /// Notices a burst before much of it has passed.
@@ -97,7 +96,7 @@ impl Dynamics {
         let (slow, fast) = (1.0 - decay(SLOW_SECONDS), 1.0 - decay(FAST_SECONDS));
         Dynamics {
             instruction_set: instruction_set(),
-            dc_pole: decay((std::f64::consts::TAU * DC_CUTOFF_HZ).recip()),
+            dc_pole: dc_pole(sample_rate),
             rates: [slow, fast, slow, fast],
             holds: [0.0, decay(SLOW_SECONDS), 0.0, decay(SLOW_SECONDS)],
             peak_decay: decay(PEAK_RELEASE_SECONDS),

@@ -6,6 +6,7 @@ mod reference;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::tick_energy::TickEnergy;
+use crate::engine::frames::Frame;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
@@ -21,6 +22,8 @@ pub struct Guard {
     levels: LevelLog,
     reference: Reference,
     references: Box<[f32]>,
+    /// Room for the driven input with the echo's repeats.
+    entered: Vec<Frame>,
     /// Of its output.
     heard: TickEnergy,
 }
@@ -43,6 +46,7 @@ impl Stage for Guard {
             levels: LevelLog::default(),
             reference: Reference::default(),
             references: vec![0.0; plan.timing.tick].into(),
+            entered: Vec::with_capacity(plan.timing.tick),
             heard: TickEnergy::new(plan),
         }
     }
@@ -69,13 +73,24 @@ impl Stage for Guard {
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
         if now.plan.choices.guard {
-            references_of(self.reference, part.dry, signal.past_drive, &mut self.references);
+            let (mut entered, mut drive) = (part.dry, signal.past_drive);
+            if now.has_echo {
+                let repeats = &signal.repeats.tick(now.plan.choices.latency)[part.offset..];
+                let joined = |(dry, repeat): (&Frame, &Frame)| {
+                    [0, 1].map(|side| dry[side] * drive + repeat[side])
+                };
+                self.entered.clear();
+                self.entered.extend(part.dry.iter().zip(repeats).map(joined));
+                (entered, drive) = (&self.entered, 1.0);
+            }
+            references_of(self.reference, entered, drive, &mut self.references);
             self.dynamics.process(part.frames, &self.references);
         }
-        self.heard.take_in(part);
+        self.heard.take_in(part.frames, part.offset);
     }
 
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+        signal.heard_energies = [self.heard.mean_square; 3];
         self.levels.record(signal.driven_energy, self.heard.mean_square);
     }
 

@@ -1,0 +1,38 @@
+//! A machine's converter: from a decoded sample to a level.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dac {
+    Linear {
+        bits: u8,
+    },
+    /// The sample channel's seven bits, through a mixer that gives way towards the top.
+    Nes,
+    /// Eight bits in a ladder of nine, whose step across zero is eight times too large.
+    Ym2612,
+}
+
+impl Dac {
+    pub fn bits(self) -> u8 {
+        match self {
+            Dac::Linear { bits } => bits,
+            Dac::Nes => 7,
+            Dac::Ym2612 => 8,
+        }
+    }
+
+    /// Both have full scale at 1. Silence stays 0, and quiet sounds keep their gain.
+    #[inline(always)]
+    pub fn level(self, sample: f32) -> f32 {
+        let half = (1 << (self.bits() - 1)) as f32;
+        // Counted from the bottom, so that the cast rounds to the nearest code.
+        let code = f32::from((sample * half + half + 0.5) as u16).min(2.0 * half - 1.0) - half;
+        match self {
+            Dac::Linear { .. } => code / half,
+            // The console gives 159.79 d / (22638 + 100 d) for d from 0 to 127. This is that curve
+            // with its middle moved to 0, and a slope of 1 there.
+            Dac::Nes => code / half / (1.0 + code * (100.0 / (22638.0 + 100.0 * 64.0))),
+            // The chip adds 4 of its 256 steps from zero up, and takes 3 away below.
+            Dac::Ym2612 => (2.0 * code - if code < 0.0 { 7.0 } else { 0.0 }) / 256.0,
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! A tilt of the spectrum before the encoder, and its exact opposite after the decoder.
+
+use std::f64::consts::PI;
+
+use crate::engine::filter::Analogue;
+use crate::engine::frames::{flushed, gain_of};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::time::{Glide, TickLog};
+
+/// At 100 % the tilt runs from 250 Hz to 4 kHz.
+const CENTRE_HZ: f64 = 1000.0;
+const TILT_DB: f32 = 24.0;
+/// Music leaves room for its treble to rise this far. Its bass would clip, so that never rises.
+const TREBLE_RISE_DB: f32 = 6.0;
+
+/// The gains of bass and treble.
+fn ends(emphasis: f32) -> (f32, f32) {
+    let (tilt, rise) = (TILT_DB * emphasis / 100.0, TREBLE_RISE_DB * emphasis / 100.0);
+    if emphasis > 0.0 { (gain_of(rise - tilt), gain_of(rise)) } else { (1.0, gain_of(tilt)) }
+}
+
+/// What the encoder's input is tilted by.
+pub fn emphasis_filter(emphasis: f32) -> Analogue {
+    let (bass, treble) = ends(emphasis);
+    let spread = f64::from(treble / bass).sqrt();
+    Analogue::slope(CENTRE_HZ / spread, CENTRE_HZ * spread).times(bass.into())
+}
+
+pub type Emphasis = Tilt<false>;
+pub type DeEmphasis = Tilt<true>;
+
+/// The sound's treble gain, and a one-pole low-pass of it that makes up the bass gain. Both
+/// directions keep the state of the sound that is not tilted, so they cancel even in a sweep.
+#[derive(Default)]
+pub struct Tilt<const IS_UNDONE: bool> {
+    past_settings: TickLog<f32>,
+    emphasis: f32,
+    bass: Glide,
+    treble: Glide,
+    /// The input's share in the low-pass's next sample.
+    pull: Glide,
+    state: [f64; 2],
+}
+
+impl<const IS_UNDONE: bool> Tilt<IS_UNDONE> {
+    fn gains(now: &Conditions, emphasis: f32) -> [f32; 3] {
+        let (bass, treble) = ends(emphasis);
+        let centre = (PI * (CENTRE_HZ / now.plan.timing.sample_rate).min(0.25)).tan();
+        let pole = centre as f32 * (treble / bass).sqrt();
+        [bass, treble, pole / (1.0 + pole)]
+    }
+
+    fn is_flat(&self) -> bool {
+        self.bass.rests_at(1.0) && self.treble.rests_at(1.0)
+    }
+}
+
+impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
+    fn new(_: &Plan) -> Self {
+        Self::default()
+    }
+
+    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+        (self.emphasis, self.state) = (now.settings().emphasis, [0.0; 2]);
+        [self.bass, self.treble, self.pull] = Self::gains(now, self.emphasis).map(Glide::at_rest);
+        self.past_settings.clear();
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
+        let mut emphasis = now.settings().emphasis;
+        if IS_UNDONE {
+            self.past_settings.push(emphasis);
+            emphasis = self.past_settings.ago_or_first(now.delay_ticks);
+        }
+        if emphasis == 0.0 && self.is_flat() {
+            self.state = [0.0; 2];
+            return;
+        }
+        let is_new = std::mem::replace(&mut self.emphasis, emphasis) != emphasis;
+        let glides = [&mut self.bass, &mut self.treble, &mut self.pull];
+        let aims =
+            if is_new { Self::gains(now, emphasis) } else { glides.each_ref().map(|it| it.end()) };
+        glides.into_iter().zip(aims).for_each(|(it, aim)| it.aim(aim, now.plan.timing.tick));
+        self.state = self.state.map(|state| flushed(state).into());
+    }
+
+    fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
+        if self.is_flat() {
+            return;
+        }
+        for (frame, at) in part.frames.iter_mut().zip(part.offset..) {
+            let [bass, treble, pull] =
+                [self.bass, self.treble, self.pull].map(|glide| f64::from(glide.at(at)));
+            // The tilted sound is `direct` times the plain one, and `stored` times the state.
+            let (direct, stored) =
+                (treble + (bass - treble) * pull, (bass - treble) * (1.0 - pull));
+            for (sample, state) in frame.iter_mut().zip(&mut self.state) {
+                let input = f64::from(*sample);
+                let plain =
+                    if IS_UNDONE { (input - stored * *state) * direct.recip() } else { input };
+                *sample = flushed(if IS_UNDONE { plain } else { direct * plain + stored * *state });
+                *state += 2.0 * pull * (plain - *state);
+            }
+        }
+    }
+}
