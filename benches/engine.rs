@@ -9,7 +9,7 @@ use deltabend::internals::params::Assignment;
 const RATE: usize = 48_000;
 const BUFFER: usize = 64;
 
-const PATCHES: [(&str, &str); 9] = [
+const PATCHES: [(&str, &str); 15] = [
     ("default", ""),
     ("converter", "codec=s16le guard=off"),
     ("converter-above-host-rate", "codec=s16le guard=off rate=96000"),
@@ -19,6 +19,12 @@ const PATCHES: [(&str, &str); 9] = [
     ("wrong-decoder", "codec=s16le decoder=ima"),
     ("wire", "errors=60 slip=3 loss=30 shuffle=30"),
     ("moving-table", "mod1_source=lfo1 mod1_dest=table_scale mod1_depth=30"),
+    ("chip", "machine=ps1"),
+    ("handset", "machine=handset"),
+    ("tone", "emphasis=50 dither=50 jitter=20 low_cut=100 high_cut=4000"),
+    ("match", "auto_gain=match"),
+    ("codec-echo", "echo=60"),
+    ("snes-echo", "echo=60 echo_mode=snes"),
 ];
 
 fn engine(criterion: &mut Criterion) {

@@ -232,6 +232,22 @@ fn repeats_outlast_a_change_of_codec_and_a_sweep_of_the_rate() {
 }
 
 #[test]
+fn under_auto_gain_a_turn_of_drive_leaves_the_repeats_at_their_level() {
+    let mut rig = Rig::mono("codec=brr echo=100 drive=6 auto_gain=drive");
+    let first = level_db(&rig.play(&hit(0.25)));
+    for change in ["drive=-18", "drive=3", "auto_gain=off", "drive=-12 auto_gain=drive"] {
+        rig.set(change);
+        for repeat in rig.play(&vec![0.0; samples(0.5)]).chunks(samples(0.25)) {
+            assert!(
+                (level_db(repeat) - first).abs() < 2.0,
+                "{change}: {}",
+                level_db(repeat) - first
+            );
+        }
+    }
+}
+
+#[test]
 fn a_spliced_file_is_echoed_too() {
     let mut rig = Rig::mono("codec=ms file_mode=splice echo=80").with_file(&Dice(3).bytes(9000));
     let playing = level_db(&rig.play(&vec![0.0; samples(1.0)]));

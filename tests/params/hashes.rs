@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use deltabend::internals::codec::{Codec, Effort};
-use deltabend::internals::engine::{Context, Engine, Frozen, Settings, Transport};
+use deltabend::internals::engine::{Context, Control, Engine, Frozen, Settings, Transport};
 use deltabend::internals::params::{Assignment, factory_presets};
 
 use crate::renders::{assert_none, presets_with_renders};
@@ -61,6 +61,24 @@ const BENDS: [(&str, &str); 45] = [
     ("lfo", "mod1_source=lfo1 mod1_dest=table_scale mod1_depth=30 lfo1_rate=9"),
     ("envelope", "mod1_source=env mod1_dest=bits mod1_depth=50 bits=2 env_release=10"),
     ("change-of-codec", "> codec=ms"),
+];
+
+/// What surrounds the codec, apart from the machines. The echoes are short enough to repeat.
+const SURROUNDINGS: [(&str, &str); 14] = [
+    ("undone-drive", "drive=12 auto_gain=drive > drive=-6"),
+    ("match", "auto_gain=match low_cut=900 > low_cut=off"),
+    ("emphasis", "emphasis=70 > emphasis=-50"),
+    ("dither", "dither=80 resolution=6 > codec=u8 resolution=16"),
+    ("jitter", "jitter=60 > clock=host"),
+    ("cuts", "low_cut=200 high_cut=3000 resonance=60 > high_cut=off"),
+    ("difference", "listen=difference mix=80"),
+    ("echo", "echo=85 echo_time=30 errors=40 > echo_time=41.7"),
+    ("synced-echo", "echo=100 echo_sync=1/64 high_cut=2000 resonance=40 > codec=brr"),
+    ("snes-flat", "echo_mode=snes echo=100 echo_time=32"),
+    ("snes-low-pass", "echo_mode=snes echo=70 echo_time=32 echo_filter=low-pass > echo_time=48"),
+    ("snes-high-pass", "echo_mode=snes echo=100 echo_sync=1/128 echo_filter=high-pass"),
+    ("snes-band-pass", "echo_mode=snes echo=90 echo_time=32 > echo_filter=band-pass"),
+    ("routes", "high_cut=2000 mod1_source=lfo1 mod1_dest=high_cut mod1_depth=30 lfo1_rate=9"),
 ];
 
 /// The highest rate at which no search is cut short, and one in each band of limits above it.
@@ -177,4 +195,22 @@ fn every_preset_gives_its_released_samples() {
     let distinct = BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes));
     assert_eq!(distinct.len(), factory_presets().len());
     assert_as_recorded("tests/fixtures/hashes-presets.txt", cases);
+}
+
+#[test]
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_os = "linux")),
+    ignore = "the filters' last bits come from the system's maths library"
+)]
+fn level_tone_machines_and_echoes_give_their_released_samples() {
+    let machines = Control::Machine.words().into_iter();
+    let machines = machines.map(|id| (format!("machine-{id}"), format!("machine={id}")));
+    let others = SURROUNDINGS.map(|(name, patch)| (name.to_string(), patch.to_string()));
+    let case = |(name, patch): (String, String)| {
+        let at = |rate| hash(&play(&mut Engine::new(rate, 2), rate, Settings::default(), &patch));
+        (name, [32_000.0, 48_000.0].map(at).join(" "))
+    };
+    let cases: Vec<_> = machines.chain(others).map(case).collect();
+    assert_eq!(BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes)).len(), cases.len());
+    assert_as_recorded("tests/fixtures/hashes-tone.txt", cases);
 }

@@ -23,6 +23,19 @@ const BUSY: &str = "effort=best noise_shape=50 predictor=20 codebook=adaptive er
     mod2_depth=0.1 mod3_source=env mod3_dest=attack mod3_depth=20";
 const RESTING: &str = "mod1_depth=0 mod3_depth=0";
 const UNBENT: &str = "table=native table_curve=0 predictor=0";
+/// What the controls of level, tone and echo cost: each kind alone, and then all at their worst.
+const SURROUNDINGS: [&str; 7] = [
+    "machine=ps1",
+    "machine=handset",
+    "emphasis=50 dither=50 jitter=20 low_cut=100 high_cut=4000",
+    "auto_gain=match",
+    "echo=60",
+    "echo=60 echo_mode=snes",
+    ALL_SURROUNDINGS,
+];
+const ALL_SURROUNDINGS: &str = "machine=handset emphasis=50 dither=50 jitter=20 low_cut=100 \
+    high_cut=4000 auto_gain=match listen=difference echo=60 mod4_source=lfo1 mod4_dest=resonance \
+    mod4_depth=30";
 /// Each makes the engine start a new pair of codecs and crossfade, as a change of codec does.
 const CHANGES: [&str; 2] = ["overflow=fold", "overflow=wrap"];
 const BUFFERS_BETWEEN_CHANGES: usize = 75;
@@ -33,7 +46,12 @@ pub fn run() -> Result<()> {
     let bundle = bundle::build(&["--release"])?.join(CLAP);
     let music = synth::bar(SAMPLE_RATE);
     println!("Stereo, {SAMPLE_RATE} Hz, buffers of {BUFFER}; shares of a buffer's time.\n");
-    println!("Memory of an instance: {:.1} MB (target: under 16)", memory(&bundle, &music)?);
+    let [plain, echoing] =
+        ["", "echo=50 machine=ps1 listen=difference"].map(|it| memory(&bundle, &music, it));
+    println!(
+        "Memory of an instance: {:.1} MB, or {:.1} with echo (target: under 16)",
+        plain?, echoing?
+    );
 
     let scaled = |gain: f32| -> Sound {
         music.iter().map(|side| side.iter().map(|sample| sample * gain).collect()).collect()
@@ -51,11 +69,24 @@ pub fn run() -> Result<()> {
         println!("  {name:10} mean {:.3} %", mean(&loads));
     }
 
+    println!("\nThe default patch with more");
+    for patch in SURROUNDINGS {
+        println!(
+            "  mean {:.3} %  {patch}",
+            mean(&steady_loads(&bundle, patch, &[], &music, 10.0)?)
+        );
+    }
+
     println!("\nThe worst patches, changing over ten times a second (target: under 25 %)");
     for patch in finalists(&bundle, &music)? {
-        let loads = steady_loads(&bundle, &format!("{BUSY} {patch}"), &CHANGES, &music, 8.0)?;
+        let play = |more: &str| {
+            steady_loads(&bundle, &format!("{BUSY} {patch} {more}"), &CHANGES, &music, 8.0)
+        };
+        let (loads, with_all) = (play("")?, percentile(play(ALL_SURROUNDINGS)?, 99.9));
         let (mean, high) = (mean(&loads), percentile(loads, 99.9));
-        println!("  mean {mean:4.1} %  99.9th percentile {high:4.1} %  {patch}");
+        println!(
+            "  mean {mean:4.1} %  99.9th percentile {high:4.1} %, or {with_all:4.1} % with tone and echo  {patch}"
+        );
     }
     println!("each with {BUSY}");
     Ok(())
@@ -187,13 +218,13 @@ fn percentile(mut loads: Vec<f64>, percent: f64) -> f64 {
 
 /// The growth in resident memory for each instance, after both of its wet paths have filled their
 /// buffers with the widest stream.
-fn memory(bundle: &Path, music: &Sound) -> Result<f64> {
+fn memory(bundle: &Path, music: &Sound, patch: &str) -> Result<f64> {
     const INSTANCES: usize = 4;
     let before = resident_bytes()?;
     let mut instances = Vec::new();
     for _ in 0..INSTANCES {
         let mut plugin = Plugin::load(bundle)?;
-        plugin.set("codec=s32le rate=96000")?;
+        plugin.set(&format!("codec=s32le rate=96000 {patch}"))?;
         let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
         for change in CHANGES {
             audio.automate(0, plugin.change(change)?);

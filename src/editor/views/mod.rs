@@ -17,12 +17,21 @@ pub use response::response;
 pub use scope::scope;
 pub use spectra::spectra;
 
+use super::layout::Cut;
 use super::theme;
 use super::widgets::text;
 
 /// Paints the dark glass that a view lies on.
 pub fn screen(ui: &Ui, rect: Rect) {
     ui.painter().rect_filled(rect, theme::CORNER, theme::SCREEN);
+}
+
+/// Takes two lines from the top of a view: what it shows, and a remark.
+fn heading(ui: &Ui, rect: &mut Rect, title: &str, remark: &str, ink: Color32) {
+    let mut lines = rect.cut_top(32.0).shrink2(egui::vec2(theme::GAP, 0.0));
+    lines.cut_top(3.0);
+    text(ui, lines.cut_top(15.0), Align::Min, title, theme::strong(), theme::BRIGHT);
+    text(ui, lines, Align::Min, remark, theme::caption(), ink);
 }
 
 /// Names the colours of a view, from the right edge of `rect` leftwards.

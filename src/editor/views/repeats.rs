@@ -1,11 +1,10 @@
 //! One hit and its repeats, over the song's beats.
 
-use egui::{Align, Align2, Rect, Role, Ui, pos2, vec2};
+use egui::{Align2, Rect, Role, Ui, pos2, vec2};
 
-use super::{scale_mark, screen};
-use crate::editor::layout::Cut;
+use super::{heading, scale_mark, screen};
 use crate::editor::theme;
-use crate::editor::widgets::{describe, text};
+use crate::editor::widgets::describe;
 use crate::engine::{EchoMode, Figures, Settings};
 
 /// The picture is so many repeats wide, rounded up to a power of two of beats.
@@ -20,16 +19,13 @@ pub fn repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures, 
     let response = describe(ui, rect, Role::Image, "Repeats", "A hit and its repeats, in beats.");
     response.ctx.accesskit_node_builder(response.id, |node| node.set_value(words.as_str()));
     screen(ui, rect);
-    let mut heading = rect.cut_top(20.0).shrink2(vec2(theme::GAP, 0.0));
-    let taken = text(ui, heading, Align::Min, &words, theme::strong(), theme::BRIGHT);
-    heading.min.x = taken.right() + theme::GAP;
     let (remark, ink) = match (time.obstacle, settings.echo_mode) {
-        _ if !is_on => ("Turn up Echo.".into(), theme::FAINT),
+        _ if !is_on => ("until you turn it up".into(), theme::FAINT),
         (Some(obstacle), _) => (format!("as {obstacle}"), theme::ENCODER),
         (None, EchoMode::Codec) => ("through the codec again".into(), theme::FAINT),
         (None, EchoMode::Snes) => ("after the decoder".into(), theme::FAINT),
     };
-    text(ui, heading, Align::Min, &remark, theme::caption(), ink);
+    heading(ui, &mut rect, &words, &remark, ink);
 
     let plot = Rect::from_min_max(rect.min + vec2(10.0, 4.0), rect.max - vec2(10.0, 14.0));
     let beats_a_repeat = time.ms / 60_000.0 * bpm;

@@ -1,13 +1,12 @@
 //! What the emphasis and the filters do to each frequency.
 
-use egui::{Align, Pos2, Rect, Role, Stroke, Ui, pos2};
+use egui::{Pos2, Rect, Role, Stroke, Ui, pos2};
 
 use super::frequency_plot::FrequencyPlot;
-use super::{screen, shade_under};
-use crate::editor::layout::Cut;
+use super::{heading, screen, shade_under};
 use crate::editor::spectrum::hertz_at;
 use crate::editor::theme;
-use crate::editor::widgets::{describe, text};
+use crate::editor::widgets::describe;
 use crate::engine::filter::{Analogue, decibels_at};
 use crate::engine::path::{emphasis_filter, wet_filters};
 use crate::engine::{Figures, Settings};
@@ -21,10 +20,7 @@ pub fn response(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures)
     describe(ui, rect, Role::Image, "Response", help);
     screen(ui, rect);
     let machine = settings.machine.spec();
-    let mut heading = rect.cut_top(20.0).shrink2(egui::vec2(theme::GAP, 0.0));
-    let name = text(ui, heading, Align::Min, machine.name, theme::strong(), theme::BRIGHT);
-    heading.min.x = name.right() + theme::GAP;
-    text(ui, heading, Align::Min, machine.summary, theme::caption(), theme::FAINT);
+    heading(ui, &mut rect, machine.name, machine.summary, theme::FAINT);
 
     let plot = FrequencyPlot::paint(ui, rect, RANGE_DB, &MARKS_DB);
     let curve = |filters: &[Analogue]| -> Vec<Pos2> {

@@ -2,11 +2,11 @@
 
 use super::CodecLoop;
 use super::ledger::{LOUDEST, Passage, WINDOW_TICKS};
-use crate::engine::controls::{EchoMode, Settings};
+use crate::engine::controls::{AutoGain, EchoMode, Settings};
 use crate::engine::delay_line::Age;
 use crate::engine::echo::times::repeat_seconds;
 use crate::engine::echo::{GONE, gain_in, repeats_until_gone};
-use crate::engine::frames::{Frame, energy_of, flushed};
+use crate::engine::frames::{Frame, energy_of, flushed, gain_of};
 use crate::engine::time::{Glide, SongTime, TickLog, Timing};
 
 /// A time that has moved by less than this many samples has not changed.
@@ -33,6 +33,7 @@ pub struct EchoReturn {
     share: Glide,
     tail_seconds: f64,
     delay_ticks: usize,
+    undone_drive: f32,
     /// The mean square of this tick's echo: as it is meant to come out, and as it goes in.
     meant: f32,
     actual: f32,
@@ -52,6 +53,7 @@ struct Departure {
     input: f32,
     echoed: f32,
     file_share: f32,
+    undone_drive: f32,
 }
 
 impl EchoReturn {
@@ -63,6 +65,7 @@ impl EchoReturn {
             share: Glide::default(),
             tail_seconds: 0.0,
             delay_ticks: 0,
+            undone_drive: 1.0,
             meant: 0.0,
             actual: 0.0,
             under_way: TickLog::default(),
@@ -99,6 +102,8 @@ impl EchoReturn {
             false => 0.0,
         };
 
+        self.undone_drive =
+            if settings.auto_gain == AutoGain::Off { 1.0 } else { gain_of(settings.drive) };
         frames.fill([0.0; 2]);
         (self.meant, self.delay_ticks) = (0.0, delay_ticks);
         for (head, is_old) in [(&mut self.head, false), (&mut self.old_head, true)] {
@@ -106,7 +111,7 @@ impl EchoReturn {
             let share_of = |share: f32| if is_old { 1.0 - share } else { share };
             // With the whole ticks that it waits in `under_way`, this makes exactly one trip.
             let age = (head.lag + delay) / timing.tick as f64 - (delay_ticks + 1) as f64;
-            let feed = source.ledger.feed(age);
+            let feed = source.ledger.feed(age, self.undone_drive);
             self.meant += feed.energy * echo * echo * share_of(self.share.end());
             head.gain.aim(feed.gain * echo, timing.tick);
             let first = Age::new(head.lag - 1.0);
@@ -141,14 +146,24 @@ impl EchoReturn {
     pub fn end_tick(&mut self, levels: TickLevels) -> Passage {
         let TickLevels { driven, heard, codec_loss, file_share } = levels;
         let input = (driven - self.actual).min(LOUDEST);
-        self.under_way.push(Departure { input, echoed: self.meant, file_share });
-        let Departure { input, echoed, file_share } =
-            self.under_way.ago(self.delay_ticks).unwrap_or_default();
+        let undone_drive = self.undone_drive;
+        self.under_way.push(Departure { input, echoed: self.meant, file_share, undone_drive });
+        let nothing = Departure { undone_drive, ..Departure::default() };
+        let Departure { input, echoed, file_share, undone_drive } =
+            self.under_way.ago(self.delay_ticks).unwrap_or(nothing);
         let [unfiltered, came, refiltered] =
             heard.map(|it| if it < GONE * GONE { 0.0 } else { it });
         // A file's sound has no input to be measured against, so it counts as one.
         let input = input + (unfiltered - input) * file_share;
         let echoed = echoed * (1.0 - file_share);
-        Passage { input, echoed, unfiltered, came, refiltered, restored: came * codec_loss }
+        Passage {
+            input,
+            echoed,
+            unfiltered,
+            came,
+            refiltered,
+            restored: came * codec_loss,
+            undone_drive,
+        }
     }
 }

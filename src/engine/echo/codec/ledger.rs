@@ -33,6 +33,8 @@ pub struct Passage {
     pub(super) refiltered: f32,
     /// As `came` would be, had the codec not lowered it.
     pub(super) restored: f32,
+    /// No mean square: the gain of Drive, as far as Auto Gain undid it.
+    pub(super) undone_drive: f32,
 }
 
 impl Passage {
@@ -44,6 +46,7 @@ impl Passage {
             came: self.came + other.came * weight,
             refiltered: self.refiltered + other.refiltered * weight,
             restored: self.restored + other.restored * weight,
+            undone_drive: self.undone_drive + other.undone_drive * weight,
         }
     }
 
@@ -79,9 +82,11 @@ impl Ledger {
         })
     }
 
-    /// For the sound that came out so many ticks before the last.
-    pub fn feed(&self, age: f64) -> Feed {
-        let near = self.weighed(window(age.round() as usize));
+    /// For the sound that came out so many ticks before the last. Where Auto Gain undoes Drive,
+    /// a repeat must follow a change of Drive as the input does, or it would jump the other way.
+    pub fn feed(&self, age: f64, undone_drive: f32) -> Feed {
+        let centre = age.round() as usize;
+        let near = self.weighed(window(centre));
         // In a filter's ringing nothing goes in, and the ratio has no meaning.
         let filter_gain = near.came / near.unfiltered.max(near.came / MOST_LIFT.powi(2) + GONE);
         let most_of = |passage: Passage| passage.echoed + passage.input * filter_gain;
@@ -93,7 +98,9 @@ impl Ledger {
         let due = near.restored.max(near.echoed).min(most).min(within_reach);
         // A straight line between two ticks would blur a drum hit a little more in each repeat.
         let own = most_of(self.weighed(Age::new(age).neighbours())) * (due / most);
-        Feed { gain: (due / near.refiltered).sqrt(), energy: own.clamp(-LOUDEST, LOUDEST) }
+        let redrive = self.0.ago(centre).map_or(1.0, |then| undone_drive / then.undone_drive);
+        let energy = (own * redrive * redrive).clamp(-LOUDEST, LOUDEST);
+        Feed { gain: (due / near.refiltered).sqrt() * redrive, energy }
     }
 }
 
