@@ -15,6 +15,8 @@ SIZE = (1200, 720)
 MIX = (1094, 245)
 STEP_TABLE = (120, 600)
 FREEZE = (766, 464)
+TONE_TAB, HIGH_CUT = (735, 511), (1069, 610)
+ECHO_TAB, ECHO = (805, 511), (1010, 590)
 LATENCY, LIVE = (1140, 387), (1100, 445)
 ZOOM, ZOOM_ROWS = (1150, 24), {75: 57, 100: 105, 125: 129}
 CORNER = (1192, 708)
@@ -93,6 +95,13 @@ def edit(desktop):
     desktop.act("key", "space")
     time.sleep(1)
     assert not musician.song_is_playing(), "Space has not stopped the song"
+
+    musician.click(TONE_TAB)
+    musician.drag(HIGH_CUT, (0, 70))
+    assert 5000 < musician.save("High Cut")["high_cut"] < 9000
+    musician.click(ECHO_TAB)
+    musician.drag(ECHO, (0, -110))
+    assert 45 < musician.save("Echo")["echo"] < 55
 
     musician.click(LATENCY, LIVE)
     assert musician.save("the latency")["latency"] == "live"

@@ -143,12 +143,12 @@ fn match_follows_an_edit_within_two_seconds_and_without_a_blast() {
     let input = looped("guitar", 3.0);
     let mut rig = Rig::mono("codec=adx table_side=decoder auto_gain=match");
     rig.play(&input);
-    for scale in [-5.5, 0.0] {
-        rig.set(&format!("table_scale={scale}"));
+    for edit in ["table_scale=-5.5", "table_scale=0", "table_scale=-5.5", "table_side=both"] {
+        rig.set(edit);
         let output = rig.play(&input);
-        assert!(peak(&output) < 2.0 * peak(&input), "{scale}");
+        assert!(peak(&output) < 2.0 * peak(&input), "{edit}");
         let error = loudness(&output[samples(2.0)..]) - loudness(&input[samples(2.0)..]);
-        assert!(error.abs() < 2.0, "{scale}: {error}");
+        assert!(error.abs() < 2.0, "{edit}: {error}");
     }
 }
 
@@ -169,6 +169,19 @@ fn match_lets_an_echo_and_a_drone_sound_on() {
         let playing = level_db(&rig.play(&plucks(RATE, 2.0))[samples(1.0)..]);
         let after = level_db(&rig.play(&vec![0.0; samples(6.0)])[samples(5.0)..]);
         assert!((after - playing).abs() < 4.0, "{patch}: {after} after {playing}");
+    }
+}
+
+#[test]
+fn match_keeps_its_gain_for_an_echo_over_a_change_of_path() {
+    for mode in ["codec", "snes"] {
+        let mut rig =
+            Rig::mono(&format!("auto_gain=match codec=brr low_cut=900 echo=99 echo_mode={mode}"));
+        rig.play(&plucks(RATE, 1.0));
+        let before = level_db(&rig.play(&vec![0.0; samples(2.0)])[samples(1.5)..]);
+        rig.set("codec=adx");
+        let after = level_db(&rig.play(&vec![0.0; samples(0.75)])[samples(0.25)..]);
+        assert!((after - before).abs() < 2.0, "{mode}: {after} after {before}");
     }
 }
 

@@ -46,12 +46,8 @@ pub fn run() -> Result<()> {
     let bundle = bundle::build(&["--release"])?.join(CLAP);
     let music = synth::bar(SAMPLE_RATE);
     println!("Stereo, {SAMPLE_RATE} Hz, buffers of {BUFFER}; shares of a buffer's time.\n");
-    let [plain, echoing] =
-        ["", "echo=50 machine=ps1 listen=difference"].map(|it| memory(&bundle, &music, it));
-    println!(
-        "Memory of an instance: {:.1} MB, or {:.1} with echo (target: under 16)",
-        plain?, echoing?
-    );
+    let [plain, echoing] = memory(&bundle, &music)?;
+    println!("Memory of an instance: {plain:.1} MB, or {echoing:.1} with echo (target: under 16)");
 
     let scaled = |gain: f32| -> Sound {
         music.iter().map(|side| side.iter().map(|sample| sample * gain).collect()).collect()
@@ -217,27 +213,31 @@ fn percentile(mut loads: Vec<f64>, percent: f64) -> f64 {
 }
 
 /// The growth in resident memory for each instance, after both of its wet paths have filled their
-/// buffers with the widest stream.
-fn memory(bundle: &Path, music: &Sound, patch: &str) -> Result<f64> {
+/// buffers with the widest stream: without the echo and with it.
+fn memory(bundle: &Path, music: &Sound) -> Result<[f64; 2]> {
     const INSTANCES: usize = 4;
-    let before = resident_bytes()?;
+    // All stay alive to the end, or the later ones would reuse the memory of the first.
     let mut instances = Vec::new();
-    for _ in 0..INSTANCES {
-        let mut plugin = Plugin::load(bundle)?;
-        plugin.set(&format!("codec=s32le rate=96000 {patch}"))?;
-        let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
-        for change in CHANGES {
-            audio.automate(0, plugin.change(change)?);
-            audio.play(music, &[BUFFER])?;
-            audio.play(music, &[BUFFER])?;
+    let mut megabytes = [0.0; 2];
+    for (megabytes, more) in megabytes.iter_mut().zip(["", "echo=50 machine=ps1"]) {
+        let before = resident_bytes()?;
+        for _ in 0..INSTANCES {
+            let mut plugin = Plugin::load(bundle)?;
+            plugin.set(&format!("codec=s32le rate=96000 {more}"))?;
+            let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
+            for change in CHANGES {
+                audio.automate(0, plugin.change(change)?);
+                audio.play(music, &[BUFFER])?;
+                audio.play(music, &[BUFFER])?;
+            }
+            instances.push((plugin, audio));
         }
-        instances.push((plugin, audio));
+        *megabytes = (resident_bytes()? - before) / INSTANCES as f64 / 1e6;
     }
-    let bytes = resident_bytes()? - before;
     for (mut plugin, audio) in instances {
         plugin.deactivate(audio);
     }
-    Ok(bytes / INSTANCES as f64 / 1e6)
+    Ok(megabytes)
 }
 
 fn resident_bytes() -> Result<f64> {

@@ -28,10 +28,10 @@ impl Tab {
     /// The name, the help, the width and the colour.
     fn looks(self) -> (&'static str, &'static str, f32, Color32) {
         match self {
-            Tab::Analyser => ("Analyser", "The output against the input.", 90.0, theme::OUTPUT),
+            Tab::Analyser => ("Analyser", "The output against the input.", 86.0, theme::OUTPUT),
             Tab::Tone => ("Tone", "Machines, filters and level.", 66.0, theme::DECODER),
             Tab::Echo => ("Echo", "Repeats that go through the codec again.", 66.0, theme::ENCODER),
-            Tab::File => ("File", "Plays any file's bytes through the decoder.", 58.0, theme::WIRE),
+            Tab::File => ("File", "Plays any file's bytes through the decoder.", 54.0, theme::WIRE),
             Tab::Modulation => {
                 ("Modulation", "An envelope follower and two LFOs.", 126.0, theme::MODULATION)
             }

@@ -105,6 +105,10 @@ impl Matcher {
         self.log_gain.exp() as f32
     }
 
+    pub fn start_from(&mut self, other: &Matcher) {
+        self.log_gain = other.log_gain;
+    }
+
     pub fn forgetting(&self) -> f32 {
         self.forgetting as f32
     }

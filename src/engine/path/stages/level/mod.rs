@@ -138,11 +138,18 @@ impl Stage for LevelStage {
         }
     }
 
-    /// The same sound coded differently, as under a route to `bits`, keeps its gain.
+    /// The gain is kept for an echo or a drone, which may have no input to be matched to. What was
+    /// measured holds only for the same sound coded differently, as under a route to `bits`.
     fn inherit(&mut self, old: &LevelStage, plans: Succession) {
-        if plans.old.has_choices_of(plans.new) {
-            (self.matcher, self.gain, self.limiter) = (old.matcher, old.gain, old.limiter);
-            self.quiet_seconds = old.quiet_seconds;
+        if plans.old.choices.auto_gain != plans.new.choices.auto_gain {
+            // For all that is known, an echo is still sounding.
+            self.quiet_seconds = 0.0;
+            return;
+        }
+        (self.limiter, self.quiet_seconds) = (old.limiter, old.quiet_seconds);
+        match plans.old.has_choices_of(plans.new) {
+            true => self.matcher = old.matcher,
+            false => self.matcher.start_from(&old.matcher),
         }
     }
 
