@@ -99,6 +99,8 @@ class Desktop:
         wait_for("Ardour's own window opens", lambda: self.window(" - Ardour"))
         time.sleep(4)
         self.run("wmctrl", "-i", "-r", self.window(" - Ardour")[0], "-e", "0,0,0,-1,-1")
+        # Ardour does not always restore the place, and the editor must not cover its clock.
+        self.run("wmctrl", "-i", "-r", self.window("Deltabend")[0], "-e", "0,1000,300,-1,-1")
         self.run("wmctrl", "-i", "-a", self.window("Deltabend")[0])
         time.sleep(1)
 
