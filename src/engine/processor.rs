@@ -181,7 +181,7 @@ impl Engine {
             self.smoother.jump(settings, offsets);
             self.dry.restart();
             self.mixer.restart(self.smoother.present());
-            self.echoes.restart(self.smoother.present(), song);
+            self.echoes.restart(self.smoother.present());
         }
         let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
         self.echoes.begin_tick(self.smoother.present(), song);

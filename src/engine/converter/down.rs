@@ -48,6 +48,11 @@ impl Downsampler {
     /// 6 kHz.
     pub const FASTEST: f64 = 16.0;
 
+    /// The most that one call can give out, for ticks of this length.
+    pub fn most_frames(tick: usize) -> usize {
+        (tick + 2 * HALF_WIDTH) * Self::FASTEST as usize
+    }
+
     pub fn new(tick: usize) -> Downsampler {
         let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize].into();
         let sampling = Sampling::Direct;

@@ -3,6 +3,7 @@
 mod codec;
 mod snes;
 mod times;
+mod vigil;
 
 pub use codec::{CodecLoop, EchoReturn, Gauges, Passage, TickLevels};
 pub use snes::SnesEcho;
@@ -13,7 +14,6 @@ pub use times::EchoTime;
 use super::controls::{Control, EchoMode, Offsets, Settings};
 use super::frames::Frame;
 use super::time::{SongTime, Timing};
-use times::LONGEST_SECONDS;
 
 pub struct Echoes {
     pub codec: CodecLoop,
@@ -25,9 +25,9 @@ impl Echoes {
         Echoes { codec: CodecLoop::new(timing), snes: SnesEcho::new(timing) }
     }
 
-    pub fn restart(&mut self, settings: &Settings, song: SongTime) {
+    pub fn restart(&mut self, settings: &Settings) {
         self.codec.restart(gain_in(EchoMode::Codec, settings) > 0.0);
-        self.snes.restart(settings, song);
+        self.snes.restart(gain_in(EchoMode::Snes, settings) > 0.0);
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime) {
@@ -63,24 +63,4 @@ fn repeats_until_gone(gain: f64) -> f64 {
 /// With a route on one of these, there is no telling when the repeats will end.
 pub fn is_modulated(settings: &Settings, offsets: &Offsets) -> bool {
     offsets.moves(Control::Echo) || (settings.echo > 0.0 && offsets.moves(Control::EchoTime))
-}
-
-/// An echo goes on listening for a while after it was last heard, so that a route can take it
-/// through 0 without emptying it. Then it sleeps, and costs nothing.
-#[derive(Default)]
-struct Vigil {
-    ticks_left: usize,
-}
-
-impl Vigil {
-    fn begin_tick(&mut self, is_heard: bool, timing: Timing) {
-        self.ticks_left = match is_heard {
-            true => (LONGEST_SECONDS / timing.tick_seconds()) as usize,
-            false => self.ticks_left.saturating_sub(1),
-        };
-    }
-
-    fn is_awake(&self) -> bool {
-        self.ticks_left > 0
-    }
 }

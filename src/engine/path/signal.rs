@@ -3,7 +3,7 @@
 use super::Plan;
 use crate::codec::{Codebook, Decoder, Encoder};
 use crate::engine::budget::Limits;
-use crate::engine::converter::{Downsampler, HALF_WIDTH};
+use crate::engine::converter::Downsampler;
 use crate::engine::dry::DryLine;
 use crate::engine::echo::Gauges;
 use crate::engine::frames::Frame;
@@ -73,7 +73,7 @@ pub struct Cargo {
 impl Signal {
     /// The most that `sampled` can hold.
     pub fn most_frames(plan: &Plan) -> usize {
-        (plan.timing.tick + 2 * HALF_WIDTH) * Downsampler::FASTEST as usize
+        Downsampler::most_frames(plan.timing.tick)
     }
 
     /// The most that a stream's `bytes` can hold.

@@ -11,18 +11,16 @@ pub use echo_return::{EchoReturn, TickLevels};
 pub use gauge::Gauges;
 pub use ledger::Passage;
 
-use super::Vigil;
 use super::times::{LEAST_LAG_TICKS, LONGEST_SECONDS};
+use super::vigil::Vigil;
 use crate::engine::delay_line::DelayLine;
 use crate::engine::frames::{Frame, flushed};
-use crate::engine::time::{Glide, Timing};
+use crate::engine::time::Timing;
 use ledger::Ledger;
 
 pub struct CodecLoop {
     timing: Timing,
     vigil: Vigil,
-    /// A loop that wakes in the middle of a sound fades it in, or each repeat would click.
-    opening: Glide,
     line: DelayLine,
     ledger: Ledger,
 }
@@ -33,14 +31,13 @@ impl CodecLoop {
         CodecLoop {
             timing,
             vigil: Vigil::default(),
-            opening: Glide::default(),
             line: DelayLine::new(longest + (LEAST_LAG_TICKS + 3) * timing.tick),
             ledger: Ledger::default(),
         }
     }
 
     pub fn restart(&mut self, is_heard: bool) {
-        (self.vigil, self.opening) = (Vigil::default(), Glide::at_rest(f32::from(is_heard)));
+        self.vigil = Vigil::at_reset(is_heard);
         self.line.clear();
         self.ledger.clear();
     }
@@ -48,9 +45,7 @@ impl CodecLoop {
     pub fn begin_tick(&mut self, is_heard: bool) {
         let was_awake = self.is_awake();
         self.vigil.begin_tick(is_heard, self.timing);
-        if self.is_awake() {
-            self.opening.fade(true, self.timing.tick);
-        } else if was_awake {
+        if was_awake && !self.is_awake() {
             self.restart(false);
         }
     }
@@ -63,7 +58,7 @@ impl CodecLoop {
     pub fn record(&mut self, frames: &[Frame], offset: usize) {
         if self.is_awake() {
             for (frame, at) in frames.iter().zip(offset..) {
-                let gain = self.opening.at(at);
+                let gain = self.vigil.opening.at(at);
                 self.line.push(frame.map(|sample| flushed((sample * gain).into())));
             }
         }

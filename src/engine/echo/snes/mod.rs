@@ -7,7 +7,8 @@ mod unit;
 pub use unit::Registers;
 pub use unit::{EchoUnit, NOTCH};
 
-use super::{Vigil, gain_in};
+use super::gain_in;
+use super::vigil::Vigil;
 use crate::engine::controls::{EchoMode, Settings};
 use crate::engine::converter::{
     CodecClock, Downsampler, HALF_WIDTH, Interpolation, Reading, Sampling, Upsampler,
@@ -26,8 +27,6 @@ pub struct SnesEcho {
     /// The chip's samples for each host sample.
     speed: f64,
     vigil: Vigil,
-    /// An echo that wakes in the middle of a sound fades it in, or each repeat would click.
-    opening: Glide,
     /// How far the chip's output has replaced the sound that goes into it.
     presence: Glide,
     clock: CodecClock,
@@ -45,12 +44,10 @@ pub struct SnesEcho {
 
 impl SnesEcho {
     pub fn new(timing: Timing) -> SnesEcho {
-        let most = (timing.tick + 2 * HALF_WIDTH) * Downsampler::FASTEST as usize;
         SnesEcho {
             timing,
             speed: (CHIP_RATE / timing.sample_rate).min(Downsampler::FASTEST),
             vigil: Vigil::default(),
-            opening: Glide::default(),
             presence: Glide::default(),
             clock: CodecClock::new(timing.tick, HALF_WIDTH),
             down: Downsampler::new(timing.tick),
@@ -59,16 +56,14 @@ impl SnesEcho {
             up: Upsampler::new(),
             dc_filter: DcFilter::new(timing.sample_rate),
             is_guarded: true,
-            sampled: Vec::with_capacity(most),
+            sampled: Vec::with_capacity(Downsampler::most_frames(timing.tick)),
             repeats: Vec::with_capacity(timing.tick),
         }
     }
 
-    pub fn restart(&mut self, settings: &Settings, song: SongTime) {
-        self.vigil = Vigil::default();
-        if gain_in(EchoMode::Snes, settings) > 0.0 {
-            self.wake(settings, song, 1.0);
-        }
+    pub fn restart(&mut self, is_heard: bool) {
+        (self.vigil, self.presence) =
+            (Vigil::at_reset(is_heard), Glide::at_rest(f32::from(is_heard)));
     }
 
     fn conversions(&self) -> (Sampling, Reading) {
@@ -78,10 +73,8 @@ impl SnesEcho {
         }
     }
 
-    fn wake(&mut self, settings: &Settings, song: SongTime, presence: f32) {
+    fn wake(&mut self, settings: &Settings, song: SongTime) {
         let (sampling, reading) = self.conversions();
-        self.vigil.begin_tick(true, self.timing);
-        (self.opening, self.presence) = (Glide::at_rest(presence), Glide::at_rest(presence));
         self.clock.restart(self.speed);
         self.down.restart(sampling);
         self.driver.restart(settings, song);
@@ -98,11 +91,10 @@ impl SnesEcho {
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime) {
         let is_heard = gain_in(EchoMode::Snes, settings) > 0.0;
         if is_heard && !self.is_awake() {
-            self.wake(settings, song, 0.0);
+            self.wake(settings, song);
         }
         self.vigil.begin_tick(is_heard, self.timing);
         if self.is_awake() {
-            self.opening.fade(true, self.timing.tick);
             self.presence.fade(is_heard, self.timing.tick);
             self.clock.advance(self.speed);
             self.driver.follow(settings, song);
@@ -132,7 +124,7 @@ impl SnesEcho {
         }
         self.repeats.clear();
         self.repeats.extend_from_slice(frames);
-        self.opening.scale(&mut self.repeats, offset);
+        self.vigil.opening.scale(&mut self.repeats, offset);
         self.sampled.clear();
         self.down.process(&self.repeats, &self.clock, offset, &mut self.sampled);
         for frame in &self.sampled {
