@@ -22,7 +22,7 @@ pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> 
 }
 
 /// For a control that does nothing at its default.
-fn is_in_use(control: Control, settings: &Settings) -> bool {
+pub fn is_in_use(control: Control, settings: &Settings) -> bool {
     settings.get(control) != control.default_value() || reach(settings, control).is_some()
 }
 

@@ -73,6 +73,7 @@ fn the_gain_that_auto_gain_gives_is_shown() {
 fn the_echo_page_gives_the_true_time() {
     for (assignments, words) in [
         ("", "No echo"),
+        ("mod1_source=env mod1_dest=echo mod1_depth=90", "Every 250 ms"),
         ("echo=50 echo_sync=1/8d", "Every 375 ms"),
         ("echo=50 echo_mode=snes echo_time=100", "Every 96 ms"),
         ("echo=100 rate=500 echo_time=30", "Every 60 ms"),

@@ -7,6 +7,7 @@ use super::file::FilePage;
 use super::modulation::modulation;
 use super::tone::tone;
 use crate::bend::FileMode;
+use crate::editor::idle::is_in_use;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::routes::{Route, routes};
 use crate::editor::theme;
@@ -55,11 +56,11 @@ impl Deck {
         let settings = canvas.edits.settings();
         let plays_file = settings.file_mode != FileMode::Off && canvas.edits.file().is_some();
         let modulates = routes(settings).iter().any(Route::is_moving);
-        let is_set = |control: Control| settings.get(control) != control.default_value();
+        let is_used = |control: Control| is_in_use(control, settings);
         for (tab, is_at_work) in [
             (Tab::Analyser, false),
-            (Tab::Tone, Group::Tone.controls().any(is_set)),
-            (Tab::Echo, is_set(Control::Echo)),
+            (Tab::Tone, Group::Tone.controls().any(is_used)),
+            (Tab::Echo, is_used(Control::Echo)),
             (Tab::File, plays_file),
             (Tab::Modulation, modulates),
         ] {

@@ -3,9 +3,10 @@
 use egui::{Align2, Rect, Role, Ui, pos2, vec2};
 
 use super::{heading, scale_mark, screen};
+use crate::editor::idle::is_in_use;
 use crate::editor::theme;
 use crate::editor::widgets::describe;
-use crate::engine::{EchoMode, Figures, Settings};
+use crate::engine::{Control, EchoMode, Figures, Settings};
 
 /// The picture is so many repeats wide, rounded up to a power of two of beats.
 const REPEATS_SHOWN: f64 = 8.0;
@@ -14,7 +15,7 @@ const RANGE_DB: f32 = 48.0;
 
 pub fn repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures, bpm: f64) {
     let time = figures.echo_time(settings, bpm);
-    let is_on = settings.echo > 0.0;
+    let is_on = is_in_use(Control::Echo, settings);
     let words = if is_on { format!("Every {:.0} ms", time.ms) } else { "No echo".into() };
     let response = describe(ui, rect, Role::Image, "Repeats", "A hit and its repeats, in beats.");
     response.ctx.accesskit_node_builder(response.id, |node| node.set_value(words.as_str()));
