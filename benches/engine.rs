@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use deltabend::internals::engine::{Context, Engine, Settings, Transport};
+use deltabend::internals::engine::{Context, Engine, Settings};
 use deltabend::internals::params::Assignment;
 
 const RATE: usize = 48_000;
@@ -38,12 +38,7 @@ fn engine(criterion: &mut Criterion) {
             let Assignment { control, value } = assignment.parse().unwrap();
             settings.set(control, value);
         }
-        let context = Context {
-            settings: &settings,
-            transport: Transport::default(),
-            file: &[],
-            monitor: None,
-        };
+        let context = Context::new(&settings);
         let mut engine = Engine::new(RATE as f64, 2);
         group.bench_function(name, |bencher| {
             bencher.iter(|| {

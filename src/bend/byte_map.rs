@@ -1,5 +1,6 @@
 //! Tells header bytes from code bytes.
 
+use super::Target;
 use crate::codec::Layout;
 
 /// A layout in the signed numbers that the wire counts in, from the end of the preamble.
@@ -22,6 +23,16 @@ pub(super) struct Place {
     /// How many code bytes come before it.
     pub code: i64,
     pub is_header: bool,
+}
+
+impl Place {
+    pub fn is_in(self, target: Target) -> bool {
+        match target {
+            Target::Codes => !self.is_header,
+            Target::Headers => self.is_header,
+            Target::All => true,
+        }
+    }
 }
 
 /// Up to this length a block moves whole, so that its codes keep the header made for them. Longer
@@ -60,6 +71,30 @@ impl ByteMap {
         }
     }
 
+    pub fn places(self, first: i64) -> impl Iterator<Item = Place> {
+        std::iter::successors(Some(self.place(first)), move |&place| Some(self.next(place)))
+    }
+
+    /// The code bytes of the whole grains that come nearest to so many bytes of the stream.
+    pub fn whole_grains(&self, bytes: f64) -> i64 {
+        let codes = bytes * self.codes() as f64 / self.packet as f64;
+        ((codes / self.grain as f64).round() as i64).max(1) * self.grain
+    }
+
+    /// The code byte that comes `index` bytes into a backward run through `length` of them.
+    pub fn mirrored(&self, index: i64, length: i64) -> i64 {
+        length - self.stride - index + 2 * (index % self.stride)
+    }
+
+    /// The position of the byte that stands in at `place`: code `code`, or part of its header.
+    pub fn stand_in(&self, code: i64, place: Place) -> i64 {
+        if place.is_header {
+            self.packet_start(code) + place.offset
+        } else {
+            self.position_of(code)
+        }
+    }
+
     /// Whether a slice may begin here. A header belongs with the codes after it.
     pub fn starts_grain(&self, place: Place) -> bool {
         (place.offset == 0 || place.offset > self.header) && place.code % self.grain == 0
@@ -69,7 +104,7 @@ impl ByteMap {
         code.div_euclid(self.codes()) * self.packet
     }
 
-    pub fn position_of(&self, code: i64) -> i64 {
+    fn position_of(&self, code: i64) -> i64 {
         self.packet_start(code) + self.header + code.rem_euclid(self.codes())
     }
 

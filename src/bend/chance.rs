@@ -16,6 +16,8 @@ pub enum Topic {
     Lfo = 10,
     Dither = 11,
     Jitter = 12,
+    SideSplice = 13,
+    SideXor = 14,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,7 @@ pub struct FileBends {
 
 /// The bytes by which a loop's start and length move: whole blocks of the decoder where those are
 /// short, so that a file which really is in its format plays as such.
-pub(super) fn loop_grain(decoder: &Layout) -> usize {
+pub fn loop_grain(decoder: &Layout) -> usize {
     let grain =
         if decoder.block().bytes <= 68 { decoder.block().bytes } else { decoder.stride_bytes() };
     grain.max(1)
@@ -22,7 +22,7 @@ pub(super) fn loop_grain(decoder: &Layout) -> usize {
 
 const SHORTEST_LOOP: usize = 8;
 
-pub(super) struct FileLoop<'a> {
+pub struct FileLoop<'a> {
     file: &'a [u8],
     bends: FileBends,
     start: usize,
@@ -54,6 +54,10 @@ impl<'a> FileLoop<'a> {
         (self.start + count.rem_euclid(self.length as i64) as usize) % self.file.len()
     }
 
+    pub fn byte(&self, count: i64) -> u8 {
+        self.file[self.index(count)]
+    }
+
     /// How much of the stream is the file playing by itself, around byte `byte` of the timeline.
     pub fn share(&self, timeline: &Timeline, byte: i64) -> f32 {
         match self.bends.mode {
@@ -68,7 +72,7 @@ impl<'a> FileLoop<'a> {
 
     /// What becomes of `value`, the song's byte number `count`.
     pub fn apply(&self, value: u8, count: i64, share: f32, is_target: bool) -> u8 {
-        let foreign = self.file[self.index(count)];
+        let foreign = self.byte(count);
         let draw = self.bytes.share(count);
         match self.bends.mode {
             FileMode::Xor if is_target && draw < self.bends.amount.powi(3) => value ^ foreign,

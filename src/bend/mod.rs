@@ -3,10 +3,13 @@
 mod byte_map;
 mod chance;
 mod choices;
+mod crossing;
+mod damage;
 mod errors;
 mod file;
 mod frozen;
 mod history;
+mod rerun;
 mod slices;
 mod table;
 mod timeline;
@@ -14,9 +17,12 @@ mod wire;
 
 pub use chance::{Chance, Topic};
 pub use choices::{Conceal, FileMode, StepShape, Swap, Target};
+pub use crossing::{Crossing, CrossingBends};
+pub use damage::Damage;
 pub use errors::ErrorBends;
-pub use file::FileBends;
+pub use file::{FileBends, FileLoop, loop_grain};
 pub use frozen::FrozenBytes;
+pub use rerun::Rerun;
 pub use slices::SliceBends;
 pub use table::{DrawnTables, TableBends};
 pub use timeline::Timeline;

@@ -162,10 +162,7 @@ impl Slicer {
 
     /// In code bytes: whole grains, and short enough for the history to hold.
     fn slice_length(&self, timeline: &Timeline) -> i64 {
-        let ByteMap { packet, grain, .. } = self.map;
-        let bytes = timeline.slice_bytes().min(0.9 * ByteHistory::CAPACITY as f64);
-        let codes = bytes * self.map.codes() as f64 / packet as f64;
-        ((codes / grain as f64).round() as i64).max(1) * grain
+        self.map.whole_grains(timeline.slice_bytes().min(0.9 * ByteHistory::CAPACITY as f64))
     }
 
     fn holds(&self, code: i64) -> bool {
@@ -180,12 +177,8 @@ impl Slicer {
         end - length + (place.code - end).rem_euclid(length)
     }
 
-    /// The earlier byte that stands in at `place`: code `code`, or part of that code's header.
     fn recall(&self, code: i64, place: Place) -> u8 {
-        self.history.get(match place.is_header {
-            true => self.map.packet_start(code) + place.offset,
-            false => self.map.position_of(code),
-        })
+        self.history.get(self.map.stand_in(code, place))
     }
 
     fn received(&self, slice: Slice, place: Place, noise: impl Fn() -> u8) -> Option<u8> {
@@ -196,10 +189,9 @@ impl Slicer {
                 self.silence.get(place.position.rem_euclid(self.map.block) as usize).copied()
             }
             Fate::Replay { from, backwards } => {
-                let stride = self.map.stride;
                 let mut index = (place.code - slice.start).rem_euclid(slice.length);
                 if backwards {
-                    index = slice.length - stride - index + 2 * (index % stride);
+                    index = self.map.mirrored(index, slice.length);
                 }
                 Some(self.recall(from + index, place))
             }

@@ -1,7 +1,7 @@
 //! The way from encoder to decoder: slices, then the file, then single bytes, then the slip.
 
 use super::byte_map::{ByteMap, Place};
-use super::errors::Flipper;
+use super::damage::Damage;
 use super::file::{FileLoop, loop_grain};
 use super::slices::Slicer;
 use super::{ErrorBends, FileBends, FrozenBytes, SliceBends, Swap, Target, Timeline};
@@ -24,7 +24,7 @@ pub struct WireBends {
 }
 
 impl WireBends {
-    fn edits_bytes(&self) -> bool {
+    pub(super) fn edits_bytes(&self) -> bool {
         self.errors.amount > 0.0
             || self.xor | self.stuck_high | self.stuck_low != 0
             || self.swap != Swap::Off
@@ -40,13 +40,11 @@ pub struct WireSetup<'a> {
 
 /// Gives one byte for each that it takes, so the decoder never loses its place in the block.
 pub struct Wire {
-    /// Which of the engine's streams this is; each has its own errors.
-    stream: usize,
     map: ByteMap,
     slicer: Slicer,
     bends: WireBends,
     timeline: Timeline,
-    flipper: Option<Flipper>,
+    damage: Damage,
     preamble_left: usize,
     /// Of the next byte. An inherited history makes it start above 0.
     position: i64,
@@ -55,26 +53,22 @@ pub struct Wire {
     /// The song's byte count, less `byte`.
     file_offset: i64,
     file_grain: usize,
-    /// The newest bits sent, for the slip.
-    recent_bits: u128,
 }
 
 impl Wire {
     pub fn new(stream: usize, setup: &WireSetup) -> Wire {
         let map = ByteMap::new(&setup.encoder);
         let mut wire = Wire {
-            stream,
             map,
             slicer: Slicer::new(map),
             bends: WireBends::default(),
             timeline: Timeline::default(),
-            flipper: None,
+            damage: Damage::new(stream, &setup.encoder),
             preamble_left: 0,
             position: 0,
             byte: 0,
             file_offset: 0,
             file_grain: 1,
-            recent_bits: 0,
         };
         wire.restart(setup);
         wire
@@ -85,7 +79,8 @@ impl Wire {
         self.slicer.restart(self.map, setup.silence);
         self.preamble_left = setup.encoder.preamble_bytes();
         self.file_grain = loop_grain(&setup.decoder);
-        (self.position, self.byte, self.file_offset, self.recent_bits) = (0, 0, 0, 0);
+        self.damage = Damage::new(self.damage.stream, &setup.encoder);
+        (self.position, self.byte, self.file_offset) = (0, 0, 0);
     }
 
     /// Keeps the frozen slice and the recent past of a wire that carried the same format.
@@ -117,8 +112,7 @@ impl Wire {
     /// Sets what `carry` does from now on.
     pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
         (self.bends, self.timeline) = (*bends, *timeline);
-        self.flipper = (bends.errors.amount > 0.0)
-            .then(|| Flipper::new(bends.errors, bends.seed, self.stream, self.map, *timeline));
+        self.damage.bend(bends, timeline);
     }
 
     /// Moves the file to where it would be had it played from the start of the song. Between such
@@ -157,12 +151,13 @@ impl Wire {
 
     /// For each of the last `count` bytes carried, whether it was part of a header.
     pub fn last_headers(&self, count: usize) -> impl Iterator<Item = bool> {
-        self.places(self.position - count as i64).take(count).map(|place| place.is_header)
+        self.map.places(self.position - count as i64).take(count).map(|place| place.is_header)
     }
 
     /// Turns the bytes sent into the bytes received, and says how many it took. That is all of
     /// them, unless the last one waits for a neighbour to swap with and must be offered again.
-    pub fn carry(&mut self, bytes: &mut [u8], file: &[u8]) -> usize {
+    /// `tap` sees them before single bytes are damaged.
+    pub fn carry(&mut self, bytes: &mut [u8], file: &[u8], tap: impl FnOnce(&[u8])) -> usize {
         let preamble = self.preamble_left.min(bytes.len());
         self.preamble_left -= preamble;
         let mut body = &mut bytes[preamble..];
@@ -182,31 +177,20 @@ impl Wire {
         if let Some(file) = self.file_loop(file) {
             self.mix_file(body, &file);
         }
-        if bends.edits_bytes() {
-            self.edit_bytes(body);
+        if bends.swap == Swap::Bytes {
+            self.swap_pairs(body);
         }
-        self.slip(body);
+        let taken = preamble + body.len();
+        tap(&bytes[..taken]);
+        self.damage.apply(&mut bytes[preamble..taken], self.position, self.byte);
 
-        self.position += body.len() as i64;
-        self.byte += body.len() as i64;
-        preamble + body.len()
-    }
-
-    fn places(&self, position: i64) -> impl Iterator<Item = Place> + use<> {
-        let map = self.map;
-        std::iter::successors(Some(map.place(position)), move |&at| Some(map.next(at)))
-    }
-
-    fn is_target(&self, place: Place) -> bool {
-        match self.bends.target {
-            Target::Codes => !place.is_header,
-            Target::Headers => place.is_header,
-            Target::All => true,
-        }
+        self.position += (taken - preamble) as i64;
+        self.byte += (taken - preamble) as i64;
+        taken
     }
 
     fn swaps_with_next(&self, place: Place) -> bool {
-        self.is_target(place) && self.map.starts_pair(place)
+        place.is_in(self.bends.target) && self.map.starts_pair(place)
     }
 
     fn file_loop<'a>(&self, file: &'a [u8]) -> Option<FileLoop<'a>> {
@@ -215,45 +199,19 @@ impl Wire {
 
     fn mix_file(&self, bytes: &mut [u8], file: &FileLoop) {
         for ((value, place), byte) in
-            bytes.iter_mut().zip(self.places(self.position)).zip(self.byte..)
+            bytes.iter_mut().zip(self.map.places(self.position)).zip(self.byte..)
         {
             let share = file.share(&self.timeline, byte);
-            *value = file.apply(*value, byte + self.file_offset, share, self.is_target(place));
+            *value =
+                file.apply(*value, byte + self.file_offset, share, place.is_in(self.bends.target));
         }
     }
 
-    fn edit_bytes(&self, bytes: &mut [u8]) {
-        let WireBends { xor, stuck_high, stuck_low, swap, .. } = self.bends;
-        for (index, place) in self.places(self.position).take(bytes.len()).enumerate() {
-            if !self.is_target(place) {
-                continue;
+    fn swap_pairs(&self, bytes: &mut [u8]) {
+        for (second, place) in (1..bytes.len()).zip(self.map.places(self.position)) {
+            if self.swaps_with_next(place) {
+                bytes.swap(second - 1, second);
             }
-            if swap == Swap::Bytes && index + 1 < bytes.len() && self.map.starts_pair(place) {
-                bytes.swap(index, index + 1);
-            }
-            let value = match swap {
-                Swap::Nibbles => bytes[index].rotate_left(4),
-                Swap::Bits => bytes[index].reverse_bits(),
-                Swap::Off | Swap::Bytes => bytes[index],
-            };
-            let byte = self.byte + index as i64;
-            let flips = self.flipper.as_ref().map_or(0, |flipper| flipper.mask(place, byte));
-            bytes[index] = ((value ^ flips ^ xor) | stuck_high) & !stuck_low;
-        }
-    }
-
-    /// Delays the stream by whole bits, the most significant bit of a byte being its first.
-    fn slip(&mut self, bytes: &mut [u8]) {
-        let slip = self.bends.slip.min(120);
-        let shift_in = |bits: u128, value: &u8| bits << 8 | u128::from(*value);
-        if slip == 0 {
-            let newest = &bytes[bytes.len().saturating_sub(16)..];
-            self.recent_bits = newest.iter().fold(self.recent_bits, shift_in);
-            return;
-        }
-        for value in bytes {
-            self.recent_bits = shift_in(self.recent_bits, value);
-            *value = (self.recent_bits >> slip) as u8;
         }
     }
 }

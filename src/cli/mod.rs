@@ -1,5 +1,6 @@
 //! The `deltabend` command.
 
+mod advice;
 mod batch;
 mod bounce;
 mod conversion;
@@ -12,6 +13,7 @@ mod meter;
 mod options;
 mod render;
 mod report;
+mod side_feed;
 mod signals;
 mod sonify;
 mod stream_options;

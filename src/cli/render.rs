@@ -1,18 +1,19 @@
 //! `deltabend render`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
-use super::bounce::Bounce;
+use super::advice::{self, Given};
+use super::bounce::{Accompaniment, Bounce};
 use super::options::Files;
 use super::report::{Report, usage};
+use super::side_feed::SideFeed;
 use super::stream_options::Headerless;
 use super::values;
-use crate::bend::FileMode;
-use crate::engine::{Figures, Settings};
-use crate::file::{AudioWriter, Container, Input, Pcm, Samples, Stream};
+use crate::engine::Transport;
+use crate::file::{AudioReader, AudioWriter, Container, Input, Pcm, Samples, Score};
 use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
 
 /// The silence after the input is played in pieces of this many frames.
@@ -24,7 +25,9 @@ Examples:
   deltabend render song.mp3 out.wav --preset mine.toml --set mix=50 --depth 24
   deltabend render loop.wav out.wav --set loss=30 --set slice_sync=1/16 --bpm 140
   deltabend render hit.wav out.wav --set echo=70 --set errors=30 --tail 5
-  deltabend render pad.flac out.wav --bend-file photo.bmp --set file_mode=xor";
+  deltabend render pad.flac out.wav --bend-file photo.bmp --set file_mode=xor
+  deltabend render choir.wav out.wav --midi chords.mid --set note_mode=loop
+  deltabend render choir.wav out.wav --sidechain drums.wav --set side_mode=steps";
 
 /// Run audio through the plugin's engine
 ///
@@ -42,15 +45,21 @@ pub struct Render {
     #[arg(long, value_name = "ID=VALUE", value_parser = values::assignment())]
     #[arg(hide_possible_values = true)]
     set: Vec<Assignment>,
-    /// Load up to 1 MiB of any file, for file_mode to bring into the stream
+    /// Load up to 1 MiB of any file, for file_mode or note_mode=file to play
     #[arg(long, value_name = "FILE")]
     bend_file: Option<PathBuf>,
     /// Where in that file to start, such as 4096, 0x1000 or 2G
     #[arg(long, value_name = "BYTES", requires = "bend_file", value_parser = values::bytes)]
     bend_offset: Option<u64>,
-    /// The tempo that synced slices, LFOs and echoes follow
-    #[arg(long, value_name = "N", default_value_t = 120.0, value_parser = values::tempo)]
-    bpm: f64,
+    /// Play the notes of this MIDI file, for note_mode and velocity_dest
+    #[arg(long, value_name = "FILE")]
+    midi: Option<PathBuf>,
+    /// Feed this audio file to the sidechain, for side_mode and env_input
+    #[arg(long, value_name = "FILE")]
+    sidechain: Option<PathBuf>,
+    /// The tempo of all that is synced [default: that of --midi, or 120]
+    #[arg(long, value_name = "N", value_parser = values::tempo)]
+    bpm: Option<f64>,
     /// Go on for this long after IN ends, so that an echo or a resonance can ring out
     #[arg(long, value_name = "SECONDS", value_parser = values::tail)]
     tail: Option<f64>,
@@ -78,19 +87,22 @@ impl Render {
             (Some(Depth::Int24), _) => Pcm::I24,
             (Some(Depth::Float32) | None, _) => Pcm::F32,
         };
-        let patch = self.patch(report)?;
-        let path = &self.files.input;
-        let (mut reader, has_header) = Headerless::default().open(path, Input::open(path)?)?;
-        let stream = reader.stream().clone();
-        if !has_header {
-            report.note(format!(
-                "{}: has no header; read as mono at {} Hz",
-                reader.name(),
-                stream.rate
-            ));
-        }
+        self.check_standard_input()?;
+        let patch = self.patch()?;
+        let given = Given {
+            bend_file: self.bend_file.is_some(),
+            midi: self.midi.is_some(),
+            sidechain: self.sidechain.is_some(),
+            tail: self.tail.is_some(),
+        };
+        advice::warn_of_idle_parts(&patch.settings, given, patch.file.is_some(), report);
+        let mut reader = open_audio(&self.files.input, report)?;
+        let (stream, score) = (reader.stream().clone(), self.score()?);
+        let open_side = |path| SideFeed::new(open_audio(path, report)?, &stream);
+        let mut side = self.sidechain.as_deref().map(open_side).transpose()?;
 
-        let output = self.files.create(&[self.preset.as_deref(), self.bend_file.as_deref()])?;
+        let others = [&self.preset, &self.bend_file, &self.midi, &self.sidechain];
+        let output = self.files.create(&others.map(Option::as_deref))?;
         let name = output.name().to_owned();
         let tail = (self.tail.unwrap_or(0.0) * f64::from(stream.rate)).round() as usize;
         let length = reader.length().map(|frames| frames.saturating_add(tail as u64));
@@ -104,13 +116,16 @@ impl Render {
         };
 
         let file = patch.file.as_ref().map_or(&[][..], |file| &file.bytes);
-        let mut bounce = Bounce::new(&stream, &patch.settings, file, self.bpm);
+        let (settings, sidechain) = (&patch.settings, side.as_mut());
+        let mut bounce =
+            Bounce::new(&stream, Accompaniment { settings, file, score: &score, sidechain });
         let mut floats = Vec::new();
-        report
-            .follow("rendering", &mut reader, |it| write(bounce.process(it.floats(&mut floats))))?;
+        report.follow("rendering", &mut reader, |it| {
+            write(bounce.process(it.floats(&mut floats))?)
+        })?;
         let silence = vec![0.0; SILENCE_FRAMES * stream.channels];
         for left in (1..=bounce.latency() + tail).rev().step_by(SILENCE_FRAMES) {
-            write(bounce.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels]))?;
+            write(bounce.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels])?)?;
         }
         writer.finish()?;
 
@@ -118,7 +133,15 @@ impl Render {
         for limit in bounce.limits().iter() {
             report.note(format!("to save CPU, {limit}; --set budget=full lifts this"));
         }
-        self.remark_on_echo(&patch.settings, &stream, report);
+        let first_tempo = score.tempos.iter().rfind(|tempo| tempo.seconds == 0.0);
+        let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
+        advice::remark_on_echo(settings, given, &stream, bpm, report);
+        if given.midi {
+            advice::remark_on_notes(&score, bounce.seconds(), report);
+        }
+        if let Some(reader) = side.as_ref().and_then(SideFeed::finished_reader) {
+            report.warn_about(reader);
+        }
         if clipped > 0 {
             report.warn(format!(
                 "{name}: {clipped} samples clipped; lower `output` or use --depth 32f"
@@ -127,22 +150,23 @@ impl Render {
         Ok(())
     }
 
-    fn remark_on_echo(&self, settings: &Settings, stream: &Stream, report: &Report) {
-        if settings.echo == 0.0 {
-            return;
-        }
-        let figures = Figures::of(settings, stream.rate.into(), stream.channels.min(2));
-        let time = figures.echo_time(settings, self.bpm);
-        if let Some(obstacle) = time.obstacle {
-            report.note(format!("the echo repeats every {:.0} ms, as {obstacle}", time.ms));
-        }
-        if self.tail.is_none() {
-            report
-                .note("the echo is cut off where the input ends; --tail SECONDS lets it ring out");
+    /// --bpm sets what is synced, and leaves the notes at their own times.
+    fn score(&self) -> Result<Score> {
+        let steady = Score::without_notes(self.bpm.unwrap_or(Transport::DEFAULT_BPM));
+        let Some(path) = &self.midi else { return Ok(steady) };
+        let score = Score::read(Input::open(path)?)?;
+        Ok(if self.bpm.is_some() { Score { notes: score.notes, ..steady } } else { score })
+    }
+
+    fn check_standard_input(&self) -> Result<()> {
+        let inputs = [Some(&self.files.input), self.midi.as_ref(), self.sidechain.as_ref()];
+        match inputs.into_iter().flatten().filter(|path| *path == Path::new("-")).count() {
+            0 | 1 => Ok(()),
+            _ => Err(usage("only one of IN, --midi and --sidechain can be standard input")),
         }
     }
 
-    fn patch(&self, report: &Report) -> Result<Preset> {
+    fn patch(&self) -> Result<Preset> {
         let preset =
             self.preset.as_ref().map(|name| find_preset(name, Library::of_user().as_ref()));
         let mut patch = match preset.transpose() {
@@ -155,12 +179,15 @@ impl Render {
         if let Some(path) = &self.bend_file {
             patch.file = Some(FileWindow::read(path, self.bend_offset.unwrap_or(0))?);
         }
-        let plays_file = patch.settings.file_mode != FileMode::Off;
-        if self.bend_file.is_some() && !plays_file {
-            report.warn("--bend-file does nothing until --set file_mode=replace, xor or splice");
-        } else if patch.file.is_none() && plays_file {
-            report.warn("file_mode does nothing without --bend-file");
-        }
         Ok(patch)
     }
+}
+
+fn open_audio(path: &Path, report: &Report) -> Result<AudioReader> {
+    let (reader, has_header) = Headerless::default().open(path, Input::open(path)?)?;
+    if !has_header {
+        let (name, rate) = (reader.name(), reader.stream().rate);
+        report.note(format!("{name}: has no header; read as mono at {rate} Hz"));
+    }
+    Ok(reader)
 }

@@ -8,12 +8,9 @@
 use super::encoder::Encoder;
 use super::format::Format;
 use super::registry::{AnyDecoder, Codec};
-use super::scheme::DecodePiece;
-use super::stream::{self, Cursor, Extent, Interleave, Layout};
+use super::scheme::{DecodePiece, DonorPiece, Graft};
+use super::stream::{Cursor, Extent, Intake, Interleave, Layout};
 use super::tuning::{Rules, Tuning};
-
-/// Input is taken this many bytes at a time, so that the buffers stay small and in the cache.
-const CHUNK: usize = 1024;
 
 /// Takes any bytes for ever. Their count alone decides how many frames come out.
 pub struct Decoder {
@@ -22,52 +19,98 @@ pub struct Decoder {
     layout: Layout,
     rules: Rules,
     cursor: Cursor,
-    held: Vec<u8>,
-    codes: Vec<u8>,
+    held: Intake,
+    donor: Intake,
+}
+
+/// A second stream of the same format, whose running step a decoder is to use.
+#[derive(Clone, Copy)]
+pub struct Donor<'a> {
+    /// As many as there are of the decoder's own.
+    pub bytes: &'a [u8],
+    pub graft: Graft,
+}
+
+/// All that a decoder knows at one place in its stream.
+#[derive(Clone, Copy)]
+pub struct Bookmark {
+    running: AnyDecoder,
+    cursor: Cursor,
 }
 
 impl Decoder {
-    /// A stereo block of 4096 frames, a chunk, and room to spare.
-    pub const MOST_HELD: usize = 16 * 1024;
+    pub const MOST_HELD: usize = Intake::MOST_HELD;
 
     pub fn new(format: &Format) -> Decoder {
-        let buffer = || Vec::with_capacity(Self::MOST_HELD);
-        Decoder::with_buffers(format, buffer(), buffer())
-    }
-
-    fn with_buffers(format: &Format, mut held: Vec<u8>, codes: Vec<u8>) -> Decoder {
         let (options, layout) = (format.options(), format.layout());
-        held.clear();
         Decoder {
             codec: format.codec,
             running: (format.codec.spec().decoder)(&options),
             layout,
             rules: Rules::new(&options, format.native_tuning()),
             cursor: Cursor::start(&layout),
-            held,
-            codes,
+            held: Intake::new(),
+            donor: Intake::new(),
         }
     }
 
     /// Begins a new stream with the native tuning.
     pub fn restart(&mut self, format: &Format) {
-        let (held, codes) = (std::mem::take(&mut self.held), std::mem::take(&mut self.codes));
-        *self = Decoder::with_buffers(format, held, codes);
+        let options = format.options();
+        (self.codec, self.layout) = (format.codec, format.layout());
+        self.rules = Rules::new(&options, format.native_tuning());
+        let running = (format.codec.spec().decoder)(&options);
+        self.resume(&Bookmark { running, cursor: Cursor::start(&self.layout) });
     }
 
-    pub fn retune(&mut self, tuning: &Tuning) {
-        self.rules.retune(tuning);
+    /// Its place lies `waiting_bytes` before the end of what it has been given.
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark { running: self.running, cursor: self.cursor }
+    }
+
+    pub fn waiting_bytes(&self) -> usize {
+        self.held.bytes.len()
+    }
+
+    /// Goes on from the bookmark of a decoder of the same format. The tuning stays.
+    pub fn resume(&mut self, bookmark: &Bookmark) {
+        (self.running, self.cursor) = (bookmark.running, bookmark.cursor);
+        self.held.bytes.clear();
+        self.donor.bytes.clear();
+    }
+
+    /// Says whether that changed anything.
+    pub fn retune(&mut self, tuning: &Tuning) -> bool {
+        self.rules.retune(tuning)
+    }
+
+    /// The fewest more bytes that give at least so many frames.
+    pub fn bytes_for(&self, frames: usize) -> usize {
+        self.cursor.bytes_for(&self.layout, frames).saturating_sub(self.waiting_bytes())
     }
 
     /// Gives whole frames.
     pub fn decode(&mut self, bytes: &[u8], samples: &mut Vec<i16>) {
-        for chunk in bytes.chunks(CHUNK) {
-            self.held.extend_from_slice(chunk);
-            let mut used = 0;
-            while let Some(codes) = self.ready(self.held.len() - used) {
-                used += self.decode_piece(used, codes, samples);
+        self.decode_with(bytes, None, samples);
+    }
+
+    /// A stream has a donor from its start, or never.
+    pub fn decode_with(&mut self, bytes: &[u8], donor: Option<Donor>, samples: &mut Vec<i16>) {
+        for (chunk, start) in bytes.chunks(Intake::CHUNK).zip((0..).step_by(Intake::CHUNK)) {
+            self.held.bytes.extend_from_slice(chunk);
+            if let Some(donor) = donor {
+                self.donor.bytes.extend(donor.bytes.iter().skip(start).take(chunk.len()));
+                self.donor.bytes.resize(self.held.bytes.len(), 0);
             }
-            self.held.drain(..used);
+            let mut used = 0;
+            while let Some(codes) = self.cursor.readable(&self.layout, self.waiting_bytes() - used)
+            {
+                used += self.decode_piece(used, codes, donor.map(|it| it.graft), samples);
+            }
+            self.held.bytes.drain(..used);
+            if donor.is_some() {
+                self.donor.bytes.drain(..used);
+            }
         }
     }
 
@@ -75,52 +118,43 @@ impl Decoder {
     pub fn finish(&mut self, samples: &mut Vec<i16>) {
         let layout = self.layout;
         let header = self.cursor.header(&layout).bytes;
-        if let Some(bytes) = self.held.len().checked_sub(header) {
+        if let Some(bytes) = self.waiting_bytes().checked_sub(header) {
             let mut codes = Extent { frames: layout.frames_in(bytes), bytes };
             if layout.packing.interleave == Interleave::Packets && layout.channels == 2 {
                 // The left packet is whole before the right one begins.
                 let right = bytes.saturating_sub(layout.codes.bytes / 2);
                 codes = Extent { frames: layout.frames_in(2 * right), ..layout.codes };
-                self.held.resize(header + codes.bytes, 0);
+                self.held.bytes.resize(header + codes.bytes, 0);
             }
             codes.frames = codes.frames.min(self.cursor.left.frames);
-            self.decode_piece(0, codes, samples);
+            self.decode_piece(0, codes, None, samples);
         }
-        self.held.clear();
-    }
-
-    /// The codes that can be decoded from so many bytes, after the header if one is due.
-    fn ready(&self, bytes: usize) -> Option<Extent> {
-        let bytes = bytes.checked_sub(self.cursor.header(&self.layout).bytes)?;
-        if bytes >= self.cursor.left.bytes {
-            Some(self.cursor.left)
-        } else if bytes >= self.layout.quantum.bytes {
-            Some(self.layout.quantum.times(bytes / self.layout.quantum.bytes))
-        } else {
-            (self.cursor.header_due && !self.layout.is_coded_whole).then(Extent::default)
-        }
+        self.held.bytes.clear();
     }
 
     /// Returns the bytes used.
-    fn decode_piece(&mut self, start: usize, codes: Extent, samples: &mut Vec<i16>) -> usize {
-        let layout = &self.layout;
-        let header = self.cursor.header(layout);
-        let piece = &mut self.held[start..start + header.bytes + codes.bytes];
-        if let Some((middle, right_header)) = stream::between_headers(layout, piece) {
-            middle.rotate_right(right_header);
-        }
-        let (header_bytes, code_bytes) = piece.split_at(header.bytes);
-        self.codes.resize(layout.packing.codes_in(codes.frames), 0);
-        stream::unpack(layout, code_bytes, &mut self.codes);
-        let first = samples.len();
+    fn decode_piece(
+        &mut self,
+        start: usize,
+        codes: Extent,
+        graft: Option<Graft>,
+        samples: &mut Vec<i16>,
+    ) -> usize {
+        let (layout, first) = (&self.layout, samples.len());
+        let extents @ [header, _] = [self.cursor.header(layout), codes];
         samples.resize(first + (header.frames + codes.frames) * layout.channels, 0);
-        let (codes_in_hand, samples) = (&self.codes, &mut samples[first..]);
-        self.running.decode(
-            &self.rules,
-            DecodePiece { header: header_bytes, codes: codes_in_hand, samples },
-        );
+        let (header_bytes, unpacked) = self.held.open(layout, start, extents);
+        let piece =
+            DecodePiece { header: header_bytes, codes: unpacked, samples: &mut samples[first..] };
+        if let Some(graft) = graft {
+            let (header, codes) = self.donor.open(layout, start, extents);
+            let donor = DonorPiece { header, codes, graft, packing: &layout.packing };
+            self.running.decode_grafted(&self.rules, piece, donor);
+        } else {
+            self.running.decode(&self.rules, piece);
+        }
         self.cursor.advance(layout, codes);
-        piece.len()
+        header.bytes + codes.bytes
     }
 
     /// Takes the state that `encoder` believes this decoder to have. The two share a format, and

@@ -20,6 +20,7 @@ mod decoder;
 mod encoder;
 mod format;
 mod formats;
+mod mosher;
 mod registry;
 pub mod scheme;
 mod step;
@@ -27,12 +28,13 @@ pub mod stream;
 pub mod tuning;
 
 pub use block::{CodebookFollower, CodebookTrainer};
-pub use decoder::Decoder;
+pub use decoder::{Bookmark, Decoder, Donor};
 pub use encoder::Encoder;
 pub use format::Format;
+pub use mosher::{Mosh, Mosher};
 #[cfg(feature = "internals")]
 pub use registry::CodecSpec;
 pub use registry::{Codec, Family, Feature};
-pub use scheme::{Effort, Haste, Lookahead, Sacrifices, Search, SlowStart};
+pub use scheme::{Effort, Graft, Haste, Lookahead, Sacrifices, Search, Share, SlowStart};
 pub use stream::{BlockLength, Layout, NibbleOrder};
 pub use tuning::{Adaptation, Codebook, Overflow, PredictorBend, Table, Tuning};

@@ -10,12 +10,12 @@ use super::history::Memory;
 use super::keys::{Keys, Shortcut};
 use super::layout::{Cut, columns};
 use super::live::Live;
-use super::panels::{Deck, Header, Stages, status_line, step_table, zoom_menu};
-use super::routes::{Route, routes};
+use super::panels::{Deck, Desk, Header, Stages, status_line, zoom_menu};
+use super::routes::{Route, played_routes, routes};
 use super::sizing::{DEFAULT_SIZE, Grip, SMALLEST_SIZE, fit_to_window};
 use super::theme;
 use super::widgets::Canvas;
-use crate::engine::Figures;
+use crate::engine::{Figures, NoteMode};
 use crate::params::{Library, Shared};
 
 const REPAINT: Duration = Duration::from_millis(33);
@@ -32,6 +32,7 @@ pub struct Editor {
     keys: Keys,
     header: Header,
     stages: Stages,
+    desk: Desk,
     deck: Deck,
 }
 
@@ -51,18 +52,21 @@ impl Editor {
             keys: Keys::default(),
             header: Header::new(library),
             stages: Stages::default(),
+            desk: Desk::default(),
             deck: Deck::default(),
         }
     }
 
-    /// Ends any gesture in progress.
-    pub fn close(self) -> Memory {
+    /// Ends any gesture in progress, and any note.
+    pub fn close(mut self) -> Memory {
+        self.rest();
         self.edits.close()
     }
 
-    /// The window is out of sight, and no repaint will come that could end a gesture.
+    /// The window is out of sight, and no repaint will come that could end a gesture or a note.
     pub fn rest(&mut self) {
         self.edits.finish_step();
+        self.desk.notes.let_go(&self.shared.keyboard);
     }
 
     /// Whether a key that goes down now is for the editor. Any other is the host's, and the editor
@@ -87,7 +91,10 @@ impl Editor {
         self.keys.follow(&context);
         self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
-        let is_modulating = routes(self.edits.settings()).iter().any(Route::is_connected);
+        let settings = self.edits.settings();
+        let is_modulating = routes(settings).iter().any(Route::is_connected)
+            || played_routes(settings).iter().any(|route| route.destination.is_some())
+            || settings.note_mode != NoteMode::Off;
         let is_moving = self.live.shows_sound() || (is_modulating && self.live.is_running());
         context.request_repaint_after(if is_moving { REPAINT } else { IDLE_REPAINT });
     }
@@ -101,7 +108,7 @@ impl Editor {
         let mut status = area.cut_bottom(26.0).with_max_x(window.right());
         let deck = area.cut_bottom(DECK + (window.height() - DEFAULT_SIZE.y) * 0.35);
         area.cut_bottom(theme::GAP);
-        let [table, tabs] = columns(deck, [1.0; 2], theme::GAP);
+        let [desk, tabs] = columns(deck, [1.0; 2], theme::GAP);
 
         let live = &self.live;
         let figures = Figures::of(self.edits.settings(), live.sample_rate.into(), live.channels);
@@ -112,7 +119,7 @@ impl Editor {
         self.header.show(&mut canvas, header);
         zoom_menu(canvas.ui, zoom, &self.shared);
         self.stages.show(&mut canvas, area);
-        step_table(&mut canvas, table);
+        self.desk.show(&mut canvas, desk, &self.shared.keyboard);
         self.deck.show(&mut canvas, tabs);
         self.grip.show(canvas.ui, status.cut_right(20.0), &self.shared);
         status_line(&mut canvas, status.shrink2(egui::vec2(0.0, 3.0)));

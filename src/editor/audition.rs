@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use fastrand::Rng;
 
-use crate::engine::{Context, Engine, Latency, Settings, Transport};
+use crate::engine::{Context, Engine, Latency, Settings};
 
 const RATE: usize = 32000;
 const BEAT_SECONDS: f32 = 0.3;
@@ -43,8 +43,7 @@ impl Audition {
 fn play(engine: &mut Engine, patch: &Settings, piece: &[f32]) -> Vec<f32> {
     let delay = Engine::latency(RATE as f64, Latency::Aligned);
     let mut sound = [piece, &vec![0.0; delay]].concat();
-    let context =
-        Context { settings: patch, transport: Transport::default(), file: &[], monitor: None };
+    let context = Context::new(patch);
     engine.reset();
     engine.process(&mut [&mut sound], context);
     sound.split_off(delay)

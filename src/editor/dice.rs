@@ -21,11 +21,14 @@ pub fn roll(seed: u64) -> Settings {
     candidates.find(|patch| audition.passes(patch)).unwrap_or_default()
 }
 
-/// `rolled` with the drawn tables and the output stage of `present`, but for the guard.
+/// `rolled` with what `present` has drawn, how it is played, and its output stage but for the guard.
 pub fn fitted(rolled: Settings, present: &Settings) -> Settings {
-    let Settings { drawn, auto_gain, listen, .. } = *present;
-    let mut patch = Settings { drawn, auto_gain, listen, ..rolled };
-    for control in Group::Output.controls().filter(|&control| control != Control::Guard) {
+    let Settings { drawn, sequences, auto_gain, listen, .. } = *present;
+    let mut patch = Settings { drawn, sequences, auto_gain, listen, ..rolled };
+    let kept = [Group::Output, Group::Sidechain, Group::Notes, Group::Steps];
+    for control in
+        kept.into_iter().flat_map(Group::controls).filter(|&control| control != Control::Guard)
+    {
         patch.set(control, present.get(control));
     }
     patch

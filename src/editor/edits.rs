@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::history::{Change, Memory};
 use super::notices::Notices;
-use crate::bend::DrawnTables;
 use crate::engine::{Control, Drone, Settings};
 use crate::params::{FileWindow, Preset, Shared};
 
@@ -80,6 +79,7 @@ impl Edits {
             self.settings.set(control, self.host.value(control));
         }
         self.settings.drawn = self.shared.drawn();
+        self.settings.sequences = self.shared.sequences();
         self.file = self.shared.file();
         self.preset_name = self.shared.preset_name();
     }
@@ -146,8 +146,8 @@ impl Edits {
     }
 
     /// One stroke of the mouse is one step to undo.
-    pub fn draw(&mut self, drawn: DrawnTables) {
-        self.change(Change::Drawn(drawn));
+    pub fn draw(&mut self, change: Change) {
+        self.change(change);
         self.is_drawing = true;
     }
 
@@ -232,6 +232,7 @@ impl Edits {
         match change {
             Change::Value(control, _) => Change::Value(*control, self.value(*control)),
             Change::Drawn(_) => Change::Drawn(self.settings.drawn),
+            Change::Sequences(_) => Change::Sequences(self.settings.sequences),
             Change::File(_) => Change::File(self.file.clone()),
             Change::PresetName(_) => Change::PresetName(self.preset_name.clone()),
         }
@@ -254,6 +255,10 @@ impl Edits {
             Change::Drawn(drawn) => {
                 self.settings.drawn = drawn;
                 self.shared.set_drawn(drawn);
+            }
+            Change::Sequences(sequences) => {
+                self.settings.sequences = sequences;
+                self.shared.set_sequences(sequences);
             }
             Change::File(file) => {
                 self.shared.set_file(file.clone());
@@ -293,8 +298,9 @@ impl Edits {
 /// All that a preset or a side of A/B decides.
 fn sound(settings: &Settings, file: Option<FileWindow>, name: &str) -> Vec<Change> {
     let held = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
-    [Change::Drawn(settings.drawn), Change::File(file), Change::PresetName(name.into())]
+    [Change::Drawn(settings.drawn), Change::Sequences(settings.sequences)]
         .into_iter()
+        .chain([Change::File(file), Change::PresetName(name.into())])
         .chain(held.map(|control| Change::Value(control, settings.get(control))))
         .collect()
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::bend::DrawnTables;
-use crate::engine::Control;
+use crate::engine::{Control, Sequences};
 use crate::params::FileWindow;
 
 const DEPTH: usize = 200;
@@ -13,6 +13,7 @@ const DEPTH: usize = 200;
 pub enum Change {
     Value(Control, f32),
     Drawn(DrawnTables),
+    Sequences(Sequences),
     File(Option<FileWindow>),
     PresetName(String),
 }

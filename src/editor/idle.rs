@@ -2,11 +2,12 @@
 
 use super::edits::Edits;
 use super::live::Live;
-use super::routes::{ROUTE_CONTROLS, reach, routes};
+use super::routes::{ROUTE_CONTROLS, played_routes, reach, routes};
 use crate::bend::{FileMode, StepShape, Swap};
 use crate::codec::{Codec, Feature};
 use crate::engine::{
-    Clock, Control, EchoMode, LfoShape, ModSource, NoteValue, Settings, TableSide,
+    Clock, Control, EchoMode, LfoShape, ModSource, NoteMode, NoteValue, Settings, SideMode,
+    TableSide,
 };
 
 /// A sentence for the tooltip, if the control is to be greyed.
@@ -16,6 +17,7 @@ pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> 
         let reason = why_signal_path_ignores(control, settings, live)
             .or_else(|| why_wire_ignores(control, settings, edits.file().is_some()))
             .or_else(|| why_tone_or_echo_ignores(control, settings))
+            .or_else(|| why_playing_ignores(control, settings, edits.file().is_some()))
             .or_else(|| why_modulation_ignores(control, settings));
         reason.map(String::from)
     })
@@ -45,6 +47,9 @@ fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
         C::Table | C::TableScale | C::TableCurve => (&[Feature::Steps], bent, "has no steps"),
         C::Attack | C::Decay => (&[Feature::Adaptation], bent, "does not adapt its step"),
         C::Predictor => (&[Feature::Predictor], bent, "has no predictor"),
+        C::SideMode | C::SideAmount if !settings.side_mode_fits() => {
+            (&[], &[encoder], "has no steps to trade")
+        }
         C::TableSide => (
             &[Feature::Steps, Feature::Adaptation, Feature::Predictor],
             &[encoder, decoder],
@@ -77,29 +82,40 @@ fn why_signal_path_ignores(control: Control, s: &Settings, live: &Live) -> Optio
 fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
     use Control as C;
     let is_up = |control| is_in_use(control, s);
-    let plays_file = has_file && s.file_mode != FileMode::Off;
+    let notes_play_file = s.note_mode == NoteMode::File;
+    let plays_file = has_file && s.file_mode != FileMode::Off && !notes_play_file;
     let is_slicing = [C::Loss, C::Shuffle, C::Reverse, C::Freeze].into_iter().any(is_up)
-        || (plays_file && s.file_mode != FileMode::Xor);
+        || (plays_file && s.file_mode != FileMode::Xor)
+        || s.side_mode == SideMode::Splice
+        || s.note_mode == NoteMode::Pads;
     let edits_bytes = [C::Errors, C::Xor, C::StuckHigh, C::StuckLow].into_iter().any(is_up)
         || s.swap != Swap::Off
-        || (plays_file && s.file_mode == FileMode::Xor);
+        || (plays_file && s.file_mode == FileMode::Xor)
+        || s.side_mode == SideMode::Xor
+        || s.note_mode == NoteMode::Pads;
     let takes_chances = [C::Errors, C::Loss, C::Shuffle, C::Reverse].into_iter().any(is_up)
         || [C::Dither, C::Jitter].into_iter().any(is_up)
         || plays_file
+        || matches!(s.side_mode, SideMode::Splice | SideMode::Xor)
+        || s.note_mode == NoteMode::Pads
         || s.table == StepShape::Random
         || [s.lfo1_shape, s.lfo2_shape].contains(&LfoShape::Random);
     let (is_idle, reason) = match control {
         C::Burst => (!is_up(C::Errors) && !is_up(C::Loss), "Turn up Errors or Loss first."),
         C::Conceal => (!is_up(C::Loss), "Turn up Loss first."),
-        C::Target => (!edits_bytes, "No errors, mask, swap or XORed file is on."),
+        C::Target => (!edits_bytes, "No errors, mask, swap or XORed stream is on."),
         C::Seed => (!takes_chances, "Nothing is left to chance at present."),
         C::Slice if s.slice_sync != NoteValue::OFF => (true, "Slice Sync decides the length."),
         C::Slice | C::SliceSync => {
-            (!is_slicing, "Turn up Loss, Shuffle or Reverse, freeze, or splice a file first.")
+            (!is_slicing, "Turn up Loss, Shuffle or Reverse, freeze, or splice first.")
         }
         C::FileMode | C::FileAmount | C::FilePosition | C::FileLength if !has_file => {
             (true, "Load a file first.")
         }
+        C::FileMode | C::FileAmount if notes_play_file => {
+            (true, "Notes play the file: see Note Mode.")
+        }
+        C::FilePosition | C::FileLength if notes_play_file => return None,
         C::Drone => (!plays_file && !s.freeze, "No file is playing, and nothing is frozen."),
         C::FileAmount | C::FilePosition | C::FileLength => (!plays_file, "File Mode is off."),
         _ => return None,
@@ -125,6 +141,30 @@ fn why_tone_or_echo_ignores(control: Control, s: &Settings) -> Option<&'static s
     is_idle.then_some(reason)
 }
 
+fn why_playing_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
+    use Control as C;
+    const NO_DESTINATION: &str = "Choose a destination first.";
+    let [first, second, velocity] = played_routes(s).map(|route| route.destination.is_none());
+    let (is_idle, reason) = match control {
+        C::SideAmount => (s.side_mode == SideMode::Off, "Side Mode is off."),
+        C::NoteMode if s.note_mode == NoteMode::File => {
+            (!has_file, "Load a file first, on the File page.")
+        }
+        C::NoteMode => (
+            s.note_mode == NoteMode::Rate && s.clock == Clock::Host,
+            "At the host's clock no note can tune the rate.",
+        ),
+        C::NoteAttack | C::NoteRelease => {
+            (s.note_mode == NoteMode::Off && velocity, "Note Mode is off.")
+        }
+        C::VelocityDepth => (velocity, NO_DESTINATION),
+        C::Seq1Depth | C::Seq1Rate | C::Seq1Length | C::Seq1Glide => (first, NO_DESTINATION),
+        C::Seq2Depth | C::Seq2Rate | C::Seq2Length | C::Seq2Glide => (second, NO_DESTINATION),
+        _ => return None,
+    };
+    is_idle.then_some(reason)
+}
+
 fn why_modulation_ignores(control: Control, s: &Settings) -> Option<&'static str> {
     use Control as C;
     const UNUSED: &str = "No route has this as its source.";
@@ -132,7 +172,9 @@ fn why_modulation_ignores(control: Control, s: &Settings) -> Option<&'static str
     let (is_idle, reason) = match control {
         C::Lfo1Rate if s.lfo1_sync != NoteValue::OFF => (true, "Sync decides the speed."),
         C::Lfo2Rate if s.lfo2_sync != NoteValue::OFF => (true, "Sync decides the speed."),
-        C::EnvAttack | C::EnvRelease | C::EnvGain => (is_unused(ModSource::Envelope), UNUSED),
+        C::EnvAttack | C::EnvRelease | C::EnvGain | C::EnvInput => {
+            (is_unused(ModSource::Envelope), UNUSED)
+        }
         C::Lfo1Shape | C::Lfo1Rate | C::Lfo1Sync => (is_unused(ModSource::Lfo1), UNUSED),
         C::Lfo2Shape | C::Lfo2Rate | C::Lfo2Sync => (is_unused(ModSource::Lfo2), UNUSED),
         _ => {

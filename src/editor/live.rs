@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::spectrum::Spectrum;
-use crate::engine::{Control, Limit, Monitor, TracePoint, Transport, WireByte};
+use crate::engine::{
+    Control, KeySet, Limit, Monitor, SIDE_PATIENCE_SECONDS, TracePoint, Transport, WireByte,
+};
 
 /// The level that counts as nothing.
 pub const FLOOR_DB: f32 = -60.0;
@@ -52,6 +54,7 @@ impl Meter {
 pub struct Peaks {
     pub input: f32,
     pub output: f32,
+    pub side: f32,
     pub guard_db: f32,
 }
 
@@ -69,12 +72,16 @@ pub struct Live {
     pub wire_count: usize,
     pub input: [Meter; 2],
     pub output: [Meter; 2],
+    pub side: [Meter; 2],
     /// How far the guard turns the level down.
     pub guard: Meter,
     /// The encoder's and the decoder's places in their step tables.
     pub steps: VecDeque<[usize; 2]>,
     /// The envelope follower and the two LFOs, after the time of their reading.
     sources: VecDeque<(f64, [f32; 3])>,
+    pub sequence_steps: [usize; 2],
+    /// Those that are down, or were since the last repaint.
+    pub keys: KeySet,
     pub file_cursor: f32,
     pub auto_gain: f32,
     pub bpm: f32,
@@ -87,6 +94,7 @@ pub struct Live {
     now: f64,
     last_data: f64,
     last_sound: f64,
+    last_side_sound: f64,
 }
 
 impl Default for Live {
@@ -103,9 +111,12 @@ impl Default for Live {
             wire_count: 0,
             input: [Meter::resting_at(FLOOR_DB); 2],
             output: [Meter::resting_at(FLOOR_DB); 2],
+            side: [Meter::resting_at(FLOOR_DB); 2],
             guard: Meter::resting_at(0.0),
             steps: VecDeque::new(),
             sources: VecDeque::new(),
+            sequence_steps: [0; 2],
+            keys: KeySet::default(),
             file_cursor: 0.0,
             auto_gain: 1.0,
             bpm: Transport::DEFAULT_BPM as f32,
@@ -116,6 +127,7 @@ impl Default for Live {
             now: 0.0,
             last_data: f64::NEG_INFINITY,
             last_sound: f64::NEG_INFINITY,
+            last_side_sound: f64::NEG_INFINITY,
         }
     }
 }
@@ -147,13 +159,14 @@ impl Live {
                 self.last_sound = now;
             }
         }
+        let side = self.hear_sidechain(monitor, elapsed);
         let guard_db = -decibels(monitor.guard_gain.swap(1.0, Relaxed)).min(0.0);
         self.guard.follow(guard_db, now, elapsed);
 
         let has_news = !monitor.trace.is_empty();
         // Bounded, because an offline render refills the queues as fast as they are read.
         for point in (0..monitor.trace.len()).filter_map(|_| monitor.trace.pop()) {
-            self.take_point(point, guard_db);
+            self.take_point(point, guard_db, side);
         }
         for byte in (0..monitor.wire.len()).filter_map(|_| monitor.wire.pop()) {
             push(&mut self.wire, WIRE_LENGTH, byte);
@@ -167,6 +180,8 @@ impl Live {
             self.sources.retain(|&(time, _)| now - time < SOURCE_SECONDS);
             self.sources.push_back((now, sources));
             self.modulated = Control::MODULATED.map(|to| monitor.live_value(to).load(Relaxed));
+            self.sequence_steps = monitor.sequence_steps.each_ref().map(|step| step.load(Relaxed));
+            self.keys = monitor.take_keys();
             self.file_cursor = monitor.file_cursor.load(Relaxed);
         } else if !self.is_running() {
             self.trace.clear();
@@ -175,13 +190,34 @@ impl Live {
         self.spectrum.follow(&self.trace, self.sample_rate, elapsed);
     }
 
-    fn take_point(&mut self, point: TracePoint, guard_db: f32) {
+    /// Gives its peak since the last repaint.
+    fn hear_sidechain(&mut self, monitor: &Monitor, elapsed: f32) -> f32 {
+        let peaks = monitor.side_peak.each_ref().map(|peak| peak.swap(0.0, Relaxed));
+        for (meter, peak) in self.side.iter_mut().zip(peaks) {
+            meter.follow(decibels(peak).max(FLOOR_DB), self.now, elapsed);
+            if peak > 0.0 {
+                self.last_side_sound = self.now;
+            }
+            if meter.db > FLOOR_DB {
+                self.last_sound = self.now;
+            }
+        }
+        peaks[0].max(peaks[1])
+    }
+
+    /// By the engine's own rule.
+    pub fn has_sidechain(&self) -> bool {
+        self.now - self.last_side_sound < SIDE_PATIENCE_SECONDS
+    }
+
+    fn take_point(&mut self, point: TracePoint, guard_db: f32, side: f32) {
         let tame = |sample: f32| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 };
         let point = TracePoint { input: tame(point.input), output: tame(point.output) };
         push(&mut self.trace, TRACE_LENGTH, point);
         self.open.input = self.open.input.max(point.input.abs());
         self.open.output = self.open.output.max(point.output.abs());
         self.open.guard_db = self.open.guard_db.max(guard_db);
+        self.open.side = self.open.side.max(side);
         self.open_samples += 1;
         if self.open_samples as f32 >= self.sample_rate / PEAKS_PER_SECOND {
             push(&mut self.peaks, PEAKS_KEPT, std::mem::take(&mut self.open));

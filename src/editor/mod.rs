@@ -7,6 +7,7 @@ mod app;
 mod audition;
 mod dice;
 mod edits;
+mod fills;
 mod fonts;
 mod history;
 mod idle;

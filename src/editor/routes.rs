@@ -2,7 +2,7 @@
 
 use egui::Rangef;
 
-use crate::engine::{Control, ModSource, Settings};
+use crate::engine::{Control, ModSource, Sequence, Settings};
 
 /// The source, destination and depth controls of each route.
 pub const ROUTE_CONTROLS: [[Control; 3]; 4] = [
@@ -44,6 +44,30 @@ pub fn routes(settings: &Settings) -> [Route; 4] {
     })
 }
 
+/// A lane of steps or the velocity, which moves its control one way only.
+#[derive(Clone, Copy)]
+pub struct PlayedRoute {
+    pub destination: Option<Control>,
+    /// The furthest that it goes, as a share of the destination's travel.
+    pub reach: f32,
+}
+
+impl PlayedRoute {
+    pub fn is_moving(&self) -> bool {
+        self.destination.is_some() && self.reach != 0.0
+    }
+}
+
+/// The two lanes, then the velocity.
+pub fn played_routes(settings: &Settings) -> [PlayedRoute; 3] {
+    let [first, second] = [0, 1].map(|number| {
+        let Sequence { steps, destination, depth, .. } = settings.sequence(number);
+        (destination, depth * f32::from(steps.iter().copied().max().unwrap_or(0)) / 100.0)
+    });
+    [first, second, (settings.velocity_dest, settings.velocity_depth)]
+        .map(|(to, depth)| PlayedRoute { destination: to.control(), reach: depth / 100.0 })
+}
+
 /// The part of a control's travel that the routes can take it over, if any moves it.
 pub fn reach(settings: &Settings, control: Control) -> Option<Rangef> {
     let moving = |route: &Route| route.is_moving() && route.destination == Some(control);
@@ -51,6 +75,9 @@ pub fn reach(settings: &Settings, control: Control) -> Option<Rangef> {
         ModSource::Envelope => (route.depth.min(0.0), route.depth.max(0.0)),
         _ => (-route.depth.abs(), route.depth.abs()),
     });
+    let played = played_routes(settings).into_iter();
+    let played = played.filter(|route| route.is_moving() && route.destination == Some(control));
+    let swings = swings.chain(played.map(|route| (route.reach.min(0.0), route.reach.max(0.0))));
     let (down, up) = swings.reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
     let travel = control.spec().kind.travel(settings.get(control));
     Some(Rangef::new((travel + down).max(0.0), (travel + up).min(1.0)))

@@ -14,6 +14,7 @@ pub fn short_value_text(control: Control, value: f32) -> String {
         _ => {
             let word = control.bare_text(value);
             let destination = Control::MODULATED.iter().find(|to| to.spec().id == word);
+            let destination = destination.filter(|_| control != Control::AutoGain);
             return destination.map_or(word, |to| to.spec().name.into());
         }
     };

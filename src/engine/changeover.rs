@@ -5,11 +5,12 @@
 
 use super::budget::Limits;
 use super::dry::DryLine;
-use super::echo::{Echoes, Passage};
+use super::echo::{Echoes, Passage, VoiceLevels};
 use super::frames::Frame;
 use super::monitor::Monitor;
-use super::path::{Part, Plan, Tick, WetPath};
-use super::time::{FADE_TICKS, Glide, Latency};
+use super::path::{Part, Plan, SidePart, Tick, WetPath};
+use super::time::{FADE_TICKS, Glide, Latency, Sweep};
+use super::voices::{Supply, Voices};
 
 /// A new encoder needs a few dozen samples to find the signal's level.
 const SETTLING_TICKS: usize = 2;
@@ -26,6 +27,42 @@ pub struct Paths {
     next_frames: Box<[Frame]>,
     /// Room for what the echoes record of the two.
     blend: Box<[Frame]>,
+}
+
+/// What the paths play in a part of a tick.
+#[derive(Clone, Copy)]
+pub struct PathInputs<'a> {
+    pub dry: &'a DryLine,
+    /// The input's gain from the start of the part.
+    pub gain: Sweep,
+    pub side: Option<&'a DryLine>,
+    /// The file for the wire, and the one for the voices.
+    pub wire_file: &'a [u8],
+    pub file: &'a [u8],
+    pub monitor: Option<&'a Monitor>,
+}
+
+impl<'a> PathInputs<'a> {
+    fn part(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> Part<'a> {
+        let (span, latency) = (offset..offset + frames.len(), path.plan().choices.latency);
+        let side = self.side.map(|side| SidePart {
+            live: &side.tick(Latency::Live)[span.clone()],
+            dry: &side.tick(latency)[span.clone()],
+        });
+        let dry = &self.dry.tick(latency)[span];
+        Part { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
+    }
+
+    /// Runs a path as far as its guard.
+    fn begin(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
+        frames.copy_from_slice(&self.dry.tick(Latency::Live)[offset..][..frames.len()]);
+        if !self.gain.rests_at(1.0) {
+            for (frame, gain) in frames.iter_mut().zip(self.gain.values()) {
+                *frame = frame.map(|sample| sample * gain);
+            }
+        }
+        path.process(&mut self.part(path, frames, offset));
+    }
 }
 
 struct Changeover {
@@ -76,6 +113,7 @@ impl Paths {
         if !self.is_settled {
             self.next.restart(&self.wanted, tick);
             self.next.inherit(&self.present);
+            self.next.serial = self.present.serial.max(self.next.serial) + 1;
             let ticks_to_wait =
                 self.next.delay() as usize / self.wanted.timing.tick + SETTLING_TICKS;
             self.changeover = Some(Changeover { ticks_to_wait, share: Glide::at_rest(0.0) });
@@ -88,6 +126,19 @@ impl Paths {
 
     pub fn present(&self) -> &WetPath {
         &self.present
+    }
+
+    pub fn supply<'a>(&'a self, file: &'a [u8]) -> Supply<'a> {
+        let is_heard = self.changeover.as_ref().is_some_and(|it| it.share.end() > 0.0);
+        Supply { present: &self.present, next: is_heard.then_some(&self.next), file }
+    }
+
+    /// For a note within the tick.
+    pub fn steer(&mut self, offset: usize, octaves: f32) {
+        self.present.steer(offset, octaves);
+        if self.is_in_crossfade() {
+            self.next.steer(offset, octaves);
+        }
     }
 
     pub fn running(&self) -> impl Iterator<Item = &WetPath> {
@@ -116,30 +167,37 @@ impl Paths {
     /// Fills `wet` with the wet signal of the present tick from `offset` on.
     pub fn process(
         &mut self,
-        (dry, echoes): (&DryLine, &mut Echoes),
+        inputs: PathInputs,
+        (voices, echoes): (&mut Voices, &mut Echoes),
         offset: usize,
-        (file, monitor): (&[u8], Option<&Monitor>),
         wet: &mut [Frame],
     ) {
-        let span = offset..offset + wet.len();
-        let dry_of = |path: &WetPath| &dry.tick(path.plan().choices.latency)[span.clone()];
-        let begin = |path: &mut WetPath, frames: &mut [Frame], monitor| {
-            frames.copy_from_slice(&dry.tick(Latency::Live)[span.clone()]);
-            path.process(&mut Part { frames, offset, dry: dry_of(path), file, monitor });
+        let count = wet.len();
+        voices.start(offset, self.supply(inputs.file));
+        inputs.begin(&mut self.present, wet, offset);
+        let inputs = PathInputs { monitor: None, ..inputs };
+        if self.is_in_crossfade() {
+            inputs.begin(&mut self.next, &mut self.next_frames[..count], offset);
+        }
+        voices.play(offset, count, self.supply(inputs.file));
+
+        let filter = |path: &mut WetPath, frames: &mut [Frame]| {
+            voices.join(frames, offset);
+            path.filter(&mut inputs.part(path, frames, offset));
         };
         let finish = |path: &mut WetPath, frames: &mut [Frame], echoes: &Echoes| {
             echoes.snes.add_to(frames, offset);
-            path.finish(&mut Part { frames, offset, dry: dry_of(path), file, monitor: None });
+            path.finish(&mut inputs.part(path, frames, offset));
         };
-        begin(&mut self.present, wet, monitor);
+        filter(&mut self.present, wet);
         let Some(changeover) = &self.changeover else {
             echoes.record(wet, offset);
             return finish(&mut self.present, wet, echoes);
         };
-        let next_frames = &mut self.next_frames[..wet.len()];
-        begin(&mut self.next, next_frames, None);
+        let next_frames = &mut self.next_frames[..count];
+        filter(&mut self.next, next_frames);
         if echoes.are_awake() {
-            let blend = &mut self.blend[..wet.len()];
+            let blend = &mut self.blend[..count];
             blend.copy_from_slice(wet);
             changeover.crossfade(blend, next_frames, offset);
             echoes.record(blend, offset);
@@ -151,10 +209,10 @@ impl Paths {
 
     /// Gives the limits that have changed the paths' work in this tick, and the levels of what the
     /// echoes have recorded.
-    pub fn end_tick(&mut self) -> (Limits, Passage) {
-        let (mut limits, passage) = self.present.end_tick();
+    pub fn end_tick(&mut self, voices: VoiceLevels) -> (Limits, Passage) {
+        let (mut limits, passage) = self.present.end_tick(voices);
         let Some(changeover) = &self.changeover else { return (limits, passage) };
-        let (next_limits, next_passage) = self.next.end_tick();
+        let (next_limits, next_passage) = self.next.end_tick(voices);
         limits |= next_limits;
         let passage = passage.towards(next_passage, changeover.share.end());
         // A path that is no longer wanted is dropped, if its first sound is more than two

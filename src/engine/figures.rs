@@ -27,7 +27,7 @@ impl Figures {
     pub fn of(settings: &Settings, sample_rate: f64, channels: usize) -> Figures {
         let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
         let (plan, limits) = Plan::new(&settings, timing, channels);
-        let codec_rate = codec_rate(&settings, &timing, &mut Allowance::new(settings.budget));
+        let codec_rate = codec_rate(&settings, 0.0, &timing, &mut Allowance::new(settings.budget));
         let transit = Transit::new(Chain::delay(&plan), &plan);
         let delay = transit.total(codec_rate / timing.sample_rate, &settings);
         let ms = |samples: f64| samples / timing.sample_rate * 1000.0;

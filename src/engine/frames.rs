@@ -8,6 +8,9 @@ use crate::simd::instruction_set;
 /// One sample of left and right, or of mid and side.
 pub type Frame = [f32; 2];
 
+/// A sound below this mean square, -70 dBFS, is not worth catching.
+pub const QUIET: f32 = 1e-7;
+
 pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
     dispatch!(instruction_set(), _ => {
         for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {

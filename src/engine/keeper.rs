@@ -1,7 +1,7 @@
 //! Keeps what the user has frozen for longer than the wet path that caught it: over a reset, and
 //! in the song.
 
-use super::controls::{CodebookMode, Settings};
+use super::controls::CodebookMode;
 use super::frozen::{Frozen, FrozenCodebooks, FrozenSlice};
 use super::path::WetPath;
 
@@ -39,16 +39,16 @@ impl Keeper {
     /// wait in silence, as it does while `is_muted`.
     pub fn tend(
         &mut self,
-        settings: &Settings,
+        (keeps_slice, codebook): (bool, CodebookMode),
         mut path: Option<&mut WetPath>,
         is_muted: bool,
     ) -> bool {
-        if settings.codebook != CodebookMode::Frozen {
+        if codebook != CodebookMode::Frozen {
             self.keep_codebooks(None);
         } else if let Some(path) = &mut path {
             self.tend_codebooks(path);
         }
-        if !settings.freeze {
+        if !keeps_slice {
             self.release_slice();
             return false;
         }

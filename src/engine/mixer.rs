@@ -1,9 +1,10 @@
-//! The mix of wet and dry, the dry signal's share of `output`, and the bypass.
+//! The mix of wet and dry, the dry signal's share of `output`, the bypass and the notes' gate.
 
-use super::controls::{Listen, Settings};
+use super::controls::{Listen, NoteMode, Settings};
 use super::dry::DryLine;
 use super::frames::{Frame, gain_of};
-use super::time::{Glide, Latency, TickLog, Timing};
+use super::notes::Cue;
+use super::time::{Glide, Latency, Sweep, TickLog, Timing};
 
 pub struct Mixer {
     timing: Timing,
@@ -19,12 +20,17 @@ pub struct Mixer {
     delayed_gain: Glide,
     direct_gain: Glide,
     wet_gain: Glide,
+    /// How far the wet signal gets through, and the gain that the dry one gets in its place.
+    gate: Sweep,
+    gated_gain: Glide,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Gains {
     dry: f32,
     wet: f32,
+    /// What the dry signal would gain with `mix` at 0.
+    gated: f32,
     bypass: bool,
     /// The wet path then gives wet less dry, and `mix` only scales that.
     difference: bool,
@@ -34,7 +40,8 @@ impl Gains {
     fn of(settings: &Settings) -> Gains {
         let wet = settings.mix / 100.0;
         let (bypass, difference) = (settings.bypass, settings.listen == Listen::Difference);
-        Gains { dry: (1.0 - wet) * gain_of(settings.output), wet, bypass, difference }
+        let output = gain_of(settings.output);
+        Gains { dry: (1.0 - wet) * output, wet, gated: wet * output, bypass, difference }
     }
 }
 
@@ -50,6 +57,8 @@ impl Mixer {
             delayed_gain: Glide::default(),
             direct_gain: Glide::default(),
             wet_gain: Glide::default(),
+            gate: Sweep::at_rest(1.0),
+            gated_gain: Glide::default(),
         }
     }
 
@@ -60,6 +69,15 @@ impl Mixer {
         self.difference = Glide::at_rest(f32::from(self.gains.difference));
         self.live = Glide::at_rest(f32::from(settings.latency == Latency::Live));
         self.aim(self.gains);
+    }
+
+    /// For the first buffer, in which no key is down.
+    pub fn begin_in(&mut self, mode: NoteMode) {
+        self.gate = Sweep::at_rest(f32::from(mode != NoteMode::Gate));
+    }
+
+    pub fn take(&mut self, cue: &Cue) {
+        self.gate.aim(f32::from(cue.mode != NoteMode::Gate || cue.is_held), cue.samples);
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, has_changed: bool) {
@@ -82,11 +100,16 @@ impl Mixer {
         self.delayed_gain.aim(dry * (1.0 - live), self.timing.tick);
         self.direct_gain.aim(dry * live, self.timing.tick);
         self.wet_gain.aim(gains.wet * (1.0 - bypass), self.timing.tick);
+        let gated = gains.gated * (1.0 - self.difference.end()) * (1.0 - bypass);
+        self.gated_gain.aim(gated, self.timing.tick);
     }
 
     /// Adds the dry signal to the wet frames of the present tick from `offset` on.
-    pub fn mix(&self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
+    pub fn mix(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
         self.wet_gain.scale(frames, offset);
+        if !self.gate.rests_at(1.0) {
+            self.gate(frames, dry, offset);
+        }
         let gains = [(Latency::Aligned, &self.delayed_gain), (Latency::Live, &self.direct_gain)];
         for (latency, gain) in gains.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
             let dry = &dry.tick(latency)[offset..];
@@ -95,5 +118,18 @@ impl Mixer {
                 *frame = [frame[0] + dry[0] * gain, frame[1] + dry[1] * gain];
             }
         }
+    }
+
+    fn gate(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
+        let [delayed, direct] = [Latency::Aligned, Latency::Live].map(|it| &dry.tick(it)[offset..]);
+        let gates = self.gate.values().zip(offset..);
+        for ((frame, (delayed, direct)), (open, at)) in
+            frames.iter_mut().zip(delayed.iter().zip(direct)).zip(gates)
+        {
+            let (gain, live) = (self.gated_gain.at(at) * (1.0 - open), self.live.at(at));
+            let dry = |side: usize| delayed[side] * (1.0 - live) + direct[side] * live;
+            *frame = [0, 1].map(|side| frame[side] * open + dry(side) * gain);
+        }
+        self.gate.advance(frames.len());
     }
 }

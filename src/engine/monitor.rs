@@ -1,7 +1,7 @@
 //! What the engine tells the editor, without locks.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
@@ -9,6 +9,7 @@ use crossbeam::queue::ArrayQueue;
 use super::budget::Limits;
 use super::controls::Control;
 use super::frames::Frame;
+use super::notes::KeySet;
 use super::time::Transport;
 
 /// One sample of the delay-matched input and of the output, each as the mean of its channels.
@@ -34,6 +35,7 @@ pub struct Monitor {
     /// The highest magnitudes of left and right since the reader last swapped in 0.
     pub input_peak: [AtomicF32; 2],
     pub output_peak: [AtomicF32; 2],
+    pub side_peak: [AtomicF32; 2],
     /// The guard's lowest gain since the reader last swapped in 1.
     pub guard_gain: AtomicF32,
     /// The gain that `auto_gain` gives.
@@ -47,6 +49,11 @@ pub struct Monitor {
     live: [AtomicF32; Control::COUNT],
     /// The envelope follower (0 to 1) and the two LFOs (-1 to 1).
     pub sources: [AtomicF32; 3],
+    /// The step that each sequence is playing.
+    pub sequence_steps: [AtomicUsize; 2],
+    /// The halves of the set of keys that are down, and of those struck since the last reading.
+    held_keys: [AtomicU64; 2],
+    struck_keys: [AtomicU64; 2],
     /// Where the file is being read, as a share of its window.
     pub file_cursor: AtomicF32,
     /// A file or a frozen slice would not sound, because the song is stopped.
@@ -69,6 +76,30 @@ impl Monitor {
     /// The limits that have changed the sound since the last call.
     pub fn take_limits(&self) -> Limits {
         Limits::from_bits(self.limits.swap(0, Relaxed))
+    }
+
+    /// The keys that are down, or were since the last call.
+    pub fn take_keys(&self) -> KeySet {
+        let half =
+            |at: usize| self.held_keys[at].load(Relaxed) | self.struck_keys[at].swap(0, Relaxed);
+        KeySet(u128::from(half(1)) << 64 | u128::from(half(0)))
+    }
+
+    pub(super) fn hold_keys(&self, KeySet(keys): KeySet) {
+        self.held_keys[0].store(keys as u64, Relaxed);
+        self.held_keys[1].store((keys >> 64) as u64, Relaxed);
+    }
+
+    pub(super) fn strike(&self, key: u8) {
+        self.struck_keys[usize::from(key / 64 % 2)].fetch_or(1 << (key % 64), Relaxed);
+    }
+
+    /// For no, one or two channels.
+    pub(super) fn record_sidechain(&self, channels: &[&[f32]]) {
+        for (peak, channel) in self.side_peak.iter().zip(channels.iter().cycle()) {
+            let sizes = channel.iter().map(|sample| sample.abs()).filter(|size| size.is_finite());
+            peak.fetch_max(sizes.fold(0.0, f32::max), Relaxed);
+        }
     }
 
     pub(super) fn add_limits(&self, limits: Limits) {
@@ -99,6 +130,7 @@ impl Default for Monitor {
             wire: ArrayQueue::new(8 * 1024),
             input_peak: Default::default(),
             output_peak: Default::default(),
+            side_peak: Default::default(),
             guard_gain: AtomicF32::new(1.0),
             auto_gain: AtomicF32::new(1.0),
             bpm: AtomicF32::new(Transport::DEFAULT_BPM as f32),
@@ -106,6 +138,9 @@ impl Default for Monitor {
             decoder_step: AtomicUsize::new(0),
             live: Control::ALL.map(|control| AtomicF32::new(control.default_value())),
             sources: Default::default(),
+            sequence_steps: Default::default(),
+            held_keys: Default::default(),
+            struck_keys: Default::default(),
             file_cursor: AtomicF32::new(0.0),
             drones_wait: AtomicBool::new(false),
             limits: AtomicU32::new(0),

@@ -1,4 +1,4 @@
-//! Audio files and codec containers, read and written as streams.
+//! Audio files and codec containers, read and written as streams, and MIDI files.
 
 mod adx;
 mod aiff;
@@ -8,6 +8,7 @@ mod compressed;
 mod container;
 mod flac;
 mod input;
+mod midi;
 mod mp3;
 mod output;
 mod payload;
@@ -22,6 +23,7 @@ mod writer;
 pub use brr::LoopStart;
 pub use container::Container;
 pub use input::{Input, Replay, shown};
+pub use midi::{Score, Tempo};
 pub use output::{Output, abandon_outputs, is_temporary};
 pub use pcm::{Pcm, Samples};
 pub use reader::{AudioReader, Length};

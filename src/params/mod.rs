@@ -19,6 +19,6 @@ pub use catalogue::{find_preset, preset_id};
 pub use factory::{FactoryPreset, factory_presets};
 pub use file_window::{FileError, FileWindow};
 #[cfg(feature = "plugin")]
-pub use host::{Follower, Gesture, Shared, View, lock, repair_state};
+pub use host::{Follower, Gesture, Keyboard, Shared, View, lock, repair_state};
 pub use library::{Existing, Library, UserPreset};
 pub use preset::{Preset, PresetError};

@@ -6,10 +6,12 @@ use toml::{Table, Value};
 
 use super::{Assignment, FileWindow, Preset, encoding, nearest};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Settings};
+use crate::engine::{Control, Sequences, Settings};
 
-const VERSION: f64 = 1.0;
-const KEYS: [&str; 7] = ["version", "name", "category", "description", "params", "drawn", "file"];
+/// Version 1 lacks `[steps]`.
+const VERSION: f64 = 2.0;
+const KEYS: [&str; 8] =
+    ["version", "name", "category", "description", "params", "drawn", "steps", "file"];
 const BYTES_IN_A_LINE: usize = 48;
 
 /// Writes only what differs from the defaults, which never change.
@@ -39,6 +41,12 @@ pub(super) fn write(preset: &Preset) -> String {
         }
         lines.push(format!("]\nmoves = {:?}", settings.drawn.moves));
     }
+    if settings.sequences != Sequences::default() {
+        lines.push("\n[steps]".into());
+        for (name, steps) in Sequences::NAMES.iter().zip(settings.sequences.0) {
+            lines.push(format!("{name} = {steps:?}"));
+        }
+    }
     if let Some(FileWindow { name, offset, total_size, bytes, .. }) = file {
         lines.push(format!("\n[file]\nname = {}", quoted(name)));
         lines.push(format!("offset = {offset}\ntotal_size = {total_size}\nbytes = '''"));
@@ -67,9 +75,13 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
             "description" => preset.description = string(&key, value)?,
             "params" => read_params(section(&key, value)?, &mut preset.settings)?,
             "drawn" => preset.settings.drawn = read_drawn(section(&key, value)?)?,
+            "steps" => preset.settings.sequences = read_steps(section(&key, value)?)?,
             "file" => preset.file = Some(read_file(section(&key, value)?)?),
             _ if Control::from_id(&key).is_some() => {
                 return Err(format!("{key} belongs under a line that reads [params]"));
+            }
+            _ if Sequences::NAMES.contains(&key.as_str()) => {
+                return Err(format!("{key} belongs under a line that reads [steps]"));
             }
             _ => return Err(unknown_key(&key, &KEYS)),
         }
@@ -99,12 +111,12 @@ fn plainly_typed(text: &str) -> String {
 
 fn check_version(version: &Value) -> Result<(), String> {
     match bare(version).trim().parse::<f64>() {
-        Ok(VERSION) => Ok(()),
+        Ok(1.0 | VERSION) => Ok(()),
         Ok(newer) if newer > VERSION => Err(format!(
             "it needs a newer Deltabend: its format is version {newer}, \
-             and this one reads version {VERSION}"
+             and this one reads up to version {VERSION}"
         )),
-        _ => Err(format!("version is {version}; it should be {VERSION}")),
+        _ => Err(format!("version is {version}; it should be 1 or {VERSION}")),
     }
 }
 
@@ -134,6 +146,25 @@ fn read_drawn(table: Table) -> Result<DrawnTables, String> {
         }
     }
     Ok(drawn)
+}
+
+fn read_steps(table: Table) -> Result<Sequences, String> {
+    let mut sequences = Sequences::default();
+    for (key, value) in table {
+        let number = Sequences::NAMES.iter().position(|name| *name == key);
+        let number = number.ok_or_else(|| unknown_key(&key, &Sequences::NAMES))?;
+        sequences.0[number] = numbers(&key, rounded(value), Sequences::RANGE)?;
+    }
+    Ok(sequences)
+}
+
+/// Steps are per cent, which people and scripts write with decimals.
+fn rounded(value: Value) -> Value {
+    match value {
+        Value::Array(values) => Value::Array(values.into_iter().map(rounded).collect()),
+        Value::Float(number) if number.is_finite() => Value::Integer(number.round() as i64),
+        value => value,
+    }
 }
 
 fn read_file(table: Table) -> Result<FileWindow, String> {

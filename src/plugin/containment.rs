@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::notes::NoteList;
 use crate::engine::{Context, Engine, Latency};
 
 /// Longer buffers go through in pieces, which changes nothing in the sound.
@@ -9,7 +10,7 @@ const PIECE: usize = 4096;
 
 /// An engine that gives way to the dry signal, at the same latency, if it panics.
 pub(super) struct ContainedEngine {
-    engine: Engine,
+    engine: Box<Engine>,
     sample_rate: f64,
     faulted: bool,
     /// The engine works in place, so a panic would lose the input but for this ring of it.
@@ -22,7 +23,7 @@ impl ContainedEngine {
         let build = || {
             let ring = (Engine::latency(sample_rate, Latency::Aligned) + PIECE).next_power_of_two();
             ContainedEngine {
-                engine: Engine::new(sample_rate, channels),
+                engine: Box::new(Engine::new(sample_rate, channels)),
                 sample_rate,
                 faulted: false,
                 dry: vec![vec![0.0; ring]; channels],
@@ -30,6 +31,11 @@ impl ContainedEngine {
             }
         };
         catch_unwind(build).ok()
+    }
+
+    /// Whether a reset makes it as good as a new one for these.
+    pub fn serves(&self, sample_rate: f64, channels: usize) -> bool {
+        !self.faulted && (self.sample_rate, self.dry.len()) == (sample_rate, channels)
     }
 
     pub fn has_faulted(&self) -> bool {
@@ -55,19 +61,30 @@ impl ContainedEngine {
         self.faulted = catch_unwind(AssertUnwindSafe(|| self.engine.reset())).is_err();
     }
 
-    pub fn process(&mut self, channels: &mut [&mut [f32]], mut context: Context) {
+    /// `notes` stand in for those of `context`.
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        mut context: Context,
+        notes: &mut NoteList,
+    ) {
         // A host may give fewer channels than it promised; those stay as they are.
         let Some(channels) = channels.get_mut(..self.dry.len()) else { return };
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         for start in (0..length).step_by(PIECE) {
             let piece = start..length.min(start + PIECE);
+            let side = |index: usize| context.sidechain.get(index)?.get(piece.clone());
+            let sides = [0, 1].map(|index| side(index).unwrap_or_default());
+            let (sidechain, frames) = (&sides[..context.sidechain.len().min(2)], piece.len());
+            let part = Context { notes: notes.within(frames), sidechain, ..context };
             match channels {
-                [mono] => self.process_piece(&mut [&mut mono[piece]], context),
+                [mono] => self.process_piece(&mut [&mut mono[piece]], part),
                 [left, right, ..] => {
-                    self.process_piece(&mut [&mut left[piece.clone()], &mut right[piece]], context);
+                    self.process_piece(&mut [&mut left[piece.clone()], &mut right[piece]], part);
                 }
                 [] => {}
             }
+            notes.advance(frames);
             let (transport, seconds) = (&mut context.transport, PIECE as f64 / self.sample_rate);
             if transport.playing {
                 let beats = seconds * transport.bpm.unwrap_or(120.0) / 60.0;

@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+use super::notes::HostNotes;
+use super::sidechain::SidePort;
 use super::tail::ReportedTail;
 use crate::editor::Memory;
 use crate::engine::{Control, Engine};
@@ -13,6 +15,8 @@ use crate::params::Shared;
 pub(super) struct Instance {
     pub shared: Arc<Shared>,
     pub tail: ReportedTail,
+    pub notes: HostNotes,
+    pub side_port: SidePort,
     /// The editor's undo and A/B, while no window has them.
     pub memory: Mutex<Memory>,
     /// How many editors can be seen. The engine fills the monitor only for them.

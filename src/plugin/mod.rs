@@ -7,6 +7,8 @@ mod clap;
 mod containment;
 mod effect;
 mod instance;
+mod notes;
+mod sidechain;
 #[cfg(feature = "standalone")]
 mod standalone;
 mod tail;

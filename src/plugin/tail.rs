@@ -31,16 +31,15 @@ impl Default for ReportedTail {
     }
 }
 
-/// How long the input has been silent.
+/// How long the inputs have been silent.
 #[derive(Default)]
 pub(super) struct Silence {
     samples: usize,
 }
 
 impl Silence {
-    pub fn hear(&mut self, input: &[&mut [f32]]) {
-        let silent = input.iter().all(|channel| channel.iter().all(|&sample| sample == 0.0));
-        let length = input.first().map_or(0, |channel| channel.len());
+    pub fn hear<'a>(&mut self, mut inputs: impl Iterator<Item = &'a [f32]>, length: usize) {
+        let silent = inputs.all(|channel| channel.iter().all(|&sample| sample == 0.0));
         self.samples = if silent { self.samples.saturating_add(length) } else { 0 };
     }
 

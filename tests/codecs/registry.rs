@@ -42,6 +42,8 @@ fn table_row(codec: Codec) -> String {
         (Feature::Block, 'B'),
         (Feature::Headers, 'H'),
         (Feature::Joint, 'J'),
+        (Feature::StepFields, 'F'),
+        (Feature::RunningStep, 'R'),
     ];
     let bends: String =
         letters.iter().filter(|(bend, _)| spec.offers(*bend)).map(|pair| pair.1).collect();

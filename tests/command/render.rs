@@ -28,7 +28,7 @@ fn bounced(sound: &[i16], channels: usize, settings: &Settings, file: &[u8], bpm
     let transport =
         Transport { playing: true, bpm: Some(bpm), seconds: Some(0.0), beats: Some(0.0) };
     let mut buffers: Vec<&mut [f32]> = planar.iter_mut().map(Vec::as_mut_slice).collect();
-    let context = Context { settings, transport, file, monitor: None };
+    let context = Context { transport, file, ..Context::new(settings) };
     Engine::new(44_100.0, channels).process(&mut buffers, context);
     (0..frames * channels).map(|it| planar[it % channels][latency + it / channels]).collect()
 }

@@ -26,7 +26,7 @@ fn scroll(rig: &mut Rig, name: &str, lines: f32) {
 fn every_control_is_there_under_its_name_with_its_help() {
     let mut rig = Rig::new("");
     let mut missing = Control::ALL.to_vec();
-    for tab in ["Tone", "Echo", "File", "Modulation"] {
+    for tab in ["Tone", "Echo", "File", "Modulation", "Notes", "Steps", "Sidechain"] {
         rig.click(tab);
         missing.retain(|control| {
             let spec = control.spec();

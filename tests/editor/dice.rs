@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use deltabend::internals::editor::roll;
-use deltabend::internals::engine::{Context, Control, Engine, Latency, Settings, Transport};
+use deltabend::internals::engine::{Context, Control, Engine, Latency, Settings};
 
 use crate::rig::{Rig, settings};
 
@@ -24,8 +24,7 @@ fn clip(name: &str) -> [Vec<f32>; 2] {
 fn render(patch: &Settings, sound: &[Vec<f32>; 2]) -> Vec<f32> {
     let delay = Engine::latency(RATE as f64, Latency::Aligned);
     let [mut left, mut right] = sound.clone().map(|side| [side, vec![0.0; delay]].concat());
-    let context =
-        Context { settings: patch, transport: Transport::default(), file: &[], monitor: None };
+    let context = Context::new(patch);
     Engine::new(RATE as f64, 2).process(&mut [&mut left, &mut right], context);
     left.split_off(delay)
 }

@@ -5,6 +5,7 @@ mod dice;
 mod files;
 mod keys;
 mod monkey;
+mod played;
 mod presets;
 mod rig;
 mod table;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use deltabend::internals::editor::{DEFAULT_SIZE, Editor, FileChooser, Host, Memory};
-use deltabend::internals::engine::{Context, Control, Engine, Settings, Transport};
+use deltabend::internals::engine::{Context, Control, Engine, Settings, TimedNote};
 use deltabend::internals::params::{Library, Shared};
 use egui::{
     ColorImage, Event, ImageData, Key, Modifiers, PointerButton, Pos2, Rect, TextureId,
@@ -130,7 +130,8 @@ impl Rig {
     }
 
     pub fn settings(&self) -> Settings {
-        Settings { drawn: self.shared.drawn(), ..self.track.lock().unwrap().settings }
+        let (drawn, sequences) = (self.shared.drawn(), self.shared.sequences());
+        Settings { drawn, sequences, ..self.track.lock().unwrap().settings }
     }
 
     /// As automation would.
@@ -237,14 +238,19 @@ impl Rig {
 
     /// Plays a mono sound through a real engine that reports to the editor, a frame at a time.
     pub fn play(&mut self, sound: &[f32]) {
+        self.play_with(sound, &[], &[]);
+    }
+
+    /// The notes come at the start.
+    pub fn play_with(&mut self, sound: &[f32], mut notes: &[TimedNote], side: &[f32]) {
         let (mut engine, settings) = (Engine::new(48000.0, 1), self.settings());
+        let mut sides = side.chunks(1920);
         for part in sound.chunks(1920) {
-            let monitor = Some(&self.shared.monitor);
             let context = Context {
-                settings: &settings,
-                transport: Transport::default(),
-                file: &[],
-                monitor,
+                notes: std::mem::take(&mut notes),
+                sidechain: &Vec::from_iter(sides.next()),
+                monitor: Some(&self.shared.monitor),
+                ..Context::new(&settings)
             };
             engine.process(&mut [&mut part.to_vec()], context);
             self.harness.step();

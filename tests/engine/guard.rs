@@ -30,6 +30,7 @@ fn assert_level_is_held(
         }
         // These would move the mix, or the delay that the comparison allows for.
         rig.set("mod1_dest=errors mod2_dest=table_scale mod3_dest=slip mod4_dest=predictor");
+        rig.set("seq1_dest=attack seq2_dest=shuffle note_mode=off");
         // These act after the guard.
         rig.set("echo=0 auto_gain=off listen=normal machine=off low_cut=off high_cut=off");
         let late = LATENCY + samples(Figures::of(&rig.settings, RATE, 2).late_ms / 1000.0);

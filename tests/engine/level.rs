@@ -79,7 +79,9 @@ fn match_brings_99_of_100_random_patches_within_3_db_of_the_input() {
     use Control as C;
     let left_out = [C::StuckHigh, C::StuckLow, C::Freeze, C::Listen];
     let is_drawn = |control: &Control| {
-        ![Group::Output, Group::File].contains(&control.spec().group) && !left_out.contains(control)
+        // The last three have no notes, sidechain or drawn steps to act on here.
+        let groups = [Group::Output, Group::File, Group::Sidechain, Group::Notes, Group::Steps];
+        !groups.contains(&control.spec().group) && !left_out.contains(control)
     };
     let mut dice = Dice(13);
     let (within_reach, faults) = mismatches(200, |rig| {

@@ -16,14 +16,19 @@ mod instruction_sets;
 mod level;
 mod machines;
 mod modulation;
+mod notes;
+mod pads;
 mod repeatable;
 mod rig;
 mod rows;
 mod safety;
+mod sidechain;
 mod signal;
 mod snes_echo;
 mod stages;
+mod steps;
 mod tone;
+mod voices;
 mod wire;
 
 #[global_allocator]

@@ -61,13 +61,17 @@ fn the_envelope_spans_48_db_and_falls_at_its_release() {
 fn every_destination_answers_every_route_in_both_directions() {
     let input = plucks(RATE, 0.3);
     let base = "rate=8000 errors=40 loss=40 slip=8 mix=70 file_mode=xor file_amount=40 file_position=50 lfo1_rate=7 \
-                low_cut=100 high_cut=2000 resonance=30 dither=50 jitter=30 echo=50 echo_time=60";
+                low_cut=100 high_cut=2000 resonance=30 dither=50 jitter=30 echo=50 echo_time=60 \
+                resolution=6 shuffle=30 reverse=30 file_length=30 side_mode=codes side_amount=50";
     let mut rig = Rig::mono("").with_file(&Dice(8).bytes(3000));
+    rig.sidechain = vec![sine(RATE, 0.3, 700.0, 0.2)];
     let plain = rig.restart(base).render(&input);
     for (id, route) in
         Control::MODULATED.map(|control| Control::spec(control).id).iter().zip((1..=4).cycle())
     {
-        let [still, up, down] = [0, 30, -30].map(|depth| {
+        // A switch turns at the middle of its travel.
+        let depth = if *id == "freeze" { 100 } else { 30 };
+        let [still, up, down] = [0, depth, -depth].map(|depth| {
             rig.restart(&format!(
                 "{base} mod{route}_source=lfo1 mod{route}_dest={id} mod{route}_depth={depth}"
             ))

@@ -2,7 +2,7 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{
-    Context, Control, Engine, Frozen, Monitor, Settings, Transport,
+    Context, Control, Engine, Frozen, Monitor, Note, Settings, TimedNote, Transport,
 };
 use deltabend::internals::params::Assignment;
 
@@ -59,10 +59,32 @@ pub fn random_settings_of(controls: &[Control], dice: &mut Dice) -> Settings {
     settings
 }
 
+/// A velocity of 0 ends it.
+pub fn note(frame: usize, key: u8, velocity: u8) -> TimedNote {
+    TimedNote { frame, note: Note::from_midi([0x90, key, velocity]).unwrap() }
+}
+
+/// Notes of any length and velocity within so many samples, many of them on the pads.
+pub fn random_notes(dice: &mut Dice, count: usize, samples: usize) -> Vec<TimedNote> {
+    let mut notes = Vec::new();
+    for _ in 0..count {
+        let key = if dice.share() < 0.6 { 36 + dice.below(12) } else { dice.below(128) } as u8;
+        let start = dice.below(samples);
+        let end = start + (dice.share().powi(2) * samples as f32) as usize;
+        notes.extend([note(start, key, 1 + dice.below(127) as u8), note(end, key, 0)]);
+    }
+    notes.sort_by_key(|note| note.frame);
+    notes
+}
+
 pub struct Rig {
     pub engine: Engine,
     pub settings: Settings,
     pub file: Vec<u8>,
+    /// These two go with each sound that is played, from its start. The sidechain has no, one or
+    /// two channels, and silence follows it.
+    pub notes: Vec<TimedNote>,
+    pub sidechain: Vec<Vec<f32>>,
     pub monitor: Option<Monitor>,
     /// Buffer sizes, used in turn.
     pub buffers: Vec<usize>,
@@ -79,6 +101,8 @@ impl Rig {
             engine: Engine::new(rate, channels),
             settings: Settings::default(),
             file: Vec::new(),
+            notes: Vec::new(),
+            sidechain: Vec::new(),
             monitor: None,
             buffers: vec![512],
             position: Some(0),
@@ -103,6 +127,15 @@ impl Rig {
         self
     }
 
+    /// Each note as its key, and the samples at which it begins and ends.
+    pub fn hold(&mut self, notes: &[(u8, usize, usize)]) -> &mut Rig {
+        let ends = notes.iter().map(|&(key, _, frame)| note(frame, key, 0));
+        self.notes =
+            ends.chain(notes.iter().map(|&(key, frame, _)| note(frame, key, 127))).collect();
+        self.notes.sort_by_key(|note| note.frame);
+        self
+    }
+
     pub fn set(&mut self, patch: &str) {
         apply(&mut self.settings, patch);
     }
@@ -124,7 +157,8 @@ impl Rig {
     /// Fails if the engine allocates or frees.
     pub fn play_both(&mut self, left: &[f32], right: &[f32]) -> [Vec<f32>; 2] {
         let (mut left, mut right) = (left.to_vec(), right.to_vec());
-        let mut start = 0;
+        let (mut start, mut sides) = (0, self.sidechain.clone());
+        sides.iter_mut().for_each(|side| side.resize(left.len(), 0.0));
         for &size in self.buffers.iter().cycle() {
             let span = start..left.len().min(start + size);
             let seconds = self.position.map(|position| position as f64 / self.rate);
@@ -135,7 +169,11 @@ impl Rig {
                 beats: Some(seconds * self.bpm / 60.0),
             });
             let (settings, file, monitor) = (&self.settings, &self.file[..], self.monitor.as_ref());
-            let context = Context { settings, transport, file, monitor };
+            let notes = self.notes.iter().filter(|note| span.contains(&note.frame));
+            let notes =
+                &Vec::from_iter(notes.map(|it| TimedNote { frame: it.frame - start, ..*it }));
+            let sidechain = &Vec::from_iter(sides.iter().map(|side| &side[span.clone()]));
+            let context = Context { settings, transport, file, notes, sidechain, monitor };
             let count = if right.is_empty() { 1 } else { 2 };
             let second = right.get_mut(span.clone()).unwrap_or_default();
             let channels = &mut [&mut left[span.clone()], second][..count];

@@ -35,6 +35,8 @@ fn play_two(
         is_in_crossfade: false,
         slice_waits: false,
         echoes: &Echoes::new(timing),
+        has_sidechain: false,
+        playing: Playing::default(),
     };
     let mut now = Conditions::new(&plan);
     now.restart(&plan, Sender::delay(&plan) + Receiver::delay(&plan) + more, &tick);
@@ -56,6 +58,7 @@ fn play_two(
             frames,
             offset: 0,
             dry: &[],
+            side: None,
             file: &[],
             monitor: None,
         });

@@ -1,5 +1,7 @@
 //! What hosts do to an instance.
 
+use test_host::{Accompaniment, HostNote, Sidechain};
+
 use crate::*;
 
 #[test]
@@ -104,4 +106,20 @@ fn a_panic_in_the_engine_passes_the_dry_signal_until_a_reset() {
         }
         assert_same(&second_pass(&mut track), &healthy, "after the reset");
     }
+}
+
+/// Ardour activates the plugin on an audio thread, which has 512 KiB, as threads on macOS do.
+#[test]
+fn half_of_a_small_stack_is_enough_to_start_and_play() {
+    let play = || {
+        for format in Format::both() {
+            let mut track = format.reopened();
+            track.set("codec=ima-wav effort=best side_mode=steps note_mode=loop echo=50").unwrap();
+            let note = HostNote { frame: 999, key: 60, channel: 0, velocity: 99, is_midi: false };
+            let (notes, sidechain) = (vec![note], Sidechain::Sound(sine(300.0, RATE, 30_000)));
+            track.accompany(Accompaniment { notes, sidechain });
+            assert!(signal::peak(&bounce(&mut track, &drums())[0]) > 0.01);
+        }
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(play).unwrap().join().unwrap();
 }

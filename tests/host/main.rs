@@ -3,9 +3,13 @@
 //! The library that cargo has just built is loaded, or else the one in `DELTABEND_LIBRARY`.
 
 mod clicks;
+mod command;
 mod compatibility;
 mod freeze;
 mod lifecycle;
+#[path = "../command/midi.rs"]
+mod midi;
+mod played;
 #[path = "../editor/rig.rs"]
 pub mod rig;
 pub mod signal;

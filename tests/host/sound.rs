@@ -1,33 +1,10 @@
 //! What comes out of the plugin.
 
-use std::process::Command;
-
 use test_host::MAX_FRAMES;
 
+use crate::command::render_with_the_command;
 use crate::signal::{level, peak};
 use crate::*;
-
-fn render_with_the_command(input: &[Vec<f32>], options: &[&str]) -> Sound {
-    let folder = tempfile::tempdir().unwrap();
-    let (from, to) = (folder.path().join("in.wav"), folder.path().join("out.wav"));
-    let spec = hound::WavSpec {
-        channels: input.len() as u16,
-        sample_rate: RATE as u32,
-        bits_per_sample: 32,
-        sample_format: hound::SampleFormat::Float,
-    };
-    let mut writer = hound::WavWriter::create(&from, spec).unwrap();
-    for frame in 0..input[0].len() {
-        input.iter().for_each(|side| writer.write_sample(side[frame]).unwrap());
-    }
-    writer.finalize().unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_deltabend"));
-    assert!(command.arg("render").args([&from, &to]).args(options).status().unwrap().success());
-    let reader = hound::WavReader::open(to).unwrap();
-    let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
-    let side = |side: usize| samples[side..].iter().step_by(input.len()).copied().collect();
-    (0..input.len()).map(side).collect()
-}
 
 #[test]
 fn the_plugin_gives_what_the_command_renders() {

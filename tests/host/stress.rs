@@ -7,7 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use fastrand::Rng;
 use serde_json::{Value, json};
 use test_host::clap::{Audio, Change, Param, Plugin, PluginEntry, framed};
-use test_host::{MAX_FRAMES, param_number};
+use test_host::{HostNote, MAX_FRAMES, param_number};
 
 use crate::*;
 
@@ -83,9 +83,22 @@ fn play(
             side[..length].iter_mut().zip(&music[start..]).for_each(|(to, from)| *to = from * gain);
         }
         let mut frame = 0;
-        while random.u8(..3) == 0 {
+        while random.bool() {
             frame = random.usize(frame..length);
-            audio.automate(frame, random_change(random, params));
+            match random.u8(..3) {
+                0 => audio.automate(frame, random_change(random, params)),
+                _ => audio.note(random_note(random, frame)),
+            }
+        }
+        if random.u16(..300) == 0 {
+            (0..5000).for_each(|_| audio.note(random_note(random, frame)));
+        }
+        // Its own part of the music, in any width, or silence, or no bus at all.
+        if random.u8(..20) == 0 {
+            let (from, gain) =
+                (random.usize(..50_000), [1.0, 1.0, 0.0, f32::MAX][random.usize(..4)]);
+            let channel = music[0][from..][..MAX_FRAMES].iter().map(|it| it * gain).collect();
+            audio.sidechain = (random.u8(..6) > 0).then(|| vec![channel; random.usize(..=2)]);
         }
         match random.u8(..200) {
             0 => assert_no_alloc(|| audio.reset()),
@@ -116,6 +129,14 @@ fn random_change(random: &mut Rng, params: &[Param]) -> Change {
     Change { param: param.number, value }
 }
 
+/// Half are on the pads, and some have no key or channel that exists.
+fn random_note(random: &mut Rng, frame: usize) -> HostNote {
+    let key = if random.bool() { random.i16(36..48) } else { random.i16(-3..140) };
+    let channel = if random.u8(..10) == 0 { random.i16(-2..20) } else { 0 };
+    let velocity = if random.bool() { random.u8(1..128) } else { 0 };
+    HostNote { frame, key, channel, velocity, is_midi: random.bool() }
+}
+
 fn random_song(random: &mut Rng) -> Song {
     Song {
         playing: random.u8(..4) > 0,
@@ -135,6 +156,12 @@ fn random_state(random: &mut Rng) -> Vec<u8> {
             params.insert(control.spec().id.into(), json!({ "f32": value }));
         }
     }
+    // Most slots of these two are free.
+    for (id, modes) in [("note_mode", 6), ("side_mode", 5)] {
+        params.insert(id.into(), json!({ "i32": random.u8(..modes) }));
+    }
+    let lane = |random: &mut Rng| Vec::from_iter((0..16).map(|_| random.i16(-9..120)));
+    let lanes = json!({ "seq1": lane(random), "seq2": lane(random) });
     let steps: Vec<_> = (0..64).map(|_| random.u16(..) >> random.u8(..16)).collect();
     let moves: Vec<_> = (0..8).map(|_| random.i8(-20..20)).collect();
     let mut bytes = vec![0; random.usize(..70_000) >> random.u8(..18)];
@@ -142,6 +169,7 @@ fn random_state(random: &mut Rng) -> Vec<u8> {
     let text = |value: Value| value.to_string();
     let fields = json!({
         "drawn": text(json!({ "steps": steps, "moves": moves })),
+        "steps": text(lanes),
         "file": text(json!({ "bytes": BASE64_STANDARD.encode(bytes) })),
     });
     framed(text(json!({ "params": params, "fields": fields })).as_bytes())

@@ -7,7 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use deltabend::internals::codec::{Codec, Effort};
-use deltabend::internals::engine::{Context, Control, Engine, Frozen, Settings, Transport};
+use deltabend::internals::engine::{
+    Context, Control, Engine, Frozen, Note, Settings, TimedNote, Transport,
+};
 use deltabend::internals::params::{Assignment, factory_presets};
 
 use crate::renders::{assert_none, presets_with_renders};
@@ -81,6 +83,30 @@ const SURROUNDINGS: [(&str, &str); 14] = [
     ("routes", "high_cut=2000 mod1_source=lfo1 mod1_dest=high_cut mod1_depth=30 lfo1_rate=9"),
 ];
 
+/// Steps, and the notes' modes. Each gets `NOTES`.
+const PLAYED: [(&str, &str); 8] = [
+    ("steps", "seq1_dest=rate seq1_depth=-30 seq1_rate=1/128 > seq2_dest=bits seq2_depth=-40"),
+    ("gliding-steps", "seq2_dest=drive seq2_depth=30 seq2_rate=1/64 seq2_glide=60 seq2_length=3"),
+    ("velocity", "velocity_dest=errors velocity_depth=90 note_release=5"),
+    ("gate", "note_mode=gate bits=2 note_release=5"),
+    ("rate", "note_mode=rate antialias=off note_attack=6"),
+    ("loop", "note_mode=loop codec=brr > predictor=-30 errors=50"),
+    ("loop-of-steps", "note_mode=loop stereo=mid-side interpolation=hold note_release=5"),
+    ("file", "note_mode=file file_length=10 > codec=ms"),
+];
+
+/// Frames, keys and velocities, in the second part of `INPUT`.
+const NOTES: [(usize, u8, u8); 8] = [
+    (100, 48, 127),
+    (333, 55, 90),
+    (334, 60, 40),
+    (700, 64, 99),
+    (1100, 79, 70),
+    (1900, 79, 0),
+    (2000, 55, 0),
+    (2100, 64, 0),
+];
+
 /// The highest rate at which no search is cut short, and one in each band of limits above it.
 const UNLIMITED_RATE: f64 = 32_000.0;
 const LIMITED_RATES: [f64; 3] = [44_100.0, 60_000.0, 96_000.0];
@@ -101,8 +127,27 @@ fn hash(sound: &Sound) -> String {
     format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, step))
 }
 
-/// Plays `INPUT` from the top of a song at 120 BPM, with a file loaded and tables drawn.
-fn play(engine: &mut Engine, rate: f64, mut settings: Settings, patch: &str) -> Sound {
+/// Plays `INPUT` from the top of a song at 120 BPM, with a file loaded, tables and steps drawn,
+/// and itself backwards as the sidechain.
+fn play(engine: &mut Engine, rate: f64, settings: Settings, patch: &str) -> Sound {
+    play_notes(engine, rate, settings, patch, &[])
+}
+
+fn play_notes(
+    engine: &mut Engine,
+    rate: f64,
+    mut settings: Settings,
+    patch: &str,
+    notes: &[(usize, u8, u8)],
+) -> Sound {
+    let note = |&(frame, key, velocity): &(usize, u8, u8)| TimedNote {
+        frame,
+        note: Note::from_midi([0x90, key, velocity]).unwrap(),
+    };
+    let notes = Vec::from_iter(notes.iter().map(note));
+    let side: Sound = INPUT.iter().map(|side| side.iter().rev().copied().collect()).collect();
+    settings.sequences.0 =
+        [7, 13].map(|by| std::array::from_fn(|step| ((step + 3) * by * 5 % 101) as u8));
     let file: Vec<u8> = (0..3000_u32).map(|index| (index * index / 7) as u8).collect();
     for (index, step) in settings.drawn.steps.iter_mut().enumerate() {
         *step = 5 + (index * index * 5 + index % 3 * 40) as u16;
@@ -120,7 +165,10 @@ fn play(engine: &mut Engine, rate: f64, mut settings: Settings, patch: &str) -> 
         }
         let seconds = Some(part.start as f64 / rate);
         let transport = Transport { playing: true, bpm: Some(120.0), seconds, beats: None };
-        let context = Context { settings: &settings, transport, file: &file, monitor: None };
+        let sidechain = &Vec::from_iter(side.iter().map(|side| &side[part.clone()]));
+        let notes = if part.start == 0 { &[][..] } else { &notes };
+        let context =
+            Context { transport, file: &file, notes, sidechain, ..Context::new(&settings) };
         let mut sides: Vec<_> = sound.iter_mut().map(|side| &mut side[part.clone()]).collect();
         engine.process(&mut sides, context);
     }
@@ -213,4 +261,43 @@ fn level_tone_machines_and_echoes_give_their_released_samples() {
     let cases: Vec<_> = machines.chain(others).map(case).collect();
     assert_eq!(BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes)).len(), cases.len());
     assert_as_recorded("tests/fixtures/hashes-tone.txt", cases);
+}
+
+#[test]
+fn every_codec_gives_its_released_samples_with_a_sidechain() {
+    let mut engine = Engine::new(UNLIMITED_RATE, 2);
+    let case = |codec: Codec| {
+        let hashes = ["splice", "xor", "steps", "codes"].map(|mode| {
+            let patch = format!("clock=host guard=off slice=9 side_mode={mode} > side_amount=55");
+            hash(&play(
+                &mut engine,
+                UNLIMITED_RATE,
+                Settings { codec, ..Settings::default() },
+                &patch,
+            ))
+        });
+        (codec.spec().id.to_string(), hashes.join(" "))
+    };
+    assert_as_recorded("tests/fixtures/hashes-sidechain.txt", Codec::all().map(case).collect());
+}
+
+#[test]
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_os = "linux")),
+    ignore = "the filters' last bits come from the system's maths library"
+)]
+fn steps_notes_and_pads_give_their_released_samples() {
+    let pads =
+        (36..48).map(|key| (format!("pad-{key}"), "note_mode=pads slice=8", vec![(9, key, 127)]));
+    let played = PLAYED.map(|(name, patch)| (name.to_string(), patch, NOTES.to_vec()));
+    let case = |(name, patch, notes): (String, &str, Vec<_>)| {
+        // At the lowest of these rates, the sound before the note is long enough for a stutter.
+        let at = |rate| {
+            hash(&play_notes(&mut Engine::new(rate, 2), rate, Settings::default(), patch, &notes))
+        };
+        (name, [3000.0, 48_000.0].map(at).join(" "))
+    };
+    let cases: Vec<_> = played.into_iter().chain(pads).map(case).collect();
+    assert_eq!(BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes)).len(), cases.len());
+    assert_as_recorded("tests/fixtures/hashes-played.txt", cases);
 }

@@ -1,10 +1,11 @@
 use deltabend::internals::bend::{DrawnTables, FileMode, StepShape};
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, Settings};
-use deltabend::internals::params::{FileWindow, Preset};
+use deltabend::internals::params::{Existing, FileWindow, Library, Preset};
 use proptest::prelude::*;
 
 const VERSION_1: &str = include_str!("../fixtures/preset-v1.toml");
+const VERSION_2: &str = include_str!("../fixtures/preset-v2.toml");
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -49,6 +50,19 @@ fn a_preset_of_version_1_still_means_the_same() {
 }
 
 #[test]
+fn a_preset_of_version_2_still_means_the_same_and_is_written_as_it_was() {
+    let preset = read(VERSION_2).unwrap();
+    let [first, second] = preset.settings.sequences.0;
+    assert_eq!(first, std::array::from_fn(|step| 6 * step as u8));
+    assert_eq!(second, std::array::from_fn(|step| if step % 3 == 0 { 100 } else { 0 }));
+    assert_eq!(preset.settings.sequence(0).rate.beats(), 0.125);
+    let folder = tempfile::tempdir().unwrap();
+    Library::at(folder.path()).save(&preset, Existing::Keep).unwrap();
+    assert_eq!(std::fs::read_to_string(folder.path().join("Played.toml")).unwrap(), VERSION_2);
+    assert_eq!(read(VERSION_2.replace("[0, 6,", "[0.0, 5.7,")), Ok(preset));
+}
+
+#[test]
 fn a_preset_saved_by_notepad_loads_as_a_clean_one() {
     let clean = read(VERSION_1).unwrap();
     let windows = VERSION_1.replace("\r\n", "\n").replace('\n', "\r\n");
@@ -81,9 +95,9 @@ fn keys_that_are_left_out_take_their_defaults() {
 
 #[test]
 fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
-    let cases: [(&[u8], &str); 12] = [
+    let cases: [(&[u8], &str); 16] = [
         (b"", "empty"),
-        (b"version = 2\nsomething_new = 1", "newer Deltabend"),
+        (b"version = 3\nsomething_new = 1", "newer Deltabend"),
         (b"version = 1\n[params\n", "line 2"),
         (b"version = 1\nname = \"Caf\xe9\"", "line 2 is not Unicode"),
         (b"[parms]\nmix = 1", "'params'"),
@@ -93,6 +107,10 @@ fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
         (b"[params]\nmix = 1\nMix = 2", "twice"),
         (b"[drawn]\nsteps = [1, 2]", "64 numbers"),
         (b"[drawn]\nmoves = [0, 0, 0, 0, 0, 0, 0, 17]", "-16 to 16"),
+        (b"[steps]\nseq1 = [1, 2]", "16 numbers"),
+        (b"[steps]\nseq2 = [101]", "0 to 100"),
+        (b"[steps]\nseq_1 = []", "'seq1'"),
+        (b"seq1 = []", "[steps]"),
         (b"[file]\nbytes = 'xyz1'", "hexadecimal"),
     ];
     for (text, cause) in cases {

@@ -27,10 +27,9 @@ pub fn play(engine: &mut Engine, preset: &Preset, input: &Sound, seconds: f64) -
     let mut output = input.clone();
     let (bpm, beats) = (Some(120.0), Some(seconds * 2.0));
     let context = Context {
-        settings: &preset.settings,
         transport: Transport { playing: true, bpm, seconds: Some(seconds), beats },
         file: preset.file.as_ref().map_or(&[], |file| &file.bytes),
-        monitor: None,
+        ..Context::new(&preset.settings)
     };
     engine.process(&mut output.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), context);
     output

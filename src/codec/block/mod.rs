@@ -17,7 +17,7 @@ pub use predictor::{Predictor, Rounding, TwoPole};
 pub use scales::{Octaves, Scales, place_within};
 pub use training::CodebookTrainer;
 
-use crate::codec::scheme::{DecodePiece, Effort, EncodePiece, LastErrors, Scheme};
+use crate::codec::scheme::{DecodePiece, Effort, EncodePiece, LastErrors, MoshPiece, Scheme};
 use crate::codec::stream::{
     Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption,
 };
@@ -45,6 +45,7 @@ pub struct BlockState<Past> {
 
 /// A block codec is mostly data, so that several run the same compiled search. `ROOM` is the
 /// length of that search's buffers: a codec whose blocks are longer names its own.
+#[derive(Clone, Copy)]
 pub struct BlockCodec<P, const ROOM: usize = 32> {
     /// In a block; at most `ROOM`.
     pub samples: usize,
@@ -172,5 +173,21 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
 
     fn step_index(&self, state: &Self::State) -> usize {
         self.scales.place(state[0].scale)
+    }
+
+    fn take_steps(&self, _: &Options, piece: MoshPiece) {
+        let ours = piece.header.chunks_exact_mut(self.header_bytes);
+        let theirs = piece.their_header.chunks_exact(self.header_bytes);
+        for (channel, (bytes, theirs)) in ours.zip(theirs).enumerate() {
+            let [ours, theirs] = [&*bytes, theirs].map(|bytes| (self.read)(bytes, &mut []));
+            let takes_theirs = piece.blend.mix(2 + channel, 0, 1) == 1;
+            let predictor = if takes_theirs { theirs.predictor } else { ours.predictor };
+            let scale = self.scales.mix(piece.blend, channel, [ours.scale, theirs.scale]);
+            (self.write)(bytes, BlockHeader { predictor, scale });
+        }
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_signed(options);
     }
 }

@@ -4,7 +4,7 @@ use super::lanes::lanes;
 use crate::codec::tuning::Codebook;
 
 /// How a codec predicts, on `N` lanes at once.
-pub trait Predictor {
+pub trait Predictor: Copy {
     /// What a channel remembers from one block to the next.
     type Past: Copy + Default + PartialEq + 'static;
     type Taps<const N: usize>;
@@ -84,6 +84,7 @@ impl Rounding {
 }
 
 /// A weighted sum of the last two values.
+#[derive(Clone, Copy)]
 pub struct TwoPole;
 
 impl Predictor for TwoPole {

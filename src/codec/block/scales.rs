@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::codec::scheme::Blend;
 use crate::codec::tuning::{LARGEST_STEP, Rules, Table, Tuning};
 
 /// How a codec's headers name steps. A step is the distance between the values of two
@@ -19,6 +20,9 @@ pub trait Scales: Sync {
 
     /// The steps worth trying, in 64ths of the one that just holds the residual, likeliest first.
     fn trial_ratios(&self) -> &'static [i64];
+
+    /// The scale whose step lies between those of two others, going by ratios.
+    fn mix(&self, blend: &mut Blend, channel: usize, scales: [usize; 2]) -> usize;
 }
 
 /// Scales an octave apart, each a place in the steps.
@@ -51,6 +55,10 @@ impl Scales for Octaves {
         // `within` rounds down to an octave, so just over double finds the step that holds the
         // residual. Then come the one below it, the one above, and the second below.
         &[134, 67, 268, 33]
+    }
+
+    fn mix(&self, blend: &mut Blend, channel: usize, [ours, theirs]: [usize; 2]) -> usize {
+        blend.mix(channel, ours as i32, theirs as i32) as usize
     }
 }
 

@@ -5,6 +5,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use crate::codec::block::{
     BlockCodec, BlockHeader, Ceiling, Rounding, Scales, TwoPole, place_within,
 };
+use crate::codec::scheme::Blend;
 use crate::codec::stream::{NibbleOrder, Options, StreamOption};
 use crate::codec::tuning::{Codebook, Ladder, Table, Tuning};
 
@@ -81,5 +82,9 @@ impl Scales for FreeScale {
             58, 61, 64, 67, 70, 73, 77, 82, 55, 52, 48, 42, 90, 100, 120, 160, 50, 54, 57, 59, 60,
             62, 63, 65, 66, 68, 69, 71, 72, 75, 79, 85,
         ]
+    }
+
+    fn mix(&self, blend: &mut Blend, _: usize, [ours, theirs]: [usize; 2]) -> usize {
+        blend.share.mix_sizes(ours as i32, theirs as i32) as usize
     }
 }

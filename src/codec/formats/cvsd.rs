@@ -1,10 +1,11 @@
 //! Bluetooth's continuously variable slope delta modulation, in units of 1/1024 of a sample.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
+#[derive(Clone, Copy)]
 pub struct Cvsd;
 
 const SMALLEST_STEP: i32 = 10 << 10;
@@ -102,5 +103,16 @@ impl Scheme for Cvsd {
 
     fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(state[0].step)
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_sign_magnitude(options);
+    }
+
+    /// It has a leak of its own.
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.step = graft.steps.mix_sizes(own.step, donor.step);
+        }
     }
 }

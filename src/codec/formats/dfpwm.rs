@@ -2,11 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
 
+#[derive(Clone, Copy)]
 pub struct Dfpwm;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -123,5 +124,16 @@ impl Scheme for Dfpwm {
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
         set_steps(state.each_mut().map(|channel| &mut channel.core), steps, WEAKEST..=STRONGEST);
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_sign_magnitude(options);
+    }
+
+    /// A charge cannot wander, and needs no leak.
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.core.step = graft.steps.mix_sizes(own.core.step, donor.core.step);
+        }
     }
 }

@@ -2,11 +2,12 @@
 
 use super::ima::{Form, ImaStep, Variant};
 use super::ima_streams::reloaded;
-use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
 use crate::codec::step::{Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
 
+#[derive(Clone, Copy)]
 pub struct Dk3;
 
 const VARIANT: Variant = Variant::of(Form::Multiply);
@@ -120,5 +121,18 @@ impl Scheme for Dk3 {
 
     fn step_index(&self, state: &Self::State) -> usize {
         state[0].position()
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        // The second of every three codes is the difference's.
+        piece.mix_codes(|blend, number, codes| {
+            blend.sign_magnitude(number % 3 % 2, codes, options.sign_bit())
+        });
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.graft(graft.steps.mix_positions(own.step, donor.step), graft);
+        }
     }
 }

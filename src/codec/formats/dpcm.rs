@@ -5,6 +5,7 @@ use crate::codec::step::{self, Curve, CurveWorkspace, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Rules, Table, Tuning};
 
+#[derive(Clone, Copy)]
 pub struct RoQ;
 
 impl RoQ {
@@ -85,6 +86,7 @@ impl Scheme for RoQ {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Interplay;
 
 impl Interplay {

@@ -1,9 +1,9 @@
 //! G.711: a sign, a three-bit exponent and a four-bit mantissa, with some bits inverted on the line.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, MoshPiece, Scheme, Share};
 use crate::codec::step::{self, Curve, CurveWorkspace, Expectation, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
-use crate::codec::tuning::{Rules, Table, Tuning};
+use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
 
 #[derive(Clone, Copy)]
 pub enum Law {
@@ -42,14 +42,30 @@ impl Law {
     }
 
     /// Turns a sign and a magnitude into the code on the line, and back.
-    fn inverted_bits(self, rules: &Rules) -> u8 {
+    fn inverted_bits(self, bits: u32) -> u8 {
         let byte = match self {
             Law::Mu => 0xFF,
             Law::A => 0xD5,
         };
-        byte >> (8 - rules.bits)
+        byte >> (8 - bits)
     }
 }
+
+/// For a mosh. A narrow code has lost the low bits of its mantissa, and then those of its segment.
+impl Law {
+    /// A code's place on the curve, and whether it is negative.
+    fn split(self, code: u8, options: &Options) -> (i32, bool) {
+        let plain = code ^ self.inverted_bits(options.bits.into());
+        (i32::from(plain << (8 - options.bits) & 127), plain >= options.sign_bit())
+    }
+
+    fn join(self, (place, negative): (i32, bool), options: &Options) -> u8 {
+        let plain = (place as u8 | u8::from(negative) << 7) >> (8 - options.bits);
+        plain ^ self.inverted_bits(options.bits.into())
+    }
+}
+
+const MANTISSA: i32 = 15;
 
 /// The curve behind the line's inversion, with the standard's encoder.
 struct OnTheLine<S> {
@@ -71,12 +87,12 @@ impl<S: Step<Channel = StepState>> Step for OnTheLine<S> {
 
     #[inline(always)]
     fn quantise(&self, _: &StepState, _: Expectation, target: i32) -> u8 {
-        (self.law.place(target) | u8::from(target < 0) << 7) ^ self.law.inverted_bits(self.rules())
+        (self.law.place(target) | u8::from(target < 0) << 7) ^ self.law.inverted_bits(self.bits())
     }
 
     #[inline(always)]
     fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
-        self.curve.apply(channel, expected, code ^ self.law.inverted_bits(self.rules()))
+        self.curve.apply(channel, expected, code ^ self.law.inverted_bits(self.bits()))
     }
 }
 
@@ -121,11 +137,31 @@ impl Scheme for Law {
             step::encode_greedily(&line, state, &mut work.errors, samples, codes);
         } else {
             CURVE.encode(rules, state, work, samples, codes);
-            codes.iter_mut().for_each(|code| *code ^= self.inverted_bits(rules));
+            codes.iter_mut().for_each(|code| *code ^= self.inverted_bits(rules.bits));
         }
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
         state[0].position()
+    }
+
+    fn take_steps(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_codes(|blend, _, codes| {
+            let [(ours, negative), (theirs, _)] = codes.map(|code| self.split(code, options));
+            let place = blend.share.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
+            self.join((place, negative), options)
+        });
+    }
+
+    /// Between two signs, the places on the curve would pass through silence. So it mixes values.
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        let value = |(place, negative)| with_sign(self.magnitude(place as usize), negative);
+        piece.mix_codes(|blend, _, codes| {
+            let [ours, (theirs, negative)] = codes.map(|code| self.split(code, options));
+            let moshed = (ours.0 & !MANTISSA | theirs & MANTISSA, negative);
+            let mixed = blend.share.mix(value(ours), value(moshed));
+            let nearest = (self.place(mixed).into(), mixed < 0);
+            self.join(if blend.share == Share::ALL { moshed } else { nearest }, options)
+        });
     }
 }

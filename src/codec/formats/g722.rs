@@ -4,10 +4,13 @@
 //! or two of the low band's bits, which its predictor never reads.
 
 use super::itu::Band;
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme, Workspace};
+use crate::codec::scheme::{
+    DecodePiece, EncodePiece, Graft, MoshPiece, Scheme, Workspace, from_rank, rank_of,
+};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
+#[derive(Clone, Copy)]
 pub struct G722;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -245,5 +248,27 @@ impl Scheme for G722 {
 
     fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(step(&state.bands[0], 0))
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        let extra = usize::from(options.bits) - 6;
+        piece.mix_codes(|blend, _, codes| {
+            let [ours, theirs] = codes.map(|code| {
+                let (place, negative) = split_low(usize::from(code) % (16 << extra), extra);
+                let high = i32::from(code >> (4 + extra));
+                [rank_of(place as i32, negative), rank_of(1 - high % 2, high < 2)]
+            });
+            let [(low, low_is_negative), (high, high_is_negative)] =
+                [0, 1].map(|band| from_rank(blend.mix(band, ours[band], theirs[band])));
+            let low_code = join_low(low as usize, low_is_negative, extra);
+            let high_code = 2 * usize::from(!high_is_negative) + 1 - high as usize;
+            (high_code << (4 + extra) | low_code) as u8
+        });
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (band, (own, donor)) in state.bands.iter_mut().zip(own.bands.iter().zip(&donor.bands)) {
+            band.graft(own, donor, graft.steps);
+        }
     }
 }

@@ -7,10 +7,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8, i32x8};
 
 use super::itu::Band;
-use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
+#[derive(Clone, Copy)]
 pub struct G726;
 
 /// The tables of one bit rate, by magnitude.
@@ -314,5 +315,18 @@ impl Scheme for G726 {
 
     fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(linear(state.band.scale))
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_signed(options);
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        state.band.graft(&own.band, &donor.band, graft.steps);
+        state.pace = Pace {
+            slow_scale: graft.steps.mix(own.pace.slow_scale, donor.pace.slow_scale),
+            speed: graft.steps.mix(own.pace.speed, donor.pace.speed),
+            ..own.pace
+        };
     }
 }

@@ -1,7 +1,7 @@
 //! The streams that carry the IMA step.
 
 use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
@@ -10,6 +10,7 @@ use crate::codec::stream::{
 };
 use crate::codec::tuning::{Overflow, Rules, Tuning};
 
+#[derive(Clone, Copy)]
 pub struct ImaStream {
     transitions: &'static Transitions,
     /// `None` leaves it to the format, and low first by default.
@@ -249,5 +250,15 @@ impl Scheme for ImaStream {
 
     fn last_frame(&self, state: &Self::State) -> [i16; 2] {
         state.map(|channel| channel.h1 as i16)
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_sign_magnitude(options);
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.graft(graft.steps.mix_positions(own.step, donor.step), graft);
+        }
     }
 }

@@ -1,6 +1,10 @@
 //! The backward-adaptive predictor of the ITU's ADPCM codecs. They share its shape, two poles and
 //! six zeros that learn from signs alone, but each rounds in its own way.
 
+use std::array::from_fn;
+
+use crate::codec::scheme::Share;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Band {
     /// Coefficients with 14 fraction bits.
@@ -22,6 +26,14 @@ impl Band {
         let second = second.clamp(-12288, 12288);
         let limit = 15360 - second;
         self.poles = [first.clamp(-limit, limit), second];
+    }
+
+    /// Takes a step and a filter between those of two other bands. Between two stable filters
+    /// there are only stable ones.
+    pub fn graft(&mut self, own: &Band, donor: &Band, share: Share) {
+        self.scale = share.mix(own.scale, donor.scale);
+        self.poles = from_fn(|at| share.mix(own.poles[at], donor.poles[at]));
+        self.zeros = from_fn(|at| share.mix(own.zeros[at], donor.zeros[at]));
     }
 
     pub fn remember(&mut self, difference: i32, signal: i32, partial_sign: bool) {

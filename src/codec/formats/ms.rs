@@ -1,7 +1,7 @@
 //! Microsoft ADPCM: a two-pole predictor for each block, and a running step called delta.
 
 use crate::codec::scheme::{
-    DecodePiece, Effort, EncodePiece, Lookahead, Scheme, Searching, Workspace,
+    DecodePiece, Effort, EncodePiece, Graft, Lookahead, MoshPiece, Scheme, Searching, Workspace,
 };
 use crate::codec::step::{
     self, Covariance, Expectation, Searchable, Searcher, Step, StepState, UNITY,
@@ -13,6 +13,7 @@ use crate::codec::tuning::{
     Adaptation, Bounds, Codebook, CodebookKind, Ladder, PredictorForm, Rules, Table, Tuning, ladder,
 };
 
+#[derive(Clone, Copy)]
 pub struct Ms;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -383,5 +384,20 @@ impl Scheme for Ms {
 
     fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(state[0].core.step << FRACTION)
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_signed(options);
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.core.graft(graft.steps.mix_sizes(own.core.step, donor.core.step), graft);
+            // With a leak of the last value alone, some predictors would ring.
+            channel.core.h2 = graft.leaked(channel.core.h2);
+            // One 256th of a weight already takes the bass away, so the predictor follows late.
+            let share = graft.steps.squared();
+            channel.weights = [0, 1].map(|at| share.mix(own.weights[at], donor.weights[at]));
+        }
     }
 }

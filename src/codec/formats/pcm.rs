@@ -13,6 +13,7 @@ enum Sign {
     Magnitude,
 }
 
+#[derive(Clone, Copy)]
 pub struct LinearPcm {
     sign: Sign,
     /// Which end of a sample, or of a byte of narrow samples, comes first.

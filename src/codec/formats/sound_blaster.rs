@@ -1,12 +1,13 @@
 //! Creative's ADPCM: four steps an octave apart, and a value that peaks at half of full scale.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
 use crate::codec::step::{
     self, Expectation, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
 };
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Adaptation, Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
+#[derive(Clone, Copy)]
 pub struct SoundBlaster {
     native_bits: u32,
     smallest_step: i32,
@@ -176,5 +177,19 @@ impl Scheme for SoundBlaster {
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
         set_steps(state.each_mut().map(|channel| &mut channel.core), steps, 0..=3 << FRACTION);
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
+        piece.mix_codes(|blend, number, codes| {
+            let sign_bit = options.sign_bit() >> u8::from(three_to_a_byte && number % 3 == 2);
+            blend.sign_magnitude(number % options.channels, codes, sign_bit)
+        });
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.core.graft(graft.steps.mix(own.core.step, donor.core.step), graft);
+        }
     }
 }

@@ -29,6 +29,7 @@ pub const VADPCM: Vadpcm = BlockCodec {
     write: |bytes, header| bytes[0] = (header.scale << 4 | header.predictor) as u8,
 };
 
+#[derive(Clone, Copy)]
 pub struct Vectors;
 
 /// Where the memory has the values of the present half, and the sums for those still to come.

@@ -1,10 +1,11 @@
 //! Xan DPCM: six bits of difference, and two that move the shift which scales it.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
 use crate::codec::step::{self, Expectation, Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
 
+#[derive(Clone, Copy)]
 pub struct Xan;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -136,5 +137,19 @@ impl Scheme for Xan {
 
     fn step_index(&self, state: &Self::State) -> usize {
         (state[0].step.max(0) >> FRACTION) as usize
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_codes(|blend, number, codes| {
+            let differences = codes.map(|code| code >> 2);
+            let sign_bit = options.sign_bit() >> 2;
+            blend.signed(number % options.channels, differences, sign_bit) << 2 | codes[0] & 3
+        });
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.graft(graft.steps.mix_positions(own.step, donor.step), graft);
+        }
     }
 }

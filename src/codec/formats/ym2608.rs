@@ -1,12 +1,13 @@
 //! Yamaha's ADPCM-B ("Delta-T"): a running step that each code multiplies.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
 use crate::codec::step::{
     self, Expectation, Searchable, Searcher, Step, StepState, UNITY, set_steps,
 };
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Rules, Tuning, ladder, with_sign};
 
+#[derive(Clone, Copy)]
 pub struct Ym2608;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -125,5 +126,15 @@ impl Scheme for Ym2608 {
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
         set_steps(state.each_mut(), steps, SMALLEST_STEP..=LARGEST_STEP);
+    }
+
+    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+        piece.mix_sign_magnitude(options);
+    }
+
+    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
+        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+            channel.graft(graft.steps.mix_sizes(own.step, donor.step), graft);
+        }
     }
 }

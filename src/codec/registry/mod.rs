@@ -26,14 +26,17 @@ macro_rules! registry {
             restart_encoder: |any, options| {
                 *any = AnyEncoder::$variant(RunningEncoder::new($scheme, options));
             },
+            take_steps: |options, piece| $scheme.take_steps(options, piece),
+            take_codes: |options, piece| $scheme.take_codes(options, piece),
             decoder: |options| AnyDecoder::$variant(RunningDecoder::new($scheme, options)),
         }),*];
 
         registry!(@any AnyEncoder, RunningEncoder, Encodes, $($variant $type),*);
-        registry!(@any AnyDecoder, RunningDecoder, Decodes, $($variant $type),*);
+        registry!(@any #[derive(Clone, Copy)] AnyDecoder, RunningDecoder, Decodes, $($variant $type),*);
     };
-    (@any $any:ident, $running:ident, $behaviour:ident, $($variant:ident $type:ty),*) => {
+    (@any $(#[$derive:meta])? $any:ident, $running:ident, $behaviour:ident, $($variant:ident $type:ty),*) => {
         #[allow(clippy::large_enum_variant, reason = "a box would allocate at a change of codec")]
+        $(#[$derive])?
         pub enum $any {
             $($variant($running<$type>),)*
         }

@@ -12,107 +12,107 @@ use crate::codec::scheme::{Decodes, Encodes, RunningDecoder, RunningEncoder, Sch
 registry! {
     Vox: ima_streams::ImaStream = ima_streams::VOX,
         "vox", "Dialogic VOX", Telephone, 8000 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "Voice mail and phone menus on Dialogic cards, and the classic way to hear a file.";
     Ulaw: g711::Law = g711::Law::Mu,
         "ulaw", "G.711 mu-law", Telephone, 8000 Hz, 8 of 1..=8,
-        [Bits Steps Predictor NoiseShape Joint],
+        [Bits Steps Predictor NoiseShape Joint StepFields],
         "The digital telephone network of North America and Japan, and Sun's .au files.";
     Alaw: g711::Law = g711::Law::A,
         "alaw", "G.711 A-law", Telephone, 8000 Hz, 8 of 1..=8,
-        [Bits Steps Predictor NoiseShape Joint],
+        [Bits Steps Predictor NoiseShape Joint StepFields],
         "The digital telephone network of Europe and most of the world.";
     G726: g726::G726 = g726::G726,
         "g726", "G.726", Telephone, 8000 Hz, 4 of 2..=5,
-        [Bits Steps Adaptation Predictor Overflow NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow NoiseShape RunningStep],
         "DECT cordless phones and long-distance trunk lines.";
     G722: g722::G722 = g722::G722,
         "g722", "G.722", Telephone, 16000 Hz, 8 of 6..=8,
-        [Bits Steps Adaptation Predictor Overflow NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow NoiseShape RunningStep],
         "Wideband speech: ISDN radio links and HD Voice desk phones.";
     Dvi: ima_streams::ImaStream = ima_streams::DVI,
         "dvi", "Intel DVI", Telephone, 8000 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "Intel's Digital Video Interactive, and early calls over the internet.";
     Brr: brr::Brr = brr::BRR,
         "brr", "SNES BRR", Console, 32000 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers StepFields],
         "Every sample that the Super Nintendo's sound chip played.";
     Vadpcm: vadpcm::Vadpcm = vadpcm::VADPCM,
         "vadpcm", "N64 VADPCM", Console, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook StepFields],
         "Instruments and voices on the Nintendo 64, each with its own codebook.";
     Psx: psx::Psx = psx::PSX,
         "psx", "PlayStation SPU", Console, 44100 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
         "The 24 voices of the PlayStation's sound processor.";
     Dsp: dsp::Dsp = dsp::DSP,
         "dsp", "GameCube DSP", Console, 32000 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook StepFields],
         "Music and effects on the GameCube and the Wii.";
     Adx: adx::Adx = adx::ADX,
         "adx", "Dreamcast ADX", Console, 44100 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
         "CRI's streamed music on the Saturn, the Dreamcast and many later consoles.";
     Ym2608: ym2608::Ym2608 = ym2608::Ym2608,
         "ym2608", "Yamaha YM2608", Arcade, 16000 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "The sample channel of NEC's PC-88 and PC-98 sound boards, and the Neo Geo's ADPCM-B.";
     Ym2610a: ima_streams::ImaStream = ima_streams::YM2610A,
         "ym2610a", "Neo Geo YM2610", Arcade, 18500 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "The six drum and voice channels of the Neo Geo and of Taito's arcade boards.";
     Ima: ima_streams::ImaStream = ima_streams::IMA,
         "ima", "IMA ADPCM", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
         "The Interactive Multimedia Association's 1992 standard, as bare nibbles.";
     ImaWav: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav", "IMA WAV", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "IMA ADPCM in the WAV files of Windows games and voice recorders.";
     ImaWav2: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav2", "IMA WAV 2-bit", PcGames, 22050 Hz, 2 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "The narrowest width of IMA WAV, which few programs ever wrote.";
     ImaWav3: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav3", "IMA WAV 3-bit", PcGames, 22050 Hz, 3 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "The three-bit option of the IMA WAV format.";
     ImaWav5: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav5", "IMA WAV 5-bit", PcGames, 22050 Hz, 5 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "The widest IMA WAV, which FFmpeg reads and adpcm-xq writes.";
     ImaQt: ima_streams::ImaStream = ima_streams::QUICKTIME,
         "ima-qt", "QuickTime IMA4", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint RunningStep],
         "QuickTime movies and Macintosh CD-ROM games.";
     Ima3: ima_streams::ImaStream = ima_streams::IMA3,
         "ima3", "IMA 3-bit", PcGames, 11025 Hz, 3 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "The arithmetic of the three-bit sounds in Flash movies and games.";
     Ms: ms::Ms = ms::Ms,
         "ms", "Microsoft ADPCM", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "Microsoft's own WAV compression, in Windows games from the 1990s on.";
     Dk4: ima_streams::ImaStream = ima_streams::DK4,
         "dk4", "Duck DK4", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "The sound of Duck TrueMotion videos, in PC and Sega Saturn games.";
     Dk3: dk3::Dk3 = dk3::Dk3,
         "dk3", "Duck DK3", PcGames, 44100 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow NoiseShape Block Headers Joint RunningStep],
         "Duck's stereo format: a sum at full rate and a difference at half.";
     Westwood: ima_streams::ImaStream = ima_streams::WESTWOOD,
         "westwood", "Westwood AUD", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
         "Music, speech and movies in Command & Conquer and Red Alert.";
     Smjpeg: ima_streams::ImaStream = ima_streams::SMJPEG,
         "smjpeg", "Loki SMJPEG", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "Cut scenes in Loki's Linux ports of PC games.";
     FourX: ima_streams::ImaStream = ima_streams::FOUR_X,
         "4xm", "4X Movie", PcGames, 22050 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
         "4X Technologies' videos in PC and Dreamcast games.";
     Roq: dpcm::RoQ = dpcm::RoQ,
         "roq", "id RoQ", PcGames, 22050 Hz, 8 of 1..=8,
@@ -124,19 +124,19 @@ registry! {
         "The movies of Fallout, Descent II and Baldur's Gate.";
     Xan: xan::Xan = xan::Xan,
         "xan", "Xan DPCM", PcGames, 22050 Hz, 8 of 3..=8,
-        [Bits Steps Predictor Overflow NoiseShape Block Headers Joint Adaptation],
+        [Bits Steps Predictor Overflow NoiseShape Block Headers Joint Adaptation RunningStep],
         "The filmed scenes of Wing Commander IV.";
     Sb4: sound_blaster::SoundBlaster = sound_blaster::FOUR_BIT,
         "sb4", "Sound Blaster 4-bit", PcGames, 11111 Hz, 4 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
         "Creative's VOC files, unpacked by the Sound Blaster itself in DOS games.";
     Sb3: sound_blaster::SoundBlaster = sound_blaster::THREE_BIT,
         "sb3", "Sound Blaster 2.6-bit", PcGames, 11111 Hz, 3 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "The Sound Blaster's three samples to a byte.";
     Sb2: sound_blaster::SoundBlaster = sound_blaster::TWO_BIT,
         "sb2", "Sound Blaster 2-bit", PcGames, 11111 Hz, 2 of 1..=8,
-        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint],
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
         "The Sound Blaster's smallest and roughest packing.";
     Dmc: delta::DeltaModulation = delta::DeltaModulation::Nes,
         "dmc", "NES DMC", OneBit, 33144 Hz, 1 of 1..=1,
@@ -148,11 +148,11 @@ registry! {
         "The oldest one-bit code, from the 1940s: a fixed step up or down.";
     Cvsd: cvsd::Cvsd = cvsd::Cvsd,
         "cvsd", "Bluetooth CVSD", OneBit, 64000 Hz, 1 of 1..=1,
-        [Steps Adaptation Predictor Overflow Effort NoiseShape],
+        [Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "Bluetooth headsets. Its relatives spoke in military radios and pinball machines.";
     Dfpwm: dfpwm::Dfpwm = dfpwm::Dfpwm,
         "dfpwm", "DFPWM", OneBit, 48000 Hz, 1 of 1..=1,
-        [Steps Adaptation Predictor Effort NoiseShape],
+        [Steps Adaptation Predictor Effort NoiseShape RunningStep],
         "Tapes and speakers in Minecraft's computer mods.";
     U8: pcm::LinearPcm = pcm::UNSIGNED,
         "u8", "8-bit unsigned", Pcm, 22050 Hz, 8 of 1..=8,

@@ -1,6 +1,7 @@
 //! What the registry says about a codec.
 
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
+use crate::codec::scheme::MoshPiece;
 use crate::codec::stream::{Options, Packing, StreamOption};
 use crate::codec::tuning::Tuning;
 
@@ -84,6 +85,10 @@ pub enum Feature {
     Joint,
     /// The stream has recurring headers for `target` to tell from codes.
     Headers,
+    /// Its steps are fields of the stream, in a header or in each code, which a sidechain can swap.
+    StepFields,
+    /// Its decoder works its step out from the codes, and can take a sidechain's in its place.
+    RunningStep,
 }
 
 pub struct CodecSpec {
@@ -106,11 +111,18 @@ pub struct CodecSpec {
     pub(in crate::codec) encoder: fn(&Options) -> AnyEncoder,
     /// In place, so that a codec with little state does not pay for copying the largest.
     pub(in crate::codec) restart_encoder: fn(&mut AnyEncoder, &Options),
+    pub(in crate::codec) take_steps: fn(&Options, MoshPiece),
+    pub(in crate::codec) take_codes: fn(&Options, MoshPiece),
     pub(in crate::codec) decoder: fn(&Options) -> AnyDecoder,
 }
 
 impl CodecSpec {
     pub fn offers(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
+    }
+
+    /// Whether its steps can be told from its codes, so that two streams can trade them.
+    pub fn can_mosh(&self) -> bool {
+        self.offers(Feature::StepFields) || self.offers(Feature::RunningStep)
     }
 }

@@ -1,9 +1,11 @@
 //! What a codec implements.
 
+mod mosh;
 mod running;
 mod search;
 
-pub use running::{Decodes, Encodes, RunningDecoder, RunningEncoder};
+pub use mosh::{Blend, Graft, MoshPiece, Share, from_rank, rank_of};
+pub use running::{Decodes, DonorPiece, Encodes, RunningDecoder, RunningEncoder};
 pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
 
 use crate::codec::stream::{Options, Packing, StreamOption};
@@ -12,7 +14,7 @@ use crate::codec::tuning::{Rules, Tuning};
 /// A scheme is a constant. What changes is in its own two types, which must not use the heap: the
 /// registry makes one enum of all codecs' types, so that a stream can restart as another codec on
 /// the audio thread.
-pub trait Scheme {
+pub trait Scheme: Copy {
     /// All that a decoder remembers. An encoder keeps the same.
     type State: Copy + PartialEq + 'static;
     /// What only an encoder remembers.
@@ -56,6 +58,17 @@ pub trait Scheme {
     fn last_frame(&self, _state: &Self::State) -> [i16; 2] {
         [0; 2]
     }
+
+    /// For `Feature::StepFields`: mixes the other stream's steps into our bytes.
+    fn take_steps(&self, _options: &Options, _piece: MoshPiece) {}
+
+    /// For that and `Feature::RunningStep`: mixes the other stream's codes into ours, and leaves
+    /// whatever in them is a step.
+    fn take_codes(&self, _options: &Options, _piece: MoshPiece) {}
+
+    /// For `Feature::RunningStep`: readies `state` for its next code, with a step and a predictor
+    /// between those that decoders of our stream and of the donor have.
+    fn graft(&self, _state: &mut Self::State, _own_and_donor: &[Self::State; 2], _graft: Graft) {}
 }
 
 pub trait Workspace: Default {

@@ -2,8 +2,8 @@
 
 use std::any::Any;
 
-use super::{DecodePiece, EncodePiece, Scheme, Workspace};
-use crate::codec::stream::Options;
+use super::{DecodePiece, EncodePiece, Graft, Scheme, Workspace};
+use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
 pub struct RunningEncoder<S: Scheme> {
@@ -12,10 +12,30 @@ pub struct RunningEncoder<S: Scheme> {
     work: S::Workspace,
 }
 
+#[derive(Clone, Copy)]
 pub struct RunningDecoder<S: Scheme> {
     scheme: S,
     state: S::State,
     initial: S::State,
+    /// Under a graft: what plain decoders of our stream and of the donor would have.
+    plain: [S::State; 2],
+    last_frame: [i16; 2],
+}
+
+/// The donor's share of a `DecodePiece`.
+pub struct DonorPiece<'a> {
+    pub header: &'a [u8],
+    pub codes: &'a [u8],
+    pub graft: Graft,
+    pub packing: &'a Packing,
+}
+
+impl<S: Scheme> RunningDecoder<S> {
+    /// Changes the state, and what it would be without a graft.
+    fn restate(&mut self, change: impl Fn(&S, &mut S::State)) {
+        change(&self.scheme, &mut self.state);
+        change(&self.scheme, &mut self.plain[0]);
+    }
 }
 
 impl<S: Scheme> RunningEncoder<S> {
@@ -27,7 +47,7 @@ impl<S: Scheme> RunningEncoder<S> {
 impl<S: Scheme> RunningDecoder<S> {
     pub fn new(scheme: S, options: &Options) -> Self {
         let initial = scheme.initial(options);
-        RunningDecoder { scheme, state: initial, initial }
+        RunningDecoder { scheme, state: initial, initial, plain: [initial; 2], last_frame: [0; 2] }
     }
 }
 
@@ -43,6 +63,8 @@ pub trait Encodes {
 
 pub trait Decodes {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece);
+    /// A stream is grafted from its start or not at all.
+    fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece);
     /// Takes an encoder's state, if that is of its own type.
     fn adopt(&mut self, state: &dyn Any);
     #[cfg(feature = "internals")]
@@ -85,8 +107,41 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
         self.scheme.decode(rules, &mut self.state, piece);
     }
 
+    fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece) {
+        let RunningDecoder { scheme, state, plain, last_frame, .. } = self;
+        let play = |state: &mut S::State, header: &[u8], codes: &[u8], samples: &mut [i16]| {
+            scheme.decode(rules, state, DecodePiece { header, codes, samples });
+        };
+        let (Packing { group_codes, group_frames, .. }, channels) =
+            (*donor.packing, rules.channels);
+        let coded = piece.codes.len() / group_codes * group_frames * channels;
+        let (first, rest) = piece.samples.split_at_mut(piece.samples.len() - coded);
+        if !piece.header.is_empty() {
+            play(&mut plain[0], piece.header, &[], first);
+            play(&mut plain[1], donor.header, &[], first);
+            if donor.graft == Graft::default() {
+                play(state, piece.header, &[], first);
+            } else {
+                // The header's value is that of another sound by now, and would click.
+                first.iter_mut().enumerate().for_each(|(at, it)| *it = last_frame[at % channels]);
+            }
+        }
+        let codes = piece.codes.chunks(group_codes).zip(donor.codes.chunks(group_codes));
+        for ((ours, theirs), samples) in codes.zip(rest.chunks_mut(group_frames * channels)) {
+            scheme.graft(state, plain, donor.graft);
+            play(&mut plain[0], &[], ours, samples);
+            play(&mut plain[1], &[], theirs, samples);
+            play(state, &[], ours, samples);
+        }
+        if let Some(frame) = piece.samples.rchunks_exact(channels).next() {
+            last_frame[..channels].copy_from_slice(frame);
+        }
+    }
+
     fn adopt(&mut self, state: &dyn Any) {
-        self.state = *state.downcast_ref().unwrap_or(&self.state);
+        if let Some(&adopted) = state.downcast_ref() {
+            self.restate(|_, state| *state = adopted);
+        }
     }
 
     #[cfg(feature = "internals")]
@@ -95,7 +150,8 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
     }
 
     fn settle(&mut self) {
-        self.state = self.initial;
+        let initial = self.initial;
+        self.restate(|_, state| *state = initial);
     }
 
     fn step_index(&self) -> usize {
@@ -107,6 +163,6 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
     }
 
     fn set_running_steps(&mut self, steps: [i32; 2]) {
-        self.scheme.set_running_steps(&mut self.state, steps);
+        self.restate(|scheme, state| scheme.set_running_steps(state, steps));
     }
 }

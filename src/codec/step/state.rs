@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::codec::scheme::Graft;
 use crate::codec::tuning::{Rules, Tuning};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +34,11 @@ impl StepState {
         self.h2 = self.h1;
         self.h1 = value;
         value
+    }
+
+    /// Takes a foreign step for the next code.
+    pub fn graft(&mut self, step: i32, graft: Graft) {
+        (self.step, self.h1) = (step, graft.leaked(self.h1));
     }
 
     /// Notes a one-bit code, and tells whether it repeats the one before.

@@ -5,6 +5,7 @@
 
 mod bytes;
 mod cursor;
+mod intake;
 mod layout;
 mod options;
 mod packing;
@@ -12,6 +13,7 @@ mod samples;
 
 pub use bytes::{between_headers, pack, read_s16le, unpack, write_s16le};
 pub use cursor::Cursor;
+pub use intake::Intake;
 pub use layout::{Extent, Layout};
 pub use options::{BlockLength, NibbleOrder, Options, StreamOption};
 pub use packing::{Blocks, Interleave, Packing, Widths};

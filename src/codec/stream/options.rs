@@ -31,6 +31,13 @@ pub struct Options {
     pub initial_level: u8,
 }
 
+impl Options {
+    /// For codes of up to eight bits.
+    pub fn sign_bit(&self) -> u8 {
+        1 << (self.bits - 1)
+    }
+}
+
 /// An option that most codecs ignore.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StreamOption {

@@ -255,5 +255,6 @@ impl Presets {
 
 fn differs(preset: &Settings, present: &Settings) -> bool {
     let mut held = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
-    preset.drawn != present.drawn || held.any(|control| preset.get(control) != present.get(control))
+    (preset.drawn, preset.sequences) != (present.drawn, present.sequences)
+        || held.any(|control| preset.get(control) != present.get(control))
 }

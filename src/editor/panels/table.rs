@@ -1,37 +1,30 @@
-//! The step table's panel: its choice, its knobs and its tools.
+//! The step table's page: its choice, its knobs and its tools.
 
-use egui::{Align, Rect, vec2};
+use egui::Rect;
 
 use super::table_plot::{draw, plots};
 use crate::editor::idle::why_idle;
 use crate::editor::layout::{Cut, columns, rows};
 use crate::editor::sketch::Tool;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Canvas, Caption, Icon, title_text};
+use crate::editor::widgets::{Button, Canvas, Caption, Icon};
 use crate::engine::Control;
 
-pub fn step_table(canvas: &mut Canvas, rect: Rect) {
-    canvas.accent = theme::ENCODER;
-    canvas.ui.painter().rect_filled(rect, theme::CORNER, theme::PANEL);
-    let mut area = rect.shrink(theme::GAP);
-    let knobs = area.cut_right((rect.width() * 0.26).max(144.0));
+pub fn step_table(canvas: &mut Canvas, mut area: Rect, bar: Rect) {
+    let [table, side] =
+        columns(bar.with_min_x(bar.left().max(bar.right() - 252.0)), [1.0, 1.2], theme::TIGHT);
+    canvas.row(table, Control::Table, Caption::None);
+    canvas.row(side, Control::TableSide, Caption::LastWord);
+    let knobs = area.cut_right((area.width() * 0.26).max(144.0));
     area.cut_right(theme::GAP);
-    let mut title = area.cut_top(22.0);
-    area.cut_top(6.0);
-    let name = Control::Table.spec().name;
-    title_text(canvas.ui, title.cut_left(104.0), Align::Min, name, theme::ENCODER);
-    canvas.row(title.cut_left(108.0), Control::Table, Caption::None);
-    title.cut_left(theme::TIGHT);
-    canvas.row(title.cut_left(140.0), Control::TableSide, Caption::Full);
-
     let tools = area.cut_bottom(22.0);
     area.cut_bottom(6.0);
     plots(canvas, area);
     tool_bar(canvas, tools);
-    let places = rows::<2>(knobs, theme::GAP).map(|row| columns(row, [1.0; 2], 0.0));
+    let places = rows::<2>(knobs, theme::TIGHT).map(|row| columns(row, [1.0; 2], 0.0));
     let controls = [Control::TableScale, Control::TableCurve, Control::Attack, Control::Decay];
     for (place, control) in places.into_iter().flatten().zip(controls) {
-        canvas.knob(place.shrink2(vec2(0.0, theme::TIGHT)), control);
+        canvas.knob(place, control);
     }
 }
 

@@ -19,6 +19,12 @@ pub fn input_history(ui: &Ui, rect: Rect, live: &Live) {
     waveform(ui, rect, live, theme::INPUT, |peaks| peaks.input);
 }
 
+pub fn side_history(ui: &Ui, rect: Rect, live: &Live) {
+    describe(ui, rect, Role::Image, "Sidechain history", "The last seconds of the sidechain.");
+    screen(ui, rect);
+    waveform(ui, rect, live, theme::INPUT, |peaks| peaks.side);
+}
+
 pub fn output_history(ui: &Ui, rect: Rect, live: &Live) {
     let help = "The last seconds of the output. Red hangs from the top where the guard turns the \
                 level down.";

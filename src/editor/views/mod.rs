@@ -11,7 +11,7 @@ mod spectra;
 use egui::{Align, Color32, Mesh, Pos2, Rect, Ui};
 
 pub use bytes::{ByteStream, byte_shade, show_picture};
-pub use levels::{guard_meter, input_history, level_meter, output_history};
+pub use levels::{guard_meter, input_history, level_meter, output_history, side_history};
 pub use repeats::repeats;
 pub use response::response;
 pub use scope::scope;

@@ -8,6 +8,7 @@ mod knob;
 mod mask;
 mod menu;
 mod row;
+mod tab;
 mod text;
 
 use egui::{Color32, Id, Rect, Response, Sense, Ui};
@@ -15,6 +16,7 @@ use egui::{Color32, Id, Rect, Response, Sense, Ui};
 pub use button::{Button, focus_ring, list_item};
 pub use icon::Icon;
 pub use row::Caption;
+pub use tab::{Tab, tabbed_panel};
 pub use text::{
     describe, explain, focus_field, paragraph, text, text_field, text_width, title_text,
 };

@@ -19,6 +19,7 @@ pub enum Caption {
     Full,
     /// "Rate" for "LFO 1 Rate", where the surroundings say the rest.
     LastWord,
+    FirstWord,
     None,
     /// A menu shows the last word of its name in place of its default, to say what it is for.
     Prompt,
@@ -69,6 +70,7 @@ impl Canvas<'_> {
         let name = match caption {
             Caption::Full => control.spec().name,
             Caption::LastWord => last_word(control),
+            Caption::FirstWord => control.spec().name.split(' ').next().unwrap_or_default(),
             Caption::None | Caption::Prompt => return area,
         };
         let taken = text(self.ui, area, Align::Min, name, theme::caption(), ink.name);
@@ -117,6 +119,7 @@ impl Canvas<'_> {
         painter.rect_filled(track, 3.0, fill);
         let place = Rect::from_center_size(track.center() + vec2(side, 0.0), vec2(8.0, 8.0));
         painter.rect_filled(place, 2.0, thumb);
+        self.show_row_modulation(track.shrink2(vec2(6.0, 0.0)).translate(vec2(0.0, 9.0)), control);
         if response.clicked() {
             self.edits.set(control, f32::from(!is_on));
         }

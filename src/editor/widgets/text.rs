@@ -72,6 +72,10 @@ pub fn explain(response: &Response, name: &str, help: &str, why_idle: Option<&st
     response.ctx.accesskit_node_builder(response.id, |node| {
         node.set_description(why_idle.map_or(help.into(), |why| format!("{help} {why}")));
     });
+    // A pad that is held must not hide its neighbours.
+    if response.is_pointer_button_down_on() {
+        return;
+    }
     response.clone().on_hover_ui(|ui| {
         ui.label(RichText::new(name).font(theme::strong()).color(theme::BRIGHT));
         ui.label(help);

@@ -1,6 +1,6 @@
 //! The settings as the codecs and the bends take them.
 
-use super::{Settings, TableSide};
+use super::{Settings, SideMode, TableSide};
 use crate::bend::{ErrorBends, FileBends, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 
@@ -23,6 +23,18 @@ impl Settings {
             bits: self.bits.filter(|&bits| spec.offers(Feature::Bits) && bits != spec.native_bits),
             block: block.map_or(BlockLength::Native, |frames| BlockLength::Frames(frames.into())),
             ..Format::new(codec, if is_joint && spec.offers(Feature::Joint) { 2 } else { 1 })
+        }
+    }
+
+    /// Whether the codecs have what `side_mode` needs.
+    pub fn side_mode_fits(&self) -> bool {
+        let (encoder, decoder) = (self.codec.spec(), self.decoder.unwrap_or(self.codec).spec());
+        match self.side_mode {
+            SideMode::Steps => {
+                encoder.offers(Feature::StepFields) || decoder.offers(Feature::RunningStep)
+            }
+            SideMode::Codes => encoder.can_mosh(),
+            SideMode::Off | SideMode::Splice | SideMode::Xor => true,
         }
     }
 

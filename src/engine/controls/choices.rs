@@ -97,6 +97,39 @@ pub enum EchoFilter {
     BandPass,
 }
 
+/// How the sidechain's stream meets the input's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SideMode {
+    Off,
+    Splice,
+    Xor,
+    Steps,
+    Codes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EnvInput {
+    Main,
+    Sidechain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoteMode {
+    Off,
+    Gate,
+    Rate,
+    Loop,
+    File,
+    Pads,
+}
+
+impl NoteMode {
+    /// Whether its notes have decoders of their own.
+    pub fn has_voices(self) -> bool {
+        matches!(self, NoteMode::Loop | NoteMode::File | NoteMode::Pads)
+    }
+}
+
 /// A list may end in free slots for later words. Until then they mean the same as its first word.
 macro_rules! words {
     ($($type:ty: $($word:literal => $value:expr),+ $(, and $free:literal free)?;)*) => {$(
@@ -158,6 +191,11 @@ words! {
     EchoMode: "codec" => Self::Codec, "snes" => Self::Snes, and 6 free;
     EchoFilter: "flat" => Self::Flat, "low-pass" => Self::LowPass, "high-pass" => Self::HighPass,
         "band-pass" => Self::BandPass, and 12 free;
+    SideMode: "off" => Self::Off, "splice" => Self::Splice, "xor" => Self::Xor,
+        "steps" => Self::Steps, "codes" => Self::Codes, and 11 free;
+    EnvInput: "main" => Self::Main, "sidechain" => Self::Sidechain, and 2 free;
+    NoteMode: "off" => Self::Off, "gate" => Self::Gate, "rate" => Self::Rate, "loop" => Self::Loop,
+        "file" => Self::File, "pads" => Self::Pads, and 10 free;
 }
 
 impl Choice for Codec {
@@ -191,58 +229,6 @@ impl Choice for Option<Codec> {
 
     fn index(self) -> usize {
         self.map_or(0, |codec| codec.slot() + 1)
-    }
-}
-
-/// A length in the host's tempo, or `off`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct NoteValue(usize);
-
-impl NoteValue {
-    pub const OFF: NoteValue = NoteValue(0);
-
-    /// Each word with its length in quarter notes; `t` is a triplet and `d` dotted.
-    const ALL: [(&str, f64); 20] = [
-        ("off", 0.0),
-        ("1/128", 1.0 / 32.0),
-        ("1/64", 1.0 / 16.0),
-        ("1/32t", 1.0 / 12.0),
-        ("1/32", 0.125),
-        ("1/16t", 1.0 / 6.0),
-        ("1/16", 0.25),
-        ("1/8t", 1.0 / 3.0),
-        ("1/16d", 0.375),
-        ("1/8", 0.5),
-        ("1/4t", 2.0 / 3.0),
-        ("1/8d", 0.75),
-        ("1/4", 1.0),
-        ("1/4d", 1.5),
-        ("1/2", 2.0),
-        ("1/2d", 3.0),
-        ("1/1", 4.0),
-        ("2/1", 8.0),
-        ("4/1", 16.0),
-        ("8/1", 32.0),
-    ];
-
-    pub fn beats(self) -> Option<f64> {
-        (self != Self::OFF).then(|| Self::ALL[self.0].1)
-    }
-}
-
-impl Choice for NoteValue {
-    const SLOTS: usize = Self::ALL.len();
-
-    fn slot(index: usize) -> Slot {
-        Slot::Word(Self::ALL[Self::from_index(index).0].0)
-    }
-
-    fn from_index(index: usize) -> Self {
-        NoteValue(index.min(Self::SLOTS - 1))
-    }
-
-    fn index(self) -> usize {
-        self.0
     }
 }
 

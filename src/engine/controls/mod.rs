@@ -2,18 +2,22 @@
 
 mod bends;
 mod choices;
+mod note_values;
 mod offsets;
 mod rows;
+mod sequences;
 mod settings;
 mod smoother;
 mod spec;
 
 pub use bends::{Side, TuningBends};
 pub use choices::{
-    AutoGain, Budget, Clock, CodebookMode, Drone, EchoFilter, EchoMode, LfoShape, Listen,
-    ModSource, NoteValue, Stereo, TableSide,
+    AutoGain, Budget, Clock, CodebookMode, Drone, EchoFilter, EchoMode, EnvInput, LfoShape, Listen,
+    ModSource, NoteMode, SideMode, Stereo, TableSide,
 };
+pub use note_values::NoteValue;
 pub use offsets::Offsets;
 pub use rows::{Control, Settings};
+pub use sequences::{Sequence, Sequences};
 pub use smoother::Smoother;
 pub use spec::{Group, Kind, OnChange, Range, Slot, Unit};

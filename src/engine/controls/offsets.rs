@@ -2,9 +2,10 @@
 
 use super::{Control, Settings};
 
-/// As shares of each knob's travel. There is room for a different control on each route.
+/// As shares of each knob's travel. There is room for a different control on each of the four
+/// routes, the two sequences and the velocity.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Offsets([Option<(Control, f32)>; 4]);
+pub struct Offsets([Option<(Control, f32)>; 7]);
 
 impl Offsets {
     pub fn add(&mut self, control: Control, offset: f32) {
@@ -20,7 +21,7 @@ impl Offsets {
 
     /// Each control that has a route, once.
     pub fn controls(&self) -> impl Iterator<Item = Control> {
-        self.0.iter().flatten().map(|&(control, _)| control)
+        self.0.iter().map_while(Option::as_ref).map(|&(control, _)| control)
     }
 
     pub fn moves(&self, control: Control) -> bool {
@@ -30,7 +31,7 @@ impl Offsets {
     /// `value` as the routes move it.
     pub fn apply(&self, control: Control, value: f32) -> f32 {
         let kind = &control.spec().kind;
-        match self.0.iter().flatten().find(|(moved, _)| *moved == control) {
+        match self.0.iter().map_while(Option::as_ref).find(|(moved, _)| *moved == control) {
             Some(&(_, offset)) if offset != 0.0 => kind.value_at(kind.travel(value) + offset),
             _ => value,
         }

@@ -5,6 +5,8 @@
 //! what users' songs are made of: add rows at the end, and never change one.
 
 use super::choices::*;
+use super::note_values::{NoteValue, StepRate};
+use super::sequences::Sequences;
 use super::settings::controls;
 use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, Range, Unit};
 use crate::bend::{Conceal, DrawnTables, FileMode, StepShape, Swap, Target};
@@ -24,6 +26,8 @@ const SPEED: Range = Range::new(0.0, 400.0, 1, Unit::Percent).skewed(0.5);
 const GAIN: Range = Range::new(-24.0, 24.0, 2, Unit::Decibels);
 const BYTE: Range = Range::new(0.0, 255.0, 0, Unit::Plain);
 const TIME: Range = Range::new(1.0, 2000.0, 1, Unit::Milliseconds).skewed(0.3);
+const NOTE_TIME: Range = Range::new(0.0, 2000.0, 1, Unit::Milliseconds).skewed(0.3);
+const STEP_COUNT: Range = Range::new(1.0, Sequences::STEPS as f32, 0, Unit::Plain);
 const LFO_SPEED: Range = Range::new(0.01, 40.0, 2, Unit::Hertz).skewed(0.25);
 
 const LFO_SHAPE: &str = "The LFO's wave. Random holds a new value for each cycle.";
@@ -32,6 +36,11 @@ const LFO_SYNC: &str = "The length of the LFO's cycle as a note value at the hos
 const SOURCE: &str = "What drives this route: the envelope follower or an LFO.";
 const DESTINATION: &str = "The control that this route moves.";
 const DEPTH: &str = "How far the route moves its control, as a share of the knob's travel.";
+const STEP_DESTINATION: &str = "The control that this lane of steps moves.";
+const STEP_DEPTH: &str = "How far a full step moves its control, as a share of the knob's travel.";
+const STEP_RATE: &str = "The length of a step as a note value at the host's tempo.";
+const STEP_LENGTH: &str = "How many steps play before the lane begins again.";
+const STEP_GLIDE: &str = "The share of each step that it takes to get there from the last.";
 
 controls! {
     Codec codec: Codec = Codec::VOX, "Codec", Encoder, [], RESTARTS,
@@ -42,7 +51,7 @@ controls! {
         [Range::new(1.0, 8.0, 0, Unit::Bits).or_word("native")], RECODES.modulated(2),
         "The width of a code. Encoder and decoder really quantise to it.";
     Resolution resolution: u8 = 16, "Resolution", Input, [Range::new(2.0, 16.0, 0, Unit::Bits)],
-        AT_ONCE, "The bits of a sample going into the encoder.";
+        AT_ONCE.modulated(22), "The bits of a sample going into the encoder.";
     Clock clock: Clock = Clock::Free, "Clock", Input, [], RESTARTS,
         "Run at Rate, at the codec's historical rate, or at the host's with no conversion.";
     Rate rate: f32 = 11025.0, "Rate", Input,
@@ -59,19 +68,20 @@ controls! {
         "The distance between headers. Each header pulls a damaged decoder back.";
     Effort effort: Effort = Effort::Fast, "Effort", Encoder, [], RECODES,
         "How hard the encoder searches. More is cleaner and costs more CPU.";
-    NoiseShape noise_shape: f32 = 0.0, "Noise Shape", Encoder, [BIPOLAR], GLIDES,
+    NoiseShape noise_shape: f32 = 0.0, "Noise Shape", Encoder, [BIPOLAR], GLIDES.modulated(23),
         "Tilts the codec's noise dark (below 0) or bright (above 0).";
     Codebook codebook: CodebookMode = CodebookMode::Fixed, "Codebook", Encoder, [], RESTARTS,
         "Built-in predictors, predictors that follow the input, or the last ones learnt.";
-    Drive drive: f32 = 0.0, "Drive", Input, [GAIN], GLIDES, "The level going into the codec.";
+    Drive drive: f32 = 0.0, "Drive", Input, [GAIN], GLIDES.modulated(21),
+        "The level going into the codec.";
     Output output: f32 = 0.0, "Output", Output, [GAIN], GLIDES, "The level after the mix.";
     Mix mix: f32 = 100.0, "Mix", Output, [PERCENT], GLIDES.modulated(12),
         "From the delay-matched dry signal to the decoded one.";
     Guard guard: bool = true, "Guard", Output, [], RESTARTS,
         "Removes DC, and holds the wet signal under 0 dBFS. It holds the decoder within 6 dB above \
          the input, as Drive and Echo make it, or 10 dB on a sharp hit. After a sudden stop that \
-         falls by 60 dB in 0.1 s. A file or a frozen slice plays on, and the filters and Auto Gain \
-         come after it.";
+         falls by 60 dB in 0.1 s. A file, a frozen slice, a note or a sidechain plays on, and the \
+         filters and Auto Gain come after it.";
     Latency latency: Latency = Latency::Aligned, "Latency", Output, [],
         RESTARTS.not_in_presets().not_automatable(),
         "Aligned reports one constant delay and lines wet up with dry. Live reports none.";
@@ -101,7 +111,7 @@ controls! {
         "Bit flips, from about one in a million bits to one in two.";
     Burst burst: f32 = 0.0, "Burst", Wire, [PERCENT], AT_ONCE, "How far errors and losses cluster.";
     Target target: Target = Target::Codes, "Target", Wire, [], RESTARTS,
-        "Which bytes the errors, the masks, the swap and a XORed file touch.";
+        "Which bytes the errors, the masks, the swap and a XORed file or sidechain touch.";
     Xor xor: u8 = 0, "XOR", Wire, [BYTE], AT_ONCE, "Inverts these bits of each byte.";
     StuckHigh stuck_high: u8 = 0, "Stuck High", Wire, [BYTE], AT_ONCE,
         "Sets these bits of each byte.";
@@ -115,26 +125,27 @@ controls! {
         "The share of slices that never arrive.";
     Conceal conceal: Conceal = Conceal::Repeat, "Conceal", Slices, [], AT_ONCE,
         "What the decoder gets in place of a lost slice.";
-    Shuffle shuffle: f32 = 0.0, "Shuffle", Slices, [PERCENT], AT_ONCE,
+    Shuffle shuffle: f32 = 0.0, "Shuffle", Slices, [PERCENT], AT_ONCE.modulated(24),
         "The chance that a slice is replaced by an earlier one.";
-    Reverse reverse: f32 = 0.0, "Reverse", Slices, [PERCENT], AT_ONCE,
+    Reverse reverse: f32 = 0.0, "Reverse", Slices, [PERCENT], AT_ONCE.modulated(25),
         "The chance that a slice is replaced by the last one backwards.";
-    Freeze freeze: bool = false, "Freeze", Slices, [], AT_ONCE,
+    Freeze freeze: bool = false, "Freeze", Slices, [], AT_ONCE.modulated(26),
         "Loops the last slice of bytes through the running decoder.";
-    Slice slice: f32 = 20.0, "Slice", Slices, [TIME], AT_ONCE, "The length of a slice.";
+    Slice slice: f32 = 20.0, "Slice", Slices, [TIME], AT_ONCE.modulated(27),
+        "The length of a slice.";
     SliceSync slice_sync: NoteValue = NoteValue::OFF, "Slice Sync", Slices, [], AT_ONCE,
         "The length of a slice as a note value at the host's tempo.";
     Seed seed: u16 = 0, "Seed", Wire, [Range::new(0.0, 9999.0, 0, Unit::Plain)], AT_ONCE,
         "Chooses the pattern of every random choice. The same seed gives the same song.";
     FileMode file_mode: FileMode = FileMode::Off, "File Mode", File, [], RESTARTS,
         "How the loaded file's bytes enter the stream: in its place, XORed, or in whole slices.";
-    FileAmount file_amount: f32 = 100.0, "File Amount", File, [PERCENT], GLIDES,
+    FileAmount file_amount: f32 = 100.0, "File Amount", File, [PERCENT], GLIDES.modulated(28),
         "How many of the bytes the file takes. A splice takes up to half of the slices.";
     FilePosition file_position: f32 = 0.0, "File Position", File,
         [Range::new(0.0, 100.0, 3, Unit::Percent)], GLIDES.modulated(11),
         "Where the loop starts in the file's window.";
     FileLength file_length: f32 = 100.0, "File Length", File,
-        [Range::new(0.0, 100.0, 3, Unit::Percent).skewed(0.3)], GLIDES,
+        [Range::new(0.0, 100.0, 3, Unit::Percent).skewed(0.3)], GLIDES.modulated(29),
         "The loop's length as a share of the file's window.";
     EnvAttack env_attack: f32 = 5.0, "Env Attack", Modulators,
         [Range::new(0.1, 500.0, 1, Unit::Milliseconds).skewed(0.3)], AT_ONCE,
@@ -202,4 +213,36 @@ controls! {
         "Encode, bend and decode every repeat again, or use the SNES's echo after the decoder.";
     EchoFilter echo_filter: EchoFilter = EchoFilter::Flat, "Echo Filter", Echo, [], AT_ONCE,
         "The eight taps that each of the SNES's repeats passes through.";
+    SideMode side_mode: SideMode = SideMode::Off, "Side Mode", Sidechain, [], RESTARTS,
+        "How the sidechain's stream meets ours: in slices, XORed, lending its steps to our codes, \
+         or its codes to our steps.";
+    SideAmount side_amount: f32 = 100.0, "Side Amount", Sidechain, [PERCENT], GLIDES.modulated(30),
+        "How much is taken from the sidechain's stream.";
+    EnvInput env_input: EnvInput = EnvInput::Main, "Env Input", Sidechain, [], AT_ONCE,
+        "What the envelope follower hears.";
+    NoteMode note_mode: NoteMode = NoteMode::Off, "Note Mode", Notes, [], AT_ONCE,
+        "What a note does: lets the wet signal through, tunes the rate, loops the latest bytes, \
+         plays the file, or holds a pad's bend.";
+    NoteAttack note_attack: f32 = 2.0, "Note Attack", Notes, [NOTE_TIME], AT_ONCE,
+        "How long a note takes to act in full.";
+    NoteRelease note_release: f32 = 60.0, "Note Release", Notes, [NOTE_TIME], AT_ONCE,
+        "How long a note takes to end once its key is let go.";
+    VelocityDest velocity_dest: Destination = Destination::OFF, "Velocity Destination", Notes, [],
+        AT_ONCE, "The control that a held note moves by its velocity, in any Note Mode.";
+    VelocityDepth velocity_depth: f32 = 0.0, "Velocity Depth", Notes, [BIPOLAR], AT_ONCE,
+        "How far the hardest note moves its control, as a share of the knob's travel.";
+    Seq1Dest seq1_dest: Destination = Destination::OFF, "Seq 1 Destination", Steps, [], AT_ONCE,
+        STEP_DESTINATION;
+    Seq1Depth seq1_depth: f32 = 0.0, "Seq 1 Depth", Steps, [BIPOLAR], AT_ONCE, STEP_DEPTH;
+    Seq1Rate seq1_rate: StepRate = StepRate::SIXTEENTH, "Seq 1 Rate", Steps, [], AT_ONCE,
+        STEP_RATE;
+    Seq1Length seq1_length: u8 = 16, "Seq 1 Length", Steps, [STEP_COUNT], AT_ONCE, STEP_LENGTH;
+    Seq1Glide seq1_glide: f32 = 0.0, "Seq 1 Glide", Steps, [PERCENT], AT_ONCE, STEP_GLIDE;
+    Seq2Dest seq2_dest: Destination = Destination::OFF, "Seq 2 Destination", Steps, [], AT_ONCE,
+        STEP_DESTINATION;
+    Seq2Depth seq2_depth: f32 = 0.0, "Seq 2 Depth", Steps, [BIPOLAR], AT_ONCE, STEP_DEPTH;
+    Seq2Rate seq2_rate: StepRate = StepRate::SIXTEENTH, "Seq 2 Rate", Steps, [], AT_ONCE,
+        STEP_RATE;
+    Seq2Length seq2_length: u8 = 16, "Seq 2 Length", Steps, [STEP_COUNT], AT_ONCE, STEP_LENGTH;
+    Seq2Glide seq2_glide: f32 = 0.0, "Seq 2 Glide", Steps, [PERCENT], AT_ONCE, STEP_GLIDE;
 }

@@ -17,11 +17,13 @@ macro_rules! controls {
         pub struct Settings {
             $(pub $id: $type,)*
             pub drawn: DrawnTables,
+            pub sequences: Sequences,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($id: $default,)* drawn: DrawnTables::default() }
+                let (drawn, sequences) = Default::default();
+                Self { $($id: $default,)* drawn, sequences }
             }
         }
 
@@ -59,6 +61,7 @@ macro_rules! controls {
                         _ => $default,
                     },)*
                     drawn: DrawnTables::default(),
+                    sequences: Sequences::default(),
                 }
             }
 
@@ -148,7 +151,7 @@ impl Settings {
         for control in Control::ALL {
             valid.set(control, self.get(control));
         }
-        valid.drawn = self.drawn.clamped();
+        (valid.drawn, valid.sequences) = (self.drawn.clamped(), self.sequences.clamped());
         valid
     }
 }

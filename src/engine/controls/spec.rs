@@ -22,7 +22,7 @@ macro_rules! groups {
 groups! {
     Input "Input", Encoder "Encoder", Table "Table", Wire "Wire", Slices "Slices", File "File",
     Decoder "Decoder", Output "Output", Modulators "Modulators", Routes "Routes", Song "Song",
-    Cpu "CPU", Tone "Tone", Echo "Echo"
+    Cpu "CPU", Tone "Tone", Echo "Echo", Sidechain "Sidechain", Notes "Notes", Steps "Steps"
 }
 
 /// What a new value does while the sound plays.

@@ -77,6 +77,17 @@ impl CodecClock {
             self.steady_for = self.steady_for.saturating_add(self.tick);
             return;
         }
+        self.glide(0, self.next, speed);
+    }
+
+    /// Lays out the present tick anew from `offset` on.
+    pub fn steer(&mut self, offset: usize, speed: f64) {
+        self.glide(offset, self.moments[self.tick_start + offset], speed);
+    }
+
+    fn glide(&mut self, offset: usize, Moment { phase, speed: from }: Moment, speed: f64) {
+        let present = &mut self.moments[self.tick_start..][offset..self.tick];
+        let length = present.len() as f64;
         self.steady_for = 0;
         let most = 1.0 + STEEPEST * length;
         let speed = speed.min(from * most).max(from / most);

@@ -46,8 +46,9 @@ impl Reading {
     }
 }
 
-/// Holds the decoded signal and reads it at any position.
-pub struct Upsampler {
+/// Holds the decoded signal and reads it at any position. `RING` is a power of two, and by default
+/// as far as `Fixed::whole` counts.
+pub struct Upsampler<const RING: usize = LONGEST_RING> {
     kernel: &'static Kernel,
     instruction_set: InstructionSet,
     /// Rings, with their first `WIDEST` samples repeated at the end so that no read wraps.
@@ -55,8 +56,7 @@ pub struct Upsampler {
     written: usize,
 }
 
-/// As far as `Fixed::whole` counts, so that its wrap is the ring's.
-const RING: usize = 1 << u16::BITS;
+const LONGEST_RING: usize = 1 << u16::BITS;
 /// The samples under the widest filter, and two vectors to spare.
 const WIDEST: usize = 2 * HALF_WIDTH * Upsampler::FASTEST as usize + 8;
 
@@ -64,10 +64,12 @@ impl Upsampler {
     /// The highest speed to read at.
     pub const FASTEST: f64 = 32.0;
     /// The most frames by which a read can trail the newest.
-    pub const CAPACITY: usize = RING - 2 * WIDEST;
+    pub const CAPACITY: usize = LONGEST_RING - 2 * WIDEST;
+}
 
-    #[allow(clippy::new_without_default, reason = "it takes half a megabyte")]
-    pub fn new() -> Upsampler {
+impl<const RING: usize> Upsampler<RING> {
+    #[allow(clippy::new_without_default, reason = "it takes up to half a megabyte")]
+    pub fn new() -> Self {
         let rings = [(); 2].map(|()| vec![0.0; RING + WIDEST].into());
         Upsampler {
             kernel: Kernel::shared(),
@@ -167,7 +169,7 @@ impl Upsampler {
                 self.wide_sinc_out_of_line(simd, at)
             } else {
                 let position = Fixed::new(at.phase, origin);
-                let start = usize::from(position.whole());
+                let start = usize::from(position.whole()) % RING;
                 self.kernel.interpolate(simd, [&left[start..], &right[start..]], position)
             };
         }

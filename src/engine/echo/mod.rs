@@ -5,7 +5,7 @@ mod snes;
 mod times;
 mod vigil;
 
-pub use codec::{CodecLoop, EchoReturn, Gauges, Passage, TickLevels};
+pub use codec::{CodecLoop, EchoReturn, Gauges, Passage, TickLevels, VoiceLevels};
 pub use snes::SnesEcho;
 #[cfg(feature = "internals")]
 pub use snes::{EchoUnit, NOTCH, Registers};

@@ -2,15 +2,10 @@
 
 use std::f32::consts::TAU;
 
-use super::follow_share;
+use super::slew::Slew;
 use crate::bend::{Chance, Topic};
 use crate::engine::controls::{LfoShape, NoteValue};
 use crate::engine::time::SongTime;
-
-/// Rounds the edges of squares, saws and random steps, which would click.
-const SLEW_SECONDS: f32 = 0.002;
-/// The slew ends this near to its target, before the difference can turn denormal.
-const ARRIVED: f32 = 1e-6;
 
 #[derive(Clone, Copy)]
 pub struct LfoSettings {
@@ -25,8 +20,7 @@ pub struct LfoSettings {
 #[derive(Default)]
 pub struct Lfo {
     cycles: f64,
-    /// `None` before the first tick, which has nothing to slew from.
-    value: Option<f32>,
+    value: Slew,
 }
 
 impl Lfo {
@@ -37,14 +31,11 @@ impl Lfo {
             // Counting on keeps the wave whole while its rate is turned.
             None => self.cycles + f64::from(settings.hertz) * seconds,
         };
-        let wave = wave(settings, self.cycles);
-        let slew = |last| last + (wave - last) * follow_share(seconds as f32, SLEW_SECONDS);
-        let last = self.value.filter(|last| (wave - last).abs() > ARRIVED);
-        self.value = Some(last.map_or(wave, slew));
+        self.value.follow(wave(settings, self.cycles), seconds);
     }
 
     pub fn value(&self) -> f32 {
-        self.value.unwrap_or(0.0)
+        self.value.get()
     }
 }
 

@@ -2,26 +2,35 @@
 
 mod follower;
 mod lfo;
+mod sequencer;
+mod slew;
+
+pub use sequencer::place_in;
 
 use crate::engine::controls::{ModSource, Offsets, Settings};
 use crate::engine::time::SongTime;
 use follower::EnvelopeFollower;
 use lfo::{Lfo, LfoSettings};
+use sequencer::Sequencer;
 
 #[derive(Default)]
 pub struct Modulator {
     follower: EnvelopeFollower,
     lfos: [Lfo; 2],
+    sequencers: [Sequencer; 2],
 }
 
 impl Modulator {
-    /// Moves on by a tick of `seconds`, in which the input had the mean square `energy`.
+    /// Moves on by a tick of `seconds`, in which the follower heard the mean square `energy`.
     pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {
         self.follower.advance(s, energy, seconds as f32);
         let lfos =
             [(s.lfo1_shape, s.lfo1_rate, s.lfo1_sync), (s.lfo2_shape, s.lfo2_rate, s.lfo2_sync)];
         for (number, (lfo, (shape, hertz, sync))) in self.lfos.iter_mut().zip(lfos).enumerate() {
             lfo.advance(LfoSettings { number, shape, hertz, sync, seed: s.seed }, song, seconds);
+        }
+        for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
+            sequencer.advance(&s.sequence(number), song, seconds);
         }
     }
 
@@ -35,7 +44,8 @@ impl Modulator {
         }
     }
 
-    pub fn offsets(&self, s: &Settings) -> Offsets {
+    /// `velocity` runs from 0 to 1.
+    pub fn offsets(&self, s: &Settings, velocity: f32) -> Offsets {
         let routes = [
             (s.mod1_source, s.mod1_dest, s.mod1_depth),
             (s.mod2_source, s.mod2_dest, s.mod2_depth),
@@ -47,6 +57,16 @@ impl Modulator {
             let is_on = source != ModSource::Off && depth != 0.0;
             if let Some(control) = destination.control().filter(|_| is_on) {
                 offsets.add(control, self.source(source, s) * depth / 100.0);
+            }
+        }
+        let played = [
+            (self.sequencers[0].value(), s.seq1_dest, s.seq1_depth),
+            (self.sequencers[1].value(), s.seq2_dest, s.seq2_depth),
+            (velocity, s.velocity_dest, s.velocity_depth),
+        ];
+        for (value, destination, depth) in played {
+            if let Some(control) = destination.control().filter(|_| depth != 0.0) {
+                offsets.add(control, value * depth / 100.0);
             }
         }
         offsets

@@ -2,9 +2,10 @@
 
 use super::plan::codec_rate;
 use super::{Delay, Plan, Transit};
+use crate::bend::Timeline;
 use crate::engine::budget::Allowance;
 use crate::engine::controls::{Offsets, Settings, Smoother};
-use crate::engine::converter::{CodecClock, HALF_WIDTH};
+use crate::engine::converter::{CodecClock, HALF_WIDTH, Moment};
 use crate::engine::echo::Echoes;
 use crate::engine::time::{Latency, SongTime};
 
@@ -21,6 +22,19 @@ pub struct Tick<'a> {
     /// The frozen slice waits for the song to play.
     pub slice_waits: bool,
     pub echoes: &'a Echoes,
+    pub has_sidechain: bool,
+    pub playing: Playing,
+}
+
+/// What the notes are doing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Playing {
+    /// How far they will have moved the rate by the end of the tick.
+    pub octaves: f32,
+    /// Voices sound, or are about to.
+    pub has_voices: bool,
+    /// Voices may want the stream's bytes.
+    pub is_taping: bool,
 }
 
 /// Stages only read these. Any number of senders and receivers can share them, and so one clock.
@@ -45,7 +59,10 @@ pub struct Conditions {
     /// Whether the echo through the codec is awake, and how long the SNES's sounds on.
     pub has_echo: bool,
     pub snes_tail_seconds: f64,
+    pub has_sidechain: bool,
+    pub playing: Playing,
     smoother: Smoother,
+    bytes_per_frame: f64,
     /// What the clock runs at, or is gliding to.
     wanted_speed: f64,
     /// The smoother was not given the last tick's settings.
@@ -70,7 +87,10 @@ impl Conditions {
             slice_waits: false,
             has_echo: false,
             snes_tail_seconds: 0.0,
+            has_sidechain: false,
+            playing: Playing::default(),
             smoother: Smoother::default(),
+            bytes_per_frame: 1.0,
             wanted_speed: 1.0,
             has_missed_settings: true,
         }
@@ -79,8 +99,9 @@ impl Conditions {
     /// `delay` is that of all the stages together.
     pub fn restart(&mut self, plan: &Plan, delay: Delay, tick: &Tick) {
         (self.plan, self.transit) = (*plan, Transit::new(delay, plan));
+        self.bytes_per_frame = plan.encoder.layout().frames_per_byte().recip();
         self.smoother.jump(tick.settings, tick.offsets);
-        self.has_missed_settings = true;
+        (self.has_missed_settings, self.playing) = (true, tick.playing);
         self.follow_rate();
         self.clock.restart(self.wanted_speed);
         self.measure_delay();
@@ -93,7 +114,8 @@ impl Conditions {
         let is_new = tick.settings_are_new || self.has_missed_settings;
         self.has_missed_settings = !follow;
         self.has_changed = follow && self.smoother.advance(tick.settings, is_new, tick.offsets);
-        if self.has_changed {
+        let last_octaves = std::mem::replace(&mut self.playing, tick.playing).octaves;
+        if self.has_changed || self.playing.octaves != last_octaves {
             self.follow_rate();
         }
         let last_speed = self.speed();
@@ -104,10 +126,19 @@ impl Conditions {
         (self.song, self.is_in_crossfade, self.slice_waits) =
             (tick.song, tick.is_in_crossfade, tick.slice_waits);
         (self.is_edited, self.offsets) = (follow && tick.is_edited, *tick.offsets);
+        self.has_sidechain = tick.has_sidechain;
         self.has_echo = tick.echoes.codec.is_awake();
         self.snes_tail_seconds = tick.echoes.snes.tail_seconds();
         if tick.song.jumped {
             self.find_stream_start(self.clock.now().phase);
+        }
+    }
+
+    /// For a note within the tick: from `offset` on, the clock heads for another rate.
+    pub fn steer(&mut self, offset: usize, octaves: f32) {
+        if std::mem::replace(&mut self.playing.octaves, octaves) != octaves {
+            self.follow_rate();
+            self.clock.steer(offset, self.wanted_speed);
         }
     }
 
@@ -117,7 +148,8 @@ impl Conditions {
 
     fn follow_rate(&mut self) {
         let (settings, timing) = (self.smoother.present(), &self.plan.timing);
-        let rate = codec_rate(settings, timing, &mut Allowance::new(settings.budget));
+        let mut allowance = Allowance::new(settings.budget);
+        let rate = codec_rate(settings, self.playing.octaves, timing, &mut allowance);
         self.wanted_speed = rate / timing.sample_rate;
     }
 
@@ -139,6 +171,35 @@ impl Conditions {
     /// In Hz.
     pub fn codec_rate(&self) -> f64 {
         self.speed() * self.plan.timing.sample_rate
+    }
+
+    /// The clock of the sound that comes out at `offset` in the present tick.
+    pub fn due(&self, offset: usize) -> Moment {
+        self.clock.moments(offset, 1, self.transit.allotted)[0]
+    }
+
+    /// Which of the decoder's frames is heard there, or else the newest that leaves `spare` more
+    /// of them decoded than the path itself needs.
+    pub fn heard_frame(&self, offset: usize, spare: f64) -> f64 {
+        let (present, due) = (self.clock.moments(offset, 1, 0)[0], self.due(offset));
+        let ready = present.phase - self.transit.margin(present.speed, due.speed);
+        let phase = due.phase.min(ready - spare / self.plan.ratio);
+        (phase + self.transit.in_sound) * self.plan.ratio
+    }
+
+    /// Where the bytes lie in the song.
+    pub fn timeline(&self) -> Timeline {
+        let (song, slice) = (self.song, self.slice_seconds());
+        let seconds_per_byte = (self.codec_rate() * self.bytes_per_frame).recip();
+        let stream_age = self.clock.now().phase / self.codec_rate();
+        let synced = self.settings().slice_sync.beats();
+        let slices_now = synced.map_or(song.seconds / slice, |beats| song.beats / beats);
+        Timeline {
+            seconds: song.seconds - stream_age,
+            seconds_per_byte,
+            slices: slices_now - stream_age / slice,
+            slices_per_byte: seconds_per_byte / slice,
+        }
     }
 
     pub fn slice_seconds(&self) -> f64 {

@@ -7,27 +7,35 @@ mod recovery;
 mod signal;
 mod stage;
 mod stages;
+mod strands;
+mod tape;
 
-pub use conditions::{Conditions, Tick};
+pub use conditions::{Conditions, Playing, Tick};
 pub use delay::{Delay, JITTER_REACH, Transit};
 pub use plan::{Plan, codec_rate};
-pub use signal::{Part, Signal};
+pub use signal::{Part, SidePart, Signal};
 pub use stage::{Stage, Succession};
 pub use stages::{Chain, emphasis_filter, wet_filters};
 #[cfg(feature = "internals")]
 pub use stages::{Receiver, Sender};
+pub use strands::{Strand, Strands};
+pub use tape::{Mark, Tape};
 
 use crate::engine::budget::Limits;
-use crate::engine::echo::{self, EchoReturn, Passage, TickLevels};
+use crate::engine::controls::SideMode;
+use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
 use recovery::Recovery;
-use stages::Finish;
+use stages::{FilterStage, Finish};
 
 /// Only `new` allocates.
 pub struct WetPath {
+    /// Tells this run of the path from every other.
+    pub serial: u64,
     now: Conditions,
     chain: Chain,
+    filters: FilterStage,
     echo: EchoReturn,
     finish: Finish,
     signal: Signal,
@@ -39,8 +47,10 @@ pub struct WetPath {
 impl WetPath {
     pub fn new(plan: &Plan) -> WetPath {
         WetPath {
+            serial: 0,
             now: Conditions::new(plan),
             chain: Chain::new(plan),
+            filters: FilterStage::new(plan),
             echo: EchoReturn::new(plan.timing),
             finish: Finish::new(plan),
             signal: Signal::new(plan),
@@ -51,6 +61,14 @@ impl WetPath {
 
     pub fn plan(&self) -> &Plan {
         &self.now.plan
+    }
+
+    pub fn now(&self) -> &Conditions {
+        &self.now
+    }
+
+    pub fn tape(&self) -> &Tape {
+        &self.signal.tape
     }
 
     /// In host samples.
@@ -65,13 +83,15 @@ impl WetPath {
             return f64::INFINITY;
         }
         let echoes = self.echo.tail_seconds() + now.snes_tail_seconds;
-        self.chain.tail_seconds(now, file) + echoes + self.finish.tail_seconds(now, file)
+        let chain = self.chain.tail_seconds(now, file) + self.filters.tail_seconds(now, file);
+        chain + echoes + self.finish.tail_seconds(now, file)
     }
 
     pub fn restart(&mut self, plan: &Plan, tick: &Tick) {
         self.now.restart(plan, Chain::delay(plan), tick);
         self.signal.restart();
         self.chain.restart(&self.now, &mut self.signal);
+        self.filters.restart(&self.now, &mut self.signal);
         self.echo.restart();
         self.finish.restart(&self.now, &mut self.signal);
         (self.recovery, self.slice_is_kept) = (Recovery::default(), false);
@@ -91,6 +111,7 @@ impl WetPath {
         self.slice_is_kept &= self.now.settings().freeze;
         self.fetch_repeats(tick);
         self.chain.begin_tick(&self.now, &mut self.signal, file);
+        self.filters.begin_tick(&self.now, &mut self.signal, file);
         self.finish.begin_tick(&self.now, &mut self.signal, file);
         self.recovery.tend(&self.now, &mut self.chain, &self.signal, file);
     }
@@ -105,9 +126,18 @@ impl WetPath {
         self.echo.read(&tick.echoes.codec, controls, delay, repeats.tick_mut());
     }
 
-    /// As far as the filters, whose output is what the echoes record.
+    pub fn steer(&mut self, offset: usize, octaves: f32) {
+        self.now.steer(offset, octaves);
+    }
+
+    /// As far as the guard, after which the voices join.
     pub fn process(&mut self, part: &mut Part) {
         self.chain.process(&self.now, &mut self.signal, part);
+    }
+
+    /// The filters' output is what the echoes record.
+    pub fn filter(&mut self, part: &mut Part) {
+        self.filters.process(&self.now, &mut self.signal, part);
     }
 
     /// From there to the end.
@@ -117,16 +147,21 @@ impl WetPath {
 
     /// Gives the limits that have changed the stages' work in this tick, and the levels that the
     /// echo through the codec needs.
-    pub fn end_tick(&mut self) -> (Limits, Passage) {
+    pub fn end_tick(&mut self, voices: VoiceLevels) -> (Limits, Passage) {
         let (now, signal) = (&self.now, &mut self.signal);
         self.chain.end_tick(now, signal);
+        signal.heard_energies = signal.heard_energies.map(|track| voices.over(track));
+        self.filters.end_tick(now, signal);
         self.finish.end_tick(now, signal);
         let passage = now.has_echo.then(|| {
+            let is_splice = now.plan.choices.side_mode == SideMode::Splice;
+            let spliced = if is_splice { signal.cargo.side_share } else { 0.0 };
             self.echo.end_tick(TickLevels {
                 driven: signal.driven_energy,
                 heard: signal.heard_energies,
                 codec_loss: signal.gauges.end_tick(now.plan.timing.tick_seconds(), now.plan.ratio),
-                file_share: signal.cargo.file_share,
+                foreign_share: signal.cargo.file_share.max(spliced),
+                voices,
             })
         });
         (std::mem::take(&mut signal.limits), passage.unwrap_or_default())

@@ -2,7 +2,9 @@
 
 use crate::codec::{Feature, Format, Lookahead, Search};
 use crate::engine::budget::{Allowance, Limits, Workload};
-use crate::engine::controls::{Clock, CodebookMode, Settings, Side, Stereo};
+use crate::engine::controls::{
+    Clock, CodebookMode, Control, Kind, Settings, Side, SideMode, Stereo,
+};
 use crate::engine::converter::{Downsampler, Interpolation, Reading, Sampling, Upsampler};
 use crate::engine::time::{Latency, Timing};
 
@@ -34,6 +36,16 @@ pub struct Plan {
 impl Plan {
     /// For a track of so many channels. Also gives the limits that have shaped the plan.
     pub fn new(settings: &Settings, timing: Timing, channels: usize) -> (Plan, Limits) {
+        Plan::transposed(settings, 0.0, timing, channels)
+    }
+
+    /// As `new`, while notes move the rate by `octaves`.
+    pub fn transposed(
+        settings: &Settings,
+        octaves: f32,
+        timing: Timing,
+        channels: usize,
+    ) -> (Plan, Limits) {
         let mut allowance = Allowance::new(settings.budget);
         let mut choices = settings.restarting_only();
         choices.stereo = match settings.stereo {
@@ -42,6 +54,9 @@ impl Plan {
             stereo => stereo,
         };
         choices.decoder = settings.decoder.filter(|&decoder| decoder != settings.codec);
+        if !settings.side_mode_fits() {
+            choices.side_mode = SideMode::Off;
+        }
         if settings.codebook == CodebookMode::Frozen {
             choices.codebook = CodebookMode::Adaptive;
         }
@@ -73,7 +88,7 @@ impl Plan {
         // `sampling` and `reading` say all that is left of these two.
         (choices.antialias, choices.interpolation) = (true, Interpolation::Sinc);
 
-        let rate = codec_rate(settings, &timing, &mut allowance);
+        let rate = codec_rate(settings, octaves, &timing, &mut allowance);
         let workload = Workload::new(&encoder, &decoder);
         let lookahead = match settings.latency {
             Latency::Aligned => Lookahead::Aligned,
@@ -118,12 +133,23 @@ impl Plan {
     }
 }
 
-/// In Hz.
-pub fn codec_rate(settings: &Settings, timing: &Timing, allowance: &mut Allowance) -> f64 {
+/// In Hz. Notes move it by `octaves`, as far as the knob could.
+pub fn codec_rate(
+    settings: &Settings,
+    octaves: f32,
+    timing: &Timing,
+    allowance: &mut Allowance,
+) -> f64 {
     let rate = match settings.clock {
         Clock::Free => f64::from(settings.rate),
         Clock::Native => settings.codec.spec().rate.into(),
         Clock::Host => return timing.sample_rate,
+    };
+    let rate = match Control::Rate.spec().kind {
+        Kind::Number(knob) if octaves != 0.0 => {
+            (rate * f64::from(octaves).exp2()).clamp(knob.min.into(), knob.max.into())
+        }
+        _ => rate,
     };
     let rate = rate.min(timing.sample_rate * Downsampler::FASTEST);
     if settings.decoder.is_none_or(|decoder| decoder == settings.codec) {

@@ -30,7 +30,8 @@ impl Recovery {
             self.sides_disagree =
                 now.plan.is_matched() && !decode_alike(encode.tuning(), decode.tuning());
         }
-        let is_bent = self.sides_disagree || !chain.wire.is_neutral(file);
+        let is_bent =
+            self.sides_disagree || chain.side.is_at_work(now) || !chain.wire.is_neutral(file);
         let interval_of = |ms: u16| (now.song.seconds * 1000.0 / f64::from(ms)).floor() as i64;
         let interval = now.settings().resync.map(interval_of);
         let interval_has_passed = interval.is_some() && interval != self.interval;
@@ -43,7 +44,10 @@ impl Recovery {
             match now.plan.is_matched() {
                 // The encoder is a byte ahead, so try again in the next tick.
                 true if !stream.bytes.is_empty() => self.is_due = true,
-                true => decode.decoder_mut(number).resync(encode.encoder(number)),
+                true => {
+                    let encoder = chain.side.spliced_encoder(number);
+                    decode.decoder_mut(number).resync(encoder.unwrap_or(encode.encoder(number)));
+                }
                 // No state is right for a wrong decoder; its first one at least is quiet.
                 false => decode.decoder_mut(number).settle(),
             }

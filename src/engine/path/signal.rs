@@ -1,7 +1,7 @@
 //! What the stages of one wet path hand on to each other.
 
-use super::Plan;
-use crate::codec::{Codebook, Decoder, Encoder};
+use super::{Plan, Tape};
+use crate::codec::{Codebook, Decoder, Encoder, Graft};
 use crate::engine::budget::Limits;
 use crate::engine::converter::Downsampler;
 use crate::engine::dry::DryLine;
@@ -22,8 +22,18 @@ pub struct Part<'a> {
     pub offset: usize,
     /// The input, one latency late.
     pub dry: &'a [Frame],
+    /// `None` while nothing is connected.
+    pub side: Option<SidePart<'a>>,
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
+}
+
+/// The sidechain's share of a part.
+#[derive(Clone, Copy)]
+pub struct SidePart<'a> {
+    pub live: &'a [Frame],
+    /// One latency late.
+    pub dry: &'a [Frame],
 }
 
 /// The sound in its other forms, and what later stages need to know about it.
@@ -39,6 +49,8 @@ pub struct Signal {
     pub gauges: Gauges,
     /// The mean square of the driven input with those repeats, in the tick that is ending.
     pub driven_energy: f32,
+    /// That of the driven sidechain.
+    pub side_energy: f32,
     /// For the echo, those of the guard's output: as it is, filtered, and filtered twice.
     pub heard_energies: [f32; 3],
     /// The time constant of the ringing of the filters after the guard, or 0 if there are none.
@@ -46,6 +58,9 @@ pub struct Signal {
     /// The gain of the drive when the sound that comes out now went in.
     pub past_drive: f32,
     pub cargo: Cargo,
+    /// For a decoder that takes its running step from each stream's `donor`.
+    pub graft: Option<Graft>,
+    pub tape: Tape,
     /// Those that have changed a stage's work in the tick that is ending.
     pub limits: Limits,
 }
@@ -55,6 +70,8 @@ pub struct LiveStream {
     pub bytes: Vec<u8>,
     /// How many of the last bytes the wire has yet to deal with.
     pub held_back: usize,
+    /// Under a graft, as many bytes again. They go round the wire.
+    pub donor: Vec<u8>,
     /// One that the encoder has learnt, which a matched decoder needs as well.
     pub codebook: Option<Codebook>,
     pub codebook_is_new: bool,
@@ -66,6 +83,8 @@ pub struct LiveStream {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cargo {
     pub file_share: f32,
+    /// How far the level is the sidechain's.
+    pub side_share: f32,
     /// While frozen: how many ticks before the end of its slice the sound comes from.
     pub frozen_age: Option<u16>,
 }
@@ -86,6 +105,7 @@ impl Signal {
         let stream = || LiveStream {
             bytes: Vec::with_capacity(bytes),
             held_back: 0,
+            donor: Vec::with_capacity(bytes),
             codebook: None,
             codebook_is_new: false,
             decoded: Vec::with_capacity(bytes * MOST_SAMPLES_PER_BYTE + Decoder::MOST_HELD),
@@ -97,10 +117,13 @@ impl Signal {
             repeats: DryLine::new(plan.timing),
             gauges: Gauges::default(),
             driven_energy: 0.0,
+            side_energy: 0.0,
             heard_energies: [0.0; 3],
             ring_seconds: 0.0,
             past_drive: 1.0,
             cargo: Cargo::default(),
+            graft: None,
+            tape: Tape::new(plan),
             limits: Limits::default(),
         }
     }
@@ -114,6 +137,7 @@ impl Signal {
         self.gauges = Gauges::default();
         for stream in &mut self.streams {
             stream.bytes.clear();
+            stream.donor.clear();
             stream.decoded.clear();
             (stream.held_back, stream.codebook, stream.codebook_is_new) = (0, None, false);
         }

@@ -61,17 +61,18 @@ impl Succession<'_> {
     }
 }
 
-/// Makes a struct of stages that is itself a stage. They run in the order of their lines.
+/// Makes a struct of stages that is itself a stage. They run in the order of their lines. Each is
+/// boxed, so that making a path takes little of the host's stack.
 macro_rules! chain {
     ($(#[$doc:meta])* $chain:ident { $($name:ident: $stage:ty,)* }) => {
         $(#[$doc])*
         pub struct $chain {
-            $(pub $name: $stage,)*
+            $(pub $name: Box<$stage>,)*
         }
 
         impl Stage for $chain {
             fn new(plan: &Plan) -> Self {
-                Self { $($name: Stage::new(plan),)* }
+                Self { $($name: Box::new(Stage::new(plan)),)* }
             }
 
             fn delay(plan: &Plan) -> Delay {

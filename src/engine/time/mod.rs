@@ -1,11 +1,13 @@
 //! Ticks, the song position, and values that move from tick to tick.
 
 mod glide;
+mod sweep;
 mod tick_log;
 mod timing;
 mod transport;
 
 pub use glide::Glide;
+pub use sweep::Sweep;
 pub use tick_log::TickLog;
 pub use timing::{FADE_TICKS, Latency, Timing};
 pub use transport::{SongClock, SongTime, Transport};

@@ -40,6 +40,10 @@ impl Timing {
         self.tick as f64 / self.sample_rate
     }
 
+    pub fn samples(&self, seconds: f64) -> usize {
+        (seconds * self.sample_rate).round() as usize
+    }
+
     /// In host samples.
     pub fn latency(&self, mode: Latency) -> usize {
         match mode {

@@ -14,6 +14,11 @@ impl Transport {
     /// For a host that has no tempo.
     pub const DEFAULT_BPM: f64 = 120.0;
 
+    /// In beats a minute, whatever the host says.
+    pub fn tempo(self) -> f64 {
+        self.bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm)).unwrap_or(Self::DEFAULT_BPM)
+    }
+
     /// A host that says nothing has no song to wait for.
     pub fn is_stopped(self) -> bool {
         !self.playing && self != Transport::default()
@@ -60,8 +65,7 @@ impl SongClock {
 
     pub fn follow(&mut self, host: Transport) {
         let now = self.now();
-        let bpm = host.bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm));
-        let beats_per_second = bpm.unwrap_or(Transport::DEFAULT_BPM) / 60.0;
+        let beats_per_second = host.tempo() / 60.0;
         let usable = |position: Option<f64>| position.filter(|at| host.playing && at.abs() < 1e9);
         let (seconds, beats) = match (usable(host.seconds), usable(host.beats)) {
             (Some(seconds), beats) => (seconds, beats.unwrap_or(seconds * beats_per_second)),

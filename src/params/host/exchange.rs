@@ -6,11 +6,12 @@ use crossbeam::queue::ArrayQueue;
 
 use super::lock;
 use crate::bend::DrawnTables;
-use crate::engine::Frozen;
+use crate::engine::{Frozen, Sequences};
 
 /// The part of the sound that is not a parameter.
 pub(super) struct Material {
     pub drawn: DrawnTables,
+    pub sequences: Sequences,
     pub file: Option<Arc<[u8]>>,
     pub frozen: Arc<Frozen>,
     /// Counts the states that have been loaded. Only a new one gives the engine `frozen`.

@@ -9,16 +9,18 @@ use serde_json::{Value, json};
 
 use super::{View, frozen};
 use crate::bend::DrawnTables;
-use crate::engine::Frozen;
+use crate::engine::{Frozen, Sequences};
 use crate::params::FileWindow;
 
-/// Version 1 lacks `frozen` and `codebooks`, and so loads as a song with nothing frozen.
-const FORMAT_VERSION: u32 = 2;
+/// Version 1 lacks `frozen` and `codebooks`, and so loads as a song with nothing frozen. Version
+/// 2 lacks `steps`, and so loads with both lanes empty.
+const FORMAT_VERSION: u32 = 3;
 
 /// Saved as one JSON text for each field.
 #[derive(Clone, Default)]
 pub(super) struct Extras {
     pub drawn: DrawnTables,
+    pub sequences: Sequences,
     pub file: Option<FileWindow>,
     pub frozen: Arc<Frozen>,
     pub preset_name: String,
@@ -36,9 +38,11 @@ impl Extras {
                 "bytes": BASE64_STANDARD.encode(&file.bytes),
             })
         });
+        let ([first, second], Sequences(steps)) = (Sequences::NAMES, self.sequences);
         let fields = [
             ("format", json!(FORMAT_VERSION)),
             ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
+            ("steps", json!({ first: steps[0], second: steps[1] })),
             ("file", json!(file)),
             ("frozen", frozen::slice_to_json(&self.frozen.slice)),
             ("codebooks", frozen::codebooks_to_json(self.frozen.codebooks)),
@@ -55,8 +59,13 @@ impl Extras {
         let (saved, mut drawn) = (field("drawn"), DrawnTables::default());
         overlay(&mut drawn.steps, &saved["steps"], DrawnTables::STEP_RANGE);
         overlay(&mut drawn.moves, &saved["moves"], DrawnTables::MOVE_RANGE);
+        let (saved, mut sequences) = (field("steps"), Sequences::default());
+        for (steps, name) in sequences.0.iter_mut().zip(Sequences::NAMES) {
+            overlay(steps, &saved[name], Sequences::RANGE);
+        }
         Extras {
             drawn,
+            sequences,
             file: file_window(&field("file")),
             frozen: Arc::new(Frozen {
                 slice: frozen::slice_from_json(field("frozen")).unwrap_or_default(),

@@ -26,7 +26,7 @@ impl Default for Follower {
 }
 
 impl Follower {
-    /// Gives a new engine what is frozen in the song. Not for the audio thread.
+    /// Gives an engine that is about to start what is frozen in the song. Not for the audio thread.
     pub fn greet(&mut self, shared: &Shared, engine: &mut Engine) {
         self.catch_up(shared, engine);
         engine.set_frozen(&shared.frozen());
@@ -37,7 +37,7 @@ impl Follower {
         // A state sets its parameters first. Taken in the other order, a slice could meet the last
         // song's Freeze, which would release it.
         if let Some(material) = shared.exchange.take_material() {
-            self.settings.drawn = material.drawn;
+            (self.settings.drawn, self.settings.sequences) = (material.drawn, material.sequences);
             if std::mem::replace(&mut self.load, material.load) != material.load {
                 engine.set_frozen(&material.frozen);
             }

@@ -4,6 +4,7 @@ mod exchange;
 mod extras;
 mod follower;
 mod frozen;
+mod keyboard;
 mod outbox;
 mod parameter;
 mod repair;
@@ -12,6 +13,7 @@ mod shared;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use follower::Follower;
+pub use keyboard::Keyboard;
 pub use outbox::Gesture;
 pub use repair::repair_state;
 pub use shared::{Shared, View};

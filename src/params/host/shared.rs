@@ -10,9 +10,9 @@ use super::exchange::{Exchange, Material};
 use super::extras::Extras;
 use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
-use super::{Gesture, lock};
+use super::{Gesture, Keyboard, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Frozen, Latency, Monitor, Settings};
+use crate::engine::{Control, Frozen, Latency, Monitor, Sequences, Settings};
 use crate::params::FileWindow;
 
 /// The editor's window, as it was left.
@@ -36,6 +36,7 @@ impl Default for View {
 pub struct Shared {
     pub monitor: Monitor,
     pub outbox: Outbox,
+    pub keyboard: Keyboard,
     pub(super) parameters: [Parameter; Control::COUNT],
     pub(super) exchange: Exchange,
     song: Mutex<Song>,
@@ -53,6 +54,7 @@ impl Default for Shared {
         Shared {
             monitor: Monitor::default(),
             outbox: Outbox::default(),
+            keyboard: Keyboard::default(),
             parameters: Control::ALL.map(Parameter::new),
             exchange: Exchange::default(),
             song: Mutex::default(),
@@ -125,6 +127,15 @@ impl Shared {
         self.outbox.note_song_change();
     }
 
+    pub fn sequences(&self) -> Sequences {
+        lock(&self.song).extras.sequences
+    }
+
+    pub fn set_sequences(&self, sequences: Sequences) {
+        self.change_material(|song| song.extras.sequences = sequences);
+        self.outbox.note_song_change();
+    }
+
     pub fn file(&self) -> Option<FileWindow> {
         lock(&self.song).extras.file.clone()
     }
@@ -169,9 +180,9 @@ impl Shared {
     fn change_material(&self, change: impl FnOnce(&mut Song)) {
         let mut song = lock(&self.song);
         change(&mut song);
-        let Extras { drawn, file, frozen, .. } = &song.extras;
+        let Extras { drawn, sequences, ref file, ref frozen, .. } = song.extras;
         let (file, frozen) = (file.as_ref().map(|file| file.bytes.clone()), frozen.clone());
-        self.exchange.send_material(Material { drawn: *drawn, file, frozen, load: song.load });
+        self.exchange.send_material(Material { drawn, sequences, file, frozen, load: song.load });
     }
 }
 

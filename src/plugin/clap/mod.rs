@@ -1,4 +1,4 @@
-//! The CLAP plugin: the framework's, with our own window, edits, latency and tail.
+//! The CLAP plugin: the framework's, with our own window, edits, notes, latency and tail.
 //!
 //! CLAP promises that each function is called with the pointer that `create_plugin` gave, before
 //! `destroy`, on the thread that its header names, and with arguments that are valid for the call.
@@ -7,7 +7,9 @@
 mod entry;
 mod gui;
 mod host;
+mod notes;
 mod params;
+mod ports;
 mod relay;
 mod remote_controls;
 mod state;

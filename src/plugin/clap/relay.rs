@@ -5,6 +5,7 @@ use std::ptr::null;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
+use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::params::CLAP_EXT_PARAMS;
@@ -18,7 +19,7 @@ use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use nice_plug::wrapper::clap::Wrapper;
 
 use super::host::ClapHost;
-use super::{gui, is, params, state, transport};
+use super::{gui, is, notes, params, ports, state, transport};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
 use crate::plugin::instance::Instance;
@@ -150,6 +151,9 @@ impl Relay {
             // It may be a file, which a sleeping plugin would not play.
             self.host.request_process();
         }
+        if self.instance.shared.keyboard.has_news() {
+            self.host.request_process();
+        }
         self.restart_for_new_latency();
     }
 
@@ -222,7 +226,10 @@ unsafe extern "C" fn process(
     // whose other pointers are the host's.
     let status = unsafe {
         params::send_gestures(relay, buffer.out_events);
-        transport::mended(buffer, rate.into(), |buffer| process(plugin, buffer))
+        notes::read(buffer, &relay.instance.notes);
+        ports::mended(buffer, &relay.instance.side_port, |buffer| {
+            transport::mended(buffer, rate.into(), |buffer| process(plugin, buffer))
+        })
     };
     relay.announce_new_tail();
     relay.restart_for_new_latency();
@@ -234,7 +241,8 @@ unsafe extern "C" fn process(
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     let gui = if window::is_supported() { (&raw const gui::EXTENSION).cast() } else { null() };
-    let ours: [(_, *const c_void); 6] = [
+    let ours: [(_, *const c_void); 7] = [
+        (CLAP_EXT_AUDIO_PORTS, (&raw const ports::EXTENSION).cast()),
         (CLAP_EXT_GUI, gui),
         (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
         (CLAP_EXT_PARAMS, (&raw const params::EXTENSION).cast()),

@@ -11,9 +11,11 @@ use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 use clap_sys::process::clap_process;
 
+use super::notes;
 use crate::engine::Transport;
 
-/// Runs `process` on a copy of the buffer whose positions are all dated back to its start.
+/// Runs `process` on a copy of the buffer whose positions are all dated back to its start, and
+/// whose notes are hidden.
 ///
 /// # Safety
 /// The pointers in `buffer` are null or valid.
@@ -89,6 +91,7 @@ unsafe extern "C" fn get(list: *const clap_input_events, index: u32) -> *const c
             Some((CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_TRANSPORT)) => {
                 events.copy(index, &*event.cast())
             }
+            _ if event.as_ref().is_some_and(notes::is_for_notes) => null(),
             _ => event,
         }
     }

@@ -7,6 +7,7 @@
 mod ardour;
 mod courier;
 mod factory;
+mod inputs;
 mod relay;
 mod stream;
 mod ticker;

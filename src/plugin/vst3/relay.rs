@@ -11,6 +11,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::courier::Courier;
+use super::inputs::SideBus;
 use super::stream::{HostStream, MemoryStream};
 use super::ticker::Ticker;
 use super::view::{Embedding, PlugView};
@@ -30,6 +31,7 @@ pub(super) struct Relay {
     ticker: Mutex<Option<Ticker>>,
     views: Mutex<Vec<Weak<Embedding>>>,
     is_in_ardour: AtomicBool,
+    side_bus: SideBus,
 }
 
 impl Relay {
@@ -42,6 +44,7 @@ impl Relay {
             ticker: Mutex::default(),
             views: Mutex::default(),
             is_in_ardour: AtomicBool::new(false),
+            side_bus: SideBus::default(),
         }
     }
 
@@ -120,13 +123,44 @@ impl IComponentTrait for Relay {
         result
     }
 
+    /// The sidechain stays active by default: some hosts cannot switch it on later.
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        side: BusDirection,
+        bus: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        // SAFETY: the host's call, handed on as it came; `info` is filled if that succeeds.
+        unsafe {
+            let result = self.framework.getBusInfo(media, side, bus, info);
+            if result == kResultOk && SideBus::is_named(media, side, bus) {
+                let width = self.side_bus.arrangement().map(|it| it.count_ones() as int32);
+                (*info).channelCount = width.unwrap_or((*info).channelCount);
+            }
+            result
+        }
+    }
+
+    unsafe fn activateBus(
+        &self,
+        media: MediaType,
+        side: BusDirection,
+        bus: int32,
+        on: TBool,
+    ) -> tresult {
+        if SideBus::is_named(media, side, bus) {
+            self.side_bus.is_switched_off.store(on == 0, SeqCst);
+        }
+        // SAFETY: the host's call, handed on as it came.
+        unsafe { self.framework.activateBus(media, side, bus, on) }
+    }
+
     forward! { IComponentTrait:
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, side: BusDirection) -> int32;
-        getBusInfo(media: MediaType, side: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        activateBus(media: MediaType, side: BusDirection, bus: int32, on: TBool) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
     }
 }
@@ -203,15 +237,56 @@ impl IAudioProcessorTrait for Relay {
         self.courier.instance.tail.get()
     }
 
+    /// The framework only knows a sidechain that is there, and as wide as the main input.
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        if inputs.is_null() || !(1..=2).contains(&input_count) {
+            return kResultFalse;
+        }
+        // SAFETY: the host has given so many, and the rest is handed on as it came.
+        unsafe {
+            let mut both = [*inputs; 2];
+            let result =
+                self.framework.setBusArrangements(both.as_mut_ptr(), 2, outputs, output_count);
+            if result == kResultOk {
+                self.side_bus.arrange((input_count == 2).then(|| *inputs.add(1)));
+            }
+            result
+        }
+    }
+
+    unsafe fn getBusArrangement(
+        &self,
+        side: BusDirection,
+        bus: int32,
+        to: *mut SpeakerArrangement,
+    ) -> tresult {
+        // SAFETY: the host's call, handed on as it came; `to` is valid if that succeeds.
+        unsafe {
+            let result = self.framework.getBusArrangement(side, bus, to);
+            if result == kResultOk && SideBus::is_named(MediaTypes_::kAudio as _, side, bus) {
+                *to = self.side_bus.arrangement().unwrap_or(*to);
+            }
+            result
+        }
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the module's contract. The copy's other pointers are the host's.
+        unsafe {
+            let Some(data) = data.as_ref() else { return kInvalidArgument };
+            self.side_bus.mended(data, &self.courier.instance, |data| self.framework.process(data))
+        }
+    }
+
     forward! { IAudioProcessorTrait:
-        setBusArrangements(
-            inputs: *mut SpeakerArrangement, input_count: int32,
-            outputs: *mut SpeakerArrangement, output_count: int32
-        ) -> tresult;
-        getBusArrangement(side: BusDirection, bus: int32, to: *mut SpeakerArrangement) -> tresult;
         canProcessSampleSize(size: int32) -> tresult;
         setProcessing(on: TBool) -> tresult;
-        process(data: *mut ProcessData) -> tresult;
     }
 }
 

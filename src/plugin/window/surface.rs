@@ -176,7 +176,8 @@ impl Surface {
     fn pass_on_news(&self) {
         match &self.owner {
             Owner::Host(doorbell) => {
-                if self.instance.shared.outbox.has_news() || self.geometry.has_new_wish() {
+                let Shared { outbox, keyboard, .. } = &*self.instance.shared;
+                if outbox.has_news() || keyboard.has_news() || self.geometry.has_new_wish() {
                     doorbell.ring();
                 }
             }

@@ -11,7 +11,7 @@ mod track;
 pub mod vst3;
 
 pub use requests::{Edit, Requests, Resizing, Size};
-pub use track::{MAX_FRAMES, Setup, Song, Track};
+pub use track::{Accompaniment, HostNote, MAX_FRAMES, Setup, Sidechain, Song, Track};
 
 /// The number that both formats know a parameter by: the framework's hash of its id.
 pub fn param_number(id: &str) -> u32 {

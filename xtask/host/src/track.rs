@@ -48,6 +48,46 @@ impl Song {
     }
 }
 
+/// A key or a channel may be any number, as in a faulty host.
+#[derive(Clone, Copy, Debug)]
+pub struct HostNote {
+    pub frame: usize,
+    pub key: i16,
+    pub channel: i16,
+    /// MIDI's, or 0 for the end of the note.
+    pub velocity: u8,
+    /// In CLAP it goes as three bytes of MIDI.
+    pub is_midi: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Sidechain {
+    /// The host knows of one input only.
+    #[default]
+    Unknown,
+    /// A bus that has no array of channels, and one whose channels are null. CLAP's has none.
+    NoBuffers,
+    NullChannels,
+    /// One or two channels, at least as long as the sound.
+    Sound(Vec<Vec<f32>>),
+    /// VST3 can switch a bus off, and go on giving it buffers.
+    SwitchedOff(Vec<Vec<f32>>),
+}
+
+/// What a track gets beside its sound. Frames count from the start of that.
+#[derive(Clone, Debug, Default)]
+pub struct Accompaniment {
+    pub notes: Vec<HostNote>,
+    pub sidechain: Sidechain,
+}
+
+impl Accompaniment {
+    pub(crate) fn notes_in(&self, part: &Range<usize>) -> impl Iterator<Item = HostNote> {
+        let notes = self.notes.iter().filter(|note| part.contains(&note.frame));
+        notes.map(|note| HostNote { frame: note.frame - part.start, ..*note })
+    }
+}
+
 /// One instance of the plugin on a host's track.
 pub trait Track {
     fn requests(&self) -> &Requests;
@@ -58,6 +98,9 @@ pub trait Track {
     fn reset(&mut self) -> Result<()>;
     /// `None` is a host that has no transport.
     fn set_song(&mut self, song: Option<Song>) -> Result<()>;
+
+    /// For each activation from now on.
+    fn accompany(&mut self, accompaniment: Accompaniment);
 
     /// Takes each `ID=VALUE` as if typed into the host, while the plugin is not active.
     fn set(&mut self, assignments: &str) -> Result<()>;

@@ -21,8 +21,27 @@ pub struct TickLevels {
     pub heard: [f32; 3],
     /// How much quieter the codec makes a sound, as a ratio of energies.
     pub codec_loss: f32,
-    /// The share of the stream that a file has taken.
-    pub file_share: f32,
+    /// The share of the stream that a file or the sidechain has taken.
+    pub foreign_share: f32,
+    pub voices: VoiceLevels,
+}
+
+/// What the notes' voices did to a tick.
+#[derive(Clone, Copy, Debug)]
+pub struct VoiceLevels {
+    /// Their mean square.
+    pub energy: f32,
+    /// The share of the track's that they left.
+    pub track_share: f32,
+}
+
+impl VoiceLevels {
+    pub const NONE: VoiceLevels = VoiceLevels { energy: 0.0, track_share: 1.0 };
+
+    /// The mean square of a track that had this one, with the voices.
+    pub fn over(self, track: f32) -> f32 {
+        track * self.track_share + self.energy
+    }
 }
 
 pub struct EchoReturn {
@@ -52,7 +71,7 @@ struct Head {
 struct Departure {
     input: f32,
     echoed: f32,
-    file_share: f32,
+    foreign_share: f32,
     undone_drive: f32,
 }
 
@@ -144,18 +163,19 @@ impl EchoReturn {
 
     /// Gives the levels of the sound that has just come out.
     pub fn end_tick(&mut self, levels: TickLevels) -> Passage {
-        let TickLevels { driven, heard, codec_loss, file_share } = levels;
+        let TickLevels { driven, heard, codec_loss, foreign_share, voices } = levels;
         let input = (driven - self.actual).min(LOUDEST);
         let undone_drive = self.undone_drive;
-        self.under_way.push(Departure { input, echoed: self.meant, file_share, undone_drive });
+        self.under_way.push(Departure { input, echoed: self.meant, foreign_share, undone_drive });
         let nothing = Departure { undone_drive, ..Departure::default() };
-        let Departure { input, echoed, file_share, undone_drive } =
+        let Departure { input, echoed, foreign_share, undone_drive } =
             self.under_way.ago(self.delay_ticks).unwrap_or(nothing);
         let [unfiltered, came, refiltered] =
             heard.map(|it| if it < GONE * GONE { 0.0 } else { it });
-        // A file's sound has no input to be measured against, so it counts as one.
-        let input = input + (unfiltered - input) * file_share;
-        let echoed = echoed * (1.0 - file_share);
+        // Foreign sound has no input to be measured against, so it counts as one.
+        let input = voices.over(input);
+        let input = input + (unfiltered - input) * foreign_share;
+        let echoed = echoed * (1.0 - foreign_share) * voices.track_share;
         Passage {
             input,
             echoed,

@@ -7,7 +7,7 @@ mod echo_return;
 mod gauge;
 mod ledger;
 
-pub use echo_return::{EchoReturn, TickLevels};
+pub use echo_return::{EchoReturn, TickLevels, VoiceLevels};
 pub use gauge::Gauges;
 pub use ledger::Passage;
 

@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::tuner::Tuner;
 use crate::bend::Swap;
-use crate::codec::{Decoder, Tuning};
+use crate::codec::{Decoder, Donor, Tuning};
 use crate::engine::controls::Side;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand};
 
 pub struct DecodeStage {
     tuner: Tuner,
@@ -45,8 +45,9 @@ impl Stage for DecodeStage {
         }
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
         let format = &now.plan.decoder;
+        signal.tape.restart(&now.plan);
         self.tuner = Tuner::new(Side::Decoder, format);
         self.decoders[..now.plan.streams()].iter_mut().for_each(|decoder| decoder.restart(format));
     }
@@ -57,17 +58,26 @@ impl Stage for DecodeStage {
         {
             if is_retuned || stream.codebook_is_new {
                 let learnt = stream.codebook.as_ref().filter(|_| now.plan.is_matched());
-                self.tuner.give(learnt, |tuning| decoder.retune(tuning));
+                self.tuner.give(learnt, |tuning| _ = decoder.retune(tuning));
             }
         }
+        signal.tape.begin_tick(now.playing.is_taping, &self.decoders, &signal.streams);
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
         let streams = &mut signal.streams[..now.plan.streams()];
         for (number, (decoder, stream)) in self.decoders.iter_mut().zip(streams).enumerate() {
             let (arrived, older) = (stream.bytes.len() - stream.held_back, stream.decoded.len());
-            decoder.decode(&stream.bytes[..arrived], &mut stream.decoded);
+            let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
+            decoder.decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
             stream.bytes.drain(..arrived);
+            if let Some(donor) = donor {
+                signal.tape.record(Strand::Donor(number), donor.bytes);
+                stream.donor.drain(..arrived);
+            }
+            if number == 0 {
+                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
+            }
             if now.has_echo {
                 let (channels, rate) =
                     (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);

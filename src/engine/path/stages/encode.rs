@@ -27,6 +27,11 @@ impl EncodeStage {
         &self.tuner.bent
     }
 
+    /// From now on it uses the codebooks that it finds in its streams.
+    pub fn stop_learning(&mut self) {
+        self.learners = [None, None];
+    }
+
     /// A silent stream has learnt nothing, and so keeps its built-in codebook.
     pub fn adapted_codebooks(&self, plan: &Plan) -> Option<FrozenCodebooks> {
         let adapted = |stream: usize| self.learners[stream].as_ref()?.adapted_codebook();
@@ -97,9 +102,11 @@ impl Stage for EncodeStage {
         let haste = plan.workload.haste(plan.choices.budget, now.codec_rate(), now.is_in_crossfade);
         let coders = self.encoders.iter_mut().zip(&mut self.learners);
         for ((encoder, learner), stream) in coders.zip(&mut signal.streams).take(plan.streams()) {
-            stream.codebook_is_new = learner.as_mut().is_some_and(Learner::take_news);
-            if stream.codebook_is_new {
-                stream.codebook = learner.as_ref().and_then(Learner::codebook).copied();
+            if let Some(learner) = learner {
+                stream.codebook_is_new = learner.take_news();
+                if stream.codebook_is_new {
+                    stream.codebook = learner.codebook().copied();
+                }
             }
             if is_retuned || stream.codebook_is_new {
                 self.tuner.give(stream.codebook.as_ref(), |tuning| encoder.retune(tuning));

@@ -14,12 +14,13 @@ mod level;
 mod output;
 mod rate_down;
 mod rate_up;
+mod side;
 mod tick_energy;
 mod tuner;
 mod wire;
 
 pub use emphasis::emphasis_filter;
-pub use filters::wet_filters;
+pub use filters::{FilterStage, wet_filters};
 
 use super::stage::chain;
 use super::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
@@ -47,13 +48,13 @@ chain! {
 }
 
 chain! {
-    /// All that a repeat of the echo passes through again.
+    /// The track's way through the codec.
     Chain {
         sender: Sender,
+        side: side::SideStage,
         wire: wire::WireStage,
         receiver: Receiver,
         guard: guard::Guard,
-        filters: filters::FilterStage,
     }
 }
 

@@ -2,18 +2,14 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::bend::{Swap, Timeline, Wire, WireSetup};
+use crate::bend::{Swap, Wire, WireSetup};
+use crate::engine::frames::QUIET;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::{Monitor, WireByte};
-use crate::engine::path::signal::Cargo;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
-
-/// Input below this energy, -70 dBFS, is not worth freezing.
-const QUIET: f32 = 1e-7;
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand, Succession};
 
 pub struct WireStage {
     wires: [Wire; 2],
-    bytes_per_frame: f64,
     /// Since the input first sounded; infinite once a slice has been caught.
     sounding_seconds: f64,
     file_is_cued: bool,
@@ -38,20 +34,6 @@ impl WireStage {
         self.sounding_seconds > now.slice_seconds() + unsent_seconds && !now.slice_waits
     }
 
-    fn timeline(&self, now: &Conditions) -> Timeline {
-        let (song, slice) = (now.song, now.slice_seconds());
-        let seconds_per_byte = (now.codec_rate() * self.bytes_per_frame).recip();
-        let stream_age = now.clock.now().phase / now.codec_rate();
-        let synced = now.settings().slice_sync.beats();
-        let slices_now = synced.map_or(song.seconds / slice, |beats| song.beats / beats);
-        Timeline {
-            seconds: song.seconds - stream_age,
-            seconds_per_byte,
-            slices: slices_now - stream_age / slice,
-            slices_per_byte: seconds_per_byte / slice,
-        }
-    }
-
     fn show(&self, received: &[u8], monitor: &Monitor) {
         let headers = self.wires[0].last_headers(received.len());
         for ((&value, sent), header) in received.iter().zip(&self.sent).zip(headers) {
@@ -70,7 +52,6 @@ impl Stage for WireStage {
     fn new(plan: &Plan) -> WireStage {
         WireStage {
             wires: [0, 1].map(|stream| Wire::new(stream, &setup(plan, &[]))),
-            bytes_per_frame: 1.0,
             sounding_seconds: 0.0,
             file_is_cued: false,
             sent: Vec::with_capacity(Signal::most_bytes(plan)),
@@ -93,7 +74,6 @@ impl Stage for WireStage {
     fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
         let setup = setup(&now.plan, &signal.silence);
         self.wires[..now.plan.streams()].iter_mut().for_each(|wire| wire.restart(&setup));
-        self.bytes_per_frame = setup.encoder.frames_per_byte().recip();
         (self.sounding_seconds, self.file_is_cued) = (0.0, false);
     }
 
@@ -103,7 +83,7 @@ impl Stage for WireStage {
         if bends.slices.freeze {
             self.sounding_seconds = f64::INFINITY;
         }
-        let timeline = self.timeline(now);
+        let timeline = now.timeline();
         for wire in &mut self.wires[..now.plan.streams()] {
             wire.bend(&bends, &timeline);
             if now.song.jumped || !self.file_is_cued {
@@ -112,10 +92,8 @@ impl Stage for WireStage {
         }
         self.file_is_cued = true;
         let ticks = |seconds: f64| (seconds / now.plan.timing.tick_seconds()) as u16;
-        signal.cargo = Cargo {
-            file_share: self.wires[0].file_share(file),
-            frozen_age: self.wires[0].frozen_age().map(ticks),
-        };
+        signal.cargo.file_share = self.wires[0].file_share(file);
+        signal.cargo.frozen_age = self.wires[0].frozen_age().map(ticks);
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
@@ -130,7 +108,8 @@ impl Stage for WireStage {
             if monitor.is_some() {
                 self.sent.clone_from(&stream.bytes);
             }
-            let count = self.wires[number].carry(&mut stream.bytes, part.file);
+            let tap = |bytes: &[u8]| signal.tape.record(Strand::Own(number), bytes);
+            let count = self.wires[number].carry(&mut stream.bytes, part.file, tap);
             stream.held_back = stream.bytes.len() - count;
             if let Some(monitor) = monitor {
                 self.show(&stream.bytes[..count], monitor);
@@ -139,7 +118,8 @@ impl Stage for WireStage {
     }
 
     fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if signal.driven_energy > QUIET || self.sounding_seconds > 0.0 {
+        let energy = signal.driven_energy + signal.cargo.side_share * signal.side_energy;
+        if energy > QUIET || self.sounding_seconds > 0.0 {
             self.sounding_seconds += now.plan.timing.tick_seconds();
         }
     }

@@ -5,16 +5,18 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::event_types::{
+    MidiEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent, TransportEvent, TransportFlags,
+};
 use clack_host::events::spaces::CoreEventSpace;
-use clack_host::events::{EventFlags, EventHeader};
+use clack_host::events::{EventFlags, EventHeader, Match};
 use clack_host::prelude::*;
 use clack_host::utils::FixedPoint;
 
 use super::callbacks::Callbacks;
 use crate::requests::as_audio_thread;
 use crate::track::{MAX_FRAMES, Song, in_buffers};
-use crate::{Edit, Requests};
+use crate::{Edit, HostNote, Requests};
 
 /// A parameter's new value, on the host's scale.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +34,8 @@ impl Change {
 pub struct Audio {
     /// `None` is a host that has no transport.
     pub song: Option<Song>,
+    /// The channels of a second input, if there is one. They go with the sound, frame by frame.
+    pub sidechain: Option<Vec<Vec<f32>>>,
     pub(super) processor: PluginAudioProcessor<Callbacks>,
     requests: Arc<Requests>,
     sample_rate: f64,
@@ -54,6 +58,7 @@ impl Audio {
     ) -> Audio {
         Audio {
             song: Some(Song::START),
+            sidechain: None,
             processor,
             requests,
             sample_rate,
@@ -61,13 +66,33 @@ impl Audio {
             jump: None,
             events: EventBuffer::with_capacity(Self::MAX_EVENTS),
             inputs: vec![vec![0.0; MAX_FRAMES]; inputs],
-            ports: [AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1)],
+            ports: [AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(2, 1)],
         }
     }
 
     /// For a frame of the next buffer. Changes must come in the order of their frames.
     pub fn automate(&mut self, frame: usize, change: Change) {
         self.events.push(&change.event(frame));
+    }
+
+    /// For the next buffer, in the order of frames with the changes.
+    pub fn note(&mut self, HostNote { frame, key, channel, velocity, is_midi }: HostNote) {
+        let number =
+            |number: i16| if number == -1 { Match::All } else { Match::Specific(number as u16) };
+        let (time, strength) = (frame as u32, f64::from(f32::from(velocity) / 127.0));
+        let note = Pckn::new(0_u16, number(channel), number(key), Match::All);
+        match (is_midi, velocity) {
+            (true, _) => {
+                let bytes = [0x90 | channel as u8 & 15, key as u8, velocity];
+                self.events.push(&MidiEvent::new(time, 0, bytes));
+            }
+            (false, 0) => self.events.push(&NoteOffEvent::new(time, note, 0.0)),
+            (false, _) => self.events.push(&NoteOnEvent::new(time, note, strength)),
+        }
+    }
+
+    pub(super) fn sort_events(&mut self) {
+        self.events.sort();
     }
 
     /// Moves the song at a frame of the next buffer, as the end of a loop does.
@@ -80,14 +105,19 @@ impl Audio {
     /// Replaces one buffer's frames of the sound with the plugin's output. Allocates nothing.
     pub fn process(&mut self, sound: &mut [Vec<f32>], part: Range<usize>) -> Result<ProcessStatus> {
         let transport = self.song.map(|song| transport(song, self.sample_rate));
-        let inputs = self.inputs.iter_mut().zip(&*sound).map(|(input, channel)| {
-            let input = &mut input[..part.len()];
-            input.copy_from_slice(&channel[part.clone()]);
-            InputChannel::variable(input)
+        for (input, channel) in self.inputs.iter_mut().zip(&*sound) {
+            input[..part.len()].copy_from_slice(&channel[part.clone()]);
+        }
+        let count = 1 + usize::from(self.sidechain.is_some());
+        let side = self.sidechain.as_deref_mut().unwrap_or_default();
+        let buses = [(&mut self.inputs[..], 0..part.len()), (side, part.clone())];
+        let buses = buses.into_iter().take(count).map(|(bus, span)| {
+            let channels =
+                bus.iter_mut().map(move |it| InputChannel::variable(&mut it[span.clone()]));
+            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(channels) }
         });
         let [input_ports, output_ports] = &mut self.ports;
-        let channels = AudioPortBufferType::f32_input_only(inputs);
-        let inputs = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let inputs = input_ports.with_input_buffers(buses);
         let outputs = sound.iter_mut().map(|channel| &mut channel[part.clone()]);
         let channels = AudioPortBufferType::f32_output_only(outputs);
         let status = as_audio_thread(|| -> Result<_> {

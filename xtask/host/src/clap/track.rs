@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::{Audio, Change, Plugin};
 use crate::player::Player;
-use crate::{Requests, Setup, Size, Song, Track};
+use crate::{Accompaniment, Requests, Setup, Sidechain, Size, Song, Track};
 
 /// The CLAP state is its JSON with the length before it.
 pub fn framed(json: &[u8]) -> Vec<u8> {
@@ -18,11 +18,12 @@ pub struct ClapTrack {
     audio: Option<Audio>,
     player: Option<Player<Audio>>,
     plugin: Plugin,
+    accompaniment: Accompaniment,
 }
 
 impl ClapTrack {
     pub fn new(plugin: Plugin) -> ClapTrack {
-        ClapTrack { audio: None, player: None, plugin }
+        ClapTrack { audio: None, player: None, plugin, accompaniment: Accompaniment::default() }
     }
 
     fn audio(&mut self) -> Result<&mut Audio> {
@@ -62,7 +63,12 @@ impl Track for ClapTrack {
         self.deactivate()?;
         self.plugin.render_offline(setup.offline)?;
         let layout = [setup.inputs(), setup.channels];
-        self.audio = Some(self.plugin.activate_with(setup.sample_rate, layout)?);
+        let audio = self.audio.insert(self.plugin.activate_with(setup.sample_rate, layout)?);
+        audio.sidechain = match &self.accompaniment.sidechain {
+            Sidechain::Unknown => None,
+            Sidechain::Sound(channels) => Some(channels.clone()),
+            _ => Some(Vec::new()),
+        };
         Ok(())
     }
 
@@ -82,6 +88,10 @@ impl Track for ClapTrack {
         self.audio().map(|audio| audio.song = song)
     }
 
+    fn accompany(&mut self, accompaniment: Accompaniment) {
+        self.accompaniment = accompaniment;
+    }
+
     fn set(&mut self, assignments: &str) -> Result<()> {
         self.plugin.set(assignments)
     }
@@ -96,7 +106,10 @@ impl Track for ClapTrack {
     }
 
     fn process(&mut self, sound: &mut [Vec<f32>], part: Range<usize>) -> Result<()> {
-        self.audio()?.process(sound, part).map(drop)
+        let audio = self.audio.as_mut().context("the plugin is not active")?;
+        self.accompaniment.notes_in(&part).for_each(|note| audio.note(note));
+        audio.sort_events();
+        audio.process(sound, part).map(drop)
     }
 
     fn latency(&mut self) -> Result<usize> {

@@ -13,14 +13,16 @@ use vst3::{ComPtr, ComWrapper};
 
 use super::changes::{Change, Changes};
 use super::check;
+use super::notes::Notes;
 use super::objects::lend;
 use crate::requests::as_audio_thread;
-use crate::{MAX_FRAMES, Setup, Song};
+use crate::{Accompaniment, MAX_FRAMES, Setup, Sidechain, Song};
 
 pub(super) struct Audio {
     pub processor: ComPtr<IAudioProcessor>,
     pub setup: Setup,
     pub song: Option<Song>,
+    pub accompaniment: Accompaniment,
     /// For the next buffer: automation, and the editor's edits on their way back.
     pub changes: Arc<Mutex<Vec<Change>>>,
 }
@@ -33,17 +35,32 @@ impl Audio {
             sound.iter_mut().map(|channel| channel[part.clone()].as_mut_ptr()).collect();
         let changes = take(&mut *self.changes.lock().unwrap());
         let changes = ComWrapper::new(Changes(changes.into_iter().map(ComWrapper::new).collect()));
+        let notes = ComWrapper::new(Notes(self.accompaniment.notes_in(&part).collect()));
+        let mut side: Vec<_> = match &mut self.accompaniment.sidechain {
+            Sidechain::Sound(channels) | Sidechain::SwitchedOff(channels) => {
+                channels.iter_mut().map(|channel| channel[part.clone()].as_mut_ptr()).collect()
+            }
+            _ => vec![null_mut(); setup.inputs()],
+        };
         let mut context = self.song.map(|song| transport(song, setup.sample_rate));
         check(as_audio_thread(|| unsafe {
             let mut output = AudioBusBuffers { numChannels: channels.len() as i32, ..zeroed() };
             output.__field0.channelBuffers32 = channels.as_mut_ptr();
-            let mut input = AudioBusBuffers { numChannels: setup.inputs() as i32, ..output };
+            let input = AudioBusBuffers { numChannels: setup.inputs() as i32, ..output };
+            let mut inputs =
+                vec![input, AudioBusBuffers { numChannels: side.len() as i32, ..zeroed() }];
+            match self.accompaniment.sidechain {
+                Sidechain::Unknown => inputs = vec![input],
+                Sidechain::NoBuffers => {}
+                _ => inputs[1].__field0.channelBuffers32 = side.as_mut_ptr(),
+            }
             self.processor.process(&mut ProcessData {
                 processMode: mode(setup),
                 numSamples: part.len() as i32,
-                numInputs: 1,
+                numInputs: inputs.len() as i32,
                 numOutputs: 1,
-                inputs: &raw mut input,
+                inputs: inputs.as_mut_ptr(),
+                inputEvents: lend(&notes),
                 outputs: &raw mut output,
                 inputParameterChanges: lend(&changes),
                 processContext: context.as_mut().map_or(null_mut(), std::ptr::from_mut),

@@ -6,6 +6,7 @@ mod audio;
 mod changes;
 mod juce_frame;
 mod module;
+mod notes;
 mod objects;
 mod run_loop;
 mod track;

@@ -19,7 +19,10 @@ use super::objects::{Application, Frame, Handler, Stream, lend, rectangle, size_
 use super::run_loop::RunLoop;
 use crate::player::Player;
 use crate::requests::Referee;
-use crate::{MAX_FRAMES, Requests, Setup, Size, Song, Track, messages, param_number};
+use crate::{
+    Accompaniment, MAX_FRAMES, Requests, Setup, Sidechain, Size, Song, Track, messages,
+    param_number,
+};
 
 const PLATFORM: FIDString =
     if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
@@ -29,6 +32,7 @@ pub struct Vst3Track {
     /// One or the other is there while the plugin is active.
     audio: Option<Audio>,
     player: Option<Player<Audio>>,
+    accompaniment: Accompaniment,
     component: ComPtr<IComponent>,
     controller: ComPtr<IEditController>,
     processor: ComPtr<IAudioProcessor>,
@@ -58,6 +62,7 @@ impl Vst3Track {
             editor: None,
             audio: None,
             player: None,
+            accompaniment: Accompaniment::default(),
             processor: component.cast().context("no processor")?,
             component,
             controller,
@@ -78,6 +83,17 @@ impl Vst3Track {
     /// Whether the plugin has anything to say of the parameter at this index.
     pub fn has_parameter(&self, index: i32) -> bool {
         unsafe { self.controller.getParameterInfo(index, &mut zeroed()) == kResultOk }
+    }
+
+    /// For each audio input: whether it is a main one, and whether it asks to be on by default.
+    pub fn inputs(&self) -> Vec<(bool, bool)> {
+        let (audio, input) = (MediaTypes_::kAudio as _, BusDirections_::kInput as _);
+        let describe = |bus| unsafe {
+            let mut info: BusInfo = zeroed();
+            self.component.getBusInfo(audio, input, bus, &mut info);
+            (info.busType == BusTypes_::kMain as int32, info.flags != 0)
+        };
+        (0..unsafe { self.component.getBusCount(audio, input) }).map(describe).collect()
     }
 
     /// Stops processing and moves a parameter up and down from another thread.
@@ -116,10 +132,27 @@ impl Track for Vst3Track {
 
     fn activate(&mut self, setup: Setup) -> Result<()> {
         self.deactivate()?;
-        let [mut inputs, mut outputs] = [setup.inputs(), setup.channels]
-            .map(|count| [SpeakerArr::kMono, SpeakerArr::kStereo][count - 1]);
+        let speakers = |count: usize| [SpeakerArr::kMono, SpeakerArr::kStereo][count - 1];
+        let (mut inputs, mut output) = (vec![speakers(setup.inputs())], speakers(setup.channels));
+        let sidechain = &self.accompaniment.sidechain;
+        match sidechain {
+            Sidechain::Unknown => {}
+            Sidechain::Sound(side) | Sidechain::SwitchedOff(side) => {
+                inputs.push(speakers(side.len()))
+            }
+            Sidechain::NoBuffers | Sidechain::NullChannels => inputs.push(inputs[0]),
+        }
+        let (audio, input) = (MediaTypes_::kAudio as _, BusDirections_::kInput as _);
         unsafe {
-            check(self.processor.setBusArrangements(&raw mut inputs, 1, &raw mut outputs, 1))?;
+            let (wishes, count) = (inputs.as_mut_ptr(), inputs.len() as int32);
+            check(self.processor.setBusArrangements(wishes, count, &raw mut output, 1))?;
+            for (bus, wish) in (0..).zip(inputs) {
+                let mut taken = 0;
+                check(self.processor.getBusArrangement(input, bus, &mut taken))?;
+                ensure!(taken == wish, "input {bus} has other speakers than were agreed");
+                let is_off = bus == 1 && matches!(sidechain, Sidechain::SwitchedOff(_));
+                check(self.component.activateBus(audio, input, bus, (!is_off).into()))?;
+            }
             check(self.processor.setupProcessing(&mut ProcessSetup {
                 processMode: mode(setup),
                 maxSamplesPerBlock: MAX_FRAMES as i32,
@@ -128,7 +161,8 @@ impl Track for Vst3Track {
             }))?;
             check(self.component.setActive(1))?;
             let (processor, changes) = (self.processor.clone(), self.handler.changes.clone());
-            self.audio = Some(Audio { processor, setup, song: Some(Song::START), changes });
+            let (song, accompaniment) = (Some(Song::START), self.accompaniment.clone());
+            self.audio = Some(Audio { processor, setup, song, accompaniment, changes });
             check(self.processor.setProcessing(1))
         }
     }
@@ -166,6 +200,10 @@ impl Track for Vst3Track {
 
     fn set_song(&mut self, song: Option<Song>) -> Result<()> {
         self.audio().map(|audio| audio.song = song)
+    }
+
+    fn accompany(&mut self, accompaniment: Accompaniment) {
+        self.accompaniment = accompaniment;
     }
 
     fn set(&mut self, assignments: &str) -> Result<()> {

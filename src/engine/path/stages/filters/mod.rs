@@ -36,8 +36,7 @@ pub struct FilterStage {
 
 /// In Hz, when the sound that comes out now went in.
 fn decoder_rate(now: &Conditions) -> f64 {
-    let speed = now.clock.moments(0, 1, now.transit.allotted)[0].speed;
-    speed * now.plan.ratio * now.plan.timing.sample_rate
+    now.due(0).speed * now.plan.ratio * now.plan.timing.sample_rate
 }
 
 impl FilterStage {

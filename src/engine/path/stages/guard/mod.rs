@@ -1,17 +1,16 @@
 //! Keeps the wet signal safe: no DC, no peak over full scale, no level far above the input's.
 
-mod dynamics;
 mod reference;
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::tick_energy::TickEnergy;
+use crate::engine::dynamics::{Dynamics, TAIL_SECONDS};
 use crate::engine::frames::Frame;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
-use dynamics::{Dynamics, TAIL_SECONDS};
-use reference::{Ages, LevelLog, Reference, references_of};
+use reference::{Ages, LevelLog, Reference, add_side_references, references_of};
 
 /// Two seconds, so that a frozen slice can later be lengthened to the top of `slice`.
 const LEAST_KEPT_TICKS: usize = 1500;
@@ -84,14 +83,22 @@ impl Stage for Guard {
                 (entered, drive) = (&self.entered, 1.0);
             }
             references_of(self.reference, entered, drive, &mut self.references);
+            if let Some(side) = part.side.filter(|_| self.reference.side_share > 0.0) {
+                let drive = signal.past_drive;
+                add_side_references(self.reference, side.dry, drive, &mut self.references);
+            }
             self.dynamics.process(part.frames, &self.references);
         }
         self.heard.take_in(part.frames, part.offset);
     }
 
-    fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
         signal.heard_energies = [self.heard.mean_square; 3];
-        self.levels.record(signal.driven_energy, self.heard.mean_square);
+        self.levels.record([signal.driven_energy, signal.side_energy], self.heard.mean_square);
+        if now.playing.is_taping {
+            let frame = (now.clock.now().phase + now.transit.in_sound) * now.plan.ratio;
+            signal.tape.note_level(frame, self.levels.newest_level(signal.cargo));
+        }
     }
 
     fn inherit(&mut self, old: &Guard, plans: Succession) {

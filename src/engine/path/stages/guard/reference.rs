@@ -2,14 +2,11 @@
 
 use fearless_simd::dispatch;
 
-use super::dynamics::HEADROOM;
+use crate::engine::dynamics::{FILE_ENERGY, HEADROOM};
 use crate::engine::frames::Frame;
 use crate::engine::path::signal::Cargo;
 use crate::engine::time::TickLog;
 use crate::simd::instruction_set;
-
-/// The level at which a file may play, as an energy: -13 dBFS, for a promise of -12.
-const FILE_ENERGY: f32 = 0.05;
 
 /// Twice the energy of a square wave at full scale. The encoder clips, so sound that is driven
 /// further is no louder for it.
@@ -24,6 +21,8 @@ pub struct Reference {
     /// The share of the driven dry signal's energy, sample by sample, and an energy to add to it.
     pub dry_share: f32,
     pub energy: f32,
+    /// The share of the sidechain's, in the same way.
+    pub side_share: f32,
     /// The mean of the next few ticks' references, or of the newest that are known.
     pub outlook: f32,
     pub is_frozen: bool,
@@ -39,8 +38,8 @@ pub struct Ages {
 
 #[derive(Default)]
 pub struct LevelLog {
-    /// Mean squares of the driven input, and of the guard's output up to a freeze.
-    driven: TickLog<f32>,
+    /// Mean squares of the driven input and sidechain, and of the guard's output up to a freeze.
+    driven: TickLog<[f32; 2]>,
     heard: TickLog<f32>,
     cargoes: TickLog<Cargo>,
     was_frozen: bool,
@@ -81,8 +80,8 @@ impl LevelLog {
     }
 
     /// Notes the energies of the tick that has ended.
-    pub fn record(&mut self, driven: f32, heard: f32) {
-        self.driven.push(driven.min(LOUDEST));
+    pub fn record(&mut self, driven: [f32; 2], heard: f32) {
+        self.driven.push(driven.map(|energy| energy.min(LOUDEST)));
         if !self.was_frozen && self.recalled.is_none() {
             self.heard.push(heard);
         }
@@ -101,22 +100,41 @@ impl LevelLog {
         self.was_frozen = sent.frozen_age.is_some();
         if let Some(age) = sent.frozen_age {
             let energy = self.heard.ago_or_first(usize::from(age));
-            return Reference { dry_share: 0.0, energy, outlook: energy, is_frozen: true };
+            return Reference { energy, outlook: energy, is_frozen: true, ..Reference::default() };
         }
-        let input_share = 1.0 - sent.file_share;
-        let file = sent.file_share * FILE_ENERGY / HEADROOM;
-        let driven = |age: usize| input_share * self.driven.ago(age).unwrap_or(0.0);
+        let ([dry_share, side_share], file) = shares(sent);
+        let driven = |age: usize| self.driven_level(age, [dry_share, side_share]);
         let newest = ages.input.saturating_sub(OUTLOOK_TICKS);
         let outlook =
             file + (newest..newest + OUTLOOK_TICKS).map(driven).sum::<f32>() / OUTLOOK_TICKS as f32;
         // A late path has no dry signal to match it, so it goes by whole ticks. It takes the next
         // tick's, so that the guard is already open when an attack comes.
-        let (dry_share, energy) = match ages.input.checked_sub(1) {
-            Some(age) if ages.is_late => (0.0, driven(age) + file),
-            _ => (input_share, file),
-        };
-        Reference { dry_share, energy, outlook, is_frozen: false }
+        let by_ticks = Reference { outlook, ..Reference::default() };
+        match ages.input.checked_sub(1) {
+            Some(age) if ages.is_late => Reference { energy: driven(age) + file, ..by_ticks },
+            _ => Reference { dry_share, side_share, energy: file, ..by_ticks },
+        }
     }
+
+    fn driven_level(&self, age: usize, [dry_share, side_share]: [f32; 2]) -> f32 {
+        let [input, side] = self.driven.ago(age).unwrap_or_default();
+        dry_share * input + side_share * side
+    }
+
+    /// What the sound that went in during the last tick will be measured against.
+    pub fn newest_level(&self, cargo: Cargo) -> f32 {
+        match cargo.frozen_age {
+            Some(age) => self.heard.ago_or_first(usize::from(age)),
+            None => self.driven_level(0, shares(cargo).0) + shares(cargo).1,
+        }
+    }
+}
+
+/// The shares of the input and of the sidechain in the level, and the file's part of it.
+fn shares(cargo: Cargo) -> ([f32; 2], f32) {
+    let rest = 1.0 - cargo.file_share;
+    let file = cargo.file_share * FILE_ENERGY / HEADROOM;
+    ([rest * (1.0 - cargo.side_share), rest * cargo.side_share], file)
 }
 
 /// The energy that the guard measures each frame against.
@@ -129,4 +147,11 @@ pub fn references_of(tick: Reference, dry: &[Frame], drive: f32, references: &mu
             *reference = tick.energy + tick.dry_share * driven;
         }
     });
+}
+
+pub fn add_side_references(tick: Reference, side: &[Frame], drive: f32, references: &mut [f32]) {
+    let gain = 0.5 * drive * drive;
+    for (reference, [left, right]) in references.iter_mut().zip(side) {
+        *reference += tick.side_share * (gain * (left * left + right * right)).min(LOUDEST);
+    }
 }

@@ -47,7 +47,9 @@ impl LevelStage {
     fn rule(&self, now: &Conditions, signal: &Signal) -> PeakRule {
         let choices = &now.plan.choices;
         if choices.auto_gain != AutoGain::Match {
-            let may_rise = choices.auto_gain == AutoGain::Drive || signal.is_filtered();
+            let has_voices = now.settings().note_mode.has_voices() || now.playing.has_voices;
+            let may_rise =
+                choices.auto_gain == AutoGain::Drive || signal.is_filtered() || has_voices;
             let is_needed = (choices.guard && may_rise) || now.settings().echo > 0.0;
             return if is_needed { PeakRule::FullScale } else { PeakRule::None };
         }
@@ -92,7 +94,9 @@ impl Stage for LevelStage {
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
-        if signal.cargo.file_share > 0.0 || signal.cargo.frozen_age.is_some() {
+        let is_side_heard = f64::from(signal.cargo.side_share * signal.side_energy) > SILENCE;
+        let is_droning = signal.cargo.file_share > 0.0 || signal.cargo.frozen_age.is_some();
+        if is_droning || is_side_heard || now.playing.has_voices {
             self.quiet_seconds = 0.0;
         }
         self.gain.aim(self.wanted_gain(now, signal.past_drive), now.plan.timing.tick);

@@ -3,13 +3,18 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4};
 
-use crate::engine::filter::dc_pole;
-use crate::engine::frames::Frame;
+use super::filter::dc_pole;
+use super::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
 /// How far the wet level may rise above its reference, as a ratio of energies: 4 dB. The rest of
 /// the promised 6 dB is room for the moment that a detector needs to notice a burst.
 pub const HEADROOM: f32 = 2.5;
+
+/// The reference for a file, which has no input to go by. With the headroom it plays at up to
+/// -13 dBFS, for a promise of -12.
+pub const FILE_REFERENCE: f32 = FILE_ENERGY / HEADROOM;
+pub const FILE_ENERGY: f32 = 0.05;
 
 /// The headroom shrinks to this, 0.6 dB, while the input dies away: the slow detector lags behind
 /// such an input, and so already stands above it.

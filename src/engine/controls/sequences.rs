@@ -1,0 +1,46 @@
+//! The two lanes of steps that the user draws.
+
+use std::ops::RangeInclusive;
+
+use super::Settings;
+use super::choices::Destination;
+use super::note_values::StepRate;
+
+/// Each step is in per cent of its lane's depth.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Sequences(pub [[u8; Sequences::STEPS]; 2]);
+
+impl Sequences {
+    pub const STEPS: usize = 16;
+    pub const RANGE: RangeInclusive<u8> = 0..=100;
+    /// What presets and songs call the two.
+    pub const NAMES: [&str; 2] = ["seq1", "seq2"];
+
+    pub fn clamped(&self) -> Sequences {
+        Sequences(self.0.map(|steps| steps.map(|step| step.min(*Self::RANGE.end()))))
+    }
+}
+
+/// One sequence with its controls.
+#[derive(Clone, Copy)]
+pub struct Sequence<'a> {
+    /// Those within its length.
+    pub steps: &'a [u8],
+    pub destination: Destination,
+    /// In per cent, as the glide is.
+    pub depth: f32,
+    pub rate: StepRate,
+    pub glide: f32,
+}
+
+impl Settings {
+    pub fn sequence(&self, number: usize) -> Sequence<'_> {
+        let s = self;
+        let (destination, depth, rate, length, glide) = match number {
+            0 => (s.seq1_dest, s.seq1_depth, s.seq1_rate, s.seq1_length, s.seq1_glide),
+            _ => (s.seq2_dest, s.seq2_depth, s.seq2_rate, s.seq2_length, s.seq2_glide),
+        };
+        let steps = &s.sequences.0[number][..usize::from(length).clamp(1, Sequences::STEPS)];
+        Sequence { steps, destination, depth, rate, glide }
+    }
+}

@@ -1,0 +1,122 @@
+//! Which keys are down.
+
+/// All channels play the one instrument. A key or a channel out of range is ignored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Note {
+    /// The velocity runs from 0 to 1.
+    On { key: u8, channel: u8, velocity: f32 },
+    /// `None` stands for all keys, or all channels.
+    Off { key: Option<u8>, channel: Option<u8> },
+}
+
+impl Note {
+    /// The editor's keys have a channel of their own, beside MIDI's sixteen.
+    pub const EDITOR_CHANNEL: u8 = 16;
+    pub const ALL_OFF: Note = Note::Off { key: None, channel: None };
+
+    /// From a plugin format's numbers. `None` if one is out of range.
+    pub fn on(key: i16, channel: i16, velocity: f32) -> Option<Note> {
+        Some(Note::On { key: below(128, key)?, channel: below(16, channel)?, velocity })
+    }
+
+    pub fn off(key: Option<i16>, channel: Option<i16>) -> Option<Note> {
+        let check =
+            |limit, number: Option<i16>| number.map_or(Some(None), |it| below(limit, it).map(Some));
+        Some(Note::Off { key: check(128, key)?, channel: check(16, channel)? })
+    }
+
+    /// What a MIDI message means here, if anything.
+    pub fn from_midi([status, key, value]: [u8; 3]) -> Option<Note> {
+        const ALL_SOUND_OFF: u8 = 120;
+        const ALL_NOTES_OFF: u8 = 123;
+        let channel = status & 15;
+        match (status >> 4, key, value) {
+            (0x9, _, 1..) => Some(Note::On { key, channel, velocity: f32::from(value) / 127.0 }),
+            (0x8 | 0x9, ..) => Some(Note::Off { key: Some(key), channel: Some(channel) }),
+            (0xB, ALL_SOUND_OFF | ALL_NOTES_OFF, _) => {
+                Some(Note::Off { key: None, channel: Some(channel) })
+            }
+            _ => None,
+        }
+    }
+}
+
+fn below(limit: u8, number: i16) -> Option<u8> {
+    u8::try_from(number).ok().filter(|&number| number < limit)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TimedNote {
+    /// From the start of the buffer.
+    pub frame: usize,
+    pub note: Note,
+}
+
+/// A bit for each key.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KeySet(pub u128);
+
+impl KeySet {
+    pub fn contains(self, key: u8) -> bool {
+        key < 128 && self.0 >> key & 1 == 1
+    }
+}
+
+/// What a note changed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stroke {
+    Press { key: u8, velocity: f32 },
+    Release(KeySet),
+}
+
+#[derive(Clone, Copy)]
+pub struct HeldKey {
+    pub key: u8,
+    pub velocity: f32,
+    /// A bit for each channel that holds it.
+    channels: u32,
+}
+
+/// The newest comes last.
+pub struct HeldKeys(Vec<HeldKey>);
+
+impl HeldKeys {
+    pub fn new() -> HeldKeys {
+        HeldKeys(Vec::with_capacity(128))
+    }
+
+    pub fn take(&mut self, note: Note) -> Option<Stroke> {
+        let bit = |channel: u8| (channel <= Note::EDITOR_CHANNEL).then(|| 1_u32 << channel);
+        match note {
+            Note::On { key: 128.., .. } => None,
+            Note::On { key, channel, velocity } => {
+                let velocity = if velocity.is_nan() { 1.0 } else { velocity.clamp(0.0, 1.0) };
+                let mut channels = bit(channel)?;
+                if let Some(place) = self.0.iter().position(|held| held.key == key) {
+                    channels |= self.0.remove(place).channels;
+                }
+                self.0.push(HeldKey { key, velocity, channels });
+                Some(Stroke::Press { key, velocity })
+            }
+            Note::Off { key, channel } => {
+                let (channels, before) = (channel.map_or(Some(u32::MAX), bit)?, self.set());
+                self.0.retain_mut(|held| {
+                    if key.is_none_or(|key| key == held.key) {
+                        held.channels &= !channels;
+                    }
+                    held.channels != 0
+                });
+                let released = before.0 & !self.set().0;
+                (released != 0).then_some(Stroke::Release(KeySet(released)))
+            }
+        }
+    }
+
+    pub fn newest_first(&self) -> impl Iterator<Item = HeldKey> {
+        self.0.iter().rev().copied()
+    }
+
+    pub fn set(&self) -> KeySet {
+        KeySet(self.0.iter().fold(0, |set, held| set | 1 << held.key))
+    }
+}

@@ -1,0 +1,80 @@
+//! The twelve pads of `note_mode=pads`.
+
+use super::keys::HeldKeys;
+
+/// In the order of their keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pad {
+    Quarter,
+    Eighth,
+    Sixteenth,
+    ThirtySecond,
+    Reverse,
+    Freeze,
+    Errors,
+    Slip,
+    Misread,
+    OneBit,
+    Dive,
+    Stop,
+}
+
+impl Pad {
+    /// Each with its name and its help.
+    pub const ALL: [(Pad, &str, &str); 12] = [
+        (Pad::Quarter, "1/4", "Repeats the last quarter note."),
+        (Pad::Eighth, "1/8", "Repeats the last eighth note."),
+        (Pad::Sixteenth, "1/16", "Repeats the last sixteenth note."),
+        (Pad::ThirtySecond, "1/32", "Repeats the last thirty-second note."),
+        (Pad::Reverse, "Reverse", "Sends the bytes of the last quarter note backwards."),
+        (Pad::Freeze, "Freeze", "Loops the last slice through the running decoder."),
+        (Pad::Errors, "Errors", "Flips bits."),
+        (Pad::Slip, "Slip", "Makes the decoder read out of step."),
+        (Pad::Misread, "Misread", "Gives the bytes to a wrong decoder."),
+        (Pad::OneBit, "1 bit", "Codes the sound again, with one bit a sample."),
+        (Pad::Dive, "Dive", "Takes the codec's rate down four octaves in one beat."),
+        (Pad::Stop, "Stop", "Slows the decoder's clock to a halt in one beat."),
+    ];
+    const FIRST_KEY: u8 = 36;
+
+    pub fn key(self) -> u8 {
+        Self::FIRST_KEY + self as u8
+    }
+
+    pub fn of(key: u8) -> Option<Pad> {
+        Self::ALL.get(usize::from(key.checked_sub(Self::FIRST_KEY)?)).map(|row| row.0)
+    }
+
+    pub fn is_stutter(self) -> bool {
+        self as u8 <= Pad::ThirtySecond as u8
+    }
+
+    /// Whether it plays the past in place of the present.
+    fn replays(self) -> bool {
+        self as u8 <= Pad::Freeze as u8
+    }
+}
+
+/// Those that act after the wire, which is all but the dive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct HeldPads {
+    /// Only the newest of those that play the past can be heard.
+    pub replay: Option<Pad>,
+    /// A bit for each of the others.
+    others: u16,
+}
+
+impl HeldPads {
+    pub(super) fn of(keys: &HeldKeys) -> HeldPads {
+        let pads = || keys.newest_first().filter_map(|held| Pad::of(held.key));
+        let others = pads().filter(|&pad| !pad.replays() && pad != Pad::Dive);
+        HeldPads {
+            replay: pads().find(|pad| pad.replays()),
+            others: others.fold(0, |set, pad| set | 1 << pad as u8),
+        }
+    }
+
+    pub fn holds(self, pad: Pad) -> bool {
+        self.others >> pad as u8 & 1 == 1
+    }
+}

@@ -1,0 +1,172 @@
+//! A path's last second of bytes, with all that another decoder needs to play them as it did.
+//!
+//! The bytes are those from before the damage to single bytes, which each voice does for itself.
+//! Places are counted in the path's decoded frames, from the start of its stream.
+
+use std::collections::VecDeque;
+
+use super::signal::LiveStream;
+use super::{Plan, Strand, Strands};
+use crate::codec::{Bookmark, Codebook, Decoder, Graft};
+use crate::engine::frames::QUIET;
+
+/// A quarter note at 60 beats a minute, and a little more.
+const TICKS: usize = 800;
+/// A voice decodes up to this many ticks of the stream before it reaches its own place.
+const TICKS_BETWEEN_MARKS: usize = 8;
+/// In each strand: that time of 16-bit samples at 48 kHz. Wider streams keep less.
+const BYTES: usize = 1 << 17;
+
+pub struct Tape {
+    pub plan: Plan,
+    pub strands: Strands,
+    pub graft: Option<Graft>,
+    /// Those that the decoders have been given in place of their own.
+    pub codebooks: [Option<Codebook>; 2],
+    /// How far the decoders have come, whether or not it records.
+    bytes: i64,
+    samples: i64,
+    /// Since it began to record.
+    ticks: Option<usize>,
+    marks: VecDeque<Mark>,
+    /// Each tick's first frame, and the energy that the guard measures that tick against.
+    levels: VecDeque<(f64, f32)>,
+}
+
+/// A place at which a decoder can join the stream.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub byte: i64,
+    pub frame: f64,
+    pub decoders: [Bookmark; 2],
+}
+
+impl Tape {
+    pub fn new(plan: &Plan) -> Tape {
+        Tape {
+            plan: *plan,
+            strands: Strands::new(BYTES),
+            graft: None,
+            codebooks: [None; 2],
+            bytes: 0,
+            samples: 0,
+            ticks: None,
+            marks: VecDeque::with_capacity(TICKS / TICKS_BETWEEN_MARKS),
+            levels: VecDeque::with_capacity(TICKS),
+        }
+    }
+
+    pub fn restart(&mut self, plan: &Plan) {
+        (self.plan, self.bytes, self.samples, self.graft) = (*plan, 0, 0, None);
+        self.stop();
+    }
+
+    fn stop(&mut self) {
+        self.ticks = None;
+        self.marks.clear();
+        self.levels.clear();
+    }
+
+    pub fn begin_tick(
+        &mut self,
+        records: bool,
+        decoders: &[Decoder; 2],
+        streams: &[LiveStream; 2],
+    ) {
+        if !records {
+            return self.stop();
+        }
+        let ticks = self.ticks.map_or(0, |ticks| ticks + 1);
+        self.ticks = Some(ticks);
+        if ticks == 0 {
+            self.strands.restart(self.bytes);
+        }
+        for (codebook, stream) in self.codebooks.iter_mut().zip(streams) {
+            if ticks == 0 || stream.codebook_is_new {
+                *codebook = stream.codebook.filter(|_| self.plan.is_matched());
+            }
+        }
+        let byte = self.bytes - decoders[0].waiting_bytes() as i64;
+        if ticks.is_multiple_of(TICKS_BETWEEN_MARKS)
+            && self.marks.back().is_none_or(|last| last.byte < byte)
+        {
+            let decoders = decoders.each_ref().map(Decoder::bookmark);
+            let mark = Mark { byte, frame: self.end(), decoders };
+            push_within(&mut self.marks, TICKS / TICKS_BETWEEN_MARKS, mark);
+        }
+    }
+
+    pub fn record(&mut self, strand: Strand, bytes: &[u8]) {
+        if self.ticks.is_some() {
+            self.strands.push(strand, bytes);
+        }
+    }
+
+    /// What the first stream's decoder has just taken and given.
+    pub fn count(&mut self, bytes: usize, samples: usize, graft: Option<Graft>) {
+        self.bytes += bytes as i64;
+        self.samples += samples as i64;
+        self.graft = graft;
+    }
+
+    pub fn note_level(&mut self, frame: f64, level: f32) {
+        push_within(&mut self.levels, TICKS, (frame, level));
+    }
+
+    /// Allocates nothing.
+    pub fn copy_from(&mut self, other: &Tape) {
+        (self.plan, self.graft, self.codebooks) = (other.plan, other.graft, other.codebooks);
+        (self.bytes, self.samples) = (other.bytes, other.samples);
+        self.strands.copy_from(&other.strands, other.strands.held().start);
+        self.stop();
+        self.marks.extend(&other.marks);
+        self.levels.extend(&other.levels);
+    }
+
+    /// The frame after the last that has been decoded.
+    pub fn end(&self) -> f64 {
+        (self.samples / self.plan.decoder.channels as i64) as f64
+    }
+
+    fn usable_marks(&self) -> impl DoubleEndedIterator<Item = &Mark> {
+        let oldest = self.strands.held().start;
+        self.marks.iter().filter(move |mark| mark.byte >= oldest)
+    }
+
+    /// The first frame that can still be played.
+    pub fn start(&self) -> Option<f64> {
+        self.usable_marks().next().map(|mark| mark.frame)
+    }
+
+    /// The last one up to `frame`, or else the first of all.
+    pub fn mark_before(&self, frame: f64) -> Option<&Mark> {
+        let earlier = self.usable_marks().rfind(|mark| mark.frame <= frame);
+        earlier.or_else(|| self.usable_marks().next())
+    }
+
+    /// The most frames that its strands have room for.
+    pub fn capacity(&self) -> f64 {
+        BYTES as f64 * self.plan.decoder.layout().frames_per_byte()
+    }
+
+    /// Those of so many ticks from the one that holds `frame`, or from the nearest that is known.
+    pub fn levels_from(&self, frame: f64, ticks: usize) -> impl Iterator<Item = f32> {
+        let first = self.levels.partition_point(|&(start, _)| start <= frame).saturating_sub(1);
+        self.levels.range(first..).take(ticks).map(|&(_, level)| level)
+    }
+
+    /// The mean of the newest ticks' levels, without the quiet ones.
+    pub fn recent_level(&self, ticks: usize) -> f32 {
+        let levels = self.levels.iter().rev().take(ticks).map(|&(_, level)| level);
+        let sounding = levels.filter(|&level| level > QUIET);
+        let (sum, count) = sounding.fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
+        sum / f32::max(count, 1.0)
+    }
+}
+
+fn push_within<T>(queue: &mut VecDeque<T>, most: usize, entry: T) {
+    if queue.len() == most {
+        queue.pop_front();
+    }
+    queue.push_back(entry);
+}

@@ -1,0 +1,137 @@
+//! What the engine does between two ticks: moves the controls, and tells every part of them.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Engine;
+use crate::engine::context::Context;
+use crate::engine::controls::{
+    Control, Drone, EnvInput, ModSource, NoteMode, Offsets, Settings, SideMode,
+};
+use crate::engine::frames::energy_of;
+use crate::engine::modulation::place_in;
+use crate::engine::monitor::Monitor;
+use crate::engine::path::{Plan, Playing, Tick, WetPath};
+use crate::engine::time::{Latency, SongTime};
+
+impl Engine {
+    pub(super) fn begin_tick(&mut self, context: &Context, may_be_new: bool) {
+        let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
+        let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
+        if settings_are_new {
+            self.given = *context.settings;
+            self.settings = self.given.sanitised();
+        }
+        let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
+        let follows_side = self.settings.env_input == EnvInput::Sidechain;
+        let energy = if follows_side { self.side.energy } else { self.input_energy };
+        self.modulator.advance(&self.settings, song, energy, seconds);
+        let velocity = self.performance.velocity.after(self.timing.tick);
+        let offsets = &self.modulator.offsets(&self.settings, velocity);
+        self.update_plan(settings_are_new, offsets);
+        self.drones_wait = self.settings.drone == Drone::Playing && context.transport.is_stopped();
+
+        let (settings, file) = (&self.settings, self.wire_file(context));
+        let is_first = !std::mem::replace(&mut self.is_running, true);
+        if is_first {
+            self.smoother.jump(settings, offsets);
+            self.dry.restart();
+            self.mixer.restart(self.smoother.present());
+            self.echoes.restart(self.smoother.present());
+        }
+        let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
+        self.echoes.begin_tick(self.smoother.present(), song);
+        // A path that is fading out may still want the sidechain.
+        let is_moshed =
+            |path: &WetPath| !is_first && path.plan().choices.side_mode != SideMode::Off;
+        let is_moshed = settings.side_mode != SideMode::Off || self.paths.running().any(is_moshed);
+        self.side.begin_tick(follows_side || is_moshed);
+        let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
+        let playing = Playing {
+            octaves: self.octaves(),
+            has_voices: self.has_voices(),
+            is_taping: catches || self.voices.are_busy(),
+        };
+        let mut tick = Tick {
+            settings,
+            settings_are_new,
+            is_edited,
+            offsets,
+            song,
+            is_in_crossfade: false,
+            slice_waits: false,
+            echoes: &self.echoes,
+            has_sidechain: self.side.line().is_some(),
+            playing,
+        };
+        if is_first {
+            self.paths.restart(&tick);
+        }
+        self.paths.catch_up(&tick);
+        tick.is_in_crossfade = self.paths.is_in_crossfade();
+        // What a route freezes is caught anew in every pass, and is not the song's to keep.
+        let keeps_slice = settings.freeze && !offsets.moves(Control::Freeze);
+        let wishes = (keeps_slice, settings.codebook);
+        tick.slice_waits = self.keeper.tend(wishes, self.paths.newest(), self.drones_wait);
+        self.paths.begin_tick(&tick, file);
+        self.voices.begin_tick(self.smoother.present(), song, self.paths.supply(context.file));
+        self.dry.begin_tick();
+        self.mixer.begin_tick(self.smoother.present(), has_changed);
+        // A drone that waits counts too: a sleeping plugin would not notice the song start.
+        let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
+        self.tail_seconds = tails.fold(0.0, f64::max);
+        if let Some(monitor) = context.monitor {
+            self.publish(monitor, file, offsets, song);
+        }
+    }
+
+    /// Whether these differ from the last settings in anything that comes before the mix.
+    fn is_edit(&self, settings: &Settings) -> bool {
+        let Settings { mix, output, bypass, .. } = self.given;
+        Settings { mix, output, bypass, ..*settings } != self.given
+    }
+
+    /// Of the controls that routes can move, only the rate and the bits bear on the plan.
+    fn update_plan(&mut self, settings_are_new: bool, offsets: &Offsets) {
+        let (rate, bits) =
+            (offsets.apply(Control::Rate, self.settings.rate), offsets.bits(&self.settings));
+        let octaves = self.octaves();
+        if settings_are_new || (rate, octaves, bits) != self.planned {
+            let settings = Settings { rate, bits, ..self.settings };
+            let (plan, limits) = Plan::transposed(&settings, octaves, self.timing, self.channels);
+            self.paths.want(&plan);
+            (self.planned, self.plan_limits) = ((rate, octaves, bits), limits);
+        }
+    }
+
+    pub(super) fn end_tick(&mut self, monitor: Option<&Monitor>) {
+        self.offset = 0;
+        self.input_energy = energy_of(self.dry.tick(Latency::Live));
+        self.side.end_tick();
+        let (mut limits, passage) = self.paths.end_tick(self.voices.levels());
+        self.echoes.codec.end_tick(passage);
+        limits |= self.plan_limits;
+        self.past_limits |= limits;
+        if let Some(monitor) = monitor {
+            monitor.add_limits(limits);
+        }
+    }
+
+    fn publish(&self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
+        self.paths.present().publish(monitor, file);
+        monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
+        monitor.hold_keys(self.performance.keys());
+        for (number, step) in monitor.sequence_steps.iter().enumerate() {
+            let sequence = self.settings.sequence(number);
+            step.store(place_in(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
+        }
+        monitor.drones_wait.store(self.drones_wait, Relaxed);
+        let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.present() };
+        for control in Control::MODULATED {
+            monitor.live_value(control).store(present.get(control), Relaxed);
+        }
+        let sources = [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2];
+        for (slot, source) in monitor.sources.iter().zip(sources) {
+            slot.store(self.modulator.source(source, &self.settings), Relaxed);
+        }
+    }
+}

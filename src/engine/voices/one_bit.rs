@@ -1,0 +1,47 @@
+//! For the one-bit pad: a second encoder and decoder behind a voice's own.
+
+use crate::codec::{Codec, Decoder, Effort, Encoder, Format, Lookahead, Search};
+use crate::engine::frames::{Frame, to_sample};
+
+const SEARCH: Search = Search { effort: Effort::Fast, lookahead: Lookahead::Short };
+
+pub struct OneBit {
+    format: Format,
+    encoder: Encoder,
+    decoder: Decoder,
+    bytes: Vec<u8>,
+    samples: Vec<i16>,
+}
+
+impl OneBit {
+    /// Those in a byte. They come out together.
+    pub const FRAMES: usize = 4;
+
+    /// IMA's step follows the level at one bit too, so quiet sounds are not lost.
+    pub fn new() -> OneBit {
+        let codec = Codec::from_id("ima").unwrap_or(Codec::VOX);
+        let format = Format { bits: Some(1), ..Format::new(codec, 2) };
+        OneBit {
+            format,
+            encoder: Encoder::new(&format, SEARCH),
+            decoder: Decoder::new(&format),
+            bytes: Vec::with_capacity(1),
+            samples: Vec::with_capacity(2 * Self::FRAMES),
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.encoder.restart(&self.format, SEARCH);
+        self.decoder.restart(&self.format);
+    }
+
+    pub fn push(&mut self, frame: Frame, mut take: impl FnMut(Frame)) {
+        self.bytes.clear();
+        self.samples.clear();
+        self.encoder.encode(&frame.map(to_sample), &mut self.bytes);
+        self.decoder.decode(&self.bytes, &mut self.samples);
+        for frame in self.samples.as_chunks::<2>().0 {
+            take(frame.map(|sample| f32::from(sample) / 32768.0));
+        }
+    }
+}

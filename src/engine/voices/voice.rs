@@ -1,0 +1,189 @@
+//! One note of `note_mode=loop` or `file`.
+
+use super::bends::VoiceBends;
+use super::outlet::Outlet;
+use super::playback::{Playback, VoiceCoding};
+use super::scrap::Scrap;
+use super::{RUN, Supply};
+use crate::bend::{FileBends, FileLoop, FileMode, Swap, WireBends, loop_grain};
+use crate::engine::controls::NoteMode;
+use crate::engine::converter::Moment;
+use crate::engine::dynamics::{Dynamics, FILE_REFERENCE};
+use crate::engine::frames::Frame;
+use crate::engine::path::{Plan, WetPath};
+use crate::engine::time::Sweep;
+
+/// In periods for each of the host's samples. A higher note has no room under the host's rate.
+const HIGHEST_PITCH: f64 = 0.45;
+/// A key that would run a file's decoder faster sounds whole octaves lower.
+const FASTEST_FILE_HZ: f64 = 768_000.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct VoiceNote {
+    pub mode: NoteMode,
+    pub key: u8,
+    pub velocity: f32,
+    /// In samples.
+    pub attack: usize,
+    /// The byte of the file's loop that it begins at.
+    pub first_byte: i64,
+}
+
+#[derive(Clone, Copy)]
+enum VoiceSource {
+    /// With the speed of its clock.
+    Scrap(f64),
+    /// With the speed of its clock against the path's.
+    File(f64),
+}
+
+pub struct Voice {
+    /// `None` until it has something to play.
+    source: Option<VoiceSource>,
+    pub envelope: Sweep,
+    velocity: f32,
+    plan: Plan,
+    wire: WireBends,
+    playback: Playback,
+    scrap: Scrap,
+    outlet: Outlet,
+    phase: f64,
+    dynamics: Dynamics,
+}
+
+/// A file is one stream, whatever the track has.
+fn file_coding(plan: &Plan) -> VoiceCoding {
+    VoiceCoding { streams: 1, is_mid_side: false, ..VoiceCoding::of(plan) }
+}
+
+impl Voice {
+    pub fn new(plan: &Plan) -> Voice {
+        Voice {
+            source: None,
+            envelope: Sweep::default(),
+            velocity: 0.0,
+            plan: *plan,
+            wire: WireBends::default(),
+            playback: Playback::new(plan),
+            scrap: Scrap::new(),
+            outlet: Outlet::new(),
+            phase: 0.0,
+            dynamics: Dynamics::new(plan.timing.sample_rate),
+        }
+    }
+
+    pub fn silence(&mut self) {
+        (self.source, self.envelope) = (None, Sweep::default());
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// Does nothing while there is nothing to play.
+    pub fn start(&mut self, note: VoiceNote, bends: &mut VoiceBends, supply: Supply) {
+        let is_loop = note.mode == NoteMode::Loop;
+        let path = if is_loop { supply.present } else { supply.newest() };
+        self.source = match is_loop {
+            true => self.catch(note.key, path),
+            false => (!supply.file.is_empty()).then(|| self.cue_file(note, path)),
+        };
+        if self.is_sounding() {
+            (self.plan, self.velocity, self.phase) = (*path.plan(), note.velocity, 0.0);
+            self.outlet.restart(&self.plan, self.speed(path, 0));
+            self.envelope.aim(1.0, note.attack);
+            self.dynamics.restart();
+            self.begin_tick(bends, supply);
+        }
+    }
+
+    fn catch(&mut self, key: u8, path: &WetPath) -> Option<VoiceSource> {
+        let (plan, tape) = (path.plan(), path.tape());
+        let pitch = 440.0 * ((f64::from(key) - 69.0) / 12.0).exp2() / plan.timing.sample_rate;
+        let pitch = Some(pitch).filter(|&pitch| pitch < HIGHEST_PITCH)?;
+        let speed = self.scrap.catch(tape, pitch, path.now().speed() * plan.ratio)?;
+        self.playback.restart(VoiceCoding::of(plan), key);
+        self.playback.take_after(tape);
+        Some(VoiceSource::Scrap(speed))
+    }
+
+    fn cue_file(&mut self, note: VoiceNote, path: &WetPath) -> VoiceSource {
+        let plan = path.plan();
+        let grain = loop_grain(&plan.decoder.layout()) as i64;
+        self.playback.restart(file_coding(plan), note.key);
+        self.playback.jump(note.first_byte / grain * grain);
+        let ratio = plan.ratio * ((f64::from(note.key) - 60.0) / 12.0).exp2();
+        let excess = (path.now().codec_rate() * ratio / FASTEST_FILE_HZ).log2().ceil();
+        VoiceSource::File(ratio / excess.max(0.0).exp2())
+    }
+
+    /// The file's next byte, if the path now reads files in another way than this voice does.
+    pub fn outdated_at(&self, supply: Supply) -> Option<i64> {
+        let plan = supply.newest().plan();
+        let is_current = self.playback.coding == file_coding(plan)
+            && (self.plan.reading, self.plan.choices.guard) == (plan.reading, plan.choices.guard);
+        (matches!(self.source, Some(VoiceSource::File(_))) && !is_current)
+            .then_some(self.playback.position)
+    }
+
+    /// In frames for each of the host's samples.
+    fn speed(&self, path: &WetPath, offset: usize) -> f64 {
+        match self.source {
+            Some(VoiceSource::Scrap(speed)) => speed,
+            Some(VoiceSource::File(ratio)) => path.now().due(offset).speed * ratio,
+            None => 0.0,
+        }
+    }
+
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, supply: Supply) {
+        let Some(due) = bends.due().filter(|_| self.is_sounding()) else { return };
+        let rate = self.speed(supply.newest(), 0) * self.plan.timing.sample_rate;
+        let is_retuned = self.playback.bend(bends, rate, |_| ());
+        let is_rewired = std::mem::replace(&mut self.wire, due.wire) != due.wire;
+        self.scrap.is_stale |= is_retuned || is_rewired || due.wire.errors.amount > 0.0;
+        self.dynamics.tick(false, FILE_REFERENCE);
+    }
+
+    /// Adds a run of its sound to `sum`.
+    pub fn play(&mut self, offset: usize, sum: &mut [Frame], supply: Supply) {
+        let Some(source) = self.source else { return };
+        let (mut reads, mut frames) = ([Moment::default(); RUN], [[0.0; 2]; RUN]);
+        let (reads, frames) = (&mut reads[..sum.len()], &mut frames[..sum.len()]);
+        for (read, offset) in reads.iter_mut().zip(offset..) {
+            let speed = self.speed(supply.newest(), offset).min(self.outlet.fastest());
+            *read = Moment { phase: self.phase, speed };
+            self.phase += speed;
+        }
+        let lack = self.outlet.lack(reads);
+        match source {
+            VoiceSource::Scrap(_) => {
+                self.scrap.play(lack, &mut self.playback, |it| self.outlet.push(it))
+            }
+            VoiceSource::File(_) => self.read_file(lack, supply.file),
+        }
+        self.outlet.read(reads, frames);
+        if matches!(source, VoiceSource::File(_)) && self.plan.choices.guard {
+            self.dynamics.process(frames, &[FILE_REFERENCE; RUN]);
+        }
+        for ((sum, frame), gain) in sum.iter_mut().zip(&*frames).zip(self.envelope.values()) {
+            *sum = [0, 1].map(|side| sum[side] + frame[side] * gain * self.velocity);
+        }
+        self.envelope.advance(sum.len());
+    }
+
+    fn read_file(&mut self, count: usize, file: &[u8]) {
+        if count == 0 {
+            return;
+        }
+        let whole = FileBends { mode: FileMode::Replace, amount: 1.0, ..self.wire.file };
+        let grain = loop_grain(&self.plan.decoder.layout());
+        let swap = i64::from(self.wire.swap == Swap::Bytes);
+        match FileLoop::new(file, whole, 0, grain) {
+            Some(file) => {
+                self.playback.play(count, |_, at| file.byte(at ^ swap), |it| self.outlet.push(it))
+            }
+            // It has been taken away under the note.
+            None => (0..count).for_each(|_| self.outlet.push([0.0; 2])),
+        }
+    }
+}

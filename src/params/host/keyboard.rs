@@ -1,0 +1,45 @@
+//! The notes that the user plays in the editor, on their way to the audio thread.
+
+use crossbeam::queue::ArrayQueue;
+
+use crate::engine::Note;
+
+pub struct Keyboard(ArrayQueue<Note>);
+
+impl Default for Keyboard {
+    fn default() -> Self {
+        Keyboard(ArrayQueue::new(Self::MOST_WAITING))
+    }
+}
+
+impl Keyboard {
+    pub const MOST_WAITING: usize = 64;
+    const CHANNEL: u8 = Note::EDITOR_CHANNEL;
+
+    pub fn press(&self, key: u8, velocity: f32) {
+        self.send(Note::On { key, channel: Self::CHANNEL, velocity });
+    }
+
+    /// `None` is all keys.
+    pub fn release(&self, key: Option<u8>) {
+        self.send(Note::Off { key, channel: Some(Self::CHANNEL) });
+    }
+
+    /// With the host's audio off, the queue fills. A release must not be what is lost then.
+    fn send(&self, note: Note) {
+        if self.0.is_full() {
+            while self.0.pop().is_some() {}
+            self.release(None);
+        }
+        self.0.force_push(note);
+    }
+
+    /// For the audio thread.
+    pub fn take(&self) -> impl Iterator<Item = Note> {
+        std::iter::from_fn(|| self.0.pop()).take(Self::MOST_WAITING)
+    }
+
+    pub fn has_news(&self) -> bool {
+        !self.0.is_empty()
+    }
+}
