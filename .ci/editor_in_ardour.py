@@ -14,6 +14,8 @@ from ardour_desktop import Desktop, wait_for
 SIZE = (1200, 720)
 MIX = (1094, 245)
 STEP_TABLE = (120, 600)
+NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 511), (560, 511), (166, 675), (244, 675)
+STEPS_TAB, FIRST_LANE = (199, 511), (60, 560)
 FREEZE = (766, 464)
 TONE_TAB, HIGH_CUT = (735, 511), (1069, 610)
 ECHO_TAB, ECHO = (805, 511), (1010, 590)
@@ -75,6 +77,15 @@ class Musician:
         return self.desktop.pixels(window, CLOCK) != before
 
 
+def play(musician):
+    musician.click(NOTES_TAB, HOLD, KEY_C3, KEY_G3)
+    assert musician.save("a key")["note_mode"] == "loop"
+    musician.desktop.picture("2-chord")
+    musician.click(HOLD, STEPS_TAB)
+    musician.drag(FIRST_LANE, (200, -20))
+    assert max(musician.save("a stroke of steps")["steps"]["seq1"]) > 50
+
+
 def edit(desktop):
     musician = Musician(desktop)
     musician.expect_size(SIZE)
@@ -96,6 +107,7 @@ def edit(desktop):
     time.sleep(1)
     assert not musician.song_is_playing(), "Space has not stopped the song"
 
+    play(musician)
     musician.click(TONE_TAB)
     musician.drag(HIGH_CUT, (0, 70))
     assert 5000 < musician.save("High Cut")["high_cut"] < 9000
