@@ -43,6 +43,7 @@ pub struct PathInputs<'a> {
 }
 
 impl<'a> PathInputs<'a> {
+    #[inline(always)]
     fn part(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> Part<'a> {
         let (span, latency) = (offset..offset + frames.len(), path.plan().choices.latency);
         let side = self.side.map(|side| SidePart {

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
+use test_host::HostNote;
 use test_host::clap::{Change, Plugin};
 
 use crate::bundle::{self, CLAP};
@@ -46,8 +47,9 @@ pub fn run() -> Result<()> {
     let bundle = bundle::build(&["--release"])?.join(CLAP);
     let music = synth::bar(SAMPLE_RATE);
     println!("Stereo, {SAMPLE_RATE} Hz, buffers of {BUFFER}; shares of a buffer's time.\n");
-    let [plain, echoing] = memory(&bundle, &music)?;
-    println!("Memory of an instance: {plain:.1} MB, or {echoing:.1} with echo (target: under 16)");
+    let [plain, echoing, played] = memory(&bundle, &music)?;
+    println!("Memory of an instance (target: under 16 MB)");
+    println!("  {plain:.1} MB, {echoing:.1} with echo, {played:.1} with pads and a sidechain too");
 
     let scaled = |gain: f32| -> Sound {
         music.iter().map(|side| side.iter().map(|sample| sample * gain).collect()).collect()
@@ -213,13 +215,15 @@ fn percentile(mut loads: Vec<f64>, percent: f64) -> f64 {
 }
 
 /// The growth in resident memory for each instance, after both of its wet paths have filled their
-/// buffers with the widest stream: without the echo and with it.
-fn memory(bundle: &Path, music: &Sound) -> Result<[f64; 2]> {
+/// buffers with the widest stream: without the echo, with it, and with pads and a sidechain too.
+fn memory(bundle: &Path, music: &Sound) -> Result<[f64; 3]> {
     const INSTANCES: usize = 4;
     // All stay alive to the end, or the later ones would reuse the memory of the first.
     let mut instances = Vec::new();
-    let mut megabytes = [0.0; 2];
-    for (megabytes, more) in megabytes.iter_mut().zip(["", "echo=50 machine=ps1"]) {
+    let mut megabytes = [0.0; 3];
+    let echo = "echo=50 machine=ps1";
+    let played = format!("{echo} note_mode=pads side_mode=xor");
+    for (megabytes, more) in megabytes.iter_mut().zip(["", echo, &played]) {
         let before = resident_bytes()?;
         for _ in 0..INSTANCES {
             let mut plugin = Plugin::load(bundle)?;
@@ -227,8 +231,17 @@ fn memory(bundle: &Path, music: &Sound) -> Result<[f64; 2]> {
             let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
             for change in CHANGES {
                 audio.automate(0, plugin.change(change)?);
-                audio.play(music, &[BUFFER])?;
-                audio.play(music, &[BUFFER])?;
+                // Each stutter copies the stream to the other of two reels.
+                for velocity in [127, 0, 127, 0] {
+                    audio.note(HostNote {
+                        frame: 0,
+                        key: 36,
+                        channel: 0,
+                        velocity,
+                        is_midi: false,
+                    });
+                    audio.play(music, &[BUFFER])?;
+                }
             }
             instances.push((plugin, audio));
         }

@@ -37,6 +37,8 @@ pub struct Voices {
     bends: VoiceBends,
     polyphony: Polyphony,
     deck: PadDeck,
+    /// No note has come since they were last found idle. This spares looking at each of them.
+    are_resting: bool,
     /// Since the last look, a note has come or a tick has begun.
     may_start: bool,
     starts_left: usize,
@@ -55,6 +57,7 @@ impl Voices {
             bends: VoiceBends::new(),
             polyphony: Polyphony::new(plan),
             deck: PadDeck::new(plan),
+            are_resting: true,
             may_start: false,
             starts_left: 0,
             frames: vec![[0.0; 2]; tick].into(),
@@ -71,19 +74,20 @@ impl Voices {
 
     /// Whether any sounds, or waits for something to play.
     pub fn are_busy(&self) -> bool {
-        self.polyphony.is_busy() || self.deck.is_busy()
+        !self.are_resting && (self.polyphony.is_busy() || self.deck.is_busy())
     }
 
     pub fn take(&mut self, cue: &Cue) {
         self.polyphony.take(cue);
         self.deck.take(cue);
-        self.may_start = true;
+        (self.are_resting, self.may_start) = (false, true);
     }
 
     /// Follows the paths' `begin_tick`.
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, supply: Supply) {
         (self.may_start, self.starts_left, self.are_heard) = (true, STARTS_IN_A_TICK, false);
-        if !settings.note_mode.has_voices() && !self.are_busy() {
+        self.are_resting = !settings.note_mode.has_voices() && !self.are_busy();
+        if self.are_resting {
             return self.bends.forget();
         }
         self.bends.begin_tick(settings, song, self.timing);
