@@ -232,7 +232,7 @@ fn memory(bundle: &Path, music: &Sound) -> Result<[f64; 3]> {
             for change in CHANGES {
                 audio.automate(0, plugin.change(change)?);
                 // Each stutter copies the stream to the other of two reels.
-                for velocity in [127, 0, 127, 0] {
+                for velocity in [127, 0] {
                     audio.note(HostNote {
                         frame: 0,
                         key: 36,

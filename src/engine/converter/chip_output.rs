@@ -7,7 +7,7 @@ use super::chips::Chip;
 use super::clock::Moment;
 use super::down::Downsampler;
 use super::kernel::HALF_WIDTH;
-use super::up::{Interpolation, Reading, Upsampler};
+use super::up::{Interpolation, NearUpsampler, Reading, Upsampler};
 use crate::engine::frames::Frame;
 
 pub struct ChipOutput {
@@ -26,7 +26,7 @@ pub struct ChipOutput {
     reads: Vec<Moment>,
     frames: Vec<Frame>,
     host_reads: Vec<Moment>,
-    upsampler: Upsampler,
+    upsampler: NearUpsampler,
 }
 
 impl ChipOutput {
@@ -43,7 +43,7 @@ impl ChipOutput {
             reads: Vec::with_capacity(most),
             frames: Vec::with_capacity(most),
             host_reads: Vec::with_capacity(tick),
-            upsampler: Upsampler::new(),
+            upsampler: NearUpsampler::new(),
         }
     }
 

@@ -20,4 +20,4 @@ pub use chips::ChipTables;
 pub use clock::{CodecClock, Moment};
 pub use down::{Downsampler, Sampling};
 pub use kernel::HALF_WIDTH;
-pub use up::{Interpolation, Reading, Upsampler};
+pub use up::{Interpolation, NearUpsampler, Reading, Upsampler};

@@ -56,6 +56,10 @@ pub struct Upsampler<const RING: usize = LONGEST_RING> {
     written: usize,
 }
 
+/// For a reader that stays close behind the newest frame: it holds a tick at the highest speed under
+/// the widest filter, with room to spare.
+pub type NearUpsampler = Upsampler<4096>;
+
 const LONGEST_RING: usize = 1 << u16::BITS;
 /// The samples under the widest filter, and two vectors to spare.
 const WIDEST: usize = 2 * HALF_WIDTH * Upsampler::FASTEST as usize + 8;

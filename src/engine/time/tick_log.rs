@@ -1,13 +1,14 @@
 //! One value for each of the last ticks.
 
 pub struct TickLog<T> {
-    values: Box<[T]>,
+    /// It is filled as the values come, so that a log that is never used takes no real memory.
+    values: Vec<T>,
     count: usize,
 }
 
 impl<T: Copy + Default> Default for TickLog<T> {
     fn default() -> Self {
-        TickLog { values: vec![T::default(); Self::LENGTH].into(), count: 0 }
+        TickLog { values: Vec::with_capacity(Self::LENGTH), count: 0 }
     }
 }
 
@@ -17,15 +18,19 @@ impl<T: Copy + Default> TickLog<T> {
 
     /// How many values it holds.
     pub fn held(&self) -> usize {
-        self.count.min(Self::LENGTH)
+        self.values.len()
     }
 
     pub fn clear(&mut self) {
+        self.values.clear();
         self.count = 0;
     }
 
     pub fn push(&mut self, value: T) {
-        self.values[self.count % Self::LENGTH] = value;
+        match self.values.get_mut(self.count % Self::LENGTH) {
+            Some(oldest) => *oldest = value,
+            None => self.values.push(value),
+        }
         self.count += 1;
     }
 
@@ -41,8 +46,8 @@ impl<T: Copy + Default> TickLog<T> {
     }
 
     pub fn copy_from(&mut self, other: &Self) {
-        let used = other.held();
-        self.values[..used].copy_from_slice(&other.values[..used]);
+        self.values.clear();
+        self.values.extend_from_slice(&other.values);
         self.count = other.count;
     }
 }

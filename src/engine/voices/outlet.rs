@@ -1,11 +1,9 @@
 //! From one voice's frames to the host's rate.
 
-use crate::engine::converter::{Interpolation, Moment, Reading, Upsampler};
+use crate::engine::converter::{Interpolation, Moment, NearUpsampler, Reading, Upsampler};
 use crate::engine::frames::Frame;
 use crate::engine::path::Plan;
 
-/// A whole run at the highest speed under the widest filter, with room to spare.
-const RING: usize = 4096;
 /// Frames that come faster than this, for each of the host's, are averaged in groups.
 const FASTEST_UNGROUPED: f64 = 4.0;
 /// The interpolators' filters need some width.
@@ -13,7 +11,7 @@ const SLOWEST: f64 = 1.0 / 1024.0;
 
 /// Places and speeds count the frames that are pushed, from the last restart.
 pub struct Outlet {
-    ring: Upsampler<RING>,
+    ring: NearUpsampler,
     reading: Reading,
     grouping: usize,
     group: Frame,
@@ -23,7 +21,7 @@ pub struct Outlet {
 impl Outlet {
     pub fn new() -> Outlet {
         let reading = Reading::Direct;
-        Outlet { ring: Upsampler::new(), reading, grouping: 1, group: [0.0; 2], pushed: 0 }
+        Outlet { ring: NearUpsampler::new(), reading, grouping: 1, group: [0.0; 2], pushed: 0 }
     }
 
     /// For frames that will come at about this speed.

@@ -11,7 +11,7 @@ use super::gain_in;
 use super::vigil::Vigil;
 use crate::engine::controls::{EchoMode, Settings};
 use crate::engine::converter::{
-    CodecClock, Downsampler, HALF_WIDTH, Interpolation, Reading, Sampling, Upsampler,
+    CodecClock, Downsampler, HALF_WIDTH, Interpolation, NearUpsampler, Reading, Sampling,
 };
 use crate::engine::filter::DcFilter;
 use crate::engine::frames::{Frame, to_sample};
@@ -33,7 +33,7 @@ pub struct SnesEcho {
     down: Downsampler,
     driver: Driver,
     unit: EchoUnit,
-    up: Upsampler,
+    up: NearUpsampler,
     /// The chip's rounding leaves DC in the repeats, which the guard has promised to keep out.
     dc_filter: DcFilter,
     is_guarded: bool,
@@ -53,7 +53,7 @@ impl SnesEcho {
             down: Downsampler::new(timing.tick),
             driver: Driver::default(),
             unit: EchoUnit::new(1),
-            up: Upsampler::new(),
+            up: NearUpsampler::new(),
             dc_filter: DcFilter::new(timing.sample_rate),
             is_guarded: true,
             sampled: Vec::with_capacity(Downsampler::most_frames(timing.tick)),
