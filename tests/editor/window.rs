@@ -39,13 +39,17 @@ fn no_text_is_cut_or_crowded_at_any_size() {
     let longest = "table=exponential table_side=decoder table_scale=-5.55 stereo=mid-side \
         interpolation=gaussian codebook=adaptive latency=live slice_sync=1/128 target=headers \
         seed=9999 block=4096 drive=-23.5 mod1_source=lfo1 mod1_dest=file_position mod1_depth=-99.9 \
-        lfo1_shape=triangle env_release=999 rate=95000 errors=99.9 effort=best";
+        lfo1_shape=triangle env_release=999 rate=95000 errors=99.9 effort=best \
+        note_mode=pads note_attack=1999 note_release=999.9 velocity_dest=file_position \
+        velocity_depth=-99.9 side_mode=splice env_input=sidechain seq1_dest=file_position \
+        seq1_depth=-99.9 seq1_rate=1/128 seq1_glide=99.9";
+    let tabs = ["Analyser", "File", "Modulation", "Notes", "Steps", "Sidechain", "Table"];
     let mut rig = with_file();
     rig.track.lock().unwrap().settings = settings(longest);
     for size in [SMALLEST_SIZE, DEFAULT_SIZE, LARGEST_SIZE] {
         rig.harness.set_size(size);
         rig.settle();
-        for part in ["Analyser", "File", "Modulation", "Preset", "Decoder"] {
+        for part in [&tabs[..], &["Preset", "Decoder"]].concat() {
             rig.click(part);
             assert_eq!(flaws(&rig), [""; 0], "{part} at {size}");
             rig.press(Key::Escape);

@@ -28,19 +28,19 @@ impl DeskPage {
             Self::Table => Tab::new(
                 "Table",
                 "The codec's step sizes, and how they move.",
-                68.0,
+                62.0,
                 theme::ENCODER,
             ),
             Self::Notes => {
-                Tab::new("Notes", "Plays the effect from keys and pads.", 70.0, theme::DECODER)
+                Tab::new("Notes", "Plays the effect from keys and pads.", 64.0, theme::DECODER)
             }
             Self::Steps => {
-                Tab::new("Steps", "Two lanes of steps that move any knob.", 68.0, theme::MODULATION)
+                Tab::new("Steps", "Two lanes of steps that move any knob.", 62.0, theme::MODULATION)
             }
             Self::Sidechain => Tab::new(
                 "Sidechain",
                 "A second sound, which meets ours on the wire.",
-                102.0,
+                96.0,
                 theme::INPUT,
             ),
         }
