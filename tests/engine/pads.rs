@@ -118,3 +118,15 @@ fn pads_act_together_and_outlast_a_change_of_codec() {
         assert!(output.chunks(480).all(|part| level_db(part) > -17.0), "{pad:?}");
     }
 }
+
+#[test]
+fn a_full_mid_and_a_full_side_do_not_overflow_a_chips_interpolation() {
+    let input = plucks(RATE, 0.2);
+    for reading in ["machine=n64", "machine=ps1", "interpolation=gaussian"] {
+        // Both streams are stuck just under full scale, so the left is twice that.
+        let stuck = "codec=s8 stereo=mid-side stuck_high=120 stuck_low=135 guard=off";
+        let mut rig = Rig::stereo(&format!("note_mode=pads {stuck} {reading}"));
+        let [left, _] = rig.hold(&[(Pad::Stop.key(), 3000, 9600)]).play_both(&input, &input);
+        assert!(left[5000..6000].iter().all(|&sample| sample > 0.9), "{reading}: {}", left[5000]);
+    }
+}

@@ -10,6 +10,8 @@ use crate::engine::path::{Mark, Plan, Strand, Tape};
 
 /// Decoded at a time.
 const FRAMES: usize = 256;
+/// The chips' interpolators hold 16 bits, and the SNES's wraps just below their top.
+pub const HIGHEST: f32 = 0.999;
 
 /// How the bytes that a voice reads were made, and how it decodes them.
 #[derive(Clone, Copy, PartialEq)]
@@ -165,7 +167,8 @@ impl Playback {
                     let level = f32::from(sample) / 32768.0;
                     dac.map_or(level, |dac| dac.level(level))
                 });
-                take(if is_mid_side { [one + other, one - other] } else { [one, other] });
+                let sides = || [one + other, one - other].map(|side| side.clamp(-HIGHEST, HIGHEST));
+                take(if is_mid_side { sides() } else { [one, other] });
                 (self.taken, count) = (self.taken + channels, count - 1);
             }
         }

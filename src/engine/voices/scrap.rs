@@ -3,7 +3,7 @@
 //! Each pass begins from the state that the decoder had before the scrap, as a sampler chip's does
 //! at its loop point. A running decoder would drift to a rail, or lose the pitch in a wrap.
 
-use super::playback::Playback;
+use super::playback::{HIGHEST, Playback};
 use crate::engine::frames::{Frame, QUIET};
 use crate::engine::path::{Mark, Strands, Tape};
 
@@ -115,6 +115,6 @@ fn level(period: &mut [Frame], wanted: f32) {
     let samples = period.as_flattened_mut();
     let energy = samples.iter().map(|sample| sample * sample).sum::<f32>() / (2.0 * count);
     let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    let gain = (wanted / energy).sqrt().min(peak.recip()).min(MOST_GAIN);
+    let gain = (wanted / energy).sqrt().min(HIGHEST / peak).min(MOST_GAIN);
     samples.iter_mut().for_each(|sample| *sample *= gain);
 }
