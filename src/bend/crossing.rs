@@ -55,8 +55,8 @@ impl Crossing {
         // The ear hears a few foreign bytes as plainly as many. The floor keeps a crackle at the
         // start of the knob.
         let share = bends.amount.powi(4).max(bends.amount / 100.0);
-        let (chance, timeline) = (Chance::new(bends.seed, Topic::SideXor), bends.timeline);
-        let song_byte = (timeline.seconds / timeline.seconds_per_byte).round() as i64;
+        let chance = Chance::new(bends.seed, Topic::SideXor);
+        let song_byte = bends.timeline.song_byte();
         for ((ours, theirs), place) in
             ours.iter_mut().zip(theirs).zip(self.map.places(self.position))
         {

@@ -135,7 +135,7 @@ impl Slicer {
     ) {
         let length = self.slice_length(timeline);
         let garbage = Chance::new(seed, Topic::Garbage);
-        let song_byte = (timeline.seconds / timeline.seconds_per_byte).round() as i64;
+        let song_byte = timeline.song_byte();
         for (value, byte) in bytes.iter_mut().zip(byte..) {
             let starts_grain = self.map.starts_grain(place);
             if starts_grain {

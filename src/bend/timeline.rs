@@ -16,6 +16,11 @@ impl Timeline {
         self.seconds + byte * self.seconds_per_byte
     }
 
+    /// The number that byte 0 would have in a stream that began with the song.
+    pub(super) fn song_byte(&self) -> i64 {
+        (self.seconds / self.seconds_per_byte).round() as i64
+    }
+
     pub(super) fn slice_at(&self, byte: i64) -> i64 {
         cell(self.slices + (byte as f64 + 0.5) * self.slices_per_byte)
     }

@@ -69,3 +69,8 @@ pub fn to_sample(x: f32) -> i16 {
     let scaled = x * 32768.0;
     (scaled + 0.5_f32.next_down().copysign(scaled)) as i16
 }
+
+#[inline(always)]
+pub fn from_sample(sample: i16) -> f32 {
+    f32::from(sample) / 32768.0
+}

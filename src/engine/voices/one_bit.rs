@@ -1,7 +1,7 @@
 //! For the one-bit pad: a second encoder and decoder behind a voice's own.
 
 use crate::codec::{Codec, Decoder, Effort, Encoder, Format, Lookahead, Search};
-use crate::engine::frames::{Frame, to_sample};
+use crate::engine::frames::{Frame, from_sample, to_sample};
 
 const SEARCH: Search = Search { effort: Effort::Fast, lookahead: Lookahead::Short };
 
@@ -41,7 +41,7 @@ impl OneBit {
         self.encoder.encode(&frame.map(to_sample), &mut self.bytes);
         self.decoder.decode(&self.bytes, &mut self.samples);
         for frame in self.samples.as_chunks::<2>().0 {
-            take(frame.map(|sample| f32::from(sample) / 32768.0));
+            take(frame.map(from_sample));
         }
     }
 }

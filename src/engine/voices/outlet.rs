@@ -33,7 +33,7 @@ impl Outlet {
     }
 
     /// A voice has a clock of its own, even where the path runs at the host's.
-    pub fn reading_of(plan: &Plan) -> Reading {
+    fn reading_of(plan: &Plan) -> Reading {
         match plan.reading {
             Reading::Direct | Reading::Astray => Reading::Interpolated(Interpolation::Sinc),
             reading => reading,

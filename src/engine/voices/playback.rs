@@ -4,7 +4,7 @@ use super::bends::VoiceBends;
 use crate::bend::{Damage, Timeline, WireBends};
 use crate::codec::{Codebook, Decoder, Donor, Feature, Format, Graft, Tuning};
 use crate::engine::controls::{Stereo, TuningBends};
-use crate::engine::frames::Frame;
+use crate::engine::frames::{Frame, from_sample};
 use crate::engine::machine::Dac;
 use crate::engine::path::{Mark, Plan, Strand, Tape};
 
@@ -164,7 +164,7 @@ impl Playback {
                 [0, streams - 1].map(|it| self.decoded[it][self.taken..].chunks(channels));
             for (first, second) in first.zip(second).take(count) {
                 let [one, other] = [first[0], second[channels - 1]].map(|sample| {
-                    let level = f32::from(sample) / 32768.0;
+                    let level = from_sample(sample);
                     dac.map_or(level, |dac| dac.level(level))
                 });
                 let sides = || [one + other, one - other].map(|side| side.clamp(-HIGHEST, HIGHEST));

@@ -123,7 +123,8 @@ impl IComponentTrait for Relay {
         result
     }
 
-    /// The sidechain stays active by default: some hosts cannot switch it on later.
+    /// The sidechain has the width that the host asked for. It stays active by default, since some
+    /// hosts cannot switch it on later.
     unsafe fn getBusInfo(
         &self,
         media: MediaType,

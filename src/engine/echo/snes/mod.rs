@@ -14,7 +14,7 @@ use crate::engine::converter::{
     CodecClock, Downsampler, HALF_WIDTH, Interpolation, NearUpsampler, Reading, Sampling,
 };
 use crate::engine::filter::DcFilter;
-use crate::engine::frames::{Frame, to_sample};
+use crate::engine::frames::{Frame, from_sample, to_sample};
 use crate::engine::time::{Glide, SongTime, Timing};
 use driver::Driver;
 
@@ -156,8 +156,4 @@ impl SnesEcho {
             });
         }
     }
-}
-
-fn from_sample(sample: i16) -> f32 {
-    f32::from(sample) / 32768.0
 }

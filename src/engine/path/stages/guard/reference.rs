@@ -125,7 +125,10 @@ impl LevelLog {
     pub fn newest_level(&self, cargo: Cargo) -> f32 {
         match cargo.frozen_age {
             Some(age) => self.heard.ago_or_first(usize::from(age)),
-            None => self.driven_level(0, shares(cargo).0) + shares(cargo).1,
+            None => {
+                let (shares, file) = shares(cargo);
+                self.driven_level(0, shares) + file
+            }
         }
     }
 }
@@ -137,21 +140,23 @@ fn shares(cargo: Cargo) -> ([f32; 2], f32) {
     ([rest * (1.0 - cargo.side_share), rest * cargo.side_share], file)
 }
 
+#[inline(always)]
+fn driven_energy([left, right]: Frame, drive: f32) -> f32 {
+    let driven = 0.5 * drive * drive * (left * left + right * right);
+    if driven < LOUDEST { driven } else { LOUDEST }
+}
+
 /// The energy that the guard measures each frame against.
 pub fn references_of(tick: Reference, dry: &[Frame], drive: f32, references: &mut [f32]) {
-    let gain = 0.5 * drive * drive;
     dispatch!(instruction_set(), _ => {
-        for (reference, [left, right]) in references.iter_mut().zip(dry) {
-            let driven = gain * (left * left + right * right);
-            let driven = if driven < LOUDEST { driven } else { LOUDEST };
-            *reference = tick.energy + tick.dry_share * driven;
+        for (reference, &frame) in references.iter_mut().zip(dry) {
+            *reference = tick.energy + tick.dry_share * driven_energy(frame, drive);
         }
     });
 }
 
 pub fn add_side_references(tick: Reference, side: &[Frame], drive: f32, references: &mut [f32]) {
-    let gain = 0.5 * drive * drive;
-    for (reference, [left, right]) in references.iter_mut().zip(side) {
-        *reference += tick.side_share * (gain * (left * left + right * right)).min(LOUDEST);
+    for (reference, &frame) in references.iter_mut().zip(side) {
+        *reference += tick.side_share * driven_energy(frame, drive);
     }
 }
