@@ -220,6 +220,34 @@ fn a_sine_three_decibels_over_full_scale_keeps_its_sign() {
     assert_none(faults);
 }
 
+/// A decoder that is told to saturate gives the same samples, unless its own rule has wrapped.
+#[test]
+fn no_effort_lets_a_decoder_wrap_on_sound_that_lives_at_the_rails() {
+    let mut random = Random(30);
+    let square = |half: usize| (0..1200).map(move |at| [i16::MIN, i16::MAX][at / half % 2]);
+    let clipped = music(1200, 1).into_iter().map(|sample| sample.saturating_mul(40));
+    let noise = Vec::from_iter((0..600).map(|_| random.pick(&[i16::MIN, i16::MAX])));
+    let mono = Vec::from_iter(
+        [80, 7, 150, 33, 19].into_iter().flat_map(square).chain(clipped).chain(noise),
+    );
+    let searches = EFFORTS.map(|effort| [FILE, LIVE].map(|it| Search { effort, ..it })).concat();
+    let streams = native_formats().flat_map(|format| searches.iter().map(move |&it| (format, it)));
+    let g726 =
+        [2, 3, 5].map(|it| (Format { bits: Some(it), ..Format::new(codec("g726"), 1) }, FILE));
+    assert_none(streams.chain(g726).filter_map(|(format, search)| {
+        let samples = match format.channels {
+            1 => mono.clone(),
+            _ => interleave(&mono, &[&mono[30..], &mono[..30]].concat()),
+        };
+        let bytes = encode(&format, search, &samples);
+        let saturating = Tuning { overflow: Overflow::Clamp, ..format.native_tuning() };
+        let saturated = decode_in_pieces(&format, &saturating, &bytes, usize::MAX);
+        let pairs = decode(&format, &bytes).into_iter().zip(saturated);
+        let wraps = pairs.filter(|&(own, saturated)| own.abs_diff(saturated) > 49152).count();
+        (wraps > 0).then(|| format!("{} {search:?}: {wraps} samples", describe(&format)))
+    }));
+}
+
 #[test]
 fn silence_stays_quiet() {
     assert_none(native_formats().filter_map(|format| {

@@ -33,6 +33,59 @@ fn encode_beside(step: &ImaStep, channel: &mut StepState, target: i32, other: i3
     code
 }
 
+/// Where a wrap looms, two frames are coded again at these sixteenths of their size in turn.
+const RETREATS: [i32; 6] = [15, 14, 12, 8, 4, 0];
+
+#[derive(Clone, Copy)]
+struct Dk3Encoding {
+    state: [StepState; 2],
+    /// The sum's last, which noise shaping feeds back.
+    error: i32,
+    has_wrapped: bool,
+}
+
+impl Dk3Encoding {
+    #[inline(always)]
+    fn encode(&mut self, step: &ImaStep, frames: [[i32; 2]; 2]) -> [u8; 3] {
+        let [[left1, right1], [left2, right2]] = frames;
+        let first = self.encode_sum(step, left1 + right1);
+        let target = (left1 - right1 + left2 - right2) >> 2;
+        let [sum, difference] = &mut self.state;
+        let side = encode_beside(step, difference, target, sum.h1.abs());
+        self.note_wrap();
+        let second = self.encode_sum(step, left2 + right2);
+        self.note_wrap();
+        [first, side, second]
+    }
+
+    #[inline(always)]
+    fn encode_sum(&mut self, step: &ImaStep, total: i32) -> u8 {
+        let [sum, difference] = &mut self.state;
+        let target = step.rules().target((total >> 1) as i16, self.error);
+        // The difference cannot stand still, so leave it room for its smallest move.
+        let other = difference.h1.abs() + step.smallest_difference(difference);
+        let code = encode_beside(step, sum, target, other);
+        self.error = sum.h1 - target;
+        code
+    }
+
+    fn note_wrap(&mut self) {
+        let [sum, difference] = self.state.map(|channel| channel.h1);
+        let fits = |side: i32| i16::try_from(side).is_ok();
+        self.has_wrapped |= !fits(sum + difference) || !fits(sum - difference);
+    }
+
+    /// Whether it has not wrapped, and could still head for silence without wrapping.
+    #[inline(always)]
+    fn is_safe(mut self, step: &ImaStep) -> bool {
+        let reach = |it: &StepState| it.h1.abs() + 2 * step.smallest_difference(it);
+        if self.state.iter().map(reach).sum::<i32>() > Bounds::FULL.max {
+            self.encode(step, [[0; 2]; 2]);
+        }
+        !self.has_wrapped
+    }
+}
+
 impl Scheme for Dk3 {
     /// The sum and the difference.
     type State = [StepState; 2];
@@ -97,25 +150,22 @@ impl Scheme for Dk3 {
             *state = read_header(piece.header);
         }
         let step = ImaStep::new(&VARIANT, rules);
-        let [sum, difference] = state;
         let pairs = piece.samples.chunks_exact(2 * rules.channels);
         for (codes, frames) in piece.codes.as_chunks_mut().0.iter_mut().zip(pairs) {
             let (first, second) = frames.split_at(rules.channels);
             // A mono frame is both its own left and its own right.
-            let sides = |frame: &[i16]| (i32::from(frame[0]), i32::from(frame[frame.len() - 1]));
-            let ((left1, right1), (left2, right2)) = (sides(first), sides(second));
-            let mut encode_sum = |sum: &mut StepState, difference: &StepState, total: i32| {
-                let target = rules.target((total >> 1) as i16, errors[0]);
-                // The difference cannot stand still, so leave it room for its smallest move.
-                let other = difference.h1.abs() + step.smallest_difference(difference);
-                let code = encode_beside(&step, sum, target, other);
-                errors[0] = sum.h1 - target;
-                code
-            };
-            let first = encode_sum(sum, difference, left1 + right1);
-            let target = (left1 - right1 + left2 - right2) >> 2;
-            let side = encode_beside(&step, difference, target, sum.h1.abs());
-            *codes = [first, side, encode_sum(sum, difference, left2 + right2)];
+            let frames = [first, second].map(|it| [it[0], it[it.len() - 1]].map(i32::from));
+            let before = Dk3Encoding { state: *state, error: errors[0], has_wrapped: false };
+            let mut after = before;
+            *codes = after.encode(&step, frames);
+            for sixteenths in RETREATS {
+                if !rules.is_standard() || after.is_safe(&step) {
+                    break;
+                }
+                after = before;
+                *codes = after.encode(&step, frames.map(|it| it.map(|x| x * sixteenths / 16)));
+            }
+            (*state, errors[0]) = (after.state, after.error);
         }
     }
 

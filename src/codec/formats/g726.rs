@@ -183,13 +183,17 @@ impl<'a> G726Expectation<'a> {
         // The line never carries a code of all zeros: a size of nothing is sent as negative.
         let negative = distance < 0 || self.tables.sizes[magnitude] == NOTHING;
         let code = self.rules.unsigned(magnitude as i32 ^ -i32::from(negative));
-        let overflows =
-            |code: u8| Bounds::FULL.clamp(4 * self.signal(code)) != 4 * self.signal(code);
-        if !overflows(code) || self.rules.overflow(Overflow::Wrap) != Overflow::Wrap {
-            return code;
-        }
-        let miss = |&code: &u8| (overflows(code), (4 * self.signal(code)).abs_diff(target));
-        (0..1 << self.rules.bits).min_by_key(miss).unwrap_or(code)
+        if self.wraps(code) { self.nearest_unless(target, |code| self.wraps(code)) } else { code }
+    }
+
+    fn wraps(&self, code: u8) -> bool {
+        i16::try_from(4 * self.signal(code)).is_err()
+            && self.rules.overflow(Overflow::Wrap) == Overflow::Wrap
+    }
+
+    fn nearest_unless(&self, target: i32, is_bad: impl Fn(u8) -> bool) -> u8 {
+        let miss = |&code: &u8| (is_bad(code), (4 * self.signal(code)).abs_diff(target));
+        (0..1 << self.rules.bits).min_by_key(miss).unwrap_or(0)
     }
 
     #[inline(always)]
@@ -246,15 +250,36 @@ impl<'a> G726Expectation<'a> {
     }
 }
 
+/// Up to three quarters of full scale the encoder is the standard's.
+const KNEE: i32 = 24576;
+
 /// The predictor carries a steep slope on past the corner of a clipped wave, where no code can
 /// hold it back from the decoder's wrap. So the last of the headroom is approached gradually.
 fn braked(target: i32, last: i32) -> i32 {
-    // Up to three quarters of full scale the encoder is the standard's. Above, a target goes a
-    // quarter of the way to a ceiling that leaves room for the quantiser's error.
-    const KNEE: i32 = 24576;
+    // Above the knee, a target goes a quarter of the way to a ceiling that leaves room for the
+    // quantiser's error.
     const CEILING: i32 = 31000;
     let limit = |last: i32| (last + (CEILING - last) / 4).max(KNEE);
     target.clamp(-limit(-last), limit(last))
+}
+
+/// Whether the signal, or its present slope within two samples, is beyond the knee.
+#[inline(always)]
+fn is_heading_out(state: &G726State) -> bool {
+    let [last, earlier] = state.band.signals;
+    4 * last.abs().max((last + 2 * (last - earlier)).abs()) > KNEE
+}
+
+/// Whether the decoder would soon wrap even if every code pulled it towards zero.
+#[inline(never)]
+fn must_wrap(simd: impl Simd, rules: &Rules, mut state: G726State) -> bool {
+    const SAMPLES_AHEAD: usize = 4;
+    (0..SAMPLES_AHEAD).any(|_| {
+        let expectation = G726Expectation::new(simd, rules, &state);
+        let code = expectation.quantise(0);
+        expectation.decode(&mut state, code);
+        expectation.wraps(code)
+    })
 }
 
 impl Scheme for G726 {
@@ -305,10 +330,20 @@ impl Scheme for G726 {
         let error = &mut work.0[0];
         dispatch!(rules.instruction_set, simd => {
             for (code, &sample) in piece.codes.iter_mut().zip(piece.samples) {
-                let expectation = G726Expectation::new(simd, rules, state);
+                let (before, expectation) = (*state, G726Expectation::new(simd, rules, state));
                 let target = braked(rules.target(sample, *error), 4 * state.band.signals[0]);
                 *code = expectation.quantise(target);
-                *error = expectation.decode(state, *code) - target;
+                let mut value = expectation.decode(state, *code);
+                if rules.is_standard() && is_heading_out(state) && must_wrap(simd, rules, *state) {
+                    *code = expectation.nearest_unless(target, |code| {
+                        let mut after = before;
+                        expectation.decode(&mut after, code);
+                        expectation.wraps(code) || must_wrap(simd, rules, after)
+                    });
+                    *state = before;
+                    value = expectation.decode(state, *code);
+                }
+                *error = value - target;
             }
         });
     }

@@ -145,6 +145,18 @@ impl<'a> ImaStep<'a> {
     pub fn smallest_difference(&self, channel: &StepState) -> i32 {
         self.form.difference(self.expect(channel).step, 0, self.rules.bits)
     }
+
+    /// The value after a code, before any overflow rule.
+    #[inline(always)]
+    fn unlimited(&self, expected: Expectation, code: u8) -> i32 {
+        let magnitude = code & (self.rules.sign_bit() - 1);
+        let difference = match self.rules.bits {
+            // The usual width gets a copy without a loop.
+            4 => self.form.difference(expected.step, magnitude.into(), 4),
+            bits => self.form.difference(expected.step, magnitude.into(), bits),
+        };
+        expected.prediction + with_sign(difference & self.precision, code != magnitude)
+    }
 }
 
 impl Step for ImaStep<'_> {
@@ -174,12 +186,7 @@ impl Step for ImaStep<'_> {
     fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
         let rules = self.rules;
         let magnitude = code & (rules.sign_bit() - 1);
-        let difference = match rules.bits {
-            // The usual width gets a copy without a loop.
-            4 => self.form.difference(expected.step, magnitude.into(), 4),
-            bits => self.form.difference(expected.step, magnitude.into(), bits),
-        };
-        let value = expected.prediction + with_sign(difference & self.precision, code != magnitude);
+        let value = self.unlimited(expected, code);
         let size = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let position = channel.step + rules.tuning.moves.at(size.into());
         channel.step = position.max(0).min(self.last_position);
@@ -195,6 +202,11 @@ impl Searchable for ImaStep<'_> {
     #[inline(always)]
     fn rung(&self, channel: &StepState) -> i32 {
         channel.position() as i32
+    }
+
+    #[inline(always)]
+    fn would_wrap(&self, expected: Expectation, code: u8) -> bool {
+        self.wraps() && i16::try_from(self.unlimited(expected, code)).is_err()
     }
 }
 

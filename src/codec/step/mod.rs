@@ -95,6 +95,12 @@ pub trait Searchable: Step {
         false
     }
 
+    /// Whether this code would make the decoder wrap.
+    #[inline(always)]
+    fn would_wrap(&self, _expected: Expectation, _code: u8) -> bool {
+        false
+    }
+
     /// Stands here so that the trellis's inner loop is compiled for each codec.
     fn extend(&self, trellis: &mut Trellis<Self::Channel>, beam: &Beam, sample: i16) {
         trellis.extend(self, beam, sample);

@@ -13,6 +13,10 @@ use crate::codec::stream::OneChannel;
 /// this many fit one vector.
 pub const TRAIL: usize = 32;
 
+/// A wrap can be the shortest way to the other rail, but it is a click in any player that
+/// interpolates. So it counts as an error of four times the whole range.
+const ERROR_OF_A_WRAP: i32 = 1 << 18;
+
 #[derive(Clone, Copy, Default)]
 struct Survivor<C> {
     channel: C,
@@ -160,6 +164,8 @@ impl<C: Copy + Default> Trellis<C> {
                 let mut channel = parent.channel;
                 let error = step.apply(&mut channel, expected, code as u8) - target;
                 let winner = &mut winners[beam.class(step.rung(&channel) - best_rung, error)];
+                let wraps = step.would_wrap(expected, code as u8);
+                let error = if wraps { ERROR_OF_A_WRAP } else { error };
                 *winner = opening.with(code as u8, error).min(*winner);
             }
         }

@@ -74,6 +74,11 @@ impl Rules {
         changed
     }
 
+    /// Whether the tables and the predictor are the codec's own, at any width.
+    pub fn is_standard(&self) -> bool {
+        self.has_native_tables && self.tuning.predictor.amount == 0
+    }
+
     /// The codec's own prediction, pulled by the predictor bend. `h1` is the last value and `h2`
     /// the one before.
     #[inline(always)]
