@@ -15,7 +15,8 @@ from outside import (assert_same, av_samples, codec_list, deltabend, ffmpeg_deco
 RATE = 44100
 
 # No program that a package manager installs decodes these as the hardware does.
-UNSERVED = {"sm8", "delta1", "cvsd", "brr", "vadpcm", "ym2608", "dsp", "ym2610a", "dmc"}
+UNSERVED = {"sm8", "delta1", "cvsd", "brr", "vadpcm", "ym2608", "dsp", "ym2610a", "dmc",
+            "tms5220", "ima-xbox", "adx-cri"}
 # Each channel has a packet of its own, with a header of two bytes.
 FIXED_PACKETS = {"ima-qt", "psx", "adx"}
 
@@ -98,6 +99,21 @@ def g726(bits):
     return decode
 
 
+def oki(stream, *_):
+    """Through spandsp, which has the arithmetic of Dialogic's paper."""
+    spandsp = ctypes.CDLL("libspandsp.so.2")
+    spandsp.oki_adpcm_init.restype = ctypes.c_void_p
+    state = ctypes.c_void_p(spandsp.oki_adpcm_init(None, 32000))
+    sound = np.zeros(2 * len(stream), np.int16)
+    count = spandsp.oki_adpcm_decode(state, ctypes.c_void_p(sound.ctypes.data), stream, len(stream))
+    spandsp.oki_adpcm_free(state)
+    return sound[:count]
+
+
+def libgsm(stream, *_):
+    return sox_decode(saved(stream, "theirs.gsm"))
+
+
 # Our flags, the block sizes to try in bytes for each channel, and the outside decoder.
 ORACLES = [
     *((name, [None], ffmpeg_format(name)) for name in ("u8", "s8", "s16le", "s16be", "u16le", "s24le",
@@ -127,6 +143,12 @@ ORACLES = [
     ("ms", [256, 43], ms),
     ("adx", [18], adx),
     *((f"g726 --bits {bits}", [None], g726(bits)) for bits in (2, 3, 4, 5)),
+    ("gsm", [33], libgsm),
+    ("xa", [None], pyav("adpcm_xa")),
+    ("aica", [None], pyav("adpcm_yamaha")),
+    ("ct", [None], pyav("adpcm_ct")),
+    ("sdx2", [None], pyav("sdx2_dpcm")),
+    ("msm6295", [None], oki),
 ]
 
 

@@ -9,7 +9,7 @@ use deltabend::internals::params::Assignment;
 const RATE: usize = 48_000;
 const BUFFER: usize = 64;
 
-const PATCHES: [(&str, &str); 21] = [
+const PATCHES: [(&str, &str); 23] = [
     ("default", ""),
     ("converter", "codec=s16le guard=off"),
     ("converter-above-host-rate", "codec=s16le guard=off rate=96000"),
@@ -25,6 +25,8 @@ const PATCHES: [(&str, &str); 21] = [
     ("match", "auto_gain=match"),
     ("codec-echo", "echo=60"),
     ("snes-echo", "echo=60 echo_mode=snes"),
+    ("gsm", "codec=gsm"),
+    ("tms5220", "codec=tms5220"),
     ("steps", "seq1_dest=drive seq1_depth=20"),
     ("side-xor", "side_mode=xor"),
     ("side-steps", "side_mode=steps"),

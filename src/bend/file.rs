@@ -13,10 +13,10 @@ pub struct FileBends {
 }
 
 /// The bytes by which a loop's start and length move: whole blocks of the decoder where those are
-/// short, so that a file which really is in its format plays as such.
+/// short or can only be read whole, so that a file which really is in its format plays as such.
 pub fn loop_grain(decoder: &Layout) -> usize {
-    let grain =
-        if decoder.block().bytes <= 68 { decoder.block().bytes } else { decoder.stride_bytes() };
+    let is_short = decoder.block().bytes <= 68 || decoder.has_long_blocks();
+    let grain = if is_short { decoder.block().bytes } else { decoder.stride_bytes() };
     grain.max(1)
 }
 

@@ -3,6 +3,7 @@
 use super::byte_map::{ByteMap, Place};
 use super::history::ByteHistory;
 use super::{Chance, Conceal, FrozenBytes, Timeline, Topic};
+use crate::codec::{Format, Vowel};
 
 /// The numbers run from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -54,6 +55,10 @@ pub(super) struct Slicer {
     last_arrived: Option<i64>,
     /// Where the history stopped.
     frozen_at: Option<i64>,
+    /// That of a speech codec, which freezes on one block of the slice.
+    speech: Option<Format>,
+    /// That block, with the length of the slice that it was chosen from.
+    vowel: Option<(Vowel, i64)>,
 }
 
 impl Slicer {
@@ -67,10 +72,13 @@ impl Slicer {
             slice: None,
             last_arrived: None,
             frozen_at: None,
+            speech: None,
+            vowel: None,
         }
     }
 
-    pub fn restart(&mut self, map: ByteMap, silence: &[u8]) {
+    pub fn restart(&mut self, map: ByteMap, silence: &[u8], speech: Option<Format>) {
+        (self.speech, self.vowel) = (speech, None);
         self.history.clear();
         self.silence.clear();
         self.silence.extend(silence.iter().take(Self::LONGEST_BLOCK));
@@ -83,12 +91,14 @@ impl Slicer {
         let slices = if other.frozen_at.is_some() { 2 } else { SHUFFLE_DEPTH + 1 };
         let (start, parts) = other.history.newest(slices * self.reach(timeline));
         self.history.replace(start, parts);
-        self.frozen_at = other.frozen_at;
+        (self.frozen_at, self.vowel) = (other.frozen_at, other.vowel);
     }
 
     /// How far back a slice's bytes may lie, with the header that they begin under.
     fn reach(&self, timeline: &Timeline) -> i64 {
-        timeline.slice_bytes().min(ByteHistory::CAPACITY as f64) as i64 + self.map.block
+        let slice = timeline.slice_bytes().min(ByteHistory::CAPACITY as f64) as i64;
+        let vowels = self.speech.map_or(0, |_| Vowel::LEAST_BLOCKS as i64 * self.map.block);
+        slice.max(vowels) + self.map.block
     }
 
     /// While frozen: how many of the history's bytes the loop needs.
@@ -107,20 +117,23 @@ impl Slicer {
 
     pub fn freeze_on(&mut self, kept: &FrozenBytes) {
         let end = self.history.replace(kept.start as i64, [&kept.bytes, &[]]);
-        (self.slice, self.last_arrived) = (None, None);
+        (self.slice, self.last_arrived, self.vowel) = (None, None, None);
         self.frozen_at = Some(self.map.place(end).code);
     }
 
     /// While frozen: how many bytes before the end of the slice the byte at `place` comes from.
     pub fn frozen_age(&self, place: Place, timeline: &Timeline) -> Option<f64> {
         let end = self.frozen_at?;
-        let age = end - self.frozen_source(end, place, self.slice_length(timeline));
+        let age = match &self.vowel {
+            Some((vowel, _)) => vowel.age as i64 * self.map.grain + self.map.grain / 2,
+            None => end - self.frozen_source(end, place, self.slice_length(timeline)),
+        };
         Some(age as f64 * self.map.packet as f64 / self.map.codes() as f64)
     }
 
     /// Lets `bytes` through untouched.
     pub fn pass(&mut self, position: i64, bytes: &[u8]) {
-        (self.slice, self.last_arrived, self.frozen_at) = (None, None, None);
+        (self.slice, self.last_arrived, self.frozen_at, self.vowel) = (None, None, None, None);
         self.history.record(position, bytes);
     }
 
@@ -145,8 +158,12 @@ impl Slicer {
             }
             if let Some(end) = self.frozen_at {
                 self.slice = None;
-                *value = self.recall(self.frozen_source(end, place, length), place);
+                *value = match self.speech {
+                    Some(format) => self.held_vowel(&format, end, length, place),
+                    None => self.recall(self.frozen_source(end, place, length), place),
+                };
             } else {
+                self.vowel = None;
                 self.history.record(place.position, &[*value]);
                 if starts_grain {
                     self.follow(timeline.slice_at(byte), place.code, length, bends, seed);
@@ -169,12 +186,27 @@ impl Slicer {
         self.map.packet_start(code) >= self.history.start()
     }
 
-    fn frozen_source(&self, end: i64, place: Place, length: i64) -> i64 {
-        // The slice may have been lengthened past what was heard before the freeze.
+    /// The slice may have been lengthened past what was heard before the freeze.
+    fn heard_length(&self, end: i64, length: i64) -> i64 {
         let ByteMap { packet, grain, .. } = self.map;
         let oldest = (self.history.start() + packet - 1) / packet * self.map.codes();
-        let length = length.min((end - oldest) / grain * grain).max(grain);
+        length.min((end - oldest) / grain * grain).max(grain)
+    }
+
+    fn frozen_source(&self, end: i64, place: Place, length: i64) -> i64 {
+        let length = self.heard_length(end, length);
         end - length + (place.code - end).rem_euclid(length)
+    }
+
+    fn held_vowel(&mut self, format: &Format, end: i64, length: i64, place: Place) -> u8 {
+        let map = self.map;
+        let length = self.heard_length(end, length.max(Vowel::LEAST_BLOCKS as i64 * map.grain));
+        self.vowel.take_if(|&mut (_, old)| old != length && place.offset == 0);
+        let byte = |age: usize, at: usize| {
+            self.history.get(map.packet_start(end - (age as i64 + 1) * map.grain) + at as i64)
+        };
+        let choose = || (Vowel::among(format, (length / map.grain) as usize, byte), length);
+        self.vowel.get_or_insert_with(choose).0.bytes[place.offset as usize]
     }
 
     fn recall(&self, code: i64, place: Place) -> u8 {

@@ -5,7 +5,7 @@ use super::damage::Damage;
 use super::file::{FileLoop, loop_grain};
 use super::slices::Slicer;
 use super::{ErrorBends, FileBends, FrozenBytes, SliceBends, Swap, Target, Timeline};
-use crate::codec::Layout;
+use crate::codec::{Format, Layout};
 
 /// The default changes nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,6 +36,8 @@ pub struct WireSetup<'a> {
     pub decoder: Layout,
     /// One block of what the encoder makes of silence.
     pub silence: &'a [u8],
+    /// The encoder's, if it is a speech codec.
+    pub speech: Option<Format>,
 }
 
 /// Gives one byte for each that it takes, so the decoder never loses its place in the block.
@@ -76,7 +78,7 @@ impl Wire {
 
     pub fn restart(&mut self, setup: &WireSetup) {
         self.map = ByteMap::new(&setup.encoder);
-        self.slicer.restart(self.map, setup.silence);
+        self.slicer.restart(self.map, setup.silence, setup.speech);
         self.preamble_left = setup.encoder.preamble_bytes();
         self.file_grain = loop_grain(&setup.decoder);
         self.damage = Damage::new(self.damage.stream, &setup.encoder);

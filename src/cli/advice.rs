@@ -41,6 +41,10 @@ pub fn warn_of_idle_parts(s: &Settings, given: Given, has_file: bool, report: &R
             "note_mode=rate does nothing with clock=host",
         ),
         (
+            s.note_mode == NoteMode::Voice && !s.has_voice(),
+            "note_mode=voice does nothing until --set codec=tms5220 or gsm",
+        ),
+        (
             given.sidechain && !hears_side,
             "--sidechain does nothing until --set side_mode or env_input",
         ),
@@ -65,6 +69,14 @@ pub fn remark_on_echo(s: &Settings, given: Given, stream: &Stream, bpm: f64, rep
     }
     if !given.tail {
         report.note("the echo is cut off where the input ends; --tail SECONDS lets it ring out");
+    }
+}
+
+pub fn remark_on_delay(s: &Settings, stream: &Stream, report: &Report) {
+    let figures = Figures::of(s, stream.rate.into(), stream.channels.min(2));
+    if figures.dry_waits && figures.late_ms >= 0.05 {
+        let (id, late) = (s.codec.spec().id, figures.late_ms);
+        report.note(format!("{id} makes the output {late:.1} ms late at this rate, as in a DAW"));
     }
 }
 

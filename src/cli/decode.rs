@@ -55,6 +55,7 @@ impl Decode {
         let path = &self.files.input;
         let (mut reader, has_header) = headerless.open(path, Input::open(path)?)?;
         if has_header {
+            self.codec.into_iter().for_each(|codec| reader.prefer(codec));
             self.check_against_header(&reader, report)?;
         }
 

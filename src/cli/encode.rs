@@ -12,7 +12,7 @@ use super::options::Files;
 use super::report::{Report, usage};
 use super::stream_options::{Headerless, StreamOptions, usual_channels};
 use super::values;
-use crate::codec::{Codebook, CodebookTrainer, Codec, Effort, Lookahead, Search};
+use crate::codec::{Codebook, CodebookTrainer, Codec, Effort, Feature, Lookahead, Search};
 use crate::file::{
     AudioReader, Coded, Container, ContainerWriter, Input, LoopStart, Output, Replay, Stream, codec,
 };
@@ -24,6 +24,12 @@ Examples:
   deltabend encode strings.wav strings.brr --rate 32000 --loop 4096
   deltabend encode voice.wav voice.aifc --codec vadpcm --predictors 8
   deltabend encode voice.wav voice.bin --codec dsp --codebook voice.book";
+
+/// Quiet sound comes out at a few dB of SNR in the wrong one.
+const ADX_FOR_FFMPEG: &str =
+    "adx suits FFmpeg and players built on it; for games and vgmstream use --codec adx-cri";
+const ADX_FOR_GAMES: &str = "adx-cri suits games and vgmstream, and decode needs --codec adx-cri \
+                             for it; for FFmpeg use --codec adx";
 
 /// Encode audio to a codec's file or bare stream, and report the signal-to-noise ratio
 ///
@@ -107,7 +113,14 @@ impl Encode {
         output.commit()?;
         report.warn_about(&reader);
         let (id, Conversion { rate, channels }) = (chosen.spec().id, conversion);
+        let ratio = match chosen.spec().offers(Feature::Vocoder) {
+            true => "no SNR (a vocoder does not keep the waveform)".into(),
+            false => ratio.to_string(),
+        };
         report.note(format!("{name}: {id}, {rate} Hz, {channels} x {frames} samples, {ratio}"));
+        if container == Container::Adx {
+            report.note(if chosen == codec("adx") { ADX_FOR_FFMPEG } else { ADX_FOR_GAMES });
+        }
         if matches!(container, Container::Brr | Container::Vox) && rate != chosen.spec().rate {
             report.note(format!("{name}: cannot store its rate; decode it with --rate {rate}"));
         }

@@ -135,6 +135,7 @@ impl Render {
         }
         let first_tempo = score.tempos.iter().rfind(|tempo| tempo.seconds == 0.0);
         let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
+        advice::remark_on_delay(settings, &stream, report);
         advice::remark_on_echo(settings, given, &stream, bpm, report);
         if given.midi {
             advice::remark_on_notes(&score, bounce.seconds(), report);

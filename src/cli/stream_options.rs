@@ -20,7 +20,7 @@ pub struct StreamOptions {
     /// Which half of a byte comes first (dvi) [default: low]
     #[arg(long, value_name = "ORDER", value_parser = nibble_order())]
     nibble_order: Option<NibbleOrder>,
-    /// The predictor's cutoff (adx) [default: 500]
+    /// The predictor's cutoff (adx, adx-cri) [default: 500]
     #[arg(long, value_name = "HZ")]
     cutoff: Option<u32>,
     /// The file of 16-bit big-endian predictors that encode writes and decode reads (vadpcm, dsp, ms)
@@ -62,7 +62,7 @@ impl StreamOptions {
         let id = format.codec.spec().id;
         let books = ["vadpcm", "dsp", "ms"].as_slice();
         let particular = [
-            ("--cutoff", self.cutoff.is_some(), ["adx"].as_slice()),
+            ("--cutoff", self.cutoff.is_some(), ["adx", "adx-cri"].as_slice()),
             ("--initial-level", self.initial_level.is_some(), &["dmc"]),
             ("--codebook", self.codebook.is_some(), books),
             ("--order", self.order.is_some(), books),

@@ -1,7 +1,7 @@
 //! What a stream is: its codec and its options.
 
 use super::registry::{Codec, Feature};
-use super::stream::{BlockLength, Layout, NibbleOrder, Options, StreamOption};
+use super::stream::{BlockLength, Layout, NibbleOrder, Options, Squeezer, StreamOption};
 use super::tuning::Tuning;
 
 /// Everything that an encoder and a decoder must agree on. Options that have no meaning for the
@@ -18,6 +18,8 @@ pub struct Format {
     pub sample_rate: u32,
     pub cutoff: u32,
     pub initial_level: u8,
+    /// For a vocoder's decoder: the bytes after each block that it passes over.
+    pub padding: u16,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,6 +41,7 @@ impl Format {
             sample_rate: codec.spec().rate,
             cutoff: 500,
             initial_level: 64,
+            padding: 0,
         }
     }
 
@@ -93,6 +96,22 @@ impl Format {
         (self.codec.spec().tuning)(&self.options())
     }
 
+    /// This format as a wrong decoder of `stream`. A vocoder needs so few bytes that it would run
+    /// far too fast to speak, so it takes only those that it needs at the stream's own rate.
+    pub fn misreading(self, stream: &Format) -> Format {
+        if !self.codec.spec().offers(Feature::Vocoder) {
+            return self;
+        }
+        let (block, other) = (self.layout().block(), stream.layout().block());
+        let passing = block.frames * other.bytes / other.frames;
+        Format { padding: passing.saturating_sub(block.bytes) as u16, ..self }
+    }
+
+    /// For a codec whose files are not its live stream, but leave out what a block does not use.
+    pub fn squeezer(&self) -> Option<Squeezer> {
+        (self.codec.spec().squeezer)()
+    }
+
     /// The width of a code in this stream.
     pub fn code_bits(&self) -> u8 {
         let spec = self.codec.spec();
@@ -115,6 +134,7 @@ impl Format {
             sample_rate: self.sample_rate.max(1),
             cutoff: self.cutoff,
             initial_level: self.initial_level.min(Self::TOP_LEVEL),
+            padding: self.padding,
         }
     }
 }

@@ -10,6 +10,7 @@
 //! | `scheme` | What a codec implements |
 //! | `step` | What the codecs share that adapt their step after every code |
 //! | `block` | What the codecs share that choose a step and a predictor for each block |
+//! | `speech` | What the codecs share that send a vocal filter and what excites it |
 //! | `formats` | The codecs, each with its own state. Only the registry imports them |
 //! | `registry` | The one list of codecs |
 //! | the other files | What the rest of the crate works with |
@@ -23,9 +24,11 @@ mod formats;
 mod mosher;
 mod registry;
 pub mod scheme;
+mod speech;
 mod step;
 pub mod stream;
 pub mod tuning;
+mod vowel;
 
 pub use block::{CodebookFollower, CodebookTrainer};
 pub use decoder::{Bookmark, Decoder, Donor};
@@ -36,5 +39,6 @@ pub use mosher::{Mosh, Mosher};
 pub use registry::CodecSpec;
 pub use registry::{Codec, Family, Feature};
 pub use scheme::{Effort, Graft, Haste, Lookahead, Sacrifices, Search, Share, SlowStart};
-pub use stream::{BlockLength, Layout, NibbleOrder};
-pub use tuning::{Adaptation, Codebook, Overflow, PredictorBend, Table, Tuning};
+pub use stream::{BlockLength, Layout, NibbleOrder, Squeezer};
+pub use tuning::{Adaptation, Codebook, Overflow, Period, PredictorBend, Table, Tuning};
+pub use vowel::Vowel;

@@ -150,6 +150,9 @@ fn why_playing_ignores(control: Control, s: &Settings, has_file: bool) -> Option
         C::NoteMode if s.note_mode == NoteMode::File => {
             (!has_file, "Load a file first, on the File page.")
         }
+        C::NoteMode if s.note_mode == NoteMode::Voice => {
+            (!s.has_voice(), "Choose a speech codec first: only those have a pitch to set.")
+        }
         C::NoteMode => (
             s.note_mode == NoteMode::Rate && s.clock == Clock::Host,
             "At the host's clock no note can tune the rate.",

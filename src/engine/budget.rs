@@ -144,6 +144,8 @@ pub struct Workload {
     is_handicapped: bool,
     /// 0 if the encoder's blocks need not be coded whole.
     whole_block_frames: usize,
+    /// Such blocks are the codec's own, whose search was made to fit them, and not the user's.
+    has_long_blocks: bool,
 }
 
 impl Workload {
@@ -153,6 +155,7 @@ impl Workload {
             has_search: encoder.codec.spec().offers(Feature::Effort),
             is_handicapped: encoder.bits.is_some() || encoder != decoder,
             whole_block_frames: if layout.is_coded_whole { layout.block().frames } else { 0 },
+            has_long_blocks: layout.has_long_blocks(),
         }
     }
 
@@ -162,7 +165,7 @@ impl Workload {
     }
 
     fn is_too_long_to_search(&self) -> bool {
-        self.whole_block_frames > LONGEST_SEARCHED_BLOCK
+        self.whole_block_frames > LONGEST_SEARCHED_BLOCK && !self.has_long_blocks
     }
 
     /// What the encoder may give up in a tick at this rate.

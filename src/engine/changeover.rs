@@ -8,7 +8,7 @@ use super::dry::DryLine;
 use super::echo::{Echoes, Passage, VoiceLevels};
 use super::frames::Frame;
 use super::monitor::Monitor;
-use super::path::{Part, Plan, SidePart, Tick, WetPath};
+use super::path::{Part, Plan, SidePart, Tick, WaitedDry, WetPath};
 use super::time::{FADE_TICKS, Glide, Latency, Sweep};
 use super::voices::{Supply, Voices};
 
@@ -27,6 +27,9 @@ pub struct Paths {
     next_frames: Box<[Frame]>,
     /// Room for what the echoes record of the two.
     blend: Box<[Frame]>,
+    /// For the present tick. It means nothing unless `dry_waits`.
+    waited_dry: WaitedDry,
+    dry_waits: bool,
 }
 
 /// What the paths play in a part of a tick.
@@ -92,6 +95,8 @@ impl Paths {
             changeover: None,
             next_frames: vec![[0.0; 2]; plan.timing.tick].into(),
             blend: vec![[0.0; 2]; plan.timing.tick].into(),
+            waited_dry: WaitedDry::new(plan),
+            dry_waits: false,
         }
     }
 
@@ -155,6 +160,11 @@ impl Paths {
     }
 
     pub fn begin_tick(&mut self, tick: &Tick, file: &[u8]) {
+        let dry_waits = self.running().any(|path| path.plan().is_speech());
+        self.dry_waits = dry_waits;
+        if dry_waits {
+            self.waited_dry.clear();
+        }
         let Some(changeover) = &mut self.changeover else {
             return self.present.begin_tick(tick, true, file);
         };
@@ -174,6 +184,9 @@ impl Paths {
         wet: &mut [Frame],
     ) {
         let count = wet.len();
+        if self.dry_waits {
+            self.delay_dry(inputs, offset, wet);
+        }
         voices.start(offset, self.supply(inputs.file));
         inputs.begin(&mut self.present, wet, offset);
         let inputs = PathInputs { monitor: None, ..inputs };
@@ -206,6 +219,21 @@ impl Paths {
         finish(&mut self.present, wet, echoes);
         finish(&mut self.next, next_frames, echoes);
         changeover.crossfade(wet, next_frames, offset);
+    }
+
+    fn delay_dry(&mut self, inputs: PathInputs, offset: usize, frames: &mut [Frame]) {
+        let next_share = |at: usize| self.changeover.as_ref().map_or(0.0, |it| it.share.at(at));
+        let part = inputs.part(&self.present, frames, offset);
+        self.present.add_dry(&mut self.waited_dry, &part, |at| 1.0 - next_share(at));
+        if self.changeover.is_some() {
+            let part = inputs.part(&self.next, frames, offset);
+            self.next.add_dry(&mut self.waited_dry, &part, next_share);
+        }
+    }
+
+    /// What `process` has made of the dry signal, if a path makes it wait.
+    pub fn waited_dry(&self) -> Option<&WaitedDry> {
+        self.dry_waits.then_some(&self.waited_dry)
     }
 
     /// Gives the limits that have changed the paths' work in this tick, and the levels of what the

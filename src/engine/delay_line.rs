@@ -27,7 +27,7 @@ impl DelayLine {
 
     /// The newest frame has age 0. What is older than the oldest is silence.
     #[inline(always)]
-    fn ago(&self, age: usize) -> Frame {
+    pub fn ago(&self, age: usize) -> Frame {
         if age >= self.held {
             return [0.0; 2];
         }

@@ -16,8 +16,10 @@ pub struct Figures {
     pub bit_rate: f64,
     /// The delay that the host is told of.
     pub latency_ms: f64,
-    /// How far the wet signal trails the dry one.
+    /// How much longer the wet signal takes.
     pub late_ms: f64,
+    /// Whether the dry signal then waits for it.
+    pub dry_waits: bool,
     /// Those that the settings alone show to be acting. The running engine may find more.
     pub limits: Limits,
     timing: Timing,
@@ -38,6 +40,7 @@ impl Figures {
             bit_rate: byte_rate * (8 * plan.streams()) as f64,
             latency_ms: ms(plan.latency() as f64),
             late_ms: ms(delay - plan.latency() as f64),
+            dry_waits: plan.is_speech(),
             limits,
             timing,
         }

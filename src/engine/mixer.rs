@@ -4,6 +4,7 @@ use super::controls::{Listen, NoteMode, Settings};
 use super::dry::DryLine;
 use super::frames::{Frame, gain_of};
 use super::notes::Cue;
+use super::path::WaitedDry;
 use super::time::{Glide, Latency, Sweep, TickLog, Timing};
 
 pub struct Mixer {
@@ -20,6 +21,8 @@ pub struct Mixer {
     delayed_gain: Glide,
     direct_gain: Glide,
     wet_gain: Glide,
+    /// The part of the first two that is not the bypass's.
+    mixed_gain: Glide,
     /// How far the wet signal gets through, and the gain that the dry one gets in its place.
     gate: Sweep,
     gated_gain: Glide,
@@ -57,6 +60,7 @@ impl Mixer {
             delayed_gain: Glide::default(),
             direct_gain: Glide::default(),
             wet_gain: Glide::default(),
+            mixed_gain: Glide::default(),
             gate: Sweep::at_rest(1.0),
             gated_gain: Glide::default(),
         }
@@ -96,7 +100,9 @@ impl Mixer {
 
     fn aim(&mut self, gains: Gains) {
         let (bypass, live) = (self.bypass.end(), self.live.end());
-        let dry = gains.dry * (1.0 - self.difference.end()) * (1.0 - bypass) + bypass;
+        let mixed = gains.dry * (1.0 - self.difference.end()) * (1.0 - bypass);
+        self.mixed_gain.aim(mixed, self.timing.tick);
+        let dry = mixed + bypass;
         self.delayed_gain.aim(dry * (1.0 - live), self.timing.tick);
         self.direct_gain.aim(dry * live, self.timing.tick);
         self.wet_gain.aim(gains.wet * (1.0 - bypass), self.timing.tick);
@@ -105,8 +111,17 @@ impl Mixer {
     }
 
     /// Adds the dry signal to the wet frames of the present tick from `offset` on.
-    pub fn mix(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
+    pub fn mix(
+        &mut self,
+        frames: &mut [Frame],
+        dry: &DryLine,
+        waited: Option<&WaitedDry>,
+        offset: usize,
+    ) {
         self.wet_gain.scale(frames, offset);
+        if let Some(waited) = waited {
+            return self.mix_waited(frames, dry, waited, offset);
+        }
         if !self.gate.rests_at(1.0) {
             self.gate(frames, dry, offset);
         }
@@ -118,6 +133,27 @@ impl Mixer {
                 *frame = [frame[0] + dry[0] * gain, frame[1] + dry[1] * gain];
             }
         }
+    }
+
+    /// The bypass does not wait: it is the host's, and keeps to the latency.
+    fn mix_waited(
+        &mut self,
+        frames: &mut [Frame],
+        dry: &DryLine,
+        waited: &WaitedDry,
+        offset: usize,
+    ) {
+        let [delayed, direct] = [Latency::Aligned, Latency::Live].map(|it| dry.tick(it));
+        for (frame, (open, at)) in frames.iter_mut().zip(self.gate.values().zip(offset..)) {
+            let (live, bypass) = (self.live.at(at), self.bypass.at(at));
+            let gain = self.mixed_gain.at(at) + self.gated_gain.at(at) * (1.0 - open);
+            let plain_gain = gain * (1.0 - waited.shares[at]) + bypass;
+            *frame = [0, 1].map(|side| {
+                let plain = delayed[at][side] * (1.0 - live) + direct[at][side] * live;
+                frame[side] * open + waited.frames[at][side] * gain + plain * plain_gain
+            });
+        }
+        self.gate.advance(frames.len());
     }
 
     fn gate(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {

@@ -7,6 +7,7 @@ use super::input::Input;
 use super::payload::SoundEnd;
 use super::pcm::Endian;
 use super::stream::{Coded, SoundSize, Stream, codec};
+use crate::codec::Codec;
 
 const MAGIC: [u8; 2] = [0x80, 0];
 /// Stands just before the sound.
@@ -21,6 +22,13 @@ pub(super) const LONGEST_HEADER: usize = 4 + u16::MAX as usize;
 /// A scale with its top bit set, then the count of the bytes that follow.
 pub(super) const END_FRAME: [u8; FRAME_BYTES] =
     [0x80, 1, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+
+/// FFmpeg's arithmetic and CRI's. A file is read with the first unless the user says otherwise.
+pub(super) const CODECS: [&str; 2] = ["adx", "adx-cri"];
+
+pub(super) fn holds(codec: Codec) -> bool {
+    CODECS.contains(&codec.spec().id)
+}
 
 fn header_bytes(head: &[u8]) -> Option<usize> {
     let offset = head.strip_prefix(&MAGIC)?.first_chunk()?;
@@ -46,7 +54,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<(Stream, SoundEnd)> {
     );
     ensure!(!matches!(flags, 8 | 9), "is encrypted ADX, which is not supported");
 
-    let mut coded = Coded::checked(codec("adx"), rate, channels.into())?;
+    let mut coded = Coded::checked(codec(CODECS[0]), rate, channels.into())?;
     coded.format.cutoff = cutoff.into();
     coded.format.check()?;
     let frames = (count > 0).then_some(count.into());

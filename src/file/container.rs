@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::stream::codec;
-use super::{aiff, wav};
+use super::{adx, aiff, wav};
 use crate::codec::Codec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -46,7 +46,7 @@ impl Container {
         match self {
             Container::Wav => wav::CODECS.iter().map(|row| codec(row.0)).collect(),
             Container::Aifc => aiff::CODECS.iter().map(|row| codec(row.0)).collect(),
-            Container::Adx => vec![codec("adx")],
+            Container::Adx => adx::CODECS.map(codec).into(),
             Container::Brr => vec![codec("brr")],
             Container::Vox => vec![codec("vox")],
             Container::Pcm => vec![codec("s16le")],

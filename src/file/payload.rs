@@ -7,7 +7,7 @@ use super::input::Input;
 use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
 use super::reader::Length;
 use super::stream::{Coding, Stream};
-use crate::codec::Decoder;
+use crate::codec::{Decoder, Squeezer};
 
 /// Large enough to make system calls cheap, and small enough to stay in the cache.
 const BATCH_SAMPLES: u64 = 64 * 1024;
@@ -24,6 +24,12 @@ pub(super) struct SoundEnd {
 enum Unpacker {
     Pcm(Pcm, Endian),
     Codec(Box<Decoder>),
+    /// The file's bytes first become whole `blocks`.
+    Squeezed {
+        decoder: Box<Decoder>,
+        squeezer: Squeezer,
+        blocks: Vec<u8>,
+    },
     /// Only the first `samples` of each block of `bytes` count.
     TrimmedBlocks {
         decoder: Box<Decoder>,
@@ -39,6 +45,9 @@ impl Unpacker {
             Coding::Codec(coded) => coded,
         };
         let decoder = Box::new(coded.decoder());
+        if let Some(squeezer) = stream.squeezer() {
+            return Unpacker::Squeezed { decoder, squeezer, blocks: Vec::new() };
+        }
         let bytes = stream.block().bytes as usize;
         match coded.used_frames.map(|frames| frames * stream.channels) {
             Some(samples) => Unpacker::TrimmedBlocks { decoder, bytes, samples },
@@ -60,6 +69,11 @@ impl Unpacker {
                 if last {
                     decoder.finish(&mut buffers.ints);
                 }
+            }
+            Unpacker::Squeezed { decoder, squeezer, blocks } => {
+                blocks.clear();
+                squeezer.expand(batch, blocks);
+                decoder.decode(blocks, &mut buffers.ints);
             }
             Unpacker::TrimmedBlocks { decoder, bytes, samples } => {
                 for block in batch.chunks(*bytes) {
@@ -114,7 +128,20 @@ impl Payload {
         }
     }
 
+    /// The count of its bytes then says nothing about that of its frames.
+    fn is_squeezed(&self) -> bool {
+        matches!(self.unpacker, Unpacker::Squeezed { .. })
+    }
+
+    /// For a codec of the same layout, before the first `read`.
+    pub fn decode_as(&mut self, stream: Stream) {
+        (self.unpacker, self.stream) = (Unpacker::new(&stream), stream);
+    }
+
     pub fn length(&self) -> Length {
+        if self.is_squeezed() {
+            return Length::Unknown;
+        }
         let SoundEnd { bytes, frames, end_marker } = self.extent;
         let held = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
         let Some(count) = held.into_iter().chain(frames).min() else { return Length::Unknown };
@@ -169,6 +196,7 @@ impl Payload {
     /// After the last `read`: the frames that the header promised, if fewer came.
     pub fn promised(&self) -> Option<u64> {
         let SoundEnd { bytes, frames, .. } = self.extent;
+        let bytes = bytes.filter(|_| !self.is_squeezed());
         let promised = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
         // FFmpeg counts the end marker of a mono ADX file as sound.
         let slack = if self.met_end_marker { self.stream.block().frames } else { 0 };
@@ -178,7 +206,8 @@ impl Payload {
     /// After the last `read`: whether a stream of no stated length broke off inside a block.
     pub fn ends_inside_a_block(&self) -> bool {
         let fixed_blocks = match self.stream.codec().map(|codec| codec.spec().id) {
-            Some("adx" | "brr" | "vadpcm" | "dsp" | "psx" | "ima-qt" | "s16le") => true,
+            Some("adx" | "adx-cri" | "brr" | "vadpcm" | "dsp" | "psx" | "xa" | "gsm") => true,
+            Some("ima-qt" | "ima-xbox" | "s16le") => true,
             // One byte more may be a chunk's padding.
             None => self.bytes_read % self.stream.block().bytes > 1,
             Some(_) => false,

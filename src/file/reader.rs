@@ -7,8 +7,9 @@ use super::container::Container;
 use super::input::Input;
 use super::payload::{Payload, SoundEnd};
 use super::pcm::Samples;
-use super::stream::{Stream, codec};
+use super::stream::{Coding, Stream};
 use super::{adx, aiff, brr, flac, mp3, wav};
+use crate::codec::Codec;
 
 /// Enough to recognise any file by.
 const HEAD_BYTES: usize = adx::LONGEST_HEADER;
@@ -145,7 +146,7 @@ impl AudioReader {
         if container == Container::Brr {
             brr::skip_prefix(&mut input).with_context(|| input.name().to_owned())?;
         }
-        let end_marker = stream.codec() == Some(codec("adx"));
+        let end_marker = stream.codec().is_some_and(adx::holds);
         Ok(Self::of_payload(input, stream, SoundEnd { end_marker, ..SoundEnd::default() }))
     }
 
@@ -167,6 +168,18 @@ impl AudioReader {
         let stream = compressed.stream().clone();
         let length = compressed.frames().map_or(Length::Unknown, Length::About);
         Ok(AudioReader { name, stream, length, body: Body::Compressed(compressed), frames_read: 0 })
+    }
+
+    /// An ADX file does not say whose arithmetic it was made for, so the user may. Any other file
+    /// keeps its codec.
+    pub fn prefer(&mut self, codec: Codec) {
+        if let (Coding::Codec(coded), Body::Payload(payload)) =
+            (&mut self.stream.coding, &mut self.body)
+            && [coded.format.codec, codec].into_iter().all(adx::holds)
+        {
+            coded.format.codec = codec;
+            payload.decode_as(self.stream.clone());
+        }
     }
 
     pub fn name(&self) -> &str {

@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
-    BlockLength, Codebook, Codec, Decoder, Encoder, Family, Feature, Format, Search, Tuning,
+    BlockLength, Codebook, Codec, Decoder, Encoder, Family, Feature, Format, Search, Squeezer,
+    Tuning,
 };
 
 pub const RATES: RangeInclusive<u32> = 100..=768_000;
@@ -73,6 +74,10 @@ impl Stream {
             Coding::Pcm(..) => None,
             Coding::Codec(coded) => Some(coded.format.codec),
         }
+    }
+
+    pub(super) fn squeezer(&self) -> Option<Squeezer> {
+        Format::new(self.codec()?, 1).squeezer()
     }
 
     /// The shortest run of whole blocks and whole frames.

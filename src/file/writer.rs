@@ -9,6 +9,7 @@ use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
 use super::reader::Length;
 use super::stream::{Coding, SoundSize, Stream};
 use super::{adx, aiff, wav};
+use crate::codec::Squeezer;
 
 /// Writes smaller than this are gathered first.
 const SMALL_BYTES: usize = 16 * 1024;
@@ -20,6 +21,7 @@ pub struct ContainerWriter {
     loop_start: Option<LoopStart>,
     /// Whether a WAV header leaves room to become RF64.
     room: bool,
+    squeezer: Option<Squeezer>,
     gathered: Vec<u8>,
     bytes: u64,
     /// Whether the header that went out first gave a size.
@@ -44,6 +46,7 @@ impl ContainerWriter {
         let mut writer = ContainerWriter {
             room: output.can_rewrite() && exact.is_none_or(wav::is_wide),
             sized: output.can_rewrite() || exact.is_some(),
+            squeezer: stream.squeezer(),
             output,
             container,
             stream,
@@ -73,7 +76,15 @@ impl ContainerWriter {
         frames.next_multiple_of(block) - frames
     }
 
+    /// Takes whole blocks.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let Some(squeezer) = &mut self.squeezer else { return self.write_as_it_is(bytes) };
+        let mut squeezed = Vec::new();
+        squeezer.squeeze(bytes, &mut squeezed);
+        self.write_as_it_is(&squeezed)
+    }
+
+    fn write_as_it_is(&mut self, bytes: &[u8]) -> Result<()> {
         self.bytes += bytes.len() as u64;
         // The last BRR block is held back for its flags.
         let held = if self.container == Container::Brr { brr::BLOCK_BYTES } else { 0 };
@@ -90,6 +101,9 @@ impl ContainerWriter {
 
     /// Completes a file of `frames` frames, which has yet to be committed.
     pub fn finish(mut self, frames: u64) -> Result<Output> {
+        if let Some(squeezer) = self.squeezer {
+            squeezer.finish(&mut self.gathered);
+        }
         match self.container {
             Container::Wav | Container::Aifc if self.sized && self.bytes % 2 == 1 => {
                 self.gathered.push(0);

@@ -117,3 +117,30 @@ fn dmc_starts_from_its_initial_level_and_skips_a_move_out_of_range() {
     let levels = [125, 127, 127, 127, 125, 123, 121, 119];
     assert_eq!(decode(&format, &[0x0F]), levels.map(|level| (level - 64) * 512));
 }
+
+#[test]
+fn an_xa_group_repeats_its_headers_and_keeps_to_what_a_drive_plays() {
+    for channels in [1, 2] {
+        let search = Search { effort: Effort::Best, ..FILE };
+        let bytes = encode(&Format::new(codec("xa"), channels), search, &music(4480, channels));
+        assert_eq!(bytes.len(), 20 * 128 * channels);
+        for group in bytes.chunks(128) {
+            assert_eq!((&group[..4], &group[8..12]), (&group[4..8], &group[12..16]));
+            assert!(group[..16].iter().all(|header| header >> 4 < 4 && header & 15 <= 12));
+        }
+    }
+}
+
+#[test]
+fn an_even_sdx2_code_ends_all_damage() {
+    let format = Format::new(codec("sdx2"), 1);
+    assert_eq!(decode(&format, &[127, 127, 10, 3, 0xFD]), [32258, 32767, 200, 218, 200]);
+}
+
+#[test]
+fn a_quiet_tone_needs_the_arithmetic_that_it_was_encoded_for() {
+    let ([ffmpeg, cri], tone) =
+        (["adx", "adx-cri"].map(|id| Format::new(codec(id), 1)), sine(8000, 100.0, 300.0));
+    let under_cri = |encoder| snr(&tone, &decode(&cri, &encode(encoder, FILE, &tone)));
+    assert!(under_cri(&cri) > 40.0 && under_cri(&ffmpeg) < 10.0);
+}

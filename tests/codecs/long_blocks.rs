@@ -1,5 +1,4 @@
-//! The shared code with what no codec in the registry has yet: long blocks, and fields of many
-//! widths.
+//! The shared code by itself, with long blocks and with fields of many widths.
 
 use deltabend::internals::codec::block::*;
 use deltabend::internals::codec::scheme::*;
@@ -17,6 +16,7 @@ const MONO: Options = Options {
     sample_rate: 8000,
     cutoff: 0,
     initial_level: 0,
+    padding: 0,
 };
 
 /// A GSM 06.10 block: a mark, the filter, and four parts of lag, gain, grid, maximum and pulses.
@@ -81,6 +81,7 @@ const LONG: BlockCodec<TwoPole, 160> = BlockCodec {
     rounding: Rounding::down(6),
     ceiling: Ceiling::SATURATE,
     opens_unpredicted: false,
+    unwritten_predictors: 0,
     option: None,
     codebook: |_| Codebook::of_pairs(None, &[[0, 0], [60, 0], [115, -52]]),
     read: |bytes, _| BlockHeader { predictor: bytes[0].into(), scale: bytes[1].into() },

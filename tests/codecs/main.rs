@@ -8,9 +8,11 @@ mod quality;
 mod references;
 mod registry;
 mod safety;
+mod speech;
 mod streaming;
 mod support;
 mod vectors;
+mod vowels;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

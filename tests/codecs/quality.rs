@@ -61,11 +61,13 @@ fn the_best_frame_search_reaches_its_floors() {
 #[test]
 fn a_round_trip_carries_each_channel() {
     let sides = [sine(3000, 150.0, 6000.0), sine(3000, 233.0, 5000.0)];
-    assert_none(native_formats().flat_map(|format| {
+    assert_none(waveform_formats().flat_map(|format| {
         let samples =
             if format.channels == 1 { sides[0].clone() } else { interleave(&sides[0], &sides[1]) };
         let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
-        let floor = if format.code_bits() < 3 { 14.0 } else { 28.0 };
+        // GSM has a pulse for one sample in three, which makes under two bits for each.
+        let is_narrow = format.code_bits() < 3 || format.codec.spec().is_speech();
+        let floor = if is_narrow { 14.0 } else { 28.0 };
         let sides = &sides;
         (0..format.channels).filter_map(move |index| {
             let reached =
@@ -79,7 +81,7 @@ fn a_round_trip_carries_each_channel() {
 #[test]
 fn every_bit_adds_quality() {
     let samples = music(6000, 1);
-    assert_none(offering(Feature::Bits).filter_map(|codec| {
+    assert_none(offering(Feature::Bits).filter(|&it| keeps_waveform(it)).filter_map(|codec| {
         let at = |bits| {
             native_snr(&Format { bits: Some(bits), ..Format::new(codec, 1) }, LIVE, &samples)
         };
@@ -92,7 +94,7 @@ fn every_bit_adds_quality() {
 #[test]
 fn the_narrowest_code_still_follows_the_sound() {
     let samples = sine(4000, 150.0, 8000.0);
-    assert_none(Codec::all().filter_map(|codec| {
+    assert_none(Codec::all().filter(|&it| keeps_waveform(it)).filter_map(|codec| {
         let format = Format { bits: Some(1), ..Format::new(codec, 1) };
         let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let dot = |a: &[i16], b: &[i16]| {
@@ -107,15 +109,19 @@ fn the_narrowest_code_still_follows_the_sound() {
 
 #[test]
 fn more_effort_is_cleaner_live_and_with_bent_tables() {
-    // A delta modulator has nothing to look ahead for until a slope is too steep for it.
+    // A delta modulator has nothing to look ahead for until a slope is too steep for it, and
+    // neither has CT, whose smallest step is large.
     let steep = channel(&clip("drums"), 0, 2)[..3000].to_vec();
     let gentle = music(3000, 1);
     assert_none(offering(Feature::Effort).flat_map(|codec| {
         let format = Format::new(codec, 1);
         let native = format.native_tuning();
         let steps = Table::from_fn(native.steps.len(), |at| native.steps[at] / 4 * 3);
-        let samples = if codec.spec().native_bits == 1 { &steep } else { &gentle };
-        [native, Tuning { steps, ..native }].into_iter().filter_map(move |tuning| {
+        let is_coarse = codec.spec().native_bits == 1 || codec.spec().id == "ct";
+        let samples = if is_coarse { &steep } else { &gentle };
+        // Bent steps bend a speech codec's filter too, which its search is not meant to undo.
+        let tunings = [native, Tuning { steps, ..native }].into_iter();
+        tunings.take(if codec.spec().is_speech() { 1 } else { 2 }).filter_map(move |tuning| {
             let [fast, good, best] = EFFORTS.map(|effort| {
                 snr(samples, &round_trip(&format, Search { effort, ..LIVE }, &tuning, samples))
             });
@@ -184,7 +190,7 @@ fn haste_costs_some_of_the_gain_of_a_search_and_never_the_decoder_its_step() {
 fn a_sine_three_decibels_over_full_scale_keeps_its_sign() {
     let mut faults = Vec::new();
     for (format, effort) in
-        native_formats().flat_map(|format| EFFORTS.map(|effort| (format, effort)))
+        waveform_formats().flat_map(|format| EFFORTS.map(|effort| (format, effort)))
     {
         // One-bit codecs cannot follow a faster slope than this.
         let periods: &[f64] =
@@ -259,7 +265,12 @@ fn silence_stays_quiet() {
             .map(|sample| sample.unsigned_abs())
             .max()
             .unwrap();
-        let allowed = if format.code_bits() == 1 { 1024 } else { 32 };
+        let allowed = match format.codec.spec().id {
+            _ if format.code_bits() == 1 => 1024,
+            // Its smallest code moves by this much, as that of `vox` does by 32.
+            "ct" => 63,
+            _ => 32,
+        };
         (peak > allowed).then(|| format!("{}: {peak}", describe(&format)))
     }));
 }

@@ -121,7 +121,7 @@ fn the_decoded_sound_lines_up_with_the_input() {
     // Slow enough for one-bit codecs to follow.
     let input: Vec<i16> =
         sine(4000, 61.0, 1500.0).iter().zip(sine(4000, 23.3, 500.0)).map(|(a, b)| a + b).collect();
-    assert_none(native_formats().filter_map(|format| {
+    assert_none(waveform_formats().filter_map(|format| {
         let samples = if format.channels == 1 { input.clone() } else { interleave(&input, &input) };
         let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let decoded = channel(&decoded, format.channels - 1, format.channels);
@@ -159,7 +159,7 @@ fn a_cut_stream_gives_the_start_of_the_whole_one() {
         let bytes = Random(6).bytes(2 * format.layout().block().bytes + 80);
         let whole = decode(&format, &bytes);
         let mut last = 0;
-        for length in 0..80 {
+        for length in 0..80.max(format.layout().block().bytes.min(128) + 1) {
             let part = decode(&format, &bytes[..length]);
             assert!(
                 whole.starts_with(&part) && part.len() >= last,

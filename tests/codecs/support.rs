@@ -80,6 +80,15 @@ pub fn native_formats() -> impl Iterator<Item = Format> {
     Codec::all().map(|codec| Format::new(codec, 1)).chain(stereo)
 }
 
+/// A vocoder does not. What it keeps in its place is tested in speech.rs.
+pub fn keeps_waveform(codec: Codec) -> bool {
+    !codec.spec().offers(Feature::Vocoder)
+}
+
+pub fn waveform_formats() -> impl Iterator<Item = Format> {
+    native_formats().filter(|format| keeps_waveform(format.codec))
+}
+
 /// Each native format, then the same at other widths and block lengths, with any search.
 pub fn varied_streams(seed: u64, each: usize) -> Vec<(Format, Search)> {
     let mut random = Random(seed);

@@ -38,7 +38,10 @@ fn vector(entry: &Value) -> Vector {
         let order = number("order").unwrap_or(2) as usize;
         tuning.codebook = format.codec.codebook(order, &values).unwrap();
     }
-    let (stream, samples) = (read(text("stream").unwrap()), s16le(&read(text("pcm").unwrap())));
+    let (mut stream, samples) = (read(text("stream").unwrap()), s16le(&read(text("pcm").unwrap())));
+    if let Some(mut squeezer) = format.squeezer() {
+        squeezer.expand(&std::mem::take(&mut stream), &mut stream);
+    }
     Vector { name: text("name").unwrap().into(), format, tuning, stream, samples }
 }
 
@@ -82,7 +85,7 @@ fn every_vector_decodes_exactly_a_byte_at_a_time() {
 fn the_general_version_decodes_as_the_fast_one() {
     let own_overflow = |id| match id {
         "ym2610a" | "g726" => Some(Overflow::Wrap),
-        "brr" | "psx" | "vadpcm" | "dk3" | "dmc" => None,
+        "brr" | "psx" | "vadpcm" | "dk3" | "dmc" | "tms5220" => None,
         _ => Some(Overflow::Clamp),
     };
     assert_none(vectors().into_iter().filter_map(|vector| {
@@ -91,4 +94,14 @@ fn the_general_version_decodes_as_the_fast_one() {
         (decode_in_pieces(&vector.format, &tuning, &vector.stream, 77) != vector.samples)
             .then_some(vector.name)
     }));
+}
+
+#[test]
+fn every_codec_has_a_vector_or_is_known_to_have_none() {
+    let served = Vec::from_iter(vectors().into_iter().map(|vector| vector.format.codec));
+    let has_none = |codec: &Codec| !served.contains(codec) && codec.spec().family != Family::Pcm;
+    assert_eq!(
+        Vec::from_iter(Codec::all().filter(has_none).map(|it| it.spec().id)),
+        ["delta1", "cvsd"]
+    );
 }

@@ -13,7 +13,7 @@ fn reported_snr(run: &Run) -> f64 {
 
 #[test]
 fn every_codec_carries_the_sound_and_reports_what_a_decode_measures() {
-    for codec in Codec::all() {
+    for codec in Codec::all().filter(|codec| !codec.spec().offers(Feature::Vocoder)) {
         let (id, channels) =
             (codec.spec().id, 1 + usize::from(codec.spec().offers(Feature::Joint)));
         let sound = tones(channels, 40_001);
@@ -31,6 +31,38 @@ fn every_codec_carries_the_sound_and_reports_what_a_decode_measures() {
             "{id}: {measured} {reported}"
         );
     }
+}
+
+#[test]
+fn the_speech_chips_file_ends_with_a_stop_frame_and_words_can_be_joined() {
+    let folder = Folder::with_input(1, &tones(1, 44_100));
+    folder.run("encode in.wav a.bin --codec tms5220 --rate 8000").says(0, "no SNR");
+    let word = folder.read("a.bin");
+    // Forty voiced frames of 50 bits, and four more bits.
+    assert_eq!((word.len(), word[250]), (251, 0x0F));
+    folder.write("b.bin", word.repeat(2));
+    folder.run("decode b.bin b.wav --codec tms5220").done();
+    let (spec, spoken) = folder.read_wav::<i16>("b.wav");
+    assert_eq!((spec.sample_rate, spoken.len()), (8000, 2 * 41 * 200));
+    assert!(snr(&spoken[..8000], &spoken[8200..]) > 20.0);
+}
+
+#[test]
+fn an_adx_file_names_the_codec_for_games_and_that_for_ffmpeg() {
+    let quiet = Vec::from_iter(sine(441.0, 44_100, 8000).iter().map(|sample| sample / 100));
+    let folder = Folder::with_input(1, &quiet);
+    folder.run("encode in.wav a.adx").says(0, "for games and vgmstream use --codec adx-cri");
+    folder.run("encode in.wav b.adx --codec adx-cri").says(0, "for FFmpeg use --codec adx");
+    let ratio = |arguments: &str| snr(&quiet, &folder.decoded(arguments));
+    assert!(ratio("a.adx") > 40.0 && ratio("b.adx --codec adx-cri") > 40.0);
+    assert!(ratio("b.adx") < 10.0 && ratio("a.adx --codec adx-cri") < 10.0);
+}
+
+#[test]
+fn render_tells_of_a_speech_codecs_delay_and_of_a_voice_without_one() {
+    let folder = Folder::with_input(1, &tones(1, 4000));
+    folder.run("render in.wav a.wav --set codec=tms5220 --set rate=8000").says(0, "31.0 ms late");
+    folder.run("render in.wav b.wav --set note_mode=voice").says(0, "codec=tms5220 or gsm");
 }
 
 #[test]

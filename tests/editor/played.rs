@@ -44,6 +44,10 @@ fn the_mouse_plays_keys_slides_between_them_and_chooses_a_mode_that_sounds() {
     rig.click("Undo");
     assert_eq!(rig.settings().note_mode, NoteMode::Off);
 
+    let mut rig = open("Notes", "codec=tms5220");
+    rig.click("C4");
+    assert_eq!(rig.settings().note_mode, NoteMode::Voice);
+
     let mut rig = open("Notes", "note_mode=gate");
     rig.click("F#2");
     let [(42, 50..90), (42, 0)] = sent(&rig)[..] else { panic!("not one soft note") };

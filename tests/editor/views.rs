@@ -98,6 +98,8 @@ fn bit_rate_and_lateness_are_shown() {
     assert_eq!(rig.value("Bit rate"), "64 kbit/s");
     assert_eq!(rig.value("Wet signal"), "on time");
     assert!(Rig::new("codec=brr rate=500").value("Wet signal").ends_with("ms late"));
+    assert_eq!(Rig::new("codec=tms5220 rate=8000").value("Extra delay"), "31.0 ms");
+    assert_eq!(Rig::new("codec=gsm rate=16000").value("Wet signal"), "on time");
 }
 
 #[test]

@@ -126,7 +126,9 @@ fn the_loops_gain_is_echo_whatever_drive_or_the_path_does_to_the_level() {
 fn at_100_percent_the_repeats_hold_in_every_codec() {
     for id in ids() {
         let levels = levels(&format!("codec={id} echo=100"), 24);
-        assert!(levels.iter().all(|level| (level - levels[0]).abs() < 2.0), "{id}: {levels:.1?}");
+        // The vocoder's energies lie 3 dB apart.
+        let slack = if id == "tms5220" { 3.0 } else { 2.0 };
+        assert!(levels.iter().all(|level| (level - levels[0]).abs() < slack), "{id}: {levels:.1?}");
     }
 }
 

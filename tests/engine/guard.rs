@@ -1,6 +1,6 @@
 //! The limits that the guard promises.
 
-use deltabend::internals::codec::Codec;
+use deltabend::internals::codec::{Codec, Feature};
 use deltabend::internals::engine::{Control, Figures};
 
 use crate::clips::clip;
@@ -72,6 +72,29 @@ fn after_a_sudden_stop_random_patches_fall_by_60_db_in_a_tenth_of_a_second() {
 fn on_sharp_hits_random_patches_stay_within_10_db_of_the_input() {
     let input = &clip("tabla")[0][..samples(0.7)];
     assert_level_is_held(&Control::ALL, input, WINDOW / 20, |at| remembered_db(input, at) + 10.0);
+}
+
+/// Their guard goes by a blurred level, which must not let a sound come early or linger.
+#[test]
+fn broken_speech_codecs_keep_the_same_limits_at_any_rate() {
+    let loudness = |t: f64| [0.0, 0.5, 0.0005, 0.5, 0.0, 0.0][(t / 0.153) as usize];
+    let input = sampled(RATE, 0.9, |t| loudness(t) * (t * 2000.0).sin());
+    for (id, rate) in
+        ["gsm", "tms5220"].into_iter().flat_map(|id| [2000, 8000, 40_000].map(|it| (id, it)))
+    {
+        for bend in ["", "errors=100 target=all", "decoder=ima"] {
+            let mut rig = Rig::mono(&format!("codec={id} rate={rate} {bend}"));
+            let late = samples(Figures::of(&rig.settings, RATE, 1).late_ms / 1000.0);
+            let output = rig.render(&[&input[..], &vec![0.0; late]].concat()).split_off(late);
+            for at in (WINDOW..input.len() - WINDOW).step_by(WINDOW / 10) {
+                // The guard of a late path opens up to two ticks before an attack.
+                let next = level_db(&input[at..input.len().min(at + WINDOW + 128)]);
+                let excess =
+                    level_db(&output[at..][..WINDOW]) - remembered_db(&input, at).max(next);
+                assert!(excess <= 6.0, "{id} {rate} {bend}: {excess} dB at {at}");
+            }
+        }
+    }
 }
 
 #[test]
@@ -159,18 +182,23 @@ fn dc_is_removed() {
 fn an_unbent_codec_keeps_its_level_and_its_attacks() {
     let input = plucks(RATE, 0.6);
     let mut rig = Rig::mono("");
-    for id in
-        Codec::all().map(Codec::spec).filter(|codec| codec.native_bits >= 4).map(|codec| codec.id)
-    {
+    for codec in Codec::all().map(Codec::spec).filter(|it| it.native_bits >= 4 || it.is_speech()) {
+        // A vocoder smears an attack over its block, and the guard takes away what comes early.
+        // Its DC is no part of its level.
+        let is_vocoder = codec.offers(Feature::Vocoder);
+        let (id, (slack, cut)) = (codec.id, if is_vocoder { (10.0, "50") } else { (1.0, "off") });
         for latency in ["aligned", "live"] {
             let [guarded, bare] = ["on", "off"].map(|guard| {
-                rig.restart(&format!("codec={id} latency={latency} guard={guard}")).render(&input)
+                let patch = format!("codec={id} latency={latency} guard={guard} low_cut={cut}");
+                rig.restart(&patch).render(&input)
             });
-            let attack = samples(0.2)..samples(0.21);
-            assert!((level_db(&guarded) - level_db(&bare)).abs() < 0.1, "{id} {latency}");
+            let late = Figures::of(&rig.settings, RATE, 1).late_ms / 1000.0;
+            let late = if codec.is_speech() { late } else { 0.0 };
+            let attack = samples(0.2 + late)..samples(0.21 + late);
+            assert!((level_db(&guarded) - level_db(&bare)).abs() < 0.1 * slack, "{id} {latency}");
             assert!(
-                (level_db(&guarded[attack.clone()]) - level_db(&bare[attack])).abs() < 0.3,
-                "{id} {latency}"
+                (level_db(&guarded[attack.clone()]) - level_db(&bare[attack])).abs() < 0.3 * slack,
+                "{id} {latency} at the attack"
             );
         }
     }

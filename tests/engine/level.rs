@@ -1,5 +1,8 @@
 //! Auto gain, and listening to the difference.
 
+use std::ops::Range;
+
+use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, Group};
 
 use crate::clips::{CLIPS, clip};
@@ -72,10 +75,9 @@ fn mismatches(patches: usize, mut patch: impl FnMut(&mut Rig)) -> (usize, Vec<St
     (within_reach, faults)
 }
 
-/// Each patch has a random codec, and each other control that shapes the sound has one chance in
-/// five to lie anywhere on its travel. The bit masks are left out: they can wipe the stream.
-#[test]
-fn match_brings_99_of_100_random_patches_within_3_db_of_the_input() {
+/// Each patch has one of these codecs, and each other control that shapes the sound has one chance
+/// in five to lie anywhere on its travel. The bit masks are left out: they can wipe the stream.
+fn mismatches_among(slots: Range<usize>, patches: usize) -> (usize, Vec<String>) {
     use Control as C;
     let left_out = [C::StuckHigh, C::StuckLow, C::Freeze, C::Listen];
     let is_drawn = |control: &Control| {
@@ -84,15 +86,30 @@ fn match_brings_99_of_100_random_patches_within_3_db_of_the_input() {
         !groups.contains(&control.spec().group) && !left_out.contains(control)
     };
     let mut dice = Dice(13);
-    let (within_reach, faults) = mismatches(200, |rig| {
+    let found = mismatches(patches, |rig| {
         for control in Control::ALL.into_iter().filter(is_drawn) {
-            if control == C::Codec || dice.below(5) == 0 {
-                randomise(&mut rig.settings, control, &mut dice);
+            if control != C::Codec && dice.below(5) != 0 {
+                continue;
+            }
+            match control {
+                C::Codec => {
+                    rig.settings.set(control, (slots.start + dice.below(slots.len())) as f32)
+                }
+                C::Decoder => rig.settings.set(control, dice.below(slots.end) as f32),
+                _ => randomise(&mut rig.settings, control, &mut dice),
             }
         }
     });
-    println!("{within_reach} within reach: {faults:#?}");
+    println!("{found:#?}");
+    found
+}
+
+#[test]
+fn match_brings_99_of_100_random_patches_within_3_db_of_the_input() {
+    let (within_reach, faults) = mismatches_among(0..45, 200);
     assert!(within_reach >= 180 && faults.len() * 100 <= within_reach, "{within_reach} {faults:?}");
+    let (within_reach, faults) = mismatches_among(44..Codec::all().count(), 108);
+    assert!(within_reach >= 100 && faults.len() * 100 <= within_reach, "{within_reach} {faults:?}");
 }
 
 /// Many of these leave only clicks, which cannot be made loud under full scale.

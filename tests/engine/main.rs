@@ -25,10 +25,14 @@ mod safety;
 mod sidechain;
 mod signal;
 mod snes_echo;
+mod speech;
 mod stages;
 mod steps;
 mod tone;
 mod voices;
+#[path = "../codecs/vowels.rs"]
+#[allow(dead_code, reason = "the codecs' tests use the rest")]
+mod vowels;
 mod wire;
 
 #[global_allocator]

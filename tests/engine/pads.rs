@@ -2,7 +2,7 @@
 
 use deltabend::internals::engine::Pad;
 
-use crate::rig::{RATE, Rig, ids, render};
+use crate::rig::{RATE, Rig, ids, lateness, render};
 use crate::signal::*;
 
 const START: usize = 31_001;
@@ -15,12 +15,14 @@ fn with_pads(patch: &str, pads: &[(Pad, usize, usize)], input: &[f32]) -> Vec<f3
 #[test]
 fn every_pad_is_heard_at_about_the_tracks_level_in_every_codec_and_leaves_the_track_as_it_was() {
     let input = plucks(RATE, 1.15);
-    let (held, end) = (START + 200..START + 18_000, START + 18_000);
     for id in ids() {
         let patch = format!("codec={id}");
+        // The pad catches the same sound in every codec.
+        let start = START + lateness(&patch);
+        let (held, end) = (start + 200..start + 18_000, start + 18_000);
         let plain = render(&patch, &input);
         for (pad, name, _) in Pad::ALL {
-            let output = with_pads(&patch, &[(pad, START, end)], &input);
+            let output = with_pads(&patch, &[(pad, start, end)], &input);
             let (before, during) = (&plain[held.clone()], &output[held.clone()]);
             assert!(snr_db(before, during) < 20.0, "{id} {name}: {}", snr_db(before, during));
             let gain = level_db(during) - level_db(&input[held.clone()]);

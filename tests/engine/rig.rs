@@ -2,7 +2,7 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{
-    Context, Control, Engine, Frozen, Monitor, Note, Settings, TimedNote, Transport,
+    Context, Control, Engine, Figures, Frozen, Monitor, Note, Settings, TimedNote, Transport,
 };
 use deltabend::internals::params::Assignment;
 
@@ -202,6 +202,13 @@ impl Rig {
 
 pub fn render(patch: &str, input: &[f32]) -> Vec<f32> {
     Rig::mono(patch).render(input)
+}
+
+/// The samples by which a patch is later than the latency.
+pub fn lateness(patch: &str) -> usize {
+    let mut settings = Settings::default();
+    apply(&mut settings, patch);
+    samples(Figures::of(&settings, RATE, 1).late_ms / 1000.0)
 }
 
 /// The controls that are not at their defaults, as words that `apply` takes.

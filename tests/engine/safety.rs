@@ -12,13 +12,30 @@ fn assert_sane(rig: &mut Rig, input: &[f32]) {
 
 #[test]
 fn every_decoder_reads_every_encoder() {
-    let input = plucks(RATE, 0.04);
+    let input = plucks(RATE, 0.13);
     let mut rig = Rig::stereo("");
     for (row, encoder) in ids().enumerate() {
         for (column, decoder) in ids().enumerate() {
             let stereo = ["dual", "joint"][(row + column) % 2];
+            // Long enough for several blocks of the codecs that have long ones.
+            let is_long = [encoder, decoder].iter().any(|id| ["gsm", "tms5220", "xa"].contains(id));
+            let input = if is_long { &input[..] } else { &input[..1920] };
             rig.restart(&format!("codec={encoder} decoder={decoder} stereo={stereo} guard=off"));
-            assert_sane(&mut rig, &input);
+            assert_sane(&mut rig, input);
+        }
+    }
+}
+
+#[test]
+fn the_speech_decoders_take_the_widest_streams_and_the_longest_blocks() {
+    for rate in [6000.0, 48_000.0, 192_000.0] {
+        let (mut rig, input) = (Rig::at(rate, 2, ""), plucks(rate, 0.12));
+        for decoder in ["gsm", "tms5220"] {
+            for stream in ["codec=s32le", "codec=4xm bits=8 block=4096", "codec=s32le clock=host"] {
+                let rest = "stereo=joint rate=96000 budget=full guard=off";
+                rig.restart(&format!("{stream} decoder={decoder} {rest}"));
+                assert_sane(&mut rig, &input);
+            }
         }
     }
 }

@@ -33,7 +33,7 @@ fn cents_off(sound: &[f32], rate: f64, key: u8) -> f64 {
 
 #[test]
 fn a_loop_is_in_tune_and_at_the_tracks_level_from_key_36_to_84_in_every_codec() {
-    let input = chatter(RATE, 0.23);
+    let input = chatter(RATE, 0.3);
     let mut rig = Rig::mono("");
     for id in ids() {
         for key in 36..=84 {
@@ -41,10 +41,15 @@ fn a_loop_is_in_tune_and_at_the_tracks_level_from_key_36_to_84_in_every_codec() 
                 "codec={id} note_mode=loop clock={}",
                 ["free", "native"][usize::from(key % 2)]
             );
-            let output = rig.restart(&patch).hold(&[(key, 1500, HELD)]).render(&input);
-            let (cents, level) = (cents_off(&output[2000..], RATE, key), level_db(&output[2000..]));
+            // A speech codec's first sound takes two of its blocks longer.
+            let is_speech = Codec::from_id(id).unwrap().spec().is_speech();
+            let (start, input) =
+                if is_speech { (4500, &input[..]) } else { (1500, &input[..11_040]) };
+            let output = rig.restart(&patch).hold(&[(key, start, HELD)]).render(input);
+            let output = &output[start + 500..];
+            let (cents, level) = (cents_off(output, RATE, key), level_db(output));
             assert!(cents.abs() < 1.0, "{patch} {key}: {cents} cents");
-            assert!((level - level_db(&input)).abs() < 4.0, "{patch} {key}: {level} dB");
+            assert!((level - level_db(input)).abs() < 4.0, "{patch} {key}: {level} dB");
         }
     }
 }

@@ -157,7 +157,7 @@ fn random_state(random: &mut Rng) -> Vec<u8> {
         }
     }
     // Most slots of these two are free.
-    for (id, modes) in [("note_mode", 6), ("side_mode", 5)] {
+    for (id, modes) in [("note_mode", 7), ("side_mode", 5)] {
         params.insert(id.into(), json!({ "i32": random.u8(..modes) }));
     }
     let lane = |random: &mut Rng| Vec::from_iter((0..16).map(|_| random.i16(-9..120)));

@@ -66,7 +66,7 @@ const BENDS: [(&str, &str); 45] = [
 ];
 
 /// What surrounds the codec, apart from the machines. The echoes are short enough to repeat.
-const SURROUNDINGS: [(&str, &str); 14] = [
+const SURROUNDINGS: [(&str, &str); 15] = [
     ("undone-drive", "drive=12 auto_gain=drive > drive=-6"),
     ("match", "auto_gain=match low_cut=900 > low_cut=off"),
     ("emphasis", "emphasis=70 > emphasis=-50"),
@@ -80,11 +80,12 @@ const SURROUNDINGS: [(&str, &str); 14] = [
     ("snes-low-pass", "echo_mode=snes echo=70 echo_time=32 echo_filter=low-pass > echo_time=48"),
     ("snes-high-pass", "echo_mode=snes echo=100 echo_sync=1/128 echo_filter=high-pass"),
     ("snes-band-pass", "echo_mode=snes echo=90 echo_time=32 > echo_filter=band-pass"),
+    ("waiting-dry", "codec=gsm rate=6000 mix=50 > rate=7000"),
     ("routes", "high_cut=2000 mod1_source=lfo1 mod1_dest=high_cut mod1_depth=30 lfo1_rate=9"),
 ];
 
 /// Steps, and the notes' modes. Each gets `NOTES`.
-const PLAYED: [(&str, &str); 8] = [
+const PLAYED: [(&str, &str); 10] = [
     ("steps", "seq1_dest=rate seq1_depth=-30 seq1_rate=1/128 > seq2_dest=bits seq2_depth=-40"),
     ("gliding-steps", "seq2_dest=drive seq2_depth=30 seq2_rate=1/64 seq2_glide=60 seq2_length=3"),
     ("velocity", "velocity_dest=errors velocity_depth=90 note_release=5"),
@@ -93,6 +94,8 @@ const PLAYED: [(&str, &str); 8] = [
     ("loop", "note_mode=loop codec=brr > predictor=-30 errors=50"),
     ("loop-of-steps", "note_mode=loop stereo=mid-side interpolation=hold note_release=5"),
     ("file", "note_mode=file file_length=10 > codec=ms"),
+    ("voice", "note_mode=voice codec=tms5220 rate=24000 note_attack=10"),
+    ("voice-of-gsm", "note_mode=voice codec=gsm rate=24000 note_release=5"),
 ];
 
 /// Frames, keys and velocities, in the second part of `INPUT`.

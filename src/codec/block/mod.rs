@@ -14,7 +14,7 @@ use std::array::from_fn;
 pub use following::CodebookFollower;
 pub use lanes::{Ceiling, lanes};
 pub use predictor::{Predictor, Rounding, TwoPole};
-pub use scales::{Octaves, Scales, place_within};
+pub use scales::{MOVES, NOTCH, Octaves, Scales, believed, place_within, slew};
 pub use training::CodebookTrainer;
 
 use crate::codec::scheme::{DecodePiece, Effort, EncodePiece, LastErrors, MoshPiece, Scheme};
@@ -58,6 +58,8 @@ pub struct BlockCodec<P, const ROOM: usize = 32> {
     pub ceiling: Ceiling,
     /// Whether the first block must do without a prediction.
     pub opens_unpredicted: bool,
+    /// How many predictors at the end of the codebook only a decoder knows.
+    pub unwritten_predictors: usize,
     pub option: Option<StreamOption>,
     pub codebook: fn(&Options) -> Codebook,
     /// May also change the block's signed codes, where a header gives them another meaning.
@@ -147,7 +149,10 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         let is_hurried = search.haste.skips_search;
         search.sacrifices.skipped_search |=
             is_hurried && (search.effort > Effort::Fast || !rules.has_native_tables);
-        let unpredicted = self.opens_unpredicted && search.at_start;
+        let predictors = match self.opens_unpredicted && search.at_start {
+            true => 1,
+            false => rules.tuning.codebook.predictors() - self.unwritten_predictors,
+        };
         for (channel, bytes) in piece.header.chunks_exact_mut(self.header_bytes).enumerate() {
             let input = OneChannel { samples: piece.samples, index: channel, channels };
             let samples: [i16; ROOM] = from_fn(|at| input.get(at).unwrap_or(0));
@@ -158,7 +163,7 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
                 state,
                 samples: &samples[..self.samples],
                 error: *error,
-                predictors: if unpredicted { 1 } else { rules.tuning.codebook.predictors() },
+                predictors,
                 is_hurried,
             };
             let (header, codes) = problem.solve(search.effort);

@@ -70,6 +70,11 @@ impl Rounding {
         Rounding { bias: -1 << (shift - 1), carry: 1, ..Self::down(shift) }
     }
 
+    /// Each product is rounded down by itself.
+    pub const fn each_down(shift: u32) -> Rounding {
+        Rounding { dropped: (1 << shift) - 1, ..Self::down(shift) }
+    }
+
     /// Each product is rounded down to an even result by itself.
     pub const fn each_down_to_even(shift: u32) -> Rounding {
         Rounding { dropped: (2 << shift) - 1, ..Self::down(shift) }

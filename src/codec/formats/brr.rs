@@ -21,6 +21,7 @@ pub const BRR: Brr = BlockCodec {
     ceiling: Ceiling { precision: !1, saturation: Bounds { min: -65536, max: 65534 }, wraps: true },
     // The console starts a sample with whatever history it had.
     opens_unpredicted: true,
+    unwritten_predictors: 0,
     option: None,
     codebook: |_| Codebook::of_pairs(None, &FILTERS),
     read,

@@ -18,6 +18,7 @@ pub const DSP: Dsp = BlockCodec {
     rounding: Rounding::to_nearest(11),
     ceiling: Ceiling::SATURATE,
     opens_unpredicted: false,
+    unwritten_predictors: 0,
     option: None,
     codebook: |_| Codebook::general(CODEBOOKS),
     read: |bytes, _| BlockHeader {

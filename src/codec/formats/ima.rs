@@ -30,20 +30,22 @@ pub enum Form {
 }
 
 impl Form {
+    /// `precision` has the bits that the decoder keeps of each term.
     #[inline(always)]
-    const fn difference(self, step: i32, magnitude: i32, bits: u32) -> i32 {
+    const fn difference(self, step: i32, magnitude: i32, bits: u32, precision: i32) -> i32 {
         match self {
             Form::ShiftAdd => {
-                let mut sum = step >> (bits - 1);
+                let mut sum = step >> (bits - 1) & precision;
                 let mut halvings = 0;
                 while halvings + 1 < bits {
-                    sum += (step >> halvings) & -(magnitude >> (bits - 2 - halvings) & 1);
+                    let is_set = magnitude >> (bits - 2 - halvings) & 1;
+                    sum += (step >> halvings) & precision & -is_set;
                     halvings += 1;
                 }
                 sum
             }
-            Form::Multiply => ((2 * magnitude + 1) * step) >> (bits - 1),
-            Form::HalfMultiply => ((2 * magnitude + 1) * step) >> bits,
+            Form::Multiply => ((2 * magnitude + 1) * step) >> (bits - 1) & precision,
+            Form::HalfMultiply => ((2 * magnitude + 1) * step) >> bits & precision,
         }
     }
 
@@ -143,7 +145,7 @@ impl<'a> ImaStep<'a> {
 
     /// The least that the next code will move the value by.
     pub fn smallest_difference(&self, channel: &StepState) -> i32 {
-        self.form.difference(self.expect(channel).step, 0, self.rules.bits)
+        self.form.difference(self.expect(channel).step, 0, self.rules.bits, self.precision)
     }
 
     /// The value after a code, before any overflow rule.
@@ -152,10 +154,10 @@ impl<'a> ImaStep<'a> {
         let magnitude = code & (self.rules.sign_bit() - 1);
         let difference = match self.rules.bits {
             // The usual width gets a copy without a loop.
-            4 => self.form.difference(expected.step, magnitude.into(), 4),
-            bits => self.form.difference(expected.step, magnitude.into(), bits),
+            4 => self.form.difference(expected.step, magnitude.into(), 4, self.precision),
+            bits => self.form.difference(expected.step, magnitude.into(), bits, self.precision),
         };
-        expected.prediction + with_sign(difference & self.precision, code != magnitude)
+        expected.prediction + with_sign(difference, code != magnitude)
     }
 }
 
@@ -232,7 +234,7 @@ impl Transitions {
         while at < 16 * variant.step_count() {
             let (index, code) = (at / 16, at % 16);
             let step = variant.step(index);
-            let size = variant.form.difference(step, code as i32 % 8, 4) & variant.precision(4);
+            let size = variant.form.difference(step, code as i32 % 8, 4, variant.precision(4));
             let next = index.saturating_add_signed(variant.four_bit_moves[code % 8] as isize);
             let next = if next < variant.step_count() { next } else { variant.step_count() - 1 };
             outcomes[index][code] = Outcome {
@@ -246,7 +248,7 @@ impl Transitions {
     }
 }
 
-/// The step as a look-up, for an unbent four-bit stream that saturates. The shift-add form has a
+/// The step as a look-up, for an unbent four-bit stream that saturates. The IMA's own form has a
 /// type of its own, since its quantiser needs no division.
 pub struct TabledIma<'a, const SHIFT_ADD: bool> {
     rules: &'a Rules,
@@ -257,11 +259,11 @@ pub struct TabledIma<'a, const SHIFT_ADD: bool> {
 
 impl<'a, const SHIFT_ADD: bool> TabledIma<'a, SHIFT_ADD> {
     pub fn new(transitions: &'a Transitions, rules: &'a Rules) -> Option<Self> {
-        let Variant { form, overflow, .. } = transitions.variant;
+        let Variant { form, overflow, twelve_bit, .. } = transitions.variant;
         let bounds =
             Bounds { max: Bounds::FULL.max & transitions.variant.precision(4), ..Bounds::FULL };
         let applies = rules.unbent && rules.bits == 4 && overflow == Overflow::Clamp;
-        (applies && SHIFT_ADD == (form == Form::ShiftAdd)).then_some(TabledIma {
+        (applies && SHIFT_ADD == (form == Form::ShiftAdd && !twelve_bit)).then_some(TabledIma {
             rules,
             transitions,
             form,

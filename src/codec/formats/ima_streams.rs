@@ -29,6 +29,8 @@ static HALF_MULTIPLY: Transitions = Transitions::of(Variant::of(Form::HalfMultip
 static FLASH: Transitions =
     Transitions::of(Variant { three_bit_moves: [-1, -1, 2, 4], ..SHIFT_ADD.variant });
 static DIALOGIC: Transitions = Transitions::of(Variant { twelve_bit: true, ..MULTIPLY.variant });
+/// Dialogic's own paper and OKI's chips add halvings of the step.
+static OKI: Transitions = Transitions::of(Variant { twelve_bit: true, ..SHIFT_ADD.variant });
 /// The YM2610's accumulator has no saturation: it wraps at 12 bits.
 static YAMAHA: Transitions = Transitions::of(Variant {
     overflow: Overflow::Wrap,
@@ -40,6 +42,7 @@ pub const IMA: ImaStream = bare(&SHIFT_ADD, High);
 pub const DVI: ImaStream = ImaStream { order: None, ..IMA };
 pub const IMA3: ImaStream = bare(&FLASH, High);
 pub const VOX: ImaStream = bare(&DIALOGIC, High);
+pub const MSM6295: ImaStream = bare(&OKI, High);
 pub const YM2610A: ImaStream = bare(&YAMAHA, High);
 pub const WESTWOOD: ImaStream =
     ImaStream { interleave: Interleave::Bytes(1), ..bare(&MULTIPLY, Low) };
@@ -48,6 +51,7 @@ pub const WAV: ImaStream = ImaStream {
     header: Some(ImaHeader::Wav),
     ..bare(&SHIFT_ADD, Low)
 };
+pub const XBOX: ImaStream = ImaStream { header: Some(ImaHeader::Xbox), ..WAV };
 pub const DK4: ImaStream = ImaStream { header: Some(ImaHeader::Wav), ..bare(&MULTIPLY, High) };
 pub const SMJPEG: ImaStream = ImaStream { header: Some(ImaHeader::Smjpeg), ..IMA };
 pub const QUICKTIME: ImaStream = ImaStream {
@@ -66,6 +70,8 @@ pub const FOUR_X: ImaStream = ImaStream {
 enum ImaHeader {
     /// s16le and u8; the value is the block's first sample.
     Wav,
+    /// The same with a signed index. The last of its 64 codes is never played.
+    Xbox,
     /// s16be and u8.
     Smjpeg,
     /// The top nine bits of the value and seven of the index.
@@ -80,7 +86,7 @@ pub fn reloaded(value: i32, index: usize) -> StepState {
 
 impl ImaHeader {
     fn frames(self) -> usize {
-        usize::from(self == ImaHeader::Wav)
+        usize::from(matches!(self, ImaHeader::Wav | ImaHeader::Xbox))
     }
 
     fn blocks(self, native_bits: u8) -> Blocks {
@@ -89,6 +95,7 @@ impl ImaHeader {
             ImaHeader::Wav => {
                 Blocks::Free(if native_bits == 5 { 384 } else { 2016 / usize::from(native_bits) })
             }
+            ImaHeader::Xbox => Blocks::Fixed(63),
             ImaHeader::Smjpeg => Blocks::Free(512),
             ImaHeader::QuickTime => Blocks::Fixed(64),
             // A fifteenth of a second: one picture of the movie.
@@ -111,6 +118,10 @@ impl ImaHeader {
         let big_endian = |at: usize| i32::from(i16::from_be_bytes([bytes[at], bytes[at + 1]]));
         match self {
             ImaHeader::Wav => (read_s16le(bytes, 2 * channel), bytes[4 * channel + 2].into()),
+            ImaHeader::Xbox => {
+                let index = (bytes[4 * channel + 2] as i8).max(0);
+                (read_s16le(bytes, 2 * channel), index as usize)
+            }
             ImaHeader::Smjpeg => (big_endian(4 * channel), bytes[4 * channel + 2].into()),
             ImaHeader::QuickTime => {
                 (big_endian(2 * channel), usize::from(bytes[2 * channel + 1] & 127))
@@ -126,7 +137,9 @@ impl ImaHeader {
         let (value, index) = (state.h1 as i16, state.position() as u8);
         let [high, low] = value.to_be_bytes();
         match self {
-            ImaHeader::Wav => bytes[4 * channel..][..3].copy_from_slice(&[low, high, index]),
+            ImaHeader::Wav | ImaHeader::Xbox => {
+                bytes[4 * channel..][..3].copy_from_slice(&[low, high, index])
+            }
             ImaHeader::Smjpeg => bytes[4 * channel..][..3].copy_from_slice(&[high, low, index]),
             ImaHeader::QuickTime => {
                 bytes[2 * channel..][..2].copy_from_slice(&[high, low & 128 | index])
@@ -166,7 +179,7 @@ impl ImaStream {
         if let Some(header) = self.header.filter(|_| !piece.header.is_empty()) {
             samples = &samples[header.frames() * channels..];
             for (index, running) in state[..channels].iter_mut().enumerate() {
-                let exact = header == ImaHeader::Wav || piece.search.at_start;
+                let exact = header.frames() > 0 || piece.search.at_start;
                 let value = if exact { piece.samples[index].into() } else { running.h1 };
                 let choice = |index: usize| header.load(running, value, index);
                 let usual = choice(running.position());

@@ -23,6 +23,7 @@ pub const PSX: Psx = BlockCodec {
     // The history is not saturated. Only a bend can drive it to this bound.
     ceiling: Ceiling { saturation: Bounds { min: -1 << 23, max: 1 << 23 }, ..Ceiling::SATURATE },
     opens_unpredicted: false,
+    unwritten_predictors: 0,
     option: None,
     codebook: |_| Codebook::of_pairs(None, &FILTERS),
     read,

@@ -20,6 +20,7 @@ pub const VADPCM: Vadpcm = BlockCodec {
     rounding: Rounding::down(FRACTION),
     ceiling: Ceiling::SATURATE,
     opens_unpredicted: false,
+    unwritten_predictors: 0,
     option: None,
     codebook: |_| Codebook::general(CODEBOOKS),
     read: |bytes, _| BlockHeader {

@@ -28,6 +28,9 @@ macro_rules! registry {
             },
             take_steps: |options, piece| $scheme.take_steps(options, piece),
             take_codes: |options, piece| $scheme.take_codes(options, piece),
+            vowel_power: |header, codes, options| $scheme.vowel_power(header, codes, options),
+            steady: |codes| $scheme.steady(codes),
+            squeezer: || $scheme.squeezer(),
             decoder: |options| AnyDecoder::$variant(RunningDecoder::new($scheme, options)),
         }),*];
 

@@ -54,7 +54,7 @@ registry! {
         "adx", "Dreamcast ADX", Console, 44100 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
         "CRI's streamed music on the Saturn, the Dreamcast and many later consoles.";
-    Ym2608: ym2608::Ym2608 = ym2608::Ym2608,
+    Ym2608: delta_t::DeltaT = delta_t::YM2608,
         "ym2608", "Yamaha YM2608", Arcade, 16000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
         "The sample channel of NEC's PC-88 and PC-98 sound boards, and the Neo Geo's ADPCM-B.";
@@ -186,4 +186,40 @@ registry! {
         "s32le", "32-bit", Pcm, 48000 Hz, 32 of 1..=8,
         [Bits Joint],
         "The sample words of audio interfaces and their drivers.";
+    Gsm: gsm::Gsm = gsm::Gsm,
+        "gsm", "GSM mobile phone", Speech, 8000 Hz, 3 of 1..=4,
+        [Bits Steps Adaptation Predictor Overflow Effort Headers StepFields],
+        "GSM 06.10 full rate: every call on the first digital mobile phones.";
+    Tms5220: tms5220::Tms5220 = tms5220::Tms5220,
+        "tms5220", "TMS5220 speech chip", Speech, 8000 Hz, 5 of 1..=5,
+        [Bits Steps Adaptation Predictor Overflow Headers StepFields Vocoder],
+        "The talking toy: heir to the Speak & Spell's chip, and the voice of Atari's arcade games.";
+    Xa: xa::Xa = xa::Xa,
+        "xa", "CD-ROM XA", Console, 37800 Hz, 4 of 1..=8,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
+        "Music and movies streamed from the disc on the PlayStation and the CD-i.";
+    Aica: delta_t::DeltaT = delta_t::AICA,
+        "aica", "Dreamcast AICA", Console, 22050 Hz, 4 of 1..=8,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
+        "The 64 voices of Yamaha's sound chip in Sega's Dreamcast and NAOMI.";
+    Ct: delta_t::DeltaT = delta_t::CREATIVE,
+        "ct", "Creative ADPCM", PcGames, 22050 Hz, 4 of 1..=8,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
+        "The Sound Blaster 16's packing. Its value leaks, so damage fades away.";
+    Sdx2: sdx2::Sdx2 = sdx2::Sdx2,
+        "sdx2", "3DO SDX2", Console, 22050 Hz, 8 of 3..=8,
+        [Bits Steps Predictor Overflow NoiseShape Joint],
+        "Music and movies on the 3DO. Every even byte heals the damage before it.";
+    Msm6295: ima_streams::ImaStream = ima_streams::MSM6295,
+        "msm6295", "OKI MSM6295", Arcade, 7576 Hz, 4 of 1..=8,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
+        "The shouts and drums of Street Fighter II and many other arcade boards.";
+    ImaXbox: ima_streams::ImaStream = ima_streams::XBOX,
+        "ima-xbox", "Xbox IMA", Console, 44100 Hz, 4 of 1..=8,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint RunningStep],
+        "Effects and music on Microsoft's first Xbox, in blocks of 64 samples.";
+    AdxCri: adx::Adx = adx::CRI,
+        "adx-cri", "ADX as in games", Console, 44100 Hz, 4 of 1..=8,
+        [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
+        "ADX with the arithmetic of CRI's own players, on the Saturn and the Dreamcast.";
 }

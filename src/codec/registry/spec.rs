@@ -2,7 +2,7 @@
 
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
 use crate::codec::scheme::MoshPiece;
-use crate::codec::stream::{Options, Packing, StreamOption};
+use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::Tuning;
 
 /// One of the slots that hosts automate. A free slot behaves as 16-bit PCM.
@@ -44,6 +44,8 @@ impl Codec {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Telephone,
+    /// It sends a model of the voice, in blocks that are too long for the latency.
+    Speech,
     Console,
     Arcade,
     PcGames,
@@ -52,12 +54,20 @@ pub enum Family {
 }
 
 impl Family {
-    pub const ALL: [Family; 6] =
-        [Self::Telephone, Self::Console, Self::Arcade, Self::PcGames, Self::OneBit, Self::Pcm];
+    pub const ALL: [Family; 7] = [
+        Self::Telephone,
+        Self::Speech,
+        Self::Console,
+        Self::Arcade,
+        Self::PcGames,
+        Self::OneBit,
+        Self::Pcm,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Telephone => "Telephone",
+            Self::Speech => "Speech",
             Self::Console => "Console",
             Self::Arcade => "Arcade",
             Self::PcGames => "PC games",
@@ -89,6 +99,9 @@ pub enum Feature {
     StepFields,
     /// Its decoder works its step out from the codes, and can take a sidechain's in its place.
     RunningStep,
+    /// Its decoder makes the pitch by itself. It keeps a sound's pitch, level and spectrum, and
+    /// nothing of its waveform.
+    Vocoder,
 }
 
 pub struct CodecSpec {
@@ -113,12 +126,19 @@ pub struct CodecSpec {
     pub(in crate::codec) restart_encoder: fn(&mut AnyEncoder, &Options),
     pub(in crate::codec) take_steps: fn(&Options, MoshPiece),
     pub(in crate::codec) take_codes: fn(&Options, MoshPiece),
+    pub(in crate::codec) vowel_power: fn(header: &[u8], codes: &[u8], &Options) -> f32,
+    pub(in crate::codec) steady: fn(codes: &mut [u8]),
+    pub(in crate::codec) squeezer: fn() -> Option<Squeezer>,
     pub(in crate::codec) decoder: fn(&Options) -> AnyDecoder,
 }
 
 impl CodecSpec {
     pub fn offers(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
+    }
+
+    pub fn is_speech(&self) -> bool {
+        self.family == Family::Speech
     }
 
     /// Whether its steps can be told from its codes, so that two streams can trade them.

@@ -8,7 +8,7 @@ pub use mosh::{Blend, Graft, MoshPiece, Share, from_rank, rank_of};
 pub use running::{Decodes, DonorPiece, Encodes, RunningDecoder, RunningEncoder};
 pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
 
-use crate::codec::stream::{Options, Packing, StreamOption};
+use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::{Rules, Tuning};
 
 /// A scheme is a constant. What changes is in its own two types, which must not use the heap: the
@@ -57,6 +57,20 @@ pub trait Scheme: Copy {
     /// What to pad a block with if the input ends when part of that block is already written.
     fn last_frame(&self, _state: &Self::State) -> [i16; 2] {
         [0; 2]
+    }
+
+    /// For a speech codec: about the power of a block's sound, in any measure, or much less if that
+    /// is no vowel.
+    fn vowel_power(&self, _header: &[u8], _codes: &[u8], _options: &Options) -> f32 {
+        0.0
+    }
+
+    /// For a speech codec: makes a block's codes fit to be repeated for ever.
+    fn steady(&self, _codes: &mut [u8]) {}
+
+    /// For a codec whose files leave out the fields that a block does not use.
+    fn squeezer(&self) -> Option<Squeezer> {
+        None
     }
 
     /// For `Feature::StepFields`: mixes the other stream's steps into our bytes.

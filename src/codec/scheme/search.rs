@@ -72,4 +72,10 @@ impl Searching {
         let (haste, sacrifices) = Default::default();
         Searching { effort, lookahead, depth, haste, sacrifices, at_start: true }
     }
+
+    /// The effort that there is time for. It notes what that gives up.
+    pub fn hurried_effort(&mut self) -> Effort {
+        self.sacrifices.skipped_search |= self.haste.skips_search && self.effort > Effort::Fast;
+        if self.haste.skips_search { Effort::Fast } else { self.effort }
+    }
 }

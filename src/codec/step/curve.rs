@@ -19,6 +19,34 @@ impl Default for CurveWorkspace {
     }
 }
 
+impl CurveWorkspace {
+    /// So many magnitudes, dealt in turn to `piles` that are each sorted, and the errors.
+    pub fn sorted(
+        &mut self,
+        count: usize,
+        piles: usize,
+        size: impl Fn(u8) -> u32,
+    ) -> (&[u32], &mut [i32; 2]) {
+        let sorted = &mut self.sorted[..count];
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            for (first, pile) in (0..).zip(sorted.chunks_mut(count.div_ceil(piles))) {
+                for (key, magnitude) in pile.iter_mut().zip((first..).step_by(piles)) {
+                    *key = size(magnitude) << 8 | u32::from(magnitude);
+                }
+                pile.sort_unstable();
+            }
+        }
+        (sorted, &mut self.errors)
+    }
+}
+
+/// The entries of a sorted pile whose sizes lie on both sides of `distance`.
+#[inline(always)]
+pub fn neighbours(sorted: &[u32], distance: u32) -> [u32; 2] {
+    let above = sorted.partition_point(|&key| key >> 8 < distance);
+    [above.saturating_sub(1), above.min(sorted.len() - 1)].map(|at| sorted[at])
+}
+
 impl Workspace for CurveWorkspace {
     fn retune(&mut self) {
         self.is_sorted = false;
@@ -56,15 +84,10 @@ impl Curve {
         samples: &[i16],
         codes: &mut [u8],
     ) {
-        let (decoder, sorted) = (self.decoder(rules), &mut work.sorted[..rules.sign_bit().into()]);
-        if !std::mem::replace(&mut work.is_sorted, true) {
-            for (magnitude, key) in (0..).zip(sorted.iter_mut()) {
-                *key = decoder.size(magnitude).unsigned_abs() << 8 | u32::from(magnitude);
-            }
-            sorted.sort_unstable();
-        }
-        let encoder = CurveStep { sorted, ..decoder };
-        encode_greedily(&encoder, channels, &mut work.errors, samples, codes);
+        let decoder = self.decoder(rules);
+        let size = |magnitude| decoder.size(magnitude).unsigned_abs();
+        let (sorted, errors) = work.sorted(rules.sign_bit().into(), 1, size);
+        encode_greedily(&CurveStep { sorted, ..decoder }, channels, errors, samples, codes);
     }
 }
 
@@ -136,14 +159,10 @@ impl Step for CurveStep<'_> {
         Expectation { prediction, .. }: Expectation,
         target: i32,
     ) -> u8 {
-        let distance = target.abs_diff(prediction);
-        let above = self.sorted.partition_point(|&key| key >> 8 < distance);
-        let [lower, upper] =
-            [above.saturating_sub(1), above.min(self.sorted.len() - 1)].map(|at| {
-                let key = self.sorted[at];
-                let reached = prediction + with_sign((key >> 8) as i32, target < prediction);
-                (self.rules.saturate(reached).abs_diff(target), key as u8)
-            });
+        let [lower, upper] = neighbours(self.sorted, target.abs_diff(prediction)).map(|key| {
+            let reached = prediction + with_sign((key >> 8) as i32, target < prediction);
+            (self.rules.saturate(reached).abs_diff(target), key as u8)
+        });
         let (_, magnitude) = std::hint::select_unpredictable(upper.0 < lower.0, upper, lower);
         self.code(magnitude, (target < prediction) != (self.size(magnitude) < 0))
     }

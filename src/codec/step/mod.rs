@@ -15,7 +15,7 @@ mod trellis;
 use std::hint::select_unpredictable;
 
 pub use covariance::Covariance;
-pub use curve::{Curve, CurveWorkspace};
+pub use curve::{Curve, CurveWorkspace, neighbours};
 pub use greedy::{decode, encode_greedily, trial};
 pub use moves::{UNITY, multipliers, widened_moves};
 pub use searcher::{Searcher, deepest_search};

@@ -47,7 +47,7 @@ pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
             }
         }
         (None, ..) => read_bits(bytes.iter(), repeat(bits), order, codes.iter_mut()),
-        (Some(4), 4, Low) => {
+        (Some(4), 4, Low) if codes.len().is_multiple_of(16) => {
             for (codes, bytes) in
                 codes.as_chunks_mut::<16>().0.iter_mut().zip(bytes.as_chunks::<8>().0)
             {
@@ -83,7 +83,7 @@ pub fn pack(layout: &Layout, codes: &[u8], bytes: &mut [u8]) {
             }
         }
         (None, ..) => write_bits(codes.iter(), repeat(bits), order, bytes.iter_mut()),
-        (Some(4), 4, Low) => {
+        (Some(4), 4, Low) if codes.len().is_multiple_of(16) => {
             for (codes, bytes) in codes.as_chunks::<16>().0.iter().zip(bytes.as_chunks_mut::<8>().0)
             {
                 for (i, &codes) in codes.as_chunks().0.iter().enumerate() {

@@ -57,6 +57,11 @@ impl Layout {
         self.packing.blocks == Blocks::Endless
     }
 
+    /// Whether the codec's own blocks come whole, and are long enough to hold several waves.
+    pub fn has_long_blocks(&self) -> bool {
+        matches!(self.packing.blocks, Blocks::Whole(65..))
+    }
+
     /// With its header. A stream without recurring headers has its quantum as its block.
     pub fn block(&self) -> Extent {
         if self.is_endless() {
@@ -167,7 +172,7 @@ impl Layout {
         self.extent_of(groups * self.packing.group_frames)
     }
 
-    /// The code bytes of a block of free length are a multiple of this.
+    /// The code bytes of a block are a multiple of this.
     fn byte_multiple(&self) -> usize {
         match self.packing.interleave {
             Interleave::Bytes(turn) => turn * self.channels,
@@ -183,7 +188,10 @@ impl Layout {
         };
         match (self.packing.blocks, length) {
             (Blocks::Endless, _) => Extent::ENDLESS,
-            (Blocks::Fixed(frames) | Blocks::Whole(frames), _) => self.extent_of(frames),
+            (Blocks::Fixed(frames) | Blocks::Whole(frames), _) => {
+                let bytes = self.extent_of(frames).bytes.next_multiple_of(self.byte_multiple());
+                Extent { frames, bytes }
+            }
             (Blocks::Free(frames), BlockLength::Native) => nearest(frames),
             (Blocks::Free(_), BlockLength::Frames(frames)) => {
                 nearest((frames as usize).saturating_sub(self.packing.header_frames))

@@ -10,6 +10,7 @@ mod layout;
 mod options;
 mod packing;
 mod samples;
+mod squeezer;
 
 pub use bytes::{between_headers, pack, read_s16le, unpack, write_s16le};
 pub use cursor::Cursor;
@@ -18,3 +19,4 @@ pub use layout::{Extent, Layout};
 pub use options::{BlockLength, NibbleOrder, Options, StreamOption};
 pub use packing::{Blocks, Interleave, Packing, Widths};
 pub use samples::OneChannel;
+pub use squeezer::{Squeezer, WaitingBits};

@@ -29,6 +29,7 @@ pub struct Options {
     pub sample_rate: u32,
     pub cutoff: u32,
     pub initial_level: u8,
+    pub padding: u16,
 }
 
 impl Options {

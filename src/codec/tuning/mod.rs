@@ -39,6 +39,33 @@ pub enum Overflow {
     Fold,
 }
 
+/// From one pulse of a voice to the next, in 65536ths of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Period(i32);
+
+impl Period {
+    pub const FRAME: i32 = 1 << 16;
+    /// Beyond these, a pitch moves by whole octaves.
+    const FRAMES: std::ops::RangeInclusive<f64> = 6.5..=4096.0;
+
+    /// Takes any number.
+    pub fn of_frames(frames: f64) -> Period {
+        let mut frames = if frames.is_normal() { frames.abs() } else { 64.0 };
+        while !Self::FRAMES.contains(&frames) {
+            frames *= if frames < *Self::FRAMES.start() { 2.0 } else { 0.5 };
+        }
+        Period((frames * f64::from(Self::FRAME)) as i32)
+    }
+
+    pub fn fixed(self) -> i32 {
+        self.0
+    }
+
+    pub fn frames(self) -> f64 {
+        f64::from(self.0) / f64::from(Self::FRAME)
+    }
+}
+
 /// A codec takes any values here without harm; it keeps the lengths of its native tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
@@ -58,6 +85,8 @@ pub struct Tuning {
     pub noise_shape: i32,
     /// The predictors that the headers choose among.
     pub codebook: Codebook,
+    /// The pitch that a speech codec gives its voice, in place of the input's.
+    pub period: Option<Period>,
 }
 
 impl Tuning {
@@ -75,6 +104,7 @@ impl Tuning {
             overflow: Overflow::Native,
             noise_shape: 0,
             codebook: Codebook::EMPTY,
+            period: None,
         }
     }
 }

@@ -64,6 +64,7 @@ impl Rules {
             | replace(&mut tuning.predictor, &predictor)
             | replace(&mut tuning.overflow, &new.overflow)
             | replace(&mut tuning.noise_shape, &noise_shape)
+            | replace(&mut tuning.period, &new.period)
             | (tuning.codebook.can_become(&new.codebook)
                 && replace(&mut tuning.codebook, &new.codebook));
         self.has_native_tables = steps == self.native_steps && moves == self.native_moves;

@@ -90,7 +90,9 @@ fn choose_mode(canvas: &mut Canvas, touch: KeyTouch) {
     let settings = canvas.edits.settings();
     let note_mode = match settings.note_mode {
         _ if touch.is_pad => NoteMode::Pads,
-        NoteMode::Off if settings.velocity_dest.control().is_none() => NoteMode::Loop,
+        NoteMode::Off if settings.velocity_dest.control().is_some() => NoteMode::Off,
+        NoteMode::Off if settings.has_voice() => NoteMode::Voice,
+        NoteMode::Off => NoteMode::Loop,
         mode => mode,
     };
     canvas.edits.set(Control::NoteMode, Settings { note_mode, ..*settings }.get(Control::NoteMode));

@@ -46,6 +46,12 @@ fn meaning(settings: &Settings) -> String {
         SideMode::Off => "Choose a mode to bring its stream on to the wire.".into(),
         SideMode::Splice => "Slices of its stream replace ours. Slice sets their length.".into(),
         SideMode::Xor => "Its bytes are XORed with ours.".into(),
+        SideMode::Steps if spec.is_speech() => {
+            "Our pitch takes on its formants and its level.".into()
+        }
+        SideMode::Codes if spec.is_speech() => {
+            "Its pitch takes on our formants and our level.".into()
+        }
         SideMode::Steps => {
             format!("Our codes are decoded with its {steps}, and take on its dynamics.")
         }

@@ -117,13 +117,25 @@ impl Stages {
             &format!("{:.1} ms", figures.latency_ms),
             theme::LABEL,
         );
-        let help = "How far the wet signal trails the dry one. Unless it is on time, a mix of the \
-                    two combs.";
-        let (figure, ink) = match figures.late_ms {
-            ..0.05 => ("on time".into(), theme::LABEL),
-            late => (format!("{late:.1} ms late"), theme::ENCODER),
-        };
-        canvas.readout(late, "Wet signal", help, &figure, ink);
+        lateness(canvas, late);
+    }
+}
+
+fn lateness(canvas: &mut Canvas, rect: Rect) {
+    const TRAILS: &str =
+        "How far the wet signal trails the dry one. Unless it is on time, a mix of the two combs.";
+    const WAITS: &str = "A speech codec takes longer than the delay that the host makes up for. \
+                         The dry signal waits for it, so the whole output is this much late. A \
+                         higher rate shortens it.";
+    match canvas.figures.late_ms {
+        ..0.05 => canvas.readout(rect, "Wet signal", TRAILS, "on time", theme::LABEL),
+        late if canvas.figures.dry_waits => {
+            canvas.readout(rect, "Extra delay", WAITS, &format!("{late:.1} ms"), theme::ENCODER);
+        }
+        late => {
+            let figure = format!("{late:.1} ms late");
+            canvas.readout(rect, "Wet signal", TRAILS, &figure, theme::ENCODER);
+        }
     }
 }
 

@@ -38,6 +38,12 @@ impl Settings {
         }
     }
 
+    /// Whether `note_mode=voice` has a pitch to set. GSM's decoder has none of its own.
+    pub fn has_voice(&self) -> bool {
+        self.codec.spec().is_speech()
+            || self.decoder.is_some_and(|it| it.spec().offers(Feature::Vocoder))
+    }
+
     /// The tables that one side works with.
     pub fn tuning(&self, side: Side) -> Tuning {
         let mut tuning = self.format(side, false).native_tuning();

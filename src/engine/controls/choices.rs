@@ -121,6 +121,7 @@ pub enum NoteMode {
     Loop,
     File,
     Pads,
+    Voice,
 }
 
 impl NoteMode {
@@ -195,7 +196,7 @@ words! {
         "steps" => Self::Steps, "codes" => Self::Codes, and 11 free;
     EnvInput: "main" => Self::Main, "sidechain" => Self::Sidechain, and 2 free;
     NoteMode: "off" => Self::Off, "gate" => Self::Gate, "rate" => Self::Rate, "loop" => Self::Loop,
-        "file" => Self::File, "pads" => Self::Pads, and 10 free;
+        "file" => Self::File, "pads" => Self::Pads, "voice" => Self::Voice, and 9 free;
 }
 
 impl Choice for Codec {

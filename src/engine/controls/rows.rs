@@ -101,7 +101,8 @@ controls! {
     TableSide table_side: TableSide = TableSide::Both, "Bend Side", Table, [], RESTARTS,
         "Who gets the table and predictor changes. With one side alone, the two disagree.";
     Predictor predictor: f32 = 0.0, "Predictor", Table, [BIPOLAR], GLIDES.modulated(7),
-        "Below 0 the predictor leaks; above 0 it rings.";
+        "Below 0 the predictor leaks; above 0 it rings. In a speech codec, the formants blur or \
+         whistle.";
     Overflow overflow: Overflow = Overflow::Native, "Overflow", Decoder, [], RESTARTS,
         "What the decoder does past full scale.";
     Resync resync: Option<u16> = None, "Resync", Decoder,
@@ -130,7 +131,8 @@ controls! {
     Reverse reverse: f32 = 0.0, "Reverse", Slices, [PERCENT], AT_ONCE.modulated(25),
         "The chance that a slice is replaced by the last one backwards.";
     Freeze freeze: bool = false, "Freeze", Slices, [], AT_ONCE.modulated(26),
-        "Loops the last slice of bytes through the running decoder.";
+        "Loops the last slice of bytes through the running decoder. A speech codec holds its \
+         last vowel.";
     Slice slice: f32 = 20.0, "Slice", Slices, [TIME], AT_ONCE.modulated(27),
         "The length of a slice.";
     SliceSync slice_sync: NoteValue = NoteValue::OFF, "Slice Sync", Slices, [], AT_ONCE,
@@ -222,7 +224,7 @@ controls! {
         "What the envelope follower hears.";
     NoteMode note_mode: NoteMode = NoteMode::Off, "Note Mode", Notes, [], AT_ONCE,
         "What a note does: lets the wet signal through, tunes the rate, loops the latest bytes, \
-         plays the file, or holds a pad's bend.";
+         plays the file, holds a pad's bend, or sets a speech codec's pitch.";
     NoteAttack note_attack: f32 = 2.0, "Note Attack", Notes, [NOTE_TIME], AT_ONCE,
         "How long a note takes to act in full.";
     NoteRelease note_release: f32 = 60.0, "Note Release", Notes, [NOTE_TIME], AT_ONCE,

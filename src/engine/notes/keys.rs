@@ -41,6 +41,10 @@ impl Note {
     }
 }
 
+pub fn hertz_of(key: f64) -> f64 {
+    440.0 * ((key - 69.0) / 12.0).exp2()
+}
+
 fn below(limit: u8, number: i16) -> Option<u8> {
     u8::try_from(number).ok().filter(|&number| number < limit)
 }

@@ -4,6 +4,6 @@ mod keys;
 mod pads;
 mod performance;
 
-pub use keys::{KeySet, Note, Stroke, TimedNote};
+pub use keys::{KeySet, Note, Stroke, TimedNote, hertz_of};
 pub use pads::{HeldPads, Pad};
 pub use performance::{Cue, NoteSetting, Performance};

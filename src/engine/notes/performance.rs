@@ -1,7 +1,7 @@
 //! Turns notes into what they do.
 //!
-//! The rate and the velocity's route act on the sound that goes in with the note. All else is
-//! heard at the output, and so waits for one latency as a `Cue`.
+//! The rate, a speech codec's pitch and the velocity's route act on the sound that goes in with
+//! the note. All else is heard at the output, and so waits for one latency as a `Cue`.
 
 use std::collections::VecDeque;
 
@@ -44,6 +44,9 @@ pub struct Performance {
     pub octaves: Sweep,
     /// The gain of the input, which gives way to the file's voices.
     pub input_gain: Sweep,
+    /// The key that a speech codec sings. It counts while the second is above 0.
+    sung_key: Sweep,
+    sings: Sweep,
 }
 
 /// What a note acts under.
@@ -66,6 +69,8 @@ impl Performance {
             velocity: Sweep::default(),
             octaves: Sweep::default(),
             input_gain: Sweep::at_rest(1.0),
+            sung_key: Sweep::default(),
+            sings: Sweep::default(),
         }
     }
 
@@ -73,7 +78,7 @@ impl Performance {
         self.keys.take(Note::ALL_OFF);
         self.cues.clear();
         (self.mode, self.was_playing) = (None, false);
-        (self.velocity, self.octaves) = Default::default();
+        (self.velocity, self.octaves, self.sings) = Default::default();
         self.input_gain = Sweep::at_rest(1.0);
     }
 
@@ -122,6 +127,18 @@ impl Performance {
             }
             _ => self.octaves.aim(0.0, samples),
         }
+        match newest.filter(|_| mode == NoteMode::Voice) {
+            Some(held) if self.sings.rests_at(0.0) => {
+                (self.sung_key, self.sings) =
+                    (Sweep::at_rest(held.key.into()), Sweep::at_rest(1.0));
+            }
+            Some(held) => {
+                self.sung_key.aim(held.key.into(), travel);
+                self.sings = Sweep::at_rest(1.0);
+            }
+            None if self.sings.rests_at(1.0) => self.sings.aim(0.0, samples),
+            None => {}
+        }
         let pads =
             if mode == NoteMode::Pads { HeldPads::of(&self.keys) } else { HeldPads::default() };
         let (is_held, time) = (newest.is_some(), self.time);
@@ -141,9 +158,15 @@ impl Performance {
 
     pub fn advance(&mut self, samples: usize) {
         self.time += samples as u64;
-        for sweep in [&mut self.velocity, &mut self.octaves, &mut self.input_gain] {
+        let Performance { velocity, octaves, input_gain, sung_key, sings, .. } = self;
+        for sweep in [velocity, octaves, input_gain, sung_key, sings] {
             sweep.advance(samples);
         }
+    }
+
+    /// For `note_mode=voice`, so many samples from now.
+    pub fn sung_key(&self, samples: usize) -> Option<f32> {
+        (!self.sings.rests_at(0.0)).then(|| self.sung_key.after(samples))
     }
 
     pub fn keys(&self) -> KeySet {

@@ -3,10 +3,12 @@
 use super::plan::codec_rate;
 use super::{Delay, Plan, Transit};
 use crate::bend::Timeline;
+use crate::codec::Period;
 use crate::engine::budget::Allowance;
 use crate::engine::controls::{Offsets, Settings, Smoother};
 use crate::engine::converter::{CodecClock, HALF_WIDTH, Moment};
 use crate::engine::echo::Echoes;
+use crate::engine::notes::hertz_of;
 use crate::engine::time::{Latency, SongTime};
 
 /// What every wet path is told at the start of a tick.
@@ -31,6 +33,8 @@ pub struct Tick<'a> {
 pub struct Playing {
     /// How far they will have moved the rate by the end of the tick.
     pub octaves: f32,
+    /// For `note_mode=voice`. It lies between two keys during a glide.
+    pub key: Option<f32>,
     /// Voices sound, or are about to.
     pub has_voices: bool,
     /// Voices may want the stream's bytes.
@@ -171,6 +175,12 @@ impl Conditions {
     /// In Hz.
     pub fn codec_rate(&self) -> f64 {
         self.speed() * self.plan.timing.sample_rate
+    }
+
+    /// That of the played key, for a speech codec that runs at `ratio` times the encoder's rate.
+    pub fn period(&self, ratio: f64) -> Option<Period> {
+        let hertz = |key: f32| hertz_of(key.into());
+        self.playing.key.map(|key| Period::of_frames(self.codec_rate() * ratio / hertz(key)))
     }
 
     /// The clock of the sound that comes out at `offset` in the present tick.

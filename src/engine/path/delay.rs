@@ -93,7 +93,12 @@ impl Transit {
 
     /// The host samples that the sound takes at a steady speed: the latency, unless it is late.
     pub fn total(&self, speed: f64, settings: &Settings) -> f64 {
-        let margin = self.margin(speed, speed) + JITTER_REACH * f64::from(settings.jitter) / 100.0;
-        (margin / speed).max(self.allotted as f64) + self.host_samples as f64
+        let needed = self.least_frames(speed, settings) / speed;
+        needed.max(self.allotted as f64) + self.host_samples as f64
+    }
+
+    /// The frames that the sound takes at a steady speed, if it does not wait for the latency.
+    pub fn least_frames(&self, speed: f64, settings: &Settings) -> f64 {
+        self.margin(speed, speed) + JITTER_REACH * f64::from(settings.jitter) / 100.0
     }
 }

@@ -2,6 +2,7 @@
 
 mod conditions;
 mod delay;
+mod dry_wait;
 mod plan;
 mod recovery;
 mod signal;
@@ -12,6 +13,7 @@ mod tape;
 
 pub use conditions::{Conditions, Playing, Tick};
 pub use delay::{Delay, JITTER_REACH, Transit};
+pub use dry_wait::WaitedDry;
 pub use plan::{Plan, codec_rate};
 pub use signal::{Part, SidePart, Signal};
 pub use stage::{Stage, Succession};
@@ -26,6 +28,7 @@ use crate::engine::controls::SideMode;
 use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
+use dry_wait::DryWait;
 use recovery::Recovery;
 use stages::{FilterStage, Finish};
 
@@ -38,6 +41,7 @@ pub struct WetPath {
     filters: FilterStage,
     echo: EchoReturn,
     finish: Finish,
+    dry_wait: DryWait,
     signal: Signal,
     recovery: Recovery,
     /// The slice that the path is frozen on has been copied out, or came from such a copy.
@@ -53,6 +57,7 @@ impl WetPath {
             filters: FilterStage::new(plan),
             echo: EchoReturn::new(plan.timing),
             finish: Finish::new(plan),
+            dry_wait: DryWait::new(plan),
             signal: Signal::new(plan),
             recovery: Recovery::default(),
             slice_is_kept: false,
@@ -94,6 +99,7 @@ impl WetPath {
         self.filters.restart(&self.now, &mut self.signal);
         self.echo.restart();
         self.finish.restart(&self.now, &mut self.signal);
+        self.dry_wait.restart(&self.now);
         (self.recovery, self.slice_is_kept) = (Recovery::default(), false);
     }
 
@@ -114,6 +120,9 @@ impl WetPath {
         self.filters.begin_tick(&self.now, &mut self.signal, file);
         self.finish.begin_tick(&self.now, &mut self.signal, file);
         self.recovery.tend(&self.now, &mut self.chain, &self.signal, file);
+        if self.plan().is_speech() {
+            self.dry_wait.begin_tick(&self.now);
+        }
     }
 
     fn fetch_repeats(&mut self, tick: &Tick) {
@@ -143,6 +152,13 @@ impl WetPath {
     /// From there to the end.
     pub fn finish(&mut self, part: &mut Part) {
         self.finish.process(&self.now, &mut self.signal, part);
+    }
+
+    /// Adds nothing unless the dry signal waits for this path.
+    pub fn add_dry(&mut self, sum: &mut WaitedDry, part: &Part, share: impl Fn(usize) -> f32) {
+        if self.plan().is_speech() {
+            self.dry_wait.add_to(sum, part, share);
+        }
     }
 
     /// Gives the limits that have changed the stages' work in this tick, and the levels that the

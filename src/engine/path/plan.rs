@@ -69,6 +69,7 @@ impl Plan {
             }
             allowance.format(format)
         });
+        let decoder = decoder.misreading(&encoder);
         let ratio = match encoder == decoder {
             true => 1.0,
             false => decoder.layout().frames_per_byte() / encoder.layout().frames_per_byte(),
@@ -125,6 +126,11 @@ impl Plan {
 
     pub fn is_matched(&self) -> bool {
         self.encoder == self.decoder
+    }
+
+    /// Whether the stream is a speech codec's, for which the dry signal waits.
+    pub fn is_speech(&self) -> bool {
+        self.encoder.codec.spec().is_speech()
     }
 
     /// In host samples.

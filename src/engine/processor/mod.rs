@@ -230,7 +230,7 @@ impl Engine {
         };
         let (offset, output) = (self.offset, &mut self.output[..count]);
         self.paths.process(inputs, (&mut self.voices, &mut self.echoes), offset, output);
-        self.mixer.mix(output, &self.dry, offset);
+        self.mixer.mix(output, &self.dry, self.paths.waited_dry(), offset);
         if let Some(monitor) = context.monitor {
             monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
         }

@@ -48,6 +48,7 @@ impl Engine {
         let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
         let playing = Playing {
             octaves: self.octaves(),
+            key: self.performance.sung_key(self.timing.tick),
             has_voices: self.has_voices(),
             is_taping: catches || self.voices.are_busy(),
         };

@@ -40,8 +40,10 @@ pub struct Scrap {
 /// decoded frames, for each of the host's samples.
 fn frames_in_a_period(tape: &Tape, pitch: f64, speed: f64) -> usize {
     let most = (FASTEST / pitch).clamp(FEWEST_FRAMES, MOST_FRAMES as f64);
-    let quantum = tape.plan.decoder.layout().quantum.frames as f64;
-    let quantum = if quantum <= most { quantum } else { 1.0 };
+    let layout = tape.plan.decoder.layout();
+    let quantum = layout.quantum.frames as f64;
+    // A long block holds several waves, and the note would be lost among their overtones.
+    let quantum = if quantum <= most && !layout.has_long_blocks() { quantum } else { 1.0 };
     let quanta = (speed / pitch / quantum).round();
     (quanta.max((FEWEST_FRAMES / quantum).ceil()).min((most / quantum).floor()) * quantum) as usize
 }
@@ -67,10 +69,15 @@ impl Scrap {
         let length = frames_in_a_period(tape, pitch, speed);
         let start = tape.end() - length as f64;
         let mark = tape.mark_before(start).filter(|mark| mark.frame <= start)?;
-        tape.levels_from(start, 1).next().filter(|&level| level > QUIET)?;
+        let layout = tape.plan.decoder.layout();
+        // A speech codec may begin a sound as much as a block late.
+        let doubt = if tape.plan.is_speech() { layout.block().frames as f64 } else { 0.0 };
+        let has_sound = |frame| tape.levels_from(frame, 1).any(|level| level > QUIET);
+        if !has_sound(start) || !has_sound(start - doubt) {
+            return None;
+        }
         self.strands.copy_from(&tape.strands, mark.byte);
         // Only the widest streams at the highest rates have more bytes than there is room for.
-        let layout = tape.plan.decoder.layout();
         let room = 0.5 * BYTES as f64 * layout.frames_per_byte();
         self.lead_in = (start - mark.frame).min(room) as usize;
         self.work = (self.lead_in + length).next_multiple_of(layout.quantum.frames);

@@ -10,6 +10,7 @@ use crate::engine::controls::NoteMode;
 use crate::engine::converter::Moment;
 use crate::engine::dynamics::{Dynamics, FILE_REFERENCE};
 use crate::engine::frames::Frame;
+use crate::engine::notes::hertz_of;
 use crate::engine::path::{Plan, WetPath};
 use crate::engine::time::Sweep;
 
@@ -99,7 +100,7 @@ impl Voice {
 
     fn catch(&mut self, key: u8, path: &WetPath) -> Option<VoiceSource> {
         let (plan, tape) = (path.plan(), path.tape());
-        let pitch = 440.0 * ((f64::from(key) - 69.0) / 12.0).exp2() / plan.timing.sample_rate;
+        let pitch = hertz_of(key.into()) / plan.timing.sample_rate;
         let pitch = Some(pitch).filter(|&pitch| pitch < HIGHEST_PITCH)?;
         let speed = self.scrap.catch(tape, pitch, path.now().speed() * plan.ratio)?;
         self.playback.restart(VoiceCoding::of(plan), key);

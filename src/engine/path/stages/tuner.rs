@@ -1,4 +1,4 @@
-//! One side's tuning, as the table controls bend it.
+//! One side's tuning, as the table controls and a played pitch bend it.
 
 use crate::codec::{Codebook, Format, Tuning};
 use crate::engine::controls::{Side, TuningBends};
@@ -6,6 +6,7 @@ use crate::engine::path::Conditions;
 
 pub struct Tuner {
     side: Side,
+    is_speech: bool,
     pub native: Tuning,
     pub bent: Tuning,
     /// What `bent` was made with.
@@ -15,11 +16,26 @@ pub struct Tuner {
 impl Tuner {
     pub fn new(side: Side, format: &Format) -> Tuner {
         let native = format.native_tuning();
-        Tuner { side, native, bent: native, bends: None }
+        Tuner {
+            side,
+            is_speech: format.codec.spec().is_speech(),
+            native,
+            bent: native,
+            bends: None,
+        }
     }
 
     /// Says whether `bent` is new, as it is in the first tick.
     pub fn follow(&mut self, now: &Conditions) -> bool {
+        let is_bent_anew = self.follow_bends(now);
+        if !self.is_speech {
+            return is_bent_anew;
+        }
+        let period = now.period(if self.side == Side::Decoder { now.plan.ratio } else { 1.0 });
+        std::mem::replace(&mut self.bent.period, period) != period || is_bent_anew
+    }
+
+    fn follow_bends(&mut self, now: &Conditions) -> bool {
         if !now.has_changed {
             return false;
         }

@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::bend::{Swap, Wire, WireSetup};
+use crate::codec::Vowel;
 use crate::engine::frames::QUIET;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::{Monitor, WireByte};
@@ -31,7 +32,12 @@ impl WireStage {
     /// A slice that is caught must lie wholly after the first sound.
     fn may_freeze(&self, now: &Conditions) -> bool {
         let unsent_seconds = now.transit.most_unsent(now.speed()) / now.codec_rate();
-        self.sounding_seconds > now.slice_seconds() + unsent_seconds && !now.slice_waits
+        let mut slice_seconds = now.slice_seconds();
+        if now.plan.is_speech() {
+            let frames = Vowel::LEAST_BLOCKS * now.plan.encoder.layout().block().frames;
+            slice_seconds = slice_seconds.max(frames as f64 / now.codec_rate());
+        }
+        self.sounding_seconds > slice_seconds + unsent_seconds && !now.slice_waits
     }
 
     fn show(&self, received: &[u8], monitor: &Monitor) {
@@ -45,7 +51,8 @@ impl WireStage {
 }
 
 fn setup<'a>(plan: &Plan, silence: &'a [u8]) -> WireSetup<'a> {
-    WireSetup { encoder: plan.encoder.layout(), decoder: plan.decoder.layout(), silence }
+    let speech = plan.is_speech().then_some(plan.encoder);
+    WireSetup { encoder: plan.encoder.layout(), decoder: plan.decoder.layout(), silence, speech }
 }
 
 impl Stage for WireStage {

@@ -65,7 +65,8 @@ impl Stage for Guard {
         let input_age = now.delay / timing.tick as f64;
         let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
         let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
-        let ages = Ages { input: input_age as usize, wire: wire_age as usize, is_late };
+        let is_speech = now.plan.is_speech();
+        let ages = Ages { input: input_age as usize, wire: wire_age as usize, is_late, is_speech };
         self.reference = self.levels.reference(signal.cargo, ages);
         self.dynamics.tick(self.reference.is_frozen, self.reference.outlook);
     }

@@ -14,6 +14,8 @@ const LOUDEST: f32 = 2.0;
 
 /// Long enough to even out the waves of a bass note.
 const OUTLOOK_TICKS: usize = 8;
+/// On either side, which evens out the pulses of a low voice.
+const BLUR_TICKS: usize = 8;
 
 /// What the guard measures one tick against.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +36,8 @@ pub struct Ages {
     pub wire: usize,
     /// Whether it trails the dry signal by a tick or more.
     pub is_late: bool,
+    /// A speech codec keeps the level of the sound, but not the place of each of its pulses.
+    pub is_speech: bool,
 }
 
 #[derive(Default)]
@@ -99,7 +103,9 @@ impl LevelLog {
         let sent = self.cargoes.ago_or_first(ages.wire);
         self.was_frozen = sent.frozen_age.is_some();
         if let Some(age) = sent.frozen_age {
-            let energy = self.heard.ago_or_first(usize::from(age));
+            let heard = |age: usize| self.heard.ago_or_first(age);
+            let energy =
+                if ages.is_speech { blurred(age.into(), heard) } else { heard(age.into()) };
             return Reference { energy, outlook: energy, is_frozen: true, ..Reference::default() };
         }
         let ([dry_share, side_share], file) = shares(sent);
@@ -111,6 +117,11 @@ impl LevelLog {
         // tick's, so that the guard is already open when an attack comes.
         let by_ticks = Reference { outlook, ..Reference::default() };
         match ages.input.checked_sub(1) {
+            Some(age) if ages.is_speech => {
+                // The blur must not open the guard ahead of an attack.
+                let highest = (age..=age + BLUR_TICKS).map(driven).fold(0.0, f32::max);
+                Reference { energy: blurred(ages.input, driven).min(highest) + file, ..by_ticks }
+            }
             Some(age) if ages.is_late => Reference { energy: driven(age) + file, ..by_ticks },
             _ => Reference { dry_share, side_share, energy: file, ..by_ticks },
         }
@@ -131,6 +142,14 @@ impl LevelLog {
             }
         }
     }
+}
+
+/// The mean level around an age, with the nearest ticks counting most.
+fn blurred(age: usize, level: impl Fn(usize) -> f32) -> f32 {
+    let ages = age.saturating_sub(BLUR_TICKS)..=age + BLUR_TICKS;
+    let weight = |other: usize| (BLUR_TICKS + 1 - other.abs_diff(age)) as f32;
+    let weighted: f32 = ages.clone().map(|other| weight(other) * level(other)).sum();
+    weighted / ages.map(weight).sum::<f32>()
 }
 
 /// The shares of the input and of the sidechain in the level, and the file's part of it.

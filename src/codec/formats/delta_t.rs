@@ -1,4 +1,4 @@
-//! Yamaha's ADPCM-B ("Delta-T"): a running step that each code multiplies.
+//! Yamaha's ADPCM-B ("Delta-T") and its relatives: a running step that each code multiplies.
 
 use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
 use crate::codec::step::{
@@ -7,37 +7,82 @@ use crate::codec::step::{
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Rules, Tuning, ladder, with_sign};
 
-#[derive(Clone, Copy)]
-pub struct Ym2608;
-
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-const SMALLEST_STEP: i32 = 127;
-const LARGEST_STEP: i32 = 24576;
-const LADDER: Ladder = Ladder::spanning(SMALLEST_STEP << FRACTION, LARGEST_STEP << FRACTION);
-/// In 256ths; the chip has them in 64ths.
-const MULTIPLIERS: [i32; 8] = [228, 228, 228, 228, 308, 408, 512, 612];
 
-struct DeltaT<'a, const UNBENT: bool>(&'a Rules);
+#[derive(Clone, Copy)]
+pub struct DeltaT {
+    order: NibbleOrder,
+    /// In 256ths.
+    multipliers: &'static [i32; 8],
+    smallest_step: i32,
+    largest_step: i32,
+    /// Whether the value loses 2/256 before each code, so that damage fades away.
+    leaks: bool,
+}
 
-impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
+/// The chip has its multipliers in 64ths.
+pub const YM2608: DeltaT = DeltaT {
+    order: NibbleOrder::High,
+    multipliers: &[228, 228, 228, 228, 308, 408, 512, 612],
+    smallest_step: 127,
+    largest_step: 24576,
+    leaks: false,
+};
+
+/// As FFmpeg decodes it. Other emulators give it a leak.
+pub const AICA: DeltaT = DeltaT {
+    order: NibbleOrder::Low,
+    multipliers: &[230, 230, 230, 230, 307, 409, 512, 614],
+    ..YM2608
+};
+
+pub const CREATIVE: DeltaT = DeltaT {
+    order: NibbleOrder::High,
+    smallest_step: 511,
+    largest_step: 32767,
+    leaks: true,
+    ..AICA
+};
+
+impl DeltaT {
+    fn ladder(&self) -> Ladder {
+        Ladder::spanning(self.smallest_step << FRACTION, self.largest_step << FRACTION)
+    }
+
+    fn step<'a, const UNBENT: bool>(&self, rules: &'a Rules) -> DeltaTStep<'a, UNBENT> {
+        DeltaTStep { rules, codec: *self, ladder: self.ladder() }
+    }
+}
+
+struct DeltaTStep<'a, const UNBENT: bool> {
+    rules: &'a Rules,
+    codec: DeltaT,
+    ladder: Ladder,
+}
+
+impl<const UNBENT: bool> Step for DeltaTStep<'_, UNBENT> {
     type Channel = StepState;
 
     fn rules(&self) -> &Rules {
-        self.0
+        self.rules
     }
 
     #[inline(always)]
     fn bits(&self) -> u32 {
-        if UNBENT { 4 } else { self.0.bits }
+        if UNBENT { 4 } else { self.rules.bits }
     }
 
     #[inline(always)]
     fn expect(&self, channel: &StepState) -> Expectation {
+        let last = if self.codec.leaks { (channel.h1 * 254) >> 8 } else { channel.h1 };
         if UNBENT {
-            return Expectation { prediction: channel.h1, step: channel.step };
+            return Expectation { prediction: last, step: channel.step };
         }
-        let step = LADDER.map(&self.0.tuning.steps, channel.step << FRACTION) >> FRACTION;
-        Expectation { prediction: channel.predict_last(self.0), step: step.max(1) }
+        let step = self.ladder.map(&self.rules.tuning.steps, channel.step << FRACTION) >> FRACTION;
+        Expectation {
+            prediction: self.rules.predict(last, channel.h1, channel.h2),
+            step: step.max(1),
+        }
     }
 
     #[inline(always)]
@@ -55,37 +100,38 @@ impl<const UNBENT: bool> Step for DeltaT<'_, UNBENT> {
         let difference = ((2 * i32::from(magnitude) + 1) * expected.step) >> (bits - 1);
         let value = expected.prediction + with_sign(difference, code != magnitude);
         let size = if bits == 1 { channel.push_sign(code).into() } else { magnitude };
-        let step = (i64::from(channel.step) * i64::from(self.0.tuning.moves.at(size.into()))) >> 16;
-        channel.step = (step as i32).clamp(SMALLEST_STEP, LARGEST_STEP);
-        channel.push(if UNBENT { Bounds::FULL.clamp(value) } else { self.0.saturate(value) })
+        let step =
+            (i64::from(channel.step) * i64::from(self.rules.tuning.moves.at(size.into()))) >> 16;
+        channel.step = (step as i32).max(self.codec.smallest_step).min(self.codec.largest_step);
+        channel.push(if UNBENT { Bounds::FULL.clamp(value) } else { self.rules.saturate(value) })
     }
 }
 
-impl<const UNBENT: bool> Searchable for DeltaT<'_, UNBENT> {
+impl<const UNBENT: bool> Searchable for DeltaTStep<'_, UNBENT> {
     #[inline(always)]
     fn rung(&self, channel: &StepState) -> i32 {
         ladder::rung(channel.step)
     }
 }
 
-impl Scheme for Ym2608 {
+impl Scheme for DeltaT {
     type State = [StepState; 2];
     type Workspace = Searcher<StepState>;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, NibbleOrder::High)
+        Packing::bare(options, self.order)
     }
 
     fn tuning(&self, options: &Options) -> Tuning {
         Tuning {
-            moves: step::multipliers(&MULTIPLIERS, options.bits.into()),
+            moves: step::multipliers(self.multipliers, options.bits.into()),
             adaptation: Adaptation::Multiply { unity: UNITY },
-            ..Tuning::with_steps(LADDER.native())
+            ..Tuning::with_steps(self.ladder().native())
         }
     }
 
     fn initial(&self, _: &Options) -> Self::State {
-        [StepState::reloaded(0, SMALLEST_STEP); 2]
+        [StepState::reloaded(0, self.smallest_step); 2]
     }
 
     fn decode(
@@ -95,9 +141,9 @@ impl Scheme for Ym2608 {
         DecodePiece { codes, samples, .. }: DecodePiece,
     ) {
         if rules.unbent {
-            step::decode(&DeltaT::<true>(rules), state, codes, samples);
+            step::decode(&self.step::<true>(rules), state, codes, samples);
         } else {
-            step::decode(&DeltaT::<false>(rules), state, codes, samples);
+            step::decode(&self.step::<false>(rules), state, codes, samples);
         }
     }
 
@@ -110,14 +156,14 @@ impl Scheme for Ym2608 {
     ) {
         let EncodePiece { samples, codes, search, .. } = piece;
         if rules.unbent {
-            work.encode(&DeltaT::<true>(rules), state, search, samples, codes);
+            work.encode(&self.step::<true>(rules), state, search, samples, codes);
         } else {
-            work.encode(&DeltaT::<false>(rules), state, search, samples, codes);
+            work.encode(&self.step::<false>(rules), state, search, samples, codes);
         }
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        LADDER.index(state[0].step << FRACTION)
+        self.ladder().index(state[0].step << FRACTION)
     }
 
     fn running_steps(&self, state: &Self::State) -> [i32; 2] {
@@ -125,7 +171,7 @@ impl Scheme for Ym2608 {
     }
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
-        set_steps(state.each_mut(), steps, SMALLEST_STEP..=LARGEST_STEP);
+        set_steps(state.each_mut(), steps, self.smallest_step..=self.largest_step);
     }
 
     fn take_codes(&self, options: &Options, piece: MoshPiece) {
