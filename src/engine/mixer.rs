@@ -148,10 +148,10 @@ impl Mixer {
             let (live, bypass) = (self.live.at(at), self.bypass.at(at));
             let gain = self.mixed_gain.at(at) + self.gated_gain.at(at) * (1.0 - open);
             let plain_gain = gain * (1.0 - waited.shares[at]) + bypass;
-            *frame = [0, 1].map(|side| {
+            for (side, sample) in frame.iter_mut().enumerate() {
                 let plain = delayed[at][side] * (1.0 - live) + direct[at][side] * live;
-                frame[side] * open + waited.frames[at][side] * gain + plain * plain_gain
-            });
+                *sample = *sample * open + waited.frames[at][side] * gain + plain * plain_gain;
+            }
         }
         self.gate.advance(frames.len());
     }

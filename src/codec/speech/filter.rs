@@ -1,5 +1,7 @@
 //! The vocal filter in floats, for an encoder to reason with.
 
+use crate::codec::block::lanes;
+
 pub const MOST_ORDER: usize = 10;
 
 /// The weights of a sample and those before it that leave what the filter cannot predict. The
@@ -37,7 +39,7 @@ fn reflections_of<const N: usize>(mut weights: [f64; N]) -> [f64; N] {
 
 impl VocalFilter {
     pub fn from_fn(order: usize, mut reflection: impl FnMut(usize) -> f64) -> VocalFilter {
-        let reflections = std::array::from_fn(|at| if at < order { reflection(at) } else { 0.0 });
+        let reflections = lanes(|at| if at < order { reflection(at) } else { 0.0 });
         VocalFilter { reflections, order }
     }
 
@@ -69,7 +71,7 @@ impl VocalFilter {
         let weights = self.weights();
         let weight = |lag: usize| weights.get(lag).copied().unwrap_or(0.0);
         let together: [f64; MOST_ORDER + 2] =
-            std::array::from_fn(|lag| weight(lag) - pole * weight(lag.wrapping_sub(1)));
+            lanes(|lag| weight(lag) - pole * weight(lag.wrapping_sub(1)));
         reflections_of(together).iter().map(|it| 1.0 - it * it).product::<f64>().recip()
     }
 

@@ -38,7 +38,8 @@ impl<'a> Tract<'a> {
         let apart = |a: i32, b: i32| octaves(a.max(1).into()) - octaves(b.max(1).into());
         let moved = |place: usize| apart(bent[place.min(last_gain)], native[place.min(last_gain)]);
         let among_gains = f64::from(code) / last * last_gain as f64;
-        let (below, fraction) = (among_gains as usize, among_gains.fract());
+        let below = among_gains as usize;
+        let fraction = among_gains - below as f64;
         let moved = moved(below) + (moved(below + 1) - moved(below)) * fraction;
         let moved = moved / apart(native[last_gain], native[0]);
         // With every coefficient at one end there would be only a boom or a whistle.

@@ -4,13 +4,11 @@
 //! move towards their targets one after another, two samples apart. The chip reads a new frame at
 //! the end of the first period, in which the last frame's values have just arrived.
 
-use std::array::from_fn;
-
 use super::frame::SpeechFrame;
 use super::tables::{
     CHIRP_POLE, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, UNVOICED_ORDER, chirp_at, reflection,
 };
-use crate::codec::block::slew;
+use crate::codec::block::{lanes, slew};
 use crate::codec::speech::{MOST_ORDER, Tract, VocalFilter};
 use crate::codec::tuning::{Bounds, Overflow, Period, Rules, Tuning};
 
@@ -186,7 +184,7 @@ impl SpeechChip {
         let energy = frame.gain_place().map_or(0.0, |place| {
             energy_of(slew(rules, &mut self.slewed_energy, rules.tuning.steps.at(place)), make_up)
         });
-        self.targets = from_fn(|which| match which {
+        self.targets = lanes(|which| match which {
             ENERGY => (energy * f64::from(1 << ENERGY_FRACTION)) as i16,
             PITCH => PERIODS[usize::from(frame.pitch)].into(),
             _ => (filter.reflections[which - FILTER] * 512.0) as i16,
@@ -221,7 +219,7 @@ impl SpeechChip {
             sum -= times(stage, self.memory[stage]);
             forward[stage] = limit(sum);
         }
-        self.memory = from_fn(|stage| match stage.checked_sub(1) {
+        self.memory = lanes(|stage| match stage.checked_sub(1) {
             Some(below) => limit(self.memory[below] + times(below, forward[below])),
             None => forward[0],
         });

@@ -41,9 +41,10 @@ const REFLECTIONS: [&[i16]; MOST_ORDER] = [
 /// A stage's coefficient at a place in its table, which may lie between two codes.
 pub fn reflection(stage: usize, place: f64) -> f64 {
     let table = REFLECTIONS[stage];
-    let [below, above] =
-        [0, 1].map(|by| f64::from(table[(place as usize + by).min(table.len() - 1)]));
-    (below + (above - below) * place.fract()) / 512.0
+    let entry = |at: usize| f64::from(table[at.min(table.len() - 1)]);
+    let whole = place as usize;
+    let (below, above) = (entry(whole), entry(whole + 1));
+    (below + (above - below) * (place - whole as f64)) / 512.0
 }
 
 /// One pulse of the voice. Zeros follow it.
