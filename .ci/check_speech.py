@@ -3,7 +3,6 @@ pitch as Praat hears it."""
 
 import numpy as np
 import parselmouth
-
 from outside import CLIPS, deltabend, main, run, samples, sox
 
 WORDS = (
