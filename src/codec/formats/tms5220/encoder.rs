@@ -4,7 +4,7 @@
 //! by playing a model of the chip through that filter at that pitch.
 
 use super::chip::{SpeechChip, energy_of, filter_of};
-use super::frame::SpeechFrame;
+use super::frame::{ENERGY_WIDTH, PITCH_WIDTH, SpeechFrame};
 use super::tables::{CHIRP, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, reflection};
 use crate::codec::scheme::Workspace;
 use crate::codec::speech::{
@@ -33,10 +33,19 @@ const MOST_DC: f64 = 10_000.0;
 const HUSH: SpeechFrame =
     SpeechFrame { energy: 1, repeats: false, pitch: 0, filter: [23, 9, 8, 6, 7, 6, 6, 3, 3, 3] };
 
-#[derive(Default)]
 pub struct Listener {
     recent: Recent<{ PitchTracker::MEMORY }>,
     tracker: PitchTracker,
+    /// Of the weights that take the chirp's own tilt out of a sound.
+    untilting: Likeness,
+}
+
+impl Default for Listener {
+    fn default() -> Self {
+        let weights = Likeness::of(&CHIRP.map(f64::from)).filter(4, |_, exact| exact).weights();
+        let (recent, tracker) = Default::default();
+        Listener { recent, tracker, untilting: Likeness::of(&weights) }
+    }
 }
 
 impl Workspace for Listener {}
@@ -54,7 +63,7 @@ fn pitch_code(mut period: f64, bits: u32) -> u8 {
         period *= if period < longest { 2.0 } else { 0.5 };
     }
     // The pitch keeps a bit more than the other fields, as it has one more.
-    let mut codes = usable(6, bits + 1).filter(|&code| code > 0);
+    let mut codes = usable(PITCH_WIDTH, bits + 1).filter(|&code| code > 0);
     let periods = codes.clone().map(|code| PERIODS[usize::from(code)].into());
     codes.nth(nearest_by_ratio(periods, period)).unwrap_or(1)
 }
@@ -78,20 +87,20 @@ impl Listener {
             None => self.tracker.follow(&self.recent.0, WINDOW / 2, &heard),
         };
         let pitch = period.map_or(0, |period| pitch_code(period, rules.bits));
-        fit(rules, &heard, SpeechFrame { pitch, ..SpeechFrame::default() })
+        let frame = SpeechFrame { pitch, ..SpeechFrame::default() };
+        let shape = if frame.is_voiced() { heard.through(&self.untilting) } else { heard };
+        fit(rules, &shape, heard.power(), frame)
     }
 }
 
-/// Gives a frame of this pitch its filter and its energy.
-fn fit(rules: &Rules, heard: &Likeness, mut frame: SpeechFrame) -> SpeechFrame {
+/// Gives a frame of this pitch the filter for a shape, and the energy for a power.
+fn fit(rules: &Rules, shape: &Likeness, power: f64, mut frame: SpeechFrame) -> SpeechFrame {
     let believed = Tract::believed(rules);
     let choices = Choices::new(MOST_ORDER, |stage| {
         let (width, count) = (FILTER_WIDTHS[stage], 1 << FILTER_WIDTHS[stage]);
         let value = move |code| (code, reflection(stage, believed.place(code, count)));
         usable(width, rules.bits).map(value)
     });
-    let untilting = Likeness::of(&CHIRP.map(f64::from)).filter(4, |_, exact| exact).weights();
-    let shape = if frame.is_voiced() { heard.through(&Likeness::of(&untilting)) } else { *heard };
     let mut need = EnergyNeed::default();
     for floor in FLOORS {
         let shape = shape.softened(BLUR, floor);
@@ -99,12 +108,13 @@ fn fit(rules: &Rules, heard: &Likeness, mut frame: SpeechFrame) -> SpeechFrame {
             0 => shape.fit(&choices),
             _ => choices.codes_near(&believed.resonated(shape.filter(MOST_ORDER, |_, it| it))),
         };
-        need = EnergyNeed::of(rules, heard.power(), &frame);
+        need = EnergyNeed::of(rules, power, &frame);
         if (LEAST_GOOD_ENERGY..=need.most).contains(&need.wanted) {
             break;
         }
     }
-    let mut codes = usable(4, rules.bits).filter(|code| (1..SpeechFrame::STOP).contains(code));
+    let mut codes =
+        usable(ENERGY_WIDTH, rules.bits).filter(|code| (1..SpeechFrame::STOP).contains(code));
     let step = |code: u8| rules.tuning.steps.at(usize::from(code) - 1);
     let energies = codes.clone().map(|code| energy_of(step(code), need.make_up));
     frame.energy = codes.nth(nearest_by_ratio(energies, need.wanted.min(need.most))).unwrap_or(1);

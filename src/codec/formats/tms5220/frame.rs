@@ -15,8 +15,8 @@ const HEADER_WIDTHS: [u8; 1 + MOST_ORDER] = {
     widths.split_at_mut(1).1.copy_from_slice(&FILTER_WIDTHS);
     widths
 };
-const ENERGY_WIDTH: u8 = 4;
-const PITCH_WIDTH: u8 = 6;
+pub const ENERGY_WIDTH: u8 = 4;
+pub const PITCH_WIDTH: u8 = 6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SpeechFrame {
