@@ -16,6 +16,8 @@ mod text;
 pub use assignment::{Assignment, SettingError, nearest};
 pub use byte_count::parse_byte_count;
 pub use catalogue::{find_preset, preset_id};
+#[cfg(feature = "cli")]
+pub use encoding::text_of;
 pub use factory::{FactoryPreset, factory_presets};
 pub use file_window::{FileError, FileWindow};
 #[cfg(feature = "plugin")]

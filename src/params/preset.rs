@@ -60,8 +60,7 @@ impl Preset {
         if bytes.len() as u64 > limit {
             return Err(broken(format!("at over {MAX_FILE_MIB} MiB it is too large for a preset")));
         }
-        let text = encoding::decode(&bytes).map_err(broken)?;
-        let mut preset = preset_toml::parse(&text).map_err(broken)?;
+        let mut preset = encoding::parse_text(&bytes, preset_toml::parse).map_err(broken)?;
         if preset.name.is_empty() {
             preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         }

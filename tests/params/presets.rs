@@ -79,6 +79,22 @@ fn a_preset_saved_by_notepad_loads_as_a_clean_one() {
 }
 
 #[test]
+fn a_preset_in_a_legacy_code_page_loses_at_most_its_name() {
+    let saved_as = |name: &[u8]| {
+        let rest = b"\"\r\n[params]\r\ncodec = \"brr\"\r\nmix = 40 # ";
+        read([b"name = \"", name, rest, name].concat()).unwrap()
+    };
+    let clean = saved_as(b"Plain");
+    assert_eq!(clean.settings.mix, 40.0);
+    assert_eq!(saved_as(b"Caf\xe9 \x96 \x80").name, "Café – €");
+    // Cyrillic, then Shift JIS and Big5, whose characters may end in a backslash's byte.
+    for name in [&b"\xd8\xf3\xec"[..], b"\x83\x5c\x83\x8d", b"\x83\x8d\x83\x5c", b"\xb3\x5cx"] {
+        assert_eq!(saved_as(name).settings, clean.settings);
+    }
+    assert_eq!(read(b"name = \x93Loud\x94").unwrap().name, "Loud");
+}
+
+#[test]
 fn a_preset_pasted_from_a_web_page_loads_as_a_clean_one() {
     let clean = read("version = 1\nname = 'Loud'\n[params]\ncodec = 'brr'\nguard = false");
     let pasted = "version\u{a0}= \"1\"\nname = “Loud”\n[params]\ncodec = “brr”\nguard = False # !";
@@ -99,7 +115,7 @@ fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
         (b"", "empty"),
         (b"version = 3\nsomething_new = 1", "newer Deltabend"),
         (b"version = 1\n[params\n", "line 2"),
-        (b"version = 1\nname = \"Caf\xe9\"", "line 2 is not Unicode"),
+        (b"\xff\xfe\x00\xd8", "not Unicode"),
         (b"[parms]\nmix = 1", "'params'"),
         (b"mix = 1", "[params]"),
         (b"[params]\nrat = 8000", "'rate'"),
