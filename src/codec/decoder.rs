@@ -63,6 +63,12 @@ impl Decoder {
         self.resume(&Bookmark { running, cursor: Cursor::start(&self.layout) });
     }
 
+    /// As `Encoder::start_after`.
+    #[cfg(feature = "cli")]
+    pub fn start_after(&mut self, history: [i16; 2]) {
+        self.running.adopt(&super::block::state_after(history));
+    }
+
     /// Its place lies `waiting_bytes` before the end of what it has been given.
     pub fn bookmark(&self) -> Bookmark {
         Bookmark { running: self.running, cursor: self.cursor }

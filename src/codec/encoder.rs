@@ -65,6 +65,19 @@ impl Encoder {
         self.held.clear();
     }
 
+    /// At the start of a stream: a block codec's first block uses its first predictor, which in
+    /// `brr` and `psx` needs no history.
+    #[cfg(feature = "cli")]
+    pub fn open_a_loop(&mut self) {
+        self.search.opens_a_loop = true;
+    }
+
+    /// At the start of a two-pole codec's stream: the two samples before it, the later first.
+    #[cfg(feature = "cli")]
+    pub fn start_after(&mut self, history: [i16; 2]) {
+        self.running.adopt(&super::block::state_after(history));
+    }
+
     /// After a real change, a trellis starts its search anew in the next call.
     pub fn retune(&mut self, tuning: &Tuning) {
         if self.rules.retune(tuning) {

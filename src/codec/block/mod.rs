@@ -43,6 +43,12 @@ pub struct BlockState<Past> {
     slewed_step: i32,
 }
 
+/// The state of a two-pole codec that has just played `history`, the later sample first.
+#[cfg(feature = "cli")]
+pub fn state_after(history: [i16; 2]) -> [BlockState<[i32; 2]>; 2] {
+    [BlockState { past: history.map(i32::from), ..BlockState::default() }; 2]
+}
+
 /// A block codec is mostly data, so that several run the same compiled search. `ROOM` is the
 /// length of that search's buffers: a codec whose blocks are longer names its own.
 #[derive(Clone, Copy)]
@@ -149,7 +155,7 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         let is_hurried = search.haste.skips_search;
         search.sacrifices.skipped_search |=
             is_hurried && (search.effort > Effort::Fast || !rules.has_native_tables);
-        let predictors = match self.opens_unpredicted && search.at_start {
+        let predictors = match search.at_start && (self.opens_unpredicted || search.opens_a_loop) {
             true => 1,
             false => rules.tuning.codebook.predictors() - self.unwritten_predictors,
         };

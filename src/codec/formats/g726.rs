@@ -8,7 +8,7 @@ use fearless_simd::{dispatch, f32x8, i32x8};
 
 use super::itu::Band;
 use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
-use crate::codec::stream::{NibbleOrder, Options, Packing};
+use crate::codec::stream::{NibbleOrder, Options, Packing, StreamOption};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
 #[derive(Clone, Copy)]
@@ -287,7 +287,11 @@ impl Scheme for G726 {
     type Workspace = LastErrors;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, NibbleOrder::High)
+        Packing::bare(options, options.nibble_order.unwrap_or(NibbleOrder::High))
+    }
+
+    fn option(&self) -> Option<StreamOption> {
+        Some(StreamOption::NibbleOrder)
     }
 
     fn tuning(&self, options: &Options) -> Tuning {

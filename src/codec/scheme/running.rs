@@ -57,6 +57,8 @@ pub trait Encodes {
     fn retune(&mut self);
     fn interrupt(&mut self);
     fn state(&self) -> &dyn Any;
+    /// Takes a state, if that is of its own type.
+    fn adopt(&mut self, state: &dyn Any);
     fn step_index(&self) -> usize;
     fn last_frame(&self) -> [i16; 2];
 }
@@ -91,6 +93,10 @@ impl<S: Scheme> Encodes for RunningEncoder<S> {
 
     fn state(&self) -> &dyn Any {
         &self.state
+    }
+
+    fn adopt(&mut self, state: &dyn Any) {
+        self.state = state.downcast_ref().copied().unwrap_or(self.state);
     }
 
     fn step_index(&self) -> usize {

@@ -65,12 +65,22 @@ pub struct Searching {
     pub sacrifices: Sacrifices,
     /// Nothing of the stream has been written yet.
     pub at_start: bool,
+    /// A player will jump to the stream's start from somewhere else, with another history.
+    pub opens_a_loop: bool,
 }
 
 impl Searching {
     pub fn new(Search { effort, lookahead }: Search, depth: usize) -> Searching {
         let (haste, sacrifices) = Default::default();
-        Searching { effort, lookahead, depth, haste, sacrifices, at_start: true }
+        Searching {
+            effort,
+            lookahead,
+            depth,
+            haste,
+            sacrifices,
+            at_start: true,
+            opens_a_loop: false,
+        }
     }
 
     /// The effort that there is time for. It notes what that gives up.
