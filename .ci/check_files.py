@@ -164,12 +164,6 @@ def damage_in_flac_becomes_silence_and_moves_nothing():
     assert 0 < differing.sum() < len(original) / 10 and not ours[differing].any()
 
 
-def opus_is_refused_by_name():
-    ffmpeg("-i in.wav a.opus")
-    done = subprocess.run(["./deltabend", "decode", "a.opus", "opus.wav"], capture_output=True)
-    assert done.returncode == 1 and b"a.opus: holds a codec other than" in done.stderr, done.stderr
-
-
 def raw_sonify_is_ffmpegs_vox(name):
     deltabend(f"sonify {name} --out noise --force --codec vox --raw --length 3M")
     Path("head").write_bytes(Path(name).read_bytes()[: 3 << 20])
@@ -270,7 +264,6 @@ def checks():
     yield from ((joined_files_play_to_the_end, name) for name in ("a.mp3", "a.ogg"))
     yield from ((a_truncated_file_gives_its_start, name) for name in ("a.flac", "a.ogg", "a.mp3"))
     yield (damage_in_flac_becomes_silence_and_moves_nothing,)
-    yield (opus_is_refused_by_name,)
     yield from ((raw_sonify_is_ffmpegs_vox, name) for name in ("deltabend", "in.wav"))
     yield (a_terminal_gets_a_progress_bar,)
 

@@ -14,9 +14,9 @@ import numpy as np
 CLIPS = Path(__file__).resolve().parent.parent / "tests" / "audio"
 
 
-def run(*arguments, stdin=b""):
+def run(*arguments, stdin=b"", status=0):
     done = subprocess.run(arguments, input=stdin, capture_output=True, timeout=120)
-    assert done.returncode == 0, f"{arguments}: {done.stderr.decode(errors='replace')}"
+    assert done.returncode == status, f"{arguments}: {done.stderr.decode(errors='replace')}"
     return done
 
 
@@ -31,7 +31,8 @@ def sox(line, stdin=b""):
 def deltabend(line, stdin=b"", warning=None):
     done = run("./deltabend", *line.split(), stdin=stdin)
     messages = done.stderr.decode()
-    assert warning in messages if warning else "warning" not in messages, f"{line}: {messages}"
+    expected = "warning" not in messages if warning is None else warning in messages
+    assert expected, f"{line}: {messages}"
     return done.stdout
 
 

@@ -2,7 +2,22 @@
 
 use std::io::Cursor;
 
-use deltabend::internals::file::{AudioReader, Coded, Container, Input, Length, Stream, codec};
+use deltabend::internals::file::*;
+
+/// A few bytes of VOC or FLAC can stand for hours of silence.
+const MOST_SAMPLES: usize = 1 << 22;
+
+fn input_of(file: &[u8], length: Option<u64>) -> Input {
+    Input::new("file".into(), Cursor::new(file.to_vec()), length)
+}
+
+/// For the kinds that have no signature.
+pub fn kind_of(file: &[u8]) -> Option<&'static str> {
+    match AudioReader::identify(&mut input_of(file, None)) {
+        Ok(Identity::Readable(kind)) => Some(kind.name),
+        _ => None,
+    }
+}
 
 /// Says whether the file was accepted.
 pub fn with_header(file: &[u8]) -> bool {
@@ -18,7 +33,7 @@ pub fn brr(file: &[u8]) -> bool {
 
 fn as_file_and_pipe(file: &[u8], open: impl Fn(Input) -> Option<AudioReader>) -> bool {
     let accepted = [Some(file.len() as u64), None].map(|length| {
-        let reader = open(Input::new("file".into(), Cursor::new(file.to_vec()), length));
+        let reader = open(input_of(file, length));
         reader.is_some_and(|reader| read_all(reader, file.len()))
     });
     accepted == [true; 2]
@@ -26,9 +41,11 @@ fn as_file_and_pipe(file: &[u8], open: impl Fn(Input) -> Option<AudioReader>) ->
 
 fn read_all(mut reader: AudioReader, bytes: usize) -> bool {
     let channels = reader.stream().channels;
+    write_metadata(&reader);
     let mut samples = 0;
-    for _ in 0..=bytes + 1 {
+    for _ in 0..=bytes + MOST_SAMPLES {
         match reader.read() {
+            Ok(Some(_)) if samples > MOST_SAMPLES => return true,
             Ok(Some(batch)) => {
                 assert_eq!(batch.count() % channels, 0);
                 samples += batch.count();
@@ -45,4 +62,30 @@ fn read_all(mut reader: AudioReader, bytes: usize) -> bool {
         }
     }
     panic!("{bytes} bytes never end");
+}
+
+/// What was read must also survive being moved and written again.
+fn write_metadata(reader: &AudioReader) {
+    let (stream, mut metadata) = (reader.stream(), reader.metadata().clone());
+    let rates = [stream.rate, 22_050];
+    for (container, is_moved) in
+        [(Container::Wav, false), (Container::Aifc, false), (Container::Wav, true)]
+    {
+        if is_moved {
+            metadata.change_rate(rates[0], rates[1]);
+            metadata.move_marks(|frame| LoopFit::nearest(frame, rates));
+        }
+        container.capacity().losses(&metadata);
+        // Only there is a file that costs nothing to write.
+        if cfg!(unix) {
+            let existing = deltabend::internals::params::Existing::Keep;
+            let output = Output::create("/dev/null".as_ref(), existing, &[]).unwrap();
+            let _ = AudioWriter::new(
+                output,
+                container,
+                Pcm::I16,
+                Contents::new(stream, reader.length(), &metadata),
+            );
+        }
+    }
 }

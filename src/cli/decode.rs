@@ -1,28 +1,35 @@
 //! `deltabend decode`.
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 
-use super::options::Files;
+use super::opening::Headerless;
+use super::options::{Files, Transfer};
 use super::report::{Report, usage};
-use super::stream_options::{Headerless, StreamOptions};
+use super::stream_options::StreamOptions;
 use super::values;
 use crate::codec::Codec;
-use crate::file::{AudioReader, AudioWriter, Container, Input, Pcm, Stream};
+use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, Stream};
+
+const USAGE: &str = "\
+deltabend decode [OPTIONS] IN OUT
+       deltabend decode [OPTIONS] PATH... --out DIR";
 
 const EXAMPLES: &str = "\
 Examples:
   deltabend decode music.adx music.wav
+  deltabend decode Rips --out Sounds --to flac
   deltabend decode prompt.vox prompt.wav --rate 6000
+  deltabend decode game.rom drum.wav --codec brr --offset 0x8000 --length 4500
   deltabend decode dump.bin dump.pcm --codec ms --channels 2 --block-size 1024
   deltabend decode voice.bin voice.wav --codec vadpcm --codebook voice.book --rate 22050";
 
-/// Decode a codec's file or bare stream to 16-bit audio
+/// Decode a codec's file or bare stream to 16-bit audio, with its loop and its tags
 ///
-/// A file with a header needs no flags. One without is known by its extension (.brr, .vox, .pcm)
-/// or by --codec. OUT is .wav, .aiff or .pcm (bare 16-bit little-endian samples).
+/// A file with a header needs no flags. One without is known by its extension, such as .brr, .vox,
+/// .dmc or .ulaw, or by --codec. OUT is .wav, .aiff, .flac or .pcm (bare 16-bit little-endian samples).
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub struct Decode {
     #[command(flatten)]
     files: Files,
@@ -38,13 +45,51 @@ pub struct Decode {
     /// The kind of file to read, in place of IN's extension
     #[arg(long, value_name = "KIND", ignore_case = true, hide_possible_values = true)]
     from: Option<Container>,
+    /// Take IN to start this many bytes in, such as 4096, 0x1000 or 4k
+    #[arg(long, value_name = "N", default_value = "0", value_parser = values::bytes)]
+    offset: u64,
+    /// Read at most this many bytes of IN
+    #[arg(long, value_name = "N", value_parser = values::bytes)]
+    length: Option<u64>,
     #[command(flatten)]
     options: StreamOptions,
 }
 
 impl Decode {
     pub fn run(self, report: &Report) -> Result<()> {
-        let container = self.files.audio_container()?;
+        let errand = self.files.errand()?;
+        let container = errand.audio_container()?;
+        let has_codec = self.codec.is_some() || self.from.is_some() || self.offset > 0;
+        errand.run("decoding", (container, has_codec), report, |transfer, report| {
+            self.decode(transfer, container, report)
+        })
+    }
+
+    fn decode(&self, transfer: &Transfer, container: Container, report: &Report) -> Result<()> {
+        let mut reader = self.open(transfer, report)?;
+        let output = transfer.create(&[self.options.codebook.as_deref()])?;
+        let name = output.name().to_owned();
+        let rate = self.rate.unwrap_or(reader.stream().rate);
+        let stream = Stream { rate, ..reader.stream().clone() };
+        let mut metadata = reader.metadata().clone();
+        metadata.change_rate(reader.stream().rate, rate);
+
+        let contents = Contents::new(&stream, reader.length(), &metadata);
+        let mut writer = AudioWriter::new(output, container, Pcm::I16, contents)?;
+        report.follow("decoding", &mut reader, |samples| writer.write(samples))?;
+        writer.finish()?;
+        report.warn_about(&reader);
+        report.tell_of_losses(&name, container, &metadata);
+        Ok(())
+    }
+
+    fn open(&self, transfer: &Transfer, report: &Report) -> Result<AudioReader> {
+        let mut input = Input::open(transfer.input)?;
+        let name = input.name().to_owned();
+        let skipped = input.skip(self.offset).context(name.clone())?;
+        ensure!(skipped == self.offset, "{name}: --offset is past the end of its {skipped} bytes");
+        input.end_after(self.length.unwrap_or(u64::MAX));
+
         let headerless = Headerless {
             container: self.from,
             codec: self.codec,
@@ -52,35 +97,30 @@ impl Decode {
             channels: self.channels,
             options: Some(&self.options),
         };
-        let path = &self.files.input;
-        let (mut reader, has_header) = headerless.open(path, Input::open(path)?)?;
-        if has_header {
-            self.codec.into_iter().for_each(|codec| reader.prefer(codec));
+        let mut reader = headerless.open(transfer.input, input, report)?;
+        if reader.kind().is_some() {
+            reader.overrule(|format| {
+                format.codec = self.codec.unwrap_or(format.codec);
+                format.nibble_order = self.options.nibble_order.or(format.nibble_order);
+            });
             self.check_against_header(&reader, report)?;
         }
-
-        let output = self.files.create(&[self.options.codebook.as_deref()])?;
-        let rate = self.rate.unwrap_or(reader.stream().rate);
-        let like = Stream { rate, ..reader.stream().clone() };
-        let mut writer = AudioWriter::new(output, container, Pcm::I16, &like, reader.length())?;
-        report.follow("decoding", &mut reader, |samples| writer.write(samples))?;
-        writer.finish()?;
-        report.warn_about(&reader);
-        Ok(())
+        Ok(reader)
     }
 
     fn check_against_header(&self, reader: &AudioReader, report: &Report) -> Result<()> {
         let (name, stream) = (reader.name(), reader.stream());
-        let held = stream.codec().map_or("plain audio", |codec| codec.spec().id);
-        let names_it =
-            |codec| [Some(codec), Some(self.options.variant_of(codec))].contains(&stream.codec());
+        let held = reader.coding_name();
+        let names_it = |codec| {
+            [Some(codec), Some(self.options.variant_of(codec))].contains(&stream.nearest_codec())
+        };
         if self.codec.is_some_and(|codec| !names_it(codec)) {
             return Err(usage(format!(
                 "{name}: holds {held}; to play all its bytes through another codec, add --from bin"
             )));
         }
         let other_channels = self.channels.is_some_and(|channels| channels != stream.channels);
-        if other_channels || self.options != StreamOptions::default() {
+        if other_channels || self.options.contradict_a_header(stream.codec()) {
             report.warn(format!("{name}: its header overrides --channels and the stream options"));
         }
         Ok(())

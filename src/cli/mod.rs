@@ -3,13 +3,12 @@
 mod advice;
 mod batch;
 mod bounce;
-mod conversion;
 mod decode;
 mod encode;
-mod encoding;
+mod info;
 mod level;
 mod list;
-mod meter;
+mod opening;
 mod options;
 mod render;
 mod report;
@@ -30,9 +29,11 @@ use report::{Report, Usage};
 const EXAMPLES: &str = "\
 Examples:
   deltabend render drums.wav crushed.wav --set codec=brr --set errors=30
+  deltabend render Samples --out Crushed --preset snes
   deltabend encode kick.flac kick.brr --rate 32000
   deltabend decode music.adx music.wav
   deltabend sonify Pictures --out noise --codec vox
+  deltabend info strings.wav
   deltabend list presets
 
 `-` is standard input or output. `deltabend help COMMAND` says more.
@@ -55,6 +56,7 @@ enum Command {
     Encode(encode::Encode),
     Decode(decode::Decode),
     Sonify(sonify::Sonify),
+    Info(info::Info),
     List(list::List),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(deltabend completions bash)")]
@@ -70,6 +72,7 @@ impl Command {
             Command::Encode(encode) => encode.run(report),
             Command::Decode(decode) => decode.run(report),
             Command::Sonify(sonify) => sonify.run(report),
+            Command::Info(info) => info.run(report),
             Command::List(list) => list.run(report),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

@@ -7,21 +7,26 @@ use clap::{Args, ValueEnum};
 
 use super::advice::{self, Given};
 use super::bounce::{Accompaniment, Bounce};
-use super::options::Files;
+use super::opening::Headerless;
+use super::options::{Errand, Files, Transfer};
 use super::report::{Report, usage};
 use super::side_feed::SideFeed;
-use super::stream_options::Headerless;
 use super::values;
 use crate::engine::Transport;
-use crate::file::{AudioReader, AudioWriter, Container, Input, Pcm, Samples, Score};
+use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, Samples, Score};
 use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
 
 /// The silence after the input is played in pieces of this many frames.
 const SILENCE_FRAMES: usize = 16_384;
 
+const USAGE: &str = "\
+deltabend render [OPTIONS] IN OUT
+       deltabend render [OPTIONS] PATH... --out DIR";
+
 const EXAMPLES: &str = "\
 Examples:
   deltabend render drums.wav out.wav --set codec=brr --set rate=8000
+  deltabend render Samples --out Crushed --preset snes --depth 16
   deltabend render song.mp3 out.wav --preset mine.toml --set mix=50 --depth 24
   deltabend render loop.wav out.wav --set loss=30 --set slice_sync=1/16 --bpm 140
   deltabend render hit.wav out.wav --set echo=70 --set errors=30 --tail 5
@@ -31,10 +36,10 @@ Examples:
 
 /// Run audio through the plugin's engine
 ///
-/// IN is WAV, AIFF, FLAC, Ogg Vorbis, MP3 or anything else that decode reads without flags. OUT is
-/// .wav, .aiff or .pcm, with IN's rate, channels and length and no latency. --tail makes it longer.
+/// IN is WAV, AIFF, FLAC, MP3, M4A, Ogg or anything else that decode reads without flags. OUT is .wav,
+/// .aiff, .flac or .pcm, with IN's rate, channels, length, loops and tags, and no latency.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub struct Render {
     #[command(flatten)]
     files: Files,
@@ -63,7 +68,7 @@ pub struct Render {
     /// Go on for this long after IN ends, so that an echo or a resonance can ring out
     #[arg(long, value_name = "SECONDS", value_parser = values::tail)]
     tail: Option<f64>,
-    /// The bits of an output sample [default: 32f, or 16 for .pcm]
+    /// The bits of an output sample [default: 32f, or 24 for .flac and 16 for .pcm]
     #[arg(long, ignore_case = true)]
     depth: Option<Depth>,
 }
@@ -78,35 +83,66 @@ enum Depth {
     Float32,
 }
 
+/// What is the same for every file.
+struct Recipe {
+    container: Container,
+    pcm: Pcm,
+    patch: Preset,
+    score: Score,
+}
+
 impl Render {
     pub fn run(self, report: &Report) -> Result<()> {
-        let container = self.files.audio_container()?;
-        let pcm = match (self.depth, container) {
-            (Some(Depth::Int16), _) | (None, Container::Pcm) => Pcm::I16,
-            (Some(_), Container::Pcm) => return Err(usage(".pcm always has --depth 16")),
-            (Some(Depth::Int24), _) => Pcm::I24,
-            (Some(Depth::Float32) | None, _) => Pcm::F32,
-        };
-        self.check_standard_input()?;
+        let errand = self.files.errand()?;
+        let container = errand.audio_container()?;
+        let pcm = self.pcm(container)?;
+        self.check_standard_input(&errand)?;
         let patch = self.patch()?;
-        let given = Given {
+        advice::warn_of_idle_parts(&patch.settings, self.given(), patch.file.is_some(), report);
+        let recipe = Recipe { container, pcm, patch, score: self.score()? };
+        errand.run("rendering", (container, false), report, |transfer, report| {
+            self.render(transfer, &recipe, report)
+        })
+    }
+
+    fn pcm(&self, container: Container) -> Result<Pcm> {
+        let (is_bare, is_flac) = (container.is_only_bytes(), container == Container::Flac);
+        Ok(match self.depth {
+            Some(Depth::Int16) => Pcm::I16,
+            None if is_bare => Pcm::I16,
+            Some(_) if is_bare => {
+                return Err(usage(format!("{} always has --depth 16", container.extension())));
+            }
+            Some(Depth::Float32) if is_flac => return Err(usage(".flac has --depth 16 or 24")),
+            Some(Depth::Int24) => Pcm::I24,
+            None if is_flac => Pcm::I24,
+            Some(Depth::Float32) | None => Pcm::F32,
+        })
+    }
+
+    fn given(&self) -> Given {
+        Given {
             bend_file: self.bend_file.is_some(),
             midi: self.midi.is_some(),
             sidechain: self.sidechain.is_some(),
             tail: self.tail.is_some(),
-        };
-        advice::warn_of_idle_parts(&patch.settings, given, patch.file.is_some(), report);
-        let mut reader = open_audio(&self.files.input, report)?;
-        let (stream, score) = (reader.stream().clone(), self.score()?);
+        }
+    }
+
+    fn render(&self, transfer: &Transfer, recipe: &Recipe, report: &Report) -> Result<()> {
+        let &Recipe { container, pcm, ref patch, ref score } = recipe;
+        let mut reader = open_audio(transfer.input, report)?;
+        let (stream, given) = (reader.stream().clone(), self.given());
         let open_side = |path| SideFeed::new(open_audio(path, report)?, &stream);
         let mut side = self.sidechain.as_deref().map(open_side).transpose()?;
 
         let others = [&self.preset, &self.bend_file, &self.midi, &self.sidechain];
-        let output = self.files.create(&others.map(Option::as_deref))?;
+        let output = transfer.create(&others.map(Option::as_deref))?;
         let name = output.name().to_owned();
         let tail = (self.tail.unwrap_or(0.0) * f64::from(stream.rate)).round() as usize;
         let length = reader.length().map(|frames| frames.saturating_add(tail as u64));
-        let mut writer = AudioWriter::new(output, container, pcm, &stream, length)?;
+        let contents = Contents::new(&stream, length, reader.metadata());
+        let mut writer = AudioWriter::new(output, container, pcm, contents)?;
         let mut clipped = 0;
         let mut write = |samples: &[f32]| {
             if pcm != Pcm::F32 {
@@ -117,8 +153,7 @@ impl Render {
 
         let file = patch.file.as_ref().map_or(&[][..], |file| &file.bytes);
         let (settings, sidechain) = (&patch.settings, side.as_mut());
-        let mut bounce =
-            Bounce::new(&stream, Accompaniment { settings, file, score: &score, sidechain });
+        let mut bounce = Bounce::new(&stream, Accompaniment { settings, file, score, sidechain });
         let mut floats = Vec::new();
         report.follow("rendering", &mut reader, |it| {
             write(bounce.process(it.floats(&mut floats))?)
@@ -130,6 +165,7 @@ impl Render {
         writer.finish()?;
 
         report.warn_about(&reader);
+        report.tell_of_losses(&name, container, reader.metadata());
         for limit in bounce.limits().iter() {
             report.note(format!("to save CPU, {limit}; --set budget=full lifts this"));
         }
@@ -138,14 +174,14 @@ impl Render {
         advice::remark_on_delay(settings, &stream, report);
         advice::remark_on_echo(settings, given, &stream, bpm, report);
         if given.midi {
-            advice::remark_on_notes(&score, bounce.seconds(), report);
+            advice::remark_on_notes(score, bounce.seconds(), report);
         }
         if let Some(reader) = side.as_ref().and_then(SideFeed::finished_reader) {
             report.warn_about(reader);
         }
         if clipped > 0 {
             report.warn(format!(
-                "{name}: {clipped} samples clipped; lower `output` or use --depth 32f"
+                "{name}: {clipped} samples clipped; lower `output`, or write WAV with --depth 32f"
             ));
         }
         Ok(())
@@ -159,9 +195,21 @@ impl Render {
         Ok(if self.bpm.is_some() { Score { notes: score.notes, ..steady } } else { score })
     }
 
-    fn check_standard_input(&self) -> Result<()> {
-        let inputs = [Some(&self.files.input), self.midi.as_ref(), self.sidechain.as_ref()];
-        match inputs.into_iter().flatten().filter(|path| *path == Path::new("-")).count() {
+    fn check_standard_input(&self, errand: &Errand) -> Result<()> {
+        let is_standard = |path: &&PathBuf| *path == Path::new("-");
+        if errand.is_batch && self.sidechain.iter().any(|path| is_standard(&path)) {
+            return Err(usage(
+                "with --out, the sidechain is read once for each file, and cannot be standard input",
+            ));
+        }
+        match errand
+            .inputs
+            .iter()
+            .chain(&self.midi)
+            .chain(&self.sidechain)
+            .filter(is_standard)
+            .count()
+        {
             0 | 1 => Ok(()),
             _ => Err(usage("only one of IN, --midi and --sidechain can be standard input")),
         }
@@ -185,10 +233,13 @@ impl Render {
 }
 
 fn open_audio(path: &Path, report: &Report) -> Result<AudioReader> {
-    let (reader, has_header) = Headerless::default().open(path, Input::open(path)?)?;
-    if !has_header {
+    let reader = Headerless::default().open(path, Input::open(path)?, report)?;
+    if reader.kind().is_none() {
         let (name, rate) = (reader.name(), reader.stream().rate);
-        report.note(format!("{name}: has no header; read as mono at {rate} Hz"));
+        report.note(format!(
+            "{name}: has no header; read as mono at {rate} Hz, as {}",
+            reader.coding_name()
+        ));
     }
     Ok(reader)
 }

@@ -1,15 +1,12 @@
 //! `deltabend sonify`.
 
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::thread;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 
-use super::batch::{Batch, Job};
+use super::batch::{Batch, Job, Naming, expand_wildcards};
 use super::level::SafeLevel;
 use super::options::Force;
 use super::report::{Report, usage};
@@ -17,7 +14,8 @@ use super::stream_options::{StreamOptions, usual_channels};
 use super::values;
 use crate::codec::Codec;
 use crate::file::{
-    AudioReader, AudioWriter, Coded, Container, Input, Output, Pcm, Samples, Stream, shown,
+    AudioReader, AudioWriter, Coded, Container, Contents, Input, Metadata, Output, Pcm, Samples,
+    Stream, shown,
 };
 
 const EXAMPLES: &str = "\
@@ -80,29 +78,22 @@ impl Sonify {
         if sizes.is_empty() {
             return Err(usage("--min-size is larger than --max-size"));
         }
-        let to_standard_output = self.out == Path::new("-");
-        if to_standard_output && (self.paths.len() > 1 || self.paths[0].is_dir()) {
+        let (paths, to_standard_output) =
+            (expand_wildcards(&self.paths), self.out == Path::new("-"));
+        if to_standard_output && (paths.len() > 1 || paths[0].is_dir()) {
             return Err(usage("--out - takes a single file"));
         }
-        let out = shown(&self.out);
-        ensure!(
-            to_standard_output || self.out.is_dir() || !self.out.exists(),
-            "{out}: is not a folder"
-        );
 
-        let mut batch = Batch::new(&self.paths, &self.out, sizes);
+        let mut batch = Batch::find(&paths, Some(&self.out));
+        batch.name_outputs(Naming::Append("wav"));
+        batch.pass_over_earlier_output(&paths, &self.out);
+        batch.protect_inputs(&self.out);
+        batch.keep(|job| job.bytes.is_none_or(|bytes| sizes.contains(&bytes)));
         report.begin("sonifying", batch.jobs.iter().map(|job| self.frames_of(job, &stream)).sum());
-        match (&batch.jobs[..], batch.failures.len()) {
-            ([], 1) => return Err(batch.failures.remove(0)),
-            ([job], 0) if to_standard_output => {
-                return self.sonify(job, &self.out, &stream, report);
-            }
-            ([job], 0) => self.sonify_into_folder(job, &stream, report)?,
-            ([], 0) => report.warn("there is no file to read"),
-            _ => self.sonify_all(&batch, &stream, report)?,
+        if let ([job], true) = (&batch.jobs[..], to_standard_output) {
+            return self.sonify(job, &self.out, &stream, report);
         }
-        report.note(format!("{out}: {} written, {} skipped", batch.jobs.len(), batch.skipped));
-        Ok(())
+        batch.run(&self.out, self.jobs, report, |job, path| self.sonify(job, path, &stream, report))
     }
 
     fn stream(&self) -> Result<Stream> {
@@ -120,41 +111,6 @@ impl Sonify {
         Some((bytes / block.bytes).saturating_mul(block.frames).min(1 << 40))
     }
 
-    fn sonify_all(&self, batch: &Batch, stream: &Stream, report: &Report) -> Result<()> {
-        batch.failures.iter().for_each(|failure| report.error(failure));
-        let (next, written) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let work = || {
-            while let Some(job) = batch.jobs.get(next.fetch_add(1, Relaxed)) {
-                match self.sonify_into_folder(job, stream, report) {
-                    Ok(()) => {
-                        let count = written.fetch_add(1, Relaxed) + 1;
-                        report.set_detail(format!("({count} of {} files)", batch.jobs.len()));
-                    }
-                    Err(error) => report.error(&error),
-                }
-            }
-        };
-        let threads = self.jobs.or_else(|| thread::available_parallelism().ok());
-        thread::scope(|scope| {
-            for _ in 1..threads.map_or(1, NonZeroUsize::get).min(batch.jobs.len()) {
-                // With fewer threads than asked for, the work still gets done.
-                let _ = thread::Builder::new().spawn_scoped(scope, work);
-            }
-            work();
-        });
-        let written = written.into_inner();
-        let failed = batch.failures.len() + batch.jobs.len() - written;
-        ensure!(failed == 0, "{failed} failed, {written} written, {} skipped", batch.skipped);
-        Ok(())
-    }
-
-    fn sonify_into_folder(&self, job: &Job, stream: &Stream, report: &Report) -> Result<()> {
-        let path = self.out.join(&job.output);
-        let folder = path.parent().unwrap_or(&self.out);
-        fs::create_dir_all(folder).with_context(|| shown(folder))?;
-        self.sonify(job, &path, stream, report)
-    }
-
     fn sonify(&self, job: &Job, path: &Path, stream: &Stream, report: &Report) -> Result<()> {
         ensure!(
             self.length.is_some() || !is_device(&job.input),
@@ -169,9 +125,10 @@ impl Sonify {
                 .warn(format!("{}: --offset is past the end of its {skipped} bytes", input.name()));
         }
 
-        let mut reader = AudioReader::any_bytes(input, stream.clone(), self.length);
-        let mut writer =
-            AudioWriter::new(output, Container::Wav, Pcm::I16, stream, reader.length())?;
+        let mut reader = AudioReader::any_bytes(input, stream.clone(), self.length)?;
+        let metadata = &Metadata::default();
+        let contents = Contents::new(stream, reader.length(), metadata);
+        let mut writer = AudioWriter::new(output, Container::Wav, Pcm::I16, contents)?;
         let mut level = (!self.raw).then(|| SafeLevel::new(stream.rate, stream.channels));
         let mut floats = Vec::new();
         while let Some(mut samples) = reader.read()? {
@@ -191,7 +148,7 @@ impl Sonify {
 #[cfg(unix)]
 fn is_device(path: &Path) -> bool {
     use std::os::unix::fs::FileTypeExt;
-    fs::metadata(path).is_ok_and(|metadata| metadata.file_type().is_char_device())
+    path.metadata().is_ok_and(|metadata| metadata.file_type().is_char_device())
 }
 
 #[cfg(not(unix))]

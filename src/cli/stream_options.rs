@@ -1,15 +1,15 @@
 //! The options that describe a codec's stream.
 
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use super::report::usage;
 use crate::codec::{Codebook, CodebookTrainer, Codec, NibbleOrder};
-use crate::file::{AudioReader, Coded, Container, Input, Stream, codec};
+use crate::file::{Coded, Container, Input, codec};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Stream options")]
@@ -17,9 +17,9 @@ pub struct StreamOptions {
     /// Bytes in a block, over all channels
     #[arg(long, value_name = "BYTES")]
     block_size: Option<u32>,
-    /// Which half of a byte comes first (dvi) [default: low]
+    /// Which end of a byte comes first [default: low for dvi, high for g726]
     #[arg(long, value_name = "ORDER", value_parser = nibble_order())]
-    nibble_order: Option<NibbleOrder>,
+    pub nibble_order: Option<NibbleOrder>,
     /// The predictor's cutoff (adx, adx-cri) [default: 500]
     #[arg(long, value_name = "HZ")]
     cutoff: Option<u32>,
@@ -54,6 +54,12 @@ impl StreamOptions {
             }
             _ => chosen,
         }
+    }
+
+    /// Whether any is given that the header of a file of `held` leaves no room for.
+    pub fn contradict_a_header(&self, held: Option<Codec>) -> bool {
+        let nibble_order = self.nibble_order.filter(|_| held == Some(codec("g726")));
+        *self != StreamOptions { nibble_order, ..StreamOptions::default() }
     }
 
     /// Gives `coded` every option but the codebook.
@@ -128,49 +134,6 @@ impl StreamOptions {
         let wanted = predictors.unwrap_or(found);
         ensure!(found == wanted, "holds {found} predictors of order {order}, not {wanted}");
         Ok(codebook)
-    }
-}
-
-/// What the user says about an input that may have no header.
-#[derive(Default)]
-pub struct Headerless<'a> {
-    pub container: Option<Container>,
-    pub codec: Option<Codec>,
-    pub rate: Option<u32>,
-    pub channels: Option<usize>,
-    pub options: Option<&'a StreamOptions>,
-}
-
-impl Headerless<'_> {
-    /// The content decides before the extension does, unless the user has declared a bare stream.
-    /// Also says whether the input had a header.
-    pub fn open(&self, path: &Path, mut input: Input) -> Result<(AudioReader, bool)> {
-        let container = self.container.or_else(|| Container::from_extension(path));
-        let container = container.filter(|container| !container.has_header());
-        let declared = container.is_some() && (self.container.is_some() || self.codec.is_some());
-        let named = container.filter(|&it| it != Container::Bin).map(|it| it.codecs()[0]);
-        if !declared && AudioReader::recognises(&mut input)? {
-            return Ok((AudioReader::open(input)?, true));
-        }
-        let Some(chosen) = self.codec.or(named) else {
-            if container.is_some() && self.options.is_some() {
-                let name = input.name();
-                return Err(usage(format!(
-                    "{name}: a bare stream does not name its codec: add --codec"
-                )));
-            }
-            let advice = if self.options.is_some() { "; a bare stream needs --codec" } else { "" };
-            let reader = AudioReader::open(input).map_err(|cause| anyhow!("{cause:#}{advice}"))?;
-            return Ok((reader, true));
-        };
-
-        let none = StreamOptions::default();
-        let options = self.options.unwrap_or(&none);
-        let chosen = options.variant_of(chosen);
-        let channels = self.channels.unwrap_or(usual_channels(chosen));
-        let coded = Coded::checked(chosen, self.rate.unwrap_or(chosen.spec().rate), channels);
-        let stream = Stream::coded(options.apply_to_decode(coded.map_err(usage)?)?, channels);
-        Ok((AudioReader::headerless(input, container.unwrap_or(Container::Bin), stream)?, false))
     }
 }
 

@@ -1,13 +1,15 @@
 //! Parsers for the values of flags.
 
 use std::ffi::OsStr;
+use std::fmt;
 use std::ops::RangeInclusive;
 
+use clap::ValueEnum;
 use clap::builder::{PossibleValue, TypedValueParser};
 
 use crate::codec::Codec;
 use crate::engine::Control;
-use crate::file::{CHANNELS, RATES};
+use crate::file::{CHANNELS, Container, RATES};
 use crate::params::{Assignment, SettingError, nearest, parse_byte_count};
 
 /// A parser with its own messages, whose `words` serve a shell's completion.
@@ -54,6 +56,56 @@ pub fn assignment() -> Completed<Assignment> {
     Completed {
         parse: |text| text.parse().map_err(|error: SettingError| error.to_string()),
         words: || Control::ALL.iter().map(|control| format!("{}=", control.spec().id)).collect(),
+    }
+}
+
+/// With the extension as the user spelt it: `aif` and `aifc` are one container.
+#[derive(Clone)]
+pub struct NamedContainer {
+    pub container: Container,
+    pub extension: String,
+}
+
+pub fn container() -> Completed<NamedContainer> {
+    fn words() -> Vec<String> {
+        Container::value_variants().iter().map(|it| it.extension()[1..].into()).collect()
+    }
+    Completed {
+        parse: |text| {
+            let word = text.trim_start_matches('.').to_lowercase();
+            let container = Container::from_str(&word, true);
+            let container =
+                container.map_err(|_| format!("expected one of {}", words().join(", ")))?;
+            let extension = if container == Container::Aifc {
+                format!(".{word}")
+            } else {
+                container.extension()
+            };
+            Ok(NamedContainer { container, extension })
+        },
+        words,
+    }
+}
+
+/// In frames. The end is the first one after the loop.
+#[derive(Clone, Copy)]
+pub struct LoopPoints {
+    pub start: u64,
+    pub end: Option<u64>,
+}
+
+impl fmt::Display for LoopPoints {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}", self.start)?;
+        self.end.map_or(Ok(()), |end| write!(f, ":{end}"))
+    }
+}
+
+pub fn loop_points(text: &str) -> Result<LoopPoints, &'static str> {
+    let (start, end) = text.split_once(':').map_or((text, None), |(start, end)| (start, Some(end)));
+    match (start.parse(), end.map(str::parse).transpose()) {
+        (Ok(start), Ok(end)) if end.is_none_or(|end| end > start) => Ok(LoopPoints { start, end }),
+        _ => Err("expected a sample, or two in rising order, such as 4096 or 4096:8192"),
     }
 }
 

@@ -1,40 +1,93 @@
-//! The kinds of file that hold a codec's stream.
+//! The kinds of file that we write, and what each can hold.
 
 use std::path::Path;
 
-use super::stream::codec;
-use super::{adx, aiff, wav};
-use crate::codec::Codec;
+use clap::ValueEnum;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+use super::formats::{adx, aiff, au, brr, vag, voc, wav};
+use super::looping::LoopGrid;
+use super::metadata::{self, Capacity, ChunkFamily, LoopDirection};
+use super::stream::codec;
+use crate::codec::{Codec, NibbleOrder};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Container {
+    /// SNES sample
+    Brr,
+    /// PlayStation sample
+    Vag,
+    /// GameCube and Wii sample
+    Dsp,
+    /// CRI ADX
+    Adx,
+    /// CD-ROM XA sectors
+    Xa,
+    /// Westwood AUD
+    Aud,
+    /// Bare Dialogic ADPCM
+    Vox,
+    /// NES sample
+    Dmc,
+    /// Bare DFPWM
+    Dfpwm,
+    /// Bare GSM 06.10
+    Gsm,
+    /// Neo Geo ADPCM-A sample
+    Adpcma,
+    /// Yamaha ADPCM-B sample
+    Adpcmb,
     /// WAV, or RF64 past 4 GiB
     #[value(alias = "wave", alias = "rf64", alias = "bwf")]
     Wav,
     /// AIFF or AIFC
     #[value(alias = "aiff", alias = "aif")]
     Aifc,
-    /// CRI ADX
-    Adx,
-    /// SNES sample
-    Brr,
-    /// Bare Dialogic ADPCM
-    Vox,
+    /// Creative VOC
+    Voc,
+    /// Sun AU
+    Au,
+    /// FLAC
+    Flac,
+    /// Bare mu-law
+    #[value(alias = "ul", alias = "mulaw")]
+    Ulaw,
+    /// Bare A-law
+    #[value(alias = "al")]
+    Alaw,
+    /// Bare G.722
+    G722,
+    /// Bare G.726
+    G726,
     /// Bare 16-bit little-endian samples
     Pcm,
-    /// The bare stream of any codec
+    /// The bare stream of any codec, with the end flag or padding that its chip needs
+    Raw,
+    /// The bare stream of any codec, and nothing else
     Bin,
 }
 
+use Container::*;
+
+/// Without a name to go by, these go out as bare streams although WAV could hold them. Scripts that
+/// pipe them depend on that.
+const BARE_IN_A_PIPE: [&str; 7] = ["g726", "g722", "dfpwm", "gsm", "aica", "ct", "ima-xbox"];
+
 impl Container {
     pub fn from_extension(path: &Path) -> Option<Container> {
-        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+        ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
 
     /// The first of the containers above that can hold `codec`.
-    pub fn home_of(codec: Codec) -> Container {
-        let mut all = <Container as clap::ValueEnum>::value_variants().iter().copied();
-        all.find(|container| container.codecs().contains(&codec)).unwrap_or(Container::Bin)
+    pub fn usual_for(codec: Codec) -> Container {
+        let mut all = Container::value_variants().iter().copied();
+        all.find(|it| *it != Raw && it.codecs().contains(&codec)).unwrap_or(Bin)
+    }
+
+    /// For an output that has no extension.
+    pub fn unnamed_for(codec: Codec) -> Container {
+        let mut kinds = [Vox, Wav, Aifc, Adx, Brr].into_iter();
+        let home = kinds.find(|container| container.codecs().contains(&codec));
+        home.filter(|_| !BARE_IN_A_PIPE.contains(&codec.spec().id)).unwrap_or(Bin)
     }
 
     pub fn extension(self) -> String {
@@ -43,19 +96,85 @@ impl Container {
 
     /// What it can hold, with the usual codec first.
     pub fn codecs(self) -> Vec<Codec> {
-        match self {
-            Container::Wav => wav::CODECS.iter().map(|row| codec(row.0)).collect(),
-            Container::Aifc => aiff::CODECS.iter().map(|row| codec(row.0)).collect(),
-            Container::Adx => adx::CODECS.map(codec).into(),
-            Container::Brr => vec![codec("brr")],
-            Container::Vox => vec![codec("vox")],
-            Container::Pcm => vec![codec("s16le")],
-            Container::Bin => Codec::all().collect(),
-        }
+        let mut ids = match self {
+            Wav => wav::CODECS.map(|row| row.0).into(),
+            Aifc => aiff::CODECS.map(|row| row.0).into(),
+            Au => au::CODECS.map(|row| row.0).into(),
+            Voc => voc::CODECS.map(|row| row.0).into(),
+            Adx => adx::CODECS.into(),
+            Vag => vec!["psx"],
+            Aud => vec!["westwood"],
+            Adpcma => vec!["ym2610a"],
+            Adpcmb => vec!["ym2608"],
+            Pcm => vec!["s16le"],
+            Flac => Vec::new(),
+            Brr | Dsp | Xa | Vox | Dmc | Dfpwm | Gsm | Ulaw | Alaw | G722 | G726 => {
+                return vec![codec(&self.extension()[1..])];
+            }
+            Raw => return [codec("s16le")].into_iter().chain(Codec::all()).collect(),
+            Bin => return Codec::all().collect(),
+        };
+        ids.dedup();
+        ids.into_iter().map(codec).collect()
     }
 
     /// Whether the file itself says what it is.
     pub fn has_header(self) -> bool {
-        matches!(self, Container::Wav | Container::Aifc | Container::Adx)
+        matches!(self, Wav | Aifc | Adx | Vag | Dsp | Xa | Aud | Voc | Au | Flac)
+    }
+
+    /// Whether it is asked for to get the bytes and nothing else.
+    pub fn is_only_bytes(self) -> bool {
+        matches!(self, Pcm | Raw | Bin)
+    }
+
+    /// Whether its players take one channel, although its codec can have more.
+    pub fn is_mono(self) -> bool {
+        matches!(self, Vag | Ulaw | Alaw)
+    }
+
+    /// The end of a byte that its G.726 starts at, unless the user may choose.
+    pub fn g726_order(self) -> Option<NibbleOrder> {
+        match self {
+            Wav => Some(NibbleOrder::High),
+            Au => Some(au::G726_ORDER),
+            _ => None,
+        }
+    }
+
+    pub fn capacity(self) -> Capacity {
+        use LoopDirection::{Alternating, Backward, Forward};
+        let chunked = |family, loops, directions| Capacity {
+            loops,
+            directions,
+            family: Some(family),
+            has_tags: true,
+            title_bytes: 0,
+        };
+        match self {
+            Wav => chunked(ChunkFamily::Riff, usize::MAX, &[Forward, Alternating, Backward]),
+            Aifc => chunked(ChunkFamily::Aiff, metadata::aiff::MOST_LOOPS, &[Forward, Alternating]),
+            Flac => Capacity { has_tags: true, ..Capacity::ONE_LOOP },
+            Vag => Capacity { title_bytes: vag::NAME_BYTES, ..Capacity::ONE_LOOP },
+            Brr | Dsp | Adx => Capacity::ONE_LOOP,
+            _ => Capacity::NOTHING,
+        }
+    }
+
+    /// Where a loop of `codec` may lie.
+    pub fn loop_grid(self, chosen: Codec) -> LoopGrid {
+        let forward = LoopGrid { directions: &[LoopDirection::Forward], ..LoopGrid::FREE };
+        let in_blocks =
+            |frames| LoopGrid { start: frames, length: frames, is_flagged: true, ..forward };
+        match self {
+            Brr => {
+                LoopGrid { latest_start: brr::LATEST_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) }
+            }
+            // The flags of a loop of one block are those of a block that only idles.
+            Vag => LoopGrid { shortest: 2 * vag::BLOCK_FRAMES, ..in_blocks(vag::BLOCK_FRAMES) },
+            Adx => LoopGrid { start: adx::BLOCK_FRAMES, ..forward },
+            _ if chosen == codec("vadpcm") => forward,
+            _ => LoopGrid { directions: self.capacity().directions, ..forward },
+        }
     }
 }

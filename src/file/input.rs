@@ -92,6 +92,8 @@ pub struct Input {
     position: u64,
     /// Known exactly when `source` can seek.
     length: Option<u64>,
+    /// Where the input is to end, even if `source` goes on.
+    limit: u64,
 }
 
 impl Input {
@@ -108,7 +110,14 @@ impl Input {
         source: impl Read + Seek + Send + Sync + 'static,
         length: Option<u64>,
     ) -> Input {
-        Input { name, source: Box::new(source), ahead: Vec::new(), position: 0, length }
+        Input {
+            name,
+            source: Box::new(source),
+            ahead: Vec::new(),
+            position: 0,
+            length,
+            limit: u64::MAX,
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -121,14 +130,59 @@ impl Input {
 
     /// `None` for a pipe.
     pub fn remaining(&self) -> Option<u64> {
-        self.length.map(|length| length.saturating_sub(self.position))
+        self.length.map(|length| length.min(self.limit).saturating_sub(self.position))
+    }
+
+    /// Counts positions from here on, for a reader that takes them for the file's own.
+    pub(super) fn start_here(&mut self) {
+        self.length = self.length.map(|length| length.saturating_sub(self.position));
+        (self.limit, self.position) = (self.limit.saturating_sub(self.position), 0);
+    }
+
+    /// Makes the input end after at most so many more bytes.
+    pub fn end_after(&mut self, bytes: u64) {
+        self.limit = self.limit.min(self.position.saturating_add(bytes));
+    }
+
+    fn within_limit(&self, count: usize) -> usize {
+        self.limit.saturating_sub(self.position).min(count as u64) as usize
+    }
+
+    /// Shows `look` each whole block of the next `bytes` for as long as it returns true, and comes
+    /// back. The input must be seekable.
+    pub(super) fn survey(
+        &mut self,
+        block_bytes: usize,
+        bytes: u64,
+        mut look: impl FnMut(&[u8]) -> bool,
+    ) -> io::Result<()> {
+        const BATCH_BLOCKS: usize = 4096;
+        let start = self.position;
+        loop {
+            let left = bytes - (self.position - start);
+            let batch = self.read_up_to(left.min((BATCH_BLOCKS * block_bytes) as u64) as usize)?;
+            if batch.is_empty() || !batch.chunks_exact(block_bytes).all(&mut look) {
+                return self.seek_to(start);
+            }
+        }
     }
 
     /// The next `count` bytes, or all that are left, without moving on.
     pub(super) fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+        let count = self.within_limit(count);
         let missing = count.saturating_sub(self.ahead.len());
         self.source.by_ref().take(missing as u64).read_to_end(&mut self.ahead)?;
         Ok(&self.ahead[..count.min(self.ahead.len())])
+    }
+
+    /// Whether it starts like a text, or is empty. Silence in some codecs is one letter for ever.
+    pub fn starts_with_text(&mut self) -> bool {
+        let is_text = |byte: &u8| byte.is_ascii_whitespace() || !byte.is_ascii_control();
+        self.peek(4096).is_ok_and(|head| {
+            let is_unicode = str::from_utf8(head).err().is_none_or(|it| it.error_len().is_none());
+            let has_words = head.len() < 256 || head.contains(&b' ');
+            is_unicode && has_words && head.iter().all(is_text)
+        })
     }
 
     /// The next `count` bytes, or all that are left.
@@ -177,6 +231,7 @@ impl Input {
             let (file, rest) = spool(self)?;
             (self.position, self.length) = (position, Some(position + rest));
             self.source = Box::new(file);
+            self.ahead.clear();
         }
         Ok(())
     }
@@ -184,6 +239,8 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = self.within_limit(buffer.len());
+        let buffer = &mut buffer[..wanted];
         let count = if self.ahead.is_empty() {
             self.source.read(buffer)?
         } else {
@@ -193,5 +250,19 @@ impl Read for Input {
         };
         self.position += count as u64;
         Ok(count)
+    }
+}
+
+/// For an input that is seekable. A position past the end counts as the end.
+impl Seek for Input {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let end = self.position + self.remaining().ok_or(io::ErrorKind::NotSeekable)?;
+        let position = match to {
+            SeekFrom::Start(position) => position,
+            SeekFrom::End(offset) => end.saturating_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.saturating_add_signed(offset),
+        };
+        self.seek_to(position.min(end))?;
+        Ok(self.position)
     }
 }

@@ -14,7 +14,10 @@ use crate::params::Existing;
 
 const TEMPORARY_PREFIX: &str = ".deltabend-";
 const TEMPORARY_SUFFIX: &str = ".part";
-const EXISTS: &str = "exists already; --force replaces it";
+
+#[derive(Debug, thiserror::Error)]
+#[error("exists already; --force replaces it")]
+pub struct OutputExists;
 
 /// The temporary files now being written, for a signal handler to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -60,6 +63,8 @@ pub struct Output {
     file: File,
     /// `None` for a pipe or a device, which is written directly.
     pending: Option<Pending>,
+    /// The pipe or device that gets all of `file` at the end, if that is a stand-in.
+    held_back: Option<File>,
 }
 
 impl Output {
@@ -82,7 +87,7 @@ impl Output {
                 old => begin(path, old.ok(), existing).map(|(file, it)| (file, Some(it)))?,
             };
             ensure!(!file.is_terminal(), "is a terminal; redirect it to a file or a pipe");
-            Ok(Output { name: name.clone(), file, pending })
+            Ok(Output { name: name.clone(), file, pending, held_back: None })
         };
         open().with_context(|| name.clone())
     }
@@ -92,7 +97,21 @@ impl Output {
     }
 
     pub(super) fn can_rewrite(&self) -> bool {
-        self.pending.is_some()
+        self.pending.is_some() || self.held_back.is_some()
+    }
+
+    /// Before the first write: a pipe then gets its bytes by way of a temporary file.
+    pub(super) fn make_rewritable(&mut self) -> Result<()> {
+        if !self.can_rewrite() {
+            let stand_in = tempfile::tempfile().context("cannot make a temporary file")?;
+            self.held_back = Some(std::mem::replace(&mut self.file, stand_in));
+        }
+        Ok(())
+    }
+
+    /// For an encoder that writes and seeks by itself.
+    pub(super) fn handle(&self) -> Result<File> {
+        self.file.try_clone().with_context(|| self.name.clone())
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -105,7 +124,11 @@ impl Output {
     }
 
     /// Gives the finished file its name.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(mut self) -> Result<()> {
+        if let Some(mut pipe) = self.held_back {
+            let copied = self.file.rewind().and_then(|()| io::copy(&mut self.file, &mut pipe));
+            copied.with_context(|| self.name.clone())?;
+        }
         drop(self.file);
         let Some(pending) = self.pending else { return Ok(()) };
         let renamed = match pending.existing {
@@ -115,7 +138,7 @@ impl Output {
         match renamed {
             Ok(()) => Ok(()),
             Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => {
-                bail!("{}: {EXISTS}", self.name)
+                bail!("{}: {OutputExists}", self.name)
             }
             Err(failure) => Err(failure.error).context(self.name),
         }
@@ -144,7 +167,7 @@ fn is_stream(metadata: &Metadata) -> bool {
 }
 
 fn begin(path: &Path, old: Option<Metadata>, existing: Existing) -> Result<(File, Pending)> {
-    ensure!(existing == Existing::Replace || path.symlink_metadata().is_err(), EXISTS);
+    ensure!(existing == Existing::Replace || path.symlink_metadata().is_err(), OutputExists);
     ensure!(old.as_ref().is_none_or(Metadata::is_file), "is not a regular file");
     // A link stays a link: its target is what gets replaced.
     let target = if old.is_some() { path.canonicalize()? } else { std::path::absolute(path)? };

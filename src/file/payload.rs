@@ -2,93 +2,15 @@
 
 use anyhow::Result;
 
-use super::adx;
+use super::formats::adx;
 use super::input::Input;
-use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
-use super::reader::Length;
-use super::stream::{Coding, Stream};
-use crate::codec::{Decoder, Squeezer};
+use super::pcm::{SampleBuffers, Samples};
+use super::sound::{Length, SoundEnd};
+use super::stream::Stream;
+use super::unpacker::Unpacker;
 
 /// Large enough to make system calls cheap, and small enough to stay in the cache.
 const BATCH_SAMPLES: u64 = 64 * 1024;
-
-/// Where the sound ends: at the first of these that comes, or else with the input.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct SoundEnd {
-    pub bytes: Option<u64>,
-    pub frames: Option<u64>,
-    /// ADX's.
-    pub end_marker: bool,
-}
-
-enum Unpacker {
-    Pcm(Pcm, Endian),
-    Codec(Box<Decoder>),
-    /// The file's bytes first become whole `blocks`.
-    Squeezed {
-        decoder: Box<Decoder>,
-        squeezer: Squeezer,
-        blocks: Vec<u8>,
-    },
-    /// Only the first `samples` of each block of `bytes` count.
-    TrimmedBlocks {
-        decoder: Box<Decoder>,
-        bytes: usize,
-        samples: usize,
-    },
-}
-
-impl Unpacker {
-    fn new(stream: &Stream) -> Unpacker {
-        let coded = match &stream.coding {
-            &Coding::Pcm(pcm, endian) => return Unpacker::Pcm(pcm, endian),
-            Coding::Codec(coded) => coded,
-        };
-        let decoder = Box::new(coded.decoder());
-        if let Some(squeezer) = stream.squeezer() {
-            return Unpacker::Squeezed { decoder, squeezer, blocks: Vec::new() };
-        }
-        let bytes = stream.block().bytes as usize;
-        match coded.used_frames.map(|frames| frames * stream.channels) {
-            Some(samples) => Unpacker::TrimmedBlocks { decoder, bytes, samples },
-            None => Unpacker::Codec(decoder),
-        }
-    }
-
-    /// A codec appends to what `buffers` holds.
-    fn unpack<'a>(
-        &mut self,
-        batch: &mut [u8],
-        last: bool,
-        buffers: &'a mut SampleBuffers,
-    ) -> Samples<'a> {
-        match self {
-            Unpacker::Pcm(pcm, endian) => return pcm.unpack(*endian, batch, buffers),
-            Unpacker::Codec(decoder) => {
-                decoder.decode(batch, &mut buffers.ints);
-                if last {
-                    decoder.finish(&mut buffers.ints);
-                }
-            }
-            Unpacker::Squeezed { decoder, squeezer, blocks } => {
-                blocks.clear();
-                squeezer.expand(batch, blocks);
-                decoder.decode(blocks, &mut buffers.ints);
-            }
-            Unpacker::TrimmedBlocks { decoder, bytes, samples } => {
-                for block in batch.chunks(*bytes) {
-                    let end = buffers.ints.len() + *samples;
-                    decoder.decode(block, &mut buffers.ints);
-                    if block.len() < *bytes {
-                        decoder.finish(&mut buffers.ints);
-                    }
-                    buffers.ints.truncate(end);
-                }
-            }
-        }
-        Samples::Int(&buffers.ints)
-    }
-}
 
 pub(super) struct Payload {
     input: Input,
@@ -157,6 +79,12 @@ impl Payload {
         }
     }
 
+    /// As if its exact length had been read.
+    pub fn skip_all(&mut self, frames: u64) {
+        (self.frames_read, self.bytes_read, self.ended) =
+            (frames, self.available.unwrap_or(0), true);
+    }
+
     /// Whole frames, or `None` at the end.
     pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
         if self.ended {
@@ -172,10 +100,7 @@ impl Payload {
         self.frames_read += frames;
         self.ended |= frames == wanted;
         self.given = frames as usize * self.stream.channels;
-        Ok(Some(match samples {
-            Samples::Int(samples) => Samples::Int(&samples[..self.given]),
-            Samples::Float(samples) => Samples::Float(&samples[..self.given]),
-        }))
+        Ok(Some(samples.first(self.given)))
     }
 
     /// Fills `batch` with whole blocks, unless the sound ends, and says how far.

@@ -15,6 +15,13 @@ impl<'a> Samples<'a> {
         }
     }
 
+    pub(super) fn first(self, count: usize) -> Samples<'a> {
+        match self {
+            Samples::Int(samples) => Samples::Int(&samples[..count]),
+            Samples::Float(samples) => Samples::Float(&samples[..count]),
+        }
+    }
+
     /// `spare` holds the result if there is converting to do.
     pub fn ints(self, spare: &'a mut Vec<i16>) -> &'a [i16] {
         match self {
@@ -47,7 +54,7 @@ fn finite(sample: f32) -> f32 {
 }
 
 /// Rounds half away from zero and saturates, in a form that vectorises where `round` does not.
-fn quantise(sample: f32, bits: usize) -> i32 {
+pub(super) fn quantise(sample: f32, bits: usize) -> i32 {
     let scale = (1_u64 << (bits - 1)) as f32;
     let scaled = (finite(sample) * scale).clamp(-scale, scale - 1.0);
     (scaled + 0.5_f32.next_down().copysign(scaled)) as i32
@@ -66,6 +73,8 @@ pub enum Pcm {
     I8,
     I16,
     I24,
+    /// In the low three bytes of four.
+    LowI24,
     I32,
     F32,
     F64,
@@ -88,8 +97,19 @@ impl Pcm {
             Pcm::U8 | Pcm::I8 => 1,
             Pcm::I16 => 2,
             Pcm::I24 => 3,
-            Pcm::I32 | Pcm::F32 => 4,
+            Pcm::LowI24 | Pcm::I32 | Pcm::F32 => 4,
             Pcm::F64 => 8,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Pcm::U8 | Pcm::I8 => "8-bit PCM",
+            Pcm::I16 => "16-bit PCM",
+            Pcm::I24 | Pcm::LowI24 => "24-bit PCM",
+            Pcm::I32 => "32-bit PCM",
+            Pcm::F32 => "32-bit float",
+            Pcm::F64 => "64-bit float",
         }
     }
 
@@ -126,6 +146,7 @@ impl Pcm {
             Pcm::I8 => Int(each(bytes, ints, |[byte]| i16::from_le_bytes([0, byte]))),
             Pcm::I16 => Int(each(bytes, ints, i16::from_le_bytes)),
             Pcm::I24 => Float(each(bytes, floats, |[a, b, c]| scaled([0, a, b, c]))),
+            Pcm::LowI24 => Float(each(bytes, floats, |[a, b, c, _]| scaled([0, a, b, c]))),
             Pcm::I32 => Float(each(bytes, floats, scaled)),
             Pcm::F32 => Float(each(bytes, floats, |word| finite(f32::from_le_bytes(word)))),
             Pcm::F64 => Float(each(bytes, floats, |word| finite(f64::from_le_bytes(word) as f32))),
@@ -161,6 +182,7 @@ impl Pcm {
                 let [a, b, c, _] = quantise(sample, 24).to_le_bytes();
                 [a, b, c]
             }),
+            Pcm::LowI24 => each(samples, bytes, |sample| quantise(sample, 24).to_le_bytes()),
             Pcm::I32 => each(samples, bytes, |sample| quantise(sample, 32).to_le_bytes()),
             Pcm::F32 => each(samples, bytes, f32::to_le_bytes),
             Pcm::F64 => each(samples, bytes, |sample| f64::from(sample).to_le_bytes()),

@@ -43,6 +43,8 @@ pub struct Coded {
     pub codebook: Option<Codebook>,
     /// A WAV file may say that only this many frames of each block count.
     pub used_frames: Option<usize>,
+    /// A DSP file may state the two samples before its first, the later one first.
+    pub history: [i16; 2],
 }
 
 impl Stream {
@@ -69,11 +71,29 @@ impl Stream {
         Stream { rate, channels, speakers: 0, coding: Coding::Pcm(pcm, endian) }
     }
 
-    pub fn codec(&self) -> Option<Codec> {
+    pub fn as_coded(&self) -> Option<&Coded> {
         match &self.coding {
             Coding::Pcm(..) => None,
-            Coding::Codec(coded) => Some(coded.format.codec),
+            Coding::Codec(coded) => Some(coded),
         }
+    }
+
+    pub fn codec(&self) -> Option<Codec> {
+        self.as_coded().map(|coded| coded.format.codec)
+    }
+
+    /// Also for linear samples, where one of our codecs has the same bytes.
+    pub fn nearest_codec(&self) -> Option<Codec> {
+        let Coding::Pcm(pcm, endian) = self.coding else { return self.codec() };
+        Some(codec(match (pcm, endian) {
+            (Pcm::U8, _) => "u8",
+            (Pcm::I8, _) => "s8",
+            (Pcm::I16, Endian::Little) => "s16le",
+            (Pcm::I16, Endian::Big) => "s16be",
+            (Pcm::I24, Endian::Little) => "s24le",
+            (Pcm::I32, Endian::Little) => "s32le",
+            _ => return None,
+        }))
     }
 
     pub(super) fn squeezer(&self) -> Option<Squeezer> {
@@ -91,6 +111,15 @@ impl Stream {
             }
         };
         SoundSize { frames: frames as u64, bytes: bytes as u64 }
+    }
+
+    /// In whole blocks.
+    pub(super) fn size_of(&self, frames: u64) -> SoundSize {
+        let block = self.block();
+        SoundSize {
+            frames,
+            bytes: frames.div_ceil(block.frames).saturating_mul(block.bytes).min(1 << 62),
+        }
     }
 
     /// How many frames this many bytes decode to.
@@ -120,7 +149,7 @@ impl Coded {
     pub fn new(codec: Codec, rate: u32, channels: usize) -> Coded {
         let joint = channels == 2 && codec.spec().offers(Feature::Joint);
         let format = Format { sample_rate: rate, ..Format::new(codec, 1 + usize::from(joint)) };
-        Coded { format, codebook: None, used_frames: None }
+        Coded { format, codebook: None, used_frames: None, history: [0; 2] }
     }
 
     /// How many channels a real stream of the codec can have.
@@ -153,12 +182,18 @@ impl Coded {
     pub fn decoder(&self) -> Decoder {
         let mut decoder = Decoder::new(&self.format);
         decoder.retune(&self.tuning());
+        if self.history != [0; 2] {
+            decoder.start_after(self.history);
+        }
         decoder
     }
 
     pub fn encoder(&self, search: Search) -> Encoder {
         let mut encoder = Encoder::new(&self.format, search);
         encoder.retune(&self.tuning());
+        if self.history != [0; 2] {
+            encoder.start_after(self.history);
+        }
         encoder
     }
 }

@@ -1,82 +1,87 @@
-//! Writes a stream's bytes, or linear samples, into a container.
+//! Writes a stream's bytes into a container.
 
 use anyhow::{Context, Result};
 
-use super::brr::{self, LoopStart};
 use super::container::Container;
+use super::envelope::{Contents, Envelope, PiecePlace};
+use super::formats::{adx, aiff, au, aud, bare, brr, dsp, vag, voc, wav, xa};
 use super::output::Output;
-use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
-use super::reader::Length;
-use super::stream::{Coding, SoundSize, Stream};
-use super::{adx, aiff, wav};
+use super::sound::Length;
+use super::stream::SoundSize;
 use crate::codec::Squeezer;
 
 /// Writes smaller than this are gathered first.
 const SMALL_BYTES: usize = 16 * 1024;
 
+fn envelope_for(
+    container: Container,
+    contents: Contents,
+    can_rewrite: bool,
+) -> Result<Box<dyn Envelope>> {
+    let coded = || contents.stream.as_coded().context("this kind of file needs a codec");
+    Ok(match container {
+        Container::Wav => Box::new(wav::WavEnvelope::new(contents, can_rewrite)?),
+        Container::Aifc => Box::new(aiff::AiffEnvelope::new(contents)?),
+        Container::Adx => Box::new(adx::AdxEnvelope::new(coded()?, contents)),
+        Container::Au => Box::new(au::AuEnvelope::new(coded()?, contents)?),
+        Container::Aud => Box::new(aud::AudEnvelope::new(contents)?),
+        Container::Brr => Box::new(brr::BrrEnvelope::new(contents)?),
+        Container::Dsp => Box::new(dsp::DspEnvelope::new(coded()?, contents)),
+        Container::Vag => Box::new(vag::VagEnvelope::new(contents)),
+        Container::Voc => Box::new(voc::VocEnvelope::new(coded()?, contents)?),
+        Container::Xa => Box::new(xa::XaEnvelope::new(contents)),
+        Container::Bin => Box::new(bare::Untouched),
+        _ => Box::new(bare::ForTheChip::new(contents.stream)),
+    })
+}
+
 pub struct ContainerWriter {
     output: Output,
-    container: Container,
-    stream: Stream,
-    loop_start: Option<LoopStart>,
-    /// Whether a WAV header leaves room to become RF64.
-    room: bool,
+    envelope: Box<dyn Envelope>,
     squeezer: Option<Squeezer>,
+    /// What the envelope has yet to wrap. A whole piece waits too, in case it is the last.
+    unwrapped: Vec<u8>,
+    pieces: u64,
     gathered: Vec<u8>,
     bytes: u64,
-    /// Whether the header that went out first gave a size.
-    sized: bool,
+    /// Whether the header gives a size.
+    is_sized: bool,
 }
 
 impl ContainerWriter {
-    /// Refuses at once a `length` that the container cannot hold.
-    pub fn new(
-        output: Output,
-        container: Container,
-        stream: Stream,
-        length: Length,
-        loop_start: Option<LoopStart>,
-    ) -> Result<ContainerWriter> {
-        let block = stream.block();
-        let expected = length.frames().map(|frames| SoundSize {
+    /// Refuses at once a length that the container cannot hold.
+    pub fn new(mut output: Output, container: Container, contents: Contents) -> Result<Self> {
+        let name = output.name().to_owned();
+        let envelope =
+            envelope_for(container, contents, output.can_rewrite()).context(name.clone())?;
+        if envelope.needs_the_sound() {
+            output.make_rewritable()?;
+        }
+        let expected = contents.length.frames().map(|frames| SoundSize {
             frames,
-            bytes: frames.div_ceil(block.frames).saturating_mul(block.bytes).min(1 << 62),
+            ..contents.stream.size_of(envelope.padded(frames.min(1 << 62)))
         });
-        let exact = expected.filter(|_| matches!(length, Length::Exact(_)));
-        let mut writer = ContainerWriter {
-            room: output.can_rewrite() && exact.is_none_or(wav::is_wide),
-            sized: output.can_rewrite() || exact.is_some(),
-            squeezer: stream.squeezer(),
+        let exact = expected.filter(|_| matches!(contents.length, Length::Exact(_)));
+        Ok(ContainerWriter {
+            gathered: envelope
+                .header(expected)
+                .and_then(|_| envelope.header(exact))
+                .context(name)?,
+            is_sized: output.can_rewrite() || exact.is_some(),
+            squeezer: contents.stream.squeezer(),
             output,
-            container,
-            stream,
-            loop_start,
-            gathered: Vec::new(),
+            envelope,
+            unwrapped: Vec::new(),
+            pieces: 0,
             bytes: 0,
-        };
-        writer.header(expected)?;
-        writer.gathered = writer.header(exact)?;
-        Ok(writer)
+        })
     }
 
-    fn header(&self, size: Option<SoundSize>) -> Result<Vec<u8>> {
-        let header = match (self.container, &self.stream.coding) {
-            (Container::Wav, _) => wav::header(&self.stream, size, self.room),
-            (Container::Aifc, _) => aiff::header(&self.stream, size),
-            (Container::Adx, Coding::Codec(coded)) => adx::header(coded, size),
-            _ => Ok(self.loop_start.iter().flat_map(|start| start.prefix()).collect()),
-        };
-        header.with_context(|| self.output.name().to_owned())
-    }
-
-    /// How many frames must follow `frames` for the last block to be as the container needs it.
-    /// Some programs drop a WAV file's short last block, so ours is whole.
+    /// How many frames must follow `frames` for the file to end as its players need it.
     pub fn padding_after(&self, frames: u64) -> u64 {
-        let block = if self.container == Container::Wav { self.stream.block().frames } else { 1 };
-        frames.next_multiple_of(block) - frames
+        self.envelope.padded(frames) - frames
     }
 
-    /// Takes whole blocks.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let Some(squeezer) = &mut self.squeezer else { return self.write_as_it_is(bytes) };
         let mut squeezed = Vec::new();
@@ -86,17 +91,33 @@ impl ContainerWriter {
 
     fn write_as_it_is(&mut self, bytes: &[u8]) -> Result<()> {
         self.bytes += bytes.len() as u64;
-        // The last BRR block is held back for its flags.
-        let held = if self.container == Container::Brr { brr::BLOCK_BYTES } else { 0 };
-        let gather = held > 0 || bytes.len() < SMALL_BYTES;
-        if gather {
-            self.gathered.extend(bytes);
+        let goes_directly = match self.envelope.piece_bytes() {
+            None => bytes.len() >= SMALL_BYTES,
+            Some(piece_bytes) => {
+                self.unwrapped.extend(bytes);
+                let ready = self.unwrapped.len().saturating_sub(1) / piece_bytes * piece_bytes;
+                for piece in self.unwrapped[..ready].chunks_mut(piece_bytes) {
+                    let place = PiecePlace { index: self.pieces, is_last: false };
+                    self.envelope.wrap(piece, place, &mut self.gathered);
+                    self.pieces += 1;
+                }
+                self.unwrapped.drain(..ready);
+                return self.flush_from(4 * SMALL_BYTES);
+            }
+        };
+        if goes_directly {
+            self.flush_from(1)?;
+            return self.output.write(bytes);
         }
-        if !gather || self.gathered.len() >= 4 * SMALL_BYTES {
-            let ready = self.gathered.len() - held;
-            self.output.write(self.gathered.drain(..ready).as_slice())?;
+        self.gathered.extend(bytes);
+        self.flush_from(4 * SMALL_BYTES)
+    }
+
+    fn flush_from(&mut self, least_bytes: usize) -> Result<()> {
+        if self.gathered.len() >= least_bytes {
+            self.output.write(self.gathered.drain(..).as_slice())?;
         }
-        if gather { Ok(()) } else { self.output.write(bytes) }
+        Ok(())
     }
 
     /// Completes a file of `frames` frames, which has yet to be committed.
@@ -104,63 +125,17 @@ impl ContainerWriter {
         if let Some(squeezer) = self.squeezer {
             squeezer.finish(&mut self.gathered);
         }
-        match self.container {
-            Container::Wav | Container::Aifc if self.sized && self.bytes % 2 == 1 => {
-                self.gathered.push(0);
-            }
-            Container::Adx => self.gathered.extend(adx::END_FRAME),
-            Container::Brr if self.bytes > 0 => {
-                let last = self.gathered.len().saturating_sub(brr::BLOCK_BYTES);
-                brr::mark_last(&mut self.gathered[last..], self.loop_start.is_some());
-            }
-            _ => {}
+        if !self.unwrapped.is_empty() {
+            let place = PiecePlace { index: self.pieces, is_last: true };
+            self.envelope.wrap(&mut self.unwrapped, place, &mut self.gathered);
         }
-        self.output.write(&self.gathered)?;
+        let size = SoundSize { frames, bytes: self.bytes };
+        self.gathered.extend(self.envelope.trailer(self.is_sized.then_some(size)));
+        self.flush_from(1)?;
         if self.output.can_rewrite() {
-            let header = self.header(Some(SoundSize { frames, bytes: self.bytes }))?;
-            self.output.rewrite_start(&header)?;
+            let header = self.envelope.header(Some(size));
+            self.output.rewrite_start(&header.with_context(|| self.output.name().to_owned())?)?;
         }
         Ok(self.output)
-    }
-}
-
-/// Linear samples as WAV, AIFF or bare bytes.
-pub struct AudioWriter {
-    container: ContainerWriter,
-    pcm: Pcm,
-    endian: Endian,
-    spare: SampleBuffers,
-    bytes: Vec<u8>,
-}
-
-impl AudioWriter {
-    /// The file gets the rate and the channels of `like`.
-    pub fn new(
-        output: Output,
-        container: Container,
-        pcm: Pcm,
-        like: &Stream,
-        length: Length,
-    ) -> Result<AudioWriter> {
-        let endian = if container == Container::Aifc { Endian::Big } else { Endian::Little };
-        let stream = Stream { coding: Coding::Pcm(pcm, endian), ..*like };
-        let container = ContainerWriter::new(output, container, stream, length, None)?;
-        Ok(AudioWriter {
-            container,
-            pcm,
-            endian,
-            spare: SampleBuffers::default(),
-            bytes: Vec::new(),
-        })
-    }
-
-    /// Takes whole frames.
-    pub fn write(&mut self, samples: Samples) -> Result<()> {
-        self.container.write(self.pcm.pack(self.endian, samples, &mut self.spare, &mut self.bytes))
-    }
-
-    pub fn finish(self) -> Result<()> {
-        let frames = self.container.bytes / self.container.stream.block().bytes;
-        self.container.finish(frames)?.commit()
     }
 }

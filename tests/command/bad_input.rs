@@ -14,13 +14,19 @@ fn a_truncated_file_gives_what_is_there_with_a_warning() {
         ("c.aifc", "vadpcm"),
         ("a.adx", "adx"),
         ("a.brr", "brr"),
+        ("a.vag", "psx"),
+        ("a.dsp", "dsp"),
+        ("a.au", "ulaw"),
+        ("a.voc", "ct"),
+        ("a.aud", "westwood"),
+        ("d.wav", "gsm"),
     ] {
         folder.run(&format!("encode in.wav {name} --codec {codec}")).done();
         let (whole, file) = (folder.decoded(name), folder.read(name));
         folder.write(name, &file[..file.len() / 2 + 3]);
         folder.run(&format!("decode {name} out.wav --force")).says(0, name).says(0, "truncated");
         let part = folder.read_wav::<i16>("out.wav").1;
-        assert!((9700..10_200).contains(&part.len()), "{name}: {}", part.len());
+        assert!((9600..10_200).contains(&part.len()), "{name}: {}", part.len());
         assert!(whole.starts_with(&part), "{name}");
     }
     folder.run("render a.wav rendered.wav").says(0, "truncated");
@@ -37,6 +43,9 @@ fn a_broken_or_absurd_header_gets_one_line_with_the_name_and_the_cause() {
     let adx =
         be(&[i16::MIN, 22, 0x0312, 0x0401, 0, 8000, 0, 0, 500, 0x0300, 0x2863, 0x2943, 0x5249]);
     let wide = chunk(b"ds64", [1_u64 << 62; 4].map(u64::to_le_bytes).as_flattened());
+    let vag = [&b"VAGp"[..], &be(&[0, 32, 0, 0, 0, 32, 0, 8000]), &[0; 60]].concat();
+    let au = [&b".snd"[..], &be(&[0, 24, 0, 8, 0, 1, 0, 8000, 0, 1]), &[0; 8]].concat();
+    let voc = [&b"Creative Voice File\x1A"[..], &le(&[26, 0x10A, 0x1129])].concat();
 
     let folder = Folder::new();
     for (file, cause) in [
@@ -52,7 +61,20 @@ fn a_broken_or_absurd_header_gets_one_line_with_the_name_and_the_cause() {
         (wav(&format(1, 1, 0, 16), &sound), "0 Hz"),
         (wav(&format(1, 1, u32::MAX, 16), &sound), "4294967295 Hz"),
         (wav(&format(1, 1, 44_100, 0), &sound), "0 bits"),
-        (wav(&format(0x31, 1, 44_100, 16), &sound), "0x0031"),
+        (wav(&format(0x32, 1, 44_100, 16), &sound), "0x0032"),
+        (wav(&format(0x161, 1, 44_100, 16), &sound), "Windows Media Audio"),
+        (b"VAGp\0\0".into(), "cut short"),
+        (patched(&vag, 16, &[0; 4]), "0 Hz"),
+        (patched(&patched(&vag, 4, &[0, 3, 0, 0]), 48, &[0x70]), "HEVAG"),
+        (patched(&vag, 3, b"i"), "interleave"),
+        (patched(&au, 15, &[99]), "encoding 99"),
+        (patched(&au, 4, &[0x7F]), "claims to start"),
+        (voc.clone(), "no block of sound"),
+        ([&voc[..], &[2, 1, 0, 0, 0]].concat(), "without a description"),
+        ([&voc[..], &[1, 2, 0, 0, 131, 0, 1, 2, 0, 0, 166, 0]].concat(), "changes its rate"),
+        ([voc.clone(), [4, 2, 0, 0, 0, 0].repeat(20_000)].concat(), "10000 blocks"),
+        (b"caff\0\x01\0\0pakt\0\0\0\x01\0\0\0\0".into(), "the limit is"),
+        (b"\x22\x56\0\0\0\0\0\0\0\0\0\x01\0\0\0\0\xAF\xDE\0\0".into(), "SND1"),
         (wav(&block_format(0x11, 1, 44_100, 4, 0, &[]), &sound), "block"),
         (wav(&block_format(0x11, 1, 44_100, 9, 256, &[]), &sound), "9 bits"),
         (wav(&block_format(2, 1, 44_100, 4, 256, &[500, -1]), &sound), "cut short"),

@@ -23,6 +23,15 @@ fn every_wav_codec_needs_no_flags() {
         ("ms-random-stereo", 2, 2, 4, 128),
         ("dk4-random-stereo", 0x61, 2, 4, 256),
         ("dk3-512-random-stereo", 0x62, 2, 3, 512),
+        ("vox-music-mono", 0x10, 1, 4, 1),
+        ("vox-random-mono", 0x17, 1, 4, 1),
+        ("g726-2bit-music-mono", 0x45, 1, 2, 1),
+        ("g726-3bit-music-mono", 0x14, 1, 3, 3),
+        ("g726-5bit-music-mono", 0x64, 1, 5, 5),
+        ("g722-music-mono", 0x28F, 1, 4, 1),
+        ("aica-random-stereo", 0x20, 2, 4, 1024),
+        ("ct-random-mono", 0x200, 1, 4, 1),
+        ("ima-xbox-random-stereo", 0x69, 2, 4, 72),
         ("ulaw-music-stereo", 7, 2, 8, 2),
         ("ulaw-music-stereo", 7, 8, 8, 8),
         ("alaw-music-mono", 6, 1, 8, 1),
@@ -150,7 +159,6 @@ fn a_looped_brr_has_its_prefix_its_flags_and_no_history_at_the_loop() {
     assert_eq!(blocks[blocks.len() - 9] & 3, 3);
     assert!(snr(&tones(1, 100_000), &folder.decoded("a.brr")) > 40.0);
 
-    folder.run("encode in.wav b.brr --loop 100").says(2, "96 or 112");
     folder.run("encode in.wav b.brr --loop 100000").says(2, "not inside");
 }
 
@@ -170,6 +178,10 @@ fn sample_counts_survive_a_file_and_a_pipe() {
             "--codec alaw --to aifc",
             "--codec vadpcm",
             "--codec adx",
+            "--to dsp",
+            "--to au",
+            "--to wav --codec g726 --bits 5",
+            "--to wav --codec ima-xbox",
         ] {
             folder.run(&format!("encode in.wav coded --force {flags}")).done();
             let decoded = folder.decoded("coded");

@@ -3,10 +3,15 @@
 #![cfg(feature = "cli")]
 
 mod bad_input;
+mod batch;
 mod containers;
 mod encode;
+mod everyday;
+mod game_files;
 mod inputs;
 mod list;
+mod loops;
+mod metadata;
 mod midi;
 mod mutation;
 mod output;

@@ -53,11 +53,10 @@ fn edit() -> impl Strategy<Value = Edit> {
     ]
 }
 
-fn damaged(file: &[u8], edits: Vec<(Index, Edit)>) -> Vec<u8> {
-    const HEADER_BYTES: usize = 160;
+fn damaged(file: &[u8], reach: usize, edits: Vec<(Index, Edit)>) -> Vec<u8> {
     let mut file = file.to_vec();
     for (place, edit) in edits {
-        let at = place.index(file.len().min(HEADER_BYTES) + 1);
+        let at = place.index(file.len().min(reach) + 1);
         let (count, bytes) = match edit {
             Edit::Overwrite(bytes) => (bytes.len(), bytes),
             Edit::Insert(bytes) => (0, bytes),
@@ -75,21 +74,24 @@ fn survives_damage(targets: &[&str], read: fn(&[u8]) -> bool) {
     for target in targets {
         // From a pipe, so that a WAV file has every chunk that we write.
         folder.pipe(&format!("encode - coded --force {target}"), &folder.read("in.wav")).done();
-        let file = folder.read("coded");
-        assert!(read(&file), "{target}");
-
-        let rng_seed = RngSeed::Fixed(6);
-        let config =
-            Config { cases: 600, rng_seed, failure_persistence: None, ..Config::default() };
-        let edits = prop::collection::vec((any::<Index>(), edit()), 1..4);
-        let outcome = TestRunner::new(config).run(&edits, |edits| {
-            LARGEST_ALLOCATION.set(0);
-            read(&damaged(&file, edits));
-            prop_assert!(LARGEST_ALLOCATION.get() < 4 << 20);
-            Ok(())
-        });
-        outcome.unwrap_or_else(|failure| panic!("{target}: {failure}"));
+        stays_safe(target, &folder.read("coded"), 160, read);
     }
+}
+
+/// The damage is done within the first `reach` bytes.
+fn stays_safe(target: &str, file: &[u8], reach: usize, read: fn(&[u8]) -> bool) {
+    assert!(read(file), "{target}");
+
+    let rng_seed = RngSeed::Fixed(6);
+    let config = Config { cases: 600, rng_seed, failure_persistence: None, ..Config::default() };
+    let edits = prop::collection::vec((any::<Index>(), edit()), 1..4);
+    let outcome = TestRunner::new(config).run(&edits, |edits| {
+        LARGEST_ALLOCATION.set(0);
+        read(&damaged(file, reach, edits));
+        prop_assert!(LARGEST_ALLOCATION.get() < 4 << 20);
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{target}: {failure}"));
 }
 
 #[test]
@@ -122,4 +124,34 @@ fn adx_survives_damage() {
 #[test]
 fn brr_survives_damage() {
     survives_damage(&["--codec brr", "--codec brr --loop 32"], read::brr);
+}
+
+#[test]
+fn the_game_containers_survive_damage() {
+    for (kind, target) in [
+        ("VAG", "--to vag --loop 56"),
+        ("DSP", "--to dsp --loop 33"),
+        ("XA", "--to xa"),
+        ("AUD", "--to aud"),
+        ("VOC", "--to voc --codec sb4 --channels 1 --rate 11111"),
+        ("VOC", "--to voc --codec s16le"),
+        ("AU", "--to au --codec g726"),
+        ("ADX", "--to adx --loop 0"),
+        ("WAV", "--to wav --codec gsm"),
+    ] {
+        let folder = Folder::with_input(2, &tones(2, 608));
+        let file = folder.run(&format!("encode in.wav - {target}")).done().stdout;
+        assert_eq!(read::kind_of(&file), Some(kind));
+        stays_safe(target, &file, 160, read::with_header);
+    }
+}
+
+#[test]
+fn metadata_survives_damage() {
+    let folder = Folder::new();
+    folder.write("in.wav", crate::metadata::marked_wav(16));
+    for kind in ["wav", "aiff", "flac"] {
+        let file = folder.run(&format!("decode in.wav - --to {kind}")).stdout;
+        stays_safe(kind, &file, file.len(), read::with_header);
+    }
 }

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use deltabend::internals::file::{AudioReader, AudioWriter, Container, Input, Length, Output, Pcm};
+use deltabend::internals::file::{
+    AudioReader, AudioWriter, Container, Contents, Input, Length, Output, Pcm,
+};
 use deltabend::internals::params::Existing;
 
 use crate::support::*;
@@ -72,7 +74,8 @@ fn output_past_4_gib_becomes_rf64_or_is_refused_before_the_work() {
     let like = AudioReader::open(Input::open(&folder.path("in.wav")).unwrap()).unwrap();
     let output = Output::create(&folder.path("a.aiff"), Existing::Keep, &[]).unwrap();
     let long = Length::Exact(1 << 30);
-    let refusal = AudioWriter::new(output, Container::Aifc, Pcm::I16, like.stream(), long);
+    let contents = Contents::new(like.stream(), long, like.metadata());
+    let refusal = AudioWriter::new(output, Container::Aifc, Pcm::I16, contents);
     assert!(format!("{:#}", refusal.err().unwrap()).contains("4 GiB"));
     assert_eq!(folder.files(""), ["in.wav"]);
 

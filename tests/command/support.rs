@@ -237,3 +237,42 @@ pub fn vector(name: &str) -> (Vec<u8>, Vec<i16>) {
     let read = |extension| fs::read(vector_path(&format!("{name}.{extension}"))).unwrap();
     (read("bin"), samples(&read("pcm")))
 }
+
+pub fn words(values: &[u32]) -> Vec<u8> {
+    values.iter().flat_map(|value| value.to_le_bytes()).collect()
+}
+
+/// A `smpl` chunk. Each loop has its kind, its first sample and its last.
+pub fn smpl(root: u32, loops: &[[u32; 3]]) -> Vec<u8> {
+    let head = words(&[0, 0, 31_250, root, 0, 0, 0, loops.len() as u32, 0]);
+    let rows = loops.iter().flat_map(|&[kind, start, last]| words(&[0, kind, start, last, 0, 0]));
+    chunk(b"smpl", &head.into_iter().chain(rows).collect::<Vec<_>>())
+}
+
+/// So many cycles a sample, from a phase of zero.
+pub fn sine_wave(cycles: f64, frames: usize) -> Vec<i16> {
+    (0..frames)
+        .map(|frame| (16_000.0 * (TAU * cycles * frame as f64).sin()).round() as i16)
+        .collect()
+}
+
+pub fn contains(file: &[u8], part: &[u8]) -> bool {
+    file.windows(part.len()).any(|window| window == part)
+}
+
+impl Folder {
+    /// What `info` says of one file.
+    #[track_caller]
+    pub fn facts(&self, name: &str) -> serde_json::Value {
+        let printed = self.run(&format!("info {name} --json")).done().stdout;
+        serde_json::from_slice::<serde_json::Value>(&printed).unwrap()[0].take()
+    }
+
+    /// The first sample of each loop, and the first after it.
+    #[track_caller]
+    pub fn loops(&self, name: &str) -> Vec<[usize; 2]> {
+        let ends =
+            |it: &serde_json::Value| ["start", "end"].map(|key| it[key].as_u64().unwrap() as usize);
+        self.facts(name)["loops"].as_array().unwrap().iter().map(ends).collect()
+    }
+}

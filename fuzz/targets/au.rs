@@ -1,0 +1,7 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    if file.starts_with(b".snd") || file.starts_with(b"dns.") {
+        deltabend_fuzz::with_header(file);
+    }
+});

@@ -1,0 +1,7 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    if file.starts_with(b"Creative") {
+        deltabend_fuzz::with_header(file);
+    }
+});

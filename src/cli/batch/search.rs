@@ -1,0 +1,99 @@
+//! Finds the files that the user's paths stand for.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Error, anyhow};
+use walkdir::WalkDir;
+
+use super::{Batch, Job};
+use crate::file::{is_temporary, shown};
+
+/// Windows' shells leave this to the program. No name there can have a `*` or a `?` of its own.
+#[cfg(windows)]
+pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let expand = |path: &PathBuf| {
+        let text =
+            path.to_str().filter(|text| text.trim_start_matches(r"\\?\").contains(['*', '?']))?;
+        // Brackets are common in the names of samples, and mean nothing to Windows.
+        let options = glob::MatchOptions { case_sensitive: false, ..Default::default() };
+        let found: Vec<PathBuf> =
+            glob::glob_with(&text.replace('[', "[[]"), options).ok()?.flatten().collect();
+        (!found.is_empty()).then_some(found)
+    };
+    paths.iter().flat_map(|path| expand(path).unwrap_or_else(|| vec![path.clone()])).collect()
+}
+
+/// The shell has done it.
+#[cfg(not(windows))]
+pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
+    paths.into()
+}
+
+impl Batch {
+    /// One folder is mirrored in `out`. Among several paths, each folder keeps its name.
+    pub fn find(paths: &[PathBuf], out: Option<&Path>) -> Batch {
+        let mut batch = Batch::default();
+        let out = out.and_then(|out| out.canonicalize().ok());
+        for path in paths {
+            match fs::metadata(path) {
+                _ if path == Path::new("-") => batch.add(path, "stdin".into(), None),
+                Ok(metadata) if metadata.is_dir() => {
+                    batch.walk(path, out.as_deref(), paths.len() > 1)
+                }
+                Ok(metadata) => {
+                    let name = path.file_name().unwrap_or_default().into();
+                    batch.add(path, name, metadata.is_file().then_some(metadata.len()));
+                }
+                Err(error) => batch.failures.push(Error::new(error).context(shown(path))),
+            }
+        }
+        let mut seen = HashSet::new();
+        batch.jobs.retain(|job| seen.insert((job.real.clone(), job.output.clone())));
+        batch.found = batch.jobs.iter().filter_map(|job| job.real.clone()).collect();
+        batch
+    }
+
+    fn add(&mut self, input: &Path, output: PathBuf, bytes: Option<u64>) {
+        self.jobs.push(Job { input: input.into(), output, bytes, real: input.canonicalize().ok() });
+    }
+
+    /// Links to files are read. Links to folders are not entered, so none can lead in a circle.
+    fn walk(&mut self, root: &Path, out: Option<&Path>, keep_name: bool) {
+        let real_root = root.canonicalize().unwrap_or_else(|_| root.into());
+        let name = root.file_name().or(real_root.file_name()).filter(|_| keep_name);
+        let prefix = Path::new(name.unwrap_or_default());
+        // The output folder is passed over, unless everything to be read is inside it.
+        let out = out.filter(|out| !real_root.starts_with(out));
+        let is_output = |path: &Path| {
+            out.is_some_and(|out| path.canonicalize().is_ok_and(|real| real.starts_with(out)))
+        };
+
+        let entries = WalkDir::new(root).min_depth(1).sort_by_file_name().into_iter();
+        for entry in entries.filter_entry(|it| it.file_type().is_file() || !is_output(it.path())) {
+            let entry = match entry {
+                Ok(entry) if entry.file_type().is_dir() => continue,
+                Ok(entry) => entry,
+                Err(error) => {
+                    let name = shown(error.path().unwrap_or(root));
+                    let cause = error.into_io_error().map_or(anyhow!("is a loop"), Error::new);
+                    self.failures.push(cause.context(name));
+                    continue;
+                }
+            };
+            let path = entry.path();
+            match fs::metadata(path) {
+                Ok(metadata) if metadata.is_file() && !is_temporary(path) => {
+                    let within = path.strip_prefix(root).unwrap_or(path);
+                    self.add(path, prefix.join(within), Some(metadata.len()));
+                }
+                // A link that leads nowhere, or to itself, is not a file that failed.
+                Err(error) if !entry.path_is_symlink() => {
+                    self.failures.push(Error::new(error).context(shown(path)));
+                }
+                _ => self.skipped += 1,
+            }
+        }
+    }
+}

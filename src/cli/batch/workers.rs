@@ -1,0 +1,83 @@
+//! Works through a batch on all cores.
+
+use std::fs;
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use super::{Batch, Job};
+use crate::cli::report::Report;
+use crate::file::shown;
+
+impl Batch {
+    /// Calls `work` with each job and its output's path. One failure does not stop the rest.
+    pub fn run(
+        mut self,
+        out: &Path,
+        threads: Option<NonZeroUsize>,
+        report: &Report,
+        work: impl Fn(&Job, &Path) -> Result<()> + Sync,
+    ) -> Result<()> {
+        ensure!(out.is_dir() || !out.exists(), "{}: is not a folder", shown(out));
+        let work = |job: &Job| {
+            let path = out.join(&job.output);
+            let folder = path.parent().unwrap_or(out);
+            fs::create_dir_all(folder).with_context(|| shown(folder))?;
+            work(job, &path)
+        };
+        match (&self.jobs[..], self.failures.len()) {
+            ([], 1) => return Err(self.failures.remove(0)),
+            ([], 0) => report.warn("there is no file to read"),
+            ([job], 0) => work(job)?,
+            _ => self.run_all(threads, report, work)?,
+        }
+        report.note(format!(
+            "{}: {} written, {} skipped",
+            shown(out),
+            self.jobs.len(),
+            self.skipped
+        ));
+        Ok(())
+    }
+
+    fn run_all(
+        &self,
+        threads: Option<NonZeroUsize>,
+        report: &Report,
+        work: impl Fn(&Job) -> Result<()> + Sync,
+    ) -> Result<()> {
+        self.failures.iter().for_each(|failure| report.error(failure));
+        let (next, written) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let work_on = || {
+            while let Some(job) = self.jobs.get(next.fetch_add(1, Relaxed)) {
+                // Another crate's decoder may give up this way on a damaged file.
+                let outcome = catch_unwind(AssertUnwindSafe(|| work(job)));
+                match outcome
+                    .unwrap_or_else(|_| Err(anyhow!("{}: could not be read", shown(&job.input))))
+                {
+                    Ok(()) => {
+                        let count = written.fetch_add(1, Relaxed) + 1;
+                        report.set_detail(format!("({count} of {} files)", self.jobs.len()));
+                    }
+                    Err(error) => report.error(&error),
+                }
+            }
+        };
+        let threads = threads.or_else(|| thread::available_parallelism().ok());
+        thread::scope(|scope| {
+            for _ in 1..threads.map_or(1, NonZeroUsize::get).min(self.jobs.len()) {
+                // With fewer threads than asked for, the work still gets done.
+                let _ = thread::Builder::new().spawn_scoped(scope, work_on);
+            }
+            work_on();
+        });
+        let written = written.into_inner();
+        let failed = self.failures.len() + self.jobs.len() - written;
+        ensure!(failed == 0, "{failed} failed, {written} written, {} skipped", self.skipped);
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! Runs samples through an encoder into a container.
+
+use anyhow::Result;
+
+use super::meter::{NoiseMeter, Ratio};
+use crate::codec::{Encoder, Format, Search};
+use crate::file::{Coded, ContainerWriter, Output};
+
+pub struct Encoding {
+    encoder: Encoder,
+    format: Format,
+    search: Search,
+    writer: ContainerWriter,
+    meter: NoiseMeter,
+    /// The first frame of a loop that must do without history, until it is reached.
+    loop_frame: Option<u64>,
+    bytes: Vec<u8>,
+    last_frame: Vec<i16>,
+    frames: u64,
+}
+
+impl Encoding {
+    pub fn new(
+        coded: &Coded,
+        channels: usize,
+        search: Search,
+        writer: ContainerWriter,
+        loop_frame: Option<u64>,
+    ) -> Encoding {
+        Encoding {
+            encoder: coded.encoder(search),
+            format: coded.format,
+            search,
+            writer,
+            meter: NoiseMeter::new(coded),
+            loop_frame,
+            bytes: Vec::new(),
+            last_frame: vec![0; channels],
+            frames: 0,
+        }
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// Takes whole frames.
+    pub fn encode(&mut self, mut samples: &[i16]) -> Result<()> {
+        let channels = self.last_frame.len();
+        let before_loop = self.loop_frame.map(|frame| (frame - self.frames) as usize * channels);
+        self.frames += (samples.len() / channels) as u64;
+        self.meter.expect(samples);
+        if let Some(last) = samples.rchunks_exact(channels).next() {
+            self.last_frame.copy_from_slice(last);
+        }
+        if let Some((before, after)) = before_loop.and_then(|it| samples.split_at_checked(it)) {
+            self.encoder.encode(before, &mut self.bytes);
+            self.encoder.finish(&mut self.bytes);
+            self.encoder.restart(&self.format, self.search);
+            self.encoder.open_a_loop();
+            (self.loop_frame, samples) = (None, after);
+        }
+        self.encoder.encode(samples, &mut self.bytes);
+        self.flush()
+    }
+
+    /// The output has yet to be committed.
+    pub fn finish(mut self) -> Result<(Output, Ratio)> {
+        // The padding fades out, for the players that do not trim it.
+        for _ in 0..self.writer.padding_after(self.frames) {
+            for sample in &mut self.last_frame {
+                *sample = (i32::from(*sample) * 15 / 16) as i16;
+            }
+            self.encoder.encode(&self.last_frame, &mut self.bytes);
+        }
+        self.encoder.finish(&mut self.bytes);
+        self.flush()?;
+        Ok((self.writer.finish(self.frames)?, self.meter.finish()))
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.meter.hear(&self.bytes);
+        self.writer.write(&self.bytes)?;
+        self.bytes.clear();
+        Ok(())
+    }
+}

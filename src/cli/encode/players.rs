@@ -1,0 +1,80 @@
+//! What `encode` says about a file and the machines that will play it.
+
+use crate::codec::Codec;
+use crate::file::{Container, DMC_MOST_FRAMES, XA_RATES};
+
+/// Quiet sound comes out at a few dB of SNR in the wrong one.
+const ADX_FOR_FFMPEG: &str =
+    "adx suits FFmpeg and players built on it; for games and vgmstream use --codec adx-cri";
+const ADX_FOR_GAMES: &str = "adx-cri suits games and vgmstream, and decode needs --codec adx-cri \
+                             for it; for FFmpeg use --codec adx";
+
+/// The clock in Hz of an NTSC and of a PAL NES, and what each divides it by.
+const NES: [(u32, [u32; 16]); 2] = [
+    (1_789_773, [428, 380, 340, 320, 286, 254, 226, 214, 190, 160, 142, 128, 106, 84, 72, 54]),
+    (1_662_607, [398, 354, 316, 298, 276, 236, 210, 198, 176, 148, 132, 118, 98, 78, 66, 50]),
+];
+/// Three cents, which covers the ways in which people round a chip's rate.
+const NEAR_ENOUGH: f64 = 0.002;
+
+/// The rates of the codec's hardware, or none if it plays any. Those to advise come first, and
+/// their count.
+fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize) {
+    let rates = match id {
+        "dmc" => {
+            let rates = NES.iter().flat_map(|(clock, all)| all.map(|it| (clock + it / 2) / it));
+            return (rates.collect(), NES[0].1.len());
+        }
+        "xa" => XA_RATES.into(),
+        "gsm" | "g726" => vec![8000],
+        "g722" => vec![16_000],
+        "dfpwm" => vec![48_000],
+        "ym2610a" => vec![18_500],
+        "ulaw" | "alaw" if !container.has_header() => vec![8000],
+        // These chips step through a sample at any speed up to a limit.
+        "psx" => vec![rate.min(4 * 44_100)],
+        "brr" => vec![rate.min(4 * 32_000)],
+        "ym2608" => vec![rate.min(55_555)],
+        _ => Vec::new(),
+    };
+    (rates.clone(), rates.len())
+}
+
+pub fn remarks(
+    name: &str,
+    container: Container,
+    chosen: Codec,
+    rate: u32,
+    frames: u64,
+) -> Vec<String> {
+    let id = chosen.spec().id;
+    let mut remarks = Vec::new();
+    if container == Container::Adx {
+        remarks.push(if id == "adx" { ADX_FOR_FFMPEG } else { ADX_FOR_GAMES }.into());
+    }
+    let loses_rate = match container {
+        Container::Xa => !XA_RATES.contains(&rate),
+        _ => !container.has_header() && rate != chosen.spec().rate,
+    };
+    if loses_rate {
+        remarks.push(format!("{name}: cannot store its rate; decode it with --rate {rate}"));
+    }
+    let (rates, advised) = hardware_rates(id, container, rate);
+    if rates.iter().all(|&it| f64::from(it.abs_diff(rate)) > NEAR_ENOUGH * f64::from(it))
+        && let Some(nearest) = rates[..advised].iter().min_by_key(|it| it.abs_diff(rate))
+    {
+        remarks.push(format!(
+            "{name}: {rate} Hz is not a rate that {id} hardware plays; --rate {nearest} converts to one"
+        ));
+    }
+    if id == "dmc" && frames > DMC_MOST_FRAMES {
+        remarks.push(format!("{name}: the NES plays at most {DMC_MOST_FRAMES} samples at a time"));
+    }
+    if container == Container::Bin && matches!(id, "psx" | "brr" | "dmc" | "ym2610a" | "ym2608") {
+        let usual = Container::usual_for(chosen).extension();
+        remarks.push(format!(
+            "{name}: a .bin lacks the chip's end flag or padding; {usual} and .raw have it"
+        ));
+    }
+    remarks
+}

@@ -1,0 +1,203 @@
+//! `deltabend info`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use serde::Serialize;
+
+use super::batch::{Batch, Job, expand_wildcards};
+use super::opening::{Headerless, seems_audio};
+use super::report::Report;
+use crate::file::{AudioReader, CuePoint, Input, LoopDirection, SampleLoop};
+
+const EXAMPLES: &str = "\
+Examples:
+  deltabend info strings.wav strings.brr
+  deltabend info Samples --json";
+
+/// Say what audio files hold: codec, rate, length, loops, root note, cues, tempo and tags
+///
+/// In a folder, files that are not audio are passed over. A loop's end is the first sample after it.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Info {
+    /// Files and folders, or - for standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Print an array with an object for each file
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct LoopFacts {
+    start: u64,
+    end: u64,
+    direction: LoopDirection,
+    plays: u32,
+}
+
+#[derive(Serialize)]
+struct TagFacts {
+    name: String,
+    text: String,
+}
+
+#[derive(Serialize)]
+struct FileFacts {
+    path: String,
+    /// `None` without a header. The rate and the channels are then only the usual ones.
+    container: Option<&'static str>,
+    codec: &'static str,
+    rate: u32,
+    channels: usize,
+    samples: u64,
+    seconds: f64,
+    loops: Vec<LoopFacts>,
+    root_note: Option<f64>,
+    keys: Option<[u8; 2]>,
+    velocities: Option<[u8; 2]>,
+    cues: Vec<CuePoint>,
+    bpm: Option<f64>,
+    beats: Option<u32>,
+    tags: Vec<TagFacts>,
+    covers: usize,
+    other_chunks: Vec<String>,
+    unread: Vec<String>,
+    faults: Vec<String>,
+}
+
+impl Info {
+    pub fn run(self, report: &Report) -> Result<()> {
+        let paths = expand_wildcards(&self.paths);
+        let mut batch = Batch::find(&paths, None);
+        batch.keep(|job| paths.contains(&job.input) || seems_audio(&job.input, false));
+        batch.failures.iter().for_each(|failure| report.error(failure));
+        let (mut failed, mut all, mut out) =
+            (batch.failures.len(), Vec::new(), io::stdout().lock());
+        for job in &batch.jobs {
+            match FileFacts::read(job, report) {
+                Ok(facts) if self.json => all.push(facts),
+                Ok(facts) => out.write_all(facts.text().as_bytes())?,
+                Err(error) if batch.jobs.len() + failed == 1 => return Err(error),
+                Err(error) => {
+                    report.error(&error);
+                    failed += 1;
+                }
+            }
+        }
+        if self.json {
+            writeln!(out, "{}", serde_json::to_string_pretty(&all)?)?;
+        }
+        if batch.skipped > 0 {
+            report.note(format!("{} skipped", batch.skipped));
+        }
+        ensure!(failed == 0, "{failed} could not be read");
+        Ok(())
+    }
+}
+
+impl FileFacts {
+    fn read(job: &Job, report: &Report) -> Result<FileFacts> {
+        let mut reader: AudioReader =
+            Headerless::default().open(&job.input, Input::open(&job.input)?, report)?;
+        let samples = reader.skip_to_the_end()?;
+        let (stream, metadata) = (reader.stream(), reader.metadata());
+        let loop_facts = |&SampleLoop { ref frames, direction, plays }| LoopFacts {
+            start: frames.start,
+            end: frames.end,
+            direction,
+            plays,
+        };
+        let zone = metadata.zone.as_ref();
+        Ok(FileFacts {
+            path: job.input.to_string_lossy().into(),
+            container: reader.kind(),
+            codec: reader.coding_name(),
+            rate: stream.rate,
+            channels: stream.channels,
+            samples,
+            seconds: samples as f64 / f64::from(stream.rate),
+            loops: metadata.loops.iter().map(loop_facts).collect(),
+            root_note: metadata.root.map(|root| root.0),
+            keys: zone.map(|zone| [*zone.keys.start(), *zone.keys.end()]),
+            velocities: zone.map(|zone| [*zone.velocities.start(), *zone.velocities.end()]),
+            cues: metadata.cues.clone(),
+            bpm: metadata.tempo.map(|tempo| (tempo.bpm * 1e3).round() / 1e3),
+            beats: metadata.tempo.map(|tempo| tempo.beats).filter(|&beats| beats > 0),
+            tags: metadata
+                .tags
+                .iter()
+                .map(|it| TagFacts { name: it.name.clone(), text: it.text.clone() })
+                .collect(),
+            covers: metadata.covers.len(),
+            other_chunks: metadata.other_chunks(),
+            unread: metadata.unread.clone(),
+            faults: reader.faults(),
+        })
+    }
+
+    fn text(&self) -> String {
+        let FileFacts { codec, rate, channels, samples, seconds, .. } = self;
+        let kind = self.container.unwrap_or("no header, read as usual");
+        let mut rows = vec![
+            ("holds", format!("{kind}, {codec}, {rate} Hz")),
+            ("length", format!("{channels} x {samples} samples, {seconds:.3} s")),
+        ];
+        rows.extend(self.loops.iter().map(|it| ("loop", it.text())));
+        rows.extend(self.root_note.map(|key| ("root note", note_text(key))));
+        rows.extend(self.keys.map(|[low, high]| ("keys", format!("{low} to {high}"))));
+        rows.extend(self.velocities.map(|[low, high]| ("velocity", format!("{low} to {high}"))));
+        let beats = self.beats.map(|beats| format!(", {beats} beats")).unwrap_or_default();
+        rows.extend(self.bpm.map(|bpm| ("tempo", format!("{bpm} bpm{beats}"))));
+        rows.extend(self.cues.iter().map(|cue| ("cue", cue_text(cue))));
+        rows.extend(self.tags.iter().map(|tag| ("tag", format!("{}: {}", tag.name, tag.text))));
+        rows.extend((self.covers > 0).then(|| ("covers", self.covers.to_string())));
+        rows.extend(
+            (!self.other_chunks.is_empty()).then(|| ("chunks", self.other_chunks.join(", "))),
+        );
+        rows.extend(self.unread.iter().map(|what| ("not read", what.clone())));
+        rows.extend(self.faults.iter().map(|fault| ("fault", fault.clone())));
+
+        let lines =
+            rows.into_iter().map(|(label, text)| format!("  {label:10}{}", text.trim_end()));
+        // No name or tag can start a line of its own or steer the terminal.
+        let printable = |line: String| line.replace(char::is_control, " ") + "\n";
+        [self.path.clone()].into_iter().chain(lines).map(printable).collect()
+    }
+}
+
+impl LoopFacts {
+    fn text(&self) -> String {
+        let (start, end) = (self.start, self.end);
+        let direction = format!("{:?}", self.direction).to_lowercase();
+        let plays = if self.plays > 0 { format!(", {} times", self.plays) } else { String::new() };
+        format!("{start} to {end} ({} samples), {direction}{plays}", end - start)
+    }
+}
+
+fn cue_text(cue: &CuePoint) -> String {
+    let end = if cue.length > 0 {
+        format!(" to {}", cue.frame.saturating_add(cue.length))
+    } else {
+        String::new()
+    };
+    format!("{}{end}  {}  {}", cue.frame, cue.label, cue.comment)
+}
+
+/// Key 60 is C4.
+fn note_text(key: f64) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    let nearest = key.round() as i32;
+    let name = format!(
+        "{nearest} ({}{})",
+        NAMES[nearest.rem_euclid(12) as usize],
+        nearest.div_euclid(12) - 1
+    );
+    match ((key - f64::from(nearest)) * 100.0).round() {
+        0.0 => name,
+        cents => format!("{name} {cents:+} cents"),
+    }
+}

@@ -1,0 +1,93 @@
+//! Where a decoder's packets come from: one of Symphonia's readers, or a CAF file's table.
+
+use std::io;
+
+use symphonia::core::codecs::CodecParameters;
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::errors::Error;
+use symphonia::core::formats::{FormatReader, Track, TrackType};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::{Duration, Timestamp};
+
+use crate::file::input::Input;
+
+/// Far more than any codec's packet.
+const LARGEST_PACKET: u64 = 4 << 20;
+
+/// Packets that lie end to end.
+pub struct PacketTable {
+    pub parameters: AudioCodecParameters,
+    /// Each is 0 if it varies, and is then in `entries` for each packet.
+    pub packet_bytes: u64,
+    pub packet_frames: u64,
+    /// Numbers of seven bits a byte, with the top bit set in all but the last.
+    pub entries: std::vec::IntoIter<u8>,
+    pub count: u64,
+    pub delay: u32,
+    pub frames: u64,
+}
+
+impl PacketTable {
+    fn track(&self) -> Track {
+        let mut track = Track::new(0);
+        track.with_codec_params(CodecParameters::Audio(self.parameters.clone()));
+        track.with_delay(self.delay).with_num_frames(self.frames);
+        track
+    }
+
+    fn entry_or(&mut self, constant: u64) -> Option<u64> {
+        if constant > 0 {
+            return Some(constant);
+        }
+        let mut value = 0_u64;
+        loop {
+            let byte = self.entries.next()?;
+            value = value.saturating_mul(0x80) | u64::from(byte & 0x7F);
+            if byte < 0x80 {
+                return Some(value);
+            }
+        }
+    }
+
+    fn next(&mut self, input: &mut Input) -> Result<Option<Packet>, Error> {
+        let Some(count) = self.count.checked_sub(1) else { return Ok(None) };
+        self.count = count;
+        let sizes = self.entry_or(self.packet_bytes).zip(self.entry_or(self.packet_frames));
+        let sizes = sizes.filter(|(bytes, _)| (1..=LARGEST_PACKET).contains(bytes));
+        let (bytes, frames) = sizes.ok_or(Error::DecodeError("its table of packets is damaged"))?;
+        let data = input.read_up_to(bytes as usize)?;
+        if data.len() < bytes as usize {
+            return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
+        }
+        Ok(Some(Packet::new(0, Timestamp::ZERO, Duration::new(frames), data)))
+    }
+}
+
+pub(super) enum PacketSource {
+    Symphonia(Box<dyn FormatReader>),
+    Table(Box<PacketTable>, Input),
+}
+
+impl PacketSource {
+    pub fn next(&mut self) -> Result<Option<Packet>, Error> {
+        match self {
+            PacketSource::Symphonia(reader) => reader.next_packet(),
+            PacketSource::Table(table, input) => table.next(input),
+        }
+    }
+
+    /// The first of sound.
+    pub fn track(&self) -> Option<Track> {
+        match self {
+            PacketSource::Symphonia(reader) => reader.default_track(TrackType::Audio).cloned(),
+            PacketSource::Table(table, _) => Some(table.track()),
+        }
+    }
+
+    pub fn reader(&mut self) -> Option<&mut dyn FormatReader> {
+        match self {
+            PacketSource::Symphonia(reader) => Some(&mut **reader),
+            PacketSource::Table(..) => None,
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! One track of a file that Symphonia has opened, with its decoder.
+
+use anyhow::{Context, Result, bail};
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::errors::Error;
+use symphonia::core::packet::Packet;
+
+use super::explained;
+use super::opus::{self, Opus};
+use super::packets::PacketSource;
+use super::surround_vorbis::SurroundVorbis;
+use crate::file::pcm::{Endian, Pcm};
+use crate::file::stream::Stream;
+
+enum Decompressor {
+    Symphonia(Box<dyn AudioDecoder>),
+    Surround(Box<SurroundVorbis>),
+    Opus(Box<Opus>),
+}
+
+fn name_of(parameters: &AudioCodecParameters) -> &'static str {
+    match parameters.codec {
+        CODEC_ID_AAC => "AAC",
+        CODEC_ID_AC3 | CODEC_ID_EAC3 => "Dolby AC-3",
+        CODEC_ID_ALAC => "ALAC",
+        CODEC_ID_FLAC => "FLAC",
+        CODEC_ID_MP3 => "MP3",
+        CODEC_ID_OPUS => "Opus",
+        CODEC_ID_VORBIS => "Vorbis",
+        _ => "a codec other than AAC, ALAC, FLAC, MP3, Opus and Vorbis",
+    }
+}
+
+impl Decompressor {
+    /// Also gives the rate and the count of channels, which a decoder knows better than MP4 does.
+    fn new(parameters: &AudioCodecParameters) -> Result<(Decompressor, u32, usize)> {
+        let rate = parameters.sample_rate.unwrap_or(0);
+        let channels = |it: &AudioCodecParameters| it.channels.as_ref().map_or(0, Channels::count);
+        let headers = parameters.extra_data.as_deref().unwrap_or_default();
+        if parameters.codec == CODEC_ID_OPUS {
+            let opus = Opus::new(headers, channels(parameters))?;
+            return Ok((Decompressor::Opus(Box::new(opus)), opus::RATE, channels(parameters)));
+        }
+        if parameters.codec == CODEC_ID_VORBIS
+            && let Some(surround) = SurroundVorbis::new(headers)?
+        {
+            let channels = surround.channels();
+            return Ok((Decompressor::Surround(Box::new(surround)), rate, channels));
+        }
+        let options = AudioDecoderOptions::default();
+        match symphonia::default::get_codecs().make_audio_decoder(parameters, &options) {
+            Ok(decoder) => {
+                let spec = decoder.last_decoded().spec().clone();
+                let (rate, channels) = match parameters.codec {
+                    CODEC_ID_AAC | CODEC_ID_ALAC => (spec.rate(), spec.channels().count()),
+                    _ => (rate, channels(parameters)),
+                };
+                Ok((Decompressor::Symphonia(decoder), rate, channels))
+            }
+            Err(Error::Unsupported(_)) if parameters.codec == CODEC_ID_AAC => {
+                bail!("holds HE-AAC or surround AAC; only AAC-LC in mono or stereo is supported")
+            }
+            Err(Error::Unsupported(_)) => {
+                bail!("holds {}, which is not supported", name_of(parameters))
+            }
+            Err(error) => Err(explained(error)),
+        }
+    }
+}
+
+pub(super) struct Track {
+    pub id: u32,
+    decoder: Decompressor,
+    pub codec_name: &'static str,
+    pub stream: Stream,
+    pub frames: Option<u64>,
+    pub delay: u64,
+    pub padding: u64,
+    pub packet_frames: u64,
+}
+
+impl Track {
+    pub fn open(source: &PacketSource) -> Result<Track> {
+        let track = source.track().context("holds no sound that we can decode")?;
+        let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
+        let parameters = parameters.context("holds no sound that we can decode")?;
+        let (decoder, rate, channels) = Decompressor::new(parameters)?;
+        Stream::check_limits(rate, channels)?;
+        // Symphonia numbers the speakers as WAV does.
+        let speakers = match parameters.channels {
+            Some(Channels::Positioned(positions)) => positions.bits().try_into().unwrap_or(0),
+            _ => 0,
+        };
+        Ok(Track {
+            id: track.id,
+            decoder,
+            codec_name: name_of(parameters),
+            stream: Stream { speakers, ..Stream::pcm(rate, channels, Pcm::F32, Endian::Little) },
+            frames: track.num_frames.filter(|&frames| frames > 0),
+            delay: track.delay.unwrap_or(0).into(),
+            packet_frames: parameters.max_frames_per_packet.unwrap_or(0),
+            padding: track.padding.unwrap_or(0).into(),
+        })
+    }
+
+    pub fn is_opus(&self) -> bool {
+        matches!(self.decoder, Decompressor::Opus(_))
+    }
+
+    /// Puts whole frames in `samples`, unless the packet is damaged.
+    pub fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Option<()> {
+        let sound = match &mut self.decoder {
+            Decompressor::Surround(surround) => return surround.decode(packet, samples),
+            Decompressor::Opus(opus) => return opus.decode(packet, samples),
+            Decompressor::Symphonia(decoder) => decoder.decode(packet).ok()?,
+        };
+        let Stream { rate, channels, .. } = self.stream;
+        let fits = (sound.spec().rate(), sound.num_planes()) == (rate, channels);
+        fits.then(|| sound.copy_to_vec_interleaved(samples))
+    }
+}

@@ -1,0 +1,236 @@
+//! WAV's `fmt ` chunk.
+
+use anyhow::{Context, Result, bail};
+
+use super::gsm_pairs;
+use crate::codec::NibbleOrder;
+use crate::file::fields::{Fields, little_halves, little_words};
+use crate::file::pcm::{Endian, Pcm};
+use crate::file::stream::{Coded, Coding, SoundSize, Stream, codec};
+
+pub(super) const INTEGER: u32 = 1;
+const MS_ADPCM: u32 = 2;
+const FLOAT: u32 = 3;
+const IMA_ADPCM: u32 = 0x11;
+pub(super) const GSM: u32 = 0x31;
+/// G.726 as libsndfile writes it, packed from the low bit.
+const G721: u32 = 0x40;
+const MP3: u32 = 0x55;
+const DK4: u32 = 0x61;
+const DK3: u32 = 0x62;
+const XBOX: u32 = 0x69;
+/// The modes of the Vorbis codec for Windows that store Ogg pages with their headers.
+const VORBIS: [u32; 4] = [0x674F, 0x6750, 0x676F, 0x6770];
+const EXTENSIBLE: u16 = 0xFFFE;
+/// DFPWM has no tag, only a GUID. This is its start.
+const DFPWM: u32 = 0x38FA_C13A;
+/// What follows the tag in an extensible file's subformat.
+const GUID_TAIL: [u8; 12] = [0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+const DFPWM_TAIL: [u8; 12] =
+    [0x81, 0x1D, 0x43, 0x61, 0xA4, 0x0D, 0xCE, 0x53, 0xCA, 0x60, 0x7C, 0xD1];
+
+/// Codec id, format tag and bits of a sample. A codec is written with its first row.
+pub const CODECS: [(&str, u32, u16); 26] = [
+    ("ima-wav", IMA_ADPCM, 4),
+    ("ima-wav2", IMA_ADPCM, 2),
+    ("ima-wav3", IMA_ADPCM, 3),
+    ("ima-wav5", IMA_ADPCM, 5),
+    ("ms", MS_ADPCM, 4),
+    ("ulaw", 7, 8),
+    ("alaw", 6, 8),
+    ("dk4", DK4, 4),
+    ("dk3", DK3, 3),
+    ("u8", INTEGER, 8),
+    ("s16le", INTEGER, 16),
+    ("s24le", INTEGER, 24),
+    ("s32le", INTEGER, 32),
+    ("vox", 0x10, 4),
+    ("vox", 0x17, 4),
+    ("g726", 0x45, 4),
+    ("g726", 0x14, 4),
+    ("g726", G721, 4),
+    ("g726", 0x64, 4),
+    ("g722", 0x28F, 4),
+    ("g722", 0x65, 4),
+    ("dfpwm", DFPWM, 1),
+    ("gsm", GSM, 0),
+    ("aica", 0x20, 4),
+    ("ct", 0x200, 4),
+    ("ima-xbox", XBOX, 4),
+];
+
+fn foreign_name(tag: u32) -> Option<&'static str> {
+    Some(match tag {
+        0x22 => "TrueSpeech",
+        0x38 => "NMS ADPCM",
+        0x42 | 0xA100 => "G.723.1",
+        0x50 => "MPEG layer 1 or 2",
+        0x57 | 0x58 => "AMR",
+        0x92 | 0x2000 => "Dolby AC-3",
+        0xFF | 0x1600..=0x1610 | 0x706D => "AAC",
+        0x130 => "ACELP",
+        0x160..=0x163 => "Windows Media Audio",
+        0x165 | 0x166 => "XMA",
+        0x270 | 0xE923_AABF => "ATRAC3",
+        0x47E1_42D2 => "ATRAC9",
+        0x2001 => "DTS",
+        0x6751 | 0x6771 => "Vorbis without its codebooks",
+        0xA109 => "Speex",
+        0xF1AC => "FLAC",
+        0xFFFF => "a Wwise codec",
+        _ => return None,
+    })
+}
+
+pub(super) enum WavFormat {
+    Plain(Stream),
+    /// 24 bits in slots of 32.
+    Roomy(Stream),
+    Gsm(Stream),
+    Mp3,
+    /// Some modes keep the first Ogg pages here.
+    Vorbis {
+        first_pages: Vec<u8>,
+    },
+}
+
+/// The fields that every `fmt ` chunk starts with.
+struct Common {
+    tag: u32,
+    channels: usize,
+    rate: u32,
+    byte_rate: u32,
+    block_bytes: u16,
+    bits: u16,
+}
+
+pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
+    let mut fields = Fields::new(body, endian);
+    let (tag, channels, rate) = (fields.u16()?, fields.u16()?.into(), fields.u32()?);
+    let (byte_rate, block_bytes, bits) = (fields.u32()?, fields.u16()?, fields.u16()?);
+    let mut common = Common { tag: tag.into(), channels, rate, byte_rate, block_bytes, bits };
+    let _extension_bytes = fields.u16();
+    let mut speakers = 0;
+    if tag == EXTENSIBLE {
+        let _valid_bits = fields.u16()?;
+        (speakers, common.tag) = (fields.u32()?, fields.u32()?);
+        // In a big-endian file, SoX writes the tag as the first half of the four bytes.
+        if endian == Endian::Big && common.tag as u16 == 0 {
+            common.tag >>= 16;
+        }
+        fields.take(GUID_TAIL.len())?;
+    }
+    if common.tag == MP3 {
+        return Ok(WavFormat::Mp3);
+    }
+    if VORBIS.contains(&common.tag) {
+        let start = body.windows(4).position(|it| it == b"OggS").unwrap_or(body.len());
+        return Ok(WavFormat::Vorbis { first_pages: body[start..].into() });
+    }
+    Stream::check_limits(rate, channels)?;
+    let is_roomy = bits == 24 && usize::from(block_bytes) == 4 * channels;
+    let stream = match common.tag {
+        INTEGER | FLOAT => Stream::pcm(rate, channels, read_pcm(&common, is_roomy)?, endian),
+        _ => Stream::coded(read_codec(&common, fields)?, channels),
+    };
+    let stream = Stream { speakers, ..stream };
+    Ok(match common.tag {
+        INTEGER if is_roomy => WavFormat::Roomy(stream),
+        GSM => WavFormat::Gsm(stream),
+        _ => WavFormat::Plain(stream),
+    })
+}
+
+fn read_pcm(common: &Common, is_roomy: bool) -> Result<Pcm> {
+    let pcm = match (common.tag, if is_roomy { 4 } else { common.bits.div_ceil(8) }) {
+        (FLOAT, 4) => Some(Pcm::F32),
+        (FLOAT, 8) => Some(Pcm::F64),
+        (FLOAT, _) => None,
+        (_, 1) => Some(Pcm::U8),
+        (_, bytes) => Pcm::signed(bytes.into()),
+    };
+    pcm.with_context(|| format!("claims samples of {} bits", common.bits))
+}
+
+fn read_codec(common: &Common, mut extension: Fields) -> Result<Coded> {
+    let &Common { tag, bits, rate, channels, .. } = common;
+    let row = CODECS.iter().find(|row| row.1 == tag && (tag != IMA_ADPCM || row.2 == bits));
+    let id = match (row, foreign_name(tag)) {
+        (Some(row), _) => row.0,
+        _ if tag == IMA_ADPCM => bail!("claims IMA codes of {bits} bits; WAV has 2 to 5"),
+        (_, Some(name)) => bail!("holds {name} (WAV format 0x{tag:04x}), which is not supported"),
+        _ => bail!("holds WAV format 0x{tag:04x}, which is not supported"),
+    };
+    let mut coded = Coded::checked(codec(id), rate, channels)?;
+    if matches!(tag, MS_ADPCM | IMA_ADPCM | DK3 | DK4) {
+        coded.set_block_bytes(common.block_bytes.into())?;
+    }
+    if matches!(tag, MS_ADPCM | IMA_ADPCM) {
+        let held = coded.format.layout().block().frames;
+        let block_frames = extension.u16().ok();
+        coded.used_frames = block_frames.map(usize::from).filter(|used| (1..held).contains(used));
+    }
+    if tag == MS_ADPCM && !extension.is_empty() {
+        let pairs = usize::from(extension.u16()?);
+        if pairs > 0 {
+            coded.codebook = Some(codec(id).codebook(2, &extension.i16s(2 * pairs)?)?);
+        }
+    }
+    if id == "g726" {
+        // Some writers state the decoded width, so the byte rate has to tell.
+        let by_rate = (8.0 * f64::from(common.byte_rate) / f64::from(rate)).round() as u8;
+        coded.format.bits = Some(if (2..=5).contains(&bits) { bits as u8 } else { by_rate });
+        coded.format.nibble_order = (tag == G721).then_some(NibbleOrder::Low);
+        coded.format.check()?;
+    }
+    Ok(coded)
+}
+
+/// The tag and the chunk's body.
+pub(super) fn write(stream: &Stream) -> Result<(u32, Vec<u8>)> {
+    let (tag, bits) = match &stream.coding {
+        Coding::Pcm(pcm, _) => {
+            (if pcm.is_float() { FLOAT } else { INTEGER }, 8 * pcm.bytes() as u16)
+        }
+        Coding::Codec(coded) => {
+            let id = coded.format.codec.spec().id;
+            let row = CODECS.iter().find(|row| row.0 == id);
+            let row = row.with_context(|| format!("WAV cannot hold {id}"))?;
+            (row.1, coded.format.bits.map_or(row.2, u16::from))
+        }
+    };
+    let block = match tag {
+        GSM => SoundSize { frames: gsm_pairs::PAIR_FRAMES, bytes: gsm_pairs::PAIR_BYTES as u64 },
+        _ => stream.block(),
+    };
+    let (Ok(block_bytes), Ok(block_frames)) = (block.bytes.try_into(), block.frames.try_into())
+    else {
+        bail!("a block in WAV holds at most 65535 bytes and 65535 samples");
+    };
+
+    let is_extensible = tag == DFPWM || (stream.channels > 2 && matches!(tag, INTEGER | FLOAT));
+    let extension = match (tag, &stream.coding) {
+        _ if is_extensible => {
+            let tail = if tag == DFPWM { DFPWM_TAIL } else { GUID_TAIL };
+            [little_halves(&[bits]), little_words(&[stream.speakers, tag]), tail.into()].concat()
+        }
+        (MS_ADPCM, Coding::Codec(coded)) => {
+            let codebook = coded.tuning().codebook;
+            let pairs = codebook.values().iter().flat_map(|value| value.to_le_bytes());
+            [little_halves(&[block_frames, codebook.predictors() as u16]), pairs.collect()].concat()
+        }
+        (IMA_ADPCM | DK4 | DK3 | GSM | XBOX, _) => little_halves(&[block_frames]),
+        _ => Vec::new(),
+    };
+
+    let stated_tag = if is_extensible { EXTENSIBLE } else { tag as u16 };
+    let byte_rate = (u64::from(stream.rate) * block.bytes / block.frames) as u32;
+    let mut format = little_halves(&[stated_tag, stream.channels as u16]);
+    format.extend(little_words(&[stream.rate, byte_rate]));
+    format.extend(little_halves(&[block_bytes, bits]));
+    if tag != INTEGER || is_extensible {
+        format.extend(little_halves(&[extension.len() as u16]));
+        format.extend(extension);
+    }
+    Ok((tag, format))
+}

@@ -1,0 +1,56 @@
+//! A loop's samples, played for ever in both directions of time.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use tempfile::SpooledTempFile;
+
+use crate::file::metadata::LoopDirection;
+
+/// A longer loop lies in a temporary file.
+const MOST_BYTES_IN_MEMORY: usize = 1 << 20;
+const PAGE_SAMPLES: usize = 16 * 1024;
+
+pub(super) struct Cycle {
+    store: SpooledTempFile,
+    channels: usize,
+    frames: u64,
+    direction: LoopDirection,
+    page: Vec<f32>,
+    page_number: Option<u64>,
+}
+
+impl Cycle {
+    pub fn new(channels: usize, direction: LoopDirection) -> Cycle {
+        let store = SpooledTempFile::new(MOST_BYTES_IN_MEMORY);
+        Cycle { store, channels, frames: 0, direction, page: Vec::new(), page_number: None }
+    }
+
+    /// Takes the loop's frames in order, all before the first call of `frame`.
+    pub fn append(&mut self, samples: &[f32]) -> io::Result<()> {
+        self.frames += (samples.len() / self.channels) as u64;
+        self.store.write_all(bytemuck::cast_slice(samples))
+    }
+
+    /// What plays at `time`, counted in frames from where the repeating begins.
+    pub fn frame(&mut self, time: i64) -> io::Result<&[f32]> {
+        let frames = self.frames.max(1) as i64;
+        let index = match self.direction {
+            LoopDirection::Forward => time.rem_euclid(frames),
+            LoopDirection::Backward => frames - 1 - time.rem_euclid(frames),
+            // Neither end is played twice.
+            LoopDirection::Alternating => {
+                frames - 1 - (time.rem_euclid((2 * frames - 2).max(1)) - (frames - 1)).abs()
+            }
+        } as u64;
+        let page_frames = (PAGE_SAMPLES / self.channels) as u64;
+        let (number, within) = (index / page_frames, (index % page_frames) as usize);
+        if self.page_number != Some(number) {
+            let first = number * page_frames;
+            self.page.resize(page_frames.min(frames as u64 - first) as usize * self.channels, 0.0);
+            self.store.seek(SeekFrom::Start(first * (self.channels * size_of::<f32>()) as u64))?;
+            self.store.read_exact(bytemuck::cast_slice_mut(&mut self.page))?;
+            self.page_number = Some(number);
+        }
+        Ok(&self.page[within * self.channels..][..self.channels])
+    }
+}
