@@ -1,6 +1,7 @@
-//! Runs the command beside FFmpeg 9 and prints speed, quality and memory.
+//! Runs the command beside FFmpeg 9 and prints speed, quality, memory and the time for a pack.
 
 mod meter;
+mod pack;
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -28,8 +29,12 @@ const QUALITY: [(&str, &str, Option<&str>, f64, f64); 6] = [
 ];
 
 type Part = fn(&Bench) -> Result<()>;
-const PARTS: [(&str, Part); 3] =
-    [("speed", Bench::speed), ("quality", Bench::quality), ("memory", Bench::memory)];
+const PARTS: [(&str, Part); 4] = [
+    ("speed", Bench::speed),
+    ("quality", Bench::quality),
+    ("memory", Bench::memory),
+    ("pack", Bench::pack),
+];
 
 /// Takes names of parts, and a folder of clips, relative to `caller`, in place of `tests/audio`.
 pub fn run(args: &[String], caller: &Path) -> Result<()> {
@@ -38,7 +43,7 @@ pub fn run(args: &[String], caller: &Path) -> Result<()> {
     let folder = match folders[..] {
         [] => "tests/audio".into(),
         [folder] => caller.join(folder),
-        _ => bail!("usage: cargo xtask bench [speed] [quality] [memory] [FOLDER]"),
+        _ => bail!("usage: cargo xtask bench [speed] [quality] [memory] [pack] [FOLDER]"),
     };
     let bench = Bench::new(&folder)?;
     for (name, part) in PARTS {
@@ -251,6 +256,9 @@ impl Bench {
             "encode long.flac /dev/null --codec ms",
             "encode long.wav /dev/null --codec brr --rate 32000",
             "encode long.wav /dev/null --codec vadpcm",
+            "encode long.wav /dev/null --to adx --rate 32000 --loop 1001",
+            "encode long.wav /dev/null --to vag --loop 1001",
+            "decode long.wav /dev/null --to flac",
             "render long.wav /dev/null",
             "sonify coded.wav --out sonified",
         ];
@@ -260,11 +268,11 @@ impl Bench {
             lines.iter().map(|line| self.run(&[line])).collect::<Result<Vec<Cost>>>()
         };
         println!("\nPeak memory in MB and CPU time in s, on 10 and on 100 minutes of stereo");
-        println!("{:52}{:>14}{:>16}{:>8}  under {MOST_MB} MB", "", "memory", "time", "growth");
+        println!("{:62}{:>14}{:>16}{:>8}  under {MOST_MB} MB", "", "memory", "time", "growth");
         for ((line, short), long) in lines.iter().zip(costs(10)?).zip(costs(100)?) {
             let [short_mb, long_mb] = [short, long].map(|cost| cost.peak_bytes as f64 / 1e6);
             println!(
-                "{line:52}{short_mb:7.1}{long_mb:7.1}{:8.2}{:8.2}{:8.1}  {}",
+                "{line:62}{short_mb:7.1}{long_mb:7.1}{:8.2}{:8.2}{:8.1}  {}",
                 short.seconds,
                 long.seconds,
                 long.seconds / short.seconds,
