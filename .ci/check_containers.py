@@ -64,7 +64,7 @@ def facts(name):
 
 
 def source(least_snr):
-    """FFmpeg's and libsndfile's G.726 are not exact, and drift far on the drums' bass."""
+    """On the drums, other G.726 decoders drift far, or wrap round at full scale."""
     if least_snr is None:
         return "in.wav"
     sox("-r 44100 -c 2 -n -b 16 tones.wav synth 1 sine 700 sine 1100 vol 0.3")
@@ -107,7 +107,7 @@ def an_everyday_file_keeps_its_time_and_its_channels(name, flags, least_snr, dec
     for source, stdin in ((name, b""), ("-", Path(name).read_bytes())):
         deltabend(f"render {source} dry.wav --force --set mix=0", stdin=stdin)
         ours, rate = soundfile.read("dry.wav", dtype="float32", always_2d=True)
-        assert abs(len(ours) / rate - 50001 / 48000) < 0.001 or name.endswith("aac"), len(ours)
+        assert abs(len(ours) - 50001 * rate / 48000) < 1 or name.endswith("aac"), len(ours)
         assert snr(ours.ravel(), theirs) > least_snr, f"{snr(ours.ravel(), theirs):.1f} dB"
 
 
@@ -193,6 +193,20 @@ def a_format_that_we_lack_is_named(name, flags, words):
     assert words in messages and "--codec" not in messages, messages
 
 
+def an_mp4_with_an_absurd_offset_fails_in_one_line():
+    """Its one offset is made 64 bits wide, and each box around it four bytes longer."""
+    ffmpeg("-i in.wav -t 0.1 -map_metadata -1 -fflags +bitexact a.m4a")
+    data = bytearray(Path("a.m4a").read_bytes())
+    at = data.index(b"stco")
+    data[at : at + 16] = b"co64" + struct.pack(">IIi", 0, 1, -99)
+    data[at + 16 : at + 16] = bytes(4)
+    for name in (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"co64"):
+        start = data.rindex(name) - 4
+        struct.pack_into(">I", data, start, struct.unpack_from(">I", data, start)[0] + 4)
+    messages = run("./deltabend", "decode", "-", "-", stdin=data, status=1).stderr
+    assert messages.count(b"\n") == 1 and b"is damaged" in messages, messages
+
+
 def checks():
     # At five bits, FFmpeg's G.726 agrees with no other.
     phone, mono = "--rate 8000", "--channels 1"
@@ -205,7 +219,7 @@ def checks():
         *(("a.au", f"--codec {it}", by_ffmpeg) for it in ("ulaw", "alaw", "s8", "s16be", "g722")),
         *(("a.au", f"--codec {it}", by_sox) for it in ("ulaw", "alaw", "s8", "s16be")),
         *(("a.au", f"--codec g726 {phone} --bits {it}", by_ffmpeg, "", 15) for it in (2, 3, 4)),
-        *(("a.au", f"--codec g726 {phone} --bits {it}", by_sox) for it in (3, 4, 5)),
+        *(("a.au", f"--codec g726 {phone} --bits {it}", by_sox, "", 99) for it in (3, 4, 5)),
         *(("a.voc", f"--codec {it}", by_ffmpeg) for it in ("u8", "s16le", "ulaw", "alaw", "ct")),
         *(("a.voc", f"--codec {it}", by_sox) for it in ("u8", "s16le")),
         *(
@@ -237,7 +251,10 @@ def checks():
         ),
         ("ffmpeg", "a.au", f"-c:a g726le {narrow}", by_ffmpeg, "", 15),
         ("sox", "a.au", "-e u-law", by_sox),
-        *(("libsndfile", "a.au", f"AU {it}", by_sox) for it in ("G721_32", "G723_24", "G723_40")),
+        *(
+            ("libsndfile", "a.au", f"AU {it}", by_sox, "", 99)
+            for it in ("G721_32", "G723_24", "G723_40")
+        ),
         *(
             ("ffmpeg", "a.voc", f"-c:a pcm_{it} -ac {channels}", by_ffmpeg)
             for it in ("u8", "s16le", "mulaw", "alaw")
@@ -308,6 +325,7 @@ def checks():
     yield from ((tags_reach_ffmpeg, f"t.{it}", "", "a.wav") for it in ("m4a", "ogg", "opus", "caf"))
     for pair in [("t.flac", "a.wav"), ("t.mp3", "a.flac"), ("t.m4a", "a.aiff")]:
         yield a_cover_reaches_ffmpeg, *pair
+    yield (an_mp4_with_an_absurd_offset_fails_in_one_line,)
     yield (broadcast_data_follows_a_change_of_rate,)
 
     for row in [

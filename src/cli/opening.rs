@@ -26,7 +26,7 @@ pub struct Headerless<'a> {
 impl Headerless<'_> {
     /// The content decides before the extension does, unless the user has declared a bare stream.
     pub fn open(&self, path: &Path, mut input: Input, report: &Report) -> Result<AudioReader> {
-        use Container::{Bin, Brr, Pcm, Vox};
+        use Container::{Bin, Brr, Pcm, Raw, Vox};
         let container = self.container.or_else(|| Container::from_extension(path));
         let container = container.filter(|container| !container.has_header());
         let is_declared = container.is_some_and(|it| {
@@ -58,14 +58,25 @@ impl Headerless<'_> {
                     "{name}: a bare stream does not name its codec: add --codec"
                 )));
             }
-            let advice = if may_be_bare { "; a bare stream needs --codec" } else { "" };
+            let advice = if may_be_bare {
+                "; a bare stream needs --codec, and --offset if other bytes come first"
+            } else {
+                ""
+            };
             return AudioReader::open(input).map_err(|cause| anyhow!("{cause:#}{advice}"));
         };
         if let Some(kind) = other_kind {
             let (name, id) = (input.name(), chosen.spec().id);
             report.warn(format!("{name}: is {kind}, and is played as bare {id}, header and all"));
         }
-        AudioReader::headerless(input, container.unwrap_or(Bin), self.stream(chosen)?)
+        let stream = self.stream(chosen)?;
+        if container == Some(Raw) && self.codec.is_none() && self.options.is_some() {
+            let (name, rate) = (input.name(), stream.rate);
+            report.note(format!(
+                "{name}: read as s16le at {rate} Hz; --codec and --rate say otherwise"
+            ));
+        }
+        AudioReader::headerless(input, container.unwrap_or(Bin), stream)
     }
 
     fn stream(&self, chosen: Codec) -> Result<Stream> {

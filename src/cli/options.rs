@@ -3,14 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::{self, Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow, ensure};
 use clap::Args;
 
 use super::batch::{Batch, Naming, expand_wildcards};
 use super::opening::seems_audio;
 use super::report::{Report, usage};
 use super::values::{self, NamedContainer};
-use crate::file::{Container, Output, shown};
+use crate::file::{Container, Output, OutputExists, shown};
 use crate::params::Existing;
 
 #[derive(Args)]
@@ -129,7 +129,7 @@ impl Errand<'_> {
         let (existing, is_one_of_many) = (self.files.force.existing(), self.is_batch);
         if !self.is_batch {
             let input = &self.inputs[0];
-            anyhow::ensure!(
+            ensure!(
                 !input.is_dir() || input == Path::new("-"),
                 "{}: is a folder; --out DIR reads all that is in it",
                 shown(input)
@@ -152,7 +152,14 @@ impl Errand<'_> {
             let outcome =
                 work(&Transfer { input: &job.input, output, existing, is_one_of_many }, &each);
             report.advance(job.bytes.unwrap_or(0));
-            outcome
+            // Among many files, an error must say which it is about.
+            let names = [shown(&job.input), shown(output)];
+            outcome.map_err(|error| {
+                match names.iter().any(|name| error.to_string().starts_with(name)) {
+                    true => error,
+                    false => error.context(shown(&job.input)),
+                }
+            })
         })
     }
 }
@@ -163,8 +170,8 @@ impl Transfer<'_> {
         let inputs: Vec<_> = other_inputs.iter().copied().flatten().chain([self.input]).collect();
         Output::create(self.output, self.existing, &inputs).map_err(|error| {
             // A wildcard that matches two files looks just like IN and OUT.
-            match error.is::<crate::file::OutputExists>() && !self.is_one_of_many {
-                true => anyhow::anyhow!(
+            match error.is::<OutputExists>() && !self.is_one_of_many {
+                true => anyhow!(
                     "{}: exists already; if it is a second input, add --out DIR; \
                      if it is the output, --force replaces it",
                     shown(self.output)

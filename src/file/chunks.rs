@@ -44,6 +44,10 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
+    fn has_a_name(&self) -> bool {
+        self.id.iter().all(|byte| (b' '..=b'~').contains(byte))
+    }
+
     fn end(&self) -> u64 {
         self.start.saturating_add(self.size)
     }
@@ -103,17 +107,15 @@ impl<'a> Chunks<'a> {
         let head = self.input.read_up_to(self.style.head_bytes())?;
         let Ok((id, size)) = self.parse_head(&head) else { return Ok(None) };
         self.count += 1;
+        let chunk = Chunk { id, size, start: self.input.position() };
         if self.is_complete {
-            let is_name = id.iter().all(|byte| (b' '..=b'~').contains(byte));
-            let is_chunk = (is_name || self.style == ChunkStyle::Wave64)
+            let is_chunk = (chunk.has_a_name() || self.style == ChunkStyle::Wave64)
                 && ![b"RIFF", b"FORM"].contains(&&id)
                 && self.count <= MOST_CHUNKS;
-            if !is_chunk {
-                return Ok(None);
-            }
+            return Ok(is_chunk.then_some(chunk));
         }
         ensure!(self.count <= MOST_CHUNKS, "has more than {MOST_CHUNKS} chunks before its sound");
-        Ok(Some(Chunk { id, size, start: self.input.position() }))
+        Ok(Some(chunk))
     }
 
     pub fn starts_with(&mut self, chunk: Chunk, prefix: &[u8]) -> Result<bool> {
@@ -141,10 +143,12 @@ impl<'a> Chunks<'a> {
         if !is_whole && self.end.is_some_and(|end| chunk.end() <= end) {
             metadata.note_unread(format!("{name}, which is cut short"));
         }
-        if !is_whole
-            || KeptChunk::is_worthless(&chunk.id)
-            || !metadata.has_room_for(chunk.size, name)
-        {
+        let is_wanted = is_whole && !KeptChunk::is_worthless(&chunk.id);
+        // In another file, it would be taken for the end of the chunks.
+        if is_wanted && !chunk.has_a_name() {
+            metadata.note_unread("a chunk without a name".into());
+        }
+        if !(is_wanted && chunk.has_a_name() && metadata.has_room_for(chunk.size, name)) {
             return self.skip(chunk).map(|()| None);
         }
         let body = self.input.read_up_to(chunk.size as usize)?;

@@ -121,6 +121,9 @@ impl AudioReader {
             }
         };
         metadata.interpret_tags();
+        if let Length::Exact(frames) = length {
+            metadata.mend_loops(frames);
+        }
         let earlier_faults = metadata.doubt.into_iter().map(String::from).collect();
         Ok(AudioReader {
             name,

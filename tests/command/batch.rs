@@ -53,6 +53,7 @@ fn other_files_are_skipped_and_a_failure_stops_nothing() {
         folder.write(format!("pack/{name}"), bytes);
     }
     folder.run("render pack --out first").done().says(0, "3 written, 4 skipped");
+    folder.run("encode pack --out looped --loop 1500").says(1, "a.wav: --loop 1500 is not inside");
     folder.write("pack/0.wav", "cut");
     folder.write("pack/1.wv", "wvpk");
     for jobs in [1, 4] {

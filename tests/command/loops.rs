@@ -164,6 +164,10 @@ fn what_a_loop_costs_is_said() {
     let folder = looped(&sine_wave(0.01, 1000), 0, [100, 5000]);
     folder.run("encode in.wav a.dsp").says(0, "past the end");
     assert_eq!(folder.loops("a.dsp"), [[100, 1000]]);
+    // One sample too many is a common slip, and not worth a warning.
+    let folder = looped(&sine_wave(0.01, 1000), 0, [100, 1001]);
+    folder.run("render in.wav a.aiff").done();
+    assert_eq!(folder.loops("a.aiff"), [[100, 1000]]);
     let folder = looped(&sine_wave(0.01, 130_000), 0, [120_000, 130_000]);
     folder.run("encode in.wav a.brr").says(0, "the loop is left out");
     folder.run("encode in.wav b.brr --loop 120000").says(2, "116496 at the latest");

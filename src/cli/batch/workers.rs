@@ -2,12 +2,11 @@
 
 use std::fs;
 use std::num::NonZeroUsize;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::{Batch, Job};
 use crate::cli::report::Report;
@@ -54,11 +53,7 @@ impl Batch {
         let (next, written) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work_on = || {
             while let Some(job) = self.jobs.get(next.fetch_add(1, Relaxed)) {
-                // Another crate's decoder may give up this way on a damaged file.
-                let outcome = catch_unwind(AssertUnwindSafe(|| work(job)));
-                match outcome
-                    .unwrap_or_else(|_| Err(anyhow!("{}: could not be read", shown(&job.input))))
-                {
+                match work(job) {
                     Ok(()) => {
                         let count = written.fetch_add(1, Relaxed) + 1;
                         report.set_detail(format!("({count} of {} files)", self.jobs.len()));

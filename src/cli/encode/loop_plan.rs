@@ -127,8 +127,7 @@ impl LoopPlan {
 
     fn take_the_files_loop(&mut self, frames: u64, rates: [u32; 2], grid: LoopGrid) {
         let mut loops = self.metadata.loops.clone();
-        // Many writers give the first sample after the loop as its last.
-        if loops.iter().any(|it| it.frames.end > frames + 1 || it.frames.start >= frames) {
+        if loops.iter().any(|it| it.frames.end > frames) {
             self.warnings
                 .push("the input's loop goes past the end of its sound, and is cut there".into());
         }

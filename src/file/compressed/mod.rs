@@ -1,5 +1,7 @@
 //! FLAC, Vorbis, Opus, MP3, AAC and ALAC, through Symphonia and two other crates.
 
+mod containment;
+mod embedded;
 pub mod flac;
 mod flac_writer;
 pub mod mp3;
@@ -9,16 +11,14 @@ mod packets;
 mod surround_vorbis;
 mod track;
 
-use std::io::{self, Cursor, Read};
+use std::io;
 
 use anyhow::{Result, ensure};
 use symphonia::core::errors::Error;
-use symphonia::core::formats::FormatOptions;
-use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
-use symphonia::default::formats::{AdtsReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
 
+pub use embedded::{Compression, Embedded, is_adts};
 pub use flac_writer::FlacWriter;
 pub use packets::PacketTable;
 
@@ -26,6 +26,7 @@ use super::input::Input;
 use super::metadata::Metadata;
 use super::metadata::tags::TagStyle;
 use super::stream::Stream;
+use containment::contained;
 use mp4::EditList;
 use packets::PacketSource;
 use track::Track;
@@ -33,71 +34,6 @@ use track::Track;
 /// The most frames of silence that stand in for one piece of damage.
 const LONGEST_SILENCE: u64 = 1 << 16;
 const CUT_SHORT_EARLY: &str = "is cut short before its sound begins";
-
-pub enum Compression {
-    /// An old file whose blocks vary is shown to Symphonia as one of blocks of this length.
-    Flac {
-        false_block_frames: Option<u16>,
-    },
-    Ogg,
-    Mp3,
-    Adts,
-    Mp4(EditList),
-    Caf(Box<PacketTable>),
-}
-
-/// A stream for Symphonia: `header`, and then the input's next `bytes` or all of them.
-pub struct Embedded {
-    pub kind: Compression,
-    pub header: Vec<u8>,
-    pub bytes: Option<u64>,
-}
-
-impl Embedded {
-    pub fn whole(kind: Compression) -> Embedded {
-        Embedded { kind, header: Vec::new(), bytes: None }
-    }
-
-    fn open(self, input: Input) -> Result<PacketSource, Error> {
-        let options = FormatOptions::default();
-        let buffered =
-            |source: Box<dyn MediaSource>| MediaSourceStream::new(source, Default::default());
-        // Given a file that can seek, Symphonia guesses an MP3's length and cuts it off there.
-        let piped = |input: Input| {
-            let rest = input.take(self.bytes.unwrap_or(u64::MAX));
-            buffered(Box::new(ReadOnlySource::new(Cursor::new(self.header).chain(rest))))
-        };
-        Ok(PacketSource::Symphonia(match self.kind {
-            Compression::Flac { .. } => Box::new(FlacReader::try_new(piped(input), options)?),
-            Compression::Ogg => Box::new(OggReader::try_new(piped(input), options)?),
-            Compression::Mp3 => Box::new(MpaReader::try_new(piped(input), options)?),
-            Compression::Adts => Box::new(AdtsReader::try_new(piped(input), options)?),
-            Compression::Mp4(_) => {
-                Box::new(IsoMp4Reader::try_new(buffered(Box::new(input)), options)?)
-            }
-            Compression::Caf(table) => return Ok(PacketSource::Table(table, input)),
-        }))
-    }
-}
-
-impl MediaSource for Input {
-    fn is_seekable(&self) -> bool {
-        self.remaining().is_some()
-    }
-
-    fn byte_len(&self) -> Option<u64> {
-        self.remaining().map(|rest| self.position() + rest)
-    }
-}
-
-/// Whether `head` starts with four blocks of bare AAC, each with its length in its header.
-pub fn is_adts(mut head: &[u8]) -> bool {
-    (0..4).all(|_| {
-        let &[0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, _, a, b, c, _, ..] = head else { return false };
-        let bytes = (u32::from_be_bytes([0, a, b, c]) >> 5 & 0x1FFF) as usize;
-        head.split_off(..bytes).is_some() && bytes > 7
-    })
-}
 
 fn is_cut_short(error: &Error) -> bool {
     matches!(error, Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof)
@@ -148,8 +84,8 @@ impl Compressed {
             Compression::Caf(_) => Quirk::Caf,
             Compression::Ogg | Compression::Adts => Quirk::None,
         };
-        let source = embedded.open(input).map_err(explained)?;
-        let track = Track::open(&source)?;
+        let source = contained(|| embedded.open(input).map_err(explained))?;
+        let track = contained(|| Track::open(&source))?;
         let mut compressed = Compressed {
             quirk,
             frames_to_skip: if track.is_opus() || quirk == Quirk::Caf { track.delay } else { 0 },
@@ -171,12 +107,18 @@ impl Compressed {
     }
 
     fn follow(&mut self, edits: EditList) {
-        let frames_in = |seconds: f64| (seconds * f64::from(self.track.stream.rate)).round() as u64;
-        let (edited_delay, edited_frames) =
-            (frames_in(edits.delay_seconds), edits.seconds.map(frames_in));
-        let (delay, frames) = self.itunes_trim().unwrap_or((edited_delay, edited_frames));
-        let held = self.track.frames.map(|held| held.saturating_sub(delay));
-        self.frames = held.into_iter().chain(frames).min().filter(|_| !edits.is_fragmented);
+        let (rate, all) = (f64::from(self.track.stream.rate), self.track.frames);
+        let frames_in = |seconds: f64| (seconds * rate).round() as u64;
+        let held_after = |delay: u64| all.map(|all| all.saturating_sub(delay));
+        let (delay, frames) = self.itunes_trim().unwrap_or_else(|| {
+            let (delay, tick) = (frames_in(edits.delay_seconds), frames_in(edits.tick_seconds));
+            // The index has the exact length, unless it counts the padding.
+            let is_shorter =
+                |frames: &u64| held_after(delay).is_none_or(|held| held.abs_diff(*frames) > tick);
+            (delay, edits.seconds.map(frames_in).filter(is_shorter))
+        });
+        self.frames =
+            held_after(delay).into_iter().chain(frames).min().filter(|_| !edits.is_fragmented);
         (self.frames_to_skip, self.is_padded) = (delay, true);
     }
 
@@ -228,10 +170,10 @@ impl Compressed {
 
     /// Whole frames, or `None` at the end.
     pub fn read(&mut self) -> Result<Option<&[f32]>> {
-        let Some(packet) = self.next_packet()? else { return Ok(None) };
+        let Some(packet) = contained(|| self.next_packet())? else { return Ok(None) };
         let channels = self.track.stream.channels;
         // Silence keeps what follows in its place.
-        if self.track.decode(&packet, &mut self.samples).is_none() {
+        if contained(|| Ok(self.track.decode(&packet, &mut self.samples)))?.is_none() {
             self.damaged_packets += 1;
             self.samples.clear();
             self.samples.resize(packet.dur.get().min(LONGEST_SILENCE) as usize * channels, 0.0);

@@ -19,8 +19,9 @@ const LARGEST_INDEX: u64 = 32 << 20;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EditList {
     pub delay_seconds: f64,
-    /// At most: the file gives it in ticks that are often longer than a sample.
     pub seconds: Option<f64>,
+    /// The length is only known to within this, which is often many samples.
+    pub tick_seconds: f64,
     /// More sound follows than the index tells of.
     pub is_fragmented: bool,
 }
@@ -120,6 +121,7 @@ fn read_edits(input: &mut Input, index: &Range<u64>) -> Result<EditList> {
             return Ok(EditList {
                 delay_seconds: start as f64 / track_ticks,
                 seconds,
+                tick_seconds: 1.0 / movie_ticks,
                 is_fragmented: false,
             });
         }

@@ -143,8 +143,9 @@ impl XaEnvelope {
 }
 
 impl Envelope for XaEnvelope {
+    /// vgmstream knows a file by its first three sectors.
     fn padded(&self, frames: u64) -> u64 {
-        frames.max(1).next_multiple_of(self.sector_frames)
+        frames.max(3 * self.sector_frames).next_multiple_of(self.sector_frames)
     }
 
     fn piece_bytes(&self) -> Option<usize> {

@@ -54,7 +54,7 @@ pub fn take(input: &mut Input, bytes: u64, metadata: &mut Metadata) -> Result<()
 pub(super) fn read(bytes: &[u8], metadata: &mut Metadata) -> Option<()> {
     let reader = Id3v2Reader::try_new(source(bytes), MetadataOptions::default());
     let read = reader.and_then(|mut reader| reader.read_all()).ok()?;
-    let mut own = Metadata::default();
+    let mut own = Metadata { tags_met: metadata.tags_met, ..Metadata::default() };
     let mut opaque_frames = own.import(TagStyle::Id3, &read.revision.media);
     opaque_frames.extend((!read.side_data.is_empty()).then(|| "CHAP".into()));
     if own.tags.is_empty() && own.covers.is_empty() && opaque_frames.is_empty() {

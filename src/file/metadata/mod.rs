@@ -153,6 +153,7 @@ impl KeptChunk {
             b"levl",
             b"ovwf",
             b"ovvw",
+            b"LGWV",
             b"MD5 ",
             b"hash",
             b"\0\0\0\0",
@@ -183,6 +184,8 @@ pub struct Metadata {
     /// Nor would the positions in an unknown chunk be true.
     has_moved: bool,
     bytes_read: u64,
+    /// With those that were there twice.
+    tags_met: usize,
 }
 
 impl Metadata {
@@ -251,6 +254,17 @@ impl Metadata {
         let is_other =
             |chunk: &&KeptChunk| matches!(chunk.role, ChunkRole::Broadcast | ChunkRole::Unknown);
         self.chunks.iter().filter(is_other).map(|it| it.id.escape_ascii().to_string()).collect()
+    }
+
+    /// Many writers give the first sample after a loop as its last, which shows at the sound's end.
+    pub(super) fn mend_loops(&mut self, frames: u64) {
+        for it in self
+            .loops
+            .iter_mut()
+            .filter(|it| it.frames.end - 1 == frames && it.frames.start < frames)
+        {
+            it.frames.end = frames;
+        }
     }
 
     pub fn set_loops(&mut self, loops: Vec<SampleLoop>) {

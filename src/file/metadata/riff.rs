@@ -124,7 +124,8 @@ fn read_sampler(mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
         let (_id, kind, start, last) = (fields.u32()?, fields.u32()?, fields.u32()?, fields.u32()?);
         let (_fraction, plays) = (fields.u32()?, fields.u32()?);
         let direction = DIRECTIONS.get(kind as usize).copied().unwrap_or_default();
-        if start < last {
+        // Zeros and all ones stand for no loop.
+        if start < last && last != u32::MAX {
             let frames = start.into()..u64::from(last) + 1;
             metadata.loops.push(SampleLoop { frames, direction, plays });
         }

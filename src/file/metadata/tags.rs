@@ -114,7 +114,8 @@ impl Metadata {
         if tag.text.is_empty() || ABOUT_THE_CODING.contains(&tag.name.as_str()) {
             return;
         }
-        if self.tags.len() >= MOST_ENTRIES {
+        self.tags_met += 1;
+        if self.tags_met > MOST_ENTRIES {
             self.note_unread(format!("the tags after the first {MOST_ENTRIES}"));
         } else if !self.tags.contains(&tag) {
             self.tags.push(tag);

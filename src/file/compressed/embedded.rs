@@ -1,0 +1,77 @@
+//! A compressed stream inside a file, and the reader that finds its packets.
+
+use std::io::{Cursor, Read};
+
+use symphonia::core::errors::Error;
+use symphonia::core::formats::FormatOptions;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+use symphonia::default::formats::{AdtsReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
+
+use super::mp4::EditList;
+use super::packets::{PacketSource, PacketTable};
+use crate::file::input::Input;
+
+pub enum Compression {
+    /// An old file whose blocks vary is shown to Symphonia as one of blocks of this length.
+    Flac {
+        false_block_frames: Option<u16>,
+    },
+    Ogg,
+    Mp3,
+    Adts,
+    Mp4(EditList),
+    Caf(Box<PacketTable>),
+}
+
+/// A stream for Symphonia: `header`, and then the input's next `bytes` or all of them.
+pub struct Embedded {
+    pub kind: Compression,
+    pub header: Vec<u8>,
+    pub bytes: Option<u64>,
+}
+
+impl Embedded {
+    pub fn whole(kind: Compression) -> Embedded {
+        Embedded { kind, header: Vec::new(), bytes: None }
+    }
+
+    pub(super) fn open(self, input: Input) -> Result<PacketSource, Error> {
+        let options = FormatOptions::default();
+        let buffered =
+            |source: Box<dyn MediaSource>| MediaSourceStream::new(source, Default::default());
+        // Given a file that can seek, Symphonia guesses an MP3's length and cuts it off there.
+        let piped = |input: Input| {
+            let rest = input.take(self.bytes.unwrap_or(u64::MAX));
+            buffered(Box::new(ReadOnlySource::new(Cursor::new(self.header).chain(rest))))
+        };
+        Ok(PacketSource::Symphonia(match self.kind {
+            Compression::Flac { .. } => Box::new(FlacReader::try_new(piped(input), options)?),
+            Compression::Ogg => Box::new(OggReader::try_new(piped(input), options)?),
+            Compression::Mp3 => Box::new(MpaReader::try_new(piped(input), options)?),
+            Compression::Adts => Box::new(AdtsReader::try_new(piped(input), options)?),
+            Compression::Mp4(_) => {
+                Box::new(IsoMp4Reader::try_new(buffered(Box::new(input)), options)?)
+            }
+            Compression::Caf(table) => return Ok(PacketSource::Table(table, input)),
+        }))
+    }
+}
+
+impl MediaSource for Input {
+    fn is_seekable(&self) -> bool {
+        self.remaining().is_some()
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        self.remaining().map(|rest| self.position() + rest)
+    }
+}
+
+/// Whether `head` starts with four blocks of bare AAC, each with its length in its header.
+pub fn is_adts(mut head: &[u8]) -> bool {
+    (0..4).all(|_| {
+        let &[0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, _, a, b, c, _, ..] = head else { return false };
+        let bytes = (u32::from_be_bytes([0, a, b, c]) >> 5 & 0x1FFF) as usize;
+        head.split_off(..bytes).is_some() && bytes > 7
+    })
+}
