@@ -193,6 +193,11 @@ def a_format_that_we_lack_is_named(name, flags, words):
     assert words in messages and "--codec" not in messages, messages
 
 
+def a_fragmented_mp4_is_read_to_its_end():
+    ffmpeg("-i in.wav -aac_pns 0 -movflags frag_keyframe -frag_duration 100000 a.m4a")
+    assert_alike(our_decode("a.m4a"), by_ffmpeg("a.m4a"), 60)
+
+
 def an_mp4_with_an_absurd_offset_fails_in_one_line():
     """Its one offset is made 64 bits wide, and each box around it four bytes longer."""
     ffmpeg("-i in.wav -t 0.1 -map_metadata -1 -fflags +bitexact a.m4a")
@@ -325,6 +330,7 @@ def checks():
     yield from ((tags_reach_ffmpeg, f"t.{it}", "", "a.wav") for it in ("m4a", "ogg", "opus", "caf"))
     for pair in [("t.flac", "a.wav"), ("t.mp3", "a.flac"), ("t.m4a", "a.aiff")]:
         yield a_cover_reaches_ffmpeg, *pair
+    yield (a_fragmented_mp4_is_read_to_its_end,)
     yield (an_mp4_with_an_absurd_offset_fails_in_one_line,)
     yield (broadcast_data_follows_a_change_of_rate,)
 

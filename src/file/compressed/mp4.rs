@@ -6,7 +6,6 @@ use std::ops::Range;
 use anyhow::{Context, Result, ensure};
 
 use super::{Compression, Embedded};
-use crate::file::chunks::MOST_CHUNKS;
 use crate::file::fields::Fields;
 use crate::file::input::Input;
 use crate::file::metadata::Metadata;
@@ -15,6 +14,8 @@ use crate::file::sound::Sound;
 
 /// Symphonia holds the index in memory. An hour of AAC takes under 1 MiB.
 const LARGEST_INDEX: u64 = 32 << 20;
+/// A day of sound in fragments of a second has fewer.
+const MOST_BOXES: usize = 200_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EditList {
@@ -42,11 +43,27 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Sound> {
     ensure!(bytes <= LARGEST_INDEX, "its index has {bytes} bytes; the limit is 32 MiB");
     let edits = read_edits(input, &index).unwrap_or_default();
     let is_fragmented = find(input, &index, &[b"mvex"])?.is_some();
+    check_fragments(input, &file)?;
     input.seek_to(0)?;
     Ok(Sound::Compressed(Embedded::whole(Compression::Mp4(EditList { is_fragmented, ..edits }))))
 }
 
-/// The bodies of the boxes called `name` that lie directly in `within`.
+/// Symphonia counts through the packets that a fragment claims, however many they are.
+fn check_fragments(input: &mut Input, file: &Range<u64>) -> Result<()> {
+    let mut packets = 0;
+    for fragment in boxes(input, file, b"moof", usize::MAX)? {
+        for track in boxes(input, &fragment, b"traf", usize::MAX)? {
+            for run in boxes(input, &track, b"trun", usize::MAX)? {
+                let (bytes, _) = fields_of(input, &run, &[])?;
+                packets += u64::from(Fields::new(&bytes, Endian::Big).u32().unwrap_or(0));
+                ensure!(packets <= file.end, "claims {packets} packets, more than it has bytes");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The bodies of the boxes called `name` that lie directly in `within`, as far as they are there.
 fn boxes(
     input: &mut Input,
     within: &Range<u64>,
@@ -54,7 +71,8 @@ fn boxes(
     most: usize,
 ) -> Result<Vec<Range<u64>>> {
     let (mut found, mut start) = (Vec::new(), within.start);
-    for _ in 0..MOST_CHUNKS {
+    for count in 0.. {
+        ensure!(count < MOST_BOXES, "has more than {MOST_BOXES} boxes side by side");
         if start + 8 > within.end || found.len() == most {
             break;
         }
@@ -67,7 +85,8 @@ fn boxes(
             1 => (16, fields.u64()?),
             size => (8, size.into()),
         };
-        if size < head_bytes || size > within.end - start {
+        let size = size.min(within.end - start);
+        if size < head_bytes {
             break;
         }
         found.extend((&kind == name).then_some(start + head_bytes..start + size));
