@@ -4,19 +4,23 @@ use std::path::Path;
 
 use super::{FactoryPreset, Library, Preset, PresetError, UserPreset, factory_presets, nearest};
 
-/// Takes a `.toml` file, a factory preset's id or name, a user preset's name, or any other file,
-/// in that order.
+/// Takes a `.toml` file, an original factory preset's id or name, a user preset's name, any other
+/// file, or a later factory preset, in that order.
 pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, PresetError> {
     let name = wanted.to_string_lossy();
     if has_preset_extension(wanted) && wanted.exists() {
         return Preset::read(wanted);
     }
-    if let Some(factory) = factory_preset(&name) {
+    let factory = factory_preset(&name);
+    if let Some(factory) = factory.filter(|it| it.is_original) {
         return Ok(factory.preset.clone());
     }
     let own = library.map(|library| library.find(&name)).transpose();
     if let Ok(Some(Some(preset))) = &own {
         return preset.load();
+    }
+    if let Some(factory) = factory.filter(|_| !wanted.is_file()) {
+        return Ok(factory.preset.clone());
     }
     if wanted.exists() || has_preset_extension(wanted) {
         return Preset::read(wanted);
@@ -32,7 +36,8 @@ pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, P
 
 /// What `find_preset` takes for this preset: its name, or its path if the name means another.
 pub fn preset_id(preset: &UserPreset) -> String {
-    if factory_preset(&preset.name).is_some() || has_preset_extension(preset.name.as_ref()) {
+    let is_taken = factory_preset(&preset.name).is_some_and(|it| it.is_original);
+    if is_taken || has_preset_extension(preset.name.as_ref()) {
         preset.path.to_string_lossy().into()
     } else {
         preset.name.clone()

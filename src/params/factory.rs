@@ -8,34 +8,60 @@ pub struct FactoryPreset {
     /// What `--preset` takes.
     pub id: &'static str,
     pub preset: Preset,
+    /// It was in the first release. A later one must not take a name from a user's own preset.
+    pub is_original: bool,
 }
 
 macro_rules! embed {
-    ($($id:literal)*) => {
-        &[$(($id, include_str!(concat!("../../presets/", $id, ".toml")))),*]
+    ($($age:ident [$($id:literal)*])*) => {
+        &[$($(($id, $age, include_str!(concat!("../../presets/", $id, ".toml"))),)*)*]
     };
 }
 
+const ORIGINAL: bool = true;
+const LATER: bool = false;
+
 /// In the order of the menu. A test compares this list with the folder.
-const SOURCES: &[(&str, &str)] = embed! {
-    "telephone" "voicemail" "cheap-call" "headset" "nes" "snes" "n64" "playstation" "dreamcast"
-    "pc-98" "neo-geo" "sound-blaster"
-    "old-sampler" "three-bit-dust" "two-bit-crunch" "warm-hiss" "fizz" "soft-slew" "fold-back"
-    "wide-dirt" "warble" "auto-crush"
-    "tin-can" "thin-wire" "upside-down" "staircase" "sawtooth-steps" "loaded-dice" "wrap-fuzz"
-    "cousins" "overdriven" "sign-error" "short-fuse" "raw-import" "naked-codes" "wrong-country"
-    "wrong-cartridge"
-    "crackle" "bad-line" "bad-headers" "scratched-disc" "stuck-pin" "out-of-step"
-    "ghost-in-the-file"
-    "stutter" "ratchet" "dropouts" "cut-up" "mirror" "rate-steps" "falling-bits" "offbeat-static"
-    "robot" "held-breath" "swarm" "singing-wire" "data-hum"
+const SOURCES: &[(&str, bool, &str)] = embed! {
+    ORIGINAL [
+        "telephone" "voicemail" "cheap-call" "headset" "nes" "snes" "n64" "playstation" "dreamcast"
+        "pc-98" "neo-geo" "sound-blaster"
+    ]
+    LATER [
+        "famicom" "super-famicom" "ps1-voice" "n64-cartridge" "game-boy-advance" "mega-drive"
+        "amiga-tracker" "amiga-1200" "dos-game" "rack-sampler" "landline" "arcade-board"
+        "break-crusher" "spitting-hits" "falling-toms" "bit-room" "last-bar" "walkie-talkie"
+        "station-hall" "worn-cartridge" "music-box" "frosted-pad" "eight-bit-master" "parallel-dirt"
+        "digital-air"
+    ]
+    ORIGINAL [
+        "old-sampler" "three-bit-dust" "two-bit-crunch" "warm-hiss" "fizz" "soft-slew" "fold-back"
+        "wide-dirt" "warble" "auto-crush" "tin-can" "thin-wire" "upside-down" "staircase"
+        "sawtooth-steps" "loaded-dice" "wrap-fuzz" "cousins" "overdriven" "sign-error" "short-fuse"
+        "raw-import" "naked-codes" "wrong-country" "wrong-cartridge" "crackle" "bad-line"
+        "bad-headers" "scratched-disc" "stuck-pin" "out-of-step" "ghost-in-the-file" "stutter"
+        "ratchet" "dropouts" "cut-up" "mirror" "rate-steps" "falling-bits" "offbeat-static"
+    ]
+    LATER [
+        "alias-riff" "euclid-freeze" "seven-over-four" "glitch-fill" "generation-loss" "snes-cave"
+        "packet-dub" "to-and-fro" "talking-wall" "talking-toy" "first-mobile" "glass-throat"
+        "wrong-vowels"
+    ]
+    ORIGINAL [
+        "robot" "held-breath" "swarm" "singing-wire" "data-hum"
+    ]
+    LATER [
+        "byte-organ" "byte-strings" "singing-chip" "tuned-aliases" "finger-glitch" "key-to-break"
+        "borrowed-steps" "talk-box" "cross-cut" "crosstalk" "crush-pump"
+    ]
 };
 
 /// Presets of one category stand together.
 pub fn factory_presets() -> &'static [FactoryPreset] {
     static PRESETS: LazyLock<Vec<FactoryPreset>> = LazyLock::new(|| {
-        let parse =
-            |&(id, text)| Some(FactoryPreset { id, preset: preset_toml::parse(text).ok()? });
+        let parse = |&(id, is_original, text)| {
+            Some(FactoryPreset { id, is_original, preset: preset_toml::parse(text).ok()? })
+        };
         SOURCES.iter().filter_map(parse).collect()
     });
     &PRESETS

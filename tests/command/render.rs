@@ -106,7 +106,7 @@ fn any_rate_within_the_limits_renders() {
 fn a_preset_comes_by_name_or_file_and_set_overrides_it() {
     let sound = tones(2, 8000);
     let folder = Folder::with_input(2, &sound);
-    let factory = factory_presets().last().unwrap();
+    let factory = factory_presets().iter().find(|it| it.id == "data-hum").unwrap();
     let file = factory.preset.file.as_ref().map_or(&[][..], |file| &file.bytes);
     let expected = bounced(&sound, 2, &with(factory.preset.settings, "mix=70"), file, 120.0);
     assert!(rendered(&folder, &format!("--set mix=70 --preset {}", factory.id)) == expected);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use deltabend::internals::engine::Engine;
-use deltabend::internals::params::{Preset, factory_presets};
+use deltabend::internals::params::{Existing, Library, Preset, factory_presets, find_preset};
 
 use crate::in_repository;
 use crate::renders::{assert_none, delayed, play, presets_with_renders};
@@ -22,20 +22,44 @@ fn every_file_in_the_folder_is_built_in_and_described() {
         files += 1;
     }
     let names: BTreeSet<_> = built_in.iter().map(|factory| &factory.preset.name).collect();
-    assert!(files >= 40 && names.len() == files && built_in.len() == files);
+    assert!(files >= 92 && names.len() == files && built_in.len() == files);
     let categories: BTreeSet<_> = built_in.iter().map(|factory| &factory.preset.category).collect();
     let runs = built_in.chunk_by(|a, b| a.preset.category == b.preset.category);
     assert_eq!(runs.count(), categories.len(), "a category is in two places");
 }
 
 #[test]
-fn every_preset_is_within_6_db_of_the_input() {
-    let inputs = CLIPS.map(|name| level(clip(name).iter().flatten()));
-    let mut faults = Vec::new();
-    for (id, renders) in presets_with_renders() {
-        let gains = [0, 1, 2, 3].map(|clip| level(renders[clip].iter().flatten()) - inputs[clip]);
-        if gains.iter().any(|gain| gain.abs() > 6.0) {
-            faults.push(format!("{id}: {gains:.1?} dB"));
+fn a_later_preset_does_not_take_its_name_from_a_users_own() {
+    assert_eq!(factory_presets().iter().filter(|it| it.is_original).count(), 57);
+    let folder = tempfile::TempDir::new().unwrap();
+    let library = Library::at(folder.path());
+    let category_of = |name: &str| find_preset(name.as_ref(), Some(&library)).unwrap().category;
+    assert_eq!(category_of("Talk Box"), "Sidechain");
+    for name in ["Talk Box", "Robot"] {
+        let own = Preset { name: name.into(), category: "Mine".into(), ..Preset::default() };
+        library.save(&own, Existing::Keep).unwrap();
+    }
+    assert_eq!(["Talk Box", "talk-box", "Robot"].map(category_of), ["Mine", "Sidechain", "Drones"]);
+}
+
+/// The originals were released when 6 dB was the rule, and their sound may not change.
+#[test]
+fn every_preset_is_within_3_db_of_the_input_or_6_if_it_is_an_original() {
+    let (clips, mut faults) = (CLIPS.map(clip), Vec::new());
+    for (factory, (id, renders)) in factory_presets().iter().zip(presets_with_renders()) {
+        let preset = &factory.preset;
+        let limit = if factory.is_original { 6.0 } else { 3.0 };
+        // Whoever steps through the list hears these without what they need.
+        let is_needy = preset.settings.needs_notes() || preset.settings.needs_sidechain();
+        let unfed = is_needy
+            .then(|| clips.each_ref().map(|it| play(&mut Engine::new(RATE, 2), preset, it, 0.0)));
+        for renders in [renders].into_iter().chain(&unfed) {
+            let gain =
+                |at: usize| level(renders[at].iter().flatten()) - level(clips[at].iter().flatten());
+            let gains = [0, 1, 2, 3].map(gain);
+            if gains.iter().any(|gain| gain.abs() > limit) {
+                faults.push(format!("{id}: {gains:.1?} dB"));
+            }
         }
     }
     assert_none(faults);

@@ -79,7 +79,7 @@ impl Fingerprint {
         for sample in nudged.iter_mut().flatten().flatten() {
             *sample *= 1.0 + size * (2.0 * random.f32() - 1.0);
         }
-        Fingerprint::of(&nudged.map(|input| render(preset, &input)))
+        Fingerprint::of(&[0, 1].map(|index| render(preset, &nudged[index], index)))
     }
 
     /// Complains if the differences, each in its own tolerances, have a root mean square over 1.

@@ -2,35 +2,79 @@
 
 use std::sync::LazyLock;
 
-use deltabend::internals::engine::{Context, Engine, Latency, Transport};
+use deltabend::internals::engine::{
+    Context, Engine, Latency, Note, NoteMode, TimedNote, Transport,
+};
 use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
 
-use crate::signal::{CLIPS, RATE, Sound, clip};
+use crate::signal::{CLIPS, RATE, Sound, clip, level};
+
+/// For the presets that need notes: each key with the seconds at which it begins and ends.
+const CHORDS: &[(u8, f64, f64)] = &[
+    (48, 0.25, 1.0),
+    (55, 0.25, 1.0),
+    (64, 0.25, 1.0),
+    (53, 1.25, 2.5),
+    (60, 1.25, 2.5),
+    (69, 1.25, 2.5),
+];
+const PADS: &[(u8, f64, f64)] = &[(38, 0.25, 0.75), (40, 1.0, 1.4), (47, 2.0, 2.5)];
 
 /// Each preset's id, and its output for each of `CLIPS`.
 pub fn presets_with_renders<'a>() -> impl Iterator<Item = (&'a str, &'a [Sound; 4])> {
     static RENDERS: LazyLock<Vec<[Sound; 4]>> = LazyLock::new(|| {
         let clips = CLIPS.map(clip);
-        let render_all =
-            |factory: &FactoryPreset| clips.each_ref().map(|clip| render(&factory.preset, clip));
+        let render_all = |factory: &FactoryPreset| {
+            std::array::from_fn(|index| render(&factory.preset, &clips[index], index))
+        };
         factory_presets().iter().map(render_all).collect()
     });
     factory_presets().iter().map(|factory| factory.id).zip(&*RENDERS)
 }
 
-pub fn render(preset: &Preset, input: &Sound) -> Sound {
-    play(&mut Engine::new(RATE, 2), preset, input, 0.0)
+/// With notes and a sidechain, which only the presets that need them hear. `input` is the clip of
+/// this index, or nearly so.
+pub fn render(preset: &Preset, input: &Sound, index: usize) -> Sound {
+    static SIDECHAINS: LazyLock<[Sound; 4]> = LazyLock::new(|| std::array::from_fn(sidechain_for));
+    let score = if preset.settings.note_mode == NoteMode::Pads { PADS } else { CHORDS };
+    let timed = |key, seconds: f64, velocity| TimedNote {
+        frame: (seconds * RATE) as usize,
+        note: Note::from_midi([0x90, key, velocity]).unwrap(),
+    };
+    let notes = score.iter().flat_map(|&(key, on, off)| [timed(key, on, 100), timed(key, off, 0)]);
+    let mut notes = Vec::from_iter(notes.filter(|note| note.frame < input[0].len()));
+    notes.sort_by_key(|note| note.frame);
+    let sidechain = &Vec::from_iter(SIDECHAINS[index].iter().map(Vec::as_slice));
+    let context = Context { notes: &notes, sidechain, ..context_of(preset, 0.0) };
+    process(&mut Engine::new(RATE, 2), context, input)
 }
 
-/// From this many seconds into a song at 120 BPM.
+/// Another clip, with this one's length and level.
+fn sidechain_for(index: usize) -> Sound {
+    let [main, other] = [index, index + 2].map(|it| clip(CLIPS[it % CLIPS.len()]));
+    let fitted = |side: &Vec<f32>| Vec::from_iter(side.iter().cycle().take(main[0].len()).copied());
+    let mut other: Sound = other.iter().map(fitted).collect();
+    let gain_db = level(main.iter().flatten()) - level(other.iter().flatten());
+    other.iter_mut().flatten().for_each(|sample| *sample *= 10_f64.powf(gain_db / 20.0) as f32);
+    other
+}
+
+/// With no notes and no sidechain, from this many seconds into a song at 120 BPM.
 pub fn play(engine: &mut Engine, preset: &Preset, input: &Sound, seconds: f64) -> Sound {
-    let mut output = input.clone();
+    process(engine, context_of(preset, seconds), input)
+}
+
+fn context_of(preset: &Preset, seconds: f64) -> Context<'_> {
     let (bpm, beats) = (Some(120.0), Some(seconds * 2.0));
-    let context = Context {
+    Context {
         transport: Transport { playing: true, bpm, seconds: Some(seconds), beats },
         file: preset.file.as_ref().map_or(&[], |file| &file.bytes),
         ..Context::new(&preset.settings)
-    };
+    }
+}
+
+fn process(engine: &mut Engine, context: Context, input: &Sound) -> Sound {
+    let mut output = input.clone();
     engine.process(&mut output.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), context);
     output
 }

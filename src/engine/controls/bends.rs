@@ -1,6 +1,6 @@
 //! The settings as the codecs and the bends take them.
 
-use super::{Settings, SideMode, TableSide};
+use super::{EnvInput, ModSource, NoteMode, Settings, SideMode, TableSide};
 use crate::bend::{ErrorBends, FileBends, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 
@@ -42,6 +42,18 @@ impl Settings {
     pub fn has_voice(&self) -> bool {
         self.codec.spec().is_speech()
             || self.decoder.is_some_and(|it| it.spec().offers(Feature::Vocoder))
+    }
+
+    /// Whether some of the sound waits for a key.
+    pub fn needs_notes(&self) -> bool {
+        self.note_mode != NoteMode::Off
+            || (self.velocity_dest.control().is_some() && self.velocity_depth != 0.0)
+    }
+
+    pub fn needs_sidechain(&self) -> bool {
+        let sources = [self.mod1_source, self.mod2_source, self.mod3_source, self.mod4_source];
+        self.side_mode != SideMode::Off
+            || (self.env_input == EnvInput::Sidechain && sources.contains(&ModSource::Envelope))
     }
 
     /// The tables that one side works with.
