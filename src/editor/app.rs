@@ -3,20 +3,24 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Key, Modifiers, Rect, Ui};
+use egui::{Align, Key, Modifiers, Rect, Ui};
 
 use super::edits::{Edits, Host};
 use super::history::Memory;
 use super::keys::{Keys, Shortcut};
-use super::layout::{Cut, columns};
+use super::layout::Cut;
+use super::links::{Mover, links};
+use super::listening::BiteWatch;
 use super::live::Live;
-use super::panels::{Deck, Desk, Header, Stages, status_line, zoom_menu};
-use super::routes::{Route, played_routes, routes};
-use super::sizing::{DEFAULT_SIZE, Grip, SMALLEST_SIZE, fit_to_window};
+use super::panels::{
+    Deck, DropZone, FileDrag, Header, Stages, acting_line, movers_line, status_height, status_line,
+};
+use super::sections::Opened;
+use super::sizing::{Grip, Sizes, fit_to_window};
 use super::theme;
-use super::widgets::Canvas;
+use super::widgets::{Canvas, text};
 use crate::engine::{Figures, NoteMode};
-use crate::params::{Library, Shared};
+use crate::params::{Library, Shared, ViewKind};
 
 const REPAINT: Duration = Duration::from_millis(33);
 /// How often a still window looks for sound.
@@ -30,10 +34,12 @@ pub struct Editor {
     live: Live,
     grip: Grip,
     keys: Keys,
+    opened: Opened,
+    bites: BiteWatch,
     header: Header,
     stages: Stages,
-    desk: Desk,
     deck: Deck,
+    drop_zone: DropZone,
 }
 
 impl Editor {
@@ -50,10 +56,12 @@ impl Editor {
             live: Live::default(),
             grip: Grip::default(),
             keys: Keys::default(),
+            opened: Opened::default(),
+            bites: BiteWatch::default(),
             header: Header::new(library),
             stages: Stages::default(),
-            desk: Desk::default(),
             deck: Deck::default(),
+            drop_zone: DropZone::default(),
         }
     }
 
@@ -66,13 +74,21 @@ impl Editor {
     /// The window is out of sight, and no repaint will come that could end a gesture or a note.
     pub fn rest(&mut self) {
         self.edits.finish_step();
-        self.desk.notes.let_go(&self.shared.keyboard);
+        self.deck.notes.let_go(&self.shared.keyboard);
     }
 
     /// Whether a key that goes down now is for the editor. Any other is the host's, and the editor
     /// must not be given it. `None` is a key that egui has no name for.
     pub fn takes_key(&mut self, key: Option<Key>, modifiers: Modifiers) -> bool {
         self.keys.take(key, modifiers, &self.edits)
+    }
+
+    /// Takes effect with the next repaint.
+    pub fn follow_file_drag(&mut self, drag: FileDrag) {
+        // Some systems report that the drag has left right after the drop.
+        if !matches!(self.drop_zone.0, FileDrag::Dropped(_)) {
+            self.drop_zone.0 = drag;
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -87,42 +103,58 @@ impl Editor {
         self.edits.begin_repaint(now);
         self.live.listen(&self.shared.monitor, now);
         self.follow_shortcuts(&context);
-        self.show_panels(ui);
+        self.show_panels(ui, now);
         self.keys.follow(&context);
         self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
         let settings = self.edits.settings();
-        let is_modulating = routes(settings).iter().any(Route::is_connected)
-            || played_routes(settings).iter().any(|route| route.destination.is_some())
-            || settings.note_mode != NoteMode::Off;
+        let is_modulating = links(settings).next().is_some() || settings.note_mode != NoteMode::Off;
         let is_moving = self.live.shows_sound() || (is_modulating && self.live.is_running());
         context.request_repaint_after(if is_moving { REPAINT } else { IDLE_REPAINT });
     }
 
-    fn show_panels(&mut self, ui: &mut Ui) {
-        let window = ui.ctx().content_rect();
-        let window = Rect::from_min_size(window.min, window.size().floor().max(SMALLEST_SIZE));
+    fn show_panels(&mut self, ui: &mut Ui, now: f64) {
+        let (kind, window) = (self.shared.view().kind, ui.ctx().content_rect());
+        let sizes = Sizes::of(kind);
+        let window = Rect::from_min_size(window.min, window.size().floor().max(sizes.smallest));
         ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         let mut area = window.shrink2(egui::vec2(12.0, 0.0));
-        let mut header = area.cut_top(48.0).shrink2(egui::vec2(0.0, 10.0));
-        let mut status = area.cut_bottom(26.0).with_max_x(window.right());
-        let deck = area.cut_bottom(DECK + (window.height() - DEFAULT_SIZE.y) * 0.35);
-        area.cut_bottom(theme::GAP);
-        let [desk, tabs] = columns(deck, [1.0; 2], theme::GAP);
+        let mut status = area.cut_bottom(status_height(kind)).with_max_x(window.right());
 
-        let live = &self.live;
-        let figures = Figures::of(self.edits.settings(), live.sample_rate.into(), live.channels);
-        let mut canvas =
-            Canvas { ui, edits: &mut self.edits, live, figures: &figures, accent: theme::BRIGHT };
-        let zoom = header.cut_right(74.0);
-        header.cut_right(theme::GAP);
-        self.header.show(&mut canvas, header);
-        zoom_menu(canvas.ui, zoom, &self.shared);
-        self.stages.show(&mut canvas, area);
-        self.desk.show(&mut canvas, desk, &self.shared.keyboard);
-        self.deck.show(&mut canvas, tabs);
+        let (live, settings) = (&self.live, *self.edits.settings());
+        let canvas = &mut Canvas {
+            weak_bends: self.bites.follow(ui.ctx(), &settings, now),
+            ui,
+            edits: &mut self.edits,
+            opened: &mut self.opened,
+            shared: &self.shared,
+            live,
+            figures: &Figures::of(&settings, live.sample_rate.into(), live.channels),
+            accent: theme::BRIGHT,
+        };
+        self.header.show(canvas, &mut area, kind);
+        let deck = (kind == ViewKind::Full).then(|| {
+            let deck = area.cut_bottom(DECK + (window.height() - sizes.default.y) * 0.35);
+            area.cut_bottom(6.0);
+            deck
+        });
+        let mut line = area.cut_bottom(theme::ROW);
+        area.cut_bottom(6.0);
+        if kind == ViewKind::Full {
+            self.stages.show_full(canvas, area);
+            let hint = line.cut_left(112.0).translate(egui::vec2(theme::GAP, 0.0));
+            text(canvas.ui, hint, Align::Min, "Drag on to a knob", theme::caption(), theme::FAINT);
+            movers_line(canvas, line, &Mover::ALL);
+        } else {
+            self.stages.show_compact(canvas, area);
+            movers_line(canvas, line.cut_left(line.width() * 0.42), &Mover::ALL[..3]);
+            line.cut_left(12.0);
+            acting_line(canvas, line);
+        }
+        self.deck.show(canvas, deck);
+        self.drop_zone.show(canvas, &mut self.header, &mut self.deck);
         self.grip.show(canvas.ui, status.cut_right(20.0), &self.shared);
-        status_line(&mut canvas, status.shrink2(egui::vec2(0.0, 3.0)));
+        status_line(canvas, status);
     }
 
     fn follow_shortcuts(&mut self, context: &egui::Context) {

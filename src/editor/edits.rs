@@ -160,6 +160,11 @@ impl Edits {
         if self.gestures.iter().any(is_resting) {
             self.finish_step();
         }
+        self.add_to_step(change);
+    }
+
+    /// For what a gesture in progress takes along with it.
+    pub fn add_to_step(&mut self, change: Change) {
         if let Some(old) = self.apply(change)
             && !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old))
         {
@@ -168,11 +173,20 @@ impl Edits {
         }
     }
 
+    /// `settings` with what is locked against presets as it is now.
+    pub fn within_locks(&self, mut settings: Settings) -> Settings {
+        for control in self.shared.locks().controls {
+            settings.set(control, self.value(control));
+        }
+        settings
+    }
+
     pub fn load(&mut self, preset: &Preset) {
         if let Some(file) = &preset.file {
             self.load_file(file.clone());
         }
-        for change in sound(&preset.settings, self.file.clone(), &preset.name) {
+        let settings = self.within_locks(preset.settings);
+        for change in sound(&settings, self.file.clone(), &preset.name) {
             self.change(change);
         }
     }

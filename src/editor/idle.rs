@@ -10,7 +10,7 @@ use crate::engine::{
     TableSide,
 };
 
-/// A sentence for the tooltip, if the control is to be greyed.
+/// A sentence for its help, if the control is to be greyed.
 pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> {
     let settings = edits.settings();
     why_codec_lacks(control, settings).or_else(|| {
@@ -28,7 +28,7 @@ pub fn is_in_use(control: Control, settings: &Settings) -> bool {
     settings.get(control) != control.default_value() || reach(settings, control).is_some()
 }
 
-fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
+pub fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
     use Control as C;
     let (encoder, decoder) = (settings.codec, settings.decoder.unwrap_or(settings.codec));
     let bent: &[Codec] = match settings.table_side {
@@ -65,7 +65,6 @@ fn why_signal_path_ignores(control: Control, s: &Settings, live: &Live) -> Optio
     let is_unconverted = s.clock == Clock::Host;
     let has_own_decoder = s.decoder.is_none_or(|decoder| decoder == s.codec);
     let (is_idle, reason) = match control {
-        Control::Rate => (s.clock != Clock::Free, "Clock decides the rate: set it to free."),
         Control::Antialias => (is_unconverted, "At the host's clock the rate is not converted."),
         Control::Interpolation if s.machine.spec().reading.is_some() => {
             (true, "The machine, on the Tone page, has an interpolation of its own.")

@@ -3,7 +3,7 @@
 //! A musician who has just turned a knob expects Space, Home and Enter to work the song, not the
 //! knob. So outside a text field the editor takes a key only where it can mean nothing else.
 
-use egui::{Context, Event, InputState, Key, Modifiers, Popup};
+use egui::{Context, Event, Id, InputState, Key, Modifiers, Popup};
 
 use super::edits::Edits;
 
@@ -33,10 +33,19 @@ impl Shortcut {
     }
 }
 
+/// A search cannot begin with a space, so that key stays the song's while presets are tried.
+pub fn note_empty_search(context: &Context) {
+    context.data_mut(|data| data.insert_temp(Id::NULL, EmptySearch));
+}
+
+#[derive(Clone, Default)]
+struct EmptySearch;
+
 /// How the last repaint left things.
 #[derive(Default)]
 pub struct Keys {
     is_typing: bool,
+    is_search_empty: bool,
     /// A menu, a browser or a dialog is open.
     is_choosing: bool,
     has_pointer: bool,
@@ -52,6 +61,8 @@ impl Keys {
         let place = |id| context.viewport(|it| Some(it.this_pass.widgets.get(id)?.interact_rect));
         let aim = focused.and_then(place).zip(context.pointer_hover_pos());
         self.is_typing = context.text_edit_focused();
+        self.is_search_empty =
+            context.data_mut(|data| data.remove_temp::<EmptySearch>(Id::NULL)).is_some();
         self.is_choosing = modal.is_some() || Popup::is_any_open(context);
         self.is_pointing = aim.is_some_and(|(control, pointer)| control.contains(pointer));
         context.input(|input| {
@@ -63,6 +74,7 @@ impl Keys {
 
     pub fn take(&mut self, key: Option<Key>, modifiers: Modifiers, edits: &Edits) -> bool {
         let is_ours = match key {
+            Some(Key::Space) if self.is_search_empty => false,
             _ if self.is_typing => true,
             Some(key) => match Shortcut::of(key, modifiers) {
                 Some(_) if !self.has_pointer && !self.is_in_use => false,

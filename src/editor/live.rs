@@ -82,6 +82,7 @@ pub struct Live {
     pub sequence_steps: [usize; 2],
     /// Those that are down, or were since the last repaint.
     pub keys: KeySet,
+    pub has_seen_a_key: bool,
     pub file_cursor: f32,
     pub auto_gain: f32,
     pub bpm: f32,
@@ -117,6 +118,7 @@ impl Default for Live {
             sources: VecDeque::new(),
             sequence_steps: [0; 2],
             keys: KeySet::default(),
+            has_seen_a_key: false,
             file_cursor: 0.0,
             auto_gain: 1.0,
             bpm: Transport::DEFAULT_BPM as f32,
@@ -182,6 +184,7 @@ impl Live {
             self.modulated = Control::MODULATED.map(|to| monitor.live_value(to).load(Relaxed));
             self.sequence_steps = monitor.sequence_steps.each_ref().map(|step| step.load(Relaxed));
             self.keys = monitor.take_keys();
+            self.has_seen_a_key |= self.keys != KeySet::default();
             self.file_cursor = monitor.file_cursor.load(Relaxed);
         } else if !self.is_running() {
             self.trace.clear();

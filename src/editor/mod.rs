@@ -4,7 +4,6 @@
 //! the parameters through a `Host`.
 
 mod app;
-mod audition;
 mod dice;
 mod edits;
 mod fills;
@@ -13,11 +12,16 @@ mod history;
 mod idle;
 mod job;
 mod keys;
+mod knob_scale;
+mod labels;
 mod layout;
+mod links;
+mod listening;
 mod live;
 mod notices;
 mod panels;
 mod routes;
+mod sections;
 mod sizing;
 mod sketch;
 mod spectrum;
@@ -29,10 +33,12 @@ mod wording;
 pub use app::Editor;
 pub use edits::{FileChooser, Host};
 pub use history::Memory;
+pub use panels::FileDrag;
 pub use sizing::{size_and_zoom, window_bounds};
 pub use theme::BACKDROP;
 #[cfg(feature = "internals")]
 pub use {
-    dice::roll,
-    sizing::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE},
+    dice::{Throw, roll},
+    listening::{Kinship, WeakBend, kinships, weak_bends},
+    sizing::Sizes,
 };

@@ -68,7 +68,7 @@ pub fn played_routes(settings: &Settings) -> [PlayedRoute; 3] {
         .map(|(to, depth)| PlayedRoute { destination: to.control(), reach: depth / 100.0 })
 }
 
-/// The part of a control's travel that the routes can take it over, if any moves it.
+/// How far down and up the routes can take a control, as shares of its travel, if any moves it.
 pub fn reach(settings: &Settings, control: Control) -> Option<Rangef> {
     let moving = |route: &Route| route.is_moving() && route.destination == Some(control);
     let swings = routes(settings).into_iter().filter(moving).map(|route| match route.source {
@@ -79,6 +79,5 @@ pub fn reach(settings: &Settings, control: Control) -> Option<Rangef> {
     let played = played.filter(|route| route.is_moving() && route.destination == Some(control));
     let swings = swings.chain(played.map(|route| (route.reach.min(0.0), route.reach.max(0.0))));
     let (down, up) = swings.reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
-    let travel = control.spec().kind.travel(settings.get(control));
-    Some(Rangef::new((travel + down).max(0.0), (travel + up).min(1.0)))
+    Some(Rangef::new(down, up))
 }

@@ -8,12 +8,39 @@ use egui::{Context, CursorIcon, Id, Rect, Sense, Ui, Vec2, vec2};
 
 use super::theme;
 use super::widgets::explain;
-use crate::params::{Shared, View};
+use crate::params::{Shared, View, ViewKind};
 
-/// In points, before zoom.
-pub const SMALLEST_SIZE: Vec2 = vec2(1120.0, 680.0);
-pub const DEFAULT_SIZE: Vec2 = vec2(1200.0, 720.0);
-pub const LARGEST_SIZE: Vec2 = vec2(1800.0, 1040.0);
+/// Of one kind of view, in points and before zoom.
+pub struct Sizes {
+    pub smallest: Vec2,
+    pub default: Vec2,
+    pub largest: Vec2,
+}
+
+impl Sizes {
+    pub const COMPACT: Sizes = Sizes {
+        smallest: vec2(680.0, 440.0),
+        default: vec2(760.0, 470.0),
+        largest: vec2(1100.0, 660.0),
+    };
+    pub const FULL: Sizes = Sizes {
+        smallest: vec2(1120.0, 680.0),
+        default: vec2(1200.0, 720.0),
+        largest: vec2(1800.0, 1040.0),
+    };
+
+    pub fn of(kind: ViewKind) -> Sizes {
+        match kind {
+            ViewKind::Compact => Sizes::COMPACT,
+            ViewKind::Full => Sizes::FULL,
+        }
+    }
+
+    fn clamp(&self, size: Vec2) -> [f32; 2] {
+        size.clamp(self.smallest, self.largest).into()
+    }
+}
+
 pub const ZOOMS: [f32; 7] = [0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
 
 /// Below this nothing could be read, so a still smaller window is cropped.
@@ -22,29 +49,32 @@ const LEAST_FIT: f32 = 0.25;
 const FIT_STEP: f32 = 0.05;
 
 /// The bounds of the window after zoom.
-pub fn window_bounds() -> [Vec2; 2] {
-    [SMALLEST_SIZE * ZOOMS[0], LARGEST_SIZE * ZOOMS[ZOOMS.len() - 1]]
+pub fn window_bounds(kind: ViewKind) -> [Vec2; 2] {
+    let sizes = Sizes::of(kind);
+    [sizes.smallest * ZOOMS[0], sizes.largest * ZOOMS[ZOOMS.len() - 1]]
 }
 
 /// The size in points and the zoom that a view asks for, from what may be any saved figures.
 pub fn size_and_zoom(view: View) -> (Vec2, f32) {
     let zoom = if view.zoom.is_finite() { view.zoom } else { 1.0 };
     let zoom = zoom.clamp(ZOOMS[0], ZOOMS[ZOOMS.len() - 1]);
-    let size = view.size.map(Vec2::from).filter(|size| size.is_finite()).unwrap_or(DEFAULT_SIZE);
-    let [smallest, largest] = window_bounds();
+    let size = view.size().map(Vec2::from).filter(|size| size.is_finite());
+    let size = size.unwrap_or(Sizes::of(view.kind).default);
+    let [smallest, largest] = window_bounds(view.kind);
     (size.clamp(smallest / zoom, largest / zoom), zoom)
 }
 
 pub fn set_zoom(shared: &Shared, zoom: f32) {
-    let (size, _) = size_and_zoom(shared.view());
-    shared.set_view(View { size: Some(size.clamp(SMALLEST_SIZE, LARGEST_SIZE).into()), zoom });
+    let view = shared.view();
+    let (size, _) = size_and_zoom(view);
+    shared.set_view(view.resized(Sizes::of(view.kind).clamp(size), zoom));
 }
 
 /// Zooms as the view asks, or as far as the window has room for.
 pub fn fit_to_window(context: &Context, view: View) {
     let (_, zoom) = size_and_zoom(view);
     let window = context.content_rect().size() * context.zoom_factor();
-    let room = ((window + Vec2::ONE) / SMALLEST_SIZE).min_elem();
+    let room = ((window + Vec2::ONE) / Sizes::of(view.kind).smallest).min_elem();
     let fitted = if room >= zoom { zoom } else { (room / FIT_STEP).floor() * FIT_STEP };
     context.set_zoom_factor(fitted.max(LEAST_FIT));
 }
@@ -72,8 +102,9 @@ impl Grip {
         if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
             let window = self.grabbed.0 + pointer.to_vec2() * fitted - self.grabbed.1;
             let zoom = fitted.max(ZOOMS[0]);
-            let size = (window / zoom).clamp(SMALLEST_SIZE, LARGEST_SIZE).round();
-            shared.set_view(View { size: Some(size.into()), zoom });
+            let view = shared.view();
+            let size = Sizes::of(view.kind).clamp((window / zoom).round());
+            shared.set_view(view.resized(size, zoom));
         }
         let ink = if response.hovered() { theme::BRIGHT } else { theme::IDLE };
         for (across, up) in [(1, 1), (2, 1), (3, 1), (1, 2), (2, 2), (1, 3)] {

@@ -30,6 +30,8 @@ pub const ENCODER: Color32 = rgb(0xffbb4d);
 pub const WIRE: Color32 = rgb(0xff5c85);
 pub const DECODER: Color32 = rgb(0xb39bff);
 pub const OUTPUT: Color32 = rgb(0x5fe8b5);
+/// Bytes that have come through unharmed.
+pub const CODES: Color32 = rgb(0x9db1f5);
 pub const MODULATION: Color32 = rgb(0xe2f76b);
 
 pub const TIGHT: f32 = 4.0;

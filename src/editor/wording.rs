@@ -1,6 +1,8 @@
 //! Values in the few characters that a control has room for.
 
-use crate::engine::{Control, Kind, Slot, Unit};
+use super::labels::{label, word_label};
+use super::listening::WeakBend;
+use crate::engine::{Control, Kind, Settings, Slot, TableSide, Unit};
 
 /// The plain values of a choice, without the free slots.
 pub fn offered_slots(control: Control) -> Vec<f32> {
@@ -11,12 +13,7 @@ pub fn offered_slots(control: Control) -> Vec<f32> {
 pub fn short_value_text(control: Control, value: f32) -> String {
     let range = match control.spec().kind {
         Kind::Number(range) if range.is_number(value) => range,
-        _ => {
-            let word = control.bare_text(value);
-            let destination = Control::MODULATED.iter().find(|to| to.spec().id == word);
-            let destination = destination.filter(|_| control != Control::AutoGain);
-            return destination.map_or(word, |to| to.spec().name.into());
-        }
+        _ => return word_label(control, value),
     };
     let sign = if range.min < 0.0 && value > 0.0 { "+" } else { "" };
     match range.unit {
@@ -25,6 +22,22 @@ pub fn short_value_text(control: Control, value: f32) -> String {
         Unit::Samples => format!("{value} smp"),
         Unit::Bits | Unit::Plain => control.text(value),
         unit => format!("{sign}{}{}", rounded(value, 3), unit.suffix()),
+    }
+}
+
+/// "Rate: 8000 Hz, Swap: Nibbles"
+pub fn values_text(controls: &[Control], settings: &Settings) -> String {
+    let words =
+        |&it: &Control| format!("{}: {}", label(it), short_value_text(it, settings.get(it)));
+    controls.iter().map(words).collect::<Vec<_>>().join(", ")
+}
+
+pub fn weakness_text(WeakBend { control, bites_on }: WeakBend, settings: &Settings) -> String {
+    let name = label(control);
+    match (bites_on, settings.table_side) {
+        (None, _) => format!("{name} does little to {}, on any side.", settings.codec.spec().name),
+        (Some(_), TableSide::Both) => format!("{name} does little: the encoder works around it."),
+        (Some(_), _) => format!("{name} does little on this side."),
     }
 }
 

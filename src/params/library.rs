@@ -50,7 +50,6 @@ impl Library {
         chosen.map(PathBuf::from).or_else(usual).map(Library::at)
     }
 
-    #[cfg(feature = "internals")]
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -129,7 +128,12 @@ impl Library {
         }
     }
 
-    fn write_atomically(&self, path: &Path, text: &str, existing: Existing) -> io::Result<()> {
+    pub(super) fn write_atomically(
+        &self,
+        path: &Path,
+        text: &str,
+        existing: Existing,
+    ) -> io::Result<()> {
         std::fs::create_dir_all(&self.folder)?;
         // Made with the usual permissions: a temporary file's own would keep it from being shared.
         let mut file = tempfile::Builder::new()

@@ -5,6 +5,8 @@ mod byte_count;
 mod catalogue;
 mod encoding;
 mod factory;
+#[cfg(feature = "plugin")]
+mod favourites;
 mod file_window;
 #[cfg(feature = "plugin")]
 mod host;
@@ -19,8 +21,10 @@ pub use catalogue::{find_preset, preset_id};
 #[cfg(feature = "cli")]
 pub use encoding::text_of;
 pub use factory::{FactoryPreset, factory_presets};
+#[cfg(feature = "plugin")]
+pub use favourites::{FavouriteKey, Favourites};
 pub use file_window::{FileError, FileWindow};
 #[cfg(feature = "plugin")]
-pub use host::{Follower, Gesture, Keyboard, Shared, View, lock, repair_state};
+pub use host::{Follower, Gesture, Keyboard, Locks, Shared, View, ViewKind, lock, repair_state};
 pub use library::{Existing, Library, UserPreset};
 pub use preset::{Preset, PresetError};

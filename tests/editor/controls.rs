@@ -2,35 +2,19 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, Interpolation};
-use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, TouchPhase, vec2};
+use egui::{Event, Key, Modifiers, vec2};
 
-use crate::rig::{Call, Rig, settings};
-
-fn turn(rig: &mut Rig, name: &str, up: f32) {
-    rig.drag(rig.rect(name).center(), vec2(0.0, -up));
-}
-
-fn scroll(rig: &mut Rig, name: &str, lines: f32) {
-    rig.node(name).hover();
-    rig.harness.event(Event::MouseWheel {
-        unit: MouseWheelUnit::Line,
-        delta: vec2(0.0, lines),
-        modifiers: Modifiers::NONE,
-        phase: TouchPhase::Move,
-        source: MouseWheelSource::Unknown,
-    });
-    rig.settle();
-}
+use crate::rig::{Call, DRAWERS, PAGES, Rig, settings};
 
 #[test]
 fn every_control_is_there_under_its_name_with_its_help() {
     let mut rig = Rig::new("");
     let mut missing = Control::ALL.to_vec();
-    for tab in ["Tone", "Echo", "File", "Modulation", "Notes", "Steps", "Sidechain"] {
-        rig.click(tab);
+    for hideout in PAGES.into_iter().chain(DRAWERS) {
+        rig.click(hideout);
         missing.retain(|control| {
             let spec = control.spec();
-            !(rig.shows(spec.name) && rig.tooltip(spec.name).starts_with(spec.help))
+            !(rig.shows(spec.name) && rig.help(spec.name).starts_with(spec.help))
         });
     }
     assert_eq!(missing, []);
@@ -39,7 +23,7 @@ fn every_control_is_there_under_its_name_with_its_help() {
 #[test]
 fn a_drag_is_one_gesture_and_one_step_to_undo() {
     let mut rig = Rig::new("");
-    turn(&mut rig, "Errors", 110.0);
+    rig.turn("Errors", 110.0);
     let set = |value| Call::Set(Control::Errors, value);
     let sets = [set(12.5), set(25.0), set(37.5), set(50.0)];
     let gesture = [&[Call::Begin(Control::Errors)][..], &sets, &[Call::End(Control::Errors)]];
@@ -54,18 +38,14 @@ fn a_drag_is_one_gesture_and_one_step_to_undo() {
 fn shift_makes_a_drag_ten_times_finer() {
     let mut rig = Rig::new("");
     rig.harness.event(Event::ModifiersChanged(Modifiers::SHIFT));
-    turn(&mut rig, "Errors", 110.0);
+    rig.turn("Errors", 110.0);
     assert_eq!(rig.settings().errors, 5.0);
 }
 
 #[test]
 fn a_double_click_resets() {
     let mut rig = Rig::new("rate=3000");
-    let place = rig.rect("Rate").center();
-    rig.harness.hover_at(place);
-    for pressed in [true, false, true, false] {
-        rig.button(place, pressed);
-    }
+    rig.double_click(rig.rect("Rate").center());
     assert_eq!(rig.settings().rate, 11025.0);
 }
 
@@ -73,8 +53,8 @@ fn a_double_click_resets() {
 fn turns_of_the_wheel_are_one_gesture_even_while_the_host_lags() {
     let mut rig = Rig::new("");
     rig.track.lock().unwrap().is_stalled = true;
-    scroll(&mut rig, "Resolution", -1.0);
-    scroll(&mut rig, "Resolution", -1.0);
+    rig.scroll("Resolution", -1.0);
+    rig.scroll("Resolution", -1.0);
     rig.pause();
     let control = Control::Resolution;
     let sets = [Call::Set(control, 15.0), Call::Set(control, 14.0)];
@@ -107,7 +87,7 @@ fn nonsense_gets_a_message_and_escape_changes_nothing() {
     }
     assert_eq!(rig.take_calls(), []);
     assert!(rig.value("Message").contains("fast"), "{}", rig.value("Message"));
-    turn(&mut rig, "Rate", 20.0);
+    rig.turn("Rate", 20.0);
     assert!(!rig.shows("Message"));
 }
 
@@ -126,8 +106,10 @@ fn the_keyboard_moves_from_knob_to_knob_and_turns_them() {
 #[test]
 fn menus_switches_and_mask_bits_set_their_controls() {
     let mut rig = Rig::new("");
-    for name in ["Interpolation", "gaussian", "Anti-alias", "XOR bit 7", "XOR bit 0", "Bypass"] {
-        rig.click(name);
+    for name in
+        ["Interpolation", "Gaussian (SNES)", "Anti-alias", "XOR bit 7", "XOR bit 0", "Bypass"]
+    {
+        rig.reveal(name).click(name);
     }
     assert_eq!(rig.settings().interpolation, Interpolation::Gaussian);
     assert_eq!(rig.settings(), settings("interpolation=gaussian antialias=off xor=129 bypass=on"));
@@ -144,7 +126,7 @@ fn the_browser_finds_a_codec_by_search_and_the_decoder_by_click() {
     rig.press(Key::Enter);
     assert_eq!(rig.settings().codec, brr);
     assert!(!rig.shows("Search"));
-    assert!(rig.tooltip("Codec").contains(brr.spec().history));
+    assert!(rig.help("Codec").contains(brr.spec().history));
 
     rig.click("Decoder");
     rig.click(ms.spec().name);
@@ -168,8 +150,8 @@ fn next_visits_every_codec_once_and_no_free_slot() {
 #[test]
 fn a_greyed_control_says_why() {
     let why = |assignments, control: Control| {
-        let tooltip = Rig::new(assignments).tooltip(control.spec().name);
-        tooltip.strip_prefix(control.spec().help).unwrap().trim().to_owned()
+        let help = Rig::new(assignments).reveal(control.spec().name).help(control.spec().name);
+        help.strip_prefix(control.spec().help).unwrap().trim().to_owned()
     };
     assert_eq!(why("", Control::Rate), "");
     assert!(why("clock=host", Control::Rate).contains("Clock"));
@@ -195,9 +177,9 @@ fn undo_leaves_automation_alone_and_outlasts_the_window() {
 #[test]
 fn a_and_b_keep_their_own_sounds_and_histories() {
     let mut rig = Rig::new("");
-    turn(&mut rig, "Errors", 110.0);
+    rig.turn("Errors", 110.0);
     rig.click("B");
-    turn(&mut rig, "Loss", 110.0);
+    rig.turn("Loss", 110.0);
     rig.click("A");
     assert_eq!(rig.settings(), settings("errors=50"));
     rig.click("B");

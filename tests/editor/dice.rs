@@ -2,35 +2,23 @@
 
 use std::collections::HashSet;
 
-use deltabend::internals::editor::roll;
-use deltabend::internals::engine::{Context, Control, Engine, Latency, Settings};
+use deltabend::internals::editor::{Throw, roll};
+use deltabend::internals::engine::{Control, Group, Kind, Latency, Settings};
+use deltabend::internals::params::Locks;
+use egui::Key;
 
+use crate::recordings::{RATE, clip, render, rms};
 use crate::rig::{Rig, settings};
 
 const ROLLS: u64 = 60;
-const RATE: usize = 44100;
 
-/// The first two seconds of a clip, peaking at -12 dBFS.
-fn clip(name: &str) -> [Vec<f32>; 2] {
-    let path = format!("{}/tests/audio/{name}.wav", env!("CARGO_MANIFEST_DIR"));
-    let reader = hound::WavReader::open(path).unwrap();
-    let samples: Vec<f32> =
-        reader.into_samples::<i16>().take(4 * RATE).map(|s| s.unwrap().into()).collect();
-    let gain = 0.25 / samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    [0, 1].map(|side| samples.iter().skip(side).step_by(2).map(|sample| sample * gain).collect())
+fn throw(patch: &str, dice_amount: f32, groups: &[Group]) -> Throw {
+    let locks = Locks { groups: groups.into(), dice_amount, ..Locks::default() };
+    Throw { present: settings(patch), locks, ..Throw::default() }
 }
 
-/// The left side, without the latency.
-fn render(patch: &Settings, sound: &[Vec<f32>; 2]) -> Vec<f32> {
-    let delay = Engine::latency(RATE as f64, Latency::Aligned);
-    let [mut left, mut right] = sound.clone().map(|side| [side, vec![0.0; delay]].concat());
-    let context = Context::new(patch);
-    Engine::new(RATE as f64, 2).process(&mut [&mut left, &mut right], context);
-    left.split_off(delay)
-}
-
-fn rms(sound: &[f32]) -> f32 {
-    (sound.iter().map(|sample| sample * sample).sum::<f32>() / sound.len() as f32).sqrt()
+fn changed(before: &Settings, after: &Settings) -> Vec<Control> {
+    Control::ALL.into_iter().filter(|&it| before.get(it) != after.get(it)).collect()
 }
 
 /// The correlation of two sounds' levels in stretches of 50 ms.
@@ -46,8 +34,14 @@ fn shared_rhythm(one: &[f32], other: &[f32]) -> f32 {
 
 #[test]
 fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
-    let patches: Vec<Settings> = (0..ROLLS).map(roll).collect();
+    let patches: Vec<Settings> = (0..ROLLS).map(|seed| roll(seed, &Throw::default())).collect();
     assert!(patches.iter().map(|patch| patch.codec).collect::<HashSet<_>>().len() >= 20);
+    let moved = Vec::from_iter(patches.iter().flat_map(|it| changed(&Settings::default(), it)));
+    for feature in [Control::Machine, Control::Echo, Control::Seq1Dest, Control::Mod1Dest] {
+        assert!(moved.contains(&feature), "no roll has {feature:?}");
+    }
+    assert!(patches.iter().any(|patch| patch.codec.spec().is_speech()));
+    assert!(patches.iter().all(|patch| !patch.needs_notes() && !patch.needs_sidechain()));
     for name in ["drums", "guitar", "tabla", "choir"] {
         let sound = clip(name);
         let dry = &sound[0];
@@ -85,4 +79,86 @@ fn the_button_leaves_mix_and_output_alone_and_can_be_undone() {
     assert_eq!((mix, output, guard, latency), (40.0, -7.0, true, Latency::Live));
     rig.click("Undo");
     assert_eq!(rig.settings(), settings(before));
+}
+
+const BUSY: &str = "codec=ms bits=3 rate=16000 errors=40 loss=15 predictor=-20 machine=amiga500 \
+    echo=30 mod1_source=lfo1 mod1_dest=rate mod1_depth=10 lfo1_rate=3 seq1_dest=drive seq1_depth=9";
+
+#[test]
+fn a_nudge_moves_only_numbers_and_those_a_little() {
+    for (seed, patch) in (0..12).zip(["", BUSY].into_iter().cycle()) {
+        let throw = throw(patch, 0.0, &[]);
+        let (before, after) = (throw.present, roll(seed, &throw));
+        assert_ne!(before, after);
+        for control in changed(&before, &after) {
+            let kind = control.spec().kind;
+            let distance =
+                (kind.travel(before.get(control)) - kind.travel(after.get(control))).abs();
+            assert!(matches!(kind, Kind::Number(_)) && distance < 0.05, "{control:?}");
+        }
+    }
+}
+
+#[test]
+fn the_greater_the_amount_the_further_a_roll_goes() {
+    let distances = [0.1, 0.6, 1.0].map(|amount| {
+        let throw = throw(BUSY, amount, &[]);
+        let distance = |after: Settings| -> f32 {
+            let travel = |of: &Settings, it: Control| it.spec().kind.travel(of.get(it));
+            Control::ALL
+                .iter()
+                .map(|&it| (travel(&after, it) - travel(&throw.present, it)).abs())
+                .sum()
+        };
+        (0..8).map(|seed| distance(roll(seed, &throw))).sum::<f32>()
+    });
+    assert!(distances.windows(2).all(|pair| pair[1] > 1.3 * pair[0]), "{distances:?}");
+}
+
+#[test]
+fn a_locked_section_stays_as_it_is() {
+    use Group::*;
+    let sections = [Input, Encoder, Table, Wire, Slices, Decoder, Tone, Echo, Routes, Steps];
+    for (seed, group) in (0..).zip(sections) {
+        let mut throw =
+            throw(&format!("{BUSY} interpolation=hold"), [1.0, 0.6][seed as usize % 2], &[group]);
+        throw.present.sequences.0[0][3] = 70;
+        let after = roll(seed, &throw);
+        let groups =
+            Vec::from_iter(changed(&throw.present, &after).iter().map(|it| it.spec().group));
+        assert!(!groups.is_empty() && !groups.contains(&group), "{group:?}");
+        assert!(group != Routes || !groups.contains(&Modulators));
+        assert!(group != Steps || after.sequences == throw.present.sequences);
+    }
+}
+
+#[test]
+fn a_file_and_a_sidechain_are_used_only_where_there_is_one() {
+    let all_else: Vec<_> =
+        Group::ALL.into_iter().filter(|it| ![Group::File, Group::Sidechain].contains(it)).collect();
+    let bare = throw("", 1.0, &all_else);
+    assert_eq!(roll(0, &bare), bare.present);
+    let fed = Throw { file: (0..=255).collect(), has_sidechain: true, ..bare };
+    let moved = Vec::from_iter((0..4).flat_map(|seed| changed(&fed.present, &roll(seed, &fed))));
+    assert!(moved.contains(&Control::FileMode) && moved.contains(&Control::SideMode));
+}
+
+#[test]
+fn the_amount_and_the_locks_are_set_in_the_drawer_and_stay_with_the_song() {
+    let mut rig = Rig::fresh("");
+    rig.click("Next preset");
+    rig.click("Dice options");
+    let slider = rig.rect("Dice amount");
+    rig.drag(slider.center(), egui::vec2(-slider.width(), 0.0));
+    rig.press(Key::ArrowRight);
+    rig.click("Keep Input");
+    let locks = Locks { groups: vec![Group::Input], dice_amount: 0.05, ..Locks::default() };
+    assert_eq!(rig.shared.locks(), locks);
+
+    let before = rig.settings();
+    rig.click("Dice");
+    rig.wait_until("nudged", |rig| rig.settings() != before);
+    assert_eq!((rig.settings().codec, rig.settings().rate), (before.codec, before.rate));
+    assert_eq!(rig.value("Preset"), "Telephone (edited)");
+    assert!(rig.shows("Dice amount"), "a roll leaves the drawer open");
 }

@@ -1,6 +1,7 @@
 //! Playing any file as the stream.
 
 use deltabend::internals::bend::FileMode;
+use deltabend::internals::editor::FileDrag;
 use deltabend::internals::engine::{Control, Drone};
 use egui::vec2;
 
@@ -59,6 +60,8 @@ fn the_status_line_says_why_a_file_is_silent() {
     let mut rig = with_file();
     rig.shared.monitor.drones_wait.store(true, std::sync::atomic::Ordering::Relaxed);
     rig.wait_until("told", |rig| rig.shows("Message") && rig.value("Message").contains("Drone"));
+    rig.click("Play them now");
+    assert_eq!(rig.settings().drone, Drone::Always);
 }
 
 #[test]
@@ -95,4 +98,45 @@ fn the_loop_is_marked_moved_and_stretched_on_the_picture() {
     assert_eq!(drag(0.3, 0.5), [40.0, 30.0]);
     assert_eq!(drag(0.7, 0.9), [40.0, 50.0]);
     assert_eq!(drag(0.4, 0.6), [60.0, 30.0]);
+}
+
+fn drag_in(rig: &mut Rig, drags: impl IntoIterator<Item = FileDrag>) {
+    drags.into_iter().for_each(|drag| rig.harness.state_mut().follow_file_drag(drag));
+    rig.settle();
+}
+
+#[test]
+fn a_dropped_file_plays_and_a_dropped_preset_loads() {
+    let mut rig = Rig::fresh("");
+    let [picture, preset] = ["ü #1.bmp", "Gift.TOML"].map(|name| rig.folder.path().join(name));
+    std::fs::write(&picture, [7; 500]).unwrap();
+    std::fs::write(&preset, "[params]\nrate = 4321").unwrap();
+    drag_in(&mut rig, [FileDrag::Over]);
+    assert!(rig.shows("Drop"));
+    drag_in(&mut rig, [FileDrag::Away]);
+    assert!(!rig.shows("Drop") && rig.take_calls().is_empty());
+
+    drag_in(&mut rig, [FileDrag::Over, FileDrag::Dropped(vec![picture]), FileDrag::Away]);
+    rig.wait_for("File is on");
+    assert_eq!(rig.shared.file().unwrap().name, "ü #1.bmp");
+    assert_eq!(rig.settings().file_mode, FileMode::Replace);
+    drag_in(&mut rig, [FileDrag::Dropped(vec![preset])]);
+    rig.wait_until("loaded", |rig| rig.settings().rate == 4321.0);
+    assert_eq!(rig.value("Preset"), "Gift");
+}
+
+#[test]
+fn a_drop_that_cannot_be_used_says_why_and_changes_nothing() {
+    let mut rig = Rig::fresh("");
+    let (folder, broken) = (rig.folder.path().to_owned(), rig.folder.path().join("x.toml"));
+    std::fs::write(&broken, "[package]").unwrap();
+    for (paths, cause) in [
+        (vec![folder.clone()], "a folder"),
+        (vec![broken.clone()], "no key 'package'"),
+        (vec![folder, broken], "one file at a time"),
+    ] {
+        drag_in(&mut rig, [FileDrag::Dropped(paths)]);
+        rig.wait_until(cause, |rig| rig.shows("Dismiss") && rig.value("Message").contains(cause));
+    }
+    assert!(rig.take_calls().is_empty() && rig.shared.file().is_none());
 }

@@ -20,11 +20,6 @@ impl Rig {
         };
         keys.iter().copied().filter(takes).collect()
     }
-
-    fn point_at(&mut self, name: &str) {
-        self.harness.hover_at(self.rect(name).center());
-        self.settle();
-    }
 }
 
 #[test]
@@ -51,7 +46,7 @@ fn once_the_keyboard_is_in_use_it_works_the_controls_until_a_key_goes_to_the_hos
 #[test]
 fn a_text_field_takes_every_key_and_a_menu_those_that_work_it() {
     let mut rig = Rig::new("");
-    rig.click("Stereo");
+    rig.reveal("Stereo").click("Stereo");
     assert_eq!(rig.taken(&FOR_THE_SONG), [Key::Home, Key::Enter, Key::Escape]);
     rig.press(Key::Escape);
     rig.click("File");
@@ -69,4 +64,14 @@ fn undo_is_the_editors_while_it_has_the_pointer_and_something_to_undo() {
     rig.harness.event(Event::PointerGone);
     rig.settle();
     assert!(!rig.takes(Key::Z, Modifiers::COMMAND));
+}
+
+#[test]
+fn space_stays_the_songs_while_presets_are_tried_until_a_search_is_begun() {
+    let mut rig = Rig::fresh("");
+    rig.click("Preset");
+    rig.click("Telephone");
+    assert_eq!(rig.taken(&[Key::Space, Key::R, Key::ArrowDown]), [Key::R, Key::ArrowDown]);
+    rig.type_text("old");
+    assert_eq!(rig.taken(&[Key::Space]), [Key::Space]);
 }

@@ -1,14 +1,20 @@
 //! Drives the real editor, without a window, as a user would.
 
+mod browsing;
 mod controls;
 mod dice;
 mod files;
 mod keys;
+mod listening;
+mod modulation;
 mod monkey;
 mod played;
 mod presets;
+mod recordings;
 mod rig;
+mod sections;
 mod table;
 mod tone;
+mod truth;
 mod views;
 mod window;

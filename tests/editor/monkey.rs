@@ -17,8 +17,17 @@ fn would_browse(rig: &Rig, place: Pos2) -> bool {
 }
 
 #[test]
-fn random_clicks_drags_and_keys_break_nothing() {
-    let (mut rig, mut rng) = (with_file(), Rng::with_seed(5));
+fn random_clicks_drags_and_keys_break_nothing_in_the_full_view() {
+    play_the_monkey(with_file());
+}
+
+#[test]
+fn random_clicks_drags_and_keys_break_nothing_from_the_compact_view() {
+    play_the_monkey(Rig::fresh("mod1_source=lfo1 mod1_dest=bits mod1_depth=50 echo=20"));
+}
+
+fn play_the_monkey(mut rig: Rig) {
+    let mut rng = Rng::with_seed(5);
     for _ in 0..500 {
         let pos = rig.harness.ctx.content_rect().lerp_inside([rng.f32(), rng.f32()]);
         if would_browse(&rig, pos) {

@@ -59,7 +59,7 @@ fn each_pad_is_labelled_and_plays_its_key() {
     let mut rig = open("Notes", "note_mode=loop");
     for ((_, name, help), key) in Pad::ALL.into_iter().zip(36..) {
         let name = format!("{name} pad");
-        assert!(rig.tooltip(&name).starts_with(help));
+        assert!(rig.help(&name).starts_with(help));
         rig.click(&name);
         assert_eq!(sent(&rig), [(key, 100), (key, 0)]);
     }
@@ -178,7 +178,5 @@ fn the_sidechains_page_shows_its_level_and_says_when_nothing_is_connected() {
     );
     rig.play(&vec![0.1; 250_000]);
     assert!(rig.value("Sidechain state").starts_with("Nothing is connected"));
-    assert!(
-        open("Sidechain", "side_mode=codes codec=u8").tooltip("Side Amount").contains("no steps")
-    );
+    assert!(open("Sidechain", "side_mode=codes codec=u8").help("Side Amount").contains("no steps"));
 }

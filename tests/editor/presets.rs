@@ -8,7 +8,7 @@ use egui::Key;
 
 use crate::rig::{Rig, settings};
 
-fn library(rig: &Rig) -> Library {
+pub fn library(rig: &Rig) -> Library {
     Library::at(rig.folder.path().join("presets"))
 }
 
@@ -20,7 +20,7 @@ fn saved_rate(rig: &Rig, name: &str) -> f32 {
     library(rig).find(name).unwrap().unwrap().load().unwrap().settings.rate
 }
 
-fn write(rig: &Rig, name: &str, text: &str) {
+pub fn write(rig: &Rig, name: &str, text: &str) {
     fs::create_dir_all(library(rig).folder()).unwrap();
     fs::write(library(rig).folder().join(format!("{name}.toml")), text).unwrap();
 }
@@ -38,6 +38,7 @@ fn a_factory_preset_loads_as_one_step_and_spares_bypass_and_latency() {
     let preset = &factory_presets()[1].preset;
     rig.click("Preset");
     rig.click(&preset.name);
+    rig.click("Close");
     let mut expected = preset.settings;
     (expected.bypass, expected.latency) = (true, settings(before).latency);
     assert_eq!(rig.settings(), expected);
@@ -129,6 +130,7 @@ fn a_broken_preset_is_named_changes_nothing_and_can_be_stepped_past() {
     rig.wait_for("Dismiss");
     assert!(rig.value("Message").contains("Broken.toml"));
     assert_eq!(rig.take_calls(), []);
+    rig.click("Close");
     rig.click("Next preset");
     rig.wait_until("loaded", |rig| rig.settings().rate == 3000.0);
 }

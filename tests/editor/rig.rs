@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use deltabend::internals::editor::{DEFAULT_SIZE, Editor, FileChooser, Host, Memory};
+use deltabend::internals::editor::{Editor, FileChooser, Host, Memory, size_and_zoom};
 use deltabend::internals::engine::{Context, Control, Engine, Settings, TimedNote};
-use deltabend::internals::params::{Library, Shared};
+use deltabend::internals::params::{Library, Shared, View, ViewKind};
 use egui::{
     ColorImage, Event, ImageData, Key, Modifiers, PointerButton, Pos2, Rect, TextureId,
     TexturesDelta, Vec2,
@@ -14,6 +14,11 @@ use egui::{
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node, TestRenderer};
 use tempfile::TempDir;
+
+pub const PAGES: [&str; 9] =
+    ["Tone", "Echo", "File", "Modulation", "Analyser", "Notes", "Steps", "Sidechain", "Table"];
+pub const DRAWERS: [&str; 6] =
+    ["More Input", "More Encoder", "More Bytes", "More Slices", "More Decoder", "More Output"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
@@ -91,6 +96,8 @@ pub struct Rig {
     pub picture: Arc<Mutex<Option<Arc<ColorImage>>>>,
     /// Holds the presets, in `presets`, and whatever else a test puts there.
     pub folder: TempDir,
+    /// The view that the window was last sized for.
+    kind: ViewKind,
 }
 
 pub fn settings(assignments: &str) -> Settings {
@@ -103,10 +110,23 @@ pub fn settings(assignments: &str) -> Settings {
 }
 
 impl Rig {
+    /// In the full view.
     pub fn new(assignments: &str) -> Rig {
+        Rig::in_view(View::default().of_kind(ViewKind::Full), assignments)
+    }
+
+    /// As a new instance opens.
+    pub fn fresh(assignments: &str) -> Rig {
+        Rig::in_view(View::default(), assignments)
+    }
+
+    fn in_view(view: View, assignments: &str) -> Rig {
+        let shared = Arc::<Shared>::default();
+        shared.set_view(view);
+        shared.outbox.take_song_change();
         let track = Track { settings: settings(assignments), ..Track::default() };
         let folder = TempDir::new().unwrap();
-        Rig::open(Arc::default(), Arc::new(Mutex::new(track)), folder, Memory::default())
+        Rig::open(shared, Arc::new(Mutex::new(track)), folder, Memory::default())
     }
 
     fn open(shared: Arc<Shared>, track: Arc<Mutex<Track>>, folder: TempDir, memory: Memory) -> Rig {
@@ -116,10 +136,11 @@ impl Rig {
         let picture = Arc::default();
         let harness = Harness::builder()
             .renderer(PictureRecorder(Arc::clone(&picture)))
-            .with_size(DEFAULT_SIZE)
+            .with_size(size_and_zoom(shared.view()).0)
             .with_step_dt(0.04)
             .build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor);
-        let mut rig = Rig { harness, shared, track, picture, folder };
+        let kind = shared.view().kind;
+        let mut rig = Rig { harness, shared, track, picture, folder, kind };
         rig.settle();
         rig
     }
@@ -144,8 +165,15 @@ impl Rig {
         std::mem::take(&mut self.track.lock().unwrap().calls)
     }
 
+    /// Gives another view its size, as a host would.
     pub fn settle(&mut self) {
         self.harness.run_steps(3);
+        let view = self.shared.view();
+        if std::mem::replace(&mut self.kind, view.kind) != view.kind {
+            let (size, zoom) = size_and_zoom(view);
+            self.harness.set_size(size * zoom / self.harness.ctx.zoom_factor());
+            self.harness.run_steps(4);
+        }
     }
 
     /// Long enough for a wheel gesture to end and for the next click not to be a double one.
@@ -178,6 +206,16 @@ impl Rig {
         found.unwrap_or_else(|| panic!("nothing is called '{name}'"))
     }
 
+    /// Opens drawers and pages until this is in sight.
+    pub fn reveal(&mut self, name: &str) -> &mut Rig {
+        for hideout in PAGES.into_iter().chain(DRAWERS) {
+            if !self.shows(name) {
+                self.click(hideout);
+            }
+        }
+        self
+    }
+
     pub fn rect(&self, name: &str) -> Rect {
         self.node(name).rect()
     }
@@ -186,7 +224,7 @@ impl Rig {
         self.node(name).value().unwrap_or_default()
     }
 
-    pub fn tooltip(&self, name: &str) -> String {
+    pub fn help(&self, name: &str) -> String {
         self.node(name).accesskit_node().description().unwrap_or_default().to_string()
     }
 
@@ -218,6 +256,37 @@ impl Rig {
         let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
         self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
         self.harness.step();
+    }
+
+    pub fn double_click(&mut self, place: Pos2) {
+        self.pause();
+        self.harness.hover_at(place);
+        for pressed in [true, false, true, false] {
+            self.button(place, pressed);
+        }
+        self.settle();
+    }
+
+    pub fn point_at(&mut self, name: &str) {
+        self.harness.hover_at(self.rect(name).center());
+        self.settle();
+    }
+
+    /// Drags a knob up.
+    pub fn turn(&mut self, name: &str, up: f32) {
+        self.drag(self.rect(name).center(), Vec2::new(0.0, -up));
+    }
+
+    pub fn scroll(&mut self, name: &str, lines: f32) {
+        self.node(name).hover();
+        self.harness.event(Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Line,
+            delta: Vec2::new(0.0, lines),
+            modifiers: Modifiers::NONE,
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+        });
+        self.settle();
     }
 
     /// Presses at `from` and moves in four steps, without letting go.

@@ -52,5 +52,5 @@ fn a_codec_without_steps_cannot_be_drawn_on() {
     rig.drag(rig.rect("Step sizes").center(), vec2(40.0, 20.0));
     rig.click("Randomise");
     assert_eq!(rig.settings(), settings("codec=s16le"));
-    assert!(rig.tooltip("Step sizes").ends_with("has no steps."));
+    assert!(rig.help("Step sizes").ends_with("has no steps."));
 }

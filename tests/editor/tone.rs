@@ -25,8 +25,8 @@ fn a_control_of_tone_or_echo_is_grey_only_while_it_does_nothing() {
         ("Echo", Control::EchoFilter, "echo=50", "echo=50 echo_mode=snes"),
     ] {
         let spec = control.spec();
-        assert_ne!(on_page(page, idle).tooltip(spec.name), spec.help, "{idle}");
-        assert_eq!(on_page(page, acting).tooltip(spec.name), spec.help, "{acting}");
+        assert_ne!(on_page(page, idle).reveal(spec.name).help(spec.name), spec.help, "{idle}");
+        assert_eq!(on_page(page, acting).reveal(spec.name).help(spec.name), spec.help, "{acting}");
     }
 }
 
@@ -46,7 +46,7 @@ fn each_cut_leaves_off_at_its_gentle_end() {
 fn the_response_peaks_at_the_mark_of_a_resonant_cut() {
     let mut rig = on_page("Tone", "high_cut=1000 resonance=90");
     rig.click("Machine");
-    rig.click("amiga1200");
+    rig.click("Amiga 1200");
     assert_eq!(rig.settings().machine, settings("machine=amiga1200").machine);
     let view = rig.rect("Response");
     let shapes = || rig.harness.output().shapes.iter().map(|clipped| &clipped.shape);
@@ -86,6 +86,6 @@ fn the_echo_page_gives_the_true_time() {
 fn the_dice_keeps_auto_gain() {
     let mut rig = Rig::new("auto_gain=match echo=50");
     rig.click("Dice");
-    rig.wait_until("a roll", |rig| rig.settings().echo == 0.0);
+    rig.wait_until("a roll", |rig| rig.value("Preset") == "Dice roll");
     assert_eq!(rig.settings().auto_gain, settings("auto_gain=match").auto_gain);
 }

@@ -28,12 +28,14 @@ fn shapes(rig: &Rig) -> impl Iterator<Item = &Shape> {
 #[test]
 fn the_meters_read_the_levels_and_the_guards_action() {
     let mut rig = Rig::new("codec=s16le output=-6");
+    rig.click("More Output");
     rig.play(&tone(440.0, 0.25));
     assert!((reading(&rig, "Input level") + 12.0).abs() < 0.2);
     assert!((reading(&rig, "Output level") + 18.0).abs() < 0.7);
     assert!(reading(&rig, "Guard action") < 0.5);
 
     let mut rig = Rig::new("errors=100");
+    rig.click("More Output");
     rig.play(&tone(440.0, 0.01));
     assert!(reading(&rig, "Guard action") > 12.0);
 }
@@ -94,24 +96,27 @@ fn a_route_shows_as_a_moving_dot_on_its_knob_alone() {
 
 #[test]
 fn bit_rate_and_lateness_are_shown() {
-    let rig = Rig::new("codec=vox rate=8000");
-    assert_eq!(rig.value("Bit rate"), "64 kbit/s");
-    assert_eq!(rig.value("Wet signal"), "on time");
-    assert!(Rig::new("codec=brr rate=500").value("Wet signal").ends_with("ms late"));
-    assert_eq!(Rig::new("codec=tms5220 rate=8000").value("Extra delay"), "31.0 ms");
-    assert_eq!(Rig::new("codec=gsm rate=16000").value("Wet signal"), "on time");
+    let figure = |patch, name| Rig::new(patch).reveal(name).value(name);
+    assert_eq!(figure("codec=vox rate=8000", "Bit rate"), "64 kbit/s");
+    assert_eq!(figure("codec=vox rate=8000", "Dry and wet"), "together");
+    assert!(figure("codec=brr rate=500", "Dry and wet").ends_with("ms apart"));
+    assert_eq!(figure("codec=tms5220 rate=8000", "Dry and wet"), "both 31.0 ms late");
+    assert_eq!(figure("codec=gsm rate=16000", "Dry and wet"), "together");
+    assert_eq!(figure("codec=tms5220 rate=8000", "More Output"), "All 31.0 ms late");
 }
 
 #[test]
-fn a_limit_is_named_until_budget_lifts_it() {
+fn a_limit_is_named_until_it_is_lifted() {
     let mut rig = Rig::new("effort=best rate=96000");
+    rig.click("More Encoder");
     assert_eq!(rig.value("Effort held at"), "fast");
-    assert!(rig.value("Message").ends_with("fast at this rate. Set Budget to full to lift this."));
-    rig.click("Budget");
-    rig.click("full");
-    assert_eq!(rig.value("Runs at"), "96000 Hz");
+    assert!(rig.value("Message").ends_with("fast at this rate."));
+    rig.click("Lift the limits");
+    assert_eq!(rig.reveal("Runs at").value("Runs at"), "96000 Hz");
     assert!(!rig.shows("Message"));
-    assert_eq!(Rig::new("rate=96000 decoder=ima").value("Rate held at"), "64000 Hz");
+    assert_eq!(rig.value("More Output"), "Budget: Full");
+    let mut rig = Rig::new("rate=96000 decoder=ima");
+    assert_eq!(rig.reveal("Rate held at").value("Rate held at"), "64000 Hz");
 }
 
 #[test]

@@ -1,13 +1,16 @@
 //! Sizes and zoom.
 
 use deltabend::internals::codec::Codec;
-use deltabend::internals::editor::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
+use deltabend::internals::editor::Sizes;
 use deltabend::internals::engine::Control;
 use deltabend::internals::params::factory_presets;
 use egui::{Key, Rect, Shape, vec2};
 
 use crate::files::with_file;
-use crate::rig::{Rig, settings};
+use crate::rig::{DRAWERS, PAGES, Rig, settings};
+
+const FULL: Sizes = Sizes::FULL;
+const COMPACT: Sizes = Sizes::COMPACT;
 
 /// Texts that were cut short, that leave the window or that run into another.
 fn flaws(rig: &Rig) -> Vec<String> {
@@ -16,8 +19,10 @@ fn flaws(rig: &Rig) -> Vec<String> {
     let mut taken: Vec<Rect> = Vec::new();
     for clipped in &rig.harness.output().shapes {
         match &clipped.shape {
-            // A browser's backdrop.
-            Shape::Rect(cover) if cover.rect.contains_rect(window) => taken.clear(),
+            // A browser's shade, or a drawer.
+            Shape::Rect(cover) if cover.fill.a() > 150 => {
+                taken.retain(|text| cover.rect.width() < 200.0 || !cover.rect.intersects(*text));
+            }
             Shape::Text(text) if !text.galley.text().trim().is_empty() => {
                 let place = text.visual_bounding_rect().shrink(1.0).intersect(clipped.clip_rect);
                 let collides = taken.iter().any(|other| other.intersects(place));
@@ -43,51 +48,91 @@ fn no_text_is_cut_or_crowded_at_any_size() {
         note_mode=pads note_attack=1999 note_release=999.9 velocity_dest=file_position \
         velocity_depth=-99.9 side_mode=splice env_input=sidechain seq1_dest=file_position \
         seq1_depth=-99.9 seq1_rate=1/128 seq1_glide=99.9";
-    let tabs = ["Analyser", "File", "Modulation", "Notes", "Steps", "Sidechain", "Table"];
-    let mut rig = with_file();
-    rig.track.lock().unwrap().settings = settings(longest);
-    for size in [SMALLEST_SIZE, DEFAULT_SIZE, LARGEST_SIZE] {
-        rig.harness.set_size(size);
-        rig.settle();
-        for part in [&tabs[..], &["Preset", "Decoder"]].concat() {
-            rig.click(part);
-            assert_eq!(flaws(&rig), [""; 0], "{part} at {size}");
-            rig.press(Key::Escape);
+    let both = ["Preset", "Decoder", "Dice options"];
+    let hideouts = [&PAGES[..], &DRAWERS, &both].concat();
+    for (mut rig, sizes, parts) in
+        [(with_file(), FULL, &hideouts[..]), (Rig::fresh(""), COMPACT, &both)]
+    {
+        rig.track.lock().unwrap().settings = settings(longest);
+        for size in [sizes.smallest, sizes.default, sizes.largest] {
+            rig.harness.set_size(size);
+            rig.settle();
+            for part in parts {
+                rig.click(part);
+                assert_eq!(flaws(&rig), [""; 0], "{part} at {size}");
+                rig.press(Key::Escape);
+            }
+            rig.click("Dice options");
         }
     }
 }
 
+fn smallest_windows() -> [Rig; 2] {
+    [(Rig::new(""), FULL), (Rig::fresh(""), COMPACT)].map(|(mut rig, sizes)| {
+        rig.harness.set_size(sizes.smallest);
+        rig.settle();
+        rig
+    })
+}
+
 #[test]
-fn every_codecs_name_and_history_fit_the_smallest_window() {
-    let mut rig = Rig::new("");
-    rig.harness.set_size(SMALLEST_SIZE);
+fn every_codecs_name_and_history_fit_the_smallest_windows() {
     let mut all = Vec::new();
-    for codec in Codec::all() {
-        rig.automate(Control::Codec, codec.slot() as f32);
-        all.extend(flaws(&rig));
+    for mut rig in smallest_windows() {
+        for codec in Codec::all() {
+            rig.automate(Control::Codec, codec.slot() as f32);
+            all.extend(flaws(&rig));
+        }
     }
     assert_eq!(all, [""; 0]);
 }
 
 #[test]
-fn every_factory_presets_name_and_values_fit_the_smallest_window() {
-    let mut rig = Rig::new("");
-    rig.harness.set_size(SMALLEST_SIZE);
-    rig.click("Modulation");
-    for factory in factory_presets() {
-        rig.click("Next preset");
-        rig.automate(Control::Seed, 4321.0);
-        assert_eq!(rig.value("Preset"), format!("{} (edited)", factory.preset.name));
-        assert_eq!(flaws(&rig), [""; 0], "{}", factory.id);
+fn every_factory_presets_name_and_values_fit_the_smallest_windows() {
+    let [mut full, compact] = smallest_windows();
+    full.click("Modulation");
+    for mut rig in [full, compact] {
+        for factory in factory_presets() {
+            rig.click("Next preset");
+            rig.automate(Control::Seed, 4321.0);
+            assert_eq!(rig.value("Preset"), format!("{} (edited)", factory.preset.name));
+            assert_eq!(flaws(&rig), [""; 0], "{}", factory.id);
+        }
     }
+}
+
+#[test]
+fn help_is_whole_and_lies_below_every_control() {
+    let [mut rig, _] = smallest_windows();
+    for control in Control::ALL {
+        let spec = control.spec();
+        // The tab has the knob's name.
+        let sought = if control == Control::Echo { "Echo Time" } else { spec.name };
+        rig.reveal(sought).point_at(spec.name);
+        // The middle of a mask is one of its bits, which has the same help.
+        assert!(rig.value("Help").contains(spec.help), "{}", spec.name);
+        assert!(rig.rect("Help").top() > rig.rect(spec.name).bottom());
+        rig.pause();
+        assert_eq!(flaws(&rig), [""; 0], "{}", spec.name);
+    }
+}
+
+#[test]
+fn help_follows_the_keys_too() {
+    let mut rig = Rig::fresh("");
+    rig.click("Errors");
+    rig.press(Key::Tab);
+    assert!(rig.value("Help").starts_with("Loss"), "{}", rig.value("Help"));
+    rig.point_at("Bits");
+    assert!(rig.value("Help").starts_with("Codec Bits (“Bits” in the host)"));
 }
 
 #[test]
 fn the_corner_resizes_within_bounds_and_the_size_is_remembered() {
     let mut rig = Rig::new("");
     rig.pull(rig.rect("Resize").center(), vec2(-400.0, 100.0));
-    let wanted = vec2(SMALLEST_SIZE.x, DEFAULT_SIZE.y + 100.0);
-    assert_eq!(rig.shared.view().size, Some(wanted.into()));
+    let wanted = vec2(FULL.smallest.x, FULL.default.y + 100.0);
+    assert_eq!(rig.shared.view().size(), Some(wanted.into()));
 }
 
 #[test]
@@ -95,10 +140,13 @@ fn the_zoom_is_remembered() {
     let mut rig = Rig::new("");
     rig.click("Zoom");
     rig.click("200 %");
-    rig.harness.set_size(DEFAULT_SIZE * 2.0 / rig.harness.ctx.zoom_factor());
+    rig.harness.set_size(FULL.default * 2.0 / rig.harness.ctx.zoom_factor());
     rig.settle();
     assert_eq!(rig.harness.ctx.zoom_factor(), 2.0);
-    assert_eq!((rig.shared.view().size, rig.shared.view().zoom), (Some(DEFAULT_SIZE.into()), 2.0));
+    assert_eq!(
+        (rig.shared.view().size(), rig.shared.view().zoom),
+        (Some(FULL.default.into()), 2.0)
+    );
 }
 
 #[test]

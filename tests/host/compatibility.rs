@@ -91,6 +91,35 @@ fn a_song_of_version_1_keeps_every_value() {
 }
 
 #[test]
+fn an_older_song_opens_in_the_full_view_and_a_new_instance_in_the_compact_one() {
+    for format in Format::both() {
+        let shown = |state: Value| {
+            state["fields"]["layout"].as_str().unwrap().parse::<Value>().unwrap()["shown"].take()
+        };
+        assert_eq!(shown(saved(&mut format.reopened())), "full");
+        assert_eq!(shown(saved(&mut format.track(""))), "compact");
+    }
+}
+
+#[test]
+fn a_song_of_version_4_keeps_every_value_and_an_older_one_none_of_its_locks() {
+    let song = fixture("state-v4.json");
+    let old: Value = song.parse().unwrap();
+    for format in Format::both() {
+        let mut track = format.track("");
+        let unlocked = saved(&mut track)["fields"]["locks"].take();
+        track.load_state(song.as_bytes()).unwrap();
+        let new = saved(&mut track);
+        for part in ["params", "fields"] {
+            let kept = old[part].as_object().unwrap().iter().filter(|(key, _)| *key != "format");
+            kept.for_each(|(key, value)| assert_eq!(&new[part][key], value, "{key}"));
+        }
+        track.load_state(&saved_song()).unwrap();
+        assert_eq!(saved(&mut track)["fields"]["locks"], unlocked);
+    }
+}
+
+#[test]
 fn a_generic_view_and_a_controller_reach_every_parameter() {
     let mut plugin = clap_plugin();
     let params = plugin.params().unwrap();

@@ -9,13 +9,14 @@ pub use spec::{Codec, CodecSpec, Family, Feature};
 macro_rules! registry {
     ($($variant:ident: $type:ty = $scheme:expr,
         $id:literal, $name:literal, $family:ident, $rate:literal Hz, $bits:literal of $widths:expr,
-        [$($feature:ident)*], $history:literal;)*) => {
+        [$($feature:ident)*], $history:literal $(, known by $known_by:literal)?;)*) => {
         pub static REGISTRY: &[CodecSpec] = &[$(CodecSpec {
             id: $id,
             name: $name,
             family: Family::$family,
             rate: $rate,
             history: $history,
+            known_by: concat!($($known_by)?),
             native_bits: $bits,
             bits: $widths,
             features: &[$(Feature::$feature),*],

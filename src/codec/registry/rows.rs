@@ -3,7 +3,7 @@
 //!
 //! A row has a name for the codec's variant in the enums, the type of its scheme and the scheme.
 //! Then come the fields of `CodecSpec`: id, name, family, rate, native width of a code and the
-//! widths that it can take, features, and history.
+//! widths that it can take, features, and history. It may end in more words to find it by.
 
 use super::{CodecSpec, Family, Feature};
 use crate::codec::formats::*;
@@ -13,7 +13,8 @@ registry! {
     Vox: ima_streams::ImaStream = ima_streams::VOX,
         "vox", "Dialogic VOX", Telephone, 8000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
-        "Voice mail and phone menus on Dialogic cards, and the classic way to hear a file.";
+        "Voice mail and phone menus on Dialogic cards, and the classic way to hear a file.",
+        known by "OKI";
     Ulaw: g711::Law = g711::Law::Mu,
         "ulaw", "G.711 mu-law", Telephone, 8000 Hz, 8 of 1..=8,
         [Bits Steps Predictor NoiseShape Joint StepFields],
@@ -37,31 +38,38 @@ registry! {
     Brr: brr::Brr = brr::BRR,
         "brr", "SNES BRR", Console, 32000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers StepFields],
-        "Every sample that the Super Nintendo's sound chip played.";
+        "Every sample that the Super Nintendo's sound chip played.",
+        known by "Nintendo Super Famicom Sony";
     Vadpcm: vadpcm::Vadpcm = vadpcm::VADPCM,
         "vadpcm", "N64 VADPCM", Console, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook StepFields],
-        "Instruments and voices on the Nintendo 64, each with its own codebook.";
+        "Instruments and voices on the Nintendo 64, each with its own codebook.",
+        known by "Nintendo";
     Psx: psx::Psx = psx::PSX,
         "psx", "PlayStation SPU", Console, 44100 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
-        "The 24 voices of the PlayStation's sound processor.";
+        "The 24 voices of the PlayStation's sound processor.",
+        known by "Sony PS1 PS2";
     Dsp: dsp::Dsp = dsp::DSP,
         "dsp", "GameCube DSP", Console, 32000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Codebook StepFields],
-        "Music and effects on the GameCube and the Wii.";
+        "Music and effects on the GameCube and the Wii.",
+        known by "Nintendo";
     Adx: adx::Adx = adx::ADX,
         "adx", "Dreamcast ADX", Console, 44100 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
-        "CRI's streamed music on the Saturn, the Dreamcast and many later consoles.";
+        "CRI's streamed music on the Saturn, the Dreamcast and many later consoles.",
+        known by "Sega";
     Ym2608: delta_t::DeltaT = delta_t::YM2608,
         "ym2608", "Yamaha YM2608", Arcade, 16000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
-        "The sample channel of NEC's PC-88 and PC-98 sound boards, and the Neo Geo's ADPCM-B.";
+        "The sample channel of NEC's PC-88 and PC-98 sound boards, and the Neo Geo's ADPCM-B.",
+        known by "SNK";
     Ym2610a: ima_streams::ImaStream = ima_streams::YM2610A,
         "ym2610a", "Neo Geo YM2610", Arcade, 18500 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
-        "The six drum and voice channels of the Neo Geo and of Taito's arcade boards.";
+        "The six drum and voice channels of the Neo Geo and of Taito's arcade boards.",
+        known by "Yamaha SNK";
     Ima: ima_streams::ImaStream = ima_streams::IMA,
         "ima", "IMA ADPCM", PcGames, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
@@ -69,27 +77,33 @@ registry! {
     ImaWav: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav", "IMA WAV", PcGames, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
-        "IMA ADPCM in the WAV files of Windows games and voice recorders.";
+        "IMA ADPCM in the WAV files of Windows games and voice recorders.",
+        known by "Microsoft";
     ImaWav2: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav2", "IMA WAV 2-bit", PcGames, 22050 Hz, 2 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
-        "The narrowest width of IMA WAV, which few programs ever wrote.";
+        "The narrowest width of IMA WAV, which few programs ever wrote.",
+        known by "Microsoft";
     ImaWav3: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav3", "IMA WAV 3-bit", PcGames, 22050 Hz, 3 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
-        "The three-bit option of the IMA WAV format.";
+        "The three-bit option of the IMA WAV format.",
+        known by "Microsoft";
     ImaWav5: ima_streams::ImaStream = ima_streams::WAV,
         "ima-wav5", "IMA WAV 5-bit", PcGames, 22050 Hz, 5 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
-        "The widest IMA WAV, which FFmpeg reads and adpcm-xq writes.";
+        "The widest IMA WAV, which FFmpeg reads and adpcm-xq writes.",
+        known by "Microsoft";
     ImaQt: ima_streams::ImaStream = ima_streams::QUICKTIME,
         "ima-qt", "QuickTime IMA4", PcGames, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint RunningStep],
-        "QuickTime movies and Macintosh CD-ROM games.";
+        "QuickTime movies and Macintosh CD-ROM games.",
+        known by "Apple";
     Ima3: ima_streams::ImaStream = ima_streams::IMA3,
         "ima3", "IMA 3-bit", PcGames, 11025 Hz, 3 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
-        "The arithmetic of the three-bit sounds in Flash movies and games.";
+        "The arithmetic of the three-bit sounds in Flash movies and games.",
+        known by "Macromedia Adobe";
     Ms: ms::Ms = ms::Ms,
         "ms", "Microsoft ADPCM", PcGames, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
@@ -101,7 +115,8 @@ registry! {
     Dk3: dk3::Dk3 = dk3::Dk3,
         "dk3", "Duck DK3", PcGames, 44100 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow NoiseShape Block Headers Joint RunningStep],
-        "Duck's stereo format: a sum at full rate and a difference at half.";
+        "Duck's stereo format: a sum at full rate and a difference at half.",
+        known by "Sega";
     Westwood: ima_streams::ImaStream = ima_streams::WESTWOOD,
         "westwood", "Westwood AUD", PcGames, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
@@ -113,7 +128,8 @@ registry! {
     FourX: ima_streams::ImaStream = ima_streams::FOUR_X,
         "4xm", "4X Movie", PcGames, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Block Headers Joint RunningStep],
-        "4X Technologies' videos in PC and Dreamcast games.";
+        "4X Technologies' videos in PC and Dreamcast games.",
+        known by "Sega";
     Roq: dpcm::RoQ = dpcm::RoQ,
         "roq", "id RoQ", PcGames, 22050 Hz, 8 of 1..=8,
         [Bits Steps Predictor Overflow NoiseShape Block Headers Joint],
@@ -125,7 +141,8 @@ registry! {
     Xan: xan::Xan = xan::Xan,
         "xan", "Xan DPCM", PcGames, 22050 Hz, 8 of 3..=8,
         [Bits Steps Predictor Overflow NoiseShape Block Headers Joint Adaptation RunningStep],
-        "The filmed scenes of Wing Commander IV.";
+        "The filmed scenes of Wing Commander IV.",
+        known by "Origin";
     Sb4: sound_blaster::SoundBlaster = sound_blaster::FOUR_BIT,
         "sb4", "Sound Blaster 4-bit", PcGames, 11111 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
@@ -133,15 +150,18 @@ registry! {
     Sb3: sound_blaster::SoundBlaster = sound_blaster::THREE_BIT,
         "sb3", "Sound Blaster 2.6-bit", PcGames, 11111 Hz, 3 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
-        "The Sound Blaster's three samples to a byte.";
+        "The Sound Blaster's three samples to a byte.",
+        known by "Creative DOS";
     Sb2: sound_blaster::SoundBlaster = sound_blaster::TWO_BIT,
         "sb2", "Sound Blaster 2-bit", PcGames, 11111 Hz, 2 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
-        "The Sound Blaster's smallest and roughest packing.";
+        "The Sound Blaster's smallest and roughest packing.",
+        known by "Creative DOS";
     Dmc: delta::DeltaModulation = delta::DeltaModulation::Nes,
         "dmc", "NES DMC", OneBit, 33144 Hz, 1 of 1..=1,
         [Steps Predictor Overflow Effort NoiseShape],
-        "The drums and speech of the NES and the Famicom.";
+        "The drums and speech of the NES and the Famicom.",
+        known by "Nintendo";
     Delta1: delta::DeltaModulation = delta::DeltaModulation::Plain,
         "delta1", "Delta modulation", OneBit, 32000 Hz, 1 of 1..=1,
         [Steps Predictor Overflow Effort NoiseShape],
@@ -157,11 +177,13 @@ registry! {
     U8: pcm::LinearPcm = pcm::UNSIGNED,
         "u8", "8-bit unsigned", Pcm, 22050 Hz, 8 of 1..=8,
         [Bits NoiseShape Joint],
-        "Eight-bit WAV files, the Sound Blaster and the first Macintosh.";
+        "Eight-bit WAV files, the Sound Blaster and the first Macintosh.",
+        known by "Creative Apple";
     S8: pcm::LinearPcm = pcm::BIG_ENDIAN,
         "s8", "8-bit signed", Pcm, 8363 Hz, 8 of 1..=8,
         [Bits NoiseShape Joint],
-        "The Amiga and its tracker modules.";
+        "The Amiga and its tracker modules.",
+        known by "Commodore Nintendo Game Boy Advance GBA";
     Sm8: pcm::LinearPcm = pcm::SIGN_MAGNITUDE,
         "sm8", "8-bit sign-magnitude", Pcm, 32552 Hz, 8 of 1..=8,
         [Bits NoiseShape Joint],
@@ -173,7 +195,8 @@ registry! {
     S16be: pcm::LinearPcm = pcm::BIG_ENDIAN,
         "s16be", "16-bit big-endian", Pcm, 44100 Hz, 16 of 1..=8,
         [Bits Joint],
-        "AIFF files on the Macintosh and on Silicon Graphics workstations.";
+        "AIFF files on the Macintosh and on Silicon Graphics workstations.",
+        known by "Apple";
     U16le: pcm::LinearPcm = pcm::UNSIGNED,
         "u16le", "16-bit unsigned", Pcm, 44100 Hz, 16 of 1..=8,
         [Bits Joint],
@@ -193,11 +216,13 @@ registry! {
     Tms5220: tms5220::Tms5220 = tms5220::Tms5220,
         "tms5220", "TMS5220 speech chip", Speech, 8000 Hz, 5 of 1..=5,
         [Bits Steps Adaptation Predictor Overflow Headers StepFields Vocoder],
-        "The talking toy: heir to the Speak & Spell's chip, and the voice of Atari's arcade games.";
+        "The talking toy: heir to the Speak & Spell's chip, and the voice of Atari's arcade games.",
+        known by "Texas Instruments";
     Xa: xa::Xa = xa::Xa,
         "xa", "CD-ROM XA", Console, 37800 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
-        "Music and movies streamed from the disc on the PlayStation and the CD-i.";
+        "Music and movies streamed from the disc on the PlayStation and the CD-i.",
+        known by "Sony PS1 Philips";
     Aica: delta_t::DeltaT = delta_t::AICA,
         "aica", "Dreamcast AICA", Console, 22050 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Joint RunningStep],
@@ -209,11 +234,13 @@ registry! {
     Sdx2: sdx2::Sdx2 = sdx2::Sdx2,
         "sdx2", "3DO SDX2", Console, 22050 Hz, 8 of 3..=8,
         [Bits Steps Predictor Overflow NoiseShape Joint],
-        "Music and movies on the 3DO. Every even byte heals the damage before it.";
+        "Music and movies on the 3DO. Every even byte heals the damage before it.",
+        known by "Panasonic";
     Msm6295: ima_streams::ImaStream = ima_streams::MSM6295,
         "msm6295", "OKI MSM6295", Arcade, 7576 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape RunningStep],
-        "The shouts and drums of Street Fighter II and many other arcade boards.";
+        "The shouts and drums of Street Fighter II and many other arcade boards.",
+        known by "Capcom";
     ImaXbox: ima_streams::ImaStream = ima_streams::XBOX,
         "ima-xbox", "Xbox IMA", Console, 44100 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint RunningStep],
@@ -221,5 +248,6 @@ registry! {
     AdxCri: adx::Adx = adx::CRI,
         "adx-cri", "ADX as in games", Console, 44100 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
-        "ADX with the arithmetic of CRI's own players, on the Saturn and the Dreamcast.";
+        "ADX with the arithmetic of CRI's own players, on the Saturn and the Dreamcast.",
+        known by "Sega";
 }

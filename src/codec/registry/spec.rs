@@ -113,6 +113,8 @@ pub struct CodecSpec {
     pub rate: u32,
     /// One line on where the codec was used.
     pub history: &'static str,
+    /// Makers and machines, for a search to find it by.
+    pub known_by: &'static str,
     pub native_bits: u8,
     /// The widths that `bits` can give; others are clamped into it.
     pub bits: std::ops::RangeInclusive<u8>,

@@ -1,64 +1,71 @@
-//! Random patches that are worth hearing.
-//!
-//! A roll picks a codec and up to three kinds of bend, and rolls again until a patch passes its
-//! audition.
+//! Fills the sections that a roll renews: a codec, its rate, and a few kinds of bend.
 
 use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use super::audition::Audition;
-use crate::codec::{Codec, Feature};
+use super::controls_of;
+use crate::codec::{Codec, Family, Feature};
+use crate::editor::fills::Fill;
 use crate::engine::{Control, Group, Settings};
 
-const TRIES: usize = 100;
+const MOST_BENDS: usize = 3;
 
-/// Takes some tens of milliseconds.
-pub fn roll(seed: u64) -> Settings {
-    let mut dice = Dice { rng: Rng::with_seed(seed), settings: Settings::default() };
-    let mut audition = Audition::default();
-    let mut candidates = std::iter::repeat_with(|| dice.patch()).take(TRIES);
-    candidates.find(|patch| audition.passes(patch)).unwrap_or_default()
-}
+type Invention<'a> = fn(&mut Inventor<'a>);
 
-/// `rolled` with what `present` has drawn, how it is played, and its output stage but for the guard.
-pub fn fitted(rolled: Settings, present: &Settings) -> Settings {
-    let Settings { drawn, sequences, auto_gain, listen, .. } = *present;
-    let mut patch = Settings { drawn, sequences, auto_gain, listen, ..rolled };
-    let kept = [Group::Output, Group::Sidechain, Group::Notes, Group::Steps];
-    for control in
-        kept.into_iter().flat_map(Group::controls).filter(|&control| control != Control::Guard)
-    {
-        patch.set(control, present.get(control));
-    }
-    patch
-}
-
-struct Dice {
-    rng: Rng,
+pub struct Inventor<'a> {
+    rng: &'a mut Rng,
     settings: Settings,
+    /// It changes no other.
+    sections: &'a [Group],
+    has_file: bool,
 }
 
-impl Dice {
-    fn patch(&mut self) -> Settings {
-        const BENDS: [fn(&mut Dice); 7] = [
-            Dice::coarsen,
-            Dice::bend_table,
-            Dice::bend_predictor,
-            Dice::break_bits,
-            Dice::cut_slices,
-            Dice::misread,
-            Dice::modulate,
-        ];
-        self.settings = Settings { codec: self.codec(), ..Settings::default() };
-        self.settings.rate = (4000.0 * 8_f32.powf(self.rng.f32()) / 50.0).round() * 50.0;
-        self.settings.antialias = self.rng.f32() < 0.7;
+impl<'a> Inventor<'a> {
+    pub fn new(
+        rng: &'a mut Rng,
+        settings: Settings,
+        sections: &'a [Group],
+        has_file: bool,
+    ) -> Self {
+        Inventor { rng, settings, sections, has_file }
+    }
+
+    pub fn invent(mut self) -> Settings {
+        let codec = self.codec();
+        self.set(Control::Codec, codec.slot() as f32);
+        // Below their own rate the speech codecs are late.
+        let (lowest, span) = match self.settings.codec.spec().is_speech() {
+            true => (8000.0, 2_f32),
+            false => (4000.0, 8_f32),
+        };
+        let rate = (lowest * span.powf(self.rng.f32()) / 50.0).round() * 50.0;
+        self.set(Control::Rate, rate);
+        self.word(Control::Antialias, &["on", "on", "off"]);
         self.word(Control::Interpolation, &["sinc", "hold", "hold", "linear", "gaussian"]);
         self.number(Control::Seed, 0..=9999);
-        let mut bends = BENDS;
+
+        let mut bends: Vec<(Group, Invention)> = vec![
+            (Group::Encoder, Self::coarsen),
+            (Group::Table, Self::bend_table),
+            (Group::Table, Self::bend_predictor),
+            (Group::Wire, Self::break_bits),
+            (Group::Slices, Self::cut_slices),
+            (Group::Decoder, Self::misread),
+            (Group::Tone, Self::choose_machine),
+            (Group::Tone, Self::colour),
+            (Group::Echo, Self::echo),
+            (Group::Routes, Self::modulate),
+            (Group::Steps, Self::step),
+            (Group::File, Self::mix_in_file),
+            (Group::Sidechain, Self::cross),
+        ];
+        bends.retain(|(group, _)| {
+            self.sections.contains(group) && (*group != Group::File || self.has_file)
+        });
         self.rng.shuffle(&mut bends);
-        for bend in &bends[..self.rng.usize(1..=3)] {
-            bend(self);
+        for (_, bend) in bends.into_iter().take(self.rng.usize(1..=MOST_BENDS)) {
+            bend(&mut self);
         }
         self.settings
     }
@@ -86,7 +93,7 @@ impl Dice {
     fn bend_predictor(&mut self) {
         if self.offers(Feature::Predictor) {
             self.number(Control::Predictor, -70..=85);
-            self.word(Control::TableSide, &["both", "decoder"]);
+            self.word(Control::TableSide, &["both", "decoder", "decoder"]);
         }
     }
 
@@ -110,16 +117,79 @@ impl Dice {
         }
     }
 
+    fn choose_machine(&mut self) {
+        self.word(Control::Machine, &Control::Machine.words()[1..]);
+    }
+
+    fn colour(&mut self) {
+        match self.rng.u8(..3) {
+            0 => self.number(Control::Emphasis, -100..=100),
+            1 => self.number(Control::Jitter, 30..=100),
+            _ => {
+                self.number(Control::HighCut, 700..=4000);
+                self.number(Control::Resonance, 30..=80);
+            }
+        }
+    }
+
+    fn echo(&mut self) {
+        self.number(Control::Echo, 25..=55);
+        self.word(Control::EchoSync, &["1/32", "1/16", "1/16d", "1/8", "1/8d"]);
+        if self.rng.u8(..3) == 0 {
+            self.word(Control::EchoMode, &["snes"]);
+            self.word(Control::EchoFilter, &Control::EchoFilter.words());
+        }
+    }
+
     fn modulate(&mut self) {
+        let (destination, depth) = self.movement();
         self.word(Control::Mod1Source, &["env", "lfo1"]);
-        self.word(Control::Mod1Dest, &["rate"]);
-        self.number(Control::Mod1Depth, 6..=20);
-        self.word(Control::Lfo1Shape, &["sine", "triangle", "saw", "square", "random"]);
+        self.word(Control::Mod1Dest, &[destination]);
+        self.number(Control::Mod1Depth, depth);
+        self.word(Control::Lfo1Shape, &Control::Lfo1Shape.words());
         self.word(Control::Lfo1Sync, &["1/16", "1/8", "1/4", "1/2", "1/1"]);
     }
 
+    fn step(&mut self) {
+        let (destination, depth) = self.movement();
+        self.word(Control::Seq1Dest, &[destination]);
+        self.number(Control::Seq1Depth, depth);
+        self.word(Control::Seq1Rate, &["1/16", "1/16", "1/8"]);
+        let (lane, hits) = (&mut self.settings.sequences.0[0], self.rng.usize(0..=7));
+        if hits < 3 {
+            lane.fill_with(|| self.rng.u8(0..=100));
+        } else {
+            Fill::spread(lane, hits);
+            lane.rotate_right(self.rng.usize(..4));
+        }
+    }
+
+    /// A control that is heard moving in any codec, and depths that suit it.
+    fn movement(&mut self) -> (&'static str, RangeInclusive<i16>) {
+        match self.rng.u8(..6) {
+            0 => ("errors", 45..=70),
+            1 => ("resolution", -85..=-65),
+            2 => ("high_cut", -70..=-40),
+            _ => ("rate", -22..=-8),
+        }
+    }
+
+    fn mix_in_file(&mut self) {
+        self.word(Control::FileMode, &["xor", "splice"]);
+        self.number(Control::FileAmount, 15..=40);
+        self.number(Control::FilePosition, 0..=90);
+    }
+
+    fn cross(&mut self) {
+        self.word(Control::SideMode, &["splice", "xor", "steps", "codes"]);
+        self.number(Control::SideAmount, 25..=60);
+    }
+
+    /// Half of the time by family, or the small families would seldom come.
     fn codec(&mut self) -> Codec {
-        Codec::from_slot(self.rng.usize(..Codec::all().count()))
+        let family = self.rng.choice(Family::ALL).filter(|_| self.rng.bool());
+        let is_in = |codec: &Codec| family.is_none_or(|family| codec.spec().family == family);
+        self.rng.choice(Vec::from_iter(Codec::all().filter(is_in))).unwrap_or(Codec::VOX)
     }
 
     fn offers(&self, bend: Feature) -> bool {
@@ -127,11 +197,18 @@ impl Dice {
     }
 
     fn number(&mut self, control: Control, range: RangeInclusive<i16>) {
-        self.settings.set(control, self.rng.i16(range).into());
+        let number = self.rng.i16(range);
+        self.set(control, number.into());
     }
 
     fn word(&mut self, control: Control, words: &[&str]) {
         if let Some(Ok(value)) = self.rng.choice(words).map(|word| control.parse(word)) {
+            self.set(control, value);
+        }
+    }
+
+    fn set(&mut self, control: Control, value: f32) {
+        if controls_of(self.sections).any(|own| own == control) {
             self.settings.set(control, value);
         }
     }

@@ -1,56 +1,82 @@
-//! Judges a patch for the dice by playing it, unheard, on two made-up pieces of music.
+//! Judges a patch for the dice.
 
-use std::f32::consts::TAU;
+use super::studio::{RATE, Studio, energy, groove, plucks};
+use crate::engine::{Control, Group, Listen, Settings};
 
-use fastrand::Rng;
-
-use crate::engine::{Context, Engine, Latency, Settings};
-
-const RATE: usize = 32000;
-const BEAT_SECONDS: f32 = 0.3;
 /// The stretches whose levels make up a sound's rhythm.
 const WINDOW: usize = RATE / 25;
 const MOST_LEVEL_CHANGE_DB: f32 = 3.0;
-const LEAST_DIFFERENCE_DB: f32 = -17.0;
-const LEAST_SHARED_RHYTHM: f32 = 0.7;
+/// What a new patch must reach.
+const IDEAL: Hearing = Hearing { level_db: 0.0, difference_db: -17.0, shared_rhythm: 0.7 };
 
-pub struct Audition {
-    engine: Engine,
+/// Of one piece, against its dry sound.
+#[derive(Clone, Copy)]
+struct Hearing {
+    level_db: f32,
+    difference_db: f32,
+    shared_rhythm: f32,
+}
+
+pub struct Audition<'a> {
+    studio: Studio,
     pieces: [Vec<f32>; 2],
+    file: &'a [u8],
+    aims: [Hearing; 2],
 }
 
-impl Default for Audition {
-    fn default() -> Self {
-        Audition { engine: Engine::new(RATE as f64, 1), pieces: [plucks(), groove()] }
+impl<'a> Audition<'a> {
+    /// The smaller the `amount`, the more a patch is held to the present one and not to the ideal.
+    pub fn new(present: &Settings, amount: f32, file: &'a [u8]) -> Self {
+        let pieces = [plucks(), groove()];
+        let mut audition = Audition { studio: Studio::default(), pieces, file, aims: [IDEAL; 2] };
+        if amount < 1.0 {
+            audition.aims = [0, 1].map(|piece| {
+                let now = audition.hear(present, piece);
+                let least = |now: f32, ideal: f32| egui::lerp(now.min(ideal)..=ideal, amount);
+                Hearing {
+                    level_db: now.level_db * (1.0 - amount),
+                    difference_db: least(now.difference_db - 1.0, IDEAL.difference_db),
+                    shared_rhythm: least(now.shared_rhythm - 0.1, IDEAL.shared_rhythm),
+                }
+            });
+        }
+        audition
     }
-}
 
-impl Audition {
-    /// Whether each piece comes out changed, but near its level and in its rhythm.
-    pub fn passes(&mut self, patch: &Settings) -> bool {
-        self.pieces.iter().all(|dry| {
-            let wet = play(&mut self.engine, patch, dry);
-            let difference: Vec<f32> = wet.iter().zip(dry).map(|(wet, dry)| wet - dry).collect();
-            let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(dry)).log10();
-            relative_db(&wet).abs() <= MOST_LEVEL_CHANGE_DB
-                && relative_db(&difference) > LEAST_DIFFERENCE_DB
-                && shared_rhythm(&wet, dry) > LEAST_SHARED_RHYTHM
-        })
+    /// 0 if each piece comes out changed, but near its level and in its rhythm. It gives up once
+    /// the sum is over `limit`.
+    pub fn faults(&mut self, patch: &Settings, limit: f32) -> f32 {
+        let mut sum = 0.0;
+        for piece in 0..self.pieces.len() {
+            let (heard, aim) = (self.hear(patch, piece), self.aims[piece]);
+            let faults = [
+                ((heard.level_db - aim.level_db).abs() - MOST_LEVEL_CHANGE_DB) / 3.0,
+                (aim.difference_db - heard.difference_db) / 10.0,
+                (aim.shared_rhythm - heard.shared_rhythm) * 5.0,
+            ];
+            sum += faults.iter().map(|fault| fault.max(0.0)).sum::<f32>();
+            if sum > limit {
+                break;
+            }
+        }
+        sum
     }
-}
 
-/// Without the latency.
-fn play(engine: &mut Engine, patch: &Settings, piece: &[f32]) -> Vec<f32> {
-    let delay = Engine::latency(RATE as f64, Latency::Aligned);
-    let mut sound = [piece, &vec![0.0; delay]].concat();
-    let context = Context::new(patch);
-    engine.reset();
-    engine.process(&mut [&mut sound], context);
-    sound.split_off(delay)
-}
-
-fn energy(sound: &[f32]) -> f32 {
-    sound.iter().map(|sample| sample * sample).sum()
+    /// The wet sound alone, with no key down. The other piece is the sidechain.
+    fn hear(&mut self, patch: &Settings, piece: usize) -> Hearing {
+        let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
+        let track = Group::Output.controls().chain(Group::Notes.controls()).chain([Control::Drone]);
+        track.for_each(|control| wet_only.set(control, control.default_value()));
+        let (dry, side) = (&self.pieces[piece], &self.pieces[1 - piece]);
+        let wet = self.studio.play_with(&wet_only, dry, self.file, side);
+        let difference: Vec<f32> = wet.iter().zip(dry).map(|(wet, dry)| wet - dry).collect();
+        let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(dry)).max(1e-9).log10();
+        Hearing {
+            level_db: relative_db(&wet),
+            difference_db: relative_db(&difference),
+            shared_rhythm: shared_rhythm(&wet, dry),
+        }
+    }
 }
 
 /// The correlation of two sounds' levels.
@@ -60,37 +86,6 @@ fn shared_rhythm(one: &[f32], other: &[f32]) -> f32 {
         let mean = levels.iter().sum::<f32>() / levels.len() as f32;
         levels.iter().map(|level| level - mean).collect::<Vec<_>>()
     });
-    one.iter().zip(&other).map(|(a, b)| a * b).sum::<f32>() / (energy(&one) * energy(&other)).sqrt()
-}
-
-/// Four beats. `sound_at` gets the beat, the seconds since it began and a sample of white noise.
-fn piece(sound_at: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
-    let mut noise = Rng::with_seed(0);
-    let length = (BEAT_SECONDS * RATE as f32) as usize;
-    let time = |index| (index % length) as f32 / RATE as f32;
-    (0..4 * length).map(|index| sound_at(index / length, time(index), noise.f32() - 0.5)).collect()
-}
-
-fn tone(hertz: f32, time: f32) -> f32 {
-    [1.0, 2.0, 3.0, 5.0].into_iter().map(|n| (TAU * hertz * n * time).sin() / n).sum()
-}
-
-/// Notes from bass to treble that die away, peaking near -12 dBFS.
-fn plucks() -> Vec<f32> {
-    piece(|beat, time, noise| {
-        0.15 * tone([82.0, 330.0, 147.0, 660.0][beat], time) * (-9.0 * time).exp()
-            + 0.1 * noise * (-40.0 * time).exp()
-    })
-}
-
-/// Kick and snare over a bass and cymbals that never stop. The guard lends any noise the rhythm
-/// of the plucks; here a patch must keep it by itself.
-fn groove() -> Vec<f32> {
-    piece(|beat, time, noise| {
-        let drum = match beat % 2 {
-            0 => (TAU * 60.0 * time).sin(),
-            _ => 0.6 * (TAU * 190.0 * time).sin() + noise,
-        };
-        0.09 * drum * (-20.0 * time).exp() + 0.03 * tone(110.0, time) + 0.01 * noise
-    })
+    let product: f32 = one.iter().zip(&other).map(|(a, b)| a * b).sum();
+    product / (energy(&one) * energy(&other)).sqrt().max(f32::MIN_POSITIVE)
 }

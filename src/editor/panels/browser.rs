@@ -3,20 +3,31 @@
 use egui::{Align, Align2, Color32, Id, Key, Modal, Rect, Response, ScrollArea, Ui, vec2};
 
 use super::browser_list::{Entry, EntryList, Pick};
-use crate::editor::layout::{Cut, columns};
+use super::status::status_height;
+use crate::editor::keys::note_empty_search;
+use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::views::screen;
-use crate::editor::widgets::{Button, Icon, paragraph, text, text_field, title_text};
+use crate::editor::widgets::{Button, Canvas, Icon, paragraph, text, text_field, title_text};
 
-const SIZE: egui::Vec2 = vec2(1040.0, 540.0);
+const LARGEST: egui::Vec2 = vec2(1240.0, 680.0);
+const MARGIN: f32 = 12.0;
+const SHADE: Color32 = Color32::from_black_alpha(170);
 
 pub struct Listing<'a> {
     pub title: &'a str,
     pub accent: Color32,
     pub entries: &'a [Entry],
     pub chosen: Option<usize>,
-    /// A line for the corner.
-    pub note: &'a str,
+    pub shortlist: Option<Shortlist>,
+}
+
+/// A button that leaves only the best entries.
+pub struct Shortlist {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub when_empty: &'static str,
+    pub has: fn(&Entry) -> bool,
 }
 
 #[derive(Default)]
@@ -24,6 +35,8 @@ pub struct Browser {
     is_open: bool,
     search: String,
     wants_focus: bool,
+    wants_scroll: bool,
+    is_short: bool,
 }
 
 /// The border of the browser and of the dialogs.
@@ -32,65 +45,107 @@ pub fn sheet(name: &str) -> Modal {
         .fill(theme::PANEL)
         .stroke(theme::hairline(theme::LINE))
         .corner_radius(2.0 * theme::CORNER)
-        .inner_margin(theme::WIDE);
-    Modal::new(Id::unique(("sheet", name)))
-        .frame(frame)
-        .backdrop_color(Color32::from_black_alpha(170))
+        .inner_margin(MARGIN);
+    Modal::new(Id::unique(("sheet", name))).frame(frame).backdrop_color(SHADE)
 }
 
 impl Browser {
+    /// The shortlist stays as it was left.
     pub fn open(&mut self) {
-        *self = Browser { is_open: true, wants_focus: true, search: String::new() };
+        (self.is_open, self.wants_focus, self.wants_scroll) = (true, true, true);
+        self.search.clear();
     }
 
     pub fn is_open(&self) -> bool {
         self.is_open
     }
 
-    pub fn show(&mut self, context: &egui::Context, listing: &Listing) -> Option<Pick> {
-        let response = sheet(listing.title).show(context, |ui| self.contents(ui, listing));
+    /// It leaves the foot of the window clear. `tools` fills the right of its top line.
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        listing: &Listing,
+        tools: impl FnOnce(&mut Canvas, Rect),
+    ) -> Option<Pick> {
+        let context = canvas.ui.ctx().clone();
+        let mut room = context.content_rect();
+        room.cut_bottom(status_height(canvas.shared.view().kind));
+        let shade = egui::LayerId::new(egui::Order::Middle, Id::unique("shade"));
+        context.layer_painter(shade).rect_filled(room, 0.0, SHADE);
+        let size = (room.size() - vec2(4.0 * MARGIN, 3.0 * MARGIN + 2.0)).min(LARGEST).floor();
+        let area = Modal::default_area(Id::unique(("sheet", listing.title)));
+        let sheet = sheet(listing.title)
+            .area(area.anchor(Align2::CENTER_TOP, vec2(0.0, MARGIN)))
+            .backdrop_color(Color32::TRANSPARENT);
+        let response = sheet.show(&context, |ui| {
+            let (_, mut area) = ui.allocate_space(size);
+            let mut line = area.cut_top(theme::TITLE);
+            area.cut_top(theme::GAP);
+            let field = self.top_line(ui, &mut line, listing);
+            tools(&mut canvas.on(ui), line);
+            self.contents(ui, area, listing, &field)
+        });
         self.is_open &= !response.should_close();
         response.inner
     }
 
-    fn contents(&mut self, ui: &mut Ui, listing: &Listing) -> Option<Pick> {
-        let (_, mut area) = ui.allocate_space(SIZE);
-        let field = self.top_line(ui, area.cut_top(theme::TITLE), listing);
-        area.cut_top(12.0);
-        let footer = area.cut_bottom(56.0);
+    fn contents(
+        &mut self,
+        ui: &mut Ui,
+        mut area: Rect,
+        listing: &Listing,
+        field: &Response,
+    ) -> Option<Pick> {
+        let footer = area.cut_bottom(52.0);
         area.cut_bottom(theme::TIGHT);
-
-        let found = self.matches(listing.entries);
+        let shortlist = listing.shortlist.as_ref().filter(|_| self.is_short);
+        let mut found = self.matches(listing.entries);
+        let why_none =
+            shortlist.filter(|_| !found.is_empty()).map_or("Nothing matches.", |it| it.when_empty);
+        found.retain(|&index| shortlist.is_none_or(|it| (it.has)(&listing.entries[index])));
         if found.is_empty() {
-            text(ui, area, Align::Center, "Nothing matches.", theme::body(), theme::FAINT);
+            text(ui, area, Align::Center, why_none, theme::body(), theme::FAINT);
         }
         let is_searching = !self.search.trim().is_empty();
         let mut list = EntryList::new(listing.entries, listing.chosen, listing.accent);
+        list.scrolls_to_chosen = !ui.is_sizing_pass() && std::mem::take(&mut self.wants_scroll);
         let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(area));
         ScrollArea::vertical().auto_shrink(false).show(&mut inside, |ui| match is_searching {
             true => list.finds(ui, &found),
             false => list.cards(ui, &found, area.height()),
         });
-        self.is_open &= !matches!(list.pick, Some(Pick::Choose(_)));
+        self.is_open &= !list.is_kept;
+        // So that the keys go on from a click.
+        self.wants_focus |= matches!(list.pick, Some(Pick::Choose(_) | Pick::Star(_)));
 
         let place = found.iter().position(|&index| Some(index) == listing.chosen);
         let described = list.pointed_at.or(found.get(place.unwrap_or(0)).copied());
         describe_entry(ui, footer, described.map(|at| &listing.entries[at]), listing.accent);
-        let keyed = self.follow_keys(&field, place, found.is_empty());
+        let keyed = self.follow_keys(field, place, found.is_empty());
         list.pick.or_else(|| found.get(keyed?).copied().map(Pick::Choose))
     }
 
-    /// Returns the search field.
-    fn top_line(&mut self, ui: &mut Ui, mut rect: Rect, listing: &Listing) -> Response {
-        let close = rect.cut_right(theme::TITLE);
-        let [title, search, note] = columns(rect, [1.0, 2.05, 2.9], theme::GAP);
-        let [title, note] = [title, note].map(|place| place.shrink2(vec2(12.0, 0.0)));
+    /// Returns the search field, and leaves of the line what is free.
+    fn top_line(&mut self, ui: &mut Ui, line: &mut Rect, listing: &Listing) -> Response {
+        let close = line.cut_right(theme::TITLE);
+        line.cut_right(theme::GAP);
+        let title = line.cut_left(92.0).translate(vec2(theme::GAP, 0.0));
         title_text(ui, title, Align::Min, listing.title, listing.accent);
+        let search = line.cut_left((line.width() - 370.0).min(320.0));
+        line.cut_left(theme::GAP);
         let field = text_field(ui, search, "Search", "Search", &mut self.search);
         if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
             field.request_focus();
         }
-        text(ui, note, Align::Max, listing.note, theme::caption(), theme::FAINT);
+        if field.has_focus() && self.search.is_empty() {
+            note_empty_search(ui.ctx());
+        }
+        if let Some(Shortlist { name, help, .. }) = listing.shortlist {
+            let button = Button::new(name, help).lit(self.is_short, listing.accent);
+            if button.clicked(ui, line.cut_left(104.0)) {
+                (self.is_short, self.wants_focus) = (!self.is_short, true);
+            }
+        }
         let button = Button::icon(Icon::Cross, "Close", "Closes the browser (Esc).").flat();
         self.is_open &= !button.clicked(ui, close);
         field
@@ -120,8 +175,8 @@ impl Browser {
     fn matches(&self, entries: &[Entry]) -> Vec<usize> {
         let search = self.search.to_lowercase();
         let is_match = |&index: &usize| {
-            let Entry { group, name, facts, description, .. } = &entries[index];
-            let all = format!("{group} {name} {facts} {description}").to_lowercase();
+            let Entry { group, name, facts, description, keywords, .. } = &entries[index];
+            let all = format!("{group} {name} {facts} {description} {keywords}").to_lowercase();
             search.split_whitespace().all(|word| all.contains(word))
         };
         (0..entries.len()).filter(is_match).collect()
@@ -131,10 +186,10 @@ impl Browser {
 fn describe_entry(ui: &Ui, rect: Rect, entry: Option<&Entry>, accent: Color32) {
     let Some(entry) = entry else { return };
     screen(ui, rect);
-    let mut area = rect.shrink2(vec2(12.0, theme::GAP));
-    let mut line = area.cut_top(22.0);
+    let mut area = rect.shrink2(vec2(12.0, 3.0));
+    let mut line = area.cut_top(20.0);
     let facts = text(ui, line, Align::Max, &entry.facts, theme::figure(), accent);
     line.max.x = facts.left() - theme::WIDE;
     text(ui, line, Align::Min, &entry.name, theme::heading(), theme::BRIGHT);
-    paragraph(ui, area, Align2::LEFT_CENTER, &entry.description, theme::LABEL);
+    paragraph(ui, area, Align2::LEFT_TOP, &entry.description, theme::LABEL);
 }

@@ -3,16 +3,19 @@
 use egui::{Align, Color32, Id, Key, Rect, Ui, vec2};
 
 use crate::editor::layout::{Cut, columns};
+use crate::editor::listening::Kinship;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Icon, list_item, text};
+use crate::editor::widgets::{Button, Icon, ListItem, explain, text};
 
-const COLUMNS: usize = 6;
+const NARROWEST_COLUMN: f32 = 170.0;
+const HELP: &str = "Click to try it, or use the up and down keys. Double-click or Enter keeps it.";
 /// A longer group goes on in another card.
 const LONGEST_CARD: usize = 14;
 /// The lines that a card's heading and margins take.
 const CARD_LINES: usize = 2;
 const LINE: egui::Rangef = egui::Rangef { min: 22.0, max: 32.0 };
 
+#[derive(Default)]
 pub struct Entry {
     /// Entries of one group follow each other.
     pub group: String,
@@ -20,14 +23,32 @@ pub struct Entry {
     /// Figures to show beside the name.
     pub facts: String,
     pub description: String,
+    /// More for a search to find it by.
+    pub keywords: String,
     /// Whether it can be renamed and deleted.
     pub is_editable: bool,
+    /// `None` for what cannot be one.
+    pub is_favourite: Option<bool>,
+    /// For a decoder that has been measured.
+    pub kinship: Option<Kinship>,
+}
+
+/// In a few words and in a sentence, with the colour of its mark.
+pub fn kinship_words(kinship: Kinship) -> (&'static str, &'static str, Option<Color32>) {
+    match kinship {
+        Kinship::KeepsTune => ("keeps the tune", "It keeps the tune.", Some(theme::OUTPUT)),
+        Kinship::KeepsPart => {
+            ("in part", "Some of the tune shows through its noise.", Some(theme::ENCODER))
+        }
+        Kinship::Noise => ("noise", "It gives noise, in the sound's rhythm.", None),
+    }
 }
 
 /// Each holds the index of an entry.
 #[derive(Clone, Copy)]
 pub enum Pick {
     Choose(usize),
+    Star(usize),
     Rename(usize),
     Delete(usize),
 }
@@ -39,11 +60,23 @@ pub struct EntryList<'a> {
     accent: Color32,
     pub pointed_at: Option<usize>,
     pub pick: Option<Pick>,
+    /// The present entry was double-clicked.
+    pub is_kept: bool,
+    pub scrolls_to_chosen: bool,
 }
 
 impl<'a> EntryList<'a> {
     pub fn new(entries: &'a [Entry], chosen: Option<usize>, accent: Color32) -> Self {
-        EntryList { entries, chosen, accent, pointed_at: None, pick: None }
+        let (pointed_at, pick) = (None, None);
+        EntryList {
+            entries,
+            chosen,
+            accent,
+            pointed_at,
+            pick,
+            is_kept: false,
+            scrolls_to_chosen: false,
+        }
     }
 
     /// `shown` holds indices of entries. The lines are spaced to fill `height`.
@@ -52,12 +85,13 @@ impl<'a> EntryList<'a> {
         let groups = shown.chunk_by(|&a, &b| entries[a].group == entries[b].group);
         let even_part = |length: usize| length.div_ceil(length.div_ceil(LONGEST_CARD));
         let cards: Vec<_> = groups.flat_map(|it| it.chunks(even_part(it.len()))).collect();
-        let (stacks, lines) = stacked(&cards);
+        let most_columns = ((ui.available_width() / NARROWEST_COLUMN) as usize).max(1);
+        let (stacks, lines) = stacked(&cards, most_columns);
         let line = LINE.clamp((height / lines as f32).floor());
         let (_, mut area) = ui.allocate_space(vec2(ui.available_width(), line * lines as f32));
         // The last column's gap lies outside.
         area.max.x += theme::GAP;
-        let pitch = area.width() / stacks.len().max(COLUMNS - 1) as f32;
+        let pitch = area.width() / stacks.len().max(most_columns - 1).max(1) as f32;
         for stack in stacks {
             let mut column = area.cut_left(pitch);
             column.cut_right(theme::GAP);
@@ -95,18 +129,34 @@ impl<'a> EntryList<'a> {
         let entry = &self.entries[index];
         let tools = entry.is_editable.then(|| rect.cut_right(2.0 * LINE.min));
         let chosen = (self.chosen == Some(index)).then_some(self.accent);
-        let id = Id::unique(("entry", index));
-        let response = list_item(ui, rect, id, &entry.name, detail, chosen);
-        if response.hovered() || response.has_focus() {
+        let kinship = entry.kinship.map(kinship_words);
+        let item = ListItem { name: &entry.name, detail, chosen, dot: kinship.map(|it| it.2) };
+        let response = item.show(ui, rect, Id::unique(("entry", index)));
+        explain(&response, &entry.name, HELP, kinship.map(|it| it.1));
+        if response.contains_pointer() || response.has_focus() {
             self.pointed_at = Some(index);
         }
         let was_keyed =
             ui.input(|input| input.key_down(Key::ArrowDown) || input.key_down(Key::ArrowUp));
-        if response.gained_focus() || (chosen.is_some() && was_keyed) {
+        if chosen.is_some() && self.scrolls_to_chosen {
+            response
+                .scroll_to_me_animation(Some(Align::Center), egui::style::ScrollAnimation::none());
+        } else if response.gained_focus() || (chosen.is_some() && was_keyed) {
             response.scroll_to_me(None);
         }
-        if response.clicked() {
+        if response.double_clicked() && chosen.is_some() {
+            self.is_kept = true;
+        } else if response.clicked() {
             self.pick = Some(Pick::Choose(index));
+        }
+        let is_near = response.contains_pointer() || chosen.is_some();
+        if let Some(is_favourite) = entry.is_favourite.filter(|&it| it || is_near) {
+            let (name, icon) = (format!("Star {}", entry.name), Icon::star(is_favourite));
+            let ink = if chosen.is_some() { theme::SCREEN } else { theme::ENCODER };
+            let star = Button::icon(icon, &name, "Marks it as a favourite.").flat().inked(ink);
+            if star.clicked(ui, rect.cut_right(LINE.min).shrink2(vec2(0.0, 1.0))) {
+                self.pick = Some(Pick::Star(index));
+            }
         }
         let Some([rename, delete]) = tools.map(|it| columns(it, [1.0; 2], 0.0)) else { return };
         for (place, icon, verb, pick) in [
@@ -123,7 +173,7 @@ impl<'a> EntryList<'a> {
 
 /// Deals the cards to the columns in reading order, keeping the tallest column as low as can be.
 /// Also gives that column's lines.
-fn stacked<'a>(cards: &[&'a [usize]]) -> (Vec<Vec<&'a [usize]>>, usize) {
+fn stacked<'a>(cards: &[&'a [usize]], most_columns: usize) -> (Vec<Vec<&'a [usize]>>, usize) {
     let lines_of = |card: &&[usize]| card.len() + CARD_LINES;
     let mut most_lines = cards.iter().map(lines_of).max().unwrap_or(1);
     loop {
@@ -138,7 +188,7 @@ fn stacked<'a>(cards: &[&'a [usize]]) -> (Vec<Vec<&'a [usize]>>, usize) {
                 _ => stacks.push(vec![card]),
             }
         }
-        if stacks.len() <= COLUMNS {
+        if stacks.len() <= most_columns {
             return (stacks, most_lines);
         }
         most_lines += 1;

@@ -2,26 +2,40 @@
 
 use egui::{Align, Align2, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
-use super::browser::{Browser, Listing};
-use super::browser_list::{Entry, Pick};
+use super::browser::{Browser, Listing, Shortlist};
+use super::browser_list::{Entry, Pick, kinship_words};
 use crate::codec::{Codec, Family};
+use crate::editor::job::BackgroundJob;
 use crate::editor::layout::Cut;
+use crate::editor::listening::{Kinship, kinships};
 use crate::editor::theme;
-use crate::editor::views::screen;
+use crate::editor::views::{legend, screen};
 use crate::editor::widgets::{
     Button, Canvas, Icon, explain, focus_ring, paragraph, text, text_width,
 };
 use crate::editor::wording::{bit_rate_text, hertz_text};
 use crate::engine::{Control, Settings, Side};
+use crate::params::ViewKind;
+
+const TUNEFUL: Shortlist = Shortlist {
+    name: "Keep the tune",
+    help: "Shows only the decoders that keep the tune of the present encoder.",
+    when_empty: "None of these keeps the tune.",
+    has: |entry| entry.kinship == Some(Kinship::KeepsTune),
+};
 
 pub struct CodecCard {
     side: Side,
     browser: Browser,
+    /// Each decoder's, by its slot. Measured whenever the browser opens, and empty until then.
+    kinships: Vec<Kinship>,
+    measuring: BackgroundJob<Vec<Kinship>>,
 }
 
 impl CodecCard {
     pub fn new(side: Side) -> CodecCard {
-        CodecCard { side, browser: Browser::default() }
+        let (browser, kinships, measuring) = Default::default();
+        CodecCard { side, browser, kinships, measuring }
     }
 
     fn control(&self) -> Control {
@@ -61,7 +75,7 @@ impl CodecCard {
             current_text_value: Some(entry.name.clone()),
             ..WidgetInfo::labeled(Role::ComboBox, true, spec.name)
         });
-        let help = format!("{} Click to browse.\n{}", spec.help, entry.description);
+        let help = format!("{} Click to browse. {}", spec.help, entry.description);
         explain(&response, spec.name, &help, None);
         screen(ui, rect);
         let edge = theme::wash(canvas.accent, if response.hovered() { 0.9 } else { 0.3 });
@@ -75,11 +89,22 @@ impl CodecCard {
         if response.clicked() {
             self.browser.open();
         }
+        if response.clicked() && self.side == Side::Decoder {
+            let settings = *canvas.edits.settings();
+            self.kinships.clear();
+            self.measuring.start(ui.ctx(), move || kinships(&settings));
+        }
 
         let mut area = rect.shrink2(vec2(theme::GAP, 2.0));
         let mut top = area.cut_top(20.0).with_max_x(rect.right() - 3.0);
         let (next, previous) = (top.cut_right(22.0), top.cut_right(22.0));
-        let taken = text(ui, top, Align::Min, &entry.group, theme::caption(), canvas.accent);
+        // The compact view has no title over the card.
+        let caption = match (canvas.shared.view().kind, self.side) {
+            (ViewKind::Full, _) => &entry.group,
+            (ViewKind::Compact, Side::Encoder) => "Encoder",
+            (ViewKind::Compact, Side::Decoder) => "Decoder",
+        };
+        let taken = text(ui, top, Align::Min, caption, theme::caption(), canvas.accent);
         Icon::Down.paint(ui.painter(), taken.right_center() + vec2(9.0, 0.0), canvas.accent);
         describe_codec(canvas, area, &entry);
 
@@ -100,16 +125,36 @@ impl CodecCard {
     }
 
     fn browse(&mut self, canvas: &mut Canvas, choices: &[Option<Codec>], chosen: Option<usize>) {
-        let figures = canvas.figures;
-        let (rate, delay) = (bit_rate_text(figures.bit_rate), figures.latency_ms + figures.late_ms);
+        if let Some(measured) = self.measuring.finished() {
+            self.kinships = measured;
+        }
+        let encoder = canvas.edits.settings().codec;
+        let measured = |choice: Option<Codec>| Entry {
+            kinship: self.kinships.get(choice.unwrap_or(encoder).slot()).copied(),
+            ..entry(choice)
+        };
         let listing = Listing {
             title: self.control().spec().name,
             accent: canvas.accent,
-            entries: &choices.iter().copied().map(entry).collect::<Vec<_>>(),
+            entries: &choices.iter().copied().map(measured).collect::<Vec<_>>(),
             chosen,
-            note: &format!("Up and down keys audition.   Now {rate}, {delay:.1} ms of delay."),
+            shortlist: (self.side == Side::Decoder).then_some(TUNEFUL),
         };
-        if let Some(Pick::Choose(index)) = self.browser.show(canvas.ui.ctx(), &listing) {
+        let (side, is_measuring) = (self.side, self.measuring.is_running());
+        let tools = |canvas: &mut Canvas, rect| {
+            let words = match side {
+                Side::Encoder => format!("Now {}", bit_rate_text(canvas.figures.bit_rate)),
+                Side::Decoder if is_measuring => "Trying each decoder…".into(),
+                Side::Decoder => {
+                    let marks = [Kinship::KeepsTune, Kinship::KeepsPart, Kinship::Noise];
+                    let marks =
+                        marks.map(kinship_words).map(|it| (it.0, it.2.unwrap_or(theme::LINE)));
+                    return legend(canvas.ui, rect, &marks);
+                }
+            };
+            text(canvas.ui, rect, Align::Max, &words, theme::caption(), theme::FAINT);
+        };
+        if let Some(Pick::Choose(index)) = self.browser.show(canvas, &listing, tools) {
             self.choose(canvas, choices[index]);
         }
     }
@@ -150,6 +195,7 @@ fn entry(choice: Option<Codec>) -> Entry {
         name: name.into(),
         facts: facts.unwrap_or_default(),
         description: description.into(),
-        is_editable: false,
+        keywords: choice.map_or("", |codec| codec.spec().known_by).into(),
+        ..Entry::default()
     }
 }

@@ -1,4 +1,4 @@
-//! Loading a file, by dialog or by path, and the controls for playing it.
+//! Loading a file, by dialog, by path or by a drop, and the controls for playing it.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -55,10 +55,10 @@ impl FilePage {
         }
         match self.reading.finished() {
             Some(Ok(window)) => {
-                let is_first = canvas.edits.file().is_none();
+                let is_new = canvas.edits.file().is_none_or(|old| old.path != window.path);
                 canvas.edits.notices.tell(format!("Loaded {}.", window.name));
                 canvas.edits.load_file(window);
-                if is_first && canvas.edits.settings().file_mode == FileMode::Off {
+                if is_new && canvas.edits.settings().file_mode == FileMode::Off {
                     let playing = Settings { file_mode: FileMode::Replace, ..Settings::default() };
                     canvas.edits.set(Control::FileMode, playing.get(Control::FileMode));
                 }
@@ -109,7 +109,7 @@ impl FilePage {
         line.cut_right(theme::TIGHT);
         let browse = line.cut_right(76.0);
         line.cut_right(theme::TIGHT);
-        let hint = "Type or paste a path and press Enter";
+        let hint = "Drop a file here, or type its path";
         let field = text_field(canvas.ui, line, "File path", hint, &mut self.path);
         explain(&field, "File path", "Any file will do: a program, a picture, a text.", None);
         if is_entered(&field) && !self.path.trim().is_empty() {
@@ -153,7 +153,7 @@ impl FilePage {
         }
     }
 
-    fn read(&mut self, canvas: &Canvas, path: PathBuf, offset: u64) {
+    pub fn read(&mut self, canvas: &Canvas, path: PathBuf, offset: u64) {
         self.reading.start(canvas.ui.ctx(), move || FileWindow::read(&path, offset));
     }
 }

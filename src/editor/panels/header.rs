@@ -1,72 +1,86 @@
-//! The top line: presets, dice, undo, A/B and bypass.
+//! The top of the window: presets, dice, undo, A/B, bypass, zoom and the choice of view.
+
+use std::path::PathBuf;
 
 use egui::{Rect, vec2};
 
+use super::dice::DiceButton;
 use super::logo::logo;
 use super::presets::Presets;
-use crate::editor::dice::{fitted, roll};
-use crate::editor::job::BackgroundJob;
+use super::zoom::zoom_menu;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Canvas, Icon};
-use crate::editor::wording::short_value_text;
-use crate::engine::{Control, Group, Settings};
-use crate::params::{Library, Preset};
+use crate::engine::Control;
+use crate::params::{Library, ViewKind};
+
+const LINE: f32 = 28.0;
+const MARGIN: f32 = 10.0;
 
 pub struct Header {
     presets: Presets,
-    dice: BackgroundJob<Settings>,
+    dice: DiceButton,
 }
 
 impl Header {
     pub fn new(library: Option<Library>) -> Header {
-        Header { presets: Presets::new(library), dice: BackgroundJob::default() }
+        Header { presets: Presets::new(library), dice: DiceButton::default() }
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, mut rect: Rect) {
-        logo(canvas.ui, rect.cut_left(196.0).translate(vec2(theme::GAP, 0.0)));
+    pub fn load_preset(&mut self, context: &egui::Context, path: PathBuf) {
+        self.presets.load_file(context, path);
+    }
+
+    /// Takes its place from the top of the window. The compact view gives the presets a line of
+    /// their own.
+    pub fn show(&mut self, canvas: &mut Canvas, window: &mut Rect, kind: ViewKind) {
+        let mut cut_line = || {
+            window.cut_top(MARGIN);
+            window.cut_top(LINE)
+        };
+        let mut line = cut_line();
+        let second_line = (kind == ViewKind::Compact).then(cut_line);
+        window.cut_top(if second_line.is_some() { theme::GAP } else { MARGIN });
+        logo(canvas.ui, line.cut_left(180.0).translate(vec2(theme::GAP, 0.0)));
         let mut cut_right = |width: f32, gap: f32| {
-            let place = rect.cut_right(width);
-            rect.cut_right(gap);
+            let place = line.cut_right(width);
+            line.cut_right(gap);
             place
         };
-        let bypass = cut_right(68.0, theme::WIDE);
-        let sides = cut_right(112.0, theme::WIDE);
-        let steps = cut_right(68.0, theme::WIDE);
-        let dice = cut_right(76.0, theme::TIGHT);
-        self.presets.show(canvas, rect);
-        self.dice(canvas, dice);
+        let view = cut_right(90.0, theme::TIGHT);
+        let zoom = cut_right(68.0, theme::TIGHT);
+        let bypass = cut_right(60.0, 12.0);
+        let sides = (kind == ViewKind::Full).then(|| cut_right(100.0, 12.0));
+        let steps = cut_right(60.0, 12.0);
+        let mut bar = second_line.unwrap_or(line);
+        let dice = bar.cut_right(88.0);
+        bar.cut_right(theme::TIGHT);
+
+        self.presets.show(canvas, bar);
+        self.dice.show(canvas, dice);
         undo_and_redo(canvas, steps);
-        comparison(canvas, sides);
+        sides.into_iter().for_each(|place| comparison(canvas, place));
         canvas.accent = theme::ENCODER;
         canvas.latch(bypass, Control::Bypass);
-    }
-
-    fn dice(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let help = "Rolls a new patch. Mix and Output stay as they are, and the guard goes on.";
-        if Button::icon(Icon::Dice, "Dice", help).showing("Dice").clicked(canvas.ui, rect) {
-            self.dice.start(canvas.ui.ctx(), || roll(fastrand::u64(..)));
-        }
-        if let Some(rolled) = self.dice.finished() {
-            let settings = fitted(rolled, canvas.edits.settings());
-            canvas.edits.notices.tell(summary(&settings));
-            canvas.edits.load(&Preset { name: "Dice roll".into(), settings, ..Preset::default() });
-        }
+        zoom_menu(canvas.ui, zoom, canvas.shared);
+        view_switch(canvas, view, kind);
     }
 }
 
-/// What a roll has changed, for the user to learn from.
-fn summary(rolled: &Settings) -> String {
-    let is_telling = |&control: &Control| {
-        !matches!(control, Control::Codec | Control::Seed)
-            && control.spec().group != Group::Output
-            && rolled.get(control) != control.default_value()
+fn view_switch(canvas: &Canvas, rect: Rect, kind: ViewKind) {
+    let (other, button) = match kind {
+        ViewKind::Compact => {
+            let help = "Every control: the step table, notes, steps, sidechain, tone and echo.";
+            (ViewKind::Full, Button::icon(Icon::Grow, "Full view", help).showing("Full view"))
+        }
+        ViewKind::Full => {
+            let help = "A small window with the presets, the codecs and six knobs.";
+            (ViewKind::Compact, Button::icon(Icon::Shrink, "Compact view", help).showing("Compact"))
+        }
     };
-    let words = |control: Control| {
-        format!("{} {}", control.spec().name, short_value_text(control, rolled.get(control)))
-    };
-    let changes: Vec<String> = Control::ALL.into_iter().filter(is_telling).map(words).collect();
-    format!("{}: {}.", rolled.codec.spec().name, changes.join(", "))
+    if button.clicked(canvas.ui, rect) {
+        canvas.switch_to(other);
+    }
 }
 
 fn undo_and_redo(canvas: &mut Canvas, rect: Rect) {

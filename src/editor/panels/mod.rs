@@ -1,11 +1,14 @@
 //! The parts of the window.
 
+mod advice;
 mod axes;
 mod browser;
 mod browser_list;
 mod codecs;
+mod compact;
 mod deck;
-mod desk;
+mod dice;
+mod dropped;
 mod echo;
 mod file;
 mod file_map;
@@ -13,8 +16,11 @@ mod header;
 mod keys;
 mod logo;
 mod modulation;
+mod more;
+mod movers;
 mod notes;
 mod preset_dialog;
+mod preset_list;
 mod preset_store;
 mod presets;
 mod sidechain;
@@ -26,9 +32,10 @@ mod table_plot;
 mod tone;
 mod zoom;
 
+pub use compact::acting_line;
 pub use deck::Deck;
-pub use desk::Desk;
+pub use dropped::{DropZone, FileDrag};
 pub use header::Header;
+pub use movers::movers_line;
 pub use stages::Stages;
-pub use status::status_line;
-pub use zoom::zoom_menu;
+pub use status::{status_height, status_line};

@@ -1,24 +1,20 @@
 //! The three sources over the four routes.
 
-use egui::{Align, Rect, Role, Stroke, pos2, vec2};
+use egui::{Align, Rect, Role, vec2};
 
+use super::movers::source_plot;
 use crate::editor::layout::{Cut, columns, rows};
+use crate::editor::links::{Mover, links};
 use crate::editor::routes::{ROUTE_CONTROLS, routes};
 use crate::editor::theme;
 use crate::editor::views::screen;
 use crate::editor::widgets::{Canvas, Caption, Icon, describe, text};
-use crate::engine::{Control, ModSource};
+use crate::engine::Control;
 
-/// In the order of `Monitor::sources`, each with the lowest value that it takes.
-const SOURCES: [(ModSource, &str, f32, [Control; 3]); 3] = [
-    (
-        ModSource::Envelope,
-        "Envelope",
-        0.0,
-        [Control::EnvAttack, Control::EnvRelease, Control::EnvGain],
-    ),
-    (ModSource::Lfo1, "LFO 1", -1.0, [Control::Lfo1Shape, Control::Lfo1Rate, Control::Lfo1Sync]),
-    (ModSource::Lfo2, "LFO 2", -1.0, [Control::Lfo2Shape, Control::Lfo2Rate, Control::Lfo2Sync]),
+const SOURCES: [(Mover, [Control; 3]); 3] = [
+    (Mover::Envelope, [Control::EnvAttack, Control::EnvRelease, Control::EnvGain]),
+    (Mover::Lfo1, [Control::Lfo1Shape, Control::Lfo1Rate, Control::Lfo1Sync]),
+    (Mover::Lfo2, [Control::Lfo2Shape, Control::Lfo2Rate, Control::Lfo2Sync]),
 ];
 const TALLEST_ROW: f32 = 26.0;
 
@@ -36,20 +32,16 @@ pub fn modulation(canvas: &mut Canvas, mut rect: Rect) {
 }
 
 fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
-    let (source, name, lowest, controls) = SOURCES[index];
+    let (mover, controls) = SOURCES[index];
+    let name = mover.name();
     text(canvas.ui, rect.cut_left(66.0), Align::Min, name, theme::strong(), theme::LABEL);
     let fields = rect.cut_right(368.0);
     rect.cut_right(theme::TIGHT);
     describe(canvas.ui, rect, Role::Image, name, "The last seconds of this source.");
     screen(canvas.ui, rect);
-    let plot = rect.shrink(3.0);
-    let points = canvas.live.source_history(index).map(|(across, value)| {
-        let y = egui::remap_clamp(value, lowest..=1.0, plot.bottom()..=plot.top());
-        pos2(egui::lerp(plot.x_range(), across), y)
-    });
-    let is_used = routes(canvas.edits.settings()).iter().any(|route| route.source == source);
+    let is_used = links(canvas.edits.settings()).any(|link| link.mover == mover);
     let ink = if is_used { theme::MODULATION } else { theme::IDLE };
-    canvas.ui.painter().line(points.collect(), Stroke::new(1.2, ink));
+    source_plot(canvas.ui, rect.shrink(3.0), canvas.live, mover, ink);
     let spare = ((fields.height() - TALLEST_ROW) / 2.0).max(0.0).round();
     let places = columns(fields.shrink2(vec2(0.0, spare)), [1.0; 3], theme::TIGHT);
     for (place, control) in places.into_iter().zip(controls) {
@@ -59,7 +51,7 @@ fn source(canvas: &mut Canvas, mut rect: Rect, index: usize) {
 
 fn route(canvas: &mut Canvas, rect: Rect, index: usize) {
     let [source, destination, depth] = ROUTE_CONTROLS[index];
-    let [from, arrow, mut to, amount] = columns(rect, [66.0, 12.0, 118.0, 64.0], 0.0);
+    let [from, arrow, mut to, amount] = columns(rect, [78.0, 12.0, 106.0, 64.0], 0.0);
     to.cut_right(theme::TIGHT);
     let is_moving = routes(canvas.edits.settings())[index].is_moving();
     let ink = if is_moving { theme::MODULATION } else { theme::IDLE };

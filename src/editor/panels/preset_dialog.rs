@@ -46,7 +46,9 @@ impl Dialog {
             }
             Request::Rename(_, name, _) => (format!("Replace “{name}”?"), "Replace", None, GONE),
             Request::Delete(file) => (format!("Delete “{}”?", file.name), "Delete", None, GONE),
-            Request::List | Request::Load(_) | Request::Compare(_) => return Some(Reply::Confirm),
+            Request::List | Request::Load(_) | Request::Compare(_) | Request::Star(..) => {
+                return Some(Reply::Confirm);
+            }
         };
         let is_loss = name.is_none();
         let (_, mut area) = ui.allocate_space(vec2(380.0, if is_loss { 96.0 } else { 132.0 }));

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::editor::job::BackgroundJob;
-use crate::params::{Existing, Library, Preset, PresetError, UserPreset};
+use crate::params::{Existing, FavouriteKey, Favourites, Library, Preset, PresetError, UserPreset};
 
 #[derive(Clone)]
 pub enum Request {
@@ -14,6 +14,7 @@ pub enum Request {
     Save(Box<Preset>, Existing),
     Rename(UserPreset, String, Existing),
     Delete(UserPreset),
+    Star(FavouriteKey, bool),
 }
 
 pub struct Answer {
@@ -25,17 +26,22 @@ pub struct Answer {
 pub struct PresetStore {
     pub library: Option<Library>,
     pub presets: Vec<UserPreset>,
+    pub favourites: Favourites,
     waiting: VecDeque<Request>,
-    job: BackgroundJob<(Answer, Vec<UserPreset>)>,
+    job: BackgroundJob<(Answer, Vec<UserPreset>, Favourites)>,
 }
 
 impl PresetStore {
     pub fn new(library: Option<Library>) -> PresetStore {
         let waiting = VecDeque::from([Request::List]);
-        PresetStore { library, presets: Vec::new(), waiting, job: BackgroundJob::default() }
+        let (presets, favourites, job) = Default::default();
+        PresetStore { library, presets, favourites, waiting, job }
     }
 
     pub fn ask(&mut self, context: &egui::Context, request: Request) {
+        if let Request::Star(key, is_favourite) = &request {
+            self.favourites.set(key, *is_favourite);
+        }
         self.waiting.push_back(request);
         context.request_repaint();
     }
@@ -44,30 +50,65 @@ impl PresetStore {
         let finished = self.job.finished();
         if !self.job.is_running()
             && let Some(request) = self.waiting.pop_front()
-            && let Some(library) = self.library.clone()
         {
-            self.job.start(context, move || {
-                let outcome = carry_out(&library, &request);
-                (Answer { request, outcome }, library.list().unwrap_or_default())
+            let (library, favourites) = (self.library.clone(), self.favourites.clone());
+            self.job.start(context, move || match (&library, &request) {
+                (Some(library), _) => {
+                    let answer = Answer { outcome: carry_out(library, &request), request };
+                    (
+                        answer,
+                        library.list().unwrap_or_default(),
+                        Favourites::read(library).unwrap_or_default(),
+                    )
+                }
+                // Without a folder, a dropped preset still loads, and stars last for the window.
+                (None, Request::Load(file)) => {
+                    (Answer { outcome: file.load(), request }, Vec::new(), favourites)
+                }
+                (None, _) => {
+                    (Answer { outcome: Ok(Preset::default()), request }, Vec::new(), favourites)
+                }
             });
         }
-        let (answer, presets) = finished?;
+        let (answer, presets, favourites) = finished?;
         self.presets = presets;
+        // A later star is not in these yet.
+        if !self.job.is_running() {
+            self.favourites = favourites;
+        }
         Some(answer)
     }
 }
 
 fn carry_out(library: &Library, request: &Request) -> Result<Preset, PresetError> {
+    // The preset itself has moved or gone by then, so a failure here is not the request's.
+    let move_star = |from: &UserPreset, to: Option<&UserPreset>| {
+        let _ = Favourites::change(library, |favourites| {
+            let from = FavouriteKey::of_user(from);
+            let was_favourite = favourites.has(&from);
+            favourites.set(&from, false);
+            to.into_iter().for_each(|to| favourites.set(&FavouriteKey::of_user(to), was_favourite));
+        });
+    };
     match request {
-        Request::List => library.list().map(|_| Preset::default()),
+        Request::List => library.list().and(Favourites::read(library)).map(|_| Preset::default()),
+        Request::Star(key, is_favourite) => {
+            Favourites::change(library, |it| it.set(key, *is_favourite)).map(|()| Preset::default())
+        }
         Request::Load(file) | Request::Compare(file) => file.load(),
         Request::Save(preset, existing) => {
             let name = library.save(preset, *existing)?.name;
             Ok(Preset { name, ..Preset::clone(preset) })
         }
         Request::Rename(file, name, existing) => {
-            Ok(Preset { name: library.rename(file, name, *existing)?.name, ..Preset::default() })
+            let renamed = library.rename(file, name, *existing)?;
+            move_star(file, Some(&renamed));
+            Ok(Preset { name: renamed.name, ..Preset::default() })
         }
-        Request::Delete(file) => library.delete(file).map(|()| Preset::default()),
+        Request::Delete(file) => {
+            library.delete(file)?;
+            move_star(file, None);
+            Ok(Preset::default())
+        }
     }
 }

@@ -1,17 +1,28 @@
 //! The signal path from left to right: input, encoder, wire, decoder, output.
 
-use egui::{Align, Color32, CornerRadius, Rect, Shape, Stroke, vec2};
+use egui::{Align, CornerRadius, Rect, Shape, Stroke, vec2};
 
 use super::codecs::CodecCard;
-use crate::editor::layout::{Cut, columns, rows};
+use super::more::more;
+use crate::editor::layout::{Cut, columns};
+use crate::editor::live::FLOOR_DB;
+use crate::editor::sections::Column;
 use crate::editor::theme;
-use crate::editor::views::{ByteStream, guard_meter, input_history, level_meter, output_history};
+use crate::editor::views::{ByteStream, input_history, level_meter, output_history, screen};
 use crate::editor::widgets::{Canvas, Caption, title_text};
-use crate::editor::wording::{bit_rate_text, hertz_text};
-use crate::engine::{Control, Group, Limit, Side};
+use crate::engine::{Control, Group, Side};
 
 /// Room for a codec's name and four lines of its history.
 const LOWEST_SCREEN: f32 = 96.0;
+const MORE_HEIGHT: f32 = 22.0;
+/// Each stage with the first and the last of its columns.
+const STAGES: [(Group, Column, Column); 5] = [
+    (Group::Input, Column::Input, Column::Input),
+    (Group::Encoder, Column::Encoder, Column::Encoder),
+    (Group::Wire, Column::Bytes, Column::Slices),
+    (Group::Decoder, Column::Decoder, Column::Decoder),
+    (Group::Output, Column::Output, Column::Output),
+];
 
 pub struct Stages {
     encoder: CodecCard,
@@ -29,140 +40,96 @@ impl Default for Stages {
     }
 }
 
-/// Every stage has the same bands, so that they line up across the window.
-struct Bands {
-    title: Rect,
-    screen: Rect,
-    knobs: Rect,
-    rows: Rect,
-}
-
 impl Stages {
-    pub fn show(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let [first, second, third, fourth, fifth, last] = columns(rect, [1.0; 6], theme::GAP);
-        input(canvas, first);
-        self.encoder(canvas, second);
-        self.wire(canvas, third.union(fourth));
-        self.decoder(canvas, fifth);
-        output(canvas, last);
-    }
+    /// The two codecs beside the bytes, over one large knob for each column.
+    pub fn show_compact(&mut self, canvas: &mut Canvas, mut rect: Rect) {
+        let screens = rect.cut_top((rect.height() * 0.42).max(LOWEST_SCREEN));
+        rect.cut_top(theme::GAP);
+        let [encoder, bytes, decoder] = columns(screens, [1.0, 2.0, 1.0], theme::GAP);
+        canvas.accent = theme::ENCODER;
+        self.encoder.show(canvas, encoder);
+        self.bytes.show(canvas.ui, bytes, canvas.live);
+        let edge = theme::hairline(theme::wash(theme::WIRE, 0.3));
+        canvas.ui.painter().rect_stroke(bytes, theme::CORNER, edge, egui::StrokeKind::Inside);
+        canvas.accent = theme::DECODER;
+        self.decoder.show(canvas, decoder);
 
-    fn encoder(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let figures = canvas.figures;
-        let bands = stage(canvas, rect, Group::Encoder, theme::ENCODER);
-        self.encoder.show(canvas, bands.screen);
-        knobs(canvas, bands.knobs, Control::Bits, [Control::Block, Control::NoiseShape]);
-        let [effort, codebook, rate, bit_rate] = rows(bands.rows, 2.0);
-        canvas.row(effort, Control::Effort, Caption::Full);
-        canvas.row(codebook, Control::Codebook, Caption::Full);
-        let held = "It is held here to save CPU. Set Budget to full to lift that.";
-        let hertz = hertz_text(figures.codec_rate);
-        let shown = figures.limits.iter().find_map(|limit| match limit {
-            Limit::MisreadRate => Some(("Rate held at", hertz.as_str())),
-            Limit::EffortToGood => Some(("Effort held at", "good")),
-            Limit::EffortToFast | Limit::LongBlockSearch => Some(("Effort held at", "fast")),
-            _ => None,
-        });
-        if let Some((name, figure)) = shown {
-            canvas.readout(rate, name, held, figure, theme::ENCODER);
-        } else {
-            let help = "The sample rate that the codec runs at.";
-            canvas.readout(rate, "Runs at", help, &hertz, theme::LABEL);
-        }
-        let help = "What the wire carries, over all channels and with the headers.";
-        canvas.readout(bit_rate, "Bit rate", help, &bit_rate_text(figures.bit_rate), theme::LABEL);
-    }
-
-    fn wire(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let mut bands = stage(canvas, rect, Group::Wire, theme::WIRE);
-        let seed = bands.title.cut_right(84.0);
-        bands.title.cut_right(theme::TIGHT);
-        canvas.row(bands.title.cut_right(120.0), Control::Target, Caption::Full);
-        canvas.row(seed, Control::Seed, Caption::Full);
-        self.bytes.show(canvas.ui, bands.screen, canvas.live);
-        let controls = bands.knobs.union(bands.rows).shrink2(vec2(0.0, 2.0));
-        let divider = theme::hairline(theme::RAISED);
-        canvas.ui.painter().vline(rect.center().x.round() + 0.5, controls.y_range(), divider);
-        let halves = |band| columns(band, [1.0; 2], 3.0 * theme::GAP);
-        let ([bit_knobs, slice_knobs], [bit_rows, slice_rows]) =
-            (halves(bands.knobs), halves(bands.rows));
-
-        knobs(canvas, bit_knobs, Control::Errors, [Control::Burst, Control::Slip]);
-        let [xor, high, low, swap] = rows(bit_rows, 2.0);
-        canvas.mask_row(xor, Control::Xor);
-        canvas.mask_row(high, Control::StuckHigh);
-        canvas.mask_row(low, Control::StuckLow);
-        canvas.row(swap, Control::Swap, Caption::Full);
-
-        knobs(canvas, slice_knobs, Control::Loss, [Control::Shuffle, Control::Reverse]);
-        let controls = [Control::Slice, Control::SliceSync, Control::Conceal, Control::Freeze];
-        for (place, control) in rows::<4>(slice_rows, 2.0).into_iter().zip(controls) {
-            canvas.row(place, control, Caption::Full);
+        let places = columns(rect, [1.0; 6], theme::GAP);
+        for (group, first, last) in STAGES {
+            let [title, body] =
+                frame(canvas, places[first as usize].union(places[last as usize]), group, first);
+            match group {
+                Group::Input => pulse(canvas, title, canvas.live.input.map(|meter| meter.db)),
+                Group::Output => pulse(canvas, title, canvas.live.output.map(|meter| meter.db)),
+                _ => {}
+            }
+            for &column in &Column::ALL[first as usize..=last as usize] {
+                let place =
+                    Rect::from_x_y_ranges(places[column as usize].x_range(), body.y_range());
+                canvas.large_knob(place.shrink2(vec2(theme::TIGHT, 0.0)), column.spec().large);
+            }
         }
     }
 
-    fn decoder(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let figures = canvas.figures;
-        let bands = stage(canvas, rect, Group::Decoder, theme::DECODER);
-        self.decoder.show(canvas, bands.screen);
-        knobs(canvas, bands.knobs, Control::Predictor, [Control::Resync]);
-        let [interpolation, overflow, delay, late] = rows(bands.rows, 2.0);
-        canvas.row(interpolation, Control::Interpolation, Caption::Full);
-        canvas.row(overflow, Control::Overflow, Caption::Full);
-        let help = "The latency that the host is told of and makes up for.";
-        canvas.readout(
-            delay,
-            "Delay",
-            help,
-            &format!("{:.1} ms", figures.latency_ms),
-            theme::LABEL,
-        );
-        lateness(canvas, late);
-    }
-}
-
-fn lateness(canvas: &mut Canvas, rect: Rect) {
-    const TRAILS: &str =
-        "How far the wet signal trails the dry one. Unless it is on time, a mix of the two combs.";
-    const WAITS: &str = "A speech codec takes longer than the delay that the host makes up for. \
-                         The dry signal waits for it, so the whole output is this much late. A \
-                         higher rate shortens it.";
-    match canvas.figures.late_ms {
-        ..0.05 => canvas.readout(rect, "Wet signal", TRAILS, "on time", theme::LABEL),
-        late if canvas.figures.dry_waits => {
-            canvas.readout(rect, "Extra delay", WAITS, &format!("{late:.1} ms"), theme::ENCODER);
+    /// Every stage has the same bands, so that they line up across the window.
+    pub fn show_full(&mut self, canvas: &mut Canvas, rect: Rect) {
+        let places = columns(rect, [1.0; 6], theme::GAP);
+        for (group, first, last) in STAGES {
+            let whole = places[first as usize].union(places[last as usize]);
+            let [mut title, mut body] = frame(canvas, whole, group, first);
+            let screen = body.cut_top((body.height() * 0.29).max(LOWEST_SCREEN));
+            body.cut_top(theme::GAP + 2.0);
+            match group {
+                Group::Input | Group::Output => levels(canvas, screen, group),
+                Group::Encoder => self.encoder.show(canvas, screen),
+                Group::Decoder => self.decoder.show(canvas, screen),
+                _ => {
+                    canvas.row(title.cut_right(88.0), Control::Freeze, Caption::Full);
+                    self.bytes.show(canvas.ui, screen, canvas.live);
+                    let (middle, line) =
+                        (whole.center().x.round() + 0.5, theme::hairline(theme::RAISED));
+                    canvas.ui.painter().vline(middle, body.y_range().shrink(theme::TIGHT), line);
+                }
+            }
+            for &column in &Column::ALL[first as usize..=last as usize] {
+                let across = places[column as usize].x_range().shrink(theme::GAP);
+                knobs(canvas, Rect::from_x_y_ranges(across, body.y_range()), column);
+            }
         }
-        late => {
-            let figure = format!("{late:.1} ms late");
-            canvas.readout(rect, "Wet signal", TRAILS, &figure, theme::ENCODER);
+        // A drawer hangs over what lies below, and makes way when that is wanted.
+        let press =
+            canvas.ui.input(|it| it.pointer.press_origin().filter(|_| it.pointer.any_pressed()));
+        let is_on_ground =
+            |place| canvas.ui.ctx().layer_id_at(place).is_none_or(|it| it == canvas.ui.layer_id());
+        if press.is_some_and(|place| place.y > rect.bottom() && is_on_ground(place)) {
+            canvas.opened.drawer = None;
         }
     }
 }
 
-fn input(canvas: &mut Canvas, rect: Rect) {
-    let (bands, live) = (stage(canvas, rect, Group::Input, theme::INPUT), canvas.live);
-    input_history(canvas.ui, bands.screen, live);
-    knobs(canvas, bands.knobs, Control::Rate, [Control::Drive, Control::Resolution]);
-    let [clock, antialias, stereo, meter] = rows(bands.rows, 2.0);
-    canvas.row(clock, Control::Clock, Caption::Full);
-    canvas.row(antialias, Control::Antialias, Caption::Full);
-    canvas.row(stereo, Control::Stereo, Caption::Full);
-    level_meter(canvas.ui, meter, "Input level", &live.input[..live.channels], theme::INPUT);
+fn levels(canvas: &Canvas, mut rect: Rect, group: Group) {
+    let (ui, live) = (&*canvas.ui, canvas.live);
+    screen(ui, rect);
+    let meter = rect.cut_bottom(20.0);
+    if group == Group::Input {
+        input_history(ui, rect, live);
+        level_meter(ui, meter, "Input level", &live.input[..live.channels], theme::INPUT);
+    } else {
+        output_history(ui, rect, live);
+        level_meter(ui, meter, "Output level", &live.output[..live.channels], theme::OUTPUT);
+    }
 }
 
-fn output(canvas: &mut Canvas, rect: Rect) {
-    let (bands, live) = (stage(canvas, rect, Group::Output, theme::OUTPUT), canvas.live);
-    output_history(canvas.ui, bands.screen, live);
-    knobs(canvas, bands.knobs, Control::Mix, [Control::Output]);
-    let [latency, guard, action, meter] = rows(bands.rows, 2.0);
-    canvas.row(latency, Control::Latency, Caption::Full);
-    canvas.row(guard, Control::Guard, Caption::Full);
-    guard_meter(canvas.ui, action, live.guard);
-    level_meter(canvas.ui, meter, "Output level", &live.output[..live.channels], theme::OUTPUT);
+/// The level as a line along the foot of a title.
+fn pulse(canvas: &Canvas, title: Rect, levels_db: [f32; 2]) {
+    let share = 1.0 - levels_db[0].max(levels_db[1]).min(0.0) / FLOOR_DB;
+    let across = title.left()..=egui::lerp(title.x_range(), share);
+    canvas.ui.painter().hline(across, title.bottom() + 1.0, Stroke::new(2.0, canvas.accent));
 }
 
-/// Paints a stage's panel under a title that points to the next stage.
-fn stage(canvas: &mut Canvas, rect: Rect, group: Group, accent: Color32) -> Bands {
+/// Paints a stage's panel under a title that points to the next stage. Gives the room in both.
+fn frame(canvas: &mut Canvas, rect: Rect, group: Group, column: Column) -> [Rect; 2] {
+    let accent = column.spec().colour;
     canvas.accent = accent;
     let mut area = rect;
     let title = area.cut_top(theme::TITLE);
@@ -189,21 +156,21 @@ fn stage(canvas: &mut Canvas, rect: Rect, group: Group, accent: Color32) -> Band
     painter.hline(notch.x..=point.x - 1.0, notch.y, Stroke::new(2.0, tint));
     let title = title.with_min_x(notch.x).shrink2(vec2(theme::GAP, 3.0));
     title_text(canvas.ui, title, Align::Min, group.name(), accent);
-
-    let mut area = area.shrink(theme::GAP);
-    let rows = area.cut_bottom((rect.height() * 0.232).min(118.0));
-    let screen = area.cut_top((area.height() * 0.34).max(LOWEST_SCREEN));
-    Bands { title, screen, knobs: area.shrink2(vec2(0.0, theme::GAP)), rows }
+    [title, area.shrink(theme::GAP)]
 }
 
-/// A large knob over a row of small ones.
-fn knobs<const N: usize>(canvas: &mut Canvas, mut rect: Rect, large: Control, small: [Control; N]) {
+/// A large knob over a row of small ones, and the way to the rest.
+fn knobs(canvas: &mut Canvas, mut rect: Rect, column: Column) {
+    let (spec, foot) = (column.spec(), rect.cut_bottom(MORE_HEIGHT));
+    rect.cut_bottom(6.0);
     let row = rect.cut_bottom((rect.height() * 0.34).max(64.0));
     rect.cut_bottom(theme::TIGHT);
-    canvas.large_knob(rect, large);
-    let row =
-        Rect::from_center_size(row.center(), vec2(row.width() * N as f32 / 2.0, row.height()));
-    for (place, control) in columns(row, [1.0; N], 0.0).into_iter().zip(small) {
-        canvas.knob(place, control);
+    canvas.large_knob(rect, spec.large);
+    let width = (row.width() / 2.0).floor();
+    let mut row =
+        Rect::from_center_size(row.center(), vec2(width * spec.small.len() as f32, row.height()));
+    for &control in spec.small {
+        canvas.knob(row.cut_left(width), control);
     }
+    more(canvas, foot, column);
 }

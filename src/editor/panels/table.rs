@@ -15,6 +15,10 @@ pub fn step_table(canvas: &mut Canvas, mut area: Rect, bar: Rect) {
         columns(bar.with_min_x(bar.left().max(bar.right() - 252.0)), [1.0, 1.2], theme::TIGHT);
     canvas.row(table, Control::Table, Caption::None);
     canvas.row(side, Control::TableSide, Caption::LastWord);
+    if canvas.weak_bends.iter().any(|weak| weak.bites_on.is_some()) {
+        let outline = theme::hairline(theme::ENCODER);
+        canvas.ui.painter().rect_stroke(side, 3.0, outline, egui::StrokeKind::Inside);
+    }
     let knobs = area.cut_right((area.width() * 0.26).max(144.0));
     area.cut_right(theme::GAP);
     let tools = area.cut_bottom(22.0);

@@ -4,7 +4,7 @@ use egui::{Popup, Rect, Ui, vec2};
 
 use crate::editor::sizing::{ZOOMS, set_zoom};
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Icon, list_item};
+use crate::editor::widgets::{Button, Icon, ListItem};
 use crate::params::Shared;
 
 pub fn zoom_menu(ui: &Ui, rect: Rect, shared: &Shared) {
@@ -17,7 +17,8 @@ pub fn zoom_menu(ui: &Ui, rect: Rect, shared: &Shared) {
         for (index, zoom) in ZOOMS.into_iter().enumerate() {
             let (_, place) = ui.allocate_space(vec2(60.0, theme::ROW - theme::TIGHT));
             let chosen = (zoom == present).then_some(theme::LABEL);
-            if list_item(ui, place, response.id.with(index), &percent(zoom), "", chosen).clicked() {
+            let item = ListItem { name: &percent(zoom), chosen, ..ListItem::default() };
+            if item.show(ui, place, response.id.with(index)).clicked() {
                 set_zoom(shared, zoom);
                 ui.ctx().request_repaint();
                 ui.close();

@@ -11,7 +11,7 @@ use crate::editor::theme;
 use crate::editor::widgets::describe;
 use crate::engine::WireByte;
 
-const CODE: Color32 = theme::FAINT;
+const CODE: Color32 = theme::CODES;
 const BYTE_SIZE: f32 = 2.0;
 const MAGNIFIED: usize = 8;
 const MAGNIFIED_COLUMN: f32 = 16.0;
@@ -98,9 +98,9 @@ impl ByteStream {
                 let colour = match byte {
                     _ if byte.damage >> bit & 1 == 1 => theme::WIRE,
                     WireByte { header: true, .. } => theme::ENCODER,
-                    _ => theme::LABEL,
+                    _ => CODE,
                 };
-                let unset = if colour == theme::LABEL { 0.12 } else { 0.38 };
+                let unset = if colour == CODE { 0.12 } else { 0.38 };
                 let strength = if byte.value >> bit & 1 == 1 { 1.0 } else { unset };
                 let corner = pos2(left, lens.top() + row as f32 * height);
                 let cell = Rect::from_min_size(corner, vec2(MAGNIFIED_COLUMN - 2.0, height - 2.0));

@@ -93,7 +93,7 @@ pub fn guard_meter(ui: &Ui, rect: Rect, guard: Meter) {
     } else {
         (format!("-{held:.1}"), theme::WIRE)
     };
-    let area = meter_line(ui, rect, "Cut", &words, ink);
+    let area = meter_line(ui, rect, "Guard's cut", &words, ink);
     let strip = Rect::from_center_size(area.center(), vec2(area.width(), 4.0));
     segments(ui, strip, theme::WIRE, |_, to| 1.0 - to < (guard.db - 0.05) / GUARD_RANGE_DB);
 }
@@ -101,7 +101,8 @@ pub fn guard_meter(ui: &Ui, rect: Rect, guard: Meter) {
 /// Writes a meter's name and figure, and returns the space between them.
 fn meter_line(ui: &Ui, rect: Rect, name: &str, figure: &str, ink: Color32) -> Rect {
     let mut area = rect.shrink2(vec2(6.0, 0.0));
-    text(ui, area.cut_left(32.0), Align::Min, name, theme::caption(), theme::FAINT);
+    area.min.x =
+        text(ui, area, Align::Min, name, theme::caption(), theme::FAINT).right().round() + 6.0;
     text(ui, area.cut_right(38.0), Align::Max, figure, theme::figure(), ink);
     area
 }

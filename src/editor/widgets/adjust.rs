@@ -4,15 +4,14 @@ use egui::accesskit::{Action, ActionData};
 use egui::{Event, EventFilter, Key, MouseWheelUnit, PointerButton, Rect, Response, WidgetInfo};
 
 use super::{Canvas, focus_field, text_field};
+use crate::editor::history::Change;
+use crate::editor::knob_scale::FINE;
+use crate::editor::links::Link;
 use crate::editor::theme;
-use crate::editor::wording::offered_slots;
-use crate::engine::{Control, Kind};
+use crate::engine::Control;
 
 /// The drag, in points, that covers a control's whole travel.
 const FULL_DRAG: f32 = 220.0;
-const FINE: f32 = 0.1;
-/// The travel of one notch of the wheel or one arrow key.
-const NOTCH: f32 = 0.02;
 const POINTS_PER_NOTCH: f32 = 30.0;
 
 /// A value that is being typed.
@@ -25,11 +24,17 @@ struct TypedValue {
 
 impl Canvas<'_> {
     /// Drag, wheel, keys, double click and typing, for a number. Typing appears around `entry`.
-    pub(super) fn adjust_number(&mut self, response: &Response, control: Control, entry: Rect) {
-        let value = self.edits.value(control);
+    /// With the pointer on the `ring`, all but the typing is for its depth.
+    pub(super) fn adjust_number(
+        &mut self,
+        response: &Response,
+        control: Control,
+        entry: Rect,
+        ring: Option<Link>,
+    ) {
         response.widget_info(|| WidgetInfo {
-            current_text_value: Some(control.text(value)),
-            ..WidgetInfo::slider(true, value.into(), control.spec().name)
+            current_text_value: Some(self.scale_of(control).reading()),
+            ..WidgetInfo::slider(true, self.edits.value(control).into(), control.spec().name)
         });
         response.ctx.accesskit_node_builder(response.id, |node| {
             node.set_min_numeric_value(control.spec().kind.value_at(0.0).into());
@@ -39,6 +44,14 @@ impl Canvas<'_> {
         if response.is_pointer_button_down_on() || response.clicked() {
             response.request_focus();
         }
+        match ring {
+            Some(link) => self.adjust_depth(response, link),
+            None => self.adjust_value(response, control),
+        }
+        self.follow_typing(response, control, entry);
+    }
+
+    fn adjust_value(&mut self, response: &Response, control: Control) {
         self.follow_drag(response, control);
         self.follow_steps(response, control);
         let (asked, wants_reset) = self.ui.input(|input| {
@@ -49,28 +62,34 @@ impl Canvas<'_> {
             });
             (asked, input.key_pressed(Key::Home))
         });
-        if let Some(value) = asked {
+        let is_reset = response.double_clicked() || (response.has_focus() && wants_reset);
+        if let Some(value) = asked.or(is_reset.then(|| control.default_value())) {
             self.edits.set(control, value);
+            self.put_in_charge(control);
         }
-        if response.double_clicked() || (response.has_focus() && wants_reset) {
-            self.edits.set(control, control.default_value());
-        }
-        self.follow_typing(response, control, entry);
     }
 
-    fn follow_drag(&mut self, response: &Response, control: Control) {
+    /// A knob that is turned must be heard, so Rate takes over from the clock.
+    fn put_in_charge(&mut self, control: Control) {
+        if control == Control::Rate {
+            self.edits.add_to_step(Change::Value(Control::Clock, Control::Clock.default_value()));
+        }
+    }
+
+    pub(super) fn follow_drag(&mut self, response: &Response, control: Control) {
         if !response.dragged_by(PointerButton::Primary) {
             return;
         }
-        let kind = control.spec().kind;
+        let scale = self.scale_of(control);
         // The travel is kept unrounded, or a slow drag would never reach a coarse control's next value.
         let kept = self.ui.data(|data| data.get_temp::<f32>(response.id));
         let start = kept.filter(|_| !response.drag_started());
         let pace = if self.is_fine() { FINE } else { 1.0 } / FULL_DRAG;
         let moved = (response.drag_delta().x - response.drag_delta().y) * pace;
-        let travel = start.unwrap_or_else(|| kind.travel(self.edits.value(control))) + moved;
+        let travel = start.unwrap_or_else(|| scale.travel()) + moved;
         self.ui.data_mut(|data| data.insert_temp(response.id, travel.clamp(0.0, 1.0)));
-        self.edits.drag(control, kind.value_at(travel));
+        self.edits.drag(control, scale.value_at(travel));
+        self.put_in_charge(control);
     }
 
     /// The wheel, the arrow keys and a screen reader's increments.
@@ -98,8 +117,9 @@ impl Canvas<'_> {
             notches += self.wheel_notches(response);
         }
         if notches != 0 {
-            let value = stepped(control, self.edits.value(control), notches, self.is_fine());
+            let value = self.scale_of(control).stepped(notches, self.is_fine());
             self.edits.nudge(control, value);
+            self.put_in_charge(control);
         }
     }
 
@@ -154,7 +174,10 @@ impl Canvas<'_> {
         }
         if !pressed(Key::Escape) && !entry.words.trim().is_empty() {
             match control.parse_clamped(&entry.words) {
-                Ok(value) => self.edits.set(control, value),
+                Ok(value) => {
+                    self.edits.set(control, value);
+                    self.put_in_charge(control);
+                }
                 Err(cause) => self.edits.notices.warn(cause),
             }
         }
@@ -169,26 +192,14 @@ impl Canvas<'_> {
             (input.key_pressed(Key::Enter), words.collect::<String>())
         });
         if response.secondary_clicked() || (response.has_focus() && wants_entry) {
-            let words = control.text(self.edits.value(control));
+            let is_rate = control == Control::Rate;
+            let value =
+                if is_rate { self.scale_of(control).number } else { self.edits.value(control) };
+            let words = control.text(value);
             return Some(TypedValue { words, is_selected: true, ..TypedValue::default() });
         }
         let is_number = typed.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
         (response.has_focus() && is_number)
             .then(|| TypedValue { words: typed, ..TypedValue::default() })
     }
-}
-
-/// The value some notches away. Each notch changes something, however coarse the control.
-fn stepped(control: Control, value: f32, notches: i32, is_fine: bool) -> f32 {
-    let kind = control.spec().kind;
-    let Kind::Number(range) = kind else {
-        let slots = offered_slots(control);
-        let here = slots.iter().position(|&slot| slot == value).unwrap_or(0);
-        return slots[here.saturating_add_signed(notches as isize).min(slots.len() - 1)];
-    };
-    let smallest = value + notches as f32 / 10_f32.powi(range.decimals.into());
-    let is_count = range.decimals == 0 && (is_fine || range.max <= f32::from(u8::MAX));
-    let travel = notches as f32 * NOTCH * if is_fine { FINE } else { 1.0 };
-    let by_travel = kind.value_at(kind.travel(value) + travel);
-    if is_count || by_travel == value { kind.snap(smallest) } else { by_travel }
 }

@@ -15,12 +15,14 @@ pub struct Button<'a> {
     lit: Option<Color32>,
     why_disabled: Option<&'a str>,
     is_flat: bool,
+    ink: Color32,
 }
 
 impl<'a> Button<'a> {
     pub fn new(name: &'a str, help: &'a str) -> Self {
         let words = Some(name);
-        Self { name, help, words, icon: None, lit: None, why_disabled: None, is_flat: false }
+        let (icon, lit, why_disabled) = (None, None, None);
+        Self { name, help, words, icon, lit, why_disabled, is_flat: false, ink: theme::LABEL }
     }
 
     pub fn icon(icon: Icon, name: &'a str, help: &'a str) -> Self {
@@ -40,6 +42,10 @@ impl<'a> Button<'a> {
         Self { is_flat: true, ..self }
     }
 
+    pub fn inked(self, ink: Color32) -> Self {
+        Self { ink, ..self }
+    }
+
     pub fn disabled_because(self, why_disabled: Option<&'a str>) -> Self {
         Self { why_disabled, ..self }
     }
@@ -57,8 +63,8 @@ impl<'a> Button<'a> {
         let (face, ink) = match self.lit {
             _ if !enabled => (theme::wash(rest, 0.5), theme::IDLE),
             Some(colour) => (colour, theme::SCREEN),
-            None if response.hovered() => (theme::LINE, theme::BRIGHT),
-            None => (rest, theme::LABEL),
+            None if response.hovered() => (theme::LINE, self.ink.lerp_to_gamma(theme::BRIGHT, 0.5)),
+            None => (rest, self.ink),
         };
         ui.painter().rect_filled(rect, theme::CORNER, face);
         let font = if self.lit.is_some() { theme::strong() } else { theme::body() };
@@ -89,32 +95,44 @@ pub fn focus_ring(ui: &Ui, response: &Response) {
     }
 }
 
-/// One entry of a menu or a browser. `chosen` is its colour if it is the present one.
-pub fn list_item(
-    ui: &Ui,
-    mut rect: Rect,
-    id: Id,
-    name: &str,
-    detail: &str,
-    chosen: Option<Color32>,
-) -> Response {
-    const NAME_WIDTH: f32 = 220.0;
-    let response = ui.interact(rect, id, Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen.is_some(), name));
-    let (face, ink) = match chosen {
-        Some(colour) => (colour, theme::SCREEN),
-        None if response.hovered() => (theme::LINE, theme::BRIGHT),
-        None => (Color32::TRANSPARENT, theme::LABEL),
-    };
-    ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), theme::CORNER, face);
-    rect.cut_left(theme::GAP);
-    if !detail.is_empty() {
-        let place = rect.cut_right(rect.width() - NAME_WIDTH);
-        let ink = if face == Color32::TRANSPARENT { theme::FAINT } else { ink };
-        text(ui, place.shrink2(vec2(theme::GAP, 0.0)), Align::Min, detail, theme::body(), ink);
+/// How one entry of a menu or a browser looks.
+#[derive(Default)]
+pub struct ListItem<'a> {
+    pub name: &'a str,
+    pub detail: &'a str,
+    /// Its colour, if it is the present one.
+    pub chosen: Option<Color32>,
+    /// A mark before the name. Without a colour, the name is dimmed.
+    pub dot: Option<Option<Color32>>,
+}
+
+impl ListItem<'_> {
+    pub fn show(&self, ui: &Ui, mut rect: Rect, id: Id) -> Response {
+        const NAME_WIDTH: f32 = 190.0;
+        let ListItem { name, detail, chosen, dot } = *self;
+        let response = ui.interact(rect, id, Sense::click());
+        response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen.is_some(), name));
+        let (face, ink) = match chosen {
+            Some(colour) => (colour, theme::SCREEN),
+            None if response.hovered() => (theme::LINE, theme::BRIGHT),
+            None if dot == Some(None) => (Color32::TRANSPARENT, theme::IDLE),
+            None => (Color32::TRANSPARENT, theme::LABEL),
+        };
+        ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), theme::CORNER, face);
+        rect.cut_left(theme::GAP);
+        if let Some(colour) = dot {
+            let centre = rect.cut_left(10.0).left_center() + vec2(2.0, 0.0);
+            let edge = theme::hairline(if colour.is_some() { theme::SCREEN } else { theme::LINE });
+            ui.painter().circle(centre, 3.5, colour.unwrap_or_default(), edge);
+        }
+        if !detail.is_empty() {
+            let place = rect.cut_right(rect.width() - NAME_WIDTH);
+            let ink = if face == Color32::TRANSPARENT { theme::FAINT } else { ink };
+            text(ui, place.shrink2(vec2(theme::GAP, 0.0)), Align::Min, detail, theme::body(), ink);
+        }
+        let font = if chosen.is_some() { theme::strong() } else { theme::body() };
+        text(ui, rect, Align::Min, name, font, ink);
+        focus_ring(ui, &response);
+        response
     }
-    let font = if chosen.is_some() { theme::strong() } else { theme::body() };
-    text(ui, rect, Align::Min, name, font, ink);
-    focus_ring(ui, &response);
-    response
 }

@@ -14,6 +14,14 @@ pub enum Icon {
     Cross,
     Pencil,
     Lens,
+    Locked,
+    Unlocked,
+    Star,
+    FullStar,
+    Warning,
+    Grow,
+    Shrink,
+    Handle,
 }
 
 type Line = &'static [(f32, f32)];
@@ -24,11 +32,28 @@ const RETURN: &[Line] = &[
     &[(5.0, -2.0), (-2.0, -2.0), (-4.2, -1.0), (-5.0, 1.2), (-4.2, 3.5), (-2.0, 4.5), (1.0, 4.5)],
 ];
 const CROSS: &[Line] = &[&[(-3.5, -3.5), (3.5, 3.5)], &[(-3.5, 3.5), (3.5, -3.5)]];
-const HANDLE: &[Line] = &[&[(2.0, 2.0), (5.5, 5.5)]];
+const LENS_HANDLE: &[Line] = &[&[(2.0, 2.0), (5.5, 5.5)]];
 const PENCIL: &[Line] =
     &[&[(-4.5, 4.5), (-3.8, 1.5), (2.2, -4.5), (4.5, -2.2), (-1.5, 3.8), (-4.5, 4.5)]];
+const SHUT_SHACKLE: &[Line] =
+    &[&[(-2.5, -0.5), (-2.5, -3.2), (-1.2, -4.8), (1.2, -4.8), (2.5, -3.2), (2.5, -0.5)]];
+const OPEN_SHACKLE: &[Line] =
+    &[&[(-2.5, -0.5), (-2.5, -4.2), (-1.2, -5.8), (1.2, -5.8), (2.5, -4.2), (2.5, -3.4)]];
+const WARNING: &[Line] = &[&[(0.0, -3.8), (0.0, 0.8)], &[(0.0, 2.2), (0.0, 3.8)]];
+const OUTWARDS: &[Line] =
+    &[&[(0.5, -4.5), (4.5, -4.5), (4.5, -0.5)], &[(-4.5, 0.5), (-4.5, 4.5), (-0.5, 4.5)]];
+const INWARDS: &[Line] =
+    &[&[(1.5, -5.5), (1.5, -1.5), (5.5, -1.5)], &[(-5.5, 1.5), (-1.5, 1.5), (-1.5, 5.5)]];
 
 impl Icon {
+    pub fn padlock(is_locked: bool) -> Icon {
+        if is_locked { Icon::Locked } else { Icon::Unlocked }
+    }
+
+    pub fn star(is_full: bool) -> Icon {
+        if is_full { Icon::FullStar } else { Icon::Star }
+    }
+
     pub fn paint(self, painter: &Painter, centre: Pos2, ink: Color32) {
         let stroke = Stroke::new(1.4, ink);
         let (lines, turn): (_, fn(f32, f32) -> egui::Vec2) = match self {
@@ -40,9 +65,27 @@ impl Icon {
             Icon::Undo => (RETURN, |x, y| vec2(-x, y)),
             Icon::Cross => (CROSS, vec2),
             Icon::Pencil => (PENCIL, vec2),
+            Icon::Warning => (WARNING, vec2),
+            Icon::Grow => (OUTWARDS, vec2),
+            Icon::Shrink => (INWARDS, vec2),
+            Icon::Locked | Icon::Unlocked => {
+                let body = egui::Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(8.0, 6.0));
+                painter.rect_filled(body, 1.0, ink);
+                (if self == Icon::Locked { SHUT_SHACKLE } else { OPEN_SHACKLE }, vec2)
+            }
+            Icon::Star | Icon::FullStar => {
+                return star(painter, centre, ink, self == Icon::FullStar);
+            }
+            Icon::Handle => {
+                for (x, y) in [-1.5, 1.5].into_iter().flat_map(|x| [-4.0, 0.0, 4.0].map(|y| (x, y)))
+                {
+                    painter.circle_filled(centre + vec2(x, y), 1.0, ink);
+                }
+                return;
+            }
             Icon::Lens => {
                 painter.circle_stroke(centre - vec2(1.0, 1.0), 3.5, stroke);
-                (HANDLE, vec2)
+                (LENS_HANDLE, vec2)
             }
             Icon::Dice => {
                 let face = egui::Rect::from_center_size(centre, vec2(14.0, 14.0));
@@ -57,4 +100,16 @@ impl Icon {
             painter.line(line.iter().map(|&(x, y)| centre + turn(x, y)).collect(), stroke);
         }
     }
+}
+
+fn star(painter: &Painter, centre: Pos2, ink: Color32, is_full: bool) {
+    let corner = |index: usize| {
+        let angle = (index as f32 / 10.0 - 0.25) * std::f32::consts::TAU;
+        centre + egui::Vec2::angled(angle) * [5.6, 2.5][index % 2]
+    };
+    for tip in (0..10).step_by(2).filter(|_| is_full) {
+        let kite = vec![centre, corner(tip + 9), corner(tip), corner(tip + 1)];
+        painter.add(egui::Shape::convex_polygon(kite, ink, Stroke::new(0.6, ink)));
+    }
+    painter.add(egui::Shape::closed_line((0..10).map(corner).collect(), Stroke::new(1.0, ink)));
 }

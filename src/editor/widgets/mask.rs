@@ -8,10 +8,10 @@ use crate::editor::theme;
 use crate::engine::Control;
 
 impl Canvas<'_> {
-    pub fn mask_row(&mut self, rect: Rect, control: Control) {
+    pub(super) fn mask_row(&mut self, rect: Rect, control: Control) {
         let (response, ink) = self.claim(rect, control, Sense::click());
         let mut area = self.row_face(&response, control, Caption::Full, ink);
-        let switches = area.cut_right((rect.width() - 78.0).min(136.0)).expand2(vec2(1.0, 0.0));
+        let switches = area.cut_right((rect.width() - 78.0).min(144.0)).expand2(vec2(1.0, 0.0));
         let mask = self.edits.value(control) as u8;
         for (cell, bit) in columns(switches, [1.0; 8], 0.0).into_iter().zip((0..8).rev()) {
             let name = format!("{} bit {bit}", control.spec().name);
@@ -41,6 +41,6 @@ impl Canvas<'_> {
                 self.edits.set(control, (mask ^ 1 << bit).into());
             }
         }
-        self.adjust_number(&response, control, rect);
+        self.adjust_number(&response, control, rect, None);
     }
 }

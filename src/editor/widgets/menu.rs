@@ -2,13 +2,12 @@
 
 use egui::{Popup, Rect, Response, vec2};
 
-use super::{Canvas, list_item};
+use super::{Canvas, ListItem, text_width};
 use crate::editor::theme;
 use crate::editor::wording::{offered_slots, short_value_text};
 use crate::engine::Control;
 
 const LONGEST_COLUMN: usize = 10;
-const COLUMN_WIDTH: f32 = 104.0;
 
 impl Canvas<'_> {
     pub(super) fn menu(&mut self, opener: &Response, control: Control) {
@@ -16,7 +15,10 @@ impl Canvas<'_> {
             let slots = offered_slots(control);
             let columns = slots.len().div_ceil(LONGEST_COLUMN);
             let rows = slots.len().div_ceil(columns);
-            let width = ((opener.rect.width() - theme::WIDE) / columns as f32).max(COLUMN_WIDTH);
+            let width_of =
+                |&slot: &f32| text_width(ui, &short_value_text(control, slot), theme::strong());
+            let widest = slots.iter().map(width_of).fold(0.0, f32::max).ceil() + 3.0 * theme::GAP;
+            let width = ((opener.rect.width() - theme::WIDE) / columns as f32).max(widest);
             let cell = vec2(width, theme::ROW);
             let (_, area) = ui.allocate_space(cell * vec2(columns as f32, rows as f32));
             for (index, &slot) in slots.iter().enumerate() {
@@ -24,7 +26,8 @@ impl Canvas<'_> {
                 let chosen = (slot == self.edits.value(control)).then_some(self.accent);
                 let name = short_value_text(control, slot);
                 let place = Rect::from_min_size(corner, cell);
-                if list_item(ui, place, opener.id.with(index), &name, "", chosen).clicked() {
+                let item = ListItem { name: &name, chosen, ..ListItem::default() };
+                if item.show(ui, place, opener.id.with(index)).clicked() {
                     self.edits.set(control, slot);
                     ui.close();
                 }

@@ -5,6 +5,7 @@ use egui::{Align, Color32, Rect, Response, Role, Sense, WidgetInfo, vec2};
 use super::dial::between;
 use super::knob::origin;
 use super::{Button, Canvas, Icon, Ink, describe, text};
+use crate::editor::labels::label;
 use crate::editor::layout::Cut;
 use crate::editor::routes::reach;
 use crate::editor::theme;
@@ -12,6 +13,8 @@ use crate::editor::wording::short_value_text;
 use crate::engine::{Control, Kind};
 
 const INSET: f32 = 6.0;
+/// How much of a row's foot stands for its ring.
+const RAIL_REACH: f32 = 7.0;
 
 /// How much of its name a row shows.
 #[derive(Clone, Copy)]
@@ -26,9 +29,12 @@ pub enum Caption {
 }
 
 impl Canvas<'_> {
-    /// A switch, a menu or a number, as the control's kind demands.
+    /// A mask, a switch, a menu or a number, as the control's kind demands.
     pub fn row(&mut self, rect: Rect, control: Control, caption: Caption) {
         match control.spec().kind {
+            _ if matches!(control, Control::Xor | Control::StuckHigh | Control::StuckLow) => {
+                self.mask_row(rect, control)
+            }
             Kind::Number(_) => self.number_row(rect, control, caption),
             Kind::Choice { .. } if control.words() == ["off", "on"] => {
                 self.switch_row(rect, control, caption)
@@ -68,7 +74,7 @@ impl Canvas<'_> {
         self.ui.painter().rect_filled(response.rect, 3.0, face);
         let area = response.rect.shrink2(vec2(INSET, 0.0));
         let name = match caption {
-            Caption::Full => control.spec().name,
+            Caption::Full => label(control),
             Caption::LastWord => last_word(control),
             Caption::FirstWord => control.spec().name.split(' ').next().unwrap_or_default(),
             Caption::None | Caption::Prompt => return area,
@@ -88,9 +94,13 @@ impl Canvas<'_> {
         self.ui.painter().rect_filled(rail, 1.0, theme::LINE);
         self.ui.painter().rect_filled(bar, 1.0, ink.accent);
         self.show_row_modulation(rail, control);
-        let words = short_value_text(control, value);
-        text(self.ui, area, Align::Max, &words, theme::figure(), ink.value);
-        self.adjust_number(&response, control, rect);
+        let ring = self.aimed_link(&response, control, |aim| aim.y > rect.bottom() - RAIL_REACH);
+        let (words, colour) = match ring {
+            Some(link) => (self.depth_text(link), theme::MODULATION),
+            None => (short_value_text(control, value), ink.value),
+        };
+        text(self.ui, area, Align::Max, &words, theme::figure(), colour);
+        self.adjust_number(&response, control, rect, ring);
     }
 
     fn show_row_modulation(&self, rail: Rect, control: Control) {
@@ -99,7 +109,8 @@ impl Canvas<'_> {
         };
         let x = |travel: f32| egui::lerp(rail.x_range(), travel);
         let painter = self.ui.painter();
-        painter.hline(x(span.min)..=x(span.max), rail.center().y, (2.0, theme::MODULATION));
+        let [low, high] = [span.min, span.max].map(|it| self.scale_of(control).travel_moved_by(it));
+        painter.hline(x(low)..=x(high), rail.center().y, (2.0, theme::MODULATION));
         if let Some(value) = self.live.modulated(control) {
             let place = egui::pos2(x(control.spec().kind.travel(value)), rail.center().y);
             painter.circle(place, 3.0, theme::MODULATION, theme::hairline(theme::SCREEN));
@@ -137,15 +148,19 @@ impl Canvas<'_> {
         let arrow = area.cut_right(12.0).right_center() - vec2(4.0, 0.0);
         Icon::Down.paint(self.ui.painter(), arrow, theme::IDLE);
         let is_default = value == control.default_value();
-        let colour = if is_default { ink.value } else { ink.accent };
+        let colour = match self.weakness_of(control) {
+            None if is_default => ink.value,
+            None => ink.accent,
+            Some(_) => theme::IDLE,
+        };
         match caption {
             Caption::Prompt if is_default => {
                 text(self.ui, area, Align::Min, last_word(control), theme::caption(), theme::FAINT)
             }
             Caption::Prompt | Caption::None => {
-                text(self.ui, area, Align::Min, &words, theme::figure(), colour)
+                text(self.ui, area, Align::Min, &words, theme::caption(), colour)
             }
-            _ => text(self.ui, area, Align::Max, &words, theme::figure(), colour),
+            _ => text(self.ui, area, Align::Max, &words, theme::caption(), colour),
         };
         self.follow_steps(&response, control);
         self.menu(&response, control);

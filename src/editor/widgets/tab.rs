@@ -1,39 +1,30 @@
-//! The tabs of a panel that has several pages.
+//! A panel that has several pages.
 
-use egui::{Align, Color32, Id, Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
-use super::{explain, focus_ring, title_text};
+use super::{Canvas, explain, focus_ring, is_waited_on, title_text};
 use crate::editor::layout::Cut;
+use crate::editor::sections::{Page, PageSpec};
 use crate::editor::theme;
 
-#[derive(Clone, Copy)]
-pub struct Tab {
-    pub name: &'static str,
-    pub help: &'static str,
-    pub width: f32,
-    pub colour: Color32,
-}
-
-/// Paints a panel, and gives its bar of tabs and its page.
-pub fn tabbed_panel(ui: &Ui, rect: Rect) -> [Rect; 2] {
-    ui.painter().rect_filled(rect, theme::CORNER, theme::PANEL);
-    let mut page = rect.shrink(theme::GAP);
-    let bar = page.cut_top(22.0);
-    page.cut_top(6.0);
-    [bar, page]
-}
-
-impl Tab {
-    pub const fn new(name: &'static str, help: &'static str, width: f32, colour: Color32) -> Tab {
-        Tab { name, help, width, colour }
+impl Canvas<'_> {
+    /// Paints a panel with a tab for each page. Gives what is left of the bar, and the page's place.
+    pub fn tabbed_panel(&mut self, rect: Rect, pages: &[Page]) -> [Rect; 2] {
+        self.ui.painter().rect_filled(rect, theme::CORNER, theme::PANEL);
+        let mut area = rect.shrink(theme::GAP);
+        let mut bar = area.cut_top(22.0);
+        area.cut_top(6.0);
+        for &page in pages {
+            self.tab(bar.cut_left(page.spec().tab_width), page);
+            bar.cut_left(theme::TIGHT);
+        }
+        [bar, area]
     }
 
-    /// Takes its place from the left of `bar`. A dot marks a tab whose controls are changing the
-    /// sound.
-    pub fn clicked(self, ui: &Ui, bar: &mut Rect, is_open: bool, is_at_work: bool) -> bool {
-        let Tab { name, help, width, colour } = self;
-        let rect = bar.cut_left(width);
-        bar.cut_left(theme::TIGHT);
+    /// A dot marks a tab whose controls are changing the sound.
+    fn tab(&mut self, rect: Rect, page: Page) {
+        let (ui, PageSpec { name, help, colour, .. }) = (&*self.ui, page.spec());
+        let is_open = [self.opened.left, self.opened.right].contains(&page);
         let response = ui.interact(rect, Id::unique(("tab", name)), Sense::click());
         response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, name));
         explain(&response, name, help, None);
@@ -45,9 +36,11 @@ impl Tab {
         };
         ui.painter().rect_filled(rect, theme::CORNER, face);
         title_text(ui, rect, Align::Center, name, ink);
-        if is_at_work {
+        if page.is_acting(self.edits) {
             ui.painter().circle_filled(rect.right_top() + vec2(-5.0, 5.0), 2.5, colour);
         }
-        response.clicked()
+        if response.clicked() || is_waited_on(&response) {
+            self.opened.turn_to(page);
+        }
     }
 }

@@ -1,7 +1,7 @@
-//! Text that keeps to its rectangle, text fields and tooltips.
+//! Text that keeps to its rectangle, and text fields.
 
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat, TextWrapping};
-use egui::{Align, Align2, Color32, FontId, Id, Rect, Response, RichText, Role, Sense, Ui};
+use egui::{Align, Align2, Color32, FontId, Id, Rect, Response, Ui};
 
 use crate::editor::theme;
 
@@ -31,15 +31,27 @@ pub fn title_text(ui: &Ui, rect: Rect, align: Align, words: &str, ink: Color32) 
     paint(ui, rect, Align2([align, Align::Center]), job)
 }
 
+/// Of small text.
+pub const LINE_HEIGHT: f32 = 13.0;
+
+fn wrapped(words: &str, width: f32, ink: Color32) -> LayoutJob {
+    let format =
+        TextFormat { line_height: Some(LINE_HEIGHT), ..TextFormat::simple(theme::caption(), ink) };
+    let mut job = LayoutJob::single_section(words.into(), format);
+    job.wrap.max_width = width;
+    job
+}
+
 /// As many lines of small text as fit.
 pub fn paragraph(ui: &Ui, rect: Rect, anchor: Align2, words: &str, ink: Color32) {
-    const LINE: f32 = 13.0;
-    let format =
-        TextFormat { line_height: Some(LINE), ..TextFormat::simple(theme::caption(), ink) };
-    let mut job = LayoutJob::single_section(words.into(), format);
-    job.wrap.max_width = rect.width();
-    job.wrap.max_rows = ((rect.height() / LINE) as usize).max(1);
+    let mut job = wrapped(words, rect.width(), ink);
+    job.wrap.max_rows = ((rect.height() / LINE_HEIGHT) as usize).max(1);
     paint(ui, rect, anchor, job);
+}
+
+/// How many a paragraph of this width would take.
+pub fn lines_of(ui: &Ui, words: &str, width: f32) -> usize {
+    ui.painter().layout_job(wrapped(words, width, theme::LABEL)).rows.len()
 }
 
 /// `name` is what a screen reader calls the field.
@@ -65,30 +77,4 @@ pub fn focus_field(ui: &Ui, name: &str, selection: std::ops::Range<usize>) {
 
 fn field_id(name: &str) -> Id {
     Id::unique(("text field", name))
-}
-
-/// Gives a widget its tooltip, and a screen reader the same words.
-pub fn explain(response: &Response, name: &str, help: &str, why_idle: Option<&str>) {
-    response.ctx.accesskit_node_builder(response.id, |node| {
-        node.set_description(why_idle.map_or(help.into(), |why| format!("{help} {why}")));
-    });
-    // A pad that is held must not hide its neighbours.
-    if response.is_pointer_button_down_on() {
-        return;
-    }
-    response.clone().on_hover_ui(|ui| {
-        ui.label(RichText::new(name).font(theme::strong()).color(theme::BRIGHT));
-        ui.label(help);
-        if let Some(why) = why_idle {
-            ui.label(RichText::new(why).color(theme::ENCODER));
-        }
-    });
-}
-
-/// Names and explains something that only shows.
-pub fn describe(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str) -> Response {
-    let response = ui.interact(rect, Id::unique(("view", name)), Sense::hover());
-    response.widget_info(|| egui::WidgetInfo::labeled(role, true, name));
-    explain(&response, name, help, None);
-    response
 }

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
-use super::{View, frozen};
+use super::{Locks, View, frozen};
 use crate::bend::DrawnTables;
 use crate::engine::{Frozen, Sequences};
 use crate::params::FileWindow;
 
 /// Version 1 lacks `frozen` and `codebooks`, and so loads as a song with nothing frozen. Version
-/// 2 lacks `steps`, and so loads with both lanes empty.
-const FORMAT_VERSION: u32 = 3;
+/// 2 lacks `steps`, and so loads with both lanes empty. Version 3 lacks `layout` and `locks`, and
+/// so opens in the full view with nothing locked.
+const FORMAT_VERSION: u32 = 4;
 
 /// Saved as one JSON text for each field.
 #[derive(Clone, Default)]
@@ -25,6 +26,7 @@ pub(super) struct Extras {
     pub frozen: Arc<Frozen>,
     pub preset_name: String,
     pub view: View,
+    pub locks: Locks,
 }
 
 impl Extras {
@@ -39,6 +41,7 @@ impl Extras {
             })
         });
         let ([first, second], Sequences(steps)) = (Sequences::NAMES, self.sequences);
+        let [view, layout] = self.view.to_json();
         let fields = [
             ("format", json!(FORMAT_VERSION)),
             ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
@@ -47,7 +50,9 @@ impl Extras {
             ("frozen", frozen::slice_to_json(&self.frozen.slice)),
             ("codebooks", frozen::codebooks_to_json(self.frozen.codebooks)),
             ("preset", json!(self.preset_name)),
-            ("view", json!(self.view)),
+            ("view", view),
+            ("layout", layout),
+            ("locks", self.locks.to_json()),
         ];
         fields.into_iter().map(|(key, value)| (key.into(), value.to_string())).collect()
     }
@@ -72,7 +77,8 @@ impl Extras {
                 codebooks: frozen::codebooks_from_json(field("codebooks")),
             }),
             preset_name: field("preset").as_str().unwrap_or_default().into(),
-            view: serde_json::from_value(field("view")).ok().filter(is_usable).unwrap_or_default(),
+            view: View::from_json(&field("view"), &field("layout")),
+            locks: Locks::from_json(&field("locks")),
         }
     }
 }
@@ -98,8 +104,4 @@ fn file_window(saved: &Value) -> Option<FileWindow> {
         &BASE64_STANDARD.decode(saved["bytes"].as_str()?).ok()?,
     )?;
     Some(FileWindow { path: saved["path"].as_str().map(Into::into), ..window })
-}
-
-fn is_usable(view: &View) -> bool {
-    view.size.iter().flatten().chain([&view.zoom]).all(|&number| number.is_finite() && number > 0.0)
 }

@@ -4,31 +4,15 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::exchange::{Exchange, Material};
 use super::extras::Extras;
 use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
-use super::{Gesture, Keyboard, lock};
+use super::{Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
 use crate::engine::{Control, Frozen, Latency, Monitor, Sequences, Settings};
 use crate::params::FileWindow;
-
-/// The editor's window, as it was left.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct View {
-    /// Width and height in points; `None` until they have been changed.
-    pub size: Option<[f32; 2]>,
-    pub zoom: f32,
-}
-
-impl Default for View {
-    fn default() -> Self {
-        View { size: None, zoom: 1.0 }
-    }
-}
 
 /// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
 ///
@@ -162,6 +146,15 @@ impl Shared {
         if std::mem::replace(&mut lock(&self.song).extras.view, view) != view {
             self.outbox.note_song_change();
         }
+    }
+
+    pub fn locks(&self) -> Locks {
+        lock(&self.song).extras.locks.clone()
+    }
+
+    pub fn set_locks(&self, locks: Locks) {
+        lock(&self.song).extras.locks = locks;
+        self.outbox.note_song_change();
     }
 
     /// The engine's latest, or else the one that the song was loaded with.

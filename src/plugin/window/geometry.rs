@@ -6,7 +6,7 @@ use egui::{Vec2, vec2};
 
 use super::Size;
 use crate::editor::{size_and_zoom, window_bounds};
-use crate::params::{Shared, View, lock};
+use crate::params::{Shared, ViewKind, lock};
 
 /// Any other is a host's mistake.
 const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
@@ -68,9 +68,15 @@ impl Geometry {
     }
 
     pub fn nearest(&self, size: Size) -> Size {
-        let [smallest, largest] = window_bounds().map(|bound| self.scaled(bound));
+        let [smallest, largest] =
+            window_bounds(self.shared.view().kind).map(|bound| self.scaled(bound));
         let width = size.width.clamp(smallest.width, largest.width);
         Size::new(width, size.height.clamp(smallest.height, largest.height))
+    }
+
+    /// Of any view, for those who ask only once.
+    pub fn smallest(&self) -> Size {
+        self.scaled(window_bounds(ViewKind::Compact)[0])
     }
 
     /// The host is about to make its window by this size.
@@ -91,7 +97,7 @@ impl Geometry {
         drop(state);
         let (_, zoom) = size_and_zoom(self.shared.view());
         let points = vec2(size.width as f32, size.height as f32) / (self.scale() * zoom);
-        self.shared.set_view(View { size: Some(points.into()), zoom });
+        self.shared.set_view(self.shared.view().resized(points.into(), zoom));
         let wanted = Some(self.wanted());
         lock(&self.state).settled = wanted;
     }

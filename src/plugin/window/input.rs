@@ -1,9 +1,11 @@
 //! The window's mouse, keys and clipboard, in egui's terms.
 
-use baseview::{MouseButton, MouseCursor, MouseEvent, ScrollDelta};
+use baseview::{DropData, MouseButton, MouseCursor, MouseEvent, ScrollDelta};
 use copypasta::{ClipboardContext, ClipboardProvider};
 use egui::{CursorIcon, Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, pos2, vec2};
 use keyboard_types::{KeyState, KeyboardEvent};
+
+use crate::editor::FileDrag;
 
 #[derive(Default)]
 pub(super) struct PendingInput {
@@ -152,9 +154,24 @@ pub(super) fn cursor_of(icon: CursorIcon) -> MouseCursor {
     match icon {
         CursorIcon::Text => MouseCursor::Text,
         CursorIcon::Grab => MouseCursor::Hand,
+        CursorIcon::Grabbing => MouseCursor::HandGrabbing,
+        CursorIcon::ResizeVertical => MouseCursor::NsResize,
         CursorIcon::Crosshair => MouseCursor::Crosshair,
         CursorIcon::ResizeHorizontal => MouseCursor::EwResize,
         CursorIcon::ResizeNwSe => MouseCursor::NwseResize,
         _ => MouseCursor::Default,
+    }
+}
+
+/// What a drag from another program means, if the event is part of one that has files.
+pub(super) fn file_drag_of(event: &MouseEvent) -> Option<FileDrag> {
+    match event {
+        MouseEvent::DragEntered { data: DropData::Files(_), .. }
+        | MouseEvent::DragMoved { data: DropData::Files(_), .. } => Some(FileDrag::Over),
+        MouseEvent::DragDropped { data: DropData::Files(paths), .. } => {
+            Some(FileDrag::Dropped(paths.clone()))
+        }
+        MouseEvent::DragLeft | MouseEvent::DragDropped { .. } => Some(FileDrag::Away),
+        _ => None,
     }
 }

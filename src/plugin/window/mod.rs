@@ -112,7 +112,7 @@ impl Window {
     }
 
     pub fn smallest_size(&self) -> Size {
-        self.nearest_size(Size::new(0, 0))
+        self.geometry.smallest()
     }
 
     /// Takes the size that the host has given the window, whatever it is.

@@ -7,19 +7,19 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use baseview::{
-    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowEvent,
-    WindowHandler, WindowSize,
+    DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext,
+    WindowEvent, WindowHandler, WindowSize,
 };
 use egui::{CursorIcon, OutputCommand, Rect, ViewportId, vec2};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
 use super::dialog::Dialogs;
 use super::geometry::Geometry;
-use super::input::{PendingInput, cursor_of, key_of};
+use super::input::{PendingInput, cursor_of, file_drag_of, key_of};
 use super::painter::Painter;
 use super::system::System;
 use super::{Doorbell, Size};
-use crate::editor::{Editor, FileChooser, Host};
+use crate::editor::{Editor, FileChooser, FileDrag, Host};
 use crate::engine::Control;
 use crate::params::{Library, Shared, lock};
 use crate::plugin::instance::Instance;
@@ -229,6 +229,12 @@ impl WindowHandler for Surface {
     fn on_event(&self, event: Event) -> EventStatus {
         let mut status = EventStatus::Captured;
         match &event {
+            Event::Mouse(event) if let Some(drag) = file_drag_of(event) => {
+                if drag != FileDrag::Away {
+                    status = EventStatus::AcceptDrop(DropEffect::Copy);
+                }
+                self.with_scene(|scene| scene.editor.follow_file_drag(drag));
+            }
             Event::Mouse(event) => {
                 if let MouseEvent::ButtonPressed { .. } = event {
                     self.system.take_keyboard();

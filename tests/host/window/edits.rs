@@ -45,9 +45,10 @@ fn controls_respond_while_the_hosts_audio_is_off(format: Format) {
 /// With Step Table at `drawn` already, a stroke moves no parameter.
 fn a_drawn_table_marks_the_song(format: Format) {
     let mut stage = Stage::open(format.running("table=drawn"), None);
+    stage.click_on(&[FULL_VIEW]);
     let before = saved(&mut stage.track);
-    assert!(!stage.track.marked_song());
-    stage.drag(place_of(&["Step sizes"]), vec2(60.0, -20.0));
+    assert!(stage.track.marked_song() && !stage.track.marked_song());
+    stage.drag(place_of(&[FULL_VIEW, "Step sizes"]), vec2(60.0, -20.0));
     assert!(stage.track.marked_song());
     let after = saved(&mut stage.track);
     assert_eq!(after["params"], before["params"]);
@@ -57,7 +58,7 @@ fn a_drawn_table_marks_the_song(format: Format) {
 fn live_latency_can_be_chosen(format: Format) {
     let mut stage = Stage::playing(format);
     stage.track.announced_latency();
-    stage.click_on(&["Latency", "live"]);
+    stage.click_on(&[FULL_VIEW, "More Output", "Latency", "Live, 0 ms"]);
     stage.run_until("it is live", |stage| stage.track.text("latency").unwrap() == "live");
     assert!(
         stage.track.announced_latency() && stage.track.requests().song_has_changed.load(SeqCst)
@@ -76,7 +77,10 @@ mod from_the_dialog {
         let folder = tempfile::TempDir::new().unwrap();
         let dialog = desktop::FileDialog::expect(folder.path());
         let mut stage = Stage::open(format.running("file_mode=replace"), None);
-        stage.click_on(&["File", "Browse"]);
+        stage.click_on(&[FULL_VIEW]);
+        assert!(stage.track.marked_song());
+        stage.click(place_of(&[FULL_VIEW, "File"]));
+        stage.click(place_of(&[FULL_VIEW, "File", "Browse"]));
         stage.run_until("the dialog opens", |_| dialog.is_open());
         assert!(!stage.track.marked_song());
         dialog.answer(format!("{FIXTURES}/parameters.txt").as_ref());

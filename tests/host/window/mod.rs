@@ -16,12 +16,15 @@ mod swaps;
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
+use deltabend::internals::editor::Sizes;
 use desktop::HostWindow;
 use egui::{Pos2, Vec2, vec2};
 use test_host::Size;
 
 use crate::rig::Rig;
 use crate::{Format, Track};
+
+const FULL_VIEW: &str = "Full view";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Key {
@@ -119,7 +122,12 @@ impl Stage {
 
     /// Clicks each of these in turn.
     fn click_on(&mut self, names: &[&str]) {
-        (1..=names.len()).for_each(|count| self.click(place_of(&names[..count])));
+        for count in 1..=names.len() {
+            self.click(place_of(&names[..count]));
+            if names[count - 1] == FULL_VIEW {
+                self.await_size(Sizes::FULL.default);
+            }
+        }
     }
 
     fn drag(&mut self, from: Pos2, by: Vec2) {
@@ -177,7 +185,7 @@ fn save_picture(name: &str, (width, height): Size, pixels: Vec<u8>, is_from_bott
 
 /// Where the last of these lies in a new editor, in points, after a click on each one before it.
 fn place_of(names: &[&str]) -> Pos2 {
-    let (mut rig, (last, earlier)) = (Rig::new(""), names.split_last().unwrap());
+    let (mut rig, (last, earlier)) = (Rig::fresh(""), names.split_last().unwrap());
     earlier.iter().for_each(|name| rig.click(name));
     rig.rect(last).center()
 }

@@ -1,12 +1,15 @@
 //! Scale, zoom, the corner and the host's frame.
 
-use deltabend::internals::editor::{DEFAULT_SIZE, SMALLEST_SIZE};
 use test_host::Resizing;
 
 use super::*;
 use crate::saved;
 
+const DEFAULT_SIZE: Vec2 = Sizes::COMPACT.default;
+const SMALLEST_SIZE: Vec2 = Sizes::COMPACT.smallest;
+
 in_both_formats! {
+    each_view_has_its_size_and_opens_again_with_the_song,
     the_first_opening_has_the_hosts_scale,
     the_first_opening_has_the_systems_scale_if_the_host_names_none,
     zoom_resizes_the_hosts_window_and_is_kept,
@@ -33,6 +36,19 @@ fn the_first_opening_has_the_systems_scale_if_the_host_names_none(format: Format
         stage.window.save_picture(&format!("{format:?}-system-{}", stage.scale));
         stage.turn_mix_down(place_of(&["Mix"]));
     });
+}
+
+fn each_view_has_its_size_and_opens_again_with_the_song(format: Format) {
+    let mut stage = Stage::playing(format);
+    stage.click_on(&[FULL_VIEW]);
+    stage.turn_mix_down(place_of(&[FULL_VIEW, "Mix"]));
+    let mut track = format.running("");
+    track.load_state(&stage.track.save_state().unwrap()).unwrap();
+    drop(stage);
+    let mut stage = Stage::open(track, None);
+    stage.await_size(Sizes::FULL.default);
+    stage.click(place_of(&[FULL_VIEW, "Compact view"]));
+    stage.await_size(DEFAULT_SIZE);
 }
 
 fn zoom_resizes_the_hosts_window_and_is_kept(format: Format) {
@@ -63,14 +79,14 @@ fn the_corner_and_the_hosts_frame_resize_the_editor(format: Format) {
     stage.track.resize_editor(pixels(SMALLEST_SIZE * stage.scale)).unwrap();
     stage.await_size(SMALLEST_SIZE);
     assert!(stage.track.marked_song());
-    let view = saved(&mut stage.track)["fields"]["view"].take();
-    assert_eq!(view, r#"{"size":[1120.0,680.0],"zoom":1.0}"#);
+    let view = saved(&mut stage.track)["fields"]["layout"].take();
+    assert_eq!(view, r#"{"compact_size":[680.0,440.0],"shown":"compact"}"#);
 }
 
 fn the_editor_fits_a_window_that_the_host_will_not_enlarge(format: Format) {
     // The most that the default size has room for.
     const FITTED: f32 = 1.05;
-    let mut fitted = Rig::new("");
+    let mut fitted = Rig::fresh("");
     fitted.harness.set_size(DEFAULT_SIZE / FITTED);
     fitted.settle();
     for resizing in [Resizing::Refuse, Resizing::Pretend] {

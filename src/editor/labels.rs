@@ -1,0 +1,64 @@
+//! The editor's words for controls and their choices. Hosts, presets and the command keep the ids.
+
+use crate::engine::{Control, Settings};
+
+pub fn label(control: Control) -> &'static str {
+    match control {
+        Control::Bits => "Codec Bits",
+        Control::Resolution => "Input Bits",
+        _ => control.spec().name,
+    }
+}
+
+/// For a value that is not a number.
+pub fn word_label(control: Control, value: f32) -> String {
+    use Control as C;
+    let word = control.bare_text(value);
+    let label = match (control, word.as_str()) {
+        (_, "off") => "Off",
+        (C::Machine, _) => with(control, value).machine.spec().name,
+        (C::Codec, _) => with(control, value).codec.spec().name,
+        (C::Decoder, _) => with(control, value).decoder.map_or("Same", |it| it.spec().name),
+        (C::Clock, "free") => "Free (Rate knob)",
+        (C::Clock, "native") => "Native (codec's)",
+        (C::Clock, "host") => "Host's rate",
+        (C::Latency, "aligned") => "Aligned, 20 ms",
+        (C::Latency, "live") => "Live, 0 ms",
+        (C::Interpolation, "sinc") => "Sinc (clean)",
+        (C::Interpolation, "hold") => "Hold (stairs)",
+        (C::Interpolation, "gaussian") => "Gaussian (SNES)",
+        (C::Stereo, "dual") => "Dual (left, right)",
+        (C::Drone, "playing") => "While playing",
+        (C::AutoGain, "drive") => "Undo Drive",
+        (C::AutoGain, "match") => "Match input",
+        (C::SideMode, "steps") => "Its steps",
+        (C::SideMode, "codes") => "Its codes",
+        (C::EnvInput, "main") => "This track",
+        (_, "env") => "Envelope",
+        (_, "lfo1") => "LFO 1",
+        (_, "lfo2") => "LFO 2",
+        (_, "xor") => "XOR",
+        (_, "ima") => "IMA",
+        (_, "snes") => "SNES",
+        _ if let Some(to) = Control::from_id(&word).filter(|_| is_destination(control)) => {
+            label(to)
+        }
+        _ => return capitalised(&word),
+    };
+    label.into()
+}
+
+fn is_destination(control: Control) -> bool {
+    control.spec().id.ends_with("_dest")
+}
+
+fn with(control: Control, value: f32) -> Settings {
+    let mut settings = Settings::default();
+    settings.set(control, value);
+    settings
+}
+
+fn capitalised(word: &str) -> String {
+    let mut letters = word.chars();
+    letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
+}

@@ -1,0 +1,167 @@
+//! Where each control lives, which parts are open, and which hidden ones are acting.
+
+use egui::Color32;
+
+use super::edits::Edits;
+use super::idle::{is_in_use, why_idle};
+use super::links::Mover;
+use super::live::Live;
+use super::routes::{Route, played_routes, routes};
+use super::theme;
+use crate::bend::FileMode;
+use crate::engine::{Control, Group, NoteMode};
+
+/// The signal path from left to right. The wire has two: one for bytes and one for slices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Column {
+    Input,
+    Encoder,
+    Bytes,
+    Slices,
+    Decoder,
+    Output,
+}
+
+pub struct ColumnSpec {
+    pub name: &'static str,
+    pub colour: Color32,
+    /// The only one in the compact view.
+    pub large: Control,
+    pub small: &'static [Control],
+    /// Those in its drawer.
+    pub rare: &'static [Control],
+}
+
+impl Column {
+    pub const ALL: [Column; 6] =
+        [Self::Input, Self::Encoder, Self::Bytes, Self::Slices, Self::Decoder, Self::Output];
+
+    pub fn spec(self) -> ColumnSpec {
+        use Control::*;
+        #[rustfmt::skip]
+        let (name, colour, large, small, rare): (_, _, _, &[_], &[_]) = match self {
+            Self::Input => ("Input", theme::INPUT, Rate, &[Drive, Resolution],
+                &[Clock, Antialias, Stereo]),
+            Self::Encoder => ("Encoder", theme::ENCODER, Bits, &[Block, NoiseShape],
+                &[Effort, Codebook]),
+            Self::Bytes => ("Bytes", theme::WIRE, Errors, &[Burst, Slip],
+                &[Xor, StuckHigh, StuckLow, Swap, Target, Seed]),
+            Self::Slices => ("Slices", theme::WIRE, Loss, &[Shuffle, Reverse],
+                &[Slice, SliceSync, Conceal]),
+            Self::Decoder => ("Decoder", theme::DECODER, Predictor, &[Resync],
+                &[Interpolation, Overflow]),
+            Self::Output => ("Output", theme::OUTPUT, Mix, &[Output], &[Guard, Latency, Budget]),
+        };
+        ColumnSpec { name, colour, large, small, rare }
+    }
+
+    /// All that the compact view leaves out.
+    pub fn lesser_controls(self) -> Vec<Control> {
+        let (spec, latch) = (self.spec(), (self == Self::Slices).then_some(Control::Freeze));
+        spec.small.iter().chain(spec.rare).copied().chain(latch).collect()
+    }
+}
+
+/// Those of `controls` that are away from their defaults and have an effect. Any seed is as
+/// neutral as any other.
+pub fn acting(controls: &[Control], edits: &Edits, live: &Live) -> Vec<Control> {
+    let acts = |&control: &Control| {
+        control != Control::Seed
+            && is_in_use(control, edits.settings())
+            && why_idle(control, edits, live).is_none()
+    };
+    controls.iter().copied().filter(acts).collect()
+}
+
+/// Of the two panels below the signal path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    Table,
+    Notes,
+    Steps,
+    Sidechain,
+    Analyser,
+    Tone,
+    Echo,
+    File,
+    Modulation,
+}
+
+pub struct PageSpec {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub tab_width: f32,
+    pub colour: Color32,
+}
+
+impl Page {
+    pub const LEFT: [Page; 4] = [Self::Table, Self::Notes, Self::Steps, Self::Sidechain];
+    pub const RIGHT: [Page; 5] =
+        [Self::Analyser, Self::Tone, Self::Echo, Self::File, Self::Modulation];
+
+    pub fn spec(self) -> PageSpec {
+        #[rustfmt::skip]
+        let (name, tab_width, colour, help) = match self {
+            Self::Table => ("Table", 62.0, theme::ENCODER,
+                "The codec's step sizes, and how they move."),
+            Self::Notes => ("Notes", 64.0, theme::DECODER, "Plays the effect from keys and pads."),
+            Self::Steps => ("Steps", 62.0, theme::MODULATION,
+                "Two lanes of steps that move any knob."),
+            Self::Sidechain => ("Sidechain", 96.0, theme::INPUT,
+                "A second sound, which meets ours on the wire."),
+            Self::Analyser => ("Analyser", 86.0, theme::OUTPUT, "The output against the input."),
+            Self::Tone => ("Tone", 66.0, theme::DECODER, "Machines, filters and level."),
+            Self::Echo => ("Echo", 66.0, theme::ENCODER,
+                "Repeats that go through the codec again."),
+            Self::File => ("File", 54.0, theme::WIRE,
+                "Plays any file's bytes through the decoder."),
+            Self::Modulation => ("Modulation", 126.0, theme::MODULATION,
+                "An envelope follower and two LFOs."),
+        };
+        PageSpec { name, help, tab_width, colour }
+    }
+
+    /// Whether its controls are changing the sound.
+    pub fn is_acting(self, edits: &Edits) -> bool {
+        let settings = edits.settings();
+        let is_used = |control: Control| is_in_use(control, settings);
+        match self {
+            Self::Table => {
+                Group::Table.controls().any(|it| it != Control::Predictor && is_used(it))
+            }
+            Self::Notes => settings.needs_notes(),
+            Self::Steps => played_routes(settings)[..2].iter().any(|lane| lane.is_moving()),
+            Self::Sidechain => settings.needs_sidechain(),
+            Self::Analyser => false,
+            Self::Tone => Group::Tone.controls().any(is_used),
+            Self::Echo => is_used(Control::Echo),
+            Self::File => {
+                let wants_file =
+                    settings.file_mode != FileMode::Off || settings.note_mode == NoteMode::File;
+                wants_file && edits.file().is_some()
+            }
+            Self::Modulation => routes(settings).iter().any(Route::is_moving),
+        }
+    }
+}
+
+pub struct Opened {
+    pub left: Page,
+    pub right: Page,
+    pub drawer: Option<Column>,
+    /// The last one touched. On a knob with several, the ring is this one's.
+    pub mover: Option<Mover>,
+}
+
+impl Default for Opened {
+    fn default() -> Self {
+        Opened { left: Page::Table, right: Page::Analyser, drawer: None, mover: None }
+    }
+}
+
+impl Opened {
+    pub fn turn_to(&mut self, page: Page) {
+        *if Page::LEFT.contains(&page) { &mut self.left } else { &mut self.right } = page;
+        self.drawer = None;
+    }
+}

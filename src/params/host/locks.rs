@@ -1,0 +1,45 @@
+//! What presets and the dice must leave alone, and how far the dice may go.
+
+use serde_json::{Value, json};
+
+use crate::engine::{Control, Group};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Locks {
+    /// Those of `Locks::CONTROLS` that a preset does not change.
+    pub controls: Vec<Control>,
+    /// Those that the dice does not change.
+    pub groups: Vec<Group>,
+    /// From 0, a nudge, to 1, a new patch.
+    pub dice_amount: f32,
+}
+
+impl Default for Locks {
+    fn default() -> Self {
+        Locks { controls: Vec::new(), groups: Vec::new(), dice_amount: 1.0 }
+    }
+}
+
+impl Locks {
+    pub const CONTROLS: [Control; 2] = [Control::Mix, Control::Output];
+
+    pub(super) fn to_json(&self) -> Value {
+        json!({
+            "controls": Vec::from_iter(self.controls.iter().map(|control| control.spec().id)),
+            "groups": Vec::from_iter(self.groups.iter().map(|group| group.name())),
+            "dice_amount": self.dice_amount,
+        })
+    }
+
+    pub(super) fn from_json(saved: &Value) -> Locks {
+        let lists = |key: &str, name: &str| {
+            saved[key].as_array().is_some_and(|names| names.iter().any(|it| it == name))
+        };
+        let controls = Self::CONTROLS.into_iter().filter(|it| lists("controls", it.spec().id));
+        Locks {
+            controls: controls.collect(),
+            groups: Group::ALL.into_iter().filter(|it| lists("groups", it.name())).collect(),
+            dice_amount: saved["dice_amount"].as_f64().map_or(1.0, |it| it.clamp(0.0, 1.0) as f32),
+        }
+    }
+}
