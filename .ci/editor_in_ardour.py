@@ -10,17 +10,22 @@ from pathlib import Path
 
 from ardour_desktop import Desktop, wait_for
 
-# Places in an editor of the default size, in its points.
+# Places in the compact view at its default size, in its points.
+COMPACT_SIZE = (760, 470)
+PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 168), (90, 190)], (178, 190), (722, 39)
+LFO_1, ERRORS, ERRORS_RING = (160, 411), (318, 322), (276, 322)
+MIX_LOCK, FULL_VIEW = (737, 270), (700, 24)
+# And in the full one.
 SIZE = (1200, 720)
-MIX = (1094, 245)
+MIX = (1094, 265)
 STEP_TABLE = (120, 600)
-NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 511), (560, 511), (166, 675), (244, 675)
-STEPS_TAB, FIRST_LANE = (199, 511), (60, 560)
-FREEZE = (766, 464)
-TONE_TAB, HIGH_CUT = (735, 511), (1069, 610)
-ECHO_TAB, ECHO = (805, 511), (1010, 590)
-LATENCY, LIVE = (1140, 387), (1100, 445)
-ZOOM, ZOOM_ROWS = (1150, 24), {75: 57, 100: 105, 125: 129}
+NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 503), (560, 503), (166, 667), (244, 667)
+STEPS_TAB, FIRST_LANE = (199, 503), (60, 552)
+FREEZE = (766, 62)
+TONE_TAB, HIGH_CUT = (735, 503), (1069, 602)
+ECHO_TAB, ECHO = (805, 503), (1010, 582)
+MORE_OUTPUT, LATENCY, LIVE = (1094, 429), (1100, 490), (1040, 548)
+ZOOM, ZOOM_ROWS = (1060, 24), {75: 57, 100: 105, 125: 129}
 CORNER = (1192, 708)
 # Ardour's main clock, within its own window.
 CLOCK = "300x24+500+32"
@@ -86,10 +91,35 @@ def play(musician):
     assert max(musician.save("a stroke of steps")["steps"]["seq1"]) > 50
 
 
+def browse(musician):
+    """Leaves Mix locked and an LFO on Errors."""
+    desktop = musician.desktop
+    musician.click(MIX_LOCK, PRESET, *FIRST_PRESETS, STAR)
+    desktop.act("key", "space")
+    assert musician.song_is_playing(), "Space has not reached the song from the open browser"
+    desktop.picture("1-browser")
+    desktop.act("key", "space")
+    musician.click(CLOSE)
+    saved = musician.save("a preset")
+    assert (saved["preset"], saved["locks"]["controls"]) == ("Voicemail", ["mix"])
+    favourites = next(desktop.home.rglob("favourites.txt"))
+    assert favourites.read_text() == "voicemail\n"
+
+    musician.drag(LFO_1, (ERRORS[0] - LFO_1[0], ERRORS[1] - LFO_1[1]))
+    musician.drag(ERRORS_RING, (0, -33))
+    saved = musician.save("a route")
+    assert (saved["mod1_source"], saved["mod1_dest"], saved["errors"]) == ("lfo1", "errors", 0)
+    assert 50 < saved["mod1_depth"] < 60
+
+
 def edit(desktop):
     musician = Musician(desktop)
-    musician.expect_size(SIZE)
+    musician.expect_size(COMPACT_SIZE)
     desktop.picture("1-opened")
+    browse(musician)
+    musician.click(FULL_VIEW)
+    musician.expect_size(SIZE)
+    assert musician.save("the view")["layout"]["shown"] == "full"
 
     musician.drag(MIX, (0, 44))
     assert 75 < musician.save("a knob")["mix"] < 85
@@ -115,7 +145,7 @@ def edit(desktop):
     musician.drag(ECHO, (0, -110))
     assert 45 < musician.save("Echo")["echo"] < 55
 
-    musician.click(LATENCY, LIVE)
+    musician.click(MORE_OUTPUT, LATENCY, LIVE)
     assert musician.save("the latency")["latency"] == "live"
     musician.click(FREEZE)
     time.sleep(1)

@@ -5,6 +5,7 @@
 use super::edits::Edits;
 use super::fills::Fill;
 use super::history::Change;
+use super::idle::why_codec_lacks;
 use super::labels::label;
 use super::routes::{ROUTE_CONTROLS, played_routes, routes};
 use crate::engine::{Clock, Control, ModSource, Sequences, Settings};
@@ -108,8 +109,11 @@ pub fn connect(edits: &mut Edits, mover: Mover, to: Control, travel: f32) {
     if to == Control::Rate {
         edits.set(Control::Clock, Settings { clock: Clock::Free, ..settings }.get(Control::Clock));
     }
-    let (mover, to) = (mover.name(), label(to));
-    edits.notices.tell(format!("{mover} moves {to}. Drag its lime ring for more or less."));
+    let sequel = match why_codec_lacks(to, &settings) {
+        Some(lack) => format!("But {lack}"),
+        None => "Drag its lime ring for more or less.".into(),
+    };
+    edits.notices.tell(format!("{} moves {}. {sequel}", mover.name(), label(to)));
 }
 
 /// An unused route, or failing that one that moves nothing.

@@ -146,3 +146,13 @@ fn a_makers_name_finds_all_its_codecs_and_their_presets() {
     rig.type_text("nintendo");
     assert!(["NES", "SNES", "N64"].iter().all(|name| rig.shows(name)) && !rig.shows("Neo Geo"));
 }
+
+#[test]
+fn a_name_is_found_before_a_description() {
+    let mut rig = Rig::fresh("");
+    rig.click("Preset");
+    rig.type_text("seven");
+    assert!(rig.shows("Eight-Bit Master"));
+    rig.press(Key::Enter);
+    assert_eq!(rig.value("Preset"), "Seven Over Four");
+}

@@ -171,15 +171,21 @@ impl Browser {
         }
     }
 
-    /// The entries that hold every word of the search, in any field and any letter case.
+    /// The entries that hold every word of the search, in any field and any letter case. Those
+    /// that have them all in their name come first.
     fn matches(&self, entries: &[Entry]) -> Vec<usize> {
         let search = self.search.to_lowercase();
+        let has_all = |text: &str| {
+            let text = text.to_lowercase();
+            search.split_whitespace().all(|word| text.contains(word))
+        };
         let is_match = |&index: &usize| {
             let Entry { group, name, facts, description, keywords, .. } = &entries[index];
-            let all = format!("{group} {name} {facts} {description} {keywords}").to_lowercase();
-            search.split_whitespace().all(|word| all.contains(word))
+            has_all(&format!("{group} {name} {facts} {description} {keywords}"))
         };
-        (0..entries.len()).filter(is_match).collect()
+        let mut found: Vec<usize> = (0..entries.len()).filter(is_match).collect();
+        found.sort_by_key(|&index| !has_all(&entries[index].name));
+        found
     }
 }
 

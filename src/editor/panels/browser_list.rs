@@ -7,7 +7,7 @@ use crate::editor::listening::Kinship;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Icon, ListItem, explain, text};
 
-const NARROWEST_COLUMN: f32 = 170.0;
+const NARROWEST_COLUMN: f32 = 162.0;
 const HELP: &str = "Click to try it, or use the up and down keys. Double-click or Enter keeps it.";
 /// A longer group goes on in another card.
 const LONGEST_CARD: usize = 14;
@@ -108,7 +108,7 @@ impl<'a> EntryList<'a> {
             ui.allocate_space(vec2(ui.available_width(), theme::TITLE * shown.len() as f32));
         for &index in shown {
             let (entry, mut line) = (&self.entries[index], area.cut_top(theme::TITLE));
-            let group = line.cut_left(120.0).shrink2(vec2(theme::GAP, 0.0));
+            let group = line.cut_left(108.0).shrink2(vec2(theme::GAP, 0.0));
             text(ui, group, Align::Min, &entry.group, theme::caption(), self.accent);
             self.entry(ui, line, index, &entry.description);
         }

@@ -11,7 +11,7 @@ use crate::editor::listening::{Kinship, kinships};
 use crate::editor::theme;
 use crate::editor::views::{legend, screen};
 use crate::editor::widgets::{
-    Button, Canvas, Icon, explain, focus_ring, paragraph, text, text_width,
+    Button, Canvas, Icon, LINE_HEIGHT, explain, focus_ring, lines_of, paragraph, text, text_width,
 };
 use crate::editor::wording::{bit_rate_text, hertz_text};
 use crate::engine::{Control, Settings, Side};
@@ -106,7 +106,8 @@ impl CodecCard {
         };
         let taken = text(ui, top, Align::Min, caption, theme::caption(), canvas.accent);
         Icon::Down.paint(ui.painter(), taken.right_center() + vec2(9.0, 0.0), canvas.accent);
-        describe_codec(canvas, area, &entry);
+        let bit_rate = (self.side == Side::Encoder).then(|| bit_rate_text(canvas.figures.bit_rate));
+        describe_codec(canvas, area, &entry, bit_rate);
 
         let choices = self.choices();
         let place = choices.iter().position(|&choice| choice == present);
@@ -160,8 +161,8 @@ impl CodecCard {
     }
 }
 
-/// A tall card has room for a larger name and the codec's figures.
-fn describe_codec(canvas: &Canvas, mut rect: Rect, entry: &Entry) {
+/// A tall card has room for a larger name. The figure shows if the history leaves room for it.
+fn describe_codec(canvas: &Canvas, mut rect: Rect, entry: &Entry, figure: Option<String>) {
     const ROOMY: f32 = 100.0;
     let (ui, is_roomy) = (&*canvas.ui, rect.height() >= ROOMY);
     let larger = is_roomy.then(|| theme::display(20.0));
@@ -169,15 +170,10 @@ fn describe_codec(canvas: &Canvas, mut rect: Rect, entry: &Entry) {
     let fitting = fonts.find(|font| text_width(ui, &entry.name, font.clone()) <= rect.width());
     let line = rect.cut_top(if is_roomy { 32.0 } else { 20.0 });
     text(ui, line, Align::Min, &entry.name, fitting.unwrap_or_else(theme::strong), theme::BRIGHT);
-    if is_roomy && text_width(ui, &entry.facts, theme::figure()) <= rect.width() {
-        text(
-            ui,
-            rect.cut_bottom(theme::ROW),
-            Align::Min,
-            &entry.facts,
-            theme::figure(),
-            canvas.accent,
-        );
+    let spare = rect.height() - lines_of(ui, &entry.description, rect.width()) as f32 * LINE_HEIGHT;
+    if let Some(figure) = figure.filter(|_| spare >= theme::WIDE) {
+        let line = rect.cut_bottom(spare.floor().min(theme::ROW));
+        text(ui, line, Align::Min, &figure, theme::figure(), canvas.accent);
     }
     paragraph(ui, rect, Align2::LEFT_TOP, &entry.description, theme::FAINT);
 }

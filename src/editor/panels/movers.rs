@@ -18,11 +18,10 @@ const PLOT_WIDTH: f32 = 36.0;
 const WORDY_WIDTH: f32 = 150.0;
 
 pub fn movers_line(canvas: &mut Canvas, mut rect: Rect, movers: &[Mover]) {
-    let pitch = (rect.width() + theme::TIGHT) / movers.len() as f32;
-    for &mover in movers {
-        let place = rect.cut_left(pitch - theme::TIGHT);
+    for (index, &mover) in movers.iter().enumerate() {
+        let pitch = (rect.width() + theme::TIGHT) / (movers.len() - index) as f32;
+        chip(canvas, rect.cut_left(pitch - theme::TIGHT), mover);
         rect.cut_left(theme::TIGHT);
-        chip(canvas, place, mover);
     }
 }
 
@@ -102,8 +101,8 @@ fn lane_plot(canvas: &Canvas, plot: Rect, lane: usize, ink: Color32) {
         let (left, height) =
             (plot.left() + 2.0 * index as f32, f32::from(step) / 100.0 * plot.height());
         let bar = Rect::from_x_y_ranges(
-            left..=left + 1.0,
-            plot.bottom() - height.max(1.0)..=plot.bottom(),
+            left..=left + 1.5,
+            plot.bottom() - height.max(1.5)..=plot.bottom(),
         );
         let strength = if playing == Some(index) { 1.0 } else { 0.55 };
         canvas.ui.painter().rect_filled(bar, 0.0, theme::wash(ink, strength));

@@ -274,8 +274,10 @@ impl Presets {
 /// The knobs are behind the browser, so their locks are in it too.
 fn padlocks(canvas: &mut Canvas, mut rect: Rect) {
     for control in Locks::CONTROLS.into_iter().rev() {
-        let (name, words) = (format!("Keep {}", label(control)), label(control));
-        canvas.padlock(rect.cut_right(80.0), control, &name, Some(words));
+        let (name, words) =
+            (format!("Keep {}", label(control)), format!("Lock {}", label(control)));
+        let width = text_width(canvas.ui, &words, theme::strong()) + 36.0;
+        canvas.padlock(rect.cut_right(width), control, &name, Some(&words));
         rect.cut_right(theme::TIGHT);
     }
 }

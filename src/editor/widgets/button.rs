@@ -108,7 +108,7 @@ pub struct ListItem<'a> {
 
 impl ListItem<'_> {
     pub fn show(&self, ui: &Ui, mut rect: Rect, id: Id) -> Response {
-        const NAME_WIDTH: f32 = 190.0;
+        const NAME_WIDTH: f32 = 160.0;
         let ListItem { name, detail, chosen, dot } = *self;
         let response = ui.interact(rect, id, Sense::click());
         response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen.is_some(), name));
@@ -128,7 +128,15 @@ impl ListItem<'_> {
         if !detail.is_empty() {
             let place = rect.cut_right(rect.width() - NAME_WIDTH);
             let ink = if face == Color32::TRANSPARENT { theme::FAINT } else { ink };
-            text(ui, place.shrink2(vec2(theme::GAP, 0.0)), Align::Min, detail, theme::body(), ink);
+            // The end is left for a star.
+            text(
+                ui,
+                place.with_max_x(place.right() - theme::ROW),
+                Align::Min,
+                detail,
+                theme::body(),
+                ink,
+            );
         }
         let font = if chosen.is_some() { theme::strong() } else { theme::body() };
         text(ui, rect, Align::Min, name, font, ink);

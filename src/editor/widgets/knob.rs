@@ -87,7 +87,7 @@ impl Canvas<'_> {
             (None, Some(_)) => (ink.value, "does little", theme::ENCODER),
             (None, None) => (ink.value, unit, ink.name),
         };
-        let font = theme::display(cap / 2.0);
+        let font = theme::display(cap / if figure.len() < 5 { 2.0 } else { 2.3 });
         let height = font.size + if unit.is_empty() { 0.0 } else { TEXT_LINE - 2.0 };
         let face = centred(area, vec2(2.0 * cap, height));
         let (figure_line, unit_line) = face.split_top_bottom_at_y(face.top() + font.size);
@@ -95,7 +95,7 @@ impl Canvas<'_> {
         text(self.ui, unit_line, Align::Center, unit, theme::caption(), unit_ink);
         text(self.ui, name_line, Align::Center, label(control), theme::strong(), ink.value);
         self.adjust_number(&response, control, face, ring);
-        self.badge(area.right_top() + vec2(-BADGE / 2.0 + 3.0, BADGE / 2.0 - 3.0), control);
+        self.badge(area.right_top() + vec2(-BADGE / 2.0 + 3.0, BADGE / 2.0 - 7.0), control);
     }
 
     /// A padlock for what can be kept from presets, or a mark on what is doing little.
