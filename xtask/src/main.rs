@@ -10,6 +10,7 @@ mod notices;
 mod portable;
 mod realtime;
 mod screenshot;
+mod state;
 mod synth;
 
 use std::path::Path;
@@ -25,7 +26,7 @@ Usage: cargo xtask TASK
   bench [PART]... [FOLDER]     measure speed, quality and memory beside FFmpeg 9, on any clips
   install                      build the bundles and copy them to your plugin folders
   uninstall                    take them out of those folders; your presets stay
-  screenshot [--stay]          make docs/images/editor.png under X11, or leave the editor playing
+  screenshot [--stay]          make the pictures of the editor under X11, or leave it playing
   dist                         make a release archive";
 
 fn main() -> Result<()> {

@@ -1,11 +1,12 @@
-//! Makes the manual's picture: the built CLAP plugin's own window, with a loop playing through it.
+//! Makes the manual's pictures: the built CLAP plugin's own window, with a loop playing through it.
 
 use std::fs::File;
 use std::io::BufWriter;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::{Value, json};
+use serde_json::json;
 use test_host::clap::{Plugin, Song};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
@@ -14,9 +15,12 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 
 use crate::bundle::{self, CLAP};
+use crate::state::set_field;
 use crate::synth;
 
-const PICTURE: &str = "docs/images/editor.png";
+/// Each view, with the file for its picture.
+const PICTURES: [(&str, &str); 2] =
+    [("compact", "docs/images/compact.png"), ("full", "docs/images/editor.png")];
 const SAMPLE_RATE: f64 = 48_000.0;
 const BUFFER: usize = 480;
 /// Long enough to fill every view, and ending on a chord.
@@ -28,18 +32,24 @@ const DRAWING_TIME: Duration = Duration::from_millis(150);
 const PATCH_NAME: &str = "Worn cable";
 const PATCH: &str = "codec=ms bits=3 rate=12000 block=128 interpolation=hold drive=2 errors=36 \
     burst=65 target=all loss=8 shuffle=10 slice_sync=1/32 table_side=decoder table_curve=-60 \
-    predictor=-6 resync=80 attack=140 mix=90 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 \
+    predictor=-30 resync=80 attack=140 mix=90 echo=30 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 \
     lfo1_sync=1/1 mod2_source=env mod2_dest=errors mod2_depth=15";
 
 /// With `stay`, the window goes on playing to be tried out, and no picture is made.
 pub fn run(stay: bool) -> Result<()> {
+    let bundle = bundle::build(&[])?.join(CLAP);
+    PICTURES.into_iter().try_for_each(|(view, picture)| show(&bundle, view, picture, stay))
+}
+
+fn show(bundle: &Path, view: &str, picture: &str, stay: bool) -> Result<()> {
     let (display, screen) = x11rb::connect(None).context(
         "the screenshot needs an X11 display; without one, run \
          `xvfb-run -s '-screen 0 1920x1080x24' cargo xtask screenshot`",
     )?;
-    let mut plugin = Plugin::load(&bundle::build(&[])?.join(CLAP))?;
+    let mut plugin = Plugin::load(bundle)?;
     plugin.set(PATCH)?;
-    name_patch(&mut plugin)?;
+    set_field(&mut plugin, "preset", json!(PATCH_NAME))?;
+    set_field(&mut plugin, "layout", json!({ "shown": view }))?;
     let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });
     let frame = open_frame(&display, screen)?;
@@ -61,18 +71,10 @@ pub fn run(stay: bool) -> Result<()> {
         std::thread::sleep(due.saturating_sub(start.elapsed()));
     }
     std::thread::sleep(DRAWING_TIME);
-    let saved = save_picture(&display, frame);
+    let saved = save_picture(&display, frame, picture);
     plugin.close_editor()?;
     plugin.deactivate(audio);
     saved
-}
-
-/// The state is a little-endian length and then JSON, whose fields are JSON texts themselves.
-fn name_patch(plugin: &mut Plugin) -> Result<()> {
-    let mut state: Value = serde_json::from_slice(&plugin.save_state()?[size_of::<u64>()..])?;
-    state["fields"]["preset"] = json!(PATCH_NAME).to_string().into();
-    let text = state.to_string();
-    plugin.load_state(&[&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat())
 }
 
 /// The host's window, for the editor to be embedded in.
@@ -94,7 +96,7 @@ fn fit_frame(display: &RustConnection, frame: Window) -> Result<()> {
     Ok(())
 }
 
-fn save_picture(display: &RustConnection, frame: Window) -> Result<()> {
+fn save_picture(display: &RustConnection, frame: Window, path: &str) -> Result<()> {
     let size = display.get_geometry(frame)?.reply()?;
     let image = display
         .get_image(ImageFormat::Z_PIXMAP, frame, 0, 0, size.width, size.height, u32::MAX)?
@@ -106,13 +108,13 @@ fn save_picture(display: &RustConnection, frame: Window) -> Result<()> {
     ensure!(pixels.chunks(3).any(|pixel| pixel != &pixels[..3]), "the editor drew nothing");
 
     std::fs::create_dir_all("docs/images")?;
-    let file = BufWriter::new(File::create(PICTURE)?);
+    let file = BufWriter::new(File::create(path)?);
     let mut encoder = png::Encoder::new(file, size.width.into(), size.height.into());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::High);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&pixels)?;
     writer.finish()?;
-    println!("Wrote {PICTURE}, {} by {} pixels.", size.width, size.height);
+    println!("Wrote {path}, {} by {} pixels.", size.width, size.height);
     Ok(())
 }
