@@ -89,9 +89,7 @@ pub fn install(context: &egui::Context) {
             style.text_styles.insert(text_style, body());
         }
         style.interaction.selectable_labels = false;
-        style.interaction.tooltip_delay = 0.6;
         style.spacing.item_spacing = egui::vec2(GAP, TIGHT);
-        style.spacing.tooltip_width = 260.0;
         style.spacing.menu_margin = GAP.into();
         style.spacing.scroll = egui::style::ScrollStyle::thin();
         let visuals = &mut style.visuals;

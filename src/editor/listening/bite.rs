@@ -8,10 +8,14 @@ use crate::editor::idle::why_codec_lacks;
 use crate::editor::job::BackgroundJob;
 use crate::engine::{Control, Group, Settings, TableSide};
 
-/// Beside the table's controls and the encoder's, these decide what a table does.
-const CODING: [Control; 7] = {
+/// Beside the table's own controls, these decide what a table does. Effort is left out: a search
+/// costs many times as much to play, and only works around a bend the better.
+const CODING: [Control; 12] = {
     use Control::*;
-    [Decoder, Clock, Rate, Resolution, Drive, Overflow, Seed]
+    [
+        Codec, Bits, Block, NoiseShape, Codebook, Decoder, Clock, Rate, Resolution, Drive,
+        Overflow, Seed,
+    ]
 };
 const WINDOW: usize = BEAT / 8;
 /// Bands of half an octave, from 80 Hz.
@@ -67,7 +71,7 @@ fn bends_in(settings: &Settings) -> impl Iterator<Item = Control> {
 
 fn table_alone(settings: &Settings) -> Settings {
     let mut patch = Settings { drawn: settings.drawn, ..Settings::default() };
-    for control in Group::Table.controls().chain(Group::Encoder.controls()).chain(CODING) {
+    for control in Group::Table.controls().chain(CODING) {
         patch.set(control, settings.get(control));
     }
     patch

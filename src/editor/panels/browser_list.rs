@@ -152,9 +152,11 @@ impl<'a> EntryList<'a> {
         let is_near = response.contains_pointer() || chosen.is_some();
         if let Some(is_favourite) = entry.is_favourite.filter(|&it| it || is_near) {
             let (name, icon) = (format!("Star {}", entry.name), Icon::star(is_favourite));
-            let ink = if chosen.is_some() { theme::SCREEN } else { theme::ENCODER };
+            let place = rect.cut_right(LINE.min).shrink2(vec2(0.0, 1.0));
+            let is_on_colour = chosen.is_some() && !ui.rect_contains_pointer(place);
+            let ink = if is_on_colour { theme::SCREEN } else { theme::ENCODER };
             let star = Button::icon(icon, &name, "Marks it as a favourite.").flat().inked(ink);
-            if star.clicked(ui, rect.cut_right(LINE.min).shrink2(vec2(0.0, 1.0))) {
+            if star.clicked(ui, place) {
                 self.pick = Some(Pick::Star(index));
             }
         }

@@ -95,7 +95,7 @@ impl Canvas<'_> {
         text(self.ui, unit_line, Align::Center, unit, theme::caption(), unit_ink);
         text(self.ui, name_line, Align::Center, label(control), theme::strong(), ink.value);
         self.adjust_number(&response, control, face, ring);
-        self.badge(area.right_top() + vec2(-BADGE / 2.0 + 3.0, BADGE / 2.0 - 7.0), control);
+        self.badge(area.right_top() + vec2(-BADGE / 2.0 + 3.0, BADGE / 2.0 - 5.0), control);
     }
 
     /// A padlock for what can be kept from presets, or a mark on what is doing little.

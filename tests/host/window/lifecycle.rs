@@ -90,8 +90,8 @@ fn the_library_can_be_unloaded_while_the_file_dialog_is_open() {
     let dialog = desktop::FileDialog::expect(folder.path());
     let module = vst3::Module::load(&copy).unwrap();
     let mut stage = Stage::open(Box::new(module.instantiate().unwrap()), None);
-    stage.click_on(&["File"]);
-    stage.point_at(place_of(&["File", "Browse"]));
+    stage.click_on(&[FULL_VIEW, "File"]);
+    stage.point_at(place_of(&[FULL_VIEW, "File", "Browse"]));
     [true, false].into_iter().for_each(|is_down| stage.window.button(is_down));
     stage.run_until("the dialog opens", |_| dialog.is_open());
 
