@@ -37,22 +37,32 @@ const PATCH: &str = "codec=ms bits=3 rate=12000 block=128 interpolation=hold dri
 
 /// With `stay`, the window goes on playing to be tried out, and no picture is made.
 pub fn run(stay: bool) -> Result<()> {
-    let bundle = bundle::build(&[])?.join(CLAP);
-    PICTURES.into_iter().try_for_each(|(view, picture)| show(&bundle, view, picture, stay))
-}
-
-fn show(bundle: &Path, view: &str, picture: &str, stay: bool) -> Result<()> {
     let (display, screen) = x11rb::connect(None).context(
         "the screenshot needs an X11 display; without one, run \
          `xvfb-run -s '-screen 0 1920x1080x24' cargo xtask screenshot`",
     )?;
+    let bundle = bundle::build(&[])?.join(CLAP);
+    for picture in PICTURES {
+        let frame = open_frame(&display, screen)?;
+        show(&bundle, &display, frame, picture, stay)?;
+        display.destroy_window(frame)?.check()?;
+    }
+    Ok(())
+}
+
+fn show(
+    bundle: &Path,
+    display: &RustConnection,
+    frame: Window,
+    (view, picture): (&str, &str),
+    stay: bool,
+) -> Result<()> {
     let mut plugin = Plugin::load(bundle)?;
     plugin.set(PATCH)?;
     set_field(&mut plugin, "preset", json!(PATCH_NAME))?;
     set_field(&mut plugin, "layout", json!({ "shown": view }))?;
     let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });
-    let frame = open_frame(&display, screen)?;
     // In the corner the pointer raises no tooltip.
     display.warp_pointer(x11rb::NONE, frame, 0, 0, 0, 0, 0, 0)?.check()?;
     plugin.open_editor(frame as usize, None)?;
@@ -65,13 +75,13 @@ fn show(bundle: &Path, view: &str, picture: &str, stay: bool) -> Result<()> {
             |side: &Vec<f32>| (played..played + BUFFER).map(|i| side[i % side.len()]).collect();
         audio.play(&bar.iter().map(looped).collect::<Vec<_>>(), &[BUFFER])?;
         plugin.idle();
-        fit_frame(&display, frame)?;
+        fit_frame(display, frame)?;
         played += BUFFER;
         let due = Duration::from_secs_f64(played as f64 / SAMPLE_RATE);
         std::thread::sleep(due.saturating_sub(start.elapsed()));
     }
     std::thread::sleep(DRAWING_TIME);
-    let saved = save_picture(&display, frame, picture);
+    let saved = save_picture(display, frame, picture);
     plugin.close_editor()?;
     plugin.deactivate(audio);
     saved
