@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::history::{Change, Memory};
 use super::notices::Notices;
-use crate::engine::{Control, Drone, Settings};
+use crate::engine::{Clock, Control, Drone, Settings};
 use crate::params::{FileWindow, Preset, Shared};
 
 /// The pause that ends a gesture of the wheel or the keys.
@@ -163,8 +163,16 @@ impl Edits {
         self.add_to_step(change);
     }
 
-    /// For what a gesture in progress takes along with it.
-    pub fn add_to_step(&mut self, change: Change) {
+    /// A knob that is turned or modulated must be heard, so Rate takes over from the clock. That
+    /// is part of the step in progress.
+    pub fn put_in_charge(&mut self, control: Control) {
+        if control == Control::Rate {
+            let free = Settings { clock: Clock::Free, ..self.settings };
+            self.add_to_step(Change::Value(Control::Clock, free.get(Control::Clock)));
+        }
+    }
+
+    fn add_to_step(&mut self, change: Change) {
         if let Some(old) = self.apply(change)
             && !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old))
         {

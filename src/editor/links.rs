@@ -8,7 +8,7 @@ use super::history::Change;
 use super::idle::why_codec_lacks;
 use super::labels::label;
 use super::routes::{ROUTE_CONTROLS, played_routes, routes};
-use crate::engine::{Clock, Control, ModSource, Sequences, Settings};
+use crate::engine::{Control, ModSource, Sequences, Settings};
 
 /// In per cent: enough to hear, and to see on the ring.
 const FIRST_DEPTH: f32 = 25.0;
@@ -106,9 +106,7 @@ pub fn connect(edits: &mut Edits, mover: Mover, to: Control, travel: f32) {
         Fill::Euclidean.apply(&mut sequences.0[lane][..settings.sequence(lane).steps.len()]);
         edits.change(Change::Sequences(sequences));
     }
-    if to == Control::Rate {
-        edits.set(Control::Clock, Settings { clock: Clock::Free, ..settings }.get(Control::Clock));
-    }
+    edits.put_in_charge(to);
     let sequel = match why_codec_lacks(to, &settings) {
         Some(lack) => format!("But {lack}"),
         None => "Drag its lime ring for more or less.".into(),

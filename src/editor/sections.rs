@@ -8,8 +8,7 @@ use super::links::Mover;
 use super::live::Live;
 use super::routes::{Route, played_routes, routes};
 use super::theme;
-use crate::bend::FileMode;
-use crate::engine::{Control, Group, NoteMode};
+use crate::engine::{Control, Group};
 
 /// The signal path from left to right. The wire has two: one for bytes and one for slices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -135,11 +134,7 @@ impl Page {
             Self::Analyser => false,
             Self::Tone => Group::Tone.controls().any(is_used),
             Self::Echo => is_used(Control::Echo),
-            Self::File => {
-                let wants_file =
-                    settings.file_mode != FileMode::Off || settings.note_mode == NoteMode::File;
-                wants_file && edits.file().is_some()
-            }
+            Self::File => settings.needs_file() && edits.file().is_some(),
             Self::Modulation => routes(settings).iter().any(Route::is_moving),
         }
     }

@@ -1,13 +1,13 @@
 //! The presets that the user has starred: one line each, in a file beside the user's presets.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::PathBuf;
 
-use super::file_window::open_regular;
-use super::{Existing, Library, PresetError, UserPreset, encoding};
+use super::preset::read_text;
+use super::{Existing, Library, PresetError, UserPreset};
 
 const FILE_NAME: &str = "favourites.txt";
-const MAX_BYTES: u64 = 1 << 20;
+const MAX_FILE_MIB: u64 = 1;
 
 /// A factory preset's id, or the name of a user's file. Letter case does not count.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,18 +30,14 @@ pub struct Favourites(Vec<(FavouriteKey, String)>);
 
 impl Favourites {
     pub fn read(library: &Library) -> Result<Favourites, PresetError> {
-        let path = path_in(library);
-        let mut bytes = Vec::new();
-        match open_regular(&path).and_then(|it| it.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            result => drop(result.map_err(PresetError::io(&path))?),
-        }
         let entry = |line: &str| (FavouriteKey::new(line), line.into());
-        let lines = match bytes.len() as u64 > MAX_BYTES {
-            true => Err("at over 1 MiB it is too large for a list of favourites".into()),
-            false => encoding::parse_text(&bytes, |text| Ok(text.lines().map(entry).collect())),
-        };
-        lines.map(Favourites).map_err(|cause| PresetError::Broken { path, cause })
+        let parse = |text: &str| Ok(Favourites(text.lines().map(entry).collect()));
+        match read_text(&path_in(library), MAX_FILE_MIB, "a list of favourites", parse) {
+            Err(PresetError::Io { cause, .. }) if cause.kind() == io::ErrorKind::NotFound => {
+                Ok(Favourites::default())
+            }
+            result => result,
+        }
     }
 
     /// Reads the file anew, since other instances write it too. One that cannot be read is kept.

@@ -51,19 +51,29 @@ impl Preset {
     }
 
     pub fn read(path: &Path) -> Result<Preset, PresetError> {
-        let broken = |cause| PresetError::Broken { path: path.into(), cause };
-        let limit = MAX_FILE_MIB << 20;
-        let mut bytes = Vec::new();
-        open_regular(path)
-            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-            .map_err(PresetError::io(path))?;
-        if bytes.len() as u64 > limit {
-            return Err(broken(format!("at over {MAX_FILE_MIB} MiB it is too large for a preset")));
-        }
-        let mut preset = encoding::parse_text(&bytes, preset_toml::parse).map_err(broken)?;
+        let mut preset = read_text(path, MAX_FILE_MIB, "a preset", preset_toml::parse)?;
         if preset.name.is_empty() {
             preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         }
         Ok(preset)
     }
+}
+
+/// Gives `parse` a file's text. `what` is what a file over the limit is too large for.
+pub(super) fn read_text<T>(
+    path: &Path,
+    most_mib: u64,
+    what: &str,
+    parse: impl Fn(&str) -> Result<T, String>,
+) -> Result<T, PresetError> {
+    let broken = |cause| PresetError::Broken { path: path.into(), cause };
+    let limit = most_mib << 20;
+    let mut bytes = Vec::new();
+    open_regular(path)
+        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        .map_err(PresetError::io(path))?;
+    if bytes.len() as u64 > limit {
+        return Err(broken(format!("at over {most_mib} MiB it is too large for {what}")));
+    }
+    encoding::parse_text(&bytes, parse).map_err(broken)
 }

@@ -104,16 +104,11 @@ fn an_older_song_opens_in_the_full_view_and_a_new_instance_in_the_compact_one() 
 #[test]
 fn a_song_of_version_4_keeps_every_value_and_an_older_one_none_of_its_locks() {
     let song = fixture("state-v4.json");
-    let old: Value = song.parse().unwrap();
     for format in Format::both() {
         let mut track = format.track("");
         let unlocked = saved(&mut track)["fields"]["locks"].take();
         track.load_state(song.as_bytes()).unwrap();
-        let new = saved(&mut track);
-        for part in ["params", "fields"] {
-            let kept = old[part].as_object().unwrap().iter().filter(|(key, _)| *key != "format");
-            kept.for_each(|(key, value)| assert_eq!(&new[part][key], value, "{key}"));
-        }
+        assert_keeps_every_value(&mut track, &song);
         track.load_state(&saved_song()).unwrap();
         assert_eq!(saved(&mut track)["fields"]["locks"], unlocked);
     }

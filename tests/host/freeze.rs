@@ -119,17 +119,12 @@ fn a_caught_slice_marks_the_song_and_a_released_one_leaves_it() {
 #[test]
 fn a_song_of_version_2_keeps_every_value_and_its_slice() {
     let song = fixture("state-v2.json");
-    let old: Value = song.parse().unwrap();
     for format in Format::both() {
         let mut track = format.track("");
         track.load_state(song.as_bytes()).unwrap();
         track.activate(STEREO).unwrap();
         assert_alike((-15.0, 400.0), drone(&mut track, RATE), "the slice");
-        let new = saved(&mut track);
-        for part in ["params", "fields"] {
-            let kept = old[part].as_object().unwrap().iter().filter(|(key, _)| *key != "format");
-            kept.for_each(|(key, value)| assert_eq!(&new[part][key], value, "{key}"));
-        }
+        assert_keeps_every_value(&mut track, &song);
     }
 }
 

@@ -138,6 +138,16 @@ fn saved_song() -> Vec<u8> {
     fixture("state-v1.json").trim_end().into()
 }
 
+/// Saved again, the track has all that the song had, but for the format's version.
+#[track_caller]
+fn assert_keeps_every_value(track: &mut Track, song: &str) {
+    let (old, new): (serde_json::Value, _) = (song.parse().unwrap(), saved(track));
+    for part in ["params", "fields"] {
+        let kept = old[part].as_object().unwrap().iter().filter(|(key, _)| *key != "format");
+        kept.for_each(|(key, value)| assert_eq!(&new[part][key], value, "{key}"));
+    }
+}
+
 fn saved(track: &mut Track) -> serde_json::Value {
     serde_json::from_slice(&track.save_state().unwrap()).unwrap()
 }

@@ -77,17 +77,12 @@ fn notes_and_a_sidechain_give_what_the_command_renders() {
 #[test]
 fn a_song_of_version_3_keeps_every_value_and_gives_what_its_preset_renders() {
     let song = fixture("state-v3.json");
-    let old: serde_json::Value = song.parse().unwrap();
     let expected =
         rendered(&drums(), &choir(2), &["--preset", &format!("{FIXTURES}/preset-v2.toml")]);
     for format in Format::both() {
         let mut track = accompanied(format.track(BUSY), notes(), Sidechain::Sound(choir(2)));
         track.load_state(song.as_bytes()).unwrap();
-        let new = saved(&mut track);
-        for part in ["params", "fields"] {
-            let kept = old[part].as_object().unwrap().iter().filter(|(key, _)| *key != "format");
-            kept.for_each(|(key, value)| assert_eq!(&new[part][key], value, "{key}"));
-        }
+        assert_keeps_every_value(&mut track, &song);
         assert_same(&bounce(&mut track, &drums()), &expected, "the song");
         // An older song has no steps, and must not get those of the last.
         track.load_state(&saved_song()).unwrap();

@@ -42,12 +42,15 @@ pub struct WeakBend {
 pub fn weak_bends(settings: &Settings) -> Vec<WeakBend> {
     let patch = table_alone(settings);
     let (mut studio, music) = (Studio::default(), [plucks(), groove()].concat());
+    // The whole patch on each side, which is the same whichever control is judged.
+    let mut bent: [Option<_>; 3] = Default::default();
     let judge = |control: Control| {
         let mut effect_on = |table_side| {
+            let mut levels_of = |patch: &Settings| band_levels(&studio.play(patch, &music));
             let mut unbent = Settings { table_side, ..patch };
-            let bent = band_levels(&studio.play(&unbent, &music));
+            let bent = bent[table_side as usize].get_or_insert_with(|| levels_of(&unbent));
             unbent.set(control, control.default_value());
-            distance(&bent, &band_levels(&studio.play(&unbent, &music)))
+            distance(bent, &levels_of(&unbent))
         };
         if effect_on(patch.table_side) >= LITTLE_DB {
             return None;

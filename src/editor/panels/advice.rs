@@ -23,20 +23,19 @@ pub struct Remedy {
 }
 
 enum RemedyAction {
-    /// The control takes its value from these settings.
-    Take(Control, Box<Settings>),
+    Set(Control, f32),
     Reveal(Page),
 }
 
 impl Remedy {
     fn taking(control: Control, from: Settings, name: &'static str, help: &'static str) -> Remedy {
-        Remedy { name, help, action: RemedyAction::Take(control, from.into()) }
+        Remedy { name, help, action: RemedyAction::Set(control, from.get(control)) }
     }
 
     pub fn apply(&self, canvas: &mut Canvas) {
-        match &self.action {
-            RemedyAction::Take(control, from) => canvas.edits.set(*control, from.get(*control)),
-            RemedyAction::Reveal(page) => canvas.reveal_page(*page),
+        match self.action {
+            RemedyAction::Set(control, value) => canvas.edits.set(control, value),
+            RemedyAction::Reveal(page) => canvas.reveal_page(page),
         }
     }
 }

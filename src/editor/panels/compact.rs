@@ -79,7 +79,7 @@ fn lamps(canvas: &Canvas) -> Vec<Lamp> {
         let controls = acting(&column.lesser_controls(), canvas.edits, canvas.live);
         let values =
             Some(values_text(&controls, canvas.edits.settings())).filter(|it| !it.is_empty());
-        let late = lateness(canvas.figures).filter(|_| column == Column::Output);
+        let late = lateness(canvas.figures, column);
         let list = values.into_iter().chain(late).reduce(|a, b| format!("{a}, {b}"))?;
         let (spec, help) = (column.spec(), format!("{list}. Click to see it."));
         Some(Lamp { name: spec.name, colour: spec.colour, help, hideout: Hideout::Column(column) })

@@ -58,7 +58,7 @@ pub fn more(canvas: &mut Canvas, rect: Rect, column: Column) {
 /// What acts in the drawer, said in ever fewer words. Empty if nothing does.
 fn summaries(canvas: &Canvas, column: Column) -> Vec<String> {
     let controls = acting(column.spec().rare, canvas.edits, canvas.live);
-    let late = lateness(canvas.figures).filter(|_| column == Column::Output);
+    let late = lateness(canvas.figures, column);
     let list = |parts: Vec<String>| parts.into_iter().chain(late.clone()).collect::<Vec<_>>();
     let names = list(controls.iter().map(|&control| label(control).into()).collect());
     let values =
@@ -69,9 +69,11 @@ fn summaries(canvas: &Canvas, column: Column) -> Vec<String> {
     }
 }
 
-pub fn lateness(figures: &Figures) -> Option<String> {
+/// It counts among what acts in the Output column.
+pub fn lateness(figures: &Figures, column: Column) -> Option<String> {
     let what = if figures.dry_waits { "All" } else { "Wet" };
-    (figures.late_ms >= NOTICED_MS).then(|| format!("{what} {:.1} ms late", figures.late_ms))
+    (column == Column::Output && figures.late_ms >= NOTICED_MS)
+        .then(|| format!("{what} {:.1} ms late", figures.late_ms))
 }
 
 fn contents(canvas: &mut Canvas, name: &str, button: Rect, column: Column) {

@@ -9,14 +9,13 @@ use super::browser_list::Pick;
 use super::preset_dialog::{Dialog, Reply};
 use super::preset_list::{PresetList, YOURS};
 use super::preset_store::{Answer, Request};
-use crate::bend::FileMode;
 use crate::editor::history::Change;
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::views::screen;
 use crate::editor::widgets::{Button, Canvas, Icon, explain, focus_ring, text, text_width};
-use crate::engine::{Control, NoteMode, Settings};
+use crate::engine::{Control, Settings};
 use crate::params::{Existing, Library, Locks, Preset, PresetError, UserPreset};
 
 /// Beside the name, for its arrow and the word "edited".
@@ -171,9 +170,7 @@ impl Presets {
             let settings = *canvas.edits.settings();
             let name = canvas.edits.preset_name();
             let own = self.users_own.clone().filter(|own| own.name == name);
-            let plays_file =
-                settings.file_mode != FileMode::Off || settings.note_mode == NoteMode::File;
-            let file = canvas.edits.file().filter(|_| plays_file).cloned();
+            let file = canvas.edits.file().filter(|_| settings.needs_file()).cloned();
             let preset = Preset { name: name.into(), settings, file, ..own.unwrap_or_default() };
             self.dialog = Some(Dialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
         }

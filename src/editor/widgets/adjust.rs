@@ -4,7 +4,6 @@ use egui::accesskit::{Action, ActionData};
 use egui::{Event, EventFilter, Key, MouseWheelUnit, PointerButton, Rect, Response, WidgetInfo};
 
 use super::{Canvas, focus_field, text_field};
-use crate::editor::history::Change;
 use crate::editor::knob_scale::FINE;
 use crate::editor::links::Link;
 use crate::editor::theme;
@@ -65,14 +64,7 @@ impl Canvas<'_> {
         let is_reset = response.double_clicked() || (response.has_focus() && wants_reset);
         if let Some(value) = asked.or(is_reset.then(|| control.default_value())) {
             self.edits.set(control, value);
-            self.put_in_charge(control);
-        }
-    }
-
-    /// A knob that is turned must be heard, so Rate takes over from the clock.
-    fn put_in_charge(&mut self, control: Control) {
-        if control == Control::Rate {
-            self.edits.add_to_step(Change::Value(Control::Clock, Control::Clock.default_value()));
+            self.edits.put_in_charge(control);
         }
     }
 
@@ -89,7 +81,7 @@ impl Canvas<'_> {
         let travel = start.unwrap_or_else(|| scale.travel()) + moved;
         self.ui.data_mut(|data| data.insert_temp(response.id, travel.clamp(0.0, 1.0)));
         self.edits.drag(control, scale.value_at(travel));
-        self.put_in_charge(control);
+        self.edits.put_in_charge(control);
     }
 
     /// The wheel, the arrow keys and a screen reader's increments.
@@ -119,7 +111,7 @@ impl Canvas<'_> {
         if notches != 0 {
             let value = self.scale_of(control).stepped(notches, self.is_fine());
             self.edits.nudge(control, value);
-            self.put_in_charge(control);
+            self.edits.put_in_charge(control);
         }
     }
 
@@ -176,7 +168,7 @@ impl Canvas<'_> {
             match control.parse_clamped(&entry.words) {
                 Ok(value) => {
                     self.edits.set(control, value);
-                    self.put_in_charge(control);
+                    self.edits.put_in_charge(control);
                 }
                 Err(cause) => self.edits.notices.warn(cause),
             }

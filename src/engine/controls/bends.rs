@@ -1,7 +1,7 @@
 //! The settings as the codecs and the bends take them.
 
 use super::{EnvInput, ModSource, NoteMode, Settings, SideMode, TableSide};
-use crate::bend::{ErrorBends, FileBends, SliceBends, TableBends, WireBends};
+use crate::bend::{ErrorBends, FileBends, FileMode, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,10 @@ impl Settings {
     pub fn needs_notes(&self) -> bool {
         self.note_mode != NoteMode::Off
             || (self.velocity_dest.control().is_some() && self.velocity_depth != 0.0)
+    }
+
+    pub fn needs_file(&self) -> bool {
+        self.file_mode != FileMode::Off || self.note_mode == NoteMode::File
     }
 
     pub fn needs_sidechain(&self) -> bool {
