@@ -19,6 +19,11 @@ pub fn run(args: &[String]) -> Result<()> {
     build(&options.collect::<Vec<_>>()).map(drop)
 }
 
+/// Leaves out the command, whose file readers take long to build and are of no use to a host.
+pub fn build_for_users() -> Result<PathBuf> {
+    build(&["--release", "--no-default-features", "--features", "plugin"])
+}
+
 /// Gives the folder that holds the bundles.
 pub fn build(options: &[&str]) -> Result<PathBuf> {
     cargo_build(&[&["--lib"], options].concat())?;

@@ -5,10 +5,9 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use test_host::HostNote;
 use test_host::clap::{Audio, Change, Plugin, Song};
-
-use crate::bundle::{self, CLAP, VST3};
-use crate::state::set_field;
-use crate::synth;
+use xtask::bundle::{self, CLAP, VST3};
+use xtask::state::set_field;
+use xtask::synth;
 
 const SAMPLE_RATE: u32 = 48_000;
 /// It divides a sixteenth note, so that each key goes down at the start of a buffer.
@@ -42,7 +41,7 @@ const BARS: [(&str, &str, &[Stroke]); 15] = [
 ];
 
 pub fn run() -> Result<()> {
-    let bundles = bundle::build(&["--release"])?;
+    let bundles = bundle::build_for_users()?;
     let mut plugin = Plugin::load(&bundles.join(CLAP))?;
     let mut audio = plugin.activate(SAMPLE_RATE.into(), 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use directories::BaseDirs;
-
-use crate::bundle::{self, CLAP, VST3};
+use xtask::bundle::{self, CLAP, VST3};
 
 pub fn install() -> Result<()> {
-    let built = bundle::build(&["--release"])?;
+    let built = bundle::build_for_users()?;
     for (name, folder) in user_folders()? {
         replace(&built.join(name), &folder, name)?;
         println!("Installed {}", folder.join(name).display());

@@ -8,6 +8,7 @@ mod messages;
 mod player;
 mod requests;
 mod track;
+#[cfg(feature = "vst3")]
 pub mod vst3;
 
 pub use requests::{Edit, Requests, Resizing, Size};

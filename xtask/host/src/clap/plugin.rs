@@ -225,6 +225,17 @@ impl Plugin {
 
     /// As `Track::open_editor`.
     pub fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+        // Real hosts build their own window meanwhile, and the editor's first frame falls due.
+        self.open_editor_after(parent, scale, Duration::from_millis(100))
+    }
+
+    /// With a `pause` between making the editor and showing it.
+    pub fn open_editor_after(
+        &mut self,
+        parent: usize,
+        scale: Option<f64>,
+        pause: Duration,
+    ) -> Result<()> {
         let requests = self.requests.clone();
         let (gui, plugin) = self.extension::<PluginGui>()?;
         let api_type = if cfg!(windows) { GuiApiType::WIN32 } else { GuiApiType::X11 };
@@ -234,8 +245,7 @@ impl Plugin {
         *requests.window_size.lock().unwrap() = (size.width, size.height);
         // SAFETY: the caller keeps the window.
         unsafe { gui.set_parent(&plugin, Window::from_generic_ptr(api_type, parent as *mut _))? };
-        // Real hosts build their own window meanwhile, and the editor's first frame falls due.
-        std::thread::sleep(Duration::from_millis(100));
+        std::thread::sleep(pause);
         Ok(gui.show(&plugin)?)
     }
 

@@ -8,6 +8,8 @@ use anyhow::Result;
 pub struct Cost {
     /// User and system time, over all threads.
     pub seconds: f64,
+    /// The part of it that was not spent in the system, on reading and writing.
+    pub user_seconds: f64,
     pub peak_bytes: u64,
 }
 
@@ -32,6 +34,7 @@ pub fn measure(command: &mut Command) -> Result<Cost> {
     let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
     Ok(Cost {
         seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime),
+        user_seconds: seconds(usage.ru_utime),
         peak_bytes: usage.ru_maxrss as u64 * unit,
     })
 }

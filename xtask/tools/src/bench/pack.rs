@@ -7,7 +7,8 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 
 use super::meter::measure;
-use super::{Bench, RATE, RUNS, verdict};
+use super::{Bench, RATE, RUNS};
+use crate::figures::{median, verdict};
 
 const FILES: usize = 500;
 const LEAST_RATIO: f64 = 5.0;
@@ -45,10 +46,8 @@ impl Bench {
         }
         println!("{:30}{:>8}{:>8}{:>15}  target", "", "ours", "FFmpeg", "FFmpeg / ours");
         for (column, name) in ["time on the clock", "CPU time"].into_iter().enumerate() {
-            let [ours, theirs] = times.each_mut().map(|times| {
-                times.sort_by(|a, b| a[column].total_cmp(&b[column]));
-                times[RUNS / 2][column]
-            });
+            let [ours, theirs] =
+                times.each_ref().map(|times| median(times.iter().map(|run| run[column]).collect()));
             let ratio = theirs / ours;
             let target = format!("at least {LEAST_RATIO}: {}", verdict(ratio >= LEAST_RATIO));
             println!(

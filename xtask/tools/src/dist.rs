@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
+use xtask::bundle::{self, CLAP, PACKAGE, VST3, run_to_end};
+use xtask::mac_bundle;
 
-use crate::bundle::{self, CLAP, PACKAGE, VST3, run_to_end};
-use crate::{mac_bundle, notices, portable};
+use crate::{notices, portable};
 
 const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 const DOCUMENTS: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];

@@ -7,8 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::MetadataCommand;
-
-use crate::bundle::PACKAGE;
+use xtask::bundle::PACKAGE;
 
 const INTRODUCTION: &str = "\
 Deltabend is built from the crates below, unchanged. The source of each is published on crates.io

@@ -5,8 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use goblin::Object;
-
-use crate::bundle::{PACKAGE, run_to_end};
+use xtask::bundle::{PACKAGE, run_to_end};
 
 /// That of Debian 10 and RHEL 8.
 const OLDEST_GLIBC: [u32; 2] = [2, 28];

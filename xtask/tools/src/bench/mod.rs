@@ -10,8 +10,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::TempDir;
+use xtask::bundle::{cargo_build, target_folder};
 
-use crate::bundle::{cargo_build, target_folder};
+use crate::figures::{median, verdict};
 use meter::{Cost, measure};
 
 const RATE: u64 = 44_100;
@@ -73,10 +74,6 @@ fn find_ffmpeg() -> Result<PathBuf> {
     Ok(ffmpeg)
 }
 
-fn verdict(met: bool) -> &'static str {
-    if met { "met" } else { "MISSED" }
-}
-
 struct Bench {
     deltabend: PathBuf,
     ffmpeg: PathBuf,
@@ -128,6 +125,7 @@ impl Bench {
             let mut command = Command::new(program);
             let cost = measure(command.args(args.split(' ')).current_dir(self.scratch.path()))?;
             total.seconds += cost.seconds;
+            total.user_seconds += cost.user_seconds;
             total.peak_bytes = total.peak_bytes.max(cost.peak_bytes);
         }
         Ok(total)
@@ -155,7 +153,7 @@ impl Bench {
     fn speed(&self) -> Result<()> {
         self.make_long(SPEED_MINUTES)?;
         println!(
-            "\nCPU time (user and system) in ns a sample, {SPEED_MINUTES} minutes of stereo, \
+            "\nUser CPU time in ns a sample, {SPEED_MINUTES} minutes of stereo, \
              file to file, median of {RUNS} runs in turn"
         );
         println!("{:30}{:>8}{:>8}{:>15}  target", "", "ours", "FFmpeg", "FFmpeg / ours");
@@ -170,9 +168,9 @@ impl Bench {
         let render = vec!["render long.wav out.wav --set codec=ima-wav".into()];
         let ima = "adpcm_ima_wav";
         let races = [
-            ("ima-wav fast, encode + decode", ours("ima-wav", "fast"), theirs(ima, "", ""), 3.0),
-            ("ms fast, encode + decode", ours("ms", "fast"), theirs("adpcm_ms", "", ""), 2.0),
-            ("render ima-wav at 11025 Hz", render, theirs(ima, "-ar 11025 ", "-ar 44100 "), 1.0),
+            ("ima-wav fast, encode + decode", ours("ima-wav", "fast"), theirs(ima, "", ""), 5.0),
+            ("ms fast, encode + decode", ours("ms", "fast"), theirs("adpcm_ms", "", ""), 4.0),
+            ("render ima-wav at 11025 Hz", render, theirs(ima, "-ar 11025 ", "-ar 44100 "), 2.0),
             ("ima-wav best, encode + decode", ours("ima-wav", "best"), theirs(ima, "", ""), 0.04),
         ];
         for (name, ours, theirs, least) in races {
@@ -181,13 +179,11 @@ impl Bench {
                 for (times, lines) in times.iter_mut().zip([&ours, &theirs]) {
                     // Neither side pays for freeing the other's files.
                     let _ = ["coded.wav", "out.wav"].map(|name| fs::remove_file(self.path(name)));
-                    times.push(self.run(lines)?.seconds);
+                    times.push(self.run(lines)?.user_seconds);
                 }
             }
-            let [ours, theirs] = times.map(|mut times| {
-                times.sort_by(f64::total_cmp);
-                times[RUNS / 2] * 1e9 / (SPEED_MINUTES * 60 * RATE * 2) as f64
-            });
+            let [ours, theirs] =
+                times.map(|times| median(times) * 1e9 / (SPEED_MINUTES * 60 * RATE * 2) as f64);
             let ratio = theirs / ours;
             let met = verdict(ratio >= least);
             println!("{name:30}{ours:8.2}{theirs:8.2}{ratio:15.3}  at least {least}: {met}");

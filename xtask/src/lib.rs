@@ -1,0 +1,15 @@
+//! What the quick tasks share with those in `tools/`.
+
+pub mod bundle;
+pub mod mac_bundle;
+pub mod state;
+pub mod synth;
+
+use std::path::{Path, PathBuf};
+
+/// Makes the repository the current folder, and gives the one that was current before.
+pub fn enter_repository() -> std::io::Result<PathBuf> {
+    let caller = std::env::current_dir()?;
+    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    Ok(caller)
+}

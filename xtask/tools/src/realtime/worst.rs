@@ -1,0 +1,159 @@
+//! Looks for the patches whose slowest buffer takes longest.
+
+use anyhow::Result;
+use test_host::clap::Change;
+
+use super::Contest;
+use super::player::{BUFFER, Player, Sound, Take};
+use crate::figures::{mean, percentile, verdict};
+
+const FINALISTS: usize = 6;
+
+/// Everything else that costs time: every wire bend, and moving tables and rate.
+const BUSY: &str = "effort=best noise_shape=50 predictor=20 codebook=adaptive errors=80 target=all \
+    slip=3 swap=bytes loss=30 shuffle=30 reverse=30 table=exponential table_curve=20 \
+    mod1_source=lfo1 mod1_dest=table_scale mod1_depth=10 mod2_source=lfo2 mod2_dest=rate \
+    mod2_depth=0.1 mod3_source=env mod3_dest=attack mod3_depth=20";
+const RESTING: &str = "mod1_depth=0 mod3_depth=0";
+const UNBENT: &str = "table=native table_curve=0 predictor=0";
+
+/// The controls of level, tone and echo at their worst.
+const SURROUNDINGS: &str = "machine=handset emphasis=50 dither=50 jitter=20 low_cut=100 \
+    high_cut=4000 auto_gain=match listen=difference echo=60 mod4_source=lfo1 mod4_dest=resonance \
+    mod4_depth=30";
+const SIDECHAINS: &[&str] = &["side_mode=xor", "side_mode=steps", "side_mode=codes"];
+/// What can be played on top of all that: each kind, and the ways to try of it.
+const PLAYED: [(&str, &[&str]); 4] = [
+    ("pads", &["note_mode=pads keys=36,40,44,47", "note_mode=pads keys=39,41,43,45"]),
+    ("four loops", &["note_mode=loop keys=24,28,31,35", "note_mode=loop keys=84,88,91,95"]),
+    ("four files, up to middle C", &["note_mode=file keys=57,58,59,60"]),
+    (
+        "four files, on any keys",
+        &["note_mode=file keys=93,94,95,96", "note_mode=file keys=105,106,107,108"],
+    ),
+];
+
+struct Hunt<'a> {
+    player: Player,
+    music: &'a Sound,
+    codecs: Vec<String>,
+}
+
+pub fn run(contest: &Contest) -> Result<()> {
+    println!(
+        "\nThe worst patches: the slowest buffer of {BUFFER}, and the mean, as shares of its time"
+    );
+    let mut peer = Hunt::new(Player::load(&contest.peer)?, &contest.music)?;
+    let codings = peer.costly_codings()?;
+    let most = peer.report(&contest.peer_name, &codings, "", None)?;
+
+    let mut ours = Hunt::new(Player::load(&contest.ours)?, &contest.music)?;
+    let codings = ours.costly_codings()?;
+    ours.report("codecs and bends", &codings, "", Some(most))?;
+    ours.report("with tone and echo", &codings, SURROUNDINGS, Some(most))?;
+    // A sidechain and voices weigh on other codecs than the search does.
+    let fastest = combine(&[&labelled("codec", &ours.codecs), &labelled("rate", &["96000"])]);
+    let codings = [codings, fastest].concat();
+    let crossed = ours.slowest(combine(&[&codings, &owned(SIDECHAINS)]), SURROUNDINGS, 0.2)?;
+    ours.report("and a sidechain", &crossed, SURROUNDINGS, Some(most))?;
+    let codings = [crossed, combine(&[&codings, &owned(&SIDECHAINS[1..2])])].concat();
+    for (name, ways) in PLAYED {
+        let played = ours.slowest(combine(&[&codings, &owned(ways)]), SURROUNDINGS, 0.2)?;
+        ours.report(&format!("and {name}"), &played, SURROUNDINGS, Some(most))?;
+    }
+    println!("Each has a crossfade ten times a second, and {BUSY}");
+    println!("Tone and echo are {SURROUNDINGS}");
+    Ok(())
+}
+
+impl<'a> Hunt<'a> {
+    fn new(mut player: Player, music: &'a Sound) -> Result<Hunt<'a>> {
+        let param = player.plugin.change("codec=vox")?.param;
+        let slots = (0..64).map(|slot| player.plugin.text_of(Change { param, value: slot.into() }));
+        let mut codecs = slots.collect::<Result<Vec<_>>>()?;
+        codecs.retain(|id| !id.starts_with("(free"));
+        Ok(Hunt { player, music, codecs })
+    }
+
+    fn loads(&mut self, patch: &str, more: &str, seconds: f64, runs: usize) -> Result<Vec<f64>> {
+        let (patch, sound) = (&format!("{BUSY} {more} {patch}"), self.music);
+        self.player.loads(Take { patch, sound, seconds, buffer: BUFFER, is_restless: true }, runs)
+    }
+
+    /// Plays each at length, prints the worst, and gives the load of its slowest buffer.
+    fn report(
+        &mut self,
+        name: &str,
+        patches: &[String],
+        more: &str,
+        most: Option<f64>,
+    ) -> Result<f64> {
+        let mut worst = (0.0, 0.0, "");
+        for patch in patches {
+            let loads = self.loads(patch, more, 4.0, 4)?;
+            let (mean, slowest) = (mean(&loads), percentile(loads, 100.0));
+            if slowest > worst.0 {
+                worst = (slowest, mean, patch);
+            }
+        }
+        let (slowest, mean, patch) = worst;
+        let judged =
+            |most: f64| format!("{:.2} times, {}", slowest / most, verdict(slowest <= most));
+        let judged = most.map(judged).unwrap_or_default();
+        println!("  {name:32}{slowest:6.1} %{mean:6.1} %  {judged:20}{patch}");
+        Ok(slowest)
+    }
+
+    /// The finalists, from a short run of each.
+    fn slowest(&mut self, patches: Vec<String>, more: &str, seconds: f64) -> Result<Vec<String>> {
+        let mut scored = Vec::new();
+        for patch in patches {
+            scored.push((percentile(self.loads(&patch, more, seconds, 2)?, 100.0), patch));
+        }
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Ok(scored.into_iter().take(FINALISTS).map(|(_, patch)| patch).collect())
+    }
+
+    /// Tries every pair of codecs, then the other costly choices on the slowest pairs and encoders.
+    fn costly_codings(&mut self) -> Result<Vec<String>> {
+        let encoders = labelled("codec", &self.codecs);
+        let pairs = combine(&[&encoders, &labelled("decoder", &self.codecs)]);
+        let mut codecs = self.slowest(pairs, "rate=96000", 0.05)?;
+        // The host's clock has no cap, so there the widest stream is the slowest.
+        codecs.extend(["dfpwm", "cvsd", "g726"].map(|id| format!("codec=s32le decoder={id}")));
+        codecs.extend(encoders);
+        // Just under each rate at which the search steps down.
+        let rates = ["8900", "11900", "23900", "31900", "35800", "47800", "63800", "96000"];
+        // The search starts again whenever the tables move, and is widest when they are native.
+        let tables = [String::new(), RESTING.into(), format!("{RESTING} {UNBENT}")];
+        let layouts = owned(&["stereo=dual", "stereo=joint block=4096", "bits=8 block=16"]);
+        let reading = labelled("interpolation", &["linear"]);
+        let mut finalists = Vec::new();
+        // The host clock's few slow patches must not hide the slowest of the rest.
+        for clocks in [labelled("rate", &rates), labelled("clock", &["host"])] {
+            let patches = combine(&[&codecs, &clocks, &tables, &layouts, &reading]);
+            finalists.extend(self.slowest(patches, "", 0.15)?);
+        }
+        Ok(finalists)
+    }
+}
+
+fn owned(words: &[&str]) -> Vec<String> {
+    words.iter().map(|&word| word.into()).collect()
+}
+
+fn labelled(id: &str, values: &[impl AsRef<str>]) -> Vec<String> {
+    values.iter().map(|value| format!("{id}={}", value.as_ref())).collect()
+}
+
+/// Every way of taking one entry from each list.
+fn combine(lists: &[&[String]]) -> Vec<String> {
+    lists.iter().fold(vec![String::new()], |patches, list| {
+        let extend = |patch: &String| {
+            list.iter()
+                .map(|entry| format!("{patch} {entry}").trim().to_owned())
+                .collect::<Vec<_>>()
+        };
+        patches.iter().flat_map(extend).collect()
+    })
+}
