@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8};
 
 use super::clock::{CodecClock, Moment};
-use super::kernel::{Fixed, HALF_WIDTH, Kernel, TAPS, load, split, store};
+use super::kernel::{HALF_WIDTH, Kernel, TAPS, Taps, load, store};
+use super::position::{Course, Fixed, split};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -35,13 +36,21 @@ pub struct Downsampler {
     sampling: Sampling,
     /// The number of the next codec sample to give out.
     next: i64,
-    /// `Filtered`: the unfinished codec samples from `next` on. Each input sample adds its share to
-    /// those around it, which costs the same at every rate below the host's.
+    /// How many of those before it are still in `work`.
+    spent: usize,
+    /// `Filtered`: the unfinished codec samples. Each input sample adds its share to those around
+    /// it, which costs the same at every rate below the host's.
     /// `Aliased`: the last `TAPS` input samples.
     work: [Box<[f32]>; 2],
-    /// How much of `work` is not zero.
+    /// From here on, `work` is zero.
     used: usize,
+    course: Course,
+    /// The course's frames, times the speed.
+    shares: [Frame; Course::LENGTH],
 }
+
+/// So many spent samples are left where they are, since moving the rest down takes time.
+const MOST_SPENT: usize = 256;
 
 impl Downsampler {
     /// The highest speed, which sets the size of the buffers. It is the top of `rate` in a host at
@@ -54,15 +63,23 @@ impl Downsampler {
     }
 
     pub fn new(tick: usize) -> Downsampler {
-        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize].into();
-        let sampling = Sampling::Direct;
-        let (kernel, instruction_set) = (Kernel::shared(), instruction_set());
-        Downsampler { kernel, instruction_set, sampling, next: 0, work: [work(), work()], used: 0 }
+        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MOST_SPENT].into();
+        Downsampler {
+            kernel: Kernel::shared(),
+            instruction_set: instruction_set(),
+            sampling: Sampling::Direct,
+            next: 0,
+            spent: 0,
+            work: [work(), work()],
+            used: 0,
+            course: Course::EMPTY,
+            shares: [[0.0; 2]; _],
+        }
     }
 
     pub fn restart(&mut self, sampling: Sampling) {
         self.work.iter_mut().for_each(|work| work.fill(0.0));
-        (self.sampling, self.used) = (sampling, 0);
+        (self.sampling, self.spent, self.used) = (sampling, 0, 0);
         // The filter rings before the first sample; that part is worked out and dropped.
         let ringing = HALF_WIDTH as i64 * Self::FASTEST as i64;
         self.next = if sampling == Sampling::Filtered { -ringing } else { 0 };
@@ -92,43 +109,54 @@ impl Downsampler {
         }
     }
 
-    /// Adds each frame's share to the codec samples around it. The sums stay in registers until
-    /// the phase passes a codec sample.
+    /// Adds each frame's share to the codec samples around it.
     #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, input: &[Frame], moments: &[Moment]) {
-        let input = &input[..moments.len()];
-        let origin = self.next + HALF_WIDTH as i64 - 1;
-        let mut done = 0;
-        while let Some(moment) = moments.get(done) {
-            if moment.speed > 1.0 {
-                done += self.spread_wide(simd, &input[done..], &moments[done..]);
-                continue;
-            }
-            let mut position = Fixed::new(moment.phase, origin as f64);
-            let whole = position.whole();
-            let span = usize::from(whole)..usize::from(whole) + TAPS;
-            self.used = self.used.max(span.end);
-            let [left, right] = &mut self.work;
-            let (left, right) = (&mut left[span.clone()], &mut right[span]);
-            let ([mut l0, mut l1, mut l2], [mut r0, mut r1, mut r2]) =
-                (load(simd, left), load(simd, right));
-            loop {
-                let [a, b, c] = self.kernel.taps(simd, position);
-                let gain = moments[done].speed as f32;
-                let l = f32x8::splat(simd, input[done][0] * gain);
-                let r = f32x8::splat(simd, input[done][1] * gain);
-                (l0, l1, l2) = (l0 + a * l, l1 + b * l, l2 + c * l);
-                (r0, r1, r2) = (r0 + a * r, r1 + b * r, r2 + c * r);
-                done += 1;
-                let Some(next) = moments.get(done) else { break };
-                position = Fixed::new(next.phase, origin as f64);
-                if position.whole() != whole || next.speed > 1.0 {
-                    break;
+    fn spread<S: Simd>(&mut self, simd: S, mut input: &[Frame], mut moments: &[Moment]) {
+        let origin = (self.next - self.spent as i64 + HALF_WIDTH as i64 - 1) as f64;
+        while let Some(first) = moments.first() {
+            let mut run = &moments[..moments.len().min(Course::LENGTH)];
+            let count = if first.speed > 1.0 {
+                self.spread_wide(simd, input, moments)
+            } else {
+                // Within a part, the speed moves one way only.
+                if run[run.len() - 1].speed > 1.0 {
+                    run = &run[..run.partition_point(|moment| moment.speed <= 1.0)];
                 }
-            }
-            store([l0, l1, l2], left);
-            store([r0, r1, r2], right);
+                for ((share, frame), at) in self.shares.iter_mut().zip(input).zip(run) {
+                    *share = [frame[0] * at.speed as f32, frame[1] * at.speed as f32];
+                }
+                match self.course.lay(run, origin) {
+                    true => self.spread_course::<S, true>(simd, run.len()),
+                    false => self.spread_course::<S, false>(simd, run.len()),
+                }
+                run.len()
+            };
+            (input, moments) = (&input[count..], &moments[count..]);
         }
+    }
+
+    /// The sums stay in registers, and slide along as the phase passes each codec sample.
+    #[inline(always)]
+    fn spread_course<S: Simd, const IS_ON_ROWS: bool>(&mut self, simd: S, count: usize) {
+        let Course { places, betweens } = &self.course;
+        let [left, right] = &mut self.work;
+        let right = &mut right[..left.len()];
+        let mut whole = places[0].whole();
+        let (mut l, mut r) = (load(simd, &left[whole..]), load(simd, &right[whole..]));
+        for ((place, &between), share) in places[..count].iter().zip(betweens).zip(&self.shares) {
+            while whole < place.whole() {
+                l = slide(simd, l, &mut left[whole..=whole + TAPS]);
+                r = slide(simd, r, &mut right[whole..=whole + TAPS]);
+                whole += 1;
+            }
+            let [a, b, c] = self.kernel.taps::<S, IS_ON_ROWS>(simd, *place, between);
+            let (x, y) = (f32x8::splat(simd, share[0]), f32x8::splat(simd, share[1]));
+            l = [l[0] + a * x, l[1] + b * x, l[2] + c * x];
+            r = [r[0] + a * y, r[1] + b * y, r[2] + c * y];
+        }
+        store(l, &mut left[whole..]);
+        store(r, &mut right[whole..]);
+        self.used = self.used.max(whole + TAPS);
     }
 
     /// Takes frames for as long as the speed is above 1, and says how many. It is out of line so
@@ -152,7 +180,8 @@ impl Downsampler {
     fn add_wide<S: Simd>(&mut self, simd: S, frame: Frame, Moment { phase, speed }: Moment) {
         let reach = HALF_WIDTH as f64 * speed;
         let first = (split(phase - reach).0 + 1).max(self.next);
-        let span = (first - self.next) as usize..((phase + reach) as i64 + 1 - self.next) as usize;
+        let oldest = self.next - self.spent as i64;
+        let span = (first - oldest) as usize..((phase + reach) as i64 + 1 - oldest) as usize;
         self.used = self.used.max(span.end);
         let start = (first as f64 - phase) / speed;
         let walk = self.kernel.impulse.walk(simd, start, speed.recip(), span.len());
@@ -165,19 +194,20 @@ impl Downsampler {
     }
 
     fn give_out(&mut self, last: i64, output: &mut Vec<Frame>) {
-        let count = ((last + 1 - self.next).max(0) as usize).min(self.used);
-        if count == 0 {
-            return;
-        }
+        let count = ((last + 1 - self.next).max(0) as usize).min(self.used - self.spent);
         let dropped = ((-self.next).max(0) as usize).min(count);
+        let span = self.spent + dropped..self.spent + count;
         let [left, right] = &self.work;
-        output.extend(left[dropped..count].iter().zip(&right[dropped..]).map(|(&l, &r)| [l, r]));
-        for work in &mut self.work {
-            work.copy_within(count..self.used, 0);
-            work[self.used - count..self.used].fill(0.0);
-        }
-        self.used -= count;
+        output.extend(left[span.clone()].iter().zip(&right[span]).map(|(&l, &r)| [l, r]));
+        self.spent += count;
         self.next += count as i64;
+        if self.spent > MOST_SPENT {
+            for work in &mut self.work {
+                work.copy_within(self.spent..self.used, 0);
+                work[self.used - self.spent..self.used].fill(0.0);
+            }
+            self.used -= std::mem::take(&mut self.spent);
+        }
     }
 
     /// `moments` is one longer than `input`, and older by the interpolator's half width.
@@ -204,4 +234,11 @@ impl Downsampler {
             work.copy_within(input.len()..input.len() + TAPS, 0);
         }
     }
+}
+
+/// Puts the first of the sums into the first of `samples`, and takes up the last of those.
+#[inline(always)]
+fn slide<S: Simd>(simd: S, [a, b, c]: Taps<S>, samples: &mut [f32]) -> Taps<S> {
+    samples[0] = a[0];
+    [a.slide::<1>(b), b.slide::<1>(c), c.slide::<1>(f32x8::splat(simd, samples[TAPS]))]
 }

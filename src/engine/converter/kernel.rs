@@ -3,10 +3,11 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x8};
+use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x4, f32x8};
 
 use super::chips::ChipTables;
 use super::gaussian::Gaussian;
+use super::position::{Fixed, PHASES, Place};
 use super::response::Response;
 use crate::engine::frames::Frame;
 
@@ -15,9 +16,6 @@ pub const HALF_WIDTH: usize = 12;
 const KAISER_BETA: f64 = 7.5;
 
 pub(super) const TAPS: usize = 2 * HALF_WIDTH;
-/// With straight lines between 128 phases, the table errs by less than the filter leaks.
-const PHASE_BITS: u32 = 7;
-pub(super) const PHASES: usize = 1 << PHASE_BITS;
 pub(super) const POINTS: usize = TAPS * PHASES + 1;
 
 pub(super) type Taps<S> = [f32x8<S>; 3];
@@ -75,14 +73,21 @@ impl Kernel {
         }
     }
 
-    /// The weights of the samples from 11 before `position` to 12 after it.
+    /// The weights of the samples from 11 before a position to 12 after it. `IS_ON_ROW` promises
+    /// that `between` is 0.
     #[inline(always)]
-    pub(super) fn taps<S: Simd>(&self, simd: S, position: Fixed) -> Taps<S> {
-        let row = &self.rows[(position.0 >> Fixed::BETWEEN_BITS) as usize % PHASES];
-        // These bits are the mantissa of a float between 1 and 2.
-        let between = f32::from_bits(position.0 as u32 & 0x7F_FFFF | 1_f32.to_bits()) - 1.0;
-        let between = f32x8::splat(simd, between);
-        let ([a, b, c], [da, db, dc]) = (load(simd, &row.taps), load(simd, &row.slopes));
+    pub(super) fn taps<S: Simd, const IS_ON_ROW: bool>(
+        &self,
+        simd: S,
+        place: Place,
+        between: f32,
+    ) -> Taps<S> {
+        let row = &self.rows[place.row()];
+        let [a, b, c] = load(simd, &row.taps);
+        if IS_ON_ROW {
+            return [a, b, c];
+        }
+        let ([da, db, dc], between) = (load(simd, &row.slopes), f32x8::splat(simd, between));
         [a + da * between, b + db * between, c + dc * between]
     }
 
@@ -94,19 +99,19 @@ impl Kernel {
         [left, right]: [&[f32]; 2],
         position: Fixed,
     ) -> Frame {
-        let taps = self.taps(simd, position);
-        let (left, right) = (weigh(simd, left, taps).split(), weigh(simd, right, taps).split());
-        let (left, right) = (left.0 + left.1, right.0 + right.1);
+        let taps = self.taps::<S, false>(simd, position.place(), position.between());
+        let (left, right) = (weigh(load(simd, left), taps), weigh(load(simd, right), taps));
         let pairs = simd.zip_low_f32x4(left, right) + simd.zip_high_f32x4(left, right);
         let sums = pairs + pairs.slide::<2>(pairs);
         [sums[0], sums[1]]
     }
 }
 
+/// The weighted sum in four parts, of which the even ones are to be added first.
 #[inline(always)]
-fn weigh<S: Simd>(simd: S, samples: &[f32], taps: Taps<S>) -> f32x8<S> {
-    let [a, b, c] = load(simd, samples);
-    a * taps[0] + b * taps[1] + c * taps[2]
+pub(super) fn weigh<S: Simd>([a, b, c]: Taps<S>, taps: Taps<S>) -> f32x4<S> {
+    let (low, high) = (a * taps[0] + b * taps[1] + c * taps[2]).split();
+    low + high
 }
 
 #[inline(always)]
@@ -123,38 +128,6 @@ pub(super) fn load<S: Simd>(simd: S, samples: &[f32]) -> Taps<S> {
 pub(super) fn store<S: Simd>([a, b, c]: Taps<S>, samples: &mut [f32]) {
     let vectors = samples[..TAPS].as_chunks_mut::<8>().0;
     (vectors[0], vectors[1], vectors[2]) = (a.into(), b.into(), c.into());
-}
-
-/// A position in fixed point. Adding a huge constant to a float pushes its binary point to a known
-/// place in the mantissa, so one addition makes it.
-#[derive(Clone, Copy)]
-pub(super) struct Fixed(u64);
-
-impl Fixed {
-    const BETWEEN_BITS: u32 = 23;
-    const FRACTION_BITS: u32 = PHASE_BITS + Self::BETWEEN_BITS;
-    const SHIFTER: f64 = (3_u64 << (51 - Self::FRACTION_BITS)) as f64;
-
-    /// `position` must lie within two million samples of `origin`, a whole number.
-    #[inline(always)]
-    pub fn new(position: f64, origin: f64) -> Fixed {
-        Fixed((position + (Self::SHIFTER - origin)).to_bits())
-    }
-
-    /// The whole samples from the origin, wrapped.
-    #[inline(always)]
-    pub fn whole(self) -> u16 {
-        (self.0 >> Self::FRACTION_BITS) as u16
-    }
-}
-
-/// Splits a position into the sample at or before it and the fraction beyond.
-#[inline(always)]
-pub(super) fn split(position: f64) -> (i64, f64) {
-    // `floor` is a library call on plain x86-64.
-    let truncated = position as i64;
-    let whole = truncated - i64::from(truncated as f64 > position);
-    (whole, position - whole as f64)
 }
 
 fn windowed_sinc(distance: f64) -> f64 {

@@ -10,6 +10,7 @@ mod clock;
 mod down;
 mod gaussian;
 mod kernel;
+mod position;
 mod response;
 mod up;
 

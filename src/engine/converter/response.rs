@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
 
-use super::kernel::{HALF_WIDTH, PHASES, POINTS};
+use super::kernel::{HALF_WIDTH, POINTS};
+use super::position::PHASES;
 
 /// The bits of a position that lie between two points.
 const BETWEEN_BITS: u32 = 20;

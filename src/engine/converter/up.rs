@@ -5,7 +5,8 @@ use fearless_simd::{dispatch, f32x4};
 
 use super::chips::Chip;
 use super::clock::Moment;
-use super::kernel::{Fixed, HALF_WIDTH, Kernel, split};
+use super::kernel::{HALF_WIDTH, Kernel, load, weigh};
+use super::position::{Course, Fixed, split};
 use super::response::{Response, first_four};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
@@ -47,7 +48,7 @@ impl Reading {
 }
 
 /// Holds the decoded signal and reads it at any position. `RING` is a power of two, and by default
-/// as far as `Fixed::whole` counts.
+/// as far as `Place::whole` counts.
 pub struct Upsampler<const RING: usize = LONGEST_RING> {
     kernel: &'static Kernel,
     instruction_set: InstructionSet,
@@ -134,11 +135,13 @@ impl<const RING: usize> Upsampler<RING> {
         };
         let set = self.instruction_set;
         match interpolation {
-            Interpolation::Sinc if positions.first().is_some_and(|at| at.speed > 1.0) => {
-                dispatch!(set, simd => self.sinc::<_, true>(simd, positions, output));
-            }
             Interpolation::Sinc => {
-                dispatch!(set, simd => self.sinc::<_, false>(simd, positions, output))
+                let runs = positions.chunks(Course::LENGTH).zip(output.chunks_mut(Course::LENGTH));
+                for (positions, output) in runs {
+                    if !dispatch!(set, simd => self.narrow_sinc(simd, positions, output)) {
+                        dispatch!(set, simd => self.any_sinc(simd, positions, output));
+                    }
+                }
             }
             Interpolation::Hold => dispatch!(set, simd => each!(at => self.hold(simd, at))),
             Interpolation::Linear => dispatch!(set, simd => each!(at => self.linear(simd, at))),
@@ -152,44 +155,64 @@ impl<const RING: usize> Upsampler<RING> {
         [&self.rings[0][start..start + WIDEST], &self.rings[1][start..start + WIDEST]]
     }
 
-    /// Both versions give the same. Each is fast for the speeds that `IS_WIDE` says are likely.
+    /// From here, the whole part of a position near `at` is where its samples start in the rings.
     #[inline(always)]
-    fn sinc<S: Simd, const IS_WIDE: bool>(
+    fn origin(at: Moment) -> f64 {
+        ((at.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64
+    }
+
+    /// A quicker `any_sinc`, which gives up unless all lie in the stream at a speed of up to 1.
+    #[inline(always)]
+    fn narrow_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) -> bool {
+        let is_odd = |at: &Moment| is_before_stream(*at) | (at.speed > 1.0);
+        if positions.iter().fold(false, |any, at| any | is_odd(at)) {
+            return false;
+        }
+        let (mut course, mut parts) = (Course::EMPTY, [[0.0; 8]; Course::LENGTH]);
+        let parts = &mut parts[..positions.len()];
+        match course.lay(positions, Self::origin(positions[0])) {
+            true => self.weigh_course::<S, true>(simd, &course, parts),
+            false => self.weigh_course::<S, false>(simd, &course, parts),
+        }
+        for (sample, [a, b, c, d]) in
+            output.as_flattened_mut().iter_mut().zip(parts.as_flattened().as_chunks().0)
+        {
+            *sample = (a + c) + (b + d);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn weigh_course<S: Simd, const IS_ON_ROWS: bool>(
         &self,
         simd: S,
-        positions: &[Moment],
-        output: &mut [Frame],
+        Course { places, betweens }: &Course,
+        parts: &mut [[f32; 8]],
     ) {
-        let Some(first) = positions.first() else { return };
-        // From here, a position's whole part is where its samples start in the rings.
-        let origin = ((first.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64;
         let (left, right) = (&self.rings[0][..RING + WIDEST], &self.rings[1][..RING + WIDEST]);
-        for (frame, &at) in output.iter_mut().zip(positions) {
-            *frame = if is_before_stream(at) {
-                [0.0; 2]
-            } else if at.speed > 1.0 && IS_WIDE {
-                self.wide_sinc(simd, at)
-            } else if at.speed > 1.0 {
-                self.wide_sinc_out_of_line(simd, at)
-            } else {
-                let position = Fixed::new(at.phase, origin);
-                let start = usize::from(position.whole()) % RING;
-                self.kernel.interpolate(simd, [&left[start..], &right[start..]], position)
-            };
+        for ((parts, &place), &between) in parts.iter_mut().zip(places).zip(betweens) {
+            let (start, taps) =
+                (place.whole() % RING, self.kernel.taps::<S, IS_ON_ROWS>(simd, place, between));
+            let (left, right) = (load(simd, &left[start..]), load(simd, &right[start..]));
+            *parts = weigh(left, taps).combine(weigh(right, taps)).into();
         }
     }
 
     #[inline(always)]
-    fn wide_sinc<S: Simd>(&self, simd: S, at: Moment) -> Frame {
-        self.convolve::<S, 0>(simd, &self.kernel.impulse, at).map(|sum| sum / at.speed as f32)
-    }
-
-    #[inline(never)]
-    fn wide_sinc_out_of_line<S: Simd>(&self, simd: S, at: Moment) -> Frame {
-        simd.vectorize(
-            #[inline(always)]
-            || self.wide_sinc(simd, at),
-        )
+    fn any_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) {
+        let origin = Self::origin(positions[0]);
+        for (frame, &at) in output.iter_mut().zip(positions) {
+            *frame = if is_before_stream(at) {
+                [0.0; 2]
+            } else if at.speed > 1.0 {
+                let [left, right] = self.convolve::<S, 0>(simd, &self.kernel.impulse, at);
+                [left / at.speed as f32, right / at.speed as f32]
+            } else {
+                let position = Fixed::new(at.phase, origin);
+                let samples = self.samples_from(position.place().whole() as i64);
+                self.kernel.interpolate(simd, samples, position)
+            };
+        }
     }
 
     /// Stairs centred on their samples. Their edges are band-limited to the host's rate: sharp
