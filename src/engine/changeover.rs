@@ -134,6 +134,11 @@ impl Paths {
         &self.present
     }
 
+    /// The present path, if no other runs or is wanted.
+    pub fn settled(&mut self) -> Option<&mut WetPath> {
+        (self.is_settled && !self.is_in_crossfade()).then_some(&mut self.present)
+    }
+
     pub fn supply<'a>(&'a self, file: &'a [u8]) -> Supply<'a> {
         let is_heard = self.changeover.as_ref().is_some_and(|it| it.share.end() > 0.0);
         Supply { present: &self.present, next: is_heard.then_some(&self.next), file }

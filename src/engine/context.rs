@@ -8,6 +8,8 @@ use super::time::Transport;
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub settings: &'a Settings,
+    /// A promise that they are those of the last buffer, which spares comparing them.
+    pub settings_are_unchanged: bool,
     pub transport: Transport,
     /// The stretch of the loaded file that is stored; empty if there is none.
     pub file: &'a [u8],
@@ -22,6 +24,14 @@ impl<'a> Context<'a> {
     /// Nothing but settings.
     pub fn new(settings: &'a Settings) -> Context<'a> {
         let transport = Transport::default();
-        Context { settings, transport, file: &[], notes: &[], sidechain: &[], monitor: None }
+        Context {
+            settings,
+            settings_are_unchanged: false,
+            transport,
+            file: &[],
+            notes: &[],
+            sidechain: &[],
+            monitor: None,
+        }
     }
 }

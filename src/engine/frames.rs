@@ -11,6 +11,9 @@ pub type Frame = [f32; 2];
 /// A sound below this mean square, -70 dBFS, is not worth catching.
 pub const QUIET: f32 = 1e-7;
 
+/// The least input that counts: -300 dBFS.
+const FAINTEST: f32 = 1e-15;
+
 pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
     dispatch!(instruction_set(), _ => {
         for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
@@ -24,8 +27,15 @@ pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
 #[inline(always)]
 fn admit(sample: f32) -> f32 {
     let size = sample.abs();
-    let size = if (1e-15..f32::INFINITY).contains(&size) { size } else { 0.0 };
+    let size = if (FAINTEST..f32::INFINITY).contains(&size) { size } else { 0.0 };
     if size < 1e6 { size } else { 1e6 }.copysign(sample)
+}
+
+/// Whether `interleave` would make nothing but zeros of these, leaving NaN and infinity aside.
+pub fn is_silent(channel: &[f32]) -> bool {
+    // Most sound gives itself away at once.
+    channel.first().is_none_or(|first| first.abs() < FAINTEST)
+        && channel.iter().fold(true, |all, sample| all & (sample.abs() < FAINTEST))
 }
 
 /// Copies one side of `frames` out.

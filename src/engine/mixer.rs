@@ -5,7 +5,7 @@ use super::dry::DryLine;
 use super::frames::{Frame, gain_of};
 use super::notes::Cue;
 use super::path::WaitedDry;
-use super::time::{Glide, Latency, Sweep, TickLog, Timing};
+use super::time::{FADE_TICKS, Glide, Latency, Sweep, TickLog, Timing};
 
 pub struct Mixer {
     timing: Timing,
@@ -26,6 +26,8 @@ pub struct Mixer {
     /// How far the wet signal gets through, and the gain that the dry one gets in its place.
     gate: Sweep,
     gated_gain: Glide,
+    /// Until the last change has come out, and all glides have come to rest.
+    ticks_to_settle: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -63,16 +65,27 @@ impl Mixer {
             mixed_gain: Glide::default(),
             gate: Sweep::at_rest(1.0),
             gated_gain: Glide::default(),
+            ticks_to_settle: 0,
         }
     }
 
     pub fn restart(&mut self, settings: &Settings) {
         self.gains = Gains::of(settings);
         self.past_gains.clear();
+        self.unsettle();
         self.bypass = Glide::at_rest(f32::from(settings.bypass));
         self.difference = Glide::at_rest(f32::from(self.gains.difference));
         self.live = Glide::at_rest(f32::from(settings.latency == Latency::Live));
         self.aim(self.gains);
+    }
+
+    fn unsettle(&mut self) {
+        let longest_age = self.timing.latency(Latency::Aligned) / self.timing.tick + 1;
+        self.ticks_to_settle = longest_age + FADE_TICKS + 2;
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.ticks_to_settle == 0 && self.gate.has_arrived()
     }
 
     /// For the first buffer, in which no key is down.
@@ -88,7 +101,10 @@ impl Mixer {
         let length = self.timing.tick;
         if has_changed {
             self.gains = Gains::of(settings);
+            self.unsettle();
         }
+        let Some(ticks_left) = self.ticks_to_settle.checked_sub(1) else { return };
+        self.ticks_to_settle = ticks_left;
         self.past_gains.push(self.gains);
         let age = (self.timing.latency(settings.latency) + length / 2) / length;
         let gains = self.past_gains.ago_or_first(age);

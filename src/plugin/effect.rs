@@ -129,6 +129,7 @@ impl Plugin for Deltabend {
         let sidechain = [0, 1].map(|index| side.get(index).map_or(&[][..], |channel| channel));
         let context = Context {
             settings: self.follower.settings(),
+            settings_are_unchanged: false,
             transport: song_position(host.transport()),
             file: self.follower.file(),
             notes: &[],

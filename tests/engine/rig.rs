@@ -173,7 +173,8 @@ impl Rig {
             let notes =
                 &Vec::from_iter(notes.map(|it| TimedNote { frame: it.frame - start, ..*it }));
             let sidechain = &Vec::from_iter(sides.iter().map(|side| &side[span.clone()]));
-            let context = Context { settings, transport, file, notes, sidechain, monitor };
+            let context =
+                Context { transport, file, notes, sidechain, monitor, ..Context::new(settings) };
             let count = if right.is_empty() { 1 } else { 2 };
             let second = right.get_mut(span.clone()).unwrap_or_default();
             let channels = &mut [&mut left[span.clone()], second][..count];

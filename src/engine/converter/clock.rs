@@ -80,6 +80,16 @@ impl CodecClock {
         self.glide(0, self.next, speed);
     }
 
+    /// Goes on at the same speed. Only the ticks that will be remembered are laid out.
+    pub fn skip(&mut self, ticks: usize) {
+        let (speed, forgotten) =
+            (self.next.speed, ticks.saturating_sub(self.memory / self.tick + 2));
+        for _ in 0..forgotten {
+            self.next.phase += self.tick as f64 * speed;
+        }
+        (forgotten..ticks).for_each(|_| self.advance(speed));
+    }
+
     /// Lays out the present tick anew from `offset` on.
     pub fn steer(&mut self, offset: usize, speed: f64) {
         self.glide(offset, self.moments[self.tick_start + offset], speed);

@@ -102,11 +102,31 @@ impl Downsampler {
             Sampling::Filtered => {
                 let moments = clock.moments(offset, input.len(), 0);
                 dispatch!(self.instruction_set, simd => self.spread(simd, input, moments));
-                if let Some(last) = moments.last() {
-                    self.give_out(split(last.phase - Sampling::Filtered.lag(last.speed)).0, output);
+                if let Some(&last) = moments.last() {
+                    self.give_out(last_whole(last), output);
                 }
             }
         }
+    }
+
+    /// Whether it has nothing left of any sound.
+    pub fn is_silent(&self) -> bool {
+        let held = if self.sampling == Sampling::Aliased { 0..TAPS } else { self.spent..self.used };
+        self.next > 0 && self.work.iter().all(|work| work[held.clone()].iter().all(|&x| x == 0.0))
+            || self.sampling == Sampling::Direct
+    }
+
+    /// While it is silent: takes whole ticks of silence up to the end of the clock's present one,
+    /// and says how many codec samples they make.
+    pub fn skip(&mut self, clock: &CodecClock, ticks: usize, tick: usize) -> usize {
+        let next = match self.sampling {
+            Sampling::Direct => return ticks * tick,
+            Sampling::Aliased => clock.moments(tick, 1, HALF_WIDTH)[0].phase.ceil() as i64,
+            Sampling::Filtered => last_whole(clock.moments(tick - 1, 1, 0)[0]) + 1,
+        };
+        let count = (next - self.next).max(0);
+        self.next += count;
+        count as usize
     }
 
     /// Adds each frame's share to the codec samples around it.
@@ -234,6 +254,11 @@ impl Downsampler {
             work.copy_within(input.len()..input.len() + TAPS, 0);
         }
     }
+}
+
+/// The number of the newest filtered sample to which no later frame adds.
+fn last_whole(at: Moment) -> i64 {
+    split(at.phase - Sampling::Filtered.lag(at.speed)).0
 }
 
 /// Puts the first of the sums into the first of `samples`, and takes up the last of those.

@@ -19,6 +19,9 @@ pub struct EnvelopeFollower {
 
 impl EnvelopeFollower {
     pub fn advance(&mut self, settings: &Settings, energy: f32, seconds: f32) {
+        if energy == 0.0 && self.rms == 0.0 {
+            return;
+        }
         let rms = energy.sqrt().min(HIGHEST_RMS);
         let ms = if rms > self.rms { settings.env_attack } else { settings.env_release };
         self.rms += (rms - self.rms) * follow_share(seconds, ms / 1000.0);

@@ -18,20 +18,51 @@ pub struct Modulator {
     follower: EnvelopeFollower,
     lfos: [Lfo; 2],
     sequencers: [Sequencer; 2],
+    has_routes: bool,
+    /// A sequence has a destination, if only at a depth of 0.
+    has_steps: bool,
 }
 
 impl Modulator {
-    /// Moves on by a tick of `seconds`, in which the follower heard the mean square `energy`.
-    pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {
-        self.follower.advance(s, energy, seconds as f32);
+    /// Must be told of new settings before they act, for ticks of `seconds`.
+    pub fn set(&mut self, s: &Settings, seconds: f64) {
         let lfos =
             [(s.lfo1_shape, s.lfo1_rate, s.lfo1_sync), (s.lfo2_shape, s.lfo2_rate, s.lfo2_sync)];
         for (number, (lfo, (shape, hertz, sync))) in self.lfos.iter_mut().zip(lfos).enumerate() {
-            lfo.advance(LfoSettings { number, shape, hertz, sync, seed: s.seed }, song, seconds);
+            lfo.set(LfoSettings { number, shape, hertz, sync, seed: s.seed }, seconds);
         }
+        self.has_routes = !self.offsets_of_routes(s, 0.0).is_empty();
+        self.has_steps = false;
         for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
-            sequencer.advance(&s.sequence(number), song, seconds);
+            match s.sequence(number).destination.control() {
+                Some(_) => self.has_steps = true,
+                None => *sequencer = Sequencer::default(),
+            }
         }
+    }
+
+    pub fn has_routes(&self) -> bool {
+        self.has_routes
+    }
+
+    /// Moves on by a tick of `seconds`, in which the follower heard the mean square `energy`.
+    #[inline]
+    pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {
+        self.follower.advance(s, energy, seconds as f32);
+        self.lfos.iter_mut().for_each(|lfo| lfo.advance(song, seconds));
+        if self.has_routes {
+            self.catch_up(seconds);
+        }
+        if self.has_steps {
+            for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
+                sequencer.advance(&s.sequence(number), song, seconds);
+            }
+        }
+    }
+
+    /// Brings `source` up to date, as `advance` does only while there are routes.
+    pub fn catch_up(&mut self, seconds: f64) {
+        self.lfos.iter_mut().for_each(|lfo| lfo.catch_up(seconds));
     }
 
     /// The envelope runs from 0 to 1, an LFO from -1 to 1.
@@ -46,6 +77,10 @@ impl Modulator {
 
     /// `velocity` runs from 0 to 1.
     pub fn offsets(&self, s: &Settings, velocity: f32) -> Offsets {
+        if self.has_routes { self.offsets_of_routes(s, velocity) } else { Offsets::default() }
+    }
+
+    fn offsets_of_routes(&self, s: &Settings, velocity: f32) -> Offsets {
         let routes = [
             (s.mod1_source, s.mod1_dest, s.mod1_depth),
             (s.mod2_source, s.mod2_dest, s.mod2_depth),

@@ -9,7 +9,7 @@ use crate::engine::controls::{Offsets, Settings, Smoother};
 use crate::engine::converter::{CodecClock, HALF_WIDTH, Moment};
 use crate::engine::echo::Echoes;
 use crate::engine::notes::hertz_of;
-use crate::engine::time::{Latency, SongTime};
+use crate::engine::time::{FADE_TICKS, Latency, SongTime};
 
 /// What every wet path is told at the start of a tick.
 #[derive(Clone, Copy)]
@@ -46,6 +46,8 @@ pub struct Conditions {
     pub plan: Plan,
     pub transit: Transit,
     pub clock: CodecClock,
+    /// The number of the present tick.
+    pub ticks: u64,
     /// How long the sound takes through the path at present: in host samples, and in whole ticks.
     pub delay: f64,
     pub delay_ticks: usize,
@@ -71,6 +73,8 @@ pub struct Conditions {
     wanted_speed: f64,
     /// The smoother was not given the last tick's settings.
     has_missed_settings: bool,
+    /// The number of the tick by which the last change will have passed through the path.
+    steady_from: u64,
 }
 
 impl Conditions {
@@ -80,6 +84,7 @@ impl Conditions {
             plan: *plan,
             transit: Transit::new(Delay::default(), plan),
             clock: CodecClock::new(plan.timing.tick, remembered),
+            ticks: 0,
             delay: 0.0,
             delay_ticks: 0,
             has_changed: true,
@@ -97,6 +102,7 @@ impl Conditions {
             bytes_per_frame: 1.0,
             wanted_speed: 1.0,
             has_missed_settings: true,
+            steady_from: u64::MAX,
         }
     }
 
@@ -106,6 +112,7 @@ impl Conditions {
         self.bytes_per_frame = plan.encoder.layout().frames_per_byte().recip();
         self.smoother.jump(tick.settings, tick.offsets);
         (self.has_missed_settings, self.playing) = (true, tick.playing);
+        self.steady_from = u64::MAX;
         self.follow_rate();
         self.clock.restart(self.wanted_speed);
         self.measure_delay();
@@ -124,18 +131,48 @@ impl Conditions {
         }
         let last_speed = self.speed();
         self.clock.advance(self.wanted_speed);
-        if self.has_changed || self.speed() != last_speed {
+        let has_moved = self.has_changed || self.speed() != last_speed;
+        if has_moved {
             self.measure_delay();
+        }
+        let (has_echo, snes_tail) = (tick.echoes.codec.is_awake(), tick.echoes.snes.tail_seconds());
+        self.ticks += 1;
+        if has_moved
+            || !follow
+            || !self.clock.is_steady(0)
+            || tick.song.jumped
+            || tick.song.beats_per_second != self.song.beats_per_second
+            || tick.is_in_crossfade != self.is_in_crossfade
+            || (has_echo, snes_tail) != (self.has_echo, self.snes_tail_seconds)
+        {
+            // A glide takes one tick to arrive, and one more to come to rest.
+            self.steady_from = self.ticks + (self.delay_ticks + FADE_TICKS + 2) as u64;
         }
         (self.song, self.is_in_crossfade, self.slice_waits) =
             (tick.song, tick.is_in_crossfade, tick.slice_waits);
         (self.is_edited, self.offsets) = (follow && tick.is_edited, *tick.offsets);
         self.has_sidechain = tick.has_sidechain;
-        self.has_echo = tick.echoes.codec.is_awake();
-        self.snes_tail_seconds = tick.echoes.snes.tail_seconds();
+        (self.has_echo, self.snes_tail_seconds) = (has_echo, snes_tail);
         if tick.song.jumped {
             self.find_stream_start(self.clock.now().phase);
         }
+    }
+
+    /// Whether the settings, the rate and the tempo have stayed as they are for so long that no
+    /// change is still on its way. What a stage works out from those alone then still holds.
+    pub fn is_steady(&self) -> bool {
+        self.ticks >= self.steady_from
+    }
+
+    /// Whether ticks can be skipped without anything being missed but the passing of time.
+    pub fn may_rest(&self) -> bool {
+        self.is_steady() && self.clock.is_steady(0) && self.speed() == self.wanted_speed
+    }
+
+    /// The last of them becomes the present tick.
+    pub fn skip(&mut self, ticks: usize) {
+        self.ticks += ticks as u64;
+        self.clock.skip(ticks);
     }
 
     /// For a note within the tick: from `offset` on, the clock heads for another rate.

@@ -23,6 +23,7 @@ pub use stages::{Receiver, Sender};
 pub use strands::{Strand, Strands};
 pub use tape::{Mark, Tape};
 
+use crate::bend::FileMode;
 use crate::engine::budget::Limits;
 use crate::engine::controls::SideMode;
 use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
@@ -79,6 +80,11 @@ impl WetPath {
     /// In host samples.
     pub fn delay(&self) -> f64 {
         self.now.delay
+    }
+
+    /// Whether `tail_seconds` is what it was in the last tick.
+    pub fn has_steady_tail(&self) -> bool {
+        self.now.is_steady() && !self.now.has_echo && self.now.settings().file_mode == FileMode::Off
     }
 
     /// Beyond the delay. It may be infinite.
@@ -181,6 +187,31 @@ impl WetPath {
             })
         });
         (std::mem::take(&mut signal.limits), passage.unwrap_or_default())
+    }
+
+    /// At the end of a tick: the most ticks that one `rest` may stand in for, if it may.
+    pub fn longest_rest(&self) -> Option<usize> {
+        /// They are coded within one buffer, whose time they must not take.
+        const MOST_FRAMES: usize = 512;
+        const MOST_TICKS: usize = 64;
+        let (now, signal) = (&self.now, &self.signal);
+        let may_rest = now.may_rest()
+            && self.chain.may_rest(now, signal)
+            && self.filters.may_rest(now, signal)
+            && self.finish.may_rest(now, signal)
+            && self.recovery.may_rest();
+        let frames = MOST_FRAMES.min(Signal::most_frames(&now.plan) / 2) as f64;
+        let ticks = || (frames / (now.speed() * now.plan.timing.tick as f64)) as usize;
+        may_rest.then(|| ticks().clamp(1, MOST_TICKS))
+    }
+
+    /// Stands in for so many whole ticks of silence.
+    pub fn rest(&mut self, ticks: usize) -> Limits {
+        self.now.skip(ticks);
+        self.chain.rest(&self.now, &mut self.signal, ticks);
+        self.filters.rest(&self.now, &mut self.signal, ticks);
+        self.finish.rest(&self.now, &mut self.signal, ticks);
+        std::mem::take(&mut self.signal.limits)
     }
 
     pub fn publish(&self, monitor: &Monitor, file: &[u8]) {

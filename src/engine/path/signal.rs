@@ -28,6 +28,13 @@ pub struct Part<'a> {
     pub monitor: Option<&'a Monitor>,
 }
 
+impl Part<'_> {
+    /// For the stages that work on the stream alone.
+    pub fn none() -> Part<'static> {
+        Part { frames: &mut [], offset: 0, dry: &[], side: None, file: &[], monitor: None }
+    }
+}
+
 /// The sidechain's share of a part.
 #[derive(Clone, Copy)]
 pub struct SidePart<'a> {
@@ -80,7 +87,7 @@ pub struct LiveStream {
 }
 
 /// What the wire carries in this tick in place of the input.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cargo {
     pub file_share: f32,
     /// How far the level is the sidechain's.

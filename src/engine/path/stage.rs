@@ -29,6 +29,13 @@ pub trait Stage {
 
     fn end_tick(&mut self, _now: &Conditions, _signal: &mut Signal) {}
 
+    /// At the end of a steady tick: whether more silence would come out as silence, and `rest`
+    /// would leave the stage just as those ticks would.
+    fn may_rest(&self, now: &Conditions, signal: &Signal) -> bool;
+
+    /// Stands in for so many whole ticks of silence, of which `now` is at the last.
+    fn rest(&mut self, _now: &Conditions, _signal: &mut Signal, _ticks: usize) {}
+
     /// Follows a restart: takes what should outlast a crossfade from the path that fades out.
     fn inherit(&mut self, _old: &Self, _plans: Succession) {}
 
@@ -97,6 +104,14 @@ macro_rules! chain {
 
             fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
                 $(self.$name.end_tick(now, signal);)*
+            }
+
+            fn may_rest(&self, now: &Conditions, signal: &Signal) -> bool {
+                true $(&& self.$name.may_rest(now, signal))*
+            }
+
+            fn rest(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
+                $(self.$name.rest(now, signal, ticks);)*
             }
 
             fn inherit(&mut self, old: &Self, plans: Succession) {

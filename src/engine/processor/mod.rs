@@ -1,5 +1,6 @@
 //! The whole signal path: cuts the host's buffers into ticks, and runs the parts in their order.
 
+mod rest;
 mod tick;
 
 use super::budget::Limits;
@@ -13,11 +14,13 @@ use super::frozen::Frozen;
 use super::keeper::Keeper;
 use super::mixer::Mixer;
 use super::modulation::Modulator;
+use super::monitor::Monitor;
 use super::notes::{NoteSetting, Performance, Stroke, TimedNote};
 use super::path::{Plan, WetPath};
 use super::sidechain::SideInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
+use rest::Rest;
 
 /// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once;
 /// later changes do what their control's row says.
@@ -27,6 +30,8 @@ pub struct Engine {
     /// The settings as last given, and brought into range.
     given: Settings,
     settings: Settings,
+    /// A buffer has come since `given` was last compared, with no promise that it is the same.
+    settings_may_be_new: bool,
     /// For the mixer and the editor. Each wet path has its own, which stands still while it fades.
     smoother: Smoother,
     /// The rate, the notes' octaves and the bits that the present plan was made for, with their
@@ -53,6 +58,7 @@ pub struct Engine {
     /// The mean square of the last tick's input.
     input_energy: f32,
     tail_seconds: f64,
+    rest: Rest,
     output: Box<[Frame]>,
 }
 
@@ -67,11 +73,13 @@ impl Engine {
             channels,
             given: settings,
             settings,
+            settings_may_be_new: true,
             smoother: Smoother::default(),
             planned: (settings.rate, 0.0, settings.bits),
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
             tail_seconds: paths.present().tail_seconds(&[]),
+            rest: Rest::default(),
             performance: Performance::new(timing),
             paths,
             voices: Voices::new(&plan),
@@ -92,6 +100,7 @@ impl Engine {
 
     /// Forgets everything but what is frozen.
     pub fn reset(&mut self) {
+        self.rest = Rest::default();
         self.keeper.recall_later();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
@@ -108,6 +117,8 @@ impl Engine {
     }
 
     pub fn set_frozen(&mut self, frozen: &Frozen) {
+        // The ticks that are owed know nothing of it, and would release it.
+        self.wake();
         self.keeper.replace(frozen);
     }
 
@@ -146,24 +157,29 @@ impl Engine {
         if length == 0 {
             return;
         }
+        self.settings_may_be_new |= !context.settings_are_unchanged;
+        if !self.rest_through(channels, length, &context) {
+            self.run(channels, length, &context);
+        }
+    }
+
+    fn run(&mut self, channels: &mut [&mut [f32]], length: usize, context: &Context) {
         self.song.follow(context.transport);
         if let Some(monitor) = context.monitor {
             monitor.record_sidechain(context.sidechain);
         }
-        if let Some(mode) = self.performance.follow(note_setting(&context)) {
+        if let Some(mode) = self.performance.follow(note_setting(context)) {
             self.mixer.begin_in(mode);
         }
         let (mut start, mut notes) = (0, context.notes);
-        // The settings cannot change within a buffer, so only its first tick looks at them.
-        let mut may_be_new = true;
         while start < length {
             let frame_of = |note: &TimedNote| note.frame.min(length - 1);
             let due;
             (due, notes) =
                 notes.split_at(notes.iter().take_while(|it| frame_of(it) <= start).count());
-            self.take_notes(due, &context);
+            self.take_notes(due, context);
             if self.offset == 0 {
-                self.begin_tick(&context, std::mem::take(&mut may_be_new));
+                self.begin_tick(context);
             } else if start == 0 || !due.is_empty() {
                 self.paths.steer(self.offset, self.octaves());
             }
@@ -175,17 +191,22 @@ impl Engine {
             let last = channels.len().min(2) - 1;
             let input = &mut self.dry.tick_mut()[self.offset..];
             interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
-            self.process_part(span.len(), &context);
+            self.process_part(span.len(), context);
             for (side, channel) in channels.iter_mut().take(2).enumerate() {
                 extract(&self.output, side, &mut channel[span.clone()]);
             }
-            self.song.advance(span.len());
-            self.performance.advance(span.len());
-            self.offset += span.len();
-            if self.offset == self.timing.tick {
-                self.end_tick(context.monitor);
-            }
+            self.advance(span.len(), context.monitor);
             start = span.end;
+        }
+    }
+
+    /// Follows each part.
+    fn advance(&mut self, samples: usize, monitor: Option<&Monitor>) {
+        self.song.advance(samples);
+        self.performance.advance(samples);
+        self.offset += samples;
+        if self.offset == self.timing.tick {
+            self.end_tick(monitor);
         }
     }
 

@@ -14,12 +14,14 @@ use crate::engine::path::{Plan, Playing, Tick, WetPath};
 use crate::engine::time::{Latency, SongTime};
 
 impl Engine {
-    pub(super) fn begin_tick(&mut self, context: &Context, may_be_new: bool) {
+    pub(super) fn begin_tick(&mut self, context: &Context) {
+        let may_be_new = std::mem::take(&mut self.settings_may_be_new);
         let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
         let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
         if settings_are_new {
             self.given = *context.settings;
             self.settings = self.given.sanitised();
+            self.modulator.set(&self.settings, self.timing.tick_seconds());
         }
         let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
         let follows_side = self.settings.env_input == EnvInput::Sidechain;
@@ -78,9 +80,12 @@ impl Engine {
         self.dry.begin_tick();
         self.mixer.begin_tick(self.smoother.present(), has_changed);
         // A drone that waits counts too: a sleeping plugin would not notice the song start.
-        let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
-        self.tail_seconds = tails.fold(0.0, f64::max);
+        if !self.paths.settled().is_some_and(|path| path.has_steady_tail()) {
+            let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
+            self.tail_seconds = tails.fold(0.0, f64::max);
+        }
         if let Some(monitor) = context.monitor {
+            self.modulator.catch_up(seconds);
             self.publish(monitor, file, offsets, song);
         }
     }

@@ -43,7 +43,11 @@ impl Sweep {
         self.to
     }
 
+    pub fn has_arrived(&self) -> bool {
+        self.done == self.length
+    }
+
     pub fn rests_at(&self, value: f32) -> bool {
-        self.to == value && self.done == self.length
+        self.to == value && self.has_arrived()
     }
 }

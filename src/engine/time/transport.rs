@@ -64,7 +64,15 @@ impl SongClock {
     }
 
     pub fn follow(&mut self, host: Transport) {
-        let now = self.now();
+        if let Some(anchor) = self.correction(host, 0) {
+            (self.anchor, self.samples_since_anchor) = (anchor, 0);
+        }
+    }
+
+    /// The time to go by, if the host disagrees with what it will be in `samples`.
+    #[inline]
+    pub fn correction(&self, host: Transport, samples: usize) -> Option<SongTime> {
+        let now = self.after(samples);
         let beats_per_second = host.tempo() / 60.0;
         let usable = |position: Option<f64>| position.filter(|at| host.playing && at.abs() < 1e9);
         let (seconds, beats) = match (usable(host.seconds), usable(host.beats)) {
@@ -73,13 +81,10 @@ impl SongClock {
             (None, None) => (now.seconds, now.beats),
         };
         let drift = (seconds - now.seconds).abs().max((beats - now.beats).abs() / beats_per_second);
-        if drift * self.sample_rate > Self::TOLERANCE_SAMPLES
-            || beats_per_second != now.beats_per_second
-        {
-            let jumped = now.jumped || drift > Self::JUMP_SECONDS;
-            self.anchor = SongTime { seconds, beats, beats_per_second, jumped };
-            self.samples_since_anchor = 0;
-        }
+        let jumped = now.jumped || drift > Self::JUMP_SECONDS;
+        (drift * self.sample_rate > Self::TOLERANCE_SAMPLES
+            || beats_per_second != now.beats_per_second)
+            .then_some(SongTime { seconds, beats, beats_per_second, jumped })
     }
 
     pub fn advance(&mut self, samples: usize) {
@@ -88,13 +93,13 @@ impl SongClock {
 
     /// The time of the tick that begins now.
     pub fn tick(&mut self) -> SongTime {
-        let now = self.now();
+        let now = self.after(0);
         self.anchor.jumped = false;
         now
     }
 
-    fn now(&self) -> SongTime {
-        let elapsed = self.samples_since_anchor as f64 / self.sample_rate;
+    fn after(&self, samples: usize) -> SongTime {
+        let elapsed = (self.samples_since_anchor + samples as u64) as i64 as f64 / self.sample_rate;
         SongTime {
             seconds: self.anchor.seconds + elapsed,
             beats: self.anchor.beats + elapsed * self.anchor.beats_per_second,

@@ -86,6 +86,14 @@ impl Stage for DecodeStage {
         }
     }
 
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        now.plan.is_matched() && !now.playing.is_taping
+    }
+
+    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+        self.process(now, signal, &mut Part::none());
+    }
+
     fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
         for (decoder, kept) in self.decoders[..now.plan.streams()].iter().zip(&mut kept.streams) {
             kept.running_steps = decoder.running_steps();

@@ -71,4 +71,8 @@ impl Stage for Difference {
             *frame = [0, 1].map(|side| flushed((frame[side] - dry[side]).into()));
         }
     }
+
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        !is_on(now)
+    }
 }

@@ -62,4 +62,12 @@ impl Stage for Dither {
             *frame = [frame[0] + noise[0], frame[1] + noise[1]];
         }
     }
+
+    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
+        true
+    }
+
+    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+        self.process(now, signal, &mut Part::none());
+    }
 }

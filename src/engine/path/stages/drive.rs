@@ -3,18 +3,18 @@
 use super::tick_energy::TickEnergy;
 use crate::engine::frames::gain_of;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
-use crate::engine::time::{Glide, Latency, TickLog};
+use crate::engine::time::{Glide, Latency, SettingLog};
 
 pub struct Drive {
     gain: Glide,
-    past_gains: TickLog<f32>,
+    past_gains: SettingLog<f32>,
     driven: TickEnergy,
 }
 
 impl Stage for Drive {
     fn new(plan: &Plan) -> Drive {
         let driven = TickEnergy::new(plan);
-        Drive { gain: Glide::default(), past_gains: TickLog::default(), driven }
+        Drive { gain: Glide::default(), past_gains: SettingLog::default(), driven }
     }
 
     fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
@@ -24,10 +24,12 @@ impl Stage for Drive {
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+        if now.is_steady() {
+            return;
+        }
         let gain = if now.has_changed { gain_of(now.settings().drive) } else { self.gain.end() };
         self.gain.aim(gain, now.plan.timing.tick);
-        self.past_gains.push(gain);
-        signal.past_drive = self.past_gains.ago_or_first(now.delay_ticks);
+        signal.past_drive = self.past_gains.pass(now.ticks, gain, now.delay_ticks);
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
@@ -43,5 +45,9 @@ impl Stage for Drive {
 
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
         signal.driven_energy = self.driven.mean_square;
+    }
+
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        !now.has_echo
     }
 }

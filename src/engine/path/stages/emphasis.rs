@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use crate::engine::filter::Analogue;
 use crate::engine::frames::{flushed, gain_of};
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
-use crate::engine::time::{Glide, TickLog};
+use crate::engine::time::{Glide, SettingLog};
 
 /// At 100 % the tilt runs from 250 Hz to 4 kHz.
 const CENTRE_HZ: f64 = 1000.0;
@@ -33,7 +33,7 @@ pub type DeEmphasis = Tilt<true>;
 /// directions keep the state of the sound that is not tilted, so they cancel even in a sweep.
 #[derive(Default)]
 pub struct Tilt<const IS_UNDONE: bool> {
-    past_settings: TickLog<f32>,
+    past_settings: SettingLog<f32>,
     emphasis: f32,
     bass: Glide,
     treble: Glide,
@@ -67,10 +67,12 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
     }
 
     fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
+        if now.is_steady() && self.is_flat() {
+            return;
+        }
         let mut emphasis = now.settings().emphasis;
         if IS_UNDONE {
-            self.past_settings.push(emphasis);
-            emphasis = self.past_settings.ago_or_first(now.delay_ticks);
+            emphasis = self.past_settings.pass(now.ticks, emphasis, now.delay_ticks);
         }
         if emphasis == 0.0 && self.is_flat() {
             self.state = [0.0; 2];
@@ -102,5 +104,9 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
                 *state += 2.0 * pull * (plain - *state);
             }
         }
+    }
+
+    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
+        self.is_flat()
     }
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::learner::Learner;
 use super::tuner::Tuner;
-use crate::codec::{Effort, Encoder, Format, Lookahead, Search, Tuning};
+use crate::codec::{Effort, Encoder, Feature, Format, Lookahead, Search, Tuning};
 use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
@@ -99,6 +99,9 @@ impl Stage for EncodeStage {
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
         let (plan, is_retuned) = (&now.plan, self.tuner.follow(now));
+        if now.is_steady() && !is_retuned && self.learners[0].is_none() {
+            return;
+        }
         let haste = plan.workload.haste(plan.choices.budget, now.codec_rate(), now.is_in_crossfade);
         let coders = self.encoders.iter_mut().zip(&mut self.learners);
         for ((encoder, learner), stream) in coders.zip(&mut signal.streams).take(plan.streams()) {
@@ -136,6 +139,18 @@ impl Stage for EncodeStage {
         for encoder in &mut self.encoders[..now.plan.streams()] {
             signal.limits |= now.plan.workload.limits_behind(encoder.take_sacrifices());
         }
+    }
+
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        let (plan, spec) = (&now.plan, now.plan.encoder.codec.spec());
+        // Many ticks' worth of these at once would take too much of one buffer.
+        let is_searched = plan.search.effort != Effort::Fast && spec.offers(Feature::Effort);
+        !is_searched && !spec.is_speech() && self.learners[0].is_none()
+    }
+
+    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+        self.process(now, signal, &mut Part::none());
+        self.end_tick(now, signal);
     }
 
     fn inherit(&mut self, old: &EncodeStage, plans: Succession) {

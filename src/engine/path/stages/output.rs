@@ -6,12 +6,12 @@
 
 use crate::engine::frames::gain_of;
 use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
-use crate::engine::time::{Glide, TickLog};
+use crate::engine::time::{Glide, SettingLog};
 
 #[derive(Default)]
 pub struct OutputGain {
     /// As it is set in each tick.
-    past_gains: TickLog<f32>,
+    past_gains: SettingLog<f32>,
     gain: Glide,
 }
 
@@ -26,12 +26,19 @@ impl Stage for OutputGain {
     }
 
     fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
-        let unchanged = self.past_gains.ago(0).filter(|_| !now.has_changed);
-        self.past_gains.push(unchanged.unwrap_or_else(|| gain_of(now.settings().output)));
-        self.gain.aim(self.past_gains.ago_or_first(now.delay_ticks), now.plan.timing.tick);
+        if now.is_steady() {
+            return;
+        }
+        let unchanged = self.past_gains.newest().filter(|_| !now.has_changed);
+        let gain = unchanged.unwrap_or_else(|| gain_of(now.settings().output));
+        self.gain.aim(self.past_gains.pass(now.ticks, gain, now.delay_ticks), now.plan.timing.tick);
     }
 
     fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
         self.gain.scale(part.frames, part.offset);
+    }
+
+    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
+        true
     }
 }

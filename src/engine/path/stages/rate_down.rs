@@ -22,4 +22,13 @@ impl Stage for RateDown {
         signal.sampled.clear();
         self.0.process(part.frames, &now.clock, part.offset, &mut signal.sampled);
     }
+
+    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
+        self.0.is_silent()
+    }
+
+    fn rest(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
+        signal.sampled.clear();
+        signal.sampled.resize(self.0.skip(&now.clock, ticks, now.plan.timing.tick), [0.0; 2]);
+    }
 }

@@ -105,7 +105,9 @@ impl Stage for RateUp {
     }
 
     fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
-        self.jitter.begin_tick(now);
+        if !now.is_steady() || self.jitter.is_on() {
+            self.jitter.begin_tick(now);
+        }
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
@@ -127,5 +129,13 @@ impl Stage for RateUp {
                 *frame = [frame[0] + frame[1], frame[0] - frame[1]];
             }
         }
+    }
+
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        !self.jitter.is_on() && !matches!(now.plan.reading, Reading::Chip(_))
+    }
+
+    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+        self.collect(&now.plan, signal);
     }
 }

@@ -142,4 +142,8 @@ impl Stage for SideStage {
             signal.limits |= std::mem::take(&mut self.signal.limits);
         }
     }
+
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        now.plan.choices.side_mode == SideMode::Off
+    }
 }

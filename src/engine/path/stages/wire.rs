@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::bend::{Swap, Wire, WireSetup};
+use crate::bend::{FileMode, Swap, Wire, WireSetup};
 use crate::codec::Vowel;
 use crate::engine::frames::QUIET;
 use crate::engine::frozen::FrozenSlice;
@@ -14,13 +14,15 @@ pub struct WireStage {
     /// Since the input first sounded; infinite once a slice has been caught.
     sounding_seconds: f64,
     file_is_cued: bool,
+    /// No bend is on, and no file could be.
+    is_idle: bool,
     /// The first stream's bytes before the bends, for the editor to show the damage.
     sent: Vec<u8>,
 }
 
 impl WireStage {
     pub fn is_neutral(&self, file: &[u8]) -> bool {
-        self.wires[0].is_neutral(file)
+        self.is_idle || self.wires[0].is_neutral(file)
     }
 
     /// Once every stream is frozen: how many bytes of the past the first one's loop needs.
@@ -61,6 +63,7 @@ impl Stage for WireStage {
             wires: [0, 1].map(|stream| Wire::new(stream, &setup(plan, &[]))),
             sounding_seconds: 0.0,
             file_is_cued: false,
+            is_idle: false,
             sent: Vec::with_capacity(Signal::most_bytes(plan)),
         }
     }
@@ -85,6 +88,9 @@ impl Stage for WireStage {
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, file: &[u8]) {
+        if self.is_idle && now.is_steady() {
+            return;
+        }
         let mut bends = now.settings().wire_bends();
         bends.slices.freeze = bends.slices.freeze && self.may_freeze(now);
         if bends.slices.freeze {
@@ -98,6 +104,8 @@ impl Stage for WireStage {
             }
         }
         self.file_is_cued = true;
+        let may_begin = now.settings().freeze || bends.file.mode != FileMode::Off;
+        self.is_idle = !may_begin && self.wires[0].is_neutral(file);
         let ticks = |seconds: f64| (seconds / now.plan.timing.tick_seconds()) as u16;
         signal.cargo.file_share = self.wires[0].file_share(file);
         signal.cargo.frozen_age = self.wires[0].frozen_age().map(ticks);
@@ -129,6 +137,15 @@ impl Stage for WireStage {
         if energy > QUIET || self.sounding_seconds > 0.0 {
             self.sounding_seconds += now.plan.timing.tick_seconds();
         }
+    }
+
+    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
+        self.is_idle
+    }
+
+    fn rest(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
+        self.process(now, signal, &mut Part::none());
+        (0..ticks).for_each(|_| self.end_tick(now, signal));
     }
 
     /// Keeps the frozen slice and the recent bytes.

@@ -3,7 +3,8 @@
 use crate::engine::controls::Settings;
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section, butterworth_qs};
 use crate::engine::frames::Frame;
-use crate::engine::time::{Glide, TickLog, Timing};
+use crate::engine::path::Conditions;
+use crate::engine::time::{Glide, SettingLog, Timing};
 
 /// At 100 % the peak is 16 dB high.
 const HIGHEST_Q: f64 = 12.0;
@@ -100,12 +101,12 @@ impl CutFilter {
 pub struct Cuts {
     filters: [CutFilter; 2],
     /// A setting acts on the sound that went in when it was made, so automation lands as drawn.
-    past_settings: TickLog<[f32; 3]>,
+    past_settings: SettingLog<[f32; 3]>,
 }
 
 impl Cuts {
     pub fn new() -> Cuts {
-        Cuts { filters: SHAPES.map(CutFilter::new), past_settings: TickLog::default() }
+        Cuts { filters: SHAPES.map(CutFilter::new), past_settings: SettingLog::default() }
     }
 
     pub fn restart(&mut self, settings: &Settings, timing: Timing) {
@@ -118,11 +119,10 @@ impl Cuts {
         self.past_settings.clear();
     }
 
-    pub fn begin_tick(&mut self, settings: &Settings, delay_ticks: usize, timing: Timing) {
-        self.past_settings.push(logged(settings));
-        let settings = self.past_settings.ago_or_first(delay_ticks);
+    pub fn begin_tick(&mut self, now: &Conditions) {
+        let settings = self.past_settings.pass(now.ticks, logged(now.settings()), now.delay_ticks);
         for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(settings)) {
-            filter.begin_tick(setting, timing);
+            filter.begin_tick(setting, now.plan.timing);
         }
     }
 

@@ -80,12 +80,15 @@ impl Stage for FilterStage {
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+        if now.is_steady() && !signal.is_filtered() {
+            return;
+        }
         self.machine.begin_tick();
         if self.followed_rate.is_some_and(|rate| rate != decoder_rate(now)) {
             let sections = self.design_machine(now);
             self.machine.aim(sections, now.plan.timing.tick);
         }
-        self.cuts.begin_tick(now.settings(), now.delay_ticks, now.plan.timing);
+        self.cuts.begin_tick(now);
         signal.ring_seconds = self.ring_seconds();
     }
 
@@ -114,5 +117,9 @@ impl Stage for FilterStage {
             signal.heard_energies[1] = self.filtered.mean_square;
             signal.heard_energies[2] = self.refiltered.mean_square;
         }
+    }
+
+    fn may_rest(&self, _: &Conditions, signal: &Signal) -> bool {
+        !signal.is_filtered()
     }
 }

@@ -19,6 +19,7 @@ const LEAST_KEPT_TICKS: usize = 1500;
 pub struct Guard {
     dynamics: Dynamics,
     levels: LevelLog,
+    ages: Ages,
     reference: Reference,
     references: Box<[f32]>,
     /// Room for the driven input with the echo's repeats.
@@ -38,11 +39,21 @@ fn slice_ticks(now: &Conditions) -> usize {
     (now.slice_seconds() / now.plan.timing.tick_seconds()).ceil() as usize
 }
 
+fn ages(now: &Conditions) -> Ages {
+    let (timing, speed) = (now.plan.timing, now.speed());
+    let input_age = now.delay / timing.tick as f64;
+    let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
+    let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
+    let is_speech = now.plan.is_speech();
+    Ages { input: input_age as usize, wire: wire_age as usize, is_late, is_speech }
+}
+
 impl Stage for Guard {
     fn new(plan: &Plan) -> Guard {
         Guard {
             dynamics: Dynamics::new(plan.timing.sample_rate),
             levels: LevelLog::default(),
+            ages: Ages::default(),
             reference: Reference::default(),
             references: vec![0.0; plan.timing.tick].into(),
             entered: Vec::with_capacity(plan.timing.tick),
@@ -61,13 +72,10 @@ impl Stage for Guard {
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
-        let (timing, speed) = (now.plan.timing, now.speed());
-        let input_age = now.delay / timing.tick as f64;
-        let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
-        let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
-        let is_speech = now.plan.is_speech();
-        let ages = Ages { input: input_age as usize, wire: wire_age as usize, is_late, is_speech };
-        self.reference = self.levels.reference(signal.cargo, ages);
+        if !now.is_steady() {
+            self.ages = ages(now);
+        }
+        self.reference = self.levels.reference(now.ticks, signal.cargo, self.ages);
         self.dynamics.tick(self.reference.is_frozen, self.reference.outlook);
     }
 
@@ -100,6 +108,14 @@ impl Stage for Guard {
             let frame = (now.clock.now().phase + now.transit.in_sound) * now.plan.ratio;
             signal.tape.note_level(frame, self.levels.newest_level(signal.cargo));
         }
+    }
+
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        now.plan.choices.guard && self.dynamics.is_asleep() && self.levels.is_plain()
+    }
+
+    fn rest(&mut self, _: &Conditions, _: &mut Signal, ticks: usize) {
+        (0..ticks).for_each(|_| self.levels.record([0.0; 2], 0.0));
     }
 
     fn inherit(&mut self, old: &Guard, plans: Succession) {

@@ -5,7 +5,7 @@ use fearless_simd::dispatch;
 use crate::engine::dynamics::{FILE_ENERGY, HEADROOM};
 use crate::engine::frames::Frame;
 use crate::engine::path::signal::Cargo;
-use crate::engine::time::TickLog;
+use crate::engine::time::{SettingLog, TickLog};
 use crate::simd::instruction_set;
 
 /// Twice the energy of a square wave at full scale. The encoder clips, so sound that is driven
@@ -31,6 +31,7 @@ pub struct Reference {
 }
 
 /// How many ticks ago the sound that comes out now went in, and how many ago it crossed the wire.
+#[derive(Clone, Copy, Default)]
 pub struct Ages {
     pub input: usize,
     pub wire: usize,
@@ -45,7 +46,7 @@ pub struct LevelLog {
     /// Mean squares of the driven input and sidechain, and of the guard's output up to a freeze.
     driven: TickLog<[f32; 2]>,
     heard: TickLog<f32>,
-    cargoes: TickLog<Cargo>,
+    cargoes: SettingLog<Cargo>,
     was_frozen: bool,
     /// A recalled slice is on its way out; its first bytes cross the wire in this many ticks.
     recalled: Option<usize>,
@@ -86,21 +87,25 @@ impl LevelLog {
     /// Notes the energies of the tick that has ended.
     pub fn record(&mut self, driven: [f32; 2], heard: f32) {
         self.driven.push(driven.map(|energy| energy.min(LOUDEST)));
-        if !self.was_frozen && self.recalled.is_none() {
+        if self.is_plain() {
             self.heard.push(heard);
         }
     }
 
-    /// For the tick that begins.
-    pub fn reference(&mut self, mut cargo: Cargo, ages: Ages) -> Reference {
+    /// Whether nothing but the input has a say in the reference.
+    pub fn is_plain(&self) -> bool {
+        !self.was_frozen && self.recalled.is_none()
+    }
+
+    /// For tick number `now`, which begins.
+    pub fn reference(&mut self, now: u64, mut cargo: Cargo, ages: Ages) -> Reference {
         match &mut self.recalled {
             Some(ticks @ 1..) => (*ticks, cargo.frozen_age) = (*ticks - 1, None),
             // Freeze has ended before the slice was heard, or the slice is being heard.
             Some(0) if cargo.frozen_age.is_none() || self.was_frozen => self.recalled = None,
             _ => {}
         }
-        self.cargoes.push(cargo);
-        let sent = self.cargoes.ago_or_first(ages.wire);
+        let sent = self.cargoes.pass(now, cargo, ages.wire);
         self.was_frozen = sent.frozen_age.is_some();
         if let Some(age) = sent.frozen_age {
             let heard = |age: usize| self.heard.ago_or_first(age);

@@ -74,6 +74,11 @@ impl Limiter {
         self.wet_peak = flush(self.wet_peak);
     }
 
+    /// Whether it remembers no peak.
+    pub fn has_let_go(&self) -> bool {
+        self.wet_peak == 0.0 && !self.is_cutting
+    }
+
     pub fn amplify(&mut self, part: &mut Part, gain: &Glide) {
         if self.rule == PeakRule::None {
             return gain.scale(part.frames, part.offset);

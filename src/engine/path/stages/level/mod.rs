@@ -142,6 +142,10 @@ impl Stage for LevelStage {
         }
     }
 
+    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+        now.plan.choices.auto_gain != AutoGain::Match && self.limiter.has_let_go()
+    }
+
     /// The gain is kept for an echo or a drone, which may have no input to be matched to. What was
     /// measured holds only for the same sound coded differently, as under a route to `bits`.
     fn inherit(&mut self, old: &LevelStage, plans: Succession) {
