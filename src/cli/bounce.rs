@@ -133,6 +133,7 @@ impl<'a> Bounce<'a> {
             let mut side_pair = self.side_pair.each_mut().map(|channel| &mut channel[..frames]);
             split(&side[side_first..], side_channels, &mut side_pair[..side_width]);
             let context = Context {
+                settings_are_unchanged: true,
                 transport,
                 file: self.song.file,
                 notes: &self.notes,

@@ -40,6 +40,9 @@ pub const TAIL_SECONDS: f64 = 0.4;
 /// Mean squares: the reference's over the slow and the fast time, then the wet signal's.
 type Detectors = [f32; 4];
 
+/// So many frames are measured before any is held down, since as a rule none need be.
+const RUN: usize = 64;
+
 pub struct Dynamics {
     instruction_set: InstructionSet,
     dc_pole: f32,
@@ -49,6 +52,8 @@ pub struct Dynamics {
     holds: Detectors,
     peak_decay: f32,
     state: DynamicsState,
+    /// `held` at each frame of the last run.
+    levels: [Detectors; RUN],
 }
 
 #[derive(Clone, Copy)]
@@ -106,6 +111,7 @@ impl Dynamics {
             holds: [0.0, decay(SLOW_SECONDS), 0.0, decay(SLOW_SECONDS)],
             peak_decay: decay(PEAK_RELEASE_SECONDS),
             state: DynamicsState::NEW,
+            levels: [[0.0; 4]; _],
         }
     }
 
@@ -148,7 +154,14 @@ impl Dynamics {
     pub fn process(&mut self, frames: &mut [Frame], references: &[f32]) {
         let slept = if self.state.is_asleep { self.sleep(frames, references) } else { 0 };
         let (frames, references) = (&mut frames[slept..], &references[slept..]);
-        dispatch!(self.instruction_set, simd => self.watch(simd, frames, references));
+        for (frames, references) in frames.chunks_mut(RUN).zip(references.chunks(RUN)) {
+            let is_over =
+                dispatch!(self.instruction_set, simd => self.watch(simd, frames, references));
+            self.state.gain = 1.0;
+            if is_over || self.state.is_pinned || self.state.peak > 1.0 {
+                self.hold_down(frames);
+            }
+        }
     }
 
     /// Silences the frames that come before any reference, and says how many those are.
@@ -164,36 +177,51 @@ impl Dynamics {
         count
     }
 
+    /// Takes the DC out of a run and notes its levels. Says whether any is over its limit.
     #[inline(always)]
-    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
+    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) -> bool {
         let vector = |values: [f32; 4]| f32x4::simd_from(simd, values);
-        let twice = |[left, right]: Frame| vector([left, right, left, right]);
-        let mut s = self.state;
+        let s = &mut self.state;
         let (mut input, mut output) = (vector(s.last_input), vector(s.last_output));
         let (mut means, mut held) = (vector(s.means), vector(s.held));
         let (pole, holds) = (vector([self.dc_pole; 4]), vector(self.holds));
         let keeps = vector([1.0; 4]) - vector(self.rates);
         // The wet signal's energy is the mean of its two sides'.
         let rates = vector(self.rates) * vector([1.0, 1.0, 0.5, 0.5]);
-        let (headroom, full_scale) = (vector([s.headroom, HEADROOM, 0.0, 0.0]), vector([1.0; 4]));
-        for (frame, &reference) in frames.iter_mut().zip(references) {
-            let last_input = std::mem::replace(&mut input, twice(*frame));
+        // Nothing is greater than NaN, so only the wet levels are compared with their references.
+        let headroom = vector([s.headroom, HEADROOM, f32::NAN, f32::NAN]);
+        let (mut peaks, mut is_over) = (vector([0.0; 4]), headroom.simd_gt(headroom));
+        for ((frame, &reference), levels) in frames.iter_mut().zip(references).zip(&mut self.levels)
+        {
+            let [left, right] = *frame;
+            let last_input = std::mem::replace(&mut input, vector([left, right, left, right]));
             output = input - last_input + pole * output;
             let squares = output * output;
             let energy = squares + squares.slide::<1>(squares);
             means = means * keeps + vector([reference; 4]).slide::<2>(energy) * rates;
             held = means.max(held * holds);
+            (*frame, *levels) = ([output[0], output[1]], held.into());
+            peaks = peaks.max(squares);
+            is_over |= held.slide::<2>(held).simd_gt(held * headroom);
+        }
+        (s.last_input, s.last_output) = (input.into(), output.into());
+        (s.means, s.held) = (means.into(), held.into());
+        (is_over | peaks.simd_gt(vector([1.0; 4]))).any_true()
+    }
 
-            // One comparison for all four: both sides' peaks against full scale, and the slow and
-            // the fast wet level against their references.
-            let limits = full_scale.slide::<2>(held * headroom);
-            let is_over = squares.slide::<2>(held.slide::<2>(held)).simd_gt(limits).any_true();
-            *frame = [output[0], output[1]];
+    /// Follows `watch`.
+    fn hold_down(&mut self, frames: &mut [Frame]) {
+        let mut s = self.state;
+        for (frame, &levels) in frames.iter_mut().zip(&self.levels) {
+            let [slow_reference, fast_reference, slow, fast] = levels;
+            let size = larger(frame[0].abs(), frame[1].abs());
+            let is_over = slow > slow_reference * s.headroom
+                || fast > fast_reference * HEADROOM
+                || size * size > 1.0;
             s.gain = 1.0;
             if is_over || s.is_pinned || s.peak > 1.0 {
-                s.gain = s.level_gain(held.into());
-                let peak = larger(frame[0].abs(), frame[1].abs()) * s.gain;
-                s.peak = larger(peak, s.peak * self.peak_decay);
+                s.gain = s.level_gain(levels);
+                s.peak = larger(size * s.gain, s.peak * self.peak_decay);
                 if s.peak > 1.0 {
                     s.gain /= s.peak.next_up().next_up();
                 } else {
@@ -202,8 +230,6 @@ impl Dynamics {
                 *frame = [frame[0] * s.gain, frame[1] * s.gain];
             }
         }
-        (s.last_input, s.last_output) = (input.into(), output.into());
-        (s.means, s.held) = (means.into(), held.into());
         self.state = s;
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct ContainedEngine {
     /// The engine works in place, so a panic would lose the input but for this ring of it.
     dry: Vec<Vec<f32>>,
     written: usize,
+    /// As far as the engine knows. It does not see a buffer without frames or channels.
+    settings_are_unchanged: bool,
 }
 
 impl ContainedEngine {
@@ -28,6 +30,7 @@ impl ContainedEngine {
                 faulted: false,
                 dry: vec![vec![0.0; ring]; channels],
                 written: 0,
+                settings_are_unchanged: false,
             }
         };
         catch_unwind(build).ok()
@@ -68,6 +71,7 @@ impl ContainedEngine {
         mut context: Context,
         notes: &mut NoteList,
     ) {
+        self.settings_are_unchanged &= context.settings_are_unchanged;
         // A host may give fewer channels than it promised; those stay as they are.
         let Some(channels) = channels.get_mut(..self.dry.len()) else { return };
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
@@ -76,7 +80,13 @@ impl ContainedEngine {
             let side = |index: usize| context.sidechain.get(index)?.get(piece.clone());
             let sides = [0, 1].map(|index| side(index).unwrap_or_default());
             let (sidechain, frames) = (&sides[..context.sidechain.len().min(2)], piece.len());
-            let part = Context { notes: notes.within(frames), sidechain, ..context };
+            let settings_are_unchanged = std::mem::replace(&mut self.settings_are_unchanged, true);
+            let part = Context {
+                settings_are_unchanged,
+                notes: notes.within(frames),
+                sidechain,
+                ..context
+            };
             match channels {
                 [mono] => self.process_piece(&mut [&mut mono[piece]], part),
                 [left, right, ..] => {
@@ -102,7 +112,7 @@ impl ContainedEngine {
             ring[start..][..before_wrap.len()].copy_from_slice(before_wrap);
             ring[..after_wrap.len()].copy_from_slice(after_wrap);
         }
-        self.written = (start + channels[0].len()) % ring_length;
+        self.written = (start + channels[0].len()) & (ring_length - 1);
 
         if !self.faulted {
             let run = AssertUnwindSafe(|| {

@@ -128,8 +128,8 @@ impl Plugin for Deltabend {
         let side = side.map_or(&[][..], Buffer::as_slice_immutable);
         let sidechain = [0, 1].map(|index| side.get(index).map_or(&[][..], |channel| channel));
         let context = Context {
+            settings_are_unchanged: !self.follower.take_news(),
             settings: self.follower.settings(),
-            settings_are_unchanged: false,
             transport: song_position(host.transport()),
             file: self.follower.file(),
             notes: &[],
@@ -139,16 +139,17 @@ impl Plugin for Deltabend {
         let inputs = buffer.as_slice_immutable().iter().chain(side);
         self.silence.hear(inputs.map(|channel| &**channel), buffer.samples());
         engine.process(buffer.as_slice(), context, &mut self.notes);
-        if engine.tail().is_none() {
+        let tail = engine.tail();
+        if tail.is_none() {
             // A note or a drone may be sounding, and what rings on after it has yet to begin.
             self.silence = Silence::default();
         }
         self.follower.report(shared, engine.engine());
         shared.monitor.fault.store(engine.has_faulted(), Relaxed);
-        self.instance.tail.set(engine.tail());
+        self.instance.tail.set(tail);
 
         // `Normal` lets a CLAP host put the plugin to sleep, which would stop the editor's views.
-        let may_sleep = self.silence.outlasts(engine.tail()) && !is_watched;
+        let may_sleep = self.silence.outlasts(tail) && !is_watched;
         if may_sleep { ProcessStatus::Normal } else { ProcessStatus::KeepAlive }
     }
 }

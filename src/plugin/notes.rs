@@ -53,6 +53,9 @@ impl NoteList {
 
     pub fn collect(&mut self, host: &HostNotes, keyboard: &Keyboard) {
         keyboard.take().for_each(|note| self.add(TimedNote { frame: 0, note }));
+        if host.queue.is_empty() && !host.has_overflowed.load(Relaxed) {
+            return;
+        }
         std::iter::from_fn(|| host.queue.pop()).for_each(|note| self.add(note));
         if host.has_overflowed.swap(false, Relaxed) {
             self.end_all();
@@ -95,6 +98,9 @@ impl NoteList {
     }
 
     pub fn advance(&mut self, frames: usize) {
+        if self.0.is_empty() {
+            return;
+        }
         self.0.drain(..self.within(frames).len());
         self.0.iter_mut().for_each(|note| note.frame -= frames);
     }

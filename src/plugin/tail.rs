@@ -39,7 +39,11 @@ pub(super) struct Silence {
 
 impl Silence {
     pub fn hear<'a>(&mut self, mut inputs: impl Iterator<Item = &'a [f32]>, length: usize) {
-        let silent = inputs.all(|channel| channel.iter().all(|&sample| sample == 0.0));
+        let silent = inputs.all(|channel| {
+            // Most sound gives itself away at once, and the rest is quicker without a branch.
+            channel.first().is_none_or(|&first| first == 0.0)
+                && channel.iter().fold(true, |all, &sample| all & (sample == 0.0))
+        });
         self.samples = if silent { self.samples.saturating_add(length) } else { 0 };
     }
 

@@ -217,6 +217,9 @@ pub struct Transitions {
     pub variant: Variant,
     /// By step index and code.
     outcomes: [[Outcome; 16]; Table::CAPACITY],
+    /// By step index: what a distance is multiplied by to give its magnitude, times 2 to the 32.
+    /// That is exact up to the largest magnitude, and quicker than a division.
+    inverses: [u64; Table::CAPACITY],
 }
 
 #[derive(Clone, Copy)]
@@ -230,7 +233,7 @@ struct Outcome {
 impl Transitions {
     pub const fn of(variant: Variant) -> Transitions {
         let mut outcomes = [[Outcome { difference: 0, position: 0, step: 1 }; 16]; Table::CAPACITY];
-        let mut at = 0;
+        let (mut inverses, mut at) = ([0; Table::CAPACITY], 0);
         while at < 16 * variant.step_count() {
             let (index, code) = (at / 16, at % 16);
             let step = variant.step(index);
@@ -242,31 +245,31 @@ impl Transitions {
                 position: (next << FRACTION) as u16,
                 step: step as u16,
             };
+            let per_step: u64 = if matches!(variant.form, Form::HalfMultiply) { 8 } else { 4 };
+            inverses[index] = (per_step << 32).div_ceil(step as u64);
             at += 1;
         }
-        Transitions { variant, outcomes }
+        Transitions { variant, outcomes, inverses }
     }
 }
 
 /// The step as a look-up, for an unbent four-bit stream that saturates. The IMA's own form has a
-/// type of its own, since its quantiser needs no division.
+/// type of its own, since its quantiser is no division.
 pub struct TabledIma<'a, const SHIFT_ADD: bool> {
     rules: &'a Rules,
     transitions: &'a Transitions,
-    form: Form,
     bounds: Bounds,
 }
 
 impl<'a, const SHIFT_ADD: bool> TabledIma<'a, SHIFT_ADD> {
     pub fn new(transitions: &'a Transitions, rules: &'a Rules) -> Option<Self> {
-        let Variant { form, overflow, twelve_bit, .. } = transitions.variant;
+        let Variant { form, overflow, .. } = transitions.variant;
         let bounds =
             Bounds { max: Bounds::FULL.max & transitions.variant.precision(4), ..Bounds::FULL };
         let applies = rules.unbent && rules.bits == 4 && overflow == Overflow::Clamp;
-        (applies && SHIFT_ADD == (form == Form::ShiftAdd && !twelve_bit)).then_some(TabledIma {
+        (applies && SHIFT_ADD == (form == Form::ShiftAdd)).then_some(TabledIma {
             rules,
             transitions,
-            form,
             bounds,
         })
     }
@@ -290,18 +293,22 @@ impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, channel: &StepState, expected: Expectation, target: i32) -> u8 {
         let distance = target - expected.prediction;
-        let form = if SHIFT_ADD { Form::ShiftAdd } else { self.form };
-        (form.magnitude(expected.step, distance.abs(), 4) | distance >> 31 & 8) as u8
+        let magnitude = if SHIFT_ADD {
+            Form::ShiftAdd.magnitude(expected.step, distance.abs(), 4)
+        } else {
+            let inverse = self.transitions.inverses[channel.position() % Table::CAPACITY];
+            ((u64::from(distance.unsigned_abs()) * inverse) >> 32).min(7) as i32
+        };
+        (magnitude | distance >> 31 & 8) as u8
     }
 
     #[inline(always)]
     fn apply(&self, channel: &mut StepState, _: Expectation, code: u8) -> i32 {
         let outcome = self.outcome(channel, code);
         channel.step = outcome.position.into();
-        let bounds = if SHIFT_ADD { Bounds::FULL } else { self.bounds };
-        channel.push(bounds.clamp_rarely(channel.h1 + outcome.difference))
+        channel.push(self.bounds.clamp_rarely(channel.h1 + outcome.difference))
     }
 
     #[inline(always)]

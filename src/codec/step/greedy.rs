@@ -12,6 +12,44 @@ pub fn decode<S: Step>(
     codes: &[u8],
     samples: &mut [i16],
 ) {
+    skip_idling(channels, codes, samples, |channels, codes, samples| {
+        decode_each(step, channels, codes, samples);
+    });
+}
+
+/// Runs `code` on the input. In silence a codec falls into a short cycle, and once input and state
+/// both repeat, the rest of the output can be copied.
+#[inline(always)]
+fn skip_idling<C: Copy + PartialEq, I: PartialEq, O: Copy>(
+    channels: &mut C,
+    input: &[I],
+    output: &mut [O],
+    code: impl Fn(&mut C, &[I], &mut [O]),
+) {
+    const CYCLE: usize = 8;
+    let (length, mut done) = (input.len().min(output.len()), 0);
+    if length >= 4 * CYCLE && input[CYCLE..length] == input[..length - CYCLE] {
+        while done + CYCLE <= length {
+            let (before, cycle) = (*channels, done..done + CYCLE);
+            code(channels, &input[cycle.clone()], &mut output[cycle]);
+            let (cycles, _) = output[done..length].as_chunks_mut::<CYCLE>();
+            done += CYCLE;
+            if let ([first, rest @ ..], true) = (cycles, *channels == before) {
+                rest.fill(*first);
+                done += rest.len() * CYCLE;
+            }
+        }
+    }
+    code(channels, &input[done..length], &mut output[done..length]);
+}
+
+#[inline(never)]
+fn decode_each<S: Step>(
+    step: &S,
+    channels: &mut [S::Channel; 2],
+    codes: &[u8],
+    samples: &mut [i16],
+) {
     let [mut left, mut right] = *channels;
     if step.rules().channels == 1 {
         for (sample, &code) in samples.iter_mut().zip(codes) {
@@ -35,14 +73,16 @@ pub fn encode_greedily<S: Step>(
 ) {
     if step.rules().tuning.noise_shape == 0 && !step.wraps() {
         *errors = [0; 2];
-        encode_nearest(step, channels, samples, codes);
+        skip_idling(channels, samples, codes, |channels, samples, codes| {
+            encode_nearest(step, channels, samples, codes);
+        });
     } else {
         encode_with_care(step, channels, errors, samples, codes);
     }
 }
 
 /// Shapes the noise, and steers clear of a wrap.
-fn encode_with_care<C: Copy + Default>(
+fn encode_with_care<C: Copy + Default + PartialEq>(
     step: &dyn Step<Channel = C>,
     channels: &mut [C; 2],
     errors: &mut [i32; 2],
@@ -91,7 +131,7 @@ fn encode_nearest<S: Step>(
 }
 
 /// The squared error of coding the first `frames` of `input` with the nearest codes.
-pub fn trial<C: Copy + Default>(
+pub fn trial<C: Copy + Default + PartialEq>(
     step: &dyn Step<Channel = C>,
     mut channel: C,
     input: OneChannel,

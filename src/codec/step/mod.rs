@@ -42,7 +42,7 @@ impl Expectation {
 /// Only the loops that decide the speed are compiled for each codec. The rest take `dyn Step`.
 pub trait Step {
     /// What a decoder remembers of one channel.
-    type Channel: Copy + Default;
+    type Channel: Copy + Default + PartialEq;
 
     fn rules(&self) -> &Rules;
 

@@ -18,13 +18,13 @@ pub fn deepest_search(effort: Effort) -> usize {
 
 /// `C` is the codec's state of one channel.
 #[derive(Default)]
-pub struct Searcher<C: Copy + Default> {
+pub struct Searcher<C: Copy + Default + PartialEq> {
     /// Each channel's last error, which noise shaping feeds back.
     errors: [i32; 2],
     trellises: [Trellis<C>; 2],
 }
 
-impl<C: Copy + Default> Workspace for Searcher<C> {
+impl<C: Copy + Default + PartialEq> Workspace for Searcher<C> {
     fn retune(&mut self) {
         self.trellises.iter_mut().for_each(Trellis::retune);
     }
@@ -34,7 +34,7 @@ impl<C: Copy + Default> Workspace for Searcher<C> {
     }
 }
 
-impl<C: Copy + Default> Searcher<C> {
+impl<C: Copy + Default + PartialEq> Searcher<C> {
     /// Fills `codes` from the first of `samples`; the rest are the future.
     pub fn encode(
         &mut self,
@@ -99,7 +99,7 @@ fn runs_trellis(search: &mut Searching) -> bool {
     is_wanted && !search.haste.skips_search
 }
 
-fn beam_for<C: Copy + Default>(
+fn beam_for<C: Copy + Default + PartialEq>(
     step: &dyn Searchable<Channel = C>,
     search: &mut Searching,
 ) -> &'static Beam {

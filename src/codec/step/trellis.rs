@@ -68,7 +68,7 @@ pub struct Trellis<C> {
     age: usize,
 }
 
-impl<C: Copy + Default> Default for Trellis<C> {
+impl<C: Copy + Default + PartialEq> Default for Trellis<C> {
     fn default() -> Self {
         Trellis {
             banks: [[Survivor::default(); MOST_SURVIVORS]; 2],
@@ -84,7 +84,7 @@ impl<C: Copy + Default> Default for Trellis<C> {
     }
 }
 
-impl<C: Copy + Default> Trellis<C> {
+impl<C: Copy + Default + PartialEq> Trellis<C> {
     /// A search that has not begun has nothing to lose.
     pub fn retune(&mut self) {
         if self.count > 0 {
@@ -209,7 +209,7 @@ pub struct Pass<'a, C> {
     decided: usize,
 }
 
-impl<C: Copy + Default> Pass<'_, C> {
+impl<C: Copy + Default + PartialEq> Pass<'_, C> {
     /// Starts a block from the best of the states that its header could set.
     pub fn open(mut self, usual: C, choices: impl Iterator<Item = C>, error: i32) -> C {
         let (beam, depth) = self.beam_and_depth();

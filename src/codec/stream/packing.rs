@@ -109,6 +109,7 @@ impl Packing {
 
     /// Over all channels.
     pub fn codes_in(&self, frames: usize) -> usize {
-        frames / self.group_frames * self.group_codes
+        // Most codecs have one frame to a group, and a division is slow.
+        self.group_codes * if self.group_frames == 1 { frames } else { frames / self.group_frames }
     }
 }

@@ -154,11 +154,8 @@ impl Engine {
     /// Works in place on channels of one length, which may be 0.
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        if length == 0 {
-            return;
-        }
         self.settings_may_be_new |= !context.settings_are_unchanged;
-        if !self.rest_through(channels, length, &context) {
+        if length > 0 && !self.rest_through(channels, length, &context) {
             self.run(channels, length, &context);
         }
     }

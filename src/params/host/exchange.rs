@@ -51,7 +51,8 @@ impl Exchange {
 
     /// For the audio thread.
     pub fn take_material(&self) -> Option<Arc<Material>> {
-        self.newest.pop()
+        // A pop has a memory fence, even if it finds nothing.
+        if self.newest.is_empty() { None } else { self.newest.pop() }
     }
 
     /// For the audio thread. Fails while the last parcel is being read.

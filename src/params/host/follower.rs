@@ -1,6 +1,7 @@
 //! The audio thread's copy of what is shared.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
 use super::Shared;
 use super::exchange::Material;
@@ -11,6 +12,8 @@ pub struct Follower {
     settings: Settings,
     /// The parameters as last seen, so that only those that moved are converted.
     seen: [f32; Control::COUNT],
+    /// `settings` are what they were at the last `take_news`.
+    are_known: bool,
     material: Option<Arc<Material>>,
     /// Which loaded state that which the engine holds frozen stems from.
     load: u64,
@@ -21,13 +24,21 @@ pub struct Follower {
 impl Default for Follower {
     fn default() -> Self {
         let seen = Control::ALL.map(Control::default_value);
-        Follower { settings: Settings::default(), seen, material: None, load: 0, revision: 0 }
+        Follower {
+            settings: Settings::default(),
+            seen,
+            are_known: false,
+            material: None,
+            load: 0,
+            revision: 0,
+        }
     }
 }
 
 impl Follower {
     /// Gives an engine that is about to start what is frozen in the song. Not for the audio thread.
     pub fn greet(&mut self, shared: &Shared, engine: &mut Engine) {
+        shared.parameters_have_moved.store(true, Relaxed);
         self.catch_up(shared, engine);
         engine.set_frozen(&shared.frozen());
         (_, self.revision) = engine.frozen();
@@ -41,8 +52,14 @@ impl Follower {
             if std::mem::replace(&mut self.load, material.load) != material.load {
                 engine.set_frozen(&material.frozen);
             }
-            self.material = Some(material);
+            (self.material, self.are_known) = (Some(material), false);
         }
+        let have_moved = &shared.parameters_have_moved;
+        // A plain load is much quicker than a swap.
+        if !(have_moved.load(Relaxed) && have_moved.swap(false, Acquire)) {
+            return;
+        }
+        self.are_known = false;
         for (control, parameter) in Control::ALL.into_iter().zip(&shared.parameters) {
             let value = parameter.sounding_value();
             if std::mem::replace(&mut self.seen[control as usize], value) != value {
@@ -60,6 +77,11 @@ impl Follower {
                 shared.outbox.note_song_change();
             }
         }
+    }
+
+    /// Whether the settings may have changed since this was last asked.
+    pub fn take_news(&mut self) -> bool {
+        !std::mem::replace(&mut self.are_known, true)
     }
 
     pub fn settings(&self) -> &Settings {

@@ -36,7 +36,7 @@ impl Keyboard {
 
     /// For the audio thread.
     pub fn take(&self) -> impl Iterator<Item = Note> {
-        std::iter::from_fn(|| self.0.pop()).take(Self::MOST_WAITING)
+        std::iter::from_fn(|| self.has_news().then(|| self.0.pop())?).take(Self::MOST_WAITING)
     }
 
     pub fn has_news(&self) -> bool {

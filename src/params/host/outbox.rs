@@ -82,7 +82,7 @@ impl Outbox {
 
     /// For one thread at a time.
     pub(super) fn collect(&self, mut tell: impl FnMut(Control, Gesture)) {
-        if !self.has_gestures.swap(false, SeqCst) {
+        if !(self.has_gestures() && self.has_gestures.swap(false, SeqCst)) {
             return;
         }
         for (control, touch) in Control::ALL.into_iter().zip(&self.touches) {

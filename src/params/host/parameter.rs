@@ -1,6 +1,7 @@
 //! A control as one of the framework's parameters.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering::Release};
 use std::sync::{Arc, LazyLock};
 
 use nice_plug::params::InternalParamMut;
@@ -30,18 +31,20 @@ macro_rules! any_kind {
 pub(super) use any_kind;
 
 impl Parameter {
-    pub fn new(control: Control) -> Parameter {
+    /// It raises `has_moved` whenever its sounding value changes, whoever changes it.
+    pub fn new(control: Control, has_moved: Arc<AtomicBool>) -> Parameter {
         let (name, default) = (control.spec().name, control.default_value());
         let parse = move |text: &str| control.parse_clamped(text).ok();
-        // Each kind of parameter has this method, and no trait has.
+        // Each kind of parameter has these methods, and no trait has.
         macro_rules! flagged {
-            ($param:expr) => {
+            ($param:expr) => {{
+                let param = $param.with_callback(Arc::new(move |_| has_moved.store(true, Release)));
                 if control.spec().behaviour.is_automatable {
-                    $param
+                    param
                 } else {
-                    $param.non_automatable()
+                    param.non_automatable()
                 }
-            };
+            }};
         }
         match control.spec().kind {
             Kind::Number(range) => {

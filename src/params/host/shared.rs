@@ -1,6 +1,7 @@
 //! One instance's parameters and everything else that a song remembers of it.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::*;
@@ -22,6 +23,8 @@ pub struct Shared {
     pub outbox: Outbox,
     pub keyboard: Keyboard,
     pub(super) parameters: [Parameter; Control::COUNT],
+    /// Since the `Follower` last looked at them.
+    pub(super) parameters_have_moved: Arc<AtomicBool>,
     pub(super) exchange: Exchange,
     song: Mutex<Song>,
 }
@@ -35,11 +38,13 @@ struct Song {
 
 impl Default for Shared {
     fn default() -> Self {
+        let parameters_have_moved = Arc::new(AtomicBool::new(true));
         Shared {
             monitor: Monitor::default(),
             outbox: Outbox::default(),
             keyboard: Keyboard::default(),
-            parameters: Control::ALL.map(Parameter::new),
+            parameters: Control::ALL.map(|it| Parameter::new(it, parameters_have_moved.clone())),
+            parameters_have_moved,
             exchange: Exchange::default(),
             song: Mutex::default(),
         }
