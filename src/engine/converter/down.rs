@@ -36,7 +36,9 @@ pub struct Downsampler {
     sampling: Sampling,
     /// The number of the next codec sample to give out.
     next: i64,
-    /// How many of those before it are still in `work`.
+    /// `Filtered`: the number of the first that is not yet whole.
+    unfinished: i64,
+    /// How many of those before `next` are still in `work`.
     spent: usize,
     /// `Filtered`: the unfinished codec samples. Each input sample adds its share to those around
     /// it, which costs the same at every rate below the host's.
@@ -57,18 +59,28 @@ impl Downsampler {
     /// 6 kHz.
     pub const FASTEST: f64 = 16.0;
 
+    /// The most whole samples that may wait for `give_out`, beyond those of one call.
+    pub const MOST_WAITING: usize = 512;
+
     /// The most that one call can give out, for ticks of this length.
     pub fn most_frames(tick: usize) -> usize {
         (tick + 2 * HALF_WIDTH) * Self::FASTEST as usize
     }
 
     pub fn new(tick: usize) -> Downsampler {
-        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MOST_SPENT].into();
+        let work = || {
+            vec![
+                0.0;
+                (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MOST_SPENT + Self::MOST_WAITING
+            ]
+            .into()
+        };
         Downsampler {
             kernel: Kernel::shared(),
             instruction_set: instruction_set(),
             sampling: Sampling::Direct,
             next: 0,
+            unfinished: 0,
             spent: 0,
             work: [work(), work()],
             used: 0,
@@ -83,10 +95,23 @@ impl Downsampler {
         // The filter rings before the first sample; that part is worked out and dropped.
         let ringing = HALF_WIDTH as i64 * Self::FASTEST as i64;
         self.next = if sampling == Sampling::Filtered { -ringing } else { 0 };
+        self.unfinished = self.next;
     }
 
     /// Takes the present tick's frames from `offset` on, and appends the codec samples now whole.
     pub fn process(
+        &mut self,
+        input: &[Frame],
+        clock: &CodecClock,
+        offset: usize,
+        output: &mut Vec<Frame>,
+    ) {
+        self.take_in(input, clock, offset, output);
+        self.give_out(output);
+    }
+
+    /// As `process`, except that filtered samples wait for `give_out`.
+    pub fn take_in(
         &mut self,
         input: &[Frame],
         clock: &CodecClock,
@@ -103,7 +128,7 @@ impl Downsampler {
                 let moments = clock.moments(offset, input.len(), 0);
                 dispatch!(self.instruction_set, simd => self.spread(simd, input, moments));
                 if let Some(&last) = moments.last() {
-                    self.give_out(last_whole(last), output);
+                    self.unfinished = last_whole(last) + 1;
                 }
             }
         }
@@ -213,8 +238,8 @@ impl Downsampler {
         }
     }
 
-    fn give_out(&mut self, last: i64, output: &mut Vec<Frame>) {
-        let count = ((last + 1 - self.next).max(0) as usize).min(self.used - self.spent);
+    pub fn give_out(&mut self, output: &mut Vec<Frame>) {
+        let count = ((self.unfinished - self.next).max(0) as usize).min(self.used - self.spent);
         let dropped = ((-self.next).max(0) as usize).min(count);
         let span = self.spent + dropped..self.spent + count;
         let [left, right] = &self.work;

@@ -67,6 +67,8 @@ pub struct Conditions {
     pub snes_tail_seconds: f64,
     pub has_sidechain: bool,
     pub playing: Playing,
+    /// For how many host samples the encoder's frames may wait for more to join them.
+    pub patience: usize,
     smoother: Smoother,
     bytes_per_frame: f64,
     /// What the clock runs at, or is gliding to.
@@ -98,6 +100,7 @@ impl Conditions {
             snes_tail_seconds: 0.0,
             has_sidechain: false,
             playing: Playing::default(),
+            patience: 0,
             smoother: Smoother::default(),
             bytes_per_frame: 1.0,
             wanted_speed: 1.0,
@@ -112,7 +115,7 @@ impl Conditions {
         self.bytes_per_frame = plan.encoder.layout().frames_per_byte().recip();
         self.smoother.jump(tick.settings, tick.offsets);
         (self.has_missed_settings, self.playing) = (true, tick.playing);
-        self.steady_from = u64::MAX;
+        (self.steady_from, self.patience) = (u64::MAX, 0);
         self.follow_rate();
         self.clock.restart(self.wanted_speed);
         self.measure_delay();
@@ -164,9 +167,21 @@ impl Conditions {
         self.ticks >= self.steady_from
     }
 
-    /// Whether ticks can be skipped without anything being missed but the passing of time.
-    pub fn may_rest(&self) -> bool {
+    /// Whether the next tick will be steady too, unless something happens.
+    pub fn is_settled(&self) -> bool {
         self.is_steady() && self.clock.is_steady(0) && self.speed() == self.wanted_speed
+    }
+
+    /// By how many host samples the decoder is sure to be ahead of what is read.
+    pub fn spare_samples(&self) -> usize {
+        let needed = self.transit.least_frames(self.speed(), self.settings()) + 1.0;
+        (self.transit.allotted as f64 - needed / self.speed()) as usize
+    }
+
+    /// For a tick that is known to be steady.
+    pub fn begin_calm_tick(&mut self, song: SongTime) {
+        self.song = song;
+        self.skip(1);
     }
 
     /// The last of them becomes the present tick.

@@ -16,7 +16,7 @@ pub use delay::{Delay, JITTER_REACH, Transit};
 pub use dry_wait::WaitedDry;
 pub use plan::{Plan, codec_rate};
 pub use signal::{Part, SidePart, Signal};
-pub use stage::{Stage, Succession};
+pub use stage::{Leeway, Stage, Succession};
 pub use stages::{Chain, emphasis_filter, wet_filters};
 #[cfg(feature = "internals")]
 pub use stages::{Receiver, Sender};
@@ -26,9 +26,11 @@ pub use tape::{Mark, Tape};
 use crate::bend::FileMode;
 use crate::engine::budget::Limits;
 use crate::engine::controls::SideMode;
+use crate::engine::converter::Downsampler;
 use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
+use crate::engine::time::SongTime;
 use dry_wait::DryWait;
 use recovery::Recovery;
 use stages::{FilterStage, Finish};
@@ -189,29 +191,49 @@ impl WetPath {
         (std::mem::take(&mut signal.limits), passage.unwrap_or_default())
     }
 
-    /// At the end of a tick: the most ticks that one `rest` may stand in for, if it may.
-    pub fn longest_rest(&self) -> Option<usize> {
-        /// They are coded within one buffer, whose time they must not take.
-        const MOST_FRAMES: usize = 512;
-        const MOST_TICKS: usize = 64;
+    pub fn leeway(&self) -> Leeway {
         let (now, signal) = (&self.now, &self.signal);
-        let may_rest = now.may_rest()
-            && self.chain.may_rest(now, signal)
-            && self.filters.may_rest(now, signal)
-            && self.finish.may_rest(now, signal)
-            && self.recovery.may_rest();
-        let frames = MOST_FRAMES.min(Signal::most_frames(&now.plan) / 2) as f64;
-        let ticks = || (frames / (now.speed() * now.plan.timing.tick as f64)) as usize;
-        may_rest.then(|| ticks().clamp(1, MOST_TICKS))
+        if !now.is_settled() || !self.recovery.is_idle() {
+            return Leeway::None;
+        }
+        let after = self.filters.leeway(now, signal).min(self.finish.leeway(now, signal));
+        self.chain.leeway(now, signal).min(after)
     }
 
-    /// Stands in for so many whole ticks of silence.
-    pub fn rest(&mut self, ticks: usize) -> Limits {
+    /// The most ticks whose frames may go through the codec at once.
+    pub fn longest_batch(&self) -> usize {
+        const MOST_TICKS: usize = 64;
+        let frames = Downsampler::MOST_WAITING.min(Signal::most_frames(self.plan()) / 4) as f64;
+        let ticks = frames / (self.now.speed() * self.plan().timing.tick as f64);
+        (ticks as usize).clamp(1, MOST_TICKS)
+    }
+
+    /// Takes up `Leeway::Batches`, as far as the latency leaves time to spare.
+    pub fn begin_batches(&mut self) {
+        let longest = (self.longest_batch() - 1) * self.plan().timing.tick;
+        self.now.patience = self.now.spare_samples().min(longest);
+    }
+
+    /// Stands in for `begin_tick` while there are batches.
+    pub fn begin_calm_tick(&mut self, song: SongTime) {
+        self.now.begin_calm_tick(song);
+        self.chain.begin_tick(&self.now, &mut self.signal, &[]);
+        self.filters.begin_tick(&self.now, &mut self.signal, &[]);
+        self.finish.begin_tick(&self.now, &mut self.signal, &[]);
+    }
+
+    /// Must come before anything changes.
+    pub fn end_batches(&mut self) {
+        self.make_up(0);
+        self.now.patience = 0;
+    }
+
+    /// Codes the frames that have waited, and stands in for so many whole ticks of silence.
+    pub fn make_up(&mut self, ticks: usize) {
         self.now.skip(ticks);
-        self.chain.rest(&self.now, &mut self.signal, ticks);
-        self.filters.rest(&self.now, &mut self.signal, ticks);
-        self.finish.rest(&self.now, &mut self.signal, ticks);
-        std::mem::take(&mut self.signal.limits)
+        self.chain.make_up(&self.now, &mut self.signal, ticks);
+        self.filters.make_up(&self.now, &mut self.signal, ticks);
+        self.finish.make_up(&self.now, &mut self.signal, ticks);
     }
 
     pub fn publish(&self, monitor: &Monitor, file: &[u8]) {

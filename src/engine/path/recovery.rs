@@ -23,7 +23,7 @@ impl Recovery {
         self.is_due = false;
     }
 
-    pub fn may_rest(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         !self.is_due && self.interval.is_none()
     }
 

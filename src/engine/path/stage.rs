@@ -29,12 +29,12 @@ pub trait Stage {
 
     fn end_tick(&mut self, _now: &Conditions, _signal: &mut Signal) {}
 
-    /// At the end of a steady tick: whether more silence would come out as silence, and `rest`
-    /// would leave the stage just as those ticks would.
-    fn may_rest(&self, now: &Conditions, signal: &Signal) -> bool;
+    /// How much work it can be spared, for as long as the ticks stay steady.
+    fn leeway(&self, now: &Conditions, signal: &Signal) -> Leeway;
 
-    /// Stands in for so many whole ticks of silence, of which `now` is at the last.
-    fn rest(&mut self, _now: &Conditions, _signal: &mut Signal, _ticks: usize) {}
+    /// Deals with the frames that have waited, and then stands in for so many whole ticks of
+    /// silence, of which `now` is at the last.
+    fn make_up(&mut self, _now: &Conditions, _signal: &mut Signal, _ticks: usize) {}
 
     /// Follows a restart: takes what should outlast a crossfade from the path that fades out.
     fn inherit(&mut self, _old: &Self, _plans: Succession) {}
@@ -47,6 +47,27 @@ pub trait Stage {
 
     /// Tells the editor what it shows of this stage.
     fn publish(&self, _monitor: &Monitor, _file: &[u8]) {}
+}
+
+/// Each allows all that the one before it does. None changes what comes out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Leeway {
+    None,
+    /// The encoder's frames may wait, and then go through the codec several ticks' worth at a time.
+    Batches,
+    /// More silence would come out as silence, and `make_up` can stand in for it.
+    Rest,
+}
+
+impl Leeway {
+    pub fn all_if(is_allowed: bool) -> Leeway {
+        if is_allowed { Leeway::Rest } else { Leeway::None }
+    }
+
+    /// For a stage that does not mind batches.
+    pub fn rest_if(may_rest: bool) -> Leeway {
+        if may_rest { Leeway::Rest } else { Leeway::Batches }
+    }
 }
 
 /// The plans of the path that fades out and of the one that replaces it.
@@ -106,12 +127,12 @@ macro_rules! chain {
                 $(self.$name.end_tick(now, signal);)*
             }
 
-            fn may_rest(&self, now: &Conditions, signal: &Signal) -> bool {
-                true $(&& self.$name.may_rest(now, signal))*
+            fn leeway(&self, now: &Conditions, signal: &Signal) -> Leeway {
+                Leeway::Rest$(.min(self.$name.leeway(now, signal)))*
             }
 
-            fn rest(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
-                $(self.$name.rest(now, signal, ticks);)*
+            fn make_up(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
+                $(self.$name.make_up(now, signal, ticks);)*
             }
 
             fn inherit(&mut self, old: &Self, plans: Succession) {

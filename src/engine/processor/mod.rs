@@ -1,7 +1,9 @@
 //! The whole signal path: cuts the host's buffers into ticks, and runs the parts in their order.
 
-mod rest;
+mod calm;
 mod tick;
+
+use std::ops::Range;
 
 use super::budget::Limits;
 use super::changeover::{PathInputs, Paths};
@@ -20,7 +22,7 @@ use super::path::{Plan, WetPath};
 use super::sidechain::SideInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
-use rest::Rest;
+use calm::Calm;
 
 /// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once;
 /// later changes do what their control's row says.
@@ -58,7 +60,7 @@ pub struct Engine {
     /// The mean square of the last tick's input.
     input_energy: f32,
     tail_seconds: f64,
-    rest: Rest,
+    calm: Calm,
     output: Box<[Frame]>,
 }
 
@@ -79,7 +81,7 @@ impl Engine {
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
             tail_seconds: paths.present().tail_seconds(&[]),
-            rest: Rest::default(),
+            calm: Calm::default(),
             performance: Performance::new(timing),
             paths,
             voices: Voices::new(&plan),
@@ -100,7 +102,7 @@ impl Engine {
 
     /// Forgets everything but what is frozen.
     pub fn reset(&mut self) {
-        self.rest = Rest::default();
+        self.calm = Calm::default();
         self.keeper.recall_later();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
@@ -118,7 +120,7 @@ impl Engine {
 
     pub fn set_frozen(&mut self, frozen: &Frozen) {
         // The ticks that are owed know nothing of it, and would release it.
-        self.wake();
+        self.alert();
         self.keeper.replace(frozen);
     }
 
@@ -155,16 +157,19 @@ impl Engine {
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         self.settings_may_be_new |= !context.settings_are_unchanged;
-        if length > 0 && !self.rest_through(channels, length, &context) {
+        if length > 0 && !self.rests_through(channels, length, &context) {
             self.run(channels, length, &context);
         }
     }
 
     fn run(&mut self, channels: &mut [&mut [f32]], length: usize, context: &Context) {
-        self.song.follow(context.transport);
         if let Some(monitor) = context.monitor {
             monitor.record_sidechain(context.sidechain);
         }
+        if self.calm.has_begun() {
+            return self.run_calmly(channels, length, context);
+        }
+        self.song.follow(context.transport);
         if let Some(mode) = self.performance.follow(note_setting(context)) {
             self.mixer.begin_in(mode);
         }
@@ -185,16 +190,33 @@ impl Engine {
             let most = self.performance.samples_to_cue(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + most);
             let span = start..start + self.side.take_in(context.sidechain, start..end, self.offset);
-            let last = channels.len().min(2) - 1;
-            let input = &mut self.dry.tick_mut()[self.offset..];
-            interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
-            self.process_part(span.len(), context);
-            for (side, channel) in channels.iter_mut().take(2).enumerate() {
-                extract(&self.output, side, &mut channel[span.clone()]);
-            }
-            self.advance(span.len(), context.monitor);
             start = span.end;
+            self.play(channels, span, context);
         }
+    }
+
+    /// For a buffer without notes, cues or a sidechain to cut it into more parts.
+    fn run_calmly(&mut self, channels: &mut [&mut [f32]], length: usize, context: &Context) {
+        let mut start = 0;
+        while start < length {
+            if self.offset == 0 {
+                self.begin_calm_tick(context);
+            }
+            let end = length.min(start + self.timing.tick - self.offset);
+            self.play(channels, std::mem::replace(&mut start, end)..end, context);
+        }
+    }
+
+    /// Works in place on a span that lies within the present tick.
+    fn play(&mut self, channels: &mut [&mut [f32]], span: Range<usize>, context: &Context) {
+        let last = channels.len().min(2) - 1;
+        let input = &mut self.dry.tick_mut()[self.offset..];
+        interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
+        self.process_part(span.len(), context);
+        for (side, channel) in channels.iter_mut().take(2).enumerate() {
+            extract(&self.output, side, &mut channel[span.clone()]);
+        }
+        self.advance(span.len(), context.monitor);
     }
 
     /// Follows each part.

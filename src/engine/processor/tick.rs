@@ -85,7 +85,6 @@ impl Engine {
             self.tail_seconds = tails.fold(0.0, f64::max);
         }
         if let Some(monitor) = context.monitor {
-            self.modulator.catch_up(seconds);
             self.publish(monitor, file, offsets, song);
         }
     }
@@ -122,7 +121,14 @@ impl Engine {
         }
     }
 
-    fn publish(&self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
+    pub(super) fn publish(
+        &mut self,
+        monitor: &Monitor,
+        file: &[u8],
+        offsets: &Offsets,
+        song: SongTime,
+    ) {
+        self.modulator.catch_up(self.timing.tick_seconds());
         self.paths.present().publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
         monitor.hold_keys(self.performance.keys());

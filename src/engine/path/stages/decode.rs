@@ -8,7 +8,7 @@ use crate::codec::{Decoder, Donor, Tuning};
 use crate::engine::controls::Side;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand};
+use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Strand};
 
 pub struct DecodeStage {
     tuner: Tuner,
@@ -65,6 +65,9 @@ impl Stage for DecodeStage {
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
+        if now.patience > 0 && signal.sampled.is_empty() {
+            return;
+        }
         let streams = &mut signal.streams[..now.plan.streams()];
         for (number, (decoder, stream)) in self.decoders.iter_mut().zip(streams).enumerate() {
             let (arrived, older) = (stream.bytes.len() - stream.held_back, stream.decoded.len());
@@ -86,11 +89,11 @@ impl Stage for DecodeStage {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        now.plan.is_matched() && !now.playing.is_taping
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::all_if(now.plan.is_matched() && !now.playing.is_taping)
     }
 
-    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
         self.process(now, signal, &mut Part::none());
     }
 

@@ -7,7 +7,7 @@ use crate::engine::controls::{AutoGain, Listen};
 use crate::engine::delay_line::{Age, DelayLine};
 use crate::engine::filter::DcFilter;
 use crate::engine::frames::flushed;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 
 /// A path that is later than this is far from clean, and is taken to be only so late.
 const LATEST_SECONDS: f64 = 0.25;
@@ -72,7 +72,7 @@ impl Stage for Difference {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        !is_on(now)
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(!is_on(now))
     }
 }

@@ -3,7 +3,7 @@
 use crate::bend::{Chance, Topic};
 use crate::codec::{Family, Format};
 use crate::engine::controls::Stereo;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 
 #[derive(Default)]
 pub struct Dither {
@@ -63,11 +63,11 @@ impl Stage for Dither {
         }
     }
 
-    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
-        true
+    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
+        Leeway::Rest
     }
 
-    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
         self.process(now, signal, &mut Part::none());
     }
 }

@@ -2,7 +2,7 @@
 
 use super::tick_energy::TickEnergy;
 use crate::engine::frames::gain_of;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, Latency, SettingLog};
 
 pub struct Drive {
@@ -47,7 +47,7 @@ impl Stage for Drive {
         signal.driven_energy = self.driven.mean_square;
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        !now.has_echo
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::all_if(!now.has_echo)
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::engine::filter::Analogue;
 use crate::engine::frames::{flushed, gain_of};
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, SettingLog};
 
 /// At 100 % the tilt runs from 250 Hz to 4 kHz.
@@ -106,7 +106,7 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
         }
     }
 
-    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
-        self.is_flat()
+    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(self.is_flat())
     }
 }

@@ -9,7 +9,7 @@ use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Succession};
 
 pub struct EncodeStage {
     tuner: Tuner,
@@ -141,16 +141,15 @@ impl Stage for EncodeStage {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         let (plan, spec) = (&now.plan, now.plan.encoder.codec.spec());
         // Many ticks' worth of these at once would take too much of one buffer.
         let is_searched = plan.search.effort != Effort::Fast && spec.offers(Feature::Effort);
-        !is_searched && !spec.is_speech() && self.learners[0].is_none()
+        Leeway::all_if(!is_searched && !spec.is_speech() && self.learners[0].is_none())
     }
 
-    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
         self.process(now, signal, &mut Part::none());
-        self.end_tick(now, signal);
     }
 
     fn inherit(&mut self, old: &EncodeStage, plans: Succession) {

@@ -5,7 +5,7 @@
 //! `output` would not cancel.
 
 use crate::engine::frames::gain_of;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, SettingLog};
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Stage for OutputGain {
         self.gain.scale(part.frames, part.offset);
     }
 
-    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
-        true
+    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
+        Leeway::Rest
     }
 }

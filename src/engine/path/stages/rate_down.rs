@@ -1,13 +1,17 @@
 //! From frames at the host's rate to frames at the encoder's.
 
 use crate::engine::converter::Downsampler;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage};
 
-pub struct RateDown(Downsampler);
+pub struct RateDown {
+    downsampler: Downsampler,
+    /// In host samples, since it last gave its frames out.
+    waited: usize,
+}
 
 impl Stage for RateDown {
     fn new(plan: &Plan) -> RateDown {
-        RateDown(Downsampler::new(plan.timing.tick))
+        RateDown { downsampler: Downsampler::new(plan.timing.tick), waited: 0 }
     }
 
     fn delay(plan: &Plan) -> Delay {
@@ -15,20 +19,31 @@ impl Stage for RateDown {
     }
 
     fn restart(&mut self, now: &Conditions, _: &mut Signal) {
-        self.0.restart(now.plan.sampling);
+        self.downsampler.restart(now.plan.sampling);
+        self.waited = 0;
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
         signal.sampled.clear();
-        self.0.process(part.frames, &now.clock, part.offset, &mut signal.sampled);
+        self.downsampler.take_in(part.frames, &now.clock, part.offset, &mut signal.sampled);
+        self.waited += part.frames.len();
+        if self.waited > now.patience {
+            self.downsampler.give_out(&mut signal.sampled);
+            self.waited = 0;
+        }
     }
 
-    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
-        self.0.is_silent()
+    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(self.downsampler.is_silent())
     }
 
-    fn rest(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
+    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
         signal.sampled.clear();
-        signal.sampled.resize(self.0.skip(&now.clock, ticks, now.plan.timing.tick), [0.0; 2]);
+        self.downsampler.give_out(&mut signal.sampled);
+        self.waited = 0;
+        if ticks > 0 {
+            let silent = self.downsampler.skip(&now.clock, ticks, now.plan.timing.tick);
+            signal.sampled.resize(signal.sampled.len() + silent, [0.0; 2]);
+        }
     }
 }

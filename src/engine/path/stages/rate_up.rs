@@ -9,7 +9,7 @@ use super::jitter::Jitter;
 use crate::engine::controls::Stereo;
 use crate::engine::converter::{ChipOutput, Moment, Reading, Upsampler};
 use crate::engine::machine::Dac;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage};
 use crate::simd::instruction_set;
 
 pub struct RateUp {
@@ -111,7 +111,9 @@ impl Stage for RateUp {
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
-        self.collect(&now.plan, signal);
+        if !signal.streams[0].decoded.is_empty() {
+            self.collect(&now.plan, signal);
+        }
         let (room, mut reading) = (&mut self.positions[..part.frames.len()], now.plan.reading);
         let positions = if self.jitter.is_on() {
             reading = if reading == Reading::Direct { Reading::Astray } else { reading };
@@ -131,11 +133,11 @@ impl Stage for RateUp {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        !self.jitter.is_on() && !matches!(now.plan.reading, Reading::Chip(_))
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(!self.jitter.is_on() && !matches!(now.plan.reading, Reading::Chip(_)))
     }
 
-    fn rest(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
+    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
         self.collect(&now.plan, signal);
     }
 }

@@ -7,7 +7,7 @@ use crate::bend::{Crossing, CrossingBends};
 use crate::codec::{Encoder, Feature, Graft, Mosh, Mosher, Share};
 use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 
 /// The leak is a high-pass. At the full amount it is here, just under a bass drum.
 const LEAK_HZ: f64 = 50.0;
@@ -143,7 +143,7 @@ impl Stage for SideStage {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        now.plan.choices.side_mode == SideMode::Off
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::all_if(now.plan.choices.side_mode == SideMode::Off)
     }
 }

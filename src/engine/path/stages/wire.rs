@@ -7,7 +7,9 @@ use crate::codec::Vowel;
 use crate::engine::frames::QUIET;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::{Monitor, WireByte};
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand, Succession};
+use crate::engine::path::{
+    Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Strand, Succession,
+};
 
 pub struct WireStage {
     wires: [Wire; 2],
@@ -139,11 +141,11 @@ impl Stage for WireStage {
         }
     }
 
-    fn may_rest(&self, _: &Conditions, _: &Signal) -> bool {
-        self.is_idle
+    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
+        Leeway::all_if(self.is_idle)
     }
 
-    fn rest(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
+    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
         self.process(now, signal, &mut Part::none());
         (0..ticks).for_each(|_| self.end_tick(now, signal));
     }

@@ -10,7 +10,7 @@ use crate::engine::controls::{Control, Settings};
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section};
 use crate::engine::frames::Frame;
 use crate::engine::machine::{MOST_FILTERS, MachineFilters};
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
 use cuts::{Cuts, LONGEST_RING_SECONDS, cut_filters};
 
 /// The time constants in which the loudest ringing falls to nothing, with some to spare for
@@ -119,7 +119,7 @@ impl Stage for FilterStage {
         }
     }
 
-    fn may_rest(&self, _: &Conditions, signal: &Signal) -> bool {
-        !signal.is_filtered()
+    fn leeway(&self, _: &Conditions, signal: &Signal) -> Leeway {
+        Leeway::rest_if(!signal.is_filtered())
     }
 }

@@ -9,7 +9,7 @@ use crate::engine::dynamics::{Dynamics, TAIL_SECONDS};
 use crate::engine::frames::Frame;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage, Succession};
 use reference::{Ages, LevelLog, Reference, add_side_references, references_of};
 
 /// Two seconds, so that a frozen slice can later be lengthened to the top of `slice`.
@@ -110,11 +110,13 @@ impl Stage for Guard {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        now.plan.choices.guard && self.dynamics.is_asleep() && self.levels.is_plain()
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(
+            now.plan.choices.guard && self.dynamics.is_asleep() && self.levels.is_plain(),
+        )
     }
 
-    fn rest(&mut self, _: &Conditions, _: &mut Signal, ticks: usize) {
+    fn make_up(&mut self, _: &Conditions, _: &mut Signal, ticks: usize) {
         (0..ticks).for_each(|_| self.levels.record([0.0; 2], 0.0));
     }
 

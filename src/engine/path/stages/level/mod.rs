@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::engine::controls::AutoGain;
 use crate::engine::filter::{DcFilter, LoudnessMeter};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage, Succession};
 use crate::engine::time::{FADE_TICKS, Glide, TickLog};
 use limiter::{Limiter, PeakRule};
 use matcher::{Loudnesses, Matcher, SILENCE};
@@ -142,8 +142,8 @@ impl Stage for LevelStage {
         }
     }
 
-    fn may_rest(&self, now: &Conditions, _: &Signal) -> bool {
-        now.plan.choices.auto_gain != AutoGain::Match && self.limiter.has_let_go()
+    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(now.plan.choices.auto_gain != AutoGain::Match && self.limiter.has_let_go())
     }
 
     /// The gain is kept for an echo or a drone, which may have no input to be matched to. What was
