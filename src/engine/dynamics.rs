@@ -1,7 +1,7 @@
 //! The guard's arithmetic: a DC filter, a compressor that follows a reference, and a limiter.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x4};
+use fearless_simd::{dispatch, f32x4, f32x8};
 
 use super::filter::dc_pole;
 use super::frames::Frame;
@@ -58,9 +58,9 @@ pub struct Dynamics {
 
 #[derive(Clone, Copy)]
 struct DynamicsState {
-    /// The DC filter's, with each frame twice to fill a vector.
-    last_input: [f32; 4],
-    last_output: [f32; 4],
+    /// The DC filter's.
+    last_input: Frame,
+    last_output: Frame,
     means: Detectors,
     held: Detectors,
     /// What the limiter divides by, while that is above 1.
@@ -76,8 +76,8 @@ struct DynamicsState {
 
 impl DynamicsState {
     const NEW: DynamicsState = DynamicsState {
-        last_input: [0.0; 4],
-        last_output: [0.0; 4],
+        last_input: [0.0; 2],
+        last_output: [0.0; 2],
         means: [0.0; 4],
         held: [0.0; 4],
         peak: 0.0,
@@ -155,8 +155,10 @@ impl Dynamics {
         let slept = if self.state.is_asleep { self.sleep(frames, references) } else { 0 };
         let (frames, references) = (&mut frames[slept..], &references[slept..]);
         for (frames, references) in frames.chunks_mut(RUN).zip(references.chunks(RUN)) {
-            let is_over =
-                dispatch!(self.instruction_set, simd => self.watch(simd, frames, references));
+            let is_over = dispatch!(self.instruction_set, simd => {
+                self.watch(simd, frames, references);
+                self.may_be_over(simd, frames)
+            });
             self.state.gain = 1.0;
             if is_over || self.state.is_pinned || self.state.peak > 1.0 {
                 self.hold_down(frames);
@@ -167,9 +169,8 @@ impl Dynamics {
     /// Silences the frames that come before any reference, and says how many those are.
     fn sleep(&mut self, frames: &mut [Frame], references: &[f32]) -> usize {
         let count = references[..frames.len()].iter().take_while(|&&energy| energy == 0.0).count();
-        if let Some(&[left, right]) = frames[..count].last() {
+        if let Some(&last_input) = frames[..count].last() {
             let DynamicsState { headroom, is_pinned, .. } = self.state;
-            let last_input = [left, right, left, right];
             self.state = DynamicsState { last_input, headroom, is_pinned, ..DynamicsState::NEW };
         }
         frames[..count].fill([0.0; 2]);
@@ -177,36 +178,43 @@ impl Dynamics {
         count
     }
 
-    /// Takes the DC out of a run and notes its levels. Says whether any is over its limit.
+    /// Takes the DC out of a run, and notes its levels.
     #[inline(always)]
-    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) -> bool {
+    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
         let vector = |values: [f32; 4]| f32x4::simd_from(simd, values);
         let s = &mut self.state;
-        let (mut input, mut output) = (vector(s.last_input), vector(s.last_output));
+        let (mut input, mut output) = (s.last_input, s.last_output);
         let (mut means, mut held) = (vector(s.means), vector(s.held));
-        let (pole, holds) = (vector([self.dc_pole; 4]), vector(self.holds));
+        let (pole, holds) = (self.dc_pole, vector(self.holds));
         let keeps = vector([1.0; 4]) - vector(self.rates);
         // The wet signal's energy is the mean of its two sides'.
         let rates = vector(self.rates) * vector([1.0, 1.0, 0.5, 0.5]);
-        // Nothing is greater than NaN, so only the wet levels are compared with their references.
-        let headroom = vector([s.headroom, HEADROOM, f32::NAN, f32::NAN]);
-        let (mut peaks, mut is_over) = (vector([0.0; 4]), headroom.simd_gt(headroom));
         for ((frame, &reference), levels) in frames.iter_mut().zip(references).zip(&mut self.levels)
         {
-            let [left, right] = *frame;
-            let last_input = std::mem::replace(&mut input, vector([left, right, left, right]));
-            output = input - last_input + pole * output;
-            let squares = output * output;
-            let energy = squares + squares.slide::<1>(squares);
-            means = means * keeps + vector([reference; 4]).slide::<2>(energy) * rates;
+            let last_input = std::mem::replace(&mut input, *frame);
+            output = [0, 1].map(|side| input[side] - last_input[side] + pole * output[side]);
+            let energy = output[0] * output[0] + output[1] * output[1];
+            means = means * keeps + vector([reference, reference, energy, energy]) * rates;
             held = means.max(held * holds);
-            (*frame, *levels) = ([output[0], output[1]], held.into());
-            peaks = peaks.max(squares);
-            is_over |= held.slide::<2>(held).simd_gt(held * headroom);
+            (*frame, *levels) = (output, held.into());
         }
-        (s.last_input, s.last_output) = (input.into(), output.into());
-        (s.means, s.held) = (means.into(), held.into());
-        (is_over | peaks.simd_gt(vector([1.0; 4]))).any_true()
+        (s.last_input, s.last_output, s.means, s.held) = (input, output, means.into(), held.into());
+    }
+
+    /// Follows `watch`: whether a peak may be over full scale, or a level over its reference.
+    #[inline(always)]
+    fn may_be_over<S: Simd>(&self, simd: S, frames: &[Frame]) -> bool {
+        // Nothing is greater than NaN, so only the wet levels count, against their references.
+        let headroom = f32x4::simd_from(simd, [self.state.headroom, HEADROOM, f32::NAN, f32::NAN]);
+        let headroom = headroom.combine(headroom);
+        let mut is_over = headroom.simd_gt(headroom);
+        // An odd run takes in a stale frame, which does no harm.
+        for &pair in &self.levels.as_flattened().as_chunks::<8>().0[..frames.len().div_ceil(2)] {
+            let levels = f32x8::simd_from(simd, pair);
+            is_over |= levels.slide_within_blocks::<2>(levels).simd_gt(levels * headroom);
+        }
+        let sizes = frames.as_flattened().iter().map(|sample| sample.abs().to_bits());
+        is_over.any_true() || sizes.fold(0, u32::max) > 1_f32.to_bits()
     }
 
     /// Follows `watch`.

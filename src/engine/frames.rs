@@ -38,13 +38,12 @@ pub fn is_silent(channel: &[f32]) -> bool {
         && channel.iter().fold(true, |all, sample| all & (sample.abs() < FAINTEST))
 }
 
-/// Copies one side of `frames` out.
-pub fn extract(frames: &[Frame], side: usize, channel: &mut [f32]) {
-    // A loop for each side, so that both vectorise.
-    let pairs = channel.iter_mut().zip(frames);
-    dispatch!(instruction_set(), _ => match side {
-        0 => pairs.for_each(|(sample, [left, _])| *sample = *left),
-        _ => pairs.for_each(|(sample, [_, right])| *sample = *right),
+/// Copies `frames` out to one channel, or two of the same length.
+pub fn extract(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
+    let pairs = left.iter_mut().zip(frames);
+    dispatch!(instruction_set(), _ => match right {
+        None => pairs.for_each(|(left, frame)| *left = frame[0]),
+        Some(right) => pairs.zip(right).for_each(|((left, frame), right)| [*left, *right] = *frame),
     });
 }
 
@@ -77,7 +76,10 @@ pub fn flushed(sample: f64) -> f32 {
 pub fn to_sample(x: f32) -> i16 {
     // Rounds as `round` does, which is a library call on plain x86-64.
     let scaled = x * 32768.0;
-    (scaled + 0.5_f32.next_down().copysign(scaled)) as i16
+    let nudged = scaled + 0.5_f32.next_down().copysign(scaled);
+    let within = if nudged.is_nan() { 0.0 } else { nudged.clamp(-32768.0, 32767.0) };
+    // SAFETY: it is a number, and in range. With `as`, a loop of these would not be vectorised.
+    unsafe { within.to_int_unchecked::<i32>() as i16 }
 }
 
 #[inline(always)]

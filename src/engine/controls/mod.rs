@@ -20,4 +20,4 @@ pub use offsets::Offsets;
 pub use rows::{Control, Settings};
 pub use sequences::{Sequence, Sequences};
 pub use smoother::Smoother;
-pub use spec::{Group, Kind, OnChange, Range, Slot, Unit};
+pub use spec::{Choice, Group, Kind, OnChange, Range, Slot, Unit};

@@ -206,7 +206,7 @@ impl Kind {
 }
 
 /// A field of the settings that a list of words describes.
-pub(super) trait Choice: Copy {
+pub trait Choice: Copy {
     const SLOTS: usize;
     fn slot(index: usize) -> Slot;
     fn from_index(index: usize) -> Self;

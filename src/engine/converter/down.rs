@@ -1,11 +1,11 @@
 //! From the host's rate to the codec's.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x4, f32x8};
+use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
 
 use super::clock::{CodecClock, Moment};
 use super::kernel::{HALF_WIDTH, Kernel, TAPS, Taps, load, store};
-use super::position::{Course, Fixed, split};
+use super::position::{Course, Fixed, Lie, split};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -167,10 +167,8 @@ impl Downsampler {
                 if run[run.len() - 1].speed > 1.0 {
                     run = &run[..run.partition_point(|moment| moment.speed <= 1.0)];
                 }
-                for ((share, frame), at) in self.shares.iter_mut().zip(input).zip(run) {
-                    *share = [frame[0] * at.speed as f32, frame[1] * at.speed as f32];
-                }
-                match self.course.lay(run, origin) {
+                self.take_shares(&input[..run.len()], run);
+                match self.course.lay(simd, run, origin) == Lie::OnRows {
                     true => self.spread_course::<S, true>(simd, run.len()),
                     false => self.spread_course::<S, false>(simd, run.len()),
                 }
@@ -180,28 +178,42 @@ impl Downsampler {
         }
     }
 
+    #[inline(always)]
+    fn take_shares(&mut self, input: &[Frame], run: &[Moment]) {
+        if run[0].speed == run[run.len() - 1].speed {
+            let pairs = self.shares.as_flattened_mut().iter_mut().zip(input.as_flattened());
+            return pairs.for_each(|(share, sample)| *share = sample * run[0].speed as f32);
+        }
+        for ((share, frame), at) in self.shares.iter_mut().zip(input).zip(run) {
+            *share = [frame[0] * at.speed as f32, frame[1] * at.speed as f32];
+        }
+    }
+
     /// The sums stay in registers, and slide along as the phase passes each codec sample.
     #[inline(always)]
     fn spread_course<S: Simd, const IS_ON_ROWS: bool>(&mut self, simd: S, count: usize) {
-        let Course { places, betweens } = &self.course;
+        /// More codec samples than a course can pass. A masked count of them needs no check.
+        const SPAN: usize = 2 * Course::LENGTH;
+        let (kernel, Course { places, betweens }) = (self.kernel, &self.course);
+        let (first, mut passed) = (places[0].whole(), 0);
         let [left, right] = &mut self.work;
-        let right = &mut right[..left.len()];
-        let mut whole = places[0].whole();
-        let (mut l, mut r) = (load(simd, &left[whole..]), load(simd, &right[whole..]));
+        let left = &mut left[first.into()..][..SPAN + TAPS];
+        let right = &mut right[first.into()..][..SPAN + TAPS];
+        let (mut l, mut r, mut whole) = (load(simd, left), load(simd, right), first);
         for ((place, &between), share) in places[..count].iter().zip(betweens).zip(&self.shares) {
             while whole < place.whole() {
-                l = slide(simd, l, &mut left[whole..=whole + TAPS]);
-                r = slide(simd, r, &mut right[whole..=whole + TAPS]);
-                whole += 1;
+                l = slide(simd, l, &mut left[passed % SPAN..]);
+                r = slide(simd, r, &mut right[passed % SPAN..]);
+                (whole, passed) = (whole + 1, passed + 1);
             }
-            let [a, b, c] = self.kernel.taps::<S, IS_ON_ROWS>(simd, *place, between);
+            let [a, b, c] = kernel.taps::<S, IS_ON_ROWS>(simd, *place, between);
             let (x, y) = (f32x8::splat(simd, share[0]), f32x8::splat(simd, share[1]));
             l = [l[0] + a * x, l[1] + b * x, l[2] + c * x];
             r = [r[0] + a * y, r[1] + b * y, r[2] + c * y];
         }
-        store(l, &mut left[whole..]);
-        store(r, &mut right[whole..]);
-        self.used = self.used.max(whole + TAPS);
+        store(l, &mut left[passed..]);
+        store(r, &mut right[passed..]);
+        self.used = self.used.max(usize::from(whole) + TAPS);
     }
 
     /// Takes frames for as long as the speed is above 1, and says how many. It is out of line so
@@ -290,5 +302,11 @@ fn last_whole(at: Moment) -> i64 {
 #[inline(always)]
 fn slide<S: Simd>(simd: S, [a, b, c]: Taps<S>, samples: &mut [f32]) -> Taps<S> {
     samples[0] = a[0];
-    [a.slide::<1>(b), b.slide::<1>(c), c.slide::<1>(f32x8::splat(simd, samples[TAPS]))]
+    let is_last = mask32x8::simd_from(simd, [0, 0, 0, 0, 0, 0, 0, -1]);
+    let (a, b, c) = (a.slide::<1>(a), b.slide::<1>(b), c.slide::<1>(c));
+    [
+        is_last.select(b, a),
+        is_last.select(c, b),
+        is_last.select(f32x8::splat(simd, samples[TAPS]), c),
+    ]
 }

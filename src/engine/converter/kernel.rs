@@ -3,11 +3,12 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use fearless_simd::{Simd, SimdBase, SimdFrom, SimdSplit, f32x4, f32x8};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, mask32x8};
 
 use super::chips::ChipTables;
 use super::gaussian::Gaussian;
-use super::position::{Fixed, PHASES, Place};
+use super::position::{Fixed, PHASES, Place, ROW_LENGTH};
 use super::response::Response;
 use crate::engine::frames::Frame;
 
@@ -20,15 +21,14 @@ pub(super) const POINTS: usize = TAPS * PHASES + 1;
 
 pub(super) type Taps<S> = [f32x8<S>; 3];
 
-/// The taps of one phase, and their change up to the next phase.
+/// The rows, with room enough that a masked index needs no check.
 #[repr(align(64))]
-struct PhaseRow {
-    taps: [f32; TAPS],
-    slopes: [f32; TAPS],
-}
+struct Rows([f32; ROWS_MASK + ROW_LENGTH]);
+const ROWS_MASK: usize = (PHASES * ROW_LENGTH).next_power_of_two() - 1;
+const _: () = assert!(ROW_LENGTH == 2 * TAPS);
 
 pub(super) struct Kernel {
-    rows: [PhaseRow; PHASES],
+    rows: Rows,
     pub(super) impulse: Response,
     /// How much of a filtered step has happened, if the step lies this far ahead.
     pub(super) step: Response,
@@ -59,10 +59,11 @@ impl Kernel {
         let step: Vec<f64> = step.into_iter().rev().collect();
 
         let tap = |phase: usize, tap: usize| impulse[(tap + 1) * PHASES - phase] as f32;
-        let rows = std::array::from_fn(|phase| PhaseRow {
-            taps: std::array::from_fn(|at| tap(phase, at)),
-            slopes: std::array::from_fn(|at| tap(phase + 1, at) - tap(phase, at)),
-        });
+        let rows = Rows(std::array::from_fn(|at| match (at / ROW_LENGTH, at % ROW_LENGTH) {
+            (PHASES.., _) => 0.0,
+            (phase, at @ ..TAPS) => tap(phase, at),
+            (phase, at) => tap(phase + 1, at - TAPS) - tap(phase, at - TAPS),
+        }));
         Kernel {
             rows,
             impulse: Response::new(&impulse),
@@ -82,12 +83,12 @@ impl Kernel {
         place: Place,
         between: f32,
     ) -> Taps<S> {
-        let row = &self.rows[place.row()];
-        let [a, b, c] = load(simd, &row.taps);
+        let row = &self.rows.0[place.row_start() & ROWS_MASK..];
+        let [a, b, c] = load(simd, row);
         if IS_ON_ROW {
             return [a, b, c];
         }
-        let ([da, db, dc], between) = (load(simd, &row.slopes), f32x8::splat(simd, between));
+        let ([da, db, dc], between) = (load(simd, &row[TAPS..]), f32x8::splat(simd, between));
         [a + da * between, b + db * between, c + dc * between]
     }
 
@@ -100,18 +101,35 @@ impl Kernel {
         position: Fixed,
     ) -> Frame {
         let taps = self.taps::<S, false>(simd, position.place(), position.between());
-        let (left, right) = (weigh(load(simd, left), taps), weigh(load(simd, right), taps));
+        let (left, right) = (weigh(simd, left, taps).split(), weigh(simd, right, taps).split());
+        let (left, right) = (left.0 + left.1, right.0 + right.1);
         let pairs = simd.zip_low_f32x4(left, right) + simd.zip_high_f32x4(left, right);
         let sums = pairs + pairs.slide::<2>(pairs);
         [sums[0], sums[1]]
     }
 }
 
-/// The weighted sum in four parts, of which the even ones are to be added first.
+/// The weighted sum, in eight parts.
 #[inline(always)]
-pub(super) fn weigh<S: Simd>([a, b, c]: Taps<S>, taps: Taps<S>) -> f32x4<S> {
-    let (low, high) = (a * taps[0] + b * taps[1] + c * taps[2]).split();
-    low + high
+pub(super) fn weigh<S: Simd>(simd: S, samples: &[f32], taps: Taps<S>) -> f32x8<S> {
+    let [a, b, c] = load(simd, samples);
+    a * taps[0] + b * taps[1] + c * taps[2]
+}
+
+/// Adds up each of eight such sums, in the order that `interpolate` does.
+#[inline(always)]
+pub(super) fn add_up<S: Simd>(simd: S, [a, b, c, d]: [[f32x8<S>; 2]; 4]) -> f32x8<S> {
+    let (first, last) = (halves_of_two(simd, a, b), halves_of_two(simd, c, d));
+    first.unzip_low(last) + first.unzip_high(last)
+}
+
+/// Two parts of each sum of two frames.
+#[inline(always)]
+fn halves_of_two<S: Simd>(simd: S, one: [f32x8<S>; 2], other: [f32x8<S>; 2]) -> f32x8<S> {
+    let left = one[0].split().0.combine(other[0].split().1) + one[0].slide::<4>(other[0]);
+    let right = one[1].split().0.combine(other[1].split().1) + one[1].slide::<4>(other[1]);
+    let is_left = mask32x8::simd_from(simd, [-1, -1, 0, 0, -1, -1, 0, 0]);
+    is_left.select(left, right) + left.slide_within_blocks::<2>(right)
 }
 
 #[inline(always)]

@@ -1,10 +1,15 @@
 //! Where a filter stands among the samples, in the forms that its loops need.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f64x4, u32x8};
+
 use super::clock::Moment;
 
 /// With straight lines between 128 phases, the kernel's table errs by less than the filter leaks.
 const PHASE_BITS: u32 = 7;
 pub(super) const PHASES: usize = 1 << PHASE_BITS;
+/// A row of the table holds the taps of one phase, and their change up to the next phase.
+pub(super) const ROW_LENGTH: usize = 48;
 
 /// A position in fixed point. Adding a huge constant to a float pushes its binary point to a known
 /// place in the mantissa, so one addition makes it.
@@ -24,7 +29,9 @@ impl Fixed {
 
     #[inline(always)]
     pub fn place(self) -> Place {
-        Place((self.0 >> Self::BETWEEN_BITS) as u32)
+        let rows = (self.0 >> Self::BETWEEN_BITS) as u32;
+        let row_start = (rows % PHASES as u32 * ROW_LENGTH as u32) as u16;
+        Place([row_start, (rows >> PHASE_BITS) as u16])
     }
 
     /// How far it lies from its row of the table towards the next, from 0 to 1.
@@ -35,20 +42,27 @@ impl Fixed {
     }
 }
 
-/// A position, counted in the table's rows.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Place(u32);
+/// Where a position's samples begin, and where its row of the table does. Each half can be loaded
+/// by itself, which is quicker than taking a word apart.
+#[derive(Clone, Copy)]
+pub(super) struct Place([u16; 2]);
 
 impl Place {
-    /// The whole samples from the origin, wrapped.
     #[inline(always)]
-    pub fn whole(self) -> usize {
-        usize::from((self.0 >> PHASE_BITS) as u16)
+    fn of(word: u32) -> Place {
+        Place([word as u16, (word >> 16) as u16])
     }
 
+    /// In floats.
     #[inline(always)]
-    pub fn row(self) -> usize {
-        self.0 as usize % PHASES
+    pub fn row_start(&self) -> usize {
+        self.0[0].into()
+    }
+
+    /// The whole samples from the origin, wrapped.
+    #[inline(always)]
+    pub fn whole(&self) -> u16 {
+        self.0[1]
     }
 }
 
@@ -61,19 +75,63 @@ pub(super) struct Course {
 
 impl Course {
     pub const LENGTH: usize = 64;
-    pub const EMPTY: Course = Course { places: [Place(0); _], betweens: [0.0; _] };
+    pub const EMPTY: Course = Course { places: [Place([0; 2]); _], betweens: [0.0; _] };
 
-    /// Says whether all lie on rows, as they do if the host's rate is 2, 4, 8... times the codec's.
+    /// As `Fixed` would, eight at a time. There must be one moment at least.
     #[inline(always)]
-    pub fn lay(&mut self, moments: &[Moment], origin: f64) -> bool {
-        let mut off_rows = 0;
-        for ((place, between), at) in self.places.iter_mut().zip(&mut self.betweens).zip(moments) {
-            let position = Fixed::new(at.phase, origin);
-            (*place, *between) = (position.place(), position.between());
-            off_rows |= between.to_bits();
+    pub fn lay<S: Simd>(&mut self, simd: S, moments: &[Moment], origin: f64) -> Lie {
+        let (mut off_rows, mut fastest) = (u32x8::splat(simd, 0), f64x4::splat(simd, 0.0));
+        let (eights, rest) = moments.as_chunks::<8>();
+        let places = self.places.as_chunks_mut::<8>().0.iter_mut();
+        let mut slots = places.zip(self.betweens.as_chunks_mut::<8>().0);
+        macro_rules! lay {
+            ($eight:expr, $slot:expr) => {{
+                let ([(first, a), (last, b)], (places, betweens)) =
+                    ([four(simd, &$eight[..4]), four(simd, &$eight[4..])], $slot);
+                let shifter = Fixed::SHIFTER - origin;
+                let first: u32x8<S> = (first + shifter).bitcast();
+                let last: u32x8<S> = (last + shifter).bitcast();
+                let (low, high) = (first.unzip_low(last), first.unzip_high(last));
+                let row_starts =
+                    (low >> Fixed::BETWEEN_BITS & (PHASES as u32 - 1)) * ROW_LENGTH as u32;
+                let wholes = low >> Fixed::FRACTION_BITS | high << (32 - Fixed::FRACTION_BITS);
+                let words: [u32; 8] = (wholes << 16 | row_starts).into();
+                let between: f32x8<S> = (low & 0x7F_FFFF | 1_f32.to_bits()).bitcast();
+                (*places, *betweens) = (words.map(Place::of), (between - 1.0).into());
+                (off_rows, fastest) = (off_rows | low, fastest.max(a).max(b));
+            }};
         }
-        off_rows == 0
+        for (eight, slot) in eights.iter().zip(&mut slots) {
+            lay!(eight, slot);
+        }
+        if let (Some(last), Some(slot)) = (rest.len().checked_sub(1), slots.next()) {
+            let eight: [Moment; 8] = std::array::from_fn(|at| rest[at.min(last)]);
+            lay!(eight, slot);
+        }
+        match fastest.simd_gt(1.0).any_true() {
+            true => Lie::TooFast,
+            false if (off_rows & 0x7F_FFFF).simd_eq(0).all_true() => Lie::OnRows,
+            false => Lie::Between,
+        }
     }
+}
+
+/// The phases of four moments, and their speeds.
+#[inline(always)]
+fn four<S: Simd>(simd: S, at: &[Moment]) -> (f64x4<S>, f64x4<S>) {
+    let first = f64x4::simd_from(simd, [at[0].phase, at[0].speed, at[1].phase, at[1].speed]);
+    let last = f64x4::simd_from(simd, [at[2].phase, at[2].speed, at[3].phase, at[3].speed]);
+    (first.unzip_low(last), first.unzip_high(last))
+}
+
+/// How a course lies.
+#[derive(PartialEq)]
+pub(super) enum Lie {
+    /// Each position has a row of its own, as when the host's rate is 2, 4, 8... times the codec's.
+    OnRows,
+    Between,
+    /// A speed is above 1, where the filter is wider than the table.
+    TooFast,
 }
 
 /// Splits a position into the sample at or before it and the fraction beyond.

@@ -5,8 +5,8 @@ use fearless_simd::{dispatch, f32x4};
 
 use super::chips::Chip;
 use super::clock::Moment;
-use super::kernel::{HALF_WIDTH, Kernel, load, weigh};
-use super::position::{Course, Fixed, split};
+use super::kernel::{HALF_WIDTH, Kernel, add_up, weigh};
+use super::position::{Course, Fixed, Lie, split};
 use super::response::{Response, first_four};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
@@ -136,11 +136,17 @@ impl<const RING: usize> Upsampler<RING> {
         let set = self.instruction_set;
         match interpolation {
             Interpolation::Sinc => {
-                let runs = positions.chunks(Course::LENGTH).zip(output.chunks_mut(Course::LENGTH));
-                for (positions, output) in runs {
+                let mut done = 0;
+                while let count @ 1.. = (positions.len() - done).min(Course::LENGTH) / 4 * 4 {
+                    let (positions, output) = (&positions[done..][..count], &mut output[done..]);
                     if !dispatch!(set, simd => self.narrow_sinc(simd, positions, output)) {
-                        dispatch!(set, simd => self.any_sinc(simd, positions, output));
+                        break;
                     }
+                    done += count;
+                }
+                if done < positions.len() {
+                    let (positions, output) = (&positions[done..], &mut output[done..]);
+                    dispatch!(set, simd => self.any_sinc(simd, positions, output));
                 }
             }
             Interpolation::Hold => dispatch!(set, simd => each!(at => self.hold(simd, at))),
@@ -161,23 +167,22 @@ impl<const RING: usize> Upsampler<RING> {
         ((at.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64
     }
 
-    /// A quicker `any_sinc`, which gives up unless all lie in the stream at a speed of up to 1.
+    /// A quicker `any_sinc` for fours of frames. It gives up unless all lie in the stream, at a speed
+    /// of up to 1.
     #[inline(always)]
     fn narrow_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) -> bool {
-        let is_odd = |at: &Moment| is_before_stream(*at) | (at.speed > 1.0);
-        if positions.iter().fold(false, |any, at| any | is_odd(at)) {
-            return false;
-        }
-        let (mut course, mut parts) = (Course::EMPTY, [[0.0; 8]; Course::LENGTH]);
-        let parts = &mut parts[..positions.len()];
-        match course.lay(positions, Self::origin(positions[0])) {
-            true => self.weigh_course::<S, true>(simd, &course, parts),
-            false => self.weigh_course::<S, false>(simd, &course, parts),
-        }
-        for (sample, [a, b, c, d]) in
-            output.as_flattened_mut().iter_mut().zip(parts.as_flattened().as_chunks().0)
-        {
-            *sample = (a + c) + (b + d);
+        // No read of a run lies further before its first than this.
+        let earliest = positions[0].phase - WIDEST as f64;
+        let mut course = Course::EMPTY;
+        match course.lay(simd, positions, Self::origin(positions[0])) {
+            _ if is_before_stream(Moment { phase: earliest, speed: 0.0 }) => return false,
+            Lie::TooFast => return false,
+            Lie::OnRows => {
+                self.weigh_course::<S, true>(simd, &course, &mut output[..positions.len()])
+            }
+            Lie::Between => {
+                self.weigh_course::<S, false>(simd, &course, &mut output[..positions.len()])
+            }
         }
         true
     }
@@ -187,14 +192,22 @@ impl<const RING: usize> Upsampler<RING> {
         &self,
         simd: S,
         Course { places, betweens }: &Course,
-        parts: &mut [[f32; 8]],
+        output: &mut [Frame],
     ) {
         let (left, right) = (&self.rings[0][..RING + WIDEST], &self.rings[1][..RING + WIDEST]);
-        for ((parts, &place), &between) in parts.iter_mut().zip(places).zip(betweens) {
-            let (start, taps) =
-                (place.whole() % RING, self.kernel.taps::<S, IS_ON_ROWS>(simd, place, between));
-            let (left, right) = (load(simd, &left[start..]), load(simd, &right[start..]));
-            *parts = weigh(left, taps).combine(weigh(right, taps)).into();
+        let (kernel, fours) =
+            (self.kernel, places.as_chunks::<4>().0.iter().zip(betweens.as_chunks::<4>().0));
+        for (frames, (places, betweens)) in
+            output.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(fours)
+        {
+            macro_rules! sums {
+                ($($at:literal)*) => {[$({
+                    let taps = kernel.taps::<S, IS_ON_ROWS>(simd, places[$at], betweens[$at]);
+                    let start = usize::from(places[$at].whole()) % RING;
+                    [weigh(simd, &left[start..], taps), weigh(simd, &right[start..], taps)]
+                }),*]};
+            }
+            *frames = add_up(simd, sums!(0 1 2 3)).into();
         }
     }
 
@@ -209,7 +222,7 @@ impl<const RING: usize> Upsampler<RING> {
                 [left / at.speed as f32, right / at.speed as f32]
             } else {
                 let position = Fixed::new(at.phase, origin);
-                let samples = self.samples_from(position.place().whole() as i64);
+                let samples = self.samples_from(position.place().whole().into());
                 self.kernel.interpolate(simd, samples, position)
             };
         }

@@ -213,8 +213,9 @@ impl Engine {
         let input = &mut self.dry.tick_mut()[self.offset..];
         interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
         self.process_part(span.len(), context);
-        for (side, channel) in channels.iter_mut().take(2).enumerate() {
-            extract(&self.output, side, &mut channel[span.clone()]);
+        if let [left, others @ ..] = channels {
+            let right = others.first_mut().map(|right| &mut right[span.clone()]);
+            extract(&self.output, &mut left[span.clone()], right);
         }
         self.advance(span.len(), context.monitor);
     }

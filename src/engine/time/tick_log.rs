@@ -40,6 +40,14 @@ impl<T: Copy + Default> TickLog<T> {
         Some(self.values[number % Self::LENGTH])
     }
 
+    /// The `COUNT` values up to the one pushed `ticks` before the newest, oldest first, unless the
+    /// log has them in two pieces or not at all.
+    pub fn run<const COUNT: usize>(&self, ticks: usize) -> Option<&[T; COUNT]> {
+        let first =
+            self.count.checked_sub(ticks + COUNT).filter(|_| ticks + COUNT <= Self::LENGTH)?;
+        self.values[first % Self::LENGTH..].first_chunk()
+    }
+
     /// As `ago`, with the first value standing for the time before it.
     pub fn ago_or_first(&self, ticks: usize) -> T {
         self.ago(ticks.min(self.count.saturating_sub(1))).unwrap_or_default()

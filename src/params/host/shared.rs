@@ -12,7 +12,7 @@ use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
 use super::{Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Frozen, Latency, Monitor, Sequences, Settings};
+use crate::engine::{Choice, Control, Frozen, Latency, Monitor, Sequences, Settings};
 use crate::params::FileWindow;
 
 /// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
@@ -58,9 +58,7 @@ impl Shared {
     }
 
     pub fn latency(&self) -> Latency {
-        let mut settings = Settings::default();
-        settings.set(Control::Latency, self.value(Control::Latency));
-        settings.latency
+        Latency::from_index(self.parameter(Control::Latency).value() as usize)
     }
 
     /// How many steps a host's scale for the control has; `None` if it is continuous.

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use fearless_simd::dispatch;
+
 use super::learner::Learner;
 use super::tuner::Tuner;
 use crate::codec::{Effort, Encoder, Feature, Format, Lookahead, Search, Tuning};
@@ -10,6 +12,7 @@ use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Succession};
+use crate::simd::instruction_set;
 
 pub struct EncodeStage {
     tuner: Tuner,
@@ -51,24 +54,25 @@ impl EncodeStage {
         }
     }
 
+    #[inline(always)]
     fn quantise(&mut self, frames: &[Frame], stereo: Stereo, resolution: u8) {
         let [first, second] = &mut self.inputs;
-        first.clear();
-        second.clear();
+        first.resize(frames.len() * if stereo == Stereo::Joint { 2 } else { 1 }, 0);
+        second.resize(frames.len(), 0);
         let shift = 16 - u32::from(resolution.clamp(2, 16));
         let sample = |x: f32| coarsened(to_sample(x), shift);
-        let mids = frames.iter().map(|[left, right]| sample(0.5 * (left + right)));
-        match stereo {
-            Stereo::Mono => first.extend(mids),
-            Stereo::Joint => first.extend(frames.as_flattened().iter().map(|&x| sample(x))),
-            Stereo::Dual => {
-                first.extend(frames.iter().map(|frame| sample(frame[0])));
-                second.extend(frames.iter().map(|frame| sample(frame[1])));
-            }
-            Stereo::MidSide => {
-                first.extend(mids);
-                second.extend(frames.iter().map(|[left, right]| sample(0.5 * (left - right))));
-            }
+        if stereo == Stereo::Joint {
+            return first
+                .iter_mut()
+                .zip(frames.as_flattened())
+                .for_each(|(it, &x)| *it = sample(x));
+        }
+        // A mono stream's side is never coded.
+        for ((first, second), &[left, right]) in first.iter_mut().zip(second).zip(frames) {
+            (*first, *second) = match stereo {
+                Stereo::Dual => (sample(left), sample(right)),
+                _ => (sample(0.5 * (left + right)), sample(0.5 * (left - right))),
+            };
         }
     }
 }
@@ -122,7 +126,8 @@ impl Stage for EncodeStage {
         if signal.sampled.is_empty() {
             return;
         }
-        self.quantise(&signal.sampled, now.plan.choices.stereo, now.settings().resolution);
+        let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
+        dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
         for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
             if let Some(learner) = &mut self.learners[number] {
                 learner.listen(&self.inputs[number], now.settings().codebook);

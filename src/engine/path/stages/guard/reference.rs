@@ -116,8 +116,12 @@ impl LevelLog {
         let ([dry_share, side_share], file) = shares(sent);
         let driven = |age: usize| self.driven_level(age, [dry_share, side_share]);
         let newest = ages.input.saturating_sub(OUTLOOK_TICKS);
-        let outlook =
-            file + (newest..newest + OUTLOOK_TICKS).map(driven).sum::<f32>() / OUTLOOK_TICKS as f32;
+        let level = |[input, side]: &[f32; 2]| dry_share * input + side_share * side;
+        let coming: f32 = match self.driven.run::<OUTLOOK_TICKS>(newest) {
+            Some(run) => run.iter().rev().map(level).sum(),
+            None => (newest..newest + OUTLOOK_TICKS).map(driven).sum(),
+        };
+        let outlook = file + coming / OUTLOOK_TICKS as f32;
         // A late path has no dry signal to match it, so it goes by whole ticks. It takes the next
         // tick's, so that the guard is already open when an attack comes.
         let by_ticks = Reference { outlook, ..Reference::default() };
