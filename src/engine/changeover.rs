@@ -57,14 +57,19 @@ impl<'a> PathInputs<'a> {
         Part { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
     }
 
-    /// Runs a path as far as its guard.
-    fn begin(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
+    #[inline(always)]
+    fn take_input(&self, frames: &mut [Frame], offset: usize) {
         frames.copy_from_slice(&self.dry.tick(Latency::Live)[offset..][..frames.len()]);
         if !self.gain.rests_at(1.0) {
             for (frame, gain) in frames.iter_mut().zip(self.gain.values()) {
                 *frame = frame.map(|sample| sample * gain);
             }
         }
+    }
+
+    /// Runs a path as far as its guard.
+    fn begin(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
+        self.take_input(frames, offset);
         path.process(&mut self.part(path, frames, offset));
     }
 }
@@ -224,6 +229,15 @@ impl Paths {
         finish(&mut self.present, wet, echoes);
         finish(&mut self.next, next_frames, echoes);
         changeover.crossfade(wet, next_frames, offset);
+    }
+
+    /// As `process`, for one path without voices, echoes or a dry signal that waits.
+    pub fn process_calmly(&mut self, inputs: PathInputs, offset: usize, wet: &mut [Frame]) {
+        inputs.take_input(wet, offset);
+        let part = &mut inputs.part(&self.present, wet, offset);
+        self.present.process(part);
+        self.present.filter(part);
+        self.present.finish(part);
     }
 
     fn delay_dry(&mut self, inputs: PathInputs, offset: usize, frames: &mut [Frame]) {

@@ -31,11 +31,12 @@ fn admit(sample: f32) -> f32 {
     if size < 1e6 { size } else { 1e6 }.copysign(sample)
 }
 
-/// Whether `interleave` would make nothing but zeros of these, leaving NaN and infinity aside.
-pub fn is_silent(channel: &[f32]) -> bool {
-    // Most sound gives itself away at once.
-    channel.first().is_none_or(|first| first.abs() < FAINTEST)
-        && channel.iter().fold(true, |all, sample| all & (sample.abs() < FAINTEST))
+/// If so, `interleave` would make nothing but zeros of these.
+#[inline]
+pub fn is_silent(samples: &[f32]) -> bool {
+    // Most sound gives itself away at once. No sample is larger than the bits of all together.
+    let merged = || f32::from_bits(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()));
+    samples.first().is_none_or(|first| first.abs() < FAINTEST) && merged().abs() < FAINTEST
 }
 
 /// Copies `frames` out to one channel, or two of the same length.

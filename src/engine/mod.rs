@@ -54,6 +54,7 @@ pub use controls::*;
 #[cfg(feature = "internals")]
 pub use converter::Interpolation;
 pub use figures::Figures;
+pub use frames::is_silent;
 pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use notes::{KeySet, Note, Pad, TimedNote};

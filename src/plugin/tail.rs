@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use crate::engine::is_silent;
+
 /// The tail in samples, for any thread to read.
 pub(super) struct ReportedTail(AtomicU32);
 
@@ -39,11 +41,7 @@ pub(super) struct Silence {
 
 impl Silence {
     pub fn hear<'a>(&mut self, mut inputs: impl Iterator<Item = &'a [f32]>, length: usize) {
-        let silent = inputs.all(|channel| {
-            // Most sound gives itself away at once, and the rest is quicker without a branch.
-            channel.first().is_none_or(|&first| first == 0.0)
-                && channel.iter().fold(true, |all, &sample| all & (sample == 0.0))
-        });
+        let silent = inputs.all(is_silent);
         self.samples = if silent { self.samples.saturating_add(length) } else { 0 };
     }
 

@@ -80,10 +80,16 @@ impl CodecClock {
         self.glide(0, self.next, speed);
     }
 
-    /// Goes on at the same speed. Only the ticks that will be remembered are laid out.
-    pub fn skip(&mut self, ticks: usize) {
-        let (speed, forgotten) =
-            (self.next.speed, ticks.saturating_sub(self.memory / self.tick + 2));
+    /// How many ticks reach as far back as it remembers.
+    pub fn remembered_ticks(&self) -> usize {
+        self.memory / self.tick + 2
+    }
+
+    /// Goes on at the same speed. It lays out the last tick, and those that it will still remember
+    /// once `more` have been skipped too.
+    pub fn skip(&mut self, ticks: usize, more: usize) {
+        let (speed, kept) = (self.next.speed, self.remembered_ticks().saturating_sub(more).max(1));
+        let forgotten = ticks.saturating_sub(kept);
         for _ in 0..forgotten {
             self.next.phase += self.tick as f64 * speed;
         }

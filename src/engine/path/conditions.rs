@@ -181,13 +181,14 @@ impl Conditions {
     /// For a tick that is known to be steady.
     pub fn begin_calm_tick(&mut self, song: SongTime) {
         self.song = song;
-        self.skip(1);
+        self.ticks += 1;
+        self.clock.advance(self.wanted_speed);
     }
 
-    /// The last of them becomes the present tick.
-    pub fn skip(&mut self, ticks: usize) {
+    /// The last of them becomes the present tick. So many `more` are sure to be skipped next.
+    pub fn skip(&mut self, ticks: usize, more: usize) {
         self.ticks += ticks as u64;
-        self.clock.skip(ticks);
+        self.clock.skip(ticks, more);
     }
 
     /// For a note within the tick: from `offset` on, the clock heads for another rate.

@@ -217,20 +217,21 @@ impl WetPath {
     /// Stands in for `begin_tick` while there are batches.
     pub fn begin_calm_tick(&mut self, song: SongTime) {
         self.now.begin_calm_tick(song);
-        self.chain.begin_tick(&self.now, &mut self.signal, &[]);
-        self.filters.begin_tick(&self.now, &mut self.signal, &[]);
-        self.finish.begin_tick(&self.now, &mut self.signal, &[]);
+        self.chain.begin_calm_tick(&self.now, &mut self.signal);
+        self.filters.begin_calm_tick(&self.now, &mut self.signal);
+        self.finish.begin_calm_tick(&self.now, &mut self.signal);
     }
 
     /// Must come before anything changes.
     pub fn end_batches(&mut self) {
-        self.make_up(0);
+        self.make_up(0, 0);
         self.now.patience = 0;
     }
 
-    /// Codes the frames that have waited, and stands in for so many whole ticks of silence.
-    pub fn make_up(&mut self, ticks: usize) {
-        self.now.skip(ticks);
+    /// Codes the frames that have waited, and stands in for so many whole ticks of silence, after
+    /// which `more` are owed.
+    pub fn make_up(&mut self, ticks: usize, more: usize) {
+        self.now.skip(ticks, more);
         self.chain.make_up(&self.now, &mut self.signal, ticks);
         self.filters.make_up(&self.now, &mut self.signal, ticks);
         self.finish.make_up(&self.now, &mut self.signal, ticks);

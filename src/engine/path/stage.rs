@@ -25,6 +25,11 @@ pub trait Stage {
 
     fn begin_tick(&mut self, _now: &Conditions, _signal: &mut Signal, _file: &[u8]) {}
 
+    /// Takes the place of `begin_tick` while the path uses its `leeway`.
+    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        self.begin_tick(now, signal, &[]);
+    }
+
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part);
 
     fn end_tick(&mut self, _now: &Conditions, _signal: &mut Signal) {}
@@ -119,10 +124,17 @@ macro_rules! chain {
                 $(self.$name.begin_tick(now, signal, file);)*
             }
 
+            #[inline]
+            fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+                $(self.$name.begin_calm_tick(now, signal);)*
+            }
+
+            #[inline]
             fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
                 $(self.$name.process(now, signal, part);)*
             }
 
+            #[inline]
             fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
                 $(self.$name.end_tick(now, signal);)*
             }

@@ -19,8 +19,12 @@ enum Pace {
     #[default]
     Alert,
     Calm,
-    /// With the most ticks that are made up at a time.
-    Resting(usize),
+    Resting {
+        /// The most ticks that are made up at a time.
+        batch: usize,
+        /// So many are left owing until the rest ends. They are all that the clock must remember.
+        lag: usize,
+    },
 }
 
 #[derive(Default)]
@@ -57,11 +61,11 @@ impl Engine {
             self.end_rest();
         }
         self.calm.transport = context.transport;
-        if let Pace::Resting(batch) = self.calm.pace {
+        if let Pace::Resting { batch, lag } = self.calm.pace {
             channels.iter_mut().take(2).for_each(|channel| channel[..length].fill(0.0));
             self.calm.owed_samples += length;
-            if self.calm.owed_samples > batch * self.timing.tick {
-                self.make_up_ticks(batch);
+            if self.calm.owed_samples > (batch + lag) * self.timing.tick {
+                self.make_up_ticks(batch, lag);
             }
             return true;
         }
@@ -102,7 +106,10 @@ impl Engine {
             self.calm.silent_samples > under_way + TICKS_BETWEEN_LOOKS * self.timing.tick;
         self.calm.pace = match path.leeway() {
             Leeway::None => return,
-            Leeway::Rest if is_silent && is_empty => Pace::Resting(path.longest_batch()),
+            Leeway::Rest if is_silent && is_empty => Pace::Resting {
+                batch: path.longest_batch(),
+                lag: path.now().clock.remembered_ticks(),
+            },
             Leeway::Rest | Leeway::Batches => Pace::Calm,
         };
         path.begin_batches();
@@ -129,26 +136,28 @@ impl Engine {
     }
 
     fn end_rest(&mut self) {
-        if let Pace::Resting(batch) = self.calm.pace {
-            self.make_up_ticks(batch);
+        if let Pace::Resting { batch, .. } = self.calm.pace {
+            self.make_up_ticks(batch, 0);
             self.run_owed(self.calm.owed_samples);
             self.calm.pace = Pace::Calm;
         }
     }
 
-    /// Leaves a sample at least: the guard's DC filter will go on from the last one that it saw.
-    fn make_up_ticks(&mut self, batch: usize) {
+    /// Leaves `lag` ticks, and a sample at least: the guard's DC filter will go on from that.
+    fn make_up_ticks(&mut self, batch: usize, lag: usize) {
         let (tick, seconds) = (self.timing.tick, self.timing.tick_seconds());
         if self.offset > 0 {
             self.run_owed(self.calm.owed_samples.min(tick - self.offset));
         }
-        while let ticks @ 1.. = (self.calm.owed_samples.saturating_sub(1) / tick).min(batch) {
+        let mut owed = self.calm.owed_samples.saturating_sub(1) / tick;
+        while let ticks @ 1.. = owed.saturating_sub(lag).min(batch) {
+            owed -= ticks;
             for _ in 0..ticks {
                 self.modulator.advance(&self.settings, self.song.tick(), 0.0, seconds);
                 self.song.advance(tick);
             }
             self.performance.advance(ticks * tick);
-            self.paths.settled().into_iter().for_each(|path| path.make_up(ticks));
+            self.paths.settled().into_iter().for_each(|path| path.make_up(ticks, owed));
             self.calm.owed_samples -= ticks * tick;
         }
     }

@@ -270,7 +270,12 @@ impl Engine {
             monitor: context.monitor,
         };
         let (offset, output) = (self.offset, &mut self.output[..count]);
-        self.paths.process(inputs, (&mut self.voices, &mut self.echoes), offset, output);
+        match self.calm.has_begun() {
+            true => self.paths.process_calmly(inputs, offset, output),
+            false => {
+                self.paths.process(inputs, (&mut self.voices, &mut self.echoes), offset, output)
+            }
+        }
         self.mixer.mix(output, &self.dry, self.paths.waited_dry(), offset);
         if let Some(monitor) = context.monitor {
             monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);

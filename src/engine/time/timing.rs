@@ -21,6 +21,7 @@ pub struct Timing {
     pub sample_rate: f64,
     /// In host samples.
     pub tick: usize,
+    tick_seconds: f64,
     aligned_latency: usize,
 }
 
@@ -29,15 +30,17 @@ impl Timing {
         // Wider than any real host's, and narrow enough for the converter's buffers.
         let sample_rate =
             if sample_rate.is_nan() { 48_000.0 } else { sample_rate.clamp(100.0, 3.1e6) };
+        let tick = ((sample_rate / TICKS_PER_SECOND).round() as usize).max(1);
         Timing {
             sample_rate,
-            tick: ((sample_rate / TICKS_PER_SECOND).round() as usize).max(1),
+            tick,
+            tick_seconds: tick as f64 / sample_rate,
             aligned_latency: (sample_rate * ALIGNED_LATENCY_SECONDS) as usize,
         }
     }
 
     pub fn tick_seconds(&self) -> f64 {
-        self.tick as f64 / self.sample_rate
+        self.tick_seconds
     }
 
     pub fn samples(&self, seconds: f64) -> usize {

@@ -26,7 +26,7 @@ pub(super) unsafe fn mended<T>(
 ) -> T {
     // SAFETY: the caller's promise.
     let (first, host) = unsafe { (buffer.transport.as_ref(), buffer.in_events.as_ref()) };
-    let first = first.map(|transport| dated_back(transport, 0.0));
+    let first = first.map(with_tempo);
     let events = Events { host, sample_rate, copies: Default::default(), newest: Cell::new(0) };
     let ctx = from_ref(&events).cast_mut().cast();
     let in_events = clap_input_events { ctx, size: Some(size), get: Some(get) };
@@ -34,22 +34,25 @@ pub(super) unsafe fn mended<T>(
     process(&clap_process { transport, in_events: &in_events, ..*buffer })
 }
 
-fn dated_back(transport: &clap_event_transport, seconds: f64) -> clap_event_transport {
+fn with_tempo(transport: &clap_event_transport) -> clap_event_transport {
     let has_tempo = transport.flags & CLAP_TRANSPORT_HAS_TEMPO != 0;
     let tempo = if has_tempo { transport.tempo } else { Transport::DEFAULT_BPM };
+    clap_event_transport { flags: transport.flags | CLAP_TRANSPORT_HAS_TEMPO, tempo, ..*transport }
+}
+
+fn dated_back(transport: &clap_event_transport, seconds: f64) -> clap_event_transport {
+    let transport = with_tempo(transport);
     let back = |position: i64, by: f64, factor: i64| {
         position.saturating_sub((by * factor as f64).round() as i64)
     };
     clap_event_transport {
-        flags: transport.flags | CLAP_TRANSPORT_HAS_TEMPO,
-        tempo,
         song_pos_seconds: back(transport.song_pos_seconds, seconds, CLAP_SECTIME_FACTOR),
         song_pos_beats: back(
             transport.song_pos_beats,
-            seconds * tempo / 60.0,
+            seconds * transport.tempo / 60.0,
             CLAP_BEATTIME_FACTOR,
         ),
-        ..*transport
+        ..transport
     }
 }
 

@@ -23,6 +23,29 @@ impl DecodeStage {
     pub fn tuning(&self) -> &Tuning {
         &self.tuner.bent
     }
+
+    #[inline(never)]
+    fn decode(&mut self, now: &Conditions, signal: &mut Signal) {
+        let streams = &mut signal.streams[..now.plan.streams()];
+        for (number, (decoder, stream)) in self.decoders.iter_mut().zip(streams).enumerate() {
+            let (arrived, older) = (stream.bytes.len() - stream.held_back, stream.decoded.len());
+            let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
+            decoder.decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
+            stream.bytes.drain(..arrived);
+            if let Some(donor) = donor {
+                signal.tape.record(Strand::Donor(number), donor.bytes);
+                stream.donor.drain(..arrived);
+            }
+            if number == 0 {
+                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
+            }
+            if now.has_echo {
+                let (channels, rate) =
+                    (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);
+                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
+            }
+        }
+    }
 }
 
 impl Stage for DecodeStage {
@@ -64,30 +87,14 @@ impl Stage for DecodeStage {
         signal.tape.begin_tick(now.playing.is_taping, &self.decoders, &signal.streams);
     }
 
+    #[inline]
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
-        if now.patience > 0 && signal.sampled.is_empty() {
-            return;
-        }
-        let streams = &mut signal.streams[..now.plan.streams()];
-        for (number, (decoder, stream)) in self.decoders.iter_mut().zip(streams).enumerate() {
-            let (arrived, older) = (stream.bytes.len() - stream.held_back, stream.decoded.len());
-            let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
-            decoder.decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
-            stream.bytes.drain(..arrived);
-            if let Some(donor) = donor {
-                signal.tape.record(Strand::Donor(number), donor.bytes);
-                stream.donor.drain(..arrived);
-            }
-            if number == 0 {
-                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
-            }
-            if now.has_echo {
-                let (channels, rate) =
-                    (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);
-                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
-            }
+        if now.patience == 0 || !signal.sampled.is_empty() {
+            self.decode(now, signal);
         }
     }
+
+    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
 
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         Leeway::all_if(now.plan.is_matched() && !now.playing.is_taping)

@@ -47,6 +47,8 @@ impl Stage for Drive {
         signal.driven_energy = self.driven.mean_square;
     }
 
+    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
+
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         Leeway::all_if(!now.has_echo)
     }

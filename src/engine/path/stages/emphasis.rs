@@ -106,6 +106,12 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
         }
     }
 
+    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        if !self.is_flat() {
+            self.begin_tick(now, signal, &[]);
+        }
+    }
+
     fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
         Leeway::rest_if(self.is_flat())
     }

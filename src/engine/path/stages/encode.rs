@@ -75,6 +75,22 @@ impl EncodeStage {
             };
         }
     }
+
+    #[inline(never)]
+    fn encode(&mut self, now: &Conditions, signal: &mut Signal) {
+        let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
+        dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            if let Some(learner) = &mut self.learners[number] {
+                learner.listen(&self.inputs[number], now.settings().codebook);
+            }
+            if now.has_echo {
+                let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
+                signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
+            }
+            self.encoders[number].encode(&self.inputs[number], &mut stream.bytes);
+        }
+    }
 }
 
 impl Stage for EncodeStage {
@@ -122,21 +138,10 @@ impl Stage for EncodeStage {
         }
     }
 
+    #[inline]
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
-        if signal.sampled.is_empty() {
-            return;
-        }
-        let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
-        dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
-        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
-            if let Some(learner) = &mut self.learners[number] {
-                learner.listen(&self.inputs[number], now.settings().codebook);
-            }
-            if now.has_echo {
-                let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
-                signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
-            }
-            self.encoders[number].encode(&self.inputs[number], &mut stream.bytes);
+        if !signal.sampled.is_empty() {
+            self.encode(now, signal);
         }
     }
 
@@ -145,6 +150,8 @@ impl Stage for EncodeStage {
             signal.limits |= now.plan.workload.limits_behind(encoder.take_sacrifices());
         }
     }
+
+    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
 
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         let (plan, spec) = (&now.plan, now.plan.encoder.codec.spec());

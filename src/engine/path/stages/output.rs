@@ -38,6 +38,8 @@ impl Stage for OutputGain {
         self.gain.scale(part.frames, part.offset);
     }
 
+    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
+
     fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
         Leeway::Rest
     }

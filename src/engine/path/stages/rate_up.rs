@@ -133,6 +133,12 @@ impl Stage for RateUp {
         }
     }
 
+    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        if self.jitter.is_on() {
+            self.begin_tick(now, signal, &[]);
+        }
+    }
+
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         Leeway::rest_if(!self.jitter.is_on() && !matches!(now.plan.reading, Reading::Chip(_)))
     }

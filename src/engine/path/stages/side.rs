@@ -143,6 +143,8 @@ impl Stage for SideStage {
         }
     }
 
+    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
+
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         Leeway::all_if(now.plan.choices.side_mode == SideMode::Off)
     }

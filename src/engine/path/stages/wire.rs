@@ -52,6 +52,25 @@ impl WireStage {
             }
         }
     }
+
+    #[inline(never)]
+    fn carry(&mut self, now: &Conditions, signal: &mut Signal, part: &Part) {
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            if stream.bytes.is_empty() {
+                continue;
+            }
+            let monitor = part.monitor.filter(|_| number == 0);
+            if monitor.is_some() {
+                self.sent.clone_from(&stream.bytes);
+            }
+            let tap = |bytes: &[u8]| signal.tape.record(Strand::Own(number), bytes);
+            let count = self.wires[number].carry(&mut stream.bytes, part.file, tap);
+            stream.held_back = stream.bytes.len() - count;
+            if let Some(monitor) = monitor {
+                self.show(&stream.bytes[..count], monitor);
+            }
+        }
+    }
 }
 
 fn setup<'a>(plan: &Plan, silence: &'a [u8]) -> WireSetup<'a> {
@@ -113,24 +132,10 @@ impl Stage for WireStage {
         signal.cargo.frozen_age = self.wires[0].frozen_age().map(ticks);
     }
 
+    #[inline]
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
-        if signal.sampled.is_empty() {
-            return;
-        }
-        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
-            if stream.bytes.is_empty() {
-                continue;
-            }
-            let monitor = part.monitor.filter(|_| number == 0);
-            if monitor.is_some() {
-                self.sent.clone_from(&stream.bytes);
-            }
-            let tap = |bytes: &[u8]| signal.tape.record(Strand::Own(number), bytes);
-            let count = self.wires[number].carry(&mut stream.bytes, part.file, tap);
-            stream.held_back = stream.bytes.len() - count;
-            if let Some(monitor) = monitor {
-                self.show(&stream.bytes[..count], monitor);
-            }
+        if !signal.sampled.is_empty() {
+            self.carry(now, signal, part);
         }
     }
 
@@ -140,6 +145,8 @@ impl Stage for WireStage {
             self.sounding_seconds += now.plan.timing.tick_seconds();
         }
     }
+
+    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
 
     fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
         Leeway::all_if(self.is_idle)

@@ -119,6 +119,12 @@ impl Stage for FilterStage {
         }
     }
 
+    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        if signal.is_filtered() {
+            self.begin_tick(now, signal, &[]);
+        }
+    }
+
     fn leeway(&self, _: &Conditions, signal: &Signal) -> Leeway {
         Leeway::rest_if(!signal.is_filtered())
     }

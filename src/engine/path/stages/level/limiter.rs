@@ -74,6 +74,10 @@ impl Limiter {
         self.wet_peak = flush(self.wet_peak);
     }
 
+    pub fn is_on(&self) -> bool {
+        self.rule != PeakRule::None
+    }
+
     /// Whether it remembers no peak.
     pub fn has_let_go(&self) -> bool {
         self.wet_peak == 0.0 && !self.is_cutting

@@ -142,6 +142,12 @@ impl Stage for LevelStage {
         }
     }
 
+    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+        if self.limiter.is_on() {
+            self.begin_tick(now, signal, &[]);
+        }
+    }
+
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
         Leeway::rest_if(now.plan.choices.auto_gain != AutoGain::Match && self.limiter.has_let_go())
     }
