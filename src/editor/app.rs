@@ -15,16 +15,19 @@ use super::live::Live;
 use super::panels::{
     Deck, DropZone, FileDrag, Header, Stages, acting_line, movers_line, status_height, status_line,
 };
-use super::sections::Opened;
+use super::sections::{Opened, Page};
 use super::sizing::{Grip, Sizes, fit_to_window};
 use super::theme;
 use super::widgets::{Canvas, text};
 use crate::engine::{Figures, NoteMode};
-use crate::params::{Library, Shared, ViewKind};
+use crate::params::{Library, Shared, View, ViewKind};
 
 const REPAINT: Duration = Duration::from_millis(33);
-/// How often a still window looks for sound.
+/// How often a window in which nothing moves looks for sound, and for the host's changes.
 const IDLE_REPAINT: Duration = Duration::from_millis(200);
+/// Once nothing has happened for so long, `has_news` does that looking, and repaints are rare.
+const SECONDS_UNTIL_STILL: f64 = 3.0;
+const STILL_REPAINT: Duration = Duration::from_secs(2);
 /// The height of the lower panels in a window of the default size.
 const DECK: f32 = 202.0;
 
@@ -40,6 +43,10 @@ pub struct Editor {
     stages: Stages,
     deck: Deck,
     drop_zone: DropZone,
+    /// That of the last repaint.
+    view: View,
+    /// When the user, the host or the sound last did something.
+    last_stirred: f64,
 }
 
 impl Editor {
@@ -52,6 +59,8 @@ impl Editor {
     ) -> Editor {
         Editor {
             edits: Edits::new(shared.clone(), host, memory),
+            view: shared.view(),
+            last_stirred: 0.0,
             shared,
             live: Live::default(),
             grip: Grip::default(),
@@ -91,6 +100,37 @@ impl Editor {
         }
     }
 
+    /// Whether a still window needs a repaint. It is cheap enough to ask often. `now` is in seconds,
+    /// as egui is given them.
+    pub fn has_news(&mut self, now: f64) -> bool {
+        if !self.is_still(now)
+            || self.live.seconds_since_listening(now) < IDLE_REPAINT.as_secs_f64()
+        {
+            return false;
+        }
+        let outline = self.live.outline();
+        self.live.listen(&self.shared.monitor, now);
+        let has_news = self.is_moving() || self.live.outline() != outline || self.host_has_acted();
+        if has_news {
+            self.last_stirred = now;
+        }
+        has_news
+    }
+
+    fn is_still(&self, now: f64) -> bool {
+        now - self.last_stirred > SECONDS_UNTIL_STILL
+    }
+
+    fn host_has_acted(&self) -> bool {
+        self.edits.are_out_of_date() || self.shared.view() != self.view
+    }
+
+    fn is_moving(&self) -> bool {
+        let settings = self.edits.settings();
+        let is_modulating = links(settings).next().is_some() || settings.note_mode != NoteMode::Off;
+        self.live.shows_sound() || (is_modulating && self.live.is_running())
+    }
+
     pub fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         if !theme::is_installed(&context) {
@@ -99,18 +139,26 @@ impl Editor {
             return;
         }
         let now = context.input(|input| input.time);
-        fit_to_window(&context, self.shared.view());
+        if self.is_moving() || context.input(|it| !it.events.is_empty()) || self.host_has_acted() {
+            self.last_stirred = now;
+        }
+        self.view = self.shared.view();
+        fit_to_window(&context, self.view);
         self.edits.begin_repaint(now);
         self.live.listen(&self.shared.monitor, now);
+        if self.view.kind == ViewKind::Full && self.opened.right == Page::Analyser {
+            self.live.analyse();
+        }
         self.follow_shortcuts(&context);
         self.show_panels(ui, now);
         self.keys.follow(&context);
         self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
-        let settings = self.edits.settings();
-        let is_modulating = links(settings).next().is_some() || settings.note_mode != NoteMode::Off;
-        let is_moving = self.live.shows_sound() || (is_modulating && self.live.is_running());
-        context.request_repaint_after(if is_moving { REPAINT } else { IDLE_REPAINT });
+        context.request_repaint_after(match self.is_moving() {
+            true => REPAINT,
+            false if self.is_still(now) => STILL_REPAINT,
+            false => IDLE_REPAINT,
+        });
     }
 
     fn show_panels(&mut self, ui: &mut Ui, now: f64) {

@@ -72,6 +72,14 @@ impl Edits {
         self.memory
     }
 
+    /// Whether the host has changed something since the last repaint.
+    pub fn are_out_of_date(&self) -> bool {
+        Control::ALL.into_iter().any(|it| self.host.value(it) != self.settings.get(it))
+            || self.shared.drawn() != self.settings.drawn
+            || self.shared.sequences() != self.settings.sequences
+            || self.shared.preset_name() != self.preset_name
+    }
+
     pub fn begin_repaint(&mut self, now: f64) {
         self.now = now;
         // A control that the user holds does not follow the host's late echoes of it.

@@ -93,6 +93,7 @@ pub struct Live {
     open: Peaks,
     open_samples: usize,
     now: f64,
+    last_analysis: f64,
     last_data: f64,
     last_sound: f64,
     last_side_sound: f64,
@@ -127,6 +128,7 @@ impl Default for Live {
             open: Peaks::default(),
             open_samples: 0,
             now: 0.0,
+            last_analysis: 0.0,
             last_data: f64::NEG_INFINITY,
             last_sound: f64::NEG_INFINITY,
             last_side_sound: f64::NEG_INFINITY,
@@ -190,7 +192,23 @@ impl Live {
             self.trace.clear();
             self.steps.clear();
         }
-        self.spectrum.follow(&self.trace, self.sample_rate, elapsed);
+    }
+
+    /// Brings `spectrum` up to date, which is worth its time only while it is shown.
+    pub fn analyse(&mut self) {
+        let elapsed = self.now - std::mem::replace(&mut self.last_analysis, self.now);
+        self.spectrum.follow(&self.trace, self.sample_rate, elapsed.max(0.0) as f32);
+    }
+
+    pub fn seconds_since_listening(&self, now: f64) -> f64 {
+        now - self.now
+    }
+
+    /// What the window tells of even while it shows no sound.
+    pub fn outline(&self) -> impl PartialEq + use<> {
+        let flags = [self.is_running(), self.has_fault, self.drones_wait, self.has_sidechain()];
+        let limits = Vec::from_iter(Limit::ALL.iter().map(|&limit| self.has_lately_met(limit)));
+        (flags, limits, self.keys, self.sample_rate, self.channels, self.bpm)
     }
 
     /// Gives its peak since the last repaint.

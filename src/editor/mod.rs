@@ -26,6 +26,7 @@ mod sizing;
 mod sketch;
 mod spectrum;
 mod theme;
+mod touch_up;
 mod views;
 mod widgets;
 mod wording;
@@ -35,7 +36,8 @@ pub use edits::{FileChooser, Host};
 pub use history::Memory;
 pub use panels::FileDrag;
 pub use sizing::{size_and_zoom, window_bounds};
-pub use theme::BACKDROP;
+pub use theme::install as install_theme;
+pub use touch_up::{Sheet, TouchUp};
 #[cfg(feature = "internals")]
 pub use {
     dice::{Throw, roll},

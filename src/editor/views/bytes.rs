@@ -1,5 +1,7 @@
 //! The bytes on the wire: all of them as a scrolling picture, and a few of them bit by bit.
 
+use std::sync::LazyLock;
+
 use egui::{
     Align2, Color32, ColorImage, Mesh, Rect, Role, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };
@@ -115,14 +117,22 @@ impl ByteStream {
 
 /// Bytes run down each column, and the columns move from the encoder towards the decoder.
 fn waterfall(live: &Live, columns: usize, rows: usize) -> ColorImage {
-    let mut picture = ColorImage::filled([columns, rows], byte_shade(0, CODE));
-    let whole_columns = live.wire.iter().rev().skip(live.wire_count % rows);
-    for (age, byte) in whole_columns.take(columns * rows).enumerate() {
-        picture[(age / rows, rows - 1 - age % rows)] = match byte {
-            WireByte { damage: 1.., .. } => byte_shade(128 + byte.value / 2, theme::WIRE),
-            WireByte { header: true, .. } => byte_shade(128 + byte.value / 2, theme::ENCODER),
-            _ => byte_shade(byte.value, CODE),
-        };
+    static SHADES: LazyLock<[[Color32; 3]; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|value| {
+            let (value, raised) = (value as u8, 128 + value as u8 / 2);
+            [(value, CODE), (raised, theme::ENCODER), (raised, theme::WIRE)]
+                .map(|(value, colour)| byte_shade(value, colour))
+        })
+    });
+    let (shades, mut picture) =
+        (&*SHADES, ColorImage::filled([columns, rows], byte_shade(0, CODE)));
+    let mut whole_columns = live.wire.iter().rev().skip(live.wire_count % rows);
+    for column in 0..columns {
+        for (row, byte) in (0..rows).rev().zip(&mut whole_columns) {
+            let [code, header, damaged] = shades[usize::from(byte.value)];
+            let undamaged = if byte.header { header } else { code };
+            picture[(column, row)] = if byte.damage > 0 { damaged } else { undamaged };
+        }
     }
     picture
 }

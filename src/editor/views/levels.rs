@@ -57,7 +57,10 @@ fn bars(ui: &Ui, plot: Rect, live: &Live, colour: Color32, span: impl Fn(&Peaks)
         let (top, bottom) = span(peaks);
         let right = plot.right() - age as f32;
         let bar = Rect::from_min_max(pos2(right - 1.0, top), pos2(right, bottom));
-        mesh.add_colored_rect(bar, theme::wash(colour, 1.0 - 0.65 * age as f32 / plot.width()));
+        if bottom > top {
+            let strength = 1.0 - 0.65 * age as f32 / plot.width();
+            mesh.add_colored_rect(bar, theme::wash(colour, strength));
+        }
     }
     ui.painter().add(mesh);
 }

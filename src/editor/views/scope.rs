@@ -41,7 +41,7 @@ pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
     });
     let mark = format!("top {:.0} dB", decibels(eased));
     scale_mark(ui, plot.left_bottom() + vec2(2.0, 2.0), Align2::LEFT_TOP, &mark);
-    let stride = (shown.len() / (2 * plot.width() as usize).max(1)).max(1);
+    let stride = shown.len().div_ceil((2 * plot.width() as usize).max(1));
     let curve = |sample: fn(&TracePoint) -> f32| {
         let points = shown.iter().enumerate().step_by(stride).map(|(index, point)| {
             let x = egui::lerp(plot.x_range(), index as f32 / shown.len() as f32);

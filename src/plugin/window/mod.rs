@@ -7,6 +7,7 @@
 mod dialog;
 mod geometry;
 mod input;
+mod kept_picture;
 mod painter;
 mod surface;
 mod system;

@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex};
 use baseview::dpi::PhysicalSize;
 use baseview::gl::GlContext;
 use baseview::{HandlerError, WindowContext};
-use egui::FullOutput;
+use egui::{FullOutput, Pos2, Rect, vec2};
 use egui_glow::glow;
 
-use crate::editor::BACKDROP;
+use super::kept_picture::KeptPicture;
+use crate::editor::{Sheet, TouchUp};
 use crate::params::lock;
 
 /// Under GLX each call swaps the whole process's X error handler, so two windows must take turns.
@@ -17,18 +18,24 @@ static TURN: Mutex<()> = Mutex::new(());
 pub(super) struct Painter {
     gl: GlContext,
     egui: egui_glow::Painter,
+    /// Without one, everything is painted each time.
+    kept: Option<KeptPicture>,
+    touch_up: TouchUp,
+    /// The size and the scale of the last picture.
+    shape: ([u32; 2], f32),
 }
 
 impl Painter {
     pub fn new(window: &WindowContext) -> Result<Painter, HandlerError> {
         let gl = window.gl_context().ok_or_else(|| std::io::Error::other("there is no OpenGL"))?;
-        let egui = with_current(&gl, || {
+        let (kept, egui) = with_current(&gl, || {
             // SAFETY: the context is current, and the addresses are its own.
             let functions =
                 unsafe { glow::Context::from_loader_function_cstr(|it| gl.get_proc_address(it)) };
-            egui_glow::Painter::new(Arc::new(functions), "", None, true)
+            let egui = egui_glow::Painter::new(Arc::new(functions), "", None, true);
+            egui.map(|egui| (KeptPicture::new(egui.gl()), egui))
         })??;
-        Ok(Painter { gl, egui })
+        Ok(Painter { gl, egui, kept, touch_up: TouchUp::default(), shape: Default::default() })
     }
 
     pub fn max_texture_side(&self) -> usize {
@@ -42,10 +49,19 @@ impl Painter {
         size: PhysicalSize<u32>,
     ) -> Result<(), baseview::Error> {
         let (size, scale) = ([size.width, size.height], output.pixels_per_point);
-        let meshes = context.tessellate(std::mem::take(&mut output.shapes), scale);
+        let area = Rect::from_min_size(Pos2::ZERO, vec2(size[0] as f32, size[1] as f32) / scale);
+        let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut output.textures_delta);
         with_current(&self.gl, || {
-            self.egui.clear(size, BACKDROP.to_normalized_gamma_f32());
-            self.egui.paint_and_update_textures(size, scale, &meshes, &mut output.textures_delta);
+            let is_kept = self.kept.as_mut().is_some_and(|kept| kept.begin(self.egui.gl(), size));
+            if std::mem::replace(&mut self.shape, (size, scale)) != (size, scale) || !is_kept {
+                self.touch_up.forget();
+            }
+            let shapes = self.touch_up.follow(shapes, textures, Sheet { area, scale });
+            let meshes = context.tessellate(shapes, scale);
+            self.egui.paint_and_update_textures(size, scale, &meshes, textures);
+            if let Some(kept) = self.kept.as_ref().filter(|_| is_kept) {
+                kept.copy_to_window(self.egui.gl());
+            }
             self.gl.swap_buffers()
         })?
     }

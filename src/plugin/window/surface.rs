@@ -19,13 +19,13 @@ use super::input::{PendingInput, cursor_of, file_drag_of, key_of};
 use super::painter::Painter;
 use super::system::System;
 use super::{Doorbell, Size};
-use crate::editor::{Editor, FileChooser, FileDrag, Host};
+use crate::editor::{Editor, FileChooser, FileDrag, Host, install_theme};
 use crate::engine::Control;
 use crate::params::{Library, Shared, lock};
 use crate::plugin::instance::Instance;
 
-/// How often the surface looks whether a repaint is due.
-const PULSE: Duration = Duration::from_millis(16);
+/// How often the surface looks whether a repaint is due, and so how often the views move.
+const PULSE: Duration = Duration::from_millis(50);
 /// How often a window that is out of sight looks whether it is back.
 const HIDDEN_PULSE: Duration = Duration::from_millis(250);
 
@@ -76,7 +76,7 @@ impl Surface {
         let _pulse = window.create_timer(PULSE)?;
 
         let egui = egui::Context::default();
-        egui.options_mut(|options| options.zoom_with_keyboard = false);
+        install_theme(&egui);
         let next_repaint = Arc::new(Mutex::new(Some(Instant::now())));
         let due = next_repaint.clone();
         egui.set_request_repaint_callback(move |request| {
@@ -110,6 +110,7 @@ impl Surface {
         let scene = slot.as_mut()?;
         let result = catch_unwind(AssertUnwindSafe(|| work(scene))).ok();
         if result.is_none() {
+            *lock(&self.next_repaint) = None;
             let scene = slot.take();
             let _ = catch_unwind(AssertUnwindSafe(|| scene.map(|scene| scene.editor.close())));
         }
@@ -122,6 +123,10 @@ impl Surface {
             (true, false) => drop(self.instance.watchers.fetch_sub(1, Relaxed)),
             _ => {}
         }
+    }
+
+    fn is_due_within(&self, time: Duration) -> bool {
+        lock(&self.next_repaint).is_some_and(|due| due <= Instant::now() + time)
     }
 
     /// Says whether the window can be seen. If not, it rests until it is looked at again.
@@ -214,6 +219,10 @@ impl WindowHandler for Surface {
         {
             nice_plug::nice_warn!("The editor could not be drawn: {error}");
         }
+        // A menu that opens, say, must not wait for the pulse.
+        if self.is_watching.get() && self.is_due_within(Duration::ZERO) {
+            self.window.request_redraw();
+        }
         self.pass_on_news();
         Ok(())
     }
@@ -263,7 +272,10 @@ impl WindowHandler for Surface {
     /// A repaint is only ever asked for in sight. On X11, one that is asked for before the window
     /// is mapped never comes, and neither does any after it.
     fn on_timer(&self, _: &TimerHandle) {
-        let is_due = lock(&self.next_repaint).is_some_and(|due| due <= Instant::now());
+        let has_news =
+            |scene: &mut Scene| scene.editor.has_news(scene.opened.elapsed().as_secs_f64());
+        let is_due = self.is_due_within(PULSE / 2)
+            || (self.is_watching.get() && self.with_scene(has_news) == Some(true));
         if is_due && self.look() {
             self.window.request_redraw();
         } else if is_due {

@@ -74,8 +74,8 @@ fn opening_seconds(subject: Subject, frame: &Frame) -> Result<f64> {
     frame.resize(1600, 1000)?;
     let begun = Instant::now();
     plugin.open_editor_after(frame.id(), None, Duration::ZERO)?;
-    while BTreeSet::from_iter(frame.corner(200, 40)?.pixels.chunks(3)).len() < 8 {
-        ensure!(begun.elapsed() < PATIENCE, "the editor drew nothing");
+    while BTreeSet::from_iter(frame.corner(400, 60)?.pixels.chunks(3)).len() < 8 {
+        ensure!(begun.elapsed() < PATIENCE, "{} drew nothing", subject.0.display());
         plugin.idle();
         std::thread::sleep(Duration::from_millis(2));
     }
