@@ -15,6 +15,7 @@ mod rig;
 mod sections;
 mod table;
 mod tone;
+mod touch_up;
 mod truth;
 mod views;
 mod window;

@@ -150,3 +150,22 @@ fn a_silent_window_is_seldom_drawn() {
     rig.play(&vec![0.0; 4 * 48000]);
     assert!(delay(&rig) > Duration::from_millis(150));
 }
+
+#[test]
+fn a_still_window_is_hardly_drawn_and_yet_notices_the_host_and_sound() {
+    let events: [fn(&mut Rig); 3] = [
+        |rig| rig.track.lock().unwrap().settings.drive = 3.0,
+        |rig| rig.shared.monitor.input_peak[0].store(0.5, Relaxed),
+        |rig| rig.shared.monitor.fault.store(true, Relaxed),
+    ];
+    for (number, event) in events.into_iter().enumerate() {
+        let mut rig = Rig::new("");
+        rig.harness.run_steps(100);
+        let delay = rig.harness.output().viewport_output[&ViewportId::ROOT].repaint_delay;
+        assert!(delay > Duration::from_secs(1));
+        let now = rig.harness.ctx.input(|input| input.time);
+        assert!(!rig.harness.state_mut().has_news(now + 0.3));
+        event(&mut rig);
+        assert!(rig.harness.state_mut().has_news(now + 0.6), "event {number}");
+    }
+}

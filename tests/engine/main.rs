@@ -3,6 +3,7 @@
 mod alignment;
 mod bends;
 mod budget;
+mod calm;
 mod chance;
 mod changes;
 #[path = "../host/signal.rs"]

@@ -46,6 +46,11 @@ impl Calm {
 }
 
 impl Engine {
+    #[cfg(feature = "internals")]
+    pub fn is_calm_and_resting(&self) -> [bool; 2] {
+        [self.calm.has_begun(), matches!(self.calm.pace, Pace::Resting { .. })]
+    }
+
     /// Sets the pace for a buffer. If that is rest, it deals with the buffer, and says so.
     pub(super) fn rests_through(
         &mut self,

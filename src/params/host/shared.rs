@@ -12,7 +12,7 @@ use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
 use super::{Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{Choice, Control, Frozen, Latency, Monitor, Sequences, Settings};
+use crate::engine::{Choice, Control, Frozen, Latency, Monitor, Sequences};
 use crate::params::FileWindow;
 
 /// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
