@@ -26,7 +26,9 @@ impl Picture {
             for triangle in mesh.indices.as_chunks::<3>().0 {
                 let corners = triangle.map(|index| mesh.vertices[index as usize]);
                 let bounds = egui::Rect::from_points(&corners.map(|it| it.pos));
-                let area = bounds.expand(1.0).intersect(clipped.clip_rect);
+                // At the window's rim, what lies under the whole picture would show through.
+                let inside = rig.harness.ctx.content_rect().shrink(1.0);
+                let area = bounds.expand(1.0).intersect(clipped.clip_rect).intersect(inside);
                 let is_plain = |it: &Vertex| it.color.is_opaque() && it.uv == Pos2::ZERO;
                 let is_opaque =
                     mesh.texture_id == TextureId::default() && corners.iter().all(is_plain);

@@ -8,7 +8,7 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::chips::ChipTables;
 use super::gaussian::Gaussian;
-use super::position::{Fixed, PHASES, Place, ROW_LENGTH};
+use super::position::{Fixed, PHASES, Footing, ROW_LENGTH};
 use super::response::Response;
 use crate::engine::frames::Frame;
 
@@ -80,7 +80,7 @@ impl Kernel {
     pub(super) fn taps<S: Simd, const IS_ON_ROW: bool>(
         &self,
         simd: S,
-        place: Place,
+        place: Footing,
         between: f32,
     ) -> Taps<S> {
         let row = &self.rows.0[place.row_start() & ROWS_MASK..];

@@ -28,10 +28,10 @@ impl Fixed {
     }
 
     #[inline(always)]
-    pub fn place(self) -> Place {
+    pub fn place(self) -> Footing {
         let rows = (self.0 >> Self::BETWEEN_BITS) as u32;
         let row_start = (rows % PHASES as u32 * ROW_LENGTH as u32) as u16;
-        Place([row_start, (rows >> PHASE_BITS) as u16])
+        Footing([row_start, (rows >> PHASE_BITS) as u16])
     }
 
     /// How far it lies from its row of the table towards the next, from 0 to 1.
@@ -45,12 +45,12 @@ impl Fixed {
 /// Where a position's samples begin, and where its row of the table does. Each half can be loaded
 /// by itself, which is quicker than taking a word apart.
 #[derive(Clone, Copy)]
-pub(super) struct Place([u16; 2]);
+pub(super) struct Footing([u16; 2]);
 
-impl Place {
+impl Footing {
     #[inline(always)]
-    fn of(word: u32) -> Place {
-        Place([word as u16, (word >> 16) as u16])
+    fn of(word: u32) -> Footing {
+        Footing([word as u16, (word >> 16) as u16])
     }
 
     /// In floats.
@@ -69,13 +69,13 @@ impl Place {
 /// The positions of a run of frames. Working them out together leaves the filters' loops with
 /// nothing to do but multiply and add.
 pub(super) struct Course {
-    pub places: [Place; Course::LENGTH],
+    pub places: [Footing; Course::LENGTH],
     pub betweens: [f32; Course::LENGTH],
 }
 
 impl Course {
     pub const LENGTH: usize = 64;
-    pub const EMPTY: Course = Course { places: [Place([0; 2]); _], betweens: [0.0; _] };
+    pub const EMPTY: Course = Course { places: [Footing([0; 2]); _], betweens: [0.0; _] };
 
     /// As `Fixed` would, eight at a time. There must be one moment at least.
     #[inline(always)]
@@ -97,7 +97,7 @@ impl Course {
                 let wholes = low >> Fixed::FRACTION_BITS | high << (32 - Fixed::FRACTION_BITS);
                 let words: [u32; 8] = (wholes << 16 | row_starts).into();
                 let between: f32x8<S> = (low & 0x7F_FFFF | 1_f32.to_bits()).bitcast();
-                (*places, *betweens) = (words.map(Place::of), (between - 1.0).into());
+                (*places, *betweens) = (words.map(Footing::of), (between - 1.0).into());
                 (off_rows, fastest) = (off_rows | low, fastest.max(a).max(b));
             }};
         }

@@ -48,7 +48,7 @@ impl Reading {
 }
 
 /// Holds the decoded signal and reads it at any position. `RING` is a power of two, and by default
-/// as far as `Place::whole` counts.
+/// as far as `Footing::whole` counts.
 pub struct Upsampler<const RING: usize = LONGEST_RING> {
     kernel: &'static Kernel,
     instruction_set: InstructionSet,

@@ -15,7 +15,7 @@ use crate::engine::time::{Latency, Transport};
 const TICKS_BETWEEN_LOOKS: usize = 16;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Pace {
+enum Stance {
     #[default]
     Alert,
     Calm,
@@ -29,7 +29,7 @@ enum Pace {
 
 #[derive(Default)]
 pub(super) struct Calm {
-    pace: Pace,
+    stance: Stance,
     /// Since the last event or the last look, whichever is later.
     samples_since_look: usize,
     silent_samples: usize,
@@ -41,17 +41,17 @@ pub(super) struct Calm {
 
 impl Calm {
     pub fn has_begun(&self) -> bool {
-        self.pace != Pace::Alert
+        self.stance != Stance::Alert
     }
 }
 
 impl Engine {
     #[cfg(feature = "internals")]
     pub fn is_calm_and_resting(&self) -> [bool; 2] {
-        [self.calm.has_begun(), matches!(self.calm.pace, Pace::Resting { .. })]
+        [self.calm.has_begun(), matches!(self.calm.stance, Stance::Resting { .. })]
     }
 
-    /// Sets the pace for a buffer. If that is rest, it deals with the buffer, and says so.
+    /// Chooses the stance for a buffer. If that is rest, it deals with the buffer, and says so.
     pub(super) fn rests_through(
         &mut self,
         channels: &mut [&mut [f32]],
@@ -66,7 +66,7 @@ impl Engine {
             self.end_rest();
         }
         self.calm.transport = context.transport;
-        if let Pace::Resting { batch, lag } = self.calm.pace {
+        if let Stance::Resting { batch, lag } = self.calm.stance {
             channels.iter_mut().take(2).for_each(|channel| channel[..length].fill(0.0));
             self.calm.owed_samples += length;
             if self.calm.owed_samples > (batch + lag) * self.timing.tick {
@@ -74,7 +74,7 @@ impl Engine {
             }
             return true;
         }
-        let may_slow = is_silent || self.calm.pace == Pace::Alert;
+        let may_slow = is_silent || self.calm.stance == Stance::Alert;
         if may_slow && self.calm.samples_since_look > TICKS_BETWEEN_LOOKS * self.timing.tick {
             self.calm.samples_since_look = 0;
             self.slow_down(is_silent);
@@ -109,13 +109,13 @@ impl Engine {
         let under_way = path.delay() as usize + self.timing.latency(Latency::Aligned);
         let is_empty =
             self.calm.silent_samples > under_way + TICKS_BETWEEN_LOOKS * self.timing.tick;
-        self.calm.pace = match path.leeway() {
+        self.calm.stance = match path.leeway() {
             Leeway::None => return,
-            Leeway::Rest if is_silent && is_empty => Pace::Resting {
+            Leeway::Rest if is_silent && is_empty => Stance::Resting {
                 batch: path.longest_batch(),
                 lag: path.now().clock.remembered_ticks(),
             },
-            Leeway::Rest | Leeway::Batches => Pace::Calm,
+            Leeway::Rest | Leeway::Batches => Stance::Calm,
         };
         path.begin_batches();
     }
@@ -134,17 +134,17 @@ impl Engine {
     /// Does all that has been put off, so that anything may change.
     pub(super) fn alert(&mut self) {
         self.end_rest();
-        if std::mem::take(&mut self.calm.pace) == Pace::Calm {
+        if std::mem::take(&mut self.calm.stance) == Stance::Calm {
             self.paths.settled().into_iter().for_each(|path| path.end_batches());
         }
         (self.calm.samples_since_look, self.calm.silent_samples) = (0, 0);
     }
 
     fn end_rest(&mut self) {
-        if let Pace::Resting { batch, .. } = self.calm.pace {
+        if let Stance::Resting { batch, .. } = self.calm.stance {
             self.make_up_ticks(batch, 0);
             self.run_owed(self.calm.owed_samples);
-            self.calm.pace = Pace::Calm;
+            self.calm.stance = Stance::Calm;
         }
     }
 
