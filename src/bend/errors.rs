@@ -105,10 +105,7 @@ impl Flipper {
         };
         let first = cell_at(start);
         if self.rate > DENSE {
-            let draws = chance.bits(first).to_le_bytes();
-            let mask = draws
-                .iter()
-                .fold(0, |mask, &draw| mask << 1 | u8::from(draw < self.dense_threshold));
+            let mask = bytes_under(chance.bits(first), self.dense_threshold);
             return if in_burst(first) { mask } else { 0 };
         }
         (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, at| {
@@ -117,4 +114,13 @@ impl Flipper {
             mask ^ u8::from(hit) << (draw >> 61)
         })
     }
+}
+
+/// A bit for each of the eight bytes, the lowest first, that lies under a threshold of up to 128.
+fn bytes_under(bytes: u64, threshold: u8) -> u8 {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    const TOPS: u64 = 0x80 * ONES;
+    // With its top bit set, a byte loses that bit in the subtraction just if the rest is too small.
+    let under = !(((bytes | TOPS) - u64::from(threshold) * ONES) | bytes) & TOPS;
+    ((under >> 7).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
 }

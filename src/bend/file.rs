@@ -1,5 +1,7 @@
 //! A file's bytes entering the stream.
 
+use std::cell::Cell;
+
 use super::{Chance, FileMode, Timeline, Topic};
 use crate::codec::Layout;
 
@@ -27,6 +29,7 @@ pub struct FileLoop<'a> {
     bends: FileBends,
     start: usize,
     length: usize,
+    round_start: Cell<i64>,
     bytes: Chance,
     splices: Chance,
 }
@@ -44,6 +47,7 @@ impl<'a> FileLoop<'a> {
             bends,
             start: bytes_of(bends.position) / grain * grain,
             length: length.min(file.len()),
+            round_start: Cell::new(0),
             bytes: Chance::new(seed, Topic::File),
             splices: Chance::new(seed, Topic::Splice),
         })
@@ -51,7 +55,13 @@ impl<'a> FileLoop<'a> {
 
     /// Where in the file the song's byte number `count` falls.
     pub fn index(&self, count: i64) -> usize {
-        (self.start + count.rem_euclid(self.length as i64) as usize) % self.file.len()
+        // Bytes are read in order, so most fall in the same round as the last and need no division.
+        let length = self.length as i64;
+        if !(0..length).contains(&count.wrapping_sub(self.round_start.get())) {
+            self.round_start.set(count.wrapping_sub(count.rem_euclid(length)));
+        }
+        let index = self.start + count.wrapping_sub(self.round_start.get()) as usize;
+        if index < self.file.len() { index } else { index % self.file.len() }
     }
 
     pub fn byte(&self, count: i64) -> u8 {

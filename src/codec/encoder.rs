@@ -9,7 +9,7 @@ use std::any::Any;
 
 use super::format::Format;
 use super::registry::{AnyEncoder, Codec, Feature};
-use super::scheme::{Effort, EncodePiece, Haste, Lookahead, Sacrifices, Search, Searching};
+use super::scheme::{Effort, EncodePiece, Haste, Lookahead, Sacrifices, Search, Searching, Twins};
 use super::step::deepest_search;
 use super::stream::{self, Blocks, Cursor, Extent, Layout};
 use super::tuning::{Rules, Tuning};
@@ -110,6 +110,68 @@ impl Encoder {
         }
     }
 
+    /// As `encode` for each. The two have the same format and tuning, and get as many samples.
+    pub fn encode_both(
+        [one, other]: &mut [Encoder; 2],
+        samples: [&[i16]; 2],
+        bytes: [&mut Vec<u8>; 2],
+    ) {
+        /// Fewer would not repay the setting up.
+        const FEWEST: usize = 32;
+        let [one_bytes, other_bytes] = bytes;
+        let is_worth_it = (FEWEST..=CHUNK).contains(&samples[0].len())
+            && one.layout.channels == 1
+            && one.running.takes_twins()
+            && one.is_plain()
+            // Silence has a quicker way still.
+            && samples[0].iter().any(|&sample| sample != 0);
+        if !is_worth_it {
+            one.encode(samples[0], one_bytes);
+            return other.encode(samples[1], other_bytes);
+        }
+        one.held.extend_from_slice(samples[0]);
+        other.held.extend_from_slice(samples[1]);
+        let mut used = 0;
+        while let Some(codes) = one.ready(one.held.len() - used) {
+            other.encode_piece(used, Extent::default(), other_bytes);
+            used += one.encode_piece(used, Extent::default(), one_bytes);
+            one.codes.resize(codes.frames, 0);
+            other.codes.resize(codes.frames, 0);
+            let samples = [&one.held[used..], &other.held[used..]];
+            let twins = Twins { samples, codes: [&mut one.codes, &mut other.codes] };
+            one.running.encode_twins(&one.rules, other.running.state_mut(), twins);
+            one.write_codes(codes, one_bytes);
+            other.write_codes(codes, other_bytes);
+            used += codes.frames;
+        }
+        one.held.drain(..used);
+        other.held.drain(..used);
+    }
+
+    fn write_codes(&mut self, codes: Extent, bytes: &mut Vec<u8>) {
+        let first = bytes.len();
+        bytes.resize(first + codes.bytes, 0);
+        stream::pack(&self.layout, &self.codes, &mut bytes[first..]);
+        self.cursor.advance(&self.layout, codes);
+    }
+
+    fn is_plain(&self) -> bool {
+        self.search.depth == 0 && self.running.is_plain(&self.rules)
+    }
+
+    /// From now until a restart, it keeps what a decoder will make of its bytes, if it knows that.
+    /// The tuning must stay as it is.
+    #[cfg(feature = "cli")]
+    pub fn keep_what_is_heard(&mut self) {
+        self.search.heard = self.is_plain().then(Vec::new);
+    }
+
+    /// For the caller to empty.
+    #[cfg(feature = "cli")]
+    pub fn heard(&mut self) -> Option<&mut Vec<i16>> {
+        self.search.heard.as_mut()
+    }
+
     /// Ends the stream with as little padding as the layout allows; the last block may be short.
     pub fn finish(&mut self, bytes: &mut Vec<u8>) {
         let (layout, channels) = (self.layout, self.layout.channels);
@@ -180,6 +242,10 @@ impl Encoder {
         let (header_bytes, code_bytes) = bytes[first..].split_at_mut(header.bytes);
         self.codes.resize(layout.packing.codes_in(codes.frames), 0);
         let block_end = start + (header.frames + self.cursor.left.frames) * layout.channels;
+        #[cfg(feature = "cli")]
+        if let Some(heard) = &mut self.search.heard {
+            heard.extend_from_slice(&self.held[start..][..header.frames * layout.channels]);
+        }
         let piece = EncodePiece {
             header: header_bytes,
             codes: &mut self.codes,

@@ -27,8 +27,12 @@ impl Encoding {
         writer: ContainerWriter,
         loop_frame: Option<u64>,
     ) -> Encoding {
+        let mut encoder = coded.encoder(search);
+        if loop_frame.is_none() {
+            encoder.keep_what_is_heard();
+        }
         Encoding {
-            encoder: coded.encoder(search),
+            encoder,
             format: coded.format,
             search,
             writer,
@@ -79,7 +83,7 @@ impl Encoding {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.meter.hear(&self.bytes);
+        self.meter.hear(&self.bytes, self.encoder.heard());
         self.writer.write(&self.bytes)?;
         self.bytes.clear();
         Ok(())

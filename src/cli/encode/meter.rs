@@ -1,4 +1,4 @@
-//! Measures an encoder's signal-to-noise ratio by decoding what it wrote.
+//! Measures an encoder's signal-to-noise ratio against what a decoder makes of its bytes.
 
 use std::fmt;
 
@@ -35,8 +35,12 @@ impl NoiseMeter {
         self.original.extend_from_slice(samples);
     }
 
-    pub fn hear(&mut self, bytes: &[u8]) {
-        self.decoder.decode(bytes, &mut self.decoded);
+    /// Empties `heard`, which spares decoding the bytes. A stream has it throughout, or never.
+    pub fn hear(&mut self, bytes: &[u8], heard: Option<&mut Vec<i16>>) {
+        match heard {
+            Some(heard) => self.decoded.append(heard),
+            None => self.decoder.decode(bytes, &mut self.decoded),
+        }
         self.compare();
     }
 

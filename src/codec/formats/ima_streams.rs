@@ -1,7 +1,7 @@
 //! The streams that carry the IMA step.
 
 use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme, Twins};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
@@ -196,6 +196,7 @@ impl ImaStream {
 impl Scheme for ImaStream {
     type State = [StepState; 2];
     type Workspace = Searcher<StepState>;
+    const TAKES_TWINS: bool = true;
 
     fn packing(&self, options: &Options) -> Packing {
         let order = self.order.or(options.nibble_order).unwrap_or(Low);
@@ -244,6 +245,15 @@ impl Scheme for ImaStream {
         piece: EncodePiece,
     ) {
         with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, work, piece));
+    }
+
+    fn is_plain(&self, rules: &Rules) -> bool {
+        step::is_plain(&ImaStep::new(&self.transitions.variant, rules))
+    }
+
+    fn encode_twins(&self, rules: &Rules, states: [&mut Self::State; 2], twins: Twins) {
+        let channels = states.map(|[channel, _]| channel);
+        with_step!(self.transitions, rules, |ima| step::encode_side_by_side(&ima, channels, twins));
     }
 
     fn step_index(&self, state: &Self::State) -> usize {

@@ -162,7 +162,7 @@ impl NativeMsStep<'_> {
             }
         };
         let signed_code = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
-        signed_code.clamp(-8, 7)
+        Bounds { min: -8, max: 7 }.clamp_rarely(signed_code)
     }
 
     #[inline(always)]
@@ -380,6 +380,10 @@ impl Scheme for Ms {
         } else {
             encode(&MsStep(rules), state, work, piece);
         }
+    }
+
+    fn is_plain(&self, rules: &Rules) -> bool {
+        step::is_plain(&MsStep(rules))
     }
 
     fn step_index(&self, state: &Self::State) -> usize {

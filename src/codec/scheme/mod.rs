@@ -19,6 +19,7 @@ pub trait Scheme: Copy {
     type State: Copy + PartialEq + 'static;
     /// What only an encoder remembers.
     type Workspace: Workspace;
+    const TAKES_TWINS: bool = false;
 
     fn packing(&self, options: &Options) -> Packing;
 
@@ -41,6 +42,16 @@ pub trait Scheme: Copy {
         work: &mut Self::Workspace,
         piece: EncodePiece,
     );
+
+    /// Whether, without a search, each sample is either in a header as it is, or has the nearest
+    /// code from a `Searcher`. Such a codec can tell what a decoder will make, at no cost.
+    fn is_plain(&self, _rules: &Rules) -> bool {
+        false
+    }
+
+    /// For `TAKES_TWINS`, where it is plain: codes within a block of two mono streams at once. Each sample
+    /// waits for the one before, so that takes little longer than one stream.
+    fn encode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins) {}
 
     /// The first channel's place in `Tuning::steps`, for the editor to show.
     fn step_index(&self, state: &Self::State) -> usize;
@@ -105,6 +116,12 @@ pub struct DecodePiece<'a> {
     pub header: &'a [u8],
     pub codes: &'a [u8],
     pub samples: &'a mut [i16],
+}
+
+/// The same stretch of two mono streams, with a code to fill for each sample.
+pub struct Twins<'a> {
+    pub samples: [&'a [i16]; 2],
+    pub codes: [&'a mut [u8]; 2],
 }
 
 /// A part of a block for an encoder to fill.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{DecodePiece, EncodePiece, Graft, Scheme, Workspace};
+use super::{DecodePiece, EncodePiece, Graft, Scheme, Twins, Workspace};
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
@@ -54,9 +54,14 @@ impl<S: Scheme> RunningDecoder<S> {
 /// `Scheme` and `Workspace` say what these do.
 pub trait Encodes {
     fn encode(&mut self, rules: &Rules, piece: EncodePiece);
+    fn is_plain(&self, rules: &Rules) -> bool;
+    /// `other` is the `state_mut` of the second stream's encoder.
+    fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins);
+    fn takes_twins(&self) -> bool;
     fn retune(&mut self);
     fn interrupt(&mut self);
     fn state(&self) -> &dyn Any;
+    fn state_mut(&mut self) -> &mut dyn Any;
     /// Takes a state, if that is of its own type.
     fn adopt(&mut self, state: &dyn Any);
     fn step_index(&self) -> usize;
@@ -81,6 +86,24 @@ pub trait Decodes {
 impl<S: Scheme> Encodes for RunningEncoder<S> {
     fn encode(&mut self, rules: &Rules, piece: EncodePiece) {
         self.scheme.encode(rules, &mut self.state, &mut self.work, piece);
+    }
+
+    fn is_plain(&self, rules: &Rules) -> bool {
+        self.scheme.is_plain(rules)
+    }
+
+    fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins) {
+        if let Some(other) = other.downcast_mut() {
+            self.scheme.encode_twins(rules, [&mut self.state, other], twins);
+        }
+    }
+
+    fn takes_twins(&self) -> bool {
+        S::TAKES_TWINS
+    }
+
+    fn state_mut(&mut self) -> &mut dyn Any {
+        &mut self.state
     }
 
     fn retune(&mut self) {

@@ -67,6 +67,9 @@ pub struct Searching {
     pub at_start: bool,
     /// A player will jump to the stream's start from somewhere else, with another history.
     pub opens_a_loop: bool,
+    /// If anybody wants them: the samples that a decoder will make of what has been coded.
+    #[cfg(feature = "cli")]
+    pub heard: Option<Vec<i16>>,
 }
 
 impl Searching {
@@ -78,6 +81,8 @@ impl Searching {
             depth,
             haste,
             sacrifices,
+            #[cfg(feature = "cli")]
+            heard: None,
             at_start: true,
             opens_a_loop: false,
         }

@@ -1,6 +1,7 @@
 //! The loops that take one code after another, without looking ahead.
 
 use super::Step;
+use crate::codec::scheme::Twins;
 use crate::codec::stream::OneChannel;
 
 /// An error of half of full scale is no rounding: the decoder may have wrapped.
@@ -71,7 +72,7 @@ pub fn encode_greedily<S: Step>(
     samples: &[i16],
     codes: &mut [u8],
 ) {
-    if step.rules().tuning.noise_shape == 0 && !step.wraps() {
+    if is_plain(step) {
         *errors = [0; 2];
         skip_idling(channels, samples, codes, |channels, samples, codes| {
             encode_nearest(step, channels, samples, codes);
@@ -79,6 +80,51 @@ pub fn encode_greedily<S: Step>(
     } else {
         encode_with_care(step, channels, errors, samples, codes);
     }
+}
+
+/// Whether `encode_greedily` takes the nearest code for each sample, and no more.
+pub fn is_plain(step: &impl Step) -> bool {
+    step.rules().tuning.noise_shape == 0 && !step.wraps()
+}
+
+/// For a plain step: as `encode_greedily`, and gives the samples that a decoder will make too.
+#[cfg(feature = "cli")]
+#[inline(never)]
+pub fn encode_and_hear<S: Step>(
+    step: &S,
+    channels: &mut [S::Channel; 2],
+    samples: &[i16],
+    codes: &mut [u8],
+    heard: &mut [i16],
+) {
+    let [mut left, mut right] = *channels;
+    if step.rules().channels == 1 {
+        for ((code, heard), &sample) in codes.iter_mut().zip(heard).zip(samples) {
+            let (nearest, value) = step.encode(&mut left, sample.into());
+            (*code, *heard) = (nearest, value as i16);
+        }
+    } else {
+        let outputs = codes.as_chunks_mut().0.iter_mut().zip(heard.as_chunks_mut().0);
+        for ((pair, heard), &[a, b]) in outputs.zip(samples.as_chunks().0) {
+            let (a, b) = (step.encode(&mut left, a.into()), step.encode(&mut right, b.into()));
+            (*pair, *heard) = ([a.0, b.0], [a.1 as i16, b.1 as i16]);
+        }
+    }
+    *channels = [left, right];
+}
+
+/// For a plain step: two mono streams in one loop, which costs little more than one.
+#[inline(never)]
+pub fn encode_side_by_side<S: Step>(
+    step: &S,
+    [first, second]: [&mut S::Channel; 2],
+    Twins { samples, codes: [ones, others] }: Twins,
+) {
+    let (mut one, mut other) = (*first, *second);
+    for ((x, y), (&a, &b)) in ones.iter_mut().zip(others).zip(samples[0].iter().zip(samples[1])) {
+        (*x, *y) = (step.encode(&mut one, a.into()).0, step.encode(&mut other, b.into()).0);
+    }
+    (*first, *second) = (one, other);
 }
 
 /// Shapes the noise, and steers clear of a wrap.

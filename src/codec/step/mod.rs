@@ -16,7 +16,7 @@ use std::hint::select_unpredictable;
 
 pub use covariance::Covariance;
 pub use curve::{Curve, CurveWorkspace, neighbours};
-pub use greedy::{decode, encode_greedily, trial};
+pub use greedy::{decode, encode_greedily, encode_side_by_side, is_plain, trial};
 pub use moves::{UNITY, multipliers, widened_moves};
 pub use searcher::{Searcher, deepest_search};
 pub use state::{StepState, set_steps};

@@ -44,6 +44,18 @@ impl<C: Copy + Default + PartialEq> Searcher<C> {
         samples: &[i16],
         codes: &mut [u8],
     ) {
+        #[cfg(feature = "cli")]
+        if let Some(heard) = &mut search.heard {
+            let start = heard.len();
+            heard.resize(start + codes.len(), 0);
+            return super::greedy::encode_and_hear(
+                step,
+                channels,
+                samples,
+                codes,
+                &mut heard[start..],
+            );
+        }
         match runs_trellis(search) {
             true => self.encode_by_search(step, channels, search, samples, codes),
             false => encode_greedily(step, channels, &mut self.errors, samples, codes),

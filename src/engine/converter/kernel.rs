@@ -8,7 +8,7 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::chips::ChipTables;
 use super::gaussian::Gaussian;
-use super::position::{Fixed, PHASES, Footing, ROW_LENGTH};
+use super::position::{Fixed, Footing, PHASES, ROW_LENGTH};
 use super::response::Response;
 use crate::engine::frames::Frame;
 

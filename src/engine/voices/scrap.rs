@@ -90,15 +90,18 @@ impl Scrap {
 
     /// Hands the next `count` frames to `take`.
     pub fn play(&mut self, count: usize, playback: &mut Playback, mut take: impl FnMut(Frame)) {
+        let mut place = self.age.checked_rem(self.length).unwrap_or(0);
         for _ in 0..count {
             // A pass that would decode the same is not decoded again, and on average the decoder
             // does no more work than the track's.
             let is_due = self.is_stale && self.age >= self.work;
-            if self.period.is_empty() || (is_due && self.age.is_multiple_of(self.length)) {
+            if self.period.is_empty() || (is_due && place == 0) {
                 self.decode(playback);
+                place = 0;
             }
-            take(self.period.get(self.age % self.length).copied().unwrap_or_default());
+            take(self.period.get(place).copied().unwrap_or_default());
             self.age += 1;
+            place = if place + 1 == self.length { 0 } else { place + 1 };
         }
     }
 

@@ -80,7 +80,7 @@ impl EncodeStage {
     fn encode(&mut self, now: &Conditions, signal: &mut Signal) {
         let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
         dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
-        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+        for number in 0..now.plan.streams() {
             if let Some(learner) = &mut self.learners[number] {
                 learner.listen(&self.inputs[number], now.settings().codebook);
             }
@@ -88,7 +88,12 @@ impl EncodeStage {
                 let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
                 signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
             }
-            self.encoders[number].encode(&self.inputs[number], &mut stream.bytes);
+        }
+        let inputs = self.inputs.each_ref().map(Vec::as_slice);
+        let bytes = signal.streams.each_mut().map(|stream| &mut stream.bytes);
+        match now.plan.streams() {
+            1 => self.encoders[0].encode(inputs[0], bytes[0]),
+            _ => Encoder::encode_both(&mut self.encoders, inputs, bytes),
         }
     }
 }
