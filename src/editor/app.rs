@@ -26,7 +26,7 @@ const REPAINT: Duration = Duration::from_millis(33);
 /// How often a window in which nothing moves looks for sound, and for the host's changes.
 const IDLE_REPAINT: Duration = Duration::from_millis(200);
 /// Once nothing has happened for so long, `has_news` does that looking, and repaints are rare.
-const SECONDS_UNTIL_STILL: f64 = 3.0;
+const SECONDS_UNTIL_STILL: f64 = 1.0;
 const STILL_REPAINT: Duration = Duration::from_secs(2);
 /// The height of the lower panels in a window of the default size.
 const DECK: f32 = 202.0;

@@ -77,7 +77,7 @@ impl Course {
     pub const LENGTH: usize = 64;
     pub const EMPTY: Course = Course { places: [Footing([0; 2]); _], betweens: [0.0; _] };
 
-    /// As `Fixed` would, eight at a time. There must be one moment at least.
+    /// As `Fixed` would, eight at a time. The last moment fills up the last eight.
     #[inline(always)]
     pub fn lay<S: Simd>(&mut self, simd: S, moments: &[Moment], origin: f64) -> Lie {
         let (mut off_rows, mut fastest) = (u32x8::splat(simd, 0), f64x4::splat(simd, 0.0));

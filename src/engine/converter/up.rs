@@ -136,17 +136,11 @@ impl<const RING: usize> Upsampler<RING> {
         let set = self.instruction_set;
         match interpolation {
             Interpolation::Sinc => {
-                let mut done = 0;
-                while let count @ 1.. = (positions.len() - done).min(Course::LENGTH) / 4 * 4 {
-                    let (positions, output) = (&positions[done..][..count], &mut output[done..]);
+                let runs = positions.chunks(Course::LENGTH).zip(output.chunks_mut(Course::LENGTH));
+                for (positions, output) in runs {
                     if !dispatch!(set, simd => self.narrow_sinc(simd, positions, output)) {
-                        break;
+                        dispatch!(set, simd => self.any_sinc(simd, positions, output));
                     }
-                    done += count;
-                }
-                if done < positions.len() {
-                    let (positions, output) = (&positions[done..], &mut output[done..]);
-                    dispatch!(set, simd => self.any_sinc(simd, positions, output));
                 }
             }
             Interpolation::Hold => dispatch!(set, simd => each!(at => self.hold(simd, at))),
@@ -167,8 +161,7 @@ impl<const RING: usize> Upsampler<RING> {
         ((at.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64
     }
 
-    /// A quicker `any_sinc` for fours of frames. It gives up unless all lie in the stream, at a speed
-    /// of up to 1.
+    /// A quicker `any_sinc`, which gives up unless all lie in the stream at a speed of up to 1.
     #[inline(always)]
     fn narrow_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) -> bool {
         // No read of a run lies further before its first than this.
@@ -195,11 +188,11 @@ impl<const RING: usize> Upsampler<RING> {
         output: &mut [Frame],
     ) {
         let (left, right) = (&self.rings[0][..RING + WIDEST], &self.rings[1][..RING + WIDEST]);
-        let (kernel, fours) =
-            (self.kernel, places.as_chunks::<4>().0.iter().zip(betweens.as_chunks::<4>().0));
-        for (frames, (places, betweens)) in
-            output.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(fours)
-        {
+        let fours = places.as_chunks::<4>().0.iter().zip(betweens.as_chunks::<4>().0);
+        let (kernel, count) = (self.kernel, output.len().div_ceil(4));
+        let (whole_fours, rest) = output.as_flattened_mut().as_chunks_mut::<8>();
+        let mut last_four = [0.0; 8];
+        for (number, (places, betweens)) in fours.take(count).enumerate() {
             macro_rules! sums {
                 ($($at:literal)*) => {[$({
                     let taps = kernel.taps::<S, IS_ON_ROWS>(simd, places[$at], betweens[$at]);
@@ -207,8 +200,10 @@ impl<const RING: usize> Upsampler<RING> {
                     [weigh(simd, &left[start..], taps), weigh(simd, &right[start..], taps)]
                 }),*]};
             }
+            let frames = whole_fours.get_mut(number).unwrap_or(&mut last_four);
             *frames = add_up(simd, sums!(0 1 2 3)).into();
         }
+        rest.iter_mut().zip(last_four).for_each(|(sample, sum)| *sample = sum);
     }
 
     #[inline(always)]

@@ -23,6 +23,7 @@ pub(super) struct Painter {
     touch_up: TouchUp,
     /// The size and the scale of the last picture.
     shape: ([u32; 2], f32),
+    was_kept: bool,
 }
 
 impl Painter {
@@ -35,7 +36,14 @@ impl Painter {
             let egui = egui_glow::Painter::new(Arc::new(functions), "", None, true);
             egui.map(|egui| (KeptPicture::new(egui.gl()), egui))
         })??;
-        Ok(Painter { gl, egui, kept, touch_up: TouchUp::default(), shape: Default::default() })
+        Ok(Painter {
+            gl,
+            egui,
+            kept,
+            touch_up: TouchUp::default(),
+            shape: Default::default(),
+            was_kept: false,
+        })
     }
 
     pub fn max_texture_side(&self) -> usize {
@@ -52,8 +60,11 @@ impl Painter {
         let area = Rect::from_min_size(Pos2::ZERO, vec2(size[0] as f32, size[1] as f32) / scale);
         let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut output.textures_delta);
         with_current(&self.gl, || {
-            let is_kept = self.kept.as_mut().is_some_and(|kept| kept.begin(self.egui.gl(), size));
-            if std::mem::replace(&mut self.shape, (size, scale)) != (size, scale) || !is_kept {
+            // The first picture at a size goes straight to the window, where it is seen sooner.
+            let kept = self.kept.as_mut().filter(|_| self.shape == (size, scale));
+            let is_kept = kept.is_some_and(|kept| kept.begin(self.egui.gl(), size));
+            self.shape = (size, scale);
+            if !(std::mem::replace(&mut self.was_kept, is_kept) && is_kept) {
                 self.touch_up.forget();
             }
             let shapes = self.touch_up.follow(shapes, textures, Sheet { area, scale });

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use baseview::dpi::PhysicalSize;
 use baseview::{
     DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext,
     WindowEvent, WindowHandler, WindowSize,
@@ -28,6 +29,11 @@ use crate::plugin::instance::Instance;
 const PULSE: Duration = Duration::from_millis(50);
 /// How often a window that is out of sight looks whether it is back.
 const HIDDEN_PULSE: Duration = Duration::from_millis(250);
+/// How long the size of the host's window is taken to hold, unless ours changes.
+const ROOM_PULSE: Duration = Duration::from_millis(180);
+
+/// The size of the host's window, if that is known.
+type Room = Option<PhysicalSize<u32>>;
 
 pub(super) enum Owner {
     Host(Arc<dyn Doorbell>),
@@ -49,6 +55,9 @@ pub(super) struct Surface {
     scene: RefCell<Option<Scene>>,
     next_repaint: Arc<Mutex<Option<Instant>>>,
     is_watching: Cell<bool>,
+    was_just_seen: Cell<bool>,
+    /// With the time at which it was asked for.
+    room: Cell<Option<(Room, Instant)>>,
     /// On X11 a timer only fires while this is held.
     _pulse: TimerHandle,
 }
@@ -100,6 +109,8 @@ impl Surface {
             scene: RefCell::new(Some(scene)),
             next_repaint,
             is_watching: Cell::new(false),
+            was_just_seen: Cell::new(false),
+            room: Cell::new(None),
             _pulse,
         })
     }
@@ -148,7 +159,11 @@ impl Surface {
         let size = self.window.size();
         let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.geometry.scale() };
         // A host may agree to a size and then not make the room for it.
-        let room = self.system.room().unwrap_or(size.physical);
+        let now = Instant::now();
+        let known = self.room.get().filter(|&(_, asked)| now < asked + ROOM_PULSE);
+        let (room, asked) = known.unwrap_or_else(|| (self.system.room(), now));
+        self.room.set(Some((room, asked)));
+        let room = room.unwrap_or(size.physical);
         let (width, height) =
             (room.width.min(size.physical.width), room.height.min(size.physical.height));
         let pixels_per_point = scale * scene.egui.zoom_factor();
@@ -214,7 +229,8 @@ impl Surface {
 
 impl WindowHandler for Surface {
     fn draw(&self) -> Result<(), HandlerError> {
-        if self.look()
+        // Looking asks the window system, which the pulse has just done as a rule.
+        if (self.was_just_seen.take() || self.look())
             && let Some(Err(error)) = self.with_scene(|scene| self.repaint(scene))
         {
             nice_plug::nice_warn!("The editor could not be drawn: {error}");
@@ -231,6 +247,7 @@ impl WindowHandler for Surface {
         if let Owner::Nobody = self.owner {
             self.geometry.take_size(size.into());
         }
+        self.room.set(None);
         *lock(&self.next_repaint) = Some(Instant::now());
         Ok(())
     }
@@ -276,7 +293,8 @@ impl WindowHandler for Surface {
             |scene: &mut Scene| scene.editor.has_news(scene.opened.elapsed().as_secs_f64());
         let is_due = self.is_due_within(PULSE / 2)
             || (self.is_watching.get() && self.with_scene(has_news) == Some(true));
-        if is_due && self.look() {
+        self.was_just_seen.set(is_due && self.look());
+        if self.was_just_seen.get() {
             self.window.request_redraw();
         } else if is_due {
             self.pass_on_news();

@@ -12,6 +12,8 @@ use crate::figures::verdict;
 
 const MOST_MB: f64 = 16.0;
 const INSTANCES: usize = 4;
+/// Twice so many fill the logs that a wet path keeps of its last 21 seconds.
+const BARS: usize = 6;
 
 pub fn run(contest: &Contest) -> Result<()> {
     let [plain, echoing, played] = growth(&contest.ours, &contest.music)?;
@@ -46,7 +48,9 @@ fn growth(bundle: &Path, music: &Sound) -> Result<[f64; 3]> {
                         velocity,
                         is_midi: false,
                     });
-                    audio.play(music, &[BUFFER])?;
+                    for _ in 0..BARS {
+                        audio.play(music, &[BUFFER])?;
+                    }
                 }
             }
             instances.push((plugin, audio));
