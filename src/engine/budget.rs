@@ -1,7 +1,7 @@
 //! Every limit that exists to save CPU. `budget=full` lifts them all.
 //!
-//! Together they keep the costliest patch to about a quarter of a 64-sample buffer's time on a
-//! 2.1 GHz core; `cargo xtask realtime` measures that. They are part of the sound of saved songs,
+//! Together they keep the costliest codecs and bends well within a 64-sample buffer's time;
+//! `cargo xtask realtime worst` measures that. They are part of the sound of saved songs,
 //! so no figure here may change, and no new limit may touch a released sound.
 //!
 //! What `deltabend encode` does as well is no limit but the meaning of an effort.
