@@ -19,7 +19,7 @@ pub fn run(contest: &Contest) -> Result<()> {
     let [plain, echoing, played] = growth(&contest.ours, &contest.music)?;
     let met = verdict(plain.max(echoing).max(played) < MOST_MB);
     println!("\nMemory of an instance, under {MOST_MB} MB: {met}");
-    println!("  {plain:.1} MB, {echoing:.1} with echo, {played:.1} with pads and a sidechain too");
+    println!("  {plain:.2} MB, {echoing:.2} with echo, {played:.2} with pads and a sidechain too");
     Ok(())
 }
 
