@@ -29,11 +29,8 @@ use crate::plugin::instance::Instance;
 const PULSE: Duration = Duration::from_millis(50);
 /// How often a window that is out of sight looks whether it is back.
 const HIDDEN_PULSE: Duration = Duration::from_millis(250);
-/// How long the size of the host's window is taken to hold, unless ours changes.
+/// How long a host's window that had room for ours is trusted to keep it.
 const ROOM_PULSE: Duration = Duration::from_millis(180);
-
-/// The size of the host's window, if that is known.
-type Room = Option<PhysicalSize<u32>>;
 
 pub(super) enum Owner {
     Host(Arc<dyn Doorbell>),
@@ -56,8 +53,7 @@ pub(super) struct Surface {
     next_repaint: Arc<Mutex<Option<Instant>>>,
     is_watching: Cell<bool>,
     was_just_seen: Cell<bool>,
-    /// With the time at which it was asked for.
-    room: Cell<Option<(Room, Instant)>>,
+    last_had_room: Cell<Option<Instant>>,
     /// On X11 a timer only fires while this is held.
     _pulse: TimerHandle,
 }
@@ -110,7 +106,7 @@ impl Surface {
             next_repaint,
             is_watching: Cell::new(false),
             was_just_seen: Cell::new(false),
-            room: Cell::new(None),
+            last_had_room: Cell::new(None),
             _pulse,
         })
     }
@@ -154,18 +150,23 @@ impl Surface {
         is_visible
     }
 
+    /// A host may agree to a size and then make the room for it late, or never. So the window
+    /// system is asked before every repaint until there is room.
+    fn shown_part_of(&self, size: PhysicalSize<u32>) -> PhysicalSize<u32> {
+        if self.last_had_room.get().is_some_and(|time| time.elapsed() < ROOM_PULSE) {
+            return size;
+        }
+        let room = self.system.room().unwrap_or(size);
+        let shown = PhysicalSize::new(room.width.min(size.width), room.height.min(size.height));
+        self.last_had_room.set((shown == size).then(Instant::now));
+        shown
+    }
+
     fn repaint(&self, scene: &mut Scene) -> Result<(), baseview::Error> {
         self.system.scale().into_iter().for_each(|scale| self.geometry.set_system_scale(scale));
         let size = self.window.size();
         let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.geometry.scale() };
-        // A host may agree to a size and then not make the room for it.
-        let now = Instant::now();
-        let known = self.room.get().filter(|&(_, asked)| now < asked + ROOM_PULSE);
-        let (room, asked) = known.unwrap_or_else(|| (self.system.room(), now));
-        self.room.set(Some((room, asked)));
-        let room = room.unwrap_or(size.physical);
-        let (width, height) =
-            (room.width.min(size.physical.width), room.height.min(size.physical.height));
+        let PhysicalSize { width, height } = self.shown_part_of(size.physical);
         let pixels_per_point = scale * scene.egui.zoom_factor();
         let points = vec2(width as f32, height as f32) / pixels_per_point;
         let mut input = egui::RawInput {
@@ -247,7 +248,7 @@ impl WindowHandler for Surface {
         if let Owner::Nobody = self.owner {
             self.geometry.take_size(size.into());
         }
-        self.room.set(None);
+        self.last_had_room.set(None);
         *lock(&self.next_repaint) = Some(Instant::now());
         Ok(())
     }
