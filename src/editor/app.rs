@@ -100,8 +100,8 @@ impl Editor {
         }
     }
 
-    /// Whether a still window needs a repaint. It is cheap enough to ask often. `now` is in seconds,
-    /// as egui is given them.
+    /// Whether a still window needs a repaint. It is cheap enough to ask often. `now` is in
+    /// seconds, as egui is given them.
     pub fn has_news(&mut self, now: f64) -> bool {
         if !self.is_still(now)
             || self.live.seconds_since_listening(now) < IDLE_REPAINT.as_secs_f64()

@@ -49,8 +49,8 @@ pub trait Scheme: Copy {
         false
     }
 
-    /// For `TAKES_TWINS`, where it is plain: codes within a block of two mono streams at once. Each sample
-    /// waits for the one before, so that takes little longer than one stream.
+    /// For `TAKES_TWINS`, where it is plain: codes within a block of two mono streams at once.
+    /// Each sample waits for the one before, so that takes little longer than one stream.
     fn encode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins) {}
 
     /// The first channel's place in `Tuning::steps`, for the editor to show.
