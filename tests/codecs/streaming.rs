@@ -233,3 +233,33 @@ fn a_restarted_encoder_is_as_good_as_new() {
         reused.encode(&samples, &mut bytes);
     }
 }
+
+/// The decoders that only lend their steps take short cuts, and must still follow a whole one.
+#[test]
+fn a_graft_of_a_streams_own_steps_changes_nothing() {
+    let mut random = Random(9);
+    for (format, _) in varied_streams(9, 4) {
+        if !format.codec.spec().offers(Feature::RunningStep) {
+            continue;
+        }
+        for tuning in [format.native_tuning(), bent_tuning(&format, &mut random)] {
+            let (bytes, other) = (random.bytes(1500), random.bytes(1500));
+            let plain = decode_in_pieces(&format, &tuning, &bytes, usize::MAX);
+            let grafted = |donor: &[u8], steps| {
+                let (mut decoder, mut samples) = (Decoder::new(&format), Vec::new());
+                decoder.retune(&tuning);
+                for (ours, bytes) in bytes.chunks(37).zip(donor.chunks(37)) {
+                    let donor = Donor { bytes, graft: Graft { steps, leak: 0 } };
+                    decoder.decode_with(ours, Some(donor), &mut samples);
+                }
+                decoder.finish(&mut samples);
+                samples
+            };
+            assert!(grafted(&other, Share::NONE) == plain, "{}", describe(&format));
+            // Under a real graft, a header's values are passed over.
+            if format.layout().packing.header_bytes == 0 {
+                assert!(grafted(&bytes, Share::ALL) == plain, "{}", describe(&format));
+            }
+        }
+    }
+}

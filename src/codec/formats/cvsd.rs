@@ -1,6 +1,6 @@
 //! Bluetooth's continuously variable slope delta modulation, in units of 1/1024 of a sample.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
@@ -110,9 +110,14 @@ impl Scheme for Cvsd {
     }
 
     /// It has a leak of its own.
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        step::decode_grafted(&Slope(rules), state, piece, |channel, [own, donor], graft| {
             channel.step = graft.steps.mix_sizes(own.step, donor.step);
-        }
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! Yamaha's ADPCM-B ("Delta-T") and its relatives: a running step that each code multiplies.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
 use crate::codec::step::{
     self, Expectation, Searchable, Searcher, Step, StepState, UNITY, set_steps,
 };
@@ -178,9 +178,16 @@ impl Scheme for DeltaT {
         piece.mix_sign_magnitude(options);
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
-            channel.graft(graft.steps.mix_sizes(own.step, donor.step), graft);
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        if rules.unbent {
+            step::decode_grafted(&self.step::<true>(rules), state, piece, StepState::graft_size);
+        } else {
+            step::decode_grafted(&self.step::<false>(rules), state, piece, StepState::graft_size);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
@@ -21,6 +21,12 @@ pub struct DfpwmChannel {
     core: StepState,
     /// The output, after its low-pass filter.
     filtered: i32,
+}
+
+impl AsMut<StepState> for DfpwmChannel {
+    fn as_mut(&mut self) -> &mut StepState {
+        &mut self.core
+    }
 }
 
 struct Charge<'a>(&'a Rules);
@@ -131,9 +137,14 @@ impl Scheme for Dfpwm {
     }
 
     /// A charge cannot wander, and needs no leak.
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        step::decode_grafted(&Charge(rules), state, piece, |channel, [own, donor], graft| {
             channel.core.step = graft.steps.mix_sizes(own.core.step, donor.core.step);
-        }
+        });
     }
 }

@@ -2,8 +2,8 @@
 
 use super::ima::{Form, ImaStep, Variant};
 use super::ima_streams::reloaded;
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
-use crate::codec::step::{Step, StepState};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, LastErrors, MoshPiece, Scheme};
+use crate::codec::step::{Step, StepState, follow};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
 
@@ -17,6 +17,19 @@ const INDICES: usize = 14;
 
 fn read_header(header: &[u8]) -> [StepState; 2] {
     [0, 1].map(|at| reloaded(read_s16le(header, VALUES + at), header[INDICES + at].into()))
+}
+
+/// Three codes make two frames.
+#[inline(always)]
+fn decode_pair(step: &ImaStep, state: &mut [StepState; 2], codes: [u8; 3], frames: &mut [i16]) {
+    let (rules, [sum, difference], [first, side, second]) = (step.rules(), state, codes);
+    let side = step.decode(difference, side);
+    for (code, frame) in [first, second].into_iter().zip(frames.chunks_exact_mut(rules.channels)) {
+        let middle = step.decode(sum, code);
+        for (sample, value) in frame.iter_mut().zip([middle + side, middle - side]) {
+            *sample = rules.limit(value, Bounds::FULL, Overflow::Wrap) as i16;
+        }
+    }
 }
 
 /// Codes `target` so that the result plus or minus `other` stays within 16 bits if it can.
@@ -120,18 +133,9 @@ impl Scheme for Dk3 {
             *state = read_header(header);
         }
         let step = ImaStep::new(&VARIANT, rules);
-        let [sum, difference] = state;
         let pairs = samples.chunks_exact_mut(2 * rules.channels);
-        for (&[first, side, second], frames) in codes.as_chunks().0.iter().zip(pairs) {
-            let side = step.decode(difference, side);
-            for (code, frame) in
-                [first, second].into_iter().zip(frames.chunks_exact_mut(rules.channels))
-            {
-                let middle = step.decode(sum, code);
-                for (sample, value) in frame.iter_mut().zip([middle + side, middle - side]) {
-                    *sample = rules.limit(value, Bounds::FULL, Overflow::Wrap) as i16;
-                }
-            }
+        for (&codes, frames) in codes.as_chunks().0.iter().zip(pairs) {
+            decode_pair(&step, state, codes, frames);
         }
     }
 
@@ -180,9 +184,26 @@ impl Scheme for Dk3 {
         });
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
-            channel.graft(graft.steps.mix_positions(own.step, donor.step), graft);
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        let GraftPiece { plain, codes: [ours, theirs], samples, graft } = piece;
+        let step = ImaStep::new(&VARIANT, rules);
+        let codes = ours.as_chunks().0.iter().zip(theirs.as_chunks().0);
+        for ((&ours, &theirs), frames) in codes.zip(samples.chunks_exact_mut(2 * rules.channels)) {
+            for (at, channel) in state.iter_mut().enumerate() {
+                channel.graft_position([&plain[0][at], &plain[1][at]], graft);
+            }
+            for ([sum, difference], &[first, side, second]) in plain.iter_mut().zip(&[ours, theirs])
+            {
+                follow(&step, sum, first);
+                follow(&step, difference, side);
+                follow(&step, sum, second);
+            }
+            decode_pair(&step, state, ours, frames);
         }
     }
 }

@@ -3,9 +3,12 @@
 //! A code is two bits of the high band over six of the low. The standard's narrower modes drop one
 //! or two of the low band's bits, which its predictor never reads.
 
-use super::itu::Band;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, i32x8};
+
+use super::itu::{Band, shares};
 use crate::codec::scheme::{
-    DecodePiece, EncodePiece, Graft, MoshPiece, Scheme, Workspace, from_rank, rank_of,
+    DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme, Workspace, from_rank, rank_of,
 };
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
@@ -15,6 +18,15 @@ pub struct G722;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const MIRROR: [i32; 12] = [3, -11, 12, 32, -210, 951, 3876, -805, 362, -156, 53, -11];
+/// For a line of pairs: `MIRROR` on the even places, and backwards on the odd ones.
+const MIRROR_TAPS: [i32; 24] = {
+    let (mut taps, mut pair) = ([0; 24], 0);
+    while pair < MIRROR.len() {
+        (taps[2 * pair], taps[2 * pair + 1]) = (MIRROR[pair], MIRROR[11 - pair]);
+        pair += 1;
+    }
+    taps
+};
 const BAND_BOUNDS: Bounds = Bounds { min: -16384, max: 16383 };
 const LADDER: Ladder = Ladder::spanning(2 << FRACTION, 4096 << FRACTION);
 /// One octave in 32 parts.
@@ -56,16 +68,34 @@ pub struct G722Workspace {
 impl Workspace for G722Workspace {}
 
 /// A low-band code of `4 + extra` bits as the place of its magnitude, and whether it is negative.
-fn split_low(code: usize, extra: usize) -> (usize, bool) {
+const fn split_low(code: usize, extra: usize) -> (usize, bool) {
     let (count, smallest_negative) = (16 << extra, 1 << extra >> 1);
     match code {
         // The line never carries four zeros; they decode as the least magnitude.
         _ if code >> extra == 0 => (0, true),
-        _ if code < count / 2 => (count / 2 - 1 + smallest_negative.max(1) - code, true),
+        _ if code < count / 2 => {
+            (count / 2 - (smallest_negative > 0) as usize + smallest_negative - code, true)
+        }
         _ if code < count - smallest_negative => (count - 1 - smallest_negative - code, false),
         _ => (count - 1 - code, true),
     }
 }
+
+/// By extra bits and code: the place, and its magnitude with the sign. Codes follow no pattern, so
+/// the branches of `split_low` would often be guessed wrong.
+static LOW_LEVELS: [[(u8, i16); 64]; 3] = {
+    let (mut levels, mut extra) = ([[(0, 0); 64]; 3], 0);
+    while extra < 3 {
+        let mut code = 0;
+        while code < 16 << extra {
+            let (place, negative) = split_low(code, extra);
+            let level = with_sign(LOW_MAGNITUDES[extra][place], negative);
+            (levels[extra][code], code) = ((place as u8, level as i16), code + 1);
+        }
+        extra += 1;
+    }
+    levels
+};
 
 fn join_low(place: usize, negative: bool, extra: usize) -> usize {
     let (count, smallest_negative) = (16 << extra, 1 << extra >> 1);
@@ -77,38 +107,38 @@ fn join_low(place: usize, negative: bool, extra: usize) -> usize {
 }
 
 /// What both sides know of one band before the next code.
-struct BandExpectation {
+struct BandExpectation<S> {
+    simd: S,
     prediction: i32,
     zeros_share: i32,
     /// With fraction bits.
     step: i64,
 }
 
-impl BandExpectation {
+impl<S: Simd> BandExpectation<S> {
     #[inline(always)]
-    fn of_bands(rules: &Rules, state: &G722State) -> [BandExpectation; 2] {
-        [Self::of_band(rules, &state.bands[0], 0), Self::of_band(rules, &state.bands[1], 1)]
+    fn of_bands(simd: S, rules: &Rules, G722State { bands, .. }: &G722State) -> [Self; 2] {
+        [Self::of_band(simd, rules, &bands[0], 0), Self::of_band(simd, rules, &bands[1], 1)]
     }
 
     #[inline(always)]
-    fn of_band(rules: &Rules, band: &Band, index: usize) -> BandExpectation {
+    fn of_band(simd: S, rules: &Rules, band: &Band, index: usize) -> Self {
         // The band's past is stored doubled, as its 14-bit coefficients want it.
-        let share = |taps: &[i32], past: &[i32]| {
-            taps.iter().zip(past).map(|(tap, past)| (tap * past) >> 15).sum::<i32>()
-        };
-        let zeros_share = share(&band.zeros, &band.differences);
-        let prediction = Bounds::FULL.clamp(zeros_share + share(&band.poles, &band.signals));
-        let prediction = rules.predict(prediction, band.signals[0] >> 1, band.signals[1] >> 1);
+        let ([taps, past], [last, earlier]) = (band.vectors(simd), band.signals());
+        let [poles_share, zeros_share] = shares((taps * past) >> 15);
+        let prediction = Bounds::FULL.clamp(zeros_share + poles_share);
+        let prediction = rules.predict(prediction, last >> 1, earlier >> 1);
         let step = LADDER.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
         BandExpectation {
+            simd,
             prediction: Bounds::FULL.clamp(prediction),
             zeros_share,
             step: step.into(),
         }
     }
 
-    fn difference(&self, magnitude: i32, negative: bool) -> i32 {
-        ((self.step * i64::from(with_sign(magnitude, negative))) >> (10 + FRACTION)) as i32
+    fn difference(&self, level: i32) -> i32 {
+        ((self.step * i64::from(level)) >> (10 + FRACTION)) as i32
     }
 
     /// The place of the nearest magnitude, and whether it is negative.
@@ -120,23 +150,22 @@ impl BandExpectation {
         (passed.count(), distance < 0)
     }
 
+    /// Moves the band's filter and step on, and then its past.
     #[inline(always)]
     fn adapt(&self, band: &mut Band, difference: i32, change: i32, largest_scale: i32) {
-        let partial_sign = self.zeros_share + difference < 0;
-        let flips = band.partial_signs.map(|sign| sign != partial_sign);
-        let [first, second] = band.poles;
-        let coupling = with_sign(first.clamp(-8191, 8191), !flips[0]) >> 5;
-        band.set_poles(
-            ((first * 255) >> 8) + with_sign(192, flips[0]),
-            ((second * 127) >> 7) + with_sign(128, flips[1]) + coupling,
-        );
-        for (zero, past) in band.zeros.iter_mut().zip(band.differences) {
-            let pull = with_sign(if difference == 0 { 0 } else { 128 }, past ^ difference < 0);
-            *zero = ((*zero * 255) >> 8) + pull;
-        }
-        let signal = Bounds::FULL.clamp(2 * (self.prediction + difference));
-        band.remember(2 * difference, signal, partial_sign);
+        let ([first, second], [taps, _]) = (band.poles(), band.vectors(self.simd));
+        let pulls = band.pole_pulls(self.zeros_share + difference);
+        let poles = [((first * 255) >> 8) + pulls[0], ((second * 127) >> 7) + pulls[1]];
+        let pulls = band.zero_pulls(self.simd, difference == 0, difference < 0);
+        band.set_taps(poles, (((taps << 8) - taps) >> 8) + pulls);
         band.scale = (((band.scale * 127) >> 7) + change).clamp(0, largest_scale);
+        self.remember(band, difference);
+    }
+
+    #[inline(always)]
+    fn remember(&self, band: &mut Band, difference: i32) {
+        let signal = Bounds::FULL.clamp(2 * (self.prediction + difference));
+        band.remember(self.simd, 2 * difference, signal, self.zeros_share + difference);
     }
 }
 
@@ -146,43 +175,69 @@ fn step(band: &Band, index: usize) -> i32 {
 }
 
 /// Adds two values to a mirror filter's line, and gives the sums of its odd and its even taps.
-fn mirror(line: &mut [i32; 24], pair: [i32; 2]) -> [i32; 2] {
-    line.copy_within(2.., 0);
-    line[22..].copy_from_slice(&pair);
-    let pairs = line.as_chunks::<2>().0;
-    let odd = pairs.iter().zip(MIRROR.iter().rev()).map(|(pair, tap)| pair[1] * tap).sum();
-    [odd, pairs.iter().zip(MIRROR).map(|(pair, tap)| pair[0] * tap).sum()]
+#[inline(always)]
+fn mirror<S: Simd>(simd: S, line: &mut [i32; 24], [even, odd]: [i32; 2]) -> [i32; 2] {
+    let mut newer = i32x8::simd_from(simd, [even, odd, 0, 0, 0, 0, 0, 0]);
+    let mut sums = i32x8::splat(simd, 0);
+    for (part, &taps) in line.as_chunks_mut().0.iter_mut().zip(MIRROR_TAPS.as_chunks().0).rev() {
+        let old = i32x8::simd_from(simd, *part);
+        let moved = old.slide::<2>(std::mem::replace(&mut newer, old));
+        *part = moved.into();
+        sums += moved * i32x8::simd_from(simd, taps);
+    }
+    let [e1, o1, e2, o2, e3, o3, e4, o4] = sums.into();
+    [o1 + o2 + o3 + o4, e1 + e2 + e3 + e4]
 }
 
-/// Gives the two bands' values and the two samples that they make.
-#[inline(always)]
-fn decode(
-    rules: &Rules,
-    state: &mut G722State,
-    [low, high]: &[BandExpectation; 2],
-    code: u8,
-) -> ([i32; 2], [i16; 2]) {
-    let extra = rules.bits as usize - 6;
-    let (high_code, low_code) =
-        (usize::from(code) >> (4 + extra), usize::from(code) % (16 << extra));
+/// One code, as both bands read it.
+struct BandCodes<'a, S> {
+    rules: &'a Rules,
+    expectations: &'a [BandExpectation<S>; 2],
+    low_code: usize,
+    /// Each band's place among its magnitudes, and the difference that its predictor sees.
+    places: [usize; 2],
+    differences: [i32; 2],
+}
 
-    let (place, negative) = split_low(low_code, extra);
-    let low_value = low.prediction + low.difference(LOW_MAGNITUDES[extra][place], negative);
-    let (place, negative) = split_low(low_code >> extra, 0);
-    let coarse = low.difference(LOW_MAGNITUDES[0][place], negative);
-    low.adapt(&mut state.bands[0], coarse, rules.tuning.moves.at(place), 9 << 11);
+impl<'a, S: Simd> BandCodes<'a, S> {
+    #[inline(always)]
+    fn new(rules: &'a Rules, expectations: &'a [BandExpectation<S>; 2], code: u8) -> Self {
+        let (extra, [low, high]) = (rules.bits as usize - 6, expectations);
+        let (high_code, low_code) =
+            (usize::from(code) >> (4 + extra), usize::from(code) % (16 << extra));
+        let (low_place, level) = LOW_LEVELS[0][(low_code >> extra) % 16];
+        let places = [low_place.into(), 1 - high_code % 2];
+        let high_level = with_sign(HIGH_MAGNITUDES[places[1]], high_code < 2);
+        let differences = [low.difference(level.into()), high.difference(high_level)];
+        BandCodes { rules, expectations, low_code, places, differences }
+    }
 
-    let place = 1 - high_code % 2;
-    let difference = high.difference(HIGH_MAGNITUDES[place], high_code < 2);
-    // The high band's two moves are bent as the low band's outermost ones are.
-    let change = i64::from(HIGH_MOVES[place]) * i64::from(rules.tuning.moves.at(7 * place))
-        / i64::from(LOW_MOVES[7 * place]);
-    high.adapt(&mut state.bands[1], difference, change as i32, 11 << 11);
+    #[inline(always)]
+    fn adapt(&self, bands: &mut [Band; 2], high_moves: [i32; 2]) {
+        let ([low, high], moves) = (self.expectations, &self.rules.tuning.moves);
+        low.adapt(&mut bands[0], self.differences[0], moves.at(self.places[0]), 9 << 11);
+        high.adapt(&mut bands[1], self.differences[1], high_moves[self.places[1]], 11 << 11);
+    }
 
-    let values = [low_value, high.prediction + difference]
-        .map(|value| rules.limit(value, BAND_BOUNDS, Overflow::Clamp));
-    let sums = mirror(&mut state.line, [values[0] + values[1], values[0] - values[1]]);
-    (values, sums.map(|sum| rules.saturate(sum >> 11) as i16))
+    /// Gives the two bands' values and the two samples that they make.
+    #[inline(always)]
+    fn play(&self, line: &mut [i32; 24]) -> ([i32; 2], [i16; 2]) {
+        let (rules, [low, high]) = (self.rules, self.expectations);
+        let extra = rules.bits as usize - 6;
+        let fine = low.difference(LOW_LEVELS[extra][self.low_code % 64].1.into());
+        let values = [low.prediction + fine, high.prediction + self.differences[1]]
+            .map(|value| rules.limit(value, BAND_BOUNDS, Overflow::Clamp));
+        let sums = mirror(low.simd, line, [values[0] + values[1], values[0] - values[1]]);
+        (values, sums.map(|sum| rules.saturate(sum >> 11) as i16))
+    }
+}
+
+/// The high band's two moves are bent as the low band's outermost ones are.
+fn high_moves(rules: &Rules) -> [i32; 2] {
+    [0, 1].map(|place| {
+        let product = i64::from(HIGH_MOVES[place]) * i64::from(rules.tuning.moves.at(7 * place));
+        (product / i64::from(LOW_MOVES[7 * place])) as i32
+    })
 }
 
 impl Scheme for G722 {
@@ -214,9 +269,15 @@ impl Scheme for G722 {
         state: &mut Self::State,
         DecodePiece { codes, samples, .. }: DecodePiece,
     ) {
-        for (pair, &code) in samples.as_chunks_mut().0.iter_mut().zip(codes) {
-            *pair = decode(rules, state, &BandExpectation::of_bands(rules, state), code).1;
-        }
+        let high_moves = high_moves(rules);
+        dispatch!(rules.instruction_set, simd => {
+            for (pair, &code) in samples.as_chunks_mut().0.iter_mut().zip(codes) {
+                let expectations = BandExpectation::of_bands(simd, rules, state);
+                let codes = BandCodes::new(rules, &expectations, code);
+                codes.adapt(&mut state.bands, high_moves);
+                *pair = codes.play(&mut state.line).1;
+            }
+        });
     }
 
     fn encode(
@@ -226,24 +287,28 @@ impl Scheme for G722 {
         work: &mut Self::Workspace,
         piece: EncodePiece,
     ) {
-        let extra = rules.bits as usize - 6;
-        for (code, pair) in piece.codes.iter_mut().zip(piece.samples.as_chunks::<2>().0) {
-            let [odd, even] = mirror(&mut work.line, pair.map(i32::from));
-            // The high band's spectrum lies mirrored, so its noise is tilted the other way.
-            let targets = [(odd + even, work.errors[0]), (odd - even, -work.errors[1])].map(
-                |(sum, error)| {
-                    BAND_BOUNDS.clamp(rules.target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
-                },
-            );
-            let expectations = BandExpectation::of_bands(rules, state);
-            let (place, negative) = expectations[0].quantise(LOW_MAGNITUDES[extra], targets[0]);
-            let low_code = join_low(place, negative, extra);
-            let (place, negative) = expectations[1].quantise(&HIGH_MAGNITUDES, targets[1]);
-            let high_code = 2 * usize::from(!negative) + 1 - place;
-            *code = (high_code << (4 + extra) | low_code) as u8;
-            let (values, _) = decode(rules, state, &expectations, *code);
-            work.errors = [values[0] - targets[0], values[1] - targets[1]];
-        }
+        let (extra, high_moves) = (rules.bits as usize - 6, high_moves(rules));
+        dispatch!(rules.instruction_set, simd => {
+            for (code, pair) in piece.codes.iter_mut().zip(piece.samples.as_chunks::<2>().0) {
+                let [odd, even] = mirror(simd, &mut work.line, pair.map(i32::from));
+                // The high band's spectrum lies mirrored, so its noise is tilted the other way.
+                let targets = [(odd + even, work.errors[0]), (odd - even, -work.errors[1])].map(
+                    |(sum, error)| {
+                        BAND_BOUNDS.clamp(rules.target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
+                    },
+                );
+                let expectations = BandExpectation::of_bands(simd, rules, state);
+                let (place, negative) = expectations[0].quantise(LOW_MAGNITUDES[extra], targets[0]);
+                let low_code = join_low(place, negative, extra);
+                let (place, negative) = expectations[1].quantise(&HIGH_MAGNITUDES, targets[1]);
+                let high_code = 2 * usize::from(!negative) + 1 - place;
+                *code = (high_code << (4 + extra) | low_code) as u8;
+                let codes = BandCodes::new(rules, &expectations, *code);
+                codes.adapt(&mut state.bands, high_moves);
+                let (values, _) = codes.play(&mut state.line);
+                work.errors = [values[0] - targets[0], values[1] - targets[1]];
+            }
+        });
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
@@ -266,9 +331,31 @@ impl Scheme for G722 {
         });
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (band, (own, donor)) in state.bands.iter_mut().zip(own.bands.iter().zip(&donor.bands)) {
-            band.graft(own, donor, graft.steps);
-        }
+    /// The grafted decoder need not adapt, since the next graft replaces all that it would learn.
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        let GraftPiece { plain, codes: [ours, theirs], samples, graft } = piece;
+        let (pairs, high_moves) = (samples.as_chunks_mut().0, high_moves(rules));
+        dispatch!(rules.instruction_set, simd => {
+            for ((pair, &ours), &theirs) in pairs.iter_mut().zip(ours).zip(theirs) {
+                for (at, band) in state.bands.iter_mut().enumerate() {
+                    band.graft(simd, &plain[0].bands[at], &plain[1].bands[at], graft.steps);
+                }
+                for (plain, &code) in plain.iter_mut().zip(&[ours, theirs]) {
+                    let expectations = BandExpectation::of_bands(simd, rules, plain);
+                    BandCodes::new(rules, &expectations, code).adapt(&mut plain.bands, high_moves);
+                }
+                let expectations = BandExpectation::of_bands(simd, rules, state);
+                let codes = BandCodes::new(rules, &expectations, ours);
+                for (at, band) in state.bands.iter_mut().enumerate() {
+                    expectations[at].remember(band, codes.differences[at]);
+                }
+                *pair = codes.play(&mut state.line).1;
+            }
+        });
     }
 }

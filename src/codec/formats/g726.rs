@@ -3,11 +3,13 @@
 //! Steps and sizes are base-2 logarithms whose fraction is linear. The band holds a negative
 //! difference as the complement of its magnitude, because the standard tells -0 from 0.
 
+use std::hint::select_unpredictable;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8, i32x8};
 
-use super::itu::Band;
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
+use super::itu::{Band, shares};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, LastErrors, MoshPiece, Scheme};
 use crate::codec::stream::{NibbleOrder, Options, Packing, StreamOption};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
@@ -64,10 +66,16 @@ const fn linear(scale: i32) -> i32 {
     (512 + (scale & 511)) << ((scale >> 9) + 1)
 }
 
-fn logarithm(step: i32) -> i32 {
-    let step = step.max(linear(0));
-    let shift = step.ilog2() as i32 - 9;
-    512 * (shift - 1) + (step >> shift) - 512
+/// The scale of the step that a bent table gives. The ladder has a rung for every 64 of a scale,
+/// so this is `LADDER.map` without the way through `linear`.
+#[inline(always)]
+fn bent(steps: &Table, scale: i32) -> i32 {
+    let index = ((scale - 512) >> 6) as usize;
+    let (below, above) = (steps.at(index), steps.at(index + 1));
+    let rise = (i64::from(above - below) * i64::from(scale & 63)) >> 6;
+    let step = (below + rise as i32).max(linear(0));
+    // A float's exponent and top nine mantissa bits are such a logarithm.
+    ((f64::from(step).to_bits() - f64::from(linear(0)).to_bits()) >> 43) as i32
 }
 
 /// What decides between the fast scale, for speech, and the slow one, for steady signals.
@@ -82,22 +90,29 @@ struct Pace {
     tone: bool,
 }
 
+impl Pace {
+    /// The largest difference that may still belong to a tone.
+    #[inline(always)]
+    fn leap(&self) -> i32 {
+        let (octave, fraction) = (self.slow_scale >> 15, self.slow_scale >> 10 & 31);
+        let step = if octave > 9 { 31 << 10 } else { (32 + fraction) << octave };
+        (step + (step >> 1)) >> 1
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct G726State {
     band: Band,
     pace: Pace,
 }
 
-/// The six zeros' and the two poles' shares of the prediction. The standard multiplies floats with
+/// What each tap adds to the prediction. The standard multiplies floats with
 /// six-bit mantissas, which are the top bits of ours; every operation here is exact.
 #[inline(always)]
-fn products<S: Simd>(simd: S, band: &Band) -> [i32; 8] {
-    let ([z1, z2, z3, z4, z5, z6], [p1, p2]) = (band.zeros, band.poles);
-    let ([d1, d2, d3, d4, d5, d6], [s1, s2]) = (band.differences, band.signals);
-    let coefficients = i32x8::simd_from(simd, [z1, z2, z3, z4, z5, z6, p1, p2]);
-    let past = i32x8::simd_from(simd, [d1, d2, d3, d4, d5, d6, s1, s2]);
+fn products<S: Simd>(simd: S, band: &Band) -> i32x8<S> {
+    let [coefficients, past] = band.vectors(simd);
     // Differences are negated by their complement, and signals as usual.
-    let is_signal = i32x8::simd_from(simd, [0, 0, 0, 0, 0, 0, -1, -1]);
+    let is_signal = i32x8::simd_from(simd, [-1, -1, 0, 0, 0, 0, 0, 0]);
     let sizes = (past ^ (past >> 31)) - ((past >> 31) & is_signal);
     let quartered = coefficients >> 2;
     let (exponents_a, mantissas_a) = as_floats(quartered.max(-quartered) & 0x1FFF);
@@ -107,7 +122,7 @@ fn products<S: Simd>(simd: S, band: &Band) -> [i32; 8] {
     let scales: f32x8<S> = ((exponents_a + exponents_b + (127 - 2 * 126 - 19)) << 23).bitcast();
     let sizes = (mantissas * scales).to_int::<i32x8<S>>() & 0x7FFF;
     let signs = (coefficients ^ past) >> 31;
-    ((sizes ^ signs) - signs).into()
+    (sizes ^ signs) - signs
 }
 
 /// The exponents and the six-bit mantissas. The standard gives 0 those of a half.
@@ -118,7 +133,8 @@ fn as_floats<S: Simd>(magnitudes: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
 }
 
 /// What both sides know before the next code.
-struct G726Expectation<'a> {
+struct G726Expectation<'a, S> {
+    simd: S,
     rules: &'a Rules,
     tables: &'static RateTables,
     prediction: i32,
@@ -127,29 +143,25 @@ struct G726Expectation<'a> {
     bent_scale: i32,
 }
 
-impl<'a> G726Expectation<'a> {
+impl<'a, S: Simd> G726Expectation<'a, S> {
     #[inline(always)]
-    fn new(simd: impl Simd, rules: &'a Rules, state: &G726State) -> G726Expectation<'a> {
+    fn new(simd: S, rules: &'a Rules, state: &G726State) -> Self {
         let (band, pace) = (&state.band, &state.pace);
-        let [zeros @ .., first_pole, second_pole] = products(simd, band);
-        let (zeros, poles) = (zeros.iter().sum::<i32>(), first_pole + second_pole);
+        let ([poles, zeros], [last, earlier]) = (shares(products(simd, band)), band.signals());
         let prediction = Bounds::FULL.wrap(zeros + poles) >> 1;
         let slow = pace.slow_scale >> 6;
         let scale = slow + (band.scale - slow) * (pace.speed >> 2).min(64) / 64;
         G726Expectation {
+            simd,
             rules,
             tables: &RATE_TABLES[rules.bits as usize - 2],
-            prediction: Bounds::FULL.clamp(rules.predict(
-                prediction,
-                band.signals[0],
-                band.signals[1],
-            )),
+            prediction: Bounds::FULL.clamp(rules.predict(prediction, last, earlier)),
             zeros_share: Bounds::FULL.wrap(zeros) >> 1,
             scale,
             bent_scale: if rules.has_native_tables {
                 scale
             } else {
-                logarithm(LADDER.map(&rules.tuning.steps, linear(scale)))
+                bent(&rules.tuning.steps, scale)
             },
         }
     }
@@ -162,11 +174,8 @@ impl<'a> G726Expectation<'a> {
 
     fn size(&self, magnitude: usize) -> i32 {
         let logarithm = self.tables.sizes[magnitude] + (self.bent_scale >> 2);
-        if logarithm < 0 {
-            0
-        } else {
-            ((128 + (logarithm & 127)) << (logarithm >> 7) >> 7).min(0x7FFF)
-        }
+        let size = ((128 + (logarithm & 127)) << (logarithm.max(0) >> 7) >> 7).min(0x7FFF);
+        select_unpredictable(logarithm < 0, 0, size)
     }
 
     fn signal(&self, code: u8) -> i32 {
@@ -205,20 +214,18 @@ impl<'a> G726Expectation<'a> {
         let partial = Bounds::FULL.wrap(with_sign(size, negative) + self.zeros_share);
 
         // A leap out of a pure tone is a modem changing its key: start afresh.
-        let (octave, fraction) = (pace.slow_scale >> 15, pace.slow_scale >> 10 & 31);
-        let step = if octave > 9 { 31 << 10 } else { (32 + fraction) << octave };
-        let transition = pace.tone && size > (step + (step >> 1)) >> 1;
+        let transition = pace.tone && size > pace.leap();
         if transition {
-            (band.poles, band.zeros) = Default::default();
+            band.taps = [0; 8];
         } else {
             self.adapt_filter(band, size, negative, partial);
         }
-        band.remember(size ^ -i32::from(negative), signal, partial < 0);
+        band.remember(self.simd, size ^ -i32::from(negative), signal, partial);
 
         let aim = self.rules.tuning.moves.at(magnitude) + MIDDLE_SCALE;
         band.scale = (self.scale + ((aim - self.scale) >> 5)).clamp(SMALLEST_SCALE, LARGEST_SCALE);
         pace.slow_scale += band.scale + (-pace.slow_scale >> 6);
-        pace.tone = band.poles[1] < -11776;
+        pace.tone = band.poles()[1] < -11776;
         let activity = self.tables.activities[magnitude] << 9;
         pace.short_activity += (activity - pace.short_activity) >> 5;
         pace.long_activity += (4 * activity - pace.long_activity) >> 7;
@@ -226,27 +233,33 @@ impl<'a> G726Expectation<'a> {
             (4 * pace.short_activity - pace.long_activity).abs() >= pace.long_activity >> 3;
         let aim = if unsteady || pace.tone || self.scale < 1536 { 512 } else { 0 };
         pace.speed = if transition { 256 } else { pace.speed + ((aim - pace.speed) >> 4) };
+        self.sample(signal)
+    }
 
-        // Like spandsp, the output wraps where the reconstruction outgrows 14 bits.
+    /// `decode` without adapting, for a band whose step and filter come from elsewhere.
+    #[inline(always)]
+    fn play(&self, band: &mut Band, code: u8) -> i32 {
+        let (magnitude, negative) = self.split(code);
+        let signal = Bounds::FULL.wrap(self.signal(code));
+        band.remember(self.simd, self.size(magnitude) ^ -i32::from(negative), signal, 0);
+        self.sample(signal)
+    }
+
+    /// Like spandsp, the output wraps where the reconstruction outgrows 14 bits.
+    #[inline(always)]
+    fn sample(&self, signal: i32) -> i32 {
         self.rules.limit(4 * signal, Bounds::FULL, Overflow::Wrap)
     }
 
     #[inline(always)]
     fn adapt_filter(&self, band: &mut Band, size: i32, negative: bool, partial: i32) {
-        let [first, second] = band.poles;
-        let (mut next_first, mut next_second) = (first - (first >> 8), second - (second >> 7));
-        if partial != 0 {
-            let flips = band.partial_signs.map(|sign| sign != (partial < 0));
-            next_first += with_sign(192, flips[0]);
-            next_second +=
-                (with_sign(first, !flips[0]).clamp(-8191, 8191) >> 5) + with_sign(128, flips[1]);
-        }
-        band.set_poles(next_first, next_second);
-        let leak = if self.rules.bits == 5 { 9 } else { 8 };
-        for (zero, past) in band.zeros.iter_mut().zip(band.differences) {
-            let pull = with_sign(if size == 0 { 0 } else { 128 }, (past < 0) != negative);
-            *zero = Bounds::FULL.wrap(*zero - (*zero >> leak) + pull);
-        }
+        let [first, second] = band.poles();
+        let pulls = if partial == 0 { [0; 2] } else { band.pole_pulls(partial) };
+        let poles = [first - (first >> 8) + pulls[0], second - (second >> 7) + pulls[1]];
+        let (leak, [taps, _]) = (if self.rules.bits == 5 { 9 } else { 8 }, band.vectors(self.simd));
+        let zeros = taps - (taps >> leak) + band.zero_pulls(self.simd, size == 0, negative);
+        // They wrap at 16 bits.
+        band.set_taps(poles, zeros << 16 >> 16);
     }
 }
 
@@ -266,7 +279,7 @@ fn braked(target: i32, last: i32) -> i32 {
 /// Whether the signal, or its present slope within two samples, is beyond the knee.
 #[inline(always)]
 fn is_heading_out(state: &G726State) -> bool {
-    let [last, earlier] = state.band.signals;
+    let [last, earlier] = state.band.signals();
     4 * last.abs().max((last + 2 * (last - earlier)).abs()) > KNEE
 }
 
@@ -335,7 +348,7 @@ impl Scheme for G726 {
         dispatch!(rules.instruction_set, simd => {
             for (code, &sample) in piece.codes.iter_mut().zip(piece.samples) {
                 let (before, expectation) = (*state, G726Expectation::new(simd, rules, state));
-                let target = braked(rules.target(sample, *error), 4 * state.band.signals[0]);
+                let target = braked(rules.target(sample, *error), 4 * state.band.signals()[0]);
                 *code = expectation.quantise(target);
                 let mut value = expectation.decode(state, *code);
                 if rules.is_standard() && is_heading_out(state) && must_wrap(simd, rules, *state) {
@@ -360,12 +373,26 @@ impl Scheme for G726 {
         piece.mix_signed(options);
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        state.band.graft(&own.band, &donor.band, graft.steps);
-        state.pace = Pace {
-            slow_scale: graft.steps.mix(own.pace.slow_scale, donor.pace.slow_scale),
-            speed: graft.steps.mix(own.pace.speed, donor.pace.speed),
-            ..own.pace
-        };
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        let GraftPiece { plain: [own, donor], codes: [ours, theirs], samples, graft } = piece;
+        dispatch!(rules.instruction_set, simd => {
+            for ((sample, &ours), &theirs) in samples.iter_mut().zip(ours).zip(theirs) {
+                state.band.graft(simd, &own.band, &donor.band, graft.steps);
+                state.pace.slow_scale = graft.steps.mix(own.pace.slow_scale, donor.pace.slow_scale);
+                state.pace.speed = graft.steps.mix(own.pace.speed, donor.pace.speed);
+                // All three first: each is a long chain, and the processor can overlap them.
+                let for_own = G726Expectation::new(simd, rules, own);
+                let for_donor = G726Expectation::new(simd, rules, donor);
+                let grafted = G726Expectation::new(simd, rules, state);
+                for_own.decode(own, ours);
+                for_donor.decode(donor, theirs);
+                *sample = grafted.play(&mut state.band, ours) as i16;
+            }
+        });
     }
 }

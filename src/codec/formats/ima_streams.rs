@@ -1,7 +1,7 @@
 //! The streams that carry the IMA step.
 
 use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme, Twins};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme, Twins};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
@@ -279,9 +279,14 @@ impl Scheme for ImaStream {
         piece.mix_sign_magnitude(options);
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
-            channel.graft(graft.steps.mix_positions(own.step, donor.step), graft);
-        }
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        with_step!(self.transitions, rules, |ima| {
+            step::decode_grafted(&ima, state, piece, StepState::graft_position);
+        });
     }
 }

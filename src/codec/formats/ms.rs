@@ -1,7 +1,8 @@
 //! Microsoft ADPCM: a two-pole predictor for each block, and a running step called delta.
 
 use crate::codec::scheme::{
-    DecodePiece, Effort, EncodePiece, Graft, Lookahead, MoshPiece, Scheme, Searching, Workspace,
+    DecodePiece, Effort, EncodePiece, Graft, GraftPiece, Lookahead, MoshPiece, Scheme, Searching,
+    Workspace,
 };
 use crate::codec::step::{
     self, Covariance, Expectation, Searchable, Searcher, Step, StepState, UNITY,
@@ -34,6 +35,24 @@ pub struct MsChannel {
     core: StepState,
     /// Those of the block's predictor.
     weights: [i32; 2],
+}
+
+impl MsChannel {
+    #[inline(always)]
+    fn graft(&mut self, [own, donor]: [&MsChannel; 2], graft: Graft) {
+        self.core.graft_size([&own.core, &donor.core], graft);
+        // With a leak of the last value alone, some predictors would ring.
+        self.core.h2 = graft.leaked(self.core.h2);
+        // One 256th of a weight already takes the bass away, so the predictor follows late.
+        let share = graft.steps.squared();
+        self.weights = [0, 1].map(|at| share.mix(own.weights[at], donor.weights[at]));
+    }
+}
+
+impl AsMut<StepState> for MsChannel {
+    fn as_mut(&mut self) -> &mut StepState {
+        &mut self.core
+    }
 }
 
 #[derive(Default)]
@@ -394,14 +413,16 @@ impl Scheme for Ms {
         piece.mix_signed(options);
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
-            channel.core.graft(graft.steps.mix_sizes(own.core.step, donor.core.step), graft);
-            // With a leak of the last value alone, some predictors would ring.
-            channel.core.h2 = graft.leaked(channel.core.h2);
-            // One 256th of a weight already takes the bass away, so the predictor follows late.
-            let share = graft.steps.squared();
-            channel.weights = [0, 1].map(|at| share.mix(own.weights[at], donor.weights[at]));
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        if rules.unbent {
+            step::decode_grafted(&NativeMsStep(rules), state, piece, MsChannel::graft);
+        } else {
+            step::decode_grafted(&MsStep(rules), state, piece, MsChannel::graft);
         }
     }
 }

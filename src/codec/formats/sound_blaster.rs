@@ -1,6 +1,6 @@
 //! Creative's ADPCM: four steps an octave apart, and a value that peaks at half of full scale.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
 use crate::codec::step::{
     self, Expectation, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
 };
@@ -26,6 +26,12 @@ pub struct CreativeChannel {
     core: StepState,
     /// With three codes to a byte, the third has two bits. Otherwise always 0.
     place_in_byte: i32,
+}
+
+impl AsMut<StepState> for CreativeChannel {
+    fn as_mut(&mut self) -> &mut StepState {
+        &mut self.core
+    }
 }
 
 struct Creative<'a> {
@@ -187,9 +193,14 @@ impl Scheme for SoundBlaster {
         });
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        step::decode_grafted(&self.step(rules), state, piece, |channel, [own, donor], graft| {
             channel.core.graft(graft.steps.mix(own.core.step, donor.core.step), graft);
-        }
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! Xan DPCM: six bits of difference, and two that move the shift which scales it.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, LastErrors, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, LastErrors, MoshPiece, Scheme};
 use crate::codec::step::{self, Expectation, Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
@@ -147,9 +147,12 @@ impl Scheme for Xan {
         });
     }
 
-    fn graft(&self, state: &mut Self::State, [own, donor]: &[Self::State; 2], graft: Graft) {
-        for (channel, (own, donor)) in state.iter_mut().zip(own.iter().zip(donor)) {
-            channel.graft(graft.steps.mix_positions(own.step, donor.step), graft);
-        }
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        step::decode_grafted(&Shifter(rules), state, piece, StepState::graft_position);
     }
 }

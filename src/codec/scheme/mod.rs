@@ -4,7 +4,7 @@ mod mosh;
 mod running;
 mod search;
 
-pub use mosh::{Blend, Graft, MoshPiece, Share, from_rank, rank_of};
+pub use mosh::{Blend, Graft, GraftPiece, MoshPiece, Share, from_rank, rank_of};
 pub use running::{Decodes, DonorPiece, Encodes, RunningDecoder, RunningEncoder};
 pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
 
@@ -91,9 +91,17 @@ pub trait Scheme: Copy {
     /// whatever in them is a step.
     fn take_codes(&self, _options: &Options, _piece: MoshPiece) {}
 
-    /// For `Feature::RunningStep`: readies `state` for its next code, with a step and a predictor
-    /// between those that decoders of our stream and of the donor have.
-    fn graft(&self, _state: &mut Self::State, _own_and_donor: &[Self::State; 2], _graft: Graft) {}
+    /// For `Feature::RunningStep`: decodes our codes, each with a step and a predictor between
+    /// those that the plain decoders have before it.
+    fn decode_grafted(
+        &self,
+        rules: &Rules,
+        state: &mut Self::State,
+        piece: GraftPiece<Self::State>,
+    ) {
+        let GraftPiece { codes: [codes, _], samples, .. } = piece;
+        self.decode(rules, state, DecodePiece { header: &[], codes, samples });
+    }
 }
 
 pub trait Workspace: Default {

@@ -1,5 +1,7 @@
 //! What a codec is given to mix the steps or the codes of two streams, and the arithmetic of it.
 
+use fearless_simd::{Simd, i32x8};
+
 use crate::codec::stream::Options;
 use crate::codec::tuning::Tuning;
 
@@ -18,6 +20,12 @@ impl Share {
 
     pub fn mix(self, ours: i32, theirs: i32) -> i32 {
         ours + (((i64::from(theirs) - i64::from(ours)) * i64::from(self.0) + 128) >> 8) as i32
+    }
+
+    /// `mix` for eight numbers of up to 22 bits.
+    #[inline(always)]
+    pub fn mix_lanes<S: Simd>(self, ours: i32x8<S>, theirs: i32x8<S>) -> i32x8<S> {
+        ours + (((theirs - ours) * self.0 + 128) >> 8)
     }
 
     /// For positions in a table. It moves by whole entries, so that a small share is none at all.
@@ -54,6 +62,15 @@ impl Graft {
     pub fn leaked(self, value: i32) -> i32 {
         value - (i64::from(value) * i64::from(self.leak) / 65536) as i32
     }
+}
+
+/// The same codes within a block of our stream and of the donor, and the samples to fill.
+pub struct GraftPiece<'a, State> {
+    /// A decoder of each stream. Nobody hears them, so only what a graft takes need be right.
+    pub plain: &'a mut [State; 2],
+    pub codes: [&'a [u8]; 2],
+    pub samples: &'a mut [i16],
+    pub graft: Graft,
 }
 
 /// The same part of a block in two streams. Codes are interleaved.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{DecodePiece, EncodePiece, Graft, Scheme, Twins, Workspace};
+use super::{DecodePiece, EncodePiece, Graft, GraftPiece, Scheme, Twins, Workspace};
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
@@ -17,7 +17,7 @@ pub struct RunningDecoder<S: Scheme> {
     scheme: S,
     state: S::State,
     initial: S::State,
-    /// Under a graft: what plain decoders of our stream and of the donor would have.
+    /// Under a graft: `GraftPiece::plain`.
     plain: [S::State; 2],
     last_frame: [i16; 2],
 }
@@ -138,30 +138,25 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
 
     fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece) {
         let RunningDecoder { scheme, state, plain, last_frame, .. } = self;
-        let play = |state: &mut S::State, header: &[u8], codes: &[u8], samples: &mut [i16]| {
-            scheme.decode(rules, state, DecodePiece { header, codes, samples });
+        let open = |state: &mut S::State, header: &[u8], samples: &mut [i16]| {
+            scheme.decode(rules, state, DecodePiece { header, codes: &[], samples });
         };
         let (Packing { group_codes, group_frames, .. }, channels) =
             (*donor.packing, rules.channels);
         let coded = piece.codes.len() / group_codes * group_frames * channels;
         let (first, rest) = piece.samples.split_at_mut(piece.samples.len() - coded);
         if !piece.header.is_empty() {
-            play(&mut plain[0], piece.header, &[], first);
-            play(&mut plain[1], donor.header, &[], first);
+            open(&mut plain[0], piece.header, first);
+            open(&mut plain[1], donor.header, first);
             if donor.graft == Graft::default() {
-                play(state, piece.header, &[], first);
+                open(state, piece.header, first);
             } else {
                 // The header's value is that of another sound by now, and would click.
                 first.iter_mut().enumerate().for_each(|(at, it)| *it = last_frame[at % channels]);
             }
         }
-        let codes = piece.codes.chunks(group_codes).zip(donor.codes.chunks(group_codes));
-        for ((ours, theirs), samples) in codes.zip(rest.chunks_mut(group_frames * channels)) {
-            scheme.graft(state, plain, donor.graft);
-            play(&mut plain[0], &[], ours, samples);
-            play(&mut plain[1], &[], theirs, samples);
-            play(state, &[], ours, samples);
-        }
+        let (codes, graft) = ([piece.codes, donor.codes], donor.graft);
+        scheme.decode_grafted(rules, state, GraftPiece { plain, codes, samples: rest, graft });
         if let Some(frame) = piece.samples.rchunks_exact(channels).next() {
             last_frame[..channels].copy_from_slice(frame);
         }

@@ -6,6 +6,7 @@
 mod beam;
 mod covariance;
 mod curve;
+mod grafted;
 mod greedy;
 mod moves;
 mod searcher;
@@ -16,6 +17,7 @@ use std::hint::select_unpredictable;
 
 pub use covariance::Covariance;
 pub use curve::{Curve, CurveWorkspace, neighbours};
+pub use grafted::{decode_grafted, follow};
 pub use greedy::{decode, encode_greedily, encode_side_by_side, is_plain, trial};
 pub use moves::{UNITY, multipliers, widened_moves};
 pub use searcher::{Searcher, deepest_search};

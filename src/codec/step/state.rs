@@ -37,8 +37,21 @@ impl StepState {
     }
 
     /// Takes a foreign step for the next code.
+    #[inline(always)]
     pub fn graft(&mut self, step: i32, graft: Graft) {
         (self.step, self.h1) = (step, graft.leaked(self.h1));
+    }
+
+    /// `graft` where the steps are positions.
+    #[inline(always)]
+    pub fn graft_position(&mut self, [own, donor]: [&StepState; 2], graft: Graft) {
+        self.graft(graft.steps.mix_positions(own.step, donor.step), graft);
+    }
+
+    /// `graft` where the steps are sizes.
+    #[inline(always)]
+    pub fn graft_size(&mut self, [own, donor]: [&StepState; 2], graft: Graft) {
+        self.graft(graft.steps.mix_sizes(own.step, donor.step), graft);
     }
 
     /// Notes a one-bit code, and tells whether it repeats the one before.
@@ -58,6 +71,12 @@ impl StepState {
     #[inline(always)]
     pub fn rung_of_signs(&self) -> i32 {
         i32::from((self.signs as u8).reverse_bits() >> 5)
+    }
+}
+
+impl AsMut<StepState> for StepState {
+    fn as_mut(&mut self) -> &mut StepState {
+        self
     }
 }
 
