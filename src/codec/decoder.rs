@@ -100,6 +100,35 @@ impl Decoder {
         self.decode_with(bytes, None, samples);
     }
 
+    /// As `decode`, but quicker on many whole blocks, and not for the audio thread: it allocates.
+    #[cfg(feature = "cli")]
+    pub fn decode_batch(&mut self, mut bytes: &[u8], samples: &mut Vec<i16>) {
+        use super::scheme::BLOCKS_ABREAST;
+
+        let (layout, block) = (&self.layout, self.layout.block());
+        let is_at_a_block = self.cursor.header_due && self.held.bytes.is_empty();
+        if is_at_a_block && self.running.decodes_abreast(&self.rules) {
+            let count = layout.packing.codes_in(layout.codes.frames);
+            let mut codes = [(); BLOCKS_ABREAST].map(|()| vec![0; count]);
+            // The last block takes the usual way, which leaves the state as it should be.
+            while count.is_multiple_of(2) && bytes.len() >= (BLOCKS_ABREAST + 1) * block.bytes {
+                let (first, length) = (samples.len(), block.frames * layout.channels);
+                samples.resize(first + BLOCKS_ABREAST * length, 0);
+                let mut room = &mut samples[first..];
+                let blocks = codes.each_mut().map(|codes| {
+                    let (whole, samples);
+                    (whole, bytes) = bytes.split_at(block.bytes);
+                    (samples, room) = std::mem::take(&mut room).split_at_mut(length);
+                    let (header, packed) = whole.split_at(layout.packing.header_bytes);
+                    super::stream::unpack(layout, packed, codes);
+                    DecodePiece { header, codes, samples }
+                });
+                self.running.decode_abreast(&self.rules, blocks);
+            }
+        }
+        self.decode(bytes, samples);
+    }
+
     /// A stream has a donor from its start, or never.
     pub fn decode_with(&mut self, bytes: &[u8], donor: Option<Donor>, samples: &mut Vec<i16>) {
         for (chunk, start) in bytes.chunks(Intake::CHUNK).zip((0..).step_by(Intake::CHUNK)) {

@@ -48,7 +48,7 @@ impl Unpacker {
         match self {
             Unpacker::Pcm(pcm, endian) => return pcm.unpack(*endian, batch, buffers),
             Unpacker::Codec(decoder) => {
-                decoder.decode(batch, &mut buffers.ints);
+                decoder.decode_batch(batch, &mut buffers.ints);
                 if last {
                     decoder.finish(&mut buffers.ints);
                 }

@@ -263,3 +263,29 @@ fn a_graft_of_a_streams_own_steps_changes_nothing() {
         }
     }
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_batch_decodes_as_single_blocks_do_on_every_instruction_set() {
+    use deltabend::internals::simd::{FORCED, InstructionSet};
+
+    let mut random = Random(10);
+    let sets = [InstructionSet::Fallback(fearless_simd::Fallback::new()), InstructionSet::new()];
+    for (format, _) in varied_streams(10, 8) {
+        let block = format.layout().block();
+        let coded = encode(&format, FILE, &music(10 * block.frames, format.channels));
+        let bytes = [coded, random.bytes(20 * block.bytes + 5)].concat();
+        let expected = decode(&format, &bytes);
+        for set in sets {
+            FORCED.set(Some(set));
+            // The second batch begins at a block, or inside one.
+            for split in [10 * block.bytes, 10 * block.bytes + 1] {
+                let (mut decoder, mut samples) = (Decoder::new(&format), Vec::new());
+                decoder.decode_batch(&bytes[..split], &mut samples);
+                decoder.decode_batch(&bytes[split..], &mut samples);
+                decoder.finish(&mut samples);
+                assert!(samples == expected, "{} on {set:?}", describe(&format));
+            }
+        }
+    }
+}

@@ -1,6 +1,8 @@
 //! The streams that carry the IMA step.
 
 use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
+#[cfg(feature = "cli")]
+use crate::codec::scheme::Abreast;
 use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme, Twins};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
 use crate::codec::stream::NibbleOrder::{High, Low};
@@ -235,6 +237,19 @@ impl Scheme for ImaStream {
             }
         }
         with_step!(self.transitions, rules, |ima| step::decode(&ima, state, codes, rest));
+    }
+
+    #[cfg(feature = "cli")]
+    fn decodes_abreast(&self, rules: &Rules) -> bool {
+        self.header == Some(ImaHeader::Wav)
+            && TabledIma::<true>::new(self.transitions, rules).is_some()
+    }
+
+    #[cfg(feature = "cli")]
+    fn decode_abreast(&self, rules: &Rules, blocks: Abreast<Self::State>) {
+        if let Some(step) = TabledIma::<true>::new(self.transitions, rules) {
+            step::decode_abreast(&step, blocks);
+        }
     }
 
     fn encode(

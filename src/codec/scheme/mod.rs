@@ -34,6 +34,16 @@ pub trait Scheme: Copy {
     /// Fills the piece's samples.
     fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece);
 
+    /// Whether it has `decode_abreast`. Its headers must then leave nothing of the block before.
+    #[cfg(feature = "cli")]
+    fn decodes_abreast(&self, _rules: &Rules) -> bool {
+        false
+    }
+
+    /// Fills the samples of several blocks at once, which is quicker than one after another.
+    #[cfg(feature = "cli")]
+    fn decode_abreast(&self, _rules: &Rules, _blocks: Abreast<Self::State>) {}
+
     /// Fills the piece's header and codes, and leaves `state` as `decode` would.
     fn encode(
         &self,
@@ -124,6 +134,18 @@ pub struct DecodePiece<'a> {
     pub header: &'a [u8],
     pub codes: &'a [u8],
     pub samples: &'a mut [i16],
+}
+
+/// As many blocks as a vector has lanes.
+#[cfg(feature = "cli")]
+pub const BLOCKS_ABREAST: usize = 8;
+
+/// Whole blocks with an even count of codes, each with the state that its header has set.
+#[cfg(feature = "cli")]
+pub struct Abreast<'a, State> {
+    pub states: [State; BLOCKS_ABREAST],
+    pub codes: [&'a [u8]; BLOCKS_ABREAST],
+    pub samples: [&'a mut [i16]; BLOCKS_ABREAST],
 }
 
 /// The same stretch of two mono streams, with a code to fill for each sample.

@@ -2,6 +2,8 @@
 
 use std::any::Any;
 
+#[cfg(feature = "cli")]
+use super::{Abreast, BLOCKS_ABREAST};
 use super::{DecodePiece, EncodePiece, Graft, GraftPiece, Scheme, Twins, Workspace};
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
@@ -70,6 +72,11 @@ pub trait Encodes {
 
 pub trait Decodes {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece);
+    #[cfg(feature = "cli")]
+    fn decodes_abreast(&self, rules: &Rules) -> bool;
+    /// The pieces are whole blocks. The decoder's own state stays as it was.
+    #[cfg(feature = "cli")]
+    fn decode_abreast(&self, rules: &Rules, blocks: [DecodePiece; BLOCKS_ABREAST]);
     /// A stream is grafted from its start or not at all.
     fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece);
     /// Takes an encoder's state, if that is of its own type.
@@ -134,6 +141,28 @@ impl<S: Scheme> Encodes for RunningEncoder<S> {
 impl<S: Scheme> Decodes for RunningDecoder<S> {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece) {
         self.scheme.decode(rules, &mut self.state, piece);
+    }
+
+    #[cfg(feature = "cli")]
+    fn decodes_abreast(&self, rules: &Rules) -> bool {
+        self.scheme.decodes_abreast(rules)
+    }
+
+    #[cfg(feature = "cli")]
+    fn decode_abreast(&self, rules: &Rules, blocks: [DecodePiece; BLOCKS_ABREAST]) {
+        let (mut states, mut lane) = ([self.initial; BLOCKS_ABREAST], 0);
+        let codes = blocks.each_ref().map(|block| block.codes);
+        let samples = blocks.map(|DecodePiece { header, codes, samples }| {
+            let (samples, rest) = samples.split_at_mut(samples.len() - codes.len());
+            self.scheme.decode(
+                rules,
+                &mut states[lane],
+                DecodePiece { header, codes: &[], samples },
+            );
+            lane += 1;
+            rest
+        });
+        self.scheme.decode_abreast(rules, Abreast { states, codes, samples });
     }
 
     fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece) {

@@ -3,6 +3,8 @@
 //! Such a codec implements `Step`, and `Searchable` if it is worth a search. It then gets its
 //! loops from `decode` and `encode`.
 
+#[cfg(feature = "cli")]
+mod abreast;
 mod beam;
 mod covariance;
 mod curve;
@@ -15,6 +17,8 @@ mod trellis;
 
 use std::hint::select_unpredictable;
 
+#[cfg(feature = "cli")]
+pub use abreast::decode_abreast;
 pub use covariance::Covariance;
 pub use curve::{Curve, CurveWorkspace, neighbours};
 pub use grafted::{decode_grafted, follow};

@@ -1,5 +1,10 @@
 //! Microsoft ADPCM: a two-pole predictor for each block, and a running step called delta.
 
+#[cfg(feature = "cli")]
+mod lanes;
+
+#[cfg(feature = "cli")]
+use crate::codec::scheme::Abreast;
 use crate::codec::scheme::{
     DecodePiece, Effort, EncodePiece, Graft, GraftPiece, Lookahead, MoshPiece, Scheme, Searching,
     Workspace,
@@ -385,6 +390,16 @@ impl Scheme for Ms {
         } else {
             step::decode(&MsStep(rules), state, codes, rest);
         }
+    }
+
+    #[cfg(feature = "cli")]
+    fn decodes_abreast(&self, rules: &Rules) -> bool {
+        rules.unbent
+    }
+
+    #[cfg(feature = "cli")]
+    fn decode_abreast(&self, rules: &Rules, blocks: Abreast<Self::State>) {
+        lanes::decode(rules, blocks);
     }
 
     fn encode(
