@@ -71,6 +71,23 @@ impl ByteMap {
         }
     }
 
+    /// How many bytes from `place` on are of its kind, header or codes.
+    pub fn run_from(&self, place: Place) -> usize {
+        if self.header == 0 { usize::MAX } else { (self.run_end(place) - place.offset) as usize }
+    }
+
+    /// In a stream with headers, the first place of the other kind.
+    pub fn after_run(&self, place: Place) -> Place {
+        let rest = self.run_end(place) - 1 - place.offset;
+        let code = if place.is_header { place.code } else { place.code + rest };
+        let (position, offset) = (place.position + rest, place.offset + rest);
+        self.next(Place { position, offset, code, ..place })
+    }
+
+    fn run_end(&self, place: Place) -> i64 {
+        if place.is_header { self.header } else { self.packet }
+    }
+
     pub fn places(self, first: i64) -> impl Iterator<Item = Place> {
         std::iter::successors(Some(self.place(first)), move |&place| Some(self.next(place)))
     }

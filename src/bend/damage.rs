@@ -38,17 +38,27 @@ impl Damage {
         self.slip(bytes);
     }
 
-    fn edit(&self, bytes: &mut [u8], position: i64, byte: i64) {
+    /// Goes by runs of header bytes and of code bytes.
+    fn edit(&self, mut bytes: &mut [u8], position: i64, mut byte: i64) {
         let WireBends { xor, stuck_high, stuck_low, swap, target, .. } = self.bends;
-        let placed = bytes.iter_mut().zip(self.map.places(position)).zip(byte..);
-        for ((value, place), byte) in placed.filter(|((_, place), _)| place.is_in(target)) {
-            let swapped = match swap {
-                Swap::Nibbles => value.rotate_left(4),
-                Swap::Bits => value.reverse_bits(),
-                Swap::Off | Swap::Bytes => *value,
-            };
-            let flips = self.flipper.as_ref().map_or(0, |flipper| flipper.mask(place, byte));
-            *value = ((swapped ^ flips ^ xor) | stuck_high) & !stuck_low;
+        let mut place = self.map.place(position);
+        while !bytes.is_empty() {
+            let run;
+            (run, bytes) = bytes.split_at_mut(self.map.run_from(place).min(bytes.len()));
+            if place.is_in(target) {
+                match swap {
+                    Swap::Nibbles => run.iter_mut().for_each(|it| *it = it.rotate_left(4)),
+                    Swap::Bits => run.iter_mut().for_each(|it| *it = it.reverse_bits()),
+                    Swap::Off | Swap::Bytes => {}
+                }
+                if let Some(flipper) = &self.flipper {
+                    flipper.flip(run, place, byte);
+                }
+                if xor | stuck_high | stuck_low != 0 {
+                    run.iter_mut().for_each(|it| *it = ((*it ^ xor) | stuck_high) & !stuck_low);
+                }
+            }
+            (place, byte) = (self.map.after_run(place), byte + run.len() as i64);
         }
     }
 

@@ -89,15 +89,27 @@ impl Flipper {
         }
     }
 
-    /// The bits to flip in the byte at `place`, which is number `byte` on the timeline.
-    pub fn mask(&self, place: Place, byte: i64) -> u8 {
+    /// `run` is all header or all codes. It begins at `place`, which is number `byte` on the
+    /// timeline.
+    pub fn flip(&self, run: &mut [u8], place: Place, byte: i64) {
         let packet_start = (byte - place.offset) as f64;
-        let (grid, chance, start) = if place.is_header {
-            (&self.headers, self.flips.branch(place.offset as usize), packet_start)
-        } else {
-            let codes_before = (place.offset - self.map.header) as f64;
-            (&self.codes, self.flips, packet_start + codes_before * self.codes.spacing)
-        };
+        if place.is_header {
+            for (value, offset) in run.iter_mut().zip(place.offset as usize..) {
+                *value ^= self.mask(&self.headers, self.flips.branch(offset), packet_start);
+            }
+            return;
+        }
+        let mut codes_before = (place.offset - self.map.header) as f64;
+        for value in run {
+            let start = packet_start + codes_before * self.codes.spacing;
+            *value ^= self.mask(&self.codes, self.flips, start);
+            codes_before += 1.0;
+        }
+    }
+
+    /// The bits to flip in the byte whose share of the timeline begins at `start`.
+    #[inline(always)]
+    fn mask(&self, grid: &Grid, chance: Chance, start: f64) -> u8 {
         let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
         let in_burst = |at: i64| {
             let burst = || cell(at as f64 * grid.bursts_per_cell);
