@@ -106,8 +106,8 @@ pub struct G726State {
     pace: Pace,
 }
 
-/// What each tap adds to the prediction. The standard multiplies floats with
-/// six-bit mantissas, which are the top bits of ours; every operation here is exact.
+/// What each tap adds to the prediction. The standard multiplies floats with six-bit mantissas,
+/// which are the top bits of ours; every operation here is exact.
 #[inline(always)]
 fn products<S: Simd>(simd: S, band: &Band) -> i32x8<S> {
     let [coefficients, past] = band.vectors(simd);
@@ -283,16 +283,26 @@ fn is_heading_out(state: &G726State) -> bool {
     4 * last.abs().max((last + 2 * (last - earlier)).abs()) > KNEE
 }
 
-/// Whether the decoder would soon wrap even if every code pulled it towards zero.
+/// Whether the decoder would soon wrap after `code`, even if all later ones pulled towards zero.
 #[inline(never)]
-fn must_wrap(simd: impl Simd, rules: &Rules, mut state: G726State) -> bool {
+fn must_wrap<S: Simd>(expectation: &G726Expectation<S>, mut state: G726State, code: u8) -> bool {
     const SAMPLES_AHEAD: usize = 4;
-    (0..SAMPLES_AHEAD).any(|_| {
-        let expectation = G726Expectation::new(simd, rules, &state);
-        let code = expectation.quantise(0);
-        expectation.decode(&mut state, code);
-        expectation.wraps(code)
-    })
+    let G726Expectation { simd, rules, .. } = *expectation;
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            expectation.decode(&mut state, code);
+            for _ in 0..SAMPLES_AHEAD {
+                let expectation = G726Expectation::new(simd, rules, &state);
+                let code = expectation.quantise(0);
+                if expectation.wraps(code) {
+                    return true;
+                }
+                expectation.decode(&mut state, code);
+            }
+            false
+        },
+    )
 }
 
 impl Scheme for G726 {
@@ -351,12 +361,10 @@ impl Scheme for G726 {
                 let target = braked(rules.target(sample, *error), 4 * state.band.signals()[0]);
                 *code = expectation.quantise(target);
                 let mut value = expectation.decode(state, *code);
-                if rules.is_standard() && is_heading_out(state) && must_wrap(simd, rules, *state) {
-                    *code = expectation.nearest_unless(target, |code| {
-                        let mut after = before;
-                        expectation.decode(&mut after, code);
-                        expectation.wraps(code) || must_wrap(simd, rules, after)
-                    });
+                let is_doomed = |code| must_wrap(&expectation, before, code);
+                if rules.is_standard() && is_heading_out(state) && is_doomed(*code) {
+                    let is_bad = |code| expectation.wraps(code) || is_doomed(code);
+                    *code = expectation.nearest_unless(target, is_bad);
                     *state = before;
                     value = expectation.decode(state, *code);
                 }
