@@ -69,13 +69,11 @@ impl Workspace for G722Workspace {}
 
 /// A low-band code of `4 + extra` bits as the place of its magnitude, and whether it is negative.
 const fn split_low(code: usize, extra: usize) -> (usize, bool) {
-    let (count, smallest_negative) = (16 << extra, 1 << extra >> 1);
+    let (count, smallest_negative) = (16 << extra, 1_usize << extra >> 1);
     match code {
         // The line never carries four zeros; they decode as the least magnitude.
         _ if code >> extra == 0 => (0, true),
-        _ if code < count / 2 => {
-            (count / 2 - (smallest_negative > 0) as usize + smallest_negative - code, true)
-        }
+        _ if code < count / 2 => (count / 2 + smallest_negative.saturating_sub(1) - code, true),
         _ if code < count - smallest_negative => (count - 1 - smallest_negative - code, false),
         _ => (count - 1 - code, true),
     }

@@ -37,7 +37,7 @@ impl<S: Simd> MsLanes<S> {
         let predictions = (self.past[0] * self.weights[0] + self.past[1] * self.weights[1]) >> 8;
         let values = predictions + signed * self.deltas;
         self.past = [values.max(Bounds::FULL.min).min(Bounds::FULL.max), self.past[0]];
-        // From a size of four on, `MULTIPLIERS` rises in fifths of 256: 6, 8, 10, 12 and 15 of them.
+        // From a size of four on, `MULTIPLIERS` has 6, 8, 10, 12 and 15 fifths of 256.
         let sizes = signed.max(-signed);
         let fifths = (sizes << 1) - 2 + (sizes >> 3);
         let multipliers = ((fifths * (65536 / 5 + 1)) >> 8).max(MULTIPLIERS[0]);
