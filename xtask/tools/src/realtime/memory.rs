@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use test_host::HostNote;
-use test_host::clap::Plugin;
+use test_host::clap::{Audio, Plugin};
 
 use super::Contest;
 use super::player::{BUFFER, CHANGES, SAMPLE_RATE, Sound};
@@ -15,52 +15,58 @@ const INSTANCES: usize = 4;
 /// Twice so many fill the logs that a wet path keeps of its last 21 seconds.
 const BARS: usize = 6;
 
-pub fn run(contest: &Contest) -> Result<()> {
-    let [plain, echoing, played] = growth(&contest.ours, &contest.music)?;
-    let met = verdict(plain.max(echoing).max(played) < MOST_MB);
-    println!("\nMemory of an instance, under {MOST_MB} MB: {met}");
-    println!("  {plain:.2} MB, {echoing:.2} with echo, {played:.2} with pads and a sidechain too");
-    Ok(())
-}
+/// Each has a name, adds to the patch before it, and ends with changes that play for a bar each.
+const CASES: [(&str, &str, &[&str]); 4] = [
+    ("the widest stream", "codec=s32le rate=96000", &[]),
+    ("and an echo", "echo=50 machine=ps1", &[]),
+    ("and pads and a sidechain", "note_mode=pads side_mode=xor", &[]),
+    (
+        "and modulation, a frozen slice and speech codecs",
+        "emphasis=50 auto_gain=match mod1_source=lfo1 mod1_dest=drive mod1_depth=10 \
+            mod2_source=lfo2 mod2_dest=emphasis mod2_depth=10",
+        &["slice=2000", "freeze=on", "freeze=off", "codec=gsm", "codec=tms5220"],
+    ),
+];
 
-/// The growth in resident memory for each instance, after both of its wet paths have filled their
-/// buffers with the widest stream: without the echo, with it, and with pads and a sidechain too.
-fn growth(bundle: &Path, music: &Sound) -> Result<[f64; 3]> {
+pub fn run(contest: &Contest) -> Result<()> {
+    println!("\nMemory of an instance in MB, under {MOST_MB}");
     // All stay alive to the end, or the later ones would reuse the memory of the first.
-    let mut instances = Vec::new();
-    let mut megabytes = [0.0; 3];
-    let echo = "echo=50 machine=ps1";
-    let played = format!("{echo} note_mode=pads side_mode=xor");
-    for (megabytes, more) in megabytes.iter_mut().zip(["", echo, &played]) {
+    let (mut instances, mut patch) = (Vec::new(), String::new());
+    for (name, more, later) in CASES {
+        patch = format!("{patch} {more}");
         let before = resident_bytes()?;
         for _ in 0..INSTANCES {
-            let mut plugin = Plugin::load(bundle)?;
-            plugin.set(&format!("codec=s32le rate=96000 {more}"))?;
-            let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
-            for change in CHANGES {
-                audio.automate(0, plugin.change(change)?);
-                // Each stutter copies the stream to the other of two reels.
-                for velocity in [127, 0] {
-                    audio.note(HostNote {
-                        frame: 0,
-                        key: 36,
-                        channel: 0,
-                        velocity,
-                        is_midi: false,
-                    });
-                    for _ in 0..BARS {
-                        audio.play(music, &[BUFFER])?;
-                    }
-                }
-            }
-            instances.push((plugin, audio));
+            instances.push(filled(&contest.ours, &contest.music, &patch, later)?);
         }
-        *megabytes = (resident_bytes()? - before) / INSTANCES as f64 / 1e6;
+        let megabytes = (resident_bytes()? - before) / INSTANCES as f64 / 1e6;
+        println!("  {megabytes:6.2}  {name}: {}", verdict(megabytes < MOST_MB));
     }
     for (mut plugin, audio) in instances {
         plugin.deactivate(audio);
     }
-    Ok(megabytes)
+    Ok(())
+}
+
+/// An instance in which both wet paths have filled their buffers.
+fn filled(bundle: &Path, music: &Sound, patch: &str, later: &[&str]) -> Result<(Plugin, Audio)> {
+    let mut plugin = Plugin::load(bundle)?;
+    plugin.set(patch.trim())?;
+    let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
+    for change in CHANGES {
+        audio.automate(0, plugin.change(change)?);
+        // Each stutter copies the stream to the other of two reels.
+        for velocity in [127, 0] {
+            audio.note(HostNote { frame: 0, key: 36, channel: 0, velocity, is_midi: false });
+            for _ in 0..BARS {
+                audio.play(music, &[BUFFER])?;
+            }
+        }
+    }
+    for change in later {
+        audio.automate(0, plugin.change(change)?);
+        audio.play(music, &[BUFFER])?;
+    }
+    Ok((plugin, audio))
 }
 
 fn resident_bytes() -> Result<f64> {
