@@ -16,16 +16,18 @@ const INSTANCES: usize = 4;
 const BARS: usize = 6;
 
 /// Each has a name, adds to the patch before it, and ends with changes that play for a bar each.
-const CASES: [(&str, &str, &[&str]); 4] = [
+const CASES: [(&str, &str, &[&str]); 6] = [
     ("the widest stream", "codec=s32le rate=96000", &[]),
     ("and an echo", "echo=50 machine=ps1", &[]),
     ("and pads and a sidechain", "note_mode=pads side_mode=xor", &[]),
     (
-        "and modulation, a frozen slice and speech codecs",
+        "and modulation",
         "emphasis=50 auto_gain=match mod1_source=lfo1 mod1_dest=drive mod1_depth=10 \
             mod2_source=lfo2 mod2_dest=emphasis mod2_depth=10",
-        &["slice=2000", "freeze=on", "freeze=off", "codec=gsm", "codec=tms5220"],
+        &[],
     ),
+    ("and a frozen slice", "slice=2000", &["freeze=on", "freeze=off"]),
+    ("and the speech codecs", "", &["freeze=on", "freeze=off", "codec=gsm", "codec=tms5220"]),
 ];
 
 pub fn run(contest: &Contest) -> Result<()> {
@@ -33,7 +35,7 @@ pub fn run(contest: &Contest) -> Result<()> {
     // All stay alive to the end, or the later ones would reuse the memory of the first.
     let (mut instances, mut patch) = (Vec::new(), String::new());
     for (name, more, later) in CASES {
-        patch = format!("{patch} {more}");
+        patch = format!("{patch} {more}").trim().to_owned();
         let before = resident_bytes()?;
         for _ in 0..INSTANCES {
             instances.push(filled(&contest.ours, &contest.music, &patch, later)?);
@@ -50,7 +52,7 @@ pub fn run(contest: &Contest) -> Result<()> {
 /// An instance in which both wet paths have filled their buffers.
 fn filled(bundle: &Path, music: &Sound, patch: &str, later: &[&str]) -> Result<(Plugin, Audio)> {
     let mut plugin = Plugin::load(bundle)?;
-    plugin.set(patch.trim())?;
+    plugin.set(patch)?;
     let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
     for change in CHANGES {
         audio.automate(0, plugin.change(change)?);
