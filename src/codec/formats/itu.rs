@@ -5,6 +5,7 @@ use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use crate::codec::scheme::Share;
+use crate::codec::tuning::with_sign;
 
 /// Its arrays are written whole: a vector load would have to wait for several smaller stores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,10 +44,9 @@ impl Band {
     /// Each pole's pull from a new partial value, the second's with its coupling to the first.
     #[inline(always)]
     pub fn pole_pulls(&self, partial: i32) -> [i32; 2] {
-        let [flip, earlier_flip] = self.partial_signs.map(|past| (past ^ partial) >> 31);
-        let negated = |value: i32, mask: i32| (value ^ mask) - mask;
-        let coupling = negated(self.taps[0].clamp(-8191, 8191), !flip) >> 5;
-        [negated(192, flip), negated(128, earlier_flip) + coupling]
+        let [flip, earlier_flip] = self.partial_signs.map(|past| past ^ partial < 0);
+        let coupling = with_sign(self.taps[0].clamp(-8191, 8191), !flip) >> 5;
+        [with_sign(192, flip), with_sign(128, earlier_flip) + coupling]
     }
 
     /// Each zero's pull towards a past difference of the new one's sign, and away from the others.

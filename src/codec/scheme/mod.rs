@@ -136,6 +136,13 @@ pub struct DecodePiece<'a> {
     pub samples: &'a mut [i16],
 }
 
+impl<'a> DecodePiece<'a> {
+    /// A header alone, with room for the samples that it holds.
+    fn of_header(header: &'a [u8], samples: &'a mut [i16]) -> Self {
+        DecodePiece { header, codes: &[], samples }
+    }
+}
+
 /// As many blocks as a vector has lanes.
 #[cfg(feature = "cli")]
 pub const BLOCKS_ABREAST: usize = 8;

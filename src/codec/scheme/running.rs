@@ -154,11 +154,7 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
         let codes = blocks.each_ref().map(|block| block.codes);
         let samples = blocks.map(|DecodePiece { header, codes, samples }| {
             let (samples, rest) = samples.split_at_mut(samples.len() - codes.len());
-            self.scheme.decode(
-                rules,
-                &mut states[lane],
-                DecodePiece { header, codes: &[], samples },
-            );
+            self.scheme.decode(rules, &mut states[lane], DecodePiece::of_header(header, samples));
             lane += 1;
             rest
         });
@@ -167,18 +163,15 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
 
     fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece) {
         let RunningDecoder { scheme, state, plain, last_frame, .. } = self;
-        let open = |state: &mut S::State, header: &[u8], samples: &mut [i16]| {
-            scheme.decode(rules, state, DecodePiece { header, codes: &[], samples });
-        };
         let (Packing { group_codes, group_frames, .. }, channels) =
             (*donor.packing, rules.channels);
         let coded = piece.codes.len() / group_codes * group_frames * channels;
         let (first, rest) = piece.samples.split_at_mut(piece.samples.len() - coded);
         if !piece.header.is_empty() {
-            open(&mut plain[0], piece.header, first);
-            open(&mut plain[1], donor.header, first);
+            scheme.decode(rules, &mut plain[0], DecodePiece::of_header(piece.header, first));
+            scheme.decode(rules, &mut plain[1], DecodePiece::of_header(donor.header, first));
             if donor.graft == Graft::default() {
-                open(state, piece.header, first);
+                scheme.decode(rules, state, DecodePiece::of_header(piece.header, first));
             } else {
                 // The header's value is that of another sound by now, and would click.
                 first.iter_mut().enumerate().for_each(|(at, it)| *it = last_frame[at % channels]);
