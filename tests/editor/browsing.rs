@@ -56,6 +56,7 @@ fn favourites_are_kept_for_every_instance_and_can_be_listed_alone() {
     rig.click("Preset");
     star(&mut rig, "Headset");
     star(&mut rig, "Voicemail");
+    rig.wait_until("starred", |rig| stars(rig) == "telephone\nheadset\nvoicemail\n");
     star(&mut rig, "Voicemail");
     assert_eq!(rig.settings(), factory("telephone").settings, "a star loads nothing");
     rig.wait_until("written", |rig| stars(rig) == "telephone\nheadset\n");
