@@ -8,7 +8,7 @@
 use super::encoder::Encoder;
 use super::format::Format;
 use super::registry::{AnyDecoder, Codec};
-use super::scheme::{DecodePiece, DonorPiece, Graft};
+use super::scheme::{DecodePiece, DonorPiece, Graft, Twins};
 use super::stream::{Cursor, Extent, Intake, Interleave, Layout};
 use super::tuning::{Rules, Tuning};
 
@@ -127,6 +127,52 @@ impl Decoder {
             }
         }
         self.decode(bytes, samples);
+    }
+
+    /// As `decode` for each. The two have the same format and tuning, and always get as many bytes.
+    pub fn decode_both(
+        [one, other]: &mut [Decoder; 2],
+        bytes: [&[u8]; 2],
+        [ones, others]: [&mut Vec<i16>; 2],
+    ) {
+        /// Fewer would not repay the setting up.
+        const FEWEST: usize = 16;
+        let is_worth_it = (FEWEST..=Intake::CHUNK).contains(&bytes[0].len())
+            && one.layout.channels == 1
+            && one.running.takes_twins()
+            // Silence repeats itself, and has a quicker way still.
+            && bytes[0][..4] != bytes[0][4..8];
+        if !is_worth_it {
+            one.decode(bytes[0], ones);
+            return other.decode(bytes[1], others);
+        }
+        one.held.bytes.extend_from_slice(bytes[0]);
+        other.held.bytes.extend_from_slice(bytes[1]);
+        let mut used = 0;
+        while let Some(codes) = one.cursor.readable(&one.layout, one.waiting_bytes() - used) {
+            if one.cursor.header(&one.layout).bytes > 0 {
+                other.decode_piece(used, Extent::default(), None, others);
+                used += one.decode_piece(used, Extent::default(), None, ones);
+            }
+            let (layout, extents) = (&one.layout, [Extent::default(), codes]);
+            let inputs =
+                [&mut one.held, &mut other.held].map(|it| &*it.open(layout, used, extents).1);
+            let outputs = [&mut *ones, &mut *others].map(|samples| {
+                let first = samples.len();
+                samples.resize(first + codes.frames, 0);
+                &mut samples[first..]
+            });
+            one.running.decode_twins(
+                &one.rules,
+                other.running.state_mut(),
+                Twins { inputs, outputs },
+            );
+            one.cursor.advance(layout, codes);
+            other.cursor.advance(layout, codes);
+            used += codes.bytes;
+        }
+        one.held.bytes.drain(..used);
+        other.held.bytes.drain(..used);
     }
 
     /// A stream has a donor from its start, or never.

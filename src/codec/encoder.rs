@@ -137,8 +137,8 @@ impl Encoder {
             used += one.encode_piece(used, Extent::default(), one_bytes);
             one.codes.resize(codes.frames, 0);
             other.codes.resize(codes.frames, 0);
-            let samples = [&one.held[used..], &other.held[used..]];
-            let twins = Twins { samples, codes: [&mut one.codes, &mut other.codes] };
+            let inputs = [&one.held[used..], &other.held[used..]];
+            let twins = Twins { inputs, outputs: [&mut one.codes, &mut other.codes] };
             one.running.encode_twins(&one.rules, other.running.state_mut(), twins);
             one.write_codes(codes, one_bytes);
             other.write_codes(codes, other_bytes);

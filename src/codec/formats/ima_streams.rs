@@ -266,9 +266,14 @@ impl Scheme for ImaStream {
         step::is_plain(&ImaStep::new(&self.transitions.variant, rules))
     }
 
-    fn encode_twins(&self, rules: &Rules, states: [&mut Self::State; 2], twins: Twins) {
+    fn encode_twins(&self, rules: &Rules, states: [&mut Self::State; 2], twins: Twins<i16, u8>) {
         let channels = states.map(|[channel, _]| channel);
         with_step!(self.transitions, rules, |ima| step::encode_side_by_side(&ima, channels, twins));
+    }
+
+    fn decode_twins(&self, rules: &Rules, states: [&mut Self::State; 2], twins: Twins<u8, i16>) {
+        let channels = states.map(|[channel, _]| channel);
+        with_step!(self.transitions, rules, |ima| step::decode_side_by_side(&ima, channels, twins));
     }
 
     fn step_index(&self, state: &Self::State) -> usize {

@@ -61,7 +61,12 @@ pub trait Scheme: Copy {
 
     /// For `TAKES_TWINS`, where it is plain: codes within a block of two mono streams at once.
     /// Each sample waits for the one before, so that takes little longer than one stream.
-    fn encode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins) {}
+    fn encode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins<i16, u8>) {
+    }
+
+    /// For `TAKES_TWINS`: the same for decoders.
+    fn decode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins<u8, i16>) {
+    }
 
     /// The first channel's place in `Tuning::steps`, for the editor to show.
     fn step_index(&self, state: &Self::State) -> usize;
@@ -155,10 +160,10 @@ pub struct Abreast<'a, State> {
     pub samples: [&'a mut [i16]; BLOCKS_ABREAST],
 }
 
-/// The same stretch of two mono streams, with a code to fill for each sample.
-pub struct Twins<'a> {
-    pub samples: [&'a [i16]; 2],
-    pub codes: [&'a mut [u8]; 2],
+/// The same stretch of two mono streams, with a code to fill for each sample, or the reverse.
+pub struct Twins<'a, Input, Output> {
+    pub inputs: [&'a [Input]; 2],
+    pub outputs: [&'a mut [Output]; 2],
 }
 
 /// A part of a block for an encoder to fill.

@@ -58,7 +58,7 @@ pub trait Encodes {
     fn encode(&mut self, rules: &Rules, piece: EncodePiece);
     fn is_plain(&self, rules: &Rules) -> bool;
     /// `other` is the `state_mut` of the second stream's encoder.
-    fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins);
+    fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins<i16, u8>);
     fn takes_twins(&self) -> bool;
     fn retune(&mut self);
     fn interrupt(&mut self);
@@ -72,6 +72,10 @@ pub trait Encodes {
 
 pub trait Decodes {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece);
+    /// `other` is the `state_mut` of the second stream's decoder.
+    fn decode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins<u8, i16>);
+    fn takes_twins(&self) -> bool;
+    fn state_mut(&mut self) -> &mut dyn Any;
     #[cfg(feature = "cli")]
     fn decodes_abreast(&self, rules: &Rules) -> bool;
     /// The pieces are whole blocks. The decoder's own state stays as it was.
@@ -99,7 +103,7 @@ impl<S: Scheme> Encodes for RunningEncoder<S> {
         self.scheme.is_plain(rules)
     }
 
-    fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins) {
+    fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins<i16, u8>) {
         if let Some(other) = other.downcast_mut() {
             self.scheme.encode_twins(rules, [&mut self.state, other], twins);
         }
@@ -141,6 +145,20 @@ impl<S: Scheme> Encodes for RunningEncoder<S> {
 impl<S: Scheme> Decodes for RunningDecoder<S> {
     fn decode(&mut self, rules: &Rules, piece: DecodePiece) {
         self.scheme.decode(rules, &mut self.state, piece);
+    }
+
+    fn decode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins<u8, i16>) {
+        if let Some(other) = other.downcast_mut() {
+            self.scheme.decode_twins(rules, [&mut self.state, other], twins);
+        }
+    }
+
+    fn takes_twins(&self) -> bool {
+        S::TAKES_TWINS
+    }
+
+    fn state_mut(&mut self) -> &mut dyn Any {
+        &mut self.state
     }
 
     #[cfg(feature = "cli")]

@@ -98,31 +98,62 @@ pub fn encode_and_hear<S: Step>(
     heard: &mut [i16],
 ) {
     let [mut left, mut right] = *channels;
+    let [left_hint, right_hint] = &mut [step.hint(&left), step.hint(&right)];
     if step.rules().channels == 1 {
         for ((code, heard), &sample) in codes.iter_mut().zip(heard).zip(samples) {
-            let (nearest, value) = step.encode(&mut left, sample.into());
+            let (nearest, value) = step.encode_with_hint(&mut left, left_hint, sample.into());
             (*code, *heard) = (nearest, value as i16);
         }
     } else {
         let outputs = codes.as_chunks_mut().0.iter_mut().zip(heard.as_chunks_mut().0);
         for ((pair, heard), &[a, b]) in outputs.zip(samples.as_chunks().0) {
-            let (a, b) = (step.encode(&mut left, a.into()), step.encode(&mut right, b.into()));
+            let a = step.encode_with_hint(&mut left, left_hint, a.into());
+            let b = step.encode_with_hint(&mut right, right_hint, b.into());
             (*pair, *heard) = ([a.0, b.0], [a.1 as i16, b.1 as i16]);
         }
     }
     *channels = [left, right];
 }
 
-/// For a plain step: two mono streams in one loop, which costs little more than one.
+/// For a plain step.
 #[inline(never)]
 pub fn encode_side_by_side<S: Step>(
     step: &S,
-    [first, second]: [&mut S::Channel; 2],
-    Twins { samples, codes: [ones, others] }: Twins,
+    channels: [&mut S::Channel; 2],
+    twins: Twins<i16, u8>,
+) {
+    side_by_side(
+        channels,
+        twins,
+        #[inline(always)]
+        |channel, sample| step.encode(channel, sample.into()).0,
+    );
+}
+
+#[inline(never)]
+pub fn decode_side_by_side<S: Step>(
+    step: &S,
+    channels: [&mut S::Channel; 2],
+    twins: Twins<u8, i16>,
+) {
+    side_by_side(
+        channels,
+        twins,
+        #[inline(always)]
+        |channel, code| step.decode(channel, code) as i16,
+    );
+}
+
+/// Two mono streams in one loop, which costs little more than one.
+#[inline(always)]
+fn side_by_side<C: Copy, I: Copy, O>(
+    [first, second]: [&mut C; 2],
+    Twins { inputs, outputs: [ones, others] }: Twins<I, O>,
+    code: impl Fn(&mut C, I) -> O,
 ) {
     let (mut one, mut other) = (*first, *second);
-    for ((x, y), (&a, &b)) in ones.iter_mut().zip(others).zip(samples[0].iter().zip(samples[1])) {
-        (*x, *y) = (step.encode(&mut one, a.into()).0, step.encode(&mut other, b.into()).0);
+    for ((x, y), (&a, &b)) in ones.iter_mut().zip(others).zip(inputs[0].iter().zip(inputs[1])) {
+        (*x, *y) = (code(&mut one, a), code(&mut other, b));
     }
     (*first, *second) = (one, other);
 }
@@ -164,13 +195,17 @@ fn encode_nearest<S: Step>(
     codes: &mut [u8],
 ) {
     let [mut left, mut right] = *channels;
+    let [left_hint, right_hint] = &mut [step.hint(&left), step.hint(&right)];
     if step.rules().channels == 1 {
         for (code, &sample) in codes.iter_mut().zip(samples) {
-            *code = step.encode(&mut left, sample.into()).0;
+            *code = step.encode_with_hint(&mut left, left_hint, sample.into()).0;
         }
     } else {
         for (pair, &[a, b]) in codes.as_chunks_mut().0.iter_mut().zip(samples.as_chunks().0) {
-            *pair = [step.encode(&mut left, a.into()).0, step.encode(&mut right, b.into()).0];
+            *pair = [
+                step.encode_with_hint(&mut left, left_hint, a.into()).0,
+                step.encode_with_hint(&mut right, right_hint, b.into()).0,
+            ];
         }
     }
     *channels = [left, right];

@@ -22,7 +22,9 @@ pub use abreast::decode_abreast;
 pub use covariance::Covariance;
 pub use curve::{Curve, CurveWorkspace, neighbours};
 pub use grafted::{decode_grafted, follow};
-pub use greedy::{decode, encode_greedily, encode_side_by_side, is_plain, trial};
+pub use greedy::{
+    decode, decode_side_by_side, encode_greedily, encode_side_by_side, is_plain, trial,
+};
 pub use moves::{UNITY, multipliers, widened_moves};
 pub use searcher::{Searcher, deepest_search};
 pub use state::{StepState, set_steps};
@@ -76,6 +78,24 @@ pub trait Step {
         let expected = self.expect(channel);
         let code = self.quantise(channel, expected, target);
         (code, self.apply(channel, expected, code))
+    }
+
+    /// Something that follows from the channel, and that `encode_with_hint` can find sooner than
+    /// the next `encode` would.
+    #[inline(always)]
+    fn hint(&self, _channel: &Self::Channel) -> u32 {
+        0
+    }
+
+    /// As `encode`, for a run of samples. It keeps `hint` up to date.
+    #[inline(always)]
+    fn encode_with_hint(
+        &self,
+        channel: &mut Self::Channel,
+        _hint: &mut u32,
+        target: i32,
+    ) -> (u8, i32) {
+        self.encode(channel, target)
     }
 
     /// The other codes that are worth trying: those for the values on both sides, and the largest

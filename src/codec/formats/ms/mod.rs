@@ -153,46 +153,55 @@ impl Searchable for MsStep<'_> {
 /// `MsStep` for an unbent stream.
 struct NativeMsStep<'a>(&'a Rules);
 
-/// By nibble.
+/// By the code plus 8.
 const ADAPTATION: [i32; 16] = {
-    let mut table = [0; 16];
-    let mut nibble = 0;
-    while nibble < 16 {
-        table[nibble] = MULTIPLIERS[if nibble <= 8 { nibble } else { 16 - nibble }];
-        nibble += 1;
+    let (mut table, mut rank) = ([0; 16], 0);
+    while rank < table.len() {
+        table[rank] = MULTIPLIERS[rank.abs_diff(8)];
+        rank += 1;
     }
     table
 };
 
-/// 2^32 over each of the usual deltas, rounded up, which spares a division.
+/// 2^32 over each of the usual deltas, rounded up, which spares a division. A delta below the
+/// smallest counts as that.
 static RECIPROCALS: [u32; 4096] = {
-    let mut table = [0; 4096];
-    let mut delta = 2;
+    let mut table = [u32::MAX / SMALLEST_DELTA as u32 + 1; 4096];
+    let mut delta = SMALLEST_DELTA as usize;
     while delta < table.len() {
-        table[delta] = (1_u64 << 32).div_ceil(delta as u64) as u32;
+        table[delta] = u32::MAX / delta as u32 + 1;
         delta += 1;
     }
     table
 };
 
 impl NativeMsStep<'_> {
+    /// Sets a delta that may be out of range, and gives its reciprocal.
     #[inline(always)]
-    fn signed_code(channel: &MsChannel, distance: i32) -> i32 {
-        let reciprocal = match RECIPROCALS.get(channel.core.step as usize) {
-            Some(&reciprocal) => reciprocal,
-            None => {
-                std::hint::cold_path();
-                u32::MAX / channel.core.step as u32
-            }
-        };
-        let signed_code = ((i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32) as i32;
-        Bounds { min: -8, max: 7 }.clamp_rarely(signed_code)
+    fn adapt(delta: &mut i32, wanted: u32) -> u32 {
+        *delta = wanted.max(SMALLEST_DELTA as u32) as i32;
+        RECIPROCALS.get(wanted as usize).copied().unwrap_or_else(|| {
+            std::hint::cold_path();
+            *delta = wanted.min(LARGEST_DELTA as u32) as i32;
+            u32::MAX / *delta as u32
+        })
+    }
+
+    /// The code plus 8, from 0 to 15.
+    #[inline(always)]
+    fn rank(reciprocal: u32, distance: i32) -> usize {
+        let signed_code = (i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32;
+        if !(-8..8).contains(&signed_code) {
+            std::hint::cold_path();
+            return if signed_code < 0 { 0 } else { 15 };
+        }
+        (signed_code + 8) as usize
     }
 
     #[inline(always)]
     fn advance(channel: &mut MsChannel, prediction: i32, signed_code: i32) -> i32 {
         let value = prediction + signed_code * channel.core.step;
-        let delta = (ADAPTATION[signed_code as usize % 16] * channel.core.step) >> 8;
+        let delta = (ADAPTATION[(signed_code + 8) as usize % 16] * channel.core.step) >> 8;
         channel.core.step = delta.max(SMALLEST_DELTA);
         if delta > LARGEST_DELTA {
             std::hint::cold_path();
@@ -221,7 +230,7 @@ impl Step for NativeMsStep<'_> {
 
     #[inline(always)]
     fn quantise(&self, channel: &MsChannel, expected: Expectation, target: i32) -> u8 {
-        Self::signed_code(channel, target - expected.prediction) as u8 % 16
+        Self::rank(self.hint(channel), target - expected.prediction) as u8 ^ 8
     }
 
     #[inline(always)]
@@ -229,12 +238,29 @@ impl Step for NativeMsStep<'_> {
         Self::advance(channel, expected.prediction, i32::from((code << 4) as i8) >> 4)
     }
 
-    /// Keeps the code signed on its way from one sample to the next.
+    #[inline(always)]
+    fn hint(&self, channel: &MsChannel) -> u32 {
+        Self::adapt(&mut 0, channel.core.step as u32)
+    }
+
     #[inline(always)]
     fn encode(&self, channel: &mut MsChannel, target: i32) -> (u8, i32) {
-        let prediction = prediction(channel);
-        let signed_code = Self::signed_code(channel, target - prediction);
-        (signed_code as u8 % 16, Self::advance(channel, prediction, signed_code))
+        self.encode_with_hint(channel, &mut self.hint(channel), target)
+    }
+
+    /// Each sample waits for the reciprocal, which need not wait for the delta's limits.
+    #[inline(always)]
+    fn encode_with_hint(
+        &self,
+        channel: &mut MsChannel,
+        reciprocal: &mut u32,
+        target: i32,
+    ) -> (u8, i32) {
+        let (prediction, delta) = (prediction(channel), channel.core.step);
+        let rank = Self::rank(*reciprocal, target - prediction);
+        *reciprocal = Self::adapt(&mut channel.core.step, (ADAPTATION[rank] * delta) as u32 >> 8);
+        let value = Bounds::FULL.clamp_rarely(prediction + (rank as i32 - 8) * delta);
+        (rank as u8 ^ 8, channel.core.push(value))
     }
 
     #[inline(always)]

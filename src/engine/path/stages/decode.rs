@@ -26,14 +26,25 @@ impl DecodeStage {
 
     #[inline(never)]
     fn decode(&mut self, now: &Conditions, signal: &mut Signal) {
-        let streams = &mut signal.streams[..now.plan.streams()];
-        for (number, (decoder, stream)) in self.decoders.iter_mut().zip(streams).enumerate() {
-            let (arrived, older) = (stream.bytes.len() - stream.held_back, stream.decoded.len());
+        let olders = signal.streams.each_ref().map(|stream| stream.decoded.len());
+        let [(one, first), (other, second)] = signal.streams.each_mut().map(|stream| {
+            let arrived = stream.bytes.len() - stream.held_back;
             let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
-            decoder.decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
+            ((&stream.bytes[..arrived], donor), &mut stream.decoded)
+        });
+        if now.plan.streams() == 2 && signal.graft.is_none() {
+            Decoder::decode_both(&mut self.decoders, [one.0, other.0], [first, second]);
+        } else {
+            let streams = [(one, first), (other, second)].into_iter().take(now.plan.streams());
+            for (decoder, ((bytes, donor), samples)) in self.decoders.iter_mut().zip(streams) {
+                decoder.decode_with(bytes, donor, samples);
+            }
+        }
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            let (arrived, older) = (stream.bytes.len() - stream.held_back, olders[number]);
             stream.bytes.drain(..arrived);
-            if let Some(donor) = donor {
-                signal.tape.record(Strand::Donor(number), donor.bytes);
+            if signal.graft.is_some() {
+                signal.tape.record(Strand::Donor(number), &stream.donor[..arrived]);
                 stream.donor.drain(..arrived);
             }
             if number == 0 {
