@@ -1,10 +1,12 @@
 //! Plays interleaved audio through engines as a host's offline bounce would.
 
 use anyhow::Result;
+use fearless_simd::dispatch;
 
 use super::side_feed::SideFeed;
 use crate::engine::{Context, Engine, Limits, Settings, TimedNote, Transport};
 use crate::file::{Score, Stream, Tempo};
+use crate::simd::instruction_set;
 
 /// Frames in a buffer. The sound does not depend on it.
 const BUFFER: usize = 2048;
@@ -151,11 +153,8 @@ impl<'a> Bounce<'a> {
 fn split(interleaved: &[f32], stride: usize, channels: &mut [&mut [f32]]) {
     // Plain stereo, spelt out so that it vectorises.
     if let (2, [left, right]) = (stride, &mut *channels) {
-        for ((left, right), frame) in
-            left.iter_mut().zip(&mut **right).zip(interleaved.as_chunks().0)
-        {
-            [*left, *right] = *frame;
-        }
+        let frames = left.iter_mut().zip(&mut **right).zip(interleaved.as_chunks().0);
+        dispatch!(instruction_set(), _ => frames.for_each(|((l, r), frame)| [*l, *r] = *frame));
         return;
     }
     for (index, channel) in channels.iter_mut().enumerate() {
@@ -168,9 +167,8 @@ fn split(interleaved: &[f32], stride: usize, channels: &mut [&mut [f32]]) {
 
 fn join(channels: &[&mut [f32]], interleaved: &mut [f32], stride: usize) {
     if let (2, [left, right]) = (stride, channels) {
-        for ((left, right), frame) in left.iter().zip(&**right).zip(interleaved.as_chunks_mut().0) {
-            *frame = [*left, *right];
-        }
+        let frames = left.iter().zip(&**right).zip(interleaved.as_chunks_mut().0);
+        dispatch!(instruction_set(), _ => frames.for_each(|((l, r), frame)| *frame = [*l, *r]));
         return;
     }
     for (index, channel) in channels.iter().enumerate() {

@@ -71,7 +71,7 @@ impl Mixer {
 
     pub fn restart(&mut self, settings: &Settings) {
         self.gains = Gains::of(settings);
-        self.past_gains.clear();
+        self.past_gains.restart(self.longest_age());
         self.unsettle();
         self.bypass = Glide::at_rest(f32::from(settings.bypass));
         self.difference = Glide::at_rest(f32::from(self.gains.difference));
@@ -79,9 +79,13 @@ impl Mixer {
         self.aim(self.gains);
     }
 
+    /// The latency in whole ticks.
+    fn longest_age(&self) -> usize {
+        self.timing.latency(Latency::Aligned) / self.timing.tick + 1
+    }
+
     fn unsettle(&mut self) {
-        let longest_age = self.timing.latency(Latency::Aligned) / self.timing.tick + 1;
-        self.ticks_to_settle = longest_age + FADE_TICKS + 2;
+        self.ticks_to_settle = self.longest_age() + FADE_TICKS + 2;
     }
 
     pub fn is_at_rest(&self) -> bool {

@@ -4,9 +4,8 @@
 //! would have other aliases in every host.
 
 use super::chips::Chip;
-use super::clock::Moment;
 use super::down::Downsampler;
-use super::kernel::HALF_WIDTH;
+use super::position::{HALF_WIDTH, Moment};
 use super::up::{Interpolation, NearUpsampler, Reading, Upsampler};
 use crate::engine::frames::Frame;
 

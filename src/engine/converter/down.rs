@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
 
-use super::clock::{CodecClock, Moment};
-use super::kernel::{HALF_WIDTH, Kernel, TAPS, Taps, load, store};
-use super::position::{Course, Fixed, Lie, split};
+use super::clock::CodecClock;
+use super::kernel::{Kernel, TAPS, Taps, load, store};
+use super::position::{Course, Fixed, HALF_WIDTH, Moment, split};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -46,10 +46,12 @@ pub struct Downsampler {
     work: [Box<[f32]>; 2],
     /// From here on, `work` is zero.
     used: usize,
-    course: Course,
-    /// The course's frames, times the speed.
-    shares: [Frame; Course::LENGTH],
+    /// A run's frames, times the speed.
+    shares: [Frame; RUN],
 }
+
+/// The most frames that are spread at a time.
+const RUN: usize = 64;
 
 /// So many spent samples are left where they are, since moving the rest down takes time.
 const MOST_SPENT: usize = 256;
@@ -84,7 +86,6 @@ impl Downsampler {
             spent: 0,
             work: [work(), work()],
             used: 0,
-            course: Course::EMPTY,
             shares: [[0.0; 2]; _],
         }
     }
@@ -126,7 +127,8 @@ impl Downsampler {
             }
             Sampling::Filtered => {
                 let moments = clock.moments(offset, input.len(), 0);
-                dispatch!(self.instruction_set, simd => self.spread(simd, input, moments));
+                let course = clock.course(offset, input.len(), 0);
+                dispatch!(self.instruction_set, simd => self.spread(simd, input, moments, course));
                 if let Some(&last) = moments.last() {
                     self.unfinished = last_whole(last) + 1;
                 }
@@ -156,11 +158,11 @@ impl Downsampler {
 
     /// Adds each frame's share to the codec samples around it.
     #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, mut input: &[Frame], mut moments: &[Moment]) {
-        let origin = (self.next - self.spent as i64 + HALF_WIDTH as i64 - 1) as f64;
-        while let Some(first) = moments.first() {
-            let mut run = &moments[..moments.len().min(Course::LENGTH)];
-            let count = if first.speed > 1.0 {
+    fn spread<S: Simd>(&mut self, simd: S, input: &[Frame], moments: &[Moment], course: Course) {
+        let mut done = 0;
+        while let (input, moments @ [first, ..]) = (&input[done..], &moments[done..]) {
+            let mut run = &moments[..moments.len().min(RUN)];
+            done += if first.speed > 1.0 {
                 self.spread_wide(simd, input, moments)
             } else {
                 // Within a part, the speed moves one way only.
@@ -168,13 +170,13 @@ impl Downsampler {
                     run = &run[..run.partition_point(|moment| moment.speed <= 1.0)];
                 }
                 self.take_shares(&input[..run.len()], run);
-                match self.course.lay(simd, run, origin) == Lie::OnRows {
-                    true => self.spread_course::<S, true>(simd, run.len()),
-                    false => self.spread_course::<S, false>(simd, run.len()),
+                let course = course.part(done..done + run.len());
+                match course.is_on_rows {
+                    true => self.spread_course::<S, true>(simd, course),
+                    false => self.spread_course::<S, false>(simd, course),
                 }
                 run.len()
             };
-            (input, moments) = (&input[count..], &moments[count..]);
         }
     }
 
@@ -191,20 +193,21 @@ impl Downsampler {
 
     /// The sums stay in registers, and slide along as the phase passes each codec sample.
     #[inline(always)]
-    fn spread_course<S: Simd, const IS_ON_ROWS: bool>(&mut self, simd: S, count: usize) {
-        /// More codec samples than a course can pass. A masked count of them needs no check.
-        const SPAN: usize = 2 * Course::LENGTH;
-        let (kernel, Course { places, betweens }) = (self.kernel, &self.course);
-        let (first, mut passed) = (places[0].whole(), 0);
+    fn spread_course<S: Simd, const IS_ON_ROWS: bool>(&mut self, simd: S, course: Course) {
+        /// More codec samples than a run can pass. A masked count of them needs no check.
+        const SPAN: usize = 2 * RUN;
+        let (kernel, Course { places, betweens, .. }) = (self.kernel, course);
+        let (mut whole, mut passed) = (places[0].whole(), 0);
+        let first = usize::from(whole.wrapping_sub((self.next - self.spent as i64) as u16));
         let [left, right] = &mut self.work;
-        let left = &mut left[first.into()..][..SPAN + TAPS];
-        let right = &mut right[first.into()..][..SPAN + TAPS];
-        let (mut l, mut r, mut whole) = (load(simd, left), load(simd, right), first);
-        for ((place, &between), share) in places[..count].iter().zip(betweens).zip(&self.shares) {
-            while whole < place.whole() {
+        let left = &mut left[first..][..SPAN + TAPS];
+        let right = &mut right[first..][..SPAN + TAPS];
+        let (mut l, mut r) = (load(simd, left), load(simd, right));
+        for ((place, &between), share) in places.iter().zip(betweens).zip(&self.shares) {
+            while whole != place.whole() {
                 l = slide(simd, l, &mut left[passed % SPAN..]);
                 r = slide(simd, r, &mut right[passed % SPAN..]);
-                (whole, passed) = (whole + 1, passed + 1);
+                (whole, passed) = (whole.wrapping_add(1), passed + 1);
             }
             let [a, b, c] = kernel.taps::<S, IS_ON_ROWS>(simd, *place, between);
             let (x, y) = (f32x8::splat(simd, share[0]), f32x8::splat(simd, share[1]));
@@ -213,7 +216,7 @@ impl Downsampler {
         }
         store(l, &mut left[passed..]);
         store(r, &mut right[passed..]);
-        self.used = self.used.max(usize::from(whole) + TAPS);
+        self.used = self.used.max(first + passed + TAPS);
     }
 
     /// Takes frames for as long as the speed is above 1, and says how many. It is out of line so

@@ -8,12 +8,11 @@ use fearless_simd::{f32x8, mask32x8};
 
 use super::chips::ChipTables;
 use super::gaussian::Gaussian;
-use super::position::{Fixed, Footing, PHASES, ROW_LENGTH};
+use super::position::{Fixed, Footing, HALF_WIDTH, PHASES, ROW_LENGTH};
 use super::response::Response;
 use crate::engine::frames::Frame;
 
 /// With this Kaiser window the filter is flat to 0.4 of the sample rate and 75 dB down from 0.6.
-pub const HALF_WIDTH: usize = 12;
 const KAISER_BETA: f64 = 7.5;
 
 pub(super) const TAPS: usize = 2 * HALF_WIDTH;

@@ -18,7 +18,7 @@ pub use chip_output::ChipOutput;
 pub use chips::Chip;
 #[cfg(feature = "internals")]
 pub use chips::ChipTables;
-pub use clock::{CodecClock, Moment};
+pub use clock::CodecClock;
 pub use down::{Downsampler, Sampling};
-pub use kernel::HALF_WIDTH;
+pub use position::{HALF_WIDTH, Moment};
 pub use up::{Interpolation, NearUpsampler, Reading, Upsampler};

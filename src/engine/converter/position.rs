@@ -1,9 +1,22 @@
 //! Where a filter stands among the samples, in the forms that its loops need.
 
+use std::array::from_fn;
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f64x4, u32x8};
 
-use super::clock::Moment;
+/// Half the filter's length, in samples.
+pub const HALF_WIDTH: usize = 12;
+
+/// The codec's clock at one host sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moment {
+    /// In codec samples since the stream began.
+    pub phase: f64,
+    /// Codec samples for each host sample.
+    pub speed: f64,
+}
 
 /// With straight lines between 128 phases, the kernel's table errs by less than the filter leaks.
 const PHASE_BITS: u32 = 7;
@@ -44,7 +57,7 @@ impl Fixed {
 
 /// Where a position's samples begin, and where its row of the table does. Each half can be loaded
 /// by itself, which is quicker than taking a word apart.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Footing([u16; 2]);
 
 impl Footing {
@@ -66,53 +79,122 @@ impl Footing {
     }
 }
 
-/// The positions of a run of frames. Working them out together leaves the filters' loops with
-/// nothing to do but multiply and add.
-pub(super) struct Course {
-    pub places: [Footing; Course::LENGTH],
-    pub betweens: [f32; Course::LENGTH],
+/// From here, the whole part of a position near `phase` is the number of the first sample under the
+/// filter, wrapped to 16 bits.
+#[inline(always)]
+pub(super) fn origin_near(phase: f64) -> f64 {
+    ((phase as i64 & -(1 << u16::BITS)) + HALF_WIDTH as i64 - 1) as f64
 }
 
-impl Course {
-    pub const LENGTH: usize = 64;
-    pub const EMPTY: Course = Course { places: [Footing([0; 2]); _], betweens: [0.0; _] };
+/// The positions of a run of frames, from `origin_near`. Working them out together leaves the
+/// filters' loops with nothing to do but multiply and add.
+#[derive(Clone, Copy)]
+pub struct Course<'a> {
+    pub(super) places: &'a [Footing],
+    pub(super) betweens: &'a [f32],
+    /// Each position has a row of its own, as when the host's rate is 2, 4, 8... times the codec's.
+    pub(super) is_on_rows: bool,
+}
 
-    /// As `Fixed` would, eight at a time. The last moment fills up the last eight.
+impl<'a> Course<'a> {
     #[inline(always)]
-    pub fn lay<S: Simd>(&mut self, simd: S, moments: &[Moment], origin: f64) -> Lie {
-        let (mut off_rows, mut fastest) = (u32x8::splat(simd, 0), f64x4::splat(simd, 0.0));
+    pub(super) fn part(self, span: Range<usize>) -> Course<'a> {
+        Course { places: &self.places[span.clone()], betweens: &self.betweens[span], ..self }
+    }
+}
+
+/// Where a course is laid. That is done eight positions at a time, so there must be room for a
+/// whole last eight.
+pub(super) struct CourseRoom<'a> {
+    pub places: &'a mut [Footing],
+    pub betweens: &'a mut [f32],
+}
+
+/// How a course lies.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lie {
+    OnRows,
+    Between,
+    /// A speed is above 1, where the filter is wider than the table.
+    TooFast,
+}
+
+impl<'a> CourseRoom<'a> {
+    /// The last moment fills up the last eight.
+    #[inline(always)]
+    pub fn lay<S: Simd>(self, simd: S, moments: &[Moment]) -> Lie {
+        let mut ruler = Ruler::new(simd, moments.first().map_or(0.0, |first| first.phase));
+        let mut fastest = f64x4::splat(simd, 0.0);
         let (eights, rest) = moments.as_chunks::<8>();
-        let places = self.places.as_chunks_mut::<8>().0.iter_mut();
-        let mut slots = places.zip(self.betweens.as_chunks_mut::<8>().0);
-        macro_rules! lay {
-            ($eight:expr, $slot:expr) => {{
-                let ([(first, a), (last, b)], (places, betweens)) =
-                    ([four(simd, &$eight[..4]), four(simd, &$eight[4..])], $slot);
-                let shifter = Fixed::SHIFTER - origin;
-                let first: u32x8<S> = (first + shifter).bitcast();
-                let last: u32x8<S> = (last + shifter).bitcast();
-                let (low, high) = (first.unzip_low(last), first.unzip_high(last));
-                let row_starts =
-                    (low >> Fixed::BETWEEN_BITS & (PHASES as u32 - 1)) * ROW_LENGTH as u32;
-                let wholes = low >> Fixed::FRACTION_BITS | high << (32 - Fixed::FRACTION_BITS);
-                let words: [u32; 8] = (wholes << 16 | row_starts).into();
-                let between: f32x8<S> = (low & 0x7F_FFFF | 1_f32.to_bits()).bitcast();
-                (*places, *betweens) = (words.map(Footing::of), (between - 1.0).into());
-                (off_rows, fastest) = (off_rows | low, fastest.max(a).max(b));
-            }};
+        let filled_up = rest.len().checked_sub(1).map(|last| from_fn(|at| rest[at.min(last)]));
+        for (eight, (places, betweens)) in eights.iter().chain(&filled_up).zip(self.eights()) {
+            let [(early, a), (late, b)] = [four(simd, &eight[..4]), four(simd, &eight[4..])];
+            (*places, *betweens) = ruler.measure([early, late]);
+            fastest = fastest.max(a).max(b);
         }
-        for (eight, slot) in eights.iter().zip(&mut slots) {
-            lay!(eight, slot);
+        if fastest.simd_gt(1.0).any_true() { Lie::TooFast } else { ruler.lie() }
+    }
+
+    /// Fills `moments` too, with those that lie `counts` samples after `first` at its speed. It
+    /// does not judge that speed.
+    #[inline(always)]
+    pub fn lay_steady<S: Simd>(
+        self,
+        simd: S,
+        first: Moment,
+        counts: &[f64],
+        moments: &mut [Moment],
+    ) -> Lie {
+        let (mut ruler, speeds) = (Ruler::new(simd, first.phase), f64x4::splat(simd, first.speed));
+        let eights = counts.as_chunks::<8>().0.iter().zip(moments.as_chunks_mut::<8>().0);
+        for ((counts, moments), (places, betweens)) in eights.zip(self.eights()) {
+            let early = f64x4::from_slice(simd, &counts[..4]) * speeds + first.phase;
+            let late = f64x4::from_slice(simd, &counts[4..]) * speeds + first.phase;
+            (*places, *betweens) = ruler.measure([early, late]);
+            let phases: [f64; 8] = early.combine(late).into();
+            *moments = phases.map(|phase| Moment { phase, ..first });
         }
-        if let (Some(last), Some(slot)) = (rest.len().checked_sub(1), slots.next()) {
-            let eight: [Moment; 8] = std::array::from_fn(|at| rest[at.min(last)]);
-            lay!(eight, slot);
+        ruler.lie()
+    }
+
+    #[inline(always)]
+    fn eights(self) -> impl Iterator<Item = (&'a mut [Footing; 8], &'a mut [f32; 8])> {
+        self.places.as_chunks_mut().0.iter_mut().zip(self.betweens.as_chunks_mut().0)
+    }
+}
+
+/// Makes of eight phases at a time what `Fixed` would.
+struct Ruler<S: Simd> {
+    shifter: f64,
+    /// The bits of all their fractions together.
+    fractions: u32x8<S>,
+}
+
+impl<S: Simd> Ruler<S> {
+    #[inline(always)]
+    fn new(simd: S, first_phase: f64) -> Self {
+        Ruler {
+            shifter: Fixed::SHIFTER - origin_near(first_phase),
+            fractions: u32x8::splat(simd, 0),
         }
-        match fastest.simd_gt(1.0).any_true() {
-            true => Lie::TooFast,
-            false if (off_rows & 0x7F_FFFF).simd_eq(0).all_true() => Lie::OnRows,
-            false => Lie::Between,
-        }
+    }
+
+    #[inline(always)]
+    fn measure(&mut self, [early, late]: [f64x4<S>; 2]) -> ([Footing; 8], [f32; 8]) {
+        let early: u32x8<S> = (early + self.shifter).bitcast();
+        let late: u32x8<S> = (late + self.shifter).bitcast();
+        let (low, high) = (early.unzip_low(late), early.unzip_high(late));
+        let row_starts = (low >> Fixed::BETWEEN_BITS & (PHASES as u32 - 1)) * ROW_LENGTH as u32;
+        let wholes = low >> Fixed::FRACTION_BITS | high << (32 - Fixed::FRACTION_BITS);
+        let words: [u32; 8] = (wholes << 16 | row_starts).into();
+        let between: f32x8<S> = (low & 0x7F_FFFF | 1_f32.to_bits()).bitcast();
+        self.fractions |= low;
+        (words.map(Footing::of), (between - 1.0).into())
+    }
+
+    #[inline(always)]
+    fn lie(&self) -> Lie {
+        if (self.fractions & 0x7F_FFFF).simd_eq(0).all_true() { Lie::OnRows } else { Lie::Between }
     }
 }
 
@@ -122,16 +204,6 @@ fn four<S: Simd>(simd: S, at: &[Moment]) -> (f64x4<S>, f64x4<S>) {
     let first = f64x4::simd_from(simd, [at[0].phase, at[0].speed, at[1].phase, at[1].speed]);
     let last = f64x4::simd_from(simd, [at[2].phase, at[2].speed, at[3].phase, at[3].speed]);
     (first.unzip_low(last), first.unzip_high(last))
-}
-
-/// How a course lies.
-#[derive(PartialEq)]
-pub(super) enum Lie {
-    /// Each position has a row of its own, as when the host's rate is 2, 4, 8... times the codec's.
-    OnRows,
-    Between,
-    /// A speed is above 1, where the filter is wider than the table.
-    TooFast,
 }
 
 /// Splits a position into the sample at or before it and the fraction beyond.

@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
 
-use super::kernel::{HALF_WIDTH, POINTS};
-use super::position::PHASES;
+use super::kernel::POINTS;
+use super::position::{HALF_WIDTH, PHASES};
 
 /// The bits of a position that lie between two points.
 const BETWEEN_BITS: u32 = 20;

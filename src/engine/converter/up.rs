@@ -4,9 +4,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4};
 
 use super::chips::Chip;
-use super::clock::Moment;
-use super::kernel::{HALF_WIDTH, Kernel, add_up, weigh};
-use super::position::{Course, Fixed, Lie, split};
+use super::kernel::{Kernel, add_up, weigh};
+use super::position::{
+    Course, CourseRoom, Fixed, Footing, HALF_WIDTH, Lie, Moment, origin_near, split,
+};
 use super::response::{Response, first_four};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
@@ -54,6 +55,8 @@ pub struct Upsampler<const RING: usize = LONGEST_RING> {
     instruction_set: InstructionSet,
     /// Rings, with their first `WIDEST` samples repeated at the end so that no read wraps.
     rings: [Box<[f32]>; 2],
+    /// How much of the rings is in use, less one. The rest takes no real memory and no cache.
+    last: u16,
     written: usize,
 }
 
@@ -62,6 +65,8 @@ pub struct Upsampler<const RING: usize = LONGEST_RING> {
 pub type NearUpsampler = Upsampler<4096>;
 
 const LONGEST_RING: usize = 1 << u16::BITS;
+/// The most reads whose course is laid at a time.
+const RUN: usize = 64;
 /// The samples under the widest filter, and two vectors to spare.
 const WIDEST: usize = 2 * HALF_WIDTH * Upsampler::FASTEST as usize + 8;
 
@@ -80,13 +85,26 @@ impl<const RING: usize> Upsampler<RING> {
             kernel: Kernel::shared(),
             instruction_set: instruction_set(),
             rings,
+            last: (RING - 1) as u16,
             written: 0,
         }
     }
 
     pub fn restart(&mut self) {
-        self.rings.iter_mut().for_each(|ring| ring[RING - 2 * WIDEST..].fill(0.0));
-        self.written = 0;
+        self.restart_for(RING);
+    }
+
+    /// For reads that trail the newest frame by no more than `frames`.
+    pub fn restart_for(&mut self, frames: usize) {
+        let length = (frames.min(RING) + 2 * WIDEST).next_power_of_two().min(RING);
+        self.rings.iter_mut().for_each(|ring| ring[length - 2 * WIDEST..length + WIDEST].fill(0.0));
+        (self.last, self.written) = ((length - 1) as u16, 0);
+    }
+
+    /// Where the rings have the frame of this number.
+    #[inline(always)]
+    fn index(&self, number: u16) -> usize {
+        usize::from(number & self.last) % RING
     }
 
     #[inline(always)]
@@ -94,16 +112,16 @@ impl<const RING: usize> Upsampler<RING> {
         for (ring, sample) in self.rings.iter_mut().zip(frame) {
             ring[self.written] = sample;
             if self.written < WIDEST {
-                ring[RING + self.written] = sample;
+                ring[usize::from(self.last) + 1 + self.written] = sample;
             }
         }
-        self.written = (self.written + 1) % RING;
+        self.written = self.index((self.written + 1) as u16);
     }
 
     /// Takes the two sides of the same frames, and multiplies them by `scale`.
     pub fn extend(&mut self, sides: [&[i16]; 2], scale: f32) {
         let span = self.written..self.written + sides[0].len();
-        if span.start < WIDEST || span.end >= RING {
+        if span.start < WIDEST || span.end > self.last.into() {
             let frames = sides[0].iter().zip(sides[1]);
             return frames.for_each(|(&l, &r)| self.push([l, r].map(|x| f32::from(x) * scale)));
         }
@@ -136,11 +154,8 @@ impl<const RING: usize> Upsampler<RING> {
         let set = self.instruction_set;
         match interpolation {
             Interpolation::Sinc => {
-                let runs = positions.chunks(Course::LENGTH).zip(output.chunks_mut(Course::LENGTH));
-                for (positions, output) in runs {
-                    if !dispatch!(set, simd => self.narrow_sinc(simd, positions, output)) {
-                        dispatch!(set, simd => self.any_sinc(simd, positions, output));
-                    }
+                for (positions, output) in positions.chunks(RUN).zip(output.chunks_mut(RUN)) {
+                    self.sinc(positions, output);
                 }
             }
             Interpolation::Hold => dispatch!(set, simd => each!(at => self.hold(simd, at))),
@@ -149,66 +164,69 @@ impl<const RING: usize> Upsampler<RING> {
         }
     }
 
-    #[inline(always)]
-    fn samples_from(&self, first: i64) -> [&[f32]; 2] {
-        let start = first as usize % RING;
-        [&self.rings[0][start..start + WIDEST], &self.rings[1][start..start + WIDEST]]
-    }
-
-    /// From here, the whole part of a position near `at` is where its samples start in the rings.
-    #[inline(always)]
-    fn origin(at: Moment) -> f64 {
-        ((at.phase as i64 & -(RING as i64)) + HALF_WIDTH as i64 - 1) as f64
-    }
-
-    /// A quicker `any_sinc`, which gives up unless all lie in the stream at a speed of up to 1.
-    #[inline(always)]
-    fn narrow_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) -> bool {
+    /// A quicker `read` with `Interpolation::Sinc`, for a course that is laid already, from
+    /// `first` on and at no speed above 1. It gives up on a few reads, and near the stream's start.
+    pub fn read_along(&self, course: Course, first: Moment, output: &mut [Frame]) -> bool {
         // No read of a run lies further before its first than this.
-        let earliest = positions[0].phase - WIDEST as f64;
-        let mut course = Course::EMPTY;
-        match course.lay(simd, positions, Self::origin(positions[0])) {
-            _ if is_before_stream(Moment { phase: earliest, speed: 0.0 }) => return false,
-            Lie::TooFast => return false,
-            Lie::OnRows => {
-                self.weigh_course::<S, true>(simd, &course, &mut output[..positions.len()])
-            }
-            Lie::Between => {
-                self.weigh_course::<S, false>(simd, &course, &mut output[..positions.len()])
-            }
+        let earliest = Moment { phase: first.phase - WIDEST as f64, ..first };
+        if course.places.len() < 4 || is_before_stream(earliest) {
+            return false;
         }
+        dispatch!(self.instruction_set, simd => match course.is_on_rows {
+            true => self.weigh_course::<_, true>(simd, course, output),
+            false => self.weigh_course::<_, false>(simd, course, output),
+        });
         true
     }
 
+    fn sinc(&self, positions: &[Moment], output: &mut [Frame]) {
+        let (mut places, mut betweens) = ([Footing::default(); RUN], [0.0; RUN]);
+        let room = CourseRoom { places: &mut places, betweens: &mut betweens };
+        let lie = dispatch!(self.instruction_set, simd => room.lay(simd, positions));
+        let course =
+            Course { places: &places, betweens: &betweens, is_on_rows: lie == Lie::OnRows };
+        let course = course.part(0..positions.len());
+        if lie == Lie::TooFast || !self.read_along(course, positions[0], output) {
+            dispatch!(self.instruction_set, simd => self.any_sinc(simd, positions, output));
+        }
+    }
+
+    #[inline(always)]
+    fn samples_from(&self, first: i64) -> [&[f32]; 2] {
+        let start = self.index(first as u16);
+        [&self.rings[0][start..start + WIDEST], &self.rings[1][start..start + WIDEST]]
+    }
+
+    /// Four frames at a time, of which the last four may overlap those before.
     #[inline(always)]
     fn weigh_course<S: Simd, const IS_ON_ROWS: bool>(
         &self,
         simd: S,
-        Course { places, betweens }: &Course,
+        Course { places, betweens, .. }: Course,
         output: &mut [Frame],
     ) {
         let (left, right) = (&self.rings[0][..RING + WIDEST], &self.rings[1][..RING + WIDEST]);
-        let fours = places.as_chunks::<4>().0.iter().zip(betweens.as_chunks::<4>().0);
-        let (kernel, count) = (self.kernel, output.len().div_ceil(4));
-        let (whole_fours, rest) = output.as_flattened_mut().as_chunks_mut::<8>();
-        let mut last_four = [0.0; 8];
-        for (number, (places, betweens)) in fours.take(count).enumerate() {
-            macro_rules! sums {
-                ($($at:literal)*) => {[$({
-                    let taps = kernel.taps::<S, IS_ON_ROWS>(simd, places[$at], betweens[$at]);
-                    let start = usize::from(places[$at].whole()) % RING;
-                    [weigh(simd, &left[start..], taps), weigh(simd, &right[start..], taps)]
-                }),*]};
+        let (kernel, count) = (self.kernel, places.len());
+        for span in [0..count, count - 4..if count % 4 == 0 { count - 4 } else { count }] {
+            let places = places[span.clone()].as_chunks::<4>().0;
+            let fours = places.iter().zip(betweens[span.clone()].as_chunks::<4>().0);
+            let outputs = output[span].as_flattened_mut().as_chunks_mut::<8>().0;
+            for ((places, betweens), frames) in fours.zip(outputs) {
+                macro_rules! sums {
+                    ($($at:literal)*) => {[$({
+                        let taps = kernel.taps::<S, IS_ON_ROWS>(simd, places[$at], betweens[$at]);
+                        let start = self.index(places[$at].whole());
+                        [weigh(simd, &left[start..], taps), weigh(simd, &right[start..], taps)]
+                    }),*]};
+                }
+                *frames = add_up(simd, sums!(0 1 2 3)).into();
             }
-            let frames = whole_fours.get_mut(number).unwrap_or(&mut last_four);
-            *frames = add_up(simd, sums!(0 1 2 3)).into();
         }
-        rest.iter_mut().zip(last_four).for_each(|(sample, sum)| *sample = sum);
     }
 
     #[inline(always)]
     fn any_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) {
-        let origin = Self::origin(positions[0]);
+        let origin = origin_near(positions[0].phase);
         for (frame, &at) in output.iter_mut().zip(positions) {
             *frame = if is_before_stream(at) {
                 [0.0; 2]

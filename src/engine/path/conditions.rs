@@ -6,10 +6,13 @@ use crate::bend::Timeline;
 use crate::codec::Period;
 use crate::engine::budget::Allowance;
 use crate::engine::controls::{Offsets, Settings, Smoother};
-use crate::engine::converter::{CodecClock, HALF_WIDTH, Moment};
+use crate::engine::converter::{CodecClock, Downsampler, HALF_WIDTH, Moment};
 use crate::engine::echo::Echoes;
 use crate::engine::notes::hertz_of;
 use crate::engine::time::{FADE_TICKS, Latency, SongTime};
+
+/// For the latency, and for the stages that look some ticks to either side of a sound.
+const SPARE_LOGGED_TICKS: usize = 64;
 
 /// What every wet path is told at the start of a tick.
 #[derive(Clone, Copy)]
@@ -51,6 +54,8 @@ pub struct Conditions {
     /// How long the sound takes through the path at present: in host samples, and in whole ticks.
     pub delay: f64,
     pub delay_ticks: usize,
+    /// How far back a stage's logs must reach: beyond the longest delay that any rate can bring.
+    pub logged_ticks: usize,
     /// Whether `settings` may differ from the last tick's. It is true in the first tick.
     pub has_changed: bool,
     /// The user or the host has just changed the wet path's settings, and not a route.
@@ -89,6 +94,7 @@ impl Conditions {
             ticks: 0,
             delay: 0.0,
             delay_ticks: 0,
+            logged_ticks: 0,
             has_changed: true,
             is_edited: false,
             offsets: Offsets::default(),
@@ -113,6 +119,9 @@ impl Conditions {
     pub fn restart(&mut self, plan: &Plan, delay: Delay, tick: &Tick) {
         (self.plan, self.transit) = (*plan, Transit::new(delay, plan));
         self.bytes_per_frame = plan.encoder.layout().frames_per_byte().recip();
+        let longest_seconds = self.transit.most_frames() / plan.rates().start();
+        self.logged_ticks =
+            (longest_seconds / plan.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
         self.smoother.jump(tick.settings, tick.offsets);
         (self.has_missed_settings, self.playing) = (true, tick.playing);
         (self.steady_from, self.patience) = (u64::MAX, 0);
@@ -176,6 +185,16 @@ impl Conditions {
     pub fn spare_samples(&self) -> usize {
         let needed = self.transit.least_frames(self.speed(), self.settings()) + 1.0;
         (self.transit.allotted as f64 - needed / self.speed()) as usize
+    }
+
+    /// The most interpolated frames by which a read can trail the newest, at any rate.
+    pub fn most_unread(&self) -> usize {
+        let timing = self.plan.timing;
+        // A whole tick or a batch is written before its first frame is read.
+        let samples = (timing.latency(Latency::Aligned) + timing.tick) as f64;
+        let waiting = samples / timing.sample_rate * self.plan.rates().end();
+        let frames = waiting + self.transit.most_frames() + Downsampler::MOST_WAITING as f64;
+        (frames * self.transit.read_ratio).ceil() as usize
     }
 
     /// For a tick that is known to be steady.

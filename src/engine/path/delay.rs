@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::engine::controls::Settings;
-use crate::engine::converter::{Moment, Reading, Sampling, Upsampler};
+use crate::engine::converter::{Downsampler, Moment, Reading, Sampling, Upsampler};
 
 /// The most of the encoder's frames by which `jitter` moves a read, either way.
 pub const JITTER_REACH: f64 = 3.3;
@@ -95,6 +95,11 @@ impl Transit {
     pub fn total(&self, speed: f64, settings: &Settings) -> f64 {
         let needed = self.least_frames(speed, settings) / speed;
         needed.max(self.allotted as f64) + self.host_samples as f64
+    }
+
+    /// No speed and no jitter make `least_frames` more than this.
+    pub fn most_frames(&self) -> f64 {
+        self.margin(Downsampler::FASTEST, Downsampler::FASTEST) + JITTER_REACH
     }
 
     /// The frames that the sound takes at a steady speed, if it does not wait for the latency.

@@ -55,7 +55,7 @@ impl DryWait {
 
     pub fn restart(&mut self, now: &Conditions) {
         self.line.clear();
-        self.phases.clear();
+        self.phases.restart(now.logged_ticks);
         self.steady_for = f64::INFINITY;
         self.wait = [self.wanted(now); 2];
     }

@@ -105,7 +105,7 @@ impl WetPath {
         self.signal.restart();
         self.chain.restart(&self.now, &mut self.signal);
         self.filters.restart(&self.now, &mut self.signal);
-        self.echo.restart();
+        self.echo.restart(self.now.logged_ticks);
         self.finish.restart(&self.now, &mut self.signal);
         self.dry_wait.restart(&self.now);
         (self.recovery, self.slice_is_kept) = (Recovery::default(), false);
@@ -136,7 +136,7 @@ impl WetPath {
     fn fetch_repeats(&mut self, tick: &Tick) {
         let (now, repeats) = (&self.now, &mut self.signal.repeats);
         if !now.has_echo {
-            return self.echo.restart();
+            return self.echo.restart(now.logged_ticks);
         }
         repeats.begin_tick();
         let (controls, delay) = ((now.settings(), now.song), (now.delay, now.delay_ticks));

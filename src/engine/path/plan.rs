@@ -1,5 +1,7 @@
 //! All that cannot change while a wet path runs, as it follows from the settings.
 
+use std::ops::RangeInclusive;
+
 use crate::codec::{Feature, Format, Lookahead, Search};
 use crate::engine::budget::{Allowance, Limits, Workload};
 use crate::engine::controls::{
@@ -131,6 +133,16 @@ impl Plan {
     /// Whether the stream is a speech codec's, for which the dry signal waits.
     pub fn is_speech(&self) -> bool {
         self.encoder.codec.spec().is_speech()
+    }
+
+    /// Those that the encoder's clock can have while this plan runs, in Hz.
+    pub fn rates(&self) -> RangeInclusive<f64> {
+        match Control::Rate.spec().kind {
+            Kind::Number(knob) if self.sampling != Sampling::Direct => {
+                knob.min.into()..=knob.max.into()
+            }
+            _ => self.timing.sample_rate..=self.timing.sample_rate,
+        }
     }
 
     /// In host samples.

@@ -10,8 +10,9 @@ pub struct SettingLog<T: Copy + Default> {
 }
 
 impl<T: Copy + Default + PartialEq> SettingLog<T> {
-    pub fn clear(&mut self) {
-        self.changes.clear();
+    /// For ages of up to `ticks`.
+    pub fn restart(&mut self, ticks: usize) {
+        self.changes.restart(ticks);
     }
 
     pub fn newest(&self) -> Option<T> {

@@ -3,12 +3,14 @@
 pub struct TickLog<T> {
     /// It is filled as the values come, so that a log that is never used takes no real memory.
     values: Vec<T>,
+    /// How many it keeps: a power of two.
+    length: usize,
     count: usize,
 }
 
 impl<T: Copy + Default> Default for TickLog<T> {
     fn default() -> Self {
-        TickLog { values: Vec::with_capacity(Self::LENGTH), count: 0 }
+        TickLog { values: Vec::with_capacity(Self::LENGTH), length: Self::LENGTH, count: 0 }
     }
 }
 
@@ -26,8 +28,14 @@ impl<T: Copy + Default> TickLog<T> {
         self.count = 0;
     }
 
+    /// Clears it, and from now on keeps little more than ages of up to `ticks` need.
+    pub fn restart(&mut self, ticks: usize) {
+        self.clear();
+        self.length = (ticks.min(Self::LENGTH - 1) + 1).next_power_of_two();
+    }
+
     pub fn push(&mut self, value: T) {
-        match self.values.get_mut(self.count % Self::LENGTH) {
+        match self.values.get_mut(self.count & (self.length - 1)) {
             Some(oldest) => *oldest = value,
             None => self.values.push(value),
         }
@@ -36,16 +44,17 @@ impl<T: Copy + Default> TickLog<T> {
 
     /// The value pushed `ticks` before the newest, if the log goes back so far.
     pub fn ago(&self, ticks: usize) -> Option<T> {
-        let number = self.count.checked_sub(ticks.min(Self::LENGTH - 1) + 1)?;
-        Some(self.values[number % Self::LENGTH])
+        debug_assert!(ticks < self.length || self.length == Self::LENGTH, "the log is too short");
+        let number = self.count.checked_sub(ticks.min(self.length - 1) + 1)?;
+        Some(self.values[number & (self.length - 1)])
     }
 
     /// The `COUNT` values up to the one pushed `ticks` before the newest, oldest first, unless the
     /// log has them in two pieces or not at all.
     pub fn run<const COUNT: usize>(&self, ticks: usize) -> Option<&[T; COUNT]> {
         let first =
-            self.count.checked_sub(ticks + COUNT).filter(|_| ticks + COUNT <= Self::LENGTH)?;
-        self.values[first % Self::LENGTH..].first_chunk()
+            self.count.checked_sub(ticks + COUNT).filter(|_| ticks + COUNT <= self.length)?;
+        self.values[first & (self.length - 1)..].first_chunk()
     }
 
     /// As `ago`, with the first value standing for the time before it.
@@ -56,6 +65,6 @@ impl<T: Copy + Default> TickLog<T> {
     pub fn copy_from(&mut self, other: &Self) {
         self.values.clear();
         self.values.extend_from_slice(&other.values);
-        self.count = other.count;
+        (self.length, self.count) = (other.length, other.count);
     }
 }

@@ -91,9 +91,9 @@ impl EchoReturn {
         }
     }
 
-    pub fn restart(&mut self) {
+    pub fn restart(&mut self, logged_ticks: usize) {
         (self.head, self.old_head, self.tail_seconds) = (None, None, 0.0);
-        self.under_way.clear();
+        self.under_way.restart(logged_ticks);
     }
 
     pub fn tail_seconds(&self) -> f64 {

@@ -68,8 +68,9 @@ pub(super) struct Feed {
 pub(super) struct Ledger(TickLog<Passage>);
 
 impl Ledger {
-    pub fn clear(&mut self) {
-        self.0.clear();
+    /// For a line of so many ticks.
+    pub fn restart(&mut self, ticks: usize) {
+        self.0.restart(ticks + 2 * WINDOW_TICKS);
     }
 
     pub fn push(&mut self, passage: Passage) {

@@ -39,7 +39,8 @@ impl CodecLoop {
     pub fn restart(&mut self, is_heard: bool) {
         self.vigil = Vigil::at_reset(is_heard);
         self.line.clear();
-        self.ledger.clear();
+        self.ledger
+            .restart((LONGEST_SECONDS / self.timing.tick_seconds()) as usize + LEAST_LAG_TICKS);
     }
 
     pub fn begin_tick(&mut self, is_heard: bool) {

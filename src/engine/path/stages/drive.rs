@@ -20,7 +20,7 @@ impl Stage for Drive {
     fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
         signal.past_drive = gain_of(now.settings().drive);
         self.gain = Glide::at_rest(signal.past_drive);
-        self.past_gains.clear();
+        self.past_gains.restart(now.logged_ticks);
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {

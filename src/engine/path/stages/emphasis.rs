@@ -63,7 +63,7 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
     fn restart(&mut self, now: &Conditions, _: &mut Signal) {
         (self.emphasis, self.state) = (now.settings().emphasis, [0.0; 2]);
         [self.bass, self.treble, self.pull] = Self::gains(now, self.emphasis).map(Glide::at_rest);
-        self.past_settings.clear();
+        self.past_settings.restart(now.logged_ticks);
     }
 
     fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {

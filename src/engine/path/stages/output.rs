@@ -22,7 +22,7 @@ impl Stage for OutputGain {
 
     fn restart(&mut self, now: &Conditions, _: &mut Signal) {
         self.gain = Glide::at_rest(gain_of(now.settings().output));
-        self.past_gains.clear();
+        self.past_gains.restart(now.logged_ticks);
     }
 
     fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {

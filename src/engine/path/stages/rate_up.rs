@@ -7,7 +7,8 @@ use fearless_simd::dispatch;
 
 use super::jitter::Jitter;
 use crate::engine::controls::Stereo;
-use crate::engine::converter::{ChipOutput, Moment, Reading, Upsampler};
+use crate::engine::converter::{ChipOutput, Interpolation, Moment, Reading, Upsampler};
+use crate::engine::frames::Frame;
 use crate::engine::machine::Dac;
 use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage};
 use crate::simd::instruction_set;
@@ -51,11 +52,44 @@ impl RateUp {
             stream.decoded.drain(..samples);
         }
     }
+
+    fn read(&mut self, now: &Conditions, offset: usize, frames: &mut [Frame]) {
+        let (count, allotted) = (frames.len(), now.transit.allotted);
+        let (room, mut reading) = (&mut self.positions[..count], now.plan.reading);
+        let positions = if self.jitter.is_on() {
+            reading = if reading == Reading::Direct { Reading::Astray } else { reading };
+            self.jitter.place_reads(now, offset, room);
+            room
+        } else if reads_follow_clock(now) {
+            let (due, course) = (now.due(offset), now.clock.course(offset, count, allotted));
+            let is_tabled =
+                reading == Reading::Interpolated(Interpolation::Sinc) && due.speed <= 1.0;
+            if is_tabled && self.upsampler.read_along(course, due, frames) {
+                return;
+            }
+            now.clock.moments(offset, count, allotted)
+        } else {
+            dispatch!(instruction_set(), _ => place_reads(now, offset, room));
+            room
+        };
+        match reading {
+            Reading::Chip(_) => self.chip_output.read(&self.upsampler, positions, frames),
+            _ => self.upsampler.read(reading, positions, frames),
+        }
+    }
+}
+
+/// Whether the decoder counts just as a steady clock does, and is never late. As a rule it is so.
+fn reads_follow_clock(now: &Conditions) -> bool {
+    let (transit, speed) = (&now.transit, now.speed());
+    now.clock.is_steady(transit.allotted)
+        && (transit.in_sound, transit.read_ratio) == (0.0, 1.0)
+        && transit.margin(speed, speed) <= transit.allotted as f64 * speed
 }
 
 /// Each read goes to the sound that is due, or to the newest that is ready.
 #[inline(always)]
-fn place_reads<'a>(now: &'a Conditions, offset: usize, room: &'a mut [Moment]) -> &'a [Moment] {
+fn place_reads(now: &Conditions, offset: usize, room: &mut [Moment]) {
     let transit = now.transit;
     let present = now.clock.moments(offset, room.len(), 0);
     let due = now.clock.moments(offset, room.len(), transit.allotted);
@@ -64,20 +98,15 @@ fn place_reads<'a>(now: &'a Conditions, offset: usize, room: &'a mut [Moment]) -
             let ready = present.phase - transit.margin(present.speed, due.speed);
             *position = transit.read_at(due.phase.min(ready), due.speed);
         }
-        return room;
+        return;
     }
     let speed = now.speed();
     let margin = transit.margin(speed, speed);
     let is_late = margin > transit.allotted as f64 * speed;
-    if !is_late && transit.in_sound == 0.0 && transit.read_ratio == 1.0 {
-        // As a rule the decoder counts just as the clock does.
-        return due;
-    }
     let (moments, behind) = if is_late { (present, margin) } else { (due, 0.0) };
     for (position, moment) in room.iter_mut().zip(moments) {
         *position = transit.read_at(moment.phase - behind, speed);
     }
-    room
 }
 
 impl Stage for RateUp {
@@ -97,7 +126,7 @@ impl Stage for RateUp {
 
     fn restart(&mut self, now: &Conditions, _: &mut Signal) {
         self.dac = now.plan.choices.machine.spec().dac;
-        self.upsampler.restart();
+        self.upsampler.restart_for(now.most_unread());
         self.jitter.restart(now);
         if let Reading::Chip(chip) = now.plan.reading {
             self.chip_output.restart(chip, now.plan.timing.sample_rate, now.transit.allotted);
@@ -114,18 +143,7 @@ impl Stage for RateUp {
         if !signal.streams[0].decoded.is_empty() {
             self.collect(&now.plan, signal);
         }
-        let (room, mut reading) = (&mut self.positions[..part.frames.len()], now.plan.reading);
-        let positions = if self.jitter.is_on() {
-            reading = if reading == Reading::Direct { Reading::Astray } else { reading };
-            self.jitter.place_reads(now, part.offset, room);
-            room
-        } else {
-            dispatch!(instruction_set(), _ => place_reads(now, part.offset, room))
-        };
-        match reading {
-            Reading::Chip(_) => self.chip_output.read(&self.upsampler, positions, part.frames),
-            _ => self.upsampler.read(reading, positions, part.frames),
-        }
+        self.read(now, part.offset, part.frames);
         if now.plan.choices.stereo == Stereo::MidSide {
             for frame in part.frames.iter_mut() {
                 *frame = [frame[0] + frame[1], frame[0] - frame[1]];

@@ -12,23 +12,26 @@ use crate::figures::verdict;
 
 const MOST_MB: f64 = 16.0;
 const INSTANCES: usize = 4;
-/// Twice so many fill the logs that a wet path keeps of its last 21 seconds.
+/// Twice so many fill the logs and the byte history of a wet path, even at four bits a sample.
 const BARS: usize = 6;
 
 /// Each has a name, adds to the patch before it, and ends with changes that play for a bar each.
-const CASES: [(&str, &str, &[&str]); 6] = [
+const CASES: [(&str, &str, &[&str]); 7] = [
     ("the widest stream", "codec=s32le rate=96000", &[]),
     ("and an echo", "echo=50 machine=ps1", &[]),
     ("and pads and a sidechain", "note_mode=pads side_mode=xor", &[]),
     (
         "and modulation",
         "emphasis=50 auto_gain=match mod1_source=lfo1 mod1_dest=drive mod1_depth=10 \
-            mod2_source=lfo2 mod2_dest=emphasis mod2_depth=10",
+            mod2_source=lfo2 mod2_dest=emphasis mod2_depth=10 high_cut=4000 \
+            mod3_source=lfo1 mod3_dest=high_cut mod3_depth=10",
         &[],
     ),
-    ("and a frozen slice", "slice=2000", &["freeze=on", "freeze=off"]),
-    ("and the speech codecs", "", &["freeze=on", "freeze=off", "codec=gsm", "codec=tms5220"]),
+    ("and the speech codecs", "", &["codec=gsm", "codec=tms5220"]),
+    ("and a frozen slice of two seconds", "slice=2000", FREEZE_AND_SPEECH),
+    ("all that at four bits a sample", "codec=ima-wav side_mode=steps", FREEZE_AND_SPEECH),
 ];
+const FREEZE_AND_SPEECH: &[&str] = &["freeze=on", "freeze=off", "codec=gsm", "codec=tms5220"];
 
 pub fn run(contest: &Contest) -> Result<()> {
     println!("\nMemory of an instance in MB, under {MOST_MB}");

@@ -109,14 +109,15 @@ impl Cuts {
         Cuts { filters: SHAPES.map(CutFilter::new), past_settings: SettingLog::default() }
     }
 
-    pub fn restart(&mut self, settings: &Settings, timing: Timing) {
+    pub fn restart(&mut self, now: &Conditions) {
+        let (settings, timing) = (now.settings(), now.plan.timing);
         self.filters = SHAPES.map(CutFilter::new);
         for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(logged(settings))) {
             if let Some(setting) = setting {
                 filter.start(setting, 1.0, timing);
             }
         }
-        self.past_settings.clear();
+        self.past_settings.restart(now.logged_ticks);
     }
 
     pub fn begin_tick(&mut self, now: &Conditions) {

@@ -76,7 +76,7 @@ impl Stage for FilterStage {
 
     fn restart(&mut self, now: &Conditions, _: &mut Signal) {
         self.machine = Cascade::of(self.design_machine(now));
-        self.cuts.restart(now.settings(), now.plan.timing);
+        self.cuts.restart(now);
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {

@@ -66,9 +66,9 @@ impl Stage for Guard {
         if now.plan.choices.guard { TAIL_SECONDS } else { f64::INFINITY }
     }
 
-    fn restart(&mut self, _: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
         self.dynamics.restart();
-        self.levels.restart();
+        self.levels.restart(now.logged_ticks);
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {

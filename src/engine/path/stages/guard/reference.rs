@@ -1,6 +1,7 @@
 //! The guard's memory of levels, so that it compares the wet signal with the sound it came from.
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x8};
 
 use crate::engine::dynamics::{FILE_ENERGY, HEADROOM};
 use crate::engine::frames::Frame;
@@ -53,10 +54,10 @@ pub struct LevelLog {
 }
 
 impl LevelLog {
-    pub fn restart(&mut self) {
-        self.driven.clear();
+    pub fn restart(&mut self, logged_ticks: usize) {
+        self.driven.restart(logged_ticks);
         self.heard.clear();
-        self.cargoes.clear();
+        self.cargoes.restart(logged_ticks);
         (self.was_frozen, self.recalled) = (false, None);
     }
 
@@ -176,9 +177,22 @@ fn driven_energy([left, right]: Frame, drive: f32) -> f32 {
 
 /// The energy that the guard measures each frame against.
 pub fn references_of(tick: Reference, dry: &[Frame], drive: f32, references: &mut [f32]) {
-    dispatch!(instruction_set(), _ => {
+    let Some(last_start) = dry.len().checked_sub(8) else {
         for (reference, &frame) in references.iter_mut().zip(dry) {
             *reference = tick.energy + tick.dry_share * driven_energy(frame, drive);
+        }
+        return;
+    };
+    // The same eight at a time, of which the last eight may overlap those before.
+    dispatch!(instruction_set(), simd => {
+        let [energy, share, scale] = [tick.energy, tick.dry_share, 0.5 * drive * drive];
+        let (dry, references) = (dry, &mut references[..dry.len()]);
+        for start in (0..dry.len()).step_by(8).map(|start| start.min(last_start)) {
+            let (early, late) = dry[start..start + 8].as_flattened().split_at(8);
+            let (early, late) = (f32x8::from_slice(simd, early), f32x8::from_slice(simd, late));
+            let (early, late) = (early * early, late * late);
+            let driven = ((early.unzip_low(late) + early.unzip_high(late)) * scale).min(LOUDEST);
+            (driven * share + energy).store_slice(&mut references[start..start + 8]);
         }
     });
 }

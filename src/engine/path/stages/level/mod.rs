@@ -86,7 +86,7 @@ impl Stage for LevelStage {
         self.wet_meter.restart();
         self.limited_meter.restart();
         self.dc_filter = DcFilter::new(now.plan.timing.sample_rate);
-        self.past_inputs.clear();
+        self.past_inputs.restart(now.logged_ticks);
         self.matcher = Matcher::default();
         self.matcher.expect_change(0);
         self.gain = Glide::at_rest(self.wanted_gain(now, signal.past_drive));
