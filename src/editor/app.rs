@@ -131,6 +131,7 @@ impl Editor {
         self.live.shows_sound() || (is_modulating && self.live.is_running())
     }
 
+    /// What it draws is meant to lie on `BACKDROP`.
     pub fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         if !theme::is_installed(&context) {
@@ -165,7 +166,6 @@ impl Editor {
         let (kind, window) = (self.shared.view().kind, ui.ctx().content_rect());
         let sizes = Sizes::of(kind);
         let window = Rect::from_min_size(window.min, window.size().floor().max(sizes.smallest));
-        ui.painter().rect_filled(window, 0.0, theme::BACKDROP);
         let mut area = window.shrink2(egui::vec2(12.0, 0.0));
         let mut status = area.cut_bottom(status_height(kind)).with_max_x(window.right());
 

@@ -36,7 +36,7 @@ pub use edits::{FileChooser, Host};
 pub use history::Memory;
 pub use panels::FileDrag;
 pub use sizing::{size_and_zoom, window_bounds};
-pub use theme::install as install_theme;
+pub use theme::{BACKDROP, install as install_theme};
 pub use touch_up::{Sheet, TouchUp};
 #[cfg(feature = "internals")]
 pub use {

@@ -34,7 +34,8 @@ impl TouchUp {
         self.painted.clear();
     }
 
-    /// Gives what turns the last picture into that of `shapes`, when painted over it.
+    /// Gives what turns the last picture into that of `shapes`, when painted over it: for each
+    /// patch its backdrop, and then what lies on that.
     pub fn follow(
         &mut self,
         shapes: Vec<ClippedShape>,

@@ -1,8 +1,8 @@
 //! Painting only what has changed gives the picture that painting everything would.
 
-use deltabend::internals::editor::{Sheet, TouchUp};
+use deltabend::internals::editor::{BACKDROP, Sheet, TouchUp};
 use egui::epaint::{ClippedShape, Primitive, Vertex};
-use egui::{Color32, Pos2, TextureId, TexturesDelta, pos2};
+use egui::{Color32, Pos2, Shape, TextureId, TexturesDelta, pos2};
 
 use crate::rig::{PAGES, Rig};
 
@@ -71,7 +71,8 @@ fn a_touched_up_picture_is_the_whole_one() {
     // Gives the share of the whole picture's work that was done.
     let mut check = |rig: &Rig, what: &str| {
         let (shapes, mut whole) = (&rig.harness.output().shapes, Picture::new(sheet));
-        let all = whole.paint(rig, shapes.clone());
+        let backdrop = ClippedShape::new(sheet.area, Shape::rect_filled(sheet.area, 0.0, BACKDROP));
+        let all = whole.paint(rig, [&[backdrop], &shapes[..]].concat());
         let some =
             kept.paint(rig, touch_up.follow(shapes.clone(), &TexturesDelta::default(), sheet));
         let wrong = kept.pixels.iter().zip(&whole.pixels).position(|(a, b)| a != b);

@@ -9,7 +9,9 @@ mod geometry;
 mod input;
 mod kept_picture;
 mod painter;
+mod rehearsal;
 mod surface;
+mod surroundings;
 mod system;
 
 use std::sync::{Arc, Mutex};
@@ -21,6 +23,7 @@ use baseview::{ParentWindowHandle, WindowSettings};
 use super::instance::Instance;
 use crate::params::lock;
 use geometry::Geometry;
+use rehearsal::Rehearsal;
 use surface::{Owner, Surface};
 #[cfg(any(windows, target_os = "macos"))]
 pub(super) use system::keep_library_loaded;
@@ -76,8 +79,9 @@ impl Window {
 
     fn create(&self, settings: WindowSettings, owner: Owner) -> Result<Open, baseview::Error> {
         let (instance, geometry) = (self.instance.clone(), self.geometry.clone());
+        let rehearsal = Rehearsal::begin(instance.shared.clone(), &geometry, owner.has_song());
         let (native, presence) = system::create_window(settings, move |window| {
-            Surface::new(window, instance, geometry, owner)
+            Surface::new(window, instance, geometry, owner, rehearsal)
         })?;
         let open = Open { native, _presence: presence };
         // On X11 this also waits for the window's loop to start, before which it cannot be stopped.
@@ -146,7 +150,7 @@ impl Window {
 
 fn settings(size: Size) -> WindowSettings {
     let settings = WindowSettings::new().with_title("Deltabend").with_size(size);
-    settings.with_gl_config(GlConfig::default())
+    settings.with_gl_config(GlConfig { depth_bits: 0, stencil_bits: 0, ..GlConfig::default() })
 }
 
 /// Shows the editor in a window of the program's own, until the user closes it.

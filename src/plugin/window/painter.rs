@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex};
 use baseview::dpi::PhysicalSize;
 use baseview::gl::GlContext;
 use baseview::{HandlerError, WindowContext};
-use egui::{FullOutput, Pos2, Rect, vec2};
+use egui::{FullOutput, Pos2, Rect, TexturesDelta, vec2};
 use egui_glow::glow;
 
 use super::kept_picture::KeptPicture;
-use crate::editor::{Sheet, TouchUp};
+use crate::editor::{BACKDROP, Sheet, TouchUp};
 use crate::params::lock;
 
 /// Under GLX each call swaps the whole process's X error handler, so two windows must take turns.
@@ -24,12 +24,24 @@ pub(super) struct Painter {
     /// The size and the scale of the last picture.
     shape: ([u32; 2], f32),
     was_kept: bool,
+    pub unloaded: UnloadedTextures,
+}
+
+/// Those that egui made before there was a painter.
+#[derive(Default)]
+pub(super) struct UnloadedTextures(pub TexturesDelta);
+
+impl Drop for UnloadedTextures {
+    /// egui takes it for a mistake if any are dropped, but a window may close unseen.
+    fn drop(&mut self) {
+        self.0.clear();
+    }
 }
 
 impl Painter {
     pub fn new(window: &WindowContext) -> Result<Painter, HandlerError> {
         let gl = window.gl_context().ok_or_else(|| std::io::Error::other("there is no OpenGL"))?;
-        let (kept, egui) = with_current(&gl, || {
+        let (kept, egui) = with_current(&gl, Afterwards::LetGo, || {
             // SAFETY: the context is current, and the addresses are its own.
             let functions =
                 unsafe { glow::Context::from_loader_function_cstr(|it| gl.get_proc_address(it)) };
@@ -43,11 +55,17 @@ impl Painter {
             touch_up: TouchUp::default(),
             shape: Default::default(),
             was_kept: false,
+            unloaded: UnloadedTextures::default(),
         })
     }
 
     pub fn max_texture_side(&self) -> usize {
         self.egui.max_texture_side()
+    }
+
+    /// Whether it has yet to paint anything.
+    pub fn is_blank(&self) -> bool {
+        self.shape == Default::default()
     }
 
     pub fn paint(
@@ -58,8 +76,9 @@ impl Painter {
     ) -> Result<(), baseview::Error> {
         let (size, scale) = ([size.width, size.height], output.pixels_per_point);
         let area = Rect::from_min_size(Pos2::ZERO, vec2(size[0] as f32, size[1] as f32) / scale);
-        let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut output.textures_delta);
-        with_current(&self.gl, || {
+        let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut self.unloaded.0);
+        textures.append(std::mem::take(&mut output.textures_delta));
+        with_current(&self.gl, Afterwards::BETWEEN_PICTURES, || {
             // The first picture at a size goes straight to the window, where it is seen sooner.
             let kept = self.kept.as_mut().filter(|_| self.shape == (size, scale));
             let is_kept = kept.is_some_and(|kept| kept.begin(self.egui.gl(), size));
@@ -67,7 +86,12 @@ impl Painter {
             if !(std::mem::replace(&mut self.was_kept, is_kept) && is_kept) {
                 self.touch_up.forget();
             }
-            let shapes = self.touch_up.follow(shapes, textures, Sheet { area, scale });
+            let mut shapes = self.touch_up.follow(shapes, textures, Sheet { area, scale });
+            // Without a graphics card, clearing is far quicker than painting the whole backdrop.
+            if shapes.first().is_some_and(|backdrop| backdrop.clip_rect == area) {
+                shapes.remove(0);
+                self.egui.clear(size, BACKDROP.to_normalized_gamma_f32());
+            }
             let meshes = context.tessellate(shapes, scale);
             self.egui.paint_and_update_textures(size, scale, &meshes, textures);
             if let Some(kept) = self.kept.as_ref().filter(|_| is_kept) {
@@ -81,16 +105,33 @@ impl Painter {
 impl Drop for Painter {
     fn drop(&mut self) {
         // Without its window the context cannot be current, and takes everything with it anyway.
-        let _ = with_current(&self.gl, || self.egui.destroy());
+        let _ = with_current(&self.gl, Afterwards::LetGo, || self.egui.destroy());
     }
 }
 
-fn with_current<T>(gl: &GlContext, work: impl FnOnce() -> T) -> Result<T, baseview::Error> {
+#[derive(PartialEq)]
+enum Afterwards {
+    LetGo,
+    Keep,
+}
+
+impl Afterwards {
+    /// On X11 the window's thread is its own. Elsewhere it is the host's, with other contexts.
+    const BETWEEN_PICTURES: Self = if cfg!(target_os = "linux") { Self::Keep } else { Self::LetGo };
+}
+
+fn with_current<T>(
+    gl: &GlContext,
+    afterwards: Afterwards,
+    work: impl FnOnce() -> T,
+) -> Result<T, baseview::Error> {
     let _turn = cfg!(target_os = "linux").then(|| lock(&TURN));
-    // SAFETY: a context is only ever used on its window's thread, and is let go again below.
+    // SAFETY: a context is only ever used on its window's thread, and is let go before it ends.
     unsafe { gl.make_current()? };
     let result = work();
-    // SAFETY: it was made current above.
-    unsafe { gl.make_not_current()? };
+    if afterwards == Afterwards::LetGo {
+        // SAFETY: it was made current above.
+        unsafe { gl.make_not_current()? };
+    }
     Ok(result)
 }

@@ -8,20 +8,21 @@ use std::time::{Duration, Instant};
 
 use baseview::dpi::PhysicalSize;
 use baseview::{
-    DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext,
-    WindowEvent, WindowHandler, WindowSize,
+    DamageArea, DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle,
+    WindowContext, WindowEvent, WindowHandler, WindowSize,
 };
-use egui::{CursorIcon, OutputCommand, Rect, ViewportId, vec2};
+use egui::{CursorIcon, OutputCommand};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
 use super::dialog::Dialogs;
 use super::geometry::Geometry;
-use super::input::{PendingInput, cursor_of, file_drag_of, key_of};
+use super::input::{PendingInput, TEXTURE_SIDE, cursor_of, file_drag_of, input_for, key_of};
 use super::painter::Painter;
+use super::rehearsal::Rehearsal;
+use super::surroundings::Surroundings;
 use super::system::System;
 use super::{Doorbell, Size};
-use crate::editor::{Editor, FileChooser, FileDrag, Host, install_theme};
-use crate::engine::Control;
+use crate::editor::{Editor, FileDrag};
 use crate::params::{Library, Shared, lock};
 use crate::plugin::instance::Instance;
 
@@ -37,6 +38,12 @@ pub(super) enum Owner {
     /// The window is the standalone program's own.
     #[cfg_attr(not(feature = "standalone"), expect(dead_code))]
     Nobody,
+}
+
+impl Owner {
+    pub fn has_song(&self) -> bool {
+        matches!(self, Owner::Host(_))
+    }
 }
 
 pub(super) struct Surface {
@@ -72,16 +79,17 @@ impl Surface {
         instance: Arc<Instance>,
         geometry: Arc<Geometry>,
         owner: Owner,
+        rehearsal: Rehearsal,
     ) -> Result<Surface, HandlerError> {
-        let has_song = matches!(owner, Owner::Host(_));
+        let has_song = owner.has_song();
         let system = System::new(&window, has_song)?;
         // A driver's surprises reach us as panics.
-        let painter = catch_unwind(AssertUnwindSafe(|| Painter::new(&window)))
+        let mut painter = catch_unwind(AssertUnwindSafe(|| Painter::new(&window)))
             .map_err(|_| std::io::Error::other("this OpenGL cannot be used"))??;
         let _pulse = window.create_timer(PULSE)?;
 
-        let egui = egui::Context::default();
-        install_theme(&egui);
+        let (egui, textures) = rehearsal.finish();
+        painter.unloaded = textures;
         let next_repaint = Arc::new(Mutex::new(Some(Instant::now())));
         let due = next_repaint.clone();
         egui.set_request_repaint_callback(move |request| {
@@ -89,7 +97,7 @@ impl Surface {
             *due = due.iter().copied().chain(Instant::now().checked_add(request.delay)).min();
         });
         let shared = instance.shared.clone();
-        let dialogs = Dialogs::of(&window);
+        let dialogs = Some(Dialogs::of(&window));
         let host = Box::new(Surroundings { shared: shared.clone(), has_song, dialogs });
         let memory = std::mem::take(&mut *lock(&instance.memory));
         let editor = Editor::new(shared, host, Library::of_user(), memory);
@@ -168,15 +176,12 @@ impl Surface {
         let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.geometry.scale() };
         let PhysicalSize { width, height } = self.shown_part_of(size.physical);
         let pixels_per_point = scale * scene.egui.zoom_factor();
-        let points = vec2(width as f32, height as f32) / pixels_per_point;
-        let mut input = egui::RawInput {
-            screen_rect: Some(Rect::from_min_size(egui::Pos2::ZERO, points)),
-            max_texture_side: Some(scene.painter.max_texture_side()),
+        let input = egui::RawInput {
+            max_texture_side: Some(scene.painter.max_texture_side().min(TEXTURE_SIDE)),
             time: Some(scene.opened.elapsed().as_secs_f64()),
             events: self.input.borrow_mut().take_events(pixels_per_point),
-            ..Default::default()
+            ..input_for([width, height], scale, scene.egui.zoom_factor())
         };
-        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
 
         *lock(&self.next_repaint) = None;
         let mut output = scene.egui.run_ui(input, |ui| scene.editor.show(ui));
@@ -242,6 +247,13 @@ impl WindowHandler for Surface {
         }
         self.pass_on_news();
         Ok(())
+    }
+
+    /// On X11 `draw` waits for the screen's next frame, which the first picture need not.
+    fn damage(&self, _: DamageArea) {
+        if cfg!(target_os = "linux") && self.with_scene(|it| it.painter.is_blank()) == Some(true) {
+            let _ = self.draw();
+        }
     }
 
     fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
@@ -315,36 +327,4 @@ impl Drop for Surface {
 fn is_modifier(key: &Key) -> bool {
     use NamedKey::{Alt, AltGraph, Control, Meta, Shift};
     matches!(key, Key::Named(Shift | Control | Alt | AltGraph | Meta))
-}
-
-struct Surroundings {
-    shared: Arc<Shared>,
-    has_song: bool,
-    dialogs: Dialogs,
-}
-
-impl Host for Surroundings {
-    fn value(&self, control: Control) -> f32 {
-        self.shared.value(control)
-    }
-
-    fn begin(&self, control: Control) {
-        self.shared.begin(control);
-    }
-
-    fn set(&self, control: Control, value: f32) {
-        self.shared.set(control, value);
-    }
-
-    fn end(&self, control: Control) {
-        self.shared.end(control);
-    }
-
-    fn has_song(&self) -> bool {
-        self.has_song
-    }
-
-    fn file_chooser(&self) -> FileChooser {
-        self.dialogs.file_chooser()
-    }
 }

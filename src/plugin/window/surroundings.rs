@@ -1,0 +1,44 @@
+//! What the editor is told of the plugin around it.
+
+use std::sync::Arc;
+
+use super::dialog::Dialogs;
+use crate::editor::{FileChooser, Host};
+use crate::engine::Control;
+use crate::params::Shared;
+
+pub(super) struct Surroundings {
+    pub shared: Arc<Shared>,
+    pub has_song: bool,
+    /// `None` without a window.
+    pub dialogs: Option<Dialogs>,
+}
+
+impl Host for Surroundings {
+    fn value(&self, control: Control) -> f32 {
+        self.shared.value(control)
+    }
+
+    fn begin(&self, control: Control) {
+        self.shared.begin(control);
+    }
+
+    fn set(&self, control: Control, value: f32) {
+        self.shared.set(control, value);
+    }
+
+    fn end(&self, control: Control) {
+        self.shared.end(control);
+    }
+
+    fn has_song(&self) -> bool {
+        self.has_song
+    }
+
+    fn file_chooser(&self) -> FileChooser {
+        match &self.dialogs {
+            Some(dialogs) => dialogs.file_chooser(),
+            None => Box::new(|_| None),
+        }
+    }
+}
