@@ -30,8 +30,13 @@ use crate::plugin::instance::Instance;
 const PULSE: Duration = Duration::from_millis(50);
 /// How often a window that is out of sight looks whether it is back.
 const HIDDEN_PULSE: Duration = Duration::from_millis(250);
-/// How long a host's window that had room for ours is trusted to keep it.
-const ROOM_PULSE: Duration = Duration::from_millis(180);
+/// How long the pulse trusts the window system's word that the window is in sight, and that the
+/// host's has room for it.
+const TRUST: Duration = Duration::from_millis(180);
+
+/// On X11, asking for a repaint takes two trips to the server and waits for the screen's next frame.
+/// That is worth it only to hold back a flood of input.
+const DRAWS_AT_ANY_TIME: bool = cfg!(target_os = "linux");
 
 pub(super) enum Owner {
     Host(Arc<dyn Doorbell>),
@@ -60,6 +65,7 @@ pub(super) struct Surface {
     next_repaint: Arc<Mutex<Option<Instant>>>,
     is_watching: Cell<bool>,
     was_just_seen: Cell<bool>,
+    last_seen: Cell<Option<Instant>>,
     last_had_room: Cell<Option<Instant>>,
     /// On X11 a timer only fires while this is held.
     _pulse: TimerHandle,
@@ -114,6 +120,7 @@ impl Surface {
             next_repaint,
             is_watching: Cell::new(false),
             was_just_seen: Cell::new(false),
+            last_seen: Cell::new(None),
             last_had_room: Cell::new(None),
             _pulse,
         })
@@ -155,13 +162,14 @@ impl Surface {
             }
         }
         self.set_watching(is_visible);
+        self.last_seen.set(is_visible.then(Instant::now));
         is_visible
     }
 
     /// A host may agree to a size and then make the room for it late, or never. So the window
     /// system is asked before every repaint until there is room.
     fn shown_part_of(&self, size: PhysicalSize<u32>) -> PhysicalSize<u32> {
-        if self.last_had_room.get().is_some_and(|time| time.elapsed() < ROOM_PULSE) {
+        if self.last_had_room.get().is_some_and(|time| time.elapsed() < TRUST) {
             return size;
         }
         let room = self.system.room().unwrap_or(size);
@@ -249,9 +257,9 @@ impl WindowHandler for Surface {
         Ok(())
     }
 
-    /// On X11 `draw` waits for the screen's next frame, which the first picture need not.
+    /// The first picture is shown as soon as the window is.
     fn damage(&self, _: DamageArea) {
-        if cfg!(target_os = "linux") && self.with_scene(|it| it.painter.is_blank()) == Some(true) {
+        if DRAWS_AT_ANY_TIME && self.with_scene(|it| it.painter.is_blank()) == Some(true) {
             let _ = self.draw();
         }
     }
@@ -306,11 +314,13 @@ impl WindowHandler for Surface {
             |scene: &mut Scene| scene.editor.has_news(scene.opened.elapsed().as_secs_f64());
         let is_due = self.is_due_within(PULSE / 2)
             || (self.is_watching.get() && self.with_scene(has_news) == Some(true));
-        self.was_just_seen.set(is_due && self.look());
-        if self.was_just_seen.get() {
-            self.window.request_redraw();
-        } else if is_due {
-            self.pass_on_news();
+        let is_trusted = self.last_seen.get().is_some_and(|time| time.elapsed() < TRUST);
+        self.was_just_seen.set(is_due && (is_trusted || self.look()));
+        match (self.was_just_seen.get(), DRAWS_AT_ANY_TIME) {
+            (true, true) => drop(self.draw()),
+            (true, false) => self.window.request_redraw(),
+            (false, _) if is_due => self.pass_on_news(),
+            (false, _) => {}
         }
     }
 }
