@@ -34,10 +34,6 @@ const HIDDEN_PULSE: Duration = Duration::from_millis(250);
 /// host's has room for it.
 const TRUST: Duration = Duration::from_millis(180);
 
-/// On X11, asking for a repaint takes two trips to the server and waits for the screen's next frame.
-/// That is worth it only to hold back a flood of input.
-const DRAWS_AT_ANY_TIME: bool = cfg!(target_os = "linux");
-
 pub(super) enum Owner {
     Host(Arc<dyn Doorbell>),
     /// The window is the standalone program's own.
@@ -257,9 +253,9 @@ impl WindowHandler for Surface {
         Ok(())
     }
 
-    /// The first picture is shown as soon as the window is.
+    /// On X11 `draw` waits for the screen's next frame, which the first picture need not.
     fn damage(&self, _: DamageArea) {
-        if DRAWS_AT_ANY_TIME && self.with_scene(|it| it.painter.is_blank()) == Some(true) {
+        if cfg!(target_os = "linux") && self.with_scene(|it| it.painter.is_blank()) == Some(true) {
             let _ = self.draw();
         }
     }
@@ -316,11 +312,10 @@ impl WindowHandler for Surface {
             || (self.is_watching.get() && self.with_scene(has_news) == Some(true));
         let is_trusted = self.last_seen.get().is_some_and(|time| time.elapsed() < TRUST);
         self.was_just_seen.set(is_due && (is_trusted || self.look()));
-        match (self.was_just_seen.get(), DRAWS_AT_ANY_TIME) {
-            (true, true) => drop(self.draw()),
-            (true, false) => self.window.request_redraw(),
-            (false, _) if is_due => self.pass_on_news(),
-            (false, _) => {}
+        if self.was_just_seen.get() {
+            self.window.request_redraw();
+        } else if is_due {
+            self.pass_on_news();
         }
     }
 }
