@@ -53,7 +53,10 @@ pub fn run(contest: &Contest) -> Result<()> {
     ours.report("with tone and echo", &codings, SURROUNDINGS, Some(most))?;
     // A sidechain and voices weigh on other codecs than the search does.
     let fastest = combine(&[&labelled("codec", &ours.codecs), &labelled("rate", &["96000"])]);
-    let codings = [codings, fastest].concat();
+    // A voice has the most to decode where the widest stream is read as narrow codes.
+    let widest = owned(&["codec=s32le rate=96000", "codec=s32le clock=host"]);
+    let misread = combine(&[&widest, &labelled("decoder", &ours.codecs)]);
+    let codings = [codings, fastest, misread].concat();
     let crossed = ours.slowest(combine(&[&codings, &owned(SIDECHAINS)]), SURROUNDINGS, 0.2)?;
     ours.report("and a sidechain", &crossed, SURROUNDINGS, Some(most))?;
     let codings = [crossed, combine(&[&codings, &owned(&SIDECHAINS[1..2])])].concat();
