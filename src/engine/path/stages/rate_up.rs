@@ -81,10 +81,17 @@ impl RateUp {
 
 /// Whether the decoder counts just as a steady clock does, and is never late. As a rule it is so.
 fn reads_follow_clock(now: &Conditions) -> bool {
-    let (transit, speed) = (&now.transit, now.speed());
+    let transit = &now.transit;
     now.clock.is_steady(transit.allotted)
         && (transit.in_sound, transit.read_ratio) == (0.0, 1.0)
-        && transit.margin(speed, speed) <= transit.allotted as f64 * speed
+        && late_margin(now).is_none()
+}
+
+/// The frames that the sound takes at a steady speed, if the latency has no room for them.
+#[inline(always)]
+fn late_margin(now: &Conditions) -> Option<f64> {
+    let (transit, speed) = (&now.transit, now.speed());
+    Some(transit.margin(speed, speed)).filter(|&margin| margin > transit.allotted as f64 * speed)
 }
 
 /// Each read goes to the sound that is due, or to the newest that is ready.
@@ -101,9 +108,7 @@ fn place_reads(now: &Conditions, offset: usize, room: &mut [Moment]) {
         return;
     }
     let speed = now.speed();
-    let margin = transit.margin(speed, speed);
-    let is_late = margin > transit.allotted as f64 * speed;
-    let (moments, behind) = if is_late { (present, margin) } else { (due, 0.0) };
+    let (moments, behind) = late_margin(now).map_or((due, 0.0), |margin| (present, margin));
     for (position, moment) in room.iter_mut().zip(moments) {
         *position = transit.read_at(moment.phase - behind, speed);
     }
