@@ -71,6 +71,15 @@ fn favourites_are_kept_for_every_instance_and_can_be_listed_alone() {
 }
 
 #[test]
+fn a_star_given_just_before_the_editor_closes_is_kept() {
+    let mut rig = Rig::fresh("");
+    rig.click("Next preset");
+    rig.node("Favourite").click();
+    rig.harness.step();
+    rig.reopen().wait_until("written", |rig| stars(rig) == "telephone\n");
+}
+
+#[test]
 fn a_star_follows_a_renamed_preset_and_lines_that_name_nothing_are_kept() {
     let mut rig = Rig::new("");
     write(&rig, "Old", "version = 1");

@@ -60,6 +60,18 @@ fn the_arrows_step_through_the_presets() {
 }
 
 #[test]
+fn a_preset_saved_just_before_the_editor_closes_is_kept() {
+    let mut rig = Rig::new("rate=4321");
+    rig.click("Save preset");
+    rig.type_text("Late");
+    rig.harness.key_down(Key::Enter);
+    rig.harness.step();
+    let mut rig = rig.reopen();
+    rig.wait_until("saved", |rig| names(rig) == ["Late"]);
+    assert_eq!(saved_rate(&rig, "Late"), 4321.0);
+}
+
+#[test]
 fn a_saved_preset_comes_back_with_its_drawn_table_whatever_its_name() {
     let mut rig = Rig::new("rate=4321");
     rig.click("Randomise");

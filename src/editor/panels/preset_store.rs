@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use nice_plug::nice_warn;
+
 use crate::editor::job::BackgroundJob;
 use crate::params::{Existing, FavouriteKey, Favourites, Library, Preset, PresetError, UserPreset};
 
@@ -15,6 +17,12 @@ pub enum Request {
     Rename(UserPreset, String, Existing),
     Delete(UserPreset),
     Star(FavouriteKey, bool),
+}
+
+impl Request {
+    fn changes_folder(&self) -> bool {
+        !matches!(self, Request::List | Request::Load(_) | Request::Compare(_))
+    }
 }
 
 pub struct Answer {
@@ -77,6 +85,22 @@ impl PresetStore {
             self.favourites = favourites;
         }
         Some(answer)
+    }
+}
+
+/// The editor may close before a change has had its turn. A failure then goes to the log.
+impl Drop for PresetStore {
+    fn drop(&mut self) {
+        let changes: Vec<_> = self.waiting.drain(..).filter(Request::changes_folder).collect();
+        let Some(library) = self.library.take().filter(|_| !changes.is_empty()) else { return };
+        let started = self.job.leave_behind(move || {
+            for error in changes.iter().filter_map(|change| carry_out(&library, change).err()) {
+                nice_warn!("A change to the presets failed after the editor had closed: {error}");
+            }
+        });
+        if let Err(error) = started {
+            nice_warn!("The last changes to the presets could not be written: {error}");
+        }
     }
 }
 
