@@ -4,23 +4,35 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::notes::HostNotes;
-use super::sidechain::SidePort;
+use super::panic_guard::PanicSite;
+use super::parameters::Parameters;
 use super::tail::ReportedTail;
 use crate::editor::Memory;
 use crate::engine::{Control, Engine};
 use crate::params::Shared;
 
-#[derive(Default)]
 pub(super) struct Instance {
     pub shared: Arc<Shared>,
+    pub parameters: Parameters,
     pub tail: ReportedTail,
-    pub notes: HostNotes,
-    pub side_port: SidePort,
     /// The editor's undo and A/B, while no window has them.
     pub memory: Mutex<Memory>,
     /// How many editors can be seen. The engine fills the monitor only for them.
     pub watchers: AtomicUsize,
+}
+
+impl Default for Instance {
+    fn default() -> Self {
+        PanicSite::CreateInstance.pass();
+        let shared = Arc::<Shared>::default();
+        Instance {
+            parameters: Parameters::new(shared.clone()),
+            shared,
+            tail: ReportedTail::default(),
+            memory: Mutex::default(),
+            watchers: AtomicUsize::new(0),
+        }
+    }
 }
 
 thread_local! {

@@ -15,6 +15,7 @@ use nice_plug::wrapper::clap::PluginDescriptor;
 use super::relay::Relay;
 use super::{is, remote_controls};
 use crate::plugin::effect::Deltabend;
+use crate::plugin::panic_guard::guarded;
 
 impl ClapPlugin for Deltabend {
     const CLAP_ID: &'static str = "deltabend.deltabend";
@@ -50,7 +51,8 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 extern "C" fn init(_path: *const c_char) -> bool {
-    nice_plug::wrapper::setup_logger::<Deltabend>();
+    // The plugin works without its log.
+    guarded((), nice_plug::wrapper::setup_logger::<Deltabend>);
     true
 }
 
@@ -69,7 +71,7 @@ extern "C" fn descriptor(
     _: *const clap_plugin_factory,
     index: u32,
 ) -> *const clap_plugin_descriptor {
-    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { null() }
+    if index == 0 { guarded(null(), || DESCRIPTOR.clap_plugin_descriptor()) } else { null() }
 }
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> =
@@ -81,7 +83,7 @@ unsafe extern "C" fn create_plugin(
     id: *const c_char,
 ) -> *const clap_plugin {
     // SAFETY: the module's contract, and a host outlives its plugins.
-    unsafe {
+    guarded(null(), || unsafe {
         if !host.is_null() && is(id, DESCRIPTOR.clap_id()) { Relay::create(host) } else { null() }
-    }
+    })
 }

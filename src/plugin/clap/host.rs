@@ -2,12 +2,14 @@
 
 use std::ffi::CStr;
 use std::sync::OnceLock;
+use std::thread::{self, ThreadId};
 
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::ext::thread_check::{CLAP_EXT_THREAD_CHECK, clap_host_thread_check};
 use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_support};
 use clap_sys::host::clap_host;
 use clap_sys::id::clap_id;
@@ -20,6 +22,8 @@ pub(super) struct ClapHost {
     /// Valid until the plugin is destroyed, and the window's thread has ended by then.
     host: &'static clap_host,
     extensions: OnceLock<Extensions>,
+    /// It counts as the main thread in a host that cannot be asked.
+    creating_thread: ThreadId,
 }
 
 struct Extensions {
@@ -28,6 +32,7 @@ struct Extensions {
     params: Option<clap_host_params>,
     state: Option<clap_host_state>,
     tail: Option<clap_host_tail>,
+    thread_check: Option<clap_host_thread_check>,
     timers: Option<clap_host_timer_support>,
 }
 
@@ -36,7 +41,8 @@ impl ClapHost {
     /// `host` stays valid for as long as the result is used.
     pub unsafe fn new(host: *const clap_host) -> ClapHost {
         // SAFETY: the caller's promise.
-        ClapHost { host: unsafe { &*host }, extensions: OnceLock::new() }
+        let host = unsafe { &*host };
+        ClapHost { host, extensions: OnceLock::new(), creating_thread: thread::current().id() }
     }
 
     /// Main thread, and not before `init`.
@@ -49,6 +55,7 @@ impl ClapHost {
                 params: self.extension(CLAP_EXT_PARAMS),
                 state: self.extension(CLAP_EXT_STATE),
                 tail: self.extension(CLAP_EXT_TAIL),
+                thread_check: self.extension(CLAP_EXT_THREAD_CHECK),
                 timers: self.extension(CLAP_EXT_TIMER_SUPPORT),
             }
         });
@@ -71,6 +78,15 @@ impl ClapHost {
     }
 
     /// Any thread.
+    pub fn is_main_thread(&self) -> bool {
+        match self.extensions.get().and_then(|it| it.thread_check?.is_main_thread) {
+            // SAFETY: it is one of this host's own functions.
+            Some(is_main_thread) => unsafe { is_main_thread(self.host) },
+            None => thread::current().id() == self.creating_thread,
+        }
+    }
+
+    /// Any thread.
     pub fn request_callback(&self) {
         self.call(self.host.request_callback);
     }
@@ -88,6 +104,14 @@ impl ClapHost {
     /// Any but the audio thread.
     pub fn request_flush(&self) {
         self.call_extension(|it| it.params?.request_flush);
+    }
+
+    /// Main thread.
+    pub fn rescan_values(&self) {
+        if let Some(rescan) = self.extensions.get().and_then(|it| it.params?.rescan) {
+            // SAFETY: it is one of this host's own functions.
+            unsafe { rescan(self.host, CLAP_PARAM_RESCAN_VALUES) };
+        }
     }
 
     /// Main thread.

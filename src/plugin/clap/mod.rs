@@ -1,19 +1,22 @@
-//! The CLAP plugin: the framework's, with our own window, edits, notes, latency and tail.
+//! The CLAP plugin: the framework's, with our own audio, window, edits, latency and tail.
 //!
-//! CLAP promises that each function is called with the pointer that `create_plugin` gave, before
-//! `destroy`, on the thread that its header names, and with arguments that are valid for the call.
-//! That is the contract of every `unsafe extern "C" fn` here.
+//! Each pointer that a host passes is null or valid for the call, and a plugin's is the one that
+//! `create_plugin` gave, before `destroy`. That is the contract of every `unsafe extern "C" fn`
+//! here.
+//!
+//! A panic in one of the framework's functions aborts, since they are `extern` too. So only calls
+//! that cannot panic are handed on to it.
 
+mod audio;
 mod entry;
+mod events;
 mod gui;
 mod host;
-mod notes;
 mod params;
 mod ports;
 mod relay;
 mod remote_controls;
 mod state;
-mod transport;
 
 use std::ffi::{CStr, c_char};
 

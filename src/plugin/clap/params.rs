@@ -1,6 +1,6 @@
-//! The framework's parameters, with the editor's gestures going out from our own outbox.
+//! The parameters: the framework lists them, and values, texts and gestures are handled here.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::ptr::null_mut;
 
 use clap_sys::events::*;
@@ -8,9 +8,11 @@ use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params
 use clap_sys::id::clap_id;
 use clap_sys::plugin::clap_plugin;
 
-use super::relay::Relay;
+use super::events;
+use super::relay::{Relay, forward};
 use crate::engine::Control;
 use crate::params::Gesture;
+use crate::plugin::events::Event;
 use crate::plugin::instance::parameter_number;
 
 pub(super) static EXTENSION: clap_plugin_params = clap_plugin_params {
@@ -22,18 +24,6 @@ pub(super) static EXTENSION: clap_plugin_params = clap_plugin_params {
     flush: Some(flush),
 };
 
-/// Calls the framework's function of this name; `None` if it has none.
-macro_rules! framework {
-    ($function:ident($plugin:ident $(, $argument:ident)*)) => {
-        // SAFETY: the module's contract, and the host's call is handed on as it came.
-        unsafe {
-            let params = Relay::of($plugin).framework_extension(CLAP_EXT_PARAMS);
-            let function = params.and_then(|params: clap_plugin_params| params.$function);
-            function.map(|function| function($plugin $(, $argument)*))
-        }
-    };
-}
-
 extern "C" fn count(_: *const clap_plugin) -> u32 {
     Control::COUNT as u32
 }
@@ -44,11 +34,12 @@ unsafe extern "C" fn get_info(
     index: u32,
     info: *mut clap_param_info,
 ) -> bool {
-    index < count(plugin) && framework!(get_info(plugin, index, info)) == Some(true)
+    index < count(plugin)
+        && forward!(CLAP_EXT_PARAMS, clap_plugin_params, get_info(plugin, index, info))
 }
 
 unsafe extern "C" fn get_value(plugin: *const clap_plugin, id: clap_id, value: *mut f64) -> bool {
-    framework!(get_value(plugin, id, value)) == Some(true)
+    forward!(CLAP_EXT_PARAMS, clap_plugin_params, get_value(plugin, id, value))
 }
 
 unsafe extern "C" fn value_to_text(
@@ -58,7 +49,24 @@ unsafe extern "C" fn value_to_text(
     text: *mut c_char,
     size: u32,
 ) -> bool {
-    framework!(value_to_text(plugin, id, value, text, size)) == Some(true)
+    let write = |relay: &Relay| {
+        let parameters = &relay.instance.parameters;
+        let Some(control) = parameters.find(id) else { return false };
+        if text.is_null() || size == 0 {
+            return false;
+        }
+        let whole =
+            parameters.format(control, value as f32 / events::scale(&relay.instance, control));
+        let length = whole.floor_char_boundary(size as usize - 1);
+        // SAFETY: the host has room for `size` bytes, which is more than `length`.
+        unsafe {
+            text.copy_from(whole.as_ptr().cast(), length);
+            text.add(length).write(0);
+        }
+        true
+    };
+    // SAFETY: the module's contract.
+    unsafe { Relay::enter(plugin, false, write) }
 }
 
 unsafe extern "C" fn text_to_value(
@@ -67,7 +75,18 @@ unsafe extern "C" fn text_to_value(
     text: *const c_char,
     value: *mut f64,
 ) -> bool {
-    framework!(text_to_value(plugin, id, text, value)) == Some(true)
+    if text.is_null() || value.is_null() {
+        return false;
+    }
+    let parse = |relay: &Relay| {
+        let control = relay.instance.parameters.find(id)?;
+        // SAFETY: it is not null, so it is a C string.
+        let text = unsafe { CStr::from_ptr(text) }.to_str().ok()?;
+        let share = relay.instance.parameters.parse(control, text)?;
+        Some(f64::from(share) * f64::from(events::scale(&relay.instance, control)))
+    };
+    // SAFETY: the module's contract, and `value` is not null.
+    unsafe { Relay::enter(plugin, None, parse).map(|parsed| value.write(parsed)).is_some() }
 }
 
 unsafe extern "C" fn flush(
@@ -75,12 +94,21 @@ unsafe extern "C" fn flush(
     input: *const clap_input_events,
     output: *const clap_output_events,
 ) {
+    let flush = |relay: &Relay| {
+        // SAFETY: the lists are the host's, for this call.
+        let events = unsafe {
+            send_gestures(relay, output);
+            events::read(input, &relay.instance)
+        };
+        for timed in events {
+            if let Event::Parameter(change) = timed.event {
+                relay.instance.parameters.apply(change);
+            }
+        }
+        relay.restart_for_new_latency();
+    };
     // SAFETY: the module's contract.
-    let relay = unsafe { Relay::of(plugin) };
-    // SAFETY: the list is the host's, for this call.
-    unsafe { send_gestures(relay, output) };
-    framework!(flush(plugin, input, output));
-    relay.restart_for_new_latency();
+    unsafe { Relay::enter(plugin, (), flush) }
 }
 
 /// # Safety
@@ -107,12 +135,12 @@ pub(super) unsafe fn send_gestures(relay: &Relay, output: *const clap_output_eve
 
 type Edge = clap_event_param_gesture;
 
-fn start<Event>(event: &Event) -> *const clap_event_header {
+fn start<T>(event: &T) -> *const clap_event_header {
     std::ptr::from_ref(event).cast()
 }
 
-fn header<Event>(type_: u16) -> clap_event_header {
-    let (size, space_id) = (size_of::<Event>() as u32, CLAP_CORE_EVENT_SPACE_ID);
+fn header<T>(type_: u16) -> clap_event_header {
+    let (size, space_id) = (size_of::<T>() as u32, CLAP_CORE_EVENT_SPACE_ID);
     clap_event_header { size, time: 0, space_id, type_, flags: CLAP_EVENT_IS_LIVE }
 }
 

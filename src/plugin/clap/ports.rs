@@ -1,42 +1,47 @@
-//! The audio ports: the framework's, with the ids that songs know and a sidechain that is safe.
+//! The ports and their layouts: the framework's, with the ids that songs know.
 
-use std::ptr::null_mut;
-use std::sync::atomic::Ordering::Relaxed;
-
-use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::audio_ports::*;
-use clap_sys::id::CLAP_INVALID_ID;
+use clap_sys::ext::audio_ports_config::*;
+use clap_sys::ext::note_ports::*;
+use clap_sys::id::{CLAP_INVALID_ID, clap_id};
 use clap_sys::plugin::clap_plugin;
-use clap_sys::process::clap_process;
+use nice_plug::prelude::Plugin;
 
-use super::relay::Relay;
-use crate::plugin::sidechain::{RawBus, SidePort};
+use super::relay::{Relay, forward};
+use crate::plugin::effect::Deltabend;
 
 /// The framework numbers it after the inputs, and so would give it 2.
 const OUTPUT_ID: u32 = 1;
 
-pub(super) static EXTENSION: clap_plugin_audio_ports =
-    clap_plugin_audio_ports { count: Some(count), get: Some(get) };
+pub(super) static AUDIO: clap_plugin_audio_ports =
+    clap_plugin_audio_ports { count: Some(audio_port_count), get: Some(audio_port) };
 
-unsafe extern "C" fn count(plugin: *const clap_plugin, is_input: bool) -> u32 {
-    // SAFETY: the module's contract; the call is then handed on as it came.
-    unsafe { framework(plugin).and_then(|it| Some(it.count?(plugin, is_input))).unwrap_or(0) }
+pub(super) static LAYOUTS: clap_plugin_audio_ports_config = clap_plugin_audio_ports_config {
+    count: Some(layout_count),
+    get: Some(layout),
+    select: Some(select_layout),
+};
+
+pub(super) static NOTES: clap_plugin_note_ports =
+    clap_plugin_note_ports { count: Some(note_port_count), get: Some(note_port) };
+
+unsafe extern "C" fn audio_port_count(plugin: *const clap_plugin, is_input: bool) -> u32 {
+    forward!(CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports, count(plugin, is_input))
 }
 
-unsafe extern "C" fn get(
+unsafe extern "C" fn audio_port(
     plugin: *const clap_plugin,
     index: u32,
     is_input: bool,
     info: *mut clap_audio_port_info,
 ) -> bool {
-    // SAFETY: as for `count`; and the framework has filled `info` if it answers true.
-    let info = unsafe {
-        let get = framework(plugin).and_then(|ports| ports.get);
-        if !get.is_some_and(|get| get(plugin, index, is_input, info)) {
-            return false;
-        }
-        &mut *info
-    };
+    let is_filled: bool =
+        forward!(CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports, get(plugin, index, is_input, info));
+    if !is_filled {
+        return false;
+    }
+    // SAFETY: the framework has filled it, so it is valid.
+    let info = unsafe { &mut *info };
     if !is_input {
         info.id = OUTPUT_ID;
     } else if info.in_place_pair != CLAP_INVALID_ID {
@@ -45,39 +50,36 @@ unsafe extern "C" fn get(
     true
 }
 
-/// # Safety
-/// As for `Relay::of`.
-unsafe fn framework(plugin: *const clap_plugin) -> Option<clap_plugin_audio_ports> {
-    // SAFETY: the caller's promise, and the id names that type.
-    unsafe { Relay::of(plugin).framework_extension(CLAP_EXT_AUDIO_PORTS) }
+extern "C" fn layout_count(_: *const clap_plugin) -> u32 {
+    Deltabend::AUDIO_IO_LAYOUTS.len() as u32
 }
 
-/// Runs `process` on a copy of the buffer that has both inputs.
-///
-/// # Safety
-/// The pointers in `buffer` are null or valid.
-pub(super) unsafe fn mended<T>(
-    buffer: &clap_process,
-    port: &SidePort,
-    process: impl FnOnce(&clap_process) -> T,
-) -> T {
-    let input = |index: u32| {
-        let is_there = index < buffer.audio_inputs_count && !buffer.audio_inputs.is_null();
-        // SAFETY: the host has given so many.
-        is_there.then(|| unsafe { *buffer.audio_inputs.add(index as usize) })
-    };
-    let raw =
-        |bus: clap_audio_buffer| RawBus { channels: bus.data32, count: bus.channel_count as usize };
-    let Some(main) = input(0) else {
-        return process(&clap_process { audio_inputs: std::ptr::null(), ..*buffer });
-    };
-    // SAFETY: the caller's promise.
-    let mut channels = unsafe { port.choose(raw(main), input(1).map(raw)) };
-    let side = clap_audio_buffer {
-        data32: channels.as_mut().map_or(null_mut(), |channels| channels.as_mut_ptr()),
-        channel_count: port.width.load(Relaxed) as u32,
-        ..main
-    };
-    let inputs = [main, side];
-    process(&clap_process { audio_inputs: inputs.as_ptr(), audio_inputs_count: 2, ..*buffer })
+unsafe extern "C" fn layout(
+    plugin: *const clap_plugin,
+    index: u32,
+    info: *mut clap_audio_ports_config,
+) -> bool {
+    forward!(CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, get(plugin, index, info))
+}
+
+unsafe extern "C" fn select_layout(plugin: *const clap_plugin, id: clap_id) -> bool {
+    let Some(layout) = Deltabend::AUDIO_IO_LAYOUTS.get(id as usize) else { return false };
+    // SAFETY: the module's contract.
+    unsafe { Relay::enter(plugin, (), |relay| relay.gate.set_layout(layout.into())) };
+    forward!(CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, select(plugin, id))
+}
+
+unsafe extern "C" fn note_port_count(plugin: *const clap_plugin, is_input: bool) -> u32 {
+    forward!(CLAP_EXT_NOTE_PORTS, clap_plugin_note_ports, count(plugin, is_input))
+}
+
+/// The framework would write to a null `info`.
+unsafe extern "C" fn note_port(
+    plugin: *const clap_plugin,
+    index: u32,
+    is_input: bool,
+    info: *mut clap_note_port_info,
+) -> bool {
+    !info.is_null()
+        && forward!(CLAP_EXT_NOTE_PORTS, clap_plugin_note_ports, get(plugin, index, is_input, info))
 }

@@ -1,28 +1,33 @@
 //! One instance as a CLAP host sees it.
 
 use std::ffi::{CStr, c_char, c_void};
-use std::ptr::null;
+use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
+use clap_sys::ext::audio_ports_config::CLAP_EXT_AUDIO_PORTS_CONFIG;
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::note_ports::CLAP_EXT_NOTE_PORTS;
 use clap_sys::ext::params::CLAP_EXT_PARAMS;
+use clap_sys::ext::remote_controls::CLAP_EXT_REMOTE_CONTROLS;
 use clap_sys::ext::state::CLAP_EXT_STATE;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_plugin_timer_support};
 use clap_sys::host::clap_host;
 use clap_sys::id::clap_id;
 use clap_sys::plugin::clap_plugin;
-use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::Wrapper;
 
 use super::host::ClapHost;
-use super::{gui, is, notes, params, ports, state, transport};
+use super::{audio, gui, is, params, ports, state};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
+use crate::plugin::gate::Gate;
 use crate::plugin::instance::Instance;
+use crate::plugin::panic_guard::guarded;
 use crate::plugin::tail::ReportedTail;
 use crate::plugin::window::{self, Window};
 
@@ -32,7 +37,10 @@ use crate::plugin::window::{self, Window};
 pub(super) struct Relay {
     plugin: clap_plugin,
     framework: clap_plugin,
+    /// `plugin_data` points to it.
+    _wrapper: Arc<Wrapper<Deltabend>>,
     pub instance: Arc<Instance>,
+    pub gate: Gate,
     pub host: Arc<ClapHost>,
     window: Mutex<Option<Arc<Window>>>,
     /// Runs while there is a window. Qtractor ignores `request_callback`, but has timers.
@@ -42,6 +50,8 @@ pub(super) struct Relay {
     may_ask_for_restart: AtomicBool,
     /// The tail that the host last read or was told to read.
     known_tail: AtomicU32,
+    /// A state has been loaded, and the host has yet to be told to read the parameters.
+    has_new_values: AtomicBool,
 }
 
 /// Often enough for the host's window to follow a drag of the corner.
@@ -51,30 +61,57 @@ static TIMER: clap_plugin_timer_support = clap_plugin_timer_support { on_timer: 
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
+/// The framework is given this host, which ignores it. It would panic at a function that a real
+/// host leaves null.
+static STUB_HOST: clap_host = {
+    extern "C" fn ignore(_: *const clap_host) {}
+    extern "C" fn no_extension(_: *const clap_host, _: *const c_char) -> *const c_void {
+        null()
+    }
+    let blank = c"".as_ptr();
+    clap_host {
+        clap_version: CLAP_VERSION,
+        host_data: null_mut(),
+        name: blank,
+        vendor: blank,
+        url: blank,
+        version: blank,
+        get_extension: Some(no_extension),
+        request_restart: Some(ignore),
+        request_process: Some(ignore),
+        request_callback: Some(ignore),
+    }
+};
+
 impl Relay {
     /// # Safety
     /// `host` stays valid until the plugin is destroyed.
     pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         let instance = Arc::<Instance>::default();
-        // SAFETY: the caller's promise, for both.
-        let (wrapper, host) =
-            unsafe { (instance.lend_to(|| Wrapper::<Deltabend>::new(host)), ClapHost::new(host)) };
+        // SAFETY: the stub is static.
+        let wrapper = instance.lend_to(|| unsafe { Wrapper::<Deltabend>::new(&STUB_HOST) });
+        // SAFETY: the caller's promise.
+        let host = unsafe { ClapHost::new(host) };
         let framework = *wrapper.clap_plugin.borrow();
-        // The framework's `destroy` takes this reference back.
-        std::mem::forget(wrapper);
         let plugin = clap_plugin {
+            desc: framework.desc,
+            plugin_data: framework.plugin_data,
             init: Some(init),
             destroy: Some(destroy),
             activate: Some(activate),
             deactivate: Some(deactivate),
-            process: Some(process),
+            start_processing: Some(audio::start_processing),
+            stop_processing: Some(audio::stop_processing),
+            reset: Some(audio::reset),
+            process: Some(audio::process),
             get_extension: Some(get_extension),
             on_main_thread: Some(on_main_thread),
-            ..framework
         };
         let relay = Relay {
             plugin,
             framework,
+            _wrapper: wrapper,
+            gate: Gate::new(instance.clone()),
             instance,
             host: Arc::new(host),
             window: Mutex::default(),
@@ -82,6 +119,7 @@ impl Relay {
             latency: AtomicU32::new(0),
             may_ask_for_restart: AtomicBool::new(false),
             known_tail: AtomicU32::new(ReportedTail::ENDLESS),
+            has_new_values: AtomicBool::new(false),
         };
         Box::into_raw(Box::new(relay)).cast()
     }
@@ -93,17 +131,28 @@ impl Relay {
         unsafe { &*plugin.cast() }
     }
 
+    /// Runs a host's call under the panic guard. Gives `fallback` if it panics or has no plugin.
+    ///
+    /// # Safety
+    /// `plugin` is null, or as for `of`.
+    pub unsafe fn enter<T: Copy>(
+        plugin: *const clap_plugin,
+        fallback: T,
+        work: impl FnOnce(&Relay) -> T,
+    ) -> T {
+        if plugin.is_null() {
+            return fallback;
+        }
+        // SAFETY: the caller's promise.
+        guarded(fallback, || work(unsafe { Relay::of(plugin) }))
+    }
+
     /// # Safety
     /// `T` is the extension that `id` names.
     pub unsafe fn framework_extension<T: Copy>(&self, id: &CStr) -> Option<T> {
         let get = self.framework.get_extension?;
         // SAFETY: the framework answers with null or with that extension.
         unsafe { get(&self.plugin, id.as_ptr()).cast::<T>().as_ref().copied() }
-    }
-
-    fn call_framework(&self, function: Option<unsafe extern "C" fn(*const clap_plugin)>) {
-        // SAFETY: each caller is the host's call of that very function, handed on.
-        function.into_iter().for_each(|function| unsafe { function(&self.plugin) });
     }
 
     /// No lock is held while the window is used, since the host may call back in.
@@ -137,8 +186,21 @@ impl Relay {
         }
     }
 
+    /// Any thread, since not every host loads a state on the main one.
+    pub fn announce_new_values(&self) {
+        self.has_new_values.store(true, SeqCst);
+        if self.host.is_main_thread() {
+            self.deliver_news();
+        } else {
+            self.host.request_callback();
+        }
+    }
+
     /// Main thread.
     pub fn deliver_news(&self) {
+        if self.has_new_values.swap(false, SeqCst) {
+            self.host.rescan_values();
+        }
         if let Some(window) = self.window() {
             window.follow_view(|size| self.host.request_resize(size));
         }
@@ -158,7 +220,7 @@ impl Relay {
     }
 
     /// Audio thread. A tail that only wavers with the rate is not worth a call for each buffer.
-    fn announce_new_tail(&self) {
+    pub fn announce_new_tail(&self) {
         let (tail, known) = (self.instance.tail.get(), self.known_tail.load(SeqCst));
         if tail > known || (known == ReportedTail::ENDLESS && tail != known) {
             self.known_tail.store(tail, SeqCst);
@@ -167,6 +229,23 @@ impl Relay {
     }
 }
 
+/// Makes the host's call of a function in one of the framework's extensions, under the guard that
+/// `Relay::enter` gives. The result is the type's default if there is no such function.
+macro_rules! forward {
+    ($id:ident, $extension:ty, $function:ident($plugin:ident $(, $argument:ident)*)) => {
+        // SAFETY: the module's contract. The id names that type, and the host's call is handed on
+        // as it came.
+        unsafe {
+            Relay::enter($plugin, Default::default(), |relay| {
+                let extension = relay.framework_extension::<$extension>($id);
+                let function = extension.and_then(|it| it.$function);
+                function.map(|function| function($plugin $(, $argument)*)).unwrap_or_default()
+            })
+        }
+    };
+}
+pub(super) use forward;
+
 impl window::Doorbell for ClapHost {
     fn ring(&self) {
         self.request_callback();
@@ -174,112 +253,104 @@ impl window::Doorbell for ClapHost {
 }
 
 unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
-    // SAFETY: the module's contract; the call is then handed on as it came.
-    unsafe {
-        let relay = Relay::of(plugin);
+    let init = |relay: &Relay| {
         relay.host.find_extensions();
-        relay.framework.init.is_some_and(|init| init(plugin))
-    }
+        true
+    };
+    // SAFETY: the module's contract.
+    unsafe { Relay::enter(plugin, false, init) }
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
-    // SAFETY: `create` made this box, and the host never uses the pointer again.
-    let relay = unsafe { Box::from_raw(plugin.cast::<Relay>().cast_mut()) };
-    // Not every host closes the editor first.
-    relay.destroy_window();
-    relay.call_framework(relay.framework.destroy);
+    if plugin.is_null() {
+        return;
+    }
+    // Not every host deactivates the plugin or closes the editor first.
+    // SAFETY: the module's contract. `create` made the box, and the host never uses it again.
+    unsafe {
+        deactivate(plugin);
+        Relay::enter(plugin, (), Relay::destroy_window);
+        guarded((), || drop(Box::from_raw(plugin.cast::<Relay>().cast_mut())));
+    }
 }
 
-unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, min: u32, max: u32) -> bool {
+/// Buffers of any length are played, so the host's bounds on it are not needed.
+unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, _: u32, _: u32) -> bool {
+    let activate = |relay: &Relay| {
+        if !relay.gate.set_sample_rate(rate) {
+            return false;
+        }
+        relay.gate.set_active(true);
+        let latency = relay.instance.latency();
+        if relay.latency.swap(latency, SeqCst) != latency {
+            relay.host.latency_changed();
+        }
+        relay.may_ask_for_restart.store(true, SeqCst);
+        true
+    };
     // SAFETY: the module's contract.
-    let relay = unsafe { Relay::of(plugin) };
-    // SAFETY: the host's call, handed on as it came.
-    if !relay.framework.activate.is_some_and(|it| unsafe { it(plugin, rate, min, max) }) {
-        return false;
-    }
-    let latency = relay.instance.latency();
-    if relay.latency.swap(latency, SeqCst) != latency {
-        relay.host.latency_changed();
-    }
-    relay.may_ask_for_restart.store(true, SeqCst);
-    true
+    unsafe { Relay::enter(plugin, false, activate) }
 }
 
 unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
+    let deactivate = |relay: &Relay| {
+        relay.may_ask_for_restart.store(false, SeqCst);
+        relay.gate.set_active(false);
+    };
     // SAFETY: the module's contract.
-    let relay = unsafe { Relay::of(plugin) };
-    relay.may_ask_for_restart.store(false, SeqCst);
-    relay.call_framework(relay.framework.deactivate);
+    unsafe { Relay::enter(plugin, (), deactivate) }
 }
 
-unsafe extern "C" fn process(
-    plugin: *const clap_plugin,
-    buffer: *const clap_process,
-) -> clap_process_status {
-    // SAFETY: the module's contract.
-    let (relay, buffer) = unsafe { (Relay::of(plugin), buffer.as_ref()) };
-    let Some((process, buffer)) = relay.framework.process.zip(buffer) else {
-        return CLAP_PROCESS_ERROR;
-    };
-    let rate = relay.instance.shared.monitor.sample_rate.load(SeqCst);
-    // SAFETY: the buffer's lists are valid for this call, and the framework gets a copy of it
-    // whose other pointers are the host's.
-    let status = unsafe {
-        params::send_gestures(relay, buffer.out_events);
-        notes::read(buffer, &relay.instance.notes);
-        ports::mended(buffer, &relay.instance.side_port, |buffer| {
-            transport::mended(buffer, rate.into(), |buffer| process(plugin, buffer))
-        })
-    };
-    relay.announce_new_tail();
-    relay.restart_for_new_latency();
-    if relay.instance.shared.outbox.has_news() {
-        relay.host.request_callback();
-    }
-    status
-}
-
+/// There is no `render` extension: a bounce sounds the same as playback, and the framework's would
+/// ask for a restart at each change of mode.
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-    let gui = if window::is_supported() { (&raw const gui::EXTENSION).cast() } else { null() };
-    let ours: [(_, *const c_void); 7] = [
-        (CLAP_EXT_AUDIO_PORTS, (&raw const ports::EXTENSION).cast()),
-        (CLAP_EXT_GUI, gui),
-        (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
-        (CLAP_EXT_PARAMS, (&raw const params::EXTENSION).cast()),
-        (CLAP_EXT_STATE, (&raw const state::EXTENSION).cast()),
-        (CLAP_EXT_TAIL, (&raw const TAIL).cast()),
-        (CLAP_EXT_TIMER_SUPPORT, (&raw const TIMER).cast()),
-    ];
-    // SAFETY: the module's contract; any other id is handed on as it came.
-    unsafe {
-        match ours.into_iter().find(|(name, _)| is(id, name)) {
-            Some((_, extension)) => extension,
-            None => Relay::of(plugin).framework.get_extension.map_or(null(), |get| get(plugin, id)),
+    let find = |relay: &Relay| {
+        // SAFETY: the module's contract.
+        let is_asked = |name: &CStr| unsafe { is(id, name) };
+        // The framework's functions for these check their arguments, and only copy a page.
+        if is_asked(CLAP_EXT_REMOTE_CONTROLS) {
+            // SAFETY: the host's call, handed on as it came.
+            return relay.framework.get_extension.map_or(null(), |get| unsafe { get(plugin, id) });
         }
-    }
+        let gui = if window::is_supported() { (&raw const gui::EXTENSION).cast() } else { null() };
+        let ours: [(_, *const c_void); 9] = [
+            (CLAP_EXT_AUDIO_PORTS, (&raw const ports::AUDIO).cast()),
+            (CLAP_EXT_AUDIO_PORTS_CONFIG, (&raw const ports::LAYOUTS).cast()),
+            (CLAP_EXT_GUI, gui),
+            (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
+            (CLAP_EXT_NOTE_PORTS, (&raw const ports::NOTES).cast()),
+            (CLAP_EXT_PARAMS, (&raw const params::EXTENSION).cast()),
+            (CLAP_EXT_STATE, (&raw const state::EXTENSION).cast()),
+            (CLAP_EXT_TAIL, (&raw const TAIL).cast()),
+            (CLAP_EXT_TIMER_SUPPORT, (&raw const TIMER).cast()),
+        ];
+        ours.into_iter().find(|(name, _)| is_asked(name)).map_or(null(), |(_, found)| found)
+    };
+    // SAFETY: the module's contract.
+    unsafe { Relay::enter(plugin, null(), find) }
 }
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     // SAFETY: the module's contract.
-    let relay = unsafe { Relay::of(plugin) };
-    relay.call_framework(relay.framework.on_main_thread);
-    relay.deliver_news();
+    unsafe { Relay::enter(plugin, (), Relay::deliver_news) }
 }
 
 unsafe extern "C" fn on_timer(plugin: *const clap_plugin, _: clap_id) {
     // SAFETY: the module's contract.
-    unsafe { Relay::of(plugin) }.deliver_news();
+    unsafe { on_main_thread(plugin) }
 }
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the module's contract.
-    unsafe { Relay::of(plugin) }.latency.load(SeqCst)
+    unsafe { Relay::enter(plugin, 0, |relay| relay.latency.load(SeqCst)) }
 }
 
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    let read = |relay: &Relay| {
+        let tail = relay.instance.tail.get();
+        relay.known_tail.store(tail, SeqCst);
+        tail
+    };
     // SAFETY: the module's contract.
-    let relay = unsafe { Relay::of(plugin) };
-    let tail = relay.instance.tail.get();
-    relay.known_tail.store(tail, SeqCst);
-    tail
+    unsafe { Relay::enter(plugin, ReportedTail::ENDLESS, read) }
 }

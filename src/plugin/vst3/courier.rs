@@ -7,11 +7,13 @@ use std::thread::{self, ThreadId};
 use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 
+use super::pending::PendingValues;
 use crate::params::{Gesture, lock};
 use crate::plugin::instance::{Instance, parameter_number};
 
 pub(super) struct Courier {
     pub instance: Arc<Instance>,
+    pub pending: PendingValues,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     /// The one that made the instance.
     main_thread: ThreadId,
@@ -26,6 +28,7 @@ impl Courier {
     pub fn new(instance: Arc<Instance>) -> Courier {
         Courier {
             instance,
+            pending: PendingValues::default(),
             handler: Mutex::default(),
             main_thread: thread::current().id(),
             known_latency: AtomicU32::new(0),
@@ -38,8 +41,8 @@ impl Courier {
         *lock(&self.handler) = handler;
     }
 
-    pub fn set_sample_rate(&self, rate: f64) {
-        self.instance.set_sample_rate(rate);
+    /// The host has set a sample rate.
+    pub fn note_sample_rate(&self) {
         self.has_rate.store(true, SeqCst);
     }
 
@@ -72,7 +75,10 @@ impl Courier {
                 let id = parameter_number(control);
                 match gesture {
                     Gesture::Begin => handler.beginEdit(id),
-                    Gesture::Value(value) => handler.performEdit(id, value.into()),
+                    Gesture::Value(value) => {
+                        self.pending.forget(control);
+                        handler.performEdit(id, value.into())
+                    }
                     Gesture::End => handler.endEdit(id),
                 };
             });

@@ -9,9 +9,10 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
 use super::relay::Relay;
-use super::retain;
+use super::{guarded_call, retain};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
+use crate::plugin::panic_guard::guarded;
 
 impl Vst3Plugin for Deltabend {
     const VST3_CLASS_ID: [u8; 16] = *b"DeltabendAdpcmFx";
@@ -24,7 +25,8 @@ impl Vst3Plugin for Deltabend {
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
 #[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
 extern "system" fn enter(#[cfg(not(windows))] _library: *mut c_void) -> bool {
-    nice_plug::wrapper::setup_logger::<Deltabend>();
+    // The plugin works without its log.
+    guarded((), nice_plug::wrapper::setup_logger::<Deltabend>);
     true
 }
 
@@ -36,10 +38,12 @@ extern "system" fn exit() -> bool {
 }
 
 #[unsafe(export_name = "GetPluginFactory")]
-extern "system" fn get_factory() -> *mut IPluginFactory {
-    let info = PluginInfo::for_plugin::<Deltabend>();
-    let factory = ComWrapper::new(Factory { info, host: Mutex::default() });
-    factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
+pub extern "system" fn get_factory() -> *mut IPluginFactory {
+    let factory = guarded(None, || {
+        let info = PluginInfo::for_plugin::<Deltabend>();
+        ComWrapper::new(Factory { info, host: Mutex::default() }).to_com_ptr()
+    });
+    factory.map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }
 
 struct Factory {
@@ -56,19 +60,21 @@ impl Class for Factory {
 ///
 /// # Safety
 /// `place` is null or valid.
-unsafe fn answer<T>(index: int32, place: *mut T, value: T) -> tresult {
+unsafe fn answer<T>(index: int32, place: *mut T, value: impl FnOnce() -> T) -> tresult {
     if index != 0 || place.is_null() {
         return kInvalidArgument;
     }
-    // SAFETY: the caller's promise.
-    unsafe { place.write(value) };
-    kResultOk
+    guarded_call(|| {
+        // SAFETY: the caller's promise.
+        unsafe { place.write(value()) };
+        kResultOk
+    })
 }
 
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: the module's contract.
-        unsafe { answer(0, info, self.info.create_factory_info()) }
+        unsafe { answer(0, info, || self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
@@ -77,7 +83,7 @@ impl IPluginFactoryTrait for Factory {
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
         // SAFETY: the module's contract.
-        unsafe { answer(index, info, self.info.create_class_info()) }
+        unsafe { answer(index, info, || self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(
@@ -91,30 +97,36 @@ impl IPluginFactoryTrait for Factory {
         if class != Some(self.info.cid) || interface.is_null() || instance.is_null() {
             return kInvalidArgument;
         }
-        let relay = ComWrapper::new(Relay::new(lock(&self.host).clone()));
-        let Some(unknown) = relay.as_com_ref::<FUnknown>() else { return kNoInterface };
-        let unknown = unknown.as_ptr();
-        // SAFETY: the relay is alive, and counts the reference that it hands out.
-        unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), instance) }
+        // SAFETY: it is not null, so the host has room for a pointer there.
+        unsafe { instance.write(std::ptr::null_mut()) };
+        guarded_call(|| {
+            let relay = ComWrapper::new(Relay::new(lock(&self.host).clone()));
+            let Some(unknown) = relay.as_com_ref::<FUnknown>() else { return kNoInterface };
+            let unknown = unknown.as_ptr();
+            // SAFETY: the relay is alive, and counts the reference that it hands out.
+            unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), instance) }
+        })
     }
 }
 
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: the module's contract.
-        unsafe { answer(index, info, self.info.create_class_info_2()) }
+        unsafe { answer(index, info, || self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: the module's contract.
-        unsafe { answer(index, info, self.info.create_class_info_unicode()) }
+        unsafe { answer(index, info, || self.info.create_class_info_unicode()) }
     }
 
     unsafe fn setHostContext(&self, host: *mut FUnknown) -> tresult {
-        // SAFETY: the module's contract.
-        *lock(&self.host) = unsafe { retain(host) };
-        kResultOk
+        guarded_call(|| {
+            // SAFETY: the module's contract.
+            *lock(&self.host) = unsafe { retain(host) };
+            kResultOk
+        })
     }
 }
