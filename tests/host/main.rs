@@ -5,13 +5,16 @@
 mod clicks;
 mod command;
 mod compatibility;
+mod conventions;
 mod freeze;
 mod lifecycle;
 #[path = "../command/midi.rs"]
 mod midi;
+mod panics;
 mod played;
 #[path = "../editor/rig.rs"]
 pub mod rig;
+mod rude;
 pub mod signal;
 mod sound;
 mod state;

@@ -17,7 +17,7 @@ static ALLOCATOR: AllocDisabler = AllocDisabler;
 const RATES: [f64; 8] = [8e3, 22_050.0, 44_100.0, 44_100.0, 48e3, 48e3, 96e3, 384e3];
 const SESSION_SECONDS: f64 = 3.0;
 
-fn setting(name: &str, default: u64) -> u64 {
+pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap())
 }
 

@@ -1,12 +1,15 @@
 //! Small plugin hosts that need no sound card. They know Deltabend only from the outside.
 //!
 //! They are as strict as the specifications: a plugin that calls them on a wrong thread, or leaves
-//! a handler behind, fails the test as its instance is dropped.
+//! a handler behind, fails the test as its instance is dropped. In their `rude` mode it is the
+//! hosts that break the rules.
 
 pub mod clap;
 mod messages;
 mod player;
 mod requests;
+#[cfg(feature = "rude")]
+pub mod rude;
 mod track;
 #[cfg(feature = "vst3")]
 pub mod vst3;

@@ -173,7 +173,7 @@ pub(super) fn note_edits(events: &EventBuffer, requests: &Requests) {
     }
 }
 
-fn transport(song: Song, sample_rate: f64) -> TransportEvent {
+pub(super) fn transport(song: Song, sample_rate: f64) -> TransportEvent {
     let seconds = song.frame as f64 / sample_rate;
     let zero = FixedPoint::from_int(0);
     let mut flags = TransportFlags::HAS_TEMPO

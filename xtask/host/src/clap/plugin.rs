@@ -134,8 +134,9 @@ impl Plugin {
         Ok(params.get_info(&plugin, index, &mut ParamInfoBuffer::default()).is_some())
     }
 
+    /// A plugin that does not care has no extension for it.
     pub fn render_offline(&mut self, offline: bool) -> Result<()> {
-        let (render, plugin) = self.extension::<PluginRender>()?;
+        let Ok((render, plugin)) = self.extension::<PluginRender>() else { return Ok(()) };
         Ok(render.set(&plugin, if offline { RenderMode::Offline } else { RenderMode::Realtime })?)
     }
 

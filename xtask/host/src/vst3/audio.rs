@@ -13,7 +13,7 @@ use vst3::{ComPtr, ComWrapper};
 
 use super::changes::{Change, Changes};
 use super::check;
-use super::notes::Notes;
+use super::notes::{Notes, note_event};
 use super::objects::lend;
 use crate::requests::as_audio_thread;
 use crate::{Accompaniment, MAX_FRAMES, Setup, Sidechain, Song};
@@ -35,7 +35,8 @@ impl Audio {
             sound.iter_mut().map(|channel| channel[part.clone()].as_mut_ptr()).collect();
         let changes = take(&mut *self.changes.lock().unwrap());
         let changes = ComWrapper::new(Changes(changes.into_iter().map(ComWrapper::new).collect()));
-        let notes = ComWrapper::new(Notes(self.accompaniment.notes_in(&part).collect()));
+        let notes = self.accompaniment.notes_in(&part).map(|note| note_event(note, -1));
+        let notes = ComWrapper::new(Notes(notes.collect()));
         let mut side: Vec<_> = match &mut self.accompaniment.sidechain {
             Sidechain::Sound(channels) | Sidechain::SwitchedOff(channels) => {
                 channels.iter_mut().map(|channel| channel[part.clone()].as_mut_ptr()).collect()
@@ -78,7 +79,7 @@ pub(super) fn mode(setup: Setup) -> int32 {
     (if setup.offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime }) as int32
 }
 
-fn transport(song: Song, sample_rate: f64) -> ProcessContext {
+pub(super) fn transport(song: Song, sample_rate: f64) -> ProcessContext {
     let playing = if song.playing { Flags::kPlaying } else { 0 };
     ProcessContext {
         state: (playing | Flags::kTempoValid | Flags::kProjectTimeMusicValid) as _,

@@ -8,10 +8,14 @@ mod juce_frame;
 mod module;
 mod notes;
 mod objects;
+#[cfg(feature = "rude")]
+mod rude;
 mod run_loop;
 mod track;
 
 pub use module::Module;
+#[cfg(feature = "rude")]
+pub use rude::RudeVst3;
 pub use track::Vst3Track;
 
 use vst3::Steinberg::{kResultOk, tresult};

@@ -1,5 +1,6 @@
 //! A loaded library.
 
+use std::ffi::c_void;
 use std::mem::{ManuallyDrop, zeroed};
 use std::path::Path;
 use std::ptr::null_mut;
@@ -15,7 +16,8 @@ use super::{Vst3Track, check};
 pub struct Module {
     pub class_id: [u8; 16],
     factory: ComPtr<IPluginFactory>,
-    library: ManuallyDrop<Library>,
+    /// `None` if the plugin is linked into this program.
+    library: Option<ManuallyDrop<Library>>,
 }
 
 impl Module {
@@ -24,33 +26,43 @@ impl Module {
         unsafe {
             let library = ManuallyDrop::new(Library::new(library)?);
             let get = library.get::<extern "system" fn() -> *mut _>(b"GetPluginFactory")?;
-            let factory: ComPtr<IPluginFactory> = ComPtr::from_raw(get()).context("no factory")?;
+            let module = Module::linked(get())?;
+            Ok(Module { library: Some(library), ..module })
+        }
+    }
+
+    /// # Safety
+    /// `factory` is what the plugin's `GetPluginFactory` has given.
+    pub unsafe fn linked(factory: *mut c_void) -> Result<Module> {
+        unsafe {
+            let factory =
+                ComPtr::<IPluginFactory>::from_raw(factory.cast()).context("no factory")?;
             let mut class: PClassInfo = zeroed();
             check(factory.getClassInfo(0, &mut class))?;
-            Ok(Module { class_id: class.cid.map(|byte| byte.to_ne_bytes()[0]), factory, library })
+            let class_id = class.cid.map(|byte| byte.to_ne_bytes()[0]);
+            Ok(Module { class_id, factory, library: None })
         }
     }
 
     /// Every instance must have gone.
     pub fn unload(self) -> Result<()> {
         drop(self.factory);
-        Ok(ManuallyDrop::into_inner(self.library).close()?)
+        Ok(ManuallyDrop::into_inner(self.library.context("it is linked")?).close()?)
     }
 
     pub fn instantiate(&self) -> Result<Vst3Track> {
-        self.create(true)
+        Vst3Track::new(self.create()?, true)
     }
 
     /// As in an older Linux host, whose run loop is only for open editors.
     pub fn instantiate_without_run_loop(&self) -> Result<Vst3Track> {
-        self.create(false)
+        Vst3Track::new(self.create()?, false)
     }
 
-    fn create(&self, has_run_loop: bool) -> Result<Vst3Track> {
+    pub(super) fn create(&self) -> Result<ComPtr<IComponent>> {
         let (class, interface) = (self.class_id.as_ptr().cast(), IComponent::IID.as_ptr().cast());
         let mut object = null_mut();
         check(unsafe { self.factory.createInstance(class, interface, &mut object) })?;
-        let component = unsafe { ComPtr::from_raw(object.cast()) }.context("no instance")?;
-        Vst3Track::new(component, has_run_loop)
+        unsafe { ComPtr::from_raw(object.cast()) }.context("no instance")
     }
 }

@@ -9,7 +9,7 @@ use vst3::Steinberg::*;
 
 use crate::HostNote;
 
-pub(super) struct Notes(pub Vec<HostNote>);
+pub(super) struct Notes(pub Vec<Event>);
 
 impl Class for Notes {
     type Interfaces = (IEventList,);
@@ -21,28 +21,30 @@ impl IEventListTrait for Notes {
     }
 
     unsafe fn getEvent(&self, index: int32, to: *mut Event) -> tresult {
-        let Some(&HostNote { frame, key: pitch, channel, velocity, .. }) =
-            self.0.get(index as usize)
-        else {
-            return kInvalidArgument;
-        };
-        unsafe {
-            let mut event = Event { sampleOffset: frame as int32, ..zeroed() };
-            if velocity == 0 {
-                event.r#type = EventTypes_::kNoteOffEvent as u16;
-                event.__field0.noteOff = NoteOffEvent { channel, pitch, noteId: -1, ..zeroed() };
-            } else {
-                let velocity = f32::from(velocity) / 127.0;
-                event.r#type = EventTypes_::kNoteOnEvent as u16;
-                event.__field0.noteOn =
-                    NoteOnEvent { channel, pitch, velocity, noteId: -1, ..zeroed() };
-            }
-            *to = event;
-        }
+        let Some(&event) = self.0.get(index as usize) else { return kInvalidArgument };
+        unsafe { *to = event };
         kResultOk
     }
 
     unsafe fn addEvent(&self, _: *mut Event) -> tresult {
         kNotImplemented
+    }
+}
+
+/// An id of -1 is none.
+pub(super) fn note_event(note: HostNote, id: int32) -> Event {
+    let HostNote { frame, key: pitch, channel, velocity, .. } = note;
+    unsafe {
+        let mut event = Event { sampleOffset: frame as int32, ..zeroed() };
+        if velocity == 0 {
+            event.r#type = EventTypes_::kNoteOffEvent as u16;
+            event.__field0.noteOff = NoteOffEvent { channel, pitch, noteId: id, ..zeroed() };
+        } else {
+            let velocity = f32::from(velocity) / 127.0;
+            event.r#type = EventTypes_::kNoteOnEvent as u16;
+            event.__field0.noteOn =
+                NoteOnEvent { channel, pitch, velocity, noteId: id, ..zeroed() };
+        }
+        event
     }
 }

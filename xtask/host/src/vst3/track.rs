@@ -117,7 +117,9 @@ impl Vst3Track {
     }
 }
 
-fn parameters(controller: &ComPtr<IEditController>) -> impl Iterator<Item = ParameterInfo> {
+pub(super) fn parameters(
+    controller: &ComPtr<IEditController>,
+) -> impl Iterator<Item = ParameterInfo> {
     (0..unsafe { controller.getParameterCount() }).map(|index| unsafe {
         let mut info = zeroed();
         controller.getParameterInfo(index, &mut info);
