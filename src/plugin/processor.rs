@@ -171,3 +171,21 @@ fn advanced(transport: Transport, seconds: f64) -> Transport {
         ..transport
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_playing_song_moves_on_and_it_does_so_at_its_tempo() {
+        let song =
+            Transport { playing: true, bpm: Some(90.0), seconds: Some(1.0), beats: Some(8.0) };
+        assert_eq!(
+            advanced(song, 30.0),
+            Transport { seconds: Some(31.0), beats: Some(53.0), ..song }
+        );
+        assert_eq!(advanced(Transport { bpm: None, ..song }, 30.0).beats, Some(68.0));
+        let stopped = Transport { playing: false, ..song };
+        assert_eq!(advanced(stopped, 30.0), stopped);
+    }
+}

@@ -229,8 +229,8 @@ impl Relay {
     }
 }
 
-/// Makes the host's call of a function in one of the framework's extensions, under the guard that
-/// `Relay::enter` gives. The result is the type's default if there is no such function.
+/// Makes the host's call of a function in one of the framework's extensions, under the panic guard.
+/// The result is the type's default if there is no such function.
 macro_rules! forward {
     ($id:ident, $extension:ty, $function:ident($plugin:ident $(, $argument:ident)*)) => {
         // SAFETY: the module's contract. The id names that type, and the host's call is handed on

@@ -14,7 +14,6 @@ use super::{guarded_call, retain};
 use crate::engine::Control;
 use crate::params::lock;
 use crate::plugin::panic_guard::guarded;
-use crate::plugin::parameters::ParameterChange;
 use crate::plugin::window;
 
 impl IEditControllerTrait for Relay {
@@ -43,13 +42,11 @@ impl IEditControllerTrait for Relay {
             let Some(control) = parameters.find(id).filter(|_| value.is_finite()) else {
                 return kInvalidArgument;
             };
-            let value = value.clamp(0.0, 1.0);
+            // It is stored first, so that it is not left behind if processing stops just now.
+            courier.pending.set(control, value.clamp(0.0, 1.0));
             let buffers_are_coming = self.is_processing.load(SeqCst) && self.gate.is_open();
-            if buffers_are_coming && control.spec().behaviour.is_automatable {
-                courier.pending.set(control, value);
-            } else {
-                courier.pending.forget(control);
-                parameters.apply(ParameterChange::Value(control, value as f32));
+            if !(buffers_are_coming && control.spec().behaviour.is_automatable) {
+                courier.pending.apply(control, parameters);
             }
             // This may be the only chance to tell the host of a new latency on the main thread.
             if control == Control::Latency {

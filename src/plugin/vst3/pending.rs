@@ -40,12 +40,15 @@ impl PendingValues {
         Control::ALL.into_iter().for_each(|control| self.forget(control));
     }
 
-    pub fn apply_all(&self, parameters: &Parameters) {
-        for control in Control::ALL {
-            if let Some(value) = self.get(control) {
-                parameters.apply(ParameterChange::Value(control, value as f32));
-                self.forget(control);
-            }
+    /// Gives the engine the control's pending value, if it has one.
+    pub fn apply(&self, control: Control, parameters: &Parameters) {
+        let value = self.0[control as usize].swap(NONE, SeqCst);
+        if !value.is_nan() {
+            parameters.apply(ParameterChange::Value(control, value as f32));
         }
+    }
+
+    pub fn apply_all(&self, parameters: &Parameters) {
+        Control::ALL.into_iter().for_each(|control| self.apply(control, parameters));
     }
 }

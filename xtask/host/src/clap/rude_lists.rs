@@ -57,7 +57,7 @@ impl EventList {
     pub fn as_input(&self) -> clap_input_events {
         unsafe extern "C" fn size(list: *const clap_input_events) -> u32 {
             // SAFETY: the context is the buffer that `as_input` put there.
-            unsafe { &*(*list).ctx.cast::<EventBuffer>() }.len() as u32 + 1
+            unsafe { &*(*list).ctx.cast::<EventBuffer>() }.len() + 1
         }
         unsafe extern "C" fn get(
             list: *const clap_input_events,

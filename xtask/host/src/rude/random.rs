@@ -121,9 +121,8 @@ impl Caller<'_> {
     }
 
     fn event(&mut self, frames: i32) -> (i32, Event) {
-        let frame = self.random.i32(..=frames.max(0)) % frames.max(1);
-        let frame = if self.one_in(8) { frame } else { frame.abs() };
-        let frame = if self.one_in(8) { frame.saturating_add(frames) } else { frame };
+        let outside = pick(&mut self.random, &[-1, frames, i32::MAX, i32::MIN]);
+        let frame = if self.one_in(5) { outside } else { self.random.i32(0..frames.max(1)) };
         let event = match self.random.u8(..8) {
             0..=2 => Event::Value(self.parameter(), self.value()),
             3 => Event::Modulation(self.parameter(), self.value()),
