@@ -61,7 +61,7 @@ static TIMER: clap_plugin_timer_support = clap_plugin_timer_support { on_timer: 
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
-/// The framework is given this host, which ignores it. It would panic at a function that a real
+/// The framework gets this host, which ignores every call. It would panic at a function that a real
 /// host leaves null.
 static STUB_HOST: clap_host = {
     extern "C" fn ignore(_: *const clap_host) {}
