@@ -8,11 +8,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// It cannot catch a panic that first meets another `extern` function, such as one of the
 /// framework's CLAP functions.
 pub(super) fn guarded<T>(fallback: T, work: impl FnOnce() -> T) -> T {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        #[cfg(feature = "internals")]
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    #[cfg(feature = "internals")]
+    if outcome.is_err() {
         testing::CAUGHT.set(testing::CAUGHT.get() + 1);
-        fallback
-    })
+    }
+    outcome.unwrap_or(fallback)
 }
 
 /// A value that is dropped under the guard, for objects that a host releases.
