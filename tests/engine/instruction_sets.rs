@@ -13,6 +13,8 @@ fn instruction_sets() -> Vec<InstructionSet> {
     #[cfg(target_arch = "x86_64")]
     sets.extend(widest.as_avx2().and(widest.as_sse4_2()).map(InstructionSet::Sse4_2));
     assert!(!widest.is_fallback(), "this processor has nothing to compare plain code with");
+    #[cfg(target_arch = "aarch64")]
+    assert!(widest.as_neon().is_some(), "every aarch64 processor has NEON");
     sets.push(widest);
     sets
 }
@@ -39,6 +41,8 @@ fn assert_all_agree<T: std::fmt::Debug>(setups: &[T], set_up: impl Fn(&mut Rig, 
             assert!(*plain.get_or_insert_with(|| bits.clone()) == bits, "{set:?}: {setup:?}");
         }
     }
+    // .ci/aarch64 looks for this line.
+    println!("These instruction sets agree: {sets:?}");
 }
 
 #[test]
