@@ -1,6 +1,7 @@
 //! What the quick tasks share with those in `tools/`.
 
 pub mod bundle;
+pub mod install;
 pub mod mac_bundle;
 pub mod state;
 pub mod synth;

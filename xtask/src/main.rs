@@ -1,13 +1,12 @@
 //! The project's tasks: `cargo xtask` lists them.
 
 mod demo;
-mod install;
 
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, bail};
-use xtask::bundle;
+use xtask::{bundle, install};
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK
