@@ -7,6 +7,9 @@ use anyhow::{Context, Result};
 
 use crate::bundle::{PACKAGE, run_to_end};
 
+/// The oldest macOS that the plugin runs on. `.cargo/config.toml` gives the linker the same.
+const MIN_MACOS: &str = "11.0";
+
 /// Does nothing to another system's bundle.
 pub fn label(bundle: &Path, version: &str) -> Result<()> {
     let list = bundle.join("Contents/Info.plist");
@@ -27,6 +30,7 @@ pub fn label(bundle: &Path, version: &str) -> Result<()> {
         ("CFBundleShortVersionString", version),
         ("CFBundleSignature", "????"),
         ("CFBundleVersion", version),
+        ("LSMinimumSystemVersion", MIN_MACOS),
     ];
     let lines = entries.map(|(key, value)| format!("  <key>{key}</key><string>{value}</string>\n"));
     let text = format!(
@@ -54,5 +58,12 @@ fn each_bundle_gets_our_identifier_and_version() {
         let list = std::fs::read_to_string(bundle.join("Contents/Info.plist")).unwrap();
         assert!(list.contains(&format!("Identifier</key><string>deltabend.deltabend.{format}<")));
         assert!(list.matches(">2.3.4<").count() == 2 && !list.contains("nice-plug"));
+        assert!(list.contains("LSMinimumSystemVersion</key><string>11.0<"));
     }
+}
+
+#[test]
+fn the_bundle_names_the_version_that_the_code_is_built_for() {
+    let config: toml::Table = include_str!("../../.cargo/config.toml").parse().unwrap();
+    assert_eq!(config["env"]["MACOSX_DEPLOYMENT_TARGET"].as_str(), Some(MIN_MACOS));
 }
