@@ -18,6 +18,7 @@ pub(super) struct Geometry {
     state: Mutex<State>,
 }
 
+#[derive(Default)]
 struct State {
     host_scale: Option<f64>,
     system_scale: f64,
@@ -27,12 +28,21 @@ struct State {
     settled: Option<Size>,
     /// The host is being asked, and whether it has named a size in answer.
     asking: Option<bool>,
+    /// Live on Windows sends this size again after a change of scale, and that is no drag.
+    size_before_scaling: Option<Size>,
+    /// The host is asked a second time for the scaled size, but not a third.
+    may_ask_again: bool,
+}
+
+impl State {
+    fn scale(&self) -> f64 {
+        self.host_scale.unwrap_or(self.system_scale)
+    }
 }
 
 impl Geometry {
     pub fn new(shared: Arc<Shared>, system_scale: f64) -> Geometry {
-        let (host_scale, size, settled) = (None, None, None);
-        let state = State { host_scale, system_scale: 1.0, size, settled, asking: None };
+        let state = State { system_scale: 1.0, ..State::default() };
         let geometry = Geometry { shared, state: Mutex::new(state) };
         geometry.set_system_scale(system_scale);
         geometry
@@ -40,21 +50,30 @@ impl Geometry {
 
     /// How many of the system's units a point takes at a zoom of 100 %.
     pub fn scale(&self) -> f32 {
-        let state = lock(&self.state);
-        state.host_scale.unwrap_or(state.system_scale) as f32
+        lock(&self.state).scale() as f32
     }
 
     pub fn set_host_scale(&self, scale: f64) -> bool {
         let is_sane = SCALES.contains(&scale);
         if is_sane {
-            lock(&self.state).host_scale = Some(scale);
+            self.change_scale(|state| state.host_scale = Some(scale));
         }
         is_sane
     }
 
     pub fn set_system_scale(&self, scale: f64) {
         if SCALES.contains(&scale) {
-            lock(&self.state).system_scale = scale;
+            self.change_scale(|state| state.system_scale = scale);
+        }
+    }
+
+    fn change_scale(&self, change: impl FnOnce(&mut State)) {
+        let mut state = lock(&self.state);
+        let before = state.scale();
+        change(&mut state);
+        if state.scale() != before {
+            state.size_before_scaling = state.size;
+            state.may_ask_again = true;
         }
     }
 
@@ -91,9 +110,20 @@ impl Geometry {
         let (wanted, mut state) = (self.wanted(), lock(&self.state));
         let is_news = state.size.replace(size) != Some(size);
         state.asking = state.asking.map(|_| true);
-        if !is_news || state.asking.is_some() || size == wanted {
+        if size == wanted {
             return;
         }
+        if state.size_before_scaling == Some(size) {
+            let has_undone_the_request = is_news || state.asking.is_some();
+            if has_undone_the_request && std::mem::take(&mut state.may_ask_again) {
+                state.settled = None;
+            }
+            return;
+        }
+        if !is_news || state.asking.is_some() {
+            return;
+        }
+        state.size_before_scaling = None;
         drop(state);
         let (_, zoom) = size_and_zoom(self.shared.view());
         let points = vec2(size.width as f32, size.height as f32) / (self.scale() * zoom);
@@ -136,5 +166,59 @@ impl Geometry {
     fn scaled(&self, points: Vec2) -> Size {
         let side = |points: f32| ((points * self.scale()).round() as u32).min(LONGEST_SIDE);
         Size::new(side(points.x), side(points.y))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAIN: Size = Size::new(760, 470);
+    const DOUBLED: Size = Size::new(1520, 940);
+
+    fn opened() -> Geometry {
+        let geometry = Geometry::new(Arc::default(), 1.0);
+        geometry.start_as_wanted();
+        assert_eq!(geometry.size(), PLAIN);
+        geometry
+    }
+
+    /// Gives the size that the host was asked for, if any. It answers by naming `answer`.
+    fn ask(geometry: &Geometry, answer: Size) -> Option<Size> {
+        let mut asked = None;
+        geometry.ask(|size| {
+            asked = Some(size);
+            geometry.take_size(answer);
+            true
+        });
+        asked
+    }
+
+    #[test]
+    fn the_old_size_after_the_systems_change_of_scale_is_no_drag() {
+        let geometry = opened();
+        geometry.set_system_scale(2.0);
+        assert_eq!(ask(&geometry, DOUBLED), Some(DOUBLED));
+        geometry.take_size(PLAIN);
+        assert_eq!(ask(&geometry, DOUBLED), Some(DOUBLED));
+        assert!(!geometry.shared.outbox.take_song_change());
+    }
+
+    #[test]
+    fn a_host_that_insists_on_the_old_size_is_asked_twice() {
+        let geometry = opened();
+        geometry.set_host_scale(2.0);
+        assert_eq!([(); 3].map(|()| ask(&geometry, PLAIN)), [Some(DOUBLED), Some(DOUBLED), None]);
+        assert_eq!((geometry.size(), geometry.wanted()), (PLAIN, DOUBLED));
+    }
+
+    #[test]
+    fn a_drag_may_end_at_the_old_size() {
+        let geometry = opened();
+        geometry.set_host_scale(1.1);
+        ask(&geometry, geometry.wanted());
+        geometry.take_size(Size::new(800, 500));
+        geometry.take_size(PLAIN);
+        assert_eq!(geometry.wanted(), PLAIN);
     }
 }
