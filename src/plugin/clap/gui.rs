@@ -7,7 +7,7 @@ use clap_sys::plugin::clap_plugin;
 
 use super::is;
 use super::relay::Relay;
-use crate::plugin::window::{Parent, Size, Window};
+use crate::plugin::window::{Parent, Size, Window, catch_panic};
 
 const API: &CStr = cfg_select! {
     windows => CLAP_WINDOW_API_WIN32,
@@ -47,35 +47,58 @@ unsafe extern "C" fn get_preferred_api(
     api: *mut *const c_char,
     is_floating: *mut bool,
 ) -> bool {
+    if api.is_null() || is_floating.is_null() {
+        return false;
+    }
     // SAFETY: the module's contract.
     unsafe { (*api, *is_floating) = (API.as_ptr(), false) };
     true
 }
 
-unsafe extern "C" fn create(plugin: *const clap_plugin, api: *const c_char, floats: bool) -> bool {
-    // SAFETY: the module's contract.
-    let (relay, is_ours) = unsafe { (Relay::of(plugin), is_api_supported(plugin, api, floats)) };
-    is_ours && relay.create_window()
-}
-
-unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
-    // SAFETY: the module's contract.
-    let relay = unsafe { Relay::of(plugin) };
-    relay.destroy_window();
-    relay.deliver_news();
-}
-
-/// Gives false if the host has not created the editor.
+/// Runs a call of the host's, which fails if the plugin is null or the call panics.
 ///
 /// # Safety
-/// As for `Relay::of`.
+/// `plugin` is null, or as for `Relay::of`.
+unsafe fn with_relay(plugin: *const clap_plugin, act: impl FnOnce(&Relay) -> bool) -> bool {
+    // SAFETY: the caller's promise.
+    !plugin.is_null() && catch_panic(|| act(unsafe { Relay::of(plugin) })) == Some(true)
+}
+
+/// As `with_relay`, but the call also fails if the host has not created the editor.
+///
+/// # Safety
+/// As for `with_relay`.
 unsafe fn with_window(
     plugin: *const clap_plugin,
     act: impl FnOnce(&Relay, &Window) -> bool,
 ) -> bool {
     // SAFETY: the caller's promise.
-    let relay = unsafe { Relay::of(plugin) };
-    relay.window().is_some_and(|window| act(relay, &window))
+    unsafe { with_relay(plugin, |relay| relay.window().is_some_and(|window| act(relay, &window))) }
+}
+
+unsafe extern "C" fn create(plugin: *const clap_plugin, api: *const c_char, floats: bool) -> bool {
+    // A window that `destroy` could only close serves again.
+    let create =
+        |relay: &Relay| relay.create_window() || relay.window().is_some_and(|it| !it.is_open());
+    // SAFETY: the module's contract.
+    unsafe { is_api_supported(plugin, api, floats) && with_relay(plugin, create) }
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    let destroy = |relay: &Relay, window: &Window| {
+        if window.is_on_main_thread() {
+            relay.destroy_window();
+            // Closing ends any gesture.
+            relay.deliver_news();
+        } else {
+            // The host's timer can only be stopped on the main thread, so the relay keeps it.
+            window.close();
+            relay.host.request_callback();
+        }
+        true
+    };
+    // SAFETY: the module's contract.
+    unsafe { with_window(plugin, destroy) };
 }
 
 unsafe extern "C" fn set_scale(plugin: *const clap_plugin, scale: f64) -> bool {
@@ -88,6 +111,9 @@ unsafe extern "C" fn set_scale(plugin: *const clap_plugin, scale: f64) -> bool {
 }
 
 unsafe extern "C" fn get_size(plugin: *const clap_plugin, w: *mut u32, h: *mut u32) -> bool {
+    if w.is_null() || h.is_null() {
+        return false;
+    }
     // SAFETY: the module's contract.
     unsafe {
         with_window(plugin, |_, window| {
@@ -105,6 +131,9 @@ unsafe extern "C" fn get_resize_hints(
     _: *const clap_plugin,
     hints: *mut clap_gui_resize_hints,
 ) -> bool {
+    if hints.is_null() {
+        return false;
+    }
     let free = clap_gui_resize_hints {
         can_resize_horizontally: true,
         can_resize_vertically: true,
@@ -118,6 +147,9 @@ unsafe extern "C" fn get_resize_hints(
 }
 
 unsafe extern "C" fn adjust_size(plugin: *const clap_plugin, w: *mut u32, h: *mut u32) -> bool {
+    if w.is_null() || h.is_null() {
+        return false;
+    }
     // SAFETY: the module's contract.
     unsafe {
         with_window(plugin, |_, window| {

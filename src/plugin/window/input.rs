@@ -1,5 +1,6 @@
 //! The window's mouse, keys and clipboard, in egui's terms.
 
+use baseview::dpi::PhysicalPosition;
 use baseview::{DropData, MouseButton, MouseCursor, MouseEvent, ScrollDelta};
 use copypasta::{ClipboardContext, ClipboardProvider};
 use egui::{CursorIcon, Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, pos2, vec2};
@@ -38,8 +39,7 @@ impl PendingInput {
         match *event {
             MouseEvent::CursorMoved { position, modifiers } => {
                 self.hold(modifiers);
-                self.pointer = pos2(position.x as f32, position.y as f32);
-                self.push(Event::PointerMoved(self.pointer));
+                self.move_pointer(position);
             }
             MouseEvent::ButtonPressed { button, modifiers }
             | MouseEvent::ButtonReleased { button, modifiers } => {
@@ -63,6 +63,11 @@ impl PendingInput {
             }
             _ => {}
         }
+    }
+
+    pub fn move_pointer(&mut self, position: PhysicalPosition<f64>) {
+        self.pointer = pos2(position.x as f32, position.y as f32);
+        self.push(Event::PointerMoved(self.pointer));
     }
 
     /// For when no release will come, because the window has been hidden.

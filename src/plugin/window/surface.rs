@@ -1,7 +1,6 @@
 //! The half of the window that draws the editor and takes its input.
 
 use std::cell::{Cell, RefCell};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -14,14 +13,14 @@ use baseview::{
 use egui::{CursorIcon, OutputCommand};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
-use super::dialog::Dialogs;
 use super::geometry::Geometry;
 use super::input::{PendingInput, TEXTURE_SIDE, cursor_of, file_drag_of, input_for, key_of};
+use super::offered_keys::OfferedKeys;
 use super::painter::Painter;
 use super::rehearsal::Rehearsal;
 use super::surroundings::Surroundings;
-use super::system::System;
-use super::{Doorbell, Size};
+use super::system::{Dialogs, System};
+use super::{Doorbell, Revocable, Size, catch_panic};
 use crate::editor::{Editor, FileDrag};
 use crate::params::{Library, Shared, lock};
 use crate::plugin::instance::Instance;
@@ -35,7 +34,7 @@ const HIDDEN_PULSE: Duration = Duration::from_millis(250);
 const TRUST: Duration = Duration::from_millis(180);
 
 pub(super) enum Owner {
-    Host(Arc<dyn Doorbell>),
+    Host(Arc<Revocable<Arc<dyn Doorbell>>>),
     /// The window is the standalone program's own.
     #[cfg_attr(not(feature = "standalone"), expect(dead_code))]
     Nobody,
@@ -54,6 +53,7 @@ pub(super) struct Surface {
     geometry: Arc<Geometry>,
     owner: Owner,
     input: RefCell<PendingInput>,
+    offered_keys: Arc<OfferedKeys>,
     /// The keys that are down and whose press went to the editor.
     taken_keys: RefCell<Vec<Code>>,
     /// `None` after a panic, until the host opens another window.
@@ -81,13 +81,15 @@ impl Surface {
         instance: Arc<Instance>,
         geometry: Arc<Geometry>,
         owner: Owner,
+        offered_keys: Arc<OfferedKeys>,
         rehearsal: Rehearsal,
     ) -> Result<Surface, HandlerError> {
         let has_song = owner.has_song();
-        let system = System::new(&window, has_song)?;
+        let system = System::new(&window, has_song, &offered_keys)?;
+        offered_keys.connect(&window);
         // A driver's surprises reach us as panics.
-        let mut painter = catch_unwind(AssertUnwindSafe(|| Painter::new(&window)))
-            .map_err(|_| std::io::Error::other("this OpenGL cannot be used"))??;
+        let mut painter = catch_panic(|| Painter::new(&window))
+            .ok_or_else(|| std::io::Error::other("this OpenGL cannot be used"))??;
         let _pulse = window.create_timer(PULSE)?;
 
         let (egui, textures) = rehearsal.finish();
@@ -111,6 +113,7 @@ impl Surface {
             geometry,
             owner,
             input: RefCell::default(),
+            offered_keys,
             taken_keys: RefCell::default(),
             scene: RefCell::new(Some(scene)),
             next_repaint,
@@ -122,15 +125,15 @@ impl Surface {
         })
     }
 
-    /// Keeps a panic in the editor away from the host. Does nothing within another such call.
+    /// Closes the editor for good if it panics. Does nothing within another such call.
     fn with_scene<T>(&self, work: impl FnOnce(&mut Scene) -> T) -> Option<T> {
         let mut slot = self.scene.try_borrow_mut().ok()?;
         let scene = slot.as_mut()?;
-        let result = catch_unwind(AssertUnwindSafe(|| work(scene))).ok();
+        let result = catch_panic(|| work(scene));
         if result.is_none() {
             *lock(&self.next_repaint) = None;
             let scene = slot.take();
-            let _ = catch_unwind(AssertUnwindSafe(|| scene.map(|scene| scene.editor.close())));
+            catch_panic(|| scene.map(|scene| scene.editor.close()));
         }
         result
     }
@@ -208,7 +211,7 @@ impl Surface {
             Owner::Host(doorbell) => {
                 let Shared { outbox, keyboard, .. } = &*self.instance.shared;
                 if outbox.has_news() || keyboard.has_news() || self.geometry.has_new_wish() {
-                    doorbell.ring();
+                    doorbell.with(|doorbell| doorbell.ring());
                 }
             }
             Owner::Nobody => drop(self.geometry.ask(|size| self.window.resize(size).is_ok())),
@@ -260,6 +263,17 @@ impl WindowHandler for Surface {
         }
     }
 
+    /// An offered key is the only reason for a poll.
+    fn poll(&self) {
+        self.offered_keys.answer(|event| {
+            let is_ours = self.is_watching.get() && self.take_key(event);
+            if is_ours {
+                self.window.request_redraw();
+            }
+            is_ours
+        });
+    }
+
     fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
         if let Owner::Nobody = self.owner {
             self.geometry.take_size(size.into());
@@ -282,11 +296,15 @@ impl WindowHandler for Surface {
                 if let MouseEvent::ButtonPressed { .. } = event {
                     self.system.take_keyboard();
                 }
+                if let MouseEvent::ButtonPressed { .. } | MouseEvent::WheelScrolled { .. } = event
+                    && let Some(position) = self.system.pointer()
+                {
+                    self.input.borrow_mut().move_pointer(position);
+                }
                 self.input.borrow_mut().mouse(event);
             }
             Event::Keyboard(event) => {
-                let is_ours = self.take_key(event);
-                self.system.finish_key(event.state == KeyState::Down, is_ours);
+                let is_ours = self.system.route_key(event.clone(), |event| self.take_key(event));
                 status = if is_ours { status } else { EventStatus::Ignored };
             }
             Event::Window(WindowEvent::Focused) => {
@@ -306,6 +324,11 @@ impl WindowHandler for Surface {
     /// A repaint is only ever asked for in sight. On X11, one that is asked for before the window
     /// is mapped never comes, and neither does any after it.
     fn on_timer(&self, _: &TimerHandle) {
+        if matches!(&self.owner, Owner::Host(doorbell) if doorbell.is_revoked()) {
+            // The host has closed the editor from a thread that could not destroy the window.
+            self.window.request_close();
+            return;
+        }
         let has_news =
             |scene: &mut Scene| scene.editor.has_news(scene.opened.elapsed().as_secs_f64());
         let is_due = self.is_due_within(PULSE / 2)

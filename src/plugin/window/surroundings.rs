@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::dialog::Dialogs;
+use super::system::Dialogs;
 use crate::editor::{FileChooser, Host};
 use crate::engine::Control;
 use crate::params::Shared;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::FUnknown;
 
-use crate::plugin::window::Doorbell;
+use crate::plugin::window::{Doorbell, catch_panic};
 
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(target_os = "macos", path = "macos.rs")]
@@ -26,7 +26,8 @@ pub(super) struct Ticker(timer::Timer);
 impl Ticker {
     /// Main thread. On Linux there are no ticks unless `host` is also a run loop.
     pub fn start(host: Option<ComPtr<FUnknown>>, work: impl Fn() + Send + Sync + 'static) -> Self {
-        Ticker(timer::Timer::start(host, Arc::new(work)))
+        // The host's event loop calls the work, and must not meet a panic.
+        Ticker(timer::Timer::start(host, Arc::new(move || _ = catch_panic(&work))))
     }
 
     pub fn doorbell(&self) -> Arc<dyn Doorbell> {

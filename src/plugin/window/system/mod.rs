@@ -1,21 +1,29 @@
 //! What the window library leaves to be done on each system.
 //!
-//! Each file has the same items. Its `System` belongs to one window, and to that window's thread.
+//! Each system has the same items. Its `System` belongs to one window, and to that window's thread.
 
+#[cfg(not(target_os = "macos"))]
+mod dialog;
 #[cfg_attr(windows, path = "windows.rs")]
-#[cfg_attr(target_os = "macos", path = "macos.rs")]
-#[cfg_attr(not(any(windows, target_os = "macos")), path = "x11.rs")]
+#[cfg_attr(target_os = "macos", path = "macos/mod.rs")]
+#[cfg_attr(not(any(windows, target_os = "macos")), path = "x11/mod.rs")]
 mod native;
+#[cfg(any(windows, target_os = "macos", test))]
+mod thread_bound;
 #[cfg(unix)]
 mod unix;
 
 use std::ffi::c_void;
 use std::ptr::NonNull;
 
+#[cfg(not(target_os = "macos"))]
+pub use dialog::Dialogs;
 pub use native::*;
 use raw_window_handle::{HandleError, HasWindowHandle, RawWindowHandle, WindowHandle};
 #[cfg(unix)]
-pub use unix::{DialogThread, keep_library_loaded};
+pub use unix::keep_library_loaded;
+
+const DIALOG_TITLE: &str = "Choose any file to play";
 
 /// The host's window.
 pub struct Parent(RawWindowHandle);

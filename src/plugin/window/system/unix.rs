@@ -18,16 +18,3 @@ pub fn keep_library_loaded() {
         }
     });
 }
-
-/// Here a dialog is another program's, or holds the host until it is answered. One that outlives
-/// the editor stays until the user closes it, and its answer is dropped.
-#[derive(Default)]
-pub struct DialogThread;
-
-impl DialogThread {
-    pub fn run<T>(&self, dialog: impl FnOnce() -> T) -> T {
-        dialog()
-    }
-
-    pub fn dismiss(&self) {}
-}

@@ -3,10 +3,12 @@
 use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::{NonNull, null_mut};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
-use baseview::dpi::PhysicalSize;
+use baseview::dpi::{PhysicalPosition, PhysicalSize};
 use baseview::{HandlerError, WindowContext, WindowHandler, WindowSettings};
+use keyboard_types::KeyboardEvent;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle, Win32WindowHandle};
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, RECT, WPARAM};
 use windows_sys::Win32::System::LibraryLoader::*;
@@ -14,6 +16,9 @@ use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::HiDpi::{GetDpiForSystem, GetDpiForWindow};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::SetFocus;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
+
+use super::thread_bound::ThreadBound;
+use crate::plugin::window::offered_keys::OfferedKeys;
 
 pub fn is_supported() -> bool {
     true
@@ -40,14 +45,13 @@ pub fn keep_library_loaded() {
     unsafe { GetModuleHandleExW(flags, keep_library_loaded as *const u16, &mut null_mut()) };
 }
 
-/// The window runs on the host's thread, and has gone once it is dropped.
-pub struct Presence;
+pub type NativeWindow = ThreadBound<baseview::Window>;
 
 /// To learn about OpenGL, the window library makes a hidden window, and then forgets it.
 pub fn create_window<H: WindowHandler>(
     settings: WindowSettings,
     build: impl FnOnce(WindowContext) -> Result<H, HandlerError> + Send + 'static,
-) -> Result<(baseview::Window, Presence), baseview::Error> {
+) -> Result<NativeWindow, baseview::Error> {
     // SAFETY: it takes nothing.
     let thread = unsafe { GetCurrentThreadId() };
     let before = top_windows(thread);
@@ -66,7 +70,7 @@ pub fn create_window<H: WindowHandler>(
             }
         }
     }
-    Ok((window?, Presence))
+    window.map(ThreadBound::new)
 }
 
 fn top_windows(thread: u32) -> Vec<HWND> {
@@ -131,7 +135,11 @@ pub struct System {
 }
 
 impl System {
-    pub fn new(window: &WindowContext, _is_embedded: bool) -> Result<System, HandlerError> {
+    pub fn new(
+        window: &WindowContext,
+        _is_embedded: bool,
+        _: &Arc<OfferedKeys>,
+    ) -> Result<System, HandlerError> {
         let RawWindowHandle::Win32(handle) = window.window_handle()?.as_raw() else {
             return Err(std::io::Error::other("the window is not Windows'").into());
         };
@@ -168,19 +176,26 @@ impl System {
         Some(scale_of(unsafe { GetDpiForWindow(self.window) }))
     }
 
+    /// Here a move comes before every press and scroll, so the position is known already.
+    pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
+        None
+    }
+
     pub fn take_keyboard(&self) {
         // SAFETY: it takes a handle.
         unsafe { SetFocus(self.window) };
     }
 
-    /// For each key event. One that is not the editor's goes through the host's message loop
-    /// again, as if its own window had the keyboard.
-    pub fn finish_key(&self, _is_down: bool, is_ours: bool) {
+    /// Says whether the editor has taken the key. If not, the key goes through the host's message
+    /// loop again, as if the host's own window had the keyboard.
+    pub fn route_key(&self, event: KeyboardEvent, take: impl Fn(&KeyboardEvent) -> bool) -> bool {
+        let is_ours = take(&event);
         let key = KEY.take().filter(|key| !is_ours && key.hwnd == self.window);
         if let Some((key, parent)) = key.zip(self.parent()) {
             // SAFETY: a key message holds no pointers.
             unsafe { PostMessageW(parent, key.message, key.wParam, key.lParam) };
         }
+        is_ours
     }
 }
 

@@ -1,9 +1,10 @@
 //! The editor's window, in VST3's terms.
 
+mod keys;
+
 use std::ffi::{CStr, c_void};
-use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::IPlugViewContentScaleSupport_::ScaleFactor;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
@@ -14,7 +15,7 @@ use super::courier::Courier;
 use super::retain;
 use super::ticker::Ticker;
 use crate::params::lock;
-use crate::plugin::window::{Parent, Size, Window};
+use crate::plugin::window::{Parent, Revocable, Size, Window, catch_panic};
 
 const PLATFORM: FIDString = cfg_select! {
     windows => kPlatformTypeHWND,
@@ -28,8 +29,8 @@ pub(super) struct Embedding {
     window: Window,
     frame: Mutex<Option<ComPtr<IPlugFrame>>>,
     ticker: Mutex<Option<Ticker>>,
-    /// Not counted, or the view would never go. Null once it has.
-    view: AtomicPtr<IPlugView>,
+    /// The view is not counted, or it would never go. It revokes this pointer as it goes.
+    view: OnceLock<Revocable<Arc<AtomicPtr<IPlugView>>>>,
     is_in_ardour: bool,
     floor: SizeFloor,
 }
@@ -51,11 +52,35 @@ impl Embedding {
     }
 
     fn ask_for_size(&self, size: Size) -> bool {
-        // SAFETY: the view clears this as it goes, on this same thread.
-        let view = unsafe { retain(self.view.load(SeqCst)) };
-        let Some((frame, view)) = lock(&self.frame).clone().zip(view) else { return false };
-        // SAFETY: both objects are counted, and the rectangle outlives the call.
-        unsafe { frame.resizeView(view.as_ptr(), &mut rectangle(size)) == kResultOk }
+        let frame = lock(&self.frame).clone();
+        let Some((frame, view)) = frame.zip(self.view.get()) else { return false };
+        // SAFETY: the frame is counted, and a view that is released on another thread waits for
+        // this call. To count the view here could revive one that is already being dropped.
+        let ask = |view: Arc<AtomicPtr<_>>| unsafe {
+            frame.resizeView(view.load(SeqCst), &mut rectangle(size))
+        };
+        view.with(ask) == Some(kResultOk)
+    }
+
+    fn attach(self: &Arc<Self>, parent: Parent) -> bool {
+        let embedding = Arc::downgrade(self);
+        // Not asked for: JUCE's frame denies that it is an `FUnknown`.
+        let frame = lock(&self.frame).clone().map(ComPtr::upcast);
+        let ticker = Ticker::start(frame, move || {
+            embedding.upgrade().inspect(|embedding| embedding.deliver());
+        });
+        if !self.window.open(parent, ticker.doorbell()) {
+            return false;
+        }
+        let previous = lock(&self.ticker).replace(ticker);
+        drop(previous);
+        if self.window.is_on_main_thread() {
+            self.deliver();
+        }
+        if self.is_in_ardour {
+            self.floor.note_raised();
+        }
+        true
     }
 }
 
@@ -71,20 +96,33 @@ impl PlugView {
             courier,
             frame: Mutex::default(),
             ticker: Mutex::default(),
-            view: AtomicPtr::default(),
+            view: OnceLock::new(),
             is_in_ardour,
             floor: SizeFloor::default(),
         });
         let view = ComWrapper::new(PlugView(embedding.clone())).to_com_ptr::<IPlugView>()?;
-        embedding.view.store(view.as_ptr(), SeqCst);
+        embedding.view.get_or_init(|| Revocable::new(Arc::new(AtomicPtr::new(view.as_ptr()))));
         Some((view, embedding))
+    }
+
+    /// Runs a call of the host's, which fails if it panics. The call holds its own reference,
+    /// since the host may release the view from within it.
+    fn answer(&self, call: impl FnOnce(&Arc<Embedding>) -> bool) -> tresult {
+        let embedding = self.0.clone();
+        match catch_panic(move || call(&embedding)) {
+            Some(true) => kResultOk,
+            Some(false) => kResultFalse,
+            None => kInternalError,
+        }
     }
 }
 
 impl Drop for PlugView {
     fn drop(&mut self) {
-        self.0.view.store(null_mut(), SeqCst);
-        self.0.close();
+        catch_panic(|| {
+            self.0.view.get().map(Revocable::revoke);
+            self.0.close();
+        });
     }
 }
 
@@ -94,10 +132,10 @@ impl Class for PlugView {
 
 impl IPlugViewTrait for PlugView {
     unsafe fn isPlatformTypeSupported(&self, platform: FIDString) -> tresult {
-        // SAFETY: both are C strings.
-        answer(
-            !platform.is_null() && unsafe { CStr::from_ptr(platform) == CStr::from_ptr(PLATFORM) },
-        )
+        self.answer(|_| {
+            // SAFETY: both are C strings.
+            !platform.is_null() && unsafe { CStr::from_ptr(platform) == CStr::from_ptr(PLATFORM) }
+        })
     }
 
     unsafe fn attached(&self, parent: *mut c_void, platform: FIDString) -> tresult {
@@ -108,39 +146,32 @@ impl IPlugViewTrait for PlugView {
             Parent::new(parent).filter(|_| is_ours)
         };
         let Some(parent) = parent else { return kInvalidArgument };
-        let embedding = Arc::downgrade(&self.0);
-        // Not asked for: JUCE's frame denies that it is an `FUnknown`.
-        let frame = lock(&self.0.frame).clone().map(ComPtr::upcast);
-        let ticker = Ticker::start(frame, move || {
-            embedding.upgrade().inspect(|embedding| embedding.deliver());
-        });
-        if !self.0.window.open(parent, ticker.doorbell()) {
-            return kResultFalse;
-        }
-        *lock(&self.0.ticker) = Some(ticker);
-        self.0.deliver();
-        if self.0.is_in_ardour {
-            self.0.floor.note_raised();
-        }
-        kResultOk
+        self.answer(|view| view.attach(parent))
     }
 
     unsafe fn removed(&self) -> tresult {
-        self.0.close();
-        // Closing ends any gesture.
-        self.0.courier.deliver();
-        kResultOk
+        self.answer(|view| {
+            view.close();
+            // Closing ends any gesture. Off the main thread, that news waits for the plugin's tick.
+            if view.window.is_on_main_thread() {
+                view.courier.deliver();
+            }
+            true
+        })
     }
 
     unsafe fn onWheel(&self, _: f32) -> tresult {
         kResultFalse
     }
 
-    /// The window gets its keys from the system. Those that the host offers stay the host's.
-    unsafe fn onKeyDown(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+    unsafe fn onKeyDown(&self, character: char16, code: int16, modifiers: int16) -> tresult {
+        self.answer(|view| {
+            let key = keys::translate(character, code, modifiers);
+            key.is_some_and(|(key, modifiers)| view.window.offer_key(key, modifiers))
+        })
     }
 
+    /// A key that the editor took in `onKeyDown` has been released there already.
     unsafe fn onKeyUp(&self, _: char16, _: int16, _: int16) -> tresult {
         kResultFalse
     }
@@ -148,14 +179,16 @@ impl IPlugViewTrait for PlugView {
     unsafe fn getSize(&self, place: *mut ViewRect) -> tresult {
         // SAFETY: the module's contract.
         let Some(place) = (unsafe { place.as_mut() }) else { return kInvalidArgument };
-        *place = rectangle(self.0.window.size());
-        kResultOk
+        self.answer(|view| {
+            *place = rectangle(view.window.size());
+            true
+        })
     }
 
     unsafe fn onSize(&self, new: *mut ViewRect) -> tresult {
         // SAFETY: the module's contract.
         let Some(new) = (unsafe { new.as_ref() }) else { return kInvalidArgument };
-        answer(!self.0.floor.is_being_lowered() && self.0.window.set_size(size_of(new)))
+        self.answer(|view| !view.floor.is_being_lowered() && view.window.set_size(size_of(new)))
     }
 
     unsafe fn onFocus(&self, _: TBool) -> tresult {
@@ -164,39 +197,44 @@ impl IPlugViewTrait for PlugView {
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
         // SAFETY: the module's contract.
-        *lock(&self.0.frame) = unsafe { retain(frame) };
-        if frame.is_null() {
-            // On Linux the frame was its run loop.
-            let ticker = lock(&self.0.ticker).take();
-            drop(ticker);
-        }
-        kResultOk
+        let new = unsafe { retain(frame) };
+        self.answer(|view| {
+            let _released_last = std::mem::replace(&mut *lock(&view.frame), new);
+            if frame.is_null() {
+                // On Linux the frame was its run loop.
+                let ticker = lock(&view.ticker).take();
+                drop(ticker);
+            }
+            true
+        })
     }
 
     unsafe fn canResize(&self) -> tresult {
-        answer(!self.0.floor.is_being_lowered())
+        self.answer(|view| !view.floor.is_being_lowered())
     }
 
     unsafe fn checkSizeConstraint(&self, wanted: *mut ViewRect) -> tresult {
         // SAFETY: the module's contract.
         let Some(wanted) = (unsafe { wanted.as_mut() }) else { return kInvalidArgument };
-        let nearest = rectangle(self.0.window.nearest_size(size_of(wanted)));
-        wanted.right = wanted.left.saturating_add(nearest.right);
-        wanted.bottom = wanted.top.saturating_add(nearest.bottom);
-        kResultOk
+        self.answer(|view| {
+            let nearest = rectangle(view.window.nearest_size(size_of(wanted)));
+            wanted.right = wanted.left.saturating_add(nearest.right);
+            wanted.bottom = wanted.top.saturating_add(nearest.bottom);
+            true
+        })
     }
 }
 
 impl IPlugViewContentScaleSupportTrait for PlugView {
     unsafe fn setContentScaleFactor(&self, scale: ScaleFactor) -> tresult {
-        let is_taken = self.0.window.set_scale(scale.into());
-        self.0.window.follow_view(|size| self.0.ask_for_size(size));
-        answer(is_taken)
+        self.answer(|view| {
+            let is_taken = view.window.set_scale(scale.into());
+            if view.window.is_on_main_thread() {
+                view.window.follow_view(|size| view.ask_for_size(size));
+            }
+            is_taken
+        })
     }
-}
-
-fn answer(yes: bool) -> tresult {
-    if yes { kResultOk } else { kResultFalse }
 }
 
 fn rectangle(size: Size) -> ViewRect {

@@ -1,18 +1,27 @@
 //! X11, through a second connection of our own beside the window library's.
 
+mod keymap;
+
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ffi::c_void;
 use std::ptr::NonNull;
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
 
-use baseview::dpi::PhysicalSize;
+use baseview::dpi::{PhysicalPosition, PhysicalSize};
 use baseview::{HandlerError, WindowContext, WindowHandler, WindowSettings};
+use keyboard_types::{Key, KeyState, KeyboardEvent, NamedKey};
 use raw_window_handle::{HasWindowHandle, RawWindowHandle, XcbWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
+use x11rb::protocol::xkb::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
+
+use crate::params::lock;
+use crate::plugin::window::offered_keys::OfferedKeys;
+use keymap::Keymap;
 
 /// Set in the type of an event that a program has sent, and not the keyboard.
 const SYNTHETIC: u8 = 0x80;
@@ -35,9 +44,28 @@ pub fn screen_scale() -> f64 {
     dots_per_inch().map_or(1.0, |dots| dots / DOTS_PER_INCH_AT_SCALE_1)
 }
 
+/// Any thread may use and close the window, one at a time.
+pub struct NativeWindow {
+    handle: Mutex<SendableWindow>,
+    /// This is dropped after the handle, which tells the window's thread to stop.
+    _presence: Mutex<Presence>,
+}
+
+struct SendableWindow(baseview::Window);
+
+// SAFETY: on X11 the window lives on a thread of its own. The handle holds only channels to that
+// thread and state behind an `Arc`, since we give the window library no host callbacks.
+unsafe impl Send for SendableWindow {}
+
+impl NativeWindow {
+    pub fn with<R>(&self, call: impl FnOnce(&baseview::Window) -> R) -> Option<R> {
+        Some(call(&lock(&self.handle).0))
+    }
+}
+
 /// The window library does not wait for its thread, which may then still be using the host's
 /// window. This does, as it is dropped.
-pub struct Presence(Receiver<()>);
+struct Presence(Receiver<()>);
 
 impl Drop for Presence {
     fn drop(&mut self) {
@@ -48,7 +76,7 @@ impl Drop for Presence {
 pub fn create_window<H: WindowHandler>(
     settings: WindowSettings,
     build: impl FnOnce(WindowContext) -> Result<H, HandlerError> + Send + 'static,
-) -> Result<(baseview::Window, Presence), baseview::Error> {
+) -> Result<NativeWindow, baseview::Error> {
     thread_local! {
         static UNTIL_THE_THREAD_ENDS: Cell<Option<Sender<()>>> = const { Cell::new(None) };
     }
@@ -58,28 +86,63 @@ pub fn create_window<H: WindowHandler>(
         UNTIL_THE_THREAD_ENDS.set(Some(sender));
         build(window)
     })?;
-    Ok((window, presence))
+    Ok(NativeWindow { handle: Mutex::new(SendableWindow(window)), _presence: presence.into() })
+}
+
+/// Here a dialog is another program's. One that outlives the editor stays until the user closes it,
+/// and its answer is dropped.
+#[derive(Default)]
+pub struct DialogThread;
+
+impl DialogThread {
+    pub fn run<T>(&self, dialog: impl FnOnce() -> T) -> T {
+        dialog()
+    }
+
+    pub fn dismiss(&self) {}
 }
 
 pub struct System {
     server: RustConnection,
+    context: WindowContext,
     window: Window,
     is_embedded: bool,
     is_covered: Cell<bool>,
     /// The keys that the window library gets, as the server sent them.
     keys: RefCell<VecDeque<KeyPressEvent>>,
+    /// The keymap is read for the first key, and again after each change of it.
+    keymap: RefCell<Option<Keymap>>,
 }
 
 impl System {
-    pub fn new(window: &WindowContext, is_embedded: bool) -> Result<System, HandlerError> {
-        let RawWindowHandle::Xlib(handle) = window.window_handle()?.as_raw() else {
+    pub fn new(
+        context: &WindowContext,
+        is_embedded: bool,
+        _: &Arc<OfferedKeys>,
+    ) -> Result<System, HandlerError> {
+        let RawWindowHandle::Xlib(handle) = context.window_handle()?.as_raw() else {
             return Err(std::io::Error::other("the window is not X11's").into());
         };
         let ((server, _), window) = (x11rb::connect(None)?, handle.window as Window);
         let events = EventMask::KEY_PRESS | EventMask::KEY_RELEASE | EventMask::VISIBILITY_CHANGE;
         let listening = ChangeWindowAttributesAux::new().event_mask(events);
         server.change_window_attributes(window, &listening)?.check()?;
-        Ok(System { server, window, is_embedded, is_covered: false.into(), keys: <_>::default() })
+        // Only a client that uses XKB is told the layout of each key event.
+        if server.xkb_use_extension(1, 0).is_ok_and(|request| request.reply().is_ok()) {
+            let changes = xkb::EventType::NEW_KEYBOARD_NOTIFY | xkb::EventType::MAP_NOTIFY;
+            let parts = xkb::MapPart::KEY_TYPES | xkb::MapPart::KEY_SYMS;
+            let (keyboard, details) = (xkb::ID::USE_CORE_KBD.into(), Default::default());
+            server.xkb_select_events(keyboard, <_>::default(), changes, parts, parts, &details)?;
+        }
+        Ok(System {
+            server,
+            context: context.clone(),
+            window,
+            is_embedded,
+            is_covered: Cell::new(false),
+            keys: RefCell::default(),
+            keymap: RefCell::default(),
+        })
     }
 
     /// Also takes in the events that the server sent before its answer.
@@ -93,6 +156,7 @@ impl System {
                 Event::VisibilityNotify(change) => {
                     self.is_covered.set(change.state == Visibility::FULLY_OBSCURED);
                 }
+                Event::XkbNewKeyboardNotify(_) | Event::XkbMapNotify(_) => drop(self.keymap.take()),
                 _ => {}
             }
         }
@@ -124,6 +188,11 @@ impl System {
         None
     }
 
+    /// Here a move comes before every press and scroll, so the position is known already.
+    pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
+        None
+    }
+
     /// When the editor closes, the keyboard goes back to the host's window.
     pub fn take_keyboard(&self) {
         let request =
@@ -131,17 +200,45 @@ impl System {
         let _ = request.map(|request| request.check());
     }
 
-    /// For each key event. One that is not the editor's goes to the host, as it was typed.
-    pub fn finish_key(&self, is_down: bool, is_ours: bool) {
+    /// Says whether the editor has taken the key. If not, it goes to the host, as it was typed.
+    pub fn route_key(
+        &self,
+        mut event: KeyboardEvent,
+        take: impl Fn(&KeyboardEvent) -> bool,
+    ) -> bool {
+        let raw = self.next_raw_key(event.state);
+        if let Some(raw) = &raw {
+            self.correct_character(&mut event.key, raw);
+        }
+        let is_ours = take(&event);
+        // One that the host has handed to us would go back and forth for ever.
+        if let Some(raw) = raw.filter(|raw| !is_ours && raw.response_type & SYNTHETIC == 0) {
+            self.send_to_host(raw);
+        }
+        is_ours
+    }
+
+    fn next_raw_key(&self, state: KeyState) -> Option<KeyPressEvent> {
         self.attributes(self.window);
         // The server gives a window's second listener a release before each press.
-        let kind = if is_down { KEY_PRESS_EVENT } else { KEY_RELEASE_EVENT };
+        let kind = if state == KeyState::Down { KEY_PRESS_EVENT } else { KEY_RELEASE_EVENT };
         let mut keys = std::iter::from_fn(|| self.keys.borrow_mut().pop_front());
-        let key = keys.find(|key| key.response_type & !SYNTHETIC == kind);
-        // One that the host has handed to us would go back and forth for ever.
-        let Some(key) = key.filter(|key| !is_ours && key.response_type & SYNTHETIC == 0) else {
-            return;
-        };
+        keys.find(|key| key.response_type & !SYNTHETIC == kind)
+    }
+
+    fn correct_character(&self, key: &mut Key, raw: &KeyPressEvent) {
+        let mut keymap = self.keymap.borrow_mut();
+        if keymap.is_none() {
+            *keymap = Keymap::load(&self.context);
+        }
+        match keymap.as_mut().map(|keymap| keymap.character(raw)) {
+            Some(Some(character)) => *key = Key::Character(character.into()),
+            Some(None) if matches!(key, Key::Character(_)) => *key = NamedKey::Unidentified.into(),
+            _ => {}
+        }
+    }
+
+    fn send_to_host(&self, key: KeyPressEvent) {
         let listens = |&window: &Window| {
             self.attributes(window)
                 .is_some_and(|it| it.all_event_masks.contains(EventMask::KEY_PRESS))

@@ -1,13 +1,13 @@
-//! The system's file dialog, which belongs to the editor's window.
+//! The file dialog of Linux and Windows, which belongs to the editor's window.
 
 use std::sync::Arc;
 
 use baseview::WindowContext;
 
-use super::system::DialogThread;
+use super::{DIALOG_TITLE, DialogThread};
 use crate::editor::FileChooser;
 
-pub(super) struct Dialogs {
+pub struct Dialogs {
     window: WindowContext,
     thread: Arc<DialogThread>,
 }
@@ -18,11 +18,7 @@ impl Dialogs {
     }
 
     pub fn file_chooser(&self) -> FileChooser {
-        let mut dialog = rfd::FileDialog::new().set_title("Choose any file to play");
-        // On macOS a parent is a pointer, and the window may have gone before it is used.
-        if !cfg!(target_os = "macos") {
-            dialog = dialog.set_parent(&self.window);
-        }
+        let dialog = rfd::FileDialog::new().set_title(DIALOG_TITLE).set_parent(&self.window);
         let thread = self.thread.clone();
         Box::new(move |folder| {
             let dialog = folder.into_iter().fold(dialog, rfd::FileDialog::set_directory);

@@ -1,0 +1,112 @@
+//! Keeps panics in the window's code from unwinding into the host or the window system.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use baseview::{
+    DamageArea, Event, EventStatus, HandlerError, TimerHandle, WindowHandler, WindowSize,
+};
+
+/// Runs `work`, and gives `None` if it panics.
+pub(in crate::plugin) fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).ok()
+}
+
+/// A window handler that catches every panic of the one inside it. On Windows and macOS the system
+/// calls the handler on the host's main thread, where a panic would end the process.
+pub(super) struct GuardedHandler<H>(Option<H>);
+
+impl<H> GuardedHandler<H> {
+    pub fn build(build: impl FnOnce() -> Result<H, HandlerError>) -> Result<Self, HandlerError> {
+        let built = catch_panic(build).ok_or_else(|| std::io::Error::other("it has panicked"))?;
+        Ok(GuardedHandler(Some(built?)))
+    }
+
+    fn call<T>(&self, call: impl FnOnce(&H) -> T) -> Option<T> {
+        catch_panic(|| self.0.as_ref().map(call))?
+    }
+}
+
+impl<H: WindowHandler> WindowHandler for GuardedHandler<H> {
+    /// An error would make the window library close the window, which only the host may do.
+    fn draw(&self) -> Result<(), HandlerError> {
+        self.call(H::draw).unwrap_or(Ok(()))
+    }
+
+    fn damage(&self, area: DamageArea) {
+        self.call(|handler| handler.damage(area));
+    }
+
+    fn poll(&self) {
+        self.call(H::poll);
+    }
+
+    fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
+        self.call(|handler| handler.resized(size)).unwrap_or(Ok(()))
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        self.call(|handler| handler.on_event(event)).unwrap_or(EventStatus::Ignored)
+    }
+
+    fn on_timer(&self, timer: &TimerHandle) {
+        self.call(|handler| handler.on_timer(timer));
+    }
+}
+
+impl<H> Drop for GuardedHandler<H> {
+    fn drop(&mut self) {
+        catch_panic(|| drop(self.0.take()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use baseview::WindowEvent;
+    use baseview::dpi::PhysicalSize;
+
+    use super::*;
+
+    struct AlwaysPanics;
+
+    impl WindowHandler for AlwaysPanics {
+        fn draw(&self) -> Result<(), HandlerError> {
+            panic!("draw")
+        }
+
+        fn damage(&self, _: DamageArea) {
+            panic!("damage")
+        }
+
+        fn poll(&self) {
+            panic!("poll")
+        }
+
+        fn resized(&self, _: WindowSize) -> Result<(), HandlerError> {
+            panic!("resized")
+        }
+
+        fn on_event(&self, _: Event) -> EventStatus {
+            panic!("on_event")
+        }
+    }
+
+    impl Drop for AlwaysPanics {
+        fn drop(&mut self) {
+            if !std::thread::panicking() {
+                panic!("drop")
+            }
+        }
+    }
+
+    #[test]
+    fn no_panic_gets_past_the_handler() {
+        assert!(GuardedHandler::<AlwaysPanics>::build(|| panic!("build")).is_err());
+        let Ok(handler) = GuardedHandler::build(|| Ok(AlwaysPanics)) else { panic!("not built") };
+        assert!(handler.draw().is_ok());
+        handler.damage(DamageArea::FullWindow);
+        handler.poll();
+        assert!(handler.resized(WindowSize::from_physical(PhysicalSize::new(9, 9), 1.0)).is_ok());
+        assert_eq!(handler.on_event(Event::Window(WindowEvent::Focused)), EventStatus::Ignored);
+        drop(handler);
+    }
+}

@@ -1,0 +1,128 @@
+//! macOS. Its sizes are in points, so there is no scale to follow.
+
+mod dialog;
+mod display_link;
+mod shortcuts;
+mod tracking;
+
+use std::ffi::{CString, c_void};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use baseview::dpi::{LogicalPosition, PhysicalPosition, PhysicalSize};
+use baseview::{HandlerError, WindowContext, WindowHandler, WindowSettings};
+use keyboard_types::KeyboardEvent;
+use objc2::runtime::{AnyClass, Imp, Sel};
+use objc2::{ffi, msg_send};
+use objc2_app_kit::{NSView, NSWindowOcclusionState};
+use raw_window_handle::{AppKitWindowHandle, HasWindowHandle, RawWindowHandle};
+
+use super::thread_bound::ThreadBound;
+use crate::plugin::window::offered_keys::OfferedKeys;
+pub use dialog::Dialogs;
+use shortcuts::ShortcutHook;
+use tracking::PointerTracking;
+
+/// Version 11 is also the deployment target. A plugin without an editor gets the host's controls.
+pub fn is_supported() -> bool {
+    objc2::available!(macos = 11.0)
+}
+
+pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
+    Some(AppKitWindowHandle::new(handle).into())
+}
+
+pub fn screen_scale() -> f64 {
+    1.0
+}
+
+pub type NativeWindow = ThreadBound<baseview::Window>;
+
+pub fn create_window<H: WindowHandler>(
+    settings: WindowSettings,
+    build: impl FnOnce(WindowContext) -> Result<H, HandlerError> + Send + 'static,
+) -> Result<NativeWindow, baseview::Error> {
+    baseview::Window::create(settings, build).map(ThreadBound::new)
+}
+
+/// Adds a method to the class that the window library has made for this one view, and says whether
+/// that has worked.
+///
+/// # Safety
+/// `method` is an `extern "C"` function with the signature that the encoding in `types` describes.
+unsafe fn add_method(view: &NSView, selector: Sel, method: *const (), types: &str) -> bool {
+    let Ok(types) = CString::new(types) else { return false };
+    // SAFETY: the caller's promise, and the runtime copies `types`. The message `class` looks past
+    // the subclass that key-value observing may have put in its place.
+    unsafe {
+        let class: *mut AnyClass = msg_send![view, class];
+        let method = std::mem::transmute::<*const (), Imp>(method);
+        ffi::class_addMethod(class, selector, method, types.as_ptr()).as_bool()
+    }
+}
+
+/// Gives `None` once the view has gone.
+fn view_of(window: &WindowContext) -> Option<&NSView> {
+    let RawWindowHandle::AppKit(handle) = window.window_handle().ok()?.as_raw() else {
+        return None;
+    };
+    // SAFETY: a handle is only given for a live view, and this is its thread.
+    Some(unsafe { handle.ns_view.cast::<NSView>().as_ref() })
+}
+
+pub struct System {
+    window: WindowContext,
+    _shortcuts: ShortcutHook,
+    _tracking: Option<PointerTracking>,
+}
+
+impl System {
+    pub fn new(
+        window: &WindowContext,
+        _is_embedded: bool,
+        keys: &Arc<OfferedKeys>,
+    ) -> Result<System, HandlerError> {
+        let view = view_of(window).ok_or_else(|| std::io::Error::other("there is no view"))?;
+        if !display_link::provide_for(view) {
+            return Err(std::io::Error::other("there is no display link").into());
+        }
+        Ok(System {
+            window: window.clone(),
+            _shortcuts: ShortcutHook::install(view, keys.clone()),
+            _tracking: PointerTracking::start(view),
+        })
+    }
+
+    pub fn is_visible(&self) -> bool {
+        let Some(view) = view_of(&self.window) else { return false };
+        let shows = |state: NSWindowOcclusionState| state.contains(NSWindowOcclusionState::Visible);
+        !view.isHiddenOrHasHiddenAncestor()
+            && view.window().is_some_and(|window| shows(window.occlusionState()))
+    }
+
+    pub fn room(&self) -> Option<PhysicalSize<u32>> {
+        None
+    }
+
+    pub fn scale(&self) -> Option<f64> {
+        None
+    }
+
+    /// Says where the pointer is now. A press or a scroll comes without a position, and no move
+    /// need have come before it.
+    pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
+        let view = view_of(&self.window)?;
+        let in_window = view.window()?.mouseLocationOutsideOfEventStream();
+        let point = view.convertPoint_fromView(in_window, None);
+        Some(LogicalPosition::new(point.x, point.y).to_physical(self.window.scale_factor()))
+    }
+
+    pub fn take_keyboard(&self) {
+        let _ = self.window.focus();
+    }
+
+    /// Says whether the editor has taken the key. If not, the window library hands it to the host.
+    pub fn route_key(&self, event: KeyboardEvent, take: impl Fn(&KeyboardEvent) -> bool) -> bool {
+        take(&event)
+    }
+}

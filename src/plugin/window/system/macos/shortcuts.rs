@@ -1,0 +1,69 @@
+//! Offers the editor Cmd+Z, C, V and the like before the host's menu gets them.
+//!
+//! AppKit sends such a key through `performKeyEquivalent:` to the window's views, then to the menu,
+//! and only then as `keyDown:`. The window library's view lacks the first of these methods.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use keyboard_types::Modifiers;
+use objc2::runtime::{Bool, NSObjectProtocol, Sel};
+use objc2::{Encode, sel};
+use objc2_app_kit::{NSEvent, NSEventModifierFlags, NSEventType, NSView};
+
+use super::add_method;
+use crate::params::lock;
+use crate::plugin::window::offered_keys::OfferedKeys;
+use crate::plugin::window::{catch_panic, editing_shortcut};
+
+/// Each open editor's keys, by the address of its view.
+static EDITORS: Mutex<BTreeMap<usize, Arc<OfferedKeys>>> = Mutex::new(BTreeMap::new());
+
+/// The view offers shortcuts to its editor for as long as this lives.
+pub struct ShortcutHook {
+    view_address: usize,
+}
+
+impl ShortcutHook {
+    pub fn install(view: &NSView, keys: Arc<OfferedKeys>) -> ShortcutHook {
+        let method = perform_key_equivalent as extern "C" fn(_, _, _) -> _;
+        // `BOOL` has another encoding on Intel than on Apple silicon.
+        let types = format!("{}@:@", Bool::ENCODING);
+        // SAFETY: the method gives a `BOOL` and takes an object.
+        unsafe { add_method(view, sel!(performKeyEquivalent:), method as _, &types) };
+        lock(&EDITORS).insert(address_of(view), keys);
+        ShortcutHook { view_address: address_of(view) }
+    }
+}
+
+impl Drop for ShortcutHook {
+    fn drop(&mut self) {
+        lock(&EDITORS).remove(&self.view_address);
+    }
+}
+
+fn address_of(view: &NSView) -> usize {
+    std::ptr::from_ref(view).addr()
+}
+
+extern "C" fn perform_key_equivalent(view: &NSView, _: Sel, event: &NSEvent) -> Bool {
+    Bool::new(catch_panic(|| offer(view, event)).flatten() == Some(true))
+}
+
+fn offer(view: &NSView, event: &NSEvent) -> Option<bool> {
+    // Every view is asked, even while a text field of the host's has the keyboard.
+    let has_keyboard = view.isEqual(Some(&*view.window()?.firstResponder()?));
+    let flags = event.modifierFlags();
+    let is_shortcut = event.r#type() == NSEventType::KeyDown
+        && flags.contains(NSEventModifierFlags::Command)
+        && !flags.intersects(NSEventModifierFlags::Option | NSEventModifierFlags::Control);
+    if !(has_keyboard && is_shortcut) {
+        return None;
+    }
+    // With Cmd held, a layout without Latin letters gives Latin ones here.
+    let key = editing_shortcut(event.characters()?.to_string().chars().next()?)?;
+    let mut modifiers = Modifiers::META;
+    modifiers.set(Modifiers::SHIFT, flags.contains(NSEventModifierFlags::Shift));
+    let keys = lock(&EDITORS).get(&address_of(view))?.clone();
+    Some(keys.offer(key, modifiers))
+}
