@@ -9,9 +9,13 @@ mod desktop;
 mod edits;
 mod keys;
 mod lifecycle;
+mod misuse;
+mod raw_editor;
 mod sizes;
 #[cfg(windows)]
 mod swaps;
+#[cfg(not(windows))]
+mod x11_keys;
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -19,6 +23,7 @@ use std::time::{Duration, Instant};
 use deltabend::internals::editor::Sizes;
 use desktop::HostWindow;
 use egui::{Pos2, Vec2, vec2};
+use raw_editor::RawEditor;
 use test_host::Size;
 
 use crate::rig::Rig;
@@ -29,6 +34,7 @@ const FULL_VIEW: &str = "Full view";
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Key {
     Control,
+    Shift,
     Space,
     Home,
     Enter,
@@ -40,7 +46,9 @@ enum Key {
 impl Key {
     fn all() -> impl Iterator<Item = Key> {
         let plain = (b'0'..=b'9').chain(b'A'..=b'Z').map(Key::Plain);
-        [Key::Control, Key::Space, Key::Home, Key::Enter, Key::Up].into_iter().chain(plain)
+        [Key::Control, Key::Shift, Key::Space, Key::Home, Key::Enter, Key::Up]
+            .into_iter()
+            .chain(plain)
     }
 }
 

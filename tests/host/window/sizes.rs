@@ -15,6 +15,7 @@ in_both_formats! {
     zoom_resizes_the_hosts_window_and_is_kept,
     the_corner_and_the_hosts_frame_resize_the_editor,
     the_editor_fits_a_window_that_the_host_will_not_enlarge,
+    the_old_size_after_a_change_of_scale_is_not_saved_as_a_drag,
 }
 
 fn the_first_opening_has_the_hosts_scale(format: Format) {
@@ -97,6 +98,22 @@ fn the_editor_fits_a_window_that_the_host_will_not_enlarge(format: Format) {
         stage.scale *= FITTED;
         stage.turn_mix_down(fitted.rect("Mix").center());
     }
+}
+
+/// Live on Windows sends it when the window moves to another screen.
+fn the_old_size_after_a_change_of_scale_is_not_saved_as_a_drag(format: Format) {
+    let (mut stage, editor) = RawEditor::on_stage(format);
+    let view = saved(&mut stage.track)["fields"]["layout"].take();
+    for scale in [1.5, 1.0] {
+        let old_size = pixels(DEFAULT_SIZE * stage.scale);
+        editor.set_scale(scale);
+        stage.scale = scale as f32;
+        stage.await_size(DEFAULT_SIZE);
+        editor.force_size(old_size);
+        assert_eq!(saved(&mut stage.track)["fields"]["layout"], view);
+        stage.await_size(DEFAULT_SIZE);
+    }
+    assert!(!stage.track.marked_song());
 }
 
 #[test]

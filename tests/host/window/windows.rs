@@ -136,6 +136,7 @@ impl Drop for HostWindow {
 fn virtual_key(key: Key) -> u16 {
     match key {
         Key::Control => VK_CONTROL,
+        Key::Shift => VK_SHIFT,
         Key::Space => VK_SPACE,
         Key::Home => VK_HOME,
         Key::Enter => VK_RETURN,

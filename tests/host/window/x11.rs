@@ -8,6 +8,7 @@ use test_host::Size;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::present::{self, ConnectionExt as _};
+use x11rb::protocol::xkb::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::*;
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
@@ -131,6 +132,16 @@ impl HostWindow {
         self.fake(kind, self.keycode(key), 0, 0);
     }
 
+    /// Switches between the keyboard's layouts, which count from 0.
+    pub fn choose_layout(&self, layout: u8) {
+        let ((server, _), keyboard) = (connect(), xkb::ID::USE_CORE_KBD.into());
+        server.xkb_use_extension(1, 0).unwrap().reply().unwrap();
+        let none = ModMask::default();
+        let request =
+            server.xkb_latch_lock_state(keyboard, none, none, true, layout.into(), none, false, 0);
+        request.unwrap().check().unwrap();
+    }
+
     /// Those that have gone down since this was last asked, each with whether Ctrl was held.
     pub fn take_keys(&self) -> Vec<(Key, bool)> {
         self.take_in_events();
@@ -144,6 +155,7 @@ impl HostWindow {
     fn keycode(&self, key: Key) -> Keycode {
         let symbol = match key {
             Key::Control => 0xffe3,
+            Key::Shift => 0xffe1,
             Key::Space => 0x20,
             Key::Home => 0xff50,
             Key::Enter => 0xff0d,

@@ -223,6 +223,11 @@ impl Plugin {
         Ok(state.load(&plugin, &mut bytes)?)
     }
 
+    /// The address of the `clap_plugin`, for a test's own calls.
+    pub fn as_ptr(&self) -> *const () {
+        std::ptr::from_ref(self.instance.raw_instance()).cast()
+    }
+
     /// As `Track::open_editor`.
     pub fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
         // Real hosts build their own window meanwhile, and the editor's first frame falls due.

@@ -104,6 +104,16 @@ impl Vst3Track {
         std::thread::scope(|scope| drop(scope.spawn(|| (0..times).map(set).max())));
     }
 
+    /// The view that `open_editor` has attached, for a test's own calls.
+    pub fn open_view(&self) -> Option<ComPtr<IPlugView>> {
+        self.editor.as_ref().map(|(view, _)| view.clone())
+    }
+
+    /// A view that this host does nothing with, for a test's own calls.
+    pub fn new_view(&self) -> Option<ComPtr<IPlugView>> {
+        unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) }
+    }
+
     fn change(&self, frame: usize, assignment: &str) -> Result<Change> {
         let (id, text) = assignment.split_once('=').context("not ID=VALUE")?;
         let mut typed: Vec<u16> = text.encode_utf16().chain([0]).collect();
