@@ -13,6 +13,7 @@ from ardour_desktop import Desktop, wait_for
 # Places in the compact view at its default size, in its points.
 COMPACT_SIZE = (760, 470)
 PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 168), (90, 190)], (178, 190), (722, 39)
+FIRST_FOUND = (170, 75)
 LFO_1, ERRORS, ERRORS_RING = (160, 411), (318, 322), (276, 322)
 MIX_LOCK, FULL_VIEW = (737, 270), (700, 24)
 # And in the full one.
@@ -112,11 +113,32 @@ def browse(musician):
     assert 50 < saved["mod1_depth"] < 60
 
 
+def search_after_a_shortcut(musician):
+    """Ardour's dialog takes the keyboard, so the editor never sees Ctrl and Shift released."""
+    desktop = musician.desktop
+    musician.click(ERRORS)
+    desktop.act("keydown", "ctrl", "keydown", "shift", "key", "n")
+    dialog = wait_for("Ctrl+Shift+N opens Ardour's dialog", lambda: desktop.window("Add Track"), 20)
+    desktop.run("wmctrl", "-i", "-a", dialog[0])
+    time.sleep(1)
+    desktop.act("keyup", "shift", "keyup", "ctrl", "key", "Escape")
+    wait_for("Esc closes the dialog", lambda: not desktop.window("Add Track"), 20)
+
+    musician.click(PRESET)
+    desktop.act("type", "--delay", 100, "landline")
+    desktop.picture("1-search")
+    musician.click(FIRST_FOUND, CLOSE)
+    assert musician.save("a preset that the search has found")["preset"] == "Landline"
+    desktop.act("key", "ctrl+z")
+    assert musician.save("Undo")["preset"] == "Voicemail"
+
+
 def edit(desktop):
     musician = Musician(desktop)
     musician.expect_size(COMPACT_SIZE)
     desktop.picture("1-opened")
     browse(musician)
+    search_after_a_shortcut(musician)
     musician.click(FULL_VIEW)
     musician.expect_size(SIZE)
     assert musician.save("the view")["layout"]["shown"] == "full"
