@@ -7,15 +7,15 @@ use crate::engine::Transport;
 
 /// The channels that the host and the plugin have agreed on. Each count is 1 or 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Layout {
+pub(super) struct ChannelLayout {
     /// The engine hears as many channels of the sidechain.
     pub inputs: usize,
     pub outputs: usize,
 }
 
-impl Default for Layout {
+impl Default for ChannelLayout {
     fn default() -> Self {
-        Layout { inputs: 2, outputs: 2 }
+        ChannelLayout { inputs: 2, outputs: 2 }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use super::buses::{Bus, HostBuffer, Layout};
+use super::buses::{Bus, ChannelLayout, HostBuffer};
 use super::events::{Event, TimedEvent};
 use super::gate::Gate;
 use super::instance::Instance;
@@ -44,10 +44,10 @@ const fn layout(name: &'static str, input: &'static [NonZeroU32], outputs: u32) 
     }
 }
 
-impl From<&AudioIOLayout> for Layout {
-    fn from(layout: &AudioIOLayout) -> Layout {
+impl From<&AudioIOLayout> for ChannelLayout {
+    fn from(layout: &AudioIOLayout) -> ChannelLayout {
         let count = |channels: Option<NonZeroU32>| channels.map_or(2, |it| it.get() as usize);
-        Layout {
+        ChannelLayout {
             inputs: count(layout.main_input_channels),
             outputs: count(layout.main_output_channels),
         }

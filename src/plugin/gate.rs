@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, TryLockError};
 
-use super::buses::{HostBuffer, Layout};
+use super::buses::{ChannelLayout, HostBuffer};
 use super::events::{Event, TimedEvent};
 use super::instance::Instance;
 use super::panic_guard::{PanicSite, guarded};
@@ -22,7 +22,7 @@ const SAMPLE_RATES: RangeInclusive<f64> = 100.0..=3.1e6;
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Setup {
     sample_rate: Option<f64>,
-    layout: Layout,
+    layout: ChannelLayout,
     is_active: bool,
 }
 
@@ -69,7 +69,7 @@ impl Gate {
         is_usable
     }
 
-    pub fn set_layout(&self, layout: Layout) {
+    pub fn set_layout(&self, layout: ChannelLayout) {
         self.change(|setup| setup.layout = layout);
     }
 

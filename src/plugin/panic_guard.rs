@@ -16,6 +16,11 @@ pub(super) fn guarded<T>(fallback: T, work: impl FnOnce() -> T) -> T {
     outcome.unwrap_or(fallback)
 }
 
+/// Runs `work` under the same guard, and gives `None` if it panics.
+pub(super) fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
+    guarded(None, || Some(work()))
+}
+
 /// A value that is dropped under the guard, for objects that a host releases.
 pub(super) struct GuardedDrop<T>(std::mem::ManuallyDrop<T>);
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::buses::{HostBuffer, Layout};
+use super::buses::{ChannelLayout, HostBuffer};
 use super::containment::{ContainedEngine, MAX_PIECE};
 use super::events::{Automation, Event, TimedEvent};
 use super::instance::Instance;
@@ -26,7 +26,7 @@ pub(super) struct Processor {
     follower: Follower,
     /// It is there from `start` on.
     engine: Option<ContainedEngine>,
-    layout: Layout,
+    layout: ChannelLayout,
     notes: NoteList,
     automation: Automation,
     silence: Silence,
@@ -35,7 +35,7 @@ pub(super) struct Processor {
 }
 
 impl Processor {
-    pub fn start(&mut self, instance: &Instance, sample_rate: f64, layout: Layout) {
+    pub fn start(&mut self, instance: &Instance, sample_rate: f64, layout: ChannelLayout) {
         self.layout = layout;
         self.scratch.iter_mut().for_each(|channel| channel.resize(MAX_PIECE, 0.0));
         // Ardour restarts the plugin on its audio thread whenever a port is connected or let go.

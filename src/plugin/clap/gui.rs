@@ -7,7 +7,8 @@ use clap_sys::plugin::clap_plugin;
 
 use super::is;
 use super::relay::Relay;
-use crate::plugin::window::{Parent, Size, Window, catch_panic};
+use crate::plugin::panic_guard::catch_panic;
+use crate::plugin::window::{Parent, Size, Window};
 
 const API: &CStr = cfg_select! {
     windows => CLAP_WINDOW_API_WIN32,

@@ -312,11 +312,10 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             // SAFETY: the host's call, handed on as it came.
             return relay.framework.get_extension.map_or(null(), |get| unsafe { get(plugin, id) });
         }
-        let gui = if window::is_supported() { (&raw const gui::EXTENSION).cast() } else { null() };
         let ours: [(_, *const c_void); 9] = [
             (CLAP_EXT_AUDIO_PORTS, (&raw const ports::AUDIO).cast()),
             (CLAP_EXT_AUDIO_PORTS_CONFIG, (&raw const ports::LAYOUTS).cast()),
-            (CLAP_EXT_GUI, gui),
+            (CLAP_EXT_GUI, (&raw const gui::EXTENSION).cast()),
             (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
             (CLAP_EXT_NOTE_PORTS, (&raw const ports::NOTES).cast()),
             (CLAP_EXT_PARAMS, (&raw const params::EXTENSION).cast()),

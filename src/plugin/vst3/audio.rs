@@ -8,7 +8,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use super::buses::AudioBus;
 use super::relay::{Relay, forward};
 use super::{events, guarded_call, result_of};
-use crate::plugin::buses::{Bus, HostBuffer, Layout, host_array};
+use crate::plugin::buses::{Bus, ChannelLayout, HostBuffer, host_array};
 use crate::plugin::panic_guard::guarded;
 
 const SINGLE_PRECISION: int32 = SymbolicSampleSizes_::kSample32 as _;
@@ -81,7 +81,7 @@ impl IAudioProcessorTrait for Relay {
             self.buses.arrange(AudioBus::Input, input);
             self.buses.arrange(AudioBus::Sidechain, if side_is_taken { side } else { input });
             self.buses.arrange(AudioBus::Output, output);
-            self.gate.set_layout(Layout { inputs: width(input), outputs: width(output) });
+            self.gate.set_layout(ChannelLayout { inputs: width(input), outputs: width(output) });
             result_of(side_is_taken)
         })
     }

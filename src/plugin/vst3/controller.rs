@@ -14,7 +14,6 @@ use super::{guarded_call, retain};
 use crate::engine::Control;
 use crate::params::lock;
 use crate::plugin::panic_guard::guarded;
-use crate::plugin::window;
 
 impl IEditControllerTrait for Relay {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
@@ -69,7 +68,7 @@ impl IEditControllerTrait for Relay {
         guarded(null_mut(), || {
             // SAFETY: it is a C string.
             let is_editor = name.is_null() || unsafe { CStr::from_ptr(name) } == c"editor";
-            if !is_editor || !window::is_supported() {
+            if !is_editor {
                 return null_mut();
             }
             let view = PlugView::create(Arc::clone(&self.courier), self.is_in_ardour.load(SeqCst));

@@ -5,11 +5,11 @@
 //! `Doorbell`, and the format then comes to ask what is new.
 
 mod geometry;
+mod guarded_handler;
 mod input;
 mod kept_picture;
 mod offered_keys;
 mod painter;
-mod panic_guard;
 mod rehearsal;
 mod revocable;
 mod surface;
@@ -26,18 +26,18 @@ use baseview::{HandlerError, ParentWindowHandle, WindowContext, WindowSettings};
 use keyboard_types::{Key, Modifiers};
 
 use super::instance::Instance;
+use super::panic_guard::catch_panic;
 use crate::params::lock;
 use geometry::Geometry;
+use guarded_handler::GuardedHandler;
 use offered_keys::OfferedKeys;
 pub(super) use offered_keys::editing_shortcut;
-use panic_guard::GuardedHandler;
-pub(super) use panic_guard::catch_panic;
 use rehearsal::Rehearsal;
 pub(super) use revocable::Revocable;
 use surface::{Owner, Surface};
+pub(super) use system::Parent;
 #[cfg(any(windows, target_os = "macos"))]
 pub(super) use system::keep_library_loaded;
-pub(super) use system::{Parent, is_supported};
 
 /// In the system's own measure: points on macOS, and pixels elsewhere.
 pub(super) type Size = NativeSize<u32>;

@@ -8,7 +8,8 @@ use std::time::Duration;
 use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::FUnknown;
 
-use crate::plugin::window::{Doorbell, catch_panic};
+use crate::plugin::panic_guard::catch_panic;
+use crate::plugin::window::Doorbell;
 
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(target_os = "macos", path = "macos.rs")]

@@ -15,7 +15,8 @@ use super::courier::Courier;
 use super::retain;
 use super::ticker::Ticker;
 use crate::params::lock;
-use crate::plugin::window::{Parent, Revocable, Size, Window, catch_panic};
+use crate::plugin::panic_guard::catch_panic;
+use crate::plugin::window::{Parent, Revocable, Size, Window};
 
 const PLATFORM: FIDString = cfg_select! {
     windows => kPlatformTypeHWND,

@@ -20,10 +20,6 @@ use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use super::thread_bound::ThreadBound;
 use crate::plugin::window::offered_keys::OfferedKeys;
 
-pub fn is_supported() -> bool {
-    true
-}
-
 pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
     Some(Win32WindowHandle::new(handle.addr().cast_signed()).into())
 }

@@ -18,7 +18,7 @@ use objc2_foundation::{NSString, NSURL};
 
 use super::super::DIALOG_TITLE;
 use crate::editor::FileChooser;
-use crate::plugin::window::catch_panic;
+use crate::plugin::panic_guard::catch_panic;
 
 /// Holds the panel while it is open.
 type PanelSlot = MainThreadBound<Cell<Option<Retained<NSOpenPanel>>>>;

@@ -23,11 +23,6 @@ pub use dialog::Dialogs;
 use shortcuts::ShortcutHook;
 use tracking::PointerTracking;
 
-/// Version 11 is also the deployment target. A plugin without an editor gets the host's controls.
-pub fn is_supported() -> bool {
-    objc2::available!(macos = 11.0)
-}
-
 pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
     Some(AppKitWindowHandle::new(handle).into())
 }

@@ -13,8 +13,9 @@ use objc2_app_kit::{NSEvent, NSEventModifierFlags, NSEventType, NSView};
 
 use super::add_method;
 use crate::params::lock;
+use crate::plugin::panic_guard::catch_panic;
+use crate::plugin::window::editing_shortcut;
 use crate::plugin::window::offered_keys::OfferedKeys;
-use crate::plugin::window::{catch_panic, editing_shortcut};
 
 /// Each open editor's keys, by the address of its view.
 static EDITORS: Mutex<BTreeMap<usize, Arc<OfferedKeys>>> = Mutex::new(BTreeMap::new());

@@ -27,10 +27,6 @@ use keymap::Keymap;
 const SYNTHETIC: u8 = 0x80;
 const DOTS_PER_INCH_AT_SCALE_1: f64 = 96.0;
 
-pub fn is_supported() -> bool {
-    true
-}
-
 pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
     Some(XcbWindowHandle::new(handle.addr().try_into().ok()?).into())
 }

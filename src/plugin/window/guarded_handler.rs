@@ -1,15 +1,10 @@
 //! Keeps panics in the window's code from unwinding into the host or the window system.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use baseview::{
     DamageArea, Event, EventStatus, HandlerError, TimerHandle, WindowHandler, WindowSize,
 };
 
-/// Runs `work`, and gives `None` if it panics.
-pub(in crate::plugin) fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(work)).ok()
-}
+use crate::plugin::panic_guard::catch_panic;
 
 /// A window handler that catches every panic of the one inside it. On Windows and macOS the system
 /// calls the handler on the host's main thread, where a panic would end the process.
