@@ -60,7 +60,18 @@ pub struct Transfer<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
     pub existing: Existing,
-    is_one_of_many: bool,
+    destination: OutputPlace<'a>,
+}
+
+/// How the user said where the output goes.
+#[derive(Clone, Copy)]
+enum OutputPlace<'a> {
+    /// One file, named last.
+    File,
+    /// A folder, named with `--out`.
+    OutFolder,
+    /// The last PATH is a folder, and may have been meant as an input.
+    LastPath(&'a Path),
 }
 
 impl Files {
@@ -126,7 +137,12 @@ impl Errand<'_> {
         report: &Report,
         work: impl Fn(&Transfer, &Report) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (existing, is_one_of_many) = (self.files.force.existing(), self.is_batch);
+        let existing = self.files.force.existing();
+        let destination = match self.files.out {
+            _ if !self.is_batch => OutputPlace::File,
+            Some(_) => OutputPlace::OutFolder,
+            None => OutputPlace::LastPath(self.output),
+        };
         if !self.is_batch {
             let input = &self.inputs[0];
             ensure!(
@@ -134,10 +150,7 @@ impl Errand<'_> {
                 "{}: is a folder; --out DIR reads all that is in it",
                 shown(input)
             );
-            return work(
-                &Transfer { input, output: self.output, existing, is_one_of_many },
-                report,
-            );
+            return work(&Transfer { input, output: self.output, existing, destination }, report);
         }
         let mut batch = Batch::find(&self.inputs, Some(self.output));
         batch.keep(|job| job.bytes.is_none() || seems_audio(&job.input, has_codec));
@@ -150,7 +163,7 @@ impl Errand<'_> {
         let each = report.for_one_of_many();
         batch.run(self.output, self.files.jobs, report, |job, output| {
             let outcome =
-                work(&Transfer { input: &job.input, output, existing, is_one_of_many }, &each);
+                work(&Transfer { input: &job.input, output, existing, destination }, &each);
             report.advance(job.bytes.unwrap_or(0));
             // Among many files, an error must say which it is about.
             let names = [shown(&job.input), shown(output)];
@@ -169,14 +182,21 @@ impl Transfer<'_> {
     pub fn create(&self, other_inputs: &[Option<&Path>]) -> Result<Output> {
         let inputs: Vec<_> = other_inputs.iter().copied().flatten().chain([self.input]).collect();
         Output::create(self.output, self.existing, &inputs).map_err(|error| {
-            // A wildcard that matches two files looks just like IN and OUT.
-            match error.is::<OutputExists>() && !self.is_one_of_many {
-                true => anyhow!(
+            // What a wildcard matched last looks just like an output, and may be an original.
+            match self.destination {
+                _ if !error.is::<OutputExists>() => error,
+                OutputPlace::OutFolder => error,
+                OutputPlace::LastPath(folder) => anyhow!(
+                    "{}: exists already; the last PATH, {}, was taken for the output folder; \
+                     name the output folder with --out DIR",
+                    shown(self.output),
+                    shown(folder)
+                ),
+                OutputPlace::File => anyhow!(
                     "{}: exists already; if it is a second input, add --out DIR; \
                      if it is the output, --force replaces it",
                     shown(self.output)
                 ),
-                false => error,
             }
         })
     }

@@ -85,6 +85,19 @@ fn a_wildcard_without_out_leads_to_out_and_not_to_force() {
     assert_eq!(folder.read("pack/b.wav"), sound(2000));
 }
 
+#[test]
+fn a_last_path_that_was_taken_for_the_output_folder_is_named_and_force_is_not() {
+    let folder = pack();
+    folder.write("pack/drums/a.wav", sound(50));
+    for command in ["render", "decode", "encode --codec ms --to wav"] {
+        let run = folder.run(&format!("{command} pack/a.wav pack/drums"));
+        let run = run.says(1, "pack/drums, was taken for the output folder").says(1, "--out DIR");
+        assert!(!run.stderr.contains("--force"), "{}", run.stderr);
+    }
+    assert_eq!(folder.read("pack/drums/a.wav"), sound(50));
+    folder.run("render pack/a.wav --out pack/drums").says(1, "--force");
+}
+
 #[cfg(windows)]
 #[test]
 fn wildcards_are_expanded_and_brackets_are_not() {
