@@ -60,7 +60,7 @@ fn the_host_is_told_of_the_values_that_a_state_brings() {
 fn what_is_missing_takes_its_default() {
     for format in Format::both() {
         let defaults = saved(&mut format.track(""));
-        for state in [json!({ "params": {}, "fields": {} }), json!({ "params": {} }), json!({})] {
+        for state in [json!({ "params": {}, "fields": {} }), json!({ "params": {} })] {
             assert_eq!(saved(&mut load_over_a_song(format, &state)), defaults);
         }
     }
@@ -165,6 +165,9 @@ fn what_is_no_state_at_all_is_refused_and_changes_nothing() {
         let before = saved(&mut track);
         for bytes in [&b""[..], b"null", b"[1, 2]", &[0xff; 5000], &deep] {
             assert!(track.load_state(bytes).is_err());
+        }
+        for text in ["{}", r#"{"hello":1}"#, r#"{"params":{"gain":1},"fields":{"skin":"2"}}"#] {
+            assert!(track.load_state(text.as_bytes()).is_err(), "{text}");
         }
         assert_eq!(saved(&mut track), before);
     }

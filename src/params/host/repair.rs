@@ -11,18 +11,24 @@ use nice_plug::plugin::PluginState;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
+use super::extras::Extras;
 use super::parameter::stored_value;
 use crate::engine::Control;
 
 /// Nearly four times a state with a full file window and the longest frozen slice.
 const MAX_BYTES: u64 = 16 << 20;
 
-/// Gives the framework's JSON, or `None` if nothing in `saved` is a state at all.
+/// Gives the framework's JSON. It gives `None` if `saved` is not a state at all: it has none of
+/// our parameters or fields, and is not an empty list of them either.
 pub fn repair_state(saved: impl Read) -> Option<Vec<u8>> {
     let mut found = Found::default();
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(saved.take(MAX_BYTES)));
-    let whole = json.deserialize_map(&mut found).is_ok();
-    if !whole && found.params.0.is_empty() && found.fields.0.is_empty() {
+    let is_whole = json.deserialize_map(&mut found).is_ok();
+    let is_blank = found.has_section && found.params.0.is_empty() && found.fields.0.is_empty();
+    let has_parameter = found.params.0.keys().any(|id| Control::from_id(id).is_some());
+    let has_field =
+        Extras::default().to_fields().keys().any(|key| found.fields.0.contains_key(key));
+    if !(has_parameter || has_field || (is_whole && is_blank)) {
         return None;
     }
     let param = |control: Control| {
@@ -55,6 +61,7 @@ fn plain_value(control: Control, saved: &Value) -> Option<f32> {
 struct Found {
     params: Entries,
     fields: Entries,
+    has_section: bool,
 }
 
 #[derive(Default)]
@@ -69,6 +76,7 @@ impl<'de> Visitor<'de> for &mut Found {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         while let Some(key) = map.next_key::<String>()? {
+            self.has_section |= key == "params" || key == "fields";
             match key.as_str() {
                 "params" => map.next_value_seed(&mut self.params)?,
                 "fields" => map.next_value_seed(&mut self.fields)?,
