@@ -2,7 +2,7 @@
 
 use super::report::Report;
 use crate::bend::FileMode;
-use crate::engine::{Clock, EnvInput, Figures, Note, NoteMode, Settings, SideMode};
+use crate::engine::{Clock, EnvInput, Figures, Frozen, Note, NoteMode, Settings, SideMode};
 use crate::file::{Score, Stream};
 
 /// Which of the flags were given.
@@ -69,6 +69,23 @@ pub fn remark_on_echo(s: &Settings, given: Given, stream: &Stream, bpm: f64, rep
     }
     if !given.tail {
         report.note("the echo is cut off where the input ends; --tail SECONDS lets it ring out");
+    }
+}
+
+pub fn warn_of_unplayed_slice(
+    s: &Settings,
+    frozen: Option<&Frozen>,
+    stream: &Stream,
+    report: &Report,
+) {
+    let Some(slice) = frozen.map(|it| &it.slice).filter(|it| s.freeze && !it.is_empty()) else {
+        return;
+    };
+    if !slice.fits(Figures::of(s, stream.rate.into(), stream.channels.min(2)).encoder) {
+        report.warn(
+            "the preset's frozen slice has another codec, bits, block or stereo layout, \
+             so Freeze has caught a new one",
+        );
     }
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use fearless_simd::dispatch;
 
 use super::side_feed::SideFeed;
-use crate::engine::{Context, Engine, Limits, Settings, TimedNote, Transport};
+use crate::engine::{Context, Engine, Frozen, Limits, Settings, TimedNote, Transport};
 use crate::file::{Score, Stream, Tempo};
 use crate::simd::instruction_set;
 
@@ -15,6 +15,7 @@ const BUFFER: usize = 2048;
 pub struct Accompaniment<'a> {
     pub settings: &'a Settings,
     pub file: &'a [u8],
+    pub frozen: Option<&'a Frozen>,
     pub score: &'a Score,
     pub sidechain: Option<&'a mut SideFeed>,
 }
@@ -40,7 +41,13 @@ pub struct Bounce<'a> {
 impl<'a> Bounce<'a> {
     pub fn new(stream: &Stream, song: Accompaniment<'a>) -> Self {
         let (rate, channels) = (f64::from(stream.rate), stream.channels);
-        let engine = |first: usize| Engine::new(rate, (channels - first).min(2));
+        let engine = |first: usize| {
+            let mut engine = Engine::new(rate, (channels - first).min(2));
+            if let Some(frozen) = song.frozen {
+                engine.set_frozen(frozen);
+            }
+            engine
+        };
         let pair = || [vec![0.0; BUFFER], vec![0.0; BUFFER]];
         Bounce {
             engines: (0..channels).step_by(2).map(engine).collect(),

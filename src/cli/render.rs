@@ -153,7 +153,9 @@ impl Render {
 
         let file = patch.file.as_ref().map_or(&[][..], |file| &file.bytes);
         let (settings, sidechain) = (&patch.settings, side.as_mut());
-        let mut bounce = Bounce::new(&stream, Accompaniment { settings, file, score, sidechain });
+        let frozen = patch.frozen.as_deref();
+        let song = Accompaniment { settings, file, frozen, score, sidechain };
+        let mut bounce = Bounce::new(&stream, song);
         let mut floats = Vec::new();
         report.follow("rendering", &mut reader, |it| {
             write(bounce.process(it.floats(&mut floats))?)
@@ -171,6 +173,7 @@ impl Render {
         }
         let first_tempo = score.tempos.iter().rfind(|tempo| tempo.seconds == 0.0);
         let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
+        advice::warn_of_unplayed_slice(settings, frozen, &stream, report);
         advice::remark_on_delay(settings, &stream, report);
         advice::remark_on_echo(settings, given, &stream, bpm, report);
         if given.midi {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::history::{Change, Memory};
 use super::notices::Notices;
-use crate::engine::{Clock, Control, Drone, Settings};
+use crate::engine::{Clock, CodebookMode, Control, Drone, Frozen, Settings};
 use crate::params::{FileWindow, Preset, Shared};
 
 /// The pause that ends a gesture of the wheel or the keys.
@@ -116,6 +116,19 @@ impl Edits {
         self.file.as_ref()
     }
 
+    /// What the engine holds frozen, if anything. With the audio off it has not yet dropped what
+    /// the settings have let go of, so that is left out here.
+    pub fn frozen(&self) -> Option<Arc<Frozen>> {
+        let mut frozen = self.shared.frozen();
+        if !self.settings.freeze && !frozen.slice.is_empty() {
+            Arc::make_mut(&mut frozen).slice = Default::default();
+        }
+        if self.settings.codebook != CodebookMode::Frozen && frozen.codebooks.is_some() {
+            Arc::make_mut(&mut frozen).codebooks = None;
+        }
+        Some(frozen).filter(|frozen| !frozen.is_empty())
+    }
+
     pub fn preset_name(&self) -> &str {
         &self.preset_name
     }
@@ -181,11 +194,11 @@ impl Edits {
     }
 
     fn add_to_step(&mut self, change: Change) {
-        if let Some(old) = self.apply(change)
-            && !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old))
-        {
-            self.step.push(old);
-            self.notices.dismiss_warning();
+        for old in self.apply_all(vec![change]) {
+            if !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old)) {
+                self.step.push(old);
+                self.notices.dismiss_warning();
+            }
         }
     }
 
@@ -202,7 +215,7 @@ impl Edits {
             self.load_file(file.clone());
         }
         let settings = self.within_locks(preset.settings);
-        for change in sound(&settings, self.file.clone(), &preset.name) {
+        for change in sound(&settings, self.file.clone(), preset.frozen.clone(), &preset.name) {
             self.change(change);
         }
     }
@@ -238,7 +251,7 @@ impl Edits {
     /// Each side of A/B has its own history.
     pub fn switch_sides(&mut self) {
         self.finish_step();
-        let present = sound(&self.settings, self.file.clone(), &self.preset_name);
+        let present = sound(&self.settings, self.file.clone(), self.frozen(), &self.preset_name);
         let other = std::mem::replace(&mut self.memory.other_sound, present);
         self.apply_all(other);
         std::mem::swap(&mut self.memory.history, &mut self.memory.other_history);
@@ -253,8 +266,23 @@ impl Edits {
         }
     }
 
-    fn apply_all(&mut self, changes: Vec<Change>) -> Vec<Change> {
-        changes.into_iter().filter_map(|change| self.apply(change)).collect()
+    /// Returns what would undo the changes. That includes what was frozen, if they can cost it.
+    fn apply_all(&mut self, mut changes: Vec<Change>) -> Vec<Change> {
+        let is_at_risk = |change: &Change| change.may_release_frozen() && !self.stands(change);
+        let frozen = changes.iter().any(is_at_risk).then(|| self.frozen()).flatten();
+        // The engine keeps a slice only if the controls are already set for it.
+        changes.sort_by_key(|change| matches!(change, Change::Frozen(_)));
+        let mut undo = Vec::from_iter(changes.into_iter().filter_map(|change| self.apply(change)));
+        if let Some(frozen) = frozen {
+            undo.retain(|old| !matches!(old, Change::Frozen(_)));
+            undo.push(Change::Frozen(frozen));
+        }
+        undo
+    }
+
+    /// Whether the change would change nothing.
+    fn stands(&self, change: &Change) -> bool {
+        *change == self.present(change)
     }
 
     /// What stands at present in the place that `change` concerns.
@@ -264,6 +292,7 @@ impl Edits {
             Change::Drawn(_) => Change::Drawn(self.settings.drawn),
             Change::Sequences(_) => Change::Sequences(self.settings.sequences),
             Change::File(_) => Change::File(self.file.clone()),
+            Change::Frozen(_) => Change::Frozen(self.shared.frozen()),
             Change::PresetName(_) => Change::PresetName(self.preset_name.clone()),
         }
     }
@@ -271,7 +300,8 @@ impl Edits {
     /// Returns what would undo the change, if it is one.
     fn apply(&mut self, change: Change) -> Option<Change> {
         let old = self.present(&change);
-        if old == change {
+        // The engine may be about to drop what is frozen, so that is given to it in any case.
+        if old == change && !matches!(change, Change::Frozen(_)) {
             return None;
         }
         match change {
@@ -294,6 +324,7 @@ impl Edits {
                 self.shared.set_file(file.clone());
                 self.file = file;
             }
+            Change::Frozen(frozen) => self.shared.set_frozen(frozen),
             Change::PresetName(name) => {
                 self.shared.set_preset_name(&name);
                 self.preset_name = name;
@@ -318,7 +349,9 @@ impl Edits {
     pub fn finish_step(&mut self) {
         self.end_gestures(|_| true);
         let mut step = std::mem::take(&mut self.step);
-        step.retain(|old| *old != self.present(old));
+        // The engine drops what is frozen only after the edit, so it may still seem to stand.
+        let is_at_risk = step.iter().any(|old| old.may_release_frozen() && !self.stands(old));
+        step.retain(|old| !self.stands(old) || (is_at_risk && matches!(old, Change::Frozen(_))));
         if !step.is_empty() {
             self.memory.history.record(step);
         }
@@ -326,11 +359,17 @@ impl Edits {
 }
 
 /// All that a preset or a side of A/B decides.
-fn sound(settings: &Settings, file: Option<FileWindow>, name: &str) -> Vec<Change> {
+fn sound(
+    settings: &Settings,
+    file: Option<FileWindow>,
+    frozen: Option<Arc<Frozen>>,
+    name: &str,
+) -> Vec<Change> {
     let held = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
     [Change::Drawn(settings.drawn), Change::Sequences(settings.sequences)]
         .into_iter()
         .chain([Change::File(file), Change::PresetName(name.into())])
         .chain(held.map(|control| Change::Value(control, settings.get(control))))
+        .chain(frozen.map(Change::Frozen))
         .collect()
 }

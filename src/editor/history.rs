@@ -1,9 +1,10 @@
 //! What undo, redo and A/B remember.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Sequences};
+use crate::engine::{Control, Frozen, Sequences};
 use crate::params::FileWindow;
 
 const DEPTH: usize = 200;
@@ -15,10 +16,21 @@ pub enum Change {
     Drawn(DrawnTables),
     Sequences(Sequences),
     File(Option<FileWindow>),
+    Frozen(Arc<Frozen>),
     PresetName(String),
 }
 
 impl Change {
+    /// Whether the engine may answer it by dropping a frozen slice or codebook.
+    pub fn may_release_frozen(&self) -> bool {
+        use Control::{Bits, Block, Budget, Codebook, Codec, Freeze, Stereo};
+        matches!(
+            self,
+            Change::Value(Freeze | Codebook | Codec | Bits | Block | Stereo | Budget, _)
+                | Change::Frozen(_)
+        )
+    }
+
     pub fn concerns_the_same_as(&self, other: &Change) -> bool {
         match (self, other) {
             (Change::Value(one, _), Change::Value(another, _)) => one == another,

@@ -14,6 +14,8 @@ use super::voices::{Supply, Voices};
 
 /// A new encoder needs a few dozen samples to find the signal's level.
 const SETTLING_TICKS: usize = 2;
+/// When a sidechain times out, the track that it had muted returns over 100 ms.
+const TIMEOUT_FADE_TICKS: usize = 75;
 
 pub struct Paths {
     /// What the paths are to catch up with.
@@ -77,10 +79,22 @@ impl<'a> PathInputs<'a> {
 struct Changeover {
     /// The next path's first sound is still on its way for this many ticks.
     ticks_to_wait: usize,
+    /// The length of the crossfade in ticks, and how many of them have begun.
+    length: usize,
+    progress: usize,
     share: Glide,
 }
 
 impl Changeover {
+    fn begin_tick(&mut self, tick: usize) {
+        if self.ticks_to_wait > 0 {
+            self.ticks_to_wait -= 1;
+        } else {
+            self.progress += 1;
+            self.share.aim(self.progress as f32 / self.length as f32, tick);
+        }
+    }
+
     /// For the present tick's frames from `offset` on.
     fn crossfade(&self, frames: &mut [Frame], next: &[Frame], offset: usize) {
         for ((frame, next), at) in frames.iter_mut().zip(next).zip(offset..) {
@@ -106,7 +120,18 @@ impl Paths {
     }
 
     pub fn want(&mut self, plan: &Plan) {
-        (self.wanted, self.is_settled) = (*plan, false);
+        self.wanted = Plan { generation: self.wanted.generation, ..*plan };
+        self.is_settled = false;
+    }
+
+    pub fn wanted(&self) -> &Plan {
+        &self.wanted
+    }
+
+    /// Asks for a crossfade to a fresh path, for a change that would click in the running one.
+    pub fn renew(&mut self) {
+        self.wanted.generation = self.wanted.generation.wrapping_add(1);
+        self.is_settled = false;
     }
 
     /// Goes to the wanted plan without a crossfade.
@@ -117,7 +142,17 @@ impl Paths {
 
     /// Begins a changeover if the plan has changed and none is under way.
     pub fn catch_up(&mut self, tick: &Tick) {
-        if self.is_settled || self.changeover.is_some() {
+        if self.changeover.is_some() {
+            return;
+        }
+        let (now, mut length) = (self.present.now(), FADE_TICKS);
+        if now.has_sidechain != tick.has_sidechain && !now.connects_at_once {
+            if now.has_sidechain {
+                length = TIMEOUT_FADE_TICKS;
+            }
+            self.renew();
+        }
+        if self.is_settled {
             return;
         }
         self.is_settled = *self.present.plan() == self.wanted;
@@ -127,7 +162,8 @@ impl Paths {
             self.next.serial = self.present.serial.max(self.next.serial) + 1;
             let ticks_to_wait =
                 self.next.delay() as usize / self.wanted.timing.tick + SETTLING_TICKS;
-            self.changeover = Some(Changeover { ticks_to_wait, share: Glide::at_rest(0.0) });
+            self.changeover =
+                Some(Changeover { ticks_to_wait, length, progress: 0, share: Glide::at_rest(0.0) });
         }
     }
 
@@ -181,8 +217,7 @@ impl Paths {
         for path in [&mut self.present, &mut self.next] {
             path.begin_tick(tick, path.plan().has_choices_of(&self.wanted), file);
         }
-        changeover.share.fade(changeover.ticks_to_wait == 0, self.wanted.timing.tick);
-        changeover.ticks_to_wait = changeover.ticks_to_wait.saturating_sub(1);
+        changeover.begin_tick(self.wanted.timing.tick);
     }
 
     /// Fills `wet` with the wet signal of the present tick from `offset` on.
@@ -257,10 +292,10 @@ impl Paths {
 
     /// Gives the limits that have changed the paths' work in this tick, and the levels of what the
     /// echoes have recorded.
-    pub fn end_tick(&mut self, voices: VoiceLevels) -> (Limits, Passage) {
-        let (mut limits, passage) = self.present.end_tick(voices);
+    pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, Passage) {
+        let (mut limits, passage) = self.present.end_tick(voices, snes_level);
         let Some(changeover) = &self.changeover else { return (limits, passage) };
-        let (next_limits, next_passage) = self.next.end_tick(voices);
+        let (next_limits, next_passage) = self.next.end_tick(voices, snes_level);
         limits |= next_limits;
         let passage = passage.towards(next_passage, changeover.share.end());
         // A path that is no longer wanted is dropped, if its first sound is more than two

@@ -23,7 +23,7 @@ const LEAST_HEADROOM: f32 = 1.15;
 const WAVER: f32 = 1.25;
 
 /// Any faster, and the gain would follow the waves of a bass note and distort it.
-const SLOW_SECONDS: f64 = 0.006;
+pub const SLOW_SECONDS: f64 = 0.006;
 /// Notices a burst before much of it has passed.
 const FAST_SECONDS: f64 = 0.001;
 /// A wave of 20 Hz, so that the limiter holds from one peak to the next.

@@ -5,6 +5,7 @@ use super::controls::Settings;
 use super::echo::EchoTime;
 use super::path::{Chain, Plan, Stage, Transit, codec_rate};
 use super::time::Timing;
+use crate::codec::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Figures {
@@ -22,6 +23,8 @@ pub struct Figures {
     pub dry_waits: bool,
     /// Those that the settings alone show to be acting. The running engine may find more.
     pub limits: Limits,
+    /// A frozen slice of any other format cannot be played.
+    pub encoder: Format,
     timing: Timing,
 }
 
@@ -42,6 +45,7 @@ impl Figures {
             late_ms: ms(delay - plan.latency() as f64),
             dry_waits: plan.is_speech(),
             limits,
+            encoder: plan.encoder,
             timing,
         }
     }

@@ -50,16 +50,34 @@ pub fn extract(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
 
 /// The mean square over both channels.
 pub fn energy_of(frames: &[Frame]) -> f32 {
+    mean_square::<false>(frames, 0.0)
+}
+
+/// The mean square over both channels, once the samples have been clipped at `ceiling`.
+pub fn clipped_energy_of(frames: &[Frame], ceiling: f32) -> f32 {
+    mean_square::<true>(frames, ceiling * ceiling)
+}
+
+#[inline(always)]
+fn mean_square<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
     dispatch!(instruction_set(), simd => {
         let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
         let mut sums = f32x8::splat(simd, 0.0);
         for &vector in vectors {
             let vector = f32x8::simd_from(simd, vector);
-            sums += vector * vector;
+            let squares = vector * vector;
+            sums += if CLIPS { squares.min(max_square) } else { squares };
         }
-        let sum = sums.iter().sum::<f32>() + rest.iter().map(|x| x * x).sum::<f32>();
+        let square = |x: &f32| if CLIPS { (x * x).min(max_square) } else { x * x };
+        let sum = sums.iter().sum::<f32>() + rest.iter().map(square).sum::<f32>();
         sum / (2 * frames.len().max(1)) as f32
     })
+}
+
+/// The larger of a frame's two magnitudes.
+#[inline(always)]
+pub fn peak_of([left, right]: Frame) -> f32 {
+    left.abs().max(right.abs())
 }
 
 pub fn gain_of(decibels: f32) -> f32 {

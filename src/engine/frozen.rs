@@ -1,5 +1,6 @@
 //! What the user has frozen, as data that outlasts a wet path.
 
+use super::compensation::DrivenLevel;
 use super::time::TickLog;
 use crate::bend::FrozenBytes;
 use crate::codec::{Codebook, Codec, Format};
@@ -9,6 +10,8 @@ use crate::codec::{Codebook, Codec, Format};
 pub struct Frozen {
     pub slice: FrozenSlice,
     pub codebooks: Option<FrozenCodebooks>,
+    /// The linear gain that `auto_gain=match` last gave a drone that follows the input's loudness.
+    pub match_gain: Option<f32>,
 }
 
 /// What `codebook=adaptive` had learnt for each stream when it became `frozen`.
@@ -25,8 +28,31 @@ pub struct FrozenSlice {
     pub format: Format,
     /// The second is empty if there was one stream.
     pub streams: [FrozenStream; 2],
-    /// The mean square of the sound in each tick up to the freeze, which the guard holds it to.
-    pub energies: Vec<f32>,
+    /// The levels of each tick up to the freeze, oldest first.
+    pub ticks: Vec<FrozenTick>,
+}
+
+/// The levels of one tick of sound, which it is given again when it plays as part of a slice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FrozenTick {
+    /// The mean square of the guard's output.
+    pub energy: f32,
+    /// The linear gain with which Auto Gain undid Drive.
+    pub compensation: f32,
+    /// The K-weighted mean square of the input, if `auto_gain=match` was measuring it.
+    pub loudness: Option<f32>,
+}
+
+impl Default for FrozenTick {
+    fn default() -> Self {
+        FrozenTick { energy: 0.0, compensation: 1.0, loudness: None }
+    }
+}
+
+impl FrozenTick {
+    pub(super) fn level(self) -> DrivenLevel {
+        DrivenLevel::new(self.energy, self.compensation)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,7 +67,7 @@ pub struct FrozenStream {
 impl Default for FrozenSlice {
     fn default() -> Self {
         let format = Format::new(Codec::VOX, 1);
-        FrozenSlice { format, streams: Default::default(), energies: Vec::new() }
+        FrozenSlice { format, streams: Default::default(), ticks: Vec::new() }
     }
 }
 
@@ -49,25 +75,36 @@ impl Frozen {
     /// Nothing, with the memory for the longest slice.
     pub fn with_room() -> Frozen {
         let mut frozen = Frozen::default();
-        frozen.slice.energies.reserve(FrozenSlice::MOST_ENERGIES);
+        frozen.slice.ticks.reserve(FrozenSlice::MAX_TICKS);
         for stream in &mut frozen.slice.streams {
             stream.wire.bytes.reserve(FrozenBytes::MOST_BYTES);
         }
         frozen
     }
 
+    /// Whether it holds neither a slice nor codebooks.
+    pub fn is_empty(&self) -> bool {
+        self.slice.is_empty() && self.codebooks.is_none()
+    }
+
     /// Allocates nothing in one that was made `with_room`.
     pub fn copy_from(&mut self, other: &Frozen) {
         self.slice.copy_from(&other.slice);
         self.codebooks = other.codebooks;
+        self.match_gain = other.match_gain;
     }
 }
 
 impl FrozenSlice {
-    pub const MOST_ENERGIES: usize = TickLog::<f32>::LENGTH;
+    pub const MAX_TICKS: usize = TickLog::<FrozenTick>::LENGTH;
 
     pub fn is_empty(&self) -> bool {
         self.streams[0].wire.bytes.is_empty()
+    }
+
+    /// Whether `auto_gain=match` was measuring the input when it was caught.
+    pub(super) fn has_loudness(&self) -> bool {
+        self.ticks.last().is_some_and(|tick| tick.loudness.is_some())
     }
 
     /// What each of two streams is to play. A slice that was caught in one stream serves both.
@@ -78,7 +115,7 @@ impl FrozenSlice {
 
     pub(super) fn copy_from(&mut self, other: &FrozenSlice) {
         self.format = other.format;
-        self.energies.clone_from(&other.energies);
+        self.ticks.clone_from(&other.ticks);
         for (stream, other) in self.streams.iter_mut().zip(&other.streams) {
             stream.wire.bytes.clone_from(&other.wire.bytes);
             (stream.wire.start, stream.wire.next) = (other.wire.start, other.wire.next);
@@ -87,7 +124,7 @@ impl FrozenSlice {
     }
 
     /// At the host's clock, a new sample rate only changes the slice's pitch.
-    pub(super) fn fits(&self, encoder: Format) -> bool {
+    pub fn fits(&self, encoder: Format) -> bool {
         !self.is_empty() && Format { sample_rate: encoder.sample_rate, ..self.format } == encoder
     }
 }

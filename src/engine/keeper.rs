@@ -4,20 +4,52 @@
 use super::controls::CodebookMode;
 use super::frozen::{Frozen, FrozenCodebooks, FrozenSlice};
 use super::path::WetPath;
+use crate::codec::Format;
+
+/// A drone's gain is saved again once it has moved by this ratio: 0.5 dB.
+const GAIN_TOLERANCE: f32 = 1.06;
+
+/// What the settings and the transport ask for in one tick.
+#[derive(Clone, Copy)]
+pub struct Wishes {
+    pub keeps_slice: bool,
+    pub codebook: CodebookMode,
+    /// The format of the path that is wanted, which may not have started yet.
+    pub encoder: Format,
+    pub has_file: bool,
+    /// Drones wait for the song to play.
+    pub is_muted: bool,
+}
+
+/// Whether the kept slice has yet to be given to the running path.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Recall {
+    Done,
+    /// A path that is already playing it goes on undisturbed.
+    UnlessPlaying,
+    Due,
+}
 
 pub struct Keeper {
     kept: Frozen,
     /// Counts the changes that the engine itself has made to `kept`.
     revision: u64,
-    /// The kept slice, or the kept codebooks, have yet to be given to the running path.
-    slice_is_due: bool,
+    slice_recall: Recall,
+    /// The kept codebooks, or the kept gain, have yet to be given to the running path.
     codebooks_are_due: bool,
+    gain_is_due: bool,
 }
 
 impl Keeper {
     pub fn new() -> Keeper {
         let kept = Frozen::with_room();
-        Keeper { kept, revision: 0, slice_is_due: false, codebooks_are_due: false }
+        Keeper {
+            kept,
+            revision: 0,
+            slice_recall: Recall::Done,
+            codebooks_are_due: false,
+            gain_is_due: false,
+        }
     }
 
     pub fn kept(&self) -> (&Frozen, u64) {
@@ -25,34 +57,56 @@ impl Keeper {
     }
 
     pub fn replace(&mut self, frozen: &Frozen) {
-        self.slice_is_due |= self.kept.slice != frozen.slice;
-        self.codebooks_are_due |= self.kept.codebooks != frozen.codebooks;
+        let recall =
+            if self.kept.slice == frozen.slice { Recall::UnlessPlaying } else { Recall::Due };
+        self.slice_recall = self.slice_recall.max(recall);
+        (self.codebooks_are_due, self.gain_is_due) = (true, true);
         self.kept.copy_from(frozen);
     }
 
     pub fn recall_later(&mut self) {
-        (self.slice_is_due, self.codebooks_are_due) = (true, true);
+        self.slice_recall = Recall::Due;
+        (self.codebooks_are_due, self.gain_is_due) = (true, true);
     }
 
     /// For each tick: copies what `path` has newly frozen, or gives it what is due. `path` is the
     /// newest, and `None` while that was made for earlier settings. Says whether the slice is to
-    /// wait in silence, as it does while `is_muted`.
-    pub fn tend(
-        &mut self,
-        (keeps_slice, codebook): (bool, CodebookMode),
-        mut path: Option<&mut WetPath>,
-        is_muted: bool,
-    ) -> bool {
-        if codebook != CodebookMode::Frozen {
+    /// wait in silence, as it does while drones are muted.
+    pub fn tend(&mut self, wishes: Wishes, mut path: Option<&mut WetPath>) -> bool {
+        if let Some(path) = &mut path {
+            self.tend_gain(wishes, path);
+        }
+        if wishes.codebook != CodebookMode::Frozen {
             self.keep_codebooks(None);
         } else if let Some(path) = &mut path {
             self.tend_codebooks(path);
         }
-        if !keeps_slice {
+        if !wishes.keeps_slice {
             self.release_slice();
             return false;
         }
-        path.map_or(is_muted, |path| self.tend_slice(path, is_muted))
+        path.map_or(wishes.is_muted, |path| self.tend_slice(wishes, path))
+    }
+
+    /// A file has no loudness of its own for `match` to go by, and neither has a slice that was
+    /// caught without `match`. Their gain is kept, for a start without input.
+    fn tend_gain(&mut self, wishes: Wishes, path: &mut WetPath) {
+        let slice = &self.kept.slice;
+        let has_slice = wishes.keeps_slice && !slice.is_empty();
+        let is_needed =
+            if has_slice { !slice.has_loudness() } else { wishes.has_file && path.plays_file() };
+        if std::mem::take(&mut self.gain_is_due) && is_needed {
+            self.kept.match_gain.into_iter().for_each(|gain| path.recall_match_gain(gain));
+        }
+        let gain = is_needed.then(|| path.match_gain()).flatten();
+        let has_changed = match (gain, self.kept.match_gain) {
+            (Some(new), Some(old)) => new.max(old) > GAIN_TOLERANCE * new.min(old),
+            (new, old) => new != old,
+        };
+        if has_changed {
+            self.kept.match_gain = gain;
+            self.revision += 1;
+        }
     }
 
     /// What a path learns by itself at its start is not kept: it will learn the same again.
@@ -73,22 +127,31 @@ impl Keeper {
     }
 
     fn release_slice(&mut self) {
-        self.slice_is_due = false;
+        self.slice_recall = Recall::Done;
         if !self.kept.slice.is_empty() {
             self.kept.slice.copy_from(&FrozenSlice::default());
             self.revision += 1;
         }
     }
 
-    /// While `is_muted`, a slice that is kept waits. If there is none, the path may catch one.
-    fn tend_slice(&mut self, path: &mut WetPath, is_muted: bool) -> bool {
+    /// While drones are muted, a slice that is kept waits. If there is none, the path may catch one.
+    fn tend_slice(&mut self, wishes: Wishes, path: &mut WetPath) -> bool {
         let slice = &mut self.kept.slice;
         let fits = slice.fits(path.plan().encoder);
-        if is_muted && fits {
-            self.slice_is_due = true;
+        if wishes.is_muted && fits {
+            self.slice_recall = Recall::Due;
             return true;
         }
-        if std::mem::take(&mut self.slice_is_due) && fits {
+        if self.slice_recall != Recall::Done && !fits && slice.fits(wishes.encoder) {
+            // The slice is for the path that comes after this one.
+            return false;
+        }
+        let is_due = match std::mem::replace(&mut self.slice_recall, Recall::Done) {
+            Recall::Done => false,
+            Recall::UnlessPlaying => !path.plays_kept_slice(),
+            Recall::Due => true,
+        };
+        if is_due && fits {
             path.recall(slice);
         } else if path.has_slice_to_keep(fits.then_some(slice)) {
             path.keep(slice);

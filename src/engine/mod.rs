@@ -8,6 +8,7 @@
 //! | `dry`, `delay_line` | Delay lines: a fixed one, and one to read at any age |
 //! | `sidechain` | The second input, and whether anything is connected to it |
 //! | `filter`, `dynamics` | Analogue filters, made digital; the guard's arithmetic |
+//! | `compensation` | The gain that undoes Drive for a mixture of sounds |
 //! | `converter` | From the host's rate to the codec's, and back |
 //! | `machine` | What real machines did after their decoders |
 //! | `controls` | A row for each control, and the settings that the rows make |
@@ -25,6 +26,7 @@
 
 mod budget;
 mod changeover;
+mod compensation;
 mod context;
 pub mod controls;
 pub mod converter;
@@ -54,8 +56,10 @@ pub use controls::*;
 #[cfg(feature = "internals")]
 pub use converter::Interpolation;
 pub use figures::Figures;
+#[cfg(feature = "plugin")]
+pub use frames::gain_of;
 pub use frames::is_silent;
-pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream};
+pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use notes::{KeySet, Note, Pad, TimedNote};
 pub use processor::Engine;

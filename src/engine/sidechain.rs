@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::dry::DryLine;
-use super::frames::{energy_of, interleave};
+use super::frames::{Frame, interleave};
 use super::time::{Latency, Timing};
 
 /// Two bars' rest at 96 beats a minute.
@@ -19,18 +19,16 @@ pub struct SideInput {
     is_wanted: bool,
     /// Until it counts as gone.
     ticks_left: usize,
-    /// The mean square of the last tick.
-    pub energy: f32,
 }
 
 impl SideInput {
     pub fn new(timing: Timing) -> SideInput {
         let line = DryLine::new(timing);
-        SideInput { timing, line, is_wanted: false, ticks_left: 0, energy: 0.0 }
+        SideInput { timing, line, is_wanted: false, ticks_left: 0 }
     }
 
     pub fn reset(&mut self) {
-        (self.is_wanted, self.ticks_left, self.energy) = (false, 0, 0.0);
+        (self.is_wanted, self.ticks_left) = (false, 0);
     }
 
     pub fn is_wanted(&self) -> bool {
@@ -73,10 +71,12 @@ impl SideInput {
     }
 
     pub fn end_tick(&mut self) {
-        if self.is_wanted {
-            self.ticks_left = self.ticks_left.saturating_sub(1);
-            self.energy = energy_of(self.line.tick(Latency::Live));
-        }
+        self.ticks_left = self.ticks_left.saturating_sub(1);
+    }
+
+    /// The present tick, while the sidechain is wanted.
+    pub fn frames(&self) -> &[Frame] {
+        self.line.tick(Latency::Live)
     }
 
     /// `None` while nothing is connected.

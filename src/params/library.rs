@@ -85,7 +85,10 @@ impl Library {
             (Some(old), Existing::Replace) => old,
             (None, _) => self.place_for(name)?,
         };
-        let text = preset_toml::write(&Preset { name: saved.name.clone(), ..preset.clone() });
+        let text =
+            preset_toml::write(&Preset { name: saved.name.clone(), ..preset.clone() }).map_err(
+                |error| PresetError::Broken { path: saved.path.clone(), cause: error.to_string() },
+            )?;
         self.write_atomically(&saved.path, &text, existing).map_err(|cause| {
             match cause.kind() {
                 io::ErrorKind::AlreadyExists if saved.path.is_file() => {

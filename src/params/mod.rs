@@ -12,7 +12,9 @@ mod file_window;
 mod host;
 mod library;
 mod preset;
+mod preset_frozen;
 mod preset_toml;
+mod saved_frozen;
 mod text;
 
 pub use assignment::{Assignment, SettingError, nearest};

@@ -2,13 +2,14 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::file_window::{FileWindow, open_regular};
 use super::{encoding, preset_toml};
-use crate::engine::{Control, Settings};
+use crate::engine::{Control, Frozen, Settings};
 
-/// Room for a full file window in hexadecimal, saved as UTF-16.
-const MAX_FILE_MIB: u64 = 8;
+/// Room for a full file window and the longest frozen slice, saved as UTF-16.
+const MAX_FILE_MIB: u64 = 16;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preset {
@@ -18,6 +19,8 @@ pub struct Preset {
     pub settings: Settings,
     /// Without one, the file that is loaded stays.
     pub file: Option<FileWindow>,
+    /// Without this, what is frozen stays for as long as the settings can play it.
+    pub frozen: Option<Arc<Frozen>>,
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -4,21 +4,21 @@ use std::ops::RangeInclusive;
 
 use toml::{Table, Value};
 
-use super::{Assignment, FileWindow, Preset, encoding, nearest};
+use super::{Assignment, FileWindow, Preset, encoding, nearest, preset_frozen};
 use crate::bend::DrawnTables;
 use crate::engine::{Control, Sequences, Settings};
 
-/// Version 1 lacks `[steps]`.
-const VERSION: f64 = 2.0;
-const KEYS: [&str; 8] =
-    ["version", "name", "category", "description", "params", "drawn", "steps", "file"];
+/// Version 2 lacks `[frozen]`, and version 1 also lacks `[steps]`.
+const VERSION: f64 = 3.0;
+const KEYS: [&str; 9] =
+    ["version", "name", "category", "description", "params", "drawn", "steps", "file", "frozen"];
 const BYTES_IN_A_LINE: usize = 48;
 
 /// Writes only what differs from the defaults, which never change.
-pub(super) fn write(preset: &Preset) -> String {
+pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
     let quoted = |text: &str| Value::from(text).to_string();
     let mut lines = vec![format!("version = {VERSION}")];
-    let Preset { name, category, description, settings, file } = preset;
+    let Preset { name, category, description, settings, file, frozen } = preset;
     for (key, text) in [("name", name), ("category", category), ("description", description)] {
         if !text.is_empty() {
             lines.push(format!("{key} = {}", quoted(text)));
@@ -53,7 +53,10 @@ pub(super) fn write(preset: &Preset) -> String {
         lines.extend(bytes.chunks(BYTES_IN_A_LINE).map(hex::encode));
         lines.push("'''".into());
     }
-    lines.join("\n") + "\n"
+    if let Some(frozen) = frozen {
+        lines.push(format!("\n{}", preset_frozen::write(frozen)?.trim_end()));
+    }
+    Ok(lines.join("\n") + "\n")
 }
 
 /// The error is the cause, for the caller to put the file's name to.
@@ -77,6 +80,7 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
             "drawn" => preset.settings.drawn = read_drawn(section(&key, value)?)?,
             "steps" => preset.settings.sequences = read_steps(section(&key, value)?)?,
             "file" => preset.file = Some(read_file(section(&key, value)?)?),
+            "frozen" => preset.frozen = Some(preset_frozen::read(section(&key, value)?)?.into()),
             _ if Control::from_id(&key).is_some() => {
                 return Err(format!("{key} belongs under a line that reads [params]"));
             }
@@ -111,12 +115,12 @@ fn plainly_typed(text: &str) -> String {
 
 fn check_version(version: &Value) -> Result<(), String> {
     match bare(version).trim().parse::<f64>() {
-        Ok(1.0 | VERSION) => Ok(()),
+        Ok(1.0 | 2.0 | VERSION) => Ok(()),
         Ok(newer) if newer > VERSION => Err(format!(
             "it needs a newer Deltabend: its format is version {newer}, \
              and this one reads up to version {VERSION}"
         )),
-        _ => Err(format!("version is {version}; it should be 1 or {VERSION}")),
+        _ => Err(format!("version is {version}; it should be 1, 2 or {VERSION}")),
     }
 }
 

@@ -4,6 +4,7 @@ mod browsing;
 mod controls;
 mod dice;
 mod files;
+mod frozen;
 mod keys;
 mod listening;
 mod modulation;

@@ -25,7 +25,7 @@ pub fn write(rig: &Rig, name: &str, text: &str) {
     fs::write(library(rig).folder().join(format!("{name}.toml")), text).unwrap();
 }
 
-fn save_as(rig: &mut Rig, name: &str) {
+pub fn save_as(rig: &mut Rig, name: &str) {
     rig.click("Save preset");
     rig.type_text(name);
     rig.press(Key::Enter);

@@ -93,6 +93,7 @@ pub struct Rig {
     pub is_playing: bool,
     pub bpm: f64,
     rate: f64,
+    channels: usize,
 }
 
 impl Rig {
@@ -109,6 +110,7 @@ impl Rig {
             is_playing: true,
             bpm: 120.0,
             rate,
+            channels,
         };
         rig.set(patch);
         rig
@@ -144,6 +146,13 @@ impl Rig {
     pub fn forget(&mut self) {
         self.engine.reset();
         self.engine.set_frozen(&Frozen::default());
+    }
+
+    /// As a song that is saved and opened again: only what is frozen reaches the new engine.
+    pub fn reload(&mut self) {
+        let frozen = self.engine.frozen().0.clone();
+        self.engine = Engine::new(self.rate, self.channels);
+        self.engine.set_frozen(&frozen);
     }
 
     /// Starts afresh at the top of the song, with `patch` over the defaults.

@@ -243,3 +243,44 @@ fn the_follower_hears_the_input_that_it_is_told_to() {
     assert!((envelope("") - 0.75).abs() < 0.01);
     assert!((envelope("env_input=sidechain") - 0.25).abs() < 0.01);
 }
+
+/// The levels of each period of 200 Hz, from a time on.
+fn periods(output: &[f32], seconds: f64) -> Vec<f64> {
+    output[samples(seconds)..][..samples(0.5)].chunks(240).map(level_db).collect()
+}
+
+#[test]
+fn a_sidechain_that_times_out_or_returns_fades_at_the_tracks_level() {
+    let (input, hit) = (sine(RATE, 7.0, 200.0, 0.25), sine(RATE, 0.6, 400.0, 0.25));
+    let side = [&hit[..], &vec![0.0; samples(5.8)], &hit].concat();
+    for patch in ["codec=gsm side_mode=steps", "codec=adx side_mode=steps", "side_mode=splice"] {
+        for gain in ["auto_gain=off", "auto_gain=match"] {
+            let output = moshed(&format!("{patch} rate=16000 {gain}"), &input, &side);
+            let levels = periods(&output, 5.55);
+            let under = |db: f64| levels.iter().filter(|&&it| it < level_db(&input) - db).count();
+            assert!(
+                under(60.0) > 0 && under(3.0) - under(60.0) >= 10,
+                "{patch} {gain}: {levels:.0?}"
+            );
+            let loudest = levels.into_iter().fold(f64::MIN, f64::max);
+            assert!(loudest < level_db(&input) + 2.0, "{patch} {gain}: {loudest}");
+            let returned = level_db(&output[samples(6.4)..samples(6.5)]);
+            let settled = level_db(&output[samples(6.7)..samples(6.9)]).max(level_db(&input));
+            assert!(returned < settled + 3.0, "{patch} {gain}: {returned}");
+        }
+    }
+    // A hard cut from one tone to the other would show as about 0.3.
+    let side = [vec![0.0; samples(0.2) + 60], hit].concat();
+    let output = moshed("codec=s16le side_mode=splice", &input[..samples(0.5)], &side);
+    assert!(sharpest_bend(&output[samples(0.1)..]) < 0.01);
+    assert!(tone_db(&output[samples(0.25)..], RATE, 400.0) > -13.0);
+}
+
+#[test]
+fn match_does_not_raise_its_gain_while_a_silent_sidechain_mutes_the_track() {
+    let (input, phrase) = (sine(RATE, 4.5, 200.0, 0.05), sine(RATE, 0.5, 400.0, 0.05));
+    let side = [&phrase[..], &vec![1e-5; samples(3.0)], &phrase, &phrase].concat();
+    let output = moshed("codec=adx side_mode=steps auto_gain=match", &input, &side);
+    let loudest = periods(&output, 3.5).into_iter().fold(f64::MIN, f64::max);
+    assert!((loudest - level_db(&input)).abs() < 4.0, "{loudest}");
+}

@@ -187,3 +187,40 @@ fn a_song_of_version_1_drones_always() {
         assert!(drone(&mut track, RATE).0 > -50.0);
     }
 }
+
+#[test]
+fn a_song_of_version_5_keeps_every_value_and_sounds_as_its_preset_renders() {
+    let (song, preset) = (fixture("state-v5.json"), format!("{FIXTURES}/preset-v3.toml"));
+    let rendered =
+        crate::command::render_with_the_command(&silence(44_100), &["--preset", &preset]);
+    for format in Format::both() {
+        let mut track = format.track("");
+        track.load_state(song.as_bytes()).unwrap();
+        track.activate(STEREO).unwrap();
+        drone(&mut track, RATE);
+        let sound = drone(&mut track, RATE);
+        assert_alike((level(&rendered[0][33_075..]), 400.0), sound, "the preset");
+        // The slice was caught from a tone at -15 dBFS, which `match` restores after the cut.
+        assert_alike((-15.0, 400.0), sound, "the tone");
+        assert_keeps_every_value(&mut track, &song);
+    }
+}
+
+#[test]
+fn a_slice_from_an_older_song_opens_at_its_level_and_keeps_it_when_drive_moves() {
+    let mut song: Value = fixture("state-v2.json").parse().unwrap();
+    song["params"]["auto_gain"] = json!({ "string": "drive" });
+    song["params"]["drive"] = json!({ "f32": 6.0 });
+    for format in Format::both() {
+        let mut track = format.track("");
+        track.load_state(song.to_string().as_bytes()).unwrap();
+        track.activate(STEREO).unwrap();
+        assert_alike((-21.0, 400.0), drone(&mut track, RATE), "as it was saved");
+        track.automate(0, "drive=-24").unwrap();
+        assert_alike((-21.0, 400.0), drone(&mut track, RATE), "after the move");
+        let mut reopened = format.track("");
+        reopened.load_state(&track.save_state().unwrap()).unwrap();
+        reopened.activate(STEREO).unwrap();
+        assert_alike((-21.0, 400.0), drone(&mut reopened, RATE), "saved again");
+    }
+}

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use deltabend::internals::engine::Engine;
-use deltabend::internals::params::{Existing, Library, Preset, factory_presets, find_preset};
+use deltabend::internals::params::{
+    Existing, FactoryPreset, Library, Preset, factory_presets, find_preset,
+};
 
 use crate::in_repository;
 use crate::renders::{assert_none, delayed, play, presets_with_renders};
@@ -109,4 +111,59 @@ fn a_change_of_preset_gives_no_burst() {
         }
     }
     assert_none(faults);
+}
+
+/// Two outputs for a low tone, from the same moment on: after a change from one preset to another,
+/// and from the second preset alone.
+fn changed_and_unchanged(from: &Preset, to: &Preset, frame: usize) -> [Vec<f32>; 2] {
+    let tone = Vec::from_iter((0..frame + 6000).map(|it| 0.25 * (it as f32 * 0.03).sin()));
+    let [before, after] = [&tone[..frame], &tone[frame..]].map(|part| vec![part.to_vec()]);
+    [from, to].map(|first| {
+        let mut engine = Engine::new(RATE, 1);
+        play(&mut engine, first, &before, 0.0);
+        play(&mut engine, to, &after, frame as f64 / RATE).remove(0)
+    })
+}
+
+/// The largest second difference, in which a click stands out.
+fn sharpest_bend(sound: &[f32]) -> f32 {
+    peak(&Vec::from_iter(sound.windows(3).map(|it| it[0] - 2.0 * it[1] + it[2])))
+}
+
+/// A change between two presets of one codec needs no new path for its own sake. It must be no
+/// sharper than either of the two is by itself.
+#[test]
+fn a_change_of_preset_does_not_click() {
+    let (mut faults, mut pairs) = (Vec::new(), 0);
+    for from in factory_presets() {
+        let restarting = |preset: &Preset| preset.settings.restarting_only();
+        let is_alike = |to: &&FactoryPreset| {
+            to.id != from.id && restarting(&to.preset) == restarting(&from.preset)
+        };
+        // These click by design, and in other places after each start.
+        let is_smooth = |to: &&FactoryPreset| {
+            let settings = &to.preset.settings;
+            settings.errors + settings.shuffle == 0.0
+        };
+        for to in factory_presets().iter().filter(is_alike).filter(is_smooth) {
+            let [changed, second] = changed_and_unchanged(&from.preset, &to.preset, 47_000);
+            let [first, _] = changed_and_unchanged(&from.preset, &from.preset, 47_000);
+            let usual = sharpest_bend(&first).max(sharpest_bend(&second));
+            let bend = sharpest_bend(&changed);
+            if bend > 2.0 * usual + 0.01 {
+                faults.push(format!("{} to {}: {bend} for {usual}", from.id, to.id));
+            }
+            pairs += 1;
+        }
+    }
+    assert!(pairs > 50, "{pairs}");
+    assert_none(faults);
+}
+
+/// Its follower listens to the sidechain, and must not begin at the level of the track.
+#[test]
+fn a_change_to_crush_pump_without_a_sidechain_is_clean_at_once() {
+    let [from, to] = ["dreamcast", "crush-pump"].map(|id| find_preset(id.as_ref(), None).unwrap());
+    let [changed, unchanged] = changed_and_unchanged(&from, &to, 20_000);
+    assert!(sharpest_bend(&changed) < 1.5 * sharpest_bend(&unchanged));
 }

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 const VERSION_1: &str = include_str!("../fixtures/preset-v1.toml");
 const VERSION_2: &str = include_str!("../fixtures/preset-v2.toml");
+const VERSION_3: &str = include_str!("../fixtures/preset-v3.toml");
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -45,6 +46,7 @@ fn a_preset_of_version_1_still_means_the_same() {
             total_size: 6_000_000_000,
             bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
         }),
+        frozen: None,
     };
     assert_eq!(read(VERSION_1), Ok(expected));
 }
@@ -58,7 +60,8 @@ fn a_preset_of_version_2_still_means_the_same_and_is_written_as_it_was() {
     assert_eq!(preset.settings.sequence(0).rate.beats(), 0.125);
     let folder = tempfile::tempdir().unwrap();
     Library::at(folder.path()).save(&preset, Existing::Keep).unwrap();
-    assert_eq!(std::fs::read_to_string(folder.path().join("Played.toml")).unwrap(), VERSION_2);
+    let written = std::fs::read_to_string(folder.path().join("Played.toml")).unwrap();
+    assert_eq!(written, VERSION_2.replace("version = 2", "version = 3"));
     assert_eq!(read(VERSION_2.replace("[0, 6,", "[0.0, 5.7,")), Ok(preset));
 }
 
@@ -113,7 +116,7 @@ fn keys_that_are_left_out_take_their_defaults() {
 fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
     let cases: [(&[u8], &str); 16] = [
         (b"", "empty"),
-        (b"version = 3\nsomething_new = 1", "newer Deltabend"),
+        (b"version = 4\nsomething_new = 1", "newer Deltabend"),
         (b"version = 1\n[params\n", "line 2"),
         (b"\xff\xfe\x00\xd8", "not Unicode"),
         (b"[parms]\nmix = 1", "'params'"),
@@ -133,7 +136,7 @@ fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
         let message = read(text).unwrap_err();
         assert!(message.contains("my sound.toml") && message.contains(cause), "{message}");
     }
-    assert!(read(vec![b' '; 9 << 20]).unwrap_err().contains("too large"));
+    assert!(read(vec![b' '; 17 << 20]).unwrap_err().contains("too large"));
 }
 
 proptest! {
@@ -152,5 +155,30 @@ proptest! {
         if let Err(message) = read(bytes) {
             prop_assert!(message.contains("my sound.toml"));
         }
+    }
+}
+
+#[test]
+fn a_preset_of_version_3_still_means_the_same_and_is_written_as_it_was() {
+    let preset = read(VERSION_3).unwrap();
+    let frozen = preset.frozen.as_ref().unwrap();
+    assert_eq!(frozen.slice.format.codec, Codec::from_id("vadpcm").unwrap());
+    assert!(frozen.codebooks.is_some() && frozen.slice.ticks.last().unwrap().loudness.is_some());
+    let folder = tempfile::tempdir().unwrap();
+    Library::at(folder.path()).save(&preset, Existing::Keep).unwrap();
+    assert_eq!(std::fs::read_to_string(folder.path().join("Drone.toml")).unwrap(), VERSION_3);
+}
+
+#[test]
+fn a_preset_with_a_damaged_slice_is_refused_with_the_cause() {
+    for (sound, flawed, cause) in [
+        ("energies = \"", "energies = \"!", "energies is not base64"),
+        ("compensations = \"", "compensations = \"AACAfwAAgH8AAIB/", "compensations holds inf"),
+        ("channels = 1", "channels = 9", "one or two channels"),
+        ("next = ", "nxt = ", "next"),
+        ("[frozen.slice]", "[frozen]\nslise = 1\n[frozen.slice]", "slise"),
+    ] {
+        let message = read(VERSION_3.replacen(sound, flawed, 1)).unwrap_err();
+        assert!(message.contains("my sound.toml") && message.contains(cause), "{message}");
     }
 }

@@ -171,7 +171,9 @@ impl Presets {
             let name = canvas.edits.preset_name();
             let own = self.users_own.clone().filter(|own| own.name == name);
             let file = canvas.edits.file().filter(|_| settings.needs_file()).cloned();
-            let preset = Preset { name: name.into(), settings, file, ..own.unwrap_or_default() };
+            let frozen = canvas.edits.frozen();
+            let preset =
+                Preset { name: name.into(), settings, file, frozen, ..own.unwrap_or_default() };
             self.dialog = Some(Dialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
         }
     }

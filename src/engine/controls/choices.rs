@@ -77,6 +77,13 @@ pub enum AutoGain {
     Match,
 }
 
+impl AutoGain {
+    /// The linear gain with which it undoes a linear `drive`.
+    pub fn compensation(self, drive: f32) -> f32 {
+        if self == AutoGain::Off { 1.0 } else { drive.recip() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listen {
     Normal,

@@ -1,7 +1,7 @@
 //! What follows from the rows: `Settings`, `Control`, and the lists of controls that behave alike.
 
 use super::rows::{Control, Settings};
-use super::spec::{Group, OnChange};
+use super::spec::{Group, Kind, OnChange};
 
 macro_rules! controls {
     (@kind $type:ty,) => {
@@ -144,7 +144,25 @@ impl Group {
     }
 }
 
+/// So many controls jump at once when a preset is loaded, and hardly ever under automation.
+const JUMPS_IN_A_PATCH_CHANGE: usize = 4;
+/// A knob that moves by more than this share of its travel in one tick has jumped.
+const MIN_JUMP: f32 = 0.05;
+
 impl Settings {
+    /// Whether going from `last` to these is a change of preset. Hosts do not tell us of one.
+    pub fn is_another_patch_than(&self, last: &Settings) -> bool {
+        let has_jumped = |control: &Control| {
+            let (from, to) = (last.get(*control), self.get(*control));
+            match &control.spec().kind {
+                _ if from == to => false,
+                Kind::Choice { .. } => true,
+                knob => (knob.travel(to) - knob.travel(from)).abs() > MIN_JUMP,
+            }
+        };
+        Control::ALL.into_iter().filter(has_jumped).count() >= JUMPS_IN_A_PATCH_CHANGE
+    }
+
     /// With every value brought into its range.
     pub fn sanitised(&self) -> Settings {
         let mut valid = *self;

@@ -32,6 +32,15 @@ impl LoudnessMeter {
         self.weighting.process(FilterPass::First, weighted, offset);
     }
 
+    /// As `take_in`, for frames that are first clipped at full scale.
+    pub fn take_in_clipped(&mut self, frames: &[Frame], offset: usize) {
+        let weighted = &mut self.weighted[offset..][..frames.len()];
+        for (clipped, frame) in weighted.iter_mut().zip(frames) {
+            *clipped = frame.map(|sample| sample.clamp(-1.0, 1.0));
+        }
+        self.weighting.process(FilterPass::First, weighted, offset);
+    }
+
     /// Gives the tick's weighted mean square.
     pub fn end_tick(&mut self) -> f64 {
         self.weighting.begin_tick();

@@ -4,13 +4,18 @@ use std::f32::consts::SQRT_2;
 
 use super::follow_share;
 use crate::engine::controls::Settings;
+use crate::engine::frames::gain_of;
 
 /// From a quiet tail to full scale.
 const SPAN_DB: f32 = 48.0;
-/// Full scale at the lowest `env_gain`. One wild sample must not take minutes to fall from.
-const HIGHEST_RMS: f32 = 16.0;
 /// Far under the span, and far above the denormals.
 const LOWEST_RMS: f32 = 1e-9;
+
+/// The level at which the follower's input is clipped: full scale, or the top of its span where
+/// that is higher. An overload would otherwise hold it at the top long after the input has fallen.
+pub fn input_ceiling(settings: &Settings) -> f32 {
+    gain_of(-settings.env_gain).max(1.0)
+}
 
 #[derive(Default)]
 pub struct EnvelopeFollower {
@@ -22,7 +27,7 @@ impl EnvelopeFollower {
         if energy == 0.0 && self.rms == 0.0 {
             return;
         }
-        let rms = energy.sqrt().min(HIGHEST_RMS);
+        let rms = energy.sqrt();
         let ms = if rms > self.rms { settings.env_attack } else { settings.env_release };
         self.rms += (rms - self.rms) * follow_share(seconds, ms / 1000.0);
         if self.rms < LOWEST_RMS {

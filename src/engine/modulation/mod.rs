@@ -8,6 +8,7 @@ mod slew;
 pub use sequencer::place_in;
 
 use crate::engine::controls::{ModSource, Offsets, Settings};
+use crate::engine::frames::{Frame, clipped_energy_of};
 use crate::engine::time::SongTime;
 use follower::EnvelopeFollower;
 use lfo::{Lfo, LfoSettings};
@@ -16,6 +17,7 @@ use sequencer::Sequencer;
 #[derive(Default)]
 pub struct Modulator {
     follower: EnvelopeFollower,
+    follower_ceiling: f32,
     lfos: [Lfo; 2],
     sequencers: [Sequencer; 2],
     has_routes: bool,
@@ -31,6 +33,7 @@ impl Modulator {
         for (number, (lfo, (shape, hertz, sync))) in self.lfos.iter_mut().zip(lfos).enumerate() {
             lfo.set(LfoSettings { number, shape, hertz, sync, seed: s.seed }, seconds);
         }
+        self.follower_ceiling = follower::input_ceiling(s);
         self.has_routes = !self.offsets_of_routes(s, 0.0).is_empty();
         self.has_steps = false;
         for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
@@ -39,6 +42,15 @@ impl Modulator {
                 None => *sequencer = Sequencer::default(),
             }
         }
+    }
+
+    pub fn restart_follower(&mut self) {
+        self.follower = EnvelopeFollower::default();
+    }
+
+    /// The mean square that the follower hears in one tick of its input.
+    pub fn follower_energy(&self, frames: &[Frame]) -> f32 {
+        clipped_energy_of(frames, self.follower_ceiling)
     }
 
     pub fn has_routes(&self) -> bool {

@@ -5,7 +5,7 @@ use super::{Delay, Plan, Transit};
 use crate::bend::Timeline;
 use crate::codec::Period;
 use crate::engine::budget::Allowance;
-use crate::engine::controls::{Offsets, Settings, Smoother};
+use crate::engine::controls::{Offsets, Settings, SideMode, Smoother};
 use crate::engine::converter::{CodecClock, Downsampler, HALF_WIDTH, Moment};
 use crate::engine::echo::Echoes;
 use crate::engine::notes::hertz_of;
@@ -70,10 +70,16 @@ pub struct Conditions {
     /// Whether the echo through the codec is awake, and how long the SNES's sounds on.
     pub has_echo: bool,
     pub snes_tail_seconds: f64,
+    /// Whether this path counts the sidechain as connected.
     pub has_sidechain: bool,
+    /// The path is so new, or takes so little from the sidechain, that it can follow a change of
+    /// the connection without a click. Any other path is replaced in a crossfade.
+    pub connects_at_once: bool,
     pub playing: Playing,
     /// For how many host samples the encoder's frames may wait for more to join them.
     pub patience: usize,
+    /// The number of the tick in which the path last restarted.
+    first_tick: u64,
     smoother: Smoother,
     bytes_per_frame: f64,
     /// What the clock runs at, or is gliding to.
@@ -105,6 +111,8 @@ impl Conditions {
             has_echo: false,
             snes_tail_seconds: 0.0,
             has_sidechain: false,
+            connects_at_once: true,
+            first_tick: 0,
             playing: Playing::default(),
             patience: 0,
             smoother: Smoother::default(),
@@ -128,6 +136,7 @@ impl Conditions {
         self.follow_rate();
         self.clock.restart(self.wanted_speed);
         self.measure_delay();
+        (self.first_tick, self.connects_at_once) = (self.ticks, true);
         self.song = tick.song;
         self.find_stream_start(0.0);
     }
@@ -163,11 +172,20 @@ impl Conditions {
         (self.song, self.is_in_crossfade, self.slice_waits) =
             (tick.song, tick.is_in_crossfade, tick.slice_waits);
         (self.is_edited, self.offsets) = (follow && tick.is_edited, *tick.offsets);
-        self.has_sidechain = tick.has_sidechain;
+        self.follow_connection(tick.has_sidechain);
         (self.has_echo, self.snes_tail_seconds) = (has_echo, snes_tail);
         if tick.song.jumped {
             self.find_stream_start(self.clock.now().phase);
         }
+    }
+
+    fn follow_connection(&mut self, is_connected: bool) {
+        if self.connects_at_once {
+            self.has_sidechain = is_connected;
+        }
+        self.connects_at_once = self.ticks - self.first_tick <= FADE_TICKS as u64
+            || self.plan.choices.side_mode == SideMode::Off
+            || self.settings().side_amount == 0.0;
     }
 
     /// Whether the settings, the rate and the tempo have stayed as they are for so long that no

@@ -25,7 +25,7 @@ pub use tape::{Mark, Tape};
 
 use crate::bend::FileMode;
 use crate::engine::budget::Limits;
-use crate::engine::controls::SideMode;
+use crate::engine::controls::{AutoGain, NoteMode, SideMode};
 use crate::engine::converter::Downsampler;
 use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
@@ -170,13 +170,12 @@ impl WetPath {
     }
 
     /// Gives the limits that have changed the stages' work in this tick, and the levels that the
-    /// echo through the codec needs.
-    pub fn end_tick(&mut self, voices: VoiceLevels) -> (Limits, Passage) {
+    /// echo through the codec needs. `snes_level` is the mean square of the SNES's repeats.
+    pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, Passage) {
         let (now, signal) = (&self.now, &mut self.signal);
         self.chain.end_tick(now, signal);
         signal.heard_energies = signal.heard_energies.map(|track| voices.over(track));
         self.filters.end_tick(now, signal);
-        self.finish.end_tick(now, signal);
         let passage = now.has_echo.then(|| {
             let is_splice = now.plan.choices.side_mode == SideMode::Splice;
             let spliced = if is_splice { signal.cargo.side_share } else { 0.0 };
@@ -188,7 +187,12 @@ impl WetPath {
                 voices,
             })
         });
-        (std::mem::take(&mut signal.limits), passage.unwrap_or_default())
+        let passage = passage.unwrap_or_default();
+        signal.voices_level = voices.caught;
+        signal.has_file_voice = voices.plays_file;
+        signal.repeats_level = passage.repeats() + snes_level;
+        self.finish.end_tick(now, signal);
+        (std::mem::take(&mut signal.limits), passage)
     }
 
     pub fn leeway(&self) -> Leeway {
@@ -248,9 +252,8 @@ impl WetPath {
         let Some((ticks, bytes)) = self.chain.guard.known_slice_ticks(&self.now).zip(bytes) else {
             return false;
         };
-        kept.filter(|_| self.slice_is_kept).is_none_or(|kept| {
-            bytes > kept.streams[0].wire.bytes.len() || ticks > kept.energies.len()
-        })
+        kept.filter(|_| self.slice_is_kept)
+            .is_none_or(|kept| bytes > kept.streams[0].wire.bytes.len() || ticks > kept.ticks.len())
     }
 
     pub fn keep(&mut self, kept: &mut FrozenSlice) {
@@ -264,6 +267,25 @@ impl WetPath {
         self.chain.recall(&self.now, kept);
         self.recovery.cancel();
         self.slice_is_kept = true;
+    }
+
+    pub fn plays_kept_slice(&self) -> bool {
+        self.slice_is_kept
+    }
+
+    /// Whether a loaded file would sound without any input, by itself or from the keys.
+    pub fn plays_file(&self) -> bool {
+        let settings = self.now.settings();
+        settings.file_mode.plays_alone() || settings.note_mode == NoteMode::File
+    }
+
+    /// The linear gain of `auto_gain=match`, if that is on.
+    pub fn match_gain(&self) -> Option<f32> {
+        (self.plan().choices.auto_gain == AutoGain::Match).then(|| self.finish.level.match_gain())
+    }
+
+    pub fn recall_match_gain(&mut self, gain: f32) {
+        self.finish.level.recall_gain(gain);
     }
 
     pub fn adapted_codebooks(&self) -> Option<FrozenCodebooks> {

@@ -33,6 +33,8 @@ pub struct Plan {
     pub ratio: f64,
     /// How many of the decoder's frames are averaged into each that is interpolated.
     pub grouping: usize,
+    /// Counts the times that a fresh path was asked for, whatever the controls say.
+    pub generation: u32,
 }
 
 impl Plan {
@@ -112,6 +114,7 @@ impl Plan {
             workload,
             ratio,
             grouping,
+            generation: 0,
         };
         (plan, allowance.acting)
     }
@@ -119,6 +122,7 @@ impl Plan {
     /// Whether the two differ at most in controls that recode, and in the rate.
     pub fn has_choices_of(&self, other: &Plan) -> bool {
         (self.sampling, self.reading) == (other.sampling, other.reading)
+            && self.generation == other.generation
             && self.choices == other.choices
     }
 

@@ -3,10 +3,12 @@
 use super::{Plan, Tape};
 use crate::codec::{Codebook, Decoder, Encoder, Graft};
 use crate::engine::budget::Limits;
+use crate::engine::compensation::DrivenLevel;
 use crate::engine::converter::Downsampler;
 use crate::engine::dry::DryLine;
 use crate::engine::echo::Gauges;
 use crate::engine::frames::Frame;
+use crate::engine::frozen::FrozenTick;
 use crate::engine::monitor::Monitor;
 
 /// The most that one frame can make: two channels of 32 bits, with as much again for headers.
@@ -64,6 +66,17 @@ pub struct Signal {
     pub ring_seconds: f64,
     /// The gain of the drive when the sound that comes out now went in.
     pub past_drive: f32,
+    /// What the sound that comes out now was made from.
+    pub source: SourceLevels,
+    /// The linear gain with which Auto Gain undoes that sound's Drive.
+    pub compensation: f32,
+    /// The K-weighted mean square of the input in the last tick, while `match` measures it.
+    pub input_loudness: Option<f32>,
+    /// The mean square that the loudest voice was caught at, with its Drive undone.
+    pub voices_level: f32,
+    pub has_file_voice: bool,
+    /// The mean square of both echoes' repeats as they leave the filters.
+    pub repeats_level: f32,
     pub cargo: Cargo,
     /// For a decoder that takes its running step from each stream's `donor`.
     pub graft: Option<Graft>,
@@ -94,6 +107,25 @@ pub struct Cargo {
     pub side_share: f32,
     /// While frozen: how many ticks before the end of its slice the sound comes from.
     pub frozen_age: Option<u16>,
+}
+
+/// The mean squares of what went in to make one tick of sound. All but the file's include Drive.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SourceLevels {
+    /// The track, whether or not it is heard.
+    pub track: f32,
+    /// As much of the track and the sidechain as is heard, and the sidechain's part of that.
+    pub live: f32,
+    pub side: f32,
+    pub file: f32,
+    pub frozen: Option<FrozenTick>,
+}
+
+impl SourceLevels {
+    /// The level of the file or the frozen slice.
+    pub fn held(&self) -> DrivenLevel {
+        self.frozen.map_or(DrivenLevel::new(self.file, 1.0), FrozenTick::level)
+    }
 }
 
 impl Signal {
@@ -128,6 +160,12 @@ impl Signal {
             heard_energies: [0.0; 3],
             ring_seconds: 0.0,
             past_drive: 1.0,
+            source: SourceLevels::default(),
+            compensation: 1.0,
+            input_loudness: None,
+            voices_level: 0.0,
+            has_file_voice: false,
+            repeats_level: 0.0,
             cargo: Cargo::default(),
             graft: None,
             tape: Tape::new(plan),
@@ -142,6 +180,8 @@ impl Signal {
     pub fn restart(&mut self) {
         self.repeats.restart();
         self.gauges = Gauges::default();
+        self.input_loudness = None;
+        (self.voices_level, self.repeats_level, self.has_file_voice) = (0.0, 0.0, false);
         for stream in &mut self.streams {
             stream.bytes.clear();
             stream.donor.clear();

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use super::signal::LiveStream;
 use super::{Plan, Strand, Strands};
 use crate::codec::{Bookmark, Codebook, Decoder, Graft};
+use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET;
 
 /// A quarter note at 60 beats a minute, and a little more.
@@ -30,7 +31,7 @@ pub struct Tape {
     ticks: Option<usize>,
     marks: VecDeque<Mark>,
     /// Each tick's first frame, and the energy that the guard measures that tick against.
-    levels: VecDeque<(f64, f32)>,
+    levels: VecDeque<(f64, DrivenLevel)>,
 }
 
 /// A place at which a decoder can join the stream.
@@ -109,7 +110,7 @@ impl Tape {
         self.graft = graft;
     }
 
-    pub fn note_level(&mut self, frame: f64, level: f32) {
+    pub fn note_level(&mut self, frame: f64, level: DrivenLevel) {
         push_within(&mut self.levels, TICKS, (frame, level));
     }
 
@@ -150,17 +151,18 @@ impl Tape {
     }
 
     /// Those of so many ticks from the one that holds `frame`, or from the nearest that is known.
-    pub fn levels_from(&self, frame: f64, ticks: usize) -> impl Iterator<Item = f32> {
+    pub fn levels_from(&self, frame: f64, ticks: usize) -> impl Iterator<Item = DrivenLevel> {
         let first = self.levels.partition_point(|&(start, _)| start <= frame).saturating_sub(1);
         self.levels.range(first..).take(ticks).map(|&(_, level)| level)
     }
 
     /// The mean of the newest ticks' levels, without the quiet ones.
-    pub fn recent_level(&self, ticks: usize) -> f32 {
+    pub fn recent_level(&self, ticks: usize) -> DrivenLevel {
         let levels = self.levels.iter().rev().take(ticks).map(|&(_, level)| level);
-        let sounding = levels.filter(|&level| level > QUIET);
-        let (sum, count) = sounding.fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
-        sum / f32::max(count, 1.0)
+        let sounding = levels.filter(|level| level.driven > QUIET);
+        let count = sounding.clone().count().max(1) as f32;
+        let sum = sounding.fold(DrivenLevel::default(), DrivenLevel::plus);
+        DrivenLevel { driven: sum.driven / count, compensated: sum.compensated / count }
     }
 }
 

@@ -123,7 +123,7 @@ impl Engine {
     /// Stands in for `begin_tick`.
     pub(super) fn begin_calm_tick(&mut self, context: &Context) {
         let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
-        self.modulator.advance(&self.settings, song, self.input_energy, seconds);
+        self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
         self.paths.settled().into_iter().for_each(|path| path.begin_calm_tick(song));
         self.dry.begin_tick();
         if let Some(monitor) = context.monitor {

@@ -57,8 +57,8 @@ pub struct Engine {
     is_running: bool,
     /// How much of the present tick is done.
     offset: usize,
-    /// The mean square of the last tick's input.
-    input_energy: f32,
+    /// The mean square of what the envelope follower heard in the last tick.
+    follower_energy: f32,
     tail_seconds: f64,
     calm: Calm,
     output: Box<[Frame]>,
@@ -95,7 +95,7 @@ impl Engine {
             drones_wait: false,
             is_running: false,
             offset: 0,
-            input_energy: 0.0,
+            follower_energy: 0.0,
             output: vec![[0.0; 2]; timing.tick].into(),
         }
     }
@@ -110,7 +110,7 @@ impl Engine {
         self.voices.reset();
         self.side.reset();
         self.past_limits = Limits::default();
-        (self.is_running, self.offset, self.input_energy) = (false, 0, 0.0);
+        (self.is_running, self.offset, self.follower_energy) = (false, 0, 0.0);
     }
 
     /// What is frozen, and a number that changes whenever the engine changes that.
@@ -121,6 +121,9 @@ impl Engine {
     pub fn set_frozen(&mut self, frozen: &Frozen) {
         // The ticks that are owed know nothing of it, and would release it.
         self.alert();
+        if self.is_running && !frozen.slice.is_empty() && frozen.slice != self.frozen().0.slice {
+            self.paths.renew();
+        }
         self.keeper.replace(frozen);
     }
 

@@ -7,7 +7,7 @@ use crate::engine::context::Context;
 use crate::engine::controls::{
     Control, Drone, EnvInput, ModSource, NoteMode, Offsets, Settings, SideMode,
 };
-use crate::engine::frames::energy_of;
+use crate::engine::keeper::Wishes;
 use crate::engine::modulation::place_in;
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Plan, Playing, Tick, WetPath};
@@ -19,14 +19,21 @@ impl Engine {
         let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
         let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
         if settings_are_new {
+            if self.is_running && context.settings.is_another_patch_than(&self.given) {
+                self.paths.renew();
+            }
             self.given = *context.settings;
+            let last_input = self.settings.env_input;
             self.settings = self.given.sanitised();
+            if self.settings.env_input != last_input {
+                // The other input's level would move the routes for as long as the release lasts.
+                self.modulator.restart_follower();
+                self.follower_energy = 0.0;
+            }
             self.modulator.set(&self.settings, self.timing.tick_seconds());
         }
         let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
-        let follows_side = self.settings.env_input == EnvInput::Sidechain;
-        let energy = if follows_side { self.side.energy } else { self.input_energy };
-        self.modulator.advance(&self.settings, song, energy, seconds);
+        self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
         let velocity = self.performance.velocity.after(self.timing.tick);
         let offsets = &self.modulator.offsets(&self.settings, velocity);
         self.update_plan(settings_are_new, offsets);
@@ -46,7 +53,7 @@ impl Engine {
         let is_moshed =
             |path: &WetPath| !is_first && path.plan().choices.side_mode != SideMode::Off;
         let is_moshed = settings.side_mode != SideMode::Off || self.paths.running().any(is_moshed);
-        self.side.begin_tick(follows_side || is_moshed);
+        self.side.begin_tick(settings.env_input == EnvInput::Sidechain || is_moshed);
         let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
         let playing = Playing {
             octaves: self.octaves(),
@@ -73,8 +80,14 @@ impl Engine {
         tick.is_in_crossfade = self.paths.is_in_crossfade();
         // What a route freezes is caught anew in every pass, and is not the song's to keep.
         let keeps_slice = settings.freeze && !offsets.moves(Control::Freeze);
-        let wishes = (keeps_slice, settings.codebook);
-        tick.slice_waits = self.keeper.tend(wishes, self.paths.newest(), self.drones_wait);
+        let wishes = Wishes {
+            keeps_slice,
+            codebook: settings.codebook,
+            encoder: self.paths.wanted().encoder,
+            has_file: !context.file.is_empty(),
+            is_muted: self.drones_wait,
+        };
+        tick.slice_waits = self.keeper.tend(wishes, self.paths.newest());
         self.paths.begin_tick(&tick, file);
         self.voices.begin_tick(self.smoother.present(), song, self.paths.supply(context.file));
         self.dry.begin_tick();
@@ -110,9 +123,14 @@ impl Engine {
 
     pub(super) fn end_tick(&mut self, monitor: Option<&Monitor>) {
         self.offset = 0;
-        self.input_energy = energy_of(self.dry.tick(Latency::Live));
+        let followed = match self.settings.env_input {
+            EnvInput::Main => self.dry.tick(Latency::Live),
+            EnvInput::Sidechain => self.side.frames(),
+        };
+        self.follower_energy = self.modulator.follower_energy(followed);
         self.side.end_tick();
-        let (mut limits, passage) = self.paths.end_tick(self.voices.levels());
+        let (mut limits, passage) =
+            self.paths.end_tick(self.voices.levels(), self.echoes.snes.level());
         self.echoes.codec.end_tick(passage);
         limits |= self.plan_limits;
         self.past_limits |= limits;

@@ -90,6 +90,11 @@ impl PadDeck {
         self.wanted.is_some() || !self.presence.rests_at(0.0)
     }
 
+    /// The mean square of the sound that the pads are playing, with its Drive undone.
+    pub fn level(&self) -> f32 {
+        if self.presence.rests_at(0.0) { 0.0 } else { self.heads[0].1.recent_level.compensated }
+    }
+
     /// The last pads play on while they fade.
     pub fn take(&mut self, cue: &Cue) {
         self.is_stretch_over |= cue.pads.replay.is_none();

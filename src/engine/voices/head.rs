@@ -7,9 +7,10 @@ use super::outlet::Outlet;
 use super::playback::{Playback, VoiceCoding};
 use crate::bend::{Rerun, WireBends};
 use crate::codec::{Codec, Format, NibbleOrder};
+use crate::engine::compensation::DrivenLevel;
 use crate::engine::converter::Moment;
 use crate::engine::dynamics::Dynamics;
-use crate::engine::frames::Frame;
+use crate::engine::frames::{Frame, gain_of};
 use crate::engine::notes::{HeldPads, Pad};
 use crate::engine::path::{Conditions, Plan, Tape};
 use crate::engine::time::Sweep;
@@ -55,7 +56,11 @@ pub struct PadHead {
     one_bit: OneBit,
     outlet: Outlet,
     dynamics: Dynamics,
+    /// The mean square that the guard holds the present tick to.
     level: f32,
+    pub recent_level: DrivenLevel,
+    /// The gain that undoes the Drive that the tape was recorded at.
+    compensation: Sweep,
 }
 
 /// One that has the stream's width of code, and so its speed, and reads each byte from its other
@@ -82,6 +87,8 @@ impl PadHead {
             outlet: Outlet::new(),
             dynamics: Dynamics::new(plan.timing.sample_rate),
             level: 0.0,
+            recent_level: DrivenLevel::default(),
+            compensation: Sweep::default(),
         }
     }
 
@@ -113,6 +120,7 @@ impl PadHead {
             self.rerun = Some(Rerun::new(&plan.encoder.layout(), end, lengths, backwards));
         }
         (self.run, self.origin) = (run, mark.frame);
+        (self.recent_level, self.compensation) = Default::default();
         self.one_bit.restart();
         self.dynamics.restart();
         Some(())
@@ -135,9 +143,20 @@ impl PadHead {
         self.playback.take_after(tape);
         self.playback.bend(bends, rate, adjust);
         // The next tick's level too, so that the guard is already open when an attack comes.
-        self.level = tape.levels_from(self.source_frame(), 2).fold(0.0, f32::max);
+        let levels = tape.levels_from(self.source_frame(), 2);
+        let level = levels.max_by(|a, b| a.driven.total_cmp(&b.driven)).unwrap_or_default();
+        self.level = level.driven;
+        self.compensate(level, now);
         // Bytes out of their order, or in the wrong decoder, may as well come out far too softly.
         self.dynamics.tick(self.rerun.is_some() || pads.holds(Pad::Misread), self.level);
+    }
+
+    fn compensate(&mut self, level: DrivenLevel, now: &Conditions) {
+        let (timing, is_first_tick) = (now.plan.timing, self.compensation.rests_at(0.0));
+        self.recent_level.follow(level, timing.tick_seconds());
+        let present = || now.plan.choices.auto_gain.compensation(gain_of(now.settings().drive));
+        let gain = self.recent_level.compensation().unwrap_or_else(present);
+        self.compensation.aim(gain, if is_first_tick { 0 } else { timing.tick });
     }
 
     /// Where on the tape the sound at its place comes from.
@@ -184,12 +203,13 @@ impl PadHead {
         if tape.plan.choices.guard {
             self.dynamics.process(frames, &[self.level; RUN]);
         }
-        let gains = self.seam.values().zip(self.run.pace.values());
-        for ((sum, frame), (seam, pace)) in sum.iter_mut().zip(&*frames).zip(gains) {
-            let gain = seam * (pace / FADING_SPEED).min(1.0);
+        let gains = self.seam.values().zip(self.run.pace.values()).zip(self.compensation.values());
+        for ((sum, frame), ((seam, pace), undo)) in sum.iter_mut().zip(&*frames).zip(gains) {
+            let gain = seam * (pace / FADING_SPEED).min(1.0) * undo;
             *sum = [0, 1].map(|side| sum[side] + frame[side] * gain);
         }
         self.seam.advance(sum.len());
+        self.compensation.advance(sum.len());
         self.run.pace.advance(sum.len());
     }
 

@@ -144,6 +144,8 @@ impl Voices {
         let squares: f32 = self.track_gains.iter().map(|gain| gain * gain).sum();
         VoiceLevels {
             energy: energy_of(&self.frames),
+            caught: self.polyphony.level().max(self.deck.level()),
+            plays_file: self.polyphony.plays_file(),
             track_share: squares / self.frames.len() as f32,
         }
     }

@@ -77,6 +77,15 @@ impl Polyphony {
         self.seats.iter().any(|seat| seat.note.is_some()) || !self.presence.rests_at(0.0)
     }
 
+    /// The mean square of the loudest loop at full velocity, with its Drive undone.
+    pub fn level(&self) -> f32 {
+        self.seats.iter().map(|seat| seat.voice.level().compensated).fold(0.0, f32::max)
+    }
+
+    pub fn plays_file(&self) -> bool {
+        self.seats.iter().any(|seat| seat.voice.plays_file())
+    }
+
     pub fn take(&mut self, cue: &Cue) {
         match (cue.stroke, cue.mode) {
             (Stroke::Press { key, velocity }, mode @ (NoteMode::Loop | NoteMode::File)) => {

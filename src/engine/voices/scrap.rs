@@ -4,6 +4,7 @@
 //! at its loop point. A running decoder would drift to a rail, or lose the pitch in a wrap.
 
 use super::playback::{HIGHEST, Playback};
+use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::{Frame, QUIET};
 use crate::engine::path::{Mark, Strands, Tape};
 
@@ -28,7 +29,7 @@ pub struct Scrap {
     /// The frames that a pass decodes, with the rest of its last block.
     work: usize,
     /// The mean square that it plays at.
-    level: f32,
+    pub level: DrivenLevel,
     period: Vec<Frame>,
     /// Played since the last decoding.
     age: usize,
@@ -56,7 +57,7 @@ impl Scrap {
             lead_in: 0,
             length: 0,
             work: 0,
-            level: 0.0,
+            level: DrivenLevel::default(),
             period: Vec::with_capacity(MOST_FRAMES),
             age: 0,
             is_stale: false,
@@ -72,7 +73,7 @@ impl Scrap {
         let layout = tape.plan.decoder.layout();
         // A speech codec may begin a sound as much as a block late.
         let doubt = if tape.plan.is_speech() { layout.block().frames as f64 } else { 0.0 };
-        let has_sound = |frame| tape.levels_from(frame, 1).any(|level| level > QUIET);
+        let has_sound = |frame| tape.levels_from(frame, 1).any(|level| level.driven > QUIET);
         if !has_sound(start) || !has_sound(start - doubt) {
             return None;
         }
@@ -112,7 +113,7 @@ impl Scrap {
         playback.play(self.lead_in, source, drop);
         self.period.clear();
         playback.play(self.length, source, |frame| self.period.push(frame));
-        level(&mut self.period, self.level);
+        level(&mut self.period, self.level.driven);
         (self.age, self.is_stale) = (0, false);
     }
 }

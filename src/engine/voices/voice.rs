@@ -6,6 +6,7 @@ use super::playback::{Playback, VoiceCoding};
 use super::scrap::Scrap;
 use super::{RUN, Supply};
 use crate::bend::{FileBends, FileLoop, FileMode, Swap, WireBends, loop_grain};
+use crate::engine::compensation::DrivenLevel;
 use crate::engine::controls::NoteMode;
 use crate::engine::converter::Moment;
 use crate::engine::dynamics::{Dynamics, FILE_REFERENCE};
@@ -42,7 +43,8 @@ pub struct Voice {
     /// `None` until it has something to play.
     source: Option<VoiceSource>,
     pub envelope: Sweep,
-    velocity: f32,
+    /// The velocity, times the gain that undoes the Drive that its scrap was caught at.
+    gain: f32,
     plan: Plan,
     wire: WireBends,
     playback: Playback,
@@ -62,7 +64,7 @@ impl Voice {
         Voice {
             source: None,
             envelope: Sweep::default(),
-            velocity: 0.0,
+            gain: 0.0,
             plan: *plan,
             wire: WireBends::default(),
             playback: Playback::new(plan),
@@ -81,6 +83,18 @@ impl Voice {
         self.source.is_some()
     }
 
+    /// The mean square that its scrap has at full velocity. It is 0 for a file.
+    pub fn level(&self) -> DrivenLevel {
+        match self.source {
+            Some(VoiceSource::Scrap(_)) => self.scrap.level,
+            Some(VoiceSource::File(_)) | None => DrivenLevel::default(),
+        }
+    }
+
+    pub fn plays_file(&self) -> bool {
+        matches!(self.source, Some(VoiceSource::File(_)))
+    }
+
     /// Does nothing while there is nothing to play.
     pub fn start(&mut self, note: VoiceNote, bends: &mut VoiceBends, supply: Supply) {
         let is_loop = note.mode == NoteMode::Loop;
@@ -90,7 +104,8 @@ impl Voice {
             false => (!supply.file.is_empty()).then(|| self.cue_file(note, path)),
         };
         if self.is_sounding() {
-            (self.plan, self.velocity, self.phase) = (*path.plan(), note.velocity, 0.0);
+            (self.plan, self.phase) = (*path.plan(), 0.0);
+            self.gain = note.velocity * self.level().compensation().unwrap_or(1.0);
             self.outlet.restart(&self.plan, self.speed(path, 0));
             self.envelope.aim(1.0, note.attack);
             self.dynamics.restart();
@@ -167,7 +182,7 @@ impl Voice {
             self.dynamics.process(frames, &[FILE_REFERENCE; RUN]);
         }
         for ((sum, frame), gain) in sum.iter_mut().zip(&*frames).zip(self.envelope.values()) {
-            *sum = [0, 1].map(|side| sum[side] + frame[side] * gain * self.velocity);
+            *sum = [0, 1].map(|side| sum[side] + frame[side] * gain * self.gain);
         }
         self.envelope.advance(sum.len());
     }

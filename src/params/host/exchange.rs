@@ -14,7 +14,7 @@ pub(super) struct Material {
     pub sequences: Sequences,
     pub file: Option<Arc<[u8]>>,
     pub frozen: Arc<Frozen>,
-    /// Counts the states that have been loaded. Only a new one gives the engine `frozen`.
+    /// Counts the times that `frozen` has been replaced. Only a new count gives it to the engine.
     pub load: u64,
 }
 
@@ -64,7 +64,7 @@ impl Exchange {
         true
     }
 
-    /// What the engine has newly frozen, unless that was before state number `load` arrived.
+    /// What the engine has newly frozen, unless that was before replacement number `load`.
     pub fn take_frozen(&self, load: u64) -> Option<Frozen> {
         let parcel = self.full.pop()?;
         let frozen = (parcel.load == load).then(|| parcel.frozen.clone());

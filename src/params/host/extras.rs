@@ -5,17 +5,19 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use serde_json::{Value, json};
+use serde_json::{Value, from_value, json};
 
-use super::{Locks, View, frozen};
+use super::{Locks, View};
 use crate::bend::DrawnTables;
 use crate::engine::{Frozen, Sequences};
 use crate::params::FileWindow;
+use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
 
 /// Version 1 lacks `frozen` and `codebooks`, and so loads as a song with nothing frozen. Version
 /// 2 lacks `steps`, and so loads with both lanes empty. Version 3 lacks `layout` and `locks`, and
-/// so opens in the full view with nothing locked.
-const FORMAT_VERSION: u32 = 4;
+/// so opens in the full view with nothing locked. Version 4 lacks `match_gain` and the Drive that a
+/// slice was caught at, for which the song's own Drive stands in.
+const FORMAT_VERSION: u32 = 5;
 
 /// Saved as one JSON text for each field.
 #[derive(Clone, Default)]
@@ -47,8 +49,9 @@ impl Extras {
             ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
             ("steps", json!({ first: steps[0], second: steps[1] })),
             ("file", json!(file)),
-            ("frozen", frozen::slice_to_json(&self.frozen.slice)),
-            ("codebooks", frozen::codebooks_to_json(self.frozen.codebooks)),
+            ("frozen", json!(SavedSlice::of(&self.frozen.slice))),
+            ("codebooks", json!(self.frozen.codebooks.map(SavedCodebooks::of))),
+            ("match_gain", json!(self.frozen.match_gain)),
             ("preset", json!(self.preset_name)),
             ("view", view),
             ("layout", layout),
@@ -57,7 +60,8 @@ impl Extras {
         fields.into_iter().map(|(key, value)| (key.into(), value.to_string())).collect()
     }
 
-    pub fn from_fields(fields: &BTreeMap<String, String>) -> Extras {
+    /// `compensation` is the linear gain with which the song's Auto Gain undoes its Drive.
+    pub fn from_fields(fields: &BTreeMap<String, String>, compensation: f32) -> Extras {
         let field = |key: &str| -> Value {
             fields.get(key).and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
         };
@@ -68,13 +72,19 @@ impl Extras {
         for (steps, name) in sequences.0.iter_mut().zip(Sequences::NAMES) {
             overlay(steps, &saved[name], Sequences::RANGE);
         }
+        let predates_compensations = field("format").as_u64().is_none_or(|version| version < 5);
+        let compensation = if predates_compensations { compensation } else { 1.0 };
+        let slice = from_value::<SavedSlice>(field("frozen")).ok();
+        let codebooks = from_value::<SavedCodebooks>(field("codebooks")).ok();
+        let match_gain = from_value::<f32>(field("match_gain")).ok();
         Extras {
             drawn,
             sequences,
             file: file_window(&field("file")),
             frozen: Arc::new(Frozen {
-                slice: frozen::slice_from_json(field("frozen")).unwrap_or_default(),
-                codebooks: frozen::codebooks_from_json(field("codebooks")),
+                slice: slice.and_then(|it| it.load(compensation).ok()).unwrap_or_default(),
+                codebooks: codebooks.and_then(|it| it.load().ok()),
+                match_gain: match_gain.filter(|gain| MATCH_GAINS.contains(gain)),
             }),
             preset_name: field("preset").as_str().unwrap_or_default().into(),
             view: View::from_json(&field("view"), &field("layout")),

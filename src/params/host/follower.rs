@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
 use super::Shared;
 use super::exchange::Material;
-use crate::engine::{Control, Engine, Frozen, Settings};
+use crate::engine::{Control, Engine, Settings};
 
 /// Each `Shared` can have one. Only `greet` locks, allocates or frees.
 pub struct Follower {
@@ -49,10 +49,11 @@ impl Follower {
         // song's Freeze, which would release it.
         if let Some(material) = shared.exchange.take_material() {
             (self.settings.drawn, self.settings.sequences) = (material.drawn, material.sequences);
+            self.are_known = false;
+            let material = self.material.insert(material);
             if std::mem::replace(&mut self.load, material.load) != material.load {
                 engine.set_frozen(&material.frozen);
             }
-            (self.material, self.are_known) = (Some(material), false);
         }
         let have_moved = &shared.parameters_have_moved;
         // A plain load is much quicker than a swap.
@@ -73,7 +74,8 @@ impl Follower {
         let (frozen, revision) = engine.frozen();
         if revision != self.revision && shared.exchange.send_frozen(frozen, self.load) {
             self.revision = revision;
-            if *frozen != Frozen::default() {
+            // A drone's gain moves while the song plays, which is no edit.
+            if !frozen.is_empty() {
                 shared.outbox.note_song_change();
             }
         }

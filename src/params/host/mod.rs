@@ -3,7 +3,6 @@
 mod exchange;
 mod extras;
 mod follower;
-mod frozen;
 mod keyboard;
 mod locks;
 mod outbox;

@@ -12,7 +12,7 @@ use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
 use super::{Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{Choice, Control, Frozen, Latency, Monitor, Sequences};
+use crate::engine::{AutoGain, Choice, Control, Frozen, Latency, Monitor, Sequences, gain_of};
 use crate::params::FileWindow;
 
 /// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
@@ -32,7 +32,7 @@ pub struct Shared {
 #[derive(Default)]
 struct Song {
     extras: Extras,
-    /// Counts the states that have been loaded.
+    /// Counts the times that a state, a preset or an undo has replaced what is frozen.
     load: u64,
 }
 
@@ -161,12 +161,21 @@ impl Shared {
     }
 
     /// The engine's latest, or else the one that the song was loaded with.
-    pub(super) fn frozen(&self) -> Arc<Frozen> {
+    pub fn frozen(&self) -> Arc<Frozen> {
         let mut song = lock(&self.song);
         if let Some(frozen) = self.exchange.take_frozen(song.load) {
             song.extras.frozen = frozen.into();
         }
         song.extras.frozen.clone()
+    }
+
+    /// To be called after the parameters are set: with Freeze still off, the engine would release it.
+    pub fn set_frozen(&self, frozen: Arc<Frozen>) {
+        self.change_material(|song| {
+            song.extras.frozen = frozen;
+            song.load += 1;
+        });
+        self.outbox.note_song_change();
     }
 
     fn parameter(&self, control: Control) -> &Parameter {
@@ -209,7 +218,10 @@ unsafe impl Params for Shared {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        let extras = Extras::from_fields(fields);
+        // The framework has already set the parameters.
+        let auto_gain = AutoGain::from_index(self.value(Control::AutoGain) as usize);
+        let compensation = auto_gain.compensation(gain_of(self.value(Control::Drive)));
+        let extras = Extras::from_fields(fields, compensation);
         self.outbox.withdraw_values();
         self.change_material(|song| *song = Song { extras, load: song.load + 1 });
     }

@@ -31,12 +31,17 @@ pub struct TickLevels {
 pub struct VoiceLevels {
     /// Their mean square.
     pub energy: f32,
+    /// The mean square of the sound that the loudest of them was caught from.
+    pub caught: f32,
+    /// Whether any of them plays the loaded file.
+    pub plays_file: bool,
     /// The share of the track's that they left.
     pub track_share: f32,
 }
 
 impl VoiceLevels {
-    pub const NONE: VoiceLevels = VoiceLevels { energy: 0.0, track_share: 1.0 };
+    pub const NONE: VoiceLevels =
+        VoiceLevels { energy: 0.0, caught: 0.0, plays_file: false, track_share: 1.0 };
 
     /// The mean square of a track that had this one, with the voices.
     pub fn over(self, track: f32) -> f32 {
@@ -52,6 +57,7 @@ pub struct EchoReturn {
     share: Glide,
     tail_seconds: f64,
     delay_ticks: usize,
+    /// The linear gain of Drive, if Auto Gain undoes it. The repeats then get it on their way in.
     undone_drive: f32,
     /// The mean square of this tick's echo: as it is meant to come out, and as it goes in.
     meant: f32,
@@ -72,7 +78,6 @@ struct Departure {
     input: f32,
     echoed: f32,
     foreign_share: f32,
-    undone_drive: f32,
 }
 
 impl EchoReturn {
@@ -130,9 +135,9 @@ impl EchoReturn {
             let share_of = |share: f32| if is_old { 1.0 - share } else { share };
             // With the whole ticks that it waits in `under_way`, this makes exactly one trip.
             let age = (head.lag + delay) / timing.tick as f64 - (delay_ticks + 1) as f64;
-            let feed = source.ledger.feed(age, self.undone_drive);
+            let feed = source.ledger.feed(age);
             self.meant += feed.energy * echo * echo * share_of(self.share.end());
-            head.gain.aim(feed.gain * echo, timing.tick);
+            head.gain.aim(feed.gain * echo * self.undone_drive, timing.tick);
             let first = Age::new(head.lag - 1.0);
             for (at, frame) in frames.iter_mut().enumerate() {
                 let gain = f64::from(head.gain.at(at) * share_of(self.share.at(at)));
@@ -164,26 +169,16 @@ impl EchoReturn {
     /// Gives the levels of the sound that has just come out.
     pub fn end_tick(&mut self, levels: TickLevels) -> Passage {
         let TickLevels { driven, heard, codec_loss, foreign_share, voices } = levels;
-        let input = (driven - self.actual).min(LOUDEST);
-        let undone_drive = self.undone_drive;
-        self.under_way.push(Departure { input, echoed: self.meant, foreign_share, undone_drive });
-        let nothing = Departure { undone_drive, ..Departure::default() };
-        let Departure { input, echoed, foreign_share, undone_drive } =
-            self.under_way.ago(self.delay_ticks).unwrap_or(nothing);
+        let input = (driven - self.actual).min(LOUDEST) / self.undone_drive.powi(2);
+        self.under_way.push(Departure { input, echoed: self.meant, foreign_share });
+        let Departure { input, echoed, foreign_share } =
+            self.under_way.ago(self.delay_ticks).unwrap_or_default();
         let [unfiltered, came, refiltered] =
             heard.map(|it| if it < GONE * GONE { 0.0 } else { it });
         // Foreign sound has no input to be measured against, so it counts as one.
         let input = voices.over(input);
         let input = input + (unfiltered - input) * foreign_share;
         let echoed = echoed * (1.0 - foreign_share) * voices.track_share;
-        Passage {
-            input,
-            echoed,
-            unfiltered,
-            came,
-            refiltered,
-            restored: came * codec_loss,
-            undone_drive,
-        }
+        Passage { input, echoed, unfiltered, came, refiltered, restored: came * codec_loss }
     }
 }

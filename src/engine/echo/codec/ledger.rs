@@ -21,7 +21,8 @@ const MOST_LIFT: f32 = 16.0;
 /// A square wave at full scale. Nothing louder can go round.
 pub(super) const LOUDEST: f32 = 1.0;
 
-/// The mean squares of one tick of sound on its way through a wet path.
+/// The mean squares of one tick of sound on its way through a wet path. Where Auto Gain undoes
+/// Drive, they leave Drive out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Passage {
     /// What the input added to the echo, and what that echo was meant to come out with.
@@ -33,8 +34,6 @@ pub struct Passage {
     pub(super) refiltered: f32,
     /// As `came` would be, had the codec not lowered it.
     pub(super) restored: f32,
-    /// No mean square: the gain of Drive, as far as Auto Gain undid it.
-    pub(super) undone_drive: f32,
 }
 
 impl Passage {
@@ -46,8 +45,14 @@ impl Passage {
             came: self.came + other.came * weight,
             refiltered: self.refiltered + other.refiltered * weight,
             restored: self.restored + other.restored * weight,
-            undone_drive: self.undone_drive + other.undone_drive * weight,
         }
+    }
+
+    /// The part of `came` that is repeats, by their share of what went in.
+    pub fn repeats(&self) -> f32 {
+        let input = self.input.max(0.0) * self.came / self.unfiltered.max(GONE);
+        let echoed = self.echoed.max(0.0);
+        self.came * echoed / (echoed + input).max(GONE)
     }
 
     /// `share` of the way through a crossfade to another path.
@@ -83,9 +88,8 @@ impl Ledger {
         })
     }
 
-    /// For the sound that came out so many ticks before the last. Where Auto Gain undoes Drive,
-    /// a repeat must follow a change of Drive as the input does, or it would jump the other way.
-    pub fn feed(&self, age: f64, undone_drive: f32) -> Feed {
+    /// For the sound that came out so many ticks before the last.
+    pub fn feed(&self, age: f64) -> Feed {
         let centre = age.round() as usize;
         let near = self.weighed(window(centre));
         // In a filter's ringing nothing goes in, and the ratio has no meaning.
@@ -99,9 +103,7 @@ impl Ledger {
         let due = near.restored.max(near.echoed).min(most).min(within_reach);
         // A straight line between two ticks would blur a drum hit a little more in each repeat.
         let own = most_of(self.weighed(Age::new(age).neighbours())) * (due / most);
-        let redrive = self.0.ago(centre).map_or(1.0, |then| undone_drive / then.undone_drive);
-        let energy = (own * redrive * redrive).clamp(-LOUDEST, LOUDEST);
-        Feed { gain: (due / near.refiltered).sqrt() * redrive, energy }
+        Feed { gain: (due / near.refiltered).sqrt(), energy: own.clamp(-LOUDEST, LOUDEST) }
     }
 }
 

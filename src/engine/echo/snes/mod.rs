@@ -40,6 +40,8 @@ pub struct SnesEcho {
     sampled: Vec<Frame>,
     /// The last part's, at the host's rate.
     repeats: Vec<Frame>,
+    /// The sum of their squares in the present tick so far.
+    repeats_energy: f32,
 }
 
 impl SnesEcho {
@@ -58,6 +60,7 @@ impl SnesEcho {
             is_guarded: true,
             sampled: Vec::with_capacity(Downsampler::most_frames(timing.tick)),
             repeats: Vec::with_capacity(timing.tick),
+            repeats_energy: 0.0,
         }
     }
 
@@ -94,6 +97,7 @@ impl SnesEcho {
             self.wake(settings, song);
         }
         self.vigil.begin_tick(is_heard, self.timing);
+        self.repeats_energy = 0.0;
         if self.is_awake() {
             self.presence.fade(is_heard, self.timing.tick);
             self.clock.advance(self.speed);
@@ -109,6 +113,11 @@ impl SnesEcho {
 
     fn is_heard(&self) -> bool {
         self.is_awake() && !self.presence.rests_at(0.0)
+    }
+
+    /// The mean square of the repeats in the tick that is ending.
+    pub fn level(&self) -> f32 {
+        self.repeats_energy / (2 * self.timing.tick) as f32
     }
 
     /// It may be infinite.
@@ -139,6 +148,7 @@ impl SnesEcho {
         for repeat in &mut self.repeats {
             let centred = self.dc_filter.next(*repeat);
             *repeat = if self.is_guarded { centred } else { *repeat };
+            self.repeats_energy += centred[0] * centred[0] + centred[1] * centred[1];
         }
     }
 

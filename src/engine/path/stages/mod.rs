@@ -1,5 +1,6 @@
 //! The stages of the wet path, and their order.
 
+mod compensation;
 mod decode;
 mod difference;
 mod dither;
@@ -55,6 +56,7 @@ chain! {
         wire: wire::WireStage,
         receiver: Receiver,
         guard: guard::Guard,
+        compensation: compensation::DriveCompensation,
     }
 }
 

@@ -110,7 +110,9 @@ impl Stage for SideStage {
         }
         self.sender.process(now, &mut self.signal, &mut Part { frames, ..*part });
 
-        let amount = if part.side.is_some() { self.bends.amount } else { 0.0 };
+        let is_connected =
+            if now.connects_at_once { part.side.is_some() } else { now.has_sidechain };
+        let amount = if is_connected { self.bends.amount } else { 0.0 };
         let (bends, share) = (CrossingBends { amount, ..self.bends }, Share::of(share_of(amount)));
         signal.graft = graft(now, amount);
         let streams = signal.streams.iter_mut().zip(&mut self.signal.streams);

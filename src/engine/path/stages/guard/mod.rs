@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::tick_energy::TickEnergy;
 use crate::engine::dynamics::{Dynamics, TAIL_SECONDS};
-use crate::engine::frames::Frame;
-use crate::engine::frozen::FrozenSlice;
+use crate::engine::frames::{Frame, gain_of};
+use crate::engine::frozen::{FrozenSlice, FrozenTick};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage, Succession};
 use reference::{Ages, LevelLog, Reference, add_side_references, references_of};
@@ -37,6 +37,10 @@ impl Guard {
 
 fn slice_ticks(now: &Conditions) -> usize {
     (now.slice_seconds() / now.plan.timing.tick_seconds()).ceil() as usize
+}
+
+fn heard_tick(energy: f32, signal: &Signal) -> FrozenTick {
+    FrozenTick { energy, compensation: signal.compensation, loudness: signal.input_loudness }
 }
 
 fn ages(now: &Conditions) -> Ages {
@@ -76,7 +80,8 @@ impl Stage for Guard {
             self.ages = ages(now);
         }
         self.reference = self.levels.reference(now.ticks, signal.cargo, self.ages);
-        self.dynamics.tick(self.reference.is_frozen, self.reference.outlook);
+        signal.source = self.reference.source;
+        self.dynamics.tick(signal.source.frozen.is_some(), self.reference.outlook);
     }
 
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
@@ -103,10 +108,13 @@ impl Stage for Guard {
 
     fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
         signal.heard_energies = [self.heard.mean_square; 3];
-        self.levels.record([signal.driven_energy, signal.side_energy], self.heard.mean_square);
+        let heard = heard_tick(self.heard.mean_square, signal);
+        self.levels.record([signal.driven_energy, signal.side_energy], heard);
         if now.playing.is_taping {
             let frame = (now.clock.now().phase + now.transit.in_sound) * now.plan.ratio;
-            signal.tape.note_level(frame, self.levels.newest_level(signal.cargo));
+            let compensation =
+                now.plan.choices.auto_gain.compensation(gain_of(now.settings().drive));
+            signal.tape.note_level(frame, self.levels.newest_level(signal.cargo, compensation));
         }
     }
 
@@ -116,8 +124,8 @@ impl Stage for Guard {
         )
     }
 
-    fn make_up(&mut self, _: &Conditions, _: &mut Signal, ticks: usize) {
-        (0..ticks).for_each(|_| self.levels.record([0.0; 2], 0.0));
+    fn make_up(&mut self, _: &Conditions, signal: &mut Signal, ticks: usize) {
+        (0..ticks).for_each(|_| self.levels.record([0.0; 2], heard_tick(0.0, signal)));
     }
 
     fn inherit(&mut self, old: &Guard, plans: Succession) {
@@ -127,13 +135,13 @@ impl Stage for Guard {
     }
 
     fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
-        self.levels.keep(LEAST_KEPT_TICKS.max(2 * slice_ticks(now)), &mut kept.energies);
+        self.levels.keep(LEAST_KEPT_TICKS.max(2 * slice_ticks(now)), &mut kept.ticks);
     }
 
     fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
         let unsent = now.transit.most_unsent(now.speed()) / now.speed();
         // A tick for the rounding, and one for the slice to begin in.
-        self.levels.recall(&kept.energies, unsent as usize / now.plan.timing.tick + 2);
+        self.levels.recall(&kept.ticks, unsent as usize / now.plan.timing.tick + 2);
     }
 
     fn publish(&self, monitor: &Monitor, _: &[u8]) {

@@ -3,9 +3,11 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8};
 
+use crate::engine::compensation::DrivenLevel;
 use crate::engine::dynamics::{FILE_ENERGY, HEADROOM};
 use crate::engine::frames::Frame;
-use crate::engine::path::signal::Cargo;
+use crate::engine::frozen::FrozenTick;
+use crate::engine::path::signal::{Cargo, SourceLevels};
 use crate::engine::time::{SettingLog, TickLog};
 use crate::simd::instruction_set;
 
@@ -28,7 +30,7 @@ pub struct Reference {
     pub side_share: f32,
     /// The mean of the next few ticks' references, or of the newest that are known.
     pub outlook: f32,
-    pub is_frozen: bool,
+    pub source: SourceLevels,
 }
 
 /// How many ticks ago the sound that comes out now went in, and how many ago it crossed the wire.
@@ -44,9 +46,10 @@ pub struct Ages {
 
 #[derive(Default)]
 pub struct LevelLog {
-    /// Mean squares of the driven input and sidechain, and of the guard's output up to a freeze.
+    /// Mean squares of the driven input and sidechain.
     driven: TickLog<[f32; 2]>,
-    heard: TickLog<f32>,
+    /// The levels of the guard's output, up to a freeze.
+    heard: TickLog<FrozenTick>,
     cargoes: SettingLog<Cargo>,
     was_frozen: bool,
     /// A recalled slice is on its way out; its first bytes cross the wire in this many ticks.
@@ -65,28 +68,28 @@ impl LevelLog {
         self.heard.copy_from(&other.heard);
     }
 
-    /// Once a frozen slice is being heard: how many ticks' energies are known from before it.
+    /// Once a frozen slice is being heard: how many ticks' levels are known from before it.
     pub fn ticks_before_freeze(&self) -> Option<usize> {
         self.was_frozen.then(|| self.heard.held())
     }
 
-    /// Copies the newest `ticks` of those energies, oldest first.
-    pub fn keep(&self, ticks: usize, energies: &mut Vec<f32>) {
-        energies.clear();
+    /// Copies the newest `ticks` of those levels, oldest first.
+    pub fn keep(&self, ticks: usize, kept: &mut Vec<FrozenTick>) {
+        kept.clear();
         let ages = (0..ticks.min(TickLog::<f32>::LENGTH)).rev();
-        energies.extend(ages.filter_map(|age| self.heard.ago(age)));
+        kept.extend(ages.filter_map(|age| self.heard.ago(age)));
     }
 
     /// The slice's first bytes will cross the wire in `ticks`. Until then it does not count as
     /// frozen, or the guard would raise the silence before it and meet it with all its gain.
-    pub fn recall(&mut self, energies: &[f32], ticks: usize) {
+    pub fn recall(&mut self, kept: &[FrozenTick], ticks: usize) {
         self.heard.clear();
-        energies.iter().for_each(|&energy| self.heard.push(energy));
+        kept.iter().for_each(|&tick| self.heard.push(tick));
         self.recalled = Some(ticks);
     }
 
-    /// Notes the energies of the tick that has ended.
-    pub fn record(&mut self, driven: [f32; 2], heard: f32) {
+    /// Notes the levels of the tick that has ended.
+    pub fn record(&mut self, driven: [f32; 2], heard: FrozenTick) {
         self.driven.push(driven.map(|energy| energy.min(LOUDEST)));
         if self.is_plain() {
             self.heard.push(heard);
@@ -109,10 +112,12 @@ impl LevelLog {
         let sent = self.cargoes.pass(now, cargo, ages.wire);
         self.was_frozen = sent.frozen_age.is_some();
         if let Some(age) = sent.frozen_age {
-            let heard = |age: usize| self.heard.ago_or_first(age);
+            let heard = |age: usize| self.heard.ago_or_first(age).energy;
             let energy =
                 if ages.is_speech { blurred(age.into(), heard) } else { heard(age.into()) };
-            return Reference { energy, outlook: energy, is_frozen: true, ..Reference::default() };
+            let frozen = Some(FrozenTick { energy, ..self.heard.ago_or_first(age.into()) });
+            let source = SourceLevels { frozen, ..SourceLevels::default() };
+            return Reference { energy, outlook: energy, source, ..Reference::default() };
         }
         let ([dry_share, side_share], file) = shares(sent);
         let driven = |age: usize| self.driven_level(age, [dry_share, side_share]);
@@ -122,10 +127,15 @@ impl LevelLog {
             Some(run) => run.iter().rev().map(level).sum(),
             None => (newest..newest + OUTLOOK_TICKS).map(driven).sum(),
         };
-        let outlook = file + coming / OUTLOOK_TICKS as f32;
+        let live = coming / OUTLOOK_TICKS as f32;
+        let (track, side) = match side_share > 0.0 {
+            true => self.mean_levels(newest),
+            false => (live, 0.0),
+        };
+        let source = SourceLevels { track, live, side: side * side_share, file, frozen: None };
         // A late path has no dry signal to match it, so it goes by whole ticks. It takes the next
         // tick's, so that the guard is already open when an attack comes.
-        let by_ticks = Reference { outlook, ..Reference::default() };
+        let by_ticks = Reference { outlook: file + live, source, ..Reference::default() };
         match ages.input.checked_sub(1) {
             Some(age) if ages.is_speech => {
                 // The blur must not open the guard ahead of an attack.
@@ -142,13 +152,24 @@ impl LevelLog {
         dry_share * input + side_share * side
     }
 
-    /// What the sound that went in during the last tick will be measured against.
-    pub fn newest_level(&self, cargo: Cargo) -> f32 {
+    /// The mean squares of the input and the sidechain over the outlook that ends at age `newest`.
+    fn mean_levels(&self, newest: usize) -> (f32, f32) {
+        let mean = |shares: [f32; 2]| {
+            let levels = (newest..newest + OUTLOOK_TICKS).map(|age| self.driven_level(age, shares));
+            levels.sum::<f32>() / OUTLOOK_TICKS as f32
+        };
+        (mean([1.0, 0.0]), mean([0.0, 1.0]))
+    }
+
+    /// What the sound that went in during the last tick will be measured against. `compensation`
+    /// undoes the Drive of that tick.
+    pub fn newest_level(&self, cargo: Cargo, compensation: f32) -> DrivenLevel {
         match cargo.frozen_age {
-            Some(age) => self.heard.ago_or_first(usize::from(age)),
+            Some(age) => self.heard.ago_or_first(usize::from(age)).level(),
             None => {
                 let (shares, file) = shares(cargo);
-                self.driven_level(0, shares) + file
+                let live = DrivenLevel::new(self.driven_level(0, shares), compensation);
+                live.plus(DrivenLevel::new(file, 1.0))
             }
         }
     }

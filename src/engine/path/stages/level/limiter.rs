@@ -1,81 +1,75 @@
-//! Applies the level's gain, or as much of it as the peaks allow.
+//! A peak limiter without look-ahead. It applies the level's gain, or as much as the peaks allow.
 
-use crate::engine::frames::Frame;
+use crate::engine::frames::peak_of;
 use crate::engine::path::Part;
 use crate::engine::time::{Glide, Timing};
 
 /// A wave of 20 Hz, so that the limiter holds from one peak to the next.
 const RELEASE_SECONDS: f64 = 0.05;
-/// How far `match` may raise a peak above the input's recent ones: 12 dB, for a spiky sound.
+/// How far `match` may take a peak above the input's recent ones: 12 dB, for a spiky sound.
 const HEADROOM: f32 = 4.0;
-/// The same just after an edit: 3 dB. The wet signal may be back at its full level, while the gain
-/// is still made for a faint one.
+/// The same while the gain may be far off: 3 dB.
 const WARY_HEADROOM: f32 = 1.4;
+/// The ceiling falls with this time constant, since a step in it would click.
+const CEILING_FALL_SECONDS: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum PeakRule {
+pub enum PeakCeiling {
     None,
     FullScale,
-    /// That, and no peak is raised far above the input's. This share of those is forgotten.
+    /// The headroom above a recent peak or the input's present one, and full scale at most. A
+    /// sidechain has peaks of its own, so with one the limiter only takes back what the gain adds.
     NearInput {
-        forgets: f32,
+        recent_peak: f32,
         is_wary: bool,
+        has_sidechain: bool,
     },
-    /// Nothing is meant to sound, so nothing may be much louder than the input now is.
-    Silence,
 }
 
 #[derive(Clone, Copy)]
 pub struct Limiter {
-    timing: Timing,
-    decay: f32,
-    rule: PeakRule,
+    /// What is left of `wet_peak` after a sample, and of `input_peak` after a tick.
+    release: f32,
+    ceiling_fall: f32,
+    ceiling: PeakCeiling,
     wet_peak: f32,
     input_peak: f32,
-    /// The gain that is never held back for the input's sake. It is 1, or 0 in silence.
-    free_gain: Glide,
+    /// How far the headroom has gone over to the wary one.
     wariness: Glide,
+    tick: usize,
     is_cutting: bool,
 }
 
 impl Limiter {
     pub fn new(timing: Timing) -> Limiter {
         Limiter {
-            timing,
-            decay: (-(RELEASE_SECONDS * timing.sample_rate).recip()).exp() as f32,
-            rule: PeakRule::None,
+            release: (-(RELEASE_SECONDS * timing.sample_rate).recip()).exp() as f32,
+            ceiling_fall: (-timing.tick_seconds() / CEILING_FALL_SECONDS).exp() as f32,
+            ceiling: PeakCeiling::None,
             wet_peak: 0.0,
             input_peak: 0.0,
-            free_gain: Glide::at_rest(0.0),
             wariness: Glide::default(),
+            tick: timing.tick,
             is_cutting: false,
         }
     }
 
-    pub fn begin_tick(&mut self, rule: PeakRule) {
+    pub fn begin_tick(&mut self, ceiling: PeakCeiling) {
         // It lets go at its own pace, or the gain would jump.
-        let holds_on = rule == PeakRule::None && self.is_cutting;
-        self.rule = if holds_on { PeakRule::FullScale } else { rule };
-        let forgets = match self.rule {
-            PeakRule::None => return self.wet_peak = 0.0,
-            PeakRule::FullScale => 1.0,
-            PeakRule::NearInput { forgets, .. } => forgets,
-            PeakRule::Silence => (self.timing.tick_seconds() / RELEASE_SECONDS) as f32,
-        };
-        match self.rule {
-            PeakRule::Silence => self.free_gain.fade(false, self.timing.tick),
-            _ => self.free_gain.aim(1.0, self.timing.tick),
-        }
-        let is_wary = matches!(rule, PeakRule::NearInput { is_wary: true, .. });
-        self.wariness.fade(is_wary, self.timing.tick);
-        // Left to decay, these would become denormal and slow.
+        let holds_on = ceiling == PeakCeiling::None && self.is_cutting;
+        self.ceiling = if holds_on { PeakCeiling::FullScale } else { ceiling };
+        // Left to decay, the peaks would become denormal and slow.
         let flush = |peak: f32| if peak < 1e-15 { 0.0 } else { peak };
-        self.input_peak = flush(self.input_peak * (1.0 - forgets));
-        self.wet_peak = flush(self.wet_peak);
+        self.wet_peak = if self.is_on() { flush(self.wet_peak) } else { 0.0 };
+        if let PeakCeiling::NearInput { recent_peak, is_wary, .. } = ceiling {
+            self.wariness.fade(is_wary, self.tick);
+            let falling = self.input_peak.min(1.0) * self.ceiling_fall;
+            self.input_peak = flush(falling).max(recent_peak);
+        }
     }
 
     pub fn is_on(&self) -> bool {
-        self.rule != PeakRule::None
+        self.ceiling != PeakCeiling::None
     }
 
     /// Whether it remembers no peak.
@@ -84,17 +78,16 @@ impl Limiter {
     }
 
     pub fn amplify(&mut self, part: &mut Part, gain: &Glide) {
-        if self.rule == PeakRule::None {
+        if !self.is_on() {
             return gain.scale(part.frames, part.offset);
         }
-        let peak_of = |[left, right]: Frame| left.abs().max(right.abs());
         for ((frame, &dry), at) in part.frames.iter_mut().zip(part.dry).zip(part.offset..) {
-            self.wet_peak = peak_of(*frame).max(self.wet_peak * self.decay);
+            self.wet_peak = peak_of(*frame).max(self.wet_peak * self.release);
             let mut ceiling = 1.0;
-            if self.rule != PeakRule::FullScale {
+            if let PeakCeiling::NearInput { has_sidechain, .. } = self.ceiling {
                 self.input_peak = self.input_peak.max(peak_of(dry));
-                let unraised = self.wet_peak * self.free_gain.at(at);
                 let headroom = HEADROOM + (WARY_HEADROOM - HEADROOM) * self.wariness.at(at);
+                let unraised = if has_sidechain { self.wet_peak } else { 0.0 };
                 ceiling = (headroom * self.input_peak).max(unraised).min(1.0);
             }
             let mut gain = gain.at(at);

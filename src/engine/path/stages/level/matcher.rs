@@ -1,192 +1,240 @@
-//! The gain that makes the wet signal as loud as the input.
+//! Automatic gain control: the gain that makes the wet signal as loud as the input.
 //!
-//! It is the ratio of two long means, so through a steady path it stands still however the music
-//! rises and falls. As in ITU-R BS.1770, the means are of momentary loudness and leave pauses out:
-//! a sound that comes in bursts is not raised to make up for its gaps.
+//! It keeps three rules.
+//!
+//! 1. The gain follows the ratio of the two loudnesses over a sliding window. Through a steady path
+//!    it therefore stands still, however the music rises and falls.
+//! 2. While the input pauses, the gain rests.
+//! 3. A ceiling keeps the wet signal, over any stretch up to the present, close to the loudness of
+//!    what it was made from. This acts long before a loud passage has left the window.
 
-/// Below this energy, -70 LUFS, there is nothing to measure.
-pub const SILENCE: f64 = 1e-7;
-/// Keeps ratios of silence finite.
-const TINY: f64 = 1e-30;
+use super::window::{BLOCK_TICKS, Energies, LoudnessWindow, STRETCH_BLOCKS, TINY};
 
-/// As a time constant, about the standard's window of 400 ms.
-const MOMENTARY_SECONDS: f64 = 0.2;
-/// A moment counts less, the further it is below this share of the mean: -10 dB.
-const GATE: f64 = 0.1;
-/// Longer than a bar, so that the gain does not move with the beat.
-const MEMORY_SECONDS: f64 = 3.0;
-/// The gain follows the ratio over this time, and sooner while little has been heard.
-const EASING_SECONDS: f64 = 0.2;
-/// The natural logarithm of the gain rises by this in a second at most: 36 dB in a fifth of one.
-/// The wet signal often starts a little after the input, and must not be met with all the gain.
-const STEEPEST_RISE: f64 = 20.0;
-/// Below this share of the input's mean, -20 dB, time slows down and then stops. So in a pause the
-/// gain rests, and does not duck an echo or a drone.
-const FAINT: f64 = 0.01;
-/// A wet signal that swells would outrun the mean. So over this time, which evens out single drum
-/// hits, it is held within 0.4 dB above the input's loudest of late.
-const SWELL_SECONDS: f64 = 0.7;
-const MOST_SWELL: f64 = 1.1;
+/// The largest ratio of energies that the gain makes up, either way: 36 dB.
+const MAX_RATIO: f64 = 3981.0;
+/// A wet signal that is 60 dB under the input is a gap, and not a level to be matched.
+const GAP_RATIO: f64 = 1e6;
 /// What the limiter takes from a spiky sound is made up for, by up to 12 dB.
-const MOST_MAKE_UP: f64 = 16.0;
-/// After a control has moved, this much sound is measured by itself. If its ratio is more than
-/// 4 dB from the old one, the past is forgotten.
-const RECHECK_SECONDS: f64 = 0.6;
-const RECHECK_TOLERANCE: f64 = 2.5;
-/// The same is done when the wet signal has been 10 dB too faint for this long.
-const PATIENCE_SECONDS: f64 = 0.6;
-/// The most gain and the most Drive together: 60 dB. What needs more is a gap, and not a level.
-const WIDEST_RATIO: f64 = 1e6;
+const MAX_MAKE_UP: f64 = 16.0;
 
-/// Weighted energies, with Drive and the gain taken out of the wet ones.
-#[derive(Clone, Copy, Default)]
-pub struct Loudnesses {
-    pub input: f64,
-    pub wet: f64,
-    pub limited: f64,
-}
+/// Below this mean square, -70 LUFS, there is nothing to measure.
+const SILENCE: f64 = 1e-7;
+/// A sound under this share of another's energy, -20 dB, counts as a pause beside it.
+const FAINT: f64 = 0.01;
 
-impl Loudnesses {
-    fn with(self, other: Loudnesses, join: impl Fn(f64, f64) -> f64) -> Loudnesses {
-        Loudnesses {
-            input: join(self.input, other.input),
-            wet: join(self.wet, other.wet),
-            limited: join(self.limited, other.limited),
-        }
-    }
+/// The gain follows its target with this time constant, and sooner while little has been heard.
+const EASING_SECONDS: f64 = 0.2;
+/// It eases over the last 6 dB only, and covers the rest as fast as it may. This and the next three
+/// are in nepers, the natural logarithm of a gain.
+const EASED_NEPERS: f64 = 0.7;
+/// It rises by 36 dB in 0.2 s at most, since the wet signal often starts a little after the input.
+const MAX_RISE_PER_SECOND: f64 = 20.0;
+const MAX_FALL_PER_SECOND: f64 = 40.0;
+/// The ceiling moves the gain by 3 dB in a tick at most, so that it does not click.
+const MAX_CEILING_STEP: f64 = 0.35;
 
-    fn ratio(self) -> f64 {
-        (self.input + TINY) / (self.wet + TINY)
-    }
-}
+/// A wet signal that swells would outrun the mean. So its short-term energy is held within this
+/// ratio, 0.4 dB, of the input's highest.
+const MAX_SWELL: f64 = 1.1;
+/// For each of `STRETCH_BLOCKS`, how much more energy than its source the wet signal may have: from
+/// 9 dB down to 7 dB. Single drum hits differ by that much through a narrow filter.
+const ALLOWANCES: [f64; STRETCH_BLOCKS.len()] = [8.0, 6.8, 6.0, 5.4, 5.0, 4.7];
+/// A stretch that differs from the rest of the window by this ratio, 20 dB, gets no allowance. The
+/// target then says more about the past than about the present.
+const UNLIKE_RATIO: f64 = 100.0;
+/// So short a stretch is a poor guide, and it is better to be too soft: by 0.5 dB.
+const MIN_ALLOWANCE: f64 = 0.9;
 
-#[derive(Clone, Copy, Default)]
-struct GatedMean {
-    mean: f64,
-    /// How much sound it stands for.
-    seconds: f64,
-}
-
-impl GatedMean {
-    fn add(&mut self, energy: f64, seconds: f64) {
-        let weight = seconds * ((energy + TINY) / (GATE * self.mean + TINY)).min(1.0);
-        self.seconds = self.seconds * (1.0 - seconds / MEMORY_SECONDS) + weight + TINY;
-        self.mean += (energy + TINY - self.mean) * weight / self.seconds;
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Recheck {
-    ticks_to_wait: usize,
-    seconds: f64,
-    sums: Loudnesses,
-    /// A control has moved again since it began.
-    is_repeated: bool,
-}
+/// The gain may be far off until this much input has been heard after a start or an edit.
+const SETTLING_SECONDS: f64 = 0.6;
+/// The same after a pause.
+const RESUMING_SECONDS: f64 = 0.1;
 
 #[derive(Clone, Copy, Default)]
+struct GainState {
+    /// These three are in nepers: what the window asks for, how far the gain has followed that, and
+    /// what the ceiling leaves of it.
+    target: Option<f64>,
+    eased: f64,
+    applied: f64,
+    /// In nepers, or `None` until there has been a sound to set it by.
+    ceiling: Option<f64>,
+    /// Of input, until the gain can be trusted.
+    seconds_to_settle: f64,
+}
+
 pub struct Matcher {
-    momentary: Loudnesses,
-    swelling: Loudnesses,
-    input: GatedMean,
-    wet: GatedMean,
-    limited: GatedMean,
-    loudest_input: f64,
-    /// The share of the past that the last tick displaced.
-    forgetting: f64,
-    /// The natural logarithm of the gain.
-    log_gain: f64,
-    faint_seconds: f64,
-    recheck: Option<Recheck>,
+    tick_seconds: f64,
+    window: LoudnessWindow,
+    state: GainState,
+}
+
+/// The gain that multiplies an energy by `ratio`, within the range of `match`.
+fn nepers(ratio: f64) -> f64 {
+    0.5 * ratio.clamp(MAX_RATIO.recip(), MAX_RATIO).ln()
+}
+
+/// Input under this energy is a pause beside what is held. A file counts for less, since it is often
+/// much louder than the track that it is to be matched to.
+fn pause_energy(sum: Energies) -> f64 {
+    FAINT * (sum.held + FAINT * sum.file)
+}
+
+/// The allowance for a stretch that differs from the rest of the window by this ratio.
+fn allowance_after(change: f64) -> f64 {
+    (UNLIKE_RATIO / change).powi(2).max(MIN_ALLOWANCE)
 }
 
 impl Matcher {
+    pub fn new(tick_seconds: f64) -> Matcher {
+        let window = LoudnessWindow::new(tick_seconds);
+        Matcher { tick_seconds, window, state: GainState::default() }
+    }
+
+    pub fn restart(&mut self) {
+        self.window.clear();
+        self.state = GainState::default();
+        self.unsettle();
+    }
+
+    /// Allocates nothing.
+    pub fn copy_from(&mut self, other: &Matcher) {
+        self.window.copy_from(&other.window);
+        self.state = other.state;
+    }
+
+    /// The linear gain for the next tick.
     pub fn gain(&self) -> f32 {
-        self.log_gain.exp() as f32
+        self.state.applied.exp() as f32
     }
 
-    pub fn start_from(&mut self, other: &Matcher) {
-        self.log_gain = other.log_gain;
+    pub fn set_gain(&mut self, gain: f32) {
+        self.state.eased = f64::from(gain).ln();
+        self.state.applied = self.state.eased;
     }
 
-    pub fn forgetting(&self) -> f32 {
-        self.forgetting as f32
+    /// Notes that the wet signal's level may be about to jump.
+    pub fn unsettle(&mut self) {
+        self.state.seconds_to_settle = SETTLING_SECONDS;
     }
 
-    pub fn is_rechecking(&self) -> bool {
-        self.recheck.is_some()
+    pub fn is_settled(&self) -> bool {
+        self.state.seconds_to_settle <= 0.0
     }
 
-    /// A control has moved, and that will have been heard in so many ticks.
-    pub fn expect_change(&mut self, ticks_to_wait: usize) {
-        let sums = Loudnesses::default();
-        self.recheck = Some(match self.recheck {
-            Some(recheck) => Recheck { is_repeated: true, ..recheck },
-            None => Recheck { ticks_to_wait, seconds: 0.0, sums, is_repeated: false },
-        });
+    /// The input's largest sample in the shortest stretch.
+    pub fn recent_peak(&self) -> f32 {
+        self.window.stretch(0).sum.peak
     }
 
-    fn means(&self) -> Loudnesses {
-        Loudnesses { input: self.input.mean, wet: self.wet.mean, limited: self.limited.mean }
+    pub fn hear(&mut self, tick: Energies) {
+        self.window.add(tick);
+        let recent = self.window.stretch(0).sum;
+        let silence = SILENCE * (STRETCH_BLOCKS[0] * BLOCK_TICKS) as f64;
+        let has_input = recent.input > silence + pause_energy(recent);
+        if self.window.advance(has_input) {
+            self.state.target = self.target().filter(|_| has_input);
+        }
+        // A sound that has just stopped leaves only the wet signal's tail to compare.
+        let (newest, blocks) = (self.window.newest(), STRETCH_BLOCKS[0] as f64);
+        if newest.source() * blocks > silence + FAINT * recent.source() {
+            let is_playing = has_input && newest.input * blocks > FAINT * recent.input;
+            self.state.ceiling = Some(self.ceiling(is_playing));
+        }
+        match has_input {
+            true => self.follow_target(),
+            false => self.rest(recent.source() > silence),
+        }
+        let GainState { eased, applied, ceiling, .. } = self.state;
+        let wanted = ceiling.map_or(eased, |ceiling| ceiling.min(eased));
+        self.state.applied += (wanted - applied).clamp(-MAX_CEILING_STEP, MAX_CEILING_STEP);
     }
 
-    pub fn hear(&mut self, heard: Loudnesses, tick_seconds: f64) {
-        let follow = |level: Loudnesses, seconds: f64| {
-            level.with(heard, |old, new| old + (new + TINY - old) * tick_seconds / seconds)
+    fn target(&self) -> Option<f64> {
+        let means = self.window.means();
+        let ratio = means.input / means.wet;
+        let make_up = (means.wet / means.limited).clamp(1.0, MAX_MAKE_UP);
+        (ratio < GAP_RATIO).then(|| nepers(ratio * make_up))
+    }
+
+    /// While the input `is_playing`, a file is held to that and not to its own level.
+    fn ceiling(&self, is_playing: bool) -> f64 {
+        let ratio = |(index, mut allowance): (usize, f64)| {
+            let stretch = self.window.stretch(index);
+            let file = if is_playing { 0.0 } else { stretch.sum.file };
+            let sum = Energies { file, ..stretch.sum };
+            let make_up = (sum.wet / (sum.limited + TINY)).clamp(1.0, MAX_MAKE_UP);
+            if is_playing {
+                allowance = allowance.min(allowance_after(stretch.rise_from_before())) * make_up;
+                // After a drop the limiter is only holding back the old gain, and earns no make-up.
+                allowance = allowance.min(allowance_after(stretch.drop_from_before()));
+            }
+            allowance * sum.source() / (sum.wet + TINY)
         };
-        self.momentary = follow(self.momentary, MOMENTARY_SECONDS);
-        self.swelling = follow(self.swelling, SWELL_SECONDS);
-        if self.momentary.input < SILENCE {
-            self.forgetting = 0.0;
-            return;
-        }
-        let now = self.momentary;
-        let seconds = tick_seconds * (now.input / (FAINT * self.input.mean)).min(1.0);
-        self.forgetting = seconds / MEMORY_SECONDS;
-        self.loudest_input = self.swelling.input.max(self.loudest_input * (1.0 - self.forgetting));
-        self.input.add(now.input, seconds);
-        self.wet.add(now.wet, seconds);
-        self.limited.add(now.limited, seconds);
-        let is_faint = now.ratio() * GATE > self.means().ratio();
-        self.faint_seconds = if is_faint { self.faint_seconds + seconds } else { 0.0 };
-        if self.faint_seconds > PATIENCE_SECONDS && self.recheck.is_none() {
-            self.expect_change(0);
-        }
-        self.follow_change(heard, seconds);
-
-        let means = self.means();
-        let make_up = (means.wet / means.limited).clamp(1.0, MOST_MAKE_UP);
-        let wanted = 0.5 * (means.ratio() * make_up).clamp(WIDEST_RATIO.recip(), WIDEST_RATIO).ln();
-        let easing = seconds / (seconds + EASING_SECONDS.min(self.input.seconds / 4.0));
-        self.log_gain += ((wanted - self.log_gain) * easing).min(STEEPEST_RISE * seconds);
-        let most = 0.5 * (MOST_SWELL * self.loudest_input / self.swelling.limited).ln();
-        self.log_gain = self.log_gain.min(most);
+        nepers(ALLOWANCES.into_iter().enumerate().map(ratio).fold(f64::INFINITY, f64::min))
     }
 
-    fn follow_change(&mut self, heard: Loudnesses, seconds: f64) {
-        let old_ratio = self.means().ratio();
-        let Some(recheck) = &mut self.recheck else { return };
-        if recheck.ticks_to_wait > 0 {
-            recheck.ticks_to_wait -= 1;
-            return;
+    fn follow_target(&mut self) {
+        let (seconds, state) = (self.tick_seconds, &mut self.state);
+        if let Some(target) = state.target {
+            let easing_seconds = EASING_SECONDS.min(self.window.means().seconds / 4.0);
+            let distance = target - state.eased;
+            let near = distance.clamp(-EASED_NEPERS, EASED_NEPERS);
+            let step = distance - near + near * seconds / (seconds + easing_seconds);
+            state.eased +=
+                step.clamp(-MAX_FALL_PER_SECOND * seconds, MAX_RISE_PER_SECOND * seconds);
         }
-        recheck.sums = recheck.sums.with(heard, |sum, new| sum + new * seconds / RECHECK_SECONDS);
-        recheck.seconds += seconds;
-        if recheck.seconds < RECHECK_SECONDS {
-            return;
+        state.eased = state.eased.min(nepers(MAX_SWELL * self.window.short_term_ratio()));
+        state.seconds_to_settle -= seconds;
+    }
+
+    fn rest(&mut self, is_held: bool) {
+        let state = &mut self.state;
+        state.seconds_to_settle = state.seconds_to_settle.max(RESUMING_SECONDS);
+        // The ceiling rises as a held sound fades, and the gain must not rise with it.
+        if let Some(ceiling) = state.ceiling.filter(|_| is_held) {
+            state.eased = state.eased.min(ceiling);
         }
-        let Recheck { sums, is_repeated, .. } = *recheck;
-        let has_moved = (sums.ratio() / old_ratio).ln().abs() > RECHECK_TOLERANCE.ln();
-        if has_moved && sums.ratio() < WIDEST_RATIO {
-            // The limiter was only holding back the old gain.
-            self.momentary = Loudnesses { limited: sums.wet, ..sums };
-            (self.swelling, self.loudest_input) = (self.momentary, sums.input);
-            [self.input, self.wet, self.limited] = [sums.input, sums.wet, sums.wet]
-                .map(|mean| GatedMean { mean, seconds: RECHECK_SECONDS });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TICK_SECONDS: f64 = 1.0 / 750.0;
+
+    /// Gives the gain in dB after so many seconds of these mean squares.
+    fn play(matcher: &mut Matcher, seconds: f64, [input, held, wet]: [f64; 3]) -> f32 {
+        for _ in 0..(seconds / TICK_SECONDS) as usize {
+            matcher.hear(Energies { input, held, wet, limited: wet, ..Energies::default() });
         }
-        self.recheck = None;
-        if is_repeated {
-            self.expect_change(0);
+        20.0 * matcher.gain().log10()
+    }
+
+    #[test]
+    fn a_wet_signal_with_a_hundredth_of_the_energy_gets_20_db() {
+        let gain = play(&mut Matcher::new(TICK_SECONDS), 1.0, [1e-2, 0.0, 1e-4]);
+        assert!((gain - 20.0).abs() < 0.01, "{gain}");
+    }
+
+    #[test]
+    fn the_gain_for_an_overload_is_gone_after_a_third_of_a_second() {
+        let mut matcher = Matcher::new(TICK_SECONDS);
+        assert!(play(&mut matcher, 2.0, [1.0, 0.0, 1e-3]) > 29.0);
+        for seconds in [0.3, 0.7, 1.0] {
+            let gain = play(&mut matcher, seconds, [1e-4, 0.0, 1e-4]);
+            assert!(gain.abs() < 1.0, "{gain}");
+        }
+    }
+
+    #[test]
+    fn the_gain_rests_under_a_held_sound_and_in_silence() {
+        for (held, wet) in [(1e-2, 1e-4), (0.0, 0.0)] {
+            let mut matcher = Matcher::new(TICK_SECONDS);
+            play(&mut matcher, 2.0, [1e-2, held, 1e-4]);
+            let gain = play(&mut matcher, 5.0, [0.0, held, wet]);
+            assert!((gain - 20.0).abs() < 0.5, "{gain}");
         }
     }
 }

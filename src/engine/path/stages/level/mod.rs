@@ -1,67 +1,122 @@
-//! `auto_gain`, and the limiter for all that follows the guard.
+//! `auto_gain=match`, and the limiter for all that follows the guard.
 
 mod limiter;
 mod matcher;
+mod window;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::engine::controls::AutoGain;
+use crate::engine::controls::{AutoGain, SideMode};
+use crate::engine::dynamics::FILE_REFERENCE;
 use crate::engine::filter::{DcFilter, LoudnessMeter};
+use crate::engine::frames::{flushed, peak_of};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage, Succession};
-use crate::engine::time::{FADE_TICKS, Glide, TickLog};
-use limiter::{Limiter, PeakRule};
-use matcher::{Loudnesses, Matcher, SILENCE};
+use crate::engine::time::{Glide, TickLog};
+use limiter::{Limiter, PeakCeiling};
+use matcher::Matcher;
+use window::Energies;
 
-/// 36 dB.
-const MOST_GAIN: f32 = 63.1;
-/// After this long the guard would have closed, and what still sounds is the codec's idle noise.
-const IDLE_SECONDS: f64 = 0.4;
-/// A filter's ringing falls by 70 dB in so many of its time constants.
-const RING_TIME_CONSTANTS: f64 = 8.0;
+/// A held sound's peaks are not known, and are taken to lie 12 dB above its RMS level.
+const HELD_CREST_FACTOR: f32 = 4.0;
+/// The most that K-weighting adds to an energy, 4 dB. The echo's repeats are not weighted, and must
+/// not seem too loud for that.
+const MAX_K_WEIGHT: f32 = 2.5;
+/// A sidechain that leaves less than this share of the track's energy, -30 dB, has muted it.
+const MUTED_SHARE: f32 = 0.001;
+/// Once it has done so for this long, that counts as a pause of the input.
+const MUTED_SECONDS: f64 = 0.15;
+
+/// One tick of the input.
+#[derive(Clone, Copy, Default)]
+struct InputTick {
+    /// The K-weighted mean square.
+    loudness: f32,
+    peak: f32,
+}
 
 pub struct LevelStage {
     gain: Glide,
+    /// The linear gain of both kinds of Auto Gain together, for the editor to show.
+    shown_gain: f32,
     limiter: Limiter,
     input_meter: LoudnessMeter,
     wet_meter: LoudnessMeter,
     limited_meter: LoudnessMeter,
     /// Stands in for the guard's: DC has no loudness, and raised it would fill the headroom.
     dc_filter: DcFilter,
-    /// For a wet signal that trails the dry one.
-    past_inputs: TickLog<f32>,
+    /// The input's peak in the present tick so far.
+    input_peak: f32,
+    /// A wet signal that trails the dry one is compared with an earlier tick of the input.
+    past_inputs: TickLog<InputTick>,
+    /// The input's loudness, falling no faster than the filters ring out.
+    ring_level: f32,
+    /// How far that lies above the input's loudness.
+    ringing: f32,
+    /// For how long the sidechain has been muting the track.
+    muted_seconds: f64,
     matcher: Matcher,
-    /// Since anything was last meant to sound.
-    quiet_seconds: f64,
+    /// A gain from the saved song, which is taken up if the next tick has no input.
+    recalled_gain: Option<f32>,
+}
+
+fn matches_loudness(now: &Conditions) -> bool {
+    now.plan.choices.auto_gain == AutoGain::Match
+}
+
+/// The mean square that the loaded file can have, on the wire or from the keys.
+fn file_level(signal: &Signal) -> f32 {
+    if signal.has_file_voice { FILE_REFERENCE } else { signal.source.file }
 }
 
 impl LevelStage {
-    fn wanted_gain(&self, now: &Conditions, drive: f32) -> f32 {
-        match now.plan.choices.auto_gain {
-            AutoGain::Off => 1.0,
-            AutoGain::Drive => drive.recip(),
-            AutoGain::Match => (self.matcher.gain() / drive).clamp(MOST_GAIN.recip(), MOST_GAIN),
+    /// The linear gain of `match`.
+    pub fn match_gain(&self) -> f32 {
+        self.recalled_gain.unwrap_or(self.matcher.gain())
+    }
+
+    pub fn recall_gain(&mut self, gain: f32) {
+        self.recalled_gain = Some(gain);
+    }
+
+    /// The mean square of all that sounds without the present input, on the input's scale. The
+    /// repeats have already been through the filters, so their scale is that of the output.
+    fn held_level(&self, signal: &Signal) -> f32 {
+        let repeats = MAX_K_WEIGHT * signal.repeats_level * self.gain.end().powi(2);
+        let frozen = signal.source.frozen.filter(|tick| tick.loudness.is_none());
+        repeats + signal.voices_level + frozen.map_or(0.0, |tick| tick.level().compensated)
+    }
+
+    fn ceiling(&self, now: &Conditions, signal: &Signal) -> PeakCeiling {
+        if matches_loudness(now) {
+            let drone = signal.source.held().compensated.max(file_level(signal));
+            let held = self.held_level(signal) + drone + self.ringing;
+            let held_peak = HELD_CREST_FACTOR * held.sqrt();
+            let recent_peak = self.matcher.recent_peak().max(held_peak);
+            let has_sidechain = now.has_sidechain && now.plan.choices.side_mode != SideMode::Off;
+            let is_wary = !self.matcher.is_settled();
+            return PeakCeiling::NearInput { recent_peak, is_wary, has_sidechain };
+        }
+        let has_voices = now.settings().note_mode.has_voices() || now.playing.has_voices;
+        let is_compensated = now.plan.choices.auto_gain == AutoGain::Drive;
+        let may_rise = is_compensated || signal.compensation > 1.0 || signal.is_filtered();
+        let is_needed = now.plan.choices.guard && (may_rise || has_voices);
+        if is_needed || now.settings().echo > 0.0 {
+            PeakCeiling::FullScale
+        } else {
+            PeakCeiling::None
         }
     }
 
-    fn rule(&self, now: &Conditions, signal: &Signal) -> PeakRule {
-        let choices = &now.plan.choices;
-        if choices.auto_gain != AutoGain::Match {
-            let has_voices = now.settings().note_mode.has_voices() || now.playing.has_voices;
-            let may_rise =
-                choices.auto_gain == AutoGain::Drive || signal.is_filtered() || has_voices;
-            let is_needed = (choices.guard && may_rise) || now.settings().echo > 0.0;
-            return if is_needed { PeakRule::FullScale } else { PeakRule::None };
-        }
-        let delay = now.delay / now.plan.timing.sample_rate;
-        let ringing = RING_TIME_CONSTANTS * signal.ring_seconds;
-        match self.quiet_seconds > delay + IDLE_SECONDS + ringing + now.snes_tail_seconds {
-            true => PeakRule::Silence,
-            false => PeakRule::NearInput {
-                forgets: self.matcher.forgetting(),
-                is_wary: self.matcher.is_rechecking(),
-            },
-        }
+    /// The input that the wet signal of the tick that is ending came from. A new path has none at
+    /// first: its dry signal is older than the path itself.
+    fn matching_input(&mut self, now: &Conditions) -> Option<InputTick> {
+        let tick = now.plan.timing.tick;
+        let loudness = self.input_meter.end_tick() as f32;
+        self.past_inputs.push(InputTick { loudness, peak: std::mem::take(&mut self.input_peak) });
+        let latency_ticks = (now.plan.latency() + tick / 2) / tick;
+        let input = self.past_inputs.ago(now.delay_ticks.saturating_sub(latency_ticks));
+        input.filter(|_| self.past_inputs.held() > now.delay_ticks)
     }
 }
 
@@ -69,77 +124,97 @@ impl Stage for LevelStage {
     fn new(plan: &Plan) -> LevelStage {
         LevelStage {
             gain: Glide::default(),
+            shown_gain: 1.0,
             limiter: Limiter::new(plan.timing),
             input_meter: LoudnessMeter::new(plan.timing),
             wet_meter: LoudnessMeter::new(plan.timing),
             limited_meter: LoudnessMeter::new(plan.timing),
             dc_filter: DcFilter::new(plan.timing.sample_rate),
+            input_peak: 0.0,
             past_inputs: TickLog::default(),
-            matcher: Matcher::default(),
-            quiet_seconds: 0.0,
+            ring_level: 0.0,
+            ringing: 0.0,
+            muted_seconds: 0.0,
+            matcher: Matcher::new(plan.timing.tick_seconds()),
+            recalled_gain: None,
         }
     }
 
-    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
+    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
         self.limiter = Limiter::new(now.plan.timing);
         self.input_meter.restart();
         self.wet_meter.restart();
         self.limited_meter.restart();
         self.dc_filter = DcFilter::new(now.plan.timing.sample_rate);
         self.past_inputs.restart(now.logged_ticks);
-        self.matcher = Matcher::default();
-        self.matcher.expect_change(0);
-        self.gain = Glide::at_rest(self.wanted_gain(now, signal.past_drive));
-        self.quiet_seconds = f64::MAX;
+        self.matcher.restart();
+        self.gain = Glide::at_rest(1.0);
+        (self.input_peak, self.ring_level, self.ringing) = (0.0, 0.0, 0.0);
+        (self.muted_seconds, self.recalled_gain) = (0.0, None);
     }
 
     fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
-        let is_side_heard = f64::from(signal.cargo.side_share * signal.side_energy) > SILENCE;
-        let is_droning = signal.cargo.file_share > 0.0 || signal.cargo.frozen_age.is_some();
-        if is_droning || is_side_heard || now.playing.has_voices {
-            self.quiet_seconds = 0.0;
+        if matches_loudness(now) {
+            self.gain.aim(self.matcher.gain(), now.plan.timing.tick);
         }
-        self.gain.aim(self.wanted_gain(now, signal.past_drive), now.plan.timing.tick);
-        self.limiter.begin_tick(self.rule(now, signal));
+        self.shown_gain = self.gain.end() * signal.compensation;
+        self.limiter.begin_tick(self.ceiling(now, signal));
     }
 
     fn process(&mut self, now: &Conditions, _: &mut Signal, part: &mut Part) {
-        if now.plan.choices.auto_gain != AutoGain::Match {
+        if !matches_loudness(now) {
             return self.limiter.amplify(part, &self.gain);
         }
         if !now.plan.choices.guard {
             part.frames.iter_mut().for_each(|frame| *frame = self.dc_filter.next(*frame));
         }
-        self.input_meter.take_in(part.dry, part.offset);
+        // The wet signal cannot pass full scale, so louder input asks for no more gain.
+        self.input_meter.take_in_clipped(part.dry, part.offset);
+        self.input_peak = part.dry.iter().copied().map(peak_of).fold(self.input_peak, f32::max);
         self.wet_meter.take_in(part.frames, part.offset);
         self.limiter.amplify(part, &self.gain);
         self.limited_meter.take_in(part.frames, part.offset);
     }
 
     fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if now.plan.choices.auto_gain != AutoGain::Match {
+        if !matches_loudness(now) {
             return;
         }
-        let (timing, drive) = (now.plan.timing, f64::from(signal.past_drive).powi(2));
-        let is_quiet = f64::from(signal.driven_energy) < SILENCE * drive.min(1.0);
-        self.quiet_seconds =
-            if is_quiet { self.quiet_seconds + timing.tick_seconds() } else { 0.0 };
-
-        // A new path's dry signal is older than the path at first, and has no wet one to match.
-        let latency_ticks = (now.plan.latency() + timing.tick / 2) / timing.tick;
-        self.past_inputs.push(self.input_meter.end_tick() as f32);
-        let has_arrived = self.past_inputs.held() > now.delay_ticks;
-        let input = self.past_inputs.ago(now.delay_ticks.saturating_sub(latency_ticks));
-        let wet = self.wet_meter.end_tick() / drive;
-        let limited = self.limited_meter.end_tick() / drive / f64::from(self.gain.end()).powi(2);
-        self.dc_filter.begin_tick();
+        // With input from the first tick on, each pass begins alike, and so bounces are identical.
+        if let Some(gain) = self.recalled_gain.take().filter(|_| signal.driven_energy == 0.0) {
+            self.matcher.set_gain(gain);
+        }
         if now.is_edited {
-            self.matcher.expect_change(now.delay_ticks + FADE_TICKS);
+            self.matcher.unsettle();
         }
-        if let Some(input) = input.filter(|_| has_arrived) {
-            self.matcher
-                .hear(Loudnesses { input: input.into(), wet, limited }, timing.tick_seconds());
+        self.dc_filter.begin_tick();
+        let wet = self.wet_meter.end_tick();
+        let limited = self.limited_meter.end_tick() / f64::from(self.gain.end()).powi(2);
+        let Some(mut input) = self.matching_input(now) else { return };
+        signal.input_loudness = Some(input.loudness);
+
+        let (source, seconds) = (signal.source, now.plan.timing.tick_seconds());
+        let is_muted = source.file == 0.0 && source.live < MUTED_SHARE * source.track;
+        self.muted_seconds = if is_muted { self.muted_seconds + seconds } else { 0.0 };
+        if let Some(loudness) = source.frozen.and_then(|tick| tick.loudness) {
+            input = InputTick { loudness, peak: 0.0 };
+        } else if self.muted_seconds > MUTED_SECONDS {
+            input.loudness = 0.0;
         }
+        let ring_share = (-2.0 * seconds / signal.ring_seconds).exp() as f32;
+        let decayed = flushed((self.ring_level * ring_share).into());
+        self.ring_level = input.loudness.max(decayed);
+        self.ringing = self.ring_level - input.loudness;
+        let side = source.side * signal.compensation.powi(2);
+        let energies = Energies {
+            input: input.loudness.into(),
+            held: (self.held_level(signal) + self.ringing + side).into(),
+            file: file_level(signal).into(),
+            wet,
+            limited,
+            peak: input.peak,
+        };
+        self.matcher.hear(energies);
     }
 
     fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
@@ -149,25 +224,23 @@ impl Stage for LevelStage {
     }
 
     fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(now.plan.choices.auto_gain != AutoGain::Match && self.limiter.has_let_go())
+        Leeway::rest_if(!matches_loudness(now) && self.limiter.has_let_go())
     }
 
     /// The gain is kept for an echo or a drone, which may have no input to be matched to. What was
     /// measured holds only for the same sound coded differently, as under a route to `bits`.
     fn inherit(&mut self, old: &LevelStage, plans: Succession) {
         if plans.old.choices.auto_gain != plans.new.choices.auto_gain {
-            // For all that is known, an echo is still sounding.
-            self.quiet_seconds = 0.0;
             return;
         }
-        (self.limiter, self.quiet_seconds) = (old.limiter, old.quiet_seconds);
+        self.limiter = old.limiter;
         match plans.old.has_choices_of(plans.new) {
-            true => self.matcher = old.matcher,
-            false => self.matcher.start_from(&old.matcher),
+            true => self.matcher.copy_from(&old.matcher),
+            false => self.matcher.set_gain(old.matcher.gain()),
         }
     }
 
     fn publish(&self, monitor: &Monitor, _: &[u8]) {
-        monitor.auto_gain.store(self.gain.end(), Relaxed);
+        monitor.auto_gain.store(self.shown_gain, Relaxed);
     }
 }

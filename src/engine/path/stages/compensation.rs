@@ -1,0 +1,57 @@
+//! Undoes Drive, for both kinds of Auto Gain.
+//!
+//! It acts on the track alone, before the voices join and the echoes record. So whatever is held
+//! has had its own Drive undone, and a later turn of Drive cannot change its level.
+
+use crate::engine::compensation::DrivenLevel;
+use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::time::Glide;
+
+#[derive(Default)]
+pub struct DriveCompensation {
+    gain: Glide,
+    /// The recent level of the whole sound, and of the part that is a file or a frozen slice.
+    whole: DrivenLevel,
+    held: DrivenLevel,
+}
+
+impl Stage for DriveCompensation {
+    fn new(_: &Plan) -> DriveCompensation {
+        DriveCompensation::default()
+    }
+
+    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
+        signal.compensation = now.plan.choices.auto_gain.compensation(signal.past_drive);
+        let gain = Glide::at_rest(signal.compensation);
+        *self = DriveCompensation { gain, ..DriveCompensation::default() };
+    }
+
+    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+        let (timing, source) = (now.plan.timing, signal.source);
+        let live_gain = now.plan.choices.auto_gain.compensation(signal.past_drive);
+        let live = DrivenLevel::new(source.live, live_gain);
+        self.whole.follow(live.plus(source.held()), timing.tick_seconds());
+        self.held.follow(source.held(), timing.tick_seconds());
+        let mixed_gain = self.whole.compensation().filter(|_| self.held.driven > 0.0);
+        let own_gain = source.frozen.map_or(live_gain, |tick| tick.compensation);
+        signal.compensation = mixed_gain.unwrap_or(own_gain);
+        if mixed_gain.is_some_and(|gain| gain < 0.5 * self.gain.end()) {
+            // A much louder sound is cutting in, and a ramp would let its start through.
+            self.gain = Glide::at_rest(signal.compensation);
+        }
+        self.gain.aim(signal.compensation, timing.tick);
+    }
+
+    fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
+        self.gain.scale(part.frames, part.offset);
+    }
+
+    fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+        let gain = self.gain.at(0) * self.gain.end();
+        signal.heard_energies = signal.heard_energies.map(|energy| energy * gain);
+    }
+
+    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
+        Leeway::rest_if(self.whole.driven == 0.0)
+    }
+}

@@ -1,0 +1,55 @@
+//! The `[frozen]` section of a preset.
+
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use super::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
+use crate::engine::Frozen;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FrozenSection {
+    match_gain: Option<f32>,
+    slice: Option<SavedSlice>,
+    codebooks: Option<SavedCodebooks>,
+}
+
+pub(super) fn write(frozen: &Frozen) -> Result<String, toml::ser::Error> {
+    #[derive(Serialize)]
+    struct Document {
+        frozen: FrozenSection,
+    }
+    let frozen = FrozenSection {
+        match_gain: frozen.match_gain,
+        slice: SavedSlice::of(&frozen.slice),
+        codebooks: frozen.codebooks.map(SavedCodebooks::of),
+    };
+    toml::to_string(&Document { frozen })
+}
+
+/// The error is the cause.
+pub(super) fn read(section: Table) -> Result<Frozen, String> {
+    let saved: FrozenSection = with_lower_case_keys(section.into())
+        .try_into()
+        .map_err(|error: toml::de::Error| format!("[frozen]: {}", error.message()))?;
+    if saved.match_gain.is_some_and(|gain| !MATCH_GAINS.contains(&gain)) {
+        let (low, high) = MATCH_GAINS.into_inner();
+        return Err(format!("[frozen]: match_gain should be from {low} to {high}"));
+    }
+    let slice = saved.slice.map(|slice| slice.load(1.0)).transpose();
+    let codebooks = saved.codebooks.map(SavedCodebooks::load).transpose();
+    Ok(Frozen {
+        slice: slice.map_err(|cause| format!("[frozen.slice]: {cause}"))?.unwrap_or_default(),
+        codebooks: codebooks.map_err(|cause| format!("[frozen.codebooks]: {cause}"))?,
+        match_gain: saved.match_gain,
+    })
+}
+
+fn with_lower_case_keys(value: Value) -> Value {
+    let entry = |(key, value): (String, Value)| (key.to_lowercase(), with_lower_case_keys(value));
+    match value {
+        Value::Table(table) => Value::Table(table.into_iter().map(entry).collect()),
+        Value::Array(items) => Value::Array(items.into_iter().map(with_lower_case_keys).collect()),
+        other => other,
+    }
+}

@@ -1,0 +1,192 @@
+//! A frozen slice and frozen codebooks, as a song and a preset save them.
+//!
+//! Each `load` gives the cause of a flaw. A preset is refused for it, and a song loads without the
+//! flawed part.
+
+use std::ops::RangeInclusive;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+
+use crate::bend::FrozenBytes;
+use crate::codec::{BlockLength, Codebook, Codec, Format};
+use crate::engine::{FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
+
+/// Mean squares up to 18 dB over full scale. Unguarded, mid and side can add up to half of that.
+const ENERGIES: RangeInclusive<f32> = 0.0..=64.0;
+/// The linear gains that undo Drive, whose 24 dB either way they exceed by a little.
+const COMPENSATIONS: RangeInclusive<f32> = 0.06..=16.0;
+/// Stands for a tick whose loudness was not measured.
+const UNMEASURED: f32 = -1.0;
+/// The linear gains of `auto_gain=match`, whose 36 dB either way they exceed by a little.
+pub(super) const MATCH_GAINS: RangeInclusive<f32> = 0.015..=64.0;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedSlice {
+    codec: String,
+    channels: usize,
+    bits: Option<u8>,
+    block: Option<u32>,
+    /// These three hold a value for each tick, as little-endian floats in base64. The last two are
+    /// left out where Auto Gain had no part in the slice.
+    energies: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    compensations: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loudnesses: Option<String>,
+    streams: Vec<SavedStream>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedStream {
+    start: u64,
+    next: u64,
+    steps: [i32; 2],
+    bytes: String,
+    codebook: Option<SavedCodebook>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedCodebook {
+    order: usize,
+    values: Vec<i16>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedCodebooks {
+    codec: String,
+    streams: [SavedCodebook; 2],
+}
+
+impl SavedCodebook {
+    fn of(book: Codebook) -> SavedCodebook {
+        SavedCodebook { order: book.order(), values: book.values().into() }
+    }
+
+    fn load(&self, codec: Codec) -> Result<Codebook, String> {
+        codec.codebook(self.order, &self.values).map_err(|error| error.to_string())
+    }
+}
+
+impl SavedCodebooks {
+    pub fn of(FrozenCodebooks { codec, streams }: FrozenCodebooks) -> SavedCodebooks {
+        SavedCodebooks { codec: codec.spec().id.into(), streams: streams.map(SavedCodebook::of) }
+    }
+
+    pub fn load(self) -> Result<FrozenCodebooks, String> {
+        let (codec, [first, second]) = (codec_of(&self.codec)?, self.streams);
+        Ok(FrozenCodebooks { codec, streams: [first.load(codec)?, second.load(codec)?] })
+    }
+}
+
+impl SavedStream {
+    fn of(stream: &FrozenStream) -> SavedStream {
+        SavedStream {
+            start: stream.wire.start,
+            next: stream.wire.next,
+            steps: stream.running_steps,
+            bytes: BASE64_STANDARD.encode(&stream.wire.bytes),
+            codebook: stream.codebook.map(SavedCodebook::of),
+        }
+    }
+
+    fn load(self, codec: Codec) -> Result<FrozenStream, String> {
+        let (start, next, bytes) = (self.start, self.next, decode("bytes", &self.bytes)?);
+        if !(1..=FrozenBytes::MOST_BYTES).contains(&bytes.len()) {
+            return Err(format!("a stream should hold 1 to {} bytes", FrozenBytes::MOST_BYTES));
+        }
+        if start.max(next) > FrozenBytes::LAST_POSITION {
+            return Err(format!("start and next should be at most {}", FrozenBytes::LAST_POSITION));
+        }
+        Ok(FrozenStream {
+            wire: FrozenBytes { bytes, start, next },
+            running_steps: self.steps,
+            codebook: self.codebook.map(|book| book.load(codec)).transpose()?,
+        })
+    }
+}
+
+impl SavedSlice {
+    /// `None` if the slice is empty.
+    pub fn of(slice: &FrozenSlice) -> Option<SavedSlice> {
+        let streams = slice.streams.iter().filter(|stream| !stream.wire.bytes.is_empty());
+        let encode = |value: fn(&FrozenTick) -> f32| {
+            let bytes = slice.ticks.iter().flat_map(|tick| value(tick).to_le_bytes());
+            BASE64_STANDARD.encode(Vec::from_iter(bytes))
+        };
+        let is_compensated = slice.ticks.iter().any(|tick| tick.compensation != 1.0);
+        let has_loudness = slice.ticks.iter().any(|tick| tick.loudness.is_some());
+        (!slice.is_empty()).then(|| SavedSlice {
+            codec: slice.format.codec.spec().id.into(),
+            channels: slice.format.channels,
+            bits: slice.format.bits,
+            block: match slice.format.block {
+                BlockLength::Frames(frames) => Some(frames),
+                BlockLength::Native | BlockLength::Bytes(_) => None,
+            },
+            energies: encode(|tick| tick.energy),
+            compensations: is_compensated.then(|| encode(|tick| tick.compensation)),
+            loudnesses: has_loudness.then(|| encode(|tick| tick.loudness.unwrap_or(UNMEASURED))),
+            streams: streams.map(SavedStream::of).collect(),
+        })
+    }
+
+    /// A slice that was saved without its `compensations` gets this one for every tick.
+    pub fn load(self, compensation: f32) -> Result<FrozenSlice, String> {
+        let (codec, ticks) = (codec_of(&self.codec)?, self.ticks(compensation)?);
+        if !(1..=2).contains(&self.streams.len()) || !(1..=2).contains(&self.channels) {
+            return Err("it should have one or two streams, of one or two channels".into());
+        }
+        let block = self.block.map_or(BlockLength::Native, BlockLength::Frames);
+        let format = Format { bits: self.bits, block, ..Format::new(codec, self.channels) };
+        let mut streams = <[FrozenStream; 2]>::default();
+        for (stream, saved) in streams.iter_mut().zip(self.streams) {
+            *stream = saved.load(codec)?;
+        }
+        Ok(FrozenSlice { format, streams, ticks })
+    }
+
+    fn ticks(&self, compensation: f32) -> Result<Vec<FrozenTick>, String> {
+        let energies = floats("energies", &self.energies, ENERGIES)?;
+        if energies.len() > FrozenSlice::MAX_TICKS {
+            return Err(format!("it holds more than {} energies", FrozenSlice::MAX_TICKS));
+        }
+        let column = |key: &str, text: &Option<String>, range, default: f32| {
+            let Some(text) = text else { return Ok(vec![default; energies.len()]) };
+            let values = floats(key, text, range)?;
+            match values.len() == energies.len() {
+                true => Ok(values),
+                false => Err(format!("{key} should be as long as energies")),
+            }
+        };
+        let compensations =
+            column("compensations", &self.compensations, COMPENSATIONS, compensation)?;
+        let loudnesses =
+            column("loudnesses", &self.loudnesses, UNMEASURED..=*ENERGIES.end(), UNMEASURED)?;
+        let tick = |index: usize| FrozenTick {
+            energy: energies[index],
+            compensation: compensations[index],
+            loudness: Some(loudnesses[index]).filter(|&loudness| loudness >= 0.0),
+        };
+        Ok((0..energies.len()).map(tick).collect())
+    }
+}
+
+fn codec_of(id: &str) -> Result<Codec, String> {
+    Codec::from_id(id).ok_or_else(|| format!("there is no codec '{id}'"))
+}
+
+/// A text editor may have wrapped the long lines.
+fn decode(key: &str, text: &str) -> Result<Vec<u8>, String> {
+    let digits: String = text.split_whitespace().collect();
+    BASE64_STANDARD.decode(digits).map_err(|error| format!("{key} is not base64: {error}"))
+}
+
+fn floats(key: &str, text: &str, range: RangeInclusive<f32>) -> Result<Vec<f32>, String> {
+    let bytes = decode(key, text)?;
+    let values = Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
+    match values.iter().find(|value| !range.contains(value)) {
+        Some(value) => Err(format!("{key} holds {value}, which is out of range")),
+        None => Ok(values),
+    }
+}
