@@ -69,7 +69,9 @@ fn undo_and_redo_bring_a_slice_back() {
     // Another width is another format, in which Freeze catches a new slice.
     track.rig.turn("Bits", 150.0);
     assert!(track.rig.settings().bits.is_some_and(|bits| bits != 4));
-    assert_eq!([track.play(1000.0), track.after("Undo")], [1000.0, 400.0]);
+    track.play(1000.0);
+    assert_eq!(track.engine.frozen().0.slice.format.bits, track.rig.settings().bits);
+    assert_eq!(track.after("Undo"), 400.0);
 }
 
 #[test]
