@@ -6,6 +6,7 @@
 use std::ptr::NonNull;
 
 use baseview::WindowContext;
+use keyboard_types::Modifiers;
 use raw_window_handle::{HasDisplayHandle, RawDisplayHandle};
 use x11rb::protocol::xproto::KeyPressEvent;
 use xkbcommon_dl::x11::xkbcommon_x11_option;
@@ -16,6 +17,19 @@ use xkbcommon_dl::{
 /// XKB puts the layout's number into two bits of an event's state, from this one up.
 const LAYOUT_SHIFT: u32 = 13;
 const MODIFIER_BITS: u32 = 0xff;
+
+/// Undoes a Ctrl or a Shift that the window library wrongly believes to be held, for a key whose
+/// raw event is not known. It mends the Latin letters, which Ctrl turns into the codes 1 to 26.
+pub fn retyped(character: char, modifiers: Modifiers) -> char {
+    let letter = match character {
+        '\x01'..='\x1a' => char::from(character as u8 - 1 + b'a'),
+        other => other,
+    };
+    match modifiers.contains(Modifiers::SHIFT) != modifiers.contains(Modifiers::CAPS_LOCK) {
+        true => letter.to_ascii_uppercase(),
+        false => letter.to_ascii_lowercase(),
+    }
+}
 
 pub struct Keymap {
     library: &'static XkbCommon,
@@ -69,5 +83,18 @@ impl Drop for Keymap {
     fn drop(&mut self) {
         // SAFETY: this is the only reference to the state.
         unsafe { (self.library.xkb_state_unref)(self.state.as_ptr()) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn letters_follow_the_modifiers_of_their_own_event() {
+        let typed = |text: &str, held| String::from_iter(text.chars().map(|it| retyped(it, held)));
+        assert_eq!(typed("\x0c\x01\x0e\x04LINE 8é", Modifiers::empty()), "landline 8é");
+        assert_eq!(typed("\x0ca", Modifiers::SHIFT), "LA");
+        assert_eq!(typed("\x0cA", Modifiers::SHIFT | Modifiers::CAPS_LOCK), "la");
     }
 }

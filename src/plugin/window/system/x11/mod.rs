@@ -205,6 +205,9 @@ impl System {
         let raw = self.next_raw_key(event.state);
         if let Some(raw) = &raw {
             self.correct_character(&mut event.key, raw);
+        } else if let Key::Character(text) = &mut event.key {
+            // A key that the host's window forwards reaches only the window library's connection.
+            *text = text.chars().map(|it| keymap::retyped(it, event.modifiers)).collect();
         }
         let is_ours = take(&event);
         // One that the host has handed to us would go back and forth for ever.
