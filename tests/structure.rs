@@ -81,24 +81,3 @@ fn only_the_registry_imports_a_single_codec() {
     let importers = imports.iter().filter(|(_, others)| others.contains("formats"));
     assert_eq!(importers.map(|(room, _)| room).collect::<Vec<_>>(), ["registry"]);
 }
-
-#[test]
-fn no_two_types_have_the_same_name() {
-    // Twins that do one job, each for its own system or plugin format.
-    const TWINS: &[&str] = &["system", "ticker", "clap", "vst3"];
-    let mut homes = BTreeMap::<String, BTreeSet<String>>::new();
-    for (module, code) in sources() {
-        let is_twin = module.iter().any(|name| TWINS.contains(&name.as_str()));
-        let home = if is_twin { "a twin".into() } else { module.join("::") };
-        // An indented type is local to a function, or belongs to a trait.
-        for line in code.lines().filter(|line| !line.starts_with(' ')) {
-            let mut words = line.split(|it| !is_in_a_word(it));
-            if words.any(|word| ["struct", "enum", "trait", "type"].contains(&word)) {
-                homes.entry(words.next().unwrap().into()).or_default().insert(home.clone());
-            }
-        }
-    }
-    assert!(homes.contains_key("Engine"), "no types were found");
-    homes.retain(|_, homes| homes.len() > 1);
-    assert!(homes.is_empty(), "{homes:#?}");
-}

@@ -99,7 +99,7 @@ impl Format {
     /// This format as a wrong decoder of `stream`. A vocoder needs so few bytes that it would run
     /// far too fast to speak, so it takes only those that it needs at the stream's own rate.
     pub fn misreading(self, stream: &Format) -> Format {
-        if !self.codec.spec().offers(Feature::Vocoder) {
+        if !self.codec.spec().is_vocoder() {
             return self;
         }
         let (block, other) = (self.layout().block(), stream.layout().block());

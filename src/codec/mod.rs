@@ -38,6 +38,7 @@ pub use mosher::{Mosh, Mosher};
 #[cfg(feature = "internals")]
 pub use registry::CodecSpec;
 pub use registry::{Codec, Family, Feature};
+pub use scheme::{Coding, CodingDelay, FreezeMethod, Waveform};
 pub use scheme::{Effort, Graft, Haste, Lookahead, Sacrifices, Search, Share, SlowStart};
 pub use stream::{BlockLength, Layout, NibbleOrder, Squeezer};
 pub use tuning::{Adaptation, Codebook, Overflow, Period, PredictorBend, Table, Tuning};

@@ -59,19 +59,14 @@ impl<'a> PathInputs<'a> {
         Part { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
     }
 
-    #[inline(always)]
-    fn take_input(&self, frames: &mut [Frame], offset: usize) {
+    /// Runs a path as far as its guard.
+    fn begin(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
         frames.copy_from_slice(&self.dry.tick(Latency::Live)[offset..][..frames.len()]);
         if !self.gain.rests_at(1.0) {
             for (frame, gain) in frames.iter_mut().zip(self.gain.values()) {
                 *frame = frame.map(|sample| sample * gain);
             }
         }
-    }
-
-    /// Runs a path as far as its guard.
-    fn begin(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
-        self.take_input(frames, offset);
         path.process(&mut self.part(path, frames, offset));
     }
 }
@@ -176,8 +171,8 @@ impl Paths {
     }
 
     /// The present path, if no other runs or is wanted.
-    pub fn settled(&mut self) -> Option<&mut WetPath> {
-        (self.is_settled && !self.is_in_crossfade()).then_some(&mut self.present)
+    pub fn settled(&self) -> Option<&WetPath> {
+        (self.is_settled && !self.is_in_crossfade()).then_some(&self.present)
     }
 
     pub fn supply<'a>(&'a self, file: &'a [u8]) -> Supply<'a> {
@@ -206,7 +201,7 @@ impl Paths {
     }
 
     pub fn begin_tick(&mut self, tick: &Tick, file: &[u8]) {
-        let dry_waits = self.running().any(|path| path.plan().is_speech());
+        let dry_waits = self.running().any(|path| path.plan().has_long_delay());
         self.dry_waits = dry_waits;
         if dry_waits {
             self.waited_dry.clear();
@@ -224,7 +219,8 @@ impl Paths {
     pub fn process(
         &mut self,
         inputs: PathInputs,
-        (voices, echoes): (&mut Voices, &mut Echoes),
+        voices: &mut Voices,
+        echoes: &mut Echoes,
         offset: usize,
         wet: &mut [Frame],
     ) {
@@ -264,15 +260,6 @@ impl Paths {
         finish(&mut self.present, wet, echoes);
         finish(&mut self.next, next_frames, echoes);
         changeover.crossfade(wet, next_frames, offset);
-    }
-
-    /// As `process`, for one path without voices, echoes or a dry signal that waits.
-    pub fn process_calmly(&mut self, inputs: PathInputs, offset: usize, wet: &mut [Frame]) {
-        inputs.take_input(wet, offset);
-        let part = &mut inputs.part(&self.present, wet, offset);
-        self.present.process(part);
-        self.present.filter(part);
-        self.present.finish(part);
     }
 
     fn delay_dry(&mut self, inputs: PathInputs, offset: usize, frames: &mut [Frame]) {

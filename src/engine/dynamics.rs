@@ -124,10 +124,6 @@ impl Dynamics {
         if self.state.means[0] < SILENCE { 1.0 } else { self.state.gain }
     }
 
-    pub fn is_asleep(&self) -> bool {
-        self.state.is_asleep
-    }
-
     /// Begins a tick. While `is_pinned`, the reference is the level to keep and not a limit.
     /// `outlook` is where the reference is heading.
     pub fn tick(&mut self, is_pinned: bool, outlook: f32) {

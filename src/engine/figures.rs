@@ -43,7 +43,7 @@ impl Figures {
             bit_rate: byte_rate * (8 * plan.streams()) as f64,
             latency_ms: ms(plan.latency() as f64),
             late_ms: ms(delay - plan.latency() as f64),
-            dry_waits: plan.is_speech(),
+            dry_waits: plan.has_long_delay(),
             limits,
             encoder: plan.encoder,
             timing,

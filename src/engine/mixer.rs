@@ -88,10 +88,6 @@ impl Mixer {
         self.ticks_to_settle = self.longest_age() + FADE_TICKS + 2;
     }
 
-    pub fn is_at_rest(&self) -> bool {
-        self.ticks_to_settle == 0 && self.gate.has_arrived()
-    }
-
     /// For the first buffer, in which no key is down.
     pub fn begin_in(&mut self, mode: NoteMode) {
         self.gate = Sweep::at_rest(f32::from(mode != NoteMode::Gate));

@@ -31,10 +31,6 @@ impl SideInput {
         (self.is_wanted, self.ticks_left) = (false, 0);
     }
 
-    pub fn is_wanted(&self) -> bool {
-        self.is_wanted
-    }
-
     pub fn begin_tick(&mut self, is_wanted: bool) {
         if is_wanted != self.is_wanted {
             self.reset();

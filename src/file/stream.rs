@@ -6,8 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
-    BlockLength, Codebook, Codec, Decoder, Encoder, Family, Feature, Format, Search, Squeezer,
-    Tuning,
+    BlockLength, Codebook, Codec, Decoder, Encoder, Feature, Format, Search, Squeezer, Tuning,
 };
 
 pub const RATES: RangeInclusive<u32> = 100..=768_000;
@@ -155,7 +154,7 @@ impl Coded {
     /// How many channels a real stream of the codec can have.
     pub fn most_channels(codec: Codec) -> usize {
         let spec = codec.spec();
-        let stateless = spec.family == Family::Pcm || matches!(spec.id, "ulaw" | "alaw");
+        let stateless = spec.properties.coding != crate::codec::Coding::Predictive;
         if stateless { *CHANNELS.end() } else { 1 + usize::from(spec.offers(Feature::Joint)) }
     }
 

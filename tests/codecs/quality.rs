@@ -66,7 +66,7 @@ fn a_round_trip_carries_each_channel() {
             if format.channels == 1 { sides[0].clone() } else { interleave(&sides[0], &sides[1]) };
         let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         // GSM has a pulse for one sample in three, which makes under two bits for each.
-        let is_narrow = format.code_bits() < 3 || format.codec.spec().is_speech();
+        let is_narrow = format.code_bits() < 3 || format.codec.spec().offers(Feature::Voice);
         let floor = if is_narrow { 14.0 } else { 28.0 };
         let sides = &sides;
         (0..format.channels).filter_map(move |index| {
@@ -121,14 +121,16 @@ fn more_effort_is_cleaner_live_and_with_bent_tables() {
         let samples = if is_coarse { &steep } else { &gentle };
         // Bent steps bend a speech codec's filter too, which its search is not meant to undo.
         let tunings = [native, Tuning { steps, ..native }].into_iter();
-        tunings.take(if codec.spec().is_speech() { 1 } else { 2 }).filter_map(move |tuning| {
-            let [fast, good, best] = EFFORTS.map(|effort| {
-                snr(samples, &round_trip(&format, Search { effort, ..LIVE }, &tuning, samples))
-            });
-            println!("{}: {fast:.2} {good:.2} {best:.2}", codec.spec().id);
-            (good <= fast || best < good - 0.1)
-                .then(|| format!("{}: {fast:.2} {good:.2} {best:.2}", codec.spec().id))
-        })
+        tunings.take(if codec.spec().offers(Feature::Voice) { 1 } else { 2 }).filter_map(
+            move |tuning| {
+                let [fast, good, best] = EFFORTS.map(|effort| {
+                    snr(samples, &round_trip(&format, Search { effort, ..LIVE }, &tuning, samples))
+                });
+                println!("{}: {fast:.2} {good:.2} {best:.2}", codec.spec().id);
+                (good <= fast || best < good - 0.1)
+                    .then(|| format!("{}: {fast:.2} {good:.2} {best:.2}", codec.spec().id))
+            },
+        )
     }));
 }
 

@@ -82,7 +82,7 @@ pub fn native_formats() -> impl Iterator<Item = Format> {
 
 /// A vocoder does not. What it keeps in its place is tested in speech.rs.
 pub fn keeps_waveform(codec: Codec) -> bool {
-    !codec.spec().offers(Feature::Vocoder)
+    !codec.spec().is_vocoder()
 }
 
 pub fn waveform_formats() -> impl Iterator<Item = Format> {

@@ -13,7 +13,7 @@ fn reported_snr(run: &Run) -> f64 {
 
 #[test]
 fn every_codec_carries_the_sound_and_reports_what_a_decode_measures() {
-    for codec in Codec::all().filter(|codec| !codec.spec().offers(Feature::Vocoder)) {
+    for codec in Codec::all().filter(|codec| !codec.spec().is_vocoder()) {
         let (id, channels) =
             (codec.spec().id, 1 + usize::from(codec.spec().offers(Feature::Joint)));
         let sound = tones(channels, 40_001);

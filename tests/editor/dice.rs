@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use deltabend::internals::codec::Feature;
 use deltabend::internals::editor::{Throw, roll};
 use deltabend::internals::engine::{Control, Group, Kind, Latency, Settings};
 use deltabend::internals::params::Locks;
@@ -40,7 +41,7 @@ fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
     for feature in [Control::Machine, Control::Echo, Control::Seq1Dest, Control::Mod1Dest] {
         assert!(moved.contains(&feature), "no roll has {feature:?}");
     }
-    assert!(patches.iter().any(|patch| patch.codec.spec().is_speech()));
+    assert!(patches.iter().any(|patch| patch.codec.spec().offers(Feature::Voice)));
     assert!(patches.iter().all(|patch| !patch.needs_notes() && !patch.needs_sidechain()));
     for name in ["drums", "guitar", "tabla", "choir"] {
         let sound = clip(name);

@@ -51,7 +51,7 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
             .sum::<f64>()
     };
     let mut rig = Rig::mono("");
-    let waveforms = Codec::all().map(Codec::spec).filter(|it| !it.offers(Feature::Vocoder));
+    let waveforms = Codec::all().map(Codec::spec).filter(|it| !it.is_vocoder());
     for codec in waveforms.filter(|codec| codec.native_bits > 2) {
         for (rate, effort) in
             [(4000.0, "fast"), (4000.0, "best"), (11025.0, "good"), (70000.0, "fast")]
@@ -63,7 +63,7 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
             assert!(figures.late_ms == 0.0 || layout.quantum.frames > 50, "{patch}");
             let due = LATENCY + (figures.late_ms * RATE / 1000.0).round() as usize;
             // GSM is made for the middle of its band, and blurs the phase of far lower tones.
-            let speed = if codec.is_speech() { rate / 1000.0 } else { 1.0 };
+            let speed = if codec.offers(Feature::Voice) { rate / 1000.0 } else { 1.0 };
             let bell = |t: f64| (t / 0.4 * std::f64::consts::PI).sin();
             let input = sampled(RATE, 0.4, |t| 0.3 * sound(speed * t) * bell(t));
             let delay = best_delay(&input, &rig.play(&input), due - 14..=due + 14);

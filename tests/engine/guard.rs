@@ -182,10 +182,12 @@ fn dc_is_removed() {
 fn an_unbent_codec_keeps_its_level_and_its_attacks() {
     let input = plucks(RATE, 0.6);
     let mut rig = Rig::mono("");
-    for codec in Codec::all().map(Codec::spec).filter(|it| it.native_bits >= 4 || it.is_speech()) {
+    for codec in
+        Codec::all().map(Codec::spec).filter(|it| it.native_bits >= 4 || it.offers(Feature::Voice))
+    {
         // A vocoder smears an attack over its block, and the guard takes away what comes early.
         // Its DC is no part of its level.
-        let is_vocoder = codec.offers(Feature::Vocoder);
+        let is_vocoder = codec.is_vocoder();
         let (id, (slack, cut)) = (codec.id, if is_vocoder { (10.0, "50") } else { (1.0, "off") });
         for latency in ["aligned", "live"] {
             let [guarded, bare] = ["on", "off"].map(|guard| {
@@ -193,7 +195,7 @@ fn an_unbent_codec_keeps_its_level_and_its_attacks() {
                 rig.restart(&patch).render(&input)
             });
             let late = Figures::of(&rig.settings, RATE, 1).late_ms / 1000.0;
-            let late = if codec.is_speech() { late } else { 0.0 };
+            let late = if codec.offers(Feature::Voice) { late } else { 0.0 };
             let attack = samples(0.2 + late)..samples(0.21 + late);
             assert!((level_db(&guarded) - level_db(&bare)).abs() < 0.1 * slack, "{id} {latency}");
             assert!(

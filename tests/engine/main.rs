@@ -3,7 +3,6 @@
 mod alignment;
 mod bends;
 mod budget;
-mod calm;
 mod chance;
 mod changes;
 #[path = "../host/signal.rs"]

@@ -1,5 +1,6 @@
 //! The voices of `loop` and `file`.
 
+use deltabend::internals::codec::Feature;
 use deltabend::internals::codec::{Codec, Decoder, Format};
 
 use crate::rig::{RATE, Rig, ids, samples};
@@ -42,7 +43,7 @@ fn a_loop_is_in_tune_and_at_the_tracks_level_from_key_36_to_84_in_every_codec() 
                 ["free", "native"][usize::from(key % 2)]
             );
             // A speech codec's first sound takes two of its blocks longer.
-            let is_speech = Codec::from_id(id).unwrap().spec().is_speech();
+            let is_speech = Codec::from_id(id).unwrap().spec().offers(Feature::Voice);
             let (start, input) =
                 if is_speech { (4500, &input[..]) } else { (1500, &input[..11_040]) };
             let output = rig.restart(&patch).hold(&[(key, start, HELD)]).render(input);

@@ -19,7 +19,7 @@ use super::options::{Errand, Files, Transfer};
 use super::report::{Report, usage};
 use super::stream_options::{StreamOptions, usual_channels};
 use super::values;
-use crate::codec::{Codec, Effort, Feature, Lookahead, NibbleOrder, Search};
+use crate::codec::{Codec, Effort, Lookahead, NibbleOrder, Search};
 use crate::file::{
     AudioReader, Coded, Container, ContainerWriter, Contents, Input, Output, Replay, Stream,
     XA_RATES, codec,
@@ -156,7 +156,7 @@ impl Encode {
         output.commit()?;
         report.warn_about(&reader);
         let (id, Conversion { rate, channels }) = (chosen.spec().id, conversion);
-        let ratio = match chosen.spec().offers(Feature::Vocoder) {
+        let ratio = match chosen.spec().is_vocoder() {
             true => "no SNR (a vocoder does not keep the waveform)".into(),
             false => ratio.to_string(),
         };

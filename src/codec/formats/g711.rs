@@ -1,6 +1,8 @@
 //! G.711: a sign, a three-bit exponent and a four-bit mantissa, with some bits inverted on the line.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, MoshPiece, Scheme, Share};
+use crate::codec::scheme::{
+    Coding, DecodePiece, EncodePiece, MoshPiece, Properties, Scheme, Share,
+};
 use crate::codec::step::{self, Curve, CurveWorkspace, Expectation, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
@@ -99,6 +101,7 @@ impl<S: Step<Channel = StepState>> Step for OnTheLine<S> {
 impl Scheme for Law {
     type State = [StepState; 2];
     type Workspace = CurveWorkspace;
+    const PROPERTIES: Properties = Properties { coding: Coding::CompandedPcm, ..Properties::ADPCM };
 
     fn packing(&self, options: &Options) -> Packing {
         Packing::bare(options, NibbleOrder::High)

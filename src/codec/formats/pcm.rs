@@ -1,6 +1,6 @@
 //! Linear PCM.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, Scheme};
+use crate::codec::scheme::{Coding, DecodePiece, EncodePiece, LastErrors, Properties, Scheme};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
@@ -97,6 +97,7 @@ impl LinearPcm {
 impl Scheme for LinearPcm {
     type State = ();
     type Workspace = LastErrors;
+    const PROPERTIES: Properties = Properties { coding: Coding::LinearPcm, ..Properties::ADPCM };
 
     fn packing(&self, options: &Options) -> Packing {
         let bits = usize::from(options.bits);

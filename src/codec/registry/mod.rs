@@ -20,6 +20,7 @@ macro_rules! registry {
             native_bits: $bits,
             bits: $widths,
             features: &[$(Feature::$feature),*],
+            properties: <$type>::PROPERTIES,
             packing: |options| $scheme.packing(options),
             tuning: |options| $scheme.tuning(options),
             option: || $scheme.option(),

@@ -211,11 +211,11 @@ registry! {
         "The sample words of audio interfaces and their drivers.";
     Gsm: gsm::Gsm = gsm::Gsm,
         "gsm", "GSM mobile phone", Speech, 8000 Hz, 3 of 1..=4,
-        [Bits Steps Adaptation Predictor Overflow Effort Headers StepFields],
+        [Bits Steps Adaptation Predictor Overflow Effort Headers StepFields Voice],
         "GSM 06.10 full rate: every call on the first digital mobile phones.";
     Tms5220: tms5220::Tms5220 = tms5220::Tms5220,
         "tms5220", "TMS5220 speech chip", Speech, 8000 Hz, 5 of 1..=5,
-        [Bits Steps Adaptation Predictor Overflow Headers StepFields Vocoder],
+        [Bits Steps Adaptation Predictor Overflow Headers StepFields Voice],
         "The talking toy: heir to the Speak & Spell's chip, and the voice of Atari's arcade games.",
         known by "Texas Instruments";
     Xa: xa::Xa = xa::Xa,

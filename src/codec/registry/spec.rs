@@ -1,7 +1,7 @@
 //! What the registry says about a codec.
 
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
-use crate::codec::scheme::MoshPiece;
+use crate::codec::scheme::{MoshPiece, Properties, Waveform};
 use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::Tuning;
 
@@ -41,10 +41,10 @@ impl Codec {
     }
 }
 
+/// A codec's heading in menus. No behaviour may depend on it: that is what `Properties` are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Telephone,
-    /// It sends a model of the voice, in blocks that are too long for the latency.
     Speech,
     Console,
     Arcade,
@@ -99,9 +99,8 @@ pub enum Feature {
     StepFields,
     /// Its decoder works its step out from the codes, and can take a sidechain's in its place.
     RunningStep,
-    /// Its decoder makes the pitch by itself. It keeps a sound's pitch, level and spectrum, and
-    /// nothing of its waveform.
-    Vocoder,
+    /// The codec sends a pitch and a vocal filter, so a key can set the pitch.
+    Voice,
 }
 
 pub struct CodecSpec {
@@ -119,6 +118,7 @@ pub struct CodecSpec {
     /// The widths that `bits` can give; others are clamped into it.
     pub bits: std::ops::RangeInclusive<u8>,
     pub features: &'static [Feature],
+    pub properties: Properties,
     // The way into the codec's `Scheme`.
     pub(in crate::codec) packing: fn(&Options) -> Packing,
     pub(in crate::codec) tuning: fn(&Options) -> Tuning,
@@ -139,8 +139,8 @@ impl CodecSpec {
         self.features.contains(&feature)
     }
 
-    pub fn is_speech(&self) -> bool {
-        self.family == Family::Speech
+    pub fn is_vocoder(&self) -> bool {
+        self.properties.waveform == Waveform::Synthesised
     }
 
     /// Whether its steps can be told from its codes, so that two streams can trade them.

@@ -1,10 +1,12 @@
 //! What a codec implements.
 
 mod mosh;
+mod properties;
 mod running;
 mod search;
 
 pub use mosh::{Blend, Graft, GraftPiece, MoshPiece, Share, from_rank, rank_of};
+pub use properties::{Coding, CodingDelay, FreezeMethod, Properties, Waveform};
 pub use running::{Decodes, DonorPiece, Encodes, RunningDecoder, RunningEncoder};
 pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
 
@@ -19,6 +21,7 @@ pub trait Scheme: Copy {
     type State: Copy + PartialEq + 'static;
     /// What only an encoder remembers.
     type Workspace: Workspace;
+    const PROPERTIES: Properties = Properties::ADPCM;
     const TAKES_TWINS: bool = false;
 
     fn packing(&self, options: &Options) -> Packing;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 
 use super::controls_of;
-use crate::codec::{Codec, Family, Feature};
+use crate::codec::{Codec, CodingDelay, Family, Feature};
 use crate::editor::fills::Fill;
 use crate::engine::{Control, Group, Settings};
 
@@ -34,10 +34,10 @@ impl<'a> Inventor<'a> {
     pub fn invent(mut self) -> Settings {
         let codec = self.codec();
         self.set(Control::Codec, codec.slot() as f32);
-        // Below their own rate the speech codecs are late.
-        let (lowest, span) = match self.settings.codec.spec().is_speech() {
-            true => (8000.0, 2_f32),
-            false => (4000.0, 8_f32),
+        // A codec with long blocks is audibly late below 8 kHz.
+        let (lowest, span) = match self.settings.codec.spec().properties.delay {
+            CodingDelay::Long => (8000.0, 2_f32),
+            CodingDelay::Short => (4000.0, 8_f32),
         };
         let rate = (lowest * span.powf(self.rng.f32()) / 50.0).round() * 50.0;
         self.set(Control::Rate, rate);

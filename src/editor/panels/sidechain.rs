@@ -46,10 +46,10 @@ fn meaning(settings: &Settings) -> String {
         SideMode::Off => "Choose a mode to bring its stream on to the wire.".into(),
         SideMode::Splice => "Slices of its stream replace ours. Slice sets their length.".into(),
         SideMode::Xor => "Its bytes are XORed with ours.".into(),
-        SideMode::Steps if spec.is_speech() => {
+        SideMode::Steps if spec.offers(Feature::Voice) => {
             "Our pitch takes on its formants and its level.".into()
         }
-        SideMode::Codes if spec.is_speech() => {
+        SideMode::Codes if spec.offers(Feature::Voice) => {
             "Its pitch takes on our formants and our level.".into()
         }
         SideMode::Steps => {

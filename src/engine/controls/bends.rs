@@ -40,8 +40,8 @@ impl Settings {
 
     /// Whether `note_mode=voice` has a pitch to set. GSM's decoder has none of its own.
     pub fn has_voice(&self) -> bool {
-        self.codec.spec().is_speech()
-            || self.decoder.is_some_and(|it| it.spec().offers(Feature::Vocoder))
+        self.codec.spec().offers(Feature::Voice)
+            || self.decoder.is_some_and(|it| it.spec().is_vocoder())
     }
 
     /// Whether some of the sound waits for a key.

@@ -87,22 +87,6 @@ impl CodecClock {
             if lie == Lie::OnRows { self.on_rows_for.saturating_add(self.tick) } else { 0 };
     }
 
-    /// How many ticks reach as far back as it remembers.
-    pub fn remembered_ticks(&self) -> usize {
-        self.memory / self.tick + 2
-    }
-
-    /// Goes on at the same speed. It lays out the last tick, and those that it will still remember
-    /// once `more` have been skipped too.
-    pub fn skip(&mut self, ticks: usize, more: usize) {
-        let (speed, kept) = (self.next.speed, self.remembered_ticks().saturating_sub(more).max(1));
-        let forgotten = ticks.saturating_sub(kept);
-        for _ in 0..forgotten {
-            self.next.phase += self.tick as f64 * speed;
-        }
-        (forgotten..ticks).for_each(|_| self.advance(speed));
-    }
-
     /// Lays out the present tick anew from `offset` on.
     pub fn steer(&mut self, offset: usize, speed: f64) {
         self.glide(offset, self.moments[self.tick_start + offset], speed);

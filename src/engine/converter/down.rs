@@ -36,8 +36,6 @@ pub struct Downsampler {
     sampling: Sampling,
     /// The number of the next codec sample to give out.
     next: i64,
-    /// `Filtered`: the number of the first that is not yet whole.
-    unfinished: i64,
     /// How many of those before `next` are still in `work`.
     spent: usize,
     /// `Filtered`: the unfinished codec samples. Each input sample adds its share to those around
@@ -61,28 +59,18 @@ impl Downsampler {
     /// 6 kHz.
     pub const FASTEST: f64 = 16.0;
 
-    /// The most whole samples that may wait for `give_out`, beyond those of one call.
-    pub const MOST_WAITING: usize = 512;
-
     /// The most that one call can give out, for ticks of this length.
     pub fn most_frames(tick: usize) -> usize {
         (tick + 2 * HALF_WIDTH) * Self::FASTEST as usize
     }
 
     pub fn new(tick: usize) -> Downsampler {
-        let work = || {
-            vec![
-                0.0;
-                (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MOST_SPENT + Self::MOST_WAITING
-            ]
-            .into()
-        };
+        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MOST_SPENT].into();
         Downsampler {
             kernel: Kernel::shared(),
             instruction_set: instruction_set(),
             sampling: Sampling::Direct,
             next: 0,
-            unfinished: 0,
             spent: 0,
             work: [work(), work()],
             used: 0,
@@ -96,23 +84,10 @@ impl Downsampler {
         // The filter rings before the first sample; that part is worked out and dropped.
         let ringing = HALF_WIDTH as i64 * Self::FASTEST as i64;
         self.next = if sampling == Sampling::Filtered { -ringing } else { 0 };
-        self.unfinished = self.next;
     }
 
     /// Takes the present tick's frames from `offset` on, and appends the codec samples now whole.
     pub fn process(
-        &mut self,
-        input: &[Frame],
-        clock: &CodecClock,
-        offset: usize,
-        output: &mut Vec<Frame>,
-    ) {
-        self.take_in(input, clock, offset, output);
-        self.give_out(output);
-    }
-
-    /// As `process`, except that filtered samples wait for `give_out`.
-    pub fn take_in(
         &mut self,
         input: &[Frame],
         clock: &CodecClock,
@@ -130,30 +105,10 @@ impl Downsampler {
                 let course = clock.course(offset, input.len(), 0);
                 dispatch!(self.instruction_set, simd => self.spread(simd, input, moments, course));
                 if let Some(&last) = moments.last() {
-                    self.unfinished = last_whole(last) + 1;
+                    self.give_out(last_whole(last) + 1, output);
                 }
             }
         }
-    }
-
-    /// Whether it has nothing left of any sound.
-    pub fn is_silent(&self) -> bool {
-        let held = if self.sampling == Sampling::Aliased { 0..TAPS } else { self.spent..self.used };
-        self.next > 0 && self.work.iter().all(|work| work[held.clone()].iter().all(|&x| x == 0.0))
-            || self.sampling == Sampling::Direct
-    }
-
-    /// While it is silent: takes whole ticks of silence up to the end of the clock's present one,
-    /// and says how many codec samples they make.
-    pub fn skip(&mut self, clock: &CodecClock, ticks: usize, tick: usize) -> usize {
-        let next = match self.sampling {
-            Sampling::Direct => return ticks * tick,
-            Sampling::Aliased => clock.moments(tick, 1, HALF_WIDTH)[0].phase.ceil() as i64,
-            Sampling::Filtered => last_whole(clock.moments(tick - 1, 1, 0)[0]) + 1,
-        };
-        let count = (next - self.next).max(0);
-        self.next += count;
-        count as usize
     }
 
     /// Adds each frame's share to the codec samples around it.
@@ -253,8 +208,9 @@ impl Downsampler {
         }
     }
 
-    pub fn give_out(&mut self, output: &mut Vec<Frame>) {
-        let count = ((self.unfinished - self.next).max(0) as usize).min(self.used - self.spent);
+    /// Appends the codec samples before number `unfinished`.
+    fn give_out(&mut self, unfinished: i64, output: &mut Vec<Frame>) {
+        let count = ((unfinished - self.next).max(0) as usize).min(self.used - self.spent);
         let dropped = ((-self.next).max(0) as usize).min(count);
         let span = self.spent + dropped..self.spent + count;
         let [left, right] = &self.work;

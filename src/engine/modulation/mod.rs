@@ -53,10 +53,6 @@ impl Modulator {
         clipped_energy_of(frames, self.follower_ceiling)
     }
 
-    pub fn has_routes(&self) -> bool {
-        self.has_routes
-    }
-
     /// Moves on by a tick of `seconds`, in which the follower heard the mean square `energy`.
     #[inline]
     pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {

@@ -173,12 +173,6 @@ impl Performance {
         self.keys.set()
     }
 
-    /// Whether the passing of time changes nothing.
-    pub fn is_at_rest(&self) -> bool {
-        let sweeps = [self.velocity, self.octaves, self.input_gain, self.sung_key, self.sings];
-        self.cues.is_empty() && sweeps.iter().all(Sweep::has_arrived)
-    }
-
     /// Whether a key is down, or its cue has yet to be given out.
     pub fn is_busy(&self) -> bool {
         self.keys.newest_first().next().is_some() || !self.cues.is_empty()

@@ -6,7 +6,7 @@ use crate::bend::Timeline;
 use crate::codec::Period;
 use crate::engine::budget::Allowance;
 use crate::engine::controls::{Offsets, Settings, SideMode, Smoother};
-use crate::engine::converter::{CodecClock, Downsampler, HALF_WIDTH, Moment};
+use crate::engine::converter::{CodecClock, HALF_WIDTH, Moment};
 use crate::engine::echo::Echoes;
 use crate::engine::notes::hertz_of;
 use crate::engine::time::{FADE_TICKS, Latency, SongTime};
@@ -76,8 +76,6 @@ pub struct Conditions {
     /// the connection without a click. Any other path is replaced in a crossfade.
     pub connects_at_once: bool,
     pub playing: Playing,
-    /// For how many host samples the encoder's frames may wait for more to join them.
-    pub patience: usize,
     /// The number of the tick in which the path last restarted.
     first_tick: u64,
     smoother: Smoother,
@@ -114,7 +112,6 @@ impl Conditions {
             connects_at_once: true,
             first_tick: 0,
             playing: Playing::default(),
-            patience: 0,
             smoother: Smoother::default(),
             bytes_per_frame: 1.0,
             wanted_speed: 1.0,
@@ -132,7 +129,7 @@ impl Conditions {
             (longest_seconds / plan.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
         self.smoother.jump(tick.settings, tick.offsets);
         (self.has_missed_settings, self.playing) = (true, tick.playing);
-        (self.steady_from, self.patience) = (u64::MAX, 0);
+        self.steady_from = u64::MAX;
         self.follow_rate();
         self.clock.restart(self.wanted_speed);
         self.measure_delay();
@@ -194,38 +191,14 @@ impl Conditions {
         self.ticks >= self.steady_from
     }
 
-    /// Whether the next tick will be steady too, unless something happens.
-    pub fn is_settled(&self) -> bool {
-        self.is_steady() && self.clock.is_steady(0) && self.speed() == self.wanted_speed
-    }
-
-    /// By how many host samples the decoder is sure to be ahead of what is read.
-    pub fn spare_samples(&self) -> usize {
-        let needed = self.transit.least_frames(self.speed(), self.settings()) + 1.0;
-        (self.transit.allotted as f64 - needed / self.speed()) as usize
-    }
-
     /// The most interpolated frames by which a read can trail the newest, at any rate.
     pub fn most_unread(&self) -> usize {
         let timing = self.plan.timing;
-        // A whole tick or a batch is written before its first frame is read.
+        // A whole tick is written before its first frame is read.
         let samples = (timing.latency(Latency::Aligned) + timing.tick) as f64;
         let waiting = samples / timing.sample_rate * self.plan.rates().end();
-        let frames = waiting + self.transit.most_frames() + Downsampler::MOST_WAITING as f64;
+        let frames = waiting + self.transit.most_frames();
         (frames * self.transit.read_ratio).ceil() as usize
-    }
-
-    /// For a tick that is known to be steady.
-    pub fn begin_calm_tick(&mut self, song: SongTime) {
-        self.song = song;
-        self.ticks += 1;
-        self.clock.advance(self.wanted_speed);
-    }
-
-    /// The last of them becomes the present tick. So many `more` are sure to be skipped next.
-    pub fn skip(&mut self, ticks: usize, more: usize) {
-        self.ticks += ticks as u64;
-        self.clock.skip(ticks, more);
     }
 
     /// For a note within the tick: from `offset` on, the clock heads for another rate.

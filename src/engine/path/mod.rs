@@ -16,7 +16,7 @@ pub use delay::{Delay, JITTER_REACH, Transit};
 pub use dry_wait::WaitedDry;
 pub use plan::{Plan, codec_rate};
 pub use signal::{Part, SidePart, Signal};
-pub use stage::{Leeway, Stage, Succession};
+pub use stage::{Stage, Succession};
 pub use stages::{Chain, emphasis_filter, wet_filters};
 #[cfg(feature = "internals")]
 pub use stages::{Receiver, Sender};
@@ -26,11 +26,9 @@ pub use tape::{Mark, Tape};
 use crate::bend::FileMode;
 use crate::engine::budget::Limits;
 use crate::engine::controls::{AutoGain, NoteMode, SideMode};
-use crate::engine::converter::Downsampler;
 use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
-use crate::engine::time::SongTime;
 use dry_wait::DryWait;
 use recovery::Recovery;
 use stages::{FilterStage, Finish};
@@ -128,7 +126,7 @@ impl WetPath {
         self.filters.begin_tick(&self.now, &mut self.signal, file);
         self.finish.begin_tick(&self.now, &mut self.signal, file);
         self.recovery.tend(&self.now, &mut self.chain, &self.signal, file);
-        if self.plan().is_speech() {
+        if self.plan().has_long_delay() {
             self.dry_wait.begin_tick(&self.now);
         }
     }
@@ -164,7 +162,7 @@ impl WetPath {
 
     /// Adds nothing unless the dry signal waits for this path.
     pub fn add_dry(&mut self, sum: &mut WaitedDry, part: &Part, share: impl Fn(usize) -> f32) {
-        if self.plan().is_speech() {
+        if self.plan().has_long_delay() {
             self.dry_wait.add_to(sum, part, share);
         }
     }
@@ -193,52 +191,6 @@ impl WetPath {
         signal.repeats_level = passage.repeats() + snes_level;
         self.finish.end_tick(now, signal);
         (std::mem::take(&mut signal.limits), passage)
-    }
-
-    pub fn leeway(&self) -> Leeway {
-        let (now, signal) = (&self.now, &self.signal);
-        if !now.is_settled() || !self.recovery.is_idle() {
-            return Leeway::None;
-        }
-        let after = self.filters.leeway(now, signal).min(self.finish.leeway(now, signal));
-        self.chain.leeway(now, signal).min(after)
-    }
-
-    /// The most ticks whose frames may go through the codec at once.
-    pub fn longest_batch(&self) -> usize {
-        const MOST_TICKS: usize = 64;
-        let frames = Downsampler::MOST_WAITING.min(Signal::most_frames(self.plan()) / 4) as f64;
-        let ticks = frames / (self.now.speed() * self.plan().timing.tick as f64);
-        (ticks as usize).clamp(1, MOST_TICKS)
-    }
-
-    /// Takes up `Leeway::Batches`, as far as the latency leaves time to spare.
-    pub fn begin_batches(&mut self) {
-        let longest = (self.longest_batch() - 1) * self.plan().timing.tick;
-        self.now.patience = self.now.spare_samples().min(longest);
-    }
-
-    /// Stands in for `begin_tick` while there are batches.
-    pub fn begin_calm_tick(&mut self, song: SongTime) {
-        self.now.begin_calm_tick(song);
-        self.chain.begin_calm_tick(&self.now, &mut self.signal);
-        self.filters.begin_calm_tick(&self.now, &mut self.signal);
-        self.finish.begin_calm_tick(&self.now, &mut self.signal);
-    }
-
-    /// Must come before anything changes.
-    pub fn end_batches(&mut self) {
-        self.make_up(0, 0);
-        self.now.patience = 0;
-    }
-
-    /// Codes the frames that have waited, and stands in for so many whole ticks of silence, after
-    /// which `more` are owed.
-    pub fn make_up(&mut self, ticks: usize, more: usize) {
-        self.now.skip(ticks, more);
-        self.chain.make_up(&self.now, &mut self.signal, ticks);
-        self.filters.make_up(&self.now, &mut self.signal, ticks);
-        self.finish.make_up(&self.now, &mut self.signal, ticks);
     }
 
     pub fn publish(&self, monitor: &Monitor, file: &[u8]) {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::codec::{Feature, Format, Lookahead, Search};
+use crate::codec::{CodingDelay, Feature, Format, Lookahead, Search};
 use crate::engine::budget::{Allowance, Limits, Workload};
 use crate::engine::controls::{
     Clock, CodebookMode, Control, Kind, Settings, Side, SideMode, Stereo,
@@ -134,9 +134,9 @@ impl Plan {
         self.encoder == self.decoder
     }
 
-    /// Whether the stream is a speech codec's, for which the dry signal waits.
-    pub fn is_speech(&self) -> bool {
-        self.encoder.codec.spec().is_speech()
+    /// Whether the codec takes so long that the dry signal is delayed to match it.
+    pub fn has_long_delay(&self) -> bool {
+        self.encoder.codec.spec().properties.delay == CodingDelay::Long
     }
 
     /// Those that the encoder's clock can have while this plan runs, in Hz.

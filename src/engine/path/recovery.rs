@@ -23,10 +23,6 @@ impl Recovery {
         self.is_due = false;
     }
 
-    pub fn is_idle(&self) -> bool {
-        !self.is_due && self.interval.is_none()
-    }
-
     /// Follows the stages' `begin_tick`.
     pub fn tend(&mut self, now: &Conditions, chain: &mut Chain, signal: &Signal, file: &[u8]) {
         let (encode, decode) = (&chain.sender.encode, &mut chain.receiver.decode);

@@ -30,13 +30,6 @@ pub struct Part<'a> {
     pub monitor: Option<&'a Monitor>,
 }
 
-impl Part<'_> {
-    /// For the stages that work on the stream alone.
-    pub fn none() -> Part<'static> {
-        Part { frames: &mut [], offset: 0, dry: &[], side: None, file: &[], monitor: None }
-    }
-}
-
 /// The sidechain's share of a part.
 #[derive(Clone, Copy)]
 pub struct SidePart<'a> {

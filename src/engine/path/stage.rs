@@ -25,21 +25,9 @@ pub trait Stage {
 
     fn begin_tick(&mut self, _now: &Conditions, _signal: &mut Signal, _file: &[u8]) {}
 
-    /// Takes the place of `begin_tick` while the path uses its `leeway`.
-    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        self.begin_tick(now, signal, &[]);
-    }
-
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part);
 
     fn end_tick(&mut self, _now: &Conditions, _signal: &mut Signal) {}
-
-    /// How much work it can be spared, for as long as the ticks stay steady.
-    fn leeway(&self, now: &Conditions, signal: &Signal) -> Leeway;
-
-    /// Deals with the frames that have waited, and then stands in for so many whole ticks of
-    /// silence, of which `now` is at the last.
-    fn make_up(&mut self, _now: &Conditions, _signal: &mut Signal, _ticks: usize) {}
 
     /// Follows a restart: takes what should outlast a crossfade from the path that fades out.
     fn inherit(&mut self, _old: &Self, _plans: Succession) {}
@@ -52,27 +40,6 @@ pub trait Stage {
 
     /// Tells the editor what it shows of this stage.
     fn publish(&self, _monitor: &Monitor, _file: &[u8]) {}
-}
-
-/// Each allows all that the one before it does. None changes what comes out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Leeway {
-    None,
-    /// The encoder's frames may wait, and then go through the codec several ticks' worth at a time.
-    Batches,
-    /// More silence would come out as silence, and `make_up` can stand in for it.
-    Rest,
-}
-
-impl Leeway {
-    pub fn all_if(is_allowed: bool) -> Leeway {
-        if is_allowed { Leeway::Rest } else { Leeway::None }
-    }
-
-    /// For a stage that does not mind batches.
-    pub fn rest_if(may_rest: bool) -> Leeway {
-        if may_rest { Leeway::Rest } else { Leeway::Batches }
-    }
 }
 
 /// The plans of the path that fades out and of the one that replaces it.
@@ -125,11 +92,6 @@ macro_rules! chain {
             }
 
             #[inline]
-            fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-                $(self.$name.begin_calm_tick(now, signal);)*
-            }
-
-            #[inline]
             fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
                 $(self.$name.process(now, signal, part);)*
             }
@@ -137,14 +99,6 @@ macro_rules! chain {
             #[inline]
             fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
                 $(self.$name.end_tick(now, signal);)*
-            }
-
-            fn leeway(&self, now: &Conditions, signal: &Signal) -> Leeway {
-                Leeway::Rest$(.min(self.$name.leeway(now, signal)))*
-            }
-
-            fn make_up(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
-                $(self.$name.make_up(now, signal, ticks);)*
             }
 
             fn inherit(&mut self, old: &Self, plans: Succession) {

@@ -1,6 +1,5 @@
 //! The whole signal path: cuts the host's buffers into ticks, and runs the parts in their order.
 
-mod calm;
 mod tick;
 
 use std::ops::Range;
@@ -16,13 +15,11 @@ use super::frozen::Frozen;
 use super::keeper::Keeper;
 use super::mixer::Mixer;
 use super::modulation::Modulator;
-use super::monitor::Monitor;
 use super::notes::{NoteSetting, Performance, Stroke, TimedNote};
 use super::path::{Plan, WetPath};
 use super::sidechain::SideInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
-use calm::Calm;
 
 /// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once;
 /// later changes do what their control's row says.
@@ -60,7 +57,6 @@ pub struct Engine {
     /// The mean square of what the envelope follower heard in the last tick.
     follower_energy: f32,
     tail_seconds: f64,
-    calm: Calm,
     output: Box<[Frame]>,
 }
 
@@ -81,7 +77,6 @@ impl Engine {
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
             tail_seconds: paths.present().tail_seconds(&[]),
-            calm: Calm::default(),
             performance: Performance::new(timing),
             paths,
             voices: Voices::new(&plan),
@@ -102,7 +97,6 @@ impl Engine {
 
     /// Forgets everything but what is frozen.
     pub fn reset(&mut self) {
-        self.calm = Calm::default();
         self.keeper.recall_later();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
@@ -119,8 +113,6 @@ impl Engine {
     }
 
     pub fn set_frozen(&mut self, frozen: &Frozen) {
-        // The ticks that are owed know nothing of it, and would release it.
-        self.alert();
         if self.is_running && !frozen.slice.is_empty() && frozen.slice != self.frozen().0.slice {
             self.paths.renew();
         }
@@ -160,17 +152,12 @@ impl Engine {
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         self.settings_may_be_new |= !context.settings_are_unchanged;
-        if length > 0 && !self.rests_through(channels, length, &context) {
-            self.run(channels, length, &context);
+        if length == 0 {
+            return;
         }
-    }
-
-    fn run(&mut self, channels: &mut [&mut [f32]], length: usize, context: &Context) {
+        let context = &context;
         if let Some(monitor) = context.monitor {
             monitor.record_sidechain(context.sidechain);
-        }
-        if self.calm.has_begun() {
-            return self.run_calmly(channels, length, context);
         }
         self.song.follow(context.transport);
         if let Some(mode) = self.performance.follow(note_setting(context)) {
@@ -198,18 +185,6 @@ impl Engine {
         }
     }
 
-    /// For a buffer without notes, cues or a sidechain to cut it into more parts.
-    fn run_calmly(&mut self, channels: &mut [&mut [f32]], length: usize, context: &Context) {
-        let mut start = 0;
-        while start < length {
-            if self.offset == 0 {
-                self.begin_calm_tick(context);
-            }
-            let end = length.min(start + self.timing.tick - self.offset);
-            self.play(channels, std::mem::replace(&mut start, end)..end, context);
-        }
-    }
-
     /// Works in place on a span that lies within the present tick.
     fn play(&mut self, channels: &mut [&mut [f32]], span: Range<usize>, context: &Context) {
         let last = channels.len().min(2) - 1;
@@ -220,16 +195,11 @@ impl Engine {
             let right = others.first_mut().map(|right| &mut right[span.clone()]);
             extract(&self.output, &mut left[span.clone()], right);
         }
-        self.advance(span.len(), context.monitor);
-    }
-
-    /// Follows each part.
-    fn advance(&mut self, samples: usize, monitor: Option<&Monitor>) {
-        self.song.advance(samples);
-        self.performance.advance(samples);
-        self.offset += samples;
+        self.song.advance(span.len());
+        self.performance.advance(span.len());
+        self.offset += span.len();
         if self.offset == self.timing.tick {
-            self.end_tick(monitor);
+            self.end_tick(context.monitor);
         }
     }
 
@@ -273,12 +243,7 @@ impl Engine {
             monitor: context.monitor,
         };
         let (offset, output) = (self.offset, &mut self.output[..count]);
-        match self.calm.has_begun() {
-            true => self.paths.process_calmly(inputs, offset, output),
-            false => {
-                self.paths.process(inputs, (&mut self.voices, &mut self.echoes), offset, output)
-            }
-        }
+        self.paths.process(inputs, &mut self.voices, &mut self.echoes, offset, output);
         self.mixer.mix(output, &self.dry, self.paths.waited_dry(), offset);
         if let Some(monitor) = context.monitor {
             monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);

@@ -139,13 +139,7 @@ impl Engine {
         }
     }
 
-    pub(super) fn publish(
-        &mut self,
-        monitor: &Monitor,
-        file: &[u8],
-        offsets: &Offsets,
-        song: SongTime,
-    ) {
+    fn publish(&mut self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
         self.modulator.catch_up(self.timing.tick_seconds());
         self.paths.present().publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);

@@ -64,15 +64,7 @@ impl SongClock {
     }
 
     pub fn follow(&mut self, host: Transport) {
-        if let Some(anchor) = self.correction(host, 0) {
-            (self.anchor, self.samples_since_anchor) = (anchor, 0);
-        }
-    }
-
-    /// The time to go by, if the host disagrees with what it will be in `samples`.
-    #[inline]
-    pub fn correction(&self, host: Transport, samples: usize) -> Option<SongTime> {
-        let now = self.after(samples);
+        let now = self.now();
         let beats_per_second = host.tempo() / 60.0;
         let usable = |position: Option<f64>| position.filter(|at| host.playing && at.abs() < 1e9);
         let (seconds, beats) = match (usable(host.seconds), usable(host.beats)) {
@@ -82,9 +74,12 @@ impl SongClock {
         };
         let drift = (seconds - now.seconds).abs().max((beats - now.beats).abs() / beats_per_second);
         let jumped = now.jumped || drift > Self::JUMP_SECONDS;
-        (drift * self.sample_rate > Self::TOLERANCE_SAMPLES
-            || beats_per_second != now.beats_per_second)
-            .then_some(SongTime { seconds, beats, beats_per_second, jumped })
+        if drift * self.sample_rate > Self::TOLERANCE_SAMPLES
+            || beats_per_second != now.beats_per_second
+        {
+            self.anchor = SongTime { seconds, beats, beats_per_second, jumped };
+            self.samples_since_anchor = 0;
+        }
     }
 
     pub fn advance(&mut self, samples: usize) {
@@ -93,13 +88,13 @@ impl SongClock {
 
     /// The time of the tick that begins now.
     pub fn tick(&mut self) -> SongTime {
-        let now = self.after(0);
+        let now = self.now();
         self.anchor.jumped = false;
         now
     }
 
-    fn after(&self, samples: usize) -> SongTime {
-        let elapsed = (self.samples_since_anchor + samples as u64) as i64 as f64 / self.sample_rate;
+    fn now(&self) -> SongTime {
+        let elapsed = self.samples_since_anchor as i64 as f64 / self.sample_rate;
         SongTime {
             seconds: self.anchor.seconds + elapsed,
             beats: self.anchor.beats + elapsed * self.anchor.beats_per_second,

@@ -77,11 +77,6 @@ impl Voices {
         !self.are_resting && (self.polyphony.is_busy() || self.deck.is_busy())
     }
 
-    /// Whether none sounds, and no note could start one.
-    pub fn are_resting(&self) -> bool {
-        self.are_resting
-    }
-
     pub fn take(&mut self, cue: &Cue) {
         self.polyphony.take(cue);
         self.deck.take(cue);

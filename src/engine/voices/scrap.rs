@@ -71,8 +71,8 @@ impl Scrap {
         let start = tape.end() - length as f64;
         let mark = tape.mark_before(start).filter(|mark| mark.frame <= start)?;
         let layout = tape.plan.decoder.layout();
-        // A speech codec may begin a sound as much as a block late.
-        let doubt = if tape.plan.is_speech() { layout.block().frames as f64 } else { 0.0 };
+        // A codec with long blocks may begin a sound as much as a block late.
+        let doubt = if tape.plan.has_long_delay() { layout.block().frames as f64 } else { 0.0 };
         let has_sound = |frame| tape.levels_from(frame, 1).any(|level| level.driven > QUIET);
         if !has_sound(start) || !has_sound(start - doubt) {
             return None;

@@ -8,7 +8,10 @@ mod pulses;
 mod search;
 mod synthesis;
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, MoshPiece, Scheme};
+use crate::codec::scheme::{
+    Coding, CodingDelay, DecodePiece, EncodePiece, FreezeMethod, MoshPiece, Properties, Scheme,
+    Waveform,
+};
 use crate::codec::speech::{MOST_ORDER, VocalFilter, join_fields, split_fields, with_gains};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
@@ -70,6 +73,12 @@ fn mix_parts(piece: MoshPiece, steps: bool) {
 impl Scheme for Gsm {
     type State = GsmState;
     type Workspace = Analyser;
+    const PROPERTIES: Properties = Properties {
+        delay: CodingDelay::Long,
+        freeze: FreezeMethod::RepeatBlock,
+        waveform: Waveform::Approximate,
+        coding: Coding::Predictive,
+    };
 
     fn packing(&self, options: &Options) -> Packing {
         let count = CODES + usize::from(options.bits.is_multiple_of(2));

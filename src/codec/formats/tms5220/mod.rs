@@ -5,7 +5,10 @@ mod encoder;
 mod frame;
 mod tables;
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, MoshPiece, Scheme};
+use crate::codec::scheme::{
+    Coding, CodingDelay, DecodePiece, EncodePiece, FreezeMethod, MoshPiece, Properties, Scheme,
+    Waveform,
+};
 use crate::codec::speech::{VocalFilter, with_gains};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Squeezer, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
@@ -20,6 +23,12 @@ pub struct Tms5220;
 impl Scheme for Tms5220 {
     type State = SpeechChip;
     type Workspace = Listener;
+    const PROPERTIES: Properties = Properties {
+        delay: CodingDelay::Long,
+        freeze: FreezeMethod::RepeatBlock,
+        waveform: Waveform::Synthesised,
+        coding: Coding::Predictive,
+    };
 
     /// Fewer bits leave the fields as they are, and the encoder uses fewer of their values.
     fn packing(&self, options: &Options) -> Packing {

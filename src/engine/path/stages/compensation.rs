@@ -4,7 +4,7 @@
 //! has had its own Drive undone, and a later turn of Drive cannot change its level.
 
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 use crate::engine::time::Glide;
 
 #[derive(Default)]
@@ -49,9 +49,5 @@ impl Stage for DriveCompensation {
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
         let gain = self.gain.at(0) * self.gain.end();
         signal.heard_energies = signal.heard_energies.map(|energy| energy * gain);
-    }
-
-    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(self.whole.driven == 0.0)
     }
 }

@@ -8,7 +8,7 @@ use crate::codec::{Decoder, Donor, Tuning};
 use crate::engine::controls::Side;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Strand};
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand};
 
 pub struct DecodeStage {
     tuner: Tuner,
@@ -22,40 +22,6 @@ impl DecodeStage {
 
     pub fn tuning(&self) -> &Tuning {
         &self.tuner.bent
-    }
-
-    #[inline(never)]
-    fn decode(&mut self, now: &Conditions, signal: &mut Signal) {
-        let olders = signal.streams.each_ref().map(|stream| stream.decoded.len());
-        let [(one, first), (other, second)] = signal.streams.each_mut().map(|stream| {
-            let arrived = stream.bytes.len() - stream.held_back;
-            let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
-            ((&stream.bytes[..arrived], donor), &mut stream.decoded)
-        });
-        if now.plan.streams() == 2 && signal.graft.is_none() {
-            Decoder::decode_both(&mut self.decoders, [one.0, other.0], [first, second]);
-        } else {
-            let streams = [(one, first), (other, second)].into_iter().take(now.plan.streams());
-            for (decoder, ((bytes, donor), samples)) in self.decoders.iter_mut().zip(streams) {
-                decoder.decode_with(bytes, donor, samples);
-            }
-        }
-        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
-            let (arrived, older) = (stream.bytes.len() - stream.held_back, olders[number]);
-            stream.bytes.drain(..arrived);
-            if signal.graft.is_some() {
-                signal.tape.record(Strand::Donor(number), &stream.donor[..arrived]);
-                stream.donor.drain(..arrived);
-            }
-            if number == 0 {
-                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
-            }
-            if now.has_echo {
-                let (channels, rate) =
-                    (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);
-                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
-            }
-        }
     }
 }
 
@@ -98,21 +64,26 @@ impl Stage for DecodeStage {
         signal.tape.begin_tick(now.playing.is_taping, &self.decoders, &signal.streams);
     }
 
-    #[inline]
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
-        if now.patience == 0 || !signal.sampled.is_empty() {
-            self.decode(now, signal);
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            let arrived = stream.bytes.len() - stream.held_back;
+            let older = stream.decoded.len();
+            let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
+            self.decoders[number].decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
+            stream.bytes.drain(..arrived);
+            if signal.graft.is_some() {
+                signal.tape.record(Strand::Donor(number), &stream.donor[..arrived]);
+                stream.donor.drain(..arrived);
+            }
+            if number == 0 {
+                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
+            }
+            if now.has_echo {
+                let (channels, rate) =
+                    (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);
+                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
+            }
         }
-    }
-
-    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::all_if(now.plan.is_matched() && !now.playing.is_taping)
-    }
-
-    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
-        self.process(now, signal, &mut Part::none());
     }
 
     fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {

@@ -7,7 +7,7 @@ use crate::engine::controls::{AutoGain, Listen};
 use crate::engine::delay_line::{Age, DelayLine};
 use crate::engine::filter::DcFilter;
 use crate::engine::frames::flushed;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 
 /// A path that is later than this is far from clean, and is taken to be only so late.
 const LATEST_SECONDS: f64 = 0.25;
@@ -70,9 +70,5 @@ impl Stage for Difference {
             let dry = if is_centred { self.dc_filter.next(dry) } else { dry };
             *frame = [0, 1].map(|side| flushed((frame[side] - dry[side]).into()));
         }
-    }
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(!is_on(now))
     }
 }

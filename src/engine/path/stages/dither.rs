@@ -1,9 +1,9 @@
 //! Triangular noise, ahead of everything that rounds a sample.
 
 use crate::bend::{Chance, Topic};
-use crate::codec::{Family, Format};
+use crate::codec::{Coding, Format};
 use crate::engine::controls::Stereo;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 
 #[derive(Default)]
 pub struct Dither {
@@ -19,7 +19,7 @@ fn step_of(bits: u32) -> f32 {
 }
 
 fn smallest_step(format: &Format) -> f32 {
-    if format.codec.spec().family == Family::Pcm {
+    if format.codec.spec().properties.coding == Coding::LinearPcm {
         return step_of(format.code_bits().into());
     }
     let tuning = format.native_tuning();
@@ -61,13 +61,5 @@ impl Stage for Dither {
             };
             *frame = [frame[0] + noise[0], frame[1] + noise[1]];
         }
-    }
-
-    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
-        Leeway::Rest
-    }
-
-    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
-        self.process(now, signal, &mut Part::none());
     }
 }

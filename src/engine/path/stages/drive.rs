@@ -2,7 +2,7 @@
 
 use super::tick_energy::TickEnergy;
 use crate::engine::frames::gain_of;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, Latency, SettingLog};
 
 pub struct Drive {
@@ -45,11 +45,5 @@ impl Stage for Drive {
 
     fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
         signal.driven_energy = self.driven.mean_square;
-    }
-
-    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::all_if(!now.has_echo)
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::engine::filter::Analogue;
 use crate::engine::frames::{flushed, gain_of};
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, SettingLog};
 
 /// At 100 % the tilt runs from 250 Hz to 4 kHz.
@@ -104,15 +104,5 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
                 *state += 2.0 * pull * (plain - *state);
             }
         }
-    }
-
-    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if !self.is_flat() {
-            self.begin_tick(now, signal, &[]);
-        }
-    }
-
-    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(self.is_flat())
     }
 }

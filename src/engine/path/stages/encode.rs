@@ -6,12 +6,12 @@ use fearless_simd::dispatch;
 
 use super::learner::Learner;
 use super::tuner::Tuner;
-use crate::codec::{Effort, Encoder, Feature, Format, Lookahead, Search, Tuning};
+use crate::codec::{Effort, Encoder, Format, Lookahead, Search, Tuning};
 use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
 use crate::simd::instruction_set;
 
 pub struct EncodeStage {
@@ -75,27 +75,6 @@ impl EncodeStage {
             };
         }
     }
-
-    #[inline(never)]
-    fn encode(&mut self, now: &Conditions, signal: &mut Signal) {
-        let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
-        dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
-        for number in 0..now.plan.streams() {
-            if let Some(learner) = &mut self.learners[number] {
-                learner.listen(&self.inputs[number], now.settings().codebook);
-            }
-            if now.has_echo {
-                let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
-                signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
-            }
-        }
-        let inputs = self.inputs.each_ref().map(Vec::as_slice);
-        let bytes = signal.streams.each_mut().map(|stream| &mut stream.bytes);
-        match now.plan.streams() {
-            1 => self.encoders[0].encode(inputs[0], bytes[0]),
-            _ => Encoder::encode_both(&mut self.encoders, inputs, bytes),
-        }
-    }
 }
 
 impl Stage for EncodeStage {
@@ -143,10 +122,21 @@ impl Stage for EncodeStage {
         }
     }
 
-    #[inline]
     fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
-        if !signal.sampled.is_empty() {
-            self.encode(now, signal);
+        if signal.sampled.is_empty() {
+            return;
+        }
+        let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
+        dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
+        for number in 0..now.plan.streams() {
+            if let Some(learner) = &mut self.learners[number] {
+                learner.listen(&self.inputs[number], now.settings().codebook);
+            }
+            if now.has_echo {
+                let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
+                signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
+            }
+            self.encoders[number].encode(&self.inputs[number], &mut signal.streams[number].bytes);
         }
     }
 
@@ -154,19 +144,6 @@ impl Stage for EncodeStage {
         for encoder in &mut self.encoders[..now.plan.streams()] {
             signal.limits |= now.plan.workload.limits_behind(encoder.take_sacrifices());
         }
-    }
-
-    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        let (plan, spec) = (&now.plan, now.plan.encoder.codec.spec());
-        // Many ticks' worth of these at once would take too much of one buffer.
-        let is_searched = plan.search.effort != Effort::Fast && spec.offers(Feature::Effort);
-        Leeway::all_if(!is_searched && !spec.is_speech() && self.learners[0].is_none())
-    }
-
-    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
-        self.process(now, signal, &mut Part::none());
     }
 
     fn inherit(&mut self, old: &EncodeStage, plans: Succession) {

@@ -5,7 +5,7 @@
 //! `output` would not cancel.
 
 use crate::engine::frames::gain_of;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 use crate::engine::time::{Glide, SettingLog};
 
 #[derive(Default)]
@@ -36,11 +36,5 @@ impl Stage for OutputGain {
 
     fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
         self.gain.scale(part.frames, part.offset);
-    }
-
-    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
-
-    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
-        Leeway::Rest
     }
 }

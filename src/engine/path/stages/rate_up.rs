@@ -10,7 +10,7 @@ use crate::engine::controls::Stereo;
 use crate::engine::converter::{ChipOutput, Interpolation, Moment, Reading, Upsampler};
 use crate::engine::frames::Frame;
 use crate::engine::machine::Dac;
-use crate::engine::path::{Conditions, Delay, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
 use crate::simd::instruction_set;
 
 pub struct RateUp {
@@ -154,19 +154,5 @@ impl Stage for RateUp {
                 *frame = [frame[0] + frame[1], frame[0] - frame[1]];
             }
         }
-    }
-
-    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if self.jitter.is_on() {
-            self.begin_tick(now, signal, &[]);
-        }
-    }
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(!self.jitter.is_on() && !matches!(now.plan.reading, Reading::Chip(_)))
-    }
-
-    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, _: usize) {
-        self.collect(&now.plan, signal);
     }
 }

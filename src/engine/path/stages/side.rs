@@ -7,7 +7,7 @@ use crate::bend::{Crossing, CrossingBends};
 use crate::codec::{Encoder, Feature, Graft, Mosh, Mosher, Share};
 use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 
 /// The leak is a high-pass. At the full amount it is here, just under a bass drum.
 const LEAK_HZ: f64 = 50.0;
@@ -143,11 +143,5 @@ impl Stage for SideStage {
             signal.side_energy = self.signal.driven_energy;
             signal.limits |= std::mem::take(&mut self.signal.limits);
         }
-    }
-
-    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::all_if(now.plan.choices.side_mode == SideMode::Off)
     }
 }

@@ -1,12 +1,12 @@
 //! One side's tuning, as the table controls and a played pitch bend it.
 
-use crate::codec::{Codebook, Format, Tuning};
+use crate::codec::{Codebook, Feature, Format, Tuning};
 use crate::engine::controls::{Side, TuningBends};
 use crate::engine::path::Conditions;
 
 pub struct Tuner {
     side: Side,
-    is_speech: bool,
+    has_pitch: bool,
     pub native: Tuning,
     pub bent: Tuning,
     /// What `bent` was made with.
@@ -18,7 +18,7 @@ impl Tuner {
         let native = format.native_tuning();
         Tuner {
             side,
-            is_speech: format.codec.spec().is_speech(),
+            has_pitch: format.codec.spec().offers(Feature::Voice),
             native,
             bent: native,
             bends: None,
@@ -28,7 +28,7 @@ impl Tuner {
     /// Says whether `bent` is new, as it is in the first tick.
     pub fn follow(&mut self, now: &Conditions) -> bool {
         let is_bent_anew = self.follow_bends(now);
-        if !self.is_speech {
+        if !self.has_pitch {
             return is_bent_anew;
         }
         let period = now.period(if self.side == Side::Decoder { now.plan.ratio } else { 1.0 });

@@ -3,13 +3,11 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::bend::{FileMode, Swap, Wire, WireSetup};
-use crate::codec::Vowel;
+use crate::codec::{FreezeMethod, Vowel};
 use crate::engine::frames::QUIET;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::{Monitor, WireByte};
-use crate::engine::path::{
-    Conditions, Delay, Leeway, Part, Plan, Signal, Stage, Strand, Succession,
-};
+use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand, Succession};
 
 pub struct WireStage {
     wires: [Wire; 2],
@@ -37,7 +35,7 @@ impl WireStage {
     fn may_freeze(&self, now: &Conditions) -> bool {
         let unsent_seconds = now.transit.most_unsent(now.speed()) / now.codec_rate();
         let mut slice_seconds = now.slice_seconds();
-        if now.plan.is_speech() {
+        if repeats_one_block(&now.plan) {
             let frames = Vowel::LEAST_BLOCKS * now.plan.encoder.layout().block().frames;
             slice_seconds = slice_seconds.max(frames as f64 / now.codec_rate());
         }
@@ -52,29 +50,14 @@ impl WireStage {
             }
         }
     }
+}
 
-    #[inline(never)]
-    fn carry(&mut self, now: &Conditions, signal: &mut Signal, part: &Part) {
-        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
-            if stream.bytes.is_empty() {
-                continue;
-            }
-            let monitor = part.monitor.filter(|_| number == 0);
-            if monitor.is_some() {
-                self.sent.clone_from(&stream.bytes);
-            }
-            let tap = |bytes: &[u8]| signal.tape.record(Strand::Own(number), bytes);
-            let count = self.wires[number].carry(&mut stream.bytes, part.file, tap);
-            stream.held_back = stream.bytes.len() - count;
-            if let Some(monitor) = monitor {
-                self.show(&stream.bytes[..count], monitor);
-            }
-        }
-    }
+fn repeats_one_block(plan: &Plan) -> bool {
+    plan.encoder.codec.spec().properties.freeze == FreezeMethod::RepeatBlock
 }
 
 fn setup<'a>(plan: &Plan, silence: &'a [u8]) -> WireSetup<'a> {
-    let speech = plan.is_speech().then_some(plan.encoder);
+    let speech = repeats_one_block(plan).then_some(plan.encoder);
     WireSetup { encoder: plan.encoder.layout(), decoder: plan.decoder.layout(), silence, speech }
 }
 
@@ -132,10 +115,24 @@ impl Stage for WireStage {
         signal.cargo.frozen_age = self.wires[0].frozen_age().map(ticks);
     }
 
-    #[inline]
     fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
-        if !signal.sampled.is_empty() {
-            self.carry(now, signal, part);
+        if signal.sampled.is_empty() {
+            return;
+        }
+        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+            if stream.bytes.is_empty() {
+                continue;
+            }
+            let monitor = part.monitor.filter(|_| number == 0);
+            if monitor.is_some() {
+                self.sent.clone_from(&stream.bytes);
+            }
+            let tap = |bytes: &[u8]| signal.tape.record(Strand::Own(number), bytes);
+            let count = self.wires[number].carry(&mut stream.bytes, part.file, tap);
+            stream.held_back = stream.bytes.len() - count;
+            if let Some(monitor) = monitor {
+                self.show(&stream.bytes[..count], monitor);
+            }
         }
     }
 
@@ -144,17 +141,6 @@ impl Stage for WireStage {
         if energy > QUIET || self.sounding_seconds > 0.0 {
             self.sounding_seconds += now.plan.timing.tick_seconds();
         }
-    }
-
-    fn begin_calm_tick(&mut self, _: &Conditions, _: &mut Signal) {}
-
-    fn leeway(&self, _: &Conditions, _: &Signal) -> Leeway {
-        Leeway::all_if(self.is_idle)
-    }
-
-    fn make_up(&mut self, now: &Conditions, signal: &mut Signal, ticks: usize) {
-        self.process(now, signal, &mut Part::none());
-        (0..ticks).for_each(|_| self.end_tick(now, signal));
     }
 
     /// Keeps the frozen slice and the recent bytes.

@@ -10,7 +10,7 @@ use crate::engine::controls::{Control, Settings};
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section};
 use crate::engine::frames::Frame;
 use crate::engine::machine::{MOST_FILTERS, MachineFilters};
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
 use cuts::{Cuts, LONGEST_RING_SECONDS, cut_filters};
 
 /// The time constants in which the loudest ringing falls to nothing, with some to spare for
@@ -117,15 +117,5 @@ impl Stage for FilterStage {
             signal.heard_energies[1] = self.filtered.mean_square;
             signal.heard_energies[2] = self.refiltered.mean_square;
         }
-    }
-
-    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if signal.is_filtered() {
-            self.begin_tick(now, signal, &[]);
-        }
-    }
-
-    fn leeway(&self, _: &Conditions, signal: &Signal) -> Leeway {
-        Leeway::rest_if(!signal.is_filtered())
     }
 }

@@ -5,11 +5,12 @@ mod reference;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::tick_energy::TickEnergy;
+use crate::codec::Waveform;
 use crate::engine::dynamics::{Dynamics, TAIL_SECONDS};
 use crate::engine::frames::{Frame, gain_of};
 use crate::engine::frozen::{FrozenSlice, FrozenTick};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
 use reference::{Ages, LevelLog, Reference, add_side_references, references_of};
 
 /// Two seconds, so that a frozen slice can later be lengthened to the top of `slice`.
@@ -48,8 +49,8 @@ fn ages(now: &Conditions) -> Ages {
     let input_age = now.delay / timing.tick as f64;
     let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
     let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
-    let is_speech = now.plan.is_speech();
-    Ages { input: input_age as usize, wire: wire_age as usize, is_late, is_speech }
+    let is_smeared = now.plan.encoder.codec.spec().properties.waveform != Waveform::Kept;
+    Ages { input: input_age as usize, wire: wire_age as usize, is_late, is_smeared }
 }
 
 impl Stage for Guard {
@@ -116,16 +117,6 @@ impl Stage for Guard {
                 now.plan.choices.auto_gain.compensation(gain_of(now.settings().drive));
             signal.tape.note_level(frame, self.levels.newest_level(signal.cargo, compensation));
         }
-    }
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(
-            now.plan.choices.guard && self.dynamics.is_asleep() && self.levels.is_plain(),
-        )
-    }
-
-    fn make_up(&mut self, _: &Conditions, signal: &mut Signal, ticks: usize) {
-        (0..ticks).for_each(|_| self.levels.record([0.0; 2], heard_tick(0.0, signal)));
     }
 
     fn inherit(&mut self, old: &Guard, plans: Succession) {

@@ -40,8 +40,8 @@ pub struct Ages {
     pub wire: usize,
     /// Whether it trails the dry signal by a tick or more.
     pub is_late: bool,
-    /// A speech codec keeps the level of the sound, but not the place of each of its pulses.
-    pub is_speech: bool,
+    /// The codec keeps the level of the sound, but not the place of each of its pulses.
+    pub is_smeared: bool,
 }
 
 #[derive(Default)]
@@ -91,14 +91,9 @@ impl LevelLog {
     /// Notes the levels of the tick that has ended.
     pub fn record(&mut self, driven: [f32; 2], heard: FrozenTick) {
         self.driven.push(driven.map(|energy| energy.min(LOUDEST)));
-        if self.is_plain() {
+        if !self.was_frozen && self.recalled.is_none() {
             self.heard.push(heard);
         }
-    }
-
-    /// Whether nothing but the input has a say in the reference.
-    pub fn is_plain(&self) -> bool {
-        !self.was_frozen && self.recalled.is_none()
     }
 
     /// For tick number `now`, which begins.
@@ -114,7 +109,7 @@ impl LevelLog {
         if let Some(age) = sent.frozen_age {
             let heard = |age: usize| self.heard.ago_or_first(age).energy;
             let energy =
-                if ages.is_speech { blurred(age.into(), heard) } else { heard(age.into()) };
+                if ages.is_smeared { blurred(age.into(), heard) } else { heard(age.into()) };
             let frozen = Some(FrozenTick { energy, ..self.heard.ago_or_first(age.into()) });
             let source = SourceLevels { frozen, ..SourceLevels::default() };
             return Reference { energy, outlook: energy, source, ..Reference::default() };
@@ -137,7 +132,7 @@ impl LevelLog {
         // tick's, so that the guard is already open when an attack comes.
         let by_ticks = Reference { outlook: file + live, source, ..Reference::default() };
         match ages.input.checked_sub(1) {
-            Some(age) if ages.is_speech => {
+            Some(age) if ages.is_smeared => {
                 // The blur must not open the guard ahead of an attack.
                 let highest = (age..=age + BLUR_TICKS).map(driven).fold(0.0, f32::max);
                 Reference { energy: blurred(ages.input, driven).min(highest) + file, ..by_ticks }

@@ -72,11 +72,6 @@ impl Limiter {
         self.ceiling != PeakCeiling::None
     }
 
-    /// Whether it remembers no peak.
-    pub fn has_let_go(&self) -> bool {
-        self.wet_peak == 0.0 && !self.is_cutting
-    }
-
     pub fn amplify(&mut self, part: &mut Part, gain: &Glide) {
         if !self.is_on() {
             return gain.scale(part.frames, part.offset);

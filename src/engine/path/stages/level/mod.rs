@@ -11,7 +11,7 @@ use crate::engine::dynamics::FILE_REFERENCE;
 use crate::engine::filter::{DcFilter, LoudnessMeter};
 use crate::engine::frames::{flushed, peak_of};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Leeway, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
 use crate::engine::time::{Glide, TickLog};
 use limiter::{Limiter, PeakCeiling};
 use matcher::Matcher;
@@ -215,16 +215,6 @@ impl Stage for LevelStage {
             peak: input.peak,
         };
         self.matcher.hear(energies);
-    }
-
-    fn begin_calm_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if self.limiter.is_on() {
-            self.begin_tick(now, signal, &[]);
-        }
-    }
-
-    fn leeway(&self, now: &Conditions, _: &Signal) -> Leeway {
-        Leeway::rest_if(!matches_loudness(now) && self.limiter.has_let_go())
     }
 
     /// The gain is kept for an echo or a drone, which may have no input to be matched to. What was
