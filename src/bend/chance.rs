@@ -21,16 +21,16 @@ pub enum Topic {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Chance(u64);
+pub struct HashRng(u64);
 
-impl Chance {
-    pub fn new(seed: u16, topic: Topic) -> Chance {
-        Chance(scramble(u64::from(seed) << 8 | topic as u64))
+impl HashRng {
+    pub fn new(seed: u16, topic: Topic) -> HashRng {
+        HashRng(scramble(u64::from(seed) << 8 | topic as u64))
     }
 
     /// An unrelated sequence, such as the other channel's.
-    pub fn branch(self, branch: usize) -> Chance {
-        Chance(scramble(self.0 ^ (branch as u64 + 1)))
+    pub fn branch(self, branch: usize) -> HashRng {
+        HashRng(scramble(self.0 ^ (branch as u64 + 1)))
     }
 
     pub fn bits(self, place: i64) -> u64 {

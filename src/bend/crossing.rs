@@ -1,7 +1,7 @@
 //! Where a second stream of the same format meets ours: in whole slices, or XORed byte by byte.
 
 use super::byte_map::ByteMap;
-use super::{Chance, Target, Timeline, Topic};
+use super::{HashRng, Target, Timeline, Topic};
 use crate::codec::Layout;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,7 +55,7 @@ impl Crossing {
         // The ear hears a few foreign bytes as plainly as many. The floor keeps a crackle at the
         // start of the knob.
         let share = bends.amount.powi(4).max(bends.amount / 100.0);
-        let chance = Chance::new(bends.seed, Topic::SideXor);
+        let chance = HashRng::new(bends.seed, Topic::SideXor);
         let song_byte = bends.timeline.song_byte();
         for ((ours, theirs), place) in
             ours.iter_mut().zip(theirs).zip(self.map.places(self.position))
@@ -70,5 +70,5 @@ impl Crossing {
 }
 
 fn splices(bends: &CrossingBends, byte: i64) -> bool {
-    Chance::new(bends.seed, Topic::SideSplice).share(bends.timeline.slice_at(byte)) < bends.amount
+    HashRng::new(bends.seed, Topic::SideSplice).share(bends.timeline.slice_at(byte)) < bends.amount
 }

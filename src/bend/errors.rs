@@ -2,7 +2,7 @@
 
 use super::byte_map::{ByteMap, Place};
 use super::timeline::cell;
-use super::{Chance, Timeline, Topic};
+use super::{HashRng, Timeline, Topic};
 
 /// Both from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,8 +29,8 @@ const DENSE: f32 = 0.02;
 const BURSTS_PER_SECOND: f64 = 16.0;
 
 pub(super) struct Flipper {
-    flips: Chance,
-    bursts: Chance,
+    flips: HashRng,
+    bursts: HashRng,
     /// The share of time inside bursts, and the bit error rate there.
     duty: f32,
     rate: f32,
@@ -77,8 +77,8 @@ impl Flipper {
         let duty = 16_f32.powf(-bends.burst);
         let rate = (bit_error_rate(bends.amount) / duty).min(0.5);
         Flipper {
-            flips: Chance::new(seed, Topic::Errors).branch(stream),
-            bursts: Chance::new(seed, Topic::Burst),
+            flips: HashRng::new(seed, Topic::Errors).branch(stream),
+            bursts: HashRng::new(seed, Topic::Burst),
             duty,
             rate,
             dense_threshold: (rate * 256.0).round() as u8,
@@ -109,7 +109,7 @@ impl Flipper {
 
     /// The bits to flip in the byte whose share of the timeline begins at `start`.
     #[inline(always)]
-    fn mask(&self, grid: &Grid, chance: Chance, start: f64) -> u8 {
+    fn mask(&self, grid: &Grid, chance: HashRng, start: f64) -> u8 {
         let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
         let in_burst = |at: i64| {
             let burst = || cell(at as f64 * grid.bursts_per_cell);

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{Chance, FileMode, Timeline, Topic};
+use super::{FileMode, HashRng, Timeline, Topic};
 use crate::codec::Layout;
 
 /// The numbers run from 0 to 1.
@@ -30,8 +30,8 @@ pub struct FileLoop<'a> {
     start: usize,
     length: usize,
     round_start: Cell<i64>,
-    bytes: Chance,
-    splices: Chance,
+    bytes: HashRng,
+    splices: HashRng,
 }
 
 impl<'a> FileLoop<'a> {
@@ -48,8 +48,8 @@ impl<'a> FileLoop<'a> {
             start: bytes_of(bends.position) / grain * grain,
             length: length.min(file.len()),
             round_start: Cell::new(0),
-            bytes: Chance::new(seed, Topic::File),
-            splices: Chance::new(seed, Topic::Splice),
+            bytes: HashRng::new(seed, Topic::File),
+            splices: HashRng::new(seed, Topic::Splice),
         })
     }
 

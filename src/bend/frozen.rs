@@ -14,7 +14,7 @@ pub struct FrozenBytes {
 }
 
 impl FrozenBytes {
-    pub const MOST_BYTES: usize = ByteHistory::CAPACITY as usize;
+    pub const MAX_BYTES: usize = ByteHistory::CAPACITY as usize;
     /// Decades of the densest stream, and far from overflow in any sum.
     pub const LAST_POSITION: u64 = 1 << 50;
 }

@@ -15,7 +15,7 @@ mod table;
 mod timeline;
 mod wire;
 
-pub use chance::{Chance, Topic};
+pub use chance::{HashRng, Topic};
 pub use choices::{Conceal, FileMode, StepShape, Swap, Target};
 pub use crossing::{Crossing, CrossingBends};
 pub use damage::Damage;

@@ -2,7 +2,7 @@
 
 use super::byte_map::{ByteMap, Place};
 use super::history::ByteHistory;
-use super::{Chance, Conceal, FrozenBytes, Timeline, Topic};
+use super::{Conceal, FrozenBytes, HashRng, Timeline, Topic};
 use crate::codec::{Format, Vowel};
 
 /// The numbers run from 0 to 1.
@@ -26,7 +26,7 @@ impl SliceBends {
 const SHUFFLE_DEPTH: i64 = 8;
 const LONGEST_LOSS_RUN: f32 = 12.0;
 /// The longest unsynced slice, two seconds, of four-bit codes at 32 kHz.
-const LEAST_KEPT_BYTES: i64 = 32_000;
+const MIN_KEPT_BYTES: i64 = 32_000;
 
 /// What the decoder gets for the present slice. Positions count code bytes only.
 #[derive(Clone, Copy, Debug)]
@@ -97,7 +97,7 @@ impl Slicer {
     /// How far back a slice's bytes may lie, with the header that they begin under.
     fn reach(&self, timeline: &Timeline) -> i64 {
         let slice = timeline.slice_bytes().min(ByteHistory::CAPACITY as f64) as i64;
-        let vowels = self.speech.map_or(0, |_| Vowel::LEAST_BLOCKS as i64 * self.map.block);
+        let vowels = self.speech.map_or(0, |_| Vowel::MIN_BLOCKS as i64 * self.map.block);
         slice.max(vowels) + self.map.block
     }
 
@@ -109,7 +109,7 @@ impl Slicer {
 
     /// Copies the frozen slice, with enough of its past for it to be lengthened later.
     pub fn keep(&self, timeline: &Timeline, kept: &mut FrozenBytes) {
-        let (start, parts) = self.history.newest(LEAST_KEPT_BYTES.max(2 * self.reach(timeline)));
+        let (start, parts) = self.history.newest(MIN_KEPT_BYTES.max(2 * self.reach(timeline)));
         kept.start = start as u64;
         kept.bytes.clear();
         parts.into_iter().for_each(|part| kept.bytes.extend_from_slice(part));
@@ -147,7 +147,7 @@ impl Slicer {
         timeline: &Timeline,
     ) {
         let length = self.slice_length(timeline);
-        let garbage = Chance::new(seed, Topic::Garbage);
+        let garbage = HashRng::new(seed, Topic::Garbage);
         let song_byte = timeline.song_byte();
         for (value, byte) in bytes.iter_mut().zip(byte..) {
             let starts_grain = self.map.starts_grain(place);
@@ -200,7 +200,7 @@ impl Slicer {
 
     fn held_vowel(&mut self, format: &Format, end: i64, length: i64, place: Place) -> u8 {
         let map = self.map;
-        let length = self.heard_length(end, length.max(Vowel::LEAST_BLOCKS as i64 * map.grain));
+        let length = self.heard_length(end, length.max(Vowel::MIN_BLOCKS as i64 * map.grain));
         self.vowel.take_if(|&mut (_, old)| old != length && place.offset == 0);
         let byte = |age: usize, at: usize| {
             self.history.get(map.packet_start(end - (age as i64 + 1) * map.grain) + at as i64)
@@ -251,7 +251,7 @@ impl Slicer {
         bends: &SliceBends,
         seed: u16,
     ) -> Fate {
-        let draw = |topic, number| Chance::new(seed, topic).share(number);
+        let draw = |topic, number| HashRng::new(seed, topic).share(number);
         let run = LONGEST_LOSS_RUN.powf(bends.burst).round() as i64;
         if draw(Topic::Loss, number.div_euclid(run.max(1))) < bends.loss {
             let last = self.last_arrived.unwrap_or(start).min(start - length);
@@ -270,7 +270,7 @@ impl Slicer {
         let backwards = draw(Topic::Reverse, number) < bends.reverse;
         let mut back = i64::from(backwards);
         if draw(Topic::Shuffle, number) < bends.shuffle {
-            let pick = Chance::new(seed, Topic::Shuffle).branch(0).bits(number);
+            let pick = HashRng::new(seed, Topic::Shuffle).branch(0).bits(number);
             back = 1 + (pick % SHUFFLE_DEPTH as u64) as i64;
         }
         (1..=back)

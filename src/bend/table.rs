@@ -1,6 +1,6 @@
 //! Bends of a codec's step table, adaptation and predictor.
 
-use super::{Chance, StepShape, Topic};
+use super::{HashRng, StepShape, Topic};
 use crate::codec::{Adaptation, Codec, Format, PredictorBend, Table, Tuning};
 
 /// The user's own tables, which `table=drawn` stretches over those of any codec.
@@ -78,7 +78,7 @@ const OCTAVES_OF_A_BOW: f32 = 2.5;
 const SCATTER: f64 = 0.7;
 /// At 1 the predictor would be the resonator itself, and ring for ever. This leaves it a decay
 /// time of about 130 samples.
-const MOST_RING: f32 = 0.985;
+const MAX_RING: f32 = 0.985;
 /// The steps of `exponential` span 14 octaves, from two sample units to full scale.
 const EXPONENTIAL_SPAN: f64 = 16384.0;
 
@@ -90,16 +90,15 @@ struct Restraint {
     decay: f64,
     /// Larger steps also make smaller codes, so a code counts as this much larger than it is.
     stretch: f64,
-    most_stretch: f64,
+    max_stretch: f64,
 }
 
 /// A step that is an index stops at the top of its table, so stretching alone can hold it up.
 const INDEXED: Restraint =
-    Restraint { attack: 0.8, decay: 0.0, stretch: 1.2, most_stretch: f64::INFINITY };
+    Restraint { attack: 0.8, decay: 0.0, stretch: 1.2, max_stretch: f64::INFINITY };
 /// A multiplied step has no top. It would run away if a code of 1 raised it, as it does once it
 /// counts as more than 3.3. So it is stretched less, and shrinks more slowly instead.
-const MULTIPLIED: Restraint =
-    Restraint { attack: 0.6, decay: 0.5, stretch: 0.4, most_stretch: 3.3 };
+const MULTIPLIED: Restraint = Restraint { attack: 0.6, decay: 0.5, stretch: 0.4, max_stretch: 3.3 };
 
 impl TableBends {
     /// Bends a codec's native tuning.
@@ -156,7 +155,7 @@ impl TableBends {
             StepShape::Reversed => map_table(steps, |_, at| value_at(steps, 1.0 - at)),
             // Each step trades with one nearby, so that the codec still follows the level.
             StepShape::Random => {
-                let chance = Chance::new(self.seed, Topic::Table);
+                let chance = HashRng::new(self.seed, Topic::Table);
                 let scatter = |index| SCATTER * f64::from(chance.share(index as i64) - 0.5);
                 map_table(steps, |index, at| value_at(steps, at + scatter(index)))
             }
@@ -205,7 +204,7 @@ impl TableBends {
         let restraint = if multiplies { MULTIPLIED } else { INDEXED };
         let attack = (restraint.attack * smaller).exp2() * self.speed(self.attack, 3);
         let decay = (-restraint.decay * larger).exp2() * self.speed(self.decay, 4);
-        let stretch = (1.0 + restraint.stretch * larger).min(restraint.most_stretch);
+        let stretch = (1.0 + restraint.stretch * larger).min(restraint.max_stretch);
         Table::from_fn(count, |index| {
             let notches = notches_at(share_of(index, count) * stretch);
             let notches = notches * if notches > 0.0 { attack } else { decay };
@@ -227,7 +226,7 @@ impl TableBends {
         // two stable two-pole predictors is stable, so it rings ever longer and never runs away.
         let c1 = 2.0 * (std::f32::consts::TAU * (1.0 + 3.0 * knob) / 12.0).cos();
         PredictorBend {
-            amount: fixed(MOST_RING * self.eased(knob.sqrt())),
+            amount: fixed(MAX_RING * self.eased(knob.sqrt())),
             c1: fixed(c1),
             c2: fixed(-1.0),
         }

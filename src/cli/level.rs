@@ -1,9 +1,9 @@
 //! Makes a decoder's wild output safe to listen to: no DC, and a bounded level.
 
 /// -18 dBFS, in every window.
-const MOST_RMS: f32 = 0.125;
+const MAX_RMS: f32 = 0.125;
 /// -3 dBFS.
-const MOST_PEAK: f32 = 0.707;
+const MAX_PEAK: f32 = 0.707;
 const WINDOWS_A_SECOND: u32 = 50;
 /// How far the gain may rise from one window to the next: 25 dB a second.
 const RECOVERY: f32 = 1.06;
@@ -85,8 +85,8 @@ impl SafeLevel {
 }
 
 fn gain_limit(window: &[f32]) -> f32 {
-    let peak = window.iter().fold(MOST_PEAK, |peak, sample| peak.max(sample.abs()));
+    let peak = window.iter().fold(MAX_PEAK, |peak, sample| peak.max(sample.abs()));
     // Values this small would square to denormals.
     let energy: f32 = window.iter().map(|sample| sample.abs().max(1e-10).powi(2)).sum();
-    (MOST_PEAK / peak).min(MOST_RMS / (energy / window.len() as f32).sqrt())
+    (MAX_PEAK / peak).min(MAX_RMS / (energy / window.len() as f32).sqrt())
 }

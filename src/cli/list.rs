@@ -98,7 +98,7 @@ fn codec(codec: Codec) -> ListedItem {
             "family": spec.family.name(),
             "rate": spec.rate,
             "bits": spec.native_bits,
-            "stereo": Coded::most_channels(codec) > 1,
+            "stereo": Coded::max_channels(codec) > 1,
             "extensions": holders.map(|container| container.extension()).collect::<Vec<_>>(),
             "history": spec.history,
         }),

@@ -117,10 +117,10 @@ impl StreamOptions {
     }
 
     fn read_codebook(&self, input: Input, chosen: Codec) -> Result<Codebook> {
-        const MOST_BYTES: usize = 2 * 16 * 8 * 8;
+        const MAX_BYTES: usize = 2 * 16 * 8 * 8;
         let mut bytes = Vec::new();
-        input.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() <= MOST_BYTES, "is no codebook: they have at most {MOST_BYTES} bytes");
+        input.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() <= MAX_BYTES, "is no codebook: they have at most {MAX_BYTES} bytes");
         let (words, odd) = bytes.as_chunks();
         ensure!(odd.is_empty(), "is no codebook: it has an odd number of bytes");
         let values: Vec<i16> = words.iter().copied().map(i16::from_be_bytes).collect();

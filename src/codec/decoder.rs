@@ -1,14 +1,14 @@
 //! The streaming decoder of every codec.
 //!
 //! Samples are interleaved. Output is appended to a `Vec`, which never grows if it has room for
-//! `MOST_HELD` items beyond what the input alone makes. Only `new` allocates; `restart` reuses
+//! `MAX_HELD` items beyond what the input alone makes. Only `new` allocates; `restart` reuses
 //! that memory for any format whose block is at most 4096 frames. How the input is split over
 //! calls changes nothing.
 
 use super::encoder::Encoder;
 use super::format::Format;
 use super::registry::{AnyDecoder, Codec};
-use super::scheme::{DecodePiece, DonorPiece, Graft, Twins};
+use super::scheme::{DecodeChunk, StepBlend, StepSourceChunk, Twins};
 use super::stream::{Cursor, Extent, Intake, Interleave, Layout};
 use super::tuning::{Rules, Tuning};
 
@@ -25,21 +25,21 @@ pub struct Decoder {
 
 /// A second stream of the same format, whose running step a decoder is to use.
 #[derive(Clone, Copy)]
-pub struct Donor<'a> {
+pub struct StepSource<'a> {
     /// As many as there are of the decoder's own.
     pub bytes: &'a [u8],
-    pub graft: Graft,
+    pub graft: StepBlend,
 }
 
 /// All that a decoder knows at one place in its stream.
 #[derive(Clone, Copy)]
-pub struct Bookmark {
+pub struct DecoderCheckpoint {
     running: AnyDecoder,
     cursor: Cursor,
 }
 
 impl Decoder {
-    pub const MOST_HELD: usize = Intake::MOST_HELD;
+    pub const MAX_HELD: usize = Intake::MAX_HELD;
 
     pub fn new(format: &Format) -> Decoder {
         let (options, layout) = (format.options(), format.layout());
@@ -60,7 +60,7 @@ impl Decoder {
         (self.codec, self.layout) = (format.codec, format.layout());
         self.rules = Rules::new(&options, format.native_tuning());
         let running = (format.codec.spec().decoder)(&options);
-        self.resume(&Bookmark { running, cursor: Cursor::start(&self.layout) });
+        self.resume(&DecoderCheckpoint { running, cursor: Cursor::start(&self.layout) });
     }
 
     /// As `Encoder::start_after`.
@@ -70,8 +70,8 @@ impl Decoder {
     }
 
     /// Its place lies `waiting_bytes` before the end of what it has been given.
-    pub fn bookmark(&self) -> Bookmark {
-        Bookmark { running: self.running, cursor: self.cursor }
+    pub fn bookmark(&self) -> DecoderCheckpoint {
+        DecoderCheckpoint { running: self.running, cursor: self.cursor }
     }
 
     pub fn waiting_bytes(&self) -> usize {
@@ -79,7 +79,7 @@ impl Decoder {
     }
 
     /// Goes on from the bookmark of a decoder of the same format. The tuning stays.
-    pub fn resume(&mut self, bookmark: &Bookmark) {
+    pub fn resume(&mut self, bookmark: &DecoderCheckpoint) {
         (self.running, self.cursor) = (bookmark.running, bookmark.cursor);
         self.held.bytes.clear();
         self.donor.bytes.clear();
@@ -121,7 +121,7 @@ impl Decoder {
                     (samples, room) = std::mem::take(&mut room).split_at_mut(length);
                     let (header, packed) = whole.split_at(layout.packing.header_bytes);
                     super::stream::unpack(layout, packed, codes);
-                    DecodePiece { header, codes, samples }
+                    DecodeChunk { header, codes, samples }
                 });
                 self.running.decode_abreast(&self.rules, blocks);
             }
@@ -176,7 +176,7 @@ impl Decoder {
     }
 
     /// A stream has a donor from its start, or never.
-    pub fn decode_with(&mut self, bytes: &[u8], donor: Option<Donor>, samples: &mut Vec<i16>) {
+    pub fn decode_with(&mut self, bytes: &[u8], donor: Option<StepSource>, samples: &mut Vec<i16>) {
         for (chunk, start) in bytes.chunks(Intake::CHUNK).zip((0..).step_by(Intake::CHUNK)) {
             self.held.bytes.extend_from_slice(chunk);
             if let Some(donor) = donor {
@@ -218,7 +218,7 @@ impl Decoder {
         &mut self,
         start: usize,
         codes: Extent,
-        graft: Option<Graft>,
+        graft: Option<StepBlend>,
         samples: &mut Vec<i16>,
     ) -> usize {
         let (layout, first) = (&self.layout, samples.len());
@@ -226,10 +226,10 @@ impl Decoder {
         samples.resize(first + (header.frames + codes.frames) * layout.channels, 0);
         let (header_bytes, unpacked) = self.held.open(layout, start, extents);
         let piece =
-            DecodePiece { header: header_bytes, codes: unpacked, samples: &mut samples[first..] };
+            DecodeChunk { header: header_bytes, codes: unpacked, samples: &mut samples[first..] };
         if let Some(graft) = graft {
             let (header, codes) = self.donor.open(layout, start, extents);
-            let donor = DonorPiece { header, codes, graft, packing: &layout.packing };
+            let donor = StepSourceChunk { header, codes, graft, packing: &layout.packing };
             self.running.decode_grafted(&self.rules, piece, donor);
         } else {
             self.running.decode(&self.rules, piece);

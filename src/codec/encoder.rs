@@ -1,7 +1,7 @@
 //! The streaming encoder of every codec.
 //!
 //! Samples are interleaved. Output is appended to a `Vec`, which never grows if it has room for
-//! `MOST_HELD` items beyond what the input alone makes. Only `new` allocates; `restart` reuses
+//! `MAX_HELD` items beyond what the input alone makes. Only `new` allocates; `restart` reuses
 //! that memory for any format whose block is at most 4096 frames. How the input is split over
 //! calls changes nothing.
 
@@ -9,7 +9,9 @@ use std::any::Any;
 
 use super::format::Format;
 use super::registry::{AnyEncoder, Codec, Feature};
-use super::scheme::{Effort, EncodePiece, Haste, Lookahead, Sacrifices, Search, Searching, Twins};
+use super::scheme::{
+    Effort, EncodeChunk, LimitsHit, Lookahead, Search, SearchLimits, Searching, Twins,
+};
 use super::step::deepest_search;
 use super::stream::{self, Blocks, Cursor, Extent, Layout};
 use super::tuning::{Rules, Tuning};
@@ -37,7 +39,7 @@ pub struct Encoder {
 
 impl Encoder {
     /// A stereo block of 4096 frames, a chunk, and room to spare.
-    pub const MOST_HELD: usize = 16 * 1024;
+    pub const MAX_HELD: usize = 16 * 1024;
 
     pub fn new(format: &Format, search: Search) -> Encoder {
         let (options, layout) = (format.options(), format.layout());
@@ -48,8 +50,8 @@ impl Encoder {
             rules: Rules::new(&options, format.native_tuning()),
             cursor: Cursor::start(&layout),
             search: Searching::new(search, search_depth(format.codec, &layout, search)),
-            held: Vec::with_capacity(Self::MOST_HELD),
-            codes: Vec::with_capacity(Self::MOST_HELD),
+            held: Vec::with_capacity(Self::MAX_HELD),
+            codes: Vec::with_capacity(Self::MAX_HELD),
         }
     }
 
@@ -85,7 +87,7 @@ impl Encoder {
         }
     }
 
-    pub fn hurry(&mut self, haste: &Haste) {
+    pub fn hurry(&mut self, haste: &SearchLimits) {
         if haste.skips_search && !self.search.haste.skips_search {
             self.running.interrupt();
         }
@@ -93,7 +95,7 @@ impl Encoder {
     }
 
     /// What haste has cost since the last call.
-    pub fn take_sacrifices(&mut self) -> Sacrifices {
+    pub fn take_sacrifices(&mut self) -> LimitsHit {
         std::mem::take(&mut self.search.sacrifices)
     }
 
@@ -246,7 +248,7 @@ impl Encoder {
         if let Some(heard) = &mut self.search.heard {
             heard.extend_from_slice(&self.held[start..][..header.frames * layout.channels]);
         }
-        let piece = EncodePiece {
+        let piece = EncodeChunk {
             header: header_bytes,
             codes: &mut self.codes,
             samples: &self.held[start..block_end.min(self.held.len())],

@@ -31,7 +31,7 @@ pub mod tuning;
 mod vowel;
 
 pub use block::{CodebookFollower, CodebookTrainer};
-pub use decoder::{Bookmark, Decoder, Donor};
+pub use decoder::{Decoder, DecoderCheckpoint, StepSource};
 pub use encoder::Encoder;
 pub use format::Format;
 pub use mosher::{Mosh, Mosher};
@@ -39,7 +39,7 @@ pub use mosher::{Mosh, Mosher};
 pub use registry::CodecSpec;
 pub use registry::{Codec, Family, Feature};
 pub use scheme::{Coding, CodingDelay, FreezeMethod, Waveform};
-pub use scheme::{Effort, Graft, Haste, Lookahead, Sacrifices, Search, Share, SlowStart};
+pub use scheme::{Effort, LimitsHit, Lookahead, Search, SearchLimits, Share, SlowStart, StepBlend};
 pub use stream::{BlockLength, Layout, NibbleOrder, Squeezer};
 pub use tuning::{Adaptation, Codebook, Overflow, Period, PredictorBend, Table, Tuning};
 pub use vowel::Vowel;

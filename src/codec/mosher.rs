@@ -2,7 +2,7 @@
 
 use super::format::Format;
 use super::registry::Codec;
-use super::scheme::{Blend, MoshPiece, Share};
+use super::scheme::{Blend, MoshChunk, Share};
 use super::stream::{Cursor, Intake, Layout, Options};
 
 /// What is taken from the other stream.
@@ -65,7 +65,7 @@ impl Mosher {
             let (their_header, their_codes) = self.theirs.open(layout, 0, extents);
             let take = if mosh == Mosh::Steps { spec.take_steps } else { spec.take_codes };
             let blend = &mut self.blend;
-            take(&self.options, MoshPiece { header, codes, their_header, their_codes, blend });
+            take(&self.options, MoshChunk { header, codes, their_header, their_codes, blend });
             self.ours.close(layout, 0, extents);
             piece.copy_from_slice(&self.ours.bytes);
         }

@@ -44,7 +44,7 @@ impl Sizes {
 pub const ZOOMS: [f32; 7] = [0.75, 0.9, 1.0, 1.25, 1.5, 1.75, 2.0];
 
 /// Below this nothing could be read, so a still smaller window is cropped.
-const LEAST_FIT: f32 = 0.25;
+const MIN_FIT: f32 = 0.25;
 /// Fitted zooms are rounded down to this, since each new one redraws every glyph.
 const FIT_STEP: f32 = 0.05;
 
@@ -76,7 +76,7 @@ pub fn fit_to_window(context: &Context, view: View) {
     let window = context.content_rect().size() * context.zoom_factor();
     let room = ((window + Vec2::ONE) / Sizes::of(view.kind).smallest).min_elem();
     let fitted = if room >= zoom { zoom } else { (room / FIT_STEP).floor() * FIT_STEP };
-    context.set_zoom_factor(fitted.max(LEAST_FIT));
+    context.set_zoom_factor(fitted.max(MIN_FIT));
 }
 
 /// The corner to drag.

@@ -8,11 +8,11 @@ use egui::{Rect, Shape, TextureId, TexturesDelta};
 use super::theme::BACKDROP;
 
 /// How many shapes in a row may come or go before the rest is taken to be new too.
-const MOST_SKIPPED: usize = 12;
+const MAX_SKIPPED: usize = 12;
 /// In pixels: how far smoothing and pointed joints may reach beyond a shape's bounds.
 const FRINGE: f32 = 3.0;
 /// In square points: two patches become one if that takes in no more than this beside them.
-const MOST_WASTE: f32 = 400.0;
+const MAX_WASTE: f32 = 400.0;
 
 /// Remembers the shapes of the last picture.
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl TouchUp {
             let is_redrawn = texture != TextureId::default() && textures.set.contains_key(&texture);
             let is_same =
                 |(other, _): &(ClippedShape, Rect)| !is_redrawn && are_alike(other, &shape);
-            let bounds = match old.iter().take(MOST_SKIPPED).position(is_same) {
+            let bounds = match old.iter().take(MAX_SKIPPED).position(is_same) {
                 Some(place) => {
                     old[..place].iter().for_each(|&(_, gone)| patches.add(gone));
                     let bounds = old[place].1;
@@ -103,7 +103,7 @@ impl Patches {
         if !patch.is_positive() {
             return;
         }
-        let is_near = |a: Rect, b: Rect| a.union(b).area() <= a.area() + b.area() + MOST_WASTE;
+        let is_near = |a: Rect, b: Rect| a.union(b).area() <= a.area() + b.area() + MAX_WASTE;
         while let Some(place) = self.0.iter().position(|&other| is_near(patch, other)) {
             patch = patch.union(self.0.swap_remove(place));
         }

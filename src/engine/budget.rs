@@ -9,7 +9,7 @@
 use std::fmt::{self, Display};
 
 use super::controls::Budget;
-use crate::codec::{BlockLength, Effort, Feature, Format, Haste, Sacrifices, SlowStart};
+use crate::codec::{BlockLength, Effort, Feature, Format, LimitsHit, SearchLimits, SlowStart};
 
 // A search costs about the same for each sample, so its limits are codec rates.
 
@@ -29,7 +29,7 @@ const HANDICAP: f64 = 4.0 / 3.0;
 /// A new tuning voids the search so far, and a modulated table brings one in every tick. Starting
 /// as narrow as `good` and this shallow keeps most of the gain of `good`.
 const SLOW_START: SlowStart =
-    SlowStart { first_depth: 9, frames_per_deepening: 8, most_survivors: 12 };
+    SlowStart { first_depth: 9, frames_per_deepening: 8, max_survivors: 12 };
 
 // A block that is coded whole puts all its work into one buffer, whatever the rate.
 
@@ -45,7 +45,7 @@ const LONGEST_WHOLE_BLOCK: u32 = 1024;
 /// What a block encoder and the slowest decoder can do together.
 const FASTEST_MISREAD_HZ: f64 = 64_000.0;
 /// In a channel: 24-bit PCM at 48 kHz.
-const MOST_MISREAD_BITS_PER_SECOND: f64 = 24.0 * 48_000.0;
+const MAX_MISREAD_BITS_PER_SECOND: f64 = 24.0 * 48_000.0;
 /// Interpolating costs 24 products for each decoded sample, and averaging a group only one sum.
 const FASTEST_INTERPOLATED_HZ: f64 = 192_000.0;
 
@@ -169,22 +169,22 @@ impl Workload {
     }
 
     /// What the encoder may give up in a tick at this rate.
-    pub fn haste(&self, budget: Budget, rate: f64, is_in_crossfade: bool) -> Haste {
+    pub fn haste(&self, budget: Budget, rate: f64, is_in_crossfade: bool) -> SearchLimits {
         if budget == Budget::Full {
-            return Haste::default();
+            return SearchLimits::default();
         }
         let is_heavy = self.whole_block_frames > LONGEST_LIGHT_BLOCK;
         let load = self.load(if is_heavy { rate.max(BEST_UP_TO_HZ) } else { rate });
-        Haste {
+        SearchLimits {
             skips_search: self.is_too_long_to_search()
                 || (is_in_crossfade && load > SEARCH_IN_CROSSFADE_UP_TO_HZ),
-            most_survivors: (load > ALL_SURVIVORS_UP_TO_HZ).then_some(FEWER_SURVIVORS),
+            max_survivors: (load > ALL_SURVIVORS_UP_TO_HZ).then_some(FEWER_SURVIVORS),
             slow_start: Some(SLOW_START),
         }
     }
 
     /// The limits behind what the encoder did give up.
-    pub fn limits_behind(&self, sacrifices: Sacrifices) -> Limits {
+    pub fn limits_behind(&self, sacrifices: LimitsHit) -> Limits {
         let mut limits = Limits::default();
         let is_long = self.is_too_long_to_search();
         let skip = if is_long { Limit::LongBlockSearch } else { Limit::CrossfadeSearch };
@@ -223,7 +223,7 @@ impl Allowance {
 
     /// The rate of an encoder whose codes of `bits` go to a wrong decoder.
     pub fn misread_rate(&mut self, wish: f64, bits: u8) -> f64 {
-        let fastest = FASTEST_MISREAD_HZ.min(MOST_MISREAD_BITS_PER_SECOND / f64::from(bits));
+        let fastest = FASTEST_MISREAD_HZ.min(MAX_MISREAD_BITS_PER_SECOND / f64::from(bits));
         self.grant(Limit::MisreadRate, wish, wish.min(fastest))
     }
 

@@ -8,8 +8,8 @@ use super::dry::DryLine;
 use super::echo::{Echoes, Passage, VoiceLevels};
 use super::frames::Frame;
 use super::monitor::Monitor;
-use super::path::{Part, Plan, SidePart, Tick, WaitedDry, WetPath};
-use super::time::{FADE_TICKS, Glide, Latency, Sweep};
+use super::path::{PathConfig, SidechainSubBlock, SubBlock, Tick, WaitedDry, WetPath};
+use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep};
 use super::voices::{Supply, Voices};
 
 /// A new encoder needs a few dozen samples to find the signal's level.
@@ -19,7 +19,7 @@ const TIMEOUT_FADE_TICKS: usize = 75;
 
 pub struct Paths {
     /// What the paths are to catch up with.
-    wanted: Plan,
+    wanted: PathConfig,
     /// The present path runs the wanted plan, by itself. This spares comparing them in each tick.
     is_settled: bool,
     present: Box<WetPath>,
@@ -49,14 +49,14 @@ pub struct PathInputs<'a> {
 
 impl<'a> PathInputs<'a> {
     #[inline(always)]
-    fn part(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> Part<'a> {
-        let (span, latency) = (offset..offset + frames.len(), path.plan().choices.latency);
-        let side = self.side.map(|side| SidePart {
+    fn part(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> SubBlock<'a> {
+        let (span, latency) = (offset..offset + frames.len(), path.config().choices.latency);
+        let side = self.side.map(|side| SidechainSubBlock {
             live: &side.tick(Latency::Live)[span.clone()],
             dry: &side.tick(latency)[span.clone()],
         });
         let dry = &self.dry.tick(latency)[span];
-        Part { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
+        SubBlock { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
     }
 
     /// Runs a path as far as its guard.
@@ -77,7 +77,7 @@ struct Changeover {
     /// The length of the crossfade in ticks, and how many of them have begun.
     length: usize,
     progress: usize,
-    share: Glide,
+    share: LinearRamp,
 }
 
 impl Changeover {
@@ -100,26 +100,26 @@ impl Changeover {
 }
 
 impl Paths {
-    pub fn new(plan: &Plan) -> Paths {
+    pub fn new(config: &PathConfig) -> Paths {
         Paths {
-            wanted: *plan,
+            wanted: *config,
             is_settled: false,
-            present: Box::new(WetPath::new(plan)),
-            next: Box::new(WetPath::new(plan)),
+            present: Box::new(WetPath::new(config)),
+            next: Box::new(WetPath::new(config)),
             changeover: None,
-            next_frames: vec![[0.0; 2]; plan.timing.tick].into(),
-            blend: vec![[0.0; 2]; plan.timing.tick].into(),
-            waited_dry: WaitedDry::new(plan),
+            next_frames: vec![[0.0; 2]; config.timing.tick].into(),
+            blend: vec![[0.0; 2]; config.timing.tick].into(),
+            waited_dry: WaitedDry::new(config),
             dry_waits: false,
         }
     }
 
-    pub fn want(&mut self, plan: &Plan) {
-        self.wanted = Plan { generation: self.wanted.generation, ..*plan };
+    pub fn want(&mut self, config: &PathConfig) {
+        self.wanted = PathConfig { generation: self.wanted.generation, ..*config };
         self.is_settled = false;
     }
 
-    pub fn wanted(&self) -> &Plan {
+    pub fn wanted(&self) -> &PathConfig {
         &self.wanted
     }
 
@@ -140,7 +140,7 @@ impl Paths {
         if self.changeover.is_some() {
             return;
         }
-        let (now, mut length) = (self.present.now(), FADE_TICKS);
+        let (now, mut length) = (self.present.context(), FADE_TICKS);
         if now.has_sidechain != tick.has_sidechain && !now.connects_at_once {
             if now.has_sidechain {
                 length = TIMEOUT_FADE_TICKS;
@@ -150,15 +150,19 @@ impl Paths {
         if self.is_settled {
             return;
         }
-        self.is_settled = *self.present.plan() == self.wanted;
+        self.is_settled = *self.present.config() == self.wanted;
         if !self.is_settled {
             self.next.restart(&self.wanted, tick);
             self.next.inherit(&self.present);
             self.next.serial = self.present.serial.max(self.next.serial) + 1;
             let ticks_to_wait =
                 self.next.delay() as usize / self.wanted.timing.tick + SETTLING_TICKS;
-            self.changeover =
-                Some(Changeover { ticks_to_wait, length, progress: 0, share: Glide::at_rest(0.0) });
+            self.changeover = Some(Changeover {
+                ticks_to_wait,
+                length,
+                progress: 0,
+                share: LinearRamp::at_rest(0.0),
+            });
         }
     }
 
@@ -196,12 +200,12 @@ impl Paths {
     pub fn newest(&mut self) -> Option<&mut WetPath> {
         match self.changeover {
             None => Some(&mut self.present),
-            Some(_) => self.next.plan().has_choices_of(&self.wanted).then_some(&mut self.next),
+            Some(_) => self.next.config().has_choices_of(&self.wanted).then_some(&mut self.next),
         }
     }
 
     pub fn begin_tick(&mut self, tick: &Tick, file: &[u8]) {
-        let dry_waits = self.running().any(|path| path.plan().has_long_delay());
+        let dry_waits = self.running().any(|path| path.config().has_long_delay());
         self.dry_waits = dry_waits;
         if dry_waits {
             self.waited_dry.clear();
@@ -210,7 +214,7 @@ impl Paths {
             return self.present.begin_tick(tick, true, file);
         };
         for path in [&mut self.present, &mut self.next] {
-            path.begin_tick(tick, path.plan().has_choices_of(&self.wanted), file);
+            path.begin_tick(tick, path.config().has_choices_of(&self.wanted), file);
         }
         changeover.begin_tick(self.wanted.timing.tick);
     }
@@ -288,7 +292,7 @@ impl Paths {
         // A path that is no longer wanted is dropped, if its first sound is more than two
         // crossfades away. It would hold up the one that is wanted.
         let is_stale = changeover.ticks_to_wait > 2 * FADE_TICKS
-            && !self.next.plan().has_choices_of(&self.wanted);
+            && !self.next.config().has_choices_of(&self.wanted);
         if changeover.share.end() == 1.0 {
             std::mem::swap(&mut self.present, &mut self.next);
             self.changeover = None;

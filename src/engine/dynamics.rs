@@ -18,7 +18,7 @@ pub const FILE_ENERGY: f32 = 0.05;
 
 /// The headroom shrinks to this, 0.6 dB, while the input dies away: the slow detector lags behind
 /// such an input, and so already stands above it.
-const LEAST_HEADROOM: f32 = 1.15;
+const MIN_HEADROOM: f32 = 1.15;
 /// The level of a steady sound wavers by less than this, 1 dB. Only a steeper fall is a dying away.
 const WAVER: f32 = 1.25;
 
@@ -31,7 +31,7 @@ const PEAK_RELEASE_SECONDS: f64 = 0.05;
 /// A reference below this energy, -130 dBFS, is silence.
 const SILENCE: f32 = 1e-13;
 /// The most that a frozen slice is raised to stay at its level: 48 dB.
-const MOST_MAKE_UP: f32 = 65_536.0;
+const MAX_MAKE_UP: f32 = 65_536.0;
 
 /// How long after its input the guard's output is silent: the slow detector needs half of this to
 /// fall from the loudest reference to `SILENCE`.
@@ -92,7 +92,7 @@ impl DynamicsState {
         if slow_reference < SILENCE {
             return 0.0;
         }
-        let most = if self.is_pinned { MOST_MAKE_UP } else { 1.0 };
+        let most = if self.is_pinned { MAX_MAKE_UP } else { 1.0 };
         (self.headroom * slow_reference / slow)
             .min(HEADROOM * fast_reference / fast)
             .min(most)
@@ -138,7 +138,7 @@ impl Dynamics {
         state.is_pinned = is_pinned;
         let trend = WAVER * outlook / (state.means[0] + SILENCE);
         state.headroom =
-            if is_pinned { 1.0 } else { (HEADROOM * trend).clamp(LEAST_HEADROOM, HEADROOM) };
+            if is_pinned { 1.0 } else { (HEADROOM * trend).clamp(MIN_HEADROOM, HEADROOM) };
         // Left to decay, these would become denormal and slow.
         let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
         (state.means, state.held) = (state.means.map(flush), state.held.map(flush));

@@ -3,7 +3,7 @@
 use super::budget::{Allowance, Limits};
 use super::controls::Settings;
 use super::echo::EchoTime;
-use super::path::{Chain, Plan, Stage, Transit, codec_rate};
+use super::path::{Chain, PathConfig, Stage, Transit, codec_rate};
 use super::time::Timing;
 use crate::codec::Format;
 
@@ -31,21 +31,21 @@ pub struct Figures {
 impl Figures {
     pub fn of(settings: &Settings, sample_rate: f64, channels: usize) -> Figures {
         let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
-        let (plan, limits) = Plan::new(&settings, timing, channels);
+        let (config, limits) = PathConfig::new(&settings, timing, channels);
         let codec_rate = codec_rate(&settings, 0.0, &timing, &mut Allowance::new(settings.budget));
-        let transit = Transit::new(Chain::delay(&plan), &plan);
+        let transit = Transit::new(Chain::delay(&config), &config);
         let delay = transit.total(codec_rate / timing.sample_rate, &settings);
         let ms = |samples: f64| samples / timing.sample_rate * 1000.0;
-        let byte_rate = codec_rate / plan.encoder.layout().frames_per_byte();
+        let byte_rate = codec_rate / config.encoder.layout().frames_per_byte();
         Figures {
             codec_rate,
-            decoder_rate: codec_rate * plan.ratio,
-            bit_rate: byte_rate * (8 * plan.streams()) as f64,
-            latency_ms: ms(plan.latency() as f64),
-            late_ms: ms(delay - plan.latency() as f64),
-            dry_waits: plan.has_long_delay(),
+            decoder_rate: codec_rate * config.ratio,
+            bit_rate: byte_rate * (8 * config.streams()) as f64,
+            latency_ms: ms(config.latency() as f64),
+            late_ms: ms(delay - config.latency() as f64),
+            dry_waits: config.has_long_delay(),
             limits,
-            encoder: plan.encoder,
+            encoder: config.encoder,
             timing,
         }
     }

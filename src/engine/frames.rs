@@ -80,7 +80,7 @@ pub fn peak_of([left, right]: Frame) -> f32 {
     left.abs().max(right.abs())
 }
 
-pub fn gain_of(decibels: f32) -> f32 {
+pub fn db_to_gain(decibels: f32) -> f32 {
     10_f32.powf(decibels / 20.0)
 }
 

@@ -77,7 +77,7 @@ impl Frozen {
         let mut frozen = Frozen::default();
         frozen.slice.ticks.reserve(FrozenSlice::MAX_TICKS);
         for stream in &mut frozen.slice.streams {
-            stream.wire.bytes.reserve(FrozenBytes::MOST_BYTES);
+            stream.wire.bytes.reserve(FrozenBytes::MAX_BYTES);
         }
         frozen
     }

@@ -30,7 +30,7 @@ enum Recall {
     Due,
 }
 
-pub struct Keeper {
+pub struct FreezeStore {
     kept: Frozen,
     /// Counts the changes that the engine itself has made to `kept`.
     revision: u64,
@@ -40,10 +40,10 @@ pub struct Keeper {
     gain_is_due: bool,
 }
 
-impl Keeper {
-    pub fn new() -> Keeper {
+impl FreezeStore {
+    pub fn new() -> FreezeStore {
         let kept = Frozen::with_room();
-        Keeper {
+        FreezeStore {
             kept,
             revision: 0,
             slice_recall: Recall::Done,
@@ -137,7 +137,7 @@ impl Keeper {
     /// While drones are muted, a slice that is kept waits. If there is none, the path may catch one.
     fn tend_slice(&mut self, wishes: Wishes, path: &mut WetPath) -> bool {
         let slice = &mut self.kept.slice;
-        let fits = slice.fits(path.plan().encoder);
+        let fits = slice.fits(path.config().encoder);
         if wishes.is_muted && fits {
             self.slice_recall = Recall::Due;
             return true;

@@ -2,10 +2,10 @@
 
 use super::controls::{Listen, NoteMode, Settings};
 use super::dry::DryLine;
-use super::frames::{Frame, gain_of};
+use super::frames::{Frame, db_to_gain};
 use super::notes::Cue;
 use super::path::WaitedDry;
-use super::time::{FADE_TICKS, Glide, Latency, Sweep, TickLog, Timing};
+use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep, TickLog, Timing};
 
 pub struct Mixer {
     timing: Timing,
@@ -14,18 +14,18 @@ pub struct Mixer {
     /// out, so that automation lands where the host drew it.
     past_gains: TickLog<Gains>,
     /// How far the crossfades to the bypass, `listen=difference` and `latency=live` have come.
-    bypass: Glide,
-    difference: Glide,
-    live: Glide,
+    bypass: LinearRamp,
+    difference: LinearRamp,
+    live: LinearRamp,
     /// Of the dry signal with and without the latency, and of the wet one.
-    delayed_gain: Glide,
-    direct_gain: Glide,
-    wet_gain: Glide,
+    delayed_gain: LinearRamp,
+    direct_gain: LinearRamp,
+    wet_gain: LinearRamp,
     /// The part of the first two that is not the bypass's.
-    mixed_gain: Glide,
+    mixed_gain: LinearRamp,
     /// How far the wet signal gets through, and the gain that the dry one gets in its place.
     gate: Sweep,
-    gated_gain: Glide,
+    gated_gain: LinearRamp,
     /// Until the last change has come out, and all glides have come to rest.
     ticks_to_settle: usize,
 }
@@ -45,7 +45,7 @@ impl Gains {
     fn of(settings: &Settings) -> Gains {
         let wet = settings.mix / 100.0;
         let (bypass, difference) = (settings.bypass, settings.listen == Listen::Difference);
-        let output = gain_of(settings.output);
+        let output = db_to_gain(settings.output);
         Gains { dry: (1.0 - wet) * output, wet, gated: wet * output, bypass, difference }
     }
 }
@@ -56,15 +56,15 @@ impl Mixer {
             timing,
             gains: Gains::default(),
             past_gains: TickLog::default(),
-            bypass: Glide::default(),
-            difference: Glide::default(),
-            live: Glide::default(),
-            delayed_gain: Glide::default(),
-            direct_gain: Glide::default(),
-            wet_gain: Glide::default(),
-            mixed_gain: Glide::default(),
+            bypass: LinearRamp::default(),
+            difference: LinearRamp::default(),
+            live: LinearRamp::default(),
+            delayed_gain: LinearRamp::default(),
+            direct_gain: LinearRamp::default(),
+            wet_gain: LinearRamp::default(),
+            mixed_gain: LinearRamp::default(),
             gate: Sweep::at_rest(1.0),
-            gated_gain: Glide::default(),
+            gated_gain: LinearRamp::default(),
             ticks_to_settle: 0,
         }
     }
@@ -73,9 +73,9 @@ impl Mixer {
         self.gains = Gains::of(settings);
         self.past_gains.restart(self.longest_age());
         self.unsettle();
-        self.bypass = Glide::at_rest(f32::from(settings.bypass));
-        self.difference = Glide::at_rest(f32::from(self.gains.difference));
-        self.live = Glide::at_rest(f32::from(settings.latency == Latency::Live));
+        self.bypass = LinearRamp::at_rest(f32::from(settings.bypass));
+        self.difference = LinearRamp::at_rest(f32::from(self.gains.difference));
+        self.live = LinearRamp::at_rest(f32::from(settings.latency == Latency::Live));
         self.aim(self.gains);
     }
 

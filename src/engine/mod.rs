@@ -57,7 +57,7 @@ pub use controls::*;
 pub use converter::Interpolation;
 pub use figures::Figures;
 #[cfg(feature = "plugin")]
-pub use frames::gain_of;
+pub use frames::db_to_gain;
 pub use frames::is_silent;
 pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};

@@ -7,9 +7,9 @@ use super::input::Input;
 use super::metadata::{KeptChunk, Metadata};
 use super::pcm::Endian;
 
-pub(super) const MOST_CHUNKS: usize = 10_000;
+pub(super) const MAX_CHUNKS: usize = 10_000;
 /// For the chunks that describe the sound.
-const MOST_HEADER_BYTES: u64 = 65_536;
+const MAX_HEADER_BYTES: u64 = 65_536;
 /// Sizes from here up mean "unknown", so no file is written with one.
 pub(super) const UNKNOWN_FROM: u32 = 0xFFFF_0000;
 /// The same for sizes of 64 bits.
@@ -111,10 +111,10 @@ impl<'a> Chunks<'a> {
         if self.is_complete {
             let is_chunk = (chunk.has_a_name() || self.style == ChunkStyle::Wave64)
                 && ![b"RIFF", b"FORM"].contains(&&id)
-                && self.count <= MOST_CHUNKS;
+                && self.count <= MAX_CHUNKS;
             return Ok(is_chunk.then_some(chunk));
         }
-        ensure!(self.count <= MOST_CHUNKS, "has more than {MOST_CHUNKS} chunks before its sound");
+        ensure!(self.count <= MAX_CHUNKS, "has more than {MAX_CHUNKS} chunks before its sound");
         Ok(Some(chunk))
     }
 
@@ -124,11 +124,11 @@ impl<'a> Chunks<'a> {
 
     /// Of a chunk that describes the sound.
     pub fn body(&mut self, chunk: Chunk) -> Result<Vec<u8>> {
-        self.body_up_to(chunk, MOST_HEADER_BYTES)
+        self.body_up_to(chunk, MAX_HEADER_BYTES)
     }
 
-    pub fn body_up_to(&mut self, chunk: Chunk, most_bytes: u64) -> Result<Vec<u8>> {
-        ensure!(chunk.size <= most_bytes, "{}; the limit is {most_bytes}", chunk.too_large());
+    pub fn body_up_to(&mut self, chunk: Chunk, max_bytes: u64) -> Result<Vec<u8>> {
+        ensure!(chunk.size <= max_bytes, "{}; the limit is {max_bytes}", chunk.too_large());
         let body = self.input.read_up_to(chunk.size as usize)?;
         ensure!(body.len() == chunk.size as usize, CUT_SHORT);
         self.skip_padding(chunk)?;

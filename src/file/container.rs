@@ -153,7 +153,7 @@ impl Container {
         };
         match self {
             Wav => chunked(ChunkFamily::Riff, usize::MAX, &[Forward, Alternating, Backward]),
-            Aifc => chunked(ChunkFamily::Aiff, metadata::aiff::MOST_LOOPS, &[Forward, Alternating]),
+            Aifc => chunked(ChunkFamily::Aiff, metadata::aiff::MAX_LOOPS, &[Forward, Alternating]),
             Flac => Capacity { has_tags: true, ..Capacity::ONE_LOOP },
             Vag => Capacity { title_bytes: vag::NAME_BYTES, ..Capacity::ONE_LOOP },
             Brr | Dsp | Adx => Capacity::ONE_LOOP,

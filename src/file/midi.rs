@@ -11,7 +11,7 @@ use super::input::Input;
 use crate::engine::{Note, Transport};
 
 /// Hours of dense playing.
-const MOST_MIB: u64 = 16;
+const MAX_MIB: u64 = 16;
 /// The RIFF and MacBinary wrappers put so many bytes before the header at most.
 const LONGEST_WRAPPER: usize = 128;
 
@@ -57,7 +57,7 @@ impl Score {
     pub fn read(input: Input) -> Result<Score> {
         let (name, mut bytes) = (input.name().to_owned(), Vec::new());
         let read = || {
-            input.take((MOST_MIB << 20) + 1).read_to_end(&mut bytes)?;
+            input.take((MAX_MIB << 20) + 1).read_to_end(&mut bytes)?;
             Score::parse(&bytes)
         };
         read().context(name)
@@ -67,7 +67,7 @@ impl Score {
         ensure!(!bytes.is_empty(), "is empty");
         let start = bytes.windows(4).take(LONGEST_WRAPPER + 1).position(|it| it == b"MThd");
         let mut file = Bytes(&bytes[start.context("is not a MIDI file")?..]);
-        ensure!(bytes.len() as u64 <= MOST_MIB << 20, "at over {MOST_MIB} MiB it is too large");
+        ensure!(bytes.len() as u64 <= MAX_MIB << 20, "at over {MAX_MIB} MiB it is too large");
         let (kind, tracks, division) = read_header(&mut file).context("its header is broken")?;
         ensure!(kind < 2, "is a MIDI file of type {kind}; save it as type 0 or 1");
         let mut events = Vec::new();

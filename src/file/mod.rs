@@ -27,7 +27,7 @@ mod writer;
 pub use audio_writer::AudioWriter;
 pub use container::Container;
 pub use envelope::Contents;
-pub use formats::bare::DMC_MOST_FRAMES;
+pub use formats::bare::DMC_MAX_FRAMES;
 pub use formats::xa::RATES as XA_RATES;
 pub use input::{Input, Replay, shown};
 pub use looping::{LoopFit, LoopGrid, Looper};

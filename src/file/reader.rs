@@ -59,9 +59,9 @@ impl AudioReader {
     }
 
     fn open_unnamed(mut input: Input) -> Result<AudioReader> {
-        const MOST_TAGS: usize = 16;
+        const MAX_TAGS: usize = 16;
         let mut metadata = Metadata::default();
-        for _ in 0..MOST_TAGS {
+        for _ in 0..MAX_TAGS {
             let head = input.peek(HEAD_BYTES)?;
             ensure!(!head.is_empty(), "is empty");
             let kind = match Identity::of(head) {
@@ -77,7 +77,7 @@ impl AudioReader {
             let sound = (kind.read_header)(&mut input, &mut metadata)?;
             return Ok(AudioReader { kind: Some(kind.name), ..Self::new(input, sound, metadata)? });
         }
-        bail!("has {MOST_TAGS} ID3 tags or more")
+        bail!("has {MAX_TAGS} ID3 tags or more")
     }
 
     /// For a file that has no header. An ADX stream ends at its end marker.

@@ -7,7 +7,7 @@ use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 /// The filter's length at the lower of the two rates. It is flat to about 0.48 of that rate.
 const TAPS: u32 = 1024;
 /// Extreme ratios get a shorter filter, to bound the memory.
-const MOST_TAPS_AT_THE_HIGHER_RATE: u32 = 1 << 17;
+const MAX_TAPS_AT_THE_HIGHER_RATE: u32 = 1 << 17;
 
 pub struct Resampler {
     filter: Fft<f32>,
@@ -30,7 +30,7 @@ impl Resampler {
         let divisor = greatest_common_divisor(from, to);
         let (low, high) = (from.min(to) / divisor, from.max(to) / divisor);
         // Even lengths on both sides make the delay a whole number of frames.
-        let periods = TAPS.div_ceil(low).min(MOST_TAPS_AT_THE_HIGHER_RATE.div_ceil(high));
+        let periods = TAPS.div_ceil(low).min(MAX_TAPS_AT_THE_HIGHER_RATE.div_ceil(high));
         let chunk = periods.next_multiple_of(2) * (from / divisor);
         let [from_rate, to_rate, chunk] = [from, to, chunk].map(|it| it as usize);
         let window = WindowFunction::BlackmanHarris2;

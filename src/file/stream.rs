@@ -152,7 +152,7 @@ impl Coded {
     }
 
     /// How many channels a real stream of the codec can have.
-    pub fn most_channels(codec: Codec) -> usize {
+    pub fn max_channels(codec: Codec) -> usize {
         let spec = codec.spec();
         let stateless = spec.properties.coding != crate::codec::Coding::Predictive;
         if stateless { *CHANNELS.end() } else { 1 + usize::from(spec.offers(Feature::Joint)) }
@@ -161,7 +161,7 @@ impl Coded {
     /// Like `new`, but refuses what no real stream of the codec is.
     pub fn checked(codec: Codec, rate: u32, channels: usize) -> Result<Coded> {
         Stream::check_limits(rate, channels)?;
-        let (id, most) = (codec.spec().id, Coded::most_channels(codec));
+        let (id, most) = (codec.spec().id, Coded::max_channels(codec));
         ensure!(channels <= most, "{id} cannot have {channels} channels, only {most}");
         Ok(Coded::new(codec, rate, channels))
     }

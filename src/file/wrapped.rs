@@ -24,7 +24,7 @@ pub(super) trait Unwrapper {
     fn next(&mut self, input: &mut Input, bytes: &mut Vec<u8>) -> Result<Unwrapped>;
 
     /// Where a header says that the rest of the last block is padding.
-    fn most_frames(&self) -> Option<u64> {
+    fn max_frames(&self) -> Option<u64> {
         None
     }
 
@@ -51,7 +51,7 @@ impl Wrapped {
     pub fn new(input: Input, stream: Stream, unwrapper: Box<dyn Unwrapper>) -> Wrapped {
         Wrapped {
             unpacker: Unpacker::new(&stream),
-            frames_left: unwrapper.most_frames().unwrap_or(u64::MAX),
+            frames_left: unwrapper.max_frames().unwrap_or(u64::MAX),
             input,
             stream,
             unwrapper,

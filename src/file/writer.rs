@@ -113,8 +113,8 @@ impl ContainerWriter {
         self.flush_from(4 * SMALL_BYTES)
     }
 
-    fn flush_from(&mut self, least_bytes: usize) -> Result<()> {
-        if self.gathered.len() >= least_bytes {
+    fn flush_from(&mut self, min_bytes: usize) -> Result<()> {
+        if self.gathered.len() >= min_bytes {
             self.output.write(self.gathered.drain(..).as_slice())?;
         }
         Ok(())

@@ -65,18 +65,18 @@ impl Preset {
 /// Gives `parse` a file's text. `what` is what a file over the limit is too large for.
 pub(super) fn read_text<T>(
     path: &Path,
-    most_mib: u64,
+    max_mib: u64,
     what: &str,
     parse: impl Fn(&str) -> Result<T, String>,
 ) -> Result<T, PresetError> {
     let broken = |cause| PresetError::Broken { path: path.into(), cause };
-    let limit = most_mib << 20;
+    let limit = max_mib << 20;
     let mut bytes = Vec::new();
     open_regular(path)
         .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
         .map_err(PresetError::io(path))?;
     if bytes.len() as u64 > limit {
-        return Err(broken(format!("at over {most_mib} MiB it is too large for {what}")));
+        return Err(broken(format!("at over {max_mib} MiB it is too large for {what}")));
     }
     encoding::parse_text(&bytes, parse).map_err(broken)
 }

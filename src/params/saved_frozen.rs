@@ -92,8 +92,8 @@ impl SavedStream {
 
     fn load(self, codec: Codec) -> Result<FrozenStream, String> {
         let (start, next, bytes) = (self.start, self.next, decode("bytes", &self.bytes)?);
-        if !(1..=FrozenBytes::MOST_BYTES).contains(&bytes.len()) {
-            return Err(format!("a stream should hold 1 to {} bytes", FrozenBytes::MOST_BYTES));
+        if !(1..=FrozenBytes::MAX_BYTES).contains(&bytes.len()) {
+            return Err(format!("a stream should hold 1 to {} bytes", FrozenBytes::MAX_BYTES));
         }
         if start.max(next) > FrozenBytes::LAST_POSITION {
             return Err(format!("start and next should be at most {}", FrozenBytes::LAST_POSITION));

@@ -4,7 +4,7 @@ use crate::engine::{Note, TimedNote};
 use crate::params::Keyboard;
 
 /// In one buffer. If more come, the rest are dropped and every key is let go.
-const MOST_NOTES: usize = 2048;
+const MAX_NOTES: usize = 2048;
 const KEYS: usize = 128;
 const CHANNELS: u8 = 16;
 
@@ -32,7 +32,7 @@ pub(super) struct NoteList {
 impl Default for NoteList {
     fn default() -> Self {
         NoteList {
-            notes: Vec::with_capacity(MOST_NOTES + Keyboard::MOST_WAITING + 1),
+            notes: Vec::with_capacity(MAX_NOTES + Keyboard::MAX_WAITING + 1),
             ids: vec![None; KEYS * usize::from(CHANNELS)],
         }
     }

@@ -98,8 +98,8 @@ fn the_block_search_serves_blocks_of_160_samples() {
         let mut output = vec![0; input.len()];
         for (samples, decoded) in input.chunks(160).zip(output.chunks_mut(160)) {
             let (header, codes) = (&mut [0; 2], &mut [0; 160]);
-            encoder.encode(&rules, EncodePiece { header, codes, samples, bytes_left: 80, search });
-            decoder.decode(&rules, DecodePiece { header, codes, samples: decoded });
+            encoder.encode(&rules, EncodeChunk { header, codes, samples, bytes_left: 80, search });
+            decoder.decode(&rules, DecodeChunk { header, codes, samples: decoded });
             assert!(decoder.has(encoder.state()));
         }
         snr(&input, &output)

@@ -134,9 +134,9 @@ fn more_effort_is_cleaner_live_and_with_bent_tables() {
     }));
 }
 
-fn slow_starts() -> Haste {
-    let start = SlowStart { first_depth: 9, frames_per_deepening: 8, most_survivors: 12 };
-    Haste { slow_start: Some(start), ..Haste::default() }
+fn slow_starts() -> SearchLimits {
+    let start = SlowStart { first_depth: 9, frames_per_deepening: 8, max_survivors: 12 };
+    SearchLimits { slow_start: Some(start), ..SearchLimits::default() }
 }
 
 #[test]
@@ -163,11 +163,11 @@ fn a_trellis_retuned_in_every_call_keeps_most_of_the_gain_of_good() {
 #[test]
 fn haste_costs_some_of_the_gain_of_a_search_and_never_the_decoder_its_step() {
     let samples = music(4000, 1);
-    let skipping = Haste { skips_search: true, ..slow_starts() };
-    let narrowed = Haste { most_survivors: Some(16), ..slow_starts() };
+    let skipping = SearchLimits { skips_search: true, ..slow_starts() };
+    let narrowed = SearchLimits { max_survivors: Some(16), ..slow_starts() };
     assert_none(offering(Feature::Effort).filter_map(|codec| {
         let format = Format::new(codec, 1);
-        let hurried = |turns: &[Haste]| {
+        let hurried = |turns: &[SearchLimits]| {
             let mut encoder = Encoder::new(&format, Search { effort: Effort::Best, ..LIVE });
             let mut bytes = Vec::new();
             for (piece, haste) in samples.chunks(333).zip(turns.iter().cycle()) {

@@ -249,7 +249,7 @@ fn a_graft_of_a_streams_own_steps_changes_nothing() {
                 let (mut decoder, mut samples) = (Decoder::new(&format), Vec::new());
                 decoder.retune(&tuning);
                 for (ours, bytes) in bytes.chunks(37).zip(donor.chunks(37)) {
-                    let donor = Donor { bytes, graft: Graft { steps, leak: 0 } };
+                    let donor = StepSource { bytes, graft: StepBlend { steps, leak: 0 } };
                     decoder.decode_with(ours, Some(donor), &mut samples);
                 }
                 decoder.finish(&mut samples);

@@ -25,7 +25,7 @@ fn play_two(
 ) -> [Vec<f32>; 2] {
     let (mut settings, timing) = (Settings::default(), Timing::new(RATE));
     apply(&mut settings, patch);
-    let (plan, _) = Plan::new(&settings, timing, 1);
+    let (config, _) = PathConfig::new(&settings, timing, 1);
     let tick = Tick {
         settings: &settings,
         settings_are_new: false,
@@ -38,12 +38,12 @@ fn play_two(
         has_sidechain: false,
         playing: Playing::default(),
     };
-    let mut now = Conditions::new(&plan);
-    now.restart(&plan, Sender::delay(&plan) + Receiver::delay(&plan) + more, &tick);
+    let mut now = PathContext::new(&config);
+    now.restart(&config, Sender::delay(&config) + Receiver::delay(&config) + more, &tick);
     let mut lines = [(); 2].map(|()| Line {
-        sender: Sender::new(&plan),
-        receiver: Receiver::new(&plan),
-        signal: Signal::new(&plan),
+        sender: Sender::new(&config),
+        receiver: Receiver::new(&config),
+        signal: Signal::new(&config),
     });
     for Line { sender, receiver, signal } in &mut lines {
         sender.restart(&now, signal);
@@ -54,7 +54,7 @@ fn play_two(
     let [first, second] = &mut sounds;
     for (first, second) in first.chunks_mut(timing.tick).zip(second.chunks_mut(timing.tick)) {
         now.begin_tick(&tick, true);
-        let mut parts = [first, second].map(|frames| Part {
+        let mut parts = [first, second].map(|frames| SubBlock {
             frames,
             offset: 0,
             dry: &[],

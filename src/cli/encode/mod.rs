@@ -226,7 +226,7 @@ impl Encode {
     ) -> Result<Conversion> {
         let (name, id, has) = (reader.name(), chosen.spec().id, reader.stream().channels);
         let fewest = if container.has_header() { usual_channels(chosen) } else { 1 };
-        let most = if container.is_mono() { 1 } else { Coded::most_channels(chosen) };
+        let most = if container.is_mono() { 1 } else { Coded::max_channels(chosen) };
         let channels = self.channels.unwrap_or(has.clamp(fewest, most));
         if channels < fewest {
             return Err(usage(format!("{id} in {} is always stereo", container.extension())));

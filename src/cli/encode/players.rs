@@ -1,7 +1,7 @@
 //! What `encode` says about a file and the machines that will play it.
 
 use crate::codec::Codec;
-use crate::file::{Container, DMC_MOST_FRAMES, XA_RATES};
+use crate::file::{Container, DMC_MAX_FRAMES, XA_RATES};
 
 /// Quiet sound comes out at a few dB of SNR in the wrong one.
 const ADX_FOR_FFMPEG: &str =
@@ -67,8 +67,8 @@ pub fn remarks(
             "{name}: {rate} Hz is not a rate that {id} hardware plays; --rate {nearest} converts to one"
         ));
     }
-    if id == "dmc" && frames > DMC_MOST_FRAMES {
-        remarks.push(format!("{name}: the NES plays at most {DMC_MOST_FRAMES} samples at a time"));
+    if id == "dmc" && frames > DMC_MAX_FRAMES {
+        remarks.push(format!("{name}: the NES plays at most {DMC_MAX_FRAMES} samples at a time"));
     }
     if container == Container::Bin && matches!(id, "psx" | "brr" | "dmc" | "ym2610a" | "ym2608") {
         let usual = Container::usual_for(chosen).extension();

@@ -17,7 +17,7 @@ pub use predictor::{Predictor, Rounding, TwoPole};
 pub use scales::{MOVES, NOTCH, Octaves, Scales, believed, place_within, slew};
 pub use training::CodebookTrainer;
 
-use crate::codec::scheme::{DecodePiece, Effort, EncodePiece, LastErrors, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, Effort, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::stream::{
     Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption,
 };
@@ -128,7 +128,7 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         self.option
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
         let channels = rules.channels;
         for (channel, bytes) in piece.header.chunks_exact(self.header_bytes).enumerate() {
             let mut codes = [0; ROOM];
@@ -149,7 +149,7 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         rules: &Rules,
         state: &mut Self::State,
         LastErrors(errors): &mut LastErrors,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let (channels, search) = (rules.channels, piece.search);
         let is_hurried = search.haste.skips_search;
@@ -186,7 +186,7 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         self.scales.place(state[0].scale)
     }
 
-    fn take_steps(&self, _: &Options, piece: MoshPiece) {
+    fn take_steps(&self, _: &Options, piece: MoshChunk) {
         let ours = piece.header.chunks_exact_mut(self.header_bytes);
         let theirs = piece.their_header.chunks_exact(self.header_bytes);
         for (channel, (bytes, theirs)) in ours.zip(theirs).enumerate() {
@@ -198,7 +198,7 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         }
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_signed(options);
     }
 }

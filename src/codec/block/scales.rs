@@ -94,7 +94,7 @@ pub const MOVES: [i32; 2] = [-NOTCH, 8 * NOTCH];
 /// `last` is the last block's step, as an `octaves` value.
 pub fn slew(rules: &Rules, last: &mut i32, step: i32) -> i32 {
     // Three octaves are nearly all of a four-bit code's range.
-    const MOST_OVERSHOOT: f32 = (3 * OCTAVE) as f32;
+    const MAX_OVERSHOOT: f32 = (3 * OCTAVE) as f32;
     let wanted = octaves(step);
     let gap = wanted - *last;
     let direction = usize::from(gap > 0);
@@ -113,7 +113,7 @@ pub fn slew(rules: &Rules, last: &mut i32, step: i32) -> i32 {
         (false, true) => (pace.sqrt() - 1.0) / 2.0,
     };
     let miss = gap as f32 * excess;
-    let miss = if pace > 1.0 { miss.clamp(-MOST_OVERSHOOT, MOST_OVERSHOOT) } else { miss };
+    let miss = if pace > 1.0 { miss.clamp(-MAX_OVERSHOOT, MAX_OVERSHOOT) } else { miss };
     *last = (wanted + miss as i32).clamp(0, octaves(LARGEST_STEP));
     (f32::from_bits(*last as u32 + ONE) as i32).min(LARGEST_STEP)
 }

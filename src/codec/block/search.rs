@@ -8,8 +8,8 @@ use crate::codec::scheme::Effort;
 use crate::codec::tuning::{LARGEST_STEP, Rules, Table, Tuning};
 
 /// As many as four bits of a header can name.
-const MOST_PREDICTORS: usize = 16;
-const MOST_TRIALS: usize = 4 * LANES;
+const MAX_PREDICTORS: usize = 16;
+const MAX_TRIALS: usize = 4 * LANES;
 
 /// One channel's next block.
 pub struct Problem<'a, P: Predictor, const ROOM: usize> {
@@ -41,7 +41,7 @@ impl Breadth {
                 Breadth { predictors: 4, trials: if bits < 4 { 16 } else { 8 }, finalists: 0 }
             }
             Effort::Good => Breadth { predictors: 4, trials: 16, finalists: 1 },
-            Effort::Best => Breadth { predictors: 8, trials: MOST_TRIALS, finalists: 5 },
+            Effort::Best => Breadth { predictors: 8, trials: MAX_TRIALS, finalists: 5 },
         }
     }
 }
@@ -123,8 +123,8 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
     }
 
     /// Each predictor with the step that would just hold its residual, the smallest first.
-    fn rank_predictors(&self) -> [(i32, usize); MOST_PREDICTORS] {
-        let mut ranking = [(0, 0); MOST_PREDICTORS];
+    fn rank_predictors(&self) -> [(i32, usize); MAX_PREDICTORS] {
+        let mut ranking = [(0, 0); MAX_PREDICTORS];
         for first in (0..self.predictors).step_by(LANES) {
             for (predictor, peak) in (first..).zip(self.peak_residuals(first)) {
                 // Four-bit codes reach about seven and a half steps either way.
@@ -143,7 +143,7 @@ impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
         breadth: &Breadth,
     ) -> (BlockHeader, SignedCodes<ROOM>) {
         let predictors = &ranking[..breadth.predictors.min(self.predictors)];
-        let mut tried = [(f32::INFINITY, BlockHeader::default()); MOST_TRIALS];
+        let mut tried = [(f32::INFINITY, BlockHeader::default()); MAX_TRIALS];
         let mut trials = 0;
         for &ratio in self.codec.scales.trial_ratios() {
             for &ranked in predictors.iter().take(breadth.trials - trials) {

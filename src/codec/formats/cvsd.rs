@@ -1,6 +1,6 @@
 //! Bluetooth's continuously variable slope delta modulation, in units of 1/1024 of a sample.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
@@ -86,7 +86,7 @@ impl Scheme for Cvsd {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         step::decode(&Slope(rules), state, codes, samples);
     }
@@ -96,7 +96,7 @@ impl Scheme for Cvsd {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         work.encode(&Slope(rules), state, piece.search, piece.samples, piece.codes);
     }
@@ -105,7 +105,7 @@ impl Scheme for Cvsd {
         LADDER.index(state[0].step)
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_sign_magnitude(options);
     }
 
@@ -114,7 +114,7 @@ impl Scheme for Cvsd {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         step::decode_grafted(&Slope(rules), state, piece, |channel, [own, donor], graft| {
             channel.step = graft.steps.mix_sizes(own.step, donor.step);

@@ -1,6 +1,6 @@
 //! Delta modulation with a fixed step on a seven-bit level, plain and as the NES does it.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, Scheme};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing, StreamOption};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Table, Tuning, with_sign};
@@ -93,7 +93,7 @@ impl Scheme for DeltaModulation {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         step::decode(&DeltaStep { kind: *self, rules }, state, codes, samples);
     }
@@ -103,7 +103,7 @@ impl Scheme for DeltaModulation {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let step = DeltaStep { kind: *self, rules };
         work.encode(&step, state, piece.search, piece.samples, piece.codes);

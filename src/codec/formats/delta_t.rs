@@ -1,6 +1,6 @@
 //! Yamaha's ADPCM-B ("Delta-T") and its relatives: a running step that each code multiplies.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{
     self, Expectation, Searchable, Searcher, Step, StepState, UNITY, set_steps,
 };
@@ -138,7 +138,7 @@ impl Scheme for DeltaT {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         if rules.unbent {
             step::decode(&self.step::<true>(rules), state, codes, samples);
@@ -152,9 +152,9 @@ impl Scheme for DeltaT {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
-        let EncodePiece { samples, codes, search, .. } = piece;
+        let EncodeChunk { samples, codes, search, .. } = piece;
         if rules.unbent {
             work.encode(&self.step::<true>(rules), state, search, samples, codes);
         } else {
@@ -174,7 +174,7 @@ impl Scheme for DeltaT {
         set_steps(state.each_mut(), steps, self.smallest_step..=self.largest_step);
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_sign_magnitude(options);
     }
 
@@ -182,7 +182,7 @@ impl Scheme for DeltaT {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         if rules.unbent {
             step::decode_grafted(&self.step::<true>(rules), state, piece, StepState::graft_size);

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
@@ -105,7 +105,7 @@ impl Scheme for Dfpwm {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         step::decode(&Charge(rules), state, codes, samples);
     }
@@ -115,7 +115,7 @@ impl Scheme for Dfpwm {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         work.encode(&Charge(rules), state, piece.search, piece.samples, piece.codes);
     }
@@ -132,7 +132,7 @@ impl Scheme for Dfpwm {
         set_steps(state.each_mut().map(|channel| &mut channel.core), steps, WEAKEST..=STRONGEST);
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_sign_magnitude(options);
     }
 
@@ -141,7 +141,7 @@ impl Scheme for Dfpwm {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         step::decode_grafted(&Charge(rules), state, piece, |channel, [own, donor], graft| {
             channel.core.step = graft.steps.mix_sizes(own.core.step, donor.core.step);

@@ -2,7 +2,9 @@
 
 use super::ima::{Form, ImaStep, Variant};
 use super::ima_streams::reloaded;
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, LastErrors, MoshPiece, Scheme};
+use crate::codec::scheme::{
+    DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
+};
 use crate::codec::step::{Step, StepState, follow};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
@@ -127,7 +129,7 @@ impl Scheme for Dk3 {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { header, codes, samples }: DecodePiece,
+        DecodeChunk { header, codes, samples }: DecodeChunk,
     ) {
         if !header.is_empty() {
             *state = read_header(header);
@@ -144,7 +146,7 @@ impl Scheme for Dk3 {
         rules: &Rules,
         state: &mut Self::State,
         LastErrors(errors): &mut LastErrors,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         if !piece.header.is_empty() {
             for (at, channel) in state.iter().enumerate() {
@@ -177,7 +179,7 @@ impl Scheme for Dk3 {
         state[0].position()
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         // The second of every three codes is the difference's.
         piece.mix_codes(|blend, number, codes| {
             blend.sign_magnitude(number % 3 % 2, codes, options.sign_bit())
@@ -188,9 +190,9 @@ impl Scheme for Dk3 {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
-        let GraftPiece { plain, codes: [ours, theirs], samples, graft } = piece;
+        let StepBlendChunk { plain, codes: [ours, theirs], samples, graft } = piece;
         let step = ImaStep::new(&VARIANT, rules);
         let codes = ours.as_chunks().0.iter().zip(theirs.as_chunks().0);
         for ((&ours, &theirs), frames) in codes.zip(samples.chunks_exact_mut(2 * rules.channels)) {

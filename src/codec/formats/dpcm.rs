@@ -1,6 +1,6 @@
 //! The DPCM of id's RoQ and of Interplay's MVE: a byte picks a difference from a fixed curve.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, Scheme};
 use crate::codec::step::{self, Curve, CurveWorkspace, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Rules, Table, Tuning};
@@ -51,7 +51,7 @@ impl Scheme for RoQ {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { header, codes, samples }: DecodePiece,
+        DecodeChunk { header, codes, samples }: DecodeChunk,
     ) {
         if !header.is_empty() {
             Self::read_header(header, rules.channels, state);
@@ -64,9 +64,9 @@ impl Scheme for RoQ {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
-        let EncodePiece { header, samples, codes, bytes_left, .. } = piece;
+        let EncodeChunk { header, samples, codes, bytes_left, .. } = piece;
         if !header.is_empty() {
             header[..2].copy_from_slice(&(Self::MONO_ID + rules.channels as u16 - 1).to_le_bytes());
             header[2..6].copy_from_slice(&(bytes_left as u32).to_le_bytes());
@@ -130,7 +130,7 @@ impl Scheme for Interplay {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { header, codes, samples }: DecodePiece,
+        DecodeChunk { header, codes, samples }: DecodeChunk,
     ) {
         let (first, rest) = samples.split_at_mut(header.len() / 2);
         for (index, (sample, channel)) in first.iter_mut().zip(&mut *state).enumerate() {
@@ -145,7 +145,7 @@ impl Scheme for Interplay {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let (first, rest) = piece.samples.split_at(piece.header.len() / 2);
         for (index, (&sample, channel)) in first.iter().zip(&mut *state).enumerate() {

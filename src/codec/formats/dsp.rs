@@ -5,7 +5,7 @@ use crate::codec::stream::NibbleOrder;
 use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm};
 
 const CODEBOOKS: CodebookKind =
-    CodebookKind { form: PredictorForm::Pair, most_predictors: 8, is_padded: true };
+    CodebookKind { form: PredictorForm::Pair, max_predictors: 8, is_padded: true };
 
 pub type Dsp = BlockCodec<TwoPole>;
 

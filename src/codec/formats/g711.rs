@@ -1,7 +1,7 @@
 //! G.711: a sign, a three-bit exponent and a four-bit mantissa, with some bits inverted on the line.
 
 use crate::codec::scheme::{
-    Coding, DecodePiece, EncodePiece, MoshPiece, Properties, Scheme, Share,
+    Coding, DecodeChunk, EncodeChunk, MoshChunk, Properties, Scheme, Share,
 };
 use crate::codec::step::{self, Curve, CurveWorkspace, Expectation, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
@@ -121,7 +121,7 @@ impl Scheme for Law {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         let line = OnTheLine { law: *self, curve: CURVE.decoder(rules) };
         step::decode(&line, state, codes, samples);
@@ -132,9 +132,9 @@ impl Scheme for Law {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
-        let EncodePiece { samples, codes, .. } = piece;
+        let EncodeChunk { samples, codes, .. } = piece;
         if rules.unbent {
             let line = OnTheLine { law: *self, curve: CURVE.decoder(rules) };
             step::encode_greedily(&line, state, &mut work.errors, samples, codes);
@@ -148,7 +148,7 @@ impl Scheme for Law {
         state[0].position()
     }
 
-    fn take_steps(&self, options: &Options, piece: MoshPiece) {
+    fn take_steps(&self, options: &Options, piece: MoshChunk) {
         piece.mix_codes(|blend, _, codes| {
             let [(ours, negative), (theirs, _)] = codes.map(|code| self.split(code, options));
             let place = blend.share.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
@@ -157,7 +157,7 @@ impl Scheme for Law {
     }
 
     /// Between two signs, the places on the curve would pass through silence. So it mixes values.
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         let value = |(place, negative)| with_sign(self.magnitude(place as usize), negative);
         piece.mix_codes(|blend, _, codes| {
             let [ours, (theirs, negative)] = codes.map(|code| self.split(code, options));

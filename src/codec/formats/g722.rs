@@ -8,7 +8,7 @@ use fearless_simd::{dispatch, i32x8};
 
 use super::itu::{Band, shares};
 use crate::codec::scheme::{
-    DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme, Workspace, from_rank, rank_of,
+    DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk, Workspace, from_rank, rank_of,
 };
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
@@ -265,7 +265,7 @@ impl Scheme for G722 {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         let high_moves = high_moves(rules);
         dispatch!(rules.instruction_set, simd => {
@@ -283,7 +283,7 @@ impl Scheme for G722 {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let (extra, high_moves) = (rules.bits as usize - 6, high_moves(rules));
         dispatch!(rules.instruction_set, simd => {
@@ -313,7 +313,7 @@ impl Scheme for G722 {
         LADDER.index(step(&state.bands[0], 0))
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         let extra = usize::from(options.bits) - 6;
         piece.mix_codes(|blend, _, codes| {
             let [ours, theirs] = codes.map(|code| {
@@ -334,9 +334,9 @@ impl Scheme for G722 {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
-        let GraftPiece { plain, codes: [ours, theirs], samples, graft } = piece;
+        let StepBlendChunk { plain, codes: [ours, theirs], samples, graft } = piece;
         let (pairs, high_moves) = (samples.as_chunks_mut().0, high_moves(rules));
         dispatch!(rules.instruction_set, simd => {
             for ((pair, &ours), &theirs) in pairs.iter_mut().zip(ours).zip(theirs) {

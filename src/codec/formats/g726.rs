@@ -9,7 +9,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8, i32x8};
 
 use super::itu::{Band, shares};
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, LastErrors, MoshPiece, Scheme};
+use crate::codec::scheme::{
+    DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
+};
 use crate::codec::stream::{NibbleOrder, Options, Packing, StreamOption};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
@@ -338,7 +340,7 @@ impl Scheme for G726 {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { codes, samples, .. }: DecodePiece,
+        DecodeChunk { codes, samples, .. }: DecodeChunk,
     ) {
         dispatch!(rules.instruction_set, simd => {
             for (sample, &code) in samples.iter_mut().zip(codes) {
@@ -352,7 +354,7 @@ impl Scheme for G726 {
         rules: &Rules,
         state: &mut G726State,
         work: &mut LastErrors,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let error = &mut work.0[0];
         dispatch!(rules.instruction_set, simd => {
@@ -377,7 +379,7 @@ impl Scheme for G726 {
         LADDER.index(linear(state.band.scale))
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_signed(options);
     }
 
@@ -385,9 +387,9 @@ impl Scheme for G726 {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
-        let GraftPiece { plain: [own, donor], codes: [ours, theirs], samples, graft } = piece;
+        let StepBlendChunk { plain: [own, donor], codes: [ours, theirs], samples, graft } = piece;
         dispatch!(rules.instruction_set, simd => {
             for ((sample, &ours), &theirs) in samples.iter_mut().zip(ours).zip(theirs) {
                 state.band.graft(simd, &own.band, &donor.band, graft.steps);

@@ -3,7 +3,7 @@
 use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
 #[cfg(feature = "cli")]
 use crate::codec::scheme::Abreast;
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme, Twins};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk, Twins};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
@@ -174,7 +174,7 @@ impl ImaStream {
         step: &impl Searchable<Channel = StepState>,
         state: &mut [StepState; 2],
         work: &mut Searcher<StepState>,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let channels = step.rules().channels;
         let mut samples = piece.samples;
@@ -224,8 +224,8 @@ impl Scheme for ImaStream {
         Default::default()
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece) {
-        let DecodePiece { header: bytes, codes, samples } = piece;
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
+        let DecodeChunk { header: bytes, codes, samples } = piece;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if let Some(header) = self.header.filter(|_| !bytes.is_empty()) {
             for (channel, running) in state[..rules.channels].iter_mut().enumerate() {
@@ -257,7 +257,7 @@ impl Scheme for ImaStream {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, work, piece));
     }
@@ -295,7 +295,7 @@ impl Scheme for ImaStream {
         state.map(|channel| channel.h1 as i16)
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_sign_magnitude(options);
     }
 
@@ -303,7 +303,7 @@ impl Scheme for ImaStream {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         with_step!(self.transitions, rules, |ima| {
             step::decode_grafted(&ima, state, piece, StepState::graft_position);

@@ -1,6 +1,6 @@
 //! Linear PCM.
 
-use crate::codec::scheme::{Coding, DecodePiece, EncodePiece, LastErrors, Properties, Scheme};
+use crate::codec::scheme::{Coding, DecodeChunk, EncodeChunk, LastErrors, Properties, Scheme};
 use crate::codec::step::{self, Expectation, Step};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
@@ -114,7 +114,7 @@ impl Scheme for LinearPcm {
 
     fn initial(&self, _: &Options) {}
 
-    fn decode(&self, rules: &Rules, _: &mut (), DecodePiece { codes, samples, .. }: DecodePiece) {
+    fn decode(&self, rules: &Rules, _: &mut (), DecodeChunk { codes, samples, .. }: DecodeChunk) {
         let width = rules.bits as usize / 8;
         if width < 2 {
             return step::decode(&Narrow { rules, sign: self.sign }, &mut [(); 2], codes, samples);
@@ -125,8 +125,8 @@ impl Scheme for LinearPcm {
         }
     }
 
-    fn encode(&self, rules: &Rules, _: &mut (), work: &mut Self::Workspace, piece: EncodePiece) {
-        let EncodePiece { samples, codes, .. } = piece;
+    fn encode(&self, rules: &Rules, _: &mut (), work: &mut Self::Workspace, piece: EncodeChunk) {
+        let EncodeChunk { samples, codes, .. } = piece;
         let width = rules.bits as usize / 8;
         if width < 2 {
             return step::encode_greedily(

@@ -1,7 +1,7 @@
 //! The 3DO's SDX2: a signed code stands for twice its square. An odd one adds that to the last
 //! value, and an even one replaces it, so damage ends at the next even code.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, Scheme};
 use crate::codec::step::{self, CurveWorkspace, Expectation, Step, StepState, neighbours};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
@@ -100,7 +100,7 @@ impl Scheme for Sdx2 {
         Default::default()
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
         step::decode(&Squarer { rules, sorted: [&[]; 2] }, state, piece.codes, piece.samples);
     }
 
@@ -109,7 +109,7 @@ impl Scheme for Sdx2 {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut CurveWorkspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let decoder = Squarer { rules, sorted: [&[]; 2] };
         let size = |magnitude| decoder.size(magnitude).unsigned_abs();

@@ -1,6 +1,6 @@
 //! Creative's ADPCM: four steps an octave apart, and a value that peaks at half of full scale.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{
     self, Expectation, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
 };
@@ -150,7 +150,7 @@ impl Scheme for SoundBlaster {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { header, codes, samples }: DecodePiece,
+        DecodeChunk { header, codes, samples }: DecodeChunk,
     ) {
         // The opening bytes are played, but FFmpeg does not start the predictor from them.
         let (first, rest) = samples.split_at_mut(header.len());
@@ -165,7 +165,7 @@ impl Scheme for SoundBlaster {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         // SoX does start from them, so only silence decodes alike in both.
         piece.header.fill(SILENCE);
@@ -185,7 +185,7 @@ impl Scheme for SoundBlaster {
         set_steps(state.each_mut().map(|channel| &mut channel.core), steps, 0..=3 << FRACTION);
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
         piece.mix_codes(|blend, number, codes| {
             let sign_bit = options.sign_bit() >> u8::from(three_to_a_byte && number % 3 == 2);
@@ -197,7 +197,7 @@ impl Scheme for SoundBlaster {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         step::decode_grafted(&self.step(rules), state, piece, |channel, [own, donor], graft| {
             channel.core.graft(graft.steps.mix(own.core.step, donor.core.step), graft);

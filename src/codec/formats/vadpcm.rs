@@ -7,7 +7,7 @@ use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm, VECTOR};
 
 const FRACTION: u32 = 11;
 const CODEBOOKS: CodebookKind =
-    CodebookKind { form: PredictorForm::Vectors, most_predictors: 16, is_padded: false };
+    CodebookKind { form: PredictorForm::Vectors, max_predictors: 16, is_padded: false };
 
 pub type Vadpcm = BlockCodec<Vectors>;
 

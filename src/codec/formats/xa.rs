@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::psx::{PSX, Psx};
 use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding};
-use crate::codec::scheme::{DecodePiece, EncodePiece, LastErrors, MoshPiece, Scheme};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Rules, Tuning};
 
@@ -73,7 +73,7 @@ impl Scheme for Xa {
         UNIT.initial(options)
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
         let (channels, count) = (rules.channels, rules.channels * UNIT_SAMPLES);
         for (first, samples) in (0..).step_by(channels).zip(piece.samples.chunks_exact_mut(count)) {
             let codes: [u8; 2 * UNIT_SAMPLES] =
@@ -81,7 +81,7 @@ impl Scheme for Xa {
             let header =
                 &[first, first + channels - 1].map(|unit| played_header(piece.header, unit));
             let header = &header[..channels];
-            UNIT.decode(rules, state, DecodePiece { header, codes: &codes[..count], samples });
+            UNIT.decode(rules, state, DecodeChunk { header, codes: &codes[..count], samples });
         }
     }
 
@@ -90,7 +90,7 @@ impl Scheme for Xa {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut LastErrors,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let (channels, count) = (rules.channels, rules.channels * UNIT_SAMPLES);
         for (first, samples) in (0..).step_by(channels).zip(piece.samples.chunks_exact(count)) {
@@ -101,7 +101,7 @@ impl Scheme for Xa {
                 rules,
                 state,
                 work,
-                EncodePiece { header, codes, samples, bytes_left: 0, search },
+                EncodeChunk { header, codes, samples, bytes_left: 0, search },
             );
             for (at, &code) in codes.iter().enumerate() {
                 piece.codes[place(first, channels, at)] = code;
@@ -114,17 +114,17 @@ impl Scheme for Xa {
         UNIT.step_index(state)
     }
 
-    fn take_steps(&self, options: &Options, piece: MoshPiece) {
+    fn take_steps(&self, options: &Options, piece: MoshChunk) {
         let ours = piece.header[HEADERS].chunks_exact_mut(options.channels);
         for (header, their_header) in ours.zip(piece.their_header[HEADERS].chunks(options.channels))
         {
             let (codes, their_codes, blend) = (&mut [], &[], &mut *piece.blend);
-            UNIT.take_steps(options, MoshPiece { header, codes, their_header, their_codes, blend });
+            UNIT.take_steps(options, MoshChunk { header, codes, their_header, their_codes, blend });
         }
         copy_headers(piece.header);
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_signed(options);
     }
 }

@@ -1,6 +1,8 @@
 //! Xan DPCM: six bits of difference, and two that move the shift which scales it.
 
-use crate::codec::scheme::{DecodePiece, EncodePiece, GraftPiece, LastErrors, MoshPiece, Scheme};
+use crate::codec::scheme::{
+    DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
+};
 use crate::codec::step::{self, Expectation, Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
@@ -115,7 +117,7 @@ impl Scheme for Xan {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { header, codes, samples }: DecodePiece,
+        DecodeChunk { header, codes, samples }: DecodeChunk,
     ) {
         read_header(header, state);
         step::decode(&Shifter(rules), state, codes, samples);
@@ -126,7 +128,7 @@ impl Scheme for Xan {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         for (index, &sample) in piece.samples[..piece.header.len() / 2].iter().enumerate() {
             write_s16le(piece.header, index, sample.into());
@@ -139,7 +141,7 @@ impl Scheme for Xan {
         (state[0].step.max(0) >> FRACTION) as usize
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_codes(|blend, number, codes| {
             let differences = codes.map(|code| code >> 2);
             let sign_bit = options.sign_bit() >> 2;
@@ -151,7 +153,7 @@ impl Scheme for Xan {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         step::decode_grafted(&Shifter(rules), state, piece, StepState::graft_position);
     }

@@ -1,7 +1,7 @@
 //! What the registry says about a codec.
 
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
-use crate::codec::scheme::{MoshPiece, Properties, Waveform};
+use crate::codec::scheme::{MoshChunk, Properties, Waveform};
 use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::Tuning;
 
@@ -126,8 +126,8 @@ pub struct CodecSpec {
     pub(in crate::codec) encoder: fn(&Options) -> AnyEncoder,
     /// In place, so that a codec with little state does not pay for copying the largest.
     pub(in crate::codec) restart_encoder: fn(&mut AnyEncoder, &Options),
-    pub(in crate::codec) take_steps: fn(&Options, MoshPiece),
-    pub(in crate::codec) take_codes: fn(&Options, MoshPiece),
+    pub(in crate::codec) take_steps: fn(&Options, MoshChunk),
+    pub(in crate::codec) take_codes: fn(&Options, MoshChunk),
     pub(in crate::codec) vowel_power: fn(header: &[u8], codes: &[u8], &Options) -> f32,
     pub(in crate::codec) steady: fn(codes: &mut [u8]),
     pub(in crate::codec) squeezer: fn() -> Option<Squeezer>,

@@ -5,10 +5,10 @@ mod properties;
 mod running;
 mod search;
 
-pub use mosh::{Blend, Graft, GraftPiece, MoshPiece, Share, from_rank, rank_of};
+pub use mosh::{Blend, MoshChunk, Share, StepBlend, StepBlendChunk, from_rank, rank_of};
 pub use properties::{Coding, CodingDelay, FreezeMethod, Properties, Waveform};
-pub use running::{Decodes, DonorPiece, Encodes, RunningDecoder, RunningEncoder};
-pub use search::{Effort, Haste, Lookahead, Sacrifices, Search, Searching, SlowStart};
+pub use running::{Decodes, Encodes, RunningDecoder, RunningEncoder, StepSourceChunk};
+pub use search::{Effort, LimitsHit, Lookahead, Search, SearchLimits, Searching, SlowStart};
 
 use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::{Rules, Tuning};
@@ -35,7 +35,7 @@ pub trait Scheme: Copy {
     }
 
     /// Fills the piece's samples.
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodePiece);
+    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk);
 
     /// Whether it has `decode_abreast`. Its headers must then leave nothing of the block before.
     #[cfg(feature = "cli")]
@@ -53,7 +53,7 @@ pub trait Scheme: Copy {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     );
 
     /// Whether, without a search, each sample is either in a header as it is, or has the nearest
@@ -103,11 +103,11 @@ pub trait Scheme: Copy {
     }
 
     /// For `Feature::StepFields`: mixes the other stream's steps into our bytes.
-    fn take_steps(&self, _options: &Options, _piece: MoshPiece) {}
+    fn take_steps(&self, _options: &Options, _piece: MoshChunk) {}
 
     /// For that and `Feature::RunningStep`: mixes the other stream's codes into ours, and leaves
     /// whatever in them is a step.
-    fn take_codes(&self, _options: &Options, _piece: MoshPiece) {}
+    fn take_codes(&self, _options: &Options, _piece: MoshChunk) {}
 
     /// For `Feature::RunningStep`: decodes our codes, each with a step and a predictor between
     /// those that the plain decoders have before it.
@@ -115,10 +115,10 @@ pub trait Scheme: Copy {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
-        let GraftPiece { codes: [codes, _], samples, .. } = piece;
-        self.decode(rules, state, DecodePiece { header: &[], codes, samples });
+        let StepBlendChunk { codes: [codes, _], samples, .. } = piece;
+        self.decode(rules, state, DecodeChunk { header: &[], codes, samples });
     }
 }
 
@@ -137,17 +137,17 @@ pub struct LastErrors(pub [i32; 2]);
 impl Workspace for LastErrors {}
 
 /// A part of a block for a decoder to play. Codes and samples are interleaved.
-pub struct DecodePiece<'a> {
+pub struct DecodeChunk<'a> {
     /// Empty inside a block.
     pub header: &'a [u8],
     pub codes: &'a [u8],
     pub samples: &'a mut [i16],
 }
 
-impl<'a> DecodePiece<'a> {
+impl<'a> DecodeChunk<'a> {
     /// A header alone, with room for the samples that it holds.
     fn of_header(header: &'a [u8], samples: &'a mut [i16]) -> Self {
-        DecodePiece { header, codes: &[], samples }
+        DecodeChunk { header, codes: &[], samples }
     }
 }
 
@@ -170,7 +170,7 @@ pub struct Twins<'a, Input, Output> {
 }
 
 /// A part of a block for an encoder to fill.
-pub struct EncodePiece<'a> {
+pub struct EncodeChunk<'a> {
     /// Zeros at the start of a block, and empty inside it.
     pub header: &'a mut [u8],
     pub codes: &'a mut [u8],

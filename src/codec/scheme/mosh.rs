@@ -51,30 +51,30 @@ impl Share {
 
 /// How a decoder takes its running step from a second stream, the donor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Graft {
+pub struct StepBlend {
     pub steps: Share,
     /// Codes under foreign steps no longer add up to nothing, and the value would wander to a rail.
     /// This many 65536ths of it leak away in each sample.
     pub leak: u16,
 }
 
-impl Graft {
+impl StepBlend {
     pub fn leaked(self, value: i32) -> i32 {
         value - (i64::from(value) * i64::from(self.leak) / 65536) as i32
     }
 }
 
 /// The same codes within a block of our stream and of the donor, and the samples to fill.
-pub struct GraftPiece<'a, State> {
+pub struct StepBlendChunk<'a, State> {
     /// A decoder of each stream. Nobody hears them, so only what a graft takes need be right.
     pub plain: &'a mut [State; 2],
     pub codes: [&'a [u8]; 2],
     pub samples: &'a mut [i16],
-    pub graft: Graft,
+    pub graft: StepBlend,
 }
 
 /// The same part of a block in two streams. Codes are interleaved.
-pub struct MoshPiece<'a> {
+pub struct MoshChunk<'a> {
     pub header: &'a mut [u8],
     pub codes: &'a mut [u8],
     pub their_header: &'a [u8],
@@ -125,7 +125,7 @@ pub fn from_rank(rank: i32) -> (i32, bool) {
     (rank_of(rank, rank < 0), rank < 0)
 }
 
-impl MoshPiece<'_> {
+impl MoshChunk<'_> {
     /// Gives each of our codes the value of `mix`, which gets its number and both streams' codes.
     pub fn mix_codes(self, mut mix: impl FnMut(&mut Blend, usize, [u8; 2]) -> u8) {
         for (number, (ours, &theirs)) in self.codes.iter_mut().zip(self.their_codes).enumerate() {

@@ -4,7 +4,7 @@ use std::any::Any;
 
 #[cfg(feature = "cli")]
 use super::{Abreast, BLOCKS_ABREAST};
-use super::{DecodePiece, EncodePiece, Graft, GraftPiece, Scheme, Twins, Workspace};
+use super::{DecodeChunk, EncodeChunk, Scheme, StepBlend, StepBlendChunk, Twins, Workspace};
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
@@ -19,16 +19,16 @@ pub struct RunningDecoder<S: Scheme> {
     scheme: S,
     state: S::State,
     initial: S::State,
-    /// Under a graft: `GraftPiece::plain`.
+    /// Under a graft: `StepBlendChunk::plain`.
     plain: [S::State; 2],
     last_frame: [i16; 2],
 }
 
-/// The donor's share of a `DecodePiece`.
-pub struct DonorPiece<'a> {
+/// The donor's share of a `DecodeChunk`.
+pub struct StepSourceChunk<'a> {
     pub header: &'a [u8],
     pub codes: &'a [u8],
-    pub graft: Graft,
+    pub graft: StepBlend,
     pub packing: &'a Packing,
 }
 
@@ -55,7 +55,7 @@ impl<S: Scheme> RunningDecoder<S> {
 
 /// `Scheme` and `Workspace` say what these do.
 pub trait Encodes {
-    fn encode(&mut self, rules: &Rules, piece: EncodePiece);
+    fn encode(&mut self, rules: &Rules, piece: EncodeChunk);
     fn is_plain(&self, rules: &Rules) -> bool;
     /// `other` is the `state_mut` of the second stream's encoder.
     fn encode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins<i16, u8>);
@@ -71,7 +71,7 @@ pub trait Encodes {
 }
 
 pub trait Decodes {
-    fn decode(&mut self, rules: &Rules, piece: DecodePiece);
+    fn decode(&mut self, rules: &Rules, piece: DecodeChunk);
     /// `other` is the `state_mut` of the second stream's decoder.
     fn decode_twins(&mut self, rules: &Rules, other: &mut dyn Any, twins: Twins<u8, i16>);
     fn takes_twins(&self) -> bool;
@@ -80,9 +80,9 @@ pub trait Decodes {
     fn decodes_abreast(&self, rules: &Rules) -> bool;
     /// The pieces are whole blocks. The decoder's own state stays as it was.
     #[cfg(feature = "cli")]
-    fn decode_abreast(&self, rules: &Rules, blocks: [DecodePiece; BLOCKS_ABREAST]);
+    fn decode_abreast(&self, rules: &Rules, blocks: [DecodeChunk; BLOCKS_ABREAST]);
     /// A stream is grafted from its start or not at all.
-    fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece);
+    fn decode_grafted(&mut self, rules: &Rules, piece: DecodeChunk, donor: StepSourceChunk);
     /// Takes an encoder's state, if that is of its own type.
     fn adopt(&mut self, state: &dyn Any);
     #[cfg(feature = "internals")]
@@ -95,7 +95,7 @@ pub trait Decodes {
 }
 
 impl<S: Scheme> Encodes for RunningEncoder<S> {
-    fn encode(&mut self, rules: &Rules, piece: EncodePiece) {
+    fn encode(&mut self, rules: &Rules, piece: EncodeChunk) {
         self.scheme.encode(rules, &mut self.state, &mut self.work, piece);
     }
 
@@ -143,7 +143,7 @@ impl<S: Scheme> Encodes for RunningEncoder<S> {
 }
 
 impl<S: Scheme> Decodes for RunningDecoder<S> {
-    fn decode(&mut self, rules: &Rules, piece: DecodePiece) {
+    fn decode(&mut self, rules: &Rules, piece: DecodeChunk) {
         self.scheme.decode(rules, &mut self.state, piece);
     }
 
@@ -167,36 +167,36 @@ impl<S: Scheme> Decodes for RunningDecoder<S> {
     }
 
     #[cfg(feature = "cli")]
-    fn decode_abreast(&self, rules: &Rules, blocks: [DecodePiece; BLOCKS_ABREAST]) {
+    fn decode_abreast(&self, rules: &Rules, blocks: [DecodeChunk; BLOCKS_ABREAST]) {
         let (mut states, mut lane) = ([self.initial; BLOCKS_ABREAST], 0);
         let codes = blocks.each_ref().map(|block| block.codes);
-        let samples = blocks.map(|DecodePiece { header, codes, samples }| {
+        let samples = blocks.map(|DecodeChunk { header, codes, samples }| {
             let (samples, rest) = samples.split_at_mut(samples.len() - codes.len());
-            self.scheme.decode(rules, &mut states[lane], DecodePiece::of_header(header, samples));
+            self.scheme.decode(rules, &mut states[lane], DecodeChunk::of_header(header, samples));
             lane += 1;
             rest
         });
         self.scheme.decode_abreast(rules, Abreast { states, codes, samples });
     }
 
-    fn decode_grafted(&mut self, rules: &Rules, piece: DecodePiece, donor: DonorPiece) {
+    fn decode_grafted(&mut self, rules: &Rules, piece: DecodeChunk, donor: StepSourceChunk) {
         let RunningDecoder { scheme, state, plain, last_frame, .. } = self;
         let (Packing { group_codes, group_frames, .. }, channels) =
             (*donor.packing, rules.channels);
         let coded = piece.codes.len() / group_codes * group_frames * channels;
         let (first, rest) = piece.samples.split_at_mut(piece.samples.len() - coded);
         if !piece.header.is_empty() {
-            scheme.decode(rules, &mut plain[0], DecodePiece::of_header(piece.header, first));
-            scheme.decode(rules, &mut plain[1], DecodePiece::of_header(donor.header, first));
-            if donor.graft == Graft::default() {
-                scheme.decode(rules, state, DecodePiece::of_header(piece.header, first));
+            scheme.decode(rules, &mut plain[0], DecodeChunk::of_header(piece.header, first));
+            scheme.decode(rules, &mut plain[1], DecodeChunk::of_header(donor.header, first));
+            if donor.graft == StepBlend::default() {
+                scheme.decode(rules, state, DecodeChunk::of_header(piece.header, first));
             } else {
                 // The header's value is that of another sound by now, and would click.
                 first.iter_mut().enumerate().for_each(|(at, it)| *it = last_frame[at % channels]);
             }
         }
         let (codes, graft) = ([piece.codes, donor.codes], donor.graft);
-        scheme.decode_grafted(rules, state, GraftPiece { plain, codes, samples: rest, graft });
+        scheme.decode_grafted(rules, state, StepBlendChunk { plain, codes, samples: rest, graft });
         if let Some(frame) = piece.samples.rchunks_exact(channels).next() {
             last_frame[..channels].copy_from_slice(frame);
         }

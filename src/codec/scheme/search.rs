@@ -27,12 +27,12 @@ pub struct Search {
 /// What a running encoder may give up to save time. Its delay stays the same. The caller decides
 /// every figure; the default gives up nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Haste {
+pub struct SearchLimits {
     /// No more is tried than at `Effort::Fast`, and under bent steps a block codec takes the
     /// likeliest header without a trial.
     pub skips_search: bool,
     /// For the trellis, unless the codec's arithmetic is a mere look-up.
-    pub most_survivors: Option<usize>,
+    pub max_survivors: Option<usize>,
     pub slow_start: Option<SlowStart>,
 }
 
@@ -44,12 +44,12 @@ pub struct SlowStart {
     /// It looks one frame further after each this many.
     pub frames_per_deepening: usize,
     /// Until it could look as far as any effort does.
-    pub most_survivors: usize,
+    pub max_survivors: usize,
 }
 
-/// Which parts of a `Haste` have really made the encoder try less.
+/// Which parts of a `SearchLimits` have really made the encoder try less.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sacrifices {
+pub struct LimitsHit {
     pub skipped_search: bool,
     pub fewer_survivors: bool,
     pub slow_start: bool,
@@ -61,8 +61,8 @@ pub struct Searching {
     pub lookahead: Lookahead,
     /// How many frames past a sample a search may look before it decides; 0 without a search.
     pub depth: usize,
-    pub haste: Haste,
-    pub sacrifices: Sacrifices,
+    pub haste: SearchLimits,
+    pub sacrifices: LimitsHit,
     /// Nothing of the stream has been written yet.
     pub at_start: bool,
     /// A player will jump to the stream's start from somewhere else, with another history.

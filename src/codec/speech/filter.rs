@@ -2,17 +2,17 @@
 
 use crate::codec::block::lanes;
 
-pub const MOST_ORDER: usize = 10;
+pub const MAX_ORDER: usize = 10;
 
 /// The weights of a sample and those before it that leave what the filter cannot predict. The
 /// first is 1.
-pub type Weights = [f64; MOST_ORDER + 1];
+pub type Weights = [f64; MAX_ORDER + 1];
 
 /// A lattice of reflection coefficients. It is stable while each lies between -1 and 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct VocalFilter {
     /// Those beyond the order are 0.
-    pub reflections: [f64; MOST_ORDER],
+    pub reflections: [f64; MAX_ORDER],
     pub order: usize,
 }
 
@@ -70,7 +70,7 @@ impl VocalFilter {
     pub fn noise_gain(&self, pole: f64) -> f64 {
         let weights = self.weights();
         let weight = |lag: usize| weights.get(lag).copied().unwrap_or(0.0);
-        let together: [f64; MOST_ORDER + 2] =
+        let together: [f64; MAX_ORDER + 2] =
             lanes(|lag| weight(lag) - pole * weight(lag.wrapping_sub(1)));
         reflections_of(together).iter().map(|it| 1.0 - it * it).product::<f64>().recip()
     }

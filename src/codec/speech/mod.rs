@@ -10,7 +10,7 @@ mod spectrum;
 mod tract;
 
 pub use fields::{join_fields, split_fields};
-pub use filter::{MOST_ORDER, VocalFilter};
+pub use filter::{MAX_ORDER, VocalFilter};
 pub use pitch::PitchTracker;
 pub use spectrum::{Choices, Likeness};
 pub use tract::Tract;

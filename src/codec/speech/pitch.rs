@@ -7,7 +7,7 @@
 
 use fearless_simd::dispatch;
 
-use super::{Likeness, MOST_ORDER, octaves};
+use super::{Likeness, MAX_ORDER, octaves};
 use crate::codec::block::lanes;
 use crate::simd::instruction_set;
 
@@ -27,7 +27,7 @@ const FLAT_SHARE: f32 = 0.45;
 const FLOOR: f64 = 0.01;
 /// A gentle low-pass after it. The highest harmonics are the least regular.
 const SMOOTHING: [f64; 4] = [1.0, 2.0, 2.0, 1.0];
-const TAPS: usize = MOST_ORDER + SMOOTHING.len();
+const TAPS: usize = MAX_ORDER + SMOOTHING.len();
 const COMPARED: usize = SPAN + LONGEST + 1;
 
 /// A multiple of the period fits as well as the period, so each octave down costs this much.
@@ -101,7 +101,7 @@ impl PitchTracker {
 }
 
 fn flattened(samples: &[f32; PitchTracker::MEMORY], heard: &Likeness) -> [f32; COMPARED] {
-    let weights = heard.softened(0.008, FLOOR).filter(MOST_ORDER, |_, exact| exact).weights();
+    let weights = heard.softened(0.008, FLOOR).filter(MAX_ORDER, |_, exact| exact).weights();
     let mut flat = [0.0; COMPARED];
     for lag in 0..TAPS {
         let term =

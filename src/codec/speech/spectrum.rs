@@ -1,10 +1,10 @@
 //! From a stretch of sound to the filter that fits its spectrum best.
 
-use super::filter::{MOST_ORDER, VocalFilter, Weights, add_stage};
+use super::filter::{MAX_ORDER, VocalFilter, Weights, add_stage};
 use crate::codec::block::lanes;
 
 /// Enough for a filter of the highest order, after a tilt of up to four.
-const LAGS: usize = MOST_ORDER + 5;
+const LAGS: usize = MAX_ORDER + 5;
 
 /// A sound's mean products with its own past, which say all about its smoothed spectrum.
 #[derive(Clone, Copy)]
@@ -23,14 +23,14 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The values that each reflection coefficient can be sent as, with their codes.
 pub struct Choices {
-    stages: [([(u8, f32); 64], usize); MOST_ORDER],
+    stages: [([(u8, f32); 64], usize); MAX_ORDER],
     order: usize,
 }
 
 impl Choices {
     /// Takes up to 64 for each stage.
     pub fn new<I: Iterator<Item = (u8, f64)>>(order: usize, of_stage: impl Fn(usize) -> I) -> Self {
-        let mut stages = [([(0, 0.0); 64], 0); MOST_ORDER];
+        let mut stages = [([(0, 0.0); 64], 0); MAX_ORDER];
         for (stage, (slots, count)) in stages[..order].iter_mut().enumerate() {
             for (slot, (code, value)) in slots.iter_mut().zip(of_stage(stage)) {
                 (*slot, *count) = ((code, value as f32), *count + 1);
@@ -47,7 +47,7 @@ impl Choices {
     }
 
     /// Those nearest to a filter's own coefficients.
-    pub fn codes_near(&self, filter: &VocalFilter) -> [u8; MOST_ORDER] {
+    pub fn codes_near(&self, filter: &VocalFilter) -> [u8; MAX_ORDER] {
         lanes(|stage| self.nearest(stage, filter.reflections[stage]).0)
     }
 }
@@ -107,7 +107,7 @@ impl Likeness {
             // What the weights leave, against the sound at each lag.
             let mut products: Weights = [0.0; _];
             for (lag, weight) in weights[..=stage].iter().enumerate() {
-                let row = &mirrored[LAGS - 1 - lag..][..MOST_ORDER + 1];
+                let row = &mirrored[LAGS - 1 - lag..][..MAX_ORDER + 1];
                 products = lanes(|at| products[at] + weight * row[at]);
             }
             let (mut left, mut across) = (0.0, 0.0);
@@ -122,8 +122,8 @@ impl Likeness {
     }
 
     /// The codes of the filter that fits.
-    pub fn fit(&self, choices: &Choices) -> [u8; MOST_ORDER] {
-        let mut codes = [0; MOST_ORDER];
+    pub fn fit(&self, choices: &Choices) -> [u8; MAX_ORDER] {
+        let mut codes = [0; MAX_ORDER];
         self.filter(choices.order, |stage, wanted| {
             let value;
             (codes[stage], value) = choices.nearest(stage, wanted);

@@ -7,9 +7,9 @@ use super::{VocalFilter, octaves};
 use crate::codec::tuning::Rules;
 
 /// With the last reflection at 1, every formant would ring for ever.
-const MOST_RESONANT: f64 = 0.97;
+const MAX_RESONANT: f64 = 0.97;
 /// 36 dB.
-const MOST_MAKE_UP: f64 = 64.0;
+const MAX_MAKE_UP: f64 = 64.0;
 
 #[derive(Clone, Copy)]
 pub struct Tract<'a> {
@@ -53,7 +53,7 @@ impl<'a> Tract<'a> {
         let amount = self.share * (f64::from(bend.amount) / 16384.0).clamp(0.0, 1.0);
         if bend.c2 < 0 {
             let last = &mut filter.reflections[filter.order - 1];
-            *last += (MOST_RESONANT - *last) * amount;
+            *last += (MAX_RESONANT - *last) * amount;
         } else if amount > 0.0 {
             // The first few per cent off the radius are the easiest to hear.
             filter = filter.damped(1.0 - amount * (0.12 + 0.88 * amount * amount));
@@ -77,6 +77,6 @@ impl<'a> Tract<'a> {
         let moved = |stage: usize| read(stage, self.place(codes[stage], 1 << widths[stage]));
         let bent = self.resonated(VocalFilter::from_fn(codes.len(), moved));
         let make_up = (native.noise_gain(pole) / bent.noise_gain(pole)).sqrt();
-        (bent, make_up.clamp(MOST_MAKE_UP.recip(), MOST_MAKE_UP))
+        (bent, make_up.clamp(MAX_MAKE_UP.recip(), MAX_MAKE_UP))
     }
 }

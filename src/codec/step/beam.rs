@@ -5,7 +5,7 @@
 
 use crate::codec::scheme::Effort;
 
-pub const MOST_SURVIVORS: usize = 64;
+pub const MAX_SURVIVORS: usize = 64;
 
 struct Outline {
     /// How many rungs below the best survivor the lowest class lies.
@@ -35,7 +35,7 @@ pub struct Beam {
 
 impl Beam {
     const fn new(Outline { below, fine, split, coarse, classes }: Outline) -> Beam {
-        assert!(classes < MOST_SURVIVORS, "a header's choices need one more");
+        assert!(classes < MAX_SURVIVORS, "a header's choices need one more");
         let mut class_by_rung = [[0; 2]; 256];
         let mut rung = 0;
         while rung < 128 + below {
@@ -69,6 +69,6 @@ impl Beam {
     #[inline]
     pub fn class(&self, rungs_above_best: i32, error: i32) -> usize {
         let sides = &self.class_by_rung[usize::from(rungs_above_best as u8)];
-        usize::from(sides[usize::from(error < 0)]) % MOST_SURVIVORS
+        usize::from(sides[usize::from(error < 0)]) % MAX_SURVIVORS
     }
 }

@@ -1,17 +1,17 @@
 //! The loop that decodes under a sidechain's steps.
 
 use super::{Step, StepState};
-use crate::codec::scheme::{Graft, GraftPiece};
+use crate::codec::scheme::{StepBlend, StepBlendChunk};
 
 /// Before each code, `graft` readies a channel from those of our plain decoder and the donor's.
 #[inline(never)]
 pub fn decode_grafted<C: Copy + AsMut<StepState>>(
     step: &impl Step<Channel = C>,
     channels: &mut [C; 2],
-    piece: GraftPiece<[C; 2]>,
-    graft: impl Fn(&mut C, [&C; 2], Graft),
+    piece: StepBlendChunk<[C; 2]>,
+    graft: impl Fn(&mut C, [&C; 2], StepBlend),
 ) {
-    let GraftPiece { plain: [owns, donors], codes: [ours, theirs], samples, .. } = piece;
+    let StepBlendChunk { plain: [owns, donors], codes: [ours, theirs], samples, .. } = piece;
     let count = step.rules().channels;
     let length = samples.len().min(ours.len()).min(theirs.len());
     for index in 0..count.min(2) {

@@ -116,7 +116,7 @@ fn beam_for<C: Copy + Default + PartialEq>(
     search: &mut Searching,
 ) -> &'static Beam {
     let wanted = Beam::of(search.effort, step.is_tabled(), step.rules().unbent);
-    let most = search.haste.most_survivors.filter(|_| !step.is_tabled());
+    let most = search.haste.max_survivors.filter(|_| !step.is_tabled());
     let beam = most.map_or(wanted, |most| wanted.narrowed_to(most));
     search.sacrifices.fewer_survivors |= beam.classes < wanted.classes;
     beam

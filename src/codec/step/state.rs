@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::codec::scheme::Graft;
+use crate::codec::scheme::StepBlend;
 use crate::codec::tuning::{Rules, Tuning};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,19 +38,19 @@ impl StepState {
 
     /// Takes a foreign step for the next code.
     #[inline(always)]
-    pub fn graft(&mut self, step: i32, graft: Graft) {
+    pub fn graft(&mut self, step: i32, graft: StepBlend) {
         (self.step, self.h1) = (step, graft.leaked(self.h1));
     }
 
     /// `graft` where the steps are positions.
     #[inline(always)]
-    pub fn graft_position(&mut self, [own, donor]: [&StepState; 2], graft: Graft) {
+    pub fn graft_position(&mut self, [own, donor]: [&StepState; 2], graft: StepBlend) {
         self.graft(graft.steps.mix_positions(own.step, donor.step), graft);
     }
 
     /// `graft` where the steps are sizes.
     #[inline(always)]
-    pub fn graft_size(&mut self, [own, donor]: [&StepState; 2], graft: Graft) {
+    pub fn graft_size(&mut self, [own, donor]: [&StepState; 2], graft: StepBlend) {
         self.graft(graft.steps.mix_sizes(own.step, donor.step), graft);
     }
 

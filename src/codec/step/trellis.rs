@@ -4,7 +4,7 @@
 //! has raised its step ahead of a transient looks bad until the transient arrives, and that is
 //! where most of the gain lies.
 
-use super::beam::{Beam, MOST_SURVIVORS};
+use super::beam::{Beam, MAX_SURVIVORS};
 use super::{Expectation, Searchable};
 use crate::codec::scheme::{Searching, SlowStart};
 use crate::codec::stream::OneChannel;
@@ -46,15 +46,15 @@ impl Bid {
 
     #[inline]
     fn parts(self) -> (u64, usize, u8) {
-        (self.0 >> 16, (self.0 >> 8) as usize % MOST_SURVIVORS, self.0 as u8)
+        (self.0 >> 16, (self.0 >> 8) as usize % MAX_SURVIVORS, self.0 as u8)
     }
 }
 
 pub struct Trellis<C> {
     /// The present survivors, and room for the next.
-    banks: [[Survivor<C>; MOST_SURVIVORS]; 2],
+    banks: [[Survivor<C>; MAX_SURVIVORS]; 2],
     /// Those of the present survivors, while they are extended.
-    expectations: [Expectation; MOST_SURVIVORS],
+    expectations: [Expectation; MAX_SURVIVORS],
     /// Which bank is the present one, how many survivors it has, and which of them is cheapest.
     present: usize,
     count: usize,
@@ -71,7 +71,7 @@ pub struct Trellis<C> {
 impl<C: Copy + Default + PartialEq> Default for Trellis<C> {
     fn default() -> Self {
         Trellis {
-            banks: [[Survivor::default(); MOST_SURVIVORS]; 2],
+            banks: [[Survivor::default(); MAX_SURVIVORS]; 2],
             expectations: [Expectation::default(); _],
             present: 0,
             count: 0,
@@ -148,14 +148,14 @@ impl<C: Copy + Default + PartialEq> Trellis<C> {
             if is_shaped { rules.target(sample, survivor.error) } else { sample.into() }
         };
 
-        let mut winners = [Bid::NONE; MOST_SURVIVORS];
+        let mut winners = [Bid::NONE; MAX_SURVIVORS];
         let expectations = &mut self.expectations;
         for (index, parent) in parents[..self.count].iter().enumerate() {
             if self.has_dissenters && parent.trail[decided] != agreed {
                 continue;
             }
             let (target, expected) = (target_of(parent), step.expect(&parent.channel));
-            expectations[index % MOST_SURVIVORS] = expected;
+            expectations[index % MAX_SURVIVORS] = expected;
             let opening = Bid::of_parent(parent.cost - best.cost, index);
             let nearest = step.quantise(&parent.channel, expected, target);
             let (smaller, larger, largest) = step.alternatives(&parent.channel, nearest);
@@ -189,11 +189,11 @@ impl<C: Copy + Default + PartialEq> Trellis<C> {
 }
 
 /// Moves the bids of the classes that have one to the front, and counts them.
-fn gather(bids: &mut [Bid; MOST_SURVIVORS], classes: usize) -> usize {
+fn gather(bids: &mut [Bid; MAX_SURVIVORS], classes: usize) -> usize {
     let mut count = 0;
-    for class in 0..classes.min(MOST_SURVIVORS) {
+    for class in 0..classes.min(MAX_SURVIVORS) {
         let bid = bids[class];
-        bids[count % MOST_SURVIVORS] = bid;
+        bids[count % MAX_SURVIVORS] = bid;
         count += usize::from(bid != Bid::NONE);
     }
     count
@@ -215,7 +215,7 @@ impl<C: Copy + Default + PartialEq> Pass<'_, C> {
         let (beam, depth) = self.beam_and_depth();
         self.trellis.clear();
         self.trellis.plant(usual, error);
-        let mut origins = [usual; MOST_SURVIVORS];
+        let mut origins = [usual; MAX_SURVIVORS];
         let (usual_rung, mut last_class) = (self.step.rung(&usual), 0);
         for choice in choices {
             let class = beam.class(self.step.rung(&choice) - usual_rung, 0);
@@ -254,7 +254,7 @@ impl<C: Copy + Default + PartialEq> Pass<'_, C> {
         let Some(start) = self.search.haste.slow_start.filter(lasts) else {
             return (self.beam, full_depth);
         };
-        let beam = self.beam.narrowed_to(start.most_survivors);
+        let beam = self.beam.narrowed_to(start.max_survivors);
         let depth = full_depth.min(start.first_depth + age / start.frames_per_deepening);
         self.search.sacrifices.slow_start |= depth < full_depth || beam.classes < self.beam.classes;
         (beam, depth)

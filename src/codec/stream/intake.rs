@@ -9,13 +9,13 @@ pub struct Intake {
 
 impl Intake {
     /// A stereo block of 4096 frames, a chunk, and room to spare.
-    pub const MOST_HELD: usize = 16 * 1024;
+    pub const MAX_HELD: usize = 16 * 1024;
     /// Input is taken this many bytes at a time, so that the buffers stay small and in the cache.
     pub const CHUNK: usize = 1024;
 
     #[allow(clippy::new_without_default, reason = "it allocates")]
     pub fn new() -> Intake {
-        let buffer = || Vec::with_capacity(Self::MOST_HELD);
+        let buffer = || Vec::with_capacity(Self::MAX_HELD);
         Intake { bytes: buffer(), codes: buffer() }
     }
 

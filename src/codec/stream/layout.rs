@@ -199,7 +199,7 @@ impl Layout {
             (Blocks::Free(_), BlockLength::Bytes(bytes)) => {
                 let bytes = (bytes as usize).min(LARGEST_BLOCK_BYTES);
                 let bytes = bytes.saturating_sub(self.packing.header_bytes);
-                let bytes = bytes.max(self.fewest_bytes());
+                let bytes = bytes.max(self.min_bytes());
                 let bytes = bytes - bytes % self.byte_multiple();
                 Extent { frames: self.frames_in(bytes), bytes }
             }
@@ -207,7 +207,7 @@ impl Layout {
     }
 
     /// The code bytes of the smallest block.
-    fn fewest_bytes(&self) -> usize {
+    fn min_bytes(&self) -> usize {
         self.extent_of(self.packing.group_frames).bytes.next_multiple_of(self.byte_multiple())
     }
 
@@ -220,7 +220,7 @@ impl Layout {
             (Blocks::Endless, _) => Err("has no blocks".into()),
             (_, BlockLength::Bytes(bytes)) if bytes as usize == actual => Ok(()),
             (Blocks::Free(_), BlockLength::Bytes(bytes)) => {
-                let least = header + self.fewest_bytes();
+                let least = header + self.min_bytes();
                 let steps = match self.byte_multiple() {
                     1 => String::new(),
                     multiple => format!(" in steps of {multiple}"),

@@ -35,8 +35,8 @@ pub enum PredictorForm {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CodebookKind {
     pub form: PredictorForm,
-    pub most_predictors: usize,
-    /// Whether a trained codebook is filled up to `most_predictors` with predictors of zeros.
+    pub max_predictors: usize,
+    /// Whether a trained codebook is filled up to `max_predictors` with predictors of zeros.
     pub is_padded: bool,
 }
 
@@ -106,7 +106,7 @@ impl Codebook {
     }
 
     pub fn of_coefficients(kind: CodebookKind, order: usize, all: &[Coefficients]) -> Codebook {
-        let predictors = if kind.is_padded { kind.most_predictors } else { all.len() };
+        let predictors = if kind.is_padded { kind.max_predictors } else { all.len() };
         let mut codebook = Codebook { kind: Some(kind), order, predictors, ..Self::EMPTY };
         let each = codebook.values_per_predictor();
         let store = |value: f64| (value + 0.5_f64.copysign(value)) as i16;
@@ -166,7 +166,7 @@ impl CodebookKind {
     /// The order that a codebook of this kind gets: pairs have 2, whatever is asked for.
     pub fn checked_order(self, order: usize, predictors: usize) -> Result<usize, String> {
         let order = if self.form == PredictorForm::Vectors { order } else { 2 };
-        let most = self.most_predictors;
+        let most = self.max_predictors;
         if !(1..=VECTOR).contains(&order) {
             Err(format!("codebook has an order of 1 to {VECTOR}, not {order}"))
         } else if !(1..=most).contains(&predictors) {

@@ -9,7 +9,7 @@ use crate::codec::{Codec, CodingDelay, Family, Feature};
 use crate::editor::fills::Fill;
 use crate::engine::{Control, Group, Settings};
 
-const MOST_BENDS: usize = 3;
+const MAX_BENDS: usize = 3;
 
 type Invention<'a> = fn(&mut Inventor<'a>);
 
@@ -64,7 +64,7 @@ impl<'a> Inventor<'a> {
             self.sections.contains(group) && (*group != Group::File || self.has_file)
         });
         self.rng.shuffle(&mut bends);
-        for (_, bend) in bends.into_iter().take(self.rng.usize(1..=MOST_BENDS)) {
+        for (_, bend) in bends.into_iter().take(self.rng.usize(1..=MAX_BENDS)) {
             bend(&mut self);
         }
         self.settings

@@ -49,12 +49,12 @@ pub struct Throw {
 pub fn roll(seed: u64, throw: &Throw) -> Settings {
     let mut rng = Rng::with_seed(seed);
     let mut audition = Audition::new(&throw.present, throw.locks.dice_amount, &throw.file);
-    let (mut best, mut fewest_faults) = (throw.present, f32::INFINITY);
+    let (mut best, mut min_faults) = (throw.present, f32::INFINITY);
     let candidates = (0..TRIES).map(|_| throw.candidate(&mut rng));
     for patch in candidates.filter(|patch| *patch != throw.present) {
-        let faults = audition.faults(&patch, fewest_faults);
-        if faults < fewest_faults {
-            (best, fewest_faults) = (Settings { guard: true, ..patch }, faults);
+        let faults = audition.faults(&patch, min_faults);
+        if faults < min_faults {
+            (best, min_faults) = (Settings { guard: true, ..patch }, faults);
         }
         if faults == 0.0 {
             break;

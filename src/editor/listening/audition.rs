@@ -5,7 +5,7 @@ use crate::engine::{Control, Group, Listen, Settings};
 
 /// The stretches whose levels make up a sound's rhythm.
 const WINDOW: usize = RATE / 25;
-const MOST_LEVEL_CHANGE_DB: f32 = 3.0;
+const MAX_LEVEL_CHANGE_DB: f32 = 3.0;
 /// What a new patch must reach.
 const IDEAL: Hearing = Hearing { level_db: 0.0, difference_db: -17.0, shared_rhythm: 0.7 };
 
@@ -50,7 +50,7 @@ impl<'a> Audition<'a> {
         for piece in 0..self.pieces.len() {
             let (heard, aim) = (self.hear(patch, piece), self.aims[piece]);
             let faults = [
-                ((heard.level_db - aim.level_db).abs() - MOST_LEVEL_CHANGE_DB) / 3.0,
+                ((heard.level_db - aim.level_db).abs() - MAX_LEVEL_CHANGE_DB) / 3.0,
                 (aim.difference_db - heard.difference_db) / 10.0,
                 (aim.shared_rhythm - heard.shared_rhythm) * 5.0,
             ];

@@ -85,13 +85,13 @@ impl<'a> EntryList<'a> {
         let groups = shown.chunk_by(|&a, &b| entries[a].group == entries[b].group);
         let even_part = |length: usize| length.div_ceil(length.div_ceil(LONGEST_CARD));
         let cards: Vec<_> = groups.flat_map(|it| it.chunks(even_part(it.len()))).collect();
-        let most_columns = ((ui.available_width() / NARROWEST_COLUMN) as usize).max(1);
-        let (stacks, lines) = stacked(&cards, most_columns);
+        let max_columns = ((ui.available_width() / NARROWEST_COLUMN) as usize).max(1);
+        let (stacks, lines) = stacked(&cards, max_columns);
         let line = LINE.clamp((height / lines as f32).floor());
         let (_, mut area) = ui.allocate_space(vec2(ui.available_width(), line * lines as f32));
         // The last column's gap lies outside.
         area.max.x += theme::GAP;
-        let pitch = area.width() / stacks.len().max(most_columns - 1).max(1) as f32;
+        let pitch = area.width() / stacks.len().max(max_columns - 1).max(1) as f32;
         for stack in stacks {
             let mut column = area.cut_left(pitch);
             column.cut_right(theme::GAP);
@@ -175,24 +175,24 @@ impl<'a> EntryList<'a> {
 
 /// Deals the cards to the columns in reading order, keeping the tallest column as low as can be.
 /// Also gives that column's lines.
-fn stacked<'a>(cards: &[&'a [usize]], most_columns: usize) -> (Vec<Vec<&'a [usize]>>, usize) {
+fn stacked<'a>(cards: &[&'a [usize]], max_columns: usize) -> (Vec<Vec<&'a [usize]>>, usize) {
     let lines_of = |card: &&[usize]| card.len() + CARD_LINES;
-    let mut most_lines = cards.iter().map(lines_of).max().unwrap_or(1);
+    let mut max_lines = cards.iter().map(lines_of).max().unwrap_or(1);
     loop {
         let mut stacks: Vec<Vec<&[usize]>> = Vec::new();
         for card in cards {
             match stacks.last_mut() {
                 Some(stack)
-                    if stack.iter().chain([card]).map(lines_of).sum::<usize>() <= most_lines =>
+                    if stack.iter().chain([card]).map(lines_of).sum::<usize>() <= max_lines =>
                 {
                     stack.push(card);
                 }
                 _ => stacks.push(vec![card]),
             }
         }
-        if stacks.len() <= most_columns {
-            return (stacks, most_lines);
+        if stacks.len() <= max_columns {
+            return (stacks, max_lines);
         }
-        most_lines += 1;
+        max_lines += 1;
     }
 }

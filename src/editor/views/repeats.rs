@@ -10,7 +10,7 @@ use crate::engine::{Control, EchoMode, Figures, Settings};
 
 /// The picture is so many repeats wide, rounded up to a power of two of beats.
 const REPEATS_SHOWN: f64 = 8.0;
-const MOST_BEAT_LINES: f64 = 8.0;
+const MAX_BEAT_LINES: f64 = 8.0;
 const RANGE_DB: f32 = 48.0;
 
 pub fn repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures, bpm: f64) {
@@ -32,7 +32,7 @@ pub fn repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures, 
     let beats_a_repeat = time.ms / 60_000.0 * bpm;
     let span = (REPEATS_SHOWN * beats_a_repeat).log2().ceil().max(0.0).exp2();
     let x = |beats: f64| egui::lerp(plot.x_range(), (beats / span) as f32).round();
-    let lines = span.min(MOST_BEAT_LINES);
+    let lines = span.min(MAX_BEAT_LINES);
     for beat in (0..=lines as usize).map(|line| line as f64 * span / lines) {
         ui.painter().vline(x(beat), plot.y_range(), theme::hairline(theme::RAISED));
         scale_mark(ui, pos2(x(beat), plot.bottom() + 2.0), Align2::CENTER_TOP, &beat.to_string());

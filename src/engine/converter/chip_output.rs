@@ -5,7 +5,7 @@
 
 use super::chips::Chip;
 use super::down::Downsampler;
-use super::position::{HALF_WIDTH, Moment};
+use super::position::{ClockPosition, HALF_WIDTH};
 use super::up::{Interpolation, NearUpsampler, Reading, Upsampler};
 use crate::engine::frames::Frame;
 
@@ -22,9 +22,9 @@ pub struct ChipOutput {
     /// Where the last host sample was to be read.
     last_read: Option<f64>,
     /// Room for a part's reads of the decoded signal, what they give, and the reads of that.
-    reads: Vec<Moment>,
+    reads: Vec<ClockPosition>,
     frames: Vec<Frame>,
-    host_reads: Vec<Moment>,
+    host_reads: Vec<ClockPosition>,
     upsampler: NearUpsampler,
 }
 
@@ -70,7 +70,7 @@ impl ChipOutput {
     }
 
     /// As `decoded.read`, but late by `delay`.
-    pub fn read(&mut self, decoded: &Upsampler, positions: &[Moment], output: &mut [Frame]) {
+    pub fn read(&mut self, decoded: &Upsampler, positions: &[ClockPosition], output: &mut [Frame]) {
         self.reads.clear();
         self.host_reads.clear();
         for position in positions {
@@ -79,11 +79,12 @@ impl ChipOutput {
             while self.chip_samples as f64 <= self.phase(now) {
                 let samples_ago = (self.phase(now) - self.chip_samples as f64) / self.speed;
                 let phase = position.phase - stride * samples_ago + Chip::NUDGE;
-                self.reads.push(Moment { phase, ..*position });
+                self.reads.push(ClockPosition { phase, ..*position });
                 self.chip_samples += 1;
             }
             self.last_read = Some(position.phase);
-            self.host_reads.push(Moment { phase: self.phase(now - self.delay), speed: self.speed });
+            self.host_reads
+                .push(ClockPosition { phase: self.phase(now - self.delay), speed: self.speed });
             self.host_samples += 1;
         }
         self.frames.resize(self.reads.len(), [0.0; 2]);

@@ -2,13 +2,13 @@
 
 use fearless_simd::dispatch;
 
-use super::position::{Course, CourseRoom, Footing, Lie, Moment};
+use super::position::{ClockPosition, Course, CourseRoom, Footing, Lie};
 use crate::simd::{InstructionSet, instruction_set};
 
 /// Runs one control tick ahead at a time, and remembers a fixed stretch of the past.
 pub struct CodecClock {
     /// `memory` moments of the past and then the present tick, sliding along a longer buffer.
-    moments: Box<[Moment]>,
+    moments: Box<[ClockPosition]>,
     /// The same as a course, which the filters of both directions share.
     places: Box<[Footing]>,
     betweens: Box<[f32]>,
@@ -18,7 +18,7 @@ pub struct CodecClock {
     tick: usize,
     /// 0, 1, 2 and so on through a tick, which spares the loops a conversion for each sample.
     counts: Box<[f64]>,
-    next: Moment,
+    next: ClockPosition,
     /// For how many samples, up to the end of the present tick, the speed has not changed.
     steady_for: usize,
     /// And for how many the course has lain on the rows of the filters' table.
@@ -37,7 +37,7 @@ impl CodecClock {
         let length = 2 * memory + 16 * tick + SPARE;
         let counts = (0..tick.next_multiple_of(8)).map(|n| n as f64).collect();
         CodecClock {
-            moments: vec![Moment::default(); length].into(),
+            moments: vec![ClockPosition::default(); length].into(),
             places: vec![Footing::default(); length].into(),
             betweens: vec![0.0; length].into(),
             instruction_set: instruction_set(),
@@ -45,7 +45,7 @@ impl CodecClock {
             memory,
             tick,
             counts,
-            next: Moment::default(),
+            next: ClockPosition::default(),
             steady_for: 0,
             on_rows_for: 0,
         }
@@ -56,10 +56,10 @@ impl CodecClock {
         self.tick_start = self.memory;
         let past = &mut self.moments[..self.memory + self.tick];
         for (age, moment) in (1..).zip(past.iter_mut().rev()) {
-            *moment = Moment { phase: -f64::from(age) * speed, speed };
+            *moment = ClockPosition { phase: -f64::from(age) * speed, speed };
         }
         self.lay_course(0);
-        self.next = Moment { phase: 0.0, speed };
+        self.next = ClockPosition { phase: 0.0, speed };
         self.steady_for = self.memory;
     }
 
@@ -92,21 +92,26 @@ impl CodecClock {
         self.glide(offset, self.moments[self.tick_start + offset], speed);
     }
 
-    fn glide(&mut self, offset: usize, Moment { phase, speed: from }: Moment, speed: f64) {
+    fn glide(
+        &mut self,
+        offset: usize,
+        ClockPosition { phase, speed: from }: ClockPosition,
+        speed: f64,
+    ) {
         let present = &mut self.moments[self.tick_start..][offset..self.tick];
         let length = present.len() as f64;
         self.steady_for = 0;
         let most = 1.0 + STEEPEST * length;
         let speed = speed.min(from * most).max(from / most);
         let slope = (speed - from) / length;
-        let at = |n: f64| Moment {
+        let at = |n: f64| ClockPosition {
             phase: phase + n * (from + 0.5 * slope * n),
             speed: from + slope * n,
         };
         for (moment, &n) in present.iter_mut().zip(&self.counts) {
             *moment = at(n);
         }
-        self.next = Moment { speed, ..at(length) };
+        self.next = ClockPosition { speed, ..at(length) };
         self.lay_course(self.tick_start + offset);
     }
 
@@ -119,7 +124,7 @@ impl CodecClock {
     }
 
     /// The moments of the present tick from `offset` on, as they were `delay` samples earlier.
-    pub fn moments(&self, offset: usize, count: usize, delay: usize) -> &[Moment] {
+    pub fn moments(&self, offset: usize, count: usize, delay: usize) -> &[ClockPosition] {
         &self.moments[self.tick_start + offset - delay..][..count]
     }
 
@@ -138,7 +143,7 @@ impl CodecClock {
     }
 
     /// The first moment of the present tick.
-    pub fn now(&self) -> Moment {
+    pub fn now(&self) -> ClockPosition {
         self.moments[self.tick_start]
     }
 }

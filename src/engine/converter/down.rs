@@ -5,7 +5,7 @@ use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
 
 use super::clock::CodecClock;
 use super::kernel::{Kernel, TAPS, Taps, load, store};
-use super::position::{Course, Fixed, HALF_WIDTH, Moment, split};
+use super::position::{ClockPosition, Course, Fixed, HALF_WIDTH, split};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -52,7 +52,7 @@ pub struct Downsampler {
 const RUN: usize = 64;
 
 /// So many spent samples are left where they are, since moving the rest down takes time.
-const MOST_SPENT: usize = 256;
+const MAX_SPENT: usize = 256;
 
 impl Downsampler {
     /// The highest speed, which sets the size of the buffers. It is the top of `rate` in a host at
@@ -60,12 +60,12 @@ impl Downsampler {
     pub const FASTEST: f64 = 16.0;
 
     /// The most that one call can give out, for ticks of this length.
-    pub fn most_frames(tick: usize) -> usize {
+    pub fn max_frames(tick: usize) -> usize {
         (tick + 2 * HALF_WIDTH) * Self::FASTEST as usize
     }
 
     pub fn new(tick: usize) -> Downsampler {
-        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MOST_SPENT].into();
+        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MAX_SPENT].into();
         Downsampler {
             kernel: Kernel::shared(),
             instruction_set: instruction_set(),
@@ -113,7 +113,13 @@ impl Downsampler {
 
     /// Adds each frame's share to the codec samples around it.
     #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, input: &[Frame], moments: &[Moment], course: Course) {
+    fn spread<S: Simd>(
+        &mut self,
+        simd: S,
+        input: &[Frame],
+        moments: &[ClockPosition],
+        course: Course,
+    ) {
         let mut done = 0;
         while let (input, moments @ [first, ..]) = (&input[done..], &moments[done..]) {
             let mut run = &moments[..moments.len().min(RUN)];
@@ -136,7 +142,7 @@ impl Downsampler {
     }
 
     #[inline(always)]
-    fn take_shares(&mut self, input: &[Frame], run: &[Moment]) {
+    fn take_shares(&mut self, input: &[Frame], run: &[ClockPosition]) {
         if run[0].speed == run[run.len() - 1].speed {
             let pairs = self.shares.as_flattened_mut().iter_mut().zip(input.as_flattened());
             return pairs.for_each(|(share, sample)| *share = sample * run[0].speed as f32);
@@ -177,7 +183,12 @@ impl Downsampler {
     /// Takes frames for as long as the speed is above 1, and says how many. It is out of line so
     /// that the usual loop stays small.
     #[inline(never)]
-    fn spread_wide<S: Simd>(&mut self, simd: S, input: &[Frame], moments: &[Moment]) -> usize {
+    fn spread_wide<S: Simd>(
+        &mut self,
+        simd: S,
+        input: &[Frame],
+        moments: &[ClockPosition],
+    ) -> usize {
         let count = moments.iter().take_while(|moment| moment.speed > 1.0).count();
         simd.vectorize(
             #[inline(always)]
@@ -192,7 +203,12 @@ impl Downsampler {
 
     /// Above the host's rate the filter stays at the host's bandwidth and spans more samples.
     #[inline(always)]
-    fn add_wide<S: Simd>(&mut self, simd: S, frame: Frame, Moment { phase, speed }: Moment) {
+    fn add_wide<S: Simd>(
+        &mut self,
+        simd: S,
+        frame: Frame,
+        ClockPosition { phase, speed }: ClockPosition,
+    ) {
         let reach = HALF_WIDTH as f64 * speed;
         let first = (split(phase - reach).0 + 1).max(self.next);
         let oldest = self.next - self.spent as i64;
@@ -217,7 +233,7 @@ impl Downsampler {
         output.extend(left[span.clone()].iter().zip(&right[span]).map(|(&l, &r)| [l, r]));
         self.spent += count;
         self.next += count as i64;
-        if self.spent > MOST_SPENT {
+        if self.spent > MAX_SPENT {
             for work in &mut self.work {
                 work.copy_within(self.spent..self.used, 0);
                 work[self.used - self.spent..self.used].fill(0.0);
@@ -232,7 +248,7 @@ impl Downsampler {
         &mut self,
         simd: S,
         input: &[Frame],
-        moments: &[Moment],
+        moments: &[ClockPosition],
         output: &mut Vec<Frame>,
     ) {
         let [left, right] = &mut self.work;
@@ -253,7 +269,7 @@ impl Downsampler {
 }
 
 /// The number of the newest filtered sample to which no later frame adds.
-fn last_whole(at: Moment) -> i64 {
+fn last_whole(at: ClockPosition) -> i64 {
     split(at.phase - Sampling::Filtered.lag(at.speed)).0
 }
 

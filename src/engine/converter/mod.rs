@@ -20,5 +20,5 @@ pub use chips::Chip;
 pub use chips::ChipTables;
 pub use clock::CodecClock;
 pub use down::{Downsampler, Sampling};
-pub use position::{HALF_WIDTH, Moment};
+pub use position::{ClockPosition, HALF_WIDTH};
 pub use up::{Interpolation, NearUpsampler, Reading, Upsampler};

@@ -11,7 +11,7 @@ pub const HALF_WIDTH: usize = 12;
 
 /// The codec's clock at one host sample.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Moment {
+pub struct ClockPosition {
     /// In codec samples since the stream began.
     pub phase: f64,
     /// Codec samples for each host sample.
@@ -122,7 +122,7 @@ pub(super) enum Lie {
 impl<'a> CourseRoom<'a> {
     /// The last moment fills up the last eight.
     #[inline(always)]
-    pub fn lay<S: Simd>(self, simd: S, moments: &[Moment]) -> Lie {
+    pub fn lay<S: Simd>(self, simd: S, moments: &[ClockPosition]) -> Lie {
         let mut ruler = Ruler::new(simd, moments.first().map_or(0.0, |first| first.phase));
         let mut fastest = f64x4::splat(simd, 0.0);
         let (eights, rest) = moments.as_chunks::<8>();
@@ -141,9 +141,9 @@ impl<'a> CourseRoom<'a> {
     pub fn lay_steady<S: Simd>(
         self,
         simd: S,
-        first: Moment,
+        first: ClockPosition,
         counts: &[f64],
-        moments: &mut [Moment],
+        moments: &mut [ClockPosition],
     ) -> Lie {
         let (mut ruler, speeds) = (Ruler::new(simd, first.phase), f64x4::splat(simd, first.speed));
         let eights = counts.as_chunks::<8>().0.iter().zip(moments.as_chunks_mut::<8>().0);
@@ -152,7 +152,7 @@ impl<'a> CourseRoom<'a> {
             let late = f64x4::from_slice(simd, &counts[4..]) * speeds + first.phase;
             (*places, *betweens) = ruler.measure([early, late]);
             let phases: [f64; 8] = early.combine(late).into();
-            *moments = phases.map(|phase| Moment { phase, ..first });
+            *moments = phases.map(|phase| ClockPosition { phase, ..first });
         }
         ruler.lie()
     }
@@ -200,7 +200,7 @@ impl<S: Simd> Ruler<S> {
 
 /// The phases of four moments, and their speeds.
 #[inline(always)]
-fn four<S: Simd>(simd: S, at: &[Moment]) -> (f64x4<S>, f64x4<S>) {
+fn four<S: Simd>(simd: S, at: &[ClockPosition]) -> (f64x4<S>, f64x4<S>) {
     let first = f64x4::simd_from(simd, [at[0].phase, at[0].speed, at[1].phase, at[1].speed]);
     let last = f64x4::simd_from(simd, [at[2].phase, at[2].speed, at[3].phase, at[3].speed]);
     (first.unzip_low(last), first.unzip_high(last))

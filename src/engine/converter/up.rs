@@ -6,7 +6,7 @@ use fearless_simd::{dispatch, f32x4};
 use super::chips::Chip;
 use super::kernel::{Kernel, add_up, weigh};
 use super::position::{
-    Course, CourseRoom, Fixed, Footing, HALF_WIDTH, Lie, Moment, origin_near, split,
+    ClockPosition, Course, CourseRoom, Fixed, Footing, HALF_WIDTH, Lie, origin_near, split,
 };
 use super::response::{Response, first_four};
 use crate::engine::frames::Frame;
@@ -134,7 +134,7 @@ impl<const RING: usize> Upsampler<RING> {
     }
 
     /// One frame for each of `positions`, which count decoded samples.
-    pub fn read(&self, reading: Reading, positions: &[Moment], output: &mut [Frame]) {
+    pub fn read(&self, reading: Reading, positions: &[ClockPosition], output: &mut [Frame]) {
         // A macro and not a closure, which would not be compiled for the instruction set.
         macro_rules! each {
             ($at:ident => $frame:expr) => {
@@ -166,9 +166,9 @@ impl<const RING: usize> Upsampler<RING> {
 
     /// A quicker `read` with `Interpolation::Sinc`, for a course that is laid already, from
     /// `first` on and at no speed above 1. It gives up on a few reads, and near the stream's start.
-    pub fn read_along(&self, course: Course, first: Moment, output: &mut [Frame]) -> bool {
+    pub fn read_along(&self, course: Course, first: ClockPosition, output: &mut [Frame]) -> bool {
         // No read of a run lies further before its first than this.
-        let earliest = Moment { phase: first.phase - WIDEST as f64, ..first };
+        let earliest = ClockPosition { phase: first.phase - WIDEST as f64, ..first };
         if course.places.len() < 4 || is_before_stream(earliest) {
             return false;
         }
@@ -179,7 +179,7 @@ impl<const RING: usize> Upsampler<RING> {
         true
     }
 
-    fn sinc(&self, positions: &[Moment], output: &mut [Frame]) {
+    fn sinc(&self, positions: &[ClockPosition], output: &mut [Frame]) {
         let (mut places, mut betweens) = ([Footing::default(); RUN], [0.0; RUN]);
         let room = CourseRoom { places: &mut places, betweens: &mut betweens };
         let lie = dispatch!(self.instruction_set, simd => room.lay(simd, positions));
@@ -225,7 +225,7 @@ impl<const RING: usize> Upsampler<RING> {
     }
 
     #[inline(always)]
-    fn any_sinc<S: Simd>(&self, simd: S, positions: &[Moment], output: &mut [Frame]) {
+    fn any_sinc<S: Simd>(&self, simd: S, positions: &[ClockPosition], output: &mut [Frame]) {
         let origin = origin_near(positions[0].phase);
         for (frame, &at) in output.iter_mut().zip(positions) {
             *frame = if is_before_stream(at) {
@@ -244,8 +244,8 @@ impl<const RING: usize> Upsampler<RING> {
     /// Stairs centred on their samples. Their edges are band-limited to the host's rate: sharp
     /// ones would alias, and differently at each host rate.
     #[inline(always)]
-    fn hold<S: Simd>(&self, simd: S, at: Moment) -> Frame {
-        let at = Moment { phase: at.phase + 0.5, ..at };
+    fn hold<S: Simd>(&self, simd: S, at: ClockPosition) -> Frame {
+        let at = ClockPosition { phase: at.phase + 0.5, ..at };
         let settled = self.samples_from(split(at.phase - HALF_WIDTH as f64 * at.speed).0);
         let edges = self.convolve::<S, 1>(simd, &self.kernel.step, at);
         [settled[0][0] + edges[0], settled[1][0] + edges[1]]
@@ -253,25 +253,25 @@ impl<const RING: usize> Upsampler<RING> {
 
     /// Straight lines, with their corners band-limited in the same way.
     #[inline(always)]
-    fn linear<S: Simd>(&self, simd: S, at: Moment) -> Frame {
+    fn linear<S: Simd>(&self, simd: S, at: ClockPosition) -> Frame {
         let line = self.line(at);
         let corners = self.convolve::<S, 2>(simd, &self.kernel.corner, at);
         [0, 1].map(|channel| line[channel] + corners[channel] * at.speed as f32)
     }
 
     #[inline(always)]
-    fn line(&self, at: Moment) -> Frame {
+    fn line(&self, at: ClockPosition) -> Frame {
         let (whole, fraction) = split(at.phase);
         self.samples_from(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32)
     }
 
-    fn chip(&self, chip: Chip, at: Moment) -> Frame {
+    fn chip(&self, chip: Chip, at: ClockPosition) -> Frame {
         let (whole, fraction) = split(at.phase);
         self.samples_from(whole - 1)
             .map(|samples| self.kernel.chips.interpolate(chip, samples, fraction))
     }
 
-    fn gaussian(&self, at: Moment) -> Frame {
+    fn gaussian(&self, at: ClockPosition) -> Frame {
         let (whole, fraction) = split(at.phase);
         self.samples_from(whole - 1)
             .map(|samples| self.kernel.gaussian.interpolate(samples, fraction))
@@ -284,7 +284,7 @@ impl<const RING: usize> Upsampler<RING> {
         &self,
         simd: S,
         response: &Response,
-        at: Moment,
+        at: ClockPosition,
     ) -> Frame {
         let reach = HALF_WIDTH as f64 * at.speed;
         let first = split(at.phase - reach).0 + 1;
@@ -315,6 +315,6 @@ fn differences<S: Simd, const ORDER: usize>(simd: S, samples: &[f32]) -> f32x4<S
 
 /// A restart clears the rings only this far back; beyond it lies the last stream's sound.
 #[inline(always)]
-fn is_before_stream(at: Moment) -> bool {
+fn is_before_stream(at: ClockPosition) -> bool {
     at.phase < -(WIDEST as f64)
 }

@@ -10,11 +10,11 @@ pub(super) const LONGEST_SECONDS: f64 = 8.0;
 
 /// A whole tick is read from the line before any of it is written, and its levels are
 /// interpolated from the ticks around it.
-pub(super) const LEAST_LAG_TICKS: usize = 3;
+pub(super) const MIN_LAG_TICKS: usize = 3;
 
 /// The SNES's EDL register counts in these, up to 15.
 const SNES_STEP_SECONDS: f64 = 0.016;
-const MOST_SNES_STEPS: f64 = 15.0;
+const MAX_SNES_STEPS: f64 = 15.0;
 
 /// Why the repeats do not come at the time that was asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +69,7 @@ pub(super) fn repeat_seconds(
     if settings.echo_mode == EchoMode::Snes {
         return snes_steps(settings, beats_per_second) as f64 * SNES_STEP_SECONDS;
     }
-    let least = (path_samples + (LEAST_LAG_TICKS * timing.tick) as f64) / timing.sample_rate;
+    let least = (path_samples + (MIN_LAG_TICKS * timing.tick) as f64) / timing.sample_rate;
     let seconds = halved_to_fit(asked_seconds(settings, beats_per_second), LONGEST_SECONDS);
     // A repeat cannot come out before the path has finished with it. A multiple stays on the grid.
     seconds * (least / seconds).ceil()
@@ -78,9 +78,9 @@ pub(super) fn repeat_seconds(
 pub(super) fn snes_steps(settings: &Settings, beats_per_second: f64) -> usize {
     let mut steps = asked_seconds(settings, beats_per_second) / SNES_STEP_SECONDS;
     if settings.echo_sync.beats().is_some() {
-        steps = halved_to_fit(steps, MOST_SNES_STEPS + 1.0);
+        steps = halved_to_fit(steps, MAX_SNES_STEPS + 1.0);
     }
-    steps.round().clamp(1.0, MOST_SNES_STEPS) as usize
+    steps.round().clamp(1.0, MAX_SNES_STEPS) as usize
 }
 
 /// Half a note value is still in time.

@@ -1,7 +1,7 @@
 //! When an echo listens.
 
 use super::times::LONGEST_SECONDS;
-use crate::engine::time::{Glide, Timing};
+use crate::engine::time::{LinearRamp, Timing};
 
 /// An echo goes on listening for a while after it was last heard, so that a route can take it
 /// through 0 without emptying it. Then it sleeps, and costs nothing.
@@ -10,13 +10,13 @@ pub struct Vigil {
     ticks_left: usize,
     /// The gain of what it records. An echo that wakes in the middle of a sound fades that in, or
     /// each repeat would click.
-    pub opening: Glide,
+    pub opening: LinearRamp,
 }
 
 impl Vigil {
     /// After a reset there is no sound to be in the middle of.
     pub fn at_reset(is_heard: bool) -> Vigil {
-        Vigil { ticks_left: 0, opening: Glide::at_rest(f32::from(is_heard)) }
+        Vigil { ticks_left: 0, opening: LinearRamp::at_rest(f32::from(is_heard)) }
     }
 
     pub fn begin_tick(&mut self, is_heard: bool, timing: Timing) {
@@ -26,7 +26,7 @@ impl Vigil {
         };
         match self.is_awake() {
             true => self.opening.fade(true, timing.tick),
-            false => self.opening = Glide::default(),
+            false => self.opening = LinearRamp::default(),
         }
     }
 

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use crate::engine::filter::{Analogue, butterworth_qs};
 
-pub const MOST_FILTERS: usize = HANDSETS.len();
+pub const MAX_FILTERS: usize = HANDSETS.len();
 
 #[derive(Clone, Copy, Debug)]
 pub enum MachineFilters {

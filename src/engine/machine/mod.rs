@@ -5,7 +5,7 @@ mod dac;
 mod filters;
 
 pub use dac::Dac;
-pub use filters::{MOST_FILTERS, MachineFilters};
+pub use filters::{MAX_FILTERS, MachineFilters};
 
 use super::converter::{Chip, Interpolation, Reading};
 

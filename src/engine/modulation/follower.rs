@@ -4,7 +4,7 @@ use std::f32::consts::SQRT_2;
 
 use super::follow_share;
 use crate::engine::controls::Settings;
-use crate::engine::frames::gain_of;
+use crate::engine::frames::db_to_gain;
 
 /// From a quiet tail to full scale.
 const SPAN_DB: f32 = 48.0;
@@ -14,7 +14,7 @@ const LOWEST_RMS: f32 = 1e-9;
 /// The level at which the follower's input is clipped: full scale, or the top of its span where
 /// that is higher. An overload would otherwise hold it at the top long after the input has fallen.
 pub fn input_ceiling(settings: &Settings) -> f32 {
-    gain_of(-settings.env_gain).max(1.0)
+    db_to_gain(-settings.env_gain).max(1.0)
 }
 
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::slew::Slew;
-use crate::bend::{Chance, Topic};
+use crate::bend::{HashRng, Topic};
 use crate::engine::controls::{LfoShape, NoteValue};
 use crate::engine::time::SongTime;
 
@@ -83,7 +83,7 @@ fn wave(LfoSettings { number, shape, seed, .. }: LfoSettings, cycles: f64) -> f3
         LfoShape::Square if phase < 0.5 => 1.0,
         LfoShape::Square => -1.0,
         LfoShape::Random => {
-            2.0 * Chance::new(seed, Topic::Lfo).branch(number).share(cycle as i64) - 1.0
+            2.0 * HashRng::new(seed, Topic::Lfo).branch(number).share(cycle as i64) - 1.0
         }
     }
 }

@@ -15,7 +15,7 @@ const SHORTEST_MS: f32 = 1.0;
 const LONGEST_MS: f32 = 2000.0;
 const DIVE_OCTAVES: f32 = 4.0;
 /// In a flood, the cues beyond this many are given out early. None is lost, so no note hangs.
-const MOST_CUES: usize = 1024;
+const MAX_CUES: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cue {
@@ -64,7 +64,7 @@ impl Performance {
             mode: None,
             was_playing: false,
             keys: HeldKeys::new(),
-            cues: VecDeque::with_capacity(2 * MOST_CUES),
+            cues: VecDeque::with_capacity(2 * MAX_CUES),
             time: 0,
             velocity: Sweep::default(),
             octaves: Sweep::default(),
@@ -147,7 +147,7 @@ impl Performance {
 
     /// To be called until it gives nothing, after each `follow` and `hear` too.
     pub fn take_cue(&mut self, latency: usize) -> Option<Cue> {
-        let is_due = self.cues.len() > MOST_CUES || self.samples_to_cue(latency) == 0;
+        let is_due = self.cues.len() > MAX_CUES || self.samples_to_cue(latency) == 0;
         is_due.then(|| self.cues.pop_front())?
     }
 

@@ -1,12 +1,12 @@
 //! What all the stages of one wet path work under.
 
-use super::plan::codec_rate;
-use super::{Delay, Plan, Transit};
+use super::config::codec_rate;
+use super::{Delay, PathConfig, Transit};
 use crate::bend::Timeline;
 use crate::codec::Period;
 use crate::engine::budget::Allowance;
 use crate::engine::controls::{Offsets, Settings, SideMode, Smoother};
-use crate::engine::converter::{CodecClock, HALF_WIDTH, Moment};
+use crate::engine::converter::{ClockPosition, CodecClock, HALF_WIDTH};
 use crate::engine::echo::Echoes;
 use crate::engine::notes::hertz_of;
 use crate::engine::time::{FADE_TICKS, Latency, SongTime};
@@ -45,8 +45,8 @@ pub struct Playing {
 }
 
 /// Stages only read these. Any number of senders and receivers can share them, and so one clock.
-pub struct Conditions {
-    pub plan: Plan,
+pub struct PathContext {
+    pub config: PathConfig,
     pub transit: Transit,
     pub clock: CodecClock,
     /// The number of the present tick.
@@ -88,13 +88,13 @@ pub struct Conditions {
     steady_from: u64,
 }
 
-impl Conditions {
-    pub fn new(plan: &Plan) -> Conditions {
-        let remembered = plan.timing.latency(Latency::Aligned).max(HALF_WIDTH);
-        Conditions {
-            plan: *plan,
-            transit: Transit::new(Delay::default(), plan),
-            clock: CodecClock::new(plan.timing.tick, remembered),
+impl PathContext {
+    pub fn new(config: &PathConfig) -> PathContext {
+        let remembered = config.timing.latency(Latency::Aligned).max(HALF_WIDTH);
+        PathContext {
+            config: *config,
+            transit: Transit::new(Delay::default(), config),
+            clock: CodecClock::new(config.timing.tick, remembered),
             ticks: 0,
             delay: 0.0,
             delay_ticks: 0,
@@ -121,12 +121,12 @@ impl Conditions {
     }
 
     /// `delay` is that of all the stages together.
-    pub fn restart(&mut self, plan: &Plan, delay: Delay, tick: &Tick) {
-        (self.plan, self.transit) = (*plan, Transit::new(delay, plan));
-        self.bytes_per_frame = plan.encoder.layout().frames_per_byte().recip();
-        let longest_seconds = self.transit.most_frames() / plan.rates().start();
+    pub fn restart(&mut self, config: &PathConfig, delay: Delay, tick: &Tick) {
+        (self.config, self.transit) = (*config, Transit::new(delay, config));
+        self.bytes_per_frame = config.encoder.layout().frames_per_byte().recip();
+        let longest_seconds = self.transit.max_frames() / config.rates().start();
         self.logged_ticks =
-            (longest_seconds / plan.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
+            (longest_seconds / config.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
         self.smoother.jump(tick.settings, tick.offsets);
         (self.has_missed_settings, self.playing) = (true, tick.playing);
         self.steady_from = u64::MAX;
@@ -181,7 +181,7 @@ impl Conditions {
             self.has_sidechain = is_connected;
         }
         self.connects_at_once = self.ticks - self.first_tick <= FADE_TICKS as u64
-            || self.plan.choices.side_mode == SideMode::Off
+            || self.config.choices.side_mode == SideMode::Off
             || self.settings().side_amount == 0.0;
     }
 
@@ -192,12 +192,12 @@ impl Conditions {
     }
 
     /// The most interpolated frames by which a read can trail the newest, at any rate.
-    pub fn most_unread(&self) -> usize {
-        let timing = self.plan.timing;
+    pub fn max_unread(&self) -> usize {
+        let timing = self.config.timing;
         // A whole tick is written before its first frame is read.
         let samples = (timing.latency(Latency::Aligned) + timing.tick) as f64;
-        let waiting = samples / timing.sample_rate * self.plan.rates().end();
-        let frames = waiting + self.transit.most_frames();
+        let waiting = samples / timing.sample_rate * self.config.rates().end();
+        let frames = waiting + self.transit.max_frames();
         (frames * self.transit.read_ratio).ceil() as usize
     }
 
@@ -214,7 +214,7 @@ impl Conditions {
     }
 
     fn follow_rate(&mut self) {
-        let (settings, timing) = (self.smoother.present(), &self.plan.timing);
+        let (settings, timing) = (self.smoother.present(), &self.config.timing);
         let mut allowance = Allowance::new(settings.budget);
         let rate = codec_rate(settings, self.playing.octaves, timing, &mut allowance);
         self.wanted_speed = rate / timing.sample_rate;
@@ -222,7 +222,7 @@ impl Conditions {
 
     fn measure_delay(&mut self) {
         self.delay = self.transit.total(self.speed(), self.settings());
-        self.delay_ticks = (self.delay / self.plan.timing.tick as f64 + 0.5) as usize;
+        self.delay_ticks = (self.delay / self.config.timing.tick as f64 + 0.5) as usize;
     }
 
     /// As they stand in this tick, with glides and modulation.
@@ -237,7 +237,7 @@ impl Conditions {
 
     /// In Hz.
     pub fn codec_rate(&self) -> f64 {
-        self.speed() * self.plan.timing.sample_rate
+        self.speed() * self.config.timing.sample_rate
     }
 
     /// That of the played key, for a speech codec that runs at `ratio` times the encoder's rate.
@@ -247,7 +247,7 @@ impl Conditions {
     }
 
     /// The clock of the sound that comes out at `offset` in the present tick.
-    pub fn due(&self, offset: usize) -> Moment {
+    pub fn due(&self, offset: usize) -> ClockPosition {
         self.clock.moments(offset, 1, self.transit.allotted)[0]
     }
 
@@ -256,8 +256,8 @@ impl Conditions {
     pub fn heard_frame(&self, offset: usize, spare: f64) -> f64 {
         let (present, due) = (self.clock.moments(offset, 1, 0)[0], self.due(offset));
         let ready = present.phase - self.transit.margin(present.speed, due.speed);
-        let phase = due.phase.min(ready - spare / self.plan.ratio);
-        (phase + self.transit.in_sound) * self.plan.ratio
+        let phase = due.phase.min(ready - spare / self.config.ratio);
+        (phase + self.transit.in_sound) * self.config.ratio
     }
 
     /// Where the bytes lie in the song.

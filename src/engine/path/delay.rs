@@ -1,8 +1,8 @@
 //! How long the sound takes through the stages.
 
-use super::Plan;
+use super::PathConfig;
 use crate::engine::controls::Settings;
-use crate::engine::converter::{Downsampler, Moment, Reading, Sampling, Upsampler};
+use crate::engine::converter::{ClockPosition, Downsampler, Reading, Sampling, Upsampler};
 
 /// The most of the encoder's frames by which `jitter` moves a read, either way.
 pub const JITTER_REACH: f64 = 3.3;
@@ -52,20 +52,20 @@ pub struct Transit {
 }
 
 impl Transit {
-    pub fn new(delay: Delay, plan: &Plan) -> Transit {
+    pub fn new(delay: Delay, config: &PathConfig) -> Transit {
         Transit {
             sampling: delay.sampling.unwrap_or(Sampling::Direct),
             reading: delay.reading.unwrap_or(Reading::Direct),
-            held: delay.encoder_frames as f64 + delay.decoder_frames as f64 / plan.ratio,
+            held: delay.encoder_frames as f64 + delay.decoder_frames as f64 / config.ratio,
             in_sound: delay.in_sound as f64,
-            read_ratio: plan.ratio / plan.grouping as f64,
+            read_ratio: config.ratio / config.grouping as f64,
             host_samples: delay.host_samples,
-            allotted: plan.latency().saturating_sub(delay.host_samples),
+            allotted: config.latency().saturating_sub(delay.host_samples),
         }
     }
 
     /// The most frames that have gone in and not yet crossed the wire.
-    pub fn most_unsent(&self, speed: f64) -> f64 {
+    pub fn max_unsent(&self, speed: f64) -> f64 {
         self.sampling.lag(speed) + self.held
     }
 
@@ -84,8 +84,8 @@ impl Transit {
 
     /// Where the upsampler has the sound that went in at this phase and speed of the clock.
     #[inline(always)]
-    pub fn read_at(&self, phase: f64, speed: f64) -> Moment {
-        Moment {
+    pub fn read_at(&self, phase: f64, speed: f64) -> ClockPosition {
+        ClockPosition {
             phase: (phase + self.in_sound) * self.read_ratio,
             speed: (speed * self.read_ratio).min(Upsampler::FASTEST),
         }
@@ -93,17 +93,17 @@ impl Transit {
 
     /// The host samples that the sound takes at a steady speed: the latency, unless it is late.
     pub fn total(&self, speed: f64, settings: &Settings) -> f64 {
-        let needed = self.least_frames(speed, settings) / speed;
+        let needed = self.min_frames(speed, settings) / speed;
         needed.max(self.allotted as f64) + self.host_samples as f64
     }
 
-    /// No speed and no jitter make `least_frames` more than this.
-    pub fn most_frames(&self) -> f64 {
+    /// No speed and no jitter make `min_frames` more than this.
+    pub fn max_frames(&self) -> f64 {
         self.margin(Downsampler::FASTEST, Downsampler::FASTEST) + JITTER_REACH
     }
 
     /// The frames that the sound takes at a steady speed, if it does not wait for the latency.
-    pub fn least_frames(&self, speed: f64, settings: &Settings) -> f64 {
+    pub fn min_frames(&self, speed: f64, settings: &Settings) -> f64 {
         self.margin(speed, speed) + JITTER_REACH * f64::from(settings.jitter) / 100.0
     }
 }

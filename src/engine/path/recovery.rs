@@ -3,7 +3,7 @@
 //! A codec without headers would never recover by itself from a bend that has ended. This reaches
 //! across the wire, so it is no stage.
 
-use super::{Chain, Conditions, Signal};
+use super::{Chain, PathContext, Signal};
 use crate::codec::Tuning;
 
 #[derive(Default)]
@@ -24,11 +24,11 @@ impl Recovery {
     }
 
     /// Follows the stages' `begin_tick`.
-    pub fn tend(&mut self, now: &Conditions, chain: &mut Chain, signal: &Signal, file: &[u8]) {
+    pub fn tend(&mut self, now: &PathContext, chain: &mut Chain, signal: &Signal, file: &[u8]) {
         let (encode, decode) = (&chain.sender.encode, &mut chain.receiver.decode);
         if now.has_changed {
             self.sides_disagree =
-                now.plan.is_matched() && !decode_alike(encode.tuning(), decode.tuning());
+                now.config.is_matched() && !decode_alike(encode.tuning(), decode.tuning());
         }
         let is_bent =
             self.sides_disagree || chain.side.is_at_work(now) || !chain.wire.is_neutral(file);
@@ -40,8 +40,8 @@ impl Recovery {
         if !std::mem::take(&mut self.is_due) {
             return;
         }
-        for (number, stream) in signal.streams[..now.plan.streams()].iter().enumerate() {
-            match now.plan.is_matched() {
+        for (number, stream) in signal.streams[..now.config.streams()].iter().enumerate() {
+            match now.config.is_matched() {
                 // The encoder is a byte ahead, so try again in the next tick.
                 true if !stream.bytes.is_empty() => self.is_due = true,
                 true => {

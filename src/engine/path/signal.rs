@@ -1,7 +1,7 @@
 //! What the stages of one wet path hand on to each other.
 
-use super::{Plan, Tape};
-use crate::codec::{Codebook, Decoder, Encoder, Graft};
+use super::{PathConfig, StreamHistory};
+use crate::codec::{Codebook, Decoder, Encoder, StepBlend};
 use crate::engine::budget::Limits;
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::converter::Downsampler;
@@ -12,12 +12,12 @@ use crate::engine::frozen::FrozenTick;
 use crate::engine::monitor::Monitor;
 
 /// The most that one frame can make: two channels of 32 bits, with as much again for headers.
-const MOST_BYTES_PER_FRAME: usize = 16;
+const MAX_BYTES_PER_FRAME: usize = 16;
 /// For one-bit codes.
-const MOST_SAMPLES_PER_BYTE: usize = 8;
+const MAX_SAMPLES_PER_BYTE: usize = 8;
 
 /// A part of a tick. It is less than the whole where the host's buffer begins or ends in the tick.
-pub struct Part<'a> {
+pub struct SubBlock<'a> {
     /// The sound at the host's rate: the input at first, and the wet signal in the end.
     pub frames: &'a mut [Frame],
     /// Where in the tick they begin.
@@ -25,14 +25,14 @@ pub struct Part<'a> {
     /// The input, one latency late.
     pub dry: &'a [Frame],
     /// `None` while nothing is connected.
-    pub side: Option<SidePart<'a>>,
+    pub side: Option<SidechainSubBlock<'a>>,
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
 }
 
 /// The sidechain's share of a part.
 #[derive(Clone, Copy)]
-pub struct SidePart<'a> {
+pub struct SidechainSubBlock<'a> {
     pub live: &'a [Frame],
     /// One latency late.
     pub dry: &'a [Frame],
@@ -72,8 +72,8 @@ pub struct Signal {
     pub repeats_level: f32,
     pub cargo: Cargo,
     /// For a decoder that takes its running step from each stream's `donor`.
-    pub graft: Option<Graft>,
-    pub tape: Tape,
+    pub graft: Option<StepBlend>,
+    pub tape: StreamHistory,
     /// Those that have changed a stage's work in the tick that is ending.
     pub limits: Limits,
 }
@@ -123,30 +123,30 @@ impl SourceLevels {
 
 impl Signal {
     /// The most that `sampled` can hold.
-    pub fn most_frames(plan: &Plan) -> usize {
-        Downsampler::most_frames(plan.timing.tick)
+    pub fn max_frames(config: &PathConfig) -> usize {
+        Downsampler::max_frames(config.timing.tick)
     }
 
     /// The most that a stream's `bytes` can hold.
-    pub fn most_bytes(plan: &Plan) -> usize {
-        Self::most_frames(plan) * MOST_BYTES_PER_FRAME + Encoder::MOST_HELD
+    pub fn max_bytes(config: &PathConfig) -> usize {
+        Self::max_frames(config) * MAX_BYTES_PER_FRAME + Encoder::MAX_HELD
     }
 
-    pub fn new(plan: &Plan) -> Signal {
-        let bytes = Self::most_bytes(plan);
+    pub fn new(config: &PathConfig) -> Signal {
+        let bytes = Self::max_bytes(config);
         let stream = || LiveStream {
             bytes: Vec::with_capacity(bytes),
             held_back: 0,
             donor: Vec::with_capacity(bytes),
             codebook: None,
             codebook_is_new: false,
-            decoded: Vec::with_capacity(bytes * MOST_SAMPLES_PER_BYTE + Decoder::MOST_HELD),
+            decoded: Vec::with_capacity(bytes * MAX_SAMPLES_PER_BYTE + Decoder::MAX_HELD),
         };
         Signal {
-            sampled: Vec::with_capacity(Self::most_frames(plan)),
+            sampled: Vec::with_capacity(Self::max_frames(config)),
             streams: [stream(), stream()],
-            silence: Vec::with_capacity(3 * Encoder::MOST_HELD),
-            repeats: DryLine::new(plan.timing),
+            silence: Vec::with_capacity(3 * Encoder::MAX_HELD),
+            repeats: DryLine::new(config.timing),
             gauges: Gauges::default(),
             driven_energy: 0.0,
             side_energy: 0.0,
@@ -161,7 +161,7 @@ impl Signal {
             repeats_level: 0.0,
             cargo: Cargo::default(),
             graft: None,
-            tape: Tape::new(plan),
+            tape: StreamHistory::new(config),
             limits: Limits::default(),
         }
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub enum Strand {
     Own(usize),
-    Donor(usize),
+    StepSource(usize),
 }
 
 /// Rings that grow to their capacity, so that memory which is never needed is never touched.
@@ -26,7 +26,7 @@ impl Strand {
     fn index(self) -> usize {
         match self {
             Strand::Own(stream) => stream,
-            Strand::Donor(stream) => 2 + stream,
+            Strand::StepSource(stream) => 2 + stream,
         }
     }
 }

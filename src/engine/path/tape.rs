@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use super::signal::LiveStream;
-use super::{Plan, Strand, Strands};
-use crate::codec::{Bookmark, Codebook, Decoder, Graft};
+use super::{PathConfig, Strand, Strands};
+use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET;
 
@@ -18,10 +18,10 @@ const TICKS_BETWEEN_MARKS: usize = 8;
 /// In each strand: that time of 16-bit samples at 48 kHz. Wider streams keep less.
 const BYTES: usize = 1 << 17;
 
-pub struct Tape {
-    pub plan: Plan,
+pub struct StreamHistory {
+    pub config: PathConfig,
     pub strands: Strands,
-    pub graft: Option<Graft>,
+    pub graft: Option<StepBlend>,
     /// Those that the decoders have been given in place of their own.
     pub codebooks: [Option<Codebook>; 2],
     /// How far the decoders have come, whether or not it records.
@@ -39,13 +39,13 @@ pub struct Tape {
 pub struct Mark {
     pub byte: i64,
     pub frame: f64,
-    pub decoders: [Bookmark; 2],
+    pub decoders: [DecoderCheckpoint; 2],
 }
 
-impl Tape {
-    pub fn new(plan: &Plan) -> Tape {
-        Tape {
-            plan: *plan,
+impl StreamHistory {
+    pub fn new(config: &PathConfig) -> StreamHistory {
+        StreamHistory {
+            config: *config,
             strands: Strands::new(BYTES),
             graft: None,
             codebooks: [None; 2],
@@ -57,8 +57,8 @@ impl Tape {
         }
     }
 
-    pub fn restart(&mut self, plan: &Plan) {
-        (self.plan, self.bytes, self.samples, self.graft) = (*plan, 0, 0, None);
+    pub fn restart(&mut self, config: &PathConfig) {
+        (self.config, self.bytes, self.samples, self.graft) = (*config, 0, 0, None);
         self.stop();
     }
 
@@ -84,7 +84,7 @@ impl Tape {
         }
         for (codebook, stream) in self.codebooks.iter_mut().zip(streams) {
             if ticks == 0 || stream.codebook_is_new {
-                *codebook = stream.codebook.filter(|_| self.plan.is_matched());
+                *codebook = stream.codebook.filter(|_| self.config.is_matched());
             }
         }
         let byte = self.bytes - decoders[0].waiting_bytes() as i64;
@@ -104,7 +104,7 @@ impl Tape {
     }
 
     /// What the first stream's decoder has just taken and given.
-    pub fn count(&mut self, bytes: usize, samples: usize, graft: Option<Graft>) {
+    pub fn count(&mut self, bytes: usize, samples: usize, graft: Option<StepBlend>) {
         self.bytes += bytes as i64;
         self.samples += samples as i64;
         self.graft = graft;
@@ -115,8 +115,8 @@ impl Tape {
     }
 
     /// Allocates nothing.
-    pub fn copy_from(&mut self, other: &Tape) {
-        (self.plan, self.graft, self.codebooks) = (other.plan, other.graft, other.codebooks);
+    pub fn copy_from(&mut self, other: &StreamHistory) {
+        (self.config, self.graft, self.codebooks) = (other.config, other.graft, other.codebooks);
         (self.bytes, self.samples) = (other.bytes, other.samples);
         self.strands.copy_from(&other.strands, other.strands.held().start);
         self.stop();
@@ -126,7 +126,7 @@ impl Tape {
 
     /// The frame after the last that has been decoded.
     pub fn end(&self) -> f64 {
-        (self.samples / self.plan.decoder.channels as i64) as f64
+        (self.samples / self.config.decoder.channels as i64) as f64
     }
 
     fn usable_marks(&self) -> impl DoubleEndedIterator<Item = &Mark> {
@@ -147,7 +147,7 @@ impl Tape {
 
     /// The most frames that its strands have room for.
     pub fn capacity(&self) -> f64 {
-        BYTES as f64 * self.plan.decoder.layout().frames_per_byte()
+        BYTES as f64 * self.config.decoder.layout().frames_per_byte()
     }
 
     /// Those of so many ticks from the one that holds `frame`, or from the nearest that is known.

@@ -12,11 +12,11 @@ use super::dry::DryLine;
 use super::echo::Echoes;
 use super::frames::{Frame, extract, interleave};
 use super::frozen::Frozen;
-use super::keeper::Keeper;
+use super::keeper::FreezeStore;
 use super::mixer::Mixer;
 use super::modulation::Modulator;
 use super::notes::{NoteSetting, Performance, Stroke, TimedNote};
-use super::path::{Plan, WetPath};
+use super::path::{PathConfig, WetPath};
 use super::sidechain::SideInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
@@ -42,7 +42,7 @@ pub struct Engine {
     paths: Paths,
     voices: Voices,
     echoes: Echoes,
-    keeper: Keeper,
+    keeper: FreezeStore,
     dry: DryLine,
     side: SideInput,
     mixer: Mixer,
@@ -64,8 +64,8 @@ impl Engine {
     /// For one or two channels.
     pub fn new(sample_rate: f64, channels: usize) -> Engine {
         let (timing, settings) = (Timing::new(sample_rate), Settings::default());
-        let (plan, plan_limits) = Plan::new(&settings, timing, channels);
-        let paths = Paths::new(&plan);
+        let (config, plan_limits) = PathConfig::new(&settings, timing, channels);
+        let paths = Paths::new(&config);
         Engine {
             timing,
             channels,
@@ -79,9 +79,9 @@ impl Engine {
             tail_seconds: paths.present().tail_seconds(&[]),
             performance: Performance::new(timing),
             paths,
-            voices: Voices::new(&plan),
+            voices: Voices::new(&config),
             echoes: Echoes::new(timing),
-            keeper: Keeper::new(),
+            keeper: FreezeStore::new(),
             dry: DryLine::new(timing),
             side: SideInput::new(timing),
             mixer: Mixer::new(timing),

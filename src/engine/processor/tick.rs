@@ -10,7 +10,7 @@ use crate::engine::controls::{
 use crate::engine::keeper::Wishes;
 use crate::engine::modulation::place_in;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Plan, Playing, Tick, WetPath};
+use crate::engine::path::{PathConfig, Playing, Tick, WetPath};
 use crate::engine::time::{Latency, SongTime};
 
 impl Engine {
@@ -51,7 +51,7 @@ impl Engine {
         self.echoes.begin_tick(self.smoother.present(), song);
         // A path that is fading out may still want the sidechain.
         let is_moshed =
-            |path: &WetPath| !is_first && path.plan().choices.side_mode != SideMode::Off;
+            |path: &WetPath| !is_first && path.config().choices.side_mode != SideMode::Off;
         let is_moshed = settings.side_mode != SideMode::Off || self.paths.running().any(is_moshed);
         self.side.begin_tick(settings.env_input == EnvInput::Sidechain || is_moshed);
         let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
@@ -115,8 +115,9 @@ impl Engine {
         let octaves = self.octaves();
         if settings_are_new || (rate, octaves, bits) != self.planned {
             let settings = Settings { rate, bits, ..self.settings };
-            let (plan, limits) = Plan::transposed(&settings, octaves, self.timing, self.channels);
-            self.paths.want(&plan);
+            let (config, limits) =
+                PathConfig::transposed(&settings, octaves, self.timing, self.channels);
+            self.paths.want(&config);
             (self.planned, self.plan_limits) = ((rate, octaves, bits), limits);
         }
     }

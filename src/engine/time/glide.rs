@@ -4,20 +4,20 @@ use super::FADE_TICKS;
 use crate::engine::frames::Frame;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Glide {
+pub struct LinearRamp {
     from: f32,
     slope: f32,
     to: f32,
 }
 
-impl Glide {
-    pub fn at_rest(value: f32) -> Glide {
-        Glide { from: value, slope: 0.0, to: value }
+impl LinearRamp {
+    pub fn at_rest(value: f32) -> LinearRamp {
+        LinearRamp { from: value, slope: 0.0, to: value }
     }
 
     pub fn aim(&mut self, to: f32, tick: usize) {
         let slope = if to == self.to { 0.0 } else { (to - self.to) / tick as f32 };
-        *self = Glide { from: self.to, slope, to };
+        *self = LinearRamp { from: self.to, slope, to };
     }
 
     /// Aims one crossfade step nearer to 1 or to 0.

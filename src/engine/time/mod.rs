@@ -7,7 +7,7 @@ mod tick_log;
 mod timing;
 mod transport;
 
-pub use glide::Glide;
+pub use glide::LinearRamp;
 pub use setting_log::SettingLog;
 pub use sweep::Sweep;
 pub use tick_log::TickLog;

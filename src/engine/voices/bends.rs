@@ -11,7 +11,7 @@ use crate::engine::controls::{Settings, Side, TuningBends};
 use crate::engine::time::{SongTime, Timing};
 
 /// More than the latency has at any sample rate.
-const MOST_TICKS: usize = 32;
+const MAX_TICKS: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct DueBends {
@@ -29,7 +29,7 @@ pub struct VoiceBends {
 
 impl VoiceBends {
     pub fn new() -> VoiceBends {
-        VoiceBends { past: VecDeque::with_capacity(MOST_TICKS), tuning: None }
+        VoiceBends { past: VecDeque::with_capacity(MAX_TICKS), tuning: None }
     }
 
     pub fn forget(&mut self) {
@@ -37,7 +37,7 @@ impl VoiceBends {
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, timing: Timing) {
-        let age = (timing.latency(settings.latency) / timing.tick).min(MOST_TICKS - 1);
+        let age = (timing.latency(settings.latency) / timing.tick).min(MAX_TICKS - 1);
         self.past.drain(..self.past.len().saturating_sub(age));
         let (tuning, wire) = (settings.tuning_bends(), settings.wire_bends());
         self.past.push_back(DueBends { tuning, wire, song });

@@ -8,7 +8,7 @@ use super::head::{HeadStart, Motion, PadHead};
 use super::{RUN, Supply};
 use crate::engine::frames::Frame;
 use crate::engine::notes::{Cue, HeldPads, Pad};
-use crate::engine::path::{Conditions, Plan, Tape};
+use crate::engine::path::{PathConfig, PathContext, StreamHistory};
 use crate::engine::time::Sweep;
 
 const SEAM_SECONDS: f64 = 0.002;
@@ -40,7 +40,7 @@ pub struct PadDeck {
     /// The first is the one in force, and the others are fading. `None` is an idle head.
     heads: Box<[(Option<Medium>, Box<PadHead>)]>,
     /// A new one is copied while heads still fade on the last.
-    reels: [Tape; 2],
+    reels: [StreamHistory; 2],
     stretch: Option<Stretch>,
     /// The pads have changed, and this is the attack of the last.
     wanted: Option<(HeldPads, usize)>,
@@ -54,25 +54,25 @@ pub struct PadDeck {
 /// A medium's tape, and the conditions that its heads go by. `None` if its path has ended.
 fn open<'a>(
     medium: Medium,
-    reels: &'a [Tape],
+    reels: &'a [StreamHistory],
     supply: Supply<'a>,
-) -> Option<(&'a Tape, &'a Conditions)> {
+) -> Option<(&'a StreamHistory, &'a PathContext)> {
     match medium {
-        Medium::Path(serial) => supply.path(serial).map(|path| (path.tape(), path.now())),
-        Medium::Reel(reel) => Some((&reels[reel], supply.newest().now())),
+        Medium::Path(serial) => supply.path(serial).map(|path| (path.tape(), path.context())),
+        Medium::Reel(reel) => Some((&reels[reel], supply.newest().context())),
     }
 }
 
 impl PadDeck {
-    pub fn new(plan: &Plan) -> PadDeck {
+    pub fn new(config: &PathConfig) -> PadDeck {
         PadDeck {
-            heads: (0..3).map(|_| (None, Box::new(PadHead::new(plan)))).collect(),
-            reels: [(); 2].map(|()| Tape::new(plan)),
+            heads: (0..3).map(|_| (None, Box::new(PadHead::new(config)))).collect(),
+            reels: [(); 2].map(|()| StreamHistory::new(config)),
             stretch: None,
             wanted: None,
             is_stretch_over: true,
             presence: Sweep::default(),
-            seam: plan.timing.samples(SEAM_SECONDS).max(1),
+            seam: config.timing.samples(SEAM_SECONDS).max(1),
         }
     }
 
@@ -170,7 +170,7 @@ impl PadDeck {
         offset: usize,
         supply: Supply,
     ) -> Option<Stretch> {
-        let now = supply.present.now();
+        let now = supply.present.context();
         let (reel, caught_at) = old.map(|old| (old.reel, old.caught_at)).unwrap_or_else(|| {
             let reel = usize::from(self.heads[0].0 == Some(Medium::Reel(0)));
             for (medium, _) in &mut self.heads {
@@ -178,7 +178,7 @@ impl PadDeck {
             }
             self.reels[reel].copy_from(supply.present.tape());
             // A head runs on past the end while it fades.
-            let speed = now.due(offset).speed * now.plan.ratio;
+            let speed = now.due(offset).speed * now.config.ratio;
             (
                 reel,
                 now.heard_frame(offset, self.seam as f64 * speed + SPARE_FRAMES * speed.max(1.0)),
@@ -196,7 +196,7 @@ impl PadDeck {
             _ => beat,
         };
         let tape = &self.reels[reel];
-        let rate = now.due(offset).speed * tape.plan.ratio * now.plan.timing.sample_rate;
+        let rate = now.due(offset).speed * tape.config.ratio * now.config.timing.sample_rate;
         let room = caught_at - tape.start()?;
         let mut halves = std::iter::successors(Some(seconds), |seconds| {
             Some(seconds / 2.0).filter(|&half| half >= SHORTEST_STUTTER_SECONDS)
@@ -235,10 +235,10 @@ impl PadDeck {
     ) -> Option<()> {
         let (path, (last_medium, last)) = (supply.newest(), &self.heads[0]);
         let (medium, is_stopping) = (Medium::Path(path.serial), run.pads.holds(Pad::Stop));
-        let speed = path.now().due(offset).speed * path.plan().ratio;
+        let speed = path.context().due(offset).speed * path.config().ratio;
         let place = match is_stopping && *last_medium == Some(medium) && last.run.pace == run.pace {
             true => last.run.place,
-            false => path.now().heard_frame(offset, SPARE_FRAMES * speed.max(1.0)),
+            false => path.context().heard_frame(offset, SPARE_FRAMES * speed.max(1.0)),
         };
         let motion = if is_stopping { Motion::Forward } else { Motion::Live };
         self.crossfade_to(medium, HeadStart { motion, place, ..run }, bends, supply)
@@ -258,7 +258,7 @@ impl PadDeck {
         let faintest = (1..self.heads.len()).min_by(|&a, &b| gain(a).total_cmp(&gain(b)))?;
         let (slot, head) = &mut self.heads[faintest];
         *slot = None;
-        head.start(run, tape, now.due(0).speed * tape.plan.ratio)?;
+        head.start(run, tape, now.due(0).speed * tape.config.ratio)?;
         head.begin_tick(bends, tape, now);
         (*slot, head.seam) =
             (Some(medium), Sweep::at_rest(f32::from(is_first && self.presence.rests_at(0.0))));
@@ -319,8 +319,8 @@ impl PadDeck {
                 supply,
             );
         }
-        let (head, ratio) = (&self.heads[0].1, self.reels[stretch.reel].plan.ratio);
-        let speeds = head.speeds(offset, ratio, supply.newest().now()).take(count);
+        let (head, ratio) = (&self.heads[0].1, self.reels[stretch.reel].config.ratio);
+        let speeds = head.speeds(offset, ratio, supply.newest().context()).take(count);
         let mut places = speeds.scan(head.run.place, |place, speed| {
             *place += speed;
             Some(*place)
@@ -332,8 +332,8 @@ impl PadDeck {
 /// It takes a beat, or as long as the tape lets the clock fall behind.
 fn stopping(supply: Supply) -> Sweep {
     let (path, mut pace) = (supply.newest(), Sweep::at_rest(1.0));
-    let (now, plan) = (path.now(), path.plan());
-    let most = path.tape().capacity() / (now.codec_rate() * plan.ratio);
-    pace.aim(0.0, plan.timing.samples(now.song.beats_per_second.recip().min(most)));
+    let (now, config) = (path.context(), path.config());
+    let most = path.tape().capacity() / (now.codec_rate() * config.ratio);
+    pace.aim(0.0, config.timing.samples(now.song.beats_per_second.recip().min(most)));
     pace
 }

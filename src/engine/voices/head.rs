@@ -8,11 +8,11 @@ use super::playback::{Playback, VoiceCoding};
 use crate::bend::{Rerun, WireBends};
 use crate::codec::{Codec, Format, NibbleOrder};
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::converter::Moment;
+use crate::engine::converter::ClockPosition;
 use crate::engine::dynamics::Dynamics;
-use crate::engine::frames::{Frame, gain_of};
+use crate::engine::frames::{Frame, db_to_gain};
 use crate::engine::notes::{HeldPads, Pad};
-use crate::engine::path::{Conditions, Plan, Tape};
+use crate::engine::path::{PathConfig, PathContext, StreamHistory};
 use crate::engine::time::Sweep;
 
 /// As a share of the knob.
@@ -65,15 +65,15 @@ pub struct PadHead {
 
 /// One that has the stream's width of code, and so its speed, and reads each byte from its other
 /// end.
-fn wrong_decoder(plan: &Plan) -> Format {
-    let bits = plan.encoder.code_bits().min(8);
-    let is_high_first = plan.decoder.layout().packing.order == NibbleOrder::High;
+fn wrong_decoder(config: &PathConfig) -> Format {
+    let bits = config.encoder.code_bits().min(8);
+    let is_high_first = config.decoder.layout().packing.order == NibbleOrder::High;
     let id = if is_high_first && bits < 8 { "dvi" } else { "ym2608" };
     Format { bits: Some(bits), ..Format::new(Codec::from_id(id).unwrap_or(Codec::VOX), 1) }
 }
 
 impl PadHead {
-    pub fn new(plan: &Plan) -> PadHead {
+    pub fn new(config: &PathConfig) -> PadHead {
         let (pads, pace) = Default::default();
         PadHead {
             run: HeadStart { pads, motion: Motion::Live, place: 0.0, pace },
@@ -82,10 +82,10 @@ impl PadHead {
             scale: 1.0,
             slack: 0.0,
             rerun: None,
-            playback: Playback::new(plan),
+            playback: Playback::new(config),
             one_bit: OneBit::new(),
             outlet: Outlet::new(),
-            dynamics: Dynamics::new(plan.timing.sample_rate),
+            dynamics: Dynamics::new(config.timing.sample_rate),
             level: 0.0,
             recent_level: DrivenLevel::default(),
             compensation: Sweep::default(),
@@ -93,22 +93,23 @@ impl PadHead {
     }
 
     /// `speed` is in the tape's frames for each of the host's. Fails if the tape is empty.
-    pub fn start(&mut self, run: HeadStart, tape: &Tape, speed: f64) -> Option<()> {
-        let (plan, own) = (&tape.plan, tape.plan.decoder.layout());
-        let decoder = if run.pads.holds(Pad::Misread) { wrong_decoder(plan) } else { plan.decoder };
+    pub fn start(&mut self, run: HeadStart, tape: &StreamHistory, speed: f64) -> Option<()> {
+        let (config, own) = (&tape.config, tape.config.decoder.layout());
+        let decoder =
+            if run.pads.holds(Pad::Misread) { wrong_decoder(config) } else { config.decoder };
         let layout = decoder.layout();
         self.scale = layout.frames_per_byte() / own.frames_per_byte();
-        self.outlet.restart(plan, speed * self.scale);
+        self.outlet.restart(config, speed * self.scale);
         let recoded = if run.pads.holds(Pad::OneBit) { OneBit::FRAMES } else { 0 };
         self.slack = recoded as f64 / self.scale;
-        if decoder != plan.decoder {
+        if decoder != config.decoder {
             // Headers lie unevenly among the tape's frames.
             let unevenness = own.packing.header_bytes as f64 * own.frames_per_byte();
             self.slack += unevenness + layout.quantum.frames as f64 / self.scale;
         }
         let mark = tape.mark_before(run.place - 2.0 * self.spare(speed))?;
-        self.playback.restart(VoiceCoding { decoder, ..VoiceCoding::of(plan) }, 0);
-        match decoder == plan.decoder {
+        self.playback.restart(VoiceCoding { decoder, ..VoiceCoding::of(config) }, 0);
+        match decoder == config.decoder {
             true => self.playback.resume(mark),
             false => self.playback.jump(mark.byte),
         }
@@ -117,7 +118,7 @@ impl PadHead {
             let bytes = |frames: f64| frames / own.frames_per_byte();
             let end = mark.byte + bytes(end - mark.frame) as i64;
             let lengths = [length, skipped].map(bytes);
-            self.rerun = Some(Rerun::new(&plan.encoder.layout(), end, lengths, backwards));
+            self.rerun = Some(Rerun::new(&config.encoder.layout(), end, lengths, backwards));
         }
         (self.run, self.origin) = (run, mark.frame);
         (self.recent_level, self.compensation) = Default::default();
@@ -131,7 +132,7 @@ impl PadHead {
         self.slack + self.outlet.reach(speed * self.scale) / self.scale
     }
 
-    pub fn begin_tick(&mut self, bends: &mut VoiceBends, tape: &Tape, now: &Conditions) {
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, tape: &StreamHistory, now: &PathContext) {
         let pads = self.run.pads;
         let adjust = |wire: &mut WireBends| {
             if pads.holds(Pad::Errors) {
@@ -139,7 +140,8 @@ impl PadHead {
             }
             wire.slip += if pads.holds(Pad::Slip) { PAD_SLIP } else { 0 };
         };
-        let rate = now.due(0).speed * tape.plan.ratio * self.scale * now.plan.timing.sample_rate;
+        let rate =
+            now.due(0).speed * tape.config.ratio * self.scale * now.config.timing.sample_rate;
         self.playback.take_after(tape);
         self.playback.bend(bends, rate, adjust);
         // The next tick's level too, so that the guard is already open when an attack comes.
@@ -151,10 +153,11 @@ impl PadHead {
         self.dynamics.tick(self.rerun.is_some() || pads.holds(Pad::Misread), self.level);
     }
 
-    fn compensate(&mut self, level: DrivenLevel, now: &Conditions) {
-        let (timing, is_first_tick) = (now.plan.timing, self.compensation.rests_at(0.0));
+    fn compensate(&mut self, level: DrivenLevel, now: &PathContext) {
+        let (timing, is_first_tick) = (now.config.timing, self.compensation.rests_at(0.0));
         self.recent_level.follow(level, timing.tick_seconds());
-        let present = || now.plan.choices.auto_gain.compensation(gain_of(now.settings().drive));
+        let present =
+            || now.config.choices.auto_gain.compensation(db_to_gain(now.settings().drive));
         let gain = self.recent_level.compensation().unwrap_or_else(present);
         self.compensation.aim(gain, if is_first_tick { 0 } else { timing.tick });
     }
@@ -178,29 +181,43 @@ impl PadHead {
     }
 
     /// The tape's frames that it passes in each sample from `offset` on.
-    pub fn speeds(&self, offset: usize, ratio: f64, now: &Conditions) -> impl Iterator<Item = f64> {
+    pub fn speeds(
+        &self,
+        offset: usize,
+        ratio: f64,
+        now: &PathContext,
+    ) -> impl Iterator<Item = f64> {
         let fastest = self.outlet.fastest() / self.scale;
         let paced = move |(offset, pace)| now.due(offset).speed * ratio * f64::from(pace);
         (offset..).zip(self.run.pace.values()).map(paced).map(move |speed| speed.min(fastest))
     }
 
     /// Adds a run of its sound to `sum`. `now` is that of the tape's path, if that still runs.
-    pub fn play(&mut self, offset: usize, sum: &mut [Frame], tape: &Tape, now: &Conditions) {
-        let (mut reads, mut frames) = ([Moment::default(); RUN], [[0.0; 2]; RUN]);
+    pub fn play(
+        &mut self,
+        offset: usize,
+        sum: &mut [Frame],
+        tape: &StreamHistory,
+        now: &PathContext,
+    ) {
+        let (mut reads, mut frames) = ([ClockPosition::default(); RUN], [[0.0; 2]; RUN]);
         let (reads, frames) = (&mut reads[..sum.len()], &mut frames[..sum.len()]);
         let mut place = self.run.place;
-        let speeds = self.speeds(offset, tape.plan.ratio, now);
+        let speeds = self.speeds(offset, tape.config.ratio, now);
         for ((read, speed), offset) in reads.iter_mut().zip(speeds).zip(offset..) {
             if self.run.motion == Motion::Live {
                 place = now.heard_frame(offset, self.spare(speed));
             }
-            *read = Moment { phase: (place - self.origin) * self.scale, speed: speed * self.scale };
+            *read = ClockPosition {
+                phase: (place - self.origin) * self.scale,
+                speed: speed * self.scale,
+            };
             place += speed;
         }
         self.run.place = place;
         self.feed(reads, tape);
         self.outlet.read(reads, frames);
-        if tape.plan.choices.guard {
+        if tape.config.choices.guard {
             self.dynamics.process(frames, &[self.level; RUN]);
         }
         let gains = self.seam.values().zip(self.run.pace.values()).zip(self.compensation.values());
@@ -213,7 +230,7 @@ impl PadHead {
         self.run.pace.advance(sum.len());
     }
 
-    fn feed(&mut self, reads: &[Moment], tape: &Tape) {
+    fn feed(&mut self, reads: &[ClockPosition], tape: &StreamHistory) {
         let PadHead { outlet, one_bit, playback, rerun, .. } = self;
         let source = |strand, position| {
             tape.strands.get(strand, rerun.as_ref().map_or(position, |it| it.source(position)))

@@ -1,7 +1,7 @@
 //! The notes that have decoders of their own.
 //!
 //! They belong to no wet path, so that they outlast a crossfade. They take their bytes from a
-//! path's `Tape` or from the file, and join every running path between its guard and its filters.
+//! path's `StreamHistory` or from the file, and join every running path between its guard and its filters.
 
 mod bends;
 mod deck;
@@ -20,7 +20,7 @@ use super::controls::Settings;
 use super::echo::VoiceLevels;
 use super::frames::{Frame, energy_of};
 use super::notes::Cue;
-use super::path::Plan;
+use super::path::PathConfig;
 use super::time::{SongTime, Timing};
 use bends::VoiceBends;
 use deck::PadDeck;
@@ -50,13 +50,13 @@ pub struct Voices {
 }
 
 impl Voices {
-    pub fn new(plan: &Plan) -> Voices {
-        let tick = plan.timing.tick;
+    pub fn new(config: &PathConfig) -> Voices {
+        let tick = config.timing.tick;
         Voices {
-            timing: plan.timing,
+            timing: config.timing,
             bends: VoiceBends::new(),
-            polyphony: Polyphony::new(plan),
-            deck: PadDeck::new(plan),
+            polyphony: Polyphony::new(config),
+            deck: PadDeck::new(config),
             are_resting: true,
             may_start: false,
             starts_left: 0,

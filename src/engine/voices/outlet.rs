@@ -1,8 +1,8 @@
 //! From one voice's frames to the host's rate.
 
-use crate::engine::converter::{Interpolation, Moment, NearUpsampler, Reading, Upsampler};
+use crate::engine::converter::{ClockPosition, Interpolation, NearUpsampler, Reading, Upsampler};
 use crate::engine::frames::Frame;
-use crate::engine::path::Plan;
+use crate::engine::path::PathConfig;
 
 /// Frames that come faster than this, for each of the host's, are averaged in groups.
 const FASTEST_UNGROUPED: f64 = 4.0;
@@ -25,16 +25,16 @@ impl Outlet {
     }
 
     /// For frames that will come at about this speed.
-    pub fn restart(&mut self, plan: &Plan, speed: f64) {
+    pub fn restart(&mut self, config: &PathConfig, speed: f64) {
         self.ring.restart();
-        self.reading = Self::reading_of(plan);
+        self.reading = Self::reading_of(config);
         self.grouping = ((speed / FASTEST_UNGROUPED).ceil() as usize).next_power_of_two();
         (self.group, self.pushed) = ([0.0; 2], 0);
     }
 
     /// A voice has a clock of its own, even where the path runs at the host's.
-    fn reading_of(plan: &Plan) -> Reading {
-        match plan.reading {
+    fn reading_of(config: &PathConfig) -> Reading {
+        match config.reading {
             Reading::Direct | Reading::Astray => Reading::Interpolated(Interpolation::Sinc),
             reading => reading,
         }
@@ -45,20 +45,20 @@ impl Outlet {
         Upsampler::FASTEST * self.grouping as f64
     }
 
-    fn grouped(&self, at: Moment) -> Moment {
+    fn grouped(&self, at: ClockPosition) -> ClockPosition {
         let grouping = self.grouping as f64;
         let speed = (at.speed / grouping).clamp(SLOWEST, Upsampler::FASTEST);
-        Moment { phase: at.phase / grouping, speed }
+        ClockPosition { phase: at.phase / grouping, speed }
     }
 
     /// How many frames past its place a read at this speed needs.
     pub fn reach(&self, speed: f64) -> f64 {
-        let speed = self.grouped(Moment { phase: 0.0, speed }).speed;
+        let speed = self.grouped(ClockPosition { phase: 0.0, speed }).speed;
         (self.reading.reach(speed) + 3.0) * self.grouping as f64
     }
 
     /// How many more frames these reads need.
-    pub fn lack(&self, reads: &[Moment]) -> usize {
+    pub fn lack(&self, reads: &[ClockPosition]) -> usize {
         let furthest = reads.iter().map(|at| at.phase + self.reach(at.speed)).fold(0.0, f64::max);
         (furthest as usize).saturating_sub(self.pushed)
     }
@@ -73,7 +73,7 @@ impl Outlet {
         }
     }
 
-    pub fn read(&self, reads: &mut [Moment], frames: &mut [Frame]) {
+    pub fn read(&self, reads: &mut [ClockPosition], frames: &mut [Frame]) {
         reads.iter_mut().for_each(|at| *at = self.grouped(*at));
         self.ring.read(self.reading, reads, frames);
     }

@@ -2,11 +2,11 @@
 
 use super::bends::VoiceBends;
 use crate::bend::{Damage, Timeline, WireBends};
-use crate::codec::{Codebook, Decoder, Donor, Feature, Format, Graft, Tuning};
+use crate::codec::{Codebook, Decoder, Feature, Format, StepBlend, StepSource, Tuning};
 use crate::engine::controls::{Stereo, TuningBends};
 use crate::engine::frames::{Frame, from_sample};
 use crate::engine::machine::Dac;
-use crate::engine::path::{Mark, Plan, Strand, Tape};
+use crate::engine::path::{Mark, PathConfig, Strand, StreamHistory};
 
 /// Decoded at a time.
 const FRAMES: usize = 256;
@@ -24,13 +24,13 @@ pub struct VoiceCoding {
 }
 
 impl VoiceCoding {
-    pub fn of(plan: &Plan) -> VoiceCoding {
+    pub fn of(config: &PathConfig) -> VoiceCoding {
         VoiceCoding {
-            encoder: plan.encoder,
-            decoder: plan.decoder,
-            streams: plan.streams(),
-            is_mid_side: plan.choices.stereo == Stereo::MidSide,
-            dac: plan.choices.machine.spec().dac,
+            encoder: config.encoder,
+            decoder: config.decoder,
+            streams: config.streams(),
+            is_mid_side: config.choices.stereo == Stereo::MidSide,
+            dac: config.choices.machine.spec().dac,
         }
     }
 }
@@ -41,7 +41,7 @@ pub struct Playback {
     pub coding: VoiceCoding,
     decoders: [Decoder; 2],
     damages: [Damage; 2],
-    graft: Option<Graft>,
+    graft: Option<StepBlend>,
     codebooks: [Option<Codebook>; 2],
     /// `None` if the decoders have yet to be given a tuning.
     tuned_for: Option<TuningBends>,
@@ -58,11 +58,11 @@ pub struct Playback {
 }
 
 impl Playback {
-    pub fn new(plan: &Plan) -> Playback {
+    pub fn new(config: &PathConfig) -> Playback {
         Playback {
-            coding: VoiceCoding::of(plan),
-            decoders: [(); 2].map(|()| Decoder::new(&plan.decoder)),
-            damages: [0, 1].map(|stream| Damage::new(stream, &plan.encoder.layout())),
+            coding: VoiceCoding::of(config),
+            decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
+            damages: [0, 1].map(|stream| Damage::new(stream, &config.encoder.layout())),
             graft: None,
             codebooks: [None; 2],
             tuned_for: None,
@@ -70,9 +70,9 @@ impl Playback {
             frames_per_byte: 1.0,
             position: 0,
             count: 0,
-            bytes: Vec::with_capacity(Decoder::MOST_HELD),
-            donor: Vec::with_capacity(Decoder::MOST_HELD),
-            decoded: [(); 2].map(|()| Vec::with_capacity(Decoder::MOST_HELD)),
+            bytes: Vec::with_capacity(Decoder::MAX_HELD),
+            donor: Vec::with_capacity(Decoder::MAX_HELD),
+            decoded: [(); 2].map(|()| Vec::with_capacity(Decoder::MAX_HELD)),
             taken: 0,
         }
     }
@@ -106,8 +106,8 @@ impl Playback {
     }
 
     /// Takes what the tape's decoders had beside their bytes, if ours are the same.
-    pub fn take_after(&mut self, tape: &Tape) {
-        if self.coding.decoder == tape.plan.decoder {
+    pub fn take_after(&mut self, tape: &StreamHistory) {
+        if self.coding.decoder == tape.config.decoder {
             self.graft = tape.graft;
             if self.coding.decoder.codec.spec().offers(Feature::Codebook)
                 && self.codebooks != tape.codebooks
@@ -182,8 +182,8 @@ impl Playback {
             self.damages[stream].apply(&mut self.bytes, span.start - self.preamble, self.count);
             let donor = self.graft.map(|graft| {
                 self.donor.clear();
-                self.donor.extend(span.clone().map(|at| source(Strand::Donor(stream), at)));
-                Donor { bytes: &self.donor, graft }
+                self.donor.extend(span.clone().map(|at| source(Strand::StepSource(stream), at)));
+                StepSource { bytes: &self.donor, graft }
             });
             self.decoded[stream].clear();
             self.decoders[stream].decode_with(&self.bytes, donor, &mut self.decoded[stream]);

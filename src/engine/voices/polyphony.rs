@@ -6,7 +6,7 @@ use super::voice::{Voice, VoiceNote};
 use crate::engine::controls::NoteMode;
 use crate::engine::frames::Frame;
 use crate::engine::notes::{Cue, KeySet, Stroke};
-use crate::engine::path::Plan;
+use crate::engine::path::PathConfig;
 use crate::engine::time::Sweep;
 
 const NOTES: usize = 4;
@@ -58,12 +58,12 @@ impl Seat {
 }
 
 impl Polyphony {
-    pub fn new(plan: &Plan) -> Polyphony {
-        let seat = |_| Seat { voice: Voice::new(plan), note: None, phase: NotePhase::Leaving };
+    pub fn new(config: &PathConfig) -> Polyphony {
+        let seat = |_| Seat { voice: Voice::new(config), note: None, phase: NotePhase::Leaving };
         Polyphony {
             seats: (0..2 * NOTES).map(seat).collect(),
             count: 0,
-            leaving_samples: plan.timing.samples(LEAVING_SECONDS),
+            leaving_samples: config.timing.samples(LEAVING_SECONDS),
             presence: Sweep::default(),
         }
     }

@@ -6,21 +6,21 @@
 use super::playback::{HIGHEST, Playback};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::{Frame, QUIET};
-use crate::engine::path::{Mark, Strands, Tape};
+use crate::engine::path::{Mark, Strands, StreamHistory};
 
 /// Fewer could not hold a wave.
-const FEWEST_FRAMES: f64 = 8.0;
+const MIN_FRAMES: f64 = 8.0;
 /// For a lower note, the clock slows down.
-const MOST_FRAMES: usize = 1024;
+const MAX_FRAMES: usize = 1024;
 /// The clock fits whole blocks as long as it runs no faster than this, against the host's.
 const FASTEST: f64 = 2.0;
 const BYTES: usize = 1 << 15;
 /// The track's level is taken over this many ticks: a wave of a low note.
 const LEVEL_TICKS: usize = 12;
 /// A scrap that is much shorter than the track's waves is nearly flat. It is raised by up to 48 dB.
-const MOST_GAIN: f32 = 256.0;
+const MAX_GAIN: f32 = 256.0;
 
-pub struct Scrap {
+pub struct LoopGrain {
     strands: Strands,
     mark: Option<Mark>,
     /// The frames from the mark to the scrap, and in the scrap.
@@ -39,26 +39,26 @@ pub struct Scrap {
 
 /// The whole codes or blocks that come nearest to one period. `pitch` is in periods, and `speed` in
 /// decoded frames, for each of the host's samples.
-fn frames_in_a_period(tape: &Tape, pitch: f64, speed: f64) -> usize {
-    let most = (FASTEST / pitch).clamp(FEWEST_FRAMES, MOST_FRAMES as f64);
-    let layout = tape.plan.decoder.layout();
+fn frames_in_a_period(tape: &StreamHistory, pitch: f64, speed: f64) -> usize {
+    let most = (FASTEST / pitch).clamp(MIN_FRAMES, MAX_FRAMES as f64);
+    let layout = tape.config.decoder.layout();
     let quantum = layout.quantum.frames as f64;
     // A long block holds several waves, and the note would be lost among their overtones.
     let quantum = if quantum <= most && !layout.has_long_blocks() { quantum } else { 1.0 };
     let quanta = (speed / pitch / quantum).round();
-    (quanta.max((FEWEST_FRAMES / quantum).ceil()).min((most / quantum).floor()) * quantum) as usize
+    (quanta.max((MIN_FRAMES / quantum).ceil()).min((most / quantum).floor()) * quantum) as usize
 }
 
-impl Scrap {
-    pub fn new() -> Scrap {
-        Scrap {
+impl LoopGrain {
+    pub fn new() -> LoopGrain {
+        LoopGrain {
             strands: Strands::new(BYTES),
             mark: None,
             lead_in: 0,
             length: 0,
             work: 0,
             level: DrivenLevel::default(),
-            period: Vec::with_capacity(MOST_FRAMES),
+            period: Vec::with_capacity(MAX_FRAMES),
             age: 0,
             is_stale: false,
         }
@@ -66,13 +66,13 @@ impl Scrap {
 
     /// Takes the latest bytes, and gives the speed that puts them in tune. There is nothing to
     /// catch until a whole period has sounded.
-    pub fn catch(&mut self, tape: &Tape, pitch: f64, speed: f64) -> Option<f64> {
+    pub fn catch(&mut self, tape: &StreamHistory, pitch: f64, speed: f64) -> Option<f64> {
         let length = frames_in_a_period(tape, pitch, speed);
         let start = tape.end() - length as f64;
         let mark = tape.mark_before(start).filter(|mark| mark.frame <= start)?;
-        let layout = tape.plan.decoder.layout();
+        let layout = tape.config.decoder.layout();
         // A codec with long blocks may begin a sound as much as a block late.
-        let doubt = if tape.plan.has_long_delay() { layout.block().frames as f64 } else { 0.0 };
+        let doubt = if tape.config.has_long_delay() { layout.block().frames as f64 } else { 0.0 };
         let has_sound = |frame| tape.levels_from(frame, 1).any(|level| level.driven > QUIET);
         if !has_sound(start) || !has_sound(start - doubt) {
             return None;
@@ -126,6 +126,6 @@ fn level(period: &mut [Frame], wanted: f32) {
     let samples = period.as_flattened_mut();
     let energy = samples.iter().map(|sample| sample * sample).sum::<f32>() / (2.0 * count);
     let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    let gain = (wanted / energy).sqrt().min(HIGHEST / peak).min(MOST_GAIN);
+    let gain = (wanted / energy).sqrt().min(HIGHEST / peak).min(MAX_GAIN);
     samples.iter_mut().for_each(|sample| *sample *= gain);
 }

@@ -7,7 +7,7 @@ use symphonia::core::meta::{METADATA_ID_NULL, MetadataBuilder, MetadataInfo};
 use symphonia::default::meta::embedded::flac::{read_flac_comment_block, read_flac_picture_block};
 
 use super::{CUT_SHORT_EARLY, Compression, Embedded};
-use crate::file::chunks::MOST_CHUNKS;
+use crate::file::chunks::MAX_CHUNKS;
 use crate::file::fields::Fields;
 use crate::file::input::Input;
 use crate::file::metadata::aiff::AiffMarks;
@@ -38,7 +38,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> 
     input.skip(MAGIC.len() as u64)?;
     let (mut info, mut foreign) = (None, ForeignChunks::new());
     for count in 1.. {
-        ensure!(count <= MOST_CHUNKS, "has more than {MOST_CHUNKS} blocks before its sound");
+        ensure!(count <= MAX_CHUNKS, "has more than {MAX_CHUNKS} blocks before its sound");
         let &[flags, a, b, c] = input.read_up_to(4)?.first_chunk().context(CUT_SHORT_EARLY)?;
         let (kind, size) = (flags & !LAST_BLOCK, u32::from_be_bytes([0, a, b, c]));
         let end = input.position() + u64::from(size);

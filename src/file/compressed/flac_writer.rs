@@ -11,7 +11,7 @@ use crate::file::envelope::Contents;
 use crate::file::output::Output;
 use crate::file::pcm::{Pcm, Samples, quantise};
 
-const MOST_CHANNELS: usize = 8;
+const MAX_CHANNELS: usize = 8;
 
 pub struct FlacWriter {
     encoder: FlacSampleWriter<BufWriter<File>>,
@@ -26,7 +26,7 @@ impl FlacWriter {
         let Contents { stream, metadata, .. } = contents;
         let (name, bits) = (output.name().to_owned(), 8 * pcm.bytes());
         ensure!(
-            stream.channels <= MOST_CHANNELS,
+            stream.channels <= MAX_CHANNELS,
             "{name}: FLAC holds at most 8 channels; WAV holds more"
         );
 

@@ -15,7 +15,7 @@ use crate::file::sound::Sound;
 /// Symphonia holds the index in memory. An hour of AAC takes under 1 MiB.
 const LARGEST_INDEX: u64 = 32 << 20;
 /// A day of sound in fragments of a second has fewer.
-const MOST_BOXES: usize = 200_000;
+const MAX_BOXES: usize = 200_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EditList {
@@ -72,7 +72,7 @@ fn boxes(
 ) -> Result<Vec<Range<u64>>> {
     let (mut found, mut start) = (Vec::new(), within.start);
     for count in 0.. {
-        ensure!(count < MOST_BOXES, "has more than {MOST_BOXES} boxes side by side");
+        ensure!(count < MAX_BOXES, "has more than {MAX_BOXES} boxes side by side");
         if start + 8 > within.end || found.len() == most {
             break;
         }
@@ -117,8 +117,8 @@ fn ticks_a_second(input: &mut Input, within: &Range<u64>, path: &[&[u8; 4]]) -> 
 
 /// Those of the first track of sound.
 fn read_edits(input: &mut Input, index: &Range<u64>) -> Result<EditList> {
-    const MOST_TRACKS: usize = 64;
-    let tracks = boxes(input, index, b"trak", MOST_TRACKS)?;
+    const MAX_TRACKS: usize = 64;
+    let tracks = boxes(input, index, b"trak", MAX_TRACKS)?;
     let mut is_sound = |track: &&Range<u64>| {
         fields_of(input, track, &[b"mdia", b"hdlr"]).is_ok_and(|it| it.0.get(4..8) == Some(b"soun"))
     };

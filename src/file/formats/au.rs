@@ -76,7 +76,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> 
 
 /// Free text, in which FFmpeg and SoX write a tag a line.
 fn read_annotation(text: &str, metadata: &mut Metadata) {
-    for line in text.lines().take(crate::file::metadata::MOST_ENTRIES + 1) {
+    for line in text.lines().take(crate::file::metadata::MAX_ENTRIES + 1) {
         let tag = line.split_once('=').filter(|(name, _)| name.chars().all(char::is_alphabetic));
         let (name, text) = tag.unwrap_or((COMMENT, line));
         metadata.add_tag(TagStyle::Plain, name, text);

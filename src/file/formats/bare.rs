@@ -6,7 +6,7 @@ use crate::file::stream::Stream;
 
 /// The NES plays 16 bytes for each step of its length register, and one more.
 const DMC_STEP_BYTES: u64 = 16;
-pub const DMC_MOST_FRAMES: u64 = 8 * (255 * DMC_STEP_BYTES + 1);
+pub const DMC_MAX_FRAMES: u64 = 8 * (255 * DMC_STEP_BYTES + 1);
 /// The YM2610 addresses its samples in pages of 256 bytes.
 const YAMAHA_PAGE_FRAMES: u64 = 2 * 256;
 

@@ -11,7 +11,7 @@ use crate::file::compressed::{Compression, Embedded, PacketTable};
 use crate::file::fields::Fields;
 use crate::file::input::Input;
 use crate::file::metadata::tags::TagStyle;
-use crate::file::metadata::{MOST_ENTRIES, Metadata};
+use crate::file::metadata::{MAX_ENTRIES, Metadata};
 use crate::file::pcm::{Endian, Pcm};
 use crate::file::sound::{Sound, SoundEnd};
 use crate::file::stream::{Coded, Stream, codec};
@@ -150,7 +150,7 @@ fn read_speakers(body: &[u8]) -> Result<u32> {
 /// A count, then names and texts in turn, each ended by a zero.
 fn read_tags(body: &[u8], metadata: &mut Metadata) {
     let mut texts = body.get(4..).unwrap_or_default().split(|&byte| byte == 0).map(text_of);
-    for (name, text) in std::iter::from_fn(|| texts.next().zip(texts.next())).take(MOST_ENTRIES + 1)
+    for (name, text) in std::iter::from_fn(|| texts.next().zip(texts.next())).take(MAX_ENTRIES + 1)
     {
         let name = match name.as_str() {
             "comments" => "comment",

@@ -7,7 +7,7 @@ use tempfile::SpooledTempFile;
 use crate::file::metadata::LoopDirection;
 
 /// A longer loop lies in a temporary file.
-const MOST_BYTES_IN_MEMORY: usize = 1 << 20;
+const MAX_BYTES_IN_MEMORY: usize = 1 << 20;
 const PAGE_SAMPLES: usize = 16 * 1024;
 
 pub(super) struct Cycle {
@@ -21,7 +21,7 @@ pub(super) struct Cycle {
 
 impl Cycle {
     pub fn new(channels: usize, direction: LoopDirection) -> Cycle {
-        let store = SpooledTempFile::new(MOST_BYTES_IN_MEMORY);
+        let store = SpooledTempFile::new(MAX_BYTES_IN_MEMORY);
         Cycle { store, channels, frames: 0, direction, page: Vec::new(), page_number: None }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::file::metadata::{LoopDirection, SampleLoop};
 
 /// By how much a loop may be stretched: 0.87 cents, which nobody hears.
-const MOST_STRETCH: f64 = 0.0005;
+const MAX_STRETCH: f64 = 0.0005;
 /// Up to this length, copies that fit exactly are preferred to fewer that must be stretched.
 const CHEAP_FRAMES: u64 = 4096;
 
@@ -80,7 +80,7 @@ impl LoopFit {
         };
         let choices = || (1..).filter_map(on_grid);
         let exact = choices().take_while(|it| it.1 <= CHEAP_FRAMES).find(|it| it.2 < 1e-12);
-        let near = || choices().find(|it| it.2 <= MOST_STRETCH);
+        let near = || choices().find(|it| it.2 <= MAX_STRETCH);
         // Without a grid, an exact fit is not worth copies that the pitch does not need.
         (fit.copies, fit.length, _) = exact.filter(|_| grid.length > 1).or_else(near)?;
         Some(fit)

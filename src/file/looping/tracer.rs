@@ -12,7 +12,7 @@ use super::cycle::Cycle;
 const REACH: f64 = 64.0;
 const CUTOFF: f64 = 0.47;
 /// Extreme ratios get a shorter filter, to bound the memory.
-const MOST_FRAMES_TO_A_SIDE: f64 = 16_384.0;
+const MAX_FRAMES_TO_A_SIDE: f64 = 16_384.0;
 const KERNEL_POINTS: usize = 1 << 15;
 
 pub(super) struct Tracer {
@@ -31,7 +31,7 @@ impl Tracer {
     /// For times that are `step` frames of the source apart.
     pub fn new(channels: usize, step: f64) -> Tracer {
         let (cutoff, reach) =
-            (CUTOFF / step.max(1.0), (REACH * step.max(1.0)).min(MOST_FRAMES_TO_A_SIDE));
+            (CUTOFF / step.max(1.0), (REACH * step.max(1.0)).min(MAX_FRAMES_TO_A_SIDE));
         let point = |index: usize| {
             let part = (index as f64 / KERNEL_POINTS as f64).min(1.0);
             let cosine = |turns: f64| (PI * turns * part).cos();

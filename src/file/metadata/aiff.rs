@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::tags::{COMMENT, TagStyle, field_text};
 use super::{
-    ChunkFamily, ChunkRole, CuePoint, FileTempo, KeyZone, LoopDirection, MOST_ENTRIES, Metadata,
+    ChunkFamily, ChunkRole, CuePoint, FileTempo, KeyZone, LoopDirection, MAX_ENTRIES, Metadata,
     RootNote, SampleLoop, id3,
 };
 use crate::file::chunks::{evened, put_whole_chunk};
@@ -12,7 +12,7 @@ use crate::file::fields::{Fields, big_halves};
 use crate::file::pcm::Endian;
 
 /// The sustain loop and the release loop.
-pub const MOST_LOOPS: usize = 2;
+pub const MAX_LOOPS: usize = 2;
 const FORWARD: u16 = 1;
 const ALTERNATING: u16 = 2;
 /// Of Apple Loops' `basc` chunk.
@@ -94,7 +94,7 @@ impl AiffMarks {
         metadata.root = (1..128).contains(&key).then(|| RootNote::of_correction(key, cents as i8));
         metadata.zone = KeyZone::new(bounds, gain_db.clamp(-64, 64) as i8);
         self.loops.clear();
-        for _ in 0..MOST_LOOPS {
+        for _ in 0..MAX_LOOPS {
             let found @ [mode, ..] = [fields.u16()?, fields.u16()?, fields.u16()?];
             self.loops.extend((mode != 0).then_some(found));
         }
@@ -117,7 +117,7 @@ fn implied_bpm(tempo: FileTempo, seconds: f64) -> f64 {
 }
 
 fn read_comments(mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
-    for _ in 0..usize::from(fields.u16()?).min(MOST_ENTRIES + 1) {
+    for _ in 0..usize::from(fields.u16()?).min(MAX_ENTRIES + 1) {
         let (_time_and_marker, length) = (fields.array::<6>()?, fields.u16()?);
         metadata.add_tag(TagStyle::Plain, COMMENT, &field_text(fields.take(length.into())?));
         let _ = fields.take(usize::from(length % 2));
@@ -159,7 +159,7 @@ fn put(file: &mut Vec<u8>, id: &[u8; 4], body: &[u8]) {
 
 /// The ends of the loops get the first ids.
 fn write_markers(file: &mut Vec<u8>, metadata: &Metadata) -> Result<()> {
-    let loops = metadata.loops.iter().take(MOST_LOOPS);
+    let loops = metadata.loops.iter().take(MAX_LOOPS);
     let ends = loops.flat_map(|it| [(it.frames.start, "loop start"), (it.frames.end, "loop end")]);
     let markers: Vec<_> =
         ends.chain(metadata.cues.iter().map(|it| (it.frame, &*it.label))).collect();
@@ -186,7 +186,7 @@ fn write_instrument(file: &mut Vec<u8>, metadata: &Metadata) {
     let zone = metadata.zone.clone().unwrap_or(KeyZone::EVERYWHERE);
     let mut body =
         [&[key, cents as u8][..], &zone.bounds(), &i16::from(zone.gain_db).to_be_bytes()].concat();
-    for index in 0..MOST_LOOPS {
+    for index in 0..MAX_LOOPS {
         let start = 2 * index as u16 + 1;
         body.extend(big_halves(&match metadata.loops.get(index).map(|it| it.direction) {
             Some(LoopDirection::Alternating) => [ALTERNATING, start, start + 1],

@@ -15,9 +15,9 @@ pub use capacity::Capacity;
 pub use tags::{Cover, TextTag};
 
 /// Of all that is kept from one file.
-pub(super) const MOST_BYTES: u64 = 16 << 20;
+pub(super) const MAX_BYTES: u64 = 16 << 20;
 /// Of each list: loops, cues, tags.
-pub(super) const MOST_ENTRIES: usize = 10_000;
+pub(super) const MAX_ENTRIES: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -191,19 +191,19 @@ pub struct Metadata {
 impl Metadata {
     /// Whether so many more bytes may be read. If not, `what` is noted as unread.
     pub(super) fn has_room_for(&mut self, bytes: u64, what: impl std::fmt::Display) -> bool {
-        let fits = bytes <= MOST_BYTES - self.bytes_read;
+        let fits = bytes <= MAX_BYTES - self.bytes_read;
         match fits {
             true => self.bytes_read += bytes,
             false => {
-                self.note_unread(format!("{what} (past the limit of {} MiB)", MOST_BYTES >> 20))
+                self.note_unread(format!("{what} (past the limit of {} MiB)", MAX_BYTES >> 20))
             }
         }
         fits
     }
 
     pub(super) fn note_unread(&mut self, what: String) {
-        const MOST_NAMED: usize = 20;
-        if self.unread.len() < MOST_NAMED && !self.unread.contains(&what) {
+        const MAX_NAMED: usize = 20;
+        if self.unread.len() < MAX_NAMED && !self.unread.contains(&what) {
             self.unread.push(what);
         }
     }
@@ -215,9 +215,9 @@ impl Metadata {
     }
 
     pub(super) fn add_cue(&mut self, cue: CuePoint) {
-        match self.cues.len() < MOST_ENTRIES {
+        match self.cues.len() < MAX_ENTRIES {
             true => self.cues.push(cue),
-            false => self.note_unread(format!("the cues after the first {MOST_ENTRIES}")),
+            false => self.note_unread(format!("the cues after the first {MAX_ENTRIES}")),
         }
     }
 

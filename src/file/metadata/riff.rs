@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::tags::{TagStyle, field_text};
 use super::{
-    ChunkFamily, ChunkRole, CuePoint, FileTempo, KeyZone, LoopDirection, MOST_ENTRIES, Metadata,
+    ChunkFamily, ChunkRole, CuePoint, FileTempo, KeyZone, LoopDirection, MAX_ENTRIES, Metadata,
     RootNote, SampleLoop, id3,
 };
 use crate::file::chunks::{evened, put_whole_chunk};
@@ -50,7 +50,7 @@ impl RiffMarks {
                 (ChunkRole::Marks, Ok(()))
             }
             (b"LIST", Some(b"INFO")) => {
-                for (key, text) in entries(&body, self.endian).take(MOST_ENTRIES + 1) {
+                for (key, text) in entries(&body, self.endian).take(MAX_ENTRIES + 1) {
                     metadata.add_tag(TagStyle::RiffInfo, &field_text(&key), &field_text(text));
                 }
                 (ChunkRole::Text, Ok(()))
@@ -100,11 +100,11 @@ impl RiffMarks {
     }
 
     fn read_cues(&mut self, mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
-        for _ in 0..fields.u32()?.min(MOST_ENTRIES as u32 + 1) {
+        for _ in 0..fields.u32()?.min(MAX_ENTRIES as u32 + 1) {
             let (id, position, _block) = (fields.u32()?, fields.u32()?, fields.array::<12>()?);
             // Most writers give the frame twice, and some only in one of the two fields.
             let frame = Some(fields.u32()?).filter(|&offset| offset > 0).unwrap_or(position).into();
-            if metadata.cues.len() < MOST_ENTRIES {
+            if metadata.cues.len() < MAX_ENTRIES {
                 self.cue_places.insert(id, metadata.cues.len());
             }
             metadata.add_cue(CuePoint { frame, ..CuePoint::default() });
@@ -120,7 +120,7 @@ fn read_sampler(mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
     metadata.root = (1..128).contains(&key).then_some(root);
     let (_time_code, count, _extra_bytes) = (fields.array::<8>()?, fields.u32()?, fields.u32()?);
     metadata.loops.clear();
-    for _ in 0..count.min(MOST_ENTRIES as u32) {
+    for _ in 0..count.min(MAX_ENTRIES as u32) {
         let (_id, kind, start, last) = (fields.u32()?, fields.u32()?, fields.u32()?, fields.u32()?);
         let (_fraction, plays) = (fields.u32()?, fields.u32()?);
         let direction = DIRECTIONS.get(kind as usize).copied().unwrap_or_default();

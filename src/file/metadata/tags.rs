@@ -2,7 +2,7 @@
 
 use symphonia::core::meta::{ChapterGroup, ChapterGroupItem, MetadataContainer, RawTag, RawValue};
 
-use super::{CuePoint, FileTempo, MOST_ENTRIES, Metadata, SampleLoop};
+use super::{CuePoint, FileTempo, MAX_ENTRIES, Metadata, SampleLoop};
 use crate::params::text_of;
 
 pub const TITLE: &str = "TITLE";
@@ -115,8 +115,8 @@ impl Metadata {
             return;
         }
         self.tags_met += 1;
-        if self.tags_met > MOST_ENTRIES {
-            self.note_unread(format!("the tags after the first {MOST_ENTRIES}"));
+        if self.tags_met > MAX_ENTRIES {
+            self.note_unread(format!("the tags after the first {MAX_ENTRIES}"));
         } else if !self.tags.contains(&tag) {
             self.tags.push(tag);
         }
@@ -129,7 +129,7 @@ impl Metadata {
         read: &MetadataContainer,
     ) -> Vec<String> {
         let mut opaque = Vec::new();
-        for tag in read.tags.iter().take(MOST_ENTRIES + 1) {
+        for tag in read.tags.iter().take(MAX_ENTRIES + 1) {
             match text_in(&tag.raw.value) {
                 Some(text) => self.add_tag(style, &key_of(&tag.raw), &text),
                 None => opaque.push(tag.raw.key.escape_default().to_string()),

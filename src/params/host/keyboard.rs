@@ -8,12 +8,12 @@ pub struct Keyboard(ArrayQueue<Note>);
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Keyboard(ArrayQueue::new(Self::MOST_WAITING))
+        Keyboard(ArrayQueue::new(Self::MAX_WAITING))
     }
 }
 
 impl Keyboard {
-    pub const MOST_WAITING: usize = 64;
+    pub const MAX_WAITING: usize = 64;
     const CHANNEL: u8 = Note::EDITOR_CHANNEL;
 
     pub fn press(&self, key: u8, velocity: f32) {
@@ -36,7 +36,7 @@ impl Keyboard {
 
     /// For the audio thread.
     pub fn take(&self) -> impl Iterator<Item = Note> {
-        std::iter::from_fn(|| self.has_news().then(|| self.0.pop())?).take(Self::MOST_WAITING)
+        std::iter::from_fn(|| self.has_news().then(|| self.0.pop())?).take(Self::MAX_WAITING)
     }
 
     pub fn has_news(&self) -> bool {

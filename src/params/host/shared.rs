@@ -12,7 +12,7 @@ use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
 use super::{Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{AutoGain, Choice, Control, Frozen, Latency, Monitor, Sequences, gain_of};
+use crate::engine::{AutoGain, Choice, Control, Frozen, Latency, Monitor, Sequences, db_to_gain};
 use crate::params::FileWindow;
 
 /// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
@@ -220,7 +220,7 @@ unsafe impl Params for Shared {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         // The framework has already set the parameters.
         let auto_gain = AutoGain::from_index(self.value(Control::AutoGain) as usize);
-        let compensation = auto_gain.compensation(gain_of(self.value(Control::Drive)));
+        let compensation = auto_gain.compensation(db_to_gain(self.value(Control::Drive)));
         let extras = Extras::from_fields(fields, compensation);
         self.outbox.withdraw_values();
         self.change_material(|song| *song = Song { extras, load: song.load + 1 });

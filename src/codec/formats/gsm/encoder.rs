@@ -11,7 +11,7 @@ use super::synthesis::{
     Areas, BLOCK_SAMPLES, EMPHASIS, FILTER_WIDTHS, ORDER, areas_of, reflection, stretches,
 };
 use crate::codec::scheme::{Effort, Workspace};
-use crate::codec::speech::{Choices, Likeness, MOST_ORDER, Recent, Tract, VocalFilter};
+use crate::codec::speech::{Choices, Likeness, MAX_ORDER, Recent, Tract, VocalFilter};
 use crate::codec::tuning::{Period, Rules};
 
 /// The block, and for a played pitch the end of the one before, to even out a low voice's pulses.
@@ -78,7 +78,7 @@ impl Analyser {
         excitation: &mut Excitation,
         samples: &[i16],
         parts: &mut [PartCodes],
-    ) -> ([u8; MOST_ORDER], [i16; BLOCK_SAMPLES]) {
+    ) -> ([u8; MAX_ORDER], [i16; BLOCK_SAMPLES]) {
         self.recent.push(samples);
         let sample = |at: usize| 0.5 * (f64::from(self.recent.0[at]) + DROPPED);
         // This undoes the decoder's low-pass and its doubling.

@@ -9,10 +9,10 @@ mod search;
 mod synthesis;
 
 use crate::codec::scheme::{
-    Coding, CodingDelay, DecodePiece, EncodePiece, FreezeMethod, MoshPiece, Properties, Scheme,
+    Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
 };
-use crate::codec::speech::{MOST_ORDER, VocalFilter, join_fields, split_fields, with_gains};
+use crate::codec::speech::{MAX_ORDER, VocalFilter, join_fields, split_fields, with_gains};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
 use encoder::Analyser;
@@ -63,7 +63,7 @@ fn write_filter(header: &mut [u8], filter: &[u8]) {
 }
 
 /// Mixes the other stream's codes into those of ours that are a step, or that are not.
-fn mix_parts(piece: MoshPiece, steps: bool) {
+fn mix_parts(piece: MoshChunk, steps: bool) {
     piece.mix_codes(|blend, number, [ours, theirs]| match number % PART_CODES {
         field if matches!(field, GAIN | MAXIMUM) != steps => ours,
         field => blend.mix(field.min(PULSES), ours.into(), theirs.into()) as u8,
@@ -100,7 +100,7 @@ impl Scheme for Gsm {
         GsmState { excitation: Excitation::NEW, synthesis: Synthesis::default() }
     }
 
-    fn decode(&self, rules: &Rules, state: &mut GsmState, piece: DecodePiece) {
+    fn decode(&self, rules: &Rules, state: &mut GsmState, piece: DecodeChunk) {
         let Ok(samples) = <&mut [i16; BLOCK_SAMPLES]>::try_from(piece.samples) else { return };
         for (samples, part) in samples.as_chunks_mut().0.iter_mut().zip(piece.codes.as_chunks().0) {
             *samples = state.excitation.play(rules, part);
@@ -108,11 +108,11 @@ impl Scheme for Gsm {
         state.synthesis.filter(rules, &read_filter(piece.header), samples);
     }
 
-    fn encode(&self, rules: &Rules, state: &mut GsmState, work: &mut Analyser, piece: EncodePiece) {
+    fn encode(&self, rules: &Rules, state: &mut GsmState, work: &mut Analyser, piece: EncodeChunk) {
         let search = piece.search;
         let effort = search.hurried_effort();
         let parts = piece.codes.as_chunks_mut().0;
-        let (filter, mut excitation): ([u8; MOST_ORDER], _) =
+        let (filter, mut excitation): ([u8; MAX_ORDER], _) =
             work.encode(rules, effort, &mut state.excitation, piece.samples, parts);
         write_filter(piece.header, &filter);
         state.synthesis.filter(rules, &read_filter(piece.header), &mut excitation);
@@ -139,14 +139,14 @@ impl Scheme for Gsm {
     }
 
     /// The steps are the filter, and each part's maximum and the gain of its echo.
-    fn take_steps(&self, _: &Options, piece: MoshPiece) {
+    fn take_steps(&self, _: &Options, piece: MoshChunk) {
         let [ours, theirs] = [&*piece.header, piece.their_header].map(read_filter);
         let mix = |at: usize| piece.blend.share.mix(ours[at].into(), theirs[at].into()) as u8;
         write_filter(piece.header, &std::array::from_fn::<_, ORDER, _>(mix));
         mix_parts(piece, true);
     }
 
-    fn take_codes(&self, _: &Options, piece: MoshPiece) {
+    fn take_codes(&self, _: &Options, piece: MoshChunk) {
         mix_parts(piece, false);
     }
 }

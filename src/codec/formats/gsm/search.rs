@@ -14,7 +14,7 @@ use crate::codec::scheme::Effort;
 use crate::codec::speech::VocalFilter;
 use crate::codec::tuning::{Rules, Table, Tuning};
 
-const MOST_ECHOES: usize = 8;
+const MAX_ECHOES: usize = 8;
 /// The error is judged through formants of this radius. At 1 the noise would be least, and white;
 /// below, it hides under the formants.
 const RADIUS: f64 = 0.8;
@@ -111,8 +111,8 @@ impl PartSearch {
         target: &Span,
         past: &[i16; LONGEST_LAG],
         gains: usize,
-    ) -> [Echo; MOST_ECHOES] {
-        let mut ranking = [Echo { worth: f32::MIN, lag: PART_SAMPLES, gain: 0 }; MOST_ECHOES];
+    ) -> [Echo; MAX_ECHOES] {
+        let mut ranking = [Echo { worth: f32::MIN, lag: PART_SAMPLES, gain: 0 }; MAX_ECHOES];
         let mut line = [0.0; LONGEST_LAG];
         line[LONGEST_LAG - PART_SAMPLES..].copy_from_slice(&self.heard(past, PART_SAMPLES));
         for lag in PART_SAMPLES..=LONGEST_LAG {
@@ -125,9 +125,9 @@ impl PartSearch {
             let (likeness, energy) = (dot(target, &heard), dot(&heard, &heard));
             for gain in 0..gains {
                 let worth = gain_of(gain) * (2.0 * likeness - gain_of(gain) * energy);
-                let mut place = MOST_ECHOES;
+                let mut place = MAX_ECHOES;
                 while place > 0 && worth > ranking[place - 1].worth {
-                    ranking[place.min(MOST_ECHOES - 1)] = ranking[place - 1];
+                    ranking[place.min(MAX_ECHOES - 1)] = ranking[place - 1];
                     ranking[place - 1] = Echo { worth, lag, gain };
                     place -= 1;
                 }
@@ -159,7 +159,7 @@ impl PartSearch {
         let (echoes, ratios): (usize, &[f32]) = match effort {
             Effort::Fast => (1, &[1.05, 0.87]),
             Effort::Good => (3, &[1.05, 0.87, 1.25]),
-            Effort::Best => (MOST_ECHOES, &[1.05, 0.87, 1.25, 0.96]),
+            Effort::Best => (MAX_ECHOES, &[1.05, 0.87, 1.25, 0.96]),
         };
         let scaler = Scaler::new(rules, ideal);
         // Under bent steps the maximum is meant to miss, and a search would undo that.

@@ -1,7 +1,7 @@
 //! MS ADPCM's encoder, which chooses a predictor and a first delta for each block.
 
 use super::{FRACTION, LADDER, MsChannel};
-use crate::codec::scheme::{Effort, EncodePiece, Lookahead, Searching, Workspace};
+use crate::codec::scheme::{Effort, EncodeChunk, Lookahead, Searching, Workspace};
 use crate::codec::step::{self, Covariance, Searchable, Searcher, StepState};
 use crate::codec::stream::{OneChannel, write_s16le};
 use crate::codec::tuning::Rules;
@@ -92,7 +92,7 @@ pub(super) fn encode(
     step: &impl Searchable<Channel = MsChannel>,
     state: &mut [MsChannel; 2],
     work: &mut MsWorkspace,
-    piece: EncodePiece,
+    piece: EncodeChunk,
 ) {
     let channels = step.rules().channels;
     let mut first = 0;

@@ -7,7 +7,9 @@ mod steps;
 
 #[cfg(feature = "cli")]
 use crate::codec::scheme::Abreast;
-use crate::codec::scheme::{DecodePiece, EncodePiece, Graft, GraftPiece, MoshPiece, Scheme};
+use crate::codec::scheme::{
+    DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlend, StepBlendChunk,
+};
 use crate::codec::step::{self, StepState, UNITY};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le};
 use crate::codec::tuning::{
@@ -29,7 +31,7 @@ const MULTIPLIERS: [i32; 9] = [230, 230, 230, 230, 307, 409, 512, 614, 768];
 const PREDICTORS: [[i16; 2]; 7] =
     [[256, 0], [512, -256], [0, 0], [192, 64], [240, 0], [460, -208], [392, -232]];
 const CODEBOOKS: CodebookKind =
-    CodebookKind { form: PredictorForm::Pair, most_predictors: 256, is_padded: false };
+    CodebookKind { form: PredictorForm::Pair, max_predictors: 256, is_padded: false };
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct MsChannel {
@@ -41,7 +43,7 @@ pub struct MsChannel {
 
 impl MsChannel {
     #[inline(always)]
-    fn graft(&mut self, [own, donor]: [&MsChannel; 2], graft: Graft) {
+    fn graft(&mut self, [own, donor]: [&MsChannel; 2], graft: StepBlend) {
         self.core.graft_size([&own.core, &donor.core], graft);
         // With a leak of the last value alone, some predictors would ring.
         self.core.h2 = graft.leaked(self.core.h2);
@@ -93,7 +95,7 @@ impl Scheme for Ms {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        DecodePiece { header, codes, samples }: DecodePiece,
+        DecodeChunk { header, codes, samples }: DecodeChunk,
     ) {
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if !header.is_empty() {
@@ -128,7 +130,7 @@ impl Scheme for Ms {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut Self::Workspace,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         if rules.unbent {
             encode(&NativeMsStep(rules), state, work, piece);
@@ -145,7 +147,7 @@ impl Scheme for Ms {
         LADDER.index(state[0].core.step << FRACTION)
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshPiece) {
+    fn take_codes(&self, options: &Options, piece: MoshChunk) {
         piece.mix_signed(options);
     }
 
@@ -153,7 +155,7 @@ impl Scheme for Ms {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: GraftPiece<Self::State>,
+        piece: StepBlendChunk<Self::State>,
     ) {
         if rules.unbent {
             step::decode_grafted(&NativeMsStep(rules), state, piece, MsChannel::graft);

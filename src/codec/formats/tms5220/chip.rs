@@ -9,7 +9,7 @@ use super::tables::{
     CHIRP_POLE, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, UNVOICED_ORDER, chirp_at, reflection,
 };
 use crate::codec::block::{lanes, slew};
-use crate::codec::speech::{MOST_ORDER, Tract, VocalFilter};
+use crate::codec::speech::{MAX_ORDER, Tract, VocalFilter};
 use crate::codec::tuning::{Bounds, Overflow, Period, Rules, Tuning};
 
 const PERIOD_SAMPLES: usize = 25;
@@ -19,7 +19,7 @@ const SHIFTS: [u32; 8] = [0, 3, 3, 3, 2, 2, 1, 1];
 const ENERGY: usize = 0;
 const PITCH: usize = 1;
 const FILTER: usize = 2;
-const VALUES: usize = FILTER + MOST_ORDER;
+const VALUES: usize = FILTER + MAX_ORDER;
 
 /// The energy is kept in this many fraction bits, so that a bend can move it finely. Without a bend
 /// they are all 0, as the chip has none.
@@ -58,7 +58,7 @@ pub struct SpeechChip {
     /// In 65536ths of a sample.
     chirp_time: i32,
     noise: u16,
-    memory: [i32; MOST_ORDER],
+    memory: [i32; MAX_ORDER],
     slewed_energy: i32,
     silent_frames: u8,
 }
@@ -179,7 +179,7 @@ impl SpeechChip {
             || (self.was_silent && !is_silent)
             || (!self.was_voiced && is_silent);
 
-        let order = if self.clears_upper_stages { UNVOICED_ORDER } else { MOST_ORDER };
+        let order = if self.clears_upper_stages { UNVOICED_ORDER } else { MAX_ORDER };
         let (filter, make_up) = filter_of(Tract::real(rules), frame, order);
         let energy = frame.gain_place().map_or(0.0, |place| {
             energy_of(slew(rules, &mut self.slewed_energy, rules.tuning.steps.at(place)), make_up)
@@ -214,8 +214,8 @@ impl SpeechChip {
         let times =
             |stage: usize, value: i32| (i32::from(self.values[FILTER + stage]) * value) >> 9;
         let mut sum = (self.last_energy * excitation) >> (3 + ENERGY_FRACTION);
-        let mut forward = [0; MOST_ORDER];
-        for stage in (0..MOST_ORDER).rev() {
+        let mut forward = [0; MAX_ORDER];
+        for stage in (0..MAX_ORDER).rev() {
             sum -= times(stage, self.memory[stage]);
             forward[stage] = limit(sum);
         }

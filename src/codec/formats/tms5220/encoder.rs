@@ -8,7 +8,7 @@ use super::frame::{ENERGY_WIDTH, PITCH_WIDTH, SpeechFrame};
 use super::tables::{CHIRP, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, reflection};
 use crate::codec::scheme::Workspace;
 use crate::codec::speech::{
-    Choices, Likeness, MOST_ORDER, PitchTracker, Recent, Tract, nearest_by_ratio,
+    Choices, Likeness, MAX_ORDER, PitchTracker, Recent, Tract, nearest_by_ratio,
 };
 use crate::codec::tuning::{Period, Rules};
 
@@ -25,9 +25,9 @@ const BLUR: f64 = 0.008;
 /// would make too much of the chirp's DC. So its valleys are filled by each of these in turn, until
 /// the energy that it needs is in range.
 const FLOORS: [f64; 5] = [1e-4, 2e-3, 0.02, 0.2, 2.0];
-const LEAST_GOOD_ENERGY: f64 = 1.7;
+const MIN_GOOD_ENERGY: f64 = 1.7;
 /// In 16-bit samples, which leaves most of the converter to the sound.
-const MOST_DC: f64 = 10_000.0;
+const MAX_DC: f64 = 10_000.0;
 
 /// The softest noise through a flat filter is under the converter's step, and empties the lattice.
 const HUSH: SpeechFrame =
@@ -96,7 +96,7 @@ impl Listener {
 /// Gives a frame of this pitch the filter for a shape, and the energy for a power.
 fn fit(rules: &Rules, shape: &Likeness, power: f64, mut frame: SpeechFrame) -> SpeechFrame {
     let believed = Tract::believed(rules);
-    let choices = Choices::new(MOST_ORDER, |stage| {
+    let choices = Choices::new(MAX_ORDER, |stage| {
         let (width, count) = (FILTER_WIDTHS[stage], 1 << FILTER_WIDTHS[stage]);
         let value = move |code| (code, reflection(stage, believed.place(code, count)));
         usable(width, rules.bits).map(value)
@@ -106,10 +106,10 @@ fn fit(rules: &Rules, shape: &Likeness, power: f64, mut frame: SpeechFrame) -> S
         let shape = shape.softened(BLUR, floor);
         frame.filter = match rules.tuning.predictor.amount {
             0 => shape.fit(&choices),
-            _ => choices.codes_near(&believed.resonated(shape.filter(MOST_ORDER, |_, it| it))),
+            _ => choices.codes_near(&believed.resonated(shape.filter(MAX_ORDER, |_, it| it))),
         };
         need = EnergyNeed::of(rules, power, &frame);
-        if (LEAST_GOOD_ENERGY..=need.most).contains(&need.wanted) {
+        if (MIN_GOOD_ENERGY..=need.most).contains(&need.wanted) {
             break;
         }
     }
@@ -147,6 +147,6 @@ impl EnergyNeed {
             (f64::from(NOISE * NOISE) * filter.noise_gain(0.0), 0.0)
         };
         let wanted = (power / unit_power.max(1e-6)).sqrt() / SCALE;
-        EnergyNeed { wanted, most: MOST_DC / SCALE / unit_dc.max(1e-6), make_up }
+        EnergyNeed { wanted, most: MAX_DC / SCALE / unit_dc.max(1e-6), make_up }
     }
 }

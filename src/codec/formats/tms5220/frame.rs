@@ -5,12 +5,12 @@
 //! seven: the repeat flag and the filter are its header, and the energy and the pitch its codes.
 
 use super::tables::{ENERGIES, FILTER_WIDTHS, UNVOICED_ORDER};
-use crate::codec::speech::{MOST_ORDER, join_fields, split_fields};
+use crate::codec::speech::{MAX_ORDER, join_fields, split_fields};
 use crate::codec::stream::{Squeezer, WaitingBits};
 
 pub const HEADER_BYTES: usize = 5;
 pub const CODE_BYTES: usize = 2;
-const HEADER_WIDTHS: [u8; 1 + MOST_ORDER] = {
+const HEADER_WIDTHS: [u8; 1 + MAX_ORDER] = {
     let mut widths = [1; _];
     widths.split_at_mut(1).1.copy_from_slice(&FILTER_WIDTHS);
     widths
@@ -24,7 +24,7 @@ pub struct SpeechFrame {
     /// The filter stays as it was.
     pub repeats: bool,
     pub pitch: u8,
-    pub filter: [u8; MOST_ORDER],
+    pub filter: [u8; MAX_ORDER],
 }
 
 impl SpeechFrame {
@@ -57,7 +57,7 @@ impl SpeechFrame {
     }
 
     pub fn order(&self) -> usize {
-        if self.is_voiced() { MOST_ORDER } else { UNVOICED_ORDER }
+        if self.is_voiced() { MAX_ORDER } else { UNVOICED_ORDER }
     }
 
     /// How many of the filter's fields the chip reads, if it reads the pitch.

@@ -6,7 +6,7 @@ mod frame;
 mod tables;
 
 use crate::codec::scheme::{
-    Coding, CodingDelay, DecodePiece, EncodePiece, FreezeMethod, MoshPiece, Properties, Scheme,
+    Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
 };
 use crate::codec::speech::{VocalFilter, with_gains};
@@ -52,7 +52,7 @@ impl Scheme for Tms5220 {
         SpeechChip::NEW
     }
 
-    fn decode(&self, rules: &Rules, chip: &mut SpeechChip, piece: DecodePiece) {
+    fn decode(&self, rules: &Rules, chip: &mut SpeechChip, piece: DecodeChunk) {
         if let Ok(samples) = piece.samples.try_into() {
             chip.speak(rules, &SpeechFrame::read(piece.header, piece.codes), samples);
         }
@@ -63,7 +63,7 @@ impl Scheme for Tms5220 {
         rules: &Rules,
         chip: &mut SpeechChip,
         work: &mut Listener,
-        piece: EncodePiece,
+        piece: EncodeChunk,
     ) {
         let frame = work.hear(rules, chip, piece.samples);
         frame.write(piece.header, piece.codes);
@@ -88,7 +88,7 @@ impl Scheme for Tms5220 {
     }
 
     /// The steps are the filter and the energy.
-    fn take_steps(&self, _: &Options, piece: MoshPiece) {
+    fn take_steps(&self, _: &Options, piece: MoshChunk) {
         let mut ours = SpeechFrame::read(piece.header, piece.codes);
         let theirs = SpeechFrame::read(piece.their_header, piece.their_codes);
         let mix = |ours: u8, theirs: u8| piece.blend.share.mix(ours.into(), theirs.into()) as u8;
@@ -98,7 +98,7 @@ impl Scheme for Tms5220 {
     }
 
     /// That leaves the pitch. Between a pitch and a noise there is nothing, so they take turns.
-    fn take_codes(&self, _: &Options, piece: MoshPiece) {
+    fn take_codes(&self, _: &Options, piece: MoshChunk) {
         let mut ours = SpeechFrame::read(piece.header, piece.codes);
         let theirs = SpeechFrame::read(piece.their_header, piece.their_codes);
         if ours.is_voiced() && theirs.is_voiced() {

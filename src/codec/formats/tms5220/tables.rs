@@ -1,6 +1,6 @@
 //! The chip's ROM, as it was read from opened chips and is listed in MAME.
 
-use crate::codec::speech::MOST_ORDER;
+use crate::codec::speech::MAX_ORDER;
 
 pub const FRAME_SAMPLES: usize = 200;
 
@@ -14,12 +14,12 @@ pub const PERIODS: [u8; 64] = [
     91, 94, 98, 101, 105, 109, 114, 118, 122, 127, 132, 137, 142, 148, 153, 159,
 ];
 
-pub const FILTER_WIDTHS: [u8; MOST_ORDER] = [5, 5, 4, 4, 4, 4, 4, 3, 3, 3];
+pub const FILTER_WIDTHS: [u8; MAX_ORDER] = [5, 5, 4, 4, 4, 4, 4, 3, 3, 3];
 /// Noise goes through only so many stages.
 pub const UNVOICED_ORDER: usize = 4;
 
 /// In 512ths.
-const REFLECTIONS: [&[i16]; MOST_ORDER] = [
+const REFLECTIONS: [&[i16]; MAX_ORDER] = [
     &[
         -501, -498, -497, -495, -493, -491, -488, -482, -478, -474, -469, -464, -459, -452, -445,
         -437, -412, -380, -339, -288, -227, -158, -81, -1, 80, 157, 226, 287, 337, 379, 411, 436,

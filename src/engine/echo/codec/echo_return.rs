@@ -6,8 +6,8 @@ use crate::engine::controls::{AutoGain, EchoMode, Settings};
 use crate::engine::delay_line::Age;
 use crate::engine::echo::times::repeat_seconds;
 use crate::engine::echo::{GONE, gain_in, repeats_until_gone};
-use crate::engine::frames::{Frame, energy_of, flushed, gain_of};
-use crate::engine::time::{Glide, SongTime, TickLog, Timing};
+use crate::engine::frames::{Frame, db_to_gain, energy_of, flushed};
+use crate::engine::time::{LinearRamp, SongTime, TickLog, Timing};
 
 /// A time that has moved by less than this many samples has not changed.
 const SAME_LAG: f64 = 0.01;
@@ -54,7 +54,7 @@ pub struct EchoReturn {
     /// A change of time is a crossfade from the old head to the new one.
     head: Option<Head>,
     old_head: Option<Head>,
-    share: Glide,
+    share: LinearRamp,
     tail_seconds: f64,
     delay_ticks: usize,
     /// The linear gain of Drive, if Auto Gain undoes it. The repeats then get it on their way in.
@@ -70,7 +70,7 @@ pub struct EchoReturn {
 struct Head {
     /// How far behind the loop's input it reads, in host samples.
     lag: f64,
-    gain: Glide,
+    gain: LinearRamp,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -86,7 +86,7 @@ impl EchoReturn {
             timing,
             head: None,
             old_head: None,
-            share: Glide::default(),
+            share: LinearRamp::default(),
             tail_seconds: 0.0,
             delay_ticks: 0,
             undone_drive: 1.0,
@@ -127,7 +127,7 @@ impl EchoReturn {
         };
 
         self.undone_drive =
-            if settings.auto_gain == AutoGain::Off { 1.0 } else { gain_of(settings.drive) };
+            if settings.auto_gain == AutoGain::Off { 1.0 } else { db_to_gain(settings.drive) };
         frames.fill([0.0; 2]);
         (self.meant, self.delay_ticks) = (0.0, delay_ticks);
         for (head, is_old) in [(&mut self.head, false), (&mut self.old_head, true)] {
@@ -154,12 +154,12 @@ impl EchoReturn {
         if self.share.end() == 1.0 {
             self.old_head = None;
         }
-        let head = Head { lag, gain: Glide::default() };
+        let head = Head { lag, gain: LinearRamp::default() };
         match self.head {
-            None => (self.head, self.share) = (Some(head), Glide::at_rest(1.0)),
+            None => (self.head, self.share) = (Some(head), LinearRamp::at_rest(1.0)),
             Some(present) if self.old_head.is_none() && (present.lag - lag).abs() > SAME_LAG => {
                 (self.head, self.old_head) = (Some(head), Some(present));
-                self.share = Glide::at_rest(0.0);
+                self.share = LinearRamp::at_rest(0.0);
             }
             Some(_) => {}
         }

@@ -10,7 +10,7 @@ use std::f64::consts::TAU;
 const LOWEST_HZ: f64 = 20.0;
 const MEMORY_SECONDS: f64 = 0.3;
 /// 42 dB: the whole travel of Step Scale, and some to spare.
-const MOST_LOSS: f64 = 16_384.0;
+const MAX_LOSS: f64 = 16_384.0;
 
 #[derive(Default)]
 pub struct Gauges {
@@ -25,7 +25,7 @@ impl Gauges {
         let ([level, slope], [decoded_level, decoded_slope]) =
             (self.encoded.end_tick(keep), self.decoded.end_tick(keep));
         let loss = (level / decoded_level).min(slope / (decoded_slope * ratio * ratio));
-        loss.clamp(1.0, MOST_LOSS) as f32
+        loss.clamp(1.0, MAX_LOSS) as f32
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) const WINDOW_TICKS: usize = 12;
 
 /// The most that a repeat is raised to keep its level: 12 dB. What has lost more is a dropout, and
 /// raising it would fill the hole with the codec's idle noise.
-const MOST_LIFT: f32 = 16.0;
+const MAX_LIFT: f32 = 16.0;
 
 /// A square wave at full scale. Nothing louder can go round.
 pub(super) const LOUDEST: f32 = 1.0;
@@ -93,16 +93,16 @@ impl Ledger {
         let centre = age.round() as usize;
         let near = self.weighed(window(centre));
         // In a filter's ringing nothing goes in, and the ratio has no meaning.
-        let filter_gain = near.came / near.unfiltered.max(near.came / MOST_LIFT.powi(2) + GONE);
-        let most_of = |passage: Passage| passage.echoed + passage.input * filter_gain;
-        let most = most_of(near);
+        let filter_gain = near.came / near.unfiltered.max(near.came / MAX_LIFT.powi(2) + GONE);
+        let max_of = |passage: Passage| passage.echoed + passage.input * filter_gain;
+        let most = max_of(near);
         if most.min(near.refiltered) < GONE * GONE {
             return Feed::default();
         }
-        let within_reach = MOST_LIFT * near.refiltered * (near.restored / near.came.max(GONE));
+        let within_reach = MAX_LIFT * near.refiltered * (near.restored / near.came.max(GONE));
         let due = near.restored.max(near.echoed).min(most).min(within_reach);
         // A straight line between two ticks would blur a drum hit a little more in each repeat.
-        let own = most_of(self.weighed(Age::new(age).neighbours())) * (due / most);
+        let own = max_of(self.weighed(Age::new(age).neighbours())) * (due / most);
         Feed { gain: (due / near.refiltered).sqrt(), energy: own.clamp(-LOUDEST, LOUDEST) }
     }
 }

@@ -11,7 +11,7 @@ pub use echo_return::{EchoReturn, TickLevels, VoiceLevels};
 pub use gauge::Gauges;
 pub use ledger::Passage;
 
-use super::times::{LEAST_LAG_TICKS, LONGEST_SECONDS};
+use super::times::{LONGEST_SECONDS, MIN_LAG_TICKS};
 use super::vigil::Vigil;
 use crate::engine::delay_line::DelayLine;
 use crate::engine::frames::{Frame, flushed};
@@ -31,7 +31,7 @@ impl CodecLoop {
         CodecLoop {
             timing,
             vigil: Vigil::default(),
-            line: DelayLine::new(longest + (LEAST_LAG_TICKS + 3) * timing.tick),
+            line: DelayLine::new(longest + (MIN_LAG_TICKS + 3) * timing.tick),
             ledger: Ledger::default(),
         }
     }
@@ -40,7 +40,7 @@ impl CodecLoop {
         self.vigil = Vigil::at_reset(is_heard);
         self.line.clear();
         self.ledger
-            .restart((LONGEST_SECONDS / self.timing.tick_seconds()) as usize + LEAST_LAG_TICKS);
+            .restart((LONGEST_SECONDS / self.timing.tick_seconds()) as usize + MIN_LAG_TICKS);
     }
 
     pub fn begin_tick(&mut self, is_heard: bool) {

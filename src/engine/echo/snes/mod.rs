@@ -15,7 +15,7 @@ use crate::engine::converter::{
 };
 use crate::engine::filter::DcFilter;
 use crate::engine::frames::{Frame, from_sample, to_sample};
-use crate::engine::time::{Glide, SongTime, Timing};
+use crate::engine::time::{LinearRamp, SongTime, Timing};
 use driver::Driver;
 
 const CHIP_RATE: f64 = 32_000.0;
@@ -28,7 +28,7 @@ pub struct SnesEcho {
     speed: f64,
     vigil: Vigil,
     /// How far the chip's output has replaced the sound that goes into it.
-    presence: Glide,
+    presence: LinearRamp,
     clock: CodecClock,
     down: Downsampler,
     driver: Driver,
@@ -50,7 +50,7 @@ impl SnesEcho {
             timing,
             speed: (CHIP_RATE / timing.sample_rate).min(Downsampler::FASTEST),
             vigil: Vigil::default(),
-            presence: Glide::default(),
+            presence: LinearRamp::default(),
             clock: CodecClock::new(timing.tick, HALF_WIDTH),
             down: Downsampler::new(timing.tick),
             driver: Driver::default(),
@@ -58,7 +58,7 @@ impl SnesEcho {
             up: NearUpsampler::new(),
             dc_filter: DcFilter::new(timing.sample_rate),
             is_guarded: true,
-            sampled: Vec::with_capacity(Downsampler::most_frames(timing.tick)),
+            sampled: Vec::with_capacity(Downsampler::max_frames(timing.tick)),
             repeats: Vec::with_capacity(timing.tick),
             repeats_energy: 0.0,
         }
@@ -66,7 +66,7 @@ impl SnesEcho {
 
     pub fn restart(&mut self, is_heard: bool) {
         (self.vigil, self.presence) =
-            (Vigil::at_reset(is_heard), Glide::at_rest(f32::from(is_heard)));
+            (Vigil::at_reset(is_heard), LinearRamp::at_rest(f32::from(is_heard)));
     }
 
     fn conversions(&self) -> (Sampling, Reading) {

@@ -4,31 +4,31 @@
 //! has had its own Drive undone, and a later turn of Drive cannot change its level.
 
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
-use crate::engine::time::Glide;
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
+use crate::engine::time::LinearRamp;
 
 #[derive(Default)]
 pub struct DriveCompensation {
-    gain: Glide,
+    gain: LinearRamp,
     /// The recent level of the whole sound, and of the part that is a file or a frozen slice.
     whole: DrivenLevel,
     held: DrivenLevel,
 }
 
 impl Stage for DriveCompensation {
-    fn new(_: &Plan) -> DriveCompensation {
+    fn new(_: &PathConfig) -> DriveCompensation {
         DriveCompensation::default()
     }
 
-    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
-        signal.compensation = now.plan.choices.auto_gain.compensation(signal.past_drive);
-        let gain = Glide::at_rest(signal.compensation);
+    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
+        signal.compensation = now.config.choices.auto_gain.compensation(signal.past_drive);
+        let gain = LinearRamp::at_rest(signal.compensation);
         *self = DriveCompensation { gain, ..DriveCompensation::default() };
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
-        let (timing, source) = (now.plan.timing, signal.source);
-        let live_gain = now.plan.choices.auto_gain.compensation(signal.past_drive);
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
+        let (timing, source) = (now.config.timing, signal.source);
+        let live_gain = now.config.choices.auto_gain.compensation(signal.past_drive);
         let live = DrivenLevel::new(source.live, live_gain);
         self.whole.follow(live.plus(source.held()), timing.tick_seconds());
         self.held.follow(source.held(), timing.tick_seconds());
@@ -37,16 +37,16 @@ impl Stage for DriveCompensation {
         signal.compensation = mixed_gain.unwrap_or(own_gain);
         if mixed_gain.is_some_and(|gain| gain < 0.5 * self.gain.end()) {
             // A much louder sound is cutting in, and a ramp would let its start through.
-            self.gain = Glide::at_rest(signal.compensation);
+            self.gain = LinearRamp::at_rest(signal.compensation);
         }
         self.gain.aim(signal.compensation, timing.tick);
     }
 
-    fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
+    fn process(&mut self, _: &PathContext, _: &mut Signal, part: &mut SubBlock) {
         self.gain.scale(part.frames, part.offset);
     }
 
-    fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+    fn end_tick(&mut self, _: &PathContext, signal: &mut Signal) {
         let gain = self.gain.at(0) * self.gain.end();
         signal.heard_energies = signal.heard_energies.map(|energy| energy * gain);
     }

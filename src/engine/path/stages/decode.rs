@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::tuner::Tuner;
 use crate::bend::Swap;
-use crate::codec::{Decoder, Donor, Tuning};
+use crate::codec::{Decoder, StepSource, Tuning};
 use crate::engine::controls::Side;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Strand};
+use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock};
 
 pub struct DecodeStage {
     tuner: Tuner,
@@ -26,53 +26,57 @@ impl DecodeStage {
 }
 
 impl Stage for DecodeStage {
-    fn new(plan: &Plan) -> DecodeStage {
+    fn new(config: &PathConfig) -> DecodeStage {
         DecodeStage {
-            tuner: Tuner::new(Side::Decoder, &plan.decoder),
-            decoders: [(); 2].map(|()| Decoder::new(&plan.decoder)),
+            tuner: Tuner::new(Side::Decoder, &config.decoder),
+            decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
         }
     }
 
     /// A matched decoder that gets every byte at once has nothing left over. Any other may wait
     /// for the rest of a code or a block, and its frames for the rest of their group.
-    fn delay(plan: &Plan) -> Delay {
-        let layout = plan.decoder.layout();
-        let may_wait = !plan.is_matched() || plan.choices.swap == Swap::Bytes;
+    fn delay(config: &PathConfig) -> Delay {
+        let layout = config.decoder.layout();
+        let may_wait = !config.is_matched() || config.choices.swap == Swap::Bytes;
         Delay {
-            decoder_frames: if may_wait { layout.decoder_lag() + plan.grouping } else { 0 },
-            in_sound: if plan.is_matched() { layout.packing.signal_delay } else { 0 },
+            decoder_frames: if may_wait { layout.decoder_lag() + config.grouping } else { 0 },
+            in_sound: if config.is_matched() { layout.packing.signal_delay } else { 0 },
             ..Delay::default()
         }
     }
 
-    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
-        let format = &now.plan.decoder;
-        signal.tape.restart(&now.plan);
+    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
+        let format = &now.config.decoder;
+        signal.tape.restart(&now.config);
         self.tuner = Tuner::new(Side::Decoder, format);
-        self.decoders[..now.plan.streams()].iter_mut().for_each(|decoder| decoder.restart(format));
+        self.decoders[..now.config.streams()]
+            .iter_mut()
+            .for_each(|decoder| decoder.restart(format));
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
         let is_retuned = self.tuner.follow(now);
-        for (decoder, stream) in self.decoders.iter_mut().zip(&signal.streams[..now.plan.streams()])
+        for (decoder, stream) in
+            self.decoders.iter_mut().zip(&signal.streams[..now.config.streams()])
         {
             if is_retuned || stream.codebook_is_new {
-                let learnt = stream.codebook.as_ref().filter(|_| now.plan.is_matched());
+                let learnt = stream.codebook.as_ref().filter(|_| now.config.is_matched());
                 self.tuner.give(learnt, |tuning| _ = decoder.retune(tuning));
             }
         }
         signal.tape.begin_tick(now.playing.is_taping, &self.decoders, &signal.streams);
     }
 
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
-        for (number, stream) in signal.streams[..now.plan.streams()].iter_mut().enumerate() {
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
+        for (number, stream) in signal.streams[..now.config.streams()].iter_mut().enumerate() {
             let arrived = stream.bytes.len() - stream.held_back;
             let older = stream.decoded.len();
-            let donor = signal.graft.map(|graft| Donor { bytes: &stream.donor[..arrived], graft });
+            let donor =
+                signal.graft.map(|graft| StepSource { bytes: &stream.donor[..arrived], graft });
             self.decoders[number].decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
             stream.bytes.drain(..arrived);
             if signal.graft.is_some() {
-                signal.tape.record(Strand::Donor(number), &stream.donor[..arrived]);
+                signal.tape.record(Strand::StepSource(number), &stream.donor[..arrived]);
                 stream.donor.drain(..arrived);
             }
             if number == 0 {
@@ -80,21 +84,21 @@ impl Stage for DecodeStage {
             }
             if now.has_echo {
                 let (channels, rate) =
-                    (now.plan.decoder.channels, now.codec_rate() * now.plan.ratio);
+                    (now.config.decoder.channels, now.codec_rate() * now.config.ratio);
                 signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
             }
         }
     }
 
-    fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
-        for (decoder, kept) in self.decoders[..now.plan.streams()].iter().zip(&mut kept.streams) {
+    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
+        for (decoder, kept) in self.decoders[..now.config.streams()].iter().zip(&mut kept.streams) {
             kept.running_steps = decoder.running_steps();
         }
     }
 
-    fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
+    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
         for (decoder, kept) in
-            self.decoders[..now.plan.streams()].iter_mut().zip(kept.for_both_streams())
+            self.decoders[..now.config.streams()].iter_mut().zip(kept.for_both_streams())
         {
             decoder.set_running_steps(kept.running_steps);
         }

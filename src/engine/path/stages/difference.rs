@@ -7,7 +7,7 @@ use crate::engine::controls::{AutoGain, Listen};
 use crate::engine::delay_line::{Age, DelayLine};
 use crate::engine::filter::DcFilter;
 use crate::engine::frames::flushed;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
 /// A path that is later than this is far from clean, and is taken to be only so late.
 const LATEST_SECONDS: f64 = 0.25;
@@ -21,48 +21,50 @@ pub struct Difference {
     samples_to_skip: usize,
 }
 
-fn is_on(now: &Conditions) -> bool {
-    now.plan.choices.listen == Listen::Difference
+fn is_on(now: &PathContext) -> bool {
+    now.config.choices.listen == Listen::Difference
 }
 
-fn lateness(now: &Conditions) -> f64 {
-    (now.delay - now.plan.latency() as f64).clamp(0.0, LATEST_SECONDS * now.plan.timing.sample_rate)
+fn lateness(now: &PathContext) -> f64 {
+    (now.delay - now.config.latency() as f64)
+        .clamp(0.0, LATEST_SECONDS * now.config.timing.sample_rate)
 }
 
 impl Stage for Difference {
-    fn new(plan: &Plan) -> Difference {
+    fn new(config: &PathConfig) -> Difference {
         Difference {
-            dry: DelayLine::new((LATEST_SECONDS * plan.timing.sample_rate) as usize + 4),
-            dc_filter: DcFilter::new(plan.timing.sample_rate),
+            dry: DelayLine::new((LATEST_SECONDS * config.timing.sample_rate) as usize + 4),
+            dc_filter: DcFilter::new(config.timing.sample_rate),
             lateness: [0.0; 2],
             samples_to_skip: 0,
         }
     }
 
-    fn tail_seconds(&self, now: &Conditions, _: &[u8]) -> f64 {
+    fn tail_seconds(&self, now: &PathContext, _: &[u8]) -> f64 {
         if is_on(now) { DcFilter::TAIL_SECONDS } else { 0.0 }
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
         self.dry.clear();
-        self.dc_filter = DcFilter::new(now.plan.timing.sample_rate);
-        (self.lateness, self.samples_to_skip) = ([lateness(now); 2], now.plan.latency());
+        self.dc_filter = DcFilter::new(now.config.timing.sample_rate);
+        (self.lateness, self.samples_to_skip) = ([lateness(now); 2], now.config.latency());
     }
 
-    fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
         if is_on(now) {
             self.lateness = [self.lateness[1], lateness(now)];
             self.dc_filter.begin_tick();
         }
     }
 
-    fn process(&mut self, now: &Conditions, _: &mut Signal, part: &mut Part) {
+    fn process(&mut self, now: &PathContext, _: &mut Signal, part: &mut SubBlock) {
         if !is_on(now) {
             return;
         }
-        let is_centred = now.plan.choices.guard || now.plan.choices.auto_gain == AutoGain::Match;
+        let is_centred =
+            now.config.choices.guard || now.config.choices.auto_gain == AutoGain::Match;
         let [from, to] = self.lateness;
-        let slope = (to - from) / now.plan.timing.tick as f64;
+        let slope = (to - from) / now.config.timing.tick as f64;
         for ((frame, &dry), at) in part.frames.iter_mut().zip(part.dry).zip(part.offset..) {
             self.dry.push(if self.samples_to_skip > 0 { [0.0; 2] } else { dry });
             self.samples_to_skip = self.samples_to_skip.saturating_sub(1);

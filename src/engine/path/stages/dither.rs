@@ -1,9 +1,9 @@
 //! Triangular noise, ahead of everything that rounds a sample.
 
-use crate::bend::{Chance, Topic};
+use crate::bend::{HashRng, Topic};
 use crate::codec::{Coding, Format};
 use crate::engine::controls::Stereo;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
 #[derive(Default)]
 pub struct Dither {
@@ -28,33 +28,34 @@ fn smallest_step(format: &Format) -> f32 {
 }
 
 impl Stage for Dither {
-    fn new(_: &Plan) -> Dither {
+    fn new(_: &PathConfig) -> Dither {
         Dither::default()
     }
 
-    fn restart(&mut self, _: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, _: &PathContext, _: &mut Signal) {
         *self = Dither::default();
     }
 
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
         let (first, settings) = (now.stream_start + self.count, now.settings());
         self.count += signal.sampled.len() as i64;
         if settings.dither == 0.0 {
             return;
         }
         let path_step = *self.path_step.get_or_insert_with(|| {
-            let dac = now.plan.choices.machine.spec().dac;
-            smallest_step(&now.plan.encoder).max(dac.map_or(0.0, |dac| step_of(dac.bits().into())))
+            let dac = now.config.choices.machine.spec().dac;
+            smallest_step(&now.config.encoder)
+                .max(dac.map_or(0.0, |dac| step_of(dac.bits().into())))
         });
         let step = path_step.max(step_of(settings.resolution.into()));
         let scale = settings.dither / 100.0 * step / 65536.0;
-        let chance = Chance::new(settings.seed, Topic::Dither);
+        let chance = HashRng::new(settings.seed, Topic::Dither);
         for (frame, place) in signal.sampled.iter_mut().zip(first..) {
             let bits = chance.bits(place);
             let draw = |number: u32| f32::from((bits >> (16 * number)) as u16);
             let (one, other) = ((draw(0) - draw(1)) * scale, (draw(2) - draw(3)) * scale);
             // Each stream needs its own noise at full strength, after the sides are summed.
-            let noise = match now.plan.choices.stereo {
+            let noise = match now.config.choices.stereo {
                 Stereo::Dual | Stereo::Joint => [one, other],
                 Stereo::MidSide => [one + other, one - other],
                 Stereo::Mono => [one, one],

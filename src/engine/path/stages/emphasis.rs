@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use crate::engine::filter::Analogue;
-use crate::engine::frames::{flushed, gain_of};
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
-use crate::engine::time::{Glide, SettingLog};
+use crate::engine::frames::{db_to_gain, flushed};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
+use crate::engine::time::{LinearRamp, SettingLog};
 
 /// At 100 % the tilt runs from 250 Hz to 4 kHz.
 const CENTRE_HZ: f64 = 1000.0;
@@ -16,7 +16,11 @@ const TREBLE_RISE_DB: f32 = 6.0;
 /// The gains of bass and treble.
 fn ends(emphasis: f32) -> (f32, f32) {
     let (tilt, rise) = (TILT_DB * emphasis / 100.0, TREBLE_RISE_DB * emphasis / 100.0);
-    if emphasis > 0.0 { (gain_of(rise - tilt), gain_of(rise)) } else { (1.0, gain_of(tilt)) }
+    if emphasis > 0.0 {
+        (db_to_gain(rise - tilt), db_to_gain(rise))
+    } else {
+        (1.0, db_to_gain(tilt))
+    }
 }
 
 /// What the encoder's input is tilted by.
@@ -35,17 +39,17 @@ pub type DeEmphasis = Tilt<true>;
 pub struct Tilt<const IS_UNDONE: bool> {
     past_settings: SettingLog<f32>,
     emphasis: f32,
-    bass: Glide,
-    treble: Glide,
+    bass: LinearRamp,
+    treble: LinearRamp,
     /// The input's share in the low-pass's next sample.
-    pull: Glide,
+    pull: LinearRamp,
     state: [f64; 2],
 }
 
 impl<const IS_UNDONE: bool> Tilt<IS_UNDONE> {
-    fn gains(now: &Conditions, emphasis: f32) -> [f32; 3] {
+    fn gains(now: &PathContext, emphasis: f32) -> [f32; 3] {
         let (bass, treble) = ends(emphasis);
-        let centre = (PI * (CENTRE_HZ / now.plan.timing.sample_rate).min(0.25)).tan();
+        let centre = (PI * (CENTRE_HZ / now.config.timing.sample_rate).min(0.25)).tan();
         let pole = centre as f32 * (treble / bass).sqrt();
         [bass, treble, pole / (1.0 + pole)]
     }
@@ -56,17 +60,18 @@ impl<const IS_UNDONE: bool> Tilt<IS_UNDONE> {
 }
 
 impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
-    fn new(_: &Plan) -> Self {
+    fn new(_: &PathConfig) -> Self {
         Self::default()
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
         (self.emphasis, self.state) = (now.settings().emphasis, [0.0; 2]);
-        [self.bass, self.treble, self.pull] = Self::gains(now, self.emphasis).map(Glide::at_rest);
+        [self.bass, self.treble, self.pull] =
+            Self::gains(now, self.emphasis).map(LinearRamp::at_rest);
         self.past_settings.restart(now.logged_ticks);
     }
 
-    fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
         if now.is_steady() && self.is_flat() {
             return;
         }
@@ -82,11 +87,11 @@ impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
         let glides = [&mut self.bass, &mut self.treble, &mut self.pull];
         let aims =
             if is_new { Self::gains(now, emphasis) } else { glides.each_ref().map(|it| it.end()) };
-        glides.into_iter().zip(aims).for_each(|(it, aim)| it.aim(aim, now.plan.timing.tick));
+        glides.into_iter().zip(aims).for_each(|(it, aim)| it.aim(aim, now.config.timing.tick));
         self.state = self.state.map(|state| flushed(state).into());
     }
 
-    fn process(&mut self, _: &Conditions, _: &mut Signal, part: &mut Part) {
+    fn process(&mut self, _: &PathContext, _: &mut Signal, part: &mut SubBlock) {
         if self.is_flat() {
             return;
         }

@@ -11,7 +11,7 @@ use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock, Succession};
 use crate::simd::instruction_set;
 
 pub struct EncodeStage {
@@ -36,18 +36,18 @@ impl EncodeStage {
     }
 
     /// A silent stream has learnt nothing, and so keeps its built-in codebook.
-    pub fn adapted_codebooks(&self, plan: &Plan) -> Option<FrozenCodebooks> {
+    pub fn adapted_codebooks(&self, config: &PathConfig) -> Option<FrozenCodebooks> {
         let adapted = |stream: usize| self.learners[stream].as_ref()?.adapted_codebook();
-        let books = [0, plan.streams() - 1].map(adapted);
+        let books = [0, config.streams() - 1].map(adapted);
         books.iter().any(Option::is_some).then(|| FrozenCodebooks {
-            codec: plan.encoder.codec,
+            codec: config.encoder.codec,
             streams: books.map(|book| *book.unwrap_or(&self.tuner.native.codebook)),
         })
     }
 
     /// Another codec's are left alone.
-    pub fn recall_codebooks(&mut self, plan: &Plan, kept: &FrozenCodebooks) {
-        if kept.codec == plan.encoder.codec {
+    pub fn recall_codebooks(&mut self, config: &PathConfig, kept: &FrozenCodebooks) {
+        if kept.codec == config.encoder.codec {
             for (learner, &codebook) in self.learners.iter_mut().flatten().zip(&kept.streams) {
                 learner.recall(codebook);
             }
@@ -78,37 +78,38 @@ impl EncodeStage {
 }
 
 impl Stage for EncodeStage {
-    fn new(plan: &Plan) -> EncodeStage {
+    fn new(config: &PathConfig) -> EncodeStage {
         EncodeStage {
-            tuner: Tuner::new(Side::Encoder, &plan.encoder),
-            encoders: [(); 2].map(|()| Encoder::new(&plan.encoder, plan.search)),
+            tuner: Tuner::new(Side::Encoder, &config.encoder),
+            encoders: [(); 2].map(|()| Encoder::new(&config.encoder, config.search)),
             learners: [None, None],
-            inputs: [(); 2].map(|()| Vec::with_capacity(2 * Signal::most_frames(plan))),
+            inputs: [(); 2].map(|()| Vec::with_capacity(2 * Signal::max_frames(config))),
         }
     }
 
-    fn delay(plan: &Plan) -> Delay {
-        Delay { encoder_frames: Encoder::delay(&plan.encoder, plan.search), ..Delay::default() }
+    fn delay(config: &PathConfig) -> Delay {
+        Delay { encoder_frames: Encoder::delay(&config.encoder, config.search), ..Delay::default() }
     }
 
-    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
-        let plan = &now.plan;
-        encode_silence(&mut self.encoders[0], &plan.encoder, &mut signal.silence);
-        self.tuner = Tuner::new(Side::Encoder, &plan.encoder);
-        for stream in 0..plan.streams() {
-            self.encoders[stream].restart(&plan.encoder, plan.search);
-            self.learners[stream] = Learner::new(plan.encoder.codec, plan.choices.codebook);
+    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
+        let config = &now.config;
+        encode_silence(&mut self.encoders[0], &config.encoder, &mut signal.silence);
+        self.tuner = Tuner::new(Side::Encoder, &config.encoder);
+        for stream in 0..config.streams() {
+            self.encoders[stream].restart(&config.encoder, config.search);
+            self.learners[stream] = Learner::new(config.encoder.codec, config.choices.codebook);
         }
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
-        let (plan, is_retuned) = (&now.plan, self.tuner.follow(now));
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
+        let (config, is_retuned) = (&now.config, self.tuner.follow(now));
         if now.is_steady() && !is_retuned && self.learners[0].is_none() {
             return;
         }
-        let haste = plan.workload.haste(plan.choices.budget, now.codec_rate(), now.is_in_crossfade);
+        let haste =
+            config.workload.haste(config.choices.budget, now.codec_rate(), now.is_in_crossfade);
         let coders = self.encoders.iter_mut().zip(&mut self.learners);
-        for ((encoder, learner), stream) in coders.zip(&mut signal.streams).take(plan.streams()) {
+        for ((encoder, learner), stream) in coders.zip(&mut signal.streams).take(config.streams()) {
             if let Some(learner) = learner {
                 stream.codebook_is_new = learner.take_news();
                 if stream.codebook_is_new {
@@ -122,50 +123,50 @@ impl Stage for EncodeStage {
         }
     }
 
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, _: &mut Part) {
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
         if signal.sampled.is_empty() {
             return;
         }
-        let (stereo, resolution) = (now.plan.choices.stereo, now.settings().resolution);
+        let (stereo, resolution) = (now.config.choices.stereo, now.settings().resolution);
         dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
-        for number in 0..now.plan.streams() {
+        for number in 0..now.config.streams() {
             if let Some(learner) = &mut self.learners[number] {
                 learner.listen(&self.inputs[number], now.settings().codebook);
             }
             if now.has_echo {
-                let (channels, rate) = (now.plan.encoder.channels, now.codec_rate());
+                let (channels, rate) = (now.config.encoder.channels, now.codec_rate());
                 signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
             }
             self.encoders[number].encode(&self.inputs[number], &mut signal.streams[number].bytes);
         }
     }
 
-    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        for encoder in &mut self.encoders[..now.plan.streams()] {
-            signal.limits |= now.plan.workload.limits_behind(encoder.take_sacrifices());
+    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
+        for encoder in &mut self.encoders[..now.config.streams()] {
+            signal.limits |= now.config.workload.limits_behind(encoder.take_sacrifices());
         }
     }
 
-    fn inherit(&mut self, old: &EncodeStage, plans: Succession) {
-        if plans.old.encoder.codec != plans.new.encoder.codec {
+    fn inherit(&mut self, old: &EncodeStage, configs: Succession) {
+        if configs.old.encoder.codec != configs.new.encoder.codec {
             return;
         }
-        for (stream, learner) in self.learners[..plans.new.streams()].iter_mut().enumerate() {
-            if let (Some(new), Some(old)) = (learner, &old.learners[plans.forerunner(stream)]) {
+        for (stream, learner) in self.learners[..configs.new.streams()].iter_mut().enumerate() {
+            if let (Some(new), Some(old)) = (learner, &old.learners[configs.forerunner(stream)]) {
                 new.inherit(old);
             }
         }
     }
 
-    fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
-        for (learner, kept) in self.learners[..now.plan.streams()].iter().zip(&mut kept.streams) {
+    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
+        for (learner, kept) in self.learners[..now.config.streams()].iter().zip(&mut kept.streams) {
             kept.codebook = learner.as_ref().and_then(Learner::codebook).copied();
         }
     }
 
-    fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
+    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
         for (learner, kept) in
-            self.learners[..now.plan.streams()].iter_mut().zip(kept.for_both_streams())
+            self.learners[..now.config.streams()].iter_mut().zip(kept.for_both_streams())
         {
             if let (Some(learner), Some(codebook)) = (learner, kept.codebook) {
                 learner.recall(codebook);

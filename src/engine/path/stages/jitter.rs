@@ -3,10 +3,10 @@
 //! Only the decoder's side is unsteady. If the encoder shared that clock, the two errors would
 //! cancel.
 
-use crate::bend::{Chance, Topic};
-use crate::engine::converter::Moment;
-use crate::engine::path::{Conditions, JITTER_REACH};
-use crate::engine::time::Glide;
+use crate::bend::{HashRng, Topic};
+use crate::engine::converter::ClockPosition;
+use crate::engine::path::{JITTER_REACH, PathContext};
+use crate::engine::time::LinearRamp;
 
 /// At 100 % each sample comes this share of a sample early or late, which is heard as a hiss that
 /// follows the treble. Half a sample could turn the clock backwards.
@@ -18,32 +18,32 @@ const WANDER_HZ: f64 = 20.0;
 #[derive(Default)]
 pub struct Jitter {
     /// From 0 to 1.
-    depth: Glide,
+    depth: LinearRamp,
     /// From -1 to 1.
-    wander: Glide,
+    wander: LinearRamp,
 }
 
 /// From -1 to 1: a draw at each whole place, and a smooth curve between them.
-fn noise(chance: Chance, origin: i64, place: f64) -> f64 {
+fn noise(chance: HashRng, origin: i64, place: f64) -> f64 {
     let whole = place.floor();
     let [from, to] = [0, 1].map(|next| f64::from(chance.share(origin + whole as i64 + next)));
     let x = place - whole;
     2.0 * (from + (to - from) * x * x * (3.0 - 2.0 * x)) - 1.0
 }
 
-fn wander_at(now: &Conditions) -> f32 {
-    let chance = Chance::new(now.settings().seed, Topic::Jitter).branch(0);
+fn wander_at(now: &PathContext) -> f32 {
+    let chance = HashRng::new(now.settings().seed, Topic::Jitter).branch(0);
     noise(chance, 0, now.song.seconds * WANDER_HZ) as f32
 }
 
 impl Jitter {
-    pub fn restart(&mut self, now: &Conditions) {
-        self.depth = Glide::at_rest(now.settings().jitter / 100.0);
-        self.wander = Glide::at_rest(wander_at(now));
+    pub fn restart(&mut self, now: &PathContext) {
+        self.depth = LinearRamp::at_rest(now.settings().jitter / 100.0);
+        self.wander = LinearRamp::at_rest(wander_at(now));
     }
 
-    pub fn begin_tick(&mut self, now: &Conditions) {
-        let timing = now.plan.timing;
+    pub fn begin_tick(&mut self, now: &PathContext) {
+        let timing = now.config.timing;
         self.depth.aim(now.settings().jitter / 100.0, timing.tick);
         if self.is_on() {
             // It never moves faster by itself. A jump in the song must not make it click.
@@ -58,8 +58,8 @@ impl Jitter {
     }
 
     /// Places the reads of the present tick from `offset` on.
-    pub fn place_reads(&self, now: &Conditions, offset: usize, reads: &mut [Moment]) {
-        let (transit, chance) = (now.transit, Chance::new(now.settings().seed, Topic::Jitter));
+    pub fn place_reads(&self, now: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
+        let (transit, chance) = (now.transit, HashRng::new(now.settings().seed, Topic::Jitter));
         let present = now.clock.moments(offset, reads.len(), 0);
         let due = now.clock.moments(offset, reads.len(), transit.allotted);
         for (((read, present), due), at) in reads.iter_mut().zip(present).zip(due).zip(offset..) {

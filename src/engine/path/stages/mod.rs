@@ -24,7 +24,7 @@ pub use emphasis::emphasis_filter;
 pub use filters::{FilterStage, wet_filters};
 
 use super::stage::chain;
-use super::{Conditions, Delay, Part, Plan, Signal, Stage, Succession};
+use super::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock, Succession};
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 

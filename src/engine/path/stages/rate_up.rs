@@ -7,10 +7,10 @@ use fearless_simd::dispatch;
 
 use super::jitter::Jitter;
 use crate::engine::controls::Stereo;
-use crate::engine::converter::{ChipOutput, Interpolation, Moment, Reading, Upsampler};
+use crate::engine::converter::{ChipOutput, ClockPosition, Interpolation, Reading, Upsampler};
 use crate::engine::frames::Frame;
 use crate::engine::machine::Dac;
-use crate::engine::path::{Conditions, Delay, Part, Plan, Signal, Stage};
+use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::simd::instruction_set;
 
 pub struct RateUp {
@@ -20,14 +20,14 @@ pub struct RateUp {
     jitter: Jitter,
     chip_output: ChipOutput,
     /// Room for where each frame of a part is read, counted in the upsampler's frames.
-    positions: Box<[Moment]>,
+    positions: Box<[ClockPosition]>,
 }
 
 impl RateUp {
     /// Takes the frames that both sides have, in whole groups.
-    fn collect(&mut self, plan: &Plan, signal: &mut Signal) {
-        let (grouping, width) = (plan.grouping, plan.decoder.channels);
-        let outputs = [0, plan.streams() - 1].map(|number| &signal.streams[number].decoded);
+    fn collect(&mut self, config: &PathConfig, signal: &mut Signal) {
+        let (grouping, width) = (config.grouping, config.decoder.channels);
+        let outputs = [0, config.streams() - 1].map(|number| &signal.streams[number].decoded);
         let samples = outputs[0].len().min(outputs[1].len());
         // Both are powers of two.
         let samples = samples & !(grouping * width - 1);
@@ -48,14 +48,14 @@ impl RateUp {
                 self.upsampler.push([mean(left), mean(&right[width - 1..])]);
             }
         }
-        for stream in &mut signal.streams[..plan.streams()] {
+        for stream in &mut signal.streams[..config.streams()] {
             stream.decoded.drain(..samples);
         }
     }
 
-    fn read(&mut self, now: &Conditions, offset: usize, frames: &mut [Frame]) {
+    fn read(&mut self, now: &PathContext, offset: usize, frames: &mut [Frame]) {
         let (count, allotted) = (frames.len(), now.transit.allotted);
-        let (room, mut reading) = (&mut self.positions[..count], now.plan.reading);
+        let (room, mut reading) = (&mut self.positions[..count], now.config.reading);
         let positions = if self.jitter.is_on() {
             reading = if reading == Reading::Direct { Reading::Astray } else { reading };
             self.jitter.place_reads(now, offset, room);
@@ -80,7 +80,7 @@ impl RateUp {
 }
 
 /// Whether the decoder counts just as a steady clock does, and is never late. As a rule it is so.
-fn reads_follow_clock(now: &Conditions) -> bool {
+fn reads_follow_clock(now: &PathContext) -> bool {
     let transit = &now.transit;
     now.clock.is_steady(transit.allotted)
         && (transit.in_sound, transit.read_ratio) == (0.0, 1.0)
@@ -89,14 +89,14 @@ fn reads_follow_clock(now: &Conditions) -> bool {
 
 /// The frames that the sound takes at a steady speed, if the latency has no room for them.
 #[inline(always)]
-fn late_margin(now: &Conditions) -> Option<f64> {
+fn late_margin(now: &PathContext) -> Option<f64> {
     let (transit, speed) = (&now.transit, now.speed());
     Some(transit.margin(speed, speed)).filter(|&margin| margin > transit.allotted as f64 * speed)
 }
 
 /// Each read goes to the sound that is due, or to the newest that is ready.
 #[inline(always)]
-fn place_reads(now: &Conditions, offset: usize, room: &mut [Moment]) {
+fn place_reads(now: &PathContext, offset: usize, room: &mut [ClockPosition]) {
     let transit = now.transit;
     let present = now.clock.moments(offset, room.len(), 0);
     let due = now.clock.moments(offset, room.len(), transit.allotted);
@@ -115,41 +115,41 @@ fn place_reads(now: &Conditions, offset: usize, room: &mut [Moment]) {
 }
 
 impl Stage for RateUp {
-    fn new(plan: &Plan) -> RateUp {
-        let positions = vec![Moment::default(); plan.timing.tick].into();
-        let (jitter, chip_output) = (Jitter::default(), ChipOutput::new(plan.timing.tick));
+    fn new(config: &PathConfig) -> RateUp {
+        let positions = vec![ClockPosition::default(); config.timing.tick].into();
+        let (jitter, chip_output) = (Jitter::default(), ChipOutput::new(config.timing.tick));
         RateUp { dac: None, upsampler: Upsampler::new(), jitter, chip_output, positions }
     }
 
-    fn delay(plan: &Plan) -> Delay {
-        let host_samples = match plan.reading {
-            Reading::Chip(chip) => ChipOutput::delay(chip, plan.timing.sample_rate),
+    fn delay(config: &PathConfig) -> Delay {
+        let host_samples = match config.reading {
+            Reading::Chip(chip) => ChipOutput::delay(chip, config.timing.sample_rate),
             _ => 0,
         };
-        Delay { reading: Some(plan.reading), host_samples, ..Delay::default() }
+        Delay { reading: Some(config.reading), host_samples, ..Delay::default() }
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
-        self.dac = now.plan.choices.machine.spec().dac;
-        self.upsampler.restart_for(now.most_unread());
+    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
+        self.dac = now.config.choices.machine.spec().dac;
+        self.upsampler.restart_for(now.max_unread());
         self.jitter.restart(now);
-        if let Reading::Chip(chip) = now.plan.reading {
-            self.chip_output.restart(chip, now.plan.timing.sample_rate, now.transit.allotted);
+        if let Reading::Chip(chip) = now.config.reading {
+            self.chip_output.restart(chip, now.config.timing.sample_rate, now.transit.allotted);
         }
     }
 
-    fn begin_tick(&mut self, now: &Conditions, _: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
         if !now.is_steady() || self.jitter.is_on() {
             self.jitter.begin_tick(now);
         }
     }
 
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
         if !signal.streams[0].decoded.is_empty() {
-            self.collect(&now.plan, signal);
+            self.collect(&now.config, signal);
         }
         self.read(now, part.offset, part.frames);
-        if now.plan.choices.stereo == Stereo::MidSide {
+        if now.config.choices.stereo == Stereo::MidSide {
             for frame in part.frames.iter_mut() {
                 *frame = [frame[0] + frame[1], frame[0] - frame[1]];
             }

@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use super::Sender;
 use crate::bend::{Crossing, CrossingBends};
-use crate::codec::{Encoder, Feature, Graft, Mosh, Mosher, Share};
+use crate::codec::{Encoder, Feature, Mosh, Mosher, Share, StepBlend};
 use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
 /// The leak is a high-pass. At the full amount it is here, just under a bass drum.
 const LEAK_HZ: f64 = 50.0;
@@ -23,8 +23,10 @@ pub struct SideStage {
 
 impl SideStage {
     /// Whether it changes the stream in this tick.
-    pub fn is_at_work(&self, now: &Conditions) -> bool {
-        now.plan.choices.side_mode != SideMode::Off && now.has_sidechain && self.bends.amount > 0.0
+    pub fn is_at_work(&self, now: &PathContext) -> bool {
+        now.config.choices.side_mode != SideMode::Off
+            && now.has_sidechain
+            && self.bends.amount > 0.0
     }
 
     /// The sidechain's encoder, while the decoder is getting a slice of its stream.
@@ -39,43 +41,43 @@ fn share_of(amount: f32) -> f32 {
 }
 
 /// `None` where the decoder needs no donor. Under `codes`, the donor is our own stream as it was.
-fn graft(now: &Conditions, amount: f32) -> Option<Graft> {
-    let steps = match now.plan.choices.side_mode {
-        _ if !now.plan.decoder.codec.spec().offers(Feature::RunningStep) => return None,
+fn graft(now: &PathContext, amount: f32) -> Option<StepBlend> {
+    let steps = match now.config.choices.side_mode {
+        _ if !now.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
         SideMode::Steps => Share::of(share_of(amount)),
         SideMode::Codes => Share::of(amount.ceil()),
         SideMode::Off | SideMode::Splice | SideMode::Xor => return None,
     };
-    let leak = TAU * LEAK_HZ * f64::from(amount) / (now.codec_rate() * now.plan.ratio);
-    Some(Graft { steps, leak: (leak.min(0.5) * 65536.0) as u16 })
+    let leak = TAU * LEAK_HZ * f64::from(amount) / (now.codec_rate() * now.config.ratio);
+    Some(StepBlend { steps, leak: (leak.min(0.5) * 65536.0) as u16 })
 }
 
 impl Stage for SideStage {
-    fn new(plan: &Plan) -> SideStage {
+    fn new(config: &PathConfig) -> SideStage {
         SideStage {
-            sender: Sender::new(plan),
-            signal: Signal::new(plan),
-            frames: vec![[0.0; 2]; plan.timing.tick].into(),
-            crossings: [(); 2].map(|()| Crossing::new(&plan.encoder.layout())),
-            moshers: [(); 2].map(|()| Mosher::new(&plan.encoder)),
+            sender: Sender::new(config),
+            signal: Signal::new(config),
+            frames: vec![[0.0; 2]; config.timing.tick].into(),
+            crossings: [(); 2].map(|()| Crossing::new(&config.encoder.layout())),
+            moshers: [(); 2].map(|()| Mosher::new(&config.encoder)),
             bends: CrossingBends::default(),
         }
     }
 
-    fn restart(&mut self, now: &Conditions, signal: &mut Signal) {
+    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
         (signal.graft, signal.side_energy, signal.cargo.side_share) = (None, 0.0, 0.0);
-        self.crossings = [(); 2].map(|()| Crossing::new(&now.plan.encoder.layout()));
-        if now.plan.choices.side_mode != SideMode::Off {
+        self.crossings = [(); 2].map(|()| Crossing::new(&now.config.encoder.layout()));
+        if now.config.choices.side_mode != SideMode::Off {
             self.signal.restart();
             self.sender.restart(now, &mut self.signal);
             // There is one decoder, so there can be only one codebook.
             self.sender.encode.stop_learning();
-            self.moshers.iter_mut().for_each(|mosher| mosher.restart(&now.plan.encoder));
+            self.moshers.iter_mut().for_each(|mosher| mosher.restart(&now.config.encoder));
         }
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, file: &[u8]) {
-        if now.plan.choices.side_mode == SideMode::Off {
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, file: &[u8]) {
+        if now.config.choices.side_mode == SideMode::Off {
             return;
         }
         for (theirs, ours) in self.signal.streams.iter_mut().zip(&signal.streams) {
@@ -86,9 +88,9 @@ impl Stage for SideStage {
         }
         self.sender.begin_tick(now, &mut self.signal, file);
         let (settings, timeline) = (now.settings(), now.timeline());
-        let (amount, target) = (settings.side_amount / 100.0, now.plan.choices.target);
+        let (amount, target) = (settings.side_amount / 100.0, now.config.choices.target);
         self.bends = CrossingBends { amount, target, seed: settings.seed, timeline };
-        signal.cargo.side_share = match now.plan.choices.side_mode {
+        signal.cargo.side_share = match now.config.choices.side_mode {
             SideMode::Splice if now.has_sidechain => {
                 self.crossings[0].splices_next(&self.bends).into()
             }
@@ -98,8 +100,8 @@ impl Stage for SideStage {
     }
 
     /// The sender runs while nothing is connected too, to be in step when something is.
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
-        let mode = now.plan.choices.side_mode;
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
+        let mode = now.config.choices.side_mode;
         if mode == SideMode::Off {
             return;
         }
@@ -108,7 +110,7 @@ impl Stage for SideStage {
             Some(side) => frames.copy_from_slice(side.live),
             None => frames.fill([0.0; 2]),
         }
-        self.sender.process(now, &mut self.signal, &mut Part { frames, ..*part });
+        self.sender.process(now, &mut self.signal, &mut SubBlock { frames, ..*part });
 
         let is_connected =
             if now.connects_at_once { part.side.is_some() } else { now.has_sidechain };
@@ -116,14 +118,14 @@ impl Stage for SideStage {
         let (bends, share) = (CrossingBends { amount, ..self.bends }, Share::of(share_of(amount)));
         signal.graft = graft(now, amount);
         let streams = signal.streams.iter_mut().zip(&mut self.signal.streams);
-        for (number, (stream, side)) in streams.take(now.plan.streams()).enumerate() {
+        for (number, (stream, side)) in streams.take(now.config.streams()).enumerate() {
             let older = stream.bytes.len().saturating_sub(side.bytes.len());
             let (ours, theirs) = (&mut stream.bytes[older..], &side.bytes[..]);
             if signal.graft.is_some() {
                 stream.donor.extend_from_slice(if mode == SideMode::Steps { theirs } else { ours });
             }
             let (crossing, mosher) = (&mut self.crossings[number], &mut self.moshers[number]);
-            let has_fields = now.plan.encoder.codec.spec().offers(Feature::StepFields);
+            let has_fields = now.config.encoder.codec.spec().offers(Feature::StepFields);
             match mode {
                 SideMode::Splice => crossing.splice(ours, theirs, &bends),
                 SideMode::Xor => crossing.xor(ours, theirs, &bends),
@@ -137,8 +139,8 @@ impl Stage for SideStage {
         }
     }
 
-    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
-        if now.plan.choices.side_mode != SideMode::Off {
+    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
+        if now.config.choices.side_mode != SideMode::Off {
             self.sender.end_tick(now, &mut self.signal);
             signal.side_energy = self.signal.driven_energy;
             signal.limits |= std::mem::take(&mut self.signal.limits);

@@ -1,7 +1,7 @@
 //! The mean square of a tick's frames, the same however the tick is cut into parts.
 
 use crate::engine::frames::{Frame, energy_of};
-use crate::engine::path::Plan;
+use crate::engine::path::PathConfig;
 
 pub struct TickEnergy {
     /// The parts so far. They are summed at the end, since the order of a sum changes its last bit.
@@ -11,8 +11,8 @@ pub struct TickEnergy {
 }
 
 impl TickEnergy {
-    pub fn new(plan: &Plan) -> TickEnergy {
-        TickEnergy { frames: vec![[0.0; 2]; plan.timing.tick].into(), mean_square: 0.0 }
+    pub fn new(config: &PathConfig) -> TickEnergy {
+        TickEnergy { frames: vec![[0.0; 2]; config.timing.tick].into(), mean_square: 0.0 }
     }
 
     pub fn take_in(&mut self, frames: &[Frame], offset: usize) {

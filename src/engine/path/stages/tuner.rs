@@ -2,7 +2,7 @@
 
 use crate::codec::{Codebook, Feature, Format, Tuning};
 use crate::engine::controls::{Side, TuningBends};
-use crate::engine::path::Conditions;
+use crate::engine::path::PathContext;
 
 pub struct Tuner {
     side: Side,
@@ -26,16 +26,16 @@ impl Tuner {
     }
 
     /// Says whether `bent` is new, as it is in the first tick.
-    pub fn follow(&mut self, now: &Conditions) -> bool {
+    pub fn follow(&mut self, now: &PathContext) -> bool {
         let is_bent_anew = self.follow_bends(now);
         if !self.has_pitch {
             return is_bent_anew;
         }
-        let period = now.period(if self.side == Side::Decoder { now.plan.ratio } else { 1.0 });
+        let period = now.period(if self.side == Side::Decoder { now.config.ratio } else { 1.0 });
         std::mem::replace(&mut self.bent.period, period) != period || is_bent_anew
     }
 
-    fn follow_bends(&mut self, now: &Conditions) -> bool {
+    fn follow_bends(&mut self, now: &PathContext) -> bool {
         if !now.has_changed {
             return false;
         }

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{CODECS, HEADER_BYTES, MAGIC, MORE_SOUND, NEW_SOUND, OLD_SOUND, TERMINATOR, rate_of};
-use crate::file::chunks::MOST_CHUNKS;
+use crate::file::chunks::MAX_CHUNKS;
 use crate::file::fields::Fields;
 use crate::file::input::Input;
 use crate::file::metadata::tags::{COMMENT, TagStyle, field_text};
@@ -161,14 +161,14 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> 
 
 fn first_format(input: &mut Input) -> Result<VocFormat> {
     let mut parser = VocParser::default();
-    for _ in 0..MOST_CHUNKS {
+    for _ in 0..MAX_CHUNKS {
         if let VocBlock::Sound { format, .. } =
             parser.next(input)?.context("has no block of sound")?
         {
             return format.context("its sound begins without a description");
         }
     }
-    bail!("has more than {MOST_CHUNKS} blocks before its sound")
+    bail!("has more than {MAX_CHUNKS} blocks before its sound")
 }
 
 /// Gives the count of frames.
@@ -215,8 +215,8 @@ fn survey(
         }
         other_blocks += 1;
         ensure!(
-            other_blocks <= MOST_CHUNKS,
-            "has more than {MOST_CHUNKS} silences, marks and restarts"
+            other_blocks <= MAX_CHUNKS,
+            "has more than {MAX_CHUNKS} silences, marks and restarts"
         );
     }
     Ok(earlier_frames + stream.frames_in(stream_bytes))

@@ -49,7 +49,7 @@ pub struct GsmPairs {
 }
 
 impl Unwrapper for GsmPairs {
-    fn most_frames(&self) -> Option<u64> {
+    fn max_frames(&self) -> Option<u64> {
         self.frames
     }
 

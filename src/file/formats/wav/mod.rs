@@ -23,7 +23,7 @@ use format::WavFormat;
 use gsm_pairs::{GsmPairs, PAIR_BYTES, PAIR_FRAMES};
 
 /// 16 TiB.
-const MOST_BYTES: u64 = 1 << 44;
+const MAX_BYTES: u64 = 1 << 44;
 
 pub fn recognises(head: &[u8]) -> bool {
     [b"RIFF", b"RIFX", b"RF64", b"BW64"].iter().any(|magic| head.starts_with(*magic))
@@ -114,6 +114,6 @@ fn read_wide_sizes(mut fields: Fields) -> Result<Option<(u64, SoundSize)>> {
     if (file_bytes == 0 && bytes == 0) || bytes == u64::MAX {
         return Ok(None);
     }
-    ensure!(bytes <= MOST_BYTES, "claims {bytes} bytes of sound; the limit is 16 TiB");
+    ensure!(bytes <= MAX_BYTES, "claims {bytes} bytes of sound; the limit is 16 TiB");
     Ok(Some((file_bytes.saturating_add(8), SoundSize { frames, bytes })))
 }

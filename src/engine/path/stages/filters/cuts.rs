@@ -3,8 +3,8 @@
 use crate::engine::controls::Settings;
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section, butterworth_qs};
 use crate::engine::frames::Frame;
-use crate::engine::path::Conditions;
-use crate::engine::time::{Glide, SettingLog, Timing};
+use crate::engine::path::PathContext;
+use crate::engine::time::{LinearRamp, SettingLog, Timing};
 
 /// At 100 % the peak is 16 dB high.
 const HIGHEST_Q: f64 = 12.0;
@@ -55,14 +55,14 @@ struct CutFilter {
     /// The last that was not `off`.
     setting: CutSetting,
     /// It fades in from `off`, and out to it.
-    share: Glide,
+    share: LinearRamp,
     sections: Cascade<2>,
     ring_seconds: f64,
 }
 
 impl CutFilter {
     fn new(shape: Shape) -> CutFilter {
-        let (share, sections) = (Glide::default(), Cascade::of([]));
+        let (share, sections) = (LinearRamp::default(), Cascade::of([]));
         CutFilter { shape, setting: CutSetting::default(), share, sections, ring_seconds: 0.0 }
     }
 
@@ -73,7 +73,7 @@ impl CutFilter {
     }
 
     fn start(&mut self, setting: CutSetting, share: f32, timing: Timing) {
-        (self.setting, self.share) = (setting, Glide::at_rest(share));
+        (self.setting, self.share) = (setting, LinearRamp::at_rest(share));
         self.sections = Cascade::of(self.design(timing));
     }
 
@@ -109,8 +109,8 @@ impl Cuts {
         Cuts { filters: SHAPES.map(CutFilter::new), past_settings: SettingLog::default() }
     }
 
-    pub fn restart(&mut self, now: &Conditions) {
-        let (settings, timing) = (now.settings(), now.plan.timing);
+    pub fn restart(&mut self, now: &PathContext) {
+        let (settings, timing) = (now.settings(), now.config.timing);
         self.filters = SHAPES.map(CutFilter::new);
         for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(logged(settings))) {
             if let Some(setting) = setting {
@@ -120,10 +120,10 @@ impl Cuts {
         self.past_settings.restart(now.logged_ticks);
     }
 
-    pub fn begin_tick(&mut self, now: &Conditions) {
+    pub fn begin_tick(&mut self, now: &PathContext) {
         let settings = self.past_settings.pass(now.ticks, logged(now.settings()), now.delay_ticks);
         for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(settings)) {
-            filter.begin_tick(setting, now.plan.timing);
+            filter.begin_tick(setting, now.config.timing);
         }
     }
 

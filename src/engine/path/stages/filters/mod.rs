@@ -9,8 +9,8 @@ use super::tick_energy::TickEnergy;
 use crate::engine::controls::{Control, Settings};
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section};
 use crate::engine::frames::Frame;
-use crate::engine::machine::{MOST_FILTERS, MachineFilters};
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage};
+use crate::engine::machine::{MAX_FILTERS, MachineFilters};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 use cuts::{Cuts, LONGEST_RING_SECONDS, cut_filters};
 
 /// The time constants in which the loudest ringing falls to nothing, with some to spare for
@@ -23,7 +23,7 @@ pub fn wet_filters(settings: &Settings, decoder_rate: f64) -> impl Iterator<Item
 }
 
 pub struct FilterStage {
-    machine: Cascade<MOST_FILTERS>,
+    machine: Cascade<MAX_FILTERS>,
     machine_ring_seconds: f64,
     /// For filters that follow the clock: the decoder's rate that they are set for.
     followed_rate: Option<f64>,
@@ -35,17 +35,17 @@ pub struct FilterStage {
 }
 
 /// In Hz, when the sound that comes out now went in.
-fn decoder_rate(now: &Conditions) -> f64 {
-    now.due(0).speed * now.plan.ratio * now.plan.timing.sample_rate
+fn decoder_rate(now: &PathContext) -> f64 {
+    now.due(0).speed * now.config.ratio * now.config.timing.sample_rate
 }
 
 impl FilterStage {
-    fn design_machine(&mut self, now: &Conditions) -> impl Iterator<Item = Section> + use<> {
-        let (filters, rate) = (now.plan.choices.machine.spec().filters, decoder_rate(now));
+    fn design_machine(&mut self, now: &PathContext) -> impl Iterator<Item = Section> + use<> {
+        let (filters, rate) = (now.config.choices.machine.spec().filters, decoder_rate(now));
         self.followed_rate = matches!(filters, MachineFilters::Clocked).then_some(rate);
         self.machine_ring_seconds =
             filters.at(rate).map(|it| it.ring_seconds()).fold(0.0, f64::max);
-        let sample_rate = now.plan.timing.sample_rate;
+        let sample_rate = now.config.timing.sample_rate;
         filters.at(rate).map(move |filter| Section::like(&filter, sample_rate))
     }
 
@@ -55,44 +55,44 @@ impl FilterStage {
 }
 
 impl Stage for FilterStage {
-    fn new(plan: &Plan) -> FilterStage {
+    fn new(config: &PathConfig) -> FilterStage {
         FilterStage {
             machine: Cascade::of([]),
             machine_ring_seconds: 0.0,
             followed_rate: None,
             cuts: Cuts::new(),
-            filtered: TickEnergy::new(plan),
-            refiltered: TickEnergy::new(plan),
-            again: Vec::with_capacity(plan.timing.tick),
+            filtered: TickEnergy::new(config),
+            refiltered: TickEnergy::new(config),
+            again: Vec::with_capacity(config.timing.tick),
         }
     }
 
-    fn tail_seconds(&self, now: &Conditions, _: &[u8]) -> f64 {
+    fn tail_seconds(&self, now: &PathContext, _: &[u8]) -> f64 {
         let controls = [Control::LowCut, Control::HighCut, Control::Resonance];
         let is_moved = controls.into_iter().any(|control| now.offsets.moves(control));
         let ring = self.ring_seconds() + if is_moved { LONGEST_RING_SECONDS } else { 0.0 };
         TAIL_TIME_CONSTANTS * ring
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
         self.machine = Cascade::of(self.design_machine(now));
         self.cuts.restart(now);
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
         if now.is_steady() && !signal.is_filtered() {
             return;
         }
         self.machine.begin_tick();
         if self.followed_rate.is_some_and(|rate| rate != decoder_rate(now)) {
             let sections = self.design_machine(now);
-            self.machine.aim(sections, now.plan.timing.tick);
+            self.machine.aim(sections, now.config.timing.tick);
         }
         self.cuts.begin_tick(now);
         signal.ring_seconds = self.ring_seconds();
     }
 
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
         if !signal.is_filtered() {
             return;
         }
@@ -112,7 +112,7 @@ impl Stage for FilterStage {
         }
     }
 
-    fn end_tick(&mut self, _: &Conditions, signal: &mut Signal) {
+    fn end_tick(&mut self, _: &PathContext, signal: &mut Signal) {
         if signal.is_filtered() {
             signal.heard_energies[1] = self.filtered.mean_square;
             signal.heard_energies[2] = self.refiltered.mean_square;

@@ -7,14 +7,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::tick_energy::TickEnergy;
 use crate::codec::Waveform;
 use crate::engine::dynamics::{Dynamics, TAIL_SECONDS};
-use crate::engine::frames::{Frame, gain_of};
+use crate::engine::frames::{Frame, db_to_gain};
 use crate::engine::frozen::{FrozenSlice, FrozenTick};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock, Succession};
 use reference::{Ages, LevelLog, Reference, add_side_references, references_of};
 
 /// Two seconds, so that a frozen slice can later be lengthened to the top of `slice`.
-const LEAST_KEPT_TICKS: usize = 1500;
+const MIN_KEPT_TICKS: usize = 1500;
 
 /// It notes levels even while it is off, for a frozen slice that outlives the path.
 pub struct Guard {
@@ -31,52 +31,52 @@ pub struct Guard {
 
 impl Guard {
     /// Once a frozen slice is being heard: for how many of its ticks the level is known.
-    pub fn known_slice_ticks(&self, now: &Conditions) -> Option<usize> {
+    pub fn known_slice_ticks(&self, now: &PathContext) -> Option<usize> {
         self.levels.ticks_before_freeze().map(|ticks| ticks.min(slice_ticks(now)))
     }
 }
 
-fn slice_ticks(now: &Conditions) -> usize {
-    (now.slice_seconds() / now.plan.timing.tick_seconds()).ceil() as usize
+fn slice_ticks(now: &PathContext) -> usize {
+    (now.slice_seconds() / now.config.timing.tick_seconds()).ceil() as usize
 }
 
 fn heard_tick(energy: f32, signal: &Signal) -> FrozenTick {
     FrozenTick { energy, compensation: signal.compensation, loudness: signal.input_loudness }
 }
 
-fn ages(now: &Conditions) -> Ages {
-    let (timing, speed) = (now.plan.timing, now.speed());
+fn ages(now: &PathContext) -> Ages {
+    let (timing, speed) = (now.config.timing, now.speed());
     let input_age = now.delay / timing.tick as f64;
     let wire_age = input_age - now.transit.mean_unsent(speed) / speed / timing.tick as f64;
-    let is_late = input_age >= (now.plan.latency() + timing.tick) as f64 / timing.tick as f64;
-    let is_smeared = now.plan.encoder.codec.spec().properties.waveform != Waveform::Kept;
+    let is_late = input_age >= (now.config.latency() + timing.tick) as f64 / timing.tick as f64;
+    let is_smeared = now.config.encoder.codec.spec().properties.waveform != Waveform::Kept;
     Ages { input: input_age as usize, wire: wire_age as usize, is_late, is_smeared }
 }
 
 impl Stage for Guard {
-    fn new(plan: &Plan) -> Guard {
+    fn new(config: &PathConfig) -> Guard {
         Guard {
-            dynamics: Dynamics::new(plan.timing.sample_rate),
+            dynamics: Dynamics::new(config.timing.sample_rate),
             levels: LevelLog::default(),
             ages: Ages::default(),
             reference: Reference::default(),
-            references: vec![0.0; plan.timing.tick].into(),
-            entered: Vec::with_capacity(plan.timing.tick),
-            heard: TickEnergy::new(plan),
+            references: vec![0.0; config.timing.tick].into(),
+            entered: Vec::with_capacity(config.timing.tick),
+            heard: TickEnergy::new(config),
         }
     }
 
     /// Without the guard, nothing ends a codec's idle noise.
-    fn tail_seconds(&self, now: &Conditions, _: &[u8]) -> f64 {
-        if now.plan.choices.guard { TAIL_SECONDS } else { f64::INFINITY }
+    fn tail_seconds(&self, now: &PathContext, _: &[u8]) -> f64 {
+        if now.config.choices.guard { TAIL_SECONDS } else { f64::INFINITY }
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
+    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
         self.dynamics.restart();
         self.levels.restart(now.logged_ticks);
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
         if !now.is_steady() {
             self.ages = ages(now);
         }
@@ -85,11 +85,11 @@ impl Stage for Guard {
         self.dynamics.tick(signal.source.frozen.is_some(), self.reference.outlook);
     }
 
-    fn process(&mut self, now: &Conditions, signal: &mut Signal, part: &mut Part) {
-        if now.plan.choices.guard {
+    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
+        if now.config.choices.guard {
             let (mut entered, mut drive) = (part.dry, signal.past_drive);
             if now.has_echo {
-                let repeats = &signal.repeats.tick(now.plan.choices.latency)[part.offset..];
+                let repeats = &signal.repeats.tick(now.config.choices.latency)[part.offset..];
                 let joined = |(dry, repeat): (&Frame, &Frame)| {
                     [0, 1].map(|side| dry[side] * drive + repeat[side])
                 };
@@ -107,32 +107,32 @@ impl Stage for Guard {
         self.heard.take_in(part.frames, part.offset);
     }
 
-    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
         signal.heard_energies = [self.heard.mean_square; 3];
         let heard = heard_tick(self.heard.mean_square, signal);
         self.levels.record([signal.driven_energy, signal.side_energy], heard);
         if now.playing.is_taping {
-            let frame = (now.clock.now().phase + now.transit.in_sound) * now.plan.ratio;
+            let frame = (now.clock.now().phase + now.transit.in_sound) * now.config.ratio;
             let compensation =
-                now.plan.choices.auto_gain.compensation(gain_of(now.settings().drive));
+                now.config.choices.auto_gain.compensation(db_to_gain(now.settings().drive));
             signal.tape.note_level(frame, self.levels.newest_level(signal.cargo, compensation));
         }
     }
 
-    fn inherit(&mut self, old: &Guard, plans: Succession) {
-        if plans.keeps_format() {
+    fn inherit(&mut self, old: &Guard, configs: Succession) {
+        if configs.keeps_format() {
             self.levels.inherit(&old.levels);
         }
     }
 
-    fn keep(&self, now: &Conditions, kept: &mut FrozenSlice) {
-        self.levels.keep(LEAST_KEPT_TICKS.max(2 * slice_ticks(now)), &mut kept.ticks);
+    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
+        self.levels.keep(MIN_KEPT_TICKS.max(2 * slice_ticks(now)), &mut kept.ticks);
     }
 
-    fn recall(&mut self, now: &Conditions, kept: &FrozenSlice) {
-        let unsent = now.transit.most_unsent(now.speed()) / now.speed();
+    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
+        let unsent = now.transit.max_unsent(now.speed()) / now.speed();
         // A tick for the rounding, and one for the slice to begin in.
-        self.levels.recall(&kept.ticks, unsent as usize / now.plan.timing.tick + 2);
+        self.levels.recall(&kept.ticks, unsent as usize / now.config.timing.tick + 2);
     }
 
     fn publish(&self, monitor: &Monitor, _: &[u8]) {

@@ -1,8 +1,8 @@
 //! A peak limiter without look-ahead. It applies the level's gain, or as much as the peaks allow.
 
 use crate::engine::frames::peak_of;
-use crate::engine::path::Part;
-use crate::engine::time::{Glide, Timing};
+use crate::engine::path::SubBlock;
+use crate::engine::time::{LinearRamp, Timing};
 
 /// A wave of 20 Hz, so that the limiter holds from one peak to the next.
 const RELEASE_SECONDS: f64 = 0.05;
@@ -35,7 +35,7 @@ pub struct Limiter {
     wet_peak: f32,
     input_peak: f32,
     /// How far the headroom has gone over to the wary one.
-    wariness: Glide,
+    wariness: LinearRamp,
     tick: usize,
     is_cutting: bool,
 }
@@ -48,7 +48,7 @@ impl Limiter {
             ceiling: PeakCeiling::None,
             wet_peak: 0.0,
             input_peak: 0.0,
-            wariness: Glide::default(),
+            wariness: LinearRamp::default(),
             tick: timing.tick,
             is_cutting: false,
         }
@@ -72,7 +72,7 @@ impl Limiter {
         self.ceiling != PeakCeiling::None
     }
 
-    pub fn amplify(&mut self, part: &mut Part, gain: &Glide) {
+    pub fn amplify(&mut self, part: &mut SubBlock, gain: &LinearRamp) {
         if !self.is_on() {
             return gain.scale(part.frames, part.offset);
         }

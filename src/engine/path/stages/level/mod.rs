@@ -11,8 +11,8 @@ use crate::engine::dynamics::FILE_REFERENCE;
 use crate::engine::filter::{DcFilter, LoudnessMeter};
 use crate::engine::frames::{flushed, peak_of};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Conditions, Part, Plan, Signal, Stage, Succession};
-use crate::engine::time::{Glide, TickLog};
+use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock, Succession};
+use crate::engine::time::{LinearRamp, TickLog};
 use limiter::{Limiter, PeakCeiling};
 use matcher::Matcher;
 use window::Energies;
@@ -36,7 +36,7 @@ struct InputTick {
 }
 
 pub struct LevelStage {
-    gain: Glide,
+    gain: LinearRamp,
     /// The linear gain of both kinds of Auto Gain together, for the editor to show.
     shown_gain: f32,
     limiter: Limiter,
@@ -60,8 +60,8 @@ pub struct LevelStage {
     recalled_gain: Option<f32>,
 }
 
-fn matches_loudness(now: &Conditions) -> bool {
-    now.plan.choices.auto_gain == AutoGain::Match
+fn matches_loudness(now: &PathContext) -> bool {
+    now.config.choices.auto_gain == AutoGain::Match
 }
 
 /// The mean square that the loaded file can have, on the wire or from the keys.
@@ -87,20 +87,20 @@ impl LevelStage {
         repeats + signal.voices_level + frozen.map_or(0.0, |tick| tick.level().compensated)
     }
 
-    fn ceiling(&self, now: &Conditions, signal: &Signal) -> PeakCeiling {
+    fn ceiling(&self, now: &PathContext, signal: &Signal) -> PeakCeiling {
         if matches_loudness(now) {
             let drone = signal.source.held().compensated.max(file_level(signal));
             let held = self.held_level(signal) + drone + self.ringing;
             let held_peak = HELD_CREST_FACTOR * held.sqrt();
             let recent_peak = self.matcher.recent_peak().max(held_peak);
-            let has_sidechain = now.has_sidechain && now.plan.choices.side_mode != SideMode::Off;
+            let has_sidechain = now.has_sidechain && now.config.choices.side_mode != SideMode::Off;
             let is_wary = !self.matcher.is_settled();
             return PeakCeiling::NearInput { recent_peak, is_wary, has_sidechain };
         }
         let has_voices = now.settings().note_mode.has_voices() || now.playing.has_voices;
-        let is_compensated = now.plan.choices.auto_gain == AutoGain::Drive;
+        let is_compensated = now.config.choices.auto_gain == AutoGain::Drive;
         let may_rise = is_compensated || signal.compensation > 1.0 || signal.is_filtered();
-        let is_needed = now.plan.choices.guard && (may_rise || has_voices);
+        let is_needed = now.config.choices.guard && (may_rise || has_voices);
         if is_needed || now.settings().echo > 0.0 {
             PeakCeiling::FullScale
         } else {
@@ -110,62 +110,62 @@ impl LevelStage {
 
     /// The input that the wet signal of the tick that is ending came from. A new path has none at
     /// first: its dry signal is older than the path itself.
-    fn matching_input(&mut self, now: &Conditions) -> Option<InputTick> {
-        let tick = now.plan.timing.tick;
+    fn matching_input(&mut self, now: &PathContext) -> Option<InputTick> {
+        let tick = now.config.timing.tick;
         let loudness = self.input_meter.end_tick() as f32;
         self.past_inputs.push(InputTick { loudness, peak: std::mem::take(&mut self.input_peak) });
-        let latency_ticks = (now.plan.latency() + tick / 2) / tick;
+        let latency_ticks = (now.config.latency() + tick / 2) / tick;
         let input = self.past_inputs.ago(now.delay_ticks.saturating_sub(latency_ticks));
         input.filter(|_| self.past_inputs.held() > now.delay_ticks)
     }
 }
 
 impl Stage for LevelStage {
-    fn new(plan: &Plan) -> LevelStage {
+    fn new(config: &PathConfig) -> LevelStage {
         LevelStage {
-            gain: Glide::default(),
+            gain: LinearRamp::default(),
             shown_gain: 1.0,
-            limiter: Limiter::new(plan.timing),
-            input_meter: LoudnessMeter::new(plan.timing),
-            wet_meter: LoudnessMeter::new(plan.timing),
-            limited_meter: LoudnessMeter::new(plan.timing),
-            dc_filter: DcFilter::new(plan.timing.sample_rate),
+            limiter: Limiter::new(config.timing),
+            input_meter: LoudnessMeter::new(config.timing),
+            wet_meter: LoudnessMeter::new(config.timing),
+            limited_meter: LoudnessMeter::new(config.timing),
+            dc_filter: DcFilter::new(config.timing.sample_rate),
             input_peak: 0.0,
             past_inputs: TickLog::default(),
             ring_level: 0.0,
             ringing: 0.0,
             muted_seconds: 0.0,
-            matcher: Matcher::new(plan.timing.tick_seconds()),
+            matcher: Matcher::new(config.timing.tick_seconds()),
             recalled_gain: None,
         }
     }
 
-    fn restart(&mut self, now: &Conditions, _: &mut Signal) {
-        self.limiter = Limiter::new(now.plan.timing);
+    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
+        self.limiter = Limiter::new(now.config.timing);
         self.input_meter.restart();
         self.wet_meter.restart();
         self.limited_meter.restart();
-        self.dc_filter = DcFilter::new(now.plan.timing.sample_rate);
+        self.dc_filter = DcFilter::new(now.config.timing.sample_rate);
         self.past_inputs.restart(now.logged_ticks);
         self.matcher.restart();
-        self.gain = Glide::at_rest(1.0);
+        self.gain = LinearRamp::at_rest(1.0);
         (self.input_peak, self.ring_level, self.ringing) = (0.0, 0.0, 0.0);
         (self.muted_seconds, self.recalled_gain) = (0.0, None);
     }
 
-    fn begin_tick(&mut self, now: &Conditions, signal: &mut Signal, _: &[u8]) {
+    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
         if matches_loudness(now) {
-            self.gain.aim(self.matcher.gain(), now.plan.timing.tick);
+            self.gain.aim(self.matcher.gain(), now.config.timing.tick);
         }
         self.shown_gain = self.gain.end() * signal.compensation;
         self.limiter.begin_tick(self.ceiling(now, signal));
     }
 
-    fn process(&mut self, now: &Conditions, _: &mut Signal, part: &mut Part) {
+    fn process(&mut self, now: &PathContext, _: &mut Signal, part: &mut SubBlock) {
         if !matches_loudness(now) {
             return self.limiter.amplify(part, &self.gain);
         }
-        if !now.plan.choices.guard {
+        if !now.config.choices.guard {
             part.frames.iter_mut().for_each(|frame| *frame = self.dc_filter.next(*frame));
         }
         // The wet signal cannot pass full scale, so louder input asks for no more gain.
@@ -176,7 +176,7 @@ impl Stage for LevelStage {
         self.limited_meter.take_in(part.frames, part.offset);
     }
 
-    fn end_tick(&mut self, now: &Conditions, signal: &mut Signal) {
+    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
         if !matches_loudness(now) {
             return;
         }
@@ -193,7 +193,7 @@ impl Stage for LevelStage {
         let Some(mut input) = self.matching_input(now) else { return };
         signal.input_loudness = Some(input.loudness);
 
-        let (source, seconds) = (signal.source, now.plan.timing.tick_seconds());
+        let (source, seconds) = (signal.source, now.config.timing.tick_seconds());
         let is_muted = source.file == 0.0 && source.live < MUTED_SHARE * source.track;
         self.muted_seconds = if is_muted { self.muted_seconds + seconds } else { 0.0 };
         if let Some(loudness) = source.frozen.and_then(|tick| tick.loudness) {
@@ -219,12 +219,12 @@ impl Stage for LevelStage {
 
     /// The gain is kept for an echo or a drone, which may have no input to be matched to. What was
     /// measured holds only for the same sound coded differently, as under a route to `bits`.
-    fn inherit(&mut self, old: &LevelStage, plans: Succession) {
-        if plans.old.choices.auto_gain != plans.new.choices.auto_gain {
+    fn inherit(&mut self, old: &LevelStage, configs: Succession) {
+        if configs.old.choices.auto_gain != configs.new.choices.auto_gain {
             return;
         }
         self.limiter = old.limiter;
-        match plans.old.has_choices_of(plans.new) {
+        match configs.old.has_choices_of(configs.new) {
             true => self.matcher.copy_from(&old.matcher),
             false => self.matcher.set_gain(old.matcher.gain()),
         }

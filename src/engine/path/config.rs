@@ -14,11 +14,11 @@ use crate::engine::time::{Latency, Timing};
 /// `Upsampler::FASTEST` for a rate that is still gliding down from a higher plan's.
 const FASTEST_UNGROUPED: f64 = 24.0;
 /// Both filters, and the deepest search or the longest short block, with room to spare.
-const MOST_FRAMES_UNDER_WAY: usize = 128;
+const MAX_FRAMES_UNDER_WAY: usize = 128;
 
 /// A new plan means a crossfade to a new wet path.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Plan {
+pub struct PathConfig {
     pub timing: Timing,
     /// The controls that restart the path, and no others. Values that sound the same are made
     /// the same, so that a change between them restarts nothing.
@@ -37,10 +37,10 @@ pub struct Plan {
     pub generation: u32,
 }
 
-impl Plan {
+impl PathConfig {
     /// For a track of so many channels. Also gives the limits that have shaped the plan.
-    pub fn new(settings: &Settings, timing: Timing, channels: usize) -> (Plan, Limits) {
-        Plan::transposed(settings, 0.0, timing, channels)
+    pub fn new(settings: &Settings, timing: Timing, channels: usize) -> (PathConfig, Limits) {
+        PathConfig::transposed(settings, 0.0, timing, channels)
     }
 
     /// As `new`, while notes move the rate by `octaves`.
@@ -49,7 +49,7 @@ impl Plan {
         octaves: f32,
         timing: Timing,
         channels: usize,
-    ) -> (Plan, Limits) {
+    ) -> (PathConfig, Limits) {
         let mut allowance = Allowance::new(settings.budget);
         let mut choices = settings.restarting_only();
         choices.stereo = match settings.stereo {
@@ -101,9 +101,9 @@ impl Plan {
         };
         let search =
             Search { effort: allowance.effort(settings.effort, &workload, rate), lookahead };
-        let least_grouping = least_grouping(&encoder, &timing, rate, ratio);
-        let grouping = allowance.grouping(least_grouping, rate, rate * ratio);
-        let plan = Plan {
+        let min_grouping = min_grouping(&encoder, &timing, rate, ratio);
+        let grouping = allowance.grouping(min_grouping, rate, rate * ratio);
+        let config = PathConfig {
             timing,
             choices,
             sampling,
@@ -116,11 +116,11 @@ impl Plan {
             grouping,
             generation: 0,
         };
-        (plan, allowance.acting)
+        (config, allowance.acting)
     }
 
     /// Whether the two differ at most in controls that recode, and in the rate.
-    pub fn has_choices_of(&self, other: &Plan) -> bool {
+    pub fn has_choices_of(&self, other: &PathConfig) -> bool {
         (self.sampling, self.reading) == (other.sampling, other.reading)
             && self.generation == other.generation
             && self.choices == other.choices
@@ -181,14 +181,13 @@ pub fn codec_rate(
 }
 
 /// The grouping without which a fast decoder's frames would not fit the upsampler's memory.
-fn least_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usize {
+fn min_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usize {
     if ratio <= 1.0 {
         return 1;
     }
     let for_the_filter = rate * ratio / (FASTEST_UNGROUPED * timing.sample_rate).max(rate);
     let layout = encoder.layout();
-    let held =
-        MOST_FRAMES_UNDER_WAY + if layout.is_coded_whole { layout.block().frames } else { 0 };
+    let held = MAX_FRAMES_UNDER_WAY + if layout.is_coded_whole { layout.block().frames } else { 0 };
     let waiting = timing.latency(Latency::Aligned) as f64 / timing.sample_rate * rate;
     // A whole tick is written before its first frame is read.
     let under_way = waiting.max(held as f64) + timing.tick_seconds() * rate;
