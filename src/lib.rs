@@ -1,21 +1,24 @@
 //! Deltabend: a real ADPCM encode and decode loop, open to bending.
 //!
-//! The product is the plugin and the `deltabend` command; this library only holds their entry
-//! points. Each module imports only from those before it in this order: `simd`, `codec`,
-//! `bend`, `engine`, `params`, `editor`, `plugin`, `file`, `cli`.
+//! The product is a plugin and the `deltabend` command. As a library, the crate offers its
+//! [`codecs`]; with `default-features = false`, it builds nothing else.
 
 // Each front end uses its own part of the shared modules.
 #![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "engine")]
 mod bend;
 #[cfg(feature = "cli")]
 mod cli;
 mod codec;
+pub mod codecs;
 #[cfg(feature = "plugin")]
 mod editor;
+#[cfg(feature = "engine")]
 mod engine;
 #[cfg(feature = "cli")]
 mod file;
+#[cfg(feature = "engine")]
 mod params;
 #[cfg(feature = "plugin")]
 mod plugin;

@@ -9,6 +9,7 @@ mod encode;
 mod everyday;
 mod game_files;
 mod inputs;
+mod library;
 mod list;
 mod loops;
 mod metadata;
