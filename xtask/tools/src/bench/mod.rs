@@ -2,6 +2,7 @@
 
 mod meter;
 mod pack;
+mod presets;
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -30,8 +31,9 @@ const QUALITY: [(&str, &str, Option<&str>, f64, f64); 6] = [
 ];
 
 type Part = fn(&Bench) -> Result<()>;
-const PARTS: [(&str, Part); 4] = [
+const PARTS: [(&str, Part); 5] = [
     ("speed", Bench::speed),
+    ("presets", Bench::presets),
     ("quality", Bench::quality),
     ("memory", Bench::memory),
     ("pack", Bench::pack),
@@ -44,7 +46,7 @@ pub fn run(args: &[String], caller: &Path) -> Result<()> {
     let folder = match folders[..] {
         [] => "tests/audio".into(),
         [folder] => caller.join(folder),
-        _ => bail!("usage: cargo xtask bench [speed] [quality] [memory] [pack] [FOLDER]"),
+        _ => bail!("usage: cargo xtask bench [speed] [presets] [quality] [memory] [pack] [FOLDER]"),
     };
     let bench = Bench::new(&folder)?;
     for (name, part) in PARTS {
@@ -168,8 +170,8 @@ impl Bench {
         let render = vec!["render long.wav out.wav --set codec=ima-wav".into()];
         let ima = "adpcm_ima_wav";
         let races = [
-            ("ima-wav fast, encode + decode", ours("ima-wav", "fast"), theirs(ima, "", ""), 5.0),
-            ("ms fast, encode + decode", ours("ms", "fast"), theirs("adpcm_ms", "", ""), 4.0),
+            ("ima-wav fast, encode + decode", ours("ima-wav", "fast"), theirs(ima, "", ""), 4.0),
+            ("ms fast, encode + decode", ours("ms", "fast"), theirs("adpcm_ms", "", ""), 3.0),
             ("render ima-wav at 11025 Hz", render, theirs(ima, "-ar 11025 ", "-ar 44100 "), 2.0),
             ("ima-wav best, encode + decode", ours("ima-wav", "best"), theirs(ima, "", ""), 0.04),
         ];

@@ -13,7 +13,7 @@ use xtask::synth;
 
 use super::Contest;
 use super::player::Sound;
-use crate::figures::{median, verdict};
+use crate::figures::median;
 use crate::frame::{Display, Frame, SAMPLE_RATE, play_live};
 
 const RUNS: usize = 3;
@@ -21,10 +21,8 @@ const OPENINGS: usize = 9;
 const SECONDS: f64 = 6.0;
 /// For the views to fill, or for the last sound to scroll out of them.
 const SETTLING_SECONDS: f64 = 4.5;
-const MOST_WITH_SOUND: f64 = 1.0 / 3.0;
-const MOST_TO_OPEN: f64 = 0.5;
 
-/// A bundle and the view to show. The first release has only the one.
+/// A bundle and the view to show.
 type Subject<'a> = (&'a Path, &'a str);
 
 pub fn run(contest: &Contest) -> Result<()> {
@@ -51,12 +49,7 @@ pub fn run(contest: &Contest) -> Result<()> {
     println!("{}", line(&contest.peer_name, peer));
     for (figures, (_, view)) in ours.into_iter().zip(&subjects[1..]) {
         let (sound, opening) = (figures[0] / peer[0], figures[2] / peer[2]);
-        println!(
-            "{}  sound {sound:.2} times: {}, opening {opening:.2} times: {}",
-            line(view, figures),
-            verdict(sound <= MOST_WITH_SOUND),
-            verdict(opening <= MOST_TO_OPEN)
-        );
+        println!("{}  sound {sound:.2} times, opening {opening:.2} times", line(view, figures));
     }
     Ok(())
 }

@@ -15,8 +15,8 @@ use xtask::synth;
 
 use player::{SAMPLE_RATE, Sound};
 
-/// The targets are set against this commit.
-const FIRST_RELEASE: &str = "5f009dc";
+/// The release that the figures are compared with, unless another commit is named.
+const BASELINE: &str = "aeed875";
 
 type Part = fn(&Contest) -> Result<()>;
 /// Memory comes first, while no other instance has left any behind for it to reuse.
@@ -35,12 +35,12 @@ struct Contest {
     music: Sound,
 }
 
-/// Takes names of parts, and a commit to stand in for the first release.
+/// Takes names of parts, and a commit to stand in for the baseline.
 pub fn run(args: &[String]) -> Result<()> {
     let (names, commits): (Vec<&String>, _) =
         args.iter().partition(|&arg| PARTS.iter().any(|part| part.0 == arg));
     let commit = match commits[..] {
-        [] => FIRST_RELEASE,
+        [] => BASELINE,
         [commit] => commit,
         _ => bail!("usage: cargo xtask realtime [{}] [COMMIT]", PARTS.map(|it| it.0).join("] [")),
     };

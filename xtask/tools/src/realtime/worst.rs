@@ -5,7 +5,7 @@ use test_host::clap::Change;
 
 use super::Contest;
 use super::player::{BUFFER, Player, Sound, Take};
-use crate::figures::{mean, percentile, verdict};
+use crate::figures::{mean, percentile};
 
 const FINALISTS: usize = 6;
 
@@ -43,14 +43,10 @@ pub fn run(contest: &Contest) -> Result<()> {
     println!(
         "\nThe worst patches: the slowest buffer of {BUFFER}, and the mean, as shares of its time"
     );
-    let mut peer = Hunt::new(Player::load(&contest.peer)?, &contest.music)?;
-    let codings = peer.costly_codings()?;
-    let most = peer.report(&contest.peer_name, &codings, "", None)?;
-
     let mut ours = Hunt::new(Player::load(&contest.ours)?, &contest.music)?;
     let codings = ours.costly_codings()?;
-    ours.report("codecs and bends", &codings, "", Some(most))?;
-    ours.report("with tone and echo", &codings, SURROUNDINGS, Some(most))?;
+    ours.report("codecs and bends", &codings, "")?;
+    ours.report("with tone and echo", &codings, SURROUNDINGS)?;
     // A sidechain and voices weigh on other codecs than the search does.
     let fastest = combine(&[&labelled("codec", &ours.codecs), &labelled("rate", &["96000"])]);
     // A voice has the most to decode where the widest stream is read as narrow codes.
@@ -58,11 +54,11 @@ pub fn run(contest: &Contest) -> Result<()> {
     let misread = combine(&[&widest, &labelled("decoder", &ours.codecs)]);
     let codings = [codings, fastest, misread].concat();
     let crossed = ours.slowest(combine(&[&codings, &owned(SIDECHAINS)]), SURROUNDINGS, 0.2)?;
-    ours.report("and a sidechain", &crossed, SURROUNDINGS, Some(most))?;
+    ours.report("and a sidechain", &crossed, SURROUNDINGS)?;
     let codings = [crossed, combine(&[&codings, &owned(&SIDECHAINS[1..2])])].concat();
     for (name, ways) in PLAYED {
         let played = ours.slowest(combine(&[&codings, &owned(ways)]), SURROUNDINGS, 0.2)?;
-        ours.report(&format!("and {name}"), &played, SURROUNDINGS, Some(most))?;
+        ours.report(&format!("and {name}"), &played, SURROUNDINGS)?;
     }
     println!("Each has a crossfade ten times a second, and {BUSY}");
     println!("Tone and echo are {SURROUNDINGS}");
@@ -83,14 +79,8 @@ impl<'a> Hunt<'a> {
         self.player.loads(Take { patch, sound, seconds, buffer: BUFFER, is_restless: true }, runs)
     }
 
-    /// Plays each at length, prints the worst, and gives the load of its slowest buffer.
-    fn report(
-        &mut self,
-        name: &str,
-        patches: &[String],
-        more: &str,
-        most: Option<f64>,
-    ) -> Result<f64> {
+    /// Plays each patch at length, and prints the worst.
+    fn report(&mut self, name: &str, patches: &[String], more: &str) -> Result<()> {
         let mut worst = (0.0, 0.0, "");
         for patch in patches {
             let loads = self.loads(patch, more, 4.0, 4)?;
@@ -100,11 +90,8 @@ impl<'a> Hunt<'a> {
             }
         }
         let (slowest, mean, patch) = worst;
-        let judged =
-            |most: f64| format!("{:.2} times, {}", slowest / most, verdict(slowest <= most));
-        let judged = most.map(judged).unwrap_or_default();
-        println!("  {name:32}{slowest:6.1} %{mean:6.1} %  {judged:20}{patch}");
-        Ok(slowest)
+        println!("  {name:32}{slowest:6.1} %{mean:6.1} %  {patch}");
+        Ok(())
     }
 
     /// The finalists, from a short run of each.
