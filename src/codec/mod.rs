@@ -1,19 +1,19 @@
 //! The integer codecs and their registry.
 //!
-//! `Encoder` and `Decoder` cut a stream into headers and codes by its `Layout`, and hand each
-//! piece to the codec's own `Scheme`. A room imports only from those above it:
+//! `Encoder` and `Decoder` cut a stream into chunks of header and codes by its `Layout`, and pass
+//! each chunk to the codec's `Scheme`. A submodule imports only from those above it:
 //!
-//! | Room | Holds |
+//! | Submodule | Holds |
 //! |---|---|
-//! | `stream` | Where headers and codes lie, and how codes are packed into bytes |
+//! | `stream` | The positions of headers and codes, and bit packing |
 //! | `tuning` | The tables that can be bent, and the arithmetic of bending |
-//! | `scheme` | What a codec implements |
-//! | `step` | What the codecs share that adapt their step after every code |
-//! | `block` | What the codecs share that choose a step and a predictor for each block |
-//! | `speech` | What the codecs share that send a vocal filter and what excites it |
-//! | `formats` | The codecs, each with its own state. Only the registry imports them |
-//! | `registry` | The one list of codecs |
-//! | the other files | What the rest of the crate works with |
+//! | `scheme` | The trait that a codec implements |
+//! | `step` | Shared code for codecs that adapt their step size after every code |
+//! | `block` | Shared code for codecs that choose a step size and a predictor for each block |
+//! | `speech` | Shared code for linear-predictive (LPC) speech codecs |
+//! | `formats` | The codecs. Only the registry imports them |
+//! | `registry` | The list of all codecs |
+//! | the other files | The types that the rest of the crate uses |
 
 pub mod block;
 mod codebooks;

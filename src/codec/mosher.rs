@@ -1,27 +1,28 @@
-//! Mixes the steps or the codes of one stream into the bytes of another of the same format.
+//! Moshing: mixes the steps or the codes of another stream into ours, which has the same format.
 
 use super::format::Format;
 use super::registry::Codec;
 use super::scheme::{Blend, MoshChunk, Share};
-use super::stream::{Cursor, Intake, Layout, Options};
+use super::stream::{ByteBuffer, Cursor, Layout, Options};
 
-/// What is taken from the other stream.
+/// Which fields a mosh takes from the other stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mosh {
-    /// Only where they are fields of the stream. A running step is the decoder's to graft.
+    /// The step sizes, if they are fields of the stream. A running step needs a `StepSource`.
     Steps,
     Codes,
 }
 
-/// Only `new` allocates. How the streams are split over calls changes nothing.
+/// Unpacks two streams, lets their codec mix them, and repacks ours. Only `new` allocates, and the
+/// result does not depend on how the streams are split over calls.
 pub struct Mosher {
     codec: Codec,
     options: Options,
     layout: Layout,
     cursor: Cursor,
-    blend: Blend,
-    ours: Intake,
-    theirs: Intake,
+    mixer: Blend,
+    ours: ByteBuffer,
+    theirs: ByteBuffer,
 }
 
 impl Mosher {
@@ -31,43 +32,49 @@ impl Mosher {
             options: format.options(),
             layout: format.layout(),
             cursor: Cursor::start(&format.layout()),
-            blend: Blend::default(),
-            ours: Intake::new(),
-            theirs: Intake::new(),
+            mixer: Blend::default(),
+            ours: ByteBuffer::new(),
+            theirs: ByteBuffer::new(),
         }
     }
 
     pub fn restart(&mut self, format: &Format) {
-        (self.codec, self.options, self.layout) = (format.codec, format.options(), format.layout());
-        (self.cursor, self.blend) = (Cursor::start(&self.layout), Blend::default());
+        self.codec = format.codec;
+        self.options = format.options();
+        self.layout = format.layout();
+        self.cursor = Cursor::start(&self.layout);
+        self.mixer = Blend::default();
     }
 
-    /// Takes the same stretch of both streams, as their encoders gave it.
+    /// Mixes `theirs` into `ours`. Both must cover the same span, as their encoders wrote it.
     pub fn mosh(&mut self, mosh: Mosh, share: Share, mut ours: &mut [u8], mut theirs: &[u8]) {
-        let (layout, spec) = (&self.layout, self.codec.spec());
-        self.blend.share = share;
-        let chunk = Intake::CHUNK + if layout.is_coded_whole { layout.block().bytes } else { 0 };
+        let layout = &self.layout;
+        let spec = self.codec.spec();
+        self.mixer.share = share;
+        let limit =
+            ByteBuffer::CHUNK + if layout.is_coded_whole { layout.block().bytes } else { 0 };
         while let Some(codes) =
-            self.cursor.readable(layout, chunk.min(ours.len()).min(theirs.len()))
+            self.cursor.readable(layout, limit.min(ours.len()).min(theirs.len()))
         {
             let extents = [self.cursor.header(layout), codes];
             let length = extents[0].bytes + codes.bytes;
-            let (piece, their_piece);
-            ((piece, ours), (their_piece, theirs)) =
-                (ours.split_at_mut(length), theirs.split_at(length));
+            let (our_bytes, our_rest) = ours.split_at_mut(length);
+            let (their_bytes, their_rest) = theirs.split_at(length);
+            ours = our_rest;
+            theirs = their_rest;
             self.cursor.advance(layout, codes);
             if share == Share::NONE {
                 continue;
             }
-            piece.clone_into(&mut self.ours.bytes);
-            their_piece.clone_into(&mut self.theirs.bytes);
-            let (header, codes) = self.ours.open(layout, 0, extents);
-            let (their_header, their_codes) = self.theirs.open(layout, 0, extents);
-            let take = if mosh == Mosh::Steps { spec.take_steps } else { spec.take_codes };
-            let blend = &mut self.blend;
-            take(&self.options, MoshChunk { header, codes, their_header, their_codes, blend });
-            self.ours.close(layout, 0, extents);
-            piece.copy_from_slice(&self.ours.bytes);
+            our_bytes.clone_into(&mut self.ours.bytes);
+            their_bytes.clone_into(&mut self.theirs.bytes);
+            let (header, codes) = self.ours.unpack(layout, 0, extents);
+            let (their_header, their_codes) = self.theirs.unpack(layout, 0, extents);
+            let mix = if mosh == Mosh::Steps { spec.take_steps } else { spec.take_codes };
+            let blend = &mut self.mixer;
+            mix(&self.options, MoshChunk { header, codes, their_header, their_codes, blend });
+            self.ours.repack(layout, 0, extents);
+            our_bytes.copy_from_slice(&self.ours.bytes);
         }
     }
 }

@@ -92,15 +92,15 @@ const LONG: BlockCodec<TwoPole, 160> = BlockCodec {
 fn the_block_search_serves_blocks_of_160_samples() {
     let (input, rules) = (music(4000, 1), Rules::new(&MONO, LONG.tuning(&MONO)));
     let [fast, best] = [Effort::Fast, Effort::Best].map(|effort| {
-        let mut encoder = RunningEncoder::new(LONG, &MONO);
-        let mut decoder = RunningDecoder::new(LONG, &MONO);
-        let search = &mut Searching::new(Search { effort, ..LIVE }, 0);
+        let mut encoder = SchemeEncoder::new(LONG, &MONO);
+        let mut decoder = SchemeDecoder::new(LONG, &MONO);
+        let search = &mut SearchState::new(Search { effort, ..LIVE }, 0);
         let mut output = vec![0; input.len()];
         for (samples, decoded) in input.chunks(160).zip(output.chunks_mut(160)) {
             let (header, codes) = (&mut [0; 2], &mut [0; 160]);
             encoder.encode(&rules, EncodeChunk { header, codes, samples, bytes_left: 80, search });
             decoder.decode(&rules, DecodeChunk { header, codes, samples: decoded });
-            assert!(decoder.has(encoder.state()));
+            assert!(decoder.has_state(encoder.state()));
         }
         snr(&input, &output)
     });

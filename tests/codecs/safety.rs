@@ -78,7 +78,7 @@ fn any_samples_under_any_tuning_keep_both_sides_in_step() {
             let mut bytes = Vec::new();
             encoder.encode(&samples, &mut bytes);
             decoder.decode(&bytes, &mut Vec::new());
-            assert!(decoder.is_in_step_with(&encoder), "{} {search:?}", describe(&format));
+            assert!(decoder.is_synced_with(&encoder), "{} {search:?}", describe(&format));
         }
     }
 }

@@ -37,7 +37,7 @@ fn the_encoder_knows_the_decoders_state_through_every_retune() {
             let mut bytes = Vec::new();
             encoder.encode(piece, &mut bytes);
             decoder.decode(&bytes, &mut Vec::new());
-            assert!(decoder.is_in_step_with(&encoder), "{} {search:?}", describe(&format));
+            assert!(decoder.is_synced_with(&encoder), "{} {search:?}", describe(&format));
             assert_eq!(decoder.step_index(), encoder.step_index());
             if random.below(3) == 0 {
                 let native = random.below(3) == 0;
@@ -184,7 +184,7 @@ fn resync_ends_the_damage_at_once() {
         clean.decode(&bytes, &mut Vec::new());
         damaged.decode(&Random(7).bytes(bytes.len()), &mut Vec::new());
         let stateless = format.codec.spec().family == Family::Pcm;
-        assert_eq!(damaged.is_in_step_with(&encoder), stateless, "{}", describe(&format));
+        assert_eq!(damaged.is_synced_with(&encoder), stateless, "{}", describe(&format));
 
         damaged.resync(&encoder);
         bytes.clear();
@@ -286,38 +286,6 @@ fn a_batch_decodes_as_single_blocks_do_on_every_instruction_set() {
                 decoder.finish(&mut samples);
                 assert!(samples == expected, "{} on {set:?}", describe(&format));
             }
-        }
-    }
-}
-
-#[test]
-fn two_streams_side_by_side_code_as_each_does_alone() {
-    let mut random = Random(12);
-    for (format, search) in varied_streams(12, 4) {
-        let tunings = [format.native_tuning(), bent_tuning(&format, &mut random)];
-        let (tuning, piece) = (tunings[random.below(2)], 40 + random.below(200));
-        let first = music(1200, format.channels);
-        let sounds = [first.iter().map(|&sample| sample / -3).collect(), first];
-        let mut encoders = [(); 2].map(|()| Encoder::new(&format, search));
-        let mut decoders = [(); 2].map(|()| Decoder::new(&format));
-        encoders.iter_mut().for_each(|encoder| encoder.retune(&tuning));
-        decoders.iter_mut().for_each(|decoder| _ = decoder.retune(&tuning));
-
-        let (mut bytes, mut samples): ([Vec<u8>; 2], [Vec<i16>; 2]) = Default::default();
-        let [ones, others] = sounds.each_ref().map(|it| it.chunks(piece * format.channels));
-        for (one, other) in ones.zip(others) {
-            Encoder::encode_both(&mut encoders, [one, other], bytes.each_mut());
-        }
-        encoders.iter_mut().zip(&mut bytes).for_each(|(encoder, bytes)| encoder.finish(bytes));
-        for (one, other) in bytes[0].chunks(piece).zip(bytes[1].chunks(piece)) {
-            Decoder::decode_both(&mut decoders, [one, other], samples.each_mut());
-        }
-        for (stream, decoder) in decoders.iter_mut().enumerate() {
-            decoder.finish(&mut samples[stream]);
-            let alone = encode_in_pieces(&format, search, &tuning, &sounds[stream], piece);
-            assert!(bytes[stream] == alone, "{} {search:?}", describe(&format));
-            let alone = decode_in_pieces(&format, &tuning, &alone, piece);
-            assert!(samples[stream] == alone, "{}", describe(&format));
         }
     }
 }

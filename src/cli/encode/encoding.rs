@@ -1,8 +1,8 @@
-//! Runs samples through an encoder into a container.
+//! Encodes samples into a container, and measures the signal-to-noise ratio on the way.
 
 use anyhow::Result;
 
-use super::meter::{NoiseMeter, Ratio};
+use super::meter::{NoiseMeter, SignalToNoise};
 use crate::codec::{Encoder, Format, Search};
 use crate::file::{Coded, ContainerWriter, Output};
 
@@ -12,7 +12,7 @@ pub struct Encoding {
     search: Search,
     writer: ContainerWriter,
     meter: NoiseMeter,
-    /// The first frame of a loop that must do without history, until it is reached.
+    /// The loop start at which the encoder must restart without history, until it is reached.
     loop_frame: Option<u64>,
     bytes: Vec<u8>,
     last_frame: Vec<i16>,
@@ -27,12 +27,8 @@ impl Encoding {
         writer: ContainerWriter,
         loop_frame: Option<u64>,
     ) -> Encoding {
-        let mut encoder = coded.encoder(search);
-        if loop_frame.is_none() {
-            encoder.keep_what_is_heard();
-        }
         Encoding {
-            encoder,
+            encoder: coded.encoder(search),
             format: coded.format,
             search,
             writer,
@@ -48,12 +44,12 @@ impl Encoding {
         self.frames
     }
 
-    /// Takes whole frames.
+    /// Encodes and writes `samples`, which must be whole frames.
     pub fn encode(&mut self, mut samples: &[i16]) -> Result<()> {
         let channels = self.last_frame.len();
         let before_loop = self.loop_frame.map(|frame| (frame - self.frames) as usize * channels);
         self.frames += (samples.len() / channels) as u64;
-        self.meter.expect(samples);
+        self.meter.push_original(samples);
         if let Some(last) = samples.rchunks_exact(channels).next() {
             self.last_frame.copy_from_slice(last);
         }
@@ -61,15 +57,16 @@ impl Encoding {
             self.encoder.encode(before, &mut self.bytes);
             self.encoder.finish(&mut self.bytes);
             self.encoder.restart(&self.format, self.search);
-            self.encoder.open_a_loop();
-            (self.loop_frame, samples) = (None, after);
+            self.encoder.mark_loop_start();
+            self.loop_frame = None;
+            samples = after;
         }
         self.encoder.encode(samples, &mut self.bytes);
         self.flush()
     }
 
-    /// The output has yet to be committed.
-    pub fn finish(mut self) -> Result<(Output, Ratio)> {
+    /// Ends the stream. The caller must still commit the returned output.
+    pub fn finish(mut self) -> Result<(Output, SignalToNoise)> {
         // The padding fades out, for the players that do not trim it.
         for _ in 0..self.writer.padding_after(self.frames) {
             for sample in &mut self.last_frame {
@@ -83,7 +80,7 @@ impl Encoding {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.meter.hear(&self.bytes, self.encoder.heard());
+        self.meter.push_coded(&self.bytes);
         self.writer.write(&self.bytes)?;
         self.bytes.clear();
         Ok(())

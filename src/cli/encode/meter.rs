@@ -1,4 +1,4 @@
-//! Measures an encoder's signal-to-noise ratio against what a decoder makes of its bytes.
+//! Measures an encoder's signal-to-noise ratio by decoding its bytes and comparing with its input.
 
 use std::fmt;
 
@@ -10,10 +10,10 @@ use crate::simd::instruction_set;
 
 pub struct NoiseMeter {
     decoder: Decoder,
-    /// Both hold what has not been compared yet.
+    /// The input and the decoded samples that have not been compared yet.
     original: Vec<i16>,
     decoded: Vec<i16>,
-    /// Decoded samples to drop before the two line up.
+    /// The decoded samples still to drop, to compensate for the codec's delay.
     delay: usize,
     signal: f64,
     noise: f64,
@@ -31,37 +31,34 @@ impl NoiseMeter {
         }
     }
 
-    pub fn expect(&mut self, samples: &[i16]) {
+    pub fn push_original(&mut self, samples: &[i16]) {
         self.original.extend_from_slice(samples);
     }
 
-    /// Empties `heard`, which spares decoding the bytes. A stream has it throughout, or never.
-    pub fn hear(&mut self, bytes: &[u8], heard: Option<&mut Vec<i16>>) {
-        match heard {
-            Some(heard) => self.decoded.append(heard),
-            None => self.decoder.decode(bytes, &mut self.decoded),
-        }
+    pub fn push_coded(&mut self, bytes: &[u8]) {
+        self.decoder.decode_batch(bytes, &mut self.decoded);
         self.compare();
     }
 
-    pub fn finish(mut self) -> Ratio {
+    pub fn finish(mut self) -> SignalToNoise {
         self.decoder.finish(&mut self.decoded);
         self.compare();
-        Ratio { signal: self.signal, noise: self.noise }
+        SignalToNoise { signal: self.signal, noise: self.noise }
     }
 
     fn compare(&mut self) {
-        let early = self.delay.min(self.decoded.len());
-        self.delay -= early;
-        let count = self.original.len().min(self.decoded.len() - early);
-        let (signal, noise) = energies(&self.original[..count], &self.decoded[early..]);
+        let skipped = self.delay.min(self.decoded.len());
+        self.delay -= skipped;
+        let count = self.original.len().min(self.decoded.len() - skipped);
+        let (signal, noise) = energies(&self.original[..count], &self.decoded[skipped..]);
         self.signal += signal as f64;
         self.noise += noise as f64;
         self.original.drain(..count);
-        self.decoded.drain(..early + count);
+        self.decoded.drain(..skipped + count);
     }
 }
 
+/// Returns the sums of squares of the signal and of the error.
 fn energies(original: &[i16], decoded: &[i16]) -> (u64, u64) {
     let square = |value: u16| u64::from(u32::from(value).pow(2));
     dispatch!(instruction_set(), _ => {
@@ -74,12 +71,13 @@ fn energies(original: &[i16], decoded: &[i16]) -> (u64, u64) {
     })
 }
 
-pub struct Ratio {
+/// A signal-to-noise ratio, as the two sums of squares.
+pub struct SignalToNoise {
     signal: f64,
     noise: f64,
 }
 
-impl fmt::Display for Ratio {
+impl fmt::Display for SignalToNoise {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match (self.signal > 0.0, self.noise > 0.0) {
             (false, _) => write!(f, "no SNR (silence)"),

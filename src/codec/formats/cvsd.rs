@@ -1,24 +1,27 @@
-//! Bluetooth's continuously variable slope delta modulation, in units of 1/1024 of a sample.
+//! Bluetooth's CVSD: continuously variable slope delta modulation. The step grows during a run of
+//! four equal bits and decays otherwise. Values and steps are in 1/1024 of a 16-bit sample.
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
-use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState};
+use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
 
 #[derive(Clone, Copy)]
 pub struct Cvsd;
 
-const SMALLEST_STEP: i32 = 10 << 10;
-const LARGEST_STEP: i32 = 1280 << 10;
-const LADDER: Ladder = Ladder::spanning(SMALLEST_STEP, LARGEST_STEP);
+const MIN_STEP: i32 = 10 << 10;
+const MAX_STEP: i32 = 1280 << 10;
+const LADDER: Ladder = Ladder::spanning(MIN_STEP, MAX_STEP);
 const BOUNDS: Bounds = Bounds { min: -32768 << 10, max: 32767 << 10 };
-/// A move up adds a tenth of itself to the step; one down takes off that many 2^-20ths of the step.
-const NOTCH: i32 = 10 * SMALLEST_STEP;
+/// The native upward entry of `MOVES`, which grows the step by `MIN_STEP`.
+const NOTCH: i32 = 10 * MIN_STEP;
+/// The step adaptation outside a run and within one. A positive entry adds a tenth of itself to the
+/// step. A negative entry is a decay, in units of 2^-20 of the step.
 const MOVES: [i32; 2] = [-1024, NOTCH];
 
-struct Slope<'a>(&'a Rules);
+struct CvsdStep<'a>(&'a Rules);
 
-impl Step for Slope<'_> {
+impl Step for CvsdStep<'_> {
     type Channel = StepState;
 
     fn rules(&self) -> &Rules {
@@ -26,12 +29,12 @@ impl Step for Slope<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
-        Expectation::of(channel.predict_last(self.0))
+    fn predict(&self, channel: &StepState) -> Prediction {
+        Prediction::without_step(channel.predict_last(self.0))
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
         let rules = self.0;
         channel.push_sign(code);
         let run_of_four = matches!(channel.signs & 15, 0 | 15);
@@ -39,25 +42,26 @@ impl Step for Slope<'_> {
             up @ 0.. => up / 10,
             down => -((i64::from(channel.step) * i64::from(-down)) >> 20) as i32,
         };
-        channel.step = (channel.step + change).clamp(SMALLEST_STEP, LARGEST_STEP);
+        channel.step = (channel.step + change).clamp(MIN_STEP, MAX_STEP);
         let step =
             if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
-        let value = expected.prediction + with_sign(step, code == 1);
+        let value = predicted.value + with_sign(step, code == 1);
         let value = rules.limit(value, BOUNDS, Overflow::Clamp);
+        // The integrator leaks 1/32 of its value in each sample.
         (channel.push(value - (value >> 5)) + 512) >> 10
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
-        u8::from(target << 10 < expected.prediction)
+    fn quantise(&self, _: &StepState, predicted: Prediction, target: i32) -> u8 {
+        u8::from(target << 10 < predicted.value)
     }
 }
 
-impl Searchable for Slope<'_> {
-    /// The step changes too slowly to tell survivors apart; their last bits do.
+impl Searchable for CvsdStep<'_> {
+    /// The step changes too slowly to tell survivor paths apart, so their last bits are used.
     #[inline(always)]
-    fn rung(&self, channel: &StepState) -> i32 {
-        channel.rung_of_signs()
+    fn trellis_key(&self, channel: &StepState) -> i32 {
+        channel.sign_history_key()
     }
 }
 
@@ -79,45 +83,41 @@ impl Scheme for Cvsd {
     }
 
     fn initial(&self, _: &Options) -> Self::State {
-        [StepState { signs: 0b0101, ..StepState::reloaded(0, SMALLEST_STEP) }; 2]
+        // The bit history alternates, so that the stream does not start within a run.
+        [StepState { signs: 0b0101, ..StepState::new(0, MIN_STEP) }; 2]
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { codes, samples, .. }: DecodeChunk,
-    ) {
-        step::decode(&Slope(rules), state, codes, samples);
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        step::decode(&CvsdStep(rules), state, chunk.codes, chunk.samples);
     }
 
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        work.encode(&Slope(rules), state, piece.search, piece.samples, piece.codes);
+        workspace.encode(&CvsdStep(rules), state, chunk.search, chunk.samples, chunk.codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(state[0].step)
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_sign_magnitude(options);
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_sign_magnitude(options);
     }
 
-    /// It has a leak of its own.
+    /// CVSD's integrator leaks already, so the blend's leak is not applied.
     fn decode_grafted(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
-        step::decode_grafted(&Slope(rules), state, piece, |channel, [own, donor], graft| {
-            channel.step = graft.steps.mix_sizes(own.step, donor.step);
+        step::decode_grafted(&CvsdStep(rules), state, chunk, |channel, [own, source], graft| {
+            channel.step = graft.steps.mix_sizes(own.step, source.step);
         });
     }
 }

@@ -1,22 +1,23 @@
-//! Delta modulation with a fixed step on a seven-bit level, plain and as the NES does it.
+//! One-bit delta modulation with a fixed step on a seven-bit counter, plain and as the NES's DMC.
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, Scheme};
-use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState};
+use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing, StreamOption};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum DeltaModulation {
     Plain,
-    /// Moves two levels at a time, and skips a move that would leave the range.
+    /// The NES moves two levels at a time, and skips a move that would leave the range.
     Nes,
 }
 
+/// One level of the counter, in 16-bit sample units.
 const LEVEL: i32 = 512;
 const BOUNDS: Bounds = Bounds { min: -64 * LEVEL, max: 63 * LEVEL };
-/// The step table is flat, and read by how long the present run of equal bits has lasted: any
-/// other shape makes the modulator adaptive.
-const LONGEST_RUN: usize = 7;
+/// The last index of the step table, which is indexed by the length of the current run of equal
+/// bits. The native table is flat, and any other shape makes the modulator adaptive.
+const MAX_RUN: usize = 7;
 
 struct DeltaStep<'a> {
     kind: DeltaModulation,
@@ -31,16 +32,17 @@ impl Step for DeltaStep<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
-        Expectation::of(channel.predict_last(self.rules))
+    fn predict(&self, channel: &StepState) -> Prediction {
+        Prediction::without_step(channel.predict_last(self.rules))
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
         let rules = self.rules;
-        let run = (channel.position() + 1).min(LONGEST_RUN) * usize::from(channel.push_sign(code));
+        let repeats = channel.push_sign(code);
+        let run = (channel.position() + 1).min(MAX_RUN) * usize::from(repeats);
         channel.step = (run as i32) << Tuning::FRACTION_BITS;
-        let Expectation { prediction, .. } = expected;
+        let prediction = predicted.value;
         let step = rules.tuning.steps.at(run) >> Tuning::FRACTION_BITS;
         let value = prediction + with_sign(step, code == 0);
         let skips = self.kind == DeltaModulation::Nes && rules.tuning.overflow == Overflow::Native;
@@ -49,15 +51,15 @@ impl Step for DeltaStep<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
-        u8::from(target >= expected.prediction)
+    fn quantise(&self, _: &StepState, predicted: Prediction, target: i32) -> u8 {
+        u8::from(target >= predicted.value)
     }
 }
 
 impl Searchable for DeltaStep<'_> {
-    /// The level is all that matters to the future.
+    /// Only the counter's value affects later samples, so the key is that value in steps, doubled.
     #[inline(always)]
-    fn rung(&self, channel: &StepState) -> i32 {
+    fn trellis_key(&self, channel: &StepState) -> i32 {
         let step = (self.rules.tuning.steps.at(0) >> Tuning::FRACTION_BITS).max(1);
         channel.h1 >> step.ilog2() << 1
     }
@@ -68,45 +70,38 @@ impl Scheme for DeltaModulation {
     type Workspace = Searcher<StepState>;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(
-            options,
-            if *self == DeltaModulation::Nes { NibbleOrder::Low } else { NibbleOrder::High },
-        )
+        let is_nes = *self == DeltaModulation::Nes;
+        Packing::bare(options, if is_nes { NibbleOrder::Low } else { NibbleOrder::High })
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
         let step = if *self == DeltaModulation::Nes { 2 * LEVEL } else { LEVEL };
-        Tuning::with_steps(Table::from_fn(LONGEST_RUN + 1, |_| step << Tuning::FRACTION_BITS))
+        Tuning::with_steps(Table::from_fn(MAX_RUN + 1, |_| step << Tuning::FRACTION_BITS))
     }
 
     fn initial(&self, options: &Options) -> Self::State {
         let level =
             if *self == DeltaModulation::Nes { i32::from(options.initial_level) - 64 } else { 0 };
-        [StepState::reloaded(level * LEVEL, 0); 2]
+        [StepState::new(level * LEVEL, 0); 2]
     }
 
     fn option(&self) -> Option<StreamOption> {
         (*self == DeltaModulation::Nes).then_some(StreamOption::InitialLevel)
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { codes, samples, .. }: DecodeChunk,
-    ) {
-        step::decode(&DeltaStep { kind: *self, rules }, state, codes, samples);
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        step::decode(&DeltaStep { kind: *self, rules }, state, chunk.codes, chunk.samples);
     }
 
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
         let step = DeltaStep { kind: *self, rules };
-        work.encode(&step, state, piece.search, piece.samples, piece.codes);
+        workspace.encode(&step, state, chunk.search, chunk.samples, chunk.codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {

@@ -1,9 +1,10 @@
-//! DFPWM 1a: an eight-bit charge that moves towards one rail or the other with adaptive strength.
+//! DFPWM 1a (dynamic filter pulse width modulation). Each bit pulls an eight-bit "charge" towards
+//! the top or the bottom of its range, through a one-pole filter whose "strength" adapts.
 
 use std::hint::select_unpredictable;
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
-use crate::codec::step::{self, Expectation, Searchable, Searcher, Step, StepState, set_steps};
+use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
 
@@ -11,15 +12,15 @@ use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
 pub struct Dfpwm;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-const WEAKEST: i32 = 8 << FRACTION;
-const STRONGEST: i32 = 1023 << FRACTION;
-const LADDER: Ladder = Ladder::spanning(WEAKEST, STRONGEST);
+const MIN_STRENGTH: i32 = 8 << FRACTION;
+const MAX_STRENGTH: i32 = 1023 << FRACTION;
+const LADDER: Ladder = Ladder::spanning(MIN_STRENGTH, MAX_STRENGTH);
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct DfpwmChannel {
-    /// Its `h1` is the charge, and its `step` the strength.
+    /// The predictor's state: `h1` is the charge, and `step` is the strength in 1024ths.
     core: StepState,
-    /// The output, after its low-pass filter.
+    /// The output of the decoder's one-pole low-pass filter.
     filtered: i32,
 }
 
@@ -29,9 +30,9 @@ impl AsMut<StepState> for DfpwmChannel {
     }
 }
 
-struct Charge<'a>(&'a Rules);
+struct DfpwmStep<'a>(&'a Rules);
 
-impl Step for Charge<'_> {
+impl Step for DfpwmStep<'_> {
     type Channel = DfpwmChannel;
 
     fn rules(&self) -> &Rules {
@@ -39,26 +40,28 @@ impl Step for Charge<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, DfpwmChannel { core: channel, .. }: &DfpwmChannel) -> Expectation {
+    fn predict(&self, DfpwmChannel { core: channel, .. }: &DfpwmChannel) -> Prediction {
         let rules = self.0;
         let strength =
             if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
-        Expectation {
-            prediction: channel.predict_last(rules).clamp(-128, 127),
+        Prediction {
+            value: channel.predict_last(rules).clamp(-128, 127),
             step: (strength >> FRACTION).min(1024),
         }
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut DfpwmChannel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut DfpwmChannel, predicted: Prediction, code: u8) -> i32 {
         let (rules, DfpwmChannel { core: channel, filtered }) = (self.0, channel);
         let rail = 255 * i32::from(code) - 128;
-        let charge = expected.prediction;
-        let change = (expected.step * (rail - charge) + 512) >> 10;
+        let charge = predicted.value;
+        let change = (predicted.step * (rail - charge) + 512) >> 10;
+        // The charge moves by at least 1 until it reaches the rail.
         let next = charge + select_unpredictable(change == 0, (rail - charge).signum(), change);
         let repeats = channel.push_sign(code);
-        channel.step =
-            (channel.step + rules.tuning.moves.at(repeats.into())).clamp(WEAKEST, STRONGEST);
+        channel.step = (channel.step + rules.tuning.moves.at(repeats.into()))
+            .clamp(MIN_STRENGTH, MAX_STRENGTH);
+        // The "antijerk" filter: after a change of direction, two charges are averaged.
         let smoothed = select_unpredictable(repeats, next, (channel.h1 + next + 1) >> 1);
         channel.push(next);
         *filtered += (140 * (smoothed - *filtered) + 128) >> 8;
@@ -66,16 +69,16 @@ impl Step for Charge<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &DfpwmChannel, expected: Expectation, target: i32) -> u8 {
-        u8::from(target >> 8 > expected.prediction.min(126))
+    fn quantise(&self, _: &DfpwmChannel, predicted: Prediction, target: i32) -> u8 {
+        u8::from(target >> 8 > predicted.value.min(126))
     }
 }
 
-impl Searchable for Charge<'_> {
-    /// The strength changes too slowly to tell survivors apart; their last bits do.
+impl Searchable for DfpwmStep<'_> {
+    /// The strength changes too slowly to tell survivor paths apart, so their last bits are used.
     #[inline(always)]
-    fn rung(&self, channel: &DfpwmChannel) -> i32 {
-        channel.core.rung_of_signs()
+    fn trellis_key(&self, channel: &DfpwmChannel) -> i32 {
+        channel.core.sign_history_key()
     }
 }
 
@@ -91,7 +94,7 @@ impl Scheme for Dfpwm {
         Tuning {
             full_scale: 1024 << FRACTION,
             moves: Table::from_slice(&[-1 << FRACTION, 1 << FRACTION]),
-            // A tenth of a middling strength.
+            // This notch is about a tenth of a typical strength.
             adaptation: Adaptation::Add { notch: 8 << FRACTION },
             ..Tuning::with_steps(LADDER.native())
         }
@@ -101,23 +104,18 @@ impl Scheme for Dfpwm {
         Default::default()
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { codes, samples, .. }: DecodeChunk,
-    ) {
-        step::decode(&Charge(rules), state, codes, samples);
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        step::decode(&DfpwmStep(rules), state, chunk.codes, chunk.samples);
     }
 
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        work.encode(&Charge(rules), state, piece.search, piece.samples, piece.codes);
+        workspace.encode(&DfpwmStep(rules), state, chunk.search, chunk.samples, chunk.codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
@@ -129,22 +127,26 @@ impl Scheme for Dfpwm {
     }
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
-        set_steps(state.each_mut().map(|channel| &mut channel.core), steps, WEAKEST..=STRONGEST);
+        set_steps(
+            state.each_mut().map(|channel| &mut channel.core),
+            steps,
+            MIN_STRENGTH..=MAX_STRENGTH,
+        );
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_sign_magnitude(options);
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_sign_magnitude(options);
     }
 
-    /// A charge cannot wander, and needs no leak.
+    /// The charge cannot drift, so the blend's leak is not applied.
     fn decode_grafted(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
-        step::decode_grafted(&Charge(rules), state, piece, |channel, [own, donor], graft| {
-            channel.core.step = graft.steps.mix_sizes(own.core.step, donor.core.step);
+        step::decode_grafted(&DfpwmStep(rules), state, chunk, |channel, [own, source], graft| {
+            channel.core.step = graft.steps.mix_sizes(own.core.step, source.core.step);
         });
     }
 }

@@ -1,18 +1,21 @@
-//! The DPCM of id's RoQ and of Interplay's MVE: a byte picks a difference from a fixed curve.
+//! The DPCM of id's RoQ and of Interplay's MVE: each byte selects a difference from a fixed table.
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, Scheme};
 use crate::codec::step::{self, Curve, CurveWorkspace, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Rules, Table, Tuning};
 
+/// RoQ's differences are the squares of 0 to 127.
 #[derive(Clone, Copy)]
 pub struct RoQ;
 
 impl RoQ {
-    const CURVE: Curve = Curve { differential: true, is_signed_table: false, one_bit_place: 48 };
+    const CURVE: Curve = Curve { differential: true, is_signed_table: false, one_bit_index: 48 };
+    /// The type of a mono sound chunk. A stereo chunk has the next number.
     const MONO_ID: u16 = 0x1020;
 
-    /// The header ends with the mono value, or with the top bytes of the right and the left one.
+    /// The header's last field is the mono start value, or the top bytes of the right and left
+    /// ones.
     fn read_header(header: &[u8], channels: usize, state: &mut [StepState; 2]) {
         let argument = read_s16le(header, 3);
         let values = if channels == 1 {
@@ -20,7 +23,7 @@ impl RoQ {
         } else {
             [argument & !255, i32::from(header[6] as i8) << 8]
         };
-        *state = values.map(|value| StepState::reloaded(value, 0));
+        *state = values.map(|value| StepState::new(value, 0));
     }
 }
 
@@ -29,17 +32,17 @@ impl Scheme for RoQ {
     type Workspace = CurveWorkspace;
 
     fn packing(&self, options: &Options) -> Packing {
-        // A thirtieth of a second: one picture of the movie.
+        // A block lasts a thirtieth of a second: one picture of the movie.
         Packing {
-            blocks: Blocks::Free(735),
+            blocks: Blocks::Adjustable(735),
             header_bytes: 8,
             ..Packing::bare(options, NibbleOrder::High)
         }
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
-        Tuning::with_steps(Table::from_fn(128, |place| {
-            ((place * place) as i32) << Tuning::FRACTION_BITS
+        Tuning::with_steps(Table::from_fn(128, |index| {
+            ((index * index) as i32) << Tuning::FRACTION_BITS
         }))
     }
 
@@ -47,12 +50,8 @@ impl Scheme for RoQ {
         Default::default()
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { header, codes, samples }: DecodeChunk,
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        let DecodeChunk { header, codes, samples } = chunk;
         if !header.is_empty() {
             Self::read_header(header, rules.channels, state);
         }
@@ -63,10 +62,10 @@ impl Scheme for RoQ {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        let EncodeChunk { header, samples, codes, bytes_left, .. } = piece;
+        let EncodeChunk { header, samples, codes, bytes_left, .. } = chunk;
         if !header.is_empty() {
             header[..2].copy_from_slice(&(Self::MONO_ID + rules.channels as u16 - 1).to_le_bytes());
             header[2..6].copy_from_slice(&(bytes_left as u32).to_le_bytes());
@@ -78,7 +77,7 @@ impl Scheme for RoQ {
             header[6..].copy_from_slice(&argument);
             Self::read_header(header, rules.channels, state);
         }
-        Self::CURVE.encode(rules, state, work, samples, codes);
+        Self::CURVE.encode(rules, state, workspace, samples, codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
@@ -90,8 +89,9 @@ impl Scheme for RoQ {
 pub struct Interplay;
 
 impl Interplay {
-    const CURVE: Curve = Curve { differential: true, is_signed_table: true, one_bit_place: 88 };
-    /// The curve from 44 on; below, it counts. The last eight overflow to negative differences.
+    const CURVE: Curve = Curve { differential: true, is_signed_table: true, one_bit_index: 88 };
+    /// The differences from index 44 on; below that, each equals its index. The last eight overflow
+    /// 16 bits and become negative.
     const UPPER_CURVE: [i32; 84] = [
         47, 51, 56, 61, 66, 72, 79, 86, 94, 102, 112, 122, 133, 145, 158, 173, 189, 206, 225, 245,
         267, 292, 318, 348, 379, 414, 452, 493, 538, 587, 640, 699, 763, 832, 908, 991, 1081, 1180,
@@ -108,8 +108,8 @@ impl Scheme for Interplay {
 
     fn packing(&self, options: &Options) -> Packing {
         Packing {
-            // With the header's frame, a fifteenth of a second.
-            blocks: Blocks::Free(1469),
+            // With the header's frame, a block lasts a fifteenth of a second.
+            blocks: Blocks::Adjustable(1469),
             header_bytes: 2 * options.channels,
             header_frames: 1,
             ..Packing::bare(options, NibbleOrder::High)
@@ -118,23 +118,19 @@ impl Scheme for Interplay {
 
     fn tuning(&self, _: &Options) -> Tuning {
         let magnitude =
-            |place: usize| place.checked_sub(44).map_or(place as i32, |at| Self::UPPER_CURVE[at]);
-        Tuning::with_steps(Table::from_fn(128, |place| magnitude(place) << Tuning::FRACTION_BITS))
+            |index: usize| index.checked_sub(44).map_or(index as i32, |at| Self::UPPER_CURVE[at]);
+        Tuning::with_steps(Table::from_fn(128, |index| magnitude(index) << Tuning::FRACTION_BITS))
     }
 
     fn initial(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { header, codes, samples }: DecodeChunk,
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        let DecodeChunk { header, codes, samples } = chunk;
         let (first, rest) = samples.split_at_mut(header.len() / 2);
         for (index, (sample, channel)) in first.iter_mut().zip(&mut *state).enumerate() {
-            *channel = StepState::reloaded(read_s16le(header, index), 0);
+            *channel = StepState::new(read_s16le(header, index), 0);
             *sample = channel.h1 as i16;
         }
         step::decode(&Self::CURVE.decoder(rules), state, codes, rest);
@@ -144,15 +140,15 @@ impl Scheme for Interplay {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        let (first, rest) = piece.samples.split_at(piece.header.len() / 2);
+        let (first, rest) = chunk.samples.split_at(chunk.header.len() / 2);
         for (index, (&sample, channel)) in first.iter().zip(&mut *state).enumerate() {
-            *channel = StepState::reloaded(sample.into(), 0);
-            write_s16le(piece.header, index, channel.h1);
+            *channel = StepState::new(sample.into(), 0);
+            write_s16le(chunk.header, index, channel.h1);
         }
-        Self::CURVE.encode(rules, state, work, rest, piece.codes);
+        Self::CURVE.encode(rules, state, workspace, rest, chunk.codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {

@@ -1,9 +1,10 @@
-//! G.711: a sign, a three-bit exponent and a four-bit mantissa, with some bits inverted on the line.
+//! G.711 companded PCM, mu-law and A-law. A code is a sign, a three-bit exponent (the segment) and
+//! a four-bit mantissa, with some bits inverted for transmission.
 
 use crate::codec::scheme::{
     Coding, DecodeChunk, EncodeChunk, MoshChunk, Properties, Scheme, Share,
 };
-use crate::codec::step::{self, Curve, CurveWorkspace, Expectation, Step, StepState};
+use crate::codec::step::{self, Curve, CurveStep, CurveWorkspace, Prediction, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
 
@@ -13,11 +14,12 @@ pub enum Law {
     A,
 }
 
-const CURVE: Curve = Curve { differential: false, is_signed_table: false, one_bit_place: 88 };
+const CURVE: Curve = Curve { differential: false, is_signed_table: false, one_bit_index: 88 };
 
 impl Law {
-    fn magnitude(self, place: usize) -> i32 {
-        let (exponent, mantissa) = (place >> 4, place as i32 & 15);
+    /// Expands a seven-bit index, the exponent and the mantissa, to a 16-bit magnitude.
+    fn expand(self, index: usize) -> i32 {
+        let (exponent, mantissa) = (index >> 4, index as i32 & 15);
         match self {
             Law::Mu => ((8 * mantissa + 132) << exponent) - 132,
             Law::A if exponent == 0 => 16 * mantissa + 8,
@@ -25,9 +27,10 @@ impl Law {
         }
     }
 
-    /// The standard's decision thresholds, as CPython's `audioop` has them.
+    /// Compresses a sample to a seven-bit index. The decision thresholds are the standard's, as in
+    /// CPython's `audioop`.
     #[inline(always)]
-    fn place(self, sample: i32) -> u8 {
+    fn compress(self, sample: i32) -> u8 {
         let (exponent, mantissa) = match self {
             Law::Mu => {
                 let biased = ((sample >> 2).unsigned_abs() + 33).min(8191);
@@ -43,7 +46,7 @@ impl Law {
         (exponent << 4 | mantissa & 15) as u8
     }
 
-    /// Turns a sign and a magnitude into the code on the line, and back.
+    /// The XOR mask between a sign-magnitude code of this width and the transmitted code.
     fn inverted_bits(self, bits: u32) -> u8 {
         let byte = match self {
             Law::Mu => 0xFF,
@@ -51,31 +54,33 @@ impl Law {
         };
         byte >> (8 - bits)
     }
-}
 
-/// For a mosh. A narrow code has lost the low bits of its mantissa, and then those of its segment.
-impl Law {
-    /// A code's place on the curve, and whether it is negative.
+    /// Splits a transmitted code into its seven-bit index and whether it is negative. A narrow
+    /// code lacks the low bits of that index.
     fn split(self, code: u8, options: &Options) -> (i32, bool) {
-        let plain = code ^ self.inverted_bits(options.bits.into());
-        (i32::from(plain << (8 - options.bits) & 127), plain >= options.sign_bit())
+        let sign_magnitude = code ^ self.inverted_bits(options.bits.into());
+        (
+            i32::from(sign_magnitude << (8 - options.bits) & 127),
+            sign_magnitude >= options.sign_bit(),
+        )
     }
 
-    fn join(self, (place, negative): (i32, bool), options: &Options) -> u8 {
-        let plain = (place as u8 | u8::from(negative) << 7) >> (8 - options.bits);
-        plain ^ self.inverted_bits(options.bits.into())
+    /// The inverse of `split`.
+    fn join(self, (index, negative): (i32, bool), options: &Options) -> u8 {
+        let sign_magnitude = (index as u8 | u8::from(negative) << 7) >> (8 - options.bits);
+        sign_magnitude ^ self.inverted_bits(options.bits.into())
     }
 }
 
 const MANTISSA: i32 = 15;
 
-/// The curve behind the line's inversion, with the standard's encoder.
-struct OnTheLine<S> {
+/// Wraps a `CurveStep` with G.711's bit inversion and the standard's quantiser.
+struct G711Step<'a> {
     law: Law,
-    curve: S,
+    curve: CurveStep<'a>,
 }
 
-impl<S: Step<Channel = StepState>> Step for OnTheLine<S> {
+impl Step for G711Step<'_> {
     type Channel = StepState;
 
     fn rules(&self) -> &Rules {
@@ -83,18 +88,19 @@ impl<S: Step<Channel = StepState>> Step for OnTheLine<S> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
-        self.curve.expect(channel)
+    fn predict(&self, channel: &StepState) -> Prediction {
+        self.curve.predict(channel)
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &StepState, _: Expectation, target: i32) -> u8 {
-        (self.law.place(target) | u8::from(target < 0) << 7) ^ self.law.inverted_bits(self.bits())
+    fn quantise(&self, _: &StepState, _: Prediction, target: i32) -> u8 {
+        (self.law.compress(target) | u8::from(target < 0) << 7)
+            ^ self.law.inverted_bits(self.bits())
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
-        self.curve.apply(channel, expected, code ^ self.law.inverted_bits(self.bits()))
+    fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
+        self.curve.apply(channel, predicted, code ^ self.law.inverted_bits(self.bits()))
     }
 }
 
@@ -108,39 +114,35 @@ impl Scheme for Law {
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
-        Tuning::with_steps(Table::from_fn(128, |place| {
-            self.magnitude(place) << Tuning::FRACTION_BITS
-        }))
+        Tuning::with_steps(Table::from_fn(128, |index| self.expand(index) << Tuning::FRACTION_BITS))
     }
 
     fn initial(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { codes, samples, .. }: DecodeChunk,
-    ) {
-        let line = OnTheLine { law: *self, curve: CURVE.decoder(rules) };
-        step::decode(&line, state, codes, samples);
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        let g711 = G711Step { law: *self, curve: CURVE.decoder(rules) };
+        step::decode(&g711, state, chunk.codes, chunk.samples);
     }
 
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        let EncodeChunk { samples, codes, .. } = piece;
+        let EncodeChunk { samples, codes, .. } = chunk;
         if rules.unbent {
-            let line = OnTheLine { law: *self, curve: CURVE.decoder(rules) };
-            step::encode_greedily(&line, state, &mut work.errors, samples, codes);
+            let g711 = G711Step { law: *self, curve: CURVE.decoder(rules) };
+            step::encode_greedily(&g711, state, &mut workspace.errors, samples, codes);
         } else {
-            CURVE.encode(rules, state, work, samples, codes);
-            codes.iter_mut().for_each(|code| *code ^= self.inverted_bits(rules.bits));
+            // The standard's thresholds do not fit a bent curve, so search for the nearest level.
+            CURVE.encode(rules, state, workspace, samples, codes);
+            for code in codes {
+                *code ^= self.inverted_bits(rules.bits);
+            }
         }
     }
 
@@ -148,23 +150,40 @@ impl Scheme for Law {
         state[0].position()
     }
 
-    fn take_steps(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_codes(|blend, _, codes| {
+    /// A code's exponent serves as its step.
+    fn take_steps(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_codes(|blend, _, codes| {
             let [(ours, negative), (theirs, _)] = codes.map(|code| self.split(code, options));
-            let place = blend.share.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
-            self.join((place, negative), options)
+            let index = blend.share.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
+            self.join((index, negative), options)
         });
     }
 
-    /// Between two signs, the places on the curve would pass through silence. So it mixes values.
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        let value = |(place, negative)| with_sign(self.magnitude(place as usize), negative);
-        piece.mix_codes(|blend, _, codes| {
+    /// Takes the other stream's sign and mantissa. A partial mix is made of the decoded values,
+    /// since mixing the indices of codes with opposite signs would pass through silence.
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        let value = |(index, negative)| with_sign(self.expand(index as usize), negative);
+        chunk.mix_codes(|blend, _, codes| {
             let [ours, (theirs, negative)] = codes.map(|code| self.split(code, options));
             let moshed = (ours.0 & !MANTISSA | theirs & MANTISSA, negative);
             let mixed = blend.share.mix(value(ours), value(moshed));
-            let nearest = (self.place(mixed).into(), mixed < 0);
+            let nearest = (self.compress(mixed).into(), mixed < 0);
             self.join(if blend.share == Share::ALL { moshed } else { nearest }, options)
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Law;
+
+    #[test]
+    fn a_sample_is_compressed_to_a_segment_and_a_mantissa() {
+        // Mu-law: 1000 / 4 + 33 = 0b1_0001_1011, which is segment 3 and mantissa 1.
+        assert_eq!((Law::Mu.compress(1000), Law::Mu.expand(0x31)), (0x31, 988));
+        // A-law: 1000 / 8 = 0b111_1101, which is segment 2 and mantissa 15.
+        assert_eq!((Law::A.compress(1000), Law::A.expand(0x2F)), (0x2F, 1008));
+        assert_eq!([0, 127].map(|index| Law::Mu.expand(index)), [0, 32124]);
+        assert_eq!([0, 127].map(|index| Law::A.expand(index)), [8, 32256]);
     }
 }

@@ -1,8 +1,12 @@
-//! The IMA ADPCM step, which Dialogic's and Yamaha's 12-bit codecs share.
+//! The IMA ADPCM arithmetic for one sample, which Dialogic's and Yamaha's 12-bit codecs share.
+//!
+//! A code is a sign and a magnitude. The magnitude, scaled by the current step, is added to the
+//! last value, and also moves an index into a table of step sizes. `ImaStep` is the general
+//! version, and `LookupImaStep` is a fast path for the usual case.
 
 use std::hint::select_unpredictable;
 
-use crate::codec::step::{Expectation, Searchable, Step, StepState, widened_moves};
+use crate::codec::step::{Prediction, Searchable, Step, StepState, widened_moves};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -16,25 +20,28 @@ const STEPS: [i32; 89] = [
 ];
 pub const LAST_INDEX: usize = STEPS.len() - 1;
 
+/// The change of the step index after each magnitude.
 const FOUR_BIT_MOVES: [i32; 8] = [-1, -1, -1, -1, 2, 4, 6, 8];
 const FIVE_BIT_MOVES: [i32; 16] = [-1, -1, -1, -1, -1, -1, -1, -1, 1, 2, 4, 6, 8, 10, 13, 16];
 
-/// How a magnitude and a step make a difference. They round differently, and the error adds up.
+/// How a magnitude and a step make a difference. The methods round differently, and since the error
+/// accumulates, a decoder must use its encoder's method.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    /// The IMA's reference: a sum of halvings of the step.
+pub enum Method {
+    /// The IMA's reference method: a sum of halvings of the step, one for each set bit.
     ShiftAdd,
+    /// The product `(magnitude + 1/2) * step / 4`, for a four-bit code.
     Multiply,
-    /// 4X Movie's: half of `Multiply`.
+    /// 4X Movie's method: half of `Multiply`.
     HalfMultiply,
 }
 
-impl Form {
-    /// `precision` has the bits that the decoder keeps of each term.
+impl Method {
+    /// Dequantises the magnitude of a `bits`-wide code. `precision` masks each term.
     #[inline(always)]
     const fn difference(self, step: i32, magnitude: i32, bits: u32, precision: i32) -> i32 {
         match self {
-            Form::ShiftAdd => {
+            Method::ShiftAdd => {
                 let mut sum = step >> (bits - 1) & precision;
                 let mut halvings = 0;
                 while halvings + 1 < bits {
@@ -44,35 +51,35 @@ impl Form {
                 }
                 sum
             }
-            Form::Multiply => ((2 * magnitude + 1) * step) >> (bits - 1) & precision,
-            Form::HalfMultiply => ((2 * magnitude + 1) * step) >> bits & precision,
+            Method::Multiply => ((2 * magnitude + 1) * step) >> (bits - 1) & precision,
+            Method::HalfMultiply => ((2 * magnitude + 1) * step) >> bits & precision,
         }
     }
 
-    /// For `ShiftAdd` this is the reference encoder.
+    /// Quantises a distance to a magnitude. For `ShiftAdd` this is the IMA's reference encoder.
     #[inline(always)]
     fn magnitude(self, step: i32, mut distance: i32, bits: u32) -> i32 {
-        if self != Form::ShiftAdd {
-            let shift = bits - u32::from(self == Form::Multiply);
+        if self != Method::ShiftAdd {
+            let shift = bits - u32::from(self == Method::Multiply);
             let distance = (distance.min(1 << 21) as u32) << shift;
             return (distance / (2 * step as u32)).min((1 << (bits - 1)) - 1) as i32;
         }
         let mut magnitude = 0;
         for halvings in 0..bits - 1 {
             let weight = step >> halvings;
-            let (rest, short) = (distance as u32).overflowing_sub(weight as u32);
-            magnitude = 2 * magnitude + i32::from(!short);
-            distance = select_unpredictable(short, distance, rest as i32);
+            let (rest, borrows) = (distance as u32).overflowing_sub(weight as u32);
+            magnitude = 2 * magnitude + i32::from(!borrows);
+            distance = select_unpredictable(borrows, distance, rest as i32);
         }
         magnitude
     }
 }
 
-/// One member of the family.
+/// The arithmetic of one member of the IMA family.
 #[derive(Clone, Copy)]
 pub struct Variant {
-    pub form: Form,
-    /// Dialogic's 49 steps and a 12-bit value, kept here times 16.
+    pub method: Method,
+    /// Whether it has Dialogic's 49 steps and a 12-bit value, which is stored here times 16.
     pub twelve_bit: bool,
     pub overflow: Overflow,
     pub three_bit_moves: [i32; 4],
@@ -80,9 +87,9 @@ pub struct Variant {
 }
 
 impl Variant {
-    pub const fn of(form: Form) -> Variant {
+    pub const fn new(method: Method) -> Variant {
         Variant {
-            form,
+            method,
             twelve_bit: false,
             overflow: Overflow::Clamp,
             three_bit_moves: [-1, -1, 1, 2],
@@ -94,13 +101,14 @@ impl Variant {
         if self.twelve_bit { 49 } else { STEPS.len() }
     }
 
-    /// In 16-bit samples.
+    /// The step at an index, in 16-bit sample units.
     const fn step(&self, index: usize) -> i32 {
         if self.twelve_bit { STEPS[index + 8] << 4 } else { STEPS[index] }
     }
 
-    /// The bits of a difference that the decoder keeps. Wide codes would gain nothing within 12.
-    const fn precision(&self, bits: u32) -> i32 {
+    /// The mask for the bits of a difference that the decoder keeps. Codes wider than four bits
+    /// would gain nothing in a 12-bit value, so they keep all 16.
+    const fn precision_mask(&self, bits: u32) -> i32 {
         if self.twelve_bit && bits <= 4 { !15 } else { !0 }
     }
 
@@ -119,23 +127,24 @@ impl Variant {
     }
 }
 
-/// The step at any width and under any bend.
+/// The IMA step for any code width and any bend.
 pub struct ImaStep<'a> {
     rules: &'a Rules,
-    form: Form,
+    method: Method,
     overflow: Overflow,
     bounds: Bounds,
-    /// The bits of a difference that the decoder keeps.
+    /// The mask from `Variant::precision_mask`.
     precision: i32,
+    /// The last step index, with fraction bits.
     last_position: i32,
 }
 
 impl<'a> ImaStep<'a> {
     pub fn new(variant: &Variant, rules: &'a Rules) -> ImaStep<'a> {
-        let precision = variant.precision(rules.bits);
+        let precision = variant.precision_mask(rules.bits);
         ImaStep {
             rules,
-            form: variant.form,
+            method: variant.method,
             overflow: variant.overflow,
             bounds: Bounds { max: Bounds::FULL.max & precision, ..Bounds::FULL },
             precision,
@@ -143,21 +152,21 @@ impl<'a> ImaStep<'a> {
         }
     }
 
-    /// The least that the next code will move the value by.
+    /// The smallest amount by which the next code can move the value.
     pub fn smallest_difference(&self, channel: &StepState) -> i32 {
-        self.form.difference(self.expect(channel).step, 0, self.rules.bits, self.precision)
+        self.method.difference(self.predict(channel).step, 0, self.rules.bits, self.precision)
     }
 
-    /// The value after a code, before any overflow rule.
+    /// The value after a code, before it is clamped, wrapped or folded.
     #[inline(always)]
-    fn unlimited(&self, expected: Expectation, code: u8) -> i32 {
+    fn unclamped(&self, predicted: Prediction, code: u8) -> i32 {
         let magnitude = code & (self.rules.sign_bit() - 1);
         let difference = match self.rules.bits {
-            // The usual width gets a copy without a loop.
-            4 => self.form.difference(expected.step, magnitude.into(), 4, self.precision),
-            bits => self.form.difference(expected.step, magnitude.into(), bits, self.precision),
+            // With a constant width, the compiler unrolls the loop for the usual case.
+            4 => self.method.difference(predicted.step, magnitude.into(), 4, self.precision),
+            bits => self.method.difference(predicted.step, magnitude.into(), bits, self.precision),
         };
-        expected.prediction + with_sign(difference, code != magnitude)
+        predicted.value + with_sign(difference, code != magnitude)
     }
 }
 
@@ -169,26 +178,27 @@ impl Step for ImaStep<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
+    fn predict(&self, channel: &StepState) -> Prediction {
         let step = self.rules.tuning.steps.at(channel.position());
-        Expectation {
-            prediction: channel.predict_last(self.rules),
+        Prediction {
+            value: channel.predict_last(self.rules),
             step: ((step + (1 << (FRACTION - 1))) >> FRACTION).max(1),
         }
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &StepState, expected: Expectation, target: i32) -> u8 {
-        let distance = target - expected.prediction;
-        let magnitude = self.form.magnitude(expected.step, distance.abs(), self.rules.bits);
+    fn quantise(&self, _: &StepState, predicted: Prediction, target: i32) -> u8 {
+        let distance = target - predicted.value;
+        let magnitude = self.method.magnitude(predicted.step, distance.abs(), self.rules.bits);
+        // The shift copies the distance's sign into every bit.
         magnitude as u8 | (self.rules.sign_bit() & (distance >> 31) as u8)
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
         let rules = self.rules;
         let magnitude = code & (rules.sign_bit() - 1);
-        let value = self.unlimited(expected, code);
+        let value = self.unclamped(predicted, code);
         let size = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
         let position = channel.step + rules.tuning.moves.at(size.into());
         channel.step = position.max(0).min(self.last_position);
@@ -202,42 +212,45 @@ impl Step for ImaStep<'_> {
 
 impl Searchable for ImaStep<'_> {
     #[inline(always)]
-    fn rung(&self, channel: &StepState) -> i32 {
+    fn trellis_key(&self, channel: &StepState) -> i32 {
         channel.position() as i32
     }
 
     #[inline(always)]
-    fn would_wrap(&self, expected: Expectation, code: u8) -> bool {
-        self.wraps() && i16::try_from(self.unlimited(expected, code)).is_err()
+    fn would_wrap(&self, predicted: Prediction, code: u8) -> bool {
+        self.wraps() && i16::try_from(self.unclamped(predicted, code)).is_err()
     }
 }
 
-/// Every step of a variant at four bits and its native tables, worked out at compile time.
+/// A variant's state transitions for four-bit codes and native tables, computed at compile time.
 pub struct Transitions {
     pub variant: Variant,
-    /// By step index and code.
+    /// The outcomes by step index and code.
     outcomes: [[Outcome; 16]; Table::CAPACITY],
-    /// By step index: what a distance is multiplied by to give its magnitude, times 2 to the 32.
-    /// That is exact up to the largest magnitude, and quicker than a division.
-    inverses: [u64; Table::CAPACITY],
+    /// By step index, the factor that turns a distance into a magnitude, with 32 fraction bits. It
+    /// is exact up to the largest magnitude, and faster than a division.
+    reciprocals: [u64; Table::CAPACITY],
 }
 
 #[derive(Clone, Copy)]
 struct Outcome {
     difference: i32,
+    /// The next step index, with fraction bits.
     position: u16,
-    /// The step before the code, the same for all sixteen.
+    /// The step before the code, which is the same for all sixteen codes.
     step: u16,
 }
 
 impl Transitions {
-    pub const fn of(variant: Variant) -> Transitions {
+    pub const fn new(variant: Variant) -> Transitions {
         let mut outcomes = [[Outcome { difference: 0, position: 0, step: 1 }; 16]; Table::CAPACITY];
-        let (mut inverses, mut at) = ([0; Table::CAPACITY], 0);
+        let mut reciprocals = [0; Table::CAPACITY];
+        let mut at = 0;
         while at < 16 * variant.step_count() {
             let (index, code) = (at / 16, at % 16);
             let step = variant.step(index);
-            let size = variant.form.difference(step, code as i32 % 8, 4, variant.precision(4));
+            let size =
+                variant.method.difference(step, code as i32 % 8, 4, variant.precision_mask(4));
             let next = index.saturating_add_signed(variant.four_bit_moves[code % 8] as isize);
             let next = if next < variant.step_count() { next } else { variant.step_count() - 1 };
             outcomes[index][code] = Outcome {
@@ -245,33 +258,31 @@ impl Transitions {
                 position: (next << FRACTION) as u16,
                 step: step as u16,
             };
-            let per_step: u64 = if matches!(variant.form, Form::HalfMultiply) { 8 } else { 4 };
-            inverses[index] = (per_step << 32).div_ceil(step as u64);
+            let per_step: u64 = if matches!(variant.method, Method::HalfMultiply) { 8 } else { 4 };
+            reciprocals[index] = (per_step << 32).div_ceil(step as u64);
             at += 1;
         }
-        Transitions { variant, outcomes, inverses }
+        Transitions { variant, outcomes, reciprocals }
     }
 }
 
-/// The step as a look-up, for an unbent four-bit stream that saturates. The IMA's own form has a
-/// type of its own, since its quantiser is no division.
-pub struct TabledIma<'a, const SHIFT_ADD: bool> {
+/// The IMA step as a table lookup, for an unbent four-bit stream that saturates. The default patch
+/// and the speed targets for files depend on this second version. `SHIFT_ADD` selects the quantiser
+/// at compile time.
+pub struct LookupImaStep<'a, const SHIFT_ADD: bool> {
     rules: &'a Rules,
     transitions: &'a Transitions,
     bounds: Bounds,
 }
 
-impl<'a, const SHIFT_ADD: bool> TabledIma<'a, SHIFT_ADD> {
+impl<'a, const SHIFT_ADD: bool> LookupImaStep<'a, SHIFT_ADD> {
+    /// Returns `None` if the stream needs the general `ImaStep`, or the other `SHIFT_ADD`.
     pub fn new(transitions: &'a Transitions, rules: &'a Rules) -> Option<Self> {
-        let Variant { form, overflow, .. } = transitions.variant;
-        let bounds =
-            Bounds { max: Bounds::FULL.max & transitions.variant.precision(4), ..Bounds::FULL };
+        let Variant { method, overflow, .. } = transitions.variant;
+        let max = Bounds::FULL.max & transitions.variant.precision_mask(4);
+        let step = LookupImaStep { rules, transitions, bounds: Bounds { max, ..Bounds::FULL } };
         let applies = rules.unbent && rules.bits == 4 && overflow == Overflow::Clamp;
-        (applies && SHIFT_ADD == (form == Form::ShiftAdd)).then_some(TabledIma {
-            rules,
-            transitions,
-            bounds,
-        })
+        (applies && SHIFT_ADD == (method == Method::ShiftAdd)).then_some(step)
     }
 
     #[inline(always)]
@@ -280,7 +291,7 @@ impl<'a, const SHIFT_ADD: bool> TabledIma<'a, SHIFT_ADD> {
     }
 }
 
-impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
+impl<const SHIFT_ADD: bool> Step for LookupImaStep<'_, SHIFT_ADD> {
     type Channel = StepState;
 
     fn rules(&self) -> &Rules {
@@ -288,24 +299,24 @@ impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
-        Expectation { prediction: channel.h1, step: self.outcome(channel, 0).step.into() }
+    fn predict(&self, channel: &StepState) -> Prediction {
+        Prediction { value: channel.h1, step: self.outcome(channel, 0).step.into() }
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &StepState, expected: Expectation, target: i32) -> u8 {
-        let distance = target - expected.prediction;
+    fn quantise(&self, channel: &StepState, predicted: Prediction, target: i32) -> u8 {
+        let distance = target - predicted.value;
         let magnitude = if SHIFT_ADD {
-            Form::ShiftAdd.magnitude(expected.step, distance.abs(), 4)
+            Method::ShiftAdd.magnitude(predicted.step, distance.abs(), 4)
         } else {
-            let inverse = self.transitions.inverses[channel.position() % Table::CAPACITY];
-            ((u64::from(distance.unsigned_abs()) * inverse) >> 32).min(7) as i32
+            let reciprocal = self.transitions.reciprocals[channel.position() % Table::CAPACITY];
+            ((u64::from(distance.unsigned_abs()) * reciprocal) >> 32).min(7) as i32
         };
         (magnitude | distance >> 31 & 8) as u8
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, _: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, _: Prediction, code: u8) -> i32 {
         let outcome = self.outcome(channel, code);
         channel.step = outcome.position.into();
         channel.push(self.bounds.clamp_rarely(channel.h1 + outcome.difference))
@@ -317,13 +328,34 @@ impl<const SHIFT_ADD: bool> Step for TabledIma<'_, SHIFT_ADD> {
     }
 }
 
-impl<const SHIFT_ADD: bool> Searchable for TabledIma<'_, SHIFT_ADD> {
+impl<const SHIFT_ADD: bool> Searchable for LookupImaStep<'_, SHIFT_ADD> {
     #[inline(always)]
-    fn rung(&self, channel: &StepState) -> i32 {
+    fn trellis_key(&self, channel: &StepState) -> i32 {
         channel.position() as i32
     }
 
-    fn is_tabled(&self) -> bool {
+    fn is_lookup(&self) -> bool {
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_methods_round_the_same_code_differently() {
+        // Step 7 and magnitude 0b111 give 7 + 3 + 1 + 0, or 15 * 7 / 8, or 15 * 7 / 16.
+        let methods = [Method::ShiftAdd, Method::Multiply, Method::HalfMultiply];
+        assert_eq!(methods.map(|method| method.difference(7, 7, 4, !0)), [11, 13, 6]);
+        // With step 16, a distance of 21 holds 16 and 4, but not 8.
+        assert_eq!(Method::ShiftAdd.magnitude(16, 21, 4), 0b101);
+    }
+
+    #[test]
+    fn a_code_moves_the_value_and_the_step_index() {
+        // Index 8 is step 16. Code 0b1101 subtracts 16 + 4 + 2, and raises the index by 4.
+        let outcome = Transitions::new(Variant::new(Method::ShiftAdd)).outcomes[8][0b1101];
+        assert_eq!((outcome.step, outcome.difference, outcome.position >> FRACTION), (16, -22, 12));
     }
 }

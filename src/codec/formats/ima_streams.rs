@@ -1,10 +1,10 @@
-//! The streams that carry the IMA step.
+//! The stream formats of the IMA family, which differ in arithmetic, nibble order and headers.
 
-use super::ima::{Form, ImaStep, LAST_INDEX, TabledIma, Transitions, Variant};
-#[cfg(feature = "cli")]
-use crate::codec::scheme::Abreast;
-use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk, Twins};
+use super::ima::{ImaStep, LAST_INDEX, LookupImaStep, Method, Transitions, Variant};
+use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
+#[cfg(feature = "cli")]
+use crate::codec::stream::Layout;
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
     Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption, read_s16le,
@@ -15,7 +15,7 @@ use crate::codec::tuning::{Overflow, Rules, Tuning};
 #[derive(Clone, Copy)]
 pub struct ImaStream {
     transitions: &'static Transitions,
-    /// `None` leaves it to the format, and low first by default.
+    /// The nibble order, or `None` if the user chooses it; the default is then low nibble first.
     order: Option<NibbleOrder>,
     interleave: Interleave,
     header: Option<ImaHeader>,
@@ -25,16 +25,16 @@ const fn bare(transitions: &'static Transitions, order: NibbleOrder) -> ImaStrea
     ImaStream { transitions, order: Some(order), interleave: Interleave::Codes, header: None }
 }
 
-static SHIFT_ADD: Transitions = Transitions::of(Variant::of(Form::ShiftAdd));
-static MULTIPLY: Transitions = Transitions::of(Variant::of(Form::Multiply));
-static HALF_MULTIPLY: Transitions = Transitions::of(Variant::of(Form::HalfMultiply));
+static SHIFT_ADD: Transitions = Transitions::new(Variant::new(Method::ShiftAdd));
+static MULTIPLY: Transitions = Transitions::new(Variant::new(Method::Multiply));
+static HALF_MULTIPLY: Transitions = Transitions::new(Variant::new(Method::HalfMultiply));
 static FLASH: Transitions =
-    Transitions::of(Variant { three_bit_moves: [-1, -1, 2, 4], ..SHIFT_ADD.variant });
-static DIALOGIC: Transitions = Transitions::of(Variant { twelve_bit: true, ..MULTIPLY.variant });
-/// Dialogic's own paper and OKI's chips add halvings of the step.
-static OKI: Transitions = Transitions::of(Variant { twelve_bit: true, ..SHIFT_ADD.variant });
+    Transitions::new(Variant { three_bit_moves: [-1, -1, 2, 4], ..SHIFT_ADD.variant });
+static DIALOGIC: Transitions = Transitions::new(Variant { twelve_bit: true, ..MULTIPLY.variant });
+/// Dialogic's own paper and OKI's chips use shift-add, where FFmpeg's `vox` multiplies.
+static OKI: Transitions = Transitions::new(Variant { twelve_bit: true, ..SHIFT_ADD.variant });
 /// The YM2610's accumulator has no saturation: it wraps at 12 bits.
-static YAMAHA: Transitions = Transitions::of(Variant {
+static YAMAHA: Transitions = Transitions::new(Variant {
     overflow: Overflow::Wrap,
     four_bit_moves: [-1, -1, -1, -1, 2, 5, 7, 9],
     ..DIALOGIC.variant
@@ -67,23 +67,24 @@ pub const FOUR_X: ImaStream = ImaStream {
     ..bare(&HALF_MULTIPLY, Low)
 };
 
-/// How a header holds each channel's value and step index.
+/// How a block's header stores each channel's value and step index.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ImaHeader {
-    /// s16le and u8; the value is the block's first sample.
+    /// An s16le value, which is also the block's first sample, and a u8 index.
     Wav,
-    /// The same with a signed index. The last of its 64 codes is never played.
+    /// The layout of `Wav` with a signed index. The last of the block's 64 codes is never played.
     Xbox,
-    /// s16be and u8.
+    /// An s16be value and a u8 index.
     Smjpeg,
-    /// The top nine bits of the value and seven of the index.
+    /// The top nine bits of the value, then seven bits of index.
     QuickTime,
     /// All the values as s16le, then all the indices as u16le.
     FourX,
 }
 
-pub fn reloaded(value: i32, index: usize) -> StepState {
-    StepState::reloaded(value, (index.min(LAST_INDEX) as i32) << Tuning::FRACTION_BITS)
+/// Returns the state for a header's value and step index, which is clamped to the table.
+pub fn header_state(value: i32, index: usize) -> StepState {
+    StepState::new(value, (index.min(LAST_INDEX) as i32) << Tuning::FRACTION_BITS)
 }
 
 impl ImaHeader {
@@ -93,27 +94,29 @@ impl ImaHeader {
 
     fn blocks(self, native_bits: u8) -> Blocks {
         match self {
-            // Up to 256 bytes for each channel.
-            ImaHeader::Wav => {
-                Blocks::Free(if native_bits == 5 { 384 } else { 2016 / usize::from(native_bits) })
-            }
+            // A block has up to 256 bytes for each channel.
+            ImaHeader::Wav => Blocks::Adjustable(if native_bits == 5 {
+                384
+            } else {
+                2016 / usize::from(native_bits)
+            }),
             ImaHeader::Xbox => Blocks::Fixed(63),
-            ImaHeader::Smjpeg => Blocks::Free(512),
+            ImaHeader::Smjpeg => Blocks::Adjustable(512),
             ImaHeader::QuickTime => Blocks::Fixed(64),
-            // A fifteenth of a second: one picture of the movie.
-            ImaHeader::FourX => Blocks::Free(1470),
+            // A block lasts a fifteenth of a second: one picture of the movie.
+            ImaHeader::FourX => Blocks::Adjustable(1470),
         }
     }
 
-    /// The state that a decoder in state `running` takes from a header that holds these two.
+    /// Returns the state that a decoder in state `running` has after reading such a header.
     fn load(self, running: &StepState, value: i32, index: usize) -> StepState {
         if self != ImaHeader::QuickTime {
-            return reloaded(value, index);
+            return header_state(value, index);
         }
-        let proposed = reloaded(value & !127, index);
-        // FFmpeg keeps the low bits that the header has no room for, if the rest agrees.
+        let proposed = header_state(value & !127, index);
+        // FFmpeg keeps the low bits that the header lacks, if the header agrees otherwise.
         let agrees = index == running.position() && (proposed.h1 - running.h1).abs() <= 127;
-        if agrees { StepState::reloaded(running.h1, proposed.step) } else { proposed }
+        if agrees { StepState::new(running.h1, proposed.step) } else { proposed }
     }
 
     fn read(self, bytes: &[u8], channel: usize) -> (i32, usize) {
@@ -154,12 +157,12 @@ impl ImaHeader {
     }
 }
 
-/// Runs `$body` with the fastest step that serves the rules.
+/// Runs `$body` with the fastest step that is valid under `$rules`.
 macro_rules! with_step {
     ($transitions:expr, $rules:expr, |$step:ident| $body:expr) => {
-        if let Some($step) = TabledIma::<true>::new($transitions, $rules) {
+        if let Some($step) = LookupImaStep::<true>::new($transitions, $rules) {
             $body
-        } else if let Some($step) = TabledIma::<false>::new($transitions, $rules) {
+        } else if let Some($step) = LookupImaStep::<false>::new($transitions, $rules) {
             $body
         } else {
             let $step = ImaStep::new(&$transitions.variant, $rules);
@@ -173,32 +176,33 @@ impl ImaStream {
         &self,
         step: &impl Searchable<Channel = StepState>,
         state: &mut [StepState; 2],
-        work: &mut Searcher<StepState>,
-        piece: EncodeChunk,
+        workspace: &mut Searcher<StepState>,
+        chunk: EncodeChunk,
     ) {
         let channels = step.rules().channels;
-        let mut samples = piece.samples;
-        if let Some(header) = self.header.filter(|_| !piece.header.is_empty()) {
+        let mut samples = chunk.samples;
+        if let Some(header) = self.header.filter(|_| !chunk.header.is_empty()) {
             samples = &samples[header.frames() * channels..];
             for (index, running) in state[..channels].iter_mut().enumerate() {
-                let exact = header.frames() > 0 || piece.search.at_start;
-                let value = if exact { piece.samples[index].into() } else { running.h1 };
+                // A header that is not itself a sample continues from the last decoded value.
+                let exact = header.frames() > 0 || chunk.search.at_start;
+                let value = if exact { chunk.samples[index].into() } else { running.h1 };
                 let choice = |index: usize| header.load(running, value, index);
-                let usual = choice(running.position());
+                let default = choice(running.position());
                 let input = OneChannel { samples, index, channels };
-                let chosen = work.open_block(step, piece.search, input, usual, &choice);
-                header.write(piece.header, index, &chosen);
+                let chosen =
+                    workspace.choose_header_state(step, chunk.search, input, default, &choice);
+                header.write(chunk.header, index, &chosen);
                 *running = chosen;
             }
         }
-        work.encode(step, state, piece.search, samples, piece.codes);
+        workspace.encode(step, state, chunk.search, samples, chunk.codes);
     }
 }
 
 impl Scheme for ImaStream {
     type State = [StepState; 2];
     type Workspace = Searcher<StepState>;
-    const TAKES_TWINS: bool = true;
 
     fn packing(&self, options: &Options) -> Packing {
         let order = self.order.or(options.nibble_order).unwrap_or(Low);
@@ -224,8 +228,8 @@ impl Scheme for ImaStream {
         Default::default()
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
-        let DecodeChunk { header: bytes, codes, samples } = piece;
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        let DecodeChunk { header: bytes, codes, samples } = chunk;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if let Some(header) = self.header.filter(|_| !bytes.is_empty()) {
             for (channel, running) in state[..rules.channels].iter_mut().enumerate() {
@@ -240,15 +244,19 @@ impl Scheme for ImaStream {
     }
 
     #[cfg(feature = "cli")]
-    fn decodes_abreast(&self, rules: &Rules) -> bool {
-        self.header == Some(ImaHeader::Wav)
-            && TabledIma::<true>::new(self.transitions, rules).is_some()
-    }
-
-    #[cfg(feature = "cli")]
-    fn decode_abreast(&self, rules: &Rules, blocks: Abreast<Self::State>) {
-        if let Some(step) = TabledIma::<true>::new(self.transitions, rules) {
-            step::decode_abreast(&step, blocks);
+    fn decode_blocks(
+        &self,
+        rules: &Rules,
+        layout: &Layout,
+        bytes: &[u8],
+        samples: &mut Vec<i16>,
+    ) -> usize {
+        match (self.header, LookupImaStep::<true>::new(self.transitions, rules)) {
+            (Some(ImaHeader::Wav), Some(ima)) => {
+                let decode = |batch: step::BlockBatch<_>| step::decode_two_at_a_time(&ima, batch);
+                step::decode_in_batches(self, rules, layout, bytes, samples, decode)
+            }
+            _ => 0,
         }
     }
 
@@ -256,24 +264,10 @@ impl Scheme for ImaStream {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, work, piece));
-    }
-
-    fn is_plain(&self, rules: &Rules) -> bool {
-        step::is_plain(&ImaStep::new(&self.transitions.variant, rules))
-    }
-
-    fn encode_twins(&self, rules: &Rules, states: [&mut Self::State; 2], twins: Twins<i16, u8>) {
-        let channels = states.map(|[channel, _]| channel);
-        with_step!(self.transitions, rules, |ima| step::encode_side_by_side(&ima, channels, twins));
-    }
-
-    fn decode_twins(&self, rules: &Rules, states: [&mut Self::State; 2], twins: Twins<u8, i16>) {
-        let channels = states.map(|[channel, _]| channel);
-        with_step!(self.transitions, rules, |ima| step::decode_side_by_side(&ima, channels, twins));
+        with_step!(self.transitions, rules, |ima| self.encode_with(&ima, state, workspace, chunk));
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
@@ -295,18 +289,18 @@ impl Scheme for ImaStream {
         state.map(|channel| channel.h1 as i16)
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_sign_magnitude(options);
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_sign_magnitude(options);
     }
 
     fn decode_grafted(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
         with_step!(self.transitions, rules, |ima| {
-            step::decode_grafted(&ima, state, piece, StepState::graft_position);
+            step::decode_grafted(&ima, state, chunk, StepState::blend_position);
         });
     }
 }

@@ -1,4 +1,4 @@
-//! The codecs themselves. Each owns its state, and only the registry imports from here.
+//! The codecs, each of which implements `Scheme`. Only the registry imports from here.
 
 pub mod adx;
 pub mod brr;

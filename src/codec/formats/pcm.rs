@@ -1,7 +1,7 @@
-//! Linear PCM.
+//! Linear PCM of 1 to 32 bits. A sample wider than eight bits is carried as one code for each byte.
 
 use crate::codec::scheme::{Coding, DecodeChunk, EncodeChunk, LastErrors, Properties, Scheme};
-use crate::codec::step::{self, Expectation, Step};
+use crate::codec::step::{self, Prediction, Step};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
@@ -16,7 +16,8 @@ enum Sign {
 #[derive(Clone, Copy)]
 pub struct LinearPcm {
     sign: Sign,
-    /// Which end of a sample, or of a byte of narrow samples, comes first.
+    /// Whether the high or the low end comes first, in a wide sample or in a byte of narrow
+    /// samples.
     order: NibbleOrder,
 }
 
@@ -25,36 +26,37 @@ pub const BIG_ENDIAN: LinearPcm = LinearPcm { sign: Sign::TwosComplement, order:
 pub const UNSIGNED: LinearPcm = LinearPcm { sign: Sign::Offset, order: Low };
 pub const SIGN_MAGNITUDE: LinearPcm = LinearPcm { sign: Sign::Magnitude, order: High };
 
-/// Samples of up to eight bits. Below eight, a code stands for the middle of its interval, so that
-/// quiet sound does not vanish and one bit is a sign.
-struct Narrow<'a> {
+/// The quantiser for samples of up to eight bits. Below eight bits it is mid-rise: a code stands
+/// for the middle of its interval, so that quiet sound does not vanish and one bit is a sign.
+struct NarrowPcmStep<'a> {
     rules: &'a Rules,
     sign: Sign,
 }
 
-impl Narrow<'_> {
+impl NarrowPcmStep<'_> {
     fn shift(&self) -> u32 {
         16 - self.rules.bits
     }
 
+    /// The offset from the bottom of a code's interval to its decoded value.
     fn middle(&self) -> i32 {
         if self.rules.bits < 8 { 1 << (self.shift() - 1) } else { 0 }
     }
 }
 
-impl Step for Narrow<'_> {
+impl Step for NarrowPcmStep<'_> {
     type Channel = ();
 
     fn rules(&self) -> &Rules {
         self.rules
     }
 
-    fn expect(&self, _: &()) -> Expectation {
-        Expectation::default()
+    fn predict(&self, _: &()) -> Prediction {
+        Prediction::default()
     }
 
     #[inline(always)]
-    fn apply(&self, _: &mut (), _: Expectation, code: u8) -> i32 {
+    fn apply(&self, _: &mut (), _: Prediction, code: u8) -> i32 {
         let top = self.rules.sign_bit();
         let value = |signed_code: i32| (signed_code << self.shift()) + self.middle();
         match self.sign {
@@ -65,7 +67,7 @@ impl Step for Narrow<'_> {
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &(), _: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &(), _: Prediction, target: i32) -> u8 {
         let top = self.rules.sign_bit();
         let rounding = (1 << (self.shift() - 1)) - self.middle();
         let signed_code =
@@ -83,12 +85,13 @@ impl Step for Narrow<'_> {
 }
 
 impl LinearPcm {
-    /// Between two's complement and the stored form of a wide sample's top 16 bits, either way.
+    /// Converts a wide sample's top 16 bits between two's complement and the stored form, either
+    /// way.
     fn convert(&self, word: u16) -> u16 {
         if self.sign == Sign::Offset { word ^ 0x8000 } else { word }
     }
 
-    /// Where a wide sample's most significant byte lies, and where the next.
+    /// The positions of the two most significant bytes in a sample of `width` bytes.
     fn top_bytes(&self, width: usize) -> (usize, usize) {
         if self.order == High { (0, 1) } else { (width - 1, width - 2) }
     }
@@ -117,7 +120,8 @@ impl Scheme for LinearPcm {
     fn decode(&self, rules: &Rules, _: &mut (), DecodeChunk { codes, samples, .. }: DecodeChunk) {
         let width = rules.bits as usize / 8;
         if width < 2 {
-            return step::decode(&Narrow { rules, sign: self.sign }, &mut [(); 2], codes, samples);
+            step::decode(&NarrowPcmStep { rules, sign: self.sign }, &mut [(); 2], codes, samples);
+            return;
         }
         let (high, low) = self.top_bytes(width);
         for (sample, bytes) in samples.iter_mut().zip(codes.chunks_exact(width)) {
@@ -125,17 +129,19 @@ impl Scheme for LinearPcm {
         }
     }
 
-    fn encode(&self, rules: &Rules, _: &mut (), work: &mut Self::Workspace, piece: EncodeChunk) {
-        let EncodeChunk { samples, codes, .. } = piece;
+    fn encode(
+        &self,
+        rules: &Rules,
+        _: &mut (),
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
+    ) {
+        let EncodeChunk { samples, codes, .. } = chunk;
         let width = rules.bits as usize / 8;
         if width < 2 {
-            return step::encode_greedily(
-                &Narrow { rules, sign: self.sign },
-                &mut [(); 2],
-                &mut work.0,
-                samples,
-                codes,
-            );
+            let step = NarrowPcmStep { rules, sign: self.sign };
+            step::encode_greedily(&step, &mut [(); 2], &mut workspace.0, samples, codes);
+            return;
         }
         let (high, low) = self.top_bytes(width);
         codes.fill(0);

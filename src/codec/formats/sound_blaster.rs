@@ -1,8 +1,9 @@
-//! Creative's ADPCM: four steps an octave apart, and a value that peaks at half of full scale.
+//! The Sound Blaster's ADPCM of 4, 2.6 and 2 bits, as FFmpeg decodes it. It has four step sizes an
+//! octave apart, and its output peaks at half of full scale.
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{
-    self, Expectation, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
+    self, Prediction, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
 };
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Adaptation, Bounds, Overflow, Rules, Table, Tuning, with_sign};
@@ -10,12 +11,12 @@ use crate::codec::tuning::{Adaptation, Bounds, Overflow, Rules, Table, Tuning, w
 #[derive(Clone, Copy)]
 pub struct SoundBlaster {
     native_bits: u32,
-    smallest_step: i32,
+    min_step: i32,
 }
 
-pub const FOUR_BIT: SoundBlaster = SoundBlaster { native_bits: 4, smallest_step: 128 };
-pub const THREE_BIT: SoundBlaster = SoundBlaster { native_bits: 3, smallest_step: 128 };
-pub const TWO_BIT: SoundBlaster = SoundBlaster { native_bits: 2, smallest_step: 512 };
+pub const FOUR_BIT: SoundBlaster = SoundBlaster { native_bits: 4, min_step: 128 };
+pub const THREE_BIT: SoundBlaster = SoundBlaster { native_bits: 3, min_step: 128 };
+pub const TWO_BIT: SoundBlaster = SoundBlaster { native_bits: 2, min_step: 512 };
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const BOUNDS: Bounds = Bounds { min: -16384, max: 16256 };
@@ -24,8 +25,9 @@ const SILENCE: u8 = 128;
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct CreativeChannel {
     core: StepState,
-    /// With three codes to a byte, the third has two bits. Otherwise always 0.
-    place_in_byte: i32,
+    /// The next code's index in its byte, in the 2.6-bit format, whose third code has only two
+    /// bits. In the other formats it stays 0.
+    index_in_byte: i32,
 }
 
 impl AsMut<StepState> for CreativeChannel {
@@ -34,19 +36,19 @@ impl AsMut<StepState> for CreativeChannel {
     }
 }
 
-struct Creative<'a> {
+struct CreativeStep<'a> {
     rules: &'a Rules,
     three_to_a_byte: bool,
 }
 
-impl Creative<'_> {
+impl CreativeStep<'_> {
     #[inline(always)]
     fn sign_bit(&self, channel: &CreativeChannel) -> u8 {
-        if channel.place_in_byte == 2 { 2 } else { self.rules.sign_bit() }
+        if channel.index_in_byte == 2 { 2 } else { self.rules.sign_bit() }
     }
 }
 
-impl Step for Creative<'_> {
+impl Step for CreativeStep<'_> {
     type Channel = CreativeChannel;
 
     fn rules(&self) -> &Rules {
@@ -54,38 +56,39 @@ impl Step for Creative<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &CreativeChannel) -> Expectation {
-        Expectation {
-            prediction: channel.core.predict_last(self.rules),
+    fn predict(&self, channel: &CreativeChannel) -> Prediction {
+        Prediction {
+            value: channel.core.predict_last(self.rules),
             step: self.rules.tuning.steps.between(channel.core.step),
         }
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut CreativeChannel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut CreativeChannel, predicted: Prediction, code: u8) -> i32 {
         let (rules, sign) = (self.rules, self.sign_bit(channel));
         let magnitude = code & (sign - 1);
-        let (steps, size) = match (rules.bits, channel.place_in_byte) {
+        // The short third code adapts the step as the smallest or the largest full code would.
+        let (steps, move_index) = match (rules.bits, channel.index_in_byte) {
             (1, _) => (1, channel.core.push_sign(code).into()),
             (_, 2) => (magnitude, 3 * magnitude),
             _ => (magnitude, magnitude),
         };
-        let difference = ((i64::from(steps) * i64::from(expected.step)) >> FRACTION) as i32;
-        let value = expected.prediction + with_sign(difference, code & sign != 0);
+        let difference = ((i64::from(steps) * i64::from(predicted.step)) >> FRACTION) as i32;
+        let value = predicted.value + with_sign(difference, code & sign != 0);
         channel.core.step =
-            (channel.core.step + rules.tuning.moves.at(size.into())).clamp(0, 3 << FRACTION);
+            (channel.core.step + rules.tuning.moves.at(move_index.into())).clamp(0, 3 << FRACTION);
         if self.three_to_a_byte {
-            channel.place_in_byte = (channel.place_in_byte + 1) % 3;
+            channel.index_in_byte = (channel.index_in_byte + 1) % 3;
         }
         channel.core.push(rules.limit(value, BOUNDS, Overflow::Clamp))
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &CreativeChannel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, channel: &CreativeChannel, predicted: Prediction, target: i32) -> u8 {
         let sign = self.sign_bit(channel);
-        let distance = BOUNDS.clamp(target) - expected.prediction;
-        let step = expected.step.max(1) as u32;
-        // A tie goes to the smaller code, or silence would swing about zero for ever.
+        let distance = BOUNDS.clamp(target) - predicted.value;
+        let step = predicted.step.max(1) as u32;
+        // A tie goes to the smaller code, or silence would oscillate around zero for ever.
         let steps = ((distance.unsigned_abs().min(1 << 20) << FRACTION) + (step - 1) / 2) / step;
         steps.min(u32::from(sign - 1)) as u8 | if distance < 0 { sign } else { 0 }
     }
@@ -96,11 +99,11 @@ impl Step for Creative<'_> {
     }
 }
 
-impl Searchable for Creative<'_> {
-    /// Four steps leave room for several survivors at each, told apart by their values, or by
-    /// the last signs where those move the step.
+impl Searchable for CreativeStep<'_> {
+    /// With only four step sizes, the beam can hold several survivor paths for each. They are told
+    /// apart by their values, or for one-bit codes by their last signs.
     #[inline(always)]
-    fn rung(&self, channel: &CreativeChannel) -> i32 {
+    fn trellis_key(&self, channel: &CreativeChannel) -> i32 {
         let detail =
             if self.rules.bits == 1 { channel.core.signs as i32 } else { channel.core.h1 >> 7 };
         4 * channel.core.position() as i32 + (detail & 3)
@@ -108,8 +111,8 @@ impl Searchable for Creative<'_> {
 }
 
 impl SoundBlaster {
-    fn step<'a>(&self, rules: &'a Rules) -> Creative<'a> {
-        Creative { rules, three_to_a_byte: self.native_bits == 3 && rules.native_width }
+    fn step<'a>(&self, rules: &'a Rules) -> CreativeStep<'a> {
+        CreativeStep { rules, three_to_a_byte: self.native_bits == 3 && rules.native_width }
     }
 }
 
@@ -132,11 +135,11 @@ impl Scheme for SoundBlaster {
             3 => Table::from_slice(&[-1, 0, 0, 1]),
             _ => widened_moves(&four_bit, bits),
         };
-        // Each further bit halves the steps; one bit has no zero, and keeps those of two.
-        let smallest = self.smallest_step << (FRACTION + self.native_bits) >> bits.max(2);
+        // Each extra bit halves the steps. One-bit codes have no zero, and use the two-bit steps.
+        let smallest = self.min_step << (FRACTION + self.native_bits) >> bits.max(2);
         Tuning {
             moves: Table::from_fn(moves.len(), |size| moves[size] << FRACTION),
-            // A tenth more is 35/256 of an octave.
+            // A step that is 10 % larger lies 35/256 of an octave higher.
             adaptation: Adaptation::Add { notch: 35 },
             ..Tuning::with_steps(Table::from_fn(4, |octave| smallest << octave))
         }
@@ -146,13 +149,10 @@ impl Scheme for SoundBlaster {
         Default::default()
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { header, codes, samples }: DecodeChunk,
-    ) {
-        // The opening bytes are played, but FFmpeg does not start the predictor from them.
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        let DecodeChunk { header, codes, samples } = chunk;
+        // The header is one 8-bit sample per channel. FFmpeg plays it, but does not predict from
+        // it.
         let (first, rest) = samples.split_at_mut(header.len());
         for (sample, &byte) in first.iter_mut().zip(header) {
             *sample = (i16::from(byte) - i16::from(SILENCE)) * 128;
@@ -164,13 +164,13 @@ impl Scheme for SoundBlaster {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        // SoX does start from them, so only silence decodes alike in both.
-        piece.header.fill(SILENCE);
-        let samples = &piece.samples[piece.header.len()..];
-        work.encode(&self.step(rules), state, piece.search, samples, piece.codes);
+        // SoX predicts from the header and FFmpeg does not, so only silence decodes alike in both.
+        chunk.header.fill(SILENCE);
+        let samples = &chunk.samples[chunk.header.len()..];
+        workspace.encode(&self.step(rules), state, chunk.search, samples, chunk.codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
@@ -185,11 +185,11 @@ impl Scheme for SoundBlaster {
         set_steps(state.each_mut().map(|channel| &mut channel.core), steps, 0..=3 << FRACTION);
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
         let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
-        piece.mix_codes(|blend, number, codes| {
-            let sign_bit = options.sign_bit() >> u8::from(three_to_a_byte && number % 3 == 2);
-            blend.sign_magnitude(number % options.channels, codes, sign_bit)
+        chunk.mix_codes(|blend, index, codes| {
+            let sign_bit = options.sign_bit() >> u8::from(three_to_a_byte && index % 3 == 2);
+            blend.sign_magnitude(index % options.channels, codes, sign_bit)
         });
     }
 
@@ -197,10 +197,10 @@ impl Scheme for SoundBlaster {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
-        step::decode_grafted(&self.step(rules), state, piece, |channel, [own, donor], graft| {
-            channel.core.graft(graft.steps.mix(own.core.step, donor.core.step), graft);
+        step::decode_grafted(&self.step(rules), state, chunk, |channel, [own, source], graft| {
+            channel.core.set_blended_step(graft.steps.mix(own.core.step, source.core.step), graft);
         });
     }
 }

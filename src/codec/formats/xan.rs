@@ -1,9 +1,9 @@
-//! Xan DPCM: six bits of difference, and two that move the shift which scales it.
+//! Xan DPCM: a code has six bits of difference, and two bits that adjust the shift which scales it.
 
 use crate::codec::scheme::{
     DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
 };
-use crate::codec::step::{self, Expectation, Step, StepState};
+use crate::codec::step::{self, Prediction, Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
 
@@ -11,17 +11,20 @@ use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
 pub struct Xan;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-/// A position is 15 less the shift. Shifts go on to 31, but all from 15 up give 0 or -1 alike.
+/// The range of a step position, which is 15 minus the format's shift. Shifts go up to 31, but all
+/// from 15 up give a difference of 0 or -1.
 const POSITIONS: std::ops::RangeInclusive<i32> = -16 << FRACTION..=15 << FRACTION;
 const FIRST_POSITION: i32 = 11 << FRACTION;
-/// In octaves. A code's two low bits are one less than the place here, modulo four.
+/// The changes of the step in octaves, indexed by a code's two low bits plus one, modulo four.
 const MOVES: [i32; 4] = [-1, 0, 2, 4];
 
-/// Narrower codes lose bits of the difference, which then stands for the middle of its interval.
-struct Shifter<'a>(&'a Rules);
+/// Xan's step. A code under eight bits has a shorter difference, which is decoded to the middle of
+/// its interval.
+struct XanStep<'a>(&'a Rules);
 
-impl Shifter<'_> {
-    /// The position after these two low bits, and the distance between two values there.
+impl XanStep<'_> {
+    /// Returns the step position after a code with these low bits, and the quantiser's spacing
+    /// there.
     #[inline(always)]
     fn shifted(&self, channel: &StepState, low_bits: u8) -> (i32, i64) {
         let tuning = &self.0.tuning;
@@ -33,12 +36,12 @@ impl Shifter<'_> {
 
     #[inline(always)]
     fn difference(&self, signed_code: i32, spacing: i64) -> i32 {
-        ((i64::from(2 * signed_code + i32::from(!self.0.native_width)) * spacing) >> (FRACTION + 1))
-            as i32
+        let half_steps = 2 * signed_code + i32::from(!self.0.native_width);
+        ((i64::from(half_steps) * spacing) >> (FRACTION + 1)) as i32
     }
 }
 
-impl Step for Shifter<'_> {
+impl Step for XanStep<'_> {
     type Channel = StepState;
 
     fn rules(&self) -> &Rules {
@@ -46,36 +49,38 @@ impl Step for Shifter<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
-        Expectation::of(channel.predict_last(self.0))
+    fn predict(&self, channel: &StepState) -> Prediction {
+        Prediction::without_step(channel.predict_last(self.0))
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
         let (position, spacing) = self.shifted(channel, code & 3);
         let difference = self.difference(self.0.signed(code) >> 2, spacing);
         channel.step = position;
-        channel.push(self.0.saturate(expected.prediction + difference))
+        channel.push(self.0.saturate(predicted.value + difference))
     }
 
-    fn quantise(&self, channel: &StepState, expected: Expectation, target: i32) -> u8 {
+    /// Tries all four changes of the shift, each with its nearest difference.
+    fn quantise(&self, channel: &StepState, predicted: Prediction, target: i32) -> u8 {
         let rules = self.0;
-        let Expectation { prediction, .. } = expected;
+        let prediction = predicted.value;
         let half = i64::from(rules.sign_bit() >> 2);
         let options = [0, 1, 2, 3].map(|low_bits| {
             let (position, spacing) = self.shifted(channel, low_bits);
             let rounding = if rules.native_width { spacing / 2 } else { 0 };
             let distance = (i64::from(target - prediction) << FRACTION) + rounding;
             let signed_code = distance.div_euclid(spacing.max(1)).clamp(-half, half - 1) as i32;
-            let miss =
+            let error =
                 rules.saturate(prediction + self.difference(signed_code, spacing)).abs_diff(target);
-            // Among equals, stay near a step of 1: below it nothing is gained, and a transient
-            // would find the shift far away.
-            (miss, position.abs_diff(5 << FRACTION), rules.unsigned(signed_code << 2) | low_bits)
+            // A tie goes to the step nearest to 1. A smaller step gains nothing, and would take
+            // longer to grow at a transient.
+            (error, position.abs_diff(5 << FRACTION), rules.unsigned(signed_code << 2) | low_bits)
         });
         options.into_iter().min().map_or(0, |(.., code)| code)
     }
 
+    /// A change of 4 moves the difference by one and keeps the shift bits.
     fn alternatives(&self, _: &StepState, code: u8) -> (u8, u8, u8) {
         [-4, 4, 0].map(|change| self.0.unsigned(i32::from(code) + change)).into()
     }
@@ -83,7 +88,7 @@ impl Step for Shifter<'_> {
 
 fn read_header(header: &[u8], state: &mut [StepState; 2]) {
     for (index, channel) in state[..header.len() / 2].iter_mut().enumerate() {
-        *channel = StepState::reloaded(read_s16le(header, index), FIRST_POSITION);
+        *channel = StepState::new(read_s16le(header, index), FIRST_POSITION);
     }
 }
 
@@ -93,8 +98,8 @@ impl Scheme for Xan {
 
     fn packing(&self, options: &Options) -> Packing {
         Packing {
-            // A fifteenth of a second: one picture of the movie.
-            blocks: Blocks::Free(1470),
+            // A block lasts a fifteenth of a second: one picture of the movie.
+            blocks: Blocks::Adjustable(1470),
             header_bytes: 2 * options.channels,
             ..Packing::bare(options, NibbleOrder::High)
         }
@@ -103,49 +108,44 @@ impl Scheme for Xan {
     fn tuning(&self, _: &Options) -> Tuning {
         Tuning {
             moves: Table::from_slice(&MOVES.map(|octaves| octaves << FRACTION)),
-            // A tenth more is 35/256 of an octave.
+            // A step that is 10 % larger lies 35/256 of an octave higher.
             adaptation: Adaptation::Add { notch: 35 },
             ..Tuning::with_steps(Table::from_fn(16, |position| 8 << position))
         }
     }
 
     fn initial(&self, _: &Options) -> Self::State {
-        [StepState::reloaded(0, FIRST_POSITION); 2]
+        [StepState::new(0, FIRST_POSITION); 2]
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { header, codes, samples }: DecodeChunk,
-    ) {
-        read_header(header, state);
-        step::decode(&Shifter(rules), state, codes, samples);
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        read_header(chunk.header, state);
+        step::decode(&XanStep(rules), state, chunk.codes, chunk.samples);
     }
 
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
-        for (index, &sample) in piece.samples[..piece.header.len() / 2].iter().enumerate() {
-            write_s16le(piece.header, index, sample.into());
+        for (index, &sample) in chunk.samples[..chunk.header.len() / 2].iter().enumerate() {
+            write_s16le(chunk.header, index, sample.into());
         }
-        read_header(piece.header, state);
-        step::encode_greedily(&Shifter(rules), state, &mut work.0, piece.samples, piece.codes);
+        read_header(chunk.header, state);
+        step::encode_greedily(&XanStep(rules), state, &mut workspace.0, chunk.samples, chunk.codes);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
         (state[0].step.max(0) >> FRACTION) as usize
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_codes(|blend, number, codes| {
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_codes(|blend, index, codes| {
             let differences = codes.map(|code| code >> 2);
             let sign_bit = options.sign_bit() >> 2;
-            blend.signed(number % options.channels, differences, sign_bit) << 2 | codes[0] & 3
+            blend.signed(index % options.channels, differences, sign_bit) << 2 | codes[0] & 3
         });
     }
 
@@ -153,8 +153,8 @@ impl Scheme for Xan {
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
-        step::decode_grafted(&Shifter(rules), state, piece, StepState::graft_position);
+        step::decode_grafted(&XanStep(rules), state, chunk, StepState::blend_position);
     }
 }

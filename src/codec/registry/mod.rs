@@ -1,11 +1,12 @@
-//! The one list of codecs, and all that follows from it.
+//! The list of all codecs, and the macro that generates their specs and dispatch from it.
 
 mod spec;
 
 pub use rows::{AnyDecoder, AnyEncoder};
 pub use spec::{Codec, CodecSpec, Family, Feature};
 
-/// Makes `REGISTRY`, and the two enums that can hold any codec's state without the heap.
+/// Generates `REGISTRY` from the rows of `rows.rs`, and the enums `AnyEncoder` and `AnyDecoder`.
+/// These hold any codec's state without allocating, and dereference to a trait object.
 macro_rules! registry {
     ($($variant:ident: $type:ty = $scheme:expr,
         $id:literal, $name:literal, $family:ident, $rate:literal Hz, $bits:literal of $widths:expr,
@@ -23,21 +24,21 @@ macro_rules! registry {
             properties: <$type>::PROPERTIES,
             packing: |options| $scheme.packing(options),
             tuning: |options| $scheme.tuning(options),
-            option: || $scheme.option(),
-            encoder: |options| AnyEncoder::$variant(RunningEncoder::new($scheme, options)),
+            stream_option: || $scheme.option(),
+            encoder: |options| AnyEncoder::$variant(SchemeEncoder::new($scheme, options)),
             restart_encoder: |any, options| {
-                *any = AnyEncoder::$variant(RunningEncoder::new($scheme, options));
+                *any = AnyEncoder::$variant(SchemeEncoder::new($scheme, options));
             },
-            take_steps: |options, piece| $scheme.take_steps(options, piece),
-            take_codes: |options, piece| $scheme.take_codes(options, piece),
+            take_steps: |options, chunk| $scheme.take_steps(options, chunk),
+            take_codes: |options, chunk| $scheme.take_codes(options, chunk),
             vowel_power: |header, codes, options| $scheme.vowel_power(header, codes, options),
             steady: |codes| $scheme.steady(codes),
             squeezer: || $scheme.squeezer(),
-            decoder: |options| AnyDecoder::$variant(RunningDecoder::new($scheme, options)),
+            decoder: |options| AnyDecoder::$variant(SchemeDecoder::new($scheme, options)),
         }),*];
 
-        registry!(@any AnyEncoder, RunningEncoder, Encodes, $($variant $type),*);
-        registry!(@any #[derive(Clone, Copy)] AnyDecoder, RunningDecoder, Decodes, $($variant $type),*);
+        registry!(@any AnyEncoder, SchemeEncoder, ErasedEncoder, $($variant $type),*);
+        registry!(@any #[derive(Clone, Copy)] AnyDecoder, SchemeDecoder, ErasedDecoder, $($variant $type),*);
     };
     (@any $(#[$derive:meta])? $any:ident, $running:ident, $behaviour:ident, $($variant:ident $type:ty),*) => {
         #[allow(clippy::large_enum_variant, reason = "a box would allocate at a change of codec")]

@@ -1,13 +1,13 @@
-//! A row for each codec. Its position is its slot, which saved songs depend on: add rows at the
-//! end, and never move or remove one.
+//! One row for each codec. A row's position is the codec's slot, which DAW projects store: add rows
+//! at the end, and never move or remove one.
 //!
-//! A row has a name for the codec's variant in the enums, the type of its scheme and the scheme.
-//! Then come the fields of `CodecSpec`: id, name, family, rate, native width of a code and the
-//! widths that it can take, features, and history. It may end in more words to find it by.
+//! A row starts with the codec's enum variant, the type of its `Scheme` and that scheme's value.
+//! Then come the fields of `CodecSpec`: id, name, family, rate, the native code width "of" the
+//! allowed widths, features and history. It may end with search keywords, after "known by".
 
 use super::{CodecSpec, Family, Feature};
 use crate::codec::formats::*;
-use crate::codec::scheme::{Decodes, Encodes, RunningDecoder, RunningEncoder, Scheme};
+use crate::codec::scheme::{ErasedDecoder, ErasedEncoder, Scheme, SchemeDecoder, SchemeEncoder};
 
 registry! {
     Vox: ima_streams::ImaStream = ima_streams::VOX,

@@ -1,18 +1,18 @@
-//! What the registry says about a codec.
+//! A codec's identity and its entry in the registry.
 
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
 use crate::codec::scheme::{MoshChunk, Properties, Waveform};
 use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::Tuning;
 
-/// One of the slots that hosts automate. A free slot behaves as 16-bit PCM.
+/// A codec, as its slot in the parameter that hosts automate. A free slot behaves as 16-bit PCM.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Codec(u8);
 
 impl Codec {
     pub const SLOTS: usize = 64;
     pub const VOX: Codec = Codec(0);
-    /// That of `s16le`.
+    /// The slot of `s16le`.
     const PCM_SLOT: usize = 39;
 
     pub fn from_slot(slot: usize) -> Codec {
@@ -23,7 +23,7 @@ impl Codec {
         self.0.into()
     }
 
-    /// Every codec, without the free slots.
+    /// Returns every codec, without the free slots.
     pub fn all() -> impl Iterator<Item = Codec> {
         (0..REGISTRY.len()).map(Codec::from_slot)
     }
@@ -77,14 +77,14 @@ impl Family {
     }
 }
 
-/// What some codecs have for a control to act on, and others lack.
+/// Something that only some codecs have, and that a control needs in order to have an effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
     Bits,
     Block,
-    /// `table`, `table_scale` and `table_curve`.
+    /// The codec has a step table, for `table`, `table_scale` and `table_curve`.
     Steps,
-    /// `attack` and `decay`.
+    /// The codec adapts its step, for `attack` and `decay`.
     Adaptation,
     Predictor,
     Overflow,
@@ -93,38 +93,39 @@ pub enum Feature {
     Codebook,
     /// The format has a stereo layout of its own.
     Joint,
-    /// The stream has recurring headers for `target` to tell from codes.
+    /// The stream has recurring headers, which `target` can bend apart from the codes.
     Headers,
-    /// Its steps are fields of the stream, in a header or in each code, which a sidechain can swap.
+    /// The step sizes are fields of the stream, in a header or in each code, so a mosh can swap
+    /// them.
     StepFields,
-    /// Its decoder works its step out from the codes, and can take a sidechain's in its place.
+    /// The decoder derives its step size from past codes, and can use a sidechain's instead.
     RunningStep,
-    /// The codec sends a pitch and a vocal filter, so a key can set the pitch.
+    /// The codec sends a pitch and a vocal tract filter, so a key can set the pitch.
     Voice,
 }
 
 pub struct CodecSpec {
     pub id: &'static str,
-    /// What a menu shows, such as "SNES BRR".
+    /// The name that menus show, such as "SNES BRR".
     pub name: &'static str,
     pub family: Family,
     /// The historical sample rate in Hz.
     pub rate: u32,
     /// One line on where the codec was used.
     pub history: &'static str,
-    /// Makers and machines, for a search to find it by.
+    /// Extra search keywords, such as makers and machines.
     pub known_by: &'static str,
     pub native_bits: u8,
-    /// The widths that `bits` can give; others are clamped into it.
+    /// The code widths that the `bits` control can give. Other values are clamped to this range.
     pub bits: std::ops::RangeInclusive<u8>,
     pub features: &'static [Feature],
     pub properties: Properties,
-    // The way into the codec's `Scheme`.
+    // These functions construct the codec's state, or call the `Scheme` method of the same name.
     pub(in crate::codec) packing: fn(&Options) -> Packing,
     pub(in crate::codec) tuning: fn(&Options) -> Tuning,
-    pub(in crate::codec) option: fn() -> Option<StreamOption>,
+    pub(in crate::codec) stream_option: fn() -> Option<StreamOption>,
     pub(in crate::codec) encoder: fn(&Options) -> AnyEncoder,
-    /// In place, so that a codec with little state does not pay for copying the largest.
+    /// Rebuilds an encoder in place, so that a small state does not cost a copy of the largest.
     pub(in crate::codec) restart_encoder: fn(&mut AnyEncoder, &Options),
     pub(in crate::codec) take_steps: fn(&Options, MoshChunk),
     pub(in crate::codec) take_codes: fn(&Options, MoshChunk),
@@ -143,7 +144,8 @@ impl CodecSpec {
         self.properties.waveform == Waveform::Synthesised
     }
 
-    /// Whether its steps can be told from its codes, so that two streams can trade them.
+    /// Whether the codec's steps can be separated from its codes, so that two streams can be
+    /// moshed.
     pub fn can_mosh(&self) -> bool {
         self.offers(Feature::StepFields) || self.offers(Feature::RunningStep)
     }

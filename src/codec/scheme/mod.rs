@@ -1,182 +1,153 @@
-//! What a codec implements.
+//! The trait that every codec implements, and the chunks of a stream that it works on.
 
+mod erased;
 mod mosh;
 mod properties;
-mod running;
 mod search;
 
+pub use erased::{ErasedDecoder, ErasedEncoder, SchemeDecoder, SchemeEncoder, StepSourceChunk};
 pub use mosh::{Blend, MoshChunk, Share, StepBlend, StepBlendChunk, from_rank, rank_of};
 pub use properties::{Coding, CodingDelay, FreezeMethod, Properties, Waveform};
-pub use running::{Decodes, Encodes, RunningDecoder, RunningEncoder, StepSourceChunk};
-pub use search::{Effort, LimitsHit, Lookahead, Search, SearchLimits, Searching, SlowStart};
+pub use search::{Effort, LimitsHit, Lookahead, Search, SearchLimits, SearchState, SlowStart};
 
+#[cfg(feature = "cli")]
+use crate::codec::stream::Layout;
 use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::{Rules, Tuning};
 
-/// A scheme is a constant. What changes is in its own two types, which must not use the heap: the
-/// registry makes one enum of all codecs' types, so that a stream can restart as another codec on
-/// the audio thread.
+/// One codec's algorithm. A value of this trait is a constant, and all that changes is in `State`
+/// and `Workspace`. Those must not use the heap, so that a stream can switch codec on the audio
+/// thread.
 pub trait Scheme: Copy {
-    /// All that a decoder remembers. An encoder keeps the same.
+    /// The decoder's state. An encoder keeps a copy, to know what the decoder will output.
     type State: Copy + PartialEq + 'static;
-    /// What only an encoder remembers.
+    /// The extra state that only an encoder needs.
     type Workspace: Workspace;
     const PROPERTIES: Properties = Properties::ADPCM;
-    const TAKES_TWINS: bool = false;
 
+    /// Describes how the codec's headers and codes are packed into bytes.
     fn packing(&self, options: &Options) -> Packing;
 
+    /// Returns the codec's native tables.
     fn tuning(&self, options: &Options) -> Tuning;
 
+    /// Returns the state at the start of a stream.
     fn initial(&self, options: &Options) -> Self::State;
 
+    /// Names the one special option of `Format` that the codec reads, if any.
     fn option(&self) -> Option<StreamOption> {
         None
     }
 
-    /// Fills the piece's samples.
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk);
+    /// Decodes the chunk's header and codes into its samples.
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk);
 
-    /// Whether it has `decode_abreast`. Its headers must then leave nothing of the block before.
+    /// An optional fast path for files, for a codec whose headers reset its whole state. It decodes
+    /// whole blocks from the start of `bytes`, appends their samples, and returns the bytes
+    /// consumed. It must leave at least one whole block to `decode`, which updates the state.
     #[cfg(feature = "cli")]
-    fn decodes_abreast(&self, _rules: &Rules) -> bool {
-        false
+    fn decode_blocks(&self, _: &Rules, _: &Layout, _bytes: &[u8], _: &mut Vec<i16>) -> usize {
+        0
     }
 
-    /// Fills the samples of several blocks at once, which is quicker than one after another.
-    #[cfg(feature = "cli")]
-    fn decode_abreast(&self, _rules: &Rules, _blocks: Abreast<Self::State>) {}
-
-    /// Fills the piece's header and codes, and leaves `state` as `decode` would.
+    /// Encodes the chunk's samples into its header and codes, and leaves `state` as `decode` would.
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     );
 
-    /// Whether, without a search, each sample is either in a header as it is, or has the nearest
-    /// code from a `Searcher`. Such a codec can tell what a decoder will make, at no cost.
-    fn is_plain(&self, _rules: &Rules) -> bool {
-        false
-    }
-
-    /// For `TAKES_TWINS`, where it is plain: codes within a block of two mono streams at once.
-    /// Each sample waits for the one before, so that takes little longer than one stream.
-    fn encode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins<i16, u8>) {
-    }
-
-    /// For `TAKES_TWINS`: the same for decoders.
-    fn decode_twins(&self, _rules: &Rules, _states: [&mut Self::State; 2], _twins: Twins<u8, i16>) {
-    }
-
-    /// The first channel's place in `Tuning::steps`, for the editor to show.
+    /// Returns the index of the first channel's step in `Tuning::steps`, for the editor to show.
     fn step_index(&self, state: &Self::State) -> usize;
 
-    /// Each channel's step, if the codec never forgets it: without a header or a leak, the same
-    /// codes play at another level from another step. A frozen slice is saved with these.
+    /// Returns each channel's step, if no header or leak ever resets it. The same codes then play
+    /// at another level from another starting step, so a frozen slice is saved with these.
     fn running_steps(&self, _state: &Self::State) -> [i32; 2] {
         [0; 2]
     }
 
-    /// Must take any numbers.
+    /// Restores `running_steps`, and must accept any values.
     fn set_running_steps(&self, _state: &mut Self::State, _steps: [i32; 2]) {}
 
-    /// What to pad a block with if the input ends when part of that block is already written.
+    /// Returns the last decoded frame, to pad a block if the input ends in the middle of it.
     fn last_frame(&self, _state: &Self::State) -> [i16; 2] {
         [0; 2]
     }
 
-    /// For a speech codec: about the power of a block's sound, in any measure, or much less if that
-    /// is no vowel.
+    /// Estimates the power of a speech block in any unit, and rates it far lower if it is no vowel.
+    /// Freeze uses this to choose the block that it repeats.
     fn vowel_power(&self, _header: &[u8], _codes: &[u8], _options: &Options) -> f32 {
         0.0
     }
 
-    /// For a speech codec: makes a block's codes fit to be repeated for ever.
+    /// Edits a speech block's codes so that its sound stays stable when repeated indefinitely.
     fn steady(&self, _codes: &mut [u8]) {}
 
-    /// For a codec whose files leave out the fields that a block does not use.
+    /// Returns the converter for a codec whose files omit the unused fields of each block.
     fn squeezer(&self) -> Option<Squeezer> {
         None
     }
 
-    /// For `Feature::StepFields`: mixes the other stream's steps into our bytes.
+    /// Mixes the other stream's step fields into ours, in a codec with `Feature::StepFields`.
     fn take_steps(&self, _options: &Options, _piece: MoshChunk) {}
 
-    /// For that and `Feature::RunningStep`: mixes the other stream's codes into ours, and leaves
-    /// whatever in them is a step.
+    /// Mixes the other stream's codes into ours, except for any step fields in them. A codec with
+    /// `Feature::StepFields` or `Feature::RunningStep` needs this.
     fn take_codes(&self, _options: &Options, _piece: MoshChunk) {}
 
-    /// For `Feature::RunningStep`: decodes our codes, each with a step and a predictor between
-    /// those that the plain decoders have before it.
+    /// Decodes our codes, each with a step and a predictor blended between those of the two
+    /// unblended decoders. A codec with `Feature::RunningStep` needs this.
     fn decode_grafted(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
-        let StepBlendChunk { codes: [codes, _], samples, .. } = piece;
+        let StepBlendChunk { codes: [codes, _], samples, .. } = chunk;
         self.decode(rules, state, DecodeChunk { header: &[], codes, samples });
     }
 }
 
+/// An encoder's private state, such as its search and its analysis buffers.
 pub trait Workspace: Default {
-    /// The tuning has changed, so what was worked out under the old one is void.
+    /// Discards whatever was computed under the old tuning.
     fn retune(&mut self) {}
 
-    /// The search is about to be skipped for a while, so what it has looked ahead at is void.
-    fn interrupt(&mut self) {}
+    /// Discards the search's lookahead, because the search is about to be skipped for a while.
+    fn abort_search(&mut self) {}
 }
 
-/// For an encoder that remembers only each channel's last error, which noise shaping feeds back.
+/// The workspace of an encoder that only needs each channel's last error, for noise shaping.
 #[derive(Default)]
 pub struct LastErrors(pub [i32; 2]);
 
 impl Workspace for LastErrors {}
 
-/// A part of a block for a decoder to play. Codes and samples are interleaved.
+/// A part of a block to decode. Codes and samples are interleaved.
 pub struct DecodeChunk<'a> {
-    /// Empty inside a block.
+    /// The block's header, or empty if the chunk starts inside a block.
     pub header: &'a [u8],
     pub codes: &'a [u8],
     pub samples: &'a mut [i16],
 }
 
 impl<'a> DecodeChunk<'a> {
-    /// A header alone, with room for the samples that it holds.
-    fn of_header(header: &'a [u8], samples: &'a mut [i16]) -> Self {
+    /// Returns a chunk of only a header, with the buffer for the samples that the header stores.
+    pub fn header_only(header: &'a [u8], samples: &'a mut [i16]) -> Self {
         DecodeChunk { header, codes: &[], samples }
     }
 }
 
-/// As many blocks as a vector has lanes.
-#[cfg(feature = "cli")]
-pub const BLOCKS_ABREAST: usize = 8;
-
-/// Whole blocks with an even count of codes, each with the state that its header has set.
-#[cfg(feature = "cli")]
-pub struct Abreast<'a, State> {
-    pub states: [State; BLOCKS_ABREAST],
-    pub codes: [&'a [u8]; BLOCKS_ABREAST],
-    pub samples: [&'a mut [i16]; BLOCKS_ABREAST],
-}
-
-/// The same stretch of two mono streams, with a code to fill for each sample, or the reverse.
-pub struct Twins<'a, Input, Output> {
-    pub inputs: [&'a [Input]; 2],
-    pub outputs: [&'a mut [Output]; 2],
-}
-
-/// A part of a block for an encoder to fill.
+/// A part of a block to encode. Codes and samples are interleaved.
 pub struct EncodeChunk<'a> {
-    /// Zeros at the start of a block, and empty inside it.
+    /// The zeroed header to fill, or empty if the chunk starts inside a block.
     pub header: &'a mut [u8],
     pub codes: &'a mut [u8],
-    /// What the header and the codes stand for, then as much of the block's rest as has arrived.
+    /// The samples for the header and the codes, then as much of the block's rest as has arrived.
     pub samples: &'a [i16],
     /// The code bytes from here to the end of the block.
     pub bytes_left: usize,
-    pub search: &'a mut Searching,
+    pub search: &'a mut SearchState,
 }

@@ -1,11 +1,14 @@
-//! What a codec is given to mix the steps or the codes of two streams, and the arithmetic of it.
+//! The types and the fixed-point interpolation with which a codec mixes two streams.
+//!
+//! There are two ways. A mosh rewrites fields in our stream's bytes. A step blend leaves the bytes
+//! alone, and makes the decoder use a step size between ours and another stream's.
 
 use fearless_simd::{Simd, i32x8};
 
 use crate::codec::stream::Options;
 use crate::codec::tuning::Tuning;
 
-/// How much is taken from the other stream, in 256ths.
+/// The weight of the other stream in a mix, in 256ths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Share(i32);
 
@@ -13,22 +16,23 @@ impl Share {
     pub const NONE: Share = Share(0);
     pub const ALL: Share = Share(256);
 
-    /// From 0 to 1.
+    /// Converts a fraction from 0 to 1.
     pub fn of(share: f32) -> Share {
         Share((share.clamp(0.0, 1.0) * 256.0).round() as i32)
     }
 
+    /// Interpolates linearly, with rounding.
     pub fn mix(self, ours: i32, theirs: i32) -> i32 {
         ours + (((i64::from(theirs) - i64::from(ours)) * i64::from(self.0) + 128) >> 8) as i32
     }
 
-    /// `mix` for eight numbers of up to 22 bits.
+    /// SIMD version of `mix`, for eight numbers of up to 22 bits.
     #[inline(always)]
     pub fn mix_lanes<S: Simd>(self, ours: i32x8<S>, theirs: i32x8<S>) -> i32x8<S> {
         ours + (((theirs - ours) * self.0 + 128) >> 8)
     }
 
-    /// For positions in a table. It moves by whole entries, so that a small share is none at all.
+    /// Mixes fixed-point table positions by whole entries, so that a small amount has no effect.
     pub fn mix_positions(self, ours: i32, theirs: i32) -> i32 {
         let entry = 1 << Tuning::FRACTION_BITS;
         let moved = (self.mix(ours, theirs) - ours + entry / 2) & -entry;
@@ -39,7 +43,7 @@ impl Share {
         Share((self.0 * self.0) >> 8)
     }
 
-    /// Goes by ratios, as steps do. The bits of a float serve as its logarithm.
+    /// Mixes step sizes on a logarithmic scale. The bits of a float serve as its logarithm.
     pub fn mix_sizes(self, ours: i32, theirs: i32) -> i32 {
         if self == Share::NONE {
             return ours;
@@ -49,12 +53,12 @@ impl Share {
     }
 }
 
-/// How a decoder takes its running step from a second stream, the donor.
+/// How a decoder mixes its running step with that of a second stream, the step source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StepBlend {
     pub steps: Share,
-    /// Codes under foreign steps no longer add up to nothing, and the value would wander to a rail.
-    /// This many 65536ths of it leak away in each sample.
+    /// The fraction of the decoded value that leaks away in each sample, in 65536ths. Codes that
+    /// are scaled by another stream's steps no longer sum to zero, and would drift to full scale.
     pub leak: u16,
 }
 
@@ -64,16 +68,17 @@ impl StepBlend {
     }
 }
 
-/// The same codes within a block of our stream and of the donor, and the samples to fill.
+/// Matching codes from our stream and the step source, within one block, and the samples to fill.
 pub struct StepBlendChunk<'a, State> {
-    /// A decoder of each stream. Nobody hears them, so only what a graft takes need be right.
+    /// The states of ordinary decoders of our stream and of the source. Their output is not used,
+    /// so only the fields that the blend reads must be correct.
     pub plain: &'a mut [State; 2],
     pub codes: [&'a [u8]; 2],
     pub samples: &'a mut [i16],
     pub graft: StepBlend,
 }
 
-/// The same part of a block in two streams. Codes are interleaved.
+/// Matching parts of a block in our stream and in the other one. Codes are interleaved.
 pub struct MoshChunk<'a> {
     pub header: &'a mut [u8],
     pub codes: &'a mut [u8],
@@ -82,41 +87,41 @@ pub struct MoshChunk<'a> {
     pub blend: &'a mut Blend,
 }
 
-/// Mixes whole numbers. What rounding leaves over is carried to the field's next number, so that
-/// the mean is exact and a share of one bit is still a share.
+/// Mixes integer fields with error diffusion. Each rounding error is carried to the field's next
+/// value, so that the mean is exact and even one-bit codes mix in proportion.
 #[derive(Default)]
 pub struct Blend {
     pub share: Share,
-    left_over: [i32; Blend::FIELDS],
+    remainders: [i32; Blend::FIELDS],
 }
 
 impl Blend {
-    /// Two for each channel.
+    /// Each channel has up to two fields with separate rounding errors.
     const FIELDS: usize = 4;
 
-    /// The result lies between the two.
+    /// Mixes two values of a field. The result lies between them.
     pub fn mix(&mut self, field: usize, ours: i32, theirs: i32) -> i32 {
-        let left_over = &mut self.left_over[field % Self::FIELDS];
-        let exact = (ours << 8) + (theirs - ours) * self.share.0 + *left_over;
-        *left_over = exact & 255;
+        let remainders = &mut self.remainders[field % Self::FIELDS];
+        let exact = (ours << 8) + (theirs - ours) * self.share.0 + *remainders;
+        *remainders = exact & 255;
         exact >> 8
     }
 
-    /// For codes of a sign bit over a magnitude.
+    /// Mixes two sign-magnitude codes.
     pub fn sign_magnitude(&mut self, field: usize, codes: [u8; 2], sign_bit: u8) -> u8 {
         let [ours, theirs] = codes.map(|code| rank_of((code & !sign_bit).into(), code >= sign_bit));
         let (magnitude, negative) = from_rank(self.mix(field, ours, theirs));
         magnitude as u8 | if negative { sign_bit } else { 0 }
     }
 
-    /// For codes in ones' or two's complement, which have the same order.
+    /// Mixes two codes in ones' or two's complement, which sort in the same order.
     pub fn signed(&mut self, field: usize, codes: [u8; 2], sign_bit: u8) -> u8 {
         let [ours, theirs] = codes.map(|code| i32::from(code ^ sign_bit));
         self.mix(field, ours, theirs) as u8 ^ sign_bit
     }
 }
 
-/// Puts signs and magnitudes in the order of their values.
+/// Maps a sign and a magnitude to an integer that sorts by value, with -0 just below +0.
 pub fn rank_of(magnitude: i32, negative: bool) -> i32 {
     if negative { !magnitude } else { magnitude }
 }
@@ -126,24 +131,25 @@ pub fn from_rank(rank: i32) -> (i32, bool) {
 }
 
 impl MoshChunk<'_> {
-    /// Gives each of our codes the value of `mix`, which gets its number and both streams' codes.
+    /// Replaces each of our codes with the result of `mix`, given its index and both streams'
+    /// codes.
     pub fn mix_codes(self, mut mix: impl FnMut(&mut Blend, usize, [u8; 2]) -> u8) {
-        for (number, (ours, &theirs)) in self.codes.iter_mut().zip(self.their_codes).enumerate() {
-            *ours = mix(self.blend, number, [*ours, theirs]);
+        for (index, (ours, &theirs)) in self.codes.iter_mut().zip(self.their_codes).enumerate() {
+            *ours = mix(self.blend, index, [*ours, theirs]);
         }
     }
 
-    /// For codes that are all a sign and a magnitude, with the channels in turn.
+    /// Mixes sign-magnitude codes that alternate between the channels.
     pub fn mix_sign_magnitude(self, options: &Options) {
-        self.mix_codes(|blend, number, codes| {
-            blend.sign_magnitude(number % options.channels, codes, options.sign_bit())
+        self.mix_codes(|blend, index, codes| {
+            blend.sign_magnitude(index % options.channels, codes, options.sign_bit())
         });
     }
 
-    /// The same for codes in a complement.
+    /// Mixes ones' or two's complement codes that alternate between the channels.
     pub fn mix_signed(self, options: &Options) {
-        self.mix_codes(|blend, number, codes| {
-            blend.signed(number % options.channels, codes, options.sign_bit())
+        self.mix_codes(|blend, index, codes| {
+            blend.signed(index % options.channels, codes, options.sign_bit())
         });
     }
 }

@@ -1,4 +1,4 @@
-//! How hard an encoder looks for the best codes.
+//! The settings and the CPU limits of an encoder's search for the best codes.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
@@ -7,14 +7,14 @@ pub enum Effort {
     Best,
 }
 
-/// How much of the future an encoder may wait for.
+/// How much future input an encoder may wait for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lookahead {
-    /// Whole blocks and more, for files.
+    /// The encoder may wait for whole blocks and more, as it can in a file.
     Unlimited,
-    /// A delay of at most 50 frames, unless a block can only be coded whole.
+    /// The delay is at most 50 frames, unless a block can only be coded whole.
     Aligned,
-    /// What the layout needs, and a few frames more above `Effort::Fast`.
+    /// The delay is what the layout needs, and a few frames more above `Effort::Fast`.
     Short,
 }
 
@@ -24,30 +24,30 @@ pub struct Search {
     pub lookahead: Lookahead,
 }
 
-/// What a running encoder may give up to save time. Its delay stays the same. The caller decides
-/// every figure; the default gives up nothing.
+/// Caps on a running encoder's search, to save CPU time. They leave its delay unchanged, and the
+/// default caps nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SearchLimits {
-    /// No more is tried than at `Effort::Fast`, and under bent steps a block codec takes the
+    /// Whether to try no more than at `Effort::Fast`. With bent steps, a block codec then takes the
     /// likeliest header without a trial.
     pub skips_search: bool,
-    /// For the trellis, unless the codec's arithmetic is a mere look-up.
+    /// The cap on the trellis's survivor paths. It does not apply to a step that is a table lookup.
     pub max_survivors: Option<usize>,
     pub slow_start: Option<SlowStart>,
 }
 
-/// How the trellis gets going again after a new tuning or a skip has voided its work.
+/// How the trellis ramps up again after a new tuning or a skip has discarded its paths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlowStart {
-    /// The frames that it looks ahead at first.
+    /// The search depth at first, in frames.
     pub first_depth: usize,
-    /// It looks one frame further after each this many.
+    /// The depth grows by one after this many frames.
     pub frames_per_deepening: usize,
-    /// Until it could look as far as any effort does.
+    /// The cap on survivor paths, until the ramp reaches the greatest depth of any effort.
     pub max_survivors: usize,
 }
 
-/// Which parts of a `SearchLimits` have really made the encoder try less.
+/// Which caps of a `SearchLimits` have actually reduced the search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LimitsHit {
     pub skipped_search: bool,
@@ -55,40 +55,34 @@ pub struct LimitsHit {
     pub slow_start: bool,
 }
 
-/// The search of one running encoder.
-pub struct Searching {
+/// The search settings and flags of one running encoder.
+pub struct SearchState {
     pub effort: Effort,
     pub lookahead: Lookahead,
     /// How many frames past a sample a search may look before it decides; 0 without a search.
     pub depth: usize,
     pub haste: SearchLimits,
     pub sacrifices: LimitsHit,
-    /// Nothing of the stream has been written yet.
+    /// Whether nothing of the stream has been written yet.
     pub at_start: bool,
-    /// A player will jump to the stream's start from somewhere else, with another history.
+    /// Whether the stream starts at a loop point, where a player arrives with a different history.
     pub opens_a_loop: bool,
-    /// If anybody wants them: the samples that a decoder will make of what has been coded.
-    #[cfg(feature = "cli")]
-    pub heard: Option<Vec<i16>>,
 }
 
-impl Searching {
-    pub fn new(Search { effort, lookahead }: Search, depth: usize) -> Searching {
-        let (haste, sacrifices) = Default::default();
-        Searching {
+impl SearchState {
+    pub fn new(Search { effort, lookahead }: Search, depth: usize) -> SearchState {
+        SearchState {
             effort,
             lookahead,
             depth,
-            haste,
-            sacrifices,
-            #[cfg(feature = "cli")]
-            heard: None,
+            haste: SearchLimits::default(),
+            sacrifices: LimitsHit::default(),
             at_start: true,
             opens_a_loop: false,
         }
     }
 
-    /// The effort that there is time for. It notes what that gives up.
+    /// Returns the effort that the limits allow, and records in `limits_hit` if that is lower.
     pub fn hurried_effort(&mut self) -> Effort {
         self.sacrifices.skipped_search |= self.haste.skips_search && self.effort > Effort::Fast;
         if self.haste.skips_search { Effort::Fast } else { self.effort }

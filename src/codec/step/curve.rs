@@ -1,14 +1,15 @@
-//! Codes that are a sign and a place on a curve of 128 magnitudes.
+//! A non-uniform quantiser for companded PCM and table DPCM. A code is a sign and an index into a
+//! curve of 128 levels, and the encoder finds the nearest level by binary search.
 
-use super::{Expectation, Step, StepState, encode_greedily};
+use super::{Prediction, Step, StepState, encode_greedily};
 use crate::codec::scheme::Workspace;
 use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
 
 pub struct CurveWorkspace {
     /// Each channel's last error, which noise shaping feeds back.
     pub errors: [i32; 2],
-    /// The magnitudes in rising order, each with its code in the low byte: a bent curve has no
-    /// order of its own to search by. They are sorted when first needed.
+    /// Keys of `level << 8 | magnitude` in rising order, since a bent curve need not be monotonic.
+    /// They are sorted on first use after a change of tuning.
     sorted: [u32; Table::CAPACITY],
     is_sorted: bool,
 }
@@ -20,27 +21,28 @@ impl Default for CurveWorkspace {
 }
 
 impl CurveWorkspace {
-    /// So many magnitudes, dealt in turn to `piles` that are each sorted, and the errors.
+    /// Returns the sorted keys of `count` magnitudes, and the noise shaper's errors. The magnitudes
+    /// are split by their remainder modulo `groups`, and each group is sorted separately.
     pub fn sorted(
         &mut self,
         count: usize,
-        piles: usize,
-        size: impl Fn(u8) -> u32,
+        groups: usize,
+        level: impl Fn(u8) -> u32,
     ) -> (&[u32], &mut [i32; 2]) {
         let sorted = &mut self.sorted[..count];
         if !std::mem::replace(&mut self.is_sorted, true) {
-            for (first, pile) in (0..).zip(sorted.chunks_mut(count.div_ceil(piles))) {
-                for (key, magnitude) in pile.iter_mut().zip((first..).step_by(piles)) {
-                    *key = size(magnitude) << 8 | u32::from(magnitude);
+            for (first, group) in (0..).zip(sorted.chunks_mut(count.div_ceil(groups))) {
+                for (key, magnitude) in group.iter_mut().zip((first..).step_by(groups)) {
+                    *key = level(magnitude) << 8 | u32::from(magnitude);
                 }
-                pile.sort_unstable();
+                group.sort_unstable();
             }
         }
         (sorted, &mut self.errors)
     }
 }
 
-/// The entries of a sorted pile whose sizes lie on both sides of `distance`.
+/// Returns the two sorted keys whose levels lie on either side of `distance`.
 #[inline(always)]
 pub fn neighbours(sorted: &[u32], distance: u32) -> [u32; 2] {
     let above = sorted.partition_point(|&key| key >> 8 < distance);
@@ -55,16 +57,16 @@ impl Workspace for CurveWorkspace {
 
 #[derive(Clone, Copy)]
 pub struct Curve {
-    /// Whether a code is added to the last value.
+    /// Whether a code's level is added to the last value (DPCM), or is the value itself.
     pub differential: bool,
-    /// Whether the curve is a table of 256 16-bit numbers, read by the code as a signed byte: large
-    /// magnitudes wrap, and negative codes count down from 256.
+    /// Whether the format defines 256 16-bit levels, indexed by the code as a signed byte. Large
+    /// levels then wrap, and negative codes are in two's complement.
     pub is_signed_table: bool,
-    /// The place on the curve of the only magnitude that a one-bit code has.
-    pub one_bit_place: usize,
+    /// The index of the single level that one-bit codes use.
+    pub one_bit_index: usize,
 }
 
-/// A channel's `step` is the place of its last code, for display.
+/// The step of a `Curve`. A channel's `step` only records the last index, for display.
 pub struct CurveStep<'a> {
     curve: Curve,
     rules: &'a Rules,
@@ -80,47 +82,49 @@ impl Curve {
         self,
         rules: &Rules,
         channels: &mut [StepState; 2],
-        work: &mut CurveWorkspace,
+        workspace: &mut CurveWorkspace,
         samples: &[i16],
         codes: &mut [u8],
     ) {
         let decoder = self.decoder(rules);
-        let size = |magnitude| decoder.size(magnitude).unsigned_abs();
-        let (sorted, errors) = work.sorted(rules.sign_bit().into(), 1, size);
+        let level = |magnitude| decoder.level(magnitude).unsigned_abs();
+        let (sorted, errors) = workspace.sorted(rules.sign_bit().into(), 1, level);
         encode_greedily(&CurveStep { sorted, ..decoder }, channels, errors, samples, codes);
     }
 }
 
 impl CurveStep<'_> {
-    /// A narrow code takes the middle of the stretch of the curve that it covers.
+    /// The curve index of a magnitude. A narrow code takes the middle of the range that it covers.
     #[inline(always)]
-    fn place(&self, magnitude: u8) -> usize {
-        let spare = 8 - self.rules.bits;
-        if spare == 7 {
-            self.curve.one_bit_place
+    fn index(&self, magnitude: u8) -> usize {
+        let missing_bits = 8 - self.rules.bits;
+        if missing_bits == 7 {
+            self.curve.one_bit_index
         } else {
-            (2 * usize::from(magnitude) + 1) << spare >> 1
+            (2 * usize::from(magnitude) + 1) << missing_bits >> 1
         }
     }
 
     #[inline(always)]
-    fn size(&self, magnitude: u8) -> i32 {
-        let step = self.rules.tuning.steps.at(self.place(magnitude));
-        let size = (step + (1 << (Tuning::FRACTION_BITS - 1))) >> Tuning::FRACTION_BITS;
-        if self.curve.is_signed_table { (size as i16).into() } else { size }
+    fn level(&self, magnitude: u8) -> i32 {
+        let step = self.rules.tuning.steps.at(self.index(magnitude));
+        let level = (step + (1 << (Tuning::FRACTION_BITS - 1))) >> Tuning::FRACTION_BITS;
+        if self.curve.is_signed_table { (level as i16).into() } else { level }
     }
 
     #[inline(always)]
-    fn counts_down(&self) -> bool {
+    fn is_twos_complement(&self) -> bool {
         self.curve.is_signed_table && self.rules.native_width
     }
 
     #[inline(always)]
     fn code(&self, magnitude: u8, negative: bool) -> u8 {
-        match negative {
-            false => magnitude,
-            true if self.counts_down() => magnitude.wrapping_neg(),
-            true => magnitude | self.rules.sign_bit(),
+        if negative && self.is_twos_complement() {
+            magnitude.wrapping_neg()
+        } else if negative {
+            magnitude | self.rules.sign_bit()
+        } else {
+            magnitude
         }
     }
 }
@@ -133,37 +137,34 @@ impl Step for CurveStep<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &StepState) -> Expectation {
+    fn predict(&self, channel: &StepState) -> Prediction {
         let native = if self.curve.differential { channel.h1 } else { 0 };
-        Expectation::of(self.rules.predict(native, channel.h1, channel.h2))
+        Prediction::without_step(self.rules.predict(native, channel.h1, channel.h2))
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut StepState, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
         let sign = self.rules.sign_bit();
         let negative = code & sign != 0;
-        // Counting down, 128 has no magnitude of its own and takes that of 129.
-        let magnitude = if negative && self.counts_down() {
+        // In two's complement, code -128 has no level of its own and uses that of -127.
+        let magnitude = if negative && self.is_twos_complement() {
             code.wrapping_neg().min(127)
         } else {
             code & !sign
         };
-        let value = expected.prediction + with_sign(self.size(magnitude), negative);
-        channel.step = (self.place(magnitude) as i32) << Tuning::FRACTION_BITS;
+        let value = predicted.value + with_sign(self.level(magnitude), negative);
+        channel.step = (self.index(magnitude) as i32) << Tuning::FRACTION_BITS;
         channel.push(self.rules.saturate(value))
     }
 
-    fn quantise(
-        &self,
-        _: &StepState,
-        Expectation { prediction, .. }: Expectation,
-        target: i32,
-    ) -> u8 {
+    fn quantise(&self, _: &StepState, predicted: Prediction, target: i32) -> u8 {
+        let prediction = predicted.value;
         let [lower, upper] = neighbours(self.sorted, target.abs_diff(prediction)).map(|key| {
             let reached = prediction + with_sign((key >> 8) as i32, target < prediction);
             (self.rules.saturate(reached).abs_diff(target), key as u8)
         });
         let (_, magnitude) = std::hint::select_unpredictable(upper.0 < lower.0, upper, lower);
-        self.code(magnitude, (target < prediction) != (self.size(magnitude) < 0))
+        // A level that has wrapped to a negative number needs the opposite sign.
+        self.code(magnitude, (target < prediction) != (self.level(magnitude) < 0))
     }
 }

@@ -1,133 +1,130 @@
-//! What the codecs share that turn one code into one sample, and adapt after each.
+//! Shared code for step codecs, which decode one sample from each code and adapt after each.
 //!
-//! Such a codec implements `Step`, and `Searchable` if it is worth a search. It then gets its
-//! loops from `decode` and `encode`.
+//! Such a codec implements `Step`, and `Searchable` if a trellis search can improve it. The loops
+//! over a chunk then come from `decode`, `encode_greedily` and `Searcher`.
 
+mod adaptation;
 #[cfg(feature = "cli")]
-mod abreast;
+mod batch;
 mod beam;
+mod blend;
 mod covariance;
 mod curve;
-mod grafted;
 mod greedy;
-mod moves;
 mod searcher;
 mod state;
 mod trellis;
 
 use std::hint::select_unpredictable;
 
+pub use adaptation::{UNITY, multipliers, widened_moves};
 #[cfg(feature = "cli")]
-pub use abreast::decode_abreast;
+pub use batch::{BATCH_BLOCKS, BlockBatch, decode_in_batches, decode_two_at_a_time};
+pub use blend::{advance_step, decode_grafted};
 pub use covariance::Covariance;
-pub use curve::{Curve, CurveWorkspace, neighbours};
-pub use grafted::{decode_grafted, follow};
-pub use greedy::{
-    decode, decode_side_by_side, encode_greedily, encode_side_by_side, is_plain, trial,
-};
-pub use moves::{UNITY, multipliers, widened_moves};
-pub use searcher::{Searcher, deepest_search};
+pub use curve::{Curve, CurveStep, CurveWorkspace, neighbours};
+pub use greedy::{decode, encode_greedily, greedy_error};
+pub use searcher::{Searcher, max_search_depth};
 pub use state::{StepState, set_steps};
 
 use crate::codec::tuning::{Overflow, Rules};
 use beam::Beam;
 use trellis::Trellis;
 
-/// What both sides know before the next code, in the codec's own units.
+/// The predicted value and the step size for the next code, in the codec's own units. The encoder
+/// and the decoder both know them.
 #[derive(Clone, Copy, Default)]
-pub struct Expectation {
-    pub prediction: i32,
+pub struct Prediction {
+    pub value: i32,
     pub step: i32,
 }
 
-impl Expectation {
-    /// For a codec whose step depends on the code.
-    pub fn of(prediction: i32) -> Expectation {
-        Expectation { prediction, step: 0 }
+impl Prediction {
+    /// Returns a prediction for a codec whose step depends on the code itself.
+    pub fn without_step(prediction: i32) -> Prediction {
+        Prediction { value: prediction, step: 0 }
     }
 }
 
-/// Only the loops that decide the speed are compiled for each codec. The rest take `dyn Step`.
+/// A codec's arithmetic for one sample: predict, quantise, then reconstruct and adapt. Only the hot
+/// loops are compiled for each codec; the others take `dyn Step`.
 pub trait Step {
-    /// What a decoder remembers of one channel.
+    /// The decoder's state for one channel.
     type Channel: Copy + Default + PartialEq;
 
     fn rules(&self) -> &Rules;
 
-    /// The width of a code. A version for one width makes it a constant.
+    /// The width of a code. A fast path overrides this with a constant.
     fn bits(&self) -> u32 {
         self.rules().bits
     }
 
-    fn expect(&self, channel: &Self::Channel) -> Expectation;
+    fn predict(&self, channel: &Self::Channel) -> Prediction;
 
-    /// The code that comes nearest to `target`, or the one that the codec's standard asks for.
-    fn quantise(&self, channel: &Self::Channel, expected: Expectation, target: i32) -> u8;
+    /// Returns the code nearest to `target`, or the one that the codec's standard prescribes.
+    fn quantise(&self, channel: &Self::Channel, predicted: Prediction, target: i32) -> u8;
 
-    /// Moves the channel past a code, and gives a 16-bit sample.
-    fn apply(&self, channel: &mut Self::Channel, expected: Expectation, code: u8) -> i32;
+    /// Reconstructs the 16-bit sample for a code, and updates the channel.
+    fn apply(&self, channel: &mut Self::Channel, predicted: Prediction, code: u8) -> i32;
 
     #[inline(always)]
     fn decode(&self, channel: &mut Self::Channel, code: u8) -> i32 {
-        self.apply(channel, self.expect(channel), code)
+        self.apply(channel, self.predict(channel), code)
     }
 
-    /// Gives the nearest code and its sample.
+    /// Returns the nearest code and its decoded sample, and updates the channel.
     #[inline(always)]
     fn encode(&self, channel: &mut Self::Channel, target: i32) -> (u8, i32) {
-        let expected = self.expect(channel);
-        let code = self.quantise(channel, expected, target);
-        (code, self.apply(channel, expected, code))
+        let predicted = self.predict(channel);
+        let code = self.quantise(channel, predicted, target);
+        (code, self.apply(channel, predicted, code))
     }
 
-    /// Something that follows from the channel, and that `encode_with_hint` can find sooner than
-    /// the next `encode` would.
+    /// Returns the first hint for `encode_with_hint`.
     #[inline(always)]
     fn hint(&self, _channel: &Self::Channel) -> u32 {
         0
     }
 
-    /// As `encode`, for a run of samples. It keeps `hint` up to date.
+    /// Encodes one of a run of samples. A codec may use `hint` to pass a precomputed value from each
+    /// sample to the next. `ms` needs this to meet its speed target.
     #[inline(always)]
-    fn encode_with_hint(
-        &self,
-        channel: &mut Self::Channel,
-        _hint: &mut u32,
-        target: i32,
-    ) -> (u8, i32) {
-        self.encode(channel, target)
+    fn encode_with_hint(&self, channel: &mut Self::Channel, _hint: &mut u32, target: i32) -> u8 {
+        self.encode(channel, target).0
     }
 
-    /// The other codes that are worth trying: those for the values on both sides, and the largest
-    /// in the same direction, which raises the step most. By default for a sign and a magnitude.
+    /// Returns three more codes that are worth trying: the two neighbours of `code`, and the
+    /// largest code of the same sign, which raises the step most. The default is for sign-magnitude
+    /// codes.
     #[inline(always)]
     fn alternatives(&self, _channel: &Self::Channel, code: u8) -> (u8, u8, u8) {
         sign_magnitude_alternatives(code, 1 << (self.bits() - 1))
     }
 
-    /// Whether a code that overshoots full scale comes out on the other side.
+    /// Whether a value that overshoots full scale wraps round to the opposite sign.
     fn wraps(&self) -> bool {
         self.rules().tuning.overflow == Overflow::Wrap
     }
 }
 
+/// A `Step` that the trellis can search.
 pub trait Searchable: Step {
-    /// What tells the trellis's survivors apart. As a rule it is the size of the step, on a scale
-    /// of about a tenth a rung.
-    fn rung(&self, channel: &Self::Channel) -> i32;
+    /// The number by which the trellis tells survivor paths apart. It is usually the logarithm of
+    /// the step size, with a unit of about 10 %.
+    fn trellis_key(&self, channel: &Self::Channel) -> i32;
 
-    /// Whether trying a code is a mere look-up, so that the widest beam is affordable.
-    fn is_tabled(&self) -> bool {
+    /// Whether trying a code is only a table lookup, so that the widest beam is affordable.
+    fn is_lookup(&self) -> bool {
         false
     }
 
     /// Whether this code would make the decoder wrap.
     #[inline(always)]
-    fn would_wrap(&self, _expected: Expectation, _code: u8) -> bool {
+    fn would_wrap(&self, _expected: Prediction, _code: u8) -> bool {
         false
     }
 
-    /// Stands here so that the trellis's inner loop is compiled for each codec.
+    /// Calls `Trellis::extend`. As a trait method, that hot loop is compiled for each codec.
     fn extend(&self, trellis: &mut Trellis<Self::Channel>, beam: &Beam, sample: i16) {
         trellis.extend(self, beam, sample);
     }

@@ -1,22 +1,22 @@
-//! The encoder of the step codecs that can search.
+//! The encoder of step codecs that can search. It runs the trellis, or else the greedy loop.
 
 use super::beam::Beam;
-use super::greedy::{encode_greedily, trial};
-use super::trellis::{TRAIL, Trellis};
+use super::greedy::{encode_greedily, greedy_error};
+use super::trellis::{PATH_LENGTH, Trellis};
 use super::{Searchable, Step};
-use crate::codec::scheme::{Effort, Lookahead, Searching, Workspace};
+use crate::codec::scheme::{Effort, Lookahead, SearchState, Workspace};
 use crate::codec::stream::OneChannel;
 
-/// How many frames judge the step that a file opens with. The step adapts within about as many,
-/// so later ones say nothing about it.
-const OPENING_FRAMES: usize = 16;
+/// How many frames are tried to choose the first step of a file. The step adapts within about as
+/// many, so later frames say nothing about it.
+const TRIAL_FRAMES: usize = 16;
 
-/// How many frames past a sample are worth waiting for.
-pub fn deepest_search(effort: Effort) -> usize {
-    if effort == Effort::Best { TRAIL - 1 } else { TRAIL / 2 - 1 }
+/// The deepest lookahead that an effort uses, in frames.
+pub fn max_search_depth(effort: Effort) -> usize {
+    if effort == Effort::Best { PATH_LENGTH - 1 } else { PATH_LENGTH / 2 - 1 }
 }
 
-/// `C` is the codec's state of one channel.
+/// The workspace of a step codec that can search. `C` is the codec's state for one channel.
 #[derive(Default)]
 pub struct Searcher<C: Copy + Default + PartialEq> {
     /// Each channel's last error, which noise shaping feeds back.
@@ -26,39 +26,32 @@ pub struct Searcher<C: Copy + Default + PartialEq> {
 
 impl<C: Copy + Default + PartialEq> Workspace for Searcher<C> {
     fn retune(&mut self) {
-        self.trellises.iter_mut().for_each(Trellis::retune);
+        for trellis in &mut self.trellises {
+            trellis.retune();
+        }
     }
 
-    fn interrupt(&mut self) {
-        self.trellises.iter_mut().for_each(Trellis::interrupt);
+    fn abort_search(&mut self) {
+        for trellis in &mut self.trellises {
+            trellis.abort_search();
+        }
     }
 }
 
 impl<C: Copy + Default + PartialEq> Searcher<C> {
-    /// Fills `codes` from the first of `samples`; the rest are the future.
+    /// Fills `codes` from the start of `samples`. Any further samples serve as lookahead.
     pub fn encode(
         &mut self,
         step: &impl Searchable<Channel = C>,
         channels: &mut [C; 2],
-        search: &mut Searching,
+        search: &mut SearchState,
         samples: &[i16],
         codes: &mut [u8],
     ) {
-        #[cfg(feature = "cli")]
-        if let Some(heard) = &mut search.heard {
-            let start = heard.len();
-            heard.resize(start + codes.len(), 0);
-            return super::greedy::encode_and_hear(
-                step,
-                channels,
-                samples,
-                codes,
-                &mut heard[start..],
-            );
-        }
-        match runs_trellis(search) {
-            true => self.encode_by_search(step, channels, search, samples, codes),
-            false => encode_greedily(step, channels, &mut self.errors, samples, codes),
+        if runs_trellis(search) {
+            self.encode_by_search(step, channels, search, samples, codes);
+        } else {
+            encode_greedily(step, channels, &mut self.errors, samples, codes);
         }
     }
 
@@ -66,11 +59,12 @@ impl<C: Copy + Default + PartialEq> Searcher<C> {
         &mut self,
         step: &dyn Searchable<Channel = C>,
         states: &mut [C; 2],
-        search: &mut Searching,
+        search: &mut SearchState,
         samples: &[i16],
         codes: &mut [u8],
     ) {
-        let (channels, beam) = (step.rules().channels, beam_for(step, search));
+        let channels = step.rules().channels;
+        let beam = beam_for(step, search);
         for (index, channel) in states[..channels].iter_mut().enumerate() {
             let input = OneChannel { samples, index, channels };
             let mut pass = self.trellises[index].pass(step, beam, search, input);
@@ -80,44 +74,46 @@ impl<C: Copy + Default + PartialEq> Searcher<C> {
         }
     }
 
-    /// Chooses the state for a header to set. Without a header the encoder would go on from
-    /// `usual`; `choice` gives the state for each index in the steps that the header could name.
-    pub fn open_block(
+    /// Chooses the state for a block's header to set. `default` continues with the running step,
+    /// and `choice` returns the state for each index into `Tuning::steps`.
+    pub fn choose_header_state(
         &mut self,
         step: &dyn Searchable<Channel = C>,
-        search: &mut Searching,
+        search: &mut SearchState,
         input: OneChannel,
-        mut usual: C,
+        mut default: C,
         choice: &dyn Fn(usize) -> C,
     ) -> C {
         let choices = || (0..step.rules().tuning.steps.len()).map(choice);
         if search.at_start && search.lookahead == Lookahead::Unlimited {
             let step: &dyn Step<Channel = C> = step;
-            let cost = |&choice: &C| trial(step, choice, input, OPENING_FRAMES);
-            usual = choices().min_by_key(cost).unwrap_or(usual);
+            let cost = |&choice: &C| greedy_error(step, choice, input, TRIAL_FRAMES);
+            default = choices().min_by_key(cost).unwrap_or(default);
         }
         if !runs_trellis(search) {
-            return usual;
+            return default;
         }
         let beam = beam_for(step, search);
         let pass = self.trellises[input.index].pass(step, beam, search, input);
-        pass.open(usual, choices(), self.errors[input.index])
+        pass.choose_start(default, choices(), self.errors[input.index])
     }
 }
 
-fn runs_trellis(search: &mut Searching) -> bool {
+/// Whether the trellis runs. If a limit prevents that, it is recorded in `limits_hit`.
+fn runs_trellis(search: &mut SearchState) -> bool {
     let is_wanted = search.depth > 0;
     search.sacrifices.skipped_search |= is_wanted && search.haste.skips_search;
     is_wanted && !search.haste.skips_search
 }
 
+/// Returns the beam that the effort and the limits allow, and records if a limit narrowed it.
 fn beam_for<C: Copy + Default + PartialEq>(
     step: &dyn Searchable<Channel = C>,
-    search: &mut Searching,
+    search: &mut SearchState,
 ) -> &'static Beam {
-    let wanted = Beam::of(search.effort, step.is_tabled(), step.rules().unbent);
-    let most = search.haste.max_survivors.filter(|_| !step.is_tabled());
-    let beam = most.map_or(wanted, |most| wanted.narrowed_to(most));
+    let wanted = Beam::for_effort(search.effort, step.is_lookup(), step.rules().unbent);
+    let limit = search.haste.max_survivors.filter(|_| !step.is_lookup());
+    let beam = limit.map_or(wanted, |limit| wanted.narrowed_to(limit));
     search.sacrifices.fewer_survivors |= beam.classes < wanted.classes;
     beam
 }

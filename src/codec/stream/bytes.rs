@@ -1,4 +1,4 @@
-//! Between a stream's code bytes and interleaved codes, one to a `u8`.
+//! Bit packing: converts between a stream's bytes and interleaved codes, one to a `u8`.
 
 use std::iter::repeat;
 
@@ -6,34 +6,36 @@ use super::NibbleOrder::{self, High, Low};
 use super::packing::sum;
 use super::{Interleave, Layout, Widths};
 
-/// How many bytes in a row belong to one channel, or `None` where the codes alternate.
-fn turn_bytes(layout: &Layout, bytes: usize) -> Option<usize> {
+/// How many consecutive bytes belong to one channel, or `None` if channels alternate by code.
+fn channel_group_bytes(layout: &Layout, bytes: usize) -> Option<usize> {
     match layout.packing.interleave {
         _ if layout.channels == 1 => None,
         Interleave::Codes => None,
-        Interleave::Bytes(turn) => Some(turn),
+        Interleave::Bytes(group) => Some(group),
         Interleave::Halves | Interleave::Packets => Some((bytes / 2).max(1)),
     }
 }
 
-fn in_turn(widths: &[u8]) -> impl Iterator<Item = usize> {
+fn repeated(widths: &[u8]) -> impl Iterator<Item = usize> {
     widths.iter().cycle().map(|&width| width.into())
 }
 
-/// The usual widths have loops of their own, which the compiler vectorises.
+/// Unpacks `bytes` into `codes`. The usual widths have their own loops, which the compiler
+/// vectorises.
 pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
     let order = layout.packing.order;
     let bits = match layout.packing.widths {
         Widths::All(bits) => bits,
-        Widths::Mixed(widths) => return unpack_mixed(widths, order, bytes, codes),
+        Widths::Mixed(widths) => {
+            unpack_mixed(widths, order, bytes, codes);
+            return;
+        }
     };
-    match (turn_bytes(layout, bytes.len()), bits, order) {
+    match (channel_group_bytes(layout, bytes.len()), bits, order) {
         (None, 8, _) => codes.copy_from_slice(&bytes[..codes.len()]),
         (None, 4, _) if codes.len() == 2 * bytes.len() => {
-            let pairs = codes.as_chunks_mut().0.iter_mut().zip(bytes);
-            match order {
-                High => pairs.for_each(|(pair, byte)| *pair = [byte >> 4, byte & 15]),
-                Low => pairs.for_each(|(pair, byte)| *pair = [byte & 15, byte >> 4]),
+            for (pair, byte) in codes.as_chunks_mut().0.iter_mut().zip(bytes) {
+                *pair = if order == High { [byte >> 4, byte & 15] } else { [byte & 15, byte >> 4] };
             }
         }
         (None, 1, _) if codes.len() == 8 * bytes.len() => {
@@ -47,6 +49,7 @@ pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
             }
         }
         (None, ..) => read_bits(bytes.iter(), repeat(bits), order, codes.iter_mut()),
+        // Stereo IMA WAV has four left bytes, then four right ones. One of each makes two frames.
         (Some(4), 4, Low) if codes.len().is_multiple_of(16) => {
             for (codes, bytes) in
                 codes.as_chunks_mut::<16>().0.iter_mut().zip(bytes.as_chunks::<8>().0)
@@ -57,29 +60,31 @@ pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
                 }
             }
         }
-        (Some(turn), ..) => {
+        (Some(group), ..) => {
             for channel in 0..2 {
-                let bytes = bytes.chunks(turn).skip(channel).step_by(2).flatten();
+                let bytes = bytes.chunks(group).skip(channel).step_by(2).flatten();
                 read_bits(bytes, repeat(bits), order, codes.iter_mut().skip(channel).step_by(2));
             }
         }
     }
 }
 
-/// `bytes` starts as zeros, and what the codes do not fill stays so.
+/// Packs `codes` into `bytes`, which must be zeroed. Unused bits stay zero.
 pub fn pack(layout: &Layout, codes: &[u8], bytes: &mut [u8]) {
     let order = layout.packing.order;
     let bits = match layout.packing.widths {
         Widths::All(bits) => bits,
-        Widths::Mixed(widths) => return pack_mixed(widths, order, codes, bytes),
+        Widths::Mixed(widths) => {
+            pack_mixed(widths, order, codes, bytes);
+            return;
+        }
     };
-    match (turn_bytes(layout, bytes.len()), bits, order) {
+    match (channel_group_bytes(layout, bytes.len()), bits, order) {
         (None, 8, _) => bytes[..codes.len()].copy_from_slice(codes),
         (None, 4, _) if codes.len() == 2 * bytes.len() => {
-            let pairs = codes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).zip(bytes);
-            match order {
-                High => pairs.for_each(|(pair, byte)| *byte = (pair << 4 | pair >> 8) as u8),
-                Low => pairs.for_each(|(pair, byte)| *byte = (pair | pair >> 4) as u8),
+            for (&pair, byte) in codes.as_chunks().0.iter().zip(bytes) {
+                let pair = u16::from_le_bytes(pair);
+                *byte = if order == High { pair << 4 | pair >> 8 } else { pair | pair >> 4 } as u8;
             }
         }
         (None, ..) => write_bits(codes.iter(), repeat(bits), order, bytes.iter_mut()),
@@ -92,9 +97,9 @@ pub fn pack(layout: &Layout, codes: &[u8], bytes: &mut [u8]) {
                 }
             }
         }
-        (Some(turn), ..) => {
+        (Some(group), ..) => {
             for channel in 0..2 {
-                let bytes = bytes.chunks_mut(turn).skip(channel).step_by(2).flatten();
+                let bytes = bytes.chunks_mut(group).skip(channel).step_by(2).flatten();
                 write_bits(codes.iter().skip(channel).step_by(2), repeat(bits), order, bytes);
             }
         }
@@ -107,10 +112,12 @@ fn unpack_mixed(widths: &[u8], order: NibbleOrder, bytes: &[u8], codes: &mut [u8
             for (at, (&width, shift)) in widths.iter().zip(shifts).enumerate() {
                 let codes = codes.iter_mut().skip(at).step_by(widths.len());
                 let mask = u8::MAX >> (8 - width);
-                codes.zip(bytes).for_each(|(code, byte)| *code = byte >> shift & mask);
+                for (code, byte) in codes.zip(bytes) {
+                    *code = byte >> shift & mask;
+                }
             }
         }
-        None => read_bits(bytes.iter(), in_turn(widths), order, codes.iter_mut()),
+        None => read_bits(bytes.iter(), repeated(widths), order, codes.iter_mut()),
     }
 }
 
@@ -119,14 +126,16 @@ fn pack_mixed(widths: &[u8], order: NibbleOrder, codes: &[u8], bytes: &mut [u8])
         Some(shifts) => {
             for (at, shift) in shifts.enumerate() {
                 let codes = codes.iter().skip(at).step_by(widths.len());
-                codes.zip(&mut *bytes).for_each(|(code, byte)| *byte |= code << shift);
+                for (code, byte) in codes.zip(&mut *bytes) {
+                    *byte |= code << shift;
+                }
             }
         }
-        None => write_bits(codes.iter(), in_turn(widths), order, bytes.iter_mut()),
+        None => write_bits(codes.iter(), repeated(widths), order, bytes.iter_mut()),
     }
 }
 
-/// Where each code lies, if the widths fill exactly one byte. No bits need then be carried over.
+/// Returns each code's shift, if the widths fill exactly one byte so that no code straddles two.
 fn shifts_within_a_byte(widths: &[u8], order: NibbleOrder) -> Option<impl Iterator<Item = u8>> {
     let shifts = widths.iter().scan(0, move |used, width| {
         *used += width;
@@ -141,20 +150,24 @@ fn read_bits<'a>(
     order: NibbleOrder,
     codes: impl Iterator<Item = &'a mut u8>,
 ) {
-    let (mut store, mut held) = (0_u32, 0);
+    let (mut accumulator, mut bit_count) = (0_u32, 0);
     for (code, bits) in codes.zip(widths) {
-        if held < bits {
+        if bit_count < bits {
             let byte = u32::from(bytes.next().copied().unwrap_or(0));
-            store = if order == High { store << 8 | byte } else { store | byte << held };
-            held += 8;
+            accumulator = if order == High {
+                accumulator << 8 | byte
+            } else {
+                accumulator | byte << bit_count
+            };
+            bit_count += 8;
         }
-        held -= bits;
+        bit_count -= bits;
         let mask = (1 << bits) - 1;
         if order == High {
-            *code = (store >> held & mask) as u8;
+            *code = (accumulator >> bit_count & mask) as u8;
         } else {
-            *code = (store & mask) as u8;
-            store >>= bits;
+            *code = (accumulator & mask) as u8;
+            accumulator >>= bits;
         }
     }
 }
@@ -165,38 +178,62 @@ fn write_bits<'a>(
     order: NibbleOrder,
     bytes: impl Iterator<Item = &'a mut u8>,
 ) {
-    let (mut store, mut held) = (0_u32, 0);
+    let (mut accumulator, mut bit_count) = (0_u32, 0);
     for byte in bytes {
-        while held < 8 {
+        while bit_count < 8 {
             let code = u32::from(codes.next().copied().unwrap_or(0));
             let bits = widths.next().unwrap_or(8);
-            store = if order == High { store << bits | code } else { store | code << held };
-            held += bits;
+            accumulator = if order == High {
+                accumulator << bits | code
+            } else {
+                accumulator | code << bit_count
+            };
+            bit_count += bits;
         }
-        held -= 8;
+        bit_count -= 8;
         if order == High {
-            *byte = (store >> held) as u8;
+            *byte = (accumulator >> bit_count) as u8;
         } else {
-            *byte = store as u8;
-            store >>= 8;
+            *byte = accumulator as u8;
+            accumulator >>= 8;
         }
     }
 }
 
-/// A codec sees both channels' headers first, but two packets have the left codes between them.
-/// Gives those codes and the right header, which must trade places, and that header's length.
-pub fn between_headers<'a>(layout: &Layout, block: &'a mut [u8]) -> Option<(&'a mut [u8], usize)> {
+/// A codec expects both channels' headers first, but in a stereo block of two packets the left
+/// codes lie between them. Returns the bytes to rotate, and the length of the right header.
+pub fn right_header_span<'a>(
+    layout: &Layout,
+    block: &'a mut [u8],
+) -> Option<(&'a mut [u8], usize)> {
     let header = layout.packing.header_bytes / 2;
     let packet = block.len() / 2;
     (layout.packing.interleave == Interleave::Packets && layout.channels == 2)
         .then(|| (&mut block[header..packet + header], header))
 }
 
-/// The s16le field of a header at `index`, counted in such fields.
+/// Reads a header's signed 16-bit little-endian field. `index` counts such fields, not bytes.
 pub fn read_s16le(header: &[u8], index: usize) -> i32 {
     i16::from_le_bytes([header[2 * index], header[2 * index + 1]]).into()
 }
 
 pub fn write_s16le(header: &mut [u8], index: usize, value: i32) {
     header[2 * index..][..2].copy_from_slice(&(value as i16).to_le_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn three_bit_codes_cross_byte_boundaries_from_either_end() {
+        let codes = [0b001, 0b010, 0b111, 0b100, 0b101];
+        let cases = [(High, [0b0010_1011, 0b1100_1010]), (Low, [0b1101_0001, 0b0101_1001])];
+        for (order, expected) in cases {
+            let (mut bytes, mut unpacked) = ([0; 2], [0; 5]);
+            write_bits(codes.iter(), repeat(3), order, bytes.iter_mut());
+            read_bits(bytes.iter(), repeat(3), order, unpacked.iter_mut());
+            assert_eq!((bytes, unpacked), (expected, codes));
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! How far an encoder or a decoder has come in its block.
+//! The position of an encoder or a decoder within its current block.
 
 use super::{Extent, Layout};
 
@@ -6,25 +6,26 @@ use super::{Extent, Layout};
 pub struct Cursor {
     pub header_due: bool,
     /// The codes from here to the end of the block.
-    pub left: Extent,
+    pub remaining: Extent,
 }
 
 impl Cursor {
     pub fn start(layout: &Layout) -> Cursor {
-        Cursor { header_due: layout.packing.header_bytes > 0, left: layout.codes }
+        Cursor { header_due: layout.packing.header_bytes > 0, remaining: layout.codes }
     }
 
-    /// The header that comes next, if any.
+    /// The size of the header that comes next, which is zero inside a block.
     pub fn header(&self, layout: &Layout) -> Extent {
         let (frames, bytes) = (layout.packing.header_frames, layout.packing.header_bytes);
         if self.header_due { Extent { frames, bytes } } else { Extent::default() }
     }
 
-    /// The codes that can be read from so many bytes, after the header if one is due.
+    /// The codes that `bytes` bytes hold after any header that is due, up to the end of the block.
+    /// Returns `None` if nothing can be read yet.
     pub fn readable(&self, layout: &Layout, bytes: usize) -> Option<Extent> {
         let bytes = bytes.checked_sub(self.header(layout).bytes)?;
-        if bytes >= self.left.bytes {
-            Some(self.left)
+        if bytes >= self.remaining.bytes {
+            Some(self.remaining)
         } else if bytes >= layout.quantum.bytes {
             Some(layout.quantum.times(bytes / layout.quantum.bytes))
         } else {
@@ -32,14 +33,14 @@ impl Cursor {
         }
     }
 
-    /// The fewest bytes from here that hold at least so many frames.
+    /// The fewest bytes from here that hold at least `frames` frames.
     pub fn bytes_for(mut self, layout: &Layout, mut frames: usize) -> usize {
         let mut bytes = 0;
         while frames > 0 {
             let header = self.header(layout);
             let quanta = frames.saturating_sub(header.frames).div_ceil(layout.quantum.frames);
             let codes = layout.quantum.times(quanta);
-            let codes = if codes.frames >= self.left.frames { self.left } else { codes };
+            let codes = if codes.frames >= self.remaining.frames { self.remaining } else { codes };
             bytes += header.bytes + codes.bytes;
             frames = frames.saturating_sub(header.frames + codes.frames);
             self.advance(layout, codes);
@@ -51,9 +52,9 @@ impl Cursor {
     pub fn advance(&mut self, layout: &Layout, codes: Extent) {
         self.header_due = false;
         if !layout.is_endless() {
-            self.left.frames -= codes.frames;
-            self.left.bytes -= codes.bytes;
-            if self.left.bytes == 0 {
+            self.remaining.frames -= codes.frames;
+            self.remaining.bytes -= codes.bytes;
+            if self.remaining.bytes == 0 {
                 *self = Cursor::start(layout);
             }
         }

@@ -1,6 +1,6 @@
-//! What can be chosen about a stream, whatever its codec.
+//! The options of a stream, whatever its codec.
 
-/// Which end of a byte its first code lies at.
+/// Whether a byte's first code is in its high bits or its low bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NibbleOrder {
     High,
@@ -8,8 +8,9 @@ pub enum NibbleOrder {
 }
 
 /// The distance between headers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum BlockLength {
+    #[default]
     Native,
     /// Exactly this many bytes over all channels, as files state it.
     Bytes(u32),
@@ -17,11 +18,11 @@ pub enum BlockLength {
     Frames(u32),
 }
 
-/// A `Format` as its codec sees it, with every value in that codec's range.
-#[derive(Clone, Copy, Debug)]
+/// The fields of a `Format`, each clamped to its codec's range.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     pub channels: usize,
-    /// The width of a code in this stream, and as the codec is specified.
+    /// The width of a code in this stream.
     pub bits: u8,
     pub native_bits: u8,
     pub block: BlockLength,
@@ -33,13 +34,13 @@ pub struct Options {
 }
 
 impl Options {
-    /// For codes of up to eight bits.
+    /// The top bit of a code, for codes of up to eight bits.
     pub fn sign_bit(&self) -> u8 {
         1 << (self.bits - 1)
     }
 }
 
-/// An option that most codecs ignore.
+/// An option of `Format` that only a few codecs use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StreamOption {
     NibbleOrder,

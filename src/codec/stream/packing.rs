@@ -1,17 +1,17 @@
-//! A codec's own account of how its codes and headers go into bytes.
+//! A codec's description of how its codes and headers are packed into bytes.
 
 use super::{NibbleOrder, Options};
 
 /// How two channels share a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interleave {
-    /// Code by code.
+    /// The channels alternate after each code.
     Codes,
-    /// In turns of this many bytes.
+    /// The channels alternate in groups of this many bytes.
     Bytes(usize),
-    /// All of the left channel's codes, then the right's.
+    /// All of the left channel's codes come first, then the right channel's.
     Halves,
-    /// Header and codes of the left channel, then those of the right.
+    /// The left channel's header and codes come first, then the right channel's.
     Packets,
 }
 
@@ -25,26 +25,26 @@ impl Interleave {
 /// How many frames of codes follow a header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Blocks {
-    /// All the rest: the header, if any, opens the stream.
+    /// The codes never end. A header, if there is one, only opens the stream.
     Endless,
-    /// The user's choice, and natively this many.
-    Free(usize),
-    /// Always this many, which can be coded a few at a time.
+    /// The user can choose the count, and this is the native one.
+    Adjustable(usize),
+    /// The count is fixed, and the frames can be coded a few at a time.
     Fixed(usize),
-    /// Always this many, which can only be coded all at once with their header.
+    /// The count is fixed, and the frames can only be coded all at once, with their header.
     Whole(usize),
 }
 
-/// The bits of each code, from 1 to 8. A wider field is several codes.
+/// The width of each code, from 1 to 8 bits. A wider field is split into several codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Widths {
     All(usize),
-    /// These in turn, over and over. Only for one channel, or for `Interleave::Codes`.
+    /// A repeating pattern of widths. It needs a mono stream or `Interleave::Codes`.
     Mixed(&'static [u8]),
 }
 
 impl Widths {
-    /// The codes and the bits after which the widths repeat.
+    /// The length of the repeating pattern, in codes and in bits.
     pub(super) fn period(self) -> (usize, usize) {
         match self {
             Widths::All(bits) => (1, bits),
@@ -78,21 +78,21 @@ pub(super) fn sum(widths: &[u8]) -> usize {
 pub struct Packing {
     pub order: NibbleOrder,
     pub widths: Widths,
-    /// A group is the fewest codes, over all channels, that make whole frames.
+    /// The codes in a group: the fewest codes, over all channels, that make whole frames.
     pub group_codes: usize,
     pub group_frames: usize,
     pub interleave: Interleave,
     pub blocks: Blocks,
-    /// Over all channels.
+    /// The length of a block's header, over all channels.
     pub header_bytes: usize,
-    /// The frames that the header itself gives.
+    /// The frames that are stored in the header itself.
     pub header_frames: usize,
-    /// Frames by which the codec's own filters delay the sound.
+    /// The delay of the codec's own filters, in frames.
     pub signal_delay: usize,
 }
 
 impl Packing {
-    /// No headers, and a code for each sample.
+    /// Returns the packing of a stream with no headers and one code for each sample.
     pub fn bare(options: &Options, order: NibbleOrder) -> Packing {
         Packing {
             order,
@@ -107,7 +107,7 @@ impl Packing {
         }
     }
 
-    /// Over all channels.
+    /// The number of codes, over all channels, in `frames` frames.
     pub fn codes_in(&self, frames: usize) -> usize {
         // Most codecs have one frame to a group, and a division is slow.
         self.group_codes * if self.group_frames == 1 { frames } else { frames / self.group_frames }

@@ -1,8 +1,8 @@
-//! Reading one channel of interleaved samples.
+//! A strided view of one channel of interleaved samples.
 
 #[derive(Clone, Copy)]
 pub struct OneChannel<'a> {
-    /// Of all channels.
+    /// The interleaved samples of all channels.
     pub samples: &'a [i16],
     pub index: usize,
     pub channels: usize,

@@ -1,16 +1,17 @@
-//! Microsoft ADPCM: a two-pole predictor for each block, and a running step called delta.
+//! Microsoft ADPCM. Each block's header selects a two-pole predictor, and each code multiplies the
+//! step size, which the format calls delta.
 
 mod encoding;
 #[cfg(feature = "cli")]
-mod lanes;
+mod simd;
 mod steps;
 
-#[cfg(feature = "cli")]
-use crate::codec::scheme::Abreast;
 use crate::codec::scheme::{
     DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlend, StepBlendChunk,
 };
 use crate::codec::step::{self, StepState, UNITY};
+#[cfg(feature = "cli")]
+use crate::codec::stream::Layout;
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le};
 use crate::codec::tuning::{
     Adaptation, Codebook, CodebookKind, Ladder, PredictorForm, Rules, Table, Tuning,
@@ -22,12 +23,13 @@ use steps::{MsStep, NativeMsStep};
 pub struct Ms;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-const SMALLEST_DELTA: i32 = 16;
+const MIN_DELTA: i32 = 16;
 /// FFmpeg's ceiling, which keeps the next product within 32 bits.
-const LARGEST_DELTA: i32 = 2_796_202;
-const LADDER: Ladder = Ladder::spanning(SMALLEST_DELTA << FRACTION, 32768 << FRACTION);
-/// In 256ths, by magnitude.
+const MAX_DELTA: i32 = 2_796_202;
+const LADDER: Ladder = Ladder::spanning(MIN_DELTA << FRACTION, 32768 << FRACTION);
+/// The multipliers of delta in 256ths, by a code's magnitude.
 const MULTIPLIERS: [i32; 9] = [230, 230, 230, 230, 307, 409, 512, 614, 768];
+/// The standard coefficient pairs, in 256ths.
 const PREDICTORS: [[i16; 2]; 7] =
     [[256, 0], [512, -256], [0, 0], [192, 64], [240, 0], [460, -208], [392, -232]];
 const CODEBOOKS: CodebookKind =
@@ -35,21 +37,22 @@ const CODEBOOKS: CodebookKind =
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct MsChannel {
-    /// Its `step` is the delta.
+    /// The history, with delta as its `step`.
     core: StepState,
-    /// Those of the block's predictor.
-    weights: [i32; 2],
+    /// The coefficients of the block's predictor.
+    coefficients: [i32; 2],
 }
 
 impl MsChannel {
     #[inline(always)]
-    fn graft(&mut self, [own, donor]: [&MsChannel; 2], graft: StepBlend) {
-        self.core.graft_size([&own.core, &donor.core], graft);
-        // With a leak of the last value alone, some predictors would ring.
+    fn blend_step(&mut self, [own, source]: [&MsChannel; 2], graft: StepBlend) {
+        self.core.blend_size([&own.core, &source.core], graft);
+        // Leaking only the last value would make some predictors ring.
         self.core.h2 = graft.leaked(self.core.h2);
-        // One 256th of a weight already takes the bass away, so the predictor follows late.
+        // A change of 1/256 in a coefficient already removes the bass, so they are blended later.
         let share = graft.steps.squared();
-        self.weights = [0, 1].map(|at| share.mix(own.weights[at], donor.weights[at]));
+        self.coefficients =
+            [0, 1].map(|at| share.mix(own.coefficients[at], source.coefficients[at]));
     }
 }
 
@@ -65,8 +68,8 @@ impl Scheme for Ms {
 
     fn packing(&self, options: &Options) -> Packing {
         Packing {
-            // 256 bytes for each channel.
-            blocks: Blocks::Free(498),
+            // This makes a block of 256 bytes for each channel.
+            blocks: Blocks::Adjustable(498),
             header_bytes: 7 * options.channels,
             header_frames: 2,
             ..Packing::bare(options, NibbleOrder::High)
@@ -87,25 +90,22 @@ impl Scheme for Ms {
     }
 
     fn initial(&self, _: &Options) -> Self::State {
-        let core = StepState::reloaded(0, SMALLEST_DELTA);
-        [MsChannel { core, weights: PREDICTORS[0].map(i32::from) }; 2]
+        let core = StepState::new(0, MIN_DELTA);
+        [MsChannel { core, coefficients: PREDICTORS[0].map(i32::from) }; 2]
     }
 
-    fn decode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        DecodeChunk { header, codes, samples }: DecodeChunk,
-    ) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
+        let DecodeChunk { header, codes, samples } = chunk;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if !header.is_empty() {
             let channels = rules.channels;
             for (index, channel) in state[..channels].iter_mut().enumerate() {
                 let [step, h1, h2] = [0, 1, 2]
                     .map(|field| read_s16le(&header[channels..], field * channels + index));
-                let weights = rules.tuning.codebook.pair(header[index].into());
-                *channel = MsChannel { core: StepState { h1, h2, step, signs: 0 }, weights };
-                (first[index], first[channels + index]) = (h2 as i16, h1 as i16);
+                let coefficients = rules.tuning.codebook.pair(header[index].into());
+                *channel = MsChannel { core: StepState { h1, h2, step, signs: 0 }, coefficients };
+                first[index] = h2 as i16;
+                first[channels + index] = h1 as i16;
             }
         }
         if rules.unbent {
@@ -116,51 +116,51 @@ impl Scheme for Ms {
     }
 
     #[cfg(feature = "cli")]
-    fn decodes_abreast(&self, rules: &Rules) -> bool {
-        rules.unbent
-    }
-
-    #[cfg(feature = "cli")]
-    fn decode_abreast(&self, rules: &Rules, blocks: Abreast<Self::State>) {
-        lanes::decode(rules, blocks);
+    fn decode_blocks(
+        &self,
+        rules: &Rules,
+        layout: &Layout,
+        bytes: &[u8],
+        samples: &mut Vec<i16>,
+    ) -> usize {
+        if !rules.unbent {
+            return 0;
+        }
+        step::decode_in_batches(self, rules, layout, bytes, samples, |it| simd::decode(rules, it))
     }
 
     fn encode(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        work: &mut Self::Workspace,
-        piece: EncodeChunk,
+        workspace: &mut Self::Workspace,
+        chunk: EncodeChunk,
     ) {
         if rules.unbent {
-            encode(&NativeMsStep(rules), state, work, piece);
+            encode(&NativeMsStep(rules), state, workspace, chunk);
         } else {
-            encode(&MsStep(rules), state, work, piece);
+            encode(&MsStep(rules), state, workspace, chunk);
         }
-    }
-
-    fn is_plain(&self, rules: &Rules) -> bool {
-        step::is_plain(&MsStep(rules))
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
         LADDER.index(state[0].core.step << FRACTION)
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_signed(options);
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_signed(options);
     }
 
     fn decode_grafted(
         &self,
         rules: &Rules,
         state: &mut Self::State,
-        piece: StepBlendChunk<Self::State>,
+        chunk: StepBlendChunk<Self::State>,
     ) {
         if rules.unbent {
-            step::decode_grafted(&NativeMsStep(rules), state, piece, MsChannel::graft);
+            step::decode_grafted(&NativeMsStep(rules), state, chunk, MsChannel::blend_step);
         } else {
-            step::decode_grafted(&MsStep(rules), state, piece, MsChannel::graft);
+            step::decode_grafted(&MsStep(rules), state, chunk, MsChannel::blend_step);
         }
     }
 }

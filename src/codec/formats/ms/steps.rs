@@ -1,23 +1,25 @@
-//! MS ADPCM's arithmetic for one sample: with any bend, and quicker without.
+//! MS ADPCM's arithmetic for one sample: a general version, and a fast path for unbent streams.
 
-use super::{FRACTION, LADDER, LARGEST_DELTA, MULTIPLIERS, MsChannel, SMALLEST_DELTA};
-use crate::codec::step::{Expectation, Searchable, Step};
+use super::{FRACTION, LADDER, MAX_DELTA, MIN_DELTA, MULTIPLIERS, MsChannel};
+use crate::codec::step::{Prediction, Searchable, Step, StepState};
 use crate::codec::tuning::{Bounds, Rules, ladder};
 
-/// Codes of other widths than four stand for the middles of their intervals, so that one bit is a
-/// sign and not a choice between 0 and -1. The expected step has fraction bits.
+/// The MS step for any code width and any bend. At other widths than four, a code stands for the
+/// middle of its interval, so that one bit is a sign and not a choice between 0 and -1. The
+/// predicted step has fraction bits.
 pub(super) struct MsStep<'a>(pub &'a Rules);
 
 #[inline(always)]
 fn prediction(channel: &MsChannel) -> i32 {
-    let [c1, c2] = channel.weights;
+    let [c1, c2] = channel.coefficients;
     (c1 * channel.core.h1).wrapping_add(c2 * channel.core.h2) >> 8
 }
 
-/// For codes in two's complement.
+/// `Step::alternatives` for codes in two's complement.
 #[inline(always)]
 fn alternatives(code: u8, sign_bit: u8) -> (u8, u8, u8) {
-    let (rank, highest) = (code ^ sign_bit, sign_bit | (sign_bit - 1));
+    let rank = code ^ sign_bit;
+    let highest = sign_bit | (sign_bit - 1);
     let outermost = highest * u8::from(rank >= sign_bit);
     let [lower, higher] = [rank.saturating_sub(1), rank + u8::from(rank < highest)];
     (lower ^ sign_bit, higher ^ sign_bit, outermost ^ sign_bit)
@@ -31,37 +33,38 @@ impl Step for MsStep<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &MsChannel) -> Expectation {
+    fn predict(&self, channel: &MsChannel) -> Prediction {
         let rules = self.0;
         let delta = LADDER.map(&rules.tuning.steps, channel.core.step << FRACTION);
-        Expectation {
-            prediction: rules.predict(prediction(channel), channel.core.h1, channel.core.h2),
+        Prediction {
+            value: rules.predict(prediction(channel), channel.core.h1, channel.core.h2),
             step: delta >> rules.bits.saturating_sub(4),
         }
     }
 
     #[inline(always)]
-    fn quantise(&self, _: &MsChannel, expected: Expectation, target: i32) -> u8 {
+    fn quantise(&self, _: &MsChannel, predicted: Prediction, target: i32) -> u8 {
         let rules = self.0;
-        let (spacing, half) = (i64::from(expected.step.max(1)), i64::from(rules.sign_bit()));
+        let spacing = i64::from(predicted.step.max(1));
+        let half = i64::from(rules.sign_bit());
         let rounding = if rules.native_width { spacing / 2 } else { 0 };
         let above_lowest =
-            (i64::from(target - expected.prediction) << FRACTION) + rounding + half * spacing;
+            (i64::from(target - predicted.value) << FRACTION) + rounding + half * spacing;
         let signed_code = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
         rules.unsigned(signed_code as i32 - half as i32)
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut MsChannel, expected: Expectation, code: u8) -> i32 {
+    fn apply(&self, channel: &mut MsChannel, predicted: Prediction, code: u8) -> i32 {
         let rules = self.0;
         let halves = 2 * rules.signed(code) + i32::from(!rules.native_width);
-        let difference = (i64::from(halves) * i64::from(expected.step)) >> (FRACTION + 1);
+        let difference = (i64::from(halves) * i64::from(predicted.step)) >> (FRACTION + 1);
         let size =
             if rules.bits == 1 { channel.core.push_sign(code).into() } else { halves.abs() / 2 };
         let delta =
             (i64::from(channel.core.step) * i64::from(rules.tuning.moves.at(size as usize))) >> 16;
-        channel.core.step = delta.clamp(SMALLEST_DELTA.into(), LARGEST_DELTA.into()) as i32;
-        channel.core.push(rules.saturate(expected.prediction + difference as i32))
+        channel.core.step = delta.clamp(MIN_DELTA.into(), MAX_DELTA.into()) as i32;
+        channel.core.push(rules.saturate(predicted.value + difference as i32))
     }
 
     #[inline(always)]
@@ -72,17 +75,19 @@ impl Step for MsStep<'_> {
 
 impl Searchable for MsStep<'_> {
     #[inline(always)]
-    fn rung(&self, channel: &MsChannel) -> i32 {
+    fn trellis_key(&self, channel: &MsChannel) -> i32 {
         ladder::rung(channel.core.step)
     }
 }
 
-/// `MsStep` for an unbent stream.
+/// The MS step for an unbent stream, without a division. The speed target for files depends on this
+/// second version. Its clamps are rarely taken branches, which the next sample need not wait for.
 pub(super) struct NativeMsStep<'a>(pub &'a Rules);
 
-/// By the code plus 8.
+/// The multipliers of delta in 256ths, indexed by the signed code plus 8.
 const ADAPTATION: [i32; 16] = {
-    let (mut table, mut rank) = ([0; 16], 0);
+    let mut table = [0; 16];
+    let mut rank = 0;
     while rank < table.len() {
         table[rank] = MULTIPLIERS[rank.abs_diff(8)];
         rank += 1;
@@ -90,11 +95,10 @@ const ADAPTATION: [i32; 16] = {
     table
 };
 
-/// 2^32 over each of the usual deltas, rounded up, which spares a division. A delta below the
-/// smallest counts as that.
+/// 2^32 divided by each of the usual deltas, rounded up. A delta below the minimum counts as that.
 static RECIPROCALS: [u32; 4096] = {
-    let mut table = [u32::MAX / SMALLEST_DELTA as u32 + 1; 4096];
-    let mut delta = SMALLEST_DELTA as usize;
+    let mut table = [u32::MAX / MIN_DELTA as u32 + 1; 4096];
+    let mut delta = MIN_DELTA as usize;
     while delta < table.len() {
         table[delta] = u32::MAX / delta as u32 + 1;
         delta += 1;
@@ -102,28 +106,36 @@ static RECIPROCALS: [u32; 4096] = {
     table
 };
 
-impl NativeMsStep<'_> {
-    /// Brings a delta into range, and gives its reciprocal too.
-    #[inline(always)]
-    fn limited(wanted: u32) -> (i32, u32) {
-        let Some(&reciprocal) = RECIPROCALS.get(wanted as usize) else {
-            std::hint::cold_path();
-            let delta = wanted.min(LARGEST_DELTA as u32);
-            return (delta as i32, u32::MAX / delta);
-        };
-        (wanted.max(SMALLEST_DELTA as u32) as i32, reciprocal)
-    }
+#[inline(always)]
+fn reciprocal(delta: i32) -> u32 {
+    RECIPROCALS.get(delta as u32 as usize).copied().unwrap_or_else(|| {
+        std::hint::cold_path();
+        u32::MAX / (delta as u32).min(MAX_DELTA as u32)
+    })
+}
 
-    /// The code plus 8, from 0 to 15.
-    #[inline(always)]
-    fn rank(reciprocal: u32, distance: i32) -> usize {
-        let signed_code = (i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32;
-        if !(-8..8).contains(&signed_code) {
-            std::hint::cold_path();
-            return if signed_code < 0 { 0 } else { 15 };
-        }
-        (signed_code + 8) as usize
+/// Quantises a distance to a rank, which is the signed code plus 8, or the nibble XOR 8.
+#[inline(always)]
+fn nearest_rank(distance: i32, reciprocal: u32) -> usize {
+    let signed_code = (i64::from(distance) * i64::from(reciprocal) + (1 << 31)) >> 32;
+    if !(-8..8).contains(&signed_code) {
+        std::hint::cold_path();
+        return if signed_code < 0 { 0 } else { 15 };
     }
+    (signed_code + 8) as usize
+}
+
+/// Decodes a rank. Returns the sample, and the next delta before it is clamped.
+#[inline(always)]
+fn apply_rank(core: &mut StepState, prediction: i32, rank: usize) -> (i32, i32) {
+    let value = prediction + (rank as i32 - 8) * core.step;
+    let delta = (ADAPTATION[rank] * core.step) >> 8;
+    core.step = delta.max(MIN_DELTA);
+    if delta > MAX_DELTA {
+        std::hint::cold_path();
+        core.step = MAX_DELTA;
+    }
+    (core.push(Bounds::FULL.clamp_rarely(value)), delta)
 }
 
 impl Step for NativeMsStep<'_> {
@@ -139,51 +151,33 @@ impl Step for NativeMsStep<'_> {
     }
 
     #[inline(always)]
-    fn expect(&self, channel: &MsChannel) -> Expectation {
-        Expectation { prediction: prediction(channel), step: channel.core.step }
+    fn predict(&self, channel: &MsChannel) -> Prediction {
+        Prediction { value: prediction(channel), step: channel.core.step }
     }
 
     #[inline(always)]
-    fn quantise(&self, channel: &MsChannel, expected: Expectation, target: i32) -> u8 {
-        Self::rank(self.hint(channel), target - expected.prediction) as u8 ^ 8
+    fn quantise(&self, _: &MsChannel, predicted: Prediction, target: i32) -> u8 {
+        nearest_rank(target - predicted.value, reciprocal(predicted.step)) as u8 ^ 8
     }
 
     #[inline(always)]
-    fn apply(&self, channel: &mut MsChannel, expected: Expectation, code: u8) -> i32 {
-        let signed_code = i32::from((code << 4) as i8) >> 4;
-        let value = expected.prediction + signed_code * channel.core.step;
-        let delta = (ADAPTATION[(signed_code + 8) as usize % 16] * channel.core.step) >> 8;
-        channel.core.step = delta.max(SMALLEST_DELTA);
-        if delta > LARGEST_DELTA {
-            std::hint::cold_path();
-            channel.core.step = LARGEST_DELTA;
-        }
-        channel.core.push(Bounds::FULL.clamp_rarely(value))
+    fn apply(&self, channel: &mut MsChannel, predicted: Prediction, code: u8) -> i32 {
+        apply_rank(&mut channel.core, predicted.value, usize::from(code ^ 8) % 16).0
     }
 
     #[inline(always)]
     fn hint(&self, channel: &MsChannel) -> u32 {
-        Self::limited(channel.core.step as u32).1
+        reciprocal(channel.core.step)
     }
 
+    /// The hint is delta's reciprocal, whose lookup then need not wait for delta's clamp.
     #[inline(always)]
-    fn encode(&self, channel: &mut MsChannel, target: i32) -> (u8, i32) {
-        self.encode_with_hint(channel, &mut self.hint(channel), target)
-    }
-
-    /// Each sample waits for the reciprocal, which need not wait for the delta's limits.
-    #[inline(always)]
-    fn encode_with_hint(
-        &self,
-        channel: &mut MsChannel,
-        reciprocal: &mut u32,
-        target: i32,
-    ) -> (u8, i32) {
-        let (prediction, delta) = (prediction(channel), channel.core.step);
-        let rank = Self::rank(*reciprocal, target - prediction);
-        (channel.core.step, *reciprocal) = Self::limited((ADAPTATION[rank] * delta) as u32 >> 8);
-        let value = Bounds::FULL.clamp_rarely(prediction + (rank as i32 - 8) * delta);
-        (rank as u8 ^ 8, channel.core.push(value))
+    fn encode_with_hint(&self, channel: &mut MsChannel, hint: &mut u32, target: i32) -> u8 {
+        let prediction = prediction(channel);
+        let rank = nearest_rank(target - prediction, *hint);
+        let (_, next_delta) = apply_rank(&mut channel.core, prediction, rank);
+        *hint = reciprocal(next_delta);
+        rank as u8 ^ 8
     }
 
     #[inline(always)]
@@ -194,7 +188,29 @@ impl Step for NativeMsStep<'_> {
 
 impl Searchable for NativeMsStep<'_> {
     #[inline(always)]
-    fn rung(&self, channel: &MsChannel) -> i32 {
+    fn trellis_key(&self, channel: &MsChannel) -> i32 {
         ladder::rung(channel.core.step)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::formats::ms::Ms;
+    use crate::codec::scheme::Scheme;
+    use crate::codec::stream::Options;
+
+    #[test]
+    fn both_steps_encode_a_worked_example() {
+        let options = Options { channels: 1, bits: 4, native_bits: 4, ..Options::default() };
+        let rules = Rules::new(&options, Ms.tuning(&options));
+        let steps: [&dyn Step<Channel = MsChannel>; 2] = [&MsStep(&rules), &NativeMsStep(&rules)];
+        for step in steps {
+            let core = StepState { h1: 1000, h2: 900, step: 100, signs: 0 };
+            let mut channel = MsChannel { core, coefficients: [512, -256] };
+            // The prediction is 2 * 1000 - 900, and 580 lies nearest to 5 deltas below it.
+            assert_eq!(step.encode(&mut channel, 580), (0b1011, 600));
+            assert_eq!(channel.core.step, 100 * 409 / 256);
+        }
     }
 }

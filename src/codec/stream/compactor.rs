@@ -1,7 +1,7 @@
-//! Between the equal blocks of a live stream and a file whose blocks differ in length.
+//! Converts between the fixed-length blocks of a live stream and the variable-length blocks of a
+//! file, which omit unused fields. The TMS5220 needs this.
 
-/// Bits on their way into bytes or out of them. A byte's lowest bit is its first, and a field's
-/// highest.
+/// A FIFO of up to 64 bits. Bytes enter and leave lowest bit first, and fields highest bit first.
 #[derive(Clone, Copy)]
 pub struct WaitingBits {
     bits: u64,
@@ -12,7 +12,7 @@ impl WaitingBits {
     pub const NONE: WaitingBits = WaitingBits { bits: 0, count: 0 };
 
     pub fn put(&mut self, field: u8, width: u8) {
-        self.put_byte(field.reverse_bits() >> (8 - width));
+        self.push_byte(field.reverse_bits() >> (8 - width));
         self.count -= u32::from(8 - width);
     }
 
@@ -23,53 +23,55 @@ impl WaitingBits {
         Some(field)
     }
 
-    /// Drops the rest of the byte that the last field was taken from.
+    /// Drops the rest of the byte that the last field came from.
     pub fn skip_to_a_byte(&mut self) {
         self.bits >>= self.count % 8;
         self.count -= self.count % 8;
     }
 
-    fn put_byte(&mut self, byte: u8) {
+    fn push_byte(&mut self, byte: u8) {
         self.bits |= u64::from(byte) << self.count;
         self.count += 8;
     }
 
-    fn give_bytes(&mut self, bytes: &mut Vec<u8>) {
+    fn drain_bytes(&mut self, bytes: &mut Vec<u8>) {
         bytes.extend(std::iter::from_fn(|| self.take(8).map(u8::reverse_bits)));
     }
 }
 
-/// One goes in one direction only. A squeezed block has at most 56 bits.
+/// Compacts blocks for a file, or expands them again; one instance must not do both. A compacted
+/// block has at most 56 bits.
 #[derive(Clone, Copy)]
 pub struct Squeezer {
     pub block_bytes: usize,
     /// The block that must end a file.
     pub last_block: &'static [u8],
+    /// Pushes the used fields of a block.
     pub write: fn(block: &[u8], &mut WaitingBits),
-    /// Appends a block, unless the bits run out.
+    /// Pops one block's fields and appends the full block, or returns `None` if the bits run out.
     pub read: fn(&mut WaitingBits, blocks: &mut Vec<u8>) -> Option<()>,
     pub waiting: WaitingBits,
 }
 
 impl Squeezer {
-    /// Takes whole blocks.
+    /// Appends the compacted form of `blocks`, which must be whole, to `file`.
     pub fn squeeze(&mut self, blocks: &[u8], file: &mut Vec<u8>) {
         for block in blocks.chunks_exact(self.block_bytes) {
             (self.write)(block, &mut self.waiting);
-            self.waiting.give_bytes(file);
+            self.waiting.drain_bytes(file);
         }
     }
 
     pub fn finish(mut self, file: &mut Vec<u8>) {
         self.squeeze(self.last_block, file);
         self.waiting.count = self.waiting.count.next_multiple_of(8);
-        self.waiting.give_bytes(file);
+        self.waiting.drain_bytes(file);
     }
 
-    /// Takes any bytes, in any pieces.
+    /// Appends the blocks that `file` completes. It accepts any bytes, split anywhere.
     pub fn expand(&mut self, file: &[u8], blocks: &mut Vec<u8>) {
         for &byte in file {
-            self.waiting.put_byte(byte);
+            self.waiting.push_byte(byte);
             let mut rest = self.waiting;
             while (self.read)(&mut rest, blocks).is_some() {
                 self.waiting = rest;

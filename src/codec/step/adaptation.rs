@@ -1,22 +1,22 @@
-//! How the step adapts at widths that a codec was not specified for.
+//! Step adaptation tables for code widths that a codec's specification does not define.
 
 use crate::codec::tuning::Table;
 
-/// Moves for codes wider than those that `native` is for. Half of each extra bit becomes headroom,
-/// since overload and not rounding is what limits a wide code.
+/// Stretches the `native` table for wider codes. Half of each extra bit becomes headroom, since
+/// overload limits a wide code more than rounding does.
 pub fn widened_moves(native: &[i32], bits: u32) -> Table {
     let magnitudes = 1 << (bits - 1);
-    // In halves, for 0 to 4 extra bits: 2 to the power of half that number, rounded.
+    // The headroom in halves, for 0 to 4 extra bits: 2 to the power of half that number, rounded.
     let headroom = [2, 3, 4, 6, 8][(bits - 1 - native.len().ilog2()) as usize];
     Table::from_fn(magnitudes, |magnitude| {
         native[(magnitude * native.len() * headroom / (2 * magnitudes)).min(native.len() - 1)]
     })
 }
 
-/// What holds the step among multipliers.
+/// The multiplier that leaves the step unchanged.
 pub const UNITY: i32 = 1 << 16;
 
-/// Step multipliers for a code of `bits`, from those in 256ths for the magnitudes of four bits.
+/// Returns the step multipliers for codes of `bits`, given the four-bit ones in 256ths.
 pub fn multipliers(four_bit: &[i32; 8], bits: u32) -> Table {
     // A narrow code says less about the error, so its largest growth is gentler.
     let in_256ths = match bits {

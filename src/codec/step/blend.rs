@@ -1,0 +1,42 @@
+//! The decoding loop for a step blend, in which a sidechain's stream supplies the step sizes.
+
+use super::{Step, StepState};
+use crate::codec::scheme::{StepBlend, StepBlendChunk};
+
+/// Decodes our codes. Before each one, `apply_blend` sets the channel's step from the unblended
+/// states of our stream and of the step source.
+#[inline(never)]
+pub fn decode_grafted<C: Copy + AsMut<StepState>>(
+    step: &impl Step<Channel = C>,
+    channels: &mut [C; 2],
+    chunk: StepBlendChunk<[C; 2]>,
+    apply_blend: impl Fn(&mut C, [&C; 2], StepBlend),
+) {
+    let StepBlendChunk { plain: [owns, sources], codes: [ours, theirs], samples, .. } = chunk;
+    let channel_count = step.rules().channels;
+    let length = samples.len().min(ours.len()).min(theirs.len());
+    for index in 0..channel_count.min(2) {
+        let (mut channel, mut own, mut source) = (channels[index], owns[index], sources[index]);
+        let mut at = index;
+        while at < length {
+            apply_blend(&mut channel, [&own, &source], chunk.graft);
+            advance_step(step, &mut own, ours[at]);
+            advance_step(step, &mut source, theirs[at]);
+            samples[at] = step.decode(&mut channel, ours[at]) as i16;
+            at += channel_count;
+        }
+        channels[index] = channel;
+        owns[index] = own;
+        sources[index] = source;
+    }
+}
+
+/// Updates only a channel's step for a code. No step depends on the decoded values, and zeroing
+/// them lets the compiler omit their arithmetic.
+#[inline(always)]
+pub fn advance_step<C: AsMut<StepState>>(step: &impl Step<Channel = C>, channel: &mut C, code: u8) {
+    step.decode(channel, code);
+    let core = channel.as_mut();
+    core.h1 = 0;
+    core.h2 = 0;
+}
