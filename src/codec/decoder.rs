@@ -67,8 +67,8 @@ impl Decoder {
         self.codec = format.codec;
         self.layout = format.layout();
         self.rules = Rules::new(&options, format.native_tuning());
-        let running = (format.codec.spec().decoder)(&options);
-        self.resume(&DecoderCheckpoint { inner: running, cursor: Cursor::start(&self.layout) });
+        let inner = (format.codec.spec().decoder)(&options);
+        self.resume(&DecoderCheckpoint { inner, cursor: Cursor::start(&self.layout) });
     }
 
     /// Sets the two samples before a two-pole block codec's stream, the later one first.
@@ -78,7 +78,7 @@ impl Decoder {
     }
 
     /// Returns a checkpoint, which lies `buffered_bytes` before the end of the input so far.
-    pub fn checkpoint(&self) -> DecoderCheckpoint {
+    pub fn bookmark(&self) -> DecoderCheckpoint {
         DecoderCheckpoint { inner: self.inner, cursor: self.cursor }
     }
 
@@ -113,7 +113,8 @@ impl Decoder {
     #[cfg(feature = "cli")]
     pub fn decode_batch(&mut self, mut bytes: &[u8], samples: &mut Vec<i16>) {
         if self.cursor.header_due && self.input.bytes.is_empty() {
-            bytes = &bytes[self.inner.decode_blocks(&self.rules, &self.layout, bytes, samples)..];
+            let blocks = super::scheme::WholeBlocks { layout: &self.layout, bytes, samples };
+            bytes = &bytes[self.inner.decode_blocks(&self.rules, blocks)..];
         }
         self.decode(bytes, samples);
     }
@@ -125,8 +126,8 @@ impl Decoder {
         source: Option<StepSource>,
         samples: &mut Vec<i16>,
     ) {
-        for (chunk, start) in bytes.chunks(ByteBuffer::CHUNK).zip((0..).step_by(ByteBuffer::CHUNK))
-        {
+        const CHUNK: usize = ByteBuffer::CHUNK;
+        for (chunk, start) in bytes.chunks(CHUNK).zip((0..).step_by(CHUNK)) {
             self.input.bytes.extend_from_slice(chunk);
             if let Some(source) = source {
                 self.source_input.bytes.extend(source.bytes.iter().skip(start).take(chunk.len()));
@@ -167,7 +168,7 @@ impl Decoder {
         &mut self,
         start: usize,
         codes: Extent,
-        graft: Option<StepBlend>,
+        blend: Option<StepBlend>,
         samples: &mut Vec<i16>,
     ) -> usize {
         let layout = &self.layout;
@@ -177,9 +178,9 @@ impl Decoder {
         let (header_bytes, unpacked) = self.input.unpack(layout, start, extents);
         let chunk =
             DecodeChunk { header: header_bytes, codes: unpacked, samples: &mut samples[first..] };
-        if let Some(graft) = graft {
+        if let Some(blend) = blend {
             let (header, codes) = self.source_input.unpack(layout, start, extents);
-            let source = StepSourceChunk { header, codes, blend: graft, packing: &layout.packing };
+            let source = StepSourceChunk { header, codes, blend, packing: &layout.packing };
             self.inner.decode_grafted(&self.rules, chunk, source);
         } else {
             self.inner.decode(&self.rules, chunk);
@@ -201,8 +202,7 @@ impl Decoder {
         encoder.state_for(self.codec).is_some_and(|state| self.inner.has_state(state))
     }
 
-    /// Resets the predictor and the step to their initial values, at the same position in the
-    /// block.
+    /// Resets the predictor and the step to their initial values, but keeps the stream position.
     pub fn settle(&mut self) {
         self.inner.reset_state();
     }

@@ -88,10 +88,10 @@ impl Encoder {
     }
 
     pub fn hurry(&mut self, limits: &SearchLimits) {
-        if limits.skips_search && !self.search.limits.skips_search {
+        if limits.skips_search && !self.search.haste.skips_search {
             self.inner.abort_search();
         }
-        self.search.limits = *limits;
+        self.search.haste = *limits;
     }
 
     /// Returns and clears the record of the limits that have reduced the search.
@@ -195,9 +195,8 @@ impl Encoder {
         self.inner.encode(&self.rules, chunk);
         self.search.at_start = false;
         stream::pack(layout, &self.codes, code_bytes);
-        if let Some((middle, right_header)) = stream::right_header_span(layout, &mut bytes[first..])
-        {
-            middle.rotate_left(right_header);
+        if let Some((span, length)) = stream::header_span(layout, &mut bytes[first..]) {
+            span.rotate_left(length);
         }
         self.cursor.advance(layout, codes);
         (header.frames + codes.frames) * layout.channels
@@ -209,9 +208,8 @@ impl Encoder {
         if waits_for_blocks(&layout, search.lookahead) {
             return layout.block().frames - 1;
         }
-        let at_a_time = layout.quantum.frames.min(layout.codes.frames);
-        at_a_time.max(layout.packing.header_frames) - 1
-            + search_depth(format.codec, &layout, search)
+        let batch = layout.quantum.frames.min(layout.codes.frames);
+        batch.max(layout.packing.header_frames) - 1 + search_depth(format.codec, &layout, search)
     }
 
     /// The index of the first channel's step in `Tuning::steps`.

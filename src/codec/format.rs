@@ -96,8 +96,7 @@ impl Format {
     }
 
     /// Adapts this format to decode `stream`, which another codec wrote. A vocoder needs so few
-    /// bytes that it would speak far too fast, so it skips enough of them to keep the stream's
-    /// sample rate.
+    /// bytes that it would speak far too fast, so it skips some to keep the stream's sample rate.
     pub fn misreading(self, stream: &Format) -> Format {
         if !self.codec.spec().is_vocoder() {
             return self;

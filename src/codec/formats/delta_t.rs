@@ -2,9 +2,7 @@
 //! magnitude selects a factor that multiplies the step size (Jayant adaptation).
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
-use crate::codec::step::{
-    self, Prediction, Searchable, Searcher, Step, StepState, UNITY, set_steps,
-};
+use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Adaptation, Ladder, Rules, Tuning, ladder, with_sign};
 
@@ -110,7 +108,7 @@ impl Scheme for DeltaT {
     fn tuning(&self, options: &Options) -> Tuning {
         Tuning {
             moves: step::multipliers(self.multipliers, options.bits.into()),
-            adaptation: Adaptation::Multiply { unity: UNITY },
+            adaptation: Adaptation::Multiply { unity: step::UNITY },
             ..Tuning::with_steps(self.ladder().native())
         }
     }
@@ -142,7 +140,7 @@ impl Scheme for DeltaT {
     }
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
-        set_steps(state.each_mut(), steps, self.min_step..=self.max_step);
+        set_steps(state, steps, self.min_step..=self.max_step);
     }
 
     fn take_codes(&self, options: &Options, chunk: MoshChunk) {

@@ -52,15 +52,15 @@ impl Step for DfpwmStep<'_> {
 
     #[inline(always)]
     fn apply(&self, channel: &mut DfpwmChannel, predicted: Prediction, code: u8) -> i32 {
-        let (rules, DfpwmChannel { core: channel, filtered }) = (self.0, channel);
+        let DfpwmChannel { core: channel, filtered } = channel;
         let rail = 255 * i32::from(code) - 128;
         let charge = predicted.value;
         let change = (predicted.step * (rail - charge) + 512) >> 10;
         // The charge moves by at least 1 until it reaches the rail.
         let next = charge + select_unpredictable(change == 0, (rail - charge).signum(), change);
         let repeats = channel.push_sign(code);
-        channel.step = (channel.step + rules.tuning.moves.at(repeats.into()))
-            .clamp(MIN_STRENGTH, MAX_STRENGTH);
+        let strength = channel.step + self.0.tuning.moves.at(repeats.into());
+        channel.step = strength.clamp(MIN_STRENGTH, MAX_STRENGTH);
         // The "antijerk" filter: after a change of direction, two charges are averaged.
         let smoothed = select_unpredictable(repeats, next, (channel.h1 + next + 1) >> 1);
         channel.push(next);
@@ -127,11 +127,7 @@ impl Scheme for Dfpwm {
     }
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
-        set_steps(
-            state.each_mut().map(|channel| &mut channel.core),
-            steps,
-            MIN_STRENGTH..=MAX_STRENGTH,
-        );
+        set_steps(state, steps, MIN_STRENGTH..=MAX_STRENGTH);
     }
 
     fn take_codes(&self, options: &Options, chunk: MoshChunk) {

@@ -14,8 +14,7 @@ impl RoQ {
     /// The type of a mono sound chunk. A stereo chunk has the next number.
     const MONO_ID: u16 = 0x1020;
 
-    /// The header's last field is the mono start value, or the top bytes of the right and left
-    /// ones.
+    /// The header ends with the mono start value, or with the top bytes of the right and left ones.
     fn read_header(header: &[u8], channels: usize, state: &mut [StepState; 2]) {
         let argument = read_s16le(header, 3);
         let values = if channels == 1 {

@@ -38,9 +38,10 @@ impl Law {
                 (exponent, biased >> (exponent + 1))
             }
             Law::A => {
-                let size = ((sample ^ sample >> 31) >> 3) as u32;
-                let exponent = (size | 16).ilog2() - 4;
-                (exponent, size >> exponent.max(1))
+                // For a negative sample, the XOR gives the ones' complement.
+                let magnitude = ((sample ^ sample >> 31) >> 3) as u32;
+                let exponent = (magnitude | 16).ilog2() - 4;
+                (exponent, magnitude >> exponent.max(1))
             }
         };
         (exponent << 4 | mantissa & 15) as u8
@@ -58,11 +59,8 @@ impl Law {
     /// Splits a transmitted code into its seven-bit index and whether it is negative. A narrow
     /// code lacks the low bits of that index.
     fn split(self, code: u8, options: &Options) -> (i32, bool) {
-        let sign_magnitude = code ^ self.inverted_bits(options.bits.into());
-        (
-            i32::from(sign_magnitude << (8 - options.bits) & 127),
-            sign_magnitude >= options.sign_bit(),
-        )
+        let code = code ^ self.inverted_bits(options.bits.into());
+        (i32::from(code << (8 - options.bits) & 127), code >= options.sign_bit())
     }
 
     /// The inverse of `split`.
@@ -94,13 +92,13 @@ impl Step for G711Step<'_> {
 
     #[inline(always)]
     fn quantise(&self, _: &StepState, _: Prediction, target: i32) -> u8 {
-        (self.law.compress(target) | u8::from(target < 0) << 7)
-            ^ self.law.inverted_bits(self.bits())
+        let code = self.law.compress(target) | u8::from(target < 0) << 7;
+        code ^ self.law.inverted_bits(self.rules().bits)
     }
 
     #[inline(always)]
     fn apply(&self, channel: &mut StepState, predicted: Prediction, code: u8) -> i32 {
-        self.curve.apply(channel, predicted, code ^ self.law.inverted_bits(self.bits()))
+        self.curve.apply(channel, predicted, code ^ self.law.inverted_bits(self.rules().bits))
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::step::{Prediction, Searchable, Step, StepState, widened_moves};
+use crate::codec::step::{self, Prediction, Searchable, Step, StepState};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
@@ -120,7 +120,7 @@ impl Variant {
             2 => Table::from_slice(&[-1, 2]),
             3 => Table::from_slice(&self.three_bit_moves),
             4 => Table::from_slice(&self.four_bit_moves),
-            _ => widened_moves(&FIVE_BIT_MOVES, bits),
+            _ => step::widened_moves(&FIVE_BIT_MOVES, bits),
         };
         let moves = Table::from_fn(moves.len(), |magnitude| moves[magnitude] << FRACTION);
         Tuning { moves, ..Tuning::with_steps(steps) }
@@ -199,8 +199,8 @@ impl Step for ImaStep<'_> {
         let rules = self.rules;
         let magnitude = code & (rules.sign_bit() - 1);
         let value = self.unclamped(predicted, code);
-        let size = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
-        let position = channel.step + rules.tuning.moves.at(size.into());
+        let index = if rules.bits == 1 { channel.push_sign(code).into() } else { magnitude };
+        let position = channel.step + rules.tuning.moves.at(index.into());
         channel.step = position.max(0).min(self.last_position);
         channel.push(rules.limit(value, self.bounds, self.overflow))
     }
@@ -249,8 +249,8 @@ impl Transitions {
         while at < 16 * variant.step_count() {
             let (index, code) = (at / 16, at % 16);
             let step = variant.step(index);
-            let size =
-                variant.method.difference(step, code as i32 % 8, 4, variant.precision_mask(4));
+            let mask = variant.precision_mask(4);
+            let size = variant.method.difference(step, code as i32 % 8, 4, mask);
             let next = index.saturating_add_signed(variant.four_bit_moves[code % 8] as isize);
             let next = if next < variant.step_count() { next } else { variant.step_count() - 1 };
             outcomes[index][code] = Outcome {
@@ -323,8 +323,8 @@ impl<const SHIFT_ADD: bool> Step for LookupImaStep<'_, SHIFT_ADD> {
     }
 
     #[inline(always)]
-    fn bits(&self) -> u32 {
-        4
+    fn alternatives(&self, _: &StepState, code: u8) -> (u8, u8, u8) {
+        step::sign_magnitude_alternatives(code, 8)
     }
 }
 

@@ -3,8 +3,6 @@
 use super::ima::{ImaStep, LAST_INDEX, LookupImaStep, Method, Transitions, Variant};
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
-#[cfg(feature = "cli")]
-use crate::codec::stream::Layout;
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
     Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption, read_s16le,
@@ -95,11 +93,8 @@ impl ImaHeader {
     fn blocks(self, native_bits: u8) -> Blocks {
         match self {
             // A block has up to 256 bytes for each channel.
-            ImaHeader::Wav => Blocks::Adjustable(if native_bits == 5 {
-                384
-            } else {
-                2016 / usize::from(native_bits)
-            }),
+            ImaHeader::Wav if native_bits == 5 => Blocks::Adjustable(384),
+            ImaHeader::Wav => Blocks::Adjustable(2016 / usize::from(native_bits)),
             ImaHeader::Xbox => Blocks::Fixed(63),
             ImaHeader::Smjpeg => Blocks::Adjustable(512),
             ImaHeader::QuickTime => Blocks::Fixed(64),
@@ -244,17 +239,11 @@ impl Scheme for ImaStream {
     }
 
     #[cfg(feature = "cli")]
-    fn decode_blocks(
-        &self,
-        rules: &Rules,
-        layout: &Layout,
-        bytes: &[u8],
-        samples: &mut Vec<i16>,
-    ) -> usize {
+    fn decode_blocks(&self, rules: &Rules, blocks: crate::codec::scheme::WholeBlocks) -> usize {
         match (self.header, LookupImaStep::<true>::new(self.transitions, rules)) {
             (Some(ImaHeader::Wav), Some(ima)) => {
                 let decode = |batch: step::BlockBatch<_>| step::decode_two_at_a_time(&ima, batch);
-                step::decode_in_batches(self, rules, layout, bytes, samples, decode)
+                step::decode_in_batches(self, rules, blocks, decode)
             }
             _ => 0,
         }
@@ -281,7 +270,7 @@ impl Scheme for ImaStream {
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
         if self.header.is_none() {
             let last = self.transitions.variant.step_count() as i32 - 1;
-            set_steps(state.each_mut(), steps, 0..=last << Tuning::FRACTION_BITS);
+            set_steps(state, steps, 0..=last << Tuning::FRACTION_BITS);
         }
     }
 

@@ -16,8 +16,7 @@ enum Sign {
 #[derive(Clone, Copy)]
 pub struct LinearPcm {
     sign: Sign,
-    /// Whether the high or the low end comes first, in a wide sample or in a byte of narrow
-    /// samples.
+    /// Which end comes first, in a wide sample or in a byte of narrow samples.
     order: NibbleOrder,
 }
 
@@ -85,8 +84,7 @@ impl Step for NarrowPcmStep<'_> {
 }
 
 impl LinearPcm {
-    /// Converts a wide sample's top 16 bits between two's complement and the stored form, either
-    /// way.
+    /// Converts a wide sample's top 16 bits between two's complement and the stored form.
     fn convert(&self, word: u16) -> u16 {
         if self.sign == Sign::Offset { word ^ 0x8000 } else { word }
     }
@@ -129,18 +127,12 @@ impl Scheme for LinearPcm {
         }
     }
 
-    fn encode(
-        &self,
-        rules: &Rules,
-        _: &mut (),
-        workspace: &mut Self::Workspace,
-        chunk: EncodeChunk,
-    ) {
+    fn encode(&self, rules: &Rules, _: &mut (), errors: &mut LastErrors, chunk: EncodeChunk) {
         let EncodeChunk { samples, codes, .. } = chunk;
         let width = rules.bits as usize / 8;
         if width < 2 {
             let step = NarrowPcmStep { rules, sign: self.sign };
-            step::encode_greedily(&step, &mut [(); 2], &mut workspace.0, samples, codes);
+            step::encode_greedily(&step, &mut [(); 2], &mut errors.0, samples, codes);
             return;
         }
         let (high, low) = self.top_bytes(width);

@@ -10,13 +10,12 @@ use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
 pub struct Sdx2;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-const TABLE_LENGTH: usize = 128;
+const LEVELS: usize = 128;
 
 /// SDX2 does not adapt. A channel's `step` only records the last table index, for display.
 struct Sdx2Step<'a> {
     rules: &'a Rules,
-    /// The levels of the even codes and of the odd codes, sorted for `neighbours`. A decoder leaves
-    /// them empty.
+    /// The even and the odd codes' levels, sorted for `neighbours`. A decoder leaves them empty.
     sorted: [&'a [u32]; 2],
 }
 
@@ -31,9 +30,7 @@ impl Sdx2Step<'_> {
         let steps = &self.rules.tuning.steps;
         let step = match self.index(magnitude) {
             // The most negative code lies one entry beyond the table, so extrapolate the square.
-            TABLE_LENGTH => {
-                (i64::from(steps.at(TABLE_LENGTH - 1)) * 128 * 128 / (127 * 127)) as i32
-            }
+            LEVELS => (i64::from(steps.at(LEVELS - 1)) * 128 * 128 / (127 * 127)) as i32,
             index => steps.at(index),
         };
         (step + (1 << (FRACTION - 1))) >> FRACTION
@@ -93,9 +90,7 @@ impl Scheme for Sdx2 {
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
-        Tuning::with_steps(Table::from_fn(TABLE_LENGTH, |index| {
-            ((2 * index * index) as i32) << FRACTION
-        }))
+        Tuning::with_steps(Table::from_fn(LEVELS, |index| ((2 * index * index) as i32) << FRACTION))
     }
 
     fn initial(&self, _: &Options) -> Self::State {

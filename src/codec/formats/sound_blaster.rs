@@ -2,9 +2,7 @@
 //! octave apart, and its output peaks at half of full scale.
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
-use crate::codec::step::{
-    self, Prediction, Searchable, Searcher, Step, StepState, set_steps, widened_moves,
-};
+use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Adaptation, Bounds, Overflow, Rules, Table, Tuning, with_sign};
 
@@ -65,7 +63,8 @@ impl Step for CreativeStep<'_> {
 
     #[inline(always)]
     fn apply(&self, channel: &mut CreativeChannel, predicted: Prediction, code: u8) -> i32 {
-        let (rules, sign) = (self.rules, self.sign_bit(channel));
+        let rules = self.rules;
+        let sign = self.sign_bit(channel);
         let magnitude = code & (sign - 1);
         // The short third code adapts the step as the smallest or the largest full code would.
         let (steps, move_index) = match (rules.bits, channel.index_in_byte) {
@@ -133,7 +132,7 @@ impl Scheme for SoundBlaster {
         let moves = match bits {
             1 | 2 => Table::from_slice(&[-1, 1]),
             3 => Table::from_slice(&[-1, 0, 0, 1]),
-            _ => widened_moves(&four_bit, bits),
+            _ => step::widened_moves(&four_bit, bits),
         };
         // Each extra bit halves the steps. One-bit codes have no zero, and use the two-bit steps.
         let smallest = self.min_step << (FRACTION + self.native_bits) >> bits.max(2);
@@ -151,8 +150,7 @@ impl Scheme for SoundBlaster {
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
         let DecodeChunk { header, codes, samples } = chunk;
-        // The header is one 8-bit sample per channel. FFmpeg plays it, but does not predict from
-        // it.
+        // The header has an 8-bit sample per channel. FFmpeg plays it, but predicts from zero.
         let (first, rest) = samples.split_at_mut(header.len());
         for (sample, &byte) in first.iter_mut().zip(header) {
             *sample = (i16::from(byte) - i16::from(SILENCE)) * 128;
@@ -182,7 +180,7 @@ impl Scheme for SoundBlaster {
     }
 
     fn set_running_steps(&self, state: &mut Self::State, steps: [i32; 2]) {
-        set_steps(state.each_mut().map(|channel| &mut channel.core), steps, 0..=3 << FRACTION);
+        set_steps(state, steps, 0..=3 << FRACTION);
     }
 
     fn take_codes(&self, options: &Options, chunk: MoshChunk) {

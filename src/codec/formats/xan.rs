@@ -23,8 +23,7 @@ const MOVES: [i32; 4] = [-1, 0, 2, 4];
 struct XanStep<'a>(&'a Rules);
 
 impl XanStep<'_> {
-    /// Returns the step position after a code with these low bits, and the quantiser's spacing
-    /// there.
+    /// Returns the step position after a code with these low bits, and the step size there.
     #[inline(always)]
     fn shifted(&self, channel: &StepState, low_bits: u8) -> (i32, i64) {
         let tuning = &self.0.tuning;

@@ -3,8 +3,6 @@
 use std::any::Any;
 
 use super::{DecodeChunk, EncodeChunk, Scheme, StepBlend, StepBlendChunk, Workspace};
-#[cfg(feature = "cli")]
-use crate::codec::stream::Layout;
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
@@ -82,7 +80,7 @@ pub trait ErasedDecoder {
     fn decode(&mut self, rules: &Rules, chunk: DecodeChunk);
     /// Runs the codec's fast path for files, `Scheme::decode_blocks`.
     #[cfg(feature = "cli")]
-    fn decode_blocks(&self, _: &Rules, _: &Layout, bytes: &[u8], _: &mut Vec<i16>) -> usize;
+    fn decode_blocks(&self, rules: &Rules, blocks: super::WholeBlocks) -> usize;
     /// Decodes with a step blend. A stream must use this from its start, or never.
     fn decode_grafted(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk);
     /// Copies `state`, or does nothing if that is not this codec's `Scheme::State`.
@@ -136,14 +134,8 @@ impl<S: Scheme> ErasedDecoder for SchemeDecoder<S> {
     }
 
     #[cfg(feature = "cli")]
-    fn decode_blocks(
-        &self,
-        rules: &Rules,
-        layout: &Layout,
-        bytes: &[u8],
-        samples: &mut Vec<i16>,
-    ) -> usize {
-        self.scheme.decode_blocks(rules, layout, bytes, samples)
+    fn decode_blocks(&self, rules: &Rules, blocks: super::WholeBlocks) -> usize {
+        self.scheme.decode_blocks(rules, blocks)
     }
 
     fn decode_grafted(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk) {
@@ -173,8 +165,8 @@ impl<S: Scheme> ErasedDecoder for SchemeDecoder<S> {
     }
 
     fn set_state(&mut self, state: &dyn Any) {
-        if let Some(&adopted) = state.downcast_ref() {
-            self.update_states(|_, state| *state = adopted);
+        if let Some(&new) = state.downcast_ref() {
+            self.update_states(|_, state| *state = new);
         }
     }
 

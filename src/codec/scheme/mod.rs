@@ -10,14 +10,11 @@ pub use mosh::{Blend, MoshChunk, Share, StepBlend, StepBlendChunk, from_rank, ra
 pub use properties::{Coding, CodingDelay, FreezeMethod, Properties, Waveform};
 pub use search::{Effort, LimitsHit, Lookahead, Search, SearchLimits, SearchState, SlowStart};
 
-#[cfg(feature = "cli")]
-use crate::codec::stream::Layout;
 use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
 use crate::codec::tuning::{Rules, Tuning};
 
-/// One codec's algorithm. A value of this trait is a constant, and all that changes is in `State`
-/// and `Workspace`. Those must not use the heap, so that a stream can switch codec on the audio
-/// thread.
+/// One codec's algorithm. The value is a constant, and all that changes is in `State` and
+/// `Workspace`. Those must not use the heap, so that the audio thread can switch codec.
 pub trait Scheme: Copy {
     /// The decoder's state. An encoder keeps a copy, to know what the decoder will output.
     type State: Copy + PartialEq + 'static;
@@ -43,10 +40,10 @@ pub trait Scheme: Copy {
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk);
 
     /// An optional fast path for files, for a codec whose headers reset its whole state. It decodes
-    /// whole blocks from the start of `bytes`, appends their samples, and returns the bytes
-    /// consumed. It must leave at least one whole block to `decode`, which updates the state.
+    /// some leading blocks, and returns the bytes consumed. It must leave at least one whole block
+    /// to `decode`, which updates the state.
     #[cfg(feature = "cli")]
-    fn decode_blocks(&self, _: &Rules, _: &Layout, _bytes: &[u8], _: &mut Vec<i16>) -> usize {
+    fn decode_blocks(&self, _rules: &Rules, _blocks: WholeBlocks) -> usize {
         0
     }
 
@@ -91,11 +88,11 @@ pub trait Scheme: Copy {
     }
 
     /// Mixes the other stream's step fields into ours, in a codec with `Feature::StepFields`.
-    fn take_steps(&self, _options: &Options, _piece: MoshChunk) {}
+    fn take_steps(&self, _options: &Options, _chunk: MoshChunk) {}
 
     /// Mixes the other stream's codes into ours, except for any step fields in them. A codec with
     /// `Feature::StepFields` or `Feature::RunningStep` needs this.
-    fn take_codes(&self, _options: &Options, _piece: MoshChunk) {}
+    fn take_codes(&self, _options: &Options, _chunk: MoshChunk) {}
 
     /// Decodes our codes, each with a step and a predictor blended between those of the two
     /// unblended decoders. A codec with `Feature::RunningStep` needs this.
@@ -138,6 +135,14 @@ impl<'a> DecodeChunk<'a> {
     pub fn header_only(header: &'a [u8], samples: &'a mut [i16]) -> Self {
         DecodeChunk { header, codes: &[], samples }
     }
+}
+
+/// Bytes that start at a block's header, and the buffer to append their samples to.
+#[cfg(feature = "cli")]
+pub struct WholeBlocks<'a> {
+    pub layout: &'a crate::codec::stream::Layout,
+    pub bytes: &'a [u8],
+    pub samples: &'a mut Vec<i16>,
 }
 
 /// A part of a block to encode. Codes and samples are interleaved.

@@ -101,9 +101,9 @@ impl Blend {
 
     /// Mixes two values of a field. The result lies between them.
     pub fn mix(&mut self, field: usize, ours: i32, theirs: i32) -> i32 {
-        let remainders = &mut self.remainders[field % Self::FIELDS];
-        let exact = (ours << 8) + (theirs - ours) * self.share.0 + *remainders;
-        *remainders = exact & 255;
+        let remainder = &mut self.remainders[field % Self::FIELDS];
+        let exact = (ours << 8) + (theirs - ours) * self.share.0 + *remainder;
+        *remainder = exact & 255;
         exact >> 8
     }
 
@@ -131,8 +131,7 @@ pub fn from_rank(rank: i32) -> (i32, bool) {
 }
 
 impl MoshChunk<'_> {
-    /// Replaces each of our codes with the result of `mix`, given its index and both streams'
-    /// codes.
+    /// Replaces each of our codes with the result of `mix`, given its index and both codes.
     pub fn mix_codes(self, mut mix: impl FnMut(&mut Blend, usize, [u8; 2]) -> u8) {
         for (index, (ours, &theirs)) in self.codes.iter_mut().zip(self.their_codes).enumerate() {
             *ours = mix(self.blend, index, [*ours, theirs]);

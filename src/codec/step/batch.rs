@@ -4,8 +4,8 @@
 //! idle. `ima-wav` and `ms` need this path to meet their speed targets.
 
 use super::Step;
-use crate::codec::scheme::{DecodeChunk, Scheme};
-use crate::codec::stream::{Layout, unpack};
+use crate::codec::scheme::{DecodeChunk, Scheme, WholeBlocks};
+use crate::codec::stream::unpack;
 use crate::codec::tuning::Rules;
 
 /// A batch has as many blocks as a SIMD vector has lanes.
@@ -22,9 +22,7 @@ pub struct BlockBatch<'a, State> {
 pub fn decode_in_batches<S: Scheme<State: Default>>(
     scheme: &S,
     rules: &Rules,
-    layout: &Layout,
-    bytes: &[u8],
-    output: &mut Vec<i16>,
+    WholeBlocks { layout, bytes, samples: output }: WholeBlocks,
     decode_batch: impl Fn(BlockBatch<S::State>),
 ) -> usize {
     let block_bytes = layout.block().bytes;

@@ -47,7 +47,7 @@ pub fn encode_greedily<S: Step>(
 }
 
 /// Encodes with error-feedback noise shaping, and replaces a code that would wrap with a neighbour.
-fn encode_shaped<C: Copy + Default + PartialEq>(
+fn encode_shaped<C: Copy + Default>(
     step: &dyn Step<Channel = C>,
     channels: &mut [C; 2],
     errors: &mut [i32; 2],
@@ -102,7 +102,7 @@ fn encode_nearest<S: Step>(
 }
 
 /// Returns the summed squared error of encoding the first `frames` of `input` greedily.
-pub fn greedy_error<C: Copy + Default + PartialEq>(
+pub fn greedy_error<C: Copy + Default>(
     step: &dyn Step<Channel = C>,
     mut channel: C,
     input: OneChannel,

@@ -41,8 +41,8 @@ pub struct Prediction {
 
 impl Prediction {
     /// Returns a prediction for a codec whose step depends on the code itself.
-    pub fn without_step(prediction: i32) -> Prediction {
-        Prediction { value: prediction, step: 0 }
+    pub fn without_step(value: i32) -> Prediction {
+        Prediction { value, step: 0 }
     }
 }
 
@@ -50,14 +50,9 @@ impl Prediction {
 /// loops are compiled for each codec; the others take `dyn Step`.
 pub trait Step {
     /// The decoder's state for one channel.
-    type Channel: Copy + Default + PartialEq;
+    type Channel: Copy + Default;
 
     fn rules(&self) -> &Rules;
-
-    /// The width of a code. A fast path overrides this with a constant.
-    fn bits(&self) -> u32 {
-        self.rules().bits
-    }
 
     fn predict(&self, channel: &Self::Channel) -> Prediction;
 
@@ -86,19 +81,18 @@ pub trait Step {
         0
     }
 
-    /// Encodes one of a run of samples. A codec may use `hint` to pass a precomputed value from each
-    /// sample to the next. `ms` needs this to meet its speed target.
+    /// Encodes one of a run of samples. A codec may use `hint` to pass a precomputed value from
+    /// each sample to the next. `ms` needs this to meet its speed target.
     #[inline(always)]
     fn encode_with_hint(&self, channel: &mut Self::Channel, _hint: &mut u32, target: i32) -> u8 {
         self.encode(channel, target).0
     }
 
     /// Returns three more codes that are worth trying: the two neighbours of `code`, and the
-    /// largest code of the same sign, which raises the step most. The default is for sign-magnitude
-    /// codes.
+    /// largest code of its sign, which raises the step most. The default is for sign-magnitude.
     #[inline(always)]
     fn alternatives(&self, _channel: &Self::Channel, code: u8) -> (u8, u8, u8) {
-        sign_magnitude_alternatives(code, 1 << (self.bits() - 1))
+        sign_magnitude_alternatives(code, self.rules().sign_bit())
     }
 
     /// Whether a value that overshoots full scale wraps round to the opposite sign.
@@ -120,7 +114,7 @@ pub trait Searchable: Step {
 
     /// Whether this code would make the decoder wrap.
     #[inline(always)]
-    fn would_wrap(&self, _expected: Prediction, _code: u8) -> bool {
+    fn would_wrap(&self, _predicted: Prediction, _code: u8) -> bool {
         false
     }
 

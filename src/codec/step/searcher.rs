@@ -18,13 +18,13 @@ pub fn max_search_depth(effort: Effort) -> usize {
 
 /// The workspace of a step codec that can search. `C` is the codec's state for one channel.
 #[derive(Default)]
-pub struct Searcher<C: Copy + Default + PartialEq> {
+pub struct Searcher<C: Copy + Default> {
     /// Each channel's last error, which noise shaping feeds back.
     errors: [i32; 2],
     trellises: [Trellis<C>; 2],
 }
 
-impl<C: Copy + Default + PartialEq> Workspace for Searcher<C> {
+impl<C: Copy + Default> Workspace for Searcher<C> {
     fn retune(&mut self) {
         for trellis in &mut self.trellises {
             trellis.retune();
@@ -38,7 +38,7 @@ impl<C: Copy + Default + PartialEq> Workspace for Searcher<C> {
     }
 }
 
-impl<C: Copy + Default + PartialEq> Searcher<C> {
+impl<C: Copy + Default> Searcher<C> {
     /// Fills `codes` from the start of `samples`. Any further samples serve as lookahead.
     pub fn encode(
         &mut self,
@@ -107,7 +107,7 @@ fn runs_trellis(search: &mut SearchState) -> bool {
 }
 
 /// Returns the beam that the effort and the limits allow, and records if a limit narrowed it.
-fn beam_for<C: Copy + Default + PartialEq>(
+fn beam_for<C: Copy + Default>(
     step: &dyn Searchable<Channel = C>,
     search: &mut SearchState,
 ) -> &'static Beam {

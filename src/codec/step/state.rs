@@ -84,8 +84,8 @@ impl AsMut<StepState> for StepState {
 }
 
 /// Sets each channel's step, clamped to the codec's range.
-pub fn set_steps(channels: [&mut StepState; 2], steps: [i32; 2], range: RangeInclusive<i32>) {
-    for (channel, step) in channels.into_iter().zip(steps) {
-        channel.step = step.clamp(*range.start(), *range.end());
+pub fn set_steps(state: &mut [impl AsMut<StepState>], steps: [i32; 2], range: RangeInclusive<i32>) {
+    for (channel, step) in state.iter_mut().zip(steps) {
+        channel.as_mut().step = step.clamp(*range.start(), *range.end());
     }
 }

@@ -75,7 +75,7 @@ pub struct Trellis<C> {
     age: usize,
 }
 
-impl<C: Copy + Default + PartialEq> Default for Trellis<C> {
+impl<C: Copy + Default> Default for Trellis<C> {
     fn default() -> Self {
         Trellis {
             banks: [[Survivor::default(); MAX_SURVIVORS]; 2],
@@ -91,7 +91,7 @@ impl<C: Copy + Default + PartialEq> Default for Trellis<C> {
     }
 }
 
-impl<C: Copy + Default + PartialEq> Trellis<C> {
+impl<C: Copy + Default> Trellis<C> {
     /// Aborts the search, unless it has not begun and so needs no slow start.
     pub fn retune(&mut self) {
         if self.count > 0 {
@@ -184,9 +184,8 @@ impl<C: Copy + Default + PartialEq> Trellis<C> {
 
         self.count = compact(&mut winners, beam.classes);
         let mut lowest = Candidate::NONE;
-        for (index, (child, candidate)) in
-            children.iter_mut().zip(&winners[..self.count]).enumerate()
-        {
+        let winners = &winners[..self.count];
+        for (index, (child, candidate)) in children.iter_mut().zip(winners).enumerate() {
             let (cost, parent, code) = candidate.parts();
             let predicted = predictions[parent];
             let parent = &parents[parent];
@@ -224,7 +223,7 @@ pub struct TrellisPass<'a, C> {
     decided: usize,
 }
 
-impl<C: Copy + Default + PartialEq> TrellisPass<'_, C> {
+impl<C: Copy + Default> TrellisPass<'_, C> {
     /// Starts a block: searches from `default` and from one of the `choices` in each beam class,
     /// and returns the state that the best path began in.
     pub fn choose_start(mut self, default: C, choices: impl Iterator<Item = C>, error: i32) -> C {

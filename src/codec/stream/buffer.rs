@@ -1,6 +1,6 @@
 //! A buffer of coded bytes, from which chunks are unpacked into a header and codes.
 
-use super::{Extent, Layout, pack, right_header_span, unpack};
+use super::{Extent, Layout, header_span, pack, unpack};
 
 pub struct ByteBuffer {
     pub bytes: Vec<u8>,
@@ -28,7 +28,7 @@ impl ByteBuffer {
         [header, codes]: [Extent; 2],
     ) -> (&mut [u8], &mut [u8]) {
         let chunk = &mut self.bytes[start..start + header.bytes + codes.bytes];
-        if let Some((middle, right_header)) = right_header_span(layout, chunk) {
+        if let Some((middle, right_header)) = header_span(layout, chunk) {
             middle.rotate_right(right_header);
         }
         let (header_bytes, code_bytes) = chunk.split_at_mut(header.bytes);
@@ -42,7 +42,7 @@ impl ByteBuffer {
         let chunk = &mut self.bytes[start..start + header.bytes + codes.bytes];
         chunk[header.bytes..].fill(0);
         pack(layout, &self.codes, &mut chunk[header.bytes..]);
-        if let Some((middle, right_header)) = right_header_span(layout, chunk) {
+        if let Some((middle, right_header)) = header_span(layout, chunk) {
             middle.rotate_left(right_header);
         }
     }

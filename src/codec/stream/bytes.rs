@@ -3,8 +3,8 @@
 use std::iter::repeat;
 
 use super::NibbleOrder::{self, High, Low};
-use super::packing::sum;
-use super::{Interleave, Layout, Widths};
+use super::Widths::{All, Mixed};
+use super::{Interleave, Layout};
 
 /// How many consecutive bytes belong to one channel, or `None` if channels alternate by code.
 fn channel_group_bytes(layout: &Layout, bytes: usize) -> Option<usize> {
@@ -20,25 +20,18 @@ fn repeated(widths: &[u8]) -> impl Iterator<Item = usize> {
     widths.iter().cycle().map(|&width| width.into())
 }
 
-/// Unpacks `bytes` into `codes`. The usual widths have their own loops, which the compiler
-/// vectorises.
+/// Unpacks `bytes` into `codes`. The usual widths have their own loops, which vectorise.
 pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
     let order = layout.packing.order;
-    let bits = match layout.packing.widths {
-        Widths::All(bits) => bits,
-        Widths::Mixed(widths) => {
-            unpack_mixed(widths, order, bytes, codes);
-            return;
-        }
-    };
-    match (channel_group_bytes(layout, bytes.len()), bits, order) {
-        (None, 8, _) => codes.copy_from_slice(&bytes[..codes.len()]),
-        (None, 4, _) if codes.len() == 2 * bytes.len() => {
+    match (channel_group_bytes(layout, bytes.len()), layout.packing.widths) {
+        (_, Mixed(widths)) => read_bits(bytes.iter(), repeated(widths), order, codes.iter_mut()),
+        (None, All(8)) => codes.copy_from_slice(&bytes[..codes.len()]),
+        (None, All(4)) if codes.len() == 2 * bytes.len() => {
             for (pair, byte) in codes.as_chunks_mut().0.iter_mut().zip(bytes) {
                 *pair = if order == High { [byte >> 4, byte & 15] } else { [byte & 15, byte >> 4] };
             }
         }
-        (None, 1, _) if codes.len() == 8 * bytes.len() => {
+        (None, All(1)) if codes.len() == 8 * bytes.len() => {
             // The byte is copied eight times, each copy keeps a different bit, and adding 0x7F
             // carries that bit to the top of its copy.
             const BITS: u64 = 0x8040_2010_0804_0201;
@@ -48,19 +41,18 @@ pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
                 *codes = if order == Low { spread.to_le_bytes() } else { spread.to_be_bytes() };
             }
         }
-        (None, ..) => read_bits(bytes.iter(), repeat(bits), order, codes.iter_mut()),
+        (None, All(bits)) => read_bits(bytes.iter(), repeat(bits), order, codes.iter_mut()),
         // Stereo IMA WAV has four left bytes, then four right ones. One of each makes two frames.
-        (Some(4), 4, Low) if codes.len().is_multiple_of(16) => {
-            for (codes, bytes) in
-                codes.as_chunks_mut::<16>().0.iter_mut().zip(bytes.as_chunks::<8>().0)
-            {
+        (Some(4), All(4)) if order == Low && codes.len().is_multiple_of(16) => {
+            let groups = codes.as_chunks_mut::<16>().0.iter_mut().zip(bytes.as_chunks::<8>().0);
+            for (codes, bytes) in groups {
                 for (i, codes) in codes.as_chunks_mut().0.iter_mut().enumerate() {
                     let pair = u32::from(bytes[i]) | u32::from(bytes[4 + i]) << 8;
                     *codes = ((pair | pair << 12) & 0x0F0F_0F0F).to_le_bytes();
                 }
             }
         }
-        (Some(group), ..) => {
+        (Some(group), All(bits)) => {
             for channel in 0..2 {
                 let bytes = bytes.chunks(group).skip(channel).step_by(2).flatten();
                 read_bits(bytes, repeat(bits), order, codes.iter_mut().skip(channel).step_by(2));
@@ -72,32 +64,26 @@ pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
 /// Packs `codes` into `bytes`, which must be zeroed. Unused bits stay zero.
 pub fn pack(layout: &Layout, codes: &[u8], bytes: &mut [u8]) {
     let order = layout.packing.order;
-    let bits = match layout.packing.widths {
-        Widths::All(bits) => bits,
-        Widths::Mixed(widths) => {
-            pack_mixed(widths, order, codes, bytes);
-            return;
-        }
-    };
-    match (channel_group_bytes(layout, bytes.len()), bits, order) {
-        (None, 8, _) => bytes[..codes.len()].copy_from_slice(codes),
-        (None, 4, _) if codes.len() == 2 * bytes.len() => {
+    match (channel_group_bytes(layout, bytes.len()), layout.packing.widths) {
+        (_, Mixed(widths)) => write_bits(codes.iter(), repeated(widths), order, bytes.iter_mut()),
+        (None, All(8)) => bytes[..codes.len()].copy_from_slice(codes),
+        (None, All(4)) if codes.len() == 2 * bytes.len() => {
             for (&pair, byte) in codes.as_chunks().0.iter().zip(bytes) {
                 let pair = u16::from_le_bytes(pair);
                 *byte = if order == High { pair << 4 | pair >> 8 } else { pair | pair >> 4 } as u8;
             }
         }
-        (None, ..) => write_bits(codes.iter(), repeat(bits), order, bytes.iter_mut()),
-        (Some(4), 4, Low) if codes.len().is_multiple_of(16) => {
-            for (codes, bytes) in codes.as_chunks::<16>().0.iter().zip(bytes.as_chunks_mut::<8>().0)
-            {
+        (None, All(bits)) => write_bits(codes.iter(), repeat(bits), order, bytes.iter_mut()),
+        (Some(4), All(4)) if order == Low && codes.len().is_multiple_of(16) => {
+            let groups = codes.as_chunks::<16>().0.iter().zip(bytes.as_chunks_mut::<8>().0);
+            for (codes, bytes) in groups {
                 for (i, &codes) in codes.as_chunks().0.iter().enumerate() {
                     let four = u32::from_le_bytes(codes);
                     [bytes[i], bytes[4 + i]] = ((four | four >> 12) as u16).to_le_bytes();
                 }
             }
         }
-        (Some(group), ..) => {
+        (Some(group), All(bits)) => {
             for channel in 0..2 {
                 let bytes = bytes.chunks_mut(group).skip(channel).step_by(2).flatten();
                 write_bits(codes.iter().skip(channel).step_by(2), repeat(bits), order, bytes);
@@ -106,68 +92,26 @@ pub fn pack(layout: &Layout, codes: &[u8], bytes: &mut [u8]) {
     }
 }
 
-fn unpack_mixed(widths: &[u8], order: NibbleOrder, bytes: &[u8], codes: &mut [u8]) {
-    match shifts_within_a_byte(widths, order) {
-        Some(shifts) => {
-            for (at, (&width, shift)) in widths.iter().zip(shifts).enumerate() {
-                let codes = codes.iter_mut().skip(at).step_by(widths.len());
-                let mask = u8::MAX >> (8 - width);
-                for (code, byte) in codes.zip(bytes) {
-                    *code = byte >> shift & mask;
-                }
-            }
-        }
-        None => read_bits(bytes.iter(), repeated(widths), order, codes.iter_mut()),
-    }
-}
-
-fn pack_mixed(widths: &[u8], order: NibbleOrder, codes: &[u8], bytes: &mut [u8]) {
-    match shifts_within_a_byte(widths, order) {
-        Some(shifts) => {
-            for (at, shift) in shifts.enumerate() {
-                let codes = codes.iter().skip(at).step_by(widths.len());
-                for (code, byte) in codes.zip(&mut *bytes) {
-                    *byte |= code << shift;
-                }
-            }
-        }
-        None => write_bits(codes.iter(), repeated(widths), order, bytes.iter_mut()),
-    }
-}
-
-/// Returns each code's shift, if the widths fill exactly one byte so that no code straddles two.
-fn shifts_within_a_byte(widths: &[u8], order: NibbleOrder) -> Option<impl Iterator<Item = u8>> {
-    let shifts = widths.iter().scan(0, move |used, width| {
-        *used += width;
-        Some(if order == High { 8 - *used } else { *used - width })
-    });
-    (sum(widths) == 8).then_some(shifts)
-}
-
 fn read_bits<'a>(
     mut bytes: impl Iterator<Item = &'a u8>,
     widths: impl Iterator<Item = usize>,
     order: NibbleOrder,
     codes: impl Iterator<Item = &'a mut u8>,
 ) {
-    let (mut accumulator, mut bit_count) = (0_u32, 0);
+    let (mut buffer, mut count) = (0_u32, 0);
     for (code, bits) in codes.zip(widths) {
-        if bit_count < bits {
+        if count < bits {
             let byte = u32::from(bytes.next().copied().unwrap_or(0));
-            accumulator = if order == High {
-                accumulator << 8 | byte
-            } else {
-                accumulator | byte << bit_count
-            };
-            bit_count += 8;
+            buffer = if order == High { buffer << 8 | byte } else { buffer | byte << count };
+            count += 8;
         }
-        bit_count -= bits;
+        count -= bits;
         let mask = (1 << bits) - 1;
         if order == High {
-            *code = (accumulator >> bit_count & mask) as u8;
+            *code = (buffer >> count & mask) as u8;
         } else {
-            *code = (accumulator & mask) as u8;
-            accumulator >>= bits;
+            *code = (buffer & mask) as u8;
+            buffer >>= bits;
         }
     }
 }
@@ -178,34 +122,27 @@ fn write_bits<'a>(
     order: NibbleOrder,
     bytes: impl Iterator<Item = &'a mut u8>,
 ) {
-    let (mut accumulator, mut bit_count) = (0_u32, 0);
+    let (mut buffer, mut count) = (0_u32, 0);
     for byte in bytes {
-        while bit_count < 8 {
+        while count < 8 {
             let code = u32::from(codes.next().copied().unwrap_or(0));
             let bits = widths.next().unwrap_or(8);
-            accumulator = if order == High {
-                accumulator << bits | code
-            } else {
-                accumulator | code << bit_count
-            };
-            bit_count += bits;
+            buffer = if order == High { buffer << bits | code } else { buffer | code << count };
+            count += bits;
         }
-        bit_count -= 8;
+        count -= 8;
         if order == High {
-            *byte = (accumulator >> bit_count) as u8;
+            *byte = (buffer >> count) as u8;
         } else {
-            *byte = accumulator as u8;
-            accumulator >>= 8;
+            *byte = buffer as u8;
+            buffer >>= 8;
         }
     }
 }
 
 /// A codec expects both channels' headers first, but in a stereo block of two packets the left
 /// codes lie between them. Returns the bytes to rotate, and the length of the right header.
-pub fn right_header_span<'a>(
-    layout: &Layout,
-    block: &'a mut [u8],
-) -> Option<(&'a mut [u8], usize)> {
+pub fn header_span<'a>(layout: &Layout, block: &'a mut [u8]) -> Option<(&'a mut [u8], usize)> {
     let header = layout.packing.header_bytes / 2;
     let packet = block.len() / 2;
     (layout.packing.interleave == Interleave::Packets && layout.channels == 2)

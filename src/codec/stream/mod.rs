@@ -13,7 +13,7 @@ mod packing;
 mod samples;
 
 pub use buffer::ByteBuffer;
-pub use bytes::{pack, read_s16le, right_header_span, unpack, write_s16le};
+pub use bytes::{header_span, pack, read_s16le, unpack, write_s16le};
 pub use compactor::{Squeezer, WaitingBits};
 pub use cursor::Cursor;
 pub use layout::{Extent, Layout};

@@ -70,7 +70,7 @@ impl Widths {
     }
 }
 
-pub(super) fn sum(widths: &[u8]) -> usize {
+fn sum(widths: &[u8]) -> usize {
     widths.iter().map(|&width| usize::from(width)).sum()
 }
 

@@ -64,16 +64,13 @@ fn write_header(
             (Lookahead::Unlimited, Effort::Fast) => {
                 best_predictor(rules, &Covariance::sampled(OneChannel { samples, ..input }))
             }
-            (Lookahead::Unlimited, _) => (0..codebook.predictors())
-                .min_by_key(|&predictor| {
-                    step::greedy_error(
-                        step,
-                        initial(predictor, running.core.step),
-                        input,
-                        usize::MAX,
-                    )
-                })
-                .unwrap_or(0),
+            (Lookahead::Unlimited, _) => {
+                let error = |&predictor: &usize| {
+                    let channel = initial(predictor, running.core.step);
+                    step::greedy_error(step, channel, input, usize::MAX)
+                };
+                (0..codebook.predictors()).min_by_key(error).unwrap_or(0)
+            }
             _ => best_predictor(rules, &workspace.recent[index].take()),
         };
         let choice = |index: usize| initial(predictor, LADDER.step_at(index) >> FRACTION);

@@ -10,8 +10,6 @@ use crate::codec::scheme::{
     DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlend, StepBlendChunk,
 };
 use crate::codec::step::{self, StepState, UNITY};
-#[cfg(feature = "cli")]
-use crate::codec::stream::Layout;
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le};
 use crate::codec::tuning::{
     Adaptation, Codebook, CodebookKind, Ladder, PredictorForm, Rules, Table, Tuning,
@@ -49,7 +47,7 @@ impl MsChannel {
         self.core.blend_size([&own.core, &source.core], graft);
         // Leaking only the last value would make some predictors ring.
         self.core.h2 = graft.leaked(self.core.h2);
-        // A change of 1/256 in a coefficient already removes the bass, so they are blended later.
+        // A change of 1/256 in a coefficient already removes the bass, so they blend in slowly.
         let share = graft.steps.squared();
         self.coefficients =
             [0, 1].map(|at| share.mix(own.coefficients[at], source.coefficients[at]));
@@ -116,17 +114,11 @@ impl Scheme for Ms {
     }
 
     #[cfg(feature = "cli")]
-    fn decode_blocks(
-        &self,
-        rules: &Rules,
-        layout: &Layout,
-        bytes: &[u8],
-        samples: &mut Vec<i16>,
-    ) -> usize {
+    fn decode_blocks(&self, rules: &Rules, blocks: crate::codec::scheme::WholeBlocks) -> usize {
         if !rules.unbent {
             return 0;
         }
-        step::decode_in_batches(self, rules, layout, bytes, samples, |it| simd::decode(rules, it))
+        step::decode_in_batches(self, rules, blocks, |batch| simd::decode(rules, batch))
     }
 
     fn encode(

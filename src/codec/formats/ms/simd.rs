@@ -22,8 +22,7 @@ struct MsLanes<S: Simd> {
 impl<S: Simd> MsLanes<S> {
     #[inline(always)]
     fn gather(simd: S, channels: [MsChannel; BATCH_BLOCKS]) -> MsLanes<S> {
-        // Without `black_box`, the compiler splits the vectors back into scalars in every
-        // iteration.
+        // Without `black_box`, the compiler splits the vectors into scalars in every iteration.
         let lanes = |field: fn(MsChannel) -> i32| black_box(channels.map(field)).simd_into(simd);
         MsLanes {
             history: [lanes(|it| it.core.h1), lanes(|it| it.core.h2)],
@@ -40,10 +39,9 @@ impl<S: Simd> MsLanes<S> {
             (self.history[0] * self.coefficients[0] + self.history[1] * self.coefficients[1]) >> 8;
         let values = predictions + signed * self.deltas;
         self.history = [values.max(Bounds::FULL.min).min(Bounds::FULL.max), self.history[0]];
-        // This computes `MULTIPLIERS`: from magnitude 4 on, they are 6, 8, 10, 12 and 15 fifths of
-        // 256.
-        let sizes = signed.max(-signed);
-        let fifths = (sizes << 1) - 2 + (sizes >> 3);
+        // From magnitude 4 on, `MULTIPLIERS` are 6, 8, 10, 12 and 15 fifths of 256.
+        let magnitudes = signed.max(-signed);
+        let fifths = (magnitudes << 1) - 2 + (magnitudes >> 3);
         let multipliers = ((fifths * (65536 / 5 + 1)) >> 8).max(MULTIPLIERS[0]);
         self.deltas = ((multipliers * self.deltas) >> 8).max(MIN_DELTA).min(MAX_DELTA);
         self.history[0]

@@ -15,7 +15,7 @@ fn prediction(channel: &MsChannel) -> i32 {
     (c1 * channel.core.h1).wrapping_add(c2 * channel.core.h2) >> 8
 }
 
-/// `Step::alternatives` for codes in two's complement.
+/// `Step::alternatives` for two's complement. A code's rank counts up from the most negative code.
 #[inline(always)]
 fn alternatives(code: u8, sign_bit: u8) -> (u8, u8, u8) {
     let rank = code ^ sign_bit;
@@ -50,8 +50,8 @@ impl Step for MsStep<'_> {
         let rounding = if rules.native_width { spacing / 2 } else { 0 };
         let above_lowest =
             (i64::from(target - predicted.value) << FRACTION) + rounding + half * spacing;
-        let signed_code = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
-        rules.unsigned(signed_code as i32 - half as i32)
+        let rank = (above_lowest.max(0) as u64 / spacing as u64).min(2 * half as u64 - 1);
+        rules.unsigned(rank as i32 - half as i32)
     }
 
     #[inline(always)]
@@ -143,11 +143,6 @@ impl Step for NativeMsStep<'_> {
 
     fn rules(&self) -> &Rules {
         self.0
-    }
-
-    #[inline(always)]
-    fn bits(&self) -> u32 {
-        4
     }
 
     #[inline(always)]
