@@ -43,7 +43,7 @@ pub struct DecoderCheckpoint {
 // A checkpoint is as large as the largest state of any codec, and the engine keeps about 200 for
 // each wet path. A codec with a large state, such as a transform codec, must not store it here: it
 // must start decoding early instead, and so rebuild that state from the stream.
-const _: () = assert!(size_of::<DecoderCheckpoint>() <= 9999);
+const _: () = assert!(size_of::<DecoderCheckpoint>() <= 1280);
 
 impl Decoder {
     pub const MAX_HELD: usize = ByteBuffer::MAX_HELD;
