@@ -1,31 +1,35 @@
-//! Tells header bytes from code bytes.
+//! Maps stream positions to header bytes and code bytes, so that bends can respect the framing.
+//!
+//! A position counts all bytes from the end of the stream's preamble. A code index counts code
+//! bytes only. A packet is one header and its codes; a stereo block may hold one per channel.
 
 use super::Target;
 use crate::codec::Layout;
 
-/// A layout in the signed numbers that the wire counts in, from the end of the preamble.
+/// A stream's `Layout` as signed byte counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ByteMap {
     pub block: i64,
     pub packet: i64,
     pub header: i64,
+    /// The smallest run of code bytes that can move without splitting a code or swapping channels.
     pub stride: i64,
-    /// The code bytes by which slices move.
-    pub grain: i64,
+    /// The multiple of code bytes at which slices start and end.
+    pub alignment: i64,
 }
 
-/// One byte of a stream.
+/// The location of one byte in its stream.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct ByteLocation {
     pub position: i64,
-    /// From the start of its packet.
+    /// The distance from the start of the packet.
     pub offset: i64,
-    /// How many code bytes come before it.
+    /// The code index: the number of code bytes before this byte.
     pub code: i64,
     pub is_header: bool,
 }
 
-impl Place {
+impl ByteLocation {
     pub fn is_in(self, target: Target) -> bool {
         match target {
             Target::Codes => !self.is_header,
@@ -35,8 +39,8 @@ impl Place {
     }
 }
 
-/// Up to this length a block moves whole, so that its codes keep the header made for them. Longer
-/// ones would pull slices audibly off the beat.
+/// Blocks of up to this length move whole, so that their codes keep the header made for them.
+/// Aligning to longer blocks would pull slices audibly off the beat.
 const SHORT_BLOCK_FRAMES: usize = 64;
 
 impl ByteMap {
@@ -46,93 +50,83 @@ impl ByteMap {
         let header = (layout.header_bytes() as i64).min(packet - 1);
         let stride = layout.stride_bytes().max(1) as i64;
         let short = layout.block().frames <= SHORT_BLOCK_FRAMES;
-        let grain = if short { block / packet * (packet - header) } else { stride };
-        ByteMap { block, packet, header, stride, grain }
+        let alignment = if short { block / packet * (packet - header) } else { stride };
+        ByteMap { block, packet, header, stride, alignment }
     }
 
     pub fn codes(&self) -> i64 {
         self.packet - self.header
     }
 
-    pub fn place(&self, position: i64) -> Place {
+    pub fn location(&self, position: i64) -> ByteLocation {
         let offset = position.rem_euclid(self.packet);
         let code = position.div_euclid(self.packet) * self.codes() + (offset - self.header).max(0);
-        Place { position, offset, code, is_header: offset < self.header }
+        ByteLocation { position, offset, code, is_header: offset < self.header }
     }
 
-    /// The place after `place`, without a division.
-    pub fn next(&self, place: Place) -> Place {
-        let offset = if place.offset + 1 == self.packet { 0 } else { place.offset + 1 };
-        Place {
-            position: place.position + 1,
+    /// The location of the following byte, found without a division.
+    pub fn next(&self, location: ByteLocation) -> ByteLocation {
+        let offset = if location.offset + 1 == self.packet { 0 } else { location.offset + 1 };
+        ByteLocation {
+            position: location.position + 1,
             offset,
-            code: place.code + i64::from(!place.is_header),
+            code: location.code + i64::from(!location.is_header),
             is_header: offset < self.header,
         }
     }
 
-    /// How many bytes from `place` on are of its kind, header or codes.
-    pub fn run_from(&self, place: Place) -> usize {
-        if self.header == 0 { usize::MAX } else { (self.run_end(place) - place.offset) as usize }
+    /// The number of consecutive bytes from `location` on that are all header or all codes.
+    pub fn run_length(&self, location: ByteLocation) -> usize {
+        let end = if location.is_header { self.header } else { self.packet };
+        if self.header == 0 { usize::MAX } else { (end - location.offset) as usize }
     }
 
-    /// In a stream with headers, the first place of the other kind.
-    pub fn after_run(&self, place: Place) -> Place {
-        let rest = self.run_end(place) - 1 - place.offset;
-        let code = if place.is_header { place.code } else { place.code + rest };
-        let (position, offset) = (place.position + rest, place.offset + rest);
-        self.next(Place { position, offset, code, ..place })
+    pub fn locations(self, first: i64) -> impl Iterator<Item = ByteLocation> {
+        std::iter::successors(Some(self.location(first)), move |&location| {
+            Some(self.next(location))
+        })
     }
 
-    fn run_end(&self, place: Place) -> i64 {
-        if place.is_header { self.header } else { self.packet }
-    }
-
-    pub fn places(self, first: i64) -> impl Iterator<Item = Place> {
-        std::iter::successors(Some(self.place(first)), move |&place| Some(self.next(place)))
-    }
-
-    /// The code bytes of the whole grains that come nearest to so many bytes of the stream.
-    pub fn whole_grains(&self, bytes: f64) -> i64 {
+    /// Converts a length in stream bytes to code bytes, rounded to a multiple of the alignment.
+    pub fn aligned_length(&self, bytes: f64) -> i64 {
         let codes = bytes * self.codes() as f64 / self.packet as f64;
-        ((codes / self.grain as f64).round() as i64).max(1) * self.grain
+        ((codes / self.alignment as f64).round() as i64).max(1) * self.alignment
     }
 
-    /// The code byte that comes `index` bytes into a backward run through `length` of them.
+    /// Maps `index` within `length` code bytes for reverse playback. Each stride keeps its order.
     pub fn mirrored(&self, index: i64, length: i64) -> i64 {
         length - self.stride - index + 2 * (index % self.stride)
     }
 
-    /// The position of the byte that stands in at `place`: code `code`, or part of its header.
-    pub fn stand_in(&self, code: i64, place: Place) -> i64 {
-        if place.is_header {
-            self.packet_start(code) + place.offset
-        } else {
-            self.position_of(code)
-        }
+    /// The position of the byte that replaces `location` when playback is at code index `code`:
+    /// that code byte, or the matching byte of its packet's header.
+    pub fn source_position(&self, code: i64, location: ByteLocation) -> i64 {
+        let offset = match location.offset {
+            offset if location.is_header => offset,
+            _ => self.header + code.rem_euclid(self.codes()),
+        };
+        self.packet_start(code) + offset
     }
 
-    /// Whether a slice may begin here. A header belongs with the codes after it.
-    pub fn starts_grain(&self, place: Place) -> bool {
-        (place.offset == 0 || place.offset > self.header) && place.code % self.grain == 0
+    /// Whether a slice may begin at this byte. A header belongs with the codes after it.
+    pub fn is_slice_boundary(&self, location: ByteLocation) -> bool {
+        (location.offset == 0 || location.offset > self.header)
+            && location.code % self.alignment == 0
     }
 
+    /// The position of the packet that holds code index `code`.
     pub fn packet_start(&self, code: i64) -> i64 {
         code.div_euclid(self.codes()) * self.packet
     }
 
-    fn position_of(&self, code: i64) -> i64 {
-        self.packet_start(code) + self.header + code.rem_euclid(self.codes())
-    }
-
-    /// Whether this byte and the next are neighbours to swap. Pairs stay within a header or within
-    /// the codes of a packet.
-    pub fn starts_pair(&self, place: Place) -> bool {
-        let (start, end) = match (self.header, place.is_header) {
-            (0, _) => return place.position % 2 == 0,
+    /// Whether the byte swap exchanges this byte with the next. A pair never straddles the edge of
+    /// a header.
+    pub fn starts_pair(&self, location: ByteLocation) -> bool {
+        let (start, end) = match (self.header, location.is_header) {
+            (0, _) => return location.position % 2 == 0,
             (_, true) => (0, self.header),
             (_, false) => (self.header, self.packet),
         };
-        (place.offset - start) % 2 == 0 && place.offset + 1 < end
+        (location.offset - start) % 2 == 0 && location.offset + 1 < end
     }
 }

@@ -1,5 +1,6 @@
-//! The kinds of each bend.
+//! The enums behind the bends' choice controls.
 
+/// The step table that the `table` control puts in place of the codec's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StepShape {
     Native,
@@ -12,7 +13,7 @@ pub enum StepShape {
     Drawn,
 }
 
-/// Which bytes the bends that edit single bytes may touch.
+/// Which bytes the single-byte bends (errors, masks, swaps and file XOR) may touch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Target {
     #[default]
@@ -21,6 +22,7 @@ pub enum Target {
     All,
 }
 
+/// What the swap bend exchanges: a byte's nibbles, adjacent bytes, or a byte's bits end for end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Swap {
     #[default]
@@ -30,7 +32,7 @@ pub enum Swap {
     Bits,
 }
 
-/// What the decoder gets in place of a lost slice.
+/// Packet-loss concealment: what the decoder gets in place of a lost slice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Conceal {
     #[default]
@@ -39,6 +41,7 @@ pub enum Conceal {
     Garbage,
 }
 
+/// How a loaded file enters the stream: as single bytes, XORed into it, or as whole slices.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FileMode {
     #[default]

@@ -1,35 +1,35 @@
-//! The bends that need no other byte than the one in hand: errors, masks, swaps within a byte, and
-//! the slip.
+//! The bends that need no byte history: swaps within a byte, bit errors, bit masks and bit slip.
 
 use super::byte_map::ByteMap;
-use super::errors::Flipper;
+use super::errors::BitErrors;
 use super::{Swap, Timeline, WireBends};
 use crate::codec::Layout;
 
+/// Applies the single-byte bends to one stream.
 pub struct Damage {
-    /// Each stream has its own errors.
+    /// The stream's number, which gives it a random error pattern of its own.
     pub(super) stream: usize,
     map: ByteMap,
     bends: WireBends,
-    flipper: Option<Flipper>,
-    /// The newest bits sent, for the slip.
+    bit_errors: Option<BitErrors>,
+    /// A shift register of the latest bits, for the slip.
     recent_bits: u128,
 }
 
 impl Damage {
     pub fn new(stream: usize, encoder: &Layout) -> Damage {
-        let (map, bends) = (ByteMap::new(encoder), WireBends::default());
-        Damage { stream, map, bends, flipper: None, recent_bits: 0 }
+        let map = ByteMap::new(encoder);
+        Damage { stream, map, bends: WireBends::default(), bit_errors: None, recent_bits: 0 }
     }
 
-    /// Sets what `apply` does from now on.
     pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
         self.bends = *bends;
-        self.flipper = (bends.errors.amount > 0.0)
-            .then(|| Flipper::new(bends.errors, bends.seed, self.stream, self.map, *timeline));
+        let has_errors = bends.errors.amount > 0.0;
+        self.bit_errors =
+            has_errors.then(|| BitErrors::new(bends, self.stream, self.map, *timeline));
     }
 
-    /// The first of `bytes` lies at `position` after the preamble, and is number `byte` on the
+    /// Damages `bytes`, which start at stream position `position` and at byte number `byte` of the
     /// timeline.
     pub fn apply(&mut self, bytes: &mut [u8], position: i64, byte: i64) {
         if self.bends.edits_bytes() {
@@ -38,27 +38,28 @@ impl Damage {
         self.slip(bytes);
     }
 
-    /// Goes by runs of header bytes and of code bytes.
+    /// Applies swaps, errors and masks, to one run of header bytes or code bytes at a time.
     fn edit(&self, mut bytes: &mut [u8], position: i64, mut byte: i64) {
         let WireBends { xor, stuck_high, stuck_low, swap, target, .. } = self.bends;
-        let mut place = self.map.place(position);
+        let mut location = self.map.location(position);
         while !bytes.is_empty() {
             let run;
-            (run, bytes) = bytes.split_at_mut(self.map.run_from(place).min(bytes.len()));
-            if place.is_in(target) {
+            (run, bytes) = bytes.split_at_mut(self.map.run_length(location).min(bytes.len()));
+            if location.is_in(target) {
                 match swap {
-                    Swap::Nibbles => run.iter_mut().for_each(|it| *it = it.rotate_left(4)),
-                    Swap::Bits => run.iter_mut().for_each(|it| *it = it.reverse_bits()),
+                    Swap::Nibbles => run.iter_mut().for_each(|x| *x = x.rotate_left(4)),
+                    Swap::Bits => run.iter_mut().for_each(|x| *x = x.reverse_bits()),
                     Swap::Off | Swap::Bytes => {}
                 }
-                if let Some(flipper) = &self.flipper {
-                    flipper.flip(run, place, byte);
+                if let Some(bit_errors) = &self.bit_errors {
+                    bit_errors.flip(run, location, byte);
                 }
                 if xor | stuck_high | stuck_low != 0 {
-                    run.iter_mut().for_each(|it| *it = ((*it ^ xor) | stuck_high) & !stuck_low);
+                    run.iter_mut().for_each(|x| *x = ((*x ^ xor) | stuck_high) & !stuck_low);
                 }
             }
-            (place, byte) = (self.map.after_run(place), byte + run.len() as i64);
+            location = self.map.location(location.position + run.len() as i64);
+            byte += run.len() as i64;
         }
     }
 

@@ -1,20 +1,21 @@
-//! Bit flips that fall at fixed places in the song.
+//! Random bit errors, optionally in bursts. They are hashed from the song position, so that they
+//! fall at the same times on every playback.
 
-use super::byte_map::{ByteMap, Place};
+use super::byte_map::{ByteLocation, ByteMap};
 use super::timeline::cell;
-use super::{HashRng, Timeline, Topic};
+use super::{HashRng, Timeline, Topic, WireBends};
 
-/// Both from 0 to 1.
+/// The Errors and Burst knobs, each from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ErrorBends {
     pub amount: f32,
     pub burst: f32,
 }
 
-/// The share of bits that flip at a knob position from 0 to 1.
+/// The probability that a bit flips, for a knob position from 0 to 1.
 fn bit_error_rate(amount: f32) -> f32 {
-    // Positions and powers of ten. Rates under 1 in 10^5 are rarely heard and those over 1 in 10
-    // all sound alike, so both ends pass quickly.
+    // Breakpoints of (knob, log10 of the rate). Rates under 1 in 10^5 are rarely heard and those
+    // over 1 in 10 all sound alike, so both ends pass quickly.
     const CURVE: [(f32, f32); 4] = [(0.0, -6.0), (0.06, -4.6), (0.85, -1.5), (1.0, -0.301)];
     if amount <= 0.0 {
         return 0.0;
@@ -24,82 +25,79 @@ fn bit_error_rate(amount: f32) -> f32 {
     10_f32.powf(y0 + (y1 - y0) * (amount - x0) / (x1 - x0))
 }
 
-/// Above this rate a byte often takes several flips, and nobody can tell one from the next.
-const DENSE: f32 = 0.02;
+/// Above this bit error rate a byte often has several errors, so each bit is drawn separately.
+const DENSE_ERROR_RATE: f32 = 0.02;
 const BURSTS_PER_SECOND: f64 = 16.0;
 
-pub(super) struct Flipper {
+pub(super) struct BitErrors {
     flips: HashRng,
     bursts: HashRng,
-    /// The share of time inside bursts, and the bit error rate there.
+    /// The fraction of the time that lies inside bursts.
     duty: f32,
+    /// The bit error rate inside a burst.
     rate: f32,
-    /// The same rate in 256ths.
+    /// `rate` in 256ths.
     dense_threshold: u8,
-    codes: Grid,
-    headers: Grid,
+    codes: TimeGrid,
+    headers: TimeGrid,
     map: ByteMap,
     timeline: Timeline,
 }
 
-/// Cells of song time, each with its own draw. Their length is a power of two just under the time
-/// between two bytes, so a flip stays in place when the rate or the block length moves a little.
-struct Grid {
+/// Divides song time into cells, each with one random draw. A cell lasts a power of two of seconds,
+/// just under the time between two bytes, so that an error stays put when the rate or the block
+/// length changes a little.
+struct TimeGrid {
     cells_per_second: f64,
     bursts_per_cell: f64,
-    /// The stream bytes from one of these bytes to the next.
+    /// The distance in stream bytes between two of the bytes that this grid serves.
     spacing: f64,
+    /// The probability of an error in one cell, scaled to `u32::MAX`.
     threshold: u32,
 }
 
-impl Grid {
-    fn new(spacing: f64, timeline: &Timeline, rate: f32) -> Grid {
+impl TimeGrid {
+    fn new(spacing: f64, timeline: &Timeline, rate: f32) -> TimeGrid {
         let per_second = (spacing * timeline.seconds_per_byte).recip();
         let cells_per_second = per_second.log2().ceil().exp2();
-        let chance = 8.0 * f64::from(rate) * per_second / cells_per_second;
-        Grid {
+        let probability = 8.0 * f64::from(rate) * per_second / cells_per_second;
+        TimeGrid {
             cells_per_second,
             bursts_per_cell: BURSTS_PER_SECOND / cells_per_second,
             spacing,
-            threshold: (chance * f64::from(u32::MAX)) as u32,
+            threshold: (probability * f64::from(u32::MAX)) as u32,
         }
     }
 }
 
-impl Flipper {
-    pub fn new(
-        bends: ErrorBends,
-        seed: u16,
-        stream: usize,
-        map: ByteMap,
-        timeline: Timeline,
-    ) -> Flipper {
-        let duty = 16_f32.powf(-bends.burst);
-        let rate = (bit_error_rate(bends.amount) / duty).min(0.5);
-        Flipper {
-            flips: HashRng::new(seed, Topic::Errors).branch(stream),
-            bursts: HashRng::new(seed, Topic::Burst),
+impl BitErrors {
+    pub fn new(bends: &WireBends, stream: usize, map: ByteMap, timeline: Timeline) -> BitErrors {
+        let duty = 16_f32.powf(-bends.errors.burst);
+        let rate = (bit_error_rate(bends.errors.amount) / duty).min(0.5);
+        BitErrors {
+            flips: HashRng::new(bends.seed, Topic::Errors).branch(stream),
+            bursts: HashRng::new(bends.seed, Topic::Burst),
             duty,
             rate,
             dense_threshold: (rate * 256.0).round() as u8,
-            codes: Grid::new(map.packet as f64 / map.codes() as f64, &timeline, rate),
-            headers: Grid::new(map.packet as f64, &timeline, rate),
+            codes: TimeGrid::new(map.packet as f64 / map.codes() as f64, &timeline, rate),
+            headers: TimeGrid::new(map.packet as f64, &timeline, rate),
             map,
             timeline,
         }
     }
 
-    /// `run` is all header or all codes. It begins at `place`, which is number `byte` on the
-    /// timeline.
-    pub fn flip(&self, run: &mut [u8], place: Place, byte: i64) {
-        let packet_start = (byte - place.offset) as f64;
-        if place.is_header {
-            for (value, offset) in run.iter_mut().zip(place.offset as usize..) {
+    /// Flips bits in `run`, which is all header or all codes. Its first byte is at `location` and
+    /// has the number `byte` on the timeline.
+    pub fn flip(&self, run: &mut [u8], location: ByteLocation, byte: i64) {
+        let packet_start = (byte - location.offset) as f64;
+        if location.is_header {
+            for (value, offset) in run.iter_mut().zip(location.offset as usize..) {
                 *value ^= self.mask(&self.headers, self.flips.branch(offset), packet_start);
             }
             return;
         }
-        let mut codes_before = (place.offset - self.map.header) as f64;
+        let mut codes_before = (location.offset - self.map.header) as f64;
         for value in run {
             let start = packet_start + codes_before * self.codes.spacing;
             *value ^= self.mask(&self.codes, self.flips, start);
@@ -107,32 +105,34 @@ impl Flipper {
         }
     }
 
-    /// The bits to flip in the byte whose share of the timeline begins at `start`.
+    /// The bits to flip in the byte whose span of the timeline begins at byte number `start`.
     #[inline(always)]
-    fn mask(&self, grid: &Grid, chance: HashRng, start: f64) -> u8 {
+    fn mask(&self, grid: &TimeGrid, rng: HashRng, start: f64) -> u8 {
         let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
-        let in_burst = |at: i64| {
-            let burst = || cell(at as f64 * grid.bursts_per_cell);
+        let in_burst = |cell_index: i64| {
+            let burst = || cell(cell_index as f64 * grid.bursts_per_cell);
             self.duty >= 1.0 || self.bursts.share(burst()) < self.duty
         };
         let first = cell_at(start);
-        if self.rate > DENSE {
-            let mask = bytes_under(chance.bits(first), self.dense_threshold);
+        if self.rate > DENSE_ERROR_RATE {
+            let mask = bytes_below(rng.bits(first), self.dense_threshold);
             return if in_burst(first) { mask } else { 0 };
         }
-        (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, at| {
-            let draw = chance.bits(at);
-            let hit = (draw as u32) < grid.threshold && in_burst(at);
+        (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, cell_index| {
+            let draw = rng.bits(cell_index);
+            let hit = (draw as u32) < grid.threshold && in_burst(cell_index);
             mask ^ u8::from(hit) << (draw >> 61)
         })
     }
 }
 
-/// A bit for each of the eight bytes, the lowest first, that lies under a threshold of up to 128.
-fn bytes_under(bytes: u64, threshold: u8) -> u8 {
+/// Compares eight packed bytes with a threshold of up to 128, all at once (SWAR). A result bit is
+/// set for each byte below it; the lowest byte gives the highest bit.
+fn bytes_below(bytes: u64, threshold: u8) -> u8 {
     const ONES: u64 = 0x0101_0101_0101_0101;
     const TOPS: u64 = 0x80 * ONES;
-    // With its top bit set, a byte loses that bit in the subtraction just if the rest is too small.
+    // With its top bit set, a byte loses that bit in the subtraction only if it is too small.
     let under = !(((bytes | TOPS) - u64::from(threshold) * ONES) | bytes) & TOPS;
+    // The multiplication gathers the eight flags in the top byte.
     ((under >> 7).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
 }

@@ -1,6 +1,23 @@
-//! The bytes that a stream has sent lately.
+//! A ring buffer of a stream's recent bytes, and the copy of it that is saved for a freeze.
 
 use std::ops::Range;
+
+/// A frozen slice in a form that can be saved. Positions count from the end of the preamble.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FrozenBytes {
+    /// The encoder's last bytes before the freeze: the slice, and some of what led up to it.
+    pub bytes: Vec<u8>,
+    /// The stream position of the first byte.
+    pub start: u64,
+    /// The stream position to play next, which gives the phase of the loop.
+    pub next: u64,
+}
+
+impl FrozenBytes {
+    pub const MAX_BYTES: usize = ByteHistory::CAPACITY as usize;
+    /// Enough for decades of the densest stream, yet far from overflowing any sum.
+    pub const LAST_POSITION: u64 = 1 << 50;
+}
 
 pub(super) struct ByteHistory {
     ring: Box<[u8]>,
@@ -9,7 +26,7 @@ pub(super) struct ByteHistory {
 }
 
 impl ByteHistory {
-    /// Two seconds of the widest stream at 96 kHz, in each of the engine's streams.
+    /// The size in bytes, which holds two seconds of the widest stream at 96 kHz.
     pub const CAPACITY: i64 = 1 << 20;
 
     pub fn new() -> ByteHistory {
@@ -29,23 +46,23 @@ impl ByteHistory {
         self.ring[Self::index(position)]
     }
 
-    /// Stores `bytes` from `position` on. After a gap, what came before it is forgotten.
+    /// Stores `bytes` from `position` on. A jump to a position outside the ring empties it first.
     pub fn record(&mut self, position: i64, mut bytes: &[u8]) {
         if !(self.held.start..=self.held.end).contains(&position) {
             self.held.start = position;
         }
         self.held.end = position;
         while !bytes.is_empty() {
-            let room = &mut self.ring[Self::index(self.held.end)..];
-            let (now, later) = bytes.split_at(bytes.len().min(room.len()));
-            room[..now.len()].copy_from_slice(now);
-            self.held.end += now.len() as i64;
-            bytes = later;
+            let space = &mut self.ring[Self::index(self.held.end)..];
+            let (chunk, rest) = bytes.split_at(bytes.len().min(space.len()));
+            space[..chunk.len()].copy_from_slice(chunk);
+            self.held.end += chunk.len() as i64;
+            bytes = rest;
         }
         self.held.start = self.held.start.max(self.held.end - Self::CAPACITY);
     }
 
-    /// The newest `count` bytes, or all that there are: their position, and they in two parts.
+    /// Returns the position of the newest `count` bytes (or fewer), and the bytes in two slices.
     pub fn newest(&self, count: i64) -> (i64, [&[u8]; 2]) {
         let start = self.held.start.max(self.held.end - count);
         let count = (self.held.end - start) as usize;
@@ -54,10 +71,12 @@ impl ByteHistory {
         (start, [first, &wrapped[..count - first.len()]])
     }
 
-    /// Forgets all else, and gives the position after the parts.
+    /// Replaces the contents with `parts`, and returns the position after them.
     pub fn replace(&mut self, start: i64, parts: [&[u8]; 2]) -> i64 {
         self.held = start..start;
-        parts.into_iter().for_each(|part| self.record(self.held.end, part));
+        for part in parts {
+            self.record(self.held.end, part);
+        }
         self.held.end
     }
 

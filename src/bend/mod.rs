@@ -1,29 +1,28 @@
-//! Operations on a codec's tables and on the bytes between encoder and decoder.
+//! The bends: `table` alters a codec's tuning, and `wire` the bytes between encoder and decoder.
 
 mod byte_map;
-mod chance;
 mod choices;
-mod crossing;
+mod combiner;
 mod damage;
 mod errors;
 mod file;
-mod frozen;
 mod history;
-mod rerun;
+mod random;
 mod slices;
+mod stream_loop;
 mod table;
 mod timeline;
 mod wire;
 
-pub use chance::{HashRng, Topic};
 pub use choices::{Conceal, FileMode, StepShape, Swap, Target};
-pub use crossing::{Crossing, CrossingBends};
+pub use combiner::{Crossing, CrossingBends};
 pub use damage::Damage;
 pub use errors::ErrorBends;
 pub use file::{FileBends, FileLoop, loop_grain};
-pub use frozen::FrozenBytes;
-pub use rerun::Rerun;
+pub use history::FrozenBytes;
+pub use random::{HashRng, Topic};
 pub use slices::SliceBends;
+pub use stream_loop::Rerun;
 pub use table::{DrawnTables, TableBends};
 pub use timeline::Timeline;
 pub use wire::{Wire, WireBends, WireSetup};

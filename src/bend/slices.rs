@@ -1,11 +1,13 @@
-//! Bends that lose, repeat or reorder whole slices of a stream.
+//! The bends that drop, shuffle, reverse or freeze whole slices, by replaying a stream's history.
+//!
+//! Unless they are called positions, offsets and lengths here count code bytes (see `ByteMap`).
 
-use super::byte_map::{ByteMap, Place};
+use super::byte_map::{ByteLocation, ByteMap};
 use super::history::ByteHistory;
-use super::{Conceal, FrozenBytes, HashRng, Timeline, Topic};
+use super::{Conceal, FrozenBytes, HashRng, Timeline, Topic, WireBends};
 use crate::codec::{Format, Vowel};
 
-/// The numbers run from 0 to 1.
+/// The slice controls. The numbers run from 0 to 1; all but `burst` are probabilities per slice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SliceBends {
     pub loss: f32,
@@ -24,14 +26,15 @@ impl SliceBends {
 
 /// A shuffle reaches back at most this many slices.
 const SHUFFLE_DEPTH: i64 = 8;
-const LONGEST_LOSS_RUN: f32 = 12.0;
-/// The longest unsynced slice, two seconds, of four-bit codes at 32 kHz.
-const MIN_KEPT_BYTES: i64 = 32_000;
+/// At full Burst, slices are lost in groups of this many.
+const MAX_LOSS_RUN: f32 = 12.0;
+/// A saved freeze holds at least the longest unsynced slice: 2 s of four-bit codes at 32 kHz.
+const MIN_SAVED_BYTES: i64 = 32_000;
 
-/// What the decoder gets for the present slice. Positions count code bytes only.
+/// What the decoder receives for a slice.
 #[derive(Clone, Copy, Debug)]
-enum Fate {
-    Arrives,
+enum SliceAction {
+    Pass,
     Silence,
     Garbage,
     Replay { from: i64, backwards: bool },
@@ -42,241 +45,254 @@ struct Slice {
     number: i64,
     start: i64,
     length: i64,
-    fate: Fate,
+    action: SliceAction,
 }
 
 pub(super) struct Slicer {
     history: ByteHistory,
-    /// One block of what the encoder makes of silence.
+    /// One encoded block of silence.
     silence: Vec<u8>,
     map: ByteMap,
     slice: Option<Slice>,
-    /// Where the last slice that arrived began.
-    last_arrived: Option<i64>,
-    /// Where the history stopped.
+    /// The start of the last slice that was not lost.
+    last_received: Option<i64>,
+    /// While frozen, the code index at which recording stopped.
     frozen_at: Option<i64>,
-    /// That of a speech codec, which freezes on one block of the slice.
-    speech: Option<Format>,
-    /// That block, with the length of the slice that it was chosen from.
+    /// The format, if it is a speech codec's. Such a codec freezes on a single block of the slice.
+    speech_format: Option<Format>,
+    /// The block that a frozen speech codec repeats, and the slice length it was chosen under.
     vowel: Option<(Vowel, i64)>,
 }
 
 impl Slicer {
-    const LONGEST_BLOCK: usize = 16 * 1024;
+    const MAX_BLOCK_BYTES: usize = 16 * 1024;
 
     pub fn new(map: ByteMap) -> Slicer {
         Slicer {
             history: ByteHistory::new(),
-            silence: Vec::with_capacity(Self::LONGEST_BLOCK),
+            silence: Vec::with_capacity(Self::MAX_BLOCK_BYTES),
             map,
             slice: None,
-            last_arrived: None,
+            last_received: None,
             frozen_at: None,
-            speech: None,
+            speech_format: None,
             vowel: None,
         }
     }
 
-    pub fn restart(&mut self, map: ByteMap, silence: &[u8], speech: Option<Format>) {
-        (self.speech, self.vowel) = (speech, None);
+    pub fn restart(&mut self, map: ByteMap, silence: &[u8], speech_format: Option<Format>) {
         self.history.clear();
         self.silence.clear();
-        self.silence.extend(silence.iter().take(Self::LONGEST_BLOCK));
+        self.silence.extend(silence.iter().take(Self::MAX_BLOCK_BYTES));
         self.map = map;
-        (self.slice, self.last_arrived, self.frozen_at) = (None, None, None);
+        self.speech_format = speech_format;
+        self.clear_playback();
     }
 
-    /// Takes over the past of a slicer with the same map.
+    fn clear_playback(&mut self) {
+        self.slice = None;
+        self.last_received = None;
+        self.frozen_at = None;
+        self.vowel = None;
+    }
+
+    /// Copies the recent history and the freeze from a slicer with the same byte map.
     pub fn inherit(&mut self, other: &Slicer, timeline: &Timeline) {
         let slices = if other.frozen_at.is_some() { 2 } else { SHUFFLE_DEPTH + 1 };
-        let (start, parts) = other.history.newest(slices * self.reach(timeline));
+        let (start, parts) = other.history.newest(slices * self.bytes_needed(timeline));
         self.history.replace(start, parts);
-        (self.frozen_at, self.vowel) = (other.frozen_at, other.vowel);
+        self.frozen_at = other.frozen_at;
+        self.vowel = other.vowel;
     }
 
-    /// How far back a slice's bytes may lie, with the header that they begin under.
-    fn reach(&self, timeline: &Timeline) -> i64 {
+    /// The stream bytes that one slice needs, including the header before its first code.
+    fn bytes_needed(&self, timeline: &Timeline) -> i64 {
         let slice = timeline.slice_bytes().min(ByteHistory::CAPACITY as f64) as i64;
-        let vowels = self.speech.map_or(0, |_| Vowel::MIN_BLOCKS as i64 * self.map.block);
+        let vowels = self.speech_format.map_or(0, |_| Vowel::MIN_BLOCKS as i64 * self.map.block);
         slice.max(vowels) + self.map.block
     }
 
-    /// While frozen: how many of the history's bytes the loop needs.
+    /// The number of history bytes that the frozen loop needs, or `None` if not frozen.
     pub fn frozen_length(&self, timeline: &Timeline) -> Option<usize> {
-        let (_, [first, second]) = self.history.newest(self.reach(timeline));
+        let (_, [first, second]) = self.history.newest(self.bytes_needed(timeline));
         self.frozen_at.map(|_| first.len() + second.len())
     }
 
     /// Copies the frozen slice, with enough of its past for it to be lengthened later.
-    pub fn keep(&self, timeline: &Timeline, kept: &mut FrozenBytes) {
-        let (start, parts) = self.history.newest(MIN_KEPT_BYTES.max(2 * self.reach(timeline)));
-        kept.start = start as u64;
-        kept.bytes.clear();
-        parts.into_iter().for_each(|part| kept.bytes.extend_from_slice(part));
+    pub fn save_frozen(&self, timeline: &Timeline, saved: &mut FrozenBytes) {
+        let count = MIN_SAVED_BYTES.max(2 * self.bytes_needed(timeline));
+        let (start, [first, second]) = self.history.newest(count);
+        saved.start = start as u64;
+        saved.bytes.clear();
+        saved.bytes.extend(first.iter().chain(second));
     }
 
-    pub fn freeze_on(&mut self, kept: &FrozenBytes) {
-        let end = self.history.replace(kept.start as i64, [&kept.bytes, &[]]);
-        (self.slice, self.last_arrived, self.vowel) = (None, None, None);
-        self.frozen_at = Some(self.map.place(end).code);
+    pub fn restore_frozen(&mut self, saved: &FrozenBytes) {
+        let end = self.history.replace(saved.start as i64, [&saved.bytes, &[]]);
+        self.clear_playback();
+        self.frozen_at = Some(self.map.location(end).code);
     }
 
-    /// While frozen: how many bytes before the end of the slice the byte at `place` comes from.
-    pub fn frozen_age(&self, place: Place, timeline: &Timeline) -> Option<f64> {
+    /// While frozen, how many stream bytes before the freeze the byte at `location` was recorded.
+    pub fn frozen_age(&self, location: ByteLocation, timeline: &Timeline) -> Option<f64> {
         let end = self.frozen_at?;
         let age = match &self.vowel {
-            Some((vowel, _)) => vowel.age as i64 * self.map.grain + self.map.grain / 2,
-            None => end - self.frozen_source(end, place, self.slice_length(timeline)),
+            Some((vowel, _)) => vowel.age as i64 * self.map.alignment + self.map.alignment / 2,
+            None => end - self.frozen_source(end, location, self.slice_length(timeline)),
         };
         Some(age as f64 * self.map.packet as f64 / self.map.codes() as f64)
     }
 
-    /// Lets `bytes` through untouched.
+    /// Records `bytes` without changing them.
     pub fn pass(&mut self, position: i64, bytes: &[u8]) {
-        (self.slice, self.last_arrived, self.frozen_at, self.vowel) = (None, None, None, None);
+        self.clear_playback();
         self.history.record(position, bytes);
     }
 
-    /// Edits `bytes`, the first of which lies at `place` and is number `byte` on the timeline.
+    /// Bends `bytes`, which start at `location` and at byte number `byte` of the timeline.
     pub fn apply(
         &mut self,
         bytes: &mut [u8],
-        (mut place, byte): (Place, i64),
-        bends: &SliceBends,
-        seed: u16,
+        (mut location, byte): (ByteLocation, i64),
+        bends: &WireBends,
         timeline: &Timeline,
     ) {
         let length = self.slice_length(timeline);
-        let garbage = HashRng::new(seed, Topic::Garbage);
+        let garbage = HashRng::new(bends.seed, Topic::Garbage);
         let song_byte = timeline.song_byte();
         for (value, byte) in bytes.iter_mut().zip(byte..) {
-            let starts_grain = self.map.starts_grain(place);
-            if starts_grain {
-                let caught = bends.freeze && self.holds(place.code - length);
-                self.frozen_at =
-                    self.frozen_at.filter(|_| bends.freeze).or(caught.then_some(place.code));
+            let is_slice_boundary = self.map.is_slice_boundary(location);
+            if is_slice_boundary && !bends.slices.freeze {
+                self.frozen_at = None;
+            } else if is_slice_boundary
+                && self.frozen_at.is_none()
+                && self.holds(location.code - length)
+            {
+                self.frozen_at = Some(location.code);
             }
             if let Some(end) = self.frozen_at {
                 self.slice = None;
-                *value = match self.speech {
-                    Some(format) => self.held_vowel(&format, end, length, place),
-                    None => self.recall(self.frozen_source(end, place, length), place),
+                *value = match self.speech_format {
+                    Some(format) => self.vowel_byte(&format, end, length, location),
+                    None => self.history_byte(self.frozen_source(end, location, length), location),
                 };
             } else {
                 self.vowel = None;
-                self.history.record(place.position, &[*value]);
-                if starts_grain {
-                    self.follow(timeline.slice_at(byte), place.code, length, bends, seed);
+                self.history.record(location.position, &[*value]);
+                if is_slice_boundary {
+                    self.update_slice(timeline.slice_at(byte), location.code, length, bends);
                 }
                 if let Some(slice) = self.slice {
                     let noise = || garbage.bits(song_byte.wrapping_add(byte)) as u8;
-                    *value = self.received(slice, place, noise).unwrap_or(*value);
+                    *value = self.received(slice, location, noise).unwrap_or(*value);
                 }
             }
-            place = self.map.next(place);
+            location = self.map.next(location);
         }
     }
 
-    /// In code bytes: whole grains, and short enough for the history to hold.
+    /// The slice length in code bytes: aligned, and short enough for the history to hold.
     fn slice_length(&self, timeline: &Timeline) -> i64 {
-        self.map.whole_grains(timeline.slice_bytes().min(0.9 * ByteHistory::CAPACITY as f64))
+        self.map.aligned_length(timeline.slice_bytes().min(0.9 * ByteHistory::CAPACITY as f64))
     }
 
     fn holds(&self, code: i64) -> bool {
         self.map.packet_start(code) >= self.history.start()
     }
 
-    /// The slice may have been lengthened past what was heard before the freeze.
-    fn heard_length(&self, end: i64, length: i64) -> i64 {
-        let ByteMap { packet, grain, .. } = self.map;
+    /// Limits `length` to what was recorded before `end`, since a frozen slice can be lengthened.
+    fn recorded_length(&self, end: i64, length: i64) -> i64 {
+        let ByteMap { packet, alignment, .. } = self.map;
         let oldest = (self.history.start() + packet - 1) / packet * self.map.codes();
-        length.min((end - oldest) / grain * grain).max(grain)
+        length.min((end - oldest) / alignment * alignment).max(alignment)
     }
 
-    fn frozen_source(&self, end: i64, place: Place, length: i64) -> i64 {
-        let length = self.heard_length(end, length);
-        end - length + (place.code - end).rem_euclid(length)
+    /// The code index that the frozen loop, which ends at `end`, plays at `location`.
+    fn frozen_source(&self, end: i64, location: ByteLocation, length: i64) -> i64 {
+        let length = self.recorded_length(end, length);
+        end - length + (location.code - end).rem_euclid(length)
     }
 
-    fn held_vowel(&mut self, format: &Format, end: i64, length: i64, place: Place) -> u8 {
+    /// The byte at `location` of the repeated speech block, which is chosen anew if `length`
+    /// changes.
+    fn vowel_byte(&mut self, format: &Format, end: i64, length: i64, location: ByteLocation) -> u8 {
         let map = self.map;
-        let length = self.heard_length(end, length.max(Vowel::MIN_BLOCKS as i64 * map.grain));
-        self.vowel.take_if(|&mut (_, old)| old != length && place.offset == 0);
-        let byte = |age: usize, at: usize| {
-            self.history.get(map.packet_start(end - (age as i64 + 1) * map.grain) + at as i64)
+        let length =
+            self.recorded_length(end, length.max(Vowel::MIN_BLOCKS as i64 * map.alignment));
+        self.vowel.take_if(|&mut (_, old)| old != length && location.offset == 0);
+        let byte = |age: usize, i: usize| {
+            self.history.get(map.packet_start(end - (age as i64 + 1) * map.alignment) + i as i64)
         };
-        let choose = || (Vowel::among(format, (length / map.grain) as usize, byte), length);
-        self.vowel.get_or_insert_with(choose).0.bytes[place.offset as usize]
+        let choose = || (Vowel::among(format, (length / map.alignment) as usize, byte), length);
+        self.vowel.get_or_insert_with(choose).0.bytes[location.offset as usize]
     }
 
-    fn recall(&self, code: i64, place: Place) -> u8 {
-        self.history.get(self.map.stand_in(code, place))
+    fn history_byte(&self, code: i64, location: ByteLocation) -> u8 {
+        self.history.get(self.map.source_position(code, location))
     }
 
-    fn received(&self, slice: Slice, place: Place, noise: impl Fn() -> u8) -> Option<u8> {
-        match slice.fate {
-            Fate::Arrives => None,
-            Fate::Garbage => Some(noise()),
-            Fate::Silence => {
-                self.silence.get(place.position.rem_euclid(self.map.block) as usize).copied()
+    fn received(&self, slice: Slice, location: ByteLocation, noise: impl Fn() -> u8) -> Option<u8> {
+        match slice.action {
+            SliceAction::Pass => None,
+            SliceAction::Garbage => Some(noise()),
+            SliceAction::Silence => {
+                self.silence.get(location.position.rem_euclid(self.map.block) as usize).copied()
             }
-            Fate::Replay { from, backwards } => {
-                let mut index = (place.code - slice.start).rem_euclid(slice.length);
+            SliceAction::Replay { from, backwards } => {
+                let mut index = (location.code - slice.start).rem_euclid(slice.length);
                 if backwards {
                     index = self.map.mirrored(index, slice.length);
                 }
-                Some(self.recall(from + index, place))
+                Some(self.history_byte(from + index, location))
             }
         }
     }
 
-    /// Begins a new slice if the song has moved into one.
-    fn follow(&mut self, number: i64, start: i64, length: i64, bends: &SliceBends, seed: u16) {
+    /// Starts a new slice if the song position has entered one.
+    fn update_slice(&mut self, number: i64, start: i64, length: i64, bends: &WireBends) {
         if let Some(slice) = self.slice {
-            // A moving length renumbers the slices all the time; that must not cut them short.
+            // Sweeping the length renumbers the slices constantly, which must not cut them short.
             let resized = slice.length != length && start - slice.start < slice.length.min(length);
             if slice.number == number || resized {
                 return;
             }
         }
-        let fate = self.choose_fate(number, start, length, bends, seed);
-        self.slice = Some(Slice { number, start, length, fate });
+        let action = self.choose_action(number, start, length, bends);
+        self.slice = Some(Slice { number, start, length, action });
     }
 
-    fn choose_fate(
+    fn choose_action(
         &mut self,
         number: i64,
         start: i64,
         length: i64,
-        bends: &SliceBends,
-        seed: u16,
-    ) -> Fate {
-        let draw = |topic, number| HashRng::new(seed, topic).share(number);
-        let run = LONGEST_LOSS_RUN.powf(bends.burst).round() as i64;
+        bends: &WireBends,
+    ) -> SliceAction {
+        let WireBends { slices: bends, seed, .. } = *bends;
+        let draw = |domain, number| HashRng::new(seed, domain).share(number);
+        let run = MAX_LOSS_RUN.powf(bends.burst).round() as i64;
         if draw(Topic::Loss, number.div_euclid(run.max(1))) < bends.loss {
-            let last = self.last_arrived.unwrap_or(start).min(start - length);
+            let last = self.last_received.unwrap_or(start).min(start - length);
             match bends.conceal {
-                Conceal::Silence => return Fate::Silence,
-                Conceal::Garbage => return Fate::Garbage,
+                Conceal::Silence => return SliceAction::Silence,
+                Conceal::Garbage => return SliceAction::Garbage,
                 Conceal::Repeat if self.holds(last) => {
-                    self.last_arrived = Some(last);
-                    return Fate::Replay { from: last, backwards: false };
+                    self.last_received = Some(last);
+                    return SliceAction::Replay { from: last, backwards: false };
                 }
-                // With nothing to repeat, this slice gets through to be the one.
+                // With nothing to repeat yet, this slice is let through.
                 Conceal::Repeat => {}
             }
         }
-        self.last_arrived = Some(start);
+        self.last_received = Some(start);
         let backwards = draw(Topic::Reverse, number) < bends.reverse;
         let mut back = i64::from(backwards);
         if draw(Topic::Shuffle, number) < bends.shuffle {
             let pick = HashRng::new(seed, Topic::Shuffle).branch(0).bits(number);
             back = 1 + (pick % SHUFFLE_DEPTH as u64) as i64;
         }
-        (1..=back)
-            .rev()
-            .map(|back| start - back * length)
-            .find(|&from| self.holds(from))
-            .map_or(Fate::Arrives, |from| Fate::Replay { from, backwards })
+        // Goes as far back as was drawn, or as far as the history allows.
+        let from = (1..=back).rev().map(|back| start - back * length).find(|&x| self.holds(x));
+        from.map_or(SliceAction::Pass, |from| SliceAction::Replay { from, backwards })
     }
 }

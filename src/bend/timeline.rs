@@ -1,12 +1,12 @@
-//! Where a stream's bytes lie in the song.
+//! Places a stream's bytes in song time.
 
-/// A straight line from a byte's number in its stream to the song position of the sound in it.
+/// A linear map from a byte's number in its stream to the song position of the sound it encodes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timeline {
-    /// The song position of byte 0.
+    /// The song position of byte 0, in seconds.
     pub seconds: f64,
     pub seconds_per_byte: f64,
-    /// The same in slices.
+    /// The song position of byte 0, in slices.
     pub slices: f64,
     pub slices_per_byte: f64,
 }
@@ -16,7 +16,7 @@ impl Timeline {
         self.seconds + byte * self.seconds_per_byte
     }
 
-    /// The number that byte 0 would have in a stream that began with the song.
+    /// The number that byte 0 would have in a stream that began at song position 0.
     pub(super) fn song_byte(&self) -> i64 {
         (self.seconds / self.seconds_per_byte).round() as i64
     }
@@ -30,8 +30,8 @@ impl Timeline {
     }
 }
 
-/// Rounds down, with the edges nudged off the round numbers that sample clocks land on: there a
-/// rounding error would move an event by a byte from one pass to the next.
+/// Rounds down after adding a tiny offset. Sample clocks land exactly on whole numbers, where a
+/// rounding error would move an event by a byte from one playback to the next.
 pub(super) fn cell(position: f64) -> i64 {
     let nudged = position + 1.234_567e-5;
     let truncated = nudged as i64;

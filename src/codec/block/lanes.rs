@@ -1,7 +1,7 @@
-//! The block codecs' arithmetic, on `N` lanes at once.
+//! The block codecs' decode step, on `N` independent lanes at once.
 //!
-//! A decoder runs one lane. The search runs eight candidates through the very same code, which the
-//! compiler turns into SIMD. It is all inlined, to be compiled for the caller's instruction set.
+//! A decoder runs one lane. The search runs eight candidates through the same code, which the
+//! compiler vectorises. It is all inlined, to be compiled for the caller's instruction set.
 
 use fearless_simd::dispatch;
 
@@ -20,39 +20,40 @@ pub fn lanes<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) -> 
     values
 }
 
-/// What a decoder's history keeps of a value. The output is that, saturated to 16 bits.
+/// How a codec limits a decoded value for its history. The output is then saturated to 16 bits.
 #[derive(Clone, Copy)]
 pub struct Ceiling {
-    /// The bits of a value that exist at all.
+    /// The bits that a value keeps; BRR has no lowest bit.
     pub precision: i32,
     pub saturation: Bounds,
-    /// Whether it wraps to 16 bits after it has saturated.
+    /// Whether a value wraps to 16 bits after saturation.
     pub wraps: bool,
 }
 
 impl Ceiling {
     pub const SATURATE: Ceiling = Ceiling { precision: !0, saturation: Bounds::FULL, wraps: false };
 
+    /// Applies the overflow bend.
     fn under(self, overflow: Overflow) -> Ceiling {
-        let none = Bounds { min: i32::MIN, max: i32::MAX };
+        let unbounded = Bounds { min: i32::MIN, max: i32::MAX };
         match overflow {
             Overflow::Native => self,
             Overflow::Clamp | Overflow::Fold => {
                 Ceiling { precision: self.precision, ..Self::SATURATE }
             }
-            Overflow::Wrap => Ceiling { saturation: none, wraps: true, ..self },
+            Overflow::Wrap => Ceiling { saturation: unbounded, wraps: true, ..self },
         }
     }
 }
 
-/// What a block is coded under: its header, with the step that the scale stands for.
+/// A block's header as the decoder uses it, with the scale resolved to a step.
 #[derive(Clone, Copy, Default)]
 pub struct BlockSetup {
     pub predictor: usize,
     pub step: i32,
 }
 
-/// `N` decoders, each in a block with a setup of its own.
+/// `N` decoders that start from one history, each with its own `BlockSetup`.
 pub struct LaneDecoder<'a, P: Predictor, const N: usize> {
     rules: &'a Rules,
     taps: P::Taps<N>,
@@ -61,12 +62,12 @@ pub struct LaneDecoder<'a, P: Predictor, const N: usize> {
     pub memory: P::Memory<N>,
     /// The distance between the values of two neighbouring codes, with fraction bits.
     pub spacings: [i32; N],
-    /// What code 0 stands for. Below four bits it is half a spacing, so that the values lie
-    /// evenly about zero and one bit is a sign.
+    /// The residual that code 0 stands for. Below four bits it is half a spacing (a mid-rise
+    /// quantiser), so that the levels are symmetric and a single bit is a sign.
     pub offsets: [i32; N],
 }
 
-/// The codec's own prediction, and that which the predictor bend makes of it.
+/// The codec's own prediction, and the same after the predictor bend.
 #[derive(Clone, Copy)]
 pub struct Prediction<const N: usize> {
     pub native: [i32; N],
@@ -95,8 +96,8 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
     }
 
     #[inline(always)]
-    pub fn predict(&mut self, at: usize) -> Prediction<N> {
-        let native = P::predict(&self.taps, &mut self.memory, at, &self.rounding);
+    pub fn predict(&mut self, i: usize) -> Prediction<N> {
+        let native = P::predict(&self.taps, &mut self.memory, i, &self.rounding);
         let rows = self.memory.as_ref();
         let bent = match self.rules.tuning.predictor.amount {
             0 => native,
@@ -105,7 +106,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
         Prediction { native, bent }
     }
 
-    /// The values for these codes, before any overflow rule.
+    /// Prediction plus dequantised residual for these codes, before clipping.
     #[inline(always)]
     pub fn sums(&self, prediction: &Prediction<N>, codes: [i32; N]) -> [i32; N] {
         lanes(|lane| {
@@ -116,31 +117,32 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
         })
     }
 
-    /// What the history would keep of these sums.
+    /// Applies the codec's clipping, or the overflow bend, to these sums.
     #[inline(always)]
-    pub fn kept(&self, sums: [i32; N]) -> [i32; N] {
+    pub fn clipped(&self, sums: [i32; N]) -> [i32; N] {
         if self.rules.tuning.overflow == Overflow::Fold {
             return fold(sums);
         }
         let spare_bits = if self.ceiling.wraps { 16 } else { 0 };
         lanes(|lane| {
-            self.ceiling.saturation.clamp(P::accumulated(sums[lane])) << spare_bits >> spare_bits
+            self.ceiling.saturation.clamp(P::truncate_sum(sums[lane])) << spare_bits >> spare_bits
         })
     }
 
-    /// Moves on by one sample, and gives it.
+    /// Pushes sample `i` of the block into the history, and returns its output value.
     #[inline(always)]
-    pub fn advance(&mut self, at: usize, prediction: &Prediction<N>, sums: [i32; N]) -> [i32; N] {
-        let values = self.kept(sums);
+    pub fn advance(&mut self, i: usize, prediction: &Prediction<N>, sums: [i32; N]) -> [i32; N] {
+        let values = self.clipped(sums);
         let residuals = lanes(|lane| sums[lane].wrapping_sub(prediction.native[lane]));
-        P::absorb(&self.taps, &mut self.memory, at, residuals, values);
+        P::record(&self.taps, &mut self.memory, i, residuals, values);
         let rows = self.memory.as_mut();
-        (rows[0], rows[1]) = (values, rows[0]);
+        rows[1] = rows[0];
+        rows[0] = values;
         lanes(|lane| Bounds::FULL.clamp(values[lane]))
     }
 }
 
-// These two stay out of line, so that the loops which seldom need them are compiled small.
+// These two stay out of line, to keep small the loops that seldom need them.
 
 #[cold]
 #[inline(never)]

@@ -1,8 +1,11 @@
-//! What the codecs share whose short blocks each have a scale and a predictor of their own.
+//! The shared decoder and encoder of the block codecs (BRR, ADX, PSX, XA, DSP, VADPCM).
+//!
+//! These are forward-adaptive ADPCM: each short block's header selects a predictor and a scale, and
+//! a sample is its prediction plus its code times the scale's step.
 
-mod correlation;
-mod following;
+mod covariance;
 mod lanes;
+mod online_training;
 mod passes;
 mod predictor;
 mod scales;
@@ -11,10 +14,13 @@ mod training;
 
 use std::array::from_fn;
 
-pub use following::CodebookFollower;
 pub use lanes::{Ceiling, lanes};
+pub use online_training::CodebookFollower;
 pub use predictor::{Predictor, Rounding, TwoPole};
-pub use scales::{MOVES, NOTCH, Octaves, Scales, believed, place_within, slew};
+pub use scales::{
+    MOVE_UNIT, NATIVE_MOVES, OCTAVE, Octaves, Scales, assumed_steps, index_at_most, log2_fixed,
+    slew,
+};
 pub use training::CodebookTrainer;
 
 use crate::codec::scheme::{DecodeChunk, Effort, EncodeChunk, LastErrors, MoshChunk, Scheme};
@@ -23,9 +29,9 @@ use crate::codec::stream::{
 };
 use crate::codec::tuning::{Adaptation, Codebook, Rules, Table, Tuning};
 use lanes::{BlockSetup, LaneDecoder};
-use search::Problem;
+use search::BlockSearch;
 
-type SignedCodes<const ROOM: usize> = [i32; ROOM];
+type SignedCodes<const LEN: usize> = [i32; LEN];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct BlockHeader {
@@ -33,27 +39,27 @@ pub struct BlockHeader {
     pub scale: usize,
 }
 
-/// What a decoder remembers of one channel.
+/// The decoder state of one channel.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct BlockState<Past> {
     past: Past,
-    /// Of the last header.
+    /// The last header's scale.
     scale: usize,
-    /// The step that the last block really had; see `scales::slew`.
+    /// The step that the last block really had, as a logarithm; see `scales::slew`.
     slewed_step: i32,
 }
 
-/// The state of a two-pole codec that has just played `history`, the later sample first.
+/// The state of a two-pole codec whose last two samples were `history`, newest first.
 #[cfg(feature = "cli")]
 pub fn state_after(history: [i16; 2]) -> [BlockState<[i32; 2]>; 2] {
     [BlockState { past: history.map(i32::from), ..BlockState::default() }; 2]
 }
 
-/// A block codec is mostly data, so that several run the same compiled search. `ROOM` is the
-/// length of that search's buffers: a codec whose blocks are longer names its own.
+/// A block codec, described as data so that several codecs share one compiled search. `LEN` is the
+/// length of the search's buffers; a codec with longer blocks sets its own.
 #[derive(Clone, Copy)]
-pub struct BlockCodec<P, const ROOM: usize = 32> {
-    /// In a block; at most `ROOM`.
+pub struct BlockCodec<P, const LEN: usize = 32> {
+    /// The samples per block and channel, at most `LEN`.
     pub samples: usize,
     pub header_bytes: usize,
     pub order: NibbleOrder,
@@ -62,43 +68,44 @@ pub struct BlockCodec<P, const ROOM: usize = 32> {
     pub predictor: P,
     pub rounding: Rounding,
     pub ceiling: Ceiling,
-    /// Whether the first block must do without a prediction.
+    /// Whether the first block must use predictor 0, which predicts nothing.
     pub opens_unpredicted: bool,
-    /// How many predictors at the end of the codebook only a decoder knows.
+    /// The number of predictors at the end of the codebook that the encoder never uses.
     pub unwritten_predictors: usize,
     pub option: Option<StreamOption>,
     pub codebook: fn(&Options) -> Codebook,
-    /// May also change the block's signed codes, where a header gives them another meaning.
+    /// Parses a header. It may also alter the block's signed codes, if the header redefines them.
     pub read: fn(bytes: &[u8], codes: &mut [i32]) -> BlockHeader,
     pub write: fn(bytes: &mut [u8], header: BlockHeader),
 }
 
-impl<P: Predictor, const ROOM: usize> BlockCodec<P, ROOM> {
+impl<P: Predictor, const LEN: usize> BlockCodec<P, LEN> {
     /// Decodes one channel's block.
-    fn play(
+    fn decode_block(
         &self,
         rules: &Rules,
         state: &mut BlockState<P::Past>,
         header: BlockHeader,
         codes: &[i32],
-    ) -> [i16; ROOM] {
-        let asked = self.scales.step(&rules.tuning.steps, header.scale);
-        let step = scales::slew(rules, &mut state.slewed_step, asked);
-        let (arithmetic, setup) =
-            ((self.rounding, self.ceiling), BlockSetup { predictor: header.predictor, step });
+    ) -> [i16; LEN] {
+        let nominal_step = self.scales.step(&rules.tuning.steps, header.scale);
+        let step = scales::slew(rules, &mut state.slewed_step, nominal_step);
+        let setup = BlockSetup { predictor: header.predictor, step };
+        let arithmetic = (self.rounding, self.ceiling);
         let mut decoder = LaneDecoder::<P, 1>::new(arithmetic, rules, &state.past, [setup]);
-        let mut samples = [0; ROOM];
-        for (at, (sample, &code)) in samples.iter_mut().zip(codes).enumerate() {
-            let prediction = decoder.predict(at);
+        let mut samples = [0; LEN];
+        for (i, (sample, &code)) in samples.iter_mut().zip(codes).enumerate() {
+            let prediction = decoder.predict(i);
             let sums = decoder.sums(&prediction, [code]);
-            *sample = decoder.advance(at, &prediction, sums)[0] as i16;
+            *sample = decoder.advance(i, &prediction, sums)[0] as i16;
         }
-        (state.past, state.scale) = (P::store(&decoder.memory), header.scale);
+        state.past = P::store(&decoder.memory);
+        state.scale = header.scale;
         samples
     }
 }
 
-impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
+impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
     type State = [BlockState<P::Past>; 2];
     type Workspace = LastErrors;
 
@@ -113,8 +120,8 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
 
     fn tuning(&self, options: &Options) -> Tuning {
         Tuning {
-            moves: Table::from_slice(&scales::MOVES),
-            adaptation: Adaptation::Add { notch: scales::NOTCH },
+            moves: Table::from_slice(&scales::NATIVE_MOVES),
+            adaptation: Adaptation::Add { notch: scales::MOVE_UNIT },
             codebook: (self.codebook)(options),
             ..Tuning::with_steps(self.scales.native())
         }
@@ -128,18 +135,18 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         self.option
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
         let channels = rules.channels;
-        for (channel, bytes) in piece.header.chunks_exact(self.header_bytes).enumerate() {
-            let mut codes = [0; ROOM];
-            let codes = &mut codes[..piece.codes.len() / channels];
-            for (at, code) in codes.iter_mut().enumerate() {
-                *code = rules.signed(piece.codes[at * channels + channel]);
+        for (channel, bytes) in chunk.header.chunks_exact(self.header_bytes).enumerate() {
+            let mut codes = [0; LEN];
+            let codes = &mut codes[..chunk.codes.len() / channels];
+            for (i, code) in codes.iter_mut().enumerate() {
+                *code = rules.signed(chunk.codes[i * channels + channel]);
             }
             let header = (self.read)(bytes, codes);
-            let played = self.play(rules, &mut state[channel], header, codes);
-            for (at, &sample) in played[..codes.len()].iter().enumerate() {
-                piece.samples[at * channels + channel] = sample;
+            let decoded = self.decode_block(rules, &mut state[channel], header, codes);
+            for (i, &sample) in decoded[..codes.len()].iter().enumerate() {
+                chunk.samples[i * channels + channel] = sample;
             }
         }
     }
@@ -149,56 +156,50 @@ impl<P: Predictor, const ROOM: usize> Scheme for BlockCodec<P, ROOM> {
         rules: &Rules,
         state: &mut Self::State,
         LastErrors(errors): &mut LastErrors,
-        piece: EncodeChunk,
+        chunk: EncodeChunk,
     ) {
-        let (channels, search) = (rules.channels, piece.search);
+        let (channels, search) = (rules.channels, chunk.search);
         let is_hurried = search.haste.skips_search;
         search.sacrifices.skipped_search |=
             is_hurried && (search.effort > Effort::Fast || !rules.has_native_tables);
-        let predictors = match search.at_start && (self.opens_unpredicted || search.opens_a_loop) {
-            true => 1,
-            false => rules.tuning.codebook.predictors() - self.unwritten_predictors,
-        };
-        for (channel, bytes) in piece.header.chunks_exact_mut(self.header_bytes).enumerate() {
-            let input = OneChannel { samples: piece.samples, index: channel, channels };
-            let samples: [i16; ROOM] = from_fn(|at| input.get(at).unwrap_or(0));
+        let unpredicted = search.at_start && (self.opens_unpredicted || search.opens_a_loop);
+        let usable = rules.tuning.codebook.predictors() - self.unwritten_predictors;
+        let predictors = if unpredicted { 1 } else { usable };
+        for (channel, bytes) in chunk.header.chunks_exact_mut(self.header_bytes).enumerate() {
+            let input = OneChannel { samples: chunk.samples, index: channel, channels };
+            let samples: [i16; LEN] = from_fn(|i| input.get(i).unwrap_or(0));
             let (state, error) = (&mut state[channel], &mut errors[channel]);
-            let problem = Problem {
-                codec: self,
-                rules,
-                state,
-                samples: &samples[..self.samples],
-                error: *error,
-                predictors,
-                is_hurried,
-            };
-            let (header, codes) = problem.solve(search.effort);
+            let (codec, input) = (self, &samples[..self.samples]);
+            let block =
+                BlockSearch { codec, rules, state, input, error: *error, predictors, is_hurried };
+            let (header, codes) = block.solve(search.effort);
             (self.write)(bytes, header);
-            let played = self.play(rules, state, header, &codes[..self.samples]);
-            for at in 0..self.samples {
-                piece.codes[at * channels + channel] = rules.unsigned(codes[at]);
-                *error = i32::from(played[at]) - rules.target(samples[at], *error);
+            let decoded = self.decode_block(rules, state, header, &codes[..self.samples]);
+            for i in 0..self.samples {
+                chunk.codes[i * channels + channel] = rules.unsigned(codes[i]);
+                *error = i32::from(decoded[i]) - rules.target(samples[i], *error);
             }
         }
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        self.scales.place(state[0].scale)
+        self.scales.index(state[0].scale)
     }
 
-    fn take_steps(&self, _: &Options, piece: MoshChunk) {
-        let ours = piece.header.chunks_exact_mut(self.header_bytes);
-        let theirs = piece.their_header.chunks_exact(self.header_bytes);
+    fn take_steps(&self, _: &Options, chunk: MoshChunk) {
+        let ours = chunk.header.chunks_exact_mut(self.header_bytes);
+        let theirs = chunk.their_header.chunks_exact(self.header_bytes);
         for (channel, (bytes, theirs)) in ours.zip(theirs).enumerate() {
             let [ours, theirs] = [&*bytes, theirs].map(|bytes| (self.read)(bytes, &mut []));
-            let takes_theirs = piece.blend.mix(2 + channel, 0, 1) == 1;
+            // Predictors cannot be interpolated, so the blend alternates between the two.
+            let takes_theirs = chunk.blend.mix(2 + channel, 0, 1) == 1;
             let predictor = if takes_theirs { theirs.predictor } else { ours.predictor };
-            let scale = self.scales.mix(piece.blend, channel, [ours.scale, theirs.scale]);
+            let scale = self.scales.mix(chunk.blend, channel, [ours.scale, theirs.scale]);
             (self.write)(bytes, BlockHeader { predictor, scale });
         }
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_signed(options);
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_signed(options);
     }
 }

@@ -1,63 +1,58 @@
-//! The search's runs through a block, each with eight candidates in SIMD lanes.
+//! The inner loops of the block search. Each runs through a block with eight candidates in SIMD
+//! lanes.
 //!
-//! Floats only choose among exact integer results, by operations that round alike on every
-//! machine, so the bytes do not depend on the instruction set.
+//! Floats only choose among exact integer results, by operations that round alike on every machine,
+//! so the bytes do not depend on the instruction set.
 
 use fearless_simd::dispatch;
 
 use super::SignedCodes;
 use super::lanes::{BlockSetup, LaneDecoder, Prediction, lanes};
 use super::predictor::Predictor;
-use super::search::Problem;
+use super::search::BlockSearch;
 use crate::codec::tuning::{Bounds, Rules, Tuning};
 
 pub const LANES: usize = 8;
 
-/// Integers that sort as the costs do, with each one's index in its low bits to break ties.
+type GreedyResults<const LEN: usize> = ([f32; LANES], [[i32; LANES]; LEN]);
+
+/// Sort keys for non-negative costs: a float's bits, with its index in the low bits to break ties.
 #[inline(always)]
 fn keys<const N: usize>(costs: [f32; N]) -> [i32; N] {
-    lanes(|at| costs[at].to_bits() as i32 & !(N as i32 - 1) | at as i32)
+    lanes(|i| costs[i].to_bits() as i32 & !(N as i32 - 1) | i as i32)
 }
 
+/// The index of the lowest cost.
 pub fn cheapest<const N: usize>(costs: [f32; N]) -> usize {
     keys(costs).into_iter().fold(i32::MAX, i32::min) as usize % N
 }
 
-/// Each pass is compiled for every instruction set.
-impl<P: Predictor, const ROOM: usize> Problem<'_, P, ROOM> {
+impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
+    /// The peak open-loop prediction error of each of the eight predictors from `first` on.
     pub fn peak_residuals(&self, first: usize) -> [i32; LANES] {
-        dispatch!(self.rules.instruction_set, _ => peak_residuals(self, first))
+        dispatch!(self.rules.instruction_set, _ => {
+            let setups = lanes(|lane| BlockSetup { predictor: first + lane, step: 0 });
+            let mut decoder = self.decoder(setups);
+            let mut peaks = [0; LANES];
+            for (i, &sample) in self.input.iter().enumerate() {
+                let (sample, prediction) = (i32::from(sample), decoder.predict(i));
+                let error = |lane: usize| sample.wrapping_sub(prediction.bent[lane]);
+                peaks = lanes(|lane| peaks[lane].max(error(lane).wrapping_abs()));
+                decoder.advance(i, &prediction, [sample; LANES]);
+            }
+            peaks
+        })
     }
 
-    pub fn code_greedily(
-        &self,
-        setups: [BlockSetup; LANES],
-    ) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
+    /// Takes the nearest code for every sample. Returns each setup's squared error and codes.
+    pub fn code_greedily(&self, setups: [BlockSetup; LANES]) -> GreedyResults<LEN> {
         dispatch!(self.rules.instruction_set, _ => code_greedily(self, setups))
     }
 
-    pub fn search_codes(&self, setup: BlockSetup) -> (f32, SignedCodes<ROOM>) {
+    /// Runs a beam search for the codes under one header. Returns their squared error and them.
+    pub fn search_codes(&self, setup: BlockSetup) -> (f32, SignedCodes<LEN>) {
         dispatch!(self.rules.instruction_set, _ => search_codes(self, setup))
     }
-}
-
-/// How far the predictors from `first` on miss the block's samples at most.
-#[inline(always)]
-fn peak_residuals<P: Predictor, const ROOM: usize>(
-    problem: &Problem<P, ROOM>,
-    first: usize,
-) -> [i32; LANES] {
-    let mut decoder =
-        problem.decoder(lanes(|lane| BlockSetup { predictor: first + lane, step: 0 }));
-    let mut peaks = [0; LANES];
-    for (at, &sample) in problem.samples.iter().enumerate() {
-        let (sample, prediction) = (i32::from(sample), decoder.predict(at));
-        peaks = lanes(|lane| {
-            peaks[lane].max(sample.wrapping_sub(prediction.bent[lane]).wrapping_abs())
-        });
-        decoder.advance(at, &prediction, [sample; LANES]);
-    }
-    peaks
 }
 
 /// Finds the code nearest to a target in each lane.
@@ -98,9 +93,9 @@ impl Quantiser {
         })
     }
 
-    /// Steps back from a code that overshoots full scale.
+    /// Steps back by one code where the sum overshoots full scale, to avoid a wrap.
     #[inline(always)]
-    fn within_range(&self, codes: [i32; LANES], sums: [i32; LANES]) -> [i32; LANES] {
+    fn avoid_wrap(&self, codes: [i32; LANES], sums: [i32; LANES]) -> [i32; LANES] {
         lanes(|lane| {
             let excess = i32::from(sums[lane] > Bounds::FULL.max)
                 .wrapping_sub(i32::from(sums[lane] < Bounds::FULL.min));
@@ -109,6 +104,7 @@ impl Quantiser {
     }
 }
 
+/// Each lane's target value after noise shaping.
 #[inline(always)]
 fn targets(rules: &Rules, sample: i16, errors: [i32; LANES]) -> [i32; LANES] {
     match rules.tuning.noise_shape {
@@ -117,52 +113,51 @@ fn targets(rules: &Rules, sample: i16, errors: [i32; LANES]) -> [i32; LANES] {
     }
 }
 
-/// The squared error and the codes under each setup, taking the nearest code for every sample.
 #[inline(always)]
-fn code_greedily<P: Predictor, const ROOM: usize>(
-    problem: &Problem<P, ROOM>,
+fn code_greedily<P: Predictor, const LEN: usize>(
+    block: &BlockSearch<P, LEN>,
     setups: [BlockSetup; LANES],
-) -> ([f32; LANES], [[i32; LANES]; ROOM]) {
-    let rules = problem.rules;
-    let mut decoder = problem.decoder(setups);
+) -> GreedyResults<LEN> {
+    let rules = block.rules;
+    let mut decoder = block.decoder(setups);
     let quantiser = Quantiser::new(rules, &decoder);
-    let mut errors = [problem.error; LANES];
+    let mut errors = [block.error; LANES];
     let mut costs = [0.0; LANES];
-    let mut all_codes = [[0; LANES]; ROOM];
-    for (at, (codes, &sample)) in all_codes.iter_mut().zip(problem.samples).enumerate() {
+    let mut all_codes = [[0; LANES]; LEN];
+    for (i, (codes, &sample)) in all_codes.iter_mut().zip(block.input).enumerate() {
         let targets = targets(rules, sample, errors);
-        let prediction = decoder.predict(at);
+        let prediction = decoder.predict(i);
         *codes = quantiser.nearest(&prediction, targets);
         let mut sums = decoder.sums(&prediction, *codes);
         if decoder.ceiling.wraps && sums != lanes(|lane| Bounds::FULL.clamp(sums[lane])) {
-            *codes = quantiser.within_range(*codes, sums);
+            *codes = quantiser.avoid_wrap(*codes, sums);
             sums = decoder.sums(&prediction, *codes);
         }
-        let samples = decoder.advance(at, &prediction, sums);
+        let samples = decoder.advance(i, &prediction, sums);
         errors = lanes(|lane| samples[lane].wrapping_sub(targets[lane]));
         costs = lanes(|lane| costs[lane] + errors[lane] as f32 * errors[lane] as f32);
     }
     (costs, all_codes)
 }
 
-/// A beam search under one header: each lane is a run of codes, and offers the codes on both
-/// sides of its target. The farther one can set the predictor up better for what follows.
+/// Each lane holds one survivor path. At each sample it proposes the codes on both sides of its
+/// target, since the farther one can leave a better history, and the best eight candidates survive.
 #[inline(always)]
-fn search_codes<P: Predictor, const ROOM: usize>(
-    problem: &Problem<P, ROOM>,
+fn search_codes<P: Predictor, const LEN: usize>(
+    block: &BlockSearch<P, LEN>,
     setup: BlockSetup,
-) -> (f32, SignedCodes<ROOM>) {
-    const OFFERS: usize = 2 * LANES;
-    let rules = problem.rules;
-    let mut decoder = problem.decoder([setup; LANES]);
+) -> (f32, SignedCodes<LEN>) {
+    const CANDIDATES: usize = 2 * LANES;
+    let rules = block.rules;
+    let mut decoder = block.decoder([setup; LANES]);
     let quantiser = Quantiser::new(rules, &decoder);
-    let mut errors = [problem.error; LANES];
+    let mut errors = [block.error; LANES];
     let mut costs = lanes::<f32, LANES>(|lane| if lane == 0 { 0.0 } else { f32::INFINITY });
-    // For each sample and lane, the offer that it took and that offer's code.
-    let mut trail = [([0; LANES], [0; LANES]); ROOM];
-    for (at, ((taken, taken_codes), &sample)) in trail.iter_mut().zip(problem.samples).enumerate() {
+    // The traceback: for each sample and lane, the surviving candidate and its code.
+    let mut traceback = [([0; LANES], [0; LANES]); LEN];
+    for (i, ((taken, taken_codes), &sample)) in traceback.iter_mut().zip(block.input).enumerate() {
         let targets = targets(rules, sample, errors);
-        let prediction = decoder.predict(at);
+        let prediction = decoder.predict(i);
         let nearest = quantiser.nearest(&prediction, targets);
         let near_sums = decoder.sums(&prediction, nearest);
         let other = lanes(|lane| {
@@ -171,49 +166,48 @@ fn search_codes<P: Predictor, const ROOM: usize>(
         });
         let codes = [nearest, other];
         let sums = [near_sums, decoder.sums(&prediction, other)];
-        let mut offers = [[0.0; LANES]; 2];
-        for (offer, sums) in offers.iter_mut().zip(sums) {
-            let values = decoder.kept(sums);
+        let mut totals = [[0.0; LANES]; 2];
+        for (choice, sums) in totals.iter_mut().zip(sums) {
+            let values = decoder.clipped(sums);
             let errors: [f32; LANES] =
                 lanes(|lane| Bounds::FULL.clamp(values[lane]).wrapping_sub(targets[lane]) as f32);
-            *offer = lanes(|lane| costs[lane] + errors[lane] * errors[lane]);
+            *choice = lanes(|lane| costs[lane] + errors[lane] * errors[lane]);
         }
-        offers[1] =
-            lanes(
-                |lane| if other[lane] == nearest[lane] { f32::INFINITY } else { offers[1][lane] },
-            );
+        // At the end of the code range both candidates are the same, so one is dropped.
+        let is_duplicate = |lane: usize| other[lane] == nearest[lane];
+        totals[1] = lanes(|lane| if is_duplicate(lane) { f32::INFINITY } else { totals[1][lane] });
 
-        let offers: [f32; OFFERS] = lanes(|offer| offers[offer / LANES][offer % LANES]);
-        let keys = keys(offers);
-        let mut ranks = [0_u32; OFFERS];
+        // A branch-free rank sort: a candidate's rank is the number of cheaper candidates.
+        let totals: [f32; CANDIDATES] = lanes(|choice| totals[choice / LANES][choice % LANES]);
+        let keys = keys(totals);
+        let mut ranks = [0_u32; CANDIDATES];
         for key in keys {
-            ranks = lanes(|offer| ranks[offer].wrapping_add(u32::from(key < keys[offer])));
+            ranks = lanes(|choice| ranks[choice].wrapping_add(u32::from(key < keys[choice])));
         }
-        let mut by_rank = [0; OFFERS];
-        for (offer, rank) in ranks.into_iter().enumerate() {
-            by_rank[rank as usize % OFFERS] = offer as u8;
+        let mut by_rank = [0; CANDIDATES];
+        for (choice, rank) in ranks.into_iter().enumerate() {
+            by_rank[rank as usize % CANDIDATES] = choice as u8;
         }
         *taken = lanes(|lane| by_rank[lane]);
 
-        let offer = |lane: usize| usize::from(taken[lane]) % OFFERS;
-        let inherit = |row: [i32; LANES]| lanes(|lane| row[offer(lane) % LANES]);
+        let choice = |lane: usize| usize::from(taken[lane]) % CANDIDATES;
+        let inherit = |row: [i32; LANES]| lanes(|lane| row[choice(lane) % LANES]);
         for row in decoder.memory.as_mut() {
             *row = inherit(*row);
         }
-        costs = lanes(|lane| offers[offer(lane)]);
-        *taken_codes = lanes(|lane| codes.as_flattened()[offer(lane)]);
+        costs = lanes(|lane| totals[choice(lane)]);
+        *taken_codes = lanes(|lane| codes.as_flattened()[choice(lane)]);
         let prediction =
             Prediction { native: inherit(prediction.native), bent: inherit(prediction.bent) };
         let samples =
-            decoder.advance(at, &prediction, lanes(|lane| sums.as_flattened()[offer(lane)]));
+            decoder.advance(i, &prediction, lanes(|lane| sums.as_flattened()[choice(lane)]));
         let targets: [i32; LANES] = inherit(targets);
         errors = lanes(|lane| samples[lane].wrapping_sub(targets[lane]));
     }
 
-    let mut codes = [0; ROOM];
+    let mut codes = [0; LEN];
     let mut lane = 0;
-    for (code, (taken, taken_codes)) in
-        codes.iter_mut().zip(&trail).take(problem.samples.len()).rev()
+    for (code, (taken, taken_codes)) in codes.iter_mut().zip(&traceback[..block.input.len()]).rev()
     {
         *code = taken_codes[lane];
         lane = usize::from(taken[lane]) % LANES;

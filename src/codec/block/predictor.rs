@@ -1,15 +1,14 @@
-//! From a block codec's past values to its guess at the next.
+//! The block codecs' linear predictors, and the ways in which they round.
 
 use super::lanes::lanes;
 use crate::codec::tuning::Codebook;
 
-/// How a codec predicts, on `N` lanes at once.
+/// A codec's predictor, computed on `N` lanes at once. `i` is a sample's index in its block.
 pub trait Predictor: Copy {
-    /// What a channel remembers from one block to the next.
+    /// The history that a channel carries from one block to the next.
     type Past: Copy + Default + PartialEq + 'static;
     type Taps<const N: usize>;
-    /// What it remembers within a block, as rows of lanes. The first two rows are the last value
-    /// and the one before.
+    /// The working state within a block, as rows of lanes. Rows 0 and 1 are the last two values.
     type Memory<const N: usize>: Copy + AsRef<[[i32; N]]> + AsMut<[[i32; N]]>;
 
     fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> Self::Taps<N>;
@@ -21,38 +20,38 @@ pub trait Predictor: Copy {
     fn predict<const N: usize>(
         taps: &Self::Taps<N>,
         memory: &mut Self::Memory<N>,
-        at: usize,
+        i: usize,
         rounding: &Rounding,
     ) -> [i32; N];
 
-    /// What the accumulator holds of a prediction plus a residual.
+    /// Truncates prediction plus residual to the width of the codec's accumulator.
     #[inline(always)]
-    fn accumulated(sum: i32) -> i32 {
+    fn truncate_sum(sum: i32) -> i32 {
         sum
     }
 
-    /// Notes what was added to the prediction, and the value that came of it.
+    /// Records a sample's residual and decoded value, if the predictor needs more than two values.
     #[inline(always)]
-    fn absorb<const N: usize>(
+    fn record<const N: usize>(
         _: &Self::Taps<N>,
         _: &mut Self::Memory<N>,
-        _at: usize,
+        _i: usize,
         _residuals: [i32; N],
         _values: [i32; N],
     ) {
     }
 }
 
-/// A codec's way of dividing a sum of products by a power of two.
+/// How a codec rounds when it divides the sum of two products by a power of two.
 #[derive(Clone, Copy)]
 pub struct Rounding {
     shift: u32,
-    /// The bits that each product loses before the two are added.
+    /// The mask of bits that each product loses before the addition.
     dropped: i32,
-    /// Added before the shift: always, and to a negative sum.
+    /// `bias` is added to every sum before the shift, and `negative_bias` only to a negative one.
     bias: i32,
     negative_bias: i32,
-    /// Added after the shift.
+    /// The offset added after the shift.
     carry: i32,
 }
 
@@ -65,7 +64,7 @@ impl Rounding {
         Rounding { negative_bias: (1 << shift) - 1, ..Self::down(shift) }
     }
 
-    /// Takes a half off and adds a whole back, because adding the half can need 33 bits.
+    /// Subtracts a half and adds 1 after the shift, because adding a half could need 33 bits.
     pub const fn to_nearest(shift: u32) -> Rounding {
         Rounding { bias: -1 << (shift - 1), carry: 1, ..Self::down(shift) }
     }
@@ -88,7 +87,7 @@ impl Rounding {
     }
 }
 
-/// A weighted sum of the last two values.
+/// The second-order predictor `c1 * h1 + c2 * h2`, where `h1` and `h2` are the last two values.
 #[derive(Clone, Copy)]
 pub struct TwoPole;
 

@@ -1,116 +1,120 @@
-//! Codebook design: blocks are clustered by the predictor that suits them.
+//! Designs a codebook for a whole file by k-means clustering (the generalised Lloyd algorithm).
+//!
+//! A block's distance to a predictor is its residual energy. Unlike LBG, which splits every
+//! cluster, this adds one predictor at a time, seeded from the worst-predicted blocks.
 
-use super::correlation::Correlation;
-use crate::codec::tuning::{Codebook, CodebookKind, Coefficients, VECTOR};
+use super::covariance::Covariance;
+use crate::codec::tuning::{Codebook, CodebookKind, Coefficients, VECTOR_LEN};
 
-/// Of a longer block, each this many samples count by themselves.
-const LONGEST_BLOCK: usize = 16;
+/// Longer codec blocks are trained on in sections of this many samples.
+const MAX_BLOCK: usize = 16;
 
-/// Cuts samples into a codec's blocks, each with the `VECTOR` samples before it.
+/// Cuts a stream of samples into blocks, keeping `VECTOR_LEN` samples of history before each.
 #[derive(Clone)]
-pub struct Cutter {
-    samples: [i16; VECTOR + LONGEST_BLOCK],
+pub struct BlockSplitter {
+    samples: [i16; VECTOR_LEN + MAX_BLOCK],
     filled: usize,
     block: usize,
 }
 
-impl Cutter {
-    pub fn new(block_frames: usize) -> Cutter {
-        Cutter { samples: [0; _], filled: VECTOR, block: block_frames.min(LONGEST_BLOCK) }
+impl BlockSplitter {
+    pub fn new(block_frames: usize) -> BlockSplitter {
+        BlockSplitter { samples: [0; _], filled: VECTOR_LEN, block: block_frames.min(MAX_BLOCK) }
     }
 
-    /// Takes from `input` until a block is whole, and gives its sums.
-    pub fn next<const LAGS: usize>(
+    /// Consumes `input` until a block is complete, and returns that block's covariance.
+    pub fn next<const N: usize>(
         &mut self,
         input: &mut &[i16],
         order: usize,
-    ) -> Option<Correlation<LAGS>> {
-        let end = VECTOR + self.block;
+    ) -> Option<Covariance<N>> {
+        let end = VECTOR_LEN + self.block;
         let (taken, rest) = input.split_at(input.len().min(end - self.filled));
         *input = rest;
         self.samples[self.filled..][..taken.len()].copy_from_slice(taken);
         self.filled += taken.len();
         (self.filled == end).then(|| {
-            let sums = Correlation::of(&self.samples[..end], order);
+            let sums = Covariance::new(&self.samples[..end], order);
             self.samples.copy_within(self.block..end, 0);
-            self.filled = VECTOR;
+            self.filled = VECTOR_LEN;
             sums
         })
     }
 }
 
-/// The predictor that predicts `block` best, and what it leaves.
-pub fn cheapest<const LAGS: usize>(
+/// The index of the predictor that suits `block` best, and its residual energy.
+pub fn best_predictor<const LAGS: usize>(
     predictors: &[Coefficients],
-    block: &Correlation<LAGS>,
+    block: &Covariance<LAGS>,
     order: usize,
 ) -> (usize, f64) {
     let costs = predictors.iter().map(|predictor| block.residual(predictor, order)).enumerate();
     costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
 }
 
-type AllLags = Correlation<{ VECTOR + 1 }>;
+type FullCovariance = Covariance<{ VECTOR_LEN + 1 }>;
 
 /// Trains on a whole mono input of any length, in bounded memory.
 pub struct CodebookTrainer {
     kind: CodebookKind,
     order: usize,
     count: usize,
-    cutter: Cutter,
-    /// The sums of all blocks that ask for nearly the same two poles. They would end up in one
-    /// cluster anyway, so adding them up early loses next to nothing.
-    cells: Vec<AllLags>,
+    splitter: BlockSplitter,
+    /// A grid over the two-pole fits, each cell holding the summed covariance of its blocks. Such
+    /// similar blocks would share a cluster anyway, so merging them early loses next to nothing.
+    cells: Vec<FullCovariance>,
 }
 
 impl CodebookTrainer {
-    /// Cells along each of the two poles' coefficients: 2.6 MB in all.
+    /// The cells along each axis of the grid, which takes 2.6 MB in all.
     const GRID: usize = 64;
-    /// Of sorting the cells into clusters and fitting each predictor anew, after adding one.
-    const ROUNDS: usize = 12;
+    /// The k-means iterations after each new predictor.
+    const ITERATIONS: usize = 12;
 
-    /// `order` and `count` have passed `CodebookKind::checked_order`.
+    /// `order` and `count` must have passed `CodebookKind::checked_order`.
     pub fn new(kind: CodebookKind, order: usize, count: usize, block_frames: usize) -> Self {
-        let cells = vec![AllLags::ZERO; Self::GRID * Self::GRID];
-        CodebookTrainer { kind, order, count, cutter: Cutter::new(block_frames), cells }
+        let cells = vec![FullCovariance::ZERO; Self::GRID * Self::GRID];
+        CodebookTrainer { kind, order, count, splitter: BlockSplitter::new(block_frames), cells }
     }
 
     pub fn feed(&mut self, mut samples: &[i16]) {
-        while let Some(block) = self.cutter.next(&mut samples, self.order) {
+        while let Some(block) = self.splitter.next(&mut samples, self.order) {
             let [c1, c2, ..] = block.solve(self.order.min(2));
-            // Reflection coefficients, finer towards the low resonances where most sound is.
-            let place = |reflection: f64| {
+            // The axes are reflection coefficients, finer towards the common low resonances.
+            let cell_index = |reflection: f64| {
                 let warped = ((1.0 - reflection) / 2.0).sqrt();
                 ((warped * Self::GRID as f64) as usize).min(Self::GRID - 1)
             };
-            self.cells[place(c1 / (1.0 - c2)) * Self::GRID + place(-c2)].add(&block);
+            self.cells[cell_index(c1 / (1.0 - c2)) * Self::GRID + cell_index(-c2)].add(&block);
         }
     }
 
     pub fn finish(mut self) -> Codebook {
-        let last = self.cutter.samples[self.cutter.filled - 1];
-        self.feed(&[last; LONGEST_BLOCK][..self.cutter.block - 1]);
+        // Pads the last block with its final sample.
+        let last = self.splitter.samples[self.splitter.filled - 1];
+        self.feed(&[last; MAX_BLOCK][..self.splitter.block - 1]);
         self.cells.retain(|cell| cell.energy() > 0.0);
         let order = self.order;
         let ideals: Vec<Coefficients> = self.cells.iter().map(|cell| cell.solve(order)).collect();
-        let mut predictors = vec![[0.0; VECTOR]];
+        let mut predictors = vec![[0.0; VECTOR_LEN]];
         self.refine(&mut predictors);
-        // Each further predictor starts from the blocks that the others serve worst.
+        // Each new predictor is the ideal one of the cell that has most to gain.
         while predictors.len() < self.count {
-            let regrets = self.cells.iter().zip(&ideals).map(|(cell, ideal)| {
-                (cheapest(&predictors, cell, order).1 - cell.residual(ideal, order), *ideal)
+            let gains = self.cells.iter().zip(&ideals).map(|(cell, ideal)| {
+                (best_predictor(&predictors, cell, order).1 - cell.residual(ideal, order), *ideal)
             });
-            let worst = regrets.max_by(|a, b| a.0.total_cmp(&b.0));
-            predictors.push(worst.map_or([0.0; VECTOR], |(_, ideal)| ideal));
+            let worst = gains.max_by(|a, b| a.0.total_cmp(&b.0));
+            predictors.push(worst.map_or([0.0; VECTOR_LEN], |(_, ideal)| ideal));
             self.refine(&mut predictors);
         }
-        Codebook::of_coefficients(self.kind, order, &predictors)
+        Codebook::from_coefficients(self.kind, order, &predictors)
     }
 
     fn refine(&self, predictors: &mut [Coefficients]) {
-        for _ in 0..Self::ROUNDS {
-            let mut clusters = vec![AllLags::ZERO; predictors.len()];
+        for _ in 0..Self::ITERATIONS {
+            let mut clusters = vec![FullCovariance::ZERO; predictors.len()];
             for cell in &self.cells {
-                clusters[cheapest(predictors, cell, self.order).0].add(cell);
+                clusters[best_predictor(predictors, cell, self.order).0].add(cell);
             }
             for (predictor, cluster) in predictors.iter_mut().zip(&clusters) {
                 if cluster.energy() > 0.0 {

@@ -1,9 +1,10 @@
-//! CRI ADX: one predictor that follows from the rate, and a free scale.
+//! CRI ADX: a block codec with one two-pole predictor, derived from the sample rate and a cutoff
+//! frequency, and a linear 15-bit scale in each header.
 
 use std::f64::consts::{SQRT_2, TAU};
 
 use crate::codec::block::{
-    BlockCodec, BlockHeader, Ceiling, Rounding, Scales, TwoPole, place_within,
+    BlockCodec, BlockHeader, Ceiling, Rounding, Scales, TwoPole, index_at_most,
 };
 use crate::codec::scheme::Blend;
 use crate::codec::stream::{NibbleOrder, Options, StreamOption};
@@ -11,12 +12,12 @@ use crate::codec::tuning::{Codebook, Ladder, Table, Tuning};
 
 pub type Adx = BlockCodec<TwoPole>;
 
-/// As FFmpeg decodes it.
+/// ADX as FFmpeg decodes it.
 pub const ADX: Adx = BlockCodec {
     samples: 32,
     header_bytes: 2,
     order: NibbleOrder::High,
-    scales: &FreeScale { largest: LARGEST_SCALE },
+    scales: &LinearScale { max: MAX_SCALE },
     predictor: TwoPole,
     rounding: Rounding::down(12),
     ceiling: Ceiling::SATURATE,
@@ -26,15 +27,15 @@ pub const ADX: Adx = BlockCodec {
     codebook: |options| Codebook::of_pairs(None, &[coefficients(options)]),
     read: |bytes, _| BlockHeader {
         predictor: 0,
-        scale: usize::from(u16::from_be_bytes([bytes[0], bytes[1]])) & LARGEST_SCALE,
+        scale: usize::from(u16::from_be_bytes([bytes[0], bytes[1]])) & MAX_SCALE,
     },
     write: |bytes, header| bytes.copy_from_slice(&(header.scale as u16).to_be_bytes()),
 };
 
-/// As CRI's own players of version 3 files decode it, and vgmstream after them.
+/// ADX as CRI's own players of version 3 files decode it, and vgmstream after them.
 pub const CRI: Adx = BlockCodec {
     // Their later players read only 13 bits of the scale.
-    scales: &FreeScale { largest: 0x2000 },
+    scales: &LinearScale { max: 0x2000 },
     rounding: Rounding::each_down(12),
     codebook: |options| Codebook::of_pairs(None, &[cri_coefficients(options)]),
     read: read_as_cri,
@@ -44,10 +45,10 @@ pub const CRI: Adx = BlockCodec {
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const LADDER: Ladder = Ladder::spanning(1 << FRACTION, 32768 << FRACTION);
-/// The bit above marks the end of a file; a stream that must go on ignores it.
-const LARGEST_SCALE: usize = 0x7FFF;
+/// Bit 15 of the scale marks the end of a file. A live stream must play on, so it is masked off.
+const MAX_SCALE: usize = 0x7FFF;
 
-/// The predictor that goes with a high-pass filter at the cutoff, in 4096ths.
+/// The predictor coefficients for the stream's cutoff and rate, in 4096ths.
 fn coefficients(options: &Options) -> [i16; 2] {
     let a = SQRT_2 - (TAU * f64::from(options.cutoff) / f64::from(options.sample_rate)).cos();
     let b = SQRT_2 - 1.0;
@@ -55,7 +56,7 @@ fn coefficients(options: &Options) -> [i16; 2] {
     [8192.0 * pole, -4096.0 * pole * pole].map(|exact| (exact as f32).round_ties_even() as i16)
 }
 
-/// The same in single precision, and cut off in place of rounded.
+/// The coefficients as CRI computes them: in single precision, and truncated instead of rounded.
 fn cri_coefficients(options: &Options) -> [i16; 2] {
     let angle = (TAU * f64::from(options.cutoff) / f64::from(options.sample_rate)) as f32;
     let cosine = f64::from(angle).cos() as f32;
@@ -64,7 +65,7 @@ fn cri_coefficients(options: &Options) -> [i16; 2] {
     [pole * 8192.0, pole * pole * -4096.0].map(|exact| exact as i16)
 }
 
-/// The header is signed, and one less than the step. The usual end marker is played as no step.
+/// Parses CRI's header, which is signed and one less than the step. The end marker mutes the codes.
 fn read_as_cri(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
     let step = match [bytes[0], bytes[1]] {
         [0x80, 1] => 0,
@@ -74,13 +75,13 @@ fn read_as_cri(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
     BlockHeader { predictor: 0, scale: step.unsigned_abs().max(1) as usize }
 }
 
-/// A scale is the step itself.
-struct FreeScale {
-    /// That an encoder may write.
-    largest: usize,
+/// A scale field that is the step itself.
+struct LinearScale {
+    /// The largest scale that an encoder may write.
+    max: usize,
 }
 
-impl Scales for FreeScale {
+impl Scales for LinearScale {
     fn native(&self) -> Table {
         LADDER.native()
     }
@@ -89,30 +90,28 @@ impl Scales for FreeScale {
         LADDER.map(steps, (scale as i32) << FRACTION)
     }
 
-    fn within(&self, steps: &Table, step: i32) -> usize {
-        // Unless the steps are bent, this spares a search.
-        let unbent = LADDER.map(steps, step) == step;
-        let native = if unbent {
+    fn scale_at_most(&self, steps: &Table, step: i32) -> usize {
+        // A step that the table leaves unchanged needs no search.
+        let native = if LADDER.map(steps, step) == step {
             step
         } else {
-            // Between rungs, a step is taken to grow in proportion.
-            let place = place_within(steps, step);
-            let (rung, next) = (LADDER.step_at(place), LADDER.step_at(place + 1));
-            let exact = i64::from(rung) * i64::from(step) / i64::from(steps[place].max(1));
-            let rises = steps.get(place + 1).is_some_and(|&above| above > steps[place]);
-            if rises { exact.clamp(rung.into(), next.into()) as i32 } else { rung }
+            // Between grid points, the bent step is assumed proportional to the native one.
+            let index = index_at_most(steps, step);
+            let (below, above) = (LADDER.step_at(index), LADDER.step_at(index + 1));
+            let exact = i64::from(below) * i64::from(step) / i64::from(steps[index].max(1));
+            let rises = steps.get(index + 1).is_some_and(|&next| next > steps[index]);
+            if rises { exact.clamp(below.into(), above.into()) as i32 } else { below }
         };
-        (((native + (1 << (FRACTION - 1))) >> FRACTION) as usize).clamp(1, self.largest)
+        (((native + (1 << (FRACTION - 1))) >> FRACTION) as usize).clamp(1, self.max)
     }
 
-    fn place(&self, scale: usize) -> usize {
+    fn index(&self, scale: usize) -> usize {
         LADDER.index((scale as i32) << FRACTION)
     }
 
     fn trial_ratios(&self) -> &'static [i64] {
-        // The scale is free, so the best one lies close to the one that just fits, a little below
-        // as often as above. The first eight sample that region, the next eight widen it, and the
-        // last sixteen fill its gaps.
+        // The best scale lies close to the one that just fits, below it as often as above. The
+        // first eight ratios sample that region, the next eight widen it, and the rest fill gaps.
         &[
             58, 61, 64, 67, 70, 73, 77, 82, 55, 52, 48, 42, 90, 100, 120, 160, 50, 54, 57, 59, 60,
             62, 63, 65, 66, 68, 69, 71, 72, 75, 79, 85,

@@ -1,4 +1,4 @@
-//! The GameCube's DSP-ADPCM: eight predictors that the stream brings along.
+//! The GameCube's DSP-ADPCM: a block codec whose files carry eight two-pole predictors.
 
 use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, TwoPole};
 use crate::codec::stream::NibbleOrder;

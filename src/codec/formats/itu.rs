@@ -1,5 +1,7 @@
-//! The backward-adaptive predictor of the ITU's ADPCM codecs. They share its shape, two poles and
-//! six zeros that learn from signs alone, but each rounds in its own way.
+//! The backward-adaptive pole-zero predictor of G.722 and G.726: two poles and six zeros, updated
+//! by a sign-sign gradient (LMS) rule. Each codec does its own leakage and rounding.
+//!
+//! The "partial" signal is the quantised difference plus the zero section's prediction.
 
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
@@ -7,22 +9,23 @@ use fearless_simd::prelude::*;
 use crate::codec::scheme::Share;
 use crate::codec::tuning::with_sign;
 
-/// Its arrays are written whole: a vector load would have to wait for several smaller stores.
+/// The predictor and step of one ADPCM band. Its arrays are always written whole, because a vector
+/// load after several smaller stores would stall.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Band {
-    /// The two poles, then the six zeros, with 14 fraction bits.
+    /// The two pole coefficients, then the six zero coefficients, with 14 fraction bits.
     pub taps: [i32; 8],
-    /// What each tap weighs, the newest first: reconstructed values, then quantised differences.
+    /// The taps' inputs, newest first: two reconstructed values, then six quantised differences.
     pub past: [i32; 8],
-    /// -1 where the last values were negative before the poles' share was added, or else 0.
+    /// The signs of the last two partial signals: -1 if negative, else 0.
     pub partial_signs: [i32; 2],
     /// The logarithm of the step.
     pub scale: i32,
 }
 
-/// The poles' and the zeros' sums of what each tap adds to a prediction.
+/// Sums the taps' products into the predictions of the pole section and the zero section.
 #[inline(always)]
-pub fn shares<S: Simd>(products: i32x8<S>) -> [i32; 2] {
+pub fn section_sums<S: Simd>(products: i32x8<S>) -> [i32; 2] {
     let [first, second, zeros @ ..]: [i32; 8] = products.into();
     [first + second, zeros.iter().sum()]
 }
@@ -37,26 +40,27 @@ impl Band {
         [self.taps[0], self.taps[1]]
     }
 
+    /// The last two reconstructed values, newest first.
     pub fn signals(&self) -> [i32; 2] {
         [self.past[0], self.past[1]]
     }
 
-    /// Each pole's pull from a new partial value, the second's with its coupling to the first.
+    /// The poles' gradient steps for a new partial signal. The second is coupled to the first pole.
     #[inline(always)]
-    pub fn pole_pulls(&self, partial: i32) -> [i32; 2] {
+    pub fn pole_updates(&self, partial: i32) -> [i32; 2] {
         let [flip, earlier_flip] = self.partial_signs.map(|past| past ^ partial < 0);
         let coupling = with_sign(self.taps[0].clamp(-8191, 8191), !flip) >> 5;
         [with_sign(192, flip), with_sign(128, earlier_flip) + coupling]
     }
 
-    /// Each zero's pull towards a past difference of the new one's sign, and away from the others.
+    /// The zeros' gradient steps: 128 where a past difference has the new one's sign, else -128.
     #[inline(always)]
-    pub fn zero_pulls<S: Simd>(&self, simd: S, is_nothing: bool, negative: bool) -> i32x8<S> {
+    pub fn zero_updates<S: Simd>(&self, simd: S, is_zero: bool, negative: bool) -> i32x8<S> {
         let opposed = (i32x8::simd_from(simd, self.past) >> 31) ^ -i32::from(negative);
-        (opposed ^ (128 * i32::from(!is_nothing))) - opposed
+        (opposed ^ (128 * i32::from(!is_zero))) - opposed
     }
 
-    /// Takes the zeros from their lanes, and poles within the bounds that keep the filter stable.
+    /// Stores lanes 2 to 7 of `zeros`, and the poles clamped to the region of stability.
     #[inline(always)]
     pub fn set_taps<S: Simd>(&mut self, [first, second]: [i32; 2], zeros: i32x8<S>) {
         let second = second.clamp(-12288, 12288);
@@ -66,16 +70,16 @@ impl Band {
         self.taps = i32x8::simd_from(zeros.simd, taps).into();
     }
 
-    /// Takes a step and a filter between those of two other bands. Between two stable filters
-    /// there are only stable ones.
+    /// Interpolates step and coefficients between two bands. The stable region is convex, so the
+    /// result is stable too.
     #[inline(always)]
-    pub fn graft(&mut self, simd: impl Simd, own: &Band, donor: &Band, share: Share) {
-        self.scale = share.mix(own.scale, donor.scale);
-        self.taps = share.mix_lanes(own.vectors(simd)[0], donor.vectors(simd)[0]).into();
+    pub fn blend(&mut self, simd: impl Simd, own: &Band, source: &Band, weight: Share) {
+        self.scale = weight.mix(own.scale, source.scale);
+        self.taps = weight.mix_lanes(own.vectors(simd)[0], source.vectors(simd)[0]).into();
     }
 
     #[inline(always)]
-    pub fn remember(&mut self, simd: impl Simd, difference: i32, signal: i32, partial: i32) {
+    pub fn push_history(&mut self, simd: impl Simd, difference: i32, signal: i32, partial: i32) {
         let [last, _, d1, d2, d3, d4, d5, _] = self.vectors(simd)[1].into();
         self.past = i32x8::simd_from(simd, [signal, last, difference, d1, d2, d3, d4, d5]).into();
         self.partial_signs = [partial >> 31, self.partial_signs[0]];

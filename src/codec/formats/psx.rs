@@ -4,10 +4,11 @@ use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, T
 use crate::codec::stream::NibbleOrder;
 use crate::codec::tuning::{Bounds, Codebook};
 
-/// In 64ths.
+/// The predictors' `[c1, c2]`, in 64ths.
 const FILTERS: [[i16; 2]; 5] = [[0, 0], [60, 0], [115, -52], [98, -55], [122, -60]];
-/// A scale is this less the header's shift.
-const TOP_SCALE: usize = 15;
+/// The header holds a right shift, so the scale is this minus that shift.
+const MAX_SCALE: usize = 15;
+/// A block whose end, repeat and loop-start flags are all set is silent.
 const ALL_FLAGS: u8 = 7;
 
 pub type Psx = BlockCodec<TwoPole>;
@@ -17,7 +18,7 @@ pub const PSX: Psx = BlockCodec {
     header_bytes: 2,
     order: NibbleOrder::Low,
     // Decoders disagree about shifts above 12.
-    scales: &Octaves { count: TOP_SCALE + 1, written: TOP_SCALE - 12..TOP_SCALE + 1 },
+    scales: &Octaves { count: MAX_SCALE + 1, written: MAX_SCALE - 12..MAX_SCALE + 1 },
     predictor: TwoPole,
     rounding: Rounding::towards_zero(6),
     // The history is not saturated. Only a bend can drive it to this bound.
@@ -27,7 +28,7 @@ pub const PSX: Psx = BlockCodec {
     option: None,
     codebook: |_| Codebook::of_pairs(None, &FILTERS),
     read,
-    write: |bytes, header| bytes[0] = (header.predictor << 4 | (TOP_SCALE - header.scale)) as u8,
+    write: |bytes, header| bytes[0] = (header.predictor << 4 | (MAX_SCALE - header.scale)) as u8,
 };
 
 fn read(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
@@ -35,8 +36,6 @@ fn read(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
         codes.fill(0);
         return BlockHeader::default();
     }
-    BlockHeader {
-        predictor: usize::from(bytes[0] >> 4),
-        scale: TOP_SCALE - usize::from(bytes[0] & 15),
-    }
+    let scale = MAX_SCALE - usize::from(bytes[0] & 15);
+    BlockHeader { predictor: usize::from(bytes[0] >> 4), scale }
 }

@@ -1,9 +1,9 @@
-//! The Nintendo 64's VADPCM: each half of a block is a matrix product of the eight values before
-//! it and its own residuals, made for the console's vector unit.
+//! The Nintendo 64's VADPCM (vector ADPCM). Each half of a block is a matrix product of the eight
+//! values before it and its own residuals, which suits the console's vector unit.
 
 use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Predictor, Rounding, lanes};
 use crate::codec::stream::NibbleOrder;
-use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm, VECTOR};
+use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm, VECTOR_LEN};
 
 const FRACTION: u32 = 11;
 const CODEBOOKS: CodebookKind =
@@ -12,7 +12,7 @@ const CODEBOOKS: CodebookKind =
 pub type Vadpcm = BlockCodec<Vectors>;
 
 pub const VADPCM: Vadpcm = BlockCodec {
-    samples: 2 * VECTOR,
+    samples: 2 * VECTOR_LEN,
     header_bytes: 1,
     order: NibbleOrder::High,
     scales: &Octaves { count: 16, written: 0..13 },
@@ -30,25 +30,25 @@ pub const VADPCM: Vadpcm = BlockCodec {
     write: |bytes, header| bytes[0] = (header.scale << 4 | header.predictor) as u8,
 };
 
+/// VADPCM's predictor, evaluated a sample at a time so that the shared search can drive it.
 #[derive(Clone, Copy)]
 pub struct Vectors;
 
-/// Where the memory has the values of the present half, and the sums for those still to come.
+/// The first rows in `Memory` of the current half's decoded values, and of its partial sums.
 const VALUES: usize = 2;
-const SUMS: usize = VALUES + VECTOR;
+const SUMS: usize = VALUES + VECTOR_LEN;
 
 pub struct VectorTaps<const N: usize> {
     order: usize,
-    /// That of the newest value first.
-    by_age: [[[i32; N]; VECTOR]; VECTOR],
+    /// The codebook vector for each past value, newest value first.
+    by_age: [Vector<N>; VECTOR_LEN],
 }
 
+/// One vector of eight values, for each of `N` lanes.
+type Vector<const N: usize> = [[i32; N]; VECTOR_LEN];
+
 #[inline(always)]
-fn multiply_add<const N: usize>(
-    sums: &mut [[i32; N]],
-    vector: &[[i32; N]; VECTOR],
-    values: [i32; N],
-) {
+fn multiply_add<const N: usize>(sums: &mut [[i32; N]], vector: &Vector<N>, values: [i32; N]) {
     for (sum, taps) in sums.iter_mut().zip(vector) {
         *sum = lanes(|lane| sum[lane].wrapping_add(taps[lane].wrapping_mul(values[lane])));
     }
@@ -57,16 +57,15 @@ fn multiply_add<const N: usize>(
 impl Predictor for Vectors {
     type Past = [i32; SUMS];
     type Taps<const N: usize> = VectorTaps<N>;
-    type Memory<const N: usize> = [[i32; N]; SUMS + VECTOR];
+    type Memory<const N: usize> = [[i32; N]; SUMS + VECTOR_LEN];
 
     fn taps<const N: usize>(codebook: &Codebook, predictors: [usize; N]) -> VectorTaps<N> {
         let order = codebook.order();
-        let mut by_age = [[[0; N]; VECTOR]; VECTOR];
+        let mut by_age = [[[0; N]; VECTOR_LEN]; VECTOR_LEN];
         for (age, taps) in by_age[..order].iter_mut().enumerate() {
             for (lane, &predictor) in predictors.iter().enumerate() {
-                for (tap, &value) in
-                    taps.iter_mut().zip(codebook.vector(predictor, order - 1 - age))
-                {
+                let vector = codebook.vector(predictor, order - 1 - age);
+                for (tap, &value) in taps.iter_mut().zip(vector) {
                     tap[lane] = value.into();
                 }
             }
@@ -76,7 +75,7 @@ impl Predictor for Vectors {
 
     #[inline(always)]
     fn load<const N: usize>(past: &[i32; SUMS]) -> Self::Memory<N> {
-        let mut memory = [[0; N]; SUMS + VECTOR];
+        let mut memory = [[0; N]; SUMS + VECTOR_LEN];
         for (row, &value) in memory[..SUMS].iter_mut().zip(past) {
             *row = [value; N];
         }
@@ -91,34 +90,34 @@ impl Predictor for Vectors {
     fn predict<const N: usize>(
         taps: &VectorTaps<N>,
         memory: &mut Self::Memory<N>,
-        at: usize,
+        i: usize,
         rounding: &Rounding,
     ) -> [i32; N] {
         let (past, sums) = memory.split_at_mut(SUMS);
-        if at.is_multiple_of(VECTOR) {
+        if i.is_multiple_of(VECTOR_LEN) {
             sums.fill([0; N]);
             for (vector, &values) in taps.by_age[..taps.order].iter().zip(past.iter().rev()) {
                 multiply_add(sums, vector, values);
             }
         }
-        lanes(|lane| rounding.divide(sums[at % VECTOR][lane], 0))
+        lanes(|lane| rounding.divide(sums[i % VECTOR_LEN][lane], 0))
     }
 
-    /// The whole sum wraps at 32 bits before its fraction bits go.
+    /// The sum wraps at 32 bits before its fraction bits are shifted out.
     #[inline(always)]
-    fn accumulated(sum: i32) -> i32 {
+    fn truncate_sum(sum: i32) -> i32 {
         sum << FRACTION >> FRACTION
     }
 
     #[inline(always)]
-    fn absorb<const N: usize>(
+    fn record<const N: usize>(
         taps: &VectorTaps<N>,
         memory: &mut Self::Memory<N>,
-        at: usize,
+        i: usize,
         residuals: [i32; N],
         values: [i32; N],
     ) {
-        memory[VALUES + at % VECTOR] = values;
-        multiply_add(&mut memory[SUMS + at % VECTOR + 1..], &taps.by_age[0], residuals);
+        memory[VALUES + i % VECTOR_LEN] = values;
+        multiply_add(&mut memory[SUMS + i % VECTOR_LEN + 1..], &taps.by_age[0], residuals);
     }
 }

@@ -1,4 +1,5 @@
-//! CD-ROM XA, as FFmpeg decodes it: eight short blocks, called units, woven into one group.
+//! CD-ROM XA ADPCM, as FFmpeg decodes it. A sound group interleaves the codes of eight sound units,
+//! each a block of PlayStation-style ADPCM. In stereo the units alternate between the channels.
 
 use std::array::from_fn;
 
@@ -10,39 +11,38 @@ use crate::codec::tuning::{Rules, Tuning};
 
 const UNITS: usize = 8;
 const UNIT_SAMPLES: usize = 28;
-/// The units' headers lie here, between copies of the first four and of the last four.
+/// The bytes of the units' headers, which lie between copies of the first and last four.
 const HEADERS: std::ops::Range<usize> = 4..12;
-/// A scale is this less the header's shift. A larger shift counts as this one.
-const TOP_SCALE: usize = 12;
+/// The scale is this minus the header's shift. A larger shift counts as this one.
+const MAX_SCALE: usize = 12;
 
 const UNIT: Psx = BlockCodec {
     header_bytes: 1,
-    scales: &Octaves { count: TOP_SCALE + 1, written: 0..TOP_SCALE + 1 },
+    scales: &Octaves { count: MAX_SCALE + 1, written: 0..MAX_SCALE + 1 },
     rounding: Rounding::to_nearest(6),
     ceiling: Ceiling::SATURATE,
     // FFmpeg knows the PlayStation's fifth filter here too, but a CD drive has four.
     unwritten_predictors: 1,
     read: |bytes, _| BlockHeader {
         predictor: usize::from(bytes[0] >> 4),
-        scale: TOP_SCALE.saturating_sub(usize::from(bytes[0] & 15)),
+        scale: MAX_SCALE.saturating_sub(usize::from(bytes[0] & 15)),
     },
-    write: |bytes, header| bytes[0] = (header.predictor << 4 | (TOP_SCALE - header.scale)) as u8,
+    write: |bytes, header| bytes[0] = (header.predictor << 4 | (MAX_SCALE - header.scale)) as u8,
     ..PSX
 };
 
-/// In stereo the units alternate between the channels.
 #[derive(Clone, Copy)]
 pub struct Xa;
 
-/// Where a group has code number `at` of the units from `first` on, one for each channel.
-fn place(first: usize, channels: usize, at: usize) -> usize {
-    at / channels * UNITS + first + at % channels
+/// The index in the group of interleaved code `i` of the units from `first` on, one per channel.
+fn code_index(first: usize, channels: usize, i: usize) -> usize {
+    i / channels * UNITS + first + i % channels
 }
 
-/// In an odd unit, FFmpeg also drops the filter if the shift is too large.
-fn played_header(header: &[u8], unit: usize) -> u8 {
+/// A unit's header. In an odd unit, FFmpeg also drops the filter if the shift is too large.
+fn unit_header(header: &[u8], unit: usize) -> u8 {
     let byte = header[HEADERS][unit];
-    if unit % 2 == 1 && usize::from(byte & 15) > TOP_SCALE { byte & 15 } else { byte }
+    if unit % 2 == 1 && usize::from(byte & 15) > MAX_SCALE { byte & 15 } else { byte }
 }
 
 fn copy_headers(header: &mut [u8]) {
@@ -73,15 +73,16 @@ impl Scheme for Xa {
         UNIT.initial(options)
     }
 
-    fn decode(&self, rules: &Rules, state: &mut Self::State, piece: DecodeChunk) {
+    fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
         let (channels, count) = (rules.channels, rules.channels * UNIT_SAMPLES);
-        for (first, samples) in (0..).step_by(channels).zip(piece.samples.chunks_exact_mut(count)) {
+        for (first, samples) in (0..).step_by(channels).zip(chunk.samples.chunks_exact_mut(count)) {
             let codes: [u8; 2 * UNIT_SAMPLES] =
-                from_fn(|at| if at < count { piece.codes[place(first, channels, at)] } else { 0 });
-            let header =
-                &[first, first + channels - 1].map(|unit| played_header(piece.header, unit));
-            let header = &header[..channels];
-            UNIT.decode(rules, state, DecodeChunk { header, codes: &codes[..count], samples });
+                from_fn(
+                    |i| if i < count { chunk.codes[code_index(first, channels, i)] } else { 0 },
+                );
+            let headers = [first, first + channels - 1].map(|unit| unit_header(chunk.header, unit));
+            let (header, codes) = (&headers[..channels], &codes[..count]);
+            UNIT.decode(rules, state, DecodeChunk { header, codes, samples });
         }
     }
 
@@ -90,41 +91,36 @@ impl Scheme for Xa {
         rules: &Rules,
         state: &mut Self::State,
         work: &mut LastErrors,
-        piece: EncodeChunk,
+        chunk: EncodeChunk,
     ) {
         let (channels, count) = (rules.channels, rules.channels * UNIT_SAMPLES);
-        for (first, samples) in (0..).step_by(channels).zip(piece.samples.chunks_exact(count)) {
+        for (first, samples) in (0..).step_by(channels).zip(chunk.samples.chunks_exact(count)) {
             let codes = &mut [0; 2 * UNIT_SAMPLES][..count];
-            let (header, search) =
-                (&mut piece.header[HEADERS][first..][..channels], &mut *piece.search);
-            UNIT.encode(
-                rules,
-                state,
-                work,
-                EncodeChunk { header, codes, samples, bytes_left: 0, search },
-            );
-            for (at, &code) in codes.iter().enumerate() {
-                piece.codes[place(first, channels, at)] = code;
+            let header = &mut chunk.header[HEADERS][first..][..channels];
+            let unit = EncodeChunk { header, codes, samples, bytes_left: 0, search: chunk.search };
+            UNIT.encode(rules, state, work, unit);
+            for (i, &code) in codes.iter().enumerate() {
+                chunk.codes[code_index(first, channels, i)] = code;
             }
         }
-        copy_headers(piece.header);
+        copy_headers(chunk.header);
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
         UNIT.step_index(state)
     }
 
-    fn take_steps(&self, options: &Options, piece: MoshChunk) {
-        let ours = piece.header[HEADERS].chunks_exact_mut(options.channels);
-        for (header, their_header) in ours.zip(piece.their_header[HEADERS].chunks(options.channels))
-        {
-            let (codes, their_codes, blend) = (&mut [], &[], &mut *piece.blend);
+    fn take_steps(&self, options: &Options, chunk: MoshChunk) {
+        let ours = chunk.header[HEADERS].chunks_exact_mut(options.channels);
+        let theirs = chunk.their_header[HEADERS].chunks(options.channels);
+        for (header, their_header) in ours.zip(theirs) {
+            let (codes, their_codes, blend) = (&mut [], &[], &mut *chunk.blend);
             UNIT.take_steps(options, MoshChunk { header, codes, their_header, their_codes, blend });
         }
-        copy_headers(piece.header);
+        copy_headers(chunk.header);
     }
 
-    fn take_codes(&self, options: &Options, piece: MoshChunk) {
-        piece.mix_signed(options);
+    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+        chunk.mix_signed(options);
     }
 }

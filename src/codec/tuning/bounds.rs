@@ -1,6 +1,6 @@
-//! Keeping values in range.
+//! Clamping, wrapping and folding of sample values.
 
-/// The values that a decoder can hold. To wrap or fold, `-min` must be a power of two.
+/// The inclusive range that a decoder can hold. To wrap or fold, `-min` must be a power of two.
 #[derive(Clone, Copy)]
 pub struct Bounds {
     pub min: i32,
@@ -8,6 +8,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// The range of a 16-bit sample.
     pub const FULL: Bounds = Bounds { min: -32768, max: 32767 };
 
     #[inline(always)]
@@ -15,7 +16,7 @@ impl Bounds {
         value.max(self.min).min(self.max)
     }
 
-    /// `clamp` as a branch. It is seldom taken, so the next sample need not wait for it.
+    /// Clamps with a branch that is seldom taken, which keeps it off the loop's dependency chain.
     #[inline(always)]
     pub fn clamp_rarely(self, value: i32) -> i32 {
         if value.wrapping_sub(self.min) as u32 > (self.max - self.min) as u32 {
@@ -30,6 +31,7 @@ impl Bounds {
         (value.wrapping_sub(self.min) & (-2 * self.min - 1)).wrapping_add(self.min)
     }
 
+    /// Reflects a value back from the bounds, like a wavefolder.
     #[inline(always)]
     pub fn fold(self, value: i32) -> i32 {
         let last = -4 * self.min - 1;

@@ -1,12 +1,12 @@
-//! The predictors that a stream's headers choose among.
+//! A codebook: the set of linear predictors from which each block's header selects one.
 
-/// The length of a vector, and the highest order of a predictor.
-pub const VECTOR: usize = 8;
+/// The length of a VADPCM vector, which is also the highest order of a predictor.
+pub const VECTOR_LEN: usize = 8;
 
-/// A predictor's weights for the past samples, that of the newest first.
-pub type Coefficients = [f64; VECTOR];
+/// A predictor's weights for the past samples, newest sample first.
+pub type Coefficients = [f64; VECTOR_LEN];
 
-/// What stands for 1 in the codebooks that are trained.
+/// Trained codebooks store values with 11 fraction bits.
 const ONE: f64 = 2048.0;
 
 /// Pairs of (c1, c2) in 2048ths that serve most sound, the most widely useful first: none, a gentle
@@ -27,11 +27,11 @@ const GENERAL_PAIRS: [[i16; 2]; 8] = [
 pub enum PredictorForm {
     /// The weights of the last two samples.
     Pair,
-    /// For each past sample, the oldest first, what it adds to each of the next eight.
+    /// VADPCM's form: for each past sample, oldest first, its contribution to the next eight.
     Vectors,
 }
 
-/// The codebooks that a codec lets its streams bring along.
+/// The shape of the custom codebooks that a codec's files can carry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CodebookKind {
     pub form: PredictorForm,
@@ -42,7 +42,7 @@ pub struct CodebookKind {
 
 #[derive(Clone, Copy, Debug, Eq)]
 pub struct Codebook {
-    /// `None` for a codec whose predictors are fixed.
+    /// The kind is `None` if the codec's predictors are fixed.
     kind: Option<CodebookKind>,
     order: usize,
     predictors: usize,
@@ -56,13 +56,13 @@ impl PartialEq for Codebook {
 }
 
 impl Codebook {
-    /// Sixteen predictors of the highest order.
-    const CAPACITY: usize = 16 * VECTOR * VECTOR;
+    /// Enough values for sixteen predictors of the highest order.
+    const CAPACITY: usize = 16 * VECTOR_LEN * VECTOR_LEN;
     pub const EMPTY: Codebook =
         Codebook { kind: None, order: 2, predictors: 0, values: [0; Self::CAPACITY] };
 
-    /// From the values in the order that files store them. The error completes a sentence that
-    /// begins with the codec's name.
+    /// Builds a codebook from values in file order. The error completes a sentence that begins with
+    /// the codec's name.
     pub fn new(kind: CodebookKind, order: usize, values: &[i16]) -> Result<Codebook, String> {
         let order = kind.checked_order(order, 1)?;
         let mut codebook = Codebook { kind: Some(kind), order, ..Self::EMPTY };
@@ -94,7 +94,7 @@ impl Codebook {
 
     fn values_per_predictor(&self) -> usize {
         match self.kind.map(|kind| kind.form) {
-            Some(PredictorForm::Vectors) => self.order * VECTOR,
+            Some(PredictorForm::Vectors) => self.order * VECTOR_LEN,
             _ => 2,
         }
     }
@@ -105,7 +105,7 @@ impl Codebook {
         codebook
     }
 
-    pub fn of_coefficients(kind: CodebookKind, order: usize, all: &[Coefficients]) -> Codebook {
+    pub fn from_coefficients(kind: CodebookKind, order: usize, all: &[Coefficients]) -> Codebook {
         let predictors = if kind.is_padded { kind.max_predictors } else { all.len() };
         let mut codebook = Codebook { kind: Some(kind), order, predictors, ..Self::EMPTY };
         let each = codebook.values_per_predictor();
@@ -115,13 +115,13 @@ impl Codebook {
                 values.copy_from_slice(&[store(weights[0] * ONE), store(weights[1] * ONE)]);
                 continue;
             }
-            // A vector is the predictor's answer to one of the past samples, the oldest first.
-            for (past, vector) in values.chunks_exact_mut(VECTOR).enumerate() {
-                let mut run = [0.0; 2 * VECTOR];
+            // A vector is the predictor's response to a unit value in one past sample.
+            for (past, vector) in values.chunks_exact_mut(VECTOR_LEN).enumerate() {
+                let mut run = [0.0; 2 * VECTOR_LEN];
                 run[past] = ONE;
-                for (at, value) in (order..).zip(vector) {
-                    run[at] = (0..order).map(|lag| weights[lag] * run[at - 1 - lag]).sum();
-                    *value = store(run[at]);
+                for (i, value) in (order..).zip(vector) {
+                    run[i] = (0..order).map(|lag| weights[lag] * run[i - 1 - lag]).sum();
+                    *value = store(run[i]);
                 }
             }
         }
@@ -134,43 +134,40 @@ impl Codebook {
         })
     }
 
-    /// What a stream has until it brings a codebook of its own.
+    /// The general-purpose codebook that a stream uses until it has its own.
     pub fn general(kind: CodebookKind) -> Codebook {
-        Codebook::of_coefficients(kind, 2, &Self::general_coefficients())
+        Codebook::from_coefficients(kind, 2, &Self::general_coefficients())
     }
 
-    pub fn can_become(&self, other: &Codebook) -> bool {
+    pub fn is_replaceable_by(&self, other: &Codebook) -> bool {
         self.kind.is_some() && self.kind == other.kind
     }
 
-    /// A number past the end counts as 0.
+    /// A predictor's `[c1, c2]`. A number past the end counts as predictor 0.
     #[inline(always)]
     pub fn pair(&self, predictor: usize) -> [i32; 2] {
-        let at = if predictor < self.predictors { 2 * predictor } else { 0 };
-        [self.values[at].into(), self.values[at + 1].into()]
+        let i = if predictor < self.predictors { 2 * predictor } else { 0 };
+        [self.values[i].into(), self.values[i + 1].into()]
     }
 
-    /// A number past the end has vectors of zeros.
+    /// One of a predictor's vectors. A predictor past the end has vectors of zeros.
     #[inline(always)]
-    pub fn vector(&self, predictor: usize, index: usize) -> &[i16; VECTOR] {
+    pub fn vector(&self, predictor: usize, index: usize) -> &[i16; VECTOR_LEN] {
         let vectors = self.values.as_chunks().0;
-        if predictor < self.predictors {
-            &vectors[predictor * self.order + index]
-        } else {
-            &[0; VECTOR]
-        }
+        let exists = predictor < self.predictors;
+        if exists { &vectors[predictor * self.order + index] } else { &[0; VECTOR_LEN] }
     }
 }
 
 impl CodebookKind {
-    /// The order that a codebook of this kind gets: pairs have 2, whatever is asked for.
+    /// Validates a codebook's size and returns its order, which for pairs is always 2.
     pub fn checked_order(self, order: usize, predictors: usize) -> Result<usize, String> {
         let order = if self.form == PredictorForm::Vectors { order } else { 2 };
-        let most = self.max_predictors;
-        if !(1..=VECTOR).contains(&order) {
-            Err(format!("codebook has an order of 1 to {VECTOR}, not {order}"))
-        } else if !(1..=most).contains(&predictors) {
-            Err(format!("codebook has 1 to {most} predictors, not {predictors}"))
+        let max = self.max_predictors;
+        if !(1..=VECTOR_LEN).contains(&order) {
+            Err(format!("codebook has an order of 1 to {VECTOR_LEN}, not {order}"))
+        } else if !(1..=max).contains(&predictors) {
+            Err(format!("codebook has 1 to {max} predictors, not {predictors}"))
         } else {
             Ok(order)
         }

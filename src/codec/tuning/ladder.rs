@@ -1,18 +1,19 @@
-//! A step table for codecs whose step is a running number and not an index.
+//! Gives a bendable step table to codecs whose step is a running number and not a table index.
 //!
-//! The rungs lie eight to an octave, evenly within each octave like the values of a small float.
-//! A step is mapped by interpolating between its two rungs, which is exactly the identity for the
-//! native table.
+//! The table's entries stand for a logarithmic grid of steps: eight points per octave, evenly
+//! spaced within it like the values of a small float. A running step is bent by interpolating
+//! between its two neighbouring entries, which for the native table is exactly the identity.
 
 use super::{LARGEST_STEP, Table};
 
+/// The range of grid points that a codec's step table covers.
 #[derive(Clone, Copy)]
 pub struct Ladder {
     first: i32,
     last: i32,
 }
 
-/// The number of the highest rung at or below a step.
+/// The number of the highest grid point at or below `step`. Point 0 is a step of 8.
 #[inline(always)]
 pub const fn rung(step: i32) -> i32 {
     let step = if step < 8 { 8 } else { step };
@@ -22,8 +23,8 @@ pub const fn rung(step: i32) -> i32 {
 }
 
 #[inline(always)]
-const fn height(rung: i32) -> i32 {
-    (8 + (rung & 7)) << (rung >> 3)
+const fn step_at_point(point: i32) -> i32 {
+    (8 + (point & 7)) << (point >> 3)
 }
 
 impl Ladder {
@@ -35,27 +36,29 @@ impl Ladder {
         Table::from_fn((self.last - self.first + 1) as usize, |index| self.step_at(index))
     }
 
+    /// The native step of a table entry.
     pub fn step_at(self, index: usize) -> i32 {
-        height(self.first + index as i32)
+        step_at_point(self.first + index as i32)
     }
 
+    /// The index of the table entry at or below `step`.
     pub fn index(self, step: i32) -> usize {
         (rung(step).clamp(self.first, self.last) - self.first) as usize
     }
 
-    /// Beyond the ladder's ends a step is scaled as the end is.
+    /// Bends `step` through the table `steps`. Outside the grid it is scaled like the nearest end.
     #[inline(always)]
     pub fn map(self, steps: &Table, step: i32) -> i32 {
-        let rung = rung(step);
-        if rung < self.first || rung >= self.last {
+        let point = rung(step);
+        if point < self.first || point >= self.last {
             let end = self.index(step);
             let scaled = i64::from(step) * i64::from(steps.at(end)) / i64::from(self.step_at(end));
             let largest = i64::from(step.saturating_abs().max(LARGEST_STEP));
             return scaled.clamp(-largest, largest) as i32;
         }
-        let index = (rung - self.first) as usize;
+        let index = (point - self.first) as usize;
         let (below, above) = (steps.at(index), steps.at(index + 1));
-        let rise = i64::from(above - below) * i64::from(step - height(rung));
-        below + (rise >> (rung >> 3)) as i32
+        let rise = i64::from(above - below) * i64::from(step - step_at_point(point));
+        below + (rise >> (point >> 3)) as i32
     }
 }

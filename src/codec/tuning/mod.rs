@@ -1,4 +1,4 @@
-//! The tables and rules inside a codec that can change while its stream runs.
+//! A codec's tuning: the tables and settings that bends can change while its stream runs.
 
 mod bounds;
 mod codebook;
@@ -7,22 +7,22 @@ mod rules;
 mod table;
 
 pub use bounds::{Bounds, with_sign};
-pub use codebook::{Codebook, CodebookKind, Coefficients, PredictorForm, VECTOR};
+pub use codebook::{Codebook, CodebookKind, Coefficients, PredictorForm, VECTOR_LEN};
 pub use ladder::Ladder;
 pub use rules::{LARGEST_STEP, Rules};
 pub use table::Table;
 
-/// How to read `Tuning::moves`.
+/// How the entries of `Tuning::moves` change the step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Adaptation {
-    /// Added to a position: positive grows the step, and `notch` grows it by about a tenth.
+    /// A move is added to a step index or logarithm. The field is the move that adds about 10 %.
     Add { notch: i32 },
-    /// Multiplies the step: `unity` holds it.
+    /// A move multiplies the step. `unity` is the move that leaves it unchanged.
     Multiply { unity: i32 },
 }
 
-/// Pulls the codec's prediction `p` to `p + amount * (c1 * h1 + c2 * h2 - p)`, where `h1` and `h2`
-/// are the last two outputs. All three have 14 fraction bits.
+/// Blends the codec's prediction `p` into `p + amount * (c1 * h1 + c2 * h2 - p)`, where `h1` and
+/// `h2` are the last two outputs. All three fields have 14 fraction bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PredictorBend {
     pub amount: i32,
@@ -39,16 +39,16 @@ pub enum Overflow {
     Fold,
 }
 
-/// From one pulse of a voice to the next, in 65536ths of a frame.
+/// A speech codec's pitch period, in 65536ths of a codec sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Period(i32);
 
 impl Period {
     pub const FRAME: i32 = 1 << 16;
-    /// Beyond these, a pitch moves by whole octaves.
+    /// The range of periods, in samples. Others are transposed into it by whole octaves.
     const FRAMES: std::ops::RangeInclusive<f64> = 6.5..=4096.0;
 
-    /// Takes any number.
+    /// Accepts any number of samples, even zero or NaN.
     pub fn of_frames(frames: f64) -> Period {
         let mut frames = if frames.is_normal() { frames.abs() } else { 64.0 };
         while !Self::FRAMES.contains(&frames) {
@@ -66,17 +66,17 @@ impl Period {
     }
 }
 
-/// A codec takes any values here without harm; it keeps the lengths of its native tables.
+/// A codec's bendable tables. Any values are safe, and tables keep their native lengths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
-    /// Whatever plays the step's role, natively from small to large. Empty where nothing does.
-    /// A curve of magnitudes may start at 0, and fixed-step delta modulation has a flat table.
+    /// The step table or its equivalent, natively ascending; empty if the codec has none. A curve
+    /// of magnitudes may start at 0, and fixed-step delta modulation has a flat table.
     pub steps: Table,
     /// The value in `steps` that stands for a step of 32768 in 16-bit samples.
     pub full_scale: i32,
-    /// How the step changes after a code, from the smallest magnitude to the largest. One-bit
-    /// codes have two moves: after a change of sign, and after a run. So do block codecs: when a
-    /// header asks for a smaller step, and for a larger one. Empty where nothing adapts.
+    /// The adaptation table: how the step changes after a code, from the smallest magnitude to the
+    /// largest. One-bit codecs have two moves: after a change of sign, and after a run. So do block
+    /// codecs: for a falling step and a rising one. It is empty if nothing adapts.
     pub moves: Table,
     pub adaptation: Adaptation,
     pub predictor: PredictorBend,
@@ -85,15 +85,15 @@ pub struct Tuning {
     pub noise_shape: i32,
     /// The predictors that the headers choose among.
     pub codebook: Codebook,
-    /// The pitch that a speech codec gives its voice, in place of the input's.
+    /// The pitch that a speech codec uses in place of the input's, such as a held note's.
     pub period: Option<Period>,
 }
 
 impl Tuning {
-    /// Steps count in this many fraction bits of a 16-bit sample, and so do positions in a table.
+    /// The fraction bits of a step (in 16-bit sample units) and of a position in a table.
     pub const FRACTION_BITS: u32 = 8;
 
-    /// Nothing bent, with `steps` in the usual unit and no codebook.
+    /// An unbent tuning with `steps` in the usual unit, and no adaptation or codebook.
     pub fn with_steps(steps: Table) -> Tuning {
         Tuning {
             steps,

@@ -1,19 +1,22 @@
-//! A stream's tuning, made safe to compute with, and the arithmetic that every codec bends by.
+//! A stream's current tuning, clamped to safe ranges, and the helpers through which codecs apply
+//! the predictor bend, the overflow bend and noise shaping.
 
 use super::{Bounds, Overflow, PredictorBend, Table, Tuning};
 use crate::codec::stream::Options;
 use crate::simd::{InstructionSet, instruction_set};
 
-/// Sixteen times full scale. Eight such steps still fit in 32 bits.
+/// The largest step, sixteen times full scale. Eight such steps still fit in 32 bits.
 pub const LARGEST_STEP: i32 = (1 << 27) - 1;
-/// Far past any table's end in one move, and still safe to add to a position.
-const LARGEST_MOVE: i32 = 1 << 24;
+/// The largest move. It crosses any table at once, yet is safe to add to a position.
+const MAX_MOVE: i32 = 1 << 24;
 /// Keeps a bent prediction far from overflow, in any codec's unit.
-const LARGEST_PREDICTION: i64 = 1 << 28;
+const MAX_PREDICTION: i64 = 1 << 28;
 
+/// The read-only parameters of every encode and decode call: the stream's shape and its tuning.
 pub struct Rules {
     pub instruction_set: InstructionSet,
     pub channels: usize,
+    /// The width of a code.
     pub bits: u32,
     pub tuning: Tuning,
     /// Whether the width, the tables, the predictor and the overflow are all the codec's own.
@@ -22,9 +25,9 @@ pub struct Rules {
     pub has_native_tables: bool,
     pub native_steps: Table,
     native_moves: Table,
-    /// The predictor bend's three weights, each already multiplied by its amount: for the codec's
-    /// own prediction, the last value and the one before. They have 28 fraction bits.
-    pulls: [i64; 3],
+    /// The predictor bend's weights for the native prediction, the last value and the one before.
+    /// They include its amount, and have 28 fraction bits.
+    bend_weights: [i64; 3],
 }
 
 impl Rules {
@@ -40,21 +43,21 @@ impl Rules {
             has_native_tables: true,
             native_steps: tuning.steps,
             native_moves: tuning.moves,
-            pulls: [0; 3],
+            bend_weights: [0; 3],
             tuning,
         }
     }
 
-    /// Tells whether anything changed.
+    /// Clamps and installs a new tuning. Returns whether anything changed.
     pub fn retune(&mut self, new: &Tuning) -> bool {
         let (mut steps, mut moves) = (self.native_steps, self.native_moves);
-        steps.adopt(&new.steps, 0, LARGEST_STEP);
-        moves.adopt(&new.moves, -LARGEST_MOVE, LARGEST_MOVE);
-        // Twice what any stable predictor needs, and no product of two can overflow.
+        steps.copy_clamped(&new.steps, 0, LARGEST_STEP);
+        moves.copy_clamped(&new.moves, -MAX_MOVE, MAX_MOVE);
+        // The limit is twice what a stable predictor needs, and no product of two can overflow.
         let limit = |value: i32| value.clamp(-4 << 14, 4 << 14);
         let PredictorBend { amount, c1, c2 } = new.predictor;
         let predictor = PredictorBend { amount: limit(amount), c1: limit(c1), c2: limit(c2) };
-        self.pulls = [-1 << 14, predictor.c1, predictor.c2]
+        self.bend_weights = [-1 << 14, predictor.c1, predictor.c2]
             .map(|weight| i64::from(weight) * i64::from(predictor.amount));
         let noise_shape = new.noise_shape.clamp(-256, 256);
 
@@ -65,7 +68,7 @@ impl Rules {
             | replace(&mut tuning.overflow, &new.overflow)
             | replace(&mut tuning.noise_shape, &noise_shape)
             | replace(&mut tuning.period, &new.period)
-            | (tuning.codebook.can_become(&new.codebook)
+            | (tuning.codebook.is_replaceable_by(&new.codebook)
                 && replace(&mut tuning.codebook, &new.codebook));
         self.has_native_tables = steps == self.native_steps && moves == self.native_moves;
         self.unbent = self.native_width
@@ -80,18 +83,16 @@ impl Rules {
         self.has_native_tables && self.tuning.predictor.amount == 0
     }
 
-    /// The codec's own prediction, pulled by the predictor bend. `h1` is the last value and `h2`
-    /// the one before.
+    /// Applies the predictor bend to the codec's prediction. `h1` and `h2` are the last two values.
     #[inline(always)]
     pub fn predict(&self, prediction: i32, h1: i32, h2: i32) -> i32 {
-        let [own, last, earlier] = self.pulls;
+        let [own, last, earlier] = self.bend_weights;
         if own == 0 {
             return prediction;
         }
         let prediction = i64::from(prediction);
         let sum = earlier * i64::from(h2) + (1 << 27) + (own * prediction + last * i64::from(h1));
-        let pull = sum >> 28;
-        (prediction + pull).clamp(-LARGEST_PREDICTION, LARGEST_PREDICTION) as i32
+        (prediction + (sum >> 28)).clamp(-MAX_PREDICTION, MAX_PREDICTION) as i32
     }
 
     /// Brings a value into range by the overflow bend, or else by the codec's `native` rule.
@@ -104,7 +105,7 @@ impl Rules {
         }
     }
 
-    /// `limit` for the many codecs that saturate at 16 bits.
+    /// Saturates to 16 bits, unless the overflow bend says otherwise.
     #[inline(always)]
     pub fn saturate(&self, value: i32) -> i32 {
         self.limit(value, Bounds::FULL, Overflow::Clamp)
@@ -115,7 +116,7 @@ impl Rules {
         if self.tuning.overflow == Overflow::Native { native } else { self.tuning.overflow }
     }
 
-    /// What an encoder aims at so that the noise tilts, given its last error.
+    /// The value that an encoder should aim at: `sample` with first-order noise shaping of `error`.
     #[inline(always)]
     pub fn target(&self, sample: i16, error: i32) -> i32 {
         // At most 15/16 of the error is fed back, so that an overload dies away.
@@ -129,19 +130,20 @@ impl Rules {
         1 << (self.bits - 1)
     }
 
-    /// A code read as two's complement.
+    /// Sign-extends a code.
     #[inline(always)]
     pub fn signed(&self, code: u8) -> i32 {
         i32::from(code) << (32 - self.bits) >> (32 - self.bits)
     }
 
-    /// The code for a value in two's complement.
+    /// Truncates a two's complement value to a code.
     #[inline(always)]
     pub fn unsigned(&self, value: i32) -> u8 {
         (value & ((1 << self.bits) - 1)) as u8
     }
 }
 
+/// Copies `new` over `old` and returns whether they differed.
 fn replace<T: Copy + PartialEq>(old: &mut T, new: &T) -> bool {
     let differs = old != new;
     if differs {

@@ -1,8 +1,8 @@
-//! A table of steps or of moves.
+//! A fixed-capacity table of steps or adaptation moves.
 
 use super::Tuning;
 
-/// Up to 128 numbers, without the heap.
+/// Up to 128 integers, stored inline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Table {
     values: [i32; Table::CAPACITY],
@@ -22,7 +22,7 @@ impl Table {
         Table::from_fn(values.len(), |i| values[i])
     }
 
-    /// Reads without a bounds check: an index past the end gives some harmless value.
+    /// Reads without a branch or a panic. An index past the end gives an arbitrary entry or 0.
     #[inline(always)]
     pub fn at(&self, index: usize) -> i32 {
         self.values[index % Self::CAPACITY]
@@ -36,8 +36,8 @@ impl Table {
         self.at(index) + ((self.at(index + 1) - self.at(index)) >> Tuning::FRACTION_BITS) * fraction
     }
 
-    /// Takes as many of `other`'s values as this table has, clamped.
-    pub fn adopt(&mut self, other: &Table, min: i32, max: i32) {
+    /// Overwrites the entries with `other`'s, clamped. The length does not change.
+    pub fn copy_clamped(&mut self, other: &Table, min: i32, max: i32) {
         for (value, new) in self.values[..self.len].iter_mut().zip(other.iter()) {
             *value = (*new).max(min).min(max);
         }

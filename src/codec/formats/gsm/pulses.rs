@@ -1,26 +1,28 @@
-//! Finds the thirteen pulses that come nearest to a target after a filter, on all four grids at once.
+//! Finds the 13 RPE pulses whose filtered sum is nearest to a target, on all four grids at once.
 //!
-//! The pulses that would fit best are solved for. They are then rounded in turn, and each makes up
-//! for the rounding of those before it.
+//! This is integer least squares. The normal equations are solved by Cholesky factorisation, and
+//! the back substitution rounds each pulse in turn, so that later pulses make up for the rounding
+//! of earlier ones (Babai's nearest-plane method).
 
-use super::excitation::{PART_SAMPLES, PULSE_COUNT};
+use super::excitation::{PULSE_COUNT, SUBFRAME_LEN};
 use crate::codec::block::lanes;
 use crate::codec::tuning::Tuning;
 
 pub const GRIDS: usize = 4;
 
-pub type Span = [f32; PART_SAMPLES];
+/// The samples of one subframe.
+pub type Samples = [f32; SUBFRAME_LEN];
 pub type PerGrid = [f32; GRIDS];
-/// The last pulse comes first, since the rounding goes from the end of this to its start.
+/// One value per pulse, last pulse first, so that back substitution proceeds in the order of time.
 type Pulses = [PerGrid; PULSE_COUNT];
 
-/// On the first grid.
-fn place_of(pulse: usize) -> usize {
+/// A pulse's sample offset on grid 0.
+fn pulse_offset(pulse: usize) -> usize {
     3 * (PULSE_COUNT - 1 - pulse)
 }
 
 #[inline(always)]
-fn less_product(sum: PerGrid, a: PerGrid, b: PerGrid) -> PerGrid {
+fn sub_product(sum: PerGrid, a: PerGrid, b: PerGrid) -> PerGrid {
     lanes(|grid| sum[grid] - a[grid] * b[grid])
 }
 
@@ -29,48 +31,51 @@ fn product(a: PerGrid, b: PerGrid) -> PerGrid {
     lanes(|grid| a[grid] * b[grid])
 }
 
-/// Cholesky's lower triangle, whose square holds the products of the pulses' responses.
+/// The lower Cholesky factor of the correlation matrix of the pulses' impulse responses.
 #[derive(Default)]
 pub struct PulseSolver {
     rows: [Pulses; PULSE_COUNT],
-    /// Of the diagonal.
+    /// The reciprocals of the diagonal.
     reciprocals: Pulses,
 }
 
-/// A target, in the measure in which each pulse's error counts by itself.
+/// A target in the orthonormal basis of the filtered pulses, where squared errors simply add.
 #[derive(Clone, Copy)]
-pub struct Aims(Pulses);
+pub struct Projection(Pulses);
 
-impl Aims {
+impl Projection {
     pub fn energy(&self) -> PerGrid {
-        self.0.iter().fold([0.0; _], |sum, aim| lanes(|grid| sum[grid] + aim[grid] * aim[grid]))
+        self.0
+            .iter()
+            .fold([0.0; _], |sum, entry| lanes(|grid| sum[grid] + entry[grid] * entry[grid]))
     }
 }
 
 impl PulseSolver {
-    /// `response` is what one pulse adds to the error.
-    pub fn prepare(&mut self, response: &Span) {
+    /// Builds and factorises the matrix for the weighting filter's impulse response.
+    pub fn prepare(&mut self, response: &Samples) {
         for apart in 0..PULSE_COUNT {
-            // The product of two responses so far apart, by the place of the later one. An earlier
-            // place leaves one more sample of both within the part.
-            let (mut products, mut sum) = ([0.0; PART_SAMPLES], 0.0);
-            for (at, (late, early)) in response.iter().zip(&response[3 * apart..]).enumerate() {
+            // The correlation of two responses this many pulses apart, by the later one's offset.
+            // Each earlier offset leaves one more sample of both within the subframe.
+            let (mut products, mut sum) = ([0.0; SUBFRAME_LEN], 0.0);
+            for (i, (late, early)) in response.iter().zip(&response[3 * apart..]).enumerate() {
                 sum += late * early;
-                products[PART_SAMPLES - 1 - at] = sum;
+                products[SUBFRAME_LEN - 1 - i] = sum;
             }
             for column in 0..PULSE_COUNT - apart {
-                self.rows[column + apart][column] = lanes(|grid| products[place_of(column) + grid]);
+                self.rows[column + apart][column] =
+                    lanes(|grid| products[pulse_offset(column) + grid]);
             }
         }
         for row in 0..PULSE_COUNT {
             for column in 0..=row {
                 let known = self.rows[row][..column].iter().zip(&self.rows[column]);
                 let rest =
-                    known.fold(self.rows[row][column], |sum, (&a, &b)| less_product(sum, a, b));
+                    known.fold(self.rows[row][column], |sum, (&a, &b)| sub_product(sum, a, b));
                 if column < row {
                     self.rows[row][column] = product(rest, self.reciprocals[column]);
                 } else {
-                    // A response begins with 1, so no less than that can truly be left.
+                    // A response begins with 1, so a smaller pivot can only be rounding error.
                     self.rows[row][row] = lanes(|grid| rest[grid].max(1.0).sqrt());
                     self.reciprocals[row] = lanes(|grid| self.rows[row][row][grid].recip());
                 }
@@ -78,48 +83,55 @@ impl PulseSolver {
         }
     }
 
-    /// `likeness` is the target's product with the response of a pulse at each place.
-    pub fn aims(&self, likeness: &Span) -> Aims {
-        let mut aims = Pulses::default();
+    /// Projects a target by forward substitution, given its correlation with the response at each
+    /// offset.
+    pub fn projection(&self, correlation: &Samples) -> Projection {
+        let mut projection = Pulses::default();
         for (pulse, row) in self.rows.iter().enumerate() {
-            let own = lanes(|grid| likeness[place_of(pulse) + grid]);
-            let known = row[..pulse].iter().zip(&aims);
-            let rest = known.fold(own, |sum, (&weight, &aim)| less_product(sum, weight, aim));
-            aims[pulse] = product(rest, self.reciprocals[pulse]);
+            let own = lanes(|grid| correlation[pulse_offset(pulse) + grid]);
+            let known = row[..pulse].iter().zip(&projection);
+            let rest = known.fold(own, |sum, (&weight, &entry)| sub_product(sum, weight, entry));
+            projection[pulse] = product(rest, self.reciprocals[pulse]);
         }
-        Aims(aims)
+        Projection(projection)
     }
 
-    /// Lets `choose` take values near those that are wanted for each pulse, which it gets in the
-    /// order of time. Gives what is left of the aims.
+    /// Runs the back substitution. `choose` gets each pulse's number in time and its exact values,
+    /// and returns the values to use. The result is the remaining error.
     #[inline(always)]
-    fn settle(
+    fn substitute(
         &self,
-        Aims(mut aims): Aims,
+        projection: Projection,
         mut choose: impl FnMut(usize, PerGrid) -> PerGrid,
-    ) -> Aims {
+    ) -> Projection {
+        let Projection(mut projection) = projection;
         for (pulse, row) in self.rows.iter().enumerate().rev() {
-            let wanted = product(aims[pulse], self.reciprocals[pulse]);
+            let wanted = product(projection[pulse], self.reciprocals[pulse]);
             let values = choose(PULSE_COUNT - 1 - pulse, wanted);
-            for (aim, &weight) in aims[..=pulse].iter_mut().zip(row) {
-                *aim = less_product(*aim, values, weight);
+            for (entry, &weight) in projection[..=pulse].iter_mut().zip(row) {
+                *entry = sub_product(*entry, values, weight);
             }
         }
-        Aims(aims)
+        Projection(projection)
     }
 
-    /// The largest of the pulses that would fit best.
-    pub fn peaks(&self, aims: Aims) -> PerGrid {
+    /// The peak of the unquantised pulses on each grid.
+    pub fn peaks(&self, projection: Projection) -> PerGrid {
         let mut peaks: PerGrid = [0.0; _];
-        self.settle(aims, |_, wanted| {
+        self.substitute(projection, |_, wanted| {
             peaks = lanes(|grid| peaks[grid].max(wanted[grid].abs()));
             wanted
         });
         peaks
     }
 
-    /// The squared error and the codes under each grid's step.
-    pub fn round(&self, aims: Aims, steps: [i32; GRIDS], bits: u32) -> (PerGrid, Pulses) {
+    /// Quantises the pulses under each grid's step. Returns the squared errors and the codes.
+    pub fn round(
+        &self,
+        projection: Projection,
+        steps: [i32; GRIDS],
+        bits: u32,
+    ) -> (PerGrid, Pulses) {
         /// Adding this to a small float and taking it away again leaves the nearest whole number.
         const ROUNDER: f32 = (3 << 22) as f32;
         let top = ((1 << bits) - 1) as f32;
@@ -128,7 +140,7 @@ impl PulseSolver {
         let spacings: PerGrid = lanes(|grid| spacing(steps[grid]));
         let reciprocals: PerGrid = lanes(|grid| spacings[grid].recip());
         let mut codes = Pulses::default();
-        let left = self.settle(aims, |pulse, wanted| {
+        let left = self.substitute(projection, |pulse, wanted| {
             let exact = |grid: usize| wanted[grid] * reciprocals[grid] + 0.5 * top;
             codes[pulse] = lanes(|grid| (exact(grid).max(0.0).min(top) + ROUNDER) - ROUNDER);
             lanes(|grid| (codes[pulse][grid] - 0.5 * top) * spacings[grid])

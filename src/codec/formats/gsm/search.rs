@@ -1,56 +1,56 @@
-//! The search for one part's codes, by the error that they leave after the vocal filter.
+//! The analysis-by-synthesis search for one subframe's codes.
 //!
-//! The echo's lags and gains are ranked first. Each of the best then gets its pulses.
+//! It minimises the excitation error after a perceptual weighting filter. A closed-loop search
+//! ranks the long-term predictor's (LTP) lags and gains, and each of the best then gets its pulses.
 
-use fearless_simd::dispatch;
-
-use super::excitation::{
-    Excitation, GAIN, GAINS, GRID, LAG, LONGEST_LAG, MAXIMUM, PART_SAMPLES, PULSES, PartCodes,
-};
-use super::pulses::{GRIDS, PulseSolver, Span};
+use super::excitation::{Excitation, GAINS, MAX_LAG, PULSES, SUBFRAME_LEN, SubframeCodes};
+use super::pulses::{GRIDS, PulseSolver, Samples};
 use super::synthesis::ORDER;
-use crate::codec::block::{believed, lanes, place_within};
+use crate::codec::block::{assumed_steps, index_at_most, lanes};
 use crate::codec::scheme::Effort;
-use crate::codec::speech::VocalFilter;
+use crate::codec::speech::LpcFilter;
 use crate::codec::tuning::{Rules, Table, Tuning};
 
-const MAX_ECHOES: usize = 8;
-/// The error is judged through formants of this radius. At 1 the noise would be least, and white;
-/// below, it hides under the formants.
-const RADIUS: f64 = 0.8;
-/// The lattice's stages and the low-pass.
+const MAX_LTP_CHOICES: usize = 8;
+/// The weighting filter is the synthesis filter with its pole radii scaled by this. At 1 the noise
+/// would be least, and white; below 1 it hides under the formants.
+const WEIGHTING_GAMMA: f64 = 0.8;
+/// The weighting filter's order: the lattice plus the de-emphasis.
 const POLES: usize = ORDER + 1;
-/// Twice the smallest pulse.
+/// A subframe is silent if twice its residual's peak is below this, twice the smallest pulse.
 const SILENCE: f32 = 8.0;
 
 #[derive(Clone, Copy)]
-struct Echo {
-    /// The squared error that it saves.
-    worth: f32,
+struct LtpChoice {
+    /// The squared error that this lag and gain remove.
+    benefit: f32,
     lag: usize,
     gain: usize,
 }
 
-pub struct PartSearch {
-    /// The weights of the past errors, and those errors. The oldest comes first.
+type Ranking = [LtpChoice; MAX_LTP_CHOICES];
+
+pub struct SubframeSearch {
+    /// The weighting filter's feedback coefficients, in the order of its state `errors`: oldest
+    /// first.
     feedback: [f32; POLES],
     errors: [f32; POLES],
-    /// What one pulse adds to the error, after as many zeros; and all that backwards.
-    response: [f32; 2 * PART_SAMPLES],
-    reversed: [f32; 2 * PART_SAMPLES],
+    /// The weighting filter's impulse response after a subframe of zeros. `reversed` is its mirror.
+    response: [f32; 2 * SUBFRAME_LEN],
+    reversed: [f32; 2 * SUBFRAME_LEN],
     solver: PulseSolver,
 }
 
-impl Default for PartSearch {
+impl Default for SubframeSearch {
     fn default() -> Self {
         let (feedback, errors, solver) = Default::default();
-        PartSearch { feedback, errors, response: [0.0; _], reversed: [0.0; _], solver }
+        SubframeSearch { feedback, errors, response: [0.0; _], reversed: [0.0; _], solver }
     }
 }
 
-/// In eight running sums, which the compiler can keep in vectors.
+/// A dot product in eight running sums, which the compiler can vectorise.
 #[inline(always)]
-fn dot(a: &Span, b: &Span) -> f32 {
+fn dot(a: &Samples, b: &Samples) -> f32 {
     let mut sums = [0.0; 8];
     for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
         sums = lanes(|lane| sums[lane] + a[lane] * b[lane]);
@@ -59,181 +59,153 @@ fn dot(a: &Span, b: &Span) -> f32 {
     (a + c) + (b + d)
 }
 
-/// The sum of a shape at each place, times the weight for that place. `first` is where the shape's
-/// span begins for the first place, and it moves back from there.
+/// Sums copies of `shape`, each shifted by one more sample and scaled by its weight. This is a
+/// convolution, or with a reversed shape a correlation. `first` is where the unshifted copy starts.
 #[inline(always)]
-fn spread(weights: &Span, shape: &[f32; 2 * PART_SAMPLES], first: usize) -> Span {
-    let mut sum = [0.0; PART_SAMPLES];
-    for (place, weight) in weights.iter().enumerate() {
-        let shape = &shape[first - place..][..PART_SAMPLES];
-        sum = lanes(|at| sum[at] + weight * shape[at]);
+fn convolve(weights: &Samples, shape: &[f32; 2 * SUBFRAME_LEN], first: usize) -> Samples {
+    let mut sum = [0.0; SUBFRAME_LEN];
+    for (index, weight) in weights.iter().enumerate() {
+        let shape = &shape[first - index..][..SUBFRAME_LEN];
+        sum = lanes(|i| sum[i] + weight * shape[i]);
     }
     sum
 }
 
-fn gain_of(gain: usize) -> f32 {
+fn ltp_gain(gain: usize) -> f32 {
     f32::from(GAINS[gain]) / 32768.0
 }
 
-impl PartSearch {
-    /// The filter is followed by a low-pass of this pole.
-    pub fn listen_through(&mut self, filter: &VocalFilter, pole: f64) {
-        let weights = filter.damped_weights(RADIUS);
-        let feedback = |lag: usize| pole * RADIUS * weights[lag - 1] - weights[lag];
-        self.feedback = lanes(|at| feedback(POLES - at) as f32);
-        let response = self.filtered([0.0; _], &lanes(|at| f32::from(at == 0)));
-        self.response[PART_SAMPLES..].copy_from_slice(&response);
-        self.reversed = lanes(|at| self.response[2 * PART_SAMPLES - 1 - at]);
+impl SubframeSearch {
+    /// Derives the weighting filter from the synthesis filter and the de-emphasis `pole`.
+    pub fn set_weighting(&mut self, filter: &LpcFilter, pole: f64) {
+        let weights = filter.damped_weights(WEIGHTING_GAMMA);
+        let feedback = |lag: usize| pole * WEIGHTING_GAMMA * weights[lag - 1] - weights[lag];
+        self.feedback = lanes(|i| feedback(POLES - i) as f32);
+        let response = self.filtered([0.0; _], &lanes(|i| f32::from(i == 0)));
+        self.response[SUBFRAME_LEN..].copy_from_slice(&response);
+        self.reversed = lanes(|i| self.response[2 * SUBFRAME_LEN - 1 - i]);
         self.solver.prepare(&response);
     }
 
-    fn filtered(&self, past: [f32; POLES], input: &Span) -> Span {
-        let mut line = [0.0; POLES + PART_SAMPLES];
+    /// Runs the weighting filter over a subframe, from the state `past`.
+    fn filtered(&self, past: [f32; POLES], input: &Samples) -> Samples {
+        let mut line = [0.0; POLES + SUBFRAME_LEN];
         line[..POLES].copy_from_slice(&past);
-        for at in 0..PART_SAMPLES {
-            let terms = self.feedback.iter().zip(&line[at..]);
-            line[POLES + at] = terms.fold(input[at], |sum, (weight, past)| sum + weight * past);
+        for i in 0..SUBFRAME_LEN {
+            let terms = self.feedback.iter().zip(&line[i..]);
+            line[POLES + i] = terms.fold(input[i], |sum, (weight, past)| sum + weight * past);
         }
-        lanes(|at| line[POLES + at])
+        lanes(|i| line[POLES + i])
     }
 
-    /// What the echo adds to the error at its full gain.
+    /// The long-term prediction at this lag and unit gain, after the weighting filter.
     #[inline(always)]
-    fn heard(&self, past: &[i16; LONGEST_LAG], lag: usize) -> Span {
-        let echo = &past[LONGEST_LAG - lag..][..PART_SAMPLES];
-        spread(&lanes(|at| echo[at].into()), &self.response, PART_SAMPLES)
+    fn weighted_ltp(&self, past: &[i16; MAX_LAG], lag: usize) -> Samples {
+        let ltp = &past[MAX_LAG - lag..][..SUBFRAME_LEN];
+        convolve(&lanes(|i| ltp[i].into()), &self.response, SUBFRAME_LEN)
     }
 
-    /// Among the first so many gains. The best come first.
+    /// Ranks every lag with each of the first `gains` gains, best first.
     #[inline(always)]
-    fn rank_echoes(
-        &self,
-        target: &Span,
-        past: &[i16; LONGEST_LAG],
-        gains: usize,
-    ) -> [Echo; MAX_ECHOES] {
-        let mut ranking = [Echo { worth: f32::MIN, lag: PART_SAMPLES, gain: 0 }; MAX_ECHOES];
-        let mut line = [0.0; LONGEST_LAG];
-        line[LONGEST_LAG - PART_SAMPLES..].copy_from_slice(&self.heard(past, PART_SAMPLES));
-        for lag in PART_SAMPLES..=LONGEST_LAG {
-            // It is the last lag's a sample later, with one more sample before it.
-            let start = LONGEST_LAG - lag;
-            let first = if lag > PART_SAMPLES { past[start].into() } else { 0.0 };
-            let span = &mut line[start..][..PART_SAMPLES];
-            let heard: Span = lanes(|at| span[at] + first * self.response[PART_SAMPLES + at]);
-            span.copy_from_slice(&heard);
-            let (likeness, energy) = (dot(target, &heard), dot(&heard, &heard));
+    fn rank_ltp(&self, target: &Samples, past: &[i16; MAX_LAG], gains: usize) -> Ranking {
+        let mut ranking =
+            [LtpChoice { benefit: f32::MIN, lag: SUBFRAME_LEN, gain: 0 }; MAX_LTP_CHOICES];
+        let mut line = [0.0; MAX_LAG];
+        line[MAX_LAG - SUBFRAME_LEN..].copy_from_slice(&self.weighted_ltp(past, SUBFRAME_LEN));
+        for lag in SUBFRAME_LEN..=MAX_LAG {
+            // The filtered prediction is the previous lag's, delayed, plus the response to one
+            // sample.
+            let start = MAX_LAG - lag;
+            let first = if lag > SUBFRAME_LEN { past[start].into() } else { 0.0 };
+            let span = &mut line[start..][..SUBFRAME_LEN];
+            let weighted_ltp: Samples =
+                lanes(|i| span[i] + first * self.response[SUBFRAME_LEN + i]);
+            span.copy_from_slice(&weighted_ltp);
+            let (correlation, energy) =
+                (dot(target, &weighted_ltp), dot(&weighted_ltp, &weighted_ltp));
             for gain in 0..gains {
-                let worth = gain_of(gain) * (2.0 * likeness - gain_of(gain) * energy);
-                let mut place = MAX_ECHOES;
-                while place > 0 && worth > ranking[place - 1].worth {
-                    ranking[place.min(MAX_ECHOES - 1)] = ranking[place - 1];
-                    ranking[place - 1] = Echo { worth, lag, gain };
-                    place -= 1;
+                let benefit = ltp_gain(gain) * (2.0 * correlation - ltp_gain(gain) * energy);
+                let mut index = MAX_LTP_CHOICES;
+                while index > 0 && benefit > ranking[index - 1].benefit {
+                    ranking[index.min(MAX_LTP_CHOICES - 1)] = ranking[index - 1];
+                    ranking[index - 1] = LtpChoice { benefit, lag, gain };
+                    index -= 1;
                 }
             }
         }
         ranking
     }
 
-    pub fn best_part(
-        &self,
-        rules: &Rules,
-        effort: Effort,
-        excitation: &Excitation,
-        ideal: &Span,
-    ) -> PartCodes {
-        dispatch!(rules.instruction_set, _ => self.search(rules, effort, excitation, ideal))
-    }
-
+    /// Finds the codes for the LPC residual `residual`. It is inlined into the caller's SIMD dispatch.
     #[inline(always)]
-    fn search(
+    pub fn search(
         &self,
         rules: &Rules,
         effort: Effort,
         excitation: &Excitation,
-        ideal: &Span,
-    ) -> PartCodes {
-        let target = self.filtered(self.errors, ideal);
-        // The steps worth trying, against the largest of the pulses that would fit best.
-        let (echoes, ratios): (usize, &[f32]) = match effort {
+        residual: &Samples,
+    ) -> SubframeCodes {
+        let target = self.filtered(self.errors, residual);
+        // The LTP candidates to try, and the steps to try relative to the unquantised pulses' peak.
+        let (ltp_count, ratios): (usize, &[f32]) = match effort {
             Effort::Fast => (1, &[1.05, 0.87]),
             Effort::Good => (3, &[1.05, 0.87, 1.25]),
-            Effort::Best => (MAX_ECHOES, &[1.05, 0.87, 1.25, 0.96]),
+            Effort::Best => (MAX_LTP_CHOICES, &[1.05, 0.87, 1.25, 0.96]),
         };
-        let scaler = Scaler::new(rules, ideal);
-        // Under bent steps the maximum is meant to miss, and a search would undo that.
+        let loudest = 2.0 * residual.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        let assumed_steps = (!rules.has_native_tables).then(|| assumed_steps(rules));
+        // Under bent steps the block maximum is meant to miss, and a search would undo that.
         let ratios = if rules.has_native_tables { ratios } else { &ratios[..1] };
-        // At its full gain the echo would carry a decoder's damage on through any silence.
-        let gains = if scaler.loudest < SILENCE { 2 } else { GAINS.len() };
+        // At a high gain the LTP would carry a decoder's damage on through any silence.
+        let gains = if loudest < SILENCE { 2 } else { GAINS.len() };
 
-        let (mut least, mut part) = (f32::INFINITY, PartCodes::default());
-        for echo in &self.rank_echoes(&target, &excitation.past, gains)[..echoes] {
-            let heard = self.heard(&excitation.past, echo.lag);
-            let rest: Span = lanes(|at| target[at] - gain_of(echo.gain) * heard[at]);
-            let aims = self.solver.aims(&spread(&rest, &self.reversed, PART_SAMPLES - 1));
-            let (whole, reachable, peaks) =
-                (dot(&rest, &rest), aims.energy(), self.solver.peaks(aims));
+        let (mut least, mut subframe) = (f32::INFINITY, SubframeCodes::default());
+        for ltp in &self.rank_ltp(&target, &excitation.past, gains)[..ltp_count] {
+            let weighted_ltp = self.weighted_ltp(&excitation.past, ltp.lag);
+            let rest: Samples = lanes(|i| target[i] - ltp_gain(ltp.gain) * weighted_ltp[i]);
+            let projection =
+                self.solver.projection(&convolve(&rest, &self.reversed, SUBFRAME_LEN - 1));
+            let (energy, reachable) = (dot(&rest, &rest), projection.energy());
+            let peaks = self.solver.peaks(projection);
             for ratio in ratios {
-                let maxima: [u8; GRIDS] = lanes(|grid| scaler.maximum_for(peaks[grid] * ratio));
-                let steps = lanes(|grid| excitation.step(rules, maxima[grid]));
-                let (errors, codes) = self.solver.round(aims, steps, rules.bits);
+                let xmax_codes: [u8; GRIDS] =
+                    lanes(|grid| choose_xmax(rules, &assumed_steps, peaks[grid] * ratio, loudest));
+                let steps = lanes(|grid| excitation.step(rules, xmax_codes[grid]));
+                let (errors, codes) = self.solver.round(projection, steps, rules.bits);
                 for grid in 0..GRIDS {
-                    let error = whole - reachable[grid] + errors[grid];
+                    let error = energy - reachable[grid] + errors[grid];
                     if error < least {
                         least = error;
-                        [part[LAG], part[GAIN], part[GRID]] =
-                            [echo.lag, echo.gain, grid].map(|it| it as u8);
-                        part[MAXIMUM] = maxima[grid];
-                        part[PULSES..]
-                            .iter_mut()
-                            .zip(&codes)
-                            .for_each(|(to, it)| *to = it[grid] as u8);
+                        let fields = [ltp.lag as u8, ltp.gain as u8, grid as u8, xmax_codes[grid]];
+                        subframe[..PULSES].copy_from_slice(&fields);
+                        subframe[PULSES..].copy_from_slice(&codes.map(|code| code[grid] as u8));
                     }
                 }
             }
         }
-        part
+        subframe
     }
 
-    /// Notes the error that the part has left.
-    pub fn advance(&mut self, ideal: &Span, sent: &[i16; PART_SAMPLES]) {
-        /// What an overload leaves beyond this is given up, or it would be chased for ever.
-        const LARGEST: f32 = 65536.0;
-        let all = self.filtered(self.errors, &lanes(|at| ideal[at] - f32::from(sent[at])));
-        let errors: [f32; POLES] = lanes(|at| all[PART_SAMPLES - POLES + at]);
-        self.errors = if errors.iter().all(|it| it.abs() < LARGEST) { errors } else { [0.0; _] };
+    /// Runs the subframe's final error through the weighting filter, to update its state.
+    pub fn advance(&mut self, residual: &Samples, sent: &[i16; SUBFRAME_LEN]) {
+        /// A larger error comes from an overload. It is dropped, or it would be chased for ever.
+        const MAX_ERROR: f32 = 65536.0;
+        let all = self.filtered(self.errors, &lanes(|i| residual[i] - f32::from(sent[i])));
+        let errors: [f32; POLES] = lanes(|i| all[SUBFRAME_LEN - POLES + i]);
+        self.errors = if errors.iter().all(|x| x.abs() < MAX_ERROR) { errors } else { [0.0; _] };
     }
 }
 
-/// Chooses the maximum for pulses of a size.
-struct Scaler<'a> {
-    rules: &'a Rules,
-    /// The steps that it goes by, if the real ones are bent.
-    believed: Option<Table>,
-    /// Twice the peak of the exact excitation.
-    loudest: f32,
-}
-
-impl<'a> Scaler<'a> {
-    fn new(rules: &'a Rules, ideal: &Span) -> Scaler<'a> {
-        let loudest = 2.0 * ideal.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-        Scaler { rules, believed: (!rules.has_native_tables).then(|| believed(rules)), loudest }
+/// The block maximum for pulses of this `peak`. If the steps are bent it goes by the `assumed` ones,
+/// and `limit` keeps the noise of a large step from calling for a larger one.
+#[inline(always)]
+fn choose_xmax(rules: &Rules, assumed: &Option<Table>, peak: f32, limit: f32) -> u8 {
+    // A narrow code has no level near zero, so most of its pulses need a smaller step.
+    let factor = if rules.bits < 3 { 0.5 + 0.15 * rules.bits as f32 } else { 1.0 };
+    let step = |peak: f32| (factor * peak * (1 << Tuning::FRACTION_BITS) as f32) as i32;
+    if let Some(steps) = assumed {
+        return index_at_most(steps, step(peak.min(limit))) as u8;
     }
-
-    #[inline(always)]
-    fn maximum_for(&self, peak: f32) -> u8 {
-        // A narrow code has no value near zero, so most of its pulses need a smaller step.
-        let reach = if self.rules.bits < 3 { 0.5 + 0.15 * self.rules.bits as f32 } else { 1.0 };
-        let step = |peak: f32| (reach * peak * (1 << Tuning::FRACTION_BITS) as f32) as i32;
-        let place = match &self.believed {
-            // The limit keeps the noise of a large step from calling for a larger one.
-            Some(steps) => place_within(steps, step(peak.min(self.loudest))),
-            None => {
-                let step = step(peak);
-                self.rules.tuning.steps.partition_point(|&it| it <= step).max(1) - 1
-            }
-        };
-        place as u8
-    }
+    let step = step(peak);
+    (rules.tuning.steps.partition_point(|&x| x <= step).max(1) - 1) as u8
 }

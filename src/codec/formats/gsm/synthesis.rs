@@ -1,44 +1,45 @@
-//! The vocal filter as the standard computes it, and the low-pass after it.
+//! GSM's short-term synthesis lattice and de-emphasis, in the standard's fixed-point arithmetic.
 //!
-//! A coefficient is sent as a log-area ratio, which has finer steps where the filter is sharp.
+//! Each reflection coefficient is sent as a log-area ratio (LAR), which has finer steps near ±1.
 
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::excitation::times;
-use crate::codec::speech::Tract;
+use super::excitation::mul_q15;
+use crate::codec::speech::FilterBend;
 use crate::codec::tuning::Rules;
 
-pub const BLOCK_SAMPLES: usize = 160;
+pub const FRAME_LEN: usize = 160;
 pub const ORDER: usize = 8;
 pub const FILTER_WIDTHS: [u8; ORDER] = [6, 6, 5, 5, 4, 4, 3, 3];
-/// The low-pass's pole, in 32768ths and as a share.
+/// The pole of the de-emphasis low-pass, in 32768ths.
 const POLE: i16 = 28180;
 pub const EMPHASIS: f64 = POLE as f64 / 32768.0;
 
+/// The standard's tables B and INVA, which dequantise each stage's LAR.
 const OFFSETS: [i32; ORDER] = [0, 0, 2048, -2560, 94, -1792, -341, -1144];
 const SCALES: [i16; ORDER] = [13107, 13107, 13107, 13107, 19223, 17476, 31454, 29708];
 
 /// Log-area ratios, in 16384ths.
-pub type Areas = [i16; ORDER];
+pub type Lars = [i16; ORDER];
 
-/// At a place among a stage's codes, which may lie between two.
-fn area(stage: usize, place: f64) -> i16 {
-    let from_middle = (place * 1024.0) as i32 - (512 << FILTER_WIDTHS[stage]);
-    2 * times(SCALES[stage], (from_middle - 2 * OFFSETS[stage]) as i16)
+/// Dequantises a stage's LAR. Under a bend, `code` may be fractional.
+fn decode_lar(stage: usize, code: f64) -> i16 {
+    let from_middle = (code * 1024.0) as i32 - (512 << FILTER_WIDTHS[stage]);
+    2 * mul_q15(SCALES[stage], (from_middle - 2 * OFFSETS[stage]) as i16)
 }
 
-/// In 32768ths.
-fn reflection_of(area: i16) -> i16 {
-    let size = match area.saturating_abs() {
+/// The standard's piecewise-linear map from a LAR to a reflection coefficient in 32768ths.
+fn lar_to_reflection(lar: i16) -> i16 {
+    let size = match lar.saturating_abs() {
         size @ ..11059 => 2 * size,
         size @ 11059..20070 => size + 11059,
         size => (size >> 2).saturating_add(26112),
     };
-    size * area.signum()
+    size * lar.signum()
 }
 
-fn area_of(reflection: f64) -> i16 {
+fn reflection_to_lar(reflection: f64) -> i16 {
     let size = match (reflection.abs() * 32768.0) as i32 {
         size @ ..22118 => size / 2,
         size @ 22118..31129 => size - 11059,
@@ -47,58 +48,59 @@ fn area_of(reflection: f64) -> i16 {
     (if reflection < 0.0 { -size } else { size }) as i16
 }
 
-pub fn reflection(stage: usize, place: f64) -> f64 {
-    f64::from(reflection_of(area(stage, place))) / 32768.0
+pub fn reflection(stage: usize, code: f64) -> f64 {
+    f64::from(lar_to_reflection(decode_lar(stage, code))) / 32768.0
 }
 
-/// What a header's fields stand for, and the gain that makes up for their bends.
-pub fn areas_of(rules: &Rules, tract: Tract, fields: &[u8]) -> (Areas, f64) {
+/// Decodes a header's LARs under the bends. Also returns the make-up gain for those bends.
+pub fn decode_lars(rules: &Rules, bend: FilterBend, fields: &[u8]) -> (Lars, f64) {
     if rules.is_standard() {
-        return (from_fn(|stage| area(stage, fields[stage].into())), 1.0);
+        return (from_fn(|stage| decode_lar(stage, fields[stage].into())), 1.0);
     }
-    let (filter, make_up) = tract.bend(&fields[..ORDER], &FILTER_WIDTHS, EMPHASIS, reflection);
-    (from_fn(|stage| area_of(filter.reflections[stage])), make_up)
+    let (filter, makeup) = bend.bend(&fields[..ORDER], &FILTER_WIDTHS, EMPHASIS, reflection);
+    (from_fn(|stage| reflection_to_lar(filter.reflections[stage])), makeup)
 }
 
-/// The block's stretches with their coefficients. The filter arrives over the first 40 samples.
-pub fn stretches(last: Areas, new: Areas) -> [(Range<usize>, [i16; ORDER]); 4] {
-    let between = |mix: fn(i16, i16) -> i16| from_fn(|at| reflection_of(mix(last[at], new[at])));
+/// A frame's four segments with their reflection coefficients. Over the first 40 samples, the LARs
+/// are interpolated from the previous frame's.
+pub fn segments(last: Lars, new: Lars) -> [(Range<usize>, [i16; ORDER]); 4] {
+    let between = |mix: fn(i16, i16) -> i16| from_fn(|i| lar_to_reflection(mix(last[i], new[i])));
     [
         (0..13, between(|last, new| (last >> 2) + (new >> 2) + (last >> 1))),
         (13..27, between(|last, new| (last >> 1) + (new >> 1))),
         (27..40, between(|last, new| (last >> 2) + (new >> 2) + (new >> 1))),
-        (40..BLOCK_SAMPLES, between(|_, new| new)),
+        (40..FRAME_LEN, between(|_, new| new)),
     ]
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Synthesis {
-    areas: Areas,
+    lars: Lars,
     memory: [i16; ORDER + 1],
-    low_pass: i16,
+    deemphasis: i16,
 }
 
 impl Synthesis {
-    /// Turns a block's excitation into its samples.
-    pub fn filter(&mut self, rules: &Rules, fields: &[u8], samples: &mut [i16; BLOCK_SAMPLES]) {
-        let (areas, make_up) = areas_of(rules, Tract::real(rules), fields);
-        if make_up != 1.0 {
-            samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * make_up) as i16);
+    /// Filters a frame's excitation into its output samples, in place.
+    pub fn filter(&mut self, rules: &Rules, fields: &[u8], samples: &mut [i16; FRAME_LEN]) {
+        let (lars, makeup) = decode_lars(rules, FilterBend::real(rules), fields);
+        if makeup != 1.0 {
+            *samples = samples.map(|sample| (f64::from(sample) * makeup) as i16);
         }
-        let (mut memory, mut low_pass) = (self.memory, self.low_pass);
-        for (stretch, reflections) in stretches(self.areas, areas) {
-            for sample in &mut samples[stretch] {
+        let (mut memory, mut deemphasis) = (self.memory, self.deemphasis);
+        for (segment, reflections) in segments(self.lars, lars) {
+            for sample in &mut samples[segment] {
                 let mut value = *sample;
                 for (stage, &reflection) in reflections.iter().enumerate().rev() {
-                    value = value.saturating_sub(times(reflection, memory[stage]));
-                    memory[stage + 1] = memory[stage].saturating_add(times(reflection, value));
+                    value = value.saturating_sub(mul_q15(reflection, memory[stage]));
+                    memory[stage + 1] = memory[stage].saturating_add(mul_q15(reflection, value));
                 }
                 memory[0] = value;
-                low_pass = value.saturating_add(times(low_pass, POLE));
+                deemphasis = value.saturating_add(mul_q15(deemphasis, POLE));
                 // The output has 13 bits.
-                *sample = rules.saturate(2 * i32::from(low_pass)) as i16 & !7;
+                *sample = rules.saturate(2 * i32::from(deemphasis)) as i16 & !7;
             }
         }
-        *self = Synthesis { areas, memory, low_pass };
+        *self = Synthesis { lars, memory, deemphasis };
     }
 }

@@ -1,87 +1,88 @@
-//! The chip itself, sample for sample as MAME emulates it, but for `PATIENCE`.
+//! The TMS5220's synthesiser, sample for sample as MAME emulates it, except for
+//! `CLEAR_AFTER_FRAMES`.
 //!
-//! A frame lasts eight periods of 25 samples. In each, the energy, the pitch and the coefficients
-//! move towards their targets one after another, two samples apart. The chip reads a new frame at
-//! the end of the first period, in which the last frame's values have just arrived.
+//! A frame lasts eight interpolation periods of 25 samples. In each, the energy, the pitch and the
+//! reflection coefficients move towards their targets in turn, two samples apart. The chip reads a
+//! new frame at the end of the first period, in which the last frame's targets are reached.
 
 use super::frame::SpeechFrame;
 use super::tables::{
     CHIRP_POLE, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, UNVOICED_ORDER, chirp_at, reflection,
 };
 use crate::codec::block::{lanes, slew};
-use crate::codec::speech::{MAX_ORDER, Tract, VocalFilter};
+use crate::codec::speech::{FilterBend, LpcFilter, MAX_ORDER};
 use crate::codec::tuning::{Bounds, Overflow, Period, Rules, Tuning};
 
 const PERIOD_SAMPLES: usize = 25;
-/// In each period, a value goes this many halvings of the way to its target.
+/// In each period, a value moves by its distance from the target, shifted right by this much.
 const SHIFTS: [u32; 8] = [0, 3, 3, 3, 2, 2, 1, 1];
-/// The values in the order in which they move.
+/// The indices of the interpolated values, in the order in which they move.
 const ENERGY: usize = 0;
 const PITCH: usize = 1;
 const FILTER: usize = 2;
 const VALUES: usize = FILTER + MAX_ORDER;
 
-/// The energy is kept in this many fraction bits, so that a bend can move it finely. Without a bend
-/// they are all 0, as the chip has none.
+/// Extra fraction bits of the energy, so that a bend can move it finely. Unbent, they are all 0.
 const ENERGY_FRACTION: u32 = 4;
-/// The largest that the multiplier takes. Only a bend gets there.
-const LARGEST_ENERGY: f64 = 511.0;
-const LATTICE: Bounds = Bounds { min: -16384, max: 16383 };
-const SPEAKER: Bounds = Bounds { min: -2048, max: 2047 };
+/// The largest energy that the multiplier takes. Only a bend gets there.
+const MAX_ENERGY: f64 = 511.0;
+const LATTICE_RANGE: Bounds = Bounds { min: -16384, max: 16383 };
+const DAC_RANGE: Bounds = Bounds { min: -2048, max: 2047 };
 
-/// A lattice that has wrapped can howl on by itself. The chip would until the next word, but after
-/// this many silent frames, 0.15 s, we empty it if it is bent or holds more than `HOWL`.
-const PATIENCE: u8 = 6;
-/// An eighth of full scale. The hum that rounding leaves after real speech stays, as on the chip.
-const HOWL: i32 = 255;
+/// A lattice that has wrapped can self-oscillate, on the real chip until the next word. We clear it
+/// after this many silent frames (0.15 s), if it is bent or its state exceeds `MAX_IDLE_LEVEL`.
+const CLEAR_AFTER_FRAMES: u8 = 6;
+/// An eighth of full scale. Quieter limit cycles follow real speech too, and stay as on the chip.
+const MAX_IDLE_LEVEL: i32 = 255;
 
-/// What a command to speak leaves in the chip.
-const OPENING: SpeechFrame =
+/// The frame that a Speak command leaves in the chip.
+const INITIAL_FRAME: SpeechFrame =
     SpeechFrame { energy: 0, repeats: false, pitch: 0, filter: [0, 0, 0, 0, 15, 15, 15, 7, 7, 7] };
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct SpeechChip {
-    /// A field stays until a frame brings a new one.
+    /// The latched fields. Each stays until a frame brings a new value for it.
     frame: SpeechFrame,
     values: [i16; VALUES],
     targets: [i16; VALUES],
-    /// As they were at the end of the last frame. The excitation goes by these.
+    /// The silence and voicing flags at the end of the last frame. `was_voiced` selects the chirp.
     was_silent: bool,
     was_voiced: bool,
-    /// Across a change of voicing or out of silence, the values jump when the frame is over.
-    waits: bool,
-    /// After such a wait, the chirp is held at its start for a moment.
+    /// Across a change of voicing or out of silence, values jump at the end of the frame.
+    inhibited: bool,
+    /// After inhibited interpolation, the chirp is briefly held at its start.
     holds_chirp: bool,
     clears_upper_stages: bool,
     /// The lattice gets the energy one sample late.
     last_energy: i32,
-    /// In 65536ths of a sample.
+    /// The position in the pitch period, in 65536ths of a sample.
     chirp_time: i32,
     noise: u16,
+    /// The lattice's state.
     memory: [i32; MAX_ORDER],
     slewed_energy: i32,
     silent_frames: u8,
 }
 
-/// The filter that these fields stand for, and the gain that makes up for its bends.
-pub fn filter_of(tract: Tract, frame: &SpeechFrame, order: usize) -> (VocalFilter, f64) {
+/// Decodes a frame's filter under the bends. Also returns the make-up gain for those bends.
+pub fn decode_filter(bend: FilterBend, frame: &SpeechFrame, order: usize) -> (LpcFilter, f64) {
     let pole = if order == UNVOICED_ORDER { 0.0 } else { CHIRP_POLE };
-    tract.bend(&frame.filter[..order], &FILTER_WIDTHS, pole, reflection)
+    bend.bend(&frame.filter[..order], &FILTER_WIDTHS, pole, reflection)
 }
 
-/// The chip's measure of an entry in the table of energies.
-pub fn energy_of(step: i32, make_up: f64) -> f64 {
-    (f64::from(step) * make_up / f64::from(1 << Tuning::FRACTION_BITS)).clamp(1.0, LARGEST_ENERGY)
+/// Converts an entry of the step table, times a make-up gain, to the chip's energy unit.
+pub fn step_to_energy(step: i32, makeup: f64) -> f64 {
+    (f64::from(step) * makeup / f64::from(1 << Tuning::FRACTION_BITS)).clamp(1.0, MAX_ENERGY)
 }
 
 impl SpeechChip {
     pub const NEW: SpeechChip = SpeechChip {
-        frame: OPENING,
+        frame: INITIAL_FRAME,
         values: [0; _],
         targets: [0; _],
         was_silent: true,
         was_voiced: false,
-        waits: true,
+        inhibited: true,
         holds_chirp: false,
         clears_upper_stages: true,
         last_energy: 0,
@@ -96,31 +97,30 @@ impl SpeechChip {
         &self.frame
     }
 
-    /// Whether rounding keeps the lattice sounding although it has had a frame of silence.
-    pub fn hums(&self) -> bool {
+    /// Whether rounding keeps the lattice oscillating after a frame of silence.
+    pub fn has_limit_cycle(&self) -> bool {
         self.was_silent && self.memory.iter().any(|value| value.abs() >= 16)
     }
 
-    pub fn speak(
-        &mut self,
-        rules: &Rules,
-        frame: &SpeechFrame,
-        samples: &mut [i16; FRAME_SAMPLES],
-    ) {
-        // The chip's lattice wraps, and under a bend that could keep it howling for ever.
+    pub fn decode(&mut self, rules: &Rules, frame: &SpeechFrame, out: &mut [i16; FRAME_SAMPLES]) {
+        // The chip's lattice wraps, and under a bend that could keep it oscillating for ever.
         let native = if rules.is_standard() { Overflow::Wrap } else { Overflow::Clamp };
         match rules.overflow(native) {
-            Overflow::Wrap => self.run(rules, frame, samples, |value| LATTICE.wrap(value)),
-            _ => self.run(rules, frame, samples, |value| LATTICE.clamp(value)),
+            Overflow::Wrap => self.run(rules, frame, out, |value| LATTICE_RANGE.wrap(value)),
+            _ => self.run(rules, frame, out, |value| LATTICE_RANGE.clamp(value)),
         }
-        self.silent_frames = if self.was_silent { PATIENCE.min(self.silent_frames + 1) } else { 0 };
-        let is_unwanted = || !rules.is_standard() || self.memory.iter().any(|it| it.abs() > HOWL);
-        if self.silent_frames == PATIENCE && is_unwanted() {
+        let silent_frames = if self.was_silent { self.silent_frames + 1 } else { 0 };
+        self.silent_frames = silent_frames.min(CLEAR_AFTER_FRAMES);
+        let is_unwanted =
+            || !rules.is_standard() || self.memory.iter().any(|x| x.abs() > MAX_IDLE_LEVEL);
+        if self.silent_frames == CLEAR_AFTER_FRAMES && is_unwanted() {
             self.memory = [0; _];
         }
         if self.frame.energy == SpeechFrame::STOP {
-            (self.frame, self.targets) = (OPENING, [0; _]);
-            (self.was_silent, self.was_voiced) = (true, false);
+            self.frame = INITIAL_FRAME;
+            self.targets = [0; _];
+            self.was_silent = true;
+            self.was_voiced = false;
         }
     }
 
@@ -133,21 +133,21 @@ impl SpeechChip {
         limit: impl Fn(i32) -> i32 + Copy,
     ) {
         for (period, samples) in samples.chunks_exact_mut(PERIOD_SAMPLES).enumerate() {
-            for (at, sample) in samples.iter_mut().enumerate() {
-                let ends_period = at == PERIOD_SAMPLES - 1;
-                if at % 2 == 1 {
-                    self.move_value(at / 2, period);
-                    if at / 2 == ENERGY && rules.is_standard() {
+            for (i, sample) in samples.iter_mut().enumerate() {
+                let ends_period = i == PERIOD_SAMPLES - 1;
+                if i % 2 == 1 {
+                    self.interpolate(i / 2, period);
+                    if i / 2 == ENERGY && rules.is_standard() {
                         self.values[ENERGY] &= !0 << ENERGY_FRACTION;
                     }
                 } else if ends_period && period == 0 {
-                    self.take(rules, frame);
+                    self.load_frame(rules, frame);
                 }
                 let excitation = self.excite();
                 let output = self.filter(excitation, limit);
-                *sample = speaker(rules.limit(output, SPEAKER, Overflow::Clamp));
+                *sample = dac(rules.limit(output, DAC_RANGE, Overflow::Clamp));
                 if ends_period && period == SHIFTS.len() - 1 {
-                    self.holds_chirp |= self.waits;
+                    self.holds_chirp |= self.inhibited;
                     self.was_silent = self.frame.energy == SpeechFrame::SILENCE;
                     self.was_voiced = self.frame.is_voiced();
                 }
@@ -157,58 +157,65 @@ impl SpeechChip {
     }
 
     #[inline(always)]
-    fn move_value(&mut self, which: usize, period: usize) {
+    fn interpolate(&mut self, parameter: usize, period: usize) {
         self.holds_chirp &= period > 0;
-        if period == 0 || !self.waits {
-            self.values[which] += (self.targets[which] - self.values[which]) >> SHIFTS[period];
+        if period == 0 || !self.inhibited {
+            self.values[parameter] +=
+                (self.targets[parameter] - self.values[parameter]) >> SHIFTS[period];
         }
-        if self.clears_upper_stages && which >= FILTER + UNVOICED_ORDER {
-            self.values[which] = 0;
+        if self.clears_upper_stages && parameter >= FILTER + UNVOICED_ORDER {
+            self.values[parameter] = 0;
         }
     }
 
-    fn take(&mut self, rules: &Rules, new: &SpeechFrame) {
+    fn load_frame(&mut self, rules: &Rules, new: &SpeechFrame) {
         let frame = &mut self.frame;
-        (frame.energy, self.clears_upper_stages) = (new.energy, false);
-        if new.gain_place().is_some() {
-            (frame.pitch, self.clears_upper_stages) = (new.pitch, !new.is_voiced());
+        frame.energy = new.energy;
+        self.clears_upper_stages = new.energy_index().is_some() && !new.is_voiced();
+        if new.energy_index().is_some() {
+            frame.pitch = new.pitch;
             frame.filter[..new.sent_stages()].copy_from_slice(&new.filter[..new.sent_stages()]);
         }
         let is_silent = frame.energy == SpeechFrame::SILENCE;
-        self.waits = self.was_voiced != frame.is_voiced()
+        self.inhibited = self.was_voiced != frame.is_voiced()
             || (self.was_silent && !is_silent)
             || (!self.was_voiced && is_silent);
 
         let order = if self.clears_upper_stages { UNVOICED_ORDER } else { MAX_ORDER };
-        let (filter, make_up) = filter_of(Tract::real(rules), frame, order);
-        let energy = frame.gain_place().map_or(0.0, |place| {
-            energy_of(slew(rules, &mut self.slewed_energy, rules.tuning.steps.at(place)), make_up)
+        let (filter, makeup) = decode_filter(FilterBend::real(rules), frame, order);
+        let energy = frame.energy_index().map_or(0.0, |index| {
+            step_to_energy(
+                slew(rules, &mut self.slewed_energy, rules.tuning.steps.at(index)),
+                makeup,
+            )
         });
-        self.targets = lanes(|which| match which {
+        self.targets = lanes(|parameter| match parameter {
             ENERGY => (energy * f64::from(1 << ENERGY_FRACTION)) as i16,
             PITCH => PERIODS[usize::from(frame.pitch)].into(),
-            _ => (filter.reflections[which - FILTER] * 512.0) as i16,
+            _ => (filter.reflections[parameter - FILTER] * 512.0) as i16,
         });
     }
 
+    /// The next sample of the excitation: the chirp if voiced, or else noise.
     #[inline(always)]
     fn excite(&mut self) -> i32 {
         let noise = if self.noise & 1 == 1 { -NOISE } else { NOISE };
-        let [low, high] = &NOISE_LEAPS;
+        let [low, high] = &LFSR_JUMPS;
         self.noise = low[usize::from(self.noise % 128)] ^ high[usize::from(self.noise / 128 % 128)];
         if self.was_voiced { chirp_at(self.chirp_time) } else { noise }
     }
 
     #[inline(always)]
-    fn advance_chirp(&mut self, played: Option<Period>) {
+    fn advance_chirp(&mut self, note_period: Option<Period>) {
         let time = self.chirp_time + Period::FRAME;
-        self.chirp_time = match played.map(Period::fixed) {
+        self.chirp_time = match note_period.map(Period::fixed) {
             Some(period) if time >= period => (time - period) % Period::FRAME,
             None if time >> 16 >= self.values[PITCH].into() || self.holds_chirp => 0,
             _ => time,
         };
     }
 
+    /// Runs one sample through the ten-stage synthesis lattice. Coefficients are in 512ths.
     #[inline(always)]
     fn filter(&mut self, excitation: i32, limit: impl Fn(i32) -> i32) -> i32 {
         let times =
@@ -228,26 +235,34 @@ impl SpeechChip {
     }
 }
 
-/// The converter has eight bits. They are repeated downwards to fill a sample, as in MAME.
+/// Models the 8-bit DAC. Its bits are repeated downwards to fill 16 bits, as in MAME.
 #[inline(always)]
-fn speaker(level: i32) -> i16 {
+fn dac(level: i32) -> i16 {
     let level = level >> 4;
     (level << 8 | (level & 127) << 1 | (level >> 6 & 1)) as i16
 }
 
-/// The noise register of 13 bits shifts 20 times in a sample. This is what its low seven bits and
-/// its high ones each add to the result.
-static NOISE_LEAPS: [[u16; 128]; 2] = {
-    let (mut leaps, mut at) = ([[0; 128]; 2], 0);
-    while at < 256 {
-        let (mut register, mut shifts) = (((at % 128) << (at / 128 * 7)) as u16, 0);
+/// The 13-bit noise LFSR shifts 20 times per sample. It is linear, so the result is the XOR of one
+/// lookup for its low seven bits and one for its high bits.
+static LFSR_JUMPS: [[u16; 128]; 2] = {
+    let (mut jumps, mut i) = ([[0; 128]; 2], 0);
+    while i < 256 {
+        let (mut register, mut shifts) = (((i % 128) << (i / 128 * 7)) as u16, 0);
         while shifts < 20 {
             let taps = register >> 12 ^ register >> 3 ^ register >> 2 ^ register;
             register = (register << 1 | taps & 1) & 0x1FFF;
             shifts += 1;
         }
-        leaps[at / 128][at % 128] = register;
-        at += 1;
+        jumps[i / 128][i % 128] = register;
+        i += 1;
     }
-    leaps
+    jumps
 };
+
+#[test]
+fn one_lattice_stage_is_a_one_pole_filter() {
+    // With k1 = -1/2, y[n] = x[n] + y[n - 1] / 2. An energy of 8 has unit gain.
+    let mut chip = SpeechChip { last_energy: 8 << ENERGY_FRACTION, ..SpeechChip::NEW };
+    chip.values[FILTER] = -256;
+    assert_eq!([64, 0, 0, 0].map(|input| chip.filter(input, |x| x)), [64, 32, 16, 8]);
+}

@@ -1,141 +1,149 @@
-//! From sound to the chip's frames. The chip has no encoder of its own: its words were made offline.
+//! An LPC vocoder's analysis for the TMS5220, which has no encoder of its own.
 //!
-//! The filter is fitted to what the sound has beyond the chirp's own tilt. The energy is then found
-//! by playing a model of the chip through that filter at that pitch.
+//! For a voiced frame, the chirp's spectral tilt is removed before the filter is fitted. The energy
+//! then follows from the power that the chip would output with that filter at that pitch.
 
-use super::chip::{SpeechChip, energy_of, filter_of};
+use super::chip::{SpeechChip, decode_filter, step_to_energy};
 use super::frame::{ENERGY_WIDTH, PITCH_WIDTH, SpeechFrame};
 use super::tables::{CHIRP, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, reflection};
 use crate::codec::scheme::Workspace;
 use crate::codec::speech::{
-    Choices, Likeness, MAX_ORDER, PitchTracker, Recent, Tract, nearest_by_ratio,
+    Autocorrelation, FilterBend, MAX_ORDER, PitchTracker, ReflectionQuantiser, SampleHistory,
+    nearest_by_ratio,
 };
 use crate::codec::tuning::{Period, Rules};
 
-/// It ends with the frame, and holds three periods of a low voice.
+/// The analysis window, in samples. It ends with the frame, and holds three periods of a low voice.
 const WINDOW: usize = 320;
-/// From the middle of the window to where the chip has most of that frame's values.
+/// The samples from the middle of the window to where the chip has moved most of the way.
 pub const SIGNAL_DELAY: usize = WINDOW / 2 + FRAME_SAMPLES / 8;
 
-/// A third of the converter's step, as a power.
+/// The power below which a frame is silent: an amplitude of a third of the DAC's step.
 const SILENCE: f64 = 85.0 * 85.0;
-/// By this share of the sample rate the spectrum is blurred.
-const BLUR: f64 = 0.008;
-/// A sharp filter would make even the least energies too loud, and they lie 6 dB apart. A deep one
-/// would make too much of the chirp's DC. So its valleys are filled by each of these in turn, until
-/// the energy that it needs is in range.
-const FLOORS: [f64; 5] = [1e-4, 2e-3, 0.02, 0.2, 2.0];
+/// The spectral smoothing before the LPC fit, as a fraction of the sample rate.
+const SMOOTHING: f64 = 0.008;
+/// Noise floors, relative to the signal's power, tried in turn until the energy is in range. A
+/// sharp filter would need the lowest energies, which lie 6 dB apart and may still be too loud. One
+/// with much bass gain would amplify the chirp's DC.
+const NOISE_FLOORS: [f64; 5] = [1e-4, 2e-3, 0.02, 0.2, 2.0];
 const MIN_GOOD_ENERGY: f64 = 1.7;
-/// In 16-bit samples, which leaves most of the converter to the sound.
+/// The largest DC offset, in 16-bit sample units. It leaves most of the DAC's range to the sound.
 const MAX_DC: f64 = 10_000.0;
 
-/// The softest noise through a flat filter is under the converter's step, and empties the lattice.
-const HUSH: SpeechFrame =
+/// A frame that ends a limit cycle: the softest noise, below the DAC's step, through a flat filter.
+const DAMPING_FRAME: SpeechFrame =
     SpeechFrame { energy: 1, repeats: false, pitch: 0, filter: [23, 9, 8, 6, 7, 6, 6, 3, 3, 3] };
 
-pub struct Listener {
-    recent: Recent<{ PitchTracker::MEMORY }>,
+pub struct Encoder {
+    recent: SampleHistory<{ PitchTracker::HISTORY }>,
     tracker: PitchTracker,
-    /// Of the weights that take the chirp's own tilt out of a sound.
-    untilting: Likeness,
+    /// The autocorrelation of a fourth-order FIR filter that removes the chirp's spectral tilt.
+    inverse_tilt: Autocorrelation,
 }
 
-impl Default for Listener {
+impl Default for Encoder {
     fn default() -> Self {
-        let weights = Likeness::of(&CHIRP.map(f64::from)).filter(4, |_, exact| exact).weights();
+        let weights = Autocorrelation::new(&CHIRP.map(f64::from)).lpc(4).weights();
         let (recent, tracker) = Default::default();
-        Listener { recent, tracker, untilting: Likeness::of(&weights) }
+        Encoder { recent, tracker, inverse_tilt: Autocorrelation::new(&weights) }
     }
 }
 
-impl Workspace for Listener {}
+impl Workspace for Encoder {}
 
-/// The codes of a field that are in use when the widest has only `bits`, evenly spread.
-fn usable(width: u8, bits: u32) -> impl Iterator<Item = u8> + Clone {
+/// The evenly spread codes that a field of `width` bits may use when it is limited to `bits`.
+fn usable_codes(width: u8, bits: u32) -> impl Iterator<Item = u8> + Clone {
     let spacing = 1 << u32::from(width).saturating_sub(bits);
     (spacing / 2..1 << width).step_by(spacing.into())
 }
 
-/// The code for a period, by whole octaves if the chip does not reach it.
+/// The code nearest to a period in samples, transposed by octaves into the chip's range.
 fn pitch_code(mut period: f64, bits: u32) -> u8 {
     let [shortest, longest] = [PERIODS[1], PERIODS[63]].map(f64::from);
     while !(0.97 * shortest..1.03 * longest).contains(&period) {
         period *= if period < longest { 2.0 } else { 0.5 };
     }
-    // The pitch keeps a bit more than the other fields, as it has one more.
-    let mut codes = usable(PITCH_WIDTH, bits + 1).filter(|&code| code > 0);
+    // The pitch field is one bit wider than the widest other field, so it keeps one more.
+    let mut codes = usable_codes(PITCH_WIDTH, bits + 1).filter(|&code| code > 0);
     let periods = codes.clone().map(|code| PERIODS[usize::from(code)].into());
     codes.nth(nearest_by_ratio(periods, period)).unwrap_or(1)
 }
 
-impl Listener {
-    pub fn hear(&mut self, rules: &Rules, chip: &SpeechChip, samples: &[i16]) -> SpeechFrame {
+impl Encoder {
+    pub fn analyse(&mut self, rules: &Rules, chip: &SpeechChip, samples: &[i16]) -> SpeechFrame {
         self.recent.push(samples);
-        let newest = &self.recent.0[PitchTracker::MEMORY - WINDOW..];
-        let bell = |at: f64| (1.0 - at * at) * (1.0 - at * at);
-        let heard = Likeness::under::<WINDOW>(|at| newest[at].into(), bell);
-        let played = rules.tuning.period.map(Period::frames);
-        if heard.power() < SILENCE {
-            self.tracker.forget();
+        let newest = &self.recent.0[PitchTracker::HISTORY - WINDOW..];
+        let bell = |x: f64| (1.0 - x * x) * (1.0 - x * x);
+        let spectrum = Autocorrelation::windowed::<WINDOW>(|i| newest[i].into(), bell);
+        let note_period = rules.tuning.period.map(Period::frames);
+        if spectrum.power() < SILENCE {
+            self.tracker.reset();
             // The other fields count only if a bend or a sidechain gives this frame an energy.
-            let pitch = played.map_or(chip.frame().pitch, |it| pitch_code(it, rules.bits));
+            let pitch = note_period.map_or(chip.frame().pitch, |x| pitch_code(x, rules.bits));
             let silence = SpeechFrame { energy: SpeechFrame::SILENCE, pitch, ..*chip.frame() };
-            return if chip.hums() && rules.is_standard() { HUSH } else { silence };
+            return if chip.has_limit_cycle() && rules.is_standard() {
+                DAMPING_FRAME
+            } else {
+                silence
+            };
         }
-        let period = match played {
-            Some(period) => (!heard.is_hiss()).then_some(period),
-            None => self.tracker.follow(&self.recent.0, WINDOW / 2, &heard),
+        let period = match note_period {
+            Some(period) => (!spectrum.is_hiss()).then_some(period),
+            None => self.tracker.estimate(&self.recent.0, WINDOW / 2, &spectrum),
         };
         let pitch = period.map_or(0, |period| pitch_code(period, rules.bits));
         let frame = SpeechFrame { pitch, ..SpeechFrame::default() };
-        let shape = if frame.is_voiced() { heard.through(&self.untilting) } else { heard };
-        fit(rules, &shape, heard.power(), frame)
+        let shape =
+            if frame.is_voiced() { spectrum.filtered(&self.inverse_tilt) } else { spectrum };
+        fit(rules, &shape, spectrum.power(), frame)
     }
 }
 
-/// Gives a frame of this pitch the filter for a shape, and the energy for a power.
-fn fit(rules: &Rules, shape: &Likeness, power: f64, mut frame: SpeechFrame) -> SpeechFrame {
-    let believed = Tract::believed(rules);
-    let choices = Choices::new(MAX_ORDER, |stage| {
+/// Completes `frame`, which has its pitch, with a filter for `shape` and an energy for `power`.
+fn fit(rules: &Rules, shape: &Autocorrelation, power: f64, mut frame: SpeechFrame) -> SpeechFrame {
+    let assumed = FilterBend::assumed(rules);
+    let quantiser = ReflectionQuantiser::new(MAX_ORDER, |stage| {
         let (width, count) = (FILTER_WIDTHS[stage], 1 << FILTER_WIDTHS[stage]);
-        let value = move |code| (code, reflection(stage, believed.place(code, count)));
-        usable(width, rules.bits).map(value)
+        let value = move |code| (code, reflection(stage, assumed.index(code, count)));
+        usable_codes(width, rules.bits).map(value)
     });
-    let mut need = EnergyNeed::default();
-    for floor in FLOORS {
-        let shape = shape.softened(BLUR, floor);
+    let mut energy = RequiredEnergy::default();
+    for floor in NOISE_FLOORS {
+        let shape = shape.smoothed(SMOOTHING, floor);
         frame.filter = match rules.tuning.predictor.amount {
-            0 => shape.fit(&choices),
-            _ => choices.codes_near(&believed.resonated(shape.filter(MAX_ORDER, |_, it| it))),
+            0 => shape.fit(&quantiser),
+            _ => quantiser.quantise(&assumed.bend_resonance(shape.lpc(MAX_ORDER))),
         };
-        need = EnergyNeed::of(rules, power, &frame);
-        if (MIN_GOOD_ENERGY..=need.most).contains(&need.wanted) {
+        energy = RequiredEnergy::new(rules, power, &frame);
+        if (MIN_GOOD_ENERGY..=energy.max).contains(&energy.wanted) {
             break;
         }
     }
     let mut codes =
-        usable(ENERGY_WIDTH, rules.bits).filter(|code| (1..SpeechFrame::STOP).contains(code));
+        usable_codes(ENERGY_WIDTH, rules.bits).filter(|code| (1..SpeechFrame::STOP).contains(code));
     let step = |code: u8| rules.tuning.steps.at(usize::from(code) - 1);
-    let energies = codes.clone().map(|code| energy_of(step(code), need.make_up));
-    frame.energy = codes.nth(nearest_by_ratio(energies, need.wanted.min(need.most))).unwrap_or(1);
+    let energies = codes.clone().map(|code| step_to_energy(step(code), energy.makeup));
+    frame.energy =
+        codes.nth(nearest_by_ratio(energies, energy.wanted.min(energy.max))).unwrap_or(1);
     frame
 }
 
-/// In the chip's own measure.
+/// The energy that a frame needs, in the chip's unit.
 #[derive(Default)]
-struct EnergyNeed {
+struct RequiredEnergy {
     wanted: f64,
-    most: f64,
-    /// What the bends multiply the table's energies by.
-    make_up: f64,
+    /// The highest energy that keeps the offset within `MAX_DC`.
+    max: f64,
+    /// The make-up gain by which the bends multiply the table's energies.
+    makeup: f64,
 }
 
-impl EnergyNeed {
-    /// For a frame to sound at this power.
-    fn of(rules: &Rules, power: f64, frame: &SpeechFrame) -> EnergyNeed {
-        /// From an energy times the excitation to a 16-bit sample.
+impl RequiredEnergy {
+    /// Computes the energy at which `frame` sounds with this `power`.
+    fn new(rules: &Rules, power: f64, frame: &SpeechFrame) -> RequiredEnergy {
+        /// The factor from energy times excitation to a 16-bit sample.
         const SCALE: f64 = 2.0;
-        let (filter, make_up) = filter_of(Tract::real(rules), frame, frame.order());
+        let (filter, makeup) = decode_filter(FilterBend::real(rules), frame, frame.order());
         let (unit_power, unit_dc) = if frame.is_voiced() {
             let tabled = PERIODS[usize::from(frame.pitch)].into();
             let period = rules.tuning.period.map_or(tabled, Period::frames);
@@ -147,6 +155,6 @@ impl EnergyNeed {
             (f64::from(NOISE * NOISE) * filter.noise_gain(0.0), 0.0)
         };
         let wanted = (power / unit_power.max(1e-6)).sqrt() / SCALE;
-        EnergyNeed { wanted, most: MAX_DC / SCALE / unit_dc.max(1e-6), make_up }
+        RequiredEnergy { wanted, max: MAX_DC / SCALE / unit_dc.max(1e-6), makeup }
     }
 }

@@ -1,4 +1,5 @@
-//! Texas Instruments' TMS5220 speech chip: a chirp or a noise through a lattice of ten stages.
+//! Texas Instruments' TMS5220 speech chip, an LPC vocoder: a chirp (voiced) or noise (unvoiced)
+//! excites a tenth-order lattice filter. A block is one frame of 200 samples.
 
 mod chip;
 mod encoder;
@@ -9,11 +10,11 @@ use crate::codec::scheme::{
     Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
 };
-use crate::codec::speech::{VocalFilter, with_gains};
+use crate::codec::speech::{LpcFilter, gain_tuning};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Squeezer, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
 use chip::SpeechChip;
-use encoder::Listener;
+use encoder::Encoder;
 use frame::SpeechFrame;
 use tables::{CHIRP_POLE, ENERGIES, FRAME_SAMPLES, reflection};
 
@@ -22,7 +23,7 @@ pub struct Tms5220;
 
 impl Scheme for Tms5220 {
     type State = SpeechChip;
-    type Workspace = Listener;
+    type Workspace = Encoder;
     const PROPERTIES: Properties = Properties {
         delay: CodingDelay::Long,
         freeze: FreezeMethod::RepeatBlock,
@@ -30,7 +31,7 @@ impl Scheme for Tms5220 {
         coding: Coding::Predictive,
     };
 
-    /// Fewer bits leave the fields as they are, and the encoder uses fewer of their values.
+    /// A lower bit depth keeps the layout; the encoder just uses fewer values of each field.
     fn packing(&self, options: &Options) -> Packing {
         Packing {
             widths: Widths::All(8),
@@ -45,41 +46,35 @@ impl Scheme for Tms5220 {
 
     fn tuning(&self, _: &Options) -> Tuning {
         let gains = Table::from_slice(&ENERGIES.map(|energy| energy << Tuning::FRACTION_BITS));
-        Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..with_gains(gains) }
+        Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..gain_tuning(gains) }
     }
 
     fn initial(&self, _: &Options) -> SpeechChip {
         SpeechChip::NEW
     }
 
-    fn decode(&self, rules: &Rules, chip: &mut SpeechChip, piece: DecodeChunk) {
-        if let Ok(samples) = piece.samples.try_into() {
-            chip.speak(rules, &SpeechFrame::read(piece.header, piece.codes), samples);
+    fn decode(&self, rules: &Rules, chip: &mut SpeechChip, chunk: DecodeChunk) {
+        if let Ok(samples) = chunk.samples.try_into() {
+            chip.decode(rules, &SpeechFrame::read(chunk.header, chunk.codes), samples);
         }
     }
 
-    fn encode(
-        &self,
-        rules: &Rules,
-        chip: &mut SpeechChip,
-        work: &mut Listener,
-        piece: EncodeChunk,
-    ) {
-        let frame = work.hear(rules, chip, piece.samples);
-        frame.write(piece.header, piece.codes);
-        chip.speak(rules, &frame, &mut [0; FRAME_SAMPLES]);
+    fn encode(&self, rules: &Rules, chip: &mut SpeechChip, work: &mut Encoder, chunk: EncodeChunk) {
+        let frame = work.analyse(rules, chip, chunk.samples);
+        frame.write(chunk.header, chunk.codes);
+        chip.decode(rules, &frame, &mut [0; FRAME_SAMPLES]);
     }
 
     fn step_index(&self, chip: &SpeechChip) -> usize {
-        chip.frame().gain_place().unwrap_or(0)
+        chip.frame().energy_index().unwrap_or(0)
     }
 
     fn vowel_power(&self, header: &[u8], codes: &[u8], _: &Options) -> f32 {
         let frame = SpeechFrame::read(header, codes);
         let read = |stage: usize| reflection(stage, frame.filter[stage].into());
-        let energy = frame.gain_place().map_or(0.0, |place| ENERGIES[place].into());
+        let energy = frame.energy_index().map_or(0.0, |index| ENERGIES[index].into());
         let power =
-            energy * energy * VocalFilter::from_fn(frame.order(), read).noise_gain(CHIRP_POLE);
+            energy * energy * LpcFilter::from_fn(frame.order(), read).noise_gain(CHIRP_POLE);
         power as f32 * if frame.is_voiced() { 1.0 } else { 1e-4 }
     }
 
@@ -87,25 +82,25 @@ impl Scheme for Tms5220 {
         Some(frame::SQUEEZER)
     }
 
-    /// The steps are the filter and the energy.
-    fn take_steps(&self, _: &Options, piece: MoshChunk) {
-        let mut ours = SpeechFrame::read(piece.header, piece.codes);
-        let theirs = SpeechFrame::read(piece.their_header, piece.their_codes);
-        let mix = |ours: u8, theirs: u8| piece.blend.share.mix(ours.into(), theirs.into()) as u8;
+    /// The "steps" are the filter and the energy.
+    fn take_steps(&self, _: &Options, chunk: MoshChunk) {
+        let mut ours = SpeechFrame::read(chunk.header, chunk.codes);
+        let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
+        let mix = |ours: u8, theirs: u8| chunk.blend.share.mix(ours.into(), theirs.into()) as u8;
         ours.energy = mix(ours.energy, theirs.energy);
         ours.filter = std::array::from_fn(|stage| mix(ours.filter[stage], theirs.filter[stage]));
-        ours.write(piece.header, piece.codes);
+        ours.write(chunk.header, chunk.codes);
     }
 
-    /// That leaves the pitch. Between a pitch and a noise there is nothing, so they take turns.
-    fn take_codes(&self, _: &Options, piece: MoshChunk) {
-        let mut ours = SpeechFrame::read(piece.header, piece.codes);
-        let theirs = SpeechFrame::read(piece.their_header, piece.their_codes);
+    /// Mixes the pitch. Voiced and unvoiced frames cannot be interpolated, so those alternate.
+    fn take_codes(&self, _: &Options, chunk: MoshChunk) {
+        let mut ours = SpeechFrame::read(chunk.header, chunk.codes);
+        let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
         if ours.is_voiced() && theirs.is_voiced() {
-            ours.pitch = piece.blend.share.mix(ours.pitch.into(), theirs.pitch.into()) as u8;
-        } else if piece.blend.mix(0, 0, 1) == 1 {
+            ours.pitch = chunk.blend.share.mix(ours.pitch.into(), theirs.pitch.into()) as u8;
+        } else if chunk.blend.mix(0, 0, 1) == 1 {
             ours.pitch = theirs.pitch;
         }
-        ours.write(piece.header, piece.codes);
+        ours.write(chunk.header, chunk.codes);
     }
 }

@@ -1,13 +1,13 @@
-//! The chip's ROM, as it was read from opened chips and is listed in MAME.
+//! The TMS5220's ROM tables, as read from decapped chips and listed in MAME.
 
 use crate::codec::speech::MAX_ORDER;
 
 pub const FRAME_SAMPLES: usize = 200;
 
-/// For the codes from 1 to 14.
+/// The excitation amplitudes for energy codes 1 to 14.
 pub const ENERGIES: [i32; 14] = [1, 2, 3, 4, 6, 8, 11, 16, 23, 33, 47, 63, 85, 114];
 
-/// In samples. Code 0 asks for noise.
+/// The pitch periods in samples. Code 0 means unvoiced.
 pub const PERIODS: [u8; 64] = [
     0, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 37,
     38, 39, 40, 41, 42, 44, 46, 48, 50, 52, 53, 56, 58, 60, 62, 65, 68, 70, 72, 76, 78, 80, 84, 86,
@@ -15,10 +15,10 @@ pub const PERIODS: [u8; 64] = [
 ];
 
 pub const FILTER_WIDTHS: [u8; MAX_ORDER] = [5, 5, 4, 4, 4, 4, 4, 3, 3, 3];
-/// Noise goes through only so many stages.
+/// An unvoiced frame uses only this many lattice stages.
 pub const UNVOICED_ORDER: usize = 4;
 
-/// In 512ths.
+/// Each stage's reflection coefficients, in 512ths.
 const REFLECTIONS: [&[i16]; MAX_ORDER] = [
     &[
         -501, -498, -497, -495, -493, -491, -488, -482, -478, -474, -469, -464, -459, -452, -445,
@@ -38,26 +38,26 @@ const REFLECTIONS: [&[i16]; MAX_ORDER] = [
     &[-205, -132, -59, 14, 87, 160, 234, 307],
 ];
 
-/// A stage's coefficient at a place in its table, which may lie between two codes.
-pub fn reflection(stage: usize, place: f64) -> f64 {
+/// A stage's reflection coefficient. Under a bend, `code` may be fractional.
+pub fn reflection(stage: usize, index: f64) -> f64 {
     let table = REFLECTIONS[stage];
-    let entry = |at: usize| f64::from(table[at.min(table.len() - 1)]);
-    let whole = place as usize;
+    let entry = |i: usize| f64::from(table[i.min(table.len() - 1)]);
+    let whole = index as usize;
     let (below, above) = (entry(whole), entry(whole + 1));
-    (below + (above - below) * (place - whole as f64)) / 512.0
+    (below + (above - below) * (index - whole as f64)) / 512.0
 }
 
-/// One pulse of the voice. Zeros follow it.
+/// The voiced excitation: one glottal pulse, followed by zeros until the period ends.
 pub const CHIRP: [u8; 21] =
     [0, 3, 15, 40, 76, 108, 113, 80, 37, 38, 76, 68, 26, 50, 59, 19, 55, 26, 37, 31, 29];
-/// The chirp is about as dull as a click through a low-pass of this pole.
+/// The pole of the one-pole low-pass whose spectrum roughly matches the chirp's.
 pub const CHIRP_POLE: f64 = 0.85;
-/// The size of each sample of the noise.
+/// The amplitude of the unvoiced excitation, whose sign is random.
 pub const NOISE: i32 = 64;
 
-/// The chirp at a time in 65536ths of a sample. The chip itself reads only whole samples.
+/// Interpolates the chirp at a time in 65536ths of a sample. The chip reads only whole samples.
 #[inline(always)]
 pub fn chirp_at(time: i32) -> i32 {
-    let at = |by: i32| CHIRP.get(((time >> 16) + by) as usize).map_or(0, |&it| i32::from(it));
+    let at = |by: i32| CHIRP.get(((time >> 16) + by) as usize).map_or(0, |&x| i32::from(x));
     at(0) + (((at(1) - at(0)) * (time & 0xFFFF) + 0x8000) >> 16)
 }
