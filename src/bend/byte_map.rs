@@ -67,12 +67,9 @@ impl ByteMap {
     /// The location of the following byte, found without a division.
     pub fn next(&self, location: ByteLocation) -> ByteLocation {
         let offset = if location.offset + 1 == self.packet { 0 } else { location.offset + 1 };
-        ByteLocation {
-            position: location.position + 1,
-            offset,
-            code: location.code + i64::from(!location.is_header),
-            is_header: offset < self.header,
-        }
+        let position = location.position + 1;
+        let code = location.code + i64::from(!location.is_header);
+        ByteLocation { position, offset, code, is_header: offset < self.header }
     }
 
     /// The number of consecutive bytes from `location` on that are all header or all codes.
@@ -82,9 +79,7 @@ impl ByteMap {
     }
 
     pub fn locations(self, first: i64) -> impl Iterator<Item = ByteLocation> {
-        std::iter::successors(Some(self.location(first)), move |&location| {
-            Some(self.next(location))
-        })
+        std::iter::successors(Some(self.location(first)), move |&last| Some(self.next(last)))
     }
 
     /// Converts a length in stream bytes to code bytes, rounded to a multiple of the alignment.
@@ -101,17 +96,13 @@ impl ByteMap {
     /// The position of the byte that replaces `location` when playback is at code index `code`:
     /// that code byte, or the matching byte of its packet's header.
     pub fn source_position(&self, code: i64, location: ByteLocation) -> i64 {
-        let offset = match location.offset {
-            offset if location.is_header => offset,
-            _ => self.header + code.rem_euclid(self.codes()),
-        };
-        self.packet_start(code) + offset
+        let code_offset = || self.header + code.rem_euclid(self.codes());
+        self.packet_start(code) + if location.is_header { location.offset } else { code_offset() }
     }
 
     /// Whether a slice may begin at this byte. A header belongs with the codes after it.
-    pub fn is_slice_boundary(&self, location: ByteLocation) -> bool {
-        (location.offset == 0 || location.offset > self.header)
-            && location.code % self.alignment == 0
+    pub fn is_slice_boundary(&self, ByteLocation { offset, code, .. }: ByteLocation) -> bool {
+        (offset == 0 || offset > self.header) && code % self.alignment == 0
     }
 
     /// The position of the packet that holds code index `code`.
@@ -119,8 +110,7 @@ impl ByteMap {
         code.div_euclid(self.codes()) * self.packet
     }
 
-    /// Whether the byte swap exchanges this byte with the next. A pair never straddles the edge of
-    /// a header.
+    /// Whether the byte swap pairs this byte with the next. No pair crosses a header's edge.
     pub fn starts_pair(&self, location: ByteLocation) -> bool {
         let (start, end) = match (self.header, location.is_header) {
             (0, _) => return location.position % 2 == 0,

@@ -24,13 +24,11 @@ impl Damage {
 
     pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
         self.bends = *bends;
-        let has_errors = bends.errors.amount > 0.0;
-        self.bit_errors =
-            has_errors.then(|| BitErrors::new(bends, self.stream, self.map, *timeline));
+        let errors = || BitErrors::new(bends, self.stream, self.map, *timeline);
+        self.bit_errors = (bends.errors.amount > 0.0).then(errors);
     }
 
-    /// Damages `bytes`, which start at stream position `position` and at byte number `byte` of the
-    /// timeline.
+    /// Damages `bytes`, which start at stream `position` and at number `byte` on the timeline.
     pub fn apply(&mut self, bytes: &mut [u8], position: i64, byte: i64) {
         if self.bends.edits_bytes() {
             self.edit(bytes, position, byte);

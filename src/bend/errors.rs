@@ -61,12 +61,9 @@ impl TimeGrid {
         let per_second = (spacing * timeline.seconds_per_byte).recip();
         let cells_per_second = per_second.log2().ceil().exp2();
         let probability = 8.0 * f64::from(rate) * per_second / cells_per_second;
-        TimeGrid {
-            cells_per_second,
-            bursts_per_cell: BURSTS_PER_SECOND / cells_per_second,
-            spacing,
-            threshold: (probability * f64::from(u32::MAX)) as u32,
-        }
+        let threshold = (probability * f64::from(u32::MAX)) as u32;
+        let bursts_per_cell = BURSTS_PER_SECOND / cells_per_second;
+        TimeGrid { cells_per_second, bursts_per_cell, spacing, threshold }
     }
 }
 
@@ -87,8 +84,7 @@ impl BitErrors {
         }
     }
 
-    /// Flips bits in `run`, which is all header or all codes. Its first byte is at `location` and
-    /// has the number `byte` on the timeline.
+    /// Flips bits in a run of header or code bytes, from `location` and timeline number `byte` on.
     pub fn flip(&self, run: &mut [u8], location: ByteLocation, byte: i64) {
         let packet_start = (byte - location.offset) as f64;
         if location.is_header {

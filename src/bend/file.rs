@@ -67,21 +67,18 @@ impl<'a> FileLoop<'a> {
         self.file[self.index(count)]
     }
 
-    /// The fraction of the stream that the file replaces, around byte number `byte` of the
-    /// timeline.
+    /// The fraction of the stream that the file replaces, around number `byte` on the timeline.
     pub fn fraction(&self, timeline: &Timeline, byte: i64) -> f32 {
+        let draw = || self.splices.share(timeline.slice_at(byte));
         match self.bends.mode {
             // A few foreign bytes are as audible as many, hence the steep curve.
             FileMode::Replace => self.bends.amount.powi(3),
-            FileMode::Splice => {
-                f32::from(self.splices.share(timeline.slice_at(byte)) < self.bends.amount / 2.0)
-            }
+            FileMode::Splice => f32::from(draw() < self.bends.amount / 2.0),
             FileMode::Off | FileMode::Xor => 0.0,
         }
     }
 
-    /// XORs `value` with the loop's byte number `count`, or replaces it with probability
-    /// `fraction`.
+    /// XORs `value` with the loop's byte `count`, or replaces it with probability `fraction`.
     pub fn apply(&self, value: u8, count: i64, fraction: f32, is_target: bool) -> u8 {
         let foreign = self.byte(count);
         let draw = self.bytes.share(count);

@@ -33,7 +33,7 @@ const MIN_SAVED_BYTES: i64 = 32_000;
 
 /// What the decoder receives for a slice.
 #[derive(Clone, Copy, Debug)]
-enum SliceAction {
+enum Action {
     Pass,
     Silence,
     Garbage,
@@ -45,7 +45,7 @@ struct Slice {
     number: i64,
     start: i64,
     length: i64,
-    action: SliceAction,
+    action: Action,
 }
 
 pub(super) struct Slicer {
@@ -161,14 +161,11 @@ impl Slicer {
         let garbage = HashRng::new(bends.seed, Topic::Garbage);
         let song_byte = timeline.song_byte();
         for (value, byte) in bytes.iter_mut().zip(byte..) {
-            let is_slice_boundary = self.map.is_slice_boundary(location);
-            if is_slice_boundary && !bends.slices.freeze {
+            let at_boundary = self.map.is_slice_boundary(location);
+            if at_boundary && !bends.slices.freeze {
                 self.frozen_at = None;
-            } else if is_slice_boundary
-                && self.frozen_at.is_none()
-                && self.holds(location.code - length)
-            {
-                self.frozen_at = Some(location.code);
+            } else if at_boundary && self.holds(location.code - length) {
+                self.frozen_at.get_or_insert(location.code);
             }
             if let Some(end) = self.frozen_at {
                 self.slice = None;
@@ -179,7 +176,7 @@ impl Slicer {
             } else {
                 self.vowel = None;
                 self.history.record(location.position, &[*value]);
-                if is_slice_boundary {
+                if at_boundary {
                     self.update_slice(timeline.slice_at(byte), location.code, length, bends);
                 }
                 if let Some(slice) = self.slice {
@@ -213,12 +210,11 @@ impl Slicer {
         end - length + (location.code - end).rem_euclid(length)
     }
 
-    /// The byte at `location` of the repeated speech block, which is chosen anew if `length`
-    /// changes.
+    /// The repeated speech block's byte at `location`. A new `length` picks a new block.
     fn vowel_byte(&mut self, format: &Format, end: i64, length: i64, location: ByteLocation) -> u8 {
         let map = self.map;
-        let length =
-            self.recorded_length(end, length.max(Vowel::MIN_BLOCKS as i64 * map.alignment));
+        let min_length = Vowel::MIN_BLOCKS as i64 * map.alignment;
+        let length = self.recorded_length(end, length.max(min_length));
         self.vowel.take_if(|&mut (_, old)| old != length && location.offset == 0);
         let byte = |age: usize, i: usize| {
             self.history.get(map.packet_start(end - (age as i64 + 1) * map.alignment) + i as i64)
@@ -233,16 +229,14 @@ impl Slicer {
 
     fn received(&self, slice: Slice, location: ByteLocation, noise: impl Fn() -> u8) -> Option<u8> {
         match slice.action {
-            SliceAction::Pass => None,
-            SliceAction::Garbage => Some(noise()),
-            SliceAction::Silence => {
+            Action::Pass => None,
+            Action::Garbage => Some(noise()),
+            Action::Silence => {
                 self.silence.get(location.position.rem_euclid(self.map.block) as usize).copied()
             }
-            SliceAction::Replay { from, backwards } => {
-                let mut index = (location.code - slice.start).rem_euclid(slice.length);
-                if backwards {
-                    index = self.map.mirrored(index, slice.length);
-                }
+            Action::Replay { from, backwards } => {
+                let index = (location.code - slice.start).rem_euclid(slice.length);
+                let index = if backwards { self.map.mirrored(index, slice.length) } else { index };
                 Some(self.history_byte(from + index, location))
             }
         }
@@ -261,24 +255,18 @@ impl Slicer {
         self.slice = Some(Slice { number, start, length, action });
     }
 
-    fn choose_action(
-        &mut self,
-        number: i64,
-        start: i64,
-        length: i64,
-        bends: &WireBends,
-    ) -> SliceAction {
+    fn choose_action(&mut self, number: i64, start: i64, length: i64, bends: &WireBends) -> Action {
         let WireBends { slices: bends, seed, .. } = *bends;
         let draw = |domain, number| HashRng::new(seed, domain).share(number);
         let run = MAX_LOSS_RUN.powf(bends.burst).round() as i64;
         if draw(Topic::Loss, number.div_euclid(run.max(1))) < bends.loss {
             let last = self.last_received.unwrap_or(start).min(start - length);
             match bends.conceal {
-                Conceal::Silence => return SliceAction::Silence,
-                Conceal::Garbage => return SliceAction::Garbage,
+                Conceal::Silence => return Action::Silence,
+                Conceal::Garbage => return Action::Garbage,
                 Conceal::Repeat if self.holds(last) => {
                     self.last_received = Some(last);
-                    return SliceAction::Replay { from: last, backwards: false };
+                    return Action::Replay { from: last, backwards: false };
                 }
                 // With nothing to repeat yet, this slice is let through.
                 Conceal::Repeat => {}
@@ -293,6 +281,6 @@ impl Slicer {
         }
         // Goes as far back as was drawn, or as far as the history allows.
         let from = (1..=back).rev().map(|back| start - back * length).find(|&x| self.holds(x));
-        from.map_or(SliceAction::Pass, |from| SliceAction::Replay { from, backwards })
+        from.map_or(Action::Pass, |from| Action::Replay { from, backwards })
     }
 }

@@ -30,8 +30,7 @@ impl DrawnTables {
 }
 
 impl Default for DrawnTables {
-    /// Approximates IMA's tables. They are computed at compile time, as the audio thread calls
-    /// this.
+    /// Approximates IMA's tables, at compile time because the audio thread calls this.
     fn default() -> Self {
         const {
             let (mut steps, mut step, mut index) = ([0; Self::STEPS], 7.0_f64, 0);
@@ -106,7 +105,6 @@ const MULTIPLIED: Compensation =
     Compensation { attack: 0.6, decay: 0.5, stretch: 0.4, max_stretch: 3.3 };
 
 impl TableBends {
-    /// Bends a codec's native tuning.
     pub fn apply(&self, tuning: &mut Tuning) {
         tuning.steps = self.warp_and_scale(&self.shaped_steps(tuning));
         tuning.moves = self.moves(tuning);
@@ -149,21 +147,17 @@ impl TableBends {
             StepShape::Ima => borrowed("ima"),
             StepShape::Dialogic => borrowed("vox"),
             // This ignores the native range, since most native tables are exponential already.
-            StepShape::Exponential => map_table(steps, |_, position| {
-                f64::from(native.full_scale) * EXPONENTIAL_SPAN.powf(position - 1.0)
+            StepShape::Exponential => map_table(steps, |_, x| {
+                f64::from(native.full_scale) * EXPONENTIAL_SPAN.powf(x - 1.0)
             }),
-            StepShape::Linear => {
-                map_table(steps, |_, position| smallest + (largest - smallest) * position)
-            }
+            StepShape::Linear => map_table(steps, |_, x| smallest + (largest - smallest) * x),
             // In a non-adaptive codec's curve, the encoder would find the same sizes in any order.
             // So the curve is also turned upside down.
             StepShape::Reversed if self.is_shared && is_fixed_curve => {
                 let top = largest.min(native.full_scale.into());
-                map_table(steps, |_, position| {
-                    (top - value_at(steps, 1.0 - position).abs()).max(0.0)
-                })
+                map_table(steps, |_, x| (top - value_at(steps, 1.0 - x).abs()).max(0.0))
             }
-            StepShape::Reversed => map_table(steps, |_, position| value_at(steps, 1.0 - position)),
+            StepShape::Reversed => map_table(steps, |_, x| value_at(steps, 1.0 - x)),
             // Each step is read from a nearby entry, so that the codec still follows the level.
             StepShape::Random => {
                 let rng = HashRng::new(self.seed, Topic::Table);
@@ -181,8 +175,7 @@ impl TableBends {
         if self.curve == 0.0 && self.octaves == 0.0 {
             return *steps;
         }
-        // The warp is a rational curve that fixes both ends, and is symmetric in its two
-        // directions.
+        // The warp is a rational curve that fixes both ends, and is alike in both directions.
         let warp = MAX_WARP.powf(self.tapered(self.curve).into());
         let factor = f64::from(self.octaves).exp2();
         let ramped = ramp_if_flat(steps);
@@ -238,11 +231,8 @@ impl TableBends {
         // The target is a resonator that sweeps from 1/12 to 1/3 of the codec's rate. A blend of
         // two stable two-pole predictors is stable, so it rings ever longer but never runs away.
         let c1 = 2.0 * (std::f32::consts::TAU * (1.0 + 3.0 * knob) / 12.0).cos();
-        PredictorBend {
-            amount: fixed(MAX_RING * self.tapered(knob.sqrt())),
-            c1: fixed(c1),
-            c2: fixed(-1.0),
-        }
+        let amount = fixed(MAX_RING * self.tapered(knob.sqrt()));
+        PredictorBend { amount, c1: fixed(c1), c2: fixed(-1.0) }
     }
 }
 
@@ -259,8 +249,7 @@ fn relative_position(index: usize, count: usize) -> f64 {
     index as f64 / count.saturating_sub(1).max(1) as f64
 }
 
-/// Builds a table as long as `like` from each index and its position (0 to 1). A positive step
-/// never rounds to 0.
+/// Builds a table as long as `like` from each index and position (0 to 1). No step rounds to 0.
 fn map_table(like: &Table, step: impl Fn(usize, f64) -> f64) -> Table {
     Table::from_fn(like.len(), |index| {
         let step = step(index, relative_position(index, like.len()));
@@ -277,25 +266,18 @@ fn value_at<T: Copy + Into<f64>>(values: &[T], position: f64) -> f64 {
     value(index) + (value(index + 1) - value(index)) * (position - index as f64)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn bend(shape: StepShape, octaves: f32, curve: f32) -> Vec<i32> {
+#[test]
+fn bends_a_table_of_three_steps() {
+    let (drawn, seed, is_shared) = (DrawnTables::default(), 0, true);
+    let (attack, decay, predictor) = (1.0, 1.0, 0.0);
+    let bend = |shape, octaves, curve| {
         let mut tuning = Tuning::with_steps(Table::from_slice(&[10, 140, 1310]));
-        let (drawn, is_shared) = (DrawnTables::default(), true);
-        let (seed, attack, decay, predictor) = (0, 1.0, 1.0, 0.0);
-        let bends =
-            TableBends { shape, drawn, seed, octaves, curve, attack, decay, predictor, is_shared };
-        bends.apply(&mut tuning);
+        TableBends { shape, drawn, seed, octaves, curve, attack, decay, predictor, is_shared }
+            .apply(&mut tuning);
         tuning.steps.to_vec()
-    }
-
-    #[test]
-    fn bends_a_table_of_three_steps() {
-        assert_eq!(bend(StepShape::Native, -1.0, 0.0), [5, 70, 655]);
-        assert_eq!(bend(StepShape::Linear, 0.0, 0.0), [10, 660, 1310]);
-        // The middle entry is read at 1/13 of the table: 10 + (140 - 10) * 2/13.
-        assert_eq!(bend(StepShape::Native, 0.0, -1.0), [10, 30, 1310]);
-    }
+    };
+    assert_eq!(bend(StepShape::Native, -1.0, 0.0), [5, 70, 655]);
+    assert_eq!(bend(StepShape::Linear, 0.0, 0.0), [10, 660, 1310]);
+    // The middle entry is read at 1/13 of the table: 10 + (140 - 10) * 2/13.
+    assert_eq!(bend(StepShape::Native, 0.0, -1.0), [10, 30, 1310]);
 }

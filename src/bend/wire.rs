@@ -152,10 +152,7 @@ impl Wire {
 
     /// Tells, for each of the last `count` bytes, whether it was part of a header.
     pub fn last_headers(&self, count: usize) -> impl Iterator<Item = bool> {
-        self.map
-            .locations(self.position - count as i64)
-            .take(count)
-            .map(|location| location.is_header)
+        self.map.locations(self.position - count as i64).take(count).map(|byte| byte.is_header)
     }
 
     /// Bends `bytes` in place and returns how many it consumed. That is all of them, unless the

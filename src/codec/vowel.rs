@@ -39,8 +39,8 @@ impl Vowel {
             *power = (spec.vowel_power)(&read_block(age, codes)[..header], codes, &options);
         }
         let loudest = powers.into_iter().fold(0.0, f32::max);
-        let age =
-            powers.iter().position(|&power| power >= MIN_RELATIVE_POWER * loudest).unwrap_or(0);
+        let threshold = MIN_RELATIVE_POWER * loudest;
+        let age = powers.iter().position(|&power| power >= threshold).unwrap_or(0);
         // A vowel's last block contains some of the next sound, so the one before it is preferred.
         let has_more = powers.get(age + 1).is_some_and(|&power| power > 0.1 * powers[age]);
         let age = age + usize::from(age > 0 && has_more);

@@ -34,7 +34,7 @@ impl Ceiling {
     pub const SATURATE: Ceiling = Ceiling { precision: !0, saturation: Bounds::FULL, wraps: false };
 
     /// Applies the overflow bend.
-    fn under(self, overflow: Overflow) -> Ceiling {
+    fn bent(self, overflow: Overflow) -> Ceiling {
         let unbounded = Bounds { min: i32::MIN, max: i32::MAX };
         match overflow {
             Overflow::Native => self,
@@ -88,7 +88,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
             rules,
             taps: P::taps(&rules.tuning.codebook, predictors),
             rounding,
-            ceiling: ceiling.under(rules.tuning.overflow),
+            ceiling: ceiling.bent(rules.tuning.overflow),
             memory: P::load(past),
             spacings,
             offsets: lanes(|lane| if rules.bits < 4 { spacings[lane] >> 1 } else { 0 }),

@@ -17,17 +17,14 @@ use std::array::from_fn;
 pub use lanes::{Ceiling, lanes};
 pub use online_training::CodebookFollower;
 pub use predictor::{Predictor, Rounding, TwoPole};
-pub use scales::{
-    MOVE_UNIT, NATIVE_MOVES, OCTAVE, Octaves, Scales, assumed_steps, index_at_most, log2_fixed,
-    slew,
-};
+pub use scales::{OCTAVE, Octaves, Scales, assumed_steps, index_at_most, log2_fixed, slew, slewed};
 pub use training::CodebookTrainer;
 
 use crate::codec::scheme::{DecodeChunk, Effort, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::stream::{
     Blocks, Interleave, NibbleOrder, OneChannel, Options, Packing, StreamOption,
 };
-use crate::codec::tuning::{Adaptation, Codebook, Rules, Table, Tuning};
+use crate::codec::tuning::{Codebook, Rules, Tuning};
 use lanes::{BlockSetup, LaneDecoder};
 use search::BlockSearch;
 
@@ -80,7 +77,6 @@ pub struct BlockCodec<P, const LEN: usize = 32> {
 }
 
 impl<P: Predictor, const LEN: usize> BlockCodec<P, LEN> {
-    /// Decodes one channel's block.
     fn decode_block(
         &self,
         rules: &Rules,
@@ -119,12 +115,7 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
     }
 
     fn tuning(&self, options: &Options) -> Tuning {
-        Tuning {
-            moves: Table::from_slice(&scales::NATIVE_MOVES),
-            adaptation: Adaptation::Add { notch: scales::MOVE_UNIT },
-            codebook: (self.codebook)(options),
-            ..Tuning::with_steps(self.scales.native())
-        }
+        Tuning { codebook: (self.codebook)(options), ..slewed(self.scales.native()) }
     }
 
     fn initial(&self, _: &Options) -> Self::State {

@@ -40,7 +40,6 @@ impl CodebookFollower {
     /// This many predictors at the start stay general, to cope with sudden changes in the sound.
     const FIXED: usize = 4;
 
-    /// Starts from the general codebook.
     pub fn new(kind: CodebookKind, block_frames: usize) -> Self {
         CodebookFollower {
             kind,

@@ -1,5 +1,4 @@
-//! The inner loops of the block search. Each runs through a block with eight candidates in SIMD
-//! lanes.
+//! The block search's inner loops. Each runs through a block with eight candidates in SIMD lanes.
 //!
 //! Floats only choose among exact integer results, by operations that round alike on every machine,
 //! so the bytes do not depend on the instruction set.
@@ -49,7 +48,7 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
         dispatch!(self.rules.instruction_set, _ => code_greedily(self, setups))
     }
 
-    /// Runs a beam search for the codes under one header. Returns their squared error and them.
+    /// Runs a beam search for the codes under one header. Returns the squared error and the codes.
     pub fn search_codes(&self, setup: BlockSetup) -> (f32, SignedCodes<LEN>) {
         dispatch!(self.rules.instruction_set, _ => search_codes(self, setup))
     }
@@ -197,19 +196,18 @@ fn search_codes<P: Predictor, const LEN: usize>(
         }
         costs = lanes(|lane| totals[choice(lane)]);
         *taken_codes = lanes(|lane| codes.as_flattened()[choice(lane)]);
-        let prediction =
-            Prediction { native: inherit(prediction.native), bent: inherit(prediction.bent) };
-        let samples =
-            decoder.advance(i, &prediction, lanes(|lane| sums.as_flattened()[choice(lane)]));
+        let (native, bent) = (inherit(prediction.native), inherit(prediction.bent));
+        let sums = lanes(|lane| sums.as_flattened()[choice(lane)]);
+        let samples = decoder.advance(i, &Prediction { native, bent }, sums);
         let targets: [i32; LANES] = inherit(targets);
         errors = lanes(|lane| samples[lane].wrapping_sub(targets[lane]));
     }
 
     let mut codes = [0; LEN];
     let mut lane = 0;
-    for (code, (taken, taken_codes)) in codes.iter_mut().zip(&traceback[..block.input.len()]).rev()
-    {
-        *code = taken_codes[lane];
+    for i in (0..block.input.len()).rev() {
+        let (taken, taken_codes) = &traceback[i];
+        codes[i] = taken_codes[lane];
         lane = usize::from(taken[lane]) % LANES;
     }
     (costs[0], codes)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::codec::scheme::Blend;
-use crate::codec::tuning::{LARGEST_STEP, Rules, Table, Tuning};
+use crate::codec::tuning::{Adaptation, LARGEST_STEP, Rules, Table, Tuning};
 
 /// A codec's mapping from scale fields to steps. A step is the distance between the values of two
 /// neighbouring four-bit codes, with `Tuning::FRACTION_BITS` fraction bits.
@@ -83,10 +83,16 @@ pub fn assumed_steps(rules: &Rules) -> Table {
 }
 
 /// One IMA step in the units of `NATIVE_MOVES`. Any value that allows fine scaling would do.
-pub const MOVE_UNIT: i32 = 1 << 12;
+const MOVE_UNIT: i32 = 1 << 12;
 /// The moves, downwards and upwards, at which a block's step follows its header exactly. They are
 /// IMA's outermost two, so that a drawn table of moves means the same here.
-pub const NATIVE_MOVES: [i32; 2] = [-MOVE_UNIT, 8 * MOVE_UNIT];
+const NATIVE_MOVES: [i32; 2] = [-MOVE_UNIT, 8 * MOVE_UNIT];
+
+/// The native tuning of a codec that sends its `steps` explicitly and passes them through `slew`.
+pub fn slewed(steps: Table) -> Tuning {
+    let adaptation = Adaptation::Add { notch: MOVE_UNIT };
+    Tuning { moves: Table::from_slice(&NATIVE_MOVES), adaptation, ..Tuning::with_steps(steps) }
+}
 
 /// Applies Attack and Decay to a codec that has no adaptation, by slewing the header's `step`.
 /// Moves smaller than the native ones lag behind the headers, and larger ones overshoot them.

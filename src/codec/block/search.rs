@@ -42,11 +42,10 @@ struct SearchSize {
 
 impl SearchSize {
     fn new(effort: Effort, bits: u32) -> SearchSize {
+        // The quantisation noise of narrow codes makes the right scale harder to foresee.
         match effort {
-            // The quantisation noise of narrow codes makes the right scale harder to foresee.
-            Effort::Fast => {
-                SearchSize { predictors: 4, trials: if bits < 4 { 16 } else { 8 }, finalists: 0 }
-            }
+            Effort::Fast if bits < 4 => SearchSize { predictors: 4, trials: 16, finalists: 0 },
+            Effort::Fast => SearchSize { predictors: 4, trials: 8, finalists: 0 },
             Effort::Good => SearchSize { predictors: 4, trials: 16, finalists: 1 },
             Effort::Best => SearchSize { predictors: 8, trials: MAX_TRIALS, finalists: 5 },
         }

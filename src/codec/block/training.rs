@@ -22,15 +22,11 @@ impl BlockSplitter {
         BlockSplitter { samples: [0; _], filled: VECTOR_LEN, block: block_frames.min(MAX_BLOCK) }
     }
 
-    /// Consumes `input` until a block is complete, and returns that block's covariance.
-    pub fn next<const N: usize>(
-        &mut self,
-        input: &mut &[i16],
-        order: usize,
-    ) -> Option<Covariance<N>> {
+    /// Consumes samples `x` until a block is complete, and returns that block's covariance.
+    pub fn next<const N: usize>(&mut self, x: &mut &[i16], order: usize) -> Option<Covariance<N>> {
         let end = VECTOR_LEN + self.block;
-        let (taken, rest) = input.split_at(input.len().min(end - self.filled));
-        *input = rest;
+        let (taken, rest) = x.split_at(x.len().min(end - self.filled));
+        *x = rest;
         self.samples[self.filled..][..taken.len()].copy_from_slice(taken);
         self.filled += taken.len();
         (self.filled == end).then(|| {

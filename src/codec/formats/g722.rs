@@ -53,14 +53,14 @@ pub struct G722State {
 }
 
 #[derive(Default)]
-pub struct G722Workspace {
+pub struct Encoder {
     /// Each band's last error, which noise shaping feeds back.
     errors: [i32; 2],
     /// The analysis QMF's delay line, oldest first.
     line: [i32; 24],
 }
 
-impl Workspace for G722Workspace {}
+impl Workspace for Encoder {}
 
 /// Splits a low-band code of `4 + extra` bits into its magnitude index and whether it is negative.
 const fn split_low(code: usize, extra: usize) -> (usize, bool) {
@@ -213,8 +213,7 @@ impl<'a, S: Simd> BandCodes<'a, S> {
         high.adapt(&mut bands[1], self.differences[1], high_moves[self.indices[1]], 11 << 11);
     }
 
-    /// Returns the two bands' reconstructed values, and the two output samples of the synthesis
-    /// QMF.
+    /// Returns the bands' reconstructed values, and the synthesis QMF's two output samples.
     #[inline(always)]
     fn reconstruct(&self, line: &mut [i32; 24]) -> ([i32; 2], [i16; 2]) {
         let (rules, [low, high]) = (self.rules, self.estimates);
@@ -237,7 +236,7 @@ fn high_moves(rules: &Rules) -> [i32; 2] {
 
 impl Scheme for G722 {
     type State = G722State;
-    type Workspace = G722Workspace;
+    type Workspace = Encoder;
 
     fn packing(&self, options: &Options) -> Packing {
         Packing { group_frames: 2, signal_delay: 22, ..Packing::bare(options, NibbleOrder::High) }
@@ -270,23 +269,17 @@ impl Scheme for G722 {
         });
     }
 
-    fn encode(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        work: &mut Self::Workspace,
-        chunk: EncodeChunk,
-    ) {
+    fn encode(&self, rules: &Rules, state: &mut G722State, work: &mut Encoder, chunk: EncodeChunk) {
         let (extra, high_moves) = (rules.bits as usize - 6, high_moves(rules));
         dispatch!(rules.instruction_set, simd => {
             for (code, pair) in chunk.codes.iter_mut().zip(chunk.samples.as_chunks::<2>().0) {
                 let [odd, even] = qmf(simd, &mut work.line, pair.map(i32::from));
                 // The high band's spectrum lies mirrored, so its noise is tilted the other way.
-                let targets = [(odd + even, work.errors[0]), (odd - even, -work.errors[1])].map(
-                    |(sum, error)| {
-                        BAND_BOUNDS.clamp(rules.target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
-                    },
-                );
+                let target = |sum: i32, error| {
+                    BAND_BOUNDS.clamp(rules.target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
+                };
+                let [low, high] = work.errors;
+                let targets = [target(odd + even, low), target(odd - even, -high)];
                 let estimates = BandEstimate::for_bands(simd, rules, state);
                 let low = estimates[0].quantise(LOW_MAGNITUDES[extra], targets[0]);
                 let high = estimates[1].quantise(&HIGH_MAGNITUDES, targets[1]);

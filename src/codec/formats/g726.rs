@@ -24,7 +24,7 @@ struct RateTables {
     /// The decision thresholds, as logarithms relative to the step, in 128ths of an octave.
     thresholds: &'static [i32],
     /// The reconstruction levels, in the same unit.
-    sizes: &'static [i32],
+    levels: &'static [i32],
     /// The standard's W(I): the value that the scale moves towards, in 16ths of an octave.
     scale_targets: &'static [i32],
     /// The standard's F(I), which the speed control averages.
@@ -32,31 +32,29 @@ struct RateTables {
 }
 
 /// The logarithm that stands for a level of zero.
-const ZERO_LEVEL: i32 = -2048;
+const LOG_0: i32 = -2048;
 const RATE_TABLES: [RateTables; 4] = [
     RateTables {
         thresholds: &[261],
-        sizes: &[116, 365],
+        levels: &[116, 365],
         scale_targets: &[-22, 439],
         activities: &[0, 7],
     },
     RateTables {
         thresholds: &[8, 218, 331],
-        sizes: &[ZERO_LEVEL, 135, 273, 373],
+        levels: &[LOG_0, 135, 273, 373],
         scale_targets: &[-4, 30, 137, 582],
         activities: &[0, 1, 2, 7],
     },
     RateTables {
         thresholds: &[-124, 80, 178, 246, 300, 349, 400],
-        sizes: &[ZERO_LEVEL, 4, 135, 213, 273, 323, 373, 425],
+        levels: &[LOG_0, 4, 135, 213, 273, 323, 373, 425],
         scale_targets: &[-12, 18, 41, 64, 112, 198, 355, 1122],
         activities: &[0, 0, 0, 1, 1, 1, 3, 7],
     },
     RateTables {
         thresholds: &[-122, -16, 68, 139, 198, 250, 298, 339, 378, 413, 445, 475, 502, 528, 553],
-        sizes: &[
-            ZERO_LEVEL, -66, 28, 104, 169, 224, 274, 318, 358, 395, 429, 459, 488, 514, 539, 566,
-        ],
+        levels: &[LOG_0, -66, 28, 104, 169, 224, 274, 318, 358, 395, 429, 459, 488, 514, 539, 566],
         scale_targets: &[14, 14, 24, 39, 40, 41, 58, 100, 141, 179, 219, 280, 358, 440, 529, 696],
         activities: &[0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 6],
     },
@@ -175,7 +173,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
 
     /// The inverse quantiser: the absolute difference that a code magnitude stands for.
     fn size(&self, magnitude: usize) -> i32 {
-        let logarithm = self.tables.sizes[magnitude] + (self.bent_scale >> 2);
+        let logarithm = self.tables.levels[magnitude] + (self.bent_scale >> 2);
         let size = ((128 + (logarithm & 127)) << (logarithm.max(0) >> 7) >> 7).min(0x7FFF);
         select_unpredictable(logarithm < 0, 0, size)
     }
@@ -192,7 +190,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
         let relative = logarithm - (self.bent_scale >> 2);
         let magnitude = self.tables.thresholds.iter().filter(|&&edge| relative >= edge).count();
         // The all-zero code is never sent, so a level of zero is sent as negative.
-        let negative = distance < 0 || self.tables.sizes[magnitude] == ZERO_LEVEL;
+        let negative = distance < 0 || self.tables.levels[magnitude] == LOG_0;
         let code = self.rules.unsigned(magnitude as i32 ^ -i32::from(negative));
         if self.wraps(code) { self.nearest_unless(target, |code| self.wraps(code)) } else { code }
     }
@@ -232,11 +230,10 @@ impl<'a, S: Simd> Estimate<'a, S> {
         let activity = self.tables.activities[magnitude] << 9;
         control.short_activity += (activity - control.short_activity) >> 5;
         control.long_activity += (4 * activity - control.long_activity) >> 7;
-        let unsteady = (4 * control.short_activity - control.long_activity).abs()
-            >= control.long_activity >> 3;
-        let target = if unsteady || control.tone || self.scale < 1536 { 512 } else { 0 };
-        control.speed =
-            if transition { 256 } else { control.speed + ((target - control.speed) >> 4) };
+        let deviation = (4 * control.short_activity - control.long_activity).abs();
+        let is_fast = deviation >= control.long_activity >> 3 || control.tone || self.scale < 1536;
+        let change = (if is_fast { 512 } else { 0 } - control.speed) >> 4;
+        control.speed = if transition { 256 } else { control.speed + change };
         self.sample(signal)
     }
 
@@ -325,9 +322,7 @@ impl Scheme for G726 {
     fn tuning(&self, options: &Options) -> Tuning {
         let targets = RATE_TABLES[usize::from(options.bits) - 2].scale_targets;
         Tuning {
-            moves: Table::from_fn(targets.len(), |magnitude| {
-                32 * targets[magnitude] - MIDDLE_SCALE
-            }),
+            moves: Table::from_fn(targets.len(), |i| 32 * targets[i] - MIDDLE_SCALE),
             // The scale moves 1/32 of the way to its target, and 10 % is 70/512 of an octave.
             adaptation: Adaptation::Add { notch: 32 * 70 },
             ..Tuning::with_steps(LADDER.native())
@@ -335,10 +330,8 @@ impl Scheme for G726 {
     }
 
     fn initial(&self, _: &Options) -> Self::State {
-        G726State {
-            band: Band { scale: MIN_SCALE, ..Band::default() },
-            control: SpeedControl { slow_scale: MIN_SCALE << 6, ..SpeedControl::default() },
-        }
+        let control = SpeedControl { slow_scale: MIN_SCALE << 6, ..SpeedControl::default() };
+        G726State { band: Band { scale: MIN_SCALE, ..Band::default() }, control }
     }
 
     fn decode(&self, rules: &Rules, state: &mut G726State, chunk: DecodeChunk) {
@@ -390,12 +383,12 @@ impl Scheme for G726 {
         chunk: StepBlendChunk<Self::State>,
     ) {
         let StepBlendChunk { plain: [own, source], codes: [ours, theirs], samples, graft } = chunk;
-        let weight = graft.steps;
+        let mix = |own, source| graft.steps.mix(own, source);
         dispatch!(rules.instruction_set, simd => {
             for ((sample, &ours), &theirs) in samples.iter_mut().zip(ours).zip(theirs) {
-                state.band.blend(simd, &own.band, &source.band, weight);
-                state.control.slow_scale = weight.mix(own.control.slow_scale, source.control.slow_scale);
-                state.control.speed = weight.mix(own.control.speed, source.control.speed);
+                state.band.blend(simd, &own.band, &source.band, graft.steps);
+                state.control.slow_scale = mix(own.control.slow_scale, source.control.slow_scale);
+                state.control.speed = mix(own.control.speed, source.control.speed);
                 // Each estimate is a long dependency chain; side by side, the CPU overlaps them.
                 let for_own = Estimate::new(simd, rules, own);
                 let for_source = Estimate::new(simd, rules, source);

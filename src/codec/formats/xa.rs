@@ -76,10 +76,8 @@ impl Scheme for Xa {
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
         let (channels, count) = (rules.channels, rules.channels * UNIT_SAMPLES);
         for (first, samples) in (0..).step_by(channels).zip(chunk.samples.chunks_exact_mut(count)) {
-            let codes: [u8; 2 * UNIT_SAMPLES] =
-                from_fn(
-                    |i| if i < count { chunk.codes[code_index(first, channels, i)] } else { 0 },
-                );
+            let code = |i| chunk.codes[code_index(first, channels, i)];
+            let codes: [u8; 2 * UNIT_SAMPLES] = from_fn(|i| if i < count { code(i) } else { 0 });
             let headers = [first, first + channels - 1].map(|unit| unit_header(chunk.header, unit));
             let (header, codes) = (&headers[..channels], &codes[..count]);
             UNIT.decode(rules, state, DecodeChunk { header, codes, samples });

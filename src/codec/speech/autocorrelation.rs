@@ -1,8 +1,7 @@
 //! LPC analysis by the autocorrelation method and the Levinson-Durbin recursion.
 //!
 //! Ours can quantise each reflection coefficient inside the recursion, so that later stages make up
-//! for the error. The usual shortcuts for the recursion's two sums then fail, so it computes them
-//! in full.
+//! for the error. That breaks the usual shortcuts, so each stage computes its two sums in full.
 
 use super::filter::{DirectForm, LpcFilter, MAX_ORDER, step_up};
 use crate::codec::block::lanes;
@@ -63,16 +62,13 @@ impl Autocorrelation {
         Autocorrelation(lanes(|lag| dot(samples, samples.get(lag..).unwrap_or_default())))
     }
 
-    /// Windows `N` samples, without their DC, so that lag 0 is their mean square. The argument of
-    /// `window` runs from -1 to 1.
+    /// Windows the `N` samples of `x`, without their DC, so that lag 0 is their mean square. The
+    /// argument of `window` runs from -1 to 1.
     #[inline(always)]
-    pub fn windowed<const N: usize>(
-        sample: impl Fn(usize) -> f64,
-        window: impl Fn(f64) -> f64,
-    ) -> Autocorrelation {
+    pub fn windowed<const N: usize>(x: impl Fn(usize) -> f64, window: impl Fn(f64) -> f64) -> Self {
         let window: [f64; N] =
             lanes(|i| window(f64::from(2 * i as i32 + 1) * (N as f64).recip() - 1.0));
-        let samples: [f64; N] = lanes(sample);
+        let samples: [f64; N] = lanes(x);
         let mean = dot(&samples, &window) / dot(&[1.0; N], &window);
         let scale = dot(&window, &window).sqrt().recip();
         Autocorrelation::new(&lanes::<_, N>(|i| (samples[i] - mean) * window[i] * scale))
@@ -91,9 +87,7 @@ impl Autocorrelation {
     pub fn filtered(&self, weights: &Autocorrelation) -> Autocorrelation {
         let at = |lag: usize| self.0.get(lag).copied().unwrap_or(0.0);
         let term = |lag: usize, by: usize| weights.0[by] * (at(lag + by) + at(lag.abs_diff(by)));
-        Autocorrelation(lanes(|lag| {
-            (1..5).fold(weights.0[0] * at(lag), |sum, by| sum + term(lag, by))
-        }))
+        Self(lanes(|lag| (1..5).fold(weights.0[0] * at(lag), |sum, by| sum + term(lag, by))))
     }
 
     /// Applies a lag window, which smooths the spectrum by about `width` of the sample rate so that

@@ -120,8 +120,7 @@ impl PowerSpectrum {
 
     /// The power at the frequency that has this cosine, by Clenshaw's recurrence.
     fn at(&self, cosine: f64) -> f64 {
-        let step =
-            |[last, before]: [f64; 2], term: &f64| [2.0 * cosine * last + (term - before), last];
+        let step = |[b1, b2]: [f64; 2], term: &f64| [2.0 * cosine * b1 + (term - b2), b1];
         let [last, before] = self.terms[1..self.count].iter().rev().fold([0.0; 2], step);
         self.terms[0] + 2.0 * (cosine * last - before)
     }

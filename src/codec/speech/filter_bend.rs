@@ -62,9 +62,8 @@ impl<'a> FilterBend<'a> {
     }
 
     /// Decodes `codes` into the bent filter, and the make-up gain that keeps its loudness.
-    ///
     /// `read(stage, index)` dequantises. `pole` is a one-pole low-pass in series with the filter.
-    pub fn bend(
+    pub fn decode(
         &self,
         codes: &[u8],
         widths: &[u8],

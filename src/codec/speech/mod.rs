@@ -13,14 +13,7 @@ pub use filter::{LpcFilter, MAX_ORDER};
 pub use filter_bend::FilterBend;
 pub use pitch::PitchTracker;
 
-use crate::codec::block::{MOVE_UNIT, NATIVE_MOVES, OCTAVE, log2_fixed};
-use crate::codec::tuning::{Adaptation, Table, Tuning};
-
-/// A speech codec's tuning. Its gains act as the step table, and are slewed like a block codec's.
-pub fn gain_tuning(gains: Table) -> Tuning {
-    let adaptation = Adaptation::Add { notch: MOVE_UNIT };
-    Tuning { moves: Table::from_slice(&NATIVE_MOVES), adaptation, ..Tuning::with_steps(gains) }
-}
+use crate::codec::block::{OCTAVE, log2_fixed};
 
 /// A piecewise-linear base-2 logarithm.
 pub fn log2_approx(value: f64) -> f64 {

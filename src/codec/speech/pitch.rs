@@ -1,10 +1,8 @@
-//! Estimates the pitch period, or decides that a sound is unvoiced, by normalised
-//! cross-correlation.
+//! Estimates the pitch period, or that a sound is unvoiced, by normalised cross-correlation.
 //!
 //! As in YIN (de Cheveigné and Kawahara, 2002), the difference at each lag is divided by the mean
 //! of those at shorter lags, so that rumble does not pass for a high note. This is done on the
-//! signal, which suits tones and chords, and on its LPC residual, where no formant can pass for the
-//! pitch.
+//! signal, which suits tones and chords, and on its LPC residual, which has no formants to mislead.
 
 use fearless_simd::dispatch;
 
@@ -30,6 +28,7 @@ const FLOOR: f64 = 0.01;
 const SMOOTHING: [f64; 4] = [1.0, 2.0, 2.0, 1.0];
 const TAPS: usize = MAX_ORDER + SMOOTHING.len();
 const COMPARED: usize = SPAN + MAX_LAG + 1;
+type Signal = [i16; COMPARED];
 
 /// A multiple of the period fits as well as the period, so each octave down costs this much.
 const OCTAVE_COST: f64 = 0.06;
@@ -74,13 +73,8 @@ impl PitchTracker {
         self.last
     }
 
-    /// The lowest-cost period among the minima of the difference function that lie under `limit`.
-    fn search<const N: usize>(
-        &self,
-        signals: &[[i16; COMPARED]; 2],
-        age: usize,
-        limit: f64,
-    ) -> Option<f64> {
+    /// The lowest-cost period among the minima of the difference function that lie under `max`.
+    fn search<const N: usize>(&self, signals: &[Signal; 2], age: usize, max: f64) -> Option<f64> {
         let [plain, whitened] = signals.each_ref().map(|x| differences::<N>(x, age));
         let both: [f32; MAX_LAG + 1] =
             lanes(|lag| plain[lag] + WHITENED_WEIGHT * (whitened[lag] - plain[lag]));
@@ -92,12 +86,12 @@ impl PitchTracker {
             (lag as f64 + shift, middle - 0.25 * (before - after) * shift)
         });
         let cost = |&(period, depth): &(f64, f64)| {
-            let is_near =
-                |last: f64| (log2_approx(last) - log2_approx(period)).abs() < NEAR_OCTAVES;
+            let octave = log2_approx(period);
+            let is_near = |last: f64| (log2_approx(last) - octave).abs() < NEAR_OCTAVES;
             let bonus = if self.last.is_some_and(is_near) { CONTINUITY_BONUS } else { 0.0 };
-            depth + OCTAVE_COST * log2_approx(period) - bonus
+            depth + OCTAVE_COST * octave - bonus
         };
-        let best = dips.filter(|dip| dip.1 < limit).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let best = dips.filter(|dip| dip.1 < max).min_by(|a, b| cost(a).total_cmp(&cost(b)));
         best.map(|(period, _)| period)
     }
 }
@@ -168,11 +162,9 @@ fn is_bass_under_noise(samples: &[i16; COMPARED], period: f64) -> bool {
     let correlation = |a, b| product(&a, &b) / (product(&a, &a) * product(&b, &b) + 1.0).sqrt();
     let lag = (period as usize).min(MAX_LAG - 1);
     let is_loud = || product(&slope(0), &slope(0)) > 0.005 * product(&wave(0), &wave(0));
-    let is_noise =
-        || [lag, lag + 1].into_iter().all(|lag| correlation(slope(0), slope(lag)) < 0.25);
+    let is_noise = || (lag..=lag + 1).all(|lag| correlation(slope(0), slope(lag)) < 0.25);
     // A sine is inverted half a period later. Under noise, two periods may have passed for one.
-    let is_sine =
-        || [2, 4].into_iter().any(|divisor| correlation(wave(0), wave(lag / divisor)) < -0.4);
+    let is_sine = || [2, 4].into_iter().any(|n| correlation(wave(0), wave(lag / n)) < -0.4);
     // A breathy voice can look the same, but has a shorter period.
     lag > 90 && is_sine() && is_loud() && is_noise()
 }

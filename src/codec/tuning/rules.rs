@@ -31,7 +31,6 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// `tuning` is the codec's native one.
     pub fn new(options: &Options, tuning: Tuning) -> Rules {
         let native_width = options.bits == options.native_bits;
         Rules {

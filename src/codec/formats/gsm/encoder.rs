@@ -30,7 +30,7 @@ const IDLE_POWER: f64 = 20.0;
 const TRUNCATION_BIAS: f64 = 3.0;
 
 #[derive(Default)]
-pub struct GsmEncoder {
+pub struct Encoder {
     recent: SampleHistory<{ WINDOW + 1 }>,
     /// The previous frame's log-area ratios, under the bend that the encoder assumes.
     lars: Lars,
@@ -42,11 +42,7 @@ pub struct GsmEncoder {
     pulse_amplitude: f64,
 }
 
-impl Workspace for GsmEncoder {}
-
-fn q15_to_filter(reflections: [i16; ORDER]) -> LpcFilter {
-    LpcFilter::from_fn(ORDER, |stage| f64::from(reflections[stage]) / 32768.0)
-}
+impl Workspace for Encoder {}
 
 /// A unit pulse at a fractional position, shared linearly between two samples.
 fn pulse(age: f64) -> f64 {
@@ -58,8 +54,8 @@ const MEAN_PULSE: [f64; 2] = [0.79, 0.21];
 
 /// The window (1 - x^4)^2, for x from -1 to 1.
 fn flat_top(x: f64) -> f64 {
-    let square = x * x;
-    (1.0 - square * square) * (1.0 - square * square)
+    let fourth = (x * x) * (x * x);
+    (1.0 - fourth) * (1.0 - fourth)
 }
 
 /// The window 1 - x^16, because the filter must fit the frame's ends as well as its middle.
@@ -75,7 +71,7 @@ fn condition(spectrum: &Autocorrelation) -> Autocorrelation {
     spectrum.smoothed(0.005 + 0.019 * gain / (gain + 200.0), floor)
 }
 
-impl GsmEncoder {
+impl Encoder {
     /// Encodes a frame into `subframes`. Returns the filter's codes and the decoder's excitation.
     pub fn encode(
         &mut self,
@@ -109,7 +105,9 @@ impl GsmEncoder {
         let fields = spectrum.fit(&quantiser);
         let (lars, makeup) = decode_lars(rules, assumed, &fields);
         let segments = segments(std::mem::replace(&mut self.lars, lars), lars);
-        let [first, rest] = [1, 3].map(|segment| q15_to_filter(segments[segment].1));
+        let filter =
+            |k: [i16; ORDER]| LpcFilter::from_fn(ORDER, |stage| f64::from(k[stage]) / 32768.0);
+        let [first, rest] = [segments[1].1, segments[3].1].map(filter);
 
         let mut residual = [0.0; FRAME_LEN];
         for (segment, reflections) in segments {
@@ -140,8 +138,7 @@ impl GsmEncoder {
         (fields, sent)
     }
 
-    /// Runs one sample through the analysis lattice, the inverse of the decoder's, for its
-    /// residual.
+    /// Filters a sample into the residual through the analysis lattice, the decoder's inverse.
     #[inline(always)]
     fn analysis_lattice(&mut self, reflections: &[f32; ORDER], sample: f32) -> f32 {
         let (mut forward, mut backward) = (sample, sample);
@@ -154,16 +151,10 @@ impl GsmEncoder {
     }
 
     /// Replaces the residual with a DC-free pulse train that leaves the filter at `power`.
-    fn write_pulse_train(
-        &mut self,
-        period: f64,
-        power: f64,
-        filter: &LpcFilter,
-        residual: &mut [f32],
-    ) {
+    fn write_pulse_train(&mut self, period: f64, power: f64, filter: &LpcFilter, out: &mut [f32]) {
         let size = (power / filter.pulse_power(&MEAN_PULSE, period, EMPHASIS).max(1e-9)).sqrt();
         let last = std::mem::replace(&mut self.pulse_amplitude, size);
-        for (i, residual) in residual.iter_mut().enumerate() {
+        for (i, residual) in out.iter_mut().enumerate() {
             // The amplitude ramps over the first subframe, as the filter does.
             let size = last + (size - last) * (i as f64 / SUBFRAME_LEN as f64).min(1.0);
             *residual = (size * (pulse(self.pulse_age) - period.recip())) as f32;

@@ -10,14 +10,15 @@ mod pulses;
 mod search;
 mod synthesis;
 
+use crate::codec::block::slewed;
 use crate::codec::scheme::{
     Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
 };
-use crate::codec::speech::{LpcFilter, gain_tuning, join_fields, split_fields};
+use crate::codec::speech::{LpcFilter, join_fields, split_fields};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
-use encoder::GsmEncoder;
+use encoder::Encoder;
 use excitation::{Excitation, GAIN, PULSES, SUBFRAME_CODES, SUBFRAME_LEN, XMAX, native_step};
 use synthesis::{EMPHASIS, FILTER_WIDTHS, FRAME_LEN, ORDER, Synthesis, reflection};
 
@@ -62,7 +63,7 @@ fn mix_subframes(chunk: MoshChunk, steps: bool) {
 
 impl Scheme for Gsm {
     type State = GsmState;
-    type Workspace = GsmEncoder;
+    type Workspace = Encoder;
     const PROPERTIES: Properties = Properties {
         delay: CodingDelay::Long,
         freeze: FreezeMethod::RepeatBlock,
@@ -83,7 +84,7 @@ impl Scheme for Gsm {
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
-        gain_tuning(Table::from_fn(64, |xmax| native_step(xmax as u8)))
+        slewed(Table::from_fn(64, |xmax| native_step(xmax as u8)))
     }
 
     fn initial(&self, _: &Options) -> GsmState {
@@ -92,21 +93,14 @@ impl Scheme for Gsm {
 
     fn decode(&self, rules: &Rules, state: &mut GsmState, chunk: DecodeChunk) {
         let Ok(samples) = <&mut [i16; FRAME_LEN]>::try_from(chunk.samples) else { return };
-        for (samples, subframe) in
-            samples.as_chunks_mut().0.iter_mut().zip(chunk.codes.as_chunks().0)
-        {
+        let subframes = chunk.codes.as_chunks().0;
+        for (samples, subframe) in samples.as_chunks_mut().0.iter_mut().zip(subframes) {
             *samples = state.excitation.decode(rules, subframe);
         }
         state.synthesis.filter(rules, &read_filter(chunk.header), samples);
     }
 
-    fn encode(
-        &self,
-        rules: &Rules,
-        state: &mut GsmState,
-        work: &mut GsmEncoder,
-        chunk: EncodeChunk,
-    ) {
+    fn encode(&self, rules: &Rules, state: &mut GsmState, work: &mut Encoder, chunk: EncodeChunk) {
         let effort = chunk.search.hurried_effort();
         let subframes = chunk.codes.as_chunks_mut().0;
         let (filter, mut excitation) =
@@ -133,22 +127,17 @@ impl Scheme for Gsm {
     /// Limits the LTP gain, which at 1 would build up in a repeated frame. At a constant lag the
     /// feedback always crosses the first two subframes, so only those are limited.
     fn steady(&self, codes: &mut [u8]) {
-        codes
-            .chunks_exact_mut(SUBFRAME_CODES)
-            .take(2)
-            .for_each(|subframe| subframe[GAIN] = subframe[GAIN].min(2));
+        for subframe in codes.chunks_exact_mut(SUBFRAME_CODES).take(2) {
+            subframe[GAIN] = subframe[GAIN].min(2);
+        }
     }
 
     /// The "steps" are the filter, and each subframe's block maximum and LTP gain.
     fn take_steps(&self, _: &Options, chunk: MoshChunk) {
         let [ours, theirs] = [&*chunk.header, chunk.their_header].map(read_filter);
         let mix = |i: usize| chunk.blend.share.mix(ours[i].into(), theirs[i].into()) as u8;
-        join_fields(
-            chunk.header,
-            SIGNATURE,
-            &FILTER_WIDTHS,
-            &std::array::from_fn::<_, ORDER, _>(mix),
-        );
+        let filter: [u8; ORDER] = std::array::from_fn(mix);
+        join_fields(chunk.header, SIGNATURE, &FILTER_WIDTHS, &filter);
         mix_subframes(chunk, true);
     }
 

@@ -45,9 +45,7 @@ pub struct Projection(Pulses);
 
 impl Projection {
     pub fn energy(&self) -> PerGrid {
-        self.0
-            .iter()
-            .fold([0.0; _], |sum, entry| lanes(|grid| sum[grid] + entry[grid] * entry[grid]))
+        self.0.iter().fold([0.0; _], |sum, x| lanes(|grid| sum[grid] + x[grid] * x[grid]))
     }
 }
 
@@ -62,16 +60,15 @@ impl PulseSolver {
                 sum += late * early;
                 products[SUBFRAME_LEN - 1 - i] = sum;
             }
-            for column in 0..PULSE_COUNT - apart {
-                self.rows[column + apart][column] =
-                    lanes(|grid| products[pulse_offset(column) + grid]);
+            for (column, row) in self.rows[apart..].iter_mut().enumerate() {
+                row[column] = lanes(|grid| products[pulse_offset(column) + grid]);
             }
         }
         for row in 0..PULSE_COUNT {
             for column in 0..=row {
                 let known = self.rows[row][..column].iter().zip(&self.rows[column]);
-                let rest =
-                    known.fold(self.rows[row][column], |sum, (&a, &b)| sub_product(sum, a, b));
+                let sum = self.rows[row][column];
+                let rest = known.fold(sum, |sum, (&a, &b)| sub_product(sum, a, b));
                 if column < row {
                     self.rows[row][column] = product(rest, self.reciprocals[column]);
                 } else {
@@ -83,8 +80,7 @@ impl PulseSolver {
         }
     }
 
-    /// Projects a target by forward substitution, given its correlation with the response at each
-    /// offset.
+    /// Forward substitution. `correlation` is the target's with the response at each offset.
     pub fn projection(&self, correlation: &Samples) -> Projection {
         let mut projection = Pulses::default();
         for (pulse, row) in self.rows.iter().enumerate() {
@@ -101,10 +97,9 @@ impl PulseSolver {
     #[inline(always)]
     fn substitute(
         &self,
-        projection: Projection,
+        Projection(mut projection): Projection,
         mut choose: impl FnMut(usize, PerGrid) -> PerGrid,
     ) -> Projection {
-        let Projection(mut projection) = projection;
         for (pulse, row) in self.rows.iter().enumerate().rev() {
             let wanted = product(projection[pulse], self.reciprocals[pulse]);
             let values = choose(PULSE_COUNT - 1 - pulse, wanted);
@@ -126,21 +121,15 @@ impl PulseSolver {
     }
 
     /// Quantises the pulses under each grid's step. Returns the squared errors and the codes.
-    pub fn round(
-        &self,
-        projection: Projection,
-        steps: [i32; GRIDS],
-        bits: u32,
-    ) -> (PerGrid, Pulses) {
+    pub fn round(&self, target: Projection, steps: [i32; GRIDS], bits: u32) -> (PerGrid, Pulses) {
         /// Adding this to a small float and taking it away again leaves the nearest whole number.
         const ROUNDER: f32 = (3 << 22) as f32;
         let top = ((1 << bits) - 1) as f32;
-        let spacing =
-            |step: i32| step.max(1) as f32 / (1 << (Tuning::FRACTION_BITS + bits - 1)) as f32;
-        let spacings: PerGrid = lanes(|grid| spacing(steps[grid]));
+        let unit = (1 << (Tuning::FRACTION_BITS + bits - 1)) as f32;
+        let spacings: PerGrid = lanes(|grid| steps[grid].max(1) as f32 / unit);
         let reciprocals: PerGrid = lanes(|grid| spacings[grid].recip());
         let mut codes = Pulses::default();
-        let left = self.substitute(projection, |pulse, wanted| {
+        let left = self.substitute(target, |pulse, wanted| {
             let exact = |grid: usize| wanted[grid] * reciprocals[grid] + 0.5 * top;
             codes[pulse] = lanes(|grid| (exact(grid).max(0.0).min(top) + ROUNDER) - ROUNDER);
             lanes(|grid| (codes[pulse][grid] - 0.5 * top) * spacings[grid])

@@ -11,7 +11,7 @@ use crate::codec::scheme::Effort;
 use crate::codec::speech::LpcFilter;
 use crate::codec::tuning::{Rules, Table, Tuning};
 
-const MAX_LTP_CHOICES: usize = 8;
+const MAX_CHOICES: usize = 8;
 /// The weighting filter is the synthesis filter with its pole radii scaled by this. At 1 the noise
 /// would be least, and white; below 1 it hides under the formants.
 const WEIGHTING_GAMMA: f64 = 0.8;
@@ -28,11 +28,10 @@ struct LtpChoice {
     gain: usize,
 }
 
-type Ranking = [LtpChoice; MAX_LTP_CHOICES];
+type Ranking = [LtpChoice; MAX_CHOICES];
 
 pub struct SubframeSearch {
-    /// The weighting filter's feedback coefficients, in the order of its state `errors`: oldest
-    /// first.
+    /// The weighting filter's feedback coefficients, for its state `errors`, oldest first.
     feedback: [f32; POLES],
     errors: [f32; POLES],
     /// The weighting filter's impulse response after a subframe of zeros. `reversed` is its mirror.
@@ -108,26 +107,22 @@ impl SubframeSearch {
     /// Ranks every lag with each of the first `gains` gains, best first.
     #[inline(always)]
     fn rank_ltp(&self, target: &Samples, past: &[i16; MAX_LAG], gains: usize) -> Ranking {
-        let mut ranking =
-            [LtpChoice { benefit: f32::MIN, lag: SUBFRAME_LEN, gain: 0 }; MAX_LTP_CHOICES];
+        let mut ranking: Ranking = [LtpChoice { benefit: f32::MIN, lag: SUBFRAME_LEN, gain: 0 }; _];
         let mut line = [0.0; MAX_LAG];
         line[MAX_LAG - SUBFRAME_LEN..].copy_from_slice(&self.weighted_ltp(past, SUBFRAME_LEN));
         for lag in SUBFRAME_LEN..=MAX_LAG {
-            // The filtered prediction is the previous lag's, delayed, plus the response to one
-            // sample.
+            // The filtered prediction is the last lag's, delayed, plus one sample's response.
             let start = MAX_LAG - lag;
             let first = if lag > SUBFRAME_LEN { past[start].into() } else { 0.0 };
             let span = &mut line[start..][..SUBFRAME_LEN];
-            let weighted_ltp: Samples =
-                lanes(|i| span[i] + first * self.response[SUBFRAME_LEN + i]);
-            span.copy_from_slice(&weighted_ltp);
-            let (correlation, energy) =
-                (dot(target, &weighted_ltp), dot(&weighted_ltp, &weighted_ltp));
+            let ltp: Samples = lanes(|i| span[i] + first * self.response[SUBFRAME_LEN + i]);
+            span.copy_from_slice(&ltp);
+            let (correlation, energy) = (dot(target, &ltp), dot(&ltp, &ltp));
             for gain in 0..gains {
                 let benefit = ltp_gain(gain) * (2.0 * correlation - ltp_gain(gain) * energy);
-                let mut index = MAX_LTP_CHOICES;
+                let mut index = MAX_CHOICES;
                 while index > 0 && benefit > ranking[index - 1].benefit {
-                    ranking[index.min(MAX_LTP_CHOICES - 1)] = ranking[index - 1];
+                    ranking[index.min(MAX_CHOICES - 1)] = ranking[index - 1];
                     ranking[index - 1] = LtpChoice { benefit, lag, gain };
                     index -= 1;
                 }
@@ -136,7 +131,7 @@ impl SubframeSearch {
         ranking
     }
 
-    /// Finds the codes for the LPC residual `residual`. It is inlined into the caller's SIMD dispatch.
+    /// Finds the codes for an LPC residual. It is inlined into the caller's SIMD dispatch.
     #[inline(always)]
     pub fn search(
         &self,
@@ -150,7 +145,7 @@ impl SubframeSearch {
         let (ltp_count, ratios): (usize, &[f32]) = match effort {
             Effort::Fast => (1, &[1.05, 0.87]),
             Effort::Good => (3, &[1.05, 0.87, 1.25]),
-            Effort::Best => (MAX_LTP_CHOICES, &[1.05, 0.87, 1.25, 0.96]),
+            Effort::Best => (MAX_CHOICES, &[1.05, 0.87, 1.25, 0.96]),
         };
         let loudest = 2.0 * residual.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
         let assumed_steps = (!rules.has_native_tables).then(|| assumed_steps(rules));
@@ -163,8 +158,8 @@ impl SubframeSearch {
         for ltp in &self.rank_ltp(&target, &excitation.past, gains)[..ltp_count] {
             let weighted_ltp = self.weighted_ltp(&excitation.past, ltp.lag);
             let rest: Samples = lanes(|i| target[i] - ltp_gain(ltp.gain) * weighted_ltp[i]);
-            let projection =
-                self.solver.projection(&convolve(&rest, &self.reversed, SUBFRAME_LEN - 1));
+            let correlation = convolve(&rest, &self.reversed, SUBFRAME_LEN - 1);
+            let projection = self.solver.projection(&correlation);
             let (energy, reachable) = (dot(&rest, &rest), projection.energy());
             let peaks = self.solver.peaks(projection);
             for ratio in ratios {
@@ -196,8 +191,8 @@ impl SubframeSearch {
     }
 }
 
-/// The block maximum for pulses of this `peak`. If the steps are bent it goes by the `assumed` ones,
-/// and `limit` keeps the noise of a large step from calling for a larger one.
+/// The block maximum for pulses of this `peak`. Under a bend it goes by the `assumed` steps, and
+/// `limit` keeps the noise of a large step from calling for a larger one.
 #[inline(always)]
 fn choose_xmax(rules: &Rules, assumed: &Option<Table>, peak: f32, limit: f32) -> u8 {
     // A narrow code has no level near zero, so most of its pulses need a smaller step.

@@ -57,7 +57,7 @@ pub fn decode_lars(rules: &Rules, bend: FilterBend, fields: &[u8]) -> (Lars, f64
     if rules.is_standard() {
         return (from_fn(|stage| decode_lar(stage, fields[stage].into())), 1.0);
     }
-    let (filter, makeup) = bend.bend(&fields[..ORDER], &FILTER_WIDTHS, EMPHASIS, reflection);
+    let (filter, makeup) = bend.decode(&fields[..ORDER], &FILTER_WIDTHS, EMPHASIS, reflection);
     (from_fn(|stage| reflection_to_lar(filter.reflections[stage])), makeup)
 }
 

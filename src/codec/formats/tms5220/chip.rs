@@ -1,5 +1,4 @@
-//! The TMS5220's synthesiser, sample for sample as MAME emulates it, except for
-//! `CLEAR_AFTER_FRAMES`.
+//! The TMS5220's synthesiser, sample for sample as in MAME except for `CLEAR_AFTER_FRAMES`.
 //!
 //! A frame lasts eight interpolation periods of 25 samples. In each, the energy, the pitch and the
 //! reflection coefficients move towards their targets in turn, two samples apart. The chip reads a
@@ -67,7 +66,7 @@ pub struct SpeechChip {
 /// Decodes a frame's filter under the bends. Also returns the make-up gain for those bends.
 pub fn decode_filter(bend: FilterBend, frame: &SpeechFrame, order: usize) -> (LpcFilter, f64) {
     let pole = if order == UNVOICED_ORDER { 0.0 } else { CHIRP_POLE };
-    bend.bend(&frame.filter[..order], &FILTER_WIDTHS, pole, reflection)
+    bend.decode(&frame.filter[..order], &FILTER_WIDTHS, pole, reflection)
 }
 
 /// Converts an entry of the step table, times a make-up gain, to the chip's energy unit.
@@ -111,9 +110,8 @@ impl SpeechChip {
         }
         let silent_frames = if self.was_silent { self.silent_frames + 1 } else { 0 };
         self.silent_frames = silent_frames.min(CLEAR_AFTER_FRAMES);
-        let is_unwanted =
-            || !rules.is_standard() || self.memory.iter().any(|x| x.abs() > MAX_IDLE_LEVEL);
-        if self.silent_frames == CLEAR_AFTER_FRAMES && is_unwanted() {
+        let is_loud = || self.memory.iter().any(|x| x.abs() > MAX_IDLE_LEVEL);
+        if self.silent_frames == CLEAR_AFTER_FRAMES && (!rules.is_standard() || is_loud()) {
             self.memory = [0; _];
         }
         if self.frame.energy == SpeechFrame::STOP {
@@ -157,14 +155,13 @@ impl SpeechChip {
     }
 
     #[inline(always)]
-    fn interpolate(&mut self, parameter: usize, period: usize) {
+    fn interpolate(&mut self, index: usize, period: usize) {
         self.holds_chirp &= period > 0;
         if period == 0 || !self.inhibited {
-            self.values[parameter] +=
-                (self.targets[parameter] - self.values[parameter]) >> SHIFTS[period];
+            self.values[index] += (self.targets[index] - self.values[index]) >> SHIFTS[period];
         }
-        if self.clears_upper_stages && parameter >= FILTER + UNVOICED_ORDER {
-            self.values[parameter] = 0;
+        if self.clears_upper_stages && index >= FILTER + UNVOICED_ORDER {
+            self.values[index] = 0;
         }
     }
 
@@ -184,10 +181,8 @@ impl SpeechChip {
         let order = if self.clears_upper_stages { UNVOICED_ORDER } else { MAX_ORDER };
         let (filter, makeup) = decode_filter(FilterBend::real(rules), frame, order);
         let energy = frame.energy_index().map_or(0.0, |index| {
-            step_to_energy(
-                slew(rules, &mut self.slewed_energy, rules.tuning.steps.at(index)),
-                makeup,
-            )
+            let step = slew(rules, &mut self.slewed_energy, rules.tuning.steps.at(index));
+            step_to_energy(step, makeup)
         });
         self.targets = lanes(|parameter| match parameter {
             ENERGY => (energy * f64::from(1 << ENERGY_FRACTION)) as i16,
@@ -218,8 +213,7 @@ impl SpeechChip {
     /// Runs one sample through the ten-stage synthesis lattice. Coefficients are in 512ths.
     #[inline(always)]
     fn filter(&mut self, excitation: i32, limit: impl Fn(i32) -> i32) -> i32 {
-        let times =
-            |stage: usize, value: i32| (i32::from(self.values[FILTER + stage]) * value) >> 9;
+        let times = |stage: usize, x: i32| (i32::from(self.values[FILTER + stage]) * x) >> 9;
         let mut sum = (self.last_energy * excitation) >> (3 + ENERGY_FRACTION);
         let mut forward = [0; MAX_ORDER];
         for stage in (0..MAX_ORDER).rev() {

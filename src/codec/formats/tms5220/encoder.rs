@@ -81,21 +81,16 @@ impl Encoder {
             // The other fields count only if a bend or a sidechain gives this frame an energy.
             let pitch = note_period.map_or(chip.frame().pitch, |x| pitch_code(x, rules.bits));
             let silence = SpeechFrame { energy: SpeechFrame::SILENCE, pitch, ..*chip.frame() };
-            return if chip.has_limit_cycle() && rules.is_standard() {
-                DAMPING_FRAME
-            } else {
-                silence
-            };
+            let needs_damping = chip.has_limit_cycle() && rules.is_standard();
+            return if needs_damping { DAMPING_FRAME } else { silence };
         }
         let period = match note_period {
             Some(period) => (!spectrum.is_hiss()).then_some(period),
             None => self.tracker.estimate(&self.recent.0, WINDOW / 2, &spectrum),
         };
         let pitch = period.map_or(0, |period| pitch_code(period, rules.bits));
-        let frame = SpeechFrame { pitch, ..SpeechFrame::default() };
-        let shape =
-            if frame.is_voiced() { spectrum.filtered(&self.inverse_tilt) } else { spectrum };
-        fit(rules, &shape, spectrum.power(), frame)
+        let shape = if pitch > 0 { spectrum.filtered(&self.inverse_tilt) } else { spectrum };
+        fit(rules, &shape, spectrum.power(), SpeechFrame { pitch, ..SpeechFrame::default() })
     }
 }
 

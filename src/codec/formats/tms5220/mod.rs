@@ -6,11 +6,12 @@ mod encoder;
 mod frame;
 mod tables;
 
+use crate::codec::block::slewed;
 use crate::codec::scheme::{
     Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
 };
-use crate::codec::speech::{LpcFilter, gain_tuning};
+use crate::codec::speech::LpcFilter;
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Squeezer, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
 use chip::SpeechChip;
@@ -46,7 +47,7 @@ impl Scheme for Tms5220 {
 
     fn tuning(&self, _: &Options) -> Tuning {
         let gains = Table::from_slice(&ENERGIES.map(|energy| energy << Tuning::FRACTION_BITS));
-        Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..gain_tuning(gains) }
+        Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..slewed(gains) }
     }
 
     fn initial(&self, _: &Options) -> SpeechChip {
@@ -72,10 +73,9 @@ impl Scheme for Tms5220 {
     fn vowel_power(&self, header: &[u8], codes: &[u8], _: &Options) -> f32 {
         let frame = SpeechFrame::read(header, codes);
         let read = |stage: usize| reflection(stage, frame.filter[stage].into());
-        let energy = frame.energy_index().map_or(0.0, |index| ENERGIES[index].into());
-        let power =
-            energy * energy * LpcFilter::from_fn(frame.order(), read).noise_gain(CHIRP_POLE);
-        power as f32 * if frame.is_voiced() { 1.0 } else { 1e-4 }
+        let energy = frame.energy_index().map_or(0.0, |index| f64::from(ENERGIES[index]));
+        let gain = LpcFilter::from_fn(frame.order(), read).noise_gain(CHIRP_POLE);
+        (energy * energy * gain) as f32 * if frame.is_voiced() { 1.0 } else { 1e-4 }
     }
 
     fn squeezer(&self) -> Option<Squeezer> {

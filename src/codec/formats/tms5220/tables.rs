@@ -38,7 +38,7 @@ const REFLECTIONS: [&[i16]; MAX_ORDER] = [
     &[-205, -132, -59, 14, 87, 160, 234, 307],
 ];
 
-/// A stage's reflection coefficient. Under a bend, `code` may be fractional.
+/// A stage's reflection coefficient. Under a bend, `index` may be fractional.
 pub fn reflection(stage: usize, index: f64) -> f64 {
     let table = REFLECTIONS[stage];
     let entry = |i: usize| f64::from(table[i.min(table.len() - 1)]);
