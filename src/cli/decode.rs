@@ -1,10 +1,10 @@
-//! `deltabend decode`.
+//! `deltabend decode`: converts a codec's file or headerless stream to 16-bit PCM.
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 
-use super::opening::Headerless;
-use super::options::{Files, Transfer};
+use super::files::{FilePair, Files};
+use super::input::InputHints;
 use super::report::{Report, usage};
 use super::stream_options::StreamOptions;
 use super::values;
@@ -57,17 +57,17 @@ pub struct Decode {
 
 impl Decode {
     pub fn run(self, report: &Report) -> Result<()> {
-        let errand = self.files.errand()?;
-        let container = errand.audio_container()?;
+        let files = self.files.resolve()?;
+        let container = files.pcm_container()?;
         let has_codec = self.codec.is_some() || self.from.is_some() || self.offset > 0;
-        errand.run("decoding", (container, has_codec), report, |transfer, report| {
-            self.decode(transfer, container, report)
+        files.run("decoding", container, has_codec, report, |pair, report| {
+            self.decode(pair, container, report)
         })
     }
 
-    fn decode(&self, transfer: &Transfer, container: Container, report: &Report) -> Result<()> {
-        let mut reader = self.open(transfer, report)?;
-        let output = transfer.create(&[self.options.codebook.as_deref()])?;
+    fn decode(&self, pair: &FilePair, container: Container, report: &Report) -> Result<()> {
+        let mut reader = self.open(pair, report)?;
+        let output = pair.create(&[self.options.codebook.as_deref()])?;
         let name = output.name().to_owned();
         let rate = self.rate.unwrap_or(reader.stream().rate);
         let stream = Stream { rate, ..reader.stream().clone() };
@@ -76,28 +76,28 @@ impl Decode {
 
         let contents = Contents::new(&stream, reader.length(), &metadata);
         let mut writer = AudioWriter::new(output, container, Pcm::I16, contents)?;
-        report.follow("decoding", &mut reader, |samples| writer.write(samples))?;
+        report.read_with_progress("decoding", &mut reader, |samples| writer.write(samples))?;
         writer.finish()?;
-        report.warn_about(&reader);
-        report.tell_of_losses(&name, container, &metadata);
+        report.warn_about_input(&reader);
+        report.list_lost_metadata(&name, container, &metadata);
         Ok(())
     }
 
-    fn open(&self, transfer: &Transfer, report: &Report) -> Result<AudioReader> {
-        let mut input = Input::open(transfer.input)?;
+    fn open(&self, pair: &FilePair, report: &Report) -> Result<AudioReader> {
+        let mut input = Input::open(pair.input)?;
         let name = input.name().to_owned();
         let skipped = input.skip(self.offset).context(name.clone())?;
         ensure!(skipped == self.offset, "{name}: --offset is past the end of its {skipped} bytes");
         input.end_after(self.length.unwrap_or(u64::MAX));
 
-        let headerless = Headerless {
+        let hints = InputHints {
             container: self.from,
             codec: self.codec,
             rate: self.rate,
             channels: self.channels,
             options: Some(&self.options),
         };
-        let mut reader = headerless.open(transfer.input, input, report)?;
+        let mut reader = hints.open(pair.input, input, report)?;
         if reader.kind().is_some() {
             reader.overrule(|format| {
                 format.codec = self.codec.unwrap_or(format.codec);
@@ -108,19 +108,21 @@ impl Decode {
         Ok(reader)
     }
 
+    /// Refuses a `--codec` that the file's header contradicts, and warns of other flags it
+    /// overrides.
     fn check_against_header(&self, reader: &AudioReader, report: &Report) -> Result<()> {
         let (name, stream) = (reader.name(), reader.stream());
-        let held = reader.coding_name();
-        let names_it = |codec| {
+        let stored = reader.coding_name();
+        let matches_header = |codec| {
             [Some(codec), Some(self.options.variant_of(codec))].contains(&stream.nearest_codec())
         };
-        if self.codec.is_some_and(|codec| !names_it(codec)) {
+        if self.codec.is_some_and(|codec| !matches_header(codec)) {
             return Err(usage(format!(
-                "{name}: holds {held}; to play all its bytes through another codec, add --from bin"
+                "{name}: holds {stored}; to play all its bytes through another codec, add --from bin"
             )));
         }
         let other_channels = self.channels.is_some_and(|channels| channels != stream.channels);
-        if other_channels || self.options.contradict_a_header(stream.codec()) {
+        if other_channels || self.options.conflict_with_header(stream.codec()) {
             report.warn(format!("{name}: its header overrides --channels and the stream options"));
         }
         Ok(())

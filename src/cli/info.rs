@@ -1,4 +1,4 @@
-//! `deltabend info`.
+//! `deltabend info`: prints each file's format and metadata, as text or JSON.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -8,9 +8,9 @@ use clap::Args;
 use serde::Serialize;
 
 use super::batch::{Batch, Job, expand_wildcards};
-use super::opening::{Headerless, seems_audio};
+use super::input::{InputHints, looks_like_audio};
 use super::report::Report;
-use crate::file::{AudioReader, CuePoint, Input, LoopDirection, SampleLoop};
+use crate::file::{CuePoint, Input, LoopDirection, SampleLoop};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +32,7 @@ pub struct Info {
 }
 
 #[derive(Serialize)]
-struct LoopFacts {
+struct LoopInfo {
     start: u64,
     end: u64,
     direction: LoopDirection,
@@ -40,29 +40,31 @@ struct LoopFacts {
 }
 
 #[derive(Serialize)]
-struct TagFacts {
+struct TagInfo {
     name: String,
     text: String,
 }
 
+/// One file's description. The field names are the keys of `--json`.
 #[derive(Serialize)]
-struct FileFacts {
+struct FileInfo {
     path: String,
-    /// `None` without a header. The rate and the channels are then only the usual ones.
+    /// The container's name; `None` for a headerless file, whose rate and channels are then
+    /// guesses.
     container: Option<&'static str>,
     codec: &'static str,
     rate: u32,
     channels: usize,
     samples: u64,
     seconds: f64,
-    loops: Vec<LoopFacts>,
+    loops: Vec<LoopInfo>,
     root_note: Option<f64>,
     keys: Option<[u8; 2]>,
     velocities: Option<[u8; 2]>,
     cues: Vec<CuePoint>,
     bpm: Option<f64>,
     beats: Option<u32>,
-    tags: Vec<TagFacts>,
+    tags: Vec<TagInfo>,
     covers: usize,
     other_chunks: Vec<String>,
     unread: Vec<String>,
@@ -73,14 +75,15 @@ impl Info {
     pub fn run(self, report: &Report) -> Result<()> {
         let paths = expand_wildcards(&self.paths);
         let mut batch = Batch::find(&paths, None);
-        batch.keep(|job| paths.contains(&job.input) || seems_audio(&job.input, false));
+        batch.retain_jobs(|job| paths.contains(&job.input) || looks_like_audio(&job.input, false));
         batch.failures.iter().for_each(|failure| report.error(failure));
-        let (mut failed, mut all, mut out) =
-            (batch.failures.len(), Vec::new(), io::stdout().lock());
+        let mut failed = batch.failures.len();
+        let mut all = Vec::new();
+        let mut out = io::stdout().lock();
         for job in &batch.jobs {
-            match FileFacts::read(job, report) {
-                Ok(facts) if self.json => all.push(facts),
-                Ok(facts) => out.write_all(facts.text().as_bytes())?,
+            match FileInfo::read(job, report) {
+                Ok(info) if self.json => all.push(info),
+                Ok(info) => out.write_all(info.text().as_bytes())?,
                 Err(error) if batch.jobs.len() + failed == 1 => return Err(error),
                 Err(error) => {
                     report.error(&error);
@@ -99,20 +102,21 @@ impl Info {
     }
 }
 
-impl FileFacts {
-    fn read(job: &Job, report: &Report) -> Result<FileFacts> {
-        let mut reader: AudioReader =
-            Headerless::default().open(&job.input, Input::open(&job.input)?, report)?;
+impl FileInfo {
+    fn read(job: &Job, report: &Report) -> Result<FileInfo> {
+        let input = Input::open(&job.input)?;
+        let mut reader = InputHints::default().open(&job.input, input, report)?;
         let samples = reader.skip_to_the_end()?;
         let (stream, metadata) = (reader.stream(), reader.metadata());
-        let loop_facts = |&SampleLoop { ref frames, direction, plays }| LoopFacts {
+        let loop_info = |&SampleLoop { ref frames, direction, plays }| LoopInfo {
             start: frames.start,
             end: frames.end,
             direction,
             plays,
         };
         let zone = metadata.zone.as_ref();
-        Ok(FileFacts {
+        let tags = metadata.tags.iter();
+        Ok(FileInfo {
             path: job.input.to_string_lossy().into(),
             container: reader.kind(),
             codec: reader.coding_name(),
@@ -120,18 +124,14 @@ impl FileFacts {
             channels: stream.channels,
             samples,
             seconds: samples as f64 / f64::from(stream.rate),
-            loops: metadata.loops.iter().map(loop_facts).collect(),
+            loops: metadata.loops.iter().map(loop_info).collect(),
             root_note: metadata.root.map(|root| root.0),
             keys: zone.map(|zone| [*zone.keys.start(), *zone.keys.end()]),
             velocities: zone.map(|zone| [*zone.velocities.start(), *zone.velocities.end()]),
             cues: metadata.cues.clone(),
             bpm: metadata.tempo.map(|tempo| (tempo.bpm * 1e3).round() / 1e3),
             beats: metadata.tempo.map(|tempo| tempo.beats).filter(|&beats| beats > 0),
-            tags: metadata
-                .tags
-                .iter()
-                .map(|it| TagFacts { name: it.name.clone(), text: it.text.clone() })
-                .collect(),
+            tags: tags.map(|it| TagInfo { name: it.name.clone(), text: it.text.clone() }).collect(),
             covers: metadata.covers.len(),
             other_chunks: metadata.other_chunks(),
             unread: metadata.unread.clone(),
@@ -140,7 +140,7 @@ impl FileFacts {
     }
 
     fn text(&self) -> String {
-        let FileFacts { codec, rate, channels, samples, seconds, .. } = self;
+        let FileInfo { codec, rate, channels, samples, seconds, .. } = self;
         let kind = self.container.unwrap_or("no header, read as usual");
         let mut rows = vec![
             ("holds", format!("{kind}, {codec}, {rate} Hz")),
@@ -154,24 +154,27 @@ impl FileFacts {
         rows.extend(self.bpm.map(|bpm| ("tempo", format!("{bpm} bpm{beats}"))));
         rows.extend(self.cues.iter().map(|cue| ("cue", cue_text(cue))));
         rows.extend(self.tags.iter().map(|tag| ("tag", format!("{}: {}", tag.name, tag.text))));
-        rows.extend((self.covers > 0).then(|| ("covers", self.covers.to_string())));
-        rows.extend(
-            (!self.other_chunks.is_empty()).then(|| ("chunks", self.other_chunks.join(", "))),
-        );
+        if self.covers > 0 {
+            rows.push(("covers", self.covers.to_string()));
+        }
+        if !self.other_chunks.is_empty() {
+            rows.push(("chunks", self.other_chunks.join(", ")));
+        }
         rows.extend(self.unread.iter().map(|what| ("not read", what.clone())));
         rows.extend(self.faults.iter().map(|fault| ("fault", fault.clone())));
 
         let lines =
             rows.into_iter().map(|(label, text)| format!("  {label:10}{}", text.trim_end()));
-        // No name or tag can start a line of its own or steer the terminal.
+        // Control characters in a name or tag could fake a line or send the terminal an escape
+        // sequence.
         let printable = |line: String| line.replace(char::is_control, " ") + "\n";
         [self.path.clone()].into_iter().chain(lines).map(printable).collect()
     }
 }
 
-impl LoopFacts {
+impl LoopInfo {
     fn text(&self) -> String {
-        let (start, end) = (self.start, self.end);
+        let LoopInfo { start, end, .. } = self;
         let direction = format!("{:?}", self.direction).to_lowercase();
         let plays = if self.plays > 0 { format!(", {} times", self.plays) } else { String::new() };
         format!("{start} to {end} ({} samples), {direction}{plays}", end - start)
@@ -179,23 +182,17 @@ impl LoopFacts {
 }
 
 fn cue_text(cue: &CuePoint) -> String {
-    let end = if cue.length > 0 {
-        format!(" to {}", cue.frame.saturating_add(cue.length))
-    } else {
-        String::new()
-    };
+    let end = cue.frame.saturating_add(cue.length);
+    let end = if cue.length > 0 { format!(" to {end}") } else { String::new() };
     format!("{}{end}  {}  {}", cue.frame, cue.label, cue.comment)
 }
 
-/// Key 60 is C4.
+/// Formats a fractional MIDI note number, as in "60 (C4) +12 cents".
 fn note_text(key: f64) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
     let nearest = key.round() as i32;
-    let name = format!(
-        "{nearest} ({}{})",
-        NAMES[nearest.rem_euclid(12) as usize],
-        nearest.div_euclid(12) - 1
-    );
+    let octave = nearest.div_euclid(12) - 1;
+    let name = format!("{nearest} ({}{octave})", NAMES[nearest.rem_euclid(12) as usize]);
     match ((key - f64::from(nearest)) * 100.0).round() {
         0.0 => name,
         cents => format!("{name} {cents:+} cents"),

@@ -1,4 +1,4 @@
-//! `deltabend list`.
+//! `deltabend list`: prints the codecs, parameters or presets, as a table or JSON.
 
 use std::io::{self, Write};
 
@@ -29,10 +29,11 @@ enum Subject {
     Presets,
 }
 
+/// One row of the table, and the same item as JSON.
 struct ListedItem {
     heading: String,
     columns: Vec<String>,
-    /// Printed on a line of its own.
+    /// Text for a second line under the row.
     detail: Option<String>,
     json: Value,
 }
@@ -42,15 +43,14 @@ impl List {
         let entries = match self.what {
             Subject::Codecs => codecs(),
             Subject::Params => {
-                Group::ALL.into_iter().flat_map(Group::controls).map(param).collect()
+                Group::ALL.into_iter().flat_map(Group::controls).map(param_item).collect()
             }
             Subject::Presets => presets(report),
         };
-        let text = match self.json {
-            true => {
-                format!("{:#}\n", Value::from_iter(entries.into_iter().map(|entry| entry.json)))
-            }
-            false => table(&entries),
+        let text = if self.json {
+            format!("{:#}\n", Value::from_iter(entries.into_iter().map(|entry| entry.json)))
+        } else {
+            table(&entries)
         };
         io::stdout().write_all(text.as_bytes()).context("standard output")
     }
@@ -65,23 +65,25 @@ fn table(entries: &[ListedItem]) -> String {
         for entry in section {
             let cells = entry.columns.iter().zip(&widths);
             lines.push(cells.map(|(cell, &width)| format!("  {cell:width$}")).collect());
-            lines.extend(entry.detail.iter().map(|it| format!("  {:1$}  {it}", "", widths[0])));
+            if let Some(detail) = &entry.detail {
+                lines.push(format!("  {:1$}  {detail}", "", widths[0]));
+            }
         }
         lines.push(String::new());
     }
-    // A user's preset may have anything in its name.
+    // A user's preset may have control characters in its name.
     let lines = lines.iter().map(|line| line.trim_end().replace(char::is_control, " "));
     lines.collect::<Vec<_>>().join("\n")
 }
 
 fn codecs() -> Vec<ListedItem> {
     let of_family = |family| Codec::all().filter(move |codec| codec.spec().family == family);
-    Family::ALL.into_iter().flat_map(of_family).map(codec).collect()
+    Family::ALL.into_iter().flat_map(of_family).map(codec_item).collect()
 }
 
-fn codec(codec: Codec) -> ListedItem {
+fn codec_item(codec: Codec) -> ListedItem {
     let spec = codec.spec();
-    let holders = Container::value_variants().iter().filter(|it| it.codecs().contains(&codec));
+    let containers = Container::value_variants().iter().filter(|it| it.codecs().contains(&codec));
     ListedItem {
         heading: spec.family.name().into(),
         columns: vec![
@@ -99,13 +101,13 @@ fn codec(codec: Codec) -> ListedItem {
             "rate": spec.rate,
             "bits": spec.native_bits,
             "stereo": Coded::max_channels(codec) > 1,
-            "extensions": holders.map(|container| container.extension()).collect::<Vec<_>>(),
+            "extensions": containers.map(|container| container.extension()).collect::<Vec<_>>(),
             "history": spec.history,
         }),
     }
 }
 
-fn param(control: Control) -> ListedItem {
+fn param_item(control: Control) -> ListedItem {
     let spec = control.spec();
     let default = control.bare_text(control.default_value());
     let mut json = json!({
@@ -117,9 +119,10 @@ fn param(control: Control) -> ListedItem {
         "help": spec.help,
     });
     if let Kind::Number(range) = spec.kind {
-        // By way of text, so that 0.01 does not gain digits on becoming 64 bits wide.
+        // Going through text keeps an `f32` such as 0.01 from gaining digits as an `f64`.
         let number = |value: f32| json!(value.to_string().parse::<f64>().ok());
-        (json["min"], json["max"]) = (number(range.min), number(range.max));
+        json["min"] = number(range.min);
+        json["max"] = number(range.max);
         json["unit"] = range.unit.suffix().trim().into();
     }
     let values = match control {
@@ -137,18 +140,18 @@ fn param(control: Control) -> ListedItem {
 
 fn presets(report: &Report) -> Vec<ListedItem> {
     let mut entries: Vec<ListedItem> =
-        factory_presets().iter().map(|it| preset(it.id, &it.preset, true)).collect();
-    let own = Library::of_user().map_or(Ok(Vec::new()), |library| library.list());
-    for own in own.inspect_err(|error| report.warn(error)).unwrap_or_default() {
-        match own.load() {
-            Ok(loaded) => entries.push(preset(&preset_id(&own), &loaded, false)),
+        factory_presets().iter().map(|it| preset_item(it.id, &it.preset, true)).collect();
+    let user_presets = Library::of_user().map_or(Ok(Vec::new()), |library| library.list());
+    for file in user_presets.inspect_err(|error| report.warn(error)).unwrap_or_default() {
+        match file.load() {
+            Ok(preset) => entries.push(preset_item(&preset_id(&file), &preset, false)),
             Err(error) => report.warn(error),
         }
     }
     entries
 }
 
-fn preset(id: &str, preset: &Preset, factory: bool) -> ListedItem {
+fn preset_item(id: &str, preset: &Preset, factory: bool) -> ListedItem {
     ListedItem {
         heading: if factory { preset.category.clone() } else { "Yours".into() },
         columns: vec![id.into(), preset.description.clone()],

@@ -1,18 +1,16 @@
-//! The `deltabend` command.
+//! The `deltabend` command: argument parsing with clap, one module for each subcommand, and the
+//! exit status.
 
-mod advice;
 mod batch;
-mod bounce;
 mod decode;
 mod encode;
+mod files;
 mod info;
-mod level;
+mod input;
+mod limiter;
 mod list;
-mod opening;
-mod options;
 mod render;
 mod report;
-mod side_feed;
 mod signals;
 mod sonify;
 mod stream_options;
@@ -24,7 +22,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use report::{Report, Usage};
+use report::{Report, UsageError};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -90,9 +88,9 @@ pub fn run_command() -> ExitCode {
     let outcome =
         signals::clean_up_when_interrupted().and_then(|()| arguments.command.run(&report));
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    // A reader that has had enough, such as `head`, is no news.
+    // A pipe closed by its reader, such as `head`, needs no message.
     if error.downcast_ref::<io::Error>().is_none_or(|it| it.kind() != io::ErrorKind::BrokenPipe) {
         report.error(&error);
     }
-    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
 }

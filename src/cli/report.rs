@@ -10,34 +10,35 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::file::{AudioReader, Container, Metadata, Samples};
 
-/// An error in the arguments rather than in a file.
+/// An error in the arguments rather than in a file. It makes the exit status 2.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Usage(String);
+pub struct UsageError(String);
 
 pub fn usage(message: impl Display) -> anyhow::Error {
-    Usage(format!("{message:#}")).into()
+    UsageError(format!("{message:#}")).into()
 }
 
+/// Prints notes, warnings and errors, and draws the progress bar.
 pub struct Report {
     quiet: bool,
     /// indicatif draws nothing unless standard error is a terminal.
     bar: ProgressBar,
-    /// For the files of a batch, which has the bar to itself: what has been said already.
-    said: Option<Mutex<HashSet<String>>>,
+    /// The lines printed so far. Only a report from `for_batch_files` has this set.
+    printed: Option<Mutex<HashSet<String>>>,
 }
 
 impl Report {
     pub fn new(quiet: bool) -> Report {
-        Report { quiet, bar: ProgressBar::hidden(), said: None }
+        Report { quiet, bar: ProgressBar::hidden(), printed: None }
     }
 
-    /// It shows no progress, and says nothing twice.
-    pub fn for_one_of_many(&self) -> Report {
-        Report { quiet: self.quiet, bar: self.bar.clone(), said: Some(Mutex::default()) }
+    /// Returns a report for a batch's files, which repeats no line and leaves the bar to the batch.
+    pub fn for_batch_files(&self) -> Report {
+        Report { quiet: self.quiet, bar: self.bar.clone(), printed: Some(Mutex::default()) }
     }
 
-    pub fn begin(&self, task: &'static str, total: Option<u64>) {
+    pub fn start_progress(&self, task: &'static str, total: Option<u64>) {
         let template = match total {
             Some(_) => "{prefix} {wide_bar} {percent:>3} % {eta:>4} left {msg}",
             None => "{prefix} {spinner} {elapsed} {msg}",
@@ -59,20 +60,20 @@ impl Report {
         self.bar.set_message(detail);
     }
 
-    /// Hands all of the sound to `consume`, with progress.
-    pub fn follow(
+    /// Reads all of `reader` and passes it to `consume` in chunks, while updating the progress bar.
+    pub fn read_with_progress(
         &self,
         task: &'static str,
         reader: &mut AudioReader,
         mut consume: impl FnMut(Samples) -> Result<()>,
     ) -> Result<()> {
-        let has_the_bar = self.said.is_none();
-        if has_the_bar {
-            self.begin(task, reader.length().frames());
+        let shows_progress = self.printed.is_none();
+        if shows_progress {
+            self.start_progress(task, reader.length().frames());
         }
         while let Some(samples) = reader.read()? {
             consume(samples)?;
-            if has_the_bar {
+            if shows_progress {
                 self.bar.set_position(reader.frames_read());
             }
         }
@@ -89,24 +90,26 @@ impl Report {
         self.print(&format!("warning: {message}"));
     }
 
-    pub fn warn_about(&self, reader: &AudioReader) {
+    pub fn warn_about_input(&self, reader: &AudioReader) {
         if let Some(warning) = reader.warning() {
             self.warn(warning);
         }
     }
 
-    /// Names what the output called `name` lacks of `metadata`. Who asks for bare bytes expects no
-    /// more, and gets only a note.
-    pub fn tell_of_losses(&self, name: &str, container: Container, metadata: &Metadata) {
+    /// Lists the parts of `metadata` that the output file `name` lacks. For a headerless container that
+    /// is expected, so it is a note and not a warning.
+    pub fn list_lost_metadata(&self, name: &str, container: Container, metadata: &Metadata) {
+        let print = if container.is_only_bytes() { Self::note } else { Self::warn };
         let lost = container.capacity().losses(metadata);
-        let unread = Some(&metadata.unread).filter(|unread| !unread.is_empty());
-        let parts = [
-            (!lost.is_empty())
-                .then(|| format!("{} cannot keep {}", container.extension(), lost.join(", "))),
-            unread.map(|unread| format!("lacks what could not be read: {}", unread.join(", "))),
-        ];
-        for message in parts.into_iter().flatten().map(|part| format!("{name}: {part}")) {
-            if container.is_only_bytes() { self.note(message) } else { self.warn(message) }
+        if !lost.is_empty() {
+            print(
+                self,
+                format!("{name}: {} cannot keep {}", container.extension(), lost.join(", ")),
+            );
+        }
+        if !metadata.unread.is_empty() {
+            let unread = metadata.unread.join(", ");
+            print(self, format!("{name}: lacks what could not be read: {unread}"));
         }
     }
 
@@ -116,12 +119,12 @@ impl Report {
 
     fn print(&self, message: &str) {
         let line = message.replace(char::is_control, " ") + "\n";
-        if let Some(said) = &self.said
-            && !said.lock().unwrap_or_else(PoisonError::into_inner).insert(line.clone())
+        if let Some(printed) = &self.printed
+            && !printed.lock().unwrap_or_else(PoisonError::into_inner).insert(line.clone())
         {
             return;
         }
-        // With standard error closed there is nobody to tell.
+        // A failure to write to standard error cannot be reported anywhere.
         let _ = self.bar.suspend(|| io::stderr().write_all(line.as_bytes()));
     }
 }

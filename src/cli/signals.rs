@@ -1,27 +1,26 @@
-//! Leaves no temporary file behind on Ctrl-C or when told to stop.
+//! Signal handling: removes temporary files on Ctrl-C or a request to terminate.
 
 use anyhow::{Context, Result};
 
 use crate::file::abandon_outputs;
 
-/// As shells report an interrupt.
+/// The exit status by which shells report an interrupt: 128 + SIGINT.
 const INTERRUPTED: i32 = 130;
 
-fn install_handler() -> Result<()> {
-    ctrlc::set_handler(|| abandon_outputs(INTERRUPTED)).context("cannot watch for Ctrl-C")
-}
-
 #[cfg(not(unix))]
-pub fn clean_up_when_interrupted() -> Result<()> {
-    install_handler()
+pub use install_handler as clean_up_when_interrupted;
+
+pub fn install_handler() -> Result<()> {
+    ctrlc::set_handler(|| abandon_outputs(INTERRUPTED)).context("cannot watch for Ctrl-C")
 }
 
 #[cfg(unix)]
 pub fn clean_up_when_interrupted() -> Result<()> {
     // SAFETY: ignoring a signal installs no code of ours.
     let ignore = |signal| unsafe { libc::signal(signal, libc::SIG_IGN) };
-    // A file size limit then fails a write instead of killing the process.
+    // With SIGXFSZ ignored, a file size limit fails the write instead of killing the process.
     ignore(libc::SIGXFSZ);
+    // `ctrlc` also handles SIGHUP, which must stay ignored if `nohup` had it so.
     let under_nohup = ignore(libc::SIGHUP) == libc::SIG_IGN;
     install_handler()?;
     if under_nohup {

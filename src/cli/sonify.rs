@@ -1,4 +1,4 @@
-//! `deltabend sonify`.
+//! `deltabend sonify`: decodes the bytes of any file as if they were a codec's stream.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -7,10 +7,10 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::batch::{Batch, Job, Naming, expand_wildcards};
-use super::level::SafeLevel;
-use super::options::Force;
+use super::files::Force;
+use super::limiter::SafetyLimiter;
 use super::report::{Report, usage};
-use super::stream_options::{StreamOptions, usual_channels};
+use super::stream_options::{StreamOptions, default_channels};
 use super::values;
 use crate::codec::Codec;
 use crate::file::{
@@ -78,19 +78,22 @@ impl Sonify {
         if sizes.is_empty() {
             return Err(usage("--min-size is larger than --max-size"));
         }
-        let (paths, to_standard_output) =
-            (expand_wildcards(&self.paths), self.out == Path::new("-"));
+        let paths = expand_wildcards(&self.paths);
+        let to_standard_output = self.out == Path::new("-");
         if to_standard_output && (paths.len() > 1 || paths[0].is_dir()) {
             return Err(usage("--out - takes a single file"));
         }
 
         let mut batch = Batch::find(&paths, Some(&self.out));
         batch.name_outputs(Naming::Append("wav"));
-        batch.pass_over_earlier_output(&paths, &self.out);
+        batch.skip_earlier_output(&paths, &self.out);
         batch.protect_inputs(&self.out);
-        batch.keep(|job| job.bytes.is_none_or(|bytes| sizes.contains(&bytes)));
-        report.begin("sonifying", batch.jobs.iter().map(|job| self.frames_of(job, &stream)).sum());
-        if let ([job], true) = (&batch.jobs[..], to_standard_output) {
+        batch.retain_jobs(|job| job.bytes.is_none_or(|bytes| sizes.contains(&bytes)));
+        report.start_progress(
+            "sonifying",
+            batch.jobs.iter().map(|job| self.estimate_frames(job, &stream)).sum(),
+        );
+        if to_standard_output && let [job] = &batch.jobs[..] {
             return self.sonify(job, &self.out, &stream, report);
         }
         batch.run(&self.out, self.jobs, report, |job, path| self.sonify(job, path, &stream, report))
@@ -98,13 +101,13 @@ impl Sonify {
 
     fn stream(&self) -> Result<Stream> {
         let codec = self.options.variant_of(self.codec);
-        let channels = self.channels.unwrap_or(usual_channels(codec));
+        let channels = self.channels.unwrap_or(default_channels(codec));
         let coded = Coded::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
         Ok(Stream::coded(self.options.apply_to_decode(coded)?, channels))
     }
 
-    /// Near enough for a progress bar.
-    fn frames_of(&self, job: &Job, stream: &Stream) -> Option<u64> {
+    /// Estimates the length of a job's output in frames, for the progress bar.
+    fn estimate_frames(&self, job: &Job, stream: &Stream) -> Option<u64> {
         let bytes = job.bytes.map(|bytes| bytes.saturating_sub(self.offset));
         let block = stream.block();
         let bytes = bytes.into_iter().chain(self.length).min()?;
@@ -121,25 +124,25 @@ impl Sonify {
         let output = Output::create(path, self.force.existing(), &[&job.input])?;
         let skipped = input.skip(self.offset).with_context(|| input.name().to_owned())?;
         if skipped < self.offset {
-            report
-                .warn(format!("{}: --offset is past the end of its {skipped} bytes", input.name()));
+            let name = input.name();
+            report.warn(format!("{name}: --offset is past the end of its {skipped} bytes"));
         }
 
         let mut reader = AudioReader::any_bytes(input, stream.clone(), self.length)?;
         let metadata = &Metadata::default();
         let contents = Contents::new(stream, reader.length(), metadata);
         let mut writer = AudioWriter::new(output, Container::Wav, Pcm::I16, contents)?;
-        let mut level = (!self.raw).then(|| SafeLevel::new(stream.rate, stream.channels));
+        let mut limiter = (!self.raw).then(|| SafetyLimiter::new(stream.rate, stream.channels));
         let mut floats = Vec::new();
         while let Some(mut samples) = reader.read()? {
             report.advance((samples.count() / stream.channels) as u64);
-            if let Some(level) = &mut level {
-                samples = Samples::Float(level.process(samples.floats(&mut floats)));
+            if let Some(limiter) = &mut limiter {
+                samples = Samples::Float(limiter.process(samples.floats(&mut floats)));
             }
             writer.write(samples)?;
         }
-        if let Some(level) = &mut level {
-            writer.write(Samples::Float(level.finish()))?;
+        if let Some(limiter) = &mut limiter {
+            writer.write(Samples::Float(limiter.finish()))?;
         }
         writer.finish()
     }

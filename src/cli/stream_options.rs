@@ -1,4 +1,4 @@
-//! The options that describe a codec's stream.
+//! The flags that describe a codec's stream, such as its block size, code width and codebook.
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -46,7 +46,7 @@ fn nibble_order() -> impl TypedValueParser<Value = NibbleOrder> {
 }
 
 impl StreamOptions {
-    /// IMA WAV at each of its widths is a codec of its own.
+    /// Maps `ima-wav` with `--bits` 2, 3 or 5 to the separate codec for that width.
     pub fn variant_of(&self, chosen: Codec) -> Codec {
         match self.bits {
             Some(bits @ (2 | 3 | 5)) if chosen == codec("ima-wav") => {
@@ -56,26 +56,29 @@ impl StreamOptions {
         }
     }
 
-    /// Whether any is given that the header of a file of `held` leaves no room for.
-    pub fn contradict_a_header(&self, held: Option<Codec>) -> bool {
-        let nibble_order = self.nibble_order.filter(|_| held == Some(codec("g726")));
+    /// Whether any option is given that a file's header overrides. The header of a `stored` codec
+    /// overrides all of them, except G.726's nibble order.
+    pub fn conflict_with_header(&self, stored: Option<Codec>) -> bool {
+        let nibble_order = self.nibble_order.filter(|_| stored == Some(codec("g726")));
         *self != StreamOptions { nibble_order, ..StreamOptions::default() }
     }
 
-    /// Gives `coded` every option but the codebook.
+    /// Applies every option but the codebook to `coded`, and refuses those that its codec lacks.
     pub fn apply(&self, mut coded: Coded) -> Result<Coded> {
         let format = &mut coded.format;
         let id = format.codec.spec().id;
-        let books = ["vadpcm", "dsp", "ms"].as_slice();
-        let particular = [
+        let codebook_codecs = ["vadpcm", "dsp", "ms"].as_slice();
+        let codec_specific = [
             ("--cutoff", self.cutoff.is_some(), ["adx", "adx-cri"].as_slice()),
             ("--initial-level", self.initial_level.is_some(), &["dmc"]),
-            ("--codebook", self.codebook.is_some(), books),
-            ("--order", self.order.is_some(), books),
-            ("--predictors", self.predictors.is_some(), books),
+            ("--codebook", self.codebook.is_some(), codebook_codecs),
+            ("--order", self.order.is_some(), codebook_codecs),
+            ("--predictors", self.predictors.is_some(), codebook_codecs),
         ];
-        if let Some((flag, _, ids)) = particular.iter().find(|it| it.1 && !it.2.contains(&id)) {
-            return Err(usage(format!("{flag} is for {}, not for {id}", ids.join(", "))));
+        for (flag, is_given, ids) in codec_specific {
+            if is_given && !ids.contains(&id) {
+                return Err(usage(format!("{flag} is for {}, not for {id}", ids.join(", "))));
+            }
         }
         format.bits = self.bits.filter(|&bits| bits != format.codec.spec().native_bits);
         format.nibble_order = self.nibble_order;
@@ -91,19 +94,19 @@ impl StreamOptions {
     /// The trainer for a codebook that will be stored in the container or under `--codebook`.
     pub fn trainer(&self, chosen: Codec, container: Container) -> Result<Option<CodebookTrainer>> {
         let stored = container.has_header() || self.codebook.is_some();
-        let usual_predictors = match chosen.spec().id {
+        let default_predictors = match chosen.spec().id {
             "vadpcm" if stored => 4,
             "dsp" if stored => 8,
             _ if self.order.or(self.predictors).is_none() => return Ok(None),
             "ms" => return Err(usage("ms is always encoded with its seven standard predictors")),
             _ => return Err(usage("a bare stream cannot hold its codebook: add --codebook FILE")),
         };
-        let (order, predictors) =
-            (self.order.unwrap_or(2), self.predictors.unwrap_or(usual_predictors));
+        let order = self.order.unwrap_or(2);
+        let predictors = self.predictors.unwrap_or(default_predictors);
         chosen.trainer(order.into(), predictors.into()).map(Some).map_err(usage)
     }
 
-    /// Like `apply`, and reads the codebook.
+    /// Applies every option to `coded`, and loads its codebook from the `--codebook` file.
     pub fn apply_to_decode(&self, coded: Coded) -> Result<Coded> {
         let mut coded = self.apply(coded)?;
         if let Some(path) = &self.codebook {
@@ -117,6 +120,7 @@ impl StreamOptions {
     }
 
     fn read_codebook(&self, input: Input, chosen: Codec) -> Result<Codebook> {
+        // The largest codebook has 16 predictors, each of 8 vectors of 8 two-byte values.
         const MAX_BYTES: usize = 2 * 16 * 8 * 8;
         let mut bytes = Vec::new();
         input.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
@@ -137,7 +141,7 @@ impl StreamOptions {
     }
 }
 
-/// DK3 exists only in stereo.
-pub fn usual_channels(chosen: Codec) -> usize {
+/// The default channel count of a codec's stream: 1, except for DK3, which exists only in stereo.
+pub fn default_channels(chosen: Codec) -> usize {
     if chosen == codec("dk3") { 2 } else { 1 }
 }

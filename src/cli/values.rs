@@ -12,14 +12,14 @@ use crate::engine::Control;
 use crate::file::{CHANNELS, Container, RATES};
 use crate::params::{Assignment, SettingError, nearest, parse_byte_count};
 
-/// A parser with its own messages, whose `words` serve a shell's completion.
+/// A clap value parser with its own error messages, which offers `candidates` to shell completion.
 #[derive(Clone)]
-pub struct Completed<T> {
+pub struct CompletingParser<T> {
     parse: fn(&str) -> Result<T, String>,
-    words: fn() -> Vec<String>,
+    candidates: fn() -> Vec<String>,
 }
 
-impl<T: Clone + Send + Sync + 'static> TypedValueParser for Completed<T> {
+impl<T: Clone + Send + Sync + 'static> TypedValueParser for CompletingParser<T> {
     type Value = T;
 
     fn parse_ref(
@@ -32,15 +32,15 @@ impl<T: Clone + Send + Sync + 'static> TypedValueParser for Completed<T> {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new((self.words)().into_iter().map(PossibleValue::new)))
+        Some(Box::new((self.candidates)().into_iter().map(PossibleValue::new)))
     }
 }
 
-pub fn codec() -> Completed<Codec> {
+pub fn codec() -> CompletingParser<Codec> {
     fn ids() -> impl Iterator<Item = &'static str> {
         Codec::all().map(|codec| codec.spec().id)
     }
-    Completed {
+    CompletingParser {
         parse: |text| {
             let id = if text.eq_ignore_ascii_case("ima4") { "ima-qt" } else { text };
             Codec::from_id(id).ok_or_else(|| {
@@ -48,46 +48,46 @@ pub fn codec() -> Completed<Codec> {
                 format!("there is no such codec; the nearest is '{nearest}'")
             })
         },
-        words: || ids().map(String::from).collect(),
+        candidates: || ids().map(String::from).collect(),
     }
 }
 
-pub fn assignment() -> Completed<Assignment> {
-    Completed {
+pub fn assignment() -> CompletingParser<Assignment> {
+    CompletingParser {
         parse: |text| text.parse().map_err(|error: SettingError| error.to_string()),
-        words: || Control::ALL.iter().map(|control| format!("{}=", control.spec().id)).collect(),
+        candidates: || {
+            Control::ALL.iter().map(|control| format!("{}=", control.spec().id)).collect()
+        },
     }
 }
 
-/// With the extension as the user spelt it: `aif` and `aifc` are one container.
+/// A container and its extension as the user spelt it, since `aif` and `aifc` are one container.
 #[derive(Clone)]
 pub struct NamedContainer {
     pub container: Container,
     pub extension: String,
 }
 
-pub fn container() -> Completed<NamedContainer> {
-    fn words() -> Vec<String> {
+pub fn container() -> CompletingParser<NamedContainer> {
+    fn candidates() -> Vec<String> {
         Container::value_variants().iter().map(|it| it.extension()[1..].into()).collect()
     }
-    Completed {
+    CompletingParser {
         parse: |text| {
             let word = text.trim_start_matches('.').to_lowercase();
-            let container = Container::from_str(&word, true);
-            let container =
-                container.map_err(|_| format!("expected one of {}", words().join(", ")))?;
-            let extension = if container == Container::Aifc {
-                format!(".{word}")
-            } else {
-                container.extension()
+            let expected = |_| format!("expected one of {}", candidates().join(", "));
+            let container = Container::from_str(&word, true).map_err(expected)?;
+            let extension = match container {
+                Container::Aifc => format!(".{word}"),
+                _ => container.extension(),
             };
             Ok(NamedContainer { container, extension })
         },
-        words,
+        candidates,
     }
 }
 
-/// In frames. The end is the first one after the loop.
+/// The value of `--loop`, in frames. `end` is exclusive, and `None` for the end of the sound.
 #[derive(Clone, Copy)]
 pub struct LoopPoints {
     pub start: u64,
@@ -109,7 +109,7 @@ pub fn loop_points(text: &str) -> Result<LoopPoints, &'static str> {
     }
 }
 
-fn within<T>(text: &str, range: RangeInclusive<T>, what: &str) -> Result<T, String>
+fn parse_in_range<T>(text: &str, range: RangeInclusive<T>, what: &str) -> Result<T, String>
 where
     T: std::str::FromStr + PartialOrd + std::fmt::Display,
 {
@@ -118,15 +118,15 @@ where
 }
 
 pub fn rate(text: &str) -> Result<u32, String> {
-    within(text, RATES, "a whole number of Hz")
+    parse_in_range(text, RATES, "a whole number of Hz")
 }
 
 pub fn channels(text: &str) -> Result<usize, String> {
-    within(text, CHANNELS, "a count")
+    parse_in_range(text, CHANNELS, "a count")
 }
 
 pub fn tempo(text: &str) -> Result<f64, String> {
-    within(text, 1.0..=999.0, "a tempo")
+    parse_in_range(text, 1.0..=999.0, "a tempo")
 }
 
 pub fn bytes(text: &str) -> Result<u64, &'static str> {
@@ -134,5 +134,5 @@ pub fn bytes(text: &str) -> Result<u64, &'static str> {
 }
 
 pub fn tail(text: &str) -> Result<f64, String> {
-    within(text, 0.0..=3600.0, "a number of seconds")
+    parse_in_range(text, 0.0..=3600.0, "a number of seconds")
 }

@@ -1,4 +1,4 @@
-//! `ID=VALUE`, and what is said when either half is wrong.
+//! Parses `ID=VALUE` assignments. Its errors suggest the closest valid id or value.
 
 use std::str::FromStr;
 
@@ -47,11 +47,12 @@ pub enum SettingError {
     OutOfRange { control: Control, text: String },
 }
 
+/// The end of the message for an unknown value: the closest label, the valid values, or both.
 fn advice(control: Control, nearest: Option<&str>) -> String {
-    const WORTH_LISTING: usize = 20;
+    const MAX_LISTED_LABELS: usize = 20;
     let values = control.values_text();
     match (control.spec().kind, nearest) {
-        (Kind::Choice { .. }, Some(word)) if control.words().len() > WORTH_LISTING => {
+        (Kind::Choice { .. }, Some(word)) if control.words().len() > MAX_LISTED_LABELS => {
             format!("; the nearest is '{word}'")
         }
         (Kind::Choice { .. }, Some(word)) => format!("; the nearest is '{word}' (of {values})"),
@@ -62,11 +63,12 @@ fn advice(control: Control, nearest: Option<&str>) -> String {
 /// The candidate that is spelt most like `typed`, whatever the letter case.
 pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed: String = typed.to_lowercase().chars().take(100).collect();
-    let likeness = |candidate: &str| {
+    let similarity = |candidate: &str| {
         let candidate = candidate.to_lowercase();
-        // The first measure sees slips of the hand, the second a word that was cut short.
+        // Edit distance catches typos; Jaro-Winkler, which favours a shared prefix, catches
+        // abbreviations.
         strsim::normalized_damerau_levenshtein(&typed, &candidate)
             + strsim::jaro_winkler(&typed, &candidate)
     };
-    candidates.into_iter().min_by(|a, b| likeness(b).total_cmp(&likeness(a)))
+    candidates.into_iter().min_by(|a, b| similarity(b).total_cmp(&similarity(a)))
 }

@@ -1,11 +1,11 @@
-//! Finds a preset by what the user calls it.
+//! Resolves the argument of `--preset` to a file, a factory preset or a user's preset.
 
 use std::path::Path;
 
 use super::{FactoryPreset, Library, Preset, PresetError, UserPreset, factory_presets, nearest};
 
-/// Takes a `.toml` file, an original factory preset's id or name, a user preset's name, any other
-/// file, or a later factory preset, in that order.
+/// Looks `wanted` up as a `.toml` file, a first-release factory preset's id or name, a user
+/// preset's name, any other file, and a later factory preset, in that order.
 pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, PresetError> {
     let name = wanted.to_string_lossy();
     if has_preset_extension(wanted) && wanted.exists() {
@@ -15,8 +15,8 @@ pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, P
     if let Some(factory) = factory.filter(|it| it.is_original) {
         return Ok(factory.preset.clone());
     }
-    let own = library.map(|library| library.find(&name)).transpose();
-    if let Ok(Some(Some(preset))) = &own {
+    let user = library.map(|library| library.find(&name)).transpose();
+    if let Ok(Some(Some(preset))) = &user {
         return preset.load();
     }
     if let Some(factory) = factory.filter(|_| !wanted.is_file()) {
@@ -25,16 +25,15 @@ pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, P
     if wanted.exists() || has_preset_extension(wanted) {
         return Preset::read(wanted);
     }
-    own?;
-    let own = library.map(Library::list).transpose()?.unwrap_or_default();
-    let names = factory_presets().iter().map(|p| p.id).chain(own.iter().map(|p| p.name.as_str()));
-    Err(PresetError::Unknown {
-        nearest: nearest(&name, names).map(String::from),
-        name: name.into(),
-    })
+    // An unreadable library is an error only now that nothing else has matched.
+    user?;
+    let user = library.map(Library::list).transpose()?.unwrap_or_default();
+    let names = factory_presets().iter().map(|p| p.id).chain(user.iter().map(|p| p.name.as_str()));
+    let nearest = nearest(&name, names).map(String::from);
+    Err(PresetError::Unknown { name: name.into(), nearest })
 }
 
-/// What `find_preset` takes for this preset: its name, or its path if the name means another.
+/// The text by which `find_preset` finds `preset`: its name, or its path if the name is shadowed.
 pub fn preset_id(preset: &UserPreset) -> String {
     let is_taken = factory_preset(&preset.name).is_some_and(|it| it.is_original);
     if is_taken || has_preset_extension(preset.name.as_ref()) {

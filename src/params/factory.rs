@@ -1,17 +1,18 @@
-//! The presets that are built in.
+//! The factory presets, embedded from the `presets` folder at compile time.
 
 use std::sync::LazyLock;
 
 use super::{Preset, preset_toml};
 
 pub struct FactoryPreset {
-    /// What `--preset` takes.
+    /// The file's stem, which `--preset` accepts.
     pub id: &'static str,
     pub preset: Preset,
-    /// It was in the first release. A later one must not take a name from a user's own preset.
+    /// Whether the preset was in the first release. Only those may shadow a user preset's name.
     pub is_original: bool,
 }
 
+/// Expands groups of ids into `(id, is_original, TOML text)` entries.
 macro_rules! embed {
     ($($age:ident [$($id:literal)*])*) => {
         &[$($(($id, $age, include_str!(concat!("../../presets/", $id, ".toml"))),)*)*]
@@ -21,7 +22,7 @@ macro_rules! embed {
 const ORIGINAL: bool = true;
 const LATER: bool = false;
 
-/// In the order of the menu. A test compares this list with the folder.
+/// The presets in menu order. A test compares this list with the folder.
 const SOURCES: &[(&str, bool, &str)] = embed! {
     ORIGINAL [
         "telephone" "voicemail" "cheap-call" "headset" "nes" "snes" "n64" "playstation" "dreamcast"
@@ -56,7 +57,7 @@ const SOURCES: &[(&str, bool, &str)] = embed! {
     ]
 };
 
-/// Presets of one category stand together.
+/// Returns the presets in menu order, which keeps each category together.
 pub fn factory_presets() -> &'static [FactoryPreset] {
     static PRESETS: LazyLock<Vec<FactoryPreset>> = LazyLock::new(|| {
         let parse = |&(id, is_original, text)| {

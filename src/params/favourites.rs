@@ -9,7 +9,7 @@ use super::{Existing, Library, PresetError, UserPreset};
 const FILE_NAME: &str = "favourites.txt";
 const MAX_FILE_MIB: u64 = 1;
 
-/// A factory preset's id, or the name of a user's file. Letter case does not count.
+/// Identifies a preset: a factory preset's id or a user preset's file name, in lower case.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FavouriteKey(String);
 
@@ -23,24 +23,24 @@ impl FavouriteKey {
     }
 }
 
-/// The file's lines, each with its key. One that names no preset is kept, since its preset may
+/// The file's lines, each with its key. A line that names no preset is kept, since its preset may
 /// come back.
 #[derive(Clone, Debug, Default)]
 pub struct Favourites(Vec<(FavouriteKey, String)>);
 
 impl Favourites {
     pub fn read(library: &Library) -> Result<Favourites, PresetError> {
-        let entry = |line: &str| (FavouriteKey::new(line), line.into());
-        let parse = |text: &str| Ok(Favourites(text.lines().map(entry).collect()));
-        match read_text(&path_in(library), MAX_FILE_MIB, "a list of favourites", parse) {
+        let text = match read_text(&path_in(library), MAX_FILE_MIB, "a list of favourites") {
             Err(PresetError::Io { cause, .. }) if cause.kind() == io::ErrorKind::NotFound => {
-                Ok(Favourites::default())
+                String::new()
             }
-            result => result,
-        }
+            text => text?,
+        };
+        Ok(Favourites(text.lines().map(|line| (FavouriteKey::new(line), line.into())).collect()))
     }
 
-    /// Reads the file anew, since other instances write it too. One that cannot be read is kept.
+    /// Rereads the file, which other instances also write, applies `edit` and saves any change. A
+    /// file that cannot be read is not overwritten.
     pub fn change(library: &Library, edit: impl FnOnce(&mut Self)) -> Result<(), PresetError> {
         let before = Favourites::read(library)?;
         let mut after = before.clone();
@@ -59,7 +59,9 @@ impl Favourites {
 
     pub fn set(&mut self, key: &FavouriteKey, is_favourite: bool) {
         self.0.retain(|(other, _)| other != key);
-        self.0.extend(is_favourite.then(|| (key.clone(), key.0.clone())));
+        if is_favourite {
+            self.0.push((key.clone(), key.0.clone()));
+        }
     }
 }
 

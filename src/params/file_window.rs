@@ -1,4 +1,4 @@
-//! The part of any file that plays as a stream.
+//! Loads a window of an arbitrary file, whose bytes the engine plays as a codec's stream.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -9,7 +9,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileWindow {
     pub name: String,
-    /// Where to read another window from. Presets travel, so they do not keep it.
+    /// The file's path, for reading another window. Presets get shared, so they do not store it.
     pub path: Option<PathBuf>,
     pub offset: u64,
     pub total_size: u64,
@@ -26,7 +26,7 @@ pub struct FileError {
 impl FileWindow {
     pub const MAX_BYTES: usize = 1 << 20;
 
-    /// Blocks on the disk: not for the audio thread.
+    /// Reads the window that starts `offset` bytes in. Blocks, so is not for the audio thread.
     pub fn read(path: &Path, offset: u64) -> Result<FileWindow, FileError> {
         Self::read_window(path, offset).map_err(|cause| FileError { path: path.into(), cause })
     }
@@ -53,22 +53,19 @@ impl FileWindow {
         })
     }
 
-    /// A window from a preset or a song, whose figures may contradict each other.
+    /// Rebuilds a window from a preset or a saved state, clamping an inconsistent offset or size.
+    /// Returns `None` if there are no bytes.
     pub(super) fn stored(name: String, offset: u64, total_size: u64, bytes: &[u8]) -> Option<Self> {
         let bytes = &bytes[..bytes.len().min(Self::MAX_BYTES)];
         let offset = offset.min(i64::MAX as u64 - bytes.len() as u64);
         let total_size = total_size.clamp(offset + bytes.len() as u64, i64::MAX as u64);
-        (!bytes.is_empty()).then(|| FileWindow {
-            name,
-            path: None,
-            offset,
-            total_size,
-            bytes: bytes.into(),
-        })
+        let window = FileWindow { name, path: None, offset, total_size, bytes: bytes.into() };
+        (!bytes.is_empty()).then_some(window)
     }
 }
 
-/// Looks before it opens, because opening a pipe waits for a writer.
+/// Opens a regular file. The type is checked first, because opening a pipe blocks until it has a
+/// writer.
 pub(super) fn open_regular(path: &Path) -> io::Result<File> {
     match path.metadata() {
         Ok(metadata) if metadata.is_file() => File::open(path),

@@ -10,15 +10,15 @@ use super::{Preset, PresetError, preset_toml};
 const EXTENSION: &str = ".toml";
 const MAX_FILE_NAME: usize = 255;
 
-/// What to do if the name is taken.
+/// What to do if a preset or file of that name exists already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Existing {
-    /// Fail with `PresetError::Exists`.
+    /// Keep the existing one, and fail.
     Keep,
     Replace,
 }
 
-/// A file in the folder. The file's name is the preset's, so copying a file makes a new preset.
+/// A preset file in the library. The file name is the preset's name, so a copy is a new preset.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UserPreset {
     pub name: String,
@@ -31,19 +31,20 @@ impl UserPreset {
     }
 }
 
-/// Names ignore letter case, as they must on Windows and macOS.
+/// A folder of presets. Names ignore letter case, as they must on Windows and macOS.
 #[derive(Clone, Debug)]
 pub struct Library {
     folder: PathBuf,
 }
 
 impl Library {
-    /// The folder is made when the first preset is saved.
+    /// Uses `folder`, which is created when the first preset is saved.
     pub fn at(folder: impl Into<PathBuf>) -> Library {
         Library { folder: folder.into() }
     }
 
-    /// In `DELTABEND_PRESETS`, or else the platform's usual folder. `None` for a user with no home.
+    /// The library in `DELTABEND_PRESETS`, or else in the platform's data folder. Returns `None`
+    /// for a user with no home folder.
     pub fn of_user() -> Option<Library> {
         let chosen = std::env::var_os("DELTABEND_PRESETS").filter(|folder| !folder.is_empty());
         let usual = || Some(directories::BaseDirs::new()?.data_dir().join("Deltabend/presets"));
@@ -54,7 +55,7 @@ impl Library {
         &self.folder
     }
 
-    /// Sorted by name. A broken file is listed too, so that loading it can say what is wrong.
+    /// Lists the presets by name. A broken file is listed too, so that loading it can say why.
     pub fn list(&self) -> Result<Vec<UserPreset>, PresetError> {
         let entries = match self.folder.read_dir() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
@@ -71,33 +72,28 @@ impl Library {
         Ok(presets)
     }
 
+    /// Finds a preset by name in any letter case, preferring an exact match.
     pub fn find(&self, name: &str) -> Result<Option<UserPreset>, PresetError> {
-        let (name, lower) = (name.trim(), name.trim().to_lowercase());
-        let alike = self.list()?.into_iter().filter(|p| p.name.trim().to_lowercase() == lower);
-        Ok(alike.min_by_key(|preset| preset.name != name))
+        let name = name.trim();
+        let matches =
+            |preset: &UserPreset| preset.name.trim().to_lowercase() == name.to_lowercase();
+        Ok(self.list()?.into_iter().filter(matches).min_by_key(|preset| preset.name != name))
     }
 
-    /// Saves under `preset.name`. The file appears whole or not at all.
+    /// Saves atomically under `preset.name`.
     pub fn save(&self, preset: &Preset, existing: Existing) -> Result<UserPreset, PresetError> {
         let name = preset.name.trim();
-        let saved = match (self.find(name)?, existing) {
-            (Some(old), Existing::Keep) => return Err(PresetError::Exists(old.name)),
-            (Some(old), Existing::Replace) => old,
-            (None, _) => self.place_for(name)?,
-        };
-        let text =
-            preset_toml::write(&Preset { name: saved.name.clone(), ..preset.clone() }).map_err(
-                |error| PresetError::Broken { path: saved.path.clone(), cause: error.to_string() },
-            )?;
-        self.write_atomically(&saved.path, &text, existing).map_err(|cause| {
-            match cause.kind() {
-                io::ErrorKind::AlreadyExists if saved.path.is_file() => {
-                    PresetError::Exists(name.into())
-                }
-                _ => PresetError::io(&saved.path)(cause),
+        let saved = self.destination(name, self.find(name)?, existing)?;
+        let path = &saved.path;
+        let text = preset_toml::write(&Preset { name: saved.name.clone(), ..preset.clone() })
+            .map_err(PresetError::broken(path))?;
+        match self.write_atomically(path, &text, existing) {
+            Ok(()) => Ok(saved),
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists && path.is_file() => {
+                Err(PresetError::Exists(name.into()))
             }
-        })?;
-        Ok(saved)
+            Err(cause) => Err(PresetError::io(path)(cause)),
+        }
     }
 
     /// Moves the file and leaves its text alone, with any comments in it.
@@ -107,11 +103,8 @@ impl Library {
         name: &str,
         existing: Existing,
     ) -> Result<UserPreset, PresetError> {
-        let renamed = match (self.find(name)?.filter(|other| other.path != preset.path), existing) {
-            (Some(other), Existing::Keep) => return Err(PresetError::Exists(other.name)),
-            (Some(other), Existing::Replace) => other,
-            (None, _) => self.place_for(name.trim())?,
-        };
+        let other = self.find(name)?.filter(|other| other.path != preset.path);
+        let renamed = self.destination(name.trim(), other, existing)?;
         std::fs::rename(&preset.path, &renamed.path).map_err(PresetError::io(&preset.path))?;
         Ok(renamed)
     }
@@ -120,14 +113,20 @@ impl Library {
         std::fs::remove_file(&preset.path).map_err(PresetError::io(&preset.path))
     }
 
-    fn place_for(&self, name: &str) -> Result<UserPreset, PresetError> {
+    /// Chooses the file for a preset called `name`, given the `other` preset that has this name.
+    fn destination(
+        &self,
+        name: &str,
+        other: Option<UserPreset>,
+        existing: Existing,
+    ) -> Result<UserPreset, PresetError> {
         let file_name = file_name(name);
-        if name.is_empty() {
-            Err(PresetError::Nameless)
-        } else if file_name.len() > MAX_FILE_NAME {
-            Err(PresetError::NameTooLong)
-        } else {
-            Ok(UserPreset { name: name.into(), path: self.folder.join(file_name) })
+        match other {
+            Some(other) if existing == Existing::Keep => Err(PresetError::Exists(other.name)),
+            Some(other) => Ok(other),
+            None if name.is_empty() => Err(PresetError::Nameless),
+            None if file_name.len() > MAX_FILE_NAME => Err(PresetError::NameTooLong),
+            None => Ok(UserPreset { name: name.into(), path: self.folder.join(file_name) }),
         }
     }
 
@@ -138,7 +137,7 @@ impl Library {
         existing: Existing,
     ) -> io::Result<()> {
         std::fs::create_dir_all(&self.folder)?;
-        // Made with the usual permissions: a temporary file's own would keep it from being shared.
+        // `create_new` gives the usual permissions; `tempfile`'s own would make the preset private.
         let mut file = tempfile::Builder::new()
             .make_in(&self.folder, |path| std::fs::File::create_new(path))?;
         file.write_all(text.as_bytes())?;
@@ -151,7 +150,7 @@ impl Library {
     }
 }
 
-/// Escapes, as a URL does, whatever any platform would read as more than a name.
+/// Makes a preset's file name, percent-encoding whatever is special in a path on any platform.
 fn file_name(name: &str) -> String {
     let special_start = name.starts_with('.') || is_windows_device(name);
     let mut escaped = String::new();
@@ -172,7 +171,8 @@ fn is_windows_device(name: &str) -> bool {
         || port.is_some_and(|n| n.chars().count() == 1 && n.chars().all(char::is_numeric))
 }
 
-/// Hidden files are not presets: macOS leaves one beside each file on a foreign disk.
+/// The preset name of a `.toml` file. Hidden files have none: macOS leaves one beside each file on
+/// a foreign disk.
 fn preset_name(path: &Path) -> Option<String> {
     let file_name = path.file_name()?.to_string_lossy();
     let (stem, extension) = file_name.split_at_checked(file_name.rfind('.')?)?;

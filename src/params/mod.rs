@@ -3,6 +3,7 @@
 mod assignment;
 mod byte_count;
 mod catalogue;
+#[cfg(feature = "cli")]
 mod encoding;
 mod factory;
 #[cfg(feature = "plugin")]

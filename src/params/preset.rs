@@ -1,14 +1,14 @@
-//! A named sound.
+//! The `Preset` type, its errors, and reading one from a file.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file_window::{FileWindow, open_regular};
-use super::{encoding, preset_toml};
+use super::preset_toml;
 use crate::engine::{Control, Frozen, Settings};
 
-/// Room for a full file window and the longest frozen slice, saved as UTF-16.
+/// The size limit, which allows a full file window and the longest frozen slice in UTF-16.
 const MAX_FILE_MIB: u64 = 16;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,9 +17,9 @@ pub struct Preset {
     pub category: String,
     pub description: String,
     pub settings: Settings,
-    /// Without one, the file that is loaded stays.
+    /// The file window to load. With `None`, the one that is loaded stays.
     pub file: Option<FileWindow>,
-    /// Without this, what is frozen stays for as long as the settings can play it.
+    /// The frozen data to load. With `None`, the current data stays if the settings can play it.
     pub frozen: Option<Arc<Frozen>>,
 }
 
@@ -29,7 +29,7 @@ pub enum PresetError {
     Io { path: PathBuf, cause: io::Error },
     #[error("{}: {cause}", path.display())]
     Broken { path: PathBuf, cause: String },
-    /// Ask the user, then try again with `Existing::Replace`.
+    /// The name is taken. Ask the user, then try again with `Existing::Replace`.
     #[error("there is already a preset named '{0}'")]
     Exists(String),
     #[error("there is no preset or file '{name}'{}",
@@ -45,16 +45,22 @@ impl PresetError {
     pub(super) fn io(path: &Path) -> impl Fn(io::Error) -> PresetError {
         move |cause| PresetError::Io { path: path.into(), cause }
     }
+
+    pub(super) fn broken<E: ToString>(path: &Path) -> impl Fn(E) -> PresetError {
+        move |cause| PresetError::Broken { path: path.into(), cause: cause.to_string() }
+    }
 }
 
 impl Preset {
-    /// Some controls belong to the track and not to the sound: presets leave them alone.
+    /// Whether presets store `control`. Some, such as Bypass, belong to the track and not the
+    /// sound.
     pub fn holds(control: Control) -> bool {
         control.spec().behaviour.is_in_presets
     }
 
     pub fn read(path: &Path) -> Result<Preset, PresetError> {
-        let mut preset = read_text(path, MAX_FILE_MIB, "a preset", preset_toml::parse)?;
+        let text = read_text(path, MAX_FILE_MIB, "a preset")?;
+        let mut preset = preset_toml::parse(&text).map_err(PresetError::broken(path))?;
         if preset.name.is_empty() {
             preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         }
@@ -62,21 +68,18 @@ impl Preset {
     }
 }
 
-/// Gives `parse` a file's text. `what` is what a file over the limit is too large for.
-pub(super) fn read_text<T>(
-    path: &Path,
-    max_mib: u64,
-    what: &str,
-    parse: impl Fn(&str) -> Result<T, String>,
-) -> Result<T, PresetError> {
-    let broken = |cause| PresetError::Broken { path: path.into(), cause };
+/// Reads a file in UTF-8, or UTF-16 with a byte-order mark. Invalid bytes become U+FFFD, and every
+/// line ending a line feed. `what` names the kind of file in the error for one over `max_mib`.
+pub(super) fn read_text(path: &Path, max_mib: u64, what: &str) -> Result<String, PresetError> {
     let limit = max_mib << 20;
     let mut bytes = Vec::new();
     open_regular(path)
         .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
         .map_err(PresetError::io(path))?;
     if bytes.len() as u64 > limit {
-        return Err(broken(format!("at over {max_mib} MiB it is too large for {what}")));
+        let cause = format!("at over {max_mib} MiB it is too large for {what}");
+        return Err(PresetError::broken(path)(cause));
     }
-    encoding::parse_text(&bytes, parse).map_err(broken)
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

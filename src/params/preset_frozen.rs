@@ -1,4 +1,4 @@
-//! The `[frozen]` section of a preset.
+//! Reads and writes the `[frozen]` section of a preset.
 
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
@@ -21,13 +21,13 @@ pub(super) fn write(frozen: &Frozen) -> Result<String, toml::ser::Error> {
     }
     let frozen = FrozenSection {
         match_gain: frozen.match_gain,
-        slice: SavedSlice::of(&frozen.slice),
-        codebooks: frozen.codebooks.map(SavedCodebooks::of),
+        slice: SavedSlice::new(&frozen.slice),
+        codebooks: frozen.codebooks.map(SavedCodebooks::new),
     };
     toml::to_string(&Document { frozen })
 }
 
-/// The error is the cause.
+/// Parses the section. An error is a message for the user.
 pub(super) fn read(section: Table) -> Result<Frozen, String> {
     let saved: FrozenSection = with_lower_case_keys(section.into())
         .try_into()

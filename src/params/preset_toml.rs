@@ -1,18 +1,18 @@
-//! The text of a preset.
+//! Reads and writes a preset's TOML text. The reader is lenient about hand-edited files.
 
 use std::ops::RangeInclusive;
 
 use toml::{Table, Value};
 
-use super::{Assignment, FileWindow, Preset, encoding, nearest, preset_frozen};
+use super::{Assignment, FileWindow, Preset, nearest, preset_frozen};
 use crate::bend::DrawnTables;
 use crate::engine::{Control, Sequences, Settings};
 
-/// Version 2 lacks `[frozen]`, and version 1 also lacks `[steps]`.
+/// The preset format's version. Version 2 lacks `[frozen]`, and version 1 also lacks `[steps]`.
 const VERSION: f64 = 3.0;
 const KEYS: [&str; 9] =
     ["version", "name", "category", "description", "params", "drawn", "steps", "file", "frozen"];
-const BYTES_IN_A_LINE: usize = 48;
+const HEX_BYTES_PER_LINE: usize = 48;
 
 /// Writes only what differs from the defaults, which never change.
 pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
@@ -50,7 +50,7 @@ pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
     if let Some(FileWindow { name, offset, total_size, bytes, .. }) = file {
         lines.push(format!("\n[file]\nname = {}", quoted(name)));
         lines.push(format!("offset = {offset}\ntotal_size = {total_size}\nbytes = '''"));
-        lines.extend(bytes.chunks(BYTES_IN_A_LINE).map(hex::encode));
+        lines.extend(bytes.chunks(HEX_BYTES_PER_LINE).map(hex::encode));
         lines.push("'''".into());
     }
     if let Some(frozen) = frozen {
@@ -59,14 +59,14 @@ pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
     Ok(lines.join("\n") + "\n")
 }
 
-/// The error is the cause, for the caller to put the file's name to.
+/// Parses a preset. An error is a message, to which the caller adds the file's name.
 pub(super) fn parse(text: &str) -> Result<Preset, String> {
     let document = parse_toml(text)?;
     if document.is_empty() {
         return Err("the file is empty".into());
     }
     let document = lower_case_keys(document)?;
-    // First, because a newer format explains every other fault.
+    // The version is checked first, because a newer format would explain every other fault.
     document.get("version").map_or(Ok(()), check_version)?;
 
     let mut preset = Preset::default();
@@ -95,26 +95,31 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
 
 fn parse_toml(text: &str) -> Result<Table, String> {
     text.parse().or_else(|error: toml::de::Error| {
-        plainly_typed(text).parse().map_err(|_| {
-            let line = encoding::line_number(text.as_bytes(), error.span().map_or(0, |s| s.start));
+        let repaired: String = text.split_inclusive('\n').map(repair_line).collect();
+        repaired.parse().map_err(|_| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
             format!("line {line} is not valid TOML: {}", error.message())
         })
     })
 }
 
-/// Undoes what editors and web pages do that TOML forbids: curly quotes, spaces that do not
-/// break, and capitals in `true` and `false`.
-fn plainly_typed(text: &str) -> String {
-    let plain = text.replace(['“', '”'], "\"").replace('\u{a0}', " ");
-    let line = |line: &str| {
-        let value = line.split(['=', '#']).nth(1).unwrap_or_default().trim().to_lowercase();
-        if value.parse::<bool>().is_ok() { line.to_lowercase() } else { line.into() }
-    };
-    plain.split_inclusive('\n').map(line).collect()
+/// Undoes what editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
+/// capitals in `true` and `false`. Drops a name, category or description that undecodable bytes have
+/// broken, as when a Shift JIS or Big5 character ends in the byte of a backslash.
+fn repair_line(line: &str) -> String {
+    let line = line.replace(['“', '”'], "\"").replace('\u{a0}', " ");
+    let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
+    let is_label = matches!(parts.next().as_deref(), Some("name" | "category" | "description"));
+    if is_label && line.contains(char::REPLACEMENT_CHARACTER) && line.parse::<Table>().is_err() {
+        return String::new();
+    }
+    let is_bool = parts.next().is_some_and(|value| value.parse::<bool>().is_ok());
+    if is_bool { line.to_lowercase() } else { line }
 }
 
 fn check_version(version: &Value) -> Result<(), String> {
-    match bare(version).trim().parse::<f64>() {
+    match unquoted(version).trim().parse::<f64>() {
         Ok(1.0 | 2.0 | VERSION) => Ok(()),
         Ok(newer) if newer > VERSION => Err(format!(
             "it needs a newer Deltabend: its format is version {newer}, \
@@ -125,14 +130,14 @@ fn check_version(version: &Value) -> Result<(), String> {
 }
 
 /// A value as text, without any quotes.
-fn bare(value: &Value) -> String {
+fn unquoted(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
 fn read_params(params: Table, settings: &mut Settings) -> Result<(), String> {
     for (id, value) in params {
         let Assignment { control, value } =
-            Assignment::new(&id, &bare(&value)).map_err(|error| error.to_string())?;
+            Assignment::new(&id, &unquoted(&value)).map_err(|error| error.to_string())?;
         if Preset::holds(control) {
             settings.set(control, value);
         }
@@ -162,7 +167,7 @@ fn read_steps(table: Table) -> Result<Sequences, String> {
     Ok(sequences)
 }
 
-/// Steps are per cent, which people and scripts write with decimals.
+/// Rounds floats to integers, since people and scripts write the steps' percentages with decimals.
 fn rounded(value: Value) -> Value {
     match value {
         Value::Array(values) => Value::Array(values.into_iter().map(rounded).collect()),
@@ -172,7 +177,9 @@ fn rounded(value: Value) -> Value {
 }
 
 fn read_file(table: Table) -> Result<FileWindow, String> {
-    let (mut name, mut offset, mut total_size, mut bytes) = (String::new(), 0, 0, Vec::new());
+    let mut name = String::new();
+    let (mut offset, mut total_size) = (0, 0);
+    let mut bytes = Vec::new();
     for (key, value) in table {
         let count = || {
             let count = value.as_integer().and_then(|count| u64::try_from(count).ok());

@@ -1,7 +1,7 @@
-//! A frozen slice and frozen codebooks, as a song and a preset save them.
+//! The serialised form of a frozen slice and frozen codebooks, in saved states and presets.
 //!
-//! Each `load` gives the cause of a flaw. A preset is refused for it, and a song loads without the
-//! flawed part.
+//! Each `load` validates its data, and returns a message for a flaw. A preset is then refused,
+//! while a saved state loads without the flawed part.
 
 use std::ops::RangeInclusive;
 
@@ -12,13 +12,14 @@ use crate::bend::FrozenBytes;
 use crate::codec::{BlockLength, Codebook, Codec, Format};
 use crate::engine::{FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 
-/// Mean squares up to 18 dB over full scale. Unguarded, mid and side can add up to half of that.
+/// The valid mean squares: up to 18 dB over full scale. Unguarded mid and side can reach half of
+/// that.
 const ENERGIES: RangeInclusive<f32> = 0.0..=64.0;
-/// The linear gains that undo Drive, whose 24 dB either way they exceed by a little.
+/// The valid linear gains that undo Drive: a little over its 24 dB either way.
 const COMPENSATIONS: RangeInclusive<f32> = 0.06..=16.0;
-/// Stands for a tick whose loudness was not measured.
+/// The loudness stored for a tick at which it was not measured.
 const UNMEASURED: f32 = -1.0;
-/// The linear gains of `auto_gain=match`, whose 36 dB either way they exceed by a little.
+/// The valid linear gains of `auto_gain=match`: a little over its 36 dB either way.
 pub(super) const MATCH_GAINS: RangeInclusive<f32> = 0.015..=64.0;
 
 #[derive(Serialize, Deserialize)]
@@ -27,8 +28,8 @@ pub(super) struct SavedSlice {
     channels: usize,
     bits: Option<u8>,
     block: Option<u32>,
-    /// These three hold a value for each tick, as little-endian floats in base64. The last two are
-    /// left out where Auto Gain had no part in the slice.
+    /// `energies`, `compensations` and `loudnesses` each hold one field of every `FrozenTick`, as
+    /// little-endian floats in base64. The last two are left out if Auto Gain was not acting.
     energies: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     compensations: Option<String>,
@@ -37,6 +38,7 @@ pub(super) struct SavedSlice {
     streams: Vec<SavedStream>,
 }
 
+/// A `FrozenStream`, with its bytes in base64.
 #[derive(Serialize, Deserialize)]
 struct SavedStream {
     start: u64,
@@ -59,7 +61,7 @@ pub(super) struct SavedCodebooks {
 }
 
 impl SavedCodebook {
-    fn of(book: Codebook) -> SavedCodebook {
+    fn new(book: Codebook) -> SavedCodebook {
         SavedCodebook { order: book.order(), values: book.values().into() }
     }
 
@@ -69,29 +71,31 @@ impl SavedCodebook {
 }
 
 impl SavedCodebooks {
-    pub fn of(FrozenCodebooks { codec, streams }: FrozenCodebooks) -> SavedCodebooks {
-        SavedCodebooks { codec: codec.spec().id.into(), streams: streams.map(SavedCodebook::of) }
+    pub fn new(FrozenCodebooks { codec, streams }: FrozenCodebooks) -> SavedCodebooks {
+        SavedCodebooks { codec: codec.spec().id.into(), streams: streams.map(SavedCodebook::new) }
     }
 
     pub fn load(self) -> Result<FrozenCodebooks, String> {
-        let (codec, [first, second]) = (codec_of(&self.codec)?, self.streams);
+        let codec = codec_by_id(&self.codec)?;
+        let [first, second] = self.streams;
         Ok(FrozenCodebooks { codec, streams: [first.load(codec)?, second.load(codec)?] })
     }
 }
 
 impl SavedStream {
-    fn of(stream: &FrozenStream) -> SavedStream {
+    fn new(stream: &FrozenStream) -> SavedStream {
         SavedStream {
             start: stream.wire.start,
             next: stream.wire.next,
             steps: stream.running_steps,
             bytes: BASE64_STANDARD.encode(&stream.wire.bytes),
-            codebook: stream.codebook.map(SavedCodebook::of),
+            codebook: stream.codebook.map(SavedCodebook::new),
         }
     }
 
     fn load(self, codec: Codec) -> Result<FrozenStream, String> {
-        let (start, next, bytes) = (self.start, self.next, decode("bytes", &self.bytes)?);
+        let SavedStream { start, next, .. } = self;
+        let bytes = decode_base64("bytes", &self.bytes)?;
         if !(1..=FrozenBytes::MAX_BYTES).contains(&bytes.len()) {
             return Err(format!("a stream should hold 1 to {} bytes", FrozenBytes::MAX_BYTES));
         }
@@ -107,8 +111,8 @@ impl SavedStream {
 }
 
 impl SavedSlice {
-    /// `None` if the slice is empty.
-    pub fn of(slice: &FrozenSlice) -> Option<SavedSlice> {
+    /// Converts `slice` for saving, or returns `None` if it is empty.
+    pub fn new(slice: &FrozenSlice) -> Option<SavedSlice> {
         let streams = slice.streams.iter().filter(|stream| !stream.wire.bytes.is_empty());
         let encode = |value: fn(&FrozenTick) -> f32| {
             let bytes = slice.ticks.iter().flat_map(|tick| value(tick).to_le_bytes());
@@ -127,13 +131,15 @@ impl SavedSlice {
             energies: encode(|tick| tick.energy),
             compensations: is_compensated.then(|| encode(|tick| tick.compensation)),
             loudnesses: has_loudness.then(|| encode(|tick| tick.loudness.unwrap_or(UNMEASURED))),
-            streams: streams.map(SavedStream::of).collect(),
+            streams: streams.map(SavedStream::new).collect(),
         })
     }
 
-    /// A slice that was saved without its `compensations` gets this one for every tick.
+    /// Validates and converts the slice. If it lacks `compensations`, each tick gets
+    /// `compensation`.
     pub fn load(self, compensation: f32) -> Result<FrozenSlice, String> {
-        let (codec, ticks) = (codec_of(&self.codec)?, self.ticks(compensation)?);
+        let codec = codec_by_id(&self.codec)?;
+        let ticks = self.ticks(compensation)?;
         if !(1..=2).contains(&self.streams.len()) || !(1..=2).contains(&self.channels) {
             return Err("it should have one or two streams, of one or two channels".into());
         }
@@ -147,17 +153,15 @@ impl SavedSlice {
     }
 
     fn ticks(&self, compensation: f32) -> Result<Vec<FrozenTick>, String> {
-        let energies = floats("energies", &self.energies, ENERGIES)?;
+        let energies = decode_floats("energies", &self.energies, ENERGIES)?;
         if energies.len() > FrozenSlice::MAX_TICKS {
             return Err(format!("it holds more than {} energies", FrozenSlice::MAX_TICKS));
         }
         let column = |key: &str, text: &Option<String>, range, default: f32| {
             let Some(text) = text else { return Ok(vec![default; energies.len()]) };
-            let values = floats(key, text, range)?;
-            match values.len() == energies.len() {
-                true => Ok(values),
-                false => Err(format!("{key} should be as long as energies")),
-            }
+            let values = decode_floats(key, text, range)?;
+            let is_complete = values.len() == energies.len();
+            is_complete.then_some(values).ok_or(format!("{key} should be as long as energies"))
         };
         let compensations =
             column("compensations", &self.compensations, COMPENSATIONS, compensation)?;
@@ -172,18 +176,18 @@ impl SavedSlice {
     }
 }
 
-fn codec_of(id: &str) -> Result<Codec, String> {
+fn codec_by_id(id: &str) -> Result<Codec, String> {
     Codec::from_id(id).ok_or_else(|| format!("there is no codec '{id}'"))
 }
 
-/// A text editor may have wrapped the long lines.
-fn decode(key: &str, text: &str) -> Result<Vec<u8>, String> {
+/// Decodes base64, ignoring whitespace, since a text editor may have wrapped the long lines.
+fn decode_base64(key: &str, text: &str) -> Result<Vec<u8>, String> {
     let digits: String = text.split_whitespace().collect();
     BASE64_STANDARD.decode(digits).map_err(|error| format!("{key} is not base64: {error}"))
 }
 
-fn floats(key: &str, text: &str, range: RangeInclusive<f32>) -> Result<Vec<f32>, String> {
-    let bytes = decode(key, text)?;
+fn decode_floats(key: &str, text: &str, range: RangeInclusive<f32>) -> Result<Vec<f32>, String> {
+    let bytes = decode_base64(key, text)?;
     let values = Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
     match values.iter().find(|value| !range.contains(value)) {
         Some(value) => Err(format!("{key} holds {value}, which is out of range")),

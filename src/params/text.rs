@@ -1,11 +1,11 @@
-//! A control's value as text, and back.
+//! Formats a control's value as text, and parses typed text into a value.
 
 use super::assignment::{SettingError, nearest};
 use crate::codec::Codec;
 use crate::engine::{Control, Kind, Range, Slot, Unit};
 
 impl Unit {
-    /// What follows a number, with its space: " Hz".
+    /// The text that follows a number, with its space: " Hz".
     pub fn suffix(self) -> &'static str {
         match self {
             Self::Plain => "",
@@ -19,7 +19,8 @@ impl Unit {
         }
     }
 
-    /// What a typed, lower-case unit multiplies its number by.
+    /// The multiplier for a typed, lower-case unit, such as 1000 for "khz"; `None` if it is
+    /// invalid.
     fn factor(self, typed: &str) -> Option<f64> {
         match (self, typed) {
             (_, "")
@@ -61,7 +62,7 @@ impl Control {
         self.bare_text(value) + suffix
     }
 
-    /// The words that the control takes, without the free slots.
+    /// The labels that the control accepts, without the slots reserved for future choices.
     pub fn words(self) -> Vec<&'static str> {
         match self.spec().kind {
             Kind::Number(range) => range.word.into_iter().collect(),
@@ -74,7 +75,7 @@ impl Control {
         }
     }
 
-    /// What the control takes: "native, 1 to 8 bits".
+    /// Describes the valid values: "native, 1 to 8 bits".
     pub fn values_text(self) -> String {
         let mut parts: Vec<String> = self.words().into_iter().map(String::from).collect();
         if let Kind::Number(Range { min, max, unit, .. }) = self.spec().kind {
@@ -93,12 +94,12 @@ impl Control {
         }
     }
 
-    /// As `parse`, but a number out of range gives the nearest end, as a text field should.
+    /// Parses like `parse`, but clamps a number that is out of range, as a text field should.
     pub fn parse_clamped(self, text: &str) -> Result<f32, SettingError> {
         self.read(text).map(|(value, _)| value)
     }
 
-    /// The nearest valid value, and whether the text was in range.
+    /// Returns the nearest valid value, and whether the text was in range.
     fn read(self, text: &str) -> Result<(f32, bool), SettingError> {
         let typed = text.trim().to_lowercase();
         let kind = &self.spec().kind;
@@ -109,7 +110,7 @@ impl Control {
                 index.map(|index| (index as f32, true))
             }
             Kind::Number(range) if range.word == Some(&typed) => Some((range.word_value(), true)),
-            Kind::Number(range) => number(&typed, range.unit).map(|number| {
+            Kind::Number(range) => parse_number(&typed, range.unit).map(|number| {
                 let valid = number.clamp(range.min, range.max);
                 (kind.snap(valid), valid == number)
             }),
@@ -121,6 +122,7 @@ impl Control {
         })
     }
 
+    /// Maps another spelling to its label: a codec's full name to its id, or "yes" to "on".
     fn synonym(self, typed: &str) -> Option<&'static str> {
         match (self, typed) {
             (Control::Codec | Control::Decoder, _) => Codec::all()
@@ -146,7 +148,8 @@ fn slot_text(slot: Slot) -> String {
     }
 }
 
-fn number(typed: &str, unit: Unit) -> Option<f32> {
+/// Parses a number with an optional unit, a decimal point or comma, or a `0x` or `0b` prefix.
+fn parse_number(typed: &str, unit: Unit) -> Option<f32> {
     for (prefix, radix) in [("0x", 16), ("0b", 2)] {
         if let (Unit::Plain, Some(digits)) = (unit, typed.strip_prefix(prefix)) {
             return u32::from_str_radix(digits, radix).ok().map(|number| number as f32);

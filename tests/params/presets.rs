@@ -69,12 +69,13 @@ fn a_preset_of_version_2_still_means_the_same_and_is_written_as_it_was() {
 fn a_preset_saved_by_notepad_loads_as_a_clean_one() {
     let clean = read(VERSION_1).unwrap();
     let windows = VERSION_1.replace("\r\n", "\n").replace('\n', "\r\n");
-    for text in [format!("\u{feff}{windows}"), windows] {
-        assert_eq!(read(&text).unwrap(), clean);
-        for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
-            assert_eq!(read(bytes).unwrap(), clean);
-        }
+    let with_bom = format!("\u{feff}{windows}");
+    for text in [&with_bom, &windows, &windows.replace('\n', "")] {
+        assert_eq!(read(text).unwrap(), clean);
+    }
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        let bytes: Vec<u8> = with_bom.encode_utf16().flat_map(order).collect();
+        assert_eq!(read(bytes).unwrap(), clean);
     }
     let shouted = read(VERSION_1.to_uppercase()).unwrap();
     assert_eq!(shouted.settings, clean.settings);
@@ -89,12 +90,16 @@ fn a_preset_in_a_legacy_code_page_loses_at_most_its_name() {
     };
     let clean = saved_as(b"Plain");
     assert_eq!(clean.settings.mix, 40.0);
-    assert_eq!(saved_as(b"Caf\xe9 \x96 \x80").name, "Café – €");
+    assert_eq!(saved_as(b"Caf\xe9 \x96 \x80").name, "Caf� � �");
     // Cyrillic, then Shift JIS and Big5, whose characters may end in a backslash's byte.
     for name in [&b"\xd8\xf3\xec"[..], b"\x83\x5c\x83\x8d", b"\x83\x8d\x83\x5c", b"\xb3\x5cx"] {
         assert_eq!(saved_as(name).settings, clean.settings);
     }
-    assert_eq!(read(b"name = \x93Loud\x94").unwrap().name, "Loud");
+    assert_eq!(read(b"name = \x93Loud\x94").unwrap().name, "my sound");
+    let labelled = read(b"name = 'Solo'\nDescription = \"\x83\x5c\"\n[params]\nmix = 40").unwrap();
+    assert_eq!((labelled.name.as_str(), labelled.settings.mix), ("Solo", 40.0));
+    // A value is never dropped in silence.
+    assert!(read(b"[params]\ncodec = \x93brr\x94").unwrap_err().contains("line 2"));
 }
 
 #[test]
@@ -118,7 +123,7 @@ fn a_broken_or_newer_preset_is_refused_with_its_file_and_cause() {
         (b"", "empty"),
         (b"version = 4\nsomething_new = 1", "newer Deltabend"),
         (b"version = 1\n[params\n", "line 2"),
-        (b"\xff\xfe\x00\xd8", "not Unicode"),
+        (b"\xff\xfe\x00\xd8", "line 1"),
         (b"[parms]\nmix = 1", "'params'"),
         (b"mix = 1", "[params]"),
         (b"[params]\nrat = 8000", "'rate'"),

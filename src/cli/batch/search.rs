@@ -1,4 +1,4 @@
-//! Finds the files that the user's paths stand for.
+//! Expands the user's paths into files: wildcards on Windows, and a recursive folder walk.
 
 use std::collections::HashSet;
 use std::fs;
@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 use super::{Batch, Job};
 use crate::file::{is_temporary, shown};
 
-/// Windows' shells leave this to the program. No name there can have a `*` or a `?` of its own.
+/// Expands `*` and `?`, which Windows shells leave to the program and no file name there contains.
 #[cfg(windows)]
 pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
     let expand = |path: &PathBuf| {
@@ -25,14 +25,15 @@ pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
     paths.iter().flat_map(|path| expand(path).unwrap_or_else(|| vec![path.clone()])).collect()
 }
 
-/// The shell has done it.
+/// Returns `paths` unchanged, since a Unix shell has already expanded them.
 #[cfg(not(windows))]
 pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
     paths.into()
 }
 
 impl Batch {
-    /// One folder is mirrored in `out`. Among several paths, each folder keeps its name.
+    /// Makes a job for each file in or under `paths`. A single folder's contents go straight into
+    /// `out`; with several paths, each folder becomes a subfolder of `out`.
     pub fn find(paths: &[PathBuf], out: Option<&Path>) -> Batch {
         let mut batch = Batch::default();
         let out = out.and_then(|out| out.canonicalize().ok());
@@ -50,24 +51,32 @@ impl Batch {
             }
         }
         let mut seen = HashSet::new();
-        batch.jobs.retain(|job| seen.insert((job.real.clone(), job.output.clone())));
-        batch.found = batch.jobs.iter().filter_map(|job| job.real.clone()).collect();
+        batch.jobs.retain(|job| seen.insert((job.canonical.clone(), job.output.clone())));
+        batch.found = batch.jobs.iter().filter_map(|job| job.canonical.clone()).collect();
         batch
     }
 
     fn add(&mut self, input: &Path, output: PathBuf, bytes: Option<u64>) {
-        self.jobs.push(Job { input: input.into(), output, bytes, real: input.canonicalize().ok() });
+        self.jobs.push(Job {
+            input: input.into(),
+            output,
+            bytes,
+            canonical: input.canonicalize().ok(),
+        });
     }
 
-    /// Links to files are read. Links to folders are not entered, so none can lead in a circle.
+    /// Adds the files under `root`. Follows symbolic links to files but not to folders, to avoid
+    /// cycles.
     fn walk(&mut self, root: &Path, out: Option<&Path>, keep_name: bool) {
-        let real_root = root.canonicalize().unwrap_or_else(|_| root.into());
-        let name = root.file_name().or(real_root.file_name()).filter(|_| keep_name);
+        let canonical_root = root.canonicalize().unwrap_or_else(|_| root.into());
+        let name = root.file_name().or(canonical_root.file_name()).filter(|_| keep_name);
         let prefix = Path::new(name.unwrap_or_default());
-        // The output folder is passed over, unless everything to be read is inside it.
-        let out = out.filter(|out| !real_root.starts_with(out));
+        // The output folder is skipped, unless `root` is inside it.
+        let out = out.filter(|out| !canonical_root.starts_with(out));
         let is_output = |path: &Path| {
-            out.is_some_and(|out| path.canonicalize().is_ok_and(|real| real.starts_with(out)))
+            out.is_some_and(|out| {
+                path.canonicalize().is_ok_and(|canonical| canonical.starts_with(out))
+            })
         };
 
         let entries = WalkDir::new(root).min_depth(1).sort_by_file_name().into_iter();
@@ -85,10 +94,10 @@ impl Batch {
             let path = entry.path();
             match fs::metadata(path) {
                 Ok(metadata) if metadata.is_file() && !is_temporary(path) => {
-                    let within = path.strip_prefix(root).unwrap_or(path);
-                    self.add(path, prefix.join(within), Some(metadata.len()));
+                    let relative = path.strip_prefix(root).unwrap_or(path);
+                    self.add(path, prefix.join(relative), Some(metadata.len()));
                 }
-                // A link that leads nowhere, or to itself, is not a file that failed.
+                // A dangling or circular symbolic link counts as skipped, not as failed.
                 Err(error) if !entry.path_is_symlink() => {
                     self.failures.push(Error::new(error).context(shown(path)));
                 }

@@ -1,4 +1,4 @@
-//! Works through a batch on all cores.
+//! Runs a batch on a pool of scoped threads, which take jobs from a shared atomic index.
 
 use std::fs;
 use std::num::NonZeroUsize;
@@ -34,12 +34,8 @@ impl Batch {
             ([job], 0) => work(job)?,
             _ => self.run_all(threads, report, work)?,
         }
-        report.note(format!(
-            "{}: {} written, {} skipped",
-            shown(out),
-            self.jobs.len(),
-            self.skipped
-        ));
+        let written = self.jobs.len();
+        report.note(format!("{}: {written} written, {} skipped", shown(out), self.skipped));
         Ok(())
     }
 
@@ -51,7 +47,7 @@ impl Batch {
     ) -> Result<()> {
         self.failures.iter().for_each(|failure| report.error(failure));
         let (next, written) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let work_on = || {
+        let worker = || {
             while let Some(job) = self.jobs.get(next.fetch_add(1, Relaxed)) {
                 match work(job) {
                     Ok(()) => {
@@ -66,9 +62,9 @@ impl Batch {
         thread::scope(|scope| {
             for _ in 1..threads.map_or(1, NonZeroUsize::get).min(self.jobs.len()) {
                 // With fewer threads than asked for, the work still gets done.
-                let _ = thread::Builder::new().spawn_scoped(scope, work_on);
+                let _ = thread::Builder::new().spawn_scoped(scope, worker);
             }
-            work_on();
+            worker();
         });
         let written = written.into_inner();
         let failed = self.failures.len() + self.jobs.len() - written;

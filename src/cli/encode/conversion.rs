@@ -1,4 +1,4 @@
-//! Brings audio to the channels, the rate, the loop and the 16 bits that an encoder takes.
+//! Prepares audio for an encoder: remixes, resamples, rebuilds the loop and rounds to 16 bits.
 
 use anyhow::Result;
 
@@ -6,16 +6,18 @@ use super::loop_plan::LoopPlan;
 use crate::cli::report::Report;
 use crate::file::{AudioReader, Looper, Resampler, Samples};
 
+/// The format to convert to.
 #[derive(Clone, Copy)]
 pub struct Conversion {
-    /// In Hz.
+    /// The sample rate, in Hz.
     pub rate: u32,
-    /// The input's own count, or 1 for a mix of them, or any count for a mono input.
+    /// The channel count: the input's own, 1 for a downmix, or any count for a mono input.
     pub channels: usize,
 }
 
 impl Conversion {
-    /// Hands all of the converted sound to `consume`.
+    /// Converts all of `reader` and passes it to `consume` in chunks. `task` labels the progress
+    /// bar.
     pub fn run(
         self,
         task: &'static str,
@@ -27,34 +29,38 @@ impl Conversion {
         let (rate, channels) = (reader.stream().rate, reader.stream().channels);
         let resampler = (rate != self.rate).then(|| Resampler::new(rate, self.rate, self.channels));
         let mut resampler = resampler.transpose()?;
-        let (mut floats, mut remixed) = (Vec::new(), Vec::new());
-        let mut finisher = Finisher {
+        let mut floats = Vec::new();
+        let mut remixed = Vec::new();
+        let mut post = PostProcessor {
             looper: plan.fit.clone().map(|fit| Looper::new(fit, self.channels)),
-            captures: plan.follows_conversion || resampler.is_none(),
+            captures: plan.is_at_output_rate || resampler.is_none(),
             consume,
             floats: Vec::new(),
             ints: Vec::new(),
         };
-        report.follow(task, reader, |samples| {
+        report.read_with_progress(task, reader, |samples| {
             let samples = if channels == self.channels {
                 samples
             } else {
                 self.remix(samples.floats(&mut floats), channels, &mut remixed);
                 Samples::Float(&remixed)
             };
-            let Some(resampler) = &mut resampler else { return finisher.take(samples) };
+            let Some(resampler) = &mut resampler else { return post.push(samples) };
             let samples = samples.floats(&mut floats);
-            if let (Some(looper), false) = (&mut finisher.looper, finisher.captures) {
+            if !post.captures
+                && let Some(looper) = &mut post.looper
+            {
                 looper.capture(samples)?;
             }
-            resampler.convert(samples, |it| finisher.take(Samples::Float(it)))
+            resampler.convert(samples, |it| post.push(Samples::Float(it)))
         })?;
         if let Some(mut resampler) = resampler {
-            resampler.finish(|it| finisher.take(Samples::Float(it)))?;
+            resampler.finish(|it| post.push(Samples::Float(it)))?;
         }
-        finisher.finish()
+        post.finish()
     }
 
+    /// Averages each frame's `channels` samples, and copies the mean to every output channel.
     fn remix(self, samples: &[f32], channels: usize, remixed: &mut Vec<f32>) {
         let mean = |frame: &[f32]| frame.iter().sum::<f32>() / channels as f32;
         let means = samples.chunks_exact(channels).map(mean);
@@ -63,18 +69,18 @@ impl Conversion {
     }
 }
 
-/// The steps after the change of rate.
-struct Finisher<Consume> {
+/// The steps after resampling: rebuilding the loop, if that is needed, and rounding to 16 bits.
+struct PostProcessor<Consume> {
     looper: Option<Looper>,
-    /// Whether the looper takes its loop from what comes here.
+    /// Whether the looper captures its loop here, rather than before the resampler.
     captures: bool,
     consume: Consume,
     floats: Vec<f32>,
     ints: Vec<i16>,
 }
 
-impl<Consume: FnMut(&[i16]) -> Result<()>> Finisher<Consume> {
-    fn take(&mut self, samples: Samples) -> Result<()> {
+impl<Consume: FnMut(&[i16]) -> Result<()>> PostProcessor<Consume> {
+    fn push(&mut self, samples: Samples) -> Result<()> {
         let Some(looper) = &mut self.looper else {
             return (self.consume)(samples.ints(&mut self.ints));
         };

@@ -1,4 +1,5 @@
-//! Which loop an encoded file gets, and what is said about it.
+//! Chooses an encoded file's loop, from `--loop` or the input, and fits it to the container's
+//! blocks.
 
 use anyhow::Result;
 use clap::Args;
@@ -25,16 +26,18 @@ pub struct LoopFlags {
     pub loop_prefix: bool,
 }
 
+/// The output's loop, and the changes to the sound that it needs.
 pub struct LoopPlan {
-    /// For the output.
+    /// The output's metadata, with loops and cues at their new positions.
     pub metadata: Metadata,
     pub length: Length,
-    /// `None` if the sound can stay as it is.
+    /// How the sound is padded, unrolled or resampled for the loop; `None` if it needs no change.
     pub fit: Option<LoopFit>,
-    /// Whether the fit takes its loop from the converted sound, as `--loop` counts in that.
-    pub follows_conversion: bool,
-    /// Where the encoder must do without history.
-    pub fresh_start: Option<u64>,
+    /// Whether `fit` counts frames at the output rate, as `--loop` does, and not at the input's.
+    pub is_at_output_rate: bool,
+    /// The frame at which the encoder must not predict from earlier samples: the loop's start, if
+    /// the chip reaches it with one history the first time and another on each repeat.
+    pub history_reset: Option<u64>,
     notes: Vec<String>,
     warnings: Vec<String>,
 }
@@ -53,7 +56,7 @@ impl LoopFlags {
         Ok(())
     }
 
-    /// For a sound that is converted to `rate`.
+    /// Plans the loop of `reader`'s sound, once it has been resampled to `rate`.
     pub fn plan(
         &self,
         reader: &mut AudioReader,
@@ -61,9 +64,11 @@ impl LoopFlags {
         container: Container,
         chosen: Codec,
     ) -> Result<LoopPlan> {
-        let (rates, grid) = ([reader.stream().rate, rate], container.loop_grid(chosen));
+        let input_rate = reader.stream().rate;
+        let rates = [input_rate, rate];
+        let grid = container.loop_grid(chosen);
         let mut metadata = reader.metadata().clone();
-        metadata.change_rate(rates[0], rate);
+        metadata.change_rate(input_rate, rate);
         if self.no_loop || self.points.is_some() {
             metadata.set_loops(Vec::new());
         }
@@ -72,17 +77,17 @@ impl LoopFlags {
             (has_loop && container.capacity().loops > 0).then(|| reader.measure()).transpose()?;
         let mut plan = LoopPlan {
             metadata,
-            length: reader.length().map(|frames| Resampler::frames_for(frames, rates[0], rate)),
+            length: reader.length().map(|frames| Resampler::frames_for(frames, input_rate, rate)),
             fit: None,
-            follows_conversion: self.points.is_some(),
-            fresh_start: None,
+            is_at_output_rate: self.points.is_some(),
+            history_reset: None,
             notes: Vec::new(),
             warnings: Vec::new(),
         };
         match (self.points, frames) {
-            (Some(points), _) => plan.take_the_users_loop(points, rates, grid)?,
-            (None, Some(frames)) => plan.take_the_files_loop(frames, rates, grid),
-            (None, None) => plan.scale_marks(rates),
+            (Some(points), _) => plan.use_flag_loop(points, rates, grid)?,
+            (None, Some(frames)) => plan.use_input_loop(frames, rates, grid),
+            (None, None) => plan.rescale_positions(rates),
         }
         Ok(plan)
     }
@@ -93,19 +98,16 @@ impl LoopPlan {
         self.length.frames().unwrap_or(0)
     }
 
-    fn scale_marks(&mut self, rates: [u32; 2]) {
+    /// Moves the loop and cue positions from the input rate to the output rate, `rates[1]`.
+    fn rescale_positions(&mut self, rates: [u32; 2]) {
         if rates[0] != rates[1] {
             self.metadata.move_marks(|frame| LoopFit::nearest(frame, rates));
         }
     }
 
-    fn take_the_users_loop(
-        &mut self,
-        points: LoopPoints,
-        rates: [u32; 2],
-        grid: LoopGrid,
-    ) -> Result<()> {
-        let (frames, rate) = (self.converted_frames(), rates[1]);
+    fn use_flag_loop(&mut self, points: LoopPoints, rates: [u32; 2], grid: LoopGrid) -> Result<()> {
+        let [_, rate] = rates;
+        let frames = self.converted_frames();
         let wanted = SampleLoop::forward(points.start..points.end.unwrap_or(frames));
         let Some(wanted) = wanted.filter(|it| it.frames.end <= frames) else {
             return Err(usage(format!(
@@ -113,81 +115,87 @@ impl LoopPlan {
             )));
         };
         let fit = LoopFit::new(&wanted, [rate; 2], grid);
-        if fit.as_ref().is_some_and(|fit| fit.frames().start > grid.latest_start) {
-            return Err(usage(format!(
-                "a loop in this file starts at sample {} at the latest",
-                grid.latest_start
-            )));
+        let max_start = grid.latest_start;
+        if fit.as_ref().is_some_and(|fit| fit.frames().start > max_start) {
+            let message = format!("a loop in this file starts at sample {max_start} at the latest");
+            return Err(usage(message));
         }
-        self.scale_marks(rates);
+        self.rescale_positions(rates);
         self.metadata.set_loops(vec![wanted]);
-        fit.into_iter().for_each(|fit| self.follow(fit, grid));
+        if let Some(fit) = fit {
+            self.apply_fit(fit, grid);
+        }
         Ok(())
     }
 
-    fn take_the_files_loop(&mut self, frames: u64, rates: [u32; 2], grid: LoopGrid) {
+    fn use_input_loop(&mut self, frames: u64, rates: [u32; 2], grid: LoopGrid) {
         let mut loops = self.metadata.loops.clone();
         if loops.iter().any(|it| it.frames.end > frames) {
-            self.warnings
-                .push("the input's loop goes past the end of its sound, and is cut there".into());
+            let warning = "the input's loop goes past the end of its sound, and is cut there";
+            self.warnings.push(warning.into());
         }
         loops.iter_mut().for_each(|it| it.frames.end = it.frames.end.min(frames));
         loops.retain(|it| !it.frames.is_empty());
         let mut fit = loops.first().and_then(|first| LoopFit::new(first, rates, grid));
-        if fit.take_if(|fit| fit.frames().start > grid.latest_start).is_some() {
-            self.warnings.push(format!(
-                "the loop is left out, as it starts after sample {}",
-                grid.latest_start
-            ));
+        let max_start = grid.latest_start;
+        if fit.take_if(|fit| fit.frames().start > max_start).is_some() {
+            self.warnings
+                .push(format!("the loop is left out, as it starts after sample {max_start}"));
             loops.clear();
         }
         self.metadata.set_loops(loops);
         match fit {
-            Some(fit) => self.follow(fit, grid),
-            None => self.scale_marks(rates),
+            Some(fit) => self.apply_fit(fit, grid),
+            None => self.rescale_positions(rates),
         }
     }
 
-    fn follow(&mut self, fit: LoopFit, grid: LoopGrid) {
-        let (frames, converted) = (fit.frames(), self.converted_frames());
+    /// Updates the length and the metadata for `fit`, and describes each change for the user.
+    fn apply_fit(&mut self, fit: LoopFit, grid: LoopGrid) {
+        let frames = fit.frames();
+        let converted = self.converted_frames();
         let dropped = if fit.drops_the_end { fit.frames_after(converted) } else { 0 };
-        let is_unfolded = fit.source.direction != LoopDirection::Forward;
-        let stretch =
-            format!("it is resampled to fit, which moves its pitch by {:+.2} cents", fit.cents());
-        let steps = [
-            (
-                fit.padding > 0,
-                format!("{} samples of silence in front put it on a block", fit.padding),
-            ),
-            (is_unfolded, "it is written out as a forward loop".into()),
-            (fit.copies > 1, format!("it is unrolled to {} copies", fit.copies)),
-            (
-                !fit.is_copied(),
-                if fit.cents().abs() < 1e-6 { "it is resampled".into() } else { stretch },
-            ),
-            (dropped > 0, "the file ends with it".into()),
-        ];
-        let done: Vec<String> = steps.into_iter().filter(|it| it.0).map(|it| it.1).collect();
-        let said = [format!("loops from {} to {}", frames.start, frames.end)];
-        self.notes.push([&said[..], &done].concat().join("; "));
-        // A few samples after a loop are only there for a sampler's interpolation.
+        let mut clauses = vec![format!("loops from {} to {}", frames.start, frames.end)];
+        if fit.padding > 0 {
+            clauses.push(format!("{} samples of silence in front put it on a block", fit.padding));
+        }
+        if fit.source.direction != LoopDirection::Forward {
+            clauses.push("it is written out as a forward loop".into());
+        }
+        if fit.copies > 1 {
+            clauses.push(format!("it is unrolled to {} copies", fit.copies));
+        }
+        if !fit.is_copied() {
+            let cents = fit.cents();
+            let pitch = format!(" to fit, which moves its pitch by {cents:+.2} cents");
+            clauses
+                .push(format!("it is resampled{}", if cents.abs() < 1e-6 { "" } else { &pitch }));
+        }
+        if dropped > 0 {
+            clauses.push("the file ends with it".into());
+        }
+        let changes_the_sound = clauses.len() > 1;
+        self.notes.push(clauses.join("; "));
+        // Up to a block after a loop is only there for a sampler's interpolation, so needs no
+        // warning.
         if dropped > grid.length {
             self.warnings.push(format!(
                 "the {dropped} samples after the loop are left out, as the chip never plays them; \
                  --no-loop keeps them"
             ));
         }
-        self.fresh_start = grid.is_flagged.then_some(frames.start);
-        if !done.is_empty() {
+        self.history_reset = grid.is_flagged.then_some(frames.start);
+        if changes_the_sound {
             self.metadata.move_marks(|frame| fit.place(frame));
             self.metadata.loops[0] =
                 SampleLoop { frames, direction: LoopDirection::Forward, ..fit.source };
-            (self.length, self.fit) = (Length::Exact(fit.total(converted)), Some(fit));
+            self.length = Length::Exact(fit.total(converted));
+            self.fit = Some(fit);
         }
     }
 
-    /// For the output called `name`.
-    pub fn tell(&self, name: &str, report: &Report) {
+    /// Prints the notes and warnings about the loop of the output file `name`.
+    pub fn print_messages(&self, name: &str, report: &Report) {
         self.notes.iter().for_each(|note| report.note(format!("{name}: {note}")));
         self.warnings.iter().for_each(|warning| report.warn(format!("{name}: {warning}")));
     }

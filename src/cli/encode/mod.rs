@@ -1,10 +1,12 @@
-//! `deltabend encode`.
+//! `deltabend encode`: converts audio to a codec's file or headerless stream.
+//!
+//! The input is read twice if a codebook must be trained or a `.vag` loop's seam measured.
 
+mod compatibility;
 mod conversion;
 mod encoding;
 mod loop_plan;
 mod meter;
-mod players;
 mod seam;
 
 use std::path::Path;
@@ -13,11 +15,11 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use super::batch::folded;
-use super::opening::Headerless;
-use super::options::{Errand, Files, Transfer};
+use super::batch::case_folded;
+use super::files::{FilePair, Files, ResolvedFiles};
+use super::input::InputHints;
 use super::report::{Report, usage};
-use super::stream_options::{StreamOptions, usual_channels};
+use super::stream_options::{StreamOptions, default_channels};
 use super::values;
 use crate::codec::{Codec, Effort, Lookahead, NibbleOrder, Search};
 use crate::file::{
@@ -27,7 +29,7 @@ use crate::file::{
 use conversion::Conversion;
 use encoding::Encoding;
 use loop_plan::LoopFlags;
-use seam::Seam;
+use seam::LoopSeam;
 
 const USAGE: &str = "\
 deltabend encode [OPTIONS] IN OUT
@@ -82,25 +84,26 @@ fn effort() -> impl TypedValueParser<Value = Effort> {
 
 impl Encode {
     pub fn run(self, report: &Report) -> Result<()> {
-        let errand = self.files.errand()?;
-        let (container, chosen) = self.container_and_codec(&errand)?;
+        let files = self.files.resolve()?;
+        let (container, chosen) = self.container_and_codec(&files)?;
         self.loops.check(container)?;
-        if errand.is_batch && self.options.codebook.is_some() {
+        if files.is_batch && self.options.codebook.is_some() {
             return Err(usage("--codebook is one file's, and cannot go with --out"));
         }
-        errand.run("encoding", (container, false), report, |transfer, report| {
-            self.encode(transfer, container, chosen, report)
+        files.run("encoding", container, false, report, |pair, report| {
+            self.encode(pair, container, chosen, report)
         })
     }
 
     fn encode(
         &self,
-        transfer: &Transfer,
+        pair: &FilePair,
         container: Container,
         chosen: Codec,
         report: &Report,
     ) -> Result<()> {
-        let (mut trainer, path) = (self.options.trainer(chosen, container)?, transfer.input);
+        let path = pair.input;
+        let mut trainer = self.options.trainer(chosen, container)?;
         let may_read_twice = trainer.is_some() || container == Container::Vag;
         let mut replay = may_read_twice.then(|| Replay::open(path)).transpose()?;
         let mut open = || {
@@ -111,25 +114,28 @@ impl Encode {
         let mut reader = open()?;
         let conversion = self.conversion(&reader, container, chosen, report)?;
         let mut coded = self.coded(container, chosen, conversion)?;
-        let output = transfer.create(&[])?;
-        let codebook_output = self.create_codebook(transfer)?;
+        let output = pair.create(&[])?;
+        let codebook_output = self.create_codebook(pair)?;
         let mut plan = self.loops.plan(&mut reader, conversion.rate, container, chosen)?;
         let first_loop = plan.metadata.loops.first().map(|it| it.frames.clone());
         if trainer.is_some() || (may_read_twice && first_loop.is_some()) {
-            let mut seam = Seam::of(first_loop.clone().unwrap_or_default());
+            let mut seam = LoopSeam::new(first_loop.clone().unwrap_or_default());
             conversion.run("analysing", &mut reader, &plan, report, |samples| {
-                trainer.iter_mut().for_each(|trainer| trainer.feed(samples));
-                seam.hear(samples);
+                if let Some(trainer) = &mut trainer {
+                    trainer.feed(samples);
+                }
+                seam.push(samples);
                 Ok(())
             })?;
             reader = open()?;
             coded.codebook = trainer.map(|trainer| trainer.finish());
             match container {
-                // Some players keep their history when they jump back.
+                // Some players keep their history when they jump back, so start with the loop
+                // end's.
                 Container::Dsp if first_loop.is_some_and(|it| it.start == 0) => {
-                    coded.history = seam.before_the_end
+                    coded.history = seam.end_history
                 }
-                Container::Vag if seam.is_smooth() => plan.fresh_start = None,
+                Container::Vag if seam.is_smooth() => plan.history_reset = None,
                 _ => {}
             }
         }
@@ -141,7 +147,7 @@ impl Encode {
         let writer = ContainerWriter::new(output, container, contents)?;
         let search = Search { effort: self.effort, lookahead: Lookahead::Unlimited };
         let mut encoding =
-            Encoding::new(&coded, conversion.channels, search, writer, plan.fresh_start);
+            Encoding::new(&coded, conversion.channels, search, writer, plan.history_reset);
         conversion
             .run("encoding", &mut reader, &plan, report, |samples| encoding.encode(samples))?;
         let frames = encoding.frames();
@@ -154,51 +160,53 @@ impl Encode {
             codebook_output.commit()?;
         }
         output.commit()?;
-        report.warn_about(&reader);
-        let (id, Conversion { rate, channels }) = (chosen.spec().id, conversion);
-        let ratio = match chosen.spec().is_vocoder() {
-            true => "no SNR (a vocoder does not keep the waveform)".into(),
-            false => ratio.to_string(),
+        report.warn_about_input(&reader);
+        let id = chosen.spec().id;
+        let Conversion { rate, channels } = conversion;
+        let snr = if chosen.spec().is_vocoder() {
+            "no SNR (a vocoder does not keep the waveform)".into()
+        } else {
+            ratio.to_string()
         };
-        report.note(format!("{name}: {id}, {rate} Hz, {channels} x {frames} samples, {ratio}"));
-        plan.tell(&name, report);
-        players::remarks(&name, container, chosen, rate, frames)
-            .iter()
-            .for_each(|it| report.note(it));
-        report.tell_of_losses(&name, container, &plan.metadata);
+        report.note(format!("{name}: {id}, {rate} Hz, {channels} x {frames} samples, {snr}"));
+        plan.print_messages(&name, report);
+        compatibility::print_notes(&name, container, chosen, rate, frames, report);
+        report.list_lost_metadata(&name, container, &plan.metadata);
         Ok(())
     }
 
-    fn container_and_codec(&self, errand: &Errand) -> Result<(Container, Codec)> {
-        let asked = self.codec.map(|codec| self.options.variant_of(codec));
+    fn container_and_codec(&self, files: &ResolvedFiles) -> Result<(Container, Codec)> {
+        let requested = self.codec.map(|codec| self.options.variant_of(codec));
         let mut kinds = Container::value_variants().to_vec();
         kinds.retain(|kind| !kind.codecs().is_empty());
-        let container = match (errand.container(&kinds)?, asked) {
+        let container = match (files.container(&kinds)?, requested) {
             (Some(container), _) => container,
             (None, None) => Container::Wav,
-            (None, Some(asked)) if !errand.is_batch => Container::unnamed_for(asked),
-            (None, Some(asked)) if Container::Wav.codecs().contains(&asked) => Container::Wav,
-            (None, Some(asked)) => Container::usual_for(asked),
+            (None, Some(requested)) if !files.is_batch => Container::unnamed_for(requested),
+            (None, Some(requested)) if Container::Wav.codecs().contains(&requested) => {
+                Container::Wav
+            }
+            (None, Some(requested)) => Container::usual_for(requested),
         };
-        let (extension, held) = (container.extension(), container.codecs());
-        let chosen = match asked {
-            Some(asked) => asked,
+        let extension = container.extension();
+        let supported = container.codecs();
+        let chosen = match requested {
+            Some(requested) => requested,
             None if container == Container::Bin => {
                 return Err(usage("a bare stream needs --codec"));
             }
-            None => self.options.variant_of(held[0]),
+            None => self.options.variant_of(supported[0]),
         };
-        if !held.contains(&chosen) {
-            let ids: Vec<&str> = held.iter().map(|codec| codec.spec().id).collect();
-            let (id, home) = (chosen.spec().id, Container::usual_for(chosen).extension());
-            return Err(usage(format!(
-                "{extension} holds {}; for {id} use {home}",
-                ids.join(", ")
-            )));
+        if !supported.contains(&chosen) {
+            let ids = Vec::from_iter(supported.iter().map(|codec| codec.spec().id)).join(", ");
+            let usual = Container::usual_for(chosen).extension();
+            let id = chosen.spec().id;
+            return Err(usage(format!("{extension} holds {ids}; for {id} use {usual}")));
         }
         Ok((container, chosen))
     }
 
+    /// Opens the input. For `.pcm` and `.raw`, `--rate` and `--channels` describe the input itself.
     fn open(
         &self,
         path: &Path,
@@ -206,17 +214,18 @@ impl Encode {
         chosen: Codec,
         report: &Report,
     ) -> Result<AudioReader> {
-        let headerless = match Container::from_extension(path) {
-            Some(Container::Pcm | Container::Raw) => Headerless {
+        let hints = match Container::from_extension(path) {
+            Some(Container::Pcm | Container::Raw) => InputHints {
                 rate: self.rate.or(Some(chosen.spec().rate)),
                 channels: self.channels,
-                ..Headerless::default()
+                ..InputHints::default()
             },
-            _ => Headerless::default(),
+            _ => InputHints::default(),
         };
-        headerless.open(path, input, report)
+        hints.open(path, input, report)
     }
 
+    /// Chooses the output's rate and channel count, within what the codec and container allow.
     fn conversion(
         &self,
         reader: &AudioReader,
@@ -224,24 +233,26 @@ impl Encode {
         chosen: Codec,
         report: &Report,
     ) -> Result<Conversion> {
-        let (name, id, has) = (reader.name(), chosen.spec().id, reader.stream().channels);
-        let fewest = if container.has_header() { usual_channels(chosen) } else { 1 };
-        let most = if container.is_mono() { 1 } else { Coded::max_channels(chosen) };
-        let channels = self.channels.unwrap_or(has.clamp(fewest, most));
-        if channels < fewest {
+        let name = reader.name();
+        let id = chosen.spec().id;
+        let in_channels = reader.stream().channels;
+        let min_channels = if container.has_header() { default_channels(chosen) } else { 1 };
+        let max_channels = if container.is_mono() { 1 } else { Coded::max_channels(chosen) };
+        let channels = self.channels.unwrap_or(in_channels.clamp(min_channels, max_channels));
+        if channels < min_channels {
             return Err(usage(format!("{id} in {} is always stereo", container.extension())));
         }
         if channels > 1 && container == Container::Vag {
             return Err(usage(".vag is always mono; .raw and .xa hold stereo"));
         }
-        if has != channels && has != 1 && channels != 1 {
+        if in_channels != channels && in_channels != 1 && channels != 1 {
             return Err(usage(format!(
-                "{name}: its {has} channels cannot become {channels} of {id}; --channels 1 mixes them"
+                "{name}: its {in_channels} channels cannot become {channels} of {id}; --channels 1 mixes them"
             )));
         }
-        if self.channels.is_none() && channels < has {
+        if self.channels.is_none() && channels < in_channels {
             let mono = if container.is_mono() { container.extension() } else { id.into() };
-            report.note(format!("{name}: {mono} is mono, so its {has} channels are mixed"));
+            report.note(format!("{name}: {mono} is mono, so its {in_channels} channels are mixed"));
         }
         let mut rate = self.rate.unwrap_or(reader.stream().rate);
         if container == Container::Xa && self.rate.is_none() && !XA_RATES.contains(&rate) {
@@ -254,41 +265,42 @@ impl Encode {
         Ok(Conversion { rate, channels })
     }
 
+    /// Builds the output's stream format from the flags, and checks that the container can hold it.
     fn coded(&self, container: Container, chosen: Codec, conversion: Conversion) -> Result<Coded> {
         let coded = Coded::checked(chosen, conversion.rate, conversion.channels).map_err(usage)?;
         let mut coded = self.options.apply(coded)?;
         let format = &mut coded.format;
+        let extension = container.extension();
         if chosen == codec("g726") {
             if let Some(order) = container.g726_order()
                 && *format.nibble_order.get_or_insert(order) != order
             {
                 let other = if order == NibbleOrder::High { ".au" } else { ".wav" };
                 return Err(usage(format!(
-                    "{} has the other --nibble-order; {other} has this one, and .g726 either",
-                    container.extension()
+                    "{extension} has the other --nibble-order; {other} has this one, and .g726 either"
                 )));
             }
         } else if !matches!(container, Container::Bin | Container::Raw)
             && (format.bits.is_some() || format.nibble_order.is_some())
         {
-            let (extension, id) = (container.extension(), chosen.spec().id);
-            let but = if chosen == codec("ima-wav") { " outside 2 to 5" } else { "" };
+            let id = chosen.spec().id;
+            let exception = if chosen == codec("ima-wav") { " outside 2 to 5" } else { "" };
             return Err(usage(format!(
-                "{extension} cannot hold {id} with --nibble-order or --bits{but}; .bin can"
+                "{extension} cannot hold {id} with --nibble-order or --bits{exception}; .bin can"
             )));
         }
         Ok(coded)
     }
 
-    fn create_codebook(&self, transfer: &Transfer) -> Result<Option<Output>> {
+    fn create_codebook(&self, pair: &FilePair) -> Result<Option<Output>> {
         let Some(path) = &self.options.codebook else { return Ok(None) };
-        let place = |path: &Path| {
+        let path_key = |path: &Path| {
             let path = path.canonicalize().or_else(|_| std::path::absolute(path)).ok()?;
-            Some(folded(&path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+            Some(case_folded(&path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
         };
-        if place(path) == place(transfer.output) {
+        if path_key(path) == path_key(pair.output) {
             return Err(usage("--codebook and OUT must be two files"));
         }
-        Output::create(path, transfer.existing, &[transfer.input]).map(Some)
+        Output::create(path, pair.existing, &[pair.input]).map(Some)
     }
 }

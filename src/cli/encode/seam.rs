@@ -1,38 +1,34 @@
-//! The samples that a decoder has as its history when it enters a loop, and when it comes round.
+//! Compares an ADPCM decoder's two histories at a loop's start: on first entry, and on a repeat.
 
 use std::ops::Range;
 
-/// As long as the longest block that a loop may have to open without history.
+/// The length of the loop's first block, at its longest: 28 frames, as in PlayStation ADPCM.
 const OPENING_FRAMES: u64 = 28;
 
-/// For a mono sound.
-pub struct Seam {
-    frames: Range<u64>,
+/// Collects the samples around the loop points of a mono sound.
+#[derive(Default)]
+pub struct LoopSeam {
+    loop_frames: Range<u64>,
     position: u64,
-    /// Each has the later sample first.
-    before_the_start: [i16; 2],
-    pub before_the_end: [i16; 2],
+    /// The two samples before the loop's start, and before its end, each with the later one first.
+    start_history: [i16; 2],
+    pub end_history: [i16; 2],
+    /// The peak magnitude in the loop's first block.
     opening_peak: i32,
 }
 
-impl Seam {
-    pub fn of(frames: Range<u64>) -> Seam {
-        Seam {
-            frames,
-            position: 0,
-            before_the_start: [0; 2],
-            before_the_end: [0; 2],
-            opening_peak: 0,
-        }
+impl LoopSeam {
+    pub fn new(loop_frames: Range<u64>) -> LoopSeam {
+        LoopSeam { loop_frames, ..LoopSeam::default() }
     }
 
-    /// Takes the whole sound, piece by piece.
-    pub fn hear(&mut self, samples: &[i16]) {
-        let Range { start, end } = self.frames;
+    /// Takes the next chunk of the sound.
+    pub fn push(&mut self, samples: &[i16]) {
+        let Range { start, end } = self.loop_frames;
         for (&sample, frame) in samples.iter().zip(self.position..end) {
-            self.before_the_end = [sample, self.before_the_end[0]];
+            self.end_history = [sample, self.end_history[0]];
             if frame < start {
-                self.before_the_start = self.before_the_end;
+                self.start_history = self.end_history;
             } else if frame < start + OPENING_FRAMES {
                 self.opening_peak = self.opening_peak.max(i32::from(sample).abs());
             }
@@ -41,11 +37,11 @@ impl Seam {
     }
 
     /// Whether predicting from the wrong one of the two histories errs less than not predicting.
-    /// A block of four-bit codes alone is off by a sixteenth of its peak, and the strongest filter
-    /// turns a wrong slope into four times that error.
+    /// Without prediction, 4-bit codes step by a sixteenth of the block's peak, and err by half a
+    /// step. With it, the strongest filter multiplies an error in the history's slope by four.
     pub fn is_smooth(&self) -> bool {
-        let [last, earlier] = [0, 1]
-            .map(|at| i32::from(self.before_the_end[at]) - i32::from(self.before_the_start[at]));
+        let [last, earlier] =
+            [0, 1].map(|at| i32::from(self.end_history[at]) - i32::from(self.start_history[at]));
         last.abs() + 4 * (last - earlier).abs() < self.opening_peak / 32
     }
 }

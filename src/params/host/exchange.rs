@@ -1,4 +1,5 @@
-//! Carries what is not a parameter to and from the audio thread, which neither locks nor frees.
+//! Lock-free one-slot queues that pass data other than parameters to and from the audio thread,
+//! which must neither lock nor free memory.
 
 use std::sync::{Arc, Mutex};
 
@@ -8,67 +9,74 @@ use super::lock;
 use crate::bend::DrawnTables;
 use crate::engine::{Frozen, Sequences};
 
-/// The part of the sound that is not a parameter.
-pub(super) struct Material {
+/// The data besides the parameters that the engine needs.
+pub(super) struct EngineData {
     pub drawn: DrawnTables,
     pub sequences: Sequences,
     pub file: Option<Arc<[u8]>>,
     pub frozen: Arc<Frozen>,
-    /// Counts the times that `frozen` has been replaced. Only a new count gives it to the engine.
-    pub load: u64,
+    /// How often `frozen` has been replaced. The engine reloads `frozen` only when this changes.
+    pub generation: u64,
 }
 
-struct Parcel {
+/// A preallocated copy of the engine's frozen data, and the generation that it derives from.
+struct FrozenMessage {
     frozen: Frozen,
-    load: u64,
+    generation: u64,
 }
 
 pub(super) struct Exchange {
-    newest: ArrayQueue<Arc<Material>>,
-    /// All that the audio thread may hold, so that it never drops the last reference.
-    lent: Mutex<Vec<Arc<Material>>>,
-    /// One parcel goes back and forth between these two.
-    full: ArrayQueue<Box<Parcel>>,
-    empty: ArrayQueue<Box<Parcel>>,
+    newest: ArrayQueue<Arc<EngineData>>,
+    /// A second reference to all that the audio thread may hold, so that it never drops the last
+    /// one.
+    retained: Mutex<Vec<Arc<EngineData>>>,
+    /// A single message circulates between `full` and `empty`, so sending never allocates.
+    full: ArrayQueue<Box<FrozenMessage>>,
+    empty: ArrayQueue<Box<FrozenMessage>>,
 }
 
 impl Default for Exchange {
     fn default() -> Self {
         let empty = ArrayQueue::new(1);
-        empty.force_push(Box::new(Parcel { frozen: Frozen::with_room(), load: 0 }));
-        let (newest, full) = (ArrayQueue::new(1), ArrayQueue::new(1));
-        Exchange { newest, lent: Mutex::default(), full, empty }
+        empty.force_push(Box::new(FrozenMessage { frozen: Frozen::with_room(), generation: 0 }));
+        Exchange {
+            newest: ArrayQueue::new(1),
+            retained: Mutex::default(),
+            full: ArrayQueue::new(1),
+            empty,
+        }
     }
 }
 
 impl Exchange {
-    pub fn send_material(&self, material: Material) {
-        let (material, mut lent) = (Arc::new(material), lock(&self.lent));
-        lent.retain(|material| Arc::strong_count(material) > 1);
-        lent.push(material.clone());
-        self.newest.force_push(material);
+    pub fn send_data(&self, data: EngineData) {
+        let data = Arc::new(data);
+        let mut retained = lock(&self.retained);
+        retained.retain(|data| Arc::strong_count(data) > 1);
+        retained.push(data.clone());
+        self.newest.force_push(data);
     }
 
-    /// For the audio thread.
-    pub fn take_material(&self) -> Option<Arc<Material>> {
-        // A pop has a memory fence, even if it finds nothing.
+    /// Takes the newest data, if any has been sent since the last call. Called by the audio thread.
+    pub fn take_data(&self) -> Option<Arc<EngineData>> {
+        // Checking first avoids the memory fence that `pop` has even on an empty queue.
         if self.newest.is_empty() { None } else { self.newest.pop() }
     }
 
-    /// For the audio thread. Fails while the last parcel is being read.
-    pub fn send_frozen(&self, frozen: &Frozen, load: u64) -> bool {
-        let Some(mut parcel) = self.full.pop().or_else(|| self.empty.pop()) else { return false };
-        parcel.frozen.copy_from(frozen);
-        parcel.load = load;
-        self.full.force_push(parcel);
+    /// Sends a copy of `frozen` from the audio thread. Fails while the last message is being read.
+    pub fn send_frozen(&self, frozen: &Frozen, generation: u64) -> bool {
+        let Some(mut message) = self.full.pop().or_else(|| self.empty.pop()) else { return false };
+        message.frozen.copy_from(frozen);
+        message.generation = generation;
+        self.full.force_push(message);
         true
     }
 
-    /// What the engine has newly frozen, unless that was before replacement number `load`.
-    pub fn take_frozen(&self, load: u64) -> Option<Frozen> {
-        let parcel = self.full.pop()?;
-        let frozen = (parcel.load == load).then(|| parcel.frozen.clone());
-        self.empty.force_push(parcel);
+    /// Takes what the engine has newly frozen, unless it derives from another `generation`.
+    pub fn take_frozen(&self, generation: u64) -> Option<Frozen> {
+        let message = self.full.pop()?;
+        let frozen = (message.generation == generation).then(|| message.frozen.clone());
+        self.empty.force_push(message);
         frozen
     }
 }

@@ -1,4 +1,4 @@
-//! The notes that the user plays in the editor, on their way to the audio thread.
+//! A lock-free queue that carries the notes played in the editor to the audio thread.
 
 use crossbeam::queue::ArrayQueue;
 
@@ -20,12 +20,13 @@ impl Keyboard {
         self.send(Note::On { key, channel: Self::CHANNEL, velocity });
     }
 
-    /// `None` is all keys.
+    /// Releases `key`, or all keys for `None`.
     pub fn release(&self, key: Option<u8>) {
         self.send(Note::Off { key, channel: Some(Self::CHANNEL) });
     }
 
-    /// With the host's audio off, the queue fills. A release must not be what is lost then.
+    /// Queues a note. While the host's audio is off the queue fills up; it is then replaced by a
+    /// release of all keys, so that no note can hang.
     fn send(&self, note: Note) {
         if self.0.is_full() {
             while self.0.pop().is_some() {}
@@ -34,7 +35,7 @@ impl Keyboard {
         self.0.force_push(note);
     }
 
-    /// For the audio thread.
+    /// Removes and yields the queued notes. Called by the audio thread.
     pub fn take(&self) -> impl Iterator<Item = Note> {
         std::iter::from_fn(|| self.has_news().then(|| self.0.pop())?).take(Self::MAX_WAITING)
     }

@@ -1,4 +1,4 @@
-//! What presets and the dice must leave alone, and how far the dice may go.
+//! The editor's locks: what presets and the randomiser (the dice button) must not change.
 
 use serde_json::{Value, json};
 
@@ -6,11 +6,11 @@ use crate::engine::{Control, Group};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Locks {
-    /// Those of `Locks::CONTROLS` that a preset does not change.
+    /// The controls, out of `Locks::CONTROLS`, that loading a preset does not change.
     pub controls: Vec<Control>,
-    /// Those that the dice does not change.
+    /// The groups that the randomiser does not change.
     pub groups: Vec<Group>,
-    /// From 0, a nudge, to 1, a new patch.
+    /// How far the randomiser goes, from 0 (a nudge) to 1 (a new patch).
     pub dice_amount: f32,
 }
 
@@ -32,13 +32,13 @@ impl Locks {
     }
 
     pub(super) fn from_json(saved: &Value) -> Locks {
-        let lists = |key: &str, name: &str| {
+        let is_listed = |key: &str, name: &str| {
             saved[key].as_array().is_some_and(|names| names.iter().any(|it| it == name))
         };
-        let controls = Self::CONTROLS.into_iter().filter(|it| lists("controls", it.spec().id));
+        let controls = Self::CONTROLS.into_iter().filter(|it| is_listed("controls", it.spec().id));
         Locks {
             controls: controls.collect(),
-            groups: Group::ALL.into_iter().filter(|it| lists("groups", it.name())).collect(),
+            groups: Group::ALL.into_iter().filter(|it| is_listed("groups", it.name())).collect(),
             dice_amount: saved["dice_amount"].as_f64().map_or(1.0, |it| it.clamp(0.0, 1.0) as f32),
         }
     }

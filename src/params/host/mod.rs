@@ -1,11 +1,11 @@
-//! What the host, the editor and the audio thread share.
+//! The plugin's parameters and saved state, shared by the host, the editor and the audio thread.
 
 mod exchange;
-mod extras;
-mod follower;
+mod extra_state;
 mod keyboard;
 mod locks;
 mod outbox;
+mod param_snapshot;
 mod parameter;
 mod repair;
 mod shared;
@@ -13,15 +13,16 @@ mod view;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use follower::Follower;
 pub use keyboard::Keyboard;
 pub use locks::Locks;
 pub use outbox::Gesture;
+pub use param_snapshot::Follower;
 pub use repair::repair_state;
 pub use shared::Shared;
 pub use view::{View, ViewKind};
 
-/// The values are whole after any panic, and the host must not get a second one.
+/// Locks `mutex` and ignores poisoning: the data is valid after any panic, and a second panic must
+/// not reach the host.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

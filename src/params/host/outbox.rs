@@ -1,8 +1,8 @@
-//! What the host has yet to hear of the user's edits.
+//! A lock-free mailbox for the user's edits that have not yet been sent to the host.
 //!
-//! The editor may run on a thread from which the host must not be called, so it leaves its news
-//! here. Only the latest value of each control waits: nothing fills up while the host is not
-//! listening, and the audio thread can collect it without a lock.
+//! The editor may run on a thread from which the host must not be called, so it posts its edits
+//! here. Only each control's latest value is kept, so nothing fills up while the host is not
+//! collecting them.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
@@ -11,36 +11,38 @@ use atomic_float::AtomicF32;
 
 use crate::engine::Control;
 
-/// A step of a gesture. Values come between a `Begin` and an `End`.
+/// One event of an automation gesture. Values come between a `Begin` and an `End`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gesture {
     Begin,
-    /// On the host's scale, from 0 to 1.
+    /// A normalised value, from 0 to 1.
     Value(f32),
     End,
 }
 
+/// The pending gesture of one control.
 #[derive(Default)]
-struct Touch {
+struct GestureState {
+    /// Whether the user is between the beginning and the end of a gesture.
     is_held: AtomicBool,
-    has_moved: AtomicBool,
+    has_new_value: AtomicBool,
     value: AtomicF32,
-    /// The host has had a `Begin` and no `End` yet.
+    /// Whether the host has been sent a `Begin` and no `End` yet.
     is_open: AtomicBool,
 }
 
 pub struct Outbox {
-    touches: [Touch; Control::COUNT],
+    states: [GestureState; Control::COUNT],
     has_gestures: AtomicBool,
-    song_has_changed: AtomicBool,
+    state_has_changed: AtomicBool,
 }
 
 impl Default for Outbox {
     fn default() -> Self {
         Outbox {
-            touches: std::array::from_fn(|_| Touch::default()),
+            states: std::array::from_fn(|_| GestureState::default()),
             has_gestures: AtomicBool::new(false),
-            song_has_changed: AtomicBool::new(false),
+            state_has_changed: AtomicBool::new(false),
         }
     }
 }
@@ -51,52 +53,52 @@ impl Outbox {
     }
 
     pub fn has_news(&self) -> bool {
-        self.has_gestures() || self.song_has_changed.load(SeqCst)
+        self.has_gestures() || self.state_has_changed.load(SeqCst)
     }
 
-    /// Whether anything that a song saves has changed since this was last asked.
+    /// Whether the saved state has changed since the last call, so the DAW project is modified.
     pub fn take_song_change(&self) -> bool {
-        self.song_has_changed.swap(false, SeqCst)
+        self.state_has_changed.swap(false, SeqCst)
     }
 
-    pub(super) fn note_song_change(&self) {
-        self.song_has_changed.store(true, SeqCst);
+    pub(super) fn mark_state_changed(&self) {
+        self.state_has_changed.store(true, SeqCst);
     }
 
     pub(super) fn post(&self, control: Control, gesture: Gesture) {
-        let touch = &self.touches[control as usize];
+        let state = &self.states[control as usize];
         match gesture {
-            Gesture::Begin | Gesture::End => touch.is_held.store(gesture == Gesture::Begin, SeqCst),
+            Gesture::Begin | Gesture::End => state.is_held.store(gesture == Gesture::Begin, SeqCst),
             Gesture::Value(value) => {
-                touch.value.store(value, SeqCst);
-                touch.has_moved.store(true, SeqCst);
+                state.value.store(value, SeqCst);
+                state.has_new_value.store(true, SeqCst);
             }
         }
         self.has_gestures.store(true, SeqCst);
     }
 
-    /// A state has been loaded over them.
-    pub(super) fn withdraw_values(&self) {
-        self.touches.iter().for_each(|touch| touch.has_moved.store(false, SeqCst));
+    /// Discards the pending values, when a loaded state has replaced them.
+    pub(super) fn discard_values(&self) {
+        self.states.iter().for_each(|state| state.has_new_value.store(false, SeqCst));
     }
 
-    /// For one thread at a time.
-    pub(super) fn collect(&self, mut tell: impl FnMut(Control, Gesture)) {
+    /// Passes each pending event to `send`. Only one thread at a time may call this.
+    pub(super) fn drain(&self, mut send: impl FnMut(Control, Gesture)) {
         if !(self.has_gestures() && self.has_gestures.swap(false, SeqCst)) {
             return;
         }
-        for (control, touch) in Control::ALL.into_iter().zip(&self.touches) {
-            // Read in this order, a gesture cannot end before its last value.
-            let is_held = touch.is_held.load(SeqCst);
-            let has_moved = touch.has_moved.swap(false, SeqCst);
-            if (is_held || has_moved) && !touch.is_open.swap(true, SeqCst) {
-                tell(control, Gesture::Begin);
+        for (control, state) in Control::ALL.into_iter().zip(&self.states) {
+            // Reading `is_held` first ensures that a gesture cannot end before its last value.
+            let is_held = state.is_held.load(SeqCst);
+            let has_new_value = state.has_new_value.swap(false, SeqCst);
+            if (is_held || has_new_value) && !state.is_open.swap(true, SeqCst) {
+                send(control, Gesture::Begin);
             }
-            if has_moved {
-                tell(control, Gesture::Value(touch.value.load(SeqCst)));
+            if has_new_value {
+                send(control, Gesture::Value(state.value.load(SeqCst)));
             }
-            if !is_held && touch.is_open.swap(false, SeqCst) {
-                tell(control, Gesture::End);
+            if !is_held && state.is_open.swap(false, SeqCst) {
+                send(control, Gesture::End);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A control as one of the framework's parameters.
+//! Wraps each `Control` in the matching kind of nice-plug parameter: float, integer, bool or enum.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Release};
@@ -31,87 +31,78 @@ macro_rules! any_kind {
 pub(super) use any_kind;
 
 impl Parameter {
-    /// It raises `has_moved` whenever its sounding value changes, whoever changes it.
-    pub fn new(control: Control, has_moved: Arc<AtomicBool>) -> Parameter {
+    /// Makes the parameter, which sets `changed` whenever anyone changes its modulated value.
+    pub fn new(control: Control, changed: Arc<AtomicBool>) -> Parameter {
         let (name, default) = (control.spec().name, control.default_value());
         let parse = move |text: &str| control.parse_clamped(text).ok();
-        // Each kind of parameter has these methods, and no trait has.
-        macro_rules! flagged {
+        // This is a macro because the four parameter types share these methods but no trait.
+        macro_rules! with_flags {
             ($param:expr) => {{
-                let param = $param.with_callback(Arc::new(move |_| has_moved.store(true, Release)));
-                if control.spec().behaviour.is_automatable {
-                    param
-                } else {
-                    param.non_automatable()
-                }
+                let param = $param.with_callback(Arc::new(move |_| changed.store(true, Release)));
+                let is_automatable = control.spec().behaviour.is_automatable;
+                if is_automatable { param } else { param.non_automatable() }
             }};
         }
         match control.spec().kind {
             Kind::Number(range) => {
                 let (unit, text) = number_format(control, range);
+                let (min, max) = (range.lowest(), range.highest());
                 if is_stepped(range) {
-                    let steps = IntRange::Linear {
-                        min: range.lowest() as i32,
-                        max: range.highest() as i32,
-                    };
+                    let steps = IntRange::Linear { min: min as i32, max: max as i32 };
                     let param = IntParam::new(name, default as i32, steps)
                         .with_unit(unit)
                         .with_value_to_string(Arc::new(move |value| text(control, value as f32)))
                         .with_string_to_value(Arc::new(move |typed| Some(parse(typed)? as i32)));
-                    return Self::Stepped(flagged!(param));
+                    return Self::Stepped(with_flags!(param));
                 }
-                let travel = FloatRange::Skewed {
-                    min: range.lowest(),
-                    max: range.highest(),
-                    factor: range.skew,
-                };
-                let param = FloatParam::new(name, default, travel)
+                let skewed = FloatRange::Skewed { min, max, factor: range.skew };
+                let param = FloatParam::new(name, default, skewed)
                     .with_unit(unit)
                     .with_value_to_string(Arc::new(move |value| text(control, value)))
                     .with_string_to_value(Arc::new(parse));
-                Self::Continuous(flagged!(param))
+                Self::Continuous(with_flags!(param))
             }
             Kind::Choice { .. } if control.is_switch() => {
                 let param = BoolParam::new(name, default != 0.0)
                     .with_value_to_string(Arc::new(move |on| control.text(on.into())))
                     .with_string_to_value(Arc::new(move |typed| Some(parse(typed)? != 0.0)));
-                let param = flagged!(param);
+                let param = with_flags!(param);
                 Self::Switch(if control == Control::Bypass { param.make_bypass() } else { param })
             }
             Kind::Choice { .. } => {
                 NEXT_CHOICE.set(control);
                 let param = EnumParam::new(name, SlotIndex(default as usize));
-                Self::Choice(flagged!(param))
+                Self::Choice(with_flags!(param))
             }
         }
     }
 
-    /// With a CLAP host's modulation, and not yet snapped.
-    pub fn sounding_value(&self) -> f32 {
+    /// The plain value with a CLAP host's modulation, not yet snapped to the control's steps.
+    pub fn modulated_value(&self) -> f32 {
         any_kind!(self, param => param.modulated_plain_value().plain())
     }
 
-    /// Where the knob stands, not yet snapped.
+    /// The plain value without modulation, not yet snapped to the control's steps.
     pub fn value(&self) -> f32 {
         any_kind!(self, param => param.unmodulated_plain_value().plain())
     }
 
-    /// A plain value on the host's scale, from 0 to 1.
+    /// Converts a plain value, in the control's unit, to the host's scale from 0 to 1.
     pub fn normalised(&self, value: f32) -> f32 {
         any_kind!(self, param => param.preview_normalized(Plain::from_plain(value)))
     }
 
     pub fn set_normalised(&self, value: f32) {
-        // SAFETY: this only stores to atomics. The framework marks it unsafe so that a plugin
-        // does not forget to tell the host, which is what `Outbox` is for.
+        // SAFETY: this only stores to atomics. nice-plug marks it unsafe so that a plugin does not
+        // forget to notify the host, which is what `Outbox` is for.
         any_kind!(self, param => unsafe { param._internal_set_normalized_value(value) });
     }
 }
 
-/// A value of the one type that the framework will load into this control's parameter.
+/// Converts `value` to the only type that nice-plug will load into this control's parameter.
 pub(super) fn stored_value(control: Control, value: f32) -> ParamValue {
     match control.spec().kind {
-        // Not snapped, so that a host reads back the very number that it saved.
+        // The value is not snapped, so that a host reads back exactly the number that it saved.
         Kind::Number(range) if !is_stepped(range) => {
             ParamValue::F32(value.clamp(range.lowest(), range.highest()))
         }
@@ -120,12 +111,13 @@ pub(super) fn stored_value(control: Control, value: f32) -> ParamValue {
     }
 }
 
-/// The framework's stepped parameters have no skew.
+/// Whether a range fits nice-plug's `IntParam`, which has whole numbers and no skew.
 fn is_stepped(range: Range) -> bool {
     range.decimals == 0 && range.skew == 1.0
 }
 
-/// Hosts put the unit after any text, so a range with a word keeps its unit in the text.
+/// Returns the unit for the host to append, and the value's formatter. Hosts append the unit to any
+/// text, so a range with a label such as "native" puts its unit in the text instead.
 fn number_format(control: Control, range: Range) -> (&'static str, fn(Control, f32) -> String) {
     match range.word {
         None => (range.unit.suffix(), Control::bare_text),
@@ -134,12 +126,13 @@ fn number_format(control: Control, range: Range) -> (&'static str, fn(Control, f
     }
 }
 
-/// A parameter's own type as the number that `Settings` takes.
+/// Converts between a parameter's own value type and the `f32` that `Settings` takes.
 trait Plain {
     fn plain(self) -> f32;
     fn from_plain(value: f32) -> Self;
 }
 
+/// Implements `Plain` from rows of `type: conversion to f32, conversion from f32`.
 macro_rules! plain {
     ($($type:ty: $own:ident => $plain:expr, $number:ident => $from_plain:expr;)*) => {$(
         impl Plain for $type {
@@ -162,10 +155,10 @@ plain! {
     SlotIndex: index => index.0 as f32, number => SlotIndex(number as usize);
 }
 
-/// The value of any choice.
+/// The value of any choice parameter: an index into its labels.
 ///
-/// Only an `EnumParam` is saved by its words, and it asks its type for them once, as it is made.
-/// `NEXT_CHOICE` says whose words to give, so that one type serves every choice.
+/// nice-plug saves only an `EnumParam` by label, and asks its type for the labels once, on
+/// construction. `NEXT_CHOICE` selects whose labels are returned, so one type serves all choices.
 #[derive(PartialEq)]
 pub(super) struct SlotIndex(usize);
 

@@ -1,7 +1,7 @@
-//! Makes a whole and valid state out of whatever a host hands back.
+//! Turns whatever a host hands back, even truncated JSON, into a complete and valid saved state.
 //!
-//! Left alone, the framework refuses all of a state for one flaw, loads a value out of range as it
-//! is, and keeps the present value in place of a missing one.
+//! Left alone, nice-plug refuses a whole state for one flaw, loads an out-of-range value as it is,
+//! and keeps the current value in place of a missing one.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -11,41 +11,42 @@ use nice_plug::plugin::PluginState;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
-use super::extras::Extras;
+use super::extra_state::ExtraState;
 use super::parameter::stored_value;
 use crate::engine::Control;
 
-/// Nearly four times a state with a full file window and the longest frozen slice.
+/// The most that is read: nearly four times a state with a full file window and the longest slice.
 const MAX_BYTES: u64 = 16 << 20;
 
-/// Gives the framework's JSON. It gives `None` if `saved` is not a state at all: it has none of
-/// our parameters or fields, and is not an empty list of them either.
+/// Returns the repaired state as nice-plug's JSON, or `None` if `saved` is not our state at all: it
+/// has none of our parameters or fields, and is not a well-formed empty state either.
 pub fn repair_state(saved: impl Read) -> Option<Vec<u8>> {
-    let mut found = Found::default();
+    let mut salvaged = SalvagedState::default();
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(saved.take(MAX_BYTES)));
-    let is_whole = json.deserialize_map(&mut found).is_ok();
-    let is_blank = found.has_section && found.params.0.is_empty() && found.fields.0.is_empty();
-    let has_parameter = found.params.0.keys().any(|id| Control::from_id(id).is_some());
+    let is_well_formed = json.deserialize_map(&mut salvaged).is_ok();
+    let is_blank =
+        salvaged.has_section && salvaged.params.0.is_empty() && salvaged.fields.0.is_empty();
+    let has_parameter = salvaged.params.0.keys().any(|id| Control::from_id(id).is_some());
     let has_field =
-        Extras::default().to_fields().keys().any(|key| found.fields.0.contains_key(key));
-    if !(has_parameter || has_field || (is_whole && is_blank)) {
+        ExtraState::default().to_fields().keys().any(|key| salvaged.fields.0.contains_key(key));
+    if !(has_parameter || has_field || (is_well_formed && is_blank)) {
         return None;
     }
     let param = |control: Control| {
         let id = control.spec().id;
-        let value = found.params.0.get(id).and_then(|saved| plain_value(control, saved));
+        let value = salvaged.params.0.get(id).and_then(|saved| plain_value(control, saved));
         (id.into(), stored_value(control, value.unwrap_or(control.default_value())))
     };
     let text = |(key, value): (&String, &Value)| Some((key.clone(), value.as_str()?.into()));
     let state = PluginState {
         version: env!("CARGO_PKG_VERSION").into(),
         params: Control::ALL.into_iter().map(param).collect(),
-        fields: found.fields.0.iter().filter_map(text).collect(),
+        fields: salvaged.fields.0.iter().filter_map(text).collect(),
     };
     serde_json::to_vec(&state).ok()
 }
 
-/// The framework saves a value with its type, as in `{"f32": 0.5}`.
+/// Reads a saved value, which nice-plug wraps in its type, as in `{"f32": 0.5}`.
 fn plain_value(control: Control, saved: &Value) -> Option<f32> {
     match saved {
         Value::Object(typed) => plain_value(control, typed.values().next()?),
@@ -56,18 +57,19 @@ fn plain_value(control: Control, saved: &Value) -> Option<f32> {
     }
 }
 
-/// Fills up as the parser goes, so that it keeps all that came before a break in the text.
+/// A serde visitor that fills up as parsing goes, and so keeps all that precedes a syntax error.
 #[derive(Default)]
-struct Found {
+struct SalvagedState {
     params: Entries,
     fields: Entries,
+    /// Whether a `params` or `fields` key was seen.
     has_section: bool,
 }
 
 #[derive(Default)]
 struct Entries(BTreeMap<String, Value>);
 
-impl<'de> Visitor<'de> for &mut Found {
+impl<'de> Visitor<'de> for &mut SalvagedState {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -95,7 +97,7 @@ impl<'de> DeserializeSeed<'de> for &mut Entries {
     }
 }
 
-/// Passes over a value of each of these types.
+/// Defines visitor methods that ignore a value of each of these types.
 macro_rules! skip {
     ($($visit:ident($($type:ty)?))*) => {$(
         fn $visit<E>(self $(, _: $type)?) -> Result<(), E> {
@@ -104,7 +106,7 @@ macro_rules! skip {
     )*};
 }
 
-/// What is not a map has no entries, and does not keep the rest of the state from loading.
+/// A section that is not a map counts as empty, so that the rest of the state still loads.
 impl<'de> Visitor<'de> for &mut Entries {
     type Value = ();
 

@@ -1,4 +1,4 @@
-//! One instance's parameters and everything else that a song remembers of it.
+//! One plugin instance's parameters, and everything else that it saves in the DAW project.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::*;
 
-use super::exchange::{Exchange, Material};
-use super::extras::Extras;
+use super::exchange::{EngineData, Exchange};
+use super::extra_state::ExtraState;
 use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
 use super::{Gesture, Keyboard, Locks, View, lock};
@@ -15,44 +15,45 @@ use crate::bend::DrawnTables;
 use crate::engine::{AutoGain, Choice, Control, Frozen, Latency, Monitor, Sequences, db_to_gain};
 use crate::params::FileWindow;
 
-/// Anything that is not a parameter takes a lock: the audio thread uses a `Follower`.
+/// The state shared by the host, the editor and the audio thread. Parameters are atomic. The other
+/// saved data takes a lock, so the audio thread reads it through a `ParamSnapshot`.
 ///
-/// The setters are for the user's edits. They act at once, and leave word in the `outbox`.
+/// The setters are for the user's edits. They act at once, and notify the host through `outbox`.
 pub struct Shared {
     pub monitor: Monitor,
     pub outbox: Outbox,
     pub keyboard: Keyboard,
     pub(super) parameters: [Parameter; Control::COUNT],
-    /// Since the `Follower` last looked at them.
-    pub(super) parameters_have_moved: Arc<AtomicBool>,
+    /// Whether any parameter has changed since the `ParamSnapshot` last read them.
+    pub(super) parameters_changed: Arc<AtomicBool>,
     pub(super) exchange: Exchange,
-    song: Mutex<Song>,
+    saved: Mutex<SavedData>,
 }
 
 #[derive(Default)]
-struct Song {
-    extras: Extras,
-    /// Counts the times that a state, a preset or an undo has replaced what is frozen.
-    load: u64,
+struct SavedData {
+    extras: ExtraState,
+    /// How often a loaded state, a preset or an undo has replaced the frozen data.
+    generation: u64,
 }
 
 impl Default for Shared {
     fn default() -> Self {
-        let parameters_have_moved = Arc::new(AtomicBool::new(true));
+        let parameters_changed = Arc::new(AtomicBool::new(true));
         Shared {
             monitor: Monitor::default(),
             outbox: Outbox::default(),
             keyboard: Keyboard::default(),
-            parameters: Control::ALL.map(|it| Parameter::new(it, parameters_have_moved.clone())),
-            parameters_have_moved,
+            parameters: Control::ALL.map(|it| Parameter::new(it, parameters_changed.clone())),
+            parameters_changed,
             exchange: Exchange::default(),
-            song: Mutex::default(),
+            saved: Mutex::default(),
         }
     }
 }
 
 impl Shared {
-    /// Where the control stands, without any modulation.
+    /// The control's plain value, without any modulation.
     pub fn value(&self, control: Control) -> f32 {
         control.spec().kind.snap(self.parameter(control).value())
     }
@@ -61,7 +62,7 @@ impl Shared {
         Latency::from_index(self.parameter(Control::Latency).value() as usize)
     }
 
-    /// How many steps a host's scale for the control has; `None` if it is continuous.
+    /// How many steps the host's scale for the control has; `None` if it is continuous.
     pub fn steps(&self, control: Control) -> Option<usize> {
         any_kind!(self.parameter(control), param => param.step_count())
     }
@@ -72,7 +73,7 @@ impl Shared {
         self.set(control, self.value(control));
     }
 
-    /// Goes between `begin` and `end`.
+    /// Sets a plain value. Call this between `begin_gesture` and `end_gesture`.
     pub fn set(&self, control: Control, value: f32) {
         let value = self.parameter(control).normalised(control.spec().kind.snap(value));
         self.take_from_host(control, value);
@@ -81,23 +82,24 @@ impl Shared {
 
     pub fn end(&self, control: Control) {
         self.outbox.post(control, Gesture::End);
-        // A host overlooks a parameter that it cannot automate, and any while its audio is off.
-        self.outbox.note_song_change();
+        // Hosts miss a change to a non-automatable parameter, or to any while their audio is off.
+        self.outbox.mark_state_changed();
     }
 
-    /// Takes a value on the host's scale, from 0 to 1.
+    /// Sets a value from 0 to 1 without notifying the host, as for automation.
     pub fn take_from_host(&self, control: Control, value: f32) {
         self.parameter(control).set_normalised(value);
     }
 
-    /// Empties the outbox of gestures. Neither locks nor allocates; for one thread at a time.
-    pub fn collect_gestures(&self, mut tell: impl FnMut(Control, Gesture)) {
-        self.outbox.collect(|control, gesture| {
-            // The host's echo of an earlier value may have come in between.
+    /// Passes each pending gesture event to `send`. Lock-free and allocation-free; only one thread
+    /// at a time may call this.
+    pub fn collect_gestures(&self, mut send: impl FnMut(Control, Gesture)) {
+        self.outbox.drain(|control, gesture| {
+            // Set the value again, since the host may have echoed an earlier one in the meantime.
             if let Gesture::Value(value) = gesture {
                 self.take_from_host(control, value);
             }
-            tell(control, gesture);
+            send(control, gesture);
         });
     }
 
@@ -106,123 +108,132 @@ impl Shared {
     }
 
     pub fn drawn(&self) -> DrawnTables {
-        lock(&self.song).extras.drawn
+        lock(&self.saved).extras.drawn
     }
 
     pub fn set_drawn(&self, drawn: DrawnTables) {
-        self.change_material(|song| song.extras.drawn = drawn);
-        self.outbox.note_song_change();
+        self.update_data(|saved| saved.extras.drawn = drawn);
+        self.outbox.mark_state_changed();
     }
 
     pub fn sequences(&self) -> Sequences {
-        lock(&self.song).extras.sequences
+        lock(&self.saved).extras.sequences
     }
 
     pub fn set_sequences(&self, sequences: Sequences) {
-        self.change_material(|song| song.extras.sequences = sequences);
-        self.outbox.note_song_change();
+        self.update_data(|saved| saved.extras.sequences = sequences);
+        self.outbox.mark_state_changed();
     }
 
     pub fn file(&self) -> Option<FileWindow> {
-        lock(&self.song).extras.file.clone()
+        lock(&self.saved).extras.file.clone()
     }
 
     pub fn set_file(&self, file: Option<FileWindow>) {
-        self.change_material(|song| song.extras.file = file);
-        self.outbox.note_song_change();
+        self.update_data(|saved| saved.extras.file = file);
+        self.outbox.mark_state_changed();
     }
 
     pub fn preset_name(&self) -> String {
-        lock(&self.song).extras.preset_name.clone()
+        lock(&self.saved).extras.preset_name.clone()
     }
 
     pub fn set_preset_name(&self, name: &str) {
-        lock(&self.song).extras.preset_name = name.into();
-        self.outbox.note_song_change();
+        lock(&self.saved).extras.preset_name = name.into();
+        self.outbox.mark_state_changed();
     }
 
     pub fn view(&self) -> View {
-        lock(&self.song).extras.view
+        lock(&self.saved).extras.view
     }
 
     pub fn set_view(&self, view: View) {
-        if std::mem::replace(&mut lock(&self.song).extras.view, view) != view {
-            self.outbox.note_song_change();
+        if std::mem::replace(&mut lock(&self.saved).extras.view, view) != view {
+            self.outbox.mark_state_changed();
         }
     }
 
     pub fn locks(&self) -> Locks {
-        lock(&self.song).extras.locks.clone()
+        lock(&self.saved).extras.locks.clone()
     }
 
     pub fn set_locks(&self, locks: Locks) {
-        lock(&self.song).extras.locks = locks;
-        self.outbox.note_song_change();
+        lock(&self.saved).extras.locks = locks;
+        self.outbox.mark_state_changed();
     }
 
-    /// The engine's latest, or else the one that the song was loaded with.
+    /// The engine's latest frozen data, or else the data that was last loaded.
     pub fn frozen(&self) -> Arc<Frozen> {
-        let mut song = lock(&self.song);
-        if let Some(frozen) = self.exchange.take_frozen(song.load) {
-            song.extras.frozen = frozen.into();
+        let mut saved = lock(&self.saved);
+        if let Some(frozen) = self.exchange.take_frozen(saved.generation) {
+            saved.extras.frozen = frozen.into();
         }
-        song.extras.frozen.clone()
+        saved.extras.frozen.clone()
     }
 
-    /// To be called after the parameters are set: with Freeze still off, the engine would release it.
+    /// Replaces the frozen data. Set the parameters first: with Freeze off, the engine would
+    /// release it.
     pub fn set_frozen(&self, frozen: Arc<Frozen>) {
-        self.change_material(|song| {
-            song.extras.frozen = frozen;
-            song.load += 1;
+        self.update_data(|saved| {
+            saved.extras.frozen = frozen;
+            saved.generation += 1;
         });
-        self.outbox.note_song_change();
+        self.outbox.mark_state_changed();
     }
 
     fn parameter(&self, control: Control) -> &Parameter {
         &self.parameters[control as usize]
     }
 
-    fn change_material(&self, change: impl FnOnce(&mut Song)) {
-        let mut song = lock(&self.song);
-        change(&mut song);
-        let Extras { drawn, sequences, ref file, ref frozen, .. } = song.extras;
-        let (file, frozen) = (file.as_ref().map(|file| file.bytes.clone()), frozen.clone());
-        self.exchange.send_material(Material { drawn, sequences, file, frozen, load: song.load });
+    /// Applies `change` to the saved data, and sends the result to the audio thread.
+    fn update_data(&self, change: impl FnOnce(&mut SavedData)) {
+        let mut saved = lock(&self.saved);
+        change(&mut saved);
+        let ExtraState { drawn, sequences, ref file, ref frozen, .. } = saved.extras;
+        let file = file.as_ref().map(|file| file.bytes.clone());
+        let data = EngineData {
+            drawn,
+            sequences,
+            file,
+            frozen: frozen.clone(),
+            generation: saved.generation,
+        };
+        self.exchange.send_data(data);
     }
 }
 
-/// Some hosts store automation by a parameter's place. The first release's go by group, and every
-/// later one comes after them in the order of its row, whatever its group.
-fn in_hosts_order() -> [Control; Control::COUNT] {
+/// The controls in the order shown to the host, which is fixed because some hosts store automation
+/// by index. The first release's are sorted by group; later ones follow in table order.
+fn host_order() -> [Control; Control::COUNT] {
     const LAST_OF_FIRST_RELEASE: Control = Control::Mod4Depth;
     let mut controls = Control::ALL;
     controls[..=LAST_OF_FIRST_RELEASE as usize].sort_by_key(|control| control.spec().group as u8);
     controls
 }
 
-// SAFETY: the pointers lead into `self.parameters`, which live as long as `self` and never move
-// out of the `Arc` that the framework holds.
+// SAFETY: the pointers lead into `self.parameters`, which live as long as `self` and never move out
+// of the `Arc` that nice-plug holds.
 unsafe impl Params for Shared {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |control: Control| {
             let pointer = any_kind!(self.parameter(control), param => param.as_ptr());
             (control.spec().id.into(), pointer, control.spec().group.name().into())
         };
-        in_hosts_order().map(entry).into()
+        host_order().map(entry).into()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let frozen = self.frozen();
-        let extras = Extras { frozen, ..lock(&self.song).extras.clone() };
+        let extras = ExtraState { frozen, ..lock(&self.saved).extras.clone() };
         extras.to_fields()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        // The framework has already set the parameters.
+        // nice-plug has already set the parameters.
         let auto_gain = AutoGain::from_index(self.value(Control::AutoGain) as usize);
         let compensation = auto_gain.compensation(db_to_gain(self.value(Control::Drive)));
-        let extras = Extras::from_fields(fields, compensation);
-        self.outbox.withdraw_values();
-        self.change_material(|song| *song = Song { extras, load: song.load + 1 });
+        let extras = ExtraState::from_fields(fields, compensation);
+        self.outbox.discard_values();
+        self.update_data(|saved| *saved = SavedData { extras, generation: saved.generation + 1 });
     }
 }

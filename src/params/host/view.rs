@@ -1,4 +1,4 @@
-//! The editor's window, as it was left.
+//! The saved state of the editor's window: compact or full view, sizes and zoom.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -15,7 +15,7 @@ pub enum ViewKind {
 pub struct View {
     pub kind: ViewKind,
     pub zoom: f32,
-    /// Each kind's width and height in points; `None` until they have been changed.
+    /// Each `ViewKind`'s width and height in points; `None` until the user has resized it.
     sizes: [Option<[f32; 2]>; 2],
 }
 
@@ -26,7 +26,7 @@ impl Default for View {
 }
 
 impl View {
-    /// That of the kind which is shown.
+    /// The size of the view that is shown, in points.
     pub fn size(&self) -> Option<[f32; 2]> {
         self.sizes[self.kind as usize]
     }
@@ -40,7 +40,7 @@ impl View {
         View { kind, ..self }
     }
 
-    /// The state's `view`, which has the full size, and its `layout`.
+    /// Returns the saved state's `view` field, which has the full view's size, and its `layout`.
     pub(super) fn to_json(self) -> [Value; 2] {
         let [compact, full] = self.sizes;
         [
@@ -49,13 +49,14 @@ impl View {
         ]
     }
 
-    /// A song without `layout` is from when there was only the full view, and opens in that.
+    /// Parses both fields. A state without `layout` predates the compact view, and opens in the
+    /// full one.
     pub(super) fn from_json(view: &Value, layout: &Value) -> View {
-        let measure = |saved: &Value| {
+        let positive = |saved: &Value| {
             saved.as_f64().map(|number| number as f32).filter(|&it| it.is_finite() && it > 0.0)
         };
-        let size = |saved: &Value| Some([measure(&saved[0])?, measure(&saved[1])?]);
-        let zoom = measure(&view["zoom"]);
+        let size = |saved: &Value| Some([positive(&saved[0])?, positive(&saved[1])?]);
+        let zoom = positive(&view["zoom"]);
         let kind = match ViewKind::deserialize(&layout["shown"]) {
             Ok(kind) => kind,
             Err(_) if zoom.is_some() => ViewKind::Full,

@@ -1,4 +1,4 @@
-//! Arguments that the commands share.
+//! The input and output arguments that the subcommands share, and the loop over their files.
 
 use std::num::NonZeroUsize;
 use std::path::{self, Path, PathBuf};
@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, ensure};
 use clap::Args;
 
 use super::batch::{Batch, Naming, expand_wildcards};
-use super::opening::seems_audio;
+use super::input::looks_like_audio;
 use super::report::{Report, usage};
 use super::values::{self, NamedContainer};
 use crate::file::{Container, Output, OutputExists, shown};
@@ -46,37 +46,26 @@ pub struct Files {
     force: Force,
 }
 
-/// `Files`, sorted out.
-pub struct Errand<'a> {
-    files: &'a Files,
+/// The paths of `Files`, split into inputs and an output.
+pub struct ResolvedFiles<'a> {
+    args: &'a Files,
     pub inputs: Vec<PathBuf>,
-    /// A folder in a batch.
+    /// The output file, or the output folder if `is_batch`.
     output: &'a Path,
     pub is_batch: bool,
 }
 
-/// One file's way through a command.
-pub struct Transfer<'a> {
+/// One input file and the output file to make from it.
+pub struct FilePair<'a> {
     pub input: &'a Path,
     pub output: &'a Path,
     pub existing: Existing,
-    destination: OutputPlace<'a>,
-}
-
-/// How the user said where the output goes.
-#[derive(Clone, Copy)]
-enum OutputPlace<'a> {
-    /// One file, named last.
-    File,
-    /// A folder, named with `--out`.
-    OutFolder,
-    /// The last PATH is a folder, and may have been meant as an input.
-    LastPath(&'a Path),
+    files: &'a ResolvedFiles<'a>,
 }
 
 impl Files {
-    /// A last PATH that is a folder stands for `--out`, as with `cp`.
-    pub fn errand(&self) -> Result<Errand<'_>> {
+    /// Splits the paths. A last PATH that is a folder stands for `--out`, as with `cp`.
+    pub fn resolve(&self) -> Result<ResolvedFiles<'_>> {
         let is_folder = |path: &Path| {
             (path.is_dir() && path != Path::new("-"))
                 || path.to_string_lossy().ends_with(path::is_separator)
@@ -93,23 +82,18 @@ impl Files {
                 inputs.len() + 1
             )));
         }
-        Ok(Errand { files: self, inputs, output, is_batch })
+        Ok(ResolvedFiles { args: self, inputs, output, is_batch })
     }
 }
 
-impl Errand<'_> {
-    /// One of `kinds`, or `None` if neither `--to` nor an extension says.
+impl ResolvedFiles<'_> {
+    /// The output's container, which must be one of `kinds`; `None` without `--to` or an extension.
     pub fn container(&self, kinds: &[Container]) -> Result<Option<Container>> {
-        let named = (!self.is_batch).then_some(self.output);
-        match self
-            .files
-            .to
-            .as_ref()
-            .map(|to| to.container)
-            .or(named.and_then(Container::from_extension))
-        {
+        let file = (!self.is_batch).then_some(self.output);
+        let from_flag = self.args.to.as_ref().map(|to| to.container);
+        match from_flag.or(file.and_then(Container::from_extension)) {
             Some(container) if kinds.contains(&container) => Ok(Some(container)),
-            None if named.and_then(Path::extension).is_none() => Ok(None),
+            None if file.and_then(Path::extension).is_none() => Ok(None),
             _ => {
                 let mut kinds: Vec<String> = kinds.iter().map(|kind| kind.extension()).collect();
                 kinds.sort();
@@ -122,27 +106,23 @@ impl Errand<'_> {
         }
     }
 
-    /// The container for linear samples.
-    pub fn audio_container(&self) -> Result<Container> {
+    /// The output's container, for a subcommand that writes linear PCM.
+    pub fn pcm_container(&self) -> Result<Container> {
         use Container::{Aifc, Flac, Pcm, Raw, Wav};
         Ok(self.container(&[Wav, Aifc, Flac, Pcm, Raw])?.unwrap_or(Wav))
     }
 
-    /// Calls `work` for the one file, or for each audio file of a batch. With `has_codec`, a file
-    /// without a header is audio too.
+    /// Calls `work` for the one file, or for each audio file of a batch. `task` labels the progress
+    /// bar. With `has_codec`, a file without a header counts as audio too.
     pub fn run(
         &self,
         task: &'static str,
-        (container, has_codec): (Container, bool),
+        container: Container,
+        has_codec: bool,
         report: &Report,
-        work: impl Fn(&Transfer, &Report) -> Result<()> + Sync,
+        work: impl Fn(&FilePair, &Report) -> Result<()> + Sync,
     ) -> Result<()> {
-        let existing = self.files.force.existing();
-        let destination = match self.files.out {
-            _ if !self.is_batch => OutputPlace::File,
-            Some(_) => OutputPlace::OutFolder,
-            None => OutputPlace::LastPath(self.output),
-        };
+        let existing = self.args.force.existing();
         if !self.is_batch {
             let input = &self.inputs[0];
             ensure!(
@@ -150,54 +130,52 @@ impl Errand<'_> {
                 "{}: is a folder; --out DIR reads all that is in it",
                 shown(input)
             );
-            return work(&Transfer { input, output: self.output, existing, destination }, report);
+            return work(&FilePair { input, output: self.output, existing, files: self }, report);
         }
         let mut batch = Batch::find(&self.inputs, Some(self.output));
-        batch.keep(|job| job.bytes.is_none() || seems_audio(&job.input, has_codec));
+        batch.retain_jobs(|job| job.bytes.is_none() || looks_like_audio(&job.input, has_codec));
         let extension =
-            self.files.to.as_ref().map_or(container.extension(), |to| to.extension.clone());
+            self.args.to.as_ref().map_or(container.extension(), |to| to.extension.clone());
         batch.name_outputs(Naming::Replace(&extension[1..]));
         batch.protect_inputs(self.output);
 
-        report.begin(task, batch.jobs.iter().map(|job| job.bytes).sum());
-        let each = report.for_one_of_many();
-        batch.run(self.output, self.files.jobs, report, |job, output| {
-            let outcome =
-                work(&Transfer { input: &job.input, output, existing, destination }, &each);
+        report.start_progress(task, batch.jobs.iter().map(|job| job.bytes).sum());
+        let file_report = report.for_batch_files();
+        batch.run(self.output, self.args.jobs, report, |job, output| {
+            let pair = FilePair { input: &job.input, output, existing, files: self };
+            let outcome = work(&pair, &file_report);
             report.advance(job.bytes.unwrap_or(0));
-            // Among many files, an error must say which it is about.
+            // In a batch, every error must name its file.
             let names = [shown(&job.input), shown(output)];
             outcome.map_err(|error| {
-                match names.iter().any(|name| error.to_string().starts_with(name)) {
-                    true => error,
-                    false => error.context(shown(&job.input)),
-                }
+                let names_a_file = names.iter().any(|name| error.to_string().starts_with(name));
+                if names_a_file { error } else { error.context(shown(&job.input)) }
             })
         })
     }
 }
 
-impl Transfer<'_> {
-    /// The output may be neither the input nor one of `other_inputs`.
+impl FilePair<'_> {
+    /// Creates the output file, which may be neither the input nor one of `other_inputs`.
     pub fn create(&self, other_inputs: &[Option<&Path>]) -> Result<Output> {
         let inputs: Vec<_> = other_inputs.iter().copied().flatten().chain([self.input]).collect();
         Output::create(self.output, self.existing, &inputs).map_err(|error| {
-            // What a wildcard matched last looks just like an output, and may be an original.
-            match self.destination {
-                _ if !error.is::<OutputExists>() => error,
-                OutputPlace::OutFolder => error,
-                OutputPlace::LastPath(folder) => anyhow!(
-                    "{}: exists already; the last PATH, {}, was taken for the output folder; \
-                     name the output folder with --out DIR",
-                    shown(self.output),
-                    shown(folder)
-                ),
-                OutputPlace::File => anyhow!(
-                    "{}: exists already; if it is a second input, add --out DIR; \
-                     if it is the output, --force replaces it",
-                    shown(self.output)
-                ),
+            if !error.is::<OutputExists>() || (self.files.is_batch && self.files.args.out.is_some())
+            {
+                return error;
             }
+            // The last match of a shell wildcard looks just like an output, and may be an original.
+            let advice = if self.files.is_batch {
+                format!(
+                    "the last PATH, {}, was taken for the output folder; \
+                     name the output folder with --out DIR",
+                    shown(self.files.output)
+                )
+            } else {
+                "if it is a second input, add --out DIR; if it is the output, --force replaces it"
+                    .into()
+            };
+            anyhow!("{}: exists already; {advice}", shown(self.output))
         })
     }
 }

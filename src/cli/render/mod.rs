@@ -1,22 +1,25 @@
-//! `deltabend render`.
+//! `deltabend render`: runs audio files through the plugin's engine.
+
+mod advice;
+mod offline_host;
+mod sidechain;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
-use super::advice::{self, Given};
-use super::bounce::{Accompaniment, Bounce};
-use super::opening::Headerless;
-use super::options::{Errand, Files, Transfer};
+use super::files::{FilePair, Files, ResolvedFiles};
+use super::input::InputHints;
 use super::report::{Report, usage};
-use super::side_feed::SideFeed;
 use super::values;
 use crate::engine::Transport;
 use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, Samples, Score};
 use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
+use offline_host::OfflineHost;
+use sidechain::SidechainReader;
 
-/// The silence after the input is played in pieces of this many frames.
+/// The chunk length, in frames, of the silence that flushes the latency and the tail.
 const SILENCE_FRAMES: usize = 16_384;
 
 const USAGE: &str = "\
@@ -83,8 +86,8 @@ enum Depth {
     Float32,
 }
 
-/// What is the same for every file.
-struct Recipe {
+/// The setup that every file of a batch shares.
+struct RenderSetup {
     container: Container,
     pcm: Pcm,
     patch: Preset,
@@ -93,20 +96,21 @@ struct Recipe {
 
 impl Render {
     pub fn run(self, report: &Report) -> Result<()> {
-        let errand = self.files.errand()?;
-        let container = errand.audio_container()?;
+        let files = self.files.resolve()?;
+        let container = files.pcm_container()?;
         let pcm = self.pcm(container)?;
-        self.check_standard_input(&errand)?;
+        self.check_standard_input(&files)?;
         let patch = self.patch()?;
-        advice::warn_of_idle_parts(&patch.settings, self.given(), patch.file.is_some(), report);
-        let recipe = Recipe { container, pcm, patch, score: self.score()? };
-        errand.run("rendering", (container, false), report, |transfer, report| {
-            self.render(transfer, &recipe, report)
+        advice::warn_of_unused_inputs(&self, &patch, report);
+        let setup = RenderSetup { container, pcm, patch, score: self.score()? };
+        files.run("rendering", container, false, report, |pair, report| {
+            self.render(pair, &setup, report)
         })
     }
 
     fn pcm(&self, container: Container) -> Result<Pcm> {
-        let (is_bare, is_flac) = (container.is_only_bytes(), container == Container::Flac);
+        let is_bare = container.is_only_bytes();
+        let is_flac = container == Container::Flac;
         Ok(match self.depth {
             Some(Depth::Int16) => Pcm::I16,
             None if is_bare => Pcm::I16,
@@ -120,24 +124,15 @@ impl Render {
         })
     }
 
-    fn given(&self) -> Given {
-        Given {
-            bend_file: self.bend_file.is_some(),
-            midi: self.midi.is_some(),
-            sidechain: self.sidechain.is_some(),
-            tail: self.tail.is_some(),
-        }
-    }
-
-    fn render(&self, transfer: &Transfer, recipe: &Recipe, report: &Report) -> Result<()> {
-        let &Recipe { container, pcm, ref patch, ref score } = recipe;
-        let mut reader = open_audio(transfer.input, report)?;
-        let (stream, given) = (reader.stream().clone(), self.given());
-        let open_side = |path| SideFeed::new(open_audio(path, report)?, &stream);
+    fn render(&self, pair: &FilePair, setup: &RenderSetup, report: &Report) -> Result<()> {
+        let &RenderSetup { container, pcm, ref patch, ref score } = setup;
+        let mut reader = open_audio(pair.input, report)?;
+        let stream = reader.stream().clone();
+        let open_side = |path| SidechainReader::new(open_audio(path, report)?, &stream);
         let mut side = self.sidechain.as_deref().map(open_side).transpose()?;
 
         let others = [&self.preset, &self.bend_file, &self.midi, &self.sidechain];
-        let output = transfer.create(&others.map(Option::as_deref))?;
+        let output = pair.create(&others.map(Option::as_deref))?;
         let name = output.name().to_owned();
         let tail = (self.tail.unwrap_or(0.0) * f64::from(stream.rate)).round() as usize;
         let length = reader.length().map(|frames| frames.saturating_add(tail as u64));
@@ -151,36 +146,30 @@ impl Render {
             writer.write(Samples::Float(samples))
         };
 
-        let file = patch.file.as_ref().map_or(&[][..], |file| &file.bytes);
-        let (settings, sidechain) = (&patch.settings, side.as_mut());
-        let frozen = patch.frozen.as_deref();
-        let song = Accompaniment { settings, file, frozen, score, sidechain };
-        let mut bounce = Bounce::new(&stream, song);
+        let mut host = OfflineHost::new(&stream, patch, score, side.as_mut());
         let mut floats = Vec::new();
-        report.follow("rendering", &mut reader, |it| {
-            write(bounce.process(it.floats(&mut floats))?)
+        report.read_with_progress("rendering", &mut reader, |it| {
+            write(host.process(it.floats(&mut floats))?)
         })?;
         let silence = vec![0.0; SILENCE_FRAMES * stream.channels];
-        for left in (1..=bounce.latency() + tail).rev().step_by(SILENCE_FRAMES) {
-            write(bounce.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels])?)?;
+        for left in (1..=host.latency + tail).rev().step_by(SILENCE_FRAMES) {
+            write(host.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels])?)?;
         }
         writer.finish()?;
 
-        report.warn_about(&reader);
-        report.tell_of_losses(&name, container, reader.metadata());
-        for limit in bounce.limits().iter() {
+        report.warn_about_input(&reader);
+        report.list_lost_metadata(&name, container, reader.metadata());
+        for limit in host.limits().iter() {
             report.note(format!("to save CPU, {limit}; --set budget=full lifts this"));
         }
         let first_tempo = score.tempos.iter().rfind(|tempo| tempo.seconds == 0.0);
         let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
-        advice::warn_of_unplayed_slice(settings, frozen, &stream, report);
-        advice::remark_on_delay(settings, &stream, report);
-        advice::remark_on_echo(settings, given, &stream, bpm, report);
-        if given.midi {
-            advice::remark_on_notes(score, bounce.seconds(), report);
+        advice::explain_output(self, patch, &stream, bpm, report);
+        if self.midi.is_some() {
+            advice::check_notes(score, host.seconds(), report);
         }
-        if let Some(reader) = side.as_ref().and_then(SideFeed::finished_reader) {
-            report.warn_about(reader);
+        if let Some(reader) = side.as_ref().and_then(SidechainReader::finished_reader) {
+            report.warn_about_input(reader);
         }
         if clipped > 0 {
             report.warn(format!(
@@ -190,7 +179,7 @@ impl Render {
         Ok(())
     }
 
-    /// --bpm sets what is synced, and leaves the notes at their own times.
+    /// Reads the notes and tempo map. `--bpm` replaces the tempo map but does not move the notes.
     fn score(&self) -> Result<Score> {
         let steady = Score::without_notes(self.bpm.unwrap_or(Transport::DEFAULT_BPM));
         let Some(path) = &self.midi else { return Ok(steady) };
@@ -198,26 +187,21 @@ impl Render {
         Ok(if self.bpm.is_some() { Score { notes: score.notes, ..steady } } else { score })
     }
 
-    fn check_standard_input(&self, errand: &Errand) -> Result<()> {
+    fn check_standard_input(&self, files: &ResolvedFiles) -> Result<()> {
         let is_standard = |path: &&PathBuf| *path == Path::new("-");
-        if errand.is_batch && self.sidechain.iter().any(|path| is_standard(&path)) {
+        if files.is_batch && self.sidechain.iter().any(|path| is_standard(&path)) {
             return Err(usage(
                 "with --out, the sidechain is read once for each file, and cannot be standard input",
             ));
         }
-        match errand
-            .inputs
-            .iter()
-            .chain(&self.midi)
-            .chain(&self.sidechain)
-            .filter(is_standard)
-            .count()
-        {
-            0 | 1 => Ok(()),
-            _ => Err(usage("only one of IN, --midi and --sidechain can be standard input")),
+        let inputs = files.inputs.iter().chain(&self.midi).chain(&self.sidechain);
+        if inputs.filter(is_standard).count() > 1 {
+            return Err(usage("only one of IN, --midi and --sidechain can be standard input"));
         }
+        Ok(())
     }
 
+    /// Loads `--preset`, then applies `--set` and `--bend-file` to it.
     fn patch(&self) -> Result<Preset> {
         let preset =
             self.preset.as_ref().map(|name| find_preset(name, Library::of_user().as_ref()));
@@ -236,13 +220,10 @@ impl Render {
 }
 
 fn open_audio(path: &Path, report: &Report) -> Result<AudioReader> {
-    let reader = Headerless::default().open(path, Input::open(path)?, report)?;
+    let reader = InputHints::default().open(path, Input::open(path)?, report)?;
     if reader.kind().is_none() {
-        let (name, rate) = (reader.name(), reader.stream().rate);
-        report.note(format!(
-            "{name}: has no header; read as mono at {rate} Hz, as {}",
-            reader.coding_name()
-        ));
+        let (name, rate, codec) = (reader.name(), reader.stream().rate, reader.coding_name());
+        report.note(format!("{name}: has no header; read as mono at {rate} Hz, as {codec}"));
     }
     Ok(reader)
 }

@@ -1,4 +1,5 @@
-//! What a song saves beside the parameters. What is valid loads; the rest takes its default.
+//! The part of the plugin's saved state that is not a parameter, and its JSON form. Loading is
+//! lenient: an invalid field takes its default.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -13,15 +14,17 @@ use crate::engine::{Frozen, Sequences};
 use crate::params::FileWindow;
 use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
 
-/// Version 1 lacks `frozen` and `codebooks`, and so loads as a song with nothing frozen. Version
-/// 2 lacks `steps`, and so loads with both lanes empty. Version 3 lacks `layout` and `locks`, and
-/// so opens in the full view with nothing locked. Version 4 lacks `match_gain` and the Drive that a
-/// slice was caught at, for which the song's own Drive stands in.
+/// The version of the saved state. Each older one lacks some fields, which load as follows:
+///
+/// - Before 2, `frozen` and `codebooks`: nothing is frozen.
+/// - Before 3, `steps`: both sequences are empty.
+/// - Before 4, `layout` and `locks`: the full view, with nothing locked.
+/// - Before 5, `match_gain` and a slice's `compensations`: the saved Drive stands in for the
+///   latter.
 const FORMAT_VERSION: u32 = 5;
 
-/// Saved as one JSON text for each field.
 #[derive(Clone, Default)]
-pub(super) struct Extras {
+pub(super) struct ExtraState {
     pub drawn: DrawnTables,
     pub sequences: Sequences,
     pub file: Option<FileWindow>,
@@ -31,7 +34,8 @@ pub(super) struct Extras {
     pub locks: Locks,
 }
 
-impl Extras {
+impl ExtraState {
+    /// Serialises to nice-plug's persistent fields, each of which is a JSON text.
     pub fn to_fields(&self) -> BTreeMap<String, String> {
         let file = self.file.as_ref().map(|file| {
             json!({
@@ -42,15 +46,16 @@ impl Extras {
                 "bytes": BASE64_STANDARD.encode(&file.bytes),
             })
         });
-        let ([first, second], Sequences(steps)) = (Sequences::NAMES, self.sequences);
+        let [first, second] = Sequences::NAMES;
+        let Sequences(steps) = self.sequences;
         let [view, layout] = self.view.to_json();
         let fields = [
             ("format", json!(FORMAT_VERSION)),
             ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
             ("steps", json!({ first: steps[0], second: steps[1] })),
             ("file", json!(file)),
-            ("frozen", json!(SavedSlice::of(&self.frozen.slice))),
-            ("codebooks", json!(self.frozen.codebooks.map(SavedCodebooks::of))),
+            ("frozen", json!(SavedSlice::new(&self.frozen.slice))),
+            ("codebooks", json!(self.frozen.codebooks.map(SavedCodebooks::new))),
             ("match_gain", json!(self.frozen.match_gain)),
             ("preset", json!(self.preset_name)),
             ("view", view),
@@ -60,24 +65,25 @@ impl Extras {
         fields.into_iter().map(|(key, value)| (key.into(), value.to_string())).collect()
     }
 
-    /// `compensation` is the linear gain with which the song's Auto Gain undoes its Drive.
-    pub fn from_fields(fields: &BTreeMap<String, String>, compensation: f32) -> Extras {
+    /// Parses the fields. `compensation` is the linear gain with which the saved Auto Gain undoes
+    /// the saved Drive; it is used only for states before version 5.
+    pub fn from_fields(fields: &BTreeMap<String, String>, compensation: f32) -> ExtraState {
         let field = |key: &str| -> Value {
             fields.get(key).and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
         };
-        let (saved, mut drawn) = (field("drawn"), DrawnTables::default());
-        overlay(&mut drawn.steps, &saved["steps"], DrawnTables::STEP_RANGE);
-        overlay(&mut drawn.moves, &saved["moves"], DrawnTables::MOVE_RANGE);
-        let (saved, mut sequences) = (field("steps"), Sequences::default());
+        let mut drawn = DrawnTables::default();
+        overlay(&mut drawn.steps, &field("drawn")["steps"], DrawnTables::STEP_RANGE);
+        overlay(&mut drawn.moves, &field("drawn")["moves"], DrawnTables::MOVE_RANGE);
+        let mut sequences = Sequences::default();
         for (steps, name) in sequences.0.iter_mut().zip(Sequences::NAMES) {
-            overlay(steps, &saved[name], Sequences::RANGE);
+            overlay(steps, &field("steps")[name], Sequences::RANGE);
         }
         let predates_compensations = field("format").as_u64().is_none_or(|version| version < 5);
         let compensation = if predates_compensations { compensation } else { 1.0 };
         let slice = from_value::<SavedSlice>(field("frozen")).ok();
         let codebooks = from_value::<SavedCodebooks>(field("codebooks")).ok();
         let match_gain = from_value::<f32>(field("match_gain")).ok();
-        Extras {
+        ExtraState {
             drawn,
             sequences,
             file: file_window(&field("file")),
@@ -93,7 +99,7 @@ impl Extras {
     }
 }
 
-/// Takes each saved number that is there, clamped.
+/// Overwrites each entry of `table` for which the array `saved` has a number, clamped to `range`.
 fn overlay<T: Copy + Into<f64> + TryFrom<i64>>(
     table: &mut [T],
     saved: &Value,

@@ -1,24 +1,25 @@
-//! What `encode` says about a file and the machines that will play it.
+//! Notes on whether real hardware and other players can play an encoded file.
 
+use crate::cli::report::Report;
 use crate::codec::Codec;
 use crate::file::{Container, DMC_MAX_FRAMES, XA_RATES};
 
-/// Quiet sound comes out at a few dB of SNR in the wrong one.
+/// ADX has two kinds of arithmetic. Decoded with the wrong one, quiet sound has a few dB of SNR.
 const ADX_FOR_FFMPEG: &str =
     "adx suits FFmpeg and players built on it; for games and vgmstream use --codec adx-cri";
 const ADX_FOR_GAMES: &str = "adx-cri suits games and vgmstream, and decode needs --codec adx-cri \
                              for it; for FFmpeg use --codec adx";
 
-/// The clock in Hz of an NTSC and of a PAL NES, and what each divides it by.
+/// The CPU clock in Hz of an NTSC and of a PAL NES, each with its 16 DMC rate divisors.
 const NES: [(u32, [u32; 16]); 2] = [
     (1_789_773, [428, 380, 340, 320, 286, 254, 226, 214, 190, 160, 142, 128, 106, 84, 72, 54]),
     (1_662_607, [398, 354, 316, 298, 276, 236, 210, 198, 176, 148, 132, 118, 98, 78, 66, 50]),
 ];
-/// Three cents, which covers the ways in which people round a chip's rate.
-const NEAR_ENOUGH: f64 = 0.002;
+/// A relative rate error of three cents, which covers the ways in which people round a chip's rate.
+const RATE_TOLERANCE: f64 = 0.002;
 
-/// The rates of the codec's hardware, or none if it plays any. Those to advise come first, and
-/// their count.
+/// Returns the rates in Hz that the codec's hardware plays (none if it plays any), and how many of
+/// them, from the front, may be recommended.
 fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize) {
     let rates = match id {
         "dmc" => {
@@ -40,41 +41,40 @@ fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize
     (rates.clone(), rates.len())
 }
 
-pub fn remarks(
+pub fn print_notes(
     name: &str,
     container: Container,
     chosen: Codec,
     rate: u32,
     frames: u64,
-) -> Vec<String> {
+    report: &Report,
+) {
     let id = chosen.spec().id;
-    let mut remarks = Vec::new();
     if container == Container::Adx {
-        remarks.push(if id == "adx" { ADX_FOR_FFMPEG } else { ADX_FOR_GAMES }.into());
+        report.note(if id == "adx" { ADX_FOR_FFMPEG } else { ADX_FOR_GAMES });
     }
     let loses_rate = match container {
         Container::Xa => !XA_RATES.contains(&rate),
         _ => !container.has_header() && rate != chosen.spec().rate,
     };
     if loses_rate {
-        remarks.push(format!("{name}: cannot store its rate; decode it with --rate {rate}"));
+        report.note(format!("{name}: cannot store its rate; decode it with --rate {rate}"));
     }
     let (rates, advised) = hardware_rates(id, container, rate);
-    if rates.iter().all(|&it| f64::from(it.abs_diff(rate)) > NEAR_ENOUGH * f64::from(it))
+    if rates.iter().all(|&it| f64::from(it.abs_diff(rate)) > RATE_TOLERANCE * f64::from(it))
         && let Some(nearest) = rates[..advised].iter().min_by_key(|it| it.abs_diff(rate))
     {
-        remarks.push(format!(
+        report.note(format!(
             "{name}: {rate} Hz is not a rate that {id} hardware plays; --rate {nearest} converts to one"
         ));
     }
     if id == "dmc" && frames > DMC_MAX_FRAMES {
-        remarks.push(format!("{name}: the NES plays at most {DMC_MAX_FRAMES} samples at a time"));
+        report.note(format!("{name}: the NES plays at most {DMC_MAX_FRAMES} samples at a time"));
     }
     if container == Container::Bin && matches!(id, "psx" | "brr" | "dmc" | "ym2610a" | "ym2608") {
         let usual = Container::usual_for(chosen).extension();
-        remarks.push(format!(
+        report.note(format!(
             "{name}: a .bin lacks the chip's end flag or padding; {usual} and .raw have it"
         ));
     }
-    remarks
 }

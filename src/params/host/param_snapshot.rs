@@ -1,0 +1,99 @@
+//! The audio thread's copy of the parameters and the other shared state, refreshed once a buffer.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+
+use super::Shared;
+use super::exchange::EngineData;
+use crate::engine::{Control, Engine, Settings};
+
+/// A `SharedState` supports only one snapshot. Only `init_engine` locks, allocates or frees.
+pub struct Follower {
+    settings: Settings,
+    /// Each parameter's value at the last update, so that only those that changed are converted.
+    last_values: [f32; Control::COUNT],
+    /// Whether `settings` may have changed since the last `take_changed`.
+    has_changed: bool,
+    data: Option<Arc<EngineData>>,
+    /// The `EngineData::generation` of the frozen data that the engine was last given.
+    generation: u64,
+    /// The engine's revision of its frozen data that was last published to the shared state.
+    revision: u64,
+}
+
+impl Default for Follower {
+    fn default() -> Self {
+        Follower {
+            settings: Settings::default(),
+            last_values: Control::ALL.map(Control::default_value),
+            has_changed: true,
+            data: None,
+            generation: 0,
+            revision: 0,
+        }
+    }
+}
+
+impl Follower {
+    /// Updates the snapshot and gives a new engine the saved frozen data. Not for the audio thread.
+    pub fn greet(&mut self, shared: &Shared, engine: &mut Engine) {
+        shared.parameters_changed.store(true, Relaxed);
+        self.catch_up(shared, engine);
+        engine.set_frozen(&shared.frozen());
+        self.revision = engine.frozen().1;
+    }
+
+    /// Copies all changes from `shared`, and passes newly loaded frozen data to `engine`.
+    pub fn catch_up(&mut self, shared: &Shared, engine: &mut Engine) {
+        // Loading a state writes its parameters first, so they are read last. In the other order a
+        // new slice could meet the previous state's Freeze setting, which would release it.
+        if let Some(data) = shared.exchange.take_data() {
+            self.settings.drawn = data.drawn;
+            self.settings.sequences = data.sequences;
+            self.has_changed = true;
+            let data = self.data.insert(data);
+            if std::mem::replace(&mut self.generation, data.generation) != data.generation {
+                engine.set_frozen(&data.frozen);
+            }
+        }
+        let changed = &shared.parameters_changed;
+        // A plain load is much quicker than a swap.
+        if !(changed.load(Relaxed) && changed.swap(false, Acquire)) {
+            return;
+        }
+        self.has_changed = true;
+        for (control, parameter) in Control::ALL.into_iter().zip(&shared.parameters) {
+            let value = parameter.modulated_value();
+            if std::mem::replace(&mut self.last_values[control as usize], value) != value {
+                self.settings.set(control, value);
+            }
+        }
+    }
+
+    /// Sends the engine's frozen data to `shared` if it has changed, so that it can be saved.
+    pub fn report(&mut self, shared: &Shared, engine: &Engine) {
+        let (frozen, revision) = engine.frozen();
+        if revision != self.revision && shared.exchange.send_frozen(frozen, self.generation) {
+            self.revision = revision;
+            // The saved Auto Gain level also changes during playback, which must not count as an
+            // edit.
+            if !frozen.is_empty() {
+                shared.outbox.mark_state_changed();
+            }
+        }
+    }
+
+    /// Whether the settings may have changed since the last call.
+    pub fn take_news(&mut self) -> bool {
+        std::mem::take(&mut self.has_changed)
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The bytes of the loaded file window, or none.
+    pub fn file(&self) -> &[u8] {
+        self.data.as_ref().and_then(|data| data.file.as_deref()).unwrap_or_default()
+    }
+}
