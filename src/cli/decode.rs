@@ -108,8 +108,7 @@ impl Decode {
         Ok(reader)
     }
 
-    /// Refuses a `--codec` that the file's header contradicts, and warns of other flags it
-    /// overrides.
+    /// Refuses a `--codec` that contradicts the header, and warns of other overridden flags.
     fn check_against_header(&self, reader: &AudioReader, report: &Report) -> Result<()> {
         let (name, stream) = (reader.name(), reader.stream());
         let stored = reader.coding_name();

@@ -160,8 +160,8 @@ impl FilePair<'_> {
     pub fn create(&self, other_inputs: &[Option<&Path>]) -> Result<Output> {
         let inputs: Vec<_> = other_inputs.iter().copied().flatten().chain([self.input]).collect();
         Output::create(self.output, self.existing, &inputs).map_err(|error| {
-            if !error.is::<OutputExists>() || (self.files.is_batch && self.files.args.out.is_some())
-            {
+            let has_out_folder = self.files.is_batch && self.files.args.out.is_some();
+            if has_out_folder || !error.is::<OutputExists>() {
                 return error;
             }
             // The last match of a shell wildcard looks just like an output, and may be an original.

@@ -49,8 +49,7 @@ struct TagInfo {
 #[derive(Serialize)]
 struct FileInfo {
     path: String,
-    /// The container's name; `None` for a headerless file, whose rate and channels are then
-    /// guesses.
+    /// The container's name; `None` without a header, when the rate and channels are guesses.
     container: Option<&'static str>,
     codec: &'static str,
     rate: u32,
@@ -165,8 +164,7 @@ impl FileInfo {
 
         let lines =
             rows.into_iter().map(|(label, text)| format!("  {label:10}{}", text.trim_end()));
-        // Control characters in a name or tag could fake a line or send the terminal an escape
-        // sequence.
+        // Control characters in a name or tag could fake a line or inject a terminal escape.
         let printable = |line: String| line.replace(char::is_control, " ") + "\n";
         [self.path.clone()].into_iter().chain(lines).map(printable).collect()
     }

@@ -19,7 +19,7 @@ pub struct InputHints<'a> {
     pub codec: Option<Codec>,
     pub rate: Option<u32>,
     pub channels: Option<usize>,
-    /// The stream options. Only `decode` passes them, so `Some` also means that `--codec` exists.
+    /// The stream options. Only `decode` has them, and only its messages may suggest `--codec`.
     pub options: Option<&'a StreamOptions>,
 }
 
@@ -67,9 +67,10 @@ impl InputHints<'_> {
         }
         let stream = self.stream(chosen)?;
         if container == Some(Raw) && self.codec.is_none() && self.options.is_some() {
-            let note =
-                format!("read as s16le at {} Hz; --codec and --rate say otherwise", stream.rate);
-            report.note(format!("{}: {note}", input.name()));
+            let (name, rate) = (input.name(), stream.rate);
+            report.note(format!(
+                "{name}: read as s16le at {rate} Hz; --codec and --rate say otherwise"
+            ));
         }
         AudioReader::headerless(input, container.unwrap_or(Bin), stream)
     }

@@ -1,5 +1,4 @@
-//! The `deltabend` command: argument parsing with clap, one module for each subcommand, and the
-//! exit status.
+//! The `deltabend` command: parses the arguments, runs a subcommand and sets the exit status.
 
 mod batch;
 mod decode;

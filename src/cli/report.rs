@@ -96,16 +96,14 @@ impl Report {
         }
     }
 
-    /// Lists the parts of `metadata` that the output file `name` lacks. For a headerless container that
-    /// is expected, so it is a note and not a warning.
+    /// Lists the parts of `metadata` that the output file `name` lacks. For a headerless container
+    /// that is expected, so it is a note and not a warning.
     pub fn list_lost_metadata(&self, name: &str, container: Container, metadata: &Metadata) {
         let print = if container.is_only_bytes() { Self::note } else { Self::warn };
         let lost = container.capacity().losses(metadata);
         if !lost.is_empty() {
-            print(
-                self,
-                format!("{name}: {} cannot keep {}", container.extension(), lost.join(", ")),
-            );
+            let lost = lost.join(", ");
+            print(self, format!("{name}: {} cannot keep {lost}", container.extension()));
         }
         if !metadata.unread.is_empty() {
             let unread = metadata.unread.join(", ");

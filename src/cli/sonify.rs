@@ -89,10 +89,8 @@ impl Sonify {
         batch.skip_earlier_output(&paths, &self.out);
         batch.protect_inputs(&self.out);
         batch.retain_jobs(|job| job.bytes.is_none_or(|bytes| sizes.contains(&bytes)));
-        report.start_progress(
-            "sonifying",
-            batch.jobs.iter().map(|job| self.estimate_frames(job, &stream)).sum(),
-        );
+        let total = batch.jobs.iter().map(|job| self.estimate_frames(job, &stream)).sum();
+        report.start_progress("sonifying", total);
         if to_standard_output && let [job] = &batch.jobs[..] {
             return self.sonify(job, &self.out, &stream, report);
         }

@@ -56,8 +56,8 @@ impl StreamOptions {
         }
     }
 
-    /// Whether any option is given that a file's header overrides. The header of a `stored` codec
-    /// overrides all of them, except G.726's nibble order.
+    /// Whether any option is given that a file's header overrides, which is all of them but G.726's
+    /// nibble order. `stored` is the codec that the header names.
     pub fn conflict_with_header(&self, stored: Option<Codec>) -> bool {
         let nibble_order = self.nibble_order.filter(|_| stored == Some(codec("g726")));
         *self != StreamOptions { nibble_order, ..StreamOptions::default() }

@@ -15,8 +15,8 @@ pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, P
     if let Some(factory) = factory.filter(|it| it.is_original) {
         return Ok(factory.preset.clone());
     }
-    let user = library.map(|library| library.find(&name)).transpose();
-    if let Ok(Some(Some(preset))) = &user {
+    let user_preset = library.map(|library| library.find(&name)).transpose();
+    if let Ok(Some(Some(preset))) = &user_preset {
         return preset.load();
     }
     if let Some(factory) = factory.filter(|_| !wanted.is_file()) {
@@ -26,9 +26,9 @@ pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, P
         return Preset::read(wanted);
     }
     // An unreadable library is an error only now that nothing else has matched.
-    user?;
-    let user = library.map(Library::list).transpose()?.unwrap_or_default();
-    let names = factory_presets().iter().map(|p| p.id).chain(user.iter().map(|p| p.name.as_str()));
+    user_preset?;
+    let saved = library.map(Library::list).transpose()?.unwrap_or_default();
+    let names = factory_presets().iter().map(|p| p.id).chain(saved.iter().map(|p| p.name.as_str()));
     let nearest = nearest(&name, names).map(String::from);
     Err(PresetError::Unknown { name: name.into(), nearest })
 }

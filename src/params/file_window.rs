@@ -64,8 +64,7 @@ impl FileWindow {
     }
 }
 
-/// Opens a regular file. The type is checked first, because opening a pipe blocks until it has a
-/// writer.
+/// Opens a regular file. The type is checked first, since opening a pipe blocks for a writer.
 pub(super) fn open_regular(path: &Path) -> io::Result<File> {
     match path.metadata() {
         Ok(metadata) if metadata.is_file() => File::open(path),

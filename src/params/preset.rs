@@ -52,8 +52,7 @@ impl PresetError {
 }
 
 impl Preset {
-    /// Whether presets store `control`. Some, such as Bypass, belong to the track and not the
-    /// sound.
+    /// Whether presets store `control`. Some, such as Bypass, belong to the track instead.
     pub fn holds(control: Control) -> bool {
         control.spec().behaviour.is_in_presets
     }

@@ -22,7 +22,7 @@ pub struct Job {
     /// The input's size, or `None` for a pipe or a device.
     pub bytes: Option<u64>,
     /// The input's path with symbolic links resolved.
-    canonical: Option<PathBuf>,
+    real_path: Option<PathBuf>,
 }
 
 #[derive(Default)]
@@ -49,23 +49,19 @@ impl Batch {
         let outputs = self.jobs.iter().map(|job| out.join(&job.output));
         let earlier: HashSet<PathBuf> =
             outputs.filter(|it| !it.is_symlink()).filter_map(|it| it.canonicalize().ok()).collect();
-        self.retain_jobs(|job| {
-            job.canonical.as_ref().is_none_or(|canonical| !earlier.contains(canonical))
-        });
-        self.found.retain(|canonical| !earlier.contains(canonical));
+        self.retain_jobs(|job| job.real_path.as_ref().is_none_or(|real| !earlier.contains(real)));
+        self.found.retain(|real| !earlier.contains(real));
         self.found.extend(paths.iter().filter_map(|path| path.canonicalize().ok()));
     }
 
     /// Fails each job whose output would overwrite a file that was found, ignoring letter case.
     pub fn protect_inputs(&mut self, out: &Path) {
-        let found: HashSet<String> =
-            self.found.iter().map(|canonical| case_folded(canonical)).collect();
-        let Ok(canonical_out) = out.canonicalize() else { return };
+        let found: HashSet<String> = self.found.iter().map(|real| case_folded(real)).collect();
+        let Ok(real_out) = out.canonicalize() else { return };
         self.jobs.retain(|job| {
             let output = out.join(&job.output);
-            let canonical =
-                output.canonicalize().unwrap_or_else(|_| canonical_out.join(&job.output));
-            let is_input = found.contains(&case_folded(&canonical));
+            let real = output.canonicalize().unwrap_or_else(|_| real_out.join(&job.output));
+            let is_input = found.contains(&case_folded(&real));
             if is_input {
                 let error = anyhow!("{}: is also an input; choose another --out", shown(&output));
                 self.failures.push(error);

@@ -51,32 +51,25 @@ impl Batch {
             }
         }
         let mut seen = HashSet::new();
-        batch.jobs.retain(|job| seen.insert((job.canonical.clone(), job.output.clone())));
-        batch.found = batch.jobs.iter().filter_map(|job| job.canonical.clone()).collect();
+        batch.jobs.retain(|job| seen.insert((job.real_path.clone(), job.output.clone())));
+        batch.found = batch.jobs.iter().filter_map(|job| job.real_path.clone()).collect();
         batch
     }
 
     fn add(&mut self, input: &Path, output: PathBuf, bytes: Option<u64>) {
-        self.jobs.push(Job {
-            input: input.into(),
-            output,
-            bytes,
-            canonical: input.canonicalize().ok(),
-        });
+        let real_path = input.canonicalize().ok();
+        self.jobs.push(Job { input: input.into(), output, bytes, real_path });
     }
 
-    /// Adds the files under `root`. Follows symbolic links to files but not to folders, to avoid
-    /// cycles.
+    /// Adds the files under `root`. Symbolic links to folders are not followed, to avoid cycles.
     fn walk(&mut self, root: &Path, out: Option<&Path>, keep_name: bool) {
-        let canonical_root = root.canonicalize().unwrap_or_else(|_| root.into());
-        let name = root.file_name().or(canonical_root.file_name()).filter(|_| keep_name);
+        let real_root = root.canonicalize().unwrap_or_else(|_| root.into());
+        let name = root.file_name().or(real_root.file_name()).filter(|_| keep_name);
         let prefix = Path::new(name.unwrap_or_default());
         // The output folder is skipped, unless `root` is inside it.
-        let out = out.filter(|out| !canonical_root.starts_with(out));
+        let out = out.filter(|out| !real_root.starts_with(out));
         let is_output = |path: &Path| {
-            out.is_some_and(|out| {
-                path.canonicalize().is_ok_and(|canonical| canonical.starts_with(out))
-            })
+            out.is_some_and(|out| path.canonicalize().is_ok_and(|real| real.starts_with(out)))
         };
 
         let entries = WalkDir::new(root).min_depth(1).sort_by_file_name().into_iter();

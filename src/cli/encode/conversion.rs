@@ -16,8 +16,7 @@ pub struct Conversion {
 }
 
 impl Conversion {
-    /// Converts all of `reader` and passes it to `consume` in chunks. `task` labels the progress
-    /// bar.
+    /// Converts all of `reader`, passing chunks to `consume`. `task` labels the progress bar.
     pub fn run(
         self,
         task: &'static str,

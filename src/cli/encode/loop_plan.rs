@@ -1,5 +1,4 @@
-//! Chooses an encoded file's loop, from `--loop` or the input, and fits it to the container's
-//! blocks.
+//! Takes an encoded file's loop from `--loop` or the input, and fits it to the container's blocks.
 
 use anyhow::Result;
 use clap::Args;
@@ -167,17 +166,18 @@ impl LoopPlan {
         }
         if !fit.is_copied() {
             let cents = fit.cents();
-            let pitch = format!(" to fit, which moves its pitch by {cents:+.2} cents");
-            clauses
-                .push(format!("it is resampled{}", if cents.abs() < 1e-6 { "" } else { &pitch }));
+            clauses.push(if cents.abs() < 1e-6 {
+                "it is resampled".into()
+            } else {
+                format!("it is resampled to fit, which moves its pitch by {cents:+.2} cents")
+            });
         }
         if dropped > 0 {
             clauses.push("the file ends with it".into());
         }
         let changes_the_sound = clauses.len() > 1;
         self.notes.push(clauses.join("; "));
-        // Up to a block after a loop is only there for a sampler's interpolation, so needs no
-        // warning.
+        // Losing up to a block is harmless: it was only there for a sampler's interpolation.
         if dropped > grid.length {
             self.warnings.push(format!(
                 "the {dropped} samples after the loop are left out, as the chip never plays them; \

@@ -130,8 +130,7 @@ impl Encode {
             reader = open()?;
             coded.codebook = trainer.map(|trainer| trainer.finish());
             match container {
-                // Some players keep their history when they jump back, so start with the loop
-                // end's.
+                // Some players keep the loop end's history when they jump back to frame 0.
                 Container::Dsp if first_loop.is_some_and(|it| it.start == 0) => {
                     coded.history = seam.end_history
                 }

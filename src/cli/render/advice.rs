@@ -7,8 +7,8 @@ use crate::engine::{Clock, EnvInput, Figures, Note, NoteMode, SideMode};
 use crate::file::{Score, Stream};
 use crate::params::Preset;
 
-/// Warns of each setting that lacks its input file, and each input file that no setting uses.
-pub fn warn_of_unused_inputs(flags: &Render, patch: &Preset, report: &Report) {
+/// Warns of each setting or input file that has no effect in this combination.
+pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
     let s = &patch.settings;
     let has_file = patch.file.is_some();
     let has_midi = flags.midi.is_some();

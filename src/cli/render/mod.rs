@@ -101,7 +101,7 @@ impl Render {
         let pcm = self.pcm(container)?;
         self.check_standard_input(&files)?;
         let patch = self.patch()?;
-        advice::warn_of_unused_inputs(&self, &patch, report);
+        advice::warn_of_no_effect(&self, &patch, report);
         let setup = RenderSetup { container, pcm, patch, score: self.score()? };
         files.run("rendering", container, false, report, |pair, report| {
             self.render(pair, &setup, report)

@@ -139,8 +139,7 @@ impl<'a> OfflineHost<'a> {
             let mut pair = self.pair.each_mut().map(|channel| &mut channel[..frames]);
             let pair = &mut pair[..(channels - first).min(2)];
             deinterleave(&input[first..], channels, pair);
-            // With equal channel counts each engine gets its own sidechain pair; else all get the
-            // same.
+            // A sidechain as wide as the input is split among the engines; any other goes to each.
             let side_first = if side_channels == channels { first } else { 0 };
             let side_width = (side_channels - side_first).min(2);
             let mut side_pair = self.side_pair.each_mut().map(|channel| &mut channel[..frames]);

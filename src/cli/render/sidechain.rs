@@ -7,8 +7,7 @@ use crate::file::{AudioReader, Resampler, Stream};
 pub struct SidechainReader {
     reader: AudioReader,
     resampler: Option<Resampler>,
-    /// The channels delivered: the file's own if it has 1, 2 or as many as the input; else a
-    /// downmix.
+    /// The channel count: the file's, if that is 1, 2 or the input's, or else 1 for a downmix.
     pub channels: usize,
     /// Interleaved samples, of which the first `returned` were output by the last `read`.
     ready: Vec<f32>,

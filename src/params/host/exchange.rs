@@ -27,8 +27,7 @@ struct FrozenMessage {
 
 pub(super) struct Exchange {
     newest: ArrayQueue<Arc<EngineData>>,
-    /// A second reference to all that the audio thread may hold, so that it never drops the last
-    /// one.
+    /// Keeps alive all that the audio thread may hold, so that it never drops a last reference.
     retained: Mutex<Vec<Arc<EngineData>>>,
     /// A single message circulates between `full` and `empty`, so sending never allocates.
     full: ArrayQueue<Box<FrozenMessage>>,

@@ -19,8 +19,7 @@ use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
 /// - Before 2, `frozen` and `codebooks`: nothing is frozen.
 /// - Before 3, `steps`: both sequences are empty.
 /// - Before 4, `layout` and `locks`: the full view, with nothing locked.
-/// - Before 5, `match_gain` and a slice's `compensations`: the saved Drive stands in for the
-///   latter.
+/// - Before 5, `match_gain` and a slice's `compensations`: these come from the saved Drive.
 const FORMAT_VERSION: u32 = 5;
 
 #[derive(Clone, Default)]

@@ -7,7 +7,8 @@ use super::Shared;
 use super::exchange::EngineData;
 use crate::engine::{Control, Engine, Settings};
 
-/// A `SharedState` supports only one snapshot. Only `init_engine` locks, allocates or frees.
+/// The engine's `Settings` and file bytes, copied from a `SharedState`, which supports only one
+/// snapshot. Only `init_engine` locks, allocates or frees.
 pub struct Follower {
     settings: Settings,
     /// Each parameter's value at the last update, so that only those that changed are converted.
@@ -75,8 +76,7 @@ impl Follower {
         let (frozen, revision) = engine.frozen();
         if revision != self.revision && shared.exchange.send_frozen(frozen, self.generation) {
             self.revision = revision;
-            // The saved Auto Gain level also changes during playback, which must not count as an
-            // edit.
+            // Auto Gain's stored level also changes during playback, and that is not an edit.
             if !frozen.is_empty() {
                 shared.outbox.mark_state_changed();
             }

@@ -191,14 +191,9 @@ impl Shared {
         change(&mut saved);
         let ExtraState { drawn, sequences, ref file, ref frozen, .. } = saved.extras;
         let file = file.as_ref().map(|file| file.bytes.clone());
-        let data = EngineData {
-            drawn,
-            sequences,
-            file,
-            frozen: frozen.clone(),
-            generation: saved.generation,
-        };
-        self.exchange.send_data(data);
+        let frozen = frozen.clone();
+        let generation = saved.generation;
+        self.exchange.send_data(EngineData { drawn, sequences, file, frozen, generation });
     }
 }
 
