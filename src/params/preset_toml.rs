@@ -105,14 +105,15 @@ fn parse_toml(text: &str) -> Result<Table, String> {
 }
 
 /// Undoes what editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
-/// capitals in `true` and `false`. Drops a name, category or description that undecodable bytes have
-/// broken, as when a Shift JIS or Big5 character ends in the byte of a backslash.
+/// capitals in `true` and `false`. Blanks a name, category or description that undecodable bytes
+/// have broken, as when a Shift JIS or Big5 character ends in the byte of a backslash.
 fn repair_line(line: &str) -> String {
     let line = line.replace(['“', '”'], "\"").replace('\u{a0}', " ");
     let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
-    let is_label = matches!(parts.next().as_deref(), Some("name" | "category" | "description"));
+    let key = parts.next().unwrap_or_default();
+    let is_label = matches!(key.as_str(), "name" | "category" | "description");
     if is_label && line.contains(char::REPLACEMENT_CHARACTER) && line.parse::<Table>().is_err() {
-        return String::new();
+        return format!("{key} = ''\n");
     }
     let is_bool = parts.next().is_some_and(|value| value.parse::<bool>().is_ok());
     if is_bool { line.to_lowercase() } else { line }
