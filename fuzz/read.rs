@@ -1,17 +1,19 @@
-//! What must hold for any bytes, shared by the fuzz targets and the seeded tests.
+//! Invariants of the file readers that must hold for any input. The fuzz targets and the seeded
+//! mutation tests share them.
 
 use std::io::Cursor;
 
 use deltabend::internals::file::*;
 
-/// A few bytes of VOC or FLAC can stand for hours of silence.
+/// Reading stops after this many samples, as a few bytes of VOC or FLAC can encode hours of
+/// silence.
 const MOST_SAMPLES: usize = 1 << 22;
 
 fn input_of(file: &[u8], length: Option<u64>) -> Input {
     Input::new("file".into(), Cursor::new(file.to_vec()), length)
 }
 
-/// For the kinds that have no signature.
+/// The name of the probed format. Targets use it for formats that have no magic number.
 pub fn kind_of(file: &[u8]) -> Option<&'static str> {
     match AudioReader::identify(&mut input_of(file, None)) {
         Ok(Identity::Readable(kind)) => Some(kind.name),
@@ -19,7 +21,7 @@ pub fn kind_of(file: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// Says whether the file was accepted.
+/// Reads a self-describing file to its end, and returns whether it was accepted.
 pub fn with_header(file: &[u8]) -> bool {
     as_file_and_pipe(file, |input| AudioReader::open(input).ok())
 }
@@ -51,7 +53,7 @@ fn read_all(mut reader: AudioReader, bytes: usize) -> bool {
                 samples += batch.count();
             }
             Ok(None) => {
-                // Only a misplaced ADX end marker may come before an exact length.
+                // Only a misplaced ADX end marker may end the audio before its exact length.
                 let is_adx = reader.stream().codec() == Some(codec("adx"));
                 if let (Length::Exact(frames), false) = (reader.length(), is_adx) {
                     assert_eq!(samples as u64, frames * channels as u64);
@@ -64,7 +66,7 @@ fn read_all(mut reader: AudioReader, bytes: usize) -> bool {
     panic!("{bytes} bytes never end");
 }
 
-/// What was read must also survive being moved and written again.
+/// Checks that the metadata can be remapped to another rate and written again without a panic.
 fn write_metadata(reader: &AudioReader) {
     let (stream, mut metadata) = (reader.stream(), reader.metadata().clone());
     let rates = [stream.rate, 22_050];
@@ -76,7 +78,7 @@ fn write_metadata(reader: &AudioReader) {
             metadata.move_marks(|frame| LoopFit::nearest(frame, rates));
         }
         container.capacity().losses(&metadata);
-        // Only there is a file that costs nothing to write.
+        // `/dev/null` makes writing free, and only Unix has it.
         if cfg!(unix) {
             let existing = deltabend::internals::params::Existing::Keep;
             let output = Output::create("/dev/null".as_ref(), existing, &[]).unwrap();

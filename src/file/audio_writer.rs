@@ -1,65 +1,54 @@
-//! Writes linear samples as WAV, AIFF, FLAC or bare bytes.
+//! Writes PCM samples as WAV, AIFF, FLAC or raw bytes.
 
 use anyhow::Result;
 
 use super::compressed::FlacWriter;
-use super::container::Container;
-use super::envelope::Contents;
-use super::output::Output;
-use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
-use super::stream::{Coding, Stream};
-use super::writer::ContainerWriter;
+use super::stream::{SampleFormat, Stream};
+use super::{Container, ContainerWriter, Contents, Endian, Output, Pcm, Samples};
 
-struct PackedSamples {
-    writer: ContainerWriter,
-    pcm: Pcm,
-    endian: Endian,
-    spare: SampleBuffers,
-    bytes: Vec<u8>,
-}
-
-enum SampleSink {
-    Packed(Box<PackedSamples>),
+enum Sink {
+    Pcm(Box<ContainerWriter>, Pcm, Endian),
     Flac(Box<FlacWriter>),
 }
 
 pub struct AudioWriter {
-    sink: SampleSink,
+    sink: Sink,
     channels: usize,
     frames: u64,
+    scratch: Vec<f32>,
+    bytes: Vec<u8>,
 }
 
 impl AudioWriter {
-    /// Of the stream in `contents`, only the rate and the channels count.
+    /// The sample format of the stream in `contents` is ignored: `pcm` replaces it.
     pub fn new(output: Output, container: Container, pcm: Pcm, contents: Contents) -> Result<Self> {
         let endian = if container == Container::Aifc { Endian::Big } else { Endian::Little };
-        let stream = &Stream { coding: Coding::Pcm(pcm, endian), ..*contents.stream };
+        let stream = &Stream { sample_format: SampleFormat::Pcm(pcm, endian), ..*contents.stream };
         let sink = if container == Container::Flac {
-            SampleSink::Flac(Box::new(FlacWriter::new(output, pcm, contents)?))
+            Sink::Flac(Box::new(FlacWriter::new(output, pcm, contents)?))
         } else {
             let writer = ContainerWriter::new(output, container, Contents { stream, ..contents })?;
-            let (spare, bytes) = Default::default();
-            SampleSink::Packed(Box::new(PackedSamples { writer, pcm, endian, spare, bytes }))
+            Sink::Pcm(Box::new(writer), pcm, endian)
         };
-        Ok(AudioWriter { sink, channels: stream.channels, frames: 0 })
+        let channels = stream.channels;
+        Ok(AudioWriter { sink, channels, frames: 0, scratch: Vec::new(), bytes: Vec::new() })
     }
 
-    /// Takes whole frames.
+    /// `samples` must hold whole frames.
     pub fn write(&mut self, samples: Samples) -> Result<()> {
         self.frames += (samples.count() / self.channels) as u64;
         match &mut self.sink {
-            SampleSink::Packed(packed) => {
-                let PackedSamples { writer, pcm, endian, spare, bytes } = &mut **packed;
-                writer.write(pcm.pack(*endian, samples, spare, bytes))
+            Sink::Pcm(writer, pcm, endian) => {
+                writer.write(pcm.pack(*endian, samples, &mut self.scratch, &mut self.bytes))
             }
-            SampleSink::Flac(writer) => writer.write(samples),
+            Sink::Flac(writer) => writer.write(samples.floats(&mut self.scratch)),
         }
     }
 
     pub fn finish(self) -> Result<()> {
         match self.sink {
-            SampleSink::Packed(packed) => packed.writer.finish(self.frames)?.commit(),
-            SampleSink::Flac(writer) => writer.finish()?.commit(),
+            Sink::Pcm(writer, ..) => writer.finish(self.frames)?.commit(),
+            Sink::Flac(writer) => writer.finish()?.commit(),
         }
     }
 }

@@ -1,13 +1,12 @@
-//! The kinds of file that we write, and what each can hold.
+//! The output file formats, and the codecs, metadata and loops that each supports.
 
 use std::path::Path;
 
 use clap::ValueEnum;
 
 use super::formats::{adx, aiff, au, brr, vag, voc, wav};
-use super::looping::LoopGrid;
 use super::metadata::{self, Capacity, ChunkFamily, LoopDirection};
-use super::stream::codec;
+use super::{LoopGrid, codec};
 use crate::codec::{Codec, NibbleOrder};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -68,33 +67,33 @@ pub enum Container {
 
 use Container::*;
 
-/// Without a name to go by, these go out as bare streams although WAV could hold them. Scripts that
-/// pipe them depend on that.
-const BARE_IN_A_PIPE: [&str; 7] = ["g726", "g722", "dfpwm", "gsm", "aica", "ct", "ima-xbox"];
+/// An output without an extension gets these codecs as raw streams, although WAV could hold them.
+/// Scripts that pipe them depend on that.
+const RAW_IN_A_PIPE: [&str; 7] = ["g726", "g722", "dfpwm", "gsm", "aica", "ct", "ima-xbox"];
 
 impl Container {
     pub fn from_extension(path: &Path) -> Option<Container> {
         ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
 
-    /// The first of the containers above that can hold `codec`.
+    /// The first container, in declaration order, that can hold `codec`.
     pub fn usual_for(codec: Codec) -> Container {
         let mut all = Container::value_variants().iter().copied();
         all.find(|it| *it != Raw && it.codecs().contains(&codec)).unwrap_or(Bin)
     }
 
-    /// For an output that has no extension.
+    /// The container for `codec` when the output has no extension.
     pub fn unnamed_for(codec: Codec) -> Container {
         let mut kinds = [Vox, Wav, Aifc, Adx, Brr].into_iter();
-        let home = kinds.find(|container| container.codecs().contains(&codec));
-        home.filter(|_| !BARE_IN_A_PIPE.contains(&codec.spec().id)).unwrap_or(Bin)
+        let container = kinds.find(|container| container.codecs().contains(&codec));
+        container.filter(|_| !RAW_IN_A_PIPE.contains(&codec.spec().id)).unwrap_or(Bin)
     }
 
     pub fn extension(self) -> String {
         format!(".{self:?}").to_lowercase()
     }
 
-    /// What it can hold, with the usual codec first.
+    /// The codecs that this container can hold, with its default first.
     pub fn codecs(self) -> Vec<Codec> {
         let mut ids = match self {
             Wav => wav::CODECS.map(|row| row.0).into(),
@@ -118,22 +117,21 @@ impl Container {
         ids.into_iter().map(codec).collect()
     }
 
-    /// Whether the file itself says what it is.
     pub fn has_header(self) -> bool {
         matches!(self, Wav | Aifc | Adx | Vag | Dsp | Xa | Aud | Voc | Au | Flac)
     }
 
-    /// Whether it is asked for to get the bytes and nothing else.
+    /// Whether the user chooses this format to get only the bytes, and so expects no metadata.
     pub fn is_only_bytes(self) -> bool {
         matches!(self, Pcm | Raw | Bin)
     }
 
-    /// Whether its players take one channel, although its codec can have more.
+    /// Whether players of this format take only one channel, although its codec can have more.
     pub fn is_mono(self) -> bool {
         matches!(self, Vag | Ulaw | Alaw)
     }
 
-    /// The end of a byte that its G.726 starts at, unless the user may choose.
+    /// The bit order that this container prescribes for G.726, or `None` if the user may choose.
     pub fn g726_order(self) -> Option<NibbleOrder> {
         match self {
             Wav => Some(NibbleOrder::High),
@@ -161,17 +159,15 @@ impl Container {
         }
     }
 
-    /// Where a loop of `codec` may lie.
+    /// The constraints on a loop of the `chosen` codec in this container.
     pub fn loop_grid(self, chosen: Codec) -> LoopGrid {
         let forward = LoopGrid { directions: &[LoopDirection::Forward], ..LoopGrid::FREE };
         let in_blocks =
             |frames| LoopGrid { start: frames, length: frames, is_flagged: true, ..forward };
         match self {
-            Brr => {
-                LoopGrid { latest_start: brr::LATEST_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) }
-            }
-            // The flags of a loop of one block are those of a block that only idles.
-            Vag => LoopGrid { shortest: 2 * vag::BLOCK_FRAMES, ..in_blocks(vag::BLOCK_FRAMES) },
+            Brr => LoopGrid { latest_start: brr::MAX_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) },
+            // A one-block loop would set all three flags, which marks an idle block.
+            Vag => LoopGrid { min_length: 2 * vag::BLOCK_FRAMES, ..in_blocks(vag::BLOCK_FRAMES) },
             Adx => LoopGrid { start: adx::BLOCK_FRAMES, ..forward },
             _ if chosen == codec("vadpcm") => forward,
             _ => LoopGrid { directions: self.capacity().directions, ..forward },

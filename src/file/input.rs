@@ -1,4 +1,4 @@
-//! Bytes from a file or a pipe.
+//! Byte input from a file or a pipe, with peeking. A pipe that must seek is spooled to a file.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
@@ -6,13 +6,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-/// A path as messages show it: on one line, and unable to steer a terminal.
+/// Formats a path for messages. Control characters are escaped, so that a terminal ignores them.
 pub fn shown(path: &Path) -> String {
     let escaped = |c: char| if c.is_control() { c.escape_default().collect() } else { c.into() };
     path.to_string_lossy().chars().map::<String, _>(escaped).collect()
 }
 
-/// A standard stream as a file of our own, free of the standard library's line buffer.
+/// Duplicates a standard stream as a `File`, which bypasses the standard library's buffering.
 #[cfg(unix)]
 pub(super) fn standard_file(stream: impl std::os::fd::AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
@@ -23,17 +23,17 @@ pub(super) fn standard_file(stream: impl std::os::windows::io::AsHandle) -> io::
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
-fn name_of(path: &Path) -> String {
+fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { shown(path) }
 }
 
-/// The file, and what is left of it if it can seek.
+/// Opens `path`, and returns the bytes left in it if it is a regular file.
 fn open_file(path: &Path) -> Result<(File, Option<u64>)> {
     ensure!(!path.is_dir() || path == Path::new("-"), "is a folder, not a file");
     let mut file =
         if path == Path::new("-") { standard_file(io::stdin())? } else { File::open(path)? };
     ensure!(!file.is_terminal(), "is a terminal, not a file or a pipe");
-    // Files that the kernel makes up as they are read claim to be empty.
+    // Virtual files, such as those in `/proc`, report a length of zero and are treated as pipes.
     let length = match file.metadata().ok().filter(|it| it.is_file() && it.len() > 0) {
         Some(metadata) => Some(metadata.len().saturating_sub(file.stream_position()?)),
         None => None,
@@ -41,7 +41,7 @@ fn open_file(path: &Path) -> Result<(File, Option<u64>)> {
     Ok((file, length))
 }
 
-/// The rest of a pipe in a nameless temporary file, and its length.
+/// Copies the rest of a pipe to an unnamed temporary file, and returns that with its length.
 fn spool(pipe: &mut impl Read) -> Result<(File, u64)> {
     let mut copy = || {
         let mut file = tempfile::tempfile()?;
@@ -61,7 +61,7 @@ pub struct Replay {
 
 impl Replay {
     pub fn open(path: &Path) -> Result<Replay> {
-        let name = name_of(path);
+        let name = display_name(path);
         let open = || {
             let (mut file, length) = match open_file(path)? {
                 (file, Some(length)) => (file, length),
@@ -72,7 +72,7 @@ impl Replay {
         open().with_context(|| name.clone())
     }
 
-    /// Starts over. The `Input` from the call before must no longer be read.
+    /// Returns a reader at the start. The previous one shares its file, and must not be read again.
     pub fn input(&mut self) -> Result<Input> {
         let file = self.file.seek(SeekFrom::Start(self.start)).and_then(|_| self.file.try_clone());
         let file = file.with_context(|| self.name.clone())?;
@@ -87,19 +87,19 @@ impl<T: Read + Seek + Send + Sync> Source for T {}
 pub struct Input {
     name: String,
     source: Box<dyn Source>,
-    /// Bytes taken from `source` that have only been peeked at.
-    ahead: Vec<u8>,
+    /// Bytes already read from `source` by `peek`, but not yet consumed.
+    peeked: Vec<u8>,
     position: u64,
-    /// Known exactly when `source` can seek.
+    /// The total length in bytes. It is `Some` exactly when `source` can seek.
     length: Option<u64>,
-    /// Where the input is to end, even if `source` goes on.
+    /// The position at which the input ends, even if `source` is longer.
     limit: u64,
 }
 
 impl Input {
-    /// `-` is standard input.
+    /// Opens a file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Input> {
-        let name = name_of(path);
+        let name = display_name(path);
         let (file, length) = open_file(path).with_context(|| name.clone())?;
         Ok(Input::new(name, file, length))
     }
@@ -110,14 +110,8 @@ impl Input {
         source: impl Read + Seek + Send + Sync + 'static,
         length: Option<u64>,
     ) -> Input {
-        Input {
-            name,
-            source: Box::new(source),
-            ahead: Vec::new(),
-            position: 0,
-            length,
-            limit: u64::MAX,
-        }
+        let source = Box::new(source);
+        Input { name, source, peeked: Vec::new(), position: 0, length, limit: u64::MAX }
     }
 
     pub fn name(&self) -> &str {
@@ -128,18 +122,18 @@ impl Input {
         self.position
     }
 
-    /// `None` for a pipe.
+    /// The number of bytes left, or `None` for a pipe.
     pub fn remaining(&self) -> Option<u64> {
         self.length.map(|length| length.min(self.limit).saturating_sub(self.position))
     }
 
-    /// Counts positions from here on, for a reader that takes them for the file's own.
-    pub(super) fn start_here(&mut self) {
+    /// Makes the current position 0, for a demuxer that expects its file to start here.
+    pub(super) fn set_origin(&mut self) {
         self.length = self.length.map(|length| length.saturating_sub(self.position));
-        (self.limit, self.position) = (self.limit.saturating_sub(self.position), 0);
+        self.limit = self.limit.saturating_sub(self.position);
+        self.position = 0;
     }
 
-    /// Makes the input end after at most so many more bytes.
     pub fn end_after(&mut self, bytes: u64) {
         self.limit = self.limit.min(self.position.saturating_add(bytes));
     }
@@ -148,34 +142,35 @@ impl Input {
         self.limit.saturating_sub(self.position).min(count as u64) as usize
     }
 
-    /// Shows `look` each whole block of the next `bytes` for as long as it returns true, and comes
+    /// Calls `visit` on each whole block in the next `bytes` until it returns false, then seeks
     /// back. The input must be seekable.
-    pub(super) fn survey(
+    pub(super) fn scan(
         &mut self,
         block_bytes: usize,
         bytes: u64,
-        mut look: impl FnMut(&[u8]) -> bool,
+        mut visit: impl FnMut(&[u8]) -> bool,
     ) -> io::Result<()> {
         const BATCH_BLOCKS: usize = 4096;
         let start = self.position;
         loop {
             let left = bytes - (self.position - start);
             let batch = self.read_up_to(left.min((BATCH_BLOCKS * block_bytes) as u64) as usize)?;
-            if batch.is_empty() || !batch.chunks_exact(block_bytes).all(&mut look) {
+            if batch.is_empty() || !batch.chunks_exact(block_bytes).all(&mut visit) {
                 return self.seek_to(start);
             }
         }
     }
 
-    /// The next `count` bytes, or all that are left, without moving on.
+    /// Returns the next `count` bytes, or all that are left, without consuming them.
     pub(super) fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
         let count = self.within_limit(count);
-        let missing = count.saturating_sub(self.ahead.len());
-        self.source.by_ref().take(missing as u64).read_to_end(&mut self.ahead)?;
-        Ok(&self.ahead[..count.min(self.ahead.len())])
+        let missing = count.saturating_sub(self.peeked.len());
+        self.source.by_ref().take(missing as u64).read_to_end(&mut self.peeked)?;
+        Ok(&self.peeked[..count.min(self.peeked.len())])
     }
 
-    /// Whether it starts like a text, or is empty. Silence in some codecs is one letter for ever.
+    /// Whether the input is empty or starts like UTF-8 text. A long text must contain a space,
+    /// because some codecs encode silence as one repeated letter.
     pub fn starts_with_text(&mut self) -> bool {
         let is_text = |byte: &u8| byte.is_ascii_whitespace() || !byte.is_ascii_control();
         self.peek(4096).is_ok_and(|head| {
@@ -185,14 +180,13 @@ impl Input {
         })
     }
 
-    /// The next `count` bytes, or all that are left.
     pub(super) fn read_up_to(&mut self, count: usize) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.take(count as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
-    /// Reads until `buffer` is full or the input ends, and says how far it got.
+    /// Reads until `buffer` is full or the input ends, and returns the number of bytes read.
     pub(super) fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut filled = 0;
         while filled < buffer.len() {
@@ -206,7 +200,7 @@ impl Input {
         Ok(filled)
     }
 
-    /// Moves on by `count` bytes or to the end, and says how far it got.
+    /// Skips up to `count` bytes, and returns the number skipped.
     pub fn skip(&mut self, count: u64) -> io::Result<u64> {
         let Some(remaining) = self.remaining() else {
             return io::copy(&mut self.take(count), &mut io::sink());
@@ -216,11 +210,16 @@ impl Input {
         Ok(count)
     }
 
-    /// For a file, or for a pipe as far back as the call to `make_seekable`.
+    /// Skips forward to `position`, and returns whether the input reaches that far.
+    pub(super) fn skip_to(&mut self, position: u64) -> io::Result<bool> {
+        self.skip(position - self.position).map(|_| self.position == position)
+    }
+
+    /// Seeks in a file, or in a pipe as far back as the call to `make_seekable`.
     pub(super) fn seek_to(&mut self, position: u64) -> io::Result<()> {
-        let source_position = self.position + self.ahead.len() as u64;
+        let source_position = self.position + self.peeked.len() as u64;
         self.source.seek(SeekFrom::Current(position as i64 - source_position as i64))?;
-        self.ahead.clear();
+        self.peeked.clear();
         self.position = position;
         Ok(())
     }
@@ -229,9 +228,10 @@ impl Input {
         if self.length.is_none() {
             let position = self.position;
             let (file, rest) = spool(self)?;
-            (self.position, self.length) = (position, Some(position + rest));
+            self.position = position;
+            self.length = Some(position + rest);
             self.source = Box::new(file);
-            self.ahead.clear();
+            self.peeked.clear();
         }
         Ok(())
     }
@@ -241,11 +241,11 @@ impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let wanted = self.within_limit(buffer.len());
         let buffer = &mut buffer[..wanted];
-        let count = if self.ahead.is_empty() {
+        let count = if self.peeked.is_empty() {
             self.source.read(buffer)?
         } else {
-            let count = self.ahead.as_slice().read(buffer)?;
-            self.ahead.drain(..count);
+            let count = self.peeked.as_slice().read(buffer)?;
+            self.peeked.drain(..count);
             count
         };
         self.position += count as u64;
@@ -253,7 +253,7 @@ impl Read for Input {
     }
 }
 
-/// For an input that is seekable. A position past the end counts as the end.
+/// Seeking fails on a pipe. A position past the end is clamped to the end.
 impl Seek for Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let end = self.position + self.remaining().ok_or(io::ErrorKind::NotSeekable)?;

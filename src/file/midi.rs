@@ -1,7 +1,6 @@
-//! Standard MIDI files, as notes and tempos in seconds.
-//!
-//! It reads them itself, to name the cause of a fault and to keep running status across a meta
-//! event, as many real files need.
+//! Parses Standard MIDI Files (types 0 and 1) into notes and a tempo map, timed in seconds. The
+//! parser is our own, so that it can name the cause of an error, and keep running status across a
+//! meta event, as many real files need.
 
 use std::io::Read;
 
@@ -10,23 +9,23 @@ use anyhow::{Context, Result, bail, ensure};
 use super::input::Input;
 use crate::engine::{Note, Transport};
 
-/// Hours of dense playing.
+/// The size limit for a file, which is enough for hours of dense playing.
 const MAX_MIB: u64 = 16;
-/// The RIFF and MacBinary wrappers put so many bytes before the header at most.
-const LONGEST_WRAPPER: usize = 128;
+/// The most bytes that a RIFF or MacBinary wrapper puts before the header.
+const MAX_WRAPPER_BYTES: usize = 128;
 
+/// A tempo change, with its position both in seconds and in beats.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tempo {
-    /// Where it begins.
     pub seconds: f64,
     pub beats: f64,
     pub bpm: f64,
 }
 
-/// Both lists are in the order of time.
+/// A MIDI file's notes, each with its time in seconds, and its tempo map. Both are sorted by time.
 pub struct Score {
     pub notes: Vec<(f64, Note)>,
-    /// The first begins at 0.
+    /// The first tempo is at time 0.
     pub tempos: Vec<Tempo>,
 }
 
@@ -35,7 +34,7 @@ enum MidiEvent {
     Tempo { bpm: f64 },
 }
 
-/// What a tick is a share of.
+/// The header's time division: the number of MIDI ticks per beat or per second.
 #[derive(Clone, Copy)]
 enum Division {
     Beat(f64),
@@ -53,9 +52,10 @@ impl Score {
         Score { notes: Vec::new(), tempos: vec![Tempo { seconds: 0.0, beats: 0.0, bpm }] }
     }
 
-    /// Every error starts with the file's name.
+    /// Reads a whole file. Every error starts with the file's name.
     pub fn read(input: Input) -> Result<Score> {
-        let (name, mut bytes) = (input.name().to_owned(), Vec::new());
+        let name = input.name().to_owned();
+        let mut bytes = Vec::new();
         let read = || {
             input.take((MAX_MIB << 20) + 1).read_to_end(&mut bytes)?;
             Score::parse(&bytes)
@@ -65,8 +65,8 @@ impl Score {
 
     fn parse(bytes: &[u8]) -> Result<Score> {
         ensure!(!bytes.is_empty(), "is empty");
-        let start = bytes.windows(4).take(LONGEST_WRAPPER + 1).position(|it| it == b"MThd");
-        let mut file = Bytes(&bytes[start.context("is not a MIDI file")?..]);
+        let start = bytes.windows(4).take(MAX_WRAPPER_BYTES + 1).position(|it| it == b"MThd");
+        let mut file = MidiReader(&bytes[start.context("is not a MIDI file")?..]);
         ensure!(bytes.len() as u64 <= MAX_MIB << 20, "at over {MAX_MIB} MiB it is too large");
         let (kind, tracks, division) = read_header(&mut file).context("its header is broken")?;
         ensure!(kind < 2, "is a MIDI file of type {kind}; save it as type 0 or 1");
@@ -77,10 +77,10 @@ impl Score {
         }
         // The sort is stable, so events of one tick stay in the order of the file.
         events.sort_by_key(|&(tick, _)| tick);
-        Ok(Score::of_events(events, division))
+        Ok(Score::from_events(events, division))
     }
 
-    fn of_events(events: Vec<(u64, MidiEvent)>, division: Division) -> Score {
+    fn from_events(events: Vec<(u64, MidiEvent)>, division: Division) -> Score {
         let mut score = Score::without_notes(Transport::DEFAULT_BPM);
         for (tick, event) in events {
             let tempo = score.tempos[score.tempos.len() - 1];
@@ -101,25 +101,21 @@ impl Score {
     }
 }
 
-/// Gives the type and the count of tracks too.
-fn read_header(file: &mut Bytes) -> Result<(u32, u32, Division)> {
+/// Parses `MThd` into the file's type, its number of tracks and its time division.
+fn read_header(file: &mut MidiReader) -> Result<(u32, u32, Division)> {
     let (_, mut header) = file.chunk()?;
     let [kind, tracks, ticks] = [header.number(2)?, header.number(2)?, header.number(2)?];
     let division = match (ticks as u16).to_be_bytes() {
         [0, 0] | [128..=255, 0] => bail!("its ticks have no length"),
         [0..128, _] => Division::Beat(ticks.into()),
-        // Film time: minus the pictures in a second, then the ticks in a picture.
-        [pictures, ticks] => Division::Second(
-            match pictures.wrapping_neg() {
-                29 => 30_000.0 / 1001.0,
-                pictures => f64::from(pictures),
-            } * f64::from(ticks),
-        ),
+        // SMPTE time: the negated frame rate (29 means 29.97), then the ticks per frame.
+        [0xE3, ticks] => Division::Second(30_000.0 / 1001.0 * f64::from(ticks)),
+        [fps, ticks] => Division::Second(f64::from(fps.wrapping_neg()) * f64::from(ticks)),
     };
     Ok((kind, tracks, division))
 }
 
-fn next_track<'a>(file: &mut Bytes<'a>) -> Result<Bytes<'a>> {
+fn next_track<'a>(file: &mut MidiReader<'a>) -> Result<MidiReader<'a>> {
     loop {
         ensure!(!file.0.is_empty(), "the file ends before it");
         if let (b"MTrk", track) = file.chunk()? {
@@ -128,18 +124,19 @@ fn next_track<'a>(file: &mut Bytes<'a>) -> Result<Bytes<'a>> {
     }
 }
 
-fn read_track(mut track: Bytes, events: &mut Vec<(u64, MidiEvent)>) -> Result<()> {
+fn read_track(mut track: MidiReader, events: &mut Vec<(u64, MidiEvent)>) -> Result<()> {
     const TEMPO: u8 = 0x51;
     const END: u8 = 0x2F;
-    let (mut tick, mut running_status) = (0, None);
+    let mut tick = 0;
+    let mut running_status = None;
     while !track.0.is_empty() {
-        tick += u64::from(track.varying_number()?);
+        tick += u64::from(track.vlq()?);
         let status = match track.0.first() {
             Some(0..0x80) => running_status.context("it has data that no status byte explains")?,
             _ => track.byte()?,
         };
         match status {
-            0xFF => match (track.byte()?, track.counted()?) {
+            0xFF => match (track.byte()?, track.length_prefixed()?) {
                 (END, _) => break,
                 (TEMPO, mut data) => {
                     let microseconds = data.number(3)?;
@@ -148,7 +145,8 @@ fn read_track(mut track: Bytes, events: &mut Vec<(u64, MidiEvent)>) -> Result<()
                 }
                 _ => {}
             },
-            0xF0 | 0xF7 => _ = track.counted()?,
+            // System exclusive.
+            0xF0 | 0xF7 => _ = track.length_prefixed()?,
             0xF1.. => bail!("it has the status byte {status:#04X}, which no file may have"),
             _ => {
                 running_status = Some(status);
@@ -162,16 +160,15 @@ fn read_track(mut track: Bytes, events: &mut Vec<(u64, MidiEvent)>) -> Result<()
     Ok(())
 }
 
-/// What is left to read.
+/// A cursor over big-endian MIDI data, which holds the bytes not yet read.
 #[derive(Clone, Copy)]
-struct Bytes<'a>(&'a [u8]);
+struct MidiReader<'a>(&'a [u8]);
 
-impl<'a> Bytes<'a> {
+impl<'a> MidiReader<'a> {
     fn take(&mut self, count: usize) -> Result<&'a [u8]> {
         let missing = count.saturating_sub(self.0.len());
-        self.0
-            .split_off(..count)
-            .with_context(|| format!("it is cut short by {missing} or more bytes"))
+        let taken = self.0.split_off(..count);
+        taken.with_context(|| format!("it is cut short by {missing} or more bytes"))
     }
 
     fn byte(&mut self) -> Result<u8> {
@@ -182,8 +179,8 @@ impl<'a> Bytes<'a> {
         Ok(self.take(bytes)?.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)))
     }
 
-    /// Seven bits to a byte, for as long as the eighth is set.
-    fn varying_number(&mut self) -> Result<u32> {
+    /// Reads a variable-length quantity: seven bits a byte, continued while the top bit is set.
+    fn vlq(&mut self) -> Result<u32> {
         let mut number = 0;
         for _ in 0..4 {
             let byte = self.byte()?;
@@ -195,14 +192,13 @@ impl<'a> Bytes<'a> {
         bail!("it has a time or a length of more than four bytes")
     }
 
-    /// Data with its length before it.
-    fn counted(&mut self) -> Result<Bytes<'a>> {
-        let length = self.varying_number()?;
-        self.take(length as usize).map(Bytes)
+    fn length_prefixed(&mut self) -> Result<MidiReader<'a>> {
+        let length = self.vlq()?;
+        self.take(length as usize).map(MidiReader)
     }
 
-    fn chunk(&mut self) -> Result<(&'a [u8], Bytes<'a>)> {
+    fn chunk(&mut self) -> Result<(&'a [u8], MidiReader<'a>)> {
         let (name, length) = (self.take(4)?, self.number(4)?);
-        Ok((name, Bytes(self.take(length as usize)?)))
+        Ok((name, MidiReader(self.take(length as usize)?)))
     }
 }

@@ -1,43 +1,47 @@
-//! Audio files and codec containers, read and written as streams, and MIDI files.
+//! Streaming input and output of audio files, and input of MIDI files.
+//!
+//! To read, `probe` identifies the format, its `read_header` locates the `Payload` (the encoded
+//! audio), and `AudioReader` decodes that. To write, `ContainerWriter` passes a codec's bytes
+//! through the container's `Muxer`. A frame is one sample of each channel.
 
 mod audio_writer;
 mod chunks;
 mod compressed;
 mod container;
-mod envelope;
+mod contiguous;
+mod demuxer;
 mod fields;
-mod foreign;
 mod formats;
 mod input;
 mod looping;
 mod metadata;
 mod midi;
+mod muxer;
 mod output;
 mod payload;
+mod payload_decoder;
 mod pcm;
+mod probe;
 mod reader;
-mod recognition;
 mod resample;
-mod sound;
 mod stream;
-mod unpacker;
-mod wrapped;
+mod unsupported;
 mod writer;
 
 pub use audio_writer::AudioWriter;
 pub use container::Container;
-pub use envelope::Contents;
-pub use formats::bare::DMC_MAX_FRAMES;
+pub use formats::raw::DMC_MAX_FRAMES;
 pub use formats::xa::RATES as XA_RATES;
 pub use input::{Input, Replay, shown};
 pub use looping::{LoopFit, LoopGrid, Looper};
 pub use metadata::{CuePoint, LoopDirection, Metadata, SampleLoop};
 pub use midi::{Score, Tempo};
+pub use muxer::Contents;
 pub use output::{Output, OutputExists, abandon_outputs, is_temporary};
-pub use pcm::{Pcm, Samples};
+pub use payload::Length;
+pub use pcm::{Endian, Pcm, Samples};
+pub use probe::Identity;
 pub use reader::AudioReader;
-pub use recognition::Identity;
 pub use resample::Resampler;
-pub use sound::Length;
 pub use stream::{CHANNELS, Coded, RATES, Stream, codec};
 pub use writer::ContainerWriter;

@@ -1,4 +1,4 @@
-//! Output that appears whole or not at all.
+//! Atomic file output: data goes to a temporary file, which is renamed when it is complete.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Seek, Write};
@@ -41,7 +41,7 @@ pub fn is_temporary(path: &Path) -> bool {
     name.starts_with(TEMPORARY_PREFIX) && name.ends_with(TEMPORARY_SUFFIX)
 }
 
-/// A temporary file's entry in `UNFINISHED`.
+/// Removes a temporary file's entry from `UNFINISHED` when dropped.
 struct Registration(PathBuf);
 
 impl Drop for Registration {
@@ -50,32 +50,34 @@ impl Drop for Registration {
     }
 }
 
+/// A temporary file that `commit` will rename to `target`.
 struct Pending {
     temporary: TempPath,
     target: PathBuf,
     existing: Existing,
-    _listing: Registration,
+    _registration: Registration,
 }
 
-/// Dropped without `commit`, it leaves no file behind.
+/// An output file or pipe. If it is dropped without `commit`, it leaves no file behind.
 pub struct Output {
     name: String,
     file: File,
-    /// `None` for a pipe or a device, which is written directly.
+    /// The rename to do, or `None` for a pipe or a device, which is written directly.
     pending: Option<Pending>,
-    /// The pipe or device that gets all of `file` at the end, if that is a stand-in.
-    held_back: Option<File>,
+    /// The real pipe or device while `file` is a temporary stand-in. `commit` copies the data to
+    /// it.
+    spooled_pipe: Option<File>,
 }
 
 impl Output {
-    /// `-` is standard output. None of the files in `inputs` is ever replaced.
+    /// Opens `path`, or standard output for `-`. Refuses to replace any of the files in `inputs`.
     pub fn create(path: &Path, existing: Existing, inputs: &[&Path]) -> Result<Output> {
         let standard = path == Path::new("-");
         let name = if standard { "standard output".into() } else { shown(path) };
         let open = || {
-            if let Some(output) = identity(path, standard_file(io::stdout())) {
+            if let Some(output) = file_identity(path, standard_file(io::stdout())) {
                 let is_output = |input: &&Path| {
-                    identity(input, standard_file(io::stdin())).as_ref() == Some(&output)
+                    file_identity(input, standard_file(io::stdin())).as_ref() == Some(&output)
                 };
                 ensure!(!inputs.iter().any(is_output), "is also an input; choose another name");
             }
@@ -84,10 +86,12 @@ impl Output {
                 Ok(old) if old.is_dir() => bail!("is a folder, not a file"),
                 Ok(old) if is_stream(&old) => (File::options().write(true).open(path)?, None),
                 Err(error) if error.kind() != io::ErrorKind::NotFound => bail!(error),
-                old => begin(path, old.ok(), existing).map(|(file, it)| (file, Some(it)))?,
+                old => {
+                    create_temporary(path, old.ok(), existing).map(|(file, it)| (file, Some(it)))?
+                }
             };
             ensure!(!file.is_terminal(), "is a terminal; redirect it to a file or a pipe");
-            Ok(Output { name: name.clone(), file, pending, held_back: None })
+            Ok(Output { name: name.clone(), file, pending, spooled_pipe: None })
         };
         open().with_context(|| name.clone())
     }
@@ -97,19 +101,20 @@ impl Output {
     }
 
     pub(super) fn can_rewrite(&self) -> bool {
-        self.pending.is_some() || self.held_back.is_some()
+        self.pending.is_some() || self.spooled_pipe.is_some()
     }
 
-    /// Before the first write: a pipe then gets its bytes by way of a temporary file.
+    /// Lets a pipe be rewritten, by spooling it to a temporary file. Call it before the first
+    /// write.
     pub(super) fn make_rewritable(&mut self) -> Result<()> {
         if !self.can_rewrite() {
             let stand_in = tempfile::tempfile().context("cannot make a temporary file")?;
-            self.held_back = Some(std::mem::replace(&mut self.file, stand_in));
+            self.spooled_pipe = Some(std::mem::replace(&mut self.file, stand_in));
         }
         Ok(())
     }
 
-    /// For an encoder that writes and seeks by itself.
+    /// A second handle to the file, for an encoder that writes and seeks by itself.
     pub(super) fn handle(&self) -> Result<File> {
         self.file.try_clone().with_context(|| self.name.clone())
     }
@@ -123,9 +128,9 @@ impl Output {
         self.write(bytes)
     }
 
-    /// Gives the finished file its name.
+    /// Renames the finished file into place, or copies the spooled data to its pipe.
     pub fn commit(mut self) -> Result<()> {
-        if let Some(mut pipe) = self.held_back {
+        if let Some(mut pipe) = self.spooled_pipe {
             let copied = self.file.rewind().and_then(|()| io::copy(&mut self.file, &mut pipe));
             copied.with_context(|| self.name.clone())?;
         }
@@ -145,17 +150,15 @@ impl Output {
     }
 }
 
-/// Which regular file `path` is, under any of its names. `-` stands for `standard`.
-fn identity(path: &Path, standard: io::Result<File>) -> Option<Handle> {
-    // Opening a named pipe could wait for ever, so the kind is checked first.
-    let file = match path == Path::new("-") {
-        true => standard.ok()?,
-        false => path.is_file().then(|| File::open(path).ok())??,
-    };
+/// Identifies the regular file at `path`, whatever links lead to it. `-` stands for `standard`.
+fn file_identity(path: &Path, standard: io::Result<File>) -> Option<Handle> {
+    // Opening a named pipe could block forever, so the file type is checked first.
+    let open = || path.is_file().then(|| File::open(path));
+    let file = if path == Path::new("-") { standard.ok()? } else { open()?.ok()? };
     file.metadata().ok()?.is_file().then(|| Handle::from_file(file).ok())?
 }
 
-/// A pipe or a device such as `/dev/null`, but never a disk.
+/// Whether this is a pipe or a character device such as `/dev/null`, and not a disk.
 fn is_stream(metadata: &Metadata) -> bool {
     #[cfg(unix)]
     {
@@ -166,10 +169,14 @@ fn is_stream(metadata: &Metadata) -> bool {
     !metadata.is_file()
 }
 
-fn begin(path: &Path, old: Option<Metadata>, existing: Existing) -> Result<(File, Pending)> {
+fn create_temporary(
+    path: &Path,
+    old: Option<Metadata>,
+    existing: Existing,
+) -> Result<(File, Pending)> {
     ensure!(existing == Existing::Replace || path.symlink_metadata().is_err(), OutputExists);
     ensure!(old.as_ref().is_none_or(Metadata::is_file), "is not a regular file");
-    // A link stays a link: its target is what gets replaced.
+    // Replace a symbolic link's target, not the link.
     let target = if old.is_some() { path.canonicalize()? } else { std::path::absolute(path)? };
     let folder = target.parent().filter(|folder| folder.is_dir());
     let folder = folder.context("its folder does not exist")?;
@@ -185,9 +192,9 @@ fn begin(path: &Path, old: Option<Metadata>, existing: Existing) -> Result<(File
     drop(paths);
 
     if let Some(old) = old {
-        // Some file systems have no permissions to keep.
+        // Some file systems do not support permissions.
         let _ = file.set_permissions(old.permissions());
     }
-    let _listing = Registration(temporary.to_path_buf());
-    Ok((file, Pending { temporary, target, existing, _listing }))
+    let _registration = Registration(temporary.to_path_buf());
+    Ok((file, Pending { temporary, target, existing, _registration }))
 }

@@ -1,6 +1,6 @@
-//! Linear samples at their full precision, and their bytes.
+//! Converts between PCM bytes (8 to 32-bit integer, 32 or 64-bit float) and samples in memory.
 
-/// Interleaved samples. Sound of 16 bits or fewer stays in integers from end to end.
+/// Interleaved samples. Audio of 16 bits or fewer stays in integers; the rest is float in ±1.
 #[derive(Clone, Copy, Debug)]
 pub enum Samples<'a> {
     Int(&'a [i16]),
@@ -22,21 +22,21 @@ impl<'a> Samples<'a> {
         }
     }
 
-    /// `spare` holds the result if there is converting to do.
-    pub fn ints(self, spare: &'a mut Vec<i16>) -> &'a [i16] {
+    /// The samples as 16-bit integers, converted into `scratch` if necessary.
+    pub fn ints(self, scratch: &'a mut Vec<i16>) -> &'a [i16] {
         match self {
             Samples::Int(samples) => samples,
             Samples::Float(samples) => {
-                refill(spare, samples.iter().map(|&sample| quantise(sample, 16) as i16))
+                refill(scratch, samples.iter().map(|&sample| quantise(sample, 16) as i16))
             }
         }
     }
 
-    /// `spare` holds the result if there is converting to do.
-    pub fn floats(self, spare: &'a mut Vec<f32>) -> &'a [f32] {
+    /// The samples as floats, converted into `scratch` if necessary.
+    pub fn floats(self, scratch: &'a mut Vec<f32>) -> &'a [f32] {
         match self {
             Samples::Int(samples) => {
-                refill(spare, samples.iter().map(|&sample| f32::from(sample) / 32768.0))
+                refill(scratch, samples.iter().map(|&sample| f32::from(sample) / 32768.0))
             }
             Samples::Float(samples) => samples,
         }
@@ -53,34 +53,35 @@ fn finite(sample: f32) -> f32 {
     if sample.is_finite() { sample } else { 0.0 }
 }
 
-/// Rounds half away from zero and saturates, in a form that vectorises where `round` does not.
+/// Rounds half away from zero to `bits` bits and saturates. Unlike `round`, this form vectorises.
 pub(super) fn quantise(sample: f32, bits: usize) -> i32 {
     let scale = (1_u64 << (bits - 1)) as f32;
     let scaled = (finite(sample) * scale).clamp(-scale, scale - 1.0);
     (scaled + 0.5_f32.next_down().copysign(scaled)) as i32
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Endian {
+    #[default]
     Little,
     Big,
 }
 
-/// How one sample is stored.
+/// The storage format of one PCM sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pcm {
     U8,
     I8,
     I16,
     I24,
-    /// In the low three bytes of four.
+    /// A 24-bit sample in the low three bytes of four.
     LowI24,
     I32,
     F32,
     F64,
 }
 
-/// Room for the samples that `Pcm::unpack` gives.
+/// Reusable buffers for decoded samples.
 #[derive(Default)]
 pub(super) struct SampleBuffers {
     pub ints: Vec<i16>,
@@ -113,18 +114,14 @@ impl Pcm {
         }
     }
 
-    pub(super) fn is_float(self) -> bool {
-        matches!(self, Pcm::F32 | Pcm::F64)
-    }
-
-    /// Turns little-endian samples into `endian` ones, or back.
+    /// Swaps each sample's bytes between little-endian and `endian` order.
     fn reorder(self, endian: Endian, bytes: &mut [u8]) {
         if endian == Endian::Big {
             bytes.chunks_exact_mut(self.bytes()).for_each(<[u8]>::reverse);
         }
     }
 
-    /// NaN and infinity count as 0.
+    /// Converts bytes to samples. NaN and infinity become 0.
     pub(super) fn unpack<'a>(
         self,
         endian: Endian,
@@ -157,7 +154,7 @@ impl Pcm {
         self,
         endian: Endian,
         samples: Samples<'a>,
-        spare: &mut SampleBuffers,
+        scratch: &mut Vec<f32>,
         bytes: &'a mut Vec<u8>,
     ) -> &'a [u8] {
         if cfg!(target_endian = "little") && endian == Endian::Little {
@@ -172,7 +169,7 @@ impl Pcm {
                 *bytes = word(sample);
             }
         }
-        let samples = samples.floats(&mut spare.floats);
+        let samples = samples.floats(scratch);
         bytes.resize(samples.len() * self.bytes(), 0);
         match self {
             Pcm::U8 => each(samples, bytes, |sample| [quantise(sample, 8) as u8 ^ 0x80]),

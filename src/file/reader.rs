@@ -1,162 +1,163 @@
-//! Any audio file, recognised by its content, as a stream of samples.
+//! Opens any audio file, identified by its content, and decodes it in batches of samples.
 
 use std::io::{BufWriter, Seek, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::compressed::{Compressed, mp3};
-use super::container::Container;
+use super::compressed::{CompressedReader, mp3};
+use super::contiguous::ContiguousReader;
+use super::demuxer::DemuxedReader;
 use super::formats::{adx, brr};
-use super::input::Input;
 use super::metadata::{Metadata, id3};
-use super::payload::Payload;
-use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
-use super::recognition::{HEAD_BYTES, Identity, MP3};
-use super::sound::{Length, Sound, SoundEnd};
-use super::stream::{Coding, Stream};
-use super::wrapped::Wrapped;
+use super::payload::{Length, Payload, PayloadEnd};
+use super::probe::{Identity, MP3, PROBE_BYTES};
+use super::stream::{SampleFormat, Stream};
+use super::{Container, Endian, Input, Pcm, Samples};
 use crate::codec::{Codec, Format};
 
-enum Body {
-    Payload(Box<Payload>),
-    Wrapped(Box<Wrapped>),
-    Compressed(Box<Compressed>),
+enum Source {
+    Contiguous(Box<ContiguousReader>),
+    Demuxed(Box<DemuxedReader>),
+    Compressed(Box<CompressedReader>),
 }
 
-/// Every error and warning starts with the file's name.
+/// A decoder for one file. Every error and warning starts with the file's name.
 pub struct AudioReader {
     name: String,
-    /// `None` for a file without a header.
+    /// The file format's name, or `None` for a file without a header.
     kind: Option<&'static str>,
     stream: Stream,
     length: Length,
     metadata: Metadata,
-    body: Body,
+    source: Source,
     frames_read: u64,
-    /// What `measure` has met.
+    /// Faults that `source` cannot report: from the header, or from before `measure_length`.
     earlier_faults: Vec<String>,
 }
 
 impl AudioReader {
-    /// Tells by a start that no bare stream would have by chance, and does not move on.
+    /// Identifies the format without consuming input, by signs that no raw stream has by chance.
     pub fn identify(input: &mut Input) -> Result<Identity> {
         let name = input.name().to_owned();
-        Ok(Identity::of(input.peek(HEAD_BYTES).context(name)?))
+        Ok(Identity::of(input.peek(PROBE_BYTES).context(name)?))
     }
 
     /// The codec that the header names, if it can be read from the start of `input` alone.
     pub fn codec_in_header(input: &mut Input) -> Option<Codec> {
-        let head = input.peek(HEAD_BYTES).ok()?.to_vec();
+        let head = input.peek(PROBE_BYTES).ok()?.to_vec();
         let length = Some(head.len() as u64);
         let start = Input::new(String::new(), std::io::Cursor::new(head), length);
         AudioReader::open(start).ok()?.stream.nearest_codec()
     }
 
-    /// For a file that says what it is.
+    /// Opens a file whose content identifies its format.
     pub fn open(input: Input) -> Result<AudioReader> {
         let name = input.name().to_owned();
-        Self::open_unnamed(input).context(name)
+        Self::probe_and_open(input).context(name)
     }
 
-    fn open_unnamed(mut input: Input) -> Result<AudioReader> {
+    fn probe_and_open(mut input: Input) -> Result<AudioReader> {
         const MAX_TAGS: usize = 16;
         let mut metadata = Metadata::default();
         for _ in 0..MAX_TAGS {
-            let head = input.peek(HEAD_BYTES)?;
+            let head = input.peek(PROBE_BYTES)?;
             ensure!(!head.is_empty(), "is empty");
             let kind = match Identity::of(head) {
                 Identity::Readable(kind) => kind,
                 Identity::Tagged => {
-                    let bytes = id3::leading_tag(head).unwrap_or(0);
-                    id3::take(&mut input, bytes, &mut metadata)?;
+                    let bytes = id3::leading_tag_size(head).unwrap_or(0);
+                    id3::read_from_input(&mut input, bytes, &mut metadata)?;
                     continue;
                 }
                 _ if mp3::find(head).is_some() => &MP3,
                 other => bail!(other.refusal()),
             };
-            let sound = (kind.read_header)(&mut input, &mut metadata)?;
-            return Ok(AudioReader { kind: Some(kind.name), ..Self::new(input, sound, metadata)? });
+            let payload = (kind.read_header)(&mut input, &mut metadata)?;
+            return Ok(AudioReader {
+                kind: Some(kind.name),
+                ..Self::new(input, payload, metadata)?
+            });
         }
         bail!("has {MAX_TAGS} ID3 tags or more")
     }
 
-    /// For a file that has no header. An ADX stream ends at its end marker.
+    /// Opens a file that has no header. An ADX stream ends at its end marker.
     pub fn headerless(mut input: Input, container: Container, stream: Stream) -> Result<Self> {
         let mut metadata = Metadata::default();
         if container == Container::Brr {
             brr::read_loop(&mut input, &mut metadata).with_context(|| input.name().to_owned())?;
         }
-        // The flags mean nothing to another codec.
+        // BRR's loop flags mean nothing to another codec.
         if stream.codec() != Some(super::codec("brr")) {
             metadata = Metadata::default();
         }
         let end_marker = stream.codec().is_some_and(adx::holds);
+        let end = PayloadEnd { end_marker, ..PayloadEnd::default() };
+        Self::new(input, Payload::Contiguous(stream, end), metadata)
+    }
+
+    /// Decodes the input, or its first `limit` bytes, as `stream`, and ignores any header in it.
+    pub fn any_bytes(input: Input, stream: Stream, limit: Option<u64>) -> Result<AudioReader> {
         Self::new(
             input,
-            Sound::Bytes(stream, SoundEnd { end_marker, ..SoundEnd::default() }),
-            metadata,
+            Payload::Contiguous(stream, PayloadEnd::after_bytes(limit)),
+            Metadata::default(),
         )
     }
 
-    /// Plays any bytes, or only the first `limit` of them, whatever they seem to say.
-    pub fn any_bytes(input: Input, stream: Stream, limit: Option<u64>) -> Result<AudioReader> {
-        Self::new(input, Sound::Bytes(stream, SoundEnd::after_bytes(limit)), Metadata::default())
-    }
-
-    fn new(input: Input, sound: Sound, mut metadata: Metadata) -> Result<AudioReader> {
+    fn new(input: Input, payload: Payload, mut metadata: Metadata) -> Result<AudioReader> {
         let name = input.name().to_owned();
-        let (stream, length, body) = match sound {
-            Sound::Bytes(stream, end) => {
-                let payload = Box::new(Payload::new(input, stream.clone(), end));
-                (stream, payload.length(), Body::Payload(payload))
+        let (stream, length, source) = match payload {
+            Payload::Contiguous(stream, end) => {
+                let payload = Box::new(ContiguousReader::new(input, stream.clone(), end));
+                (stream, payload.length(), Source::Contiguous(payload))
             }
-            Sound::Wrapped(stream, unwrapper, length) => {
-                let wrapped = Box::new(Wrapped::new(input, stream.clone(), unwrapper));
-                (stream, length, Body::Wrapped(wrapped))
+            Payload::Demuxed(stream, demuxer, length) => {
+                let reader = Box::new(DemuxedReader::new(input, stream.clone(), demuxer));
+                (stream, length, Source::Demuxed(reader))
             }
-            Sound::Compressed(embedded) => {
-                let compressed = Box::new(Compressed::open(input, embedded, &mut metadata)?);
+            Payload::Compressed(embedded) => {
+                let compressed = Box::new(CompressedReader::open(input, embedded, &mut metadata)?);
                 let length = compressed.frames().map_or(Length::Unknown, Length::About);
-                (compressed.stream().clone(), length, Body::Compressed(compressed))
+                (compressed.stream().clone(), length, Source::Compressed(compressed))
             }
         };
         metadata.interpret_tags();
         if let Length::Exact(frames) = length {
-            metadata.mend_loops(frames);
+            metadata.fix_loop_ends(frames);
         }
-        let earlier_faults = metadata.doubt.into_iter().map(String::from).collect();
+        let earlier_faults = metadata.warning.into_iter().map(String::from).collect();
+        let (kind, frames_read) = (None, 0);
         Ok(AudioReader {
             name,
-            kind: None,
+            kind,
             stream,
             length,
             metadata,
-            body,
-            frames_read: 0,
+            source,
+            frames_read,
             earlier_faults,
         })
     }
 
-    /// Before the first `read`: a header cannot say whose arithmetic ADX was made for, and may be
-    /// wrong about the end of a byte that G.726 starts at. So the user may say.
+    /// Applies the user's choice of ADX arithmetic, which no header states, and of G.726 bit order,
+    /// which a header may get wrong. Other changes are ignored. Call it before the first `read`.
     pub fn overrule(&mut self, change: impl FnOnce(&mut Format)) {
-        if let (Coding::Codec(coded), Body::Payload(payload)) =
-            (&mut self.stream.coding, &mut self.body)
-        {
-            let mut wanted = coded.format;
-            change(&mut wanted);
-            if [coded.format.codec, wanted.codec].into_iter().all(adx::holds) {
-                coded.format.codec = wanted.codec;
-            }
-            if coded.format.codec == super::codec("g726") {
-                coded.format.nibble_order = wanted.nibble_order;
-            }
-            payload.decode_as(self.stream.clone());
+        let SampleFormat::Codec(params) = &mut self.stream.sample_format else { return };
+        let Source::Contiguous(payload) = &mut self.source else { return };
+        let mut wanted = params.format;
+        change(&mut wanted);
+        if adx::holds(params.format.codec) && adx::holds(wanted.codec) {
+            params.format.codec = wanted.codec;
         }
+        if params.format.codec == super::codec("g726") {
+            params.format.nibble_order = wanted.nibble_order;
+        }
+        payload.decode_as(self.stream.clone());
     }
 
-    /// Before the first `read`: gives the exact length, for which the sound may have to be decoded
-    /// to a temporary file.
+    /// Returns the exact length in frames, decoding all audio to a temporary file if the header
+    /// does not give it. Call it before the first `read`.
     pub fn measure(&mut self) -> Result<u64> {
         if let Length::Exact(frames) = self.length {
             return Ok(frames);
@@ -164,30 +165,33 @@ impl AudioReader {
         let name = self.name.clone();
         let failed = || format!("{name}: cannot be decoded to a temporary file");
         let mut file = BufWriter::new(tempfile::tempfile().with_context(failed)?);
-        let (mut spare, mut bytes) = (SampleBuffers::default(), Vec::new());
+        let (mut scratch, mut bytes) = (Vec::new(), Vec::new());
         while let Some(samples) = self.read()? {
-            file.write_all(Pcm::F32.pack(Endian::Little, samples, &mut spare, &mut bytes))
-                .with_context(failed)?;
+            let bytes = Pcm::F32.pack(Endian::Little, samples, &mut scratch, &mut bytes);
+            file.write_all(bytes).with_context(failed)?;
         }
-        let mut file =
-            file.into_inner().map_err(|error| error.into_error()).with_context(failed)?;
+        let mut file = file.into_inner().map_err(|it| it.into_error()).with_context(failed)?;
         let length = file.stream_position()?;
         file.rewind()?;
-        let plain = Stream { coding: Coding::Pcm(Pcm::F32, Endian::Little), ..self.stream };
+        let input = Input::new(name, file, Some(length));
+        let floats =
+            Stream { sample_format: SampleFormat::Pcm(Pcm::F32, Endian::Little), ..self.stream };
         self.earlier_faults = self.faults();
-        self.body = Body::Payload(Box::new(Payload::new(
-            Input::new(name, file, Some(length)),
-            plain,
-            SoundEnd::default(),
+        self.source = Source::Contiguous(Box::new(ContiguousReader::new(
+            input,
+            floats,
+            PayloadEnd::default(),
         )));
         let frames = std::mem::take(&mut self.frames_read);
         self.length = Length::Exact(frames);
         Ok(frames)
     }
 
-    /// Gives the count of frames, and decodes them only if there is no other way to know it.
+    /// Skips to the end and returns the total frames. It decodes only if the length is not exact.
     pub fn skip_to_the_end(&mut self) -> Result<u64> {
-        if let (Length::Exact(frames), Body::Payload(payload)) = (self.length, &mut self.body) {
+        if let (Length::Exact(frames), Source::Contiguous(payload)) =
+            (self.length, &mut self.source)
+        {
             payload.skip_all(frames);
             self.frames_read = frames;
         }
@@ -199,17 +203,17 @@ impl AudioReader {
         &self.name
     }
 
-    /// Such as "WAV"; `None` for a file without a header.
+    /// The file format's name, such as "WAV", or `None` for a file without a header.
     pub fn kind(&self) -> Option<&'static str> {
         self.kind
     }
 
-    /// One of our codecs' ids, or another coding's name.
+    /// The id of one of our codecs, or a name such as "FLAC" or "16-bit PCM".
     pub fn coding_name(&self) -> &'static str {
-        match (&self.body, &self.stream.coding) {
-            (Body::Compressed(compressed), _) => compressed.codec_name(),
-            (_, Coding::Pcm(pcm, _)) => pcm.name(),
-            (_, Coding::Codec(coded)) => coded.format.codec.spec().id,
+        match (&self.source, &self.stream.sample_format) {
+            (Source::Compressed(compressed), _) => compressed.codec_name(),
+            (_, SampleFormat::Pcm(pcm, _)) => pcm.name(),
+            (_, SampleFormat::Codec(params)) => params.format.codec.spec().id,
         }
     }
 
@@ -229,36 +233,29 @@ impl AudioReader {
         self.frames_read
     }
 
-    /// Some whole frames, or `None` at the end.
+    /// Decodes the next batch of whole frames, or returns `None` at the end.
     pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
-        let samples = match &mut self.body {
-            Body::Payload(payload) => payload.read(),
-            Body::Wrapped(wrapped) => wrapped.read(),
-            Body::Compressed(compressed) => compressed.read().map(|it| it.map(Samples::Float)),
+        let samples = match &mut self.source {
+            Source::Contiguous(payload) => payload.read(),
+            Source::Demuxed(reader) => reader.read(),
+            Source::Compressed(compressed) => compressed.read().map(|it| it.map(Samples::Float)),
         };
         let samples = samples.with_context(|| self.name.clone())?;
         self.frames_read += (samples.map_or(0, Samples::count) / self.stream.channels) as u64;
         Ok(samples)
     }
 
-    /// After the last `read`: what was wrong with the file.
+    /// Describes any truncation or damage that was found. Call it after the last `read`.
     pub fn faults(&self) -> Vec<String> {
-        let (promised, cut_short, other) = match &self.body {
-            Body::Payload(payload) => (payload.promised(), payload.ends_inside_a_block(), None),
-            Body::Wrapped(it) => (None, it.is_cut_short, it.unwrapper.fault()),
-            Body::Compressed(it) => {
-                let count = it.damaged_packets;
-                let damage =
-                    (count > 0).then(|| format!("is damaged; packets made silent: {count}"));
-                (it.promised(), it.cut_short, damage)
-            }
+        let (unmet_length, is_truncated, other) = match &self.source {
+            Source::Contiguous(payload) => (payload.unmet_length(), payload.ends_mid_block(), None),
+            Source::Demuxed(it) => (None, it.is_truncated, it.demuxer.fault()),
+            Source::Compressed(it) => (it.unmet_length(), it.is_truncated, it.fault()),
         };
         let frames = self.frames_read;
-        let truncation = match promised {
-            Some(promised) => {
-                Some(format!("is truncated: {frames} of {promised} samples are there"))
-            }
-            None => cut_short.then(|| format!("is truncated after {frames} samples")),
+        let truncation = match unmet_length {
+            Some(stated) => Some(format!("is truncated: {frames} of {stated} samples are there")),
+            None => is_truncated.then(|| format!("is truncated after {frames} samples")),
         };
         truncation.into_iter().chain(other).chain(self.earlier_faults.iter().cloned()).collect()
     }

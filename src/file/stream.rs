@@ -1,4 +1,4 @@
-//! What a container says about the sound in it, and the limits on that.
+//! The parameters of a file's audio stream (rate, channels, sample format), and their limits.
 
 use std::ops::RangeInclusive;
 
@@ -6,84 +6,87 @@ use anyhow::{Result, ensure};
 
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
-    BlockLength, Codebook, Codec, Decoder, Encoder, Feature, Format, Search, Squeezer, Tuning,
+    BlockLength, Codebook, Codec, Coding, Decoder, Encoder, Feature, Format, Search, Squeezer,
+    Tuning,
 };
 
 pub const RATES: RangeInclusive<u32> = 100..=768_000;
 pub const CHANNELS: RangeInclusive<usize> = 1..=256;
 
-/// A codec that a file format calls for by name.
+/// Looks up a codec by an id that is written in our source. Panics if there is none.
 pub fn codec(id: &str) -> Codec {
     Codec::from_id(id).expect("file formats name only codecs of the registry")
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stream {
-    /// In Hz.
+    /// The sample rate in Hz.
     pub rate: u32,
     pub channels: usize,
-    /// WAV's speaker positions; 0 if the file gives none.
-    pub speakers: u32,
-    pub coding: Coding,
+    /// WAV's mask of speaker positions, or 0 if the file gives none.
+    pub channel_mask: u32,
+    pub sample_format: SampleFormat,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Coding {
+pub enum SampleFormat {
     Pcm(Pcm, Endian),
     Codec(Box<Coded>),
 }
 
-/// Everything that a codec needs for one stream.
+/// Everything needed to set up an encoder or decoder for one stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Coded {
-    /// If this has one channel and the stream has more, the samples are dealt to them in turn.
+    /// If the format is mono and the stream is not, the codec runs over the interleaved samples.
     pub format: Format,
-    /// `None` is the codec's own.
+    /// The file's own predictor coefficients, or `None` for the codec's default.
     pub codebook: Option<Codebook>,
-    /// A WAV file may say that only this many frames of each block count.
+    /// The valid frames in each block, if a WAV header states fewer than a block holds.
     pub used_frames: Option<usize>,
-    /// A DSP file may state the two samples before its first, the later one first.
+    /// The two samples before the first, newest first, which a DSP header may state.
     pub history: [i16; 2],
 }
 
 impl Stream {
     pub(super) fn check_limits(rate: u32, channels: usize) -> Result<()> {
-        let (fewest, most) = CHANNELS.into_inner();
-        ensure!(
-            CHANNELS.contains(&channels),
-            "claims {channels} channels; the limits are {fewest} and {most}"
-        );
-        let (lowest, highest) = RATES.into_inner();
-        ensure!(
-            RATES.contains(&rate),
-            "claims a rate of {rate} Hz; the limits are {lowest} and {highest} Hz"
-        );
+        let (min, max) = CHANNELS.into_inner();
+        let is_valid = CHANNELS.contains(&channels);
+        ensure!(is_valid, "claims {channels} channels; the limits are {min} and {max}");
+        let (min, max) = RATES.into_inner();
+        let is_valid = RATES.contains(&rate);
+        ensure!(is_valid, "claims a rate of {rate} Hz; the limits are {min} and {max} Hz");
         Ok(())
     }
 
-    pub fn coded(coded: Coded, channels: usize) -> Stream {
-        let rate = coded.format.sample_rate;
-        Stream { rate, channels, speakers: 0, coding: Coding::Codec(Box::new(coded)) }
+    pub fn coded(params: Coded, channels: usize) -> Stream {
+        let rate = params.format.sample_rate;
+        let sample_format = SampleFormat::Codec(Box::new(params));
+        Stream { rate, channels, channel_mask: 0, sample_format }
+    }
+
+    /// A stream of the codec `id` with its default parameters, checked against the limits.
+    pub(super) fn for_codec(id: &str, rate: u32, channels: usize) -> Result<Stream> {
+        Ok(Stream::coded(Coded::checked(codec(id), rate, channels)?, channels))
     }
 
     pub(super) fn pcm(rate: u32, channels: usize, pcm: Pcm, endian: Endian) -> Stream {
-        Stream { rate, channels, speakers: 0, coding: Coding::Pcm(pcm, endian) }
+        Stream { rate, channels, channel_mask: 0, sample_format: SampleFormat::Pcm(pcm, endian) }
     }
 
-    pub fn as_coded(&self) -> Option<&Coded> {
-        match &self.coding {
-            Coding::Pcm(..) => None,
-            Coding::Codec(coded) => Some(coded),
+    pub fn codec_params(&self) -> Option<&Coded> {
+        match &self.sample_format {
+            SampleFormat::Pcm(..) => None,
+            SampleFormat::Codec(params) => Some(params),
         }
     }
 
     pub fn codec(&self) -> Option<Codec> {
-        self.as_coded().map(|coded| coded.format.codec)
+        self.codec_params().map(|params| params.format.codec)
     }
 
-    /// Also for linear samples, where one of our codecs has the same bytes.
+    /// The stream's codec, or for PCM the codec of ours that has the same bytes.
     pub fn nearest_codec(&self) -> Option<Codec> {
-        let Coding::Pcm(pcm, endian) = self.coding else { return self.codec() };
+        let SampleFormat::Pcm(pcm, endian) = self.sample_format else { return self.codec() };
         Some(codec(match (pcm, endian) {
             (Pcm::U8, _) => "u8",
             (Pcm::I8, _) => "s8",
@@ -99,46 +102,48 @@ impl Stream {
         Format::new(self.codec()?, 1).squeezer()
     }
 
-    /// The shortest run of whole blocks and whole frames.
-    pub fn block(&self) -> SoundSize {
-        let (frames, bytes) = match &self.coding {
-            Coding::Pcm(pcm, _) => (1, pcm.bytes() * self.channels),
-            Coding::Codec(coded) => {
-                let layout = coded.format.layout();
-                let dealt = self.channels / coded.format.channels;
-                (coded.used_frames.unwrap_or(layout.block().frames), layout.block().bytes * dealt)
+    /// The size of the shortest run of bytes that holds both whole blocks and whole frames.
+    pub fn block(&self) -> PayloadSize {
+        let (frames, bytes) = match &self.sample_format {
+            SampleFormat::Pcm(pcm, _) => (1, pcm.bytes() * self.channels),
+            SampleFormat::Codec(params) => {
+                let layout = params.format.layout();
+                let interleaved = self.channels / params.format.channels;
+                (
+                    params.used_frames.unwrap_or(layout.block().frames),
+                    layout.block().bytes * interleaved,
+                )
             }
         };
-        SoundSize { frames: frames as u64, bytes: bytes as u64 }
+        PayloadSize { frames: frames as u64, bytes: bytes as u64 }
     }
 
-    /// In whole blocks.
-    pub(super) fn size_of(&self, frames: u64) -> SoundSize {
+    /// The size of `frames` frames, with the bytes rounded up to whole blocks.
+    pub(super) fn size_of(&self, frames: u64) -> PayloadSize {
         let block = self.block();
-        SoundSize {
-            frames,
-            bytes: frames.div_ceil(block.frames).saturating_mul(block.bytes).min(1 << 62),
-        }
+        let bytes = frames.div_ceil(block.frames).saturating_mul(block.bytes);
+        PayloadSize { frames, bytes: bytes.min(1 << 62) }
     }
 
-    /// How many frames this many bytes decode to.
+    /// The number of frames that `bytes` bytes decode to.
     pub(super) fn frames_in(&self, bytes: u64) -> u64 {
         let block = self.block();
-        let Coding::Codec(coded) = &self.coding else { return bytes / block.bytes };
-        // The count alone decides, so the decoder can be asked about the two ends.
-        let preamble = coded.format.layout().preamble_bytes() as u64;
+        let SampleFormat::Codec(params) = &self.sample_format else { return bytes / block.bytes };
+        // The count does not depend on the data, so decode zeros for the preamble and partial
+        // block.
+        let preamble = params.format.layout().preamble_bytes() as u64;
         let whole_blocks = bytes.saturating_sub(preamble) / block.bytes;
         let mut samples = Vec::new();
-        let mut decoder = Decoder::new(&coded.format);
+        let mut decoder = Decoder::new(&params.format);
         decoder.decode(&vec![0; (bytes - whole_blocks * block.bytes) as usize], &mut samples);
         decoder.finish(&mut samples);
-        let ends = (samples.len() / self.channels).min(coded.used_frames.unwrap_or(usize::MAX));
+        let ends = (samples.len() / self.channels).min(params.used_frames.unwrap_or(usize::MAX));
         whole_blocks.saturating_mul(block.frames).saturating_add(ends as u64)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SoundSize {
+pub struct PayloadSize {
     pub frames: u64,
     pub bytes: u64,
 }
@@ -151,18 +156,17 @@ impl Coded {
         Coded { format, codebook: None, used_frames: None, history: [0; 2] }
     }
 
-    /// How many channels a real stream of the codec can have.
     pub fn max_channels(codec: Codec) -> usize {
         let spec = codec.spec();
-        let stateless = spec.properties.coding != crate::codec::Coding::Predictive;
+        let stateless = spec.properties.coding != Coding::Predictive;
         if stateless { *CHANNELS.end() } else { 1 + usize::from(spec.offers(Feature::Joint)) }
     }
 
-    /// Like `new`, but refuses what no real stream of the codec is.
+    /// Calls `new` after checking the rate and the channel count against the codec's limits.
     pub fn checked(codec: Codec, rate: u32, channels: usize) -> Result<Coded> {
         Stream::check_limits(rate, channels)?;
-        let (id, most) = (codec.spec().id, Coded::max_channels(codec));
-        ensure!(channels <= most, "{id} cannot have {channels} channels, only {most}");
+        let max = Coded::max_channels(codec);
+        ensure!(channels <= max, "{} cannot have {channels} channels, only {max}", codec.spec().id);
         Ok(Coded::new(codec, rate, channels))
     }
 

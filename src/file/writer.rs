@@ -1,139 +1,131 @@
-//! Writes a stream's bytes into a container.
+//! Writes a codec's bytes through a container's muxer, and rewrites the header at the end if it
+//! can.
 
 use anyhow::{Context, Result};
 
-use super::container::Container;
-use super::envelope::{Contents, Envelope, PiecePlace};
-use super::formats::{adx, aiff, au, aud, bare, brr, dsp, vag, voc, wav, xa};
-use super::output::Output;
-use super::sound::Length;
-use super::stream::SoundSize;
+use super::formats::{adx, aiff, au, aud, brr, dsp, raw, vag, voc, wav, xa};
+use super::muxer::{Contents, Muxer, PacketPosition};
+use super::stream::PayloadSize;
+use super::{Container, Length, Output};
 use crate::codec::Squeezer;
 
-/// Writes smaller than this are gathered first.
+/// A smaller write is buffered, and a larger one goes straight to the output.
 const SMALL_BYTES: usize = 16 * 1024;
+const FLUSH_BYTES: usize = 4 * SMALL_BYTES;
 
-fn envelope_for(
-    container: Container,
-    contents: Contents,
-    can_rewrite: bool,
-) -> Result<Box<dyn Envelope>> {
-    let coded = || contents.stream.as_coded().context("this kind of file needs a codec");
+fn new_muxer(container: Container, contents: Contents, seekable: bool) -> Result<Box<dyn Muxer>> {
+    let params = || contents.stream.codec_params().context("this kind of file needs a codec");
     Ok(match container {
-        Container::Wav => Box::new(wav::WavEnvelope::new(contents, can_rewrite)?),
-        Container::Aifc => Box::new(aiff::AiffEnvelope::new(contents)?),
-        Container::Adx => Box::new(adx::AdxEnvelope::new(coded()?, contents)),
-        Container::Au => Box::new(au::AuEnvelope::new(coded()?, contents)?),
-        Container::Aud => Box::new(aud::AudEnvelope::new(contents)?),
-        Container::Brr => Box::new(brr::BrrEnvelope::new(contents)?),
-        Container::Dsp => Box::new(dsp::DspEnvelope::new(coded()?, contents)),
-        Container::Vag => Box::new(vag::VagEnvelope::new(contents)),
-        Container::Voc => Box::new(voc::VocEnvelope::new(coded()?, contents)?),
-        Container::Xa => Box::new(xa::XaEnvelope::new(contents)),
-        Container::Bin => Box::new(bare::Untouched),
-        _ => Box::new(bare::ForTheChip::new(contents.stream)),
+        Container::Wav => Box::new(wav::WavMuxer::new(contents, seekable)?),
+        Container::Aifc => Box::new(aiff::AiffMuxer::new(contents)?),
+        Container::Adx => Box::new(adx::AdxMuxer::new(params()?, contents)),
+        Container::Au => Box::new(au::AuMuxer::new(params()?, contents)?),
+        Container::Aud => Box::new(aud::AudMuxer::new(contents)?),
+        Container::Brr => Box::new(brr::BrrMuxer::new(contents)?),
+        Container::Dsp => Box::new(dsp::DspMuxer::new(params()?, contents)),
+        Container::Vag => Box::new(vag::VagMuxer::new(contents)),
+        Container::Voc => Box::new(voc::VocMuxer::new(params()?, contents)?),
+        Container::Xa => Box::new(xa::XaMuxer::new(contents)),
+        Container::Bin => Box::new(raw::PlainMuxer),
+        _ => Box::new(raw::ChipMuxer::new(contents.stream)),
     })
 }
 
 pub struct ContainerWriter {
     output: Output,
-    envelope: Box<dyn Envelope>,
+    muxer: Box<dyn Muxer>,
     squeezer: Option<Squeezer>,
-    /// What the envelope has yet to wrap. A whole piece waits too, in case it is the last.
-    unwrapped: Vec<u8>,
-    pieces: u64,
-    gathered: Vec<u8>,
+    /// The payload not yet muxed. Even a full packet waits here, since it may be the last.
+    pending: Vec<u8>,
+    packets: u64,
+    buffer: Vec<u8>,
     bytes: u64,
-    /// Whether the header gives a size.
+    /// Whether the finished header states the payload's size.
     is_sized: bool,
 }
 
 impl ContainerWriter {
-    /// Refuses at once a length that the container cannot hold.
+    /// Fails at once if the container cannot hold the expected length.
     pub fn new(mut output: Output, container: Container, contents: Contents) -> Result<Self> {
         let name = output.name().to_owned();
-        let envelope =
-            envelope_for(container, contents, output.can_rewrite()).context(name.clone())?;
-        if envelope.needs_the_sound() {
+        let muxer = new_muxer(container, contents, output.can_rewrite()).context(name.clone())?;
+        if muxer.header_needs_payload() {
             output.make_rewritable()?;
         }
-        let expected = contents.length.frames().map(|frames| SoundSize {
+        let expected = contents.length.frames().map(|frames| PayloadSize {
             frames,
-            ..contents.stream.size_of(envelope.padded(frames.min(1 << 62)))
+            ..contents.stream.size_of(muxer.padded_frames(frames.min(1 << 62)))
         });
         let exact = expected.filter(|_| matches!(contents.length, Length::Exact(_)));
+        // An estimated size is checked against the container's limit, but is not written.
+        let header = muxer.header(expected).and_then(|_| muxer.header(exact));
         Ok(ContainerWriter {
-            gathered: envelope
-                .header(expected)
-                .and_then(|_| envelope.header(exact))
-                .context(name)?,
+            buffer: header.context(name)?,
             is_sized: output.can_rewrite() || exact.is_some(),
             squeezer: contents.stream.squeezer(),
             output,
-            envelope,
-            unwrapped: Vec::new(),
-            pieces: 0,
+            muxer,
+            pending: Vec::new(),
+            packets: 0,
             bytes: 0,
         })
     }
 
-    /// How many frames must follow `frames` for the file to end as its players need it.
+    /// The frames of padding that the container needs after audio of `frames`.
     pub fn padding_after(&self, frames: u64) -> u64 {
-        self.envelope.padded(frames) - frames
+        self.muxer.padded_frames(frames) - frames
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let Some(squeezer) = &mut self.squeezer else { return self.write_as_it_is(bytes) };
+        let Some(squeezer) = &mut self.squeezer else { return self.write_payload(bytes) };
         let mut squeezed = Vec::new();
         squeezer.squeeze(bytes, &mut squeezed);
-        self.write_as_it_is(&squeezed)
+        self.write_payload(&squeezed)
     }
 
-    fn write_as_it_is(&mut self, bytes: &[u8]) -> Result<()> {
+    fn write_payload(&mut self, bytes: &[u8]) -> Result<()> {
         self.bytes += bytes.len() as u64;
-        let goes_directly = match self.envelope.piece_bytes() {
-            None => bytes.len() >= SMALL_BYTES,
-            Some(piece_bytes) => {
-                self.unwrapped.extend(bytes);
-                let ready = self.unwrapped.len().saturating_sub(1) / piece_bytes * piece_bytes;
-                for piece in self.unwrapped[..ready].chunks_mut(piece_bytes) {
-                    let place = PiecePlace { index: self.pieces, is_last: false };
-                    self.envelope.wrap(piece, place, &mut self.gathered);
-                    self.pieces += 1;
-                }
-                self.unwrapped.drain(..ready);
-                return self.flush_from(4 * SMALL_BYTES);
+        match self.muxer.packet_bytes() {
+            None if bytes.len() >= SMALL_BYTES => {
+                self.flush_if_at_least(1)?;
+                return self.output.write(bytes);
             }
-        };
-        if goes_directly {
-            self.flush_from(1)?;
-            return self.output.write(bytes);
+            None => self.buffer.extend(bytes),
+            Some(packet_bytes) => {
+                self.pending.extend(bytes);
+                let ready = self.pending.len().saturating_sub(1) / packet_bytes * packet_bytes;
+                for packet in self.pending[..ready].chunks_mut(packet_bytes) {
+                    let position = PacketPosition { index: self.packets, is_last: false };
+                    self.muxer.write_packet(packet, position, &mut self.buffer);
+                    self.packets += 1;
+                }
+                self.pending.drain(..ready);
+            }
         }
-        self.gathered.extend(bytes);
-        self.flush_from(4 * SMALL_BYTES)
+        self.flush_if_at_least(FLUSH_BYTES)
     }
 
-    fn flush_from(&mut self, min_bytes: usize) -> Result<()> {
-        if self.gathered.len() >= min_bytes {
-            self.output.write(self.gathered.drain(..).as_slice())?;
+    fn flush_if_at_least(&mut self, min_bytes: usize) -> Result<()> {
+        if self.buffer.len() >= min_bytes {
+            self.output.write(self.buffer.drain(..).as_slice())?;
         }
         Ok(())
     }
 
-    /// Completes a file of `frames` frames, which has yet to be committed.
+    /// Completes a file of `frames` frames, and returns the output for the caller to commit.
     pub fn finish(mut self, frames: u64) -> Result<Output> {
         if let Some(squeezer) = self.squeezer {
-            squeezer.finish(&mut self.gathered);
+            squeezer.finish(&mut self.buffer);
         }
-        if !self.unwrapped.is_empty() {
-            let place = PiecePlace { index: self.pieces, is_last: true };
-            self.envelope.wrap(&mut self.unwrapped, place, &mut self.gathered);
+        if !self.pending.is_empty() {
+            let position = PacketPosition { index: self.packets, is_last: true };
+            self.muxer.write_packet(&mut self.pending, position, &mut self.buffer);
         }
-        let size = SoundSize { frames, bytes: self.bytes };
-        self.gathered.extend(self.envelope.trailer(self.is_sized.then_some(size)));
-        self.flush_from(1)?;
+        let size = PayloadSize { frames, bytes: self.bytes };
+        self.buffer.extend(self.muxer.trailer(self.is_sized.then_some(size)));
+        self.flush_if_at_least(1)?;
         if self.output.can_rewrite() {
-            let header = self.envelope.header(Some(size));
+            let header = self.muxer.header(Some(size));
             self.output.rewrite_start(&header.with_context(|| self.output.name().to_owned())?)?;
         }
         Ok(self.output)

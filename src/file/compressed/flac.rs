@@ -1,22 +1,20 @@
-//! A FLAC file's metadata blocks. Symphonia is shown only the first, as it would refuse a file
-//! for a flaw in any of the others.
+//! Parses a FLAC file's metadata blocks. Symphonia is given only STREAMINFO, because it would
+//! refuse the whole file for a flaw in any other block.
 
 use anyhow::{Context, Result, ensure};
 use symphonia::core::io::BufReader;
 use symphonia::core::meta::{METADATA_ID_NULL, MetadataBuilder, MetadataInfo};
 use symphonia::default::meta::embedded::flac::{read_flac_comment_block, read_flac_picture_block};
 
-use super::{CUT_SHORT_EARLY, Compression, Embedded};
+use super::{CompressedPayload, Compression, TRUNCATED_BEFORE_AUDIO};
 use crate::file::chunks::MAX_CHUNKS;
-use crate::file::fields::Fields;
-use crate::file::input::Input;
-use crate::file::metadata::aiff::AiffMarks;
-use crate::file::metadata::riff::RiffMarks;
+use crate::file::fields::FieldReader;
+use crate::file::metadata::aiff::AiffParser;
+use crate::file::metadata::riff::RiffParser;
 use crate::file::metadata::tags::TagStyle;
-use crate::file::metadata::{ChunkFamily, CuePoint, KeptChunk, Metadata};
-use crate::file::pcm::{Endian, Pcm};
-use crate::file::sound::{Sound, SoundEnd};
-use crate::file::stream::Stream;
+use crate::file::metadata::{ChunkFamily, CuePoint, Metadata, RawChunk};
+use crate::file::payload::{Payload, PayloadEnd};
+use crate::file::{Endian, Input, Pcm, Stream};
 
 const MAGIC: &[u8; 4] = b"fLaC";
 const LAST_BLOCK: u8 = 0x80;
@@ -26,29 +24,31 @@ const COMMENTS: u8 = 4;
 const CUE_SHEET: u8 = 5;
 const PICTURE: u8 = 6;
 const STREAM_INFO_BYTES: usize = 34;
-/// The frames of a file whose blocks vary in length begin so, if it was made after 2007.
+/// The frame sync code of a variable-block-size stream. Encoders before 2007 did not use it.
 const VARIABLE_SYNC: [u8; 2] = [0xFF, 0xF9];
-pub(super) const SHORTEST_BLOCK: u16 = 16;
+pub(super) const MIN_BLOCK_SIZE: u16 = 16;
 
-pub fn recognises(head: &[u8]) -> bool {
+pub fn probe(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
 
-pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> {
+pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
     input.skip(MAGIC.len() as u64)?;
-    let (mut info, mut foreign) = (None, ForeignChunks::new());
+    let mut info = None;
+    let mut foreign = ForeignChunks::default();
     for count in 1.. {
         ensure!(count <= MAX_CHUNKS, "has more than {MAX_CHUNKS} blocks before its sound");
-        let &[flags, a, b, c] = input.read_up_to(4)?.first_chunk().context(CUT_SHORT_EARLY)?;
+        let &[flags, a, b, c] =
+            input.read_up_to(4)?.first_chunk().context(TRUNCATED_BEFORE_AUDIO)?;
         let (kind, size) = (flags & !LAST_BLOCK, u32::from_be_bytes([0, a, b, c]));
         let end = input.position() + u64::from(size);
         let is_wanted = matches!(kind, APPLICATION | COMMENTS | CUE_SHEET | PICTURE);
         if kind == STREAM_INFO && info.is_none() {
             info = input.read_up_to(STREAM_INFO_BYTES.min(size as usize))?.try_into().ok();
-        } else if is_wanted && metadata.has_room_for(size.into(), "a block of metadata") {
+        } else if is_wanted && metadata.try_reserve(size.into(), "a block of metadata") {
             let body = input.read_up_to(size as usize)?;
             let outcome = match kind {
-                APPLICATION => foreign.take(&body, metadata),
+                APPLICATION => foreign.parse(&body, metadata),
                 CUE_SHEET => read_cue_sheet(&body, metadata),
                 _ => read_tags(kind, &body, metadata),
             };
@@ -56,45 +56,42 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> 
                 metadata.note_unread("a damaged block of metadata".into());
             }
         }
-        input.skip(end - input.position())?;
-        ensure!(input.position() == end, CUT_SHORT_EARLY);
+        ensure!(input.skip_to(end)?, TRUNCATED_BEFORE_AUDIO);
         if flags & LAST_BLOCK != 0 {
             break;
         }
     }
     let mut info: [u8; STREAM_INFO_BYTES] = info.context("has no STREAMINFO block")?;
 
-    let mut fields = Fields::new(&info, Endian::Big);
-    let (shortest, longest, _sizes, packed) =
-        (fields.u16()?, fields.u16()?, fields.take(6)?, fields.u64()?);
+    let mut fields = FieldReader::new(&info, Endian::Big);
+    let (min_block, max_block, _frame_sizes) = (fields.u16()?, fields.u16()?, fields.take(6)?);
+    // 20 bits of sample rate, 3 of channels - 1, 5 of bit depth - 1 and 36 of total frames.
+    let packed = fields.u64()?;
     let (rate, channels) = ((packed >> 44) as u32, (packed >> 41 & 7) as usize + 1);
     let frames = packed & ((1 << 36) - 1);
     Stream::check_limits(rate, channels)?;
     foreign.riff.finish(metadata);
     foreign.aiff.finish(frames as f64 / f64::from(rate), metadata);
     let sync = input.peek(VARIABLE_SYNC.len())?;
-    // Symphonia refuses a file without any sound.
+    // Symphonia refuses a file without audio frames.
     if sync.is_empty() {
-        let end = SoundEnd { bytes: Some(0), frames: Some(frames), ..SoundEnd::default() };
-        return Ok(Sound::Bytes(Stream::pcm(rate, channels, Pcm::I16, Endian::Little), end));
+        let end = PayloadEnd { bytes: Some(0), frames: Some(frames), ..PayloadEnd::default() };
+        return Ok(Payload::Contiguous(Stream::pcm(rate, channels, Pcm::I16, Endian::Little), end));
     }
 
-    // It also passes over every frame whose sync disagrees with the two block lengths.
-    let hides_variation = sync != VARIABLE_SYNC && shortest != longest;
-    let shown_shortest = if sync == VARIABLE_SYNC { SHORTEST_BLOCK } else { longest };
-    info[..2].copy_from_slice(&shown_shortest.to_be_bytes());
-    let header =
-        [MAGIC, &[LAST_BLOCK | STREAM_INFO, 0, 0, STREAM_INFO_BYTES as u8], &info[..]].concat();
-    let kind = Compression::Flac { false_block_frames: hides_variation.then_some(longest) };
-    Ok(Sound::Compressed(Embedded { header, ..Embedded::whole(kind) }))
+    // Symphonia skips frames whose sync code disagrees with the block sizes, so make these agree.
+    let is_early_variable = sync != VARIABLE_SYNC && min_block != max_block;
+    let patched_min = if sync == VARIABLE_SYNC { MIN_BLOCK_SIZE } else { max_block };
+    info[..2].copy_from_slice(&patched_min.to_be_bytes());
+    let block_header = [LAST_BLOCK | STREAM_INFO, 0, 0, STREAM_INFO_BYTES as u8];
+    let header = [MAGIC, &block_header, &info[..]].concat();
+    let kind = Compression::Flac(is_early_variable.then_some(max_block));
+    Ok(Payload::Compressed(CompressedPayload { header, ..CompressedPayload::whole(kind) }))
 }
 
 fn read_tags(kind: u8, body: &[u8], metadata: &mut Metadata) -> Result<()> {
-    let mut builder = MetadataBuilder::new(MetadataInfo {
-        metadata: METADATA_ID_NULL,
-        short_name: "",
-        long_name: "",
-    });
+    let info = MetadataInfo { metadata: METADATA_ID_NULL, short_name: "", long_name: "" };
+    let mut builder = MetadataBuilder::new(info);
     let mut reader = BufReader::new(body);
     match kind {
         PICTURE => drop(builder.add_visual(read_flac_picture_block(&mut reader)?)),
@@ -104,11 +101,11 @@ fn read_tags(kind: u8, body: &[u8], metadata: &mut Metadata) -> Result<()> {
     Ok(())
 }
 
-/// Each track's start becomes a cue. The last track only marks the end.
+/// Makes a cue of each index point. The last track is the lead-out, which only marks the end.
 fn read_cue_sheet(body: &[u8], metadata: &mut Metadata) -> Result<()> {
-    const ABOUT_THE_DISC_BYTES: usize = 395;
-    let mut fields = Fields::new(body, Endian::Big);
-    let (_disc, [tracks]) = (fields.take(ABOUT_THE_DISC_BYTES)?, fields.array()?);
+    const CUE_SHEET_HEADER_BYTES: usize = 395;
+    let mut fields = FieldReader::new(body, Endian::Big);
+    let (_disc, [tracks]) = (fields.take(CUE_SHEET_HEADER_BYTES)?, fields.array()?);
     for _ in 1..tracks {
         let (track_start, [track], _codes) = (fields.u64()?, fields.array()?, fields.take(26)?);
         let [indexes] = fields.array()?;
@@ -118,26 +115,22 @@ fn read_cue_sheet(body: &[u8], metadata: &mut Metadata) -> Result<()> {
                 1 => format!("Track {track}"),
                 _ => format!("Track {track}, index {index}"),
             };
-            let frame = track_start.saturating_add(offset);
-            metadata.add_cue(CuePoint { frame, label, ..CuePoint::default() });
+            metadata.add_cue(CuePoint::new(track_start.saturating_add(offset), label));
         }
     }
     Ok(())
 }
 
-/// `flac --keep-foreign-metadata` stores each chunk of the WAV or AIFF file in a block, and
-/// sample libraries keep their loops that way.
+/// Parses the WAV or AIFF chunks that `flac --keep-foreign-metadata` stores in APPLICATION blocks,
+/// one in each. Sample libraries keep their loops that way.
+#[derive(Default)]
 struct ForeignChunks {
-    riff: RiffMarks,
-    aiff: AiffMarks,
+    riff: RiffParser,
+    aiff: AiffParser,
 }
 
 impl ForeignChunks {
-    fn new() -> ForeignChunks {
-        ForeignChunks { riff: RiffMarks::new(Endian::Little), aiff: AiffMarks::default() }
-    }
-
-    fn take(&mut self, block: &[u8], metadata: &mut Metadata) -> Result<()> {
+    fn parse(&mut self, block: &[u8], metadata: &mut Metadata) -> Result<()> {
         let (family, endian) = match block.first_chunk().context("no application")? {
             b"riff" => (ChunkFamily::Riff, Endian::Little),
             b"aiff" => (ChunkFamily::Aiff, Endian::Big),
@@ -146,15 +139,14 @@ impl ForeignChunks {
                 return Ok(());
             }
         };
-        let mut fields = Fields::new(&block[4..], endian);
+        let mut fields = FieldReader::new(&block[4..], endian);
         let (id, size) = (fields.array()?, fields.u32()?);
-        let about_the_sound =
-            [b"RIFF", b"RF64", b"ds64", b"fmt ", b"data", b"FORM", b"COMM", b"SSND"];
-        if !about_the_sound.contains(&&id) && !KeptChunk::is_worthless(&id) {
+        let structural = [b"RIFF", b"RF64", b"ds64", b"fmt ", b"data", b"FORM", b"COMM", b"SSND"];
+        if !structural.contains(&&id) && !RawChunk::is_disposable(&id) {
             let body = fields.take(size as usize)?.to_vec();
             match family {
-                ChunkFamily::Riff => self.riff.take(id, body, metadata),
-                ChunkFamily::Aiff => self.aiff.take(id, body, metadata),
+                ChunkFamily::Riff => self.riff.parse(id, body, metadata),
+                ChunkFamily::Aiff => self.aiff.parse(id, body, metadata),
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Writes FLAC, through `flac-codec`.
+//! Writes FLAC files with the `flac-codec` crate.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -7,9 +7,8 @@ use anyhow::{Context, Result, ensure};
 use flac_codec::encode::{FlacSampleWriter, Options};
 use flac_codec::metadata::{Picture, PictureType, VorbisComment};
 
-use crate::file::envelope::Contents;
-use crate::file::output::Output;
-use crate::file::pcm::{Pcm, Samples, quantise};
+use crate::file::pcm::{Pcm, quantise};
+use crate::file::{Contents, Output, Stream};
 
 const MAX_CHANNELS: usize = 8;
 
@@ -17,22 +16,18 @@ pub struct FlacWriter {
     encoder: FlacSampleWriter<BufWriter<File>>,
     output: Output,
     bits: usize,
-    floats: Vec<f32>,
-    words: Vec<i32>,
+    quantised: Vec<i32>,
 }
 
 impl FlacWriter {
     pub fn new(mut output: Output, pcm: Pcm, contents: Contents) -> Result<FlacWriter> {
-        let Contents { stream, metadata, .. } = contents;
-        let (name, bits) = (output.name().to_owned(), 8 * pcm.bytes());
-        ensure!(
-            stream.channels <= MAX_CHANNELS,
-            "{name}: FLAC holds at most 8 channels; WAV holds more"
-        );
+        let Contents { stream: &Stream { rate, channels, .. }, metadata, .. } = contents;
+        let name = output.name().to_owned();
+        ensure!(channels <= MAX_CHANNELS, "{name}: FLAC holds at most 8 channels; WAV holds more");
 
         let tags =
             metadata.tags.iter().cloned().chain(metadata.tempo_tag()).chain(metadata.loop_tags());
-        // A name is plain ASCII without an equals sign.
+        // A Vorbis comment's name must be printable ASCII without an equals sign.
         let plain = |name: &str| name.replace(|it| it == '=' || !(' '..='}').contains(&it), "_");
         let fields = tags.map(|tag| format!("{}={}", plain(&tag.name), tag.text)).collect();
         let mut options = Options::default().no_padding().no_seektable();
@@ -50,31 +45,24 @@ impl FlacWriter {
             });
         }
 
-        // The length and the checksum are at the start of the file.
+        // STREAMINFO, at the start of the file, gets its length and checksum last.
         output.make_rewritable()?;
-        let (file, channels) = (BufWriter::new(output.handle()?), stream.channels as u8);
-        let encoder =
-            FlacSampleWriter::new(file, options, stream.rate, bits as u32, channels, None);
-        Ok(FlacWriter {
-            encoder: encoder.context(name)?,
-            output,
-            bits,
-            floats: Vec::new(),
-            words: Vec::new(),
-        })
+        let file = BufWriter::new(output.handle()?);
+        let bits = 8 * pcm.bytes();
+        let encoder = FlacSampleWriter::new(file, options, rate, bits as u32, channels as u8, None);
+        Ok(FlacWriter { encoder: encoder.context(name)?, output, bits, quantised: Vec::new() })
     }
 
-    pub fn write(&mut self, samples: Samples) -> Result<()> {
-        self.words.clear();
-        self.words
-            .extend(samples.floats(&mut self.floats).iter().map(|&it| quantise(it, self.bits)));
-        self.encoder.write(&self.words).with_context(|| self.output.name().to_owned())
+    pub fn write(&mut self, samples: &[f32]) -> Result<()> {
+        self.quantised.clear();
+        self.quantised.extend(samples.iter().map(|&sample| quantise(sample, self.bits)));
+        self.encoder.write(&self.quantised).with_context(|| self.output.name().to_owned())
     }
 
-    /// The output has yet to be committed.
+    /// Completes the stream, and returns the output for the caller to commit.
     pub fn finish(self) -> Result<Output> {
         match self.encoder.finalize() {
-            // The header that went out first is right for a file without sound.
+            // The header written at the start is already correct for an empty file.
             Ok(()) | Err(flac_codec::Error::NoSamples) => Ok(self.output),
             Err(error) => Err(error).context(self.output.name().to_owned()),
         }

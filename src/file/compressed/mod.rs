@@ -1,13 +1,15 @@
-//! FLAC, Vorbis, Opus, MP3, AAC and ALAC, through Symphonia and two other crates.
+//! Decodes FLAC, Vorbis, Opus, MP3, AAC and ALAC with Symphonia, `lewton` and `rusty-opus`. It adds
+//! gapless trimming (of the encoder's delay and padding), and conceals damaged packets with
+//! silence.
 
-mod containment;
-mod embedded;
+mod catch_panic;
 pub mod flac;
 mod flac_writer;
 pub mod mp3;
 pub mod mp4;
 mod opus;
 mod packets;
+mod payload;
 mod surround_vorbis;
 mod track;
 
@@ -18,75 +20,79 @@ use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
-pub use embedded::{Compression, Embedded, is_adts};
 pub use flac_writer::FlacWriter;
 pub use packets::PacketTable;
+pub use payload::{CompressedPayload, Compression, probe_adts};
 
-use super::input::Input;
-use super::metadata::Metadata;
 use super::metadata::tags::TagStyle;
-use super::stream::Stream;
-use containment::contained;
+use super::{Input, Metadata, Stream};
+use catch_panic::catch_panic;
 use mp4::EditList;
 use packets::PacketSource;
 use track::Track;
 
-/// The most frames of silence that stand in for one piece of damage.
-const LONGEST_SILENCE: u64 = 1 << 16;
-const CUT_SHORT_EARLY: &str = "is cut short before its sound begins";
+/// The most frames of silence that replace one damaged or missing packet.
+const MAX_SILENCE_FRAMES: u64 = 1 << 16;
+const TRUNCATED_BEFORE_AUDIO: &str = "is cut short before its sound begins";
 
-fn is_cut_short(error: &Error) -> bool {
+fn is_truncated(error: &Error) -> bool {
     matches!(error, Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof)
 }
 
-fn explained(error: Error) -> anyhow::Error {
+fn to_user_error(error: Error) -> anyhow::Error {
     match error {
-        _ if is_cut_short(&error) => anyhow::anyhow!(CUT_SHORT_EARLY),
+        _ if is_truncated(&error) => anyhow::anyhow!(TRUNCATED_BEFORE_AUDIO),
         Error::IoError(error) => error.into(),
         error => error.into(),
     }
 }
 
-/// What each kind of stream needs beyond Symphonia's own reading.
+/// The format-specific workaround that a stream needs on top of Symphonia's reading.
 #[derive(Clone, Copy, PartialEq)]
 enum Quirk {
-    Flac { false_block_frames: Option<u16> },
+    /// Holds the value of [`Compression::Flac`].
+    Flac(Option<u16>),
     Mp3,
     Mp4(EditList),
     Caf,
     None,
 }
 
-pub struct Compressed {
+pub struct CompressedReader {
     quirk: Quirk,
     source: PacketSource,
-    /// A chained Ogg file has one after another.
+    /// The current track. A chained Ogg file has several in sequence.
     track: Track,
     samples: Vec<f32>,
-    /// Of the encoder's delay, where Symphonia leaves that to us.
+    /// The frames of encoder delay still to drop, in formats where Symphonia does not drop them.
     frames_to_skip: u64,
-    /// What the header says, and whether all that comes after it is the encoder's padding.
+    /// The length according to the header.
     frames: Option<u64>,
+    /// Whether everything decoded beyond `frames` is encoder padding, to be dropped.
     is_padded: bool,
     frames_read: u64,
-    /// Where the last packet ended, in frames.
+    /// The frame at which the previous FLAC packet ended, to detect gaps.
     packet_end: Option<i64>,
-    pub cut_short: bool,
-    pub damaged_packets: u64,
+    pub is_truncated: bool,
+    damaged_packets: u64,
 }
 
-impl Compressed {
-    pub fn open(input: Input, embedded: Embedded, metadata: &mut Metadata) -> Result<Compressed> {
-        let quirk = match embedded.kind {
-            Compression::Flac { false_block_frames } => Quirk::Flac { false_block_frames },
+impl CompressedReader {
+    pub fn open(
+        input: Input,
+        payload: CompressedPayload,
+        metadata: &mut Metadata,
+    ) -> Result<CompressedReader> {
+        let quirk = match payload.kind {
+            Compression::Flac(fake_block_size) => Quirk::Flac(fake_block_size),
             Compression::Mp3 => Quirk::Mp3,
             Compression::Mp4(edits) => Quirk::Mp4(edits),
             Compression::Caf(_) => Quirk::Caf,
             Compression::Ogg | Compression::Adts => Quirk::None,
         };
-        let source = contained(|| embedded.open(input).map_err(explained))?;
-        let track = contained(|| Track::open(&source))?;
-        let mut compressed = Compressed {
+        let source = catch_panic(|| payload.open(input).map_err(to_user_error))?;
+        let track = catch_panic(|| Track::open(&source))?;
+        let mut compressed = CompressedReader {
             quirk,
             frames_to_skip: if track.is_opus() || quirk == Quirk::Caf { track.delay } else { 0 },
             frames: track.frames,
@@ -96,38 +102,39 @@ impl Compressed {
             samples: Vec::new(),
             frames_read: 0,
             packet_end: None,
-            cut_short: false,
+            is_truncated: false,
             damaged_packets: 0,
         };
         if let Quirk::Mp4(edits) = quirk {
-            compressed.follow(edits);
+            compressed.set_mp4_trim(edits);
         }
         compressed.read_tags(metadata);
         Ok(compressed)
     }
 
-    fn follow(&mut self, edits: EditList) {
-        let (rate, all) = (f64::from(self.track.stream.rate), self.track.frames);
-        let frames_in = |seconds: f64| (seconds * rate).round() as u64;
-        let held_after = |delay: u64| all.map(|all| all.saturating_sub(delay));
+    /// Sets the delay and length of an MP4 track from its iTunes tag, or else from its edit list.
+    fn set_mp4_trim(&mut self, edits: EditList) {
+        let (rate, total) = (f64::from(self.track.stream.rate), self.track.frames);
+        let to_frames = |seconds: f64| (seconds * rate).round() as u64;
+        let stored_after = |delay: u64| total.map(|total| total.saturating_sub(delay));
         let (delay, frames) = self.itunes_trim().unwrap_or_else(|| {
-            let (delay, tick) = (frames_in(edits.delay_seconds), frames_in(edits.tick_seconds));
-            // The index has the exact length, unless it counts the padding.
-            let is_shorter =
-                |frames: &u64| held_after(delay).is_none_or(|held| held.abs_diff(*frames) > tick);
-            (delay, edits.seconds.map(frames_in).filter(is_shorter))
+            let (delay, tick) = (to_frames(edits.delay_seconds), to_frames(edits.tick_seconds));
+            // Within a tick of the edit's length, the sample table's length is the more exact.
+            let differs = |edit: &u64| stored_after(delay).is_none_or(|n| n.abs_diff(*edit) > tick);
+            (delay, edits.seconds.map(to_frames).filter(differs))
         });
-        self.frames =
-            held_after(delay).into_iter().chain(frames).min().filter(|_| !edits.is_fragmented);
-        (self.frames_to_skip, self.is_padded) = (delay, true);
+        let shortest = stored_after(delay).into_iter().chain(frames).min();
+        self.frames = shortest.filter(|_| !edits.is_fragmented);
+        self.frames_to_skip = delay;
+        self.is_padded = true;
     }
 
-    /// iTunes has a tag in place of an edit list: a zero, the delay, the padding and the length.
+    /// The delay and length from `iTunSMPB`, whose hex fields are zero, delay, padding and length.
     fn itunes_trim(&mut self) -> Option<(u64, Option<u64>)> {
         let log = self.source.reader()?.metadata();
         let tag = log.current()?.media.tags.iter().find(|it| it.raw.key.ends_with("iTunSMPB"))?;
         let text = tag.raw.value.to_string();
-        let number = |place| u64::from_str_radix(text.split_whitespace().nth(place)?, 16).ok();
+        let number = |index| u64::from_str_radix(text.split_whitespace().nth(index)?, 16).ok();
         Some((number(1)?, number(3).filter(|&frames| frames > 0)))
     }
 
@@ -156,27 +163,32 @@ impl Compressed {
         self.track.codec_name
     }
 
-    /// What the header says.
+    /// The length according to the header.
     pub fn frames(&self) -> Option<u64> {
         self.frames
     }
 
-    /// After the last `read`: the frames that the header promised, if fewer came.
-    pub fn promised(&self) -> Option<u64> {
+    /// The length that the header stated, if fewer frames came. Call it after the last `read`.
+    pub fn unmet_length(&self) -> Option<u64> {
         // FFmpeg counts the last packet of a CAF file as a whole one.
         let slack = if self.quirk == Quirk::Caf { self.track.packet_frames } else { 0 };
         self.frames.filter(|&frames| frames > self.frames_read.saturating_add(slack))
     }
 
-    /// Whole frames, or `None` at the end.
+    pub fn fault(&self) -> Option<String> {
+        let count = self.damaged_packets;
+        (count > 0).then(|| format!("is damaged; packets made silent: {count}"))
+    }
+
+    /// Decodes the next packet to whole frames, or returns `None` at the end.
     pub fn read(&mut self) -> Result<Option<&[f32]>> {
-        let Some(packet) = contained(|| self.next_packet())? else { return Ok(None) };
+        let Some(packet) = catch_panic(|| self.next_packet())? else { return Ok(None) };
         let channels = self.track.stream.channels;
-        // Silence keeps what follows in its place.
-        if contained(|| Ok(self.track.decode(&packet, &mut self.samples)))?.is_none() {
+        // Silence replaces a damaged packet, so that later audio keeps its timing.
+        if catch_panic(|| Ok(self.track.decode(&packet, &mut self.samples)))?.is_none() {
             self.damaged_packets += 1;
             self.samples.clear();
-            self.samples.resize(packet.dur.get().min(LONGEST_SILENCE) as usize * channels, 0.0);
+            self.samples.resize(packet.dur.get().min(MAX_SILENCE_FRAMES) as usize * channels, 0.0);
         }
         let lost = self.frames_lost_before(&packet);
         if lost > 0 {
@@ -192,49 +204,48 @@ impl Compressed {
         Ok(Some(&self.samples[skipped as usize * channels..][..kept as usize * channels]))
     }
 
-    /// Symphonia passes over a FLAC block whose checksum fails.
+    /// The gap before `packet`, in frames. Symphonia silently skips FLAC blocks with a bad CRC.
     fn frames_lost_before(&mut self, packet: &Packet) -> u64 {
-        let Quirk::Flac { false_block_frames } = &mut self.quirk else { return 0 };
+        let Quirk::Flac(fake_block_size) = &mut self.quirk else { return 0 };
         let mut start = packet.pts.get();
-        if let Some(block_frames) = *false_block_frames {
-            // It takes the number in a block's header for a count of blocks. In such a file that is
-            // a count of frames, unless it is too small for one.
-            match start / i64::from(block_frames.max(1)) {
-                number if (1..flac::SHORTEST_BLOCK.into()).contains(&number) => {
-                    *false_block_frames = None
-                }
-                number => start = number,
-            }
-            if false_block_frames.is_none() {
+        if let Some(block_size) = *fake_block_size {
+            // Symphonia multiplies the number in the header by the block size. An early variable
+            // stream stores a sample position there; too small a number shows it is no such stream.
+            let number = start / i64::from(block_size.max(1));
+            if (1..flac::MIN_BLOCK_SIZE.into()).contains(&number) {
+                *fake_block_size = None;
                 self.packet_end = None;
+            } else {
+                start = number;
             }
         }
         let last_end = self.packet_end.replace(start.saturating_add_unsigned(packet.dur.get()));
-        last_end.map_or(0, |end| start.saturating_sub(end).clamp(0, LONGEST_SILENCE as i64) as u64)
+        last_end
+            .map_or(0, |end| start.saturating_sub(end).clamp(0, MAX_SILENCE_FRAMES as i64) as u64)
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {
         loop {
             match self.source.next() {
                 Ok(Some(packet)) if packet.track_id != self.track.id => {}
-                Ok(packet) => return Ok(packet.map(|packet| self.untrimmed_past_the_end(packet))),
+                Ok(packet) => return Ok(packet.map(|packet| self.untrim_past_end(packet))),
                 Err(Error::ResetRequired) => {
                     let next = Track::open(&self.source)?;
                     ensure!(next.stream == self.track.stream, "changes its rate or its channels");
                     self.frames_to_skip = if next.is_opus() { next.delay } else { 0 };
                     self.track = next;
                 }
-                Err(error) if is_cut_short(&error) => {
-                    self.cut_short = true;
+                Err(error) if is_truncated(&error) => {
+                    self.is_truncated = true;
                     return Ok(None);
                 }
-                Err(error) => return Err(explained(error)),
+                Err(error) => return Err(to_user_error(error)),
             }
         }
     }
 
-    /// MP3 files that were joined end to end go on after the length in the first one's header.
-    fn untrimmed_past_the_end(&self, mut packet: Packet) -> Packet {
+    /// Cancels trimming beyond the first header's length, so that concatenated MP3 files play on.
+    fn untrim_past_end(&self, mut packet: Packet) -> Packet {
         let end = self.track.frames.map(|frames| frames + self.track.padding);
         if self.quirk == Quirk::Mp3 && end.is_some_and(|end| packet.pts.get() >= end as i64) {
             packet.trim_end = Duration::ZERO;

@@ -1,52 +1,54 @@
-//! Finding an MP3's blocks, which have no signature, among the tags that surround them.
-//!
-//! The MP3 standard calls them frames.
+//! Finds the MPEG Layer III frames of an MP3 file between its ID3 and APE tags. MP3 has no magic
+//! number, so the probe looks for a chain of valid frame headers. In this file, "frame" is MP3's.
 
 use anyhow::{Context, Result};
 
-use super::{Compression, Embedded};
+use super::{CompressedPayload, Compression};
 use crate::file::input::Input;
 use crate::file::metadata::{Metadata, id3};
-use crate::file::recognition::HEAD_BYTES;
-use crate::file::sound::Sound;
+use crate::file::payload::Payload;
+use crate::file::probe::PROBE_BYTES;
 
-/// So many blocks in a row are no accident.
-const CONVINCING_BLOCKS: usize = 4;
+/// This many valid frames in a row are unlikely to occur by chance.
+const PROBE_FRAMES: usize = 4;
 
-pub fn recognises(head: &[u8]) -> bool {
-    starts_with_blocks(head, CONVINCING_BLOCKS)
+pub fn probe(head: &[u8]) -> bool {
+    starts_with_frames(head, PROBE_FRAMES)
 }
 
-/// For an MP3 that is very short, or that starts with padding or with part of a block.
+/// The offset of the first frame. Unlike `probe`, this accepts a very short file or leading junk.
 pub fn find(head: &[u8]) -> Option<usize> {
-    let is_short = head.len() < 8192 && starts_with_blocks(head, 1);
-    is_short.then_some(0).or_else(|| (0..head.len()).find(|&start| recognises(&head[start..])))
+    let is_short = head.len() < 8192 && starts_with_frames(head, 1);
+    is_short.then_some(0).or_else(|| (0..head.len()).find(|&start| probe(&head[start..])))
 }
 
-pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> {
+pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
     read_embedded(input, None, metadata)
 }
 
-/// For an MP3 in the next `bytes`, or in all that are left.
+/// Reads the tags of an MP3 stream in the next `bytes` of `input` (`None` for all).
 pub fn read_embedded(
     input: &mut Input,
     bytes: Option<u64>,
     metadata: &mut Metadata,
-) -> Result<Sound> {
+) -> Result<Payload> {
     input.end_after(bytes.unwrap_or(u64::MAX));
-    if let Some(tag_bytes) = id3::leading_tag(input.peek(HEAD_BYTES)?) {
-        id3::take(input, tag_bytes, metadata)?;
+    if let Some(tag_bytes) = id3::leading_tag_size(input.peek(PROBE_BYTES)?) {
+        id3::read_from_input(input, tag_bytes, metadata)?;
     }
     let start =
-        find(input.peek(HEAD_BYTES)?).context("claims to hold MP3, and has no MP3 frames")?;
+        find(input.peek(PROBE_BYTES)?).context("claims to hold MP3, and has no MP3 frames")?;
     input.skip(start as u64)?;
-    let bytes = read_last_tags(input, metadata)?;
-    Ok(Sound::Compressed(Embedded { bytes, ..Embedded::whole(Compression::Mp3) }))
+    let bytes = read_trailing_tags(input, metadata)?;
+    Ok(Payload::Compressed(CompressedPayload {
+        bytes,
+        ..CompressedPayload::whole(Compression::Mp3)
+    }))
 }
 
-/// Gives what is left of a file without its ID3v1 and APE tags, in which a picture could pass for
-/// sound.
-fn read_last_tags(input: &mut Input, metadata: &mut Metadata) -> Result<Option<u64>> {
+/// Reads the trailing ID3v1 and APE tags, and returns the stream's size without them (`None` for a
+/// pipe). A picture in an APE tag could otherwise pass for audio.
+fn read_trailing_tags(input: &mut Input, metadata: &mut Metadata) -> Result<Option<u64>> {
     const ID3V1_BYTES: u64 = 128;
     const APE_FOOTER_BYTES: u64 = 32;
     let Some(mut length) = input.remaining() else { return Ok(None) };
@@ -57,42 +59,45 @@ fn read_last_tags(input: &mut Input, metadata: &mut Metadata) -> Result<Option<u
     };
     let tag = last(ID3V1_BYTES, length)?;
     if tag.starts_with(b"TAG") {
-        id3::read_version_1(&tag, metadata);
+        id3::read_v1(&tag, metadata);
         length = length.saturating_sub(ID3V1_BYTES);
     }
-    if let Some(&[_, _, _, _, a, b, c, d, _, _, _, _, _, _, _, flags, ..]) =
-        last(APE_FOOTER_BYTES, length)?.strip_prefix(b"APETAGEX")
-    {
-        let header = if flags & 0x80 == 0 { 0 } else { APE_FOOTER_BYTES };
-        length = length.saturating_sub(u64::from(u32::from_le_bytes([a, b, c, d])) + header);
+    let footer = last(APE_FOOTER_BYTES, length)?;
+    if footer.len() >= 24 && footer.starts_with(b"APETAGEX") {
+        // The stated size leaves out the tag's header, which the top bit of the flags announces.
+        let size = u32::from_le_bytes(footer[12..16].try_into()?);
+        let header = if footer[23] & 0x80 == 0 { 0 } else { APE_FOOTER_BYTES };
+        length = length.saturating_sub(u64::from(size) + header);
         metadata.note_unread("the APE tag".into());
     }
     input.seek_to(start)?;
     Ok(Some(length))
 }
 
-/// The size and the sample rate of the Layer III block that `bytes` starts with.
-fn block(bytes: &[u8]) -> Option<(usize, usize)> {
+/// The size in bytes and the sample rate of the frame that `bytes` starts with.
+fn parse_frame_header(bytes: &[u8]) -> Option<(usize, usize)> {
     const MPEG1_KBITS: [usize; 14] =
         [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320];
     const MPEG2_KBITS: [usize; 14] = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
-    let &[0xFF, kind, speed, _] = bytes.first_chunk()? else { return None };
-    let (kbits, frames, rate_divisor) = match kind & !1 {
+    let &[0xFF, version, rates, _] = bytes.first_chunk()? else { return None };
+    // MPEG-1, 2 and 2.5. The lowest bit only says whether there is a CRC.
+    let (kbits, samples, rate_divisor) = match version & !1 {
         0xFA => (MPEG1_KBITS, 1152, 1),
         0xF2 => (MPEG2_KBITS, 576, 2),
         0xE2 => (MPEG2_KBITS, 576, 4),
         _ => return None,
     };
-    let kbits = kbits.get(usize::from(speed >> 4).checked_sub(1)?)?;
-    let rate = [44_100, 48_000, 32_000].get(usize::from(speed >> 2 & 3))? / rate_divisor;
-    Some((frames * kbits * 125 / rate + usize::from(speed >> 1 & 1), rate))
+    let (bitrate_index, rate_index, padding) = (rates >> 4, rates >> 2 & 3, rates >> 1 & 1);
+    let kbits = kbits.get(usize::from(bitrate_index).checked_sub(1)?)?;
+    let rate = [44_100, 48_000, 32_000].get(usize::from(rate_index))? / rate_divisor;
+    Some((samples * kbits * 125 / rate + usize::from(padding), rate))
 }
 
-/// Whether `bytes` starts with `count` blocks of one rate.
-fn starts_with_blocks(mut bytes: &[u8], count: usize) -> bool {
-    let first_rate = block(bytes).map(|(_, rate)| rate);
+/// Whether `bytes` starts with `count` complete frames of one sample rate.
+fn starts_with_frames(mut bytes: &[u8], count: usize) -> bool {
+    let Some((_, first_rate)) = parse_frame_header(bytes) else { return false };
     (0..count).all(|_| {
-        let block = block(bytes).filter(|&(_, rate)| Some(rate) == first_rate);
-        block.and_then(|(size, _)| bytes.get(size..)).map(|rest| bytes = rest).is_some()
+        let Some((size, rate)) = parse_frame_header(bytes) else { return false };
+        rate == first_rate && bytes.split_off(..size).is_some()
     })
 }

@@ -1,21 +1,19 @@
-//! Opus packets, through `rusty-opus`. Symphonia finds them, and has no decoder for them.
-//!
-//! Surround sound is several streams in each packet. They are parted here, as the crate's own
-//! decoder for that gives noise.
+//! Decodes Opus packets with `rusty-opus`; Symphonia demuxes Opus but has no decoder for it.
+//! Multistream (surround) packets are split here, as the crate's multistream decoder outputs noise.
 
 use anyhow::{Result, ensure};
 use rusty_opus::OpusDecoder;
 use rusty_opus::repacketizer::parse_packet;
 use symphonia::core::packet::Packet;
 
-use super::surround_vorbis::order;
-use crate::file::fields::Fields;
+use super::surround_vorbis::wav_order;
+use crate::file::fields::FieldReader;
 use crate::file::pcm::Endian;
 
-/// Whatever the recording had.
+/// Opus always decodes at this rate in Hz, whatever the rate of the original recording.
 pub(super) const RATE: u32 = 48_000;
-/// 120 ms.
-const LONGEST_PACKET: usize = 5760;
+/// The longest packet in frames, which is 120 ms.
+const MAX_PACKET_FRAMES: usize = 5760;
 
 struct OpusStream {
     decoder: OpusDecoder,
@@ -25,53 +23,52 @@ struct OpusStream {
 
 pub(super) struct Opus {
     streams: Vec<OpusStream>,
-    /// For each of WAV's channels: its stream and its side of that, unless it is silent.
+    /// The stream and its channel that feed each output channel, in WAV order. `None` is silence.
     sources: Vec<Option<(usize, usize)>>,
     gain: f32,
 }
 
 impl Opus {
-    /// `head` is the `OpusHead`, which CAF goes without.
+    /// `head` is the `OpusHead` packet. CAF has none, and so gets one mono or stereo stream.
     pub fn new(head: &[u8], channels: usize) -> Result<Opus> {
-        let (mut streams, mut pairs, mut mapping) = (1, usize::from(channels == 2), &[0, 1][..]);
+        let (mut streams, mut coupled) = (1, usize::from(channels == 2));
+        let mut mapping = &[0, 1][..];
         let mut gain_db = 0.0;
         if let Some([version, rest @ ..]) = head.strip_prefix(b"OpusHead") {
-            // MP4 has version 0, and its own byte order.
-            let mut fields =
-                Fields::new(rest, if *version == 0 { Endian::Big } else { Endian::Little });
+            // MP4 stores the header as version 0, in big-endian order.
+            let endian = if *version == 0 { Endian::Big } else { Endian::Little };
+            let mut fields = FieldReader::new(rest, endian);
             let _channels_delay_and_rate = fields.take(7)?;
             gain_db = f32::from(fields.i16()?) / 256.0;
+            // Any channel mapping family but 0 has a mapping table.
             if fields.array()? != [0] {
-                [streams, pairs] = fields.array()?.map(usize::from);
+                [streams, coupled] = fields.array()?.map(usize::from);
                 mapping = fields.rest();
             }
         }
         ensure!(
-            (1..=channels).contains(&streams) && pairs <= streams && channels <= mapping.len(),
+            (1..=channels).contains(&streams) && coupled <= streams && channels <= mapping.len(),
             "its Opus header is damaged"
         );
         let stream = |index: usize| {
-            let channels = 1 + usize::from(index < pairs);
+            let channels = 1 + usize::from(index < coupled);
             let decoder = OpusDecoder::new(RATE as i32, channels)?;
-            anyhow::Ok(OpusStream {
-                decoder,
-                channels,
-                decoded: vec![0.0; LONGEST_PACKET * channels],
-            })
+            let decoded = vec![0.0; MAX_PACKET_FRAMES * channels];
+            anyhow::Ok(OpusStream { decoder, channels, decoded })
         };
-        // The stereo streams come first.
+        // The coupled (stereo) streams come first.
         let source = |channel: usize| match usize::from(mapping[channel]) {
-            place if place < 2 * pairs => Some((place / 2, place % 2)),
-            place => (place - pairs < streams).then_some((place - pairs, 0)),
+            index if index < 2 * coupled => Some((index / 2, index % 2)),
+            index => (index - coupled < streams).then_some((index - coupled, 0)),
         };
         Ok(Opus {
             streams: (0..streams).map(stream).collect::<Result<_>>()?,
-            sources: order(channels).into_iter().map(source).collect(),
+            sources: wav_order(channels).into_iter().map(source).collect(),
             gain: 10_f32.powf(gain_db / 20.0),
         })
     }
 
-    /// Puts whole frames in `samples`, unless the packet is damaged.
+    /// Replaces `samples` with the packet's interleaved frames. Returns `None` if it is damaged.
     pub fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Option<()> {
         let (last, others) = self.streams.split_last_mut()?;
         let mut rest = &packet.data[..];
@@ -79,12 +76,12 @@ impl Opus {
             rest = stream.decode_delimited(rest)?;
         }
         let rest = Some(rest).filter(|rest| !rest.is_empty())?;
-        let frames = last.decoder.decode(rest, LONGEST_PACKET, &mut last.decoded).ok()?;
+        let frames = last.decoder.decode(rest, MAX_PACKET_FRAMES, &mut last.decoded).ok()?;
         samples.clear();
         for frame in 0..frames.saturating_sub(packet.trim_end.get() as usize) {
-            let sample = |(index, side): (usize, usize)| {
+            let sample = |(index, channel): (usize, usize)| {
                 let stream: &OpusStream = &self.streams[index];
-                stream.decoded[frame * stream.channels + side] * self.gain
+                stream.decoded[frame * stream.channels + channel] * self.gain
             };
             samples.extend(self.sources.iter().map(|source| source.map_or(0.0, sample)));
         }
@@ -93,16 +90,16 @@ impl Opus {
 }
 
 impl OpusStream {
-    /// Decodes the stream that `packet` starts with, which states its own length, and gives the rest.
+    /// Decodes the self-delimited packet at the start of `packet`, and returns the bytes after it.
     fn decode_delimited<'a>(&mut self, packet: &'a [u8]) -> Option<&'a [u8]> {
-        /// Where the first byte says how many blocks a packet has. Zero is one.
+        /// The frame count code in the TOC byte. Zero means a packet of one Opus frame.
         const COUNT_BITS: u8 = 3;
-        let (kind, blocks, end) = parse_packet(packet, true).ok()?;
+        let (toc, opus_frames, end) = parse_packet(packet, true).ok()?;
         let mut frames = 0;
-        for (start, length) in blocks {
-            let alone = [&[kind & !COUNT_BITS], packet.get(start..start + length)?].concat();
-            let room = self.decoded.get_mut(frames * self.channels..)?;
-            frames += self.decoder.decode(&alone, LONGEST_PACKET - frames, room).ok()?;
+        for (start, length) in opus_frames {
+            let single = [&[toc & !COUNT_BITS], packet.get(start..start + length)?].concat();
+            let output = self.decoded.get_mut(frames * self.channels..)?;
+            frames += self.decoder.decode(&single, MAX_PACKET_FRAMES - frames, output).ok()?;
         }
         packet.get(end..)
     }

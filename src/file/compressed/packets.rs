@@ -1,4 +1,4 @@
-//! Where a decoder's packets come from: one of Symphonia's readers, or a CAF file's table.
+//! The source of a decoder's packets: one of Symphonia's demuxers, or a CAF packet table.
 
 use std::io;
 
@@ -11,16 +11,16 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use crate::file::input::Input;
 
-/// Far more than any codec's packet.
-const LARGEST_PACKET: u64 = 4 << 20;
+/// The size limit for a packet in bytes, far above what any codec needs.
+const MAX_PACKET_BYTES: u64 = 4 << 20;
 
-/// Packets that lie end to end.
+/// A CAF `pakt` chunk, which gives the sizes of packets that are stored back to back.
 pub struct PacketTable {
-    pub parameters: AudioCodecParameters,
-    /// Each is 0 if it varies, and is then in `entries` for each packet.
+    pub parameters: Box<AudioCodecParameters>,
+    /// The constant packet size in bytes and in frames. Either is 0 if `entries` has it per packet.
     pub packet_bytes: u64,
     pub packet_frames: u64,
-    /// Numbers of seven bits a byte, with the top bit set in all but the last.
+    /// Variable-length integers: seven bits a byte, with the top bit set in all but the last byte.
     pub entries: std::vec::IntoIter<u8>,
     pub count: u64,
     pub delay: u32,
@@ -28,13 +28,6 @@ pub struct PacketTable {
 }
 
 impl PacketTable {
-    fn track(&self) -> Track {
-        let mut track = Track::new(0);
-        track.with_codec_params(CodecParameters::Audio(self.parameters.clone()));
-        track.with_delay(self.delay).with_num_frames(self.frames);
-        track
-    }
-
     fn entry_or(&mut self, constant: u64) -> Option<u64> {
         if constant > 0 {
             return Some(constant);
@@ -53,7 +46,7 @@ impl PacketTable {
         let Some(count) = self.count.checked_sub(1) else { return Ok(None) };
         self.count = count;
         let sizes = self.entry_or(self.packet_bytes).zip(self.entry_or(self.packet_frames));
-        let sizes = sizes.filter(|(bytes, _)| (1..=LARGEST_PACKET).contains(bytes));
+        let sizes = sizes.filter(|(bytes, _)| (1..=MAX_PACKET_BYTES).contains(bytes));
         let (bytes, frames) = sizes.ok_or(Error::DecodeError("its table of packets is damaged"))?;
         let data = input.read_up_to(bytes as usize)?;
         if data.len() < bytes as usize {
@@ -76,11 +69,16 @@ impl PacketSource {
         }
     }
 
-    /// The first of sound.
+    /// The default audio track.
     pub fn track(&self) -> Option<Track> {
         match self {
             PacketSource::Symphonia(reader) => reader.default_track(TrackType::Audio).cloned(),
-            PacketSource::Table(table, _) => Some(table.track()),
+            PacketSource::Table(table, _) => {
+                let mut track = Track::new(0);
+                track.with_codec_params(CodecParameters::Audio((*table.parameters).clone()));
+                track.with_delay(table.delay).with_num_frames(table.frames);
+                Some(track)
+            }
         }
     }
 

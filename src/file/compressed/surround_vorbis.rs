@@ -1,5 +1,5 @@
-//! Vorbis of more than two channels, through Lewton. Symphonia 0.6 decodes it to other samples than
-//! libvorbis does, with no error.
+//! Decodes Vorbis of more than two channels with `lewton`. For such streams Symphonia 0.6 silently
+//! gives different samples than libvorbis.
 
 use anyhow::{Context, Result};
 use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
@@ -12,11 +12,11 @@ pub(super) struct SurroundVorbis {
     ident: IdentHeader,
     setup: SetupHeader,
     overlap: PreviousWindowRight,
-    order: Vec<usize>,
+    wav_order: Vec<usize>,
 }
 
-/// Vorbis's channels in WAV's order.
-pub(super) fn order(channels: usize) -> Vec<usize> {
+/// The index of the Vorbis (or Opus) channel for each channel in WAV order.
+pub(super) fn wav_order(channels: usize) -> Vec<usize> {
     match channels {
         3 => vec![0, 2, 1],
         5 => vec![0, 2, 1, 3, 4],
@@ -28,7 +28,7 @@ pub(super) fn order(channels: usize) -> Vec<usize> {
 }
 
 impl SurroundVorbis {
-    /// `headers` is the identification header and then the setup header. `None` for mono and stereo.
+    /// `headers` holds the identification and setup headers. Returns `None` for mono and stereo.
     pub fn new(headers: &[u8]) -> Result<Option<SurroundVorbis>> {
         const DAMAGED: &str = "its Vorbis header is damaged";
         let (ident, setup) = headers.split_at_checked(IDENT_BYTES).context(DAMAGED)?;
@@ -38,24 +38,24 @@ impl SurroundVorbis {
         }
         let block_sizes = (ident.blocksize_0, ident.blocksize_1);
         let setup = read_header_setup(setup, ident.audio_channels, block_sizes).context(DAMAGED)?;
-        let order = order(ident.audio_channels.into());
-        Ok(Some(SurroundVorbis { ident, setup, overlap: PreviousWindowRight::new(), order }))
+        let wav_order = wav_order(ident.audio_channels.into());
+        Ok(Some(SurroundVorbis { ident, setup, overlap: PreviousWindowRight::new(), wav_order }))
     }
 
     pub fn channels(&self) -> usize {
-        self.order.len()
+        self.wav_order.len()
     }
 
-    /// Puts whole frames in `samples`, unless the packet is damaged.
+    /// Replaces `samples` with the packet's interleaved frames. Returns `None` if it is damaged.
     pub fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Option<()> {
+        let SurroundVorbis { ident, setup, overlap, wav_order } = self;
         let planes: Vec<Vec<f32>> =
-            read_audio_packet_generic(&self.ident, &self.setup, &packet.data, &mut self.overlap)
-                .ok()?;
+            read_audio_packet_generic(ident, setup, &packet.data, overlap).ok()?;
         let end = planes.first()?.len().saturating_sub(packet.trim_end.get() as usize);
-        let frames = packet.trim_start.get() as usize..end;
-        let (planes, order) = (&planes, &self.order);
         samples.clear();
-        samples.extend(frames.flat_map(|frame| order.iter().map(move |&it| planes[it][frame])));
+        for frame in (0..end).skip(packet.trim_start.get() as usize) {
+            samples.extend(wav_order.iter().map(|&channel| planes[channel][frame]));
+        }
         Some(())
     }
 }

@@ -1,4 +1,4 @@
-//! One track of a file that Symphonia has opened, with its decoder.
+//! One audio track of a compressed file, with the decoder for its codec.
 
 use anyhow::{Context, Result, bail};
 use symphonia::core::audio::Channels;
@@ -7,12 +7,11 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDe
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
-use super::explained;
 use super::opus::{self, Opus};
 use super::packets::PacketSource;
 use super::surround_vorbis::SurroundVorbis;
-use crate::file::pcm::{Endian, Pcm};
-use crate::file::stream::Stream;
+use super::to_user_error;
+use crate::file::{Endian, Pcm, Stream};
 
 enum Decompressor {
     Symphonia(Box<dyn AudioDecoder>),
@@ -20,7 +19,7 @@ enum Decompressor {
     Opus(Box<Opus>),
 }
 
-fn name_of(parameters: &AudioCodecParameters) -> &'static str {
+fn codec_name(parameters: &AudioCodecParameters) -> &'static str {
     match parameters.codec {
         CODEC_ID_AAC => "AAC",
         CODEC_ID_AC3 | CODEC_ID_EAC3 => "Dolby AC-3",
@@ -34,7 +33,7 @@ fn name_of(parameters: &AudioCodecParameters) -> &'static str {
 }
 
 impl Decompressor {
-    /// Also gives the rate and the count of channels, which a decoder knows better than MP4 does.
+    /// Also returns the rate and channel count, for which the decoder is more reliable than MP4.
     fn new(parameters: &AudioCodecParameters) -> Result<(Decompressor, u32, usize)> {
         let rate = parameters.sample_rate.unwrap_or(0);
         let channels = |it: &AudioCodecParameters| it.channels.as_ref().map_or(0, Channels::count);
@@ -49,6 +48,7 @@ impl Decompressor {
             let channels = surround.channels();
             return Ok((Decompressor::Surround(Box::new(surround)), rate, channels));
         }
+        let name = codec_name(parameters);
         let options = AudioDecoderOptions::default();
         match symphonia::default::get_codecs().make_audio_decoder(parameters, &options) {
             Ok(decoder) => {
@@ -62,10 +62,8 @@ impl Decompressor {
             Err(Error::Unsupported(_)) if parameters.codec == CODEC_ID_AAC => {
                 bail!("holds HE-AAC or surround AAC; only AAC-LC in mono or stereo is supported")
             }
-            Err(Error::Unsupported(_)) => {
-                bail!("holds {}, which is not supported", name_of(parameters))
-            }
-            Err(error) => Err(explained(error)),
+            Err(Error::Unsupported(_)) => bail!("holds {name}, which is not supported"),
+            Err(error) => Err(to_user_error(error)),
         }
     }
 }
@@ -76,6 +74,7 @@ pub(super) struct Track {
     pub codec_name: &'static str,
     pub stream: Stream,
     pub frames: Option<u64>,
+    /// The frames of encoder delay at the start. `padding` counts those added at the end.
     pub delay: u64,
     pub padding: u64,
     pub packet_frames: u64,
@@ -88,16 +87,19 @@ impl Track {
         let parameters = parameters.context("holds no sound that we can decode")?;
         let (decoder, rate, channels) = Decompressor::new(parameters)?;
         Stream::check_limits(rate, channels)?;
-        // Symphonia numbers the speakers as WAV does.
-        let speakers = match parameters.channels {
+        // Symphonia's position bits are those of WAV's channel mask.
+        let channel_mask = match parameters.channels {
             Some(Channels::Positioned(positions)) => positions.bits().try_into().unwrap_or(0),
             _ => 0,
         };
         Ok(Track {
             id: track.id,
             decoder,
-            codec_name: name_of(parameters),
-            stream: Stream { speakers, ..Stream::pcm(rate, channels, Pcm::F32, Endian::Little) },
+            codec_name: codec_name(parameters),
+            stream: Stream {
+                channel_mask,
+                ..Stream::pcm(rate, channels, Pcm::F32, Endian::Little)
+            },
             frames: track.num_frames.filter(|&frames| frames > 0),
             delay: track.delay.unwrap_or(0).into(),
             packet_frames: parameters.max_frames_per_packet.unwrap_or(0),
@@ -109,15 +111,15 @@ impl Track {
         matches!(self.decoder, Decompressor::Opus(_))
     }
 
-    /// Puts whole frames in `samples`, unless the packet is damaged.
+    /// Replaces `samples` with the packet's interleaved frames. Returns `None` if it is damaged.
     pub fn decode(&mut self, packet: &Packet, samples: &mut Vec<f32>) -> Option<()> {
-        let sound = match &mut self.decoder {
+        let decoded = match &mut self.decoder {
             Decompressor::Surround(surround) => return surround.decode(packet, samples),
             Decompressor::Opus(opus) => return opus.decode(packet, samples),
             Decompressor::Symphonia(decoder) => decoder.decode(packet).ok()?,
         };
         let Stream { rate, channels, .. } = self.stream;
-        let fits = (sound.spec().rate(), sound.num_planes()) == (rate, channels);
-        fits.then(|| sound.copy_to_vec_interleaved(samples))
+        let fits = (decoded.spec().rate(), decoded.num_planes()) == (rate, channels);
+        fits.then(|| decoded.copy_to_vec_interleaved(samples))
     }
 }

@@ -1,36 +1,34 @@
-//! CRI's ADX files.
+//! CRI's ADX container: a big-endian header with an optional loop, ADPCM blocks and an end marker.
 
 use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::codec::{Codec, Format};
-use crate::file::envelope::{Contents, Envelope};
-use crate::file::fields::{Fields, big_halves, big_words};
-use crate::file::input::Input;
-use crate::file::metadata::{Metadata, SampleLoop};
-use crate::file::pcm::Endian;
-use crate::file::sound::{Sound, SoundEnd};
-use crate::file::stream::{Coded, SoundSize, Stream, codec};
+use crate::file::fields::{FieldReader, u16s_be, u32s_be};
+use crate::file::muxer::{Contents, Muxer};
+use crate::file::payload::{Payload, PayloadEnd};
+use crate::file::stream::{Coded, PayloadSize, Stream, codec};
+use crate::file::{Endian, Input, Metadata, SampleLoop};
 
 const MAGIC: [u8; 2] = [0x80, 0];
-/// Stands just before the sound.
+/// The copyright string that ends the header.
 const SIGNATURE: &[u8; 6] = b"(c)CRI";
-/// Encoding type, bytes of a block, bits of a code.
+/// The only supported encoding type, block size in bytes and bits per code.
 const STANDARD: [u8; 3] = [3, FRAME_BYTES as u8, 4];
+/// The size of one channel's block.
 const FRAME_BYTES: usize = 18;
 pub const BLOCK_FRAMES: u64 = 32;
 const HEADER_BYTES: u64 = 36;
 const LOOP_HEADER_BYTES: u64 = 64;
-/// CRI's players stream from a disc, and can only jump to the start of one of its sectors.
+/// CRI's players stream from a disc, and can only loop to the start of a sector.
 const SECTOR_BYTES: u64 = 2048;
-/// How much of a file `recognises` may need.
-pub const LONGEST_HEADER: usize = 4 + u16::MAX as usize;
+pub const MAX_HEADER_BYTES: usize = 4 + u16::MAX as usize;
 
-/// A scale with its top bit set, then the count of the bytes that follow.
+/// The end marker: a scale with its top bit set, then the number of bytes that follow.
 pub const END_FRAME: [u8; FRAME_BYTES] = [0x80, 1, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-/// FFmpeg's arithmetic and CRI's. A file is read with the first unless the user says otherwise.
+/// FFmpeg's arithmetic and CRI's. A file is decoded with the first unless the user says otherwise.
 pub const CODECS: [&str; 2] = ["adx", "adx-cri"];
 
 pub fn holds(codec: Codec) -> bool {
@@ -42,14 +40,15 @@ fn header_bytes(head: &[u8]) -> Option<usize> {
     Some(4 + usize::from(u16::from_be_bytes(*offset)))
 }
 
-pub fn recognises(head: &[u8]) -> bool {
+pub fn probe(head: &[u8]) -> bool {
     header_bytes(head).and_then(|bytes| head.get(..bytes)).is_some_and(|it| it.ends_with(SIGNATURE))
 }
 
-pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> {
+pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
     let bytes = header_bytes(input.peek(4)?).context("is not an ADX file")?;
     let header = input.read_up_to(bytes)?;
-    let mut fields = Fields::new(header.strip_suffix(SIGNATURE).unwrap_or(&header), Endian::Big);
+    let mut fields =
+        FieldReader::new(header.strip_suffix(SIGNATURE).unwrap_or(&header), Endian::Big);
     let [_, _, _, _, kind, block_bytes, bits, channels] = fields.array()?;
     let (rate, count, cutoff) = (fields.u32()?, fields.u32()?, fields.u16()?);
     let [version, flags] = fields.array()?;
@@ -60,22 +59,22 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> 
     );
     ensure!(!matches!(flags, 8 | 9), "is encrypted ADX, which is not supported");
 
-    let mut coded = Coded::checked(codec(CODECS[0]), rate, channels.into())?;
-    coded.format.cutoff = cutoff.into();
-    coded.format.check()?;
+    let mut params = Coded::checked(codec(CODECS[0]), rate, channels.into())?;
+    params.format.cutoff = cutoff.into();
+    params.format.check()?;
     let frames = (count > 0).then_some(count.into());
-    let looped = read_loop(fields, version, channels.into()).ok().flatten();
-    let inside = |it: Range<u64>| it.start..it.end.min(frames.unwrap_or(u64::MAX));
-    metadata.loops.extend(looped.map(inside).and_then(SampleLoop::forward));
-    let end = SoundEnd { bytes: None, frames, end_marker: true };
-    Ok(Sound::Bytes(Stream::coded(coded, channels.into()), end))
+    if let Ok(Some(Range { start, end })) = read_loop(fields, version, channels.into()) {
+        metadata.loops.extend(SampleLoop::forward(start..end.min(frames.unwrap_or(u64::MAX))));
+    }
+    let end = PayloadEnd { bytes: None, frames, end_marker: true };
+    Ok(Payload::Contiguous(Stream::coded(params, channels.into()), end))
 }
 
-/// A header that is too short for a loop has none.
-fn read_loop(mut fields: Fields, version: u8, channels: usize) -> Result<Option<Range<u64>>> {
+/// Reads the loop fields. An error means that the header is too short to have any.
+fn read_loop(mut fields: FieldReader, version: u8, channels: usize) -> Result<Option<Range<u64>>> {
     match version {
         3 => {}
-        // It has each channel's history first, and room for at least two.
+        // Version 4 first stores each channel's history, with space for at least two channels.
         4 => drop(fields.take(4 + 4 * channels.max(2))?),
         _ => return Ok(None),
     }
@@ -84,52 +83,51 @@ fn read_loop(mut fields: Fields, version: u8, channels: usize) -> Result<Option<
     Ok((count == 1).then_some(start.into()..end.into()))
 }
 
-/// Where the block that holds the end marker starts. `bytes` starts on a block.
+/// The offset of the block (of all channels) with the end marker. `bytes` must start on a block.
 pub fn find_end(bytes: &[u8], block_bytes: usize) -> Option<usize> {
     let frame = bytes.iter().step_by(FRAME_BYTES).position(|scale| scale & 0x80 != 0)?;
     Some(frame * FRAME_BYTES / block_bytes * block_bytes)
 }
 
-pub struct AdxEnvelope {
+pub struct AdxMuxer {
     format: Format,
     looped: Option<Range<u64>>,
 }
 
-impl AdxEnvelope {
-    pub fn new(coded: &Coded, contents: Contents) -> AdxEnvelope {
-        AdxEnvelope { format: coded.format, looped: contents.first_loop() }
+impl AdxMuxer {
+    pub fn new(params: &Coded, contents: Contents) -> AdxMuxer {
+        AdxMuxer { format: params.format, looped: contents.first_loop() }
     }
 
-    /// The stream's bytes up to the end of the block that holds the last of `frames`.
+    /// The size of the whole blocks that hold the first `frames` frames.
     fn bytes_for(&self, frames: u64) -> u64 {
         frames.div_ceil(BLOCK_FRAMES) * (FRAME_BYTES * self.format.channels) as u64
     }
 }
 
-impl Envelope for AdxEnvelope {
-    fn header(&self, size: Option<SoundSize>) -> Result<Vec<u8>> {
+impl Muxer for AdxMuxer {
+    fn header(&self, size: Option<PayloadSize>) -> Result<Vec<u8>> {
         const VERSION: u16 = 0x0300;
-        let narrow =
+        let to_u32 =
             |count: u64| u32::try_from(count).ok().context("ADX holds at most 2^32 samples");
         let format = &self.format;
-        let cutoff =
-            u16::try_from(format.cutoff).ok().context("ADX's cutoff is at most 65535 Hz")?;
+        let cutoff = u16::try_from(format.cutoff).ok();
+        let cutoff = cutoff.context("ADX's cutoff is at most 65535 Hz")?;
+        // Pad the header so that the loop starts on a sector.
         let header_bytes = self.looped.as_ref().map_or(HEADER_BYTES, |frames| {
             let before = self.bytes_for(frames.start);
             (LOOP_HEADER_BYTES + before).next_multiple_of(SECTOR_BYTES) - before
         });
 
-        let mut header = [&MAGIC[..], &big_halves(&[header_bytes as u16 - 4]), &STANDARD].concat();
+        let mut header = [&MAGIC[..], &u16s_be(&[header_bytes as u16 - 4]), &STANDARD].concat();
         header.push(format.channels as u8);
-        header.extend(big_words(&[format.sample_rate, narrow(size.map_or(0, |it| it.frames))?]));
-        header.extend(big_halves(&[cutoff, VERSION]));
+        header.extend(u32s_be(&[format.sample_rate, to_u32(size.map_or(0, |it| it.frames))?]));
+        header.extend(u16s_be(&[cutoff, VERSION]));
         if let Some(frames) = &self.looped {
-            header.extend(big_words(&[1, 1]));
+            header.extend(u32s_be(&[1, 1]));
             for frame in [frames.start, frames.end] {
-                header.extend(big_words(&[
-                    narrow(frame)?,
-                    narrow(header_bytes + self.bytes_for(frame))?,
-                ]));
+                let offset = header_bytes + self.bytes_for(frame);
+                header.extend(u32s_be(&[to_u32(frame)?, to_u32(offset)?]));
             }
         }
         header.resize(header_bytes as usize - SIGNATURE.len(), 0);
@@ -137,7 +135,7 @@ impl Envelope for AdxEnvelope {
         Ok(header)
     }
 
-    fn trailer(&self, _: Option<SoundSize>) -> Vec<u8> {
+    fn trailer(&self, _: Option<PayloadSize>) -> Vec<u8> {
         END_FRAME.into()
     }
 }

@@ -1,120 +1,111 @@
-//! Apple's Core Audio files. Symphonia decodes ALAC and AAC from them, but its reader would refuse
-//! libsndfile's and any that is cut short.
+//! Parses Apple's Core Audio Format (CAF). Symphonia decodes the compressed packets, but its own
+//! CAF demuxer would refuse libsndfile's files and any truncated file.
 
 use anyhow::{Context, Result, bail};
 use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::*;
-use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
 
-use crate::file::chunks::Chunks;
-use crate::file::compressed::{Compression, Embedded, PacketTable};
-use crate::file::fields::Fields;
-use crate::file::input::Input;
+use crate::file::chunks::ChunkReader;
+use crate::file::compressed::{CompressedPayload, Compression, PacketTable};
+use crate::file::fields::{FieldReader, field_text};
 use crate::file::metadata::tags::TagStyle;
 use crate::file::metadata::{MAX_ENTRIES, Metadata};
-use crate::file::pcm::{Endian, Pcm};
-use crate::file::sound::{Sound, SoundEnd};
-use crate::file::stream::{Coded, Stream, codec};
-use crate::params::text_of;
+use crate::file::payload::{Payload, PayloadEnd};
+use crate::file::{Endian, Input, Pcm, Stream};
 
 const IS_FLOAT: u32 = 1;
 const IS_LITTLE_ENDIAN: u32 = 2;
-/// The `data` chunk starts with a count of its edits.
+/// The `data` chunk starts with an edit count of this size.
 const EDIT_COUNT_BYTES: u64 = 4;
-/// It is held in memory. An hour of AAC takes a third of a MiB.
-const LARGEST_PACKET_TABLE: u64 = 16 << 20;
+/// The size limit for the `pakt` chunk, which is loaded whole. An hour of AAC takes 1/3 MiB.
+const MAX_PAKT_BYTES: u64 = 16 << 20;
 
+/// The contents of the `desc` chunk.
 enum CafFormat {
-    Ours(Stream),
-    Packets {
-        codec: AudioCodecId,
-        rate: u32,
-        channels: usize,
-        packet_bytes: u32,
-        packet_frames: u32,
-    },
+    /// PCM or one of our own codecs.
+    Native(Stream),
+    /// A codec that needs a packet table, with its bytes and frames per packet (0 if they vary).
+    Packets(Box<AudioCodecParameters>, u64, u64),
 }
 
-pub fn recognises(head: &[u8]) -> bool {
+pub fn probe(head: &[u8]) -> bool {
     head.starts_with(b"caff")
 }
 
-pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Sound> {
-    let mut chunks = Chunks::open(input)?;
-    let (mut description, mut data, mut speakers) = (None, None, 0);
+pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
+    let mut chunks = ChunkReader::open(input)?;
+    let (mut description, mut data, mut channel_mask) = (None, None, 0);
     let (mut table, mut cookie) = (None, None);
     while let Some(chunk) = chunks.next()? {
         match &chunk.id {
             b"desc" => description = Some(read_description(&chunks.body(chunk)?)?),
-            b"chan" => speakers = read_speakers(&chunks.body(chunk)?)?,
+            b"chan" => channel_mask = read_channel_mask(&chunks.body(chunk)?)?,
             b"kuki" => cookie = Some(chunks.body(chunk)?),
-            b"pakt" => table = Some(chunks.body_up_to(chunk, LARGEST_PACKET_TABLE)?),
+            b"pakt" => table = Some(chunks.body_up_to(chunk, MAX_PAKT_BYTES)?),
             b"data" if data.is_none() => {
-                let bytes = chunks.sound_size(chunk);
+                let bytes = chunks.payload_size(chunk);
                 data = Some((chunk, bytes));
-                if !chunks.pass_sound(chunk, bytes, description.is_some())? {
+                if !chunks.skip_payload(chunk, bytes, description.is_some())? {
                     break;
                 }
             }
-            _ => match (&chunk.id, chunks.extra(chunk, metadata)?) {
+            _ => match (&chunk.id, chunks.optional_body(chunk, metadata)?) {
                 (b"info", Some(body)) => read_tags(&body, metadata),
-                (_, Some(body)) => metadata.keep_other_chunk(chunk.id, body),
+                (_, Some(body)) => metadata.add_other_chunk(chunk.id, body),
                 _ => {}
             },
         }
     }
     let description = description.context("has no `desc` chunk: it is cut short or damaged")?;
     let (data, bytes) = data.context("has no `data` chunk: it is cut short or damaged")?;
-    chunks.return_to(data)?;
+    chunks.seek_to_body(data)?;
     input.skip(EDIT_COUNT_BYTES)?;
     let bytes = bytes.map(|bytes| bytes.saturating_sub(EDIT_COUNT_BYTES));
     match description {
-        CafFormat::Ours(stream) => {
-            // The table of a codec with equal packets says only how much of the last one counts.
-            let frames = table.and_then(|it| Fields::new(it.get(8..)?, Endian::Big).u64().ok());
-            let frames = frames.filter(|&frames| frames > 0);
-            Ok(Sound::Bytes(
-                Stream { speakers, ..stream },
-                SoundEnd { bytes, frames, end_marker: false },
-            ))
+        CafFormat::Native(stream) => {
+            // With constant packets, the table only gives the number of valid frames.
+            let frames =
+                table.and_then(|it| FieldReader::new(it.get(8..)?, Endian::Big).u64().ok());
+            let end = PayloadEnd { bytes, frames: frames.filter(|&it| it > 0), end_marker: false };
+            Ok(Payload::Contiguous(Stream { channel_mask, ..stream }, end))
         }
-        CafFormat::Packets { codec, rate, channels, packet_bytes, packet_frames } => {
+        CafFormat::Packets(mut parameters, packet_bytes, packet_frames) => {
             let table = table.context("has no `pakt` chunk: it is cut short or damaged")?;
-            let mut fields = Fields::new(&table, Endian::Big);
-            let (count, frames, delay, _padding) =
-                (fields.u64()?, fields.u64()?, fields.u32()?, fields.u32()?);
-            let mut parameters = AudioCodecParameters::new();
-            parameters
-                .for_codec(codec)
-                .with_sample_rate(rate)
-                .with_max_frames_per_packet(packet_frames.into());
-            parameters.with_channels(Channels::Discrete(channels as u16));
-            // AAC-LC's decoder needs no more than the rate and the channels.
-            parameters.extra_data =
-                cookie.filter(|_| codec == CODEC_ID_ALAC).map(Vec::into_boxed_slice);
+            let mut fields = FieldReader::new(&table, Endian::Big);
+            let (count, frames) = (fields.u64()?, fields.u64()?);
+            let (delay, _padding) = (fields.u32()?, fields.u32()?);
+            let entries = fields.rest().to_vec().into_iter();
+            // Only ALAC needs the magic cookie. The rate and channels are enough for AAC-LC.
+            let cookie = cookie.filter(|_| parameters.codec == CODEC_ID_ALAC);
+            parameters.extra_data = cookie.map(Vec::into_boxed_slice);
             let table = PacketTable {
                 parameters,
-                packet_bytes: packet_bytes.into(),
-                packet_frames: packet_frames.into(),
-                entries: fields.rest().to_vec().into_iter(),
+                packet_bytes,
+                packet_frames,
+                entries,
                 count,
                 delay,
                 frames,
             };
-            Ok(Sound::Compressed(Embedded::whole(Compression::Caf(Box::new(table)))))
+            Ok(Payload::Compressed(CompressedPayload::whole(Compression::Caf(Box::new(table)))))
         }
     }
 }
 
 fn read_description(body: &[u8]) -> Result<CafFormat> {
-    let mut fields = Fields::new(body, Endian::Big);
-    let (rate, kind, flags) =
-        (f64::from_bits(fields.u64()?).round() as u32, fields.array()?, fields.u32()?);
-    let (packet_bytes, packet_frames) = (fields.u32()?, fields.u32()?);
+    let mut fields = FieldReader::new(body, Endian::Big);
+    let rate = f64::from_bits(fields.u64()?).round() as u32;
+    let (kind, flags) = (fields.array()?, fields.u32()?);
+    let (packet_bytes, packet_frames) = (fields.u32()?.into(), fields.u32()?.into());
     let channels = fields.u32()? as usize;
     Stream::check_limits(rate, channels)?;
-    let packets =
-        |codec| Ok(CafFormat::Packets { codec, rate, channels, packet_bytes, packet_frames });
+    let packets = |codec| {
+        let mut parameters = Box::new(AudioCodecParameters::new());
+        parameters.for_codec(codec).with_max_frames_per_packet(packet_frames);
+        parameters.with_sample_rate(rate).with_channels(Channels::Discrete(channels as u16));
+        Ok(CafFormat::Packets(parameters, packet_bytes, packet_frames))
+    };
     let id = match &kind {
         b"lpcm" => {
             let pcm = match (flags & IS_FLOAT != 0, packet_bytes as usize / channels) {
@@ -125,7 +116,7 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
             };
             let pcm = pcm.with_context(|| format!("claims frames of {packet_bytes} bytes"))?;
             let endian = if flags & IS_LITTLE_ENDIAN != 0 { Endian::Little } else { Endian::Big };
-            return Ok(CafFormat::Ours(Stream::pcm(rate, channels, pcm, endian)));
+            return Ok(CafFormat::Native(Stream::pcm(rate, channels, pcm, endian)));
         }
         b"ulaw" => "ulaw",
         b"alaw" => "alaw",
@@ -137,21 +128,21 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
         b"aach" | b"aacp" => bail!("holds HE-AAC, which is not supported"),
         _ => bail!("holds CAF format `{}`, which is not supported", kind.escape_ascii()),
     };
-    Ok(CafFormat::Ours(Stream::coded(Coded::checked(codec(id), rate, channels)?, channels)))
+    Ok(CafFormat::Native(Stream::for_codec(id, rate, channels)?))
 }
 
-/// One kind of layout gives them as WAV does.
-fn read_speakers(body: &[u8]) -> Result<u32> {
+/// Reads the `chan` chunk if it is a channel bitmap, which is the same as WAV's mask. Else gives 0.
+fn read_channel_mask(body: &[u8]) -> Result<u32> {
     const BY_BITMAP: u32 = 1 << 16;
-    let mut fields = Fields::new(body, Endian::Big);
+    let mut fields = FieldReader::new(body, Endian::Big);
     if fields.u32()? == BY_BITMAP { fields.u32() } else { Ok(0) }
 }
 
-/// A count, then names and texts in turn, each ended by a zero.
+/// Parses the `info` chunk: a count, then zero-terminated keys and values in turn.
 fn read_tags(body: &[u8], metadata: &mut Metadata) {
-    let mut texts = body.get(4..).unwrap_or_default().split(|&byte| byte == 0).map(text_of);
-    for (name, text) in std::iter::from_fn(|| texts.next().zip(texts.next())).take(MAX_ENTRIES + 1)
-    {
+    let mut texts = body.get(4..).unwrap_or_default().split(|&byte| byte == 0).map(field_text);
+    let pairs = std::iter::from_fn(|| texts.next().zip(texts.next()));
+    for (name, text) in pairs.take(MAX_ENTRIES + 1) {
         let name = match name.as_str() {
             "comments" => "comment",
             "tempo" => "bpm",

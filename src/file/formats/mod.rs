@@ -1,13 +1,13 @@
-//! One file a container: how it is recognised, read and written.
+//! One module per container, with its `probe`, its `read_header` and its muxer, where it has them.
 
 pub mod adx;
 pub mod aiff;
 pub mod au;
 pub mod aud;
-pub mod bare;
 pub mod brr;
 pub mod caf;
 pub mod dsp;
+pub mod raw;
 pub mod vag;
 pub mod voc;
 pub mod wav;

@@ -1,4 +1,4 @@
-//! A loop's samples, played for ever in both directions of time.
+//! Stores a loop's samples, and reads them as a periodic signal that is endless in both directions.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
@@ -6,7 +6,7 @@ use tempfile::SpooledTempFile;
 
 use crate::file::metadata::LoopDirection;
 
-/// A longer loop lies in a temporary file.
+/// A loop larger than this is spooled to a temporary file.
 const MAX_BYTES_IN_MEMORY: usize = 1 << 20;
 const PAGE_SAMPLES: usize = 16 * 1024;
 
@@ -15,6 +15,7 @@ pub(super) struct Cycle {
     channels: usize,
     frames: u64,
     direction: LoopDirection,
+    /// The cached part of `store`.
     page: Vec<f32>,
     page_number: Option<u64>,
 }
@@ -25,25 +26,26 @@ impl Cycle {
         Cycle { store, channels, frames: 0, direction, page: Vec::new(), page_number: None }
     }
 
-    /// Takes the loop's frames in order, all before the first call of `frame`.
+    /// Appends interleaved frames of the loop. All must be appended before `frame` is called.
     pub fn append(&mut self, samples: &[f32]) -> io::Result<()> {
         self.frames += (samples.len() / self.channels) as u64;
         self.store.write_all(bytemuck::cast_slice(samples))
     }
 
-    /// What plays at `time`, counted in frames from where the repeating begins.
+    /// The frame that plays at `time`, in frames from the loop's entry point. `time` may be
+    /// negative.
     pub fn frame(&mut self, time: i64) -> io::Result<&[f32]> {
         let frames = self.frames.max(1) as i64;
         let index = match self.direction {
             LoopDirection::Forward => time.rem_euclid(frames),
             LoopDirection::Backward => frames - 1 - time.rem_euclid(frames),
-            // Neither end is played twice.
+            // A triangle wave, in which neither end frame is played twice.
             LoopDirection::Alternating => {
                 frames - 1 - (time.rem_euclid((2 * frames - 2).max(1)) - (frames - 1)).abs()
             }
         } as u64;
         let page_frames = (PAGE_SAMPLES / self.channels) as u64;
-        let (number, within) = (index / page_frames, (index % page_frames) as usize);
+        let (number, offset) = (index / page_frames, (index % page_frames) as usize);
         if self.page_number != Some(number) {
             let first = number * page_frames;
             self.page.resize(page_frames.min(frames as u64 - first) as usize * self.channels, 0.0);
@@ -51,6 +53,6 @@ impl Cycle {
             self.store.read_exact(bytemuck::cast_slice_mut(&mut self.page))?;
             self.page_number = Some(number);
         }
-        Ok(&self.page[within * self.channels..][..self.channels])
+        Ok(&self.page[offset * self.channels..][..self.channels])
     }
 }

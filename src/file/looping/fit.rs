@@ -1,25 +1,28 @@
-//! Works out where a loop will lie, and what must be done to the sound for that.
+//! Computes how a loop is aligned, unrolled and stretched to fit a new sample rate and a
+//! container's block grid. Leading silence aligns the start. The length is the fewest copies of the
+//! loop that come close to a multiple of the grid, and resampling removes the remaining error.
 
 use std::ops::Range;
 
 use crate::file::metadata::{LoopDirection, SampleLoop};
 
-/// By how much a loop may be stretched: 0.87 cents, which nobody hears.
+/// The largest relative change in a loop's length. It is 0.87 cents of pitch, which is inaudible.
 const MAX_STRETCH: f64 = 0.0005;
-/// Up to this length, copies that fit exactly are preferred to fewer that must be stretched.
-const CHEAP_FRAMES: u64 = 4096;
+/// Up to this many frames, more copies that fit exactly are preferred to fewer that need
+/// stretching.
+const MAX_EXACT_FRAMES: u64 = 4096;
 
-/// What a container asks of a loop. Each count is of frames.
+/// A container's constraints on a loop, in frames.
 #[derive(Clone, Copy)]
 pub struct LoopGrid {
-    /// The start is a multiple of this, and the length of that.
+    /// The loop's start must be a multiple of `start`, and its length a multiple of `length`.
     pub start: u64,
     pub length: u64,
-    pub shortest: u64,
+    pub min_length: u64,
     pub latest_start: u64,
     pub directions: &'static [LoopDirection],
-    /// The chip jumps back at a flag in a block. So the loop ends the sound, and its first block is
-    /// played with two different histories.
+    /// Whether the chip loops at a flag in a block. The loop must then end the file, and its first
+    /// block is decoded with two different histories: on entry and on each repeat.
     pub is_flagged: bool,
 }
 
@@ -27,122 +30,141 @@ impl LoopGrid {
     pub const FREE: LoopGrid = LoopGrid {
         start: 1,
         length: 1,
-        shortest: 1,
+        min_length: 1,
         latest_start: u64::MAX,
         directions: &[],
         is_flagged: false,
     };
 }
 
-/// The new sound is silence, the old one up to the loop, the loop made anew, and the old one's end.
+/// The layout of the output: silence, the audio before the loop, the rebuilt loop, then the tail.
 #[derive(Clone, Debug)]
 pub struct LoopFit {
-    /// At the old rate.
+    /// The original loop, at the old rate. All other frame counts are at the new rate.
     pub source: SampleLoop,
+    /// The old and the new sample rate, in Hz.
     pub(super) rates: [u32; 2],
+    /// The frames of silence in front.
     pub padding: u64,
-    /// At the new rate: the frames of the old sound that the new loop replaces.
+    /// The part of the resampled input that the rebuilt loop replaces.
     pub(super) replaced: Range<u64>,
+    /// The length of the rebuilt loop, which holds `copies` periods of the original.
     pub length: u64,
-    /// How many of the old loop's periods the new one holds.
     pub copies: u64,
     pub drops_the_end: bool,
 }
 
 impl LoopFit {
-    /// `None` for a loop that turns round and may go on doing so, as that has no seam to mend.
+    /// Returns `None` for an alternating or backward loop that the container supports as it is.
     pub fn new(source: &SampleLoop, rates: [u32; 2], grid: LoopGrid) -> Option<LoopFit> {
-        if source.direction != LoopDirection::Forward && grid.directions.contains(&source.direction)
-        {
+        let direction = source.direction;
+        if direction != LoopDirection::Forward && grid.directions.contains(&direction) {
             return None;
         }
-        let mut fit = LoopFit {
+        // Each candidate is a number of copies, its length on the grid, and the stretch it needs.
+        let candidates = (1..).filter_map(|copies| {
+            let exact = exact_length(copies * source.period(), rates);
+            let length = (exact / grid.length as f64).round() as u64 * grid.length;
+            let stretch = (length as f64 / exact - 1.0).abs();
+            (length >= grid.min_length).then_some((copies, length, stretch))
+        });
+        let mut short = candidates.clone().take_while(|&(_, length, _)| length <= MAX_EXACT_FRAMES);
+        // Without a block grid, an exact fit is not worth extra copies.
+        let exact = short.find(|&(.., stretch)| stretch < 1e-12).filter(|_| grid.length > 1);
+        let near = || candidates.clone().find(|&(.., stretch)| stretch <= MAX_STRETCH);
+        let (copies, length, _) = exact.or_else(near)?;
+        let start = LoopFit::nearest(source.entry(), rates);
+        Some(LoopFit {
             source: source.clone(),
             rates,
-            padding: 0,
-            replaced: 0..0,
-            length: 0,
-            copies: 1,
+            padding: start.next_multiple_of(grid.start) - start,
+            replaced: start..start + LoopFit::nearest(source.frames.end - source.entry(), rates),
+            length,
+            copies,
             drops_the_end: grid.is_flagged,
-        };
-        let start = LoopFit::nearest(fit.entry(), rates);
-        fit.replaced = start..start + LoopFit::nearest(source.frames.end - fit.entry(), rates);
-        fit.padding = start.next_multiple_of(grid.start) - start;
-
-        let on_grid = |copies: u64| {
-            let exact = fit.exact_length(copies);
-            let length = (exact / grid.length as f64).round() as u64 * grid.length;
-            (length >= grid.shortest).then_some((
-                copies,
-                length,
-                (length as f64 / exact - 1.0).abs(),
-            ))
-        };
-        let choices = || (1..).filter_map(on_grid);
-        let exact = choices().take_while(|it| it.1 <= CHEAP_FRAMES).find(|it| it.2 < 1e-12);
-        let near = || choices().find(|it| it.2 <= MAX_STRETCH);
-        // Without a grid, an exact fit is not worth copies that the pitch does not need.
-        (fit.copies, fit.length, _) = exact.filter(|_| grid.length > 1).or_else(near)?;
-        Some(fit)
+        })
     }
 
-    /// The nearest frame at the second rate.
+    /// Converts a position from the first of `rates` to the nearest frame at the second.
     pub fn nearest(frame: u64, rates: [u32; 2]) -> u64 {
         let [from, to] = rates.map(u128::from);
         ((u128::from(frame) * to + from / 2) / from).min(1 << 62) as u64
     }
 
-    /// Where the repeating begins in the old sound. A backward loop is first played through.
-    pub(super) fn entry(&self) -> u64 {
-        let SampleLoop { frames, direction, .. } = &self.source;
-        if *direction == LoopDirection::Backward { frames.end } else { frames.start }
+    /// The frames of the original that the rebuilt loop spans, at the old rate.
+    pub(super) fn source_frames(&self) -> u64 {
+        self.copies * self.source.period()
     }
 
-    /// After so many frames of the old rate, the loop repeats itself.
-    pub(super) fn period(&self) -> u64 {
-        let frames = self.source.frames.end - self.source.frames.start;
-        match self.source.direction {
-            LoopDirection::Alternating => (2 * frames - 2).max(1),
-            _ => frames,
-        }
-    }
-
-    fn exact_length(&self, copies: u64) -> f64 {
-        (copies * self.period()) as f64 * f64::from(self.rates[1]) / f64::from(self.rates[0])
-    }
-
-    /// How far the new loop's pitch is above the old one's.
+    /// The pitch shift that the stretch causes, in cents.
     pub fn cents(&self) -> f64 {
-        1200.0 * (self.exact_length(self.copies) / self.length as f64).log2()
+        1200.0 * (exact_length(self.source_frames(), self.rates) / self.length as f64).log2()
     }
 
-    /// Whether the new loop is made of the old one's very samples.
+    /// Whether the rebuilt loop consists of the original samples, without resampling.
     pub fn is_copied(&self) -> bool {
-        self.rates[0] == self.rates[1] && self.length == self.copies * self.period()
+        self.rates[0] == self.rates[1] && self.length == self.source_frames()
     }
 
+    /// The rebuilt loop's position in the output.
     pub fn frames(&self) -> Range<u64> {
         let start = self.padding + self.replaced.start;
         start..start + self.length
     }
 
-    /// Where a frame of the old sound is in the new one.
+    /// Maps a frame of the input, at the old rate, to its position in the output.
     pub fn place(&self, frame: u64) -> u64 {
-        match LoopFit::nearest(frame, self.rates) {
-            converted if frame < self.source.frames.end => self.padding + converted,
-            converted => {
-                self.frames().end.saturating_add(converted.saturating_sub(self.replaced.end))
-            }
+        let converted = LoopFit::nearest(frame, self.rates);
+        if frame < self.source.frames.end {
+            return self.padding + converted;
         }
+        self.frames().end.saturating_add(self.frames_after(converted))
     }
 
-    /// How many frames follow the loop in a sound that has `converted` at the new rate.
+    /// The length of the tail after the loop, if the resampled input has `converted` frames.
     pub fn frames_after(&self, converted: u64) -> u64 {
         converted.saturating_sub(self.replaced.end)
     }
 
-    /// The new sound's length.
+    /// The length of the output, if the resampled input has `converted` frames.
     pub fn total(&self, converted: u64) -> u64 {
         self.frames().end + if self.drops_the_end { 0 } else { self.frames_after(converted) }
+    }
+}
+
+fn exact_length(frames: u64, [from, to]: [u32; 2]) -> f64 {
+    frames as f64 * f64::from(to) / f64::from(from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BLOCKS: LoopGrid = LoopGrid { start: 16, length: 16, ..LoopGrid::FREE };
+
+    fn fit(frames: Range<u64>, rates: [u32; 2], grid: LoopGrid) -> LoopFit {
+        LoopFit::new(&SampleLoop::forward(frames).unwrap(), rates, grid).unwrap()
+    }
+
+    #[test]
+    fn a_short_loop_is_unrolled_until_it_fits_exactly() {
+        // 10 + 6 = 16, and 4 * 100 = 25 * 16. Frame 115 stays 5 frames after the loop.
+        let fit = fit(10..110, [32_000; 2], BLOCKS);
+        assert_eq!((fit.padding, fit.copies, fit.frames()), (6, 4, 16..416));
+        assert_eq!((fit.place(5), fit.place(115), fit.is_copied()), (11, 421, true));
+    }
+
+    #[test]
+    fn a_long_loop_is_stretched() {
+        // 4001 becomes 4000 = 250 * 16, and 1200 * log2(4001 / 4000) = 0.43 cents.
+        let fit = fit(0..4001, [32_000; 2], BLOCKS);
+        assert_eq!((fit.copies, fit.length, (fit.cents() * 100.0).round()), (1, 4000, 43.0));
+    }
+
+    #[test]
+    fn a_fractional_length_at_the_new_rate_takes_two_copies() {
+        // At half the rate, 101 frames are 50.5, which is 1 % from a whole number.
+        let fit = fit(20..121, [44_100, 22_050], LoopGrid::FREE);
+        assert_eq!((fit.copies, fit.frames()), (2, 10..111));
     }
 }

@@ -1,9 +1,9 @@
-//! Fits a loop to a new rate and to the blocks of a codec, with its pitch and without a click.
+//! Fits a sample loop to a new rate and to a codec's blocks, keeping its pitch and a seamless join.
 
 mod cycle;
 mod fit;
-mod looper;
-mod tracer;
+mod interpolator;
+mod renderer;
 
 pub use fit::{LoopFit, LoopGrid};
-pub use looper::Looper;
+pub use renderer::Looper;

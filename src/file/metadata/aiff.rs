@@ -1,64 +1,63 @@
-//! AIFF's chunks for loops, root note, markers, tempo and tags.
+//! Parses and writes AIFF's metadata chunks: `MAGIC`, `INST`, Apple Loops' `basc`, and text.
 
 use anyhow::{Context, Result};
 
-use super::tags::{COMMENT, TagStyle, field_text};
+use super::tags::{COMMENT, TagStyle};
 use super::{
     ChunkFamily, ChunkRole, CuePoint, FileTempo, KeyZone, LoopDirection, MAX_ENTRIES, Metadata,
     RootNote, SampleLoop, id3,
 };
-use crate::file::chunks::{evened, put_whole_chunk};
-use crate::file::fields::{Fields, big_halves};
+use crate::file::chunks::{pad_to_even, put_chunk};
+use crate::file::fields::{FieldReader, field_text, u16s_be};
 use crate::file::pcm::Endian;
 
-/// The sustain loop and the release loop.
+/// `INST` has a sustain loop and a release loop.
 pub const MAX_LOOPS: usize = 2;
 const FORWARD: u16 = 1;
 const ALTERNATING: u16 = 2;
-/// Of Apple Loops' `basc` chunk.
-const BEATS_BYTES: usize = 84;
+const BASC_BYTES: usize = 84;
 
-/// Takes the chunks in any order.
+/// Collects metadata chunks in any order. `finish` resolves the references between them.
 #[derive(Default)]
-pub struct AiffMarks {
+pub struct AiffParser {
     markers: Vec<(u16, CuePoint)>,
-    /// Each has its mode and the ids of its two markers.
+    /// Each loop's play mode and the ids of its start and end markers.
     loops: Vec<[u16; 3]>,
-    /// Its tempo follows from the file's length.
+    /// The `basc` chunk, whose BPM is not known until the audio's length is.
     beats: Option<FileTempo>,
-    spare_root: Option<RootNote>,
+    fallback_root: Option<RootNote>,
 }
 
-impl AiffMarks {
-    pub fn take(&mut self, id: [u8; 4], body: Vec<u8>, metadata: &mut Metadata) {
-        let fields = Fields::new(&body, Endian::Big);
+impl AiffParser {
+    pub fn parse(&mut self, id: [u8; 4], body: Vec<u8>, metadata: &mut Metadata) {
+        let fields = FieldReader::new(&body, Endian::Big);
         let (role, outcome) = match &id {
-            b"MARK" => (ChunkRole::Marks, self.read_markers(fields)),
-            b"INST" => (ChunkRole::Marks, self.read_instrument(fields, metadata)),
-            b"basc" => (ChunkRole::Marks, self.read_beats(fields)),
+            b"MARK" => (ChunkRole::Sampler, self.read_markers(fields)),
+            b"INST" => (ChunkRole::Sampler, self.read_instrument(fields, metadata)),
+            b"basc" => (ChunkRole::Sampler, self.read_beats(fields)),
             b"COMT" => (ChunkRole::Text, read_comments(fields, metadata)),
             b"NAME" | b"AUTH" | b"ANNO" | b"(c) " => {
                 metadata.add_tag(TagStyle::Aiff, &field_text(&id), &field_text(&body));
                 (ChunkRole::Text, Ok(()))
             }
-            _ => return metadata.keep_other_chunk(id, body),
+            _ => {
+                metadata.add_other_chunk(id, body);
+                return;
+            }
         };
-        match outcome {
-            Ok(()) => metadata.keep(id, body, role),
-            Err(_) => metadata.note_damaged_chunk(id),
-        }
+        metadata.store_parsed(id, body, role, outcome);
     }
 
-    /// For a sound of this length.
+    /// Adds the loops, cues and tempo to `metadata`. `seconds` is the length of the audio.
     pub fn finish(self, seconds: f64, metadata: &mut Metadata) {
-        let frame_of = |id| self.markers.iter().find(|it| it.0 == id).map(|it| it.1.frame);
+        let marker_frame = |id| self.markers.iter().find(|it| it.0 == id).map(|it| it.1.frame);
         let mut loop_markers = Vec::new();
-        for &[mode, start, end] in &self.loops {
-            // SoX also gives them the same id.
+        // Play mode 0 means no loop.
+        for &[mode, start, end] in self.loops.iter().filter(|[mode, ..]| *mode != 0) {
+            // SoX gives both markers of a loop the same id.
             let twin = || self.markers.iter().rfind(|it| it.0 == start).map(|it| it.1.frame);
-            let frames =
-                frame_of(start).zip(frame_of(end).or_else(twin)).map(|(start, end)| start..end);
-            if let Some(mut found) = frames.and_then(SampleLoop::forward) {
+            let ends = marker_frame(start).zip(marker_frame(end).or_else(twin));
+            if let Some(mut found) = ends.and_then(|(start, end)| SampleLoop::forward(start..end)) {
                 if mode == ALTERNATING {
                     found.direction = LoopDirection::Alternating;
                 }
@@ -66,14 +65,15 @@ impl AiffMarks {
                 loop_markers.extend([start, end]);
             }
         }
-        let cues = self.markers.into_iter().filter(|(id, _)| !loop_markers.contains(id));
-        cues.for_each(|(_, cue)| metadata.add_cue(cue));
-        metadata.root = metadata.root.or(self.spare_root);
+        for (_, cue) in self.markers.into_iter().filter(|(id, _)| !loop_markers.contains(id)) {
+            metadata.add_cue(cue);
+        }
+        metadata.root = metadata.root.or(self.fallback_root);
         let timed = |it: FileTempo| FileTempo { bpm: implied_bpm(it, seconds), ..it };
         metadata.tempo = self.beats.map(timed).filter(|it| FileTempo::is_plausible(it.bpm));
     }
 
-    fn read_markers(&mut self, mut fields: Fields) -> Result<()> {
+    fn read_markers(&mut self, mut fields: FieldReader) -> Result<()> {
         self.markers.clear();
         let count = fields.u16()?.into();
         // SoX counts a loop's two markers as one.
@@ -82,41 +82,42 @@ impl AiffMarks {
         {
             let (id, frame, [length]) = (fields.u16()?, fields.u32()?.into(), fields.array()?);
             let label = field_text(fields.take(length.into())?);
-            self.markers.push((id, CuePoint { frame, label, ..CuePoint::default() }));
+            self.markers.push((id, CuePoint::new(frame, label)));
             // The last name may lack its padding.
             let _ = fields.take(usize::from(length % 2 == 0));
         }
         Ok(())
     }
 
-    fn read_instrument(&mut self, mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
+    fn read_instrument(&mut self, mut fields: FieldReader, metadata: &mut Metadata) -> Result<()> {
         let ([key, cents], bounds, gain_db) = (fields.array()?, fields.array()?, fields.i16()?);
-        metadata.root = (1..128).contains(&key).then(|| RootNote::of_correction(key, cents as i8));
+        metadata.root =
+            (1..128).contains(&key).then(|| RootNote::from_correction(key, cents as i8));
         metadata.zone = KeyZone::new(bounds, gain_db.clamp(-64, 64) as i8);
         self.loops.clear();
         for _ in 0..MAX_LOOPS {
-            let found @ [mode, ..] = [fields.u16()?, fields.u16()?, fields.u16()?];
-            self.loops.extend((mode != 0).then_some(found));
+            self.loops.push([fields.u16()?, fields.u16()?, fields.u16()?]);
         }
         Ok(())
     }
 
-    fn read_beats(&mut self, mut fields: Fields) -> Result<()> {
-        let (_version, beats, key, _scale) =
-            (fields.u32()?, fields.u32()?, fields.u16()?, fields.u16()?);
-        let (meter, is_one_shot) = ((fields.u16()?, fields.u16()?), fields.u16()? == 1);
-        self.spare_root = (1..128).contains(&key).then_some(RootNote(key.into()));
+    fn read_beats(&mut self, mut fields: FieldReader) -> Result<()> {
+        let (_version, beats) = (fields.u32()?, fields.u32()?);
+        let (key, _scale) = (fields.u16()?, fields.u16()?);
+        let meter = (fields.u16()?, fields.u16()?);
+        let is_one_shot = fields.u16()? == 1;
+        self.fallback_root = (1..128).contains(&key).then_some(RootNote(key.into()));
         self.beats = Some(FileTempo { bpm: 0.0, beats, meter, is_one_shot });
         Ok(())
     }
 }
 
-/// `basc` has no tempo, only the beats that fill the file.
+/// The BPM to three decimals. `basc` stores no tempo, only the number of beats in the file.
 fn implied_bpm(tempo: FileTempo, seconds: f64) -> f64 {
     (60e3 * f64::from(tempo.beats) / seconds).round() / 1e3
 }
 
-fn read_comments(mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
+fn read_comments(mut fields: FieldReader, metadata: &mut Metadata) -> Result<()> {
     for _ in 0..usize::from(fields.u16()?).min(MAX_ENTRIES + 1) {
         let (_time_and_marker, length) = (fields.array::<6>()?, fields.u16()?);
         metadata.add_tag(TagStyle::Plain, COMMENT, &field_text(fields.take(length.into())?));
@@ -125,39 +126,39 @@ fn read_comments(mut fields: Fields, metadata: &mut Metadata) -> Result<()> {
     Ok(())
 }
 
-/// The chunks for a sound of about this length, each with its id, size and padding.
+/// Serialises all metadata chunks, for audio that is about `seconds` long.
 pub fn write(metadata: &Metadata, seconds: Option<f64>) -> Result<Vec<u8>> {
     const FAMILY: ChunkFamily = ChunkFamily::Aiff;
     let mut file = Vec::new();
     for chunk in metadata.copied_chunks(FAMILY) {
-        let body =
-            if chunk.role == ChunkRole::Text { chunk.body.clone() } else { evened(&chunk.body) };
-        put(&mut file, &chunk.id, &body);
+        let is_text = chunk.role == ChunkRole::Text;
+        put(
+            &mut file,
+            &chunk.id,
+            &if is_text { chunk.body.clone() } else { pad_to_even(&chunk.body) },
+        );
     }
-    if !metadata.copies(ChunkRole::Marks, FAMILY) {
+    if !metadata.can_copy(ChunkRole::Sampler, FAMILY) {
         write_markers(&mut file, metadata)?;
         write_instrument(&mut file, metadata);
         write_beats(&mut file, metadata, seconds);
     }
-    if !metadata.copies(ChunkRole::Text, FAMILY) {
-        for tag in id3::merged(metadata.tags.iter().cloned()) {
-            if let Some(id) = tag.name_in(TagStyle::Aiff).and_then(|it| it.as_bytes().first_chunk())
-            {
-                put(&mut file, id, tag.text.as_bytes());
-            }
+    if !metadata.can_copy(ChunkRole::Text, FAMILY) {
+        for (id, text) in metadata.text_chunks(TagStyle::Aiff) {
+            put(&mut file, &id, text.as_bytes());
         }
     }
     if let Some(id3) = id3::write(metadata, FAMILY)? {
-        put(&mut file, b"ID3 ", &evened(&id3));
+        put(&mut file, b"ID3 ", &pad_to_even(&id3));
     }
     Ok(file)
 }
 
 fn put(file: &mut Vec<u8>, id: &[u8; 4], body: &[u8]) {
-    put_whole_chunk(file, Endian::Big, id, body);
+    put_chunk(file, Endian::Big, id, body);
 }
 
-/// The ends of the loops get the first ids.
+/// Writes `MAGIC`. The loops' ends get the first ids, which `write_instrument` refers to.
 fn write_markers(file: &mut Vec<u8>, metadata: &Metadata) -> Result<()> {
     let loops = metadata.loops.iter().take(MAX_LOOPS);
     let ends = loops.flat_map(|it| [(it.frames.start, "loop start"), (it.frames.end, "loop end")]);
@@ -166,7 +167,7 @@ fn write_markers(file: &mut Vec<u8>, metadata: &Metadata) -> Result<()> {
     if markers.is_empty() {
         return Ok(());
     }
-    let mut body = big_halves(&[markers.len() as u16]);
+    let mut body = u16s_be(&[markers.len() as u16]);
     for ((frame, name), id) in markers.into_iter().zip(1_u16..) {
         let frame = u32::try_from(frame).ok().context("AIFF holds at most 2^32 samples")?;
         let name = &name[..name.floor_char_boundary(u8::MAX.into())];
@@ -183,12 +184,12 @@ fn write_instrument(file: &mut Vec<u8>, metadata: &Metadata) {
         return;
     }
     let (key, cents) = metadata.root.unwrap_or(RootNote::MIDDLE_C).correction();
-    let zone = metadata.zone.clone().unwrap_or(KeyZone::EVERYWHERE);
+    let zone = metadata.zone.clone().unwrap_or(KeyZone::DEFAULT);
     let mut body =
         [&[key, cents as u8][..], &zone.bounds(), &i16::from(zone.gain_db).to_be_bytes()].concat();
     for index in 0..MAX_LOOPS {
         let start = 2 * index as u16 + 1;
-        body.extend(big_halves(&match metadata.loops.get(index).map(|it| it.direction) {
+        body.extend(u16s_be(&match metadata.loops.get(index).map(|it| it.direction) {
             Some(LoopDirection::Alternating) => [ALTERNATING, start, start + 1],
             Some(_) => [FORWARD, start, start + 1],
             None => [0; 3],
@@ -197,7 +198,8 @@ fn write_instrument(file: &mut Vec<u8>, metadata: &Metadata) {
     put(file, b"INST", &body);
 }
 
-/// Only where the beats fill the file. A tag gives the tempo in any case.
+/// Writes `basc` only if the beats fill the file to within 0.5 %. A tag gives the tempo in any
+/// case.
 fn write_beats(file: &mut Vec<u8>, metadata: &Metadata, seconds: Option<f64>) {
     let Some((tempo, seconds)) = metadata.tempo.zip(seconds) else { return };
     if (implied_bpm(tempo, seconds) / tempo.bpm - 1.0).abs() < 0.005 {
@@ -205,14 +207,9 @@ fn write_beats(file: &mut Vec<u8>, metadata: &Metadata, seconds: Option<f64>) {
         let key = metadata.root.map_or(0, |root| root.correction().0.into());
         let (count, unit) = tempo.meter;
         let mut body = [1, tempo.beats].map(u32::to_be_bytes).concat();
-        body.extend(big_halves(&[
-            key,
-            NEITHER_MAJOR_NOR_MINOR,
-            count,
-            unit,
-            tempo.is_one_shot.into(),
-        ]));
-        body.resize(BEATS_BYTES, 0);
+        let is_one_shot = tempo.is_one_shot.into();
+        body.extend(u16s_be(&[key, NEITHER_MAJOR_NOR_MINOR, count, unit, is_one_shot]));
+        body.resize(BASC_BYTES, 0);
         put(file, b"basc", &body);
     }
 }

@@ -1,6 +1,5 @@
-//! ID3 tags: before an MP3, or as a chunk of WAV or AIFF.
-//!
-//! Symphonia reads them, because the `id3` crate would unpack a compressed frame without a limit.
+//! Reads and writes ID3 tags, in an MP3 or as a chunk of WAV or AIFF. The `id3` crate writes them,
+//! but Symphonia reads them, because that crate would inflate a compressed frame without a limit.
 
 use std::io::Cursor;
 
@@ -15,20 +14,20 @@ use super::tags::{COMMENT, TagStyle};
 use super::{ChunkFamily, ChunkRole, Metadata, TextTag};
 use crate::file::input::Input;
 
+/// An ID3v2 tag as it was read, so that it can be copied unchanged.
 #[derive(Clone, Debug)]
-pub(in crate::file) struct KeptId3 {
+pub(in crate::file) struct RawId3 {
     bytes: Vec<u8>,
     tags: Vec<TextTag>,
-    /// The ids of the frames that only a copy of `bytes` keeps.
+    /// The ids of frames that we cannot parse, and that survive only if `bytes` is copied.
     pub opaque_frames: Vec<String>,
 }
 
-/// The size of the ID3v2 tag that `head` starts with.
-pub fn leading_tag(head: &[u8]) -> Option<u64> {
+/// The total size of the ID3v2 tag that `head` starts with. Its size field has seven bits a byte.
+pub fn leading_tag_size(head: &[u8]) -> Option<u64> {
     let &[b'I', b'D', b'3', 2..=4, _, flags, a, b, c, d] = head.first_chunk()? else { return None };
-    let size = [a, b, c, d]
-        .iter()
-        .try_fold(0, |size, &digit| (digit < 0x80).then_some(size << 7 | u64::from(digit)))?;
+    let push_digit = |size, digit: u8| (digit < 0x80).then_some(size << 7 | u64::from(digit));
+    let size = [a, b, c, d].into_iter().try_fold(0, push_digit)?;
     let footer = if flags & 0x10 == 0 { 0 } else { 10 };
     Some(10 + size + footer)
 }
@@ -37,65 +36,70 @@ fn source(bytes: &[u8]) -> MediaSourceStream<'_> {
     MediaSourceStream::new(Box::new(Cursor::new(bytes)), Default::default())
 }
 
-/// Reads a tag of so many bytes from the front of `input`.
-pub fn take(input: &mut Input, bytes: u64, metadata: &mut Metadata) -> Result<()> {
+/// Consumes an ID3v2 tag of size `bytes` from `input`.
+pub fn read_from_input(input: &mut Input, bytes: u64, metadata: &mut Metadata) -> Result<()> {
     let end = input.position() + bytes;
-    if metadata.has_room_for(bytes, "the ID3 tag")
+    if metadata.try_reserve(bytes, "the ID3 tag")
         && read(&input.read_up_to(bytes as usize)?, metadata).is_none()
     {
         metadata.note_unread("the damaged ID3 tag".into());
     }
-    input.skip(end - input.position())?;
-    ensure!(input.position() == end, "ends inside its ID3 tag");
+    ensure!(input.skip_to(end)?, "ends inside its ID3 tag");
     Ok(())
 }
 
-/// `None` if it is damaged.
+/// Adds an ID3v2 tag's contents to `metadata`. Returns `None` if the tag is damaged.
 pub(super) fn read(bytes: &[u8], metadata: &mut Metadata) -> Option<()> {
     let reader = Id3v2Reader::try_new(source(bytes), MetadataOptions::default());
     let read = reader.and_then(|mut reader| reader.read_all()).ok()?;
-    let mut own = Metadata { tags_met: metadata.tags_met, ..Metadata::default() };
-    let mut opaque_frames = own.import(TagStyle::Id3, &read.revision.media);
-    opaque_frames.extend((!read.side_data.is_empty()).then(|| "CHAP".into()));
-    if own.tags.is_empty() && own.covers.is_empty() && opaque_frames.is_empty() {
+    let mut parsed = Metadata { tags_seen: metadata.tags_seen, ..Metadata::default() };
+    let mut opaque_frames = parsed.import(TagStyle::Id3, &read.revision.media);
+    if !read.side_data.is_empty() {
+        opaque_frames.push("CHAP".into());
+    }
+    if parsed.tags.is_empty() && parsed.covers.is_empty() && opaque_frames.is_empty() {
         return Some(());
     }
-    own.tags.iter().for_each(|tag| metadata.add_tag(TagStyle::Plain, &tag.name, &tag.text));
-    own.unread.into_iter().for_each(|what| metadata.note_unread(what));
-    metadata.covers.extend(own.covers);
-    match &metadata.id3 {
-        None => metadata.id3 = Some(KeptId3 { bytes: bytes.into(), tags: own.tags, opaque_frames }),
-        Some(_) => {
-            opaque_frames.iter().for_each(|id| metadata.note_unread(format!("the `{id}` tag")))
-        }
+    for tag in &parsed.tags {
+        metadata.add_tag(TagStyle::Plain, &tag.name, &tag.text);
+    }
+    metadata.covers.extend(parsed.covers);
+    if metadata.id3.is_none() {
+        metadata.id3 = Some(RawId3 { bytes: bytes.into(), tags: parsed.tags, opaque_frames });
+    } else {
+        parsed.unread.extend(opaque_frames.iter().map(|id| format!("the `{id}` tag")));
+    }
+    for what in parsed.unread {
+        metadata.note_unread(what);
     }
     Some(())
 }
 
-/// The 128 bytes at the end of an MP3. They only repeat a newer tag's text, cut short.
-pub fn read_version_1(bytes: &[u8], metadata: &mut Metadata) {
+/// Parses an ID3v1 tag, unless there are tags already: it would only repeat their text, truncated.
+pub fn read_v1(bytes: &[u8], metadata: &mut Metadata) {
     let reader = Id3v1Reader::try_new(source(bytes), MetadataOptions::default());
     if let (true, Ok(read)) = (metadata.tags.is_empty(), reader.and_then(|mut it| it.read_all())) {
         metadata.import(TagStyle::Plain, &read.revision.media);
     }
 }
 
-/// The tags that the family's own chunks do not carry. Those have no stated encoding.
-fn homeless_tags(metadata: &Metadata, family: ChunkFamily) -> Vec<TextTag> {
-    if metadata.copies(ChunkRole::Text, family) {
+/// The tags that need ID3 because the family's text chunks lack their name or they are not ASCII.
+/// Those chunks have no defined encoding.
+fn tags_needing_id3(metadata: &Metadata, family: ChunkFamily) -> Vec<TextTag> {
+    if metadata.can_copy(ChunkRole::Text, family) {
         return Vec::new();
     }
     let style = if family == ChunkFamily::Riff { TagStyle::RiffInfo } else { TagStyle::Aiff };
-    let is_at_home = |tag: &TextTag| tag.name_in(style).is_some() && tag.text.is_ascii();
+    let fits_text_chunk = |tag: &TextTag| tag.name_in(style).is_some() && tag.text.is_ascii();
     let has_acid = family == ChunkFamily::Riff && metadata.tempo.is_some_and(|it| it.beats > 0);
     let tempo = metadata.tempo_tag().filter(|_| !has_acid);
-    metadata.tags.iter().filter(|tag| !is_at_home(tag)).cloned().chain(tempo).collect()
+    metadata.tags.iter().filter(|tag| !fits_text_chunk(tag)).cloned().chain(tempo).collect()
 }
 
-/// Whether the tag that was read says all that needs saying.
+/// Whether the original ID3 tag holds all that needs ID3, and so can be copied unchanged.
 pub(super) fn is_copied(metadata: &Metadata, family: ChunkFamily) -> bool {
     let has_all =
-        |id3: &KeptId3| homeless_tags(metadata, family).iter().all(|it| id3.tags.contains(it));
+        |id3: &RawId3| tags_needing_id3(metadata, family).iter().all(|it| id3.tags.contains(it));
     metadata.id3.as_ref().is_some_and(has_all)
 }
 
@@ -104,12 +108,12 @@ pub(super) fn write(metadata: &Metadata, family: ChunkFamily) -> Result<Option<V
     if is_copied(metadata, family) {
         return Ok(metadata.id3.as_ref().map(|id3| id3.bytes.clone()));
     }
-    if homeless_tags(metadata, family).is_empty() && metadata.covers.is_empty() {
+    if tags_needing_id3(metadata, family).is_empty() && metadata.covers.is_empty() {
         return Ok(None);
     }
     let mut id3 = id3::Tag::new();
     for tag in merged(metadata.tags.iter().cloned().chain(metadata.tempo_tag())) {
-        id3.add_frame(frame_of(tag));
+        id3.add_frame(to_id3_frame(tag));
     }
     for (index, cover) in metadata.covers.iter().enumerate() {
         id3.add_frame(Picture {
@@ -128,7 +132,7 @@ pub(super) fn write(metadata: &Metadata, family: ChunkFamily) -> Result<Option<V
     Ok(Some(bytes))
 }
 
-/// One tag of each name, for formats that allow no more.
+/// Joins tags of the same name with semicolons, for formats that allow each name only once.
 pub(super) fn merged(tags: impl Iterator<Item = TextTag>) -> Vec<TextTag> {
     let mut merged: Vec<TextTag> = Vec::new();
     for tag in tags {
@@ -140,7 +144,7 @@ pub(super) fn merged(tags: impl Iterator<Item = TextTag>) -> Vec<TextTag> {
     merged
 }
 
-fn frame_of(tag: TextTag) -> Frame {
+fn to_id3_frame(tag: TextTag) -> Frame {
     match tag.name_in(TagStyle::Id3) {
         _ if tag.name == COMMENT => {
             Comment { lang: "XXX".into(), description: String::new(), text: tag.text }.into()

@@ -1,22 +1,24 @@
-//! What a file says beside its sound: loops, root note, cues, tempo and tags.
+//! A file's metadata: sample loops, root note, cues, tempo and tags.
 //!
-//! It is held twice. The chunks are written back byte for byte where they still fit, and what we
-//! understand of them is written anew where they do not.
+//! It is held both parsed and as raw chunks. A raw chunk is copied to the output byte for byte
+//! while it is still valid there. Otherwise the chunk is rebuilt from the parsed values.
 
 pub(super) mod aiff;
-mod capacity;
 pub(super) mod id3;
 pub(super) mod riff;
+mod support;
 pub(super) mod tags;
 
 use std::ops::{Range, RangeInclusive};
 
-pub use capacity::Capacity;
+use anyhow::Result;
+
+pub use support::Capacity;
 pub use tags::{Cover, TextTag};
 
-/// Of all that is kept from one file.
+/// The limit on all the metadata read from one file.
 pub(super) const MAX_BYTES: u64 = 16 << 20;
-/// Of each list: loops, cues, tags.
+/// The limit on the number of loops, of cues and of tags.
 pub(super) const MAX_ENTRIES: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -30,31 +32,46 @@ pub enum LoopDirection {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SampleLoop {
-    /// Never empty.
+    /// The looped frames. The range is never empty.
     pub frames: Range<u64>,
     pub direction: LoopDirection,
-    /// 0 is for ever.
+    /// How many times the loop plays; 0 means forever.
     pub plays: u32,
 }
 
 impl SampleLoop {
-    /// `None` for an empty range, which many files have in place of no loop.
+    /// An endless forward loop, or `None` for an empty range, which many files use for "no loop".
     pub fn forward(frames: Range<u64>) -> Option<SampleLoop> {
+        SampleLoop::repeated(frames, 0)
+    }
+
+    pub(super) fn repeated(frames: Range<u64>, plays: u32) -> Option<SampleLoop> {
         let direction = LoopDirection::Forward;
-        (!frames.is_empty()).then_some(SampleLoop { frames, direction, plays: 0 })
+        (!frames.is_empty()).then_some(SampleLoop { frames, direction, plays })
+    }
+
+    /// The frame at which the repetition begins. A backward loop first plays forward to its end.
+    pub(super) fn entry(&self) -> u64 {
+        if self.direction == LoopDirection::Backward { self.frames.end } else { self.frames.start }
+    }
+
+    /// The frames after which the loop repeats. An alternating loop plays neither end twice.
+    pub(super) fn period(&self) -> u64 {
+        let length = self.frames.end - self.frames.start;
+        if self.direction == LoopDirection::Alternating { (2 * length - 2).max(1) } else { length }
     }
 }
 
-/// The pitch of the recording as a MIDI key, with its fraction.
+/// The pitch of the recording, as a fractional MIDI note number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RootNote(pub f64);
 
 impl RootNote {
-    /// What a sampler takes it to be if the file does not say.
+    /// The root note that samplers assume if the file gives none.
     pub const MIDDLE_C: RootNote = RootNote(60.0);
 
-    /// From a key and the cents by which a player must raise the sound to be in tune with it.
-    fn of_correction(key: u8, cents: i8) -> RootNote {
+    /// Converts from a MIDI key and the cents by which playback must be raised to match that key.
+    fn from_correction(key: u8, cents: i8) -> RootNote {
         RootNote(f64::from(key) - f64::from(cents) / 100.0)
     }
 
@@ -64,7 +81,7 @@ impl RootNote {
     }
 }
 
-/// Where a sampler puts the sound.
+/// The keys and velocities to which a sampler maps the file, and its playback gain.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KeyZone {
     pub keys: RangeInclusive<u8>,
@@ -73,13 +90,16 @@ pub struct KeyZone {
 }
 
 impl KeyZone {
-    const EVERYWHERE: KeyZone = KeyZone { keys: 0..=127, velocities: 1..=127, gain_db: 0 };
+    const DEFAULT: KeyZone = KeyZone { keys: 0..=127, velocities: 1..=127, gain_db: 0 };
 
-    /// `None` if it says nothing.
-    fn new([low_key, high_key, softest, loudest]: [u8; 4], gain_db: i8) -> Option<KeyZone> {
-        let velocities = softest.max(1)..=loudest;
+    /// Returns `None` for the default zone, which carries no information.
+    fn new(
+        [low_key, high_key, low_velocity, high_velocity]: [u8; 4],
+        gain_db: i8,
+    ) -> Option<KeyZone> {
+        let velocities = low_velocity.max(1)..=high_velocity;
         Some(KeyZone { keys: low_key..=high_key, velocities, gain_db })
-            .filter(|zone| *zone != KeyZone::EVERYWHERE)
+            .filter(|zone| *zone != KeyZone::DEFAULT)
     }
 
     fn bounds(&self) -> [u8; 4] {
@@ -87,7 +107,7 @@ impl KeyZone {
     }
 }
 
-/// A marker, or with a length a region.
+/// A marker, or a region if its `length` in frames is not 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct CuePoint {
     #[serde(rename = "sample")]
@@ -97,12 +117,18 @@ pub struct CuePoint {
     pub comment: String,
 }
 
+impl CuePoint {
+    pub(super) fn new(frame: u64, label: String) -> CuePoint {
+        CuePoint { frame, label, ..CuePoint::default() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FileTempo {
     pub bpm: f64,
-    /// In the whole file; 0 if only the tempo is known.
+    /// The number of beats in the whole file, or 0 if only the tempo is known.
     pub beats: u32,
-    /// Three-four time is `(3, 4)`.
+    /// The time signature: 3/4 is `(3, 4)`.
     pub meter: (u16, u16),
     pub is_one_shot: bool,
 }
@@ -117,48 +143,30 @@ pub enum ChunkFamily {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ChunkRole {
     /// Loops, root note, cues or tempo.
-    Marks,
+    Sampler,
     Text,
-    /// The same in WAV and AIFF.
+    /// Broadcast Wave and XML chunks, which are the same in WAV and AIFF.
     Broadcast,
     Unknown,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct KeptChunk {
+pub(super) struct RawChunk {
     pub id: [u8; 4],
     pub body: Vec<u8>,
     pub role: ChunkRole,
 }
 
-impl KeptChunk {
-    const BROADCAST: [&[u8; 4]; 4] = [b"bext", b"iXML", b"axml", b"_PMX"];
-    /// Where `bext` counts the samples from midnight to the start of the recording.
-    const TIME_OF_DAY_AT: usize = 338;
+impl RawChunk {
+    /// The offset in `bext` of TimeReference: the samples from midnight to the recording's start.
+    const TIME_REFERENCE_OFFSET: usize = 338;
 
-    /// Padding, and peaks, overviews and checksums of samples that are about to change.
-    pub fn is_worthless(id: &[u8; 4]) -> bool {
-        let ids = [
-            b"JUNK",
-            b"junk",
-            b"JUNQ",
-            b"PAD ",
-            b"FLLR",
-            b"filr",
-            b"free",
-            b"FVER",
-            b"fact",
-            b"PEAK",
-            b"peak",
-            b"levl",
-            b"ovwf",
-            b"ovvw",
-            b"LGWV",
-            b"MD5 ",
-            b"hash",
-            b"\0\0\0\0",
-        ];
-        ids.contains(&id)
+    /// Whether a chunk is padding, or describes an encoding or samples that are about to change.
+    pub fn is_disposable(id: &[u8; 4]) -> bool {
+        let padding = [b"JUNK", b"junk", b"JUNQ", b"PAD ", b"FLLR", b"filr", b"free", b"\0\0\0\0"];
+        let overviews = [b"PEAK", b"peak", b"levl", b"ovwf", b"ovvw", b"LGWV"];
+        let encoding = [b"FVER", b"fact", b"MD5 ", b"hash"];
+        padding.contains(&id) || overviews.contains(&id) || encoding.contains(&id)
     }
 }
 
@@ -171,32 +179,31 @@ pub struct Metadata {
     pub tempo: Option<FileTempo>,
     pub tags: Vec<TextTag>,
     pub covers: Vec<Cover>,
-    /// Names what was in the file and is not here, as it is damaged, too large or of no known form.
+    /// Names, for a warning, what was skipped as damaged, too large or of an unknown form.
     pub unread: Vec<String>,
-    /// What the reader had to guess.
-    pub(super) doubt: Option<&'static str>,
-    pub(super) id3: Option<id3::KeptId3>,
-    /// Without one, only the broadcast chunks can be written again.
+    /// A warning about something that the header parser had to guess.
+    pub(super) warning: Option<&'static str>,
+    pub(super) id3: Option<id3::RawId3>,
+    /// The family that `chunks` came from. With `None`, only broadcast chunks can be copied.
     pub(super) family: Option<ChunkFamily>,
-    chunks: Vec<KeptChunk>,
-    /// The marks are no longer what their chunks say.
+    chunks: Vec<RawChunk>,
+    /// Whether the parsed loops, cues or root note no longer match their raw chunks.
     is_edited: bool,
-    /// Nor would the positions in an unknown chunk be true.
+    /// Whether the audio was shifted or resampled, which invalidates positions in unknown chunks.
     has_moved: bool,
     bytes_read: u64,
-    /// With those that were there twice.
-    tags_met: usize,
+    /// The number of tags read, including duplicates.
+    tags_seen: usize,
 }
 
 impl Metadata {
-    /// Whether so many more bytes may be read. If not, `what` is noted as unread.
-    pub(super) fn has_room_for(&mut self, bytes: u64, what: impl std::fmt::Display) -> bool {
+    /// Counts `bytes` against `MAX_BYTES`. If they do not fit, notes `what` as unread instead.
+    pub(super) fn try_reserve(&mut self, bytes: u64, what: impl std::fmt::Display) -> bool {
         let fits = bytes <= MAX_BYTES - self.bytes_read;
-        match fits {
-            true => self.bytes_read += bytes,
-            false => {
-                self.note_unread(format!("{what} (past the limit of {} MiB)", MAX_BYTES >> 20))
-            }
+        if fits {
+            self.bytes_read += bytes;
+        } else {
+            self.note_unread(format!("{what} (past the limit of {} MiB)", MAX_BYTES >> 20));
         }
         fits
     }
@@ -208,96 +215,106 @@ impl Metadata {
         }
     }
 
-    /// What could be read of it is written anew.
-    fn note_damaged_chunk(&mut self, id: [u8; 4]) {
-        self.is_edited = true;
-        self.note_unread(format!("the rest of the damaged `{}` chunk", id.escape_ascii()));
+    /// Stores a chunk for copying if it parsed. If not, the part that did parse will be rebuilt.
+    fn store_parsed(&mut self, id: [u8; 4], body: Vec<u8>, role: ChunkRole, parsed: Result<()>) {
+        if parsed.is_ok() {
+            self.chunks.push(RawChunk { id, body, role });
+        } else {
+            self.is_edited = true;
+            self.note_unread(format!("the rest of the damaged `{}` chunk", id.escape_ascii()));
+        }
     }
 
     pub(super) fn add_cue(&mut self, cue: CuePoint) {
-        match self.cues.len() < MAX_ENTRIES {
-            true => self.cues.push(cue),
-            false => self.note_unread(format!("the cues after the first {MAX_ENTRIES}")),
+        if self.cues.len() < MAX_ENTRIES {
+            self.cues.push(cue);
+        } else {
+            self.note_unread(format!("the cues after the first {MAX_ENTRIES}"));
         }
     }
 
-    /// For a chunk that WAV and AIFF read alike, or that neither knows.
-    pub(super) fn keep_other_chunk(&mut self, id: [u8; 4], body: Vec<u8>) {
-        match &id {
-            b"id3 " | b"ID3 " if id3::read(&body, self).is_some() => {}
-            id if KeptChunk::BROADCAST.contains(&id) => self.keep(*id, body, ChunkRole::Broadcast),
-            _ => self.keep(id, body, ChunkRole::Unknown),
-        }
+    /// Takes a chunk that is not specific to one container: ID3, broadcast data or an unknown one.
+    pub(super) fn add_other_chunk(&mut self, id: [u8; 4], body: Vec<u8>) {
+        let role = match &id {
+            b"id3 " | b"ID3 " if id3::read(&body, self).is_some() => return,
+            b"bext" | b"iXML" | b"axml" | b"_PMX" => ChunkRole::Broadcast,
+            _ => ChunkRole::Unknown,
+        };
+        self.chunks.push(RawChunk { id, body, role });
     }
 
-    fn keep(&mut self, id: [u8; 4], body: Vec<u8>, role: ChunkRole) {
-        self.chunks.push(KeptChunk { id, body, role });
-    }
-
-    /// Whether chunks of this role go into a file of `family` as they are.
-    fn copies(&self, role: ChunkRole, family: ChunkFamily) -> bool {
+    /// Whether raw chunks of this role can be copied unchanged into a file of `family`.
+    fn can_copy(&self, role: ChunkRole, family: ChunkFamily) -> bool {
         let is_own = self.family == Some(family);
         match role {
-            ChunkRole::Marks => is_own && !self.is_edited,
+            ChunkRole::Sampler => is_own && !self.is_edited,
             ChunkRole::Text => is_own,
             ChunkRole::Broadcast => true,
             ChunkRole::Unknown => is_own && !self.has_moved,
         }
     }
 
-    fn copied_chunks(&self, family: ChunkFamily) -> impl Iterator<Item = &KeptChunk> {
-        self.chunks.iter().filter(move |chunk| self.copies(chunk.role, family))
+    fn copied_chunks(&self, family: ChunkFamily) -> impl Iterator<Item = &RawChunk> {
+        self.chunks.iter().filter(move |chunk| self.can_copy(chunk.role, family))
     }
 
-    /// The ids of the chunks that are carried along without being understood.
+    /// The ids of the chunks that are copied without being parsed.
     pub fn other_chunks(&self) -> Vec<String> {
         let is_other =
-            |chunk: &&KeptChunk| matches!(chunk.role, ChunkRole::Broadcast | ChunkRole::Unknown);
+            |chunk: &&RawChunk| matches!(chunk.role, ChunkRole::Broadcast | ChunkRole::Unknown);
         self.chunks.iter().filter(is_other).map(|it| it.id.escape_ascii().to_string()).collect()
     }
 
-    /// Many writers give the first sample after a loop as its last, which shows at the sound's end.
-    pub(super) fn mend_loops(&mut self, frames: u64) {
-        for it in self
-            .loops
-            .iter_mut()
-            .filter(|it| it.frames.end - 1 == frames && it.frames.start < frames)
-        {
-            it.frames.end = frames;
+    /// Shortens loops that end one frame past the audio's `length`. Many writers store an exclusive
+    /// end where the format wants an inclusive one.
+    pub(super) fn fix_loop_ends(&mut self, length: u64) {
+        for SampleLoop { frames, .. } in &mut self.loops {
+            if frames.end - 1 == length && frames.start < length {
+                frames.end = length;
+            }
         }
     }
 
     pub fn set_loops(&mut self, loops: Vec<SampleLoop>) {
         if loops != self.loops {
-            (self.loops, self.is_edited) = (loops, true);
+            self.loops = loops;
+            self.is_edited = true;
         }
     }
 
-    /// Gives each loop and cue its place in a sound that was resampled or rearranged.
-    pub fn move_marks(&mut self, place: impl Fn(u64) -> u64) {
+    /// Moves each loop and cue through `map`, after the audio was resampled or rearranged.
+    pub fn move_marks(&mut self, map: impl Fn(u64) -> u64) {
         for SampleLoop { frames, .. } in &mut self.loops {
-            *frames = place(frames.start)..place(frames.end).max(place(frames.start) + 1);
+            *frames = map(frames.start)..map(frames.end).max(map(frames.start) + 1);
         }
         for cue in &mut self.cues {
-            let end = place(cue.frame.saturating_add(cue.length));
-            cue.frame = place(cue.frame);
+            let end = map(cue.frame.saturating_add(cue.length));
+            cue.frame = map(cue.frame);
             cue.length = end.saturating_sub(cue.frame);
         }
-        (self.is_edited, self.has_moved) = (true, true);
+        self.is_edited = true;
+        self.has_moved = true;
     }
 
-    /// Corrects what depends on the rate that the file states. It moves no mark.
+    /// Updates the values that depend on the sample rate, but does not move loops or cues.
     pub fn change_rate(&mut self, from: u32, to: u32) {
         if from == to {
             return;
         }
         self.is_edited = true;
         for chunk in self.chunks.iter_mut().filter(|chunk| &chunk.id == b"bext") {
-            let rest = chunk.body.get_mut(KeptChunk::TIME_OF_DAY_AT..).unwrap_or_default();
+            let rest = chunk.body.get_mut(RawChunk::TIME_REFERENCE_OFFSET..).unwrap_or_default();
             if let Some(field) = rest.first_chunk_mut() {
                 let frames = u128::from(u64::from_le_bytes(*field)) * u128::from(to);
                 *field = ((frames / u128::from(from)) as u64).to_le_bytes();
             }
         }
     }
+}
+
+#[test]
+fn a_flat_recording_needs_a_positive_correction() {
+    // Key 60 played 25 cents flat is note 59.75, and note 60.6 is key 61 less 40 cents.
+    assert_eq!(RootNote::from_correction(60, 25), RootNote(59.75));
+    assert_eq!(RootNote(60.6).correction(), (61, 40));
 }

@@ -1,19 +1,18 @@
-//! Tags under one set of names, whichever format they come from.
+//! Maps the text tags of all formats to and from one set of names, those of Vorbis comments.
 
 use symphonia::core::meta::{ChapterGroup, ChapterGroupItem, MetadataContainer, RawTag, RawValue};
 
-use super::{CuePoint, FileTempo, MAX_ENTRIES, Metadata, SampleLoop};
-use crate::params::text_of;
+use super::{CuePoint, FileTempo, MAX_ENTRIES, Metadata, SampleLoop, id3};
 
 pub const TITLE: &str = "TITLE";
 pub const COMMENT: &str = "COMMENT";
 const BPM: &str = "BPM";
-/// As game engines read a loop from Vorbis comments.
+/// The Vorbis comments from which game engines read a loop.
 const LOOP_START: &str = "LOOPSTART";
 const LOOP_LENGTH: &str = "LOOPLENGTH";
 const LOOP_END: &str = "LOOPEND";
 
-/// Our name, which is that of a Vorbis comment, then those in each `TagStyle`.
+/// Each row has one tag's key in every `TagStyle`, in the enum's order. Empty means it has none.
 const NAMES: [[&str; 5]; 21] = [
     [TITLE, "INAM", "NAME", "TIT2", "©nam"],
     ["ARTIST", "IART", "AUTH", "TPE1", "©ART"],
@@ -38,8 +37,8 @@ const NAMES: [[&str; 5]; 21] = [
     ["ENCODER", "ISFT", "", "TSSE", "©too"],
 ];
 
-/// These describe how the old file was coded, and would be untrue of a new one.
-const ABOUT_THE_CODING: [&str; 8] = [
+/// These tags describe how the input was encoded, and are dropped as untrue of the output.
+const ENCODING_TAGS: [&str; 8] = [
     "ENCODER",
     "SOFTWARE",
     "ITUNSMPB",
@@ -50,6 +49,7 @@ const ABOUT_THE_CODING: [&str; 8] = [
     "WAVEFORMATEXTENSIBLE_CHANNEL_MASK",
 ];
 
+/// A format's set of tag keys, and its column in `NAMES`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TagStyle {
     Plain,
@@ -61,13 +61,13 @@ pub enum TagStyle {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextTag {
-    /// In capitals.
+    /// The Vorbis comment name, in upper case.
     pub name: String,
     pub text: String,
 }
 
 impl TextTag {
-    /// `None` where the style has no name for it.
+    /// The tag's key in `style`, if it has one.
     pub(in crate::file) fn name_in(&self, style: TagStyle) -> Option<&'static str> {
         let row = NAMES.iter().find(|row| row[0] == self.name)?;
         Some(row[style as usize]).filter(|name| !name.is_empty())
@@ -80,13 +80,7 @@ pub struct Cover {
     pub bytes: Vec<u8>,
 }
 
-/// A field that ends at its first zero, if it has one.
-pub fn field_text(field: &[u8]) -> String {
-    text_of(field.split(|&byte| byte == 0).next().unwrap_or_default())
-}
-
-/// `None` for a value that is not text.
-fn text_in(value: &RawValue) -> Option<String> {
+fn as_text(value: &RawValue) -> Option<String> {
     match value {
         RawValue::Binary(_) | RawValue::Flag => None,
         RawValue::StringList(list) => Some(list.join("; ")),
@@ -94,11 +88,11 @@ fn text_in(value: &RawValue) -> Option<String> {
     }
 }
 
-/// A tag that users name themselves has that name beside its key.
-fn key_of(tag: &RawTag) -> String {
+/// A tag's key without its namespace. A user-defined tag, such as `TXXX`, goes by its description.
+fn tag_key(tag: &RawTag) -> String {
     let fields = tag.sub_fields.as_deref().unwrap_or_default();
     let description = fields.iter().find(|it| it.field.ends_with("DESCRIPTION"));
-    match description.and_then(|it| text_in(&it.value)).filter(|it| !it.is_empty()) {
+    match description.and_then(|it| as_text(&it.value)).filter(|it| !it.is_empty()) {
         Some(name) => name,
         None => tag.key.rsplit(':').next().unwrap_or_default().into(),
     }
@@ -111,18 +105,18 @@ impl Metadata {
         // FFmpeg writes a comment under this name in FLAC and Ogg.
         let name = if name == "DESCRIPTION" { COMMENT.into() } else { name };
         let tag = TextTag { name, text: text.trim_end_matches('\0').into() };
-        if tag.text.is_empty() || ABOUT_THE_CODING.contains(&tag.name.as_str()) {
+        if tag.text.is_empty() || ENCODING_TAGS.contains(&tag.name.as_str()) {
             return;
         }
-        self.tags_met += 1;
-        if self.tags_met > MAX_ENTRIES {
+        self.tags_seen += 1;
+        if self.tags_seen > MAX_ENTRIES {
             self.note_unread(format!("the tags after the first {MAX_ENTRIES}"));
         } else if !self.tags.contains(&tag) {
             self.tags.push(tag);
         }
     }
 
-    /// Takes what Symphonia has read, and gives the keys of the tags that are not text.
+    /// Adds the tags and pictures that Symphonia has read, and returns the keys of non-text tags.
     pub(in crate::file) fn import(
         &mut self,
         style: TagStyle,
@@ -130,8 +124,8 @@ impl Metadata {
     ) -> Vec<String> {
         let mut opaque = Vec::new();
         for tag in read.tags.iter().take(MAX_ENTRIES + 1) {
-            match text_in(&tag.raw.value) {
-                Some(text) => self.add_tag(style, &key_of(&tag.raw), &text),
+            match as_text(&tag.raw.value) {
+                Some(text) => self.add_tag(style, &tag_key(&tag.raw), &text),
                 None => opaque.push(tag.raw.key.escape_default().to_string()),
             }
         }
@@ -148,50 +142,50 @@ impl Metadata {
         for item in &group.items {
             let ChapterGroupItem::Chapter(chapter) = item else { continue };
             let frame = (chapter.start_time.as_secs_f64() * f64::from(rate)).round() as u64;
-            let label = chapter.tags.first().and_then(|tag| text_in(&tag.raw.value));
-            self.add_cue(CuePoint {
-                frame,
-                label: label.unwrap_or_default(),
-                ..CuePoint::default()
-            });
+            let label = chapter.tags.first().and_then(|tag| as_text(&tag.raw.value));
+            self.add_cue(CuePoint::new(frame, label.unwrap_or_default()));
         }
     }
 
-    fn number_in<T: std::str::FromStr>(&self, name: &str) -> Option<T> {
+    fn parse_tag<T: std::str::FromStr>(&self, name: &str) -> Option<T> {
         self.tags.iter().find(|tag| tag.name == name)?.text.trim().parse().ok()
     }
 
-    /// After all is read: a loop or a tempo that is given as tags counts as one.
+    /// Turns loop and BPM tags into a loop and a tempo. Call it after all tags have been read.
     pub(in crate::file) fn interpret_tags(&mut self) {
-        if let Some(start) = self.number_in::<u64>(LOOP_START)
-            && let Some(end) = self
-                .number_in::<u64>(LOOP_LENGTH)
-                .map(|length| start.saturating_add(length))
-                .or(self.number_in(LOOP_END))
+        let length = self.parse_tag::<u64>(LOOP_LENGTH);
+        if let Some(start) = self.parse_tag::<u64>(LOOP_START)
+            && let Some(end) =
+                length.map(|it| start.saturating_add(it)).or(self.parse_tag(LOOP_END))
         {
             self.tags.retain(|tag| ![LOOP_START, LOOP_LENGTH, LOOP_END].contains(&&*tag.name));
             if self.loops.is_empty() {
                 self.set_loops(SampleLoop::forward(start..end).into_iter().collect());
             }
         }
-        if let Some(bpm) = self.number_in(BPM).filter(|&bpm| FileTempo::is_plausible(bpm)) {
-            let bare = FileTempo { bpm, beats: 0, meter: (4, 4), is_one_shot: false };
-            self.tempo = Some(FileTempo { bpm, ..self.tempo.unwrap_or(bare) });
+        if let Some(bpm) = self.parse_tag(BPM).filter(|&bpm| FileTempo::is_plausible(bpm)) {
+            let default = FileTempo { bpm, beats: 0, meter: (4, 4), is_one_shot: false };
+            self.tempo = Some(FileTempo { bpm, ..self.tempo.unwrap_or(default) });
         }
     }
 
-    /// For a container that has no other place for the tempo.
+    /// The chunk id and text of each tag that has a four-character key in `style`.
+    pub(super) fn text_chunks(&self, style: TagStyle) -> impl Iterator<Item = ([u8; 4], String)> {
+        let tags = id3::merged(self.tags.iter().cloned()).into_iter();
+        tags.filter_map(move |tag| Some((*tag.name_in(style)?.as_bytes().first_chunk()?, tag.text)))
+    }
+
+    /// The tempo as a BPM tag, unless there is such a tag already.
     pub(in crate::file) fn tempo_tag(&self) -> Option<TextTag> {
         let tempo = self.tempo.filter(|_| self.tags.iter().all(|tag| tag.name != BPM))?;
         Some(TextTag { name: BPM.into(), text: ((tempo.bpm * 1e3).round() / 1e3).to_string() })
     }
 
-    /// For a container that has no other place for a loop.
+    /// The first loop as `LOOPSTART` and `LOOPLENGTH` tags.
     pub(in crate::file) fn loop_tags(&self) -> Vec<TextTag> {
         let Some(SampleLoop { frames, .. }) = self.loops.first() else { return Vec::new() };
-        let tag =
-            |(name, value): (&str, u64)| TextTag { name: name.into(), text: value.to_string() };
-        [(LOOP_START, frames.start), (LOOP_LENGTH, frames.end - frames.start)].map(tag).into()
+        let tag = |name: &str, value: u64| TextTag { name: name.into(), text: value.to_string() };
+        vec![tag(LOOP_START, frames.start), tag(LOOP_LENGTH, frames.end - frames.start)]
     }
 }
 

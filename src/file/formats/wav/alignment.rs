@@ -1,12 +1,10 @@
-//! Which end of a 32-bit slot holds a 24-bit sample. No header says, and recorders differ.
+//! Detects which end of a 32-bit slot holds a 24-bit sample. No header says, and recorders differ.
 
 use anyhow::Result;
 
-use crate::file::input::Input;
-use crate::file::metadata::Metadata;
-use crate::file::pcm::{Endian, Pcm};
+use crate::file::{Endian, Input, Metadata, Pcm};
 
-/// If the sample is in the low bytes, the top one is only ever zero or the sample's sign.
+/// Scans the payload. If samples are in the low bytes, the top byte is always zero or the sign.
 pub fn find(
     input: &mut Input,
     endian: Endian,
@@ -14,11 +12,11 @@ pub fn find(
     metadata: &mut Metadata,
 ) -> Result<Pcm> {
     input.make_seekable()?;
-    let (mut uses_top, mut uses_bottom, mut lacks_sign, mut is_silent) =
-        (false, false, false, true);
-    input.survey(4, bytes.unwrap_or(u64::MAX), |slot| {
-        let [bottom, second, third, top] =
-            if endian == Endian::Big { [3, 2, 1, 0] } else { [0, 1, 2, 3] }.map(|at| slot[at]);
+    let (mut uses_top, mut uses_bottom, mut lacks_sign) = (false, false, false);
+    let mut is_silent = true;
+    let order = if endian == Endian::Big { [3, 2, 1, 0] } else { [0, 1, 2, 3] };
+    input.scan(4, bytes.unwrap_or(u64::MAX), |slot| {
+        let [bottom, second, third, top] = order.map(|index| slot[index]);
         let sign = if third < 0x80 { 0 } else { 0xFF };
         uses_top = top != 0 && top != sign;
         uses_bottom |= bottom != 0;
@@ -27,7 +25,7 @@ pub fn find(
         !uses_top
     })?;
     if !(uses_top || uses_bottom || lacks_sign || is_silent) {
-        metadata.doubt = Some(
+        metadata.warning = Some(
             "its 24 bits were read from the low bytes of 32; \
              if they lie in the high bytes, it is 48 dB too loud",
         );

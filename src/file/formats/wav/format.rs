@@ -1,12 +1,12 @@
-//! WAV's `fmt ` chunk.
+//! Parses and writes WAV's `fmt ` chunk (`WAVEFORMATEX` and `WAVEFORMATEXTENSIBLE`).
 
 use anyhow::{Context, Result, bail};
 
 use super::gsm_pairs;
 use crate::codec::NibbleOrder;
-use crate::file::fields::{Fields, little_halves, little_words};
+use crate::file::fields::{FieldReader, u16s_le, u32s_le};
 use crate::file::pcm::{Endian, Pcm};
-use crate::file::stream::{Coded, Coding, SoundSize, Stream, codec};
+use crate::file::stream::{Coded, PayloadSize, SampleFormat, Stream, codec};
 
 pub(super) const INTEGER: u32 = 1;
 const MS_ADPCM: u32 = 2;
@@ -22,14 +22,14 @@ const XBOX: u32 = 0x69;
 /// The modes of the Vorbis codec for Windows that store Ogg pages with their headers.
 const VORBIS: [u32; 4] = [0x674F, 0x6750, 0x676F, 0x6770];
 const EXTENSIBLE: u16 = 0xFFFE;
-/// DFPWM has no tag, only a GUID. This is its start.
+/// DFPWM has no format tag, only a subformat GUID. These are its first four bytes.
 const DFPWM: u32 = 0x38FA_C13A;
-/// What follows the tag in an extensible file's subformat.
+/// The bytes that follow the format tag in a standard subformat GUID.
 const GUID_TAIL: [u8; 12] = [0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 const DFPWM_TAIL: [u8; 12] =
     [0x81, 0x1D, 0x43, 0x61, 0xA4, 0x0D, 0xCE, 0x53, 0xCA, 0x60, 0x7C, 0xD1];
 
-/// Codec id, format tag and bits of a sample. A codec is written with its first row.
+/// Each row has our codec id, a format tag and the bits per sample. A codec's first row is written.
 pub const CODECS: [(&str, u32, u16); 26] = [
     ("ima-wav", IMA_ADPCM, 4),
     ("ima-wav2", IMA_ADPCM, 2),
@@ -59,7 +59,7 @@ pub const CODECS: [(&str, u32, u16); 26] = [
     ("ima-xbox", XBOX, 4),
 ];
 
-fn foreign_name(tag: u32) -> Option<&'static str> {
+fn unsupported_name(tag: u32) -> Option<&'static str> {
     Some(match tag {
         0x22 => "TrueSpeech",
         0x38 => "NMS ADPCM",
@@ -84,18 +84,16 @@ fn foreign_name(tag: u32) -> Option<&'static str> {
 
 pub(super) enum WavFormat {
     Plain(Stream),
-    /// 24 bits in slots of 32.
-    Roomy(Stream),
+    /// 24-bit samples in 32-bit slots, whose alignment has yet to be detected.
+    Slotted24(Stream),
     Gsm(Stream),
     Mp3,
-    /// Some modes keep the first Ogg pages here.
-    Vorbis {
-        first_pages: Vec<u8>,
-    },
+    /// Ogg Vorbis, with the header pages that some modes store in the `fmt ` chunk.
+    Vorbis(Vec<u8>),
 }
 
 /// The fields that every `fmt ` chunk starts with.
-struct Common {
+struct WaveFormat {
     tag: u32,
     channels: usize,
     rate: u32,
@@ -105,15 +103,16 @@ struct Common {
 }
 
 pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
-    let mut fields = Fields::new(body, endian);
+    let mut fields = FieldReader::new(body, endian);
     let (tag, channels, rate) = (fields.u16()?, fields.u16()?.into(), fields.u32()?);
     let (byte_rate, block_bytes, bits) = (fields.u32()?, fields.u16()?, fields.u16()?);
-    let mut common = Common { tag: tag.into(), channels, rate, byte_rate, block_bytes, bits };
+    let mut common = WaveFormat { tag: tag.into(), channels, rate, byte_rate, block_bytes, bits };
     let _extension_bytes = fields.u16();
-    let mut speakers = 0;
+    let mut channel_mask = 0;
     if tag == EXTENSIBLE {
         let _valid_bits = fields.u16()?;
-        (speakers, common.tag) = (fields.u32()?, fields.u32()?);
+        channel_mask = fields.u32()?;
+        common.tag = fields.u32()?;
         // In a big-endian file, SoX writes the tag as the first half of the four bytes.
         if endian == Endian::Big && common.tag as u16 == 0 {
             common.tag >>= 16;
@@ -125,24 +124,24 @@ pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
     }
     if VORBIS.contains(&common.tag) {
         let start = body.windows(4).position(|it| it == b"OggS").unwrap_or(body.len());
-        return Ok(WavFormat::Vorbis { first_pages: body[start..].into() });
+        return Ok(WavFormat::Vorbis(body[start..].into()));
     }
     Stream::check_limits(rate, channels)?;
-    let is_roomy = bits == 24 && usize::from(block_bytes) == 4 * channels;
+    let is_slotted = bits == 24 && usize::from(block_bytes) == 4 * channels;
     let stream = match common.tag {
-        INTEGER | FLOAT => Stream::pcm(rate, channels, read_pcm(&common, is_roomy)?, endian),
+        INTEGER | FLOAT => Stream::pcm(rate, channels, read_pcm(&common, is_slotted)?, endian),
         _ => Stream::coded(read_codec(&common, fields)?, channels),
     };
-    let stream = Stream { speakers, ..stream };
+    let stream = Stream { channel_mask, ..stream };
     Ok(match common.tag {
-        INTEGER if is_roomy => WavFormat::Roomy(stream),
+        INTEGER if is_slotted => WavFormat::Slotted24(stream),
         GSM => WavFormat::Gsm(stream),
         _ => WavFormat::Plain(stream),
     })
 }
 
-fn read_pcm(common: &Common, is_roomy: bool) -> Result<Pcm> {
-    let pcm = match (common.tag, if is_roomy { 4 } else { common.bits.div_ceil(8) }) {
+fn read_pcm(common: &WaveFormat, is_slotted: bool) -> Result<Pcm> {
+    let pcm = match (common.tag, if is_slotted { 4 } else { common.bits.div_ceil(8) }) {
         (FLOAT, 4) => Some(Pcm::F32),
         (FLOAT, 8) => Some(Pcm::F64),
         (FLOAT, _) => None,
@@ -152,55 +151,55 @@ fn read_pcm(common: &Common, is_roomy: bool) -> Result<Pcm> {
     pcm.with_context(|| format!("claims samples of {} bits", common.bits))
 }
 
-fn read_codec(common: &Common, mut extension: Fields) -> Result<Coded> {
-    let &Common { tag, bits, rate, channels, .. } = common;
+fn read_codec(common: &WaveFormat, mut extension: FieldReader) -> Result<Coded> {
+    let &WaveFormat { tag, bits, rate, channels, .. } = common;
     let row = CODECS.iter().find(|row| row.1 == tag && (tag != IMA_ADPCM || row.2 == bits));
-    let id = match (row, foreign_name(tag)) {
+    let id = match (row, unsupported_name(tag)) {
         (Some(row), _) => row.0,
         _ if tag == IMA_ADPCM => bail!("claims IMA codes of {bits} bits; WAV has 2 to 5"),
         (_, Some(name)) => bail!("holds {name} (WAV format 0x{tag:04x}), which is not supported"),
         _ => bail!("holds WAV format 0x{tag:04x}, which is not supported"),
     };
-    let mut coded = Coded::checked(codec(id), rate, channels)?;
+    let mut params = Coded::checked(codec(id), rate, channels)?;
     if matches!(tag, MS_ADPCM | IMA_ADPCM | DK3 | DK4) {
-        coded.set_block_bytes(common.block_bytes.into())?;
+        params.set_block_bytes(common.block_bytes.into())?;
     }
     if matches!(tag, MS_ADPCM | IMA_ADPCM) {
-        let held = coded.format.layout().block().frames;
+        let stored = params.format.layout().block().frames;
         let block_frames = extension.u16().ok();
-        coded.used_frames = block_frames.map(usize::from).filter(|used| (1..held).contains(used));
+        params.used_frames =
+            block_frames.map(usize::from).filter(|used| (1..stored).contains(used));
     }
     if tag == MS_ADPCM && !extension.is_empty() {
         let pairs = usize::from(extension.u16()?);
         if pairs > 0 {
-            coded.codebook = Some(codec(id).codebook(2, &extension.i16s(2 * pairs)?)?);
+            params.codebook = Some(codec(id).codebook(2, &extension.i16s(2 * pairs)?)?);
         }
     }
     if id == "g726" {
-        // Some writers state the decoded width, so the byte rate has to tell.
+        // Some writers state the decoded bit depth; the code width then follows from the byte rate.
         let by_rate = (8.0 * f64::from(common.byte_rate) / f64::from(rate)).round() as u8;
-        coded.format.bits = Some(if (2..=5).contains(&bits) { bits as u8 } else { by_rate });
-        coded.format.nibble_order = (tag == G721).then_some(NibbleOrder::Low);
-        coded.format.check()?;
+        params.format.bits = Some(if (2..=5).contains(&bits) { bits as u8 } else { by_rate });
+        params.format.nibble_order = (tag == G721).then_some(NibbleOrder::Low);
+        params.format.check()?;
     }
-    Ok(coded)
+    Ok(params)
 }
 
-/// The tag and the chunk's body.
+/// Returns the format tag and the chunk's body.
 pub(super) fn write(stream: &Stream) -> Result<(u32, Vec<u8>)> {
-    let (tag, bits) = match &stream.coding {
-        Coding::Pcm(pcm, _) => {
-            (if pcm.is_float() { FLOAT } else { INTEGER }, 8 * pcm.bytes() as u16)
-        }
-        Coding::Codec(coded) => {
-            let id = coded.format.codec.spec().id;
+    let (tag, bits) = match &stream.sample_format {
+        SampleFormat::Pcm(pcm @ (Pcm::F32 | Pcm::F64), _) => (FLOAT, 8 * pcm.bytes() as u16),
+        SampleFormat::Pcm(pcm, _) => (INTEGER, 8 * pcm.bytes() as u16),
+        SampleFormat::Codec(params) => {
+            let id = params.format.codec.spec().id;
             let row = CODECS.iter().find(|row| row.0 == id);
-            let row = row.with_context(|| format!("WAV cannot hold {id}"))?;
-            (row.1, coded.format.bits.map_or(row.2, u16::from))
+            let &(_, tag, bits) = row.with_context(|| format!("WAV cannot hold {id}"))?;
+            (tag, params.format.bits.map_or(bits, u16::from))
         }
     };
     let block = match tag {
-        GSM => SoundSize { frames: gsm_pairs::PAIR_FRAMES, bytes: gsm_pairs::PAIR_BYTES as u64 },
+        GSM => PayloadSize { frames: gsm_pairs::PAIR_FRAMES, bytes: gsm_pairs::PAIR_BYTES as u64 },
         _ => stream.block(),
     };
     let (Ok(block_bytes), Ok(block_frames)) = (block.bytes.try_into(), block.frames.try_into())
@@ -209,27 +208,27 @@ pub(super) fn write(stream: &Stream) -> Result<(u32, Vec<u8>)> {
     };
 
     let is_extensible = tag == DFPWM || (stream.channels > 2 && matches!(tag, INTEGER | FLOAT));
-    let extension = match (tag, &stream.coding) {
+    let extension = match (tag, &stream.sample_format) {
         _ if is_extensible => {
             let tail = if tag == DFPWM { DFPWM_TAIL } else { GUID_TAIL };
-            [little_halves(&[bits]), little_words(&[stream.speakers, tag]), tail.into()].concat()
+            [u16s_le(&[bits]), u32s_le(&[stream.channel_mask, tag]), tail.into()].concat()
         }
-        (MS_ADPCM, Coding::Codec(coded)) => {
-            let codebook = coded.tuning().codebook;
+        (MS_ADPCM, SampleFormat::Codec(params)) => {
+            let codebook = params.tuning().codebook;
             let pairs = codebook.values().iter().flat_map(|value| value.to_le_bytes());
-            [little_halves(&[block_frames, codebook.predictors() as u16]), pairs.collect()].concat()
+            [u16s_le(&[block_frames, codebook.predictors() as u16]), pairs.collect()].concat()
         }
-        (IMA_ADPCM | DK4 | DK3 | GSM | XBOX, _) => little_halves(&[block_frames]),
+        (IMA_ADPCM | DK4 | DK3 | GSM | XBOX, _) => u16s_le(&[block_frames]),
         _ => Vec::new(),
     };
 
     let stated_tag = if is_extensible { EXTENSIBLE } else { tag as u16 };
     let byte_rate = (u64::from(stream.rate) * block.bytes / block.frames) as u32;
-    let mut format = little_halves(&[stated_tag, stream.channels as u16]);
-    format.extend(little_words(&[stream.rate, byte_rate]));
-    format.extend(little_halves(&[block_bytes, bits]));
+    let mut format = u16s_le(&[stated_tag, stream.channels as u16]);
+    format.extend(u32s_le(&[stream.rate, byte_rate]));
+    format.extend(u16s_le(&[block_bytes, bits]));
     if tag != INTEGER || is_extensible {
-        format.extend(little_halves(&[extension.len() as u16]));
+        format.extend(u16s_le(&[extension.len() as u16]));
         format.extend(extension);
     }
     Ok((tag, format))

@@ -1,4 +1,4 @@
-//! A compressed stream inside a file, and the reader that finds its packets.
+//! Locates a compressed stream inside a file, and opens the demuxer that finds its packets.
 
 use std::io::{Cursor, Read};
 
@@ -11,11 +11,10 @@ use super::mp4::EditList;
 use super::packets::{PacketSource, PacketTable};
 use crate::file::input::Input;
 
+/// The framing of a compressed stream, which selects its demuxer.
 pub enum Compression {
-    /// An old file whose blocks vary is shown to Symphonia as one of blocks of this length.
-    Flac {
-        false_block_frames: Option<u16>,
-    },
+    /// FLAC, with the fixed block size shown to Symphonia if it is an early variable-size stream.
+    Flac(Option<u16>),
     Ogg,
     Mp3,
     Adts,
@@ -23,29 +22,29 @@ pub enum Compression {
     Caf(Box<PacketTable>),
 }
 
-/// A stream for Symphonia: `header`, and then the input's next `bytes` or all of them.
-pub struct Embedded {
+/// A stream for Symphonia: `header`, followed by the next `bytes` of the input (`None` for all).
+pub struct CompressedPayload {
     pub kind: Compression,
     pub header: Vec<u8>,
     pub bytes: Option<u64>,
 }
 
-impl Embedded {
-    pub fn whole(kind: Compression) -> Embedded {
-        Embedded { kind, header: Vec::new(), bytes: None }
+impl CompressedPayload {
+    pub fn whole(kind: Compression) -> CompressedPayload {
+        CompressedPayload { kind, header: Vec::new(), bytes: None }
     }
 
     pub(super) fn open(self, input: Input) -> Result<PacketSource, Error> {
         let options = FormatOptions::default();
         let buffered =
-            |source: Box<dyn MediaSource>| MediaSourceStream::new(source, Default::default());
-        // Given a file that can seek, Symphonia guesses an MP3's length and cuts it off there.
+            |source: Box<dyn MediaSource>| MediaSourceStream::new(source, <_>::default());
+        // Hide that the input can seek, or Symphonia estimates an MP3's length and stops there.
         let piped = |input: Input| {
             let rest = input.take(self.bytes.unwrap_or(u64::MAX));
             buffered(Box::new(ReadOnlySource::new(Cursor::new(self.header).chain(rest))))
         };
         Ok(PacketSource::Symphonia(match self.kind {
-            Compression::Flac { .. } => Box::new(FlacReader::try_new(piped(input), options)?),
+            Compression::Flac(_) => Box::new(FlacReader::try_new(piped(input), options)?),
             Compression::Ogg => Box::new(OggReader::try_new(piped(input), options)?),
             Compression::Mp3 => Box::new(MpaReader::try_new(piped(input), options)?),
             Compression::Adts => Box::new(AdtsReader::try_new(piped(input), options)?),
@@ -67,8 +66,8 @@ impl MediaSource for Input {
     }
 }
 
-/// Whether `head` starts with four blocks of bare AAC, each with its length in its header.
-pub fn is_adts(mut head: &[u8]) -> bool {
+/// Whether `head` starts with four ADTS (raw AAC) frames, chained by their 13-bit length fields.
+pub fn probe_adts(mut head: &[u8]) -> bool {
     (0..4).all(|_| {
         let &[0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, _, a, b, c, _, ..] = head else { return false };
         let bytes = (u32::from_be_bytes([0, a, b, c]) >> 5 & 0x1FFF) as usize;

@@ -1,4 +1,4 @@
-//! Which metadata a container can hold, and the names of what it cannot.
+//! Describes which metadata a container can hold, and lists what would be lost.
 
 use super::tags::TITLE;
 use super::{ChunkFamily, ChunkRole, LoopDirection, Metadata, RootNote, TextTag};
@@ -7,11 +7,11 @@ use super::{ChunkFamily, ChunkRole, LoopDirection, Metadata, RootNote, TextTag};
 pub struct Capacity {
     pub loops: usize,
     pub directions: &'static [LoopDirection],
-    /// With a family come the root note, the key zone and cues.
+    /// A container with chunks also holds the root note, the key zone and cues.
     pub family: Option<ChunkFamily>,
-    /// With tags come covers and the tempo.
+    /// A container with tags also holds cover pictures and the tempo.
     pub has_tags: bool,
-    /// For a container whose only tag is a title.
+    /// The size of the title field, in a container that has no other tag.
     pub title_bytes: usize,
 }
 
@@ -25,40 +25,36 @@ impl Capacity {
     };
     pub const ONE_LOOP: Capacity = Capacity { loops: 1, ..Capacity::NOTHING };
 
-    pub fn holds_tag(&self, tag: &TextTag) -> bool {
-        self.has_tags || (tag.name == TITLE && tag.text.len() <= self.title_bytes)
-    }
-
-    /// Names each part of `metadata` that a file would lack.
+    /// Names each part of `metadata` that the container cannot hold, for a warning.
     pub fn losses(&self, metadata: &Metadata) -> Vec<String> {
         let Metadata { loops, root, zone, cues, tempo, tags, covers, .. } = metadata;
-        let kept_loops = || loops.iter().take(self.loops);
-        let (is_plain, is_riff) = (self.family.is_none(), self.family == Some(ChunkFamily::Riff));
+        let kept_loops = &loops[..loops.len().min(self.loops)];
+        let loses_direction = kept_loops.iter().any(|it| !self.directions.contains(&it.direction));
+        let (is_chunkless, is_riff) =
+            (self.family.is_none(), self.family == Some(ChunkFamily::Riff));
         let has_regions = cues.iter().any(|cue| cue.length > 0 || !cue.comment.is_empty());
+        let fits_title = |tag: &TextTag| tag.name == TITLE && tag.text.len() <= self.title_bytes;
         let later_loops = format!("the loops after the first {}", self.loops);
         let parts = [
             (self.loops == 0 && !loops.is_empty(), "the loop"),
             (self.loops > 0 && loops.len() > self.loops, later_loops.trim_end_matches(" 1")),
-            (
-                kept_loops().any(|it| !self.directions.contains(&it.direction)),
-                "the loop's direction",
-            ),
-            (!is_riff && kept_loops().any(|it| it.plays > 0), "the loop's count of repeats"),
-            (is_plain && root.is_some_and(|root| root != RootNote::MIDDLE_C), "the root note"),
-            (is_plain && zone.is_some(), "the key zone"),
-            (is_plain && !cues.is_empty(), "the cues"),
-            (!is_plain && !is_riff && has_regions, "the cues' lengths and comments"),
+            (loses_direction, "the loop's direction"),
+            (!is_riff && kept_loops.iter().any(|it| it.plays > 0), "the loop's count of repeats"),
+            (is_chunkless && root.is_some_and(|root| root != RootNote::MIDDLE_C), "the root note"),
+            (is_chunkless && zone.is_some(), "the key zone"),
+            (is_chunkless && !cues.is_empty(), "the cues"),
+            (!is_chunkless && !is_riff && has_regions, "the cues' lengths and comments"),
             (!self.has_tags && tempo.is_some(), "the tempo"),
-            (!tags.iter().all(|tag| self.holds_tag(tag)), "the tags"),
+            (!self.has_tags && !tags.iter().all(fits_title), "the tags"),
             (!self.has_tags && !covers.is_empty(), "the cover picture"),
         ];
-        let mut losses: Vec<String> =
-            parts.iter().filter(|it| it.0).map(|it| it.1.into()).collect();
+        let lost = parts.iter().filter(|(is_lost, _)| *is_lost);
+        let mut losses: Vec<_> = lost.map(|(_, name)| name.to_string()).collect();
 
         for chunk in &metadata.chunks {
             let name = match chunk.role {
-                _ if self.family.is_some_and(|it| metadata.copies(chunk.role, it)) => continue,
-                ChunkRole::Marks | ChunkRole::Text => continue,
+                _ if self.family.is_some_and(|it| metadata.can_copy(chunk.role, it)) => continue,
+                ChunkRole::Sampler | ChunkRole::Text => continue,
                 ChunkRole::Broadcast => "the broadcast data".into(),
                 ChunkRole::Unknown => format!("the `{}` chunk", chunk.id.escape_ascii()),
             };

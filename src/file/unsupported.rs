@@ -1,8 +1,8 @@
-//! The names of files that we know and cannot read, for the message that refuses them.
+//! Magic numbers of formats that we cannot read, so that the error message can name the format.
 
-use super::recognition::Identity;
+use super::probe::Identity;
 
-/// Where the signature lies, its bytes, and the name.
+/// The byte offset of a magic number, its bytes, and the format's name.
 type Signature = (usize, &'static [u8], &'static str);
 
 const AUDIO: &[Signature] = &[
@@ -65,7 +65,7 @@ const AUDIO: &[Signature] = &[
     (0, b"GENH", "GENH"),
 ];
 
-/// Scores and programs for sound chips are not recordings either.
+/// Files that are not recordings. This includes scores and programs for sound chips.
 const NOT_AUDIO: &[Signature] = &[
     (0, b"MThd", "a MIDI file"),
     (0, b"Vgm ", "a VGM log"),
@@ -93,28 +93,27 @@ const NOT_AUDIO: &[Signature] = &[
 
 pub(super) fn identify(head: &[u8]) -> Identity {
     let find = |signatures: &[Signature]| {
-        let is_there =
-            |it: &&Signature| head.get(it.0..).is_some_and(|rest| rest.starts_with(it.1));
-        signatures.iter().find(is_there).map(|signature| signature.2)
+        let matches =
+            |&&(at, magic, _): &&Signature| head.get(at..).is_some_and(|it| it.starts_with(magic));
+        signatures.iter().find(matches).map(|&(_, _, name)| name)
     };
-    let audio = find(AUDIO).or_else(|| repeating_header(head)).map(Identity::UnreadableAudio);
+    let audio = find(AUDIO).or_else(|| find_recurring_sync(head)).map(Identity::UnreadableAudio);
     audio.or(find(NOT_AUDIO).map(Identity::NotAudio)).unwrap_or(Identity::Unknown)
 }
 
-/// These streams have a signature of only two bytes, but it comes again with every block.
-fn repeating_header(head: &[u8]) -> Option<&'static str> {
+/// Detects streams whose sync word has only two bytes, by its recurring at a regular interval.
+fn find_recurring_sync(head: &[u8]) -> Option<&'static str> {
     let name = match head {
         [0x0B, 0x77, ..] => "Dolby AC-3",
         [0xFF, 0xF4 | 0xF5 | 0xFC | 0xFD, ..] => "MPEG audio layer 2",
         _ => return None,
     };
-    let comes_again = |step: usize| {
-        // A block may have up to two bytes of padding.
-        let is_near = |count: usize| {
+    let recurs_every = |step: usize| {
+        (1..6).all(|count| {
+            // Each frame may add up to two bytes of padding.
             let near = head.get(count * step..count * (step + 2) + 2).unwrap_or_default();
             near.windows(2).any(|pair| pair == &head[..2])
-        };
-        (1..6).all(is_near)
+        })
     };
-    (48..4096).any(comes_again).then_some(name)
+    (48..4096).any(recurs_every).then_some(name)
 }

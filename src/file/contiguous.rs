@@ -1,0 +1,141 @@
+//! Reads and decodes a payload that is one contiguous run of bytes, in PCM or one of our codecs.
+
+use anyhow::Result;
+
+use super::formats::adx;
+use super::payload::{Length, PayloadEnd};
+use super::payload_decoder::PayloadDecoder;
+use super::pcm::{SampleBuffers, Samples};
+use super::{Input, Stream};
+
+/// Large enough to make system calls cheap, and small enough to stay in the cache.
+const BATCH_SAMPLES: u64 = 64 * 1024;
+
+pub(super) struct ContiguousReader {
+    input: Input,
+    stream: Stream,
+    end: PayloadEnd,
+    /// The payload bytes that the input really holds, or `None` for a pipe.
+    available: Option<u64>,
+    decoder: PayloadDecoder,
+    batch: Vec<u8>,
+    samples: SampleBuffers,
+    /// The number of samples at the front of `samples` that the last `read` returned.
+    returned: usize,
+    bytes_read: u64,
+    frames_read: u64,
+    ended: bool,
+    found_end_marker: bool,
+}
+
+impl ContiguousReader {
+    pub fn new(input: Input, stream: Stream, end: PayloadEnd) -> ContiguousReader {
+        let block = stream.block();
+        let block_samples = (block.frames * stream.channels as u64).max(block.bytes / 8);
+        let blocks = BATCH_SAMPLES.div_ceil(block_samples);
+        ContiguousReader {
+            available: input.remaining().map(|rest| rest.min(end.bytes.unwrap_or(u64::MAX))),
+            batch: vec![0; (blocks * block.bytes) as usize],
+            decoder: PayloadDecoder::new(&stream),
+            input,
+            stream,
+            end,
+            samples: SampleBuffers::default(),
+            returned: 0,
+            bytes_read: 0,
+            frames_read: 0,
+            ended: false,
+            found_end_marker: false,
+        }
+    }
+
+    /// Whether the file's blocks vary in size, so that its byte count does not give its frame
+    /// count.
+    fn has_variable_blocks(&self) -> bool {
+        matches!(self.decoder, PayloadDecoder::VariableBlocks { .. })
+    }
+
+    /// Switches to a codec with the same block layout. Call it before the first `read`.
+    pub fn decode_as(&mut self, stream: Stream) {
+        self.decoder = PayloadDecoder::new(&stream);
+        self.stream = stream;
+    }
+
+    pub fn length(&self) -> Length {
+        if self.has_variable_blocks() {
+            return Length::Unknown;
+        }
+        let PayloadEnd { bytes, frames, end_marker } = self.end;
+        let stored = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
+        let Some(count) = stored.into_iter().chain(frames).min() else { return Length::Unknown };
+        let Some(available) = self.available else { return Length::About(count) };
+        // An end marker could come early, unless the stated frames all fit before the last block.
+        let before_marker = available.saturating_sub(adx::END_FRAME.len() as u64);
+        let fits = || frames.is_some() && count <= self.stream.frames_in(before_marker);
+        if !end_marker || fits() { Length::Exact(count) } else { Length::About(count) }
+    }
+
+    /// Moves to the end without decoding. `frames` must be the exact length.
+    pub fn skip_all(&mut self, frames: u64) {
+        self.frames_read = frames;
+        self.bytes_read = self.available.unwrap_or(0);
+        self.ended = true;
+    }
+
+    /// Decodes the next batch to whole frames, or returns `None` at the end.
+    pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
+        if self.ended {
+            return Ok(None);
+        }
+        let count = self.read_batch()?;
+        // A mono codec that carries interleaved channels may have left a partial frame; keep it.
+        self.samples.ints.drain(..self.returned.min(self.samples.ints.len()));
+        let samples = self.decoder.unpack(&mut self.batch[..count], self.ended, &mut self.samples);
+
+        let wanted = self.end.frames.map_or(u64::MAX, |frames| frames - self.frames_read);
+        let frames = wanted.min((samples.count() / self.stream.channels) as u64);
+        self.frames_read += frames;
+        self.ended |= frames == wanted;
+        self.returned = frames as usize * self.stream.channels;
+        Ok(Some(samples.first(self.returned)))
+    }
+
+    /// Fills `batch`, which holds whole blocks, until the payload ends. Returns the bytes read.
+    fn read_batch(&mut self) -> Result<usize> {
+        let left = self.available.or(self.end.bytes).map_or(u64::MAX, |it| it - self.bytes_read);
+        let wanted = left.min(self.batch.len() as u64) as usize;
+        let mut count = self.input.fill(&mut self.batch[..wanted])?;
+        if self.end.end_marker {
+            let block_bytes = self.stream.block().bytes as usize;
+            let end = adx::find_end(&self.batch[..count], block_bytes);
+            self.found_end_marker = end.is_some();
+            count = end.unwrap_or(count);
+        }
+        self.ended = count < self.batch.len();
+        self.bytes_read += count as u64;
+        Ok(count)
+    }
+
+    /// The length that the header stated, if fewer frames came. Call it after the last `read`.
+    pub fn unmet_length(&self) -> Option<u64> {
+        let PayloadEnd { bytes, frames, .. } = self.end;
+        let bytes = bytes.filter(|_| !self.has_variable_blocks());
+        let unmet_length = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
+        // FFmpeg counts the end marker of a mono ADX file as audio.
+        let slack = if self.found_end_marker { self.stream.block().frames } else { 0 };
+        unmet_length.filter(|&unmet_length| unmet_length > self.frames_read + slack)
+    }
+
+    /// Whether a stream of unstated length ended inside a block. Call it after the last `read`.
+    pub fn ends_mid_block(&self) -> bool {
+        let fixed_blocks = match self.stream.codec().map(|codec| codec.spec().id) {
+            Some("adx" | "adx-cri" | "brr" | "vadpcm" | "dsp" | "psx" | "xa" | "gsm") => true,
+            Some("ima-qt" | "ima-xbox" | "s16le") => true,
+            // In PCM, one extra byte may be a chunk's pad byte.
+            None => self.bytes_read % self.stream.block().bytes > 1,
+            Some(_) => false,
+        };
+        let unstated = self.end.bytes.is_none() && self.end.frames.is_none();
+        fixed_blocks && unstated && !self.bytes_read.is_multiple_of(self.stream.block().bytes)
+    }
+}

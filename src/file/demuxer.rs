@@ -1,0 +1,98 @@
+//! The `Demuxer` trait, for containers that split or reorder their payload, and its reader.
+
+use anyhow::Result;
+
+use super::input::Input;
+use super::payload_decoder::PayloadDecoder;
+use super::pcm::{SampleBuffers, Samples};
+use super::stream::{SampleFormat, Stream};
+
+pub(super) enum DemuxEvent {
+    /// More bytes of the stream have been appended.
+    Bytes,
+    /// The decoder must be reset before the bytes that follow.
+    Restart,
+    /// A pause of this many frames, for which the file has no bytes.
+    Silence(u16),
+    End,
+    Truncated,
+}
+
+pub(super) trait Demuxer {
+    /// Appends a bounded amount of payload to `bytes`. Each call must make progress or end.
+    fn next(&mut self, input: &mut Input, bytes: &mut Vec<u8>) -> Result<DemuxEvent>;
+
+    /// The stated length, if the header says that the rest of the last block is padding.
+    fn max_frames(&self) -> Option<u64> {
+        None
+    }
+
+    /// A warning for the user, once the payload has ended.
+    fn fault(&self) -> Option<String> {
+        None
+    }
+}
+
+pub(super) struct DemuxedReader {
+    input: Input,
+    stream: Stream,
+    pub demuxer: Box<dyn Demuxer>,
+    decoder: PayloadDecoder,
+    /// The bytes not yet decoded. A PCM frame may straddle two packets.
+    bytes: Vec<u8>,
+    samples: SampleBuffers,
+    frames_left: u64,
+    has_ended: bool,
+    pub is_truncated: bool,
+}
+
+impl DemuxedReader {
+    pub fn new(input: Input, stream: Stream, demuxer: Box<dyn Demuxer>) -> DemuxedReader {
+        DemuxedReader {
+            decoder: PayloadDecoder::new(&stream),
+            frames_left: demuxer.max_frames().unwrap_or(u64::MAX),
+            input,
+            stream,
+            demuxer,
+            bytes: Vec::new(),
+            samples: SampleBuffers::default(),
+            has_ended: false,
+            is_truncated: false,
+        }
+    }
+
+    /// Decodes the next packet to whole frames, or returns `None` at the end.
+    pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
+        if self.has_ended {
+            return Ok(None);
+        }
+        let channels = self.stream.channels;
+        self.samples.ints.clear();
+        let samples = match self.demuxer.next(&mut self.input, &mut self.bytes)? {
+            DemuxEvent::Silence(frames) => {
+                self.samples.ints.resize(usize::from(frames) * channels, 0);
+                Samples::Int(&self.samples.ints)
+            }
+            event => {
+                let unit = match self.stream.sample_format {
+                    SampleFormat::Pcm(..) => self.stream.block().bytes as usize,
+                    SampleFormat::Codec(_) => 1,
+                };
+                let whole = self.bytes.len() / unit * unit;
+                let is_last = !matches!(event, DemuxEvent::Bytes);
+                let batch = &mut self.bytes[..whole];
+                let samples = self.decoder.unpack(batch, is_last, &mut self.samples);
+                self.bytes.drain(..whole);
+                if matches!(event, DemuxEvent::Restart) {
+                    self.decoder = PayloadDecoder::new(&self.stream);
+                }
+                self.is_truncated = matches!(event, DemuxEvent::Truncated);
+                self.has_ended = matches!(event, DemuxEvent::End | DemuxEvent::Truncated);
+                samples
+            }
+        };
+        let frames = self.frames_left.min((samples.count() / channels) as u64);
+        self.frames_left -= frames;
+        Ok(Some(samples.first(frames as usize * channels)))
+    }
+}

@@ -1,0 +1,95 @@
+//! The `Muxer` trait: the header, packet framing and trailer that a container adds to a payload.
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::stream::{Coded, PayloadSize, Stream};
+use super::{Length, Metadata};
+use crate::codec::Decoder;
+
+/// A description of the file that is about to be written.
+#[derive(Clone, Copy)]
+pub struct Contents<'a> {
+    pub stream: &'a Stream,
+    pub length: Length,
+    pub metadata: &'a Metadata,
+    /// Whether a BRR file gets its two-byte loop prefix even if it has no loop.
+    pub has_loop_prefix: bool,
+}
+
+impl<'a> Contents<'a> {
+    pub fn new(stream: &'a Stream, length: Length, metadata: &'a Metadata) -> Self {
+        Contents { stream, length, metadata, has_loop_prefix: false }
+    }
+
+    pub(super) fn first_loop(&self) -> Option<Range<u64>> {
+        self.metadata.loops.first().map(|it| it.frames.clone())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct PacketPosition {
+    pub index: u64,
+    pub is_last: bool,
+}
+
+/// The writing side of a container. Sizes are those of the codec's stream, without packet framing.
+pub(super) trait Muxer {
+    /// The bytes before the payload. The size is `None` if not yet known. The header's length must
+    /// not depend on it, so that the header can be rewritten in place.
+    fn header(&self, _: Option<PayloadSize>) -> Result<Vec<u8>> {
+        Ok(Vec::new())
+    }
+
+    /// Whether the header depends on the payload, so that even a pipe needs it rewritten.
+    fn header_needs_payload(&self) -> bool {
+        false
+    }
+
+    /// The length to which audio of `frames` must be padded.
+    fn padded_frames(&self, frames: u64) -> u64 {
+        frames
+    }
+
+    /// The payload bytes per call of `write_packet`. With `None`, the payload is written unframed.
+    fn packet_bytes(&self) -> Option<usize> {
+        None
+    }
+
+    /// Appends `packet` to `file` with its framing or flags. Only the last packet may be short.
+    fn write_packet(&mut self, packet: &mut [u8], _: PacketPosition, file: &mut Vec<u8>) {
+        file.extend_from_slice(packet);
+    }
+
+    /// The bytes after the payload. The size is `None` if the header does not state it.
+    fn trailer(&self, _: Option<PayloadSize>) -> Vec<u8> {
+        Vec::new()
+    }
+}
+
+/// Decodes a range of frames from a mono stream, for a header that stores the decoder's history.
+pub(super) struct DecodedExcerpt {
+    decoder: Decoder,
+    frames: Range<u64>,
+    position: u64,
+    pub samples: Vec<i16>,
+}
+
+impl DecodedExcerpt {
+    pub fn new(params: &Coded, frames: Range<u64>) -> DecodedExcerpt {
+        DecodedExcerpt { decoder: params.decoder(), frames, position: 0, samples: Vec::new() }
+    }
+
+    /// Takes the next bytes of the stream, which must be fed from its start.
+    pub fn push(&mut self, bytes: &[u8]) {
+        if self.position < self.frames.end {
+            let mut decoded = Vec::new();
+            self.decoder.decode(bytes, &mut decoded);
+            let numbered = decoded.iter().zip(self.position..);
+            let wanted = numbered.filter(|(_, frame)| self.frames.contains(frame));
+            self.samples.extend(wanted.map(|(sample, _)| sample));
+            self.position += decoded.len() as u64;
+        }
+    }
+}

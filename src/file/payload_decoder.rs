@@ -1,0 +1,70 @@
+//! Decodes a payload's bytes to samples, whether they are PCM or one of our codecs.
+
+use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
+use super::stream::{SampleFormat, Stream};
+use crate::codec::{Decoder, Squeezer};
+
+pub(super) enum PayloadDecoder {
+    Pcm(Pcm, Endian),
+    Codec(Box<Decoder>),
+    /// A codec whose blocks vary in size in a file, and are first expanded into the buffer.
+    VariableBlocks(Box<Decoder>, Squeezer, Vec<u8>),
+    /// A codec with blocks of `bytes`, of which only the first `samples` are valid.
+    TrimmedBlocks {
+        decoder: Box<Decoder>,
+        bytes: usize,
+        samples: usize,
+    },
+}
+
+impl PayloadDecoder {
+    pub fn new(stream: &Stream) -> PayloadDecoder {
+        let params = match &stream.sample_format {
+            &SampleFormat::Pcm(pcm, endian) => return PayloadDecoder::Pcm(pcm, endian),
+            SampleFormat::Codec(params) => params,
+        };
+        let decoder = Box::new(params.decoder());
+        if let Some(squeezer) = stream.squeezer() {
+            return PayloadDecoder::VariableBlocks(decoder, squeezer, Vec::new());
+        }
+        let bytes = stream.block().bytes as usize;
+        match params.used_frames.map(|frames| frames * stream.channels) {
+            Some(samples) => PayloadDecoder::TrimmedBlocks { decoder, bytes, samples },
+            None => PayloadDecoder::Codec(decoder),
+        }
+    }
+
+    /// Decodes `batch`. PCM replaces the contents of `buffers`, while a codec appends to them.
+    pub fn unpack<'a>(
+        &mut self,
+        batch: &mut [u8],
+        last: bool,
+        buffers: &'a mut SampleBuffers,
+    ) -> Samples<'a> {
+        match self {
+            PayloadDecoder::Pcm(pcm, endian) => return pcm.unpack(*endian, batch, buffers),
+            PayloadDecoder::Codec(decoder) => {
+                decoder.decode_batch(batch, &mut buffers.ints);
+                if last {
+                    decoder.finish(&mut buffers.ints);
+                }
+            }
+            PayloadDecoder::VariableBlocks(decoder, squeezer, blocks) => {
+                blocks.clear();
+                squeezer.expand(batch, blocks);
+                decoder.decode(blocks, &mut buffers.ints);
+            }
+            PayloadDecoder::TrimmedBlocks { decoder, bytes, samples } => {
+                for block in batch.chunks(*bytes) {
+                    let end = buffers.ints.len() + *samples;
+                    decoder.decode(block, &mut buffers.ints);
+                    if block.len() < *bytes {
+                        decoder.finish(&mut buffers.ints);
+                    }
+                    buffers.ints.truncate(end);
+                }
+            }
+        }
+        Samples::Int(&buffers.ints)
+    }
+}

@@ -1,0 +1,101 @@
+//! Probes the first bytes of a file to identify its format, and lists the formats that we read.
+
+use anyhow::{Result, ensure};
+
+use super::compressed::{self, CompressedPayload, Compression, flac, mp3, mp4};
+use super::formats::{adx, aiff, au, aud, caf, dsp, vag, voc, wav, xa};
+use super::payload::Payload;
+use super::unsupported;
+use super::{Input, Metadata};
+
+/// The number of leading bytes that is enough to identify any format.
+pub(super) const PROBE_BYTES: usize = adx::MAX_HEADER_BYTES;
+
+pub struct InputFormat {
+    pub name: &'static str,
+    probe: fn(head: &[u8]) -> bool,
+    /// Parses the header, and leaves the input at the start of the payload.
+    pub(super) read_header: fn(&mut Input, &mut Metadata) -> Result<Payload>,
+    /// If `--codec` names another codec than the file holds, whether to decode the file as a raw
+    /// stream of that codec. Otherwise it is a usage error. Existing command lines depend on this.
+    pub yields_to_a_codec: bool,
+}
+
+const fn format(
+    name: &'static str,
+    probe: fn(&[u8]) -> bool,
+    read_header: fn(&mut Input, &mut Metadata) -> Result<Payload>,
+) -> InputFormat {
+    InputFormat { name, probe, read_header, yields_to_a_codec: true }
+}
+
+/// Marks a format in which a mismatched `--codec` is an error.
+const fn strict(format: InputFormat) -> InputFormat {
+    InputFormat { yields_to_a_codec: false, ..format }
+}
+
+pub(super) static MP3: InputFormat = strict(format("MP3", mp3::probe, mp3::read_header));
+
+/// The formats in probing order. Those without a magic number come last.
+static FORMATS: [&InputFormat; 16] = [
+    &strict(format("WAV", wav::probe, wav::read_header)),
+    &strict(format("AIFF", aiff::probe, aiff::read_header)),
+    &strict(format("ADX", adx::probe, adx::read_header)),
+    &strict(format("FLAC", flac::probe, flac::read_header)),
+    &strict(format("Ogg", |head| head.starts_with(b"OggS\0"), read_ogg_header)),
+    &MP3,
+    &format("Wave64", wav::probe_wave64, wav::read_header),
+    &format("CAF", caf::probe, caf::read_header),
+    &format("MP4", mp4::probe, mp4::read_header),
+    &format("AU", au::probe, au::read_header),
+    &format("VOC", voc::probe, voc::read_header),
+    &format("VAG", vag::probe, vag::read_header),
+    &format("ADTS", compressed::probe_adts, |_, _| whole(Compression::Adts)),
+    &format("AUD", aud::probe, aud::read_header),
+    &format("XA", xa::probe, xa::read_header),
+    &format("DSP", dsp::probe, dsp::read_header),
+];
+
+fn read_ogg_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
+    const FIRST_PACKET_AT: usize = 28;
+    let is_speex =
+        input.peek(64)?.get(FIRST_PACKET_AT..).is_some_and(|it| it.starts_with(b"Speex"));
+    ensure!(!is_speex, "holds Speex, which is not supported");
+    whole(Compression::Ogg)
+}
+
+fn whole(format: Compression) -> Result<Payload> {
+    Ok(Payload::Compressed(CompressedPayload::whole(format)))
+}
+
+/// What the first bytes of a file show it to be. The strings name the format.
+#[derive(Clone, Copy)]
+pub enum Identity {
+    Readable(&'static InputFormat),
+    /// An ID3v2 tag. The audio after it has to be probed again.
+    Tagged,
+    UnreadableAudio(&'static str),
+    NotAudio(&'static str),
+    Unknown,
+}
+
+impl Identity {
+    pub(super) fn of(head: &[u8]) -> Identity {
+        match FORMATS.into_iter().find(|format| (format.probe)(head)) {
+            Some(format) => Identity::Readable(format),
+            None if super::metadata::id3::leading_tag_size(head).is_some() => Identity::Tagged,
+            None => unsupported::identify(head),
+        }
+    }
+
+    /// The error message for a file that cannot be read.
+    pub fn refusal(self) -> String {
+        match self {
+            Identity::UnreadableAudio(name) => {
+                format!("is {name}, which is not supported; convert it to WAV first")
+            }
+            Identity::NotAudio(name) => format!("is {name}, not audio; sonify plays any file"),
+            _ => "is not WAV, AIFF, FLAC, MP3 or any other known kind of audio file".into(),
+        }
+    }
+}
