@@ -3,7 +3,6 @@
 use anyhow::Result;
 
 use super::compressed::FlacWriter;
-use super::stream::{SampleFormat, Stream};
 use super::{Container, ContainerWriter, Contents, Endian, Output, Pcm, Samples};
 
 enum Sink {
@@ -23,7 +22,7 @@ impl AudioWriter {
     /// The sample format of the stream in `contents` is ignored: `pcm` replaces it.
     pub fn new(output: Output, container: Container, pcm: Pcm, contents: Contents) -> Result<Self> {
         let endian = if container == Container::Aifc { Endian::Big } else { Endian::Little };
-        let stream = &Stream { sample_format: SampleFormat::Pcm(pcm, endian), ..*contents.stream };
+        let stream = &contents.stream.with_pcm(pcm, endian);
         let sink = if container == Container::Flac {
             Sink::Flac(Box::new(FlacWriter::new(output, pcm, contents)?))
         } else {

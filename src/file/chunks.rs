@@ -12,7 +12,7 @@ const MAX_HEADER_BYTES: u64 = 65_536;
 /// A 32-bit size of this or more means "unknown", so no file is written with one.
 pub(super) const MIN_UNKNOWN_SIZE: u32 = 0xFFFF_0000;
 /// A 64-bit size of this or more means "unknown".
-const MIN_UNKNOWN_SIZE_64: u64 = 1 << 62;
+const UNKNOWN_64: u64 = 1 << 62;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ChunkStyle {
@@ -74,12 +74,10 @@ impl<'a> ChunkReader<'a> {
             _ => (ChunkStyle::Iff, Endian::Little, 12),
         };
         let head = input.read_up_to(header_bytes)?;
-        let mut chunks =
-            ChunkReader { input, endian, style, end: None, count: 0, is_complete: false };
+        let mut chunks = Self { input, endian, style, end: None, count: 0, is_complete: false };
         if style != ChunkStyle::Caf {
             let (_, size) = chunks.parse_header(&head)?;
-            let unknown_from =
-                if style == ChunkStyle::Iff { u32::MAX.into() } else { MIN_UNKNOWN_SIZE_64 };
+            let unknown_from = if style == ChunkStyle::Iff { u32::MAX.into() } else { UNKNOWN_64 };
             chunks.end = (size < unknown_from).then(|| start + style.header_bytes() as u64 + size);
         }
         Ok(chunks)
@@ -105,6 +103,7 @@ impl<'a> ChunkReader<'a> {
         self.count += 1;
         let chunk = Chunk { id, size, start: self.input.position() };
         if self.is_complete {
+            // After the payload, junk or the start of a concatenated file just ends the list.
             let is_chunk = (chunk.has_valid_id() || self.style == ChunkStyle::Wave64)
                 && ![b"RIFF", b"FORM"].contains(&&id)
                 && self.count <= MAX_CHUNKS;
@@ -132,11 +131,7 @@ impl<'a> ChunkReader<'a> {
     }
 
     /// Reads the body of an optional chunk, or skips it if it is truncated, disposable or too big.
-    pub fn optional_body(
-        &mut self,
-        chunk: Chunk,
-        metadata: &mut Metadata,
-    ) -> Result<Option<Vec<u8>>> {
+    pub fn optional(&mut self, chunk: Chunk, metadata: &mut Metadata) -> Result<Option<Vec<u8>>> {
         let name = format!("the `{}` chunk", chunk.id.escape_ascii());
         let is_whole = self.input.remaining().is_none_or(|rest| chunk.size <= rest);
         // Past the file's stated end, an oversized chunk is more likely trailing garbage.
@@ -169,12 +164,7 @@ impl<'a> ChunkReader<'a> {
 
     /// Skips the payload to reach later chunks, and returns true; a pipe is first spooled to a
     /// temporary file. Returns false without moving if the format is known and no chunk follows.
-    pub fn skip_payload(
-        &mut self,
-        data: Chunk,
-        size: Option<u64>,
-        has_format: bool,
-    ) -> Result<bool> {
+    pub fn skip_data(&mut self, data: Chunk, size: Option<u64>, has_format: bool) -> Result<bool> {
         let end_of_file = self.input.remaining().map(|rest| data.start + rest).or(self.end);
         let is_followed = size.is_some_and(|size| match end_of_file {
             Some(end) => end >= data.start + size + self.style.header_bytes() as u64,
@@ -221,40 +211,29 @@ impl<'a> ChunkReader<'a> {
     /// Such writers leave zero, all ones, or (SoX and arecord) about 2 GiB.
     pub fn payload_size(&self, chunk: Chunk) -> Option<u64> {
         let file_end = self.input.remaining().map(|rest| self.input.position() + rest);
-        let known = match (self.style, u32::try_from(chunk.size)) {
-            (_, Ok(0)) => self
-                .end
-                .is_some_and(|end| (chunk.start + 1..MIN_UNKNOWN_SIZE.into()).contains(&end)),
-            (
-                ChunkStyle::Iff,
-                Ok(
-                    size @ (0x7EFF_0000..=0x7F00_0008
-                    | 0x7FFE_0000..=0x8000_0000
-                    | MIN_UNKNOWN_SIZE..),
-                ),
-            ) => size != u32::MAX && file_end.is_some() && file_end == self.end,
-            _ => chunk.size < MIN_UNKNOWN_SIZE_64,
+        let Chunk { size, start, .. } = chunk;
+        let is_placeholder = matches!(size, 0x7EFF_0000..=0x7F00_0008 | 0x7FFE_0000..=0x8000_0000)
+            || u32::try_from(size).is_ok_and(|size| size >= MIN_UNKNOWN_SIZE);
+        // A suspect size is believed only if the file's own stated size is plausible.
+        let is_known = if size == 0 {
+            self.end.is_some_and(|end| (start + 1..MIN_UNKNOWN_SIZE.into()).contains(&end))
+        } else if self.style == ChunkStyle::Iff && is_placeholder {
+            size != u64::from(u32::MAX) && file_end.is_some() && file_end == self.end
+        } else {
+            size < UNKNOWN_64
         };
-        known.then_some(chunk.size)
+        is_known.then_some(size)
     }
 }
 
-/// Appends a chunk's id, its full `size`, and the start of its body. The rest is written later.
-pub(super) fn put_chunk_start(
-    file: &mut Vec<u8>,
-    endian: Endian,
-    id: &[u8; 4],
-    size: u32,
-    body: &[u8],
-) {
-    file.extend(id);
-    file.extend(if endian == Endian::Big { size.to_be_bytes() } else { size.to_le_bytes() });
-    file.extend(body);
+pub(super) fn chunk_header(endian: Endian, id: &[u8; 4], size: u32) -> Vec<u8> {
+    [*id, if endian == Endian::Big { size.to_be_bytes() } else { size.to_le_bytes() }].concat()
 }
 
 /// Appends a complete chunk, with its pad byte.
 pub(super) fn put_chunk(file: &mut Vec<u8>, endian: Endian, id: &[u8; 4], body: &[u8]) {
-    put_chunk_start(file, endian, id, body.len() as u32, body);
+    file.extend(chunk_header(endian, id, body.len() as u32));
+    file.extend(body);
     file.extend(&[0][..body.len() % 2]);
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::formats::{adx, aiff, au, brr, vag, voc, wav};
-use super::metadata::{self, Capacity, ChunkFamily, LoopDirection};
+use super::metadata::{self, Support, ChunkFamily, LoopDirection};
 use super::{LoopGrid, codec};
 use crate::codec::{Codec, NibbleOrder};
 
@@ -140,22 +140,22 @@ impl Container {
         }
     }
 
-    pub fn capacity(self) -> Capacity {
+    pub fn capacity(self) -> Support {
         use LoopDirection::{Alternating, Backward, Forward};
-        let chunked = |family, loops, directions| Capacity {
+        let tagged = Support { has_tags: true, ..Support::ONE_LOOP };
+        let chunked = |family, loops, directions| Support {
             loops,
             directions,
             family: Some(family),
-            has_tags: true,
-            title_bytes: 0,
+            ..tagged
         };
         match self {
             Wav => chunked(ChunkFamily::Riff, usize::MAX, &[Forward, Alternating, Backward]),
             Aifc => chunked(ChunkFamily::Aiff, metadata::aiff::MAX_LOOPS, &[Forward, Alternating]),
-            Flac => Capacity { has_tags: true, ..Capacity::ONE_LOOP },
-            Vag => Capacity { title_bytes: vag::NAME_BYTES, ..Capacity::ONE_LOOP },
-            Brr | Dsp | Adx => Capacity::ONE_LOOP,
-            _ => Capacity::NOTHING,
+            Flac => tagged,
+            Vag => Support { title_bytes: vag::NAME_BYTES, ..Support::ONE_LOOP },
+            Brr | Dsp | Adx => Support::ONE_LOOP,
+            _ => Support::NOTHING,
         }
     }
 

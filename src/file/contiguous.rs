@@ -49,10 +49,9 @@ impl ContiguousReader {
         }
     }
 
-    /// Whether the file's blocks vary in size, so that its byte count does not give its frame
-    /// count.
+    /// Whether the file's blocks vary in size, so that its size does not give its length.
     fn has_variable_blocks(&self) -> bool {
-        matches!(self.decoder, PayloadDecoder::VariableBlocks { .. })
+        matches!(self.decoder, PayloadDecoder::VariableBlocks(..))
     }
 
     /// Switches to a codec with the same block layout. Call it before the first `read`.
@@ -68,11 +67,11 @@ impl ContiguousReader {
         let PayloadEnd { bytes, frames, end_marker } = self.end;
         let stored = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
         let Some(count) = stored.into_iter().chain(frames).min() else { return Length::Unknown };
-        let Some(available) = self.available else { return Length::About(count) };
+        let Some(available) = self.available else { return Length::Stated(count) };
         // An end marker could come early, unless the stated frames all fit before the last block.
         let before_marker = available.saturating_sub(adx::END_FRAME.len() as u64);
         let fits = || frames.is_some() && count <= self.stream.frames_in(before_marker);
-        if !end_marker || fits() { Length::Exact(count) } else { Length::About(count) }
+        if !end_marker || fits() { Length::Exact(count) } else { Length::Stated(count) }
     }
 
     /// Moves to the end without decoding. `frames` must be the exact length.
@@ -90,7 +89,7 @@ impl ContiguousReader {
         let count = self.read_batch()?;
         // A mono codec that carries interleaved channels may have left a partial frame; keep it.
         self.samples.ints.drain(..self.returned.min(self.samples.ints.len()));
-        let samples = self.decoder.unpack(&mut self.batch[..count], self.ended, &mut self.samples);
+        let samples = self.decoder.decode(&mut self.batch[..count], self.ended, &mut self.samples);
 
         let wanted = self.end.frames.map_or(u64::MAX, |frames| frames - self.frames_read);
         let frames = wanted.min((samples.count() / self.stream.channels) as u64);
@@ -120,10 +119,10 @@ impl ContiguousReader {
     pub fn unmet_length(&self) -> Option<u64> {
         let PayloadEnd { bytes, frames, .. } = self.end;
         let bytes = bytes.filter(|_| !self.has_variable_blocks());
-        let unmet_length = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
+        let stated = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));
         // FFmpeg counts the end marker of a mono ADX file as audio.
         let slack = if self.found_end_marker { self.stream.block().frames } else { 0 };
-        unmet_length.filter(|&unmet_length| unmet_length > self.frames_read + slack)
+        stated.filter(|&stated| stated > self.frames_read + slack)
     }
 
     /// Whether a stream of unstated length ended inside a block. Call it after the last `read`.

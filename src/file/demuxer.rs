@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::input::Input;
 use super::payload_decoder::PayloadDecoder;
 use super::pcm::{SampleBuffers, Samples};
-use super::stream::{SampleFormat, Stream};
+use super::{Input, Stream};
 
+#[derive(PartialEq)]
 pub(super) enum DemuxEvent {
     /// More bytes of the stream have been appended.
     Bytes,
@@ -68,29 +68,24 @@ impl DemuxedReader {
         }
         let channels = self.stream.channels;
         self.samples.ints.clear();
-        let samples = match self.demuxer.next(&mut self.input, &mut self.bytes)? {
-            DemuxEvent::Silence(frames) => {
-                self.samples.ints.resize(usize::from(frames) * channels, 0);
-                Samples::Int(&self.samples.ints)
-            }
-            event => {
-                let unit = match self.stream.sample_format {
-                    SampleFormat::Pcm(..) => self.stream.block().bytes as usize,
-                    SampleFormat::Codec(_) => 1,
-                };
-                let whole = self.bytes.len() / unit * unit;
-                let is_last = !matches!(event, DemuxEvent::Bytes);
-                let batch = &mut self.bytes[..whole];
-                let samples = self.decoder.unpack(batch, is_last, &mut self.samples);
-                self.bytes.drain(..whole);
-                if matches!(event, DemuxEvent::Restart) {
-                    self.decoder = PayloadDecoder::new(&self.stream);
-                }
-                self.is_truncated = matches!(event, DemuxEvent::Truncated);
-                self.has_ended = matches!(event, DemuxEvent::End | DemuxEvent::Truncated);
-                samples
-            }
+        let event = self.demuxer.next(&mut self.input, &mut self.bytes)?;
+        self.is_truncated = event == DemuxEvent::Truncated;
+        self.has_ended = self.is_truncated || event == DemuxEvent::End;
+        let samples = if let DemuxEvent::Silence(frames) = event {
+            self.samples.ints.resize(usize::from(frames) * channels, 0);
+            Samples::Int(&self.samples.ints)
+        } else {
+            let unit =
+                if self.stream.codec().is_some() { 1 } else { self.stream.block().bytes as usize };
+            let whole = self.bytes.len() / unit * unit;
+            let is_last = event != DemuxEvent::Bytes;
+            let samples = self.decoder.decode(&mut self.bytes[..whole], is_last, &mut self.samples);
+            self.bytes.drain(..whole);
+            samples
         };
+        if event == DemuxEvent::Restart {
+            self.decoder = PayloadDecoder::new(&self.stream);
+        }
         let frames = self.frames_left.min((samples.count() / channels) as u64);
         self.frames_left -= frames;
         Ok(Some(samples.first(frames as usize * channels)))

@@ -67,14 +67,12 @@ integer_writers!(u16s_be: u16::to_be_bytes, u32s_be: u32::to_be_bytes, i16s_be: 
 /// Decodes a text field up to its first zero byte: as UTF-8 if valid, or else as Windows-1252.
 pub(super) fn field_text(field: &[u8]) -> String {
     let bytes = field.split(|&byte| byte == 0).next().unwrap_or_default();
-    // encoding_rs maps the five bytes that Windows-1252 leaves undefined to control characters.
-    let is_undefined = |it| ('\u{80}'..'\u{A0}').contains(&it);
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => {
-            WINDOWS_1252.decode_without_bom_handling(bytes).0.replace(is_undefined, "\u{FFFD}")
-        }
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
     }
+    // encoding_rs maps the five bytes that Windows-1252 leaves undefined to control characters.
+    let (text, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    text.replace(|it| ('\u{80}'..'\u{A0}').contains(&it), "\u{FFFD}")
 }
 
 #[test]

@@ -34,10 +34,9 @@ fn open_file(path: &Path) -> Result<(File, Option<u64>)> {
         if path == Path::new("-") { standard_file(io::stdin())? } else { File::open(path)? };
     ensure!(!file.is_terminal(), "is a terminal, not a file or a pipe");
     // Virtual files, such as those in `/proc`, report a length of zero and are treated as pipes.
-    let length = match file.metadata().ok().filter(|it| it.is_file() && it.len() > 0) {
-        Some(metadata) => Some(metadata.len().saturating_sub(file.stream_position()?)),
-        None => None,
-    };
+    let metadata = file.metadata().ok().filter(|it| it.is_file() && it.len() > 0);
+    let Some(metadata) = metadata else { return Ok((file, None)) };
+    let length = Some(metadata.len().saturating_sub(file.stream_position()?));
     Ok((file, length))
 }
 
@@ -80,7 +79,7 @@ impl Replay {
     }
 }
 
-trait Source: Read + Seek + Send + Sync {}
+pub trait Source: Read + Seek + Send + Sync {}
 
 impl<T: Read + Seek + Send + Sync> Source for T {}
 
@@ -105,11 +104,7 @@ impl Input {
     }
 
     /// Without a `length`, `source` is treated as a pipe and never asked to seek.
-    pub fn new(
-        name: String,
-        source: impl Read + Seek + Send + Sync + 'static,
-        length: Option<u64>,
-    ) -> Input {
+    pub fn new(name: String, source: impl Source + 'static, length: Option<u64>) -> Input {
         let source = Box::new(source);
         Input { name, source, peeked: Vec::new(), position: 0, length, limit: u64::MAX }
     }

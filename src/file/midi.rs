@@ -108,7 +108,7 @@ fn read_header(file: &mut MidiReader) -> Result<(u32, u32, Division)> {
     let division = match (ticks as u16).to_be_bytes() {
         [0, 0] | [128..=255, 0] => bail!("its ticks have no length"),
         [0..128, _] => Division::Beat(ticks.into()),
-        // SMPTE time: the negated frame rate (29 means 29.97), then the ticks per frame.
+        // SMPTE time: the negated frame rate (0xE3 is -29, for 29.97), then the ticks per frame.
         [0xE3, ticks] => Division::Second(30_000.0 / 1001.0 * f64::from(ticks)),
         [fps, ticks] => Division::Second(f64::from(fps.wrapping_neg()) * f64::from(ticks)),
     };
@@ -151,6 +151,7 @@ fn read_track(mut track: MidiReader, events: &mut Vec<(u64, MidiEvent)>) -> Resu
             _ => {
                 running_status = Some(status);
                 let first = track.byte()?;
+                // Program change and channel pressure have only one data byte.
                 let second = if matches!(status >> 4, 0xC | 0xD) { 0 } else { track.byte()? };
                 let note = Note::from_midi([status, first, second]);
                 events.extend(note.map(|note| (tick, MidiEvent::Note(note))));

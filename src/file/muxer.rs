@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::stream::{Coded, PayloadSize, Stream};
-use super::{Length, Metadata};
+use super::payload::PayloadSize;
+use super::{Coded, Length, Metadata, Stream};
 use crate::codec::Decoder;
 
 /// A description of the file that is about to be written.
@@ -73,23 +73,26 @@ pub(super) struct DecodedExcerpt {
     decoder: Decoder,
     frames: Range<u64>,
     position: u64,
+    scratch: Vec<i16>,
     pub samples: Vec<i16>,
 }
 
 impl DecodedExcerpt {
-    pub fn new(params: &Coded, frames: Range<u64>) -> DecodedExcerpt {
-        DecodedExcerpt { decoder: params.decoder(), frames, position: 0, samples: Vec::new() }
+    pub fn new(params: &Coded, frames: Range<u64>) -> Self {
+        let decoder = params.decoder();
+        Self { decoder, frames, position: 0, scratch: Vec::new(), samples: Vec::new() }
     }
 
     /// Takes the next bytes of the stream, which must be fed from its start.
     pub fn push(&mut self, bytes: &[u8]) {
         if self.position < self.frames.end {
-            let mut decoded = Vec::new();
-            self.decoder.decode(bytes, &mut decoded);
-            let numbered = decoded.iter().zip(self.position..);
-            let wanted = numbered.filter(|(_, frame)| self.frames.contains(frame));
-            self.samples.extend(wanted.map(|(sample, _)| sample));
-            self.position += decoded.len() as u64;
+            self.decoder.decode(bytes, &mut self.scratch);
+            for sample in self.scratch.drain(..) {
+                if self.frames.contains(&self.position) {
+                    self.samples.push(sample);
+                }
+                self.position += 1;
+            }
         }
     }
 }

@@ -64,8 +64,7 @@ pub struct Output {
     file: File,
     /// The rename to do, or `None` for a pipe or a device, which is written directly.
     pending: Option<Pending>,
-    /// The real pipe or device while `file` is a temporary stand-in. `commit` copies the data to
-    /// it.
+    /// The real pipe or device, while `file` is a temporary stand-in that `commit` copies to it.
     spooled_pipe: Option<File>,
 }
 
@@ -86,9 +85,7 @@ impl Output {
                 Ok(old) if old.is_dir() => bail!("is a folder, not a file"),
                 Ok(old) if is_stream(&old) => (File::options().write(true).open(path)?, None),
                 Err(error) if error.kind() != io::ErrorKind::NotFound => bail!(error),
-                old => {
-                    create_temporary(path, old.ok(), existing).map(|(file, it)| (file, Some(it)))?
-                }
+                old => create_temp(path, old.ok(), existing).map(|(file, it)| (file, Some(it)))?,
             };
             ensure!(!file.is_terminal(), "is a terminal; redirect it to a file or a pipe");
             Ok(Output { name: name.clone(), file, pending, spooled_pipe: None })
@@ -104,8 +101,7 @@ impl Output {
         self.pending.is_some() || self.spooled_pipe.is_some()
     }
 
-    /// Lets a pipe be rewritten, by spooling it to a temporary file. Call it before the first
-    /// write.
+    /// Spools a pipe to a temporary file, so that it can be rewritten. Call it before any write.
     pub(super) fn make_rewritable(&mut self) -> Result<()> {
         if !self.can_rewrite() {
             let stand_in = tempfile::tempfile().context("cannot make a temporary file")?;
@@ -169,11 +165,7 @@ fn is_stream(metadata: &Metadata) -> bool {
     !metadata.is_file()
 }
 
-fn create_temporary(
-    path: &Path,
-    old: Option<Metadata>,
-    existing: Existing,
-) -> Result<(File, Pending)> {
+fn create_temp(path: &Path, old: Option<Metadata>, existing: Existing) -> Result<(File, Pending)> {
     ensure!(existing == Existing::Replace || path.symlink_metadata().is_err(), OutputExists);
     ensure!(old.as_ref().is_none_or(Metadata::is_file), "is not a regular file");
     // Replace a symbolic link's target, not the link.

@@ -1,6 +1,6 @@
 //! Describes where a file's payload (its encoded audio) lies, and how long it is.
 
-use super::compressed::CompressedPayload;
+use super::compressed::{CompressedPayload, Compression};
 use super::demuxer::Demuxer;
 use super::stream::Stream;
 
@@ -9,25 +9,35 @@ use super::stream::Stream;
 pub enum Length {
     Exact(u64),
     /// A length that the header states, but that has not been checked against the payload.
-    About(u64),
+    Stated(u64),
     Unknown,
 }
 
 impl Length {
     pub fn frames(self) -> Option<u64> {
         match self {
-            Length::Exact(frames) | Length::About(frames) => Some(frames),
+            Length::Exact(frames) | Length::Stated(frames) => Some(frames),
             Length::Unknown => None,
         }
+    }
+
+    pub(super) fn exact(self) -> Option<u64> {
+        if let Length::Exact(frames) = self { Some(frames) } else { None }
     }
 
     pub fn map(self, change: impl FnOnce(u64) -> u64) -> Length {
         match self {
             Length::Exact(frames) => Length::Exact(change(frames)),
-            Length::About(frames) => Length::About(change(frames)),
+            Length::Stated(frames) => Length::Stated(change(frames)),
             Length::Unknown => Length::Unknown,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PayloadSize {
+    pub frames: u64,
+    pub bytes: u64,
 }
 
 /// Where a payload ends: at whichever of these limits comes first, or else with the input.
@@ -53,4 +63,10 @@ pub(super) enum Payload {
     Demuxed(Stream, Box<dyn Demuxer>, Length),
     /// A stream for a third-party decoder.
     Compressed(CompressedPayload),
+}
+
+impl Payload {
+    pub fn compressed(kind: Compression, header: Vec<u8>, bytes: Option<u64>) -> Payload {
+        Payload::Compressed(CompressedPayload { kind, header, bytes })
+    }
 }

@@ -35,7 +35,7 @@ impl PayloadDecoder {
     }
 
     /// Decodes `batch`. PCM replaces the contents of `buffers`, while a codec appends to them.
-    pub fn unpack<'a>(
+    pub fn decode<'a>(
         &mut self,
         batch: &mut [u8],
         last: bool,

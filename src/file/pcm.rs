@@ -117,7 +117,9 @@ impl Pcm {
     /// Swaps each sample's bytes between little-endian and `endian` order.
     fn reorder(self, endian: Endian, bytes: &mut [u8]) {
         if endian == Endian::Big {
-            bytes.chunks_exact_mut(self.bytes()).for_each(<[u8]>::reverse);
+            for sample in bytes.chunks_exact_mut(self.bytes()) {
+                sample.reverse();
+            }
         }
     }
 

@@ -2,11 +2,10 @@
 
 use anyhow::{Result, ensure};
 
-use super::compressed::{self, CompressedPayload, Compression, flac, mp3, mp4};
+use super::compressed::{self, Compression, flac, mp3, mp4};
 use super::formats::{adx, aiff, au, aud, caf, dsp, vag, voc, wav, xa};
 use super::payload::Payload;
-use super::unsupported;
-use super::{Input, Metadata};
+use super::{Input, Metadata, unsupported};
 
 /// The number of leading bytes that is enough to identify any format.
 pub(super) const PROBE_BYTES: usize = adx::MAX_HEADER_BYTES;
@@ -50,22 +49,21 @@ static FORMATS: [&InputFormat; 16] = [
     &format("AU", au::probe, au::read_header),
     &format("VOC", voc::probe, voc::read_header),
     &format("VAG", vag::probe, vag::read_header),
-    &format("ADTS", compressed::probe_adts, |_, _| whole(Compression::Adts)),
+    &format("ADTS", compressed::probe_adts, |_, _| all_of_input(Compression::Adts)),
     &format("AUD", aud::probe, aud::read_header),
     &format("XA", xa::probe, xa::read_header),
     &format("DSP", dsp::probe, dsp::read_header),
 ];
 
 fn read_ogg_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
-    const FIRST_PACKET_AT: usize = 28;
-    let is_speex =
-        input.peek(64)?.get(FIRST_PACKET_AT..).is_some_and(|it| it.starts_with(b"Speex"));
+    // The first packet follows a page header of 28 bytes.
+    let is_speex = input.peek(64)?.get(28..33) == Some(b"Speex");
     ensure!(!is_speex, "holds Speex, which is not supported");
-    whole(Compression::Ogg)
+    all_of_input(Compression::Ogg)
 }
 
-fn whole(format: Compression) -> Result<Payload> {
-    Ok(Payload::Compressed(CompressedPayload::whole(format)))
+fn all_of_input(kind: Compression) -> Result<Payload> {
+    Ok(Payload::compressed(kind, Vec::new(), None))
 }
 
 /// What the first bytes of a file show it to be. The strings name the format.
@@ -89,7 +87,7 @@ impl Identity {
     }
 
     /// The error message for a file that cannot be read.
-    pub fn refusal(self) -> String {
+    pub fn error_message(self) -> String {
         match self {
             Identity::UnreadableAudio(name) => {
                 format!("is {name}, which is not supported; convert it to WAV first")

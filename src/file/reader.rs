@@ -32,7 +32,7 @@ pub struct AudioReader {
     source: Source,
     frames_read: u64,
     /// Faults that `source` cannot report: from the header, or from before `measure_length`.
-    earlier_faults: Vec<String>,
+    old_faults: Vec<String>,
 }
 
 impl AudioReader {
@@ -70,13 +70,10 @@ impl AudioReader {
                     continue;
                 }
                 _ if mp3::find(head).is_some() => &MP3,
-                other => bail!(other.refusal()),
+                other => bail!(other.error_message()),
             };
             let payload = (kind.read_header)(&mut input, &mut metadata)?;
-            return Ok(AudioReader {
-                kind: Some(kind.name),
-                ..Self::new(input, payload, metadata)?
-            });
+            return Ok(Self { kind: Some(kind.name), ..Self::new(input, payload, metadata)? });
         }
         bail!("has {MAX_TAGS} ID3 tags or more")
     }
@@ -98,53 +95,40 @@ impl AudioReader {
 
     /// Decodes the input, or its first `limit` bytes, as `stream`, and ignores any header in it.
     pub fn any_bytes(input: Input, stream: Stream, limit: Option<u64>) -> Result<AudioReader> {
-        Self::new(
-            input,
-            Payload::Contiguous(stream, PayloadEnd::after_bytes(limit)),
-            Metadata::default(),
-        )
+        let payload = Payload::Contiguous(stream, PayloadEnd::after_bytes(limit));
+        Self::new(input, payload, Metadata::default())
     }
 
     fn new(input: Input, payload: Payload, mut metadata: Metadata) -> Result<AudioReader> {
         let name = input.name().to_owned();
         let (stream, length, source) = match payload {
             Payload::Contiguous(stream, end) => {
-                let payload = Box::new(ContiguousReader::new(input, stream.clone(), end));
-                (stream, payload.length(), Source::Contiguous(payload))
+                let reader = Box::new(ContiguousReader::new(input, stream.clone(), end));
+                (stream, reader.length(), Source::Contiguous(reader))
             }
             Payload::Demuxed(stream, demuxer, length) => {
                 let reader = Box::new(DemuxedReader::new(input, stream.clone(), demuxer));
                 (stream, length, Source::Demuxed(reader))
             }
-            Payload::Compressed(embedded) => {
-                let compressed = Box::new(CompressedReader::open(input, embedded, &mut metadata)?);
-                let length = compressed.frames().map_or(Length::Unknown, Length::About);
-                (compressed.stream().clone(), length, Source::Compressed(compressed))
+            Payload::Compressed(payload) => {
+                let reader = Box::new(CompressedReader::open(input, payload, &mut metadata)?);
+                let length = reader.frames.map_or(Length::Unknown, Length::Stated);
+                (reader.track.stream.clone(), length, Source::Compressed(reader))
             }
         };
         metadata.interpret_tags();
         if let Length::Exact(frames) = length {
             metadata.fix_loop_ends(frames);
         }
-        let earlier_faults = metadata.warning.into_iter().map(String::from).collect();
-        let (kind, frames_read) = (None, 0);
-        Ok(AudioReader {
-            name,
-            kind,
-            stream,
-            length,
-            metadata,
-            source,
-            frames_read,
-            earlier_faults,
-        })
+        let old_faults = metadata.warning.into_iter().map(String::from).collect();
+        Ok(Self { name, kind: None, stream, length, metadata, source, frames_read: 0, old_faults })
     }
 
     /// Applies the user's choice of ADX arithmetic, which no header states, and of G.726 bit order,
     /// which a header may get wrong. Other changes are ignored. Call it before the first `read`.
     pub fn overrule(&mut self, change: impl FnOnce(&mut Format)) {
         let SampleFormat::Codec(params) = &mut self.stream.sample_format else { return };
-        let Source::Contiguous(payload) = &mut self.source else { return };
+        let Source::Contiguous(reader) = &mut self.source else { return };
         let mut wanted = params.format;
         change(&mut wanted);
         if adx::holds(params.format.codec) && adx::holds(wanted.codec) {
@@ -153,7 +137,7 @@ impl AudioReader {
         if params.format.codec == super::codec("g726") {
             params.format.nibble_order = wanted.nibble_order;
         }
-        payload.decode_as(self.stream.clone());
+        reader.decode_as(self.stream.clone());
     }
 
     /// Returns the exact length in frames, decoding all audio to a temporary file if the header
@@ -174,14 +158,10 @@ impl AudioReader {
         let length = file.stream_position()?;
         file.rewind()?;
         let input = Input::new(name, file, Some(length));
-        let floats =
-            Stream { sample_format: SampleFormat::Pcm(Pcm::F32, Endian::Little), ..self.stream };
-        self.earlier_faults = self.faults();
-        self.source = Source::Contiguous(Box::new(ContiguousReader::new(
-            input,
-            floats,
-            PayloadEnd::default(),
-        )));
+        let floats = self.stream.with_pcm(Pcm::F32, Endian::Little);
+        let reader = ContiguousReader::new(input, floats, PayloadEnd::default());
+        self.old_faults = self.faults();
+        self.source = Source::Contiguous(Box::new(reader));
         let frames = std::mem::take(&mut self.frames_read);
         self.length = Length::Exact(frames);
         Ok(frames)
@@ -189,10 +169,9 @@ impl AudioReader {
 
     /// Skips to the end and returns the total frames. It decodes only if the length is not exact.
     pub fn skip_to_the_end(&mut self) -> Result<u64> {
-        if let (Length::Exact(frames), Source::Contiguous(payload)) =
-            (self.length, &mut self.source)
+        if let (Length::Exact(frames), Source::Contiguous(reader)) = (self.length, &mut self.source)
         {
-            payload.skip_all(frames);
+            reader.skip_all(frames);
             self.frames_read = frames;
         }
         while self.read()?.is_some() {}
@@ -211,7 +190,7 @@ impl AudioReader {
     /// The id of one of our codecs, or a name such as "FLAC" or "16-bit PCM".
     pub fn coding_name(&self) -> &'static str {
         match (&self.source, &self.stream.sample_format) {
-            (Source::Compressed(compressed), _) => compressed.codec_name(),
+            (Source::Compressed(reader), _) => reader.track.codec_name,
             (_, SampleFormat::Pcm(pcm, _)) => pcm.name(),
             (_, SampleFormat::Codec(params)) => params.format.codec.spec().id,
         }
@@ -236,9 +215,9 @@ impl AudioReader {
     /// Decodes the next batch of whole frames, or returns `None` at the end.
     pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
         let samples = match &mut self.source {
-            Source::Contiguous(payload) => payload.read(),
+            Source::Contiguous(reader) => reader.read(),
             Source::Demuxed(reader) => reader.read(),
-            Source::Compressed(compressed) => compressed.read().map(|it| it.map(Samples::Float)),
+            Source::Compressed(reader) => reader.read().map(|it| it.map(Samples::Float)),
         };
         let samples = samples.with_context(|| self.name.clone())?;
         self.frames_read += (samples.map_or(0, Samples::count) / self.stream.channels) as u64;
@@ -248,7 +227,7 @@ impl AudioReader {
     /// Describes any truncation or damage that was found. Call it after the last `read`.
     pub fn faults(&self) -> Vec<String> {
         let (unmet_length, is_truncated, other) = match &self.source {
-            Source::Contiguous(payload) => (payload.unmet_length(), payload.ends_mid_block(), None),
+            Source::Contiguous(it) => (it.unmet_length(), it.ends_mid_block(), None),
             Source::Demuxed(it) => (None, it.is_truncated, it.demuxer.fault()),
             Source::Compressed(it) => (it.unmet_length(), it.is_truncated, it.fault()),
         };
@@ -257,7 +236,7 @@ impl AudioReader {
             Some(stated) => Some(format!("is truncated: {frames} of {stated} samples are there")),
             None => is_truncated.then(|| format!("is truncated after {frames} samples")),
         };
-        truncation.into_iter().chain(other).chain(self.earlier_faults.iter().cloned()).collect()
+        truncation.into_iter().chain(other).chain(self.old_faults.iter().cloned()).collect()
     }
 
     pub fn warning(&self) -> Option<String> {

@@ -5,8 +5,7 @@ use anyhow::Result;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 
-/// The filter's length in frames of the lower rate. The response is flat to about 0.48 of that
-/// rate.
+/// The filter's length in frames of the lower rate. It is flat to about 0.48 of that rate.
 const TAPS: u32 = 1024;
 /// Extreme ratios get a shorter filter, to bound the memory.
 const MAX_HIGH_RATE_TAPS: u32 = 1 << 17;

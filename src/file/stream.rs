@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, ensure};
 
+use super::payload::PayloadSize;
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
     BlockLength, Codebook, Codec, Coding, Decoder, Encoder, Feature, Format, Search, Squeezer,
@@ -73,6 +74,10 @@ impl Stream {
         Stream { rate, channels, channel_mask: 0, sample_format: SampleFormat::Pcm(pcm, endian) }
     }
 
+    pub(super) fn with_pcm(&self, pcm: Pcm, endian: Endian) -> Stream {
+        Stream { sample_format: SampleFormat::Pcm(pcm, endian), ..*self }
+    }
+
     pub fn codec_params(&self) -> Option<&Coded> {
         match &self.sample_format {
             SampleFormat::Pcm(..) => None,
@@ -98,6 +103,7 @@ impl Stream {
         }))
     }
 
+    /// The repacker for a codec whose blocks vary in size in a file, as the TMS5220's do.
     pub(super) fn squeezer(&self) -> Option<Squeezer> {
         Format::new(self.codec()?, 1).squeezer()
     }
@@ -107,18 +113,15 @@ impl Stream {
         let (frames, bytes) = match &self.sample_format {
             SampleFormat::Pcm(pcm, _) => (1, pcm.bytes() * self.channels),
             SampleFormat::Codec(params) => {
-                let layout = params.format.layout();
+                let block = params.format.layout().block();
                 let interleaved = self.channels / params.format.channels;
-                (
-                    params.used_frames.unwrap_or(layout.block().frames),
-                    layout.block().bytes * interleaved,
-                )
+                (params.used_frames.unwrap_or(block.frames), block.bytes * interleaved)
             }
         };
         PayloadSize { frames: frames as u64, bytes: bytes as u64 }
     }
 
-    /// The size of `frames` frames, with the bytes rounded up to whole blocks.
+    /// The size of `frames` frames in whole blocks, capped so that sums with it cannot overflow.
     pub(super) fn size_of(&self, frames: u64) -> PayloadSize {
         let block = self.block();
         let bytes = frames.div_ceil(block.frames).saturating_mul(block.bytes);
@@ -129,8 +132,7 @@ impl Stream {
     pub(super) fn frames_in(&self, bytes: u64) -> u64 {
         let block = self.block();
         let SampleFormat::Codec(params) = &self.sample_format else { return bytes / block.bytes };
-        // The count does not depend on the data, so decode zeros for the preamble and partial
-        // block.
+        // The count does not depend on the data, so decode zeros for the preamble and the rest.
         let preamble = params.format.layout().preamble_bytes() as u64;
         let whole_blocks = bytes.saturating_sub(preamble) / block.bytes;
         let mut samples = Vec::new();
@@ -140,12 +142,6 @@ impl Stream {
         let ends = (samples.len() / self.channels).min(params.used_frames.unwrap_or(usize::MAX));
         whole_blocks.saturating_mul(block.frames).saturating_add(ends as u64)
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PayloadSize {
-    pub frames: u64,
-    pub bytes: u64,
 }
 
 impl Coded {

@@ -93,12 +93,13 @@ const NOT_AUDIO: &[Signature] = &[
 
 pub(super) fn identify(head: &[u8]) -> Identity {
     let find = |signatures: &[Signature]| {
-        let matches =
-            |&&(at, magic, _): &&Signature| head.get(at..).is_some_and(|it| it.starts_with(magic));
-        signatures.iter().find(matches).map(|&(_, _, name)| name)
+        let has = |at, magic| head.get(at..).is_some_and(|rest: &[u8]| rest.starts_with(magic));
+        signatures.iter().find(|&&(at, magic, _)| has(at, magic)).map(|&(.., name)| name)
     };
-    let audio = find(AUDIO).or_else(|| find_recurring_sync(head)).map(Identity::UnreadableAudio);
-    audio.or(find(NOT_AUDIO).map(Identity::NotAudio)).unwrap_or(Identity::Unknown)
+    match find(AUDIO).or_else(|| find_recurring_sync(head)) {
+        Some(name) => Identity::UnreadableAudio(name),
+        None => find(NOT_AUDIO).map_or(Identity::Unknown, Identity::NotAudio),
+    }
 }
 
 /// Detects streams whose sync word has only two bytes, by its recurring at a regular interval.

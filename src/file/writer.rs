@@ -1,12 +1,11 @@
-//! Writes a codec's bytes through a container's muxer, and rewrites the header at the end if it
-//! can.
+//! Writes a codec's bytes through a muxer, and rewrites the header at the end where possible.
 
 use anyhow::{Context, Result};
 
 use super::formats::{adx, aiff, au, aud, brr, dsp, raw, vag, voc, wav, xa};
 use super::muxer::{Contents, Muxer, PacketPosition};
-use super::stream::PayloadSize;
-use super::{Container, Length, Output};
+use super::payload::PayloadSize;
+use super::{Container, Output};
 use crate::codec::Squeezer;
 
 /// A smaller write is buffered, and a larger one goes straight to the output.
@@ -56,7 +55,7 @@ impl ContainerWriter {
             frames,
             ..contents.stream.size_of(muxer.padded_frames(frames.min(1 << 62)))
         });
-        let exact = expected.filter(|_| matches!(contents.length, Length::Exact(_)));
+        let exact = expected.filter(|_| contents.length.exact().is_some());
         // An estimated size is checked against the container's limit, but is not written.
         let header = muxer.header(expected).and_then(|_| muxer.header(exact));
         Ok(ContainerWriter {

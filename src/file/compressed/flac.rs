@@ -6,7 +6,7 @@ use symphonia::core::io::BufReader;
 use symphonia::core::meta::{METADATA_ID_NULL, MetadataBuilder, MetadataInfo};
 use symphonia::default::meta::embedded::flac::{read_flac_comment_block, read_flac_picture_block};
 
-use super::{CompressedPayload, Compression, TRUNCATED_BEFORE_AUDIO};
+use super::{Compression, TRUNCATED};
 use crate::file::chunks::MAX_CHUNKS;
 use crate::file::fields::FieldReader;
 use crate::file::metadata::aiff::AiffParser;
@@ -38,8 +38,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let mut foreign = ForeignChunks::default();
     for count in 1.. {
         ensure!(count <= MAX_CHUNKS, "has more than {MAX_CHUNKS} blocks before its sound");
-        let &[flags, a, b, c] =
-            input.read_up_to(4)?.first_chunk().context(TRUNCATED_BEFORE_AUDIO)?;
+        let &[flags, a, b, c] = input.read_up_to(4)?.first_chunk().context(TRUNCATED)?;
         let (kind, size) = (flags & !LAST_BLOCK, u32::from_be_bytes([0, a, b, c]));
         let end = input.position() + u64::from(size);
         let is_wanted = matches!(kind, APPLICATION | COMMENTS | CUE_SHEET | PICTURE);
@@ -56,7 +55,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
                 metadata.note_unread("a damaged block of metadata".into());
             }
         }
-        ensure!(input.skip_to(end)?, TRUNCATED_BEFORE_AUDIO);
+        ensure!(input.skip_to(end)?, TRUNCATED);
         if flags & LAST_BLOCK != 0 {
             break;
         }
@@ -86,7 +85,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let block_header = [LAST_BLOCK | STREAM_INFO, 0, 0, STREAM_INFO_BYTES as u8];
     let header = [MAGIC, &block_header, &info[..]].concat();
     let kind = Compression::Flac(is_early_variable.then_some(max_block));
-    Ok(Payload::Compressed(CompressedPayload { header, ..CompressedPayload::whole(kind) }))
+    Ok(Payload::compressed(kind, header, None))
 }
 
 fn read_tags(kind: u8, body: &[u8], metadata: &mut Metadata) -> Result<()> {

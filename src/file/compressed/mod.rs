@@ -1,6 +1,5 @@
-//! Decodes FLAC, Vorbis, Opus, MP3, AAC and ALAC with Symphonia, `lewton` and `rusty-opus`. It adds
-//! gapless trimming (of the encoder's delay and padding), and conceals damaged packets with
-//! silence.
+//! Decodes FLAC, Vorbis, Opus, MP3, AAC and ALAC with Symphonia, `lewton` and `rusty-opus`. It also
+//! trims the encoder's delay and padding, and replaces damaged packets with silence.
 
 mod catch_panic;
 pub mod flac;
@@ -25,7 +24,7 @@ pub use packets::PacketTable;
 pub use payload::{CompressedPayload, Compression, probe_adts};
 
 use super::metadata::tags::TagStyle;
-use super::{Input, Metadata, Stream};
+use super::{Input, Metadata};
 use catch_panic::catch_panic;
 use mp4::EditList;
 use packets::PacketSource;
@@ -33,7 +32,7 @@ use track::Track;
 
 /// The most frames of silence that replace one damaged or missing packet.
 const MAX_SILENCE_FRAMES: u64 = 1 << 16;
-const TRUNCATED_BEFORE_AUDIO: &str = "is cut short before its sound begins";
+const TRUNCATED: &str = "is cut short before its sound begins";
 
 fn is_truncated(error: &Error) -> bool {
     matches!(error, Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof)
@@ -41,7 +40,7 @@ fn is_truncated(error: &Error) -> bool {
 
 fn to_user_error(error: Error) -> anyhow::Error {
     match error {
-        _ if is_truncated(&error) => anyhow::anyhow!(TRUNCATED_BEFORE_AUDIO),
+        _ if is_truncated(&error) => anyhow::anyhow!(TRUNCATED),
         Error::IoError(error) => error.into(),
         error => error.into(),
     }
@@ -62,12 +61,12 @@ pub struct CompressedReader {
     quirk: Quirk,
     source: PacketSource,
     /// The current track. A chained Ogg file has several in sequence.
-    track: Track,
+    pub track: Track,
     samples: Vec<f32>,
     /// The frames of encoder delay still to drop, in formats where Symphonia does not drop them.
     frames_to_skip: u64,
     /// The length according to the header.
-    frames: Option<u64>,
+    pub frames: Option<u64>,
     /// Whether everything decoded beyond `frames` is encoder padding, to be dropped.
     is_padded: bool,
     frames_read: u64,
@@ -78,11 +77,7 @@ pub struct CompressedReader {
 }
 
 impl CompressedReader {
-    pub fn open(
-        input: Input,
-        payload: CompressedPayload,
-        metadata: &mut Metadata,
-    ) -> Result<CompressedReader> {
+    pub fn open(input: Input, payload: CompressedPayload, metadata: &mut Metadata) -> Result<Self> {
         let quirk = match payload.kind {
             Compression::Flac(fake_block_size) => Quirk::Flac(fake_block_size),
             Compression::Mp3 => Quirk::Mp3,
@@ -139,12 +134,12 @@ impl CompressedReader {
     }
 
     fn read_tags(&mut self, metadata: &mut Metadata) {
-        let style =
-            if matches!(self.quirk, Quirk::Mp4(_)) { TagStyle::Mp4 } else { TagStyle::Plain };
+        let is_mp4 = matches!(self.quirk, Quirk::Mp4(_));
+        let style = if is_mp4 { TagStyle::Mp4 } else { TagStyle::Plain };
         let Some(reader) = self.source.reader() else { return };
         if let Some(read) = reader.metadata().skip_to_latest() {
-            let of_tracks = read.per_track.iter().map(|track| &track.metadata);
-            for container in [&read.media].into_iter().chain(of_tracks) {
+            let per_track = read.per_track.iter().map(|track| &track.metadata);
+            for container in [&read.media].into_iter().chain(per_track) {
                 for key in metadata.import(style, container) {
                     metadata.note_unread(format!("the `{key}` tag"));
                 }
@@ -153,19 +148,6 @@ impl CompressedReader {
         if let Some(chapters) = reader.chapters() {
             metadata.import_chapters(chapters, self.track.stream.rate);
         }
-    }
-
-    pub fn stream(&self) -> &Stream {
-        &self.track.stream
-    }
-
-    pub fn codec_name(&self) -> &'static str {
-        self.track.codec_name
-    }
-
-    /// The length according to the header.
-    pub fn frames(&self) -> Option<u64> {
-        self.frames
     }
 
     /// The length that the header stated, if fewer frames came. Call it after the last `read`.
@@ -220,8 +202,8 @@ impl CompressedReader {
             }
         }
         let last_end = self.packet_end.replace(start.saturating_add_unsigned(packet.dur.get()));
-        last_end
-            .map_or(0, |end| start.saturating_sub(end).clamp(0, MAX_SILENCE_FRAMES as i64) as u64)
+        let gap = last_end.map_or(0, |end| start.saturating_sub(end));
+        gap.clamp(0, MAX_SILENCE_FRAMES as i64) as u64
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {

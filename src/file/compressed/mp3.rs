@@ -3,8 +3,8 @@
 
 use anyhow::{Context, Result};
 
-use super::{CompressedPayload, Compression};
-use crate::file::input::Input;
+use super::Compression;
+use crate::file::Input;
 use crate::file::metadata::{Metadata, id3};
 use crate::file::payload::Payload;
 use crate::file::probe::PROBE_BYTES;
@@ -19,31 +19,17 @@ pub fn probe(head: &[u8]) -> bool {
 /// The offset of the first frame. Unlike `probe`, this accepts a very short file or leading junk.
 pub fn find(head: &[u8]) -> Option<usize> {
     let is_short = head.len() < 8192 && starts_with_frames(head, 1);
-    is_short.then_some(0).or_else(|| (0..head.len()).find(|&start| probe(&head[start..])))
+    if is_short { Some(0) } else { (0..head.len()).find(|&start| probe(&head[start..])) }
 }
 
 pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
-    read_embedded(input, None, metadata)
-}
-
-/// Reads the tags of an MP3 stream in the next `bytes` of `input` (`None` for all).
-pub fn read_embedded(
-    input: &mut Input,
-    bytes: Option<u64>,
-    metadata: &mut Metadata,
-) -> Result<Payload> {
-    input.end_after(bytes.unwrap_or(u64::MAX));
     if let Some(tag_bytes) = id3::leading_tag_size(input.peek(PROBE_BYTES)?) {
         id3::read_from_input(input, tag_bytes, metadata)?;
     }
-    let start =
-        find(input.peek(PROBE_BYTES)?).context("claims to hold MP3, and has no MP3 frames")?;
-    input.skip(start as u64)?;
+    let start = find(input.peek(PROBE_BYTES)?);
+    input.skip(start.context("claims to hold MP3, and has no MP3 frames")? as u64)?;
     let bytes = read_trailing_tags(input, metadata)?;
-    Ok(Payload::Compressed(CompressedPayload {
-        bytes,
-        ..CompressedPayload::whole(Compression::Mp3)
-    }))
+    Ok(Payload::compressed(Compression::Mp3, Vec::new(), bytes))
 }
 
 /// Reads the trailing ID3v1 and APE tags, and returns the stream's size without them (`None` for a
@@ -90,6 +76,7 @@ fn parse_frame_header(bytes: &[u8]) -> Option<(usize, usize)> {
     let (bitrate_index, rate_index, padding) = (rates >> 4, rates >> 2 & 3, rates >> 1 & 1);
     let kbits = kbits.get(usize::from(bitrate_index).checked_sub(1)?)?;
     let rate = [44_100, 48_000, 32_000].get(usize::from(rate_index))? / rate_divisor;
+    // 1 kbit/s is 125 bytes per second.
     Some((samples * kbits * 125 / rate + usize::from(padding), rate))
 }
 

@@ -3,13 +3,12 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::{CompressedPayload, Compression};
+use super::Compression;
 use crate::file::fields::FieldReader;
 use crate::file::payload::Payload;
 use crate::file::{Endian, Input, Metadata};
 
-/// The size limit for the `moov` box, which Symphonia loads whole. An hour of AAC takes under 1
-/// MiB.
+/// The size limit for `moov`, which Symphonia loads whole. An hour of AAC takes under 1 MiB.
 const MAX_MOOV_BYTES: u64 = 32 << 20;
 /// The limit on sibling boxes. A day of audio in one-second fragments has fewer.
 const MAX_BOXES: usize = 200_000;
@@ -17,6 +16,7 @@ const MAX_BOXES: usize = 200_000;
 /// A range of byte positions in the file.
 type Span = std::ops::Range<u64>;
 
+/// The part of an MP4 track that is to be played: `seconds` of it, after the encoder's delay.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EditList {
     pub delay_seconds: f64,
@@ -41,14 +41,11 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     let moov = moov.context("is MP4 without its index (`moov`): it is cut short or damaged")?;
     let bytes = moov.end - moov.start;
     ensure!(bytes <= MAX_MOOV_BYTES, "its index has {bytes} bytes; the limit is 32 MiB");
-    let edits = read_edits(input, &moov).unwrap_or_default();
-    let is_fragmented = find(input, &moov, &[b"mvex"])?.is_some();
+    let mut edits = read_edits(input, &moov).unwrap_or_default();
+    edits.is_fragmented = find(input, &moov, &[b"mvex"])?.is_some();
     check_fragments(input, &file)?;
     input.seek_to(0)?;
-    Ok(Payload::Compressed(CompressedPayload::whole(Compression::Mp4(EditList {
-        is_fragmented,
-        ..edits
-    }))))
+    Ok(Payload::compressed(Compression::Mp4(edits), Vec::new(), None))
 }
 
 /// Rejects absurd packet counts, as Symphonia iterates over every packet that a fragment claims.

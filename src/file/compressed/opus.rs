@@ -46,10 +46,8 @@ impl Opus {
                 mapping = fields.rest();
             }
         }
-        ensure!(
-            (1..=channels).contains(&streams) && coupled <= streams && channels <= mapping.len(),
-            "its Opus header is damaged"
-        );
+        let is_valid = (1..=channels).contains(&streams) && coupled <= streams;
+        ensure!(is_valid && channels <= mapping.len(), "its Opus header is damaged");
         let stream = |index: usize| {
             let channels = 1 + usize::from(index < coupled);
             let decoder = OpusDecoder::new(RATE as i32, channels)?;

@@ -30,14 +30,9 @@ pub struct CompressedPayload {
 }
 
 impl CompressedPayload {
-    pub fn whole(kind: Compression) -> CompressedPayload {
-        CompressedPayload { kind, header: Vec::new(), bytes: None }
-    }
-
     pub(super) fn open(self, input: Input) -> Result<PacketSource, Error> {
         let options = FormatOptions::default();
-        let buffered =
-            |source: Box<dyn MediaSource>| MediaSourceStream::new(source, <_>::default());
+        let buffered = |it: Box<dyn MediaSource>| MediaSourceStream::new(it, Default::default());
         // Hide that the input can seek, or Symphonia estimates an MP3's length and stops there.
         let piped = |input: Input| {
             let rest = input.take(self.bytes.unwrap_or(u64::MAX));

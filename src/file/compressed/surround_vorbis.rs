@@ -12,7 +12,7 @@ pub(super) struct SurroundVorbis {
     ident: IdentHeader,
     setup: SetupHeader,
     overlap: PreviousWindowRight,
-    wav_order: Vec<usize>,
+    pub wav_order: Vec<usize>,
 }
 
 /// The index of the Vorbis (or Opus) channel for each channel in WAV order.
@@ -40,10 +40,6 @@ impl SurroundVorbis {
         let setup = read_header_setup(setup, ident.audio_channels, block_sizes).context(DAMAGED)?;
         let wav_order = wav_order(ident.audio_channels.into());
         Ok(Some(SurroundVorbis { ident, setup, overlap: PreviousWindowRight::new(), wav_order }))
-    }
-
-    pub fn channels(&self) -> usize {
-        self.wav_order.len()
     }
 
     /// Replaces `samples` with the packet's interleaved frames. Returns `None` if it is damaged.

@@ -45,7 +45,7 @@ impl Decompressor {
         if parameters.codec == CODEC_ID_VORBIS
             && let Some(surround) = SurroundVorbis::new(headers)?
         {
-            let channels = surround.channels();
+            let channels = surround.wav_order.len();
             return Ok((Decompressor::Surround(Box::new(surround)), rate, channels));
         }
         let name = codec_name(parameters);
@@ -68,7 +68,7 @@ impl Decompressor {
     }
 }
 
-pub(super) struct Track {
+pub struct Track {
     pub id: u32,
     decoder: Decompressor,
     pub codec_name: &'static str,
@@ -81,25 +81,22 @@ pub(super) struct Track {
 }
 
 impl Track {
-    pub fn open(source: &PacketSource) -> Result<Track> {
-        let track = source.track().context("holds no sound that we can decode")?;
-        let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
-        let parameters = parameters.context("holds no sound that we can decode")?;
+    pub(super) fn open(source: &PacketSource) -> Result<Track> {
+        const NO_AUDIO: &str = "holds no sound that we can decode";
+        let track = source.track().context(NO_AUDIO)?;
+        let parameters = track.codec_params.as_ref().and_then(|it| it.audio()).context(NO_AUDIO)?;
         let (decoder, rate, channels) = Decompressor::new(parameters)?;
         Stream::check_limits(rate, channels)?;
+        let mut stream = Stream::pcm(rate, channels, Pcm::F32, Endian::Little);
         // Symphonia's position bits are those of WAV's channel mask.
-        let channel_mask = match parameters.channels {
-            Some(Channels::Positioned(positions)) => positions.bits().try_into().unwrap_or(0),
-            _ => 0,
-        };
+        if let Some(Channels::Positioned(positions)) = parameters.channels {
+            stream.channel_mask = positions.bits().try_into().unwrap_or(0);
+        }
         Ok(Track {
             id: track.id,
             decoder,
             codec_name: codec_name(parameters),
-            stream: Stream {
-                channel_mask,
-                ..Stream::pcm(rate, channels, Pcm::F32, Endian::Little)
-            },
+            stream,
             frames: track.num_frames.filter(|&frames| frames > 0),
             delay: track.delay.unwrap_or(0).into(),
             packet_frames: parameters.max_frames_per_packet.unwrap_or(0),

@@ -7,13 +7,12 @@ use anyhow::{Context, Result, ensure};
 use crate::codec::{Codec, Format};
 use crate::file::fields::{FieldReader, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, Muxer};
-use crate::file::payload::{Payload, PayloadEnd};
-use crate::file::stream::{Coded, PayloadSize, Stream, codec};
-use crate::file::{Endian, Input, Metadata, SampleLoop};
+use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
+use crate::file::{Coded, Endian, Input, Metadata, SampleLoop, Stream, codec};
 
 const MAGIC: [u8; 2] = [0x80, 0];
 /// The copyright string that ends the header.
-const SIGNATURE: &[u8; 6] = b"(c)CRI";
+const COPYRIGHT: &[u8; 6] = b"(c)CRI";
 /// The only supported encoding type, block size in bytes and bits per code.
 const STANDARD: [u8; 3] = [3, FRAME_BYTES as u8, 4];
 /// The size of one channel's block.
@@ -41,14 +40,14 @@ fn header_bytes(head: &[u8]) -> Option<usize> {
 }
 
 pub fn probe(head: &[u8]) -> bool {
-    header_bytes(head).and_then(|bytes| head.get(..bytes)).is_some_and(|it| it.ends_with(SIGNATURE))
+    header_bytes(head).and_then(|bytes| head.get(..bytes)).is_some_and(|it| it.ends_with(COPYRIGHT))
 }
 
 pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
     let bytes = header_bytes(input.peek(4)?).context("is not an ADX file")?;
     let header = input.read_up_to(bytes)?;
-    let mut fields =
-        FieldReader::new(header.strip_suffix(SIGNATURE).unwrap_or(&header), Endian::Big);
+    let header = header.strip_suffix(COPYRIGHT).unwrap_or(&header);
+    let mut fields = FieldReader::new(header, Endian::Big);
     let [_, _, _, _, kind, block_bytes, bits, channels] = fields.array()?;
     let (rate, count, cutoff) = (fields.u32()?, fields.u32()?, fields.u16()?);
     let [version, flags] = fields.array()?;
@@ -108,8 +107,7 @@ impl AdxMuxer {
 impl Muxer for AdxMuxer {
     fn header(&self, size: Option<PayloadSize>) -> Result<Vec<u8>> {
         const VERSION: u16 = 0x0300;
-        let to_u32 =
-            |count: u64| u32::try_from(count).ok().context("ADX holds at most 2^32 samples");
+        let to_u32 = |n: u64| u32::try_from(n).ok().context("ADX holds at most 2^32 samples");
         let format = &self.format;
         let cutoff = u16::try_from(format.cutoff).ok();
         let cutoff = cutoff.context("ADX's cutoff is at most 65535 Hz")?;
@@ -130,8 +128,8 @@ impl Muxer for AdxMuxer {
                 header.extend(u32s_be(&[to_u32(frame)?, to_u32(offset)?]));
             }
         }
-        header.resize(header_bytes as usize - SIGNATURE.len(), 0);
-        header.extend(SIGNATURE);
+        header.resize(header_bytes as usize - COPYRIGHT.len(), 0);
+        header.extend(COPYRIGHT);
         Ok(header)
     }
 

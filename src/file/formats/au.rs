@@ -6,9 +6,8 @@ use crate::codec::NibbleOrder;
 use crate::file::fields::{FieldReader, field_text, u32s_be};
 use crate::file::metadata::tags::{COMMENT, TagStyle};
 use crate::file::muxer::{Contents, Muxer};
-use crate::file::payload::{Payload, PayloadEnd};
-use crate::file::stream::{Coded, PayloadSize, Stream, codec};
-use crate::file::{Endian, Input, Metadata, Pcm};
+use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
+use crate::file::{Coded, Endian, Input, Metadata, Pcm, Stream, codec};
 
 const FIELD_BYTES: u32 = 24;
 /// The size of the header that we write: the fields and the shortest annotation all readers accept.

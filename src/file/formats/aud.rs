@@ -5,9 +5,8 @@ use anyhow::{Context, Result, ensure};
 use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, u16s_le, u32s_le};
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
-use crate::file::payload::{Length, Payload};
-use crate::file::stream::{PayloadSize, Stream};
-use crate::file::{Endian, Input, Metadata};
+use crate::file::payload::{Length, Payload, PayloadSize};
+use crate::file::{Endian, Input, Metadata, Stream};
 
 const CHUNK_MAGIC: [u8; 4] = 0xDEAF_u32.to_le_bytes();
 const CHUNK_HEADER_BYTES: usize = 8;
@@ -25,7 +24,7 @@ const EXPANSION: u64 = 4;
 /// The header's size. AUD has no magic number, so this looks for that of the first chunk.
 fn header_bytes(head: &[u8]) -> Option<usize> {
     HEADER_BYTES.into_iter().find(|&bytes| match head.get(bytes - 2..bytes + CHUNK_HEADER_BYTES) {
-        Some([0..=3, SND1 | IMA, _, _, _, _, mark @ ..]) => mark == CHUNK_MAGIC,
+        Some([0..=3, SND1 | IMA, _, _, _, _, magic @ ..]) => magic == CHUNK_MAGIC,
         _ => false,
     })
 }
@@ -46,7 +45,7 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     let stream = Stream::for_codec("westwood", rate.into(), channels)?;
     let frames = decoded_bytes.map(|bytes| u64::from(bytes) / 2 / channels as u64);
     let chunks = AudDemuxer { end: input.position() + u64::from(stated_bytes) };
-    Ok(Payload::Demuxed(stream, Box::new(chunks), frames.map_or(Length::Unknown, Length::About)))
+    Ok(Payload::Demuxed(stream, Box::new(chunks), frames.map_or(Length::Unknown, Length::Stated)))
 }
 
 struct AudDemuxer {

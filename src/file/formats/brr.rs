@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
-use crate::file::stream::PayloadSize;
+use crate::file::payload::PayloadSize;
 use crate::file::{Input, Metadata, SampleLoop};
 
 const BLOCK_BYTES: usize = 9;
@@ -47,6 +47,7 @@ fn has_prefix(input: &mut Input) -> Result<bool> {
     let head = input.peek(EXAMINED)?;
     let has_valid_headers = |start: usize| {
         let mut headers = head.iter().skip(start).step_by(BLOCK_BYTES).rev().skip(1);
+        // Before the last block, a valid header has a shift of at most 12 and no end flag.
         headers.all(|header| header >> 4 <= 12 && header & END_FLAG == 0)
     };
     let points_at_a_block =

@@ -7,7 +7,7 @@ use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::*;
 
 use crate::file::chunks::ChunkReader;
-use crate::file::compressed::{CompressedPayload, Compression, PacketTable};
+use crate::file::compressed::{Compression, PacketTable};
 use crate::file::fields::{FieldReader, field_text};
 use crate::file::metadata::tags::TagStyle;
 use crate::file::metadata::{MAX_ENTRIES, Metadata};
@@ -46,11 +46,11 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             b"data" if data.is_none() => {
                 let bytes = chunks.payload_size(chunk);
                 data = Some((chunk, bytes));
-                if !chunks.skip_payload(chunk, bytes, description.is_some())? {
+                if !chunks.skip_data(chunk, bytes, description.is_some())? {
                     break;
                 }
             }
-            _ => match (&chunk.id, chunks.optional_body(chunk, metadata)?) {
+            _ => match (&chunk.id, chunks.optional(chunk, metadata)?) {
                 (b"info", Some(body)) => read_tags(&body, metadata),
                 (_, Some(body)) => metadata.add_other_chunk(chunk.id, body),
                 _ => {}
@@ -66,7 +66,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         CafFormat::Native(stream) => {
             // With constant packets, the table only gives the number of valid frames.
             let frames =
-                table.and_then(|it| FieldReader::new(it.get(8..)?, Endian::Big).u64().ok());
+                table.and_then(|it| Some(u64::from_be_bytes(*it.get(8..)?.first_chunk()?)));
             let end = PayloadEnd { bytes, frames: frames.filter(|&it| it > 0), end_marker: false };
             Ok(Payload::Contiguous(Stream { channel_mask, ..stream }, end))
         }
@@ -88,7 +88,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
                 delay,
                 frames,
             };
-            Ok(Payload::Compressed(CompressedPayload::whole(Compression::Caf(Box::new(table)))))
+            Ok(Payload::compressed(Compression::Caf(Box::new(table)), Vec::new(), None))
         }
     }
 }

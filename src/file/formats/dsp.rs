@@ -1,5 +1,4 @@
-//! The GameCube and Wii DSP container: a 96-byte header with the codebook and loop, then mono
-//! ADPCM.
+//! The GameCube and Wii DSP container: a 96-byte header with codebook and loop, then mono ADPCM.
 
 use std::ops::Range;
 
@@ -7,9 +6,8 @@ use anyhow::{Context, Result, bail};
 
 use crate::file::fields::{FieldReader, i16s_be, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, DecodedExcerpt, Muxer, PacketPosition};
-use crate::file::payload::{Payload, PayloadEnd};
-use crate::file::stream::{Coded, PayloadSize, RATES, Stream, codec};
-use crate::file::{Endian, Input, Metadata, SampleLoop};
+use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
+use crate::file::{Coded, Endian, Input, Metadata, RATES, SampleLoop, Stream, codec};
 
 const HEADER_BYTES: usize = 96;
 const BLOCK_BYTES: usize = 8;
@@ -73,8 +71,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     Ok(Payload::Contiguous(Stream::coded(params, 1), end))
 }
 
-/// The header stores the decoder's state at the start and at the loop, so a loop can start
-/// anywhere.
+/// Stores the decoder's state at the loop in the header, so that a loop can start on any frame.
 pub struct DspMuxer {
     params: Coded,
     looped: Option<Range<u64>>,
@@ -97,12 +94,10 @@ impl Muxer for DspMuxer {
         let frames = size.map_or(0, |size| size.frames).max(1);
         let nibbles = u32::try_from(nibble_address(frames - 1) + 1);
         let nibbles = nibbles.ok().context("DSP holds at most 2 GiB")?;
-        let played = self.looped.clone().unwrap_or(0..frames);
-        let [start, last, first] =
-            [played.start, played.end - 1, 0].map(|it| nibble_address(it) as u32);
+        let Range { start, end } = self.looped.clone().unwrap_or(0..frames);
         let mut header = u32s_be(&[frames as u32, nibbles, self.params.format.sample_rate]);
         header.extend(u16s_be(&[self.looped.is_some().into(), 0]));
-        header.extend(u32s_be(&[start, last, first]));
+        header.extend(u32s_be(&[start, end - 1, 0].map(|frame| nibble_address(frame) as u32)));
 
         let mut values = self.params.tuning().codebook.values().to_vec();
         values.resize(COEFFICIENTS, 0);

@@ -24,19 +24,17 @@ pub struct ChipMuxer {
 
 impl ChipMuxer {
     pub fn new(stream: &Stream) -> ChipMuxer {
-        let format =
-            stream.codec_params().map(|params| params.format).filter(|it| it.bits.is_none());
-        let codec = format.map_or("", |format| format.codec.spec().id);
+        let format = stream.codec_params().map(|params| params.format);
+        let codec = format.filter(|it| it.bits.is_none()).map_or("", |it| it.codec.spec().id);
         ChipMuxer { codec, block_bytes: stream.block().bytes as usize }
     }
 }
 
 impl Muxer for ChipMuxer {
     fn padded_frames(&self, frames: u64) -> u64 {
+        let dmc_steps = frames.div_ceil(8).saturating_sub(1).div_ceil(DMC_STEP_BYTES);
         match self.codec {
-            "dmc" => {
-                8 * (frames.div_ceil(8).saturating_sub(1).next_multiple_of(DMC_STEP_BYTES) + 1)
-            }
+            "dmc" => 8 * (dmc_steps * DMC_STEP_BYTES + 1),
             "ym2610a" | "ym2608" => frames.next_multiple_of(YAMAHA_PAGE_FRAMES),
             _ => frames,
         }

@@ -1,16 +1,13 @@
 //! The PlayStation's VAG container. The loop is stored in the blocks' flags, not in the header.
 
-use std::ops::Range;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, field_text, u32s_be};
 use crate::file::metadata::tags::{TITLE, TagStyle};
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
-use crate::file::payload::{Length, Payload, PayloadEnd};
-use crate::file::stream::{PayloadSize, Stream};
-use crate::file::{Endian, Input, Metadata, SampleLoop};
+use crate::file::payload::{Length, Payload, PayloadEnd, PayloadSize};
+use crate::file::{Endian, Input, Metadata, SampleLoop, Stream};
 
 pub(super) const BLOCK_BYTES: usize = 16;
 pub const BLOCK_FRAMES: u64 = 28;
@@ -22,6 +19,7 @@ const MAX_INTERLEAVE: usize = 1 << 20;
 const VERSION: u32 = 0x20;
 /// These versions state a channel count, and may use the Vita's extra filters (HEVAG).
 const VITA_VERSIONS: [u32; 2] = [0x2_0001, 0x3_0000];
+/// The number of prediction filters in standard PlayStation ADPCM.
 const FILTERS: u8 = 5;
 
 /// The flags in a block's second byte. All three together (`IDLE`) mark an idle block.
@@ -66,41 +64,38 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     // Some writers count the header too, and some leave the size at zero.
     let is_all = stated == 0 || (stored..=stored + 4 * BLOCK_BYTES as u64).contains(&stated);
     let bytes = if is_all { stored } else { stated };
-    let FlagScan { looped, has_more_filters, has_second_header } = scan(input, channels, bytes)?;
-    ensure!(!(is_vita && has_more_filters), "holds the Vita's HEVAG, which is not supported");
-    ensure!(
-        !has_second_header,
-        "is a stereo VAG with a header for each channel, which is not supported"
-    );
-    metadata.loops.extend(looped.and_then(SampleLoop::forward));
+    metadata.loops.extend(scan_blocks(input, channels, bytes, is_vita)?);
     Ok(Payload::Contiguous(stream, PayloadEnd::after_bytes(Some(bytes))))
 }
 
-#[derive(Default)]
-struct FlagScan {
-    looped: Option<Range<u64>>,
-    has_more_filters: bool,
-    has_second_header: bool,
-}
-
-/// Follows the block flags as the console would, up to the first end flag.
-fn scan(input: &mut Input, channels: usize, bytes: u64) -> Result<FlagScan> {
-    let mut scan = FlagScan::default();
+/// Follows the block flags as the console would, up to the first end flag, to find the loop.
+fn scan_blocks(
+    input: &mut Input,
+    channels: usize,
+    bytes: u64,
+    is_vita: bool,
+) -> Result<Option<SampleLoop>> {
+    let (mut is_hevag, mut has_second_header) = (false, false);
     let (mut start, mut frame) = (0, 0);
+    let mut looped = None;
     input.scan(channels * BLOCK_BYTES, bytes, |block| {
-        scan.has_more_filters |= block[0] >> 4 >= FILTERS;
-        scan.has_second_header |= probe(block);
+        is_hevag |= is_vita && block[0] >> 4 >= FILTERS;
+        has_second_header |= probe(block);
         let flags = if block[1] > IDLE { 0 } else { block[1] };
         if flags & LOOP_START != 0 {
             start = frame;
         }
         frame += BLOCK_FRAMES;
         if flags == END | REPEAT {
-            scan.looped = Some(start..frame);
+            looped = SampleLoop::forward(start..frame);
         }
         flags & END == 0
     })?;
-    Ok(scan)
+    ensure!(!is_hevag, "holds the Vita's HEVAG, which is not supported");
+    if has_second_header {
+        bail!("is a stereo VAG with a header for each channel, which is not supported");
+    }
+    Ok(looped)
 }
 
 /// Demuxes `VAGi`, whose channels alternate every `interleave` bytes, into alternating blocks.
@@ -117,7 +112,7 @@ impl VagiDemuxer {
             is_valid && interleave.is_multiple_of(BLOCK_BYTES),
             "claims an interleave of {interleave} bytes; it must be a multiple of 16, up to 1 MiB"
         );
-        let length = Length::About(channel_bytes / BLOCK_BYTES as u64 * BLOCK_FRAMES);
+        let length = Length::Stated(channel_bytes / BLOCK_BYTES as u64 * BLOCK_FRAMES);
         let demuxer = VagiDemuxer { interleave, bytes_left: channel_bytes };
         Ok(Payload::Demuxed(stream, Box::new(demuxer), length))
     }
@@ -186,7 +181,10 @@ impl Muxer for VagMuxer {
             Some(start) if position.index == start => REPEAT | LOOP_START,
             Some(start) if position.index > start => REPEAT,
             _ => 0,
-        } | if position.is_last { END } else { 0 };
+        };
+        if position.is_last {
+            block[1] |= END;
+        }
         file.extend_from_slice(block);
     }
 }

@@ -17,6 +17,7 @@ const SYNC: [u8; 12] = [0, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF,
 const SECTOR_BYTES: usize = 2352;
 /// The size of the sync pattern, address and mode, which many tools leave out.
 const PREFIX_BYTES: usize = 16;
+const BODY_BYTES: usize = SECTOR_BYTES - PREFIX_BYTES;
 /// The subheader holds file number, channel number, submode and coding info, twice.
 const SUBHEADER_BYTES: usize = 8;
 const GROUP_BYTES: usize = 128;
@@ -61,10 +62,9 @@ fn find_audio(head: &[u8]) -> Option<(usize, usize, XaStream)> {
     let prefix = if sectors.starts_with(&SYNC) { PREFIX_BYTES } else { 0 };
     // Without the sync pattern, rely on the subheader and sound parameters being stored twice.
     let is_doubled = |bytes: &[u8]| bytes[..4] == bytes[4..8];
-    let mut sectors =
-        sectors.chunks_exact(SECTOR_BYTES - PREFIX_BYTES + prefix).map(|it| &it[prefix..]);
-    let first =
-        sectors.find(|it| parse_sector(it).is_some() || (prefix == 0 && !is_doubled(it)))?;
+    let mut sectors = sectors.chunks_exact(prefix + BODY_BYTES).map(|sector| &sector[prefix..]);
+    let is_invalid = |sector: &[u8]| prefix == 0 && !is_doubled(sector);
+    let first = sectors.find(|sector| parse_sector(sector).is_some() || is_invalid(sector))?;
     let (stream, groups) = parse_sector(first)?;
     let is_plausible = is_doubled(first)
         && first[2] & FORM_2 != 0
@@ -96,15 +96,9 @@ struct XaDemuxer {
     others: BTreeSet<XaStream>,
 }
 
-impl XaDemuxer {
-    fn sector_bytes(&self) -> usize {
-        SECTOR_BYTES - PREFIX_BYTES + self.prefix
-    }
-}
-
 impl Demuxer for XaDemuxer {
     fn next(&mut self, input: &mut Input, bytes: &mut Vec<u8>) -> Result<DemuxEvent> {
-        let sector = input.read_up_to(self.sector_bytes())?;
+        let sector = input.read_up_to(self.prefix + BODY_BYTES)?;
         match sector.get(self.prefix..).and_then(parse_sector) {
             Some((stream, groups)) if stream == self.selected => bytes.extend(groups),
             Some((stream, _)) => drop(self.others.insert(stream)),
@@ -112,14 +106,14 @@ impl Demuxer for XaDemuxer {
         }
         Ok(match sector.len() {
             0 => DemuxEvent::End,
-            length if length < self.sector_bytes() => DemuxEvent::Truncated,
+            length if length < self.prefix + BODY_BYTES => DemuxEvent::Truncated,
             _ => DemuxEvent::Bytes,
         })
     }
 
     fn fault(&self) -> Option<String> {
         let count = 1 + self.others.len();
-        let step = self.sector_bytes();
+        let step = self.prefix + BODY_BYTES;
         let message = format!(
             "interleaves {count} streams, of which only the first was read; \
                  decode --offset reaches the others in steps of {step} bytes"
@@ -159,12 +153,8 @@ impl Muxer for XaMuxer {
         const SECTORS_PER_SECOND: u64 = 75;
         const MODE: u8 = 2;
         // Addresses are minute, second and sector in BCD, and a disc starts at two seconds.
-        let sector = position.index + 2 * SECTORS_PER_SECOND;
-        let address = [
-            sector / SECTORS_PER_SECOND / 60 % 100,
-            sector / SECTORS_PER_SECOND % 60,
-            sector % SECTORS_PER_SECOND,
-        ];
+        let seconds = 2 + position.index / SECTORS_PER_SECOND;
+        let address = [seconds / 60 % 100, seconds % 60, position.index % SECTORS_PER_SECOND];
         let submode = AUDIO | FORM_2 | REAL_TIME | if position.is_last { END_OF_FILE } else { 0 };
         let end = file.len() + SECTOR_BYTES;
         file.extend(SYNC);

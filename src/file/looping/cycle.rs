@@ -32,8 +32,7 @@ impl Cycle {
         self.store.write_all(bytemuck::cast_slice(samples))
     }
 
-    /// The frame that plays at `time`, in frames from the loop's entry point. `time` may be
-    /// negative.
+    /// The frame that plays `time` frames after the loop's entry point. `time` may be negative.
     pub fn frame(&mut self, time: i64) -> io::Result<&[f32]> {
         let frames = self.frames.max(1) as i64;
         let index = match self.direction {

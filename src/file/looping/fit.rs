@@ -8,8 +8,7 @@ use crate::file::metadata::{LoopDirection, SampleLoop};
 
 /// The largest relative change in a loop's length. It is 0.87 cents of pitch, which is inaudible.
 const MAX_STRETCH: f64 = 0.0005;
-/// Up to this many frames, more copies that fit exactly are preferred to fewer that need
-/// stretching.
+/// Up to this many frames, extra copies that fit exactly are preferred to stretching.
 const MAX_EXACT_FRAMES: u64 = 4096;
 
 /// A container's constraints on a loop, in frames.

@@ -45,14 +45,9 @@ impl Interpolator {
     }
 
     /// Appends the frame at `time`, in source frames, to `output`. `time` must never decrease.
-    pub fn interpolate(
-        &mut self,
-        source: &mut Cycle,
-        time: f64,
-        output: &mut Vec<f32>,
-    ) -> Result<()> {
-        let (first, last) =
-            ((time - self.half_width).ceil() as i64, (time + self.half_width).floor() as i64);
+    pub fn push_at(&mut self, time: f64, source: &mut Cycle, output: &mut Vec<f32>) -> Result<()> {
+        let first = (time - self.half_width).ceil() as i64;
+        let last = (time + self.half_width).floor() as i64;
         let count = (last - first + 1) as usize;
         let channels = self.channels;
         // Frames that the kernel has passed are dropped in batches, to move the rest less often.
@@ -70,17 +65,16 @@ impl Interpolator {
         self.weights.clear();
         self.weights.extend((first..=last).map(|frame| {
             let position = (frame as f64 - time).abs() * scale;
-            let (index, fraction) =
-                (position as usize, (position - f64::from(position as u32)) as f32);
+            let index = position as usize;
+            let fraction = (position - f64::from(position as u32)) as f32;
             self.kernel[index] + fraction * (self.kernel[index + 1] - self.kernel[index])
         }));
         let total: f32 = self.weights.iter().sum();
         let frames = &self.buffer[(first - self.buffer_start) as usize * channels..];
-        output.extend((0..channels).map(|channel| {
-            let channel_samples = frames[channel..].iter().step_by(channels);
-            channel_samples.zip(&self.weights).map(|(sample, weight)| sample * weight).sum::<f32>()
-                / total
-        }));
+        for channel in 0..channels {
+            let taps = frames[channel..].iter().step_by(channels).zip(&self.weights);
+            output.push(taps.map(|(sample, weight)| sample * weight).sum::<f32>() / total);
+        }
         Ok(())
     }
 }

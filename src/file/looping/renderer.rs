@@ -70,7 +70,8 @@ impl Looper {
         let first = self.frames_processed;
         let Range { start, end } = self.fit.replaced;
         self.frames_processed += (samples.len() / channels) as u64;
-        if !std::mem::replace(&mut self.is_padded, true) {
+        if !self.is_padded {
+            self.is_padded = true;
             sink(&vec![0.0; self.fit.padding as usize * channels])?;
         }
         sink(overlap(samples, channels, first, 0..start))?;
@@ -110,14 +111,12 @@ impl Looper {
         let offset = self.fit.replaced.start as f64 * from / to - self.fit.source.entry() as f64;
         self.rendered.clear();
         for frame in self.frames_rendered..self.frames_rendered + count {
-            if let Some(interpolator) = &mut self.interpolator {
-                let time = offset + frame as f64 * self.step;
-                interpolator
-                    .interpolate(&mut self.cycle, time, &mut self.rendered)
-                    .context(STORE_FAILED)?;
-            } else {
-                self.rendered.extend(self.cycle.frame(frame as i64).context(STORE_FAILED)?);
-            }
+            let time = offset + frame as f64 * self.step;
+            let result = match &mut self.interpolator {
+                Some(sinc) => sinc.push_at(time, &mut self.cycle, &mut self.rendered),
+                None => self.cycle.frame(frame as i64).map(|frame| self.rendered.extend(frame)),
+            };
+            result.context(STORE_FAILED)?;
         }
         self.frames_rendered += count;
         Ok(())

@@ -1,4 +1,4 @@
-//! Parses and writes AIFF's metadata chunks: `MAGIC`, `INST`, Apple Loops' `basc`, and text.
+//! Parses and writes AIFF's metadata chunks: `MARK`, `INST`, Apple Loops' `basc`, and text.
 
 use anyhow::{Context, Result};
 
@@ -91,8 +91,8 @@ impl AiffParser {
 
     fn read_instrument(&mut self, mut fields: FieldReader, metadata: &mut Metadata) -> Result<()> {
         let ([key, cents], bounds, gain_db) = (fields.array()?, fields.array()?, fields.i16()?);
-        metadata.root =
-            (1..128).contains(&key).then(|| RootNote::from_correction(key, cents as i8));
+        let root = RootNote::from_correction(key, cents as i8);
+        metadata.root = (1..128).contains(&key).then_some(root);
         metadata.zone = KeyZone::new(bounds, gain_db.clamp(-64, 64) as i8);
         self.loops.clear();
         for _ in 0..MAX_LOOPS {
@@ -132,11 +132,8 @@ pub fn write(metadata: &Metadata, seconds: Option<f64>) -> Result<Vec<u8>> {
     let mut file = Vec::new();
     for chunk in metadata.copied_chunks(FAMILY) {
         let is_text = chunk.role == ChunkRole::Text;
-        put(
-            &mut file,
-            &chunk.id,
-            &if is_text { chunk.body.clone() } else { pad_to_even(&chunk.body) },
-        );
+        let body = if is_text { &chunk.body } else { &pad_to_even(&chunk.body) };
+        put(&mut file, &chunk.id, body);
     }
     if !metadata.can_copy(ChunkRole::Sampler, FAMILY) {
         write_markers(&mut file, metadata)?;
@@ -158,7 +155,7 @@ fn put(file: &mut Vec<u8>, id: &[u8; 4], body: &[u8]) {
     put_chunk(file, Endian::Big, id, body);
 }
 
-/// Writes `MAGIC`. The loops' ends get the first ids, which `write_instrument` refers to.
+/// Writes `MARK`. The loops' ends get the first ids, which `write_instrument` refers to.
 fn write_markers(file: &mut Vec<u8>, metadata: &Metadata) -> Result<()> {
     let loops = metadata.loops.iter().take(MAX_LOOPS);
     let ends = loops.flat_map(|it| [(it.frames.start, "loop start"), (it.frames.end, "loop end")]);
@@ -198,8 +195,7 @@ fn write_instrument(file: &mut Vec<u8>, metadata: &Metadata) {
     put(file, b"INST", &body);
 }
 
-/// Writes `basc` only if the beats fill the file to within 0.5 %. A tag gives the tempo in any
-/// case.
+/// Writes `basc` only if the beats fill the file to within 0.5 %. A tag has the tempo anyway.
 fn write_beats(file: &mut Vec<u8>, metadata: &Metadata, seconds: Option<f64>) {
     let Some((tempo, seconds)) = metadata.tempo.zip(seconds) else { return };
     if (implied_bpm(tempo, seconds) / tempo.bpm - 1.0).abs() < 0.005 {

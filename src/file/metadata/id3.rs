@@ -78,7 +78,9 @@ pub(super) fn read(bytes: &[u8], metadata: &mut Metadata) -> Option<()> {
 /// Parses an ID3v1 tag, unless there are tags already: it would only repeat their text, truncated.
 pub fn read_v1(bytes: &[u8], metadata: &mut Metadata) {
     let reader = Id3v1Reader::try_new(source(bytes), MetadataOptions::default());
-    if let (true, Ok(read)) = (metadata.tags.is_empty(), reader.and_then(|mut it| it.read_all())) {
+    if metadata.tags.is_empty()
+        && let Ok(read) = reader.and_then(|mut it| it.read_all())
+    {
         metadata.import(TagStyle::Plain, &read.revision.media);
     }
 }
@@ -97,15 +99,14 @@ fn tags_needing_id3(metadata: &Metadata, family: ChunkFamily) -> Vec<TextTag> {
 }
 
 /// Whether the original ID3 tag holds all that needs ID3, and so can be copied unchanged.
-pub(super) fn is_copied(metadata: &Metadata, family: ChunkFamily) -> bool {
-    let has_all =
-        |id3: &RawId3| tags_needing_id3(metadata, family).iter().all(|it| id3.tags.contains(it));
-    metadata.id3.as_ref().is_some_and(has_all)
+pub(super) fn can_copy(metadata: &Metadata, family: ChunkFamily) -> bool {
+    let Some(id3) = &metadata.id3 else { return false };
+    tags_needing_id3(metadata, family).iter().all(|tag| id3.tags.contains(tag))
 }
 
 /// The body of an ID3 chunk, if the file needs one.
 pub(super) fn write(metadata: &Metadata, family: ChunkFamily) -> Result<Option<Vec<u8>>> {
-    if is_copied(metadata, family) {
+    if can_copy(metadata, family) {
         return Ok(metadata.id3.as_ref().map(|id3| id3.bytes.clone()));
     }
     if tags_needing_id3(metadata, family).is_empty() && metadata.covers.is_empty() {

@@ -13,7 +13,7 @@ use std::ops::{Range, RangeInclusive};
 
 use anyhow::Result;
 
-pub use support::Capacity;
+pub use support::Support;
 pub use tags::{Cover, TextTag};
 
 /// The limit on all the metadata read from one file.
@@ -93,13 +93,10 @@ impl KeyZone {
     const DEFAULT: KeyZone = KeyZone { keys: 0..=127, velocities: 1..=127, gain_db: 0 };
 
     /// Returns `None` for the default zone, which carries no information.
-    fn new(
-        [low_key, high_key, low_velocity, high_velocity]: [u8; 4],
-        gain_db: i8,
-    ) -> Option<KeyZone> {
-        let velocities = low_velocity.max(1)..=high_velocity;
-        Some(KeyZone { keys: low_key..=high_key, velocities, gain_db })
-            .filter(|zone| *zone != KeyZone::DEFAULT)
+    fn new([low_key, high_key, low_vel, high_vel]: [u8; 4], gain_db: i8) -> Option<KeyZone> {
+        let velocities = low_vel.max(1)..=high_vel;
+        let zone = KeyZone { keys: low_key..=high_key, velocities, gain_db };
+        (zone != KeyZone::DEFAULT).then_some(zone)
     }
 
     fn bounds(&self) -> [u8; 4] {
@@ -260,9 +257,9 @@ impl Metadata {
 
     /// The ids of the chunks that are copied without being parsed.
     pub fn other_chunks(&self) -> Vec<String> {
-        let is_other =
-            |chunk: &&RawChunk| matches!(chunk.role, ChunkRole::Broadcast | ChunkRole::Unknown);
-        self.chunks.iter().filter(is_other).map(|it| it.id.escape_ascii().to_string()).collect()
+        let roles = [ChunkRole::Broadcast, ChunkRole::Unknown];
+        let others = self.chunks.iter().filter(|chunk| roles.contains(&chunk.role));
+        others.map(|chunk| chunk.id.escape_ascii().to_string()).collect()
     }
 
     /// Shortens loops that end one frame past the audio's `length`. Many writers store an exclusive

@@ -198,8 +198,9 @@ fn write_sampler(file: &mut Vec<u8>, metadata: &Metadata, rate: u32) -> Result<(
     let root = metadata.root.unwrap_or(RootNote::MIDDLE_C);
     if metadata.root.is_some() || !metadata.loops.is_empty() {
         let (key, fraction) = (root.0 as u32, (root.0.fract() * SEMITONE) as u32);
-        let (nanoseconds, count) = (1_000_000_000 / rate, metadata.loops.len() as u32);
-        let mut body = u32s_le(&[0, 0, nanoseconds, key, fraction, 0, 0, count, 0]);
+        let period_ns = 1_000_000_000 / rate;
+        let count = metadata.loops.len() as u32;
+        let mut body = u32s_le(&[0, 0, period_ns, key, fraction, 0, 0, count, 0]);
         // Loop ids follow the cue ids, so that no cue's label is attached to a loop.
         for (it, id) in metadata.loops.iter().zip(metadata.cues.len() as u32 + 1..) {
             let (start, last) = (to_u32(it.frames.start)?, to_u32(it.frames.end - 1)?);
@@ -241,9 +242,9 @@ fn write_cues(file: &mut Vec<u8>, cues: &[CuePoint]) -> Result<()> {
 /// Writes `acid`, unless the tempo has no beat count and can go in a tag instead, since this chunk
 /// makes a DAW time-stretch the file.
 fn write_acid(file: &mut Vec<u8>, metadata: &Metadata) {
-    let was_there =
-        metadata.can_copy(ChunkRole::Text, ChunkFamily::Riff) && metadata.tempo_tag().is_some();
-    let Some(tempo) = metadata.tempo.filter(|it| it.beats > 0 || was_there) else { return };
+    let copies_tags = metadata.can_copy(ChunkRole::Text, ChunkFamily::Riff);
+    let is_only_place = copies_tags && metadata.tempo_tag().is_some();
+    let Some(tempo) = metadata.tempo.filter(|it| it.beats > 0 || is_only_place) else { return };
     let kind = if tempo.is_one_shot { ONE_SHOT } else { STRETCHES };
     let flags = kind | if metadata.root.is_some() { HAS_ROOT } else { 0 };
     let (key, _) = metadata.root.unwrap_or(RootNote::MIDDLE_C).correction();

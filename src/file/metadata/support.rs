@@ -4,7 +4,7 @@ use super::tags::TITLE;
 use super::{ChunkFamily, ChunkRole, LoopDirection, Metadata, RootNote, TextTag};
 
 #[derive(Clone, Copy)]
-pub struct Capacity {
+pub struct Support {
     pub loops: usize,
     pub directions: &'static [LoopDirection],
     /// A container with chunks also holds the root note, the key zone and cues.
@@ -15,23 +15,23 @@ pub struct Capacity {
     pub title_bytes: usize,
 }
 
-impl Capacity {
-    pub const NOTHING: Capacity = Capacity {
+impl Support {
+    pub const NOTHING: Support = Support {
         loops: 0,
         directions: &[LoopDirection::Forward],
         family: None,
         has_tags: false,
         title_bytes: 0,
     };
-    pub const ONE_LOOP: Capacity = Capacity { loops: 1, ..Capacity::NOTHING };
+    pub const ONE_LOOP: Support = Support { loops: 1, ..Support::NOTHING };
 
     /// Names each part of `metadata` that the container cannot hold, for a warning.
     pub fn losses(&self, metadata: &Metadata) -> Vec<String> {
         let Metadata { loops, root, zone, cues, tempo, tags, covers, .. } = metadata;
         let kept_loops = &loops[..loops.len().min(self.loops)];
         let loses_direction = kept_loops.iter().any(|it| !self.directions.contains(&it.direction));
-        let (is_chunkless, is_riff) =
-            (self.family.is_none(), self.family == Some(ChunkFamily::Riff));
+        let is_chunkless = self.family.is_none();
+        let is_riff = self.family == Some(ChunkFamily::Riff);
         let has_regions = cues.iter().any(|cue| cue.length > 0 || !cue.comment.is_empty());
         let fits_title = |tag: &TextTag| tag.name == TITLE && tag.text.len() <= self.title_bytes;
         let later_loops = format!("the loops after the first {}", self.loops);
@@ -62,7 +62,7 @@ impl Capacity {
                 losses.push(name);
             }
         }
-        let copies_id3 = self.family.is_some_and(|family| super::id3::is_copied(metadata, family));
+        let copies_id3 = self.family.is_some_and(|family| super::id3::can_copy(metadata, family));
         if let Some(id3) = metadata.id3.as_ref().filter(|_| !copies_id3) {
             losses.extend(id3.opaque_frames.iter().map(|id| format!("the `{id}` tag")));
         }

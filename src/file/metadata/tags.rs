@@ -92,10 +92,8 @@ fn as_text(value: &RawValue) -> Option<String> {
 fn tag_key(tag: &RawTag) -> String {
     let fields = tag.sub_fields.as_deref().unwrap_or_default();
     let description = fields.iter().find(|it| it.field.ends_with("DESCRIPTION"));
-    match description.and_then(|it| as_text(&it.value)).filter(|it| !it.is_empty()) {
-        Some(name) => name,
-        None => tag.key.rsplit(':').next().unwrap_or_default().into(),
-    }
+    let name = description.and_then(|it| as_text(&it.value)).filter(|it| !it.is_empty());
+    name.unwrap_or_else(|| tag.key.rsplit(':').next().unwrap_or_default().into())
 }
 
 impl Metadata {
@@ -117,11 +115,7 @@ impl Metadata {
     }
 
     /// Adds the tags and pictures that Symphonia has read, and returns the keys of non-text tags.
-    pub(in crate::file) fn import(
-        &mut self,
-        style: TagStyle,
-        read: &MetadataContainer,
-    ) -> Vec<String> {
+    pub fn import(&mut self, style: TagStyle, read: &MetadataContainer) -> Vec<String> {
         let mut opaque = Vec::new();
         for tag in read.tags.iter().take(MAX_ENTRIES + 1) {
             match as_text(&tag.raw.value) {
@@ -153,11 +147,9 @@ impl Metadata {
 
     /// Turns loop and BPM tags into a loop and a tempo. Call it after all tags have been read.
     pub(in crate::file) fn interpret_tags(&mut self) {
-        let length = self.parse_tag::<u64>(LOOP_LENGTH);
-        if let Some(start) = self.parse_tag::<u64>(LOOP_START)
-            && let Some(end) =
-                length.map(|it| start.saturating_add(it)).or(self.parse_tag(LOOP_END))
-        {
+        let start = self.parse_tag::<u64>(LOOP_START);
+        let end = start.zip(self.parse_tag(LOOP_LENGTH)).map(|(at, len)| at.saturating_add(len));
+        if let Some((start, end)) = start.zip(end.or(self.parse_tag(LOOP_END))) {
             self.tags.retain(|tag| ![LOOP_START, LOOP_LENGTH, LOOP_END].contains(&&*tag.name));
             if self.loops.is_empty() {
                 self.set_loops(SampleLoop::forward(start..end).into_iter().collect());

@@ -61,11 +61,11 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             b"SSND" => {
                 let size = chunks.payload_size(chunk);
                 ssnd = Some((chunk, size));
-                if !chunks.skip_payload(chunk, size, has_format)? {
+                if !chunks.skip_data(chunk, size, has_format)? {
                     break;
                 }
             }
-            _ => match chunks.optional_body(chunk, metadata)? {
+            _ => match chunks.optional(chunk, metadata)? {
                 Some(body) if body.starts_with(LOOPS_NAME) => match read_loops(&body) {
                     Ok(loops) => vadpcm_loops = loops,
                     Err(_) => metadata.note_unread("the damaged VADPCM loop".into()),
@@ -76,7 +76,9 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         }
     }
     let (mut stream, count) = common.context("has no `COMM` chunk: it is cut short or damaged")?;
-    if let (true, SampleFormat::Codec(params)) = (is_vadpcm(&stream), &mut stream.sample_format) {
+    if is_vadpcm(&stream)
+        && let SampleFormat::Codec(params) = &mut stream.sample_format
+    {
         params.codebook = Some(codebook.context("has no VADPCM codebook")?);
     }
     // For `ima4`, `COMM` counts packets instead of frames, and writers disagree even on that.
@@ -97,7 +99,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     ensure!(fits, "its sound claims to start {offset} bytes into a chunk that is shorter");
     let bytes = size.map(|size| size - 8 - offset);
     let frames = (bytes.is_some() && count > 0 && !counts_packets).then_some(frames);
-    Ok(Payload::Contiguous(stream, PayloadEnd { bytes, frames, ..PayloadEnd::default() }))
+    Ok(Payload::Contiguous(stream, PayloadEnd { bytes, frames, end_marker: false }))
 }
 
 /// Converts the 80-bit extended float in which AIFF stores its sample rate. Negative rates give 0.

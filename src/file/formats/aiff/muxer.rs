@@ -4,15 +4,13 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{
-    CODEBOOK_NAME, CODECS, LOOPS_NAME, UNCOMPRESSED, VADPCM_BLOCK_FRAMES, rate_to_extended,
-};
-use crate::file::chunks::{MIN_UNKNOWN_SIZE, put_chunk, put_chunk_start};
+use super::{CODEBOOK_NAME, CODECS, LOOPS_NAME, UNCOMPRESSED, VADPCM_BLOCK_FRAMES};
+use crate::file::chunks::{MIN_UNKNOWN_SIZE, chunk_header, put_chunk};
 use crate::file::fields::{i16s_be, u16s_be, u32s_be};
-use crate::file::metadata;
 use crate::file::muxer::{Contents, DecodedExcerpt, Muxer, PacketPosition};
-use crate::file::pcm::{Endian, Pcm};
-use crate::file::stream::{PayloadSize, SampleFormat, Stream};
+use crate::file::payload::PayloadSize;
+use crate::file::stream::{SampleFormat, Stream};
+use crate::file::{Endian, Pcm, metadata};
 
 /// The timestamp that identifies AIFC version 1 in the `FVER` chunk.
 const AIFC_VERSION: u32 = 0xA280_5140;
@@ -38,9 +36,8 @@ impl AiffMuxer {
             SampleFormat::Codec(params) => {
                 let id = params.format.codec.spec().id;
                 let row = CODECS.into_iter().find(|row| row.0 == id);
-                let (_, kind, name, bits) =
-                    row.with_context(|| format!("AIFC cannot hold {id}"))?;
-                (kind, name, bits)
+                let compression = row.map(|(_, kind, name, bits)| (kind, name, bits));
+                compression.with_context(|| format!("AIFC cannot hold {id}"))?
             }
         };
         let vadpcm = stream.codec_params().filter(|_| compression.0 == b"VAPC");
@@ -58,7 +55,7 @@ impl AiffMuxer {
         let mut common = u16s_be(&[self.stream.channels as u16]);
         common.extend(count.to_be_bytes());
         common.extend(bits.to_be_bytes());
-        common.extend(rate_to_extended(self.stream.rate));
+        common.extend(super::rate_to_extended(self.stream.rate));
         if kind != UNCOMPRESSED {
             common.extend([kind, &[name.len() as u8][..], name.as_bytes()].concat());
             common.resize(common.len().next_multiple_of(2), 0);
@@ -103,12 +100,11 @@ impl Muxer for AiffMuxer {
             put(b"APPL", &body);
         }
         chunks.extend(&self.metadata_chunks);
-        put_chunk_start(&mut chunks, Endian::Big, b"SSND", 8 + size.bytes as u32, &[0; 8]);
-
-        let mut header = Vec::new();
-        let file_bytes = chunks.len() as u32 + size.bytes.next_multiple_of(2) as u32;
-        put_chunk_start(&mut header, Endian::Big, b"FORM", file_bytes, &chunks);
-        Ok(header)
+        // The payload follows `SSND`'s offset and block size, which are both zero.
+        chunks.extend(chunk_header(Endian::Big, b"SSND", 8 + size.bytes as u32));
+        chunks.extend([0; 8]);
+        let form_bytes = chunks.len() as u32 + size.bytes.next_multiple_of(2) as u32;
+        Ok([chunk_header(Endian::Big, b"FORM", form_bytes), chunks].concat())
     }
 
     fn header_needs_payload(&self) -> bool {

@@ -2,9 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{
-    CODECS, HEADER_BYTES, MAGIC, MORE_SOUND, NEW_SOUND, OLD_SOUND, TERMINATOR, time_constant_rate,
-};
+use super::{CODECS, HEADER_BYTES, MAGIC, MORE_SOUND, NEW_SOUND, OLD_SOUND, TERMINATOR, to_rate};
 use crate::file::chunks::MAX_CHUNKS;
 use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, field_text};
@@ -76,11 +74,7 @@ impl VocParser {
         let block = match kind {
             OLD_SOUND => {
                 let [constant, codec] = fields.array()?;
-                let own = VocFormat {
-                    rate: time_constant_rate(constant),
-                    channels: 1,
-                    codec: codec.into(),
-                };
+                let own = VocFormat { rate: to_rate(constant), channels: 1, codec: codec.into() };
                 return Ok(Some(VocBlock::Sound(self.extension.take().or(Some(own)), bytes)));
             }
             NEW_SOUND => {
@@ -91,7 +85,7 @@ impl VocParser {
             MORE_SOUND => return Ok(Some(VocBlock::Sound(None, bytes))),
             SILENCE => {
                 let (last, [constant]) = (fields.u16()?, fields.array()?);
-                VocBlock::Silence((f64::from(last) + 1.0) / f64::from(time_constant_rate(constant)))
+                VocBlock::Silence((f64::from(last) + 1.0) / f64::from(to_rate(constant)))
             }
             MARKER => VocBlock::Marker(fields.u16()?),
             TEXT => VocBlock::Text(field_text(&body)),
@@ -112,7 +106,7 @@ impl VocParser {
     }
 }
 
-/// Whether the decoder restarts at each block that states a format, as Payload Blaster ADPCM does.
+/// Whether the decoder restarts at each block that states a format, as Sound Blaster ADPCM does.
 fn restarts(stream: &Stream) -> bool {
     stream.codec_params().is_some_and(|params| params.format.layout().preamble_bytes() > 0)
 }
@@ -138,7 +132,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     input.seek_to(start)?;
     let parser = VocParser::default();
     let demuxer = VocDemuxer { parser, stream: stream.clone(), bytes_left: 0, silence_left: 0 };
-    Ok(Payload::Demuxed(stream, Box::new(demuxer), Length::About(frames)))
+    Ok(Payload::Demuxed(stream, Box::new(demuxer), Length::Stated(frames)))
 }
 
 fn first_format(input: &mut Input) -> Result<VocFormat> {

@@ -1,4 +1,4 @@
-//! Creative's VOC container: a list of typed blocks that the Payload Blaster's driver executes.
+//! Creative's VOC container: a list of typed blocks that the Sound Blaster's driver executes.
 
 mod blocks;
 
@@ -8,7 +8,8 @@ pub use blocks::read_header;
 
 use crate::file::fields::u16s_le;
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
-use crate::file::stream::{Coded, PayloadSize, Stream};
+use crate::file::payload::PayloadSize;
+use crate::file::stream::{Coded, Stream};
 
 const MAGIC: &[u8; 20] = b"Creative Voice File\x1A";
 const HEADER_BYTES: u16 = 26;
@@ -24,7 +25,7 @@ pub const CODECS: [(&str, u16, u8); 8] = [
     ("ulaw", 7, 8),
     ("ct", 0x200, 4),
 ];
-/// The first Payload Blaster supports only the codecs up to this number.
+/// The first Sound Blaster supports only the codecs up to this number.
 const LAST_OLD_CODEC: u16 = 3;
 
 /// Block types. `OLD_SOUND` gives the rate as a time constant, and `NEW_SOUND` in Hz.
@@ -41,7 +42,7 @@ pub fn probe(head: &[u8]) -> bool {
 }
 
 /// The rate in Hz for a time constant, which is 256 minus the sample period in microseconds.
-fn time_constant_rate(time_constant: u8) -> u32 {
+fn to_rate(time_constant: u8) -> u32 {
     1_000_000 / (256 - u32::from(time_constant))
 }
 
@@ -59,7 +60,7 @@ impl VocMuxer {
         let row = CODECS.iter().find(|row| row.0 == id);
         let &(_, number, bits) = row.with_context(|| format!("VOC cannot hold {id}"))?;
         let channels = u8::try_from(channels).ok().context("VOC holds at most 255 channels")?;
-        let constant = (0..=u8::MAX).find(|&constant| time_constant_rate(constant) == rate);
+        let constant = (0..=u8::MAX).find(|&constant| to_rate(constant) == rate);
         if let Some(constant) = constant.filter(|_| number <= LAST_OLD_CODEC && channels == 1) {
             return Ok(VocMuxer { kind: OLD_SOUND, format_fields: vec![constant, number as u8] });
         }
@@ -88,6 +89,7 @@ impl Muxer for VocMuxer {
         let kind = if position.index == 0 { self.kind } else { MORE_SOUND };
         let format_fields = if position.index == 0 { &self.format_fields[..] } else { &[] };
         let size = (format_fields.len() + packet.len()) as u32;
+        // A block header has the type in its first byte, and the size in the other three.
         file.extend((size << 8 | u32::from(kind)).to_le_bytes());
         file.extend(format_fields);
         file.extend_from_slice(packet);

@@ -5,17 +5,12 @@ use anyhow::Result;
 use crate::file::{Endian, Input, Metadata, Pcm};
 
 /// Scans the payload. If samples are in the low bytes, the top byte is always zero or the sign.
-pub fn find(
-    input: &mut Input,
-    endian: Endian,
-    bytes: Option<u64>,
-    metadata: &mut Metadata,
-) -> Result<Pcm> {
+pub fn find(input: &mut Input, endian: Endian, bytes: u64, metadata: &mut Metadata) -> Result<Pcm> {
     input.make_seekable()?;
     let (mut uses_top, mut uses_bottom, mut lacks_sign) = (false, false, false);
     let mut is_silent = true;
     let order = if endian == Endian::Big { [3, 2, 1, 0] } else { [0, 1, 2, 3] };
-    input.scan(4, bytes.unwrap_or(u64::MAX), |slot| {
+    input.scan(4, bytes, |slot| {
         let [bottom, second, third, top] = order.map(|index| slot[index]);
         let sign = if third < 0x80 { 0 } else { 0xFF };
         uses_top = top != 0 && top != sign;

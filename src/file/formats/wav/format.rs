@@ -5,8 +5,9 @@ use anyhow::{Context, Result, bail};
 use super::gsm_pairs;
 use crate::codec::NibbleOrder;
 use crate::file::fields::{FieldReader, u16s_le, u32s_le};
+use crate::file::payload::PayloadSize;
 use crate::file::pcm::{Endian, Pcm};
-use crate::file::stream::{Coded, PayloadSize, SampleFormat, Stream, codec};
+use crate::file::stream::{Coded, SampleFormat, Stream, codec};
 
 pub(super) const INTEGER: u32 = 1;
 const MS_ADPCM: u32 = 2;
@@ -93,7 +94,7 @@ pub(super) enum WavFormat {
 }
 
 /// The fields that every `fmt ` chunk starts with.
-struct WaveFormat {
+struct FmtFields {
     tag: u32,
     channels: usize,
     rate: u32,
@@ -106,7 +107,7 @@ pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
     let mut fields = FieldReader::new(body, endian);
     let (tag, channels, rate) = (fields.u16()?, fields.u16()?.into(), fields.u32()?);
     let (byte_rate, block_bytes, bits) = (fields.u32()?, fields.u16()?, fields.u16()?);
-    let mut common = WaveFormat { tag: tag.into(), channels, rate, byte_rate, block_bytes, bits };
+    let mut common = FmtFields { tag: tag.into(), channels, rate, byte_rate, block_bytes, bits };
     let _extension_bytes = fields.u16();
     let mut channel_mask = 0;
     if tag == EXTENSIBLE {
@@ -140,7 +141,7 @@ pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
     })
 }
 
-fn read_pcm(common: &WaveFormat, is_slotted: bool) -> Result<Pcm> {
+fn read_pcm(common: &FmtFields, is_slotted: bool) -> Result<Pcm> {
     let pcm = match (common.tag, if is_slotted { 4 } else { common.bits.div_ceil(8) }) {
         (FLOAT, 4) => Some(Pcm::F32),
         (FLOAT, 8) => Some(Pcm::F64),
@@ -151,8 +152,8 @@ fn read_pcm(common: &WaveFormat, is_slotted: bool) -> Result<Pcm> {
     pcm.with_context(|| format!("claims samples of {} bits", common.bits))
 }
 
-fn read_codec(common: &WaveFormat, mut extension: FieldReader) -> Result<Coded> {
-    let &WaveFormat { tag, bits, rate, channels, .. } = common;
+fn read_codec(common: &FmtFields, mut extension: FieldReader) -> Result<Coded> {
+    let &FmtFields { tag, bits, rate, channels, .. } = common;
     let row = CODECS.iter().find(|row| row.1 == tag && (tag != IMA_ADPCM || row.2 == bits));
     let id = match (row, unsupported_name(tag)) {
         (Some(row), _) => row.0,
@@ -165,10 +166,9 @@ fn read_codec(common: &WaveFormat, mut extension: FieldReader) -> Result<Coded> 
         params.set_block_bytes(common.block_bytes.into())?;
     }
     if matches!(tag, MS_ADPCM | IMA_ADPCM) {
-        let stored = params.format.layout().block().frames;
-        let block_frames = extension.u16().ok();
-        params.used_frames =
-            block_frames.map(usize::from).filter(|used| (1..stored).contains(used));
+        let capacity = params.format.layout().block().frames;
+        let stated = extension.u16().ok().map(usize::from);
+        params.used_frames = stated.filter(|stated| (1..capacity).contains(stated));
     }
     if tag == MS_ADPCM && !extension.is_empty() {
         let pairs = usize::from(extension.u16()?);

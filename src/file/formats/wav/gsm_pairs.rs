@@ -29,8 +29,8 @@ fn bit_positions() -> impl Iterator<Item = usize> {
 pub fn pack(blocks: &[u8], file: &mut Vec<u8>) {
     let mut pair = [0; PAIR_BYTES];
     for (bit, position) in bit_positions().enumerate() {
-        pair[bit / 8] |=
-            (blocks.get(position / 8).unwrap_or(&0) >> (7 - position % 8) & 1) << (bit % 8);
+        let byte = blocks.get(position / 8).unwrap_or(&0);
+        pair[bit / 8] |= (byte >> (7 - position % 8) & 1) << (bit % 8);
     }
     file.extend(pair);
 }
@@ -46,7 +46,7 @@ fn unpack(pair: &[u8; PAIR_BYTES]) -> [u8; 2 * GSM_BLOCK_BYTES] {
 }
 
 pub struct GsmDemuxer {
-    /// `None` reads to the end of the input.
+    /// The pairs still to read, or `None` to read to the end of the input.
     pub pairs_left: Option<u64>,
     pub frames: Option<u64>,
 }

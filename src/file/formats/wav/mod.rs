@@ -11,13 +11,12 @@ pub use format::CODECS;
 pub use muxer::WavMuxer;
 
 use crate::file::chunks::ChunkReader;
-use crate::file::compressed::{CompressedPayload, Compression, mp3};
+use crate::file::compressed::{Compression, mp3};
 use crate::file::fields::FieldReader;
 use crate::file::metadata::riff::RiffParser;
 use crate::file::metadata::{ChunkFamily, Metadata};
-use crate::file::payload::{Length, Payload, PayloadEnd};
-use crate::file::stream::{PayloadSize, SampleFormat, Stream};
-use crate::file::{Endian, Input};
+use crate::file::payload::{Length, Payload, PayloadEnd, PayloadSize};
+use crate::file::{Endian, Input, Stream};
 use format::WavFormat;
 use gsm_pairs::{GsmDemuxer, PAIR_BYTES, PAIR_FRAMES};
 
@@ -55,12 +54,12 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
                     _ => chunks.payload_size(chunk),
                 };
                 data = Some((chunk, bytes));
-                if !chunks.skip_payload(chunk, bytes, format.is_some())? {
+                if !chunks.skip_data(chunk, bytes, format.is_some())? {
                     break;
                 }
             }
             _ => {
-                if let Some(body) = chunks.optional_body(chunk, metadata)? {
+                if let Some(body) = chunks.optional(chunk, metadata)? {
                     parser.parse(chunk.id, body, metadata);
                 }
             }
@@ -77,31 +76,25 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     Ok(match format {
         WavFormat::Plain(stream) => contiguous(stream, bytes, count),
         WavFormat::Slotted24(stream) => {
-            let pcm = alignment::find(input, endian, bytes, metadata)?;
-            contiguous(
-                Stream { sample_format: SampleFormat::Pcm(pcm, endian), ..stream },
-                bytes,
-                count,
-            )
+            let pcm = alignment::find(input, endian, bytes.unwrap_or(u64::MAX), metadata)?;
+            contiguous(stream.with_pcm(pcm, endian), bytes, count)
         }
         WavFormat::Gsm(stream) => {
             let pairs_left = bytes.map(|bytes| bytes / PAIR_BYTES as u64);
             let stored = pairs_left.map(|pairs| pairs.saturating_mul(PAIR_FRAMES));
-            let frames =
-                stored.map(|stored| valid_count(stored, PAIR_FRAMES, count).unwrap_or(stored));
-            let length = frames.map_or(Length::Unknown, Length::About);
+            let frames = stored.map(|all| valid_count(all, PAIR_FRAMES, count).unwrap_or(all));
+            let length = frames.map_or(Length::Unknown, Length::Stated);
             Payload::Demuxed(stream, Box::new(GsmDemuxer { pairs_left, frames }), length)
         }
-        WavFormat::Mp3 => mp3::read_embedded(input, bytes, metadata)?,
+        WavFormat::Mp3 => {
+            input.end_after(bytes.unwrap_or(u64::MAX));
+            mp3::read_header(input, metadata)?
+        }
         WavFormat::Vorbis(first_pages) => {
             const OPENING_PAGE: &[u8] = b"OggS\0\x02";
             let is_whole = input.peek(OPENING_PAGE.len())? == OPENING_PAGE;
             let header = if is_whole { Vec::new() } else { first_pages };
-            Payload::Compressed(CompressedPayload {
-                header,
-                bytes,
-                ..CompressedPayload::whole(Compression::Ogg)
-            })
+            Payload::compressed(Compression::Ogg, header, bytes)
         }
     })
 }
@@ -115,8 +108,7 @@ fn contiguous(stream: Stream, bytes: Option<u64>, count: Option<u64>) -> Payload
 /// The stated frame `count`, if it only trims the last block of the `stored` frames. Any other
 /// count is ignored: libsndfile, for one, halves it in stereo IMA files.
 fn valid_count(stored: u64, block_frames: u64, count: Option<u64>) -> Option<u64> {
-    count
-        .filter(|&count| count > 0 && stored.checked_sub(count).is_some_and(|it| it < block_frames))
+    count.filter(|&count| count > 0 && count <= stored && stored - count < block_frames)
 }
 
 /// Parses `ds64` into the file's end and the payload's size. `None` if they were never filled in.

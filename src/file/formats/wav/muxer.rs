@@ -4,11 +4,11 @@ use anyhow::Result;
 
 use super::format;
 use super::gsm_pairs::{self, GSM_BLOCK_BYTES, PAIR_BYTES, PAIR_FRAMES};
-use crate::file::chunks::{MIN_UNKNOWN_SIZE, put_chunk_start};
+use crate::file::Endian;
+use crate::file::chunks::{MIN_UNKNOWN_SIZE, chunk_header};
 use crate::file::metadata::riff;
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
-use crate::file::stream::PayloadSize;
-use crate::file::{Endian, Length};
+use crate::file::payload::PayloadSize;
 
 const DS64_BYTES: u32 = 28;
 
@@ -31,7 +31,7 @@ impl WavMuxer {
         let mut leading_chunks = riff::write_broadcast(metadata);
         let mut trailing_chunks = riff::write(metadata, stream.rate)?;
         // Simple readers want the payload early, but a payload of unknown size must come last.
-        if !can_rewrite && !matches!(contents.length, Length::Exact(_)) {
+        if !can_rewrite && contents.length.exact().is_none() {
             leading_chunks.append(&mut trailing_chunks);
         }
         let mut muxer = WavMuxer {
@@ -42,13 +42,8 @@ impl WavMuxer {
             block_frames,
             reserves_ds64: false,
         };
-        muxer.reserves_ds64 = can_rewrite
-            && match contents.length {
-                Length::Exact(frames) => {
-                    muxer.needs_rf64(stream.size_of(muxer.padded_frames(frames)))
-                }
-                _ => true,
-            };
+        let exact = contents.length.exact().map(|it| stream.size_of(muxer.padded_frames(it)));
+        muxer.reserves_ds64 = can_rewrite && exact.is_none_or(|size| muxer.needs_rf64(size));
         Ok(muxer)
     }
 
@@ -72,34 +67,29 @@ impl Muxer for WavMuxer {
         let is_rf64 = size.is_some_and(|size| self.needs_rf64(size));
         let size = size.map(|size| self.as_stored(size));
         // A 32-bit size field is all ones if the size is unknown or is in the `ds64` chunk.
-        let field =
-            |value: Option<u64>| value.filter(|_| !is_rf64).map_or(u32::MAX, |it| it as u32);
-        let put = |file: &mut _, id, size, body: &_| {
-            put_chunk_start(file, Endian::Little, id, size, body)
-        };
+        let field = |size: Option<u64>| size.filter(|_| !is_rf64).map_or(u32::MAX, |it| it as u32);
+        let chunk =
+            |id, size, body: &[u8]| [&chunk_header(Endian::Little, id, size), body].concat();
 
-        let mut chunks = Vec::new();
-        put(&mut chunks, b"fmt ", self.format.len() as u32, &self.format);
+        let mut chunks = chunk(b"fmt ", self.format.len() as u32, &self.format);
         if self.tag != format::INTEGER && (size.is_some() || self.reserves_ds64) {
-            put(&mut chunks, b"fact", 4, &field(size.map(|size| size.frames)).to_le_bytes());
+            chunks.extend(chunk(b"fact", 4, &field(size.map(|size| size.frames)).to_le_bytes()));
         }
         chunks.extend(&self.leading_chunks);
-        put(&mut chunks, b"data", field(size.map(|size| size.bytes)), &[]);
+        chunks.extend(chunk(b"data", field(size.map(|size| size.bytes)), &[]));
 
         let ds64_bytes = if self.reserves_ds64 || is_rf64 { 8 + u64::from(DS64_BYTES) } else { 0 };
         let overhead = 4 + ds64_bytes + (chunks.len() + self.trailing_chunks.len()) as u64;
         let riff_bytes = |size: PayloadSize| overhead + size.bytes.next_multiple_of(2);
-        let mut header = Vec::new();
         let id = if is_rf64 { b"RF64" } else { b"RIFF" };
-        put(&mut header, id, field(size.map(riff_bytes)), b"WAVE");
+        let mut header = chunk(id, field(size.map(riff_bytes)), b"WAVE");
         if let Some(size) = size.filter(|_| is_rf64) {
             let sizes = [riff_bytes(size), size.bytes, size.frames].map(u64::to_le_bytes);
-            put(&mut header, b"ds64", DS64_BYTES, &[sizes.as_flattened(), &[0; 4]].concat());
+            header.extend(chunk(b"ds64", DS64_BYTES, &[sizes.as_flattened(), &[0; 4]].concat()));
         } else if self.reserves_ds64 {
-            put(&mut header, b"JUNK", DS64_BYTES, &[0; DS64_BYTES as usize]);
+            header.extend(chunk(b"JUNK", DS64_BYTES, &[0; DS64_BYTES as usize]));
         }
-        header.extend(chunks);
-        Ok(header)
+        Ok([header, chunks].concat())
     }
 
     /// Pads to a whole block, because some programs drop a short last one.
