@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::formats::{adx, aiff, au, brr, vag, voc, wav};
-use super::metadata::{self, Support, ChunkFamily, LoopDirection};
+use super::metadata::{self, ChunkFamily, LoopDirection, Support};
 use super::{LoopGrid, codec};
 use crate::codec::{Codec, NibbleOrder};
 
