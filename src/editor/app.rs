@@ -1,52 +1,55 @@
-//! The whole window: its parts, their places, and when it is drawn again.
+//! The editor's top level: its state, the layout of the window, and the repaint schedule.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use egui::{Align, Key, Modifiers, Rect, Ui};
 
-use super::edits::{Edits, Host};
+use super::edits::{EditSession, Host};
 use super::history::Memory;
-use super::keys::{Keys, Shortcut};
+use super::keys::{KeyRouter, Shortcut};
 use super::layout::Cut;
-use super::links::{Mover, links};
-use super::listening::BiteWatch;
-use super::live::Live;
+use super::listening::WeakBendDetector;
+use super::live::Telemetry;
 use super::panels::{
-    Deck, DropZone, FileDrag, Header, Stages, acting_line, movers_line, status_height, status_line,
+    DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators, source_chips,
+    status_bar, status_height,
 };
-use super::sections::{Opened, Page};
-use super::sizing::{Grip, Sizes, fit_to_window};
+use super::routes::{ModulationSource, routes};
+use super::sections::{Navigation, Page};
+use super::sizing::{ResizeGrip, Sizes, fit_to_window};
 use super::theme;
-use super::widgets::{Canvas, text};
+use super::widgets::{PanelContext, draw_caption};
 use crate::engine::{Figures, NoteMode};
 use crate::params::{Library, Shared, View, ViewKind};
 
-const REPAINT: Duration = Duration::from_millis(33);
-/// How often a window in which nothing moves looks for sound, and for the host's changes.
+const ANIMATION_REPAINT: Duration = Duration::from_millis(33);
+/// While nothing animates, the editor checks this often for sound and for changes by the host.
 const IDLE_REPAINT: Duration = Duration::from_millis(200);
-/// Once nothing has happened for so long, `has_news` does that looking, and repaints are rare.
-const SECONDS_UNTIL_STILL: f64 = 1.0;
-const STILL_REPAINT: Duration = Duration::from_secs(2);
-/// The height of the lower panels in a window of the default size.
-const DECK: f32 = 202.0;
+/// After this long without activity the editor sleeps: it rarely repaints, and relies on
+/// `needs_repaint` to wake it.
+const SLEEP_AFTER_SECONDS: f64 = 1.0;
+const SLEEP_REPAINT: Duration = Duration::from_secs(2);
+/// The height in points of the two tabbed panels, in a window of the default size.
+const TAB_PANELS_HEIGHT: f32 = 202.0;
 
+/// The plugin's user interface. The window layer calls `show` for each repaint.
 pub struct Editor {
     shared: Arc<Shared>,
-    edits: Edits,
-    live: Live,
-    grip: Grip,
-    keys: Keys,
-    opened: Opened,
-    bites: BiteWatch,
+    edits: EditSession,
+    telemetry: Telemetry,
+    grip: ResizeGrip,
+    key_router: KeyRouter,
+    navigation: Navigation,
+    bend_detector: WeakBendDetector,
     header: Header,
-    stages: Stages,
-    deck: Deck,
+    signal_path: SignalPathPanel,
+    tab_panels: TabPanels,
     drop_zone: DropZone,
-    /// That of the last repaint.
+    /// The view (kind, size and zoom) as of the last repaint.
     view: View,
-    /// When the user, the host or the sound last did something.
-    last_stirred: f64,
+    /// The time in seconds of the last user input, change by the host, or animation.
+    last_activity: f64,
 }
 
 impl Editor {
@@ -58,41 +61,42 @@ impl Editor {
         memory: Memory,
     ) -> Editor {
         Editor {
-            edits: Edits::new(shared.clone(), host, memory),
+            edits: EditSession::new(shared.clone(), host, memory),
             view: shared.view(),
-            last_stirred: 0.0,
+            last_activity: 0.0,
             shared,
-            live: Live::default(),
-            grip: Grip::default(),
-            keys: Keys::default(),
-            opened: Opened::default(),
-            bites: BiteWatch::default(),
+            telemetry: Telemetry::new(),
+            grip: ResizeGrip::default(),
+            key_router: KeyRouter::default(),
+            navigation: Navigation::default(),
+            bend_detector: WeakBendDetector::default(),
             header: Header::new(library),
-            stages: Stages::default(),
-            deck: Deck::default(),
+            signal_path: SignalPathPanel::default(),
+            tab_panels: TabPanels::default(),
             drop_zone: DropZone::default(),
         }
     }
 
-    /// Ends any gesture in progress, and any note.
+    /// Ends any gesture and note in progress, and returns the history for the next editor.
     pub fn close(mut self) -> Memory {
         self.rest();
         self.edits.close()
     }
 
-    /// The window is out of sight, and no repaint will come that could end a gesture or a note.
+    /// Ends any gesture and note in progress. Call this when the window is hidden, because no
+    /// repaint will come to end them.
     pub fn rest(&mut self) {
-        self.edits.finish_step();
-        self.deck.notes.let_go(&self.shared.keyboard);
+        self.edits.commit_step();
+        self.tab_panels.notes.release_all(&self.shared.keyboard);
     }
 
-    /// Whether a key that goes down now is for the editor. Any other is the host's, and the editor
-    /// must not be given it. `None` is a key that egui has no name for.
+    /// Whether the editor claims this key press. An unclaimed key belongs to the host and must not
+    /// be passed to egui. `None` is a key that egui has no name for.
     pub fn takes_key(&mut self, key: Option<Key>, modifiers: Modifiers) -> bool {
-        self.keys.take(key, modifiers, &self.edits)
+        self.key_router.takes_key(key, modifiers, &self.edits)
     }
 
-    /// Takes effect with the next repaint.
+    /// Records the state of a file drag from another program, for the next repaint.
     pub fn follow_file_drag(&mut self, drag: FileDrag) {
         // Some systems report that the drag has left right after the drop.
         if !matches!(self.drop_zone.0, FileDrag::Dropped(_)) {
@@ -100,38 +104,40 @@ impl Editor {
         }
     }
 
-    /// Whether a still window needs a repaint. It is cheap enough to ask often. `now` is in
-    /// seconds, as egui is given them.
+    /// Whether a sleeping editor needs a repaint. This is cheap enough to call often. `now` is in
+    /// seconds, on egui's clock.
     pub fn has_news(&mut self, now: f64) -> bool {
-        if !self.is_still(now)
-            || self.live.seconds_since_listening(now) < IDLE_REPAINT.as_secs_f64()
+        if !self.is_asleep(now)
+            || self.telemetry.seconds_since_poll(now) < IDLE_REPAINT.as_secs_f64()
         {
             return false;
         }
-        let outline = self.live.outline();
-        self.live.listen(&self.shared.monitor, now);
-        let has_news = self.is_moving() || self.live.outline() != outline || self.host_has_acted();
-        if has_news {
-            self.last_stirred = now;
+        let before = self.telemetry.status_snapshot();
+        self.telemetry.poll(&self.shared.monitor, now);
+        let changed = self.telemetry.status_snapshot() != before;
+        let is_active = changed || self.is_animating() || self.host_changed_state();
+        if is_active {
+            self.last_activity = now;
         }
-        has_news
+        is_active
     }
 
-    fn is_still(&self, now: f64) -> bool {
-        now - self.last_stirred > SECONDS_UNTIL_STILL
+    fn is_asleep(&self, now: f64) -> bool {
+        now - self.last_activity > SLEEP_AFTER_SECONDS
     }
 
-    fn host_has_acted(&self) -> bool {
-        self.edits.are_out_of_date() || self.shared.view() != self.view
+    fn host_changed_state(&self) -> bool {
+        self.edits.is_stale() || self.shared.view() != self.view
     }
 
-    fn is_moving(&self) -> bool {
+    fn is_animating(&self) -> bool {
         let settings = self.edits.settings();
-        let is_modulating = links(settings).next().is_some() || settings.note_mode != NoteMode::Off;
-        self.live.shows_sound() || (is_modulating && self.live.is_running())
+        let is_modulating =
+            routes(settings).next().is_some() || settings.note_mode != NoteMode::Off;
+        self.telemetry.has_recent_sound() || (is_modulating && self.telemetry.is_running())
     }
 
-    /// What it draws is meant to lie on `BACKDROP`.
+    /// Draws the editor. The caller must have cleared the window to `BACKDROP`.
     pub fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
         if !theme::is_installed(&context) {
@@ -140,26 +146,26 @@ impl Editor {
             return;
         }
         let now = context.input(|input| input.time);
-        if self.is_moving() || context.input(|it| !it.events.is_empty()) || self.host_has_acted() {
-            self.last_stirred = now;
+        if self.is_animating()
+            || context.input(|it| !it.events.is_empty())
+            || self.host_changed_state()
+        {
+            self.last_activity = now;
         }
         self.view = self.shared.view();
         fit_to_window(&context, self.view);
         self.edits.begin_repaint(now);
-        self.live.listen(&self.shared.monitor, now);
-        if self.view.kind == ViewKind::Full && self.opened.right == Page::Analyser {
-            self.live.analyse();
+        self.telemetry.poll(&self.shared.monitor, now);
+        if self.view.kind == ViewKind::Full && self.navigation.right == Page::Analyser {
+            self.telemetry.update_spectrum();
         }
-        self.follow_shortcuts(&context);
+        self.handle_shortcuts(&context);
         self.show_panels(ui, now);
-        self.keys.follow(&context);
+        self.key_router.update(&context);
         self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
-        context.request_repaint_after(match self.is_moving() {
-            true => REPAINT,
-            false if self.is_still(now) => STILL_REPAINT,
-            false => IDLE_REPAINT,
-        });
+        let idle = if self.is_asleep(now) { SLEEP_REPAINT } else { IDLE_REPAINT };
+        context.request_repaint_after(if self.is_animating() { ANIMATION_REPAINT } else { idle });
     }
 
     fn show_panels(&mut self, ui: &mut Ui, now: f64) {
@@ -169,43 +175,44 @@ impl Editor {
         let mut area = window.shrink2(egui::vec2(12.0, 0.0));
         let mut status = area.cut_bottom(status_height(kind)).with_max_x(window.right());
 
-        let (live, settings) = (&self.live, *self.edits.settings());
-        let canvas = &mut Canvas {
-            weak_bends: self.bites.follow(ui.ctx(), &settings, now),
+        let (telemetry, settings) = (&self.telemetry, *self.edits.settings());
+        let cx = &mut PanelContext {
+            weak_bends: self.bend_detector.update(ui.ctx(), &settings, now),
             ui,
             edits: &mut self.edits,
-            opened: &mut self.opened,
+            navigation: &mut self.navigation,
             shared: &self.shared,
-            live,
-            figures: &Figures::of(&settings, live.sample_rate.into(), live.channels),
+            telemetry,
+            figures: &Figures::of(&settings, telemetry.sample_rate.into(), telemetry.channels),
             accent: theme::BRIGHT,
         };
-        self.header.show(canvas, &mut area, kind);
-        let deck = (kind == ViewKind::Full).then(|| {
-            let deck = area.cut_bottom(DECK + (window.height() - sizes.default.y) * 0.35);
+        self.header.show(cx, &mut area, kind);
+        let tabs_rect = (kind == ViewKind::Full).then(|| {
+            let rect =
+                area.cut_bottom(TAB_PANELS_HEIGHT + (window.height() - sizes.default.y) * 0.35);
             area.cut_bottom(6.0);
-            deck
+            rect
         });
         let mut line = area.cut_bottom(theme::ROW);
         area.cut_bottom(6.0);
         if kind == ViewKind::Full {
-            self.stages.show_full(canvas, area);
+            self.signal_path.show_full(cx, area);
             let hint = line.cut_left(112.0).translate(egui::vec2(theme::GAP, 0.0));
-            text(canvas.ui, hint, Align::Min, "Drag on to a knob", theme::caption(), theme::FAINT);
-            movers_line(canvas, line, &Mover::ALL);
+            draw_caption(cx.ui, hint, Align::Min, "Drag on to a knob", theme::FAINT);
+            source_chips(cx, line, &ModulationSource::ALL);
         } else {
-            self.stages.show_compact(canvas, area);
-            movers_line(canvas, line.cut_left(line.width() * 0.42), &Mover::ALL[..3]);
+            self.signal_path.show_compact(cx, area);
+            source_chips(cx, line.cut_left(line.width() * 0.42), &ModulationSource::ALL[..3]);
             line.cut_left(12.0);
-            acting_line(canvas, line);
+            active_indicators(cx, line);
         }
-        self.deck.show(canvas, deck);
-        self.drop_zone.show(canvas, &mut self.header, &mut self.deck);
-        self.grip.show(canvas.ui, status.cut_right(20.0), &self.shared);
-        status_line(canvas, status);
+        self.tab_panels.show(cx, tabs_rect);
+        self.drop_zone.show(cx, &mut self.header, &mut self.tab_panels);
+        self.grip.show(cx.ui, status.cut_right(20.0), &self.shared);
+        status_bar(cx, status);
     }
 
-    fn follow_shortcuts(&mut self, context: &egui::Context) {
+    fn handle_shortcuts(&mut self, context: &egui::Context) {
         if context.text_edit_focused() {
             return;
         }

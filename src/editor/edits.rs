@@ -1,88 +1,92 @@
-//! The one way by which the editor changes the sound: with gestures for the host, and undoably.
+//! Every change that the editor makes to the sound goes through `EditSession`, which wraps it in a
+//! host gesture (begin, set, end) and records it for undo.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::history::{Change, Memory};
-use super::notices::Notices;
+use super::notices::NoticeSlot;
 use crate::engine::{Clock, CodebookMode, Control, Drone, Frozen, Settings};
 use crate::params::{FileWindow, Preset, Shared};
 
-/// The pause that ends a gesture of the wheel or the keys.
-const REST_SECONDS: f64 = 0.4;
+/// A gesture of the mouse wheel or the arrow keys ends after this long without input.
+const GESTURE_TIMEOUT_SECONDS: f64 = 0.4;
 
-/// Shows the system's file dialog, in a folder if one is given, and waits for the user.
+/// Shows the system's file dialog, starting in the given folder, and blocks until it closes.
 pub type FileChooser = Box<dyn FnOnce(Option<&Path>) -> Option<PathBuf> + Send>;
 
-/// What the editor needs of its surroundings. Values are plain, and every `set` comes between a
-/// `begin` and an `end`.
+/// The editor's interface to the host. Values are plain (not normalised), and every `set` comes
+/// between a `begin` and an `end`.
 pub trait Host {
     fn value(&self, control: Control) -> f32;
     fn begin(&self, control: Control);
     fn set(&self, control: Control, value: f32);
     fn end(&self, control: Control);
-    /// Whether there is a song, which is saved, opened, played and stopped.
+    /// Whether the plugin is in a DAW, with a project and a transport, and not standalone.
     fn has_song(&self) -> bool;
     fn file_chooser(&self) -> FileChooser;
 }
 
-/// When a gesture ends.
+/// When a gesture ends: on release of the mouse button, or at a time in seconds.
 #[derive(Clone, Copy)]
-enum Until {
+enum GestureEnd {
     Release,
     Time(f64),
 }
 
-pub struct Edits {
-    pub notices: Notices,
+/// The editor's copy of the settings, with the open gestures and the undo history.
+pub struct EditSession {
+    pub notices: NoticeSlot,
     shared: Arc<Shared>,
     host: Box<dyn Host>,
-    memory: Memory,
+    history: Memory,
     settings: Settings,
     file: Option<FileWindow>,
     preset_name: String,
     now: f64,
-    gestures: BTreeMap<Control, Until>,
-    /// What would undo the step in progress.
-    step: Vec<Change>,
+    gestures: BTreeMap<Control, GestureEnd>,
+    /// The old values of everything that the undo step in progress has changed.
+    open_step: Vec<Change>,
+    /// Whether a mouse stroke on a plot is holding the undo step open.
     is_drawing: bool,
 }
 
-impl Edits {
-    pub fn new(shared: Arc<Shared>, host: Box<dyn Host>, memory: Memory) -> Edits {
-        Edits {
-            notices: Notices::default(),
+impl EditSession {
+    pub fn new(shared: Arc<Shared>, host: Box<dyn Host>, history: Memory) -> EditSession {
+        EditSession {
+            notices: NoticeSlot::default(),
             shared,
             host,
-            memory,
+            history,
             settings: Settings::default(),
             file: None,
             preset_name: String::new(),
             now: 0.0,
             gestures: BTreeMap::new(),
-            step: Vec::new(),
+            open_step: Vec::new(),
             is_drawing: false,
         }
     }
 
-    /// Ends whatever is in progress.
+    /// Ends any gesture in progress, and returns the history.
     pub fn close(mut self) -> Memory {
-        self.finish_step();
-        self.memory
+        self.commit_step();
+        self.history
     }
 
     /// Whether the host has changed something since the last repaint.
-    pub fn are_out_of_date(&self) -> bool {
+    pub fn is_stale(&self) -> bool {
         Control::ALL.into_iter().any(|it| self.host.value(it) != self.settings.get(it))
             || self.shared.drawn() != self.settings.drawn
             || self.shared.sequences() != self.settings.sequences
             || self.shared.preset_name() != self.preset_name
     }
 
+    /// Reads the current state from the host. `now` is in seconds.
     pub fn begin_repaint(&mut self, now: f64) {
         self.now = now;
-        // A control that the user holds does not follow the host's late echoes of it.
+        // The host may echo old values late, so a control in a gesture keeps its own.
         for control in Control::ALL.into_iter().filter(|it| !self.gestures.contains_key(it)) {
             self.settings.set(control, self.host.value(control));
         }
@@ -92,15 +96,16 @@ impl Edits {
         self.preset_name = self.shared.preset_name();
     }
 
+    /// Ends the gestures that are over, and commits the undo step if none is left.
     pub fn end_repaint(&mut self, is_button_down: bool) {
         let now = self.now;
-        self.end_gestures(|until| match until {
-            Until::Release => !is_button_down,
-            Until::Time(time) => time <= now,
+        self.end_gestures(|end| match end {
+            GestureEnd::Release => !is_button_down,
+            GestureEnd::Time(time) => time <= now,
         });
         self.is_drawing &= is_button_down;
         if self.gestures.is_empty() && !self.is_drawing {
-            self.finish_step();
+            self.commit_step();
         }
     }
 
@@ -116,8 +121,8 @@ impl Edits {
         self.file.as_ref()
     }
 
-    /// What the engine holds frozen, if anything. With the audio off it has not yet dropped what
-    /// the settings have let go of, so that is left out here.
+    /// The engine's frozen slice and codebooks, if any. Data that the settings no longer freeze is
+    /// left out, because the engine only drops it while audio runs.
     pub fn frozen(&self) -> Option<Arc<Frozen>> {
         let mut frozen = self.shared.frozen();
         if !self.settings.freeze && !frozen.slice.is_empty() {
@@ -137,56 +142,63 @@ impl Edits {
         self.host.file_chooser()
     }
 
-    /// A first file is made to wait for the song, or it would blare whenever the song is opened.
+    /// Loads a file. In a DAW the first file also sets Drone to "While playing", or it would sound
+    /// as soon as the project is opened.
     pub fn load_file(&mut self, file: FileWindow) {
         if self.file.is_none() && self.host.has_song() {
-            let waiting = Settings { drone: Drone::Playing, ..self.settings };
-            self.set(Control::Drone, waiting.get(Control::Drone));
+            self.set_field(Control::Drone, |settings| settings.drone = Drone::Playing);
         }
         self.change(Change::File(Some(file)));
     }
 
-    /// A whole gesture.
+    /// Sets a control. Unless a gesture on it is open, this is a complete gesture.
     pub fn set(&mut self, control: Control, value: f32) {
         self.change(Change::Value(control, value));
     }
 
-    /// Part of a gesture that lasts until the mouse button is let go.
+    /// Like `set`, for a typed value: `assign` writes the control's field of a `Settings`.
+    pub fn set_field(&mut self, control: Control, assign: impl FnOnce(&mut Settings)) {
+        let mut settings = self.settings;
+        assign(&mut settings);
+        self.set(control, settings.get(control));
+    }
+
+    /// Sets a control in a gesture that lasts until the mouse button is released.
     pub fn drag(&mut self, control: Control, value: f32) {
-        self.hold(control, Until::Release);
+        self.begin_gesture(control, GestureEnd::Release);
         self.set(control, value);
     }
 
-    /// Part of a gesture that lasts until the wheel or the keys rest.
+    /// Sets a control in a gesture that lasts until the wheel or the arrow keys pause.
     pub fn nudge(&mut self, control: Control, value: f32) {
         if !self.gestures.contains_key(&control) {
-            self.finish_step();
+            self.commit_step();
         }
-        self.hold(control, Until::Time(self.now + REST_SECONDS));
+        self.begin_gesture(control, GestureEnd::Time(self.now + GESTURE_TIMEOUT_SECONDS));
         self.set(control, value);
     }
 
-    /// One stroke of the mouse is one step to undo.
+    /// Applies part of a mouse stroke on a plot. The whole stroke is one undo step.
     pub fn draw(&mut self, change: Change) {
         self.change(change);
         self.is_drawing = true;
     }
 
     pub fn change(&mut self, change: Change) {
-        // A wheel gesture on something else is over, though its pause has not yet run out.
-        let is_resting = |(&control, until): (&Control, &Until)| {
-            matches!(*until, Until::Time(time) if time > self.now)
-                && !change.concerns_the_same_as(&Change::Value(control, 0.0))
+        // A change to something else ends a wheel gesture before its timeout.
+        let is_other_gesture = |(&control, end): (&Control, &GestureEnd)| {
+            matches!(*end, GestureEnd::Time(time) if time > self.now)
+                && !change.has_same_target(&Change::Value(control, 0.0))
         };
-        if self.gestures.iter().any(is_resting) {
-            self.finish_step();
+        if self.gestures.iter().any(is_other_gesture) {
+            self.commit_step();
         }
         self.add_to_step(change);
     }
 
-    /// A knob that is turned or modulated must be heard, so Rate takes over from the clock. That
-    /// is part of the step in progress.
-    pub fn put_in_charge(&mut self, control: Control) {
+    /// Sets Clock to Free if `control` is Rate, since any other clock would ignore the knob. The
+    /// change joins the undo step in progress.
+    pub fn release_clock_for(&mut self, control: Control) {
         if control == Control::Rate {
             let free = Settings { clock: Clock::Free, ..self.settings };
             self.add_to_step(Change::Value(Control::Clock, free.get(Control::Clock)));
@@ -195,15 +207,15 @@ impl Edits {
 
     fn add_to_step(&mut self, change: Change) {
         for old in self.apply_all(vec![change]) {
-            if !self.step.iter().any(|earlier| earlier.concerns_the_same_as(&old)) {
-                self.step.push(old);
+            if !self.open_step.iter().any(|earlier| earlier.has_same_target(&old)) {
+                self.open_step.push(old);
                 self.notices.dismiss_warning();
             }
         }
     }
 
-    /// `settings` with what is locked against presets as it is now.
-    pub fn within_locks(&self, mut settings: Settings) -> Settings {
+    /// Returns `settings` with each locked control at its current value.
+    pub fn apply_locks(&self, mut settings: Settings) -> Settings {
         for control in self.shared.locks().controls {
             settings.set(control, self.value(control));
         }
@@ -214,63 +226,65 @@ impl Edits {
         if let Some(file) = &preset.file {
             self.load_file(file.clone());
         }
-        let settings = self.within_locks(preset.settings);
-        for change in sound(&settings, self.file.clone(), preset.frozen.clone(), &preset.name) {
+        let settings = self.apply_locks(preset.settings);
+        for change in snapshot(&settings, self.file.clone(), preset.frozen.clone(), &preset.name) {
             self.change(change);
         }
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.memory.history.undo.is_empty() || !self.step.is_empty()
+        !self.history.undo_stack.undo.is_empty() || !self.open_step.is_empty()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.memory.history.redo.is_empty()
+        !self.history.undo_stack.redo.is_empty()
     }
 
     pub fn undo(&mut self) {
-        self.finish_step();
-        if let Some(step) = self.memory.history.undo.pop_back() {
+        self.commit_step();
+        if let Some(step) = self.history.undo_stack.undo.pop_back() {
             let inverse = self.apply_all(step);
-            self.memory.history.redo.push(inverse);
+            self.history.undo_stack.redo.push(inverse);
         }
     }
 
     pub fn redo(&mut self) {
-        self.finish_step();
-        if let Some(step) = self.memory.history.redo.pop() {
+        self.commit_step();
+        if let Some(step) = self.history.undo_stack.redo.pop() {
             let inverse = self.apply_all(step);
-            self.memory.history.undo.push_back(inverse);
+            self.history.undo_stack.undo.push_back(inverse);
         }
     }
 
     pub fn is_on_b(&self) -> bool {
-        self.memory.is_on_b
+        self.history.is_on_b
     }
 
-    /// Each side of A/B has its own history.
+    /// Switches between the A and B sounds. Each has its own undo stack.
     pub fn switch_sides(&mut self) {
-        self.finish_step();
-        let present = sound(&self.settings, self.file.clone(), self.frozen(), &self.preset_name);
-        let other = std::mem::replace(&mut self.memory.other_sound, present);
+        self.commit_step();
+        let current = snapshot(&self.settings, self.file.clone(), self.frozen(), &self.preset_name);
+        let other = std::mem::replace(&mut self.history.other_snapshot, current);
         self.apply_all(other);
-        std::mem::swap(&mut self.memory.history, &mut self.memory.other_history);
-        self.memory.is_on_b ^= true;
+        std::mem::swap(&mut self.history.undo_stack, &mut self.history.other_undo_stack);
+        self.history.is_on_b ^= true;
     }
 
-    /// The other side can undo this.
+    /// Copies this sound to the other side of A/B, where the copy can be undone.
     pub fn copy_to_other_side(&mut self) {
-        let lost = std::mem::take(&mut self.memory.other_sound);
-        if !lost.is_empty() {
-            self.memory.other_history.record(lost);
+        let overwritten = std::mem::take(&mut self.history.other_snapshot);
+        if !overwritten.is_empty() {
+            self.history.other_undo_stack.record(overwritten);
         }
     }
 
-    /// Returns what would undo the changes. That includes what was frozen, if they can cost it.
+    /// Applies the changes and returns their inverse. If they may make the engine drop its frozen
+    /// data, the inverse restores that too.
     fn apply_all(&mut self, mut changes: Vec<Change>) -> Vec<Change> {
-        let is_at_risk = |change: &Change| change.may_release_frozen() && !self.stands(change);
-        let frozen = changes.iter().any(is_at_risk).then(|| self.frozen()).flatten();
-        // The engine keeps a slice only if the controls are already set for it.
+        let may_lose_frozen =
+            |change: &Change| change.may_release_frozen() && !self.is_no_op(change);
+        let frozen = changes.iter().any(may_lose_frozen).then(|| self.frozen()).flatten();
+        // Frozen data goes last: the engine keeps it only if the controls already suit it.
         changes.sort_by_key(|change| matches!(change, Change::Frozen(_)));
         let mut undo = Vec::from_iter(changes.into_iter().filter_map(|change| self.apply(change)));
         if let Some(frozen) = frozen {
@@ -280,13 +294,12 @@ impl Edits {
         undo
     }
 
-    /// Whether the change would change nothing.
-    fn stands(&self, change: &Change) -> bool {
-        *change == self.present(change)
+    fn is_no_op(&self, change: &Change) -> bool {
+        *change == self.current(change)
     }
 
-    /// What stands at present in the place that `change` concerns.
-    fn present(&self, change: &Change) -> Change {
+    /// The current value of whatever `change` would overwrite.
+    fn current(&self, change: &Change) -> Change {
         match change {
             Change::Value(control, _) => Change::Value(*control, self.value(*control)),
             Change::Drawn(_) => Change::Drawn(self.settings.drawn),
@@ -297,17 +310,17 @@ impl Edits {
         }
     }
 
-    /// Returns what would undo the change, if it is one.
+    /// Applies one change and returns its inverse, or `None` if it changes nothing.
     fn apply(&mut self, change: Change) -> Option<Change> {
-        let old = self.present(&change);
-        // The engine may be about to drop what is frozen, so that is given to it in any case.
+        let old = self.current(&change);
+        // The engine may be about to drop its frozen data, so that is always sent again.
         if old == change && !matches!(change, Change::Frozen(_)) {
             return None;
         }
         match change {
             Change::Value(control, value) => {
                 if !self.gestures.contains_key(&control) {
-                    self.hold(control, Until::Time(self.now));
+                    self.begin_gesture(control, GestureEnd::Time(self.now));
                 }
                 self.settings.set(control, value);
                 self.host.set(control, self.value(control));
@@ -333,43 +346,46 @@ impl Edits {
         Some(old)
     }
 
-    fn hold(&mut self, control: Control, until: Until) {
-        if self.gestures.insert(control, until).is_none() {
+    fn begin_gesture(&mut self, control: Control, end: GestureEnd) {
+        if self.gestures.insert(control, end).is_none() {
             self.host.begin(control);
         }
     }
 
-    fn end_gestures(&mut self, is_over: impl Fn(Until) -> bool) {
-        for (control, _) in self.gestures.extract_if(.., |_, until| is_over(*until)) {
+    fn end_gestures(&mut self, is_over: impl Fn(GestureEnd) -> bool) {
+        for (control, _) in self.gestures.extract_if(.., |_, end| is_over(*end)) {
             self.host.end(control);
         }
     }
 
-    /// Ends every gesture in progress.
-    pub fn finish_step(&mut self) {
+    /// Ends all gestures, and pushes the step in progress on to the undo stack.
+    pub fn commit_step(&mut self) {
         self.end_gestures(|_| true);
-        let mut step = std::mem::take(&mut self.step);
-        // The engine drops what is frozen only after the edit, so it may still seem to stand.
-        let is_at_risk = step.iter().any(|old| old.may_release_frozen() && !self.stands(old));
-        step.retain(|old| !self.stands(old) || (is_at_risk && matches!(old, Change::Frozen(_))));
+        let mut step = std::mem::take(&mut self.open_step);
+        // The engine drops frozen data only after the edit, so restoring it may look like a no-op.
+        let may_lose_frozen =
+            step.iter().any(|old| old.may_release_frozen() && !self.is_no_op(old));
+        step.retain(|old| {
+            !self.is_no_op(old) || (may_lose_frozen && matches!(old, Change::Frozen(_)))
+        });
         if !step.is_empty() {
-            self.memory.history.record(step);
+            self.history.undo_stack.record(step);
         }
     }
 }
 
-/// All that a preset or a side of A/B decides.
-fn sound(
+/// The changes that recreate a whole sound, as a preset or a side of A/B holds it.
+fn snapshot(
     settings: &Settings,
     file: Option<FileWindow>,
     frozen: Option<Arc<Frozen>>,
     name: &str,
 ) -> Vec<Change> {
-    let held = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
+    let stored = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
     [Change::Drawn(settings.drawn), Change::Sequences(settings.sequences)]
         .into_iter()
         .chain([Change::File(file), Change::PresetName(name.into())])
-        .chain(held.map(|control| Change::Value(control, settings.get(control))))
+        .chain(stored.map(|control| Change::Value(control, settings.get(control))))
         .chain(frozen.map(Change::Frozen))
         .collect()
 }

@@ -1,11 +1,11 @@
-//! The tools that fill a lane of steps. They act on the steps within its length.
+//! The tools that fill or shift a lane of the step sequencer.
 
 use crate::engine::Sequences;
 
 const FULL: u8 = *Sequences::RANGE.end();
 
 #[derive(Clone, Copy)]
-pub enum Fill {
+pub enum StepFill {
     Random,
     Euclidean,
     Left,
@@ -13,28 +13,36 @@ pub enum Fill {
     Clear,
 }
 
-impl Fill {
-    /// So many full steps, as evenly as can be.
-    pub fn spread(steps: &mut [u8], hits: usize) {
-        let length = steps.len();
-        for (index, step) in steps.iter_mut().enumerate() {
-            *step = if index * hits % length < hits { FULL } else { 0 };
-        }
+/// Spreads `hits` full steps as evenly as possible (a Euclidean rhythm), and clears the rest.
+pub fn euclidean_rhythm(steps: &mut [u8], hits: usize) {
+    let length = steps.len();
+    for (index, step) in steps.iter_mut().enumerate() {
+        *step = if index * hits % length < hits { FULL } else { 0 };
     }
+}
 
+impl StepFill {
+    /// `steps` is the part of the lane within its length.
     pub fn apply(self, steps: &mut [u8]) {
         match self {
-            Fill::Random => steps.fill_with(|| fastrand::u8(Sequences::RANGE)),
-            Fill::Euclidean => {
+            StepFill::Random => steps.fill_with(|| fastrand::u8(Sequences::RANGE)),
+            StepFill::Euclidean => {
                 let (length, hits) = (steps.len(), steps.iter().filter(|&&step| step > 0).count());
-                // From anything but a rhythm of full steps, it begins with three in eight.
+                // A lane of full and empty steps gains a hit. Any other gets three hits in eight.
                 let is_rhythm = hits > 0 && steps.iter().all(|&step| step == 0 || step == FULL);
                 let hits = if is_rhythm { hits % length + 1 } else { (3 * length).div_ceil(8) };
-                Fill::spread(steps, hits);
+                euclidean_rhythm(steps, hits);
             }
-            Fill::Left => steps.rotate_left(1),
-            Fill::Right => steps.rotate_right(1),
-            Fill::Clear => steps.fill(0),
+            StepFill::Left => steps.rotate_left(1),
+            StepFill::Right => steps.rotate_right(1),
+            StepFill::Clear => steps.fill(0),
         }
     }
+}
+
+#[test]
+fn three_hits_in_eight_steps_are_the_tresillo() {
+    let mut steps = [0; 8];
+    StepFill::Euclidean.apply(&mut steps);
+    assert_eq!(steps, [FULL, 0, 0, FULL, 0, 0, FULL, 0]);
 }

@@ -1,4 +1,4 @@
-//! The built-in typeface, and the system's fonts for the scripts that it lacks.
+//! The built-in typeface (Inter), with the system's fonts as a fallback for other scripts.
 
 use std::sync::{Arc, OnceLock};
 
@@ -25,7 +25,7 @@ pub fn install(context: &egui::Context) {
     context.set_font_providers(vec![Arc::new(SystemFonts::default())]);
 }
 
-/// The font folders are not read until a name or a path needs them.
+/// Finds a system font for a missing glyph. The font folders are scanned on first use.
 #[derive(Default)]
 struct SystemFonts(OnceLock<fontdb::Database>);
 
@@ -37,7 +37,7 @@ impl FontProvider for SystemFonts {
             database.load_system_fonts();
             database
         });
-        // Apple's last resort has a placeholder for every character.
+        // Apple's LastResort font has a placeholder glyph for every character.
         let is_real = |face: &&fontdb::FaceInfo| !face.post_script_name.ends_with("LastResort");
         let mut faces: Vec<_> = database.faces().filter(is_real).collect();
         faces.sort_by_key(|face| {

@@ -1,4 +1,4 @@
-//! What undo, redo and A/B remember.
+//! The data behind undo, redo and A/B comparison.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use crate::bend::DrawnTables;
 use crate::engine::{Control, Frozen, Sequences};
 use crate::params::FileWindow;
 
-const DEPTH: usize = 200;
+const MAX_UNDO_STEPS: usize = 200;
 
 /// A new value for one part of the sound.
 #[derive(Clone, PartialEq)]
@@ -21,7 +21,7 @@ pub enum Change {
 }
 
 impl Change {
-    /// Whether the engine may answer it by dropping a frozen slice or codebook.
+    /// Whether this change may make the engine drop a frozen slice or codebook.
     pub fn may_release_frozen(&self) -> bool {
         use Control::{Bits, Block, Budget, Codebook, Codec, Freeze, Stereo};
         matches!(
@@ -31,7 +31,7 @@ impl Change {
         )
     }
 
-    pub fn concerns_the_same_as(&self, other: &Change) -> bool {
+    pub fn has_same_target(&self, other: &Change) -> bool {
         match (self, other) {
             (Change::Value(one, _), Change::Value(another, _)) => one == another,
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
@@ -39,16 +39,16 @@ impl Change {
     }
 }
 
-/// Each step holds only what the user changed, so that undoing it leaves automation alone.
+/// Undo and redo steps. A step holds only what the user changed, so undo leaves automation alone.
 #[derive(Default)]
-pub struct History {
+pub struct UndoStack {
     pub undo: VecDeque<Vec<Change>>,
     pub redo: Vec<Vec<Change>>,
 }
 
-impl History {
+impl UndoStack {
     pub fn record(&mut self, step: Vec<Change>) {
-        if self.undo.len() == DEPTH {
+        if self.undo.len() == MAX_UNDO_STEPS {
             self.undo.pop_front();
         }
         self.undo.push_back(step);
@@ -56,12 +56,12 @@ impl History {
     }
 }
 
-/// What outlasts the window for as long as the plugin is loaded.
+/// The undo stacks and the A/B state. The plugin instance keeps them while the window is closed.
 #[derive(Default)]
 pub struct Memory {
-    pub(super) history: History,
+    pub(super) undo_stack: UndoStack,
     pub(super) is_on_b: bool,
-    /// The side of A/B that is not sounding. While it is empty, it equals the one that is.
-    pub(super) other_sound: Vec<Change>,
-    pub(super) other_history: History,
+    /// The inactive side of A/B. Empty means that it equals the active side.
+    pub(super) other_snapshot: Vec<Change>,
+    pub(super) other_undo_stack: UndoStack,
 }

@@ -1,8 +1,9 @@
-//! Why a control has no effect at present.
+//! Decides which controls have no effect with the current settings, and gives the reason. The
+//! editor greys those controls and shows the reason in their help.
 
-use super::edits::Edits;
-use super::live::Live;
-use super::routes::{ROUTE_CONTROLS, played_routes, reach, routes};
+use super::edits::EditSession;
+use super::live::Telemetry;
+use super::routes::{MATRIX_SLOTS, ModulationSource, SLOTS, modulation_range, routes};
 use crate::bend::{FileMode, StepShape, Swap};
 use crate::codec::{Codec, Feature};
 use crate::engine::{
@@ -10,25 +11,32 @@ use crate::engine::{
     TableSide,
 };
 
-/// A sentence for its help, if the control is to be greyed.
-pub fn why_idle(control: Control, edits: &Edits, live: &Live) -> Option<String> {
+/// The reason, as a sentence for the user, why a control has no effect. `None` if it has one.
+pub fn why_inactive(
+    control: Control,
+    edits: &EditSession,
+    telemetry: &Telemetry,
+) -> Option<String> {
     let settings = edits.settings();
-    why_codec_lacks(control, settings).or_else(|| {
-        let reason = why_signal_path_ignores(control, settings, live)
-            .or_else(|| why_wire_ignores(control, settings, edits.file().is_some()))
-            .or_else(|| why_tone_or_echo_ignores(control, settings))
-            .or_else(|| why_playing_ignores(control, settings, edits.file().is_some()))
-            .or_else(|| why_modulation_ignores(control, settings));
+    let has_file = edits.file().is_some();
+    why_unsupported(control, settings).or_else(|| {
+        let reason = path_reason(control, settings, telemetry)
+            .or_else(|| wire_reason(control, settings, has_file))
+            .or_else(|| tone_and_echo_reason(control, settings))
+            .or_else(|| notes_and_steps_reason(control, settings, has_file))
+            .or_else(|| modulation_reason(control, settings));
         reason.map(String::from)
     })
 }
 
-/// For a control that does nothing at its default.
+/// Whether a control is away from its default, or is modulated.
 pub fn is_in_use(control: Control, settings: &Settings) -> bool {
-    settings.get(control) != control.default_value() || reach(settings, control).is_some()
+    settings.get(control) != control.default_value()
+        || modulation_range(settings, control).is_some()
 }
 
-pub fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> {
+/// The reason for the user, if no codec that the control acts on has the feature that it needs.
+pub fn why_unsupported(control: Control, settings: &Settings) -> Option<String> {
     use Control as C;
     let (encoder, decoder) = (settings.codec, settings.decoder.unwrap_or(settings.codec));
     let bent: &[Codec] = match settings.table_side {
@@ -36,7 +44,7 @@ pub fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> 
         TableSide::Encoder => &[encoder],
         TableSide::Decoder => &[decoder],
     };
-    let (bends, codecs, lack): (&[Feature], &[Codec], _) = match control {
+    let (features, codecs, lack): (&[Feature], &[Codec], _) = match control {
         C::Bits => (&[Feature::Bits], &[encoder, decoder], "has one width of code only"),
         C::Block => (&[Feature::Block], &[encoder, decoder], "has no block length to choose"),
         C::Effort => (&[Feature::Effort], &[encoder], "has nothing to search for"),
@@ -57,53 +65,53 @@ pub fn why_codec_lacks(control: Control, settings: &Settings) -> Option<String> 
         ),
         _ => return None,
     };
-    let offers = |codec: &Codec| bends.iter().any(|&bend| codec.spec().offers(bend));
+    let offers = |codec: &Codec| features.iter().any(|&feature| codec.spec().offers(feature));
     (!codecs.iter().any(offers)).then(|| format!("{} {lack}.", codecs[0].spec().name))
 }
 
-fn why_signal_path_ignores(control: Control, s: &Settings, live: &Live) -> Option<&'static str> {
-    let is_unconverted = s.clock == Clock::Host;
-    let has_own_decoder = s.decoder.is_none_or(|decoder| decoder == s.codec);
-    let (is_idle, reason) = match control {
-        Control::Antialias => (is_unconverted, "At the host's clock the rate is not converted."),
+fn path_reason(control: Control, s: &Settings, telemetry: &Telemetry) -> Option<&'static str> {
+    let is_host_rate = s.clock == Clock::Host;
+    let decoder_matches = s.decoder.is_none_or(|decoder| decoder == s.codec);
+    let (is_inactive, reason) = match control {
+        Control::Antialias => (is_host_rate, "At the host's clock the rate is not converted."),
         Control::Interpolation if s.machine.spec().reading.is_some() => {
             (true, "The machine, on the Tone page, has an interpolation of its own.")
         }
         Control::Interpolation => {
-            (is_unconverted && has_own_decoder, "At the host's clock the rate is not converted.")
+            (is_host_rate && decoder_matches, "At the host's clock the rate is not converted.")
         }
-        Control::Stereo => (live.channels == 1, "The track is mono."),
+        Control::Stereo => (telemetry.channels == 1, "The track is mono."),
         _ => return None,
     };
-    is_idle.then_some(reason)
+    is_inactive.then_some(reason)
 }
 
-fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
+fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
     use Control as C;
-    let is_up = |control| is_in_use(control, s);
+    let in_use = |control| is_in_use(control, s);
     let notes_play_file = s.note_mode == NoteMode::File;
     let plays_file = has_file && s.file_mode != FileMode::Off && !notes_play_file;
-    let is_slicing = [C::Loss, C::Shuffle, C::Reverse, C::Freeze].into_iter().any(is_up)
+    let is_slicing = [C::Loss, C::Shuffle, C::Reverse, C::Freeze].into_iter().any(in_use)
         || (plays_file && s.file_mode != FileMode::Xor)
         || s.side_mode == SideMode::Splice
         || s.note_mode == NoteMode::Pads;
-    let edits_bytes = [C::Errors, C::Xor, C::StuckHigh, C::StuckLow].into_iter().any(is_up)
+    let edits_bytes = [C::Errors, C::Xor, C::StuckHigh, C::StuckLow].into_iter().any(in_use)
         || s.swap != Swap::Off
         || (plays_file && s.file_mode == FileMode::Xor)
         || s.side_mode == SideMode::Xor
         || s.note_mode == NoteMode::Pads;
-    let takes_chances = [C::Errors, C::Loss, C::Shuffle, C::Reverse].into_iter().any(is_up)
-        || [C::Dither, C::Jitter].into_iter().any(is_up)
+    let uses_random = [C::Errors, C::Loss, C::Shuffle, C::Reverse].into_iter().any(in_use)
+        || [C::Dither, C::Jitter].into_iter().any(in_use)
         || plays_file
         || matches!(s.side_mode, SideMode::Splice | SideMode::Xor)
         || s.note_mode == NoteMode::Pads
         || s.table == StepShape::Random
         || [s.lfo1_shape, s.lfo2_shape].contains(&LfoShape::Random);
-    let (is_idle, reason) = match control {
-        C::Burst => (!is_up(C::Errors) && !is_up(C::Loss), "Turn up Errors or Loss first."),
-        C::Conceal => (!is_up(C::Loss), "Turn up Loss first."),
+    let (is_inactive, reason) = match control {
+        C::Burst => (!in_use(C::Errors) && !in_use(C::Loss), "Turn up Errors or Loss first."),
+        C::Conceal => (!in_use(C::Loss), "Turn up Loss first."),
         C::Target => (!edits_bytes, "No errors, mask, swap or XORed stream is on."),
-        C::Seed => (!takes_chances, "Nothing is left to chance at present."),
+        C::Seed => (!uses_random, "Nothing is left to chance at present."),
         C::Slice if s.slice_sync != NoteValue::OFF => (true, "Slice Sync decides the length."),
         C::Slice | C::SliceSync => {
             (!is_slicing, "Turn up Loss, Shuffle or Reverse, freeze, or splice first.")
@@ -119,12 +127,12 @@ fn why_wire_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'
         C::FileAmount | C::FilePosition | C::FileLength => (!plays_file, "File Mode is off."),
         _ => return None,
     };
-    is_idle.then_some(reason)
+    is_inactive.then_some(reason)
 }
 
-fn why_tone_or_echo_ignores(control: Control, s: &Settings) -> Option<&'static str> {
+fn tone_and_echo_reason(control: Control, s: &Settings) -> Option<&'static str> {
     use Control as C;
-    let (is_idle, reason) = match control {
+    let (is_inactive, reason) = match control {
         C::Resonance => {
             (!is_in_use(C::LowCut, s) && !is_in_use(C::HighCut, s), "Both cuts are off.")
         }
@@ -137,14 +145,16 @@ fn why_tone_or_echo_ignores(control: Control, s: &Settings) -> Option<&'static s
         }
         _ => return None,
     };
-    is_idle.then_some(reason)
+    is_inactive.then_some(reason)
 }
 
-fn why_playing_ignores(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
+fn notes_and_steps_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
     use Control as C;
     const NO_DESTINATION: &str = "Choose a destination first.";
-    let [first, second, velocity] = played_routes(s).map(|route| route.destination.is_none());
-    let (is_idle, reason) = match control {
+    let [no_lane_1, no_lane_2, no_velocity] =
+        [ModulationSource::Steps1, ModulationSource::Steps2, ModulationSource::Velocity]
+            .map(|source| routes(s).all(|route| route.source != source));
+    let (is_inactive, reason) = match control {
         C::SideAmount => (s.side_mode == SideMode::Off, "Side Mode is off."),
         C::NoteMode if s.note_mode == NoteMode::File => {
             (!has_file, "Load a file first, on the File page.")
@@ -157,21 +167,22 @@ fn why_playing_ignores(control: Control, s: &Settings, has_file: bool) -> Option
             "At the host's clock no note can tune the rate.",
         ),
         C::NoteAttack | C::NoteRelease => {
-            (s.note_mode == NoteMode::Off && velocity, "Note Mode is off.")
+            (s.note_mode == NoteMode::Off && no_velocity, "Note Mode is off.")
         }
-        C::VelocityDepth => (velocity, NO_DESTINATION),
-        C::Seq1Depth | C::Seq1Rate | C::Seq1Length | C::Seq1Glide => (first, NO_DESTINATION),
-        C::Seq2Depth | C::Seq2Rate | C::Seq2Length | C::Seq2Glide => (second, NO_DESTINATION),
+        C::VelocityDepth => (no_velocity, NO_DESTINATION),
+        C::Seq1Depth | C::Seq1Rate | C::Seq1Length | C::Seq1Glide => (no_lane_1, NO_DESTINATION),
+        C::Seq2Depth | C::Seq2Rate | C::Seq2Length | C::Seq2Glide => (no_lane_2, NO_DESTINATION),
         _ => return None,
     };
-    is_idle.then_some(reason)
+    is_inactive.then_some(reason)
 }
 
-fn why_modulation_ignores(control: Control, s: &Settings) -> Option<&'static str> {
+fn modulation_reason(control: Control, s: &Settings) -> Option<&'static str> {
     use Control as C;
     const UNUSED: &str = "No route has this as its source.";
-    let is_unused = |source| routes(s).iter().all(|route| route.source != source);
-    let (is_idle, reason) = match control {
+    let sources = [s.mod1_source, s.mod2_source, s.mod3_source, s.mod4_source];
+    let is_unused = |source| !sources.contains(&source);
+    let (is_inactive, reason) = match control {
         C::Lfo1Rate if s.lfo1_sync != NoteValue::OFF => (true, "Sync decides the speed."),
         C::Lfo2Rate if s.lfo2_sync != NoteValue::OFF => (true, "Sync decides the speed."),
         C::EnvAttack | C::EnvRelease | C::EnvGain | C::EnvInput => {
@@ -180,9 +191,9 @@ fn why_modulation_ignores(control: Control, s: &Settings) -> Option<&'static str
         C::Lfo1Shape | C::Lfo1Rate | C::Lfo1Sync => (is_unused(ModSource::Lfo1), UNUSED),
         C::Lfo2Shape | C::Lfo2Rate | C::Lfo2Sync => (is_unused(ModSource::Lfo2), UNUSED),
         _ => {
-            let route = ROUTE_CONTROLS.iter().position(|&[_, _, depth]| depth == control)?;
-            (!routes(s)[route].is_connected(), "Choose a source and a destination first.")
+            let slot = SLOTS[..MATRIX_SLOTS].iter().find(|slot| slot.depth == control)?;
+            (slot.route(s).is_none(), "Choose a source and a destination first.")
         }
     };
-    is_idle.then_some(reason)
+    is_inactive.then_some(reason)
 }

@@ -1,18 +1,18 @@
-//! Work that may block, on a thread of its own.
+//! Runs blocking work on a thread of its own, and asks for a repaint when it is done.
 
 use std::io;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
-/// At most one piece of work. Starting another drops the result of the first.
-pub struct BackgroundJob<T>(Option<Receiver<T>>);
+/// A handle to at most one background task. Starting another discards the first one's result.
+pub struct BackgroundTask<T>(Option<Receiver<T>>);
 
-impl<T> Default for BackgroundJob<T> {
+impl<T> Default for BackgroundTask<T> {
     fn default() -> Self {
-        BackgroundJob(None)
+        BackgroundTask(None)
     }
 }
 
-impl<T: Send + 'static> BackgroundJob<T> {
+impl<T: Send + 'static> BackgroundTask<T> {
     pub fn start(&mut self, context: &egui::Context, work: impl FnOnce() -> T + Send + 'static) {
         let (sender, receiver) = channel();
         let context = context.clone();
@@ -24,11 +24,11 @@ impl<T: Send + 'static> BackgroundJob<T> {
         self.0 = thread.is_ok().then_some(receiver);
     }
 
-    /// For an editor that closes: runs `work` after the present job, and waits for neither.
-    pub fn leave_behind(&mut self, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    /// Runs `work` after the current task, without waiting for either. Used when the editor closes.
+    pub fn run_detached(&mut self, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
         let running = self.0.take();
         spawn(move || {
-            let _unwanted = running.map(|job| job.recv());
+            let _unwanted = running.map(|task| task.recv());
             work();
         })
     }
@@ -37,8 +37,8 @@ impl<T: Send + 'static> BackgroundJob<T> {
         self.0.is_some()
     }
 
-    /// The result, once.
-    pub fn finished(&mut self) -> Option<T> {
+    /// Takes the result, if the task has finished.
+    pub fn poll(&mut self) -> Option<T> {
         let result = self.0.as_ref()?.try_recv();
         if !matches!(result, Err(TryRecvError::Empty)) {
             self.0 = None;

@@ -1,11 +1,11 @@
-//! Which keys are the editor's, and which the host's.
+//! Decides which key presses go to the editor, and which to the host.
 //!
-//! A musician who has just turned a knob expects Space, Home and Enter to work the song, not the
-//! knob. So outside a text field the editor takes a key only where it can mean nothing else.
+//! A musician who has just turned a knob expects Space, Home and Enter to control the transport,
+//! not the knob. So outside a text field the editor takes a key only where it is unambiguous.
 
 use egui::{Context, Event, Id, InputState, Key, Modifiers, Popup};
 
-use super::edits::Edits;
+use super::edits::EditSession;
 
 #[derive(Clone, Copy)]
 pub enum Shortcut {
@@ -14,7 +14,7 @@ pub enum Shortcut {
 }
 
 impl Shortcut {
-    /// With Shift first, since egui lets a pattern without it match as well.
+    /// The shortcut with Shift comes first, since egui also matches a pattern that lacks it.
     const ALL: [(Modifiers, Key, Shortcut); 3] = [
         (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z, Shortcut::Redo),
         (Modifiers::COMMAND, Key::Y, Shortcut::Redo),
@@ -22,83 +22,94 @@ impl Shortcut {
     ];
 
     pub fn consume(input: &mut InputState) -> Option<Shortcut> {
-        let pressed = Self::ALL.into_iter().find(|&(held, key, _)| input.consume_key(held, key));
+        let pressed =
+            Self::ALL.into_iter().find(|&(required, key, _)| input.consume_key(required, key));
         pressed.map(|(.., shortcut)| shortcut)
     }
 
     fn of(pressed: Key, modifiers: Modifiers) -> Option<Shortcut> {
         let mut all = Self::ALL.into_iter();
-        let found = all.find(|&(held, key, _)| key == pressed && modifiers.matches_logically(held));
+        let found =
+            all.find(|&(required, key, _)| key == pressed && modifiers.matches_logically(required));
         found.map(|(.., shortcut)| shortcut)
     }
 }
 
-/// A search cannot begin with a space, so that key stays the song's while presets are tried.
-pub fn note_empty_search(context: &Context) {
+/// Reports that the focused text field is an empty search box. A search cannot begin with a space,
+/// so Space still goes to the host while the user tries presets.
+pub fn report_empty_search(context: &Context) {
     context.data_mut(|data| data.insert_temp(Id::NULL, EmptySearch));
 }
 
+/// The marker that `report_empty_search` leaves in egui's temporary data.
 #[derive(Clone, Default)]
 struct EmptySearch;
 
-/// How the last repaint left things.
+/// The focus and pointer state after the last repaint, from which `takes_key` decides.
 #[derive(Default)]
-pub struct Keys {
+pub struct KeyRouter {
     is_typing: bool,
     is_search_empty: bool,
     /// A menu, a browser or a dialog is open.
-    is_choosing: bool,
+    is_popup_open: bool,
     has_pointer: bool,
-    /// The pointer is on the control that was last clicked.
-    is_pointing: bool,
-    /// The last key was the editor's, and the mouse has not taken over since.
-    is_in_use: bool,
+    /// The pointer is over the widget that has the keyboard focus.
+    is_focus_hovered: bool,
+    /// The editor took the last key, and the mouse has not been pressed or left the window since.
+    took_last_key: bool,
 }
 
-impl Keys {
-    pub fn follow(&mut self, context: &Context) {
+impl KeyRouter {
+    pub fn update(&mut self, context: &Context) {
         let (focused, modal) = context.memory(|it| (it.focused(), it.top_modal_layer()));
-        let place = |id| context.viewport(|it| Some(it.this_pass.widgets.get(id)?.interact_rect));
-        let aim = focused.and_then(place).zip(context.pointer_hover_pos());
+        let widget_rect =
+            |id| context.viewport(|it| Some(it.this_pass.widgets.get(id)?.interact_rect));
+        let focus_and_pointer = focused.and_then(widget_rect).zip(context.pointer_hover_pos());
         self.is_typing = context.text_edit_focused();
         self.is_search_empty =
             context.data_mut(|data| data.remove_temp::<EmptySearch>(Id::NULL)).is_some();
-        self.is_choosing = modal.is_some() || Popup::is_any_open(context);
-        self.is_pointing = aim.is_some_and(|(control, pointer)| control.contains(pointer));
+        self.is_popup_open = modal.is_some() || Popup::is_any_open(context);
+        self.is_focus_hovered =
+            focus_and_pointer.is_some_and(|(control, pointer)| control.contains(pointer));
         context.input(|input| {
             let has_left = input.events.iter().any(|event| matches!(event, Event::PointerGone));
-            self.is_in_use &= !has_left && !input.pointer.any_pressed();
+            self.took_last_key &= !has_left && !input.pointer.any_pressed();
             self.has_pointer = input.pointer.has_pointer();
         });
     }
 
-    pub fn take(&mut self, key: Option<Key>, modifiers: Modifiers, edits: &Edits) -> bool {
+    pub fn takes_key(
+        &mut self,
+        key: Option<Key>,
+        modifiers: Modifiers,
+        edits: &EditSession,
+    ) -> bool {
         let is_ours = match key {
             Some(Key::Space) if self.is_search_empty => false,
             _ if self.is_typing => true,
             Some(key) => match Shortcut::of(key, modifiers) {
-                Some(_) if !self.has_pointer && !self.is_in_use => false,
+                Some(_) if !self.has_pointer && !self.took_last_key => false,
                 Some(Shortcut::Undo) => return edits.can_undo(),
                 Some(Shortcut::Redo) => return edits.can_redo(),
-                None => self.works_a_control(key, modifiers),
+                None => self.is_for_widget(key, modifiers),
             },
             None => false,
         };
-        self.is_in_use = is_ours;
+        self.took_last_key = is_ours;
         is_ours
     }
 
-    fn works_a_control(&self, key: Key, modifiers: Modifiers) -> bool {
-        let is_engaged = self.is_in_use || self.is_choosing;
-        let is_aimed = (is_engaged || self.is_pointing) && !modifiers.alt;
-        let is_figure =
+    fn is_for_widget(&self, key: Key, modifiers: Modifiers) -> bool {
+        let is_engaged = self.took_last_key || self.is_popup_open;
+        let has_target = (is_engaged || self.is_focus_hovered) && !modifiers.alt;
+        let is_numeric =
             key.name().parse::<u8>().is_ok() || matches!(key, Key::Plus | Key::Minus | Key::Period);
         match key {
             // Ctrl or Cmd makes an arrow's step fine.
-            Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight => is_aimed,
+            Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight => has_target,
             _ if modifiers.command => false,
-            Key::Enter | Key::Escape | Key::Home => is_aimed && is_engaged,
-            _ => is_aimed && (is_figure || key == Key::Tab),
+            Key::Enter | Key::Escape | Key::Home => has_target && is_engaged,
+            _ => has_target && (is_numeric || key == Key::Tab),
         }
     }
 }

@@ -1,30 +1,32 @@
-//! Where a knob stands and what it reads: the value in use, which is not always the one that is set.
+//! Maps between a control's value and its knob's travel (its position, from 0 to 1).
 //!
-//! A host's scale has `native` below the lowest number. A knob stands at the number that `native`
-//! means, and moves on from there.
+//! A knob shows the value in effect, which is not always the parameter's. The host's scale has
+//! `native` below the lowest number; the knob sits at the number that `native` stands for, and
+//! moves on from there.
 
-use super::wording::{offered_slots, short_value_text};
+use super::wording::{choice_values, short_value_text};
 use crate::codec::Feature;
 use crate::engine::{Clock, Control, Figures, Kind, Settings, Side};
 
 /// The travel of one notch of the wheel or one arrow key.
-const NOTCH: f32 = 0.02;
+const NOTCH_TRAVEL: f32 = 0.02;
+/// The factor on a drag or a notch while the fine-adjustment key is held.
 pub const FINE: f32 = 0.1;
 
 pub struct KnobScale {
     control: Control,
-    /// The number in use.
+    /// The value in effect, such as the codec's own rate when Clock is Native.
     pub number: f32,
-    /// What decides that number, if the knob does not.
-    decider: Option<&'static str>,
-    /// For Bits: the only places at which it stops, as a width and the value that gives it.
+    /// "native" or "host", if that decides `number` and the knob does not.
+    decided_by: Option<&'static str>,
+    /// The detents of the Bits knob, as (code width, parameter value). Empty for other controls.
     stops: Vec<(f32, f32)>,
 }
 
 impl KnobScale {
     pub fn of(control: Control, s: &Settings, figures: &Figures) -> KnobScale {
         let format = || s.format(Side::Encoder, false);
-        let (number, decider) = match control {
+        let (number, decided_by) = match control {
             Control::Rate if s.clock == Clock::Native => {
                 (figures.codec_rate as f32, Some("native"))
             }
@@ -35,12 +37,12 @@ impl KnobScale {
             Control::Bits => (width_in_use(s, s.bits).into(), s.bits.is_none().then_some("native")),
             _ => (s.get(control), None),
         };
-        let stops = if control == Control::Bits { widths(s) } else { Vec::new() };
-        KnobScale { control, number, decider, stops }
+        let stops = if control == Control::Bits { bits_stops(s) } else { Vec::new() };
+        KnobScale { control, number, decided_by, stops }
     }
 
-    pub fn reading(&self) -> String {
-        match (self.decider, self.control) {
+    pub fn display_text(&self) -> String {
+        match (self.decided_by, self.control) {
             (Some(word), Control::Rate) => format!("{:.0} Hz ({word})", self.number),
             (Some(word), _) => format!("{} ({word})", self.number),
             (None, _) => short_value_text(self.control, self.number),
@@ -48,54 +50,54 @@ impl KnobScale {
     }
 
     pub fn travel(&self) -> f32 {
-        let is_native = self.decider.is_some();
-        let is_here =
+        let is_native = self.decided_by.is_some();
+        let is_current =
             |&(width, value): &(f32, f32)| width == self.number && is_native == (value == 0.0);
-        let stop = self.stops.iter().position(is_here);
-        stop.map_or(self.travel_of(self.number), |stop| self.travel_of_stop(stop))
+        let stop = self.stops.iter().position(is_current);
+        stop.map_or(self.value_to_travel(self.number), |stop| self.stop_to_travel(stop))
     }
 
-    /// Where a route has the control.
-    pub fn travel_of(&self, value: f32) -> f32 {
+    /// The travel at which to mark a modulated value.
+    pub fn value_to_travel(&self, value: f32) -> f32 {
         let Some(last) = self.stops.len().checked_sub(1) else { return self.kind().travel(value) };
         let width = if value == 0.0 { self.number } else { value };
-        self.travel_of_stop(self.stops.iter().position(|stop| stop.0 >= width).unwrap_or(last))
+        self.stop_to_travel(self.stops.iter().position(|stop| stop.0 >= width).unwrap_or(last))
     }
 
-    /// Where the routes take it with this share of the host's scale.
-    pub fn travel_moved_by(&self, offset: f32) -> f32 {
+    /// The travel after modulation by `offset`, which is a fraction of the host's scale.
+    pub fn modulated_travel(&self, offset: f32) -> f32 {
         let moved = (self.kind().travel(self.number) + offset).clamp(0.0, 1.0);
         if self.stops.is_empty() {
             moved
         } else {
-            self.travel_of(self.kind().value_at(moved).max(1.0))
+            self.value_to_travel(self.kind().value_at(moved).max(1.0))
         }
     }
 
     pub fn value_at(&self, travel: f32) -> f32 {
         let Some(last) = self.stops.len().checked_sub(1) else {
-            return self.above_native(self.kind().value_at(travel));
+            return self.clamp_block(self.kind().value_at(travel));
         };
         self.stops[(travel.clamp(0.0, 1.0) * last as f32).round() as usize].1
     }
 
-    /// The value some notches away. Each notch changes something, however coarse the control.
+    /// The value after some notches of the wheel. Even on a coarse control, each notch changes it.
     pub fn stepped(&self, notches: i32, is_fine: bool) -> f32 {
         let (kind, value) = (self.kind(), self.number);
         let Kind::Number(range) = kind else {
-            let slots = offered_slots(self.control);
-            let here = slots.iter().position(|&slot| slot == value).unwrap_or(0);
-            return slots[here.saturating_add_signed(notches as isize).min(slots.len() - 1)];
+            let slots = choice_values(self.control);
+            let index = slots.iter().position(|&slot| slot == value).unwrap_or(0);
+            return slots[index.saturating_add_signed(notches as isize).min(slots.len() - 1)];
         };
         if !self.stops.is_empty() {
-            return self.value_at(self.travel() + notches as f32 * self.travel_of_stop(1));
+            return self.value_at(self.travel() + notches as f32 * self.stop_to_travel(1));
         }
-        let smallest = value + notches as f32 / 10_f32.powi(range.decimals.into());
+        let by_last_digit = value + notches as f32 / 10_f32.powi(range.decimals.into());
         let is_count = range.decimals == 0 && (is_fine || range.max <= f32::from(u8::MAX));
-        let travel = notches as f32 * NOTCH * if is_fine { FINE } else { 1.0 };
+        let travel = notches as f32 * NOTCH_TRAVEL * if is_fine { FINE } else { 1.0 };
         let by_travel = kind.value_at(kind.travel(value) + travel);
-        self.above_native(if is_count || by_travel == value {
-            kind.snap(smallest)
+        self.clamp_block(if is_count || by_travel == value {
+            kind.snap(by_last_digit)
         } else {
             by_travel
         })
@@ -105,12 +107,12 @@ impl KnobScale {
         &self.control.spec().kind
     }
 
-    fn travel_of_stop(&self, stop: usize) -> f32 {
+    fn stop_to_travel(&self, stop: usize) -> f32 {
         stop as f32 / (self.stops.len() - 1) as f32
     }
 
-    /// Block must not leap from its shortest length to the native one.
-    fn above_native(&self, value: f32) -> f32 {
+    /// Keeps Block from jumping from its shortest length to `native`, which lies below it.
+    fn clamp_block(&self, value: f32) -> f32 {
         match self.kind() {
             Kind::Number(range) if self.control == Control::Block => value.max(range.min),
             _ => value,
@@ -118,20 +120,20 @@ impl KnobScale {
     }
 }
 
-/// The encoder's, or the decoder's where only that has a choice.
+/// The encoder's code width, or the decoder's if only the decoder has a choice of widths.
 fn width_in_use(settings: &Settings, bits: Option<u8>) -> u8 {
-    let is_decoders = bits.is_some() && !settings.codec.spec().offers(Feature::Bits);
-    let side = if is_decoders { Side::Decoder } else { Side::Encoder };
+    let is_decoder_only = bits.is_some() && !settings.codec.spec().offers(Feature::Bits);
+    let side = if is_decoder_only { Side::Decoder } else { Side::Encoder };
     Settings { bits, ..*settings }.format(side, false).code_bits()
 }
 
-/// At least two, from narrow to wide. A value of 0 is `native`.
-fn widths(settings: &Settings) -> Vec<(f32, f32)> {
+/// The detents of the Bits knob: at least two, from narrow to wide. A value of 0 is `native`.
+fn bits_stops(settings: &Settings) -> Vec<(f32, f32)> {
     let sides = |bits| {
         let changed = Settings { bits, ..*settings };
         [Side::Encoder, Side::Decoder].map(|side| changed.format(side, false).code_bits())
     };
-    // With a wrong decoder, the encoder's own width can be another sound than `native`.
+    // With a mismatched decoder, the encoder's own width can sound different from `native`.
     let is_a_stop =
         |&bits: &u8| width_in_use(settings, Some(bits)) == bits && sides(Some(bits)) != sides(None);
     let mut stops: Vec<_> = (1..=8).filter(is_a_stop).map(|it| (it.into(), it.into())).collect();
@@ -141,4 +143,13 @@ fn widths(settings: &Settings) -> Vec<(f32, f32)> {
         stops.push(stops[0]);
     }
     stops
+}
+
+#[test]
+fn a_native_rate_shows_the_codecs_own_and_a_percentage_is_linear() {
+    let settings = Settings { clock: Clock::Native, mix: 25.0, ..Settings::default() };
+    let scale = |control| KnobScale::of(control, &settings, &Figures::of(&settings, 48000.0, 2));
+    assert_eq!(scale(Control::Rate).display_text(), "8000 Hz (native)");
+    assert_eq!(scale(Control::Mix).travel(), 0.25);
+    assert_eq!(scale(Control::Mix).modulated_travel(0.5), 0.75);
 }

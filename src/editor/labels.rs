@@ -1,4 +1,4 @@
-//! The editor's words for controls and their choices. Hosts, presets and the command keep the ids.
+//! The editor's labels for controls and their choices. Hosts, presets and the CLI use the ids.
 
 use crate::engine::{Control, Settings};
 
@@ -10,15 +10,17 @@ pub fn label(control: Control) -> &'static str {
     }
 }
 
-/// For a value that is not a number.
-pub fn word_label(control: Control, value: f32) -> String {
+/// The label of a value that is not a number.
+pub fn choice_label(control: Control, value: f32) -> String {
     use Control as C;
-    let word = control.bare_text(value);
-    let label = match (control, word.as_str()) {
+    let id = control.bare_text(value);
+    let label = match (control, id.as_str()) {
         (_, "off") => "Off",
-        (C::Machine, _) => with(control, value).machine.spec().name,
-        (C::Codec, _) => with(control, value).codec.spec().name,
-        (C::Decoder, _) => with(control, value).decoder.map_or("Same", |it| it.spec().name),
+        (C::Machine, _) => settings_with(control, value).machine.spec().name,
+        (C::Codec, _) => settings_with(control, value).codec.spec().name,
+        (C::Decoder, _) => {
+            settings_with(control, value).decoder.map_or("Same", |it| it.spec().name)
+        }
         (C::Clock, "free") => "Free (Rate knob)",
         (C::Clock, "native") => "Native (codec's)",
         (C::Clock, "host") => "Host's rate",
@@ -40,25 +42,23 @@ pub fn word_label(control: Control, value: f32) -> String {
         (_, "xor") => "XOR",
         (_, "ima") => "IMA",
         (_, "snes") => "SNES",
-        _ if let Some(to) = Control::from_id(&word).filter(|_| is_destination(control)) => {
-            label(to)
+        _ if control.spec().id.ends_with("_dest")
+            && let Some(destination) = Control::from_id(&id) =>
+        {
+            label(destination)
         }
-        _ => return capitalised(&word),
+        _ => return capitalised(&id),
     };
     label.into()
 }
 
-fn is_destination(control: Control) -> bool {
-    control.spec().id.ends_with("_dest")
-}
-
-fn with(control: Control, value: f32) -> Settings {
+fn settings_with(control: Control, value: f32) -> Settings {
     let mut settings = Settings::default();
     settings.set(control, value);
     settings
 }
 
-fn capitalised(word: &str) -> String {
-    let mut letters = word.chars();
+fn capitalised(id: &str) -> String {
+    let mut letters = id.chars();
     letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
 }

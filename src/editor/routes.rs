@@ -1,83 +1,116 @@
-//! The modulation routes, as the editor needs to see them.
+//! One view of all modulation routes, which `Settings` stores as separate controls.
+//!
+//! There are seven slots for routes. The envelope follower and the LFOs share the four slots of
+//! the modulation matrix; each step lane and the velocity has a slot of its own.
 
 use egui::Rangef;
 
-use crate::engine::{Control, ModSource, Sequence, Settings};
+use crate::engine::{Control, ModSource, Settings};
 
-/// The source, destination and depth controls of each route.
-pub const ROUTE_CONTROLS: [[Control; 3]; 4] = [
-    [Control::Mod1Source, Control::Mod1Dest, Control::Mod1Depth],
-    [Control::Mod2Source, Control::Mod2Dest, Control::Mod2Depth],
-    [Control::Mod3Source, Control::Mod3Dest, Control::Mod3Depth],
-    [Control::Mod4Source, Control::Mod4Dest, Control::Mod4Depth],
-];
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModulationSource {
+    Envelope,
+    Lfo1,
+    Lfo2,
+    Steps1,
+    Steps2,
+    Velocity,
+}
 
+impl ModulationSource {
+    /// The matrix's sources come first, in the order of `Monitor::sources`.
+    pub const ALL: [Self; 6] =
+        [Self::Envelope, Self::Lfo1, Self::Lfo2, Self::Steps1, Self::Steps2, Self::Velocity];
+
+    pub fn name(self) -> &'static str {
+        ["Envelope", "LFO 1", "LFO 2", "Steps 1", "Steps 2", "Velocity"][self as usize]
+    }
+
+    /// The value of a matrix slot's source control that selects this source.
+    pub fn matrix_source(self) -> Option<ModSource> {
+        [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2].get(self as usize).copied()
+    }
+
+    pub fn lane(self) -> Option<usize> {
+        [Self::Steps1, Self::Steps2].iter().position(|&lane| lane == self)
+    }
+
+    pub fn is_bipolar(self) -> bool {
+        matches!(self, Self::Lfo1 | Self::Lfo2)
+    }
+}
+
+/// The controls that store one route. Only a slot of the matrix has a source control.
+#[derive(Clone, Copy, PartialEq)]
+pub struct RouteSlot {
+    pub source: Option<Control>,
+    pub destination: Control,
+    pub depth: Control,
+}
+
+pub const MATRIX_SLOTS: usize = 4;
+/// The slots of the matrix, then those of the two lanes and the velocity.
+pub const SLOTS: [RouteSlot; 7] = {
+    use Control::*;
+    [
+        RouteSlot { source: Some(Mod1Source), destination: Mod1Dest, depth: Mod1Depth },
+        RouteSlot { source: Some(Mod2Source), destination: Mod2Dest, depth: Mod2Depth },
+        RouteSlot { source: Some(Mod3Source), destination: Mod3Dest, depth: Mod3Depth },
+        RouteSlot { source: Some(Mod4Source), destination: Mod4Dest, depth: Mod4Depth },
+        RouteSlot { source: None, destination: Seq1Dest, depth: Seq1Depth },
+        RouteSlot { source: None, destination: Seq2Dest, depth: Seq2Depth },
+        RouteSlot { source: None, destination: VelocityDest, depth: VelocityDepth },
+    ]
+};
+
+impl RouteSlot {
+    pub fn route(self, settings: &Settings) -> Option<Route> {
+        routes(settings).find(|route| route.slot == self)
+    }
+}
+
+/// A slot that has both a source and a destination.
 #[derive(Clone, Copy)]
 pub struct Route {
-    pub source: ModSource,
-    pub destination: Option<Control>,
-    /// A share of the destination's travel, from -1 to 1.
-    pub depth: f32,
+    pub slot: RouteSlot,
+    pub source: ModulationSource,
+    pub destination: Control,
+    /// The offset at the source's peak, as a fraction of the destination's travel, from -1 to 1.
+    peak_offset: f32,
 }
 
 impl Route {
-    pub fn is_connected(&self) -> bool {
-        self.source != ModSource::Off && self.destination.is_some()
-    }
-
-    pub fn is_moving(&self) -> bool {
-        self.is_connected() && self.depth != 0.0
+    pub fn is_active(self) -> bool {
+        self.peak_offset != 0.0
     }
 }
 
-pub fn routes(settings: &Settings) -> [Route; 4] {
-    [
-        (settings.mod1_source, settings.mod1_dest, settings.mod1_depth),
-        (settings.mod2_source, settings.mod2_dest, settings.mod2_depth),
-        (settings.mod3_source, settings.mod3_dest, settings.mod3_depth),
-        (settings.mod4_source, settings.mod4_dest, settings.mod4_depth),
-    ]
-    .map(|(source, to, depth)| Route {
-        source,
-        destination: to.control(),
-        depth: depth / 100.0,
+pub fn routes(s: &Settings) -> impl Iterator<Item = Route> + use<> {
+    let matrix =
+        |value| ModulationSource::ALL.into_iter().find(|it| it.matrix_source() == Some(value));
+    let top_step = |lane| f32::from(s.sequence(lane).steps.iter().copied().max().unwrap_or(0));
+    let stored = [
+        (matrix(s.mod1_source), s.mod1_dest, s.mod1_depth),
+        (matrix(s.mod2_source), s.mod2_dest, s.mod2_depth),
+        (matrix(s.mod3_source), s.mod3_dest, s.mod3_depth),
+        (matrix(s.mod4_source), s.mod4_dest, s.mod4_depth),
+        (Some(ModulationSource::Steps1), s.seq1_dest, s.seq1_depth * top_step(0) / 100.0),
+        (Some(ModulationSource::Steps2), s.seq2_dest, s.seq2_depth * top_step(1) / 100.0),
+        (Some(ModulationSource::Velocity), s.velocity_dest, s.velocity_depth),
+    ];
+    stored.into_iter().zip(SLOTS).filter_map(|((source, destination, percent), slot)| {
+        let destination = destination.control()?;
+        Some(Route { slot, source: source?, destination, peak_offset: percent / 100.0 })
     })
 }
 
-/// A lane of steps or the velocity, which moves its control one way only.
-#[derive(Clone, Copy)]
-pub struct PlayedRoute {
-    pub destination: Option<Control>,
-    /// The furthest that it goes, as a share of the destination's travel.
-    pub reach: f32,
-}
-
-impl PlayedRoute {
-    pub fn is_moving(&self) -> bool {
-        self.destination.is_some() && self.reach != 0.0
-    }
-}
-
-/// The two lanes, then the velocity.
-pub fn played_routes(settings: &Settings) -> [PlayedRoute; 3] {
-    let [first, second] = [0, 1].map(|number| {
-        let Sequence { steps, destination, depth, .. } = settings.sequence(number);
-        (destination, depth * f32::from(steps.iter().copied().max().unwrap_or(0)) / 100.0)
+/// The lowest and highest offset that the active routes together can give a control, as fractions
+/// of its travel. `None` if it has no active route.
+pub fn modulation_range(settings: &Settings, control: Control) -> Option<Rangef> {
+    let active = routes(settings).filter(|it| it.destination == control && it.is_active());
+    let ranges = active.map(|Route { source, peak_offset: peak, .. }| {
+        let trough = if source.is_bipolar() { -peak } else { 0.0 };
+        Rangef::new(trough, peak).as_positive()
     });
-    [first, second, (settings.velocity_dest, settings.velocity_depth)]
-        .map(|(to, depth)| PlayedRoute { destination: to.control(), reach: depth / 100.0 })
-}
-
-/// How far down and up the routes can take a control, as shares of its travel, if any moves it.
-pub fn reach(settings: &Settings, control: Control) -> Option<Rangef> {
-    let moving = |route: &Route| route.is_moving() && route.destination == Some(control);
-    let swings = routes(settings).into_iter().filter(moving).map(|route| match route.source {
-        ModSource::Envelope => (route.depth.min(0.0), route.depth.max(0.0)),
-        _ => (-route.depth.abs(), route.depth.abs()),
-    });
-    let played = played_routes(settings).into_iter();
-    let played = played.filter(|route| route.is_moving() && route.destination == Some(control));
-    let swings = swings.chain(played.map(|route| (route.reach.min(0.0), route.reach.max(0.0))));
-    let (down, up) = swings.reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
-    Some(Rangef::new(down, up))
+    ranges.reduce(|a, b| Rangef::new(a.min + b.min, a.max + b.max))
 }

@@ -1,16 +1,14 @@
-//! Where each control lives, which parts are open, and which hidden ones are acting.
+//! Which column, drawer or page each control is in, and which of those are open or active.
 
 use egui::Color32;
 
-use super::edits::Edits;
-use super::idle::{is_in_use, why_idle};
-use super::links::Mover;
-use super::live::Live;
-use super::routes::{Route, played_routes, routes};
+use super::edits::EditSession;
+use super::idle::is_in_use;
+use super::routes::{ModulationSource, routes};
 use super::theme;
 use crate::engine::{Control, Group};
 
-/// The signal path from left to right. The wire has two: one for bytes and one for slices.
+/// The columns of the signal path, from left to right. The wire has two: `Bytes` and `Slices`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Column {
     Input,
@@ -24,11 +22,11 @@ pub enum Column {
 pub struct ColumnSpec {
     pub name: &'static str,
     pub colour: Color32,
-    /// The only one in the compact view.
+    /// The large knob, which is the column's only control in the compact view.
     pub large: Control,
     pub small: &'static [Control],
-    /// Those in its drawer.
-    pub rare: &'static [Control],
+    /// The rarely used controls, behind the More button.
+    pub drawer: &'static [Control],
 }
 
 impl Column {
@@ -38,7 +36,7 @@ impl Column {
     pub fn spec(self) -> ColumnSpec {
         use Control::*;
         #[rustfmt::skip]
-        let (name, colour, large, small, rare): (_, _, _, &[_], &[_]) = match self {
+        let (name, colour, large, small, drawer): (_, _, _, &[_], &[_]) = match self {
             Self::Input => ("Input", theme::INPUT, Rate, &[Drive, Resolution],
                 &[Clock, Antialias, Stereo]),
             Self::Encoder => ("Encoder", theme::ENCODER, Bits, &[Block, NoiseShape],
@@ -51,28 +49,17 @@ impl Column {
                 &[Interpolation, Overflow]),
             Self::Output => ("Output", theme::OUTPUT, Mix, &[Output], &[Guard, Latency, Budget]),
         };
-        ColumnSpec { name, colour, large, small, rare }
+        ColumnSpec { name, colour, large, small, drawer }
     }
 
-    /// All that the compact view leaves out.
-    pub fn lesser_controls(self) -> Vec<Control> {
-        let (spec, latch) = (self.spec(), (self == Self::Slices).then_some(Control::Freeze));
-        spec.small.iter().chain(spec.rare).copied().chain(latch).collect()
+    /// The column's controls that the compact view leaves out.
+    pub fn secondary_controls(self) -> Vec<Control> {
+        let (spec, freeze) = (self.spec(), (self == Self::Slices).then_some(Control::Freeze));
+        spec.small.iter().chain(spec.drawer).copied().chain(freeze).collect()
     }
 }
 
-/// Those of `controls` that are away from their defaults and have an effect. Any seed is as
-/// neutral as any other.
-pub fn acting(controls: &[Control], edits: &Edits, live: &Live) -> Vec<Control> {
-    let acts = |&control: &Control| {
-        control != Control::Seed
-            && is_in_use(control, edits.settings())
-            && why_idle(control, edits, live).is_none()
-    };
-    controls.iter().copied().filter(acts).collect()
-}
-
-/// Of the two panels below the signal path.
+/// The pages of the two tabbed panels below the signal path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Page {
     Table,
@@ -120,43 +107,46 @@ impl Page {
         PageSpec { name, help, tab_width, colour }
     }
 
-    /// Whether its controls are changing the sound.
-    pub fn is_acting(self, edits: &Edits) -> bool {
+    /// Whether the page's controls are changing the sound.
+    pub fn is_active(self, edits: &EditSession) -> bool {
         let settings = edits.settings();
         let is_used = |control: Control| is_in_use(control, settings);
+        let active_sources = || routes(settings).filter(|it| it.is_active()).map(|it| it.source);
         match self {
             Self::Table => {
                 Group::Table.controls().any(|it| it != Control::Predictor && is_used(it))
             }
             Self::Notes => settings.needs_notes(),
-            Self::Steps => played_routes(settings)[..2].iter().any(|lane| lane.is_moving()),
+            Self::Steps => active_sources().any(|it| it.lane().is_some()),
             Self::Sidechain => settings.needs_sidechain(),
             Self::Analyser => false,
             Self::Tone => Group::Tone.controls().any(is_used),
             Self::Echo => is_used(Control::Echo),
             Self::File => settings.needs_file() && edits.file().is_some(),
-            Self::Modulation => routes(settings).iter().any(Route::is_moving),
+            Self::Modulation => active_sources().any(|it| it.matrix_source().is_some()),
         }
     }
 }
 
-pub struct Opened {
+/// The open page of each tabbed panel, and the open drawer.
+pub struct Navigation {
     pub left: Page,
     pub right: Page,
     pub drawer: Option<Column>,
-    /// The last one touched. On a knob with several, the ring is this one's.
-    pub mover: Option<Mover>,
+    /// The modulation source last clicked or dragged. A knob with several routes edits this one's.
+    pub source: Option<ModulationSource>,
 }
 
-impl Default for Opened {
+impl Default for Navigation {
     fn default() -> Self {
-        Opened { left: Page::Table, right: Page::Analyser, drawer: None, mover: None }
+        Navigation { left: Page::Table, right: Page::Analyser, drawer: None, source: None }
     }
 }
 
-impl Opened {
-    pub fn turn_to(&mut self, page: Page) {
-        *if Page::LEFT.contains(&page) { &mut self.left } else { &mut self.right } = page;
+impl Navigation {
+    pub fn open_page(&mut self, page: Page) {
+        let panel = if Page::LEFT.contains(&page) { &mut self.left } else { &mut self.right };
+        *panel = page;
         self.drawer = None;
     }
 }

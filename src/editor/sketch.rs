@@ -1,33 +1,34 @@
-//! The tables in the units in which they are shown and drawn, and the tools that reshape them.
+//! Converts a codec's step and index tables to the units in which they are plotted and drawn, and
+//! holds the tools that reshape a drawn table.
 
 use crate::bend::{DrawnTables, StepShape};
 use crate::codec::{Adaptation, Tuning};
 use crate::engine::{Settings, Side, TableSide};
 
-/// From a step of one sample unit to full scale.
+/// The height of the step plot: from a step of 1 to 16-bit full scale.
 pub const OCTAVES: f32 = 15.0;
-const SHIFT_ENTRIES: usize = 2;
+const SHIFT_ENTRIES: isize = 2;
 const SHIFT_OCTAVES: f32 = 0.5;
 
-/// One side's tables.
+/// The tables of an encoder or a decoder, in the plots' units.
 #[derive(Clone, PartialEq)]
-pub struct Curves {
-    /// Each step's size in octaves above one sample unit.
+pub struct TableCurves {
+    /// The base-2 logarithm of each step size, on a 16-bit scale.
     pub steps: Vec<f32>,
-    /// In IMA steps.
+    /// How far each code moves the step size, in IMA steps (factors of 1.1).
     pub moves: Vec<f32>,
 }
 
-impl Curves {
-    pub fn of(tuning: &Tuning) -> Curves {
+impl TableCurves {
+    pub fn of(tuning: &Tuning) -> TableCurves {
         let unit = 32768.0 / tuning.full_scale.max(1) as f32;
-        let notches = |&entry: &i32| match tuning.adaptation {
+        let ima_steps = |&entry: &i32| match tuning.adaptation {
             Adaptation::Add { notch } => entry as f32 / notch.max(1) as f32,
             Adaptation::Multiply { unity } => (entry.max(1) as f32 / unity.max(1) as f32).log(1.1),
         };
-        Curves {
+        TableCurves {
             steps: tuning.steps.iter().map(|&step| octaves(step as f32 * unit)).collect(),
-            moves: tuning.moves.iter().map(notches).collect(),
+            moves: tuning.moves.iter().map(ima_steps).collect(),
         }
     }
 }
@@ -36,17 +37,18 @@ pub fn octaves(step: f32) -> f32 {
     step.abs().max(1.0).log2()
 }
 
-pub fn step_of(octaves: f32) -> u16 {
+pub fn octaves_to_step(octaves: f32) -> u16 {
     (octaves.exp2().round() as u16)
         .clamp(*DrawnTables::STEP_RANGE.start(), *DrawnTables::STEP_RANGE.end())
 }
 
-pub fn move_of(notches: f32) -> i8 {
-    (notches.round() as i8).clamp(*DrawnTables::MOVE_RANGE.start(), *DrawnTables::MOVE_RANGE.end())
+pub fn round_move(ima_steps: f32) -> i8 {
+    (ima_steps.round() as i8)
+        .clamp(*DrawnTables::MOVE_RANGE.start(), *DrawnTables::MOVE_RANGE.end())
 }
 
-/// The side whose tables the bends change and the pencil starts from.
-pub fn bent_side(settings: &Settings) -> Side {
+/// The side whose tables the bends change, and from which a drawing starts.
+fn bent_side(settings: &Settings) -> Side {
     let is_decoder = match settings.table_side {
         TableSide::Both => settings.tuning(Side::Encoder).steps.is_empty(),
         side => side == TableSide::Decoder,
@@ -54,38 +56,39 @@ pub fn bent_side(settings: &Settings) -> Side {
     if is_decoder { Side::Decoder } else { Side::Encoder }
 }
 
-/// Drawn tables that look like the chosen ones. The knobs stay out of it, because they go on
-/// acting on the drawing.
-pub fn starting_point(settings: &Settings) -> DrawnTables {
+/// The current tables in drawable form. The table knobs are not applied, because they go on acting
+/// on the drawing.
+pub fn editable_tables(settings: &Settings) -> DrawnTables {
     if settings.table == StepShape::Drawn {
         settings.drawn
     } else {
-        traced(settings, settings.table)
+        from_shape(settings, settings.table)
     }
 }
 
-fn traced(settings: &Settings, table: StepShape) -> DrawnTables {
+fn from_shape(settings: &Settings, table: StepShape) -> DrawnTables {
     let Settings { table_scale, table_curve, attack, decay, .. } = Settings::default();
-    let plain = Settings { table, table_scale, table_curve, attack, decay, ..*settings };
-    let curves = Curves::of(&plain.tuning(bent_side(settings)));
+    let unbent = Settings { table, table_scale, table_curve, attack, decay, ..*settings };
+    let curves = TableCurves::of(&unbent.tuning(bent_side(settings)));
     let fallback = DrawnTables::default();
     DrawnTables {
-        steps: stretched(&curves.steps).map_or(fallback.steps, |steps| steps.map(step_of)),
-        moves: stretched(&curves.moves).map_or(fallback.moves, |moves| moves.map(move_of)),
+        steps: resampled(&curves.steps).map_or(fallback.steps, |steps| steps.map(octaves_to_step)),
+        moves: resampled(&curves.moves).map_or(fallback.moves, |moves| moves.map(round_move)),
     }
 }
 
-fn stretched<const N: usize>(values: &[f32]) -> Option<[f32; N]> {
+/// Resamples `values` to `N` entries by linear interpolation. `None` if there are none.
+fn resampled<const N: usize>(values: &[f32]) -> Option<[f32; N]> {
     let last = values.len().checked_sub(1)?;
     Some(std::array::from_fn(|index| {
-        let place = (index * last) as f32 / (N - 1) as f32;
-        let below = place as usize;
-        egui::lerp(values[below]..=values[(below + 1).min(last)], place.fract())
+        let position = (index * last) as f32 / (N - 1) as f32;
+        let below = position as usize;
+        egui::lerp(values[below]..=values[(below + 1).min(last)], position.fract())
     }))
 }
 
 #[derive(Clone, Copy)]
-pub enum Tool {
+pub enum TableTool {
     Reset,
     Smooth,
     Randomise,
@@ -95,35 +98,38 @@ pub enum Tool {
     Up,
 }
 
-impl Tool {
+impl TableTool {
     pub fn apply(self, settings: &Settings) -> DrawnTables {
-        let mut tables = starting_point(settings);
+        let mut tables = editable_tables(settings);
         let old = tables.steps.map(|step| octaves(step.into()));
         let at = |index: usize, offset: isize| {
             old[index.saturating_add_signed(offset).min(old.len() - 1)]
         };
-        let sideways = SHIFT_ENTRIES as isize;
         let new: [f32; DrawnTables::STEPS] = match self {
-            Tool::Reset => return traced(settings, StepShape::Native),
-            Tool::Smooth => {
+            TableTool::Reset => return from_shape(settings, StepShape::Native),
+            TableTool::Smooth => {
                 std::array::from_fn(|i| (-2..=2).map(|by| at(i, by)).sum::<f32>() / 5.0)
             }
-            Tool::Randomise => random_hills(),
-            Tool::Left => std::array::from_fn(|i| at(i, sideways)),
-            Tool::Right => std::array::from_fn(|i| at(i, -sideways)),
-            Tool::Down => old.map(|step| step - SHIFT_OCTAVES),
-            Tool::Up => old.map(|step| step + SHIFT_OCTAVES),
+            TableTool::Randomise => random_hills(),
+            TableTool::Left => std::array::from_fn(|i| at(i, SHIFT_ENTRIES)),
+            TableTool::Right => std::array::from_fn(|i| at(i, -SHIFT_ENTRIES)),
+            TableTool::Down => old.map(|step| step - SHIFT_OCTAVES),
+            TableTool::Up => old.map(|step| step + SHIFT_OCTAVES),
         };
-        tables.steps = new.map(step_of);
+        tables.steps = new.map(octaves_to_step);
         tables
     }
 }
 
-/// Hills on a rising slope: a table that does not rise cannot follow the level of the sound.
+/// Random hills on a rising slope. A table that does not rise cannot follow the sound's level.
 fn random_hills() -> [f32; DrawnTables::STEPS] {
-    let corners = fastrand::usize(6..=20);
-    let slope = |corner| 3.0 + 10.0 * corner as f32 / (corners - 1) as f32;
-    let heights: Vec<f32> =
-        (0..corners).map(|i| slope(i) + 5.0 * (fastrand::f32() - 0.5)).collect();
-    stretched(&heights).unwrap_or([OCTAVES / 2.0; DrawnTables::STEPS])
+    let points = fastrand::usize(6..=20);
+    let slope = |point| 3.0 + 10.0 * point as f32 / (points - 1) as f32;
+    let heights: Vec<f32> = (0..points).map(|i| slope(i) + 5.0 * (fastrand::f32() - 0.5)).collect();
+    resampled(&heights).unwrap_or([OCTAVES / 2.0; DrawnTables::STEPS])
+}
+
+#[test]
+fn resampling_keeps_the_ends_and_interpolates_between_them() {
+    assert_eq!(resampled(&[0.0, 4.0, 2.0]), Some([0.0, 2.0, 4.0, 3.0, 2.0]));
 }

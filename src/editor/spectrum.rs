@@ -1,26 +1,27 @@
-//! The spectra of input and output, in bands of equal musical width.
+//! The spectrum analyser: a Hann-windowed FFT of input and output, summed into overlapping bands on
+//! a logarithmic frequency axis and smoothed over time.
 
 use std::collections::VecDeque;
 use std::f32::consts::TAU;
 
 use realfft::RealFftPlanner;
 
-use super::live::decibels;
+use super::live::gain_to_db;
 use crate::engine::TracePoint;
 
 pub const BANDS: usize = 160;
 pub const LOWEST_HZ: f32 = 30.0;
 pub const HIGHEST_HZ: f32 = 22000.0;
 pub const BOTTOM_DB: f32 = -96.0;
-/// A band reaches this share of its frequency to either side: an eighth of an octave.
-const BAND_REACH: f32 = 0.09;
-/// The power of a sine, summed over the bins that a Hann window spreads it on.
-const HANN_SPREAD: f32 = 1.5;
+/// Half a band's width, as a fraction of its centre frequency: an eighth of an octave.
+const BAND_HALF_WIDTH: f32 = 0.09;
+/// The Hann window's equivalent noise bandwidth, in bins.
+const HANN_NOISE_BANDWIDTH: f32 = 1.5;
 const RISE_SECONDS: f32 = 0.03;
 const FALL_SECONDS: f32 = 0.35;
 const WINDOW_SECONDS: f32 = 0.06;
 
-/// Levels in dB, where a full-scale sine is 0.
+/// The level of each band in dB, where a full-scale sine is 0.
 pub struct Spectrum {
     pub input: [f32; BANDS],
     pub output: [f32; BANDS],
@@ -35,17 +36,17 @@ impl Default for Spectrum {
     }
 }
 
-/// Where a frequency lies among the bands, from 0 to 1.
-pub fn place_of(hertz: f32) -> f32 {
+/// A frequency's position on the logarithmic axis, from 0 to 1.
+pub fn hertz_to_axis(hertz: f32) -> f32 {
     (hertz / LOWEST_HZ).ln() / (HIGHEST_HZ / LOWEST_HZ).ln()
 }
 
-pub fn hertz_at(place: f32) -> f32 {
-    LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(place)
+pub fn axis_to_hertz(position: f32) -> f32 {
+    LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(position)
 }
 
 impl Spectrum {
-    pub fn follow(&mut self, trace: &VecDeque<TracePoint>, sample_rate: f32, elapsed: f32) {
+    pub fn update(&mut self, trace: &VecDeque<TracePoint>, sample_rate: f32, elapsed: f32) {
         let length =
             ((sample_rate * WINDOW_SECONDS) as usize).clamp(512, 16384).next_power_of_two();
         if self.window.len() != length {
@@ -57,9 +58,9 @@ impl Spectrum {
         let input = self.measure(recent.clone().map(|point| point.input), sample_rate);
         let output = self.measure(recent.map(|point| point.output), sample_rate);
         let shown = self.input.iter_mut().chain(&mut self.output);
-        for (level, fresh) in shown.zip(input.into_iter().chain(output)) {
-            let seconds = if fresh > *level { RISE_SECONDS } else { FALL_SECONDS };
-            *level = egui::lerp(fresh.max(BOTTOM_DB)..=*level, (-elapsed / seconds).exp());
+        for (level, measured) in shown.zip(input.into_iter().chain(output)) {
+            let seconds = if measured > *level { RISE_SECONDS } else { FALL_SECONDS };
+            *level = egui::lerp(measured.max(BOTTOM_DB)..=*level, (-elapsed / seconds).exp());
         }
     }
 
@@ -74,14 +75,15 @@ impl Spectrum {
             return [BOTTOM_DB; BANDS];
         }
         std::array::from_fn(|band| {
-            let hertz = hertz_at(band as f32 / (BANDS - 1) as f32);
+            let hertz = axis_to_hertz(band as f32 / (BANDS - 1) as f32);
             let centre = hertz / sample_rate * length as f32;
-            let reach = (centre * BAND_REACH).max(2.0);
-            let within = bins.iter().enumerate().take((centre + reach) as usize + 1);
-            let power = within.skip((centre - reach).ceil() as usize).map(|(index, bin)| {
-                bin.norm_sqr() * (1.0 - ((index as f32 - centre) / reach).powi(2))
+            let half_width = (centre * BAND_HALF_WIDTH).max(2.0);
+            let within = bins.iter().enumerate().take((centre + half_width) as usize + 1);
+            // A parabolic weight lets bins fade out towards the band's edges.
+            let power = within.skip((centre - half_width).ceil() as usize).map(|(index, bin)| {
+                bin.norm_sqr() * (1.0 - ((index as f32 - centre) / half_width).powi(2))
             });
-            decibels((power.sum::<f32>() / HANN_SPREAD).sqrt())
+            gain_to_db((power.sum::<f32>() / HANN_NOISE_BANDWIDTH).sqrt())
         })
     }
 }

@@ -1,7 +1,7 @@
-//! The colour, type and spacing scales.
+//! The colours, fonts and spacings.
 //!
-//! A hue means one thing everywhere: each stage of the signal path has its own, and the live views
-//! draw that stage's data in it.
+//! A hue means one thing everywhere: each stage of the signal path has its own, and the plots draw
+//! that stage's data in it.
 
 use egui::{Color32, FontId, Stroke, TextStyle};
 
@@ -11,6 +11,7 @@ const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
+// Backgrounds and lines. `BACKDROP` is the window's background, and `SCREEN` a plot's.
 pub const BACKDROP: Color32 = rgb(0x0d0e14);
 pub const SCREEN: Color32 = rgb(0x08090d);
 pub const PANEL: Color32 = rgb(0x1a1c27);
@@ -19,21 +20,22 @@ pub const RAISED: Color32 = rgb(0x272a3a);
 pub const LINE: Color32 = rgb(0x383c52);
 pub const GRID: Color32 = rgb(0x1b1e2b);
 
+// Text, from the strongest to the weakest.
 pub const BRIGHT: Color32 = rgb(0xf2f1f7);
 pub const LABEL: Color32 = rgb(0xb4b8cd);
 pub const FAINT: Color32 = rgb(0x8c91ab);
-/// Controls that have no effect at present.
-pub const IDLE: Color32 = rgb(0x6c718c);
+pub const INACTIVE: Color32 = rgb(0x6c718c);
 
 pub const INPUT: Color32 = rgb(0x62c2ff);
 pub const ENCODER: Color32 = rgb(0xffbb4d);
 pub const WIRE: Color32 = rgb(0xff5c85);
 pub const DECODER: Color32 = rgb(0xb39bff);
 pub const OUTPUT: Color32 = rgb(0x5fe8b5);
-/// Bytes that have come through unharmed.
+/// The colour of undamaged code bytes.
 pub const CODES: Color32 = rgb(0x9db1f5);
 pub const MODULATION: Color32 = rgb(0xe2f76b);
 
+// In points: three gaps, the heights of a row and of a title bar, and the corner radius.
 pub const TIGHT: f32 = 4.0;
 pub const GAP: f32 = 8.0;
 pub const WIDE: f32 = 16.0;
@@ -57,29 +59,28 @@ pub fn heading() -> FontId {
     FontId::new(15.0, strong_family())
 }
 
-/// For the words that grow with the window. Each new size redraws its glyphs, so sizes are whole.
+/// The font for text that grows with the window. Sizes are whole, as each is rasterised anew.
 pub fn display(size: f32) -> FontId {
     FontId::new(size.floor(), strong_family())
 }
 
-pub fn scale_mark() -> FontId {
+pub fn axis_label() -> FontId {
     FontId::monospace(9.0)
 }
 
-pub fn figure() -> FontId {
+pub fn mono() -> FontId {
     FontId::monospace(11.0)
 }
 
-/// `colour` thinned over whatever lies beneath.
-pub fn wash(colour: Color32, strength: f32) -> Color32 {
-    colour.gamma_multiply(strength)
+pub fn fade(colour: Color32, opacity: f32) -> Color32 {
+    colour.gamma_multiply(opacity)
 }
 
 pub fn hairline(colour: Color32) -> Stroke {
     Stroke::new(1.0, colour)
 }
 
-/// Takes effect with the next repaint.
+/// Installs the fonts and the style, which take effect with the next repaint.
 pub fn install(context: &egui::Context) {
     fonts::install(context);
     context.set_theme(egui::Theme::Dark);
@@ -98,7 +99,7 @@ pub fn install(context: &egui::Context) {
         visuals.window_fill = PANEL;
         visuals.window_stroke = hairline(LINE);
         visuals.extreme_bg_color = SCREEN;
-        visuals.selection.bg_fill = wash(INPUT, 0.4);
+        visuals.selection.bg_fill = fade(INPUT, 0.4);
         visuals.selection.stroke = hairline(BRIGHT);
         visuals.text_cursor.stroke = Stroke::new(1.5, BRIGHT);
         visuals.popup_shadow.color = Color32::from_black_alpha(150);

@@ -1,11 +1,11 @@
-//! Values in the few characters that a control has room for.
+//! Formats values in the few characters that fit on a control.
 
-use super::labels::{label, word_label};
+use super::labels::{choice_label, label};
 use super::listening::WeakBend;
 use crate::engine::{Control, Kind, Settings, Slot, TableSide, Unit};
 
-/// The plain values of a choice, without the free slots.
-pub fn offered_slots(control: Control) -> Vec<f32> {
+/// The plain values that a choice offers, without its reserved slots.
+pub fn choice_values(control: Control) -> Vec<f32> {
     let Kind::Choice { slots, slot } = control.spec().kind else { return Vec::new() };
     (0..slots).filter(|&index| matches!(slot(index), Slot::Word(_))).map(|i| i as f32).collect()
 }
@@ -13,7 +13,7 @@ pub fn offered_slots(control: Control) -> Vec<f32> {
 pub fn short_value_text(control: Control, value: f32) -> String {
     let range = match control.spec().kind {
         Kind::Number(range) if range.is_number(value) => range,
-        _ => return word_label(control, value),
+        _ => return choice_label(control, value),
     };
     let sign = if range.min < 0.0 && value > 0.0 { "+" } else { "" };
     match range.unit {
@@ -25,16 +25,15 @@ pub fn short_value_text(control: Control, value: f32) -> String {
     }
 }
 
-/// "Rate: 8000 Hz, Swap: Nibbles"
+/// Lists controls with their values, as in "Rate: 8000 Hz, Swap: Nibbles".
 pub fn values_text(controls: &[Control], settings: &Settings) -> String {
-    let words =
-        |&it: &Control| format!("{}: {}", label(it), short_value_text(it, settings.get(it)));
-    controls.iter().map(words).collect::<Vec<_>>().join(", ")
+    let text = |&it: &Control| format!("{}: {}", label(it), short_value_text(it, settings.get(it)));
+    controls.iter().map(text).collect::<Vec<_>>().join(", ")
 }
 
-pub fn weakness_text(WeakBend { control, bites_on }: WeakBend, settings: &Settings) -> String {
+pub fn weak_bend_text(WeakBend { control, better_side }: WeakBend, settings: &Settings) -> String {
     let name = label(control);
-    match (bites_on, settings.table_side) {
+    match (better_side, settings.table_side) {
         (None, _) => format!("{name} does little to {}, on any side.", settings.codec.spec().name),
         (Some(_), TableSide::Both) => format!("{name} does little: the encoder works around it."),
         (Some(_), _) => format!("{name} does little on this side."),
@@ -49,8 +48,8 @@ pub fn hertz_text(hertz: f64) -> String {
     }
 }
 
-pub fn bit_rate_text(bits_a_second: f64) -> String {
-    format!("{} kbit/s", rounded((bits_a_second / 1000.0) as f32, 3))
+pub fn bit_rate_text(bits_per_second: f64) -> String {
+    format!("{} kbit/s", rounded((bits_per_second / 1000.0) as f32, 3))
 }
 
 pub fn size_text(bytes: u64) -> String {
@@ -59,9 +58,15 @@ pub fn size_text(bytes: u64) -> String {
     format!("{} {unit}", rounded(bytes as f32 / 1024_f32.powi(power as i32), 3))
 }
 
-/// To about this many figures, without trailing zeros.
-fn rounded(value: f32, figures: i32) -> f32 {
-    let whole_figures = value.abs().max(1.0).log10() as i32 + 1;
-    let scale = 10_f32.powi((figures - whole_figures).max(0));
+/// Rounds the fraction so that `digits` digits remain. Adding 0.0 turns -0 into 0.
+fn rounded(value: f32, digits: i32) -> f32 {
+    let whole_digits = value.abs().max(1.0).log10() as i32 + 1;
+    let scale = 10_f32.powi((digits - whole_digits).max(0));
     (value * scale).round() / scale + 0.0
+}
+
+#[test]
+fn sizes_and_rates_keep_three_digits() {
+    assert_eq!(size_text(1536), "1.5 KiB");
+    assert_eq!(bit_rate_text(44_123.0), "44.1 kbit/s");
 }

@@ -15,7 +15,7 @@ const ROLLS: u64 = 60;
 
 fn throw(patch: &str, dice_amount: f32, groups: &[Group]) -> Throw {
     let locks = Locks { groups: groups.into(), dice_amount, ..Locks::default() };
-    Throw { present: settings(patch), locks, ..Throw::default() }
+    Throw { current: settings(patch), locks, ..Throw::default() }
 }
 
 fn changed(before: &Settings, after: &Settings) -> Vec<Control> {
@@ -89,7 +89,7 @@ const BUSY: &str = "codec=ms bits=3 rate=16000 errors=40 loss=15 predictor=-20 m
 fn a_nudge_moves_only_numbers_and_those_a_little() {
     for (seed, patch) in (0..12).zip(["", BUSY].into_iter().cycle()) {
         let throw = throw(patch, 0.0, &[]);
-        let (before, after) = (throw.present, roll(seed, &throw));
+        let (before, after) = (throw.current, roll(seed, &throw));
         assert_ne!(before, after);
         for control in changed(&before, &after) {
             let kind = control.spec().kind;
@@ -108,7 +108,7 @@ fn the_greater_the_amount_the_further_a_roll_goes() {
             let travel = |of: &Settings, it: Control| it.spec().kind.travel(of.get(it));
             Control::ALL
                 .iter()
-                .map(|&it| (travel(&after, it) - travel(&throw.present, it)).abs())
+                .map(|&it| (travel(&after, it) - travel(&throw.current, it)).abs())
                 .sum()
         };
         (0..8).map(|seed| distance(roll(seed, &throw))).sum::<f32>()
@@ -123,13 +123,13 @@ fn a_locked_section_stays_as_it_is() {
     for (seed, group) in (0..).zip(sections) {
         let mut throw =
             throw(&format!("{BUSY} interpolation=hold"), [1.0, 0.6][seed as usize % 2], &[group]);
-        throw.present.sequences.0[0][3] = 70;
+        throw.current.sequences.0[0][3] = 70;
         let after = roll(seed, &throw);
         let groups =
-            Vec::from_iter(changed(&throw.present, &after).iter().map(|it| it.spec().group));
+            Vec::from_iter(changed(&throw.current, &after).iter().map(|it| it.spec().group));
         assert!(!groups.is_empty() && !groups.contains(&group), "{group:?}");
         assert!(group != Routes || !groups.contains(&Modulators));
-        assert!(group != Steps || after.sequences == throw.present.sequences);
+        assert!(group != Steps || after.sequences == throw.current.sequences);
     }
 }
 
@@ -138,9 +138,9 @@ fn a_file_and_a_sidechain_are_used_only_where_there_is_one() {
     let all_else: Vec<_> =
         Group::ALL.into_iter().filter(|it| ![Group::File, Group::Sidechain].contains(it)).collect();
     let bare = throw("", 1.0, &all_else);
-    assert_eq!(roll(0, &bare), bare.present);
+    assert_eq!(roll(0, &bare), bare.current);
     let fed = Throw { file: (0..=255).collect(), has_sidechain: true, ..bare };
-    let moved = Vec::from_iter((0..4).flat_map(|seed| changed(&fed.present, &roll(seed, &fed))));
+    let moved = Vec::from_iter((0..4).flat_map(|seed| changed(&fed.current, &roll(seed, &fed))));
     assert!(moved.contains(&Control::FileMode) && moved.contains(&Control::SideMode));
 }
 

@@ -83,9 +83,9 @@ fn a_bend_is_called_weak_where_it_barely_changes_a_guitar_and_bites_on_the_offer
         };
         let (id, on_both) = (codec.spec().id, change_db(TableSide::Both));
         match weak_bends(&bent)[..] {
-            [WeakBend { bites_on, .. }] => {
+            [WeakBend { better_side, .. }] => {
                 assert!(on_both < -18.0, "{id} changes by {on_both} dB");
-                assert!(bites_on.is_none_or(|side| change_db(side) > on_both + 10.0), "{id}");
+                assert!(better_side.is_none_or(|side| change_db(side) > on_both + 10.0), "{id}");
                 called_weak += 1;
             }
             _ => assert!(on_both > -25.0 || on_both == f32::NEG_INFINITY, "{id}: {on_both} dB"),

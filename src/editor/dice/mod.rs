@@ -1,25 +1,34 @@
-//! Random patches that are worth hearing.
+//! The randomiser behind the Dice button, which works by rejection sampling.
 //!
-//! A roll invents some sections anew and nudges the others, as its amount says, and rolls again
-//! until a patch passes its audition.
+//! A candidate patch has some sections generated anew and the others nudged; the dice amount sets
+//! the proportion. Candidates are rendered offline and scored until one has no penalty.
 
-mod inventor;
-mod nudge;
+mod generator;
 
 use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::listening::Audition;
-use crate::engine::{Control, Group, Sequences, Settings};
+use super::listening::PatchScorer;
+use crate::engine::{Control, Group, Kind, Sequences, Settings};
 use crate::params::Locks;
-use inventor::Inventor;
+use generator::PatchGenerator;
 
-const TRIES: usize = 60;
-/// Up to this amount the dice only nudges.
-pub const NUDGES_UP_TO: f32 = 0.3;
+const MAX_TRIES: usize = 60;
+/// Up to this dice amount a roll only nudges values, and replaces no section.
+pub const MAX_NUDGE_AMOUNT: f32 = 0.3;
+/// The largest nudge, as a fraction of a knob's travel, at dice amounts of 0 and 1.
+const NUDGE_RANGE: std::ops::RangeInclusive<f32> = 0.04..=0.25;
+/// Controls that are never nudged, because neighbouring values do not sound alike.
+const DISCONTINUOUS: [Control; 5] =
+    [Control::Xor, Control::StuckHigh, Control::StuckLow, Control::Slip, Control::Seed];
+/// Controls of which a little suits most patches. A nudge may bring one of them into use.
+const GENTLE: [Control; 9] = {
+    use Control::*;
+    [Drive, NoiseShape, TableScale, TableCurve, Predictor, Errors, Loss, Emphasis, Jitter]
+};
 
-/// What the dice can change, each with its name. `Routes` stands for the modulators too.
+/// The sections that a roll can change, with their labels. `Routes` includes the modulators.
 pub const SECTIONS: [(Group, &str); 12] = [
     (Group::Input, "Input"),
     (Group::Encoder, "Encoder"),
@@ -35,28 +44,31 @@ pub const SECTIONS: [(Group, &str); 12] = [
     (Group::Sidechain, "Sidechain"),
 ];
 
-/// All that a roll starts from.
+/// The state that a roll starts from.
 #[derive(Default)]
 pub struct Throw {
-    pub present: Settings,
+    pub current: Settings,
     pub locks: Locks,
-    /// Empty if none is loaded.
+    /// The bytes of the loaded file, or none.
     pub file: Arc<[u8]>,
     pub has_sidechain: bool,
 }
 
-/// Takes some tens of milliseconds. If the locks let no patch pass, it gives the nearest.
-pub fn roll(seed: u64, throw: &Throw) -> Settings {
+/// Returns a random patch, in some tens of milliseconds. If no candidate passes, as can happen with
+/// locks, the result is the one with the lowest penalty.
+pub fn roll(seed: u64, input: &Throw) -> Settings {
     let mut rng = Rng::with_seed(seed);
-    let mut audition = Audition::new(&throw.present, throw.locks.dice_amount, &throw.file);
-    let (mut best, mut min_faults) = (throw.present, f32::INFINITY);
-    let candidates = (0..TRIES).map(|_| throw.candidate(&mut rng));
-    for patch in candidates.filter(|patch| *patch != throw.present) {
-        let faults = audition.faults(&patch, min_faults);
-        if faults < min_faults {
-            (best, min_faults) = (Settings { guard: true, ..patch }, faults);
+    let mut scorer = PatchScorer::new(&input.current, input.locks.dice_amount, &input.file);
+    let mut best = input.current;
+    let mut min_penalty = f32::INFINITY;
+    let candidates = (0..MAX_TRIES).map(|_| input.candidate(&mut rng));
+    for patch in candidates.filter(|patch| *patch != input.current) {
+        let penalty = scorer.penalty(&patch, min_penalty);
+        if penalty < min_penalty {
+            best = Settings { guard: true, ..patch };
+            min_penalty = penalty;
         }
-        if faults == 0.0 {
+        if penalty == 0.0 {
             break;
         }
     }
@@ -66,33 +78,62 @@ pub fn roll(seed: u64, throw: &Throw) -> Settings {
 impl Throw {
     fn candidate(&self, rng: &mut Rng) -> Settings {
         let amount = self.locks.dice_amount;
-        let chance = (amount - NUDGES_UP_TO) / (1.0 - NUDGES_UP_TO);
-        let is_free = |group: &Group| {
+        let probability = (amount - MAX_NUDGE_AMOUNT) / (1.0 - MAX_NUDGE_AMOUNT);
+        let is_unlocked = |group: &Group| {
             !self.locks.groups.contains(group) && (*group != Group::Sidechain || self.has_sidechain)
         };
-        let free = SECTIONS.into_iter().map(|(group, _)| group).filter(is_free);
-        // Another codec changes what all the rest means, so that comes last.
-        let (renewed, nudged): (Vec<_>, Vec<_>) = free.partition(|&group| {
-            rng.f32() < if group == Group::Encoder { chance * chance.abs() } else { chance }
+        let unlocked = SECTIONS.into_iter().map(|(group, _)| group).filter(is_unlocked);
+        // A new codec changes the meaning of all the rest, so its probability is squared.
+        let (replaced, nudged): (Vec<_>, Vec<_>) = unlocked.partition(|&group| {
+            rng.f32()
+                < if group == Group::Encoder {
+                    probability * probability.abs()
+                } else {
+                    probability
+                }
         });
-        let mut patch = self.present;
-        for control in controls_of(&renewed) {
+        let mut patch = self.current;
+        for control in controls_of(&replaced) {
             patch.set(control, control.default_value());
         }
-        if renewed.contains(&Group::Steps) {
+        if replaced.contains(&Group::Steps) {
             patch.sequences = Sequences::default();
         }
-        let mut patch = Inventor::new(rng, patch, &renewed, !self.file.is_empty()).invent();
-        nudge::nudge(&mut patch, &nudged, amount, rng);
-        // The seed is the wire's, but these would change with it.
-        if [Group::Slices, Group::Table, Group::Routes].iter().any(|it| !renewed.contains(it)) {
-            patch.seed = self.present.seed;
+        let has_file = !self.file.is_empty();
+        let mut patch =
+            PatchGenerator { rng, settings: patch, sections: &replaced, has_file }.generate();
+        nudge(&mut patch, &nudged, amount, rng);
+        // Seed is in the wire's section, but it also affects these three, which may have been kept.
+        if [Group::Slices, Group::Table, Group::Routes].iter().any(|it| !replaced.contains(it)) {
+            patch.seed = self.current.seed;
         }
         patch
     }
 }
 
-/// Auto Gain and Listen say how the user wants to hear any patch, so they are in no section.
+/// Moves Rate, every number that is off its default, and one `GENTLE` control by a little. In each
+/// lane it swaps two steps.
+fn nudge(patch: &mut Settings, sections: &[Group], amount: f32, rng: &mut Rng) {
+    let gentle: Vec<Control> = controls_of(sections).filter(|it| GENTLE.contains(it)).collect();
+    let extra = rng.choice(gentle);
+    let max_offset = egui::lerp(NUDGE_RANGE, amount);
+    for control in controls_of(sections).filter(|control| !DISCONTINUOUS.contains(control)) {
+        let (kind, value) = (control.spec().kind, patch.get(control));
+        let Kind::Number(range) = kind else { continue };
+        if value != control.default_value() || control == Control::Rate || Some(control) == extra {
+            let moved = kind.value_at(kind.travel(value) + max_offset * (2.0 * rng.f32() - 1.0));
+            patch.set(control, moved.clamp(range.min, range.max));
+        }
+    }
+    if sections.contains(&Group::Steps) {
+        for lane in 0..2 {
+            let length = patch.sequence(lane).steps.len();
+            patch.sequences.0[lane].swap(rng.usize(..length), rng.usize(..length));
+        }
+    }
+}
+
+/// The controls in `sections`. Auto Gain and Listen are monitoring choices, so they are in none.
 fn controls_of(sections: &[Group]) -> impl Iterator<Item = Control> {
     Control::ALL.into_iter().filter(|control| match control.spec().group {
         _ if matches!(control, Control::AutoGain | Control::Listen) => false,

@@ -1,12 +1,13 @@
-//! What the editor finds out by playing made-up music, unheard, through an engine of its own.
+//! Measurements that the editor makes by rendering synthetic test signals offline, through a
+//! private engine. None of this is heard, or touches the audio thread.
 
-mod audition;
-mod bite;
-mod kinship;
-mod studio;
+mod decoder_match;
+mod render;
+mod scorer;
+mod weak_bend;
 
-pub use audition::Audition;
+pub use decoder_match::{Kinship, kinships};
+pub use scorer::PatchScorer;
 #[cfg(feature = "internals")]
-pub use bite::weak_bends;
-pub use bite::{BiteWatch, WeakBend};
-pub use kinship::{Kinship, kinships};
+pub use weak_bend::weak_bends;
+pub use weak_bend::{WeakBend, WeakBendDetector};

@@ -1,41 +1,41 @@
-//! A browser's entries: all of them as cards by group, or a search's finds with their descriptions.
+//! A browser's entries, as cards by group or as a list of search results.
 
 use egui::{Align, Color32, Id, Key, Rect, Ui, vec2};
 
 use crate::editor::layout::{Cut, columns};
 use crate::editor::listening::Kinship;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Icon, ListItem, explain, text};
+use crate::editor::widgets::{Button, Icon, ListItem, draw_caption, draw_text, set_help};
 
-const NARROWEST_COLUMN: f32 = 162.0;
+const MIN_COLUMN_WIDTH: f32 = 162.0;
 const HELP: &str = "Click to try it, or use the up and down keys. Double-click or Enter keeps it.";
-/// A longer group goes on in another card.
-const LONGEST_CARD: usize = 14;
-/// The lines that a card's heading and margins take.
-const CARD_LINES: usize = 2;
-const LINE: egui::Rangef = egui::Rangef { min: 22.0, max: 32.0 };
+/// A longer group is split evenly over several cards.
+const MAX_CARD_ENTRIES: usize = 14;
+/// The height of a card's heading and margins, in lines.
+const CARD_EXTRA_LINES: usize = 2;
+const LINE_HEIGHTS: egui::Rangef = egui::Rangef { min: 22.0, max: 32.0 };
 
 #[derive(Default)]
 pub struct Entry {
-    /// Entries of one group follow each other.
+    /// Entries of one group must be adjacent.
     pub group: String,
     pub name: String,
-    /// Figures to show beside the name.
+    /// Short technical details, shown beside the name in the footer.
     pub facts: String,
     pub description: String,
-    /// More for a search to find it by.
+    /// Hidden text that the search also matches.
     pub keywords: String,
-    /// Whether it can be renamed and deleted.
+    /// Whether the entry can be renamed and deleted.
     pub is_editable: bool,
-    /// `None` for what cannot be one.
+    /// `None` if the entry cannot be starred.
     pub is_favourite: Option<bool>,
-    /// For a decoder that has been measured.
-    pub kinship: Option<Kinship>,
+    /// The rating of a decoder, once it has been measured.
+    pub decoder_match: Option<Kinship>,
 }
 
-/// In a few words and in a sentence, with the colour of its mark.
-pub fn kinship_words(kinship: Kinship) -> (&'static str, &'static str, Option<Color32>) {
-    match kinship {
+/// The short label, the help sentence and the dot's colour for a decoder's rating.
+pub fn match_label(decoder_match: Kinship) -> (&'static str, &'static str, Option<Color32>) {
+    match decoder_match {
         Kinship::KeepsTune => ("keeps the tune", "It keeps the tune.", Some(theme::OUTPUT)),
         Kinship::KeepsPart => {
             ("in part", "Some of the tune shows through its noise.", Some(theme::ENCODER))
@@ -44,72 +44,64 @@ pub fn kinship_words(kinship: Kinship) -> (&'static str, &'static str, Option<Co
     }
 }
 
-/// Each holds the index of an entry.
+/// What the user did to the entry with this index.
 #[derive(Clone, Copy)]
-pub enum Pick {
+pub enum EntryAction {
     Choose(usize),
     Star(usize),
     Rename(usize),
     Delete(usize),
 }
 
-/// One repaint's showing of the entries, and what the user did to them.
+/// Draws the entries for one repaint, and collects what the user did to them.
+#[derive(Default)]
 pub struct EntryList<'a> {
     entries: &'a [Entry],
     chosen: Option<usize>,
     accent: Color32,
-    pub pointed_at: Option<usize>,
-    pub pick: Option<Pick>,
-    /// The present entry was double-clicked.
-    pub is_kept: bool,
+    pub hovered: Option<usize>,
+    pub action: Option<EntryAction>,
+    /// The chosen entry was double-clicked, which closes the browser.
+    pub is_confirmed: bool,
     pub scrolls_to_chosen: bool,
 }
 
 impl<'a> EntryList<'a> {
     pub fn new(entries: &'a [Entry], chosen: Option<usize>, accent: Color32) -> Self {
-        let (pointed_at, pick) = (None, None);
-        EntryList {
-            entries,
-            chosen,
-            accent,
-            pointed_at,
-            pick,
-            is_kept: false,
-            scrolls_to_chosen: false,
-        }
+        EntryList { entries, chosen, accent, ..Default::default() }
     }
 
-    /// `shown` holds indices of entries. The lines are spaced to fill `height`.
+    /// Draws the entries with the indices in `shown` as cards, with lines spaced to fill `height`.
     pub fn cards(&mut self, ui: &mut Ui, shown: &[usize], height: f32) {
         let entries = self.entries;
         let groups = shown.chunk_by(|&a, &b| entries[a].group == entries[b].group);
-        let even_part = |length: usize| length.div_ceil(length.div_ceil(LONGEST_CARD));
-        let cards: Vec<_> = groups.flat_map(|it| it.chunks(even_part(it.len()))).collect();
-        let max_columns = ((ui.available_width() / NARROWEST_COLUMN) as usize).max(1);
-        let (stacks, lines) = stacked(&cards, max_columns);
-        let line = LINE.clamp((height / lines as f32).floor());
+        let card_length = |length: usize| length.div_ceil(length.div_ceil(MAX_CARD_ENTRIES));
+        let cards: Vec<_> = groups.flat_map(|it| it.chunks(card_length(it.len()))).collect();
+        let max_columns = ((ui.available_width() / MIN_COLUMN_WIDTH) as usize).max(1);
+        let (stacks, lines) = pack_columns(&cards, max_columns);
+        let line = LINE_HEIGHTS.clamp((height / lines as f32).floor());
         let (_, mut area) = ui.allocate_space(vec2(ui.available_width(), line * lines as f32));
-        // The last column's gap lies outside.
+        // The gap after the last column falls outside the area.
         area.max.x += theme::GAP;
         let pitch = area.width() / stacks.len().max(max_columns - 1).max(1) as f32;
         for stack in stacks {
             let mut column = area.cut_left(pitch);
             column.cut_right(theme::GAP);
             for card in stack {
-                let mut place = column.cut_top(line * (card.len() + CARD_LINES) as f32);
-                place.cut_bottom(theme::GAP);
-                self.card(ui, place, card, line);
+                let mut card_rect = column.cut_top(line * (card.len() + CARD_EXTRA_LINES) as f32);
+                card_rect.cut_bottom(theme::GAP);
+                self.card(ui, card_rect, card, line);
             }
         }
     }
 
-    pub fn finds(&mut self, ui: &mut Ui, shown: &[usize]) {
+    pub fn search_results(&mut self, ui: &mut Ui, shown: &[usize]) {
         let (_, mut area) =
             ui.allocate_space(vec2(ui.available_width(), theme::TITLE * shown.len() as f32));
         for &index in shown {
             let (entry, mut line) = (&self.entries[index], area.cut_top(theme::TITLE));
             let group = line.cut_left(108.0).shrink2(vec2(theme::GAP, 0.0));
-            text(ui, group, Align::Min, &entry.group, theme::caption(), self.accent);
+            draw_caption(ui, group, Align::Min, &entry.group, self.accent);
             self.entry(ui, line, index, &entry.description);
         }
     }
@@ -119,7 +111,14 @@ impl<'a> EntryList<'a> {
         let mut area = rect.shrink(theme::TIGHT);
         let heading = area.cut_top(area.height() - line * card.len() as f32 - 2.0);
         let heading = heading.shrink2(vec2(theme::GAP, 0.0));
-        text(ui, heading, Align::Min, &self.entries[card[0]].group, theme::heading(), self.accent);
+        draw_text(
+            ui,
+            heading,
+            Align::Min,
+            &self.entries[card[0]].group,
+            theme::heading(),
+            self.accent,
+        );
         for &index in card {
             self.entry(ui, area.cut_top(line), index, "");
         }
@@ -127,66 +126,67 @@ impl<'a> EntryList<'a> {
 
     fn entry(&mut self, ui: &Ui, mut rect: Rect, index: usize, detail: &str) {
         let entry = &self.entries[index];
-        let tools = entry.is_editable.then(|| rect.cut_right(2.0 * LINE.min));
+        let buttons = entry.is_editable.then(|| rect.cut_right(2.0 * LINE_HEIGHTS.min));
         let chosen = (self.chosen == Some(index)).then_some(self.accent);
-        let kinship = entry.kinship.map(kinship_words);
-        let item = ListItem { name: &entry.name, detail, chosen, dot: kinship.map(|it| it.2) };
+        let decoder_match = entry.decoder_match.map(match_label);
+        let item =
+            ListItem { name: &entry.name, detail, chosen, dot: decoder_match.map(|it| it.2) };
         let response = item.show(ui, rect, Id::unique(("entry", index)));
-        explain(&response, &entry.name, HELP, kinship.map(|it| it.1));
+        set_help(&response, &entry.name, HELP, decoder_match.map(|it| it.1));
         if response.contains_pointer() || response.has_focus() {
-            self.pointed_at = Some(index);
+            self.hovered = Some(index);
         }
-        let was_keyed =
+        let is_arrow_down =
             ui.input(|input| input.key_down(Key::ArrowDown) || input.key_down(Key::ArrowUp));
         if chosen.is_some() && self.scrolls_to_chosen {
-            response
-                .scroll_to_me_animation(Some(Align::Center), egui::style::ScrollAnimation::none());
-        } else if response.gained_focus() || (chosen.is_some() && was_keyed) {
+            let instantly = egui::style::ScrollAnimation::none();
+            response.scroll_to_me_animation(Some(Align::Center), instantly);
+        } else if response.gained_focus() || (chosen.is_some() && is_arrow_down) {
             response.scroll_to_me(None);
         }
         if response.double_clicked() && chosen.is_some() {
-            self.is_kept = true;
+            self.is_confirmed = true;
         } else if response.clicked() {
-            self.pick = Some(Pick::Choose(index));
+            self.action = Some(EntryAction::Choose(index));
         }
-        let is_near = response.contains_pointer() || chosen.is_some();
-        if let Some(is_favourite) = entry.is_favourite.filter(|&it| it || is_near) {
+        let is_highlighted = response.contains_pointer() || chosen.is_some();
+        if let Some(is_favourite) = entry.is_favourite.filter(|&it| it || is_highlighted) {
             let (name, icon) = (format!("Star {}", entry.name), Icon::star(is_favourite));
-            let place = rect.cut_right(LINE.min).shrink2(vec2(0.0, 1.0));
-            let is_on_colour = chosen.is_some() && !ui.rect_contains_pointer(place);
-            let ink = if is_on_colour { theme::SCREEN } else { theme::ENCODER };
-            let star = Button::icon(icon, &name, "Marks it as a favourite.").flat().inked(ink);
-            if star.clicked(ui, place) {
-                self.pick = Some(Pick::Star(index));
+            let cell = rect.cut_right(LINE_HEIGHTS.min).shrink2(vec2(0.0, 1.0));
+            let is_on_colour = chosen.is_some() && !ui.rect_contains_pointer(cell);
+            let colour = if is_on_colour { theme::SCREEN } else { theme::ENCODER };
+            let star =
+                Button::icon(icon, &name, "Marks it as a favourite.").flat().text_colour(colour);
+            if star.clicked(ui, cell) {
+                self.action = Some(EntryAction::Star(index));
             }
         }
-        let Some([rename, delete]) = tools.map(|it| columns(it, [1.0; 2], 0.0)) else { return };
-        for (place, icon, verb, pick) in [
-            (rename, Icon::Pencil, "Rename", Pick::Rename(index)),
-            (delete, Icon::Cross, "Delete", Pick::Delete(index)),
+        let Some([rename, delete]) = buttons.map(|it| columns(it, [1.0; 2], 0.0)) else { return };
+        for (cell, icon, verb, action) in [
+            (rename, Icon::Pencil, "Rename", EntryAction::Rename(index)),
+            (delete, Icon::Cross, "Delete", EntryAction::Delete(index)),
         ] {
             let name = format!("{verb} {}", entry.name);
-            if Button::icon(icon, &name, "You are asked first.").flat().clicked(ui, place) {
-                self.pick = Some(pick);
+            if Button::icon(icon, &name, "You are asked first.").flat().clicked(ui, cell) {
+                self.action = Some(action);
             }
         }
     }
 }
 
-/// Deals the cards to the columns in reading order, keeping the tallest column as low as can be.
-/// Also gives that column's lines.
-fn stacked<'a>(cards: &[&'a [usize]], max_columns: usize) -> (Vec<Vec<&'a [usize]>>, usize) {
-    let lines_of = |card: &&[usize]| card.len() + CARD_LINES;
-    let mut max_lines = cards.iter().map(lines_of).max().unwrap_or(1);
+/// Packs the cards into columns in reading order, with the lowest height that fits them into
+/// `max_columns`. Returns the columns and that height in lines.
+fn pack_columns<'a>(cards: &[&'a [usize]], max_columns: usize) -> (Vec<Vec<&'a [usize]>>, usize) {
+    let card_lines = |card: &&[usize]| card.len() + CARD_EXTRA_LINES;
+    let mut max_lines = cards.iter().map(card_lines).max().unwrap_or(1);
     loop {
         let mut stacks: Vec<Vec<&[usize]>> = Vec::new();
         for card in cards {
+            let fits = |stack: &[_]| {
+                stack.iter().chain([card]).map(card_lines).sum::<usize>() <= max_lines
+            };
             match stacks.last_mut() {
-                Some(stack)
-                    if stack.iter().chain([card]).map(lines_of).sum::<usize>() <= max_lines =>
-                {
-                    stack.push(card);
-                }
+                Some(stack) if fits(stack) => stack.push(card),
                 _ => stacks.push(vec![card]),
             }
         }

@@ -1,11 +1,11 @@
-//! The name in pixels, its second half bent.
+//! The logo in pixel art: a staircase, "DELTA", and a sagging "BEND".
 
 use egui::{Mesh, Rect, Ui, pos2, vec2};
 
 use crate::editor::theme;
 
 const PIXEL: f32 = 3.0;
-/// How many points each letter of the second half hangs down.
+/// How far each letter of "BEND" sags, in points.
 const SAG: [f32; 4] = [0.0, 1.0, 3.0, 6.0];
 const DELTA: [&str; 5] = [
     "###  #### #    ##### ## ",

@@ -1,41 +1,40 @@
-//! The parts of the window.
+//! The panels and pages that make up the window.
 
 mod advice;
-mod axes;
+mod bar_plot;
 mod browser;
 mod browser_list;
-mod codecs;
+mod codec_card;
+mod column_drawer;
 mod compact;
-mod deck;
 mod dice;
-mod dropped;
+mod drop_zone;
 mod echo;
 mod file;
 mod file_map;
 mod header;
-mod keys;
+mod keyboard;
 mod logo;
 mod modulation;
-mod more;
-mod movers;
 mod notes;
 mod preset_dialog;
 mod preset_list;
 mod preset_store;
 mod presets;
 mod sidechain;
-mod stages;
+mod signal_path;
+mod source_chips;
 mod status;
 mod steps;
+mod tab_panels;
 mod table;
 mod table_plot;
 mod tone;
-mod zoom;
 
-pub use compact::acting_line;
-pub use deck::Deck;
-pub use dropped::{DropZone, FileDrag};
+pub use compact::active_indicators;
+pub use drop_zone::{DropZone, FileDrag};
 pub use header::Header;
-pub use movers::movers_line;
-pub use stages::Stages;
-pub use status::{status_height, status_line};
+pub use signal_path::SignalPathPanel;
+pub use source_chips::source_chips;
+pub use status::{status_bar, status_height};
+pub use tab_panels::TabPanels;

@@ -1,19 +1,19 @@
-//! The questions that saving, renaming and deleting a preset ask.
+//! The dialog that asks for a preset's name, or for confirmation before replacing or deleting it.
 
 use egui::{Align, Align2, Key, Ui, vec2};
 
-use super::browser::sheet;
+use super::browser::modal;
 use super::preset_store::Request;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, focus_field, paragraph, text, text_field};
+use crate::editor::widgets::{Button, draw_paragraph, draw_text, focus_field, text_field};
 use crate::params::Existing;
 
-/// Asks before a request goes to the folder.
-pub struct Dialog {
+/// Holds a request to the preset store until the user confirms it.
+pub struct PresetDialog {
     pub request: Request,
-    /// Why the last try failed.
-    pub complaint: Option<String>,
+    /// Why the last attempt failed.
+    pub error: Option<String>,
     has_focused: bool,
 }
 
@@ -22,13 +22,13 @@ pub enum Reply {
     Cancel,
 }
 
-impl Dialog {
-    pub fn new(request: Request, complaint: Option<String>) -> Dialog {
-        Dialog { request, complaint, has_focused: false }
+impl PresetDialog {
+    pub fn new(request: Request, error: Option<String>) -> PresetDialog {
+        PresetDialog { request, error, has_focused: false }
     }
 
     pub fn show(&mut self, context: &egui::Context) -> Option<Reply> {
-        let response = sheet("dialog").show(context, |ui| self.contents(ui));
+        let response = modal("dialog").show(context, |ui| self.contents(ui));
         if response.should_close() { Some(Reply::Cancel) } else { response.inner }
     }
 
@@ -50,9 +50,17 @@ impl Dialog {
                 return Some(Reply::Confirm);
             }
         };
-        let is_loss = name.is_none();
-        let (_, mut area) = ui.allocate_space(vec2(380.0, if is_loss { 96.0 } else { 132.0 }));
-        text(ui, area.cut_top(theme::ROW), Align::Min, &title, theme::heading(), theme::BRIGHT);
+        let is_destructive = name.is_none();
+        let (_, mut area) =
+            ui.allocate_space(vec2(380.0, if is_destructive { 96.0 } else { 132.0 }));
+        draw_text(
+            ui,
+            area.cut_top(theme::ROW),
+            Align::Min,
+            &title,
+            theme::heading(),
+            theme::BRIGHT,
+        );
         let mut buttons = area.cut_bottom(theme::TITLE);
         let mut reply = None;
         if let Some(name) = name {
@@ -66,15 +74,17 @@ impl Dialog {
                 reply = Some(Reply::Confirm);
             }
         }
-        let (words, ink) =
-            self.complaint.as_deref().map_or((detail, theme::LABEL), |cause| (cause, theme::WIRE));
-        paragraph(ui, area, Align2::LEFT_CENTER, words, ink);
+        let (text, text_colour) = self
+            .error
+            .as_deref()
+            .map_or((detail, theme::LABEL), |error_text| (error_text, theme::WIRE));
+        draw_paragraph(ui, area, Align2::LEFT_CENTER, text, text_colour);
         let confirm = buttons.cut_right(84.0);
         buttons.cut_right(theme::GAP);
         if Button::new("Cancel", "Changes nothing (Esc).").clicked(ui, buttons.cut_right(84.0)) {
             reply = Some(Reply::Cancel);
         }
-        let colour = if is_loss { theme::WIRE } else { theme::OUTPUT };
+        let colour = if is_destructive { theme::WIRE } else { theme::OUTPUT };
         if Button::new(verb, &title).lit(true, colour).clicked(ui, confirm) {
             reply = Some(Reply::Confirm);
         }

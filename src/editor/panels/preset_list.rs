@@ -1,4 +1,4 @@
-//! All presets in one list: the default, the factory's, and then the user's own.
+//! All presets under one index: the default, the factory presets, and then the user's.
 
 use super::browser_list::Entry;
 use super::preset_store::PresetStore;
@@ -6,10 +6,10 @@ use crate::engine::Settings;
 use crate::engine::machine::Machine;
 use crate::params::{FavouriteKey, Library, Preset, UserPreset, factory_presets};
 
-pub const YOURS: &str = "Yours";
+pub const USER_GROUP: &str = "Yours";
 
 pub struct PresetList {
-    /// Each with its id.
+    /// The default and the factory presets, each with its id.
     built_in: Vec<(&'static str, Preset)>,
     pub store: PresetStore,
 }
@@ -35,7 +35,7 @@ impl PresetList {
         self.built_in.get(index).map(|(_, preset)| preset)
     }
 
-    pub fn users(&self, index: usize) -> Option<&UserPreset> {
+    pub fn user(&self, index: usize) -> Option<&UserPreset> {
         self.store.presets.get(index.checked_sub(self.built_in.len())?)
     }
 
@@ -43,24 +43,24 @@ impl PresetList {
         self.built_in.iter().position(|(_, preset)| preset.name == name)
     }
 
-    pub fn find_users(&self, is_it: impl Fn(&UserPreset) -> bool) -> Option<usize> {
-        Some(self.built_in.len() + self.store.presets.iter().position(is_it)?)
+    pub fn find_user(&self, predicate: impl Fn(&UserPreset) -> bool) -> Option<usize> {
+        Some(self.built_in.len() + self.store.presets.iter().position(predicate)?)
     }
 
-    pub fn key(&self, index: usize) -> Option<FavouriteKey> {
+    pub fn favourite_key(&self, index: usize) -> Option<FavouriteKey> {
         let built_in = self.built_in.get(index).map(|(id, _)| FavouriteKey::new(id));
-        built_in.or_else(|| self.users(index).map(FavouriteKey::of_user))
+        built_in.or_else(|| self.user(index).map(FavouriteKey::of_user))
     }
 
     pub fn is_favourite(&self, index: usize) -> bool {
-        self.key(index).is_some_and(|key| self.store.favourites.has(&key))
+        self.favourite_key(index).is_some_and(|key| self.store.favourites.has(&key))
     }
 
     pub fn entries(&self) -> Vec<Entry> {
         let built_in = self.built_in.iter().map(|(_, preset)| {
             let (codec, machine) = (preset.settings.codec.spec(), preset.settings.machine);
             let machine = (machine != Machine::Off).then(|| machine.spec().name);
-            let facts = [Some(codec.name), machine, needs(&preset.settings)];
+            let facts = [Some(codec.name), machine, requirements(&preset.settings)];
             Entry {
                 group: preset.category.clone(),
                 name: preset.name.clone(),
@@ -71,7 +71,7 @@ impl PresetList {
             }
         });
         let users = self.store.presets.iter().map(|file| Entry {
-            group: YOURS.into(),
+            group: USER_GROUP.into(),
             name: file.name.clone(),
             description: file.path.display().to_string(),
             is_editable: true,
@@ -83,7 +83,7 @@ impl PresetList {
     }
 }
 
-fn needs(settings: &Settings) -> Option<&'static str> {
+fn requirements(settings: &Settings) -> Option<&'static str> {
     match (settings.needs_notes(), settings.needs_sidechain()) {
         (true, true) => Some("needs notes and a sidechain"),
         (true, false) => Some("needs notes"),

@@ -1,17 +1,18 @@
-//! The user's preset folder, reached from another thread one request at a time.
+//! Access to the user's preset folder through a queue of requests, run one by one in the
+//! background.
 
 use std::collections::VecDeque;
 
 use nice_plug::nice_warn;
 
-use crate::editor::job::BackgroundJob;
+use crate::editor::job::BackgroundTask;
 use crate::params::{Existing, FavouriteKey, Favourites, Library, Preset, PresetError, UserPreset};
 
 #[derive(Clone)]
 pub enum Request {
     List,
     Load(UserPreset),
-    /// Reads a preset only to tell whether the present sound still equals it.
+    /// Reads a preset without loading it, to tell whether the current sound has been edited.
     Compare(UserPreset),
     Save(Box<Preset>, Existing),
     Rename(UserPreset, String, Existing),
@@ -25,76 +26,69 @@ impl Request {
     }
 }
 
-pub struct Answer {
-    pub request: Request,
-    /// The preset that was read or written; after a renaming, only its name.
-    pub outcome: Result<Preset, PresetError>,
-}
+/// A finished request, with the preset that it read or wrote. After a rename only the name is set.
+type Outcome = (Request, Result<Preset, PresetError>);
 
 pub struct PresetStore {
     pub library: Option<Library>,
     pub presets: Vec<UserPreset>,
     pub favourites: Favourites,
-    waiting: VecDeque<Request>,
-    job: BackgroundJob<(Answer, Vec<UserPreset>, Favourites)>,
+    queue: VecDeque<Request>,
+    task: BackgroundTask<(Outcome, Vec<UserPreset>, Favourites)>,
 }
 
 impl PresetStore {
     pub fn new(library: Option<Library>) -> PresetStore {
-        let waiting = VecDeque::from([Request::List]);
-        let (presets, favourites, job) = Default::default();
-        PresetStore { library, presets, favourites, waiting, job }
+        let queue = VecDeque::from([Request::List]);
+        let (presets, favourites, task) = Default::default();
+        PresetStore { library, presets, favourites, queue, task }
     }
 
-    pub fn ask(&mut self, context: &egui::Context, request: Request) {
+    pub fn send(&mut self, context: &egui::Context, request: Request) {
         if let Request::Star(key, is_favourite) = &request {
             self.favourites.set(key, *is_favourite);
         }
-        self.waiting.push_back(request);
+        self.queue.push_back(request);
         context.request_repaint();
     }
 
-    pub fn poll(&mut self, context: &egui::Context) -> Option<Answer> {
-        let finished = self.job.finished();
-        if !self.job.is_running()
-            && let Some(request) = self.waiting.pop_front()
+    pub fn poll(&mut self, context: &egui::Context) -> Option<Outcome> {
+        let finished = self.task.poll();
+        if !self.task.is_running()
+            && let Some(request) = self.queue.pop_front()
         {
             let (library, favourites) = (self.library.clone(), self.favourites.clone());
-            self.job.start(context, move || match (&library, &request) {
-                (Some(library), _) => {
-                    let answer = Answer { outcome: carry_out(library, &request), request };
-                    (
-                        answer,
-                        library.list().unwrap_or_default(),
-                        Favourites::read(library).unwrap_or_default(),
-                    )
-                }
-                // Without a folder, a dropped preset still loads, and stars last for the window.
-                (None, Request::Load(file)) => {
-                    (Answer { outcome: file.load(), request }, Vec::new(), favourites)
-                }
-                (None, _) => {
-                    (Answer { outcome: Ok(Preset::default()), request }, Vec::new(), favourites)
-                }
+            self.task.start(context, move || {
+                let Some(library) = library else {
+                    // With no folder, a dropped preset still loads, and stars last for the session.
+                    let result = match &request {
+                        Request::Load(file) => file.load(),
+                        _ => Ok(Preset::default()),
+                    };
+                    return ((request, result), Vec::new(), favourites);
+                };
+                let result = execute(&library, &request);
+                let presets = library.list().unwrap_or_default();
+                ((request, result), presets, Favourites::read(&library).unwrap_or_default())
             });
         }
-        let (answer, presets, favourites) = finished?;
+        let (outcome, presets, favourites) = finished?;
         self.presets = presets;
-        // A later star is not in these yet.
-        if !self.job.is_running() {
+        // While another request runs, these favourites may lack a star that it sets.
+        if !self.task.is_running() {
             self.favourites = favourites;
         }
-        Some(answer)
+        Some(outcome)
     }
 }
 
-/// The editor may close before a change has had its turn. A failure then goes to the log.
+/// Finishes the queued changes in the background if the editor closes first, and logs any failure.
 impl Drop for PresetStore {
     fn drop(&mut self) {
-        let changes: Vec<_> = self.waiting.drain(..).filter(Request::changes_folder).collect();
+        let changes: Vec<_> = self.queue.drain(..).filter(Request::changes_folder).collect();
         let Some(library) = self.library.take().filter(|_| !changes.is_empty()) else { return };
-        let started = self.job.leave_behind(move || {
-            for error in changes.iter().filter_map(|change| carry_out(&library, change).err()) {
+        let started = self.task.run_detached(move || {
+            for error in changes.iter().filter_map(|change| execute(&library, change).err()) {
                 nice_warn!("A change to the presets failed after the editor had closed: {error}");
             }
         });
@@ -104,14 +98,16 @@ impl Drop for PresetStore {
     }
 }
 
-fn carry_out(library: &Library, request: &Request) -> Result<Preset, PresetError> {
-    // The preset itself has moved or gone by then, so a failure here is not the request's.
+fn execute(library: &Library, request: &Request) -> Result<Preset, PresetError> {
+    // The rename or deletion has succeeded by then, so a failure to move the star is ignored.
     let move_star = |from: &UserPreset, to: Option<&UserPreset>| {
         let _ = Favourites::change(library, |favourites| {
             let from = FavouriteKey::of_user(from);
             let was_favourite = favourites.has(&from);
             favourites.set(&from, false);
-            to.into_iter().for_each(|to| favourites.set(&FavouriteKey::of_user(to), was_favourite));
+            if let Some(to) = to {
+                favourites.set(&FavouriteKey::of_user(to), was_favourite);
+            }
         });
     };
     match request {

@@ -1,288 +1,283 @@
-//! The preset bar and its browser.
+//! The preset bar in the header, and the preset browser.
 
 use std::path::PathBuf;
 
-use egui::{Align, Id, Rect, Role, Sense, WidgetInfo, vec2};
+use egui::{Align, Id, Rect, Role, Sense, vec2};
 
-use super::browser::{Browser, Listing, Shortlist};
-use super::browser_list::Pick;
-use super::preset_dialog::{Dialog, Reply};
-use super::preset_list::{PresetList, YOURS};
-use super::preset_store::{Answer, Request};
+use super::browser::{Browser, ListFilter, Listing};
+use super::browser_list::EntryAction;
+use super::preset_dialog::{PresetDialog, Reply};
+use super::preset_list::{PresetList, USER_GROUP};
+use super::preset_store::Request;
 use crate::editor::history::Change;
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
-use crate::editor::views::screen;
-use crate::editor::widgets::{Button, Canvas, Icon, explain, focus_ring, text, text_width};
+use crate::editor::views::draw_screen;
+use crate::editor::widgets::{
+    Button, Icon, PanelContext, draw_caption, draw_focus_ring, draw_outline, draw_text, set_help,
+    set_value_info, text_width,
+};
 use crate::engine::{Control, Settings};
 use crate::params::{Existing, Library, Locks, Preset, PresetError, UserPreset};
 
-/// Beside the name, for its arrow and the word "edited".
+/// The width beside the name for its arrow and the word "edited".
 const STATE_WIDTH: f32 = 58.0;
-const FAVOURITES: Shortlist = Shortlist {
+const FAVOURITES: ListFilter = ListFilter {
     name: "Favourites",
     help: "Shows only the presets that you have starred.",
     when_empty: "No favourites here. Click the star beside a preset's name.",
-    has: |entry| entry.is_favourite == Some(true),
+    accepts: |entry| entry.is_favourite == Some(true),
 };
 
-pub struct Presets {
+pub struct PresetBar {
     list: PresetList,
     browser: Browser,
-    dialog: Option<Dialog>,
-    /// The user's preset that was last read or written. It wins over a built-in one of its name.
-    users_own: Option<Preset>,
-    /// A preset that failed to load, for the arrows to step on from.
-    stumbled_at: Option<usize>,
+    dialog: Option<PresetDialog>,
+    /// The user preset that was last read or written. It wins over a built-in one of the same name.
+    user_preset: Option<Preset>,
+    /// The index of a preset that failed to load, from which the arrows continue.
+    failed_index: Option<usize>,
 }
 
-impl Presets {
-    pub fn new(library: Option<Library>) -> Presets {
-        Presets {
+impl PresetBar {
+    pub fn new(library: Option<Library>) -> PresetBar {
+        PresetBar {
             list: PresetList::new(library),
             browser: Browser::default(),
             dialog: None,
-            users_own: None,
-            stumbled_at: None,
+            user_preset: None,
+            failed_index: None,
         }
     }
 
-    /// From anywhere on the disk.
+    /// Loads a preset file from anywhere on the disk.
     pub fn load_file(&mut self, context: &egui::Context, path: PathBuf) {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-        self.list.store.ask(context, Request::Load(UserPreset { name, path }));
+        self.list.store.send(context, Request::Load(UserPreset { name, path }));
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, mut rect: Rect) {
-        let context = canvas.ui.ctx().clone();
-        if let Some(answer) = self.list.store.poll(&context) {
-            self.take_answer(canvas, answer);
+    pub fn show(&mut self, cx: &mut PanelContext, mut rect: Rect) {
+        let context = cx.ui.ctx().clone();
+        match self.list.store.poll(&context) {
+            Some((request, Ok(preset))) => self.handle_success(cx, request, preset),
+            Some((request, Err(error))) => self.handle_failure(cx, request, error),
+            None => {}
         }
         let save = rect.cut_right(52.0);
         rect.cut_right(theme::TIGHT);
-        screen(canvas.ui, rect);
-        let edge = theme::hairline(theme::RAISED);
-        canvas.ui.painter().rect_stroke(rect, theme::CORNER, edge, egui::StrokeKind::Inside);
+        draw_screen(cx.ui, rect);
+        draw_outline(cx.ui, rect, theme::RAISED);
         let count = self.list.count();
-        for (place, icon, name, stride) in [
+        for (cell, icon, name, stride) in [
             (rect.cut_left(28.0), Icon::Left, "Previous preset", count - 1),
             (rect.cut_right(28.0), Icon::Right, "Next preset", 1),
         ] {
             let button = Button::icon(icon, name, "Steps through the presets.").flat();
-            if button.clicked(canvas.ui, place) {
-                let here = self.stumbled_at.or(self.index_of(canvas.edits.preset_name()));
-                self.choose(canvas, (here.unwrap_or(0) + stride) % count);
+            if button.clicked(cx.ui, cell) {
+                let index = self.failed_index.or(self.index_of(cx.edits.preset_name()));
+                self.choose(cx, (index.unwrap_or(0) + stride) % count);
             }
         }
-        self.star(canvas, rect.cut_right(24.0));
-        self.name_plate(canvas, rect);
-        self.save_button(canvas, save);
+        self.star(cx, rect.cut_right(24.0));
+        self.name_button(cx, rect);
+        self.save_button(cx, save);
         if self.browser.is_open() {
-            self.browse(canvas);
+            self.browse(cx);
         }
         if let Some(reply) = self.dialog.as_mut().and_then(|dialog| dialog.show(&context))
             && let (Some(dialog), Reply::Confirm) = (self.dialog.take(), reply)
         {
-            self.list.store.ask(&context, dialog.request);
+            self.list.store.send(&context, dialog.request);
         }
     }
 
     fn index_of(&self, name: &str) -> Option<usize> {
         let built_in = self.list.find_built_in(name);
-        let users = self.list.find_users(|file| file.name == name);
-        match &self.users_own {
+        let user = self.list.find_user(|file| file.name == name);
+        match &self.user_preset {
             _ if name.is_empty() => Some(0),
-            Some(own) if own.name == name => users.or(built_in),
-            _ => built_in.or(users),
+            Some(own) if own.name == name => user.or(built_in),
+            _ => built_in.or(user),
         }
     }
 
-    /// The preset that the present sound began as.
+    /// The preset that the current sound was loaded from.
     fn origin(&self, name: &str) -> Option<&Preset> {
-        let own = self.users_own.as_ref().filter(|own| own.name == name);
+        let own = self.user_preset.as_ref().filter(|own| own.name == name);
         own.or_else(|| self.list.built_in(self.index_of(name)?))
     }
 
-    fn star(&mut self, canvas: &Canvas, rect: Rect) {
-        let Some(index) = self.index_of(canvas.edits.preset_name()) else { return };
+    fn star(&mut self, cx: &PanelContext, rect: Rect) {
+        let Some(index) = self.index_of(cx.edits.preset_name()) else { return };
         let is_favourite = self.list.is_favourite(index);
-        let button = Button::icon(
-            Icon::star(is_favourite),
-            "Favourite",
-            "Stars this preset, or takes its star away.",
-        );
-        let ink = if is_favourite { theme::ENCODER } else { theme::FAINT };
-        if button.flat().inked(ink).clicked(canvas.ui, rect) {
-            self.toggle_star(canvas, index);
+        let help = "Stars this preset, or takes its star away.";
+        let button = Button::icon(Icon::star(is_favourite), "Favourite", help);
+        let colour = if is_favourite { theme::ENCODER } else { theme::FAINT };
+        if button.flat().text_colour(colour).clicked(cx.ui, rect) {
+            self.toggle_star(cx, index);
         }
     }
 
-    fn toggle_star(&mut self, canvas: &Canvas, index: usize) {
-        if let Some(key) = self.list.key(index) {
+    fn toggle_star(&mut self, cx: &PanelContext, index: usize) {
+        if let Some(key) = self.list.favourite_key(index) {
             let request = Request::Star(key, !self.list.is_favourite(index));
-            self.list.store.ask(canvas.ui.ctx(), request);
+            self.list.store.send(cx.ui.ctx(), request);
         }
     }
 
-    fn name_plate(&mut self, canvas: &mut Canvas, rect: Rect) {
-        let (ui, name) = (&*canvas.ui, canvas.edits.preset_name());
+    fn name_button(&mut self, cx: &mut PanelContext, rect: Rect) {
+        let (ui, name) = (&*cx.ui, cx.edits.preset_name());
         let origin = self.origin(name);
         let is_edited = origin.is_some_and(|preset| {
-            differs(&canvas.edits.within_locks(preset.settings), canvas.edits.settings())
+            differs(&cx.edits.apply_locks(preset.settings), cx.edits.settings())
         });
         let name = origin.map_or(name, |preset| &preset.name);
         let response = ui.interact(rect, Id::unique("preset"), Sense::click());
-        response.widget_info(|| WidgetInfo {
-            current_text_value: Some(format!("{name}{}", if is_edited { " (edited)" } else { "" })),
-            ..WidgetInfo::labeled(Role::ComboBox, true, "Preset")
-        });
+        let value = format!("{name}{}", if is_edited { " (edited)" } else { "" });
+        set_value_info(&response, Role::ComboBox, "Preset", &value);
         let about = origin.map_or("", |preset| &preset.description);
-        explain(&response, "Preset", format!("Click to browse the presets. {about}").trim(), None);
-        focus_ring(ui, &response);
-        let index = self.index_of(canvas.edits.preset_name());
-        let group =
-            index.map_or("", |at| self.list.built_in(at).map_or(YOURS, |preset| &preset.category));
+        set_help(&response, "Preset", format!("Click to browse the presets. {about}").trim(), None);
+        draw_focus_ring(ui, &response);
+        let index = self.index_of(cx.edits.preset_name());
+        let group = index
+            .map_or("", |at| self.list.built_in(at).map_or(USER_GROUP, |preset| &preset.category));
         let state = if is_edited { "edited" } else { "" };
-        text(ui, rect, Align::Max, state, theme::caption(), theme::ENCODER);
+        draw_caption(ui, rect, Align::Max, state, theme::ENCODER);
         let area = rect.with_max_x(rect.right() - STATE_WIDTH);
         let centred = area.with_min_x(rect.left() + STATE_WIDTH);
         let fits = text_width(ui, name, theme::heading()) <= centred.width();
-        let place = if fits { centred } else { area };
-        let taken = text(ui, place, Align::Center, name, theme::heading(), theme::BRIGHT);
-        if rect.left() + text_width(ui, group, theme::caption()) + theme::GAP < taken.left() {
-            text(ui, rect, Align::Min, group, theme::caption(), theme::FAINT);
+        let name_rect = if fits { centred } else { area };
+        let text_rect =
+            draw_text(ui, name_rect, Align::Center, name, theme::heading(), theme::BRIGHT);
+        if rect.left() + text_width(ui, group, theme::caption()) + theme::GAP < text_rect.left() {
+            draw_caption(ui, rect, Align::Min, group, theme::FAINT);
         }
-        let ink = if response.hovered() { theme::BRIGHT } else { theme::FAINT };
-        Icon::Down.paint(ui.painter(), taken.right_center() + vec2(12.0, 1.0), ink);
+        let colour = if response.hovered() { theme::BRIGHT } else { theme::FAINT };
+        Icon::Down.paint(ui.painter(), text_rect.right_center() + vec2(12.0, 1.0), colour);
         if response.clicked() {
             self.browser.open();
-            self.list.store.ask(ui.ctx(), Request::List);
+            self.list.store.send(ui.ctx(), Request::List);
         }
     }
 
-    fn save_button(&mut self, canvas: &mut Canvas, rect: Rect) {
+    fn save_button(&mut self, cx: &mut PanelContext, rect: Rect) {
         let why_not = "There is no home folder. Set DELTABEND_PRESETS to a folder for presets.";
         let button = Button::new("Save preset", "Saves this sound among your own presets.")
-            .showing("Save")
+            .with_label("Save")
             .disabled_because(self.list.store.library.is_none().then_some(why_not));
-        if button.clicked(canvas.ui, rect) {
-            let settings = *canvas.edits.settings();
-            let name = canvas.edits.preset_name();
-            let own = self.users_own.clone().filter(|own| own.name == name);
-            let file = canvas.edits.file().filter(|_| settings.needs_file()).cloned();
-            let frozen = canvas.edits.frozen();
+        if button.clicked(cx.ui, rect) {
+            let settings = *cx.edits.settings();
+            let name = cx.edits.preset_name();
+            let own = self.user_preset.clone().filter(|own| own.name == name);
+            let file = cx.edits.file().filter(|_| settings.needs_file()).cloned();
+            let frozen = cx.edits.frozen();
             let preset =
                 Preset { name: name.into(), settings, file, frozen, ..own.unwrap_or_default() };
-            self.dialog = Some(Dialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
+            self.dialog =
+                Some(PresetDialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
         }
     }
 
-    fn browse(&mut self, canvas: &mut Canvas) {
+    fn browse(&mut self, cx: &mut PanelContext) {
         let listing = Listing {
             title: "Presets",
             accent: theme::OUTPUT,
             entries: &self.list.entries(),
-            chosen: self.stumbled_at.or(self.index_of(canvas.edits.preset_name())),
-            shortlist: Some(FAVOURITES),
+            chosen: self.failed_index.or(self.index_of(cx.edits.preset_name())),
+            filter: Some(FAVOURITES),
         };
-        let pick = self.browser.show(canvas, &listing, padlocks);
-        let request = match pick {
-            Some(Pick::Choose(index)) => return self.choose(canvas, index),
-            Some(Pick::Star(index)) => return self.toggle_star(canvas, index),
-            Some(Pick::Rename(index)) if let Some(file) = self.list.users(index) => {
-                Request::Rename(file.clone(), file.name.clone(), Existing::Keep)
+        match self.browser.show(cx, &listing, lock_buttons) {
+            Some(EntryAction::Choose(index)) => self.choose(cx, index),
+            Some(EntryAction::Star(index)) => self.toggle_star(cx, index),
+            Some(EntryAction::Rename(index)) if let Some(file) = self.list.user(index) => {
+                let request = Request::Rename(file.clone(), file.name.clone(), Existing::Keep);
+                self.dialog = Some(PresetDialog::new(request, None));
             }
-            Some(Pick::Delete(index)) if let Some(file) = self.list.users(index) => {
-                Request::Delete(file.clone())
+            Some(EntryAction::Delete(index)) if let Some(file) = self.list.user(index) => {
+                self.dialog = Some(PresetDialog::new(Request::Delete(file.clone()), None));
             }
-            _ => return,
-        };
-        self.dialog = Some(Dialog::new(request, None));
-    }
-
-    fn choose(&mut self, canvas: &mut Canvas, index: usize) {
-        self.stumbled_at = None;
-        if let Some(preset) = self.list.built_in(index) {
-            canvas.edits.load(preset);
-            canvas.edits.notices.tell(&preset.description);
-            self.users_own.take_if(|own| own.name == preset.name);
-        } else if let Some(file) = self.list.users(index).cloned() {
-            self.list.store.ask(canvas.ui.ctx(), Request::Load(file));
+            _ => {}
         }
     }
 
-    fn take_answer(&mut self, canvas: &mut Canvas, Answer { request, outcome }: Answer) {
-        let preset = match outcome {
-            Ok(preset) => preset,
-            Err(error) => return self.take_failure(canvas, request, error),
-        };
-        let edits = &mut *canvas.edits;
+    fn choose(&mut self, cx: &mut PanelContext, index: usize) {
+        self.failed_index = None;
+        if let Some(preset) = self.list.built_in(index) {
+            cx.edits.load(preset);
+            cx.edits.notices.info(&preset.description);
+            self.user_preset.take_if(|own| own.name == preset.name);
+        } else if let Some(file) = self.list.user(index).cloned() {
+            self.list.store.send(cx.ui.ctx(), Request::Load(file));
+        }
+    }
+
+    fn handle_success(&mut self, cx: &mut PanelContext, request: Request, preset: Preset) {
+        let edits = &mut *cx.edits;
         match request {
             Request::List => {
                 let index = self.index_of(edits.preset_name());
-                let own = index.and_then(|at| self.list.users(at));
+                let own = index.and_then(|at| self.list.user(at));
                 if let Some(file) = own.cloned() {
-                    self.list.store.ask(canvas.ui.ctx(), Request::Compare(file));
+                    self.list.store.send(cx.ui.ctx(), Request::Compare(file));
                 }
             }
             Request::Star(..) => {}
-            Request::Compare(_) => self.users_own = Some(preset),
+            Request::Compare(_) => self.user_preset = Some(preset),
             Request::Load(_) => {
                 edits.load(&preset);
-                edits.notices.tell(&preset.description);
-                self.users_own = Some(preset);
+                edits.notices.info(&preset.description);
+                self.user_preset = Some(preset);
             }
             Request::Save(..) => {
                 edits.change(Change::PresetName(preset.name.clone()));
-                edits.notices.tell(format!("Saved “{}”.", preset.name));
-                self.users_own = Some(preset);
+                edits.notices.info(format!("Saved “{}”.", preset.name));
+                self.user_preset = Some(preset);
             }
             Request::Rename(old, ..) => {
-                if let Some(own) = self.users_own.as_mut().filter(|own| own.name == old.name) {
+                if let Some(own) = self.user_preset.as_mut().filter(|own| own.name == old.name) {
                     own.name.clone_from(&preset.name);
                     if edits.preset_name() == old.name {
                         edits.change(Change::PresetName(preset.name));
                     }
                 }
             }
-            Request::Delete(file) => edits.notices.tell(format!("Deleted “{}”.", file.name)),
+            Request::Delete(file) => edits.notices.info(format!("Deleted “{}”.", file.name)),
         }
     }
 
-    /// A name that is taken or will not do brings the dialog back, so that nothing typed is lost.
-    fn take_failure(&mut self, canvas: &mut Canvas, mut request: Request, error: PresetError) {
+    /// If a name is taken or invalid the dialog reopens, so that nothing typed is lost.
+    fn handle_failure(&mut self, cx: &mut PanelContext, mut request: Request, error: PresetError) {
         match &mut request {
             Request::Save(_, existing) | Request::Rename(_, _, existing) => {
                 let is_taken = matches!(error, PresetError::Exists(_));
                 *existing = if is_taken { Existing::Replace } else { Existing::Keep };
-                self.dialog = Some(Dialog::new(request, (!is_taken).then(|| error.to_string())));
+                self.dialog =
+                    Some(PresetDialog::new(request, (!is_taken).then(|| error.to_string())));
             }
             Request::Load(file) => {
-                self.stumbled_at = self.list.find_users(|other| other == file);
-                canvas.edits.notices.warn(error);
+                self.failed_index = self.list.find_user(|other| other == file);
+                cx.edits.notices.warn(error);
             }
-            Request::List | Request::Delete(_) | Request::Star(..) => {
-                canvas.edits.notices.warn(error)
-            }
+            Request::List | Request::Delete(_) | Request::Star(..) => cx.edits.notices.warn(error),
             Request::Compare(_) => {}
         }
     }
 }
 
-/// The knobs are behind the browser, so their locks are in it too.
-fn padlocks(canvas: &mut Canvas, mut rect: Rect) {
+/// The browser covers the knobs, so it repeats their lock buttons.
+fn lock_buttons(cx: &mut PanelContext, mut rect: Rect) {
     for control in Locks::CONTROLS.into_iter().rev() {
-        let (name, words) =
-            (format!("Keep {}", label(control)), format!("Lock {}", label(control)));
-        let width = text_width(canvas.ui, &words, theme::strong()) + 36.0;
-        canvas.padlock(rect.cut_right(width), control, &name, Some(&words));
+        let name = format!("Keep {}", label(control));
+        let text = format!("Lock {}", label(control));
+        let width = text_width(cx.ui, &text, theme::strong()) + 36.0;
+        cx.lock_button(rect.cut_right(width), control, &name, Some(&text));
         rect.cut_right(theme::TIGHT);
     }
 }
 
-fn differs(preset: &Settings, present: &Settings) -> bool {
-    let mut held = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
-    (preset.drawn, preset.sequences) != (present.drawn, present.sequences)
-        || held.any(|control| preset.get(control) != present.get(control))
+fn differs(preset: &Settings, current: &Settings) -> bool {
+    let mut stored = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
+    (preset.drawn, preset.sequences) != (current.drawn, current.sequences)
+        || stored.any(|control| preset.get(control) != current.get(control))
 }

@@ -1,4 +1,4 @@
-//! The sidechain's controls, beside its level and what it does in this codec.
+//! The Sidechain page: its controls, its level, and what its mode does with the current codec.
 
 use egui::{Align2, Rect, Role, vec2};
 
@@ -6,35 +6,35 @@ use crate::codec::Feature;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::editor::views::{level_meter, side_history};
-use crate::editor::widgets::{Canvas, Caption, describe, paragraph};
+use crate::editor::widgets::{Caption, PanelContext, describe_value, draw_paragraph};
 use crate::engine::{Control, Settings, SideMode};
 
 const KNOB_WIDTH: f32 = 116.0;
 const UNCONNECTED: &str =
     "Nothing is connected, or it is silent. In the host, send a track to the Sidechain input.";
 
-pub fn sidechain(canvas: &mut Canvas, mut rect: Rect) {
-    let [mode, follower, meter] = columns(rect.cut_bottom(theme::ROW), [1.0; 3], theme::TIGHT);
+pub fn sidechain_page(cx: &mut PanelContext, mut rect: Rect) {
+    let [mode, env_input, meter] = columns(rect.cut_bottom(theme::ROW), [1.0; 3], theme::TIGHT);
     rect.cut_bottom(theme::TIGHT);
-    canvas.large_knob(rect.cut_right(KNOB_WIDTH), Control::SideAmount);
+    cx.large_knob(rect.cut_right(KNOB_WIDTH), Control::SideAmount);
     rect.cut_right(theme::GAP);
-    canvas.row(mode, Control::SideMode, Caption::LastWord);
-    canvas.row(follower, Control::EnvInput, Caption::Full);
-    let (ui, live) = (&*canvas.ui, canvas.live);
-    level_meter(ui, meter, "Sidechain level", &live.side[..live.channels], canvas.accent);
+    cx.row(mode, Control::SideMode, Caption::LastWord);
+    cx.row(env_input, Control::EnvInput, Caption::Full);
+    let (ui, telemetry) = (&*cx.ui, cx.telemetry);
+    level_meter(ui, meter, "Sidechain level", &telemetry.side[..telemetry.channels], cx.accent);
 
     let line = rect.cut_bottom(32.0);
-    side_history(ui, rect, live);
-    let (words, ink) = match live.has_sidechain() {
-        true => (meaning(canvas.edits.settings()), theme::LABEL),
-        false => (UNCONNECTED.into(), theme::ENCODER),
+    side_history(ui, rect, telemetry);
+    let (text, colour) = if telemetry.has_sidechain() {
+        (mode_description(cx.edits.settings()), theme::LABEL)
+    } else {
+        (UNCONNECTED.into(), theme::ENCODER)
     };
-    let response = describe(ui, line, Role::Status, "Sidechain state", &words);
-    response.ctx.accesskit_node_builder(response.id, |node| node.set_value(words.as_str()));
-    paragraph(ui, line.shrink2(vec2(theme::TIGHT, 2.0)), Align2::LEFT_CENTER, &words, ink);
+    describe_value(ui, line, Role::Status, "Sidechain state", &text, &text);
+    draw_paragraph(ui, line.shrink2(vec2(theme::TIGHT, 2.0)), Align2::LEFT_CENTER, &text, colour);
 }
 
-fn meaning(settings: &Settings) -> String {
+fn mode_description(settings: &Settings) -> String {
     let spec = settings.codec.spec();
     let steps = match (spec.offers(Feature::StepFields), spec.offers(Feature::Headers)) {
         (true, true) => "headers",

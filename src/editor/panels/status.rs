@@ -1,96 +1,98 @@
-//! The foot of the window: the latest message or advice, over the help for what is pointed at.
+//! The status bar: the latest message or advice, above the help for the widget under the pointer.
 
-use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align2, Id, Rect, Role, Sense, Ui, vec2};
 
-use super::advice::{Remedy, advice};
+use super::advice::{Fix, advice};
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::widgets::{
-    Button, Canvas, Icon, LINE_HEIGHT, lines_of, paragraph, take_help, text_width,
+    Button, Icon, LINE_HEIGHT, PanelContext, draw_paragraph, line_count, set_value_info, take_help,
+    text_width,
 };
 use crate::params::ViewKind;
 
 const HINT: &str = "Drag or scroll to turn   ·   Shift for fine   ·   Double-click to reset   ·   Right-click to type";
 const FAULT: &str = "The engine stopped after an internal error, and the dry signal is passing.";
 
-/// The narrower view needs a line more.
+/// The compact view is narrower, so it needs one more line.
 pub fn status_height(kind: ViewKind) -> f32 {
     theme::GAP + LINE_HEIGHT * if kind == ViewKind::Compact { 3.0 } else { 2.0 }
 }
 
-/// After all else, since any widget may have help to give.
-pub fn status_line(canvas: &mut Canvas, rect: Rect) {
+/// Draws the status bar. Call it last, since any widget may have set the help.
+pub fn status_bar(cx: &mut PanelContext, rect: Rect) {
     let mut rect = rect.shrink2(vec2(0.0, theme::TIGHT));
-    let notice = canvas.edits.notices.present(canvas.ui.input(|input| input.time));
-    let (words, is_alarm, can_be_dismissed) = match notice {
-        Some(notice) if notice.is_warning => (Some(notice.words.clone()), true, true),
-        _ if canvas.live.has_fault => (Some(FAULT.into()), true, false),
-        notice => (notice.map(|it| it.words.clone()).filter(|it| !it.is_empty()), false, false),
+    let notice = cx.edits.notices.current(cx.ui.input(|input| input.time));
+    let (mut text, is_alarm, can_be_dismissed) = match notice {
+        Some(notice) if notice.is_warning => (Some(notice.text.clone()), true, true),
+        _ if cx.telemetry.has_fault => (Some(FAULT.into()), true, false),
+        notice => (notice.map(|it| it.text.clone()).filter(|it| !it.is_empty()), false, false),
     };
-    let (words, ink) = match words {
-        Some(words) => (Some(words), theme::BRIGHT),
-        None => {
-            let advice = advice(canvas);
-            if let Some(remedy) = advice.as_ref().and_then(|advice| advice.remedy.as_ref()) {
-                offer(canvas, &mut rect, remedy);
-            }
-            (advice.map(|advice| advice.words), theme::ENCODER)
+    let colour = if text.is_some() { theme::BRIGHT } else { theme::ENCODER };
+    if text.is_none()
+        && let Some((advice, fix)) = advice(cx)
+    {
+        text = Some(advice);
+        if let Some(fix) = fix {
+            fix_button(cx, &mut rect, fix);
         }
-    };
+    }
     if is_alarm {
-        canvas.ui.painter().rect_filled(rect, theme::CORNER, theme::wash(theme::WIRE, 0.4));
+        cx.ui.painter().rect_filled(rect, theme::CORNER, theme::fade(theme::WIRE, 0.4));
     }
     let dismiss = Button::icon(Icon::Cross, "Dismiss", "Clears the message.").flat();
-    if can_be_dismissed && dismiss.clicked(canvas.ui, rect.cut_right(theme::TITLE)) {
-        canvas.edits.notices.dismiss_warning();
+    if can_be_dismissed && dismiss.clicked(cx.ui, rect.cut_right(theme::TITLE)) {
+        cx.edits.notices.dismiss_warning();
     }
 
-    let (ui, mut area) = (&*canvas.ui, rect.shrink2(vec2(theme::GAP, 0.0)));
+    let (ui, mut area) = (&*cx.ui, rect.shrink2(vec2(theme::GAP, 0.0)));
     let help = take_help(ui.ctx()).filter(|_| !is_alarm);
-    if let Some(words) = &words {
-        let needed = lines_of(ui, words, area.width()) as f32 * LINE_HEIGHT;
-        let room =
+    if let Some(text) = &text {
+        let needed = line_count(ui, text, area.width()) as f32 * LINE_HEIGHT;
+        let height =
             if help.is_some() { needed.min(area.height() - LINE_HEIGHT) } else { area.height() };
-        let place = area.cut_top(room);
+        let message_rect = area.cut_top(height);
         let role = if is_alarm { Role::Alert } else { Role::Status };
-        ui.interact(place, Id::unique("message"), Sense::hover()).widget_info(|| WidgetInfo {
-            current_text_value: Some(words.clone()),
-            ..WidgetInfo::labeled(role, true, "Message")
-        });
-        let words = without_middle(ui, &words.replace('\n', " "), place);
-        paragraph(ui, place, Align2::LEFT_CENTER, &words, ink);
+        let response = ui.interact(message_rect, Id::unique("message"), Sense::hover());
+        set_value_info(&response, role, "Message", text);
+        let text = elide_middle(ui, &text.replace('\n', " "), message_rect);
+        draw_paragraph(ui, message_rect, Align2::LEFT_CENTER, &text, colour);
     }
     match help {
-        Some(help) => help.show(ui, area, words.as_deref()),
-        None if words.is_none() => paragraph(ui, area, Align2::LEFT_CENTER, HINT, theme::FAINT),
+        Some(help) => help.show(ui, area, text.as_deref()),
+        None if text.is_none() => draw_paragraph(ui, area, Align2::LEFT_CENTER, HINT, theme::FAINT),
         None => {}
     }
 }
 
-fn offer(canvas: &mut Canvas, line: &mut Rect, remedy: &Remedy) {
-    let width = (text_width(canvas.ui, remedy.name, theme::strong()) + theme::WIDE).round();
-    let place =
+fn fix_button(cx: &mut PanelContext, line: &mut Rect, fix: Fix) {
+    let (label, help) = fix.label_and_help();
+    let width = (text_width(cx.ui, label, theme::strong()) + theme::WIDE).round();
+    let rect =
         Rect::from_center_size(line.cut_right(width).center(), vec2(width, theme::ROW - 1.0));
-    if Button::new(remedy.name, remedy.help).lit(true, theme::ENCODER).clicked(canvas.ui, place) {
-        remedy.apply(canvas);
+    if Button::new(label, help).lit(true, theme::ENCODER).clicked(cx.ui, rect) {
+        fix.apply(cx);
     }
 }
 
-/// The cause stands at the end of a message, so a long path gives way in the middle.
-fn without_middle(ui: &Ui, words: &str, place: Rect) -> String {
-    /// No more than this many characters fit in any window.
-    const MOST: usize = 1000;
-    let characters: Vec<char> = words.chars().collect();
-    let shortened = |room: usize| -> String {
-        let (head, tail) = (room / 4, characters.len().saturating_sub(room * 3 / 4));
-        match characters.get(..head).filter(|_| characters.len() > room) {
-            Some(head) => head.iter().chain(&['…']).chain(&characters[tail..]).collect(),
-            None => words.into(),
+/// Shortens a message from the middle until it fits. That cuts a long path, and keeps the cause,
+/// which is at the end.
+fn elide_middle(ui: &Ui, text: &str, rect: Rect) -> String {
+    const MAX_CHARACTERS: usize = 1000;
+    let characters: Vec<char> = text.chars().collect();
+    let mut length = characters.len().min(MAX_CHARACTERS);
+    loop {
+        let mut shown = text.to_owned();
+        if length < characters.len() {
+            let (head, tail) =
+                (&characters[..length / 4], &characters[characters.len() - length * 3 / 4..]);
+            shown = head.iter().chain(&['…']).chain(tail).collect();
         }
-    };
-    let rooms = std::iter::successors(Some(characters.len().min(MOST)), |room| {
-        (*room > 0).then(|| room * 9 / 10)
-    });
-    let fits = |it: &String| lines_of(ui, it, place.width()) as f32 * LINE_HEIGHT <= place.height();
-    rooms.map(shortened).find(fits).unwrap_or_default()
+        if line_count(ui, &shown, rect.width()) as f32 * LINE_HEIGHT <= rect.height() {
+            return shown;
+        } else if length == 0 {
+            return String::new();
+        }
+        length = length * 9 / 10;
+    }
 }

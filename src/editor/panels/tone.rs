@@ -1,39 +1,34 @@
-//! Level and tone: what surrounds the codec, and the machine after it.
+//! The Tone page: emphasis, filters, machine and auto gain, beside their frequency response.
 
 use egui::Rect;
 
-use crate::editor::layout::{Cut, columns, rows};
-use crate::editor::live::decibels;
+use crate::editor::layout::{Cut, columns, grid};
+use crate::editor::live::gain_to_db;
 use crate::editor::theme;
-use crate::editor::views::response;
-use crate::editor::widgets::{Canvas, Caption};
+use crate::editor::views::frequency_response;
+use crate::editor::widgets::{Caption, PanelContext};
 use crate::engine::{AutoGain, Control};
 
-const KNOBS: [[Control; 3]; 2] = [
-    [Control::Emphasis, Control::Dither, Control::Jitter],
-    [Control::LowCut, Control::HighCut, Control::Resonance],
-];
+const KNOBS: [Control; 6] = {
+    use Control::*;
+    [Emphasis, Dither, Jitter, LowCut, HighCut, Resonance]
+};
 const KNOBS_WIDTH: f32 = 222.0;
 const READOUT_WIDTH: f32 = 104.0;
 
-pub fn tone(canvas: &mut Canvas, mut rect: Rect, mut summary: Rect) {
-    if canvas.edits.settings().auto_gain != AutoGain::Off && canvas.live.is_running() {
-        let figure = format!("{:+.1} dB", decibels(canvas.live.auto_gain));
+pub fn tone_page(cx: &mut PanelContext, mut rect: Rect, mut summary: Rect) {
+    if cx.edits.settings().auto_gain != AutoGain::Off && cx.telemetry.is_running() {
+        let value = format!("{:+.1} dB", gain_to_db(cx.telemetry.auto_gain));
         let help = "What Auto Gain does to the wet signal at present.";
-        canvas.readout(summary.cut_right(READOUT_WIDTH), "Gain", help, &figure, canvas.accent);
+        cx.readout(summary.cut_right(READOUT_WIDTH), "Gain", help, &value, cx.accent);
     }
     let menus = columns(rect.cut_bottom(theme::ROW), [1.0; 3], theme::TIGHT);
     rect.cut_bottom(theme::TIGHT);
-    let knobs = rows::<2>(rect.cut_right(KNOBS_WIDTH), 0.0);
+    let knobs = grid::<2, 3>(rect.cut_right(KNOBS_WIDTH), 0.0, 0.0);
     rect.cut_right(theme::TIGHT);
-    response(canvas.ui, rect, canvas.edits.settings(), canvas.figures);
-    for (row, controls) in knobs.into_iter().zip(KNOBS) {
-        for (place, control) in columns(row, [1.0; 3], 0.0).into_iter().zip(controls) {
-            canvas.knob(place, control);
-        }
+    frequency_response(cx.ui, rect, cx.edits.settings(), cx.figures);
+    for (cell, control) in knobs.zip(KNOBS) {
+        cx.knob(cell, control);
     }
-    let controls = [Control::Machine, Control::AutoGain, Control::Listen];
-    for (place, control) in menus.into_iter().zip(controls) {
-        canvas.row(place, control, Caption::Full);
-    }
+    cx.rows(menus, [Control::Machine, Control::AutoGain, Control::Listen], Caption::Full);
 }

@@ -1,4 +1,4 @@
-//! The bytes on the wire: all of them as a scrolling picture, and a few of them bit by bit.
+//! The bytes on the wire as a scrolling waterfall, with a magnifier that shows a few bit by bit.
 
 use std::sync::LazyLock;
 
@@ -6,19 +6,19 @@ use egui::{
     Align2, Color32, ColorImage, Mesh, Rect, Role, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };
 
-use super::{legend, scale_mark, screen};
+use super::{axis_label, draw_legend, draw_screen};
 use crate::editor::layout::Cut;
-use crate::editor::live::Live;
+use crate::editor::live::Telemetry;
 use crate::editor::theme;
-use crate::editor::widgets::describe;
+use crate::editor::widgets::describe_view;
 use crate::engine::WireByte;
 
 const CODE: Color32 = theme::CODES;
-const BYTE_SIZE: f32 = 2.0;
+const CELL_SIZE: f32 = 2.0;
 const MAGNIFIED: usize = 8;
 const MAGNIFIED_COLUMN: f32 = 16.0;
-/// How long the magnified bytes stand still to be read.
-const GLANCE_SECONDS: f64 = 0.25;
+/// How long the magnifier holds its bytes, so that they can be read.
+const MAGNIFIER_HOLD_SECONDS: f64 = 0.25;
 
 #[derive(Default)]
 pub struct ByteStream {
@@ -26,76 +26,78 @@ pub struct ByteStream {
     magnified: [WireByte; MAGNIFIED],
     magnified_at: f64,
     /// `Live::wire_count` when the magnified bytes were chosen.
-    seen: usize,
+    last_wire_count: usize,
 }
 
-/// `colour`, from nearly dark for 0 to full for 255.
+/// Shades `colour` by a byte's value, from nearly dark at 0 to full at 255.
 pub fn byte_shade(value: u8, colour: Color32) -> Color32 {
     theme::SCREEN.lerp_to_gamma(colour, 0.08 + 0.92 * f32::from(value) / 255.0)
 }
 
-/// Stretches a picture over `rect` with hard edges, through the texture in `slot`.
-pub fn show_picture(
+/// Stretches `texture` over `rect` without smoothing. If there is a `new` image, it is uploaded first.
+pub fn draw_image(
     ui: &Ui,
     rect: Rect,
-    slot: &mut Option<TextureHandle>,
+    texture: &mut Option<TextureHandle>,
     new: Option<ColorImage>,
 ) {
-    match (slot.as_mut(), new) {
-        (Some(texture), Some(image)) => texture.set(image, TextureOptions::NEAREST),
-        (None, Some(image)) => {
-            *slot = Some(ui.ctx().load_texture("bytes", image, TextureOptions::NEAREST));
+    if let Some(image) = new {
+        match texture {
+            Some(texture) => texture.set(image, TextureOptions::NEAREST),
+            None => *texture = Some(ui.ctx().load_texture("bytes", image, TextureOptions::NEAREST)),
         }
-        (_, None) => {}
     }
-    if let Some(texture) = slot {
-        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-        ui.painter().image(texture.id(), rect, whole, Color32::WHITE);
+    if let Some(texture) = texture {
+        let uv = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+        ui.painter().image(texture.id(), rect, uv, Color32::WHITE);
     }
 }
 
 impl ByteStream {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, live: &Live) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, telemetry: &Telemetry) {
         let help = "Every byte that the decoder reads, brighter for higher values, with headers \
                     in amber and damage in red. On the right, eight recent bytes bit by bit.";
-        describe(ui, rect, Role::Image, "Byte stream", help);
-        screen(ui, rect);
+        describe_view(ui, rect, Role::Image, "Byte stream", help);
+        draw_screen(ui, rect);
         let mut plot = rect.shrink(theme::TIGHT);
-        let lens = plot.cut_right(MAGNIFIED as f32 * MAGNIFIED_COLUMN);
+        let magnifier = plot.cut_right(MAGNIFIED as f32 * MAGNIFIED_COLUMN);
         plot.cut_right(theme::TIGHT);
         let kinds = [("codes", CODE), ("headers", theme::ENCODER), ("damage", theme::WIRE)];
-        legend(ui, plot.cut_bottom(14.0).translate(vec2(-2.0, 2.0)), &kinds);
-        let cells = (plot.size() / BYTE_SIZE).floor().max(vec2(1.0, 1.0));
-        let picture = waterfall(live, cells.x as usize, cells.y as usize);
-        let place = Rect::from_min_size(plot.min, cells * BYTE_SIZE);
-        show_picture(ui, place, &mut self.texture, Some(picture));
+        draw_legend(ui, plot.cut_bottom(14.0).translate(vec2(-2.0, 2.0)), &kinds);
+        let cells = (plot.size() / CELL_SIZE).floor().max(vec2(1.0, 1.0));
+        let image = waterfall(telemetry, cells.x as usize, cells.y as usize);
+        let image_rect = Rect::from_min_size(plot.min, cells * CELL_SIZE);
+        draw_image(ui, image_rect, &mut self.texture, Some(image));
         let now = ui.input(|input| input.time);
-        if now - self.magnified_at >= GLANCE_SECONDS {
+        if now - self.magnified_at >= MAGNIFIER_HOLD_SECONDS {
             self.magnified_at = now;
-            self.choose_magnified(live);
+            self.choose_magnified(telemetry);
         }
-        self.show_magnified(ui, lens);
+        self.show_magnified(ui, magnifier);
     }
 
-    /// The new bytes around the latest damage, failing that the latest header, or the very last.
-    fn choose_magnified(&mut self, live: &Live) {
-        let fresh = live.wire_count - std::mem::replace(&mut self.seen, live.wire_count);
-        let age_of =
-            |test: fn(&WireByte) -> bool| live.wire.iter().rev().take(fresh).position(test);
+    /// Picks the new bytes around the latest damage, or else the latest header, or else the newest.
+    fn choose_magnified(&mut self, telemetry: &Telemetry) {
+        let new_bytes = telemetry.wire_count
+            - std::mem::replace(&mut self.last_wire_count, telemetry.wire_count);
+        let age_of = |test: fn(&WireByte) -> bool| {
+            telemetry.wire.iter().rev().take(new_bytes).position(test)
+        };
         let age = age_of(|byte| byte.damage != 0).or_else(|| age_of(|byte| byte.header));
         let newer = age.unwrap_or(0).saturating_sub(MAGNIFIED / 2);
-        let bytes = live.wire.iter().rev().skip(newer).take(if fresh > 0 { MAGNIFIED } else { 0 });
+        let bytes =
+            telemetry.wire.iter().rev().skip(newer).take(if new_bytes > 0 { MAGNIFIED } else { 0 });
         for (shown, byte) in self.magnified.iter_mut().rev().zip(bytes) {
             *shown = *byte;
         }
     }
 
-    fn show_magnified(&self, ui: &Ui, mut lens: Rect) {
-        let figures = lens.cut_bottom(10.0);
-        let height = (lens.height() / 8.0).floor();
+    fn show_magnified(&self, ui: &Ui, mut magnifier: Rect) {
+        let hex_line = magnifier.cut_bottom(10.0);
+        let height = (magnifier.height() / 8.0).floor();
         let mut mesh = Mesh::default();
         for (column, byte) in self.magnified.iter().enumerate() {
-            let left = lens.left() + column as f32 * MAGNIFIED_COLUMN + 2.0;
+            let left = magnifier.left() + column as f32 * MAGNIFIED_COLUMN + 2.0;
             for (row, bit) in (0..8).rev().enumerate() {
                 let colour = match byte {
                     _ if byte.damage >> bit & 1 == 1 => theme::WIRE,
@@ -103,20 +105,20 @@ impl ByteStream {
                     _ => CODE,
                 };
                 let unset = if colour == CODE { 0.12 } else { 0.38 };
-                let strength = if byte.value >> bit & 1 == 1 { 1.0 } else { unset };
-                let corner = pos2(left, lens.top() + row as f32 * height);
+                let opacity = if byte.value >> bit & 1 == 1 { 1.0 } else { unset };
+                let corner = pos2(left, magnifier.top() + row as f32 * height);
                 let cell = Rect::from_min_size(corner, vec2(MAGNIFIED_COLUMN - 2.0, height - 2.0));
-                mesh.add_colored_rect(cell, theme::wash(colour, strength));
+                mesh.add_colored_rect(cell, theme::fade(colour, opacity));
             }
-            let place = pos2(left + MAGNIFIED_COLUMN / 2.0 - 1.0, figures.bottom() + 1.0);
-            scale_mark(ui, place, Align2::CENTER_BOTTOM, &format!("{:02X}", byte.value));
+            let pos = pos2(left + MAGNIFIED_COLUMN / 2.0 - 1.0, hex_line.bottom() + 1.0);
+            axis_label(ui, pos, Align2::CENTER_BOTTOM, &format!("{:02X}", byte.value));
         }
         ui.painter().add(mesh);
     }
 }
 
 /// Bytes run down each column, and the columns move from the encoder towards the decoder.
-fn waterfall(live: &Live, columns: usize, rows: usize) -> ColorImage {
+fn waterfall(telemetry: &Telemetry, columns: usize, rows: usize) -> ColorImage {
     static SHADES: LazyLock<[[Color32; 3]; 256]> = LazyLock::new(|| {
         std::array::from_fn(|value| {
             let (value, raised) = (value as u8, 128 + value as u8 / 2);
@@ -124,15 +126,15 @@ fn waterfall(live: &Live, columns: usize, rows: usize) -> ColorImage {
                 .map(|(value, colour)| byte_shade(value, colour))
         })
     });
-    let (shades, mut picture) =
-        (&*SHADES, ColorImage::filled([columns, rows], byte_shade(0, CODE)));
-    let mut whole_columns = live.wire.iter().rev().skip(live.wire_count % rows);
+    let shades = &*SHADES;
+    let mut image = ColorImage::filled([columns, rows], byte_shade(0, CODE));
+    let mut whole_columns = telemetry.wire.iter().rev().skip(telemetry.wire_count % rows);
     for column in 0..columns {
         for (row, byte) in (0..rows).rev().zip(&mut whole_columns) {
             let [code, header, damaged] = shades[usize::from(byte.value)];
             let undamaged = if byte.header { header } else { code };
-            picture[(column, row)] = if byte.damage > 0 { damaged } else { undamaged };
+            image[(column, row)] = if byte.damage > 0 { damaged } else { undamaged };
         }
     }
-    picture
+    image
 }

@@ -1,14 +1,14 @@
-//! One hit and its repeats, over the song's beats.
+//! A plot of the echo's repeats of one impulse, on a grid of beats.
 
 use egui::{Align2, Rect, Role, Ui, pos2, vec2};
 
-use super::{heading, scale_mark, screen};
+use super::{axis_label, draw_screen, heading};
 use crate::editor::idle::is_in_use;
 use crate::editor::theme;
-use crate::editor::widgets::describe;
+use crate::editor::widgets::describe_value;
 use crate::engine::{Control, EchoMode, Figures, Settings};
 
-/// The picture is so many repeats wide, rounded up to a power of two of beats.
+/// The plot is this many repeats wide, rounded up to a power of two of beats.
 const REPEATS_SHOWN: f64 = 8.0;
 const MAX_BEAT_LINES: f64 = 8.0;
 const RANGE_DB: f32 = 48.0;
@@ -16,36 +16,35 @@ const RANGE_DB: f32 = 48.0;
 pub fn repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures, bpm: f64) {
     let time = figures.echo_time(settings, bpm);
     let is_on = is_in_use(Control::Echo, settings);
-    let words = if is_on { format!("Every {:.0} ms", time.ms) } else { "No echo".into() };
-    let response = describe(ui, rect, Role::Image, "Repeats", "A hit and its repeats, in beats.");
-    response.ctx.accesskit_node_builder(response.id, |node| node.set_value(words.as_str()));
-    screen(ui, rect);
-    let (remark, ink) = match (time.obstacle, settings.echo_mode) {
+    let text = if is_on { format!("Every {:.0} ms", time.ms) } else { "No echo".into() };
+    describe_value(ui, rect, Role::Image, "Repeats", "A hit and its repeats, in beats.", &text);
+    draw_screen(ui, rect);
+    let (subtitle, colour) = match (time.obstacle, settings.echo_mode) {
         _ if !is_on => ("until you turn it up".into(), theme::FAINT),
         (Some(obstacle), _) => (format!("as {obstacle}"), theme::ENCODER),
         (None, EchoMode::Codec) => ("through the codec again".into(), theme::FAINT),
         (None, EchoMode::Snes) => ("after the decoder".into(), theme::FAINT),
     };
-    heading(ui, &mut rect, &words, &remark, ink);
+    heading(ui, &mut rect, &text, &subtitle, colour);
 
     let plot = Rect::from_min_max(rect.min + vec2(10.0, 4.0), rect.max - vec2(10.0, 14.0));
-    let beats_a_repeat = time.ms / 60_000.0 * bpm;
-    let span = (REPEATS_SHOWN * beats_a_repeat).log2().ceil().max(0.0).exp2();
+    let beats_per_repeat = time.ms / 60_000.0 * bpm;
+    let span = (REPEATS_SHOWN * beats_per_repeat).log2().ceil().max(0.0).exp2();
     let x = |beats: f64| egui::lerp(plot.x_range(), (beats / span) as f32).round();
     let lines = span.min(MAX_BEAT_LINES);
     for beat in (0..=lines as usize).map(|line| line as f64 * span / lines) {
         ui.painter().vline(x(beat), plot.y_range(), theme::hairline(theme::RAISED));
-        scale_mark(ui, pos2(x(beat), plot.bottom() + 2.0), Align2::CENTER_TOP, &beat.to_string());
+        axis_label(ui, pos2(x(beat), plot.bottom() + 2.0), Align2::CENTER_TOP, &beat.to_string());
     }
-    for repeat in 0..=(span / beats_a_repeat) as i32 {
+    for repeat in 0..=(span / beats_per_repeat) as i32 {
         let height = 1.0 + 20.0 * (settings.echo / 100.0).powi(repeat).log10() / RANGE_DB;
         if height <= 0.0 {
             break;
         }
-        let centre = x(f64::from(repeat) * beats_a_repeat);
+        let centre = x(f64::from(repeat) * beats_per_repeat);
         let top = plot.bottom() - height * plot.height();
         let bar = Rect::from_x_y_ranges(centre - 2.0..=centre + 2.0, top..=plot.bottom());
-        let ink = if repeat == 0 { theme::INPUT } else { theme::ENCODER };
-        ui.painter().rect_filled(bar, 1.0, theme::wash(ink, 0.35 + 0.65 * height));
+        let colour = if repeat == 0 { theme::INPUT } else { theme::ENCODER };
+        ui.painter().rect_filled(bar, 1.0, theme::fade(colour, 0.35 + 0.65 * height));
     }
 }

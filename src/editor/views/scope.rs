@@ -1,68 +1,68 @@
-//! The waveform of the output over that of the input.
+//! A triggered, auto-scaling oscilloscope that shows the output over the input.
 
 use egui::{Align2, Rect, Role, Stroke, Ui, pos2, vec2};
 
-use super::{scale_mark, screen};
-use crate::editor::live::{Live, decibels};
+use super::{axis_label, draw_screen};
+use crate::editor::live::{Telemetry, gain_to_db};
 use crate::editor::theme;
-use crate::editor::widgets::describe;
+use crate::editor::widgets::describe_view;
 use crate::engine::TracePoint;
 
 const SECONDS: f32 = 0.016;
-/// The most that quiet sound is magnified.
-const QUIETEST_PEAK: f32 = 0.02;
-/// The time in which the scale closes to half.
-const HALVING_SECONDS: f32 = 0.15;
+/// Limits how far quiet sound is magnified.
+const MIN_FULL_SCALE: f32 = 0.02;
+const SCALE_HALF_LIFE_SECONDS: f32 = 0.15;
 
-pub fn scope(ui: &Ui, rect: Rect, live: &Live) {
+pub fn scope(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
     let help = "The output's waveform over the delay-matched input's, scaled to fit.";
-    describe(ui, rect, Role::Image, "Waveforms", help);
-    screen(ui, rect);
+    describe_view(ui, rect, Role::Image, "Waveforms", help);
+    draw_screen(ui, rect);
     let plot = rect.shrink(theme::TIGHT).with_max_y(rect.bottom() - 14.0);
     for quarter in [0.25, 0.5, 0.75] {
-        let place = plot.lerp_inside([quarter, quarter]);
-        ui.painter().hline(plot.x_range(), place.y, theme::hairline(theme::GRID));
-        ui.painter().vline(place.x, plot.y_range(), theme::hairline(theme::GRID));
+        let pos = plot.lerp_inside([quarter, quarter]);
+        ui.painter().hline(plot.x_range(), pos.y, theme::hairline(theme::GRID));
+        ui.painter().vline(pos.x, plot.y_range(), theme::hairline(theme::GRID));
     }
     let corner = plot.right_bottom() + vec2(-2.0, 2.0);
-    scale_mark(ui, corner, Align2::RIGHT_TOP, &format!("{:.0} ms", SECONDS * 1000.0));
-    let shown = triggered(live);
+    axis_label(ui, corner, Align2::RIGHT_TOP, &format!("{:.0} ms", SECONDS * 1000.0));
+    let shown = triggered(telemetry);
     if shown.is_empty() {
         return;
     }
     let peak = shown.iter().map(|point| point.input.abs().max(point.output.abs()));
-    let wanted = peak.fold(QUIETEST_PEAK, f32::max) * 1.1;
-    // The scale opens at once and closes slowly, so that the picture does not pump.
-    let closing = (-ui.input(|input| input.unstable_dt) / HALVING_SECONDS).exp2();
-    let eased = ui.data_mut(|data| {
-        let top = data.get_temp_mut_or(egui::Id::unique("scope scale"), wanted);
-        *top = wanted.max(*top * closing);
+    let needed = peak.fold(MIN_FULL_SCALE, f32::max) * 1.1;
+    // The scale grows at once and shrinks slowly, so that the trace does not pump.
+    let decay = (-ui.input(|input| input.unstable_dt) / SCALE_HALF_LIFE_SECONDS).exp2();
+    let full_scale = ui.data_mut(|data| {
+        let top = data.get_temp_mut_or(egui::Id::unique("scope scale"), needed);
+        *top = needed.max(*top * decay);
         *top
     });
-    let mark = format!("top {:.0} dB", decibels(eased));
-    scale_mark(ui, plot.left_bottom() + vec2(2.0, 2.0), Align2::LEFT_TOP, &mark);
+    let mark = format!("top {:.0} dB", gain_to_db(full_scale));
+    axis_label(ui, plot.left_bottom() + vec2(2.0, 2.0), Align2::LEFT_TOP, &mark);
     let stride = shown.len().div_ceil((2 * plot.width() as usize).max(1));
     let curve = |sample: fn(&TracePoint) -> f32| {
         let points = shown.iter().enumerate().step_by(stride).map(|(index, point)| {
             let x = egui::lerp(plot.x_range(), index as f32 / shown.len() as f32);
-            pos2(x, plot.center().y - sample(point) / eased * plot.height() / 2.0)
+            pos2(x, plot.center().y - sample(point) / full_scale * plot.height() / 2.0)
         });
         points.collect()
     };
     let painter = ui.painter().with_clip_rect(rect);
-    painter.line(curve(|point| point.input), Stroke::new(1.2, theme::wash(theme::INPUT, 0.8)));
+    painter.line(curve(|point| point.input), Stroke::new(1.2, theme::fade(theme::INPUT, 0.8)));
     painter.line(curve(|point| point.output), Stroke::new(1.2, theme::OUTPUT));
 }
 
-/// A recent stretch that begins where the input rises to its peak, so that a note stands still.
-fn triggered(live: &Live) -> Vec<TracePoint> {
-    let length = (live.sample_rate * SECONDS) as usize;
-    let Some(latest) = live.trace.len().checked_sub(length).filter(|_| length > 1) else {
+/// The recent samples from the rising zero crossing before the input's peak. Triggering there makes
+/// a steady note stand still.
+fn triggered(telemetry: &Telemetry) -> Vec<TracePoint> {
+    let length = (telemetry.sample_rate * SECONDS) as usize;
+    let Some(latest) = telemetry.trace.len().checked_sub(length).filter(|_| length > 1) else {
         return Vec::new();
     };
-    let input = |index: usize| live.trace[index].input;
+    let input = |index: usize| telemetry.trace[index].input;
     let earliest = latest.saturating_sub(length);
     let peak = (earliest..=latest).max_by(|&a, &b| input(a).total_cmp(&input(b))).unwrap_or(latest);
     let start = (earliest..=peak).rfind(|&index| input(index) <= 0.0).unwrap_or(peak);
-    live.trace.range(start..start + length).copied().collect()
+    telemetry.trace.range(start..start + length).copied().collect()
 }

@@ -1,49 +1,51 @@
-//! Buttons and the entries of lists.
+//! Buttons and list items.
 
 use egui::{Align, Color32, Id, Rect, Response, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::{Icon, explain, text};
+use super::{Icon, draw_text, set_help};
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 
-/// Shows a word, an icon or both. Its name must be the only one of its kind in the window.
+/// A button with a label, an icon or both. `name` is its egui id and its accessible name, so it
+/// must be unique among the window's buttons.
+#[derive(Default)]
 pub struct Button<'a> {
     name: &'a str,
     help: &'a str,
-    words: Option<&'a str>,
+    text: Option<&'a str>,
     icon: Option<Icon>,
     lit: Option<Color32>,
     why_disabled: Option<&'a str>,
     is_flat: bool,
-    ink: Color32,
+    text_colour: Color32,
 }
 
 impl<'a> Button<'a> {
     pub fn new(name: &'a str, help: &'a str) -> Self {
-        let words = Some(name);
-        let (icon, lit, why_disabled) = (None, None, None);
-        Self { name, help, words, icon, lit, why_disabled, is_flat: false, ink: theme::LABEL }
+        let (text, text_colour) = (Some(name), theme::LABEL);
+        Self { name, help, text, text_colour, ..Self::default() }
     }
 
     pub fn icon(icon: Icon, name: &'a str, help: &'a str) -> Self {
-        Self { icon: Some(icon), words: None, ..Self::new(name, help) }
+        Self { icon: Some(icon), text: None, ..Self::new(name, help) }
     }
 
-    pub fn showing(self, words: &'a str) -> Self {
-        Self { words: Some(words), ..self }
+    pub fn with_label(self, text: &'a str) -> Self {
+        Self { text: Some(text), ..self }
     }
 
+    /// Fills the button with `colour` while `is_lit`.
     pub fn lit(self, is_lit: bool, colour: Color32) -> Self {
         Self { lit: is_lit.then_some(colour), ..self }
     }
 
-    /// Without a face until the pointer is over it.
+    /// Leaves out the fill until the pointer is over the button.
     pub fn flat(self) -> Self {
         Self { is_flat: true, ..self }
     }
 
-    pub fn inked(self, ink: Color32) -> Self {
-        Self { ink, ..self }
+    pub fn text_colour(self, text_colour: Color32) -> Self {
+        Self { text_colour, ..self }
     }
 
     pub fn disabled_because(self, why_disabled: Option<&'a str>) -> Self {
@@ -58,28 +60,34 @@ impl<'a> Button<'a> {
             selected: self.lit.map(|_| true),
             ..WidgetInfo::labeled(Role::Button, enabled, self.name)
         });
-        explain(&response, self.name, self.help, self.why_disabled);
-        let rest = if self.is_flat { Color32::TRANSPARENT } else { theme::RAISED };
-        let (face, ink) = match self.lit {
-            _ if !enabled => (theme::wash(rest, 0.5), theme::IDLE),
+        set_help(&response, self.name, self.help, self.why_disabled);
+        let idle_fill = if self.is_flat { Color32::TRANSPARENT } else { theme::RAISED };
+        let (fill, text_colour) = match self.lit {
+            _ if !enabled => (theme::fade(idle_fill, 0.5), theme::INACTIVE),
             Some(colour) => (colour, theme::SCREEN),
-            None if response.hovered() => (theme::LINE, self.ink.lerp_to_gamma(theme::BRIGHT, 0.5)),
-            None => (rest, self.ink),
-        };
-        ui.painter().rect_filled(rect, theme::CORNER, face);
-        let font = if self.lit.is_some() { theme::strong() } else { theme::body() };
-        match (self.icon, self.words) {
-            (Some(icon), Some(words)) => {
-                let shifted = rect.with_min_x(rect.left() + 20.0);
-                let taken = text(ui, shifted, Align::Center, words, font, ink);
-                icon.paint(ui.painter(), egui::pos2(taken.left() - 13.0, rect.center().y), ink);
+            None if response.hovered() => {
+                (theme::LINE, self.text_colour.lerp_to_gamma(theme::BRIGHT, 0.5))
             }
-            (Some(icon), None) => icon.paint(ui.painter(), rect.center(), ink),
-            (None, words) => {
-                text(ui, rect, Align::Center, words.unwrap_or_default(), font, ink);
+            None => (idle_fill, self.text_colour),
+        };
+        ui.painter().rect_filled(rect, theme::CORNER, fill);
+        let font = if self.lit.is_some() { theme::strong() } else { theme::body() };
+        match (self.icon, self.text) {
+            (Some(icon), Some(text)) => {
+                let shifted = rect.with_min_x(rect.left() + 20.0);
+                let text_rect = draw_text(ui, shifted, Align::Center, text, font, text_colour);
+                icon.paint(
+                    ui.painter(),
+                    egui::pos2(text_rect.left() - 13.0, rect.center().y),
+                    text_colour,
+                );
+            }
+            (Some(icon), None) => icon.paint(ui.painter(), rect.center(), text_colour),
+            (None, text) => {
+                draw_text(ui, rect, Align::Center, text.unwrap_or_default(), font, text_colour);
             }
         }
-        focus_ring(ui, &response);
+        draw_focus_ring(ui, &response);
         response
     }
 
@@ -88,21 +96,25 @@ impl<'a> Button<'a> {
     }
 }
 
-pub fn focus_ring(ui: &Ui, response: &Response) {
+pub fn draw_focus_ring(ui: &Ui, response: &Response) {
     if response.has_focus() {
-        let stroke = theme::hairline(theme::wash(theme::BRIGHT, 0.45));
+        let stroke = theme::hairline(theme::fade(theme::BRIGHT, 0.45));
         ui.painter().rect_stroke(response.rect, theme::CORNER, stroke, StrokeKind::Outside);
     }
 }
 
-/// How one entry of a menu or a browser looks.
+pub fn draw_outline(ui: &Ui, rect: Rect, colour: Color32) {
+    ui.painter().rect_stroke(rect, theme::CORNER, theme::hairline(colour), StrokeKind::Inside);
+}
+
+/// One item of a menu or a browser.
 #[derive(Default)]
 pub struct ListItem<'a> {
     pub name: &'a str,
     pub detail: &'a str,
-    /// Its colour, if it is the present one.
+    /// The highlight colour, if this is the chosen item.
     pub chosen: Option<Color32>,
-    /// A mark before the name. Without a colour, the name is dimmed.
+    /// A dot before the name. `Some(None)` is a hollow dot, and dims the name.
     pub dot: Option<Option<Color32>>,
 }
 
@@ -112,13 +124,13 @@ impl ListItem<'_> {
         let ListItem { name, detail, chosen, dot } = *self;
         let response = ui.interact(rect, id, Sense::click());
         response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen.is_some(), name));
-        let (face, ink) = match chosen {
+        let (fill, text_colour) = match chosen {
             Some(colour) => (colour, theme::SCREEN),
             None if response.hovered() => (theme::LINE, theme::BRIGHT),
-            None if dot == Some(None) => (Color32::TRANSPARENT, theme::IDLE),
+            None if dot == Some(None) => (Color32::TRANSPARENT, theme::INACTIVE),
             None => (Color32::TRANSPARENT, theme::LABEL),
         };
-        ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), theme::CORNER, face);
+        ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), theme::CORNER, fill);
         rect.cut_left(theme::GAP);
         if let Some(colour) = dot {
             let centre = rect.cut_left(10.0).left_center() + vec2(2.0, 0.0);
@@ -126,21 +138,15 @@ impl ListItem<'_> {
             ui.painter().circle(centre, 3.5, colour.unwrap_or_default(), edge);
         }
         if !detail.is_empty() {
-            let place = rect.cut_right(rect.width() - NAME_WIDTH);
-            let ink = if face == Color32::TRANSPARENT { theme::FAINT } else { ink };
-            // The end is left for a star.
-            text(
-                ui,
-                place.with_max_x(place.right() - theme::ROW),
-                Align::Min,
-                detail,
-                theme::body(),
-                ink,
-            );
+            // The right end stays free for a star.
+            let mut area = rect.cut_right(rect.width() - NAME_WIDTH);
+            area.max.x -= theme::ROW;
+            let text_colour = if fill == Color32::TRANSPARENT { theme::FAINT } else { text_colour };
+            draw_text(ui, area, Align::Min, detail, theme::body(), text_colour);
         }
         let font = if chosen.is_some() { theme::strong() } else { theme::body() };
-        text(ui, rect, Align::Min, name, font, ink);
-        focus_ring(ui, &response);
+        draw_text(ui, rect, Align::Min, name, font, text_colour);
+        draw_focus_ring(ui, &response);
         response
     }
 }

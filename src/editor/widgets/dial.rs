@@ -1,4 +1,4 @@
-//! The parts that knobs are drawn from. A travel runs from 0 to 1, clockwise.
+//! The shapes that knobs are drawn from. Angles are given as travel: from 0 to 1, clockwise.
 
 use std::f32::consts::{PI, TAU};
 
@@ -25,14 +25,14 @@ impl Dial<'_> {
     }
 
     pub fn arc(self, span: Rangef, radius: f32, stroke: Stroke) {
-        let pieces = (span.span() * 40.0).ceil() as usize;
-        if pieces > 0 {
-            let point = |i| self.at(span.min + span.span() * i as f32 / pieces as f32, radius);
-            self.painter.line((0..=pieces).map(point).collect(), stroke);
+        let segments = (span.span() * 40.0).ceil() as usize;
+        if segments > 0 {
+            let point = |i| self.at(span.min + span.span() * i as f32 / segments as f32, radius);
+            self.painter.line((0..=segments).map(point).collect(), stroke);
         }
     }
 
-    /// A ring of stairs between the radii of `ring`, which rise away from `origin`.
+    /// Draws a ring of bars that rise away from `origin`, lit from there to `travel`.
     pub fn stairs(self, ring: Rangef, origin: f32, travel: f32, colour: Color32) {
         let lit = between(origin, travel);
         for stair in 0..STAIRS {
@@ -51,13 +51,13 @@ impl Dial<'_> {
         self.disc(radius, colour, |_| Color32::TRANSPARENT);
     }
 
-    /// Lit from above.
-    pub fn cap(self, radius: f32, is_hot: bool) {
+    /// Draws the knob's round cap, shaded as if lit from above.
+    pub fn cap(self, radius: f32, is_hovered: bool) {
         let shadow = Color32::from_black_alpha(110);
         self.painter.circle_filled(self.centre + vec2(0.0, 2.0), radius + 1.0, shadow);
         let shade = |down: f32| theme::LINE.lerp_to_gamma(theme::PANEL, 0.55 + 0.45 * down);
         self.disc(radius, shade(0.0), |direction| shade(direction.y));
-        let rim = if is_hot { theme::FAINT } else { theme::LINE };
+        let rim = if is_hovered { theme::FAINT } else { theme::LINE };
         self.painter.circle_stroke(self.centre, radius - 0.5, theme::hairline(rim));
     }
 
@@ -65,13 +65,14 @@ impl Dial<'_> {
         self.painter.line_segment([radii.min, radii.max].map(|it| self.at(travel, it)), stroke);
     }
 
+    /// Draws a radial gradient. `edge` gives the rim's colour in each direction.
     fn disc(self, radius: f32, middle: Color32, edge: impl Fn(Vec2) -> Color32) {
-        const SPOKES: u32 = 40;
+        const SEGMENTS: u32 = 40;
         let mut mesh = Mesh::default();
-        for spoke in 0..SPOKES {
-            let direction = Vec2::angled(TAU * spoke as f32 / SPOKES as f32);
+        for segment in 0..SEGMENTS {
+            let direction = Vec2::angled(TAU * segment as f32 / SEGMENTS as f32);
             mesh.colored_vertex(self.centre + radius * direction, edge(direction));
-            mesh.add_triangle(spoke, (spoke + 1) % SPOKES, SPOKES);
+            mesh.add_triangle(segment, (segment + 1) % SEGMENTS, SEGMENTS);
         }
         mesh.colored_vertex(self.centre, middle);
         self.painter.add(mesh);

@@ -1,7 +1,8 @@
-//! What a widget says of itself. It shows at the foot of the window, where it covers nothing.
+//! Help texts and accessibility information. Help is shown in the status bar instead of a tooltip,
+//! so that it covers nothing.
 
 use egui::text::{LayoutJob, TextFormat};
-use egui::{Align2, Context, Event, Id, Rect, Response, Role, Sense, Ui};
+use egui::{Align2, Context, Event, Id, Rect, Response, Role, Sense, Ui, WidgetInfo};
 
 use super::LINE_HEIGHT;
 use crate::editor::theme;
@@ -9,86 +10,102 @@ use crate::editor::theme;
 #[derive(Clone, Default)]
 pub struct Help {
     name: String,
-    words: String,
-    /// Why the widget is grey, or does less than one would think.
-    remark: Option<String>,
+    text: String,
+    /// Why the widget is greyed, or does less than expected.
+    caveat: Option<String>,
 }
 
-/// Kept from the widgets to the foot of the window, which is drawn last.
+/// Carries the help from the widgets to the status bar, in egui's temporary data.
 #[derive(Clone, Default)]
-struct HelpDesk {
-    pointed_at: Option<Help>,
+struct HelpState {
+    hovered: Option<Help>,
     focused: Option<Help>,
-    /// A key has gone down since the pointer last moved.
-    is_keyed: bool,
+    /// A key has been pressed since the pointer last moved.
+    keyboard_last: bool,
 }
 
-/// Gives a widget its help, and a screen reader the same words.
-pub fn explain(response: &Response, name: &str, help: &str, remark: Option<&str>) {
+/// Sets a widget's help for the status bar, and its description for screen readers.
+pub fn set_help(response: &Response, name: &str, help: &str, caveat: Option<&str>) {
     response.ctx.accesskit_node_builder(response.id, |node| {
-        node.set_description(remark.map_or(help.into(), |remark| format!("{help} {remark}")));
+        node.set_description(caveat.map_or(help.into(), |caveat| format!("{help} {caveat}")));
     });
-    let (is_pointed_at, is_focused) =
-        (response.hovered() || response.dragged(), response.has_focus());
-    if !is_pointed_at && !is_focused {
+    let is_hovered = response.hovered() || response.dragged();
+    let is_focused = response.has_focus();
+    if !is_hovered && !is_focused {
         return;
     }
-    let help = Help { name: name.into(), words: help.into(), remark: remark.map(Into::into) };
+    let help = Help { name: name.into(), text: help.into(), caveat: caveat.map(Into::into) };
     response.ctx.data_mut(|data| {
-        let desk = data.get_temp_mut_or_default::<HelpDesk>(Id::NULL);
-        desk.focused = is_focused.then(|| help.clone()).or(desk.focused.take());
-        desk.pointed_at = is_pointed_at.then_some(help).or(desk.pointed_at.take());
+        let state = data.get_temp_mut_or_default::<HelpState>(Id::NULL);
+        if is_focused {
+            state.focused = Some(help.clone());
+        }
+        if is_hovered {
+            state.hovered = Some(help);
+        }
     });
 }
 
-/// Names and explains something that only shows.
-pub fn describe(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str) -> Response {
+/// Gives a read-only view a name, a role and help.
+pub fn describe_view(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str) -> Response {
     let response = ui.interact(rect, Id::unique(("view", name)), Sense::hover());
-    response.widget_info(|| egui::WidgetInfo::labeled(role, true, name));
-    explain(&response, name, help, None);
+    response.widget_info(|| WidgetInfo::labeled(role, true, name));
+    set_help(&response, name, help, None);
     response
 }
 
-/// That of the widget which the pointer or the keys are on. Once for each repaint.
+/// Like `describe_view`, with a value for screen readers.
+pub fn describe_value(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str, value: &str) {
+    let response = describe_view(ui, rect, role, name, help);
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_value(value));
+}
+
+/// Gives screen readers the role, name and current value of a widget.
+pub fn set_value_info(response: &Response, role: Role, name: &str, value: &str) {
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(value.into()),
+        ..WidgetInfo::labeled(role, true, name)
+    });
+}
+
+/// Takes the help of the hovered widget, or of the focused one if the keyboard was used last. Call
+/// it once in each repaint.
 pub fn take_help(context: &Context) -> Option<Help> {
-    let latest = |event: &Event| match event {
+    let is_keyboard = |event: &Event| match event {
         Event::Key { pressed: true, .. } => Some(true),
         Event::PointerMoved(_) | Event::PointerButton { .. } | Event::PointerGone => Some(false),
         _ => None,
     };
-    let is_keyed = context.input(|input| input.events.iter().rev().find_map(latest));
+    let keyboard_last = context.input(|input| input.events.iter().rev().find_map(is_keyboard));
     context.data_mut(|data| {
-        let desk = data.get_temp_mut_or_default::<HelpDesk>(Id::NULL);
-        desk.is_keyed = is_keyed.unwrap_or(desk.is_keyed);
-        let (focused, pointed_at) = (desk.focused.take(), desk.pointed_at.take());
-        focused.filter(|_| desk.is_keyed).or(pointed_at)
+        let state = data.get_temp_mut_or_default::<HelpState>(Id::NULL);
+        state.keyboard_last = keyboard_last.unwrap_or(state.keyboard_last);
+        let (focused, hovered) = (state.focused.take(), state.hovered.take());
+        focused.filter(|_| state.keyboard_last).or(hovered)
     })
 }
 
 impl Help {
-    /// Leaves out a remark that the message beside it makes too.
+    /// Draws the help, without its caveat if `message` already says the same.
     pub fn show(&self, ui: &Ui, rect: Rect, message: Option<&str>) {
-        let remark = self.remark.as_deref().filter(|&remark| Some(remark) != message);
+        let caveat = self.caveat.as_deref().filter(|&caveat| Some(caveat) != message);
         let mut job = LayoutJob::default();
         let parts = [
             (self.name.as_str(), theme::BRIGHT),
-            (remark.unwrap_or_default(), theme::ENCODER),
-            (&self.words, theme::LABEL),
+            (caveat.unwrap_or_default(), theme::ENCODER),
+            (&self.text, theme::LABEL),
         ];
-        for (words, ink) in parts.into_iter().filter(|part| !part.0.is_empty()) {
-            let format = TextFormat::simple(theme::caption(), ink);
+        for (text, colour) in parts.into_iter().filter(|part| !part.0.is_empty()) {
+            let format = TextFormat::simple(theme::caption(), colour);
             let gap = if job.is_empty() { 0.0 } else { theme::GAP };
-            job.append(words, gap, TextFormat { line_height: Some(LINE_HEIGHT), ..format });
+            job.append(text, gap, TextFormat { line_height: Some(LINE_HEIGHT), ..format });
         }
         job.wrap.max_width = rect.width();
         job.wrap.max_rows = ((rect.height() / LINE_HEIGHT) as usize).max(1);
         let response = ui.interact(rect, Id::unique("help"), Sense::hover());
-        response.widget_info(|| egui::WidgetInfo {
-            current_text_value: Some(job.text.clone()),
-            ..egui::WidgetInfo::labeled(Role::Tooltip, true, "Help")
-        });
+        set_value_info(&response, Role::Tooltip, "Help", &job.text);
         let galley = ui.painter().layout_job(job);
-        let place = Align2::LEFT_CENTER.align_size_within_rect(galley.size(), rect);
-        ui.painter().galley(place.min, galley, theme::LABEL);
+        let text_rect = Align2::LEFT_CENTER.align_size_within_rect(galley.size(), rect);
+        ui.painter().galley(text_rect.min, galley, theme::LABEL);
     }
 }

@@ -1,4 +1,4 @@
-//! Line icons on a grid of points around their centre.
+//! Icons drawn as polylines, with coordinates in points from their centre.
 
 use egui::{Color32, Painter, Pos2, Stroke, vec2};
 
@@ -24,25 +24,25 @@ pub enum Icon {
     Handle,
 }
 
-type Line = &'static [(f32, f32)];
+type Polyline = &'static [(f32, f32)];
 
-const CHEVRON: &[Line] = &[&[(-1.5, -3.5), (2.0, 0.0), (-1.5, 3.5)]];
-const RETURN: &[Line] = &[
+const CHEVRON: &[Polyline] = &[&[(-1.5, -3.5), (2.0, 0.0), (-1.5, 3.5)]];
+const RETURN: &[Polyline] = &[
     &[(2.0, -5.0), (5.0, -2.0), (2.0, 1.0)],
     &[(5.0, -2.0), (-2.0, -2.0), (-4.2, -1.0), (-5.0, 1.2), (-4.2, 3.5), (-2.0, 4.5), (1.0, 4.5)],
 ];
-const CROSS: &[Line] = &[&[(-3.5, -3.5), (3.5, 3.5)], &[(-3.5, 3.5), (3.5, -3.5)]];
-const LENS_HANDLE: &[Line] = &[&[(2.0, 2.0), (5.5, 5.5)]];
-const PENCIL: &[Line] =
+const CROSS: &[Polyline] = &[&[(-3.5, -3.5), (3.5, 3.5)], &[(-3.5, 3.5), (3.5, -3.5)]];
+const LENS_HANDLE: &[Polyline] = &[&[(2.0, 2.0), (5.5, 5.5)]];
+const PENCIL: &[Polyline] =
     &[&[(-4.5, 4.5), (-3.8, 1.5), (2.2, -4.5), (4.5, -2.2), (-1.5, 3.8), (-4.5, 4.5)]];
-const SHUT_SHACKLE: &[Line] =
+const SHUT_SHACKLE: &[Polyline] =
     &[&[(-2.5, -0.5), (-2.5, -3.2), (-1.2, -4.8), (1.2, -4.8), (2.5, -3.2), (2.5, -0.5)]];
-const OPEN_SHACKLE: &[Line] =
+const OPEN_SHACKLE: &[Polyline] =
     &[&[(-2.5, -0.5), (-2.5, -4.2), (-1.2, -5.8), (1.2, -5.8), (2.5, -4.2), (2.5, -3.4)]];
-const WARNING: &[Line] = &[&[(0.0, -3.8), (0.0, 0.8)], &[(0.0, 2.2), (0.0, 3.8)]];
-const OUTWARDS: &[Line] =
+const WARNING: &[Polyline] = &[&[(0.0, -3.8), (0.0, 0.8)], &[(0.0, 2.2), (0.0, 3.8)]];
+const OUTWARDS: &[Polyline] =
     &[&[(0.5, -4.5), (4.5, -4.5), (4.5, -0.5)], &[(-4.5, 0.5), (-4.5, 4.5), (-0.5, 4.5)]];
-const INWARDS: &[Line] =
+const INWARDS: &[Polyline] =
     &[&[(1.5, -5.5), (1.5, -1.5), (5.5, -1.5)], &[(-5.5, 1.5), (-1.5, 1.5), (-1.5, 5.5)]];
 
 impl Icon {
@@ -54,9 +54,9 @@ impl Icon {
         if is_full { Icon::FullStar } else { Icon::Star }
     }
 
-    pub fn paint(self, painter: &Painter, centre: Pos2, ink: Color32) {
-        let stroke = Stroke::new(1.4, ink);
-        let (lines, turn): (_, fn(f32, f32) -> egui::Vec2) = match self {
+    pub fn paint(self, painter: &Painter, centre: Pos2, colour: Color32) {
+        let stroke = Stroke::new(1.4, colour);
+        let (lines, transform): (_, fn(f32, f32) -> egui::Vec2) = match self {
             Icon::Right => (CHEVRON, vec2),
             Icon::Left => (CHEVRON, |x, y| vec2(-x, y)),
             Icon::Down => (CHEVRON, |x, y| vec2(y, x)),
@@ -70,16 +70,18 @@ impl Icon {
             Icon::Shrink => (INWARDS, vec2),
             Icon::Locked | Icon::Unlocked => {
                 let body = egui::Rect::from_center_size(centre + vec2(0.0, 2.0), vec2(8.0, 6.0));
-                painter.rect_filled(body, 1.0, ink);
+                painter.rect_filled(body, 1.0, colour);
                 (if self == Icon::Locked { SHUT_SHACKLE } else { OPEN_SHACKLE }, vec2)
             }
             Icon::Star | Icon::FullStar => {
-                return star(painter, centre, ink, self == Icon::FullStar);
+                draw_star(painter, centre, colour, self == Icon::FullStar);
+                return;
             }
             Icon::Handle => {
-                for (x, y) in [-1.5, 1.5].into_iter().flat_map(|x| [-4.0, 0.0, 4.0].map(|y| (x, y)))
-                {
-                    painter.circle_filled(centre + vec2(x, y), 1.0, ink);
+                for x in [-1.5, 1.5] {
+                    for y in [-4.0, 0.0, 4.0] {
+                        painter.circle_filled(centre + vec2(x, y), 1.0, colour);
+                    }
                 }
                 return;
             }
@@ -88,28 +90,30 @@ impl Icon {
                 (LENS_HANDLE, vec2)
             }
             Icon::Dice => {
-                let face = egui::Rect::from_center_size(centre, vec2(14.0, 14.0));
-                painter.rect_stroke(face, 3.0, stroke, egui::StrokeKind::Inside);
+                let outline = egui::Rect::from_center_size(centre, vec2(14.0, 14.0));
+                painter.rect_stroke(outline, 3.0, stroke, egui::StrokeKind::Inside);
                 for pip in [-2.8, 0.0, 2.8] {
-                    painter.circle_filled(centre + vec2(pip, -pip), 1.2, ink);
+                    painter.circle_filled(centre + vec2(pip, -pip), 1.2, colour);
                 }
                 return;
             }
         };
         for line in lines {
-            painter.line(line.iter().map(|&(x, y)| centre + turn(x, y)).collect(), stroke);
+            painter.line(line.iter().map(|&(x, y)| centre + transform(x, y)).collect(), stroke);
         }
     }
 }
 
-fn star(painter: &Painter, centre: Pos2, ink: Color32, is_full: bool) {
+fn draw_star(painter: &Painter, centre: Pos2, colour: Color32, is_full: bool) {
     let corner = |index: usize| {
         let angle = (index as f32 / 10.0 - 0.25) * std::f32::consts::TAU;
         centre + egui::Vec2::angled(angle) * [5.6, 2.5][index % 2]
     };
-    for tip in (0..10).step_by(2).filter(|_| is_full) {
-        let kite = vec![centre, corner(tip + 9), corner(tip), corner(tip + 1)];
-        painter.add(egui::Shape::convex_polygon(kite, ink, Stroke::new(0.6, ink)));
+    if is_full {
+        for tip in (0..10).step_by(2) {
+            let kite = vec![centre, corner(tip + 9), corner(tip), corner(tip + 1)];
+            painter.add(egui::Shape::convex_polygon(kite, colour, Stroke::new(0.6, colour)));
+        }
     }
-    painter.add(egui::Shape::closed_line((0..10).map(corner).collect(), Stroke::new(1.0, ink)));
+    painter.add(egui::Shape::closed_line((0..10).map(corner).collect(), Stroke::new(1.0, colour)));
 }

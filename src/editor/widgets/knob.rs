@@ -1,25 +1,24 @@
-//! Knobs. The large one's ring is a staircase, as a step table is.
+//! The small and the large knob. The large one's scale is drawn as a staircase, like a step table.
 
 use egui::{Align, Pos2, Rect, Sense, Stroke, Vec2, vec2};
 
 use super::dial::{Dial, between};
-use super::{Button, Canvas, Icon, text, text_width};
-use crate::editor::knob_scale::KnobScale;
+use super::{Button, Icon, PanelContext, draw_caption, draw_text, text_width};
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
-use crate::editor::routes::reach;
+use crate::editor::routes::modulation_range;
 use crate::editor::theme;
 use crate::engine::{Control, Kind};
 use crate::params::Locks;
 
 const TEXT_LINE: f32 = 15.0;
-const LARGEST_SMALL_DIAL: f32 = 60.0;
-const LARGEST_DIAL: f32 = 176.0;
-const BADGE: f32 = 20.0;
+const MAX_SMALL_DIAMETER: f32 = 60.0;
+const MAX_LARGE_DIAMETER: f32 = 176.0;
+const BADGE_SIZE: f32 = 20.0;
 
-/// The travel from which a control's arc is lit: its neutral value if that lies in the middle or is
-/// a word at the top.
-pub(super) fn origin(control: Control) -> f32 {
+/// The travel at which a control's value arc starts: at the default for a centred control, or for
+/// one whose "off" is at the top, and otherwise at 0.
+pub(super) fn arc_origin(control: Control) -> f32 {
     let kind = control.spec().kind;
     let neutral = kind.travel(control.default_value());
     let is_centred = matches!(kind, Kind::Number(range) if range.min < 0.0) || neutral == 0.5;
@@ -27,97 +26,112 @@ pub(super) fn origin(control: Control) -> f32 {
     if is_centred || is_off_on_top { neutral } else { 0.0 }
 }
 
-impl Canvas<'_> {
-    /// A small dial over its name and value.
+impl PanelContext<'_> {
+    /// Draws a small knob above its name and value.
     pub fn knob(&mut self, rect: Rect, control: Control) {
-        let room = rect.size() - vec2(theme::WIDE, 2.0 * TEXT_LINE);
-        let diameter = room.min_elem().min(LARGEST_SMALL_DIAL);
+        let available = rect.size() - vec2(theme::WIDE, 2.0 * TEXT_LINE);
+        let diameter = available.min_elem().min(MAX_SMALL_DIAMETER);
         let mut area = centred(rect, vec2(rect.width(), diameter + 2.0 * TEXT_LINE));
-        let (response, ink) = self.claim(area, control, Sense::click_and_drag());
-        let scale = self.scale_of(control);
+        let (response, colours) = self.interact(area, control, Sense::click_and_drag());
+        let scale = self.knob_scale(control);
         let travel = scale.travel();
         let (value_line, name_line) = (area.cut_bottom(TEXT_LINE), area.cut_bottom(TEXT_LINE));
         let (centre, radius) = (area.center() + vec2(0.0, 1.0), diameter / 2.0 - 2.0);
         let cap = radius - 4.5;
-        let is_on_ring = |aim: Pos2| {
-            aim.y < name_line.top() && (cap..radius + 10.0).contains(&aim.distance(centre))
+        let is_on_ring = |pos: Pos2| {
+            pos.y < name_line.top() && (cap..radius + 10.0).contains(&pos.distance(centre))
         };
-        let ring = self.aimed_link(&response, control, is_on_ring);
+        let ring_route = self.hovered_route(&response, control, is_on_ring);
         let dial = Dial { painter: self.ui.painter(), centre };
         dial.arc(between(0.0, 1.0), radius, Stroke::new(2.5, theme::LINE));
-        dial.arc(between(origin(control), travel), radius, Stroke::new(2.5, ink.accent));
-        dial.cap(cap, response.hovered() && ring.is_none());
-        dial.pointer(travel, between(cap * 0.25, cap), Stroke::new(2.0, ink.value));
-        self.show_modulation(dial, control, &scale, radius + 3.5, ring.is_some());
-        text(self.ui, name_line, Align::Center, label(control), theme::caption(), ink.name);
-        let (words, colour) = match ring {
-            Some(link) => (self.depth_text(link), theme::MODULATION),
-            None => (scale.reading(), ink.value),
+        dial.arc(between(arc_origin(control), travel), radius, Stroke::new(2.5, colours.accent));
+        dial.cap(cap, response.hovered() && ring_route.is_none());
+        dial.pointer(travel, between(cap * 0.25, cap), Stroke::new(2.0, colours.value));
+        self.show_modulation(dial, control, radius + 3.5, ring_route.is_some());
+        draw_caption(self.ui, name_line, Align::Center, label(control), colours.name);
+        let (text, colour) = match ring_route {
+            Some(route) => (self.depth_text(route), theme::MODULATION),
+            None => (scale.display_text(), colours.value),
         };
-        let fits = text_width(self.ui, &words, theme::figure()) <= value_line.width();
-        let font = if fits { theme::figure() } else { theme::caption() };
-        text(self.ui, value_line, Align::Center, &words, font, colour);
-        self.adjust_number(&response, control, value_line, ring);
+        let fits = text_width(self.ui, &text, theme::mono()) <= value_line.width();
+        let font = if fits { theme::mono() } else { theme::caption() };
+        draw_text(self.ui, value_line, Align::Center, &text, font, colour);
+        self.adjust_number(&response, control, value_line, ring_route);
         self.badge(centre + vec2(radius + 12.0, 6.0 - radius), control);
     }
 
-    /// For the control that matters most in its stage: the value on its cap, the name at its foot.
+    /// Draws a large knob, with the value on its cap and the name below.
     pub fn large_knob(&mut self, rect: Rect, control: Control) {
-        let area = centred(rect, Vec2::splat(rect.size().min_elem().min(LARGEST_DIAL)));
-        let (response, ink) = self.claim(area, control, Sense::click_and_drag());
-        let scale = self.scale_of(control);
-        let (start, travel) = (origin(control), scale.travel());
+        let area = centred(rect, Vec2::splat(rect.size().min_elem().min(MAX_LARGE_DIAMETER)));
+        let (response, colours) = self.interact(area, control, Sense::click_and_drag());
+        let scale = self.knob_scale(control);
+        let (start, travel) = (arc_origin(control), scale.travel());
         let (centre, radius) = (area.center(), area.width() / 2.0);
-        let (foot, cap) = (radius * 0.78, radius * 0.65);
+        let (stairs_radius, cap) = (radius * 0.78, radius * 0.65);
         let name_line = area.with_min_y(centre.y + cap + 3.0).expand2(vec2(theme::GAP, 0.0));
         let is_on_ring =
-            |aim: Pos2| aim.y < name_line.top() && (cap..radius).contains(&aim.distance(centre));
-        let ring = self.aimed_link(&response, control, is_on_ring);
+            |pos: Pos2| pos.y < name_line.top() && (cap..radius).contains(&pos.distance(centre));
+        let ring_route = self.hovered_route(&response, control, is_on_ring);
         let dial = Dial { painter: self.ui.painter(), centre };
-        dial.glow(radius * 1.3, theme::wash(ink.accent, 0.1 + 0.3 * (travel - start).abs()));
-        dial.stairs(between(foot, radius), start, travel, ink.accent);
-        dial.cap(cap, response.hovered() && ring.is_none());
-        dial.pointer(travel, between(cap * 0.88, foot - 2.0), Stroke::new(3.0, ink.accent));
-        self.show_modulation(dial, control, &scale, (cap + foot) / 2.0, ring.is_some());
+        dial.glow(radius * 1.3, theme::fade(colours.accent, 0.1 + 0.3 * (travel - start).abs()));
+        dial.stairs(between(stairs_radius, radius), start, travel, colours.accent);
+        dial.cap(cap, response.hovered() && ring_route.is_none());
+        dial.pointer(
+            travel,
+            between(cap * 0.88, stairs_radius - 2.0),
+            Stroke::new(3.0, colours.accent),
+        );
+        self.show_modulation(dial, control, (cap + stairs_radius) / 2.0, ring_route.is_some());
 
-        let words = ring.map_or_else(|| scale.reading(), |link| self.depth_text(link));
-        let (figure, unit) = words.split_once(' ').unwrap_or((&words, ""));
-        let (figure_ink, unit, unit_ink) = match (ring, self.weakness_of(control)) {
+        let text = ring_route.map_or_else(|| scale.display_text(), |route| self.depth_text(route));
+        let (number, unit) = text.split_once(' ').unwrap_or((&text, ""));
+        let (number_colour, unit, unit_colour) = match (ring_route, self.weak_bend(control)) {
             (Some(_), _) => (theme::MODULATION, "% depth", theme::MODULATION),
-            (None, Some(_)) => (ink.value, "does little", theme::ENCODER),
-            (None, None) => (ink.value, unit, ink.name),
+            (None, Some(_)) => (colours.value, "does little", theme::ENCODER),
+            (None, None) => (colours.value, unit, colours.name),
         };
-        let font = theme::display(cap / if figure.len() < 5 { 2.0 } else { 2.3 });
+        let font = theme::display(cap / if number.len() < 5 { 2.0 } else { 2.3 });
         let height = font.size + if unit.is_empty() { 0.0 } else { TEXT_LINE - 2.0 };
-        let face = centred(area, vec2(2.0 * cap, height));
-        let (figure_line, unit_line) = face.split_top_bottom_at_y(face.top() + font.size);
-        text(self.ui, figure_line, Align::Center, figure, font, figure_ink);
-        text(self.ui, unit_line, Align::Center, unit, theme::caption(), unit_ink);
-        text(self.ui, name_line, Align::Center, label(control), theme::strong(), ink.value);
-        self.adjust_number(&response, control, face, ring);
-        self.badge(area.right_top() + vec2(-BADGE / 2.0 + 3.0, BADGE / 2.0 - 5.0), control);
+        let value_rect = centred(area, vec2(2.0 * cap, height));
+        let (number_line, unit_line) =
+            value_rect.split_top_bottom_at_y(value_rect.top() + font.size);
+        draw_text(self.ui, number_line, Align::Center, number, font, number_colour);
+        draw_caption(self.ui, unit_line, Align::Center, unit, unit_colour);
+        draw_text(
+            self.ui,
+            name_line,
+            Align::Center,
+            label(control),
+            theme::strong(),
+            colours.value,
+        );
+        self.adjust_number(&response, control, value_rect, ring_route);
+        self.badge(
+            area.right_top() + vec2(-BADGE_SIZE / 2.0 + 3.0, BADGE_SIZE / 2.0 - 5.0),
+            control,
+        );
     }
 
-    /// A padlock for what can be kept from presets, or a mark on what is doing little.
+    /// Draws a lock button for a control that can be locked against presets, or a weak bend's mark.
     fn badge(&mut self, centre: Pos2, control: Control) {
         if Locks::CONTROLS.contains(&control) {
             let name = format!("Lock {}", label(control));
-            let place = Rect::from_center_size(centre.round(), Vec2::splat(BADGE));
-            self.padlock(place, control, &name, None);
-        } else if self.weakness_of(control).is_some() {
+            let rect = Rect::from_center_size(centre.round(), Vec2::splat(BADGE_SIZE));
+            self.lock_button(rect, control, &name, None);
+        } else if self.weak_bend(control).is_some() {
             self.ui.painter().circle_filled(centre, 6.0, theme::ENCODER);
             Icon::Warning.paint(self.ui.painter(), centre, theme::SCREEN);
         }
     }
 
-    pub fn padlock(&mut self, rect: Rect, control: Control, name: &str, words: Option<&str>) {
+    pub fn lock_button(&mut self, rect: Rect, control: Control, name: &str, text: Option<&str>) {
         let mut locks = self.shared.locks();
         let is_locked = locks.controls.contains(&control);
         let help = format!("While this is locked, presets leave {} as it is.", label(control));
         let button =
             Button::icon(Icon::padlock(is_locked), name, &help).lit(is_locked, theme::OUTPUT);
-        let button = match words {
-            Some(words) => button.showing(words),
+        let button = match text {
+            Some(text) => button.with_label(text),
             None => button.flat(),
         };
         if button.clicked(self.ui, rect) {
@@ -127,28 +141,22 @@ impl Canvas<'_> {
         }
     }
 
-    /// An arc over all that the routes can reach, a handle where the ring's own link ends, and a
-    /// dot where they have the value now.
-    fn show_modulation(
-        &self,
-        dial: Dial,
-        control: Control,
-        scale: &KnobScale,
-        radius: f32,
-        is_hot: bool,
-    ) {
-        let Some(link) = self.link_to(control) else { return };
-        let stroke = Stroke::new(if is_hot { 3.0 } else { 2.0 }, theme::MODULATION);
-        let track = theme::wash(theme::MODULATION, if is_hot { 0.35 } else { 0.12 });
+    /// Draws the modulation ring: an arc over the range of all routes, a handle at the depth of the
+    /// ring's own route, and a dot at the modulated value.
+    fn show_modulation(&self, dial: Dial, control: Control, radius: f32, is_hovered: bool) {
+        let Some(route) = self.ring_route(control) else { return };
+        let scale = self.knob_scale(control);
+        let stroke = Stroke::new(if is_hovered { 3.0 } else { 2.0 }, theme::MODULATION);
+        let track = theme::fade(theme::MODULATION, if is_hovered { 0.35 } else { 0.12 });
         dial.arc(between(0.0, 1.0), radius, Stroke { color: track, ..stroke });
-        let end = scale.travel_moved_by(self.edits.value(link.depth) / 100.0);
+        let end = scale.modulated_travel(self.edits.value(route.slot.depth) / 100.0);
         dial.pointer(end, between(radius - 3.5, radius + 4.5), stroke);
-        let Some(span) = reach(self.edits.settings(), control) else { return };
-        let [low, high] = [span.min, span.max].map(|offset| scale.travel_moved_by(offset));
+        let Some(span) = modulation_range(self.edits.settings(), control) else { return };
+        let [low, high] = [span.min, span.max].map(|offset| scale.modulated_travel(offset));
         dial.arc(between(low, high), radius, stroke);
-        if let Some(value) = self.live.modulated(control) {
-            let place = dial.at(scale.travel_of(value), radius);
-            dial.painter.circle(place, 3.0, theme::MODULATION, theme::hairline(theme::SCREEN));
+        if let Some(value) = self.telemetry.modulated(control) {
+            let pos = dial.at(scale.value_to_travel(value), radius);
+            dial.painter.circle(pos, 3.0, theme::MODULATION, theme::hairline(theme::SCREEN));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The purpose-drawn controls. Each takes the rectangle that it is to fill.
+//! The custom widgets. Each is given the rect that it fills.
 
 mod adjust;
 mod button;
@@ -7,8 +7,6 @@ mod drawer;
 mod help;
 mod icon;
 mod knob;
-mod mask;
-mod menu;
 mod ring;
 mod row;
 mod tab;
@@ -16,52 +14,53 @@ mod text;
 
 use egui::{Color32, Id, Rect, Response, Sense, Ui};
 
-pub use button::{Button, ListItem, focus_ring};
+pub use button::{Button, ListItem, draw_focus_ring, draw_outline};
 pub use drawer::drawer;
-pub use help::{describe, explain, take_help};
+pub use help::{describe_value, describe_view, set_help, set_value_info, take_help};
 pub use icon::Icon;
-pub use ring::is_waited_on;
+pub use ring::is_drag_resting_on;
 pub use row::Caption;
 pub use text::{
-    LINE_HEIGHT, focus_field, lines_of, paragraph, text, text_field, text_width, title_text,
+    LINE_HEIGHT, draw_caption, draw_paragraph, draw_text, draw_title, focus_field, line_count,
+    text_field, text_width,
 };
 
-use super::edits::Edits;
-use super::idle::why_idle;
+use super::edits::EditSession;
+use super::idle::{is_in_use, why_inactive};
 use super::knob_scale::KnobScale;
 use super::labels::label;
 use super::listening::WeakBend;
-use super::live::Live;
-use super::sections::{Column, Opened, Page};
+use super::live::Telemetry;
+use super::sections::{Column, Navigation, Page};
 use super::theme;
-use super::wording::weakness_text;
+use super::wording::weak_bend_text;
 use crate::engine::{Clock, Control, Figures};
 use crate::params::{Shared, ViewKind};
 
-/// What the controls of one panel draw with and act on.
-pub struct Canvas<'a> {
+/// Everything that panels and widgets need during one repaint. The controls are its methods.
+pub struct PanelContext<'a> {
     pub ui: &'a mut Ui,
-    pub edits: &'a mut Edits,
-    pub opened: &'a mut Opened,
+    pub edits: &'a mut EditSession,
+    pub navigation: &'a mut Navigation,
     pub shared: &'a Shared,
-    pub live: &'a Live,
+    pub telemetry: &'a Telemetry,
     pub figures: &'a Figures,
     pub weak_bends: &'a [WeakBend],
+    /// The colour of the stage or page that is being drawn.
     pub accent: Color32,
 }
 
-/// The colours of one control.
 #[derive(Clone, Copy)]
-struct Ink {
+struct ControlColours {
     name: Color32,
     value: Color32,
     accent: Color32,
 }
 
-impl Canvas<'_> {
-    /// The same, for another layer.
-    pub fn on<'a>(&'a mut self, ui: &'a mut Ui) -> Canvas<'a> {
-        Canvas { ui, edits: self.edits, opened: self.opened, ..*self }
+impl PanelContext<'_> {
+    /// This context with another `Ui`, such as a popup's.
+    pub fn on<'a>(&'a mut self, ui: &'a mut Ui) -> PanelContext<'a> {
+        PanelContext { ui, edits: self.edits, navigation: self.navigation, ..*self }
     }
 
     pub fn switch_to(&self, kind: ViewKind) {
@@ -69,53 +68,73 @@ impl Canvas<'_> {
         self.ui.ctx().request_repaint();
     }
 
-    /// From either view.
+    /// Opens a page, and switches to the full view if need be.
     pub fn reveal_page(&mut self, page: Page) {
-        self.opened.turn_to(page);
+        self.navigation.open_page(page);
         self.switch_to(ViewKind::Full);
     }
 
     pub fn reveal_drawer(&mut self, column: Option<Column>) {
-        self.opened.drawer = column;
+        self.navigation.drawer = column;
         self.switch_to(ViewKind::Full);
     }
 
-    pub fn weakness_of(&self, control: Control) -> Option<WeakBend> {
+    /// The `controls` that are in use and have an effect. Seed never counts: all seeds are alike.
+    pub fn active_controls(&self, controls: &[Control]) -> Vec<Control> {
+        let is_active = |&control: &Control| {
+            control != Control::Seed
+                && is_in_use(control, self.edits.settings())
+                && why_inactive(control, self.edits, self.telemetry).is_none()
+        };
+        controls.iter().copied().filter(is_active).collect()
+    }
+
+    pub fn weak_bend(&self, control: Control) -> Option<WeakBend> {
         self.weak_bends.iter().copied().find(|weak| weak.control == control)
     }
 
-    fn scale_of(&self, control: Control) -> KnobScale {
+    fn knob_scale(&self, control: Control) -> KnobScale {
         KnobScale::of(control, self.edits.settings(), self.figures)
     }
 
-    fn remark_on(&self, control: Control) -> Option<String> {
+    fn caveat(&self, control: Control) -> Option<String> {
         let settings = self.edits.settings();
-        match self.weakness_of(control) {
-            Some(weak) => Some(weakness_text(weak, settings)),
+        match self.weak_bend(control) {
+            Some(weak) => Some(weak_bend_text(weak, settings)),
             None => (control == Control::Rate && settings.clock != Clock::Free)
                 .then(|| "Clock decides the rate now. A turn sets Clock to Free.".into()),
         }
     }
 
-    /// Claims `rect` for a control, with its help, its focus ring, and as a place to drop a mover.
-    fn claim(&mut self, rect: Rect, control: Control, sense: Sense) -> (Response, Ink) {
+    /// Makes `rect` a control's widget, with help, a focus ring, and a drop target for modulation.
+    fn interact(
+        &mut self,
+        rect: Rect,
+        control: Control,
+        sense: Sense,
+    ) -> (Response, ControlColours) {
         let response = self.ui.interact(rect, Id::unique(control), sense);
-        let (idle, spec) = (why_idle(control, self.edits, self.live), control.spec());
+        let spec = control.spec();
+        let reason = why_inactive(control, self.edits, self.telemetry);
         let name = match label(control) {
             name if name == spec.name => name.into(),
             name => format!("{name} (“{}” in the host)", spec.name),
         };
-        let remark = idle.clone().or_else(|| self.remark_on(control));
-        explain(&response, &name, spec.help, remark.as_deref());
-        focus_ring(self.ui, &response);
-        self.offer_as_destination(&response, control);
-        let ink = if idle.is_some() {
-            Ink { name: theme::IDLE, value: theme::IDLE, accent: theme::IDLE }
+        let caveat = reason.clone().or_else(|| self.caveat(control));
+        set_help(&response, &name, spec.help, caveat.as_deref());
+        draw_focus_ring(self.ui, &response);
+        self.accept_source_drop(&response, control);
+        let colours = if reason.is_some() {
+            ControlColours {
+                name: theme::INACTIVE,
+                value: theme::INACTIVE,
+                accent: theme::INACTIVE,
+            }
         } else {
-            let is_hot = response.hovered() || response.dragged();
-            let name = if is_hot { theme::BRIGHT } else { theme::LABEL };
-            Ink { name, value: theme::BRIGHT, accent: self.accent }
+            let is_hovered = response.hovered() || response.dragged();
+            let name = if is_hovered { theme::BRIGHT } else { theme::LABEL };
+            ControlColours { name, value: theme::BRIGHT, accent: self.accent }
         };
-        (response, ink)
+        (response, colours)
     }
 }

@@ -1,74 +1,75 @@
-//! Modulation on a control: dropping a mover on it, and dragging the depth on its ring.
+//! Editing modulation on a control: dropping a source on it, and dragging its ring for the depth.
 
 use egui::{CursorIcon, DragAndDrop, Pos2, Response, Stroke, StrokeKind};
 
-use super::{Canvas, explain};
+use super::{PanelContext, set_help};
 use crate::editor::labels::label;
-use crate::editor::links::{Link, Mover, connect, links};
+use crate::editor::links::{connect, disconnect};
+use crate::editor::routes::{ModulationSource, Route, routes};
 use crate::editor::theme;
 use crate::editor::wording::short_value_text;
 use crate::engine::Control;
 
-/// Long enough that a mover which only crosses a tab does not open it.
-const WAIT_SECONDS: f32 = 0.35;
+/// A delay long enough that a source which is only dragged across a tab does not open it.
+const SPRING_LOAD_SECONDS: f32 = 0.35;
 
-/// Whether a mover is held still over a widget, for that to open what it hides.
-pub fn is_waited_on(response: &Response) -> bool {
-    if response.dnd_hover_payload::<Mover>().is_none() {
+/// Whether a dragged modulation source rests on this widget, which should then spring open.
+pub fn is_drag_resting_on(response: &Response) -> bool {
+    if response.dnd_hover_payload::<ModulationSource>().is_none() {
         return false;
     }
-    response.ctx.request_repaint_after_secs(WAIT_SECONDS / 4.0);
-    response.ctx.input(|input| input.pointer.time_since_last_movement() > WAIT_SECONDS)
+    response.ctx.request_repaint_after_secs(SPRING_LOAD_SECONDS / 4.0);
+    response.ctx.input(|input| input.pointer.time_since_last_movement() > SPRING_LOAD_SECONDS)
 }
 
-impl Canvas<'_> {
-    pub(super) fn offer_as_destination(&mut self, response: &Response, control: Control) {
-        let can_be_moved = control.spec().behaviour.destination.is_some();
-        if !can_be_moved || !DragAndDrop::has_payload_of_type::<Mover>(&response.ctx) {
+impl PanelContext<'_> {
+    pub(super) fn accept_source_drop(&mut self, response: &Response, control: Control) {
+        let is_destination = control.spec().behaviour.destination.is_some();
+        if !is_destination || !DragAndDrop::has_payload_of_type::<ModulationSource>(&response.ctx) {
             return;
         }
         let (fill, edge) = if response.contains_pointer() { (0.16, 1.0) } else { (0.04, 0.4) };
-        let edge = Stroke::new(1.0, theme::wash(theme::MODULATION, edge));
-        let fill = theme::wash(theme::MODULATION, fill);
+        let edge = Stroke::new(1.0, theme::fade(theme::MODULATION, edge));
+        let fill = theme::fade(theme::MODULATION, fill);
         self.ui.painter().rect(response.rect, theme::CORNER, fill, edge, StrokeKind::Outside);
-        if let Some(mover) = response.dnd_release_payload::<Mover>() {
-            let travel = self.scale_of(control).travel();
-            connect(self.edits, *mover, control, travel);
+        if let Some(source) = response.dnd_release_payload::<ModulationSource>() {
+            let travel = self.knob_scale(control).travel();
+            connect(self.edits, *source, control, travel);
         }
     }
 
-    /// The one that a control's ring stands for.
-    pub(super) fn link_to(&self, control: Control) -> Option<Link> {
-        let all = || links(self.edits.settings()).filter(move |link| link.to == control);
-        all().find(|link| Some(link.mover) == self.opened.mover).or_else(|| all().next())
+    /// The route that a control's ring edits: the last touched source's, or else the first.
+    pub(super) fn ring_route(&self, control: Control) -> Option<Route> {
+        let all = || routes(self.edits.settings()).filter(move |it| it.destination == control);
+        all().find(|route| Some(route.source) == self.navigation.source).or_else(|| all().next())
     }
 
-    /// That link, if the pointer is on the ring or has taken hold of it.
-    pub(super) fn aimed_link(
+    /// The ring's route, if the pointer is over the ring or is dragging it.
+    pub(super) fn hovered_route(
         &self,
         response: &Response,
         control: Control,
         is_on_ring: impl Fn(Pos2) -> bool,
-    ) -> Option<Link> {
-        let aim = self.ui.input(|it| it.pointer.press_origin().or(it.pointer.hover_pos()))?;
-        let is_aimed = (response.hovered() || response.dragged()) && is_on_ring(aim);
-        self.link_to(control).filter(|_| is_aimed)
+    ) -> Option<Route> {
+        let pos = self.ui.input(|it| it.pointer.press_origin().or(it.pointer.hover_pos()))?;
+        let is_on = (response.hovered() || response.dragged()) && is_on_ring(pos);
+        self.ring_route(control).filter(|_| is_on)
     }
 
-    pub(super) fn depth_text(&self, link: Link) -> String {
-        short_value_text(link.depth, self.edits.value(link.depth))
+    pub(super) fn depth_text(&self, route: Route) -> String {
+        short_value_text(route.slot.depth, self.edits.value(route.slot.depth))
     }
 
-    pub(super) fn adjust_depth(&mut self, response: &Response, link: Link) {
-        let name =
-            format!("{} to {}: {}", link.mover.name(), label(link.to), self.depth_text(link));
+    pub(super) fn adjust_depth(&mut self, response: &Response, route: Route) {
+        let (source, destination) = (route.source.name(), label(route.destination));
+        let name = format!("{source} to {destination}: {}", self.depth_text(route));
         let help = "Drag the ring up or down for its depth. Double-click to take it off.";
-        explain(response, &name, help, None);
+        set_help(response, &name, help, None);
         self.ui.ctx().set_cursor_icon(CursorIcon::ResizeVertical);
-        self.follow_drag(response, link.depth);
-        self.follow_steps(response, link.depth);
+        self.handle_drag(response, route.slot.depth);
+        self.handle_steps(response, route.slot.depth);
         if response.double_clicked() {
-            link.remove(self.edits);
+            disconnect(self.edits, route);
         }
     }
 }

@@ -1,50 +1,63 @@
-//! Controls of one line: a name on the left and a value on the right.
+//! One-line controls, with a name on the left and a value on the right: numbers, switches, menus
+//! and bit masks.
 
-use egui::{Align, Color32, Rect, Response, Role, Sense, WidgetInfo, vec2};
+use egui::{Align, Color32, Popup, Rect, Response, Role, Sense, WidgetInfo, vec2};
 
 use super::dial::between;
-use super::knob::origin;
-use super::{Button, Canvas, Icon, Ink, describe, text};
+use super::knob::arc_origin;
+use super::{
+    Button, ControlColours, Icon, ListItem, PanelContext, describe_value, draw_caption, draw_text,
+    set_help, set_value_info, text_width,
+};
 use crate::editor::labels::label;
-use crate::editor::layout::Cut;
-use crate::editor::routes::reach;
+use crate::editor::layout::{Cut, columns};
+use crate::editor::routes::modulation_range;
 use crate::editor::theme;
-use crate::editor::wording::short_value_text;
+use crate::editor::wording::{choice_values, short_value_text};
 use crate::engine::{Control, Kind};
 
 const INSET: f32 = 6.0;
-/// How much of a row's foot stands for its ring.
-const RAIL_REACH: f32 = 7.0;
+/// The height of the strip at a row's bottom that acts as its modulation ring.
+const RING_HEIGHT: f32 = 7.0;
+const MAX_MENU_ROWS: usize = 10;
 
-/// How much of its name a row shows.
+/// How much of its control's name a row shows.
 #[derive(Clone, Copy)]
 pub enum Caption {
     Full,
-    /// "Rate" for "LFO 1 Rate", where the surroundings say the rest.
+    /// "Rate" for "LFO 1 Rate", where the rest is clear from the panel.
     LastWord,
     FirstWord,
     None,
-    /// A menu shows the last word of its name in place of its default, to say what it is for.
+    /// No name, but a menu at its default shows the last word of its name as a placeholder.
     Prompt,
 }
 
-impl Canvas<'_> {
-    /// A mask, a switch, a menu or a number, as the control's kind demands.
+impl PanelContext<'_> {
+    /// Draws the kind of row that suits the control.
     pub fn row(&mut self, rect: Rect, control: Control, caption: Caption) {
+        let is_mask = matches!(control, Control::Xor | Control::StuckHigh | Control::StuckLow);
+        let is_switch = || control.words() == ["off", "on"];
         match control.spec().kind {
-            _ if matches!(control, Control::Xor | Control::StuckHigh | Control::StuckLow) => {
-                self.mask_row(rect, control)
-            }
+            _ if is_mask => self.mask_row(rect, control),
             Kind::Number(_) => self.number_row(rect, control, caption),
-            Kind::Choice { .. } if control.words() == ["off", "on"] => {
-                self.switch_row(rect, control, caption)
-            }
+            Kind::Choice { .. } if is_switch() => self.switch_row(rect, control, caption),
             Kind::Choice { .. } => self.menu_row(rect, control, caption),
         }
     }
 
-    /// A switch as a button that lights up.
-    pub fn latch(&mut self, rect: Rect, control: Control) {
+    pub fn rows<const N: usize>(
+        &mut self,
+        at: [Rect; N],
+        controls: [Control; N],
+        caption: Caption,
+    ) {
+        for (rect, control) in at.into_iter().zip(controls) {
+            self.row(rect, control, caption);
+        }
+    }
+
+    pub fn toggle_button(&mut self, rect: Rect, control: Control) {
         let is_on = self.edits.value(control) != 0.0;
         let button = Button::new(control.spec().name, control.spec().help);
         if button.lit(is_on, self.accent).clicked(self.ui, rect) {
@@ -52,26 +65,25 @@ impl Canvas<'_> {
         }
     }
 
-    /// A figure that follows from the settings.
-    pub fn readout(&self, rect: Rect, name: &str, help: &str, figure: &str, ink: Color32) {
-        let response = describe(self.ui, rect, Role::Status, name, help);
-        response.ctx.accesskit_node_builder(response.id, |node| node.set_value(figure));
+    /// Draws a read-only name and value.
+    pub fn readout(&self, rect: Rect, name: &str, help: &str, value: &str, colour: Color32) {
+        describe_value(self.ui, rect, Role::Status, name, help, value);
         let area = rect.shrink2(vec2(INSET, 0.0));
-        text(self.ui, area, Align::Min, name, theme::caption(), theme::FAINT);
-        text(self.ui, area, Align::Max, figure, theme::figure(), ink);
+        draw_caption(self.ui, area, Align::Min, name, theme::FAINT);
+        draw_text(self.ui, area, Align::Max, value, theme::mono(), colour);
     }
 
-    /// Paints the face and the name, and returns the space that is left for the value.
-    pub(super) fn row_face(
+    /// Paints a row's background and name, and returns the rect that is left for the value.
+    fn row_background(
         &self,
         response: &Response,
         control: Control,
         caption: Caption,
-        ink: Ink,
+        colours: ControlColours,
     ) -> Rect {
-        let is_hot = response.hovered() || response.dragged();
-        let face = if is_hot { theme::RAISED } else { theme::FIELD };
-        self.ui.painter().rect_filled(response.rect, 3.0, face);
+        let is_hovered = response.hovered() || response.dragged();
+        let fill = if is_hovered { theme::RAISED } else { theme::FIELD };
+        self.ui.painter().rect_filled(response.rect, 3.0, fill);
         let area = response.rect.shrink2(vec2(INSET, 0.0));
         let name = match caption {
             Caption::Full => label(control),
@@ -79,57 +91,62 @@ impl Canvas<'_> {
             Caption::FirstWord => control.spec().name.split(' ').next().unwrap_or_default(),
             Caption::None | Caption::Prompt => return area,
         };
-        let taken = text(self.ui, area, Align::Min, name, theme::caption(), ink.name);
-        area.with_min_x(taken.right() + 2.0)
+        let text_rect = draw_caption(self.ui, area, Align::Min, name, colours.name);
+        area.with_min_x(text_rect.right() + 2.0)
     }
 
     fn number_row(&mut self, rect: Rect, control: Control, caption: Caption) {
-        let (response, ink) = self.claim(rect, control, Sense::click_and_drag());
-        let area = self.row_face(&response, control, caption, ink);
+        let (response, colours) = self.interact(rect, control, Sense::click_and_drag());
+        let area = self.row_background(&response, control, caption, colours);
         let value = self.edits.value(control);
-        let lit = between(origin(control), control.spec().kind.travel(value));
-        let rail = rect.shrink2(vec2(2.0, 0.0)).with_min_y(rect.bottom() - 2.0);
-        let bar =
-            Rect::from_min_max(rail.lerp_inside([lit.min, 0.0]), rail.lerp_inside([lit.max, 1.0]));
-        self.ui.painter().rect_filled(rail, 1.0, theme::LINE);
-        self.ui.painter().rect_filled(bar, 1.0, ink.accent);
-        self.show_row_modulation(rail, control);
-        let ring = self.aimed_link(&response, control, |aim| aim.y > rect.bottom() - RAIL_REACH);
-        let (words, colour) = match ring {
-            Some(link) => (self.depth_text(link), theme::MODULATION),
-            None => (short_value_text(control, value), ink.value),
+        let lit = between(arc_origin(control), control.spec().kind.travel(value));
+        let track = rect.shrink2(vec2(2.0, 0.0)).with_min_y(rect.bottom() - 2.0);
+        let bar = Rect::from_min_max(
+            track.lerp_inside([lit.min, 0.0]),
+            track.lerp_inside([lit.max, 1.0]),
+        );
+        self.ui.painter().rect_filled(track, 1.0, theme::LINE);
+        self.ui.painter().rect_filled(bar, 1.0, colours.accent);
+        self.show_row_modulation(track, control);
+        let ring_route =
+            self.hovered_route(&response, control, |pos| pos.y > rect.bottom() - RING_HEIGHT);
+        let (text, colour) = match ring_route {
+            Some(route) => (self.depth_text(route), theme::MODULATION),
+            None => (short_value_text(control, value), colours.value),
         };
-        text(self.ui, area, Align::Max, &words, theme::figure(), colour);
-        self.adjust_number(&response, control, rect, ring);
+        draw_text(self.ui, area, Align::Max, &text, theme::mono(), colour);
+        self.adjust_number(&response, control, rect, ring_route);
     }
 
-    fn show_row_modulation(&self, rail: Rect, control: Control) {
-        let Some(span) = reach(self.edits.settings(), control) else {
-            return;
-        };
-        let x = |travel: f32| egui::lerp(rail.x_range(), travel);
+    fn show_row_modulation(&self, track: Rect, control: Control) {
+        let Some(span) = modulation_range(self.edits.settings(), control) else { return };
+        let x = |travel: f32| egui::lerp(track.x_range(), travel);
         let painter = self.ui.painter();
-        let [low, high] = [span.min, span.max].map(|it| self.scale_of(control).travel_moved_by(it));
-        painter.hline(x(low)..=x(high), rail.center().y, (2.0, theme::MODULATION));
-        if let Some(value) = self.live.modulated(control) {
-            let place = egui::pos2(x(control.spec().kind.travel(value)), rail.center().y);
-            painter.circle(place, 3.0, theme::MODULATION, theme::hairline(theme::SCREEN));
+        let [low, high] =
+            [span.min, span.max].map(|it| self.knob_scale(control).modulated_travel(it));
+        painter.hline(x(low)..=x(high), track.center().y, (2.0, theme::MODULATION));
+        if let Some(value) = self.telemetry.modulated(control) {
+            let pos = egui::pos2(x(control.spec().kind.travel(value)), track.center().y);
+            painter.circle(pos, 3.0, theme::MODULATION, theme::hairline(theme::SCREEN));
         }
     }
 
     fn switch_row(&mut self, rect: Rect, control: Control, caption: Caption) {
-        let (response, ink) = self.claim(rect, control, Sense::click());
+        let (response, colours) = self.interact(rect, control, Sense::click());
         let is_on = self.edits.value(control) != 0.0;
         let name = control.spec().name;
         response.widget_info(|| WidgetInfo::selected(Role::Switch, true, is_on, name));
-        let mut area = self.row_face(&response, control, caption, ink);
+        let mut area = self.row_background(&response, control, caption, colours);
         let track = Rect::from_center_size(area.cut_right(24.0).center(), vec2(24.0, 12.0));
-        let (fill, thumb, side) =
-            if is_on { (ink.accent, theme::SCREEN, 6.0) } else { (theme::SCREEN, ink.name, -6.0) };
+        let (fill, thumb, side) = if is_on {
+            (colours.accent, theme::SCREEN, 6.0)
+        } else {
+            (theme::SCREEN, colours.name, -6.0)
+        };
         let painter = self.ui.painter();
         painter.rect_filled(track, 3.0, fill);
-        let place = Rect::from_center_size(track.center() + vec2(side, 0.0), vec2(8.0, 8.0));
-        painter.rect_filled(place, 2.0, thumb);
+        let thumb_rect = Rect::from_center_size(track.center() + vec2(side, 0.0), vec2(8.0, 8.0));
+        painter.rect_filled(thumb_rect, 2.0, thumb);
         self.show_row_modulation(track.shrink2(vec2(6.0, 0.0)).translate(vec2(0.0, 9.0)), control);
         if response.clicked() {
             self.edits.set(control, f32::from(!is_on));
@@ -137,33 +154,80 @@ impl Canvas<'_> {
     }
 
     fn menu_row(&mut self, rect: Rect, control: Control, caption: Caption) {
-        let (response, ink) = self.claim(rect, control, Sense::click());
+        let (response, colours) = self.interact(rect, control, Sense::click());
         let value = self.edits.value(control);
-        let words = short_value_text(control, value);
-        response.widget_info(|| WidgetInfo {
-            current_text_value: Some(words.clone()),
-            ..WidgetInfo::labeled(Role::ComboBox, true, control.spec().name)
-        });
-        let mut area = self.row_face(&response, control, caption, ink);
+        let text = short_value_text(control, value);
+        set_value_info(&response, Role::ComboBox, control.spec().name, &text);
+        let mut area = self.row_background(&response, control, caption, colours);
         let arrow = area.cut_right(12.0).right_center() - vec2(4.0, 0.0);
-        Icon::Down.paint(self.ui.painter(), arrow, theme::IDLE);
+        Icon::Down.paint(self.ui.painter(), arrow, theme::INACTIVE);
         let is_default = value == control.default_value();
-        let colour = match self.weakness_of(control) {
-            None if is_default => ink.value,
-            None => ink.accent,
-            Some(_) => theme::IDLE,
+        let colour = match self.weak_bend(control) {
+            None if is_default => colours.value,
+            None => colours.accent,
+            Some(_) => theme::INACTIVE,
         };
-        match caption {
-            Caption::Prompt if is_default => {
-                text(self.ui, area, Align::Min, last_word(control), theme::caption(), theme::FAINT)
-            }
-            Caption::Prompt | Caption::None => {
-                text(self.ui, area, Align::Min, &words, theme::caption(), colour)
-            }
-            _ => text(self.ui, area, Align::Max, &words, theme::caption(), colour),
+        let (align, text, colour) = match caption {
+            Caption::Prompt if is_default => (Align::Min, last_word(control), theme::FAINT),
+            Caption::Prompt | Caption::None => (Align::Min, text.as_str(), colour),
+            _ => (Align::Max, text.as_str(), colour),
         };
-        self.follow_steps(&response, control);
+        draw_caption(self.ui, area, align, text, colour);
+        self.handle_steps(&response, control);
         self.menu(&response, control);
+    }
+
+    /// Shows the popup list of a choice, in as many columns as it needs.
+    fn menu(&mut self, opener: &Response, control: Control) {
+        Popup::menu(opener).gap(2.0).show(|ui| {
+            let values = choice_values(control);
+            let columns = values.len().div_ceil(MAX_MENU_ROWS);
+            let rows = values.len().div_ceil(columns);
+            let width = |&it: &f32| text_width(ui, &short_value_text(control, it), theme::strong());
+            let widest = values.iter().map(width).fold(0.0, f32::max).ceil() + 3.0 * theme::GAP;
+            let width = ((opener.rect.width() - theme::WIDE) / columns as f32).max(widest);
+            let cell = vec2(width, theme::ROW);
+            let (_, area) = ui.allocate_space(cell * vec2(columns as f32, rows as f32));
+            for (index, &value) in values.iter().enumerate() {
+                let corner = area.min + cell * vec2((index / rows) as f32, (index % rows) as f32);
+                let chosen = (value == self.edits.value(control)).then_some(self.accent);
+                let name = short_value_text(control, value);
+                let item = ListItem { name: &name, chosen, ..ListItem::default() };
+                if item.show(ui, Rect::from_min_size(corner, cell), opener.id.with(index)).clicked()
+                {
+                    self.edits.set(control, value);
+                    ui.close();
+                }
+            }
+        });
+    }
+
+    /// Draws a byte mask as eight switches, with the most significant bit first.
+    fn mask_row(&mut self, rect: Rect, control: Control) {
+        let (response, colours) = self.interact(rect, control, Sense::click());
+        let mut area = self.row_background(&response, control, Caption::Full, colours);
+        let switches = area.cut_right((rect.width() - 78.0).min(144.0)).expand2(vec2(1.0, 0.0));
+        let mask = self.edits.value(control) as u8;
+        for (cell, bit) in columns(switches, [1.0; 8], 0.0).into_iter().zip((0..8).rev()) {
+            let name = format!("{} bit {bit}", control.spec().name);
+            // A bit is no stop for the Tab key: the row takes the whole mask as a number.
+            let switch = self.ui.interact(cell, response.id.with(bit), Sense::CLICK);
+            let is_set = mask >> bit & 1 == 1;
+            switch.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_set, &name));
+            set_help(&switch, &name, control.spec().help, None);
+            let (digit, fill, digit_colour) = match (is_set, switch.hovered()) {
+                (true, _) => ("1", colours.accent, theme::SCREEN),
+                (false, true) => ("0", theme::LINE, theme::BRIGHT),
+                (false, false) => ("0", theme::SCREEN, theme::INACTIVE),
+            };
+            let bit_rect = Rect::from_center_size(cell.center(), vec2(cell.width() - 2.0, 15.0));
+            self.ui.painter().rect_filled(bit_rect, 2.0, fill);
+            draw_text(self.ui, cell, Align::Center, digit, theme::axis_label(), digit_colour);
+            if switch.clicked() {
+                self.edits.set(control, (mask ^ 1 << bit).into());
+            }
+        }
+        self.adjust_number(&response, control, rect, None);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Text that keeps to its rectangle, and text fields.
+//! Text that is laid out within a rect, and text fields.
 
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat, TextWrapping};
 use egui::{Align, Align2, Color32, FontId, Id, Rect, Response, Ui};
@@ -7,56 +7,70 @@ use crate::editor::theme;
 
 fn paint(ui: &Ui, rect: Rect, anchor: Align2, job: LayoutJob) -> Rect {
     let galley = ui.painter().layout_job(job);
-    let place = anchor.align_size_within_rect(galley.size(), rect);
-    ui.painter().galley(place.min, galley, theme::LABEL);
-    place
+    let text_rect = anchor.align_size_within_rect(galley.size(), rect);
+    ui.painter().galley(text_rect.min, galley, theme::LABEL);
+    text_rect
 }
 
-/// One line, which ends in an ellipsis if it is too long. Returns the space that it took.
-pub fn text(ui: &Ui, rect: Rect, align: Align, words: &str, font: FontId, ink: Color32) -> Rect {
-    let mut job = LayoutJob::simple_singleline(words.into(), font, ink);
+/// Draws one line, cut off with an ellipsis if it is too long. Returns the rect that it covers.
+pub fn draw_text(
+    ui: &Ui,
+    rect: Rect,
+    align: Align,
+    text: &str,
+    font: FontId,
+    colour: Color32,
+) -> Rect {
+    let mut job = LayoutJob::simple_singleline(text.into(), font, colour);
     job.wrap = TextWrapping::truncate_at_width(rect.width());
     paint(ui, rect, Align2([align, Align::Center]), job)
 }
 
-pub fn text_width(ui: &Ui, words: &str, font: FontId) -> f32 {
-    ui.painter().layout_no_wrap(words.into(), font, theme::LABEL).size().x
+/// `draw_text` in the small font.
+pub fn draw_caption(ui: &Ui, rect: Rect, align: Align, text: &str, colour: Color32) -> Rect {
+    draw_text(ui, rect, align, text, theme::caption(), colour)
 }
 
-/// Spaced capitals, for the names of panels.
-pub fn title_text(ui: &Ui, rect: Rect, align: Align, words: &str, ink: Color32) -> Rect {
+pub fn text_width(ui: &Ui, text: &str, font: FontId) -> f32 {
+    ui.painter().layout_no_wrap(text.into(), font, theme::LABEL).size().x
+}
+
+/// Draws a panel's title, in spaced capitals.
+pub fn draw_title(ui: &Ui, rect: Rect, align: Align, text: &str, colour: Color32) -> Rect {
     let format =
-        TextFormat { extra_letter_spacing: 1.2, ..TextFormat::simple(theme::strong(), ink) };
-    let job = LayoutJob::single_section(words.to_uppercase(), format);
+        TextFormat { extra_letter_spacing: 1.2, ..TextFormat::simple(theme::strong(), colour) };
+    let job = LayoutJob::single_section(text.to_uppercase(), format);
     paint(ui, rect, Align2([align, Align::Center]), job)
 }
 
-/// Of small text.
+/// The line height of a paragraph, in points.
 pub const LINE_HEIGHT: f32 = 13.0;
 
-fn wrapped(words: &str, width: f32, ink: Color32) -> LayoutJob {
-    let format =
-        TextFormat { line_height: Some(LINE_HEIGHT), ..TextFormat::simple(theme::caption(), ink) };
-    let mut job = LayoutJob::single_section(words.into(), format);
+fn wrapped_job(text: &str, width: f32, colour: Color32) -> LayoutJob {
+    let format = TextFormat {
+        line_height: Some(LINE_HEIGHT),
+        ..TextFormat::simple(theme::caption(), colour)
+    };
+    let mut job = LayoutJob::single_section(text.into(), format);
     job.wrap.max_width = width;
     job
 }
 
-/// As many lines of small text as fit.
-pub fn paragraph(ui: &Ui, rect: Rect, anchor: Align2, words: &str, ink: Color32) {
-    let mut job = wrapped(words, rect.width(), ink);
+/// Draws as many wrapped lines of small text as fit.
+pub fn draw_paragraph(ui: &Ui, rect: Rect, anchor: Align2, text: &str, colour: Color32) {
+    let mut job = wrapped_job(text, rect.width(), colour);
     job.wrap.max_rows = ((rect.height() / LINE_HEIGHT) as usize).max(1);
     paint(ui, rect, anchor, job);
 }
 
-/// How many a paragraph of this width would take.
-pub fn lines_of(ui: &Ui, words: &str, width: f32) -> usize {
-    ui.painter().layout_job(wrapped(words, width, theme::LABEL)).rows.len()
+/// The number of lines that `draw_paragraph` would need at this width.
+pub fn line_count(ui: &Ui, text: &str, width: f32) -> usize {
+    ui.painter().layout_job(wrapped_job(text, width, theme::LABEL)).rows.len()
 }
 
-/// `name` is what a screen reader calls the field.
-pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, words: &mut String) -> Response {
-    let field = egui::TextEdit::singleline(words)
+/// Shows a one-line text field. `name` is its id and its accessible name.
+pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, text: &mut String) -> Response {
+    let field = egui::TextEdit::singleline(text)
         .id(field_id(name))
         .hint_text(hint.to_owned())
         .font(theme::body())
@@ -66,7 +80,7 @@ pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, words: &mut S
     ui.place(rect, field).accessible_name(name)
 }
 
-/// Gives the text field of this name the keyboard, with these characters selected.
+/// Focuses the text field called `name`, and selects a range of its characters.
 pub fn focus_field(ui: &Ui, name: &str, selection: std::ops::Range<usize>) {
     let mut state = egui::text_edit::TextEditState::default();
     let [start, end] = [selection.start, selection.end].map(CCursor::new);

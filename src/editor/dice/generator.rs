@@ -1,0 +1,214 @@
+//! Generates the sections that a roll replaces: a random codec and rate, and one to three kinds of
+//! bend, each with values from a range that is known to be audible.
+
+use std::ops::RangeInclusive;
+
+use fastrand::Rng;
+
+use super::controls_of;
+use crate::codec::{Codec, CodingDelay, Family, Feature};
+use crate::editor::fills::euclidean_rhythm;
+use crate::engine::{Control, Group, Settings};
+
+const MAX_BENDS: usize = 3;
+
+type BendFn<'a> = fn(&mut PatchGenerator<'a>);
+
+pub struct PatchGenerator<'a> {
+    pub rng: &'a mut Rng,
+    pub settings: Settings,
+    /// The sections to generate. `set` ignores any control outside them.
+    pub sections: &'a [Group],
+    pub has_file: bool,
+}
+
+impl PatchGenerator<'_> {
+    pub fn generate(mut self) -> Settings {
+        let codec = self.random_codec();
+        self.set(Control::Codec, codec.slot() as f32);
+        // A codec with long blocks is audibly late below 8 kHz.
+        let (lowest, span) = match self.settings.codec.spec().properties.delay {
+            CodingDelay::Long => (8000.0, 2_f32),
+            CodingDelay::Short => (4000.0, 8_f32),
+        };
+        let rate = (lowest * span.powf(self.rng.f32()) / 50.0).round() * 50.0;
+        self.set(Control::Rate, rate);
+        self.set_random_choice(Control::Antialias, &["on", "on", "off"]);
+        self.set_random_choice(
+            Control::Interpolation,
+            &["sinc", "hold", "hold", "linear", "gaussian"],
+        );
+        self.set_random_number(Control::Seed, 0..=9999);
+
+        let mut bends: Vec<(Group, BendFn)> = vec![
+            (Group::Encoder, Self::reduce_bits),
+            (Group::Table, Self::bend_table),
+            (Group::Table, Self::bend_predictor),
+            (Group::Wire, Self::add_bit_errors),
+            (Group::Slices, Self::damage_slices),
+            (Group::Decoder, Self::misread_bytes),
+            (Group::Tone, Self::choose_machine),
+            (Group::Tone, Self::shape_tone),
+            (Group::Echo, Self::add_echo),
+            (Group::Routes, Self::add_route),
+            (Group::Steps, Self::add_step_lane),
+            (Group::File, Self::mix_in_file),
+            (Group::Sidechain, Self::mix_in_sidechain),
+        ];
+        bends.retain(|(group, _)| {
+            self.sections.contains(group) && (*group != Group::File || self.has_file)
+        });
+        self.rng.shuffle(&mut bends);
+        for (_, bend) in bends.into_iter().take(self.rng.usize(1..=MAX_BENDS)) {
+            bend(&mut self);
+        }
+        self.settings
+    }
+
+    fn reduce_bits(&mut self) {
+        if self.offers(Feature::Bits) {
+            self.set_random_number(Control::Bits, 2..=3);
+        } else {
+            self.set_random_number(Control::Resolution, 5..=8);
+        }
+    }
+
+    fn bend_table(&mut self) {
+        if self.offers(Feature::Steps) {
+            self.set_random_choice(
+                Control::Table,
+                &["native", "native", "exponential", "linear", "random"],
+            );
+            self.set_random_number(Control::TableScale, -3..=2);
+            self.set_random_number(Control::TableCurve, -60..=60);
+        }
+        if self.offers(Feature::Adaptation) {
+            self.set_random_number(Control::Attack, 15..=250);
+            self.set_random_number(Control::Decay, 15..=250);
+        }
+    }
+
+    fn bend_predictor(&mut self) {
+        if self.offers(Feature::Predictor) {
+            self.set_random_number(Control::Predictor, -70..=85);
+            self.set_random_choice(Control::TableSide, &["both", "decoder", "decoder"]);
+        }
+    }
+
+    fn add_bit_errors(&mut self) {
+        self.set_random_number(Control::Errors, 30..=65);
+        self.set_random_number(Control::Burst, 0..=90);
+        self.set_random_number(Control::Resync, 15..=200);
+    }
+
+    fn damage_slices(&mut self) {
+        let control = [Control::Loss, Control::Shuffle, Control::Reverse][self.rng.usize(..3)];
+        self.set_random_number(control, 15..=55);
+        self.set_random_choice(Control::SliceSync, &["off", "1/64", "1/32", "1/16"]);
+        self.set_random_number(Control::Slice, 5..=50);
+    }
+
+    fn misread_bytes(&mut self) {
+        match self.rng.u8(..3) {
+            0 => self.set_random_choice(Control::Swap, &["nibbles", "bytes"]),
+            _ => self.settings.decoder = Some(self.random_codec()),
+        }
+    }
+
+    fn choose_machine(&mut self) {
+        self.set_random_choice(Control::Machine, &Control::Machine.words()[1..]);
+    }
+
+    fn shape_tone(&mut self) {
+        match self.rng.u8(..3) {
+            0 => self.set_random_number(Control::Emphasis, -100..=100),
+            1 => self.set_random_number(Control::Jitter, 30..=100),
+            _ => {
+                self.set_random_number(Control::HighCut, 700..=4000);
+                self.set_random_number(Control::Resonance, 30..=80);
+            }
+        }
+    }
+
+    fn add_echo(&mut self) {
+        self.set_random_number(Control::Echo, 25..=55);
+        self.set_random_choice(Control::EchoSync, &["1/32", "1/16", "1/16d", "1/8", "1/8d"]);
+        if self.rng.u8(..3) == 0 {
+            self.set_random_choice(Control::EchoMode, &["snes"]);
+            self.set_random_choice(Control::EchoFilter, &Control::EchoFilter.words());
+        }
+    }
+
+    fn add_route(&mut self) {
+        let (destination, depth) = self.random_destination();
+        self.set_random_choice(Control::Mod1Source, &["env", "lfo1"]);
+        self.set_random_choice(Control::Mod1Dest, &[destination]);
+        self.set_random_number(Control::Mod1Depth, depth);
+        self.set_random_choice(Control::Lfo1Shape, &Control::Lfo1Shape.words());
+        self.set_random_choice(Control::Lfo1Sync, &["1/16", "1/8", "1/4", "1/2", "1/1"]);
+    }
+
+    fn add_step_lane(&mut self) {
+        let (destination, depth) = self.random_destination();
+        self.set_random_choice(Control::Seq1Dest, &[destination]);
+        self.set_random_number(Control::Seq1Depth, depth);
+        self.set_random_choice(Control::Seq1Rate, &["1/16", "1/16", "1/8"]);
+        let (lane, hits) = (&mut self.settings.sequences.0[0], self.rng.usize(0..=7));
+        if hits < 3 {
+            lane.fill_with(|| self.rng.u8(0..=100));
+        } else {
+            euclidean_rhythm(lane, hits);
+            lane.rotate_right(self.rng.usize(..4));
+        }
+    }
+
+    /// Picks the id of a control whose modulation is audible in any codec, with suitable depths.
+    fn random_destination(&mut self) -> (&'static str, RangeInclusive<i16>) {
+        match self.rng.u8(..6) {
+            0 => ("errors", 45..=70),
+            1 => ("resolution", -85..=-65),
+            2 => ("high_cut", -70..=-40),
+            _ => ("rate", -22..=-8),
+        }
+    }
+
+    fn mix_in_file(&mut self) {
+        self.set_random_choice(Control::FileMode, &["xor", "splice"]);
+        self.set_random_number(Control::FileAmount, 15..=40);
+        self.set_random_number(Control::FilePosition, 0..=90);
+    }
+
+    fn mix_in_sidechain(&mut self) {
+        self.set_random_choice(Control::SideMode, &["splice", "xor", "steps", "codes"]);
+        self.set_random_number(Control::SideAmount, 25..=60);
+    }
+
+    /// Half of the time the family is picked first, or small families would seldom come up.
+    fn random_codec(&mut self) -> Codec {
+        let family = self.rng.choice(Family::ALL).filter(|_| self.rng.bool());
+        let is_in = |codec: &Codec| family.is_none_or(|family| codec.spec().family == family);
+        self.rng.choice(Vec::from_iter(Codec::all().filter(is_in))).unwrap_or(Codec::VOX)
+    }
+
+    fn offers(&self, bend: Feature) -> bool {
+        self.settings.codec.spec().offers(bend)
+    }
+
+    fn set_random_number(&mut self, control: Control, range: RangeInclusive<i16>) {
+        let value = self.rng.i16(range);
+        self.set(control, value.into());
+    }
+
+    /// Picks one of `ids`. Listing an id twice doubles its probability.
+    fn set_random_choice(&mut self, control: Control, ids: &[&str]) {
+        if let Some(Ok(value)) = self.rng.choice(ids).map(|id| control.parse(id)) {
+            self.set(control, value);
+        }
+    }
+
+    fn set(&mut self, control: Control, value: f32) {
+        if controls_of(self.sections).any(|own| own == control) {
+            self.settings.set(control, value);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Scores a patch for the randomiser. A good patch changes the test signals audibly, but keeps
+//! their level and their rhythm, which is measured as the correlation of the RMS envelopes.
+
+use super::render::{OfflineRenderer, RATE, energy, groove, plucks};
+use crate::engine::{Control, Group, Listen, Settings};
+
+/// The length in samples (40 ms) of one point of the RMS envelope.
+const WINDOW: usize = RATE / 25;
+const MAX_LEVEL_CHANGE_DB: f32 = 3.0;
+/// The level that a new patch must be near, and the minima that it must reach.
+const TARGET: Metrics = Metrics { level_db: 0.0, difference_db: -17.0, correlation: 0.7 };
+
+/// Measurements of one rendered signal, relative to the dry signal.
+#[derive(Clone, Copy)]
+struct Metrics {
+    level_db: f32,
+    /// The level of wet minus dry.
+    difference_db: f32,
+    correlation: f32,
+}
+
+pub struct PatchScorer<'a> {
+    renderer: OfflineRenderer,
+    signals: [Vec<f32>; 2],
+    file: &'a [u8],
+    targets: [Metrics; 2],
+}
+
+impl<'a> PatchScorer<'a> {
+    /// As `amount` goes from 0 to 1, the targets move from the current patch's metrics to `TARGET`.
+    pub fn new(current: &Settings, amount: f32, file: &'a [u8]) -> Self {
+        let (renderer, signals) = (OfflineRenderer::default(), [plucks(), groove()]);
+        let mut scorer = PatchScorer { renderer, signals, file, targets: [TARGET; 2] };
+        if amount < 1.0 {
+            let minimum = |value: f32, target: f32| egui::lerp(value.min(target)..=target, amount);
+            scorer.targets = [0, 1].map(|signal| {
+                let base = scorer.measure(current, signal);
+                Metrics {
+                    level_db: base.level_db * (1.0 - amount),
+                    difference_db: minimum(base.difference_db - 1.0, TARGET.difference_db),
+                    correlation: minimum(base.correlation - 0.1, TARGET.correlation),
+                }
+            });
+        }
+        scorer
+    }
+
+    /// The weighted sum of the misses, or 0 if all targets are met. Stops early once over `limit`.
+    pub fn penalty(&mut self, patch: &Settings, limit: f32) -> f32 {
+        let mut sum = 0.0;
+        for signal in 0..self.signals.len() {
+            let (measured, target) = (self.measure(patch, signal), self.targets[signal]);
+            let misses = [
+                ((measured.level_db - target.level_db).abs() - MAX_LEVEL_CHANGE_DB) / 3.0,
+                (target.difference_db - measured.difference_db) / 10.0,
+                (target.correlation - measured.correlation) * 5.0,
+            ];
+            sum += misses.iter().map(|miss| miss.max(0.0)).sum::<f32>();
+            if sum > limit {
+                break;
+            }
+        }
+        sum
+    }
+
+    /// Renders the wet sound alone, with no notes. The other test signal serves as the sidechain.
+    fn measure(&mut self, patch: &Settings, signal: usize) -> Metrics {
+        let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
+        let ignored =
+            Group::Output.controls().chain(Group::Notes.controls()).chain([Control::Drone]);
+        for control in ignored {
+            wet_only.set(control, control.default_value());
+        }
+        let (dry, side) = (&self.signals[signal], &self.signals[1 - signal]);
+        let wet = self.renderer.render_with(&wet_only, dry, self.file, side);
+        let difference: Vec<f32> = wet.iter().zip(dry).map(|(wet, dry)| wet - dry).collect();
+        let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(dry)).max(1e-9).log10();
+        Metrics {
+            level_db: relative_db(&wet),
+            difference_db: relative_db(&difference),
+            correlation: correlation(&wet, dry),
+        }
+    }
+}
+
+/// The Pearson correlation of two sounds' RMS envelopes.
+fn correlation(one: &[f32], other: &[f32]) -> f32 {
+    let [one, other] = [one, other].map(|sound| {
+        let levels: Vec<f32> = sound.chunks(WINDOW).map(|window| energy(window).sqrt()).collect();
+        let mean = levels.iter().sum::<f32>() / levels.len() as f32;
+        levels.iter().map(|level| level - mean).collect::<Vec<_>>()
+    });
+    let product: f32 = one.iter().zip(&other).map(|(a, b)| a * b).sum();
+    product / (energy(&one) * energy(&other)).sqrt().max(f32::MIN_POSITIVE)
+}

@@ -1,0 +1,136 @@
+//! Finds the table controls that are turned up but barely audible, and the side (encoder, decoder
+//! or both) on which they would do more.
+//!
+//! Any change alters a codec's quantisation noise, so a null test is useless. Renders with and
+//! without the bend are compared by their log-spectral distance in half-octave bands instead.
+
+use super::render::{BEAT, OfflineRenderer, RATE, groove, plucks, power_spectra};
+use crate::editor::idle::why_unsupported;
+use crate::editor::job::BackgroundTask;
+use crate::engine::{Control, Group, Settings, TableSide};
+
+/// The controls outside the table group that decide what a table bend does. Effort is left out: a
+/// search takes many times as long to render, and only hides a bend better.
+const CODEC_CONTROLS: [Control; 12] = {
+    use Control::*;
+    [
+        Codec, Bits, Block, NoiseShape, Codebook, Decoder, Clock, Rate, Resolution, Drive,
+        Overflow, Seed,
+    ]
+};
+const WINDOW: usize = BEAT / 8;
+/// The number of half-octave bands, from `LOWEST_HERTZ` up.
+const BANDS: usize = 15;
+const LOWEST_HERTZ: f32 = 80.0;
+/// A band this far below the loudest band of its beat counts as masked.
+const MASKING_DB: f32 = 45.0;
+/// A bend is weak below this spectral distance. Another side is offered if it gives `STRONG_DB`.
+const WEAK_DB: f32 = 1.75;
+const STRONG_DB: f32 = 3.0;
+/// A knob that is this fraction of its travel from its default is expected to be audible.
+const AUDIBLE_TRAVEL: f32 = 0.2;
+/// The controls must be unchanged for this long before they are measured.
+const DEBOUNCE_SECONDS: f64 = 0.2;
+
+/// A table control that has little audible effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WeakBend {
+    pub control: Control,
+    /// The side on which the control is clearly audible, if there is one.
+    pub better_side: Option<TableSide>,
+}
+
+/// Finds the weak bends, in some tens of milliseconds for each table control that is in use.
+pub fn weak_bends(settings: &Settings) -> Vec<WeakBend> {
+    let patch = table_patch(settings);
+    let (mut renderer, signal) = (OfflineRenderer::default(), [plucks(), groove()].concat());
+    // Caches the band levels of the whole patch for each side, which all controls share.
+    let mut bent: [Option<_>; 3] = Default::default();
+    let judge = |control: Control| {
+        let mut effect_on = |table_side| {
+            let mut levels_of = |patch: &Settings| band_levels(&renderer.render(patch, &signal));
+            let mut unbent = Settings { table_side, ..patch };
+            let bent = bent[table_side as usize].get_or_insert_with(|| levels_of(&unbent));
+            unbent.set(control, control.default_value());
+            spectral_distance(bent, &levels_of(&unbent))
+        };
+        if effect_on(patch.table_side) >= WEAK_DB {
+            return None;
+        }
+        let sides = [TableSide::Decoder, TableSide::Encoder, TableSide::Both].into_iter();
+        let better_side =
+            sides.filter(|&it| it != patch.table_side).find(|&it| effect_on(it) >= STRONG_DB);
+        let travel = |value| control.spec().kind.travel(value);
+        let is_far =
+            (travel(patch.get(control)) - travel(control.default_value())).abs() >= AUDIBLE_TRAVEL;
+        (better_side.is_some() || is_far).then_some(WeakBend { control, better_side })
+    };
+    bends_in_use(&patch).filter_map(judge).collect()
+}
+
+/// Leaves out a control that the codec does not support, which is already greyed.
+fn bends_in_use(settings: &Settings) -> impl Iterator<Item = Control> {
+    let is_bent =
+        |&it: &Control| it != Control::TableSide && settings.get(it) != it.default_value();
+    Group::Table.controls().filter(is_bent).filter(|&it| why_unsupported(it, settings).is_none())
+}
+
+/// The default patch, with only the settings that decide what a table bend does.
+fn table_patch(settings: &Settings) -> Settings {
+    let mut patch = Settings { drawn: settings.drawn, ..Settings::default() };
+    for control in Group::Table.controls().chain(CODEC_CONTROLS) {
+        patch.set(control, settings.get(control));
+    }
+    patch
+}
+
+/// The band levels of each beat, in dB.
+fn band_levels(sound: &[f32]) -> Vec<[f32; BANDS]> {
+    let bin_to_band = |bin: usize| 2.0 * ((bin * RATE / WINDOW) as f32 / LOWEST_HERTZ).log2();
+    let beat_levels = |spectra: &[Vec<f32>]| {
+        let mut powers = [1e-9_f32; BANDS];
+        for bin in (0..=WINDOW / 2).filter(|&bin| bin_to_band(bin) >= 0.0) {
+            powers[(bin_to_band(bin) as usize).min(BANDS - 1)] +=
+                spectra.iter().map(|it| it[bin]).sum::<f32>();
+        }
+        let floor = powers.iter().copied().fold(0.0, f32::max) / 10_f32.powf(MASKING_DB / 10.0);
+        powers.map(|power| 10.0 * (power + floor).log10())
+    };
+    power_spectra(sound, WINDOW).chunks(BEAT / WINDOW).map(beat_levels).collect()
+}
+
+/// The RMS difference between two sets of band levels, in dB.
+fn spectral_distance(one: &[[f32; BANDS]], other: &[[f32; BANDS]]) -> f32 {
+    let pairs = one.as_flattened().iter().zip(other.as_flattened());
+    (pairs.map(|(a, b)| (a - b).powi(2)).sum::<f32>() / (one.len() * BANDS) as f32).sqrt()
+}
+
+/// Keeps the result of `weak_bends` up to date with a background task.
+#[derive(Default)]
+pub struct WeakBendDetector {
+    /// The latest `table_patch`, and the time in seconds at which it changed.
+    current: (Settings, f64),
+    measured: (Settings, Vec<WeakBend>),
+    task: BackgroundTask<(Settings, Vec<WeakBend>)>,
+}
+
+impl WeakBendDetector {
+    /// Returns the weak bends of `settings`, or none while the measurement is out of date.
+    pub fn update(&mut self, ctx: &egui::Context, settings: &Settings, now: f64) -> &[WeakBend] {
+        let patch = table_patch(settings);
+        if self.current.0 != patch {
+            self.current = (patch, now);
+        }
+        if let Some(measured) = self.task.poll() {
+            self.measured = measured;
+        }
+        if self.measured.0 == patch {
+            return &self.measured.1;
+        }
+        let has_settled = now - self.current.1 >= DEBOUNCE_SECONDS;
+        if has_settled && !self.task.is_running() && bends_in_use(&patch).next().is_some() {
+            self.task.start(ctx, move || (patch, weak_bends(&patch)));
+        }
+        &[]
+    }
+}

@@ -1,0 +1,138 @@
+//! A column's drawer, with its rarely used controls and its readouts, and the "More" button that
+//! opens it and summarises the active ones.
+
+use egui::{Align, Color32, Id, Rect, Role, Sense, WidgetInfo, vec2};
+
+use crate::editor::labels::label;
+use crate::editor::layout::Cut;
+use crate::editor::sections::Column;
+use crate::editor::theme;
+use crate::editor::views::guard_meter;
+use crate::editor::widgets::{
+    Caption, Icon, PanelContext, draw_caption, draw_focus_ring, drawer, is_drag_resting_on,
+    set_help, text_width,
+};
+use crate::editor::wording::{bit_rate_text, hertz_text, values_text};
+use crate::engine::{Figures, Limit};
+
+const DRAWER_WIDTH: f32 = 224.0;
+const ROW_PITCH: f32 = theme::ROW + 2.0;
+/// A smaller delay of the wet signal is only a few samples, and is not reported.
+const MIN_LATE_MS: f64 = 0.05;
+
+pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
+    let spec = column.spec();
+    let name = format!("More {}", spec.name);
+    let response = cx.ui.interact(rect, Id::unique(("more", column)), Sense::click());
+    let is_open = cx.navigation.drawer == Some(column);
+    if response.clicked() || (!is_open && is_drag_resting_on(&response)) {
+        cx.navigation.drawer = (!is_open).then_some(column);
+    }
+    let summaries = summaries(cx, column);
+    response.widget_info(|| WidgetInfo {
+        current_text_value: summaries.first().cloned(),
+        ..WidgetInfo::selected(Role::Button, true, is_open, &name)
+    });
+    let contents_list =
+        Vec::from_iter(spec.drawer.iter().map(|&control| label(control))).join(", ");
+    set_help(
+        &response,
+        "More",
+        &format!("{contents_list}."),
+        summaries.first().map(String::as_str),
+    );
+    draw_focus_ring(cx.ui, &response);
+
+    let (ui, mut area) = (&*cx.ui, rect.shrink2(vec2(6.0, 0.0)));
+    let (fill, text_colour) = match (summaries.is_empty(), is_open || response.hovered()) {
+        (true, false) => (Color32::TRANSPARENT, theme::FAINT),
+        (true, true) => (theme::RAISED, theme::BRIGHT),
+        (false, false) => (theme::PANEL.lerp_to_gamma(spec.colour, 0.16), spec.colour),
+        (false, true) => (theme::PANEL.lerp_to_gamma(spec.colour, 0.28), spec.colour),
+    };
+    ui.painter().rect_filled(rect, theme::CORNER, fill);
+    area.cut_right(14.0);
+    let fits = |text: &&String| text_width(ui, text, theme::caption()) <= area.width();
+    let text = summaries.iter().find(fits).map_or("More", String::as_str);
+    let text_rect = draw_caption(ui, area, Align::Center, text, text_colour);
+    let arrow = if is_open { Icon::Up } else { Icon::Down };
+    arrow.paint(ui.painter(), text_rect.right_center() + vec2(9.0, 0.0), text_colour);
+    if is_open {
+        contents(cx, &name, rect, column);
+    }
+}
+
+/// Ever shorter summaries of what is active in the drawer. Empty if nothing is.
+fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
+    let controls = cx.active_controls(column.spec().drawer);
+    let late = delay_warning(cx.figures, column);
+    let list = |parts: Vec<String>| parts.into_iter().chain(late.clone()).collect::<Vec<_>>();
+    let names = list(controls.iter().map(|&control| label(control).into()).collect());
+    let values = list(controls.iter().map(|&it| values_text(&[it], cx.edits.settings())).collect());
+    match names.len() {
+        0 => Vec::new(),
+        count => vec![values.join(", "), names.join(", "), format!("{count} in use")],
+    }
+}
+
+/// A warning for the Output column, if the wet signal is later than the reported latency.
+pub fn delay_warning(figures: &Figures, column: Column) -> Option<String> {
+    let subject = if figures.dry_waits { "All" } else { "Wet" };
+    (column == Column::Output && figures.late_ms >= MIN_LATE_MS)
+        .then(|| format!("{subject} {:.1} ms late", figures.late_ms))
+}
+
+fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
+    let controls = column.spec().drawer;
+    let readouts = if matches!(column, Column::Encoder | Column::Output) { 2 } else { 0 };
+    let size = vec2(DRAWER_WIDTH, ROW_PITCH * (controls.len() + readouts) as f32 - 2.0);
+    drawer(cx, name, button, size, |cx, mut area| {
+        let mut line =
+            || area.cut_top(ROW_PITCH).split_top_bottom_at_fraction(theme::ROW / ROW_PITCH).0;
+        for &control in controls {
+            cx.row(line(), control, Caption::Full);
+        }
+        if column == Column::Encoder {
+            encoder_readouts(cx, [line(), line()]);
+        } else if column == Column::Output {
+            timing_readout(cx, line());
+            guard_meter(cx.ui, line(), cx.telemetry.guard);
+        }
+    });
+}
+
+fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
+    let figures = cx.figures;
+    let limit_help = "It is held here to save CPU. Set Budget to Full to lift that.";
+    let hertz = hertz_text(figures.codec_rate);
+    let shown = figures.limits.iter().find_map(|limit| match limit {
+        Limit::MisreadRate => Some(("Rate held at", hertz.as_str())),
+        Limit::EffortToGood => Some(("Effort held at", "good")),
+        Limit::EffortToFast | Limit::LongBlockSearch => Some(("Effort held at", "fast")),
+        _ => None,
+    });
+    if let Some((name, value)) = shown {
+        cx.readout(rate, name, limit_help, value, theme::ENCODER);
+    } else {
+        let help = "The sample rate that the codec runs at.";
+        cx.readout(rate, "Runs at", help, &hertz, theme::LABEL);
+    }
+    let help = "What the wire carries, over all channels and with the headers.";
+    cx.readout(bit_rate, "Bit rate", help, &bit_rate_text(figures.bit_rate), theme::LABEL);
+}
+
+fn timing_readout(cx: &PanelContext, rect: Rect) {
+    const HELP: &str = "Unless they are together, a Mix of the two sounds hollow. A higher Rate, \
+                        or Latency at Aligned, brings them together.";
+    const WAITS: &str = "A speech codec takes longer than the host makes up for. The dry sound \
+                         waits for it, so both are this much late. A higher Rate shortens it.";
+    let late = cx.figures.late_ms;
+    let (help, value, colour) = if late < MIN_LATE_MS {
+        (HELP, "together".into(), theme::LABEL)
+    } else if cx.figures.dry_waits {
+        (WAITS, format!("both {late:.1} ms late"), theme::ENCODER)
+    } else {
+        (HELP, format!("{late:.1} ms apart"), theme::ENCODER)
+    };
+    cx.readout(rect, "Dry and wet", help, &value, colour);
+}
