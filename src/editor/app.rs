@@ -107,9 +107,8 @@ impl Editor {
     /// Whether a sleeping editor needs a repaint. This is cheap enough to call often. `now` is in
     /// seconds, on egui's clock.
     pub fn has_news(&mut self, now: f64) -> bool {
-        if !self.is_asleep(now)
-            || self.telemetry.seconds_since_poll(now) < IDLE_REPAINT.as_secs_f64()
-        {
+        let is_poll_due = self.telemetry.seconds_since_poll(now) >= IDLE_REPAINT.as_secs_f64();
+        if !self.is_asleep(now) || !is_poll_due {
             return false;
         }
         let before = self.telemetry.status_snapshot();
@@ -132,9 +131,8 @@ impl Editor {
 
     fn is_animating(&self) -> bool {
         let settings = self.edits.settings();
-        let is_modulating =
-            routes(settings).next().is_some() || settings.note_mode != NoteMode::Off;
-        self.telemetry.has_recent_sound() || (is_modulating && self.telemetry.is_running())
+        let modulates = routes(settings).next().is_some() || settings.note_mode != NoteMode::Off;
+        self.telemetry.has_recent_sound() || (modulates && self.telemetry.is_running())
     }
 
     /// Draws the editor. The caller must have cleared the window to `BACKDROP`.
@@ -146,10 +144,8 @@ impl Editor {
             return;
         }
         let now = context.input(|input| input.time);
-        if self.is_animating()
-            || context.input(|it| !it.events.is_empty())
-            || self.host_changed_state()
-        {
+        let has_input = context.input(|input| !input.events.is_empty());
+        if self.is_animating() || has_input || self.host_changed_state() {
             self.last_activity = now;
         }
         self.view = self.shared.view();
@@ -164,8 +160,8 @@ impl Editor {
         self.key_router.update(&context);
         self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
-        let idle = if self.is_asleep(now) { SLEEP_REPAINT } else { IDLE_REPAINT };
-        context.request_repaint_after(if self.is_animating() { ANIMATION_REPAINT } else { idle });
+        let slow = if self.is_asleep(now) { SLEEP_REPAINT } else { IDLE_REPAINT };
+        context.request_repaint_after(if self.is_animating() { ANIMATION_REPAINT } else { slow });
     }
 
     fn show_panels(&mut self, ui: &mut Ui, now: f64) {
@@ -187,12 +183,11 @@ impl Editor {
             accent: theme::BRIGHT,
         };
         self.header.show(cx, &mut area, kind);
-        let tabs_rect = (kind == ViewKind::Full).then(|| {
-            let rect =
-                area.cut_bottom(TAB_PANELS_HEIGHT + (window.height() - sizes.default.y) * 0.35);
+        let tabs_height = TAB_PANELS_HEIGHT + (window.height() - sizes.default.y) * 0.35;
+        let tabs_rect = (kind == ViewKind::Full).then(|| area.cut_bottom(tabs_height));
+        if tabs_rect.is_some() {
             area.cut_bottom(6.0);
-            rect
-        });
+        }
         let mut line = area.cut_bottom(theme::ROW);
         area.cut_bottom(6.0);
         if kind == ViewKind::Full {
@@ -207,7 +202,7 @@ impl Editor {
             active_indicators(cx, line);
         }
         self.tab_panels.show(cx, tabs_rect);
-        self.drop_zone.show(cx, &mut self.header, &mut self.tab_panels);
+        self.drop_zone.show(cx, &mut self.header.presets, &mut self.tab_panels.file);
         self.grip.show(cx.ui, status.cut_right(20.0), &self.shared);
         status_bar(cx, status);
     }

@@ -156,7 +156,7 @@ impl EditSession {
         self.change(Change::Value(control, value));
     }
 
-    /// Like `set`, for a typed value: `assign` writes the control's field of a `Settings`.
+    /// Sets a control from a typed value: `assign` writes the control's field of a `Settings`.
     pub fn set_field(&mut self, control: Control, assign: impl FnOnce(&mut Settings)) {
         let mut settings = self.settings;
         assign(&mut settings);
@@ -281,9 +281,8 @@ impl EditSession {
     /// Applies the changes and returns their inverse. If they may make the engine drop its frozen
     /// data, the inverse restores that too.
     fn apply_all(&mut self, mut changes: Vec<Change>) -> Vec<Change> {
-        let may_lose_frozen =
-            |change: &Change| change.may_release_frozen() && !self.is_no_op(change);
-        let frozen = changes.iter().any(may_lose_frozen).then(|| self.frozen()).flatten();
+        let loses_frozen = changes.iter().any(|change| self.may_lose_frozen(change));
+        let frozen = if loses_frozen { self.frozen() } else { None };
         // Frozen data goes last: the engine keeps it only if the controls already suit it.
         changes.sort_by_key(|change| matches!(change, Change::Frozen(_)));
         let mut undo = Vec::from_iter(changes.into_iter().filter_map(|change| self.apply(change)));
@@ -296,6 +295,16 @@ impl EditSession {
 
     fn is_no_op(&self, change: &Change) -> bool {
         *change == self.current(change)
+    }
+
+    /// Whether `change` may make the engine drop a frozen slice or codebook.
+    fn may_lose_frozen(&self, change: &Change) -> bool {
+        use Control::{Bits, Block, Budget, Codebook, Codec, Freeze, Stereo};
+        match change {
+            Change::Value(Freeze | Codebook | Codec | Bits | Block | Stereo | Budget, _)
+            | Change::Frozen(_) => !self.is_no_op(change),
+            _ => false,
+        }
     }
 
     /// The current value of whatever `change` would overwrite.
@@ -363,11 +372,8 @@ impl EditSession {
         self.end_gestures(|_| true);
         let mut step = std::mem::take(&mut self.open_step);
         // The engine drops frozen data only after the edit, so restoring it may look like a no-op.
-        let may_lose_frozen =
-            step.iter().any(|old| old.may_release_frozen() && !self.is_no_op(old));
-        step.retain(|old| {
-            !self.is_no_op(old) || (may_lose_frozen && matches!(old, Change::Frozen(_)))
-        });
+        let keep_frozen = step.iter().any(|old| self.may_lose_frozen(old));
+        step.retain(|old| !self.is_no_op(old) || (keep_frozen && matches!(old, Change::Frozen(_))));
         if !step.is_empty() {
             self.history.undo_stack.record(step);
         }

@@ -21,16 +21,6 @@ pub enum Change {
 }
 
 impl Change {
-    /// Whether this change may make the engine drop a frozen slice or codebook.
-    pub fn may_release_frozen(&self) -> bool {
-        use Control::{Bits, Block, Budget, Codebook, Codec, Freeze, Stereo};
-        matches!(
-            self,
-            Change::Value(Freeze | Codebook | Codec | Bits | Block | Stereo | Budget, _)
-                | Change::Frozen(_)
-        )
-    }
-
     pub fn has_same_target(&self, other: &Change) -> bool {
         match (self, other) {
             (Change::Value(one, _), Change::Value(another, _)) => one == another,

@@ -22,15 +22,13 @@ impl Shortcut {
     ];
 
     pub fn consume(input: &mut InputState) -> Option<Shortcut> {
-        let pressed =
-            Self::ALL.into_iter().find(|&(required, key, _)| input.consume_key(required, key));
+        let pressed = Self::ALL.into_iter().find(|&(mods, key, _)| input.consume_key(mods, key));
         pressed.map(|(.., shortcut)| shortcut)
     }
 
     fn of(pressed: Key, modifiers: Modifiers) -> Option<Shortcut> {
         let mut all = Self::ALL.into_iter();
-        let found =
-            all.find(|&(required, key, _)| key == pressed && modifiers.matches_logically(required));
+        let found = all.find(|&(mods, key, _)| key == pressed && modifiers.matches_logically(mods));
         found.map(|(.., shortcut)| shortcut)
     }
 }
@@ -62,15 +60,13 @@ pub struct KeyRouter {
 impl KeyRouter {
     pub fn update(&mut self, context: &Context) {
         let (focused, modal) = context.memory(|it| (it.focused(), it.top_modal_layer()));
-        let widget_rect =
-            |id| context.viewport(|it| Some(it.this_pass.widgets.get(id)?.interact_rect));
-        let focus_and_pointer = focused.and_then(widget_rect).zip(context.pointer_hover_pos());
+        let rect = |id| context.viewport(|it| Some(it.this_pass.widgets.get(id)?.interact_rect));
+        let focus = focused.and_then(rect).zip(context.pointer_hover_pos());
         self.is_typing = context.text_edit_focused();
         self.is_search_empty =
             context.data_mut(|data| data.remove_temp::<EmptySearch>(Id::NULL)).is_some();
         self.is_popup_open = modal.is_some() || Popup::is_any_open(context);
-        self.is_focus_hovered =
-            focus_and_pointer.is_some_and(|(control, pointer)| control.contains(pointer));
+        self.is_focus_hovered = focus.is_some_and(|(rect, pointer)| rect.contains(pointer));
         context.input(|input| {
             let has_left = input.events.iter().any(|event| matches!(event, Event::PointerGone));
             self.took_last_key &= !has_left && !input.pointer.any_pressed();
@@ -78,20 +74,15 @@ impl KeyRouter {
         });
     }
 
-    pub fn takes_key(
-        &mut self,
-        key: Option<Key>,
-        modifiers: Modifiers,
-        edits: &EditSession,
-    ) -> bool {
+    pub fn takes_key(&mut self, key: Option<Key>, mods: Modifiers, edits: &EditSession) -> bool {
         let is_ours = match key {
             Some(Key::Space) if self.is_search_empty => false,
             _ if self.is_typing => true,
-            Some(key) => match Shortcut::of(key, modifiers) {
+            Some(key) => match Shortcut::of(key, mods) {
                 Some(_) if !self.has_pointer && !self.took_last_key => false,
                 Some(Shortcut::Undo) => return edits.can_undo(),
                 Some(Shortcut::Redo) => return edits.can_redo(),
-                None => self.is_for_widget(key, modifiers),
+                None => self.is_for_widget(key, mods),
             },
             None => false,
         };

@@ -26,11 +26,10 @@ pub struct KnobScale {
 impl KnobScale {
     pub fn of(control: Control, s: &Settings, figures: &Figures) -> KnobScale {
         let format = || s.format(Side::Encoder, false);
+        let codec_rate = figures.codec_rate as f32;
         let (number, decided_by) = match control {
-            Control::Rate if s.clock == Clock::Native => {
-                (figures.codec_rate as f32, Some("native"))
-            }
-            Control::Rate if s.clock == Clock::Host => (figures.codec_rate as f32, Some("host")),
+            Control::Rate if s.clock == Clock::Native => (codec_rate, Some("native")),
+            Control::Rate if s.clock == Clock::Host => (codec_rate, Some("host")),
             Control::Block if s.block.is_none() && s.codec.spec().offers(Feature::Block) => {
                 (format().layout().block().frames as f32, Some("native"))
             }
@@ -96,11 +95,8 @@ impl KnobScale {
         let is_count = range.decimals == 0 && (is_fine || range.max <= f32::from(u8::MAX));
         let travel = notches as f32 * NOTCH_TRAVEL * if is_fine { FINE } else { 1.0 };
         let by_travel = kind.value_at(kind.travel(value) + travel);
-        self.clamp_block(if is_count || by_travel == value {
-            kind.snap(by_last_digit)
-        } else {
-            by_travel
-        })
+        let needs_digit_step = is_count || by_travel == value;
+        self.clamp_block(if needs_digit_step { kind.snap(by_last_digit) } else { by_travel })
     }
 
     fn kind(&self) -> &'static Kind {

@@ -14,13 +14,17 @@ pub fn label(control: Control) -> &'static str {
 pub fn choice_label(control: Control, value: f32) -> String {
     use Control as C;
     let id = control.bare_text(value);
+    let is_destination = control.spec().id.ends_with("_dest");
+    let settings = || {
+        let mut settings = Settings::default();
+        settings.set(control, value);
+        settings
+    };
     let label = match (control, id.as_str()) {
         (_, "off") => "Off",
-        (C::Machine, _) => settings_with(control, value).machine.spec().name,
-        (C::Codec, _) => settings_with(control, value).codec.spec().name,
-        (C::Decoder, _) => {
-            settings_with(control, value).decoder.map_or("Same", |it| it.spec().name)
-        }
+        (C::Machine, _) => settings().machine.spec().name,
+        (C::Codec, _) => settings().codec.spec().name,
+        (C::Decoder, _) => settings().decoder.map_or("Same", |it| it.spec().name),
         (C::Clock, "free") => "Free (Rate knob)",
         (C::Clock, "native") => "Native (codec's)",
         (C::Clock, "host") => "Host's rate",
@@ -42,20 +46,10 @@ pub fn choice_label(control: Control, value: f32) -> String {
         (_, "xor") => "XOR",
         (_, "ima") => "IMA",
         (_, "snes") => "SNES",
-        _ if control.spec().id.ends_with("_dest")
-            && let Some(destination) = Control::from_id(&id) =>
-        {
-            label(destination)
-        }
+        _ if is_destination && let Some(destination) = Control::from_id(&id) => label(destination),
         _ => return capitalised(&id),
     };
     label.into()
-}
-
-fn settings_with(control: Control, value: f32) -> Settings {
-    let mut settings = Settings::default();
-    settings.set(control, value);
-    settings
 }
 
 fn capitalised(id: &str) -> String {

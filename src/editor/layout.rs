@@ -53,15 +53,9 @@ pub fn rows<const N: usize>(area: Rect, gap: f32) -> [Rect; N] {
     columns(transpose(area), [1.0; N], gap).map(transpose)
 }
 
-/// The cells of a grid, row by row.
-pub fn grid<const ROWS: usize, const COLUMNS: usize>(
-    area: Rect,
-    row_gap: f32,
-    column_gap: f32,
-) -> impl Iterator<Item = Rect> {
-    rows::<ROWS>(area, row_gap)
-        .into_iter()
-        .flat_map(move |row| columns(row, [1.0; COLUMNS], column_gap))
+/// The cells of a grid of `R` rows and `C` columns, row by row. `gap` is (x, y).
+pub fn grid<const R: usize, const C: usize>(area: Rect, gap: [f32; 2]) -> Vec<Rect> {
+    rows::<R>(area, gap[1]).map(|row| columns(row, [1.0; C], gap[0])).concat()
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::engine::{
 
 /// The bottom of the level meters. Anything lower counts as silence.
 pub const FLOOR_DB: f32 = -60.0;
-pub const PEAKS_PER_SECOND: f32 = 120.0;
+const PEAKS_PER_SECOND: f32 = 120.0;
 
 const TRACE_LENGTH: usize = 16 * 1024;
 const WIRE_LENGTH: usize = 32 * 1024;
@@ -143,7 +143,8 @@ impl Telemetry {
         self.guard.update(guard_db, now, elapsed);
 
         let has_data = !monitor.trace.is_empty();
-        // Bounded, because an offline render refills the queues as fast as they are read.
+        // The loops are bounded, because an offline render refills the queues as fast as they
+        // drain.
         for point in (0..monitor.trace.len()).filter_map(|_| monitor.trace.pop()) {
             self.push_point(point, guard_db, side);
         }
@@ -211,9 +212,8 @@ impl Telemetry {
     }
 
     fn push_point(&mut self, point: TracePoint, guard_db: f32, side: f32) {
-        let sanitise =
-            |sample: f32| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 };
-        let point = TracePoint { input: sanitise(point.input), output: sanitise(point.output) };
+        let limit = |sample: f32| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 };
+        let point = TracePoint { input: limit(point.input), output: limit(point.output) };
         push_bounded(&mut self.trace, TRACE_LENGTH, point);
         self.pending.input = self.pending.input.max(point.input.abs());
         self.pending.output = self.pending.output.max(point.output.abs());

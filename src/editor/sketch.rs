@@ -1,6 +1,8 @@
 //! Converts a codec's step and index tables to the units in which they are plotted and drawn, and
 //! holds the tools that reshape a drawn table.
 
+use std::array::from_fn;
+
 use crate::bend::{DrawnTables, StepShape};
 use crate::codec::{Adaptation, Tuning};
 use crate::engine::{Settings, Side, TableSide};
@@ -42,9 +44,8 @@ pub fn octaves_to_step(octaves: f32) -> u16 {
         .clamp(*DrawnTables::STEP_RANGE.start(), *DrawnTables::STEP_RANGE.end())
 }
 
-pub fn round_move(ima_steps: f32) -> i8 {
-    (ima_steps.round() as i8)
-        .clamp(*DrawnTables::MOVE_RANGE.start(), *DrawnTables::MOVE_RANGE.end())
+pub fn round_move(value: f32) -> i8 {
+    (value.round() as i8).clamp(*DrawnTables::MOVE_RANGE.start(), *DrawnTables::MOVE_RANGE.end())
 }
 
 /// The side whose tables the bends change, and from which a drawing starts.
@@ -80,7 +81,7 @@ fn from_shape(settings: &Settings, table: StepShape) -> DrawnTables {
 /// Resamples `values` to `N` entries by linear interpolation. `None` if there are none.
 fn resampled<const N: usize>(values: &[f32]) -> Option<[f32; N]> {
     let last = values.len().checked_sub(1)?;
-    Some(std::array::from_fn(|index| {
+    Some(from_fn(|index| {
         let position = (index * last) as f32 / (N - 1) as f32;
         let below = position as usize;
         egui::lerp(values[below]..=values[(below + 1).min(last)], position.fract())
@@ -107,12 +108,10 @@ impl TableTool {
         };
         let new: [f32; DrawnTables::STEPS] = match self {
             TableTool::Reset => return from_shape(settings, StepShape::Native),
-            TableTool::Smooth => {
-                std::array::from_fn(|i| (-2..=2).map(|by| at(i, by)).sum::<f32>() / 5.0)
-            }
+            TableTool::Smooth => from_fn(|i| (-2..=2).map(|by| at(i, by)).sum::<f32>() / 5.0),
             TableTool::Randomise => random_hills(),
-            TableTool::Left => std::array::from_fn(|i| at(i, SHIFT_ENTRIES)),
-            TableTool::Right => std::array::from_fn(|i| at(i, -SHIFT_ENTRIES)),
+            TableTool::Left => from_fn(|i| at(i, SHIFT_ENTRIES)),
+            TableTool::Right => from_fn(|i| at(i, -SHIFT_ENTRIES)),
             TableTool::Down => old.map(|step| step - SHIFT_OCTAVES),
             TableTool::Up => old.map(|step| step + SHIFT_OCTAVES),
         };

@@ -33,12 +33,9 @@ impl PatchGenerator<'_> {
         };
         let rate = (lowest * span.powf(self.rng.f32()) / 50.0).round() * 50.0;
         self.set(Control::Rate, rate);
-        self.set_random_choice(Control::Antialias, &["on", "on", "off"]);
-        self.set_random_choice(
-            Control::Interpolation,
-            &["sinc", "hold", "hold", "linear", "gaussian"],
-        );
-        self.set_random_number(Control::Seed, 0..=9999);
+        self.pick_choice(Control::Antialias, &["on", "on", "off"]);
+        self.pick_choice(Control::Interpolation, &["sinc", "hold", "hold", "linear", "gaussian"]);
+        self.pick_number(Control::Seed, 0..=9999);
 
         let mut bends: Vec<(Group, BendFn)> = vec![
             (Group::Encoder, Self::reduce_bits),
@@ -67,92 +64,90 @@ impl PatchGenerator<'_> {
 
     fn reduce_bits(&mut self) {
         if self.offers(Feature::Bits) {
-            self.set_random_number(Control::Bits, 2..=3);
+            self.pick_number(Control::Bits, 2..=3);
         } else {
-            self.set_random_number(Control::Resolution, 5..=8);
+            self.pick_number(Control::Resolution, 5..=8);
         }
     }
 
     fn bend_table(&mut self) {
         if self.offers(Feature::Steps) {
-            self.set_random_choice(
-                Control::Table,
-                &["native", "native", "exponential", "linear", "random"],
-            );
-            self.set_random_number(Control::TableScale, -3..=2);
-            self.set_random_number(Control::TableCurve, -60..=60);
+            let shapes = ["native", "native", "exponential", "linear", "random"];
+            self.pick_choice(Control::Table, &shapes);
+            self.pick_number(Control::TableScale, -3..=2);
+            self.pick_number(Control::TableCurve, -60..=60);
         }
         if self.offers(Feature::Adaptation) {
-            self.set_random_number(Control::Attack, 15..=250);
-            self.set_random_number(Control::Decay, 15..=250);
+            self.pick_number(Control::Attack, 15..=250);
+            self.pick_number(Control::Decay, 15..=250);
         }
     }
 
     fn bend_predictor(&mut self) {
         if self.offers(Feature::Predictor) {
-            self.set_random_number(Control::Predictor, -70..=85);
-            self.set_random_choice(Control::TableSide, &["both", "decoder", "decoder"]);
+            self.pick_number(Control::Predictor, -70..=85);
+            self.pick_choice(Control::TableSide, &["both", "decoder", "decoder"]);
         }
     }
 
     fn add_bit_errors(&mut self) {
-        self.set_random_number(Control::Errors, 30..=65);
-        self.set_random_number(Control::Burst, 0..=90);
-        self.set_random_number(Control::Resync, 15..=200);
+        self.pick_number(Control::Errors, 30..=65);
+        self.pick_number(Control::Burst, 0..=90);
+        self.pick_number(Control::Resync, 15..=200);
     }
 
     fn damage_slices(&mut self) {
         let control = [Control::Loss, Control::Shuffle, Control::Reverse][self.rng.usize(..3)];
-        self.set_random_number(control, 15..=55);
-        self.set_random_choice(Control::SliceSync, &["off", "1/64", "1/32", "1/16"]);
-        self.set_random_number(Control::Slice, 5..=50);
+        self.pick_number(control, 15..=55);
+        self.pick_choice(Control::SliceSync, &["off", "1/64", "1/32", "1/16"]);
+        self.pick_number(Control::Slice, 5..=50);
     }
 
     fn misread_bytes(&mut self) {
         match self.rng.u8(..3) {
-            0 => self.set_random_choice(Control::Swap, &["nibbles", "bytes"]),
+            0 => self.pick_choice(Control::Swap, &["nibbles", "bytes"]),
             _ => self.settings.decoder = Some(self.random_codec()),
         }
     }
 
     fn choose_machine(&mut self) {
-        self.set_random_choice(Control::Machine, &Control::Machine.words()[1..]);
+        self.pick_choice(Control::Machine, &Control::Machine.words()[1..]);
     }
 
     fn shape_tone(&mut self) {
         match self.rng.u8(..3) {
-            0 => self.set_random_number(Control::Emphasis, -100..=100),
-            1 => self.set_random_number(Control::Jitter, 30..=100),
+            0 => self.pick_number(Control::Emphasis, -100..=100),
+            1 => self.pick_number(Control::Jitter, 30..=100),
             _ => {
-                self.set_random_number(Control::HighCut, 700..=4000);
-                self.set_random_number(Control::Resonance, 30..=80);
+                self.pick_number(Control::HighCut, 700..=4000);
+                self.pick_number(Control::Resonance, 30..=80);
             }
         }
     }
 
     fn add_echo(&mut self) {
-        self.set_random_number(Control::Echo, 25..=55);
-        self.set_random_choice(Control::EchoSync, &["1/32", "1/16", "1/16d", "1/8", "1/8d"]);
+        self.pick_number(Control::Echo, 25..=55);
+        self.pick_choice(Control::EchoSync, &["1/32", "1/16", "1/16d", "1/8", "1/8d"]);
         if self.rng.u8(..3) == 0 {
-            self.set_random_choice(Control::EchoMode, &["snes"]);
-            self.set_random_choice(Control::EchoFilter, &Control::EchoFilter.words());
+            self.pick_choice(Control::EchoMode, &["snes"]);
+            self.pick_choice(Control::EchoFilter, &Control::EchoFilter.words());
         }
     }
 
     fn add_route(&mut self) {
         let (destination, depth) = self.random_destination();
-        self.set_random_choice(Control::Mod1Source, &["env", "lfo1"]);
-        self.set_random_choice(Control::Mod1Dest, &[destination]);
-        self.set_random_number(Control::Mod1Depth, depth);
-        self.set_random_choice(Control::Lfo1Shape, &Control::Lfo1Shape.words());
-        self.set_random_choice(Control::Lfo1Sync, &["1/16", "1/8", "1/4", "1/2", "1/1"]);
+        self.pick_choice(Control::Mod1Source, &["env", "lfo1"]);
+        self.pick_choice(Control::Mod1Dest, &[destination]);
+        self.pick_number(Control::Mod1Depth, depth);
+        self.pick_choice(Control::Lfo1Shape, &Control::Lfo1Shape.words());
+        self.pick_choice(Control::Lfo1Sync, &["1/16", "1/8", "1/4", "1/2", "1/1"]);
     }
 
     fn add_step_lane(&mut self) {
         let (destination, depth) = self.random_destination();
-        self.set_random_choice(Control::Seq1Dest, &[destination]);
-        self.set_random_number(Control::Seq1Depth, depth);
-        self.set_random_choice(Control::Seq1Rate, &["1/16", "1/16", "1/8"]);
+        self.pick_choice(Control::Seq1Dest, &[destination]);
+        self.pick_number(Control::Seq1Depth, depth);
+        self.pick_choice(Control::Seq1Rate, &["1/16", "1/16", "1/8"]);
         let (lane, hits) = (&mut self.settings.sequences.0[0], self.rng.usize(0..=7));
         if hits < 3 {
             lane.fill_with(|| self.rng.u8(0..=100));
@@ -173,14 +168,14 @@ impl PatchGenerator<'_> {
     }
 
     fn mix_in_file(&mut self) {
-        self.set_random_choice(Control::FileMode, &["xor", "splice"]);
-        self.set_random_number(Control::FileAmount, 15..=40);
-        self.set_random_number(Control::FilePosition, 0..=90);
+        self.pick_choice(Control::FileMode, &["xor", "splice"]);
+        self.pick_number(Control::FileAmount, 15..=40);
+        self.pick_number(Control::FilePosition, 0..=90);
     }
 
     fn mix_in_sidechain(&mut self) {
-        self.set_random_choice(Control::SideMode, &["splice", "xor", "steps", "codes"]);
-        self.set_random_number(Control::SideAmount, 25..=60);
+        self.pick_choice(Control::SideMode, &["splice", "xor", "steps", "codes"]);
+        self.pick_number(Control::SideAmount, 25..=60);
     }
 
     /// Half of the time the family is picked first, or small families would seldom come up.
@@ -190,17 +185,17 @@ impl PatchGenerator<'_> {
         self.rng.choice(Vec::from_iter(Codec::all().filter(is_in))).unwrap_or(Codec::VOX)
     }
 
-    fn offers(&self, bend: Feature) -> bool {
-        self.settings.codec.spec().offers(bend)
+    fn offers(&self, feature: Feature) -> bool {
+        self.settings.codec.spec().offers(feature)
     }
 
-    fn set_random_number(&mut self, control: Control, range: RangeInclusive<i16>) {
+    fn pick_number(&mut self, control: Control, range: RangeInclusive<i16>) {
         let value = self.rng.i16(range);
         self.set(control, value.into());
     }
 
-    /// Picks one of `ids`. Listing an id twice doubles its probability.
-    fn set_random_choice(&mut self, control: Control, ids: &[&str]) {
+    /// Sets a control to one of `ids` at random. Listing an id twice doubles its probability.
+    fn pick_choice(&mut self, control: Control, ids: &[&str]) {
         if let Some(Ok(value)) = self.rng.choice(ids).map(|id| control.parse(id)) {
             self.set(control, value);
         }

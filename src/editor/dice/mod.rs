@@ -78,20 +78,15 @@ pub fn roll(seed: u64, input: &Throw) -> Settings {
 impl Throw {
     fn candidate(&self, rng: &mut Rng) -> Settings {
         let amount = self.locks.dice_amount;
-        let probability = (amount - MAX_NUDGE_AMOUNT) / (1.0 - MAX_NUDGE_AMOUNT);
+        let base = (amount - MAX_NUDGE_AMOUNT) / (1.0 - MAX_NUDGE_AMOUNT);
         let is_unlocked = |group: &Group| {
             !self.locks.groups.contains(group) && (*group != Group::Sidechain || self.has_sidechain)
         };
         let unlocked = SECTIONS.into_iter().map(|(group, _)| group).filter(is_unlocked);
         // A new codec changes the meaning of all the rest, so its probability is squared.
-        let (replaced, nudged): (Vec<_>, Vec<_>) = unlocked.partition(|&group| {
-            rng.f32()
-                < if group == Group::Encoder {
-                    probability * probability.abs()
-                } else {
-                    probability
-                }
-        });
+        let probability = |group| if group == Group::Encoder { base * base.abs() } else { base };
+        let (replaced, nudged): (Vec<_>, Vec<_>) =
+            unlocked.partition(|&group| rng.f32() < probability(group));
         let mut patch = self.current;
         for control in controls_of(&replaced) {
             patch.set(control, control.default_value());

@@ -1,9 +1,7 @@
 //! Rates how much of a tune each decoder recovers from the current encoder's bytes, by the fraction
 //! of the output's power that lies on the harmonics of some test chords.
 
-use super::render::{
-    BEAT, HARMONICS, OfflineRenderer, RATE, energy, power_spectra, synthesise, tone,
-};
+use super::render::{BEAT, HARMONICS, OfflineRenderer, RATE, chord_signal, energy, power_spectra};
 use crate::codec::Codec;
 use crate::engine::{Control, Settings};
 
@@ -15,9 +13,9 @@ const FORMAT_CONTROLS: [Control; 8] = {
     [Codec, Bits, Block, Clock, Rate, Resolution, Drive, Overflow]
 };
 /// Power below this frequency is ignored, or a decoder's DC drift would count for too much.
-const LOWEST_HERTZ: f32 = 80.0;
+const LOWEST_HZ: f32 = 80.0;
 /// A bin this close to a harmonic belongs to it, given an FFT window of one beat.
-const PARTIAL_WIDTH_HERTZ: f32 = 8.0;
+const PEAK_WIDTH_HZ: f32 = 8.0;
 const KEEPS_TUNE_FRACTION: f32 = 0.55;
 const KEEPS_PART_FRACTION: f32 = 0.2;
 /// Output below this fraction of the input's energy (-40 dB) counts as noise.
@@ -37,10 +35,7 @@ pub fn kinships(settings: &Settings) -> Vec<Kinship> {
     for control in FORMAT_CONTROLS {
         patch.set(control, settings.get(control));
     }
-    let tune = synthesise(|beat, time, noise| {
-        let chord: f32 = CHORDS[beat].iter().map(|&hertz| tone(hertz, time)).sum();
-        0.07 * chord * (-4.0 * time).exp() + 0.002 * noise
-    });
+    let tune = chord_signal(&CHORDS);
     let classify = |decoder| {
         let wet = renderer.render(&Settings { decoder: Some(decoder), ..patch }, &tune);
         match harmonic_fraction(&wet) {
@@ -59,11 +54,10 @@ fn harmonic_fraction(wet: &[f32]) -> f32 {
         let (mut in_tune, mut total) = (0.0, f32::MIN_POSITIVE);
         for (bin, power) in spectrum.iter().enumerate() {
             let hertz = (bin * RATE) as f32 / BEAT as f32;
-            let is_near = |note: &f32| {
-                HARMONICS.iter().any(|n| (n * note - hertz).abs() < PARTIAL_WIDTH_HERTZ)
-            };
+            let is_near =
+                |f0: &f32| HARMONICS.iter().any(|n| (n * f0 - hertz).abs() < PEAK_WIDTH_HZ);
             in_tune += if chord.iter().any(is_near) { *power } else { 0.0 };
-            total += if hertz >= LOWEST_HERTZ { *power } else { 0.0 };
+            total += if hertz >= LOWEST_HZ { *power } else { 0.0 };
         }
         in_tune / total
     };

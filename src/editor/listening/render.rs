@@ -22,19 +22,14 @@ impl Default for OfflineRenderer {
 
 impl OfflineRenderer {
     pub fn render(&mut self, patch: &Settings, input: &[f32]) -> Vec<f32> {
-        self.render_with(patch, input, &[], input)
+        self.render_with(patch, [input, input], &[])
     }
 
-    /// Renders from a reset engine, and trims its latency. `side` is a sidechain as long as `input`.
-    pub fn render_with(
-        &mut self,
-        patch: &Settings,
-        input: &[f32],
-        file: &[u8],
-        side: &[f32],
-    ) -> Vec<f32> {
+    /// Renders from a reset engine, and trims its latency. `inputs` are the main input and a
+    /// sidechain of the same length.
+    pub fn render_with(&mut self, patch: &Settings, inputs: [&[f32]; 2], file: &[u8]) -> Vec<f32> {
         let delay = Engine::latency(RATE as f64, Latency::Aligned);
-        let [mut sound, side] = [input, side].map(|it| [it, &vec![0.0; delay]].concat());
+        let [mut sound, side] = inputs.map(|it| [it, &vec![0.0; delay]].concat());
         let context = Context { file, sidechain: &[&side], ..Context::new(patch) };
         self.0.reset();
         self.0.process(&mut [&mut sound], context);
@@ -63,7 +58,7 @@ pub fn power_spectra(sound: &[f32], length: usize) -> Vec<Vec<f32>> {
 }
 
 /// Makes a test signal. `sample_at` gets the beat, the seconds into it and a white noise sample.
-pub fn synthesise(sample_at: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
+fn synthesise(sample_at: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
     let mut noise = Rng::with_seed(0);
     let time = |index| (index % BEAT) as f32 / RATE as f32;
     (0..4 * BEAT).map(|index| sample_at(index / BEAT, time(index), noise.f32() - 0.5)).collect()
@@ -71,8 +66,15 @@ pub fn synthesise(sample_at: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
 
 pub const HARMONICS: [f32; 4] = [1.0, 2.0, 3.0, 5.0];
 
-pub fn tone(hertz: f32, time: f32) -> f32 {
+fn tone(hertz: f32, time: f32) -> f32 {
     HARMONICS.into_iter().map(|n| (TAU * hertz * n * time).sin() / n).sum()
+}
+
+pub fn chord_signal(chords: &[[f32; 2]; 4]) -> Vec<f32> {
+    synthesise(|beat, time, noise| {
+        let chord: f32 = chords[beat].iter().map(|&hertz| tone(hertz, time)).sum();
+        0.07 * chord * (-4.0 * time).exp() + 0.002 * noise
+    })
 }
 
 /// Decaying notes from bass to treble, peaking near -12 dBFS.

@@ -16,6 +16,7 @@ struct Metrics {
     level_db: f32,
     /// The level of wet minus dry.
     difference_db: f32,
+    /// The correlation of the RMS envelopes, which measures how well the rhythm is kept.
     correlation: f32,
 }
 
@@ -66,13 +67,12 @@ impl<'a> PatchScorer<'a> {
     /// Renders the wet sound alone, with no notes. The other test signal serves as the sidechain.
     fn measure(&mut self, patch: &Settings, signal: usize) -> Metrics {
         let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
-        let ignored =
-            Group::Output.controls().chain(Group::Notes.controls()).chain([Control::Drone]);
-        for control in ignored {
+        let output_and_notes = Group::Output.controls().chain(Group::Notes.controls());
+        for control in output_and_notes.chain([Control::Drone]) {
             wet_only.set(control, control.default_value());
         }
         let (dry, side) = (&self.signals[signal], &self.signals[1 - signal]);
-        let wet = self.renderer.render_with(&wet_only, dry, self.file, side);
+        let wet = self.renderer.render_with(&wet_only, [dry, side], self.file);
         let difference: Vec<f32> = wet.iter().zip(dry).map(|(wet, dry)| wet - dry).collect();
         let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(dry)).max(1e-9).log10();
         Metrics {

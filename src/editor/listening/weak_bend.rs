@@ -19,9 +19,9 @@ const CODEC_CONTROLS: [Control; 12] = {
     ]
 };
 const WINDOW: usize = BEAT / 8;
-/// The number of half-octave bands, from `LOWEST_HERTZ` up.
+/// The number of half-octave bands, from `LOWEST_HZ` up.
 const BANDS: usize = 15;
-const LOWEST_HERTZ: f32 = 80.0;
+const LOWEST_HZ: f32 = 80.0;
 /// A band this far below the loudest band of its beat counts as masked.
 const MASKING_DB: f32 = 45.0;
 /// A bend is weak below this spectral distance. Another side is offered if it gives `STRONG_DB`.
@@ -61,9 +61,9 @@ pub fn weak_bends(settings: &Settings) -> Vec<WeakBend> {
         let better_side =
             sides.filter(|&it| it != patch.table_side).find(|&it| effect_on(it) >= STRONG_DB);
         let travel = |value| control.spec().kind.travel(value);
-        let is_far =
-            (travel(patch.get(control)) - travel(control.default_value())).abs() >= AUDIBLE_TRAVEL;
-        (better_side.is_some() || is_far).then_some(WeakBend { control, better_side })
+        let moved = (travel(patch.get(control)) - travel(control.default_value())).abs();
+        (better_side.is_some() || moved >= AUDIBLE_TRAVEL)
+            .then_some(WeakBend { control, better_side })
     };
     bends_in_use(&patch).filter_map(judge).collect()
 }
@@ -86,7 +86,7 @@ fn table_patch(settings: &Settings) -> Settings {
 
 /// The band levels of each beat, in dB.
 fn band_levels(sound: &[f32]) -> Vec<[f32; BANDS]> {
-    let bin_to_band = |bin: usize| 2.0 * ((bin * RATE / WINDOW) as f32 / LOWEST_HERTZ).log2();
+    let bin_to_band = |bin: usize| 2.0 * ((bin * RATE / WINDOW) as f32 / LOWEST_HZ).log2();
     let beat_levels = |spectra: &[Vec<f32>]| {
         let mut powers = [1e-9_f32; BANDS];
         for bin in (0..=WINDOW / 2).filter(|&bin| bin_to_band(bin) >= 0.0) {

@@ -105,21 +105,20 @@ impl Browser {
         area.cut_bottom(theme::TIGHT);
         let filter = listing.filter.as_ref().filter(|_| self.is_filtered);
         let mut found = self.matches(listing.entries);
-        let active_filter = filter.filter(|_| !found.is_empty());
-        let empty_text = active_filter.map_or("Nothing matches.", |it| it.when_empty);
+        let why_empty = filter.filter(|_| !found.is_empty()).map(|it| it.when_empty);
         found.retain(|&index| filter.is_none_or(|it| (it.accepts)(&listing.entries[index])));
         if found.is_empty() {
-            draw_text(ui, area, Align::Center, empty_text, theme::body(), theme::FAINT);
+            let text = why_empty.unwrap_or("Nothing matches.");
+            draw_text(ui, area, Align::Center, text, theme::body(), theme::FAINT);
         }
-        let is_searching = !self.search.trim().is_empty();
         let mut list = EntryList::new(listing.entries, listing.chosen, listing.accent);
         list.scrolls_to_chosen = !ui.is_sizing_pass() && std::mem::take(&mut self.wants_scroll);
         let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(area));
         ScrollArea::vertical().auto_shrink(false).show(&mut inside, |ui| {
-            if is_searching {
-                list.search_results(ui, &found)
+            if self.search.trim().is_empty() {
+                list.cards(ui, &found, area.height());
             } else {
-                list.cards(ui, &found, area.height())
+                list.search_results(ui, &found);
             }
         });
         self.is_open &= !list.is_confirmed;
@@ -130,12 +129,11 @@ impl Browser {
         let position = found.iter().position(|&index| Some(index) == listing.chosen);
         let described = list.hovered.or(found.get(position.unwrap_or(0)).copied());
         entry_details(ui, footer, described.map(|at| &listing.entries[at]), listing.accent);
-        let key_choice = self.handle_keys(field, position, found.is_empty());
+        let key_choice = self.handle_keys(field, position, &found);
         list.action.or_else(|| found.get(key_choice?).copied().map(EntryAction::Choose))
     }
 
-    /// Draws the top bar, shrinks `line` to the part that is still free, and returns the search
-    /// field.
+    /// Draws the top bar, cutting what it uses off `line`, and returns the search field.
     fn top_bar(&mut self, ui: &mut Ui, line: &mut Rect, listing: &Listing) -> Response {
         let close = line.cut_right(theme::TITLE);
         line.cut_right(theme::GAP);
@@ -162,23 +160,23 @@ impl Browser {
         field
     }
 
-    /// Handles Enter and the arrows. `index` is the chosen entry's index among the search results;
-    /// the result is the index to choose next.
+    /// Handles Enter and the arrows. `at` is the chosen entry's position in `found`; the result is
+    /// the position to choose next.
     fn handle_keys(
         &mut self,
         field: &Response,
-        index: Option<usize>,
-        is_empty: bool,
+        at: Option<usize>,
+        found: &[usize],
     ) -> Option<usize> {
         let pressed = |key| field.ctx.input(|input| input.key_pressed(key));
         if field.lost_focus() && pressed(Key::Enter) {
-            self.is_open = is_empty;
+            self.is_open = found.is_empty();
             self.wants_focus = true;
-            index.is_none().then_some(0)
+            at.is_none().then_some(0)
         } else if field.has_focus() && pressed(Key::ArrowDown) {
-            Some(index.map_or(0, |index| index + 1))
+            Some(at.map_or(0, |at| at + 1))
         } else if field.has_focus() && pressed(Key::ArrowUp) {
-            index?.checked_sub(1)
+            at?.checked_sub(1)
         } else {
             None
         }

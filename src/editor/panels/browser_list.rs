@@ -111,14 +111,8 @@ impl<'a> EntryList<'a> {
         let mut area = rect.shrink(theme::TIGHT);
         let heading = area.cut_top(area.height() - line * card.len() as f32 - 2.0);
         let heading = heading.shrink2(vec2(theme::GAP, 0.0));
-        draw_text(
-            ui,
-            heading,
-            Align::Min,
-            &self.entries[card[0]].group,
-            theme::heading(),
-            self.accent,
-        );
+        let group = &self.entries[card[0]].group;
+        draw_text(ui, heading, Align::Min, group, theme::heading(), self.accent);
         for &index in card {
             self.entry(ui, area.cut_top(line), index, "");
         }
@@ -128,20 +122,19 @@ impl<'a> EntryList<'a> {
         let entry = &self.entries[index];
         let buttons = entry.is_editable.then(|| rect.cut_right(2.0 * LINE_HEIGHTS.min));
         let chosen = (self.chosen == Some(index)).then_some(self.accent);
-        let decoder_match = entry.decoder_match.map(match_label);
-        let item =
-            ListItem { name: &entry.name, detail, chosen, dot: decoder_match.map(|it| it.2) };
+        let rating = entry.decoder_match.map(match_label);
+        let item = ListItem { name: &entry.name, detail, chosen, dot: rating.map(|it| it.2) };
         let response = item.show(ui, rect, Id::unique(("entry", index)));
-        set_help(&response, &entry.name, HELP, decoder_match.map(|it| it.1));
+        set_help(&response, &entry.name, HELP, rating.map(|it| it.1));
         if response.contains_pointer() || response.has_focus() {
             self.hovered = Some(index);
         }
-        let is_arrow_down =
+        let is_arrow_held =
             ui.input(|input| input.key_down(Key::ArrowDown) || input.key_down(Key::ArrowUp));
         if chosen.is_some() && self.scrolls_to_chosen {
             let instantly = egui::style::ScrollAnimation::none();
             response.scroll_to_me_animation(Some(Align::Center), instantly);
-        } else if response.gained_focus() || (chosen.is_some() && is_arrow_down) {
+        } else if response.gained_focus() || (chosen.is_some() && is_arrow_held) {
             response.scroll_to_me(None);
         }
         if response.double_clicked() && chosen.is_some() {
@@ -155,9 +148,8 @@ impl<'a> EntryList<'a> {
             let cell = rect.cut_right(LINE_HEIGHTS.min).shrink2(vec2(0.0, 1.0));
             let is_on_colour = chosen.is_some() && !ui.rect_contains_pointer(cell);
             let colour = if is_on_colour { theme::SCREEN } else { theme::ENCODER };
-            let star =
-                Button::icon(icon, &name, "Marks it as a favourite.").flat().text_colour(colour);
-            if star.clicked(ui, cell) {
+            let star = Button::icon(icon, &name, "Marks it as a favourite.").flat();
+            if star.text_colour(colour).clicked(ui, cell) {
                 self.action = Some(EntryAction::Star(index));
             }
         }
@@ -181,13 +173,15 @@ fn pack_columns<'a>(cards: &[&'a [usize]], max_columns: usize) -> (Vec<Vec<&'a [
     let mut max_lines = cards.iter().map(card_lines).max().unwrap_or(1);
     loop {
         let mut stacks: Vec<Vec<&[usize]>> = Vec::new();
+        let mut used = 0;
         for card in cards {
-            let fits = |stack: &[_]| {
-                stack.iter().chain([card]).map(card_lines).sum::<usize>() <= max_lines
-            };
+            used += card_lines(card);
             match stacks.last_mut() {
-                Some(stack) if fits(stack) => stack.push(card),
-                _ => stacks.push(vec![card]),
+                Some(stack) if used <= max_lines => stack.push(card),
+                _ => {
+                    stacks.push(vec![card]);
+                    used = card_lines(card);
+                }
             }
         }
         if stacks.len() <= max_columns {

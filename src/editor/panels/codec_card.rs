@@ -28,8 +28,7 @@ const KEEPS_TUNE_FILTER: ListFilter = ListFilter {
 pub struct CodecCard {
     side: Side,
     browser: Browser,
-    /// Each decoder's rating, by slot. It is measured whenever the browser opens, and empty until
-    /// then.
+    /// Each decoder's rating, by slot. Cleared and measured anew whenever the browser opens.
     matches: Vec<Kinship>,
     measure_task: BackgroundTask<Vec<Kinship>>,
 }
@@ -78,8 +77,7 @@ impl CodecCard {
         let help = format!("{} Click to browse. {}", spec.help, entry.description);
         set_help(&response, spec.name, &help, None);
         draw_screen(ui, rect);
-        let edge = theme::fade(cx.accent, if response.hovered() { 0.9 } else { 0.3 });
-        draw_outline(ui, rect, edge);
+        draw_outline(ui, rect, theme::fade(cx.accent, if response.hovered() { 0.9 } else { 0.3 }));
         draw_focus_ring(ui, &response);
         if response.clicked() {
             self.browser.open();
@@ -157,25 +155,17 @@ impl CodecCard {
     }
 }
 
-/// Draws a codec's name and history, and the bit rate if there is space. A tall card gets a larger
-/// name.
+/// Draws a codec's name (larger on a tall card), its history, and the bit rate if there is space.
 fn codec_details(cx: &PanelContext, mut rect: Rect, entry: &Entry, bit_rate: Option<String>) {
-    const TALL: f32 = 100.0;
-    let (ui, is_tall) = (&*cx.ui, rect.height() >= TALL);
+    let (ui, is_tall) = (&*cx.ui, rect.height() >= 100.0);
     let larger = is_tall.then(|| theme::display(20.0));
     let mut fonts = larger.into_iter().chain([theme::heading()]);
     let fitting = fonts.find(|font| text_width(ui, &entry.name, font.clone()) <= rect.width());
     let line = rect.cut_top(if is_tall { 32.0 } else { 20.0 });
-    draw_text(
-        ui,
-        line,
-        Align::Min,
-        &entry.name,
-        fitting.unwrap_or_else(theme::strong),
-        theme::BRIGHT,
-    );
-    let spare =
-        rect.height() - line_count(ui, &entry.description, rect.width()) as f32 * LINE_HEIGHT;
+    let font = fitting.unwrap_or_else(theme::strong);
+    draw_text(ui, line, Align::Min, &entry.name, font, theme::BRIGHT);
+    let history_height = line_count(ui, &entry.description, rect.width()) as f32 * LINE_HEIGHT;
+    let spare = rect.height() - history_height;
     if let Some(bit_rate) = bit_rate.filter(|_| spare >= theme::WIDE) {
         let line = rect.cut_bottom(spare.floor().min(theme::ROW));
         draw_text(ui, line, Align::Min, &bit_rate, theme::mono(), cx.accent);

@@ -16,7 +16,7 @@ use crate::editor::wording::{bit_rate_text, hertz_text, values_text};
 use crate::engine::{Figures, Limit};
 
 const DRAWER_WIDTH: f32 = 224.0;
-const ROW_PITCH: f32 = theme::ROW + 2.0;
+const PITCH: f32 = theme::ROW + 2.0;
 /// A smaller delay of the wet signal is only a few samples, and is not reported.
 const MIN_LATE_MS: f64 = 0.05;
 
@@ -33,14 +33,8 @@ pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
         current_text_value: summaries.first().cloned(),
         ..WidgetInfo::selected(Role::Button, true, is_open, &name)
     });
-    let contents_list =
-        Vec::from_iter(spec.drawer.iter().map(|&control| label(control))).join(", ");
-    set_help(
-        &response,
-        "More",
-        &format!("{contents_list}."),
-        summaries.first().map(String::as_str),
-    );
+    let labels = Vec::from_iter(spec.drawer.iter().map(|&control| label(control))).join(", ");
+    set_help(&response, "More", &format!("{labels}."), summaries.first().map(String::as_str));
     draw_focus_ring(cx.ui, &response);
 
     let (ui, mut area) = (&*cx.ui, rect.shrink2(vec2(6.0, 0.0)));
@@ -85,10 +79,9 @@ pub fn delay_warning(figures: &Figures, column: Column) -> Option<String> {
 fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
     let controls = column.spec().drawer;
     let readouts = if matches!(column, Column::Encoder | Column::Output) { 2 } else { 0 };
-    let size = vec2(DRAWER_WIDTH, ROW_PITCH * (controls.len() + readouts) as f32 - 2.0);
+    let size = vec2(DRAWER_WIDTH, PITCH * (controls.len() + readouts) as f32 - 2.0);
     drawer(cx, name, button, size, |cx, mut area| {
-        let mut line =
-            || area.cut_top(ROW_PITCH).split_top_bottom_at_fraction(theme::ROW / ROW_PITCH).0;
+        let mut line = || area.cut_top(PITCH).split_top_bottom_at_fraction(theme::ROW / PITCH).0;
         for &control in controls {
             cx.row(line(), control, Caption::Full);
         }

@@ -91,7 +91,8 @@ fn options(cx: &mut PanelContext, mut rect: Rect) {
     amount_slider(cx, rect.cut_top(46.0), &mut locks);
     let heading = rect.cut_top(theme::ROW).translate(vec2(2.0, 2.0));
     draw_caption(cx.ui, heading, Align::Min, "Leave alone", theme::FAINT);
-    for (cell, (group, section)) in grid::<4, 3>(rect, theme::TIGHT, theme::TIGHT).zip(SECTIONS) {
+    let cells = grid::<4, 3>(rect, [theme::TIGHT; 2]);
+    for (cell, (group, section)) in cells.into_iter().zip(SECTIONS) {
         let (name, is_locked) = (format!("Keep {section}"), locks.groups.contains(&group));
         let help = match group {
             Group::Sidechain => "The dice only changes this while a sidechain is connected.",

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use egui::{Align, Id, LayerId, Order, Role, StrokeKind, UiBuilder, vec2};
 
-use super::{Header, TabPanels};
+use super::file::FilePage;
+use super::presets::PresetBar;
 use crate::editor::sections::Page;
 use crate::editor::theme;
 use crate::editor::widgets::{PanelContext, describe_view, draw_text};
@@ -25,7 +26,7 @@ pub enum FileDrag {
 pub struct DropZone(pub FileDrag);
 
 impl DropZone {
-    pub fn show(&mut self, cx: &mut PanelContext, header: &mut Header, tabs: &mut TabPanels) {
+    pub fn show(&mut self, cx: &mut PanelContext, presets: &mut PresetBar, file: &mut FilePage) {
         match std::mem::take(&mut self.0) {
             FileDrag::Away => {}
             FileDrag::Over => {
@@ -34,10 +35,10 @@ impl DropZone {
             }
             FileDrag::Dropped(paths) => match &paths[..] {
                 [path] if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml")) => {
-                    header.load_preset(cx.ui.ctx(), path.clone());
+                    presets.load_file(cx.ui.ctx(), path.clone());
                 }
                 [path] => {
-                    tabs.file.read(cx, path.clone(), 0);
+                    file.read(cx, path.clone(), 0);
                     cx.navigation.open_page(Page::File);
                 }
                 _ => cx.edits.notices.warn("Drop one file at a time."),

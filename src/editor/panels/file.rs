@@ -79,11 +79,11 @@ impl FilePage {
         let side = rect.cut_right(CONTROLS_WIDTH);
         rect.cut_right(theme::GAP);
         self.map.show(cx, rect);
-        let [mode, amount, position, length, offset] =
-            rows(side.with_max_y(side.bottom().min(side.top() + 148.0)), 2.0);
-        let controls =
-            [Control::FileMode, Control::FileAmount, Control::FilePosition, Control::FileLength];
-        cx.rows([mode, amount, position, length], controls, Caption::LastWord);
+        let [control_rows @ .., offset] =
+            rows::<5>(side.with_max_y(side.bottom().min(side.top() + 148.0)), 2.0);
+        use Control::{FileAmount, FileLength, FilePosition};
+        let controls = [Control::FileMode, FileAmount, FilePosition, FileLength];
+        cx.rows(&control_rows, &controls, Caption::LastWord);
         self.offset_line(cx, offset);
     }
 

@@ -40,11 +40,10 @@ impl LoopRegion {
     }
 
     fn target_at(self, position: f32, tolerance: f32) -> DragTarget {
-        if (position - self.end()).abs() < tolerance
-            && (self.length > tolerance || position > self.end())
-        {
+        let is_near = |edge: f32| (position - edge).abs() < tolerance;
+        if is_near(self.end()) && (self.length > tolerance || position > self.end()) {
             DragTarget::End
-        } else if (position - self.start).abs() < tolerance {
+        } else if is_near(self.start) {
             if self.length > tolerance { DragTarget::Start } else { DragTarget::Whole }
         } else if self.length < 1.0 && (position - self.start).rem_euclid(1.0) < self.length {
             DragTarget::Whole
@@ -94,7 +93,8 @@ impl FileMap {
         let plot = Rect::from_min_size(rect.min + vec2(4.0, 4.0), cells * CELL_SIZE);
         let size = [cells.x as usize, cells.y as usize];
         let source = Arc::downgrade(&bytes);
-        let is_current = matches!(&self.texture_source, Some((old, old_size)) if old.ptr_eq(&source) && *old_size == size);
+        let is_same = |old: &(Weak<[u8]>, [usize; 2])| old.0.ptr_eq(&source) && old.1 == size;
+        let is_current = self.texture_source.as_ref().is_some_and(is_same);
         self.texture_source = Some((source, size));
         let image = (!is_current).then(|| byte_image(&bytes, size));
         draw_image(cx.ui, plot, &mut self.texture, image);

@@ -1,7 +1,5 @@
 //! The top of the window: presets, dice, undo, A/B, bypass, zoom and the choice of view.
 
-use std::path::PathBuf;
-
 use egui::{Popup, Rect, Ui, vec2};
 
 use super::dice::DiceButton;
@@ -16,19 +14,17 @@ use crate::params::{Library, Shared, ViewKind};
 
 const LINE_HEIGHT: f32 = 28.0;
 const MARGIN: f32 = 10.0;
+const FULL_HELP: &str = "Every control: the step table, notes, steps, sidechain, tone and echo.";
+const COMPACT_HELP: &str = "A small window with the presets, the codecs and six knobs.";
 
 pub struct Header {
-    presets: PresetBar,
+    pub presets: PresetBar,
     dice: DiceButton,
 }
 
 impl Header {
     pub fn new(library: Option<Library>) -> Header {
         Header { presets: PresetBar::new(library), dice: DiceButton::default() }
-    }
-
-    pub fn load_preset(&mut self, context: &egui::Context, path: PathBuf) {
-        self.presets.load_file(context, path);
     }
 
     /// Cuts the header off the top of `window`. In the compact view the presets get a second line.
@@ -89,20 +85,13 @@ fn zoom_menu(ui: &Ui, rect: Rect, shared: &Shared) {
 }
 
 fn view_switch(cx: &PanelContext, rect: Rect, kind: ViewKind) {
-    let (other, button) = match kind {
-        ViewKind::Compact => {
-            let help = "Every control: the step table, notes, steps, sidechain, tone and echo.";
-            (ViewKind::Full, Button::icon(Icon::Grow, "Full view", help).with_label("Full view"))
-        }
+    let (other, icon, name, label, help) = match kind {
+        ViewKind::Compact => (ViewKind::Full, Icon::Grow, "Full view", "Full view", FULL_HELP),
         ViewKind::Full => {
-            let help = "A small window with the presets, the codecs and six knobs.";
-            (
-                ViewKind::Compact,
-                Button::icon(Icon::Shrink, "Compact view", help).with_label("Compact"),
-            )
+            (ViewKind::Compact, Icon::Shrink, "Compact view", "Compact", COMPACT_HELP)
         }
     };
-    if button.clicked(cx.ui, rect) {
+    if Button::icon(icon, name, help).with_label(label).clicked(cx.ui, rect) {
         cx.switch_to(other);
     }
 }

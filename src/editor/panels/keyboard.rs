@@ -48,7 +48,7 @@ fn press_position(response: &Response) -> Option<Pos2> {
 }
 
 pub fn pads(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> {
-    let cells = || grid::<2, 6>(rect, theme::TIGHT, theme::TIGHT).zip(Pad::ALL);
+    let cells = || grid::<2, 6>(rect, [theme::TIGHT; 2]).into_iter().zip(Pad::ALL);
     let is_on = cx.edits.settings().note_mode == NoteMode::Pads;
     let mut pressed_at = None;
     for (cell, (pad, name, help)) in cells() {
@@ -108,14 +108,8 @@ pub fn keyboard(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> 
         };
         painter.rect_filled(cell.shrink2(vec2(0.5, 0.0)), 2.0, fill);
         if key % 12 == 0 {
-            let label_pos = cell.center_bottom() - vec2(0.0, 2.0);
-            painter.text(
-                label_pos,
-                Align2::CENTER_BOTTOM,
-                name,
-                theme::axis_label(),
-                theme::SCREEN,
-            );
+            let pos = cell.center_bottom() - vec2(0.0, 2.0);
+            painter.text(pos, Align2::CENTER_BOTTOM, name, theme::axis_label(), theme::SCREEN);
         }
     }
     // Notes outside the keyboard's range light its edge. The shifts leave only their bits.
@@ -126,9 +120,8 @@ pub fn keyboard(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> 
     for (_, x) in beyond.into_iter().filter(|&(keys, _)| keys != 0) {
         painter.vline(x, rect.y_range(), (3.0, cx.accent));
     }
-    let pressed_at = rect.clamp(pressed_at?);
-    let &(key, cell) = cells.iter().rfind(|(_, cell)| cell.contains(pressed_at))?;
-    let velocity =
-        egui::remap_clamp(pressed_at.y, cell.top()..=cell.bottom() - 6.0, MIN_VELOCITY..=1.0);
+    let pos = rect.clamp(pressed_at?);
+    let &(key, cell) = cells.iter().rfind(|(_, cell)| cell.contains(pos))?;
+    let velocity = egui::remap_clamp(pos.y, cell.top()..=cell.bottom() - 6.0, MIN_VELOCITY..=1.0);
     Some(KeyPress { key, velocity, is_pad: false })
 }

@@ -28,7 +28,6 @@ mod status;
 mod steps;
 mod tab_panels;
 mod table;
-mod table_plot;
 mod tone;
 
 pub use compact::active_indicators;

@@ -30,7 +30,8 @@ impl NotesPage {
         cx.row(bar.cut_right(bar.width().min(150.0)), Control::NoteMode, Caption::LastWord);
         let [attack, release, destination, depth] =
             columns(rect.cut_top(theme::ROW), [1.0, 1.0, 1.6, 0.9], theme::TIGHT);
-        cx.rows([attack, release], [Control::NoteAttack, Control::NoteRelease], Caption::LastWord);
+        cx.row(attack, Control::NoteAttack, Caption::LastWord);
+        cx.row(release, Control::NoteRelease, Caption::LastWord);
         cx.row(destination, Control::VelocityDest, Caption::FirstWord);
         cx.row(depth, Control::VelocityDepth, Caption::LastWord);
 
@@ -51,8 +52,7 @@ impl NotesPage {
         }
     }
 
-    /// The keys to light. While the engine runs it decides, as it drops all keys at a transport
-    /// stop.
+    /// The keys to light. A running engine decides, since it drops all keys when the song stops.
     fn lit(&self, cx: &PanelContext) -> KeySet {
         let sounding = cx.telemetry.is_running().then_some(cx.telemetry.keys).or(self.held);
         KeySet(sounding.unwrap_or_default().0 | self.pointer_key.map_or(0, |key| 1 << key))

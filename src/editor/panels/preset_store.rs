@@ -1,5 +1,4 @@
-//! Access to the user's preset folder through a queue of requests, run one by one in the
-//! background.
+//! The user's preset folder, behind a queue of requests that run one by one in the background.
 
 use std::collections::VecDeque;
 

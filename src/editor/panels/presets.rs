@@ -6,7 +6,7 @@ use egui::{Align, Id, Rect, Role, Sense, vec2};
 
 use super::browser::{Browser, ListFilter, Listing};
 use super::browser_list::EntryAction;
-use super::preset_dialog::{PresetDialog, Reply};
+use super::preset_dialog::Dialog;
 use super::preset_list::{PresetList, USER_GROUP};
 use super::preset_store::Request;
 use crate::editor::history::Change;
@@ -33,7 +33,7 @@ const FAVOURITES: ListFilter = ListFilter {
 pub struct PresetBar {
     list: PresetList,
     browser: Browser,
-    dialog: Option<PresetDialog>,
+    dialog: Option<Dialog>,
     /// The user preset that was last read or written. It wins over a built-in one of the same name.
     user_preset: Option<Preset>,
     /// The index of a preset that failed to load, from which the arrows continue.
@@ -85,8 +85,8 @@ impl PresetBar {
         if self.browser.is_open() {
             self.browse(cx);
         }
-        if let Some(reply) = self.dialog.as_mut().and_then(|dialog| dialog.show(&context))
-            && let (Some(dialog), Reply::Confirm) = (self.dialog.take(), reply)
+        if let Some(is_confirmed) = self.dialog.as_mut().and_then(|dialog| dialog.show(&context))
+            && let Some(dialog) = self.dialog.take().filter(|_| is_confirmed)
         {
             self.list.store.send(&context, dialog.request);
         }
@@ -140,16 +140,15 @@ impl PresetBar {
         set_help(&response, "Preset", format!("Click to browse the presets. {about}").trim(), None);
         draw_focus_ring(ui, &response);
         let index = self.index_of(cx.edits.preset_name());
-        let group = index
-            .map_or("", |at| self.list.built_in(at).map_or(USER_GROUP, |preset| &preset.category));
+        let category = |at| self.list.built_in(at).map_or(USER_GROUP, |preset| &preset.category);
+        let group = index.map_or("", category);
         let state = if is_edited { "edited" } else { "" };
         draw_caption(ui, rect, Align::Max, state, theme::ENCODER);
         let area = rect.with_max_x(rect.right() - STATE_WIDTH);
         let centred = area.with_min_x(rect.left() + STATE_WIDTH);
         let fits = text_width(ui, name, theme::heading()) <= centred.width();
-        let name_rect = if fits { centred } else { area };
-        let text_rect =
-            draw_text(ui, name_rect, Align::Center, name, theme::heading(), theme::BRIGHT);
+        let area = if fits { centred } else { area };
+        let text_rect = draw_text(ui, area, Align::Center, name, theme::heading(), theme::BRIGHT);
         if rect.left() + text_width(ui, group, theme::caption()) + theme::GAP < text_rect.left() {
             draw_caption(ui, rect, Align::Min, group, theme::FAINT);
         }
@@ -174,8 +173,7 @@ impl PresetBar {
             let frozen = cx.edits.frozen();
             let preset =
                 Preset { name: name.into(), settings, file, frozen, ..own.unwrap_or_default() };
-            self.dialog =
-                Some(PresetDialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
+            self.dialog = Some(Dialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
         }
     }
 
@@ -192,10 +190,10 @@ impl PresetBar {
             Some(EntryAction::Star(index)) => self.toggle_star(cx, index),
             Some(EntryAction::Rename(index)) if let Some(file) = self.list.user(index) => {
                 let request = Request::Rename(file.clone(), file.name.clone(), Existing::Keep);
-                self.dialog = Some(PresetDialog::new(request, None));
+                self.dialog = Some(Dialog::new(request, None));
             }
             Some(EntryAction::Delete(index)) if let Some(file) = self.list.user(index) => {
-                self.dialog = Some(PresetDialog::new(Request::Delete(file.clone()), None));
+                self.dialog = Some(Dialog::new(Request::Delete(file.clone()), None));
             }
             _ => {}
         }
@@ -252,8 +250,7 @@ impl PresetBar {
             Request::Save(_, existing) | Request::Rename(_, _, existing) => {
                 let is_taken = matches!(error, PresetError::Exists(_));
                 *existing = if is_taken { Existing::Replace } else { Existing::Keep };
-                self.dialog =
-                    Some(PresetDialog::new(request, (!is_taken).then(|| error.to_string())));
+                self.dialog = Some(Dialog::new(request, (!is_taken).then(|| error.to_string())));
             }
             Request::Load(file) => {
                 self.failed_index = self.list.find_user(|other| other == file);

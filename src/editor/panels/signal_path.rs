@@ -5,7 +5,7 @@ use egui::{Align, CornerRadius, Rect, Shape, Stroke, vec2};
 use super::codec_card::CodecCard;
 use super::column_drawer::more_button;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::live::FLOOR_DB;
+use crate::editor::live::{FLOOR_DB, Telemetry};
 use crate::editor::sections::Column;
 use crate::editor::theme;
 use crate::editor::views::{ByteStream, draw_screen, input_history, level_meter, output_history};
@@ -41,7 +41,7 @@ impl Default for SignalPathPanel {
 }
 
 impl SignalPathPanel {
-    /// The compact view: the two codec cards beside the byte stream, above one large knob a column.
+    /// Draws the compact view: the codec cards and the byte stream, above each column's large knob.
     pub fn show_compact(&mut self, cx: &mut PanelContext, mut rect: Rect) {
         let screens = rect.cut_top((rect.height() * 0.42).max(MIN_SCREEN_HEIGHT));
         rect.cut_top(theme::GAP);
@@ -106,21 +106,15 @@ impl SignalPathPanel {
 }
 
 fn levels(cx: &PanelContext, mut rect: Rect, group: Group) {
-    let (ui, telemetry) = (&*cx.ui, cx.telemetry);
-    draw_screen(ui, rect);
+    let Telemetry { input, output, channels, .. } = cx.telemetry;
+    draw_screen(cx.ui, rect);
     let meter = rect.cut_bottom(20.0);
     if group == Group::Input {
-        input_history(ui, rect, telemetry);
-        level_meter(ui, meter, "Input level", &telemetry.input[..telemetry.channels], theme::INPUT);
+        input_history(cx.ui, rect, cx.telemetry);
+        level_meter(cx.ui, meter, "Input level", &input[..*channels], theme::INPUT);
     } else {
-        output_history(ui, rect, telemetry);
-        level_meter(
-            ui,
-            meter,
-            "Output level",
-            &telemetry.output[..telemetry.channels],
-            theme::OUTPUT,
-        );
+        output_history(cx.ui, rect, cx.telemetry);
+        level_meter(cx.ui, meter, "Output level", &output[..*channels], theme::OUTPUT);
     }
 }
 
@@ -163,7 +157,7 @@ fn stage_panel(cx: &mut PanelContext, rect: Rect, group: Group, column: Column) 
 
 /// Draws a column's large knob, its row of small knobs and its More button.
 fn knobs(cx: &mut PanelContext, mut rect: Rect, column: Column) {
-    let (spec, foot) = (column.spec(), rect.cut_bottom(MORE_HEIGHT));
+    let (spec, more_rect) = (column.spec(), rect.cut_bottom(MORE_HEIGHT));
     rect.cut_bottom(6.0);
     let row = rect.cut_bottom((rect.height() * 0.34).max(64.0));
     rect.cut_bottom(theme::TIGHT);
@@ -174,5 +168,5 @@ fn knobs(cx: &mut PanelContext, mut rect: Rect, column: Column) {
     for &control in spec.small {
         cx.knob(row.cut_left(width), control);
     }
-    more_button(cx, foot, column);
+    more_button(cx, more_rect, column);
 }

@@ -7,7 +7,6 @@ use egui::{
 
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
-use crate::editor::live::Telemetry;
 use crate::editor::routes::{ModulationSource, routes};
 use crate::editor::sections::Page;
 use crate::editor::theme;
@@ -43,8 +42,8 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: ModulationSource) {
         Velocity => (Page::Notes, "How hard the newest key was struck."),
     };
     let help = format!("{about} Drag it on to a knob to move that knob, or click to set it up.");
-    let caveat = (!targets.is_empty()).then(|| format!("Moves {list}."));
-    set_help(&response, source.name(), &help, caveat.as_deref());
+    let summary = (!targets.is_empty()).then(|| format!("Moves {list}."));
+    set_help(&response, source.name(), &help, summary.as_deref());
     draw_focus_ring(ui, &response);
     response.dnd_set_drag_payload(source);
     if response.hovered() {
@@ -52,30 +51,28 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: ModulationSource) {
     }
 
     let is_hovered = response.hovered() || response.dragged();
-    let (fill, text_colour) = match (targets.is_empty(), is_hovered) {
+    let (fill, colour) = match (targets.is_empty(), is_hovered) {
         (true, false) => (theme::PANEL, theme::FAINT),
         (true, true) => (theme::RAISED, theme::BRIGHT),
         (false, _) => (theme::PANEL.lerp_to_gamma(theme::MODULATION, 0.12), theme::MODULATION),
     };
     ui.painter().rect_filled(rect, theme::CORNER, fill);
     let mut area = rect.shrink2(vec2(3.0, 0.0));
-    Icon::Handle.paint(ui.painter(), area.cut_left(13.0).center(), text_colour);
-    area.min.x = draw_text(ui, area, Align::Min, source.name(), theme::strong(), text_colour)
-        .right()
-        .round()
-        + 6.0;
+    Icon::Handle.paint(ui.painter(), area.cut_left(13.0).center(), colour);
+    let name_rect = draw_text(ui, area, Align::Min, source.name(), theme::strong(), colour);
+    area.min.x = name_rect.right().round() + 6.0;
     let plot = area.cut_left(area.width().min(PLOT_WIDTH)).shrink2(vec2(1.0, 5.0));
     match source.lane() {
-        Some(lane) => lane_plot(cx, plot, lane, text_colour),
+        Some(lane) => lane_plot(cx, plot, lane, colour),
         None if source == Velocity => area.min.x = plot.left(),
-        None => source_plot(ui, plot, cx.telemetry, source, text_colour),
+        None => source_plot(cx, plot, source, colour),
     }
     if rect.width() >= MIN_WIDTH_FOR_TARGETS {
         let area = area.shrink2(vec2(theme::TIGHT, 0.0));
         let fitting = [list.clone(), format!("{} knobs", targets.len())];
         let fitting =
             fitting.iter().find(|it| text_width(ui, it, theme::caption()) <= area.width());
-        draw_caption(ui, area, Align::Max, fitting.map_or("", String::as_str), text_colour);
+        draw_caption(ui, area, Align::Max, fitting.map_or("", String::as_str), colour);
     }
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         drag_cable(ui, rect.center_top(), pointer);
@@ -89,19 +86,13 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: ModulationSource) {
 }
 
 /// Plots the last seconds of the envelope follower or an LFO.
-pub fn source_plot(
-    ui: &Ui,
-    plot: Rect,
-    telemetry: &Telemetry,
-    source: ModulationSource,
-    colour: Color32,
-) {
+pub fn source_plot(cx: &PanelContext, plot: Rect, source: ModulationSource, colour: Color32) {
     let lowest = if source.is_bipolar() { -1.0 } else { 0.0 };
-    let points = telemetry.source_history(source as usize).map(|(x, value)| {
+    let points = cx.telemetry.source_history(source as usize).map(|(x, value)| {
         let y = egui::remap_clamp(value, lowest..=1.0, plot.bottom()..=plot.top());
         pos2(egui::lerp(plot.x_range(), x), y)
     });
-    ui.painter().line(points.collect(), Stroke::new(1.2, colour));
+    cx.ui.painter().line(points.collect(), Stroke::new(1.2, colour));
 }
 
 fn lane_plot(cx: &PanelContext, plot: Rect, lane: usize, colour: Color32) {

@@ -68,8 +68,8 @@ pub fn status_bar(cx: &mut PanelContext, rect: Rect) {
 fn fix_button(cx: &mut PanelContext, line: &mut Rect, fix: Fix) {
     let (label, help) = fix.label_and_help();
     let width = (text_width(cx.ui, label, theme::strong()) + theme::WIDE).round();
-    let rect =
-        Rect::from_center_size(line.cut_right(width).center(), vec2(width, theme::ROW - 1.0));
+    let size = vec2(width, theme::ROW - 1.0);
+    let rect = Rect::from_center_size(line.cut_right(width).center(), size);
     if Button::new(label, help).lit(true, theme::ENCODER).clicked(cx.ui, rect) {
         fix.apply(cx);
     }
@@ -84,9 +84,8 @@ fn elide_middle(ui: &Ui, text: &str, rect: Rect) -> String {
     loop {
         let mut shown = text.to_owned();
         if length < characters.len() {
-            let (head, tail) =
-                (&characters[..length / 4], &characters[characters.len() - length * 3 / 4..]);
-            shown = head.iter().chain(&['…']).chain(tail).collect();
+            let tail = &characters[characters.len() - length * 3 / 4..];
+            shown = characters[..length / 4].iter().chain(&['…']).chain(tail).collect();
         }
         if line_count(ui, &shown, rect.width()) as f32 * LINE_HEIGHT <= rect.height() {
             return shown;

@@ -35,7 +35,7 @@ pub fn steps_page(cx: &mut PanelContext, rect: Rect) {
         cx.row(to, destination, Caption::Prompt);
         cx.row(amount, depth, Caption::LastWord);
         let cells = columns(timing, [1.15, 0.85, 1.0], 2.0);
-        cx.rows(cells, [rate, length, glide], Caption::LastWord);
+        cx.rows(&cells, &[rate, length, glide], Caption::LastWord);
         toolbar(cx, tools, lane);
     }
 }

@@ -1,6 +1,6 @@
 //! The two tabbed panels below the signal path.
 
-use egui::Rect;
+use egui::{Align, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
 use super::echo::echo_page;
 use super::file::FilePage;
@@ -10,11 +10,13 @@ use super::sidechain::sidechain_page;
 use super::steps::steps_page;
 use super::table::table_page;
 use super::tone::tone_page;
-use crate::editor::layout::columns;
-use crate::editor::sections::Page;
+use crate::editor::layout::{Cut, columns};
+use crate::editor::sections::{Page, PageSpec};
 use crate::editor::theme;
 use crate::editor::views::{draw_legend, scope, spectra};
-use crate::editor::widgets::PanelContext;
+use crate::editor::widgets::{
+    PanelContext, draw_focus_ring, draw_title, is_drag_resting_on, set_help,
+};
 
 #[derive(Default)]
 pub struct TabPanels {
@@ -27,9 +29,9 @@ impl TabPanels {
     pub fn show(&mut self, cx: &mut PanelContext, rect: Option<Rect>) {
         self.file.poll_tasks(cx);
         if let Some([left, right]) = rect.map(|rect| columns(rect, [1.0; 2], theme::GAP)) {
-            let rects = cx.tabbed_panel(left, &Page::LEFT);
+            let rects = tabbed_panel(cx, left, &Page::LEFT);
             self.page(cx, cx.navigation.left, rects);
-            let rects = cx.tabbed_panel(right, &Page::RIGHT);
+            let rects = tabbed_panel(cx, right, &Page::RIGHT);
             self.page(cx, cx.navigation.right, rects);
         }
         if rect.is_none() || cx.navigation.left != Page::Notes {
@@ -54,9 +56,45 @@ impl TabPanels {
 }
 
 fn analyser_page(cx: &PanelContext, rect: Rect, legend_rect: Rect) {
-    let telemetry = cx.telemetry;
     let [left, right] = columns(rect, [2.0, 3.0], theme::TIGHT);
     draw_legend(cx.ui, legend_rect, &[("input", theme::INPUT), ("output", theme::OUTPUT)]);
-    scope(cx.ui, left, telemetry);
-    spectra(cx.ui, right, &telemetry.spectrum, cx.figures.codec_rate as f32);
+    scope(cx.ui, left, cx.telemetry);
+    spectra(cx.ui, right, &cx.telemetry.spectrum, cx.figures.codec_rate as f32);
+}
+
+/// Draws a panel with a tab for each page. Returns the rest of the tab bar, and the page's rect.
+fn tabbed_panel(cx: &mut PanelContext, rect: Rect, pages: &[Page]) -> [Rect; 2] {
+    cx.ui.painter().rect_filled(rect, theme::CORNER, theme::PANEL);
+    let mut area = rect.shrink(theme::GAP);
+    let mut bar = area.cut_top(22.0);
+    area.cut_top(6.0);
+    for &page in pages {
+        tab(cx, bar.cut_left(page.spec().tab_width), page);
+        bar.cut_left(theme::TIGHT);
+    }
+    [bar, area]
+}
+
+/// Draws a tab, with a dot if its page's controls are changing the sound.
+fn tab(cx: &mut PanelContext, rect: Rect, page: Page) {
+    let ui = &*cx.ui;
+    let PageSpec { name, help, colour, .. } = page.spec();
+    let is_open = [cx.navigation.left, cx.navigation.right].contains(&page);
+    let response = ui.interact(rect, Id::unique(("tab", name)), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, name));
+    set_help(&response, name, help, None);
+    draw_focus_ring(ui, &response);
+    let (fill, text_colour) = match (is_open, response.hovered()) {
+        (true, _) => (theme::PANEL.lerp_to_gamma(colour, 0.2), colour),
+        (false, true) => (theme::RAISED, theme::BRIGHT),
+        (false, false) => (theme::FIELD, theme::FAINT),
+    };
+    ui.painter().rect_filled(rect, theme::CORNER, fill);
+    draw_title(ui, rect, Align::Center, name, text_colour);
+    if page.is_active(cx.edits) {
+        ui.painter().circle_filled(rect.right_top() + vec2(-5.0, 5.0), 2.5, colour);
+    }
+    if response.clicked() || is_drag_resting_on(&response) {
+        cx.navigation.open_page(page);
+    }
 }

@@ -24,11 +24,11 @@ pub fn tone_page(cx: &mut PanelContext, mut rect: Rect, mut summary: Rect) {
     }
     let menus = columns(rect.cut_bottom(theme::ROW), [1.0; 3], theme::TIGHT);
     rect.cut_bottom(theme::TIGHT);
-    let knobs = grid::<2, 3>(rect.cut_right(KNOBS_WIDTH), 0.0, 0.0);
+    let knobs = grid::<2, 3>(rect.cut_right(KNOBS_WIDTH), [0.0; 2]);
     rect.cut_right(theme::TIGHT);
     frequency_response(cx.ui, rect, cx.edits.settings(), cx.figures);
-    for (cell, control) in knobs.zip(KNOBS) {
+    for (cell, control) in knobs.into_iter().zip(KNOBS) {
         cx.knob(cell, control);
     }
-    cx.rows(menus, [Control::Machine, Control::AutoGain, Control::Listen], Caption::Full);
+    cx.rows(&menus, &[Control::Machine, Control::AutoGain, Control::Listen], Caption::Full);
 }

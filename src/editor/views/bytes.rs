@@ -3,17 +3,15 @@
 use std::sync::LazyLock;
 
 use egui::{
-    Align2, Color32, ColorImage, Mesh, Rect, Role, TextureHandle, TextureOptions, Ui, pos2, vec2,
+    Align2, Color32, ColorImage, Mesh, Rect, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };
 
-use super::{axis_label, draw_legend, draw_screen};
+use super::{axis_label, draw_legend, draw_view};
 use crate::editor::layout::Cut;
 use crate::editor::live::Telemetry;
-use crate::editor::theme;
-use crate::editor::widgets::describe_view;
+use crate::editor::theme::{self, CODES};
 use crate::engine::WireByte;
 
-const CODE: Color32 = theme::CODES;
 const CELL_SIZE: f32 = 2.0;
 const MAGNIFIED: usize = 8;
 const MAGNIFIED_COLUMN: f32 = 16.0;
@@ -25,7 +23,7 @@ pub struct ByteStream {
     texture: Option<TextureHandle>,
     magnified: [WireByte; MAGNIFIED],
     magnified_at: f64,
-    /// `Live::wire_count` when the magnified bytes were chosen.
+    /// The value of `Telemetry::wire_count` when the magnified bytes were chosen.
     last_wire_count: usize,
 }
 
@@ -34,20 +32,20 @@ pub fn byte_shade(value: u8, colour: Color32) -> Color32 {
     theme::SCREEN.lerp_to_gamma(colour, 0.08 + 0.92 * f32::from(value) / 255.0)
 }
 
-/// Stretches `texture` over `rect` without smoothing. If there is a `new` image, it is uploaded first.
+/// Stretches the `cached` texture over `rect` without smoothing, after uploading any `new` image.
 pub fn draw_image(
     ui: &Ui,
     rect: Rect,
-    texture: &mut Option<TextureHandle>,
+    cached: &mut Option<TextureHandle>,
     new: Option<ColorImage>,
 ) {
     if let Some(image) = new {
-        match texture {
+        match cached {
             Some(texture) => texture.set(image, TextureOptions::NEAREST),
-            None => *texture = Some(ui.ctx().load_texture("bytes", image, TextureOptions::NEAREST)),
+            None => *cached = Some(ui.ctx().load_texture("bytes", image, TextureOptions::NEAREST)),
         }
     }
-    if let Some(texture) = texture {
+    if let Some(texture) = cached {
         let uv = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
         ui.painter().image(texture.id(), rect, uv, Color32::WHITE);
     }
@@ -57,12 +55,11 @@ impl ByteStream {
     pub fn show(&mut self, ui: &Ui, rect: Rect, telemetry: &Telemetry) {
         let help = "Every byte that the decoder reads, brighter for higher values, with headers \
                     in amber and damage in red. On the right, eight recent bytes bit by bit.";
-        describe_view(ui, rect, Role::Image, "Byte stream", help);
-        draw_screen(ui, rect);
+        draw_view(ui, rect, "Byte stream", help);
         let mut plot = rect.shrink(theme::TIGHT);
         let magnifier = plot.cut_right(MAGNIFIED as f32 * MAGNIFIED_COLUMN);
         plot.cut_right(theme::TIGHT);
-        let kinds = [("codes", CODE), ("headers", theme::ENCODER), ("damage", theme::WIRE)];
+        let kinds = [("codes", CODES), ("headers", theme::ENCODER), ("damage", theme::WIRE)];
         draw_legend(ui, plot.cut_bottom(14.0).translate(vec2(-2.0, 2.0)), &kinds);
         let cells = (plot.size() / CELL_SIZE).floor().max(vec2(1.0, 1.0));
         let image = waterfall(telemetry, cells.x as usize, cells.y as usize);
@@ -77,16 +74,12 @@ impl ByteStream {
     }
 
     /// Picks the new bytes around the latest damage, or else the latest header, or else the newest.
-    fn choose_magnified(&mut self, telemetry: &Telemetry) {
-        let new_bytes = telemetry.wire_count
-            - std::mem::replace(&mut self.last_wire_count, telemetry.wire_count);
-        let age_of = |test: fn(&WireByte) -> bool| {
-            telemetry.wire.iter().rev().take(new_bytes).position(test)
-        };
+    fn choose_magnified(&mut self, Telemetry { wire, wire_count, .. }: &Telemetry) {
+        let new_bytes = wire_count - std::mem::replace(&mut self.last_wire_count, *wire_count);
+        let age_of = |test: fn(&WireByte) -> bool| wire.iter().rev().take(new_bytes).position(test);
         let age = age_of(|byte| byte.damage != 0).or_else(|| age_of(|byte| byte.header));
         let newer = age.unwrap_or(0).saturating_sub(MAGNIFIED / 2);
-        let bytes =
-            telemetry.wire.iter().rev().skip(newer).take(if new_bytes > 0 { MAGNIFIED } else { 0 });
+        let bytes = wire.iter().rev().skip(newer).take(if new_bytes > 0 { MAGNIFIED } else { 0 });
         for (shown, byte) in self.magnified.iter_mut().rev().zip(bytes) {
             *shown = *byte;
         }
@@ -102,9 +95,9 @@ impl ByteStream {
                 let colour = match byte {
                     _ if byte.damage >> bit & 1 == 1 => theme::WIRE,
                     WireByte { header: true, .. } => theme::ENCODER,
-                    _ => CODE,
+                    _ => CODES,
                 };
-                let unset = if colour == CODE { 0.12 } else { 0.38 };
+                let unset = if colour == CODES { 0.12 } else { 0.38 };
                 let opacity = if byte.value >> bit & 1 == 1 { 1.0 } else { unset };
                 let corner = pos2(left, magnifier.top() + row as f32 * height);
                 let cell = Rect::from_min_size(corner, vec2(MAGNIFIED_COLUMN - 2.0, height - 2.0));
@@ -122,12 +115,12 @@ fn waterfall(telemetry: &Telemetry, columns: usize, rows: usize) -> ColorImage {
     static SHADES: LazyLock<[[Color32; 3]; 256]> = LazyLock::new(|| {
         std::array::from_fn(|value| {
             let (value, raised) = (value as u8, 128 + value as u8 / 2);
-            [(value, CODE), (raised, theme::ENCODER), (raised, theme::WIRE)]
+            [(value, CODES), (raised, theme::ENCODER), (raised, theme::WIRE)]
                 .map(|(value, colour)| byte_shade(value, colour))
         })
     });
     let shades = &*SHADES;
-    let mut image = ColorImage::filled([columns, rows], byte_shade(0, CODE));
+    let mut image = ColorImage::filled([columns, rows], byte_shade(0, CODES));
     let mut whole_columns = telemetry.wire.iter().rev().skip(telemetry.wire_count % rows);
     for column in 0..columns {
         for (row, byte) in (0..rows).rev().zip(&mut whole_columns) {

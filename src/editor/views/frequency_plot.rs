@@ -2,12 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Align2, Color32, Mesh, Pos2, Rect, Role, Shape, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use super::{axis_label, draw_screen, heading};
+use super::{axis_label, draw_heading, draw_view};
 use crate::editor::spectrum::{BANDS, BOTTOM_DB, Spectrum, axis_to_hertz, hertz_to_axis};
 use crate::editor::theme;
-use crate::editor::widgets::describe_view;
 use crate::engine::filter::{Analogue, decibels_at};
 use crate::engine::path::{emphasis_filter, wet_filters};
 use crate::engine::{Figures, Settings};
@@ -78,8 +77,7 @@ impl FrequencyPlot {
 pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
     let help = "The spectra of input and output. The dashed line is half the codec's rate, the \
         highest frequency that it can carry.";
-    describe_view(ui, rect, Role::Image, "Spectra", help);
-    draw_screen(ui, rect);
+    draw_view(ui, rect, "Spectra", help);
     let plot = FrequencyPlot::paint(ui, rect, BOTTOM_DB..=0.0, &[-24.0, -48.0, -72.0]);
     let curve = |levels: &[f32; BANDS]| -> Vec<Pos2> {
         let x = |band| egui::lerp(plot.area.x_range(), band as f32 / (BANDS - 1) as f32);
@@ -97,10 +95,9 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
 pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures) {
     let help = "The filled curve is the machine's filters and the two cuts. The thin one is the \
         tilt that Emphasis gives the codec. The dashed line is half the codec's rate.";
-    describe_view(ui, rect, Role::Image, "Response", help);
-    draw_screen(ui, rect);
+    draw_view(ui, rect, "Response", help);
     let machine = settings.machine.spec();
-    heading(ui, &mut rect, machine.name, machine.summary, theme::FAINT);
+    draw_heading(ui, &mut rect, machine.name, machine.summary, theme::FAINT);
 
     let plot = FrequencyPlot::paint(ui, rect, -42.0..=18.0, &[0.0, -18.0, -36.0]);
     let curve = |filters: &[Analogue]| -> Vec<Pos2> {

@@ -2,7 +2,7 @@
 
 use egui::{Align, Color32, Mesh, Rect, Role, Ui, pos2, vec2};
 
-use super::draw_screen;
+use super::draw_view;
 use crate::editor::layout::Cut;
 use crate::editor::live::{FLOOR_DB, Meter, Peaks, Telemetry};
 use crate::editor::theme;
@@ -10,35 +10,29 @@ use crate::editor::widgets::{describe_view, draw_caption, draw_text};
 
 const GUARD_RANGE_DB: f32 = 24.0;
 /// The fraction of the output history's height that `GUARD_RANGE_DB` takes.
-const GUARD_HEIGHT_FRACTION: f32 = 0.22;
+const GUARD_HEIGHT: f32 = 0.22;
 const SEGMENT_WIDTH: f32 = 4.0;
 
 pub fn input_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
-    describe_view(ui, rect, Role::Image, "Input history", "The last seconds of the input.");
-    draw_screen(ui, rect);
+    draw_view(ui, rect, "Input history", "The last seconds of the input.");
     waveform(ui, rect, telemetry, theme::INPUT, |peaks| peaks.input);
 }
 
 pub fn side_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
-    describe_view(ui, rect, Role::Image, "Sidechain history", "The last seconds of the sidechain.");
-    draw_screen(ui, rect);
+    draw_view(ui, rect, "Sidechain history", "The last seconds of the sidechain.");
     waveform(ui, rect, telemetry, theme::INPUT, |peaks| peaks.side);
 }
 
 pub fn output_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
     let help = "The last seconds of the output. Red hangs from the top where the guard turns the \
                 level down.";
-    describe_view(ui, rect, Role::Image, "Output history", help);
-    draw_screen(ui, rect);
+    draw_view(ui, rect, "Output history", help);
     let plot = rect.shrink(theme::TIGHT);
-    let depth = |peaks: &Peaks| {
-        plot.top()
-            + (peaks.guard_db / GUARD_RANGE_DB).min(1.0) * plot.height() * GUARD_HEIGHT_FRACTION
+    let y = |peaks: &Peaks| {
+        plot.top() + (peaks.guard_db / GUARD_RANGE_DB).min(1.0) * plot.height() * GUARD_HEIGHT
     };
-    bars(ui, plot, telemetry, theme::fade(theme::WIRE, 0.25), |peaks| (plot.top(), depth(peaks)));
-    bars(ui, plot, telemetry, theme::WIRE, |peaks| {
-        ((depth(peaks) - 1.5).max(plot.top()), depth(peaks))
-    });
+    bars(ui, plot, telemetry, theme::fade(theme::WIRE, 0.25), &|it| (plot.top(), y(it)));
+    bars(ui, plot, telemetry, theme::WIRE, &|it| ((y(it) - 1.5).max(plot.top()), y(it)));
     waveform(ui, rect, telemetry, theme::OUTPUT, |peaks| peaks.output);
 }
 
@@ -46,21 +40,18 @@ fn waveform(ui: &Ui, rect: Rect, telemetry: &Telemetry, colour: Color32, peak: f
     let plot = rect.shrink(theme::TIGHT);
     let middle = plot.center().y;
     ui.painter().hline(plot.x_range(), middle, theme::hairline(theme::fade(colour, 0.35)));
-    bars(ui, plot, telemetry, colour, |peaks| {
+    bars(ui, plot, telemetry, colour, &|peaks| {
         // The exponent compresses the scale, to keep quiet sound visible.
         let height = peak(peaks).min(1.0).powf(0.7) * plot.height() / 2.0;
         (middle - height, middle + height)
     });
 }
 
-/// Draws a bar for each `Peaks`, fading with age. `span` gives the bar's top and bottom.
-fn bars(
-    ui: &Ui,
-    plot: Rect,
-    telemetry: &Telemetry,
-    colour: Color32,
-    span: impl Fn(&Peaks) -> (f32, f32),
-) {
+/// Gives the top and the bottom of the bar for one `Peaks`.
+type BarSpan<'a> = &'a dyn Fn(&Peaks) -> (f32, f32);
+
+/// Draws the level history as bars that fade with age.
+fn bars(ui: &Ui, plot: Rect, telemetry: &Telemetry, colour: Color32, span: BarSpan) {
     let mut mesh = Mesh::default();
     for (age, peaks) in telemetry.peaks.iter().rev().take(plot.width() as usize).enumerate() {
         let (top, bottom) = span(peaks);
@@ -100,11 +91,8 @@ pub fn guard_meter(ui: &Ui, rect: Rect, guard: Meter) {
     let response = describe_view(ui, rect, Role::Meter, "Guard action", help);
     let held = guard.held_db;
     response.ctx.accesskit_node_builder(response.id, |node| node.set_numeric_value(held.into()));
-    let (text, colour) = if held < 0.05 {
-        ("0.0".into(), theme::FAINT)
-    } else {
-        (format!("-{held:.1}"), theme::WIRE)
-    };
+    let text = if held < 0.05 { "0.0".into() } else { format!("-{held:.1}") };
+    let colour = if held < 0.05 { theme::FAINT } else { theme::WIRE };
     let area = meter_labels(ui, rect, "Guard's cut", &text, colour);
     let strip = Rect::from_center_size(area.center(), vec2(area.width(), 4.0));
     segments(ui, strip, theme::WIRE, |_, to| 1.0 - to < (guard.db - 0.05) / GUARD_RANGE_DB);

@@ -3,28 +3,32 @@
 mod bytes;
 mod frequency_plot;
 mod levels;
-mod repeats;
 mod scope;
 
-use egui::{Align, Color32, Pos2, Rect, Ui};
+use egui::{Align, Color32, Pos2, Rect, Role, Ui};
 
 pub use bytes::{ByteStream, byte_shade, draw_image};
 pub use frequency_plot::{frequency_response, spectra};
 pub use levels::{guard_meter, input_history, level_meter, output_history, side_history};
-pub use repeats::repeats;
 pub use scope::scope;
 
 use super::layout::Cut;
 use super::theme;
-use super::widgets::{draw_caption, draw_text};
+use super::widgets::{describe_view, draw_caption, draw_text};
 
 /// Paints the dark background of a plot.
 pub fn draw_screen(ui: &Ui, rect: Rect) {
     ui.painter().rect_filled(rect, theme::CORNER, theme::SCREEN);
 }
 
+/// Paints the background of a read-only plot, and gives the plot its name and help.
+pub fn draw_view(ui: &Ui, rect: Rect, name: &str, help: &str) {
+    describe_view(ui, rect, Role::Image, name, help);
+    draw_screen(ui, rect);
+}
+
 /// Cuts two lines off the top of `rect`, for a title and a subtitle.
-fn heading(ui: &Ui, rect: &mut Rect, title: &str, subtitle: &str, colour: Color32) {
+pub fn draw_heading(ui: &Ui, rect: &mut Rect, title: &str, subtitle: &str, colour: Color32) {
     let mut lines = rect.cut_top(32.0).shrink2(egui::vec2(theme::GAP, 0.0));
     lines.cut_top(3.0);
     draw_text(ui, lines.cut_top(15.0), Align::Min, title, theme::strong(), theme::BRIGHT);

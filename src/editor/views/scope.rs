@@ -1,11 +1,10 @@
 //! A triggered, auto-scaling oscilloscope that shows the output over the input.
 
-use egui::{Align2, Rect, Role, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
 
-use super::{axis_label, draw_screen};
+use super::{axis_label, draw_view};
 use crate::editor::live::{Telemetry, gain_to_db};
 use crate::editor::theme;
-use crate::editor::widgets::describe_view;
 use crate::engine::TracePoint;
 
 const SECONDS: f32 = 0.016;
@@ -15,8 +14,7 @@ const SCALE_HALF_LIFE_SECONDS: f32 = 0.15;
 
 pub fn scope(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
     let help = "The output's waveform over the delay-matched input's, scaled to fit.";
-    describe_view(ui, rect, Role::Image, "Waveforms", help);
-    draw_screen(ui, rect);
+    draw_view(ui, rect, "Waveforms", help);
     let plot = rect.shrink(theme::TIGHT).with_max_y(rect.bottom() - 14.0);
     for quarter in [0.25, 0.5, 0.75] {
         let pos = plot.lerp_inside([quarter, quarter]);

@@ -53,15 +53,15 @@ impl PanelContext<'_> {
     fn adjust_value(&mut self, response: &Response, control: Control) {
         self.handle_drag(response, control);
         self.handle_steps(response, control);
-        let (requested, wants_reset) = self.ui.input(|input| {
+        let requested = self.ui.input(|input| {
             let mut requests = input.accesskit_action_requests(response.id, Action::SetValue);
-            let requested = requests.find_map(|request| match request.data {
+            requests.find_map(|request| match request.data {
                 Some(ActionData::NumericValue(value)) => Some(value as f32),
                 _ => None,
-            });
-            (requested, input.key_pressed(Key::Home))
+            })
         });
-        let is_reset = response.double_clicked() || (response.has_focus() && wants_reset);
+        let is_home = response.has_focus() && self.ui.input(|input| input.key_pressed(Key::Home));
+        let is_reset = response.double_clicked() || is_home;
         if let Some(value) = requested.or(is_reset.then(|| control.default_value())) {
             self.edits.set(control, value);
             self.edits.release_clock_for(control);
@@ -95,11 +95,8 @@ impl PanelContext<'_> {
             count(Action::Increment) - count(Action::Decrement)
         });
         if response.has_focus() && !egui::Popup::is_any_open(&response.ctx) {
-            let arrows = EventFilter {
-                horizontal_arrows: true,
-                vertical_arrows: true,
-                ..Default::default()
-            };
+            let mut arrows = EventFilter { horizontal_arrows: true, ..Default::default() };
+            arrows.vertical_arrows = true;
             self.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
             let presses = |key| self.ui.input(|input| input.num_presses(key)) as i32;
             notches += presses(Key::ArrowUp) + presses(Key::ArrowRight);
@@ -138,7 +135,7 @@ impl PanelContext<'_> {
     }
 
     /// A right click, Enter or the start of a number opens a text field over the value.
-    pub(super) fn handle_typing(&mut self, response: &Response, control: Control, rect: Rect) {
+    fn handle_typing(&mut self, response: &Response, control: Control, rect: Rect) {
         let id = response.id.with("entry");
         let Some(mut entry) = self.ui.data_mut(|data| data.remove_temp::<TextEntry>(id)) else {
             // The field opens with the next repaint, so that it does not take this key as well.

@@ -22,8 +22,7 @@ pub struct Button<'a> {
 
 impl<'a> Button<'a> {
     pub fn new(name: &'a str, help: &'a str) -> Self {
-        let (text, text_colour) = (Some(name), theme::LABEL);
-        Self { name, help, text, text_colour, ..Self::default() }
+        Self { name, help, text: Some(name), text_colour: theme::LABEL, ..Self::default() }
     }
 
     pub fn icon(icon: Icon, name: &'a str, help: &'a str) -> Self {
@@ -62,12 +61,11 @@ impl<'a> Button<'a> {
         });
         set_help(&response, self.name, self.help, self.why_disabled);
         let idle_fill = if self.is_flat { Color32::TRANSPARENT } else { theme::RAISED };
-        let (fill, text_colour) = match self.lit {
+        let hover_colour = self.text_colour.lerp_to_gamma(theme::BRIGHT, 0.5);
+        let (fill, colour) = match self.lit {
             _ if !enabled => (theme::fade(idle_fill, 0.5), theme::INACTIVE),
-            Some(colour) => (colour, theme::SCREEN),
-            None if response.hovered() => {
-                (theme::LINE, self.text_colour.lerp_to_gamma(theme::BRIGHT, 0.5))
-            }
+            Some(lit) => (lit, theme::SCREEN),
+            None if response.hovered() => (theme::LINE, hover_colour),
             None => (idle_fill, self.text_colour),
         };
         ui.painter().rect_filled(rect, theme::CORNER, fill);
@@ -75,16 +73,12 @@ impl<'a> Button<'a> {
         match (self.icon, self.text) {
             (Some(icon), Some(text)) => {
                 let shifted = rect.with_min_x(rect.left() + 20.0);
-                let text_rect = draw_text(ui, shifted, Align::Center, text, font, text_colour);
-                icon.paint(
-                    ui.painter(),
-                    egui::pos2(text_rect.left() - 13.0, rect.center().y),
-                    text_colour,
-                );
+                let left = draw_text(ui, shifted, Align::Center, text, font, colour).left();
+                icon.paint(ui.painter(), egui::pos2(left - 13.0, rect.center().y), colour);
             }
-            (Some(icon), None) => icon.paint(ui.painter(), rect.center(), text_colour),
+            (Some(icon), None) => icon.paint(ui.painter(), rect.center(), colour),
             (None, text) => {
-                draw_text(ui, rect, Align::Center, text.unwrap_or_default(), font, text_colour);
+                draw_text(ui, rect, Align::Center, text.unwrap_or_default(), font, colour);
             }
         }
         draw_focus_ring(ui, &response);

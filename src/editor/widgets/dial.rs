@@ -47,16 +47,12 @@ impl Dial<'_> {
         }
     }
 
-    pub fn glow(self, radius: f32, colour: Color32) {
-        self.disc(radius, colour, |_| Color32::TRANSPARENT);
-    }
-
     /// Draws the knob's round cap, shaded as if lit from above.
     pub fn cap(self, radius: f32, is_hovered: bool) {
         let shadow = Color32::from_black_alpha(110);
         self.painter.circle_filled(self.centre + vec2(0.0, 2.0), radius + 1.0, shadow);
         let shade = |down: f32| theme::LINE.lerp_to_gamma(theme::PANEL, 0.55 + 0.45 * down);
-        self.disc(radius, shade(0.0), |direction| shade(direction.y));
+        self.gradient(radius, shade(0.0), |direction| shade(direction.y));
         let rim = if is_hovered { theme::FAINT } else { theme::LINE };
         self.painter.circle_stroke(self.centre, radius - 0.5, theme::hairline(rim));
     }
@@ -66,7 +62,7 @@ impl Dial<'_> {
     }
 
     /// Draws a radial gradient. `edge` gives the rim's colour in each direction.
-    fn disc(self, radius: f32, middle: Color32, edge: impl Fn(Vec2) -> Color32) {
+    pub fn gradient(self, radius: f32, middle: Color32, edge: impl Fn(Vec2) -> Color32) {
         const SEGMENTS: u32 = 40;
         let mut mesh = Mesh::default();
         for segment in 0..SEGMENTS {

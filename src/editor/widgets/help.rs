@@ -54,7 +54,7 @@ pub fn describe_view(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str) ->
     response
 }
 
-/// Like `describe_view`, with a value for screen readers.
+/// Gives a read-only view a name, a role, help, and a value for screen readers.
 pub fn describe_value(ui: &Ui, rect: Rect, role: Role, name: &str, help: &str, value: &str) {
     let response = describe_view(ui, rect, role, name, help);
     response.ctx.accesskit_node_builder(response.id, |node| node.set_value(value));

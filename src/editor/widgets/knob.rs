@@ -1,6 +1,6 @@
 //! The small and the large knob. The large one's scale is drawn as a staircase, like a step table.
 
-use egui::{Align, Pos2, Rect, Sense, Stroke, Vec2, vec2};
+use egui::{Align, Color32, Pos2, Rect, Sense, Stroke, Vec2, vec2};
 
 use super::dial::{Dial, between};
 use super::{Button, Icon, PanelContext, draw_caption, draw_text, text_width};
@@ -73,14 +73,12 @@ impl PanelContext<'_> {
             |pos: Pos2| pos.y < name_line.top() && (cap..radius).contains(&pos.distance(centre));
         let ring_route = self.hovered_route(&response, control, is_on_ring);
         let dial = Dial { painter: self.ui.painter(), centre };
-        dial.glow(radius * 1.3, theme::fade(colours.accent, 0.1 + 0.3 * (travel - start).abs()));
+        let glow = theme::fade(colours.accent, 0.1 + 0.3 * (travel - start).abs());
+        dial.gradient(radius * 1.3, glow, |_| Color32::TRANSPARENT);
         dial.stairs(between(stairs_radius, radius), start, travel, colours.accent);
         dial.cap(cap, response.hovered() && ring_route.is_none());
-        dial.pointer(
-            travel,
-            between(cap * 0.88, stairs_radius - 2.0),
-            Stroke::new(3.0, colours.accent),
-        );
+        let pointer = between(cap * 0.88, stairs_radius - 2.0);
+        dial.pointer(travel, pointer, Stroke::new(3.0, colours.accent));
         self.show_modulation(dial, control, (cap + stairs_radius) / 2.0, ring_route.is_some());
 
         let text = ring_route.map_or_else(|| scale.display_text(), |route| self.depth_text(route));
@@ -92,24 +90,15 @@ impl PanelContext<'_> {
         };
         let font = theme::display(cap / if number.len() < 5 { 2.0 } else { 2.3 });
         let height = font.size + if unit.is_empty() { 0.0 } else { TEXT_LINE - 2.0 };
-        let value_rect = centred(area, vec2(2.0 * cap, height));
-        let (number_line, unit_line) =
-            value_rect.split_top_bottom_at_y(value_rect.top() + font.size);
+        let readout = centred(area, vec2(2.0 * cap, height));
+        let (number_line, unit_line) = readout.split_top_bottom_at_y(readout.top() + font.size);
         draw_text(self.ui, number_line, Align::Center, number, font, number_colour);
         draw_caption(self.ui, unit_line, Align::Center, unit, unit_colour);
-        draw_text(
-            self.ui,
-            name_line,
-            Align::Center,
-            label(control),
-            theme::strong(),
-            colours.value,
-        );
-        self.adjust_number(&response, control, value_rect, ring_route);
-        self.badge(
-            area.right_top() + vec2(-BADGE_SIZE / 2.0 + 3.0, BADGE_SIZE / 2.0 - 5.0),
-            control,
-        );
+        let name = label(control);
+        draw_text(self.ui, name_line, Align::Center, name, theme::strong(), colours.value);
+        self.adjust_number(&response, control, readout, ring_route);
+        let badge_offset = vec2(-BADGE_SIZE / 2.0 + 3.0, BADGE_SIZE / 2.0 - 5.0);
+        self.badge(area.right_top() + badge_offset, control);
     }
 
     /// Draws a lock button for a control that can be locked against presets, or a weak bend's mark.

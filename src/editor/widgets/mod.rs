@@ -9,7 +9,6 @@ mod icon;
 mod knob;
 mod ring;
 mod row;
-mod tab;
 mod text;
 
 use egui::{Color32, Id, Rect, Response, Sense, Ui};
@@ -32,7 +31,7 @@ use super::labels::label;
 use super::listening::WeakBend;
 use super::live::Telemetry;
 use super::sections::{Column, Navigation, Page};
-use super::theme;
+use super::theme::{self, INACTIVE};
 use super::wording::weak_bend_text;
 use crate::engine::{Clock, Control, Figures};
 use crate::params::{Shared, ViewKind};
@@ -50,8 +49,9 @@ pub struct PanelContext<'a> {
     pub accent: Color32,
 }
 
+/// The colours of a control's name, value text and arc or bar.
 #[derive(Clone, Copy)]
-struct ControlColours {
+struct Palette {
     name: Color32,
     value: Color32,
     accent: Color32,
@@ -107,12 +107,7 @@ impl PanelContext<'_> {
     }
 
     /// Makes `rect` a control's widget, with help, a focus ring, and a drop target for modulation.
-    fn interact(
-        &mut self,
-        rect: Rect,
-        control: Control,
-        sense: Sense,
-    ) -> (Response, ControlColours) {
+    fn interact(&mut self, rect: Rect, control: Control, sense: Sense) -> (Response, Palette) {
         let response = self.ui.interact(rect, Id::unique(control), sense);
         let spec = control.spec();
         let reason = why_inactive(control, self.edits, self.telemetry);
@@ -124,16 +119,11 @@ impl PanelContext<'_> {
         set_help(&response, &name, spec.help, caveat.as_deref());
         draw_focus_ring(self.ui, &response);
         self.accept_source_drop(&response, control);
-        let colours = if reason.is_some() {
-            ControlColours {
-                name: theme::INACTIVE,
-                value: theme::INACTIVE,
-                accent: theme::INACTIVE,
-            }
-        } else {
-            let is_hovered = response.hovered() || response.dragged();
-            let name = if is_hovered { theme::BRIGHT } else { theme::LABEL };
-            ControlColours { name, value: theme::BRIGHT, accent: self.accent }
+        let is_hovered = response.hovered() || response.dragged();
+        let name = if is_hovered { theme::BRIGHT } else { theme::LABEL };
+        let colours = match reason {
+            Some(_) => Palette { name: INACTIVE, value: INACTIVE, accent: INACTIVE },
+            None => Palette { name, value: theme::BRIGHT, accent: self.accent },
         };
         (response, colours)
     }

@@ -6,7 +6,7 @@ use egui::{Align, Color32, Popup, Rect, Response, Role, Sense, WidgetInfo, vec2}
 use super::dial::between;
 use super::knob::arc_origin;
 use super::{
-    Button, ControlColours, Icon, ListItem, PanelContext, describe_value, draw_caption, draw_text,
+    Button, Icon, ListItem, Palette, PanelContext, describe_value, draw_caption, draw_text,
     set_help, set_value_info, text_width,
 };
 use crate::editor::labels::label;
@@ -46,13 +46,8 @@ impl PanelContext<'_> {
         }
     }
 
-    pub fn rows<const N: usize>(
-        &mut self,
-        at: [Rect; N],
-        controls: [Control; N],
-        caption: Caption,
-    ) {
-        for (rect, control) in at.into_iter().zip(controls) {
+    pub fn rows(&mut self, rects: &[Rect], controls: &[Control], caption: Caption) {
+        for (&rect, &control) in rects.iter().zip(controls) {
             self.row(rect, control, caption);
         }
     }
@@ -79,7 +74,7 @@ impl PanelContext<'_> {
         response: &Response,
         control: Control,
         caption: Caption,
-        colours: ControlColours,
+        colours: Palette,
     ) -> Rect {
         let is_hovered = response.hovered() || response.dragged();
         let fill = if is_hovered { theme::RAISED } else { theme::FIELD };
@@ -101,10 +96,8 @@ impl PanelContext<'_> {
         let value = self.edits.value(control);
         let lit = between(arc_origin(control), control.spec().kind.travel(value));
         let track = rect.shrink2(vec2(2.0, 0.0)).with_min_y(rect.bottom() - 2.0);
-        let bar = Rect::from_min_max(
-            track.lerp_inside([lit.min, 0.0]),
-            track.lerp_inside([lit.max, 1.0]),
-        );
+        let at = |x, y| track.lerp_inside([x, y]);
+        let bar = Rect::from_min_max(at(lit.min, 0.0), at(lit.max, 1.0));
         self.ui.painter().rect_filled(track, 1.0, theme::LINE);
         self.ui.painter().rect_filled(bar, 1.0, colours.accent);
         self.show_row_modulation(track, control);
@@ -138,11 +131,8 @@ impl PanelContext<'_> {
         response.widget_info(|| WidgetInfo::selected(Role::Switch, true, is_on, name));
         let mut area = self.row_background(&response, control, caption, colours);
         let track = Rect::from_center_size(area.cut_right(24.0).center(), vec2(24.0, 12.0));
-        let (fill, thumb, side) = if is_on {
-            (colours.accent, theme::SCREEN, 6.0)
-        } else {
-            (theme::SCREEN, colours.name, -6.0)
-        };
+        let fill = if is_on { colours.accent } else { theme::SCREEN };
+        let (thumb, side) = if is_on { (theme::SCREEN, 6.0) } else { (colours.name, -6.0) };
         let painter = self.ui.painter();
         painter.rect_filled(track, 3.0, fill);
         let thumb_rect = Rect::from_center_size(track.center() + vec2(side, 0.0), vec2(8.0, 8.0));
@@ -193,8 +183,8 @@ impl PanelContext<'_> {
                 let chosen = (value == self.edits.value(control)).then_some(self.accent);
                 let name = short_value_text(control, value);
                 let item = ListItem { name: &name, chosen, ..ListItem::default() };
-                if item.show(ui, Rect::from_min_size(corner, cell), opener.id.with(index)).clicked()
-                {
+                let rect = Rect::from_min_size(corner, cell);
+                if item.show(ui, rect, opener.id.with(index)).clicked() {
                     self.edits.set(control, value);
                     ui.close();
                 }

@@ -19,16 +19,16 @@ pub fn draw_text(
     align: Align,
     text: &str,
     font: FontId,
-    colour: Color32,
+    color: Color32,
 ) -> Rect {
-    let mut job = LayoutJob::simple_singleline(text.into(), font, colour);
+    let mut job = LayoutJob::simple_singleline(text.into(), font, color);
     job.wrap = TextWrapping::truncate_at_width(rect.width());
     paint(ui, rect, Align2([align, Align::Center]), job)
 }
 
-/// `draw_text` in the small font.
-pub fn draw_caption(ui: &Ui, rect: Rect, align: Align, text: &str, colour: Color32) -> Rect {
-    draw_text(ui, rect, align, text, theme::caption(), colour)
+/// Draws one line in the small caption font.
+pub fn draw_caption(ui: &Ui, rect: Rect, align: Align, text: &str, color: Color32) -> Rect {
+    draw_text(ui, rect, align, text, theme::caption(), color)
 }
 
 pub fn text_width(ui: &Ui, text: &str, font: FontId) -> f32 {
@@ -36,9 +36,9 @@ pub fn text_width(ui: &Ui, text: &str, font: FontId) -> f32 {
 }
 
 /// Draws a panel's title, in spaced capitals.
-pub fn draw_title(ui: &Ui, rect: Rect, align: Align, text: &str, colour: Color32) -> Rect {
+pub fn draw_title(ui: &Ui, rect: Rect, align: Align, text: &str, color: Color32) -> Rect {
     let format =
-        TextFormat { extra_letter_spacing: 1.2, ..TextFormat::simple(theme::strong(), colour) };
+        TextFormat { extra_letter_spacing: 1.2, ..TextFormat::simple(theme::strong(), color) };
     let job = LayoutJob::single_section(text.to_uppercase(), format);
     paint(ui, rect, Align2([align, Align::Center]), job)
 }
@@ -46,10 +46,10 @@ pub fn draw_title(ui: &Ui, rect: Rect, align: Align, text: &str, colour: Color32
 /// The line height of a paragraph, in points.
 pub const LINE_HEIGHT: f32 = 13.0;
 
-fn wrapped_job(text: &str, width: f32, colour: Color32) -> LayoutJob {
+fn wrapped_job(text: &str, width: f32, color: Color32) -> LayoutJob {
     let format = TextFormat {
         line_height: Some(LINE_HEIGHT),
-        ..TextFormat::simple(theme::caption(), colour)
+        ..TextFormat::simple(theme::caption(), color)
     };
     let mut job = LayoutJob::single_section(text.into(), format);
     job.wrap.max_width = width;
@@ -57,8 +57,8 @@ fn wrapped_job(text: &str, width: f32, colour: Color32) -> LayoutJob {
 }
 
 /// Draws as many wrapped lines of small text as fit.
-pub fn draw_paragraph(ui: &Ui, rect: Rect, anchor: Align2, text: &str, colour: Color32) {
-    let mut job = wrapped_job(text, rect.width(), colour);
+pub fn draw_paragraph(ui: &Ui, rect: Rect, anchor: Align2, text: &str, color: Color32) {
+    let mut job = wrapped_job(text, rect.width(), color);
     job.wrap.max_rows = ((rect.height() / LINE_HEIGHT) as usize).max(1);
     paint(ui, rect, anchor, job);
 }
