@@ -1,38 +1,34 @@
-//! The questions that saving, renaming and deleting a preset ask.
+//! The dialog that asks for a preset's name, or for confirmation before replacing or deleting it.
 
 use egui::{Align, Align2, Key, Ui, vec2};
 
-use super::browser::sheet;
+use super::browser::modal;
 use super::preset_store::Request;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, focus_field, paragraph, text, text_field};
+use crate::editor::widgets::{Button, draw_paragraph, draw_text, focus_field, text_field};
 use crate::params::Existing;
 
-/// Asks before a request goes to the folder.
+/// Holds a request to the preset store until the user confirms it.
 pub struct Dialog {
     pub request: Request,
-    /// Why the last try failed.
-    pub complaint: Option<String>,
+    /// Why the last attempt failed.
+    pub error: Option<String>,
     has_focused: bool,
 }
 
-pub enum Reply {
-    Confirm,
-    Cancel,
-}
-
 impl Dialog {
-    pub fn new(request: Request, complaint: Option<String>) -> Dialog {
-        Dialog { request, complaint, has_focused: false }
+    pub fn new(request: Request, error: Option<String>) -> Dialog {
+        Dialog { request, error, has_focused: false }
     }
 
-    pub fn show(&mut self, context: &egui::Context) -> Option<Reply> {
-        let response = sheet("dialog").show(context, |ui| self.contents(ui));
-        if response.should_close() { Some(Reply::Cancel) } else { response.inner }
+    /// Shows the dialog. Once it is answered, returns whether it was confirmed.
+    pub fn show(&mut self, context: &egui::Context) -> Option<bool> {
+        let response = modal("dialog").show(context, |ui| self.contents(ui));
+        if response.should_close() { Some(false) } else { response.inner }
     }
 
-    fn contents(&mut self, ui: &mut Ui) -> Option<Reply> {
+    fn contents(&mut self, ui: &mut Ui) -> Option<bool> {
         const GONE: &str = "The file is gone for good: Undo does not bring it back.";
         let (title, verb, name, detail) = match &mut self.request {
             Request::Save(preset, Existing::Keep) => {
@@ -47,14 +43,16 @@ impl Dialog {
             Request::Rename(_, name, _) => (format!("Replace “{name}”?"), "Replace", None, GONE),
             Request::Delete(file) => (format!("Delete “{}”?", file.name), "Delete", None, GONE),
             Request::List | Request::Load(_) | Request::Compare(_) | Request::Star(..) => {
-                return Some(Reply::Confirm);
+                return Some(true);
             }
         };
-        let is_loss = name.is_none();
-        let (_, mut area) = ui.allocate_space(vec2(380.0, if is_loss { 96.0 } else { 132.0 }));
-        text(ui, area.cut_top(theme::ROW), Align::Min, &title, theme::heading(), theme::BRIGHT);
+        let is_destructive = name.is_none();
+        let height = if is_destructive { 96.0 } else { 132.0 };
+        let (_, mut area) = ui.allocate_space(vec2(380.0, height));
+        let title_line = area.cut_top(theme::ROW);
+        draw_text(ui, title_line, Align::Min, &title, theme::heading(), theme::BRIGHT);
         let mut buttons = area.cut_bottom(theme::TITLE);
-        let mut reply = None;
+        let mut is_confirmed = None;
         if let Some(name) = name {
             area.cut_top(theme::GAP);
             let field = text_field(ui, area.cut_top(theme::TITLE), "Preset name", "Name", name);
@@ -63,21 +61,21 @@ impl Dialog {
                 self.has_focused = true;
             }
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-                reply = Some(Reply::Confirm);
+                is_confirmed = Some(true);
             }
         }
-        let (words, ink) =
-            self.complaint.as_deref().map_or((detail, theme::LABEL), |cause| (cause, theme::WIRE));
-        paragraph(ui, area, Align2::LEFT_CENTER, words, ink);
+        let colour = if self.error.is_some() { theme::WIRE } else { theme::LABEL };
+        let text = self.error.as_deref().unwrap_or(detail);
+        draw_paragraph(ui, area, Align2::LEFT_CENTER, text, colour);
         let confirm = buttons.cut_right(84.0);
         buttons.cut_right(theme::GAP);
         if Button::new("Cancel", "Changes nothing (Esc).").clicked(ui, buttons.cut_right(84.0)) {
-            reply = Some(Reply::Cancel);
+            is_confirmed = Some(false);
         }
-        let colour = if is_loss { theme::WIRE } else { theme::OUTPUT };
+        let colour = if is_destructive { theme::WIRE } else { theme::OUTPUT };
         if Button::new(verb, &title).lit(true, colour).clicked(ui, confirm) {
-            reply = Some(Reply::Confirm);
+            is_confirmed = Some(true);
         }
-        reply
+        is_confirmed
     }
 }
