@@ -180,20 +180,3 @@ pub(super) fn file_drag_of(event: &MouseEvent) -> Option<FileDrag> {
         _ => None,
     }
 }
-
-/// Room for the glyphs at any zoom. A change of it has them all drawn again.
-pub(super) const TEXTURE_SIDE: usize = 4096;
-
-/// For a window of so many pixels, in which nothing has happened.
-pub(super) fn input_for([width, height]: [u32; 2], scale: f32, zoom: f32) -> egui::RawInput {
-    let points = egui::vec2(width as f32, height as f32) / (scale * zoom);
-    let mut input = egui::RawInput {
-        screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, points)),
-        max_texture_side: Some(TEXTURE_SIDE),
-        time: Some(0.0),
-        ..Default::default()
-    };
-    input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point =
-        Some(scale);
-    input
-}

@@ -10,7 +10,6 @@ mod input;
 mod kept_picture;
 mod offered_keys;
 mod painter;
-mod rehearsal;
 mod revocable;
 mod surface;
 mod surroundings;
@@ -32,7 +31,6 @@ use geometry::Geometry;
 use guarded_handler::GuardedHandler;
 use offered_keys::OfferedKeys;
 pub(super) use offered_keys::editing_shortcut;
-use rehearsal::Rehearsal;
 pub(super) use revocable::Revocable;
 use surface::{Owner, Surface};
 pub(super) use system::Parent;
@@ -113,12 +111,7 @@ impl Window {
         keys: Arc<OfferedKeys>,
     ) -> impl FnOnce(WindowContext) -> Result<GuardedHandler<Surface>, HandlerError> + use<> {
         let (instance, geometry) = (self.instance.clone(), self.geometry.clone());
-        let rehearsal = Rehearsal::begin(instance.shared.clone(), &geometry, owner.has_song());
-        move |window| {
-            GuardedHandler::build(|| {
-                Surface::new(window, instance, geometry, owner, keys, rehearsal)
-            })
-        }
+        |window| GuardedHandler::build(|| Surface::new(window, instance, geometry, owner, keys))
     }
 
     /// Returns once the window will ring no more. It has gone by then too, except on Windows and

@@ -24,18 +24,8 @@ pub(super) struct Painter {
     /// The size and the scale of the last picture.
     shape: ([u32; 2], f32),
     was_kept: bool,
-    pub unloaded: UnloadedTextures,
-}
-
-/// Those that egui made before there was a painter.
-#[derive(Default)]
-pub(super) struct UnloadedTextures(pub TexturesDelta);
-
-impl Drop for UnloadedTextures {
-    /// egui takes it for a mistake if any are dropped, but a window may close unseen.
-    fn drop(&mut self) {
-        self.0.clear();
-    }
+    /// Texture updates wait here for the next paint if the context cannot be made current.
+    pending_textures: TexturesDelta,
 }
 
 impl Painter {
@@ -55,12 +45,13 @@ impl Painter {
             touch_up: TouchUp::default(),
             shape: Default::default(),
             was_kept: false,
-            unloaded: UnloadedTextures::default(),
+            pending_textures: TexturesDelta::default(),
         })
     }
 
+    /// The size limit of egui's glyph atlas, in pixels. 4096 holds the glyphs at any zoom.
     pub fn max_texture_side(&self) -> usize {
-        self.egui.max_texture_side()
+        self.egui.max_texture_side().min(4096)
     }
 
     /// Whether it has yet to paint anything.
@@ -76,7 +67,7 @@ impl Painter {
     ) -> Result<(), baseview::Error> {
         let (size, scale) = ([size.width, size.height], output.pixels_per_point);
         let area = Rect::from_min_size(Pos2::ZERO, vec2(size[0] as f32, size[1] as f32) / scale);
-        let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut self.unloaded.0);
+        let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut self.pending_textures);
         textures.append(std::mem::take(&mut output.textures_delta));
         with_current(&self.gl, Afterwards::BETWEEN_PICTURES, || {
             // The first picture at a size goes straight to the window, where it is seen sooner.
@@ -104,6 +95,8 @@ impl Painter {
 
 impl Drop for Painter {
     fn drop(&mut self) {
+        // egui asserts that no texture update is dropped unapplied.
+        self.pending_textures.clear();
         // Without its window the context cannot be current, and takes everything with it anyway.
         let _ = with_current(&self.gl, Afterwards::LetGo, || self.egui.destroy());
     }

@@ -10,18 +10,17 @@ use baseview::{
     DamageArea, DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle,
     WindowContext, WindowEvent, WindowHandler, WindowSize,
 };
-use egui::{CursorIcon, OutputCommand};
+use egui::{CursorIcon, OutputCommand, Pos2, Rect, ViewportId, vec2};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
 use super::geometry::Geometry;
-use super::input::{PendingInput, TEXTURE_SIDE, cursor_of, file_drag_of, input_for, key_of};
+use super::input::{PendingInput, cursor_of, file_drag_of, key_of};
 use super::offered_keys::OfferedKeys;
 use super::painter::Painter;
-use super::rehearsal::Rehearsal;
 use super::surroundings::Surroundings;
 use super::system::{Dialogs, System};
 use super::{Doorbell, Revocable, Size, catch_panic};
-use crate::editor::{Editor, FileDrag};
+use crate::editor::{Editor, FileDrag, install_theme, size_and_zoom};
 use crate::params::{Library, Shared, lock};
 use crate::plugin::instance::Instance;
 
@@ -38,12 +37,6 @@ pub(super) enum Owner {
     /// The window is the standalone program's own.
     #[cfg_attr(not(feature = "standalone"), expect(dead_code))]
     Nobody,
-}
-
-impl Owner {
-    pub fn has_song(&self) -> bool {
-        matches!(self, Owner::Host(_))
-    }
 }
 
 pub(super) struct Surface {
@@ -82,18 +75,20 @@ impl Surface {
         geometry: Arc<Geometry>,
         owner: Owner,
         offered_keys: Arc<OfferedKeys>,
-        rehearsal: Rehearsal,
     ) -> Result<Surface, HandlerError> {
-        let has_song = owner.has_song();
+        let has_song = matches!(owner, Owner::Host(_));
         let system = System::new(&window, has_song, &offered_keys)?;
         offered_keys.connect(&window);
         // A driver's surprises reach us as panics.
-        let mut painter = catch_panic(|| Painter::new(&window))
+        let painter = catch_panic(|| Painter::new(&window))
             .ok_or_else(|| std::io::Error::other("this OpenGL cannot be used"))??;
         let _pulse = window.create_timer(PULSE)?;
 
-        let (egui, textures) = rehearsal.finish();
-        painter.unloaded = textures;
+        let egui = egui::Context::default();
+        install_theme(&egui);
+        // The editor's own choice of zoom would only apply from the second frame.
+        let (_, zoom) = size_and_zoom(instance.shared.view());
+        egui.options_mut(|options| options.zoom_factor = zoom);
         let next_repaint = Arc::new(Mutex::new(Some(Instant::now())));
         let due = next_repaint.clone();
         egui.set_request_repaint_callback(move |request| {
@@ -101,7 +96,7 @@ impl Surface {
             *due = due.iter().copied().chain(Instant::now().checked_add(request.delay)).min();
         });
         let shared = instance.shared.clone();
-        let dialogs = Some(Dialogs::of(&window));
+        let dialogs = Dialogs::of(&window);
         let host = Box::new(Surroundings { shared: shared.clone(), has_song, dialogs });
         let memory = std::mem::take(&mut *lock(&instance.memory));
         let editor = Editor::new(shared, host, Library::of_user(), memory);
@@ -183,12 +178,15 @@ impl Surface {
         let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.geometry.scale() };
         let PhysicalSize { width, height } = self.shown_part_of(size.physical);
         let pixels_per_point = scale * scene.egui.zoom_factor();
-        let input = egui::RawInput {
-            max_texture_side: Some(scene.painter.max_texture_side().min(TEXTURE_SIDE)),
+        let points = vec2(width as f32, height as f32) / pixels_per_point;
+        let mut input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, points)),
+            max_texture_side: Some(scene.painter.max_texture_side()),
             time: Some(scene.opened.elapsed().as_secs_f64()),
             events: self.input.borrow_mut().take_events(pixels_per_point),
-            ..input_for([width, height], scale, scene.egui.zoom_factor())
+            ..Default::default()
         };
+        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
 
         *lock(&self.next_repaint) = None;
         let mut output = scene.egui.run_ui(input, |ui| scene.editor.show(ui));

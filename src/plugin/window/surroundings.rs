@@ -10,8 +10,7 @@ use crate::params::Shared;
 pub(super) struct Surroundings {
     pub shared: Arc<Shared>,
     pub has_song: bool,
-    /// `None` without a window.
-    pub dialogs: Option<Dialogs>,
+    pub dialogs: Dialogs,
 }
 
 impl Host for Surroundings {
@@ -36,9 +35,6 @@ impl Host for Surroundings {
     }
 
     fn file_chooser(&self) -> FileChooser {
-        match &self.dialogs {
-            Some(dialogs) => dialogs.file_chooser(),
-            None => Box::new(|_| None),
-        }
+        self.dialogs.file_chooser()
     }
 }
