@@ -1,7 +1,7 @@
-//! The instrument panel.
+//! The plugin's GUI, in egui.
 //!
-//! It knows nothing of windows or plugin formats: an `Editor` draws into an egui `Ui`, and reaches
-//! the parameters through a `Host`.
+//! This module is independent of windows and plugin formats: an `Editor` draws into an egui `Ui`,
+//! and reads and sets the parameters through a `Host`.
 
 mod app;
 mod dice;

@@ -1,14 +1,16 @@
-//! A host's audio buffers in either format, made safe to read and write whatever their shape.
+//! A host's CLAP or VST3 audio buffers, wrapped so that any shape is safe to read and write.
 //!
-//! Samples are copied in and out, so the host's channels may be null, more or fewer than agreed,
-//! or the same memory in any combination.
+//! Samples are copied in and out, so the host's channels may be null, may alias each other, and may
+//! be more or fewer than agreed.
+
+use std::slice;
 
 use crate::engine::Transport;
 
-/// The channels that the host and the plugin have agreed on. Each count is 1 or 2.
+/// The channel counts that the host and the plugin have agreed on. Each is 1 or 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct ChannelLayout {
-    /// The engine hears as many channels of the sidechain.
+    /// The width of the main input, and the number of sidechain channels that the engine gets.
     pub inputs: usize,
     pub outputs: usize,
 }
@@ -19,7 +21,7 @@ impl Default for ChannelLayout {
     }
 }
 
-/// One call's audio, and the song's position at its first frame.
+/// The audio of one process call, and the transport state at its first frame.
 pub(super) struct HostBuffer<'a> {
     pub frames: usize,
     pub input: Bus<'a>,
@@ -35,12 +37,12 @@ enum Channels<'a> {
     Double(&'a [*mut f64]),
 }
 
-/// The default is a bus that the host has not given.
+/// The channel pointers of one input or output. The default stands for a missing bus.
 #[derive(Clone, Copy)]
 pub(super) struct Bus<'a> {
     channels: Channels<'a>,
     frames: usize,
-    /// A bit for each channel that the host calls silent. Such a channel may hold anything.
+    /// One bit for each channel that the host has flagged as silent. Its samples may be garbage.
     silence_flags: u64,
 }
 
@@ -50,28 +52,28 @@ impl Default for Bus<'_> {
     }
 }
 
-/// A host's array, which is empty if its pointer is null or its count is negative.
+/// Borrows a C array as a slice, which is empty if the pointer is null or the count is negative.
 ///
 /// # Safety
-/// `first` is null, or points to `count` values that last for `'a`.
+/// `first` is null, or points to `count` values that are valid for `'a`.
 pub(super) unsafe fn host_array<'a, T>(first: *const T, count: impl TryInto<usize>) -> &'a [T] {
     match count.try_into() {
-        // SAFETY: the caller's promise.
-        Ok(count @ 1..) if !first.is_null() => unsafe { std::slice::from_raw_parts(first, count) },
+        // SAFETY: guaranteed by the caller.
+        Ok(count @ 1..) if !first.is_null() => unsafe { slice::from_raw_parts(first, count) },
         _ => &[],
     }
 }
 
 impl<'a> Bus<'a> {
     /// # Safety
-    /// Each channel is null, or has `frames` samples for `'a`. An output's may be written to.
-    pub unsafe fn of_f32(channels: &'a [*mut f32], frames: usize) -> Bus<'a> {
+    /// Each channel is null, or has `frames` samples valid for `'a`. An output's are writable.
+    pub unsafe fn from_f32(channels: &'a [*mut f32], frames: usize) -> Bus<'a> {
         Bus { channels: Channels::Single(channels), frames, silence_flags: 0 }
     }
 
     /// # Safety
-    /// As for `of_f32`.
-    pub unsafe fn of_f64(channels: &'a [*mut f64], frames: usize) -> Bus<'a> {
+    /// The requirements are those of `from_f32`.
+    pub unsafe fn from_f64(channels: &'a [*mut f64], frames: usize) -> Bus<'a> {
         Bus { channels: Channels::Double(channels), frames, silence_flags: 0 }
     }
 
@@ -86,7 +88,7 @@ impl<'a> Bus<'a> {
         }
     }
 
-    /// Whether any channel has memory behind it.
+    /// Whether any channel pointer is non-null.
     pub fn is_connected(&self) -> bool {
         match self.channels {
             Channels::Single(channels) => channels.iter().any(|channel| !channel.is_null()),
@@ -94,13 +96,14 @@ impl<'a> Bus<'a> {
         }
     }
 
-    /// Copies the first or second channel from frame `start` on. A mono bus gives its channel for
-    /// both, and one that is missing, null or flagged silent gives zeros.
+    /// Copies channel 0 or 1 into `to`, starting at frame `start`. A mono bus supplies both
+    /// channels. A channel that is missing, null or flagged silent reads as zeros.
     pub fn read(&self, channel: usize, start: usize, to: &mut [f32]) {
         let channel = channel.min(self.channel_count().saturating_sub(1));
         let has_sound = channel < self.channel_count() && self.silence_flags >> channel & 1 == 0;
         if !has_sound || start + to.len() > self.frames {
-            return to.fill(0.0);
+            to.fill(0.0);
+            return;
         }
         // SAFETY: the channel is not null, the frames are within it, and `to` is our own memory.
         unsafe {
@@ -117,47 +120,45 @@ impl<'a> Bus<'a> {
         }
     }
 
-    /// Fills the bus from frame `start` on with one or two channels of equal length. Mono goes to
-    /// both sides, and channels after the second get zeros.
-    pub fn write(&self, start: usize, sound: &[&mut [f32]]) {
-        let [left, right] = [0, sound.len() - 1].map(|index| &*sound[index]);
-        // The first channels are written last, in case the host has given the same memory twice.
+    /// Writes one or two channels of equal length, starting at frame `start`. Mono goes to both
+    /// sides, and any channel after the second is zeroed.
+    pub fn write(&self, start: usize, samples: &[&mut [f32]]) {
+        let [left, right] = [0, samples.len() - 1].map(|index| &*samples[index]);
+        // Write the first channels last, in case the host's channels alias.
         for channel in (0..self.channel_count()).rev() {
             self.fill(channel, start, left.len(), [left, right].get(channel).copied());
         }
     }
 
     pub fn clear(&self) {
-        (0..self.channel_count()).for_each(|channel| self.fill(channel, 0, self.frames, None));
+        for channel in 0..self.channel_count() {
+            self.fill(channel, 0, self.frames, None);
+        }
     }
 
-    /// Writes zeros if there is no `sound`.
-    fn fill(&self, channel: usize, start: usize, length: usize, sound: Option<&[f32]>) {
-        /// # Safety
-        /// `to` is null, or has `start + length` samples that nothing else refers to.
-        unsafe fn fill<T: From<f32> + Copy>(
-            to: *mut T,
-            (start, length): (usize, usize),
-            sound: Option<&[f32]>,
-        ) {
-            if to.is_null() {
-                return;
-            }
-            // SAFETY: the caller's promise.
-            let to = unsafe { std::slice::from_raw_parts_mut(to.add(start), length) };
-            match sound {
-                Some(sound) => to.iter_mut().zip(sound).for_each(|(to, from)| *to = T::from(*from)),
+    /// Writes `length` samples of `samples` to a channel, or zeros if `samples` is `None`.
+    fn fill(&self, channel: usize, start: usize, length: usize, samples: Option<&[f32]>) {
+        fn convert<T: From<f32> + Copy>(to: &mut [T], samples: Option<&[f32]>) {
+            match samples {
+                Some(samples) => {
+                    to.iter_mut().zip(samples).for_each(|(to, from)| *to = T::from(*from))
+                }
                 None => to.fill(T::from(0.0)),
             }
         }
         if length == 0 || start + length > self.frames {
             return;
         }
-        // SAFETY: the frames are within the channel, and no reference to it outlives a call here.
+        // SAFETY: the channel is not null, the frames are within it, and nothing else borrows it.
         unsafe {
             match self.channels {
-                Channels::Single(all) => fill(all[channel], (start, length), sound),
-                Channels::Double(all) => fill(all[channel], (start, length), sound),
+                Channels::Single(all) if !all[channel].is_null() => {
+                    convert(slice::from_raw_parts_mut(all[channel].add(start), length), samples);
+                }
+                Channels::Double(all) if !all[channel].is_null() => {
+                    convert(slice::from_raw_parts_mut(all[channel].add(start), length), samples);
+                }
+                _ => {}
             }
         }
     }

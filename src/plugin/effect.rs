@@ -1,6 +1,6 @@
-//! The plugin as the framework knows it.
+//! The implementation of nice-plug's `Plugin` trait: name, port layouts and parameters.
 //!
-//! Only the standalone program gets its audio this way. The relays have gates of their own.
+//! Only the standalone program gets its audio through it. The CLAP and VST3 proxies bypass it.
 
 use std::sync::Arc;
 
@@ -8,28 +8,28 @@ use nice_plug::prelude::*;
 
 use super::buses::{Bus, ChannelLayout, HostBuffer};
 use super::events::{Event, TimedEvent};
-use super::gate::Gate;
 use super::instance::Instance;
 use super::notes::HostNote;
 use super::state::GuardedParams;
+use super::sync_processor::SyncProcessor;
 use crate::engine::{self, Note};
 
 pub struct Deltabend {
     pub(super) instance: Arc<Instance>,
-    gate: Gate,
+    processor: SyncProcessor,
 }
 
 impl Default for Deltabend {
     fn default() -> Self {
-        let instance = Instance::lent();
-        Deltabend { gate: Gate::new(instance.clone()), instance }
+        let instance = Instance::take_injected();
+        Deltabend { processor: SyncProcessor::new(instance.clone()), instance }
     }
 }
 
 const MONO: &[NonZeroU32] = &[new_nonzero_u32(1)];
 const STEREO: &[NonZeroU32] = &[new_nonzero_u32(2)];
 
-/// The framework finds no VST3 layout whose sidechain has another width than its input.
+/// Builds a layout with a sidechain as wide as the input, as nice-plug's VST3 wrapper requires.
 const fn layout(name: &'static str, input: &'static [NonZeroU32], outputs: u32) -> AudioIOLayout {
     AudioIOLayout {
         main_input_channels: Some(input[0]),
@@ -60,7 +60,7 @@ impl Plugin for Deltabend {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    // A CLAP host stores a layout by its place here.
+    // A CLAP host saves a layout by its index here.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", STEREO, 2), layout("Mono", MONO, 1), layout("Mono to stereo", MONO, 2)];
     // `MidiCCs` would add 2,080 hidden parameters to VST3.
@@ -80,36 +80,37 @@ impl Plugin for Deltabend {
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.gate.set_layout(layout.into());
-        let has_rate = self.gate.set_sample_rate(config.sample_rate.into());
-        self.gate.set_active(has_rate);
+        self.processor.set_layout(layout.into());
+        let has_rate = self.processor.set_sample_rate(config.sample_rate.into());
+        self.processor.set_active(has_rate);
         has_rate
     }
 
     fn reset(&mut self) {
-        self.gate.reset();
+        self.processor.reset();
     }
 
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        more: &mut AuxiliaryBuffers,
+        aux: &mut AuxiliaryBuffers,
         host: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let frames = buffer.samples();
         let main = channel_pointers(buffer, frames);
-        let side = more.inputs.first_mut().map(|side| channel_pointers(side, frames));
-        // SAFETY: the pointers are null or have so many frames, and are borrowed for this call.
+        let side = aux.inputs.first_mut().map(|side| channel_pointers(side, frames));
+        // SAFETY: each pointer is null or has `frames` samples, which are borrowed for this call.
         let [main, sidechain] = [&main[..], side.as_ref().map_or(&[], |side| side)]
-            .map(|channels| unsafe { Bus::of_f32(channels, frames) });
-        let transport = song_position(host.transport());
+            .map(|channels| unsafe { Bus::from_f32(channels, frames) });
+        let transport = to_engine_transport(host.transport());
         let buffer = HostBuffer { frames, input: main, sidechain, output: main, transport };
-        self.gate.process(&buffer, std::iter::from_fn(|| host.next_event()).filter_map(note_event));
+        self.processor
+            .process(&buffer, std::iter::from_fn(|| host.next_event()).filter_map(note_event));
         ProcessStatus::KeepAlive
     }
 }
 
-/// A channel that is missing or too short is null.
+/// Returns the first two channels' pointers, with null for one that is missing or too short.
 fn channel_pointers(buffer: &mut Buffer, frames: usize) -> [*mut f32; 2] {
     [0, 1].map(|index| {
         let channel = buffer.as_slice().get_mut(index).filter(|channel| channel.len() >= frames);
@@ -131,7 +132,7 @@ fn note_event(event: NoteEvent<()>) -> Option<TimedEvent> {
     Some(TimedEvent { frame, event: Event::Note(HostNote { note, id: None }) })
 }
 
-fn song_position(transport: &Transport) -> engine::Transport {
+fn to_engine_transport(transport: &Transport) -> engine::Transport {
     engine::Transport {
         playing: transport.playing,
         bpm: transport.tempo,

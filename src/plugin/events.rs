@@ -1,42 +1,42 @@
-//! What a host sends with a buffer, in either format, and the order in which it takes effect.
+//! Format-independent host events, and the queue that makes automation sample-accurate.
 
 use super::notes::HostNote;
 use super::parameters::{ParameterChange, Parameters};
 use crate::engine::Transport;
 
-/// In one buffer. If more come, the earlier ones take effect at the buffer's start.
+/// The queue's capacity. If a buffer has more changes, the earlier ones apply at its start.
 const MAX_CHANGES: usize = 8192;
 
 #[derive(Clone, Copy)]
 pub(super) enum Event {
     Note(HostNote),
     Parameter(ParameterChange),
-    /// The song moves, as at the end of a loop.
-    Jump(Transport),
+    /// The transport changes within the buffer, as when a loop wraps.
+    Transport(Transport),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct TimedEvent {
-    /// From the start of the buffer. A host may give any number, and in any order.
+    /// The offset from the buffer's start. A host may send any value, and in any order.
     pub frame: usize,
     pub event: Event,
 }
 
-/// The parameter changes and jumps at which a buffer is cut.
-pub(super) struct Automation {
-    /// Each has its place in the host's order, which settles a tie between frames.
+/// One buffer's parameter and transport changes. The buffer is split at each of them.
+pub(super) struct AutomationQueue {
+    /// Each change with its index in the host's order, which breaks ties between equal frames.
     changes: Vec<(TimedEvent, usize)>,
-    /// How many of them have taken effect.
-    done: usize,
+    /// The number of changes that have been applied.
+    applied: usize,
 }
 
-impl Default for Automation {
+impl Default for AutomationQueue {
     fn default() -> Self {
-        Automation { changes: Vec::with_capacity(MAX_CHANGES), done: 0 }
+        AutomationQueue { changes: Vec::with_capacity(MAX_CHANGES), applied: 0 }
     }
 }
 
-impl Automation {
+impl AutomationQueue {
     pub fn add(&mut self, change: TimedEvent, parameters: &Parameters) {
         if self.changes.len() == MAX_CHANGES {
             self.sort();
@@ -45,33 +45,33 @@ impl Automation {
         self.changes.push((change, self.changes.len()));
     }
 
-    /// Goes between the last `add` and the first `apply_due`. A stable sort would allocate.
+    /// Must run between the last `add` and the first `apply_due`. A stable sort would allocate.
     pub fn sort(&mut self) {
-        self.changes.sort_unstable_by_key(|&(change, place)| (change.frame, place));
+        self.changes.sort_unstable_by_key(|&(change, order)| (change.frame, order));
     }
 
-    /// Applies the changes up to this frame, and gives the last jump among them.
+    /// Applies the changes up to and including `frame`, and returns the last new transport state.
     pub fn apply_due(&mut self, frame: usize, parameters: &Parameters) -> Option<Transport> {
-        let mut jump = None;
+        let mut latest = None;
         while self.next_frame().is_some_and(|next| next <= frame) {
-            match self.changes[self.done].0.event {
+            match self.changes[self.applied].0.event {
                 Event::Parameter(change) => parameters.apply(change),
-                Event::Jump(transport) => jump = Some(transport),
+                Event::Transport(transport) => latest = Some(transport),
                 Event::Note(_) => {}
             }
-            self.done += 1;
+            self.applied += 1;
         }
-        jump
+        latest
     }
 
     pub fn next_frame(&self) -> Option<usize> {
-        self.changes.get(self.done).map(|(change, _)| change.frame)
+        self.changes.get(self.applied).map(|(change, _)| change.frame)
     }
 
-    /// Applies what is left, and empties the list.
+    /// Applies the remaining changes, and empties the queue.
     pub fn finish(&mut self, parameters: &Parameters) {
         self.apply_due(usize::MAX, parameters);
         self.changes.clear();
-        self.done = 0;
+        self.applied = 0;
     }
 }

@@ -1,14 +1,13 @@
-//! The layer between a host and the rest: see docs/plugin-layer.md.
+//! The layer between a plugin host and the rest of the crate. See docs/plugin-layer.md.
 //!
-//! The framework lists the parameters and ports, and writes the state. All that involves a buffer,
-//! a window, a thread or a call to the host is done here.
+//! The nice-plug framework lists the parameters and ports, and serialises the state. Everything
+//! that involves a buffer, a window, a thread or a call to the host is done here.
 
 mod buses;
 mod clap;
-mod containment;
 mod effect;
 mod events;
-mod gate;
+mod fail_safe_engine;
 mod instance;
 mod notes;
 mod panic_guard;
@@ -17,6 +16,7 @@ mod processor;
 #[cfg(feature = "standalone")]
 mod standalone;
 mod state;
+mod sync_processor;
 mod tail;
 mod vst3;
 mod window;

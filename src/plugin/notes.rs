@@ -1,9 +1,9 @@
-//! Notes on their way from the host and the editor to the engine.
+//! Merges the notes of the host and of the editor's keyboard into one sorted queue for the engine.
 
 use crate::engine::{Note, TimedNote};
 use crate::params::Keyboard;
 
-/// In one buffer. If more come, the rest are dropped and every key is let go.
+/// The most notes in one buffer. If more come, the rest are dropped and all notes are released.
 const MAX_NOTES: usize = 2048;
 const KEYS: usize = 128;
 const CHANNELS: u8 = 16;
@@ -16,35 +16,37 @@ pub(super) struct HostNote {
 }
 
 impl HostNote {
-    /// In both formats, a negative id means that there is none.
+    /// Takes the id as CLAP and VST3 give it, where a negative one means none.
     pub fn new(note: Note, id: i32) -> HostNote {
         HostNote { note, id: id.try_into().ok() }
     }
 }
 
-/// The notes that have yet to be played. Their frames count from the start of the next piece.
-pub(super) struct NoteList {
+/// The notes that have yet to be played. Their frames count from the start of the next chunk.
+pub(super) struct NoteQueue {
     notes: Vec<TimedNote>,
-    /// The id of the latest note on each key, channel after channel.
+    /// The host's id of the latest note on each key, indexed by `channel * KEYS + key`.
     ids: Vec<Option<u32>>,
 }
 
-impl Default for NoteList {
+impl Default for NoteQueue {
     fn default() -> Self {
-        NoteList {
+        NoteQueue {
             notes: Vec::with_capacity(MAX_NOTES + Keyboard::MAX_WAITING + 1),
             ids: vec![None; KEYS * usize::from(CHANNELS)],
         }
     }
 }
 
-impl NoteList {
+impl NoteQueue {
     pub fn clear(&mut self) {
         self.notes.clear();
     }
 
-    pub fn collect(&mut self, keyboard: &Keyboard) {
-        keyboard.take().for_each(|note| self.add(0, note));
+    pub fn add_from_editor(&mut self, keyboard: &Keyboard) {
+        for note in keyboard.take() {
+            self.add(0, note);
+        }
     }
 
     pub fn add_from_host(&mut self, frame: usize, HostNote { note, id }: HostNote) {
@@ -53,7 +55,7 @@ impl NoteList {
                 self.ids[usize::from(channel) * KEYS + usize::from(key)] = id;
                 self.add(frame, note);
             }
-            // "Any key" or "any channel" means only the notes that have this id.
+            // A note-off with an id and a wildcard key or channel ends only the notes with that id.
             Note::Off { key, channel } if id.is_some() && (key.is_none() || channel.is_none()) => {
                 for index in 0..self.ids.len() {
                     let (its_key, its_channel) = ((index % KEYS) as u8, (index / KEYS) as u8);
@@ -62,10 +64,8 @@ impl NoteList {
                         && channel.is_none_or(|channel| channel == its_channel)
                     {
                         self.ids[index] = None;
-                        self.add(
-                            frame,
-                            Note::Off { key: Some(its_key), channel: Some(its_channel) },
-                        );
+                        let off = Note::Off { key: Some(its_key), channel: Some(its_channel) };
+                        self.add(frame, off);
                     }
                 }
             }
@@ -73,29 +73,27 @@ impl NoteList {
         }
     }
 
-    /// The editor's keys stay down.
+    /// Releases the notes on every MIDI channel. Keys held in the editor stay down.
     pub fn release_host_notes(&mut self) {
         for channel in 0..CHANNELS {
             self.add(0, Note::Off { key: None, channel: Some(channel) });
         }
     }
 
-    /// Not every host sorts them.
+    /// Inserts a note in time order, since not every host sorts its events.
     fn add(&mut self, frame: usize, note: Note) {
-        if self.notes.len() + 1 >= self.notes.capacity() {
-            return self.end_all();
+        if self.notes.len() + 1 < self.notes.capacity() {
+            let index = self.notes.partition_point(|earlier| earlier.frame <= frame);
+            self.notes.insert(index, TimedNote { frame, note });
+        } else {
+            // The queue must not grow, and the dropped note may be a note-off: release everything.
+            let frame = self.notes.last().map_or(0, |last| last.frame);
+            self.notes.truncate(self.notes.capacity() - 1);
+            self.notes.push(TimedNote { frame, note: Note::ALL_OFF });
         }
-        let place = self.notes.partition_point(|earlier| earlier.frame <= frame);
-        self.notes.insert(place, TimedNote { frame, note });
     }
 
-    fn end_all(&mut self) {
-        let frame = self.notes.last().map_or(0, |last| last.frame);
-        self.notes.truncate(self.notes.capacity() - 1);
-        self.notes.push(TimedNote { frame, note: Note::ALL_OFF });
-    }
-
-    /// Those within the next so many frames.
+    /// The notes that fall within the next `frames` frames.
     pub fn within(&self, frames: usize) -> &[TimedNote] {
         &self.notes[..self.notes.partition_point(|note| note.frame < frames)]
     }

@@ -3,10 +3,9 @@
 use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Runs `work`, and gives `fallback` if it panics. Every call from a host goes through this.
+/// Runs `work`, and returns `fallback` if it panics. Every call from a host goes through this.
 ///
-/// It cannot catch a panic that first meets another `extern` function, such as one of the
-/// framework's CLAP functions.
+/// A panic inside another `extern` function, such as nice-plug's for CLAP, still aborts.
 pub(super) fn guarded<T>(fallback: T, work: impl FnOnce() -> T) -> T {
     let outcome = catch_unwind(AssertUnwindSafe(work));
     #[cfg(feature = "internals")]
@@ -16,12 +15,12 @@ pub(super) fn guarded<T>(fallback: T, work: impl FnOnce() -> T) -> T {
     outcome.unwrap_or(fallback)
 }
 
-/// Runs `work` under the same guard, and gives `None` if it panics.
+/// Runs `work`, and returns `None` if it panics.
 pub(super) fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     guarded(None, || Some(work()))
 }
 
-/// A value that is dropped under the guard, for objects that a host releases.
+/// Catches a panic in the value's `drop`. It is used in objects that the host or system destroys.
 pub(super) struct GuardedDrop<T>(std::mem::ManuallyDrop<T>);
 
 impl<T> GuardedDrop<T> {
@@ -45,24 +44,23 @@ impl<T> Drop for GuardedDrop<T> {
     }
 }
 
-/// A place where a test can make the plugin panic.
+/// A fault injection point, where a test can make the plugin panic.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PanicSite {
     CreateInstance,
     Activate,
-    /// Where a song's frozen data is given to the engine.
+    /// Where the saved state's frozen data is handed to the engine.
     UpdateEngine,
-    /// On the audio thread, outside the engine.
+    /// A point on the audio thread, outside the engine.
     ReadBuffer,
     SaveState,
     LoadState,
-    /// CLAP's text for a value.
+    /// Where a value is formatted for a CLAP host.
     FormatValue,
 }
 
 impl PanicSite {
-    /// Does nothing unless a test has asked for this panic.
-    pub(super) fn pass(self) {
+    pub(super) fn panic_if_armed(self) {
         #[cfg(feature = "internals")]
         if testing::ARMED.get() == Some(self) {
             testing::ARMED.set(None);
@@ -82,7 +80,7 @@ pub mod testing {
         pub(super) static CAUGHT: Cell<usize> = const { Cell::new(0) };
     }
 
-    /// Makes the plugin panic the next time that this thread passes the site.
+    /// Makes the plugin panic the next time that this thread reaches `site`.
     pub fn panic_at(site: PanicSite) {
         ARMED.set(Some(site));
     }

@@ -1,29 +1,34 @@
-//! The parameters under the numbers that hosts know them by.
+//! Looks up, sets, formats and parses parameters by the numeric ids that hosts use.
 
 use std::sync::Arc;
 
 use nice_plug::prelude::{ParamPtr, Params};
 
-use super::instance::parameter_number;
 use super::panic_guard::PanicSite;
 use crate::engine::Control;
 use crate::params::Shared;
 
-/// The numbers are on the host's scale, on which a control's whole travel is 1.
+/// A change from the host. Amounts are normalised, so that a control's whole range is 1.
 #[derive(Clone, Copy)]
 pub(super) enum ParameterChange {
     Value(Control, f32),
-    /// A CLAP host's offset, which is heard but not saved.
+    /// A CLAP modulation offset, which affects the sound but is not saved.
     Modulation(Control, f32),
 }
 
+/// A control's id in both CLAP and VST3, which is nice-plug's hash of its string id.
+pub(super) fn host_id(control: Control) -> u32 {
+    let step = |hash: u32, byte| hash.wrapping_mul(31).wrapping_add(u32::from(byte));
+    control.spec().id.bytes().fold(0, step) & (u32::MAX >> 1)
+}
+
 pub(super) struct Parameters {
-    /// It owns what `pointers` lead to.
+    /// Owns the parameters that `pointers` point to.
     shared: Arc<Shared>,
-    /// In the order of `Control::ALL`.
+    /// nice-plug's parameters, in the order of `Control::ALL`.
     pointers: Vec<ParamPtr>,
-    /// Sorted by number.
-    numbers: Vec<(u32, Control)>,
+    /// Each control with its host id, sorted by id.
+    ids: Vec<(u32, Control)>,
 }
 
 impl Parameters {
@@ -31,17 +36,17 @@ impl Parameters {
         let mut listed = shared.param_map();
         listed.sort_by_cached_key(|(id, ..)| Control::ALL.iter().position(|it| it.spec().id == id));
         let pointers = listed.into_iter().map(|(_, pointer, _)| pointer).collect();
-        let mut numbers = Control::ALL.map(|control| (parameter_number(control), control)).to_vec();
-        numbers.sort_by_key(|&(number, _)| number);
-        Parameters { shared, pointers, numbers }
+        let mut ids = Control::ALL.map(|control| (host_id(control), control)).to_vec();
+        ids.sort_by_key(|&(id, _)| id);
+        Parameters { shared, pointers, ids }
     }
 
-    pub fn find(&self, number: u32) -> Option<Control> {
-        let index = self.numbers.binary_search_by_key(&number, |&(number, _)| number).ok()?;
-        Some(self.numbers[index].1)
+    pub fn find(&self, id: u32) -> Option<Control> {
+        let index = self.ids.binary_search_by_key(&id, |&(id, _)| id).ok()?;
+        Some(self.ids[index].1)
     }
 
-    /// Any thread may call this. A number that is not finite is ignored.
+    /// Applies a change, from any thread. An amount that is not finite is ignored.
     pub fn apply(&self, change: ParameterChange) {
         match change {
             ParameterChange::Value(control, value) if value.is_finite() => {
@@ -55,14 +60,14 @@ impl Parameters {
         }
     }
 
-    /// The text for a value from 0 to 1, with its unit.
+    /// Formats a normalised value, with its unit.
     pub fn format(&self, control: Control, value: f32) -> String {
-        PanicSite::FormatValue.pass();
+        PanicSite::FormatValue.panic_if_armed();
         // SAFETY: `shared` keeps the parameter alive.
         unsafe { self.pointers[control as usize].normalized_value_to_string(value, true) }
     }
 
-    /// The value from 0 to 1 that a user means by this text.
+    /// Parses text that a user has typed into a normalised value.
     pub fn parse(&self, control: Control, text: &str) -> Option<f32> {
         // SAFETY: `shared` keeps the parameter alive.
         unsafe { self.pointers[control as usize].string_to_normalized_value(text) }

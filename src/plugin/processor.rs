@@ -1,15 +1,15 @@
-//! Plays a host's buffer through the engine, in pieces that end at each automation point.
+//! Runs a host's buffer through the engine, split into chunks at each automation point.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::buses::{ChannelLayout, HostBuffer};
-use super::containment::{ContainedEngine, MAX_PIECE};
-use super::events::{Automation, Event, TimedEvent};
+use super::events::{AutomationQueue, Event, TimedEvent};
+use super::fail_safe_engine::{FailSafeEngine, MAX_CHUNK};
 use super::instance::Instance;
-use super::notes::NoteList;
+use super::notes::NoteQueue;
 use super::panic_guard::PanicSite;
-use super::tail::Silence;
+use super::tail::SilenceCounter;
 use crate::engine::{Context, Transport};
 use crate::params::Follower;
 
@@ -20,49 +20,46 @@ pub(super) enum Activity {
     StayAwake,
 }
 
-/// All that belongs to the audio thread. Only `start` allocates or locks.
+/// The audio thread's state. Only `start` allocates or locks.
 #[derive(Default)]
 pub(super) struct Processor {
     follower: Follower,
-    /// It is there from `start` on.
-    engine: Option<ContainedEngine>,
+    /// `None` until the first `start`.
+    engine: Option<FailSafeEngine>,
     layout: ChannelLayout,
-    notes: NoteList,
-    automation: Automation,
-    silence: Silence,
-    /// Room for one piece: two channels of the main signal, then two of the sidechain.
+    pub notes: NoteQueue,
+    automation: AutomationQueue,
+    silence: SilenceCounter,
+    /// Buffers for one chunk: two channels of the main signal, then two of the sidechain.
     scratch: [Vec<f32>; 4],
 }
 
 impl Processor {
     pub fn start(&mut self, instance: &Instance, sample_rate: f64, layout: ChannelLayout) {
         self.layout = layout;
-        self.scratch.iter_mut().for_each(|channel| channel.resize(MAX_PIECE, 0.0));
-        // Ardour restarts the plugin on its audio thread whenever a port is connected or let go.
-        self.engine.take_if(|engine| !engine.serves(sample_rate, layout.outputs));
+        self.scratch.iter_mut().for_each(|channel| channel.resize(MAX_CHUNK, 0.0));
+        // Reuse the engine if possible: Ardour restarts the plugin on its audio thread whenever a
+        // port is connected or disconnected.
+        self.engine.take_if(|engine| !engine.is_reusable_for(sample_rate, layout.outputs));
         self.reset();
         let engine =
-            self.engine.get_or_insert_with(|| ContainedEngine::new(sample_rate, layout.outputs));
+            self.engine.get_or_insert_with(|| FailSafeEngine::new(sample_rate, layout.outputs));
         let shared = &instance.shared;
         engine.run(|engine| {
-            PanicSite::UpdateEngine.pass();
+            PanicSite::UpdateEngine.panic_if_armed();
             self.follower.greet(shared, engine);
         });
-        instance.tail.forget();
+        instance.tail.set_unknown();
         shared.monitor.channels.store(layout.outputs as u32, Relaxed);
         shared.monitor.fault.store(engine.has_faulted(), Relaxed);
     }
 
     pub fn reset(&mut self) {
-        self.silence = Silence::default();
+        self.silence = SilenceCounter::default();
         self.notes.clear();
         if let Some(engine) = &mut self.engine {
             engine.reset();
         }
-    }
-
-    pub fn release_host_notes(&mut self) {
-        self.notes.release_host_notes();
     }
 
     pub fn process(
@@ -71,14 +68,14 @@ impl Processor {
         buffer: &HostBuffer,
         events: impl Iterator<Item = TimedEvent>,
     ) -> Activity {
-        PanicSite::ReadBuffer.pass();
+        PanicSite::ReadBuffer.panic_if_armed();
         let parameters = &instance.parameters;
         // A panic may have left some of the last buffer's changes behind.
         self.automation.finish(parameters);
         // A host sends parameter changes alone as a buffer without frames or without outputs.
         let frames = if buffer.output.is_connected() { buffer.frames } else { 0 };
-        // The editor may set the mode for a note, so the note must not be seen before the mode.
-        self.notes.collect(&instance.shared.keyboard);
+        // Read the editor's notes before the settings, as it may set the note mode and then play.
+        self.notes.add_from_editor(&instance.shared.keyboard);
         for TimedEvent { frame, event } in events {
             let frame = frame.min(frames.saturating_sub(1));
             match event {
@@ -89,80 +86,82 @@ impl Processor {
         self.automation.sort();
 
         let mut activity = Activity::StayAwake;
-        let (mut position, mut position_frame) = (buffer.transport, 0);
+        let mut transport = buffer.transport;
+        let mut transport_frame = 0;
         let mut start = 0;
         while start < frames {
-            if let Some(jump) = self.automation.apply_due(start, parameters) {
-                position = jump;
-                position_frame = start;
+            if let Some(changed) = self.automation.apply_due(start, parameters) {
+                transport = changed;
+                transport_frame = start;
             }
-            let end = self.automation.next_frame().unwrap_or(frames).min(start + MAX_PIECE);
-            activity = self.play(instance, buffer, start..end, position, start - position_frame);
+            let end = self.automation.next_frame().unwrap_or(frames).min(start + MAX_CHUNK);
+            let elapsed = start - transport_frame;
+            activity = self.process_chunk(instance, buffer, start..end, transport, elapsed);
             start = end;
         }
         self.automation.finish(parameters);
         activity
     }
 
-    /// The song was at `position` so many frames before this piece.
-    fn play(
+    /// Processes part of the buffer. `transport` dates from `elapsed` frames before the chunk.
+    fn process_chunk(
         &mut self,
         instance: &Instance,
         buffer: &HostBuffer,
-        piece: Range<usize>,
-        position: Transport,
-        frames_since: usize,
+        chunk: Range<usize>,
+        transport: Transport,
+        elapsed: usize,
     ) -> Activity {
         let Some(engine) = &mut self.engine else { return Activity::StayAwake };
-        let (shared, layout, frames) = (&instance.shared, self.layout, piece.len());
+        let (shared, layout, frames) = (&instance.shared, self.layout, chunk.len());
         let [left, right, side_left, side_right] =
             self.scratch.each_mut().map(|channel| &mut channel[..frames]);
-        let sound = &mut [left, right][..layout.outputs];
-        for (index, channel) in sound.iter_mut().enumerate() {
-            buffer.input.read(index.min(layout.inputs - 1), piece.start, channel);
+        let main = &mut [left, right][..layout.outputs];
+        for (index, channel) in main.iter_mut().enumerate() {
+            buffer.input.read(index.min(layout.inputs - 1), chunk.start, channel);
         }
         let side_count = if buffer.sidechain.is_connected() { layout.inputs } else { 0 };
         let mut sides = [side_left, side_right];
         for (index, channel) in sides[..side_count].iter_mut().enumerate() {
-            buffer.sidechain.read(index, piece.start, channel);
+            buffer.sidechain.read(index, chunk.start, channel);
         }
         let sidechain = &sides.map(|channel| &*channel)[..side_count];
-        let inputs = sound.iter().map(|channel| &**channel).chain(sidechain.iter().copied());
-        self.silence.hear(inputs, frames);
+        let inputs = main.iter().map(|channel| &**channel).chain(sidechain.iter().copied());
+        self.silence.update(inputs, frames);
 
         engine.run(|engine| {
-            PanicSite::UpdateEngine.pass();
+            PanicSite::UpdateEngine.panic_if_armed();
             self.follower.catch_up(shared, engine);
         });
-        let is_watched = instance.watchers.load(Relaxed) > 0;
+        let is_editor_visible = instance.visible_editors.load(Relaxed) > 0;
         let context = Context {
             settings_are_unchanged: !self.follower.take_news(),
             settings: self.follower.settings(),
-            transport: advanced(position, frames_since as f64 / engine.sample_rate()),
+            transport: advanced(transport, elapsed as f64 / engine.sample_rate()),
             file: self.follower.file(),
             notes: self.notes.within(frames),
             sidechain,
-            monitor: is_watched.then_some(&shared.monitor),
+            monitor: is_editor_visible.then_some(&shared.monitor),
         };
-        engine.process(sound, context);
-        buffer.output.write(piece.start, sound);
+        engine.process(main, context);
+        buffer.output.write(chunk.start, main);
         self.notes.advance(frames);
 
         let tail = engine.tail();
         if tail.is_none() {
-            // A note or a drone may be sounding, and what rings on after it has yet to begin.
-            self.silence = Silence::default();
+            // A note or a drone may be sounding, so the tail only starts once that has ended.
+            self.silence = SilenceCounter::default();
         }
         engine.run(|engine| self.follower.report(shared, engine));
         shared.monitor.fault.store(engine.has_faulted(), Relaxed);
         instance.tail.set(tail);
-        // A sleeping plugin would stop the editor's views.
-        let may_sleep = self.silence.outlasts(tail) && !is_watched;
+        // Stay awake while an editor is visible, or its meters and scopes would stop.
+        let may_sleep = self.silence.exceeds(tail) && !is_editor_visible;
         if may_sleep { Activity::MaySleep } else { Activity::StayAwake }
     }
 }
 
-/// Where the song is so many seconds later.
+/// Returns the transport state as it will be `seconds` later.
 fn advanced(transport: Transport, seconds: f64) -> Transport {
     let seconds = if transport.playing { seconds } else { 0.0 };
     Transport {

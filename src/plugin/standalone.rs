@@ -1,4 +1,4 @@
-//! The plugin as a program of its own.
+//! The standalone program: nice-plug's audio backends with our own window.
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -10,29 +10,30 @@ use tracing_subscriber::prelude::*;
 
 use super::effect::Deltabend;
 use super::instance::Instance;
-use super::window::run_own_window;
+use super::window::run_standalone_window;
 
-/// Runs the plugin in a window of its own, on the audio system that the arguments name.
+/// Runs the plugin in its own window, on the audio backend that the command line names.
 pub fn run_standalone() -> ExitCode {
     start_log();
     let instance = Arc::<Instance>::default();
     let channels = &instance.shared.monitor.channels;
     channels.store(0, Relaxed);
-    // The framework runs the sound until Ctrl-C. The window needs the main thread on macOS.
-    let sounding = instance.clone();
-    let sound = std::thread::spawn(move || {
-        let has_run = sounding.lend_to(nice_plug::nice_export_standalone::<Deltabend>);
-        // SAFETY: it takes a number. `exit` would tear down OpenGL under the window's thread.
+    // nice-plug blocks until Ctrl-C, and on macOS the window needs the main thread.
+    let audio_instance = instance.clone();
+    let audio_thread = std::thread::spawn(move || {
+        let has_run = audio_instance.inject(nice_plug::nice_export_standalone::<Deltabend>);
+        // SAFETY: `_exit` takes only a number. `exit` would tear down OpenGL while it is in use.
         unsafe { libc::_exit(i32::from(!has_run)) }
     });
-    // No window flashes up for `--help` or a wrong device: activation sets the channels.
+    // Wait for activation to set the channels, so no window flashes up for `--help` or a bad
+    // device.
     while channels.load(Relaxed) == 0 {
-        if sound.is_finished() {
+        if audio_thread.is_finished() {
             return ExitCode::FAILURE;
         }
         std::thread::sleep(Duration::from_millis(5));
     }
-    match run_own_window(instance) {
+    match run_standalone_window(instance) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("The window could not be opened: {error}");
@@ -41,7 +42,7 @@ pub fn run_standalone() -> ExitCode {
     }
 }
 
-/// As the framework's log, without its news that the plugin has no window.
+/// Sets up logging like nice-plug's, but without its notice that the plugin has no editor.
 fn start_log() {
     let levels = Targets::new()
         .with_default(LevelFilter::INFO)

@@ -1,6 +1,6 @@
-//! Guards our part of saving and loading a state, which runs inside the framework's functions.
+//! Catches panics in our part of saving and loading state, which nice-plug calls back into.
 //!
-//! In CLAP those are `extern`, so a panic must be caught before it gets back to them.
+//! nice-plug's CLAP functions are `extern`, so a panic must not unwind into them.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -8,20 +8,20 @@ use std::sync::Arc;
 
 use nice_plug::prelude::{ParamPtr, Params};
 
-use super::panic_guard::{PanicSite, guarded};
+use super::panic_guard::{PanicSite, catch_panic};
 use crate::params::Shared;
 
 thread_local! {
     static HAS_PANICKED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs the framework's save or load, which cannot know whether our part of it has failed.
-pub(super) fn succeeds(call_framework: impl FnOnce() -> bool) -> bool {
+/// Runs nice-plug's save or load. Returns `false` if that fails, or if our part of it panicked.
+pub(super) fn run_checked(call_nice_plug: impl FnOnce() -> bool) -> bool {
     HAS_PANICKED.set(false);
-    call_framework() && !HAS_PANICKED.get()
+    call_nice_plug() && !HAS_PANICKED.get()
 }
 
-/// The parameters and the state's other fields, as the framework gets them.
+/// The parameters and the state's other fields as nice-plug sees them, behind a panic guard.
 pub(super) struct GuardedParams(pub Arc<Shared>);
 
 // SAFETY: the pointers are those of `Shared`, which lives as long as this does.
@@ -31,18 +31,18 @@ unsafe impl Params for GuardedParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        noting_panic(PanicSite::SaveState, || self.0.serialize_fields())
+        record_panic(PanicSite::SaveState, || self.0.serialize_fields())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        noting_panic(PanicSite::LoadState, || self.0.deserialize_fields(fields));
+        record_panic(PanicSite::LoadState, || self.0.deserialize_fields(fields));
     }
 }
 
-fn noting_panic<T: Default>(site: PanicSite, work: impl FnOnce() -> T) -> T {
-    let result = guarded(None, || {
-        site.pass();
-        Some(work())
+fn record_panic<T: Default>(site: PanicSite, work: impl FnOnce() -> T) -> T {
+    let result = catch_panic(|| {
+        site.panic_if_armed();
+        work()
     });
     HAS_PANICKED.set(result.is_none());
     result.unwrap_or_default()

@@ -1,16 +1,16 @@
-//! The calls of a CLAP host's audio thread.
+//! The functions that a CLAP host calls on its audio thread.
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::*;
 
-use super::relay::Relay;
+use super::proxy::ClapProxy;
 use super::{events, params};
 use crate::plugin::buses::{Bus, HostBuffer, host_array};
 use crate::plugin::processor::Activity;
 
 pub(super) unsafe extern "C" fn start_processing(plugin: *const clap_plugin) -> bool {
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { reset(plugin) };
     !plugin.is_null()
 }
@@ -18,29 +18,29 @@ pub(super) unsafe extern "C" fn start_processing(plugin: *const clap_plugin) -> 
 pub(super) extern "C" fn stop_processing(_: *const clap_plugin) {}
 
 pub(super) unsafe extern "C" fn reset(plugin: *const clap_plugin) {
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, (), |relay| relay.gate.reset()) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, (), |proxy| proxy.processor.reset()) }
 }
 
 pub(super) unsafe extern "C" fn process(
     plugin: *const clap_plugin,
     process: *const clap_process,
 ) -> clap_process_status {
-    // SAFETY: the module's contract, which covers the pointers in the buffer.
+    // SAFETY: CLAP guarantees that the pointers, also those in `process`, are null or valid.
     unsafe {
         let Some(process) = process.as_ref() else { return CLAP_PROCESS_ERROR };
-        Relay::enter(plugin, CLAP_PROCESS_ERROR, |relay| play(relay, process))
+        ClapProxy::enter(plugin, CLAP_PROCESS_ERROR, |proxy| process_buffer(proxy, process))
     }
 }
 
 /// # Safety
 /// The pointers in `process` are null or valid.
-unsafe fn play(relay: &Relay, process: &clap_process) -> clap_process_status {
+unsafe fn process_buffer(proxy: &ClapProxy, process: &clap_process) -> clap_process_status {
     let frames = process.frames_count as usize;
-    // SAFETY: the caller's promise.
+    // SAFETY: guaranteed by the caller.
     let activity = unsafe {
         let bus_at = |buses: *const clap_audio_buffer, count: u32, index: usize| {
-            host_array(buses, count).get(index).map(|it| bus(it, frames)).unwrap_or_default()
+            host_array(buses, count).get(index).map(|it| wrap_bus(it, frames)).unwrap_or_default()
         };
         let (outputs, output_count) = (process.audio_outputs, process.audio_outputs_count);
         let buffer = HostBuffer {
@@ -50,43 +50,43 @@ unsafe fn play(relay: &Relay, process: &clap_process) -> clap_process_status {
             output: bus_at(outputs, output_count, 0),
             transport: process.transport.as_ref().map(events::transport).unwrap_or_default(),
         };
-        params::send_gestures(relay, process.out_events);
+        params::send_gestures(proxy, process.out_events);
         let activity =
-            relay.gate.process(&buffer, events::read(process.in_events, &relay.instance));
+            proxy.processor.process(&buffer, events::read(process.in_events, &proxy.instance));
         for index in 0..host_array(outputs, output_count).len() {
             if index > 0 {
                 bus_at(outputs, output_count, index).clear();
             }
-            // A mask that is left over from another plugin would make the host read one sample.
+            // A stale mask, left by another plugin, would make the host read only one sample.
             (*outputs.add(index)).constant_mask = 0;
         }
         activity
     };
     if activity.is_some() {
-        relay.announce_new_tail();
+        proxy.report_new_tail();
     }
-    relay.restart_for_new_latency();
-    if relay.instance.shared.outbox.has_news() {
-        relay.host.request_callback();
+    proxy.restart_for_new_latency();
+    if proxy.instance.shared.outbox.has_news() {
+        proxy.host.request_callback();
     }
-    // A buffer that was turned away is no error, or the host might switch the plugin off for good.
+    // A skipped buffer is not reported as an error, or the host might disable the plugin.
     match activity {
         Some(Activity::MaySleep) => CLAP_PROCESS_CONTINUE_IF_NOT_QUIET,
         Some(Activity::StayAwake) | None => CLAP_PROCESS_CONTINUE,
     }
 }
 
-/// An input's constant mask is not needed, since CLAP has the host fill such a channel too.
+/// Ignores an input's constant mask, since CLAP requires the host to fill such a channel anyway.
 ///
 /// # Safety
-/// The bus's pointers are null or valid for `'a`, and its channels have so many frames.
-unsafe fn bus<'a>(bus: &clap_audio_buffer, frames: usize) -> Bus<'a> {
-    // SAFETY: the caller's promise.
+/// The bus's pointers are null or valid for `'a`, and each channel has `frames` samples.
+unsafe fn wrap_bus<'a>(bus: &clap_audio_buffer, frames: usize) -> Bus<'a> {
+    // SAFETY: guaranteed by the caller.
     unsafe {
         if bus.data32.is_null() {
-            Bus::of_f64(host_array(bus.data64, bus.channel_count), frames)
+            Bus::from_f64(host_array(bus.data64, bus.channel_count), frames)
         } else {
-            Bus::of_f32(host_array(bus.data32, bus.channel_count), frames)
+            Bus::from_f32(host_array(bus.data32, bus.channel_count), frames)
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The plugin as a CLAP host finds it.
+//! The library's CLAP entry point and plugin factory.
 
 use std::ffi::{c_char, c_void};
 use std::ptr::null;
@@ -12,8 +12,8 @@ use clap_sys::version::CLAP_VERSION;
 use nice_plug::prelude::{ClapFeature, ClapPlugin, RemoteControlsContext};
 use nice_plug::wrapper::clap::PluginDescriptor;
 
-use super::relay::Relay;
-use super::{is, remote_controls};
+use super::proxy::ClapProxy;
+use super::{c_str_eq, remote_controls};
 use crate::plugin::effect::Deltabend;
 use crate::plugin::panic_guard::guarded;
 
@@ -35,7 +35,7 @@ impl ClapPlugin for Deltabend {
     }
 }
 
-// SAFETY: CLAP reserves this name for a value of this type.
+// SAFETY: CLAP reserves this symbol name for a value of this type.
 #[unsafe(no_mangle)]
 pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
     clap_version: CLAP_VERSION,
@@ -51,7 +51,7 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 extern "C" fn init(_path: *const c_char) -> bool {
-    // The plugin works without its log.
+    // The plugin still works if the logger cannot be set up.
     guarded((), nice_plug::wrapper::setup_logger::<Deltabend>);
     true
 }
@@ -59,8 +59,12 @@ extern "C" fn init(_path: *const c_char) -> bool {
 extern "C" fn deinit() {}
 
 unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
-    // SAFETY: the module's contract.
-    if unsafe { is(id, CLAP_PLUGIN_FACTORY_ID) } { (&raw const FACTORY).cast() } else { null() }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    if unsafe { c_str_eq(id, CLAP_PLUGIN_FACTORY_ID) } {
+        (&raw const FACTORY).cast()
+    } else {
+        null()
+    }
 }
 
 extern "C" fn plugin_count(_: *const clap_plugin_factory) -> u32 {
@@ -82,8 +86,12 @@ unsafe extern "C" fn create_plugin(
     host: *const clap_host,
     id: *const c_char,
 ) -> *const clap_plugin {
-    // SAFETY: the module's contract, and a host outlives its plugins.
+    // SAFETY: CLAP guarantees that the pointers are null or valid, and that `host` outlives us.
     guarded(null(), || unsafe {
-        if !host.is_null() && is(id, DESCRIPTOR.clap_id()) { Relay::create(host) } else { null() }
+        if !host.is_null() && c_str_eq(id, DESCRIPTOR.clap_id()) {
+            ClapProxy::create(host)
+        } else {
+            null()
+        }
     })
 }

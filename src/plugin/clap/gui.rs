@@ -1,13 +1,12 @@
-//! The editor's window, in CLAP's terms.
+//! CLAP's `gui` extension, which embeds the editor's `Window` in a window of the host.
 
 use std::ffi::{CStr, c_char};
 
 use clap_sys::ext::gui::*;
 use clap_sys::plugin::clap_plugin;
 
-use super::is;
-use super::relay::Relay;
-use crate::plugin::panic_guard::catch_panic;
+use super::c_str_eq;
+use super::proxy::ClapProxy;
 use crate::plugin::window::{Parent, Size, Window};
 
 const API: &CStr = cfg_select! {
@@ -39,8 +38,8 @@ unsafe extern "C" fn is_api_supported(
     api: *const c_char,
     is_floating: bool,
 ) -> bool {
-    // SAFETY: the module's contract.
-    !is_floating && unsafe { is(api, API) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    !is_floating && unsafe { c_str_eq(api, API) }
 }
 
 unsafe extern "C" fn get_preferred_api(
@@ -51,63 +50,62 @@ unsafe extern "C" fn get_preferred_api(
     if api.is_null() || is_floating.is_null() {
         return false;
     }
-    // SAFETY: the module's contract.
-    unsafe { (*api, *is_floating) = (API.as_ptr(), false) };
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe {
+        api.write(API.as_ptr());
+        is_floating.write(false);
+    }
     true
 }
 
-/// Runs a call of the host's, which fails if the plugin is null or the call panics.
+/// Runs `call` with the window. Returns `false` on a panic, or if there is no plugin or window.
 ///
 /// # Safety
-/// `plugin` is null, or as for `Relay::of`.
-unsafe fn with_relay(plugin: *const clap_plugin, act: impl FnOnce(&Relay) -> bool) -> bool {
-    // SAFETY: the caller's promise.
-    !plugin.is_null() && catch_panic(|| act(unsafe { Relay::of(plugin) })) == Some(true)
-}
-
-/// As `with_relay`, but the call also fails if the host has not created the editor.
-///
-/// # Safety
-/// As for `with_relay`.
+/// The requirements are those of `ClapProxy::enter`.
 unsafe fn with_window(
     plugin: *const clap_plugin,
-    act: impl FnOnce(&Relay, &Window) -> bool,
+    call: impl FnOnce(&ClapProxy, &Window) -> bool,
 ) -> bool {
-    // SAFETY: the caller's promise.
-    unsafe { with_relay(plugin, |relay| relay.window().is_some_and(|window| act(relay, &window))) }
+    let call = |proxy: &ClapProxy| proxy.window().is_some_and(|window| call(proxy, &window));
+    // SAFETY: guaranteed by the caller.
+    unsafe { ClapProxy::enter(plugin, false, call) }
 }
 
-unsafe extern "C" fn create(plugin: *const clap_plugin, api: *const c_char, floats: bool) -> bool {
-    // A window that `destroy` could only close serves again.
+unsafe extern "C" fn create(
+    plugin: *const clap_plugin,
+    api: *const c_char,
+    floating: bool,
+) -> bool {
+    // If `destroy` ran off the main thread, it left a closed window behind, which is reused.
     let create =
-        |relay: &Relay| relay.create_window() || relay.window().is_some_and(|it| !it.is_open());
-    // SAFETY: the module's contract.
-    unsafe { is_api_supported(plugin, api, floats) && with_relay(plugin, create) }
+        |proxy: &ClapProxy| proxy.create_window() || proxy.window().is_some_and(|it| !it.is_open());
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { is_api_supported(plugin, api, floating) && ClapProxy::enter(plugin, false, create) }
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
-    let destroy = |relay: &Relay, window: &Window| {
+    let destroy = |proxy: &ClapProxy, window: &Window| {
         if window.is_on_main_thread() {
-            relay.destroy_window();
-            // Closing ends any gesture.
-            relay.deliver_news();
+            proxy.destroy_window();
+            // Closing the window ends any gesture, which the host must be told.
+            proxy.notify_host();
         } else {
-            // The host's timer can only be stopped on the main thread, so the relay keeps it.
+            // The host's timer can only be stopped on the main thread, so the proxy keeps it.
             window.close();
-            relay.host.request_callback();
+            proxy.host.request_callback();
         }
         true
     };
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { with_window(plugin, destroy) };
 }
 
 unsafe extern "C" fn set_scale(plugin: *const clap_plugin, scale: f64) -> bool {
-    let set = |relay: &Relay, window: &Window| {
-        relay.host.request_callback();
+    let set = |proxy: &ClapProxy, window: &Window| {
+        proxy.host.request_callback();
         window.set_scale(scale)
     };
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { with_window(plugin, set) }
 }
 
@@ -115,7 +113,7 @@ unsafe extern "C" fn get_size(plugin: *const clap_plugin, w: *mut u32, h: *mut u
     if w.is_null() || h.is_null() {
         return false;
     }
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe {
         with_window(plugin, |_, window| {
             Size { width: *w, height: *h } = window.size();
@@ -132,18 +130,15 @@ unsafe extern "C" fn get_resize_hints(
     _: *const clap_plugin,
     hints: *mut clap_gui_resize_hints,
 ) -> bool {
-    if hints.is_null() {
-        return false;
-    }
-    let free = clap_gui_resize_hints {
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    let Some(hints) = (unsafe { hints.as_mut() }) else { return false };
+    *hints = clap_gui_resize_hints {
         can_resize_horizontally: true,
         can_resize_vertically: true,
         preserve_aspect_ratio: false,
         aspect_ratio_width: 1,
         aspect_ratio_height: 1,
     };
-    // SAFETY: the module's contract.
-    unsafe { hints.write(free) };
     true
 }
 
@@ -151,7 +146,7 @@ unsafe extern "C" fn adjust_size(plugin: *const clap_plugin, w: *mut u32, h: *mu
     if w.is_null() || h.is_null() {
         return false;
     }
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe {
         with_window(plugin, |_, window| {
             Size { width: *w, height: *h } = window.nearest_size(Size::new(*w, *h));
@@ -161,23 +156,23 @@ unsafe extern "C" fn adjust_size(plugin: *const clap_plugin, w: *mut u32, h: *mu
 }
 
 unsafe extern "C" fn set_size(plugin: *const clap_plugin, width: u32, height: u32) -> bool {
-    let set = |relay: &Relay, window: &Window| {
-        relay.host.request_callback();
+    let set = |proxy: &ClapProxy, window: &Window| {
+        proxy.host.request_callback();
         window.set_size(Size::new(width, height))
     };
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { with_window(plugin, set) }
 }
 
 unsafe extern "C" fn set_parent(plugin: *const clap_plugin, parent: *const clap_window) -> bool {
-    // SAFETY: the module's contract. Each API's handle is as wide as a pointer, and CLAP has the
-    // host keep its window until it has destroyed the editor.
+    // SAFETY: CLAP guarantees that the pointers are null or valid, and that the host keeps its
+    // window until it has destroyed the editor. Every API's handle is as wide as a pointer.
     unsafe {
-        let parent = parent.as_ref().filter(|parent| is(parent.api, API));
+        let parent = parent.as_ref().filter(|parent| c_str_eq(parent.api, API));
         let Some(parent) = parent.and_then(|it| Parent::new(it.specific.ptr)) else { return false };
-        with_window(plugin, |relay, window| {
-            relay.host.request_callback();
-            window.open(parent, relay.host.clone())
+        with_window(plugin, |proxy, window| {
+            proxy.host.request_callback();
+            window.open(parent, proxy.host.clone())
         })
     }
 }
@@ -189,11 +184,11 @@ extern "C" fn set_transient(_: *const clap_plugin, _: *const clap_window) -> boo
 extern "C" fn suggest_title(_: *const clap_plugin, _: *const c_char) {}
 
 unsafe extern "C" fn show(plugin: *const clap_plugin) -> bool {
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { with_window(plugin, |_, window| window.set_shown(true)) }
 }
 
 unsafe extern "C" fn hide(plugin: *const clap_plugin) -> bool {
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { with_window(plugin, |_, window| window.set_shown(false)) }
 }

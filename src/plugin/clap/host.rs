@@ -1,4 +1,6 @@
-//! The calls that the plugin makes to a CLAP host. Each says on which thread it may be made.
+//! Safe wrappers for the calls that the plugin makes to a CLAP host.
+//!
+//! CLAP restricts most calls to certain threads. A method that names none may be called from any.
 
 use std::ffi::CStr;
 use std::sync::OnceLock;
@@ -19,10 +21,10 @@ use crate::plugin::window::Size;
 type Call = Option<unsafe extern "C" fn(*const clap_host)>;
 
 pub(super) struct ClapHost {
-    /// Valid until the plugin is destroyed, and the window's thread has ended by then.
+    /// The host, which is valid until the plugin is destroyed. The window's thread ends first.
     host: &'static clap_host,
     extensions: OnceLock<Extensions>,
-    /// It counts as the main thread in a host that cannot be asked.
+    /// Taken to be the main thread if the host has no `thread-check` extension.
     creating_thread: ThreadId,
 }
 
@@ -40,12 +42,12 @@ impl ClapHost {
     /// # Safety
     /// `host` stays valid for as long as the result is used.
     pub unsafe fn new(host: *const clap_host) -> ClapHost {
-        // SAFETY: the caller's promise.
+        // SAFETY: guaranteed by the caller.
         let host = unsafe { &*host };
         ClapHost { host, extensions: OnceLock::new(), creating_thread: thread::current().id() }
     }
 
-    /// Main thread, and not before `init`.
+    /// Queries the host's extensions. Main thread only, and not before `init`.
     pub fn find_extensions(&self) {
         // SAFETY: each id is paired with the type that CLAP gives it.
         self.extensions.get_or_init(|| unsafe {
@@ -64,89 +66,88 @@ impl ClapHost {
     /// # Safety
     /// `T` is the extension that `id` names.
     unsafe fn extension<T: Copy>(&self, id: &CStr) -> Option<T> {
-        // SAFETY: the host answers with null or with that extension.
+        // SAFETY: the host returns null or a pointer to that extension.
         unsafe { self.host.get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref().copied() }
     }
 
     fn call(&self, function: Call) {
-        // SAFETY: it is one of this host's own functions, and takes nothing but the host.
-        function.into_iter().for_each(|function| unsafe { function(self.host) });
+        if let Some(function) = function {
+            // SAFETY: the function is this host's own, and takes only the host.
+            unsafe { function(self.host) };
+        }
     }
 
     fn call_extension(&self, function: impl FnOnce(&Extensions) -> Call) {
         self.call(self.extensions.get().and_then(function));
     }
 
-    /// Any thread.
     pub fn is_main_thread(&self) -> bool {
         match self.extensions.get().and_then(|it| it.thread_check?.is_main_thread) {
-            // SAFETY: it is one of this host's own functions.
+            // SAFETY: the function is this host's own.
             Some(is_main_thread) => unsafe { is_main_thread(self.host) },
             None => thread::current().id() == self.creating_thread,
         }
     }
 
-    /// Any thread.
     pub fn request_callback(&self) {
         self.call(self.host.request_callback);
     }
 
-    /// Any thread.
     pub fn request_process(&self) {
         self.call(self.host.request_process);
     }
 
-    /// Any thread.
     pub fn request_restart(&self) {
         self.call(self.host.request_restart);
     }
 
-    /// Any but the audio thread.
+    /// Must not be called on the audio thread.
     pub fn request_flush(&self) {
         self.call_extension(|it| it.params?.request_flush);
     }
 
-    /// Main thread.
+    /// Makes the host read all parameter values again. Main thread only.
     pub fn rescan_values(&self) {
         if let Some(rescan) = self.extensions.get().and_then(|it| it.params?.rescan) {
-            // SAFETY: it is one of this host's own functions.
+            // SAFETY: the function is this host's own.
             unsafe { rescan(self.host, CLAP_PARAM_RESCAN_VALUES) };
         }
     }
 
-    /// Main thread.
+    /// Marks the DAW project as modified. Main thread only.
     pub fn mark_dirty(&self) {
         self.call_extension(|it| it.state?.mark_dirty);
     }
 
-    /// Main thread, within `activate`.
+    /// Must be called on the main thread, within `activate`.
     pub fn latency_changed(&self) {
         self.call_extension(|it| it.latency?.changed);
     }
 
-    /// Audio thread.
+    /// Must be called on the audio thread.
     pub fn tail_changed(&self) {
         self.call_extension(|it| it.tail?.changed);
     }
 
-    /// Main thread.
+    /// Starts a periodic timer, if the host has timers. Main thread only.
     pub fn start_timer(&self, milliseconds: u32) -> Option<clap_id> {
         let (register, mut timer) = (self.extensions.get()?.timers?.register_timer?, 0);
-        // SAFETY: it is one of this host's own functions, and the id outlives the call.
+        // SAFETY: the function is this host's own, and `timer` outlives the call.
         unsafe { register(self.host, milliseconds, &mut timer) }.then_some(timer)
     }
 
-    /// Main thread.
+    /// Must be called on the main thread.
     pub fn stop_timer(&self, timer: clap_id) {
-        let unregister = self.extensions.get().and_then(|it| it.timers?.unregister_timer);
-        // SAFETY: it is one of this host's own functions.
-        unregister.map(|unregister| unsafe { unregister(self.host, timer) });
+        if let Some(unregister) = self.extensions.get().and_then(|it| it.timers?.unregister_timer) {
+            // SAFETY: the function is this host's own.
+            unsafe { unregister(self.host, timer) };
+        }
     }
 
-    /// Any thread. Says whether the host agrees.
+    /// Asks the host to resize the editor, and returns whether it agrees.
     pub fn request_resize(&self, size: Size) -> bool {
         let request = self.extensions.get().and_then(|it| it.gui?.request_resize);
-        // SAFETY: it is one of this host's own functions.
+        // SAFETY: the function is this host's own.
         request.is_some_and(|request| unsafe { request(self.host, size.width, size.height) })
     }
 }

@@ -1,11 +1,11 @@
-//! The CLAP plugin: the framework's, with our own audio, window, edits, latency and tail.
+//! The CLAP plugin: nice-plug's wrapper behind a proxy with our own audio, GUI, latency and tail.
 //!
-//! Each pointer that a host passes is null or valid for the call, and a plugin's is the one that
-//! `create_plugin` gave, before `destroy`. That is the contract of every `unsafe extern "C" fn`
-//! here.
+//! Every `unsafe extern "C" fn` here relies on CLAP's guarantees: each pointer that a host passes
+//! is null or valid for the call, and a plugin pointer came from `create_plugin` and is not
+//! destroyed.
 //!
-//! A panic in one of the framework's functions aborts, since they are `extern` too. So only calls
-//! that cannot panic are handed on to it.
+//! nice-plug's functions are `extern` too, so a panic in one aborts the process. Only calls that
+//! cannot panic are forwarded to them.
 
 mod audio;
 mod entry;
@@ -14,7 +14,7 @@ mod gui;
 mod host;
 mod params;
 mod ports;
-mod relay;
+mod proxy;
 mod remote_controls;
 mod state;
 
@@ -25,7 +25,7 @@ pub use entry::clap_entry;
 
 /// # Safety
 /// `id` is null or a C string.
-unsafe fn is(id: *const c_char, wanted: &CStr) -> bool {
-    // SAFETY: it is not null, so it is a C string.
+unsafe fn c_str_eq(id: *const c_char, wanted: &CStr) -> bool {
+    // SAFETY: the pointer is not null, so it is a C string.
     !id.is_null() && unsafe { CStr::from_ptr(id) } == wanted
 }

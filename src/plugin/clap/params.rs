@@ -1,4 +1,4 @@
-//! The parameters: the framework lists them, and values, texts and gestures are handled here.
+//! CLAP's `params` extension. nice-plug lists the parameters; edits and text are handled here.
 
 use std::ffi::{CStr, c_char};
 use std::ptr::null_mut;
@@ -9,11 +9,11 @@ use clap_sys::id::clap_id;
 use clap_sys::plugin::clap_plugin;
 
 use super::events;
-use super::relay::{Relay, forward};
+use super::proxy::{ClapProxy, forward};
 use crate::engine::Control;
 use crate::params::Gesture;
 use crate::plugin::events::Event;
-use crate::plugin::instance::parameter_number;
+use crate::plugin::parameters::host_id;
 
 pub(super) static EXTENSION: clap_plugin_params = clap_plugin_params {
     count: Some(count),
@@ -28,7 +28,7 @@ extern "C" fn count(_: *const clap_plugin) -> u32 {
     Control::COUNT as u32
 }
 
-/// The framework would panic at the index after the last.
+/// Checks the index first, since nice-plug panics if it equals the count.
 unsafe extern "C" fn get_info(
     plugin: *const clap_plugin,
     index: u32,
@@ -49,24 +49,24 @@ unsafe extern "C" fn value_to_text(
     text: *mut c_char,
     size: u32,
 ) -> bool {
-    let write = |relay: &Relay| {
-        let parameters = &relay.instance.parameters;
+    let write = |proxy: &ClapProxy| {
+        let parameters = &proxy.instance.parameters;
         let Some(control) = parameters.find(id) else { return false };
         if text.is_null() || size == 0 {
             return false;
         }
-        let whole =
-            parameters.format(control, value as f32 / events::scale(&relay.instance, control));
-        let length = whole.floor_char_boundary(size as usize - 1);
-        // SAFETY: the host has room for `size` bytes, which is more than `length`.
+        let normalized = value as f32 / events::max_value(&proxy.instance, control);
+        let formatted = parameters.format(control, normalized);
+        let length = formatted.floor_char_boundary(size as usize - 1);
+        // SAFETY: the host's buffer has `size` bytes, which is more than `length`.
         unsafe {
-            text.copy_from(whole.as_ptr().cast(), length);
+            text.copy_from(formatted.as_ptr().cast(), length);
             text.add(length).write(0);
         }
         true
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, false, write) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, false, write) }
 }
 
 unsafe extern "C" fn text_to_value(
@@ -78,15 +78,15 @@ unsafe extern "C" fn text_to_value(
     if text.is_null() || value.is_null() {
         return false;
     }
-    let parse = |relay: &Relay| {
-        let control = relay.instance.parameters.find(id)?;
-        // SAFETY: it is not null, so it is a C string.
+    let parse = |proxy: &ClapProxy| {
+        let control = proxy.instance.parameters.find(id)?;
+        // SAFETY: the pointer is not null, so it is a C string.
         let text = unsafe { CStr::from_ptr(text) }.to_str().ok()?;
-        let share = relay.instance.parameters.parse(control, text)?;
-        Some(f64::from(share) * f64::from(events::scale(&relay.instance, control)))
+        let normalized = proxy.instance.parameters.parse(control, text)?;
+        Some(f64::from(normalized) * f64::from(events::max_value(&proxy.instance, control)))
     };
-    // SAFETY: the module's contract, and `value` is not null.
-    unsafe { Relay::enter(plugin, None, parse).map(|parsed| value.write(parsed)).is_some() }
+    // SAFETY: CLAP guarantees that `plugin` is null or valid, and `value` is not null.
+    unsafe { ClapProxy::enter(plugin, None, parse).map(|parsed| value.write(parsed)).is_some() }
 }
 
 unsafe extern "C" fn flush(
@@ -94,48 +94,47 @@ unsafe extern "C" fn flush(
     input: *const clap_input_events,
     output: *const clap_output_events,
 ) {
-    let flush = |relay: &Relay| {
-        // SAFETY: the lists are the host's, for this call.
+    let flush = |proxy: &ClapProxy| {
+        // SAFETY: the host's event lists are null or valid during this call.
         let events = unsafe {
-            send_gestures(relay, output);
-            events::read(input, &relay.instance)
+            send_gestures(proxy, output);
+            events::read(input, &proxy.instance)
         };
         for timed in events {
             if let Event::Parameter(change) = timed.event {
-                relay.instance.parameters.apply(change);
+                proxy.instance.parameters.apply(change);
             }
         }
-        relay.restart_for_new_latency();
+        proxy.restart_for_new_latency();
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, (), flush) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, (), flush) }
 }
 
+/// Sends the editor's pending gestures and values to the host.
+///
 /// # Safety
-/// `output` is null, or the list of the `process` or `flush` that is running.
-pub(super) unsafe fn send_gestures(relay: &Relay, output: *const clap_output_events) {
-    // SAFETY: the caller's promise.
+/// `output` is null, or the output event list of the current `process` or `flush` call.
+pub(super) unsafe fn send_gestures(proxy: &ClapProxy, output: *const clap_output_events) {
+    // SAFETY: guaranteed by the caller.
     let Some(push) = unsafe { output.as_ref() }.and_then(|output| output.try_push) else { return };
-    let shared = &relay.instance.shared;
+    let shared = &proxy.instance.shared;
     shared.collect_gestures(|control, gesture| {
-        let param_id = parameter_number(control);
-        let edge = |kind| clap_event_param_gesture { header: header::<Edge>(kind), param_id };
+        let id = host_id(control);
         // SAFETY: each pointer is to a whole event, whose header comes first and gives its size.
         unsafe {
             match gesture {
-                Gesture::Begin => push(output, start(&edge(CLAP_EVENT_PARAM_GESTURE_BEGIN))),
-                Gesture::End => push(output, start(&edge(CLAP_EVENT_PARAM_GESTURE_END))),
-                Gesture::Value(share) => {
-                    push(output, start(&value_event(param_id, share, shared.steps(control))))
+                Gesture::Begin => push(output, as_header(&gesture_event(id, true))),
+                Gesture::End => push(output, as_header(&gesture_event(id, false))),
+                Gesture::Value(normalized) => {
+                    push(output, as_header(&value_event(id, normalized, shared.steps(control))))
                 }
             }
         };
     });
 }
 
-type Edge = clap_event_param_gesture;
-
-fn start<T>(event: &T) -> *const clap_event_header {
+fn as_header<T>(event: &T) -> *const clap_event_header {
     std::ptr::from_ref(event).cast()
 }
 
@@ -144,9 +143,14 @@ fn header<T>(type_: u16) -> clap_event_header {
     clap_event_header { size, time: 0, space_id, type_, flags: CLAP_EVENT_IS_LIVE }
 }
 
-/// A stepped parameter's scale counts its steps.
-fn value_event(param_id: clap_id, share: f32, steps: Option<usize>) -> clap_event_param_value {
-    let share = f64::from(share);
+fn gesture_event(param_id: clap_id, begins: bool) -> clap_event_param_gesture {
+    let type_ = if begins { CLAP_EVENT_PARAM_GESTURE_BEGIN } else { CLAP_EVENT_PARAM_GESTURE_END };
+    clap_event_param_gesture { header: header::<clap_event_param_gesture>(type_), param_id }
+}
+
+/// Builds a value event. In CLAP, a stepped parameter's value is the index of its step.
+fn value_event(param_id: clap_id, normalized: f32, steps: Option<usize>) -> clap_event_param_value {
+    let normalized = f64::from(normalized);
     clap_event_param_value {
         header: header::<clap_event_param_value>(CLAP_EVENT_PARAM_VALUE),
         param_id,
@@ -155,6 +159,6 @@ fn value_event(param_id: clap_id, share: f32, steps: Option<usize>) -> clap_even
         port_index: -1,
         channel: -1,
         key: -1,
-        value: steps.map_or(share, |steps| (share * steps as f64).round()),
+        value: steps.map_or(normalized, |steps| (normalized * steps as f64).round()),
     }
 }

@@ -1,4 +1,4 @@
-//! The ports and their layouts: the framework's, with the ids that songs know.
+//! CLAP's extensions for audio ports, port layouts and note ports, mostly forwarded to nice-plug.
 
 use clap_sys::ext::audio_ports::*;
 use clap_sys::ext::audio_ports_config::*;
@@ -7,10 +7,10 @@ use clap_sys::id::{CLAP_INVALID_ID, clap_id};
 use clap_sys::plugin::clap_plugin;
 use nice_plug::prelude::Plugin;
 
-use super::relay::{Relay, forward};
+use super::proxy::{ClapProxy, forward};
 use crate::plugin::effect::Deltabend;
 
-/// The framework numbers it after the inputs, and so would give it 2.
+/// The output port's id in saved DAW projects. nice-plug counts the inputs first, and would give 2.
 const OUTPUT_ID: u32 = 1;
 
 pub(super) static AUDIO: clap_plugin_audio_ports =
@@ -40,7 +40,7 @@ unsafe extern "C" fn audio_port(
     if !is_filled {
         return false;
     }
-    // SAFETY: the framework has filled it, so it is valid.
+    // SAFETY: nice-plug has just filled `info`, so the pointer is valid.
     let info = unsafe { &mut *info };
     if !is_input {
         info.id = OUTPUT_ID;
@@ -64,8 +64,8 @@ unsafe extern "C" fn layout(
 
 unsafe extern "C" fn select_layout(plugin: *const clap_plugin, id: clap_id) -> bool {
     let Some(layout) = Deltabend::AUDIO_IO_LAYOUTS.get(id as usize) else { return false };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, (), |relay| relay.gate.set_layout(layout.into())) };
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, (), |proxy| proxy.processor.set_layout(layout.into())) };
     forward!(CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config, select(plugin, id))
 }
 
@@ -73,7 +73,7 @@ unsafe extern "C" fn note_port_count(plugin: *const clap_plugin, is_input: bool)
     forward!(CLAP_EXT_NOTE_PORTS, clap_plugin_note_ports, count(plugin, is_input))
 }
 
-/// The framework would write to a null `info`.
+/// Checks `info` first, since nice-plug would write through a null pointer.
 unsafe extern "C" fn note_port(
     plugin: *const clap_plugin,
     index: u32,

@@ -1,4 +1,4 @@
-//! Pages of parameters for the knobs of a hardware controller.
+//! CLAP's remote controls: pages of parameters for the knobs of a hardware controller.
 
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
 
@@ -21,7 +21,7 @@ const MAIN_PAGE: [Control; PAGE_SIZE] = [
 pub(super) fn add_pages(shared: &Shared, context: &mut impl RemoteControlsContext) {
     let mut add_section = |name: &str, controls: &[Control]| {
         let one_page = controls.len() <= PAGE_SIZE;
-        // The modulators and the routes come in threes, which a page must not split.
+        // The controls of a modulator or a route come in threes, which a page must not split.
         let page_size = if one_page { PAGE_SIZE } else { 6 };
         context.add_section(name, |section| {
             for (index, controls) in controls.chunks(page_size).enumerate() {

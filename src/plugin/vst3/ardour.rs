@@ -1,8 +1,8 @@
-//! Lets Ardour's window on Linux get smaller than it opened.
+//! A workaround that lets Ardour's plugin window on Linux shrink below its opening size.
 //!
-//! Ardour takes the size that a view opens with as the least that its window may ever have. It
-//! only revises that for a view which cannot be resized. So the view poses as such for one
-//! request, of its smallest size; the window itself stays as it is.
+//! Ardour takes a view's opening size as its window's minimum, and revises that only for a view
+//! that cannot be resized. So the view claims a fixed size during one request for its minimum size,
+//! and ignores the resize that follows.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -10,39 +10,40 @@ use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::FUnknown;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IHostApplication, IHostApplicationTrait};
 
-/// Mixbus is built on Ardour.
+/// The names of the affected hosts. Mixbus is built on Ardour.
 const NAMES: [&str; 2] = ["Ardour", "Mixbus"];
 
-pub(super) fn is_host(host: &ComPtr<FUnknown>) -> bool {
+pub(super) fn is_affected_host(host: &ComPtr<FUnknown>) -> bool {
     let mut name = [0; 128];
-    // SAFETY: the object is counted, and the buffer has the length that VST3 lays down.
+    // SAFETY: we hold a reference to the host, and the buffer has the length that VST3 specifies.
     host.cast::<IHostApplication>().map(|host| unsafe { host.getName(&mut name) });
     let name = String::from_utf16_lossy(&name);
     cfg!(target_os = "linux") && NAMES.iter().any(|known| name.starts_with(known))
 }
 
 #[derive(Default)]
-pub(super) struct SizeFloor {
-    is_raised: AtomicBool,
-    is_being_lowered: AtomicBool,
+pub(super) struct MinSizeWorkaround {
+    is_armed: AtomicBool,
+    is_running: AtomicBool,
 }
 
-impl SizeFloor {
-    /// Ardour has attached the view.
-    pub fn note_raised(&self) {
-        self.is_raised.store(true, SeqCst);
+impl MinSizeWorkaround {
+    /// Called once Ardour has attached the view, and so has taken its size as the minimum.
+    pub fn arm(&self) {
+        self.is_armed.store(true, SeqCst);
     }
 
-    pub fn lower(&self, ask_for_smallest_size: impl FnOnce()) {
-        if self.is_raised.swap(false, SeqCst) {
-            self.is_being_lowered.store(true, SeqCst);
-            ask_for_smallest_size();
-            self.is_being_lowered.store(false, SeqCst);
+    /// Makes the request, once after each `arm`.
+    pub fn run(&self, request_min_size: impl FnOnce()) {
+        if self.is_armed.swap(false, SeqCst) {
+            self.is_running.store(true, SeqCst);
+            request_min_size();
+            self.is_running.store(false, SeqCst);
         }
     }
 
-    /// Meanwhile the view says that it cannot be resized, and takes no size.
-    pub fn is_being_lowered(&self) -> bool {
-        self.is_being_lowered.load(SeqCst)
+    /// Whether the request is under way. The view then claims a fixed size, and ignores resizes.
+    pub fn is_running(&self) -> bool {
+        self.is_running.load(SeqCst)
     }
 }

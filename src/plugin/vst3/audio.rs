@@ -1,4 +1,4 @@
-//! The processing of one instance, as a VST3 host sees it.
+//! VST3's `IAudioProcessor`: processing setup, bus arrangements, latency, tail and audio buffers.
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
@@ -6,51 +6,50 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
 use super::buses::AudioBus;
-use super::relay::{Relay, forward};
-use super::{events, guarded_call, result_of};
+use super::proxy::{Vst3Proxy, forward};
+use super::{events, guarded_call, guarded_ok, to_tresult};
 use crate::plugin::buses::{Bus, ChannelLayout, HostBuffer, host_array};
 use crate::plugin::panic_guard::guarded;
 
 const SINGLE_PRECISION: int32 = SymbolicSampleSizes_::kSample32 as _;
 const DOUBLE_PRECISION: int32 = SymbolicSampleSizes_::kSample64 as _;
 
-impl IAudioProcessorTrait for Relay {
-    /// Buffers of any length are played, so the host's bound on it is not needed.
+impl IAudioProcessorTrait for Vst3Proxy {
+    /// Ignores the host's maximum buffer length, since any length can be processed.
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         guarded_call(|| {
-            // SAFETY: the module's contract.
+            // SAFETY: VST3 guarantees that the host's pointers are null or valid.
             let Some(setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
-            let is_taken = setup.symbolicSampleSize == SINGLE_PRECISION
-                && self.gate.set_sample_rate(setup.sampleRate);
-            if is_taken {
-                self.courier.note_sample_rate();
+            let is_accepted = setup.symbolicSampleSize == SINGLE_PRECISION
+                && self.processor.set_sample_rate(setup.sampleRate);
+            if is_accepted {
+                self.notifier.has_rate.store(true, SeqCst);
             }
-            result_of(is_taken)
+            to_tresult(is_accepted)
         })
     }
 
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
-        guarded_call(|| {
+        guarded_ok(|| {
             if on == 0 {
                 self.stop_processing();
             } else {
-                self.gate.reset();
+                self.processor.reset();
                 self.is_processing.store(true, SeqCst);
             }
-            kResultOk
         })
     }
 
     unsafe fn getLatencySamples(&self) -> uint32 {
-        guarded(0, || self.courier.read_latency())
+        guarded(0, || self.notifier.read_latency())
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        guarded(kInfiniteTail, || self.courier.instance.tail.get())
+        guarded(kInfiniteTail, || self.notifier.instance.tail.get())
     }
 
-    /// The sidechain can be mono or stereo on any track, and a host may know of one input only.
-    /// Another sidechain is refused. The main buses are still taken then: VST3 asks for the nearest
+    /// Accepts a mono or stereo sidechain on any track, or none. If the sidechain has another
+    /// width, the call fails but the main buses are still applied: VST3 asks for the nearest
     /// arrangement, and some hosts carry on without reading it back.
     unsafe fn setBusArrangements(
         &self,
@@ -60,41 +59,43 @@ impl IAudioProcessorTrait for Relay {
         output_count: int32,
     ) -> tresult {
         guarded_call(|| {
-            // SAFETY: the module's contract.
-            let wishes =
+            // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+            let requested =
                 unsafe { (host_array(inputs, input_count), host_array(outputs, output_count)) };
-            let (input, side, mut output) = match wishes {
+            let (input, side, mut output) = match requested {
                 (&[input], &[output]) => (input, input, output),
                 (&[input, side], &[output]) => (input, side, output),
                 _ => return kResultFalse,
             };
-            // The framework only knows a sidechain that is as wide as the main input.
+            // nice-plug only accepts a sidechain that is as wide as the main input.
             let mut both = [input; 2];
             // SAFETY: the arrays have these lengths, and outlive the call.
             let result =
-                unsafe { self.framework.setBusArrangements(both.as_mut_ptr(), 2, &mut output, 1) };
+                unsafe { self.inner.setBusArrangements(both.as_mut_ptr(), 2, &mut output, 1) };
             if result != kResultOk {
                 return result;
             }
             let width = |speakers: SpeakerArrangement| speakers.count_ones() as usize;
-            let side_is_taken = (1..=2).contains(&width(side));
-            self.buses.arrange(AudioBus::Input, input);
-            self.buses.arrange(AudioBus::Sidechain, if side_is_taken { side } else { input });
-            self.buses.arrange(AudioBus::Output, output);
-            self.gate.set_layout(ChannelLayout { inputs: width(input), outputs: width(output) });
-            result_of(side_is_taken)
+            let is_side_accepted = (1..=2).contains(&width(side));
+            self.buses.set_arrangement(AudioBus::Input, input);
+            self.buses
+                .set_arrangement(AudioBus::Sidechain, if is_side_accepted { side } else { input });
+            self.buses.set_arrangement(AudioBus::Output, output);
+            self.processor
+                .set_layout(ChannelLayout { inputs: width(input), outputs: width(output) });
+            to_tresult(is_side_accepted)
         })
     }
 
     unsafe fn getBusArrangement(
         &self,
-        side: BusDirection,
+        direction: BusDirection,
         index: int32,
         to: *mut SpeakerArrangement,
     ) -> tresult {
         guarded_call(|| {
-            let bus = AudioBus::find(MediaTypes_::kAudio as _, side, index);
-            // SAFETY: the module's contract.
+            let bus = AudioBus::find(MediaTypes_::kAudio as _, direction, index);
+            // SAFETY: VST3 guarantees that the host's pointers are null or valid.
             let Some((bus, to)) = bus.zip(unsafe { to.as_mut() }) else { return kInvalidArgument };
             *to = self.buses.arrangement(bus);
             kResultOk
@@ -102,10 +103,10 @@ impl IAudioProcessorTrait for Relay {
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
-        // SAFETY: the module's contract, which covers the pointers in the buffer.
+        // SAFETY: VST3 guarantees that the pointers, also those in `data`, are null or valid.
         guarded_call(|| unsafe {
             let Some(data) = data.as_ref() else { return kInvalidArgument };
-            self.play(data);
+            self.process_data(data);
             kResultOk
         })
     }
@@ -113,19 +114,19 @@ impl IAudioProcessorTrait for Relay {
     forward! { IAudioProcessorTrait: canProcessSampleSize(size: int32) -> tresult; }
 }
 
-impl IProcessContextRequirementsTrait for Relay {
+impl IProcessContextRequirementsTrait for Vst3Proxy {
     forward! { IProcessContextRequirementsTrait: getProcessContextRequirements() -> uint32 or 0; }
 }
 
-impl Relay {
+impl Vst3Proxy {
     /// # Safety
     /// The pointers in `data` are null or valid.
-    unsafe fn play(&self, data: &ProcessData) {
-        let rate = self.courier.instance.shared.monitor.sample_rate.load(Relaxed).into();
-        // SAFETY: the caller's promise.
+    unsafe fn process_data(&self, data: &ProcessData) {
+        let rate = self.notifier.instance.shared.monitor.sample_rate.load(Relaxed).into();
+        // SAFETY: guaranteed by the caller.
         unsafe {
             let bus_at = |buses: *mut AudioBusBuffers, count: int32, index: usize| {
-                host_array(buses, count).get(index).map(|it| bus(it, data)).unwrap_or_default()
+                host_array(buses, count).get(index).map(|it| wrap_bus(it, data)).unwrap_or_default()
             };
             let has_sidechain = !self.buses.sidechain_is_off.load(Relaxed);
             let context = data.processContext.as_ref();
@@ -136,33 +137,33 @@ impl Relay {
                 output: bus_at(data.outputs, data.numOutputs, 0),
                 transport: context.map(|it| events::transport(it, rate)).unwrap_or_default(),
             };
-            let events = events::automation(data, &self.courier).chain(events::notes(data));
-            self.gate.process(&buffer, events);
+            let events = events::automation(data, &self.notifier).chain(events::notes(data));
+            self.processor.process(&buffer, events);
             for index in 0..host_array(data.outputs, data.numOutputs).len() {
                 if index > 0 {
                     bus_at(data.outputs, data.numOutputs, index).clear();
                 }
-                // A flag that is left over from another plugin would make the host drop our sound.
+                // A stale flag, left by another plugin, would make the host discard our output.
                 (*data.outputs.add(index)).silenceFlags = 0;
             }
         }
     }
 }
 
-/// A bus whose samples have no known size counts as missing.
+/// Wraps a bus of `data`. A bus with an unknown sample size is treated as missing.
 ///
 /// # Safety
-/// The bus is one of this buffer's, whose pointers are null or valid.
-unsafe fn bus<'a>(bus: &AudioBusBuffers, data: &'a ProcessData) -> Bus<'a> {
+/// `bus` belongs to `data`, and its pointers are null or valid.
+unsafe fn wrap_bus<'a>(bus: &AudioBusBuffers, data: &'a ProcessData) -> Bus<'a> {
     let (frames, count) = (data.numSamples.max(0) as usize, bus.numChannels);
-    // SAFETY: the caller's promise, and the sample size says which of the two pointers is meant.
+    // SAFETY: guaranteed by the caller, and the sample size selects the union's valid field.
     let channels = unsafe {
         match data.symbolicSampleSize {
             SINGLE_PRECISION => {
-                Bus::of_f32(host_array(bus.__field0.channelBuffers32, count), frames)
+                Bus::from_f32(host_array(bus.__field0.channelBuffers32, count), frames)
             }
             DOUBLE_PRECISION => {
-                Bus::of_f64(host_array(bus.__field0.channelBuffers64, count), frames)
+                Bus::from_f64(host_array(bus.__field0.channelBuffers64, count), frames)
             }
             _ => Bus::default(),
         }

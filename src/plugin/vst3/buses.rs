@@ -1,4 +1,4 @@
-//! What a VST3 host has said about the audio buses, which the framework does not remember.
+//! The bus arrangements and activation that a VST3 host has set, which nice-plug does not store.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -13,11 +13,11 @@ pub(super) enum AudioBus {
 }
 
 impl AudioBus {
-    pub fn find(media: MediaType, side: BusDirection, index: int32) -> Option<AudioBus> {
+    pub fn find(media: MediaType, direction: BusDirection, index: int32) -> Option<AudioBus> {
         const AUDIO: MediaType = MediaTypes_::kAudio as _;
         const INPUT: BusDirection = BusDirections_::kInput as _;
         const OUTPUT: BusDirection = BusDirections_::kOutput as _;
-        match (media, side, index) {
+        match (media, direction, index) {
             (AUDIO, INPUT, 0) => Some(AudioBus::Input),
             (AUDIO, INPUT, 1) => Some(AudioBus::Sidechain),
             (AUDIO, OUTPUT, 0) => Some(AudioBus::Output),
@@ -28,7 +28,7 @@ impl AudioBus {
 
 pub(super) struct Buses {
     pub sidechain_is_off: AtomicBool,
-    /// The speakers of each `AudioBus`.
+    /// The speaker bit mask of each bus, indexed by `AudioBus`.
     arrangements: [AtomicU64; 3],
 }
 
@@ -46,7 +46,7 @@ impl Buses {
         self.arrangements[bus as usize].load(Relaxed)
     }
 
-    pub fn arrange(&self, bus: AudioBus, speakers: SpeakerArrangement) {
+    pub fn set_arrangement(&self, bus: AudioBus, speakers: SpeakerArrangement) {
         self.arrangements[bus as usize].store(speakers, Relaxed);
     }
 }

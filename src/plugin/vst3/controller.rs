@@ -1,4 +1,4 @@
-//! The parameters and the view of one instance, as a VST3 host sees them.
+//! VST3's `IEditController` and `IUnitInfo`: parameter access, and creation of the editor's view.
 
 use std::ffi::CStr;
 use std::ptr::null_mut;
@@ -8,48 +8,45 @@ use std::sync::atomic::Ordering::SeqCst;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
-use super::relay::{Relay, forward};
+use super::proxy::{Vst3Proxy, forward};
 use super::view::PlugView;
-use super::{guarded_call, retain};
+use super::{guarded_call, guarded_ok, retain};
 use crate::engine::Control;
 use crate::params::lock;
 use crate::plugin::panic_guard::guarded;
 
-impl IEditControllerTrait for Relay {
+impl IEditControllerTrait for Vst3Proxy {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
-        guarded_call(|| {
-            // SAFETY: the module's contract.
-            self.courier.set_handler(unsafe { retain(handler) });
-            kResultOk
-        })
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        guarded_ok(|| self.notifier.set_handler(unsafe { retain(handler) }))
     }
 
-    /// The framework would panic at the index after the last.
+    /// Checks the index first, since nice-plug panics if it equals the count.
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
         if index as usize >= Control::COUNT {
             return kInvalidArgument;
         }
-        // SAFETY: the host's call, handed on as it came.
-        guarded_call(|| unsafe { self.framework.getParameterInfo(index, info) })
+        // SAFETY: the host's arguments are forwarded unchanged.
+        guarded_call(|| unsafe { self.inner.getParameterInfo(index, info) })
     }
 
-    /// While audio runs, the value also comes with a buffer, and is heard from its frame there. One
-    /// that cannot be automated may never come that way, so it is taken at once.
+    /// Leaves the value pending while audio runs, since it also arrives in a buffer, with its exact
+    /// frame. A parameter that cannot be automated may never arrive so, and is applied at once.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         guarded_call(|| {
-            let (courier, parameters) = (&self.courier, &self.courier.instance.parameters);
+            let (notifier, parameters) = (&self.notifier, &self.notifier.instance.parameters);
             let Some(control) = parameters.find(id).filter(|_| value.is_finite()) else {
                 return kInvalidArgument;
             };
-            // It is stored first, so that it is not left behind if processing stops just now.
-            courier.pending.set(control, value.clamp(0.0, 1.0));
-            let buffers_are_coming = self.is_processing.load(SeqCst) && self.gate.is_open();
+            // Store the value before the check, so that it is not lost if processing stops now.
+            notifier.pending.set(control, value.clamp(0.0, 1.0));
+            let buffers_are_coming = self.is_processing.load(SeqCst) && self.processor.is_running();
             if !(buffers_are_coming && control.spec().behaviour.is_automatable) {
-                courier.pending.apply(control, parameters);
+                notifier.pending.apply(control, parameters);
             }
             // This may be the only chance to tell the host of a new latency on the main thread.
             if control == Control::Latency {
-                courier.deliver_if_on_main_thread();
+                notifier.notify_if_on_main_thread();
             }
             kResultOk
         })
@@ -57,25 +54,25 @@ impl IEditControllerTrait for Relay {
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         guarded(0.0, || {
-            let control = self.courier.instance.parameters.find(id);
-            let pending = control.and_then(|control| self.courier.pending.get(control));
-            // SAFETY: the host's call, handed on as it came.
-            pending.unwrap_or_else(|| unsafe { self.framework.getParamNormalized(id) })
+            let control = self.notifier.instance.parameters.find(id);
+            let pending = control.and_then(|control| self.notifier.pending.get(control));
+            // SAFETY: the host's arguments are forwarded unchanged.
+            pending.unwrap_or_else(|| unsafe { self.inner.getParamNormalized(id) })
         })
     }
 
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
         guarded(null_mut(), || {
-            // SAFETY: it is a C string.
+            // SAFETY: `name` is not null, so it is a C string.
             let is_editor = name.is_null() || unsafe { CStr::from_ptr(name) } == c"editor";
             if !is_editor {
                 return null_mut();
             }
-            let view = PlugView::create(Arc::clone(&self.courier), self.is_in_ardour.load(SeqCst));
-            let Some((view, embedding)) = view else { return null_mut() };
+            let view = PlugView::create(Arc::clone(&self.notifier), self.is_in_ardour.load(SeqCst));
+            let Some((view, state)) = view else { return null_mut() };
             let mut views = lock(&self.views);
             views.retain(|view| view.strong_count() > 0);
-            views.push(Arc::downgrade(&embedding));
+            views.push(Arc::downgrade(&state));
             view.into_raw()
         })
     }
@@ -92,7 +89,7 @@ impl IEditControllerTrait for Relay {
     }
 }
 
-impl IUnitInfoTrait for Relay {
+impl IUnitInfoTrait for Vst3Proxy {
     forward! { IUnitInfoTrait:
         getUnitCount() -> int32 or 0;
         getUnitInfo(index: int32, info: *mut UnitInfo) -> tresult;

@@ -1,4 +1,4 @@
-//! Reads the automation, the notes and the song position that come with a VST3 buffer.
+//! Decodes the automation, the notes and the transport state that come with a VST3 buffer.
 
 use std::mem::zeroed;
 
@@ -11,7 +11,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{int32, kResultOk};
 
-use super::courier::Courier;
+use super::notifier::HostNotifier;
 use crate::engine::{Note, Transport};
 use crate::plugin::events::{Event, TimedEvent};
 use crate::plugin::notes::HostNote;
@@ -21,28 +21,28 @@ fn timed(frame: int32, event: Event) -> TimedEvent {
     TimedEvent { frame: frame.max(0) as usize, event }
 }
 
-/// Each point that is read replaces its control's pending value.
+/// Iterates over the automation points. Reading a point discards its control's pending value.
 ///
 /// # Safety
 /// The buffer's parameter changes are null or valid while the result is used.
 pub(super) unsafe fn automation(
     data: &ProcessData,
-    courier: &Courier,
+    notifier: &HostNotifier,
 ) -> impl Iterator<Item = TimedEvent> {
-    // SAFETY: the caller's promise, which covers the queues that the list gives out.
+    // SAFETY: guaranteed by the caller, also for the queues that the list returns.
     unsafe {
         let queues = ComRef::from_raw(data.inputParameterChanges).into_iter().flat_map(|list| {
             let count = list.getParameterCount();
             (0..count).filter_map(move |index| ComRef::from_raw(list.getParameterData(index)))
         });
         let known = queues.filter_map(|queue| {
-            Some((queue, courier.instance.parameters.find(queue.getParameterId())?))
+            Some((queue, notifier.instance.parameters.find(queue.getParameterId())?))
         });
         known.flat_map(move |(queue, control)| {
             (0..queue.getPointCount()).filter_map(move |index| {
                 let (mut frame, mut value) = (0, 0.0);
                 (queue.getPoint(index, &mut frame, &mut value) == kResultOk).then(|| {
-                    courier.pending.forget(control);
+                    notifier.pending.discard(control);
                     timed(frame, Event::Parameter(ParameterChange::Value(control, value as f32)))
                 })
             })
@@ -53,7 +53,7 @@ pub(super) unsafe fn automation(
 /// # Safety
 /// The buffer's list of events is null or valid while the result is used.
 pub(super) unsafe fn notes(data: &ProcessData) -> impl Iterator<Item = TimedEvent> {
-    // SAFETY: the caller's promise. An event is plain data, so it may be all zeros.
+    // SAFETY: guaranteed by the caller. An event is plain data, so all zeros is a valid one.
     unsafe {
         ComRef::from_raw(data.inputEvents).into_iter().flat_map(|list| {
             (0..list.getEventCount()).filter_map(move |index| {
@@ -70,10 +70,10 @@ pub(super) unsafe fn notes(data: &ProcessData) -> impl Iterator<Item = TimedEven
 fn note(event: &Vst::Event) -> Option<HostNote> {
     const ON: u16 = EventTypes_::kNoteOnEvent as u16;
     const OFF: u16 = EventTypes_::kNoteOffEvent as u16;
-    // SAFETY: both are plain numbers, and the event's type says which of them has a meaning.
+    // SAFETY: both union fields are plain numbers, and only the one for the event's type is used.
     let (on, off) = unsafe { (event.__field0.noteOn, event.__field0.noteOff) };
     let (note, id) = match event.r#type {
-        // Some hosts hand on MIDI's way of ending a note.
+        // Some hosts pass on MIDI's note-on with zero velocity, which means a note-off.
         ON if on.velocity == 0.0 => (Note::off(Some(on.pitch), Some(on.channel)), on.noteId),
         ON => (Note::on(on.pitch, on.channel, on.velocity), on.noteId),
         OFF if off.pitch == -1 && off.noteId >= 0 => (Note::off(None, None), off.noteId),
@@ -84,7 +84,7 @@ fn note(event: &Vst::Event) -> Option<HostNote> {
 }
 
 pub(super) fn transport(context: &ProcessContext, sample_rate: f64) -> Transport {
-    // The flags are signed on Windows alone.
+    // The flag type is signed on Windows and unsigned elsewhere, so compare as `i64`.
     let has = |flag: Vst::ProcessContext_::StatesAndFlags| {
         i64::from(context.state) & i64::from(flag) != 0
     };

@@ -1,4 +1,4 @@
-//! The plugin as a VST3 host finds it.
+//! The library's VST3 entry points and plugin factory.
 
 use std::ffi::c_void;
 use std::sync::Mutex;
@@ -8,8 +8,8 @@ use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
-use super::relay::Relay;
-use super::{guarded_call, retain};
+use super::proxy::Vst3Proxy;
+use super::{guarded_call, guarded_ok, retain};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
 use crate::plugin::panic_guard::guarded;
@@ -20,12 +20,12 @@ impl Vst3Plugin for Deltabend {
         &[Vst3SubCategory::Fx, Vst3SubCategory::Distortion];
 }
 
-// SAFETY: VST3 reserves each name that is exported here for a function of this type.
+// SAFETY: VST3 reserves each symbol name that is exported here for a function of this type.
 #[cfg_attr(windows, unsafe(export_name = "InitDll"))]
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
 #[cfg_attr(not(any(windows, target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
 extern "system" fn enter(#[cfg(not(windows))] _library: *mut c_void) -> bool {
-    // The plugin works without its log.
+    // The plugin still works if the logger cannot be set up.
     guarded((), nice_plug::wrapper::setup_logger::<Deltabend>);
     true
 }
@@ -48,7 +48,7 @@ pub extern "system" fn get_factory() -> *mut IPluginFactory {
 
 struct Factory {
     info: PluginInfo,
-    /// On Linux it may be a run loop.
+    /// The host context. On Linux it may implement `IRunLoop`.
     host: Mutex<Option<ComPtr<FUnknown>>>,
 }
 
@@ -56,25 +56,22 @@ impl Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
 }
 
-/// Answers a question about the class with this index. There is one.
+/// Writes `info()` to `out` if `index` is 0, the index of our only class.
 ///
 /// # Safety
-/// `place` is null or valid.
-unsafe fn answer<T>(index: int32, place: *mut T, value: impl FnOnce() -> T) -> tresult {
-    if index != 0 || place.is_null() {
+/// `out` is null or valid.
+unsafe fn write_info<T>(index: int32, out: *mut T, info: impl FnOnce() -> T) -> tresult {
+    if index != 0 || out.is_null() {
         return kInvalidArgument;
     }
-    guarded_call(|| {
-        // SAFETY: the caller's promise.
-        unsafe { place.write(value()) };
-        kResultOk
-    })
+    // SAFETY: guaranteed by the caller.
+    guarded_ok(|| unsafe { out.write(info()) })
 }
 
 impl IPluginFactoryTrait for Factory {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
-        // SAFETY: the module's contract.
-        unsafe { answer(0, info, || self.info.create_factory_info()) }
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        unsafe { write_info(0, info, || self.info.create_factory_info()) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
@@ -82,8 +79,8 @@ impl IPluginFactoryTrait for Factory {
     }
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
-        // SAFETY: the module's contract.
-        unsafe { answer(index, info, || self.info.create_class_info()) }
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        unsafe { write_info(index, info, || self.info.create_class_info()) }
     }
 
     unsafe fn createInstance(
@@ -97,13 +94,13 @@ impl IPluginFactoryTrait for Factory {
         if class != Some(self.info.cid) || interface.is_null() || instance.is_null() {
             return kInvalidArgument;
         }
-        // SAFETY: it is not null, so the host has room for a pointer there.
+        // SAFETY: `instance` is not null, so it is valid for writing a pointer.
         unsafe { instance.write(std::ptr::null_mut()) };
         guarded_call(|| {
-            let relay = ComWrapper::new(Relay::new(lock(&self.host).clone()));
-            let Some(unknown) = relay.as_com_ref::<FUnknown>() else { return kNoInterface };
+            let proxy = ComWrapper::new(Vst3Proxy::new(lock(&self.host).clone()));
+            let Some(unknown) = proxy.as_com_ref::<FUnknown>() else { return kNoInterface };
             let unknown = unknown.as_ptr();
-            // SAFETY: the relay is alive, and counts the reference that it hands out.
+            // SAFETY: the proxy is alive, and `queryInterface` adds a reference for the host.
             unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), instance) }
         })
     }
@@ -111,22 +108,19 @@ impl IPluginFactoryTrait for Factory {
 
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
-        // SAFETY: the module's contract.
-        unsafe { answer(index, info, || self.info.create_class_info_2()) }
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        unsafe { write_info(index, info, || self.info.create_class_info_2()) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
-        // SAFETY: the module's contract.
-        unsafe { answer(index, info, || self.info.create_class_info_unicode()) }
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        unsafe { write_info(index, info, || self.info.create_class_info_unicode()) }
     }
 
     unsafe fn setHostContext(&self, host: *mut FUnknown) -> tresult {
-        guarded_call(|| {
-            // SAFETY: the module's contract.
-            *lock(&self.host) = unsafe { retain(host) };
-            kResultOk
-        })
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        guarded_ok(|| *lock(&self.host) = unsafe { retain(host) })
     }
 }

@@ -1,20 +1,19 @@
-//! The VST3 plugin: the framework's, with our own audio, view, edits, latency and tail.
+//! The VST3 plugin: nice-plug's wrapper behind a proxy with our own audio, view, latency and tail.
 //!
-//! VST3 promises that the pointers which a host passes are null or valid for the call, and that
-//! an object lives for as long as a reference to it is counted. That is the contract of every
-//! `unsafe fn` of an interface here.
+//! Every `unsafe fn` of an interface here relies on VST3's guarantees: each pointer that a host
+//! passes is null or valid for the call, and an object lives as long as a reference to it is held.
 
 mod ardour;
 mod audio;
 mod buses;
 mod controller;
-mod courier;
 mod events;
 mod factory;
+mod notifier;
 mod pending;
-mod relay;
+mod proxy;
 mod stream;
-mod ticker;
+mod timer;
 mod view;
 
 #[cfg(feature = "internals")]
@@ -22,22 +21,27 @@ pub use factory::get_factory;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
 use nice_plug::wrapper::vst3::vst3::{ComPtr, ComRef, Interface};
 
-use super::panic_guard::guarded;
+use super::panic_guard::{catch_panic, guarded};
 
-/// Runs a host's call under the panic guard, and answers with an error if it panics.
+/// Runs a host's call under the panic guard, and returns `kInternalError` if it panics.
 fn guarded_call(work: impl FnOnce() -> tresult) -> tresult {
     guarded(kInternalError, work)
 }
 
-fn result_of(has_succeeded: bool) -> tresult {
+/// Runs a host's call that returns `kResultOk` unless it panics.
+fn guarded_ok(work: impl FnOnce()) -> tresult {
+    catch_panic(work).map_or(kInternalError, |()| kResultOk)
+}
+
+fn to_tresult(has_succeeded: bool) -> tresult {
     if has_succeeded { kResultOk } else { kResultFalse }
 }
 
-/// Takes a reference of our own to an object that the host lends.
+/// Takes a counted reference to an object that the host has passed in.
 ///
 /// # Safety
 /// `object` is null or valid.
 unsafe fn retain<I: Interface>(object: *mut I) -> Option<ComPtr<I>> {
-    // SAFETY: the caller's promise.
+    // SAFETY: guaranteed by the caller.
     unsafe { ComRef::from_raw(object) }.map(|object| object.to_com_ptr())
 }

@@ -1,7 +1,7 @@
-//! The values that a VST3 host has set in the controller, and has yet to send with a buffer.
+//! The values that a VST3 host has set in the controller, but has not yet sent with a buffer.
 //!
-//! The host must read such a value back at once. But the engine hears it only from its frame in a
-//! buffer, or the sound would depend on the timing of two threads.
+//! Such a value must read back at once. The engine gets it only at its frame in a buffer, or the
+//! sound would depend on the timing of two threads.
 
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -10,10 +10,10 @@ use atomic_float::AtomicF64;
 use crate::engine::Control;
 use crate::plugin::parameters::{ParameterChange, Parameters};
 
-/// It marks a control that has no pending value.
+/// Marks a control that has no pending value.
 const NONE: f64 = f64::NAN;
 
-/// Each value is on the host's scale, from 0 to 1. Any thread may use them.
+/// One normalised value for each control, usable from any thread.
 pub(super) struct PendingValues([AtomicF64; Control::COUNT]);
 
 impl Default for PendingValues {
@@ -31,16 +31,18 @@ impl PendingValues {
         self.0[control as usize].store(value, SeqCst);
     }
 
-    /// The control has had a newer value, from a buffer, the editor or a state.
-    pub fn forget(&self, control: Control) {
+    /// Discards the pending value, when a buffer, the editor or a state has brought a newer one.
+    pub fn discard(&self, control: Control) {
         self.set(control, NONE);
     }
 
-    pub fn forget_all(&self) {
-        Control::ALL.into_iter().for_each(|control| self.forget(control));
+    pub fn discard_all(&self) {
+        for control in Control::ALL {
+            self.discard(control);
+        }
     }
 
-    /// Gives the engine the control's pending value, if it has one.
+    /// Sets the parameter to its pending value, if it has one.
     pub fn apply(&self, control: Control, parameters: &Parameters) {
         let value = self.0[control as usize].swap(NONE, SeqCst);
         if !value.is_nan() {
@@ -49,6 +51,8 @@ impl PendingValues {
     }
 
     pub fn apply_all(&self, parameters: &Parameters) {
-        Control::ALL.into_iter().for_each(|control| self.apply(control, parameters));
+        for control in Control::ALL {
+            self.apply(control, parameters);
+        }
     }
 }

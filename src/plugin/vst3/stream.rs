@@ -1,4 +1,5 @@
-//! The host's streams as readers and writers, and bytes as a stream for the framework.
+//! Adapters between VST3's `IBStream` and Rust: `Read` and `Write` for the host's streams, and an
+//! in-memory stream for nice-plug.
 
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
@@ -12,7 +13,7 @@ use crate::plugin::buses::host_array;
 pub(super) struct HostStream<'a>(pub ComRef<'a, IBStream>);
 
 impl Read for HostStream<'_> {
-    /// Hosts differ in what they return for a short read, so only the count is believed.
+    /// Trusts only the byte count, since hosts differ in the result code of a short read.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (wanted, mut count) = (buffer.len().min(1 << 16) as int32, 0);
         // SAFETY: the host writes no more than the length that it is given.
@@ -23,7 +24,7 @@ impl Read for HostStream<'_> {
 
 impl Write for HostStream<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A host that succeeds and leaves the count alone has taken everything.
+        // A host that reports success without setting the count has written everything.
         let offered = int32::try_from(bytes.len()).unwrap_or(int32::MAX);
         let mut count = offered;
         // SAFETY: the host only reads, and no more than the length that it is given.
@@ -36,7 +37,7 @@ impl Write for HostStream<'_> {
     }
 }
 
-/// As much of a stream as the framework needs to read a state from, or to append one to.
+/// A minimal `IBStream` over a `Vec`, which nice-plug reads a state from or appends one to.
 pub(super) struct MemoryStream {
     pub bytes: RefCell<Vec<u8>>,
     position: Cell<usize>,
@@ -57,23 +58,18 @@ impl IBStreamTrait for MemoryStream {
         let unread = &self.bytes.borrow()[self.position.get()..];
         let length = unread.len().min(wanted.max(0) as usize);
         self.position.set(self.position.get() + length);
-        // SAFETY: the reader has room for as many bytes as it wants.
-        unsafe { to.cast::<u8>().copy_from(unread.as_ptr(), length) };
-        // SAFETY: the module's contract.
-        if let Some(count) = unsafe { count.as_mut() } {
-            *count = length as int32;
+        // SAFETY: the reader's buffer has `wanted` bytes, and `count` is null or valid.
+        unsafe {
+            to.cast::<u8>().copy_from(unread.as_ptr(), length);
+            write_result(count, length as int32)
         }
-        kResultOk
     }
 
     unsafe fn write(&self, from: *mut c_void, size: int32, count: *mut int32) -> tresult {
-        // SAFETY: the writer has as many bytes as it offers.
+        // SAFETY: the writer's buffer has `size` bytes.
         self.bytes.borrow_mut().extend_from_slice(unsafe { host_array(from.cast::<u8>(), size) });
-        // SAFETY: the module's contract.
-        if let Some(count) = unsafe { count.as_mut() } {
-            *count = size;
-        }
-        kResultOk
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        unsafe { write_result(count, size) }
     }
 
     unsafe fn seek(&self, offset: int64, mode: int32, position: *mut int64) -> tresult {
@@ -84,15 +80,22 @@ impl IBStreamTrait for MemoryStream {
             _ => 0,
         };
         self.position.set(origin.saturating_add_signed(offset as isize).min(length));
-        // SAFETY: the module's contract.
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
         unsafe { self.tell(position) }
     }
 
     unsafe fn tell(&self, position: *mut int64) -> tresult {
-        // SAFETY: the module's contract.
-        if let Some(position) = unsafe { position.as_mut() } {
-            *position = self.position.get() as int64;
-        }
-        kResultOk
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        unsafe { write_result(position, self.position.get() as int64) }
     }
+}
+
+/// # Safety
+/// `out`, an optional output argument, is null or valid.
+unsafe fn write_result<T>(out: *mut T, value: T) -> tresult {
+    // SAFETY: guaranteed by the caller.
+    if let Some(out) = unsafe { out.as_mut() } {
+        *out = value;
+    }
+    kResultOk
 }

@@ -4,53 +4,43 @@ use baseview::{
     DamageArea, Event, EventStatus, HandlerError, TimerHandle, WindowHandler, WindowSize,
 };
 
-use crate::plugin::panic_guard::catch_panic;
+use crate::plugin::panic_guard::{GuardedDrop, catch_panic, guarded};
 
 /// A window handler that catches every panic of the one inside it. On Windows and macOS the system
 /// calls the handler on the host's main thread, where a panic would end the process.
-pub(super) struct GuardedHandler<H>(Option<H>);
+pub(super) struct GuardedHandler<H>(GuardedDrop<H>);
 
 impl<H> GuardedHandler<H> {
     pub fn build(build: impl FnOnce() -> Result<H, HandlerError>) -> Result<Self, HandlerError> {
         let built = catch_panic(build).ok_or_else(|| std::io::Error::other("it has panicked"))?;
-        Ok(GuardedHandler(Some(built?)))
-    }
-
-    fn call<T>(&self, call: impl FnOnce(&H) -> T) -> Option<T> {
-        catch_panic(|| self.0.as_ref().map(call))?
+        Ok(GuardedHandler(GuardedDrop::new(built?)))
     }
 }
 
 impl<H: WindowHandler> WindowHandler for GuardedHandler<H> {
-    /// An error would make the window library close the window, which only the host may do.
+    /// Returns `Ok` after a panic. An error makes baseview close the window, which is the host's job.
     fn draw(&self) -> Result<(), HandlerError> {
-        self.call(H::draw).unwrap_or(Ok(()))
+        guarded(Ok(()), || self.0.draw())
     }
 
     fn damage(&self, area: DamageArea) {
-        self.call(|handler| handler.damage(area));
+        guarded((), || self.0.damage(area));
     }
 
     fn poll(&self) {
-        self.call(H::poll);
+        guarded((), || self.0.poll());
     }
 
     fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
-        self.call(|handler| handler.resized(size)).unwrap_or(Ok(()))
+        guarded(Ok(()), || self.0.resized(size))
     }
 
     fn on_event(&self, event: Event) -> EventStatus {
-        self.call(|handler| handler.on_event(event)).unwrap_or(EventStatus::Ignored)
+        guarded(EventStatus::Ignored, || self.0.on_event(event))
     }
 
     fn on_timer(&self, timer: &TimerHandle) {
-        self.call(|handler| handler.on_timer(timer));
-    }
-}
-
-impl<H> Drop for GuardedHandler<H> {
-    fn drop(&mut self) {
-        catch_panic(|| drop(self.0.take()));
+        guarded((), || self.0.on_timer(timer));
     }
 }
 

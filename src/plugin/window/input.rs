@@ -1,4 +1,4 @@
-//! The window's mouse, keys and clipboard, in egui's terms.
+//! Translates baseview's mouse and keyboard events into egui's, and connects the clipboard.
 
 use baseview::dpi::PhysicalPosition;
 use baseview::{DropData, MouseButton, MouseCursor, MouseEvent, ScrollDelta};
@@ -8,20 +8,21 @@ use keyboard_types::{KeyState, KeyboardEvent};
 
 use crate::editor::FileDrag;
 
+/// Collects input between two repaints.
 #[derive(Default)]
 pub(super) struct PendingInput {
-    /// Their positions are in pixels, since the zoom may change before the next repaint.
+    /// The events, with positions in pixels, since the zoom may change before the next repaint.
     events: Vec<Event>,
     modifiers: Modifiers,
     pointer: Pos2,
     is_outside: bool,
     buttons_down: Vec<PointerButton>,
-    /// Opened when it is first used: on X11 it has a thread and a connection.
+    /// Opened on first use, since on X11 it costs a thread and a connection.
     clipboard: Option<ClipboardContext>,
 }
 
 impl PendingInput {
-    /// All since the last repaint.
+    /// Takes all events since the last repaint, with their positions converted to points.
     pub fn take_events(&mut self, pixels_per_point: f32) -> Vec<Event> {
         for event in &mut self.events {
             if let Event::PointerMoved(pos) | Event::PointerButton { pos, .. } = event {
@@ -35,20 +36,22 @@ impl PendingInput {
         self.events.push(event);
     }
 
-    pub fn mouse(&mut self, event: &MouseEvent) {
+    pub fn push_mouse(&mut self, event: &MouseEvent) {
         match *event {
             MouseEvent::CursorMoved { position, modifiers } => {
-                self.hold(modifiers);
+                self.set_modifiers(modifiers);
                 self.move_pointer(position);
             }
             MouseEvent::ButtonPressed { button, modifiers }
             | MouseEvent::ButtonReleased { button, modifiers } => {
-                self.hold(modifiers);
+                self.set_modifiers(modifiers);
                 let is_pressed = matches!(event, MouseEvent::ButtonPressed { .. });
-                pointer_button(button).into_iter().for_each(|it| self.button(it, is_pressed));
+                if let Some(button) = pointer_button(button) {
+                    self.push_button(button, is_pressed);
+                }
             }
             MouseEvent::WheelScrolled { delta, modifiers } => {
-                let modifiers = self.hold(modifiers);
+                let modifiers = self.set_modifiers(modifiers);
                 let (unit, delta) = match delta {
                     ScrollDelta::Lines { x, y } => (MouseWheelUnit::Line, vec2(x, y)),
                     ScrollDelta::Pixels { x, y } => (MouseWheelUnit::Point, vec2(x, y)),
@@ -70,13 +73,15 @@ impl PendingInput {
         self.push(Event::PointerMoved(self.pointer));
     }
 
-    /// For when no release will come, because the window has been hidden.
-    pub fn let_go(&mut self) {
-        self.buttons_down.clone().into_iter().for_each(|button| self.button(button, false));
-        self.hold(keyboard_types::Modifiers::empty());
+    /// Releases all buttons and modifiers. A hidden window would never get the real releases.
+    pub fn release_all(&mut self) {
+        for button in self.buttons_down.clone() {
+            self.push_button(button, false);
+        }
+        self.set_modifiers(keyboard_types::Modifiers::empty());
     }
 
-    fn button(&mut self, button: PointerButton, pressed: bool) {
+    fn push_button(&mut self, button: PointerButton, pressed: bool) {
         self.buttons_down.retain(|&down| down != button);
         self.buttons_down.extend(pressed.then_some(button));
         let (pos, modifiers) = (self.pointer, self.modifiers);
@@ -85,14 +90,15 @@ impl PendingInput {
         self.lose_pointer_if_outside();
     }
 
-    /// A drag goes on outside the window, as one of the corner must.
+    /// Tells egui that the pointer has left, except during a drag, such as of the resize corner.
     fn lose_pointer_if_outside(&mut self) {
         if self.is_outside && self.buttons_down.is_empty() {
             self.push(Event::PointerGone);
         }
     }
 
-    pub fn hold(&mut self, held: keyboard_types::Modifiers) -> Modifiers {
+    /// Records the held modifier keys, and returns them as egui's.
+    pub fn set_modifiers(&mut self, held: keyboard_types::Modifiers) -> Modifiers {
         let mac_cmd = cfg!(target_os = "macos") && held.meta();
         let command = if cfg!(target_os = "macos") { mac_cmd } else { held.ctrl() };
         let (alt, ctrl, shift) = (held.alt(), held.ctrl(), held.shift());
@@ -103,9 +109,9 @@ impl PendingInput {
         modifiers
     }
 
-    pub fn key(&mut self, event: &KeyboardEvent) {
+    pub fn push_key(&mut self, event: &KeyboardEvent) {
         let (modifiers, pressed) = (self.modifiers, event.state == KeyState::Down);
-        let key = key_of(event);
+        let key = to_egui_key(event);
         if let Some(key) = key {
             self.push(Event::Key { key, physical_key: None, pressed, repeat: false, modifiers });
         }
@@ -139,10 +145,10 @@ impl PendingInput {
     }
 }
 
-/// On a layout without Latin letters, a shortcut goes by the key's place.
-pub(super) fn key_of(event: &KeyboardEvent) -> Option<Key> {
-    let by_place = || Key::from_name(event.code.to_string().strip_prefix("Key")?);
-    Key::from_name(&event.key.to_string()).or_else(by_place)
+/// Converts a key. On a layout without Latin letters, its physical position is used instead.
+pub(super) fn to_egui_key(event: &KeyboardEvent) -> Option<Key> {
+    let by_position = || Key::from_name(event.code.to_string().strip_prefix("Key")?);
+    Key::from_name(&event.key.to_string()).or_else(by_position)
 }
 
 fn pointer_button(button: MouseButton) -> Option<PointerButton> {
@@ -154,8 +160,8 @@ fn pointer_button(button: MouseButton) -> Option<PointerButton> {
     }
 }
 
-/// Those that the editor uses.
-pub(super) fn cursor_of(icon: CursorIcon) -> MouseCursor {
+/// Converts the cursors that the editor uses. Any other becomes the default arrow.
+pub(super) fn to_baseview_cursor(icon: CursorIcon) -> MouseCursor {
     match icon {
         CursorIcon::Text => MouseCursor::Text,
         CursorIcon::Grab => MouseCursor::Hand,
@@ -168,8 +174,8 @@ pub(super) fn cursor_of(icon: CursorIcon) -> MouseCursor {
     }
 }
 
-/// What a drag from another program means, if the event is part of one that has files.
-pub(super) fn file_drag_of(event: &MouseEvent) -> Option<FileDrag> {
+/// Converts an event that is part of a file drag from another program.
+pub(super) fn to_file_drag(event: &MouseEvent) -> Option<FileDrag> {
     match event {
         MouseEvent::DragEntered { data: DropData::Files(_), .. }
         | MouseEvent::DragMoved { data: DropData::Files(_), .. } => Some(FileDrag::Over),

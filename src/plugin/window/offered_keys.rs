@@ -1,7 +1,7 @@
-//! Keys that the editor is offered before the host uses them for its own shortcuts.
+//! Offers keys to the editor before the host uses them for its own shortcuts.
 //!
-//! Most keys arrive as events of the window. But macOS gives Cmd shortcuts to the host's menu
-//! first, and REAPER keeps Space unless VST3's `onKeyDown` accepts it.
+//! Most keys arrive as window events. But macOS gives Cmd shortcuts to the host's menu first, and
+//! REAPER keeps Space unless VST3's `onKeyDown` accepts it.
 
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Mutex, OnceLock};
@@ -12,27 +12,28 @@ use keyboard_types::{Key, KeyState, KeyboardEvent, Modifiers};
 
 use crate::params::lock;
 
-/// On X11 the answer comes from the window's thread, which may be in the middle of a repaint.
+/// The timeout of an offer. On X11 the window's thread answers, and it may be in a repaint.
 const MAX_WAIT: Duration = Duration::from_millis(500);
 
+/// A one-slot mailbox, through which any thread can offer a key to the window's handler.
 #[derive(Default)]
 pub(super) struct OfferedKeys {
     window: OnceLock<WindowWaker>,
-    /// The press that is on offer, and where to say whether the editor takes it.
+    /// The offered key press, and the channel for the answer to whether the editor takes it.
     waiting: Mutex<Option<(KeyboardEvent, Sender<bool>)>>,
 }
 
 impl OfferedKeys {
-    /// From now on, an offer has the window's handler polled.
+    /// Makes each later offer trigger the window handler's `poll`.
     pub fn connect(&self, window: &WindowContext) {
-        // On Windows a poll would have to wait for the thread that offers. Nothing is lost, since
-        // there the window library takes the window's keys before the host sees them.
+        // On Windows the poll would need the very thread that is waiting for it. No offer is needed
+        // there, since baseview takes the window's keys before the host sees them.
         if !cfg!(windows) {
             self.window.get_or_init(|| window.waker());
         }
     }
 
-    /// Says whether the editor has taken the key.
+    /// Offers a key press, and waits to return whether the editor has taken it.
     pub fn offer(&self, key: Key, modifiers: Modifiers) -> bool {
         let Some(window) = self.window.get() else { return false };
         let press = KeyboardEvent { state: KeyState::Down, key, modifiers, ..Default::default() };
@@ -44,8 +45,8 @@ impl OfferedKeys {
         is_taken
     }
 
-    /// Gives `take_key` the press that is on offer, and its release at once. No real release can be
-    /// counted on: macOS sends none while Cmd is held.
+    /// Passes the offered press to `take_key`, followed at once by its release. A real release may
+    /// never come: macOS sends none while Cmd is held.
     pub fn answer(&self, take_key: impl Fn(&KeyboardEvent) -> bool) {
         let Some((press, sender)) = lock(&self.waiting).take() else { return };
         let is_taken = take_key(&press);
@@ -54,8 +55,8 @@ impl OfferedKeys {
     }
 }
 
-/// Gives the key for a letter that, with Cmd or Ctrl, selects all, copies, pastes, cuts, redoes or
-/// undoes. Other shortcuts, such as Save and Quit, stay the host's even in a text field.
+/// Returns the key if, with Cmd or Ctrl, the letter means Select All, Copy, Paste, Cut, Redo or
+/// Undo. Other shortcuts, such as Save and Quit, stay the host's even in a text field.
 pub(in crate::plugin) fn editing_shortcut(letter: char) -> Option<Key> {
     let letter = letter.to_ascii_lowercase();
     "acvxyz".contains(letter).then(|| Key::Character(letter.into()))

@@ -1,4 +1,4 @@
-//! A handle to something of the host's, which the host may take away from any thread.
+//! A handle to a host object, which any thread can revoke so that no further call is made on it.
 
 use std::sync::Mutex;
 use std::time::Duration;
@@ -7,12 +7,12 @@ use parking_lot::ReentrantMutex;
 
 use crate::params::lock;
 
-/// A call that takes longer than this is probably waiting for the thread that revokes.
+/// How long `revoke` waits. A call that takes longer is probably blocked on the revoking thread.
 const MAX_WAIT: Duration = Duration::from_secs(2);
 
 pub(in crate::plugin) struct Revocable<T> {
     handle: Mutex<Option<T>>,
-    /// It is reentrant because the host may use or revoke the handle from within a call.
+    /// Held during a call. It is reentrant, as the host may use or revoke the handle in that call.
     in_use: ReentrantMutex<()>,
 }
 
@@ -21,7 +21,7 @@ impl<T: Clone> Revocable<T> {
         Revocable { handle: Mutex::new(Some(handle)), in_use: ReentrantMutex::new(()) }
     }
 
-    /// Makes a call with the handle, unless that has been revoked.
+    /// Calls `call` with the handle, or returns `None` if the handle has been revoked.
     pub fn with<R>(&self, call: impl FnOnce(T) -> R) -> Option<R> {
         let _in_use = self.in_use.lock();
         let handle = lock(&self.handle).clone();

@@ -1,8 +1,8 @@
 //! Translates the keys that a VST3 host passes to `onKeyDown`.
 //!
-//! Only those that hosts keep for their own shortcuts are translated. Any other is declined, and
-//! then reaches the window from the system. That includes the arrows, Home, End, Insert and Delete:
-//! REAPER has been reported to pass punctuation under their codes.
+//! Only keys that hosts keep for their own shortcuts are translated. Any other is declined, and
+//! then reaches the window as a system event. That includes the arrows, Home, End, Insert and
+//! Delete, since REAPER has been reported to pass punctuation under their codes.
 
 use keyboard_types::{Key, Modifiers, NamedKey};
 use nice_plug::wrapper::vst3::vst3::Steinberg::KeyModifier_::*;
@@ -29,7 +29,7 @@ pub(super) fn translate(character: char16, code: int16, flags: int16) -> Option<
         modifiers.set(modifier, flags as KeyModifier & flag != 0);
     }
     let code = code as VirtualKeyCodes;
-    let key = match (code, character_of(character, code)) {
+    let key = match (code, decode_character(character, code)) {
         (KEY_BACK, _) => Key::Named(NamedKey::Backspace),
         (KEY_TAB, _) => Key::Named(NamedKey::Tab),
         (KEY_RETURN | KEY_ENTER, _) => Key::Named(NamedKey::Enter),
@@ -41,8 +41,8 @@ pub(super) fn translate(character: char16, code: int16, flags: int16) -> Option<
     Some((key, modifiers))
 }
 
-/// A host may leave the character out, and give a code that counts from the digit 0 instead.
-fn character_of(character: char16, code: VirtualKeyCodes) -> Option<char> {
+/// Returns the key's character. A host may omit it, and give a code that counts from `'0'` instead.
+fn decode_character(character: char16, code: VirtualKeyCodes) -> Option<char> {
     if character != 0 {
         return char::from_u32(character.into());
     }

@@ -1,4 +1,4 @@
-//! The editor's window, in VST3's terms.
+//! VST3's `IPlugView`, which embeds the editor's `Window` in a window of the host.
 
 mod keys;
 
@@ -10,10 +10,10 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::IPlugViewContentScaleSupport_::Sc
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
-use super::ardour::SizeFloor;
-use super::courier::Courier;
-use super::retain;
-use super::ticker::Ticker;
+use super::ardour::MinSizeWorkaround;
+use super::notifier::HostNotifier;
+use super::timer::MainThreadTimer;
+use super::{guarded_call, retain, to_tresult};
 use crate::params::lock;
 use crate::plugin::panic_guard::catch_panic;
 use crate::plugin::window::{Parent, Revocable, Size, Window};
@@ -24,97 +24,93 @@ const PLATFORM: FIDString = cfg_select! {
     _ => kPlatformTypeX11EmbedWindowID,
 };
 
-/// The part of a view that its ticker and its plugin also reach.
-pub(super) struct Embedding {
-    courier: Arc<Courier>,
+/// The state of a `PlugView`, which its timer and the proxy also refer to.
+pub(super) struct ViewState {
+    notifier: Arc<HostNotifier>,
     window: Window,
     frame: Mutex<Option<ComPtr<IPlugFrame>>>,
-    ticker: Mutex<Option<Ticker>>,
-    /// The view is not counted, or it would never go. It revokes this pointer as it goes.
+    timer: Mutex<Option<MainThreadTimer>>,
+    /// An uncounted pointer to the view, to avoid a reference cycle. Its `drop` revokes this.
     view: OnceLock<Revocable<Arc<AtomicPtr<IPlugView>>>>,
     is_in_ardour: bool,
-    floor: SizeFloor,
+    workaround: MinSizeWorkaround,
 }
 
-impl Embedding {
+impl ViewState {
     pub fn close(&self) {
         self.window.close();
-        let ticker = lock(&self.ticker).take();
-        drop(ticker);
+        let timer = lock(&self.timer).take();
+        drop(timer);
     }
 
-    /// Main thread.
-    fn deliver(&self) {
-        self.floor.lower(|| {
-            self.ask_for_size(self.window.smallest_size());
-        });
-        self.window.follow_view(|size| self.ask_for_size(size));
-        self.courier.deliver();
+    /// Makes all pending resize requests and notifications to the host. Main thread only.
+    fn notify_host(&self) {
+        self.workaround.run(|| _ = self.request_size(self.window.min_size()));
+        self.window.sync_size(|size| self.request_size(size));
+        self.notifier.notify();
     }
 
-    fn ask_for_size(&self, size: Size) -> bool {
+    fn request_size(&self, size: Size) -> bool {
         let frame = lock(&self.frame).clone();
         let Some((frame, view)) = frame.zip(self.view.get()) else { return false };
-        // SAFETY: the frame is counted, and a view that is released on another thread waits for
-        // this call. To count the view here could revive one that is already being dropped.
+        // SAFETY: we hold a reference to the frame, and a view that is released on another thread
+        // waits for this call. Adding a reference to the view could revive it while it is dropped.
         let ask = |view: Arc<AtomicPtr<_>>| unsafe {
-            frame.resizeView(view.load(SeqCst), &mut rectangle(size))
+            frame.resizeView(view.load(SeqCst), &mut to_rect(size))
         };
         view.with(ask) == Some(kResultOk)
     }
 
     fn attach(self: &Arc<Self>, parent: Parent) -> bool {
-        let embedding = Arc::downgrade(self);
-        // Not asked for: JUCE's frame denies that it is an `FUnknown`.
+        let state = Arc::downgrade(self);
+        // Upcast instead of querying: JUCE's frame denies that it is an `FUnknown`.
         let frame = lock(&self.frame).clone().map(ComPtr::upcast);
-        let ticker = Ticker::start(frame, move || {
-            embedding.upgrade().inspect(|embedding| embedding.deliver());
+        let timer = MainThreadTimer::start(frame, move || {
+            if let Some(state) = state.upgrade() {
+                state.notify_host();
+            }
         });
-        if !self.window.open(parent, ticker.doorbell()) {
+        if !self.window.open(parent, timer.waker()) {
             return false;
         }
-        let previous = lock(&self.ticker).replace(ticker);
+        let previous = lock(&self.timer).replace(timer);
         drop(previous);
         if self.window.is_on_main_thread() {
-            self.deliver();
+            self.notify_host();
         }
         if self.is_in_ardour {
-            self.floor.note_raised();
+            self.workaround.arm();
         }
         true
     }
 }
 
-pub(super) struct PlugView(Arc<Embedding>);
+pub(super) struct PlugView(Arc<ViewState>);
 
 impl PlugView {
     pub fn create(
-        courier: Arc<Courier>,
+        notifier: Arc<HostNotifier>,
         is_in_ardour: bool,
-    ) -> Option<(ComPtr<IPlugView>, Arc<Embedding>)> {
-        let embedding = Arc::new(Embedding {
-            window: Window::new(courier.instance.clone()),
-            courier,
+    ) -> Option<(ComPtr<IPlugView>, Arc<ViewState>)> {
+        let state = Arc::new(ViewState {
+            window: Window::new(notifier.instance.clone()),
+            notifier,
             frame: Mutex::default(),
-            ticker: Mutex::default(),
+            timer: Mutex::default(),
             view: OnceLock::new(),
             is_in_ardour,
-            floor: SizeFloor::default(),
+            workaround: MinSizeWorkaround::default(),
         });
-        let view = ComWrapper::new(PlugView(embedding.clone())).to_com_ptr::<IPlugView>()?;
-        embedding.view.get_or_init(|| Revocable::new(Arc::new(AtomicPtr::new(view.as_ptr()))));
-        Some((view, embedding))
+        let view = ComWrapper::new(PlugView(state.clone())).to_com_ptr::<IPlugView>()?;
+        state.view.get_or_init(|| Revocable::new(Arc::new(AtomicPtr::new(view.as_ptr()))));
+        Some((view, state))
     }
 
-    /// Runs a call of the host's, which fails if it panics. The call holds its own reference,
+    /// Runs a host's call under the panic guard. The call holds its own reference to the state,
     /// since the host may release the view from within it.
-    fn answer(&self, call: impl FnOnce(&Arc<Embedding>) -> bool) -> tresult {
-        let embedding = self.0.clone();
-        match catch_panic(move || call(&embedding)) {
-            Some(true) => kResultOk,
-            Some(false) => kResultFalse,
-            None => kInternalError,
-        }
+    fn guarded(&self, call: impl FnOnce(&Arc<ViewState>) -> bool) -> tresult {
+        let state = self.0.clone();
+        guarded_call(move || to_tresult(call(&state)))
     }
 }
 
@@ -133,29 +129,29 @@ impl Class for PlugView {
 
 impl IPlugViewTrait for PlugView {
     unsafe fn isPlatformTypeSupported(&self, platform: FIDString) -> tresult {
-        self.answer(|_| {
+        self.guarded(|_| {
             // SAFETY: both are C strings.
             !platform.is_null() && unsafe { CStr::from_ptr(platform) == CStr::from_ptr(PLATFORM) }
         })
     }
 
     unsafe fn attached(&self, parent: *mut c_void, platform: FIDString) -> tresult {
-        // SAFETY: the module's contract. The host keeps a window of the platform that it names
-        // until it has called `removed`.
+        // SAFETY: VST3 guarantees that the pointers are null or valid, and that `parent` is a
+        // window of the named platform, which the host keeps until it has called `removed`.
         let parent = unsafe {
             let is_ours = self.isPlatformTypeSupported(platform) == kResultOk;
             Parent::new(parent).filter(|_| is_ours)
         };
         let Some(parent) = parent else { return kInvalidArgument };
-        self.answer(|view| view.attach(parent))
+        self.guarded(|view| view.attach(parent))
     }
 
     unsafe fn removed(&self) -> tresult {
-        self.answer(|view| {
+        self.guarded(|view| {
             view.close();
-            // Closing ends any gesture. Off the main thread, that news waits for the plugin's tick.
+            // Closing ends any gesture. Off the main thread, the proxy's timer reports that later.
             if view.window.is_on_main_thread() {
-                view.courier.deliver();
+                view.notifier.notify();
             }
             true
         })
@@ -166,30 +162,30 @@ impl IPlugViewTrait for PlugView {
     }
 
     unsafe fn onKeyDown(&self, character: char16, code: int16, modifiers: int16) -> tresult {
-        self.answer(|view| {
+        self.guarded(|view| {
             let key = keys::translate(character, code, modifiers);
             key.is_some_and(|(key, modifiers)| view.window.offer_key(key, modifiers))
         })
     }
 
-    /// A key that the editor took in `onKeyDown` has been released there already.
+    /// Declines all releases, since `onKeyDown` sends the editor a press and its release together.
     unsafe fn onKeyUp(&self, _: char16, _: int16, _: int16) -> tresult {
         kResultFalse
     }
 
-    unsafe fn getSize(&self, place: *mut ViewRect) -> tresult {
-        // SAFETY: the module's contract.
-        let Some(place) = (unsafe { place.as_mut() }) else { return kInvalidArgument };
-        self.answer(|view| {
-            *place = rectangle(view.window.size());
+    unsafe fn getSize(&self, out: *mut ViewRect) -> tresult {
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        let Some(out) = (unsafe { out.as_mut() }) else { return kInvalidArgument };
+        self.guarded(|view| {
+            *out = to_rect(view.window.size());
             true
         })
     }
 
     unsafe fn onSize(&self, new: *mut ViewRect) -> tresult {
-        // SAFETY: the module's contract.
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
         let Some(new) = (unsafe { new.as_ref() }) else { return kInvalidArgument };
-        self.answer(|view| !view.floor.is_being_lowered() && view.window.set_size(size_of(new)))
+        self.guarded(|view| !view.workaround.is_running() && view.window.set_size(to_size(new)))
     }
 
     unsafe fn onFocus(&self, _: TBool) -> tresult {
@@ -197,28 +193,29 @@ impl IPlugViewTrait for PlugView {
     }
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
-        // SAFETY: the module's contract.
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
         let new = unsafe { retain(frame) };
-        self.answer(|view| {
-            let _released_last = std::mem::replace(&mut *lock(&view.frame), new);
+        self.guarded(|view| {
+            // The old frame is released after the lock, since releasing it calls the host.
+            let _old_frame = std::mem::replace(&mut *lock(&view.frame), new);
             if frame.is_null() {
-                // On Linux the frame was its run loop.
-                let ticker = lock(&view.ticker).take();
-                drop(ticker);
+                // On Linux the timer ran on the old frame's run loop.
+                let timer = lock(&view.timer).take();
+                drop(timer);
             }
             true
         })
     }
 
     unsafe fn canResize(&self) -> tresult {
-        self.answer(|view| !view.floor.is_being_lowered())
+        self.guarded(|view| !view.workaround.is_running())
     }
 
     unsafe fn checkSizeConstraint(&self, wanted: *mut ViewRect) -> tresult {
-        // SAFETY: the module's contract.
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
         let Some(wanted) = (unsafe { wanted.as_mut() }) else { return kInvalidArgument };
-        self.answer(|view| {
-            let nearest = rectangle(view.window.nearest_size(size_of(wanted)));
+        self.guarded(|view| {
+            let nearest = to_rect(view.window.nearest_size(to_size(wanted)));
             wanted.right = wanted.left.saturating_add(nearest.right);
             wanted.bottom = wanted.top.saturating_add(nearest.bottom);
             true
@@ -228,21 +225,21 @@ impl IPlugViewTrait for PlugView {
 
 impl IPlugViewContentScaleSupportTrait for PlugView {
     unsafe fn setContentScaleFactor(&self, scale: ScaleFactor) -> tresult {
-        self.answer(|view| {
-            let is_taken = view.window.set_scale(scale.into());
+        self.guarded(|view| {
+            let is_accepted = view.window.set_scale(scale.into());
             if view.window.is_on_main_thread() {
-                view.window.follow_view(|size| view.ask_for_size(size));
+                view.window.sync_size(|size| view.request_size(size));
             }
-            is_taken
+            is_accepted
         })
     }
 }
 
-fn rectangle(size: Size) -> ViewRect {
+fn to_rect(size: Size) -> ViewRect {
     ViewRect { left: 0, top: 0, right: size.width as i32, bottom: size.height as i32 }
 }
 
-fn size_of(rectangle: &ViewRect) -> Size {
+fn to_size(rect: &ViewRect) -> Size {
     let span = |from: i32, to: i32| to.saturating_sub(from).max(0) as u32;
-    Size::new(span(rectangle.left, rectangle.right), span(rectangle.top, rectangle.bottom))
+    Size::new(span(rect.left, rect.right), span(rect.top, rect.bottom))
 }

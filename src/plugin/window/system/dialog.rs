@@ -1,4 +1,4 @@
-//! The file dialog of Linux and Windows, which belongs to the editor's window.
+//! The file dialog on Linux and Windows, through rfd, with the editor's window as its parent.
 
 use std::sync::Arc;
 
@@ -13,15 +13,17 @@ pub struct Dialogs {
 }
 
 impl Dialogs {
-    pub fn of(window: &WindowContext) -> Dialogs {
+    pub fn new(window: &WindowContext) -> Dialogs {
         Dialogs { window: window.clone(), thread: Arc::default() }
     }
 
     pub fn file_chooser(&self) -> FileChooser {
-        let dialog = rfd::FileDialog::new().set_title(DIALOG_TITLE).set_parent(&self.window);
+        let mut dialog = rfd::FileDialog::new().set_title(DIALOG_TITLE).set_parent(&self.window);
         let thread = self.thread.clone();
         Box::new(move |folder| {
-            let dialog = folder.into_iter().fold(dialog, rfd::FileDialog::set_directory);
+            if let Some(folder) = folder {
+                dialog = dialog.set_directory(folder);
+            }
             thread.run(|| dialog.pick_file())
         })
     }

@@ -1,6 +1,7 @@
-//! What the window library leaves to be done on each system.
+//! The platform-specific window code that baseview lacks: visibility, scale, focus, keys, dialogs.
 //!
-//! Each system has the same items. Its `System` belongs to one window, and to that window's thread.
+//! Each backend exports the same items. Its `System` belongs to one window and that window's
+//! thread.
 
 #[cfg(not(target_os = "macos"))]
 mod dialog;
@@ -25,7 +26,7 @@ pub use unix::keep_library_loaded;
 
 const DIALOG_TITLE: &str = "Choose any file to play";
 
-/// The host's window.
+/// The host's window, in which the editor's is embedded.
 pub struct Parent(RawWindowHandle);
 
 impl Parent {
@@ -38,7 +39,7 @@ impl Parent {
 
 impl HasWindowHandle for Parent {
     fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
-        // SAFETY: the promise made to `new`.
+        // SAFETY: the caller of `new` has guaranteed that the window outlives the editor's.
         Ok(unsafe { WindowHandle::borrow_raw(self.0) })
     }
 }

@@ -1,11 +1,11 @@
-//! The handle of a window that belongs to the thread which made it, as on Windows and macOS.
+//! A handle to a window that only its creating thread may use, as on Windows and macOS.
 
 use fragile::Fragile;
 
-/// Any thread may hold and drop this, but only the window's own can reach the handle.
+/// A value that any thread may hold and drop, but that only its creating thread can access.
 ///
-/// Dropped elsewhere, it leaks the handle's few bytes, and the window must close itself. To wait
-/// for the window's thread instead could deadlock, since that may be waiting for this one.
+/// Dropping it on another thread leaks the handle's few bytes, and the window must close itself.
+/// Waiting for the window's thread could deadlock, since that may be waiting for this one.
 pub struct ThreadBound<T>(Option<Fragile<T>>);
 
 impl<T> ThreadBound<T> {
@@ -13,7 +13,7 @@ impl<T> ThreadBound<T> {
         ThreadBound(Some(Fragile::new(handle)))
     }
 
-    /// Gives `None` on any thread but the window's.
+    /// Calls `call` with the handle, or returns `None` on any thread but the window's.
     pub fn with<R>(&self, call: impl FnOnce(&T) -> R) -> Option<R> {
         self.0.as_ref()?.try_get().ok().map(call)
     }

@@ -1,9 +1,9 @@
-//! What Linux and macOS do alike.
+//! Code that Linux and macOS share.
 
 use std::ffi::c_void;
 use std::sync::Once;
 
-/// From here on, a host that unloads the plugin leaves its code in memory.
+/// Pins this library in memory, so that its code stays mapped if the host unloads the plugin.
 pub fn keep_library_loaded() {
     static ONCE: Once = Once::new();
     // SAFETY: `dladdr` fills a plain struct with the name of the library that holds this function,
@@ -11,10 +11,8 @@ pub fn keep_library_loaded() {
     ONCE.call_once(|| unsafe {
         let mut library: libc::Dl_info = std::mem::zeroed();
         if libc::dladdr(keep_library_loaded as *const c_void, &mut library) != 0 {
-            libc::dlopen(
-                library.dli_fname,
-                libc::RTLD_NOW | libc::RTLD_NOLOAD | libc::RTLD_NODELETE,
-            );
+            let flags = libc::RTLD_NOW | libc::RTLD_NOLOAD | libc::RTLD_NODELETE;
+            libc::dlopen(library.dli_fname, flags);
         }
     });
 }

@@ -1,4 +1,4 @@
-//! Windows. Its functions check the window handles that they are given, and fail on a stale one.
+//! The Windows backend. Win32 validates window handles, so a stale one only makes a call fail.
 
 use std::cell::Cell;
 use std::ffi::c_void;
@@ -24,37 +24,37 @@ pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> 
     Some(Win32WindowHandle::new(handle.addr().cast_signed()).into())
 }
 
-/// 1 in a host that leaves the scaling to Windows.
+/// The system's display scale, which is 1 in a host that is not DPI-aware.
 pub fn screen_scale() -> f64 {
-    // SAFETY: it takes nothing.
-    scale_of(unsafe { GetDpiForSystem() })
+    // SAFETY: the function takes no arguments.
+    dpi_to_scale(unsafe { GetDpiForSystem() })
 }
 
-fn scale_of(dots_per_inch: u32) -> f64 {
+fn dpi_to_scale(dots_per_inch: u32) -> f64 {
     f64::from(dots_per_inch) / f64::from(USER_DEFAULT_SCREEN_DPI)
 }
 
-/// From here on, a host that unloads the plugin leaves its code in memory.
+/// Pins this library in memory, so that its code stays mapped if the host unloads the plugin.
 pub fn keep_library_loaded() {
     let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
-    // SAFETY: with these flags, the name is any address in the library.
+    // SAFETY: with these flags, the name argument is any address within the library.
     unsafe { GetModuleHandleExW(flags, keep_library_loaded as *const u16, &mut null_mut()) };
 }
 
 pub type NativeWindow = ThreadBound<baseview::Window>;
 
-/// To learn about OpenGL, the window library makes a hidden window, and then forgets it.
+/// Creates the window, then destroys the hidden one that baseview leaks when it probes OpenGL.
 pub fn create_window<H: WindowHandler>(
     settings: WindowSettings,
     build: impl FnOnce(WindowContext) -> Result<H, HandlerError> + Send + 'static,
 ) -> Result<NativeWindow, baseview::Error> {
-    // SAFETY: it takes nothing.
+    // SAFETY: the function takes no arguments.
     let thread = unsafe { GetCurrentThreadId() };
     let before = top_windows(thread);
     let window = baseview::Window::create(settings, build);
     for new in top_windows(thread).into_iter().filter(|window| !before.contains(window)) {
         let mut class = [0; 64];
-        // SAFETY: the buffer is as long as is said, and so ends in a zero.
+        // SAFETY: the buffer has the stated length, so the class name is null-terminated.
         unsafe {
             GetClassNameW(new, class.as_mut_ptr(), class.len() as i32);
             let is_probe = String::from_utf16_lossy(&class).starts_with("Baseview-")
@@ -70,31 +70,31 @@ pub fn create_window<H: WindowHandler>(
 }
 
 fn top_windows(thread: u32) -> Vec<HWND> {
-    unsafe extern "system" fn note(window: HWND, list: LPARAM) -> i32 {
-        // SAFETY: it is the list below, which nothing else uses meanwhile.
+    unsafe extern "system" fn collect(window: HWND, list: LPARAM) -> i32 {
+        // SAFETY: `list` points to `windows` below, which nothing else uses during the enumeration.
         unsafe { (*(list as *mut Vec<HWND>)).push(window) };
         1
     }
     let mut windows = Vec::new();
     // SAFETY: the list outlives the call.
-    unsafe { EnumThreadWindows(thread, Some(note), &raw mut windows as LPARAM) };
+    unsafe { EnumThreadWindows(thread, Some(collect), &raw mut windows as LPARAM) };
     windows
 }
 
-/// The thread that is showing a dialog, or 0.
+/// The id of the thread that is showing a dialog, or 0 if none is.
 #[derive(Default)]
 pub struct DialogThread(AtomicU32);
 
 impl DialogThread {
     pub fn run<T>(&self, dialog: impl FnOnce() -> T) -> T {
-        // SAFETY: it takes nothing.
+        // SAFETY: the function takes no arguments.
         self.0.store(unsafe { GetCurrentThreadId() }, SeqCst);
         let answer = dialog();
         self.0.store(0, SeqCst);
         answer
     }
 
-    /// A dialog left open would keep the host's window disabled.
+    /// Closes any open dialog, which would otherwise keep the host's window disabled.
     pub fn dismiss(&self) {
         let thread = Some(self.0.load(SeqCst)).filter(|&thread| thread != 0);
         for window in thread.into_iter().flat_map(top_windows) {
@@ -113,15 +113,15 @@ thread_local! {
     static KEY: Cell<Option<MSG>> = const { Cell::new(None) };
 }
 
-/// The window library's own hook takes every key for its window out of the host's message loop.
-/// This one runs just before it.
-unsafe extern "system" fn note_key(code: i32, removal: WPARAM, message: LPARAM) -> LRESULT {
+/// A message hook that records each key message. It runs just before baseview's own hook, which
+/// removes every key for its window from the host's message loop.
+unsafe extern "system" fn record_key(code: i32, removal: WPARAM, message: LPARAM) -> LRESULT {
     if code == HC_ACTION as i32 && removal == PM_REMOVE as WPARAM {
-        // SAFETY: that is what this kind of hook is given.
+        // SAFETY: a `WH_GETMESSAGE` hook is passed a pointer to a `MSG`.
         let message = unsafe { *(message as *const MSG) };
         KEY.set((WM_KEYFIRST..=WM_KEYLAST).contains(&message.message).then_some(message));
     }
-    // SAFETY: the call, handed on as it came.
+    // SAFETY: the arguments are forwarded unchanged.
     unsafe { CallNextHookEx(null_mut(), code, removal, message) }
 }
 
@@ -141,49 +141,49 @@ impl System {
         };
         // SAFETY: a hook on the calling thread needs no module, and `drop` removes it.
         let hook = unsafe {
-            SetWindowsHookExW(WH_GETMESSAGE, Some(note_key), null_mut(), GetCurrentThreadId())
+            SetWindowsHookExW(WH_GETMESSAGE, Some(record_key), null_mut(), GetCurrentThreadId())
         };
         Ok(System { window: handle.hwnd.get() as HWND, hook })
     }
 
     fn parent(&self) -> Option<HWND> {
-        // SAFETY: it takes a handle.
+        // SAFETY: the function takes only a handle, which it validates.
         Some(unsafe { GetParent(self.window) }).filter(|parent| !parent.is_null())
     }
 
     pub fn is_visible(&self) -> bool {
-        // SAFETY: they take handles.
+        // SAFETY: these functions take only window handles.
         unsafe {
             IsWindowVisible(self.window) != 0 && IsIconic(GetAncestor(self.window, GA_ROOT)) == 0
         }
     }
 
-    /// The size of the host's window.
-    pub fn room(&self) -> Option<PhysicalSize<u32>> {
+    /// The client size of the host's window.
+    pub fn parent_size(&self) -> Option<PhysicalSize<u32>> {
         let mut area = RECT::default();
         // SAFETY: the rectangle outlives the call.
         let is_known = unsafe { GetClientRect(self.parent()?, &mut area) } != 0;
         is_known.then(|| PhysicalSize::new(area.right as u32, area.bottom as u32))
     }
 
-    /// That of the screen which the window is on now.
+    /// The display scale of the monitor that the window is on.
     pub fn scale(&self) -> Option<f64> {
-        // SAFETY: it takes a handle.
-        Some(scale_of(unsafe { GetDpiForWindow(self.window) }))
+        // SAFETY: the function takes only a handle, which it validates.
+        Some(dpi_to_scale(unsafe { GetDpiForWindow(self.window) }))
     }
 
-    /// Here a move comes before every press and scroll, so the position is known already.
+    /// Always `None`: a move precedes every press and scroll, so the position is known already.
     pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
         None
     }
 
-    pub fn take_keyboard(&self) {
-        // SAFETY: it takes a handle.
+    pub fn take_focus(&self) {
+        // SAFETY: the function takes only a handle, which it validates.
         unsafe { SetFocus(self.window) };
     }
 
-    /// Says whether the editor has taken the key. If not, the key goes through the host's message
-    /// loop again, as if the host's own window had the keyboard.
+    /// Offers the key to `take`, and returns its answer. A declined key is posted to the host's
+    /// window, as if that had the focus.
     pub fn route_key(&self, event: KeyboardEvent, take: impl Fn(&KeyboardEvent) -> bool) -> bool {
         let is_ours = take(&event);
         let key = KEY.take().filter(|key| !is_ours && key.hwnd == self.window);
@@ -197,7 +197,7 @@ impl System {
 
 impl Drop for System {
     fn drop(&mut self) {
-        // SAFETY: it takes a handle.
+        // SAFETY: the function takes only a handle, which it validates.
         unsafe { UnhookWindowsHookEx(self.hook) };
     }
 }

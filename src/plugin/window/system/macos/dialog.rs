@@ -1,7 +1,7 @@
-//! The file dialog of macOS, as a panel that lets the host run on while it is open.
+//! The file dialog on macOS: a modeless `NSOpenPanel`, so the host keeps running while it is open.
 //!
-//! A modal panel would block the main queue, and with it the timer that reports to the host. A
-//! sheet would depend on a window that the host may close at any time.
+//! A modal panel would block the main queue, and with it the timer that notifies the host. A sheet
+//! would depend on a window that the host may close at any time.
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
@@ -26,12 +26,12 @@ type PanelSlot = MainThreadBound<Cell<Option<Retained<NSOpenPanel>>>>;
 pub struct Dialogs(Option<Arc<PanelSlot>>);
 
 impl Dialogs {
-    pub fn of(_: &WindowContext) -> Dialogs {
+    pub fn new(_: &WindowContext) -> Dialogs {
         let empty_slot = |main| Arc::new(MainThreadBound::new(Cell::new(None), main));
         Dialogs(MainThreadMarker::new().map(empty_slot))
     }
 
-    /// The chooser runs on a background thread, and only that thread waits for the user.
+    /// Returns a chooser that runs on a background thread, and blocks only that thread.
     pub fn file_chooser(&self) -> FileChooser {
         let slot = self.0.as_ref().map_or_else(Weak::new, Arc::downgrade);
         Box::new(move |folder| {
@@ -44,7 +44,7 @@ impl Dialogs {
     }
 }
 
-/// Opens nothing if the editor has closed in the meantime.
+/// Opens the panel and sends its result to `answer`, unless the editor has closed meanwhile.
 fn open_panel(slot: Weak<PanelSlot>, folder: Option<PathBuf>, answer: Sender<Option<PathBuf>>) {
     let Some((main, live_slot)) = MainThreadMarker::new().zip(slot.upgrade()) else { return };
     let panel = NSOpenPanel::openPanel(main);

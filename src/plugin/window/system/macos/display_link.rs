@@ -1,7 +1,7 @@
-//! A stand-in for `CADisplayLink`, which macOS has only from version 14 on.
+//! A polyfill for `CADisplayLink`, which macOS has only from version 14 on.
 //!
-//! The window library asks its view for a display link right after our handler has been built, and
-//! then sends the link three kinds of message. The stand-in answers those with an `NSTimer`.
+//! baseview asks its view for a display link right after our handler has been built, and then sends
+//! the link three kinds of message. Our replacement class implements those with an `NSTimer`.
 
 use std::ffi::{CString, c_void};
 use std::sync::LazyLock;
@@ -17,11 +17,11 @@ use super::add_method;
 
 const FRAME_SECONDS: f64 = 1.0 / 60.0;
 
-/// Its address is the key under which a stand-in holds its timer.
+/// The address of this static is the key of a link's associated object, its timer.
 static TIMER_KEY: u8 = 0;
 
-static STAND_IN: LazyLock<Option<&'static AnyClass>> = LazyLock::new(|| {
-    // A host may load both the VST3 and the CLAP, and each must register a name of its own.
+static LINK_CLASS: LazyLock<Option<&'static AnyClass>> = LazyLock::new(|| {
+    // A host may load both the VST3 and the CLAP, and each needs a unique class name.
     let name = CString::new(format!("DeltabendDisplayLink_{:p}", timer_key())).ok()?;
     let mut class = ClassBuilder::new(&name, NSObject::class())?;
     // SAFETY: each function has the signature that `CADisplayLink` gives its method.
@@ -33,24 +33,25 @@ static STAND_IN: LazyLock<Option<&'static AnyClass>> = LazyLock::new(|| {
     Some(class.register())
 });
 
-/// Says whether the view can now make a display link. If not, it would crash the host.
-pub fn provide_for(view: &NSView) -> bool {
+/// Ensures that the view can create a display link. On `false`, baseview would crash the host.
+pub fn ensure_available(view: &NSView) -> bool {
     let selector = sel!(displayLinkWithTarget:selector:);
     let method = new_link as extern "C" fn(_, _, _, _) -> _;
-    // SAFETY: the method gives an object, and takes an object and a selector.
+    // SAFETY: as its encoding says, the method returns an object and takes an object and a
+    // selector.
     view.respondsToSelector(selector)
-        || (STAND_IN.is_some() && unsafe { add_method(view, selector, method as _, "@@:@:") })
+        || (LINK_CLASS.is_some() && unsafe { add_method(view, selector, method as _, "@@:@:") })
 }
 
 fn timer_key() -> *const c_void {
     (&raw const TIMER_KEY).cast()
 }
 
-/// As with a real link, the timer keeps the target alive until it is invalidated.
+/// Creates a link. Like a real one, its timer keeps the target alive until it is invalidated.
 extern "C" fn new_link(_: &NSView, _: Sel, target: &AnyObject, action: Sel) -> *mut NSObject {
-    let Some(class) = *STAND_IN else { return std::ptr::null_mut() };
-    // SAFETY: the class descends from `NSObject`. The target's action takes one object, and the
-    // window library never looks at it.
+    let Some(class) = *LINK_CLASS else { return std::ptr::null_mut() };
+    // SAFETY: the class descends from `NSObject`. The target's action takes one object, which
+    // baseview never reads.
     unsafe {
         let link: Retained<NSObject> = msg_send![class, new];
         let timer = NSTimer::timerWithTimeInterval_target_selector_userInfo_repeats(
@@ -70,13 +71,13 @@ extern "C" fn new_link(_: &NSView, _: Sel, target: &AnyObject, action: Sel) -> *
     }
 }
 
-fn timer_of(link: &AnyObject) -> Option<&NSTimer> {
+fn link_timer(link: &AnyObject) -> Option<&NSTimer> {
     // SAFETY: only `new_link` stores anything under this key, and the link retains it.
     unsafe { objc_getAssociatedObject(link, timer_key()).cast::<NSTimer>().as_ref() }
 }
 
 extern "C" fn add_to_run_loop(link: &AnyObject, _: Sel, run_loop: &NSRunLoop, mode: &NSString) {
-    if let Some(timer) = timer_of(link) {
+    if let Some(timer) = link_timer(link) {
         // SAFETY: the run loop is the main thread's, as is the timer's target.
         unsafe { run_loop.addTimer_forMode(timer, mode) };
     }
@@ -88,13 +89,13 @@ extern "C" fn set_paused(link: &AnyObject, _: Sel, is_paused: Bool) {
     } else {
         NSDate::dateWithTimeIntervalSinceNow(FRAME_SECONDS)
     };
-    if let Some(timer) = timer_of(link) {
+    if let Some(timer) = link_timer(link) {
         timer.setFireDate(&next_frame);
     }
 }
 
 extern "C" fn invalidate(link: &AnyObject, _: Sel) {
-    if let Some(timer) = timer_of(link) {
+    if let Some(timer) = link_timer(link) {
         timer.invalidate();
     }
 }

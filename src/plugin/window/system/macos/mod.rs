@@ -1,4 +1,4 @@
-//! macOS. Its sizes are in points, so there is no scale to follow.
+//! The macOS backend, on AppKit. Sizes are in points, so there is no display scale to track.
 
 mod dialog;
 mod display_link;
@@ -40,15 +40,14 @@ pub fn create_window<H: WindowHandler>(
     baseview::Window::create(settings, build).map(ThreadBound::new)
 }
 
-/// Adds a method to the class that the window library has made for this one view, and says whether
-/// that has worked.
+/// Adds a method to the class that baseview has created for this one view, and returns success.
 ///
 /// # Safety
 /// `method` is an `extern "C"` function with the signature that the encoding in `types` describes.
 unsafe fn add_method(view: &NSView, selector: Sel, method: *const (), types: &str) -> bool {
     let Ok(types) = CString::new(types) else { return false };
-    // SAFETY: the caller's promise, and the runtime copies `types`. The message `class` looks past
-    // the subclass that key-value observing may have put in its place.
+    // SAFETY: guaranteed by the caller, and the runtime copies `types`. The `class` message skips
+    // any subclass that key-value observing has swapped in.
     unsafe {
         let class: *mut AnyClass = msg_send![view, class];
         let method = std::mem::transmute::<*const (), Imp>(method);
@@ -56,12 +55,12 @@ unsafe fn add_method(view: &NSView, selector: Sel, method: *const (), types: &st
     }
 }
 
-/// Gives `None` once the view has gone.
-fn view_of(window: &WindowContext) -> Option<&NSView> {
+/// Returns the window's view, or `None` once that has been destroyed.
+fn ns_view(window: &WindowContext) -> Option<&NSView> {
     let RawWindowHandle::AppKit(handle) = window.window_handle().ok()?.as_raw() else {
         return None;
     };
-    // SAFETY: a handle is only given for a live view, and this is its thread.
+    // SAFETY: baseview returns a handle only for a live view, and we are on the view's thread.
     Some(unsafe { handle.ns_view.cast::<NSView>().as_ref() })
 }
 
@@ -77,8 +76,8 @@ impl System {
         _is_embedded: bool,
         keys: &Arc<OfferedKeys>,
     ) -> Result<System, HandlerError> {
-        let view = view_of(window).ok_or_else(|| std::io::Error::other("there is no view"))?;
-        if !display_link::provide_for(view) {
+        let view = ns_view(window).ok_or_else(|| std::io::Error::other("there is no view"))?;
+        if !display_link::ensure_available(view) {
             return Err(std::io::Error::other("there is no display link").into());
         }
         Ok(System {
@@ -89,13 +88,13 @@ impl System {
     }
 
     pub fn is_visible(&self) -> bool {
-        let Some(view) = view_of(&self.window) else { return false };
+        let Some(view) = ns_view(&self.window) else { return false };
         let shows = |state: NSWindowOcclusionState| state.contains(NSWindowOcclusionState::Visible);
         !view.isHiddenOrHasHiddenAncestor()
             && view.window().is_some_and(|window| shows(window.occlusionState()))
     }
 
-    pub fn room(&self) -> Option<PhysicalSize<u32>> {
+    pub fn parent_size(&self) -> Option<PhysicalSize<u32>> {
         None
     }
 
@@ -103,20 +102,20 @@ impl System {
         None
     }
 
-    /// Says where the pointer is now. A press or a scroll comes without a position, and no move
-    /// need have come before it.
+    /// The pointer's current position. A press or a scroll carries none, and may follow no move.
     pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
-        let view = view_of(&self.window)?;
+        let view = ns_view(&self.window)?;
         let in_window = view.window()?.mouseLocationOutsideOfEventStream();
         let point = view.convertPoint_fromView(in_window, None);
         Some(LogicalPosition::new(point.x, point.y).to_physical(self.window.scale_factor()))
     }
 
-    pub fn take_keyboard(&self) {
+    pub fn take_focus(&self) {
         let _ = self.window.focus();
     }
 
-    /// Says whether the editor has taken the key. If not, the window library hands it to the host.
+    /// Offers the key to `take`, and returns its answer. baseview passes a declined key to the
+    /// host.
     pub fn route_key(&self, event: KeyboardEvent, take: impl Fn(&KeyboardEvent) -> bool) -> bool {
         take(&event)
     }

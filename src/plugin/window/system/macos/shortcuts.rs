@@ -1,7 +1,7 @@
 //! Offers the editor Cmd+Z, C, V and the like before the host's menu gets them.
 //!
 //! AppKit sends such a key through `performKeyEquivalent:` to the window's views, then to the menu,
-//! and only then as `keyDown:`. The window library's view lacks the first of these methods.
+//! and only then as `keyDown:`. baseview's view lacks `performKeyEquivalent:`, so we add it.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -17,10 +17,10 @@ use crate::plugin::panic_guard::catch_panic;
 use crate::plugin::window::editing_shortcut;
 use crate::plugin::window::offered_keys::OfferedKeys;
 
-/// Each open editor's keys, by the address of its view.
+/// The key mailbox of each open editor, by the address of its view.
 static EDITORS: Mutex<BTreeMap<usize, Arc<OfferedKeys>>> = Mutex::new(BTreeMap::new());
 
-/// The view offers shortcuts to its editor for as long as this lives.
+/// While this lives, the view offers shortcuts to its editor.
 pub struct ShortcutHook {
     view_address: usize,
 }
@@ -28,9 +28,9 @@ pub struct ShortcutHook {
 impl ShortcutHook {
     pub fn install(view: &NSView, keys: Arc<OfferedKeys>) -> ShortcutHook {
         let method = perform_key_equivalent as extern "C" fn(_, _, _) -> _;
-        // `BOOL` has another encoding on Intel than on Apple silicon.
+        // `BOOL` is encoded differently on Intel and on Apple silicon.
         let types = format!("{}@:@", Bool::ENCODING);
-        // SAFETY: the method gives a `BOOL` and takes an object.
+        // SAFETY: as its encoding says, the method returns a `BOOL` and takes an object.
         unsafe { add_method(view, sel!(performKeyEquivalent:), method as _, &types) };
         lock(&EDITORS).insert(address_of(view), keys);
         ShortcutHook { view_address: address_of(view) }
@@ -52,16 +52,16 @@ extern "C" fn perform_key_equivalent(view: &NSView, _: Sel, event: &NSEvent) -> 
 }
 
 fn offer(view: &NSView, event: &NSEvent) -> Option<bool> {
-    // Every view is asked, even while a text field of the host's has the keyboard.
-    let has_keyboard = view.isEqual(Some(&*view.window()?.firstResponder()?));
+    // AppKit asks every view, even while one of the host's text fields has the focus.
+    let has_focus = view.isEqual(Some(&*view.window()?.firstResponder()?));
     let flags = event.modifierFlags();
     let is_shortcut = event.r#type() == NSEventType::KeyDown
         && flags.contains(NSEventModifierFlags::Command)
         && !flags.intersects(NSEventModifierFlags::Option | NSEventModifierFlags::Control);
-    if !(has_keyboard && is_shortcut) {
+    if !(has_focus && is_shortcut) {
         return None;
     }
-    // With Cmd held, a layout without Latin letters gives Latin ones here.
+    // With Cmd held, `characters` returns Latin letters even on a layout that has none.
     let key = editing_shortcut(event.characters()?.to_string().chars().next()?)?;
     let mut modifiers = Modifiers::META;
     modifiers.set(Modifiers::SHIFT, flags.contains(NSEventModifierFlags::Shift));

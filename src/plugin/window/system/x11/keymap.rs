@@ -1,7 +1,7 @@
-//! Finds the character of an X11 key event, from the modifiers and the layout in the event itself.
+//! Finds the character of an X11 key event with xkbcommon, from the event's modifiers and layout.
 //!
-//! The window library follows the modifier keys' presses and releases instead. It misses those that
-//! go to another window, and from then on types as if Ctrl or Shift were held.
+//! baseview tracks presses and releases of the modifier keys instead. It misses those that go to
+//! another window, and from then on types as if Ctrl or Shift were held.
 
 use std::ptr::NonNull;
 
@@ -14,21 +14,19 @@ use xkbcommon_dl::{
     XkbCommon, xkb_context_flags, xkb_keymap_compile_flags, xkb_state, xkbcommon_option,
 };
 
-/// XKB puts the layout's number into two bits of an event's state, from this one up.
+/// The position of the two bits in an event's state that hold the XKB layout index.
 const LAYOUT_SHIFT: u32 = 13;
 const MODIFIER_BITS: u32 = 0xff;
 
-/// Undoes a Ctrl or a Shift that the window library wrongly believes to be held, for a key whose
-/// raw event is not known. It mends the Latin letters, which Ctrl turns into the codes 1 to 26.
-pub fn retyped(character: char, modifiers: Modifiers) -> char {
+/// Undoes a Ctrl or Shift that baseview wrongly believes is held, for a key without a raw event.
+/// Only Latin letters are corrected, which Ctrl turns into the codes 1 to 26.
+pub fn correct_letter(character: char, modifiers: Modifiers) -> char {
     let letter = match character {
         '\x01'..='\x1a' => char::from(character as u8 - 1 + b'a'),
         other => other,
     };
-    match modifiers.contains(Modifiers::SHIFT) != modifiers.contains(Modifiers::CAPS_LOCK) {
-        true => letter.to_ascii_uppercase(),
-        false => letter.to_ascii_lowercase(),
-    }
+    let is_upper = modifiers.contains(Modifiers::SHIFT) != modifiers.contains(Modifiers::CAPS_LOCK);
+    if is_upper { letter.to_ascii_uppercase() } else { letter.to_ascii_lowercase() }
 }
 
 pub struct Keymap {
@@ -37,8 +35,8 @@ pub struct Keymap {
 }
 
 impl Keymap {
-    /// Reads the server's present keymap. Without libxkbcommon there is none, and the window
-    /// library then assumes a US keyboard and keeps no state.
+    /// Reads the server's current keymap. Returns `None` without libxkbcommon, in which case
+    /// baseview assumes a US keyboard and tracks no state.
     pub fn load(window: &WindowContext) -> Option<Keymap> {
         let (library, x11) = (xkbcommon_option()?, xkbcommon_x11_option()?);
         let platform = window.platform_handle();
@@ -65,7 +63,7 @@ impl Keymap {
         }
     }
 
-    /// Gives `None` for a key that prints nothing. Ctrl does not turn a letter into a control code.
+    /// Returns the key's printable character, if any. Ctrl does not turn it into a control code.
     pub fn character(&mut self, event: &KeyPressEvent) -> Option<char> {
         let (library, state, bits) = (self.library, self.state.as_ptr(), u32::from(event.state));
         let (modifiers, layout) = (bits & MODIFIER_BITS, bits >> LAYOUT_SHIFT & 0b11);
@@ -92,7 +90,8 @@ mod tests {
 
     #[test]
     fn letters_follow_the_modifiers_of_their_own_event() {
-        let typed = |text: &str, held| String::from_iter(text.chars().map(|it| retyped(it, held)));
+        let typed =
+            |text: &str, held| String::from_iter(text.chars().map(|it| correct_letter(it, held)));
         assert_eq!(typed("\x0c\x01\x0e\x04LINE 8é", Modifiers::empty()), "landline 8é");
         assert_eq!(typed("\x0ca", Modifiers::SHIFT), "LA");
         assert_eq!(typed("\x0cA", Modifiers::SHIFT | Modifiers::CAPS_LOCK), "la");

@@ -1,4 +1,4 @@
-//! X11, through a second connection of our own beside the window library's.
+//! The X11 backend, which uses a second connection to the server beside baseview's.
 
 mod keymap;
 
@@ -23,7 +23,7 @@ use crate::params::lock;
 use crate::plugin::window::offered_keys::OfferedKeys;
 use keymap::Keymap;
 
-/// Set in the type of an event that a program has sent, and not the keyboard.
+/// The bit in an event's type that marks it as sent by a program, not by the keyboard.
 const SYNTHETIC: u8 = 0x80;
 const DOTS_PER_INCH_AT_SCALE_1: f64 = 96.0;
 
@@ -40,17 +40,17 @@ pub fn screen_scale() -> f64 {
     dots_per_inch().map_or(1.0, |dots| dots / DOTS_PER_INCH_AT_SCALE_1)
 }
 
-/// Any thread may use and close the window, one at a time.
+/// A window handle that any thread may use and close, one thread at a time.
 pub struct NativeWindow {
     handle: Mutex<SendableWindow>,
-    /// This is dropped after the handle, which tells the window's thread to stop.
-    _presence: Mutex<Presence>,
+    /// Must be dropped after `handle`, whose drop tells the window's thread to stop.
+    _join: Mutex<JoinOnDrop>,
 }
 
 struct SendableWindow(baseview::Window);
 
-// SAFETY: on X11 the window lives on a thread of its own. The handle holds only channels to that
-// thread and state behind an `Arc`, since we give the window library no host callbacks.
+// SAFETY: on X11 the window runs on its own thread. The handle holds only channels to that thread
+// and state behind an `Arc`, since we give baseview no host callbacks.
 unsafe impl Send for SendableWindow {}
 
 impl NativeWindow {
@@ -59,11 +59,11 @@ impl NativeWindow {
     }
 }
 
-/// The window library does not wait for its thread, which may then still be using the host's
-/// window. This does, as it is dropped.
-struct Presence(Receiver<()>);
+/// Blocks on drop until the window's thread has ended, which drops the channel's sender. baseview
+/// does not join that thread, which could otherwise still be using the host's window.
+struct JoinOnDrop(Receiver<()>);
 
-impl Drop for Presence {
+impl Drop for JoinOnDrop {
     fn drop(&mut self) {
         let _ = self.0.recv();
     }
@@ -74,19 +74,19 @@ pub fn create_window<H: WindowHandler>(
     build: impl FnOnce(WindowContext) -> Result<H, HandlerError> + Send + 'static,
 ) -> Result<NativeWindow, baseview::Error> {
     thread_local! {
-        static UNTIL_THE_THREAD_ENDS: Cell<Option<Sender<()>>> = const { Cell::new(None) };
+        static DROPPED_AT_THREAD_EXIT: Cell<Option<Sender<()>>> = const { Cell::new(None) };
     }
     let (sender, receiver) = channel();
-    let presence = Presence(receiver);
+    let join = JoinOnDrop(receiver);
     let window = baseview::Window::create(settings, move |window| {
-        UNTIL_THE_THREAD_ENDS.set(Some(sender));
+        DROPPED_AT_THREAD_EXIT.set(Some(sender));
         build(window)
     })?;
-    Ok(NativeWindow { handle: Mutex::new(SendableWindow(window)), _presence: presence.into() })
+    Ok(NativeWindow { handle: Mutex::new(SendableWindow(window)), _join: join.into() })
 }
 
-/// Here a dialog is another program's. One that outlives the editor stays until the user closes it,
-/// and its answer is dropped.
+/// A no-op on Linux, where another process shows the dialog. One that outlives the editor stays
+/// until the user closes it, and its result is discarded.
 #[derive(Default)]
 pub struct DialogThread;
 
@@ -104,9 +104,9 @@ pub struct System {
     window: Window,
     is_embedded: bool,
     is_covered: Cell<bool>,
-    /// The keys that the window library gets, as the server sent them.
+    /// The raw form of the key events that baseview also receives.
     keys: RefCell<VecDeque<KeyPressEvent>>,
-    /// The keymap is read for the first key, and again after each change of it.
+    /// Loaded at the first key, and again after each change of the keymap.
     keymap: RefCell<Option<Keymap>>,
 }
 
@@ -141,7 +141,7 @@ impl System {
         })
     }
 
-    /// Also takes in the events that the server sent before its answer.
+    /// Queries a window's attributes, and handles the events that arrived before the reply.
     fn attributes(&self, window: Window) -> Option<GetWindowAttributesReply> {
         let attributes = self.server.get_window_attributes(window).ok()?.reply().ok();
         while let Ok(Some(event)) = self.server.poll_for_event() {
@@ -159,7 +159,7 @@ impl System {
         attributes
     }
 
-    /// Those of the host's windows that hold the editor's, from the innermost out.
+    /// The host's windows that contain the editor's, innermost first.
     fn ancestors(&self) -> impl Iterator<Item = Window> {
         let parent = |&window: &Window| {
             let tree = self.server.query_tree(window).ok()?.reply().ok()?;
@@ -174,29 +174,29 @@ impl System {
     }
 
     /// The size of the host's window.
-    pub fn room(&self) -> Option<PhysicalSize<u32>> {
+    pub fn parent_size(&self) -> Option<PhysicalSize<u32>> {
         let parent = self.server.get_geometry(self.ancestors().next()?).ok()?.reply().ok()?;
         Some(PhysicalSize::new(parent.width.into(), parent.height.into()))
     }
 
-    /// X11 has one scale for all screens, so a window never learns of another.
+    /// Always `None`: X11 has one scale for all monitors, which `screen_scale` has read.
     pub fn scale(&self) -> Option<f64> {
         None
     }
 
-    /// Here a move comes before every press and scroll, so the position is known already.
+    /// Always `None`: a move precedes every press and scroll, so the position is known already.
     pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
         None
     }
 
-    /// When the editor closes, the keyboard goes back to the host's window.
-    pub fn take_keyboard(&self) {
+    /// Takes the keyboard focus, which reverts to the host's window when the editor closes.
+    pub fn take_focus(&self) {
         let request =
             self.server.set_input_focus(InputFocus::PARENT, self.window, x11rb::CURRENT_TIME);
         let _ = request.map(|request| request.check());
     }
 
-    /// Says whether the editor has taken the key. If not, it goes to the host, as it was typed.
+    /// Offers the key to `take`, and returns its answer. A declined key is sent on to the host.
     pub fn route_key(
         &self,
         mut event: KeyboardEvent,
@@ -206,11 +206,11 @@ impl System {
         if let Some(raw) = &raw {
             self.correct_character(&mut event.key, raw);
         } else if let Key::Character(text) = &mut event.key {
-            // A key that the host's window forwards reaches only the window library's connection.
-            *text = text.chars().map(|it| keymap::retyped(it, event.modifiers)).collect();
+            // A key that the host's window forwards reaches only baseview's connection.
+            *text = text.chars().map(|it| keymap::correct_letter(it, event.modifiers)).collect();
         }
         let is_ours = take(&event);
-        // One that the host has handed to us would go back and forth for ever.
+        // Do not return a key that the host has forwarded, or it would bounce for ever.
         if let Some(raw) = raw.filter(|raw| !is_ours && raw.response_type & SYNTHETIC == 0) {
             self.send_to_host(raw);
         }
@@ -218,8 +218,9 @@ impl System {
     }
 
     fn next_raw_key(&self, state: KeyState) -> Option<KeyPressEvent> {
+        // The round trip to the server brings `keys` up to date.
         self.attributes(self.window);
-        // The server gives a window's second listener a release before each press.
+        // Skip the other kind: the server sends a second listener a release before each press.
         let kind = if state == KeyState::Down { KEY_PRESS_EVENT } else { KEY_RELEASE_EVENT };
         let mut keys = std::iter::from_fn(|| self.keys.borrow_mut().pop_front());
         keys.find(|key| key.response_type & !SYNTHETIC == kind)
@@ -244,7 +245,7 @@ impl System {
         };
         let listener = self.ancestors().find(listens);
         let Some(host) = listener.or_else(|| self.ancestors().next()) else { return };
-        // Without a mask, the event goes to whoever made the window.
+        // With an empty mask, the event goes to the client that created the window.
         let mask = if listener.is_some() { EventMask::KEY_PRESS } else { EventMask::NO_EVENT };
         let key = KeyPressEvent { event: host, child: x11rb::NONE, ..key };
         let _ = self.server.send_event(false, host, mask, key).map(|request| request.check());

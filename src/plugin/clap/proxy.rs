@@ -1,4 +1,6 @@
-//! One instance as a CLAP host sees it.
+//! The `clap_plugin` that the host holds: a proxy in front of nice-plug's own.
+//!
+//! This file has its lifecycle, its table of extensions and its notifications to the host.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
@@ -22,47 +24,47 @@ use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::Wrapper;
 
 use super::host::ClapHost;
-use super::{audio, gui, is, params, ports, state};
+use super::{audio, c_str_eq, gui, params, ports, state};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
-use crate::plugin::gate::Gate;
 use crate::plugin::instance::Instance;
 use crate::plugin::panic_guard::guarded;
+use crate::plugin::sync_processor::SyncProcessor;
 use crate::plugin::tail::ReportedTail;
 use crate::plugin::window::{self, Window};
 
-/// The framework's functions read nothing of a `clap_plugin` but its `plugin_data`, so they work
-/// on our copy of it too. That copy comes first, and so its address is the relay's.
+/// One plugin instance. `plugin` is the first field, so the host's pointer is also the proxy's.
 #[repr(C)]
-pub(super) struct Relay {
+pub(super) struct ClapProxy {
     plugin: clap_plugin,
-    framework: clap_plugin,
-    /// `plugin_data` points to it.
+    /// nice-plug's functions. They read only `plugin_data`, so they also accept `plugin`.
+    inner: clap_plugin,
+    /// Keeps alive what `plugin_data` points to.
     _wrapper: Arc<Wrapper<Deltabend>>,
     pub instance: Arc<Instance>,
-    pub gate: Gate,
+    pub processor: SyncProcessor,
     pub host: Arc<ClapHost>,
     window: Mutex<Option<Arc<Window>>>,
-    /// Runs while there is a window. Qtractor ignores `request_callback`, but has timers.
+    /// The host timer that runs while there is a window, as Qtractor ignores `request_callback`.
     timer: Mutex<Option<clap_id>>,
-    /// Latency may only change in `activate`, so a new one needs a restart.
+    /// The reported latency, in frames. CLAP lets it change only in `activate`, hence by a restart.
     latency: AtomicU32,
-    may_ask_for_restart: AtomicBool,
-    /// The tail that the host last read or was told to read.
+    may_request_restart: AtomicBool,
+    /// The tail that the host last read or was told to read, in frames.
     known_tail: AtomicU32,
-    /// A state has been loaded, and the host has yet to be told to read the parameters.
+    /// Set when a state has been loaded and the host has not yet been told to rescan the values.
     has_new_values: AtomicBool,
 }
 
-/// Often enough for the host's window to follow a drag of the corner.
+/// The timer's period, short enough for the host's window to follow a drag of the resize corner.
 const TIMER_MILLISECONDS: u32 = 40;
 
 static TIMER: clap_plugin_timer_support = clap_plugin_timer_support { on_timer: Some(on_timer) };
 static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
-/// The framework gets this host, which ignores every call. It would panic at a function that a real
-/// host leaves null.
+/// The host that nice-plug is given, which ignores every call. A real host may leave functions
+/// null, and nice-plug would panic on those.
 static STUB_HOST: clap_host = {
     extern "C" fn ignore(_: *const clap_host) {}
     extern "C" fn no_extension(_: *const clap_host, _: *const c_char) -> *const c_void {
@@ -83,19 +85,19 @@ static STUB_HOST: clap_host = {
     }
 };
 
-impl Relay {
+impl ClapProxy {
     /// # Safety
     /// `host` stays valid until the plugin is destroyed.
     pub unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         let instance = Arc::<Instance>::default();
-        // SAFETY: the stub is static.
-        let wrapper = instance.lend_to(|| unsafe { Wrapper::<Deltabend>::new(&STUB_HOST) });
-        // SAFETY: the caller's promise.
+        // SAFETY: the stub host is static, so it outlives the wrapper.
+        let wrapper = instance.inject(|| unsafe { Wrapper::<Deltabend>::new(&STUB_HOST) });
+        // SAFETY: guaranteed by the caller.
         let host = unsafe { ClapHost::new(host) };
-        let framework = *wrapper.clap_plugin.borrow();
+        let inner = *wrapper.clap_plugin.borrow();
         let plugin = clap_plugin {
-            desc: framework.desc,
-            plugin_data: framework.plugin_data,
+            desc: inner.desc,
+            plugin_data: inner.plugin_data,
             init: Some(init),
             destroy: Some(destroy),
             activate: Some(activate),
@@ -107,60 +109,51 @@ impl Relay {
             get_extension: Some(get_extension),
             on_main_thread: Some(on_main_thread),
         };
-        let relay = Relay {
+        let proxy = ClapProxy {
             plugin,
-            framework,
+            inner,
             _wrapper: wrapper,
-            gate: Gate::new(instance.clone()),
+            processor: SyncProcessor::new(instance.clone()),
             instance,
             host: Arc::new(host),
             window: Mutex::default(),
             timer: Mutex::default(),
             latency: AtomicU32::new(0),
-            may_ask_for_restart: AtomicBool::new(false),
-            known_tail: AtomicU32::new(ReportedTail::ENDLESS),
+            may_request_restart: AtomicBool::new(false),
+            known_tail: AtomicU32::new(ReportedTail::INFINITE),
             has_new_values: AtomicBool::new(false),
         };
-        Box::into_raw(Box::new(relay)).cast()
+        Box::into_raw(Box::new(proxy)).cast()
     }
 
-    /// # Safety
-    /// `plugin` came from `create`, and is not destroyed while the result is used.
-    pub unsafe fn of<'a>(plugin: *const clap_plugin) -> &'a Relay {
-        // SAFETY: `create` gave the address of a relay.
-        unsafe { &*plugin.cast() }
-    }
-
-    /// Runs a host's call under the panic guard. Gives `fallback` if it panics or has no plugin.
+    /// Runs a host's call under the panic guard. Returns `fallback` on a panic or a null `plugin`.
     ///
     /// # Safety
-    /// `plugin` is null, or as for `of`.
-    pub unsafe fn enter<T: Copy>(
+    /// `plugin` is null, or came from `create` and is not destroyed during the call.
+    pub unsafe fn enter<T>(
         plugin: *const clap_plugin,
         fallback: T,
-        work: impl FnOnce(&Relay) -> T,
+        work: impl FnOnce(&ClapProxy) -> T,
     ) -> T {
-        if plugin.is_null() {
-            return fallback;
-        }
-        // SAFETY: the caller's promise.
-        guarded(fallback, || work(unsafe { Relay::of(plugin) }))
+        // SAFETY: guaranteed by the caller, and `create` returns the address of a proxy.
+        let Some(proxy) = (unsafe { plugin.cast::<ClapProxy>().as_ref() }) else { return fallback };
+        guarded(fallback, || work(proxy))
     }
 
     /// # Safety
     /// `T` is the extension that `id` names.
-    pub unsafe fn framework_extension<T: Copy>(&self, id: &CStr) -> Option<T> {
-        let get = self.framework.get_extension?;
-        // SAFETY: the framework answers with null or with that extension.
+    pub unsafe fn inner_extension<T: Copy>(&self, id: &CStr) -> Option<T> {
+        let get = self.inner.get_extension?;
+        // SAFETY: nice-plug returns null or a pointer to that extension.
         unsafe { get(&self.plugin, id.as_ptr()).cast::<T>().as_ref().copied() }
     }
 
-    /// No lock is held while the window is used, since the host may call back in.
+    /// Returns a clone, so that no lock is held while the window is used: the host may re-enter.
     pub fn window(&self) -> Option<Arc<Window>> {
         lock(&self.window).clone()
     }
 
-    /// Main thread. Fails if there is one already.
+    /// Returns `false` if there is a window already. Main thread only.
     pub fn create_window(&self) -> bool {
         let is_new = self.window().is_none();
         if is_new {
@@ -170,39 +163,44 @@ impl Relay {
         is_new
     }
 
-    /// Main thread.
+    /// Closes the window and stops its timer. Main thread only.
     pub fn destroy_window(&self) {
-        let (window, timer) = (lock(&self.window).take(), lock(&self.timer).take());
-        timer.inspect(|&timer| self.host.stop_timer(timer));
-        window.inspect(|window| window.close());
+        let window = lock(&self.window).take();
+        let timer = lock(&self.timer).take();
+        if let Some(timer) = timer {
+            self.host.stop_timer(timer);
+        }
+        if let Some(window) = window {
+            window.close();
+        }
     }
 
-    /// Any thread.
+    /// Requests a restart if the latency has changed, once for each activation. Any thread.
     pub fn restart_for_new_latency(&self) {
         if self.instance.latency() != self.latency.load(SeqCst)
-            && self.may_ask_for_restart.swap(false, SeqCst)
+            && self.may_request_restart.swap(false, SeqCst)
         {
             self.host.request_restart();
         }
     }
 
-    /// Any thread, since not every host loads a state on the main one.
-    pub fn announce_new_values(&self) {
+    /// Has the host rescan the values. Any thread, as not every host loads state on the main one.
+    pub fn report_new_values(&self) {
         self.has_new_values.store(true, SeqCst);
         if self.host.is_main_thread() {
-            self.deliver_news();
+            self.notify_host();
         } else {
             self.host.request_callback();
         }
     }
 
-    /// Main thread.
-    pub fn deliver_news(&self) {
+    /// Makes all pending notifications and requests to the host. Main thread only.
+    pub fn notify_host(&self) {
         if self.has_new_values.swap(false, SeqCst) {
             self.host.rescan_values();
         }
         if let Some(window) = self.window() {
-            window.follow_view(|size| self.host.request_resize(size));
+            window.sync_size(|size| self.host.request_resize(size));
         }
         let outbox = &self.instance.shared.outbox;
         if outbox.has_gestures() {
@@ -210,7 +208,7 @@ impl Relay {
         }
         if outbox.take_song_change() {
             self.host.mark_dirty();
-            // It may be a file, which a sleeping plugin would not play.
+            // The change may be a newly loaded file, which a sleeping plugin would not play.
             self.host.request_process();
         }
         if self.instance.shared.keyboard.has_news() {
@@ -219,25 +217,26 @@ impl Relay {
         self.restart_for_new_latency();
     }
 
-    /// Audio thread. A tail that only wavers with the rate is not worth a call for each buffer.
-    pub fn announce_new_tail(&self) {
+    /// Tells the host if the tail has grown, or is no longer infinite. Audio thread only. A shorter
+    /// tail is not reported, or a modulated codec rate would cause a call for every buffer.
+    pub fn report_new_tail(&self) {
         let (tail, known) = (self.instance.tail.get(), self.known_tail.load(SeqCst));
-        if tail > known || (known == ReportedTail::ENDLESS && tail != known) {
+        if tail > known || (known == ReportedTail::INFINITE && tail != known) {
             self.known_tail.store(tail, SeqCst);
             self.host.tail_changed();
         }
     }
 }
 
-/// Makes the host's call of a function in one of the framework's extensions, under the panic guard.
-/// The result is the type's default if there is no such function.
+/// Forwards the host's call to a function of one of nice-plug's extensions, under the panic guard.
+/// Evaluates to the result type's default if there is no such function.
 macro_rules! forward {
     ($id:ident, $extension:ty, $function:ident($plugin:ident $(, $argument:ident)*)) => {
-        // SAFETY: the module's contract. The id names that type, and the host's call is handed on
-        // as it came.
+        // SAFETY: CLAP guarantees that the pointers are null or valid, and they are forwarded
+        // unchanged. The id names that extension type.
         unsafe {
-            Relay::enter($plugin, Default::default(), |relay| {
-                let extension = relay.framework_extension::<$extension>($id);
+            ClapProxy::enter($plugin, Default::default(), |proxy| {
+                let extension = proxy.inner_extension::<$extension>($id);
                 let function = extension.and_then(|it| it.$function);
                 function.map(|function| function($plugin $(, $argument)*)).unwrap_or_default()
             })
@@ -246,71 +245,70 @@ macro_rules! forward {
 }
 pub(super) use forward;
 
-impl window::Doorbell for ClapHost {
-    fn ring(&self) {
+impl window::MainThreadWaker for ClapHost {
+    fn wake(&self) {
         self.request_callback();
     }
 }
 
 unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
-    let init = |relay: &Relay| {
-        relay.host.find_extensions();
+    let init = |proxy: &ClapProxy| {
+        proxy.host.find_extensions();
         true
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, false, init) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, false, init) }
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
-    if plugin.is_null() {
-        return;
-    }
     // Not every host deactivates the plugin or closes the editor first.
-    // SAFETY: the module's contract. `create` made the box, and the host never uses it again.
+    // SAFETY: `plugin` is null or the box that `create` made, and the host never uses it again.
     unsafe {
         deactivate(plugin);
-        Relay::enter(plugin, (), Relay::destroy_window);
-        guarded((), || drop(Box::from_raw(plugin.cast::<Relay>().cast_mut())));
+        ClapProxy::enter(plugin, (), ClapProxy::destroy_window);
+        if !plugin.is_null() {
+            guarded((), || drop(Box::from_raw(plugin.cast::<ClapProxy>().cast_mut())));
+        }
     }
 }
 
-/// Buffers of any length are played, so the host's bounds on it are not needed.
+/// Ignores the host's minimum and maximum buffer length, since any length can be processed.
 unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, _: u32, _: u32) -> bool {
-    let activate = |relay: &Relay| {
-        if !relay.gate.set_sample_rate(rate) {
+    let activate = |proxy: &ClapProxy| {
+        if !proxy.processor.set_sample_rate(rate) {
             return false;
         }
-        relay.gate.set_active(true);
-        let latency = relay.instance.latency();
-        if relay.latency.swap(latency, SeqCst) != latency {
-            relay.host.latency_changed();
+        proxy.processor.set_active(true);
+        let latency = proxy.instance.latency();
+        if proxy.latency.swap(latency, SeqCst) != latency {
+            proxy.host.latency_changed();
         }
-        relay.may_ask_for_restart.store(true, SeqCst);
+        proxy.may_request_restart.store(true, SeqCst);
         true
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, false, activate) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, false, activate) }
 }
 
 unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
-    let deactivate = |relay: &Relay| {
-        relay.may_ask_for_restart.store(false, SeqCst);
-        relay.gate.set_active(false);
+    let deactivate = |proxy: &ClapProxy| {
+        proxy.may_request_restart.store(false, SeqCst);
+        proxy.processor.set_active(false);
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, (), deactivate) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, (), deactivate) }
 }
 
-/// There is no `render` extension: a bounce sounds the same as playback, and the framework's would
-/// ask for a restart at each change of mode.
+/// Looks up an extension. `render` is left out: an offline render sounds the same as playback, and
+/// nice-plug's version would request a restart at each change of mode.
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-    let find = |relay: &Relay| {
-        // SAFETY: the module's contract.
-        let is_asked = |name: &CStr| unsafe { is(id, name) };
-        // The framework's functions for these check their arguments, and only copy a page.
+    let find = |proxy: &ClapProxy| {
+        // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+        let is_asked = |name: &CStr| unsafe { c_str_eq(id, name) };
+        // nice-plug's version is exposed directly: it checks its arguments and only copies a page.
         if is_asked(CLAP_EXT_REMOTE_CONTROLS) {
-            // SAFETY: the host's call, handed on as it came.
-            return relay.framework.get_extension.map_or(null(), |get| unsafe { get(plugin, id) });
+            // SAFETY: the host's arguments are forwarded unchanged.
+            return proxy.inner.get_extension.map_or(null(), |get| unsafe { get(plugin, id) });
         }
         let ours: [(_, *const c_void); 9] = [
             (CLAP_EXT_AUDIO_PORTS, (&raw const ports::AUDIO).cast()),
@@ -325,31 +323,31 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         ];
         ours.into_iter().find(|(name, _)| is_asked(name)).map_or(null(), |(_, found)| found)
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, null(), find) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, null(), find) }
 }
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, (), Relay::deliver_news) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, (), ClapProxy::notify_host) }
 }
 
 unsafe extern "C" fn on_timer(plugin: *const clap_plugin, _: clap_id) {
-    // SAFETY: the module's contract.
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe { on_main_thread(plugin) }
 }
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, 0, |relay| relay.latency.load(SeqCst)) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, 0, |proxy| proxy.latency.load(SeqCst)) }
 }
 
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
-    let read = |relay: &Relay| {
-        let tail = relay.instance.tail.get();
-        relay.known_tail.store(tail, SeqCst);
+    let read = |proxy: &ClapProxy| {
+        let tail = proxy.instance.tail.get();
+        proxy.known_tail.store(tail, SeqCst);
         tail
     };
-    // SAFETY: the module's contract.
-    unsafe { Relay::enter(plugin, ReportedTail::ENDLESS, read) }
+    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+    unsafe { ClapProxy::enter(plugin, ReportedTail::INFINITE, read) }
 }

@@ -1,8 +1,8 @@
-//! The one way to the audio processor, whatever the format and the order of the host's calls.
+//! Makes the audio processor safe against host calls in any order and from any thread.
 //!
-//! The gate is open while the host has set a sample rate and wants the plugin active. Calls that
-//! change either hold the gate meanwhile. A buffer only tries it, and gets silence if it is shut or
-//! held. So a call may come twice, too early, too late or from any thread.
+//! The processor sits behind a mutex, and runs once the host has both set a sample rate and
+//! activated the plugin. Calls that change the setup lock it. The audio thread only uses
+//! `try_lock`, and outputs silence if the processor is stopped or locked.
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -15,7 +15,7 @@ use super::panic_guard::{PanicSite, guarded};
 use super::processor::{Activity, Processor};
 use crate::params::lock;
 
-/// In hertz. The top is 192 kHz in a host that oversamples sixteen times.
+/// The accepted sample rates, in Hz. The maximum is 192 kHz in a host that oversamples 16 times.
 const SAMPLE_RATES: RangeInclusive<f64> = 100.0..=3.1e6;
 
 /// What the host has asked for so far.
@@ -26,42 +26,41 @@ struct Setup {
     is_active: bool,
 }
 
-pub(super) struct Gate {
+pub(super) struct SyncProcessor {
     instance: Arc<Instance>,
     setup: Mutex<Setup>,
-    /// The audio thread looks at this before it tries the lock, so that it cannot starve a caller
-    /// that is waiting.
-    is_open: AtomicBool,
-    /// It is made at the first activation, and kept from then on.
+    /// The audio thread checks this before `try_lock`, so that it cannot starve a waiting thread.
+    is_running: AtomicBool,
+    /// Created at the first activation, and kept from then on.
     processor: Mutex<Option<Box<Processor>>>,
     reset_is_due: AtomicBool,
-    /// A buffer with notes was turned away, so a key may have lost its release.
+    /// Set when a buffer with notes was skipped, so that a note-off may have been lost.
     has_missed_notes: AtomicBool,
 }
 
-impl Gate {
-    pub fn new(instance: Arc<Instance>) -> Gate {
-        Gate {
+impl SyncProcessor {
+    pub fn new(instance: Arc<Instance>) -> SyncProcessor {
+        SyncProcessor {
             instance,
             setup: Mutex::default(),
-            is_open: AtomicBool::new(false),
+            is_running: AtomicBool::new(false),
             processor: Mutex::default(),
             reset_is_due: AtomicBool::new(false),
             has_missed_notes: AtomicBool::new(false),
         }
     }
 
-    pub fn is_open(&self) -> bool {
-        self.is_open.load(SeqCst)
+    pub fn is_running(&self) -> bool {
+        self.is_running.load(SeqCst)
     }
 
-    /// A rate that no host can mean is refused, and changes nothing.
+    /// Returns `false`, and changes nothing, if the rate is outside `SAMPLE_RATES`.
     pub fn set_sample_rate(&self, rate: f64) -> bool {
-        // The editor and the latency go by an `f32`, and the engine must agree with them.
+        // The editor and the reported latency use an `f32` rate, and the engine must match them.
         let rate = f64::from(rate as f32);
         let is_usable = SAMPLE_RATES.contains(&rate);
         if is_usable {
-            self.change(|setup| {
+            self.update_setup(|setup| {
                 setup.sample_rate = Some(rate);
                 self.instance.set_sample_rate(rate);
             });
@@ -70,40 +69,40 @@ impl Gate {
     }
 
     pub fn set_layout(&self, layout: ChannelLayout) {
-        self.change(|setup| setup.layout = layout);
+        self.update_setup(|setup| setup.layout = layout);
     }
 
-    /// No buffer is being processed any more once the plugin has been deactivated.
+    /// Starts or stops the processor. Stopping waits for a buffer that is being processed.
     pub fn set_active(&self, is_active: bool) {
-        self.change(|setup| setup.is_active = is_active);
+        self.update_setup(|setup| setup.is_active = is_active);
     }
 
-    /// Restarts an active plugin whose setup changes. A panic leaves the gate shut.
-    fn change(&self, edit: impl FnOnce(&mut Setup)) {
+    /// Edits the setup, and restarts an active processor if it changed. A panic leaves it stopped.
+    fn update_setup(&self, edit: impl FnOnce(&mut Setup)) {
         let mut setup = lock(&self.setup);
         let before = *setup;
         edit(&mut setup);
-        if *setup == before && self.is_open() {
+        if *setup == before && self.is_running() {
             return;
         }
-        self.is_open.store(false, SeqCst);
+        self.is_running.store(false, SeqCst);
         let mut processor = lock(&self.processor);
         let Setup { sample_rate: Some(rate), layout, is_active: true } = *setup else {
             return;
         };
-        PanicSite::Activate.pass();
+        PanicSite::Activate.panic_if_armed();
         processor.get_or_insert_default().start(&self.instance, rate, layout);
         drop(processor);
-        self.is_open.store(true, SeqCst);
+        self.is_running.store(true, SeqCst);
     }
 
-    /// Hosts ask for this on the audio thread, so it is left for the next buffer and never waits.
+    /// Defers a reset to the next buffer. Hosts call this on the audio thread, so it never blocks.
     pub fn reset(&self) {
         self.reset_is_due.store(true, SeqCst);
     }
 
-    /// Fills the buffer's outputs and takes its events, and never waits. Gives `None` if the buffer
-    /// was turned away: its outputs are then silent, but its parameter changes still count.
+    /// Processes a buffer and its events, without blocking. Returns `None` if the buffer was
+    /// skipped: its outputs are then silent, but its parameter changes are still applied.
     pub fn process(
         &self,
         buffer: &HostBuffer,
@@ -116,7 +115,7 @@ impl Gate {
                 match event {
                     Event::Parameter(change) => self.instance.parameters.apply(change),
                     Event::Note(_) => self.has_missed_notes.store(true, SeqCst),
-                    Event::Jump(_) => {}
+                    Event::Transport(_) => {}
                 }
             }
         }
@@ -128,24 +127,24 @@ impl Gate {
         buffer: &HostBuffer,
         events: impl Iterator<Item = TimedEvent>,
     ) -> Option<Activity> {
-        let mut processor = match self.is_open().then(|| self.processor.try_lock())? {
+        let mut processor = match self.is_running().then(|| self.processor.try_lock())? {
             Ok(processor) => processor,
             Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
             Err(TryLockError::WouldBlock) => return None,
         };
-        // The gate may have been shut between the first look and the lock.
-        let processor = processor.as_mut().filter(|_| self.is_open())?;
-        if take(&self.reset_is_due) {
+        // The processor may have been stopped between the first check and the lock.
+        let processor = processor.as_mut().filter(|_| self.is_running())?;
+        if take_flag(&self.reset_is_due) {
             processor.reset();
         }
-        if take(&self.has_missed_notes) {
-            processor.release_host_notes();
+        if take_flag(&self.has_missed_notes) {
+            processor.notes.release_host_notes();
         }
         Some(processor.process(&self.instance, buffer, events))
     }
 }
 
-/// Clears a flag, and says whether it was set. A plain load is much quicker than a swap.
-fn take(flag: &AtomicBool) -> bool {
+/// Clears a flag and returns whether it was set. Loading first avoids the much slower swap.
+fn take_flag(flag: &AtomicBool) -> bool {
     flag.load(SeqCst) && flag.swap(false, SeqCst)
 }

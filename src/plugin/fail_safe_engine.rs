@@ -1,36 +1,36 @@
-//! Keeps the track sounding after a panic in the engine.
+//! Catches a panic in the engine and falls back to the dry signal, so the track keeps sounding.
 
-use super::panic_guard::guarded;
+use super::panic_guard::catch_panic;
 use crate::engine::{Context, Engine, Latency};
 
-/// In frames. Longer buffers go through in pieces, which changes nothing in the sound.
-pub(super) const MAX_PIECE: usize = 4096;
+/// The longest chunk, in frames. Longer buffers are split, which does not change the sound.
+pub(super) const MAX_CHUNK: usize = 4096;
 
-/// An engine that gives way to the dry signal, at the same latency, if it panics.
-pub(super) struct ContainedEngine {
-    /// Only `run` touches it.
+/// An engine that is bypassed, at the same latency, once it has panicked.
+pub(super) struct FailSafeEngine {
+    /// Accessed only through `run`, which catches panics.
     engine: Box<Engine>,
     sample_rate: f64,
     faulted: bool,
-    /// The engine works in place, so a panic would lose the input but for this ring of it.
+    /// A ring buffer of each input channel. The engine works in place, so a panic loses the input.
     dry: Vec<Vec<f32>>,
-    written: usize,
+    write_index: usize,
 }
 
-impl ContainedEngine {
-    pub fn new(sample_rate: f64, channels: usize) -> ContainedEngine {
-        let ring = (Engine::latency(sample_rate, Latency::Aligned) + MAX_PIECE).next_power_of_two();
-        ContainedEngine {
+impl FailSafeEngine {
+    pub fn new(sample_rate: f64, channels: usize) -> FailSafeEngine {
+        let ring = (Engine::latency(sample_rate, Latency::Aligned) + MAX_CHUNK).next_power_of_two();
+        FailSafeEngine {
             engine: Box::new(Engine::new(sample_rate, channels)),
             sample_rate,
             faulted: false,
             dry: vec![vec![0.0; ring]; channels],
-            written: 0,
+            write_index: 0,
         }
     }
 
-    /// Whether a reset makes it as good as a new one for these.
-    pub fn serves(&self, sample_rate: f64, channels: usize) -> bool {
+    /// Whether this engine, once reset, can stand in for a new one with this rate and width.
+    pub fn is_reusable_for(&self, sample_rate: f64, channels: usize) -> bool {
         !self.faulted && (self.sample_rate, self.dry.len()) == (sample_rate, channels)
     }
 
@@ -42,39 +42,36 @@ impl ContainedEngine {
         self.faulted
     }
 
-    /// Gives `None` if the work panics, and the dry signal passes from then on.
+    /// Runs `work` on the engine. On a panic, returns `None` and bypasses the engine until a reset.
     pub fn run<T>(&mut self, work: impl FnOnce(&mut Engine) -> T) -> Option<T> {
-        let result = guarded(None, || Some(work(&mut self.engine)));
+        let result = catch_panic(|| work(&mut self.engine));
         self.faulted |= result.is_none();
         result
     }
 
-    fn latency(&self, mode: Latency) -> usize {
-        Engine::latency(self.sample_rate, mode)
-    }
-
+    /// The engine's tail in frames, or `None` if it is infinite.
     pub fn tail(&mut self) -> Option<usize> {
         let tail = if self.faulted { None } else { self.run(|engine| engine.tail()) };
-        tail.unwrap_or_else(|| Some(self.latency(Latency::Aligned)))
+        tail.unwrap_or_else(|| Some(Engine::latency(self.sample_rate, Latency::Aligned)))
     }
 
-    /// Also gives an engine that has panicked another chance.
+    /// Resets the engine, and ends the bypass after a panic.
     pub fn reset(&mut self) {
         self.dry.iter_mut().for_each(|ring| ring.fill(0.0));
         self.faulted = false;
         self.run(Engine::reset);
     }
 
-    /// Works in place on the channels that it was made for, of at most `MAX_PIECE` frames.
+    /// Processes at most `MAX_CHUNK` frames in place, with the channel count given to `new`.
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
-        let (start, ring_length) = (self.written, self.dry[0].len());
+        let (start, ring_length) = (self.write_index, self.dry[0].len());
         for (ring, channel) in self.dry.iter_mut().zip(channels.iter()) {
             let (before_wrap, after_wrap) =
                 channel.split_at(channel.len().min(ring_length - start));
             ring[start..][..before_wrap.len()].copy_from_slice(before_wrap);
             ring[..after_wrap.len()].copy_from_slice(after_wrap);
         }
-        self.written = (start + channels[0].len()) & (ring_length - 1);
+        self.write_index = (start + channels[0].len()) & (ring_length - 1);
 
         if !self.faulted {
             self.run(|engine| {
@@ -84,7 +81,8 @@ impl ContainedEngine {
             });
         }
         if self.faulted {
-            let oldest = start + ring_length - self.latency(context.settings.latency);
+            let latency = Engine::latency(self.sample_rate, context.settings.latency);
+            let oldest = start + ring_length - latency;
             for (ring, channel) in self.dry.iter().zip(channels) {
                 for (index, sample) in channel.iter_mut().enumerate() {
                     let dry = ring[(oldest + index) % ring_length];
@@ -95,7 +93,7 @@ impl ContainedEngine {
     }
 }
 
-/// For the tests: a buffer that starts with the most negative float is spoilt, and then panics.
+/// A test hook: if the buffer starts with `f32::MIN`, overwrites it and then panics.
 #[cfg(all(feature = "internals", debug_assertions))]
 fn panic_if_asked(channels: &mut [&mut [f32]]) {
     if channels[0].first() == Some(&f32::MIN) {

@@ -1,4 +1,4 @@
-//! What the editor is told of the plugin around it.
+//! Implements the editor's `Host` trait on the plugin's shared parameters and the system's dialog.
 
 use std::sync::Arc;
 
@@ -7,13 +7,14 @@ use crate::editor::{FileChooser, Host};
 use crate::engine::Control;
 use crate::params::Shared;
 
-pub(super) struct Surroundings {
+pub(super) struct EditorHost {
     pub shared: Arc<Shared>,
+    /// Whether the plugin runs in a DAW, rather than as the standalone program.
     pub has_song: bool,
     pub dialogs: Dialogs,
 }
 
-impl Host for Surroundings {
+impl Host for EditorHost {
     fn value(&self, control: Control) -> f32 {
         self.shared.value(control)
     }

@@ -1,4 +1,4 @@
-//! Takes the plugin's news to a VST3 host, which may only be called on its main thread.
+//! Reports edits, state changes and latency to a VST3 host, which only its main thread may do.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
@@ -9,24 +9,26 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 
 use super::pending::PendingValues;
 use crate::params::{Gesture, lock};
-use crate::plugin::instance::{Instance, parameter_number};
+use crate::plugin::instance::Instance;
+use crate::plugin::parameters::host_id;
 
-pub(super) struct Courier {
+pub(super) struct HostNotifier {
     pub instance: Arc<Instance>,
     pub pending: PendingValues,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
-    /// The one that made the instance.
+    /// The thread that created the instance.
     main_thread: ThreadId,
-    /// The latency that the host last read or was told to read.
+    /// The latency that the host last read or was told to read, in frames.
     known_latency: AtomicU32,
-    /// Until the host has set a sample rate, there is no latency to speak of.
-    has_rate: AtomicBool,
-    has_new_values: AtomicBool,
+    /// Set once the host has given a sample rate. Until then the latency is reported as 0.
+    pub has_rate: AtomicBool,
+    /// Set when a state has been loaded and the host has not yet been told to reread the values.
+    pub has_new_values: AtomicBool,
 }
 
-impl Courier {
-    pub fn new(instance: Arc<Instance>) -> Courier {
-        Courier {
+impl HostNotifier {
+    pub fn new(instance: Arc<Instance>) -> HostNotifier {
+        HostNotifier {
             instance,
             pending: PendingValues::default(),
             handler: Mutex::default(),
@@ -41,42 +43,33 @@ impl Courier {
         *lock(&self.handler) = handler;
     }
 
-    /// The host has set a sample rate.
-    pub fn note_sample_rate(&self) {
-        self.has_rate.store(true, SeqCst);
-    }
-
-    /// A state has been loaded.
-    pub fn note_new_values(&self) {
-        self.has_new_values.store(true, SeqCst);
-    }
-
-    /// For the host, which then knows it.
+    /// Returns the latency in frames, and records that the host knows it.
     pub fn read_latency(&self) -> u32 {
         let latency = if self.has_rate.load(SeqCst) { self.instance.latency() } else { 0 };
         self.known_latency.store(latency, SeqCst);
         latency
     }
 
-    /// For the host's own calls, which not every host makes on the thread that it should.
-    pub fn deliver_if_on_main_thread(&self) {
+    /// Calls `notify` if that is allowed here. Not every host calls us on the right thread.
+    pub fn notify_if_on_main_thread(&self) {
         if thread::current().id() == self.main_thread {
-            self.deliver();
+            self.notify();
         }
     }
 
-    /// Main thread. No lock is held meanwhile, since the host may call back in.
-    pub fn deliver(&self) {
+    /// Sends all pending notifications. Main thread only. No lock is held, as the host may
+    /// re-enter.
+    pub fn notify(&self) {
         let Some(handler) = lock(&self.handler).clone() else { return };
         let shared = &self.instance.shared;
-        // SAFETY: the handler is counted, and its methods take only numbers.
+        // SAFETY: we hold a reference to the handler, and its methods take only numbers.
         unsafe {
             shared.collect_gestures(|control, gesture| {
-                let id = parameter_number(control);
+                let id = host_id(control);
                 match gesture {
                     Gesture::Begin => handler.beginEdit(id),
                     Gesture::Value(value) => {
-                        self.pending.forget(control);
+                        self.pending.discard(control);
                         handler.performEdit(id, value.into())
                     }
                     Gesture::End => handler.endEdit(id),

@@ -1,0 +1,363 @@
+//! The baseview window handler, which runs the editor in egui and feeds it input.
+//!
+//! Input repaints at once. Otherwise a timer checks whether a repaint is due. A hidden window is
+//! not repainted.
+
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use baseview::dpi::PhysicalSize;
+use baseview::{
+    DamageArea, DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle,
+    WindowContext, WindowEvent, WindowHandler, WindowSize,
+};
+use egui::{CursorIcon, OutputCommand, Pos2, Rect, ViewportId, vec2};
+use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
+
+use super::editor_host::EditorHost;
+use super::input::{PendingInput, to_baseview_cursor, to_egui_key, to_file_drag};
+use super::offered_keys::OfferedKeys;
+use super::painter::Painter;
+use super::size_negotiator::SizeNegotiator;
+use super::system::{Dialogs, System};
+use super::{MainThreadWaker, Revocable, Size, catch_panic};
+use crate::editor::{Editor, FileDrag, install_theme, size_and_zoom};
+use crate::params::{Library, Shared, lock};
+use crate::plugin::instance::Instance;
+
+/// The period of the timer that checks for a due repaint, and so the animations' frame time.
+const TIMER_PERIOD: Duration = Duration::from_millis(50);
+/// How often a hidden window checks whether it is visible again.
+const HIDDEN_PERIOD: Duration = Duration::from_millis(250);
+/// How long to cache that the window is visible, and that it fits in the host's window.
+const CACHE_TIME: Duration = Duration::from_millis(180);
+
+/// What the window belongs to: a plugin host, with its waker, or the standalone program.
+pub(super) enum Owner {
+    Host(Arc<Revocable<Arc<dyn MainThreadWaker>>>),
+    #[cfg_attr(not(feature = "standalone"), expect(dead_code))]
+    Standalone,
+}
+
+pub(super) struct EditorHandler {
+    window: WindowContext,
+    system: System,
+    instance: Arc<Instance>,
+    sizing: Arc<SizeNegotiator>,
+    owner: Owner,
+    input: RefCell<PendingInput>,
+    offered_keys: Arc<OfferedKeys>,
+    /// The held keys whose press went to the editor.
+    taken_keys: RefCell<Vec<Code>>,
+    /// `None` after a panic, until the host opens another window.
+    gui: RefCell<Option<Gui>>,
+    next_repaint: Arc<Mutex<Option<Instant>>>,
+    /// Whether this window is counted in `Instance::visible_editors`.
+    is_visible: Cell<bool>,
+    /// Set when the timer has just found the window visible, so that `draw` need not check.
+    just_visible: Cell<bool>,
+    last_visible: Cell<Option<Instant>>,
+    /// When the window was last found to fit in the host's.
+    last_fit: Cell<Option<Instant>>,
+    /// On X11 a timer fires only while its handle is held.
+    _timer: TimerHandle,
+}
+
+/// The editor and its rendering state, which are dropped together after a panic.
+struct Gui {
+    editor: Editor,
+    egui: egui::Context,
+    painter: Painter,
+    opened: Instant,
+    cursor: CursorIcon,
+}
+
+impl EditorHandler {
+    pub fn new(
+        window: WindowContext,
+        instance: Arc<Instance>,
+        sizing: Arc<SizeNegotiator>,
+        owner: Owner,
+        offered_keys: Arc<OfferedKeys>,
+    ) -> Result<EditorHandler, HandlerError> {
+        let has_song = matches!(owner, Owner::Host(_));
+        let system = System::new(&window, has_song, &offered_keys)?;
+        offered_keys.connect(&window);
+        // A faulty OpenGL driver can make egui_glow panic.
+        let painter = catch_panic(|| Painter::new(&window))
+            .ok_or_else(|| std::io::Error::other("this OpenGL cannot be used"))??;
+        let _timer = window.create_timer(TIMER_PERIOD)?;
+
+        let egui = egui::Context::default();
+        install_theme(&egui);
+        // The editor's own choice of zoom would only apply from the second frame.
+        let (_, zoom) = size_and_zoom(instance.shared.view());
+        egui.options_mut(|options| options.zoom_factor = zoom);
+        let next_repaint = Arc::new(Mutex::new(Some(Instant::now())));
+        let due = next_repaint.clone();
+        egui.set_request_repaint_callback(move |request| {
+            let mut due = lock(&due);
+            *due = due.iter().copied().chain(Instant::now().checked_add(request.delay)).min();
+        });
+        let shared = instance.shared.clone();
+        let dialogs = Dialogs::new(&window);
+        let host = Box::new(EditorHost { shared: shared.clone(), has_song, dialogs });
+        let memory = std::mem::take(&mut *lock(&instance.editor_memory));
+        let editor = Editor::new(shared, host, Library::of_user(), memory);
+        let gui = Gui { editor, egui, painter, opened: Instant::now(), cursor: <_>::default() };
+        Ok(EditorHandler {
+            window,
+            system,
+            instance,
+            sizing,
+            owner,
+            input: RefCell::default(),
+            offered_keys,
+            taken_keys: RefCell::default(),
+            gui: RefCell::new(Some(gui)),
+            next_repaint,
+            is_visible: Cell::new(false),
+            just_visible: Cell::new(false),
+            last_visible: Cell::new(None),
+            last_fit: Cell::new(None),
+            _timer,
+        })
+    }
+
+    /// Runs `work`, unless the call is nested in another. A panic closes the editor for good.
+    fn with_gui<T>(&self, work: impl FnOnce(&mut Gui) -> T) -> Option<T> {
+        let mut slot = self.gui.try_borrow_mut().ok()?;
+        let gui = slot.as_mut()?;
+        let result = catch_panic(|| work(gui));
+        if result.is_none() {
+            *lock(&self.next_repaint) = None;
+            let gui = slot.take();
+            catch_panic(|| gui.map(|gui| gui.editor.close()));
+        }
+        result
+    }
+
+    fn set_visible(&self, is_visible: bool) {
+        match (self.is_visible.replace(is_visible), is_visible) {
+            (false, true) => drop(self.instance.visible_editors.fetch_add(1, Relaxed)),
+            (true, false) => drop(self.instance.visible_editors.fetch_sub(1, Relaxed)),
+            _ => {}
+        }
+    }
+
+    fn is_due_within(&self, time: Duration) -> bool {
+        lock(&self.next_repaint).is_some_and(|due| due <= Instant::now() + time)
+    }
+
+    /// Asks the window system whether the window is visible. If not, ends any gesture or note.
+    fn check_visible(&self) -> bool {
+        let is_visible = self.system.is_visible();
+        if !is_visible {
+            *lock(&self.next_repaint) = Some(Instant::now() + HIDDEN_PERIOD);
+            if self.is_visible.get() {
+                self.input.borrow_mut().release_all();
+                self.with_gui(|gui| gui.editor.rest());
+            }
+        }
+        self.set_visible(is_visible);
+        self.last_visible.set(is_visible.then(Instant::now));
+        is_visible
+    }
+
+    /// Clips `size` to the host's window. A host may agree to a size and then resize late or never,
+    /// so the window system is asked before every repaint until the editor fits.
+    fn clip_to_parent(&self, size: PhysicalSize<u32>) -> PhysicalSize<u32> {
+        if self.last_fit.get().is_some_and(|time| time.elapsed() < CACHE_TIME) {
+            return size;
+        }
+        let parent = self.system.parent_size().unwrap_or(size);
+        let shown = PhysicalSize::new(parent.width.min(size.width), parent.height.min(size.height));
+        self.last_fit.set((shown == size).then(Instant::now));
+        shown
+    }
+
+    fn repaint(&self, gui: &mut Gui) -> Result<(), baseview::Error> {
+        if let Some(scale) = self.system.scale() {
+            self.sizing.set_system_scale(scale);
+        }
+        let size = self.window.size();
+        let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.sizing.scale() };
+        let PhysicalSize { width, height } = self.clip_to_parent(size.physical);
+        let pixels_per_point = scale * gui.egui.zoom_factor();
+        let points = vec2(width as f32, height as f32) / pixels_per_point;
+        let mut input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, points)),
+            max_texture_side: Some(gui.painter.max_texture_side()),
+            time: Some(gui.opened.elapsed().as_secs_f64()),
+            events: self.input.borrow_mut().take_events(pixels_per_point),
+            ..Default::default()
+        };
+        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
+
+        *lock(&self.next_repaint) = None;
+        let mut output = gui.egui.run_ui(input, |ui| gui.editor.show(ui));
+        for command in output.platform_output.commands.drain(..) {
+            if let OutputCommand::CopyText(text) = command {
+                self.input.borrow_mut().copy(text);
+            }
+        }
+        let cursor = output.platform_output.cursor_icon;
+        if std::mem::replace(&mut gui.cursor, cursor) != cursor {
+            // This fails if the system's cursor theme lacks the cursor.
+            let _ = self.window.set_mouse_cursor(to_baseview_cursor(cursor));
+        }
+        gui.painter.paint(&gui.egui, &mut output, size.physical)
+    }
+
+    /// Wakes the main thread if there are edits, notes or a resize to pass on. Must not run inside
+    /// `with_gui`, since on Windows and macOS the host may resize the window during the call.
+    fn forward_changes(&self) {
+        match &self.owner {
+            Owner::Host(waker) => {
+                let Shared { outbox, keyboard, .. } = &*self.instance.shared;
+                if outbox.has_news() || keyboard.has_news() || self.sizing.wants_resize() {
+                    waker.with(|waker| waker.wake());
+                }
+            }
+            Owner::Standalone => {
+                drop(self.sizing.request_wanted_size(|size| self.window.resize(size).is_ok()))
+            }
+        }
+    }
+
+    /// Returns whether the editor takes the key. A release goes to whoever got the press.
+    fn take_key(&self, event: &KeyboardEvent) -> bool {
+        let modifiers = self.input.borrow_mut().set_modifiers(event.modifiers);
+        let mut taken = self.taken_keys.borrow_mut();
+        let was_taken = taken.contains(&event.code);
+        taken.retain(|&code| code != event.code);
+        let is_ours = match event.state {
+            _ if is_modifier(&event.key) => false,
+            KeyState::Up => was_taken,
+            KeyState::Down => {
+                let takes = |gui: &mut Gui| gui.editor.takes_key(to_egui_key(event), modifiers);
+                self.with_gui(takes) == Some(true)
+            }
+        };
+        if is_ours {
+            taken.extend((event.state == KeyState::Down).then_some(event.code));
+            self.input.borrow_mut().push_key(event);
+        }
+        is_ours
+    }
+}
+
+impl WindowHandler for EditorHandler {
+    fn draw(&self) -> Result<(), HandlerError> {
+        if (self.just_visible.take() || self.check_visible())
+            && let Some(Err(error)) = self.with_gui(|gui| self.repaint(gui))
+        {
+            nice_plug::nice_warn!("The editor could not be drawn: {error}");
+        }
+        // An immediate repaint, as for a menu that opens, must not wait for the timer.
+        if self.is_visible.get() && self.is_due_within(Duration::ZERO) {
+            self.window.request_redraw();
+        }
+        self.forward_changes();
+        Ok(())
+    }
+
+    /// Draws the first frame at once on X11, where baseview delays `draw` until the next refresh.
+    fn damage(&self, _: DamageArea) {
+        if cfg!(target_os = "linux") && self.with_gui(|it| it.painter.is_blank()) == Some(true) {
+            let _ = self.draw();
+        }
+    }
+
+    /// Answers an offered key, which is the only reason for a poll.
+    fn poll(&self) {
+        self.offered_keys.answer(|event| {
+            let is_ours = self.is_visible.get() && self.take_key(event);
+            if is_ours {
+                self.window.request_redraw();
+            }
+            is_ours
+        });
+    }
+
+    fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
+        if let Owner::Standalone = self.owner {
+            self.sizing.set_size(size.into());
+        }
+        self.last_fit.set(None);
+        *lock(&self.next_repaint) = Some(Instant::now());
+        Ok(())
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        let mut status = EventStatus::Captured;
+        match &event {
+            Event::Mouse(event) if let Some(drag) = to_file_drag(event) => {
+                if drag != FileDrag::Away {
+                    status = EventStatus::AcceptDrop(DropEffect::Copy);
+                }
+                self.with_gui(|gui| gui.editor.follow_file_drag(drag));
+            }
+            Event::Mouse(event) => {
+                if let MouseEvent::ButtonPressed { .. } = event {
+                    self.system.take_focus();
+                }
+                if let MouseEvent::ButtonPressed { .. } | MouseEvent::WheelScrolled { .. } = event
+                    && let Some(position) = self.system.pointer()
+                {
+                    self.input.borrow_mut().move_pointer(position);
+                }
+                self.input.borrow_mut().push_mouse(event);
+            }
+            Event::Keyboard(event) => {
+                let is_ours = self.system.route_key(event.clone(), |event| self.take_key(event));
+                status = if is_ours { status } else { EventStatus::Ignored };
+            }
+            Event::Window(event @ (WindowEvent::Focused | WindowEvent::Unfocused)) => {
+                let is_focused = matches!(event, WindowEvent::Focused);
+                self.input.borrow_mut().push(egui::Event::WindowFocused(is_focused));
+            }
+            _ => return EventStatus::Ignored,
+        }
+        if self.is_visible.get() {
+            self.window.request_redraw();
+        }
+        status
+    }
+
+    /// Requests a repaint if one is due and the window is visible. On X11, a request made before
+    /// the window is mapped is never answered, and neither is any later one.
+    fn on_timer(&self, _: &TimerHandle) {
+        if matches!(&self.owner, Owner::Host(waker) if waker.is_revoked()) {
+            // The host has closed the editor from a thread that could not destroy the window.
+            self.window.request_close();
+            return;
+        }
+        let has_changed = |gui: &mut Gui| gui.editor.has_news(gui.opened.elapsed().as_secs_f64());
+        let is_due = self.is_due_within(TIMER_PERIOD / 2)
+            || (self.is_visible.get() && self.with_gui(has_changed) == Some(true));
+        let was_visible = self.last_visible.get().is_some_and(|time| time.elapsed() < CACHE_TIME);
+        self.just_visible.set(is_due && (was_visible || self.check_visible()));
+        if self.just_visible.get() {
+            self.window.request_redraw();
+        } else if is_due {
+            self.forward_changes();
+        }
+    }
+}
+
+impl Drop for EditorHandler {
+    fn drop(&mut self) {
+        self.set_visible(false);
+        if let Some(gui) = self.gui.take() {
+            *lock(&self.instance.editor_memory) = gui.editor.close();
+        }
+    }
+}
+
+fn is_modifier(key: &Key) -> bool {
+    use NamedKey::{Alt, AltGraph, Control, Meta, Shift};
+    matches!(key, Key::Named(Shift | Control | Alt | AltGraph | Meta))
+}

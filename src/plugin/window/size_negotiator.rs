@@ -1,0 +1,230 @@
+//! Negotiates the window's size between the user, who zooms and drags, and the host, which decides.
+//!
+//! The wanted size follows from the saved view and the display scale. When it changes, the host is
+//! asked for it. A size that the host sets on its own is saved as a drag by the user.
+
+use std::sync::{Arc, Mutex};
+
+use egui::{Vec2, vec2};
+
+use super::Size;
+use crate::editor::{size_and_zoom, window_bounds};
+use crate::params::{Shared, ViewKind, lock};
+
+/// The accepted display scales. Any other is a host's mistake.
+const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
+/// The longest side that graphics cards can draw, in pixels.
+const MAX_SIDE: u32 = 16_384;
+
+pub(super) struct SizeNegotiator {
+    shared: Arc<Shared>,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    host_scale: Option<f64>,
+    system_scale: f64,
+    /// The size that the host believes the window has. `None` until it has read or set one.
+    size: Option<Size>,
+    /// The last wanted size that the host has answered, and so is not asked for again.
+    settled: Option<Size>,
+    /// `Some` during a request to the host, and `Some(true)` once it has set a size in answer.
+    request: Option<bool>,
+    /// The size before a change of scale. Live on Windows sends it again, which is not a drag.
+    size_before_scaling: Option<Size>,
+    /// Allows one more request for the scaled size after the host has resent the old size.
+    may_retry: bool,
+}
+
+impl State {
+    fn scale(&self) -> f64 {
+        self.host_scale.unwrap_or(self.system_scale)
+    }
+}
+
+impl SizeNegotiator {
+    pub fn new(shared: Arc<Shared>, system_scale: f64) -> SizeNegotiator {
+        let state = State { system_scale: 1.0, ..State::default() };
+        let sizing = SizeNegotiator { shared, state: Mutex::new(state) };
+        sizing.set_system_scale(system_scale);
+        sizing
+    }
+
+    /// The native size units in one egui point, at a zoom of 100 %.
+    pub fn scale(&self) -> f32 {
+        lock(&self.state).scale() as f32
+    }
+
+    pub fn set_host_scale(&self, scale: f64) -> bool {
+        let is_valid = SCALES.contains(&scale);
+        if is_valid {
+            self.change_scale(|state| state.host_scale = Some(scale));
+        }
+        is_valid
+    }
+
+    pub fn set_system_scale(&self, scale: f64) {
+        if SCALES.contains(&scale) {
+            self.change_scale(|state| state.system_scale = scale);
+        }
+    }
+
+    fn change_scale(&self, change: impl FnOnce(&mut State)) {
+        let mut state = lock(&self.state);
+        let before = state.scale();
+        change(&mut state);
+        if state.scale() != before {
+            state.size_before_scaling = state.size;
+            state.may_retry = true;
+        }
+    }
+
+    pub fn is_usable(size: Size) -> bool {
+        [size.width, size.height].iter().all(|side| (1..=MAX_SIDE).contains(side))
+    }
+
+    pub fn size(&self) -> Size {
+        let wanted = self.wanted();
+        lock(&self.state).size.unwrap_or(wanted)
+    }
+
+    pub fn nearest(&self, size: Size) -> Size {
+        let [smallest, largest] =
+            window_bounds(self.shared.view().kind).map(|bound| self.scaled(bound));
+        let width = size.width.clamp(smallest.width, largest.width);
+        Size::new(width, size.height.clamp(smallest.height, largest.height))
+    }
+
+    /// The minimum size over all views, for callers that ask only once.
+    pub fn smallest(&self) -> Size {
+        self.scaled(window_bounds(ViewKind::Compact)[0])
+    }
+
+    /// Adopts the wanted size, with which the host is about to create its window.
+    pub fn adopt_wanted_size(&self) {
+        let wanted = Some(self.wanted());
+        let mut state = lock(&self.state);
+        state.size = wanted;
+        state.settled = wanted;
+    }
+
+    /// Records a size that the host has set. Unless it answers a request, it is saved as a drag.
+    pub fn set_size(&self, size: Size) {
+        let wanted = self.wanted();
+        let mut state = lock(&self.state);
+        let has_changed = state.size.replace(size) != Some(size);
+        state.request = state.request.map(|_| true);
+        if size == wanted {
+            return;
+        }
+        if state.size_before_scaling == Some(size) {
+            let has_undone_the_request = has_changed || state.request.is_some();
+            if has_undone_the_request && std::mem::take(&mut state.may_retry) {
+                state.settled = None;
+            }
+            return;
+        }
+        if !has_changed || state.request.is_some() {
+            return;
+        }
+        state.size_before_scaling = None;
+        drop(state);
+        let (_, zoom) = size_and_zoom(self.shared.view());
+        let points = vec2(size.width as f32, size.height as f32) / (self.scale() * zoom);
+        self.shared.set_view(self.shared.view().resized(points.into(), zoom));
+        let wanted = Some(self.wanted());
+        lock(&self.state).settled = wanted;
+    }
+
+    pub fn wants_resize(&self) -> bool {
+        let wanted = Some(self.wanted());
+        lock(&self.state).settled != wanted
+    }
+
+    /// Asks the host for the wanted size, if that is new. Returns whether the size has changed.
+    pub fn request_wanted_size(&self, ask_host: impl FnOnce(Size) -> bool) -> bool {
+        let wanted = self.wanted();
+        let mut state = lock(&self.state);
+        let before = state.size;
+        if state.request.is_some()
+            || state.settled.replace(wanted) == Some(wanted)
+            || before == Some(wanted)
+        {
+            return false;
+        }
+        state.request = Some(false);
+        drop(state);
+        let is_granted = ask_host(wanted);
+        let mut state = lock(&self.state);
+        // A host that agrees need not also set the size.
+        if state.request.take() == Some(false) && is_granted {
+            state.size = Some(wanted);
+        }
+        state.size != before
+    }
+
+    fn wanted(&self) -> Size {
+        let (size, zoom) = size_and_zoom(self.shared.view());
+        self.scaled(size * zoom)
+    }
+
+    fn scaled(&self, points: Vec2) -> Size {
+        let side = |points: f32| ((points * self.scale()).round() as u32).min(MAX_SIDE);
+        Size::new(side(points.x), side(points.y))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLAIN: Size = Size::new(760, 470);
+    const DOUBLED: Size = Size::new(1520, 940);
+
+    fn opened() -> SizeNegotiator {
+        let sizing = SizeNegotiator::new(Arc::default(), 1.0);
+        sizing.adopt_wanted_size();
+        assert_eq!(sizing.size(), PLAIN);
+        sizing
+    }
+
+    /// Returns the size that the host was asked for, if any. The host responds by setting `answer`.
+    fn ask(sizing: &SizeNegotiator, answer: Size) -> Option<Size> {
+        let mut asked = None;
+        sizing.request_wanted_size(|size| {
+            asked = Some(size);
+            sizing.set_size(answer);
+            true
+        });
+        asked
+    }
+
+    #[test]
+    fn the_old_size_after_the_systems_change_of_scale_is_no_drag() {
+        let sizing = opened();
+        sizing.set_system_scale(2.0);
+        assert_eq!(ask(&sizing, DOUBLED), Some(DOUBLED));
+        sizing.set_size(PLAIN);
+        assert_eq!(ask(&sizing, DOUBLED), Some(DOUBLED));
+        assert!(!sizing.shared.outbox.take_song_change());
+    }
+
+    #[test]
+    fn a_host_that_insists_on_the_old_size_is_asked_twice() {
+        let sizing = opened();
+        sizing.set_host_scale(2.0);
+        assert_eq!([(); 3].map(|()| ask(&sizing, PLAIN)), [Some(DOUBLED), Some(DOUBLED), None]);
+        assert_eq!((sizing.size(), sizing.wanted()), (PLAIN, DOUBLED));
+    }
+
+    #[test]
+    fn a_drag_may_end_at_the_old_size() {
+        let sizing = opened();
+        sizing.set_host_scale(1.1);
+        ask(&sizing, sizing.wanted());
+        sizing.set_size(Size::new(800, 500));
+        sizing.set_size(PLAIN);
+        assert_eq!(sizing.wanted(), PLAIN);
+    }
+}
