@@ -4,6 +4,7 @@
 //! and reads and sets the parameters through a `Host`.
 
 mod app;
+mod damage;
 mod dice;
 mod edits;
 mod fills;
@@ -26,18 +27,17 @@ mod sizing;
 mod sketch;
 mod spectrum;
 mod theme;
-mod touch_up;
 mod views;
 mod widgets;
 mod wording;
 
 pub use app::Editor;
+pub use damage::{DamageTracker, Screen};
 pub use edits::{FileChooser, Host};
 pub use history::Memory;
 pub use panels::FileDrag;
 pub use sizing::{size_and_zoom, window_bounds};
 pub use theme::{BACKDROP, install as install_theme};
-pub use touch_up::{Sheet, TouchUp};
 #[cfg(feature = "internals")]
 pub use {
     dice::{Throw, roll},

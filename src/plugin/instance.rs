@@ -52,10 +52,6 @@ impl Instance {
         INJECTED.take().unwrap_or_default()
     }
 
-    pub fn set_sample_rate(&self, rate: f64) {
-        self.shared.monitor.sample_rate.store(rate as f32, Relaxed);
-    }
-
     /// The latency that applies from the next buffer on, in frames.
     pub fn latency(&self) -> u32 {
         let rate = self.shared.monitor.sample_rate.load(Relaxed);

@@ -25,8 +25,7 @@ pub fn run_standalone() -> ExitCode {
         // SAFETY: `_exit` takes only a number. `exit` would tear down OpenGL while it is in use.
         unsafe { libc::_exit(i32::from(!has_run)) }
     });
-    // Wait for activation to set the channels, so no window flashes up for `--help` or a bad
-    // device.
+    // Activation sets the channels. Waiting for it keeps the window closed for `--help` or errors.
     while channels.load(Relaxed) == 0 {
         if audio_thread.is_finished() {
             return ExitCode::FAILURE;

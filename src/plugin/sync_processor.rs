@@ -5,7 +5,7 @@
 //! `try_lock`, and outputs silence if the processor is stopped or locked.
 
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, TryLockError};
 
 use super::buses::{ChannelLayout, HostBuffer};
@@ -62,7 +62,7 @@ impl SyncProcessor {
         if is_usable {
             self.update_setup(|setup| {
                 setup.sample_rate = Some(rate);
-                self.instance.set_sample_rate(rate);
+                self.instance.shared.monitor.sample_rate.store(rate as f32, Relaxed);
             });
         }
         is_usable

@@ -2,6 +2,7 @@
 
 mod browsing;
 mod controls;
+mod damage;
 mod dice;
 mod files;
 mod frozen;
@@ -16,7 +17,6 @@ mod rig;
 mod sections;
 mod table;
 mod tone;
-mod touch_up;
 mod truth;
 mod views;
 mod window;

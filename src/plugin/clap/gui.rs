@@ -71,16 +71,12 @@ unsafe fn with_window(
     unsafe { ClapProxy::enter(plugin, false, call) }
 }
 
-unsafe extern "C" fn create(
-    plugin: *const clap_plugin,
-    api: *const c_char,
-    floating: bool,
-) -> bool {
+unsafe extern "C" fn create(plugin: *const clap_plugin, api: *const c_char, floats: bool) -> bool {
     // If `destroy` ran off the main thread, it left a closed window behind, which is reused.
     let create =
         |proxy: &ClapProxy| proxy.create_window() || proxy.window().is_some_and(|it| !it.is_open());
     // SAFETY: CLAP guarantees that the host's pointers are null or valid.
-    unsafe { is_api_supported(plugin, api, floating) && ClapProxy::enter(plugin, false, create) }
+    unsafe { is_api_supported(plugin, api, floats) && ClapProxy::enter(plugin, false, create) }
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -130,15 +126,18 @@ unsafe extern "C" fn get_resize_hints(
     _: *const clap_plugin,
     hints: *mut clap_gui_resize_hints,
 ) -> bool {
-    // SAFETY: CLAP guarantees that the host's pointers are null or valid.
-    let Some(hints) = (unsafe { hints.as_mut() }) else { return false };
-    *hints = clap_gui_resize_hints {
+    if hints.is_null() {
+        return false;
+    }
+    let unconstrained = clap_gui_resize_hints {
         can_resize_horizontally: true,
         can_resize_vertically: true,
         preserve_aspect_ratio: false,
         aspect_ratio_width: 1,
         aspect_ratio_height: 1,
     };
+    // SAFETY: `hints` is not null, so CLAP guarantees that it is valid.
+    unsafe { hints.write(unconstrained) };
     true
 }
 
@@ -149,7 +148,7 @@ unsafe extern "C" fn adjust_size(plugin: *const clap_plugin, w: *mut u32, h: *mu
     // SAFETY: CLAP guarantees that the host's pointers are null or valid.
     unsafe {
         with_window(plugin, |_, window| {
-            Size { width: *w, height: *h } = window.nearest_size(Size::new(*w, *h));
+            Size { width: *w, height: *h } = window.constrain_size(Size::new(*w, *h));
             true
         })
     }

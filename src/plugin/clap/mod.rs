@@ -1,8 +1,7 @@
 //! The CLAP plugin: nice-plug's wrapper behind a proxy with our own audio, GUI, latency and tail.
 //!
 //! Every `unsafe extern "C" fn` here relies on CLAP's guarantees: each pointer that a host passes
-//! is null or valid for the call, and a plugin pointer came from `create_plugin` and is not
-//! destroyed.
+//! is null or valid for the call, and a plugin pointer is a live one from `create_plugin`.
 //!
 //! nice-plug's functions are `extern` too, so a panic in one aborts the process. Only calls that
 //! cannot panic are forwarded to them.

@@ -220,7 +220,8 @@ impl ClapProxy {
     /// Tells the host if the tail has grown, or is no longer infinite. Audio thread only. A shorter
     /// tail is not reported, or a modulated codec rate would cause a call for every buffer.
     pub fn report_new_tail(&self) {
-        let (tail, known) = (self.instance.tail.get(), self.known_tail.load(SeqCst));
+        let tail = self.instance.tail.get();
+        let known = self.known_tail.load(SeqCst);
         if tail > known || (known == ReportedTail::INFINITE && tail != known) {
             self.known_tail.store(tail, SeqCst);
             self.host.tail_changed();

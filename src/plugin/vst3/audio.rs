@@ -77,12 +77,12 @@ impl IAudioProcessorTrait for Vst3Proxy {
             }
             let width = |speakers: SpeakerArrangement| speakers.count_ones() as usize;
             let is_side_accepted = (1..=2).contains(&width(side));
+            let side = if is_side_accepted { side } else { input };
             self.buses.set_arrangement(AudioBus::Input, input);
-            self.buses
-                .set_arrangement(AudioBus::Sidechain, if is_side_accepted { side } else { input });
+            self.buses.set_arrangement(AudioBus::Sidechain, side);
             self.buses.set_arrangement(AudioBus::Output, output);
-            self.processor
-                .set_layout(ChannelLayout { inputs: width(input), outputs: width(output) });
+            let layout = ChannelLayout { inputs: width(input), outputs: width(output) };
+            self.processor.set_layout(layout);
             to_tresult(is_side_accepted)
         })
     }

@@ -57,8 +57,7 @@ impl HostNotifier {
         }
     }
 
-    /// Sends all pending notifications. Main thread only. No lock is held, as the host may
-    /// re-enter.
+    /// Sends all pending notifications, holding no lock as the host may re-enter. Main thread only.
     pub fn notify(&self) {
         let Some(handler) = lock(&self.handler).clone() else { return };
         let shared = &self.instance.shared;

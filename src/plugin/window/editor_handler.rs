@@ -1,7 +1,6 @@
 //! The baseview window handler, which runs the editor in egui and feeds it input.
 //!
-//! Input repaints at once. Otherwise a timer checks whether a repaint is due. A hidden window is
-//! not repainted.
+//! Input repaints at once. Otherwise a timer checks if a repaint is due and the window is visible.
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::Ordering::Relaxed;
@@ -222,7 +221,7 @@ impl EditorHandler {
                 }
             }
             Owner::Standalone => {
-                drop(self.sizing.request_wanted_size(|size| self.window.resize(size).is_ok()))
+                self.sizing.request_wanted_size(|size| self.window.resize(size).is_ok());
             }
         }
     }

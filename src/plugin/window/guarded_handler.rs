@@ -18,7 +18,7 @@ impl<H> GuardedHandler<H> {
 }
 
 impl<H: WindowHandler> WindowHandler for GuardedHandler<H> {
-    /// Returns `Ok` after a panic. An error makes baseview close the window, which is the host's job.
+    /// Returns `Ok` after a panic. An error would make baseview close the host's editor.
     fn draw(&self) -> Result<(), HandlerError> {
         guarded(Ok(()), || self.0.draw())
     }

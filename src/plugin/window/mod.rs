@@ -8,8 +8,8 @@ mod editor_handler;
 mod editor_host;
 mod guarded_handler;
 mod input;
-mod kept_picture;
 mod offered_keys;
+mod offscreen_buffer;
 mod painter;
 mod revocable;
 mod size_negotiator;
@@ -157,12 +157,13 @@ impl Window {
         self.sizing.size()
     }
 
-    pub fn nearest_size(&self, size: Size) -> Size {
-        self.sizing.nearest(size)
+    /// The allowed size that is nearest to `size`.
+    pub fn constrain_size(&self, size: Size) -> Size {
+        self.sizing.constrain(size)
     }
 
     pub fn min_size(&self) -> Size {
-        self.sizing.smallest()
+        self.sizing.min_size()
     }
 
     /// Applies a size that the host has set, even one outside the editor's preferred bounds.

@@ -1,4 +1,5 @@
-//! Puts egui's shapes on the screen, through OpenGL.
+//! Paints egui's shapes with OpenGL: the damaged areas go to an offscreen buffer, which is then
+//! copied to the window.
 
 use std::sync::{Arc, Mutex};
 
@@ -8,22 +9,24 @@ use baseview::{HandlerError, WindowContext};
 use egui::{FullOutput, Pos2, Rect, TexturesDelta, vec2};
 use egui_glow::glow;
 
-use super::kept_picture::KeptPicture;
-use crate::editor::{BACKDROP, Sheet, TouchUp};
+use super::offscreen_buffer::OffscreenBuffer;
+use crate::editor::{BACKDROP, DamageTracker, Screen};
 use crate::params::lock;
 
-/// Under GLX each call swaps the whole process's X error handler, so two windows must take turns.
-static TURN: Mutex<()> = Mutex::new(());
+/// Serialises OpenGL use between windows, as each GLX call swaps the process's X error handler.
+static GLX_LOCK: Mutex<()> = Mutex::new(());
+/// Whether the context stays current between frames. Only on X11 does the window own its thread.
+const STAYS_CURRENT: bool = cfg!(target_os = "linux");
 
 pub(super) struct Painter {
     gl: GlContext,
     egui: egui_glow::Painter,
-    /// Without one, everything is painted each time.
-    kept: Option<KeptPicture>,
-    touch_up: TouchUp,
-    /// The size and the scale of the last picture.
-    shape: ([u32; 2], f32),
-    was_kept: bool,
+    /// `None` if the driver has no framebuffer objects. Every frame is then painted in full.
+    offscreen: Option<OffscreenBuffer>,
+    damage: DamageTracker,
+    /// The size in pixels and the scale of the last frame.
+    last_frame: ([u32; 2], f32),
+    was_offscreen: bool,
     /// Texture updates wait here for the next paint if the context cannot be made current.
     pending_textures: TexturesDelta,
 }
@@ -31,20 +34,20 @@ pub(super) struct Painter {
 impl Painter {
     pub fn new(window: &WindowContext) -> Result<Painter, HandlerError> {
         let gl = window.gl_context().ok_or_else(|| std::io::Error::other("there is no OpenGL"))?;
-        let (kept, egui) = with_current(&gl, Afterwards::LetGo, || {
-            // SAFETY: the context is current, and the addresses are its own.
+        let (offscreen, egui) = with_current(&gl, false, || {
+            // SAFETY: the context is current, and the function addresses come from it.
             let functions =
                 unsafe { glow::Context::from_loader_function_cstr(|it| gl.get_proc_address(it)) };
             let egui = egui_glow::Painter::new(Arc::new(functions), "", None, true);
-            egui.map(|egui| (KeptPicture::new(egui.gl()), egui))
+            egui.map(|egui| (OffscreenBuffer::new(egui.gl()), egui))
         })??;
         Ok(Painter {
             gl,
             egui,
-            kept,
-            touch_up: TouchUp::default(),
-            shape: Default::default(),
-            was_kept: false,
+            offscreen,
+            damage: DamageTracker::default(),
+            last_frame: Default::default(),
+            was_offscreen: false,
             pending_textures: TexturesDelta::default(),
         })
     }
@@ -54,9 +57,9 @@ impl Painter {
         self.egui.max_texture_side().min(4096)
     }
 
-    /// Whether it has yet to paint anything.
+    /// Whether nothing has been painted yet.
     pub fn is_blank(&self) -> bool {
-        self.shape == Default::default()
+        self.last_frame == Default::default()
     }
 
     pub fn paint(
@@ -65,28 +68,32 @@ impl Painter {
         output: &mut FullOutput,
         size: PhysicalSize<u32>,
     ) -> Result<(), baseview::Error> {
-        let (size, scale) = ([size.width, size.height], output.pixels_per_point);
+        let size = [size.width, size.height];
+        let scale = output.pixels_per_point;
         let area = Rect::from_min_size(Pos2::ZERO, vec2(size[0] as f32, size[1] as f32) / scale);
-        let (shapes, textures) = (std::mem::take(&mut output.shapes), &mut self.pending_textures);
+        let shapes = std::mem::take(&mut output.shapes);
+        let textures = &mut self.pending_textures;
         textures.append(std::mem::take(&mut output.textures_delta));
-        with_current(&self.gl, Afterwards::BETWEEN_PICTURES, || {
-            // The first picture at a size goes straight to the window, where it is seen sooner.
-            let kept = self.kept.as_mut().filter(|_| self.shape == (size, scale));
-            let is_kept = kept.is_some_and(|kept| kept.begin(self.egui.gl(), size));
-            self.shape = (size, scale);
-            if !(std::mem::replace(&mut self.was_kept, is_kept) && is_kept) {
-                self.touch_up.forget();
+        with_current(&self.gl, STAYS_CURRENT, || {
+            // The first frame at a new size goes straight to the window, where it is seen sooner.
+            let offscreen = self.offscreen.as_mut().filter(|_| self.last_frame == (size, scale));
+            let is_offscreen =
+                offscreen.is_some_and(|offscreen| offscreen.bind(self.egui.gl(), size));
+            if !(self.was_offscreen && is_offscreen) {
+                self.damage.invalidate();
             }
-            let mut shapes = self.touch_up.follow(shapes, textures, Sheet { area, scale });
-            // Without a graphics card, clearing is far quicker than painting the whole backdrop.
+            self.last_frame = (size, scale);
+            self.was_offscreen = is_offscreen;
+            let mut shapes = self.damage.update(shapes, textures, Screen { area, scale });
+            // With a software renderer, clearing is much faster than painting the whole backdrop.
             if shapes.first().is_some_and(|backdrop| backdrop.clip_rect == area) {
                 shapes.remove(0);
                 self.egui.clear(size, BACKDROP.to_normalized_gamma_f32());
             }
             let meshes = context.tessellate(shapes, scale);
             self.egui.paint_and_update_textures(size, scale, &meshes, textures);
-            if let Some(kept) = self.kept.as_ref().filter(|_| is_kept) {
-                kept.copy_to_window(self.egui.gl());
+            if let Some(offscreen) = self.offscreen.as_ref().filter(|_| is_offscreen) {
+                offscreen.copy_to_window(self.egui.gl());
             }
             self.gl.swap_buffers()
         })?
@@ -97,32 +104,22 @@ impl Drop for Painter {
     fn drop(&mut self) {
         // egui asserts that no texture update is dropped unapplied.
         self.pending_textures.clear();
-        // Without its window the context cannot be current, and takes everything with it anyway.
-        let _ = with_current(&self.gl, Afterwards::LetGo, || self.egui.destroy());
+        // This fails if the window has gone, but then the context frees everything anyway.
+        let _ = with_current(&self.gl, false, || self.egui.destroy());
     }
 }
 
-#[derive(PartialEq)]
-enum Afterwards {
-    LetGo,
-    Keep,
-}
-
-impl Afterwards {
-    /// On X11 the window's thread is its own. Elsewhere it is the host's, with other contexts.
-    const BETWEEN_PICTURES: Self = if cfg!(target_os = "linux") { Self::Keep } else { Self::LetGo };
-}
-
+/// Runs `work` with the OpenGL context current, and releases the context unless `stay_current`.
 fn with_current<T>(
     gl: &GlContext,
-    afterwards: Afterwards,
+    stay_current: bool,
     work: impl FnOnce() -> T,
 ) -> Result<T, baseview::Error> {
-    let _turn = cfg!(target_os = "linux").then(|| lock(&TURN));
-    // SAFETY: a context is only ever used on its window's thread, and is let go before it ends.
+    let _lock = cfg!(target_os = "linux").then(|| lock(&GLX_LOCK));
+    // SAFETY: a context is only used on its window's thread, and is released before that ends.
     unsafe { gl.make_current()? };
     let result = work();
-    if afterwards == Afterwards::LetGo {
+    if !stay_current {
         // SAFETY: it was made current above.
         unsafe { gl.make_not_current()? };
     }

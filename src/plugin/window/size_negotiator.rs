@@ -28,7 +28,7 @@ struct State {
     /// The size that the host believes the window has. `None` until it has read or set one.
     size: Option<Size>,
     /// The last wanted size that the host has answered, and so is not asked for again.
-    settled: Option<Size>,
+    answered: Option<Size>,
     /// `Some` during a request to the host, and `Some(true)` once it has set a size in answer.
     request: Option<bool>,
     /// The size before a change of scale. Live on Windows sends it again, which is not a drag.
@@ -89,15 +89,15 @@ impl SizeNegotiator {
         lock(&self.state).size.unwrap_or(wanted)
     }
 
-    pub fn nearest(&self, size: Size) -> Size {
-        let [smallest, largest] =
+    pub fn constrain(&self, size: Size) -> Size {
+        let [min_size, max_size] =
             window_bounds(self.shared.view().kind).map(|bound| self.scaled(bound));
-        let width = size.width.clamp(smallest.width, largest.width);
-        Size::new(width, size.height.clamp(smallest.height, largest.height))
+        let width = size.width.clamp(min_size.width, max_size.width);
+        Size::new(width, size.height.clamp(min_size.height, max_size.height))
     }
 
     /// The minimum size over all views, for callers that ask only once.
-    pub fn smallest(&self) -> Size {
+    pub fn min_size(&self) -> Size {
         self.scaled(window_bounds(ViewKind::Compact)[0])
     }
 
@@ -106,7 +106,7 @@ impl SizeNegotiator {
         let wanted = Some(self.wanted());
         let mut state = lock(&self.state);
         state.size = wanted;
-        state.settled = wanted;
+        state.answered = wanted;
     }
 
     /// Records a size that the host has set. Unless it answers a request, it is saved as a drag.
@@ -121,7 +121,7 @@ impl SizeNegotiator {
         if state.size_before_scaling == Some(size) {
             let has_undone_the_request = has_changed || state.request.is_some();
             if has_undone_the_request && std::mem::take(&mut state.may_retry) {
-                state.settled = None;
+                state.answered = None;
             }
             return;
         }
@@ -134,12 +134,12 @@ impl SizeNegotiator {
         let points = vec2(size.width as f32, size.height as f32) / (self.scale() * zoom);
         self.shared.set_view(self.shared.view().resized(points.into(), zoom));
         let wanted = Some(self.wanted());
-        lock(&self.state).settled = wanted;
+        lock(&self.state).answered = wanted;
     }
 
     pub fn wants_resize(&self) -> bool {
         let wanted = Some(self.wanted());
-        lock(&self.state).settled != wanted
+        lock(&self.state).answered != wanted
     }
 
     /// Asks the host for the wanted size, if that is new. Returns whether the size has changed.
@@ -148,7 +148,7 @@ impl SizeNegotiator {
         let mut state = lock(&self.state);
         let before = state.size;
         if state.request.is_some()
-            || state.settled.replace(wanted) == Some(wanted)
+            || state.answered.replace(wanted) == Some(wanted)
             || before == Some(wanted)
         {
             return false;

@@ -29,6 +29,7 @@ impl MainThreadWaker for SocketWaker {
     }
 }
 
+/// The COM object that the run loop calls, both for the socket and for the timer.
 struct Handler {
     waker: Arc<SocketWaker>,
     callback: Callback,

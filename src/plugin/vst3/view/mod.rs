@@ -33,14 +33,20 @@ pub(super) struct ViewState {
     /// An uncounted pointer to the view, to avoid a reference cycle. Its `drop` revokes this.
     view: OnceLock<Revocable<Arc<AtomicPtr<IPlugView>>>>,
     is_in_ardour: bool,
+    /// Armed only in Ardour.
     workaround: MinSizeWorkaround,
 }
 
 impl ViewState {
     pub fn close(&self) {
         self.window.close();
-        let timer = lock(&self.timer).take();
-        drop(timer);
+        self.replace_timer(None);
+    }
+
+    /// Drops the old timer outside the lock, since stopping it calls the host.
+    fn replace_timer(&self, timer: Option<MainThreadTimer>) {
+        let old = std::mem::replace(&mut *lock(&self.timer), timer);
+        drop(old);
     }
 
     /// Makes all pending resize requests and notifications to the host. Main thread only.
@@ -73,8 +79,7 @@ impl ViewState {
         if !self.window.open(parent, timer.waker()) {
             return false;
         }
-        let previous = lock(&self.timer).replace(timer);
-        drop(previous);
+        self.replace_timer(Some(timer));
         if self.window.is_on_main_thread() {
             self.notify_host();
         }
@@ -200,8 +205,7 @@ impl IPlugViewTrait for PlugView {
             let _old_frame = std::mem::replace(&mut *lock(&view.frame), new);
             if frame.is_null() {
                 // On Linux the timer ran on the old frame's run loop.
-                let timer = lock(&view.timer).take();
-                drop(timer);
+                view.replace_timer(None);
             }
             true
         })
@@ -215,7 +219,7 @@ impl IPlugViewTrait for PlugView {
         // SAFETY: VST3 guarantees that the host's pointers are null or valid.
         let Some(wanted) = (unsafe { wanted.as_mut() }) else { return kInvalidArgument };
         self.guarded(|view| {
-            let nearest = to_rect(view.window.nearest_size(to_size(wanted)));
+            let nearest = to_rect(view.window.constrain_size(to_size(wanted)));
             wanted.right = wanted.left.saturating_add(nearest.right);
             wanted.bottom = wanted.top.saturating_add(nearest.bottom);
             true

@@ -1,7 +1,6 @@
 //! The platform-specific window code that baseview lacks: visibility, scale, focus, keys, dialogs.
 //!
-//! Each backend exports the same items. Its `System` belongs to one window and that window's
-//! thread.
+//! Each backend exports the same items. Its `System` belongs to one window and its thread.
 
 #[cfg(not(target_os = "macos"))]
 mod dialog;

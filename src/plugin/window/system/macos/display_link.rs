@@ -37,8 +37,7 @@ static LINK_CLASS: LazyLock<Option<&'static AnyClass>> = LazyLock::new(|| {
 pub fn ensure_available(view: &NSView) -> bool {
     let selector = sel!(displayLinkWithTarget:selector:);
     let method = new_link as extern "C" fn(_, _, _, _) -> _;
-    // SAFETY: as its encoding says, the method returns an object and takes an object and a
-    // selector.
+    // SAFETY: as encoded, the method returns an object, and takes an object and a selector.
     view.respondsToSelector(selector)
         || (LINK_CLASS.is_some() && unsafe { add_method(view, selector, method as _, "@@:@:") })
 }

@@ -114,8 +114,7 @@ impl System {
         let _ = self.window.focus();
     }
 
-    /// Offers the key to `take`, and returns its answer. baseview passes a declined key to the
-    /// host.
+    /// Returns whether `take` accepts the key. baseview passes a declined key to the host.
     pub fn route_key(&self, event: KeyboardEvent, take: impl Fn(&KeyboardEvent) -> bool) -> bool {
         take(&event)
     }

@@ -1,26 +1,26 @@
-//! A picture that stays in the graphics card from one repaint to the next.
+//! An OpenGL framebuffer object that keeps the last frame, so that it can be partly repainted.
 //!
-//! The window's own is not sure to hold anything once it has been shown.
+//! The window's own back buffer is undefined after a swap.
 
 use egui_glow::glow::{self, HasContext};
 
-/// All its methods need the context to be current. It goes when the context does.
-pub(super) struct KeptPicture {
+/// Every method needs the OpenGL context to be current. The objects are freed with the context.
+pub(super) struct OffscreenBuffer {
     framebuffer: glow::Framebuffer,
     pixels: glow::Renderbuffer,
     size: [i32; 2],
 }
 
-impl KeptPicture {
-    pub fn new(gl: &glow::Context) -> Option<KeptPicture> {
-        // SAFETY: these take no arguments, and OpenGL has had them since version 3.
+impl OffscreenBuffer {
+    pub fn new(gl: &glow::Context) -> Option<OffscreenBuffer> {
+        // SAFETY: these calls take no arguments, and OpenGL has had them since version 3.
         let (framebuffer, pixels) = unsafe { (gl.create_framebuffer(), gl.create_renderbuffer()) };
-        Some(KeptPicture { framebuffer: framebuffer.ok()?, pixels: pixels.ok()?, size: [0; 2] })
+        Some(OffscreenBuffer { framebuffer: framebuffer.ok()?, pixels: pixels.ok()?, size: [0; 2] })
     }
 
-    /// Has all painting go into it. `false` if the driver refuses, and painting goes to the window.
-    /// At a new size it holds nothing of use.
-    pub fn begin(&mut self, gl: &glow::Context, size: [u32; 2]) -> bool {
+    /// Directs painting into this buffer, whose contents are undefined after a change of size.
+    /// Returns `false` if the driver refuses, and painting then goes to the window.
+    pub fn bind(&mut self, gl: &glow::Context, size: [u32; 2]) -> bool {
         let size @ [width, height] = size.map(|it| it as i32);
         // SAFETY: both objects are this context's, and no call takes a pointer.
         unsafe {
@@ -32,23 +32,24 @@ impl KeptPicture {
             gl.bind_renderbuffer(kind, Some(self.pixels));
             gl.renderbuffer_storage(kind, glow::RGBA8, width, height);
             gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, slot, kind, Some(self.pixels));
-            let works =
+            let is_complete =
                 gl.check_framebuffer_status(glow::FRAMEBUFFER) == glow::FRAMEBUFFER_COMPLETE;
-            self.size = if works { size } else { [0; 2] };
-            if !works {
+            self.size = if is_complete { size } else { [0; 2] };
+            if !is_complete {
                 gl.bind_framebuffer(glow::FRAMEBUFFER, None);
             }
-            works
+            is_complete
         }
     }
 
-    /// Follows a `begin` that worked.
+    /// Copies the buffer to the window. It must follow a successful `bind`.
     pub fn copy_to_window(&self, gl: &glow::Context) {
-        let ([width, height], what) = (self.size, glow::COLOR_BUFFER_BIT);
+        let [width, height] = self.size;
+        let mask = glow::COLOR_BUFFER_BIT;
         // SAFETY: no call takes a pointer.
         unsafe {
             gl.bind_framebuffer(glow::DRAW_FRAMEBUFFER, None);
-            gl.blit_framebuffer(0, 0, width, height, 0, 0, width, height, what, glow::NEAREST);
+            gl.blit_framebuffer(0, 0, width, height, 0, 0, width, height, mask, glow::NEAREST);
             gl.bind_framebuffer(glow::FRAMEBUFFER, None);
         }
     }

@@ -1,6 +1,6 @@
-//! Painting only what has changed gives the picture that painting everything would.
+//! Repainting only the damaged areas gives the picture that painting everything would.
 
-use deltabend::internals::editor::{BACKDROP, Sheet, TouchUp};
+use deltabend::internals::editor::{BACKDROP, DamageTracker, Screen};
 use egui::epaint::{ClippedShape, Primitive, Vertex};
 use egui::{Color32, Pos2, Shape, TextureId, TexturesDelta, pos2};
 
@@ -13,8 +13,8 @@ struct Picture {
 }
 
 impl Picture {
-    fn new(sheet: Sheet) -> Picture {
-        let [width, height] = [sheet.area.width(), sheet.area.height()].map(|it| it as usize);
+    fn new(screen: Screen) -> Picture {
+        let [width, height] = [screen.area.width(), screen.area.height()].map(|it| it as usize);
         Picture { width, pixels: vec![0; width * height] }
     }
 
@@ -64,17 +64,18 @@ fn covers([a, b, c]: [Pos2; 3], point: Pos2) -> bool {
 }
 
 #[test]
-fn a_touched_up_picture_is_the_whole_one() {
+fn a_partial_repaint_gives_the_same_picture_as_a_full_one() {
     let mut rig = Rig::new("errors=30 mod1_source=lfo1 mod1_dest=drive mod1_depth=40");
-    let sheet = Sheet { area: rig.harness.ctx.content_rect(), scale: 1.0 };
-    let (mut touch_up, mut kept) = (TouchUp::default(), Picture::new(sheet));
+    let screen = Screen { area: rig.harness.ctx.content_rect(), scale: 1.0 };
+    let (mut damage, mut kept) = (DamageTracker::default(), Picture::new(screen));
     // Gives the share of the whole picture's work that was done.
     let mut check = |rig: &Rig, what: &str| {
-        let (shapes, mut whole) = (&rig.harness.output().shapes, Picture::new(sheet));
-        let backdrop = ClippedShape::new(sheet.area, Shape::rect_filled(sheet.area, 0.0, BACKDROP));
+        let (shapes, mut whole) = (&rig.harness.output().shapes, Picture::new(screen));
+        let backdrop =
+            ClippedShape::new(screen.area, Shape::rect_filled(screen.area, 0.0, BACKDROP));
         let all = whole.paint(rig, [&[backdrop], &shapes[..]].concat());
         let some =
-            kept.paint(rig, touch_up.follow(shapes.clone(), &TexturesDelta::default(), sheet));
+            kept.paint(rig, damage.update(shapes.clone(), &TexturesDelta::default(), screen));
         let wrong = kept.pixels.iter().zip(&whole.pixels).position(|(a, b)| a != b);
         assert_eq!(wrong.map(|at| (at % kept.width, at / kept.width)), None, "{what}");
         some as f64 / all as f64
