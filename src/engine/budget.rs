@@ -24,7 +24,7 @@ const FEWER_SURVIVORS: usize = 16;
 const SEARCH_IN_CROSSFADE_UP_TO_HZ: f64 = 12_000.0;
 /// A search takes this much longer at a width other than the codec's own, and has this much less
 /// time beside a wrong decoder. All the rates above are lowered by it.
-const HANDICAP: f64 = 4.0 / 3.0;
+const PENALTY: f64 = 4.0 / 3.0;
 
 /// A new tuning voids the search so far, and a modulated table brings one in every tick. Starting
 /// as narrow as `good` and this shallow keeps most of the gain of `good`.
@@ -34,20 +34,20 @@ const SLOW_START: SlowStart =
 // A block that is coded whole puts all its work into one buffer, whatever the rate.
 
 /// A longer one counts as running at `BEST_UP_TO_HZ`, at which a tick holds 64 frames.
-const LONGEST_LIGHT_BLOCK: usize = 32;
+const MAX_LIGHT_BLOCK: usize = 32;
 /// A longer one is not searched: it would be more work than such a tick.
-const LONGEST_SEARCHED_BLOCK: usize = 64;
+const MAX_SEARCHED_BLOCK: usize = 64;
 /// Even without a search, a longer one would make a late buffer.
-const LONGEST_WHOLE_BLOCK: u32 = 1024;
+const MAX_WHOLE_BLOCK: u32 = 1024;
 
 // A wrong decoder keeps the byte rate, so it may run 32 times as fast as the encoder.
 
 /// What a block encoder and the slowest decoder can do together.
-const FASTEST_MISREAD_HZ: f64 = 64_000.0;
+const MAX_WRONG_DECODER_HZ: f64 = 64_000.0;
 /// In a channel: 24-bit PCM at 48 kHz.
-const MAX_MISREAD_BITS_PER_SECOND: f64 = 24.0 * 48_000.0;
+const MAX_WRONG_DECODER_BIT_RATE: f64 = 24.0 * 48_000.0;
 /// Interpolating costs 24 products for each decoded sample, and averaging a group only one sum.
-const FASTEST_INTERPOLATED_HZ: f64 = 192_000.0;
+const MAX_INTERPOLATED_HZ: f64 = 192_000.0;
 
 /// A way in which `budget=live` changes the sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +85,7 @@ impl Display for Limit {
             Self::MisreadRate => write!(
                 f,
                 "a wrong decoder holds the rate to {} kHz, or lower for 24-bit and 32-bit PCM",
-                FASTEST_MISREAD_HZ / 1e3
+                MAX_WRONG_DECODER_HZ / 1e3
             ),
             Self::BlockLength => write!(f, "a joint block stops at {LONGEST_WHOLE_BLOCK} samples"),
             Self::EffortToFast => write!(f, "the effort is held to fast at this rate"),
@@ -93,7 +93,7 @@ impl Display for Limit {
             Self::LongBlockSearch => write!(
                 f,
                 "the effort is held to fast in a joint block of over {} samples",
-                LONGEST_SEARCHED_BLOCK
+                MAX_SEARCHED_BLOCK
             ),
             Self::Survivors => write!(f, "the best effort tries fewer codes than it could"),
             Self::Averaging => write!(f, "the wrong decoder's samples are averaged in groups"),
@@ -126,7 +126,7 @@ impl Limits {
         Limit::ALL.iter().copied().filter(move |&limit| self.contains(limit))
     }
 
-    fn note(&mut self, limit: Limit, acts: bool) {
+    fn insert_if(&mut self, limit: Limit, acts: bool) {
         self.0 |= u32::from(acts) << limit as u32;
     }
 }
@@ -141,7 +141,7 @@ impl std::ops::BitOrAssign for Limits {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Workload {
     has_search: bool,
-    is_handicapped: bool,
+    has_penalty: bool,
     /// 0 if the encoder's blocks need not be coded whole.
     whole_block_frames: usize,
     /// Such blocks are the codec's own, whose search was made to fit them, and not the user's.
@@ -153,28 +153,28 @@ impl Workload {
         let layout = encoder.layout();
         Workload {
             has_search: encoder.codec.spec().offers(Feature::Effort),
-            is_handicapped: encoder.bits.is_some() || encoder != decoder,
+            has_penalty: encoder.bits.is_some() || encoder != decoder,
             whole_block_frames: if layout.is_coded_whole { layout.block().frames } else { 0 },
             has_long_blocks: layout.has_long_blocks(),
         }
     }
 
     /// The rate at which a search without a handicap would be as short of time.
-    fn load(&self, rate: f64) -> f64 {
-        if self.is_handicapped { rate * HANDICAP } else { rate }
+    fn effective_rate(&self, rate: f64) -> f64 {
+        if self.has_penalty { rate * PENALTY } else { rate }
     }
 
     fn is_too_long_to_search(&self) -> bool {
-        self.whole_block_frames > LONGEST_SEARCHED_BLOCK && !self.has_long_blocks
+        self.whole_block_frames > MAX_SEARCHED_BLOCK && !self.has_long_blocks
     }
 
     /// What the encoder may give up in a tick at this rate.
-    pub fn haste(&self, budget: Budget, rate: f64, is_in_crossfade: bool) -> SearchLimits {
+    pub fn search_limits(&self, budget: Budget, rate: f64, is_in_crossfade: bool) -> SearchLimits {
         if budget == Budget::Full {
             return SearchLimits::default();
         }
-        let is_heavy = self.whole_block_frames > LONGEST_LIGHT_BLOCK;
-        let load = self.load(if is_heavy { rate.max(BEST_UP_TO_HZ) } else { rate });
+        let is_heavy = self.whole_block_frames > MAX_LIGHT_BLOCK;
+        let load = self.effective_rate(if is_heavy { rate.max(BEST_UP_TO_HZ) } else { rate });
         SearchLimits {
             skips_search: self.is_too_long_to_search()
                 || (is_in_crossfade && load > SEARCH_IN_CROSSFADE_UP_TO_HZ),
@@ -184,70 +184,70 @@ impl Workload {
     }
 
     /// The limits behind what the encoder did give up.
-    pub fn limits_behind(&self, sacrifices: LimitsHit) -> Limits {
+    pub fn limits_for(&self, hit: LimitsHit) -> Limits {
         let mut limits = Limits::default();
         let is_long = self.is_too_long_to_search();
         let skip = if is_long { Limit::LongBlockSearch } else { Limit::CrossfadeSearch };
-        limits.note(skip, sacrifices.skipped_search);
-        limits.note(Limit::Survivors, sacrifices.fewer_survivors);
-        limits.note(Limit::SlowStart, sacrifices.slow_start);
+        limits.insert_if(skip, hit.skipped_search);
+        limits.insert_if(Limit::Survivors, hit.fewer_survivors);
+        limits.insert_if(Limit::SlowStart, hit.slow_start);
         limits
     }
 }
 
 /// Gives what the budget allows of each wish, and notes the limits that made a difference.
-pub struct Allowance {
+pub struct BudgetCheck {
     budget: Budget,
-    pub acting: Limits,
+    pub applied: Limits,
 }
 
-impl Allowance {
-    pub fn new(budget: Budget) -> Allowance {
-        Allowance { budget, acting: Limits::default() }
+impl BudgetCheck {
+    pub fn new(budget: Budget) -> BudgetCheck {
+        BudgetCheck { budget, applied: Limits::default() }
     }
 
-    fn grant<T: PartialEq>(&mut self, limit: Limit, wish: T, limited: T) -> T {
-        let acts = self.budget == Budget::Live && limited != wish;
-        self.acting.note(limit, acts);
-        if acts { limited } else { wish }
+    fn choose<T: PartialEq>(&mut self, limit: Limit, requested: T, limited: T) -> T {
+        let acts = self.budget == Budget::Live && limited != requested;
+        self.applied.insert_if(limit, acts);
+        if acts { limited } else { requested }
     }
 
-    pub fn format(&mut self, wish: Format) -> Format {
-        let is_long = matches!(wish.block, BlockLength::Frames(it) if it > LONGEST_WHOLE_BLOCK);
-        if !is_long || !wish.layout().is_coded_whole {
-            return wish;
+    pub fn format(&mut self, requested: Format) -> Format {
+        let is_long = matches!(requested.block, BlockLength::Frames(it) if it > MAX_WHOLE_BLOCK);
+        if !is_long || !requested.layout().is_coded_whole {
+            return requested;
         }
-        let limited = Format { block: BlockLength::Frames(LONGEST_WHOLE_BLOCK), ..wish };
-        self.grant(Limit::BlockLength, wish, limited)
+        let limited = Format { block: BlockLength::Frames(MAX_WHOLE_BLOCK), ..requested };
+        self.choose(Limit::BlockLength, requested, limited)
     }
 
     /// The rate of an encoder whose codes of `bits` go to a wrong decoder.
-    pub fn misread_rate(&mut self, wish: f64, bits: u8) -> f64 {
-        let fastest = FASTEST_MISREAD_HZ.min(MAX_MISREAD_BITS_PER_SECOND / f64::from(bits));
-        self.grant(Limit::MisreadRate, wish, wish.min(fastest))
+    pub fn wrong_decoder_rate(&mut self, requested: f64, bits: u8) -> f64 {
+        let fastest = MAX_WRONG_DECODER_HZ.min(MAX_WRONG_DECODER_BIT_RATE / f64::from(bits));
+        self.choose(Limit::MisreadRate, requested, requested.min(fastest))
     }
 
-    pub fn effort(&mut self, wish: Effort, workload: &Workload, rate: f64) -> Effort {
+    pub fn effort(&mut self, requested: Effort, workload: &Workload, rate: f64) -> Effort {
         if self.budget == Budget::Full {
-            return wish;
+            return requested;
         }
-        let (most, limit) = match workload.load(rate) {
+        let (most, limit) = match workload.effective_rate(rate) {
             ..=BEST_UP_TO_HZ => (Effort::Best, None),
             ..=GOOD_UP_TO_HZ => (Effort::Good, Some(Limit::EffortToGood)),
             _ => (Effort::Fast, Some(Limit::EffortToFast)),
         };
         if workload.has_search && workload.is_too_long_to_search() {
-            self.acting.note(Limit::LongBlockSearch, wish > Effort::Fast);
+            self.applied.insert_if(Limit::LongBlockSearch, requested > Effort::Fast);
         } else if let Some(limit) = limit {
-            self.acting.note(limit, workload.has_search && wish > most);
+            self.applied.insert_if(limit, workload.has_search && requested > most);
         }
-        wish.min(most)
+        requested.min(most)
     }
 
     /// How many decoded frames are averaged into one, where the buffers alone would need `least`.
     pub fn grouping(&mut self, least: usize, encoder_rate: f64, decoder_rate: f64) -> usize {
-        let too_fast = decoder_rate / FASTEST_INTERPOLATED_HZ.max(encoder_rate);
+        let too_fast = decoder_rate / MAX_INTERPOLATED_HZ.max(encoder_rate);
         let limited = (too_fast.ceil() as usize).next_power_of_two();
-        self.grant(Limit::Averaging, least, least.max(limited))
+        self.choose(Limit::Averaging, least, least.max(limited))
     }
 }

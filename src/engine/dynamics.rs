@@ -20,7 +20,7 @@ pub const FILE_ENERGY: f32 = 0.05;
 /// such an input, and so already stands above it.
 const MIN_HEADROOM: f32 = 1.15;
 /// The level of a steady sound wavers by less than this, 1 dB. Only a steeper fall is a dying away.
-const WAVER: f32 = 1.25;
+const RIPPLE: f32 = 1.25;
 
 /// Any faster, and the gain would follow the waves of a bass note and distort it.
 pub const SLOW_SECONDS: f64 = 0.006;
@@ -41,19 +41,19 @@ pub const TAIL_SECONDS: f64 = 0.4;
 type Detectors = [f32; 4];
 
 /// So many frames are measured before any is held down, since as a rule none need be.
-const RUN: usize = 64;
+const BATCH: usize = 64;
 
 pub struct Dynamics {
     instruction_set: InstructionSet,
     dc_pole: f32,
     /// The share of the way to its input that each detector goes in a sample.
-    rates: Detectors,
+    smoothing: Detectors,
     /// The fast detectors hold their highs, to catch a burst before the slow ones can.
-    holds: Detectors,
+    hold_decay: Detectors,
     peak_decay: f32,
     state: DynamicsState,
     /// `held` at each frame of the last run.
-    levels: [Detectors; RUN],
+    levels: [Detectors; BATCH],
 }
 
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ struct DynamicsState {
     last_input: Frame,
     last_output: Frame,
     means: Detectors,
-    held: Detectors,
+    envelopes: Detectors,
     /// What the limiter divides by, while that is above 1.
     peak: f32,
     gain: f32,
@@ -79,7 +79,7 @@ impl DynamicsState {
         last_input: [0.0; 2],
         last_output: [0.0; 2],
         means: [0.0; 4],
-        held: [0.0; 4],
+        envelopes: [0.0; 4],
         peak: 0.0,
         gain: 1.0,
         headroom: HEADROOM,
@@ -107,8 +107,8 @@ impl Dynamics {
         Dynamics {
             instruction_set: instruction_set(),
             dc_pole: dc_pole(sample_rate),
-            rates: [slow, fast, slow, fast],
-            holds: [0.0, decay(SLOW_SECONDS), 0.0, decay(SLOW_SECONDS)],
+            smoothing: [slow, fast, slow, fast],
+            hold_decay: [0.0, decay(SLOW_SECONDS), 0.0, decay(SLOW_SECONDS)],
             peak_decay: decay(PEAK_RELEASE_SECONDS),
             state: DynamicsState::NEW,
             levels: [[0.0; 4]; _],
@@ -126,44 +126,44 @@ impl Dynamics {
 
     /// Begins a tick. While `is_pinned`, the reference is the level to keep and not a limit.
     /// `outlook` is where the reference is heading.
-    pub fn tick(&mut self, is_pinned: bool, outlook: f32) {
+    pub fn tick(&mut self, is_pinned: bool, upcoming: f32) {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {
             // The reference now becomes the guard's own past output. Its detectors start from
             // that output's level, so that the gain does not jump.
             let gain = state.gain * state.gain;
             let heard = |[.., slow, fast]: Detectors| [slow * gain, fast * gain, slow, fast];
-            (state.means, state.held) = (heard(state.means), heard(state.held));
+            (state.means, state.envelopes) = (heard(state.means), heard(state.envelopes));
         }
         state.is_pinned = is_pinned;
-        let trend = WAVER * outlook / (state.means[0] + SILENCE);
+        let trend = RIPPLE * upcoming / (state.means[0] + SILENCE);
         state.headroom =
             if is_pinned { 1.0 } else { (HEADROOM * trend).clamp(MIN_HEADROOM, HEADROOM) };
         // Left to decay, these would become denormal and slow.
         let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
-        (state.means, state.held) = (state.means.map(flush), state.held.map(flush));
+        (state.means, state.envelopes) = (state.means.map(flush), state.envelopes.map(flush));
         state.last_output = state.last_output.map(|x| if x.abs() < 1e-9 { 0.0 } else { x });
         state.is_asleep = state.means[0] == 0.0;
     }
 
     /// `references` holds the energy that each frame is measured against.
     pub fn process(&mut self, frames: &mut [Frame], references: &[f32]) {
-        let slept = if self.state.is_asleep { self.sleep(frames, references) } else { 0 };
+        let slept = if self.state.is_asleep { self.skip_silence(frames, references) } else { 0 };
         let (frames, references) = (&mut frames[slept..], &references[slept..]);
-        for (frames, references) in frames.chunks_mut(RUN).zip(references.chunks(RUN)) {
+        for (frames, references) in frames.chunks_mut(BATCH).zip(references.chunks(BATCH)) {
             let is_over = dispatch!(self.instruction_set, simd => {
-                self.watch(simd, frames, references);
+                self.detect(simd, frames, references);
                 self.may_be_over(simd, frames)
             });
             self.state.gain = 1.0;
             if is_over || self.state.is_pinned || self.state.peak > 1.0 {
-                self.hold_down(frames);
+                self.apply_gain(frames);
             }
         }
     }
 
     /// Silences the frames that come before any reference, and says how many those are.
-    fn sleep(&mut self, frames: &mut [Frame], references: &[f32]) -> usize {
+    fn skip_silence(&mut self, frames: &mut [Frame], references: &[f32]) -> usize {
         let count = references[..frames.len()].iter().take_while(|&&energy| energy == 0.0).count();
         if let Some(&last_input) = frames[..count].last() {
             let DynamicsState { headroom, is_pinned, .. } = self.state;
@@ -176,25 +176,27 @@ impl Dynamics {
 
     /// Takes the DC out of a run, and notes its levels.
     #[inline(always)]
-    fn watch<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
+    fn detect<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
         let vector = |values: [f32; 4]| f32x4::simd_from(simd, values);
         let s = &mut self.state;
         let (mut input, mut output) = (s.last_input, s.last_output);
-        let (mut means, mut held) = (vector(s.means), vector(s.held));
-        let (pole, holds) = (self.dc_pole, vector(self.holds));
-        let keeps = vector([1.0; 4]) - vector(self.rates);
+        let (mut means, mut envelopes) = (vector(s.means), vector(s.envelopes));
+        let (pole, hold_decay) = (self.dc_pole, vector(self.hold_decay));
+        let feedback = vector([1.0; 4]) - vector(self.smoothing);
         // The wet signal's energy is the mean of its two sides'.
-        let rates = vector(self.rates) * vector([1.0, 1.0, 0.5, 0.5]);
+        let smoothing = vector(self.smoothing) * vector([1.0, 1.0, 0.5, 0.5]);
         for ((frame, &reference), levels) in frames.iter_mut().zip(references).zip(&mut self.levels)
         {
             let last_input = std::mem::replace(&mut input, *frame);
-            output = [0, 1].map(|side| input[side] - last_input[side] + pole * output[side]);
+            output =
+                [0, 1].map(|channel| input[channel] - last_input[channel] + pole * output[channel]);
             let energy = output[0] * output[0] + output[1] * output[1];
-            means = means * keeps + vector([reference, reference, energy, energy]) * rates;
-            held = means.max(held * holds);
-            (*frame, *levels) = (output, held.into());
+            means = means * feedback + vector([reference, reference, energy, energy]) * smoothing;
+            envelopes = means.max(envelopes * hold_decay);
+            (*frame, *levels) = (output, envelopes.into());
         }
-        (s.last_input, s.last_output, s.means, s.held) = (input, output, means.into(), held.into());
+        (s.last_input, s.last_output, s.means, s.envelopes) =
+            (input, output, means.into(), envelopes.into());
     }
 
     /// Follows `watch`: whether a peak may be over full scale, or a level over its reference.
@@ -209,23 +211,23 @@ impl Dynamics {
             let levels = f32x8::simd_from(simd, pair);
             is_over |= levels.slide_within_blocks::<2>(levels).simd_gt(levels * headroom);
         }
-        let sizes = frames.as_flattened().iter().map(|sample| sample.abs().to_bits());
-        is_over.any_true() || sizes.fold(0, u32::max) > 1_f32.to_bits()
+        let magnitudes = frames.as_flattened().iter().map(|sample| sample.abs().to_bits());
+        is_over.any_true() || magnitudes.fold(0, u32::max) > 1_f32.to_bits()
     }
 
     /// Follows `watch`.
-    fn hold_down(&mut self, frames: &mut [Frame]) {
+    fn apply_gain(&mut self, frames: &mut [Frame]) {
         let mut s = self.state;
         for (frame, &levels) in frames.iter_mut().zip(&self.levels) {
             let [slow_reference, fast_reference, slow, fast] = levels;
-            let size = larger(frame[0].abs(), frame[1].abs());
+            let magnitude = larger(frame[0].abs(), frame[1].abs());
             let is_over = slow > slow_reference * s.headroom
                 || fast > fast_reference * HEADROOM
-                || size * size > 1.0;
+                || magnitude * magnitude > 1.0;
             s.gain = 1.0;
             if is_over || s.is_pinned || s.peak > 1.0 {
                 s.gain = s.level_gain(levels);
-                s.peak = larger(size * s.gain, s.peak * self.peak_decay);
+                s.peak = larger(magnitude * s.gain, s.peak * self.peak_decay);
                 if s.peak > 1.0 {
                     s.gain /= s.peak.next_up().next_up();
                 } else {

@@ -12,12 +12,12 @@ pub type Frame = [f32; 2];
 pub const QUIET: f32 = 1e-7;
 
 /// The least input that counts: -300 dBFS.
-const FAINTEST: f32 = 1e-15;
+const MIN_AMPLITUDE: f32 = 1e-15;
 
 pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
     dispatch!(instruction_set(), _ => {
         for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
-            *frame = [admit(left), admit(right)];
+            *frame = [sanitise(left), sanitise(right)];
         }
     });
 }
@@ -25,10 +25,11 @@ pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
 /// NaN and infinity count as 0. So does what is small enough to turn denormal, and slow, in the
 /// filters; what is large enough to overflow in them is clipped, at +120 dBFS.
 #[inline(always)]
-fn admit(sample: f32) -> f32 {
-    let size = sample.abs();
-    let size = if (FAINTEST..f32::INFINITY).contains(&size) { size } else { 0.0 };
-    if size < 1e6 { size } else { 1e6 }.copysign(sample)
+fn sanitise(sample: f32) -> f32 {
+    let magnitude = sample.abs();
+    let magnitude =
+        if (MIN_AMPLITUDE..f32::INFINITY).contains(&magnitude) { magnitude } else { 0.0 };
+    if magnitude < 1e6 { magnitude } else { 1e6 }.copysign(sample)
 }
 
 /// If so, `interleave` would make nothing but zeros of these.
@@ -36,11 +37,12 @@ fn admit(sample: f32) -> f32 {
 pub fn is_silent(samples: &[f32]) -> bool {
     // Most sound gives itself away at once. No sample is larger than the bits of all together.
     let merged = || f32::from_bits(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()));
-    samples.first().is_none_or(|first| first.abs() < FAINTEST) && merged().abs() < FAINTEST
+    samples.first().is_none_or(|first| first.abs() < MIN_AMPLITUDE)
+        && merged().abs() < MIN_AMPLITUDE
 }
 
 /// Copies `frames` out to one channel, or two of the same length.
-pub fn extract(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
+pub fn deinterleave(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
     let pairs = left.iter_mut().zip(frames);
     dispatch!(instruction_set(), _ => match right {
         None => pairs.for_each(|(left, frame)| *left = frame[0]),
@@ -50,16 +52,16 @@ pub fn extract(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
 
 /// The mean square over both channels.
 pub fn energy_of(frames: &[Frame]) -> f32 {
-    mean_square::<false>(frames, 0.0)
+    mean_square_kernel::<false>(frames, 0.0)
 }
 
 /// The mean square over both channels, once the samples have been clipped at `ceiling`.
 pub fn clipped_energy_of(frames: &[Frame], ceiling: f32) -> f32 {
-    mean_square::<true>(frames, ceiling * ceiling)
+    mean_square_kernel::<true>(frames, ceiling * ceiling)
 }
 
 #[inline(always)]
-fn mean_square<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
+fn mean_square_kernel<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
     dispatch!(instruction_set(), simd => {
         let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
         let mut sums = f32x8::splat(simd, 0.0);
@@ -76,7 +78,7 @@ fn mean_square<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
 
 /// The larger of a frame's two magnitudes.
 #[inline(always)]
-pub fn peak_of([left, right]: Frame) -> f32 {
+pub fn frame_peak([left, right]: Frame) -> f32 {
     left.abs().max(right.abs())
 }
 

@@ -4,7 +4,7 @@ use super::controls::{Listen, NoteMode, Settings};
 use super::dry::DryLine;
 use super::frames::{Frame, db_to_gain};
 use super::notes::Cue;
-use super::path::WaitedDry;
+use super::path::DelayedDry;
 use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep, TickLog, Timing};
 
 pub struct Mixer {
@@ -18,11 +18,11 @@ pub struct Mixer {
     difference: LinearRamp,
     live: LinearRamp,
     /// Of the dry signal with and without the latency, and of the wet one.
-    delayed_gain: LinearRamp,
-    direct_gain: LinearRamp,
+    aligned_gain: LinearRamp,
+    live_gain: LinearRamp,
     wet_gain: LinearRamp,
     /// The part of the first two that is not the bypass's.
-    mixed_gain: LinearRamp,
+    dry_gain: LinearRamp,
     /// How far the wet signal gets through, and the gain that the dry one gets in its place.
     gate: Sweep,
     gated_gain: LinearRamp,
@@ -42,7 +42,7 @@ struct Gains {
 }
 
 impl Gains {
-    fn of(settings: &Settings) -> Gains {
+    fn new(settings: &Settings) -> Gains {
         let wet = settings.mix / 100.0;
         let (bypass, difference) = (settings.bypass, settings.listen == Listen::Difference);
         let output = db_to_gain(settings.output);
@@ -59,10 +59,10 @@ impl Mixer {
             bypass: LinearRamp::default(),
             difference: LinearRamp::default(),
             live: LinearRamp::default(),
-            delayed_gain: LinearRamp::default(),
-            direct_gain: LinearRamp::default(),
+            aligned_gain: LinearRamp::default(),
+            live_gain: LinearRamp::default(),
             wet_gain: LinearRamp::default(),
-            mixed_gain: LinearRamp::default(),
+            dry_gain: LinearRamp::default(),
             gate: Sweep::at_rest(1.0),
             gated_gain: LinearRamp::default(),
             ticks_to_settle: 0,
@@ -70,38 +70,38 @@ impl Mixer {
     }
 
     pub fn restart(&mut self, settings: &Settings) {
-        self.gains = Gains::of(settings);
-        self.past_gains.restart(self.longest_age());
-        self.unsettle();
+        self.gains = Gains::new(settings);
+        self.past_gains.restart(self.latency_ticks());
+        self.start_settling();
         self.bypass = LinearRamp::at_rest(f32::from(settings.bypass));
         self.difference = LinearRamp::at_rest(f32::from(self.gains.difference));
         self.live = LinearRamp::at_rest(f32::from(settings.latency == Latency::Live));
-        self.aim(self.gains);
+        self.set_targets(self.gains);
     }
 
     /// The latency in whole ticks.
-    fn longest_age(&self) -> usize {
+    fn latency_ticks(&self) -> usize {
         self.timing.latency(Latency::Aligned) / self.timing.tick + 1
     }
 
-    fn unsettle(&mut self) {
-        self.ticks_to_settle = self.longest_age() + FADE_TICKS + 2;
+    fn start_settling(&mut self) {
+        self.ticks_to_settle = self.latency_ticks() + FADE_TICKS + 2;
     }
 
     /// For the first buffer, in which no key is down.
-    pub fn begin_in(&mut self, mode: NoteMode) {
+    pub fn init_gate(&mut self, mode: NoteMode) {
         self.gate = Sweep::at_rest(f32::from(mode != NoteMode::Gate));
     }
 
-    pub fn take(&mut self, cue: &Cue) {
+    pub fn apply_cue(&mut self, cue: &Cue) {
         self.gate.aim(f32::from(cue.mode != NoteMode::Gate || cue.is_held), cue.samples);
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, has_changed: bool) {
         let length = self.timing.tick;
         if has_changed {
-            self.gains = Gains::of(settings);
-            self.unsettle();
+            self.gains = Gains::new(settings);
+            self.start_settling();
         }
         let Some(ticks_left) = self.ticks_to_settle.checked_sub(1) else { return };
         self.ticks_to_settle = ticks_left;
@@ -111,16 +111,16 @@ impl Mixer {
         self.bypass.fade(gains.bypass, length);
         self.difference.fade(gains.difference, length);
         self.live.fade(settings.latency == Latency::Live, length);
-        self.aim(gains);
+        self.set_targets(gains);
     }
 
-    fn aim(&mut self, gains: Gains) {
+    fn set_targets(&mut self, gains: Gains) {
         let (bypass, live) = (self.bypass.end(), self.live.end());
         let mixed = gains.dry * (1.0 - self.difference.end()) * (1.0 - bypass);
-        self.mixed_gain.aim(mixed, self.timing.tick);
+        self.dry_gain.aim(mixed, self.timing.tick);
         let dry = mixed + bypass;
-        self.delayed_gain.aim(dry * (1.0 - live), self.timing.tick);
-        self.direct_gain.aim(dry * live, self.timing.tick);
+        self.aligned_gain.aim(dry * (1.0 - live), self.timing.tick);
+        self.live_gain.aim(dry * live, self.timing.tick);
         self.wet_gain.aim(gains.wet * (1.0 - bypass), self.timing.tick);
         let gated = gains.gated * (1.0 - self.difference.end()) * (1.0 - bypass);
         self.gated_gain.aim(gated, self.timing.tick);
@@ -131,17 +131,17 @@ impl Mixer {
         &mut self,
         frames: &mut [Frame],
         dry: &DryLine,
-        waited: Option<&WaitedDry>,
+        delayed: Option<&DelayedDry>,
         offset: usize,
     ) {
         self.wet_gain.scale(frames, offset);
-        if let Some(waited) = waited {
-            return self.mix_waited(frames, dry, waited, offset);
+        if let Some(delayed) = delayed {
+            return self.mix_delayed(frames, dry, delayed, offset);
         }
         if !self.gate.rests_at(1.0) {
             self.gate(frames, dry, offset);
         }
-        let gains = [(Latency::Aligned, &self.delayed_gain), (Latency::Live, &self.direct_gain)];
+        let gains = [(Latency::Aligned, &self.aligned_gain), (Latency::Live, &self.live_gain)];
         for (latency, gain) in gains.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
             let dry = &dry.tick(latency)[offset..];
             for ((frame, dry), at) in frames.iter_mut().zip(dry).zip(offset..) {
@@ -152,21 +152,21 @@ impl Mixer {
     }
 
     /// The bypass does not wait: it is the host's, and keeps to the latency.
-    fn mix_waited(
+    fn mix_delayed(
         &mut self,
         frames: &mut [Frame],
         dry: &DryLine,
-        waited: &WaitedDry,
+        delayed: &DelayedDry,
         offset: usize,
     ) {
         let [delayed, direct] = [Latency::Aligned, Latency::Live].map(|it| dry.tick(it));
         for (frame, (open, at)) in frames.iter_mut().zip(self.gate.values().zip(offset..)) {
             let (live, bypass) = (self.live.at(at), self.bypass.at(at));
-            let gain = self.mixed_gain.at(at) + self.gated_gain.at(at) * (1.0 - open);
-            let plain_gain = gain * (1.0 - waited.shares[at]) + bypass;
-            for (side, sample) in frame.iter_mut().enumerate() {
-                let plain = delayed[at][side] * (1.0 - live) + direct[at][side] * live;
-                *sample = *sample * open + waited.frames[at][side] * gain + plain * plain_gain;
+            let gain = self.dry_gain.at(at) + self.gated_gain.at(at) * (1.0 - open);
+            let plain_gain = gain * (1.0 - delayed.weights[at]) + bypass;
+            for (channel, sample) in frame.iter_mut().enumerate() {
+                let plain = delayed[at][channel] * (1.0 - live) + direct[at][channel] * live;
+                *sample = *sample * open + delayed.frames[at][channel] * gain + plain * plain_gain;
             }
         }
         self.gate.advance(frames.len());
@@ -179,8 +179,8 @@ impl Mixer {
             frames.iter_mut().zip(delayed.iter().zip(direct)).zip(gates)
         {
             let (gain, live) = (self.gated_gain.at(at) * (1.0 - open), self.live.at(at));
-            let dry = |side: usize| delayed[side] * (1.0 - live) + direct[side] * live;
-            *frame = [0, 1].map(|side| frame[side] * open + dry(side) * gain);
+            let dry = |channel: usize| delayed[channel] * (1.0 - live) + direct[channel] * live;
+            *frame = [0, 1].map(|channel| frame[channel] * open + dry(channel) * gain);
         }
         self.gate.advance(frames.len());
     }

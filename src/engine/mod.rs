@@ -25,25 +25,25 @@
 //! | `context`, `processor` | What comes with a buffer, and the `Engine` that runs it |
 
 mod budget;
-mod changeover;
 mod compensation;
 mod context;
 pub mod controls;
 pub mod converter;
+mod crossfade;
 mod delay_line;
 mod dry;
 mod dynamics;
 pub mod echo;
-mod figures;
 pub mod filter;
 mod frames;
+mod freeze_store;
 mod frozen;
-mod keeper;
 pub mod machine;
 mod mixer;
 mod modulation;
 mod monitor;
 pub mod notes;
+mod patch_info;
 pub mod path;
 mod processor;
 mod sidechain;
@@ -55,13 +55,13 @@ pub use context::Context;
 pub use controls::*;
 #[cfg(feature = "internals")]
 pub use converter::Interpolation;
-pub use figures::Figures;
 #[cfg(feature = "plugin")]
 pub use frames::db_to_gain;
 pub use frames::is_silent;
 pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use notes::{KeySet, Note, Pad, TimedNote};
+pub use patch_info::Figures;
 pub use processor::Engine;
 pub use sidechain::SIDE_PATIENCE_SECONDS;
 pub use time::{Latency, Transport};

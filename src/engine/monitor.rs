@@ -53,7 +53,7 @@ pub struct Monitor {
     pub sequence_steps: [AtomicUsize; 2],
     /// The halves of the set of keys that are down, and of those struck since the last reading.
     held_keys: [AtomicU64; 2],
-    struck_keys: [AtomicU64; 2],
+    pressed_keys: [AtomicU64; 2],
     /// Where the file is being read, as a share of its window.
     pub file_cursor: AtomicF32,
     /// A file or a frozen slice would not sound, because the song is stopped.
@@ -81,24 +81,25 @@ impl Monitor {
     /// The keys that are down, or were since the last call.
     pub fn take_keys(&self) -> KeySet {
         let half =
-            |at: usize| self.held_keys[at].load(Relaxed) | self.struck_keys[at].swap(0, Relaxed);
+            |at: usize| self.held_keys[at].load(Relaxed) | self.pressed_keys[at].swap(0, Relaxed);
         KeySet(u128::from(half(1)) << 64 | u128::from(half(0)))
     }
 
-    pub(super) fn hold_keys(&self, KeySet(keys): KeySet) {
+    pub(super) fn set_held_keys(&self, KeySet(keys): KeySet) {
         self.held_keys[0].store(keys as u64, Relaxed);
         self.held_keys[1].store((keys >> 64) as u64, Relaxed);
     }
 
-    pub(super) fn strike(&self, key: u8) {
-        self.struck_keys[usize::from(key / 64 % 2)].fetch_or(1 << (key % 64), Relaxed);
+    pub(super) fn record_key_press(&self, key: u8) {
+        self.pressed_keys[usize::from(key / 64 % 2)].fetch_or(1 << (key % 64), Relaxed);
     }
 
     /// For no, one or two channels.
     pub(super) fn record_sidechain(&self, channels: &[&[f32]]) {
         for (peak, channel) in self.side_peak.iter().zip(channels.iter().cycle()) {
-            let sizes = channel.iter().map(|sample| sample.abs()).filter(|size| size.is_finite());
-            peak.fetch_max(sizes.fold(0.0, f32::max), Relaxed);
+            let magnitudes =
+                channel.iter().map(|sample| sample.abs()).filter(|magnitude| magnitude.is_finite());
+            peak.fetch_max(magnitudes.fold(0.0, f32::max), Relaxed);
         }
     }
 
@@ -108,8 +109,8 @@ impl Monitor {
 
     pub(super) fn record(&self, input: &[Frame], output: &[Frame]) {
         for (peaks, frames) in [(&self.input_peak, input), (&self.output_peak, output)] {
-            for (side, peak) in peaks.iter().enumerate() {
-                let highest = frames.iter().map(|frame| frame[side].abs()).fold(0.0, f32::max);
+            for (channel, peak) in peaks.iter().enumerate() {
+                let highest = frames.iter().map(|frame| frame[channel].abs()).fold(0.0, f32::max);
                 peak.fetch_max(highest, Relaxed);
             }
         }
@@ -140,7 +141,7 @@ impl Default for Monitor {
             sources: Default::default(),
             sequence_steps: Default::default(),
             held_keys: Default::default(),
-            struck_keys: Default::default(),
+            pressed_keys: Default::default(),
             file_cursor: AtomicF32::new(0.0),
             drones_wait: AtomicBool::new(false),
             limits: AtomicU32::new(0),

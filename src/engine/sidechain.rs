@@ -12,31 +12,31 @@ use super::time::{Latency, Timing};
 /// Two bars' rest at 96 beats a minute.
 pub const SIDE_PATIENCE_SECONDS: f64 = 5.0;
 
-pub struct SideInput {
+pub struct SidechainInput {
     timing: Timing,
     line: DryLine,
     /// While nothing wants it, it costs nothing.
-    is_wanted: bool,
+    is_enabled: bool,
     /// Until it counts as gone.
     ticks_left: usize,
 }
 
-impl SideInput {
-    pub fn new(timing: Timing) -> SideInput {
+impl SidechainInput {
+    pub fn new(timing: Timing) -> SidechainInput {
         let line = DryLine::new(timing);
-        SideInput { timing, line, is_wanted: false, ticks_left: 0 }
+        SidechainInput { timing, line, is_enabled: false, ticks_left: 0 }
     }
 
     pub fn reset(&mut self) {
-        (self.is_wanted, self.ticks_left) = (false, 0);
+        (self.is_enabled, self.ticks_left) = (false, 0);
     }
 
     pub fn begin_tick(&mut self, is_wanted: bool) {
-        if is_wanted != self.is_wanted {
+        if is_wanted != self.is_enabled {
             self.reset();
             self.line.restart();
         }
-        self.is_wanted = is_wanted;
+        self.is_enabled = is_wanted;
         if is_wanted {
             self.line.begin_tick();
         }
@@ -44,12 +44,12 @@ impl SideInput {
 
     /// Takes the `span` of no, one or two channels into the tick at `offset`. It stops short before
     /// a first sound, which must begin a part, and says how many frames it took.
-    pub fn take_in(&mut self, channels: &[&[f32]], span: Range<usize>, offset: usize) -> usize {
-        if !self.is_wanted {
+    pub fn write(&mut self, channels: &[&[f32]], span: Range<usize>, offset: usize) -> usize {
+        if !self.is_enabled {
             return span.len();
         }
         let frames = &mut self.line.tick_mut()[offset..][..span.len()];
-        let [left, right] = [0, 1].map(|side| channels.get(side)?.get(span.clone()));
+        let [left, right] = [0, 1].map(|channel| channels.get(channel)?.get(span.clone()));
         let Some(left) = left else {
             frames.fill([0.0; 2]);
             self.ticks_left = 0;

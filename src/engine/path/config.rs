@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::codec::{CodingDelay, Feature, Format, Lookahead, Search};
-use crate::engine::budget::{Allowance, Limits, Workload};
+use crate::engine::budget::{BudgetCheck, Limits, Workload};
 use crate::engine::controls::{
     Clock, CodebookMode, Control, Kind, Settings, Side, SideMode, Stereo,
 };
@@ -12,9 +12,9 @@ use crate::engine::time::{Latency, Timing};
 
 /// The speed up to which decoded frames are read one by one. It leaves a quarter of
 /// `Upsampler::FASTEST` for a rate that is still gliding down from a higher plan's.
-const FASTEST_UNGROUPED: f64 = 24.0;
+const MAX_UNDECIMATED_SPEED: f64 = 24.0;
 /// Both filters, and the deepest search or the longest short block, with room to spare.
-const MAX_FRAMES_UNDER_WAY: usize = 128;
+const MAX_FRAMES_IN_FLIGHT: usize = 128;
 
 /// A new plan means a crossfade to a new wet path.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,7 +50,7 @@ impl PathConfig {
         timing: Timing,
         channels: usize,
     ) -> (PathConfig, Limits) {
-        let mut allowance = Allowance::new(settings.budget);
+        let mut budget = BudgetCheck::new(settings.budget);
         let mut choices = settings.restarting_only();
         choices.stereo = match settings.stereo {
             _ if channels < 2 => Stereo::Mono,
@@ -71,7 +71,7 @@ impl PathConfig {
             if is_unconverted {
                 format.sample_rate = timing.sample_rate as u32;
             }
-            allowance.format(format)
+            budget.format(format)
         });
         let decoder = decoder.misreading(&encoder);
         let ratio = match encoder == decoder {
@@ -93,16 +93,15 @@ impl PathConfig {
         // `sampling` and `reading` say all that is left of these two.
         (choices.antialias, choices.interpolation) = (true, Interpolation::Sinc);
 
-        let rate = codec_rate(settings, octaves, &timing, &mut allowance);
+        let rate = codec_rate(settings, octaves, &timing, &mut budget);
         let workload = Workload::new(&encoder, &decoder);
         let lookahead = match settings.latency {
             Latency::Aligned => Lookahead::Aligned,
             Latency::Live => Lookahead::Short,
         };
-        let search =
-            Search { effort: allowance.effort(settings.effort, &workload, rate), lookahead };
+        let search = Search { effort: budget.effort(settings.effort, &workload, rate), lookahead };
         let min_grouping = min_grouping(&encoder, &timing, rate, ratio);
-        let grouping = allowance.grouping(min_grouping, rate, rate * ratio);
+        let grouping = budget.grouping(min_grouping, rate, rate * ratio);
         let config = PathConfig {
             timing,
             choices,
@@ -116,11 +115,11 @@ impl PathConfig {
             grouping,
             generation: 0,
         };
-        (config, allowance.acting)
+        (config, budget.applied)
     }
 
     /// Whether the two differ at most in controls that recode, and in the rate.
-    pub fn has_choices_of(&self, other: &PathConfig) -> bool {
+    pub fn same_choices_as(&self, other: &PathConfig) -> bool {
         (self.sampling, self.reading) == (other.sampling, other.reading)
             && self.generation == other.generation
             && self.choices == other.choices
@@ -130,7 +129,7 @@ impl PathConfig {
         if matches!(self.choices.stereo, Stereo::Dual | Stereo::MidSide) { 2 } else { 1 }
     }
 
-    pub fn is_matched(&self) -> bool {
+    pub fn decoder_matches(&self) -> bool {
         self.encoder == self.decoder
     }
 
@@ -140,7 +139,7 @@ impl PathConfig {
     }
 
     /// Those that the encoder's clock can have while this plan runs, in Hz.
-    pub fn rates(&self) -> RangeInclusive<f64> {
+    pub fn rate_range(&self) -> RangeInclusive<f64> {
         match Control::Rate.spec().kind {
             Kind::Number(knob) if self.sampling != Sampling::Direct => {
                 knob.min.into()..=knob.max.into()
@@ -160,7 +159,7 @@ pub fn codec_rate(
     settings: &Settings,
     octaves: f32,
     timing: &Timing,
-    allowance: &mut Allowance,
+    budget: &mut BudgetCheck,
 ) -> f64 {
     let rate = match settings.clock {
         Clock::Free => f64::from(settings.rate),
@@ -177,7 +176,7 @@ pub fn codec_rate(
     if settings.decoder.is_none_or(|decoder| decoder == settings.codec) {
         return rate;
     }
-    allowance.misread_rate(rate, settings.format(Side::Encoder, false).code_bits())
+    budget.wrong_decoder_rate(rate, settings.format(Side::Encoder, false).code_bits())
 }
 
 /// The grouping without which a fast decoder's frames would not fit the upsampler's memory.
@@ -185,12 +184,12 @@ fn min_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usi
     if ratio <= 1.0 {
         return 1;
     }
-    let for_the_filter = rate * ratio / (FASTEST_UNGROUPED * timing.sample_rate).max(rate);
+    let for_the_filter = rate * ratio / (MAX_UNDECIMATED_SPEED * timing.sample_rate).max(rate);
     let layout = encoder.layout();
-    let held = MAX_FRAMES_UNDER_WAY + if layout.is_coded_whole { layout.block().frames } else { 0 };
+    let held = MAX_FRAMES_IN_FLIGHT + if layout.is_coded_whole { layout.block().frames } else { 0 };
     let waiting = timing.latency(Latency::Aligned) as f64 / timing.sample_rate * rate;
     // A whole tick is written before its first frame is read.
-    let under_way = waiting.max(held as f64) + timing.tick_seconds() * rate;
-    let for_the_ring = under_way * ratio / Upsampler::CAPACITY as f64;
+    let in_flight = waiting.max(held as f64) + timing.tick_seconds() * rate;
+    let for_the_ring = in_flight * ratio / Upsampler::CAPACITY as f64;
     (for_the_filter.max(for_the_ring).ceil() as usize).next_power_of_two()
 }

@@ -41,7 +41,7 @@ pub struct SidechainSubBlock<'a> {
 /// The sound in its other forms, and what later stages need to know about it.
 pub struct Signal {
     /// This part's frames at the encoder's rate.
-    pub sampled: Vec<Frame>,
+    pub downsampled: Vec<Frame>,
     /// The plan says whether the second is in use.
     pub streams: [LiveStream; 2],
     /// One block of what the encoder makes of silence. It is made at a restart.
@@ -52,9 +52,9 @@ pub struct Signal {
     /// The mean square of the driven input with those repeats, in the tick that is ending.
     pub driven_energy: f32,
     /// That of the driven sidechain.
-    pub side_energy: f32,
+    pub sidechain_energy: f32,
     /// For the echo, those of the guard's output: as it is, filtered, and filtered twice.
-    pub heard_energies: [f32; 3],
+    pub wet_energies: [f32; 3],
     /// The time constant of the ringing of the filters after the guard, or 0 if there are none.
     pub ring_seconds: f64,
     /// The gain of the drive when the sound that comes out now went in.
@@ -70,10 +70,10 @@ pub struct Signal {
     pub has_file_voice: bool,
     /// The mean square of both echoes' repeats as they leave the filters.
     pub repeats_level: f32,
-    pub cargo: Cargo,
+    pub source_mix: SourceMix,
     /// For a decoder that takes its running step from each stream's `donor`.
-    pub graft: Option<StepBlend>,
-    pub tape: StreamHistory,
+    pub step_blend: Option<StepBlend>,
+    pub history: StreamHistory,
     /// Those that have changed a stage's work in the tick that is ending.
     pub limits: Limits,
 }
@@ -84,7 +84,7 @@ pub struct LiveStream {
     /// How many of the last bytes the wire has yet to deal with.
     pub held_back: usize,
     /// Under a graft, as many bytes again. They go round the wire.
-    pub donor: Vec<u8>,
+    pub step_source: Vec<u8>,
     /// One that the encoder has learnt, which a matched decoder needs as well.
     pub codebook: Option<Codebook>,
     pub codebook_is_new: bool,
@@ -94,10 +94,10 @@ pub struct LiveStream {
 
 /// What the wire carries in this tick in place of the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Cargo {
+pub struct SourceMix {
     pub file_share: f32,
     /// How far the level is the sidechain's.
-    pub side_share: f32,
+    pub sidechain_share: f32,
     /// While frozen: how many ticks before the end of its slice the sound comes from.
     pub frozen_age: Option<u16>,
 }
@@ -109,7 +109,7 @@ pub struct SourceLevels {
     pub track: f32,
     /// As much of the track and the sidechain as is heard, and the sidechain's part of that.
     pub live: f32,
-    pub side: f32,
+    pub sidechain: f32,
     pub file: f32,
     pub frozen: Option<FrozenTick>,
 }
@@ -137,20 +137,20 @@ impl Signal {
         let stream = || LiveStream {
             bytes: Vec::with_capacity(bytes),
             held_back: 0,
-            donor: Vec::with_capacity(bytes),
+            step_source: Vec::with_capacity(bytes),
             codebook: None,
             codebook_is_new: false,
             decoded: Vec::with_capacity(bytes * MAX_SAMPLES_PER_BYTE + Decoder::MAX_HELD),
         };
         Signal {
-            sampled: Vec::with_capacity(Self::max_frames(config)),
+            downsampled: Vec::with_capacity(Self::max_frames(config)),
             streams: [stream(), stream()],
             silence: Vec::with_capacity(3 * Encoder::MAX_HELD),
             repeats: DryLine::new(config.timing),
             gauges: Gauges::default(),
             driven_energy: 0.0,
-            side_energy: 0.0,
-            heard_energies: [0.0; 3],
+            sidechain_energy: 0.0,
+            wet_energies: [0.0; 3],
             ring_seconds: 0.0,
             past_drive: 1.0,
             source: SourceLevels::default(),
@@ -159,9 +159,9 @@ impl Signal {
             voices_level: 0.0,
             has_file_voice: false,
             repeats_level: 0.0,
-            cargo: Cargo::default(),
-            graft: None,
-            tape: StreamHistory::new(config),
+            source_mix: SourceMix::default(),
+            step_blend: None,
+            history: StreamHistory::new(config),
             limits: Limits::default(),
         }
     }
@@ -177,7 +177,7 @@ impl Signal {
         (self.voices_level, self.repeats_level, self.has_file_voice) = (0.0, 0.0, false);
         for stream in &mut self.streams {
             stream.bytes.clear();
-            stream.donor.clear();
+            stream.step_source.clear();
             stream.decoded.clear();
             (stream.held_back, stream.codebook, stream.codebook_is_new) = (0, None, false);
         }

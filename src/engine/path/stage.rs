@@ -11,32 +11,32 @@ pub trait Stage {
     fn new(config: &PathConfig) -> Self;
 
     /// The path makes up for it, as far as the latency allows.
-    fn delay(_plan: &PathConfig) -> Delay {
+    fn delay(_config: &PathConfig) -> Delay {
         Delay::default()
     }
 
     /// How long it sounds on after its input, beyond its delay. It may be infinite.
-    fn tail_seconds(&self, _now: &PathContext, _file: &[u8]) -> f64 {
+    fn tail_seconds(&self, _context: &PathContext, _file: &[u8]) -> f64 {
         0.0
     }
 
     /// Forgets all sound, and takes up `now.config`.
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal);
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal);
 
-    fn begin_tick(&mut self, _now: &PathContext, _signal: &mut Signal, _file: &[u8]) {}
+    fn begin_tick(&mut self, _context: &PathContext, _signal: &mut Signal, _file: &[u8]) {}
 
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock);
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock);
 
-    fn end_tick(&mut self, _now: &PathContext, _signal: &mut Signal) {}
+    fn end_tick(&mut self, _context: &PathContext, _signal: &mut Signal) {}
 
     /// Follows a restart: takes what should outlast a crossfade from the path that fades out.
-    fn inherit(&mut self, _old: &Self, _plans: Succession) {}
+    fn inherit(&mut self, _old: &Self, _change: ConfigChange) {}
 
     /// Writes its share of a frozen slice.
-    fn save_frozen(&self, _now: &PathContext, _kept: &mut FrozenSlice) {}
+    fn save_frozen(&self, _context: &PathContext, _saved: &mut FrozenSlice) {}
 
     /// Freezes on a slice of this path's format.
-    fn restore_frozen(&mut self, _now: &PathContext, _kept: &FrozenSlice) {}
+    fn restore_frozen(&mut self, _context: &PathContext, _saved: &FrozenSlice) {}
 
     /// Tells the editor what it shows of this stage.
     fn publish(&self, _monitor: &Monitor, _file: &[u8]) {}
@@ -44,19 +44,19 @@ pub trait Stage {
 
 /// The plans of the path that fades out and of the one that replaces it.
 #[derive(Clone, Copy)]
-pub struct Succession<'a> {
+pub struct ConfigChange<'a> {
     pub old: &'a PathConfig,
     pub new: &'a PathConfig,
 }
 
-impl Succession<'_> {
+impl ConfigChange<'_> {
     /// Whether the old path's bytes mean the same in the new one.
-    pub fn keeps_format(&self) -> bool {
+    pub fn same_format(&self) -> bool {
         self.old.encoder == self.new.encoder
     }
 
     /// The old stream that a new one takes after.
-    pub fn forerunner(&self, stream: usize) -> usize {
+    pub fn old_stream(&self, stream: usize) -> usize {
         stream.min(self.old.streams() - 1)
     }
 }
@@ -79,38 +79,38 @@ macro_rules! chain {
                 Delay::default() $(+ <$stage>::delay(config))*
             }
 
-            fn tail_seconds(&self, now: &PathContext, file: &[u8]) -> f64 {
-                0.0 $(+ self.$name.tail_seconds(now, file))*
+            fn tail_seconds(&self, context: &PathContext, file: &[u8]) -> f64 {
+                0.0 $(+ self.$name.tail_seconds(context, file))*
             }
 
-            fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-                $(self.$name.restart(now, signal);)*
+            fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+                $(self.$name.restart(context, signal);)*
             }
 
-            fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, file: &[u8]) {
-                $(self.$name.begin_tick(now, signal, file);)*
-            }
-
-            #[inline]
-            fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
-                $(self.$name.process(now, signal, part);)*
+            fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, file: &[u8]) {
+                $(self.$name.begin_tick(context, signal, file);)*
             }
 
             #[inline]
-            fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
-                $(self.$name.end_tick(now, signal);)*
+            fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
+                $(self.$name.process(context, signal, block);)*
             }
 
-            fn inherit(&mut self, old: &Self, configs: Succession) {
-                $(self.$name.inherit(&old.$name, configs);)*
+            #[inline]
+            fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
+                $(self.$name.end_tick(context, signal);)*
             }
 
-            fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
-                $(self.$name.save_frozen(now, kept);)*
+            fn inherit(&mut self, old: &Self, change: ConfigChange) {
+                $(self.$name.inherit(&old.$name, change);)*
             }
 
-            fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
-                $(self.$name.restore_frozen(now, kept);)*
+            fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
+                $(self.$name.save_frozen(context, saved);)*
+            }
+
+            fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
+                $(self.$name.restore_frozen(context, saved);)*
             }
 
             fn publish(&self, monitor: &Monitor, file: &[u8]) {

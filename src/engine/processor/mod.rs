@@ -5,19 +5,19 @@ mod tick;
 use std::ops::Range;
 
 use super::budget::Limits;
-use super::changeover::{PathInputs, Paths};
 use super::context::Context;
 use super::controls::{NoteMode, Settings, Smoother};
+use super::crossfade::{PathInputs, PathSwitcher};
 use super::dry::DryLine;
 use super::echo::Echoes;
-use super::frames::{Frame, extract, interleave};
+use super::frames::{Frame, deinterleave, interleave};
+use super::freeze_store::FreezeStore;
 use super::frozen::Frozen;
-use super::keeper::FreezeStore;
 use super::mixer::Mixer;
 use super::modulation::Modulator;
 use super::notes::{NoteSetting, Performance, Stroke, TimedNote};
 use super::path::{PathConfig, WetPath};
-use super::sidechain::SideInput;
+use super::sidechain::SidechainInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
 
@@ -27,7 +27,7 @@ pub struct Engine {
     timing: Timing,
     channels: usize,
     /// The settings as last given, and brought into range.
-    given: Settings,
+    raw_settings: Settings,
     settings: Settings,
     /// A buffer has come since `given` was last compared, with no promise that it is the same.
     settings_may_be_new: bool,
@@ -35,22 +35,22 @@ pub struct Engine {
     smoother: Smoother,
     /// The rate, the notes' octaves and the bits that the present plan was made for, with their
     /// modulation.
-    planned: (f32, f32, Option<u8>),
+    config_inputs: (f32, f32, Option<u8>),
     song: SongClock,
     modulator: Modulator,
     performance: Performance,
-    paths: Paths,
+    paths: PathSwitcher,
     voices: Voices,
     echoes: Echoes,
-    keeper: FreezeStore,
+    freeze_store: FreezeStore,
     dry: DryLine,
-    side: SideInput,
+    sidechain: SidechainInput,
     mixer: Mixer,
     /// The limits that shape the present plan, and all that have acted since the last reset.
-    plan_limits: Limits,
+    config_limits: Limits,
     past_limits: Limits,
     /// In this tick, a file and a frozen slice wait for the song to play.
-    drones_wait: bool,
+    drones_are_muted: bool,
     is_running: bool,
     /// How much of the present tick is done.
     offset: usize,
@@ -64,30 +64,30 @@ impl Engine {
     /// For one or two channels.
     pub fn new(sample_rate: f64, channels: usize) -> Engine {
         let (timing, settings) = (Timing::new(sample_rate), Settings::default());
-        let (config, plan_limits) = PathConfig::new(&settings, timing, channels);
-        let paths = Paths::new(&config);
+        let (config, config_limits) = PathConfig::new(&settings, timing, channels);
+        let paths = PathSwitcher::new(&config);
         Engine {
             timing,
             channels,
-            given: settings,
+            raw_settings: settings,
             settings,
             settings_may_be_new: true,
             smoother: Smoother::default(),
-            planned: (settings.rate, 0.0, settings.bits),
+            config_inputs: (settings.rate, 0.0, settings.bits),
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
-            tail_seconds: paths.present().tail_seconds(&[]),
+            tail_seconds: paths.current().tail_seconds(&[]),
             performance: Performance::new(timing),
             paths,
             voices: Voices::new(&config),
             echoes: Echoes::new(timing),
-            keeper: FreezeStore::new(),
+            freeze_store: FreezeStore::new(),
             dry: DryLine::new(timing),
-            side: SideInput::new(timing),
+            sidechain: SidechainInput::new(timing),
             mixer: Mixer::new(timing),
-            plan_limits,
+            config_limits,
             past_limits: Limits::default(),
-            drones_wait: false,
+            drones_are_muted: false,
             is_running: false,
             offset: 0,
             follower_energy: 0.0,
@@ -97,26 +97,26 @@ impl Engine {
 
     /// Forgets everything but what is frozen.
     pub fn reset(&mut self) {
-        self.keeper.recall_later();
+        self.freeze_store.schedule_restore();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
         self.performance.reset();
         self.voices.reset();
-        self.side.reset();
+        self.sidechain.reset();
         self.past_limits = Limits::default();
         (self.is_running, self.offset, self.follower_energy) = (false, 0, 0.0);
     }
 
     /// What is frozen, and a number that changes whenever the engine changes that.
     pub fn frozen(&self) -> (&Frozen, u64) {
-        self.keeper.kept()
+        self.freeze_store.saved()
     }
 
     pub fn set_frozen(&mut self, frozen: &Frozen) {
         if self.is_running && !frozen.slice.is_empty() && frozen.slice != self.frozen().0.slice {
-            self.paths.renew();
+            self.paths.request_new_path();
         }
-        self.keeper.replace(frozen);
+        self.freeze_store.replace(frozen);
     }
 
     /// The delay of the dry signal in samples.
@@ -161,7 +161,7 @@ impl Engine {
         }
         self.song.follow(context.transport);
         if let Some(mode) = self.performance.follow(note_setting(context)) {
-            self.mixer.begin_in(mode);
+            self.mixer.init_gate(mode);
         }
         let (mut start, mut notes) = (0, context.notes);
         while start < length {
@@ -169,17 +169,18 @@ impl Engine {
             let due;
             (due, notes) =
                 notes.split_at(notes.iter().take_while(|it| frame_of(it) <= start).count());
-            self.take_notes(due, context);
+            self.handle_notes(due, context);
             if self.offset == 0 {
                 self.begin_tick(context);
             } else if start == 0 || !due.is_empty() {
-                self.paths.steer(self.offset, self.octaves());
+                self.paths.transpose(self.offset, self.octaves());
             }
             // Whatever acts on its exact sample begins a part.
             let latency = self.timing.latency(context.settings.latency);
             let most = self.performance.samples_to_cue(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + most);
-            let span = start..start + self.side.take_in(context.sidechain, start..end, self.offset);
+            let span =
+                start..start + self.sidechain.write(context.sidechain, start..end, self.offset);
             start = span.end;
             self.play(channels, span, context);
         }
@@ -193,7 +194,7 @@ impl Engine {
         self.process_part(span.len(), context);
         if let [left, others @ ..] = channels {
             let right = others.first_mut().map(|right| &mut right[span.clone()]);
-            extract(&self.output, &mut left[span.clone()], right);
+            deinterleave(&self.output, &mut left[span.clone()], right);
         }
         self.song.advance(span.len());
         self.performance.advance(span.len());
@@ -204,15 +205,15 @@ impl Engine {
     }
 
     /// Those of the present sample. Also gives out the cues of earlier ones that are now due.
-    fn take_notes(&mut self, notes: &[TimedNote], context: &Context) {
+    fn handle_notes(&mut self, notes: &[TimedNote], context: &Context) {
         let latency = self.timing.latency(context.settings.latency);
         for note in notes.iter().map(Some).chain([None]) {
             let stroke = note.and_then(|it| self.performance.hear(it.note, note_setting(context)));
             if let (Some(Stroke::Press { key, .. }), Some(monitor)) = (stroke, context.monitor) {
-                monitor.strike(key);
+                monitor.record_key_press(key);
             }
             while let Some(cue) = self.performance.take_cue(latency) {
-                self.mixer.take(&cue);
+                self.mixer.apply_cue(&cue);
                 self.voices.take(&cue);
             }
         }
@@ -225,7 +226,7 @@ impl Engine {
 
     /// In `note_mode=file`, the file is the notes' alone.
     fn wire_file<'a>(&self, context: &Context<'a>) -> &'a [u8] {
-        if self.drones_wait || self.settings.note_mode == NoteMode::File {
+        if self.drones_are_muted || self.settings.note_mode == NoteMode::File {
             &[]
         } else {
             context.file
@@ -237,14 +238,14 @@ impl Engine {
         let inputs = PathInputs {
             dry: &self.dry,
             gain: self.performance.input_gain,
-            side: self.side.line(),
+            sidechain: self.sidechain.line(),
             wire_file: self.wire_file(context),
             file: context.file,
             monitor: context.monitor,
         };
         let (offset, output) = (self.offset, &mut self.output[..count]);
         self.paths.process(inputs, &mut self.voices, &mut self.echoes, offset, output);
-        self.mixer.mix(output, &self.dry, self.paths.waited_dry(), offset);
+        self.mixer.mix(output, &self.dry, self.paths.delayed_dry(), offset);
         if let Some(monitor) = context.monitor {
             monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
         }

@@ -7,7 +7,7 @@ use crate::engine::context::Context;
 use crate::engine::controls::{
     Control, Drone, EnvInput, ModSource, NoteMode, Offsets, Settings, SideMode,
 };
-use crate::engine::keeper::Wishes;
+use crate::engine::freeze_store::FreezeRequest;
 use crate::engine::modulation::place_in;
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{PathConfig, Playing, Tick, WetPath};
@@ -16,15 +16,16 @@ use crate::engine::time::{Latency, SongTime};
 impl Engine {
     pub(super) fn begin_tick(&mut self, context: &Context) {
         let may_be_new = std::mem::take(&mut self.settings_may_be_new);
-        let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
+        let settings_are_new =
+            !self.is_running || (may_be_new && *context.settings != self.raw_settings);
         let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
         if settings_are_new {
-            if self.is_running && context.settings.is_another_patch_than(&self.given) {
-                self.paths.renew();
+            if self.is_running && context.settings.is_another_patch_than(&self.raw_settings) {
+                self.paths.request_new_path();
             }
-            self.given = *context.settings;
+            self.raw_settings = *context.settings;
             let last_input = self.settings.env_input;
-            self.settings = self.given.sanitised();
+            self.settings = self.raw_settings.sanitised();
             if self.settings.env_input != last_input {
                 // The other input's level would move the routes for as long as the release lasts.
                 self.modulator.restart_follower();
@@ -36,8 +37,9 @@ impl Engine {
         self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
         let velocity = self.performance.velocity.after(self.timing.tick);
         let offsets = &self.modulator.offsets(&self.settings, velocity);
-        self.update_plan(settings_are_new, offsets);
-        self.drones_wait = self.settings.drone == Drone::Playing && context.transport.is_stopped();
+        self.update_config(settings_are_new, offsets);
+        self.drones_are_muted =
+            self.settings.drone == Drone::Playing && context.transport.is_stopped();
 
         let (settings, file) = (&self.settings, self.wire_file(context));
         let is_first = !std::mem::replace(&mut self.is_running, true);
@@ -53,13 +55,13 @@ impl Engine {
         let is_moshed =
             |path: &WetPath| !is_first && path.config().choices.side_mode != SideMode::Off;
         let is_moshed = settings.side_mode != SideMode::Off || self.paths.running().any(is_moshed);
-        self.side.begin_tick(settings.env_input == EnvInput::Sidechain || is_moshed);
+        self.sidechain.begin_tick(settings.env_input == EnvInput::Sidechain || is_moshed);
         let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
         let playing = Playing {
             octaves: self.octaves(),
             key: self.performance.sung_key(self.timing.tick),
             has_voices: self.has_voices(),
-            is_taping: catches || self.voices.are_busy(),
+            needs_history: catches || self.voices.are_busy(),
         };
         let mut tick = Tick {
             settings,
@@ -70,24 +72,24 @@ impl Engine {
             is_in_crossfade: false,
             slice_waits: false,
             echoes: &self.echoes,
-            has_sidechain: self.side.line().is_some(),
+            has_sidechain: self.sidechain.line().is_some(),
             playing,
         };
         if is_first {
             self.paths.restart(&tick);
         }
-        self.paths.catch_up(&tick);
+        self.paths.start_crossfade_if_needed(&tick);
         tick.is_in_crossfade = self.paths.is_in_crossfade();
         // What a route freezes is caught anew in every pass, and is not the song's to keep.
-        let keeps_slice = settings.freeze && !offsets.moves(Control::Freeze);
-        let wishes = Wishes {
-            keeps_slice,
+        let saves_slice = settings.freeze && !offsets.moves(Control::Freeze);
+        let request = FreezeRequest {
+            saves_slice,
             codebook: settings.codebook,
-            encoder: self.paths.wanted().encoder,
+            encoder: self.paths.target().encoder,
             has_file: !context.file.is_empty(),
-            is_muted: self.drones_wait,
+            is_muted: self.drones_are_muted,
         };
-        tick.slice_waits = self.keeper.tend(wishes, self.paths.newest());
+        tick.slice_waits = self.freeze_store.update(request, self.paths.newest());
         self.paths.begin_tick(&tick, file);
         self.voices.begin_tick(self.smoother.present(), song, self.paths.supply(context.file));
         self.dry.begin_tick();
@@ -104,21 +106,21 @@ impl Engine {
 
     /// Whether these differ from the last settings in anything that comes before the mix.
     fn is_edit(&self, settings: &Settings) -> bool {
-        let Settings { mix, output, bypass, .. } = self.given;
-        Settings { mix, output, bypass, ..*settings } != self.given
+        let Settings { mix, output, bypass, .. } = self.raw_settings;
+        Settings { mix, output, bypass, ..*settings } != self.raw_settings
     }
 
     /// Of the controls that routes can move, only the rate and the bits bear on the plan.
-    fn update_plan(&mut self, settings_are_new: bool, offsets: &Offsets) {
+    fn update_config(&mut self, settings_are_new: bool, offsets: &Offsets) {
         let (rate, bits) =
             (offsets.apply(Control::Rate, self.settings.rate), offsets.bits(&self.settings));
         let octaves = self.octaves();
-        if settings_are_new || (rate, octaves, bits) != self.planned {
+        if settings_are_new || (rate, octaves, bits) != self.config_inputs {
             let settings = Settings { rate, bits, ..self.settings };
             let (config, limits) =
                 PathConfig::transposed(&settings, octaves, self.timing, self.channels);
-            self.paths.want(&config);
-            (self.planned, self.plan_limits) = ((rate, octaves, bits), limits);
+            self.paths.set_target(&config);
+            (self.config_inputs, self.config_limits) = ((rate, octaves, bits), limits);
         }
     }
 
@@ -126,14 +128,14 @@ impl Engine {
         self.offset = 0;
         let followed = match self.settings.env_input {
             EnvInput::Main => self.dry.tick(Latency::Live),
-            EnvInput::Sidechain => self.side.frames(),
+            EnvInput::Sidechain => self.sidechain.frames(),
         };
         self.follower_energy = self.modulator.follower_energy(followed);
-        self.side.end_tick();
+        self.sidechain.end_tick();
         let (mut limits, passage) =
             self.paths.end_tick(self.voices.levels(), self.echoes.snes.level());
         self.echoes.codec.end_tick(passage);
-        limits |= self.plan_limits;
+        limits |= self.config_limits;
         self.past_limits |= limits;
         if let Some(monitor) = monitor {
             monitor.add_limits(limits);
@@ -142,14 +144,14 @@ impl Engine {
 
     fn publish(&mut self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
         self.modulator.catch_up(self.timing.tick_seconds());
-        self.paths.present().publish(monitor, file);
+        self.paths.current().publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
-        monitor.hold_keys(self.performance.keys());
+        monitor.set_held_keys(self.performance.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {
             let sequence = self.settings.sequence(number);
             step.store(place_in(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
         }
-        monitor.drones_wait.store(self.drones_wait, Relaxed);
+        monitor.drones_wait.store(self.drones_are_muted, Relaxed);
         let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.present() };
         for control in Control::MODULATED {
             monitor.live_value(control).store(present.get(control), Relaxed);

@@ -20,15 +20,15 @@ impl Stage for DriveCompensation {
         DriveCompensation::default()
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        signal.compensation = now.config.choices.auto_gain.compensation(signal.past_drive);
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        signal.compensation = context.config.choices.auto_gain.compensation(signal.past_drive);
         let gain = LinearRamp::at_rest(signal.compensation);
         *self = DriveCompensation { gain, ..DriveCompensation::default() };
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
-        let (timing, source) = (now.config.timing, signal.source);
-        let live_gain = now.config.choices.auto_gain.compensation(signal.past_drive);
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
+        let (timing, source) = (context.config.timing, signal.source);
+        let live_gain = context.config.choices.auto_gain.compensation(signal.past_drive);
         let live = DrivenLevel::new(source.live, live_gain);
         self.whole.follow(live.plus(source.held()), timing.tick_seconds());
         self.held.follow(source.held(), timing.tick_seconds());
@@ -42,12 +42,12 @@ impl Stage for DriveCompensation {
         self.gain.aim(signal.compensation, timing.tick);
     }
 
-    fn process(&mut self, _: &PathContext, _: &mut Signal, part: &mut SubBlock) {
-        self.gain.scale(part.frames, part.offset);
+    fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {
+        self.gain.scale(block.frames, block.offset);
     }
 
     fn end_tick(&mut self, _: &PathContext, signal: &mut Signal) {
         let gain = self.gain.at(0) * self.gain.end();
-        signal.heard_energies = signal.heard_energies.map(|energy| energy * gain);
+        signal.wet_energies = signal.wet_energies.map(|energy| energy * gain);
     }
 }

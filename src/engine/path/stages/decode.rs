@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::tuner::Tuner;
+use super::bent_tuning::BentTuning;
 use crate::bend::Swap;
 use crate::codec::{Decoder, StepSource, Tuning};
 use crate::engine::controls::Side;
@@ -11,7 +11,7 @@ use crate::engine::monitor::Monitor;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock};
 
 pub struct DecodeStage {
-    tuner: Tuner,
+    tuning: BentTuning,
     decoders: [Decoder; 2],
 }
 
@@ -21,14 +21,14 @@ impl DecodeStage {
     }
 
     pub fn tuning(&self) -> &Tuning {
-        &self.tuner.bent
+        &self.tuning.bent
     }
 }
 
 impl Stage for DecodeStage {
     fn new(config: &PathConfig) -> DecodeStage {
         DecodeStage {
-            tuner: Tuner::new(Side::Decoder, &config.decoder),
+            tuning: BentTuning::new(Side::Decoder, &config.decoder),
             decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
         }
     }
@@ -37,70 +37,73 @@ impl Stage for DecodeStage {
     /// for the rest of a code or a block, and its frames for the rest of their group.
     fn delay(config: &PathConfig) -> Delay {
         let layout = config.decoder.layout();
-        let may_wait = !config.is_matched() || config.choices.swap == Swap::Bytes;
+        let may_wait = !config.decoder_matches() || config.choices.swap == Swap::Bytes;
         Delay {
             decoder_frames: if may_wait { layout.decoder_lag() + config.grouping } else { 0 },
-            in_sound: if config.is_matched() { layout.packing.signal_delay } else { 0 },
+            signal_delay: if config.decoder_matches() { layout.packing.signal_delay } else { 0 },
             ..Delay::default()
         }
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        let format = &now.config.decoder;
-        signal.tape.restart(&now.config);
-        self.tuner = Tuner::new(Side::Decoder, format);
-        self.decoders[..now.config.streams()]
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        let format = &context.config.decoder;
+        signal.history.restart(&context.config);
+        self.tuning = BentTuning::new(Side::Decoder, format);
+        self.decoders[..context.config.streams()]
             .iter_mut()
             .for_each(|decoder| decoder.restart(format));
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
-        let is_retuned = self.tuner.follow(now);
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
+        let is_retuned = self.tuning.update(context);
         for (decoder, stream) in
-            self.decoders.iter_mut().zip(&signal.streams[..now.config.streams()])
+            self.decoders.iter_mut().zip(&signal.streams[..context.config.streams()])
         {
             if is_retuned || stream.codebook_is_new {
-                let learnt = stream.codebook.as_ref().filter(|_| now.config.is_matched());
-                self.tuner.give(learnt, |tuning| _ = decoder.retune(tuning));
+                let learnt = stream.codebook.as_ref().filter(|_| context.config.decoder_matches());
+                self.tuning.apply(learnt, |tuning| _ = decoder.retune(tuning));
             }
         }
-        signal.tape.begin_tick(now.playing.is_taping, &self.decoders, &signal.streams);
+        signal.history.begin_tick(context.notes.needs_history, &self.decoders, &signal.streams);
     }
 
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
-        for (number, stream) in signal.streams[..now.config.streams()].iter_mut().enumerate() {
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
+        for (index, stream) in signal.streams[..context.config.streams()].iter_mut().enumerate() {
             let arrived = stream.bytes.len() - stream.held_back;
             let older = stream.decoded.len();
-            let donor =
-                signal.graft.map(|graft| StepSource { bytes: &stream.donor[..arrived], graft });
-            self.decoders[number].decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
+            let source = signal
+                .step_blend
+                .map(|graft| StepSource { bytes: &stream.step_source[..arrived], graft });
+            self.decoders[index].decode_with(&stream.bytes[..arrived], source, &mut stream.decoded);
             stream.bytes.drain(..arrived);
-            if signal.graft.is_some() {
-                signal.tape.record(Strand::StepSource(number), &stream.donor[..arrived]);
-                stream.donor.drain(..arrived);
+            if signal.step_blend.is_some() {
+                signal.history.record(Strand::StepSource(index), &stream.step_source[..arrived]);
+                stream.step_source.drain(..arrived);
             }
-            if number == 0 {
-                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
+            if index == 0 {
+                signal.history.advance(arrived, stream.decoded.len() - older, signal.step_blend);
             }
-            if now.has_echo {
+            if context.has_echo {
                 let (channels, rate) =
-                    (now.config.decoder.channels, now.codec_rate() * now.config.ratio);
-                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
+                    (context.config.decoder.channels, context.codec_rate() * context.config.ratio);
+                signal.gauges.decoded.take_in(index, channels, &stream.decoded[older..], rate);
             }
         }
     }
 
-    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
-        for (decoder, kept) in self.decoders[..now.config.streams()].iter().zip(&mut kept.streams) {
-            kept.running_steps = decoder.running_steps();
+    fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
+        for (decoder, saved) in
+            self.decoders[..context.config.streams()].iter().zip(&mut saved.streams)
+        {
+            saved.running_steps = decoder.running_steps();
         }
     }
 
-    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
-        for (decoder, kept) in
-            self.decoders[..now.config.streams()].iter_mut().zip(kept.for_both_streams())
+    fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
+        for (decoder, saved) in
+            self.decoders[..context.config.streams()].iter_mut().zip(saved.for_both_streams())
         {
-            decoder.set_running_steps(kept.running_steps);
+            decoder.set_running_steps(saved.running_steps);
         }
     }
 

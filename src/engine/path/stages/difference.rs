@@ -10,7 +10,7 @@ use crate::engine::frames::flushed;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
 /// A path that is later than this is far from clean, and is taken to be only so late.
-const LATEST_SECONDS: f64 = 0.25;
+const MAX_LATENESS_SECONDS: f64 = 0.25;
 
 pub struct Difference {
     dry: DelayLine,
@@ -21,51 +21,51 @@ pub struct Difference {
     samples_to_skip: usize,
 }
 
-fn is_on(now: &PathContext) -> bool {
-    now.config.choices.listen == Listen::Difference
+fn is_on(context: &PathContext) -> bool {
+    context.config.choices.listen == Listen::Difference
 }
 
-fn lateness(now: &PathContext) -> f64 {
-    (now.delay - now.config.latency() as f64)
-        .clamp(0.0, LATEST_SECONDS * now.config.timing.sample_rate)
+fn lateness(context: &PathContext) -> f64 {
+    (context.delay - context.config.latency() as f64)
+        .clamp(0.0, MAX_LATENESS_SECONDS * context.config.timing.sample_rate)
 }
 
 impl Stage for Difference {
     fn new(config: &PathConfig) -> Difference {
         Difference {
-            dry: DelayLine::new((LATEST_SECONDS * config.timing.sample_rate) as usize + 4),
+            dry: DelayLine::new((MAX_LATENESS_SECONDS * config.timing.sample_rate) as usize + 4),
             dc_filter: DcFilter::new(config.timing.sample_rate),
             lateness: [0.0; 2],
             samples_to_skip: 0,
         }
     }
 
-    fn tail_seconds(&self, now: &PathContext, _: &[u8]) -> f64 {
-        if is_on(now) { DcFilter::TAIL_SECONDS } else { 0.0 }
+    fn tail_seconds(&self, context: &PathContext, _: &[u8]) -> f64 {
+        if is_on(context) { DcFilter::TAIL_SECONDS } else { 0.0 }
     }
 
-    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
+    fn restart(&mut self, context: &PathContext, _: &mut Signal) {
         self.dry.clear();
-        self.dc_filter = DcFilter::new(now.config.timing.sample_rate);
-        (self.lateness, self.samples_to_skip) = ([lateness(now); 2], now.config.latency());
+        self.dc_filter = DcFilter::new(context.config.timing.sample_rate);
+        (self.lateness, self.samples_to_skip) = ([lateness(context); 2], context.config.latency());
     }
 
-    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
-        if is_on(now) {
-            self.lateness = [self.lateness[1], lateness(now)];
+    fn begin_tick(&mut self, context: &PathContext, _: &mut Signal, _: &[u8]) {
+        if is_on(context) {
+            self.lateness = [self.lateness[1], lateness(context)];
             self.dc_filter.begin_tick();
         }
     }
 
-    fn process(&mut self, now: &PathContext, _: &mut Signal, part: &mut SubBlock) {
-        if !is_on(now) {
+    fn process(&mut self, context: &PathContext, _: &mut Signal, block: &mut SubBlock) {
+        if !is_on(context) {
             return;
         }
         let is_centred =
-            now.config.choices.guard || now.config.choices.auto_gain == AutoGain::Match;
+            context.config.choices.guard || context.config.choices.auto_gain == AutoGain::Match;
         let [from, to] = self.lateness;
-        let slope = (to - from) / now.config.timing.tick as f64;
-        for ((frame, &dry), at) in part.frames.iter_mut().zip(part.dry).zip(part.offset..) {
+        let slope = (to - from) / context.config.timing.tick as f64;
+        for ((frame, &dry), at) in block.frames.iter_mut().zip(block.dry).zip(block.offset..) {
             self.dry.push(if self.samples_to_skip > 0 { [0.0; 2] } else { dry });
             self.samples_to_skip = self.samples_to_skip.saturating_sub(1);
             let dry = self.dry.at(Age::new(from + slope * at as f64));

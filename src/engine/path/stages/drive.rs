@@ -17,30 +17,34 @@ impl Stage for Drive {
         Drive { gain: LinearRamp::default(), past_gains: SettingLog::default(), driven }
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        signal.past_drive = db_to_gain(now.settings().drive);
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        signal.past_drive = db_to_gain(context.settings().drive);
         self.gain = LinearRamp::at_rest(signal.past_drive);
-        self.past_gains.restart(now.logged_ticks);
+        self.past_gains.restart(context.logged_ticks);
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
-        if now.is_steady() {
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
+        if context.is_steady() {
             return;
         }
-        let gain = if now.has_changed { db_to_gain(now.settings().drive) } else { self.gain.end() };
-        self.gain.aim(gain, now.config.timing.tick);
-        signal.past_drive = self.past_gains.pass(now.ticks, gain, now.delay_ticks);
+        let gain = if context.has_changed {
+            db_to_gain(context.settings().drive)
+        } else {
+            self.gain.end()
+        };
+        self.gain.aim(gain, context.config.timing.tick);
+        signal.past_drive = self.past_gains.pass(context.ticks, gain, context.delay_ticks);
     }
 
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
-        self.gain.scale(part.frames, part.offset);
-        if now.has_echo {
-            let repeats = &signal.repeats.tick(Latency::Live)[part.offset..];
-            for (frame, repeat) in part.frames.iter_mut().zip(repeats) {
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
+        self.gain.scale(block.frames, block.offset);
+        if context.has_echo {
+            let repeats = &signal.repeats.tick(Latency::Live)[block.offset..];
+            for (frame, repeat) in block.frames.iter_mut().zip(repeats) {
                 *frame = [frame[0] + repeat[0], frame[1] + repeat[1]];
             }
         }
-        self.driven.take_in(part.frames, part.offset);
+        self.driven.push(block.frames, block.offset);
     }
 
     fn end_tick(&mut self, _: &PathContext, signal: &mut Signal) {

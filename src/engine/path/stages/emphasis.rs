@@ -14,7 +14,7 @@ const TILT_DB: f32 = 24.0;
 const TREBLE_RISE_DB: f32 = 6.0;
 
 /// The gains of bass and treble.
-fn ends(emphasis: f32) -> (f32, f32) {
+fn shelf_gains(emphasis: f32) -> (f32, f32) {
     let (tilt, rise) = (TILT_DB * emphasis / 100.0, TREBLE_RISE_DB * emphasis / 100.0);
     if emphasis > 0.0 {
         (db_to_gain(rise - tilt), db_to_gain(rise))
@@ -25,7 +25,7 @@ fn ends(emphasis: f32) -> (f32, f32) {
 
 /// What the encoder's input is tilted by.
 pub fn emphasis_filter(emphasis: f32) -> Analogue {
-    let (bass, treble) = ends(emphasis);
+    let (bass, treble) = shelf_gains(emphasis);
     let spread = f64::from(treble / bass).sqrt();
     Analogue::slope(CENTRE_HZ / spread, CENTRE_HZ * spread).times(bass.into())
 }
@@ -36,20 +36,20 @@ pub type DeEmphasis = Tilt<true>;
 /// The sound's treble gain, and a one-pole low-pass of it that makes up the bass gain. Both
 /// directions keep the state of the sound that is not tilted, so they cancel even in a sweep.
 #[derive(Default)]
-pub struct Tilt<const IS_UNDONE: bool> {
+pub struct Tilt<const IS_INVERSE: bool> {
     past_settings: SettingLog<f32>,
     emphasis: f32,
     bass: LinearRamp,
     treble: LinearRamp,
     /// The input's share in the low-pass's next sample.
-    pull: LinearRamp,
+    coefficient: LinearRamp,
     state: [f64; 2],
 }
 
-impl<const IS_UNDONE: bool> Tilt<IS_UNDONE> {
-    fn gains(now: &PathContext, emphasis: f32) -> [f32; 3] {
-        let (bass, treble) = ends(emphasis);
-        let centre = (PI * (CENTRE_HZ / now.config.timing.sample_rate).min(0.25)).tan();
+impl<const IS_INVERSE: bool> Tilt<IS_INVERSE> {
+    fn gains(context: &PathContext, emphasis: f32) -> [f32; 3] {
+        let (bass, treble) = shelf_gains(emphasis);
+        let centre = (PI * (CENTRE_HZ / context.config.timing.sample_rate).min(0.25)).tan();
         let pole = centre as f32 * (treble / bass).sqrt();
         [bass, treble, pole / (1.0 + pole)]
     }
@@ -59,54 +59,61 @@ impl<const IS_UNDONE: bool> Tilt<IS_UNDONE> {
     }
 }
 
-impl<const IS_UNDONE: bool> Stage for Tilt<IS_UNDONE> {
+impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
     fn new(_: &PathConfig) -> Self {
         Self::default()
     }
 
-    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
-        (self.emphasis, self.state) = (now.settings().emphasis, [0.0; 2]);
-        [self.bass, self.treble, self.pull] =
-            Self::gains(now, self.emphasis).map(LinearRamp::at_rest);
-        self.past_settings.restart(now.logged_ticks);
+    fn restart(&mut self, context: &PathContext, _: &mut Signal) {
+        (self.emphasis, self.state) = (context.settings().emphasis, [0.0; 2]);
+        [self.bass, self.treble, self.coefficient] =
+            Self::gains(context, self.emphasis).map(LinearRamp::at_rest);
+        self.past_settings.restart(context.logged_ticks);
     }
 
-    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
-        if now.is_steady() && self.is_flat() {
+    fn begin_tick(&mut self, context: &PathContext, _: &mut Signal, _: &[u8]) {
+        if context.is_steady() && self.is_flat() {
             return;
         }
-        let mut emphasis = now.settings().emphasis;
-        if IS_UNDONE {
-            emphasis = self.past_settings.pass(now.ticks, emphasis, now.delay_ticks);
+        let mut emphasis = context.settings().emphasis;
+        if IS_INVERSE {
+            emphasis = self.past_settings.pass(context.ticks, emphasis, context.delay_ticks);
         }
         if emphasis == 0.0 && self.is_flat() {
             self.state = [0.0; 2];
             return;
         }
         let is_new = std::mem::replace(&mut self.emphasis, emphasis) != emphasis;
-        let glides = [&mut self.bass, &mut self.treble, &mut self.pull];
-        let aims =
-            if is_new { Self::gains(now, emphasis) } else { glides.each_ref().map(|it| it.end()) };
-        glides.into_iter().zip(aims).for_each(|(it, aim)| it.aim(aim, now.config.timing.tick));
+        let ramps = [&mut self.bass, &mut self.treble, &mut self.coefficient];
+        let targets = if is_new {
+            Self::gains(context, emphasis)
+        } else {
+            ramps.each_ref().map(|it| it.end())
+        };
+        ramps
+            .into_iter()
+            .zip(targets)
+            .for_each(|(it, aim)| it.aim(aim, context.config.timing.tick));
         self.state = self.state.map(|state| flushed(state).into());
     }
 
-    fn process(&mut self, _: &PathContext, _: &mut Signal, part: &mut SubBlock) {
+    fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {
         if self.is_flat() {
             return;
         }
-        for (frame, at) in part.frames.iter_mut().zip(part.offset..) {
-            let [bass, treble, pull] =
-                [self.bass, self.treble, self.pull].map(|glide| f64::from(glide.at(at)));
+        for (frame, at) in block.frames.iter_mut().zip(block.offset..) {
+            let [bass, treble, coefficient] =
+                [self.bass, self.treble, self.coefficient].map(|ramp| f64::from(ramp.at(at)));
             // The tilted sound is `direct` times the plain one, and `stored` times the state.
             let (direct, stored) =
-                (treble + (bass - treble) * pull, (bass - treble) * (1.0 - pull));
+                (treble + (bass - treble) * coefficient, (bass - treble) * (1.0 - coefficient));
             for (sample, state) in frame.iter_mut().zip(&mut self.state) {
                 let input = f64::from(*sample);
                 let plain =
-                    if IS_UNDONE { (input - stored * *state) * direct.recip() } else { input };
-                *sample = flushed(if IS_UNDONE { plain } else { direct * plain + stored * *state });
-                *state += 2.0 * pull * (plain - *state);
+                    if IS_INVERSE { (input - stored * *state) * direct.recip() } else { input };
+                *sample =
+                    flushed(if IS_INVERSE { plain } else { direct * plain + stored * *state });
+                *state += 2.0 * coefficient * (plain - *state);
             }
         }
     }

@@ -4,20 +4,20 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use fearless_simd::dispatch;
 
-use super::learner::Learner;
-use super::tuner::Tuner;
+use super::bent_tuning::BentTuning;
+use super::codebook_trainer::CodebookTrainer;
 use crate::codec::{Effort, Encoder, Format, Lookahead, Search, Tuning};
 use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock, Succession};
+use crate::engine::path::{ConfigChange, Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::simd::instruction_set;
 
 pub struct EncodeStage {
-    tuner: Tuner,
+    tuning: BentTuning,
     encoders: [Encoder; 2],
-    learners: [Option<Learner>; 2],
+    trainers: [Option<CodebookTrainer>; 2],
     inputs: [Vec<i16>; 2],
 }
 
@@ -27,29 +27,29 @@ impl EncodeStage {
     }
 
     pub fn tuning(&self) -> &Tuning {
-        &self.tuner.bent
+        &self.tuning.bent
     }
 
     /// From now on it uses the codebooks that it finds in its streams.
     pub fn stop_learning(&mut self) {
-        self.learners = [None, None];
+        self.trainers = [None, None];
     }
 
     /// A silent stream has learnt nothing, and so keeps its built-in codebook.
     pub fn adapted_codebooks(&self, config: &PathConfig) -> Option<FrozenCodebooks> {
-        let adapted = |stream: usize| self.learners[stream].as_ref()?.adapted_codebook();
+        let adapted = |stream: usize| self.trainers[stream].as_ref()?.adapted_codebook();
         let books = [0, config.streams() - 1].map(adapted);
         books.iter().any(Option::is_some).then(|| FrozenCodebooks {
             codec: config.encoder.codec,
-            streams: books.map(|book| *book.unwrap_or(&self.tuner.native.codebook)),
+            streams: books.map(|book| *book.unwrap_or(&self.tuning.native.codebook)),
         })
     }
 
     /// Another codec's are left alone.
-    pub fn recall_codebooks(&mut self, config: &PathConfig, kept: &FrozenCodebooks) {
-        if kept.codec == config.encoder.codec {
-            for (learner, &codebook) in self.learners.iter_mut().flatten().zip(&kept.streams) {
-                learner.recall(codebook);
+    pub fn restore_codebooks(&mut self, config: &PathConfig, saved: &FrozenCodebooks) {
+        if saved.codec == config.encoder.codec {
+            for (trainer, &codebook) in self.trainers.iter_mut().flatten().zip(&saved.streams) {
+                trainer.restore(codebook);
             }
         }
     }
@@ -60,7 +60,7 @@ impl EncodeStage {
         first.resize(frames.len() * if stereo == Stereo::Joint { 2 } else { 1 }, 0);
         second.resize(frames.len(), 0);
         let shift = 16 - u32::from(resolution.clamp(2, 16));
-        let sample = |x: f32| coarsened(to_sample(x), shift);
+        let sample = |x: f32| round_to_resolution(to_sample(x), shift);
         if stereo == Stereo::Joint {
             return first
                 .iter_mut()
@@ -80,9 +80,9 @@ impl EncodeStage {
 impl Stage for EncodeStage {
     fn new(config: &PathConfig) -> EncodeStage {
         EncodeStage {
-            tuner: Tuner::new(Side::Encoder, &config.encoder),
+            tuning: BentTuning::new(Side::Encoder, &config.encoder),
             encoders: [(); 2].map(|()| Encoder::new(&config.encoder, config.search)),
-            learners: [None, None],
+            trainers: [None, None],
             inputs: [(); 2].map(|()| Vec::with_capacity(2 * Signal::max_frames(config))),
         }
     }
@@ -91,85 +91,91 @@ impl Stage for EncodeStage {
         Delay { encoder_frames: Encoder::delay(&config.encoder, config.search), ..Delay::default() }
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        let config = &now.config;
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        let config = &context.config;
         encode_silence(&mut self.encoders[0], &config.encoder, &mut signal.silence);
-        self.tuner = Tuner::new(Side::Encoder, &config.encoder);
+        self.tuning = BentTuning::new(Side::Encoder, &config.encoder);
         for stream in 0..config.streams() {
             self.encoders[stream].restart(&config.encoder, config.search);
-            self.learners[stream] = Learner::new(config.encoder.codec, config.choices.codebook);
+            self.trainers[stream] =
+                CodebookTrainer::new(config.encoder.codec, config.choices.codebook);
         }
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
-        let (config, is_retuned) = (&now.config, self.tuner.follow(now));
-        if now.is_steady() && !is_retuned && self.learners[0].is_none() {
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
+        let (config, is_retuned) = (&context.config, self.tuning.update(context));
+        if context.is_steady() && !is_retuned && self.trainers[0].is_none() {
             return;
         }
-        let haste =
-            config.workload.haste(config.choices.budget, now.codec_rate(), now.is_in_crossfade);
-        let coders = self.encoders.iter_mut().zip(&mut self.learners);
-        for ((encoder, learner), stream) in coders.zip(&mut signal.streams).take(config.streams()) {
-            if let Some(learner) = learner {
-                stream.codebook_is_new = learner.take_news();
+        let limits = config.workload.search_limits(
+            config.choices.budget,
+            context.codec_rate(),
+            context.is_in_crossfade,
+        );
+        let coders = self.encoders.iter_mut().zip(&mut self.trainers);
+        for ((encoder, trainer), stream) in coders.zip(&mut signal.streams).take(config.streams()) {
+            if let Some(trainer) = trainer {
+                stream.codebook_is_new = trainer.take_changed();
                 if stream.codebook_is_new {
-                    stream.codebook = learner.codebook().copied();
+                    stream.codebook = trainer.codebook().copied();
                 }
             }
             if is_retuned || stream.codebook_is_new {
-                self.tuner.give(stream.codebook.as_ref(), |tuning| encoder.retune(tuning));
+                self.tuning.apply(stream.codebook.as_ref(), |tuning| encoder.retune(tuning));
             }
-            encoder.hurry(&haste);
+            encoder.hurry(&limits);
         }
     }
 
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
-        if signal.sampled.is_empty() {
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
+        if signal.downsampled.is_empty() {
             return;
         }
-        let (stereo, resolution) = (now.config.choices.stereo, now.settings().resolution);
-        dispatch!(instruction_set(), _ => self.quantise(&signal.sampled, stereo, resolution));
-        for number in 0..now.config.streams() {
-            if let Some(learner) = &mut self.learners[number] {
-                learner.listen(&self.inputs[number], now.settings().codebook);
+        let (stereo, resolution) = (context.config.choices.stereo, context.settings().resolution);
+        dispatch!(instruction_set(), _ => self.quantise(&signal.downsampled, stereo, resolution));
+        for index in 0..context.config.streams() {
+            if let Some(trainer) = &mut self.trainers[index] {
+                trainer.train(&self.inputs[index], context.settings().codebook);
             }
-            if now.has_echo {
-                let (channels, rate) = (now.config.encoder.channels, now.codec_rate());
-                signal.gauges.encoded.take_in(number, channels, &self.inputs[number], rate);
+            if context.has_echo {
+                let (channels, rate) = (context.config.encoder.channels, context.codec_rate());
+                signal.gauges.encoded.take_in(index, channels, &self.inputs[index], rate);
             }
-            self.encoders[number].encode(&self.inputs[number], &mut signal.streams[number].bytes);
+            self.encoders[index].encode(&self.inputs[index], &mut signal.streams[index].bytes);
         }
     }
 
-    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
-        for encoder in &mut self.encoders[..now.config.streams()] {
-            signal.limits |= now.config.workload.limits_behind(encoder.take_sacrifices());
+    fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
+        for encoder in &mut self.encoders[..context.config.streams()] {
+            signal.limits |= context.config.workload.limits_for(encoder.take_sacrifices());
         }
     }
 
-    fn inherit(&mut self, old: &EncodeStage, configs: Succession) {
-        if configs.old.encoder.codec != configs.new.encoder.codec {
+    fn inherit(&mut self, old: &EncodeStage, change: ConfigChange) {
+        if change.old.encoder.codec != change.new.encoder.codec {
             return;
         }
-        for (stream, learner) in self.learners[..configs.new.streams()].iter_mut().enumerate() {
-            if let (Some(new), Some(old)) = (learner, &old.learners[configs.forerunner(stream)]) {
+        for (stream, trainer) in self.trainers[..change.new.streams()].iter_mut().enumerate() {
+            if let (Some(new), Some(old)) = (trainer, &old.trainers[change.old_stream(stream)]) {
                 new.inherit(old);
             }
         }
     }
 
-    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
-        for (learner, kept) in self.learners[..now.config.streams()].iter().zip(&mut kept.streams) {
-            kept.codebook = learner.as_ref().and_then(Learner::codebook).copied();
+    fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
+        for (trainer, saved) in
+            self.trainers[..context.config.streams()].iter().zip(&mut saved.streams)
+        {
+            saved.codebook = trainer.as_ref().and_then(CodebookTrainer::codebook).copied();
         }
     }
 
-    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
-        for (learner, kept) in
-            self.learners[..now.config.streams()].iter_mut().zip(kept.for_both_streams())
+    fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
+        for (trainer, saved) in
+            self.trainers[..context.config.streams()].iter_mut().zip(saved.for_both_streams())
         {
-            if let (Some(learner), Some(codebook)) = (learner, kept.codebook) {
-                learner.recall(codebook);
+            if let (Some(trainer), Some(codebook)) = (trainer, saved.codebook) {
+                trainer.restore(codebook);
             }
         }
     }
@@ -181,7 +187,7 @@ impl Stage for EncodeStage {
 
 /// The nearest value whose low `shift` bits are clear.
 #[inline(always)]
-fn coarsened(sample: i16, shift: u32) -> i16 {
+fn round_to_resolution(sample: i16, shift: u32) -> i16 {
     ((i32::from(sample) + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
 }
 

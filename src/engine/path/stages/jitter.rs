@@ -5,14 +5,14 @@
 
 use crate::bend::{HashRng, Topic};
 use crate::engine::converter::ClockPosition;
-use crate::engine::path::{JITTER_REACH, PathContext};
+use crate::engine::path::{MAX_JITTER_FRAMES, PathContext};
 use crate::engine::time::LinearRamp;
 
 /// At 100 % each sample comes this share of a sample early or late, which is heard as a hiss that
 /// follows the treble. Half a sample could turn the clock backwards.
-const TREMBLE: f64 = 0.3;
+const FAST_JITTER: f64 = 0.3;
 /// The rest of the reach is a slow wander, which is heard as flutter.
-const WANDER: f64 = JITTER_REACH - TREMBLE;
+const WANDER: f64 = MAX_JITTER_FRAMES - FAST_JITTER;
 const WANDER_HZ: f64 = 20.0;
 
 #[derive(Default)]
@@ -24,32 +24,32 @@ pub struct Jitter {
 }
 
 /// From -1 to 1: a draw at each whole place, and a smooth curve between them.
-fn noise(chance: HashRng, origin: i64, place: f64) -> f64 {
-    let whole = place.floor();
-    let [from, to] = [0, 1].map(|next| f64::from(chance.share(origin + whole as i64 + next)));
-    let x = place - whole;
+fn noise(rng: HashRng, origin: i64, position: f64) -> f64 {
+    let whole = position.floor();
+    let [from, to] = [0, 1].map(|next| f64::from(rng.share(origin + whole as i64 + next)));
+    let x = position - whole;
     2.0 * (from + (to - from) * x * x * (3.0 - 2.0 * x)) - 1.0
 }
 
-fn wander_at(now: &PathContext) -> f32 {
-    let chance = HashRng::new(now.settings().seed, Topic::Jitter).branch(0);
-    noise(chance, 0, now.song.seconds * WANDER_HZ) as f32
+fn wander_at(context: &PathContext) -> f32 {
+    let rng = HashRng::new(context.settings().seed, Topic::Jitter).branch(0);
+    noise(rng, 0, context.song.seconds * WANDER_HZ) as f32
 }
 
 impl Jitter {
-    pub fn restart(&mut self, now: &PathContext) {
-        self.depth = LinearRamp::at_rest(now.settings().jitter / 100.0);
-        self.wander = LinearRamp::at_rest(wander_at(now));
+    pub fn restart(&mut self, context: &PathContext) {
+        self.depth = LinearRamp::at_rest(context.settings().jitter / 100.0);
+        self.wander = LinearRamp::at_rest(wander_at(context));
     }
 
-    pub fn begin_tick(&mut self, now: &PathContext) {
-        let timing = now.config.timing;
-        self.depth.aim(now.settings().jitter / 100.0, timing.tick);
+    pub fn begin_tick(&mut self, context: &PathContext) {
+        let timing = context.config.timing;
+        self.depth.aim(context.settings().jitter / 100.0, timing.tick);
         if self.is_on() {
             // It never moves faster by itself. A jump in the song must not make it click.
             let (most, last) =
                 ((3.0 * WANDER_HZ * timing.tick_seconds()) as f32, self.wander.end());
-            self.wander.aim(wander_at(now).clamp(last - most, last + most), timing.tick);
+            self.wander.aim(wander_at(context).clamp(last - most, last + most), timing.tick);
         }
     }
 
@@ -58,18 +58,24 @@ impl Jitter {
     }
 
     /// Places the reads of the present tick from `offset` on.
-    pub fn place_reads(&self, now: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
-        let (transit, chance) = (now.transit, HashRng::new(now.settings().seed, Topic::Jitter));
-        let present = now.clock.moments(offset, reads.len(), 0);
-        let due = now.clock.moments(offset, reads.len(), transit.allotted);
+    pub fn compute_positions(
+        &self,
+        context: &PathContext,
+        offset: usize,
+        reads: &mut [ClockPosition],
+    ) {
+        let (model, rng) =
+            (context.latency_model, HashRng::new(context.settings().seed, Topic::Jitter));
+        let present = context.clock.moments(offset, reads.len(), 0);
+        let due = context.clock.moments(offset, reads.len(), model.read_delay);
         for (((read, present), due), at) in reads.iter_mut().zip(present).zip(due).zip(offset..) {
             let depth = f64::from(self.depth.at(at));
             // A read that has no time to spare falls back, so that it has room to stray forwards.
-            let ready = present.phase - transit.margin(present.speed, due.speed);
-            let steady = due.phase.min(ready - depth * JITTER_REACH);
-            let tremble = TREMBLE * noise(chance, now.stream_start, steady);
-            let stray = depth * (tremble + WANDER * f64::from(self.wander.at(at)));
-            *read = transit.read_at((steady + stray).min(ready), due.speed);
+            let ready = present.phase - model.min_lag(present.speed, due.speed);
+            let steady = due.phase.min(ready - depth * MAX_JITTER_FRAMES);
+            let fast = FAST_JITTER * noise(rng, context.stream_start, steady);
+            let error = depth * (fast + WANDER * f64::from(self.wander.at(at)));
+            *read = model.read_position((steady + error).min(ready), due.speed);
         }
     }
 }

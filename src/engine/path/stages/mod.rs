@@ -1,30 +1,30 @@
 //! The stages of the wet path, and their order.
 
+mod bent_tuning;
+mod codebook_trainer;
 mod compensation;
 mod decode;
 mod difference;
 mod dither;
+mod downsample;
 mod drive;
 mod emphasis;
 mod encode;
 mod filters;
 mod guard;
 mod jitter;
-mod learner;
 mod level;
 mod output;
-mod rate_down;
-mod rate_up;
-mod side;
+mod sidechain;
 mod tick_energy;
-mod tuner;
+mod upsample;
 mod wire;
 
 pub use emphasis::emphasis_filter;
 pub use filters::{FilterStage, wet_filters};
 
 use super::stage::chain;
-use super::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock, Succession};
+use super::{ConfigChange, Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 
@@ -33,7 +33,7 @@ chain! {
     Sender {
         drive: drive::Drive,
         emphasis: emphasis::Emphasis,
-        rate_down: rate_down::RateDown,
+        downsample: downsample::DownsampleStage,
         dither: dither::Dither,
         encode: encode::EncodeStage,
     }
@@ -43,16 +43,16 @@ chain! {
     /// From bytes to sound at the host's rate. A second one needs only a `Signal` of its own.
     Receiver {
         decode: decode::DecodeStage,
-        rate_up: rate_up::RateUp,
+        upsample: upsample::UpsampleStage,
         de_emphasis: emphasis::DeEmphasis,
     }
 }
 
 chain! {
     /// The track's way through the codec.
-    Chain {
+    CodecChain {
         sender: Sender,
-        side: side::SideStage,
+        sidechain: sidechain::SidechainStage,
         wire: wire::WireStage,
         receiver: Receiver,
         guard: guard::Guard,
@@ -62,7 +62,7 @@ chain! {
 
 chain! {
     /// What follows the echoes. None of it may delay the sound.
-    Finish {
+    OutputChain {
         level: level::LevelStage,
         difference: difference::Difference,
         output: output::OutputGain,

@@ -20,22 +20,24 @@ impl Stage for OutputGain {
         OutputGain::default()
     }
 
-    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
-        self.gain = LinearRamp::at_rest(db_to_gain(now.settings().output));
-        self.past_gains.restart(now.logged_ticks);
+    fn restart(&mut self, context: &PathContext, _: &mut Signal) {
+        self.gain = LinearRamp::at_rest(db_to_gain(context.settings().output));
+        self.past_gains.restart(context.logged_ticks);
     }
 
-    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
-        if now.is_steady() {
+    fn begin_tick(&mut self, context: &PathContext, _: &mut Signal, _: &[u8]) {
+        if context.is_steady() {
             return;
         }
-        let unchanged = self.past_gains.newest().filter(|_| !now.has_changed);
-        let gain = unchanged.unwrap_or_else(|| db_to_gain(now.settings().output));
-        self.gain
-            .aim(self.past_gains.pass(now.ticks, gain, now.delay_ticks), now.config.timing.tick);
+        let unchanged = self.past_gains.newest().filter(|_| !context.has_changed);
+        let gain = unchanged.unwrap_or_else(|| db_to_gain(context.settings().output));
+        self.gain.aim(
+            self.past_gains.pass(context.ticks, gain, context.delay_ticks),
+            context.config.timing.tick,
+        );
     }
 
-    fn process(&mut self, _: &PathContext, _: &mut Signal, part: &mut SubBlock) {
-        self.gain.scale(part.frames, part.offset);
+    fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {
+        self.gain.scale(block.frames, block.offset);
     }
 }

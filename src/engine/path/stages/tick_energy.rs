@@ -15,7 +15,7 @@ impl TickEnergy {
         TickEnergy { frames: vec![[0.0; 2]; config.timing.tick].into(), mean_square: 0.0 }
     }
 
-    pub fn take_in(&mut self, frames: &[Frame], offset: usize) {
+    pub fn push(&mut self, frames: &[Frame], offset: usize) {
         if frames.len() == self.frames.len() {
             self.mean_square = energy_of(frames);
             return;

@@ -8,7 +8,7 @@ use crate::engine::frames::QUIET;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::{Monitor, WireByte};
 use crate::engine::path::{
-    Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock, Succession,
+    ConfigChange, Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock,
 };
 
 pub struct WireStage {
@@ -34,17 +34,18 @@ impl WireStage {
     }
 
     /// A slice that is caught must lie wholly after the first sound.
-    fn may_freeze(&self, now: &PathContext) -> bool {
-        let unsent_seconds = now.transit.max_unsent(now.speed()) / now.codec_rate();
-        let mut slice_seconds = now.slice_seconds();
-        if repeats_one_block(&now.config) {
-            let frames = Vowel::MIN_BLOCKS * now.config.encoder.layout().block().frames;
-            slice_seconds = slice_seconds.max(frames as f64 / now.codec_rate());
+    fn may_freeze(&self, context: &PathContext) -> bool {
+        let unsent_seconds =
+            context.latency_model.max_unsent(context.speed()) / context.codec_rate();
+        let mut slice_seconds = context.slice_seconds();
+        if repeats_one_block(&context.config) {
+            let frames = Vowel::MIN_BLOCKS * context.config.encoder.layout().block().frames;
+            slice_seconds = slice_seconds.max(frames as f64 / context.codec_rate());
         }
-        self.sounding_seconds > slice_seconds + unsent_seconds && !now.slice_waits
+        self.sounding_seconds > slice_seconds + unsent_seconds && !context.slice_is_muted
     }
 
-    fn show(&self, received: &[u8], monitor: &Monitor) {
+    fn publish_bytes(&self, received: &[u8], monitor: &Monitor) {
         let headers = self.wires[0].last_headers(received.len());
         for ((&value, sent), header) in received.iter().zip(&self.sent).zip(headers) {
             if monitor.wire.push(WireByte { value, damage: value ^ sent, header }).is_err() {
@@ -87,91 +88,92 @@ impl Stage for WireStage {
     }
 
     /// A frozen slice and a file need no input.
-    fn tail_seconds(&self, now: &PathContext, file: &[u8]) -> f64 {
-        let plays_file = now.settings().file_mode.plays_alone() && !file.is_empty();
-        if now.settings().freeze || plays_file { f64::INFINITY } else { 0.0 }
+    fn tail_seconds(&self, context: &PathContext, file: &[u8]) -> f64 {
+        let plays_file = context.settings().file_mode.plays_alone() && !file.is_empty();
+        if context.settings().freeze || plays_file { f64::INFINITY } else { 0.0 }
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        let setup = setup(&now.config, &signal.silence);
-        self.wires[..now.config.streams()].iter_mut().for_each(|wire| wire.restart(&setup));
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        let setup = setup(&context.config, &signal.silence);
+        self.wires[..context.config.streams()].iter_mut().for_each(|wire| wire.restart(&setup));
         (self.sounding_seconds, self.file_is_cued) = (0.0, false);
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, file: &[u8]) {
-        if self.is_idle && now.is_steady() {
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, file: &[u8]) {
+        if self.is_idle && context.is_steady() {
             return;
         }
-        let mut bends = now.settings().wire_bends();
-        bends.slices.freeze = bends.slices.freeze && self.may_freeze(now);
+        let mut bends = context.settings().wire_bends();
+        bends.slices.freeze = bends.slices.freeze && self.may_freeze(context);
         if bends.slices.freeze {
             self.sounding_seconds = f64::INFINITY;
         }
-        let timeline = now.timeline();
-        for wire in &mut self.wires[..now.config.streams()] {
+        let timeline = context.timeline();
+        for wire in &mut self.wires[..context.config.streams()] {
             wire.bend(&bends, &timeline);
-            if now.song.jumped || !self.file_is_cued {
+            if context.song.jumped || !self.file_is_cued {
                 wire.cue_file();
             }
         }
         self.file_is_cued = true;
-        let may_begin = now.settings().freeze || bends.file.mode != FileMode::Off;
+        let may_begin = context.settings().freeze || bends.file.mode != FileMode::Off;
         self.is_idle = !may_begin && self.wires[0].is_neutral(file);
-        let ticks = |seconds: f64| (seconds / now.config.timing.tick_seconds()) as u16;
-        signal.cargo.file_share = self.wires[0].file_share(file);
-        signal.cargo.frozen_age = self.wires[0].frozen_age().map(ticks);
+        let ticks = |seconds: f64| (seconds / context.config.timing.tick_seconds()) as u16;
+        signal.source_mix.file_share = self.wires[0].file_share(file);
+        signal.source_mix.frozen_age = self.wires[0].frozen_age().map(ticks);
     }
 
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
-        if signal.sampled.is_empty() {
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
+        if signal.downsampled.is_empty() {
             return;
         }
-        for (number, stream) in signal.streams[..now.config.streams()].iter_mut().enumerate() {
+        for (index, stream) in signal.streams[..context.config.streams()].iter_mut().enumerate() {
             if stream.bytes.is_empty() {
                 continue;
             }
-            let monitor = part.monitor.filter(|_| number == 0);
+            let monitor = block.monitor.filter(|_| index == 0);
             if monitor.is_some() {
                 self.sent.clone_from(&stream.bytes);
             }
-            let tap = |bytes: &[u8]| signal.tape.record(Strand::Own(number), bytes);
-            let count = self.wires[number].carry(&mut stream.bytes, part.file, tap);
+            let tap = |bytes: &[u8]| signal.history.record(Strand::Own(index), bytes);
+            let count = self.wires[index].carry(&mut stream.bytes, block.file, tap);
             stream.held_back = stream.bytes.len() - count;
             if let Some(monitor) = monitor {
-                self.show(&stream.bytes[..count], monitor);
+                self.publish_bytes(&stream.bytes[..count], monitor);
             }
         }
     }
 
-    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
-        let energy = signal.driven_energy + signal.cargo.side_share * signal.side_energy;
+    fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
+        let energy =
+            signal.driven_energy + signal.source_mix.sidechain_share * signal.sidechain_energy;
         if energy > QUIET || self.sounding_seconds > 0.0 {
-            self.sounding_seconds += now.config.timing.tick_seconds();
+            self.sounding_seconds += context.config.timing.tick_seconds();
         }
     }
 
     /// Keeps the frozen slice and the recent bytes.
-    fn inherit(&mut self, old: &WireStage, configs: Succession) {
-        if configs.keeps_format() {
-            for (stream, wire) in self.wires[..configs.new.streams()].iter_mut().enumerate() {
-                wire.inherit(&old.wires[configs.forerunner(stream)]);
+    fn inherit(&mut self, old: &WireStage, change: ConfigChange) {
+        if change.same_format() {
+            for (stream, wire) in self.wires[..change.new.streams()].iter_mut().enumerate() {
+                wire.inherit(&old.wires[change.old_stream(stream)]);
             }
             self.sounding_seconds = old.sounding_seconds;
         }
     }
 
-    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
-        kept.streams[1].wire.bytes.clear();
-        for (wire, kept) in self.wires[..now.config.streams()].iter().zip(&mut kept.streams) {
-            wire.keep(&mut kept.wire);
+    fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
+        saved.streams[1].wire.bytes.clear();
+        for (wire, saved) in self.wires[..context.config.streams()].iter().zip(&mut saved.streams) {
+            wire.keep(&mut saved.wire);
         }
     }
 
-    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
-        for (wire, kept) in
-            self.wires[..now.config.streams()].iter_mut().zip(kept.for_both_streams())
+    fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
+        for (wire, saved) in
+            self.wires[..context.config.streams()].iter_mut().zip(saved.for_both_streams())
         {
-            wire.freeze_on(&kept.wire);
+            wire.freeze_on(&saved.wire);
         }
         self.sounding_seconds = f64::INFINITY;
     }

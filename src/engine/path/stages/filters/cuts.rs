@@ -7,9 +7,9 @@ use crate::engine::path::PathContext;
 use crate::engine::time::{LinearRamp, SettingLog, Timing};
 
 /// At 100 % the peak is 16 dB high.
-const HIGHEST_Q: f64 = 12.0;
+const MAX_Q: f64 = 12.0;
 /// The longest that a cut can ring: at 20 Hz and the highest resonance.
-pub const LONGEST_RING_SECONDS: f64 = HIGHEST_Q / (std::f64::consts::PI * 20.0);
+pub const MAX_RING_SECONDS: f64 = MAX_Q / (std::f64::consts::PI * 20.0);
 
 /// Makes a two-pole filter of a frequency and a Q.
 type Shape = fn(f64, f64) -> Analogue;
@@ -36,7 +36,7 @@ impl CutSetting {
     /// Resonance sharpens one of the two pairs of poles.
     fn qs(self) -> [f64; 2] {
         let [wide, sharp] = butterworth_qs();
-        [wide, sharp * (HIGHEST_Q / sharp).powf(f64::from(self.resonance) / 100.0)]
+        [wide, sharp * (MAX_Q / sharp).powf(f64::from(self.resonance) / 100.0)]
     }
 
     fn filters(self, shape: Shape) -> [Analogue; 2] {
@@ -55,7 +55,7 @@ struct CutFilter {
     /// The last that was not `off`.
     setting: CutSetting,
     /// It fades in from `off`, and out to it.
-    share: LinearRamp,
+    mix: LinearRamp,
     sections: Cascade<2>,
     ring_seconds: f64,
 }
@@ -63,22 +63,22 @@ struct CutFilter {
 impl CutFilter {
     fn new(shape: Shape) -> CutFilter {
         let (share, sections) = (LinearRamp::default(), Cascade::of([]));
-        CutFilter { shape, setting: CutSetting::default(), share, sections, ring_seconds: 0.0 }
+        CutFilter { shape, setting: CutSetting::default(), mix: share, sections, ring_seconds: 0.0 }
     }
 
     fn design(&mut self, timing: Timing) -> [Section; 2] {
-        let (filters, share) = (self.setting.filters(self.shape), self.share.end().into());
+        let (filters, share) = (self.setting.filters(self.shape), self.mix.end().into());
         self.ring_seconds = filters[1].ring_seconds();
         filters.map(|filter| Section::like(&filter, timing.sample_rate).faded(share))
     }
 
     fn start(&mut self, setting: CutSetting, share: f32, timing: Timing) {
-        (self.setting, self.share) = (setting, LinearRamp::at_rest(share));
+        (self.setting, self.mix) = (setting, LinearRamp::at_rest(share));
         self.sections = Cascade::of(self.design(timing));
     }
 
     fn is_on(&self) -> bool {
-        !self.share.rests_at(0.0)
+        !self.mix.rests_at(0.0)
     }
 
     fn begin_tick(&mut self, wanted: Option<CutSetting>, timing: Timing) {
@@ -87,11 +87,11 @@ impl CutFilter {
             Some(setting) => self.start(setting, 0.0, timing),
             None => return self.ring_seconds = 0.0,
         }
-        let last = (self.setting, self.share.end());
+        let last = (self.setting, self.mix.end());
         self.setting = wanted.unwrap_or(self.setting);
-        self.share.fade(wanted.is_some(), timing.tick);
+        self.mix.fade(wanted.is_some(), timing.tick);
         self.sections.begin_tick();
-        if (self.setting, self.share.end()) != last {
+        if (self.setting, self.mix.end()) != last {
             let sections = self.design(timing);
             self.sections.aim(sections, timing.tick);
         }
@@ -109,21 +109,22 @@ impl Cuts {
         Cuts { filters: SHAPES.map(CutFilter::new), past_settings: SettingLog::default() }
     }
 
-    pub fn restart(&mut self, now: &PathContext) {
-        let (settings, timing) = (now.settings(), now.config.timing);
+    pub fn restart(&mut self, context: &PathContext) {
+        let (settings, timing) = (context.settings(), context.config.timing);
         self.filters = SHAPES.map(CutFilter::new);
         for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(logged(settings))) {
             if let Some(setting) = setting {
                 filter.start(setting, 1.0, timing);
             }
         }
-        self.past_settings.restart(now.logged_ticks);
+        self.past_settings.restart(context.logged_ticks);
     }
 
-    pub fn begin_tick(&mut self, now: &PathContext) {
-        let settings = self.past_settings.pass(now.ticks, logged(now.settings()), now.delay_ticks);
+    pub fn begin_tick(&mut self, context: &PathContext) {
+        let settings =
+            self.past_settings.pass(context.ticks, logged(context.settings()), context.delay_ticks);
         for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(settings)) {
-            filter.begin_tick(setting, now.config.timing);
+            filter.begin_tick(setting, context.config.timing);
         }
     }
 

@@ -1,6 +1,6 @@
 //! A peak limiter without look-ahead. It applies the level's gain, or as much as the peaks allow.
 
-use crate::engine::frames::peak_of;
+use crate::engine::frames::frame_peak;
 use crate::engine::path::SubBlock;
 use crate::engine::time::{LinearRamp, Timing};
 
@@ -9,7 +9,7 @@ const RELEASE_SECONDS: f64 = 0.05;
 /// How far `match` may take a peak above the input's recent ones: 12 dB, for a spiky sound.
 const HEADROOM: f32 = 4.0;
 /// The same while the gain may be far off: 3 dB.
-const WARY_HEADROOM: f32 = 1.4;
+const SETTLING_HEADROOM: f32 = 1.4;
 /// The ceiling falls with this time constant, since a step in it would click.
 const CEILING_FALL_SECONDS: f64 = 0.01;
 
@@ -21,7 +21,7 @@ pub enum PeakCeiling {
     /// sidechain has peaks of its own, so with one the limiter only takes back what the gain adds.
     NearInput {
         recent_peak: f32,
-        is_wary: bool,
+        is_settling: bool,
         has_sidechain: bool,
     },
 }
@@ -35,9 +35,9 @@ pub struct Limiter {
     wet_peak: f32,
     input_peak: f32,
     /// How far the headroom has gone over to the wary one.
-    wariness: LinearRamp,
+    settling: LinearRamp,
     tick: usize,
-    is_cutting: bool,
+    is_limiting: bool,
 }
 
 impl Limiter {
@@ -48,21 +48,21 @@ impl Limiter {
             ceiling: PeakCeiling::None,
             wet_peak: 0.0,
             input_peak: 0.0,
-            wariness: LinearRamp::default(),
+            settling: LinearRamp::default(),
             tick: timing.tick,
-            is_cutting: false,
+            is_limiting: false,
         }
     }
 
     pub fn begin_tick(&mut self, ceiling: PeakCeiling) {
         // It lets go at its own pace, or the gain would jump.
-        let holds_on = ceiling == PeakCeiling::None && self.is_cutting;
+        let holds_on = ceiling == PeakCeiling::None && self.is_limiting;
         self.ceiling = if holds_on { PeakCeiling::FullScale } else { ceiling };
         // Left to decay, the peaks would become denormal and slow.
         let flush = |peak: f32| if peak < 1e-15 { 0.0 } else { peak };
         self.wet_peak = if self.is_on() { flush(self.wet_peak) } else { 0.0 };
-        if let PeakCeiling::NearInput { recent_peak, is_wary, .. } = ceiling {
-            self.wariness.fade(is_wary, self.tick);
+        if let PeakCeiling::NearInput { recent_peak, is_settling, .. } = ceiling {
+            self.settling.fade(is_settling, self.tick);
             let falling = self.input_peak.min(1.0) * self.ceiling_fall;
             self.input_peak = flush(falling).max(recent_peak);
         }
@@ -72,22 +72,22 @@ impl Limiter {
         self.ceiling != PeakCeiling::None
     }
 
-    pub fn amplify(&mut self, part: &mut SubBlock, gain: &LinearRamp) {
+    pub fn process(&mut self, block: &mut SubBlock, gain: &LinearRamp) {
         if !self.is_on() {
-            return gain.scale(part.frames, part.offset);
+            return gain.scale(block.frames, block.offset);
         }
-        for ((frame, &dry), at) in part.frames.iter_mut().zip(part.dry).zip(part.offset..) {
-            self.wet_peak = peak_of(*frame).max(self.wet_peak * self.release);
+        for ((frame, &dry), at) in block.frames.iter_mut().zip(block.dry).zip(block.offset..) {
+            self.wet_peak = frame_peak(*frame).max(self.wet_peak * self.release);
             let mut ceiling = 1.0;
             if let PeakCeiling::NearInput { has_sidechain, .. } = self.ceiling {
-                self.input_peak = self.input_peak.max(peak_of(dry));
-                let headroom = HEADROOM + (WARY_HEADROOM - HEADROOM) * self.wariness.at(at);
+                self.input_peak = self.input_peak.max(frame_peak(dry));
+                let headroom = HEADROOM + (SETTLING_HEADROOM - HEADROOM) * self.settling.at(at);
                 let unraised = if has_sidechain { self.wet_peak } else { 0.0 };
                 ceiling = (headroom * self.input_peak).max(unraised).min(1.0);
             }
             let mut gain = gain.at(at);
-            self.is_cutting = self.wet_peak * gain > ceiling;
-            if self.is_cutting {
+            self.is_limiting = self.wet_peak * gain > ceiling;
+            if self.is_limiting {
                 gain = ceiling / self.wet_peak.next_up().next_up();
             }
             *frame = [frame[0] * gain, frame[1] * gain];

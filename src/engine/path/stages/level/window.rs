@@ -11,7 +11,7 @@ pub const BLOCK_TICKS: usize = 12;
 const WINDOW_BLOCKS: usize = 100;
 /// The lengths of the stretches up to the present that are summed, in blocks. The shortest is
 /// 0.22 s, which leaves time for filters to ring out before 0.3 s have passed.
-pub const STRETCH_BLOCKS: [usize; 6] = [14, 20, 28, 40, 56, 80];
+pub const SPAN_BLOCKS: [usize; 6] = [14, 20, 28, 40, 56, 80];
 
 /// As a time constant, this is about the standard's window of 400 ms.
 const MOMENTARY_SECONDS: f64 = 0.2;
@@ -22,7 +22,7 @@ const MEMORY_SECONDS: f64 = 3.0;
 /// The time constant of the short-term level, which evens out single drum hits.
 const SHORT_TERM_SECONDS: f64 = 0.7;
 /// Keeps ratios of silence finite.
-pub const TINY: f64 = 1e-30;
+pub const EPSILON: f64 = 1e-30;
 
 /// Mean squares of one tick, or their sums over several ticks.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,27 +67,27 @@ struct Block {
 
 /// The newest few blocks of the window.
 #[derive(Clone, Copy, Default)]
-pub struct RecentStretch {
+pub struct RecentSpan {
     pub sum: Energies,
     /// The loudest blocks within it, and in the rest of the window.
     loudest: Loudest,
     loudest_before: Loudest,
 }
 
-impl RecentStretch {
+impl RecentSpan {
     /// How much louder the rest of the window was, as a ratio of energies. It is the input's ratio
     /// times the wet signal's, where that was louder too: so a louder passage counts for more than a
     /// bass drum that a filter has removed.
     pub fn drop_from_before(&self) -> f64 {
-        let (now, before) = (self.loudest, self.loudest_before);
-        before.input / (now.input + TINY) * (before.wet / (now.wet + TINY)).max(1.0)
+        let (recent, before) = (self.loudest, self.loudest_before);
+        before.input / (recent.input + EPSILON) * (before.wet / (recent.wet + EPSILON)).max(1.0)
     }
 
     /// How much further the wet signal has risen above the rest of the window than the input has,
     /// as a ratio of energies. It is large once the music has moved into a filter's pass band.
     pub fn rise_from_before(&self) -> f64 {
-        let (now, before) = (self.loudest, self.loudest_before);
-        now.wet / (before.wet + TINY) / (now.input / (before.input + TINY)).max(1.0)
+        let (recent, before) = (self.loudest, self.loudest_before);
+        recent.wet / (before.wet + EPSILON) / (recent.input / (before.input + EPSILON)).max(1.0)
     }
 }
 
@@ -132,9 +132,9 @@ struct GatedMean {
 
 impl GatedMean {
     fn add(&mut self, energy: f64, seconds: f64, counts: bool) {
-        self.momentary += (energy + TINY - self.momentary) * seconds / MOMENTARY_SECONDS;
+        self.momentary += (energy + EPSILON - self.momentary) * seconds / MOMENTARY_SECONDS;
         if counts {
-            let weight = seconds * (self.momentary / (GATE * self.mean + TINY)).min(1.0);
+            let weight = seconds * (self.momentary / (GATE * self.mean + EPSILON)).min(1.0);
             self.seconds = self.seconds * (1.0 - seconds / MEMORY_SECONDS) + weight;
             self.mean += (self.momentary - self.mean) * weight / self.seconds;
         }
@@ -147,7 +147,7 @@ struct Summary {
     /// The block that is being filled, and how many ticks it has.
     partial: Energies,
     partial_ticks: usize,
-    stretches: [RecentStretch; STRETCH_BLOCKS.len()],
+    spans: [RecentSpan; SPAN_BLOCKS.len()],
     means: Means,
     short_term: ShortTerm,
 }
@@ -193,7 +193,7 @@ impl LoudnessWindow {
         self.blocks.truncate(WINDOW_BLOCKS - 1);
         self.blocks.push_front(Block { sum: self.summary.partial, has_input });
         self.summary = Summary {
-            stretches: self.sum_stretches(),
+            spans: self.sum_spans(),
             means: self.gated_means(),
             short_term: self.short_term(),
             ..Summary::default()
@@ -206,10 +206,10 @@ impl LoudnessWindow {
     }
 
     /// The stretch of this index in `STRETCH_BLOCKS`, with the block that is being filled.
-    pub fn stretch(&self, index: usize) -> RecentStretch {
-        let (stretch, partial) = (self.summary.stretches[index], self.summary.partial);
-        let loudest = stretch.loudest.with(partial);
-        RecentStretch { sum: stretch.sum.plus(partial), loudest, ..stretch }
+    pub fn span(&self, index: usize) -> RecentSpan {
+        let (span, partial) = (self.summary.spans[index], self.summary.partial);
+        let loudest = span.loudest.with(partial);
+        RecentSpan { sum: span.sum.plus(partial), loudest, ..span }
     }
 
     /// The newest whole block, with the one that is being filled.
@@ -222,27 +222,27 @@ impl LoudnessWindow {
     pub fn short_term_ratio(&self) -> f64 {
         let Summary { partial, partial_ticks, short_term, .. } = self.summary;
         let share = self.block_seconds / SHORT_TERM_SECONDS;
-        let kept = 1.0 - share * partial_ticks as f64 / BLOCK_TICKS as f64;
-        let input = short_term.input * kept + partial.input * share;
-        let limited = short_term.limited * kept + partial.limited * share;
-        short_term.loudest_input.max(input) / (limited + TINY)
+        let saved = 1.0 - share * partial_ticks as f64 / BLOCK_TICKS as f64;
+        let input = short_term.input * saved + partial.input * share;
+        let limited = short_term.limited * saved + partial.limited * share;
+        short_term.loudest_input.max(input) / (limited + EPSILON)
     }
 
-    fn sum_stretches(&self) -> [RecentStretch; STRETCH_BLOCKS.len()] {
-        let mut stretches = [RecentStretch::default(); STRETCH_BLOCKS.len()];
-        let mut so_far = RecentStretch::default();
+    fn sum_spans(&self) -> [RecentSpan; SPAN_BLOCKS.len()] {
+        let mut spans = [RecentSpan::default(); SPAN_BLOCKS.len()];
+        let mut so_far = RecentSpan::default();
         let mut blocks = self.blocks.iter().map(|block| block.sum);
         let mut taken = 0;
-        for (stretch, length) in stretches.iter_mut().zip(STRETCH_BLOCKS) {
+        for (span, length) in spans.iter_mut().zip(SPAN_BLOCKS) {
             for block in blocks.by_ref().take(length - taken) {
                 so_far.sum = so_far.sum.plus(block);
                 so_far.loudest = so_far.loudest.with(block);
             }
             let loudest_before = blocks.clone().fold(Loudest::default(), Loudest::with);
-            *stretch = RecentStretch { loudest_before, ..so_far };
+            *span = RecentSpan { loudest_before, ..so_far };
             taken = length;
         }
-        stretches
+        spans
     }
 
     fn gated_means(&self) -> Means {
@@ -295,8 +295,8 @@ mod tests {
     fn a_stretch_knows_what_was_louder_before_it() {
         let mut window = LoudnessWindow::new(1.0 / 750.0);
         fill(&mut window, 1, 100.0, 2.0);
-        fill(&mut window, STRETCH_BLOCKS[0], 1.0, 1.0);
-        let [short, longer] = [0, 1].map(|index| window.stretch(index));
+        fill(&mut window, SPAN_BLOCKS[0], 1.0, 1.0);
+        let [short, longer] = [0, 1].map(|index| window.span(index));
         assert_eq!([short.sum.input, short.drop_from_before()], [168.0, 200.0]);
         assert_eq!([longer.sum.input, longer.drop_from_before()], [1368.0, 0.0]);
     }

@@ -4,7 +4,7 @@ use crate::codec::{Codebook, Feature, Format, Tuning};
 use crate::engine::controls::{Side, TuningBends};
 use crate::engine::path::PathContext;
 
-pub struct Tuner {
+pub struct BentTuning {
     side: Side,
     has_pitch: bool,
     pub native: Tuning,
@@ -13,10 +13,10 @@ pub struct Tuner {
     bends: Option<TuningBends>,
 }
 
-impl Tuner {
-    pub fn new(side: Side, format: &Format) -> Tuner {
+impl BentTuning {
+    pub fn new(side: Side, format: &Format) -> BentTuning {
         let native = format.native_tuning();
-        Tuner {
+        BentTuning {
             side,
             has_pitch: format.codec.spec().offers(Feature::Voice),
             native,
@@ -26,20 +26,24 @@ impl Tuner {
     }
 
     /// Says whether `bent` is new, as it is in the first tick.
-    pub fn follow(&mut self, now: &PathContext) -> bool {
-        let is_bent_anew = self.follow_bends(now);
+    pub fn update(&mut self, context: &PathContext) -> bool {
+        let is_bent_anew = self.follow_bends(context);
         if !self.has_pitch {
             return is_bent_anew;
         }
-        let period = now.period(if self.side == Side::Decoder { now.config.ratio } else { 1.0 });
+        let period = context.note_period(if self.side == Side::Decoder {
+            context.config.ratio
+        } else {
+            1.0
+        });
         std::mem::replace(&mut self.bent.period, period) != period || is_bent_anew
     }
 
-    fn follow_bends(&mut self, now: &PathContext) -> bool {
-        if !now.has_changed {
+    fn follow_bends(&mut self, context: &PathContext) -> bool {
+        if !context.has_changed {
             return false;
         }
-        let bends = now.settings().tuning_bends();
+        let bends = context.settings().tuning_bends();
         if self.bends.as_ref() == Some(&bends) {
             return false;
         }
@@ -50,7 +54,7 @@ impl Tuner {
     }
 
     /// Hands `bent` to `retune`, with a learnt codebook in place of the built-in one.
-    pub fn give(&self, learnt: Option<&Codebook>, retune: impl FnOnce(&Tuning)) {
+    pub fn apply(&self, learnt: Option<&Codebook>, retune: impl FnOnce(&Tuning)) {
         match learnt {
             Some(&codebook) => retune(&Tuning { codebook, ..self.bent }),
             None => retune(&self.bent),

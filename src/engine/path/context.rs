@@ -1,10 +1,10 @@
 //! What all the stages of one wet path work under.
 
 use super::config::codec_rate;
-use super::{Delay, PathConfig, Transit};
+use super::{Delay, LatencyModel, PathConfig};
 use crate::bend::Timeline;
 use crate::codec::Period;
-use crate::engine::budget::Allowance;
+use crate::engine::budget::BudgetCheck;
 use crate::engine::controls::{Offsets, Settings, SideMode, Smoother};
 use crate::engine::converter::{ClockPosition, CodecClock, HALF_WIDTH};
 use crate::engine::echo::Echoes;
@@ -41,13 +41,13 @@ pub struct Playing {
     /// Voices sound, or are about to.
     pub has_voices: bool,
     /// Voices may want the stream's bytes.
-    pub is_taping: bool,
+    pub needs_history: bool,
 }
 
 /// Stages only read these. Any number of senders and receivers can share them, and so one clock.
 pub struct PathContext {
     pub config: PathConfig,
-    pub transit: Transit,
+    pub latency_model: LatencyModel,
     pub clock: CodecClock,
     /// The number of the present tick.
     pub ticks: u64,
@@ -66,7 +66,7 @@ pub struct PathContext {
     /// to be the same in every pass.
     pub stream_start: i64,
     pub is_in_crossfade: bool,
-    pub slice_waits: bool,
+    pub slice_is_muted: bool,
     /// Whether the echo through the codec is awake, and how long the SNES's sounds on.
     pub has_echo: bool,
     pub snes_tail_seconds: f64,
@@ -75,13 +75,13 @@ pub struct PathContext {
     /// The path is so new, or takes so little from the sidechain, that it can follow a change of
     /// the connection without a click. Any other path is replaced in a crossfade.
     pub connects_at_once: bool,
-    pub playing: Playing,
+    pub notes: Playing,
     /// The number of the tick in which the path last restarted.
     first_tick: u64,
     smoother: Smoother,
     bytes_per_frame: f64,
     /// What the clock runs at, or is gliding to.
-    wanted_speed: f64,
+    target_speed: f64,
     /// The smoother was not given the last tick's settings.
     has_missed_settings: bool,
     /// The number of the tick by which the last change will have passed through the path.
@@ -93,7 +93,7 @@ impl PathContext {
         let remembered = config.timing.latency(Latency::Aligned).max(HALF_WIDTH);
         PathContext {
             config: *config,
-            transit: Transit::new(Delay::default(), config),
+            latency_model: LatencyModel::new(Delay::default(), config),
             clock: CodecClock::new(config.timing.tick, remembered),
             ticks: 0,
             delay: 0.0,
@@ -105,16 +105,16 @@ impl PathContext {
             song: SongTime::START,
             stream_start: 0,
             is_in_crossfade: false,
-            slice_waits: false,
+            slice_is_muted: false,
             has_echo: false,
             snes_tail_seconds: 0.0,
             has_sidechain: false,
             connects_at_once: true,
             first_tick: 0,
-            playing: Playing::default(),
+            notes: Playing::default(),
             smoother: Smoother::default(),
             bytes_per_frame: 1.0,
-            wanted_speed: 1.0,
+            target_speed: 1.0,
             has_missed_settings: true,
             steady_from: u64::MAX,
         }
@@ -122,20 +122,20 @@ impl PathContext {
 
     /// `delay` is that of all the stages together.
     pub fn restart(&mut self, config: &PathConfig, delay: Delay, tick: &Tick) {
-        (self.config, self.transit) = (*config, Transit::new(delay, config));
+        (self.config, self.latency_model) = (*config, LatencyModel::new(delay, config));
         self.bytes_per_frame = config.encoder.layout().frames_per_byte().recip();
-        let longest_seconds = self.transit.max_frames() / config.rates().start();
+        let longest_seconds = self.latency_model.max_frames() / config.rate_range().start();
         self.logged_ticks =
             (longest_seconds / config.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
         self.smoother.jump(tick.settings, tick.offsets);
-        (self.has_missed_settings, self.playing) = (true, tick.playing);
+        (self.has_missed_settings, self.notes) = (true, tick.playing);
         self.steady_from = u64::MAX;
-        self.follow_rate();
-        self.clock.restart(self.wanted_speed);
-        self.measure_delay();
+        self.update_target_speed();
+        self.clock.restart(self.target_speed);
+        self.update_delay();
         (self.first_tick, self.connects_at_once) = (self.ticks, true);
         self.song = tick.song;
-        self.find_stream_start(0.0);
+        self.update_stream_start(0.0);
     }
 
     /// A path that does not `follow` keeps its settings: the new ones are meant for another plan.
@@ -143,15 +143,15 @@ impl PathContext {
         let is_new = tick.settings_are_new || self.has_missed_settings;
         self.has_missed_settings = !follow;
         self.has_changed = follow && self.smoother.advance(tick.settings, is_new, tick.offsets);
-        let last_octaves = std::mem::replace(&mut self.playing, tick.playing).octaves;
-        if self.has_changed || self.playing.octaves != last_octaves {
-            self.follow_rate();
+        let last_octaves = std::mem::replace(&mut self.notes, tick.playing).octaves;
+        if self.has_changed || self.notes.octaves != last_octaves {
+            self.update_target_speed();
         }
         let last_speed = self.speed();
-        self.clock.advance(self.wanted_speed);
+        self.clock.advance(self.target_speed);
         let has_moved = self.has_changed || self.speed() != last_speed;
         if has_moved {
-            self.measure_delay();
+            self.update_delay();
         }
         let (has_echo, snes_tail) = (tick.echoes.codec.is_awake(), tick.echoes.snes.tail_seconds());
         self.ticks += 1;
@@ -166,17 +166,17 @@ impl PathContext {
             // A glide takes one tick to arrive, and one more to come to rest.
             self.steady_from = self.ticks + (self.delay_ticks + FADE_TICKS + 2) as u64;
         }
-        (self.song, self.is_in_crossfade, self.slice_waits) =
+        (self.song, self.is_in_crossfade, self.slice_is_muted) =
             (tick.song, tick.is_in_crossfade, tick.slice_waits);
         (self.is_edited, self.offsets) = (follow && tick.is_edited, *tick.offsets);
-        self.follow_connection(tick.has_sidechain);
+        self.update_connection(tick.has_sidechain);
         (self.has_echo, self.snes_tail_seconds) = (has_echo, snes_tail);
         if tick.song.jumped {
-            self.find_stream_start(self.clock.now().phase);
+            self.update_stream_start(self.clock.now().phase);
         }
     }
 
-    fn follow_connection(&mut self, is_connected: bool) {
+    fn update_connection(&mut self, is_connected: bool) {
         if self.connects_at_once {
             self.has_sidechain = is_connected;
         }
@@ -196,32 +196,32 @@ impl PathContext {
         let timing = self.config.timing;
         // A whole tick is written before its first frame is read.
         let samples = (timing.latency(Latency::Aligned) + timing.tick) as f64;
-        let waiting = samples / timing.sample_rate * self.config.rates().end();
-        let frames = waiting + self.transit.max_frames();
-        (frames * self.transit.read_ratio).ceil() as usize
+        let waiting = samples / timing.sample_rate * self.config.rate_range().end();
+        let frames = waiting + self.latency_model.max_frames();
+        (frames * self.latency_model.read_ratio).ceil() as usize
     }
 
     /// For a note within the tick: from `offset` on, the clock heads for another rate.
-    pub fn steer(&mut self, offset: usize, octaves: f32) {
-        if std::mem::replace(&mut self.playing.octaves, octaves) != octaves {
-            self.follow_rate();
-            self.clock.steer(offset, self.wanted_speed);
+    pub fn transpose(&mut self, offset: usize, octaves: f32) {
+        if std::mem::replace(&mut self.notes.octaves, octaves) != octaves {
+            self.update_target_speed();
+            self.clock.steer(offset, self.target_speed);
         }
     }
 
-    fn find_stream_start(&mut self, phase: f64) {
+    fn update_stream_start(&mut self, phase: f64) {
         self.stream_start = (self.song.seconds * self.codec_rate() - phase).round() as i64;
     }
 
-    fn follow_rate(&mut self) {
+    fn update_target_speed(&mut self) {
         let (settings, timing) = (self.smoother.present(), &self.config.timing);
-        let mut allowance = Allowance::new(settings.budget);
-        let rate = codec_rate(settings, self.playing.octaves, timing, &mut allowance);
-        self.wanted_speed = rate / timing.sample_rate;
+        let mut budget = BudgetCheck::new(settings.budget);
+        let rate = codec_rate(settings, self.notes.octaves, timing, &mut budget);
+        self.target_speed = rate / timing.sample_rate;
     }
 
-    fn measure_delay(&mut self) {
-        self.delay = self.transit.total(self.speed(), self.settings());
+    fn update_delay(&mut self) {
+        self.delay = self.latency_model.total_samples(self.speed(), self.settings());
         self.delay_ticks = (self.delay / self.config.timing.tick as f64 + 0.5) as usize;
     }
 
@@ -241,23 +241,23 @@ impl PathContext {
     }
 
     /// That of the played key, for a speech codec that runs at `ratio` times the encoder's rate.
-    pub fn period(&self, ratio: f64) -> Option<Period> {
+    pub fn note_period(&self, ratio: f64) -> Option<Period> {
         let hertz = |key: f32| hertz_of(key.into());
-        self.playing.key.map(|key| Period::of_frames(self.codec_rate() * ratio / hertz(key)))
+        self.notes.key.map(|key| Period::of_frames(self.codec_rate() * ratio / hertz(key)))
     }
 
     /// The clock of the sound that comes out at `offset` in the present tick.
     pub fn due(&self, offset: usize) -> ClockPosition {
-        self.clock.moments(offset, 1, self.transit.allotted)[0]
+        self.clock.moments(offset, 1, self.latency_model.read_delay)[0]
     }
 
     /// Which of the decoder's frames is heard there, or else the newest that leaves `spare` more
     /// of them decoded than the path itself needs.
     pub fn heard_frame(&self, offset: usize, spare: f64) -> f64 {
         let (present, due) = (self.clock.moments(offset, 1, 0)[0], self.due(offset));
-        let ready = present.phase - self.transit.margin(present.speed, due.speed);
+        let ready = present.phase - self.latency_model.min_lag(present.speed, due.speed);
         let phase = due.phase.min(ready - spare / self.config.ratio);
-        (phase + self.transit.in_sound) * self.config.ratio
+        (phase + self.latency_model.signal_delay) * self.config.ratio
     }
 
     /// Where the bytes lie in the song.

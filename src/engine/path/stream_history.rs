@@ -12,11 +12,11 @@ use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET;
 
 /// A quarter note at 60 beats a minute, and a little more.
-const TICKS: usize = 800;
+const HISTORY_TICKS: usize = 800;
 /// A voice decodes up to this many ticks of the stream before it reaches its own place.
-const TICKS_BETWEEN_MARKS: usize = 8;
+const CHECKPOINT_INTERVAL: usize = 8;
 /// In each strand: that time of 16-bit samples at 48 kHz. Wider streams keep less.
-const BYTES: usize = 1 << 17;
+const RING_BYTES: usize = 1 << 17;
 
 pub struct StreamHistory {
     pub config: PathConfig,
@@ -29,7 +29,7 @@ pub struct StreamHistory {
     samples: i64,
     /// Since it began to record.
     ticks: Option<usize>,
-    marks: VecDeque<Mark>,
+    checkpoints: VecDeque<Mark>,
     /// Each tick's first frame, and the energy that the guard measures that tick against.
     levels: VecDeque<(f64, DrivenLevel)>,
 }
@@ -46,14 +46,14 @@ impl StreamHistory {
     pub fn new(config: &PathConfig) -> StreamHistory {
         StreamHistory {
             config: *config,
-            strands: Strands::new(BYTES),
+            strands: Strands::new(RING_BYTES),
             graft: None,
             codebooks: [None; 2],
             bytes: 0,
             samples: 0,
             ticks: None,
-            marks: VecDeque::with_capacity(TICKS / TICKS_BETWEEN_MARKS),
-            levels: VecDeque::with_capacity(TICKS),
+            checkpoints: VecDeque::with_capacity(HISTORY_TICKS / CHECKPOINT_INTERVAL),
+            levels: VecDeque::with_capacity(HISTORY_TICKS),
         }
     }
 
@@ -64,17 +64,17 @@ impl StreamHistory {
 
     fn stop(&mut self) {
         self.ticks = None;
-        self.marks.clear();
+        self.checkpoints.clear();
         self.levels.clear();
     }
 
     pub fn begin_tick(
         &mut self,
-        records: bool,
+        is_recording: bool,
         decoders: &[Decoder; 2],
         streams: &[LiveStream; 2],
     ) {
-        if !records {
+        if !is_recording {
             return self.stop();
         }
         let ticks = self.ticks.map_or(0, |ticks| ticks + 1);
@@ -84,43 +84,43 @@ impl StreamHistory {
         }
         for (codebook, stream) in self.codebooks.iter_mut().zip(streams) {
             if ticks == 0 || stream.codebook_is_new {
-                *codebook = stream.codebook.filter(|_| self.config.is_matched());
+                *codebook = stream.codebook.filter(|_| self.config.decoder_matches());
             }
         }
         let byte = self.bytes - decoders[0].waiting_bytes() as i64;
-        if ticks.is_multiple_of(TICKS_BETWEEN_MARKS)
-            && self.marks.back().is_none_or(|last| last.byte < byte)
+        if ticks.is_multiple_of(CHECKPOINT_INTERVAL)
+            && self.checkpoints.back().is_none_or(|last| last.byte < byte)
         {
             let decoders = decoders.each_ref().map(Decoder::bookmark);
-            let mark = Mark { byte, frame: self.end(), decoders };
-            push_within(&mut self.marks, TICKS / TICKS_BETWEEN_MARKS, mark);
+            let checkpoint = Mark { byte, frame: self.end(), decoders };
+            push_bounded(&mut self.checkpoints, HISTORY_TICKS / CHECKPOINT_INTERVAL, checkpoint);
         }
     }
 
-    pub fn record(&mut self, strand: Strand, bytes: &[u8]) {
+    pub fn record(&mut self, id: Strand, bytes: &[u8]) {
         if self.ticks.is_some() {
-            self.strands.push(strand, bytes);
+            self.strands.push(id, bytes);
         }
     }
 
     /// What the first stream's decoder has just taken and given.
-    pub fn count(&mut self, bytes: usize, samples: usize, graft: Option<StepBlend>) {
+    pub fn advance(&mut self, bytes: usize, samples: usize, graft: Option<StepBlend>) {
         self.bytes += bytes as i64;
         self.samples += samples as i64;
         self.graft = graft;
     }
 
-    pub fn note_level(&mut self, frame: f64, level: DrivenLevel) {
-        push_within(&mut self.levels, TICKS, (frame, level));
+    pub fn record_level(&mut self, frame: f64, level: DrivenLevel) {
+        push_bounded(&mut self.levels, HISTORY_TICKS, (frame, level));
     }
 
     /// Allocates nothing.
     pub fn copy_from(&mut self, other: &StreamHistory) {
         (self.config, self.graft, self.codebooks) = (other.config, other.graft, other.codebooks);
         (self.bytes, self.samples) = (other.bytes, other.samples);
-        self.strands.copy_from(&other.strands, other.strands.held().start);
+        self.strands.copy_from(&other.strands, other.strands.range().start);
         self.stop();
-        self.marks.extend(&other.marks);
+        self.checkpoints.extend(&other.checkpoints);
         self.levels.extend(&other.levels);
     }
 
@@ -129,25 +129,25 @@ impl StreamHistory {
         (self.samples / self.config.decoder.channels as i64) as f64
     }
 
-    fn usable_marks(&self) -> impl DoubleEndedIterator<Item = &Mark> {
-        let oldest = self.strands.held().start;
-        self.marks.iter().filter(move |mark| mark.byte >= oldest)
+    fn usable_checkpoints(&self) -> impl DoubleEndedIterator<Item = &Mark> {
+        let oldest = self.strands.range().start;
+        self.checkpoints.iter().filter(move |checkpoint| checkpoint.byte >= oldest)
     }
 
     /// The first frame that can still be played.
     pub fn start(&self) -> Option<f64> {
-        self.usable_marks().next().map(|mark| mark.frame)
+        self.usable_checkpoints().next().map(|checkpoint| checkpoint.frame)
     }
 
     /// The last one up to `frame`, or else the first of all.
     pub fn mark_before(&self, frame: f64) -> Option<&Mark> {
-        let earlier = self.usable_marks().rfind(|mark| mark.frame <= frame);
-        earlier.or_else(|| self.usable_marks().next())
+        let earlier = self.usable_checkpoints().rfind(|checkpoint| checkpoint.frame <= frame);
+        earlier.or_else(|| self.usable_checkpoints().next())
     }
 
     /// The most frames that its strands have room for.
     pub fn capacity(&self) -> f64 {
-        BYTES as f64 * self.config.decoder.layout().frames_per_byte()
+        RING_BYTES as f64 * self.config.decoder.layout().frames_per_byte()
     }
 
     /// Those of so many ticks from the one that holds `frame`, or from the nearest that is known.
@@ -166,8 +166,8 @@ impl StreamHistory {
     }
 }
 
-fn push_within<T>(queue: &mut VecDeque<T>, most: usize, entry: T) {
-    if queue.len() == most {
+fn push_bounded<T>(queue: &mut VecDeque<T>, capacity: usize, entry: T) {
+    if queue.len() == capacity {
         queue.pop_front();
     }
     queue.push_back(entry);

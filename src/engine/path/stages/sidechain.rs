@@ -12,7 +12,7 @@ use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 /// The leak is a high-pass. At the full amount it is here, just under a bass drum.
 const LEAK_HZ: f64 = 50.0;
 
-pub struct SideStage {
+pub struct SidechainStage {
     sender: Sender,
     signal: Signal,
     frames: Box<[Frame]>,
@@ -21,11 +21,11 @@ pub struct SideStage {
     bends: CrossingBends,
 }
 
-impl SideStage {
+impl SidechainStage {
     /// Whether it changes the stream in this tick.
-    pub fn is_at_work(&self, now: &PathContext) -> bool {
-        now.config.choices.side_mode != SideMode::Off
-            && now.has_sidechain
+    pub fn is_active(&self, context: &PathContext) -> bool {
+        context.config.choices.side_mode != SideMode::Off
+            && context.has_sidechain
             && self.bends.amount > 0.0
     }
 
@@ -36,25 +36,25 @@ impl SideStage {
 }
 
 /// Foreign steps and codes are heard so plainly that the knob must begin slowly.
-fn share_of(amount: f32) -> f32 {
+fn taper(amount: f32) -> f32 {
     amount * amount
 }
 
 /// `None` where the decoder needs no donor. Under `codes`, the donor is our own stream as it was.
-fn graft(now: &PathContext, amount: f32) -> Option<StepBlend> {
-    let steps = match now.config.choices.side_mode {
-        _ if !now.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
-        SideMode::Steps => Share::of(share_of(amount)),
+fn step_blend(context: &PathContext, amount: f32) -> Option<StepBlend> {
+    let steps = match context.config.choices.side_mode {
+        _ if !context.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
+        SideMode::Steps => Share::of(taper(amount)),
         SideMode::Codes => Share::of(amount.ceil()),
         SideMode::Off | SideMode::Splice | SideMode::Xor => return None,
     };
-    let leak = TAU * LEAK_HZ * f64::from(amount) / (now.codec_rate() * now.config.ratio);
+    let leak = TAU * LEAK_HZ * f64::from(amount) / (context.codec_rate() * context.config.ratio);
     Some(StepBlend { steps, leak: (leak.min(0.5) * 65536.0) as u16 })
 }
 
-impl Stage for SideStage {
-    fn new(config: &PathConfig) -> SideStage {
-        SideStage {
+impl Stage for SidechainStage {
+    fn new(config: &PathConfig) -> SidechainStage {
+        SidechainStage {
             sender: Sender::new(config),
             signal: Signal::new(config),
             frames: vec![[0.0; 2]; config.timing.tick].into(),
@@ -64,20 +64,21 @@ impl Stage for SideStage {
         }
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        (signal.graft, signal.side_energy, signal.cargo.side_share) = (None, 0.0, 0.0);
-        self.crossings = [(); 2].map(|()| Crossing::new(&now.config.encoder.layout()));
-        if now.config.choices.side_mode != SideMode::Off {
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        (signal.step_blend, signal.sidechain_energy, signal.source_mix.sidechain_share) =
+            (None, 0.0, 0.0);
+        self.crossings = [(); 2].map(|()| Crossing::new(&context.config.encoder.layout()));
+        if context.config.choices.side_mode != SideMode::Off {
             self.signal.restart();
-            self.sender.restart(now, &mut self.signal);
+            self.sender.restart(context, &mut self.signal);
             // There is one decoder, so there can be only one codebook.
             self.sender.encode.stop_learning();
-            self.moshers.iter_mut().for_each(|mosher| mosher.restart(&now.config.encoder));
+            self.moshers.iter_mut().for_each(|mosher| mosher.restart(&context.config.encoder));
         }
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, file: &[u8]) {
-        if now.config.choices.side_mode == SideMode::Off {
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, file: &[u8]) {
+        if context.config.choices.side_mode == SideMode::Off {
             return;
         }
         for (theirs, ours) in self.signal.streams.iter_mut().zip(&signal.streams) {
@@ -86,46 +87,50 @@ impl Stage for SideStage {
                 theirs.codebook = ours.codebook;
             }
         }
-        self.sender.begin_tick(now, &mut self.signal, file);
-        let (settings, timeline) = (now.settings(), now.timeline());
-        let (amount, target) = (settings.side_amount / 100.0, now.config.choices.target);
+        self.sender.begin_tick(context, &mut self.signal, file);
+        let (settings, timeline) = (context.settings(), context.timeline());
+        let (amount, target) = (settings.side_amount / 100.0, context.config.choices.target);
         self.bends = CrossingBends { amount, target, seed: settings.seed, timeline };
-        signal.cargo.side_share = match now.config.choices.side_mode {
-            SideMode::Splice if now.has_sidechain => {
+        signal.source_mix.sidechain_share = match context.config.choices.side_mode {
+            SideMode::Splice if context.has_sidechain => {
                 self.crossings[0].splices_next(&self.bends).into()
             }
-            SideMode::Steps if now.has_sidechain => share_of(amount),
+            SideMode::Steps if context.has_sidechain => taper(amount),
             _ => 0.0,
         };
     }
 
     /// The sender runs while nothing is connected too, to be in step when something is.
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
-        let mode = now.config.choices.side_mode;
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
+        let mode = context.config.choices.side_mode;
         if mode == SideMode::Off {
             return;
         }
-        let frames = &mut self.frames[..part.frames.len()];
-        match part.side {
+        let frames = &mut self.frames[..block.frames.len()];
+        match block.side {
             Some(side) => frames.copy_from_slice(side.live),
             None => frames.fill([0.0; 2]),
         }
-        self.sender.process(now, &mut self.signal, &mut SubBlock { frames, ..*part });
+        self.sender.process(context, &mut self.signal, &mut SubBlock { frames, ..*block });
 
         let is_connected =
-            if now.connects_at_once { part.side.is_some() } else { now.has_sidechain };
+            if context.connects_at_once { block.side.is_some() } else { context.has_sidechain };
         let amount = if is_connected { self.bends.amount } else { 0.0 };
-        let (bends, share) = (CrossingBends { amount, ..self.bends }, Share::of(share_of(amount)));
-        signal.graft = graft(now, amount);
+        let (bends, share) = (CrossingBends { amount, ..self.bends }, Share::of(taper(amount)));
+        signal.step_blend = step_blend(context, amount);
         let streams = signal.streams.iter_mut().zip(&mut self.signal.streams);
-        for (number, (stream, side)) in streams.take(now.config.streams()).enumerate() {
+        for (index, (stream, side)) in streams.take(context.config.streams()).enumerate() {
             let older = stream.bytes.len().saturating_sub(side.bytes.len());
             let (ours, theirs) = (&mut stream.bytes[older..], &side.bytes[..]);
-            if signal.graft.is_some() {
-                stream.donor.extend_from_slice(if mode == SideMode::Steps { theirs } else { ours });
+            if signal.step_blend.is_some() {
+                stream.step_source.extend_from_slice(if mode == SideMode::Steps {
+                    theirs
+                } else {
+                    ours
+                });
             }
-            let (crossing, mosher) = (&mut self.crossings[number], &mut self.moshers[number]);
-            let has_fields = now.config.encoder.codec.spec().offers(Feature::StepFields);
+            let (crossing, mosher) = (&mut self.crossings[index], &mut self.moshers[index]);
+            let has_fields = context.config.encoder.codec.spec().offers(Feature::StepFields);
             match mode {
                 SideMode::Splice => crossing.splice(ours, theirs, &bends),
                 SideMode::Xor => crossing.xor(ours, theirs, &bends),
@@ -139,10 +144,10 @@ impl Stage for SideStage {
         }
     }
 
-    fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
-        if now.config.choices.side_mode != SideMode::Off {
-            self.sender.end_tick(now, &mut self.signal);
-            signal.side_energy = self.signal.driven_energy;
+    fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
+        if context.config.choices.side_mode != SideMode::Off {
+            self.sender.end_tick(context, &mut self.signal);
+            signal.sidechain_energy = self.signal.driven_energy;
             signal.limits |= std::mem::take(&mut self.signal.limits);
         }
     }

@@ -46,8 +46,8 @@ impl Strands {
         }
     }
 
-    pub fn push(&mut self, strand: Strand, bytes: &[u8]) {
-        let ring = &mut self.rings[strand.index()];
+    pub fn push(&mut self, id: Strand, bytes: &[u8]) {
+        let ring = &mut self.rings[id.index()];
         for &byte in bytes {
             match ring.bytes.get_mut(ring.written & (self.capacity - 1)) {
                 Some(oldest) => *oldest = byte,
@@ -58,27 +58,27 @@ impl Strands {
     }
 
     /// The positions that it holds.
-    pub fn held(&self) -> Range<i64> {
+    pub fn range(&self) -> Range<i64> {
         let Ring { bytes, written } = &self.rings[0];
         self.start + (written - bytes.len()) as i64..self.start + *written as i64
     }
 
     /// Any position gives some byte.
     #[inline(always)]
-    pub fn get(&self, strand: Strand, position: i64) -> u8 {
+    pub fn get(&self, id: Strand, position: i64) -> u8 {
         let index = (position - self.start) as usize & (self.capacity - 1);
-        self.rings[strand.index()].bytes.get(index).copied().unwrap_or(0)
+        self.rings[id.index()].bytes.get(index).copied().unwrap_or(0)
     }
 
     /// Takes what `other` holds from `position` on, as far as there is room.
     pub fn copy_from(&mut self, other: &Strands, position: i64) {
         self.restart(position);
-        let count = ((other.held().end - position).max(0) as usize).min(self.capacity);
+        let count = ((other.range().end - position).max(0) as usize).min(self.capacity);
         let first = (position - other.start) as usize & (other.capacity - 1);
         for (ring, other) in self.rings.iter_mut().zip(&other.rings) {
             let (wrapped, rest) = other.bytes.split_at(first.min(other.bytes.len()));
-            for part in [rest, wrapped] {
-                ring.bytes.extend_from_slice(&part[..part.len().min(count - ring.bytes.len())]);
+            for run in [rest, wrapped] {
+                ring.bytes.extend_from_slice(&run[..run.len().min(count - ring.bytes.len())]);
             }
             ring.written = ring.bytes.len();
         }

@@ -1,9 +1,9 @@
 //! What a patch will run at, and how late it will be.
 
-use super::budget::{Allowance, Limits};
+use super::budget::{BudgetCheck, Limits};
 use super::controls::Settings;
 use super::echo::EchoTime;
-use super::path::{Chain, PathConfig, Stage, Transit, codec_rate};
+use super::path::{CodecChain, LatencyModel, PathConfig, Stage, codec_rate};
 use super::time::Timing;
 use crate::codec::Format;
 
@@ -32,9 +32,10 @@ impl Figures {
     pub fn of(settings: &Settings, sample_rate: f64, channels: usize) -> Figures {
         let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
         let (config, limits) = PathConfig::new(&settings, timing, channels);
-        let codec_rate = codec_rate(&settings, 0.0, &timing, &mut Allowance::new(settings.budget));
-        let transit = Transit::new(Chain::delay(&config), &config);
-        let delay = transit.total(codec_rate / timing.sample_rate, &settings);
+        let codec_rate =
+            codec_rate(&settings, 0.0, &timing, &mut BudgetCheck::new(settings.budget));
+        let transit = LatencyModel::new(CodecChain::delay(&config), &config);
+        let delay = transit.total_samples(codec_rate / timing.sample_rate, &settings);
         let ms = |samples: f64| samples / timing.sample_rate * 1000.0;
         let byte_rate = codec_rate / config.encoder.layout().frames_per_byte();
         Figures {

@@ -1,0 +1,32 @@
+//! From frames at the host's rate to frames at the encoder's.
+
+use crate::engine::converter::Downsampler;
+use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
+
+pub struct DownsampleStage {
+    downsampler: Downsampler,
+}
+
+impl Stage for DownsampleStage {
+    fn new(config: &PathConfig) -> DownsampleStage {
+        DownsampleStage { downsampler: Downsampler::new(config.timing.tick) }
+    }
+
+    fn delay(config: &PathConfig) -> Delay {
+        Delay { sampling: Some(config.sampling), ..Delay::default() }
+    }
+
+    fn restart(&mut self, context: &PathContext, _: &mut Signal) {
+        self.downsampler.restart(context.config.sampling);
+    }
+
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
+        signal.downsampled.clear();
+        self.downsampler.process(
+            block.frames,
+            &context.clock,
+            block.offset,
+            &mut signal.downsampled,
+        );
+    }
+}
