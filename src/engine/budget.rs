@@ -1,52 +1,50 @@
 //! Every limit that exists to save CPU. `budget=full` lifts them all.
 //!
-//! Together they keep the costliest codecs and bends well within a 64-sample buffer's time;
-//! `cargo xtask realtime worst` measures that. They are part of the sound of saved songs,
-//! so no figure here may change, and no new limit may touch a released sound.
-//!
-//! What `deltabend encode` does as well is no limit but the meaning of an effort.
+//! Together they keep the costliest codecs and bends well within the time of a 64-sample buffer, as
+//! `cargo xtask realtime worst` measures. They shape the sound of saved projects, so no number here
+//! may change, and no new limit may affect a released sound. Shortcuts that `deltabend encode` also
+//! takes are part of what an effort means, and are not listed here.
 
 use std::fmt::{self, Display};
 
 use super::controls::Budget;
 use crate::codec::{BlockLength, Effort, Feature, Format, LimitsHit, SearchLimits, SlowStart};
 
-// A search costs about the same for each sample, so its limits are codec rates.
+// The encoder's search costs about the same for each sample, so its limits are codec rates.
 
-/// `best` keeps up to 52 survivors, and `good` 12. Above these rates each is the next effort down.
+/// Above these rates `best` (52 survivor paths) drops to `good` (12), and `good` to `fast`.
 const BEST_UP_TO_HZ: f64 = 48_000.0;
 const GOOD_UP_TO_HZ: f64 = 64_000.0;
-/// Above this, a codec whose codes must be worked out, and not looked up, keeps fewer survivors.
+/// Above this rate, codecs that have no lookup table for their codes keep `FEWER_SURVIVORS`.
 const ALL_SURVIVORS_UP_TO_HZ: f64 = 32_000.0;
-/// These cost at most half a decibel of `best`.
+/// Searching with only 16 survivor paths loses at most 0.5 dB against `best`.
 const FEWER_SURVIVORS: usize = 16;
-/// A crossfade runs two wet paths. This rate lets the default one, 11025 Hz, go on searching.
+/// A crossfade runs two encoders, so above this rate it pauses the search. The default is 11025 Hz.
 const SEARCH_IN_CROSSFADE_UP_TO_HZ: f64 = 12_000.0;
-/// A search takes this much longer at a width other than the codec's own, and has this much less
-/// time beside a wrong decoder. All the rates above are lowered by it.
+/// Divides the rates above if the bit width is not the codec's own, or the decoder is a wrong one.
 const PENALTY: f64 = 4.0 / 3.0;
 
-/// A new tuning voids the search so far, and a modulated table brings one in every tick. Starting
-/// as narrow as `good` and this shallow keeps most of the gain of `good`.
+/// A new tuning discards the search so far, and a modulated table brings one in every tick.
+/// Restarting this shallow, and as narrow as `good`, keeps most of the benefit of `good`.
 const SLOW_START: SlowStart =
     SlowStart { first_depth: 9, frames_per_deepening: 8, max_survivors: 12 };
 
-// A block that is coded whole puts all its work into one buffer, whatever the rate.
+// Some formats encode a whole block at once, in one host buffer. These limits are in frames.
 
-/// A longer one counts as running at `BEST_UP_TO_HZ`, at which a tick holds 64 frames.
+/// A longer block counts as running at `BEST_UP_TO_HZ`, the rate at which a tick holds 64 frames.
 const MAX_LIGHT_BLOCK: usize = 32;
-/// A longer one is not searched: it would be more work than such a tick.
+/// A longer block is not searched, since that would be more work than such a tick.
 const MAX_SEARCHED_BLOCK: usize = 64;
-/// Even without a search, a longer one would make a late buffer.
+/// A longer block would miss the buffer's deadline even without a search.
 const MAX_WHOLE_BLOCK: u32 = 1024;
 
 // A wrong decoder keeps the byte rate, so it may run 32 times as fast as the encoder.
 
-/// What a block encoder and the slowest decoder can do together.
+/// The highest encoder rate that a block encoder and the slowest decoder can sustain together.
 const MAX_WRONG_DECODER_HZ: f64 = 64_000.0;
-/// In a channel: 24-bit PCM at 48 kHz.
+/// Bits per second and channel: 24-bit PCM at 48 kHz.
 const MAX_WRONG_DECODER_BIT_RATE: f64 = 24.0 * 48_000.0;
-/// Interpolating costs 24 products for each decoded sample, and averaging a group only one sum.
+/// Faster decoders are averaged in groups first: one addition per sample, not 24 multiplications.
 const MAX_INTERPOLATED_HZ: f64 = 192_000.0;
 
 /// A way in which `budget=live` changes the sound.
@@ -64,7 +62,7 @@ pub enum Limit {
 }
 
 impl Limit {
-    /// Those that are easiest to hear come first.
+    /// Every limit, the most audible first.
     pub const ALL: &[Limit] = &[
         Self::MisreadRate,
         Self::BlockLength,
@@ -78,23 +76,21 @@ impl Limit {
     ];
 }
 
-/// Follows "to save CPU, ".
+/// The text completes a sentence that begins "to save CPU, ".
 impl Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (khz, block) = (MAX_WRONG_DECODER_HZ / 1e3, MAX_SEARCHED_BLOCK);
         match self {
             Self::MisreadRate => write!(
                 f,
-                "a wrong decoder holds the rate to {} kHz, or lower for 24-bit and 32-bit PCM",
-                MAX_WRONG_DECODER_HZ / 1e3
+                "a wrong decoder holds the rate to {khz} kHz, or lower for 24-bit and 32-bit PCM"
             ),
-            Self::BlockLength => write!(f, "a joint block stops at {LONGEST_WHOLE_BLOCK} samples"),
+            Self::BlockLength => write!(f, "a joint block stops at {MAX_WHOLE_BLOCK} samples"),
             Self::EffortToFast => write!(f, "the effort is held to fast at this rate"),
             Self::EffortToGood => write!(f, "the effort is held to good at this rate"),
-            Self::LongBlockSearch => write!(
-                f,
-                "the effort is held to fast in a joint block of over {} samples",
-                MAX_SEARCHED_BLOCK
-            ),
+            Self::LongBlockSearch => {
+                write!(f, "the effort is held to fast in a joint block of over {block} samples")
+            }
             Self::Survivors => write!(f, "the best effort tries fewer codes than it could"),
             Self::Averaging => write!(f, "the wrong decoder's samples are averaged in groups"),
             Self::CrossfadeSearch => write!(f, "the encoder's search rests during a crossfade"),
@@ -105,19 +101,11 @@ impl Display for Limit {
     }
 }
 
-/// A set of limits.
+/// A bit set of limits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Limits(u32);
+pub struct Limits(pub(super) u32);
 
 impl Limits {
-    pub(super) fn from_bits(bits: u32) -> Limits {
-        Limits(bits)
-    }
-
-    pub(super) fn bits(self) -> u32 {
-        self.0
-    }
-
     pub fn contains(self, limit: Limit) -> bool {
         self.0 >> limit as u32 & 1 != 0
     }
@@ -126,8 +114,8 @@ impl Limits {
         Limit::ALL.iter().copied().filter(move |&limit| self.contains(limit))
     }
 
-    fn insert_if(&mut self, limit: Limit, acts: bool) {
-        self.0 |= u32::from(acts) << limit as u32;
+    fn insert_if(&mut self, limit: Limit, condition: bool) {
+        self.0 |= u32::from(condition) << limit as u32;
     }
 }
 
@@ -137,14 +125,14 @@ impl std::ops::BitOrAssign for Limits {
     }
 }
 
-/// What makes a search dear, apart from the rate.
+/// The properties of an encoder, other than its rate, that decide how expensive its search is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Workload {
     has_search: bool,
     has_penalty: bool,
-    /// 0 if the encoder's blocks need not be coded whole.
+    /// The length of a block that must be encoded all at once, or 0 if the format has none.
     whole_block_frames: usize,
-    /// Such blocks are the codec's own, whose search was made to fit them, and not the user's.
+    /// The codec fixes that length, not the user, and its search is designed for it.
     has_long_blocks: bool,
 }
 
@@ -159,7 +147,6 @@ impl Workload {
         }
     }
 
-    /// The rate at which a search without a handicap would be as short of time.
     fn effective_rate(&self, rate: f64) -> f64 {
         if self.has_penalty { rate * PENALTY } else { rate }
     }
@@ -168,7 +155,7 @@ impl Workload {
         self.whole_block_frames > MAX_SEARCHED_BLOCK && !self.has_long_blocks
     }
 
-    /// What the encoder may give up in a tick at this rate.
+    /// Returns how far the encoder may cut its search short in a tick at `rate` Hz.
     pub fn search_limits(&self, budget: Budget, rate: f64, is_in_crossfade: bool) -> SearchLimits {
         if budget == Budget::Full {
             return SearchLimits::default();
@@ -183,7 +170,7 @@ impl Workload {
         }
     }
 
-    /// The limits behind what the encoder did give up.
+    /// Translates the shortcuts that the encoder reports into the limits that caused them.
     pub fn limits_for(&self, hit: LimitsHit) -> Limits {
         let mut limits = Limits::default();
         let is_long = self.is_too_long_to_search();
@@ -195,7 +182,7 @@ impl Workload {
     }
 }
 
-/// Gives what the budget allows of each wish, and notes the limits that made a difference.
+/// Caps requested values to the budget, and records each limit that changed one.
 pub struct BudgetCheck {
     budget: Budget,
     pub applied: Limits,
@@ -207,9 +194,9 @@ impl BudgetCheck {
     }
 
     fn choose<T: PartialEq>(&mut self, limit: Limit, requested: T, limited: T) -> T {
-        let acts = self.budget == Budget::Live && limited != requested;
-        self.applied.insert_if(limit, acts);
-        if acts { limited } else { requested }
+        let applies = self.budget == Budget::Live && limited != requested;
+        self.applied.insert_if(limit, applies);
+        if applies { limited } else { requested }
     }
 
     pub fn format(&mut self, requested: Format) -> Format {
@@ -221,7 +208,7 @@ impl BudgetCheck {
         self.choose(Limit::BlockLength, requested, limited)
     }
 
-    /// The rate of an encoder whose codes of `bits` go to a wrong decoder.
+    /// Caps the rate, in Hz, of an encoder whose codes are `bits` wide and go to a wrong decoder.
     pub fn wrong_decoder_rate(&mut self, requested: f64, bits: u8) -> f64 {
         let fastest = MAX_WRONG_DECODER_HZ.min(MAX_WRONG_DECODER_BIT_RATE / f64::from(bits));
         self.choose(Limit::MisreadRate, requested, requested.min(fastest))
@@ -231,7 +218,7 @@ impl BudgetCheck {
         if self.budget == Budget::Full {
             return requested;
         }
-        let (most, limit) = match workload.effective_rate(rate) {
+        let (max, limit) = match workload.effective_rate(rate) {
             ..=BEST_UP_TO_HZ => (Effort::Best, None),
             ..=GOOD_UP_TO_HZ => (Effort::Good, Some(Limit::EffortToGood)),
             _ => (Effort::Fast, Some(Limit::EffortToFast)),
@@ -239,15 +226,15 @@ impl BudgetCheck {
         if workload.has_search && workload.is_too_long_to_search() {
             self.applied.insert_if(Limit::LongBlockSearch, requested > Effort::Fast);
         } else if let Some(limit) = limit {
-            self.applied.insert_if(limit, workload.has_search && requested > most);
+            self.applied.insert_if(limit, workload.has_search && requested > max);
         }
-        requested.min(most)
+        requested.min(max)
     }
 
-    /// How many decoded frames are averaged into one, where the buffers alone would need `least`.
-    pub fn grouping(&mut self, least: usize, encoder_rate: f64, decoder_rate: f64) -> usize {
-        let too_fast = decoder_rate / MAX_INTERPOLATED_HZ.max(encoder_rate);
-        let limited = (too_fast.ceil() as usize).next_power_of_two();
-        self.choose(Limit::Averaging, least, least.max(limited))
+    /// Returns how many decoded frames to average into one: `min`, or more to save CPU.
+    pub fn grouping(&mut self, min: usize, encoder_rate: f64, decoder_rate: f64) -> usize {
+        let excess = decoder_rate / MAX_INTERPOLATED_HZ.max(encoder_rate);
+        let limited = (excess.ceil() as usize).next_power_of_two();
+        self.choose(Limit::Averaging, min, min.max(limited))
     }
 }

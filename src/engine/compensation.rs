@@ -1,9 +1,9 @@
-//! The gain that undoes Drive for a sound whose parts went in at different drives.
+//! Computes the gain that undoes Drive for a mix of sounds that were driven by different amounts.
 //!
-//! A file never passes through Drive, and a frozen slice passed through it long ago. Where such a
-//! sound meets the track, the gain is the ratio of the level that the mixture would have without
-//! Drive to the level that it has. Both levels lag as the guard's detector does, so the gain cannot
-//! rise while the guard still lets the louder sound through.
+//! A file never passes through Drive, and a frozen slice passed through it long ago. When one is
+//! mixed with the track, the gain is the mix's RMS level without Drive over its level with Drive.
+//! Both are smoothed like the guard's slow detector, so that the gain cannot rise while the guard
+//! still lets the louder sound through.
 
 use super::dynamics::SLOW_SECONDS;
 
@@ -32,15 +32,15 @@ impl DrivenLevel {
 
     /// Moves towards `target` for one tick, as a one-pole low-pass filter.
     pub fn follow(&mut self, target: DrivenLevel, tick_seconds: f64) {
-        let share = (tick_seconds / (tick_seconds + SLOW_SECONDS)) as f32;
-        self.driven += (target.driven - self.driven) * share;
-        self.compensated += (target.compensated - self.compensated) * share;
+        let weight = (tick_seconds / (tick_seconds + SLOW_SECONDS)) as f32;
+        self.driven += (target.driven - self.driven) * weight;
+        self.compensated += (target.compensated - self.compensated) * weight;
         if self.driven < SILENCE {
             *self = DrivenLevel::default();
         }
     }
 
-    /// The linear gain that undoes Drive. Silence has none.
+    /// Returns the linear gain that undoes Drive, or `None` for silence.
     pub fn compensation(self) -> Option<f32> {
         (self.driven >= SILENCE).then(|| (self.compensated / self.driven).sqrt())
     }
@@ -52,22 +52,25 @@ mod tests {
 
     #[test]
     fn a_mixture_is_compensated_by_the_share_of_its_energy_that_was_driven() {
+        // Drive doubled the track's amplitude, which raised its mean square from 0.03 to 0.12.
         let track = DrivenLevel::new(0.12, 0.5);
-        let file = DrivenLevel::new(0.04, 1.0);
         assert_eq!(track.compensation(), Some(0.5));
-        // Without Drive the two would have 0.03 + 0.04, where they have 0.16.
-        let mixed = track.plus(file).compensation().unwrap();
+        // With a file of 0.04 the mix has 0.16, and would have 0.07 without Drive.
+        let mixed = track.plus(DrivenLevel::new(0.04, 1.0)).compensation().unwrap();
         assert!((mixed * mixed - 0.07 / 0.16).abs() < 1e-6);
         assert_eq!(DrivenLevel::default().compensation(), None);
     }
 
     #[test]
     fn the_gain_waits_for_a_loud_sound_to_die_away() {
-        let (file, quiet_track) = (DrivenLevel::new(0.02, 1.0), DrivenLevel::new(1e-5, 16.0));
-        let mut level = file;
+        let mut level = DrivenLevel::new(0.02, 1.0);
+        let quiet_track = DrivenLevel::new(1e-5, 16.0);
+        // A step of 1 ms covers a seventh of the way: sqrt((6 * 0.02 + 0.00256) / 0.12001) = 1.01.
         level.follow(quiet_track, 0.001);
-        assert!(level.compensation().unwrap() < 1.1);
-        (0..200).for_each(|_| level.follow(quiet_track, 0.001));
+        assert!((level.compensation().unwrap() - 1.01).abs() < 0.001);
+        for _ in 0..200 {
+            level.follow(quiet_track, 0.001);
+        }
         assert!((level.compensation().unwrap() - 16.0).abs() < 0.01);
     }
 }

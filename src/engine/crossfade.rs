@@ -1,7 +1,9 @@
-//! Two wet paths, and the crossfade from one to the other when the plan changes.
+//! Switches from one `PathConfig` to another with a linear crossfade between two wet paths.
 //!
-//! Each path has its own gains and its own guard, so both ends of the crossfade are sounds that
-//! the user asked for.
+//! A running path cannot change its config. So the spare path starts with the new one, runs muted
+//! until its first sound has come through, and fades in; then the two swap roles. Changes that
+//! arrive meanwhile wait for that. Each path has its own gains and guard, so both ends of the
+//! crossfade are sounds that the user asked for.
 
 use super::budget::Limits;
 use super::dry::DryLine;
@@ -12,36 +14,36 @@ use super::path::{DelayedDry, PathConfig, SidechainSubBlock, SubBlock, Tick, Wet
 use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep};
 use super::voices::{Supply, Voices};
 
-/// A new encoder needs a few dozen samples to find the signal's level.
+/// Extra wait before a fade: a new encoder needs a few dozen samples to adapt to the level.
 const SETTLING_TICKS: usize = 2;
 /// When a sidechain times out, the track that it had muted returns over 100 ms.
 const TIMEOUT_FADE_TICKS: usize = 75;
 
 pub struct PathSwitcher {
-    /// What the paths are to catch up with.
-    target: PathConfig,
-    /// The present path runs the wanted plan, by itself. This spares comparing them in each tick.
+    /// The config that the settings ask for. Change it only through the methods.
+    pub target: PathConfig,
+    /// Caches whether `current` has the target config, to save comparing them in each tick.
     is_settled: bool,
-    current: Box<WetPath>,
-    /// The one that fades in during a changeover.
+    pub current: Box<WetPath>,
+    /// The path that fades in. It is idle outside a crossfade.
     next: Box<WetPath>,
     crossfade: Option<Crossfade>,
+    /// Scratch buffers for the output of `next`, and for the blend that the echoes record.
     next_frames: Box<[Frame]>,
-    /// Room for what the echoes record of the two.
     echo_input: Box<[Frame]>,
-    /// For the present tick. It means nothing unless `dry_waits`.
+    /// `delayed_dry` is valid only while `delays_dry` is set.
     delayed_dry: DelayedDry,
     delays_dry: bool,
 }
 
-/// What the paths play in a part of a tick.
+/// The inputs that both paths share in one sub-block.
 #[derive(Clone, Copy)]
 pub struct PathInputs<'a> {
     pub dry: &'a DryLine,
-    /// The input's gain from the start of the part.
+    /// The gain that notes apply to the input, from the start of the sub-block.
     pub gain: Sweep,
     pub sidechain: Option<&'a DryLine>,
-    /// The file for the wire, and the one for the voices.
+    /// `wire_file` is the loaded file, or empty while only the voices may play it from `file`.
     pub wire_file: &'a [u8],
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
@@ -50,16 +52,17 @@ pub struct PathInputs<'a> {
 impl<'a> PathInputs<'a> {
     #[inline(always)]
     fn sub_block(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> SubBlock<'a> {
-        let (span, latency) = (offset..offset + frames.len(), path.config().choices.latency);
-        let channel = self.sidechain.map(|channel| SidechainSubBlock {
-            live: &channel.tick(Latency::Live)[span.clone()],
-            dry: &channel.tick(latency)[span.clone()],
+        let latency = path.config().choices.latency;
+        let span = offset..offset + frames.len();
+        let side = self.sidechain.map(|line| SidechainSubBlock {
+            live: &line.tick(Latency::Live)[span.clone()],
+            dry: &line.tick(latency)[span.clone()],
         });
         let dry = &self.dry.tick(latency)[span];
-        SubBlock { frames, offset, dry, channel, file: self.wire_file, monitor: self.monitor }
+        SubBlock { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
     }
 
-    /// Runs a path as far as its guard.
+    /// Fills `frames` with the input, and runs them through the path's `CodecChain`.
     fn run_codec(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
         frames.copy_from_slice(&self.dry.tick(Latency::Live)[offset..][..frames.len()]);
         if !self.gain.rests_at(1.0) {
@@ -71,31 +74,23 @@ impl<'a> PathInputs<'a> {
     }
 }
 
+#[derive(Default)]
 struct Crossfade {
-    /// The next path's first sound is still on its way for this many ticks.
+    /// The fade starts after this many ticks, when the next path's first sound has come through.
     ticks_to_wait: usize,
-    /// The length of the crossfade in ticks, and how many of them have begun.
+    /// The length of the fade in ticks, and how many of them have begun.
     length: usize,
     progress: usize,
+    /// The next path's weight, from 0 to 1.
     mix: LinearRamp,
 }
 
 impl Crossfade {
-    fn begin_tick(&mut self, tick: usize) {
-        if self.ticks_to_wait > 0 {
-            self.ticks_to_wait -= 1;
-        } else {
-            self.progress += 1;
-            self.mix.aim(self.progress as f32 / self.length as f32, tick);
-        }
-    }
-
-    /// For the present tick's frames from `offset` on.
+    /// Mixes `next` into `frames`. Both start at `offset` in the tick.
     fn blend(&self, frames: &mut [Frame], next: &[Frame], offset: usize) {
         for ((frame, next), at) in frames.iter_mut().zip(next).zip(offset..) {
-            let share = self.mix.at(at);
-            *frame =
-                [0, 1].map(|channel| frame[channel] + (next[channel] - frame[channel]) * share);
+            let mix = self.mix.at(at);
+            *frame = [0, 1].map(|channel| frame[channel] + (next[channel] - frame[channel]) * mix);
         }
     }
 }
@@ -120,50 +115,36 @@ impl PathSwitcher {
         self.is_settled = false;
     }
 
-    pub fn target(&self) -> &PathConfig {
-        &self.target
-    }
-
-    /// Asks for a crossfade to a fresh path, for a change that would click in the running one.
+    /// Forces a crossfade to a fresh path, for a change that would click in the running one.
     pub fn request_new_path(&mut self) {
         self.target.generation = self.target.generation.wrapping_add(1);
         self.is_settled = false;
     }
 
-    /// Goes to the wanted plan without a crossfade.
+    /// Jumps to the target config without a crossfade.
     pub fn restart(&mut self, tick: &Tick) {
         self.current.restart(&self.target, tick);
         self.crossfade = None;
     }
 
-    /// Begins a changeover if the plan has changed and none is under way.
     pub fn start_crossfade_if_needed(&mut self, tick: &Tick) {
         if self.crossfade.is_some() {
             return;
         }
-        let (context, mut length) = (self.current.context(), FADE_TICKS);
+        let mut length = FADE_TICKS;
+        let context = self.current.context();
         if context.has_sidechain != tick.has_sidechain && !context.connects_at_once {
-            if context.has_sidechain {
-                length = TIMEOUT_FADE_TICKS;
-            }
+            length = if context.has_sidechain { TIMEOUT_FADE_TICKS } else { FADE_TICKS };
             self.request_new_path();
         }
-        if self.is_settled {
-            return;
-        }
-        self.is_settled = *self.current.config() == self.target;
+        self.is_settled = self.is_settled || *self.current.config() == self.target;
         if !self.is_settled {
             self.next.restart(&self.target, tick);
             self.next.inherit(&self.current);
             self.next.serial = self.current.serial.max(self.next.serial) + 1;
-            let ticks_to_wait =
-                self.next.delay() as usize / self.target.timing.tick + SETTLING_TICKS;
-            self.crossfade = Some(Crossfade {
-                ticks_to_wait,
-                length,
-                progress: 0,
-                mix: LinearRamp::at_rest(0.0),
-            });
+            let delay = self.next.context().delay as usize;
+            let ticks_to_wait = delay / self.target.timing.tick + SETTLING_TICKS;
+            self.crossfade = Some(Crossfade { ticks_to_wait, length, ..Crossfade::default() });
         }
     }
 
@@ -171,21 +152,18 @@ impl PathSwitcher {
         self.crossfade.is_some()
     }
 
-    pub fn current(&self) -> &WetPath {
-        &self.current
+    /// Whether the length of the tail is sure to be the same as in the last tick.
+    pub fn has_steady_tail(&self) -> bool {
+        self.is_settled && !self.is_in_crossfade() && self.current.has_steady_tail()
     }
 
-    /// The present path, if no other runs or is wanted.
-    pub fn settled(&self) -> Option<&WetPath> {
-        (self.is_settled && !self.is_in_crossfade()).then_some(&self.current)
-    }
-
+    /// Returns what the voices can play from: the audible paths and the file.
     pub fn supply<'a>(&'a self, file: &'a [u8]) -> Supply<'a> {
-        let is_heard = self.crossfade.as_ref().is_some_and(|it| it.mix.end() > 0.0);
-        Supply { present: &self.current, next: is_heard.then_some(&self.next), file }
+        let is_audible = self.crossfade.as_ref().is_some_and(|it| it.mix.end() > 0.0);
+        Supply { present: &self.current, next: is_audible.then_some(&self.next), file }
     }
 
-    /// For a note within the tick.
+    /// Applies a note's change of the codec rate from `offset` in the tick.
     pub fn transpose(&mut self, offset: usize, octaves: f32) {
         self.current.transpose(offset, octaves);
         if self.is_in_crossfade() {
@@ -206,21 +184,29 @@ impl PathSwitcher {
     }
 
     pub fn begin_tick(&mut self, tick: &Tick, file: &[u8]) {
-        let dry_waits = self.running().any(|path| path.config().has_long_delay());
-        self.delays_dry = dry_waits;
-        if dry_waits {
+        let delays_dry = self.running().any(|path| path.config().has_long_delay());
+        self.delays_dry = delays_dry;
+        if delays_dry {
             self.delayed_dry.clear();
         }
         let Some(crossfade) = &mut self.crossfade else {
-            return self.current.begin_tick(tick, true, file);
+            self.current.begin_tick(tick, true, file);
+            return;
         };
         for path in [&mut self.current, &mut self.next] {
             path.begin_tick(tick, path.config().same_choices_as(&self.target), file);
         }
-        crossfade.begin_tick(self.target.timing.tick);
+        if crossfade.ticks_to_wait > 0 {
+            crossfade.ticks_to_wait -= 1;
+        } else {
+            crossfade.progress += 1;
+            let mix = crossfade.progress as f32 / crossfade.length as f32;
+            crossfade.mix.aim(mix, self.target.timing.tick);
+        }
     }
 
-    /// Fills `wet` with the wet signal of the present tick from `offset` on.
+    /// Fills `wet` with the sub-block that starts at `offset` in the tick. Voices and echoes
+    /// outlive a path, so they run once, and each path adds them between its three sections.
     pub fn process(
         &mut self,
         inputs: PathInputs,
@@ -235,6 +221,7 @@ impl PathSwitcher {
         }
         voices.start(offset, self.supply(inputs.file));
         inputs.run_codec(&mut self.current, wet, offset);
+        // Only the current path shows its bytes in the editor.
         let inputs = PathInputs { monitor: None, ..inputs };
         if self.is_in_crossfade() {
             inputs.run_codec(&mut self.next, &mut self.next_frames[..count], offset);
@@ -252,7 +239,8 @@ impl PathSwitcher {
         filter(&mut self.current, wet);
         let Some(crossfade) = &self.crossfade else {
             echoes.record(wet, offset);
-            return finish(&mut self.current, wet, echoes);
+            finish(&mut self.current, wet, echoes);
+            return;
         };
         let next_frames = &mut self.next_frames[..count];
         filter(&mut self.next, next_frames);
@@ -268,36 +256,35 @@ impl PathSwitcher {
     }
 
     fn delay_dry(&mut self, inputs: PathInputs, offset: usize, frames: &mut [Frame]) {
-        let next_share = |at: usize| self.crossfade.as_ref().map_or(0.0, |it| it.mix.at(at));
+        let mix = |at: usize| self.crossfade.as_ref().map_or(0.0, |it| it.mix.at(at));
         let block = inputs.sub_block(&self.current, frames, offset);
-        self.current.add_dry(&mut self.delayed_dry, &block, |at| 1.0 - next_share(at));
+        self.current.add_dry(&mut self.delayed_dry, &block, |at| 1.0 - mix(at));
         if self.crossfade.is_some() {
             let block = inputs.sub_block(&self.next, frames, offset);
-            self.next.add_dry(&mut self.delayed_dry, &block, next_share);
+            self.next.add_dry(&mut self.delayed_dry, &block, mix);
         }
     }
 
-    /// What `process` has made of the dry signal, if a path makes it wait.
+    /// Returns the dry signal as `process` has delayed it, if a path has a speech codec.
     pub fn delayed_dry(&self) -> Option<&DelayedDry> {
         self.delays_dry.then_some(&self.delayed_dry)
     }
 
-    /// Gives the limits that have changed the paths' work in this tick, and the levels of what the
-    /// echoes have recorded.
+    /// Returns the CPU limits that acted in this tick, and the levels that the echo recorded.
     pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, Passage) {
         let (mut limits, passage) = self.current.end_tick(voices, snes_level);
         let Some(crossfade) = &self.crossfade else { return (limits, passage) };
         let (next_limits, next_passage) = self.next.end_tick(voices, snes_level);
         limits |= next_limits;
         let passage = passage.towards(next_passage, crossfade.mix.end());
-        // A path that is no longer wanted is dropped, if its first sound is more than two
-        // crossfades away. It would hold up the one that is wanted.
+        let is_done = crossfade.mix.end() == 1.0;
+        // Abandon an outdated path that is still far from audible, or it would hold up the next.
         let is_stale = crossfade.ticks_to_wait > 2 * FADE_TICKS
             && !self.next.config().same_choices_as(&self.target);
-        if crossfade.mix.end() == 1.0 {
+        if is_done {
             std::mem::swap(&mut self.current, &mut self.next);
-            self.crossfade = None;
-        } else if is_stale {
+        }
+        if is_done || is_stale {
             self.crossfade = None;
         }
         (limits, passage)

@@ -1,12 +1,12 @@
-//! A sound as it comes and one latency late.
+//! A fixed delay line that gives each tick's frames both undelayed and delayed by the latency.
 
 use super::frames::Frame;
 use super::time::{Latency, Timing};
 
 pub struct DryLine {
     timing: Timing,
-    /// The last latency's frames and then the present tick's. They slide along a longer buffer, so
-    /// that they are always in one piece and seldom have to be moved.
+    /// One latency of past frames, then the current tick. This window slides along a longer buffer,
+    /// so it is always contiguous, and is only rarely copied back to the start.
     frames: Box<[Frame]>,
     tick_start: usize,
 }
@@ -31,12 +31,12 @@ impl DryLine {
         }
     }
 
-    /// Where the present tick's frames go.
+    /// Returns the buffer to write the current tick's frames into.
     pub fn tick_mut(&mut self) -> &mut [Frame] {
         &mut self.frames[self.tick_start..][..self.timing.tick]
     }
 
-    /// The present tick's frames as they are `latency` late.
+    /// Returns one tick of frames, delayed by the latency of this mode.
     pub fn tick(&self, latency: Latency) -> &[Frame] {
         &self.frames[self.tick_start - self.timing.latency(latency)..][..self.timing.tick]
     }

@@ -1,4 +1,10 @@
-//! The guard's arithmetic: a DC filter, a compressor that follows a reference, and a limiter.
+//! The guard's DSP: a DC blocker, a compressor with a moving threshold, and a peak limiter.
+//!
+//! The threshold is the *reference*, the level of the input that the wet signal was made from, plus
+//! some headroom. One-pole RMS detectors, a slow and a fast one, follow each signal. If a wet
+//! detector is over its threshold, the gain brings it down to it (an infinite ratio). A frozen
+//! slice is *pinned*: it is also raised to its reference. Last, a limiter with instant attack and
+//! no look-ahead keeps peaks under full scale. Levels and ratios are mean squares ("energies").
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8};
@@ -7,70 +13,68 @@ use super::filter::dc_pole;
 use super::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
-/// How far the wet level may rise above its reference, as a ratio of energies: 4 dB. The rest of
-/// the promised 6 dB is room for the moment that a detector needs to notice a burst.
+/// How far the wet energy may exceed its reference: 4 dB. The manual promises 6 dB, because the
+/// detectors need a moment to notice a burst.
 pub const HEADROOM: f32 = 2.5;
 
-/// The reference for a file, which has no input to go by. With the headroom it plays at up to
-/// -13 dBFS, for a promise of -12.
+/// A file has no input to be compared with, so it gets a fixed reference. With the headroom it
+/// plays at up to `FILE_ENERGY`, -13 dBFS; the manual promises -12.
 pub const FILE_REFERENCE: f32 = FILE_ENERGY / HEADROOM;
 pub const FILE_ENERGY: f32 = 0.05;
 
-/// The headroom shrinks to this, 0.6 dB, while the input dies away: the slow detector lags behind
-/// such an input, and so already stands above it.
+/// The headroom while the input decays, 0.6 dB: the slow detector lags, so it already reads high.
 const MIN_HEADROOM: f32 = 1.15;
-/// The level of a steady sound wavers by less than this, 1 dB. Only a steeper fall is a dying away.
+/// A steady sound's level ripples by up to 1 dB. Only a steeper fall counts as a decay.
 const RIPPLE: f32 = 1.25;
 
-/// Any faster, and the gain would follow the waves of a bass note and distort it.
+/// The slow time constant. With a shorter one, the gain would follow a bass wave and distort it.
 pub const SLOW_SECONDS: f64 = 0.006;
-/// Notices a burst before much of it has passed.
+/// The fast time constant, which catches a burst before much of it has passed.
 const FAST_SECONDS: f64 = 0.001;
-/// A wave of 20 Hz, so that the limiter holds from one peak to the next.
+/// One period of 20 Hz, so that the limiter holds from one peak to the next.
 const PEAK_RELEASE_SECONDS: f64 = 0.05;
 /// A reference below this energy, -130 dBFS, is silence.
 const SILENCE: f32 = 1e-13;
-/// The most that a frozen slice is raised to stay at its level: 48 dB.
+/// The largest energy gain for a pinned level: 48 dB.
 const MAX_MAKE_UP: f32 = 65_536.0;
 
-/// How long after its input the guard's output is silent: the slow detector needs half of this to
-/// fall from the loudest reference to `SILENCE`.
+/// The guard's tail: twice what the slow detector takes from the loudest reference to `SILENCE`.
 pub const TAIL_SECONDS: f64 = 0.4;
 
-/// Mean squares: the reference's over the slow and the fast time, then the wet signal's.
+/// One SIMD lane per detector: `[slow reference, fast reference, slow wet, fast wet]`.
 type Detectors = [f32; 4];
 
-/// So many frames are measured before any is held down, since as a rule none need be.
+/// Frames are measured in batches of this size. Most batches then skip the gain pass.
 const BATCH: usize = 64;
 
 pub struct Dynamics {
     instruction_set: InstructionSet,
     dc_pole: f32,
-    /// The share of the way to its input that each detector goes in a sample.
+    /// Each detector's one-pole coefficient: the weight of a new sample.
     smoothing: Detectors,
-    /// The fast detectors hold their highs, to catch a burst before the slow ones can.
+    /// The per-sample decay of each detector's peak hold. It is 0, no hold, for the slow ones.
     hold_decay: Detectors,
     peak_decay: f32,
     state: DynamicsState,
-    /// `held` at each frame of the last run.
+    /// The `envelopes` at each frame of the current batch.
     levels: [Detectors; BATCH],
 }
 
 #[derive(Clone, Copy)]
 struct DynamicsState {
-    /// The DC filter's.
+    /// The DC blocker's previous input and output.
     last_input: Frame,
     last_output: Frame,
+    /// The detectors' outputs, before and after the peak hold.
     means: Detectors,
     envelopes: Detectors,
-    /// What the limiter divides by, while that is above 1.
+    /// The limiter's peak envelope, which divides the gain while it is above 1.
     peak: f32,
     gain: f32,
-    /// How far the slow wet level may rise above its reference in this tick.
+    /// The slow detector's headroom in this tick.
     headroom: f32,
-    /// The level is held at the reference, and not only below it.
     is_pinned: bool,
-    /// The reference has died away, so there is nothing to do until it returns.
+    /// The reference has decayed to 0, so the output is muted until it returns.
     is_asleep: bool,
 }
 
@@ -87,16 +91,15 @@ impl DynamicsState {
         is_asleep: false,
     };
 
+    /// Returns the compressor's linear gain for these detector levels.
     #[inline(always)]
     fn level_gain(&self, [slow_reference, fast_reference, slow, fast]: Detectors) -> f32 {
         if slow_reference < SILENCE {
             return 0.0;
         }
-        let most = if self.is_pinned { MAX_MAKE_UP } else { 1.0 };
-        (self.headroom * slow_reference / slow)
-            .min(HEADROOM * fast_reference / fast)
-            .min(most)
-            .sqrt()
+        let max = if self.is_pinned { MAX_MAKE_UP } else { 1.0 };
+        let slow_ratio = self.headroom * slow_reference / slow;
+        slow_ratio.min(HEADROOM * fast_reference / fast).min(max).sqrt()
     }
 }
 
@@ -119,21 +122,21 @@ impl Dynamics {
         self.state = DynamicsState::NEW;
     }
 
-    /// The gain of the last sample, or 1 where there was nothing to hold down.
+    /// Returns the last sample's linear gain for the editor's meter, or 1 during silence.
     pub fn gain(&self) -> f32 {
         if self.state.means[0] < SILENCE { 1.0 } else { self.state.gain }
     }
 
-    /// Begins a tick. While `is_pinned`, the reference is the level to keep and not a limit.
-    /// `outlook` is where the reference is heading.
+    /// `upcoming` is the reference's mean over the next few ticks, which shows whether it decays.
     pub fn tick(&mut self, is_pinned: bool, upcoming: f32) {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {
-            // The reference now becomes the guard's own past output. Its detectors start from
+            // The reference switches to the guard's own past output. Start its detectors at
             // that output's level, so that the gain does not jump.
             let gain = state.gain * state.gain;
-            let heard = |[.., slow, fast]: Detectors| [slow * gain, fast * gain, slow, fast];
-            (state.means, state.envelopes) = (heard(state.means), heard(state.envelopes));
+            let rebase = |[.., slow, fast]: Detectors| [slow * gain, fast * gain, slow, fast];
+            state.means = rebase(state.means);
+            state.envelopes = rebase(state.envelopes);
         }
         state.is_pinned = is_pinned;
         let trend = RIPPLE * upcoming / (state.means[0] + SILENCE);
@@ -141,15 +144,16 @@ impl Dynamics {
             if is_pinned { 1.0 } else { (HEADROOM * trend).clamp(MIN_HEADROOM, HEADROOM) };
         // Left to decay, these would become denormal and slow.
         let flush = |x: f32| if x < 1e-15 { 0.0 } else { x };
-        (state.means, state.envelopes) = (state.means.map(flush), state.envelopes.map(flush));
+        state.means = state.means.map(flush);
+        state.envelopes = state.envelopes.map(flush);
         state.last_output = state.last_output.map(|x| if x.abs() < 1e-9 { 0.0 } else { x });
         state.is_asleep = state.means[0] == 0.0;
     }
 
-    /// `references` holds the energy that each frame is measured against.
+    /// `references` holds the reference energy for each frame.
     pub fn process(&mut self, frames: &mut [Frame], references: &[f32]) {
-        let slept = if self.state.is_asleep { self.skip_silence(frames, references) } else { 0 };
-        let (frames, references) = (&mut frames[slept..], &references[slept..]);
+        let start = if self.state.is_asleep { self.skip_silence(frames, references) } else { 0 };
+        let (frames, references) = (&mut frames[start..], &references[start..]);
         for (frames, references) in frames.chunks_mut(BATCH).zip(references.chunks(BATCH)) {
             let is_over = dispatch!(self.instruction_set, simd => {
                 self.detect(simd, frames, references);
@@ -162,7 +166,7 @@ impl Dynamics {
         }
     }
 
-    /// Silences the frames that come before any reference, and says how many those are.
+    /// Mutes the frames before the first reference above 0, and returns their number.
     fn skip_silence(&mut self, frames: &mut [Frame], references: &[f32]) -> usize {
         let count = references[..frames.len()].iter().take_while(|&&energy| energy == 0.0).count();
         if let Some(&last_input) = frames[..count].last() {
@@ -174,7 +178,7 @@ impl Dynamics {
         count
     }
 
-    /// Takes the DC out of a run, and notes its levels.
+    /// Removes the DC from one batch, and fills `levels`.
     #[inline(always)]
     fn detect<S: Simd>(&mut self, simd: S, frames: &mut [Frame], references: &[f32]) {
         let vector = |values: [f32; 4]| f32x4::simd_from(simd, values);
@@ -183,39 +187,42 @@ impl Dynamics {
         let (mut means, mut envelopes) = (vector(s.means), vector(s.envelopes));
         let (pole, hold_decay) = (self.dc_pole, vector(self.hold_decay));
         let feedback = vector([1.0; 4]) - vector(self.smoothing);
-        // The wet signal's energy is the mean of its two sides'.
-        let smoothing = vector(self.smoothing) * vector([1.0, 1.0, 0.5, 0.5]);
-        for ((frame, &reference), levels) in frames.iter_mut().zip(references).zip(&mut self.levels)
+        // The halves turn the sum of the two wet channels' squares into their mean.
+        let weights = vector(self.smoothing) * vector([1.0, 1.0, 0.5, 0.5]);
+        for ((frame, &reference), level) in frames.iter_mut().zip(references).zip(&mut self.levels)
         {
             let last_input = std::mem::replace(&mut input, *frame);
-            output =
-                [0, 1].map(|channel| input[channel] - last_input[channel] + pole * output[channel]);
+            output = [0, 1].map(|ch| input[ch] - last_input[ch] + pole * output[ch]);
             let energy = output[0] * output[0] + output[1] * output[1];
-            means = means * feedback + vector([reference, reference, energy, energy]) * smoothing;
+            means = means * feedback + vector([reference, reference, energy, energy]) * weights;
             envelopes = means.max(envelopes * hold_decay);
-            (*frame, *levels) = (output, envelopes.into());
+            *frame = output;
+            *level = envelopes.into();
         }
-        (s.last_input, s.last_output, s.means, s.envelopes) =
-            (input, output, means.into(), envelopes.into());
+        s.last_input = input;
+        s.last_output = output;
+        s.means = means.into();
+        s.envelopes = envelopes.into();
     }
 
-    /// Follows `watch`: whether a peak may be over full scale, or a level over its reference.
+    /// Whether the batch may hold a peak over full scale, or a wet level over its threshold.
     #[inline(always)]
     fn may_be_over<S: Simd>(&self, simd: S, frames: &[Frame]) -> bool {
-        // Nothing is greater than NaN, so only the wet levels count, against their references.
+        // The slide below moves the wet lanes onto the reference lanes. NaN disables the others.
         let headroom = f32x4::simd_from(simd, [self.state.headroom, HEADROOM, f32::NAN, f32::NAN]);
         let headroom = headroom.combine(headroom);
         let mut is_over = headroom.simd_gt(headroom);
-        // An odd run takes in a stale frame, which does no harm.
+        // A vector holds two frames. An odd batch includes a stale one, at worst a false alarm.
         for &pair in &self.levels.as_flattened().as_chunks::<8>().0[..frames.len().div_ceil(2)] {
             let levels = f32x8::simd_from(simd, pair);
             is_over |= levels.slide_within_blocks::<2>(levels).simd_gt(levels * headroom);
         }
+        // Non-negative floats sort like their bits, and an integer maximum vectorises.
         let magnitudes = frames.as_flattened().iter().map(|sample| sample.abs().to_bits());
         is_over.any_true() || magnitudes.fold(0, u32::max) > 1_f32.to_bits()
     }
 
-    /// Follows `watch`.
+    /// Applies the compressor and the limiter to the batch that `detect` has measured.
     fn apply_gain(&mut self, frames: &mut [Frame]) {
         let mut s = self.state;
         for (frame, &levels) in frames.iter_mut().zip(&self.levels) {
@@ -229,6 +236,7 @@ impl Dynamics {
                 s.gain = s.level_gain(levels);
                 s.peak = larger(magnitude * s.gain, s.peak * self.peak_decay);
                 if s.peak > 1.0 {
+                    // Two float steps of margin keep rounding from taking a peak above 1.
                     s.gain /= s.peak.next_up().next_up();
                 } else {
                     s.peak = 0.0;
@@ -240,8 +248,29 @@ impl Dynamics {
     }
 }
 
-/// `f32::max` without its care for NaN, which takes time.
+/// `f32::max` without its slow handling of NaN.
 #[inline(always)]
 fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
+}
+
+#[test]
+fn a_square_wave_settles_at_the_level_that_its_reference_allows() {
+    for (amplitude, reference, is_pinned, expected) in [
+        (0.5, 0.25, false, 0.5),   // Its own energy, 0.5², leaves it alone.
+        (0.5, 0.025, false, 0.25), // With the headroom the limit is 0.0625 = 0.25².
+        (0.1, 0.04, false, 0.1),   // It is never raised,
+        (0.1, 0.04, true, 0.2),    // unless it is pinned, here to 0.04 = 0.2².
+        (4.0, 16.0, false, 1.0),   // The limiter acts whatever the reference.
+        (0.5, 0.0, false, 0.0),    // Without input it is muted.
+    ] {
+        let mut dynamics = Dynamics::new(48_000.0);
+        let mut frames = [[amplitude; 2], [-amplitude; 2]].repeat(24_000);
+        for tick in frames.chunks_mut(64) {
+            dynamics.tick(is_pinned, reference);
+            dynamics.process(tick, &[reference; 64]);
+        }
+        let settled = frames[47_998][0];
+        assert!((settled - expected).abs() < 0.001, "{settled} is not {expected}");
+    }
 }

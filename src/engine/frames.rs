@@ -1,4 +1,4 @@
-//! The engine's stereo frames, and their way from and to the host's channels.
+//! Stereo frames: interleaving, input sanitising, level measurement and 16-bit conversion.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8};
@@ -8,10 +8,10 @@ use crate::simd::instruction_set;
 /// One sample of left and right, or of mid and side.
 pub type Frame = [f32; 2];
 
-/// A sound below this mean square, -70 dBFS, is not worth catching.
+/// Below this mean square, -70 dBFS, a sound is too quiet for Freeze or a note to capture.
 pub const QUIET: f32 = 1e-7;
 
-/// The least input that counts: -300 dBFS.
+/// Input below this, -300 dBFS, counts as 0.
 const MIN_AMPLITUDE: f32 = 1e-15;
 
 pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
@@ -22,20 +22,19 @@ pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
     });
 }
 
-/// NaN and infinity count as 0. So does what is small enough to turn denormal, and slow, in the
-/// filters; what is large enough to overflow in them is clipped, at +120 dBFS.
+/// Zeroes NaN, infinity and samples that would become denormal in the filters. Clips at +120 dBFS,
+/// so that the filters cannot overflow.
 #[inline(always)]
 fn sanitise(sample: f32) -> f32 {
-    let magnitude = sample.abs();
-    let magnitude =
-        if (MIN_AMPLITUDE..f32::INFINITY).contains(&magnitude) { magnitude } else { 0.0 };
-    if magnitude < 1e6 { magnitude } else { 1e6 }.copysign(sample)
+    let level = sample.abs();
+    let level = if (MIN_AMPLITUDE..f32::INFINITY).contains(&level) { level } else { 0.0 };
+    if level < 1e6 { level } else { 1e6 }.copysign(sample)
 }
 
-/// If so, `interleave` would make nothing but zeros of these.
+/// Whether all samples are so small that `interleave` would turn them into zeros.
 #[inline]
 pub fn is_silent(samples: &[f32]) -> bool {
-    // Most sound gives itself away at once. No sample is larger than the bits of all together.
+    // The first sample usually decides. The OR of all the floats' bits bounds their magnitudes.
     let merged = || f32::from_bits(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()));
     samples.first().is_none_or(|first| first.abs() < MIN_AMPLITUDE)
         && merged().abs() < MIN_AMPLITUDE
@@ -76,7 +75,7 @@ fn mean_square_kernel<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f
     })
 }
 
-/// The larger of a frame's two magnitudes.
+/// The larger of the two channels' magnitudes.
 #[inline(always)]
 pub fn frame_peak([left, right]: Frame) -> f32 {
     left.abs().max(right.abs())
@@ -86,20 +85,20 @@ pub fn db_to_gain(decibels: f32) -> f32 {
     10_f32.powf(decibels / 20.0)
 }
 
-/// A sample without what is small enough to turn denormal, and slow.
+/// Converts to `f32`, zeroing values that are about to become denormal, and therefore slow.
 #[inline(always)]
 pub fn flushed(sample: f64) -> f32 {
     (if sample.abs() < 1e-15 { 0.0 } else { sample }) as f32
 }
 
-/// The nearest sample of 16 bits.
+/// Converts to 16 bits, with rounding and clipping.
 #[inline(always)]
 pub fn to_sample(x: f32) -> i16 {
-    // Rounds as `round` does, which is a library call on plain x86-64.
+    // Adding just under a half and truncating equals `round`, a library call on plain x86-64.
     let scaled = x * 32768.0;
     let nudged = scaled + 0.5_f32.next_down().copysign(scaled);
     let within = if nudged.is_nan() { 0.0 } else { nudged.clamp(-32768.0, 32767.0) };
-    // SAFETY: it is a number, and in range. With `as`, a loop of these would not be vectorised.
+    // SAFETY: `within` is finite and in range. With `as`, a calling loop would not be vectorised.
     unsafe { within.to_int_unchecked::<i32>() as i16 }
 }
 

@@ -1,38 +1,38 @@
-//! What the user has frozen, as data that outlasts a wet path.
+//! The plain data that Freeze captures, which outlives a wet path and goes into the saved state.
 
 use super::compensation::DrivenLevel;
 use super::time::TickLog;
 use crate::bend::FrozenBytes;
 use crate::codec::{Codebook, Codec, Format};
 
-/// What the engine has caught from its input and was told to hold. The default is nothing.
+/// Everything that is frozen. The default is empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Frozen {
     pub slice: FrozenSlice,
     pub codebooks: Option<FrozenCodebooks>,
-    /// The linear gain that `auto_gain=match` last gave a drone that follows the input's loudness.
+    /// The last linear gain of `auto_gain=match`, for a file or a slice without a stored loudness.
     pub match_gain: Option<f32>,
 }
 
-/// What `codebook=adaptive` had learnt for each stream when it became `frozen`.
+/// The codebooks that `codebook=adaptive` had learnt when it was switched to `frozen`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrozenCodebooks {
     pub codec: Codec,
     pub streams: [Codebook; 2],
 }
 
-/// All that a new wet path needs to sound as a frozen one did. The default holds no slice.
+/// All that a new wet path needs to go on looping a frozen slice. The default holds no slice.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FrozenSlice {
-    /// The encoder's. No other can play these bytes.
+    /// The format of the encoder that made the bytes. No other format can play them.
     pub format: Format,
-    /// The second is empty if there was one stream.
+    /// The second stream is empty if the path had only one.
     pub streams: [FrozenStream; 2],
     /// The levels of each tick up to the freeze, oldest first.
     pub ticks: Vec<FrozenTick>,
 }
 
-/// The levels of one tick of sound, which it is given again when it plays as part of a slice.
+/// The levels that one tick of sound had, so that it plays at the same level in a frozen slice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrozenTick {
     /// The mean square of the guard's output.
@@ -58,9 +58,9 @@ impl FrozenTick {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FrozenStream {
     pub wire: FrozenBytes,
-    /// The decoder's, for each channel.
+    /// The decoder's step size for each channel.
     pub running_steps: [i32; 2],
-    /// The one that had been learnt, if any.
+    /// The learnt codebook that the bytes were encoded with, if any.
     pub codebook: Option<Codebook>,
 }
 
@@ -72,7 +72,7 @@ impl Default for FrozenSlice {
 }
 
 impl Frozen {
-    /// Nothing, with the memory for the longest slice.
+    /// Returns an empty value with the capacity for the longest slice.
     pub fn with_room() -> Frozen {
         let mut frozen = Frozen::default();
         frozen.slice.ticks.reserve(FrozenSlice::MAX_TICKS);
@@ -87,7 +87,7 @@ impl Frozen {
         self.slice.is_empty() && self.codebooks.is_none()
     }
 
-    /// Allocates nothing in one that was made `with_room`.
+    /// Does not allocate, if `self` came from `preallocated`.
     pub fn copy_from(&mut self, other: &Frozen) {
         self.slice.copy_from(&other.slice);
         self.codebooks = other.codebooks;
@@ -102,15 +102,14 @@ impl FrozenSlice {
         self.streams[0].wire.bytes.is_empty()
     }
 
-    /// Whether `auto_gain=match` was measuring the input when it was caught.
+    /// Whether `auto_gain=match` was measuring the input when the slice was captured.
     pub(super) fn has_loudness(&self) -> bool {
         self.ticks.last().is_some_and(|tick| tick.loudness.is_some())
     }
 
-    /// What each of two streams is to play. A slice that was caught in one stream serves both.
-    pub(super) fn for_both_streams(&self) -> [&FrozenStream; 2] {
-        let [first, second] = &self.streams;
-        [first, if second.wire.bytes.is_empty() { first } else { second }]
+    /// Returns the data for a stream. A slice that has only one uses it for both.
+    pub(super) fn stream(&self, index: usize) -> &FrozenStream {
+        &self.streams[if self.streams[index].wire.bytes.is_empty() { 0 } else { index }]
     }
 
     pub(super) fn copy_from(&mut self, other: &FrozenSlice) {
@@ -118,12 +117,14 @@ impl FrozenSlice {
         self.ticks.clone_from(&other.ticks);
         for (stream, other) in self.streams.iter_mut().zip(&other.streams) {
             stream.wire.bytes.clone_from(&other.wire.bytes);
-            (stream.wire.start, stream.wire.next) = (other.wire.start, other.wire.next);
-            (stream.running_steps, stream.codebook) = (other.running_steps, other.codebook);
+            stream.wire.start = other.wire.start;
+            stream.wire.next = other.wire.next;
+            stream.running_steps = other.running_steps;
+            stream.codebook = other.codebook;
         }
     }
 
-    /// At the host's clock, a new sample rate only changes the slice's pitch.
+    /// Whether there is a slice that this format can play. The sample rate only changes its pitch.
     pub fn fits(&self, encoder: Format) -> bool {
         !self.is_empty() && Format { sample_rate: encoder.sample_rate, ..self.format } == encoder
     }

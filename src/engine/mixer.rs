@@ -1,4 +1,4 @@
-//! The mix of wet and dry, the dry signal's share of `output`, the bypass and the notes' gate.
+//! The final dry/wet mix, with the bypass, the gate of `note_mode=gate` and the dry output gain.
 
 use super::controls::{Listen, NoteMode, Settings};
 use super::dry::DryLine;
@@ -10,85 +10,71 @@ use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep, TickLog, Timing};
 pub struct Mixer {
     timing: Timing,
     gains: Gains,
-    /// The gains as they were set. They act one latency later, when the sound of that time comes
-    /// out, so that automation lands where the host drew it.
+    /// Gains act one latency after they were set, so that automation stays in time with the sound.
     past_gains: TickLog<Gains>,
-    /// How far the crossfades to the bypass, `listen=difference` and `latency=live` have come.
-    bypass: LinearRamp,
-    difference: LinearRamp,
-    live: LinearRamp,
-    /// Of the dry signal with and without the latency, and of the wet one.
-    aligned_gain: LinearRamp,
-    live_gain: LinearRamp,
-    wet_gain: LinearRamp,
-    /// The part of the first two that is not the bypass's.
-    dry_gain: LinearRamp,
-    /// How far the wet signal gets through, and the gain that the dry one gets in its place.
+    ramps: Ramps,
+    /// At 1 the wet signal passes. At 0 the dry signal replaces it.
     gate: Sweep,
-    gated_gain: LinearRamp,
-    /// Until the last change has come out, and all glides have come to rest.
+    /// Ticks until the last change has reached the output and all ramps have ended.
     ticks_to_settle: usize,
 }
 
+#[derive(Default)]
+struct Ramps {
+    /// Fades from 0 to 1 into the bypass, `listen=difference` and `latency=live`.
+    bypass: LinearRamp,
+    difference: LinearRamp,
+    live: LinearRamp,
+    /// The three `Gains`, scaled by those fades.
+    wet: LinearRamp,
+    dry: LinearRamp,
+    gated: LinearRamp,
+    /// `dry` plus `bypass`, split between the input with the latency and the input without it.
+    aligned_dry: LinearRamp,
+    live_dry: LinearRamp,
+}
+
+/// The linear gains that the settings ask for. The wet path applies its own output gain.
 #[derive(Clone, Copy, Default)]
 struct Gains {
     dry: f32,
     wet: f32,
-    /// What the dry signal would gain with `mix` at 0.
+    /// The gain that is added to `dry` while the gate is closed.
     gated: f32,
     bypass: bool,
-    /// The wet path then gives wet less dry, and `mix` only scales that.
+    /// With `listen=difference` the wet path outputs wet minus dry, and no dry signal is added.
     difference: bool,
 }
 
 impl Gains {
     fn new(settings: &Settings) -> Gains {
-        let wet = settings.mix / 100.0;
+        let (wet, output) = (settings.mix / 100.0, db_to_gain(settings.output));
         let (bypass, difference) = (settings.bypass, settings.listen == Listen::Difference);
-        let output = db_to_gain(settings.output);
         Gains { dry: (1.0 - wet) * output, wet, gated: wet * output, bypass, difference }
     }
 }
 
 impl Mixer {
     pub fn new(timing: Timing) -> Mixer {
-        Mixer {
-            timing,
-            gains: Gains::default(),
-            past_gains: TickLog::default(),
-            bypass: LinearRamp::default(),
-            difference: LinearRamp::default(),
-            live: LinearRamp::default(),
-            aligned_gain: LinearRamp::default(),
-            live_gain: LinearRamp::default(),
-            wet_gain: LinearRamp::default(),
-            dry_gain: LinearRamp::default(),
-            gate: Sweep::at_rest(1.0),
-            gated_gain: LinearRamp::default(),
-            ticks_to_settle: 0,
-        }
+        let (gains, past_gains, ramps) = Default::default();
+        Mixer { timing, gains, past_gains, ramps, gate: Sweep::at_rest(1.0), ticks_to_settle: 0 }
     }
 
     pub fn restart(&mut self, settings: &Settings) {
         self.gains = Gains::new(settings);
         self.past_gains.restart(self.latency_ticks());
-        self.start_settling();
-        self.bypass = LinearRamp::at_rest(f32::from(settings.bypass));
-        self.difference = LinearRamp::at_rest(f32::from(self.gains.difference));
-        self.live = LinearRamp::at_rest(f32::from(settings.latency == Latency::Live));
+        self.ticks_to_settle = self.latency_ticks() + FADE_TICKS + 2;
+        self.ramps.bypass = LinearRamp::at_rest(f32::from(settings.bypass));
+        self.ramps.difference = LinearRamp::at_rest(f32::from(self.gains.difference));
+        self.ramps.live = LinearRamp::at_rest(f32::from(settings.latency == Latency::Live));
         self.set_targets(self.gains);
     }
 
-    /// The latency in whole ticks.
     fn latency_ticks(&self) -> usize {
         self.timing.latency(Latency::Aligned) / self.timing.tick + 1
     }
 
-    fn start_settling(&mut self) {
-        self.ticks_to_settle = self.latency_ticks() + FADE_TICKS + 2;
-    }
-
-    /// For the first buffer, in which no key is down.
+    /// Sets the gate for the first buffer, in which no key is down.
     pub fn init_gate(&mut self, mode: NoteMode) {
         self.gate = Sweep::at_rest(f32::from(mode != NoteMode::Gate));
     }
@@ -101,47 +87,44 @@ impl Mixer {
         let length = self.timing.tick;
         if has_changed {
             self.gains = Gains::new(settings);
-            self.start_settling();
+            self.ticks_to_settle = self.latency_ticks() + FADE_TICKS + 2;
         }
         let Some(ticks_left) = self.ticks_to_settle.checked_sub(1) else { return };
         self.ticks_to_settle = ticks_left;
         self.past_gains.push(self.gains);
         let age = (self.timing.latency(settings.latency) + length / 2) / length;
         let gains = self.past_gains.ago_or_first(age);
-        self.bypass.fade(gains.bypass, length);
-        self.difference.fade(gains.difference, length);
-        self.live.fade(settings.latency == Latency::Live, length);
+        self.ramps.bypass.fade(gains.bypass, length);
+        self.ramps.difference.fade(gains.difference, length);
+        self.ramps.live.fade(settings.latency == Latency::Live, length);
         self.set_targets(gains);
     }
 
     fn set_targets(&mut self, gains: Gains) {
-        let (bypass, live) = (self.bypass.end(), self.live.end());
-        let mixed = gains.dry * (1.0 - self.difference.end()) * (1.0 - bypass);
-        self.dry_gain.aim(mixed, self.timing.tick);
-        let dry = mixed + bypass;
-        self.aligned_gain.aim(dry * (1.0 - live), self.timing.tick);
-        self.live_gain.aim(dry * live, self.timing.tick);
-        self.wet_gain.aim(gains.wet * (1.0 - bypass), self.timing.tick);
-        let gated = gains.gated * (1.0 - self.difference.end()) * (1.0 - bypass);
-        self.gated_gain.aim(gated, self.timing.tick);
+        let (ramps, length) = (&mut self.ramps, self.timing.tick);
+        let (bypass, live) = (ramps.bypass.end(), ramps.live.end());
+        let dry = gains.dry * (1.0 - ramps.difference.end()) * (1.0 - bypass);
+        ramps.dry.aim(dry, length);
+        ramps.aligned_dry.aim((dry + bypass) * (1.0 - live), length);
+        ramps.live_dry.aim((dry + bypass) * live, length);
+        ramps.wet.aim(gains.wet * (1.0 - bypass), length);
+        ramps.gated.aim(gains.gated * (1.0 - ramps.difference.end()) * (1.0 - bypass), length);
     }
 
-    /// Adds the dry signal to the wet frames of the present tick from `offset` on.
-    pub fn mix(
-        &mut self,
-        frames: &mut [Frame],
-        dry: &DryLine,
-        delayed: Option<&DelayedDry>,
-        offset: usize,
-    ) {
-        self.wet_gain.scale(frames, offset);
-        if let Some(delayed) = delayed {
-            return self.mix_delayed(frames, dry, delayed, offset);
-        }
+    /// Mixes the dry signal into the wet `frames`, which start at `offset` in the tick.
+    pub fn mix(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
+        let ramps = &self.ramps;
+        ramps.wet.scale(frames, offset);
         if !self.gate.rests_at(1.0) {
-            self.gate(frames, dry, offset);
+            let [aligned, direct] = [Latency::Aligned, Latency::Live].map(|it| dry.tick(it));
+            for (frame, (open, at)) in frames.iter_mut().zip(self.gate.values().zip(offset..)) {
+                let (gain, live) = (ramps.gated.at(at) * (1.0 - open), ramps.live.at(at));
+                let dry = |ch: usize| aligned[at][ch] * (1.0 - live) + direct[at][ch] * live;
+                *frame = [0, 1].map(|ch| frame[ch] * open + dry(ch) * gain);
+            }
+            self.gate.advance(frames.len());
         }
-        let gains = [(Latency::Aligned, &self.aligned_gain), (Latency::Live, &self.live_gain)];
+        let gains = [(Latency::Aligned, &ramps.aligned_dry), (Latency::Live, &ramps.live_dry)];
         for (latency, gain) in gains.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
             let dry = &dry.tick(latency)[offset..];
             for ((frame, dry), at) in frames.iter_mut().zip(dry).zip(offset..) {
@@ -151,36 +134,26 @@ impl Mixer {
         }
     }
 
-    /// The bypass does not wait: it is the host's, and keeps to the latency.
-    fn mix_delayed(
+    /// Replaces `mix` while a speech codec delays the dry signal further. The bypass still uses
+    /// `dry`, because it must keep the latency that the host was told.
+    pub fn mix_delayed(
         &mut self,
         frames: &mut [Frame],
         dry: &DryLine,
-        delayed: &DelayedDry,
+        late: &DelayedDry,
         offset: usize,
     ) {
-        let [delayed, direct] = [Latency::Aligned, Latency::Live].map(|it| dry.tick(it));
+        let ramps = &self.ramps;
+        ramps.wet.scale(frames, offset);
+        let [aligned, direct] = [Latency::Aligned, Latency::Live].map(|it| dry.tick(it));
         for (frame, (open, at)) in frames.iter_mut().zip(self.gate.values().zip(offset..)) {
-            let (live, bypass) = (self.live.at(at), self.bypass.at(at));
-            let gain = self.dry_gain.at(at) + self.gated_gain.at(at) * (1.0 - open);
-            let plain_gain = gain * (1.0 - delayed.weights[at]) + bypass;
+            let live = ramps.live.at(at);
+            let gain = ramps.dry.at(at) + ramps.gated.at(at) * (1.0 - open);
+            let plain_gain = gain * (1.0 - late.weights[at]) + ramps.bypass.at(at);
             for (channel, sample) in frame.iter_mut().enumerate() {
-                let plain = delayed[at][channel] * (1.0 - live) + direct[at][channel] * live;
-                *sample = *sample * open + delayed.frames[at][channel] * gain + plain * plain_gain;
+                let plain = aligned[at][channel] * (1.0 - live) + direct[at][channel] * live;
+                *sample = *sample * open + late.frames[at][channel] * gain + plain * plain_gain;
             }
-        }
-        self.gate.advance(frames.len());
-    }
-
-    fn gate(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
-        let [delayed, direct] = [Latency::Aligned, Latency::Live].map(|it| &dry.tick(it)[offset..]);
-        let gates = self.gate.values().zip(offset..);
-        for ((frame, (delayed, direct)), (open, at)) in
-            frames.iter_mut().zip(delayed.iter().zip(direct)).zip(gates)
-        {
-            let (gain, live) = (self.gated_gain.at(at) * (1.0 - open), self.live.at(at));
-            let dry = |channel: usize| delayed[channel] * (1.0 - live) + direct[channel] * live;
-            *frame = [0, 1].map(|channel| frame[channel] * open + dry(channel) * gain);
         }
         self.gate.advance(frames.len());
     }

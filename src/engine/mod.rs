@@ -1,28 +1,25 @@
-//! The signal path, driven by a plain settings value.
+//! The audio engine: the whole signal path, driven by one `Settings` value.
 //!
-//! A room imports only from those above it:
+//! A submodule imports only from those above it:
 //!
-//! | Room | Holds |
+//! | Submodule | Holds |
 //! |---|---|
-//! | `frames`, `time` | Stereo frames; ticks, the song position and gains that glide |
-//! | `dry`, `delay_line` | Delay lines: a fixed one, and one to read at any age |
-//! | `sidechain` | The second input, and whether anything is connected to it |
-//! | `filter`, `dynamics` | Analogue filters, made digital; the guard's arithmetic |
-//! | `compensation` | The gain that undoes Drive for a mixture of sounds |
-//! | `converter` | From the host's rate to the codec's, and back |
-//! | `machine` | What real machines did after their decoders |
-//! | `controls` | A row for each control, and the settings that the rows make |
-//! | `modulation` | The envelope follower, the LFOs, the steps and the routes |
+//! | `frames`, `time` | Stereo frames; ticks, the song position and linear ramps |
+//! | `dry`, `delay_line`, `sidechain` | A fixed and a variable delay line; the sidechain input |
+//! | `filter`, `converter` | Digital versions of analogue filters; the resamplers |
+//! | `dynamics`, `compensation` | The guard's compressor and limiter; the gain that undoes Drive |
+//! | `machine` | The DACs and output filters of real hardware |
+//! | `controls` | The table of controls, and the `Settings` made from it |
+//! | `modulation` | The envelope follower, the LFOs, the step sequencers and the routes |
 //! | `notes` | Which keys are down, and when each note acts |
 //! | `budget` | Every limit that exists to save CPU |
-//! | `frozen`, `monitor` | What the engine hands to the song and to the editor |
-//! | `echo` | The echo through the codec, and the SNES's |
+//! | `frozen`, `monitor` | The data that goes into the saved state, and to the editor |
+//! | `echo` | The echo through the codec, and the SNES echo |
 //! | `path` | One wet path, as a chain of stages |
 //! | `voices` | The notes that have decoders of their own |
-//! | `keeper`, `changeover` | Give what is frozen to a new wet path, and crossfade to that path |
-//! | `mixer` | The mix of the wet signal with the delayed input |
-//! | `figures` | What a patch will run at |
-//! | `context`, `processor` | What comes with a buffer, and the `Engine` that runs it |
+//! | `crossfade`, `mixer` | The crossfade between two wet paths; the dry/wet mix |
+//! | `patch_info` | A patch's rates and delays, computed without running it |
+//! | `context`, `processor` | What comes with a buffer, and the `Engine` that processes it |
 
 mod budget;
 mod compensation;
@@ -36,7 +33,6 @@ mod dynamics;
 pub mod echo;
 pub mod filter;
 mod frames;
-mod freeze_store;
 mod frozen;
 pub mod machine;
 mod mixer;

@@ -1,4 +1,4 @@
-//! What the engine tells the editor, without locks.
+//! Lock-free meters and queues, written by the audio thread and read by the editor.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
@@ -19,7 +19,7 @@ pub struct TracePoint {
     pub output: f32,
 }
 
-/// One byte of the first stream as the decoder got it.
+/// One byte of the first stream, as the decoder received it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct WireByte {
     pub value: u8,
@@ -28,7 +28,7 @@ pub struct WireByte {
     pub header: bool,
 }
 
-/// The engine writes here only while it is given one; a full queue drops what is new.
+/// The engine writes here only if its `Context` has a monitor. A full queue drops new entries.
 pub struct Monitor {
     pub trace: ArrayQueue<TracePoint>,
     pub wire: ArrayQueue<WireByte>,
@@ -36,13 +36,12 @@ pub struct Monitor {
     pub input_peak: [AtomicF32; 2],
     pub output_peak: [AtomicF32; 2],
     pub side_peak: [AtomicF32; 2],
-    /// The guard's lowest gain since the reader last swapped in 1.
+    /// The guard's lowest linear gain since the reader last swapped in 1.
     pub guard_gain: AtomicF32,
-    /// The gain that `auto_gain` gives.
+    /// The linear gain that Auto Gain applies.
     pub auto_gain: AtomicF32,
-    /// The song's tempo.
     pub bpm: AtomicF32,
-    /// Places in the two step tables.
+    /// The encoder's and the decoder's current index into the step table.
     pub encoder_step: AtomicUsize,
     pub decoder_step: AtomicUsize,
     /// Each control's plain value after smoothing and modulation; see `live_value`.
@@ -51,16 +50,15 @@ pub struct Monitor {
     pub sources: [AtomicF32; 3],
     /// The step that each sequence is playing.
     pub sequence_steps: [AtomicUsize; 2],
-    /// The halves of the set of keys that are down, and of those struck since the last reading.
+    /// 128-bit key sets in two halves: the keys that are down, and those pressed since `take_keys`.
     held_keys: [AtomicU64; 2],
     pressed_keys: [AtomicU64; 2],
-    /// Where the file is being read, as a share of its window.
+    /// The read position in the file's window, from 0 to 1.
     pub file_cursor: AtomicF32,
-    /// A file or a frozen slice would not sound, because the song is stopped.
+    /// A file or a frozen slice would be muted, because the transport is stopped.
     pub drones_wait: AtomicBool,
-    /// See `take_limits`.
     limits: AtomicU32,
-    /// The plugin sets these three, whether or not anybody watches.
+    /// The plugin sets these last three fields, even while the editor is closed.
     pub sample_rate: AtomicF32,
     pub channels: AtomicU32,
     /// The engine panicked, and the dry signal is passing.
@@ -68,14 +66,14 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// The present value of one of `Control::MODULATED`.
+    /// The current value of one of `Control::MODULATED`.
     pub fn live_value(&self, control: Control) -> &AtomicF32 {
         &self.live[control as usize]
     }
 
     /// The limits that have changed the sound since the last call.
     pub fn take_limits(&self) -> Limits {
-        Limits::from_bits(self.limits.swap(0, Relaxed))
+        Limits(self.limits.swap(0, Relaxed))
     }
 
     /// The keys that are down, or were since the last call.
@@ -94,17 +92,16 @@ impl Monitor {
         self.pressed_keys[usize::from(key / 64 % 2)].fetch_or(1 << (key % 64), Relaxed);
     }
 
-    /// For no, one or two channels.
+    /// Updates the sidechain's peak meters. A mono sidechain feeds both.
     pub(super) fn record_sidechain(&self, channels: &[&[f32]]) {
         for (peak, channel) in self.side_peak.iter().zip(channels.iter().cycle()) {
-            let magnitudes =
-                channel.iter().map(|sample| sample.abs()).filter(|magnitude| magnitude.is_finite());
+            let magnitudes = channel.iter().map(|x| x.abs()).filter(|x| x.is_finite());
             peak.fetch_max(magnitudes.fold(0.0, f32::max), Relaxed);
         }
     }
 
     pub(super) fn add_limits(&self, limits: Limits) {
-        self.limits.fetch_or(limits.bits(), Relaxed);
+        self.limits.fetch_or(limits.0, Relaxed);
     }
 
     pub(super) fn record(&self, input: &[Frame], output: &[Frame]) {

@@ -1,4 +1,4 @@
-//! What a patch will run at, and how late it will be.
+//! A patch's rates and delays, computed from its settings for the editor and the command line.
 
 use super::budget::{BudgetCheck, Limits};
 use super::controls::Settings;
@@ -9,21 +9,20 @@ use crate::codec::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Figures {
-    /// In Hz.
+    /// The encoder's and the decoder's sample rates in Hz. They differ for a wrong decoder.
     pub codec_rate: f64,
-    /// That of the decoder, which differs for a wrong one.
     pub decoder_rate: f64,
-    /// Bits a second over all streams, headers included.
+    /// Bits per second over all streams, headers included.
     pub bit_rate: f64,
-    /// The delay that the host is told of.
+    /// The latency that is reported to the host.
     pub latency_ms: f64,
-    /// How much longer the wet signal takes.
+    /// How much longer than that latency the wet signal takes.
     pub late_ms: f64,
-    /// Whether the dry signal then waits for it.
+    /// Whether the dry signal is also delayed by `late_ms`.
     pub dry_waits: bool,
-    /// Those that the settings alone show to be acting. The running engine may find more.
+    /// The CPU limits that follow from the settings alone. The running engine may find more.
     pub limits: Limits,
-    /// A frozen slice of any other format cannot be played.
+    /// The encoder's format, which a frozen slice must share in order to play.
     pub encoder: Format,
     timing: Timing,
 }
@@ -32,10 +31,10 @@ impl Figures {
     pub fn of(settings: &Settings, sample_rate: f64, channels: usize) -> Figures {
         let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
         let (config, limits) = PathConfig::new(&settings, timing, channels);
-        let codec_rate =
-            codec_rate(&settings, 0.0, &timing, &mut BudgetCheck::new(settings.budget));
-        let transit = LatencyModel::new(CodecChain::delay(&config), &config);
-        let delay = transit.total_samples(codec_rate / timing.sample_rate, &settings);
+        let mut budget = BudgetCheck::new(settings.budget);
+        let codec_rate = codec_rate(&settings, 0.0, &timing, &mut budget);
+        let model = LatencyModel::new(CodecChain::delay(&config), &config);
+        let delay = model.total_samples(codec_rate / timing.sample_rate, &settings);
         let ms = |samples: f64| samples / timing.sample_rate * 1000.0;
         let byte_rate = codec_rate / config.encoder.layout().frames_per_byte();
         Figures {
@@ -51,7 +50,7 @@ impl Figures {
         }
     }
 
-    /// From one repeat of the echo to the next, for the settings that these are the figures of.
+    /// Returns the time between the echo's repeats. `settings` must be those given to `new`.
     pub fn echo_time(&self, settings: &Settings, bpm: f64) -> EchoTime {
         let delay = (self.latency_ms + self.late_ms) / 1000.0 * self.timing.sample_rate;
         EchoTime::of(settings, bpm, self.timing, delay)

@@ -1,7 +1,7 @@
-//! The second input, and whether anything is connected to it.
+//! Buffers the sidechain input, and detects whether anything is connected to it.
 //!
-//! Most hosts give silence where nothing is connected. So a sidechain counts as connected from its
-//! first sound until it has been silent for a while.
+//! Most hosts send silence to an unconnected input. So the sidechain counts as connected from its
+//! first non-zero sample until it has been silent for a timeout.
 
 use std::ops::Range;
 
@@ -9,15 +9,15 @@ use super::dry::DryLine;
 use super::frames::{Frame, interleave};
 use super::time::{Latency, Timing};
 
-/// Two bars' rest at 96 beats a minute.
+/// The timeout outlasts a rest of two bars at 96 BPM.
 pub const SIDE_PATIENCE_SECONDS: f64 = 5.0;
 
 pub struct SidechainInput {
     timing: Timing,
     line: DryLine,
-    /// While nothing wants it, it costs nothing.
+    /// Whether any setting uses the sidechain. If none does, its samples are ignored.
     is_enabled: bool,
-    /// Until it counts as gone.
+    /// Ticks until the timeout; 0 while nothing is connected.
     ticks_left: usize,
 }
 
@@ -28,22 +28,23 @@ impl SidechainInput {
     }
 
     pub fn reset(&mut self) {
-        (self.is_enabled, self.ticks_left) = (false, 0);
+        self.is_enabled = false;
+        self.ticks_left = 0;
     }
 
-    pub fn begin_tick(&mut self, is_wanted: bool) {
-        if is_wanted != self.is_enabled {
+    pub fn begin_tick(&mut self, is_enabled: bool) {
+        if is_enabled != self.is_enabled {
             self.reset();
             self.line.restart();
         }
-        self.is_enabled = is_wanted;
-        if is_wanted {
+        self.is_enabled = is_enabled;
+        if is_enabled {
             self.line.begin_tick();
         }
     }
 
-    /// Takes the `span` of no, one or two channels into the tick at `offset`. It stops short before
-    /// a first sound, which must begin a part, and says how many frames it took.
+    /// Copies `span` of zero to two channels to `offset` in the tick, and returns the frames used.
+    /// It stops before the sample that makes the connection, so that a new sub-block starts there.
     pub fn write(&mut self, channels: &[&[f32]], span: Range<usize>, offset: usize) -> usize {
         if !self.is_enabled {
             return span.len();
@@ -56,12 +57,11 @@ impl SidechainInput {
             return span.len();
         };
         interleave(left, right.unwrap_or(left), frames);
-        match frames.iter().position(|&frame| frame != [0.0; 2]) {
-            Some(first @ 1..) if self.ticks_left == 0 => return first,
-            Some(_) => {
-                self.ticks_left = (SIDE_PATIENCE_SECONDS / self.timing.tick_seconds()) as usize
+        if let Some(first) = frames.iter().position(|&frame| frame != [0.0; 2]) {
+            if first > 0 && self.ticks_left == 0 {
+                return first;
             }
-            None => {}
+            self.ticks_left = (SIDE_PATIENCE_SECONDS / self.timing.tick_seconds()) as usize;
         }
         span.len()
     }
@@ -70,12 +70,12 @@ impl SidechainInput {
         self.ticks_left = self.ticks_left.saturating_sub(1);
     }
 
-    /// The present tick, while the sidechain is wanted.
+    /// Returns the current tick's frames, which are valid only while the sidechain is enabled.
     pub fn frames(&self) -> &[Frame] {
         self.line.tick(Latency::Live)
     }
 
-    /// `None` while nothing is connected.
+    /// Returns the sidechain's delay line, or `None` while nothing is connected.
     pub fn line(&self) -> Option<&DryLine> {
         (self.ticks_left > 0).then_some(&self.line)
     }

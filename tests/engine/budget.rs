@@ -1,7 +1,7 @@
 //! The limits that save CPU: when they act, that they are told, and that `budget=full` lifts them.
 
-use deltabend::internals::codec::{Decoder, Effort, Encoder, Lookahead, Search};
-use deltabend::internals::engine::{Figures, Limit, Side};
+use deltabend::internals::codec::{Decoder, Effort, Encoder, Feature, Lookahead, Search};
+use deltabend::internals::engine::{Clock, Figures, Limit, Side};
 
 use crate::rig::{RATE, Rig, random_settings, samples};
 use crate::signal::*;
@@ -58,8 +58,16 @@ fn a_limit_is_told_exactly_when_budget_changes_the_sound() {
 fn no_random_patch_is_limited_in_silence() {
     let (mut dice, input) = (Dice(21), plucks(RATE, 0.12));
     let (mut rig, mut limited) = (Rig::stereo(""), 0);
-    for _ in 0..120 {
+    for number in 0..180 {
         let mut settings = random_settings(&mut dice);
+        // Most limits act on a search, which many codecs lack. So the last 60 patches have one.
+        while number >= 120 && !settings.codec.spec().offers(Feature::Effort) {
+            settings = random_settings(&mut dice);
+        }
+        if number >= 120 {
+            settings.clock = Clock::Free;
+            settings.rate = settings.rate.max(64_000.0);
+        }
         // Few patches are costly by chance, and a bypass would hide what they cost.
         settings.rate = settings.rate.max(dice.share() * 96_000.0);
         settings.effort = [Effort::Good, Effort::Best][dice.below(2)];
@@ -73,7 +81,8 @@ fn no_random_patch_is_limited_in_silence() {
         assert!(live == full || told > 0, "{settings:?}");
         limited += usize::from(live != full);
     }
-    assert!(limited >= 10, "only {limited} patches met a limit");
+    println!("{limited} patches met a limit");
+    assert!(limited >= 30, "only {limited} patches met a limit");
 }
 
 #[test]

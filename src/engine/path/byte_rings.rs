@@ -1,19 +1,19 @@
-//! A stretch of the bytes of a path's streams.
+//! Ring buffers that hold the recent bytes of a path's streams, addressed by stream position.
 
 use std::ops::Range;
 
-/// One run of bytes, with the number of its stream.
+/// Selects a ring: the bytes of stream 0 or 1, or the step source that goes with that stream.
 #[derive(Clone, Copy)]
 pub enum Strand {
     Own(usize),
     StepSource(usize),
 }
 
-/// Rings that grow to their capacity, so that memory which is never needed is never touched.
+/// Four parallel rings. Each grows to its capacity as it is written, so unused memory is untouched.
 pub struct Strands {
     rings: [Ring; 4],
     capacity: usize,
-    /// The position in the stream of the first byte that the rings got.
+    /// The stream position of the first byte written since `restart`.
     start: i64,
 }
 
@@ -32,7 +32,7 @@ impl Strand {
 }
 
 impl Strands {
-    /// The capacity is a power of two.
+    /// `capacity` is in bytes per ring, and must be a power of two.
     pub fn new(capacity: usize) -> Strands {
         let ring = |()| Ring { bytes: Vec::with_capacity(capacity), written: 0 };
         Strands { rings: [(); 4].map(ring), capacity, start: 0 }
@@ -57,20 +57,21 @@ impl Strands {
         }
     }
 
-    /// The positions that it holds.
+    /// The stream positions that the rings hold.
     pub fn range(&self) -> Range<i64> {
         let Ring { bytes, written } = &self.rings[0];
         self.start + (written - bytes.len()) as i64..self.start + *written as i64
     }
 
-    /// Any position gives some byte.
+    /// Returns the byte at `position`. Outside `range` it returns an arbitrary one, and never
+    /// panics.
     #[inline(always)]
     pub fn get(&self, id: Strand, position: i64) -> u8 {
         let index = (position - self.start) as usize & (self.capacity - 1);
         self.rings[id.index()].bytes.get(index).copied().unwrap_or(0)
     }
 
-    /// Takes what `other` holds from `position` on, as far as there is room.
+    /// Replaces the contents with those of `other` from `position` on, as far as they fit.
     pub fn copy_from(&mut self, other: &Strands, position: i64) {
         self.restart(position);
         let count = ((other.range().end - position).max(0) as usize).min(self.capacity);

@@ -1,4 +1,4 @@
-//! All that cannot change while a wet path runs, as it follows from the settings.
+//! Derives from the settings everything that is fixed for as long as a wet path runs.
 
 use std::ops::RangeInclusive;
 
@@ -10,40 +10,41 @@ use crate::engine::controls::{
 use crate::engine::converter::{Downsampler, Interpolation, Reading, Sampling, Upsampler};
 use crate::engine::time::{Latency, Timing};
 
-/// The speed up to which decoded frames are read one by one. It leaves a quarter of
-/// `Upsampler::FASTEST` for a rate that is still gliding down from a higher plan's.
+/// The most decoded frames per host sample that are interpolated without being averaged first. It
+/// leaves a quarter of the upsampler's maximum for a rate that is still ramping down.
 const MAX_UNDECIMATED_SPEED: f64 = 24.0;
-/// Both filters, and the deepest search or the longest short block, with room to spare.
+/// Encoder frames: enough for both resampling filters, plus the deepest search or a short block.
 const MAX_FRAMES_IN_FLIGHT: usize = 128;
 
-/// A new plan means a crossfade to a new wet path.
+/// Any change of the config causes a crossfade to a new wet path.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PathConfig {
     pub timing: Timing,
-    /// The controls that restart the path, and no others. Values that sound the same are made
-    /// the same, so that a change between them restarts nothing.
+    /// The controls that restart the path; all others are at their defaults. Values that sound the
+    /// same are normalised, so that a change between them restarts nothing.
     pub choices: Settings,
+    /// The methods of the downsampler and the upsampler.
     pub sampling: Sampling,
     pub reading: Reading,
     pub encoder: Format,
     pub decoder: Format,
     pub search: Search,
     pub workload: Workload,
-    /// The decoder's frames for each of the encoder's.
+    /// Decoder frames per encoder frame. It differs from 1 only for a wrong decoder.
     pub ratio: f64,
-    /// How many of the decoder's frames are averaged into each that is interpolated.
+    /// The decimation factor before the upsampler: this many decoded frames are averaged into one.
     pub grouping: usize,
-    /// Counts the times that a fresh path was asked for, whatever the controls say.
+    /// Incremented to force a new path when nothing else in the config differs.
     pub generation: u32,
 }
 
 impl PathConfig {
-    /// For a track of so many channels. Also gives the limits that have shaped the plan.
+    /// Also returns the CPU limits that have shaped the config.
     pub fn new(settings: &Settings, timing: Timing, channels: usize) -> (PathConfig, Limits) {
         PathConfig::transposed(settings, 0.0, timing, channels)
     }
 
-    /// As `new`, while notes move the rate by `octaves`.
+    /// Makes the config for a codec rate that notes have transposed by `octaves`.
     pub fn transposed(
         settings: &Settings,
         octaves: f32,
@@ -65,33 +66,25 @@ impl PathConfig {
             choices.codebook = CodebookMode::Adaptive;
         }
 
-        let is_unconverted = settings.clock == Clock::Host;
+        let is_host_rate = settings.clock == Clock::Host;
         let [encoder, decoder] = [Side::Encoder, Side::Decoder].map(|side| {
             let mut format = settings.format(side, choices.stereo == Stereo::Joint);
-            if is_unconverted {
+            if is_host_rate {
                 format.sample_rate = timing.sample_rate as u32;
             }
             budget.format(format)
         });
         let decoder = decoder.misreading(&encoder);
-        let ratio = match encoder == decoder {
-            true => 1.0,
-            false => decoder.layout().frames_per_byte() / encoder.layout().frames_per_byte(),
-        };
-        let sampling = match settings.antialias {
-            _ if is_unconverted => Sampling::Direct,
-            true => Sampling::Filtered,
-            false => Sampling::Aliased,
-        };
-        let reading = match is_unconverted && ratio == 1.0 {
-            true => Reading::Direct,
-            false => {
-                let machine = settings.machine.spec();
-                machine.reading.unwrap_or(Reading::Interpolated(settings.interpolation))
-            }
-        };
-        // `sampling` and `reading` say all that is left of these two.
-        (choices.antialias, choices.interpolation) = (true, Interpolation::Sinc);
+        let density = |format: Format| format.layout().frames_per_byte();
+        let ratio = if encoder == decoder { 1.0 } else { density(decoder) / density(encoder) };
+        let resampled = if settings.antialias { Sampling::Filtered } else { Sampling::Aliased };
+        let sampling = if is_host_rate { Sampling::Direct } else { resampled };
+        let chosen = Reading::Interpolated(settings.interpolation);
+        let resampled = settings.machine.spec().reading.unwrap_or(chosen);
+        let reading = if is_host_rate && ratio == 1.0 { Reading::Direct } else { resampled };
+        // These two controls matter only through `sampling` and `reading`.
+        choices.antialias = true;
+        choices.interpolation = Interpolation::Sinc;
 
         let rate = codec_rate(settings, octaves, &timing, &mut budget);
         let workload = Workload::new(&encoder, &decoder);
@@ -118,7 +111,8 @@ impl PathConfig {
         (config, budget.applied)
     }
 
-    /// Whether the two differ at most in controls that recode, and in the rate.
+    /// Whether the configs differ only in what can be modulated or automated without the old path
+    /// freezing its settings: the format's details, the search and the rate.
     pub fn same_choices_as(&self, other: &PathConfig) -> bool {
         (self.sampling, self.reading) == (other.sampling, other.reading)
             && self.generation == other.generation
@@ -138,7 +132,7 @@ impl PathConfig {
         self.encoder.codec.spec().properties.delay == CodingDelay::Long
     }
 
-    /// Those that the encoder's clock can have while this plan runs, in Hz.
+    /// The rates, in Hz, that the encoder can run at under this config.
     pub fn rate_range(&self) -> RangeInclusive<f64> {
         match Control::Rate.spec().kind {
             Kind::Number(knob) if self.sampling != Sampling::Direct => {
@@ -148,13 +142,13 @@ impl PathConfig {
         }
     }
 
-    /// In host samples.
+    /// The latency that is reported to the host, in host samples.
     pub fn latency(&self) -> usize {
         self.timing.latency(self.choices.latency)
     }
 }
 
-/// In Hz. Notes move it by `octaves`, as far as the knob could.
+/// Returns the encoder's rate in Hz, transposed by `octaves` within the range of the Rate knob.
 pub fn codec_rate(
     settings: &Settings,
     octaves: f32,
@@ -179,17 +173,17 @@ pub fn codec_rate(
     budget.wrong_decoder_rate(rate, settings.format(Side::Encoder, false).code_bits())
 }
 
-/// The grouping without which a fast decoder's frames would not fit the upsampler's memory.
+/// Returns the smallest grouping with which a fast decoder fits the upsampler's filter and ring.
 fn min_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usize {
     if ratio <= 1.0 {
         return 1;
     }
-    let for_the_filter = rate * ratio / (MAX_UNDECIMATED_SPEED * timing.sample_rate).max(rate);
+    let for_filter = rate * ratio / (MAX_UNDECIMATED_SPEED * timing.sample_rate).max(rate);
     let layout = encoder.layout();
-    let held = MAX_FRAMES_IN_FLIGHT + if layout.is_coded_whole { layout.block().frames } else { 0 };
-    let waiting = timing.latency(Latency::Aligned) as f64 / timing.sample_rate * rate;
+    let block = if layout.is_coded_whole { layout.block().frames } else { 0 };
+    let latency = timing.latency(Latency::Aligned) as f64 / timing.sample_rate * rate;
     // A whole tick is written before its first frame is read.
-    let in_flight = waiting.max(held as f64) + timing.tick_seconds() * rate;
-    let for_the_ring = in_flight * ratio / Upsampler::CAPACITY as f64;
-    (for_the_filter.max(for_the_ring).ceil() as usize).next_power_of_two()
+    let frames = latency.max((MAX_FRAMES_IN_FLIGHT + block) as f64) + timing.tick_seconds() * rate;
+    let for_ring = frames * ratio / Upsampler::CAPACITY as f64;
+    (for_filter.max(for_ring).ceil() as usize).next_power_of_two()
 }

@@ -1,86 +1,83 @@
-//! What all the stages of one wet path work under.
+//! The read-only state that the stages of one wet path share: config, settings, clock and delay.
 
 use super::config::codec_rate;
 use super::{Delay, LatencyModel, PathConfig};
 use crate::bend::Timeline;
-use crate::codec::Period;
 use crate::engine::budget::BudgetCheck;
 use crate::engine::controls::{Offsets, Settings, SideMode, Smoother};
 use crate::engine::converter::{ClockPosition, CodecClock, HALF_WIDTH};
 use crate::engine::echo::Echoes;
-use crate::engine::notes::hertz_of;
-use crate::engine::time::{FADE_TICKS, Latency, SongTime};
+use crate::engine::time::{FADE_TICKS, Latency, SettingLog, SongTime};
 
-/// For the latency, and for the stages that look some ticks to either side of a sound.
+/// Extra length for logs: it covers the latency, and stages that average over several ticks.
 const SPARE_LOGGED_TICKS: usize = 64;
 
-/// What every wet path is told at the start of a tick.
+/// What the engine passes to each wet path at the start of a tick.
 #[derive(Clone, Copy)]
 pub struct Tick<'a> {
     pub settings: &'a Settings,
     pub settings_are_new: bool,
-    /// And they differ in more than the mix, the output gain and the bypass.
+    /// The settings have changed in more than the mix, the output gain and the bypass.
     pub is_edited: bool,
+    /// The modulation to add to the settings.
     pub offsets: &'a Offsets,
     pub song: SongTime,
     pub is_in_crossfade: bool,
-    /// The frozen slice waits for the song to play.
+    /// The frozen slice must not play until the transport starts.
     pub slice_waits: bool,
     pub echoes: &'a Echoes,
     pub has_sidechain: bool,
     pub playing: Playing,
 }
 
-/// What the notes are doing.
+/// The state of the MIDI notes, as far as it affects a wet path.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Playing {
-    /// How far they will have moved the rate by the end of the tick.
+    /// How far notes will have transposed the codec rate by the end of the tick.
     pub octaves: f32,
-    /// For `note_mode=voice`. It lies between two keys during a glide.
+    /// The MIDI key that a speech codec sings in `note_mode=voice`; fractional during a glide.
     pub key: Option<f32>,
     /// Voices sound, or are about to.
     pub has_voices: bool,
-    /// Voices may want the stream's bytes.
+    /// Voices may replay the stream, so the `StreamHistory` must record it.
     pub needs_history: bool,
 }
 
-/// Stages only read these. Any number of senders and receivers can share them, and so one clock.
+/// Fields that share a name with one in `TickInputs` hold its value for the current tick.
 pub struct PathContext {
     pub config: PathConfig,
     pub latency_model: LatencyModel,
     pub clock: CodecClock,
-    /// The number of the present tick.
+    /// The number of the current tick.
     pub ticks: u64,
-    /// How long the sound takes through the path at present: in host samples, and in whole ticks.
+    /// The path's current delay: in host samples, and rounded to ticks.
     pub delay: f64,
     pub delay_ticks: usize,
-    /// How far back a stage's logs must reach: beyond the longest delay that any rate can bring.
+    /// How many ticks a stage's logs must hold to cover the longest delay at any rate.
     pub logged_ticks: usize,
     /// Whether `settings` may differ from the last tick's. It is true in the first tick.
     pub has_changed: bool,
-    /// The user or the host has just changed the wet path's settings, and not a route.
     pub is_edited: bool,
     pub offsets: Offsets,
     pub song: SongTime,
-    /// The encoder's frames from the start of the song to that of the stream, for noises that are
-    /// to be the same in every pass.
+    /// The song position at which the stream began, in encoder frames. Noise is seeded from it.
     pub stream_start: i64,
     pub is_in_crossfade: bool,
     pub slice_is_muted: bool,
-    /// Whether the echo through the codec is awake, and how long the SNES's sounds on.
+    /// Whether the echo through the codec is running, and the length of the SNES echo's tail.
     pub has_echo: bool,
     pub snes_tail_seconds: f64,
     /// Whether this path counts the sidechain as connected.
     pub has_sidechain: bool,
-    /// The path is so new, or takes so little from the sidechain, that it can follow a change of
-    /// the connection without a click. Any other path is replaced in a crossfade.
+    /// The path is so new, or uses so little of the sidechain, that it can follow a change of the
+    /// connection without a click. Otherwise such a change needs a crossfade to a new path.
     pub connects_at_once: bool,
     pub notes: Playing,
     /// The number of the tick in which the path last restarted.
     first_tick: u64,
     smoother: Smoother,
     bytes_per_frame: f64,
-    /// What the clock runs at, or is gliding to.
+    /// The `speed` that the clock runs at, or is ramping to.
     target_speed: f64,
     /// The smoother was not given the last tick's settings.
     has_missed_settings: bool,
@@ -120,25 +117,27 @@ impl PathContext {
         }
     }
 
-    /// `delay` is that of all the stages together.
+    /// `delay` is the sum of all the stages' delays.
     pub fn restart(&mut self, config: &PathConfig, delay: Delay, tick: &Tick) {
-        (self.config, self.latency_model) = (*config, LatencyModel::new(delay, config));
+        self.config = *config;
+        self.latency_model = LatencyModel::new(delay, config);
         self.bytes_per_frame = config.encoder.layout().frames_per_byte().recip();
-        let longest_seconds = self.latency_model.max_frames() / config.rate_range().start();
-        self.logged_ticks =
-            (longest_seconds / config.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
+        let seconds = self.latency_model.max_frames() / config.rate_range().start();
+        self.logged_ticks = (seconds / config.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
         self.smoother.jump(tick.settings, tick.offsets);
-        (self.has_missed_settings, self.notes) = (true, tick.playing);
+        self.has_missed_settings = true;
+        self.notes = tick.playing;
         self.steady_from = u64::MAX;
         self.update_target_speed();
         self.clock.restart(self.target_speed);
         self.update_delay();
-        (self.first_tick, self.connects_at_once) = (self.ticks, true);
+        self.first_tick = self.ticks;
+        self.connects_at_once = true;
         self.song = tick.song;
         self.update_stream_start(0.0);
     }
 
-    /// A path that does not `follow` keeps its settings: the new ones are meant for another plan.
+    /// If `follow` is false, the path keeps its old settings: the new ones are for another config.
     pub fn begin_tick(&mut self, tick: &Tick, follow: bool) {
         let is_new = tick.settings_are_new || self.has_missed_settings;
         self.has_missed_settings = !follow;
@@ -163,45 +162,39 @@ impl PathContext {
             || tick.is_in_crossfade != self.is_in_crossfade
             || (has_echo, snes_tail) != (self.has_echo, self.snes_tail_seconds)
         {
-            // A glide takes one tick to arrive, and one more to come to rest.
+            // A ramp takes one tick to reach its target, and one more to become flat.
             self.steady_from = self.ticks + (self.delay_ticks + FADE_TICKS + 2) as u64;
         }
-        (self.song, self.is_in_crossfade, self.slice_is_muted) =
-            (tick.song, tick.is_in_crossfade, tick.slice_waits);
-        (self.is_edited, self.offsets) = (follow && tick.is_edited, *tick.offsets);
-        self.update_connection(tick.has_sidechain);
-        (self.has_echo, self.snes_tail_seconds) = (has_echo, snes_tail);
+        self.song = tick.song;
+        self.is_in_crossfade = tick.is_in_crossfade;
+        self.slice_is_muted = tick.slice_waits;
+        self.is_edited = follow && tick.is_edited;
+        self.offsets = *tick.offsets;
+        self.has_echo = has_echo;
+        self.snes_tail_seconds = snes_tail;
+        if self.connects_at_once {
+            self.has_sidechain = tick.has_sidechain;
+        }
+        self.connects_at_once = self.ticks - self.first_tick <= FADE_TICKS as u64
+            || self.config.choices.side_mode == SideMode::Off
+            || self.settings().side_amount == 0.0;
         if tick.song.jumped {
             self.update_stream_start(self.clock.now().phase);
         }
     }
 
-    fn update_connection(&mut self, is_connected: bool) {
-        if self.connects_at_once {
-            self.has_sidechain = is_connected;
-        }
-        self.connects_at_once = self.ticks - self.first_tick <= FADE_TICKS as u64
-            || self.config.choices.side_mode == SideMode::Off
-            || self.settings().side_amount == 0.0;
-    }
-
-    /// Whether the settings, the rate and the tempo have stayed as they are for so long that no
-    /// change is still on its way. What a stage works out from those alone then still holds.
+    /// Whether the last change of the settings, the rate or the tempo has passed through the whole
+    /// path. A stage may then skip recomputing whatever depends on those alone.
     pub fn is_steady(&self) -> bool {
         self.ticks >= self.steady_from
     }
 
-    /// The most interpolated frames by which a read can trail the newest, at any rate.
-    pub fn max_unread(&self) -> usize {
-        let timing = self.config.timing;
-        // A whole tick is written before its first frame is read.
-        let samples = (timing.latency(Latency::Aligned) + timing.tick) as f64;
-        let waiting = samples / timing.sample_rate * self.config.rate_range().end();
-        let frames = waiting + self.latency_model.max_frames();
-        (frames * self.latency_model.read_ratio).ceil() as usize
+    /// Logs a setting, and returns the value that it had when the sound now leaving the path went in.
+    pub fn delayed<T: Copy + Default + PartialEq>(&self, log: &mut SettingLog<T>, value: T) -> T {
+        log.pass(self.ticks, value, self.delay_ticks)
     }
 
-    /// For a note within the tick: from `offset` on, the clock heads for another rate.
+    /// Applies a note's change of the codec rate from `offset` in the tick.
     pub fn transpose(&mut self, offset: usize, octaves: f32) {
         if std::mem::replace(&mut self.notes.octaves, octaves) != octaves {
             self.update_target_speed();
@@ -225,34 +218,28 @@ impl PathContext {
         self.delay_ticks = (self.delay / self.config.timing.tick as f64 + 0.5) as usize;
     }
 
-    /// As they stand in this tick, with glides and modulation.
+    /// The settings for this tick, smoothed and modulated.
     pub fn settings(&self) -> &Settings {
         self.smoother.present()
     }
 
-    /// The encoder's frames for each host sample, at the start of this tick.
+    /// The rate ratio at the start of this tick: encoder frames per host sample.
     pub fn speed(&self) -> f64 {
         self.clock.now().speed
     }
 
-    /// In Hz.
+    /// The encoder's rate in Hz.
     pub fn codec_rate(&self) -> f64 {
         self.speed() * self.config.timing.sample_rate
     }
 
-    /// That of the played key, for a speech codec that runs at `ratio` times the encoder's rate.
-    pub fn note_period(&self, ratio: f64) -> Option<Period> {
-        let hertz = |key: f32| hertz_of(key.into());
-        self.notes.key.map(|key| Period::of_frames(self.codec_rate() * ratio / hertz(key)))
-    }
-
-    /// The clock of the sound that comes out at `offset` in the present tick.
+    /// The clock position at which the sound that leaves at `offset` in this tick went in.
     pub fn due(&self, offset: usize) -> ClockPosition {
         self.clock.moments(offset, 1, self.latency_model.read_delay)[0]
     }
 
-    /// Which of the decoder's frames is heard there, or else the newest that leaves `spare` more
-    /// of them decoded than the path itself needs.
+    /// The decoder frame that the path plays at `offset` in this tick. If fewer than `spare` extra
+    /// frames have been decoded beyond it, an earlier frame is returned.
     pub fn heard_frame(&self, offset: usize, spare: f64) -> f64 {
         let (present, due) = (self.clock.moments(offset, 1, 0)[0], self.due(offset));
         let ready = present.phase - self.latency_model.min_lag(present.speed, due.speed);
@@ -260,7 +247,7 @@ impl PathContext {
         (phase + self.latency_model.signal_delay) * self.config.ratio
     }
 
-    /// Where the bytes lie in the song.
+    /// Returns the mapping from the stream's bytes to song time and to slices.
     pub fn timeline(&self) -> Timeline {
         let (song, slice) = (self.song, self.slice_seconds());
         let seconds_per_byte = (self.codec_rate() * self.bytes_per_frame).recip();

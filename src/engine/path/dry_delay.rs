@@ -1,28 +1,30 @@
-//! With a speech codec the dry signal waits for the wet one, so that a mix of the two does not comb.
+//! A variable delay for the dry signal. Speech codecs take longer than the reported latency, so the
+//! dry signal is delayed to match them. Otherwise the mix would be comb filtered.
 
 use super::{PathConfig, PathContext, SubBlock};
 use crate::engine::delay_line::{Age, DelayLine};
 use crate::engine::frames::Frame;
 use crate::engine::time::TickLog;
 
-/// More than either codec takes at the lowest rate.
+/// More than either speech codec takes at the lowest rate.
 const MAX_DELAY_SECONDS: f64 = 1.0;
 
 pub struct DryDelay {
     line: DelayLine,
-    /// The clock's phase at the start of each tick.
+    /// The codec clock's phase at the start of each recent tick.
     phases: TickLog<f64>,
-    /// The samples since the rate last moved.
+    /// Host samples since the codec rate last changed.
     steady_for: f64,
-    /// In samples beyond the latency, at the start and the end of the tick.
-    delay: [f64; 2],
+    /// The delay beyond the latency, in host samples, at the start and the end of the tick.
+    start_delay: f64,
+    end_delay: f64,
 }
 
-/// The dry signal of the paths that wait, for a part of a tick.
+/// One tick of the delayed dry signal, summed over the paths that delay it.
 pub struct DelayedDry {
-    /// Each path's is scaled by its share of the crossfade.
+    /// Each path's frames are scaled by its weight in the crossfade.
     pub frames: Box<[Frame]>,
-    /// The sum of those shares.
+    /// The sum of those weights for each frame. The mixer fills the rest with the plain dry signal.
     pub weights: Box<[f32]>,
 }
 
@@ -39,50 +41,44 @@ impl DelayedDry {
 }
 
 impl DryDelay {
-    /// In samples beyond the latency.
-    fn max_delay(config: &PathConfig) -> f64 {
-        MAX_DELAY_SECONDS * config.timing.sample_rate
-    }
-
     pub fn new(config: &PathConfig) -> DryDelay {
-        DryDelay {
-            line: DelayLine::new(Self::max_delay(config) as usize + 4),
-            phases: TickLog::default(),
-            steady_for: 0.0,
-            delay: [0.0; 2],
-        }
+        let line = DelayLine::new((MAX_DELAY_SECONDS * config.timing.sample_rate) as usize + 4);
+        let phases = TickLog::default();
+        DryDelay { line, phases, steady_for: 0.0, start_delay: 0.0, end_delay: 0.0 }
     }
 
     pub fn restart(&mut self, context: &PathContext) {
         self.line.clear();
         self.phases.restart(context.logged_ticks);
         self.steady_for = f64::INFINITY;
-        self.delay = [self.target_delay(context); 2];
+        self.end_delay = self.target_delay(context);
+        self.start_delay = self.end_delay;
     }
 
     pub fn begin_tick(&mut self, context: &PathContext) {
         self.phases.push(context.clock.now().phase);
-        let is_steady = context.clock.is_steady(0);
-        self.steady_for =
-            if is_steady { self.steady_for + context.config.timing.tick as f64 } else { 0.0 };
-        self.delay = [self.delay[1], self.target_delay(context)];
+        let tick = context.config.timing.tick as f64;
+        self.steady_for = if context.clock.is_steady(0) { self.steady_for + tick } else { 0.0 };
+        self.start_delay = self.end_delay;
+        self.end_delay = self.target_delay(context);
     }
 
     fn target_delay(&self, context: &PathContext) -> f64 {
-        let wait = match self.steady_for > context.delay {
-            // Between two samples the dry signal would lose treble.
-            true => (context.delay - context.config.latency() as f64).round(),
-            false => self.age_of_the_wet_sound(context) - context.latency_model.read_delay as f64,
+        let delay = if self.steady_for > context.delay {
+            // Round, because interpolating between two samples would lose treble.
+            (context.delay - context.config.latency() as f64).round()
+        } else {
+            self.wet_delay(context) - context.latency_model.read_delay as f64
         };
-        wait.clamp(0.0, Self::max_delay(&context.config))
+        delay.clamp(0.0, MAX_DELAY_SECONDS * context.config.timing.sample_rate)
     }
 
-    /// At the end of the tick. While the rate moves, the frames under way went in at other speeds
-    /// than the present one.
-    fn age_of_the_wet_sound(&self, context: &PathContext) -> f64 {
+    /// Returns the wet signal's delay in host samples at the end of the tick, while the rate moves.
+    /// A binary search of `phases` finds when the frame that is being played went in.
+    fn wet_delay(&self, context: &PathContext) -> f64 {
         let last = context.clock.moments(context.config.timing.tick - 1, 1, 0)[0];
-        let phase = last.phase + last.speed
-            - context.latency_model.min_frames(last.speed, context.settings());
+        let lag = context.latency_model.min_frames(last.speed, context.settings());
+        let phase = last.phase + last.speed - lag;
         let (mut later, mut earlier) = (0, self.phases.held().max(2) - 1);
         while earlier - later > 1 {
             let middle = later.midpoint(earlier);
@@ -90,23 +86,22 @@ impl DryDelay {
         }
         let [from, to] = [later, earlier].map(|age| self.phases.ago_or_first(age));
         let tick = context.config.timing.tick as f64;
-        let frames_in_a_tick = if from > to { from - to } else { context.speed() * tick };
-        (1.0 + later as f64 + (from - phase) / frames_in_a_tick) * tick
+        let frames_per_tick = if from > to { from - to } else { context.speed() * tick };
+        (1.0 + later as f64 + (from - phase) / frames_per_tick) * tick
     }
 
-    /// `share` is the path's in a crossfade, at a place in the tick.
-    pub fn add_to(&mut self, sum: &mut DelayedDry, block: &SubBlock, share: impl Fn(usize) -> f32) {
-        let [from, to] = self.delay;
-        let slope = (to - from) / sum.frames.len() as f64;
-        let whole = (slope == 0.0 && from.fract() == 0.0).then_some(from as usize);
+    /// Adds the delayed dry signal to `sum`. `mix` gives the crossfade weight at a tick offset.
+    pub fn add_to(&mut self, sum: &mut DelayedDry, block: &SubBlock, mix: impl Fn(usize) -> f32) {
+        let start = self.start_delay;
+        let slope = (self.end_delay - start) / sum.frames.len() as f64;
+        let whole_samples = (slope == 0.0 && start.fract() == 0.0).then_some(start as usize);
         for (&dry, at) in block.dry.iter().zip(block.offset..) {
             self.line.push(dry);
-            let between = || self.line.at(Age::new(from + slope * at as f64));
-            let (delayed, share) =
-                (whole.map_or_else(between, |age| self.line.ago(age)), share(at));
-            sum.frames[at] =
-                [sum.frames[at][0] + delayed[0] * share, sum.frames[at][1] + delayed[1] * share];
-            sum.weights[at] += share;
+            let interpolate = || self.line.at(Age::new(start + slope * at as f64));
+            let delayed = whole_samples.map_or_else(interpolate, |age| self.line.ago(age));
+            let weight = mix(at);
+            sum.frames[at] = [0, 1].map(|ch| sum.frames[at][ch] + delayed[ch] * weight);
+            sum.weights[at] += weight;
         }
     }
 }

@@ -1,24 +1,30 @@
-//! How long the sound takes through the stages.
+//! Computes how long the sound takes through the codec chain, and where the upsampler must read.
+//!
+//! The host is told of a fixed latency, but the resampling filters and the codec hold back a number
+//! of *encoder frames*, which last longer at a lower rate. So the upsampler reads the decoded
+//! signal at the codec clock's position of one latency ago, if those frames are ready. If they are
+//! not, it reads the newest that are, and the path is *late*. Lags here are in encoder frames, and
+//! a `speed` is the rate ratio: encoder frames per host sample.
 
 use super::PathConfig;
 use crate::engine::controls::Settings;
 use crate::engine::converter::{ClockPosition, Downsampler, Reading, Sampling, Upsampler};
 
-/// The most of the encoder's frames by which `jitter` moves a read, either way.
+/// The most that `jitter` moves a read, either way, in encoder frames.
 pub const MAX_JITTER_FRAMES: f64 = 3.3;
 
-/// What a stage holds back, counted by whichever clock it runs on. The default is nothing.
+/// The delay that a stage declares. The default is none.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Delay {
-    /// The two filters, whose lengths follow the rate. A chain has one of each.
+    /// The methods of the downsampler and the upsampler, whose filter lengths depend on the rate.
     pub sampling: Option<Sampling>,
     pub reading: Option<Reading>,
-    /// Frames that may have gone in and not yet come out, at the encoder's and the decoder's rate.
+    /// The most frames that the stage buffers, at the encoder's and at the decoder's rate.
     pub encoder_frames: usize,
     pub decoder_frames: usize,
-    /// The encoder's frames by which the sound always lags within the frames that do come out.
+    /// A fixed shift of the signal within the decoded frames (a group delay), in encoder frames.
     pub signal_delay: usize,
-    /// The same for a stage at the host's rate.
+    /// A fixed delay at the host's rate.
     pub host_samples: usize,
 }
 
@@ -37,17 +43,17 @@ impl std::ops::Add for Delay {
     }
 }
 
-/// A whole chain's delay, in the encoder's frames. A speed is such frames for each host sample.
+/// The summed `Delay` of a whole chain, converted to encoder frames.
 #[derive(Clone, Copy, Debug)]
 pub struct LatencyModel {
     sampling: Sampling,
     reading: Reading,
     buffered: f64,
     pub signal_delay: f64,
-    /// Interpolated frames for each of the encoder's.
+    /// Upsampler input frames per encoder frame.
     pub read_ratio: f64,
     host_samples: usize,
-    /// The host samples that the codecs may take, if the whole chain is to take the latency.
+    /// How many host samples the upsampler reads behind the clock, unless the path is late.
     pub read_delay: usize,
 }
 
@@ -69,7 +75,7 @@ impl LatencyModel {
         self.sampling.lag(speed) + self.buffered
     }
 
-    /// What is held grows from nothing to its most, and is then sent.
+    /// The average number of unsent frames. The codec's buffer is half full on average.
     pub fn mean_unsent(&self, speed: f64) -> f64 {
         self.sampling.lag(speed) + 0.5 * self.buffered
     }
@@ -82,7 +88,7 @@ impl LatencyModel {
         self.sampling.lag(speed) + self.buffered + self.signal_delay + reach
     }
 
-    /// Where the upsampler has the sound that went in at this phase and speed of the clock.
+    /// Converts a position of the encoder's clock to one in the upsampler's input.
     #[inline(always)]
     pub fn read_position(&self, phase: f64, speed: f64) -> ClockPosition {
         ClockPosition {
@@ -91,19 +97,33 @@ impl LatencyModel {
         }
     }
 
-    /// The host samples that the sound takes at a steady speed: the latency, unless it is late.
+    /// The delay in host samples at a steady speed: the latency, or more if the path is late.
     pub fn total_samples(&self, speed: f64, settings: &Settings) -> f64 {
         let needed = self.min_frames(speed, settings) / speed;
         needed.max(self.read_delay as f64) + self.host_samples as f64
     }
 
-    /// No speed and no jitter make `min_frames` more than this.
+    /// An upper bound on `min_frames` for any speed and any jitter.
     pub fn max_frames(&self) -> f64 {
         self.min_lag(Downsampler::FASTEST, Downsampler::FASTEST) + MAX_JITTER_FRAMES
     }
 
-    /// The frames that the sound takes at a steady speed, if it does not wait for the latency.
+    /// The shortest possible delay at a steady speed, with a margin for the jitter.
     pub fn min_frames(&self, speed: f64, settings: &Settings) -> f64 {
         self.min_lag(speed, speed) + MAX_JITTER_FRAMES * f64::from(settings.jitter) / 100.0
     }
+}
+
+#[test]
+fn a_path_is_late_only_when_its_frames_outlast_the_latency() {
+    let settings = Settings::default();
+    let (config, _) = PathConfig::new(&settings, crate::engine::time::Timing::new(48_000.0), 1);
+    let (sampling, reading) = (Some(config.sampling), Some(config.reading));
+    let delay = Delay { sampling, reading, encoder_frames: 8, ..Delay::default() };
+    let model = LatencyModel::new(delay, &config);
+    // Each filter needs 12 frames. With the codec's 8, that makes 32.
+    assert_eq!(model.min_lag(0.25, 0.25), 32.0);
+    // At 12 kHz they last 128 host samples, within the 960 of 20 ms. At 750 Hz they last 2048.
+    assert_eq!(model.total_samples(1.0 / 4.0, &settings), 960.0);
+    assert_eq!(model.total_samples(1.0 / 64.0, &settings), 2048.0);
 }

@@ -1,4 +1,4 @@
-//! What the stages of one wet path hand on to each other.
+//! The buffers and measurements that the stages of one wet path pass to each other.
 
 use super::{PathConfig, StreamHistory};
 use crate::codec::{Codebook, Decoder, Encoder, StepBlend};
@@ -11,103 +11,102 @@ use crate::engine::frames::Frame;
 use crate::engine::frozen::FrozenTick;
 use crate::engine::monitor::Monitor;
 
-/// The most that one frame can make: two channels of 32 bits, with as much again for headers.
+/// Two channels of 32 bits, and as much again for headers.
 const MAX_BYTES_PER_FRAME: usize = 16;
-/// For one-bit codes.
 const MAX_SAMPLES_PER_BYTE: usize = 8;
 
-/// A part of a tick. It is less than the whole where the host's buffer begins or ends in the tick.
+/// A run of frames within one tick. Host buffers and note events can cut a tick into several.
 pub struct SubBlock<'a> {
-    /// The sound at the host's rate: the input at first, and the wet signal in the end.
+    /// The audio at the host's rate, processed in place from the input to the wet signal.
     pub frames: &'a mut [Frame],
-    /// Where in the tick they begin.
+    /// The index of the first frame within the tick.
     pub offset: usize,
-    /// The input, one latency late.
+    /// The input, delayed by the latency.
     pub dry: &'a [Frame],
-    /// `None` while nothing is connected.
     pub side: Option<SidechainSubBlock<'a>>,
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
 }
 
-/// The sidechain's share of a part.
+/// The sidechain's frames for a sub-block: `live` is undelayed, and `dry` delayed by the latency.
 #[derive(Clone, Copy)]
 pub struct SidechainSubBlock<'a> {
     pub live: &'a [Frame],
-    /// One latency late.
     pub dry: &'a [Frame],
 }
 
-/// The sound in its other forms, and what later stages need to know about it.
+/// The audio at the codec's rate, and the stages' measurements. Energies and levels are mean
+/// squares over one tick. "The output" is the sound that is leaving the path in this tick.
 pub struct Signal {
-    /// This part's frames at the encoder's rate.
+    /// The current sub-block at the encoder's rate.
     pub downsampled: Vec<Frame>,
-    /// The plan says whether the second is in use.
+    /// The second stream is in use only if `PathConfig::streams` is 2.
     pub streams: [LiveStream; 2],
-    /// One block of what the encoder makes of silence. It is made at a restart.
+    /// One block of encoded silence, for the wire to put in place of lost slices.
     pub silence: Vec<u8>,
-    /// While the echo is awake: the repeats that join the input, and how the codec changes levels.
+    /// While the echo runs: the repeats to add to the input, and meters for the codec's gain.
     pub repeats: DryLine,
     pub gauges: Gauges,
-    /// The mean square of the driven input with those repeats, in the tick that is ending.
+    /// The energies after Drive of the input plus the repeats, and of the sidechain.
     pub driven_energy: f32,
-    /// That of the driven sidechain.
     pub sidechain_energy: f32,
-    /// For the echo, those of the guard's output: as it is, filtered, and filtered twice.
-    pub wet_energies: [f32; 3],
-    /// The time constant of the ringing of the filters after the guard, or 0 if there are none.
+    /// The echo needs the wet energy before the filters, after them, and after a second pass.
+    pub wet_energy: f32,
+    pub filtered_energy: f32,
+    pub refiltered_energy: f32,
+    /// The decay time constant of the filters after the guard, or 0 if there are none.
     pub ring_seconds: f64,
-    /// The gain of the drive when the sound that comes out now went in.
+    /// The linear Drive gain that the output was encoded with, and the gain that undoes it.
     pub past_drive: f32,
-    /// What the sound that comes out now was made from.
-    pub source: SourceLevels,
-    /// The linear gain with which Auto Gain undoes that sound's Drive.
     pub compensation: f32,
-    /// The K-weighted mean square of the input in the last tick, while `match` measures it.
+    /// The levels of the sources that the output was made from.
+    pub source: SourceLevels,
+    /// The K-weighted energy of the input in the last tick, while `auto_gain=match` measures it.
     pub input_loudness: Option<f32>,
-    /// The mean square that the loudest voice was caught at, with its Drive undone.
+    /// The level at which the loudest voice was captured, with its Drive undone.
     pub voices_level: f32,
     pub has_file_voice: bool,
-    /// The mean square of both echoes' repeats as they leave the filters.
+    /// The level of both echoes' repeats after the filters.
     pub repeats_level: f32,
     pub source_mix: SourceMix,
-    /// For a decoder that takes its running step from each stream's `donor`.
+    /// Set while the decoders blend their step size with that of each stream's `step_source`.
     pub step_blend: Option<StepBlend>,
     pub history: StreamHistory,
-    /// Those that have changed a stage's work in the tick that is ending.
+    /// The CPU limits that have acted in this tick.
     pub limits: Limits,
 }
 
 /// One stream on its way from encoder to decoder.
+#[derive(Default)]
 pub struct LiveStream {
     pub bytes: Vec<u8>,
-    /// How many of the last bytes the wire has yet to deal with.
+    /// How many bytes at the end of `bytes` have not crossed the wire yet.
     pub held_back: usize,
-    /// Under a graft, as many bytes again. They go round the wire.
+    /// With a `step_blend`, one byte for each in `bytes`. These bypass the wire's bends.
     pub step_source: Vec<u8>,
-    /// One that the encoder has learnt, which a matched decoder needs as well.
+    /// The codebook that the encoder has learnt, which a matching decoder needs as well.
     pub codebook: Option<Codebook>,
     pub codebook_is_new: bool,
-    /// The decoder's samples that have not been taken yet.
+    /// Decoded samples that the upsampler has not taken yet.
     pub decoded: Vec<i16>,
 }
 
-/// What the wire carries in this tick in place of the input.
+/// Which sources the bytes on the wire come from in this tick, other than the track.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SourceMix {
+    /// The file's fraction of the stream, and the sidechain's fraction of the remaining level.
     pub file_share: f32,
-    /// How far the level is the sidechain's.
     pub sidechain_share: f32,
-    /// While frozen: how many ticks before the end of its slice the sound comes from.
+    /// While frozen: the playback position, in ticks before the end of the slice.
     pub frozen_age: Option<u16>,
 }
 
-/// The mean squares of what went in to make one tick of sound. All but the file's include Drive.
+/// The mean squares of the sources of one tick of sound. All but the file's include Drive.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SourceLevels {
-    /// The track, whether or not it is heard.
+    /// The track's full level, even if the sidechain has replaced it.
     pub track: f32,
-    /// As much of the track and the sidechain as is heard, and the sidechain's part of that.
+    /// The track and the sidechain weighted by their fractions, and the sidechain's term alone.
     pub live: f32,
     pub sidechain: f32,
     pub file: f32,
@@ -122,12 +121,12 @@ impl SourceLevels {
 }
 
 impl Signal {
-    /// The most that `sampled` can hold.
+    /// The capacity of `downsampled`.
     pub fn max_frames(config: &PathConfig) -> usize {
         Downsampler::max_frames(config.timing.tick)
     }
 
-    /// The most that a stream's `bytes` can hold.
+    /// The capacity of a stream's `bytes`.
     pub fn max_bytes(config: &PathConfig) -> usize {
         Self::max_frames(config) * MAX_BYTES_PER_FRAME + Encoder::MAX_HELD
     }
@@ -136,11 +135,9 @@ impl Signal {
         let bytes = Self::max_bytes(config);
         let stream = || LiveStream {
             bytes: Vec::with_capacity(bytes),
-            held_back: 0,
             step_source: Vec::with_capacity(bytes),
-            codebook: None,
-            codebook_is_new: false,
             decoded: Vec::with_capacity(bytes * MAX_SAMPLES_PER_BYTE + Decoder::MAX_HELD),
+            ..LiveStream::default()
         };
         Signal {
             downsampled: Vec::with_capacity(Self::max_frames(config)),
@@ -150,7 +147,9 @@ impl Signal {
             gauges: Gauges::default(),
             driven_energy: 0.0,
             sidechain_energy: 0.0,
-            wet_energies: [0.0; 3],
+            wet_energy: 0.0,
+            filtered_energy: 0.0,
+            refiltered_energy: 0.0,
             ring_seconds: 0.0,
             past_drive: 1.0,
             source: SourceLevels::default(),
@@ -174,12 +173,16 @@ impl Signal {
         self.repeats.restart();
         self.gauges = Gauges::default();
         self.input_loudness = None;
-        (self.voices_level, self.repeats_level, self.has_file_voice) = (0.0, 0.0, false);
+        self.voices_level = 0.0;
+        self.repeats_level = 0.0;
+        self.has_file_voice = false;
         for stream in &mut self.streams {
             stream.bytes.clear();
             stream.step_source.clear();
             stream.decoded.clear();
-            (stream.held_back, stream.codebook, stream.codebook_is_new) = (0, None, false);
+            stream.held_back = 0;
+            stream.codebook = None;
+            stream.codebook_is_new = false;
         }
     }
 }

@@ -1,26 +1,26 @@
-//! What a stage of the wet path is, and how stages are chained.
+//! The `Stage` trait, and a macro that chains stages.
 
 use super::{Delay, PathConfig, PathContext, Signal, SubBlock};
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 
-/// Only `new` may allocate. For each tick, a stage gets `begin_tick`, `process` for each part of
-/// the tick, and `end_tick`; how the tick is cut into parts must change nothing.
+/// One processing step of a wet path. In each tick it gets `begin_tick`, `process` for each
+/// sub-block, and `end_tick`. Its output must not depend on how the tick is cut into sub-blocks.
 pub trait Stage {
-    /// With the memory for any plan that has this one's timing.
+    /// Allocates enough for any config with the same timing. No other method may allocate.
     fn new(config: &PathConfig) -> Self;
 
-    /// The path makes up for it, as far as the latency allows.
+    /// Declares the stage's delay, which the path absorbs into its latency as far as it can.
     fn delay(_config: &PathConfig) -> Delay {
         Delay::default()
     }
 
-    /// How long it sounds on after its input, beyond its delay. It may be infinite.
+    /// How long the stage can sound after its input and its delay have ended. It may be infinite.
     fn tail_seconds(&self, _context: &PathContext, _file: &[u8]) -> f64 {
         0.0
     }
 
-    /// Forgets all sound, and takes up `now.config`.
+    /// Clears all audio state, and adopts `context.config`.
     fn restart(&mut self, context: &PathContext, signal: &mut Signal);
 
     fn begin_tick(&mut self, _context: &PathContext, _signal: &mut Signal, _file: &[u8]) {}
@@ -29,20 +29,20 @@ pub trait Stage {
 
     fn end_tick(&mut self, _context: &PathContext, _signal: &mut Signal) {}
 
-    /// Follows a restart: takes what should outlast a crossfade from the path that fades out.
+    /// After a restart, takes over from the old path whatever should survive a crossfade.
     fn inherit(&mut self, _old: &Self, _change: ConfigChange) {}
 
-    /// Writes its share of a frozen slice.
+    /// Writes the stage's part of the frozen slice into `saved`.
     fn save_frozen(&self, _context: &PathContext, _saved: &mut FrozenSlice) {}
 
-    /// Freezes on a slice of this path's format.
+    /// Resumes a frozen slice, which has this path's format.
     fn restore_frozen(&mut self, _context: &PathContext, _saved: &FrozenSlice) {}
 
-    /// Tells the editor what it shows of this stage.
+    /// Updates the stage's meters for the editor.
     fn publish(&self, _monitor: &Monitor, _file: &[u8]) {}
 }
 
-/// The plans of the path that fades out and of the one that replaces it.
+/// The configs of the path that fades out and of the path that replaces it.
 #[derive(Clone, Copy)]
 pub struct ConfigChange<'a> {
     pub old: &'a PathConfig,
@@ -55,14 +55,14 @@ impl ConfigChange<'_> {
         self.old.encoder == self.new.encoder
     }
 
-    /// The old stream that a new one takes after.
+    /// Returns the index of the old stream that a new stream inherits from.
     pub fn old_stream(&self, stream: usize) -> usize {
         stream.min(self.old.streams() - 1)
     }
 }
 
-/// Makes a struct of stages that is itself a stage. They run in the order of their lines. Each is
-/// boxed, so that making a path takes little of the host's stack.
+/// Defines a struct of stages that is itself a stage, and runs them in the order listed. Each is
+/// boxed, so that constructing a path takes little of the host's stack.
 macro_rules! chain {
     ($(#[$doc:meta])* $chain:ident { $($name:ident: $stage:ty,)* }) => {
         $(#[$doc])*

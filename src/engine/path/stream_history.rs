@@ -1,7 +1,7 @@
-//! A path's last second of bytes, with all that another decoder needs to play them as it did.
+//! Records a path's last second of bytes, with decoder checkpoints, so that voices can replay it.
 //!
-//! The bytes are those from before the damage to single bytes, which each voice does for itself.
-//! Places are counted in the path's decoded frames, from the start of its stream.
+//! The bytes are recorded before the bends that damage single bytes, which each voice applies
+//! itself. A `frame` here is a position in decoder frames from the start of the stream.
 
 use std::collections::VecDeque;
 
@@ -11,30 +11,30 @@ use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET;
 
-/// A quarter note at 60 beats a minute, and a little more.
+/// A little more than a quarter note at 60 BPM.
 const HISTORY_TICKS: usize = 800;
-/// A voice decodes up to this many ticks of the stream before it reaches its own place.
+/// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
 const CHECKPOINT_INTERVAL: usize = 8;
-/// In each strand: that time of 16-bit samples at 48 kHz. Wider streams keep less.
+/// Each ring holds `HISTORY_TICKS` of 16-bit samples at 48 kHz, and less of a denser stream.
 const RING_BYTES: usize = 1 << 17;
 
 pub struct StreamHistory {
     pub config: PathConfig,
     pub strands: Strands,
     pub graft: Option<StepBlend>,
-    /// Those that the decoders have been given in place of their own.
+    /// The learnt codebooks that the decoders use in place of the built-in one.
     pub codebooks: [Option<Codebook>; 2],
-    /// How far the decoders have come, whether or not it records.
+    /// How much the first decoder has read and produced since the restart, recording or not.
     bytes: i64,
     samples: i64,
-    /// Since it began to record.
+    /// Ticks since recording began; `None` while it is off.
     ticks: Option<usize>,
     checkpoints: VecDeque<Mark>,
-    /// Each tick's first frame, and the energy that the guard measures that tick against.
+    /// Each tick's first frame, and the guard's reference level for that tick.
     levels: VecDeque<(f64, DrivenLevel)>,
 }
 
-/// A place at which a decoder can join the stream.
+/// A stream position, with the state that decoders need to start there.
 #[derive(Clone, Copy)]
 pub struct Mark {
     pub byte: i64,
@@ -58,25 +58,22 @@ impl StreamHistory {
     }
 
     pub fn restart(&mut self, config: &PathConfig) {
-        (self.config, self.bytes, self.samples, self.graft) = (*config, 0, 0, None);
+        self.config = *config;
+        self.bytes = 0;
+        self.samples = 0;
+        self.graft = None;
         self.stop();
     }
 
-    fn stop(&mut self) {
+    /// Stops recording, and discards the history.
+    pub fn stop(&mut self) {
         self.ticks = None;
         self.checkpoints.clear();
         self.levels.clear();
     }
 
-    pub fn begin_tick(
-        &mut self,
-        is_recording: bool,
-        decoders: &[Decoder; 2],
-        streams: &[LiveStream; 2],
-    ) {
-        if !is_recording {
-            return self.stop();
-        }
+    /// Starts or continues recording, and adds a checkpoint if one is due.
+    pub fn begin_tick(&mut self, decoders: &[Decoder; 2], streams: &[LiveStream; 2]) {
         let ticks = self.ticks.map_or(0, |ticks| ticks + 1);
         self.ticks = Some(ticks);
         if ticks == 0 {
@@ -88,9 +85,8 @@ impl StreamHistory {
             }
         }
         let byte = self.bytes - decoders[0].waiting_bytes() as i64;
-        if ticks.is_multiple_of(CHECKPOINT_INTERVAL)
-            && self.checkpoints.back().is_none_or(|last| last.byte < byte)
-        {
+        let has_advanced = || self.checkpoints.back().is_none_or(|last| last.byte < byte);
+        if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && has_advanced() {
             let decoders = decoders.each_ref().map(Decoder::bookmark);
             let checkpoint = Mark { byte, frame: self.end(), decoders };
             push_bounded(&mut self.checkpoints, HISTORY_TICKS / CHECKPOINT_INTERVAL, checkpoint);
@@ -103,21 +99,23 @@ impl StreamHistory {
         }
     }
 
-    /// What the first stream's decoder has just taken and given.
-    pub fn advance(&mut self, bytes: usize, samples: usize, graft: Option<StepBlend>) {
+    /// Counts the bytes that the first decoder has just read, and the samples that it produced.
+    pub fn advance(&mut self, bytes: usize, samples: usize) {
         self.bytes += bytes as i64;
         self.samples += samples as i64;
-        self.graft = graft;
     }
 
     pub fn record_level(&mut self, frame: f64, level: DrivenLevel) {
         push_bounded(&mut self.levels, HISTORY_TICKS, (frame, level));
     }
 
-    /// Allocates nothing.
+    /// Copies `other` without allocating. The copy does not record.
     pub fn copy_from(&mut self, other: &StreamHistory) {
-        (self.config, self.graft, self.codebooks) = (other.config, other.graft, other.codebooks);
-        (self.bytes, self.samples) = (other.bytes, other.samples);
+        self.config = other.config;
+        self.graft = other.graft;
+        self.codebooks = other.codebooks;
+        self.bytes = other.bytes;
+        self.samples = other.samples;
         self.strands.copy_from(&other.strands, other.strands.range().start);
         self.stop();
         self.checkpoints.extend(&other.checkpoints);
@@ -139,18 +137,18 @@ impl StreamHistory {
         self.usable_checkpoints().next().map(|checkpoint| checkpoint.frame)
     }
 
-    /// The last one up to `frame`, or else the first of all.
+    /// The last checkpoint at or before `frame`, or else the oldest.
     pub fn mark_before(&self, frame: f64) -> Option<&Mark> {
         let earlier = self.usable_checkpoints().rfind(|checkpoint| checkpoint.frame <= frame);
         earlier.or_else(|| self.usable_checkpoints().next())
     }
 
-    /// The most frames that its strands have room for.
+    /// The most frames that the byte rings can hold.
     pub fn capacity(&self) -> f64 {
         RING_BYTES as f64 * self.config.decoder.layout().frames_per_byte()
     }
 
-    /// Those of so many ticks from the one that holds `frame`, or from the nearest that is known.
+    /// The levels of `ticks` ticks, from the one that contains `frame` or the nearest recorded one.
     pub fn levels_from(&self, frame: f64, ticks: usize) -> impl Iterator<Item = DrivenLevel> {
         let first = self.levels.partition_point(|&(start, _)| start <= frame).saturating_sub(1);
         self.levels.range(first..).take(ticks).map(|&(_, level)| level)

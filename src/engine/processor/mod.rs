@@ -1,4 +1,4 @@
-//! The whole signal path: cuts the host's buffers into ticks, and runs the parts in their order.
+//! The `Engine`, which cuts the host's buffers into sub-blocks and runs everything else on them.
 
 mod tick;
 
@@ -11,31 +11,28 @@ use super::crossfade::{PathInputs, PathSwitcher};
 use super::dry::DryLine;
 use super::echo::Echoes;
 use super::frames::{Frame, deinterleave, interleave};
-use super::freeze_store::FreezeStore;
 use super::frozen::Frozen;
 use super::mixer::Mixer;
 use super::modulation::Modulator;
 use super::notes::{NoteSetting, Performance, Stroke, TimedNote};
-use super::path::{PathConfig, WetPath};
+use super::path::{FreezeStore, PathConfig};
 use super::sidechain::SidechainInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
 
-/// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once;
-/// later changes do what their control's row says.
+/// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once. Later
+/// changes jump, ramp or crossfade, as each control's row in `controls/rows.rs` says.
 pub struct Engine {
     timing: Timing,
     channels: usize,
-    /// The settings as last given, and brought into range.
+    /// The caller's latest settings, before and after they were clamped to their ranges.
     raw_settings: Settings,
     settings: Settings,
-    /// A buffer has come since `given` was last compared, with no promise that it is the same.
+    /// Since the last tick began, a buffer has come without `settings_are_unchanged`.
     settings_may_be_new: bool,
-    /// For the mixer and the editor. Each wet path has its own, which stands still while it fades.
+    /// Smooths the settings for all but the wet paths, which have their own smoothers.
     smoother: Smoother,
-    /// The rate, the notes' octaves and the bits that the present plan was made for, with their
-    /// modulation.
-    config_inputs: (f32, f32, Option<u8>),
+    config_inputs: tick::ConfigInputs,
     song: SongClock,
     modulator: Modulator,
     performance: Performance,
@@ -46,22 +43,23 @@ pub struct Engine {
     dry: DryLine,
     sidechain: SidechainInput,
     mixer: Mixer,
-    /// The limits that shape the present plan, and all that have acted since the last reset.
+    /// The CPU limits that shaped the target config, and all that have acted since the last reset.
     config_limits: Limits,
     past_limits: Limits,
-    /// In this tick, a file and a frozen slice wait for the song to play.
+    /// A file and a frozen slice are muted, because `drone=playing` and the transport is stopped.
     drones_are_muted: bool,
+    /// Whether a tick has begun since the last reset.
     is_running: bool,
-    /// How much of the present tick is done.
+    /// The number of frames of the current tick that have been processed.
     offset: usize,
-    /// The mean square of what the envelope follower heard in the last tick.
+    /// The mean square of the envelope follower's input in the last tick.
     follower_energy: f32,
     tail_seconds: f64,
     output: Box<[Frame]>,
 }
 
 impl Engine {
-    /// For one or two channels.
+    /// `channels` is 1 or 2.
     pub fn new(sample_rate: f64, channels: usize) -> Engine {
         let (timing, settings) = (Timing::new(sample_rate), Settings::default());
         let (config, config_limits) = PathConfig::new(&settings, timing, channels);
@@ -73,10 +71,10 @@ impl Engine {
             settings,
             settings_may_be_new: true,
             smoother: Smoother::default(),
-            config_inputs: (settings.rate, 0.0, settings.bits),
+            config_inputs: Default::default(),
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
-            tail_seconds: paths.current().tail_seconds(&[]),
+            tail_seconds: paths.current.tail_seconds(&[]),
             performance: Performance::new(timing),
             paths,
             voices: Voices::new(&config),
@@ -95,7 +93,7 @@ impl Engine {
         }
     }
 
-    /// Forgets everything but what is frozen.
+    /// Clears all state except the frozen data.
     pub fn reset(&mut self) {
         self.freeze_store.schedule_restore();
         self.song = SongClock::new(self.timing.sample_rate);
@@ -104,12 +102,14 @@ impl Engine {
         self.voices.reset();
         self.sidechain.reset();
         self.past_limits = Limits::default();
-        (self.is_running, self.offset, self.follower_energy) = (false, 0, 0.0);
+        self.is_running = false;
+        self.offset = 0;
+        self.follower_energy = 0.0;
     }
 
-    /// What is frozen, and a number that changes whenever the engine changes that.
+    /// Returns the frozen data, and a revision number that grows whenever the engine changes it.
     pub fn frozen(&self) -> (&Frozen, u64) {
-        self.freeze_store.saved()
+        (&self.freeze_store.saved, self.freeze_store.revision)
     }
 
     pub fn set_frozen(&mut self, frozen: &Frozen) {
@@ -119,7 +119,7 @@ impl Engine {
         self.freeze_store.replace(frozen);
     }
 
-    /// The delay of the dry signal in samples.
+    /// The latency to report to the host, in samples.
     pub fn latency(sample_rate: f64, mode: Latency) -> usize {
         Timing::new(sample_rate).latency(mode)
     }
@@ -127,7 +127,7 @@ impl Engine {
     /// How many samples can still sound after the input falls silent; `None` if they never end.
     pub fn tail(&self) -> Option<usize> {
         let paths = self.paths.running().filter(|_| self.is_running);
-        let delay = paths.map(WetPath::delay).fold(0.0, f64::max);
+        let delay = paths.map(|path| path.context().delay).fold(0.0, f64::max);
         let samples = delay + self.tail_seconds * self.timing.sample_rate;
         (samples.is_finite() && !self.has_voices()).then_some(samples as usize)
     }
@@ -148,7 +148,7 @@ impl Engine {
         self.paths.is_in_crossfade()
     }
 
-    /// Works in place on channels of one length, which may be 0.
+    /// Processes one buffer in place. The channels have equal lengths, which may be 0.
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         self.settings_may_be_new |= !context.settings_are_unchanged;
@@ -166,47 +166,63 @@ impl Engine {
         let (mut start, mut notes) = (0, context.notes);
         while start < length {
             let frame_of = |note: &TimedNote| note.frame.min(length - 1);
-            let due;
-            (due, notes) =
-                notes.split_at(notes.iter().take_while(|it| frame_of(it) <= start).count());
+            let due = &notes[..notes.iter().take_while(|it| frame_of(it) <= start).count()];
+            notes = &notes[due.len()..];
             self.handle_notes(due, context);
             if self.offset == 0 {
                 self.begin_tick(context);
             } else if start == 0 || !due.is_empty() {
                 self.paths.transpose(self.offset, self.octaves());
             }
-            // Whatever acts on its exact sample begins a part.
+            // A sub-block ends at the next tick, note, delayed note (cue) or sidechain connection.
             let latency = self.timing.latency(context.settings.latency);
-            let most = self.performance.samples_to_cue(latency).min(self.timing.tick - self.offset);
-            let end = notes.first().map_or(length, frame_of).min(start + most);
-            let span =
-                start..start + self.sidechain.write(context.sidechain, start..end, self.offset);
-            start = span.end;
-            self.play(channels, span, context);
+            let max = self.performance.samples_to_cue(latency).min(self.timing.tick - self.offset);
+            let end = notes.first().map_or(length, frame_of).min(start + max);
+            let count = self.sidechain.write(context.sidechain, start..end, self.offset);
+            self.process_span(channels, start..start + count, context);
+            start += count;
         }
     }
 
-    /// Works in place on a span that lies within the present tick.
-    fn play(&mut self, channels: &mut [&mut [f32]], span: Range<usize>, context: &Context) {
+    /// Processes one sub-block: the `span` of the buffer, which lies within the current tick.
+    fn process_span(&mut self, channels: &mut [&mut [f32]], span: Range<usize>, context: &Context) {
+        let (offset, count) = (self.offset, span.len());
         let last = channels.len().min(2) - 1;
-        let input = &mut self.dry.tick_mut()[self.offset..];
+        let input = &mut self.dry.tick_mut()[offset..];
         interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
-        self.process_part(span.len(), context);
+        let inputs = PathInputs {
+            dry: &self.dry,
+            gain: self.performance.input_gain,
+            sidechain: self.sidechain.line(),
+            wire_file: self.wire_file(context),
+            file: context.file,
+            monitor: context.monitor,
+        };
+        let output = &mut self.output[..count];
+        self.paths.process(inputs, &mut self.voices, &mut self.echoes, offset, output);
+        match self.paths.delayed_dry() {
+            Some(delayed) => self.mixer.mix_delayed(output, &self.dry, delayed, offset),
+            None => self.mixer.mix(output, &self.dry, offset),
+        }
+        if let Some(monitor) = context.monitor {
+            monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
+        }
         if let [left, others @ ..] = channels {
             let right = others.first_mut().map(|right| &mut right[span.clone()]);
-            deinterleave(&self.output, &mut left[span.clone()], right);
+            deinterleave(output, &mut left[span], right);
         }
-        self.song.advance(span.len());
-        self.performance.advance(span.len());
-        self.offset += span.len();
+        self.song.advance(count);
+        self.performance.advance(count);
+        self.offset += count;
         if self.offset == self.timing.tick {
             self.end_tick(context.monitor);
         }
     }
 
-    /// Those of the present sample. Also gives out the cues of earlier ones that are now due.
+    /// Handles the note events of the current sample, and applies the cues that are now due.
     fn handle_notes(&mut self, notes: &[TimedNote], context: &Context) {
         let latency = self.timing.latency(context.settings.latency);
+        // The final `None` makes the loop look for cues even if there is no event.
         for note in notes.iter().map(Some).chain([None]) {
             let stroke = note.and_then(|it| self.performance.hear(it.note, note_setting(context)));
             if let (Some(Stroke::Press { key, .. }), Some(monitor)) = (stroke, context.monitor) {
@@ -219,36 +235,15 @@ impl Engine {
         }
     }
 
-    /// How far the notes will have moved the rate at the end of the tick.
+    /// How far notes will have transposed the codec rate by the end of the tick.
     fn octaves(&self) -> f32 {
         self.performance.octaves.after(self.timing.tick - self.offset)
     }
 
-    /// In `note_mode=file`, the file is the notes' alone.
+    /// Returns the file for the wire: nothing while it is muted, or reserved for the notes.
     fn wire_file<'a>(&self, context: &Context<'a>) -> &'a [u8] {
-        if self.drones_are_muted || self.settings.note_mode == NoteMode::File {
-            &[]
-        } else {
-            context.file
-        }
-    }
-
-    /// Leaves `count` frames in `output`.
-    fn process_part(&mut self, count: usize, context: &Context) {
-        let inputs = PathInputs {
-            dry: &self.dry,
-            gain: self.performance.input_gain,
-            sidechain: self.sidechain.line(),
-            wire_file: self.wire_file(context),
-            file: context.file,
-            monitor: context.monitor,
-        };
-        let (offset, output) = (self.offset, &mut self.output[..count]);
-        self.paths.process(inputs, &mut self.voices, &mut self.echoes, offset, output);
-        self.mixer.mix(output, &self.dry, self.paths.delayed_dry(), offset);
-        if let Some(monitor) = context.monitor {
-            monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
-        }
+        let is_withheld = self.drones_are_muted || self.settings.note_mode == NoteMode::File;
+        if is_withheld { &[] } else { context.file }
     }
 }
 

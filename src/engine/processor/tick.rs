@@ -1,4 +1,4 @@
-//! What the engine does between two ticks: moves the controls, and tells every part of them.
+//! The engine's control-rate work: once per tick, it updates the settings and passes them on.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -7,34 +7,48 @@ use crate::engine::context::Context;
 use crate::engine::controls::{
     Control, Drone, EnvInput, ModSource, NoteMode, Offsets, Settings, SideMode,
 };
-use crate::engine::freeze_store::FreezeRequest;
 use crate::engine::modulation::place_in;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{PathConfig, Playing, Tick, WetPath};
+use crate::engine::path::{FreezeRequest, PathConfig, Playing, Tick, WetPath};
 use crate::engine::time::{Latency, SongTime};
+
+/// The only values that can change the `PathConfig` through modulation or notes.
+#[derive(Default, PartialEq)]
+pub struct ConfigInputs {
+    rate: f32,
+    bits: Option<u8>,
+    octaves: f32,
+}
 
 impl Engine {
     pub(super) fn begin_tick(&mut self, context: &Context) {
+        let is_first = !std::mem::replace(&mut self.is_running, true);
         let may_be_new = std::mem::take(&mut self.settings_may_be_new);
-        let settings_are_new =
-            !self.is_running || (may_be_new && *context.settings != self.raw_settings);
-        let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
+        let settings_are_new = is_first || (may_be_new && *context.settings != self.raw_settings);
+        let mut is_edited = false;
         if settings_are_new {
-            if self.is_running && context.settings.is_another_patch_than(&self.raw_settings) {
+            let old = std::mem::replace(&mut self.raw_settings, *context.settings);
+            let Settings { mix, output, bypass, .. } = old;
+            is_edited = !is_first && Settings { mix, output, bypass, ..self.raw_settings } != old;
+            if !is_first && self.raw_settings.is_another_patch_than(&old) {
                 self.paths.request_new_path();
             }
-            self.raw_settings = *context.settings;
             let last_input = self.settings.env_input;
             self.settings = self.raw_settings.sanitised();
             if self.settings.env_input != last_input {
-                // The other input's level would move the routes for as long as the release lasts.
+                // Otherwise the old input's level would go on modulating during the release.
                 self.modulator.restart_follower();
                 self.follower_energy = 0.0;
             }
             self.modulator.set(&self.settings, self.timing.tick_seconds());
         }
-        let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
-        self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
+        let song = self.song.tick();
+        self.modulator.advance(
+            &self.settings,
+            song,
+            self.follower_energy,
+            self.timing.tick_seconds(),
+        );
         let velocity = self.performance.velocity.after(self.timing.tick);
         let offsets = &self.modulator.offsets(&self.settings, velocity);
         self.update_config(settings_are_new, offsets);
@@ -42,7 +56,6 @@ impl Engine {
             self.settings.drone == Drone::Playing && context.transport.is_stopped();
 
         let (settings, file) = (&self.settings, self.wire_file(context));
-        let is_first = !std::mem::replace(&mut self.is_running, true);
         if is_first {
             self.smoother.jump(settings, offsets);
             self.dry.restart();
@@ -51,17 +64,18 @@ impl Engine {
         }
         let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
         self.echoes.begin_tick(self.smoother.present(), song);
-        // A path that is fading out may still want the sidechain.
-        let is_moshed =
-            |path: &WetPath| !is_first && path.config().choices.side_mode != SideMode::Off;
-        let is_moshed = settings.side_mode != SideMode::Off || self.paths.running().any(is_moshed);
-        self.sidechain.begin_tick(settings.env_input == EnvInput::Sidechain || is_moshed);
-        let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
+        // A path that is fading out may still need the sidechain.
+        let uses_sidechain = |path: &WetPath| path.config().choices.side_mode != SideMode::Off;
+        let needs_sidechain = settings.env_input == EnvInput::Sidechain
+            || settings.side_mode != SideMode::Off
+            || (!is_first && self.paths.running().any(uses_sidechain));
+        self.sidechain.begin_tick(needs_sidechain);
+        let replays_stream = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
         let playing = Playing {
             octaves: self.octaves(),
             key: self.performance.sung_key(self.timing.tick),
             has_voices: self.has_voices(),
-            needs_history: catches || self.voices.are_busy(),
+            needs_history: replays_stream || self.voices.are_busy(),
         };
         let mut tick = Tick {
             settings,
@@ -80,12 +94,11 @@ impl Engine {
         }
         self.paths.start_crossfade_if_needed(&tick);
         tick.is_in_crossfade = self.paths.is_in_crossfade();
-        // What a route freezes is caught anew in every pass, and is not the song's to keep.
-        let saves_slice = settings.freeze && !offsets.moves(Control::Freeze);
         let request = FreezeRequest {
-            saves_slice,
+            // A slice that modulation freezes is captured again in every playback, not saved.
+            saves_slice: settings.freeze && !offsets.moves(Control::Freeze),
             codebook: settings.codebook,
-            encoder: self.paths.target().encoder,
+            encoder: self.paths.target.encoder,
             has_file: !context.file.is_empty(),
             is_muted: self.drones_are_muted,
         };
@@ -94,8 +107,8 @@ impl Engine {
         self.voices.begin_tick(self.smoother.present(), song, self.paths.supply(context.file));
         self.dry.begin_tick();
         self.mixer.begin_tick(self.smoother.present(), has_changed);
-        // A drone that waits counts too: a sleeping plugin would not notice the song start.
-        if !self.paths.settled().is_some_and(|path| path.has_steady_tail()) {
+        // A muted file counts too: if the host suspended us, we would miss the transport's start.
+        if !self.paths.has_steady_tail() {
             let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
             self.tail_seconds = tails.fold(0.0, f64::max);
         }
@@ -104,23 +117,17 @@ impl Engine {
         }
     }
 
-    /// Whether these differ from the last settings in anything that comes before the mix.
-    fn is_edit(&self, settings: &Settings) -> bool {
-        let Settings { mix, output, bypass, .. } = self.raw_settings;
-        Settings { mix, output, bypass, ..*settings } != self.raw_settings
-    }
-
-    /// Of the controls that routes can move, only the rate and the bits bear on the plan.
     fn update_config(&mut self, settings_are_new: bool, offsets: &Offsets) {
-        let (rate, bits) =
-            (offsets.apply(Control::Rate, self.settings.rate), offsets.bits(&self.settings));
-        let octaves = self.octaves();
-        if settings_are_new || (rate, octaves, bits) != self.config_inputs {
-            let settings = Settings { rate, bits, ..self.settings };
+        let rate = offsets.apply(Control::Rate, self.settings.rate);
+        let inputs =
+            ConfigInputs { rate, bits: offsets.bits(&self.settings), octaves: self.octaves() };
+        if settings_are_new || inputs != self.config_inputs {
+            let settings = Settings { rate, bits: inputs.bits, ..self.settings };
             let (config, limits) =
-                PathConfig::transposed(&settings, octaves, self.timing, self.channels);
+                PathConfig::transposed(&settings, inputs.octaves, self.timing, self.channels);
             self.paths.set_target(&config);
-            (self.config_inputs, self.config_limits) = ((rate, octaves, bits), limits);
+            self.config_inputs = inputs;
+            self.config_limits = limits;
         }
     }
 
@@ -144,7 +151,7 @@ impl Engine {
 
     fn publish(&mut self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
         self.modulator.catch_up(self.timing.tick_seconds());
-        self.paths.current().publish(monitor, file);
+        self.paths.current.publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
         monitor.set_held_keys(self.performance.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {

@@ -1,59 +1,48 @@
-//! One side's tuning, as the table controls and a played pitch bend it.
+//! Keeps the encoder's or the decoder's tuning up to date with the table controls and the notes.
 
-use crate::codec::{Codebook, Feature, Format, Tuning};
+use crate::codec::{Codebook, Feature, Format, Period, Tuning};
 use crate::engine::controls::{Side, TuningBends};
+use crate::engine::notes::hertz_of;
 use crate::engine::path::PathContext;
 
 pub struct BentTuning {
     side: Side,
+    /// The codec is a speech codec whose pitch a note can set.
     has_pitch: bool,
     pub native: Tuning,
     pub bent: Tuning,
-    /// What `bent` was made with.
+    /// The control values that `bent` was computed from.
     bends: Option<TuningBends>,
 }
 
 impl BentTuning {
     pub fn new(side: Side, format: &Format) -> BentTuning {
         let native = format.native_tuning();
-        BentTuning {
-            side,
-            has_pitch: format.codec.spec().offers(Feature::Voice),
-            native,
-            bent: native,
-            bends: None,
-        }
+        let has_pitch = format.codec.spec().offers(Feature::Voice);
+        BentTuning { side, has_pitch, native, bent: native, bends: None }
     }
 
-    /// Says whether `bent` is new, as it is in the first tick.
+    /// Returns whether `bent` has changed, as it always has in the first tick.
     pub fn update(&mut self, context: &PathContext) -> bool {
-        let is_bent_anew = self.follow_bends(context);
-        if !self.has_pitch {
-            return is_bent_anew;
+        let bends = context.has_changed.then(|| context.settings().tuning_bends());
+        let mut has_changed = false;
+        if let Some(bends) = bends.filter(|bends| self.bends.as_ref() != Some(bends)) {
+            self.bends = Some(bends);
+            self.bent = self.native;
+            bends.apply(self.side, &mut self.bent);
+            has_changed = true;
         }
-        let period = context.note_period(if self.side == Side::Decoder {
-            context.config.ratio
-        } else {
-            1.0
-        });
-        std::mem::replace(&mut self.bent.period, period) != period || is_bent_anew
+        if self.has_pitch {
+            let ratio = if self.side == Side::Decoder { context.config.ratio } else { 1.0 };
+            let rate = context.codec_rate() * ratio;
+            let period =
+                context.notes.key.map(|key| Period::of_frames(rate / hertz_of(key.into())));
+            has_changed |= std::mem::replace(&mut self.bent.period, period) != period;
+        }
+        has_changed
     }
 
-    fn follow_bends(&mut self, context: &PathContext) -> bool {
-        if !context.has_changed {
-            return false;
-        }
-        let bends = context.settings().tuning_bends();
-        if self.bends.as_ref() == Some(&bends) {
-            return false;
-        }
-        self.bends = Some(bends);
-        self.bent = self.native;
-        bends.apply(self.side, &mut self.bent);
-        true
-    }
-
-    /// Hands `bent` to `retune`, with a learnt codebook in place of the built-in one.
+    /// Calls `retune` with `bent`, in which any learnt codebook replaces the built-in one.
     pub fn apply(&self, learnt: Option<&Codebook>, retune: impl FnOnce(&Tuning)) {
         match learnt {
             Some(&codebook) => retune(&Tuning { codebook, ..self.bent }),

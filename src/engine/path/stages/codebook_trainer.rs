@@ -1,35 +1,28 @@
-//! Learns one stream's codebook from its input, for `codebook=adaptive` and `frozen`.
+//! Trains one stream's predictor codebook on its input, for `codebook=adaptive` and `frozen`.
 
 use crate::codec::{Codebook, CodebookFollower, Codec};
 use crate::engine::controls::CodebookMode;
 
-/// A codebook that is frozen before it has learnt anything learns this much first: four times the
-/// follower's memory, so that nothing of the built-in one is left by chance.
+/// `frozen` first trains on this much sound, if it has nothing yet. That is four times the
+/// follower's memory, so that no trace of the built-in codebook is left.
 const INITIAL_TRAINING_SAMPLES: usize = 8192;
 
 #[derive(Clone)]
 pub struct CodebookTrainer {
     follower: CodebookFollower,
-    codebook: Option<Codebook>,
-    /// `take_news` has not yet told of this codebook.
+    pub codebook: Option<Codebook>,
     has_changed: bool,
-    /// How many samples that are not silence it has had, up to the end of the first lesson.
-    samples_seen: usize,
-    /// It has run as `adaptive`, so its codebook is one that the user has chosen to freeze.
-    has_adapted: bool,
+    /// The number of non-zero samples seen, up to `INITIAL_TRAINING_SAMPLES`.
+    seen: usize,
+    /// The trainer has run as `adaptive`, so a frozen codebook is one that the user chose.
+    pub has_adapted: bool,
 }
 
 impl CodebookTrainer {
-    /// `None` where there is nothing to learn.
+    /// Returns `None` if the mode is `fixed`, or the codec has no codebook to train.
     pub fn new(codec: Codec, mode: CodebookMode) -> Option<CodebookTrainer> {
-        let follower = (mode != CodebookMode::Fixed).then(|| codec.follower())??;
-        Some(CodebookTrainer {
-            follower,
-            codebook: None,
-            has_changed: false,
-            samples_seen: 0,
-            has_adapted: false,
-        })
+        let follower = if mode == CodebookMode::Fixed { None } else { codec.follower() }?;
+        Some(Self { follower, codebook: None, has_changed: false, seen: 0, has_adapted: false })
     }
 
     pub fn inherit(&mut self, old: &CodebookTrainer) {
@@ -39,35 +32,28 @@ impl CodebookTrainer {
 
     pub fn train(&mut self, samples: &[i16], mode: CodebookMode) {
         self.has_adapted |= mode == CodebookMode::Adaptive;
-        let mut wanted = 0;
+        let mut count = 0;
         for &sample in samples {
-            if mode == CodebookMode::Adaptive || self.samples_seen < INITIAL_TRAINING_SAMPLES {
-                wanted += 1;
-                self.samples_seen =
-                    (self.samples_seen + usize::from(sample != 0)).min(INITIAL_TRAINING_SAMPLES);
+            if mode == CodebookMode::Adaptive || self.seen < INITIAL_TRAINING_SAMPLES {
+                count += 1;
+                self.seen = (self.seen + usize::from(sample != 0)).min(INITIAL_TRAINING_SAMPLES);
             }
         }
-        self.follower.feed(&samples[..wanted]);
+        self.follower.feed(&samples[..count]);
     }
 
-    /// Says whether the codebook has changed since the last call.
+    /// Returns whether the codebook has changed since the last call.
     pub fn take_changed(&mut self) -> bool {
-        if let update @ Some(_) = self.follower.take_update() {
-            (self.codebook, self.has_changed) = (update, true);
+        if let Some(update) = self.follower.take_update() {
+            self.codebook = Some(update);
+            self.has_changed = true;
         }
         std::mem::take(&mut self.has_changed)
     }
 
-    pub fn codebook(&self) -> Option<&Codebook> {
-        self.codebook.as_ref()
-    }
-
-    pub fn adapted_codebook(&self) -> Option<&Codebook> {
-        self.codebook().filter(|_| self.has_adapted)
-    }
-
     pub fn restore(&mut self, codebook: Codebook) {
-        (self.codebook, self.has_changed, self.samples_seen) =
-            (Some(codebook), true, INITIAL_TRAINING_SAMPLES);
+        self.codebook = Some(codebook);
+        self.has_changed = true;
+        self.seen = INITIAL_TRAINING_SAMPLES;
     }
 }

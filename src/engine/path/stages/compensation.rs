@@ -1,7 +1,7 @@
-//! Undoes Drive, for both kinds of Auto Gain.
+//! Applies the gain that undoes Drive, for `auto_gain=drive` and `auto_gain=match`.
 //!
-//! It acts on the track alone, before the voices join and the echoes record. So whatever is held
-//! has had its own Drive undone, and a later turn of Drive cannot change its level.
+//! It runs before the voices are added and the echoes record. So each of those has had its own
+//! Drive undone, and a later change of Drive cannot alter its level.
 
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -10,7 +10,7 @@ use crate::engine::time::LinearRamp;
 #[derive(Default)]
 pub struct DriveCompensation {
     gain: LinearRamp,
-    /// The recent level of the whole sound, and of the part that is a file or a frozen slice.
+    /// The smoothed levels of all sources together, and of the file or frozen slice alone.
     whole: DrivenLevel,
     held: DrivenLevel,
 }
@@ -47,7 +47,7 @@ impl Stage for DriveCompensation {
     }
 
     fn end_tick(&mut self, _: &PathContext, signal: &mut Signal) {
-        let gain = self.gain.at(0) * self.gain.end();
-        signal.wet_energies = signal.wet_energies.map(|energy| energy * gain);
+        // The product of the ramp's two ends stands in for its mean squared gain.
+        signal.wet_energy *= self.gain.at(0) * self.gain.end();
     }
 }

@@ -1,7 +1,6 @@
-//! For `listen=difference`: takes the dry signal away from the wet one.
+//! A null test for `listen=difference`: subtracts the dry signal from the wet one.
 //!
-//! The dry signal first gets what a clean path would do to it: the path's own delay, and the
-//! guard's high-pass.
+//! The dry signal first gets what even a clean path applies: its delay and its DC blocker.
 
 use crate::engine::controls::{AutoGain, Listen};
 use crate::engine::delay_line::{Age, DelayLine};
@@ -9,15 +8,16 @@ use crate::engine::filter::DcFilter;
 use crate::engine::frames::flushed;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
-/// A path that is later than this is far from clean, and is taken to be only so late.
+/// The longest extra delay that is compensated. A path that late is far from clean anyway.
 const MAX_LATENESS_SECONDS: f64 = 0.25;
 
 pub struct Difference {
     dry: DelayLine,
     dc_filter: DcFilter,
-    /// How many samples the wet signal trails the dry one at the start and the end of the tick.
-    lateness: [f64; 2],
-    /// The dry signal is older than the path for this many samples more.
+    /// Host samples by which the wet signal trails the dry one, at the tick's start and end.
+    start_lateness: f64,
+    end_lateness: f64,
+    /// This many more dry samples predate the path's restart, and so count as silence.
     samples_to_skip: usize,
 }
 
@@ -35,7 +35,8 @@ impl Stage for Difference {
         Difference {
             dry: DelayLine::new((MAX_LATENESS_SECONDS * config.timing.sample_rate) as usize + 4),
             dc_filter: DcFilter::new(config.timing.sample_rate),
-            lateness: [0.0; 2],
+            start_lateness: 0.0,
+            end_lateness: 0.0,
             samples_to_skip: 0,
         }
     }
@@ -47,12 +48,13 @@ impl Stage for Difference {
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
         self.dry.clear();
         self.dc_filter = DcFilter::new(context.config.timing.sample_rate);
-        (self.lateness, self.samples_to_skip) = ([lateness(context); 2], context.config.latency());
+        self.end_lateness = lateness(context);
+        self.samples_to_skip = context.config.latency();
     }
 
     fn begin_tick(&mut self, context: &PathContext, _: &mut Signal, _: &[u8]) {
         if is_on(context) {
-            self.lateness = [self.lateness[1], lateness(context)];
+            self.start_lateness = std::mem::replace(&mut self.end_lateness, lateness(context));
             self.dc_filter.begin_tick();
         }
     }
@@ -61,16 +63,15 @@ impl Stage for Difference {
         if !is_on(context) {
             return;
         }
-        let is_centred =
-            context.config.choices.guard || context.config.choices.auto_gain == AutoGain::Match;
-        let [from, to] = self.lateness;
-        let slope = (to - from) / context.config.timing.tick as f64;
+        let choices = &context.config.choices;
+        let blocks_dc = choices.guard || choices.auto_gain == AutoGain::Match;
+        let slope = (self.end_lateness - self.start_lateness) / context.config.timing.tick as f64;
         for ((frame, &dry), at) in block.frames.iter_mut().zip(block.dry).zip(block.offset..) {
             self.dry.push(if self.samples_to_skip > 0 { [0.0; 2] } else { dry });
             self.samples_to_skip = self.samples_to_skip.saturating_sub(1);
-            let dry = self.dry.at(Age::new(from + slope * at as f64));
-            let dry = if is_centred { self.dc_filter.next(dry) } else { dry };
-            *frame = [0, 1].map(|side| flushed((frame[side] - dry[side]).into()));
+            let dry = self.dry.at(Age::new(self.start_lateness + slope * at as f64));
+            let dry = if blocks_dc { self.dc_filter.next(dry) } else { dry };
+            *frame = [0, 1].map(|channel| flushed((frame[channel] - dry[channel]).into()));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Triangular noise, ahead of everything that rounds a sample.
+//! TPDF (triangular) dither at the codec's rate, scaled to the coarsest quantiser that follows.
 
 use crate::bend::{HashRng, Topic};
 use crate::codec::{Coding, Format};
@@ -9,11 +9,11 @@ use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 pub struct Dither {
     /// Frames since the stream began.
     count: i64,
-    /// The encoder's or the machine's step, whichever is larger. It is worked out when first needed.
+    /// The larger of the encoder's smallest step and the machine DAC's step, computed on first use.
     path_step: Option<f32>,
 }
 
-/// As a share of full scale.
+/// Returns the quantisation step of PCM with this many bits, where full scale is 1.
 fn lsb_size(bits: u32) -> f32 {
     2.0 / (1 << bits.min(16)) as f32
 }
@@ -51,10 +51,11 @@ impl Stage for Dither {
         let scale = settings.dither / 100.0 * step / 65536.0;
         let rng = HashRng::new(settings.seed, Topic::Dither);
         for (frame, position) in signal.downsampled.iter_mut().zip(first..) {
+            // One hash gives four uniform 16-bit numbers. The difference of two is triangular.
             let bits = rng.bits(position);
             let draw = |number: u32| f32::from((bits >> (16 * number)) as u16);
             let (one, other) = ((draw(0) - draw(1)) * scale, (draw(2) - draw(3)) * scale);
-            // Each stream needs its own noise at full strength, after the sides are summed.
+            // Each stream needs independent noise at full strength after the stereo matrix.
             let noise = match context.config.choices.stereo {
                 Stereo::Dual | Stereo::Joint => [one, other],
                 Stereo::MidSide => [one + other, one - other],

@@ -1,4 +1,4 @@
-//! From frames at the host's rate to frames at the encoder's.
+//! Resamples the input from the host's rate to the encoder's, which may also be the higher one.
 
 use crate::engine::converter::Downsampler;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -21,12 +21,8 @@ impl Stage for DownsampleStage {
     }
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
-        signal.downsampled.clear();
-        self.downsampler.process(
-            block.frames,
-            &context.clock,
-            block.offset,
-            &mut signal.downsampled,
-        );
+        let output = &mut signal.downsampled;
+        output.clear();
+        self.downsampler.process(block.frames, &context.clock, block.offset, output);
     }
 }

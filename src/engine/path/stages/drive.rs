@@ -1,4 +1,5 @@
-//! The gain going into the codec. The echo's repeats join after it, so it is not in their loop.
+//! Applies the input gain, then adds the echo's repeats, so that Drive is outside the feedback
+//! loop.
 
 use super::tick_energy::TickEnergy;
 use crate::engine::frames::db_to_gain;
@@ -27,13 +28,10 @@ impl Stage for Drive {
         if context.is_steady() {
             return;
         }
-        let gain = if context.has_changed {
-            db_to_gain(context.settings().drive)
-        } else {
-            self.gain.end()
-        };
+        let drive = context.settings().drive;
+        let gain = if context.has_changed { db_to_gain(drive) } else { self.gain.end() };
         self.gain.aim(gain, context.config.timing.tick);
-        signal.past_drive = self.past_gains.pass(context.ticks, gain, context.delay_ticks);
+        signal.past_drive = context.delayed(&mut self.past_gains, gain);
     }
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {

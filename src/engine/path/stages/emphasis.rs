@@ -1,4 +1,4 @@
-//! A tilt of the spectrum before the encoder, and its exact opposite after the decoder.
+//! Pre-emphasis and de-emphasis: a first-order shelf before the encoder, and its exact inverse.
 
 use std::f64::consts::PI;
 
@@ -7,13 +7,13 @@ use crate::engine::frames::{db_to_gain, flushed};
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::time::{LinearRamp, SettingLog};
 
-/// At 100 % the tilt runs from 250 Hz to 4 kHz.
+/// The middle of the shelf's slope, which runs from 250 Hz to 4 kHz at 100 %.
 const CENTRE_HZ: f64 = 1000.0;
 const TILT_DB: f32 = 24.0;
-/// Music leaves room for its treble to rise this far. Its bass would clip, so that never rises.
+/// Music has the headroom for this much treble boost. A bass boost would clip, so there is none.
 const TREBLE_RISE_DB: f32 = 6.0;
 
-/// The gains of bass and treble.
+/// Returns the linear `(bass, treble)` gains for an emphasis in percent.
 fn shelf_gains(emphasis: f32) -> (f32, f32) {
     let (tilt, rise) = (TILT_DB * emphasis / 100.0, TREBLE_RISE_DB * emphasis / 100.0);
     if emphasis > 0.0 {
@@ -23,7 +23,7 @@ fn shelf_gains(emphasis: f32) -> (f32, f32) {
     }
 }
 
-/// What the encoder's input is tilted by.
+/// Returns the pre-emphasis as an analogue filter, for the editor's response curve.
 pub fn emphasis_filter(emphasis: f32) -> Analogue {
     let (bass, treble) = shelf_gains(emphasis);
     let spread = f64::from(treble / bass).sqrt();
@@ -33,20 +33,22 @@ pub fn emphasis_filter(emphasis: f32) -> Analogue {
 pub type Emphasis = Tilt<false>;
 pub type DeEmphasis = Tilt<true>;
 
-/// The sound's treble gain, and a one-pole low-pass of it that makes up the bass gain. Both
-/// directions keep the state of the sound that is not tilted, so they cancel even in a sweep.
+/// The shelf is `treble * x + (bass - treble) * low_pass(x)`, with a trapezoidal one-pole low-pass.
+/// In both directions that low-pass filters the untilted signal, so they cancel even during a
+/// sweep.
 #[derive(Default)]
 pub struct Tilt<const IS_INVERSE: bool> {
     past_settings: SettingLog<f32>,
     emphasis: f32,
     bass: LinearRamp,
     treble: LinearRamp,
-    /// The input's share in the low-pass's next sample.
+    /// The weight of the current input in the low-pass's output.
     coefficient: LinearRamp,
     state: [f64; 2],
 }
 
 impl<const IS_INVERSE: bool> Tilt<IS_INVERSE> {
+    /// Returns the targets for the ramps `[bass, treble, coefficient]`.
     fn gains(context: &PathContext, emphasis: f32) -> [f32; 3] {
         let (bass, treble) = shelf_gains(emphasis);
         let centre = (PI * (CENTRE_HZ / context.config.timing.sample_rate).min(0.25)).tan();
@@ -65,7 +67,8 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
     }
 
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
-        (self.emphasis, self.state) = (context.settings().emphasis, [0.0; 2]);
+        self.emphasis = context.settings().emphasis;
+        self.state = [0.0; 2];
         [self.bass, self.treble, self.coefficient] =
             Self::gains(context, self.emphasis).map(LinearRamp::at_rest);
         self.past_settings.restart(context.logged_ticks);
@@ -77,7 +80,7 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
         }
         let mut emphasis = context.settings().emphasis;
         if IS_INVERSE {
-            emphasis = self.past_settings.pass(context.ticks, emphasis, context.delay_ticks);
+            emphasis = context.delayed(&mut self.past_settings, emphasis);
         }
         if emphasis == 0.0 && self.is_flat() {
             self.state = [0.0; 2];
@@ -85,15 +88,11 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
         }
         let is_new = std::mem::replace(&mut self.emphasis, emphasis) != emphasis;
         let ramps = [&mut self.bass, &mut self.treble, &mut self.coefficient];
-        let targets = if is_new {
-            Self::gains(context, emphasis)
-        } else {
-            ramps.each_ref().map(|it| it.end())
-        };
-        ramps
-            .into_iter()
-            .zip(targets)
-            .for_each(|(it, aim)| it.aim(aim, context.config.timing.tick));
+        let unchanged = ramps.each_ref().map(|ramp| ramp.end());
+        let targets = if is_new { Self::gains(context, emphasis) } else { unchanged };
+        for (ramp, target) in ramps.into_iter().zip(targets) {
+            ramp.aim(target, context.config.timing.tick);
+        }
         self.state = self.state.map(|state| flushed(state).into());
     }
 
@@ -104,15 +103,13 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
         for (frame, at) in block.frames.iter_mut().zip(block.offset..) {
             let [bass, treble, coefficient] =
                 [self.bass, self.treble, self.coefficient].map(|ramp| f64::from(ramp.at(at)));
-            // The tilted sound is `direct` times the plain one, and `stored` times the state.
-            let (direct, stored) =
-                (treble + (bass - treble) * coefficient, (bass - treble) * (1.0 - coefficient));
+            // tilted = direct * plain + stored * state. The inverse solves that for `plain`.
+            let direct = treble + (bass - treble) * coefficient;
+            let stored = (bass - treble) * (1.0 - coefficient);
             for (sample, state) in frame.iter_mut().zip(&mut self.state) {
-                let input = f64::from(*sample);
-                let plain =
-                    if IS_INVERSE { (input - stored * *state) * direct.recip() } else { input };
-                *sample =
-                    flushed(if IS_INVERSE { plain } else { direct * plain + stored * *state });
+                let (x, memory) = (f64::from(*sample), stored * *state);
+                let plain = if IS_INVERSE { (x - memory) * direct.recip() } else { x };
+                *sample = flushed(if IS_INVERSE { plain } else { direct * plain + memory });
                 *state += 2.0 * coefficient * (plain - *state);
             }
         }

@@ -1,4 +1,4 @@
-//! From frames at the encoder's rate to the bytes of one or two streams.
+//! Quantises the resampled frames to 16 bits or fewer, and encodes them into one or two streams.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -6,7 +6,7 @@ use fearless_simd::dispatch;
 
 use super::bent_tuning::BentTuning;
 use super::codebook_trainer::CodebookTrainer;
-use crate::codec::{Effort, Encoder, Format, Lookahead, Search, Tuning};
+use crate::codec::{Effort, Encoder, Format, Lookahead, Search};
 use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_sample};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
@@ -15,37 +15,24 @@ use crate::engine::path::{ConfigChange, Delay, PathConfig, PathContext, Signal, 
 use crate::simd::instruction_set;
 
 pub struct EncodeStage {
-    tuning: BentTuning,
-    encoders: [Encoder; 2],
-    trainers: [Option<CodebookTrainer>; 2],
+    pub tuning: BentTuning,
+    pub encoders: [Encoder; 2],
+    /// Without a trainer, an encoder uses whatever codebook is in its `LiveStream`.
+    pub trainers: [Option<CodebookTrainer>; 2],
     inputs: [Vec<i16>; 2],
 }
 
 impl EncodeStage {
-    pub fn encoder(&self, stream: usize) -> &Encoder {
-        &self.encoders[stream]
-    }
-
-    pub fn tuning(&self) -> &Tuning {
-        &self.tuning.bent
-    }
-
-    /// From now on it uses the codebooks that it finds in its streams.
-    pub fn stop_learning(&mut self) {
-        self.trainers = [None, None];
-    }
-
-    /// A silent stream has learnt nothing, and so keeps its built-in codebook.
+    /// Returns what `codebook=adaptive` has learnt. A silent stream keeps the built-in codebook.
     pub fn adapted_codebooks(&self, config: &PathConfig) -> Option<FrozenCodebooks> {
-        let adapted = |stream: usize| self.trainers[stream].as_ref()?.adapted_codebook();
-        let books = [0, config.streams() - 1].map(adapted);
+        let trainers = [0, config.streams() - 1].map(|index| self.trainers[index].as_ref());
+        let books = trainers.map(|it| it.filter(|it| it.has_adapted)?.codebook.as_ref());
         books.iter().any(Option::is_some).then(|| FrozenCodebooks {
             codec: config.encoder.codec,
             streams: books.map(|book| *book.unwrap_or(&self.tuning.native.codebook)),
         })
     }
 
-    /// Another codec's are left alone.
     pub fn restore_codebooks(&mut self, config: &PathConfig, saved: &FrozenCodebooks) {
         if saved.codec == config.encoder.codec {
             for (trainer, &codebook) in self.trainers.iter_mut().flatten().zip(&saved.streams) {
@@ -54,6 +41,7 @@ impl EncodeStage {
         }
     }
 
+    /// Fills `inputs` with interleaved stereo, left and right, or mid and side. Mono uses only mid.
     #[inline(always)]
     fn quantise(&mut self, frames: &[Frame], stereo: Stereo, resolution: u8) {
         let [first, second] = &mut self.inputs;
@@ -62,12 +50,11 @@ impl EncodeStage {
         let shift = 16 - u32::from(resolution.clamp(2, 16));
         let sample = |x: f32| round_to_resolution(to_sample(x), shift);
         if stereo == Stereo::Joint {
-            return first
-                .iter_mut()
-                .zip(frames.as_flattened())
-                .for_each(|(it, &x)| *it = sample(x));
+            for (input, &x) in first.iter_mut().zip(frames.as_flattened()) {
+                *input = sample(x);
+            }
+            return;
         }
-        // A mono stream's side is never coded.
         for ((first, second), &[left, right]) in first.iter_mut().zip(second).zip(frames) {
             (*first, *second) = match stereo {
                 Stereo::Dual => (sample(left), sample(right)),
@@ -95,29 +82,27 @@ impl Stage for EncodeStage {
         let config = &context.config;
         encode_silence(&mut self.encoders[0], &config.encoder, &mut signal.silence);
         self.tuning = BentTuning::new(Side::Encoder, &config.encoder);
-        for stream in 0..config.streams() {
-            self.encoders[stream].restart(&config.encoder, config.search);
-            self.trainers[stream] =
+        for index in 0..config.streams() {
+            self.encoders[index].restart(&config.encoder, config.search);
+            self.trainers[index] =
                 CodebookTrainer::new(config.encoder.codec, config.choices.codebook);
         }
     }
 
     fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
-        let (config, is_retuned) = (&context.config, self.tuning.update(context));
+        let is_retuned = self.tuning.update(context);
         if context.is_steady() && !is_retuned && self.trainers[0].is_none() {
             return;
         }
-        let limits = config.workload.search_limits(
-            config.choices.budget,
-            context.codec_rate(),
-            context.is_in_crossfade,
-        );
+        let config = &context.config;
+        let (budget, rate) = (config.choices.budget, context.codec_rate());
+        let limits = config.workload.search_limits(budget, rate, context.is_in_crossfade);
         let coders = self.encoders.iter_mut().zip(&mut self.trainers);
         for ((encoder, trainer), stream) in coders.zip(&mut signal.streams).take(config.streams()) {
             if let Some(trainer) = trainer {
                 stream.codebook_is_new = trainer.take_changed();
                 if stream.codebook_is_new {
-                    stream.codebook = trainer.codebook().copied();
+                    stream.codebook = trainer.codebook;
                 }
             }
             if is_retuned || stream.codebook_is_new {
@@ -163,18 +148,15 @@ impl Stage for EncodeStage {
     }
 
     fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
-        for (trainer, saved) in
-            self.trainers[..context.config.streams()].iter().zip(&mut saved.streams)
-        {
-            saved.codebook = trainer.as_ref().and_then(CodebookTrainer::codebook).copied();
+        for index in 0..context.config.streams() {
+            saved.streams[index].codebook =
+                self.trainers[index].as_ref().and_then(|it| it.codebook);
         }
     }
 
     fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
-        for (trainer, saved) in
-            self.trainers[..context.config.streams()].iter_mut().zip(saved.for_both_streams())
-        {
-            if let (Some(trainer), Some(codebook)) = (trainer, saved.codebook) {
+        for (index, trainer) in self.trainers[..context.config.streams()].iter_mut().enumerate() {
+            if let (Some(trainer), Some(codebook)) = (trainer, saved.stream(index).codebook) {
                 trainer.restore(codebook);
             }
         }
@@ -191,17 +173,17 @@ fn round_to_resolution(sample: i16, shift: u32) -> i16 {
     ((i32::from(sample) + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
 }
 
-/// Makes one block of coded silence, as it is once the encoder has come to rest.
+/// Fills `silence` with one block of encoded silence, after the encoder has settled.
 fn encode_silence(encoder: &mut Encoder, format: &Format, silence: &mut Vec<u8>) {
-    // A codec starts from silence, so this is ample for its idle pattern to set in: counted in
-    // frames where whole blocks fit into that, and else in bytes within the block.
+    // Enough for the idle pattern to set in: skipped frames for short blocks, bytes within long
+    // ones.
     const SETTLING_FRAMES: usize = 64;
     const SETTLING_BYTES: usize = 128;
     let (layout, block) = (format.layout(), format.layout().block());
     encoder.restart(format, Search { effort: Effort::Fast, lookahead: Lookahead::Short });
     let start = layout.preamble_bytes() + SETTLING_FRAMES / block.frames * block.bytes;
     let end = start + block.bytes;
-    // The idle pattern repeats, so the rest of a long block is copied and not coded.
+    // The idle pattern repeats, so the rest of a long block is copied instead of encoded.
     let period = 4 * layout.stride_bytes();
     let enough = end.min(start + layout.header_bytes() + period + SETTLING_BYTES);
     silence.clear();

@@ -29,7 +29,7 @@ use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 
 chain! {
-    /// From the input to bytes. A second one needs only a `Signal` of its own.
+    /// Turns the input into bytes. Several senders can share a `PathContext`, but not a `Signal`.
     Sender {
         drive: drive::Drive,
         emphasis: emphasis::Emphasis,
@@ -40,7 +40,7 @@ chain! {
 }
 
 chain! {
-    /// From bytes to sound at the host's rate. A second one needs only a `Signal` of its own.
+    /// Turns bytes into audio at the host's rate.
     Receiver {
         decode: decode::DecodeStage,
         upsample: upsample::UpsampleStage,
@@ -49,7 +49,7 @@ chain! {
 }
 
 chain! {
-    /// The track's way through the codec.
+    /// The first section of a wet path: the track's way through the codec and the guard.
     CodecChain {
         sender: Sender,
         sidechain: sidechain::SidechainStage,
@@ -61,7 +61,7 @@ chain! {
 }
 
 chain! {
-    /// What follows the echoes. None of it may delay the sound.
+    /// The last section of a wet path, after the echoes. None of its stages may delay the sound.
     OutputChain {
         level: level::LevelStage,
         difference: difference::Difference,

@@ -1,8 +1,8 @@
-//! The wet signal's share of `output`.
+//! Applies the `output` gain to the wet signal. The mixer applies it to the dry signal.
 //!
-//! Each wet path has its own, so that both ends of a crossfade are at a level that the user asked
-//! for. It acts on the sound that went in when it was set: otherwise opposite moves of `drive` and
-//! `output` would not cancel.
+//! Each path has its own, so that both ends of a crossfade are at a level that the user asked for.
+//! The gain is delayed along with the sound, or opposite moves of Drive and Output would not
+//! cancel.
 
 use crate::engine::frames::db_to_gain;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -10,7 +10,6 @@ use crate::engine::time::{LinearRamp, SettingLog};
 
 #[derive(Default)]
 pub struct OutputGain {
-    /// As it is set in each tick.
     past_gains: SettingLog<f32>,
     gain: LinearRamp,
 }
@@ -31,10 +30,7 @@ impl Stage for OutputGain {
         }
         let unchanged = self.past_gains.newest().filter(|_| !context.has_changed);
         let gain = unchanged.unwrap_or_else(|| db_to_gain(context.settings().output));
-        self.gain.aim(
-            self.past_gains.pass(context.ticks, gain, context.delay_ticks),
-            context.config.timing.tick,
-        );
+        self.gain.aim(context.delayed(&mut self.past_gains, gain), context.config.timing.tick);
     }
 
     fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {

@@ -1,4 +1,5 @@
-//! A second sender codes the sidechain, and its stream meets ours before the wire.
+//! Encodes the sidechain with a second `Sender`, and splices, XORs or moshes its bytes into the
+//! track's stream before the wire. In this file "ours" is the track, and "theirs" the sidechain.
 
 use std::f64::consts::TAU;
 
@@ -9,38 +10,39 @@ use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
-/// The leak is a high-pass. At the full amount it is here, just under a bass drum.
+/// Moshed streams drift off centre, so the decoder leaks: a high-pass, at this cutoff at 100 %.
 const LEAK_HZ: f64 = 50.0;
 
 pub struct SidechainStage {
     sender: Sender,
     signal: Signal,
     frames: Box<[Frame]>,
+    /// For each stream: a `Crossing` splices or XORs bytes, and a `Mosher` blends steps or codes.
     crossings: [Crossing; 2],
     moshers: [Mosher; 2],
     bends: CrossingBends,
 }
 
 impl SidechainStage {
-    /// Whether it changes the stream in this tick.
+    /// Whether the sidechain changes the stream in this tick.
     pub fn is_active(&self, context: &PathContext) -> bool {
-        context.config.choices.side_mode != SideMode::Off
-            && context.has_sidechain
-            && self.bends.amount > 0.0
+        let is_on = context.config.choices.side_mode != SideMode::Off;
+        is_on && context.has_sidechain && self.bends.amount > 0.0
     }
 
-    /// The sidechain's encoder, while the decoder is getting a slice of its stream.
+    /// Returns the sidechain's encoder while a slice of its stream is spliced in.
     pub fn spliced_encoder(&self, stream: usize) -> Option<&Encoder> {
-        self.crossings[stream].is_spliced().then(|| self.sender.encode.encoder(stream))
+        self.crossings[stream].is_spliced().then(|| &self.sender.encode.encoders[stream])
     }
 }
 
-/// Foreign steps and codes are heard so plainly that the knob must begin slowly.
+/// Gives the knob a square-law taper, because even a little moshing is very audible.
 fn taper(amount: f32) -> f32 {
     amount * amount
 }
 
-/// `None` where the decoder needs no donor. Under `codes`, the donor is our own stream as it was.
+/// Returns how the decoder blends in the step source's step size, or `None` if it needs no source.
+/// With `steps` the source is their stream, and with `codes` it is ours before the mosh.
 fn step_blend(context: &PathContext, amount: f32) -> Option<StepBlend> {
     let steps = match context.config.choices.side_mode {
         _ if !context.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
@@ -65,15 +67,18 @@ impl Stage for SidechainStage {
     }
 
     fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
-        (signal.step_blend, signal.sidechain_energy, signal.source_mix.sidechain_share) =
-            (None, 0.0, 0.0);
+        signal.step_blend = None;
+        signal.sidechain_energy = 0.0;
+        signal.source_mix.sidechain_share = 0.0;
         self.crossings = [(); 2].map(|()| Crossing::new(&context.config.encoder.layout()));
         if context.config.choices.side_mode != SideMode::Off {
             self.signal.restart();
             self.sender.restart(context, &mut self.signal);
-            // There is one decoder, so there can be only one codebook.
-            self.sender.encode.stop_learning();
-            self.moshers.iter_mut().for_each(|mosher| mosher.restart(&context.config.encoder));
+            // Both streams go to one decoder, so their encoder must use our codebook.
+            self.sender.encode.trainers = [None, None];
+            for mosher in &mut self.moshers {
+                mosher.restart(&context.config.encoder);
+            }
         }
     }
 
@@ -92,15 +97,14 @@ impl Stage for SidechainStage {
         let (amount, target) = (settings.side_amount / 100.0, context.config.choices.target);
         self.bends = CrossingBends { amount, target, seed: settings.seed, timeline };
         signal.source_mix.sidechain_share = match context.config.choices.side_mode {
-            SideMode::Splice if context.has_sidechain => {
-                self.crossings[0].splices_next(&self.bends).into()
-            }
-            SideMode::Steps if context.has_sidechain => taper(amount),
+            _ if !context.has_sidechain => 0.0,
+            SideMode::Splice => self.crossings[0].splices_next(&self.bends).into(),
+            SideMode::Steps => taper(amount),
             _ => 0.0,
         };
     }
 
-    /// The sender runs while nothing is connected too, to be in step when something is.
+    /// The sender also runs while nothing is connected, so that the two streams stay aligned.
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
         let mode = context.config.choices.side_mode;
         if mode == SideMode::Off {
@@ -108,7 +112,7 @@ impl Stage for SidechainStage {
         }
         let frames = &mut self.frames[..block.frames.len()];
         match block.side {
-            Some(side) => frames.copy_from_slice(side.live),
+            Some(sidechain) => frames.copy_from_slice(sidechain.live),
             None => frames.fill([0.0; 2]),
         }
         self.sender.process(context, &mut self.signal, &mut SubBlock { frames, ..*block });
@@ -116,31 +120,29 @@ impl Stage for SidechainStage {
         let is_connected =
             if context.connects_at_once { block.side.is_some() } else { context.has_sidechain };
         let amount = if is_connected { self.bends.amount } else { 0.0 };
-        let (bends, share) = (CrossingBends { amount, ..self.bends }, Share::of(taper(amount)));
+        let bends = CrossingBends { amount, ..self.bends };
+        let share = Share::of(taper(amount));
         signal.step_blend = step_blend(context, amount);
-        let streams = signal.streams.iter_mut().zip(&mut self.signal.streams);
-        for (index, (stream, side)) in streams.take(context.config.streams()).enumerate() {
-            let older = stream.bytes.len().saturating_sub(side.bytes.len());
-            let (ours, theirs) = (&mut stream.bytes[older..], &side.bytes[..]);
+        for index in 0..context.config.streams() {
+            let (stream, theirs) =
+                (&mut signal.streams[index], &mut self.signal.streams[index].bytes);
+            // Skip any byte that the wire has held back from the last sub-block.
+            let start = stream.bytes.len().saturating_sub(theirs.len());
+            let ours = &mut stream.bytes[start..];
             if signal.step_blend.is_some() {
-                stream.step_source.extend_from_slice(if mode == SideMode::Steps {
-                    theirs
-                } else {
-                    ours
-                });
+                let source = if mode == SideMode::Steps { &theirs[..] } else { &ours[..] };
+                stream.step_source.extend_from_slice(source);
             }
             let (crossing, mosher) = (&mut self.crossings[index], &mut self.moshers[index]);
             let has_fields = context.config.encoder.codec.spec().offers(Feature::StepFields);
             match mode {
                 SideMode::Splice => crossing.splice(ours, theirs, &bends),
                 SideMode::Xor => crossing.xor(ours, theirs, &bends),
-                SideMode::Steps if has_fields => {
-                    mosher.mosh(Mosh::Steps, share, ours, theirs);
-                }
+                SideMode::Steps if has_fields => mosher.mosh(Mosh::Steps, share, ours, theirs),
                 SideMode::Codes => mosher.mosh(Mosh::Codes, share, ours, theirs),
                 SideMode::Steps | SideMode::Off => {}
             }
-            side.bytes.clear();
+            theirs.clear();
         }
     }
 

@@ -1,12 +1,12 @@
-//! The mean square of a tick's frames, the same however the tick is cut into parts.
+//! Measures a tick's mean square, with the same result however the tick is cut into sub-blocks.
 
 use crate::engine::frames::{Frame, energy_of};
 use crate::engine::path::PathConfig;
 
 pub struct TickEnergy {
-    /// The parts so far. They are summed at the end, since the order of a sum changes its last bit.
+    /// The tick so far. It is summed only when complete, since the order of a float sum matters.
     frames: Box<[Frame]>,
-    /// Of the last whole tick.
+    /// The mean square of the last complete tick.
     pub mean_square: f32,
 }
 
@@ -20,9 +20,8 @@ impl TickEnergy {
             self.mean_square = energy_of(frames);
             return;
         }
-        let span = offset..offset + frames.len();
-        self.frames[span.clone()].copy_from_slice(frames);
-        if span.end == self.frames.len() {
+        self.frames[offset..][..frames.len()].copy_from_slice(frames);
+        if offset + frames.len() == self.frames.len() {
             self.mean_square = energy_of(&self.frames);
         }
     }

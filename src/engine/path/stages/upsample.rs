@@ -1,7 +1,7 @@
-//! From the decoders' samples to left and right at the host's rate.
+//! Resamples the decoded streams to left and right at the host's rate.
 //!
-//! This is where the path keeps time: it reads as far behind the clock as makes the whole chain
-//! take exactly the latency.
+//! This stage sets the path's delay. It reads just far enough behind the codec clock for the whole
+//! chain to take the reported latency; `latency_model.rs` explains how.
 
 use fearless_simd::dispatch;
 
@@ -11,30 +11,32 @@ use crate::engine::converter::{ChipOutput, ClockPosition, Interpolation, Reading
 use crate::engine::frames::Frame;
 use crate::engine::machine::Dac;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
+use crate::engine::time::Latency;
 use crate::simd::instruction_set;
 
 pub struct UpsampleStage {
-    /// The machine's. It acts on the samples, so that a curve makes no aliases at the host's rate.
+    /// The machine's DAC. It acts before resampling, so its curve causes no aliasing at the host
+    /// rate.
     dac: Option<Dac>,
     upsampler: Upsampler,
     jitter: Jitter,
     chip_output: ChipOutput,
-    /// Room for where each frame of a part is read, counted in the upsampler's frames.
+    /// Scratch buffer for each output frame's read position in the upsampler's input.
     positions: Box<[ClockPosition]>,
 }
 
 impl UpsampleStage {
-    /// Takes the frames that both sides have, in whole groups.
+    /// Moves the frames that all streams have decoded into the upsampler, averaging each group.
     fn push_decoded(&mut self, config: &PathConfig, signal: &mut Signal) {
-        let (grouping, channels) = (config.grouping, config.decoder.channels);
-        let outputs = [0, config.streams() - 1].map(|number| &signal.streams[number].decoded);
-        let samples = outputs[0].len().min(outputs[1].len());
-        // Both are powers of two.
-        let samples = samples & !(grouping * channels - 1);
-        // The second channel is the other stream's, or the other half of a stereo frame.
+        let channels = config.decoder.channels;
+        let group = config.grouping * channels;
+        let outputs = [0, config.streams() - 1].map(|index| &signal.streams[index].decoded);
+        // Round down to whole groups, whose size is a power of two.
+        let samples = outputs[0].len().min(outputs[1].len()) & !(group - 1);
+        // With only one stream these are the same slice: mono, or interleaved stereo.
         let (left, right) = (&outputs[0][..samples], &outputs[1][..samples]);
-        let scale = 1.0 / (32768 * grouping) as f32;
-        if grouping * channels == 1 && self.dac.is_none() {
+        let scale = 1.0 / (32768 * config.grouping) as f32;
+        if group == 1 && self.dac.is_none() {
             self.upsampler.extend([left, right], scale);
         } else {
             let mean = |group: &[i16]| {
@@ -44,9 +46,7 @@ impl UpsampleStage {
                 };
                 self.dac.map_or(sum as f32 * scale, |dac| dac.level(sum as f32 * scale))
             };
-            for (left, right) in
-                left.chunks(grouping * channels).zip(right.chunks(grouping * channels))
-            {
+            for (left, right) in left.chunks(group).zip(right.chunks(group)) {
                 self.upsampler.push([mean(left), mean(&right[channels - 1..])]);
             }
         }
@@ -56,21 +56,21 @@ impl UpsampleStage {
     }
 
     fn read(&mut self, context: &PathContext, offset: usize, frames: &mut [Frame]) {
-        let (count, allotted) = (frames.len(), context.latency_model.read_delay);
-        let (scratch, mut reading) = (&mut self.positions[..count], context.config.reading);
+        let (count, delay) = (frames.len(), context.latency_model.read_delay);
+        let scratch = &mut self.positions[..count];
+        let mut reading = context.config.reading;
         let positions = if self.jitter.is_on() {
             reading = if reading == Reading::Direct { Reading::Astray } else { reading };
-            self.jitter.compute_positions(context, offset, scratch);
+            self.jitter.positions(context, offset, scratch);
             scratch
         } else if reads_follow_clock(context) {
-            let (due, course) =
-                (context.due(offset), context.clock.course(offset, count, allotted));
-            let is_tabled =
-                reading == Reading::Interpolated(Interpolation::Sinc) && due.speed <= 1.0;
-            if is_tabled && self.upsampler.read_along(course, due, frames) {
+            // Fast path: reuse the filter phases that the clock computed for the downsampler.
+            let (start, phases) = (context.due(offset), context.clock.course(offset, count, delay));
+            let is_sinc = reading == Reading::Interpolated(Interpolation::Sinc);
+            if is_sinc && start.speed <= 1.0 && self.upsampler.read_along(phases, start, frames) {
                 return;
             }
-            context.clock.moments(offset, count, allotted)
+            context.clock.moments(offset, count, delay)
         } else {
             dispatch!(instruction_set(), _ => compute_positions(context, offset, scratch));
             scratch
@@ -82,7 +82,7 @@ impl UpsampleStage {
     }
 }
 
-/// Whether the decoder counts just as a steady clock does, and is never late. As a rule it is so.
+/// Whether the read positions are simply the clock's own, delayed. This is the usual case.
 fn reads_follow_clock(context: &PathContext) -> bool {
     let model = &context.latency_model;
     context.clock.is_steady(model.read_delay)
@@ -90,30 +90,30 @@ fn reads_follow_clock(context: &PathContext) -> bool {
         && late_lag(context).is_none()
 }
 
-/// The frames that the sound takes at a steady speed, if the latency has no room for them.
+/// If the path is late at a steady speed, returns its lag in encoder frames.
 #[inline(always)]
 fn late_lag(context: &PathContext) -> Option<f64> {
     let (model, speed) = (&context.latency_model, context.speed());
-    Some(model.min_lag(speed, speed)).filter(|&margin| margin > model.read_delay as f64 * speed)
+    Some(model.min_lag(speed, speed)).filter(|&lag| lag > model.read_delay as f64 * speed)
 }
 
-/// Each read goes to the sound that is due, or to the newest that is ready.
+/// Points each read at the sound that is due, or at the newest that is ready if that is earlier.
 #[inline(always)]
-fn compute_positions(context: &PathContext, offset: usize, scratch: &mut [ClockPosition]) {
+fn compute_positions(context: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
     let model = context.latency_model;
-    let present = context.clock.moments(offset, scratch.len(), 0);
-    let due = context.clock.moments(offset, scratch.len(), model.read_delay);
+    let present = context.clock.moments(offset, reads.len(), 0);
+    let due = context.clock.moments(offset, reads.len(), model.read_delay);
     if !context.clock.is_steady(model.read_delay) {
-        for ((position, present), due) in scratch.iter_mut().zip(present).zip(due) {
+        for ((read, present), due) in reads.iter_mut().zip(present).zip(due) {
             let ready = present.phase - model.min_lag(present.speed, due.speed);
-            *position = model.read_position(due.phase.min(ready), due.speed);
+            *read = model.read_position(due.phase.min(ready), due.speed);
         }
         return;
     }
     let speed = context.speed();
-    let (moments, behind) = late_lag(context).map_or((due, 0.0), |margin| (present, margin));
-    for (position, moment) in scratch.iter_mut().zip(moments) {
-        *position = model.read_position(moment.phase - behind, speed);
+    let (positions, lag) = late_lag(context).map_or((due, 0.0), |lag| (present, lag));
+    for (read, position) in reads.iter_mut().zip(positions) {
+        *read = model.read_position(position.phase - lag, speed);
     }
 }
 
@@ -133,15 +133,16 @@ impl Stage for UpsampleStage {
     }
 
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
-        self.dac = context.config.choices.machine.spec().dac;
-        self.upsampler.restart_for(context.max_unread());
+        let (config, model) = (&context.config, &context.latency_model);
+        self.dac = config.choices.machine.spec().dac;
+        // Size the ring for the longest lag at any rate, plus the tick that is written ahead.
+        let samples = (config.timing.latency(Latency::Aligned) + config.timing.tick) as f64;
+        let frames = samples / config.timing.sample_rate * config.rate_range().end();
+        let unread = (frames + model.max_frames()) * model.read_ratio;
+        self.upsampler.restart_for(unread.ceil() as usize);
         self.jitter.restart(context);
-        if let Reading::Chip(chip) = context.config.reading {
-            self.chip_output.restart(
-                chip,
-                context.config.timing.sample_rate,
-                context.latency_model.read_delay,
-            );
+        if let Reading::Chip(chip) = config.reading {
+            self.chip_output.restart(chip, config.timing.sample_rate, model.read_delay);
         }
     }
 

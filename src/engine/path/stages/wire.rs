@@ -1,4 +1,4 @@
-//! The bytes' way from the encoders to the decoders, on which the wire bends act.
+//! Passes each stream's bytes through a `Wire`, which applies the byte bends, Freeze and the file.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,10 +13,11 @@ use crate::engine::path::{
 
 pub struct WireStage {
     wires: [Wire; 2],
-    /// Since the input first sounded; infinite once a slice has been caught.
+    /// The time since the input first sounded; infinite once a slice has been captured.
     sounding_seconds: f64,
+    /// The file's read position has been aligned with the song since the last restart.
     file_is_cued: bool,
-    /// No bend is on, and no file could be.
+    /// No bend is on, and neither Freeze nor a file can start without a change of the settings.
     is_idle: bool,
     /// The first stream's bytes before the bends, for the editor to show the damage.
     sent: Vec<u8>,
@@ -27,16 +28,16 @@ impl WireStage {
         self.is_idle || self.wires[0].is_neutral(file)
     }
 
-    /// Once every stream is frozen: how many bytes of the past the first one's loop needs.
+    /// Once every stream is frozen, returns how many bytes the first stream's loop needs.
     pub fn frozen_length(&self, config: &PathConfig) -> Option<usize> {
         self.wires[config.streams() - 1].frozen_length()?;
         self.wires[0].frozen_length()
     }
 
-    /// A slice that is caught must lie wholly after the first sound.
+    /// Freeze waits until a whole slice of sound has crossed the wire, so as not to loop silence.
     fn may_freeze(&self, context: &PathContext) -> bool {
-        let unsent_seconds =
-            context.latency_model.max_unsent(context.speed()) / context.codec_rate();
+        let unsent = context.latency_model.max_unsent(context.speed());
+        let unsent_seconds = unsent / context.codec_rate();
         let mut slice_seconds = context.slice_seconds();
         if repeats_one_block(&context.config) {
             let frames = Vowel::MIN_BLOCKS * context.config.encoder.layout().block().frames;
@@ -60,13 +61,9 @@ fn repeats_one_block(config: &PathConfig) -> bool {
 }
 
 fn setup<'a>(config: &PathConfig, silence: &'a [u8]) -> WireSetup<'a> {
+    let [encoder, decoder] = [config.encoder.layout(), config.decoder.layout()];
     let speech = repeats_one_block(config).then_some(config.encoder);
-    WireSetup {
-        encoder: config.encoder.layout(),
-        decoder: config.decoder.layout(),
-        silence,
-        speech,
-    }
+    WireSetup { encoder, decoder, silence, speech }
 }
 
 impl Stage for WireStage {
@@ -95,8 +92,11 @@ impl Stage for WireStage {
 
     fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
         let setup = setup(&context.config, &signal.silence);
-        self.wires[..context.config.streams()].iter_mut().for_each(|wire| wire.restart(&setup));
-        (self.sounding_seconds, self.file_is_cued) = (0.0, false);
+        for wire in &mut self.wires[..context.config.streams()] {
+            wire.restart(&setup);
+        }
+        self.sounding_seconds = 0.0;
+        self.file_is_cued = false;
     }
 
     fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, file: &[u8]) {
@@ -145,9 +145,8 @@ impl Stage for WireStage {
     }
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
-        let energy =
-            signal.driven_energy + signal.source_mix.sidechain_share * signal.sidechain_energy;
-        if energy > QUIET || self.sounding_seconds > 0.0 {
+        let sidechain = signal.source_mix.sidechain_share * signal.sidechain_energy;
+        if signal.driven_energy + sidechain > QUIET || self.sounding_seconds > 0.0 {
             self.sounding_seconds += context.config.timing.tick_seconds();
         }
     }
@@ -170,10 +169,8 @@ impl Stage for WireStage {
     }
 
     fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
-        for (wire, saved) in
-            self.wires[..context.config.streams()].iter_mut().zip(saved.for_both_streams())
-        {
-            wire.freeze_on(&saved.wire);
+        for index in 0..context.config.streams() {
+            self.wires[index].freeze_on(&saved.stream(index).wire);
         }
         self.sounding_seconds = f64::INFINITY;
     }

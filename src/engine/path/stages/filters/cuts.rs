@@ -1,4 +1,4 @@
-//! The low cut and the high cut.
+//! The low cut and the high cut: fourth-order Butterworth filters with resonance.
 
 use crate::engine::controls::Settings;
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section, butterworth_qs};
@@ -6,55 +6,48 @@ use crate::engine::frames::Frame;
 use crate::engine::path::PathContext;
 use crate::engine::time::{LinearRamp, SettingLog, Timing};
 
-/// At 100 % the peak is 16 dB high.
+/// The Q of the resonant section at 100 %, which gives a peak of 16 dB.
 const MAX_Q: f64 = 12.0;
-/// The longest that a cut can ring: at 20 Hz and the highest resonance.
+/// The longest decay time constant that a cut can have: at 20 Hz and full resonance.
 pub const MAX_RING_SECONDS: f64 = MAX_Q / (std::f64::consts::PI * 20.0);
 
-/// Makes a two-pole filter of a frequency and a Q.
+/// Makes a two-pole filter from a frequency and a Q.
 type Shape = fn(f64, f64) -> Analogue;
+/// Arrays of two in this file hold the low cut, then the high cut.
 const SHAPES: [Shape; 2] = [Analogue::high_pass, Analogue::low_pass];
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct CutSetting {
+    /// The cutoff frequency, or 0 for `off`. An `Option` would make the log larger.
     hertz: f32,
     resonance: f32,
 }
 
-/// The low cut, the high cut and the resonance, in the little room that a log can give each tick.
-/// A cut that is off is at 0.
-fn logged(settings: &Settings) -> [f32; 3] {
-    [settings.low_cut.unwrap_or(0.0), settings.high_cut.unwrap_or(0.0), settings.resonance]
-}
-
 impl CutSetting {
-    /// The low cut's and the high cut's.
-    fn both([low, high, resonance]: [f32; 3]) -> [Option<CutSetting>; 2] {
-        [low, high].map(|hertz| (hertz > 0.0).then_some(CutSetting { hertz, resonance }))
+    fn both(settings: &Settings) -> [CutSetting; 2] {
+        [settings.low_cut, settings.high_cut]
+            .map(|hertz| CutSetting { hertz: hertz.unwrap_or(0.0), resonance: settings.resonance })
     }
 
-    /// Resonance sharpens one of the two pairs of poles.
-    fn qs(self) -> [f64; 2] {
-        let [wide, sharp] = butterworth_qs();
-        [wide, sharp * (MAX_Q / sharp).powf(f64::from(self.resonance) / 100.0)]
-    }
-
+    /// Returns the two sections. Resonance raises the Q of the sharper one only.
     fn filters(self, shape: Shape) -> [Analogue; 2] {
-        self.qs().map(|q| shape(self.hertz.into(), q))
+        let [wide, sharp] = butterworth_qs();
+        let resonant = sharp * (MAX_Q / sharp).powf(f64::from(self.resonance) / 100.0);
+        [wide, resonant].map(|q| shape(self.hertz.into(), q))
     }
 }
 
-/// What the two cuts do to the wet signal.
+/// Returns the analogue sections of the cuts that are on.
 pub fn cut_filters(settings: &Settings) -> impl Iterator<Item = Analogue> {
-    let cuts = CutSetting::both(logged(settings)).into_iter().zip(SHAPES);
-    cuts.flat_map(|(cut, shape)| cut.map(|cut| cut.filters(shape))).flatten()
+    let cuts = CutSetting::both(settings).into_iter().zip(SHAPES);
+    cuts.filter(|(cut, _)| cut.hertz > 0.0).flat_map(|(cut, shape)| cut.filters(shape))
 }
 
 struct CutFilter {
     shape: Shape,
-    /// The last that was not `off`.
+    /// The last setting that was not `off`.
     setting: CutSetting,
-    /// It fades in from `off`, and out to it.
+    /// Fades the filter in from `off` (0) to fully on (1), and back.
     mix: LinearRamp,
     sections: Cascade<2>,
     ring_seconds: f64,
@@ -62,34 +55,34 @@ struct CutFilter {
 
 impl CutFilter {
     fn new(shape: Shape) -> CutFilter {
-        let (share, sections) = (LinearRamp::default(), Cascade::of([]));
-        CutFilter { shape, setting: CutSetting::default(), mix: share, sections, ring_seconds: 0.0 }
+        let (setting, mix) = Default::default();
+        CutFilter { shape, setting, mix, sections: Cascade::of([]), ring_seconds: 0.0 }
     }
 
     fn design(&mut self, timing: Timing) -> [Section; 2] {
-        let (filters, share) = (self.setting.filters(self.shape), self.mix.end().into());
+        let filters = self.setting.filters(self.shape);
         self.ring_seconds = filters[1].ring_seconds();
-        filters.map(|filter| Section::like(&filter, timing.sample_rate).faded(share))
+        filters.map(|it| Section::like(&it, timing.sample_rate).faded(self.mix.end().into()))
     }
 
-    fn start(&mut self, setting: CutSetting, share: f32, timing: Timing) {
-        (self.setting, self.mix) = (setting, LinearRamp::at_rest(share));
+    fn start(&mut self, setting: CutSetting, mix: f32, timing: Timing) {
+        self.setting = setting;
+        self.mix = LinearRamp::at_rest(mix);
         self.sections = Cascade::of(self.design(timing));
     }
 
-    fn is_on(&self) -> bool {
-        !self.mix.rests_at(0.0)
-    }
-
-    fn begin_tick(&mut self, wanted: Option<CutSetting>, timing: Timing) {
-        match wanted {
-            _ if self.is_on() => {}
-            Some(setting) => self.start(setting, 0.0, timing),
-            None => return self.ring_seconds = 0.0,
+    fn begin_tick(&mut self, target: CutSetting, timing: Timing) {
+        let is_on = target.hertz > 0.0;
+        if self.mix.rests_at(0.0) {
+            if !is_on {
+                self.ring_seconds = 0.0;
+                return;
+            }
+            self.start(target, 0.0, timing);
         }
         let last = (self.setting, self.mix.end());
-        self.setting = wanted.unwrap_or(self.setting);
-        self.mix.fade(wanted.is_some(), timing.tick);
+        self.setting = if is_on { target } else { self.setting };
+        self.mix.fade(is_on, timing.tick);
         self.sections.begin_tick();
         if (self.setting, self.mix.end()) != last {
             let sections = self.design(timing);
@@ -100,8 +93,8 @@ impl CutFilter {
 
 pub struct Cuts {
     filters: [CutFilter; 2],
-    /// A setting acts on the sound that went in when it was made, so automation lands as drawn.
-    past_settings: SettingLog<[f32; 3]>,
+    /// Settings are delayed along with the sound, so that automation stays in time with it.
+    past_settings: SettingLog<[CutSetting; 2]>,
 }
 
 impl Cuts {
@@ -110,31 +103,29 @@ impl Cuts {
     }
 
     pub fn restart(&mut self, context: &PathContext) {
-        let (settings, timing) = (context.settings(), context.config.timing);
         self.filters = SHAPES.map(CutFilter::new);
-        for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(logged(settings))) {
-            if let Some(setting) = setting {
-                filter.start(setting, 1.0, timing);
+        for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(context.settings())) {
+            if setting.hertz > 0.0 {
+                filter.start(setting, 1.0, context.config.timing);
             }
         }
         self.past_settings.restart(context.logged_ticks);
     }
 
     pub fn begin_tick(&mut self, context: &PathContext) {
-        let settings =
-            self.past_settings.pass(context.ticks, logged(context.settings()), context.delay_ticks);
-        for (filter, setting) in self.filters.iter_mut().zip(CutSetting::both(settings)) {
+        let cuts = context.delayed(&mut self.past_settings, CutSetting::both(context.settings()));
+        for (filter, setting) in self.filters.iter_mut().zip(cuts) {
             filter.begin_tick(setting, context.config.timing);
         }
     }
 
-    /// It is 0 while both are off.
+    /// The longer of the two decay time constants, or 0 while both cuts are off.
     pub fn ring_seconds(&self) -> f64 {
         self.filters[0].ring_seconds.max(self.filters[1].ring_seconds)
     }
 
     pub fn process(&mut self, pass: FilterPass, frames: &mut [Frame], offset: usize) {
-        for filter in self.filters.iter_mut().filter(|filter| filter.is_on()) {
+        for filter in self.filters.iter_mut().filter(|filter| !filter.mix.rests_at(0.0)) {
             filter.sections.process(pass, frames, offset);
         }
     }

@@ -1,4 +1,4 @@
-//! The machine's analogue filters, and the two cuts. The rest of a machine is in `rate_up.rs`.
+//! The machine's output filters, and the low and high cuts. A machine's DAC is in `upsample.rs`.
 //!
 //! They follow the guard, which would otherwise flatten a resonance, cut its ringing short, and
 //! undo a sweep on a frozen slice. The limiter in `level/` keeps them under full scale.
@@ -13,11 +13,10 @@ use crate::engine::machine::{MAX_FILTERS, MachineFilters};
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 use cuts::{Cuts, MAX_RING_SECONDS, cut_filters};
 
-/// The time constants in which the loudest ringing falls to nothing, with some to spare for
-/// filters that ring into each other.
+/// The tail, in time constants: enough for the loudest ringing, even through several filters.
 const TAIL_TIME_CONSTANTS: f64 = 30.0;
 
-/// All that these settings put after a decoder that gives `decoder_rate` samples a second.
+/// Returns all of this stage's filters for a decoder rate in Hz, for the editor's response curve.
 pub fn wet_filters(settings: &Settings, decoder_rate: f64) -> impl Iterator<Item = Analogue> {
     settings.machine.spec().filters.at(decoder_rate).chain(cut_filters(settings))
 }
@@ -25,24 +24,24 @@ pub fn wet_filters(settings: &Settings, decoder_rate: f64) -> impl Iterator<Item
 pub struct FilterStage {
     machine: Cascade<MAX_FILTERS>,
     machine_ring_seconds: f64,
-    /// For filters that follow the clock: the decoder's rate that they are set for.
+    /// If the machine's cutoff tracks the codec clock: the decoder rate that it is designed for.
     followed_rate: Option<f64>,
     cuts: Cuts,
-    /// For the echo: the level of the output, and of the output filtered once more.
+    /// The echo's gain control needs the output's level, and its level after a second filter pass.
     filtered: TickEnergy,
     refiltered: TickEnergy,
     second_pass: Vec<Frame>,
 }
 
-/// In Hz, when the sound that comes out now went in.
+/// Returns the decoder's rate, in Hz, for the sound that is now leaving the path.
 fn decoder_rate(context: &PathContext) -> f64 {
     context.due(0).speed * context.config.ratio * context.config.timing.sample_rate
 }
 
 impl FilterStage {
     fn design_machine(&mut self, context: &PathContext) -> impl Iterator<Item = Section> + use<> {
-        let (filters, rate) =
-            (context.config.choices.machine.spec().filters, decoder_rate(context));
+        let filters = context.config.choices.machine.spec().filters;
+        let rate = decoder_rate(context);
         self.followed_rate = matches!(filters, MachineFilters::Clocked).then_some(rate);
         self.machine_ring_seconds =
             filters.at(rate).map(|it| it.ring_seconds()).fold(0.0, f64::max);
@@ -70,8 +69,8 @@ impl Stage for FilterStage {
 
     fn tail_seconds(&self, context: &PathContext, _: &[u8]) -> f64 {
         let controls = [Control::LowCut, Control::HighCut, Control::Resonance];
-        let is_moved = controls.into_iter().any(|control| context.offsets.moves(control));
-        let ring = self.ring_seconds() + if is_moved { MAX_RING_SECONDS } else { 0.0 };
+        let is_modulated = controls.into_iter().any(|control| context.offsets.moves(control));
+        let ring = self.ring_seconds() + if is_modulated { MAX_RING_SECONDS } else { 0.0 };
         TAIL_TIME_CONSTANTS * ring
     }
 
@@ -114,9 +113,8 @@ impl Stage for FilterStage {
     }
 
     fn end_tick(&mut self, _: &PathContext, signal: &mut Signal) {
-        if signal.is_filtered() {
-            signal.wet_energies[1] = self.filtered.mean_square;
-            signal.wet_energies[2] = self.refiltered.mean_square;
-        }
+        let (is_on, unfiltered) = (signal.is_filtered(), signal.wet_energy);
+        signal.filtered_energy = if is_on { self.filtered.mean_square } else { unfiltered };
+        signal.refiltered_energy = if is_on { self.refiltered.mean_square } else { unfiltered };
     }
 }

@@ -1,4 +1,9 @@
-//! Keeps the wet signal safe: no DC, no peak over full scale, no level far above the input's.
+//! The guard keeps the wet signal safe: no DC, no peak over full scale, no level far above the
+//! input.
+//!
+//! A bent decoder can turn a whisper into full-scale noise. So the guard compares each frame with a
+//! *reference*: the level of the source that it was made from, one path delay ago. `reference.rs`
+//! computes that, and `engine/dynamics.rs` applies the gain.
 
 mod reference;
 
@@ -11,28 +16,27 @@ use crate::engine::frames::{Frame, db_to_gain};
 use crate::engine::frozen::{FrozenSlice, FrozenTick};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{ConfigChange, PathConfig, PathContext, Signal, Stage, SubBlock};
-use reference::{LevelLog, Reference, TickDelays, add_sidechain_references, fill_references};
+use reference::{InputLevels, LevelLog, Reference, TickDelays};
 
-/// Two seconds, so that a frozen slice can later be lengthened to the top of `slice`.
+/// Two seconds of levels are saved with a slice, so that `slice` can be turned up fully later.
 const MIN_SAVED_TICKS: usize = 1500;
 
-/// It notes levels even while it is off, for a frozen slice that outlives the path.
+/// The guard logs levels even while it is off, because a frozen slice may outlive the path.
 pub struct Guard {
     dynamics: Dynamics,
     levels: LevelLog,
     delays: TickDelays,
     reference: Reference,
+    /// Scratch buffers for each frame's reference, and for the driven input plus the echo's repeats.
     references: Box<[f32]>,
-    /// Room for the driven input with the echo's repeats.
     codec_input: Vec<Frame>,
-    /// Of its output.
     output_energy: TickEnergy,
 }
 
 impl Guard {
-    /// Once a frozen slice is being heard: for how many of its ticks the level is known.
+    /// While a frozen slice plays, returns for how many of its ticks the level is known.
     pub fn known_slice_ticks(&self, context: &PathContext) -> Option<usize> {
-        self.levels.ticks_before_freeze().map(|ticks| ticks.min(slice_ticks(context)))
+        self.levels.is_frozen.then(|| self.levels.outputs.held().min(slice_ticks(context)))
     }
 }
 
@@ -40,18 +44,14 @@ fn slice_ticks(context: &PathContext) -> usize {
     (context.slice_seconds() / context.config.timing.tick_seconds()).ceil() as usize
 }
 
-fn heard_tick(energy: f32, signal: &Signal) -> FrozenTick {
-    FrozenTick { energy, compensation: signal.compensation, loudness: signal.input_loudness }
-}
-
 fn delays(context: &PathContext) -> TickDelays {
-    let (timing, speed) = (context.config.timing, context.speed());
-    let input_age = context.delay / timing.tick as f64;
-    let wire_age =
-        input_age - context.latency_model.mean_unsent(speed) / speed / timing.tick as f64;
-    let is_late = input_age >= (context.config.latency() + timing.tick) as f64 / timing.tick as f64;
-    let is_smeared = context.config.encoder.codec.spec().properties.waveform != Waveform::Kept;
-    TickDelays { input: input_age as usize, wire: wire_age as usize, is_late, is_smeared }
+    let (config, speed) = (&context.config, context.speed());
+    let tick = config.timing.tick as f64;
+    let input = context.delay / tick;
+    let wire = input - context.latency_model.mean_unsent(speed) / speed / tick;
+    let is_late = input >= (config.latency() + config.timing.tick) as f64 / tick;
+    let is_smeared = config.encoder.codec.spec().properties.waveform != Waveform::Kept;
+    TickDelays { input: input as usize, wire: wire as usize, is_late, is_smeared }
 }
 
 impl Stage for Guard {
@@ -81,61 +81,68 @@ impl Stage for Guard {
         if !context.is_steady() {
             self.delays = delays(context);
         }
-        self.reference = self.levels.reference(context.ticks, signal.source_mix, self.delays);
+        let mix = self.levels.hide_pending_slice(signal.source_mix);
+        self.reference = self.levels.reference(context.ticks, mix, self.delays);
         signal.source = self.reference.source;
         self.dynamics.tick(signal.source.frozen.is_some(), self.reference.upcoming);
     }
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
         if context.config.choices.guard {
-            let (mut entered, mut drive) = (block.dry, signal.past_drive);
+            let (drive, references) = (signal.past_drive, &mut self.references);
             if context.has_echo {
                 let repeats = &signal.repeats.tick(context.config.choices.latency)[block.offset..];
-                let joined = |(dry, repeat): (&Frame, &Frame)| {
-                    [0, 1].map(|side| dry[side] * drive + repeat[side])
-                };
+                let sum =
+                    |(dry, echo): (&Frame, &Frame)| [0, 1].map(|ch| dry[ch] * drive + echo[ch]);
                 self.codec_input.clear();
-                self.codec_input.extend(block.dry.iter().zip(repeats).map(joined));
-                (entered, drive) = (&self.codec_input, 1.0);
+                self.codec_input.extend(block.dry.iter().zip(repeats).map(sum));
+                self.reference.fill(&self.codec_input, 1.0, references);
+            } else {
+                self.reference.fill(block.dry, drive, references);
             }
-            fill_references(self.reference, entered, drive, &mut self.references);
-            if let Some(side) = block.side.filter(|_| self.reference.sidechain_share > 0.0) {
-                let drive = signal.past_drive;
-                add_sidechain_references(self.reference, side.dry, drive, &mut self.references);
+            if let Some(sidechain) = block.side.filter(|_| self.reference.weights.sidechain > 0.0) {
+                self.reference.add_sidechain(sidechain.dry, drive, references);
             }
-            self.dynamics.process(block.frames, &self.references);
+            self.dynamics.process(block.frames, references);
         }
         self.output_energy.push(block.frames, block.offset);
     }
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
-        signal.wet_energies = [self.output_energy.mean_square; 3];
-        let heard = heard_tick(self.output_energy.mean_square, signal);
-        self.levels.record([signal.driven_energy, signal.sidechain_energy], heard);
+        let energy = self.output_energy.mean_square;
+        signal.wet_energy = energy;
+        self.levels.record(
+            InputLevels { track: signal.driven_energy, sidechain: signal.sidechain_energy },
+            FrozenTick {
+                energy,
+                compensation: signal.compensation,
+                loudness: signal.input_loudness,
+            },
+        );
         if context.notes.needs_history {
-            let frame = (context.clock.now().phase + context.latency_model.signal_delay)
-                * context.config.ratio;
-            let compensation =
-                context.config.choices.auto_gain.compensation(db_to_gain(context.settings().drive));
-            signal
-                .history
-                .record_level(frame, self.levels.newest_level(signal.source_mix, compensation));
+            let phase = context.clock.now().phase + context.latency_model.signal_delay;
+            let drive = db_to_gain(context.settings().drive);
+            let compensation = context.config.choices.auto_gain.compensation(drive);
+            let level = self.levels.newest_level(signal.source_mix, compensation);
+            signal.history.record_level(phase * context.config.ratio, level);
         }
     }
 
     fn inherit(&mut self, old: &Guard, change: ConfigChange) {
         if change.same_format() {
-            self.levels.inherit(&old.levels);
+            self.levels.outputs.copy_from(&old.levels.outputs);
         }
     }
 
     fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
-        self.levels.save(MIN_SAVED_TICKS.max(2 * slice_ticks(context)), &mut saved.ticks);
+        let ticks = MIN_SAVED_TICKS.max(2 * slice_ticks(context)).min(FrozenSlice::MAX_TICKS);
+        saved.ticks.clear();
+        saved.ticks.extend((0..ticks).rev().filter_map(|age| self.levels.outputs.ago(age)));
     }
 
     fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
         let unsent = context.latency_model.max_unsent(context.speed()) / context.speed();
-        // A tick for the rounding, and one for the slice to begin in.
+        // Add one tick for the rounding, and one for the slice to begin in.
         self.levels.restore(&saved.ticks, unsent as usize / context.config.timing.tick + 2);
     }
 

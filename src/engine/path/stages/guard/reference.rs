@@ -1,4 +1,9 @@
-//! The guard's memory of levels, so that it compares the wet signal with the sound it came from.
+//! Computes the guard's reference: the level of whatever the wet signal was made from.
+//!
+//! Normally that is the dry signal after Drive, frame by frame. A file has a fixed level, and a
+//! frozen slice the level that the guard put out when it was captured. If the wet signal does not
+//! line up with the dry one, a log of each tick's level is used. All levels are mean squares, and
+//! an `age` counts ticks back from the newest entry of a log.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8};
@@ -11,48 +16,58 @@ use crate::engine::path::signal::{SourceLevels, SourceMix};
 use crate::engine::time::{SettingLog, TickLog};
 use crate::simd::instruction_set;
 
-/// Twice the energy of a square wave at full scale. The encoder clips, so sound that is driven
-/// further is no louder for it.
+/// Twice the energy of a full-scale square wave. The encoder clips, so more Drive adds no level.
 const MAX_ENERGY: f32 = 2.0;
 
-/// Long enough to even out the waves of a bass note.
+/// The window for `Reference::upcoming`, long enough to average out a bass note's waveform.
 const UPCOMING_TICKS: usize = 8;
-/// On either side, which evens out the pulses of a low voice.
+/// The half-width of the window that averages out the pitch pulses of a low voice.
 const SMOOTHING_TICKS: usize = 8;
 
-/// What the guard measures one tick against.
+/// A level, or a weight, for each of the two live inputs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InputLevels {
+    pub track: f32,
+    pub sidechain: f32,
+}
+
+impl InputLevels {
+    fn weighted(self, weights: InputLevels) -> f32 {
+        weights.track * self.track + weights.sidechain * self.sidechain
+    }
+}
+
+/// For one tick: a frame's reference is `energy` plus the weighted energies of its driven inputs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reference {
-    /// The share of the driven dry signal's energy, sample by sample, and an energy to add to it.
-    pub dry_share: f32,
-    pub energy: f32,
-    /// The share of the sidechain's, in the same way.
-    pub sidechain_share: f32,
-    /// The mean of the next few ticks' references, or of the newest that are known.
+    energy: f32,
+    pub weights: InputLevels,
+    /// The mean reference of the next few ticks, or of the newest that are known.
     pub upcoming: f32,
     pub source: SourceLevels,
 }
 
-/// How many ticks ago the sound that comes out now went in, and how many ago it crossed the wire.
+/// How the sound that is leaving the path lines up with its input.
 #[derive(Clone, Copy, Default)]
 pub struct TickDelays {
+    /// Ticks since the sound entered the path, and since it crossed the wire.
     pub input: usize,
     pub wire: usize,
-    /// Whether it trails the dry signal by a tick or more.
+    /// The sound trails the dry signal by a tick or more.
     pub is_late: bool,
-    /// The codec keeps the level of the sound, but not the place of each of its pulses.
+    /// The codec keeps the sound's level but not its waveform, so pitch pulses move in time.
     pub is_smeared: bool,
 }
 
 #[derive(Default)]
 pub struct LevelLog {
-    /// Mean squares of the driven input and sidechain.
-    inputs: TickLog<[f32; 2]>,
-    /// The levels of the guard's output, up to a freeze.
-    outputs: TickLog<FrozenTick>,
+    inputs: TickLog<InputLevels>,
+    /// The levels of the guard's output. Logging pauses while a slice is frozen.
+    pub outputs: TickLog<FrozenTick>,
     source_mixes: SettingLog<SourceMix>,
-    was_frozen: bool,
-    /// A recalled slice is on its way out; its first bytes cross the wire in this many ticks.
+    /// The sound that is leaving the path comes from a frozen slice.
+    pub is_frozen: bool,
+    /// Ticks until the first bytes of a restored slice cross the wire.
     restore_countdown: Option<usize>,
 }
 
@@ -61,135 +76,113 @@ impl LevelLog {
         self.inputs.restart(logged_ticks);
         self.outputs.clear();
         self.source_mixes.restart(logged_ticks);
-        (self.was_frozen, self.restore_countdown) = (false, None);
+        self.is_frozen = false;
+        self.restore_countdown = None;
     }
 
-    pub fn inherit(&mut self, other: &LevelLog) {
-        self.outputs.copy_from(&other.outputs);
-    }
-
-    /// Once a frozen slice is being heard: how many ticks' levels are known from before it.
-    pub fn ticks_before_freeze(&self) -> Option<usize> {
-        self.was_frozen.then(|| self.outputs.held())
-    }
-
-    /// Copies the newest `ticks` of those levels, oldest first.
-    pub fn save(&self, ticks: usize, saved: &mut Vec<FrozenTick>) {
-        saved.clear();
-        let delays = (0..ticks.min(TickLog::<f32>::LENGTH)).rev();
-        saved.extend(delays.filter_map(|age| self.outputs.ago(age)));
-    }
-
-    /// The slice's first bytes will cross the wire in `ticks`. Until then it does not count as
-    /// frozen, or the guard would raise the silence before it and meet it with all its gain.
-    pub fn restore(&mut self, saved: &[FrozenTick], ticks: usize) {
+    pub fn restore(&mut self, saved: &[FrozenTick], countdown: usize) {
         self.outputs.clear();
-        saved.iter().for_each(|&tick| self.outputs.push(tick));
-        self.restore_countdown = Some(ticks);
+        for &tick in saved {
+            self.outputs.push(tick);
+        }
+        self.restore_countdown = Some(countdown);
     }
 
-    /// Notes the levels of the tick that has ended.
-    pub fn record(&mut self, driven: [f32; 2], heard: FrozenTick) {
-        self.inputs.push(driven.map(|energy| energy.min(MAX_ENERGY)));
-        if !self.was_frozen && self.restore_countdown.is_none() {
-            self.outputs.push(heard);
+    /// Logs the levels of the tick that has ended.
+    pub fn record(&mut self, input: InputLevels, output: FrozenTick) {
+        let [track, sidechain] = [input.track, input.sidechain].map(|it| it.min(MAX_ENERGY));
+        self.inputs.push(InputLevels { track, sidechain });
+        if !self.is_frozen && self.restore_countdown.is_none() {
+            self.outputs.push(output);
         }
     }
 
-    /// For tick number `now`, which begins.
-    pub fn reference(
-        &mut self,
-        tick_number: u64,
-        mut mix: SourceMix,
-        delays: TickDelays,
-    ) -> Reference {
-        match &mut self.restore_countdown {
-            Some(ticks @ 1..) => (*ticks, mix.frozen_age) = (*ticks - 1, None),
-            // Freeze has ended before the slice was heard, or the slice is being heard.
-            Some(0) if mix.frozen_age.is_none() || self.was_frozen => self.restore_countdown = None,
-            _ => {}
+    /// Counts down one tick, and marks `mix` as not frozen until a restored slice arrives.
+    /// Otherwise the guard would amplify the silence before it, and start the slice at full gain.
+    pub fn hide_pending_slice(&mut self, mut mix: SourceMix) -> SourceMix {
+        if let Some(ticks @ 1..) = &mut self.restore_countdown {
+            *ticks -= 1;
+            mix.frozen_age = None;
+        } else if mix.frozen_age.is_none() || self.is_frozen {
+            self.restore_countdown = None;
         }
-        let sent = self.source_mixes.pass(tick_number, mix, delays.wire);
-        self.was_frozen = sent.frozen_age.is_some();
-        if let Some(age) = sent.frozen_age {
-            let heard = |age: usize| self.outputs.ago_or_first(age).energy;
-            let energy =
-                if delays.is_smeared { smoothed(age.into(), heard) } else { heard(age.into()) };
-            let frozen = Some(FrozenTick { energy, ..self.outputs.ago_or_first(age.into()) });
+        mix
+    }
+
+    /// Returns the reference for tick number `tick`, in which `mix` is on the wire.
+    pub fn reference(&mut self, tick: u64, mix: SourceMix, delays: TickDelays) -> Reference {
+        let mix = self.source_mixes.pass(tick, mix, delays.wire);
+        self.is_frozen = mix.frozen_age.is_some();
+        if let Some(age) = mix.frozen_age.map(usize::from) {
+            let output = |age: usize| self.outputs.ago_or_first(age).energy;
+            let energy = if delays.is_smeared { smoothed(age, output) } else { output(age) };
+            let frozen = Some(FrozenTick { energy, ..self.outputs.ago_or_first(age) });
             let source = SourceLevels { frozen, ..SourceLevels::default() };
             return Reference { energy, upcoming: energy, source, ..Reference::default() };
         }
-        let ([dry_share, sidechain_share], file) = shares(sent);
-        let driven = |age: usize| self.driven_level(age, [dry_share, sidechain_share]);
-        let newest = delays.input.saturating_sub(UPCOMING_TICKS);
-        let level = |[input, side]: &[f32; 2]| dry_share * input + sidechain_share * side;
-        let coming: f32 = match self.inputs.run::<UPCOMING_TICKS>(newest) {
-            Some(run) => run.iter().rev().map(level).sum(),
-            None => (newest..newest + UPCOMING_TICKS).map(driven).sum(),
-        };
-        let live = coming / UPCOMING_TICKS as f32;
-        let (track, side) = match sidechain_share > 0.0 {
-            true => self.mean_levels(newest),
-            false => (live, 0.0),
-        };
-        let source =
-            SourceLevels { track, live, sidechain: side * sidechain_share, file, frozen: None };
-        // A late path has no dry signal to match it, so it goes by whole ticks. It takes the next
-        // tick's, so that the guard is already open when an attack comes.
-        let by_ticks = Reference { upcoming: file + live, source, ..Reference::default() };
+        let (weights, file) = (input_weights(mix), file_reference(mix));
+        let source = SourceLevels { file, ..self.upcoming_levels(delays.input, weights) };
+        let base = Reference { upcoming: file + source.live, source, ..Reference::default() };
+        let input = |age: usize| self.input(age).weighted(weights);
+        // `next` is the input one tick ahead, so that the guard is already open for an attack.
         match delays.input.checked_sub(1) {
-            Some(age) if delays.is_smeared => {
-                // The blur must not open the guard ahead of an attack.
-                let highest = (age..=age + SMOOTHING_TICKS).map(driven).fold(0.0, f32::max);
-                Reference { energy: smoothed(delays.input, driven).min(highest) + file, ..by_ticks }
+            Some(next) if delays.is_smeared => {
+                // The smoothing must not open the guard any earlier than that.
+                let highest = (next..=next + SMOOTHING_TICKS).map(input).fold(0.0, f32::max);
+                Reference { energy: smoothed(delays.input, input).min(highest) + file, ..base }
             }
-            Some(age) if delays.is_late => Reference { energy: driven(age) + file, ..by_ticks },
-            _ => Reference { dry_share, sidechain_share, energy: file, ..by_ticks },
+            Some(next) if delays.is_late => Reference { energy: input(next) + file, ..base },
+            _ => Reference { weights, energy: file, ..base },
         }
     }
 
-    fn driven_level(&self, age: usize, [dry_share, sidechain_share]: [f32; 2]) -> f32 {
-        let [input, side] = self.inputs.ago(age).unwrap_or_default();
-        dry_share * input + sidechain_share * side
+    fn input(&self, age: usize) -> InputLevels {
+        self.inputs.ago(age).unwrap_or_default()
     }
 
-    /// The mean squares of the input and the sidechain over the outlook that ends at age `newest`.
-    fn mean_levels(&self, newest: usize) -> (f32, f32) {
-        let mean = |shares: [f32; 2]| {
-            let levels =
-                (newest..newest + UPCOMING_TICKS).map(|age| self.driven_level(age, shares));
-            levels.sum::<f32>() / UPCOMING_TICKS as f32
-        };
-        (mean([1.0, 0.0]), mean([0.0, 1.0]))
+    /// Returns the inputs' mean levels over the `UPCOMING_TICKS` that follow the tick of this age.
+    fn upcoming_levels(&self, age: usize, weights: InputLevels) -> SourceLevels {
+        let newest = age.saturating_sub(UPCOMING_TICKS);
+        let inputs = || (newest..newest + UPCOMING_TICKS).map(|age| self.input(age));
+        let mean = |sum: f32| sum / UPCOMING_TICKS as f32;
+        // The first arm is a faster way to the same sum.
+        let live = mean(match self.inputs.run::<UPCOMING_TICKS>(newest) {
+            Some(run) => run.iter().rev().map(|it| it.weighted(weights)).sum(),
+            None => inputs().map(|it| it.weighted(weights)).sum(),
+        });
+        let mut levels = SourceLevels { track: live, live, ..SourceLevels::default() };
+        if weights.sidechain > 0.0 {
+            levels.track = mean(inputs().map(|it| it.track).sum());
+            levels.sidechain = mean(inputs().map(|it| it.sidechain).sum()) * weights.sidechain;
+        }
+        levels
     }
 
-    /// What the sound that went in during the last tick will be measured against. `compensation`
-    /// undoes the Drive of that tick.
+    /// Returns the reference for the sound that has just gone in. `compensation` undoes its Drive.
     pub fn newest_level(&self, mix: SourceMix, compensation: f32) -> DrivenLevel {
-        match mix.frozen_age {
-            Some(age) => self.outputs.ago_or_first(usize::from(age)).level(),
-            None => {
-                let (shares, file) = shares(mix);
-                let live = DrivenLevel::new(self.driven_level(0, shares), compensation);
-                live.plus(DrivenLevel::new(file, 1.0))
-            }
+        if let Some(age) = mix.frozen_age {
+            return self.outputs.ago_or_first(usize::from(age)).level();
         }
+        let live = DrivenLevel::new(self.input(0).weighted(input_weights(mix)), compensation);
+        live.plus(DrivenLevel::new(file_reference(mix), 1.0))
     }
 }
 
-/// The mean level around an age, with the nearest ticks counting most.
+/// Returns the mean level around `age`, weighted by a triangular window.
 fn smoothed(age: usize, level: impl Fn(usize) -> f32) -> f32 {
-    let delays = age.saturating_sub(SMOOTHING_TICKS)..=age + SMOOTHING_TICKS;
+    let ages = age.saturating_sub(SMOOTHING_TICKS)..=age + SMOOTHING_TICKS;
     let weight = |other: usize| (SMOOTHING_TICKS + 1 - other.abs_diff(age)) as f32;
-    let weighted: f32 = delays.clone().map(|other| weight(other) * level(other)).sum();
-    weighted / delays.map(weight).sum::<f32>()
+    let weighted: f32 = ages.clone().map(|other| weight(other) * level(other)).sum();
+    weighted / ages.map(weight).sum::<f32>()
 }
 
-/// The shares of the input and of the sidechain in the level, and the file's part of it.
-fn shares(mix: SourceMix) -> ([f32; 2], f32) {
-    let rest = 1.0 - mix.file_share;
-    let file = mix.file_share * FILE_ENERGY / HEADROOM;
-    ([rest * (1.0 - mix.sidechain_share), rest * mix.sidechain_share], file)
+fn input_weights(mix: SourceMix) -> InputLevels {
+    let live = 1.0 - mix.file_share;
+    InputLevels { track: live * (1.0 - mix.sidechain_share), sidechain: live * mix.sidechain_share }
+}
+
+fn file_reference(mix: SourceMix) -> f32 {
+    mix.file_share * FILE_ENERGY / HEADROOM
 }
 
 #[inline(always)]
@@ -198,35 +191,32 @@ fn driven_energy([left, right]: Frame, drive: f32) -> f32 {
     if driven < MAX_ENERGY { driven } else { MAX_ENERGY }
 }
 
-/// The energy that the guard measures each frame against.
-pub fn fill_references(tick: Reference, dry: &[Frame], drive: f32, references: &mut [f32]) {
-    let Some(last_start) = dry.len().checked_sub(8) else {
-        for (reference, &frame) in references.iter_mut().zip(dry) {
-            *reference = tick.energy + tick.dry_share * driven_energy(frame, drive);
-        }
-        return;
-    };
-    // The same eight at a time, of which the last eight may overlap those before.
-    dispatch!(instruction_set(), simd => {
-        let [energy, share, scale] = [tick.energy, tick.dry_share, 0.5 * drive * drive];
-        let (dry, references) = (dry, &mut references[..dry.len()]);
-        for start in (0..dry.len()).step_by(8).map(|start| start.min(last_start)) {
-            let (early, late) = dry[start..start + 8].as_flattened().split_at(8);
-            let (early, late) = (f32x8::from_slice(simd, early), f32x8::from_slice(simd, late));
-            let (early, late) = (early * early, late * late);
-            let driven = ((early.unzip_low(late) + early.unzip_high(late)) * scale).min(MAX_ENERGY);
-            (driven * share + energy).store_slice(&mut references[start..start + 8]);
-        }
-    });
-}
+impl Reference {
+    /// Writes the reference for each frame of `dry`, without the sidechain's term.
+    pub fn fill(self, dry: &[Frame], drive: f32, references: &mut [f32]) {
+        let Some(last_start) = dry.len().checked_sub(8) else {
+            for (reference, &frame) in references.iter_mut().zip(dry) {
+                *reference = self.energy + self.weights.track * driven_energy(frame, drive);
+            }
+            return;
+        };
+        // SIMD version of that loop, for eight frames. The last eight may overlap those before.
+        dispatch!(instruction_set(), simd => {
+            let [energy, weight, scale] = [self.energy, self.weights.track, 0.5 * drive * drive];
+            let (dry, references) = (dry, &mut references[..dry.len()]);
+            for start in (0..dry.len()).step_by(8).map(|start| start.min(last_start)) {
+                let (a, b) = dry[start..start + 8].as_flattened().split_at(8);
+                let (a, b) = (f32x8::from_slice(simd, a), f32x8::from_slice(simd, b));
+                let (a, b) = (a * a, b * b);
+                let driven = ((a.unzip_low(b) + a.unzip_high(b)) * scale).min(MAX_ENERGY);
+                (driven * weight + energy).store_slice(&mut references[start..start + 8]);
+            }
+        });
+    }
 
-pub fn add_sidechain_references(
-    tick: Reference,
-    side: &[Frame],
-    drive: f32,
-    references: &mut [f32],
-) {
-    for (reference, &frame) in references.iter_mut().zip(side) {
-        *reference += tick.sidechain_share * driven_energy(frame, drive);
+    pub fn add_sidechain(self, sidechain: &[Frame], drive: f32, references: &mut [f32]) {
+        for (reference, &frame) in references.iter_mut().zip(sidechain) {
+            *reference += self.weights.sidechain * driven_energy(frame, drive);
+        }
     }
 }

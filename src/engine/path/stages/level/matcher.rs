@@ -1,106 +1,85 @@
-//! Automatic gain control: the gain that makes the wet signal as loud as the input.
+//! Automatic gain control for `auto_gain=match`: makes the wet signal as loud as the input.
 //!
-//! It keeps three rules.
+//! 1. The *target* is the ratio of the two loudnesses over a sliding window, so through an
+//!    unchanging path it stays constant however the music rises and falls. The gain follows it.
+//! 2. While the input pauses, the gain is held.
+//! 3. A *ceiling* keeps the wet signal close to the loudness of its source over each of several
+//!    recent spans of the window. It acts long before a loud passage has left the window.
 //!
-//! 1. The gain follows the ratio of the two loudnesses over a sliding window. Through a steady path
-//!    it therefore stands still, however the music rises and falls.
-//! 2. While the input pauses, the gain rests.
-//! 3. A ceiling keeps the wet signal, over any stretch up to the present, close to the loudness of
-//!    what it was made from. This acts long before a loud passage has left the window.
+//! Gains here are in nepers (the natural logarithm of a linear gain), and ratios are of energies.
 
 use super::window::{BLOCK_TICKS, EPSILON, Energies, LoudnessWindow, SPAN_BLOCKS};
 
-/// The largest ratio of energies that the gain makes up, either way: 36 dB.
+/// The range of the gain, either way: 36 dB.
 const MAX_RATIO: f64 = 3981.0;
-/// A wet signal that is 60 dB under the input is a gap, and not a level to be matched.
+/// A wet signal that is 60 dB under the input is a dropout, and not a level to be matched.
 const GAP_RATIO: f64 = 1e6;
-/// What the limiter takes from a spiky sound is made up for, by up to 12 dB.
+/// The gain makes up for the loudness that the limiter takes from a spiky sound, by up to 12 dB.
 const MAX_MAKE_UP: f64 = 16.0;
 
 /// Below this mean square, -70 LUFS, there is nothing to measure.
 const SILENCE: f64 = 1e-7;
-/// A sound under this share of another's energy, -20 dB, counts as a pause beside it.
+/// A sound that is 20 dB below another counts as a pause next to it.
 const PAUSE_RATIO: f64 = 0.01;
 
-/// The gain follows its target with this time constant, and sooner while little has been heard.
+/// The gain's time constant. It is shorter while the window holds little sound.
 const SMOOTHING_SECONDS: f64 = 0.2;
-/// It eases over the last 6 dB only, and covers the rest as fast as it may. This and the next three
-/// are in nepers, the natural logarithm of a gain.
+/// Only the last 6 dB to the target are smoothed. The rest is covered at the slew limits below.
 const SMOOTHED_NEPERS: f64 = 0.7;
-/// It rises by 36 dB in 0.2 s at most, since the wet signal often starts a little after the input.
+/// A rise of 36 dB takes at least 0.2 s, since the wet signal often starts just after the input.
 const MAX_RISE_PER_SECOND: f64 = 20.0;
 const MAX_FALL_PER_SECOND: f64 = 40.0;
-/// The ceiling moves the gain by 3 dB in a tick at most, so that it does not click.
+/// The applied gain moves by at most 3 dB per tick, so that the ceiling does not click.
 const MAX_CEILING_STEP: f64 = 0.35;
 
-/// A wet signal that swells would outrun the mean. So its short-term energy is held within this
-/// ratio, 0.4 dB, of the input's highest.
+/// A swelling wet signal would outrun the mean, so its short-term energy is held within 0.4 dB of
+/// the input's highest.
 const MAX_SWELL: f64 = 1.1;
-/// For each of `STRETCH_BLOCKS`, how much more energy than its source the wet signal may have: from
-/// 9 dB down to 7 dB. Single drum hits differ by that much through a narrow filter.
+/// How far the wet energy may exceed its source over each of `SPAN_BLOCKS`: from 9 dB down to 7 dB.
+/// Single drum hits differ by that much through a narrow filter.
 const MAX_EXCESS: [f64; SPAN_BLOCKS.len()] = [8.0, 6.8, 6.0, 5.4, 5.0, 4.7];
-/// A stretch that differs from the rest of the window by this ratio, 20 dB, gets no allowance. The
-/// target then says more about the past than about the present.
+/// A span that differs from the rest of the window by 20 dB is allowed no excess, because the
+/// target then describes the past rather than the present.
 const LEVEL_JUMP_RATIO: f64 = 100.0;
-/// So short a stretch is a poor guide, and it is better to be too soft: by 0.5 dB.
+/// After an even larger jump the ceiling errs on the quiet side, by 0.5 dB.
 const MIN_EXCESS: f64 = 0.9;
 
-/// The gain may be far off until this much input has been heard after a start or an edit.
+/// The gain may be far off until this much input has passed: after a start or edit, or a pause.
 const SETTLING_SECONDS: f64 = 0.6;
-/// The same after a pause.
 const RESUMING_SECONDS: f64 = 0.1;
 
 #[derive(Clone, Copy, Default)]
 struct GainState {
-    /// These three are in nepers: what the window asks for, how far the gain has followed that, and
-    /// what the ceiling leaves of it.
     target: Option<f64>,
+    /// The gain on its way to `target`, before and after the ceiling.
     smoothed: f64,
     applied: f64,
-    /// In nepers, or `None` until there has been a sound to set it by.
+    /// `None` until there has been a sound to compute the ceiling from.
     ceiling: Option<f64>,
-    /// Of input, until the gain can be trusted.
     seconds_to_settle: f64,
 }
 
+#[derive(Clone, Copy)]
 pub struct LoudnessMatcher {
     tick_seconds: f64,
     window: LoudnessWindow,
     state: GainState,
 }
 
-/// The gain that multiplies an energy by `ratio`, within the range of `match`.
+/// Converts an energy ratio to a gain in nepers, within the range of `MAX_RATIO`.
 fn nepers(ratio: f64) -> f64 {
     0.5 * ratio.clamp(MAX_RATIO.recip(), MAX_RATIO).ln()
 }
 
-/// Input under this energy is a pause beside what is held. A file counts for less, since it is often
-/// much louder than the track that it is to be matched to.
-fn pause_energy(sum: Energies) -> f64 {
-    PAUSE_RATIO * (sum.held + PAUSE_RATIO * sum.file)
-}
-
-/// The allowance for a stretch that differs from the rest of the window by this ratio.
-fn excess_after(change: f64) -> f64 {
-    (LEVEL_JUMP_RATIO / change).powi(2).max(MIN_EXCESS)
+/// Returns the excess allowed to a span that differs from the rest of the window by this ratio.
+fn excess_after(jump: f64) -> f64 {
+    (LEVEL_JUMP_RATIO / jump).powi(2).max(MIN_EXCESS)
 }
 
 impl LoudnessMatcher {
     pub fn new(tick_seconds: f64) -> LoudnessMatcher {
-        let window = LoudnessWindow::new(tick_seconds);
-        LoudnessMatcher { tick_seconds, window, state: GainState::default() }
-    }
-
-    pub fn restart(&mut self) {
-        self.window.clear();
-        self.state = GainState::default();
-        self.start_settling();
-    }
-
-    /// Allocates nothing.
-    pub fn copy_from(&mut self, other: &LoudnessMatcher) {
-        self.window.copy_from(&other.window);
-        self.state = other.state;
+        let state = GainState { seconds_to_settle: SETTLING_SECONDS, ..GainState::default() };
+        LoudnessMatcher { tick_seconds, window: LoudnessWindow::new(tick_seconds), state }
     }
 
     /// The linear gain for the next tick.
@@ -113,7 +92,7 @@ impl LoudnessMatcher {
         self.state.applied = self.state.smoothed;
     }
 
-    /// Notes that the wet signal's level may be about to jump.
+    /// Marks the gain as unreliable, because the wet signal's level may be about to jump.
     pub fn start_settling(&mut self) {
         self.state.seconds_to_settle = SETTLING_SECONDS;
     }
@@ -122,32 +101,40 @@ impl LoudnessMatcher {
         self.state.seconds_to_settle <= 0.0
     }
 
-    /// The input's largest sample in the shortest stretch.
+    /// The input's largest sample in the shortest span.
     pub fn recent_peak(&self) -> f32 {
         self.window.span(0).sum.peak
     }
 
+    /// Takes the measurements of one tick, and updates the gain.
     pub fn update(&mut self, tick: Energies) {
         self.window.add(tick);
         let recent = self.window.span(0).sum;
         let silence = SILENCE * (SPAN_BLOCKS[0] * BLOCK_TICKS) as f64;
-        let has_input = recent.input > silence + pause_energy(recent);
+        // A file counts for less, since it is often far louder than the track it is matched to.
+        let pause = PAUSE_RATIO * (recent.held + PAUSE_RATIO * recent.file);
+        let has_input = recent.input > silence + pause;
         if self.window.advance(has_input) {
             self.state.target = self.target().filter(|_| has_input);
         }
-        // A sound that has just stopped leaves only the wet signal's tail to compare.
+        // Keep the old ceiling if the source has just stopped: only the wet signal's tail is left.
         let (newest, blocks) = (self.window.newest(), SPAN_BLOCKS[0] as f64);
         if newest.source() * blocks > silence + PAUSE_RATIO * recent.source() {
             let is_playing = has_input && newest.input * blocks > PAUSE_RATIO * recent.input;
             self.state.ceiling = Some(self.ceiling(is_playing));
         }
-        match has_input {
-            true => self.follow_target(),
-            false => self.hold(recent.source() > silence),
+        if has_input {
+            self.follow_target();
+        } else {
+            self.state.seconds_to_settle = self.state.seconds_to_settle.max(RESUMING_SECONDS);
         }
-        let GainState { smoothed: eased, applied, ceiling, .. } = self.state;
-        let wanted = ceiling.map_or(eased, |ceiling| ceiling.min(eased));
-        self.state.applied += (wanted - applied).clamp(-MAX_CEILING_STEP, MAX_CEILING_STEP);
+        let state = &mut self.state;
+        let capped = state.ceiling.map_or(state.smoothed, |ceiling| ceiling.min(state.smoothed));
+        if !has_input && recent.source() > silence {
+            // The ceiling rises as a held sound fades, and the gain must not rise with it.
+            state.smoothed = capped;
+        }
+        state.applied += (capped - state.applied).clamp(-MAX_CEILING_STEP, MAX_CEILING_STEP);
     }
 
     fn target(&self) -> Option<f64> {
@@ -157,7 +144,8 @@ impl LoudnessMatcher {
         (ratio < GAP_RATIO).then(|| nepers(ratio * make_up))
     }
 
-    /// While the input `is_playing`, a file is held to that and not to its own level.
+    /// Returns the highest gain that every span allows. While the input `is_playing`, a file is
+    /// held to the input's level instead of its own.
     fn ceiling(&self, is_playing: bool) -> f64 {
         let ratio = |(index, mut excess): (usize, f64)| {
             let span = self.window.span(index);
@@ -166,7 +154,7 @@ impl LoudnessMatcher {
             let make_up = (sum.wet / (sum.limited + EPSILON)).clamp(1.0, MAX_MAKE_UP);
             if is_playing {
                 excess = excess.min(excess_after(span.rise_from_before())) * make_up;
-                // After a drop the limiter is only holding back the old gain, and earns no make-up.
+                // After a drop, the limiter is only reining in the old gain, so add no make-up.
                 excess = excess.min(excess_after(span.drop_from_before()));
             }
             excess * sum.source() / (sum.wet + EPSILON)
@@ -187,15 +175,6 @@ impl LoudnessMatcher {
         state.smoothed = state.smoothed.min(nepers(MAX_SWELL * self.window.short_term_ratio()));
         state.seconds_to_settle -= seconds;
     }
-
-    fn hold(&mut self, is_held: bool) {
-        let state = &mut self.state;
-        state.seconds_to_settle = state.seconds_to_settle.max(RESUMING_SECONDS);
-        // The ceiling rises as a held sound fades, and the gain must not rise with it.
-        if let Some(ceiling) = state.ceiling.filter(|_| is_held) {
-            state.smoothed = state.smoothed.min(ceiling);
-        }
-    }
 }
 
 #[cfg(test)]
@@ -204,7 +183,7 @@ mod tests {
 
     const TICK_SECONDS: f64 = 1.0 / 750.0;
 
-    /// Gives the gain in dB after so many seconds of these mean squares.
+    /// Feeds in constant mean squares for `seconds`, and returns the gain in dB.
     fn play(matcher: &mut LoudnessMatcher, seconds: f64, [input, held, wet]: [f64; 3]) -> f32 {
         for _ in 0..(seconds / TICK_SECONDS) as usize {
             matcher.update(Energies { input, held, wet, limited: wet, ..Energies::default() });
@@ -229,7 +208,7 @@ mod tests {
     }
 
     #[test]
-    fn the_gain_rests_under_a_held_sound_and_in_silence() {
+    fn the_gain_stays_put_under_a_held_sound_and_in_silence() {
         for (held, wet) in [(1e-2, 1e-4), (0.0, 0.0)] {
             let mut matcher = LoudnessMatcher::new(TICK_SECONDS);
             play(&mut matcher, 2.0, [1e-2, held, 1e-4]);

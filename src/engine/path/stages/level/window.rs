@@ -1,23 +1,21 @@
-//! The last 1.6 s of loudness measurements, and the figures that `match` works out from them.
+//! A sliding window over the last 1.6 s of loudness measurements, and the statistics taken from it.
 //!
-//! Every figure is computed afresh from this sliding window, so nothing older can have any effect,
-//! however loud it was. The means follow ITU-R BS.1770: they are of momentary loudness, and a gate
-//! leaves pauses out, so a sound that comes in bursts is not raised to make up for its gaps.
+//! They are recomputed from the window alone, so nothing older has any effect, however loud it was.
+//! The means follow ITU-R BS.1770: they average momentary loudness, and a relative gate leaves out
+//! pauses, so that a sound that comes in bursts is not raised to make up for its gaps.
 
-use std::collections::VecDeque;
-
-/// The window moves on in blocks of 16 ms.
+/// The window advances in blocks of 16 ms.
 pub const BLOCK_TICKS: usize = 12;
 const WINDOW_BLOCKS: usize = 100;
-/// The lengths of the stretches up to the present that are summed, in blocks. The shortest is
-/// 0.22 s, which leaves time for filters to ring out before 0.3 s have passed.
+/// The lengths, in blocks, of the spans that end at the present. The shortest is 0.22 s, which
+/// leaves time for filters to ring out within the 0.3 s that the manual promises.
 pub const SPAN_BLOCKS: [usize; 6] = [14, 20, 28, 40, 56, 80];
 
-/// As a time constant, this is about the standard's window of 400 ms.
+/// The time constant of the momentary loudness, roughly equal to the standard's 400 ms window.
 const MOMENTARY_SECONDS: f64 = 0.2;
-/// A moment counts less, the further it is below this share of the mean: -10 dB.
+/// A soft relative gate: a block counts less the further it is below -10 dB of the mean.
 const GATE: f64 = 0.1;
-/// The time constant with which older moments in the window count less.
+/// The time constant with which older blocks in the window count less.
 const MEMORY_SECONDS: f64 = 3.0;
 /// The time constant of the short-term level, which evens out single drum hits.
 const SHORT_TERM_SECONDS: f64 = 0.7;
@@ -27,13 +25,14 @@ pub const EPSILON: f64 = 1e-30;
 /// Mean squares of one tick, or their sums over several ticks.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Energies {
-    /// K-weighted.
+    /// The K-weighted input.
     pub input: f64,
-    /// What sounds without the present input, such as a note or an echo, on the input's scale.
+    /// Sounds that play without the current input, such as a voice or an echo, on the input's
+    /// scale.
     pub held: f64,
-    /// The most that a loaded file can play at.
+    /// The guard's reference for a file that is playing.
     pub file: f64,
-    /// The K-weighted wet signal before and after the limiter. Both leave the gain out.
+    /// The K-weighted wet signal before and after the limiter, both without the matching gain.
     pub wet: f64,
     pub limited: f64,
     /// The input's largest sample, which is not summed.
@@ -52,32 +51,32 @@ impl Energies {
         }
     }
 
-    /// The energy of the input or of what is held, whichever is more.
+    /// The energy of the input or of the held sounds, whichever is higher.
     pub fn source(self) -> f64 {
         self.input.max(self.held + self.file)
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Block {
     sum: Energies,
     /// The input was playing, and so the block counts towards the means.
     has_input: bool,
 }
 
-/// The newest few blocks of the window.
+/// The newest blocks of the window, as many as one of `SPAN_BLOCKS`.
 #[derive(Clone, Copy, Default)]
 pub struct RecentSpan {
     pub sum: Energies,
-    /// The loudest blocks within it, and in the rest of the window.
+    /// The loudest blocks within the span, and in the rest of the window.
     loudest: Loudest,
     loudest_before: Loudest,
 }
 
 impl RecentSpan {
-    /// How much louder the rest of the window was, as a ratio of energies. It is the input's ratio
-    /// times the wet signal's, where that was louder too: so a louder passage counts for more than a
-    /// bass drum that a filter has removed.
+    /// How much louder the rest of the window was: the input's energy ratio, times the wet signal's
+    /// if that is above 1. So a loud passage counts for more than a bass drum that a filter
+    /// removed.
     pub fn drop_from_before(&self) -> f64 {
         let (recent, before) = (self.loudest, self.loudest_before);
         before.input / (recent.input + EPSILON) * (before.wet / (recent.wet + EPSILON)).max(1.0)
@@ -91,7 +90,7 @@ impl RecentSpan {
     }
 }
 
-/// The largest energies of single blocks. A note or a sidechain counts as input here.
+/// The highest energies of single blocks. Held sounds count as input here.
 #[derive(Clone, Copy, Default)]
 struct Loudest {
     input: f64,
@@ -110,7 +109,7 @@ pub struct Means {
     pub input: f64,
     pub wet: f64,
     pub limited: f64,
-    /// How much sound they stand for.
+    /// The length of sound that passed the gate.
     pub seconds: f64,
 }
 
@@ -123,6 +122,7 @@ struct ShortTerm {
     loudest_input: f64,
 }
 
+/// A running, gated mean of one signal's momentary loudness.
 #[derive(Clone, Copy, Default)]
 struct GatedMean {
     momentary: f64,
@@ -141,63 +141,50 @@ impl GatedMean {
     }
 }
 
-/// Everything in the window but its whole blocks.
+/// The statistics of the window's whole blocks.
 #[derive(Clone, Copy, Default)]
 struct Summary {
-    /// The block that is being filled, and how many ticks it has.
-    partial: Energies,
-    partial_ticks: usize,
     spans: [RecentSpan; SPAN_BLOCKS.len()],
     means: Means,
     short_term: ShortTerm,
 }
 
+#[derive(Clone, Copy)]
 pub struct LoudnessWindow {
     block_seconds: f64,
-    /// The newest comes first.
-    blocks: VecDeque<Block>,
+    /// The first `count` blocks are in use, newest first. The others are zero.
+    blocks: [Block; WINDOW_BLOCKS],
+    count: usize,
+    /// The block that is being filled, and how many ticks it has.
+    partial: Energies,
+    partial_ticks: usize,
     summary: Summary,
 }
 
 impl LoudnessWindow {
     pub fn new(tick_seconds: f64) -> LoudnessWindow {
-        LoudnessWindow {
-            block_seconds: tick_seconds * BLOCK_TICKS as f64,
-            blocks: VecDeque::with_capacity(WINDOW_BLOCKS),
-            summary: Summary::default(),
-        }
-    }
-
-    pub fn clear(&mut self) {
-        self.blocks.clear();
-        self.summary = Summary::default();
-    }
-
-    /// Allocates nothing.
-    pub fn copy_from(&mut self, other: &LoudnessWindow) {
-        self.blocks.clear();
-        self.blocks.extend(&other.blocks);
-        self.summary = other.summary;
+        let block_seconds = tick_seconds * BLOCK_TICKS as f64;
+        let (blocks, (partial, summary)) = ([Block::default(); _], Default::default());
+        LoudnessWindow { block_seconds, blocks, count: 0, partial, partial_ticks: 0, summary }
     }
 
     pub fn add(&mut self, tick: Energies) {
-        self.summary.partial = self.summary.partial.plus(tick);
-        self.summary.partial_ticks += 1;
+        self.partial = self.partial.plus(tick);
+        self.partial_ticks += 1;
     }
 
-    /// Moves the window on if a block is full, and says whether it did.
+    /// Advances the window if a block is full, and returns whether it did.
     pub fn advance(&mut self, has_input: bool) -> bool {
-        if self.summary.partial_ticks < BLOCK_TICKS {
+        if self.partial_ticks < BLOCK_TICKS {
             return false;
         }
-        self.blocks.truncate(WINDOW_BLOCKS - 1);
-        self.blocks.push_front(Block { sum: self.summary.partial, has_input });
-        self.summary = Summary {
-            spans: self.sum_spans(),
-            means: self.gated_means(),
-            short_term: self.short_term(),
-            ..Summary::default()
-        };
+        self.blocks.copy_within(..WINDOW_BLOCKS - 1, 1);
+        self.blocks[0] = Block { sum: std::mem::take(&mut self.partial), has_input };
+        self.count = (self.count + 1).min(WINDOW_BLOCKS);
+        self.partial_ticks = 0;
+        self.summary.spans = self.sum_spans();
+        self.summary.means = self.gated_means();
+        self.summary.short_term = self.short_term();
         true
     }
 
@@ -205,33 +192,32 @@ impl LoudnessWindow {
         self.summary.means
     }
 
-    /// The stretch of this index in `STRETCH_BLOCKS`, with the block that is being filled.
+    /// Returns the span of length `SPAN_BLOCKS[index]`, plus the block that is being filled.
     pub fn span(&self, index: usize) -> RecentSpan {
-        let (span, partial) = (self.summary.spans[index], self.summary.partial);
-        let loudest = span.loudest.with(partial);
-        RecentSpan { sum: span.sum.plus(partial), loudest, ..span }
+        let span = self.summary.spans[index];
+        let loudest = span.loudest.with(self.partial);
+        RecentSpan { sum: span.sum.plus(self.partial), loudest, ..span }
     }
 
-    /// The newest whole block, with the one that is being filled.
+    /// Returns the newest whole block, plus the block that is being filled.
     pub fn newest(&self) -> Energies {
-        let partial = self.summary.partial;
-        self.blocks.front().map_or(partial, |block| block.sum.plus(partial))
+        self.blocks[0].sum.plus(self.partial)
     }
 
-    /// The input's highest short-term energy over the limited wet signal's present one.
+    /// The input's highest short-term energy, divided by the limited wet signal's current one.
     pub fn short_term_ratio(&self) -> f64 {
-        let Summary { partial, partial_ticks, short_term, .. } = self.summary;
-        let share = self.block_seconds / SHORT_TERM_SECONDS;
-        let saved = 1.0 - share * partial_ticks as f64 / BLOCK_TICKS as f64;
-        let input = short_term.input * saved + partial.input * share;
-        let limited = short_term.limited * saved + partial.limited * share;
+        let short_term = self.summary.short_term;
+        let weight = self.block_seconds / SHORT_TERM_SECONDS;
+        let decay = 1.0 - weight * self.partial_ticks as f64 / BLOCK_TICKS as f64;
+        let input = short_term.input * decay + self.partial.input * weight;
+        let limited = short_term.limited * decay + self.partial.limited * weight;
         short_term.loudest_input.max(input) / (limited + EPSILON)
     }
 
     fn sum_spans(&self) -> [RecentSpan; SPAN_BLOCKS.len()] {
         let mut spans = [RecentSpan::default(); SPAN_BLOCKS.len()];
         let mut so_far = RecentSpan::default();
-        let mut blocks = self.blocks.iter().map(|block| block.sum);
+        let mut blocks = self.blocks[..self.count].iter().map(|block| block.sum);
         let mut taken = 0;
         for (span, length) in spans.iter_mut().zip(SPAN_BLOCKS) {
             for block in blocks.by_ref().take(length - taken) {
@@ -247,7 +233,7 @@ impl LoudnessWindow {
 
     fn gated_means(&self) -> Means {
         let [mut input, mut wet, mut limited] = [GatedMean::default(); 3];
-        for Block { sum, has_input } in self.blocks.iter().rev() {
+        for Block { sum, has_input } in self.blocks[..self.count].iter().rev() {
             input.add(sum.input, self.block_seconds, *has_input);
             wet.add(sum.wet, self.block_seconds, *has_input);
             limited.add(sum.limited, self.block_seconds, *has_input);
@@ -256,12 +242,12 @@ impl LoudnessWindow {
     }
 
     fn short_term(&self) -> ShortTerm {
-        let share = self.block_seconds / SHORT_TERM_SECONDS;
+        let weight = self.block_seconds / SHORT_TERM_SECONDS;
         let fade = 1.0 - self.block_seconds / MEMORY_SECONDS;
         let mut level = ShortTerm::default();
-        for Block { sum, .. } in self.blocks.iter().rev() {
-            level.input += (sum.input - level.input) * share;
-            level.limited += (sum.limited - level.limited) * share;
+        for Block { sum, .. } in self.blocks[..self.count].iter().rev() {
+            level.input += (sum.input - level.input) * weight;
+            level.limited += (sum.limited - level.limited) * weight;
             level.loudest_input = level.input.max(level.loudest_input * fade);
         }
         level
@@ -292,11 +278,12 @@ mod tests {
     }
 
     #[test]
-    fn a_stretch_knows_what_was_louder_before_it() {
+    fn a_span_is_compared_with_the_loudest_block_before_it() {
         let mut window = LoudnessWindow::new(1.0 / 750.0);
         fill(&mut window, 1, 100.0, 2.0);
         fill(&mut window, SPAN_BLOCKS[0], 1.0, 1.0);
         let [short, longer] = [0, 1].map(|index| window.span(index));
+        // 14 blocks of 12 ticks sum to 168. Before them, input and wet were 100 and 2 times louder.
         assert_eq!([short.sum.input, short.drop_from_before()], [168.0, 200.0]);
         assert_eq!([longer.sum.input, longer.drop_from_before()], [1368.0, 0.0]);
     }
