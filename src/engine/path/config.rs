@@ -111,8 +111,8 @@ impl PathConfig {
         (config, budget.applied)
     }
 
-    /// Whether the configs differ only in what can be modulated or automated without the old path
-    /// freezing its settings: the format's details, the search and the rate.
+    /// Whether the configs differ at most in the format's details, the search and the rate. An old
+    /// path can then go on following the settings while it fades out.
     pub fn same_choices_as(&self, other: &PathConfig) -> bool {
         (self.sampling, self.reading) == (other.sampling, other.reading)
             && self.generation == other.generation

@@ -1,7 +1,7 @@
 //! Applies the input gain, then adds the echo's repeats, so that Drive is outside the feedback
 //! loop.
 
-use super::tick_energy::TickEnergy;
+use super::energy_meter::EnergyMeter;
 use crate::engine::frames::db_to_gain;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::time::{Latency, LinearRamp, SettingLog};
@@ -9,12 +9,12 @@ use crate::engine::time::{Latency, LinearRamp, SettingLog};
 pub struct Drive {
     gain: LinearRamp,
     past_gains: SettingLog<f32>,
-    driven: TickEnergy,
+    driven: EnergyMeter,
 }
 
 impl Stage for Drive {
     fn new(config: &PathConfig) -> Drive {
-        let driven = TickEnergy::new(config);
+        let driven = EnergyMeter::new(config);
         Drive { gain: LinearRamp::default(), past_gains: SettingLog::default(), driven }
     }
 

@@ -10,13 +10,13 @@ mod downsample;
 mod drive;
 mod emphasis;
 mod encode;
+mod energy_meter;
 mod filters;
 mod guard;
 mod jitter;
 mod level;
 mod output;
 mod sidechain;
-mod tick_energy;
 mod upsample;
 mod wire;
 

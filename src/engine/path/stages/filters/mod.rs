@@ -5,7 +5,7 @@
 
 mod cuts;
 
-use super::tick_energy::TickEnergy;
+use super::energy_meter::EnergyMeter;
 use crate::engine::controls::{Control, Settings};
 use crate::engine::filter::{Analogue, Cascade, FilterPass, Section};
 use crate::engine::frames::Frame;
@@ -28,8 +28,8 @@ pub struct FilterStage {
     followed_rate: Option<f64>,
     cuts: Cuts,
     /// The echo's gain control needs the output's level, and its level after a second filter pass.
-    filtered: TickEnergy,
-    refiltered: TickEnergy,
+    filtered: EnergyMeter,
+    refiltered: EnergyMeter,
     second_pass: Vec<Frame>,
 }
 
@@ -61,8 +61,8 @@ impl Stage for FilterStage {
             machine_ring_seconds: 0.0,
             followed_rate: None,
             cuts: Cuts::new(),
-            filtered: TickEnergy::new(config),
-            refiltered: TickEnergy::new(config),
+            filtered: EnergyMeter::new(config),
+            refiltered: EnergyMeter::new(config),
             second_pass: Vec::with_capacity(config.timing.tick),
         }
     }

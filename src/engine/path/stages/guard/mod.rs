@@ -9,7 +9,7 @@ mod reference;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::tick_energy::TickEnergy;
+use super::energy_meter::EnergyMeter;
 use crate::codec::Waveform;
 use crate::engine::dynamics::{Dynamics, TAIL_SECONDS};
 use crate::engine::frames::{Frame, db_to_gain};
@@ -30,7 +30,7 @@ pub struct Guard {
     /// Scratch buffers for each frame's reference, and for the driven input plus the echo's repeats.
     references: Box<[f32]>,
     codec_input: Vec<Frame>,
-    output_energy: TickEnergy,
+    output_energy: EnergyMeter,
 }
 
 impl Guard {
@@ -63,7 +63,7 @@ impl Stage for Guard {
             reference: Reference::default(),
             references: vec![0.0; config.timing.tick].into(),
             codec_input: Vec::with_capacity(config.timing.tick),
-            output_energy: TickEnergy::new(config),
+            output_energy: EnergyMeter::new(config),
         }
     }
 

@@ -3,16 +3,16 @@
 use crate::engine::frames::{Frame, energy_of};
 use crate::engine::path::PathConfig;
 
-pub struct TickEnergy {
+pub struct EnergyMeter {
     /// The tick so far. It is summed only when complete, since the order of a float sum matters.
     frames: Box<[Frame]>,
     /// The mean square of the last complete tick.
     pub mean_square: f32,
 }
 
-impl TickEnergy {
-    pub fn new(config: &PathConfig) -> TickEnergy {
-        TickEnergy { frames: vec![[0.0; 2]; config.timing.tick].into(), mean_square: 0.0 }
+impl EnergyMeter {
+    pub fn new(config: &PathConfig) -> EnergyMeter {
+        EnergyMeter { frames: vec![[0.0; 2]; config.timing.tick].into(), mean_square: 0.0 }
     }
 
     pub fn push(&mut self, frames: &[Frame], offset: usize) {
