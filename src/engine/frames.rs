@@ -1,4 +1,4 @@
-//! The engine's stereo frames, and their way from and to the host's channels.
+//! Stereo frames: interleaving, input sanitising, level measurement and 16-bit conversion.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8};
@@ -8,39 +8,40 @@ use crate::simd::instruction_set;
 /// One sample of left and right, or of mid and side.
 pub type Frame = [f32; 2];
 
-/// A sound below this mean square, -70 dBFS, is not worth catching.
+/// Below this mean square, -70 dBFS, a sound is too quiet for Freeze or a note to capture.
 pub const QUIET: f32 = 1e-7;
 
-/// The least input that counts: -300 dBFS.
-const FAINTEST: f32 = 1e-15;
+/// Input below this, -300 dBFS, counts as 0.
+const MIN_AMPLITUDE: f32 = 1e-15;
 
 pub fn interleave(left: &[f32], right: &[f32], frames: &mut [Frame]) {
     dispatch!(instruction_set(), _ => {
         for (frame, (&left, &right)) in frames.iter_mut().zip(left.iter().zip(right)) {
-            *frame = [admit(left), admit(right)];
+            *frame = [sanitise(left), sanitise(right)];
         }
     });
 }
 
-/// NaN and infinity count as 0. So does what is small enough to turn denormal, and slow, in the
-/// filters; what is large enough to overflow in them is clipped, at +120 dBFS.
+/// Zeroes NaN, infinity and samples that would become denormal in the filters. Clips at +120 dBFS,
+/// so that the filters cannot overflow.
 #[inline(always)]
-fn admit(sample: f32) -> f32 {
-    let size = sample.abs();
-    let size = if (FAINTEST..f32::INFINITY).contains(&size) { size } else { 0.0 };
-    if size < 1e6 { size } else { 1e6 }.copysign(sample)
+fn sanitise(sample: f32) -> f32 {
+    let level = sample.abs();
+    let level = if (MIN_AMPLITUDE..f32::INFINITY).contains(&level) { level } else { 0.0 };
+    if level < 1e6 { level } else { 1e6 }.copysign(sample)
 }
 
-/// If so, `interleave` would make nothing but zeros of these.
+/// Whether all samples are so small that `interleave` would turn them into zeros.
 #[inline]
 pub fn is_silent(samples: &[f32]) -> bool {
-    // Most sound gives itself away at once. No sample is larger than the bits of all together.
+    // The first sample usually decides. The OR of all the floats' bits bounds their magnitudes.
     let merged = || f32::from_bits(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()));
-    samples.first().is_none_or(|first| first.abs() < FAINTEST) && merged().abs() < FAINTEST
+    samples.first().is_none_or(|first| first.abs() < MIN_AMPLITUDE)
+        && merged().abs() < MIN_AMPLITUDE
 }
 
 /// Copies `frames` out to one channel, or two of the same length.
-pub fn extract(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
+pub fn deinterleave(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
     let pairs = left.iter_mut().zip(frames);
     dispatch!(instruction_set(), _ => match right {
         None => pairs.for_each(|(left, frame)| *left = frame[0]),
@@ -50,16 +51,16 @@ pub fn extract(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]>) {
 
 /// The mean square over both channels.
 pub fn energy_of(frames: &[Frame]) -> f32 {
-    mean_square::<false>(frames, 0.0)
+    mean_square_kernel::<false>(frames, 0.0)
 }
 
 /// The mean square over both channels, once the samples have been clipped at `ceiling`.
 pub fn clipped_energy_of(frames: &[Frame], ceiling: f32) -> f32 {
-    mean_square::<true>(frames, ceiling * ceiling)
+    mean_square_kernel::<true>(frames, ceiling * ceiling)
 }
 
 #[inline(always)]
-fn mean_square<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
+fn mean_square_kernel<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
     dispatch!(instruction_set(), simd => {
         let (vectors, rest) = frames.as_flattened().as_chunks::<8>();
         let mut sums = f32x8::splat(simd, 0.0);
@@ -74,9 +75,9 @@ fn mean_square<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f32 {
     })
 }
 
-/// The larger of a frame's two magnitudes.
+/// The larger of the two channels' magnitudes.
 #[inline(always)]
-pub fn peak_of([left, right]: Frame) -> f32 {
+pub fn frame_peak([left, right]: Frame) -> f32 {
     left.abs().max(right.abs())
 }
 
@@ -84,20 +85,20 @@ pub fn db_to_gain(decibels: f32) -> f32 {
     10_f32.powf(decibels / 20.0)
 }
 
-/// A sample without what is small enough to turn denormal, and slow.
+/// Converts to `f32`, zeroing values that are about to become denormal, and therefore slow.
 #[inline(always)]
 pub fn flushed(sample: f64) -> f32 {
     (if sample.abs() < 1e-15 { 0.0 } else { sample }) as f32
 }
 
-/// The nearest sample of 16 bits.
+/// Converts to 16 bits, with rounding and clipping.
 #[inline(always)]
 pub fn to_sample(x: f32) -> i16 {
-    // Rounds as `round` does, which is a library call on plain x86-64.
+    // Adding just under a half and truncating equals `round`, a library call on plain x86-64.
     let scaled = x * 32768.0;
     let nudged = scaled + 0.5_f32.next_down().copysign(scaled);
     let within = if nudged.is_nan() { 0.0 } else { nudged.clamp(-32768.0, 32767.0) };
-    // SAFETY: it is a number, and in range. With `as`, a loop of these would not be vectorised.
+    // SAFETY: `within` is finite and in range. With `as`, a calling loop would not be vectorised.
     unsafe { within.to_int_unchecked::<i32>() as i16 }
 }
 

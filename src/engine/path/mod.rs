@@ -1,52 +1,53 @@
-//! One whole wet path, from drive to output gain, as a chain of stages.
+//! One wet path: everything from Drive to the output gain, as a chain of stages.
 
-mod conditions;
+mod byte_rings;
 mod config;
-mod delay;
-mod dry_wait;
-mod recovery;
+mod context;
+mod dry_delay;
+mod freeze_store;
+mod latency_model;
+mod resync;
 mod signal;
 mod stage;
 mod stages;
-mod strands;
-mod tape;
+mod stream_history;
 
-pub use conditions::{PathContext, Playing, Tick};
+pub use byte_rings::{Strand, Strands};
 pub use config::{PathConfig, codec_rate};
-pub use delay::{Delay, JITTER_REACH, Transit};
-pub use dry_wait::WaitedDry;
+pub use context::{PathContext, Playing, Tick};
+pub use dry_delay::DelayedDry;
+pub use freeze_store::{FreezeRequest, FreezeStore};
+pub use latency_model::{Delay, LatencyModel, MAX_JITTER_FRAMES};
 pub use signal::{SidechainSubBlock, Signal, SubBlock};
-pub use stage::{Stage, Succession};
-pub use stages::{Chain, emphasis_filter, wet_filters};
+pub use stage::{ConfigChange, Stage};
+pub use stages::{CodecChain, emphasis_filter, wet_filters};
 #[cfg(feature = "internals")]
 pub use stages::{Receiver, Sender};
-pub use strands::{Strand, Strands};
-pub use tape::{Mark, StreamHistory};
+pub use stream_history::{Mark, StreamHistory};
 
 use crate::bend::FileMode;
 use crate::engine::budget::Limits;
-use crate::engine::controls::{AutoGain, NoteMode, SideMode};
+use crate::engine::controls::SideMode;
 use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
-use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
-use dry_wait::DryWait;
-use recovery::Recovery;
-use stages::{FilterStage, Finish};
+use dry_delay::DryDelay;
+use resync::Resync;
+use stages::{FilterStage, OutputChain};
 
-/// Only `new` allocates.
+/// A path runs in three sections, `chain`, `filters` and `output`. Only `new` allocates.
 pub struct WetPath {
-    /// Tells this run of the path from every other.
+    /// A number that identifies this path until its next restart. Voices find their source by it.
     pub serial: u64,
     context: PathContext,
-    chain: Chain,
+    chain: CodecChain,
     filters: FilterStage,
     echo: EchoReturn,
-    finish: Finish,
-    dry_wait: DryWait,
+    output: OutputChain,
+    dry_delay: DryDelay,
     signal: Signal,
-    recovery: Recovery,
-    /// The slice that the path is frozen on has been copied out, or came from such a copy.
-    slice_is_kept: bool,
+    resync: Resync,
+    /// The slice that the path is looping is also in the `FreezeStore`.
+    slice_is_saved: bool,
 }
 
 impl WetPath {
@@ -54,14 +55,14 @@ impl WetPath {
         WetPath {
             serial: 0,
             context: PathContext::new(config),
-            chain: Chain::new(config),
+            chain: CodecChain::new(config),
             filters: FilterStage::new(config),
             echo: EchoReturn::new(config.timing),
-            finish: Finish::new(config),
-            dry_wait: DryWait::new(config),
+            output: OutputChain::new(config),
+            dry_delay: DryDelay::new(config),
             signal: Signal::new(config),
-            recovery: Recovery::default(),
-            slice_is_kept: false,
+            resync: Resync::default(),
+            slice_is_saved: false,
         }
     }
 
@@ -74,182 +75,125 @@ impl WetPath {
     }
 
     pub fn tape(&self) -> &StreamHistory {
-        &self.signal.tape
+        &self.signal.history
     }
 
-    /// In host samples.
-    pub fn delay(&self) -> f64 {
-        self.context.delay
-    }
-
-    /// Whether `tail_seconds` is what it was in the last tick.
+    /// Whether `tail_seconds` is sure to be the same as in the last tick.
     pub fn has_steady_tail(&self) -> bool {
-        self.context.is_steady()
-            && !self.context.has_echo
-            && self.context.settings().file_mode == FileMode::Off
+        let context = &self.context;
+        context.is_steady() && !context.has_echo && context.settings().file_mode == FileMode::Off
     }
 
-    /// Beyond the delay. It may be infinite.
+    /// How long the path can sound after its input and its delay have ended. It may be infinite.
     pub fn tail_seconds(&self, file: &[u8]) -> f64 {
-        let now = &self.context;
-        if echo::is_modulated(now.settings(), &now.offsets) {
+        let context = &self.context;
+        if echo::is_modulated(context.settings(), &context.offsets) {
             return f64::INFINITY;
         }
-        let echoes = self.echo.tail_seconds() + now.snes_tail_seconds;
-        let chain = self.chain.tail_seconds(now, file) + self.filters.tail_seconds(now, file);
-        chain + echoes + self.finish.tail_seconds(now, file)
+        self.chain.tail_seconds(context, file)
+            + self.filters.tail_seconds(context, file)
+            + (self.echo.tail_seconds() + context.snes_tail_seconds)
+            + self.output.tail_seconds(context, file)
     }
 
     pub fn restart(&mut self, config: &PathConfig, tick: &Tick) {
-        self.context.restart(config, Chain::delay(config), tick);
+        self.context.restart(config, CodecChain::delay(config), tick);
         self.signal.restart();
         self.chain.restart(&self.context, &mut self.signal);
         self.filters.restart(&self.context, &mut self.signal);
         self.echo.restart(self.context.logged_ticks);
-        self.finish.restart(&self.context, &mut self.signal);
-        self.dry_wait.restart(&self.context);
-        (self.recovery, self.slice_is_kept) = (Recovery::default(), false);
+        self.output.restart(&self.context, &mut self.signal);
+        self.dry_delay.restart(&self.context);
+        self.resync = Resync::default();
+        self.slice_is_saved = false;
     }
 
-    /// Follows a restart, if this path is to replace another.
+    /// After a restart, takes over state from the path that this one is to replace.
     pub fn inherit(&mut self, old: &WetPath) {
-        let configs = Succession { old: old.config(), new: &self.context.config };
-        self.chain.inherit(&old.chain, configs);
-        self.finish.inherit(&old.finish, configs);
-        self.slice_is_kept = old.slice_is_kept && configs.keeps_format();
+        let change = ConfigChange { old: old.config(), new: &self.context.config };
+        self.chain.inherit(&old.chain, change);
+        self.output.inherit(&old.output, change);
+        self.slice_is_saved = old.slice_is_saved && change.same_format();
     }
 
-    /// A path that does not `follow` keeps its settings: the new ones are meant for another plan.
+    /// If `follow` is false, the path keeps its old settings: the new ones are for another config.
     pub fn begin_tick(&mut self, tick: &Tick, follow: bool, file: &[u8]) {
         self.context.begin_tick(tick, follow);
-        self.slice_is_kept &= self.context.settings().freeze;
-        self.fetch_repeats(tick);
-        self.chain.begin_tick(&self.context, &mut self.signal, file);
-        self.filters.begin_tick(&self.context, &mut self.signal, file);
-        self.finish.begin_tick(&self.context, &mut self.signal, file);
-        self.recovery.tend(&self.context, &mut self.chain, &self.signal, file);
+        let (context, signal) = (&self.context, &mut self.signal);
+        self.slice_is_saved &= context.settings().freeze;
+        if context.has_echo {
+            signal.repeats.begin_tick();
+            let controls = (context.settings(), context.song);
+            let delay = (context.delay, context.delay_ticks);
+            self.echo.read(&tick.echoes.codec, controls, delay, signal.repeats.tick_mut());
+        } else {
+            self.echo.restart(context.logged_ticks);
+        }
+        self.chain.begin_tick(context, signal, file);
+        self.filters.begin_tick(context, signal, file);
+        self.output.begin_tick(context, signal, file);
+        if self.resync.take_due(context, &self.chain, file) {
+            self.resync.run(&context.config, &mut self.chain, signal);
+        }
+        if context.config.has_long_delay() {
+            self.dry_delay.begin_tick(context);
+        }
+    }
+
+    pub fn transpose(&mut self, offset: usize, octaves: f32) {
+        self.context.transpose(offset, octaves);
+    }
+
+    /// Runs the first section, after which the caller adds the voices.
+    pub fn process_codec(&mut self, block: &mut SubBlock) {
+        self.chain.process(&self.context, &mut self.signal, block);
+    }
+
+    /// Runs the second section, whose output the echoes record.
+    pub fn process_filters(&mut self, block: &mut SubBlock) {
+        self.filters.process(&self.context, &mut self.signal, block);
+    }
+
+    pub fn process_output(&mut self, block: &mut SubBlock) {
+        self.output.process(&self.context, &mut self.signal, block);
+    }
+
+    /// Adds this path's delayed dry signal to `sum`, if its codec needs one.
+    pub fn add_dry(&mut self, sum: &mut DelayedDry, block: &SubBlock, mix: impl Fn(usize) -> f32) {
         if self.config().has_long_delay() {
-            self.dry_wait.begin_tick(&self.context);
+            self.dry_delay.add_to(sum, block, mix);
         }
     }
 
-    fn fetch_repeats(&mut self, tick: &Tick) {
-        let (now, repeats) = (&self.context, &mut self.signal.repeats);
-        if !now.has_echo {
-            return self.echo.restart(now.logged_ticks);
-        }
-        repeats.begin_tick();
-        let (controls, delay) = ((now.settings(), now.song), (now.delay, now.delay_ticks));
-        self.echo.read(&tick.echoes.codec, controls, delay, repeats.tick_mut());
-    }
-
-    pub fn steer(&mut self, offset: usize, octaves: f32) {
-        self.context.steer(offset, octaves);
-    }
-
-    /// As far as the guard, after which the voices join.
-    pub fn process(&mut self, part: &mut SubBlock) {
-        self.chain.process(&self.context, &mut self.signal, part);
-    }
-
-    /// The filters' output is what the echoes record.
-    pub fn filter(&mut self, part: &mut SubBlock) {
-        self.filters.process(&self.context, &mut self.signal, part);
-    }
-
-    /// From there to the end.
-    pub fn finish(&mut self, part: &mut SubBlock) {
-        self.finish.process(&self.context, &mut self.signal, part);
-    }
-
-    /// Adds nothing unless the dry signal waits for this path.
-    pub fn add_dry(&mut self, sum: &mut WaitedDry, part: &SubBlock, share: impl Fn(usize) -> f32) {
-        if self.config().has_long_delay() {
-            self.dry_wait.add_to(sum, part, share);
-        }
-    }
-
-    /// Gives the limits that have changed the stages' work in this tick, and the levels that the
-    /// echo through the codec needs. `snes_level` is the mean square of the SNES's repeats.
+    /// Returns the CPU limits that acted in this tick, and the levels that the echo through the
+    /// codec needs. `snes_level` is the mean square of the SNES echo's repeats.
     pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, Passage) {
-        let (now, signal) = (&self.context, &mut self.signal);
-        self.chain.end_tick(now, signal);
-        signal.heard_energies = signal.heard_energies.map(|track| voices.over(track));
-        self.filters.end_tick(now, signal);
-        let passage = now.has_echo.then(|| {
-            let is_splice = now.config.choices.side_mode == SideMode::Splice;
-            let spliced = if is_splice { signal.cargo.side_share } else { 0.0 };
-            self.echo.end_tick(TickLevels {
+        let (context, signal) = (&self.context, &mut self.signal);
+        self.chain.end_tick(context, signal);
+        signal.wet_energy = voices.over(signal.wet_energy);
+        self.filters.end_tick(context, signal);
+        let mut passage = Passage::default();
+        if context.has_echo {
+            let (config, mix) = (&context.config, signal.source_mix);
+            let is_splice = config.choices.side_mode == SideMode::Splice;
+            let spliced = if is_splice { mix.sidechain_share } else { 0.0 };
+            passage = self.echo.end_tick(TickLevels {
                 driven: signal.driven_energy,
-                heard: signal.heard_energies,
-                codec_loss: signal
-                    .gauges
-                    .end_tick(now.config.timing.tick_seconds(), now.config.ratio),
-                foreign_share: signal.cargo.file_share.max(spliced),
+                heard: [signal.wet_energy, signal.filtered_energy, signal.refiltered_energy],
+                codec_loss: signal.gauges.end_tick(config.timing.tick_seconds(), config.ratio),
+                foreign_share: mix.file_share.max(spliced),
                 voices,
-            })
-        });
-        let passage = passage.unwrap_or_default();
+            });
+        }
         signal.voices_level = voices.caught;
         signal.has_file_voice = voices.plays_file;
         signal.repeats_level = passage.repeats() + snes_level;
-        self.finish.end_tick(now, signal);
+        self.output.end_tick(context, signal);
         (std::mem::take(&mut signal.limits), passage)
     }
 
     pub fn publish(&self, monitor: &Monitor, file: &[u8]) {
         self.chain.publish(monitor, file);
-        self.finish.publish(monitor, file);
-    }
-
-    /// Whether the path is frozen on another slice than `kept`, or plays more of its past.
-    pub fn has_slice_to_keep(&self, kept: Option<&FrozenSlice>) -> bool {
-        let bytes = self.chain.wire.frozen_length(self.config());
-        let Some((ticks, bytes)) = self.chain.guard.known_slice_ticks(&self.context).zip(bytes)
-        else {
-            return false;
-        };
-        kept.filter(|_| self.slice_is_kept)
-            .is_none_or(|kept| bytes > kept.streams[0].wire.bytes.len() || ticks > kept.ticks.len())
-    }
-
-    pub fn keep(&mut self, kept: &mut FrozenSlice) {
-        kept.format = self.config().encoder;
-        self.chain.save_frozen(&self.context, kept);
-        self.slice_is_kept = true;
-    }
-
-    /// Freezes on a slice of this path's format.
-    pub fn recall(&mut self, kept: &FrozenSlice) {
-        self.chain.restore_frozen(&self.context, kept);
-        self.recovery.cancel();
-        self.slice_is_kept = true;
-    }
-
-    pub fn plays_kept_slice(&self) -> bool {
-        self.slice_is_kept
-    }
-
-    /// Whether a loaded file would sound without any input, by itself or from the keys.
-    pub fn plays_file(&self) -> bool {
-        let settings = self.context.settings();
-        settings.file_mode.plays_alone() || settings.note_mode == NoteMode::File
-    }
-
-    /// The linear gain of `auto_gain=match`, if that is on.
-    pub fn match_gain(&self) -> Option<f32> {
-        (self.config().choices.auto_gain == AutoGain::Match).then(|| self.finish.level.match_gain())
-    }
-
-    pub fn recall_match_gain(&mut self, gain: f32) {
-        self.finish.level.recall_gain(gain);
-    }
-
-    pub fn adapted_codebooks(&self) -> Option<FrozenCodebooks> {
-        self.chain.sender.encode.adapted_codebooks(self.config())
-    }
-
-    pub fn recall_codebooks(&mut self, kept: &FrozenCodebooks) {
-        self.chain.sender.encode.recall_codebooks(&self.context.config, kept);
+        self.output.publish(monitor, file);
     }
 }

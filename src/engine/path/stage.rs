@@ -1,68 +1,68 @@
-//! What a stage of the wet path is, and how stages are chained.
+//! The `Stage` trait, and a macro that chains stages.
 
 use super::{Delay, PathConfig, PathContext, Signal, SubBlock};
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 
-/// Only `new` may allocate. For each tick, a stage gets `begin_tick`, `process` for each part of
-/// the tick, and `end_tick`; how the tick is cut into parts must change nothing.
+/// One processing step of a wet path. In each tick it gets `begin_tick`, `process` for each
+/// sub-block, and `end_tick`. Its output must not depend on how the tick is cut into sub-blocks.
 pub trait Stage {
-    /// With the memory for any plan that has this one's timing.
+    /// Allocates enough for any config with the same timing. No other method may allocate.
     fn new(config: &PathConfig) -> Self;
 
-    /// The path makes up for it, as far as the latency allows.
-    fn delay(_plan: &PathConfig) -> Delay {
+    /// Declares the stage's delay, which the path absorbs into its latency as far as it can.
+    fn delay(_config: &PathConfig) -> Delay {
         Delay::default()
     }
 
-    /// How long it sounds on after its input, beyond its delay. It may be infinite.
-    fn tail_seconds(&self, _now: &PathContext, _file: &[u8]) -> f64 {
+    /// How long the stage can sound after its input and its delay have ended. It may be infinite.
+    fn tail_seconds(&self, _context: &PathContext, _file: &[u8]) -> f64 {
         0.0
     }
 
-    /// Forgets all sound, and takes up `now.config`.
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal);
+    /// Clears all audio state, and adopts `context.config`.
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal);
 
-    fn begin_tick(&mut self, _now: &PathContext, _signal: &mut Signal, _file: &[u8]) {}
+    fn begin_tick(&mut self, _context: &PathContext, _signal: &mut Signal, _file: &[u8]) {}
 
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock);
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock);
 
-    fn end_tick(&mut self, _now: &PathContext, _signal: &mut Signal) {}
+    fn end_tick(&mut self, _context: &PathContext, _signal: &mut Signal) {}
 
-    /// Follows a restart: takes what should outlast a crossfade from the path that fades out.
-    fn inherit(&mut self, _old: &Self, _plans: Succession) {}
+    /// After a restart, takes over from the old path whatever should survive a crossfade.
+    fn inherit(&mut self, _old: &Self, _change: ConfigChange) {}
 
-    /// Writes its share of a frozen slice.
-    fn save_frozen(&self, _now: &PathContext, _kept: &mut FrozenSlice) {}
+    /// Writes the stage's part of the frozen slice into `saved`.
+    fn save_frozen(&self, _context: &PathContext, _saved: &mut FrozenSlice) {}
 
-    /// Freezes on a slice of this path's format.
-    fn restore_frozen(&mut self, _now: &PathContext, _kept: &FrozenSlice) {}
+    /// Resumes a frozen slice, which has this path's format.
+    fn restore_frozen(&mut self, _context: &PathContext, _saved: &FrozenSlice) {}
 
-    /// Tells the editor what it shows of this stage.
+    /// Updates the stage's meters for the editor.
     fn publish(&self, _monitor: &Monitor, _file: &[u8]) {}
 }
 
-/// The plans of the path that fades out and of the one that replaces it.
+/// The configs of the path that fades out and of the path that replaces it.
 #[derive(Clone, Copy)]
-pub struct Succession<'a> {
+pub struct ConfigChange<'a> {
     pub old: &'a PathConfig,
     pub new: &'a PathConfig,
 }
 
-impl Succession<'_> {
+impl ConfigChange<'_> {
     /// Whether the old path's bytes mean the same in the new one.
-    pub fn keeps_format(&self) -> bool {
+    pub fn same_format(&self) -> bool {
         self.old.encoder == self.new.encoder
     }
 
-    /// The old stream that a new one takes after.
-    pub fn forerunner(&self, stream: usize) -> usize {
+    /// Returns the index of the old stream that a new stream inherits from.
+    pub fn old_stream(&self, stream: usize) -> usize {
         stream.min(self.old.streams() - 1)
     }
 }
 
-/// Makes a struct of stages that is itself a stage. They run in the order of their lines. Each is
-/// boxed, so that making a path takes little of the host's stack.
+/// Defines a struct of stages that is itself a stage, and runs them in the order listed. Each is
+/// boxed, so that constructing a path takes little of the host's stack.
 macro_rules! chain {
     ($(#[$doc:meta])* $chain:ident { $($name:ident: $stage:ty,)* }) => {
         $(#[$doc])*
@@ -79,38 +79,38 @@ macro_rules! chain {
                 Delay::default() $(+ <$stage>::delay(config))*
             }
 
-            fn tail_seconds(&self, now: &PathContext, file: &[u8]) -> f64 {
-                0.0 $(+ self.$name.tail_seconds(now, file))*
+            fn tail_seconds(&self, context: &PathContext, file: &[u8]) -> f64 {
+                0.0 $(+ self.$name.tail_seconds(context, file))*
             }
 
-            fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-                $(self.$name.restart(now, signal);)*
+            fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+                $(self.$name.restart(context, signal);)*
             }
 
-            fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, file: &[u8]) {
-                $(self.$name.begin_tick(now, signal, file);)*
-            }
-
-            #[inline]
-            fn process(&mut self, now: &PathContext, signal: &mut Signal, part: &mut SubBlock) {
-                $(self.$name.process(now, signal, part);)*
+            fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, file: &[u8]) {
+                $(self.$name.begin_tick(context, signal, file);)*
             }
 
             #[inline]
-            fn end_tick(&mut self, now: &PathContext, signal: &mut Signal) {
-                $(self.$name.end_tick(now, signal);)*
+            fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
+                $(self.$name.process(context, signal, block);)*
             }
 
-            fn inherit(&mut self, old: &Self, configs: Succession) {
-                $(self.$name.inherit(&old.$name, configs);)*
+            #[inline]
+            fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
+                $(self.$name.end_tick(context, signal);)*
             }
 
-            fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
-                $(self.$name.save_frozen(now, kept);)*
+            fn inherit(&mut self, old: &Self, change: ConfigChange) {
+                $(self.$name.inherit(&old.$name, change);)*
             }
 
-            fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
-                $(self.$name.restore_frozen(now, kept);)*
+            fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
+                $(self.$name.save_frozen(context, saved);)*
+            }
+
+            fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
+                $(self.$name.restore_frozen(context, saved);)*
             }
 
             fn publish(&self, monitor: &Monitor, file: &[u8]) {

@@ -1,4 +1,4 @@
-//! What the engine does between two ticks: moves the controls, and tells every part of them.
+//! The engine's control-rate work: once per tick, it updates the settings and passes them on.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -7,40 +7,55 @@ use crate::engine::context::Context;
 use crate::engine::controls::{
     Control, Drone, EnvInput, ModSource, NoteMode, Offsets, Settings, SideMode,
 };
-use crate::engine::keeper::Wishes;
 use crate::engine::modulation::place_in;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{PathConfig, Playing, Tick, WetPath};
+use crate::engine::path::{FreezeRequest, PathConfig, Playing, Tick, WetPath};
 use crate::engine::time::{Latency, SongTime};
+
+/// The only values that can change the `PathConfig` through modulation or notes.
+#[derive(Default, PartialEq)]
+pub struct ConfigInputs {
+    rate: f32,
+    bits: Option<u8>,
+    octaves: f32,
+}
 
 impl Engine {
     pub(super) fn begin_tick(&mut self, context: &Context) {
+        let is_first = !std::mem::replace(&mut self.is_running, true);
         let may_be_new = std::mem::take(&mut self.settings_may_be_new);
-        let settings_are_new = !self.is_running || (may_be_new && *context.settings != self.given);
-        let is_edited = settings_are_new && self.is_running && self.is_edit(context.settings);
+        let settings_are_new = is_first || (may_be_new && *context.settings != self.raw_settings);
+        let mut is_edited = false;
         if settings_are_new {
-            if self.is_running && context.settings.is_another_patch_than(&self.given) {
-                self.paths.renew();
+            let old = std::mem::replace(&mut self.raw_settings, *context.settings);
+            let Settings { mix, output, bypass, .. } = old;
+            is_edited = !is_first && Settings { mix, output, bypass, ..self.raw_settings } != old;
+            if !is_first && self.raw_settings.is_another_patch_than(&old) {
+                self.paths.request_new_path();
             }
-            self.given = *context.settings;
             let last_input = self.settings.env_input;
-            self.settings = self.given.sanitised();
+            self.settings = self.raw_settings.sanitised();
             if self.settings.env_input != last_input {
-                // The other input's level would move the routes for as long as the release lasts.
+                // Otherwise the old input's level would go on modulating during the release.
                 self.modulator.restart_follower();
                 self.follower_energy = 0.0;
             }
             self.modulator.set(&self.settings, self.timing.tick_seconds());
         }
-        let (song, seconds) = (self.song.tick(), self.timing.tick_seconds());
-        self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
+        let song = self.song.tick();
+        self.modulator.advance(
+            &self.settings,
+            song,
+            self.follower_energy,
+            self.timing.tick_seconds(),
+        );
         let velocity = self.performance.velocity.after(self.timing.tick);
         let offsets = &self.modulator.offsets(&self.settings, velocity);
-        self.update_plan(settings_are_new, offsets);
-        self.drones_wait = self.settings.drone == Drone::Playing && context.transport.is_stopped();
+        self.update_config(settings_are_new, offsets);
+        self.drones_are_muted =
+            self.settings.drone == Drone::Playing && context.transport.is_stopped();
 
         let (settings, file) = (&self.settings, self.wire_file(context));
-        let is_first = !std::mem::replace(&mut self.is_running, true);
         if is_first {
             self.smoother.jump(settings, offsets);
             self.dry.restart();
@@ -49,17 +64,18 @@ impl Engine {
         }
         let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
         self.echoes.begin_tick(self.smoother.present(), song);
-        // A path that is fading out may still want the sidechain.
-        let is_moshed =
-            |path: &WetPath| !is_first && path.config().choices.side_mode != SideMode::Off;
-        let is_moshed = settings.side_mode != SideMode::Off || self.paths.running().any(is_moshed);
-        self.side.begin_tick(settings.env_input == EnvInput::Sidechain || is_moshed);
-        let catches = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
+        // A path that is fading out may still need the sidechain.
+        let uses_sidechain = |path: &WetPath| path.config().choices.side_mode != SideMode::Off;
+        let needs_sidechain = settings.env_input == EnvInput::Sidechain
+            || settings.side_mode != SideMode::Off
+            || (!is_first && self.paths.running().any(uses_sidechain));
+        self.sidechain.begin_tick(needs_sidechain);
+        let replays_stream = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
         let playing = Playing {
             octaves: self.octaves(),
             key: self.performance.sung_key(self.timing.tick),
             has_voices: self.has_voices(),
-            is_taping: catches || self.voices.are_busy(),
+            needs_history: replays_stream || self.voices.are_busy(),
         };
         let mut tick = Tick {
             settings,
@@ -70,30 +86,29 @@ impl Engine {
             is_in_crossfade: false,
             slice_waits: false,
             echoes: &self.echoes,
-            has_sidechain: self.side.line().is_some(),
+            has_sidechain: self.sidechain.line().is_some(),
             playing,
         };
         if is_first {
             self.paths.restart(&tick);
         }
-        self.paths.catch_up(&tick);
+        self.paths.start_crossfade_if_needed(&tick);
         tick.is_in_crossfade = self.paths.is_in_crossfade();
-        // What a route freezes is caught anew in every pass, and is not the song's to keep.
-        let keeps_slice = settings.freeze && !offsets.moves(Control::Freeze);
-        let wishes = Wishes {
-            keeps_slice,
+        let request = FreezeRequest {
+            // A slice that modulation freezes is captured again in every playback, not saved.
+            saves_slice: settings.freeze && !offsets.moves(Control::Freeze),
             codebook: settings.codebook,
-            encoder: self.paths.wanted().encoder,
+            encoder: self.paths.target.encoder,
             has_file: !context.file.is_empty(),
-            is_muted: self.drones_wait,
+            is_muted: self.drones_are_muted,
         };
-        tick.slice_waits = self.keeper.tend(wishes, self.paths.newest());
+        tick.slice_waits = self.freeze_store.update(request, self.paths.newest());
         self.paths.begin_tick(&tick, file);
         self.voices.begin_tick(self.smoother.present(), song, self.paths.supply(context.file));
         self.dry.begin_tick();
         self.mixer.begin_tick(self.smoother.present(), has_changed);
-        // A drone that waits counts too: a sleeping plugin would not notice the song start.
-        if !self.paths.settled().is_some_and(|path| path.has_steady_tail()) {
+        // A muted file counts too: if the host suspended us, we would miss the transport's start.
+        if !self.paths.has_steady_tail() {
             let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
             self.tail_seconds = tails.fold(0.0, f64::max);
         }
@@ -102,23 +117,17 @@ impl Engine {
         }
     }
 
-    /// Whether these differ from the last settings in anything that comes before the mix.
-    fn is_edit(&self, settings: &Settings) -> bool {
-        let Settings { mix, output, bypass, .. } = self.given;
-        Settings { mix, output, bypass, ..*settings } != self.given
-    }
-
-    /// Of the controls that routes can move, only the rate and the bits bear on the plan.
-    fn update_plan(&mut self, settings_are_new: bool, offsets: &Offsets) {
-        let (rate, bits) =
-            (offsets.apply(Control::Rate, self.settings.rate), offsets.bits(&self.settings));
-        let octaves = self.octaves();
-        if settings_are_new || (rate, octaves, bits) != self.planned {
-            let settings = Settings { rate, bits, ..self.settings };
+    fn update_config(&mut self, settings_are_new: bool, offsets: &Offsets) {
+        let rate = offsets.apply(Control::Rate, self.settings.rate);
+        let inputs =
+            ConfigInputs { rate, bits: offsets.bits(&self.settings), octaves: self.octaves() };
+        if settings_are_new || inputs != self.config_inputs {
+            let settings = Settings { rate, bits: inputs.bits, ..self.settings };
             let (config, limits) =
-                PathConfig::transposed(&settings, octaves, self.timing, self.channels);
-            self.paths.want(&config);
-            (self.planned, self.plan_limits) = ((rate, octaves, bits), limits);
+                PathConfig::transposed(&settings, inputs.octaves, self.timing, self.channels);
+            self.paths.set_target(&config);
+            self.config_inputs = inputs;
+            self.config_limits = limits;
         }
     }
 
@@ -126,14 +135,14 @@ impl Engine {
         self.offset = 0;
         let followed = match self.settings.env_input {
             EnvInput::Main => self.dry.tick(Latency::Live),
-            EnvInput::Sidechain => self.side.frames(),
+            EnvInput::Sidechain => self.sidechain.frames(),
         };
         self.follower_energy = self.modulator.follower_energy(followed);
-        self.side.end_tick();
+        self.sidechain.end_tick();
         let (mut limits, passage) =
             self.paths.end_tick(self.voices.levels(), self.echoes.snes.level());
         self.echoes.codec.end_tick(passage);
-        limits |= self.plan_limits;
+        limits |= self.config_limits;
         self.past_limits |= limits;
         if let Some(monitor) = monitor {
             monitor.add_limits(limits);
@@ -142,14 +151,14 @@ impl Engine {
 
     fn publish(&mut self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
         self.modulator.catch_up(self.timing.tick_seconds());
-        self.paths.present().publish(monitor, file);
+        self.paths.current.publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
-        monitor.hold_keys(self.performance.keys());
+        monitor.set_held_keys(self.performance.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {
             let sequence = self.settings.sequence(number);
             step.store(place_in(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
         }
-        monitor.drones_wait.store(self.drones_wait, Relaxed);
+        monitor.drones_wait.store(self.drones_are_muted, Relaxed);
         let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.present() };
         for control in Control::MODULATED {
             monitor.live_value(control).store(present.get(control), Relaxed);

@@ -1,106 +1,99 @@
-//! From each stream's bytes to its samples at the decoder's rate.
+//! Decodes each stream's bytes, and keeps the `StreamHistory` up to date.
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::tuner::Tuner;
+use super::bent_tuning::BentTuning;
 use crate::bend::Swap;
-use crate::codec::{Decoder, StepSource, Tuning};
+use crate::codec::{Decoder, StepSource};
 use crate::engine::controls::Side;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock};
 
 pub struct DecodeStage {
-    tuner: Tuner,
-    decoders: [Decoder; 2],
-}
-
-impl DecodeStage {
-    pub fn decoder_mut(&mut self, stream: usize) -> &mut Decoder {
-        &mut self.decoders[stream]
-    }
-
-    pub fn tuning(&self) -> &Tuning {
-        &self.tuner.bent
-    }
+    pub tuning: BentTuning,
+    pub decoders: [Decoder; 2],
 }
 
 impl Stage for DecodeStage {
     fn new(config: &PathConfig) -> DecodeStage {
         DecodeStage {
-            tuner: Tuner::new(Side::Decoder, &config.decoder),
+            tuning: BentTuning::new(Side::Decoder, &config.decoder),
             decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
         }
     }
 
-    /// A matched decoder that gets every byte at once has nothing left over. Any other may wait
-    /// for the rest of a code or a block, and its frames for the rest of their group.
+    /// A matching decoder buffers nothing, unless the wire holds a byte back. Otherwise it may wait
+    /// for the rest of a code or a block, and its frames for the rest of an averaged group.
     fn delay(config: &PathConfig) -> Delay {
         let layout = config.decoder.layout();
-        let may_wait = !config.is_matched() || config.choices.swap == Swap::Bytes;
+        let may_wait = !config.decoder_matches() || config.choices.swap == Swap::Bytes;
         Delay {
             decoder_frames: if may_wait { layout.decoder_lag() + config.grouping } else { 0 },
-            in_sound: if config.is_matched() { layout.packing.signal_delay } else { 0 },
+            signal_delay: if config.decoder_matches() { layout.packing.signal_delay } else { 0 },
             ..Delay::default()
         }
     }
 
-    fn restart(&mut self, now: &PathContext, signal: &mut Signal) {
-        let format = &now.config.decoder;
-        signal.tape.restart(&now.config);
-        self.tuner = Tuner::new(Side::Decoder, format);
-        self.decoders[..now.config.streams()]
-            .iter_mut()
-            .for_each(|decoder| decoder.restart(format));
+    fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
+        let config = &context.config;
+        signal.history.restart(config);
+        self.tuning = BentTuning::new(Side::Decoder, &config.decoder);
+        for decoder in &mut self.decoders[..config.streams()] {
+            decoder.restart(&config.decoder);
+        }
     }
 
-    fn begin_tick(&mut self, now: &PathContext, signal: &mut Signal, _: &[u8]) {
-        let is_retuned = self.tuner.follow(now);
-        for (decoder, stream) in
-            self.decoders.iter_mut().zip(&signal.streams[..now.config.streams()])
-        {
+    fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
+        let is_retuned = self.tuning.update(context);
+        let streams = &signal.streams[..context.config.streams()];
+        for (decoder, stream) in self.decoders.iter_mut().zip(streams) {
             if is_retuned || stream.codebook_is_new {
-                let learnt = stream.codebook.as_ref().filter(|_| now.config.is_matched());
-                self.tuner.give(learnt, |tuning| _ = decoder.retune(tuning));
+                let learnt = stream.codebook.as_ref().filter(|_| context.config.decoder_matches());
+                self.tuning.apply(learnt, |tuning| _ = decoder.retune(tuning));
             }
         }
-        signal.tape.begin_tick(now.playing.is_taping, &self.decoders, &signal.streams);
-    }
-
-    fn process(&mut self, now: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
-        for (number, stream) in signal.streams[..now.config.streams()].iter_mut().enumerate() {
-            let arrived = stream.bytes.len() - stream.held_back;
-            let older = stream.decoded.len();
-            let donor =
-                signal.graft.map(|graft| StepSource { bytes: &stream.donor[..arrived], graft });
-            self.decoders[number].decode_with(&stream.bytes[..arrived], donor, &mut stream.decoded);
-            stream.bytes.drain(..arrived);
-            if signal.graft.is_some() {
-                signal.tape.record(Strand::StepSource(number), &stream.donor[..arrived]);
-                stream.donor.drain(..arrived);
-            }
-            if number == 0 {
-                signal.tape.count(arrived, stream.decoded.len() - older, signal.graft);
-            }
-            if now.has_echo {
-                let (channels, rate) =
-                    (now.config.decoder.channels, now.codec_rate() * now.config.ratio);
-                signal.gauges.decoded.take_in(number, channels, &stream.decoded[older..], rate);
-            }
+        if context.notes.needs_history {
+            signal.history.begin_tick(&self.decoders, &signal.streams);
+        } else {
+            signal.history.stop();
         }
     }
 
-    fn save_frozen(&self, now: &PathContext, kept: &mut FrozenSlice) {
-        for (decoder, kept) in self.decoders[..now.config.streams()].iter().zip(&mut kept.streams) {
-            kept.running_steps = decoder.running_steps();
+    fn process(&mut self, context: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
+        let (config, blend) = (&context.config, signal.step_blend);
+        signal.history.graft = blend;
+        for (index, stream) in signal.streams[..config.streams()].iter_mut().enumerate() {
+            let count = stream.bytes.len() - stream.held_back;
+            let start = stream.decoded.len();
+            let source =
+                blend.map(|graft| StepSource { bytes: &stream.step_source[..count], graft });
+            self.decoders[index].decode_with(&stream.bytes[..count], source, &mut stream.decoded);
+            stream.bytes.drain(..count);
+            if blend.is_some() {
+                signal.history.record(Strand::StepSource(index), &stream.step_source[..count]);
+                stream.step_source.drain(..count);
+            }
+            let decoded = &stream.decoded[start..];
+            if index == 0 {
+                signal.history.advance(count, decoded.len());
+            }
+            if context.has_echo {
+                let rate = context.codec_rate() * config.ratio;
+                signal.gauges.decoded.take_in(index, config.decoder.channels, decoded, rate);
+            }
         }
     }
 
-    fn restore_frozen(&mut self, now: &PathContext, kept: &FrozenSlice) {
-        for (decoder, kept) in
-            self.decoders[..now.config.streams()].iter_mut().zip(kept.for_both_streams())
-        {
-            decoder.set_running_steps(kept.running_steps);
+    fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
+        for index in 0..context.config.streams() {
+            saved.streams[index].running_steps = self.decoders[index].running_steps();
+        }
+    }
+
+    fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
+        for index in 0..context.config.streams() {
+            self.decoders[index].set_running_steps(saved.stream(index).running_steps);
         }
     }
 

@@ -1,8 +1,8 @@
-//! The wet signal's share of `output`.
+//! Applies the `output` gain to the wet signal. The mixer applies it to the dry signal.
 //!
-//! Each wet path has its own, so that both ends of a crossfade are at a level that the user asked
-//! for. It acts on the sound that went in when it was set: otherwise opposite moves of `drive` and
-//! `output` would not cancel.
+//! Each path has its own, so that both ends of a crossfade are at a level that the user asked for.
+//! The gain is delayed along with the sound, or opposite moves of Drive and Output would not
+//! cancel.
 
 use crate::engine::frames::db_to_gain;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -10,7 +10,6 @@ use crate::engine::time::{LinearRamp, SettingLog};
 
 #[derive(Default)]
 pub struct OutputGain {
-    /// As it is set in each tick.
     past_gains: SettingLog<f32>,
     gain: LinearRamp,
 }
@@ -20,22 +19,21 @@ impl Stage for OutputGain {
         OutputGain::default()
     }
 
-    fn restart(&mut self, now: &PathContext, _: &mut Signal) {
-        self.gain = LinearRamp::at_rest(db_to_gain(now.settings().output));
-        self.past_gains.restart(now.logged_ticks);
+    fn restart(&mut self, context: &PathContext, _: &mut Signal) {
+        self.gain = LinearRamp::at_rest(db_to_gain(context.settings().output));
+        self.past_gains.restart(context.logged_ticks);
     }
 
-    fn begin_tick(&mut self, now: &PathContext, _: &mut Signal, _: &[u8]) {
-        if now.is_steady() {
+    fn begin_tick(&mut self, context: &PathContext, _: &mut Signal, _: &[u8]) {
+        if context.is_steady() {
             return;
         }
-        let unchanged = self.past_gains.newest().filter(|_| !now.has_changed);
-        let gain = unchanged.unwrap_or_else(|| db_to_gain(now.settings().output));
-        self.gain
-            .aim(self.past_gains.pass(now.ticks, gain, now.delay_ticks), now.config.timing.tick);
+        let unchanged = self.past_gains.newest().filter(|_| !context.has_changed);
+        let gain = unchanged.unwrap_or_else(|| db_to_gain(context.settings().output));
+        self.gain.aim(context.delayed(&mut self.past_gains, gain), context.config.timing.tick);
     }
 
-    fn process(&mut self, _: &PathContext, _: &mut Signal, part: &mut SubBlock) {
-        self.gain.scale(part.frames, part.offset);
+    fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {
+        self.gain.scale(block.frames, block.offset);
     }
 }

@@ -1,0 +1,172 @@
+//! Records a path's last second of bytes, with decoder checkpoints, so that voices can replay it.
+//!
+//! The bytes are recorded before the bends that damage single bytes, which each voice applies
+//! itself. A `frame` here is a position in decoder frames from the start of the stream.
+
+use std::collections::VecDeque;
+
+use super::signal::LiveStream;
+use super::{PathConfig, Strand, Strands};
+use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
+use crate::engine::compensation::DrivenLevel;
+use crate::engine::frames::QUIET;
+
+/// A little more than a quarter note at 60 BPM.
+const HISTORY_TICKS: usize = 800;
+/// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
+const CHECKPOINT_INTERVAL: usize = 8;
+/// Each ring holds `HISTORY_TICKS` of 16-bit samples at 48 kHz, and less of a denser stream.
+const RING_BYTES: usize = 1 << 17;
+
+pub struct StreamHistory {
+    pub config: PathConfig,
+    pub strands: Strands,
+    pub graft: Option<StepBlend>,
+    /// The learnt codebooks that the decoders use in place of the built-in one.
+    pub codebooks: [Option<Codebook>; 2],
+    /// How much the first decoder has read and produced since the restart, recording or not.
+    bytes: i64,
+    samples: i64,
+    /// Ticks since recording began; `None` while it is off.
+    ticks: Option<usize>,
+    checkpoints: VecDeque<Mark>,
+    /// Each tick's first frame, and the guard's reference level for that tick.
+    levels: VecDeque<(f64, DrivenLevel)>,
+}
+
+/// A stream position, with the state that decoders need to start there.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub byte: i64,
+    pub frame: f64,
+    pub decoders: [DecoderCheckpoint; 2],
+}
+
+impl StreamHistory {
+    pub fn new(config: &PathConfig) -> StreamHistory {
+        StreamHistory {
+            config: *config,
+            strands: Strands::new(RING_BYTES),
+            graft: None,
+            codebooks: [None; 2],
+            bytes: 0,
+            samples: 0,
+            ticks: None,
+            checkpoints: VecDeque::with_capacity(HISTORY_TICKS / CHECKPOINT_INTERVAL),
+            levels: VecDeque::with_capacity(HISTORY_TICKS),
+        }
+    }
+
+    pub fn restart(&mut self, config: &PathConfig) {
+        self.config = *config;
+        self.bytes = 0;
+        self.samples = 0;
+        self.graft = None;
+        self.stop();
+    }
+
+    /// Stops recording, and discards the history.
+    pub fn stop(&mut self) {
+        self.ticks = None;
+        self.checkpoints.clear();
+        self.levels.clear();
+    }
+
+    /// Starts or continues recording, and adds a checkpoint if one is due.
+    pub fn begin_tick(&mut self, decoders: &[Decoder; 2], streams: &[LiveStream; 2]) {
+        let ticks = self.ticks.map_or(0, |ticks| ticks + 1);
+        self.ticks = Some(ticks);
+        if ticks == 0 {
+            self.strands.restart(self.bytes);
+        }
+        for (codebook, stream) in self.codebooks.iter_mut().zip(streams) {
+            if ticks == 0 || stream.codebook_is_new {
+                *codebook = stream.codebook.filter(|_| self.config.decoder_matches());
+            }
+        }
+        let byte = self.bytes - decoders[0].waiting_bytes() as i64;
+        let has_advanced = || self.checkpoints.back().is_none_or(|last| last.byte < byte);
+        if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && has_advanced() {
+            let decoders = decoders.each_ref().map(Decoder::bookmark);
+            let checkpoint = Mark { byte, frame: self.end(), decoders };
+            push_bounded(&mut self.checkpoints, HISTORY_TICKS / CHECKPOINT_INTERVAL, checkpoint);
+        }
+    }
+
+    pub fn record(&mut self, id: Strand, bytes: &[u8]) {
+        if self.ticks.is_some() {
+            self.strands.push(id, bytes);
+        }
+    }
+
+    /// Counts the bytes that the first decoder has just read, and the samples that it produced.
+    pub fn advance(&mut self, bytes: usize, samples: usize) {
+        self.bytes += bytes as i64;
+        self.samples += samples as i64;
+    }
+
+    pub fn record_level(&mut self, frame: f64, level: DrivenLevel) {
+        push_bounded(&mut self.levels, HISTORY_TICKS, (frame, level));
+    }
+
+    /// Copies `other` without allocating. The copy does not record.
+    pub fn copy_from(&mut self, other: &StreamHistory) {
+        self.config = other.config;
+        self.graft = other.graft;
+        self.codebooks = other.codebooks;
+        self.bytes = other.bytes;
+        self.samples = other.samples;
+        self.strands.copy_from(&other.strands, other.strands.range().start);
+        self.stop();
+        self.checkpoints.extend(&other.checkpoints);
+        self.levels.extend(&other.levels);
+    }
+
+    /// The frame after the last that has been decoded.
+    pub fn end(&self) -> f64 {
+        (self.samples / self.config.decoder.channels as i64) as f64
+    }
+
+    fn usable_checkpoints(&self) -> impl DoubleEndedIterator<Item = &Mark> {
+        let oldest = self.strands.range().start;
+        self.checkpoints.iter().filter(move |checkpoint| checkpoint.byte >= oldest)
+    }
+
+    /// The first frame that can still be played.
+    pub fn start(&self) -> Option<f64> {
+        self.usable_checkpoints().next().map(|checkpoint| checkpoint.frame)
+    }
+
+    /// The last checkpoint at or before `frame`, or else the oldest.
+    pub fn mark_before(&self, frame: f64) -> Option<&Mark> {
+        let earlier = self.usable_checkpoints().rfind(|checkpoint| checkpoint.frame <= frame);
+        earlier.or_else(|| self.usable_checkpoints().next())
+    }
+
+    /// The most frames that the byte rings can hold.
+    pub fn capacity(&self) -> f64 {
+        RING_BYTES as f64 * self.config.decoder.layout().frames_per_byte()
+    }
+
+    /// The levels of `ticks` ticks, from the one that contains `frame` or the nearest recorded one.
+    pub fn levels_from(&self, frame: f64, ticks: usize) -> impl Iterator<Item = DrivenLevel> {
+        let first = self.levels.partition_point(|&(start, _)| start <= frame).saturating_sub(1);
+        self.levels.range(first..).take(ticks).map(|&(_, level)| level)
+    }
+
+    /// The mean of the newest ticks' levels, without the quiet ones.
+    pub fn recent_level(&self, ticks: usize) -> DrivenLevel {
+        let levels = self.levels.iter().rev().take(ticks).map(|&(_, level)| level);
+        let sounding = levels.filter(|level| level.driven > QUIET);
+        let count = sounding.clone().count().max(1) as f32;
+        let sum = sounding.fold(DrivenLevel::default(), DrivenLevel::plus);
+        DrivenLevel { driven: sum.driven / count, compensated: sum.compensated / count }
+    }
+}
+
+fn push_bounded<T>(queue: &mut VecDeque<T>, capacity: usize, entry: T) {
+    if queue.len() == capacity {
+        queue.pop_front();
+    }
+    queue.push_back(entry);
+}
