@@ -1,7 +1,7 @@
-//! Which vector instructions the hot loops run on.
+//! Chooses the SIMD instruction set for the hot loops, at run time.
 //!
-//! Every choice gives the same samples, because those loops add in one order and never fuse a
-//! multiplication with an addition. tests/engine/instruction_sets.rs holds them to that.
+//! Every choice gives the same samples, because those loops add in a fixed order and never use
+//! fused multiply-add. tests/engine/instruction_sets.rs checks that.
 
 #[cfg(feature = "internals")]
 use std::cell::Cell;
@@ -9,18 +9,18 @@ use std::sync::LazyLock;
 
 pub use fearless_simd::Level as InstructionSet;
 
-/// The widest that this processor has. The first call must not come from the audio thread.
+/// The widest set that this processor has. The first call must not come from the audio thread.
 pub fn instruction_set() -> InstructionSet {
-    static WIDEST: LazyLock<InstructionSet> = LazyLock::new(InstructionSet::new);
+    static DETECTED: LazyLock<InstructionSet> = LazyLock::new(InstructionSet::new);
     #[cfg(feature = "internals")]
     if let Some(forced) = FORCED.get() {
         return forced;
     }
-    *WIDEST
+    *DETECTED
 }
 
 #[cfg(feature = "internals")]
 thread_local! {
-    /// Lets a test choose for its own thread.
+    /// Lets a test override the instruction set on its own thread.
     pub static FORCED: Cell<Option<InstructionSet>> = const { Cell::new(None) };
 }

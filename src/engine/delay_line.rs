@@ -1,38 +1,39 @@
-//! The recent past of a sound, to be read at any age.
+//! A ring-buffer delay line, with cubic Lagrange interpolation for fractional delays.
 
 use super::frames::Frame;
 
 pub struct DelayLine {
     ring: Box<[Frame]>,
     next: usize,
-    /// Counting these spares clearing a long ring on the audio thread.
-    held: usize,
+    /// How many frames are valid. Counting them avoids clearing a long ring on the audio thread.
+    filled: usize,
 }
 
 impl DelayLine {
     pub fn new(frames: usize) -> DelayLine {
-        DelayLine { ring: vec![[0.0; 2]; frames].into(), next: 0, held: 0 }
+        DelayLine { ring: vec![[0.0; 2]; frames].into(), next: 0, filled: 0 }
     }
 
     pub fn clear(&mut self) {
-        (self.next, self.held) = (0, 0);
+        self.next = 0;
+        self.filled = 0;
     }
 
     #[inline(always)]
     pub fn push(&mut self, frame: Frame) {
         self.ring[self.next] = frame;
         self.next = if self.next + 1 == self.ring.len() { 0 } else { self.next + 1 };
-        self.held = self.ring.len().min(self.held + 1);
+        self.filled = self.ring.len().min(self.filled + 1);
     }
 
-    /// The newest frame has age 0. What is older than the oldest is silence.
+    /// The frame pushed `age` frames before the newest, or silence if the line is not that old.
     #[inline(always)]
     pub fn ago(&self, age: usize) -> Frame {
-        if age >= self.held {
+        if age >= self.filled {
             return [0.0; 2];
         }
-        let lap = if age < self.next { 0 } else { self.ring.len() };
-        self.ring[self.next + lap - 1 - age]
+        let wrap = if age < self.next { 0 } else { self.ring.len() };
+        self.ring[self.next + wrap - 1 - age]
     }
 
     #[inline(always)]
@@ -46,8 +47,8 @@ impl DelayLine {
     }
 }
 
-/// An age that may lie between two entries, with the weights of a cubic through the nearest four.
-/// That has no gain above 1 at any frequency, so it is safe in a loop.
+/// A fractional age in a delay line or log, with the Lagrange weights of the nearest four entries.
+/// The interpolation has no gain above 1 at any frequency, so it is safe in a feedback loop.
 #[derive(Clone, Copy, Debug)]
 pub struct Age {
     whole: usize,
@@ -72,9 +73,9 @@ impl Age {
         Age { whole: self.whole.saturating_sub(entries), ..self }
     }
 
-    /// Whole ages with their weights.
+    /// The integer age and the weight of each of the four entries.
     #[inline(always)]
     pub fn neighbours(self) -> [(usize, f32); 4] {
-        [0, 1, 2, 3].map(|place| ((self.whole + place).saturating_sub(1), self.weights[place]))
+        [0, 1, 2, 3].map(|tap| ((self.whole + tap).saturating_sub(1), self.weights[tap]))
     }
 }

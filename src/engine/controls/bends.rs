@@ -1,9 +1,10 @@
-//! The settings as the codecs and the bends take them.
+//! Converts `Settings` into the formats, tunings and wire bends that the codecs and `bend` take.
 
 use super::{EnvInput, ModSource, NoteMode, Settings, SideMode, TableSide};
 use crate::bend::{ErrorBends, FileBends, FileMode, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 
+/// One end of the codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Encoder,
@@ -11,7 +12,7 @@ pub enum Side {
 }
 
 impl Settings {
-    /// What one side's codec takes of the settings.
+    /// The stream format of the encoder or the decoder, without options that its codec lacks.
     pub fn format(&self, side: Side, is_joint: bool) -> Format {
         let codec = match side {
             Side::Encoder => self.codec,
@@ -44,7 +45,7 @@ impl Settings {
             || self.decoder.is_some_and(|it| it.spec().is_vocoder())
     }
 
-    /// Whether some of the sound waits for a key.
+    /// Whether the settings need MIDI notes for some of their sound.
     pub fn needs_notes(&self) -> bool {
         self.note_mode != NoteMode::Off
             || (self.velocity_dest.control().is_some() && self.velocity_depth != 0.0)
@@ -60,7 +61,7 @@ impl Settings {
             || (self.env_input == EnvInput::Sidechain && sources.contains(&ModSource::Envelope))
     }
 
-    /// The tables that one side works with.
+    /// The bent tables of the encoder or the decoder.
     pub fn tuning(&self, side: Side) -> Tuning {
         let mut tuning = self.format(side, false).native_tuning();
         self.tuning_bends().apply(side, &mut tuning);
@@ -115,7 +116,7 @@ impl Settings {
     }
 }
 
-/// Everything that decides the two sides' tunings.
+/// Every setting that affects the encoder's or the decoder's tuning.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TuningBends {
     table: TableBends,
@@ -127,16 +128,16 @@ pub struct TuningBends {
 impl TuningBends {
     /// Bends one side's native tuning.
     pub fn apply(&self, side: Side, tuning: &mut Tuning) {
-        let spared = match side {
+        let unbent = match side {
             Side::Encoder => TableSide::Decoder,
             Side::Decoder => TableSide::Encoder,
         };
-        if self.side != spared {
+        if self.side != unbent {
             self.table.apply(tuning);
         }
         match side {
             Side::Encoder => tuning.noise_shape = (self.noise_shape * 256.0).round() as i32,
-            // An encoder that knew of it would steer clear, and nothing would be heard.
+            // An encoder that knew of the overflow would avoid it, and nothing would be heard.
             Side::Decoder => tuning.overflow = self.overflow,
         }
     }

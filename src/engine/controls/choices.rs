@@ -1,6 +1,8 @@
-//! The choices among the settings, with the words that presets, state and the command use.
+//! The choice controls' types, with the labels that presets, saved state and the command use.
 //!
-//! Hosts store a choice as index / (count - 1): no list here may ever change its length or order.
+//! Hosts store a choice as index / (count - 1), so no list here may ever change its length or
+//! order. A list may end in free slots for later labels, which until then mean the same as its
+//! first.
 
 use super::Control;
 use super::spec::{Choice, Slot};
@@ -10,143 +12,22 @@ use crate::engine::converter::Interpolation;
 use crate::engine::machine::Machine;
 use crate::engine::time::Latency;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clock {
-    Free,
-    Native,
-    Host,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stereo {
-    Dual,
-    Joint,
-    MidSide,
-    Mono,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TableSide {
-    Both,
-    Encoder,
-    Decoder,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CodebookMode {
-    Fixed,
-    Adaptive,
-    Frozen,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LfoShape {
-    Sine,
-    Triangle,
-    Saw,
-    Square,
-    Random,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ModSource {
-    Off,
-    Envelope,
-    Lfo1,
-    Lfo2,
-}
-
-/// When a file or a frozen slice, which need no input, may sound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Drone {
-    Always,
-    Playing,
-}
-
-/// Whether the limits that save CPU apply. budget.rs has them all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Budget {
-    Live,
-    Full,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AutoGain {
-    Off,
-    Drive,
-    Match,
-}
-
-impl AutoGain {
-    /// The linear gain with which it undoes a linear `drive`.
-    pub fn compensation(self, drive: f32) -> f32 {
-        if self == AutoGain::Off { 1.0 } else { drive.recip() }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listen {
-    Normal,
-    Difference,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EchoMode {
-    Codec,
-    Snes,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EchoFilter {
-    Flat,
-    LowPass,
-    HighPass,
-    BandPass,
-}
-
-/// How the sidechain's stream meets the input's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SideMode {
-    Off,
-    Splice,
-    Xor,
-    Steps,
-    Codes,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EnvInput {
-    Main,
-    Sidechain,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NoteMode {
-    Off,
-    Gate,
-    Rate,
-    Loop,
-    File,
-    Pads,
-    Voice,
-}
-
-impl NoteMode {
-    /// Whether its notes have decoders of their own.
-    pub fn has_voices(self) -> bool {
-        matches!(self, NoteMode::Loop | NoteMode::File | NoteMode::Pads)
-    }
-}
-
-/// A list may end in free slots for later words. Until then they mean the same as its first word.
-macro_rules! words {
-    ($($type:ty: $($word:literal => $value:expr),+ $(, and $free:literal free)?;)*) => {$(
+/// Implements `Choice` for each type. With `enum`, it also defines the type and its variants.
+macro_rules! choices {
+    ($($(#[$doc:meta])* enum $type:ident: $($label:literal => $variant:ident),+
+        $(, and $free:literal free)?;)+) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $type { $($variant),+ }
+        choices! { $type: $($label => Self::$variant),+ $(, and $free free)?; }
+    )+};
+    ($($type:ty: $($label:literal => $value:expr),+ $(, and $free:literal free)?;)+) => {$(
         impl Choice for $type {
-            const SLOTS: usize = [$($word),+].len() $(+ $free)?;
+            const SLOTS: usize = [$($label),+].len() $(+ $free)?;
 
             fn slot(index: usize) -> Slot {
                 let index = index.min(Self::SLOTS - 1);
-                [$($word),+].get(index).map_or(Slot::Free(index), |word| Slot::Word(word))
+                [$($label),+].get(index).map_or(Slot::Free(index), |label| Slot::Word(label))
             }
 
             fn from_index(index: usize) -> Self {
@@ -158,23 +39,45 @@ macro_rules! words {
                 [$($value),+].iter().position(|&value| value == self).unwrap_or(0)
             }
         }
-    )*};
+    )+};
 }
 
-words! {
+choices! {
+    /// Whether the codec runs at `rate`, at its historical rate, or at the host's.
+    enum Clock: "free" => Free, "native" => Native, "host" => Host;
+    enum Stereo: "dual" => Dual, "joint" => Joint, "mid-side" => MidSide, "mono" => Mono;
+    /// Which end of the codec gets the table and predictor bends.
+    enum TableSide: "both" => Both, "encoder" => Encoder, "decoder" => Decoder;
+    enum CodebookMode: "fixed" => Fixed, "adaptive" => Adaptive, "frozen" => Frozen;
+    enum LfoShape: "sine" => Sine, "triangle" => Triangle, "saw" => Saw, "square" => Square,
+        "random" => Random;
+    enum ModSource: "off" => Off, "env" => Envelope, "lfo1" => Lfo1, "lfo2" => Lfo2;
+    /// When a file or a frozen slice, which need no input, may sound.
+    enum Drone: "always" => Always, "playing" => Playing, and 2 free;
+    /// Whether the limits that save CPU apply. budget.rs has them all.
+    enum Budget: "live" => Live, "full" => Full, and 2 free;
+    enum AutoGain: "off" => Off, "drive" => Drive, "match" => Match, and 5 free;
+    enum Listen: "normal" => Normal, "difference" => Difference, and 2 free;
+    enum EchoMode: "codec" => Codec, "snes" => Snes, and 6 free;
+    enum EchoFilter: "flat" => Flat, "low-pass" => LowPass, "high-pass" => HighPass,
+        "band-pass" => BandPass, and 12 free;
+    /// How the sidechain's stream is combined with the input's.
+    enum SideMode: "off" => Off, "splice" => Splice, "xor" => Xor, "steps" => Steps,
+        "codes" => Codes, and 11 free;
+    enum EnvInput: "main" => Main, "sidechain" => Sidechain, and 2 free;
+    enum NoteMode: "off" => Off, "gate" => Gate, "rate" => Rate, "loop" => Loop, "file" => File,
+        "pads" => Pads, "voice" => Voice, and 9 free;
+}
+
+choices! {
     bool: "off" => false, "on" => true;
-    Clock: "free" => Self::Free, "native" => Self::Native, "host" => Self::Host;
     Interpolation: "sinc" => Self::Sinc, "hold" => Self::Hold, "linear" => Self::Linear,
         "gaussian" => Self::Gaussian;
-    Stereo: "dual" => Self::Dual, "joint" => Self::Joint, "mid-side" => Self::MidSide,
-        "mono" => Self::Mono;
     Effort: "fast" => Self::Fast, "good" => Self::Good, "best" => Self::Best;
     Latency: "aligned" => Self::Aligned, "live" => Self::Live;
-    CodebookMode: "fixed" => Self::Fixed, "adaptive" => Self::Adaptive, "frozen" => Self::Frozen;
     StepShape: "native" => Self::Native, "ima" => Self::Ima, "dialogic" => Self::Dialogic,
         "exponential" => Self::Exponential, "linear" => Self::Linear,
         "reversed" => Self::Reversed, "random" => Self::Random, "drawn" => Self::Drawn;
-    TableSide: "both" => Self::Both, "encoder" => Self::Encoder, "decoder" => Self::Decoder;
     Overflow: "native" => Self::Native, "clamp" => Self::Clamp, "wrap" => Self::Wrap,
         "fold" => Self::Fold;
     Target: "codes" => Self::Codes, "headers" => Self::Headers, "all" => Self::All;
@@ -183,27 +86,25 @@ words! {
     Conceal: "repeat" => Self::Repeat, "silence" => Self::Silence, "garbage" => Self::Garbage;
     FileMode: "off" => Self::Off, "replace" => Self::Replace, "xor" => Self::Xor,
         "splice" => Self::Splice;
-    LfoShape: "sine" => Self::Sine, "triangle" => Self::Triangle, "saw" => Self::Saw,
-        "square" => Self::Square, "random" => Self::Random;
-    ModSource: "off" => Self::Off, "env" => Self::Envelope, "lfo1" => Self::Lfo1,
-        "lfo2" => Self::Lfo2;
-    Drone: "always" => Self::Always, "playing" => Self::Playing, and 2 free;
-    Budget: "live" => Self::Live, "full" => Self::Full, and 2 free;
-    AutoGain: "off" => Self::Off, "drive" => Self::Drive, "match" => Self::Match, and 5 free;
     Machine: "off" => Self::Off, "nes" => Self::Nes, "ps1" => Self::PlayStation, "n64" => Self::N64,
         "gba" => Self::GameBoyAdvance, "megadrive" => Self::MegaDrive, "amiga500" => Self::Amiga500,
         "amiga500-led" => Self::Amiga500Led, "amiga1200" => Self::Amiga1200,
         "soundblaster" => Self::SoundBlaster, "sbpro" => Self::SoundBlasterPro,
         "s950" => Self::S950, "line" => Self::Line, "handset" => Self::Handset, and 18 free;
-    Listen: "normal" => Self::Normal, "difference" => Self::Difference, and 2 free;
-    EchoMode: "codec" => Self::Codec, "snes" => Self::Snes, and 6 free;
-    EchoFilter: "flat" => Self::Flat, "low-pass" => Self::LowPass, "high-pass" => Self::HighPass,
-        "band-pass" => Self::BandPass, and 12 free;
-    SideMode: "off" => Self::Off, "splice" => Self::Splice, "xor" => Self::Xor,
-        "steps" => Self::Steps, "codes" => Self::Codes, and 11 free;
-    EnvInput: "main" => Self::Main, "sidechain" => Self::Sidechain, and 2 free;
-    NoteMode: "off" => Self::Off, "gate" => Self::Gate, "rate" => Self::Rate, "loop" => Self::Loop,
-        "file" => Self::File, "pads" => Self::Pads, "voice" => Self::Voice, and 9 free;
+}
+
+impl AutoGain {
+    /// The linear gain with which this mode compensates a linear `drive`.
+    pub fn compensation(self, drive: f32) -> f32 {
+        if self == AutoGain::Off { 1.0 } else { drive.recip() }
+    }
+}
+
+impl NoteMode {
+    /// Whether this mode's notes have decoders of their own.
+    pub fn has_voices(self) -> bool {
+        matches!(self, NoteMode::Loop | NoteMode::File | NoteMode::Pads)
+    }
 }
 
 impl Choice for Codec {
@@ -223,7 +124,7 @@ impl Choice for Codec {
     }
 }
 
-/// The decoder: `None` is the encoder's own.
+/// The `decoder` control, where `None` means the same codec as the encoder.
 impl Choice for Option<Codec> {
     const SLOTS: usize = Codec::SLOTS + 1;
 
@@ -240,7 +141,7 @@ impl Choice for Option<Codec> {
     }
 }
 
-/// What a modulation route moves. A free slot moves nothing.
+/// The control that a modulation route moves. A free slot moves nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Destination(usize);
 

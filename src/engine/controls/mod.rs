@@ -1,4 +1,4 @@
-//! The controls, and the settings that they make.
+//! The table of controls, the `Settings` that it generates, and their smoothing.
 
 mod bends;
 mod choices;

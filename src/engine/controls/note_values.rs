@@ -1,15 +1,15 @@
-//! Lengths in the host's tempo. As with every choice, these lists may never change their length.
+//! Note values for tempo sync. As with every choice, these lists may never change their length.
 
 use super::spec::{Choice, Slot};
 
-/// A length in the host's tempo, or `off`.
+/// A length that follows the host's tempo, or `off`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NoteValue(usize);
 
 impl NoteValue {
     pub const OFF: NoteValue = NoteValue(0);
 
-    /// Each word with its length in quarter notes; `t` is a triplet and `d` dotted.
+    /// Each label with its length in quarter notes; `t` is a triplet and `d` dotted.
     const ALL: [(&str, f64); 20] = [
         ("off", 0.0),
         ("1/128", 1.0 / 32.0),
@@ -67,13 +67,13 @@ impl StepRate {
     }
 }
 
-/// A free slot means the default.
+/// A free slot selects the default, a sixteenth.
 impl Choice for StepRate {
     const SLOTS: usize = 32;
 
     fn slot(index: usize) -> Slot {
         let index = index.min(Self::SLOTS - 1);
-        Self::ALL.get(index).map_or(Slot::Free(index), |(word, _)| Slot::Word(word))
+        Self::ALL.get(index).map_or(Slot::Free(index), |(label, _)| Slot::Word(label))
     }
 
     fn from_index(index: usize) -> Self {

@@ -1,9 +1,9 @@
-//! How far the routes move their controls.
+//! The sum of the modulation routes for each control.
 
 use super::{Control, Settings};
 
-/// As shares of each knob's travel. There is room for a different control on each of the four
-/// routes, the two sequences and the velocity.
+/// The modulated controls, each with its offset on the knob's 0-1 scale. There is one entry for
+/// each of the four routes, the two sequences and the velocity.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Offsets([Option<(Control, f32)>; 7]);
 
@@ -25,10 +25,10 @@ impl Offsets {
     }
 
     pub fn moves(&self, control: Control) -> bool {
-        !self.is_empty() && self.controls().any(|moved| moved == control)
+        self.controls().any(|moved| moved == control)
     }
 
-    /// `value` as the routes move it.
+    /// Returns `value` with the modulation of `control` applied.
     pub fn apply(&self, control: Control, value: f32) -> f32 {
         let kind = &control.spec().kind;
         match self.0.iter().map_while(Option::as_ref).find(|(moved, _)| *moved == control) {
@@ -37,7 +37,8 @@ impl Offsets {
         }
     }
 
-    /// The routes move `native` from the codec's own width, and never reach it by going below 1.
+    /// The modulated `bits`. `native` is modulated from the codec's own width, and the result stays
+    /// at 1 or more, since the value below that means `native`.
     pub fn bits(&self, settings: &Settings) -> Option<u8> {
         let from = f32::from(settings.bits.unwrap_or(settings.codec.spec().native_bits));
         let moved = self.apply(Control::Bits, from);

@@ -1,8 +1,8 @@
-//! A row for each control, which says all about it.
+//! The table of all controls, with one row for each.
 //!
 //! A row has the control's variant, id, type and default; its name and group; its range, or `[]`
-//! for a choice; its `Behaviour`; and its help. Ids, ranges, defaults and destination slots are
-//! what users' songs are made of: add rows at the end, and never change one.
+//! for a choice; its `Behaviour`; and its help. Users' DAW projects depend on the ids, ranges,
+//! defaults and destination slots: add rows at the end, and never change one.
 
 use super::choices::*;
 use super::note_values::{NoteValue, StepRate};
@@ -16,7 +16,7 @@ use crate::engine::machine::Machine;
 use crate::engine::time::Latency;
 
 const AT_ONCE: Behaviour = Behaviour::of(OnChange::AtOnce);
-const GLIDES: Behaviour = Behaviour::of(OnChange::Glides);
+const RAMPS: Behaviour = Behaviour::of(OnChange::Glides);
 const RESTARTS: Behaviour = Behaviour::of(OnChange::Restarts);
 const RECODES: Behaviour = Behaviour::of(OnChange::Recodes);
 
@@ -48,14 +48,14 @@ controls! {
     Decoder decoder: Option<Codec> = None, "Decoder", Decoder, [], RESTARTS,
         "Who reads the bytes. A wrong decoder keeps the rhythm and loses the rest.";
     Bits bits: Option<u8> = None, "Bits", Encoder,
-        [Range::new(1.0, 8.0, 0, Unit::Bits).or_word("native")], RECODES.modulated(2),
+        [Range::new(1.0, 8.0, 0, Unit::Bits).or_label("native")], RECODES.modulated(2),
         "The width of a code. Encoder and decoder really quantise to it.";
     Resolution resolution: u8 = 16, "Resolution", Input, [Range::new(2.0, 16.0, 0, Unit::Bits)],
         AT_ONCE.modulated(22), "The bits of a sample going into the encoder.";
     Clock clock: Clock = Clock::Free, "Clock", Input, [], RESTARTS,
         "Run at Rate, at the codec's historical rate, or at the host's with no conversion.";
     Rate rate: f32 = 11025.0, "Rate", Input,
-        [Range::new(500.0, 96000.0, 1, Unit::Hertz).skewed(0.3)], GLIDES.modulated(1),
+        [Range::new(500.0, 96000.0, 1, Unit::Hertz).skewed(0.3)], RAMPS.modulated(1),
         "The codec's sample rate, free to sweep.";
     Antialias antialias: bool = true, "Anti-alias", Input, [], RESTARTS,
         "Filter before the rate goes down. Off folds the treble back as metallic tones.";
@@ -64,18 +64,18 @@ controls! {
     Stereo stereo: Stereo = Stereo::Dual, "Stereo", Input, [], RESTARTS,
         "A stream for each side, the format's own stereo layout, mid and side, or one mono stream.";
     Block block: Option<u16> = None, "Block", Encoder,
-        [Range::new(16.0, 4096.0, 0, Unit::Samples).skewed(0.3).or_word("native")], RECODES,
+        [Range::new(16.0, 4096.0, 0, Unit::Samples).skewed(0.3).or_label("native")], RECODES,
         "The distance between headers. Each header pulls a damaged decoder back.";
     Effort effort: Effort = Effort::Fast, "Effort", Encoder, [], RECODES,
         "How hard the encoder searches. More is cleaner and costs more CPU.";
-    NoiseShape noise_shape: f32 = 0.0, "Noise Shape", Encoder, [BIPOLAR], GLIDES.modulated(23),
+    NoiseShape noise_shape: f32 = 0.0, "Noise Shape", Encoder, [BIPOLAR], RAMPS.modulated(23),
         "Tilts the codec's noise dark (below 0) or bright (above 0).";
     Codebook codebook: CodebookMode = CodebookMode::Fixed, "Codebook", Encoder, [], RESTARTS,
         "Built-in predictors, predictors that follow the input, or the last ones learnt.";
-    Drive drive: f32 = 0.0, "Drive", Input, [GAIN], GLIDES.modulated(21),
+    Drive drive: f32 = 0.0, "Drive", Input, [GAIN], RAMPS.modulated(21),
         "The level going into the codec.";
-    Output output: f32 = 0.0, "Output", Output, [GAIN], GLIDES, "The level after the mix.";
-    Mix mix: f32 = 100.0, "Mix", Output, [PERCENT], GLIDES.modulated(12),
+    Output output: f32 = 0.0, "Output", Output, [GAIN], RAMPS, "The level after the mix.";
+    Mix mix: f32 = 100.0, "Mix", Output, [PERCENT], RAMPS.modulated(12),
         "From the delay-matched dry signal to the decoded one.";
     Guard guard: bool = true, "Guard", Output, [], RESTARTS,
         "Removes DC, and holds the wet signal under 0 dBFS. It holds the decoder within 6 dB above \
@@ -90,25 +90,25 @@ controls! {
     Table table: StepShape = StepShape::Native, "Step Table", Table, [], RESTARTS,
         "The sizes that a step can take.";
     TableScale table_scale: f32 = 0.0, "Step Scale", Table,
-        [Range::new(-6.0, 6.0, 2, Unit::Octaves)], GLIDES.modulated(3),
+        [Range::new(-6.0, 6.0, 2, Unit::Octaves)], RAMPS.modulated(3),
         "Multiplies every step: small steps smear and dull, large ones fizz.";
-    TableCurve table_curve: f32 = 0.0, "Step Curve", Table, [BIPOLAR], GLIDES.modulated(4),
+    TableCurve table_curve: f32 = 0.0, "Step Curve", Table, [BIPOLAR], RAMPS.modulated(4),
         "Warps the table towards small or large steps.";
-    Attack attack: f32 = 100.0, "Attack", Table, [SPEED], GLIDES.modulated(5),
+    Attack attack: f32 = 100.0, "Attack", Table, [SPEED], RAMPS.modulated(5),
         "How fast the step grows.";
-    Decay decay: f32 = 100.0, "Decay", Table, [SPEED], GLIDES.modulated(6),
+    Decay decay: f32 = 100.0, "Decay", Table, [SPEED], RAMPS.modulated(6),
         "How fast the step shrinks.";
     TableSide table_side: TableSide = TableSide::Both, "Bend Side", Table, [], RESTARTS,
         "Who gets the table and predictor changes. With one side alone, the two disagree.";
-    Predictor predictor: f32 = 0.0, "Predictor", Table, [BIPOLAR], GLIDES.modulated(7),
+    Predictor predictor: f32 = 0.0, "Predictor", Table, [BIPOLAR], RAMPS.modulated(7),
         "Below 0 the predictor leaks; above 0 it rings. In a speech codec, the formants blur or \
          whistle.";
     Overflow overflow: Overflow = Overflow::Native, "Overflow", Decoder, [], RESTARTS,
         "What the decoder does past full scale.";
     Resync resync: Option<u16> = None, "Resync", Decoder,
-        [Range::new(1.0, 2000.0, 0, Unit::Milliseconds).skewed(0.35).or_word("off")], AT_ONCE,
+        [Range::new(1.0, 2000.0, 0, Unit::Milliseconds).skewed(0.35).or_label("off")], AT_ONCE,
         "Puts the decoder back in step this often, so that damage comes in short bursts.";
-    Errors errors: f32 = 0.0, "Errors", Wire, [PERCENT], GLIDES.modulated(8),
+    Errors errors: f32 = 0.0, "Errors", Wire, [PERCENT], RAMPS.modulated(8),
         "Bit flips, from about one in a million bits to one in two.";
     Burst burst: f32 = 0.0, "Burst", Wire, [PERCENT], AT_ONCE, "How far errors and losses cluster.";
     Target target: Target = Target::Codes, "Target", Wire, [], RESTARTS,
@@ -118,11 +118,11 @@ controls! {
         "Sets these bits of each byte.";
     StuckLow stuck_low: u8 = 0, "Stuck Low", Wire, [BYTE], AT_ONCE,
         "Clears these bits of each byte.";
-    Slip slip: u8 = 0, "Slip", Wire, [Range::new(0.0, 71.0, 0, Unit::Bits)], GLIDES.modulated(10),
+    Slip slip: u8 = 0, "Slip", Wire, [Range::new(0.0, 71.0, 0, Unit::Bits)], RAMPS.modulated(10),
         "The decoder reads this far out of step.";
     Swap swap: Swap = Swap::Off, "Swap", Wire, [], RESTARTS,
         "Swaps the halves of each byte, neighbouring bytes, or the order of the bits.";
-    Loss loss: f32 = 0.0, "Loss", Slices, [PERCENT], GLIDES.modulated(9),
+    Loss loss: f32 = 0.0, "Loss", Slices, [PERCENT], RAMPS.modulated(9),
         "The share of slices that never arrive.";
     Conceal conceal: Conceal = Conceal::Repeat, "Conceal", Slices, [], AT_ONCE,
         "What the decoder gets in place of a lost slice.";
@@ -141,13 +141,13 @@ controls! {
         "Chooses the pattern of every random choice. The same seed gives the same song.";
     FileMode file_mode: FileMode = FileMode::Off, "File Mode", File, [], RESTARTS,
         "How the loaded file's bytes enter the stream: in its place, XORed, or in whole slices.";
-    FileAmount file_amount: f32 = 100.0, "File Amount", File, [PERCENT], GLIDES.modulated(28),
+    FileAmount file_amount: f32 = 100.0, "File Amount", File, [PERCENT], RAMPS.modulated(28),
         "How many of the bytes the file takes. A splice takes up to half of the slices.";
     FilePosition file_position: f32 = 0.0, "File Position", File,
-        [Range::new(0.0, 100.0, 3, Unit::Percent)], GLIDES.modulated(11),
+        [Range::new(0.0, 100.0, 3, Unit::Percent)], RAMPS.modulated(11),
         "Where the loop starts in the file's window.";
     FileLength file_length: f32 = 100.0, "File Length", File,
-        [Range::new(0.0, 100.0, 3, Unit::Percent).skewed(0.3)], GLIDES.modulated(29),
+        [Range::new(0.0, 100.0, 3, Unit::Percent).skewed(0.3)], RAMPS.modulated(29),
         "The loop's length as a share of the file's window.";
     EnvAttack env_attack: f32 = 5.0, "Env Attack", Modulators,
         [Range::new(0.1, 500.0, 1, Unit::Milliseconds).skewed(0.3)], AT_ONCE,
@@ -186,25 +186,25 @@ controls! {
         "Live limits the costliest patches so that they play in real time. Full lifts every limit.";
     AutoGain auto_gain: AutoGain = AutoGain::Off, "Auto Gain", Tone, [], RESTARTS,
         "Undoes Drive after the codec, or matches the input's loudness by up to 36 dB.";
-    Emphasis emphasis: f32 = 0.0, "Emphasis", Tone, [BIPOLAR], GLIDES.modulated(13),
+    Emphasis emphasis: f32 = 0.0, "Emphasis", Tone, [BIPOLAR], RAMPS.modulated(13),
         "Gives the codec more bass (below 0) or more treble (above 0), and tilts it back after.";
-    Dither dither: f32 = 0.0, "Dither", Tone, [PERCENT], GLIDES.modulated(17),
+    Dither dither: f32 = 0.0, "Dither", Tone, [PERCENT], RAMPS.modulated(17),
         "Noise ahead of the rounding, which turns grit into hiss. 100 % is one step each way.";
-    Jitter jitter: f32 = 0.0, "Jitter", Tone, [PERCENT], GLIDES.modulated(18),
+    Jitter jitter: f32 = 0.0, "Jitter", Tone, [PERCENT], RAMPS.modulated(18),
         "An unsteady clock: flutter, and a hiss that follows the treble.";
     Machine machine: Machine = Machine::Off, "Machine", Tone, [], RESTARTS,
         "A real machine's interpolation, converter and analogue filters, after the decoder.";
     LowCut low_cut: Option<f32> = None, "Low Cut", Tone,
-        [Range::new(20.0, 4000.0, 0, Unit::Hertz).skewed(0.3).or_word("off")], GLIDES.modulated(14),
+        [Range::new(20.0, 4000.0, 0, Unit::Hertz).skewed(0.3).or_label("off")], RAMPS.modulated(14),
         "Takes the bass from the wet signal, at 24 dB an octave.";
     HighCut high_cut: Option<f32> = None, "High Cut", Tone,
-        [Range::new(200.0, 20000.0, 0, Unit::Hertz).skewed(0.35).or_word_on_top("off")],
-        GLIDES.modulated(15), "Takes the treble from the wet signal, at 24 dB an octave.";
-    Resonance resonance: f32 = 0.0, "Resonance", Tone, [PERCENT], GLIDES.modulated(19),
+        [Range::new(200.0, 20000.0, 0, Unit::Hertz).skewed(0.35).or_label_on_top("off")],
+        RAMPS.modulated(15), "Takes the treble from the wet signal, at 24 dB an octave.";
+    Resonance resonance: f32 = 0.0, "Resonance", Tone, [PERCENT], RAMPS.modulated(19),
         "Makes both cuts peak and ring.";
     Listen listen: Listen = Listen::Normal, "Listen", Tone, [], RESTARTS,
         "Difference plays the wet signal less the dry one: only what the codec adds.";
-    Echo echo: f32 = 0.0, "Echo", Echo, [PERCENT], GLIDES.modulated(16),
+    Echo echo: f32 = 0.0, "Echo", Echo, [PERCENT], RAMPS.modulated(16),
         "Each repeat's level against the one before. At 100 % they hold.";
     EchoTime echo_time: f32 = 250.0, "Echo Time", Echo,
         [Range::new(30.0, 2000.0, 1, Unit::Milliseconds).skewed(0.35)], AT_ONCE.modulated(20),
@@ -218,7 +218,7 @@ controls! {
     SideMode side_mode: SideMode = SideMode::Off, "Side Mode", Sidechain, [], RESTARTS,
         "How the sidechain's stream meets ours: in slices, XORed, lending its steps to our codes, \
          or its codes to our steps.";
-    SideAmount side_amount: f32 = 100.0, "Side Amount", Sidechain, [PERCENT], GLIDES.modulated(30),
+    SideAmount side_amount: f32 = 100.0, "Side Amount", Sidechain, [PERCENT], RAMPS.modulated(30),
         "How much is taken from the sidechain's stream.";
     EnvInput env_input: EnvInput = EnvInput::Main, "Env Input", Sidechain, [], AT_ONCE,
         "What the envelope follower hears.";

@@ -1,4 +1,4 @@
-//! The two lanes of steps that the user draws.
+//! The two step sequences that the user draws.
 
 use std::ops::RangeInclusive;
 
@@ -6,14 +6,14 @@ use super::Settings;
 use super::choices::Destination;
 use super::note_values::StepRate;
 
-/// Each step is in per cent of its lane's depth.
+/// Both sequences' steps, each in per cent of its sequence's depth.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sequences(pub [[u8; Sequences::STEPS]; 2]);
 
 impl Sequences {
     pub const STEPS: usize = 16;
     pub const RANGE: RangeInclusive<u8> = 0..=100;
-    /// What presets and songs call the two.
+    /// The sequences' keys in presets and saved state.
     pub const NAMES: [&str; 2] = ["seq1", "seq2"];
 
     pub fn clamped(&self) -> Sequences {
@@ -24,12 +24,13 @@ impl Sequences {
 /// One sequence with its controls.
 #[derive(Clone, Copy)]
 pub struct Sequence<'a> {
-    /// Those within its length.
+    /// The steps within the sequence's length.
     pub steps: &'a [u8],
     pub destination: Destination,
-    /// In per cent, as the glide is.
+    /// How far a full step moves the destination, in per cent of its travel.
     pub depth: f32,
     pub rate: StepRate,
+    /// The per cent of each step that is spent gliding from the last.
     pub glide: f32,
 }
 

@@ -1,4 +1,4 @@
-//! What follows from the rows: `Settings`, `Control`, and the lists of controls that behave alike.
+//! The macro that generates `Settings` and `Control` from the table in rows.rs, and their methods.
 
 use super::rows::{Control, Settings};
 use super::spec::{Group, Kind, OnChange};
@@ -22,8 +22,7 @@ macro_rules! controls {
 
         impl Default for Settings {
             fn default() -> Self {
-                let (drawn, sequences) = Default::default();
-                Self { $($id: $default,)* drawn, sequences }
+Self { $($id: $default,)* drawn: Default::default(), sequences: Default::default() }
             }
         }
 
@@ -53,7 +52,8 @@ macro_rules! controls {
         }),*];
 
         impl Settings {
-            /// Only the controls that restart the path. All else has its default.
+            /// A copy that keeps only the controls that restart the path, with defaults for the
+            /// rest.
             pub fn restarting_only(&self) -> Settings {
                 Settings {
                     $($id: match const { $behaviour.on_change } {
@@ -65,7 +65,7 @@ macro_rules! controls {
                 }
             }
 
-            /// A number in the control's unit, or the index of a choice.
+            /// The control's value: a number in its unit, or the index of a choice.
             pub fn get(&self, control: Control) -> f32 {
                 let kind = &control.spec().kind;
                 match control {
@@ -73,7 +73,7 @@ macro_rules! controls {
                 }
             }
 
-            /// Takes the nearest valid value; NaN gives the default.
+            /// Sets the control to the nearest valid value. NaN sets the default.
             pub fn set(&mut self, control: Control, value: f32) {
                 let kind = &control.spec().kind;
                 let snapped = (!value.is_nan()).then(|| kind.snap(value));
@@ -88,22 +88,20 @@ macro_rules! controls {
 }
 pub(super) use controls;
 
-const GLIDING_COUNT: usize = counts().0;
-const MODULATED_COUNT: usize = counts().1;
-
-/// How many controls glide, and how many can be modulated.
-const fn counts() -> (usize, usize) {
-    let (mut gliding, mut modulated, mut row) = (0, 0, 0);
+/// How many controls ramp, and how many can be modulated.
+const COUNTS: (usize, usize) = {
+    let (mut ramped, mut modulated, mut row) = (0, 0, 0);
     while row < Control::COUNT {
-        gliding += matches!(Control::BEHAVIOURS[row].on_change, OnChange::Glides) as usize;
+        ramped += matches!(Control::BEHAVIOURS[row].on_change, OnChange::Glides) as usize;
         modulated += Control::BEHAVIOURS[row].destination.is_some() as usize;
         row += 1;
     }
-    (gliding, modulated)
-}
+    (ramped, modulated)
+};
 
 impl Control {
-    pub const GLIDING: [Control; GLIDING_COUNT] = {
+    /// The controls that ramp to a new value.
+    pub const RAMPED: [Control; COUNTS.0] = {
         let (mut controls, mut count, mut row) = ([Control::ALL[0]; _], 0, 0);
         while row < Control::COUNT {
             if matches!(Control::BEHAVIOURS[row].on_change, OnChange::Glides) {
@@ -115,14 +113,15 @@ impl Control {
         controls
     };
 
-    /// In the order of their slots, which run from 1. A gap or a clash does not compile.
-    pub const MODULATED: [Control; MODULATED_COUNT] = {
+    /// The modulation destinations by slot, starting at 1. A gap or a clash does not compile.
+    pub const MODULATED: [Control; COUNTS.1] = {
         let (mut controls, mut row) = ([Control::ALL[0]; _], 0);
-        let mut is_taken = [false; MODULATED_COUNT];
+        let mut is_taken = [false; COUNTS.1];
         while row < Control::COUNT {
             if let Some(slot) = Control::BEHAVIOURS[row].destination {
                 assert!(!is_taken[slot - 1], "two controls have the same destination slot");
-                (controls[slot - 1], is_taken[slot - 1]) = (Control::ALL[row], true);
+                controls[slot - 1] = Control::ALL[row];
+                is_taken[slot - 1] = true;
             }
             row += 1;
         }
@@ -144,13 +143,13 @@ impl Group {
     }
 }
 
-/// So many controls jump at once when a preset is loaded, and hardly ever under automation.
-const JUMPS_IN_A_PATCH_CHANGE: usize = 4;
-/// A knob that moves by more than this share of its travel in one tick has jumped.
+/// This many controls jump at once when a preset is loaded, but hardly ever under automation.
+const MIN_JUMPS_IN_PRESET_CHANGE: usize = 4;
+/// A knob that moves by more than this fraction of its travel in one tick has jumped.
 const MIN_JUMP: f32 = 0.05;
 
 impl Settings {
-    /// Whether going from `last` to these is a change of preset. Hosts do not tell us of one.
+    /// Guesses whether the change from `last` is a change of preset, which hosts do not report.
     pub fn is_another_patch_than(&self, last: &Settings) -> bool {
         let has_jumped = |control: &Control| {
             let (from, to) = (last.get(*control), self.get(*control));
@@ -160,16 +159,17 @@ impl Settings {
                 knob => (knob.travel(to) - knob.travel(from)).abs() > MIN_JUMP,
             }
         };
-        Control::ALL.into_iter().filter(has_jumped).count() >= JUMPS_IN_A_PATCH_CHANGE
+        Control::ALL.into_iter().filter(has_jumped).count() >= MIN_JUMPS_IN_PRESET_CHANGE
     }
 
-    /// With every value brought into its range.
+    /// A copy with every value brought into its range.
     pub fn sanitised(&self) -> Settings {
         let mut valid = *self;
         for control in Control::ALL {
             valid.set(control, self.get(control));
         }
-        (valid.drawn, valid.sequences) = (self.drawn.clamped(), self.sequences.clamped());
+        valid.drawn = self.drawn.clamped();
+        valid.sequences = self.sequences.clamped();
         valid
     }
 }

@@ -1,20 +1,15 @@
-//! From the settings as the user has them to the settings as they stand in this tick.
+//! Parameter smoothing: applies ramps and modulation to the user's settings, once per tick.
 
 use super::{Control, Offsets, OnChange, Settings};
 use crate::engine::time::FADE_TICKS;
 
-/// Makes the gliding controls glide, and the modulated ones follow their routes. A control that
-/// recodes is left as it was set: its routes act on the plan.
+/// Holds the settings in force in this tick. It does not modulate an `OnChange::Recodes` control,
+/// whose routes act on the `PathConfig` instead.
+#[derive(Default)]
 pub struct Smoother {
     present: Settings,
-    ramps: [Ramp; Control::GLIDING.len()],
+    ramps: [Ramp; Control::RAMPED.len()],
     is_settled: bool,
-}
-
-impl Default for Smoother {
-    fn default() -> Self {
-        Smoother { present: Settings::default(), ramps: [Ramp::default(); _], is_settled: false }
-    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -29,16 +24,16 @@ impl Smoother {
         &self.present
     }
 
-    /// Goes to `target` with no glide.
+    /// Goes to `target` without ramping.
     pub fn jump(&mut self, target: &Settings, offsets: &Offsets) {
-        self.ramps = Control::GLIDING.map(|control| {
+        self.ramps = Control::RAMPED.map(|control| {
             let value = target.get(control);
             Ramp { target: value, value, ticks_left: 0 }
         });
         self.advance(target, true, offsets);
     }
 
-    /// Moves on by a tick, and says whether anything may have changed. `is_new` must be true
+    /// Advances by a tick, and returns whether anything may have changed. `is_new` must be true
     /// whenever `target` differs from the last call's.
     pub fn advance(&mut self, target: &Settings, is_new: bool, offsets: &Offsets) -> bool {
         if !is_new && self.is_settled && offsets.is_empty() {
@@ -46,9 +41,10 @@ impl Smoother {
         }
         self.present = *target;
         self.is_settled = offsets.is_empty();
-        for (&control, ramp) in Control::GLIDING.iter().zip(&mut self.ramps) {
-            if is_new {
-                ramp.aim(target.get(control));
+        for (&control, ramp) in Control::RAMPED.iter().zip(&mut self.ramps) {
+            if is_new && target.get(control) != ramp.target {
+                ramp.target = target.get(control);
+                ramp.ticks_left = FADE_TICKS;
             }
             if ramp.ticks_left > 0 {
                 ramp.advance(control);
@@ -66,13 +62,7 @@ impl Smoother {
 }
 
 impl Ramp {
-    fn aim(&mut self, target: f32) {
-        if target != self.target {
-            (self.target, self.ticks_left) = (target, FADE_TICKS);
-        }
-    }
-
-    /// Runs along the knob's travel, so that a rate sweeps by intervals and not by hertz.
+    /// The ramp is linear on the knob's scale, so that a rate sweeps by intervals and not by hertz.
     fn advance(&mut self, control: Control) {
         self.value = if self.ticks_left > 1 {
             let kind = &control.spec().kind;

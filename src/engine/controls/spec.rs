@@ -1,9 +1,9 @@
-//! What a control is: its range or its choices, its behaviour, and how a typed field maps to a
-//! plain number.
+//! The types that describe a control: its range or choices, its behaviour, and the conversion
+//! between its field in `Settings` and a plain number.
 
 macro_rules! groups {
     ($($group:ident $name:literal),*) => {
-        /// In the order of the signal's flow, which is also the hosts'. Add new ones at the end.
+        /// The groups that hosts show, in the order of the signal flow. Add new ones at the end.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Group {
             $($group,)*
@@ -25,30 +25,30 @@ groups! {
     Cpu "CPU", Tone "Tone", Echo "Echo", Sidechain "Sidechain", Notes "Notes", Steps "Steps"
 }
 
-/// What a new value does while the sound plays.
+/// How a new value takes effect while the sound plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnChange {
-    /// It acts from the next tick.
+    /// The value applies from the next tick.
     AtOnce,
-    /// It is reached over the time of a crossfade.
+    /// The value is reached by a ramp of `FADE_TICKS`.
     Glides,
-    /// It starts a new wet path and crossfades to that. The old path keeps the values that it
-    /// had, since the new ones may be meant for quite another sound.
+    /// A new wet path starts and is crossfaded in. The old path keeps all its old values, since the
+    /// new ones may be meant for a quite different sound.
     Restarts,
-    /// It restarts the path if the codec's format or search really changes. That is the same
-    /// sound coded differently, so the old path follows the other controls while it fades.
+    /// The path restarts if the codec's format or search really changes. That is the same sound
+    /// coded differently, so the old path follows the other controls while it fades.
     Recodes,
 }
 
-/// How a control behaves, beyond its values.
+/// How a control responds to changes, modulation, presets and automation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Behaviour {
     pub on_change: OnChange,
-    /// Its slot in the routes' list of destinations, if it can be modulated. Songs store that.
+    /// The control's slot among the modulation destinations, if any. DAW projects store this.
     pub destination: Option<usize>,
     pub is_in_presets: bool,
-    /// Ardour stores automation by its place among the automatable parameters, so this may never
-    /// change for a released control.
+    /// Ardour stores automation by index among the automatable parameters, so this may never change
+    /// for a released control.
     pub is_automatable: bool,
 }
 
@@ -62,7 +62,7 @@ impl Behaviour {
         Behaviour { destination: Some(slot), ..self }
     }
 
-    /// It belongs to the track and not to the sound.
+    /// Marks a control that belongs to the track and not to the sound.
     pub(super) const fn not_in_presets(self) -> Behaviour {
         Behaviour { is_in_presets: false, ..self }
     }
@@ -84,6 +84,7 @@ pub enum Unit {
     Samples,
 }
 
+/// The values of a numeric control.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Range {
     pub min: f32,
@@ -92,9 +93,9 @@ pub struct Range {
     /// Values are rounded to this many decimals, so that a number means the same sound whether it
     /// came as text or through a host's 0-1 scale.
     pub decimals: u8,
-    /// A knob's travel is the position in the range raised to this power.
+    /// A knob's travel is the 0-1 position in the range, raised to this power.
     pub skew: f32,
-    /// A word that stands for 1 less than `min`, such as `native`, or for 1 more than `max`.
+    /// A label such as `native` for one extra value: `min` - 1, or `max` + 1 if `label_is_on_top`.
     pub word: Option<&'static str>,
     pub word_is_on_top: bool,
 }
@@ -108,15 +109,15 @@ impl Range {
         Range { skew, ..self }
     }
 
-    pub(super) const fn or_word(self, word: &'static str) -> Range {
-        Range { word: Some(word), ..self }
+    pub(super) const fn or_label(self, label: &'static str) -> Range {
+        Range { word: Some(label), ..self }
     }
 
-    pub(super) const fn or_word_on_top(self, word: &'static str) -> Range {
-        Range { word_is_on_top: true, ..self.or_word(word) }
+    pub(super) const fn or_label_on_top(self, label: &'static str) -> Range {
+        Range { word_is_on_top: true, ..self.or_label(label) }
     }
 
-    /// The ends of the travel, with the word.
+    /// The lowest value, including the labelled one.
     pub fn lowest(&self) -> f32 {
         self.min - f32::from(self.word.is_some() && !self.word_is_on_top)
     }
@@ -125,12 +126,12 @@ impl Range {
         self.max + f32::from(self.word_is_on_top)
     }
 
-    /// The number that stands for `word`.
+    /// The value that the label stands for.
     pub fn word_value(&self) -> f32 {
         if self.word_is_on_top { self.highest() } else { self.lowest() }
     }
 
-    /// Whether a value on the travel is a number, and not the word.
+    /// Whether `value` is an ordinary number, and not the labelled value.
     pub fn is_number(&self, value: f32) -> bool {
         (self.min..=self.max).contains(&value)
     }
@@ -140,15 +141,16 @@ impl Range {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slot {
     Word(&'static str),
-    /// Kept for a later release, so that the entries never change their share of a host's scale.
-    /// The number is the one that hosts show.
+    /// An index reserved for a later release, so that adding an entry does not move the others on a
+    /// host's 0-1 scale.
     Free(usize),
 }
 
+/// Whether a control is a number or a choice.
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
     Number(Range),
-    /// The plain value is the index of the slot.
+    /// A list of `slots` entries, whose plain value is an index.
     Choice {
         slots: usize,
         slot: fn(usize) -> Slot,
@@ -158,7 +160,7 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub struct ControlSpec {
     pub id: &'static str,
-    /// The name in a host.
+    /// The name that hosts show.
     pub name: &'static str,
     pub group: Group,
     pub kind: Kind,
@@ -167,23 +169,17 @@ pub struct ControlSpec {
 }
 
 impl Kind {
-    fn bounds(&self) -> (f32, f32) {
+    /// The lowest value, the highest value and the skew.
+    fn scale(&self) -> (f32, f32, f32) {
         match self {
-            Kind::Number(range) => (range.lowest(), range.highest()),
-            Kind::Choice { slots, .. } => (0.0, (slots - 1) as f32),
-        }
-    }
-
-    fn skew(&self) -> f32 {
-        match self {
-            Kind::Number(range) => range.skew,
-            Kind::Choice { .. } => 1.0,
+            Kind::Number(range) => (range.lowest(), range.highest(), range.skew),
+            Kind::Choice { slots, .. } => (0.0, (slots - 1) as f32, 1.0),
         }
     }
 
     /// The nearest value that the control can take.
     pub fn snap(&self, value: f32) -> f32 {
-        let (low, high) = self.bounds();
+        let (low, high, _) = self.scale();
         let scale = match self {
             Kind::Number(range) => f64::from(10_u32.pow(range.decimals.into())),
             Kind::Choice { .. } => 1.0,
@@ -192,20 +188,20 @@ impl Kind {
         ((f64::from(value.clamp(low, high)) * scale).round() / scale) as f32 + 0.0
     }
 
-    /// From a plain value to a knob's travel, 0 to 1.
+    /// Converts a plain value to a knob's travel, from 0 to 1.
     pub fn travel(&self, value: f32) -> f32 {
-        let (low, high) = self.bounds();
-        ((value - low) / (high - low)).clamp(0.0, 1.0).powf(self.skew())
+        let (low, high, skew) = self.scale();
+        ((value - low) / (high - low)).clamp(0.0, 1.0).powf(skew)
     }
 
-    /// From a knob's travel to a plain value.
+    /// Converts a knob's travel to the nearest valid plain value.
     pub fn value_at(&self, travel: f32) -> f32 {
-        let (low, high) = self.bounds();
-        self.snap(low + (high - low) * travel.clamp(0.0, 1.0).powf(self.skew().recip()))
+        let (low, high, skew) = self.scale();
+        self.snap(low + (high - low) * travel.clamp(0.0, 1.0).powf(skew.recip()))
     }
 }
 
-/// A field of the settings that a list of words describes.
+/// A field of `Settings` whose values are a list of labelled slots.
 pub trait Choice: Copy {
     const SLOTS: usize;
     fn slot(index: usize) -> Slot;
@@ -213,7 +209,7 @@ pub trait Choice: Copy {
     fn index(self) -> usize;
 }
 
-/// A field of the settings as the plain number that hosts and presets handle.
+/// Converts a field of `Settings` to and from the plain number that hosts and presets use.
 pub(super) trait Field: Copy {
     fn plain(self, kind: &Kind) -> f32;
     /// `value` is already snapped.
@@ -242,7 +238,7 @@ macro_rules! number_fields {
             }
         }
 
-        /// `None` is the range's word.
+        /// `None` is the range's labelled value.
         impl Field for Option<$type> {
             fn plain(self, kind: &Kind) -> f32 {
                 match (self, kind) {

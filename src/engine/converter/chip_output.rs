@@ -1,48 +1,47 @@
-//! Runs a sound chip at its own rate, and brings what it gives to the host's.
+//! Runs a sound chip's interpolator at the chip's own rate, and resamples the result to the host's.
 //!
-//! Its interpolation lets images through, and they fold back at that rate. Run at the host's, it
-//! would have other aliases in every host.
+//! The interpolator lets images through, which alias at the rate that it runs at. At the host's
+//! rate, those aliases would differ from host to host.
 
 use super::chips::Chip;
 use super::down::Downsampler;
 use super::position::{ClockPosition, HALF_WIDTH};
-use super::up::{Interpolation, NearUpsampler, Reading, Upsampler};
+use super::up::{Interpolation, Reading, SmallUpsampler, Upsampler};
 use crate::engine::frames::Frame;
 
 pub struct ChipOutput {
     chip: Chip,
-    /// The chip's samples for each host sample.
+    /// Chip samples per host sample.
     speed: f64,
-    /// In host samples.
-    delay: f64,
-    /// The chip's clock at the first host sample.
+    delay_samples: f64,
+    /// The chip's phase at the first host sample.
     first_phase: f64,
     host_samples: u64,
     chip_samples: u64,
-    /// Where the last host sample was to be read.
-    last_read: Option<f64>,
-    /// Room for a part's reads of the decoded signal, what they give, and the reads of that.
-    reads: Vec<ClockPosition>,
+    /// The decoder's phase at the previous host sample.
+    last_phase: Option<f64>,
+    /// Scratch buffers: where the chip reads, what it outputs, and where the host reads that.
+    chip_reads: Vec<ClockPosition>,
     frames: Vec<Frame>,
     host_reads: Vec<ClockPosition>,
-    upsampler: NearUpsampler,
+    upsampler: SmallUpsampler,
 }
 
 impl ChipOutput {
     pub fn new(tick: usize) -> ChipOutput {
-        let most = (tick + 1) * Downsampler::FASTEST as usize + 1;
+        let capacity = (tick + 1) * Downsampler::FASTEST as usize + 1;
         ChipOutput {
             chip: Chip::PlayStation,
             speed: 1.0,
-            delay: 0.0,
+            delay_samples: 0.0,
             first_phase: 0.0,
             host_samples: 0,
             chip_samples: 0,
-            last_read: None,
-            reads: Vec::with_capacity(most),
-            frames: Vec::with_capacity(most),
+            last_phase: None,
+            chip_reads: Vec::with_capacity(capacity),
+            frames: Vec::with_capacity(capacity),
             host_reads: Vec::with_capacity(tick),
-            upsampler: NearUpsampler::new(),
+            upsampler: SmallUpsampler::new(),
         }
     }
 
@@ -50,18 +49,21 @@ impl ChipOutput {
         (chip.rate() / sample_rate).min(Downsampler::FASTEST)
     }
 
-    /// In host samples.
+    /// The added delay, in host samples.
     pub fn delay(chip: Chip, sample_rate: f64) -> usize {
         let speed = Self::speed(chip, sample_rate);
         ((HALF_WIDTH as f64 * speed.max(1.0) + 1.0) / speed).ceil() as usize
     }
 
-    /// One of the chip's samples falls on the host sample `origin`, where the stream begins.
+    /// Aligns one of the chip's samples with the host sample `origin`, where the stream begins.
     pub fn restart(&mut self, chip: Chip, sample_rate: f64, origin: usize) {
-        (self.chip, self.speed) = (chip, Self::speed(chip, sample_rate));
-        self.delay = Self::delay(chip, sample_rate) as f64;
+        self.chip = chip;
+        self.speed = Self::speed(chip, sample_rate);
+        self.delay_samples = Self::delay(chip, sample_rate) as f64;
         self.first_phase = (-(origin as f64) * self.speed).rem_euclid(1.0);
-        (self.host_samples, self.chip_samples, self.last_read) = (0, 0, None);
+        self.host_samples = 0;
+        self.chip_samples = 0;
+        self.last_phase = None;
         self.upsampler.restart();
     }
 
@@ -69,28 +71,30 @@ impl ChipOutput {
         self.first_phase + host_sample * self.speed
     }
 
-    /// As `decoded.read`, but late by `delay`.
+    /// Reads `decoded` at `positions` through the chip. The output is late by `ChipOutput::delay`.
     pub fn read(&mut self, decoded: &Upsampler, positions: &[ClockPosition], output: &mut [Frame]) {
-        self.reads.clear();
+        self.chip_reads.clear();
         self.host_reads.clear();
         for position in positions {
             let now = self.host_samples as f64;
-            let stride = position.phase - self.last_read.unwrap_or(position.phase);
+            let stride = position.phase - self.last_phase.unwrap_or(position.phase);
             while self.chip_samples as f64 <= self.phase(now) {
                 let samples_ago = (self.phase(now) - self.chip_samples as f64) / self.speed;
-                let phase = position.phase - stride * samples_ago + Chip::NUDGE;
-                self.reads.push(ClockPosition { phase, ..*position });
+                let phase = position.phase - stride * samples_ago + Chip::PHASE_BIAS;
+                self.chip_reads.push(ClockPosition { phase, ..*position });
                 self.chip_samples += 1;
             }
-            self.last_read = Some(position.phase);
-            self.host_reads
-                .push(ClockPosition { phase: self.phase(now - self.delay), speed: self.speed });
+            self.last_phase = Some(position.phase);
+            let phase = self.phase(now - self.delay_samples);
+            self.host_reads.push(ClockPosition { phase, speed: self.speed });
             self.host_samples += 1;
         }
-        self.frames.resize(self.reads.len(), [0.0; 2]);
-        decoded.read(Reading::Chip(self.chip), &self.reads, &mut self.frames);
-        self.frames.iter().for_each(|&frame| self.upsampler.push(frame));
-        // The Game Boy Advance's pulses go to its speaker with no filter that we know of.
+        self.frames.resize(self.chip_reads.len(), [0.0; 2]);
+        decoded.read(Reading::Chip(self.chip), &self.chip_reads, &mut self.frames);
+        for &frame in &self.frames {
+            self.upsampler.push(frame);
+        }
+        // The Game Boy Advance's PWM output reaches its speaker with no filter that we know of.
         let is_held = self.chip == Chip::GameBoyAdvance;
         let interpolation = if is_held { Interpolation::Hold } else { Interpolation::Sinc };
         self.upsampler.read(Reading::Interpolated(interpolation), &self.host_reads, output);

@@ -1,34 +1,33 @@
-//! Sound chips that pick up a sample at a rate of their own, and their arithmetic.
+//! The four-point interpolators of console sound chips, in their own integer arithmetic.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
-use super::gaussian::bell;
 use super::kernel::bessel_i0;
 
+/// A sound chip that resamples its voices to a fixed output rate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chip {
     PlayStation,
     N64,
-    /// It takes whichever sample is the present one.
+    /// The Game Boy Advance does not interpolate, but takes the nearest sample.
     GameBoyAdvance,
 }
 
 impl Chip {
-    /// Where two rates are in a simple ratio, reads fall exactly on the edges between phases, and
-    /// rounding would choose a side at random. This share of a sample settles it.
-    pub(super) const NUDGE: f64 = 1.0 / 4096.0;
+    /// A fraction of a sample that is added to each read. With rates in a simple ratio, reads would
+    /// fall exactly between two table entries, and rounding errors would pick one at random.
+    pub(super) const PHASE_BIAS: f64 = 1.0 / 4096.0;
 
-    /// In Hz. On the N64 this is the game's choice.
+    /// The output rate in Hz. On the N64 each game chooses its own.
     pub fn rate(self) -> f64 {
-        match self {
-            Chip::PlayStation | Chip::N64 => 44_100.0,
-            Chip::GameBoyAdvance => 32_768.0,
-        }
+        if self == Chip::GameBoyAdvance { 32_768.0 } else { 44_100.0 }
     }
 }
 
-/// Both are worked out from a formula, and equal the consoles' in every entry.
+/// The interpolation weights. They are computed, and equal the consoles' in every entry.
 pub struct ChipTables {
+    snes: [i32; 512],
     pub playstation: [i16; 512],
     /// Four weights for each of 64 phases, the oldest sample's first.
     pub n64: [[i16; 4]; 64],
@@ -36,40 +35,65 @@ pub struct ChipTables {
 
 impl Default for ChipTables {
     fn default() -> Self {
-        ChipTables { playstation: playstation_table(), n64: n64_table() }
+        ChipTables { snes: snes_table(), playstation: playstation_table(), n64: n64_table() }
     }
 }
 
 impl ChipTables {
-    /// The value at `fraction` of the way from the second of four samples to the third.
+    /// Interpolates at `fraction` of the way from the second of four samples to the third.
     pub fn interpolate(&self, chip: Chip, samples: &[f32], fraction: f64) -> f32 {
         let product = |weight: i16, at: usize| i32::from(weight) * (samples[at] * 32768.0) as i32;
         let phase = usize::from((fraction * 256.0) as u8);
         let sum: i32 = match chip {
             Chip::GameBoyAdvance => return samples[1 + phase / 128],
             Chip::PlayStation => {
-                let places = [255 - phase, 511 - phase, 256 + phase, phase];
-                (0..4).map(|at| product(self.playstation[places[at]], at) >> 15).sum()
+                let entries = [255 - phase, 511 - phase, 256 + phase, phase];
+                (0..4).map(|at| product(self.playstation[entries[at]], at) >> 15).sum()
             }
             Chip::N64 => (0..4).map(|at| product(self.n64[phase / 4][at], at)).sum::<i32>() >> 15,
         };
         sum.clamp(-32768, 32767) as f32 / 32768.0
     }
+
+    /// The SNES's "Gaussian" interpolation between the second and third of four samples.
+    pub(super) fn gaussian(&self, samples: &[f32], fraction: f64) -> f32 {
+        let f = usize::from((fraction * 256.0) as u8);
+        let term =
+            |entry: usize, at: usize| (self.snes[entry] * (samples[at] * 32768.0) as i32) >> 11;
+        // The chip wraps the first three terms and saturates only with the fourth.
+        let wrapped = (term(255 - f, 0) + term(511 - f, 1) + term(256 + f, 2)) as i16;
+        ((i32::from(wrapped) + term(f, 3)).clamp(-32768, 32767) & !1) as f32 / 32768.0
+    }
+}
+
+/// Sony's tables hold half of a Blackman-windowed sinc, which peaks at the last of 512 entries and
+/// has its first zero `width` entries from there.
+fn sony_kernel(index: usize, width: f64) -> f64 {
+    let k = 511.5 - index as f64;
+    let window = 0.42 + 0.5 * (2.0 * PI * k / 1023.0).cos() + 0.08 * (4.0 * PI * k / 1023.0).cos();
+    (PI * k / width).sin() * window / k
+}
+
+/// The sum of the four weights that are used together with entry `index` of a Sony table.
+fn phase_sum(index: usize, weight: impl Fn(usize) -> f64) -> f64 {
+    let q = index % 256;
+    [q, 255 - q, 256 + q, 511 - q].map(weight).iter().sum()
+}
+
+fn snes_table() -> [i32; 512] {
+    let weight = |index| sony_kernel(index, 800.0);
+    from_fn(|index| (weight(index) * 2048.0 / phase_sum(index, weight)).round() as i32)
 }
 
 fn playstation_table() -> [i16; 512] {
-    /// What the four weights of a phase add up to: a gain of 255/256.
-    const PHASE_SUM: f64 = 32640.0;
-    let scale = PHASE_SUM * 128.0 / (0..512).map(|index| bell(index, 500.0)).sum::<f64>();
-    let scaled = |index: usize| bell(index, 500.0) * scale;
-    std::array::from_fn(|index| {
-        let q = index % 256;
-        let sum: f64 = [q, 255 - q, 256 + q, 511 - q].map(scaled).iter().sum();
-        (scaled(index) - (sum - PHASE_SUM) / 4.0 + 0.5).floor() as i16
-    })
+    /// The four weights of a phase add up to a gain of 255/256.
+    const SUM: f64 = 32640.0;
+    let scale = SUM * 128.0 / (0..512).map(|index| sony_kernel(index, 500.0)).sum::<f64>();
+    let weight = |index| sony_kernel(index, 500.0) * scale;
+    from_fn(|index| (weight(index) - (phase_sum(index, weight) - SUM) / 4.0 + 0.5).floor() as i16)
 }
 
-/// A sinc under a Kaiser window.
+/// The N64's table is a Kaiser-windowed sinc.
 fn n64_table() -> [[i16; 4]; 64] {
     let shape = |index: usize| {
         let x = index as f64 / 127.5 - 1.0;
@@ -77,5 +101,5 @@ fn n64_table() -> [[i16; 4]; 64] {
     };
     let scale = 64.0 * 32767.0 / (0..256).map(shape).sum::<f64>();
     let weight = |index: usize| (shape(index) * scale).round() as i16;
-    std::array::from_fn(|phase| [0, 1, 2, 3].map(|tap| weight(64 * tap + 63 - phase)))
+    from_fn(|phase| [0, 1, 2, 3].map(|tap| weight(64 * tap + 63 - phase)))
 }

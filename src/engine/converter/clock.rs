@@ -1,157 +1,160 @@
-//! The codec's phase at each host sample.
+//! The resampler's phase accumulator, which gives the codec's position at each host sample.
 
 use fearless_simd::dispatch;
 
-use super::position::{ClockPosition, Course, CourseRoom, Footing, Lie};
+use super::position::{
+    ClockPosition, PhaseAlignment, PolyphaseIndex, PositionWriter, ResamplePositions,
+};
 use crate::simd::{InstructionSet, instruction_set};
 
-/// Runs one control tick ahead at a time, and remembers a fixed stretch of the past.
+/// The largest relative change of speed per host sample. A filter's width follows the speed, which
+/// must therefore hardly change across it: over 24 samples this allows 18 %.
+const MAX_SLEW: f64 = 0.007;
+/// Positions are written eight at a time, and so may overrun the end of a tick.
+const PADDING: usize = 8;
+
+/// Computes a tick's positions in advance, and keeps a fixed history of earlier ones.
 pub struct CodecClock {
-    /// `memory` moments of the past and then the present tick, sliding along a longer buffer.
-    moments: Box<[ClockPosition]>,
-    /// The same as a course, which the filters of both directions share.
-    places: Box<[Footing]>,
-    betweens: Box<[f32]>,
+    /// `history` past positions and then the current tick's, sliding along a longer buffer.
+    positions: Box<[ClockPosition]>,
+    /// The filter's form of each of `positions`, shared by the downsampler and the upsampler.
+    indices: Box<[PolyphaseIndex]>,
+    blends: Box<[f32]>,
     instruction_set: InstructionSet,
     tick_start: usize,
-    memory: usize,
+    history: usize,
     tick: usize,
-    /// 0, 1, 2 and so on through a tick, which spares the loops a conversion for each sample.
-    counts: Box<[f64]>,
-    next: ClockPosition,
-    /// For how many samples, up to the end of the present tick, the speed has not changed.
-    steady_for: usize,
-    /// And for how many the course has lain on the rows of the filters' table.
-    on_rows_for: usize,
+    /// 0.0, 1.0, 2.0 and so on through a tick, which saves an integer conversion per sample.
+    offsets: Box<[f64]>,
+    next_tick: ClockPosition,
+    /// How many samples, up to the end of this tick, have had a constant speed, or a blend of 0.
+    steady_samples: usize,
+    on_row_samples: usize,
 }
-
-/// The most that the speed changes in a host sample, as a share. The filters' widths follow the
-/// speed, and must hardly change across one filter: over its 24 samples this is 18 %.
-const STEEPEST: f64 = 0.007;
-
-/// A tick is laid out eight moments at a time, and so may run over by up to this many.
-const SPARE: usize = 8;
 
 impl CodecClock {
-    pub fn new(tick: usize, memory: usize) -> CodecClock {
-        let length = 2 * memory + 16 * tick + SPARE;
-        let counts = (0..tick.next_multiple_of(8)).map(|n| n as f64).collect();
+    /// `tick` and `history` are lengths in host samples.
+    pub fn new(tick: usize, history: usize) -> CodecClock {
+        let length = 2 * history + 16 * tick + PADDING;
         CodecClock {
-            moments: vec![ClockPosition::default(); length].into(),
-            places: vec![Footing::default(); length].into(),
-            betweens: vec![0.0; length].into(),
+            positions: vec![ClockPosition::default(); length].into(),
+            indices: vec![PolyphaseIndex::default(); length].into(),
+            blends: vec![0.0; length].into(),
             instruction_set: instruction_set(),
-            tick_start: memory,
-            memory,
+            tick_start: history,
+            history,
             tick,
-            counts,
-            next: ClockPosition::default(),
-            steady_for: 0,
-            on_rows_for: 0,
+            offsets: (0..tick.next_multiple_of(8)).map(|n| n as f64).collect(),
+            next_tick: ClockPosition::default(),
+            steady_samples: 0,
+            on_row_samples: 0,
         }
     }
 
-    /// Starts at phase 0, as if it had always run at `speed`.
+    /// Starts the next tick at phase 0, as if the clock had always run at `speed`.
     pub fn restart(&mut self, speed: f64) {
-        self.tick_start = self.memory;
-        let past = &mut self.moments[..self.memory + self.tick];
-        for (age, moment) in (1..).zip(past.iter_mut().rev()) {
-            *moment = ClockPosition { phase: -f64::from(age) * speed, speed };
+        self.tick_start = self.history;
+        let past = &mut self.positions[..self.history + self.tick];
+        for (age, position) in (1..).zip(past.iter_mut().rev()) {
+            *position = ClockPosition { phase: -f64::from(age) * speed, speed };
         }
-        self.lay_course(0);
-        self.next = ClockPosition { phase: 0.0, speed };
-        self.steady_for = self.memory;
+        self.update_indices(0);
+        self.next_tick = ClockPosition { phase: 0.0, speed };
+        self.steady_samples = self.history;
     }
 
-    /// Lays out the next tick, gliding to `speed`.
+    /// Computes the next tick, over which the speed ramps linearly towards `speed`.
     pub fn advance(&mut self, speed: f64) {
         self.tick_start += self.tick;
-        if self.tick_start + self.tick + SPARE > self.moments.len() {
-            let past = self.tick_start - self.memory..self.tick_start;
-            self.moments.copy_within(past.clone(), 0);
-            self.places.copy_within(past.clone(), 0);
-            self.betweens.copy_within(past, 0);
-            self.tick_start = self.memory;
+        if self.tick_start + self.tick + PADDING > self.positions.len() {
+            let past = self.tick_start - self.history..self.tick_start;
+            self.positions.copy_within(past.clone(), 0);
+            self.indices.copy_within(past.clone(), 0);
+            self.blends.copy_within(past, 0);
+            self.tick_start = self.history;
         }
-        let first = self.next;
+        let first = self.next_tick;
         if speed != first.speed {
-            return self.glide(0, first, speed);
+            self.ramp(0, first, speed);
+            return;
         }
-        let room = room_from(self.tick_start, &mut self.places, &mut self.betweens);
-        let (counts, present) = (&*self.counts, &mut self.moments[self.tick_start..]);
-        let lie =
-            dispatch!(self.instruction_set, simd => room.lay_steady(simd, first, counts, present));
-        self.next.phase += self.tick as f64 * speed;
-        self.steady_for = self.steady_for.saturating_add(self.tick);
-        self.on_rows_for =
-            if lie == Lie::OnRows { self.on_rows_for.saturating_add(self.tick) } else { 0 };
+        let start = self.tick_start;
+        let (indices, blends) = (&mut self.indices[start..], &mut self.blends[start..]);
+        let (offsets, clock) = (&*self.offsets, &mut self.positions[start..]);
+        let alignment = dispatch!(self.instruction_set, simd => {
+            PositionWriter { indices, blends }.write_steady(simd, first, offsets, clock)
+        });
+        self.next_tick.phase += self.tick as f64 * speed;
+        self.steady_samples = self.steady_samples.saturating_add(self.tick);
+        let is_on_rows = alignment == PhaseAlignment::OnRows;
+        self.on_row_samples =
+            if is_on_rows { self.on_row_samples.saturating_add(self.tick) } else { 0 };
     }
 
-    /// Lays out the present tick anew from `offset` on.
+    /// Recomputes the current tick from `offset` on, ramping towards `speed`.
     pub fn steer(&mut self, offset: usize, speed: f64) {
-        self.glide(offset, self.moments[self.tick_start + offset], speed);
+        self.ramp(offset, self.positions[self.tick_start + offset], speed);
     }
 
-    fn glide(
-        &mut self,
-        offset: usize,
-        ClockPosition { phase, speed: from }: ClockPosition,
-        speed: f64,
-    ) {
-        let present = &mut self.moments[self.tick_start..][offset..self.tick];
-        let length = present.len() as f64;
-        self.steady_for = 0;
-        let most = 1.0 + STEEPEST * length;
-        let speed = speed.min(from * most).max(from / most);
-        let slope = (speed - from) / length;
+    fn ramp(&mut self, offset: usize, from: ClockPosition, speed: f64) {
+        let positions = &mut self.positions[self.tick_start..][offset..self.tick];
+        let length = positions.len() as f64;
+        let max_factor = 1.0 + MAX_SLEW * length;
+        let speed = speed.min(from.speed * max_factor).max(from.speed / max_factor);
+        let slope = (speed - from.speed) / length;
         let at = |n: f64| ClockPosition {
-            phase: phase + n * (from + 0.5 * slope * n),
-            speed: from + slope * n,
+            phase: from.phase + n * (from.speed + 0.5 * slope * n),
+            speed: from.speed + slope * n,
         };
-        for (moment, &n) in present.iter_mut().zip(&self.counts) {
-            *moment = at(n);
+        for (position, &n) in positions.iter_mut().zip(&self.offsets) {
+            *position = at(n);
         }
-        self.next = ClockPosition { speed, ..at(length) };
-        self.lay_course(self.tick_start + offset);
+        self.next_tick = ClockPosition { speed, ..at(length) };
+        self.steady_samples = 0;
+        self.update_indices(self.tick_start + offset);
     }
 
-    /// Follows the moments from `start` to the end of the present tick.
-    fn lay_course(&mut self, start: usize) {
-        let room = room_from(start, &mut self.places, &mut self.betweens);
-        let moments = &self.moments[start..self.tick_start + self.tick];
-        dispatch!(self.instruction_set, simd => room.lay(simd, moments));
-        self.on_rows_for = 0;
+    /// Converts the positions from `start` to the end of the current tick.
+    fn update_indices(&mut self, start: usize) {
+        let (indices, blends) = (&mut self.indices[start..], &mut self.blends[start..]);
+        let clock = &self.positions[start..self.tick_start + self.tick];
+        let writer = PositionWriter { indices, blends };
+        dispatch!(self.instruction_set, simd => writer.write(simd, clock));
+        self.on_row_samples = 0;
     }
 
-    /// The moments of the present tick from `offset` on, as they were `delay` samples earlier.
+    /// `count` positions, starting `delay` host samples before `offset` in the current tick.
     pub fn moments(&self, offset: usize, count: usize, delay: usize) -> &[ClockPosition] {
-        &self.moments[self.tick_start + offset - delay..][..count]
+        &self.positions[self.tick_start + offset - delay..][..count]
     }
 
-    /// The course of those moments.
+    /// The filter's indices and blends for what `positions` returns with the same arguments.
     #[inline(always)]
-    pub fn course(&self, offset: usize, count: usize, delay: usize) -> Course<'_> {
+    pub fn course(&self, offset: usize, count: usize, delay: usize) -> ResamplePositions<'_> {
         let start = self.tick_start + offset - delay;
-        let is_on_rows = self.on_rows_for >= self.tick + delay;
-        Course { places: &self.places, betweens: &self.betweens, is_on_rows }
-            .part(start..start + count)
+        let is_on_rows = self.on_row_samples >= self.tick + delay;
+        ResamplePositions { indices: &self.indices, blends: &self.blends, is_on_rows }
+            .slice(start..start + count)
     }
 
-    /// Whether the speed is one throughout the present tick and the `delay` samples before it.
+    /// Whether the speed is constant over the current tick and the `delay` samples before it.
     pub fn is_steady(&self, delay: usize) -> bool {
-        self.steady_for >= self.tick + delay
+        self.steady_samples >= self.tick + delay
     }
 
-    /// The first moment of the present tick.
+    /// The position at the start of the current tick.
     pub fn now(&self) -> ClockPosition {
-        self.moments[self.tick_start]
+        self.positions[self.tick_start]
     }
 }
 
-fn room_from<'a>(
-    start: usize,
-    places: &'a mut [Footing],
-    betweens: &'a mut [f32],
-) -> CourseRoom<'a> {
-    CourseRoom { places: &mut places[start..], betweens: &mut betweens[start..] }
+#[test]
+fn the_phase_integrates_a_ramp_of_limited_slope() {
+    let mut clock = CodecClock::new(10, 0);
+    clock.restart(0.5);
+    // Each tick starts where the last ended. Ten samples allow a change of 7 %: 0.52 to 0.5564.
+    for (target, phase, speed) in [(0.52, 0.0, 0.5), (1.0, 5.1, 0.52), (1.0, 10.482, 0.5564)] {
+        clock.advance(target);
+        assert!((clock.now().phase - phase).abs() + (clock.now().speed - speed).abs() < 1e-9);
+    }
 }

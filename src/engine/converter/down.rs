@@ -1,25 +1,30 @@
-//! From the host's rate to the codec's.
+//! Resamples from the host's rate to the codec's, with the polyphase filter in transposed form.
+//!
+//! A direct-form decimator gathers input samples for each output, and its filter grows as the rate
+//! falls. The transposed form scatters instead: each input frame, weighted by the kernel, is added
+//! to the 24 codec samples around its phase. That costs the same at every rate below the host's. A
+//! codec sample is complete once the phase has left it half a filter behind.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
 
 use super::clock::CodecClock;
 use super::kernel::{Kernel, TAPS, Taps, load, store};
-use super::position::{ClockPosition, Course, Fixed, HALF_WIDTH, split};
+use super::position::{ClockPosition, FixedPosition, HALF_WIDTH, ResamplePositions, split};
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sampling {
-    /// The two rates are one.
+    /// The codec runs at the host's rate, so samples are copied.
     Direct,
     Filtered,
-    /// Picks the signal's value at each codec sample, so that the treble folds back.
+    /// Interpolates the input at each codec sample with no anti-aliasing filter.
     Aliased,
 }
 
 impl Sampling {
-    /// How far the samples given out can trail the phase, at this speed.
+    /// How many codec samples the output can trail the clock's phase by.
     #[inline(always)]
     pub fn lag(self, speed: f64) -> f64 {
         match self {
@@ -33,60 +38,59 @@ impl Sampling {
 pub struct Downsampler {
     kernel: &'static Kernel,
     instruction_set: InstructionSet,
-    sampling: Sampling,
-    /// The number of the next codec sample to give out.
+    mode: Sampling,
+    /// The number of the next codec sample to output.
     next: i64,
-    /// How many of those before `next` are still in `work`.
-    spent: usize,
-    /// `Filtered`: the unfinished codec samples. Each input sample adds its share to those around
-    /// it, which costs the same at every rate below the host's.
-    /// `Aliased`: the last `TAPS` input samples.
-    work: [Box<[f32]>; 2],
-    /// From here on, `work` is zero.
+    /// How many samples before `next` are still at the start of `buffers`.
+    consumed: usize,
+    /// Each channel's partial sums if `Filtered`, or its last `TAPS` input samples if `Aliased`.
+    buffers: [Box<[f32]>; 2],
+    /// The index from which `buffers` hold only zeros.
     used: usize,
-    /// A run's frames, times the speed.
-    shares: [Frame; RUN],
+    /// A batch of input frames times the speed, which gives the filter unity gain.
+    scaled: [Frame; BATCH],
 }
 
-/// The most frames that are spread at a time.
-const RUN: usize = 64;
-
-/// So many spent samples are left where they are, since moving the rest down takes time.
-const MAX_SPENT: usize = 256;
+const BATCH: usize = 64;
+/// Consumed samples are discarded only once there are this many, since that moves the rest.
+const MAX_CONSUMED: usize = 256;
 
 impl Downsampler {
-    /// The highest speed, which sets the size of the buffers. It is the top of `rate` in a host at
-    /// 6 kHz.
+    /// The highest speed, which sizes the buffers: the top of `rate` in a host at 6 kHz.
     pub const FASTEST: f64 = 16.0;
 
-    /// The most that one call can give out, for ticks of this length.
+    /// The most frames that one call of `process` can output, for ticks of `tick` samples.
     pub fn max_frames(tick: usize) -> usize {
         (tick + 2 * HALF_WIDTH) * Self::FASTEST as usize
     }
 
     pub fn new(tick: usize) -> Downsampler {
-        let work = || vec![0.0; (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MAX_SPENT].into();
+        let length = (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MAX_CONSUMED;
         Downsampler {
             kernel: Kernel::shared(),
             instruction_set: instruction_set(),
-            sampling: Sampling::Direct,
+            mode: Sampling::Direct,
             next: 0,
-            spent: 0,
-            work: [work(), work()],
+            consumed: 0,
+            buffers: [(); 2].map(|()| vec![0.0; length].into()),
             used: 0,
-            shares: [[0.0; 2]; _],
+            scaled: [[0.0; 2]; _],
         }
     }
 
-    pub fn restart(&mut self, sampling: Sampling) {
-        self.work.iter_mut().for_each(|work| work.fill(0.0));
-        (self.sampling, self.spent, self.used) = (sampling, 0, 0);
-        // The filter rings before the first sample; that part is worked out and dropped.
+    pub fn restart(&mut self, mode: Sampling) {
+        for buffer in &mut self.buffers {
+            buffer.fill(0.0);
+        }
+        self.mode = mode;
+        self.consumed = 0;
+        self.used = 0;
+        // The filter's pre-ringing falls on negative sample numbers, which `emit` drops.
         let ringing = HALF_WIDTH as i64 * Self::FASTEST as i64;
-        self.next = if sampling == Sampling::Filtered { -ringing } else { 0 };
+        self.next = if mode == Sampling::Filtered { -ringing } else { 0 };
     }
 
-    /// Takes the present tick's frames from `offset` on, and appends the codec samples now whole.
+    /// Takes the current tick's frames from `offset` on, and appends the completed codec samples.
     pub fn process(
         &mut self,
         input: &[Frame],
@@ -94,84 +98,90 @@ impl Downsampler {
         offset: usize,
         output: &mut Vec<Frame>,
     ) {
-        match self.sampling {
+        match self.mode {
             Sampling::Direct => output.extend_from_slice(input),
             Sampling::Aliased => {
-                let moments = clock.moments(offset, input.len() + 1, HALF_WIDTH);
-                dispatch!(self.instruction_set, simd => self.pick(simd, input, moments, output));
+                let at = clock.moments(offset, input.len() + 1, HALF_WIDTH);
+                dispatch!(self.instruction_set, simd => self.point_sample(simd, input, at, output));
             }
             Sampling::Filtered => {
-                let moments = clock.moments(offset, input.len(), 0);
-                let course = clock.course(offset, input.len(), 0);
-                dispatch!(self.instruction_set, simd => self.spread(simd, input, moments, course));
-                if let Some(&last) = moments.last() {
-                    self.give_out(last_whole(last) + 1, output);
+                let at = clock.moments(offset, input.len(), 0);
+                let positions = clock.course(offset, input.len(), 0);
+                dispatch!(self.instruction_set, simd => self.scatter(simd, input, at, positions));
+                if let Some(last) = at.last() {
+                    let complete = split(last.phase - Sampling::Filtered.lag(last.speed)).0;
+                    self.emit(complete + 1, output);
                 }
             }
         }
     }
 
-    /// Adds each frame's share to the codec samples around it.
+    /// Adds each input frame to the codec samples around it.
     #[inline(always)]
-    fn spread<S: Simd>(
+    fn scatter<S: Simd>(
         &mut self,
         simd: S,
         input: &[Frame],
-        moments: &[ClockPosition],
-        course: Course,
+        clock: &[ClockPosition],
+        positions: ResamplePositions,
     ) {
         let mut done = 0;
-        while let (input, moments @ [first, ..]) = (&input[done..], &moments[done..]) {
-            let mut run = &moments[..moments.len().min(RUN)];
-            done += if first.speed > 1.0 {
-                self.spread_wide(simd, input, moments)
+        while let (input, clock @ [first, ..]) = (&input[done..], &clock[done..]) {
+            if first.speed > 1.0 {
+                done += self.scatter_wide(simd, input, clock);
+                continue;
+            }
+            let mut batch = &clock[..clock.len().min(BATCH)];
+            // The speed is monotonic within a sub-block, so it crosses 1 at most once.
+            if batch[batch.len() - 1].speed > 1.0 {
+                batch = &batch[..batch.partition_point(|at| at.speed <= 1.0)];
+            }
+            self.scale_input(&input[..batch.len()], batch);
+            let positions = positions.slice(done..done + batch.len());
+            if positions.is_on_rows {
+                self.scatter_batch::<S, true>(simd, positions);
             } else {
-                // Within a part, the speed moves one way only.
-                if run[run.len() - 1].speed > 1.0 {
-                    run = &run[..run.partition_point(|moment| moment.speed <= 1.0)];
-                }
-                self.take_shares(&input[..run.len()], run);
-                let course = course.part(done..done + run.len());
-                match course.is_on_rows {
-                    true => self.spread_course::<S, true>(simd, course),
-                    false => self.spread_course::<S, false>(simd, course),
-                }
-                run.len()
-            };
+                self.scatter_batch::<S, false>(simd, positions);
+            }
+            done += batch.len();
         }
     }
 
     #[inline(always)]
-    fn take_shares(&mut self, input: &[Frame], run: &[ClockPosition]) {
-        if run[0].speed == run[run.len() - 1].speed {
-            let pairs = self.shares.as_flattened_mut().iter_mut().zip(input.as_flattened());
-            return pairs.for_each(|(share, sample)| *share = sample * run[0].speed as f32);
-        }
-        for ((share, frame), at) in self.shares.iter_mut().zip(input).zip(run) {
-            *share = [frame[0] * at.speed as f32, frame[1] * at.speed as f32];
+    fn scale_input(&mut self, input: &[Frame], clock: &[ClockPosition]) {
+        if clock[0].speed == clock[clock.len() - 1].speed {
+            for (out, x) in self.scaled.as_flattened_mut().iter_mut().zip(input.as_flattened()) {
+                *out = x * clock[0].speed as f32;
+            }
+        } else {
+            for ((out, frame), at) in self.scaled.iter_mut().zip(input).zip(clock) {
+                *out = [frame[0] * at.speed as f32, frame[1] * at.speed as f32];
+            }
         }
     }
 
-    /// The sums stay in registers, and slide along as the phase passes each codec sample.
+    /// Keeps the 24 partial sums in registers, and shifts them as the phase passes a codec sample.
     #[inline(always)]
-    fn spread_course<S: Simd, const IS_ON_ROWS: bool>(&mut self, simd: S, course: Course) {
-        /// More codec samples than a run can pass. A masked count of them needs no check.
-        const SPAN: usize = 2 * RUN;
-        let (kernel, Course { places, betweens, .. }) = (self.kernel, course);
-        let (mut whole, mut passed) = (places[0].whole(), 0);
-        let first = usize::from(whole.wrapping_sub((self.next - self.spent as i64) as u16));
-        let [left, right] = &mut self.work;
+    fn scatter_batch<S: Simd, const ON_ROWS: bool>(&mut self, simd: S, at: ResamplePositions) {
+        /// More codec samples than a batch can pass. Indexing modulo this avoids a bounds check.
+        const SPAN: usize = 2 * BATCH;
+        let ResamplePositions { indices, blends, .. } = at;
+        let kernel = self.kernel;
+        let (mut sample, mut passed) = (indices[0].first_sample(), 0);
+        let first = usize::from(sample.wrapping_sub((self.next - self.consumed as i64) as u16));
+        let [left, right] = &mut self.buffers;
         let left = &mut left[first..][..SPAN + TAPS];
         let right = &mut right[first..][..SPAN + TAPS];
         let (mut l, mut r) = (load(simd, left), load(simd, right));
-        for ((place, &between), share) in places.iter().zip(betweens).zip(&self.shares) {
-            while whole != place.whole() {
-                l = slide(simd, l, &mut left[passed % SPAN..]);
-                r = slide(simd, r, &mut right[passed % SPAN..]);
-                (whole, passed) = (whole.wrapping_add(1), passed + 1);
+        for ((index, &blend), frame) in indices.iter().zip(blends).zip(&self.scaled) {
+            while sample != index.first_sample() {
+                l = shift_sums(simd, l, &mut left[passed % SPAN..]);
+                r = shift_sums(simd, r, &mut right[passed % SPAN..]);
+                sample = sample.wrapping_add(1);
+                passed += 1;
             }
-            let [a, b, c] = kernel.taps::<S, IS_ON_ROWS>(simd, *place, between);
-            let (x, y) = (f32x8::splat(simd, share[0]), f32x8::splat(simd, share[1]));
+            let [a, b, c] = kernel.taps::<S, ON_ROWS>(simd, *index, blend);
+            let (x, y) = (f32x8::splat(simd, frame[0]), f32x8::splat(simd, frame[1]));
             l = [l[0] + a * x, l[1] + b * x, l[2] + c * x];
             r = [r[0] + a * y, r[1] + b * y, r[2] + c * y];
         }
@@ -180,108 +190,93 @@ impl Downsampler {
         self.used = self.used.max(first + passed + TAPS);
     }
 
-    /// Takes frames for as long as the speed is above 1, and says how many. It is out of line so
-    /// that the usual loop stays small.
+    /// Scatters frames while the speed is above 1, and returns their count. Not inlining this keeps
+    /// the usual loop small.
     #[inline(never)]
-    fn spread_wide<S: Simd>(
-        &mut self,
-        simd: S,
-        input: &[Frame],
-        moments: &[ClockPosition],
-    ) -> usize {
-        let count = moments.iter().take_while(|moment| moment.speed > 1.0).count();
+    fn scatter_wide<S: Simd>(&mut self, simd: S, input: &[Frame], at: &[ClockPosition]) -> usize {
+        let count = at.iter().take_while(|at| at.speed > 1.0).count();
         simd.vectorize(
             #[inline(always)]
             || {
-                for (&frame, &moment) in input.iter().zip(&moments[..count]) {
-                    self.add_wide(simd, frame, moment);
+                for (&frame, &at) in input.iter().zip(&at[..count]) {
+                    self.add_wide(simd, frame, at);
                 }
             },
         );
         count
     }
 
-    /// Above the host's rate the filter stays at the host's bandwidth and spans more samples.
+    /// Above the host's rate the cutoff stays at the host's Nyquist, so the filter spans more taps.
     #[inline(always)]
-    fn add_wide<S: Simd>(
-        &mut self,
-        simd: S,
-        frame: Frame,
-        ClockPosition { phase, speed }: ClockPosition,
-    ) {
+    fn add_wide<S: Simd>(&mut self, simd: S, frame: Frame, at: ClockPosition) {
+        let ClockPosition { phase, speed } = at;
         let reach = HALF_WIDTH as f64 * speed;
         let first = (split(phase - reach).0 + 1).max(self.next);
-        let oldest = self.next - self.spent as i64;
+        let oldest = self.next - self.consumed as i64;
         let span = (first - oldest) as usize..((phase + reach) as i64 + 1 - oldest) as usize;
         self.used = self.used.max(span.end);
         let start = (first as f64 - phase) / speed;
-        let walk = self.kernel.impulse.walk(simd, start, speed.recip(), span.len());
-        let [left, right] = self.work.each_mut().map(|work| work[span.start..].as_chunks_mut().0);
-        for ((left, right), number) in left.iter_mut().zip(right).zip(0..walk.fours()) {
-            let weights = walk.four(number);
+        let taps = self.kernel.impulse.read(simd, start, speed.recip(), span.len());
+        let [left, right] = self.buffers.each_mut().map(|it| it[span.start..].as_chunks_mut().0);
+        for ((left, right), number) in left.iter_mut().zip(right).zip(0..taps.vector_count()) {
+            let weights = taps.vector(number);
             *left = (f32x4::simd_from(simd, *left) + weights * frame[0]).into();
             *right = (f32x4::simd_from(simd, *right) + weights * frame[1]).into();
         }
     }
 
-    /// Appends the codec samples before number `unfinished`.
-    fn give_out(&mut self, unfinished: i64, output: &mut Vec<Frame>) {
-        let count = ((unfinished - self.next).max(0) as usize).min(self.used - self.spent);
+    /// Appends the codec samples whose numbers are below `end`.
+    fn emit(&mut self, end: i64, output: &mut Vec<Frame>) {
+        let count = ((end - self.next).max(0) as usize).min(self.used - self.consumed);
         let dropped = ((-self.next).max(0) as usize).min(count);
-        let span = self.spent + dropped..self.spent + count;
-        let [left, right] = &self.work;
+        let span = self.consumed + dropped..self.consumed + count;
+        let [left, right] = &self.buffers;
         output.extend(left[span.clone()].iter().zip(&right[span]).map(|(&l, &r)| [l, r]));
-        self.spent += count;
+        self.consumed += count;
         self.next += count as i64;
-        if self.spent > MAX_SPENT {
-            for work in &mut self.work {
-                work.copy_within(self.spent..self.used, 0);
-                work[self.used - self.spent..self.used].fill(0.0);
+        if self.consumed > MAX_CONSUMED {
+            for buffer in &mut self.buffers {
+                buffer.copy_within(self.consumed..self.used, 0);
+                buffer[self.used - self.consumed..self.used].fill(0.0);
             }
-            self.used -= std::mem::take(&mut self.spent);
+            self.used -= std::mem::take(&mut self.consumed);
         }
     }
 
-    /// `moments` is one longer than `input`, and older by the interpolator's half width.
+    /// Implements `Aliased`. `clock` is one longer than `input`, and `HALF_WIDTH` samples older.
     #[inline(always)]
-    fn pick<S: Simd>(
+    fn point_sample<S: Simd>(
         &mut self,
         simd: S,
         input: &[Frame],
-        moments: &[ClockPosition],
+        clock: &[ClockPosition],
         output: &mut Vec<Frame>,
     ) {
-        let [left, right] = &mut self.work;
+        let [left, right] = &mut self.buffers;
         for (index, frame) in input.iter().enumerate() {
-            (left[TAPS + index], right[TAPS + index]) = (frame[0], frame[1]);
-            let (from, to) = (moments[index].phase, moments[index + 1].phase);
+            left[TAPS + index] = frame[0];
+            right[TAPS + index] = frame[1];
+            let (from, to) = (clock[index].phase, clock[index + 1].phase);
             while (self.next as f64) < to {
                 let fraction = ((self.next as f64 - from) / (to - from)).min(0.999_999_9);
-                let windows = [&left[index + 1..], &right[index + 1..]];
-                output.push(self.kernel.interpolate(simd, windows, Fixed::new(fraction, 0.0)));
+                let inputs = [&left[index + 1..], &right[index + 1..]];
+                let position = FixedPosition::new(fraction, 0.0);
+                output.push(self.kernel.interpolate(simd, inputs, position));
                 self.next += 1;
             }
         }
-        for work in &mut self.work {
-            work.copy_within(input.len()..input.len() + TAPS, 0);
+        for buffer in &mut self.buffers {
+            buffer.copy_within(input.len()..input.len() + TAPS, 0);
         }
     }
 }
 
-/// The number of the newest filtered sample to which no later frame adds.
-fn last_whole(at: ClockPosition) -> i64 {
-    split(at.phase - Sampling::Filtered.lag(at.speed)).0
-}
-
-/// Puts the first of the sums into the first of `samples`, and takes up the last of those.
+/// Shifts the sums down by one lane. The first is stored in `samples[0]`; `samples[TAPS]` enters.
 #[inline(always)]
-fn slide<S: Simd>(simd: S, [a, b, c]: Taps<S>, samples: &mut [f32]) -> Taps<S> {
+fn shift_sums<S: Simd>(simd: S, [a, b, c]: Taps<S>, samples: &mut [f32]) -> Taps<S> {
     samples[0] = a[0];
     let is_last = mask32x8::simd_from(simd, [0, 0, 0, 0, 0, 0, 0, -1]);
     let (a, b, c) = (a.slide::<1>(a), b.slide::<1>(b), c.slide::<1>(c));
-    [
-        is_last.select(b, a),
-        is_last.select(c, b),
-        is_last.select(f32x8::splat(simd, samples[TAPS]), c),
-    ]
+    let entering = f32x8::splat(simd, samples[TAPS]);
+    [is_last.select(b, a), is_last.select(c, b), is_last.select(entering, c)]
 }

@@ -1,14 +1,13 @@
-//! A rate converter whose ratio may change at every sample.
+//! A polyphase windowed-sinc resampler whose ratio may change at every sample.
 //!
-//! Both directions work from the codec's phase: its sample count, with a fraction, at each host
-//! sample. Reading the decoded signal at the phase of a fixed time ago gives a fixed delay however
-//! the rate moves.
+//! Both directions follow one `CodecClock`. At each host sample it gives the *phase*, a fractional
+//! count of codec samples, and the *speed*, the codec's rate over the host's. Reading the decoded
+//! signal at the phase of a fixed time ago gives a constant delay however the rate moves.
 
 mod chip_output;
 mod chips;
 mod clock;
 mod down;
-mod gaussian;
 mod kernel;
 mod position;
 mod response;
@@ -21,4 +20,4 @@ pub use chips::ChipTables;
 pub use clock::CodecClock;
 pub use down::{Downsampler, Sampling};
 pub use position::{ClockPosition, HALF_WIDTH};
-pub use up::{Interpolation, NearUpsampler, Reading, Upsampler};
+pub use up::{Interpolation, Reading, SmallUpsampler, Upsampler};

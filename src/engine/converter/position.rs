@@ -1,4 +1,8 @@
-//! Where a filter stands among the samples, in the forms that its loops need.
+//! Turns clock positions into indices for the polyphase filter.
+//!
+//! A position has three parts. Its integer part selects the samples under the filter. The top 7
+//! bits of its fraction select a *row* of the kernel table, which is one branch of the polyphase
+//! filter. The remaining bits are the *blend*, which interpolates from that row to the next.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -6,211 +10,217 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f64x4, u32x8};
 
-/// Half the filter's length, in samples.
+/// Half the sinc filter's length, in samples at the lower of the two rates.
 pub const HALF_WIDTH: usize = 12;
+/// With linear interpolation between 128 rows, the table's error is below the filter's stop band.
+const ROW_BITS: u32 = 7;
+pub(super) const ROWS: usize = 1 << ROW_BITS;
+/// A row holds the filter's taps, then each tap's difference to the next row.
+pub(super) const ROW_LENGTH: usize = 4 * HALF_WIDTH;
+
+/// The blend is as wide as an `f32`'s mantissa. Under the exponent of 1.0, it reads as 1 + blend.
+const BLEND_BITS: u32 = 23;
+const BLEND_MASK: u32 = (1 << BLEND_BITS) - 1;
+const FRACTION_BITS: u32 = ROW_BITS + BLEND_BITS;
+/// Adding this to an `f64` leaves that number in the mantissa's low bits, in fixed point.
+const TO_FIXED_POINT: f64 = (3_u64 << (51 - FRACTION_BITS)) as f64;
 
 /// The codec's clock at one host sample.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ClockPosition {
-    /// In codec samples since the stream began.
+    /// The codec samples since the stream began.
     pub phase: f64,
-    /// Codec samples for each host sample.
+    /// The rate ratio: codec samples per host sample.
     pub speed: f64,
 }
 
-/// With straight lines between 128 phases, the kernel's table errs by less than the filter leaks.
-const PHASE_BITS: u32 = 7;
-pub(super) const PHASES: usize = 1 << PHASE_BITS;
-/// A row of the table holds the taps of one phase, and their change up to the next phase.
-pub(super) const ROW_LENGTH: usize = 48;
-
-/// A position in fixed point. Adding a huge constant to a float pushes its binary point to a known
-/// place in the mantissa, so one addition makes it.
+/// A position in fixed point, with `FRACTION_BITS` fractional bits.
 #[derive(Clone, Copy)]
-pub(super) struct Fixed(u64);
+pub(super) struct FixedPosition(u64);
 
-impl Fixed {
-    const BETWEEN_BITS: u32 = 23;
-    const FRACTION_BITS: u32 = PHASE_BITS + Self::BETWEEN_BITS;
-    const SHIFTER: f64 = (3_u64 << (51 - Self::FRACTION_BITS)) as f64;
-
-    /// `position` must lie within two million samples of `origin`, a whole number.
+impl FixedPosition {
+    /// `position` must lie within two million samples of `origin`, which is an integer.
     #[inline(always)]
-    pub fn new(position: f64, origin: f64) -> Fixed {
-        Fixed((position + (Self::SHIFTER - origin)).to_bits())
+    pub fn new(position: f64, origin: f64) -> FixedPosition {
+        FixedPosition((position + (TO_FIXED_POINT - origin)).to_bits())
     }
 
     #[inline(always)]
-    pub fn place(self) -> Footing {
-        let rows = (self.0 >> Self::BETWEEN_BITS) as u32;
-        let row_start = (rows % PHASES as u32 * ROW_LENGTH as u32) as u16;
-        Footing([row_start, (rows >> PHASE_BITS) as u16])
+    pub fn index(self) -> PolyphaseIndex {
+        let rows = (self.0 >> BLEND_BITS) as u32;
+        let row_start = (rows % ROWS as u32 * ROW_LENGTH as u32) as u16;
+        PolyphaseIndex([row_start, (rows >> ROW_BITS) as u16])
     }
 
-    /// How far it lies from its row of the table towards the next, from 0 to 1.
     #[inline(always)]
-    pub fn between(self) -> f32 {
-        // These bits are the mantissa of a float between 1 and 2.
-        f32::from_bits(self.0 as u32 & 0x7F_FFFF | 1_f32.to_bits()) - 1.0
+    pub fn blend(self) -> f32 {
+        f32::from_bits(self.0 as u32 & BLEND_MASK | 1_f32.to_bits()) - 1.0
     }
 }
 
-/// Where a position's samples begin, and where its row of the table does. Each half can be loaded
-/// by itself, which is quicker than taking a word apart.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Footing([u16; 2]);
+/// A position's row and first sample. Loading each half is faster than unpacking a `u32`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct PolyphaseIndex([u16; 2]);
 
-impl Footing {
-    #[inline(always)]
-    fn of(word: u32) -> Footing {
-        Footing([word as u16, (word >> 16) as u16])
-    }
-
-    /// In floats.
+impl PolyphaseIndex {
+    /// The row's offset in the kernel table, in floats.
     #[inline(always)]
     pub fn row_start(&self) -> usize {
         self.0[0].into()
     }
 
-    /// The whole samples from the origin, wrapped.
+    /// The number of the first sample under the filter, wrapped to 16 bits.
     #[inline(always)]
-    pub fn whole(&self) -> u16 {
+    pub fn first_sample(&self) -> u16 {
         self.0[1]
     }
 }
 
-/// From here, the whole part of a position near `phase` is the number of the first sample under the
-/// filter, wrapped to 16 bits.
+/// An origin for positions near `phase`: a multiple of 2^16, plus the taps before the centre.
 #[inline(always)]
 pub(super) fn origin_near(phase: f64) -> f64 {
     ((phase as i64 & -(1 << u16::BITS)) + HALF_WIDTH as i64 - 1) as f64
 }
 
-/// The positions of a run of frames, from `origin_near`. Working them out together leaves the
-/// filters' loops with nothing to do but multiply and add.
+/// Consecutive frames' indices and blends, precomputed so that the filter only multiplies and adds.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
-    pub(super) places: &'a [Footing],
-    pub(super) betweens: &'a [f32],
-    /// Each position has a row of its own, as when the host's rate is 2, 4, 8... times the codec's.
+pub struct ResamplePositions<'a> {
+    pub(super) indices: &'a [PolyphaseIndex],
+    pub(super) blends: &'a [f32],
+    /// Every blend is 0, as when the host's rate is 2, 4, 8... times the codec's.
     pub(super) is_on_rows: bool,
 }
 
-impl<'a> Course<'a> {
+impl ResamplePositions<'_> {
     #[inline(always)]
-    pub(super) fn part(self, span: Range<usize>) -> Course<'a> {
-        Course { places: &self.places[span.clone()], betweens: &self.betweens[span], ..self }
+    pub(super) fn slice(self, span: Range<usize>) -> Self {
+        Self { indices: &self.indices[span.clone()], blends: &self.blends[span], ..self }
     }
 }
 
-/// Where a course is laid. That is done eight positions at a time, so there must be room for a
-/// whole last eight.
-pub(super) struct CourseRoom<'a> {
-    pub places: &'a mut [Footing],
-    pub betweens: &'a mut [f32],
-}
-
-/// How a course lies.
+/// How a run of positions falls on the kernel table, which decides the filter loop to use.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lie {
+pub(super) enum PhaseAlignment {
     OnRows,
-    Between,
-    /// A speed is above 1, where the filter is wider than the table.
+    BetweenRows,
+    /// Some speed is above 1, where the filter spans more samples than a row has taps.
     TooFast,
 }
 
-impl<'a> CourseRoom<'a> {
-    /// The last moment fills up the last eight.
+/// Fills the buffers of `ResamplePositions`, which must be padded to a multiple of eight.
+pub(super) struct PositionWriter<'a> {
+    pub indices: &'a mut [PolyphaseIndex],
+    pub blends: &'a mut [f32],
+}
+
+impl<'a> PositionWriter<'a> {
+    /// Converts `clock`, repeating its last position as padding.
     #[inline(always)]
-    pub fn lay<S: Simd>(self, simd: S, moments: &[ClockPosition]) -> Lie {
-        let mut ruler = Ruler::new(simd, moments.first().map_or(0.0, |first| first.phase));
-        let mut fastest = f64x4::splat(simd, 0.0);
-        let (eights, rest) = moments.as_chunks::<8>();
-        let filled_up = rest.len().checked_sub(1).map(|last| from_fn(|at| rest[at.min(last)]));
-        for (eight, (places, betweens)) in eights.iter().chain(&filled_up).zip(self.eights()) {
-            let [(early, a), (late, b)] = [four(simd, &eight[..4]), four(simd, &eight[4..])];
-            (*places, *betweens) = ruler.measure([early, late]);
-            fastest = fastest.max(a).max(b);
+    pub fn write<S: Simd>(self, simd: S, clock: &[ClockPosition]) -> PhaseAlignment {
+        let mut indexer = SimdIndexer::new(simd, clock.first().map_or(0.0, |first| first.phase));
+        let mut max_speed = f64x4::splat(simd, 0.0);
+        let (chunks, rest) = clock.as_chunks::<8>();
+        let padded = rest.len().checked_sub(1).map(|last| from_fn(|at| rest[at.min(last)]));
+        for (chunk, (indices, blends)) in chunks.iter().chain(&padded).zip(self.chunks()) {
+            let (early, early_speeds) = phases_and_speeds(simd, &chunk[..4]);
+            let (late, late_speeds) = phases_and_speeds(simd, &chunk[4..]);
+            (*indices, *blends) = indexer.convert([early, late]);
+            max_speed = max_speed.max(early_speeds).max(late_speeds);
         }
-        if fastest.simd_gt(1.0).any_true() { Lie::TooFast } else { ruler.lie() }
+        let is_too_fast = max_speed.simd_gt(1.0).any_true();
+        if is_too_fast { PhaseAlignment::TooFast } else { indexer.alignment() }
     }
 
-    /// Fills `moments` too, with those that lie `counts` samples after `first` at its speed. It
-    /// does not judge that speed.
+    /// Fills `clock` with the positions `offsets` host samples after `first`, at its speed, and
+    /// converts them in the same pass. Never returns `TooFast`.
     #[inline(always)]
-    pub fn lay_steady<S: Simd>(
+    pub fn write_steady<S: Simd>(
         self,
         simd: S,
         first: ClockPosition,
-        counts: &[f64],
-        moments: &mut [ClockPosition],
-    ) -> Lie {
-        let (mut ruler, speeds) = (Ruler::new(simd, first.phase), f64x4::splat(simd, first.speed));
-        let eights = counts.as_chunks::<8>().0.iter().zip(moments.as_chunks_mut::<8>().0);
-        for ((counts, moments), (places, betweens)) in eights.zip(self.eights()) {
-            let early = f64x4::from_slice(simd, &counts[..4]) * speeds + first.phase;
-            let late = f64x4::from_slice(simd, &counts[4..]) * speeds + first.phase;
-            (*places, *betweens) = ruler.measure([early, late]);
+        offsets: &[f64],
+        clock: &mut [ClockPosition],
+    ) -> PhaseAlignment {
+        let mut indexer = SimdIndexer::new(simd, first.phase);
+        let speeds = f64x4::splat(simd, first.speed);
+        let chunks = offsets.as_chunks::<8>().0.iter().zip(clock.as_chunks_mut::<8>().0);
+        for ((offsets, clock), (indices, blends)) in chunks.zip(self.chunks()) {
+            let early = f64x4::from_slice(simd, &offsets[..4]) * speeds + first.phase;
+            let late = f64x4::from_slice(simd, &offsets[4..]) * speeds + first.phase;
+            (*indices, *blends) = indexer.convert([early, late]);
             let phases: [f64; 8] = early.combine(late).into();
-            *moments = phases.map(|phase| ClockPosition { phase, ..first });
+            *clock = phases.map(|phase| ClockPosition { phase, ..first });
         }
-        ruler.lie()
+        indexer.alignment()
     }
 
     #[inline(always)]
-    fn eights(self) -> impl Iterator<Item = (&'a mut [Footing; 8], &'a mut [f32; 8])> {
-        self.places.as_chunks_mut().0.iter_mut().zip(self.betweens.as_chunks_mut().0)
+    fn chunks(self) -> impl Iterator<Item = (&'a mut [PolyphaseIndex; 8], &'a mut [f32; 8])> {
+        self.indices.as_chunks_mut().0.iter_mut().zip(self.blends.as_chunks_mut().0)
     }
 }
 
-/// Makes of eight phases at a time what `Fixed` would.
-struct Ruler<S: Simd> {
-    shifter: f64,
-    /// The bits of all their fractions together.
-    fractions: u32x8<S>,
+/// SIMD version of `FixedPosition`, for eight phases at a time.
+struct SimdIndexer<S: Simd> {
+    bias: f64,
+    /// The bitwise OR of all fractions so far, which shows whether any blend is not 0.
+    seen_bits: u32x8<S>,
 }
 
-impl<S: Simd> Ruler<S> {
+impl<S: Simd> SimdIndexer<S> {
     #[inline(always)]
     fn new(simd: S, first_phase: f64) -> Self {
-        Ruler {
-            shifter: Fixed::SHIFTER - origin_near(first_phase),
-            fractions: u32x8::splat(simd, 0),
-        }
+        Self { bias: TO_FIXED_POINT - origin_near(first_phase), seen_bits: u32x8::splat(simd, 0) }
     }
 
     #[inline(always)]
-    fn measure(&mut self, [early, late]: [f64x4<S>; 2]) -> ([Footing; 8], [f32; 8]) {
-        let early: u32x8<S> = (early + self.shifter).bitcast();
-        let late: u32x8<S> = (late + self.shifter).bitcast();
+    fn convert(&mut self, [early, late]: [f64x4<S>; 2]) -> ([PolyphaseIndex; 8], [f32; 8]) {
+        let early: u32x8<S> = (early + self.bias).bitcast();
+        let late: u32x8<S> = (late + self.bias).bitcast();
         let (low, high) = (early.unzip_low(late), early.unzip_high(late));
-        let row_starts = (low >> Fixed::BETWEEN_BITS & (PHASES as u32 - 1)) * ROW_LENGTH as u32;
-        let wholes = low >> Fixed::FRACTION_BITS | high << (32 - Fixed::FRACTION_BITS);
-        let words: [u32; 8] = (wholes << 16 | row_starts).into();
-        let between: f32x8<S> = (low & 0x7F_FFFF | 1_f32.to_bits()).bitcast();
-        self.fractions |= low;
-        (words.map(Footing::of), (between - 1.0).into())
+        let row_starts = (low >> BLEND_BITS & (ROWS as u32 - 1)) * ROW_LENGTH as u32;
+        let first_samples = low >> FRACTION_BITS | high << (32 - FRACTION_BITS);
+        let packed: [u32; 8] = (first_samples << 16 | row_starts).into();
+        let blends: f32x8<S> = (low & BLEND_MASK | 1_f32.to_bits()).bitcast();
+        self.seen_bits |= low;
+        (packed.map(|it| PolyphaseIndex([it as u16, (it >> 16) as u16])), (blends - 1.0).into())
     }
 
     #[inline(always)]
-    fn lie(&self) -> Lie {
-        if (self.fractions & 0x7F_FFFF).simd_eq(0).all_true() { Lie::OnRows } else { Lie::Between }
+    fn alignment(&self) -> PhaseAlignment {
+        let is_on_rows = (self.seen_bits & BLEND_MASK).simd_eq(0).all_true();
+        if is_on_rows { PhaseAlignment::OnRows } else { PhaseAlignment::BetweenRows }
     }
 }
 
-/// The phases of four moments, and their speeds.
 #[inline(always)]
-fn four<S: Simd>(simd: S, at: &[ClockPosition]) -> (f64x4<S>, f64x4<S>) {
+fn phases_and_speeds<S: Simd>(simd: S, at: &[ClockPosition]) -> (f64x4<S>, f64x4<S>) {
     let first = f64x4::simd_from(simd, [at[0].phase, at[0].speed, at[1].phase, at[1].speed]);
     let last = f64x4::simd_from(simd, [at[2].phase, at[2].speed, at[3].phase, at[3].speed]);
     (first.unzip_low(last), first.unzip_high(last))
 }
 
-/// Splits a position into the sample at or before it and the fraction beyond.
+/// Splits a position into its floor and its fraction. `floor` is a library call on plain x86-64.
 #[inline(always)]
 pub(super) fn split(position: f64) -> (i64, f64) {
-    // `floor` is a library call on plain x86-64.
     let truncated = position as i64;
     let whole = truncated - i64::from(truncated as f64 > position);
     (whole, position - whole as f64)
+}
+
+#[test]
+fn scalar_and_simd_code_split_a_position_alike() {
+    // The filter starts 11 samples before sample 20, and the fraction is 32.5 rows of 128.
+    let phase = 20.0 + 32.5 / 128.0;
+    let scalar = FixedPosition::new(phase, origin_near(phase));
+    assert_eq!((scalar.index(), scalar.blend()), (PolyphaseIndex([32 * 48, 9]), 0.5));
+
+    let clock = [-3.7, phase, 70_000.1].map(|phase| ClockPosition { phase, speed: 0.5 });
+    let (mut indices, mut blends) = ([PolyphaseIndex::default(); 8], [0.0; 8]);
+    let writer = PositionWriter { indices: &mut indices, blends: &mut blends };
+    fearless_simd::dispatch!(crate::simd::instruction_set(), simd => writer.write(simd, &clock));
+    for (lane, at) in clock.iter().enumerate() {
+        let scalar = FixedPosition::new(at.phase, origin_near(at.phase));
+        assert_eq!((indices[lane], blends[lane]), (scalar.index(), scalar.blend()));
+    }
 }

@@ -1,9 +1,11 @@
-//! The two echoes. They belong to no wet path, so that their repeats outlast a crossfade.
+//! The two feedback delays: the codec echo and the SNES echo.
+//!
+//! They belong to the engine and not to a wet path, so that their repeats outlast a crossfade.
 
 mod codec;
+mod hold_timer;
 mod snes;
 mod times;
-mod vigil;
 
 pub use codec::{CodecLoop, EchoReturn, Gauges, Passage, TickLevels, VoiceLevels};
 pub use snes::SnesEcho;
@@ -26,41 +28,41 @@ impl Echoes {
     }
 
     pub fn restart(&mut self, settings: &Settings) {
-        self.codec.restart(gain_in(EchoMode::Codec, settings) > 0.0);
-        self.snes.restart(gain_in(EchoMode::Snes, settings) > 0.0);
+        self.codec.restart(feedback_gain(EchoMode::Codec, settings) > 0.0);
+        self.snes.restart(feedback_gain(EchoMode::Snes, settings) > 0.0);
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime) {
-        self.codec.begin_tick(gain_in(EchoMode::Codec, settings) > 0.0);
+        self.codec.begin_tick(feedback_gain(EchoMode::Codec, settings) > 0.0);
         self.snes.begin_tick(settings, song);
     }
 
-    /// The present tick's frames from `offset` on, as they leave the filters.
+    /// Records the current tick's frames from `offset` on, as they leave the wet path's filters.
     pub fn record(&mut self, frames: &[Frame], offset: usize) {
         self.codec.record(frames, offset);
         self.snes.record(frames, offset);
     }
 
-    /// While neither is, they need not be given the sound.
+    /// Whether either echo is recording. If not, `record` need not be called.
     pub fn are_awake(&self) -> bool {
         self.codec.is_awake() || self.snes.is_awake()
     }
 }
 
-/// `echo` from 0 to 1, as one of the modes sees it.
-fn gain_in(mode: EchoMode, settings: &Settings) -> f32 {
+/// The feedback gain of one echo, from 0 to 1. It is 0 unless `mode` is the selected one.
+fn feedback_gain(mode: EchoMode, settings: &Settings) -> f32 {
     if settings.echo_mode == mode { settings.echo / 100.0 } else { 0.0 }
 }
 
-/// The repeats count as gone at this share of full scale's energy: -100 dBFS.
-const GONE: f32 = 1e-10;
+/// The mean square below which repeats count as silent: -100 dBFS.
+const SILENCE: f32 = 1e-10;
 
-/// How many repeats a loop of this gain needs to take full scale to `GONE`. It may be infinite.
-fn repeats_until_gone(gain: f64) -> f64 {
-    if gain >= 1.0 { f64::INFINITY } else { (f64::from(GONE).ln() / (2.0 * gain.ln())).ceil() }
+/// How many repeats a feedback `gain` takes to bring full scale down to `SILENCE`. May be infinite.
+fn repeats_until_silent(gain: f64) -> f64 {
+    if gain >= 1.0 { f64::INFINITY } else { (f64::from(SILENCE).ln() / (2.0 * gain.ln())).ceil() }
 }
 
-/// With a route on one of these, there is no telling when the repeats will end.
+/// Whether a route moves the echo's feedback or time, which makes its tail unpredictable.
 pub fn is_modulated(settings: &Settings, offsets: &Offsets) -> bool {
     offsets.moves(Control::Echo) || (settings.echo > 0.0 && offsets.moves(Control::EchoTime))
 }

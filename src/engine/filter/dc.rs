@@ -1,10 +1,10 @@
-//! The guard's high-pass, for the sounds that must match what it does.
+//! A one-pole DC blocker with the guard's cutoff, for signals that must match the guard's output.
 
 use std::f64::consts::TAU;
 
 use crate::engine::frames::Frame;
 
-/// Takes a quarter of a decibel from 20 Hz.
+/// This cutoff attenuates 20 Hz by a quarter of a decibel.
 const CUTOFF_HZ: f64 = 5.0;
 
 pub fn dc_pole(sample_rate: f64) -> f32 {
@@ -18,22 +18,23 @@ pub struct DcFilter {
 }
 
 impl DcFilter {
-    /// From the loudest input that the engine admits down to what is flushed.
+    /// The time to decay from the engine's loudest possible input to the flush threshold.
     pub const TAIL_SECONDS: f64 = 1.2;
 
     pub fn new(sample_rate: f64) -> DcFilter {
         DcFilter { pole: dc_pole(sample_rate), last_input: [0.0; 2], last_output: [0.0; 2] }
     }
 
-    /// Left to decay, its output would become denormal and slow.
+    /// Flushes a decayed output to zero, before it becomes denormal and slow.
     pub fn begin_tick(&mut self) {
         self.last_output = self.last_output.map(|x| if x.abs() < 1e-9 { 0.0 } else { x });
     }
 
     #[inline(always)]
     pub fn next(&mut self, input: Frame) -> Frame {
-        let (last, before) = (std::mem::replace(&mut self.last_input, input), self.last_output);
-        self.last_output = [0, 1].map(|side| input[side] - last[side] + self.pole * before[side]);
+        let (input_1, output_1) = (self.last_input, self.last_output);
+        self.last_input = input;
+        self.last_output = [0, 1].map(|ch| input[ch] - input_1[ch] + self.pole * output_1[ch]);
         self.last_output
     }
 }

@@ -1,4 +1,4 @@
-//! A tick's energy as the ear weighs it.
+//! Measures each tick's K-weighted mean square, which tracks perceived loudness.
 
 use super::{Analogue, Cascade, FilterPass, Section};
 use crate::engine::frames::{Frame, energy_of};
@@ -25,14 +25,14 @@ impl LoudnessMeter {
         self.weighting = Cascade::of(self.sections);
     }
 
-    /// The present tick's frames from `offset` on.
+    /// Adds the current tick's frames from `offset` on.
     pub fn take_in(&mut self, frames: &[Frame], offset: usize) {
         let weighted = &mut self.weighted[offset..][..frames.len()];
         weighted.copy_from_slice(frames);
         self.weighting.process(FilterPass::First, weighted, offset);
     }
 
-    /// As `take_in`, for frames that are first clipped at full scale.
+    /// Adds the current tick's frames from `offset` on, clipped at full scale.
     pub fn take_in_clipped(&mut self, frames: &[Frame], offset: usize) {
         let weighted = &mut self.weighted[offset..][..frames.len()];
         for (clipped, frame) in weighted.iter_mut().zip(frames) {
@@ -41,7 +41,7 @@ impl LoudnessMeter {
         self.weighting.process(FilterPass::First, weighted, offset);
     }
 
-    /// Gives the tick's weighted mean square.
+    /// Returns the tick's weighted mean square.
     pub fn end_tick(&mut self) -> f64 {
         self.weighting.begin_tick();
         energy_of(&self.weighted).into()

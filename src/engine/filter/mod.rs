@@ -1,13 +1,13 @@
-//! Filters that are described as analogue ones, and so sound the same at every host rate.
+//! IIR filters designed from analogue prototypes, so that they sound the same at every host rate.
 
 mod analogue;
 mod cascade;
 mod dc;
 mod loudness;
-mod section;
+mod svf;
 
 pub use analogue::{Analogue, butterworth_qs, decibels_at};
 pub use cascade::{Cascade, FilterPass};
 pub use dc::{DcFilter, dc_pole};
 pub use loudness::LoudnessMeter;
-pub use section::Section;
+pub use svf::Section;

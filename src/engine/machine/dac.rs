@@ -1,13 +1,13 @@
-//! A machine's converter: from a decoded sample to a level.
+//! Models the machines' digital-to-analogue converters: their word lengths and nonlinearities.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dac {
     Linear {
         bits: u8,
     },
-    /// The sample channel's seven bits, through a mixer that gives way towards the top.
+    /// The seven bits of the NES's sample channel, through a mixer that compresses high levels.
     Nes,
-    /// Eight bits in a ladder of nine, whose step across zero is eight times too large.
+    /// Eight bits in a nine-bit DAC whose step across zero is eight times too large.
     Ym2612,
 }
 
@@ -20,11 +20,11 @@ impl Dac {
         }
     }
 
-    /// Both have full scale at 1. Silence stays 0, and quiet sounds keep their gain.
+    /// Converts a sample, with full scale at 1. Silence stays 0, and the small-signal gain is 1.
     #[inline(always)]
     pub fn level(self, sample: f32) -> f32 {
         let half = (1 << (self.bits() - 1)) as f32;
-        // Counted from the bottom, so that the cast rounds to the nearest code.
+        // The offset makes the value positive, so that the cast rounds to the nearest code.
         let code = f32::from((sample * half + half + 0.5) as u16).min(2.0 * half - 1.0) - half;
         match self {
             Dac::Linear { .. } => code / half,

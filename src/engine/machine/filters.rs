@@ -9,12 +9,12 @@ pub const MAX_FILTERS: usize = HANDSETS.len();
 #[derive(Clone, Copy, Debug)]
 pub enum MachineFilters {
     Fixed(&'static [Analogue]),
-    /// The S950's switched capacitors: six poles at 0.4 of the sample's own rate.
+    /// The S950's switched-capacitor filter: a six-pole Butterworth at 0.4 of the sample rate.
     Clocked,
 }
 
 impl MachineFilters {
-    /// For a decoder that gives `rate` samples a second.
+    /// The filters in series, for a decoder that runs at `rate` Hz.
     pub fn at(self, rate: f64) -> impl Iterator<Item = Analogue> {
         let (fixed, qs) = match self {
             MachineFilters::Fixed(filters) => (filters, None),
@@ -31,7 +31,7 @@ pub(super) const NES: &[Analogue] = &[
     Analogue::one_pole_low_pass(14_000.0),
 ];
 
-/// A Model 1, board VA2.
+/// The Mega Drive Model 1, board VA2.
 pub(super) const MEGA_DRIVE: &[Analogue] = &[Analogue::one_pole_low_pass(3390.0)];
 
 /// Board revision 6A.
@@ -45,7 +45,7 @@ pub(super) const AMIGA_500_LED: &[Analogue] =
 pub(super) const AMIGA_1200: &[Analogue] =
     &[Analogue::one_pole_low_pass(34_400.0), Analogue::one_pole_high_pass(5.32)];
 
-/// The first model. The 2.0 is filtered at 4800 Hz.
+/// The first Sound Blaster. The 2.0 is filtered at 4800 Hz.
 pub(super) const SOUND_BLASTER: &[Analogue] = &[Analogue::low_pass(3800.0, FRAC_1_SQRT_2)];
 
 pub(super) const SOUND_BLASTER_PRO: &[Analogue] = &[Analogue::low_pass(3200.0, FRAC_1_SQRT_2)];

@@ -1,4 +1,4 @@
-//! What real machines did to a sound after decoding it: their interpolation, their converter and
+//! Models what real machines did to a sound after decoding it: their interpolation, their DAC and
 //! their analogue filters. docs/machines.md says how far each figure can be trusted.
 
 mod dac;
@@ -29,12 +29,12 @@ pub enum Machine {
 
 pub struct MachineSpec {
     pub name: &'static str,
-    /// Without one of its own, a machine leaves this to `interpolation`.
+    /// The machine's interpolation. `None` leaves the choice to the `interpolation` control.
     pub reading: Option<Reading>,
-    /// Without one, all 16 bits pass.
+    /// `None` passes all 16 bits.
     pub dac: Option<Dac>,
     pub filters: MachineFilters,
-    /// What it does, for the editor.
+    /// A one-line description for the editor.
     pub summary: &'static str,
 }
 

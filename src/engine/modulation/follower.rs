@@ -1,15 +1,15 @@
-//! The envelope follower.
+//! A one-pole RMS envelope follower with attack and release, whose output is linear in decibels.
 
 use std::f32::consts::SQRT_2;
 
-use super::follow_share;
+use super::one_pole_coefficient;
 use crate::engine::controls::Settings;
 use crate::engine::frames::db_to_gain;
 
-/// From a quiet tail to full scale.
+/// The range of input levels that maps to outputs from 0 to 1.
 const SPAN_DB: f32 = 48.0;
-/// Far under the span, and far above the denormals.
-const LOWEST_RMS: f32 = 1e-9;
+/// A level below this is flushed to zero, before it becomes denormal.
+const MIN_RMS: f32 = 1e-9;
 
 /// The level at which the follower's input is clipped: full scale, or the top of its span where
 /// that is higher. An overload would otherwise hold it at the top long after the input has fallen.
@@ -29,13 +29,13 @@ impl EnvelopeFollower {
         }
         let rms = energy.sqrt();
         let ms = if rms > self.rms { settings.env_attack } else { settings.env_release };
-        self.rms += (rms - self.rms) * follow_share(seconds, ms / 1000.0);
-        if self.rms < LOWEST_RMS {
+        self.rms += (rms - self.rms) * one_pole_coefficient(seconds, ms / 1000.0);
+        if self.rms < MIN_RMS {
             self.rms = 0.0;
         }
     }
 
-    /// 1 for a sine at full scale. Inlined, its logarithm would be taken even without a route.
+    /// The output, 1 for a full-scale sine. If inlined, its logarithm is taken even with no route.
     #[inline(never)]
     pub fn value(&self, settings: &Settings) -> f32 {
         let decibels = 20.0 * (self.rms * SQRT_2).log10();

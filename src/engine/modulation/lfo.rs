@@ -1,4 +1,4 @@
-//! A low-frequency oscillator that is locked to the song.
+//! A low-frequency oscillator whose phase is locked to the song position.
 
 use std::f32::consts::TAU;
 
@@ -9,7 +9,7 @@ use crate::engine::time::SongTime;
 
 #[derive(Clone, Copy)]
 pub struct LfoSettings {
-    /// Gives each LFO its own random steps.
+    /// The LFO's index, which gives each its own random sequence.
     pub number: usize,
     pub shape: LfoShape,
     pub hertz: f32,
@@ -17,30 +17,30 @@ pub struct LfoSettings {
     pub seed: u16,
 }
 
-/// The slew has forgotten whatever came this many ticks before.
-const REMEMBERED_TICKS: usize = 64;
+/// Ticks older than this no longer affect the slewed value, so `catch_up` skips them.
+const MAX_PENDING: usize = 64;
 
-/// It always keeps time, but works out its wave only when `catch_up` asks for that.
+/// A lazy LFO: `advance` only logs the phase, and `catch_up` computes the wave when it is needed.
 pub struct Lfo {
     cycles: f64,
-    /// The settings and the cycles of the ticks that `value` has yet to follow.
     settings: Option<LfoSettings>,
-    owed_cycles: [f64; REMEMBERED_TICKS],
-    owed_ticks: usize,
+    /// A ring of the `cycles` of the ticks that `value` has yet to process.
+    pending_cycles: [f64; MAX_PENDING],
+    pending_ticks: usize,
     value: Slew,
 }
 
 impl Default for Lfo {
     fn default() -> Self {
         let value = Slew::default();
-        Lfo { cycles: 0.0, settings: None, owed_cycles: [0.0; _], owed_ticks: 0, value }
+        Lfo { cycles: 0.0, settings: None, pending_cycles: [0.0; _], pending_ticks: 0, value }
     }
 }
 
 impl Lfo {
     pub fn set(&mut self, settings: LfoSettings, seconds: f64) {
-        if self.settings.is_some_and(|old| (old.shape, old.seed) != (settings.shape, settings.seed))
-        {
+        let differs = |old: LfoSettings| (old.shape, old.seed) != (settings.shape, settings.seed);
+        if self.settings.is_some_and(differs) {
             self.catch_up(seconds);
         }
         self.settings = Some(settings);
@@ -51,23 +51,22 @@ impl Lfo {
         self.cycles = match settings.sync.beats() {
             Some(beats) => song.beats / beats,
             None if song.jumped => song.seconds * f64::from(settings.hertz),
-            // Counting on keeps the wave whole while its rate is turned.
+            // Accumulating keeps the wave continuous while its rate changes.
             None => self.cycles + f64::from(settings.hertz) * seconds,
         };
-        self.owed_cycles[self.owed_ticks % REMEMBERED_TICKS] = self.cycles;
-        self.owed_ticks += 1;
+        self.pending_cycles[self.pending_ticks % MAX_PENDING] = self.cycles;
+        self.pending_ticks += 1;
     }
 
     pub fn catch_up(&mut self, seconds: f64) {
-        let (Some(settings), owed) = (self.settings, std::mem::take(&mut self.owed_ticks)) else {
-            return;
-        };
-        for tick in owed.saturating_sub(REMEMBERED_TICKS)..owed {
-            self.value.follow(wave(settings, self.owed_cycles[tick % REMEMBERED_TICKS]), seconds);
+        let pending = std::mem::take(&mut self.pending_ticks);
+        let Some(settings) = self.settings else { return };
+        for tick in pending.saturating_sub(MAX_PENDING)..pending {
+            self.value.advance(wave(settings, self.pending_cycles[tick % MAX_PENDING]), seconds);
         }
     }
 
-    /// As of the last `catch_up`.
+    /// The output as of the last `catch_up`, from -1 to 1.
     pub fn value(&self) -> f32 {
         self.value.get()
     }

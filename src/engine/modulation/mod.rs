@@ -1,4 +1,4 @@
-//! The sources of modulation, and the routes from them to the controls.
+//! The modulation matrix: its sources, and the routes from them to the controls.
 
 mod follower;
 mod lfo;
@@ -14,6 +14,7 @@ use follower::EnvelopeFollower;
 use lfo::{Lfo, LfoSettings};
 use sequencer::Sequencer;
 
+/// Runs the envelope follower, the LFOs and the sequencers, and sums their routes.
 #[derive(Default)]
 pub struct Modulator {
     follower: EnvelopeFollower,
@@ -21,12 +22,12 @@ pub struct Modulator {
     lfos: [Lfo; 2],
     sequencers: [Sequencer; 2],
     has_routes: bool,
-    /// A sequence has a destination, if only at a depth of 0.
+    /// Whether any sequence has a destination, even at a depth of 0.
     has_steps: bool,
 }
 
 impl Modulator {
-    /// Must be told of new settings before they act, for ticks of `seconds`.
+    /// Must be called before new settings take effect. `seconds` is the length of a tick.
     pub fn set(&mut self, s: &Settings, seconds: f64) {
         let lfos =
             [(s.lfo1_shape, s.lfo1_rate, s.lfo1_sync), (s.lfo2_shape, s.lfo2_rate, s.lfo2_sync)];
@@ -34,12 +35,13 @@ impl Modulator {
             lfo.set(LfoSettings { number, shape, hertz, sync, seed: s.seed }, seconds);
         }
         self.follower_ceiling = follower::input_ceiling(s);
-        self.has_routes = !self.offsets_of_routes(s, 0.0).is_empty();
+        self.has_routes = !self.sum_routes(s, 0.0).is_empty();
         self.has_steps = false;
         for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
-            match s.sequence(number).destination.control() {
-                Some(_) => self.has_steps = true,
-                None => *sequencer = Sequencer::default(),
+            if s.sequence(number).destination.control().is_some() {
+                self.has_steps = true;
+            } else {
+                *sequencer = Sequencer::default();
             }
         }
     }
@@ -48,16 +50,18 @@ impl Modulator {
         self.follower = EnvelopeFollower::default();
     }
 
-    /// The mean square that the follower hears in one tick of its input.
+    /// The mean square of one tick of the follower's input, after clipping.
     pub fn follower_energy(&self, frames: &[Frame]) -> f32 {
         clipped_energy_of(frames, self.follower_ceiling)
     }
 
-    /// Moves on by a tick of `seconds`, in which the follower heard the mean square `energy`.
+    /// Advances by a tick of `seconds`, in which the follower's input had the mean square `energy`.
     #[inline]
     pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {
         self.follower.advance(s, energy, seconds as f32);
-        self.lfos.iter_mut().for_each(|lfo| lfo.advance(song, seconds));
+        for lfo in &mut self.lfos {
+            lfo.advance(song, seconds);
+        }
         if self.has_routes {
             self.catch_up(seconds);
         }
@@ -68,12 +72,14 @@ impl Modulator {
         }
     }
 
-    /// Brings `source` up to date, as `advance` does only while there are routes.
+    /// Brings the LFOs' values up to date, which `advance` does only while there are routes.
     pub fn catch_up(&mut self, seconds: f64) {
-        self.lfos.iter_mut().for_each(|lfo| lfo.catch_up(seconds));
+        for lfo in &mut self.lfos {
+            lfo.catch_up(seconds);
+        }
     }
 
-    /// The envelope runs from 0 to 1, an LFO from -1 to 1.
+    /// A source's value: from 0 to 1 for the envelope, and from -1 to 1 for an LFO.
     pub fn source(&self, source: ModSource, settings: &Settings) -> f32 {
         match source {
             ModSource::Off => 0.0,
@@ -83,12 +89,12 @@ impl Modulator {
         }
     }
 
-    /// `velocity` runs from 0 to 1.
+    /// Sums all routes. `velocity` is the held note's, from 0 to 1.
     pub fn offsets(&self, s: &Settings, velocity: f32) -> Offsets {
-        if self.has_routes { self.offsets_of_routes(s, velocity) } else { Offsets::default() }
+        if self.has_routes { self.sum_routes(s, velocity) } else { Offsets::default() }
     }
 
-    fn offsets_of_routes(&self, s: &Settings, velocity: f32) -> Offsets {
+    fn sum_routes(&self, s: &Settings, velocity: f32) -> Offsets {
         let routes = [
             (s.mod1_source, s.mod1_dest, s.mod1_depth),
             (s.mod2_source, s.mod2_dest, s.mod2_depth),
@@ -102,12 +108,12 @@ impl Modulator {
                 offsets.add(control, self.source(source, s) * depth / 100.0);
             }
         }
-        let played = [
+        let other_routes = [
             (self.sequencers[0].value(), s.seq1_dest, s.seq1_depth),
             (self.sequencers[1].value(), s.seq2_dest, s.seq2_depth),
             (velocity, s.velocity_dest, s.velocity_depth),
         ];
-        for (value, destination, depth) in played {
+        for (value, destination, depth) in other_routes {
             if let Some(control) = destination.control().filter(|_| depth != 0.0) {
                 offsets.add(control, value * depth / 100.0);
             }
@@ -116,7 +122,7 @@ impl Modulator {
     }
 }
 
-/// How much of the way to its target a one-pole follower goes in `seconds`.
-fn follow_share(seconds: f32, time_constant: f32) -> f32 {
+/// The fraction of the way to its target that a one-pole low-pass moves in `seconds`.
+fn one_pole_coefficient(seconds: f32, time_constant: f32) -> f32 {
     seconds / (seconds + time_constant)
 }

@@ -1,6 +1,6 @@
-//! Which keys are down.
+//! Note messages, and the list of held keys that they maintain.
 
-/// All channels play the one instrument. A key or a channel out of range is ignored.
+/// A note-on or note-off. All channels play one instrument; an invalid key or channel is ignored.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Note {
     /// The velocity runs from 0 to 1.
@@ -14,7 +14,7 @@ impl Note {
     pub const EDITOR_CHANNEL: u8 = 16;
     pub const ALL_OFF: Note = Note::Off { key: None, channel: None };
 
-    /// From a plugin format's numbers. `None` if one is out of range.
+    /// Builds a note-on from a plugin format's numbers, or `None` if one is out of range.
     pub fn on(key: i16, channel: i16, velocity: f32) -> Option<Note> {
         Some(Note::On { key: below(128, key)?, channel: below(16, channel)?, velocity })
     }
@@ -25,7 +25,7 @@ impl Note {
         Some(Note::Off { key: check(128, key)?, channel: check(16, channel)? })
     }
 
-    /// What a MIDI message means here, if anything.
+    /// Parses a MIDI message. Returns `None` for one that neither starts nor ends notes.
     pub fn from_midi([status, key, value]: [u8; 3]) -> Option<Note> {
         const ALL_SOUND_OFF: u8 = 120;
         const ALL_NOTES_OFF: u8 = 123;
@@ -51,12 +51,12 @@ fn below(limit: u8, number: i16) -> Option<u8> {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TimedNote {
-    /// From the start of the buffer.
+    /// The offset from the start of the host's buffer.
     pub frame: usize,
     pub note: Note,
 }
 
-/// A bit for each key.
+/// A set of MIDI keys, with one bit for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KeySet(pub u128);
 
@@ -66,7 +66,7 @@ impl KeySet {
     }
 }
 
-/// What a note changed.
+/// The effect of a `Note` on the held keys.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stroke {
     Press { key: u8, velocity: f32 },
@@ -77,11 +77,11 @@ pub enum Stroke {
 pub struct HeldKey {
     pub key: u8,
     pub velocity: f32,
-    /// A bit for each channel that holds it.
+    /// One bit for each channel that holds the key.
     channels: u32,
 }
 
-/// The newest comes last.
+/// The keys that are down, oldest first.
 pub struct HeldKeys(Vec<HeldKey>);
 
 impl HeldKeys {
@@ -89,21 +89,22 @@ impl HeldKeys {
         HeldKeys(Vec::with_capacity(128))
     }
 
-    pub fn take(&mut self, note: Note) -> Option<Stroke> {
+    pub fn apply(&mut self, note: Note) -> Option<Stroke> {
         let bit = |channel: u8| (channel <= Note::EDITOR_CHANNEL).then(|| 1_u32 << channel);
         match note {
             Note::On { key: 128.., .. } => None,
             Note::On { key, channel, velocity } => {
                 let velocity = if velocity.is_nan() { 1.0 } else { velocity.clamp(0.0, 1.0) };
                 let mut channels = bit(channel)?;
-                if let Some(place) = self.0.iter().position(|held| held.key == key) {
-                    channels |= self.0.remove(place).channels;
+                if let Some(index) = self.0.iter().position(|held| held.key == key) {
+                    channels |= self.0.remove(index).channels;
                 }
                 self.0.push(HeldKey { key, velocity, channels });
                 Some(Stroke::Press { key, velocity })
             }
             Note::Off { key, channel } => {
-                let (channels, before) = (channel.map_or(Some(u32::MAX), bit)?, self.set());
+                let channels = channel.map_or(Some(u32::MAX), bit)?;
+                let before = self.set();
                 self.0.retain_mut(|held| {
                     if key.is_none_or(|key| key == held.key) {
                         held.channels &= !channels;

@@ -1,9 +1,9 @@
-//! Notes as they come in, and what they do before the codec.
+//! Note input: which keys are held, and when each note takes effect.
 
 mod keys;
+mod note_handler;
 mod pads;
-mod performance;
 
 pub use keys::{KeySet, Note, Stroke, TimedNote, hertz_of};
+pub use note_handler::{Cue, NoteSetting, Performance};
 pub use pads::{HeldPads, Pad};
-pub use performance::{Cue, NoteSetting, Performance};

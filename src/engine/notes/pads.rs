@@ -1,8 +1,8 @@
-//! The twelve pads of `note_mode=pads`.
+//! The twelve pads of `note_mode=pads`: keys that each apply an effect while they are held.
 
 use super::keys::HeldKeys;
 
-/// In the order of their keys.
+/// A pad. The variants are in the order of their keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pad {
     Quarter,
@@ -20,7 +20,7 @@ pub enum Pad {
 }
 
 impl Pad {
-    /// Each with its name and its help.
+    /// Each pad with its label and its help text.
     pub const ALL: [(Pad, &str, &str); 12] = [
         (Pad::Quarter, "1/4", "Repeats the last quarter note."),
         (Pad::Eighth, "1/8", "Repeats the last eighth note."),
@@ -49,18 +49,18 @@ impl Pad {
         self as u8 <= Pad::ThirtySecond as u8
     }
 
-    /// Whether it plays the past in place of the present.
+    /// Whether the pad replaces the live stream with earlier bytes.
     fn replays(self) -> bool {
         self as u8 <= Pad::Freeze as u8
     }
 }
 
-/// Those that act after the wire, which is all but the dive.
+/// The held pads that the `PadPlayer` handles: all but Dive, which acts on the codec's rate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct HeldPads {
-    /// Only the newest of those that play the past can be heard.
+    /// The newest held pad that replays earlier bytes. Only one of those can sound.
     pub replay: Option<Pad>,
-    /// A bit for each of the others.
+    /// One bit for each of the other pads.
     others: u16,
 }
 

@@ -1,15 +1,15 @@
-//! Ticks, the song position, and values that move from tick to tick.
+//! Ticks, the song position, ramps, and logs of past ticks.
 
-mod glide;
+mod linear_ramp;
+mod sample_ramp;
 mod setting_log;
-mod sweep;
 mod tick_log;
 mod timing;
 mod transport;
 
-pub use glide::LinearRamp;
+pub use linear_ramp::LinearRamp;
+pub use sample_ramp::Sweep;
 pub use setting_log::SettingLog;
-pub use sweep::Sweep;
 pub use tick_log::TickLog;
 pub use timing::{FADE_TICKS, Latency, Timing};
 pub use transport::{SongClock, SongTime, Transport};

@@ -1,8 +1,8 @@
-//! What a setting was in each of the last ticks.
+//! Delays a setting by a number of ticks, so that it acts on the sound that it was set for.
 
 use super::TickLog;
 
-/// Notes only the changes, so that a setting which stays as it is takes no time and no memory.
+/// Logs only changes, so that a constant setting costs almost no time and no resident memory.
 #[derive(Default)]
 pub struct SettingLog<T: Copy + Default> {
     /// Each value, and the number of the tick from which it held.
@@ -10,7 +10,7 @@ pub struct SettingLog<T: Copy + Default> {
 }
 
 impl<T: Copy + Default + PartialEq> SettingLog<T> {
-    /// For ages of up to `ticks`.
+    /// Clears the log, and sizes it for ages of up to `ticks`.
     pub fn restart(&mut self, ticks: usize) {
         self.changes.restart(ticks);
     }
@@ -19,8 +19,8 @@ impl<T: Copy + Default + PartialEq> SettingLog<T> {
         self.changes.ago(0).map(|(_, value)| value)
     }
 
-    /// Notes the value for tick number `now`, and gives the one of `age` ticks earlier. The first
-    /// value stands for the time before it.
+    /// Logs `value` for tick number `now`, and returns the value of `age` ticks earlier. The first
+    /// value also stands for the time before it.
     pub fn pass(&mut self, now: u64, value: T, age: usize) -> T {
         if self.newest() != Some(value) {
             self.changes.push((now, value));
@@ -30,7 +30,7 @@ impl<T: Copy + Default + PartialEq> SettingLog<T> {
         if !is_later(0) {
             return value;
         }
-        // No tick has more than one change.
+        // Binary search. A tick has at most one change, so the answer is within `age` entries.
         let (mut later, mut found) = (0, age.min(self.changes.held() - 1));
         while later + 1 < found {
             let middle = later.midpoint(found);

@@ -1,9 +1,9 @@
-//! One value for each of the last ticks.
+//! A ring buffer with one value for each of the most recent ticks.
 
 pub struct TickLog<T> {
-    /// It is filled as the values come, so that a log that is never used takes no real memory.
+    /// Grows within its capacity, so that an unused log takes no resident memory.
     values: Vec<T>,
-    /// How many it keeps: a power of two.
+    /// The ring's length, a power of two.
     length: usize,
     count: usize,
 }
@@ -15,10 +15,9 @@ impl<T: Copy + Default> Default for TickLog<T> {
 }
 
 impl<T: Copy + Default> TickLog<T> {
-    /// 21 seconds: longer than the longest block takes at the lowest rate.
+    /// The longest ring, 21 seconds: more than the longest block lasts at the lowest rate.
     pub const LENGTH: usize = 1 << 14;
 
-    /// How many values it holds.
     pub fn held(&self) -> usize {
         self.values.len()
     }
@@ -28,7 +27,7 @@ impl<T: Copy + Default> TickLog<T> {
         self.count = 0;
     }
 
-    /// Clears it, and from now on keeps little more than ages of up to `ticks` need.
+    /// Clears the log, and sizes the ring for ages of up to `ticks`.
     pub fn restart(&mut self, ticks: usize) {
         self.clear();
         self.length = (ticks.min(Self::LENGTH - 1) + 1).next_power_of_two();
@@ -49,15 +48,15 @@ impl<T: Copy + Default> TickLog<T> {
         Some(self.values[number & (self.length - 1)])
     }
 
-    /// The `COUNT` values up to the one pushed `ticks` before the newest, oldest first, unless the
-    /// log has them in two pieces or not at all.
+    /// The `COUNT` values that end `ticks` before the newest, oldest first. Returns `None` if they
+    /// wrap around the ring or are not all there.
     pub fn run<const COUNT: usize>(&self, ticks: usize) -> Option<&[T; COUNT]> {
         let first =
             self.count.checked_sub(ticks + COUNT).filter(|_| ticks + COUNT <= self.length)?;
         self.values[first & (self.length - 1)..].first_chunk()
     }
 
-    /// As `ago`, with the first value standing for the time before it.
+    /// The value pushed `ticks` before the newest, or the first value if the log is younger.
     pub fn ago_or_first(&self, ticks: usize) -> T {
         self.ago(ticks.min(self.count.saturating_sub(1))).unwrap_or_default()
     }
@@ -65,6 +64,7 @@ impl<T: Copy + Default> TickLog<T> {
     pub fn copy_from(&mut self, other: &Self) {
         self.values.clear();
         self.values.extend_from_slice(&other.values);
-        (self.length, self.count) = (other.length, other.count);
+        self.length = other.length;
+        self.count = other.count;
     }
 }

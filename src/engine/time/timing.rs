@@ -1,5 +1,6 @@
-//! The engine's own measures of time at one host rate.
+//! The tick length and the latency at one host sample rate.
 
+/// Whether the engine reports a constant delay and aligns dry with wet, or reports none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Latency {
     Aligned,
@@ -10,16 +11,16 @@ pub enum Latency {
 /// buffer, which is why the host's buffer size changes nothing. A tick is 64 samples at 48 kHz.
 const TICKS_PER_SECOND: f64 = 750.0;
 
-/// The length of a crossfade and of a control's glide: 16 ms, a whole wave of a 60 Hz bass note.
+/// The length of a crossfade and of a control's ramp: 16 ms, one cycle of a 60 Hz bass note.
 pub const FADE_TICKS: usize = 12;
 
-/// What the filters and the longest block need at a codec rate of 4 kHz.
+/// The delay that the resampler and the longest block need at a codec rate of 4 kHz.
 const ALIGNED_LATENCY_SECONDS: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timing {
     pub sample_rate: f64,
-    /// In host samples.
+    /// The length of a tick, in host samples.
     pub tick: usize,
     tick_seconds: f64,
     aligned_latency: usize,
@@ -27,7 +28,7 @@ pub struct Timing {
 
 impl Timing {
     pub fn new(sample_rate: f64) -> Timing {
-        // Wider than any real host's, and narrow enough for the converter's buffers.
+        // This range covers every real host, and still fits the resampler's buffers.
         let sample_rate =
             if sample_rate.is_nan() { 48_000.0 } else { sample_rate.clamp(100.0, 3.1e6) };
         let tick = ((sample_rate / TICKS_PER_SECOND).round() as usize).max(1);
@@ -47,7 +48,7 @@ impl Timing {
         (seconds * self.sample_rate).round() as usize
     }
 
-    /// In host samples.
+    /// The latency in host samples.
     pub fn latency(&self, mode: Latency) -> usize {
         match mode {
             Latency::Aligned => self.aligned_latency,

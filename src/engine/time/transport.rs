@@ -1,42 +1,41 @@
-//! The song position.
+//! The host's transport, and the engine's own count of the song position.
 
-/// What the host says about the first sample of a buffer. The default is a host that says nothing.
+/// What the host reports for the first sample of a buffer. The default means no report.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Transport {
     pub playing: bool,
     pub bpm: Option<f64>,
     pub seconds: Option<f64>,
-    /// In quarter notes.
+    /// The song position in quarter notes.
     pub beats: Option<f64>,
 }
 
 impl Transport {
-    /// For a host that has no tempo.
     pub const DEFAULT_BPM: f64 = 120.0;
 
-    /// In beats a minute, whatever the host says.
+    /// The tempo in beats per minute, or the default if the host's is missing or absurd.
     pub fn tempo(self) -> f64 {
         self.bpm.filter(|bpm| (1.0..=10_000.0).contains(bpm)).unwrap_or(Self::DEFAULT_BPM)
     }
 
-    /// A host that says nothing has no song to wait for.
+    /// A host that reports no transport at all never counts as stopped.
     pub fn is_stopped(self) -> bool {
         !self.playing && self != Transport::default()
     }
 }
 
-/// A moment in the song.
+/// A song position, with the tempo there.
 #[derive(Clone, Copy, Debug)]
 pub struct SongTime {
     pub seconds: f64,
     pub beats: f64,
     pub beats_per_second: f64,
-    /// The host has moved to another place since the last tick.
+    /// Whether the host has jumped to another position since the last tick.
     pub jumped: bool,
 }
 
 impl SongTime {
-    /// Getting there counts as a jump.
+    /// The position after a reset, which counts as a jump.
     pub const START: SongTime = SongTime {
         seconds: 0.0,
         beats: 0.0,
@@ -45,8 +44,8 @@ impl SongTime {
     };
 }
 
-/// Counts on by itself and listens to the host only where the two disagree: the host's rounding
-/// differs with its buffer size, and the sound must not.
+/// Counts the song position itself, and takes the host's only when the two disagree. The host's
+/// rounding depends on its buffer size, and the sound must not.
 pub struct SongClock {
     sample_rate: f64,
     anchor: SongTime,
@@ -86,7 +85,7 @@ impl SongClock {
         self.samples_since_anchor += samples as u64;
     }
 
-    /// The time of the tick that begins now.
+    /// The position of the tick that begins now. Each jump is reported once.
     pub fn tick(&mut self) -> SongTime {
         let now = self.now();
         self.anchor.jumped = false;

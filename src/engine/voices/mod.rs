@@ -1,52 +1,85 @@
-//! The notes that have decoders of their own.
+//! The voices: notes and pads that play codec bytes through decoders of their own.
 //!
-//! They belong to no wet path, so that they outlast a crossfade. They take their bytes from a
-//! path's `StreamHistory` or from the file, and join every running path between its guard and its filters.
+//! They belong to the engine and not to a wet path, so that they outlast a crossfade. They read a
+//! path's `StreamHistory` or the loaded file, and are mixed into every running path between its
+//! guard and its filters.
 
 mod bends;
-mod deck;
-mod head;
+mod decoder;
+mod loop_grain;
 mod one_bit;
-mod outlet;
-mod playback;
+mod pad_player;
+mod playhead;
 mod polyphony;
-mod scrap;
-mod supply;
 mod voice;
-
-pub use supply::Supply;
+mod voice_resampler;
 
 use super::controls::Settings;
 use super::echo::VoiceLevels;
 use super::frames::{Frame, energy_of};
 use super::notes::Cue;
-use super::path::PathConfig;
-use super::time::{SongTime, Timing};
+use super::path::{PathConfig, WetPath};
+use super::time::{SongTime, Sweep, Timing};
 use bends::VoiceBends;
-use deck::PadDeck;
+use pad_player::PadPlayer;
 use polyphony::Polyphony;
 
-/// Voices are worked out this many samples at a time, which keeps their memory small.
-const RUN: usize = 32;
-/// Starting a voice decodes up to some thousands of frames. In a flood of notes, the rest wait
-/// for the next tick.
-const STARTS_IN_A_TICK: usize = 8;
+/// Voices render this many samples at a time, which keeps their buffers small.
+const BATCH: usize = 32;
+/// Starting a voice decodes up to some thousands of frames, so further starts wait for a tick.
+const MAX_STARTS_PER_TICK: usize = 8;
+
+/// The wet paths and the file, from which the voices get their bytes and their clock.
+#[derive(Clone, Copy)]
+pub struct Supply<'a> {
+    /// The older path, which has the longer history.
+    pub present: &'a WetPath,
+    /// The path that is replacing it, once that is audible.
+    pub next: Option<&'a WetPath>,
+    pub file: &'a [u8],
+}
+
+impl<'a> Supply<'a> {
+    fn newest(self) -> &'a WetPath {
+        self.next.unwrap_or(self.present)
+    }
+
+    fn path(self, serial: u64) -> Option<&'a WetPath> {
+        [self.present, self.newest()].into_iter().find(|path| path.serial == serial)
+    }
+}
+
+/// One batch of the voices' output, which starts at `offset` in the tick.
+struct VoiceOutput<'a> {
+    offset: usize,
+    sum: &'a mut [Frame],
+    track_gains: &'a mut [f32],
+}
+
+impl VoiceOutput<'_> {
+    /// Lowers the track as far as `mix` has faded to the voices, and advances `mix`.
+    fn duck_track(&mut self, mix: &mut Sweep) {
+        for (gain, mix) in self.track_gains.iter_mut().zip(mix.values()) {
+            *gain *= 1.0 - mix;
+        }
+        mix.advance(self.sum.len());
+    }
+}
 
 pub struct Voices {
     timing: Timing,
     bends: VoiceBends,
     polyphony: Polyphony,
-    deck: PadDeck,
-    /// No note has come since they were last found idle. This spares looking at each of them.
-    are_resting: bool,
-    /// Since the last look, a note has come or a tick has begun.
+    pads: PadPlayer,
+    /// No note has come since all voices were found idle, so they need not be polled.
+    is_idle: bool,
+    /// A note has come or a tick has begun since the last call of `start`.
     may_start: bool,
     starts_left: usize,
-    /// For the present tick: the voices' sum, and the gain of the track beside them. They mean
-    /// nothing until `are_heard`.
+    /// This tick's sum of the voices, and the gain of the track under them. Valid if `has_output`.
     frames: Box<[Frame]>,
     track_gains: Box<[f32]>,
-    are_heard: bool,
+    has_output: bool,
 }
 
 impl Voices {
@@ -56,90 +89,97 @@ impl Voices {
             timing: config.timing,
             bends: VoiceBends::new(),
             polyphony: Polyphony::new(config),
-            deck: PadDeck::new(config),
-            are_resting: true,
+            pads: PadPlayer::new(config),
+            is_idle: true,
             may_start: false,
             starts_left: 0,
             frames: vec![[0.0; 2]; tick].into(),
             track_gains: vec![1.0; tick].into(),
-            are_heard: false,
+            has_output: false,
         }
     }
 
     pub fn reset(&mut self) {
-        self.bends.forget();
+        self.bends.clear();
         self.polyphony.reset();
-        self.deck.reset();
+        self.pads.reset();
     }
 
-    /// Whether any sounds, or waits for something to play.
+    /// Whether any voice is sounding, or waiting for something to play.
     pub fn are_busy(&self) -> bool {
-        !self.are_resting && (self.polyphony.is_busy() || self.deck.is_busy())
+        !self.is_idle && (self.polyphony.is_busy() || self.pads.is_busy())
     }
 
-    pub fn take(&mut self, cue: &Cue) {
-        self.polyphony.take(cue);
-        self.deck.take(cue);
-        (self.are_resting, self.may_start) = (false, true);
+    pub fn take(&mut self, event: &Cue) {
+        self.polyphony.handle_event(event);
+        self.pads.handle_event(event);
+        self.is_idle = false;
+        self.may_start = true;
     }
 
-    /// Follows the paths' `begin_tick`.
-    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, supply: Supply) {
-        (self.may_start, self.starts_left, self.are_heard) = (true, STARTS_IN_A_TICK, false);
-        self.are_resting = !settings.note_mode.has_voices() && !self.are_busy();
-        if self.are_resting {
-            return self.bends.forget();
+    /// Must be called after the paths' `begin_tick`.
+    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, inputs: Supply) {
+        self.may_start = true;
+        self.starts_left = MAX_STARTS_PER_TICK;
+        self.has_output = false;
+        self.is_idle = !settings.note_mode.has_voices() && !self.are_busy();
+        if self.is_idle {
+            self.bends.clear();
+            return;
         }
         self.bends.begin_tick(settings, song, self.timing);
-        self.polyphony.begin_tick(&mut self.bends, supply);
-        self.deck.begin_tick(&mut self.bends, supply);
+        self.polyphony.begin_tick(&mut self.bends, inputs);
+        self.pads.begin_tick(&mut self.bends, inputs);
     }
 
-    /// Comes before the paths play the part at `offset`, so that what a note catches does not
-    /// depend on where that part ends.
-    pub fn start(&mut self, offset: usize, supply: Supply) {
-        if std::mem::take(&mut self.may_start) && self.bends.are_known() {
-            self.deck.start(offset, &mut self.bends, supply, &mut self.starts_left);
-            self.polyphony.start(&mut self.bends, supply, &mut self.starts_left);
+    /// Starts waiting voices. Must be called before the paths process the sub-block at `offset`, so
+    /// that what a note captures does not depend on where that sub-block ends.
+    pub fn start(&mut self, offset: usize, inputs: Supply) {
+        if std::mem::take(&mut self.may_start) && self.bends.current().is_some() {
+            if self.starts_left > 0 && self.pads.start(offset, &mut self.bends, inputs) {
+                self.starts_left -= 1;
+            }
+            self.polyphony.start(&mut self.bends, inputs, &mut self.starts_left);
         }
     }
 
-    /// Works out `count` frames from `offset` on, once the paths have decoded theirs.
-    pub fn play(&mut self, offset: usize, count: usize, supply: Supply) {
+    /// Renders `count` frames from `offset` on. Must be called after the paths have decoded theirs.
+    pub fn play(&mut self, offset: usize, count: usize, inputs: Supply) {
         if !self.are_busy() {
             return;
         }
-        if !std::mem::replace(&mut self.are_heard, true) {
+        if !std::mem::replace(&mut self.has_output, true) {
             self.frames.fill([0.0; 2]);
             self.track_gains.fill(1.0);
         }
-        for start in (offset..offset + count).step_by(RUN) {
-            let run = start..(offset + count).min(start + RUN);
-            let (frames, gains) = (&mut self.frames[run.clone()], &mut self.track_gains[run]);
-            self.deck.play(start, (frames, gains), &mut self.bends, supply);
-            self.polyphony.play(start, (frames, gains), supply);
+        for start in (offset..offset + count).step_by(BATCH) {
+            let span = start..(offset + count).min(start + BATCH);
+            let (sum, track_gains) = (&mut self.frames[span.clone()], &mut self.track_gains[span]);
+            let out = &mut VoiceOutput { offset: start, sum, track_gains };
+            self.pads.play(out, &mut self.bends, inputs);
+            self.polyphony.play(out, inputs);
         }
     }
 
-    /// Puts what `play` has made over one path's sound.
+    /// Mixes what `play` has rendered into one path's frames.
     pub fn join(&self, track: &mut [Frame], offset: usize) {
-        if self.are_heard {
+        if self.has_output {
             let voices = self.frames[offset..].iter().zip(&self.track_gains[offset..]);
             for (frame, (voices, gain)) in track.iter_mut().zip(voices) {
-                *frame = [0, 1].map(|side| frame[side] * gain + voices[side]);
+                *frame = [0, 1].map(|ch| frame[ch] * gain + voices[ch]);
             }
         }
     }
 
-    /// Of the tick that is ending.
+    /// The voices' levels in the tick that is ending.
     pub fn levels(&self) -> VoiceLevels {
-        if !self.are_heard {
+        if !self.has_output {
             return VoiceLevels::NONE;
         }
         let squares: f32 = self.track_gains.iter().map(|gain| gain * gain).sum();
         VoiceLevels {
             energy: energy_of(&self.frames),
-            caught: self.polyphony.level().max(self.deck.level()),
+            caught: self.polyphony.level().max(self.pads.level()),
             plays_file: self.polyphony.plays_file(),
             track_share: squares / self.frames.len() as f32,
         }

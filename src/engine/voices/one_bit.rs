@@ -1,11 +1,11 @@
-//! For the one-bit pad: a second encoder and decoder behind a voice's own.
+//! The one-bit pad's effect: a second encode and decode, with IMA ADPCM at one bit per sample.
 
 use crate::codec::{Codec, Decoder, Effort, Encoder, Format, Lookahead, Search};
 use crate::engine::frames::{Frame, from_sample, to_sample};
 
 const SEARCH: Search = Search { effort: Effort::Fast, lookahead: Lookahead::Short };
 
-pub struct OneBit {
+pub struct OneBitCodec {
     format: Format,
     encoder: Encoder,
     decoder: Decoder,
@@ -13,15 +13,15 @@ pub struct OneBit {
     samples: Vec<i16>,
 }
 
-impl OneBit {
-    /// Those in a byte. They come out together.
+impl OneBitCodec {
+    /// The stereo frames in one byte, which are output together.
     pub const FRAMES: usize = 4;
 
-    /// IMA's step follows the level at one bit too, so quiet sounds are not lost.
-    pub fn new() -> OneBit {
+    /// IMA's step adapts to the level even at one bit, so quiet sounds are not lost.
+    pub fn new() -> OneBitCodec {
         let codec = Codec::from_id("ima").unwrap_or(Codec::VOX);
         let format = Format { bits: Some(1), ..Format::new(codec, 2) };
-        OneBit {
+        OneBitCodec {
             format,
             encoder: Encoder::new(&format, SEARCH),
             decoder: Decoder::new(&format),
@@ -35,13 +35,13 @@ impl OneBit {
         self.decoder.restart(&self.format);
     }
 
-    pub fn push(&mut self, frame: Frame, mut take: impl FnMut(Frame)) {
+    pub fn push(&mut self, frame: Frame, mut emit: impl FnMut(Frame)) {
         self.bytes.clear();
         self.samples.clear();
         self.encoder.encode(&frame.map(to_sample), &mut self.bytes);
         self.decoder.decode(&self.bytes, &mut self.samples);
         for frame in self.samples.as_chunks::<2>().0 {
-            take(frame.map(from_sample));
+            emit(frame.map(from_sample));
         }
     }
 }

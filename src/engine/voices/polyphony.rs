@@ -1,45 +1,43 @@
-//! Gives the notes of `loop` and `file` their voices.
+//! Voice allocation and voice stealing for `note_mode=loop` and `file`.
 
-use super::Supply;
 use super::bends::VoiceBends;
 use super::voice::{Voice, VoiceNote};
+use super::{Supply, VoiceOutput};
 use crate::engine::controls::NoteMode;
-use crate::engine::frames::Frame;
 use crate::engine::notes::{Cue, KeySet, Stroke};
 use crate::engine::path::PathConfig;
 use crate::engine::time::Sweep;
 
-const NOTES: usize = 4;
-/// A note that has lost its place fades out in this time, in one of as many voices again.
-const LEAVING_SECONDS: f64 = 0.004;
+const MAX_NOTES: usize = 4;
+/// The fade-out of a stolen note. There are `MAX_NOTES` extra slots for such fades.
+const STEAL_SECONDS: f64 = 0.004;
 
 pub struct Polyphony {
-    seats: Box<[Seat]>,
-    /// Counts the notes.
-    count: u64,
-    leaving_samples: usize,
-    /// How far loops have taken the place of the track.
-    presence: Sweep,
+    slots: Box<[Slot]>,
+    notes_started: u64,
+    fade_samples: usize,
+    /// The crossfade from the track (0) to the loops (1).
+    mix: Sweep,
 }
 
-struct Seat {
+struct Slot {
     voice: Voice,
-    /// With its number. `None` if the seat is free.
+    /// The note and its serial number, or `None` if the slot is free.
     note: Option<(VoiceNote, u64)>,
     phase: NotePhase,
 }
 
-/// In the order in which they give way to a new note.
+/// The state of a slot's note. A lower one is stolen first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum NotePhase {
-    Leaving,
+    Stolen,
     Released,
     Held,
 }
 
-impl Seat {
-    fn holds(&self, is_it: impl Fn(&VoiceNote) -> bool) -> bool {
-        self.phase == NotePhase::Held && self.note.is_some_and(|(note, _)| is_it(&note))
+impl Slot {
+    fn holds(&self, matches: impl Fn(&VoiceNote) -> bool) -> bool {
+        self.phase == NotePhase::Held && self.note.is_some_and(|(note, _)| matches(&note))
     }
 
     fn end(&mut self, phase: NotePhase, samples: usize) {
@@ -59,46 +57,45 @@ impl Seat {
 
 impl Polyphony {
     pub fn new(config: &PathConfig) -> Polyphony {
-        let seat = |_| Seat { voice: Voice::new(config), note: None, phase: NotePhase::Leaving };
-        Polyphony {
-            seats: (0..2 * NOTES).map(seat).collect(),
-            count: 0,
-            leaving_samples: config.timing.samples(LEAVING_SECONDS),
-            presence: Sweep::default(),
-        }
+        let slot = |_| Slot { voice: Voice::new(config), note: None, phase: NotePhase::Stolen };
+        let fade_samples = config.timing.samples(STEAL_SECONDS);
+        let slots = (0..2 * MAX_NOTES).map(slot).collect();
+        Polyphony { slots, notes_started: 0, fade_samples, mix: Sweep::default() }
     }
 
     pub fn reset(&mut self) {
-        self.seats.iter_mut().for_each(|seat| seat.end(NotePhase::Leaving, 0));
-        self.presence = Sweep::default();
+        for slot in &mut self.slots {
+            slot.end(NotePhase::Stolen, 0);
+        }
+        self.mix = Sweep::default();
     }
 
     pub fn is_busy(&self) -> bool {
-        self.seats.iter().any(|seat| seat.note.is_some()) || !self.presence.rests_at(0.0)
+        self.slots.iter().any(|slot| slot.note.is_some()) || !self.mix.rests_at(0.0)
     }
 
-    /// The mean square of the loudest loop at full velocity, with its Drive undone.
+    /// The mean square of the loudest loop at full velocity, with its Drive compensated.
     pub fn level(&self) -> f32 {
-        self.seats.iter().map(|seat| seat.voice.level().compensated).fold(0.0, f32::max)
+        self.slots.iter().map(|slot| slot.voice.level().compensated).fold(0.0, f32::max)
     }
 
     pub fn plays_file(&self) -> bool {
-        self.seats.iter().any(|seat| seat.voice.plays_file())
+        self.slots.iter().any(|slot| slot.voice.plays_file())
     }
 
-    pub fn take(&mut self, cue: &Cue) {
-        match (cue.stroke, cue.mode) {
+    pub fn handle_event(&mut self, event: &Cue) {
+        match (event.change, event.mode) {
             (Stroke::Press { key, velocity }, mode @ (NoteMode::Loop | NoteMode::File)) => {
-                self.release(KeySet(1 << key), self.leaving_samples);
-                self.make_room();
-                self.count += 1;
-                let note = VoiceNote { mode, key, velocity, attack: cue.samples, first_byte: 0 };
-                self.seat(note, self.count);
+                self.release(KeySet(1 << key), self.fade_samples);
+                self.steal_if_full();
+                self.notes_started += 1;
+                let note = VoiceNote { mode, key, velocity, attack: event.samples, first_byte: 0 };
+                self.assign(note, self.notes_started);
             }
             (Stroke::Release(keys), _) => {
-                self.release(keys, cue.samples);
-                if !self.seats.iter().any(|seat| seat.holds(|note| note.mode == NoteMode::Loop)) {
-                    self.presence.aim(0.0, cue.samples);
+                self.release(keys, event.samples);
+                if !self.slots.iter().any(|slot| slot.holds(|note| note.mode == NoteMode::Loop)) {
+                    self.mix.aim(0.0, event.samples);
                 }
             }
             (Stroke::Press { .. }, _) => {}
@@ -106,72 +103,68 @@ impl Polyphony {
     }
 
     fn release(&mut self, keys: KeySet, samples: usize) {
-        for seat in self.seats.iter_mut().filter(|seat| seat.holds(|note| keys.contains(note.key)))
-        {
-            seat.end(NotePhase::Released, samples);
-        }
-    }
-
-    /// The oldest note gives way, and one that has been let go before any that is held.
-    fn make_room(&mut self) {
-        let counts = |seat: &&mut Seat| seat.note.is_some() && seat.phase != NotePhase::Leaving;
-        if self.seats.iter_mut().filter(counts).count() >= NOTES {
-            let rank = |seat: &&mut Seat| (seat.phase, seat.note.map(|(_, number)| number));
-            if let Some(oldest) = self.seats.iter_mut().filter(counts).min_by_key(rank) {
-                oldest.end(NotePhase::Leaving, self.leaving_samples);
+        for slot in &mut self.slots {
+            if slot.holds(|note| keys.contains(note.key)) {
+                slot.end(NotePhase::Released, samples);
             }
         }
     }
 
-    /// In a free seat, or in a flood in that of the faintest note that is leaving.
-    fn seat(&mut self, note: VoiceNote, number: u64) {
-        let is_spare = |seat: &&mut Seat| seat.note.is_none() || seat.phase == NotePhase::Leaving;
-        let gain = |seat: &Seat| seat.voice.envelope.after(0);
-        let spare = self.seats.iter_mut().filter(is_spare);
-        if let Some(seat) = spare.min_by(|one, other| gain(one).total_cmp(&gain(other))) {
-            seat.voice.silence();
-            (seat.note, seat.phase) = (Some((note, number)), NotePhase::Held);
+    /// If `MAX_NOTES` are sounding, steals the oldest released note, or else the oldest held one.
+    fn steal_if_full(&mut self) {
+        let is_active = |slot: &&mut Slot| slot.note.is_some() && slot.phase != NotePhase::Stolen;
+        if self.slots.iter_mut().filter(is_active).count() >= MAX_NOTES {
+            let rank = |slot: &&mut Slot| (slot.phase, slot.note.map(|(_, number)| number));
+            if let Some(oldest) = self.slots.iter_mut().filter(is_active).min_by_key(rank) {
+                oldest.end(NotePhase::Stolen, self.fade_samples);
+            }
         }
     }
 
-    /// A held note of a file goes on in a new voice when the codec changes.
-    pub fn begin_tick(&mut self, bends: &mut VoiceBends, supply: Supply) {
-        for index in 0..self.seats.len() {
-            let seat = &mut self.seats[index];
-            seat.voice.begin_tick(bends, supply);
-            if let (NotePhase::Held, Some((note, number))) = (seat.phase, seat.note)
-                && let Some(first_byte) = seat.voice.outdated_at(supply)
+    /// Puts a note in a free slot, or else in that of the quietest stolen note.
+    fn assign(&mut self, note: VoiceNote, number: u64) {
+        let is_spare = |slot: &&mut Slot| slot.note.is_none() || slot.phase == NotePhase::Stolen;
+        let gain = |slot: &Slot| slot.voice.envelope.after(0);
+        let spare = self.slots.iter_mut().filter(is_spare);
+        if let Some(slot) = spare.min_by(|one, other| gain(one).total_cmp(&gain(other))) {
+            slot.voice.silence();
+            slot.note = Some((note, number));
+            slot.phase = NotePhase::Held;
+        }
+    }
+
+    /// When the codec changes, a held note that plays the file crossfades to a new voice.
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: Supply) {
+        for index in 0..self.slots.len() {
+            let slot = &mut self.slots[index];
+            slot.voice.begin_tick(bends, inputs);
+            if let (NotePhase::Held, Some((note, number))) = (slot.phase, slot.note)
+                && let Some(first_byte) = slot.voice.outdated_at(inputs)
             {
-                seat.end(NotePhase::Leaving, self.leaving_samples);
-                self.seat(VoiceNote { first_byte, attack: self.leaving_samples, ..note }, number);
+                slot.end(NotePhase::Stolen, self.fade_samples);
+                self.assign(VoiceNote { first_byte, attack: self.fade_samples, ..note }, number);
             }
         }
     }
 
-    pub fn start(&mut self, bends: &mut VoiceBends, supply: Supply, starts_left: &mut usize) {
-        for seat in self.seats.iter_mut().filter(|seat| !seat.voice.is_sounding()) {
-            let Some((note, _)) = seat.note.filter(|_| *starts_left > 0) else { continue };
-            seat.voice.start(note, bends, supply);
-            if seat.voice.is_sounding() {
+    pub fn start(&mut self, bends: &mut VoiceBends, inputs: Supply, starts_left: &mut usize) {
+        for slot in self.slots.iter_mut().filter(|slot| !slot.voice.is_sounding()) {
+            let Some((note, _)) = slot.note.filter(|_| *starts_left > 0) else { continue };
+            slot.voice.start(note, bends, inputs);
+            if slot.voice.is_sounding() {
                 *starts_left -= 1;
                 if note.mode == NoteMode::Loop {
-                    self.presence.aim(1.0, note.attack);
+                    self.mix.aim(1.0, note.attack);
                 }
             }
         }
     }
 
-    pub fn play(
-        &mut self,
-        offset: usize,
-        (sum, gains): (&mut [Frame], &mut [f32]),
-        supply: Supply,
-    ) {
-        for seat in &mut self.seats {
-            seat.voice.play(offset, sum, supply);
-            seat.free_if_ended();
+    pub fn play(&mut self, out: &mut VoiceOutput, inputs: Supply) {
+        for slot in &mut self.slots {
+            slot.voice.play(out.offset, out.sum, inputs);
+            slot.free_if_ended();
         }
-        gains.iter_mut().zip(self.presence.values()).for_each(|(gain, it)| *gain *= 1.0 - it);
-        self.presence.advance(sum.len());
+        out.duck_track(&mut self.mix);
     }
 }

@@ -1,73 +1,69 @@
-//! The echo whose every repeat goes through the codec again.
+//! The codec echo: a feedback delay with the whole wet path, codec included, inside its loop.
 //!
-//! `CodecLoop` records what leaves the filters. Each wet path has an `EchoReturn`, which reads that
-//! back early by its own delay, at the level that the `Ledger` works out.
+//! `CodecLoop` records what leaves the filters. Each wet path's `EchoReturn` reads that back, early
+//! by the path's own delay, at the gain that the `FeedbackGainControl` computes.
 
 mod echo_return;
-mod gauge;
-mod ledger;
+mod gain_control;
+mod loss_meter;
 
 pub use echo_return::{EchoReturn, TickLevels, VoiceLevels};
-pub use gauge::Gauges;
-pub use ledger::Passage;
+pub use gain_control::Passage;
+pub use loss_meter::Gauges;
 
-use super::times::{LONGEST_SECONDS, MIN_LAG_TICKS};
-use super::vigil::Vigil;
+use super::hold_timer::HoldTimer;
+use super::times::{MAX_SECONDS, MIN_LAG_TICKS};
 use crate::engine::delay_line::DelayLine;
 use crate::engine::frames::{Frame, flushed};
 use crate::engine::time::Timing;
-use ledger::Ledger;
+use gain_control::FeedbackGainControl;
 
 pub struct CodecLoop {
     timing: Timing,
-    vigil: Vigil,
+    hold: HoldTimer,
     line: DelayLine,
-    ledger: Ledger,
+    gain_control: FeedbackGainControl,
 }
 
 impl CodecLoop {
     pub fn new(timing: Timing) -> CodecLoop {
-        let longest = (LONGEST_SECONDS * timing.sample_rate) as usize;
-        CodecLoop {
-            timing,
-            vigil: Vigil::default(),
-            line: DelayLine::new(longest + (MIN_LAG_TICKS + 3) * timing.tick),
-            ledger: Ledger::default(),
-        }
+        let max_samples = (MAX_SECONDS * timing.sample_rate) as usize;
+        let line = DelayLine::new(max_samples + (MIN_LAG_TICKS + 3) * timing.tick);
+        CodecLoop { timing, line, hold: HoldTimer::default(), gain_control: Default::default() }
     }
 
-    pub fn restart(&mut self, is_heard: bool) {
-        self.vigil = Vigil::at_reset(is_heard);
+    pub fn restart(&mut self, is_on: bool) {
+        self.hold = HoldTimer::at_reset(is_on);
         self.line.clear();
-        self.ledger
-            .restart((LONGEST_SECONDS / self.timing.tick_seconds()) as usize + MIN_LAG_TICKS);
+        let max_ticks = (MAX_SECONDS / self.timing.tick_seconds()) as usize;
+        self.gain_control.restart(max_ticks + MIN_LAG_TICKS);
     }
 
-    pub fn begin_tick(&mut self, is_heard: bool) {
-        let was_awake = self.is_awake();
-        self.vigil.begin_tick(is_heard, self.timing);
-        if was_awake && !self.is_awake() {
+    pub fn begin_tick(&mut self, is_on: bool) {
+        let was_active = self.is_awake();
+        self.hold.begin_tick(is_on, self.timing);
+        if was_active && !self.is_awake() {
             self.restart(false);
         }
     }
 
     pub fn is_awake(&self) -> bool {
-        self.vigil.is_awake()
+        self.hold.is_awake()
     }
 
-    /// The present tick's frames from `offset` on.
+    /// Records the current tick's frames from `offset` on.
     pub fn record(&mut self, frames: &[Frame], offset: usize) {
         if self.is_awake() {
             for (frame, at) in frames.iter().zip(offset..) {
-                let gain = self.vigil.opening.at(at);
+                let gain = self.hold.fade_in.at(at);
                 self.line.push(frame.map(|sample| flushed((sample * gain).into())));
             }
         }
     }
 
-    pub fn end_tick(&mut self, passage: Passage) {
+    pub fn end_tick(&mut self, energies: Passage) {
         if self.is_awake() {
-            self.ledger.push(passage);
+            self.gain_control.push(energies);
         }
     }
 }

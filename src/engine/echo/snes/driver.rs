@@ -1,18 +1,18 @@
 //! Sets the echo unit's registers from the controls, as a game's sound driver would.
 
-use super::unit::{ChipFrame, NOTCH, Registers, STEP};
+use super::unit::{ChipFrame, DELAY_STEP, NOTCH, Registers};
 use crate::engine::controls::{EchoFilter, EchoMode, Settings};
 use crate::engine::echo::times::snes_steps;
-use crate::engine::echo::{gain_in, repeats_until_gone};
+use crate::engine::echo::{feedback_gain, repeats_until_silent};
 use crate::engine::time::SongTime;
 
-/// A register moves by this in a sample, and so through its range in 16 ms.
-const GLIDE: i32 = NOTCH / 4;
-/// Input below this share of the repeats' energy, -20 dB, does not change the level that is held.
-const FAINT: i64 = 100;
+/// The most that a register moves per sample, which takes it from 0 to full in 16 ms.
+const MAX_SLEW: i32 = NOTCH / 4;
+/// Input 20 dB or more below the repeats does not change the level that is sustained.
+const FAINT_INPUT_RATIO: i64 = 100;
 
-/// The sets that most games use, each with its highest gain at any frequency.
-fn taps_of(filter: EchoFilter) -> ([i32; 8], f64) {
+/// The FIR taps that most games use, and their peak gain over all frequencies.
+fn fir_taps(filter: EchoFilter) -> ([i32; 8], f64) {
     match filter {
         EchoFilter::Flat => ([127, 0, 0, 0, 0, 0, 0, 0], 127.0 / 128.0),
         EchoFilter::LowPass => ([12, 33, 43, 43, 19, -2, -13, -7], 1.0782),
@@ -23,20 +23,21 @@ fn taps_of(filter: EchoFilter) -> ([i32; 8], f64) {
 
 #[derive(Default)]
 pub struct Driver {
-    /// What the controls ask for, and how far the registers have come.
-    wanted: Registers,
-    present: Registers,
-    /// After how many trips round the line the repeats are gone. It may be infinite.
-    trips: f64,
-    /// At 100 % a filter would still wear the sound away, so the feedback is steered to hold it.
-    is_steered: bool,
-    /// Samples since the present trip began, and trips since the input was last not silent.
+    /// The registers that the controls ask for, and those that the ramps have reached.
+    target: Registers,
+    current: Registers,
+    /// The passes through the feedback loop after which the repeats are silent. May be infinite.
+    audible_passes: f64,
+    /// At 100 % a filtered echo would still decay, so the feedback is regulated to sustain it.
+    is_regulated: bool,
+    /// The samples so far in this pass, and the passes since the last input that was not zero.
     samples: usize,
-    silent_trips: f64,
-    /// Sums of squares over the present trip.
+    silent_passes: f64,
+    /// Sums of squares over the current pass.
     input_energy: i64,
     repeat_energy: i64,
     had_input: bool,
+    /// The `repeat_energy` that the regulation sustains.
     held_energy: i64,
     is_below_held: bool,
 }
@@ -44,74 +45,82 @@ pub struct Driver {
 impl Driver {
     pub fn restart(&mut self, settings: &Settings, song: SongTime) {
         *self = Driver::default();
-        self.follow(settings, song);
-        self.present = self.wanted;
+        self.set_targets(settings, song);
+        self.current = self.target;
     }
 
-    pub fn follow(&mut self, settings: &Settings, song: SongTime) {
-        let echo = f64::from(gain_in(EchoMode::Snes, settings));
-        let (mut taps, peak) = taps_of(settings.echo_filter);
+    pub fn set_targets(&mut self, settings: &Settings, song: SongTime) {
+        let echo = f64::from(feedback_gain(EchoMode::Snes, settings));
+        let (mut taps, peak) = fir_taps(settings.echo_filter);
         let mut gain = ((128.0 * echo / peak) as i32).min(127);
-        let (holds, is_flat) = (echo == 1.0, settings.echo_filter == EchoFilter::Flat);
-        if holds && is_flat {
-            (taps[0], gain) = (128, 128);
+        let sustains = echo == 1.0;
+        let is_flat = settings.echo_filter == EchoFilter::Flat;
+        if sustains && is_flat {
+            taps[0] = 128;
+            gain = 128;
         }
         let steps = snes_steps(settings, song.beats_per_second);
         let (volume, taps) = (gain * NOTCH, taps.map(|tap| tap * NOTCH));
-        self.wanted = Registers { volume, feedback: volume, taps, steps };
-        self.trips = repeats_until_gone(if holds { 1.0 } else { f64::from(gain) / 128.0 * peak });
-        self.is_steered = holds && !is_flat;
+        self.target = Registers { volume, feedback: volume, taps, steps };
+        let loop_gain = if sustains { 1.0 } else { f64::from(gain) / 128.0 * peak };
+        self.audible_passes = repeats_until_silent(loop_gain);
+        self.is_regulated = sustains && !is_flat;
     }
 
     pub fn steps(&self) -> usize {
-        self.wanted.steps
+        self.target.steps
     }
 
-    /// Counted in the chip's samples.
-    pub fn tail(&self) -> f64 {
-        // One trip for the one under way, and two in which the registers fall and the line empties.
-        (self.trips + 3.0) * self.trip_length() as f64
+    pub fn tail_samples(&self) -> f64 {
+        // Add the pass in progress, and two in which the registers fall and the line empties.
+        (self.audible_passes + 3.0) * self.pass_length() as f64
     }
 
-    fn trip_length(&self) -> usize {
-        self.wanted.steps * STEP + self.wanted.taps.len()
+    fn pass_length(&self) -> usize {
+        self.target.steps * DELAY_STEP + self.target.taps.len()
     }
 
-    /// For the next sample.
+    /// Ramps the registers by one sample, and returns them.
     pub fn registers(&mut self) -> &Registers {
-        let mut aim = self.wanted;
-        if self.silent_trips > self.trips {
-            // The chip rounds down, and so would hum a few bits below zero for ever.
-            (aim.volume, aim.feedback) = (0, 0);
-        } else if self.is_steered && self.is_below_held {
-            aim.feedback = 127 * NOTCH;
+        let mut target = self.target;
+        if self.silent_passes > self.audible_passes {
+            // The chip rounds down, and so would stay in a limit cycle a few LSB below zero.
+            target.volume = 0;
+            target.feedback = 0;
+        } else if self.is_regulated && self.is_below_held {
+            target.feedback = 127 * NOTCH;
         }
-        let glide = |value: &mut i32, aim: i32| *value += (aim - *value).clamp(-GLIDE, GLIDE);
-        glide(&mut self.present.volume, aim.volume);
-        glide(&mut self.present.feedback, aim.feedback);
-        self.present.taps.iter_mut().zip(aim.taps).for_each(|(tap, aim)| glide(tap, aim));
-        self.present.steps = aim.steps;
-        &self.present
+        let ramp = |value: &mut i32, to: i32| *value += (to - *value).clamp(-MAX_SLEW, MAX_SLEW);
+        ramp(&mut self.current.volume, target.volume);
+        ramp(&mut self.current.feedback, target.feedback);
+        for (tap, to) in self.current.taps.iter_mut().zip(target.taps) {
+            ramp(tap, to);
+        }
+        self.current.steps = target.steps;
+        &self.current
     }
 
-    /// Follows each sample.
-    pub fn listen(&mut self, input: ChipFrame, repeat: ChipFrame) {
+    /// Measures one sample, and updates the regulation at the end of each pass.
+    pub fn measure(&mut self, input: ChipFrame, repeat: ChipFrame) {
         let energy = |frame: ChipFrame| frame.map(|x| i64::from(x).pow(2)).iter().sum::<i64>();
         self.input_energy += energy(input);
         self.repeat_energy += energy(repeat);
         if input != [0; 2] {
-            self.silent_trips = 0.0;
+            self.silent_passes = 0.0;
         }
         self.samples += 1;
-        if self.samples < self.trip_length() {
+        if self.samples < self.pass_length() {
             return;
         }
-        let has_input = self.input_energy * FAINT > self.repeat_energy;
-        if has_input || self.had_input || !self.is_steered {
+        let has_input = self.input_energy * FAINT_INPUT_RATIO > self.repeat_energy;
+        if has_input || self.had_input || !self.is_regulated {
             self.held_energy = self.repeat_energy;
         }
         self.is_below_held = self.repeat_energy < self.held_energy;
-        (self.had_input, self.silent_trips) = (has_input, self.silent_trips + 1.0);
-        (self.samples, self.input_energy, self.repeat_energy) = (0, 0, 0);
+        self.had_input = has_input;
+        self.silent_passes += 1.0;
+        self.samples = 0;
+        self.input_energy = 0;
+        self.repeat_energy = 0;
     }
 }

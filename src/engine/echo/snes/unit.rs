@@ -1,38 +1,37 @@
-//! The echo unit of the SNES's sound chip, bit for bit.
+//! A bit-exact model of the SNES's echo unit: a feedback delay with an eight-tap FIR filter.
 //!
-//! A sample's work is split in two, so that repeats can be made some way ahead of the input. That
-//! leaves time for the conversions to and from 32 kHz.
+//! Each sample's work is split into `next_repeat` and `push_input`, so that repeats can be
+//! generated ahead of the input. That hides the delay of resampling to and from 32 kHz.
 
-/// One sample of left and right.
 pub type ChipFrame = [i16; 2];
 
-/// The samples in each step of the EDL register.
-pub const STEP: usize = 512;
-/// The longest line and the filter's eight taps, up to a power of two.
-const RING: usize = 16 * STEP;
+/// The samples of delay per unit of the EDL register.
+pub const DELAY_STEP: usize = 512;
+/// The longest delay plus the filter's eight taps, rounded up to a power of two.
+const RING: usize = 16 * DELAY_STEP;
 
-/// One 128th, which is the step of the chip's gains. Ours are finer, so that they can glide.
-pub const NOTCH: i32 = 1 << NOTCH_BITS;
-const NOTCH_BITS: u32 = 7;
+/// One step of the chip's gain registers, a gain of 1/128. Ours are finer, so that they can ramp.
+pub const NOTCH: i32 = 1 << EXTRA_BITS;
+const EXTRA_BITS: u32 = 7;
 
-/// The chip's bytes end at 127 notches. It gets the effect of 128 from two values of -128.
+/// The chip's gains end at 127 steps. We allow 128, which it can get from two factors of -128.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Registers {
-    /// EVOL and EFB.
+    /// The echo volume, EVOL, and the feedback, EFB.
     pub volume: i32,
     pub feedback: i32,
-    /// C0 to C7. The first meets the oldest sample.
+    /// The FIR coefficients C0 to C7. The first multiplies the oldest sample.
     pub taps: [i32; 8],
-    /// EDL, 0 to 15.
+    /// The delay, EDL, from 0 to 15.
     pub steps: usize,
 }
 
 pub struct EchoUnit {
     line: Box<[ChipFrame]>,
-    /// How many repeats have been made, and how many samples of input have been taken.
-    made: usize,
-    taken: usize,
-    /// The chip would jump to a new length and click. Here it is crossfaded over one step.
+    /// The positions in `line` of the next repeat and of the next input sample.
+    repeat_at: usize,
+    input_at: usize,
+    /// The chip would jump to a new delay and click. We crossfade over `DELAY_STEP` samples.
     steps: usize,
     old_steps: usize,
     fade_left: i32,
@@ -41,60 +40,63 @@ pub struct EchoUnit {
 impl EchoUnit {
     pub fn new(steps: usize) -> EchoUnit {
         let line = vec![[0; 2]; RING].into();
-        EchoUnit { line, made: 0, taken: 0, steps, old_steps: steps, fade_left: 0 }
+        EchoUnit { line, repeat_at: 0, input_at: 0, steps, old_steps: steps, fade_left: 0 }
     }
 
     pub fn restart(&mut self, steps: usize) {
         self.line.fill([0; 2]);
-        (self.made, self.taken, self.steps, self.fade_left) = (0, 0, steps, 0);
+        self.repeat_at = 0;
+        self.input_at = 0;
+        self.steps = steps;
+        self.fade_left = 0;
     }
 
-    /// It may be up to a line's length ahead of `take`.
+    /// Generates one sample of echo. Calls may run ahead of `push_input` by up to the delay.
     pub fn next_repeat(&mut self, registers: &Registers) -> ChipFrame {
         if self.fade_left == 0 && registers.steps != self.steps {
-            (self.old_steps, self.steps) = (self.steps, registers.steps);
-            self.fade_left = STEP as i32;
+            self.old_steps = std::mem::replace(&mut self.steps, registers.steps);
+            self.fade_left = DELAY_STEP as i32;
         }
-        let filtered = [0, 1].map(|side| {
+        let filtered = [0, 1].map(|ch| {
             let term = |tap: usize| {
-                ((self.past(side, 7 - tap) >> 1) * registers.taps[tap]) >> (6 + NOTCH_BITS)
+                ((self.past(ch, 7 - tap) >> 1) * registers.taps[tap]) >> (6 + EXTRA_BITS)
             };
             // The chip wraps the first seven terms and saturates only with the eighth.
             saturate(wrap((0..7).map(term).sum()) + wrap(term(7))) & !1
         });
-        self.line[self.made] = filtered.map(|sample| scale(sample, registers.feedback));
-        self.made = (self.made + 1) % RING;
+        self.line[self.repeat_at] = filtered.map(|sample| scale(sample, registers.feedback));
+        self.repeat_at = (self.repeat_at + 1) % RING;
         self.fade_left = (self.fade_left - 1).max(0);
         filtered.map(|sample| scale(sample, registers.volume))
     }
 
-    fn past(&self, side: usize, age: usize) -> i32 {
+    fn past(&self, ch: usize, age: usize) -> i32 {
         let read = |steps: usize| {
-            let length = (steps * STEP).max(1);
-            i32::from(self.line[(self.made + RING - length - age) % RING][side])
+            let length = (steps * DELAY_STEP).max(1);
+            i32::from(self.line[(self.repeat_at + RING - length - age) % RING][ch])
         };
         let sample = read(self.steps);
         match self.fade_left {
             0 => sample,
-            left => sample + (read(self.old_steps) - sample) * left / STEP as i32,
+            left => sample + (read(self.old_steps) - sample) * left / DELAY_STEP as i32,
         }
     }
 
-    /// Adds the next sample of input to the feedback that waits for it in the line.
+    /// Adds the next input sample to the feedback that `next_repeat` has left in the line.
     pub fn take(&mut self, input: ChipFrame) {
-        let slot = &mut self.line[self.taken];
-        *slot = [0, 1].map(|side| input[side].saturating_add(slot[side]) & !1);
-        self.taken = (self.taken + 1) % RING;
+        let slot = &mut self.line[self.input_at];
+        *slot = [0, 1].map(|ch| input[ch].saturating_add(slot[ch]) & !1);
+        self.input_at = (self.input_at + 1) % RING;
     }
 
-    /// What the chip gives out, with `main_volume` in MVOL.
+    /// The chip's output mixer, with `main_volume` in the MVOL register.
     pub fn mix(input: i16, repeat: i16, main_volume: i32) -> i16 {
         scale(input, main_volume).saturating_add(repeat)
     }
 }
 
 fn scale(sample: i16, gain: i32) -> i16 {
-    ((i32::from(sample) * gain) >> (7 + NOTCH_BITS)) as i16
+    ((i32::from(sample) * gain) >> (7 + EXTRA_BITS)) as i16
 }
 
 fn wrap(sum: i32) -> i32 {

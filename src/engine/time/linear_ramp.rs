@@ -1,4 +1,4 @@
-//! A gain that moves in a straight line across each tick.
+//! A gain that is set once per tick, and interpolated linearly across the tick's samples.
 
 use super::FADE_TICKS;
 use crate::engine::frames::Frame;
@@ -15,12 +15,13 @@ impl LinearRamp {
         LinearRamp { from: value, slope: 0.0, to: value }
     }
 
+    /// Starts a tick of `tick` samples, which ramps from the previous target to `to`.
     pub fn aim(&mut self, to: f32, tick: usize) {
         let slope = if to == self.to { 0.0 } else { (to - self.to) / tick as f32 };
         *self = LinearRamp { from: self.to, slope, to };
     }
 
-    /// Aims one crossfade step nearer to 1 or to 0.
+    /// Starts a tick that moves one of `FADE_TICKS` equal steps towards 1 if `on`, or else 0.
     pub fn fade(&mut self, on: bool, tick: usize) {
         if self.rests_at(f32::from(on)) {
             return;
@@ -30,6 +31,7 @@ impl LinearRamp {
         self.aim(step as f32 / FADE_TICKS as f32, tick);
     }
 
+    /// The value at `offset` in the tick. Converting by way of `i32` is faster than from `usize`.
     #[inline(always)]
     pub fn at(&self, offset: usize) -> f32 {
         self.from + self.slope * offset as i32 as f32
@@ -39,7 +41,7 @@ impl LinearRamp {
         self.from == value && self.to == value
     }
 
-    /// Multiplies the present tick's frames from `offset` on.
+    /// Multiplies the current tick's frames from `offset` on.
     pub fn scale(&self, frames: &mut [Frame], offset: usize) {
         if self.rests_at(1.0) {
             return;
@@ -54,4 +56,13 @@ impl LinearRamp {
     pub fn end(&self) -> f32 {
         self.to
     }
+}
+
+#[test]
+fn a_ramp_reaches_its_target_as_the_next_tick_starts() {
+    let mut ramp = LinearRamp::at_rest(1.0);
+    ramp.aim(0.0, 4);
+    assert_eq!([0, 1, 2, 3].map(|offset| ramp.at(offset)), [1.0, 0.75, 0.5, 0.25]);
+    ramp.fade(true, 4);
+    assert_eq!((ramp.at(0), ramp.end()), (0.0, 1.0 / 12.0));
 }

@@ -1,10 +1,10 @@
-//! A value that moves in a straight line from one sample on, whatever the ticks do.
+//! A sample-accurate linear ramp. Unlike `LinearRamp`, it can start and end anywhere in a tick.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sweep {
     from: f32,
     to: f32,
-    /// In samples.
+    /// The ramp's length, and how much of it has passed, in samples.
     length: usize,
     done: usize,
 }
@@ -14,14 +14,14 @@ impl Sweep {
         Sweep { from: value, to: value, length: 0, done: 0 }
     }
 
-    /// One that is already on its way there goes on, unless this is quicker.
+    /// Ramps to `to` over `samples`. A ramp to the same target continues, unless this is faster.
     pub fn aim(&mut self, to: f32, samples: usize) {
         if to != self.to || samples < self.length - self.done {
             *self = Sweep { from: self.after(0), to, length: samples, done: 0 };
         }
     }
 
-    /// The value once so many more samples have passed.
+    /// The value `samples` from now.
     #[inline(always)]
     pub fn after(&self, samples: usize) -> f32 {
         match self.done + samples {
@@ -30,7 +30,7 @@ impl Sweep {
         }
     }
 
-    /// One value for each sample from now on. The first has already moved.
+    /// The values of the coming samples, starting with `after(1)`.
     pub fn values(self) -> impl Iterator<Item = f32> {
         (1..).map(move |samples| self.after(samples))
     }
@@ -43,11 +43,7 @@ impl Sweep {
         self.to
     }
 
-    pub fn has_arrived(&self) -> bool {
-        self.done == self.length
-    }
-
     pub fn rests_at(&self, value: f32) -> bool {
-        self.to == value && self.has_arrived()
+        self.to == value && self.done == self.length
     }
 }

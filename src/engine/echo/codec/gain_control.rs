@@ -1,0 +1,127 @@
+//! Automatic gain control that keeps the codec echo's loop gain at the `echo` setting.
+//!
+//! A bent path may add 30 dB or lose 35, and a filter takes much from the first pass and little
+//! from the next. So each repeat's intended energy circulates in a loop of its own, where it decays
+//! by exactly `echo`, and the audio is scaled to match. The target for the next pass is the energy
+//! that the sound just came out with, limited to at least the echo that went in, and at most that
+//! echo plus the input. On a clean path all three agree, and the echo is a plain delay.
+
+use crate::engine::delay_line::Age;
+use crate::engine::echo::SILENCE;
+use crate::engine::time::TickLog;
+
+/// The ticks to each side over which energies are averaged, so that the gain ignores bass cycles.
+pub(super) const WINDOW_TICKS: usize = 12;
+/// The largest boost, as a ratio of energies: 12 dB. A repeat that has lost more is a dropout, and
+/// boosting it would fill the gap with the codec's idle noise.
+const MAX_BOOST: f32 = 16.0;
+/// The mean square of a full-scale square wave. Nothing louder can circulate.
+pub(super) const MAX_ENERGY: f32 = 1.0;
+
+/// The mean squares of one tick of sound along a wet path, without Drive if Auto Gain undoes it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Passage {
+    /// The input's contribution to what entered the path.
+    pub(super) input: f32,
+    /// The intended output level of the echo that entered the path.
+    pub(super) echo: f32,
+    /// The output before the path's filters, after them, and as it would be after a second pass.
+    pub(super) unfiltered: f32,
+    pub(super) filtered: f32,
+    pub(super) refiltered: f32,
+    /// `filtered`, with the codec's broadband loss made up.
+    pub(super) restored: f32,
+}
+
+impl Passage {
+    fn plus(self, other: Passage, weight: f32) -> Passage {
+        Passage {
+            input: self.input + other.input * weight,
+            echo: self.echo + other.echo * weight,
+            unfiltered: self.unfiltered + other.unfiltered * weight,
+            filtered: self.filtered + other.filtered * weight,
+            refiltered: self.refiltered + other.refiltered * weight,
+            restored: self.restored + other.restored * weight,
+        }
+    }
+
+    /// The mean square of the repeats alone: `filtered` times the echo's fraction of what went in.
+    pub fn repeats(&self) -> f32 {
+        let input = self.input.max(0.0) * self.filtered / self.unfiltered.max(SILENCE);
+        let echo = self.echo.max(0.0);
+        self.filtered * echo / (echo + input).max(SILENCE)
+    }
+
+    /// Interpolates linearly to another path's energies, for a crossfade.
+    pub fn towards(self, other: Passage, amount: f32) -> Passage {
+        Passage::default().plus(self, 1.0 - amount).plus(other, amount)
+    }
+}
+
+/// How one tick of the delay line is fed back, at an `echo` of 100 %.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Feedback {
+    pub gain: f32,
+    /// The mean square that the tick is intended to come out with.
+    pub energy: f32,
+}
+
+#[derive(Default)]
+pub(super) struct FeedbackGainControl(TickLog<Passage>);
+
+impl FeedbackGainControl {
+    /// Clears the log, and sizes it for a delay line of `ticks`.
+    pub fn restart(&mut self, ticks: usize) {
+        self.0.restart(ticks + 2 * WINDOW_TICKS);
+    }
+
+    pub fn push(&mut self, energies: Passage) {
+        self.0.push(energies);
+    }
+
+    fn weighted_sum(&self, weights: impl IntoIterator<Item = (usize, f32)>) -> Passage {
+        weights.into_iter().fold(Passage::default(), |sum, (age, weight)| {
+            sum.plus(self.0.ago(age).unwrap_or_default(), weight)
+        })
+    }
+
+    /// The feedback for the sound that came out `age` ticks before the newest.
+    pub fn feedback(&self, age: f64) -> Feedback {
+        let sum = self.weighted_sum(triangular_window(age.round() as usize));
+        // While a filter rings with no input, the plain ratio would be unbounded.
+        let floor = sum.filtered / MAX_BOOST.powi(2) + SILENCE;
+        let filter_gain = sum.filtered / sum.unfiltered.max(floor);
+        let ceiling_of = |energies: Passage| energies.echo + energies.input * filter_gain;
+        let ceiling = ceiling_of(sum);
+        if ceiling.min(sum.refiltered) < SILENCE * SILENCE {
+            return Feedback::default();
+        }
+        let reachable = MAX_BOOST * sum.refiltered * (sum.restored / sum.filtered.max(SILENCE));
+        let target = sum.restored.max(sum.echo).min(ceiling).min(reachable);
+        // The interpolation is cubic because a linear one would blur a drum hit more on each pass.
+        let energy = ceiling_of(self.weighted_sum(Age::new(age).neighbours())) * (target / ceiling);
+        let gain = (target / sum.refiltered).sqrt();
+        Feedback { gain, energy: energy.clamp(-MAX_ENERGY, MAX_ENERGY) }
+    }
+}
+
+/// The ages and weights of a triangular window, whose newer side is shortened to end at age 0.
+fn triangular_window(centre: usize) -> impl Iterator<Item = (usize, f32)> {
+    let newer = centre.min(WINDOW_TICKS);
+    (centre - newer..=centre + WINDOW_TICKS).map(move |age| {
+        let side = if age < centre { newer } else { WINDOW_TICKS };
+        (age, 1.0 - age.abs_diff(centre) as f32 / (side + 1) as f32)
+    })
+}
+
+#[test]
+fn the_gain_undoes_what_the_path_does_to_the_level() {
+    // An echo of 0.01 comes out unchanged, 6 dB up, 6 dB down, and 20 dB down, past `MAX_BOOST`.
+    for (output, gain) in [(0.01, 1.0), (0.04, 0.5), (0.0025, 2.0), (0.0001, 4.0)] {
+        let mut tick = Passage { echo: 0.01, ..Default::default() };
+        [tick.unfiltered, tick.filtered, tick.refiltered, tick.restored] = [output; 4];
+        let mut control = FeedbackGainControl::default();
+        control.push(tick);
+        assert!((control.feedback(0.0).gain - gain).abs() < 1e-5, "{output}");
+    }
+}

@@ -1,0 +1,206 @@
+//! One voice's own wire and decoders, which turn bytes into frames at the decoder's rate.
+
+use super::bends::VoiceBends;
+use crate::bend::{Damage, Timeline, WireBends};
+use crate::codec::{Codebook, Decoder, Feature, Format, StepBlend, StepSource, Tuning};
+use crate::engine::controls::{Stereo, TuningBends};
+use crate::engine::frames::{Frame, from_sample};
+use crate::engine::machine::Dac;
+use crate::engine::path::{Mark, PathConfig, Strand, StreamHistory};
+
+/// The most frames that are decoded at a time.
+const MAX_FRAMES: usize = 256;
+/// The highest sample. The chips' interpolators hold 16 bits, and the SNES's wraps just below that.
+pub const MAX_SAMPLE: f32 = 0.999;
+
+/// How a voice's bytes were encoded, and how it decodes them.
+#[derive(Clone, Copy, PartialEq)]
+pub struct VoiceCoding {
+    pub encoder: Format,
+    pub decoder: Format,
+    pub streams: usize,
+    pub is_mid_side: bool,
+    pub dac: Option<Dac>,
+}
+
+impl VoiceCoding {
+    pub fn new(config: &PathConfig) -> VoiceCoding {
+        VoiceCoding {
+            encoder: config.encoder,
+            decoder: config.decoder,
+            streams: config.streams(),
+            is_mid_side: config.choices.stereo == Stereo::MidSide,
+            dac: config.choices.machine.spec().dac,
+        }
+    }
+}
+
+/// Decodes only on demand, so that a new tuning acts from the same byte at any host buffer size.
+pub struct VoiceDecoder {
+    pub coding: VoiceCoding,
+    decoders: [Decoder; 2],
+    damages: [Damage; 2],
+    step_blend: Option<StepBlend>,
+    codebooks: [Option<Codebook>; 2],
+    /// The bends of the decoders' current tuning, or `None` if they need retuning.
+    tuned_for: Option<TuningBends>,
+    preamble_bytes: i64,
+    frames_per_byte: f64,
+    /// The next byte's position in its stream.
+    pub position: i64,
+    /// The total since the restart, which ties the errors to the song position across seeks.
+    bytes_read: i64,
+    bytes: Vec<u8>,
+    step_bytes: Vec<u8>,
+    decoded: [Vec<i16>; 2],
+    /// How many samples of `decoded` have been output.
+    consumed: usize,
+}
+
+impl VoiceDecoder {
+    pub fn new(config: &PathConfig) -> VoiceDecoder {
+        VoiceDecoder {
+            coding: VoiceCoding::new(config),
+            decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
+            damages: [0, 1].map(|stream| Damage::new(stream, &config.encoder.layout())),
+            step_blend: None,
+            codebooks: [None; 2],
+            tuned_for: None,
+            preamble_bytes: 0,
+            frames_per_byte: 1.0,
+            position: 0,
+            bytes_read: 0,
+            bytes: Vec::with_capacity(Decoder::MAX_HELD),
+            step_bytes: Vec::with_capacity(Decoder::MAX_HELD),
+            decoded: [(); 2].map(|()| Vec::with_capacity(Decoder::MAX_HELD)),
+            consumed: 0,
+        }
+    }
+
+    /// Restarts at the beginning of a stream. `key` seeds the errors, so that each key has its own.
+    pub fn restart(&mut self, coding: VoiceCoding, key: u8) {
+        let layout = coding.encoder.layout();
+        for stream in 0..coding.streams {
+            self.decoders[stream].restart(&coding.decoder);
+            self.damages[stream] = Damage::new(2 * usize::from(key) + stream, &layout);
+        }
+        self.coding = coding;
+        self.step_blend = None;
+        self.codebooks = [None; 2];
+        self.tuned_for = None;
+        self.preamble_bytes = layout.preamble_bytes() as i64;
+        self.frames_per_byte = coding.decoder.layout().frames_per_byte();
+        self.bytes_read = 0;
+        self.seek(0);
+    }
+
+    /// Continues from another byte, without changing the decoders' state.
+    pub fn seek(&mut self, position: i64) {
+        self.decoded[0].clear();
+        self.decoded[1].clear();
+        self.position = position;
+        self.consumed = 0;
+    }
+
+    /// Continues from a checkpoint, which must be of the same decoder format.
+    pub fn resume(&mut self, checkpoint: &Mark) {
+        for stream in 0..self.coding.streams {
+            self.decoders[stream].resume(&checkpoint.decoders[stream]);
+        }
+        self.seek(checkpoint.byte);
+    }
+
+    /// Copies the history's step blend and codebooks, if its decoder format is ours.
+    pub fn copy_side_data(&mut self, history: &StreamHistory) {
+        if self.coding.decoder != history.config.decoder {
+            return;
+        }
+        self.step_blend = history.graft;
+        let has_codebook = self.coding.decoder.codec.spec().offers(Feature::Codebook);
+        if has_codebook && self.codebooks != history.codebooks {
+            self.codebooks = history.codebooks;
+            self.tuned_for = None;
+        }
+    }
+
+    /// Applies the current bends, after `adjust` has edited the wire's. `rate` is the decoder's, in
+    /// Hz. Returns whether the tuning has changed.
+    pub fn apply_bends(
+        &mut self,
+        bends: &mut VoiceBends,
+        rate: f64,
+        adjust: impl FnOnce(&mut WireBends),
+    ) -> bool {
+        let Some(mut current) = bends.current() else { return false };
+        adjust(&mut current.wire);
+        let seconds_per_byte = self.frames_per_byte / rate;
+        let seconds = current.song.seconds - self.bytes_read as f64 * seconds_per_byte;
+        let timeline = Timeline { seconds, seconds_per_byte, ..Timeline::default() };
+        let streams = self.coding.streams;
+        for damage in &mut self.damages[..streams] {
+            damage.bend(&current.wire, &timeline);
+        }
+        if self.tuned_for.replace(current.tuning) == Some(current.tuning) {
+            return false;
+        }
+        let tuning = bends.tuning(&self.coding.decoder, &current.tuning);
+        let mut has_changed = false;
+        for (decoder, codebook) in self.decoders[..streams].iter_mut().zip(&self.codebooks) {
+            has_changed |= match *codebook {
+                Some(codebook) => decoder.retune(&Tuning { codebook, ..*tuning }),
+                None => decoder.retune(tuning),
+            };
+        }
+        has_changed
+    }
+
+    /// Passes the next `count` frames to `emit`. `source` returns the byte at any position.
+    pub fn play(
+        &mut self,
+        mut count: usize,
+        source: impl Fn(Strand, i64) -> u8,
+        mut emit: impl FnMut(Frame),
+    ) {
+        let VoiceCoding { streams, is_mid_side, dac, .. } = self.coding;
+        let channels = self.coding.decoder.channels;
+        while count > 0 {
+            if self.consumed == self.decoded[0].len() {
+                self.decode(count.min(MAX_FRAMES), &source);
+            }
+            // The second channel is the other stream's, or the other half of a stereo frame.
+            let [first, second] =
+                [0, streams - 1].map(|it| self.decoded[it][self.consumed..].chunks(channels));
+            for (first, second) in first.zip(second).take(count) {
+                let [a, b] = [first[0], second[channels - 1]].map(|sample| {
+                    let level = from_sample(sample);
+                    dac.map_or(level, |dac| dac.level(level))
+                });
+                let clip = |sample: f32| sample.clamp(-MAX_SAMPLE, MAX_SAMPLE);
+                emit(if is_mid_side { [clip(a + b), clip(a - b)] } else { [a, b] });
+                self.consumed += channels;
+                count -= 1;
+            }
+        }
+    }
+
+    fn decode(&mut self, frames: usize, source: &impl Fn(Strand, i64) -> u8) {
+        let span = self.position..self.position + self.decoders[0].bytes_for(frames) as i64;
+        let start = span.start - self.preamble_bytes;
+        for stream in 0..self.coding.streams {
+            let read = |ring| span.clone().map(move |position| source(ring, position));
+            self.bytes.clear();
+            self.bytes.extend(read(Strand::Own(stream)));
+            self.damages[stream].apply(&mut self.bytes, start, self.bytes_read);
+            let steps = self.step_blend.map(|graft| {
+                self.step_bytes.clear();
+                self.step_bytes.extend(read(Strand::StepSource(stream)));
+                StepSource { bytes: &self.step_bytes, graft }
+            });
+            self.decoded[stream].clear();
+            self.decoders[stream].decode_with(&self.bytes, steps, &mut self.decoded[stream]);
+        }
+        self.bytes_read += span.end - span.start;
+        self.position = span.end;
+        self.consumed = 0;
+    }
+}

@@ -1,0 +1,280 @@
+//! One playhead of the pad player, which decodes a `StreamHistory` under one set of held pads.
+//!
+//! Positions and speeds count the history's decoded frames. The Misread pad's decoder may make
+//! another number of frames from the same bytes; `scale` converts to those.
+
+use super::bends::VoiceBends;
+use super::decoder::{VoiceCoding, VoiceDecoder};
+use super::one_bit::OneBitCodec;
+use super::voice_resampler::VoiceResampler;
+use super::{BATCH, Supply};
+use crate::bend::Rerun;
+use crate::codec::{Codec, Format, NibbleOrder};
+use crate::engine::compensation::DrivenLevel;
+use crate::engine::converter::ClockPosition;
+use crate::engine::dynamics::Dynamics;
+use crate::engine::frames::{Frame, db_to_gain};
+use crate::engine::notes::{HeldPads, Pad};
+use crate::engine::path::{PathConfig, PathContext, StreamHistory};
+use crate::engine::time::Sweep;
+
+/// The Errors pad's amount, as a fraction of the knob.
+const PAD_ERRORS: f32 = 0.7;
+/// The Slip pad's offset in bits. It is prime, so it misaligns codes of every width but 1.
+const PAD_SLIP: u8 = 11;
+/// A stopped clock outputs DC, so the sound fades out below this fraction of full speed.
+const FADE_BELOW: f32 = 0.1;
+
+/// The stream history that a playhead reads.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    /// The live history of the wet path with this serial number.
+    Path(u64),
+    /// One of the pad player's copies.
+    Snapshot(usize),
+}
+
+impl Source {
+    pub fn newest_path(inputs: Supply) -> Source {
+        Source::Path(inputs.newest().serial)
+    }
+
+    /// Returns `None` if the source is a path that has ended.
+    pub fn resolve<'a>(
+        self,
+        copies: &'a [StreamHistory],
+        inputs: Supply<'a>,
+    ) -> Option<Stream<'a>> {
+        let (history, path) = match self {
+            Source::Path(serial) => inputs.path(serial).map(|path| (path.tape(), path))?,
+            Source::Snapshot(index) => (&copies[index], inputs.newest()),
+        };
+        Some(Stream { history, context: path.context() })
+    }
+}
+
+/// A history, and the wet path's context whose clock plays it.
+#[derive(Clone, Copy)]
+pub struct Stream<'a> {
+    pub history: &'a StreamHistory,
+    pub context: &'a PathContext,
+}
+
+impl Stream<'_> {
+    /// The history's frames per host sample, at `offset` in the tick.
+    pub fn speed(self, offset: usize) -> f64 {
+        self.context.due(offset).speed * self.history.config.ratio
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Motion {
+    /// The position follows what the wet path is playing.
+    #[default]
+    Live,
+    /// The position advances by the playhead's own clock.
+    Forward,
+    /// From `end` on, the running decoder is fed the preceding `length` frames' bytes in a loop,
+    /// starting `skipped` frames into it.
+    ByteLoop { end: f64, length: f64, skipped: f64, backwards: bool },
+}
+
+/// What a playhead is doing, which a new playhead can take over.
+#[derive(Clone, Copy, Default)]
+pub struct PlayState {
+    pub pads: HeldPads,
+    pub motion: Motion,
+    pub position: f64,
+    /// The factor on the playhead's speed, which the Stop pad ramps from 1 to 0.
+    pub throttle: Sweep,
+}
+
+impl PlayState {
+    /// The frames that a `ByteLoop` has played of its current cycle.
+    pub fn loop_offset(&self) -> f64 {
+        let Motion::ByteLoop { end, length, skipped, .. } = self.motion else { return 0.0 };
+        ((self.position - end).max(0.0) + skipped) % length
+    }
+
+    /// The position in the history whose bytes are sounding.
+    fn source_position(&self) -> f64 {
+        match self.motion {
+            Motion::ByteLoop { end, backwards: true, .. } => end - self.loop_offset(),
+            Motion::ByteLoop { end, length, .. } => end - length + self.loop_offset(),
+            Motion::Live | Motion::Forward => self.position,
+        }
+    }
+}
+
+pub struct Playhead {
+    /// `None` while the playhead is idle.
+    pub source: Option<Source>,
+    pub state: PlayState,
+    /// The gain that crossfades between playheads.
+    pub fade: Sweep,
+    /// The position at which the decoder started.
+    origin: f64,
+    scale: f64,
+    /// The frames that must be decoded beyond those that the resampler needs.
+    slack: f64,
+    byte_loop: Option<Rerun>,
+    decoder: VoiceDecoder,
+    one_bit: OneBitCodec,
+    resampler: VoiceResampler,
+    guard: Dynamics,
+    /// The guard's reference for this tick, as a mean square.
+    level: f32,
+    pub recent_level: DrivenLevel,
+    /// The gain that undoes the Drive at which the history was recorded.
+    compensation: Sweep,
+}
+
+/// The Misread pad's decoder: the same code width, and so speed, but the opposite order in a byte.
+fn wrong_decoder(config: &PathConfig) -> Format {
+    let bits = config.encoder.code_bits().min(8);
+    let is_high_first = config.decoder.layout().packing.order == NibbleOrder::High;
+    let id = if is_high_first && bits < 8 { "dvi" } else { "ym2608" };
+    Format { bits: Some(bits), ..Format::new(Codec::from_id(id).unwrap_or(Codec::VOX), 1) }
+}
+
+impl Playhead {
+    pub fn new(config: &PathConfig) -> Playhead {
+        Playhead {
+            source: None,
+            state: PlayState::default(),
+            fade: Sweep::default(),
+            origin: 0.0,
+            scale: 1.0,
+            slack: 0.0,
+            byte_loop: None,
+            decoder: VoiceDecoder::new(config),
+            one_bit: OneBitCodec::new(),
+            resampler: VoiceResampler::new(),
+            guard: Dynamics::new(config.timing.sample_rate),
+            level: 0.0,
+            recent_level: DrivenLevel::default(),
+            compensation: Sweep::default(),
+        }
+    }
+
+    /// Starts decoding from a checkpoint before the state's position. Fails if there is none.
+    pub fn start(&mut self, state: PlayState, history: &StreamHistory, speed: f64) -> Option<()> {
+        let (config, own) = (&history.config, history.config.decoder.layout());
+        let is_misread = state.pads.holds(Pad::Misread);
+        let decoder = if is_misread { wrong_decoder(config) } else { config.decoder };
+        let layout = decoder.layout();
+        self.scale = layout.frames_per_byte() / own.frames_per_byte();
+        self.resampler.restart(config, speed * self.scale);
+        let recoded = if state.pads.holds(Pad::OneBit) { OneBitCodec::FRAMES } else { 0 };
+        self.slack = recoded as f64 / self.scale;
+        if decoder != config.decoder {
+            // The wrong decoder takes headers for codes, and so can be a header out of step.
+            let unevenness = own.packing.header_bytes as f64 * own.frames_per_byte();
+            self.slack += unevenness + layout.quantum.frames as f64 / self.scale;
+        }
+        let checkpoint = history.mark_before(state.position - 2.0 * self.lookahead(speed))?;
+        self.decoder.restart(VoiceCoding { decoder, ..VoiceCoding::new(config) }, 0);
+        if decoder == config.decoder {
+            self.decoder.resume(checkpoint);
+        } else {
+            self.decoder.seek(checkpoint.byte);
+        }
+        self.byte_loop = None;
+        if let Motion::ByteLoop { end, length, skipped, backwards } = state.motion {
+            let bytes = |frames: f64| frames / own.frames_per_byte();
+            let end = checkpoint.byte + bytes(end - checkpoint.frame) as i64;
+            let lengths = [length, skipped].map(bytes);
+            self.byte_loop = Some(Rerun::new(&config.encoder.layout(), end, lengths, backwards));
+        }
+        self.state = state;
+        self.origin = checkpoint.frame;
+        self.recent_level = DrivenLevel::default();
+        self.compensation = Sweep::default();
+        self.one_bit.restart();
+        self.guard.restart();
+        Some(())
+    }
+
+    /// How many frames past its position a read needs.
+    fn lookahead(&self, speed: f64) -> f64 {
+        self.slack + self.resampler.lookahead(speed * self.scale) / self.scale
+    }
+
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, stream: Stream) {
+        let Stream { history, context } = stream;
+        let (pads, timing) = (self.state.pads, context.config.timing);
+        let rate = stream.speed(0) * self.scale * timing.sample_rate;
+        self.decoder.copy_side_data(history);
+        self.decoder.apply_bends(bends, rate, |wire| {
+            if pads.holds(Pad::Errors) {
+                wire.errors.amount = wire.errors.amount.max(PAD_ERRORS);
+            }
+            wire.slip += if pads.holds(Pad::Slip) { PAD_SLIP } else { 0 };
+        });
+        // Include the next tick's level, so that the guard is already open when an attack comes.
+        let levels = history.levels_from(self.state.source_position(), 2);
+        let level = levels.max_by(|a, b| a.driven.total_cmp(&b.driven)).unwrap_or_default();
+        self.level = level.driven;
+        // Looped or misread bytes can also be far too quiet, so the guard then pins their level.
+        self.guard.tick(self.byte_loop.is_some() || pads.holds(Pad::Misread), self.level);
+
+        self.recent_level.follow(level, timing.tick_seconds());
+        let (auto_gain, drive) = (context.config.choices.auto_gain, context.settings().drive);
+        let current = || auto_gain.compensation(db_to_gain(drive));
+        let gain = self.recent_level.compensation().unwrap_or_else(current);
+        let is_first_tick = self.compensation.rests_at(0.0);
+        self.compensation.aim(gain, if is_first_tick { 0 } else { timing.tick });
+    }
+
+    /// The playhead's speed at each sample from `offset` on.
+    pub fn speeds(&self, offset: usize, stream: Stream) -> impl Iterator<Item = f64> {
+        let max_speed = self.resampler.max_speed() / self.scale;
+        let throttles = (offset..).zip(self.state.throttle.values().map(f64::from));
+        throttles.map(move |(offset, throttle)| (stream.speed(offset) * throttle).min(max_speed))
+    }
+
+    /// Adds up to `BATCH` frames to `sum`, starting at `offset` in the tick.
+    pub fn play(&mut self, offset: usize, sum: &mut [Frame], stream: Stream) {
+        let (mut reads, mut frames) = ([ClockPosition::default(); BATCH], [[0.0; 2]; BATCH]);
+        let (reads, frames) = (&mut reads[..sum.len()], &mut frames[..sum.len()]);
+        let mut position = self.state.position;
+        let speeds = self.speeds(offset, stream);
+        for ((read, speed), offset) in reads.iter_mut().zip(speeds).zip(offset..) {
+            if self.state.motion == Motion::Live {
+                position = stream.context.heard_frame(offset, self.lookahead(speed));
+            }
+            let phase = (position - self.origin) * self.scale;
+            *read = ClockPosition { phase, speed: speed * self.scale };
+            position += speed;
+        }
+        self.state.position = position;
+        self.decode(reads, stream.history);
+        self.resampler.read(reads, frames);
+        if stream.history.config.choices.guard {
+            self.guard.process(frames, &[self.level; BATCH]);
+        }
+        let gains = self.fade.values().zip(self.compensation.values());
+        let gains = gains.zip(self.state.throttle.values());
+        for ((sum, frame), ((fade, undo), throttle)) in sum.iter_mut().zip(&*frames).zip(gains) {
+            let gain = fade * (throttle / FADE_BELOW).min(1.0) * undo;
+            *sum = [0, 1].map(|ch| sum[ch] + frame[ch] * gain);
+        }
+        self.fade.advance(sum.len());
+        self.compensation.advance(sum.len());
+        self.state.throttle.advance(sum.len());
+    }
+
+    /// Decodes as many frames into the resampler as `reads` need.
+    fn decode(&mut self, reads: &[ClockPosition], history: &StreamHistory) {
+        let Playhead { resampler, one_bit, decoder, byte_loop, .. } = self;
+        let looped = |position| byte_loop.as_ref().map_or(position, |it| it.source(position));
+        let source = |ring, position| history.strands.get(ring, looped(position));
+        let count = resampler.frames_needed(reads);
+        if self.state.pads.holds(Pad::OneBit) {
+            let recode = |frame| one_bit.push(frame, |frame| resampler.push(frame));
+            decoder.play(count.next_multiple_of(OneBitCodec::FRAMES), source, recode);
+        } else {
+            decoder.play(count, source, |frame| resampler.push(frame));
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Resamples one voice to the host's rate. Fast voices are first decimated by a boxcar average.
+
+use crate::engine::converter::{ClockPosition, Interpolation, Reading, SmallUpsampler, Upsampler};
+use crate::engine::frames::Frame;
+use crate::engine::path::PathConfig;
+
+/// Above this speed, frames are averaged in groups.
+const MAX_UNGROUPED_SPEED: f64 = 4.0;
+/// The lowest speed, since the interpolation filters cannot have a width of 0.
+const MIN_SPEED: f64 = 1.0 / 1024.0;
+
+/// Positions count the frames pushed since the restart, and speeds are such frames per host sample.
+pub struct VoiceResampler {
+    ring: SmallUpsampler,
+    mode: Reading,
+    /// The frames in each average, a power of two.
+    group_size: usize,
+    group_sum: Frame,
+    pushed: usize,
+}
+
+impl VoiceResampler {
+    pub fn new() -> VoiceResampler {
+        let (ring, mode) = (SmallUpsampler::new(), Reading::Direct);
+        VoiceResampler { ring, mode, group_size: 1, group_sum: [0.0; 2], pushed: 0 }
+    }
+
+    /// Restarts for frames that will be read at about `speed`.
+    pub fn restart(&mut self, config: &PathConfig, speed: f64) {
+        self.ring.restart();
+        // A voice has its own clock, and so must interpolate even if the path does not.
+        self.mode = match config.reading {
+            Reading::Direct | Reading::Astray => Reading::Interpolated(Interpolation::Sinc),
+            mode => mode,
+        };
+        self.group_size = ((speed / MAX_UNGROUPED_SPEED).ceil() as usize).next_power_of_two();
+        self.group_sum = [0.0; 2];
+        self.pushed = 0;
+    }
+
+    pub fn max_speed(&self) -> f64 {
+        Upsampler::FASTEST * self.group_size as f64
+    }
+
+    fn grouped(&self, at: ClockPosition) -> ClockPosition {
+        let group_size = self.group_size as f64;
+        let speed = (at.speed / group_size).clamp(MIN_SPEED, Upsampler::FASTEST);
+        ClockPosition { phase: at.phase / group_size, speed }
+    }
+
+    /// How many frames past its position a read at `speed` needs.
+    pub fn lookahead(&self, speed: f64) -> f64 {
+        let speed = self.grouped(ClockPosition { phase: 0.0, speed }).speed;
+        (self.mode.reach(speed) + 3.0) * self.group_size as f64
+    }
+
+    /// How many more frames must be pushed before `reads` can be made.
+    pub fn frames_needed(&self, reads: &[ClockPosition]) -> usize {
+        let ends = reads.iter().map(|at| at.phase + self.lookahead(at.speed));
+        (ends.fold(0.0, f64::max) as usize).saturating_sub(self.pushed)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, [left, right]: Frame) {
+        self.group_sum = [self.group_sum[0] + left, self.group_sum[1] + right];
+        self.pushed += 1;
+        if self.pushed & (self.group_size - 1) == 0 {
+            let scale = (self.group_size as f32).recip();
+            self.ring.push(std::mem::take(&mut self.group_sum).map(|sum| sum * scale));
+        }
+    }
+
+    pub fn read(&self, reads: &mut [ClockPosition], frames: &mut [Frame]) {
+        for at in reads.iter_mut() {
+            *at = self.grouped(*at);
+        }
+        self.ring.read(self.mode, reads, frames);
+    }
+}
