@@ -137,8 +137,8 @@ impl PadPlayer {
         true
     }
 
-    /// Chooses the region for `pad`, in `old`'s snapshot or a new one. Returns `None` if the history
-    /// is too short. A shorter stutter over a longer one keeps the same start, as in a roll.
+    /// Chooses the region for `pad`, in `old`'s snapshot or a new one. Returns `None` if the
+    /// history is too short. A shorter stutter over a longer one keeps its start, as in a roll.
     fn capture(
         &mut self,
         pad: Pad,
@@ -181,7 +181,7 @@ impl PadPlayer {
         Some(Region { pad, snapshot, captured_at, start, length })
     }
 
-    /// Places `state` in `region`. `last` is the state to continue, if only other pads have changed.
+    /// Places `state` in `region`. `last` is the state to continue, if only other pads changed.
     fn replay_state(&self, region: Region, state: PlayState, last: Option<PlayState>) -> PlayState {
         let Region { pad, start, length, .. } = region;
         if pad.is_stutter() {
@@ -207,7 +207,7 @@ impl PadPlayer {
         PlayState { motion, position, ..state }
     }
 
-    /// Restarts the quietest spare playhead and makes it current. Fails if `source` is empty or gone.
+    /// Restarts the quieter spare playhead as the current one. Fails if `source` is empty or gone.
     fn crossfade_to(
         &mut self,
         source: Source,
