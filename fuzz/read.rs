@@ -15,8 +15,8 @@ fn input_of(file: &[u8], length: Option<u64>) -> Input {
 
 /// The name of the probed format. Targets use it for formats that have no magic number.
 pub fn kind_of(file: &[u8]) -> Option<&'static str> {
-    match AudioReader::identify(&mut input_of(file, None)) {
-        Ok(Identity::Readable(kind)) => Some(kind.name),
+    match AudioReader::probe(&mut input_of(file, None)) {
+        Ok(ProbeResult::Readable(kind)) => Some(kind.name),
         _ => None,
     }
 }
@@ -27,7 +27,7 @@ pub fn with_header(file: &[u8]) -> bool {
 }
 
 pub fn brr(file: &[u8]) -> bool {
-    let stream = Stream::coded(Coded::new(codec("brr"), 32_000, 1), 1);
+    let stream = StreamInfo::coded(CodecParams::new(codec("brr"), 32_000, 1), 1);
     as_file_and_pipe(file, |input| {
         AudioReader::headerless(input, Container::Brr, stream.clone()).ok()
     })
@@ -75,9 +75,9 @@ fn write_metadata(reader: &AudioReader) {
     {
         if is_moved {
             metadata.change_rate(rates[0], rates[1]);
-            metadata.move_marks(|frame| LoopFit::nearest(frame, rates));
+            metadata.remap_positions(|frame| LoopFit::rescale(frame, rates));
         }
-        container.capacity().losses(&metadata);
+        container.metadata_support().losses(&metadata);
         // `/dev/null` makes writing free, and only Unix has it.
         if cfg!(unix) {
             let existing = deltabend::internals::params::Existing::Keep;

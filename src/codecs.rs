@@ -26,7 +26,7 @@
 
 use std::fmt;
 
-use crate::codec::{self, Effort, Feature, Format, Lookahead, Search, Squeezer};
+use crate::codec::{self, BlockCompactor, Effort, Feature, Format, Lookahead, Search};
 
 /// The reasons for which a call can fail.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -108,7 +108,7 @@ impl fmt::Debug for Codec {
 pub struct Encoder {
     encoder: codec::Encoder,
     /// The bit packer of a codec whose blocks differ in length once they are stored.
-    packer: Option<Squeezer>,
+    packer: Option<BlockCompactor>,
     channels: usize,
     /// The number of samples given so far, modulo `channels`.
     partial_frame: usize,
@@ -121,7 +121,7 @@ impl Encoder {
         let format = codec.format(sample_rate, channels)?;
         let search = Search { effort: Effort::Fast, lookahead: Lookahead::Unlimited };
         let encoder = codec::Encoder::new(&format, search);
-        Ok(Encoder { encoder, packer: format.squeezer(), channels, partial_frame: 0 })
+        Ok(Encoder { encoder, packer: format.compactor(), channels, partial_frame: 0 })
     }
 
     /// Appends the bytes that are ready. Samples that do not yet fill a block wait for more.
@@ -130,7 +130,7 @@ impl Encoder {
         let start = bytes.len();
         self.encoder.encode(samples, bytes);
         if let Some(packer) = &mut self.packer {
-            packer.squeeze(&bytes.split_off(start), bytes);
+            packer.compact(&bytes.split_off(start), bytes);
         }
     }
 
@@ -141,7 +141,7 @@ impl Encoder {
         let start = bytes.len();
         self.encoder.finish(bytes);
         if let Some(mut packer) = self.packer {
-            packer.squeeze(&bytes.split_off(start), bytes);
+            packer.compact(&bytes.split_off(start), bytes);
             packer.finish(bytes);
         }
         if self.partial_frame == 0 { Ok(()) } else { Err(Error::IncompleteFrame) }
@@ -153,14 +153,14 @@ impl Encoder {
 pub struct Decoder {
     decoder: codec::Decoder,
     /// The bit unpacker of a codec whose blocks differ in length once they are stored.
-    unpacker: Option<Squeezer>,
+    unpacker: Option<BlockCompactor>,
 }
 
 impl Decoder {
     /// Starts a stream. `sample_rate` and `channels` must be those that it was encoded with.
     pub fn new(codec: Codec, sample_rate: u32, channels: usize) -> Result<Decoder, Error> {
         let format = codec.format(sample_rate, channels)?;
-        Ok(Decoder { decoder: codec::Decoder::new(&format), unpacker: format.squeezer() })
+        Ok(Decoder { decoder: codec::Decoder::new(&format), unpacker: format.compactor() })
     }
 
     /// Appends the samples that are ready, in whole frames.

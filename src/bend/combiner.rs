@@ -1,11 +1,11 @@
 //! Mixes the sidechain's stream into ours, by splicing in whole slices or by XORing single bytes.
 
 use super::byte_map::ByteMap;
-use super::{HashRng, Target, Timeline, Topic};
+use super::{HashRng, RngDomain, Target, Timeline};
 use crate::codec::Layout;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct CrossingBends {
+pub struct CombinerBends {
     /// The depth, from 0 to 1. For a splice it is the probability that a slice is replaced.
     pub amount: f32,
     pub target: Target,
@@ -14,17 +14,17 @@ pub struct CrossingBends {
 }
 
 /// Combines two streams of one format. Feed it both from their start, in chunks of equal length.
-pub struct Crossing {
+pub struct StreamCombiner {
     map: ByteMap,
     /// The position of the next byte, negative within the preamble.
     position: i64,
     is_spliced: bool,
 }
 
-impl Crossing {
-    pub fn new(layout: &Layout) -> Crossing {
+impl StreamCombiner {
+    pub fn new(layout: &Layout) -> StreamCombiner {
         let position = -(layout.preamble_bytes() as i64);
-        Crossing { map: ByteMap::new(layout), position, is_spliced: false }
+        StreamCombiner { map: ByteMap::new(layout), position, is_spliced: false }
     }
 
     /// Whether the last byte was the other stream's.
@@ -33,11 +33,11 @@ impl Crossing {
     }
 
     /// Whether the next byte's slice is taken from the other stream.
-    pub fn splices_next(&self, bends: &CrossingBends) -> bool {
+    pub fn splices_next(&self, bends: &CombinerBends) -> bool {
         is_slice_spliced(bends, self.position)
     }
 
-    pub fn splice(&mut self, ours: &mut [u8], theirs: &[u8], bends: &CrossingBends) {
+    pub fn splice(&mut self, ours: &mut [u8], theirs: &[u8], bends: &CombinerBends) {
         let locations = self.map.locations(self.position);
         for ((ours, &theirs), location) in ours.iter_mut().zip(theirs).zip(locations) {
             if self.map.is_slice_boundary(location) {
@@ -50,16 +50,16 @@ impl Crossing {
         self.position += ours.len() as i64;
     }
 
-    pub fn xor(&mut self, ours: &mut [u8], theirs: &[u8], bends: &CrossingBends) {
+    pub fn xor(&mut self, ours: &mut [u8], theirs: &[u8], bends: &CombinerBends) {
         // A few foreign bytes are as audible as many, hence the steep curve. The linear floor keeps
         // a crackle at the start of the knob.
         let probability = bends.amount.powi(4).max(bends.amount / 100.0);
-        let rng = HashRng::new(bends.seed, Topic::SideXor);
+        let rng = HashRng::new(bends.seed, RngDomain::SideXor);
         let song_byte = bends.timeline.song_byte();
         let locations = self.map.locations(self.position);
         for ((ours, theirs), location) in ours.iter_mut().zip(theirs).zip(locations) {
             let is_target = location.position >= 0 && location.is_in(bends.target);
-            if is_target && rng.share(song_byte.wrapping_add(location.position)) < probability {
+            if is_target && rng.uniform(song_byte.wrapping_add(location.position)) < probability {
                 *ours ^= theirs;
             }
         }
@@ -67,6 +67,7 @@ impl Crossing {
     }
 }
 
-fn is_slice_spliced(bends: &CrossingBends, byte: i64) -> bool {
-    HashRng::new(bends.seed, Topic::SideSplice).share(bends.timeline.slice_at(byte)) < bends.amount
+fn is_slice_spliced(bends: &CombinerBends, byte: i64) -> bool {
+    HashRng::new(bends.seed, RngDomain::SideSplice).uniform(bends.timeline.slice_at(byte))
+        < bends.amount
 }

@@ -6,7 +6,7 @@ use super::{Swap, Timeline, WireBends};
 use crate::codec::Layout;
 
 /// Applies the single-byte bends to one stream.
-pub struct Damage {
+pub struct ByteDamage {
     /// The stream's number, which gives it a random error pattern of its own.
     pub(super) stream: usize,
     map: ByteMap,
@@ -16,13 +16,13 @@ pub struct Damage {
     recent_bits: u128,
 }
 
-impl Damage {
-    pub fn new(stream: usize, encoder: &Layout) -> Damage {
+impl ByteDamage {
+    pub fn new(stream: usize, encoder: &Layout) -> ByteDamage {
         let map = ByteMap::new(encoder);
-        Damage { stream, map, bends: WireBends::default(), bit_errors: None, recent_bits: 0 }
+        ByteDamage { stream, map, bends: WireBends::default(), bit_errors: None, recent_bits: 0 }
     }
 
-    pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
+    pub fn set_bends(&mut self, bends: &WireBends, timeline: &Timeline) {
         self.bends = *bends;
         let errors = || BitErrors::new(bends, self.stream, self.map, *timeline);
         self.bit_errors = (bends.errors.amount > 0.0).then(errors);

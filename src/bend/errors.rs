@@ -3,7 +3,7 @@
 
 use super::byte_map::{ByteLocation, ByteMap};
 use super::timeline::cell;
-use super::{HashRng, Timeline, Topic, WireBends};
+use super::{HashRng, RngDomain, Timeline, WireBends};
 
 /// The Errors and Burst knobs, each from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,8 +72,8 @@ impl BitErrors {
         let duty = 16_f32.powf(-bends.errors.burst);
         let rate = (bit_error_rate(bends.errors.amount) / duty).min(0.5);
         BitErrors {
-            flips: HashRng::new(bends.seed, Topic::Errors).branch(stream),
-            bursts: HashRng::new(bends.seed, Topic::Burst),
+            flips: HashRng::new(bends.seed, RngDomain::Errors).branch(stream),
+            bursts: HashRng::new(bends.seed, RngDomain::Burst),
             duty,
             rate,
             dense_threshold: (rate * 256.0).round() as u8,
@@ -107,7 +107,7 @@ impl BitErrors {
         let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
         let in_burst = |cell_index: i64| {
             let burst = || cell(cell_index as f64 * grid.bursts_per_cell);
-            self.duty >= 1.0 || self.bursts.share(burst()) < self.duty
+            self.duty >= 1.0 || self.bursts.uniform(burst()) < self.duty
         };
         let first = cell_at(start);
         if self.rate > DENSE_ERROR_RATE {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{FileMode, HashRng, Timeline, Topic};
+use super::{FileMode, HashRng, RngDomain, Timeline};
 use crate::codec::Layout;
 
 /// The file controls, from 0 to 1. Position and length are fractions of the file.
@@ -16,7 +16,7 @@ pub struct FileBends {
 
 /// The multiple of bytes to which a loop's start and length snap. It is a whole decoder block if
 /// blocks are short or can only be read whole, so that a file in that format plays correctly.
-pub fn loop_grain(decoder: &Layout) -> usize {
+pub fn loop_alignment(decoder: &Layout) -> usize {
     let is_short = decoder.block().bytes <= 68 || decoder.has_long_blocks();
     if is_short { decoder.block().bytes } else { decoder.stride_bytes() }.max(1)
 }
@@ -48,8 +48,8 @@ impl<'a> FileLoop<'a> {
             start: to_bytes(bends.position) / alignment * alignment,
             length: length.min(file.len()),
             pass_start: Cell::new(0),
-            bytes: HashRng::new(seed, Topic::File),
-            splices: HashRng::new(seed, Topic::Splice),
+            bytes: HashRng::new(seed, RngDomain::File),
+            splices: HashRng::new(seed, RngDomain::Splice),
         })
     }
 
@@ -69,7 +69,7 @@ impl<'a> FileLoop<'a> {
 
     /// The fraction of the stream that the file replaces, around number `byte` on the timeline.
     pub fn fraction(&self, timeline: &Timeline, byte: i64) -> f32 {
-        let draw = || self.splices.share(timeline.slice_at(byte));
+        let draw = || self.splices.uniform(timeline.slice_at(byte));
         match self.bends.mode {
             // A few foreign bytes are as audible as many, hence the steep curve.
             FileMode::Replace => self.bends.amount.powi(3),
@@ -81,7 +81,7 @@ impl<'a> FileLoop<'a> {
     /// XORs `value` with the loop's byte `count`, or replaces it with probability `fraction`.
     pub fn apply(&self, value: u8, count: i64, fraction: f32, is_target: bool) -> u8 {
         let foreign = self.byte(count);
-        let draw = self.bytes.share(count);
+        let draw = self.bytes.uniform(count);
         match self.bends.mode {
             FileMode::Xor if is_target && draw < self.bends.amount.powi(3) => value ^ foreign,
             _ if draw < fraction => foreign,

@@ -16,7 +16,7 @@ pub struct FrozenBytes {
 impl FrozenBytes {
     pub const MAX_BYTES: usize = ByteHistory::CAPACITY as usize;
     /// Enough for decades of the densest stream, yet far from overflowing any sum.
-    pub const LAST_POSITION: u64 = 1 << 50;
+    pub const MAX_POSITION: u64 = 1 << 50;
 }
 
 pub(super) struct ByteHistory {

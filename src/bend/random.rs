@@ -4,7 +4,7 @@
 /// What a random value is used for. Each domain has its own sequence, so that one knob never
 /// changes another's pattern. Changing the numbers would change the sound of saved projects.
 #[derive(Clone, Copy, Debug)]
-pub enum Topic {
+pub enum RngDomain {
     Errors = 1,
     Burst = 2,
     Loss = 3,
@@ -26,7 +26,7 @@ pub enum Topic {
 pub struct HashRng(u64);
 
 impl HashRng {
-    pub fn new(seed: u16, domain: Topic) -> HashRng {
+    pub fn new(seed: u16, domain: RngDomain) -> HashRng {
         HashRng(mix64(u64::from(seed) << 8 | domain as u64))
     }
 
@@ -40,7 +40,7 @@ impl HashRng {
     }
 
     /// A uniform value in `0.0..1.0`.
-    pub fn share(self, position: i64) -> f32 {
+    pub fn uniform(self, position: i64) -> f32 {
         (self.bits(position) >> 40) as f32 / (1 << 24) as f32
     }
 }

@@ -4,7 +4,7 @@
 
 use super::byte_map::{ByteLocation, ByteMap};
 use super::history::ByteHistory;
-use super::{Conceal, FrozenBytes, HashRng, Timeline, Topic, WireBends};
+use super::{Conceal, FrozenBytes, HashRng, RngDomain, Timeline, WireBends};
 use crate::codec::{Format, Vowel};
 
 /// The slice controls. The numbers run from 0 to 1; all but `burst` are probabilities per slice.
@@ -158,7 +158,7 @@ impl Slicer {
         timeline: &Timeline,
     ) {
         let length = self.slice_length(timeline);
-        let garbage = HashRng::new(bends.seed, Topic::Garbage);
+        let garbage = HashRng::new(bends.seed, RngDomain::Garbage);
         let song_byte = timeline.song_byte();
         for (value, byte) in bytes.iter_mut().zip(byte..) {
             let at_boundary = self.map.is_slice_boundary(location);
@@ -257,9 +257,9 @@ impl Slicer {
 
     fn choose_action(&mut self, number: i64, start: i64, length: i64, bends: &WireBends) -> Action {
         let WireBends { slices: bends, seed, .. } = *bends;
-        let draw = |domain, number| HashRng::new(seed, domain).share(number);
+        let draw = |domain, number| HashRng::new(seed, domain).uniform(number);
         let run = MAX_LOSS_RUN.powf(bends.burst).round() as i64;
-        if draw(Topic::Loss, number.div_euclid(run.max(1))) < bends.loss {
+        if draw(RngDomain::Loss, number.div_euclid(run.max(1))) < bends.loss {
             let last = self.last_received.unwrap_or(start).min(start - length);
             match bends.conceal {
                 Conceal::Silence => return Action::Silence,
@@ -273,10 +273,10 @@ impl Slicer {
             }
         }
         self.last_received = Some(start);
-        let backwards = draw(Topic::Reverse, number) < bends.reverse;
+        let backwards = draw(RngDomain::Reverse, number) < bends.reverse;
         let mut back = i64::from(backwards);
-        if draw(Topic::Shuffle, number) < bends.shuffle {
-            let pick = HashRng::new(seed, Topic::Shuffle).branch(0).bits(number);
+        if draw(RngDomain::Shuffle, number) < bends.shuffle {
+            let pick = HashRng::new(seed, RngDomain::Shuffle).branch(0).bits(number);
             back = 1 + (pick % SHUFFLE_DEPTH as u64) as i64;
         }
         // Goes as far back as was drawn, or as far as the history allows.

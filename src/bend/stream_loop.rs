@@ -5,7 +5,7 @@ use crate::codec::Layout;
 
 /// A mapping of stream positions. Unlike elsewhere in `bend`, they include the preamble.
 #[derive(Clone, Copy)]
-pub struct Rerun {
+pub struct StreamLoop {
     map: ByteMap,
     preamble: i64,
     /// The end of the looped region. This, `length` and `skipped` count code bytes only.
@@ -15,17 +15,22 @@ pub struct Rerun {
     backwards: bool,
 }
 
-impl Rerun {
+impl StreamLoop {
     /// Loops about `length` bytes that precede `end`. The first pass starts `skipped` bytes in.
-    pub fn new(layout: &Layout, end: i64, [length, skipped]: [f64; 2], backwards: bool) -> Rerun {
+    pub fn new(
+        layout: &Layout,
+        end: i64,
+        [length, skipped]: [f64; 2],
+        backwards: bool,
+    ) -> StreamLoop {
         let (map, preamble) = (ByteMap::new(layout), layout.preamble_bytes() as i64);
         let end = map.location(end - preamble).code.div_euclid(map.alignment) * map.alignment;
         let skipped = if skipped > 0.0 { map.aligned_length(skipped) } else { 0 };
-        Rerun { map, preamble, end, length: map.aligned_length(length), skipped, backwards }
+        StreamLoop { map, preamble, end, length: map.aligned_length(length), skipped, backwards }
     }
 
     /// The position of the recorded byte to play at `position`.
-    pub fn source(&self, position: i64) -> i64 {
+    pub fn source_position(&self, position: i64) -> i64 {
         let location = self.map.location(position - self.preamble);
         if location.code < self.end {
             return position;

@@ -1,7 +1,7 @@
 //! Turns the table controls into a `Tuning`: it reshapes, warps and scales a codec's step table,
 //! rescales its step adaptation (the moves), and sets the predictor bend.
 
-use super::{HashRng, StepShape, Topic};
+use super::{HashRng, RngDomain, StepShape};
 use crate::codec::{Adaptation, Codec, Format, PredictorBend, Table, Tuning};
 
 /// The user's own tables, which `table=drawn` stretches over those of any codec.
@@ -160,8 +160,8 @@ impl TableBends {
             StepShape::Reversed => map_table(steps, |_, x| value_at(steps, 1.0 - x)),
             // Each step is read from a nearby entry, so that the codec still follows the level.
             StepShape::Random => {
-                let rng = HashRng::new(self.seed, Topic::Table);
-                let scatter = |index| SCATTER * f64::from(rng.share(index as i64) - 0.5);
+                let rng = HashRng::new(self.seed, RngDomain::Table);
+                let scatter = |index| SCATTER * f64::from(rng.uniform(index as i64) - 0.5);
                 map_table(steps, |index, position| value_at(steps, position + scatter(index)))
             }
             StepShape::Drawn => {
@@ -201,7 +201,9 @@ impl TableBends {
         }
         let ima_steps_at = |position: f64| match native.adaptation {
             _ if is_drawn => value_at(&self.drawn.moves, position),
-            Adaptation::Add { notch } => value_at(&native.moves, position) / f64::from(notch),
+            Adaptation::Add { ima_step: notch } => {
+                value_at(&native.moves, position) / f64::from(notch)
+            }
             Adaptation::Multiply { unity } => {
                 (value_at(&native.moves, position) / f64::from(unity)).log(IMA_STEP_RATIO)
             }
@@ -215,7 +217,7 @@ impl TableBends {
             let ima_steps = ima_steps_at(relative_position(index, count) * stretch);
             let ima_steps = ima_steps * if ima_steps > 0.0 { attack } else { decay };
             let bent = match native.adaptation {
-                Adaptation::Add { notch } => ima_steps * f64::from(notch),
+                Adaptation::Add { ima_step: notch } => ima_steps * f64::from(notch),
                 Adaptation::Multiply { unity } => IMA_STEP_RATIO.powf(ima_steps) * f64::from(unity),
             };
             bent.round() as i32

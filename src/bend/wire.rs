@@ -2,8 +2,8 @@
 //! bends, file mixing, byte swap, and then the single-byte bends of `damage.rs`.
 
 use super::byte_map::{ByteLocation, ByteMap};
-use super::damage::Damage;
-use super::file::{FileLoop, loop_grain};
+use super::damage::ByteDamage;
+use super::file::{FileLoop, loop_alignment};
 use super::slices::Slicer;
 use super::{ErrorBends, FileBends, FrozenBytes, SliceBends, Swap, Target, Timeline};
 use crate::codec::{Format, Layout};
@@ -47,7 +47,7 @@ pub struct Wire {
     slicer: Slicer,
     bends: WireBends,
     timeline: Timeline,
-    damage: Damage,
+    damage: ByteDamage,
     preamble_left: usize,
     /// The stream position of the next byte. With an inherited history it starts above 0.
     position: i64,
@@ -66,7 +66,7 @@ impl Wire {
             slicer: Slicer::new(map),
             bends: WireBends::default(),
             timeline: Timeline::default(),
-            damage: Damage::new(stream, &setup.encoder),
+            damage: ByteDamage::new(stream, &setup.encoder),
             preamble_left: 0,
             position: 0,
             byte: 0,
@@ -81,8 +81,8 @@ impl Wire {
         self.map = ByteMap::new(&setup.encoder);
         self.slicer.restart(self.map, setup.silence, setup.speech);
         self.preamble_left = setup.encoder.preamble_bytes();
-        self.file_alignment = loop_grain(&setup.decoder);
-        self.damage = Damage::new(self.damage.stream, &setup.encoder);
+        self.file_alignment = loop_alignment(&setup.decoder);
+        self.damage = ByteDamage::new(self.damage.stream, &setup.encoder);
         self.position = 0;
         self.byte = 0;
         self.file_offset = 0;
@@ -100,28 +100,28 @@ impl Wire {
         self.slicer.frozen_length(&self.timeline).filter(|_| self.bends.slices.freeze)
     }
 
-    pub fn keep(&self, saved: &mut FrozenBytes) {
+    pub fn save_frozen(&self, saved: &mut FrozenBytes) {
         self.slicer.save_frozen(&self.timeline, saved);
         saved.next = self.position as u64;
     }
 
     /// Resumes a frozen slice that a wire of the same format saved.
-    pub fn freeze_on(&mut self, saved: &FrozenBytes) {
+    pub fn restore_frozen(&mut self, saved: &FrozenBytes) {
         self.slicer.restore_frozen(saved);
         // The offset within the block must not change, or the decoder would lose its framing.
         let (next, block) = (saved.next as i64, self.map.block);
         self.position = next - next % block + self.position % block;
     }
 
-    pub fn bend(&mut self, bends: &WireBends, timeline: &Timeline) {
+    pub fn set_bends(&mut self, bends: &WireBends, timeline: &Timeline) {
         self.bends = *bends;
         self.timeline = *timeline;
-        self.damage.bend(bends, timeline);
+        self.damage.set_bends(bends, timeline);
     }
 
     /// Moves the file to where it would be had it played from the start of the song. Between such
     /// calls it runs on freely, so that a sweep of the rate bends its pitch and does not scrub it.
-    pub fn cue_file(&mut self) {
+    pub fn sync_file(&mut self) {
         let bytes = self.timeline.seconds / self.timeline.seconds_per_byte;
         let units = (bytes / self.file_alignment as f64).clamp(-1e15, 1e15).round();
         self.file_offset = units as i64 * self.file_alignment as i64;
@@ -141,7 +141,7 @@ impl Wire {
     }
 
     /// The fraction of the stream that the file currently replaces, from 0 to 1.
-    pub fn file_share(&self, file: &[u8]) -> f32 {
+    pub fn file_fraction(&self, file: &[u8]) -> f32 {
         self.file_loop(file).map_or(0.0, |file| file.fraction(&self.timeline, self.byte))
     }
 
@@ -151,14 +151,14 @@ impl Wire {
     }
 
     /// Tells, for each of the last `count` bytes, whether it was part of a header.
-    pub fn last_headers(&self, count: usize) -> impl Iterator<Item = bool> {
+    pub fn header_flags(&self, count: usize) -> impl Iterator<Item = bool> {
         self.map.locations(self.position - count as i64).take(count).map(|byte| byte.is_header)
     }
 
     /// Bends `bytes` in place and returns how many it consumed. That is all of them, unless the
     /// last one awaits its partner in a byte swap and must be passed in again. `tap` sees the bytes
     /// before the single-byte bends.
-    pub fn carry(&mut self, bytes: &mut [u8], file: &[u8], tap: impl FnOnce(&[u8])) -> usize {
+    pub fn transmit(&mut self, bytes: &mut [u8], file: &[u8], tap: impl FnOnce(&[u8])) -> usize {
         let preamble = self.preamble_left.min(bytes.len());
         self.preamble_left -= preamble;
         let mut body = &mut bytes[preamble..];

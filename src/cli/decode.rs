@@ -9,7 +9,7 @@ use super::report::{Report, usage};
 use super::stream_options::StreamOptions;
 use super::values;
 use crate::codec::Codec;
-use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, Stream};
+use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, StreamInfo};
 
 const USAGE: &str = "\
 deltabend decode [OPTIONS] IN OUT
@@ -70,7 +70,7 @@ impl Decode {
         let output = pair.create(&[self.options.codebook.as_deref()])?;
         let name = output.name().to_owned();
         let rate = self.rate.unwrap_or(reader.stream().rate);
-        let stream = Stream { rate, ..reader.stream().clone() };
+        let stream = StreamInfo { rate, ..reader.stream().clone() };
         let mut metadata = reader.metadata().clone();
         metadata.change_rate(reader.stream().rate, rate);
 
@@ -99,7 +99,7 @@ impl Decode {
         };
         let mut reader = hints.open(pair.input, input, report)?;
         if reader.kind().is_some() {
-            reader.overrule(|format| {
+            reader.override_format(|format| {
                 format.codec = self.codec.unwrap_or(format.codec);
                 format.nibble_order = self.options.nibble_order.or(format.nibble_order);
             });
@@ -111,9 +111,9 @@ impl Decode {
     /// Refuses a `--codec` that contradicts the header, and warns of other overridden flags.
     fn check_against_header(&self, reader: &AudioReader, report: &Report) -> Result<()> {
         let (name, stream) = (reader.name(), reader.stream());
-        let stored = reader.coding_name();
+        let stored = reader.codec_name();
         let matches_header = |codec| {
-            [Some(codec), Some(self.options.variant_of(codec))].contains(&stream.nearest_codec())
+            [Some(codec), Some(self.options.variant_of(codec))].contains(&stream.equivalent_codec())
         };
         if self.codec.is_some_and(|codec| !matches_header(codec)) {
             return Err(usage(format!(

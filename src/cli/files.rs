@@ -10,7 +10,7 @@ use super::batch::{Batch, Naming, expand_wildcards};
 use super::input::looks_like_audio;
 use super::report::{Report, usage};
 use super::values::{self, NamedContainer};
-use crate::file::{Container, Output, OutputExists, shown};
+use crate::file::{Container, Output, OutputExists, display_path};
 use crate::params::Existing;
 
 #[derive(Args)]
@@ -99,7 +99,7 @@ impl ResolvedFiles<'_> {
                 kinds.sort();
                 Err(usage(format!(
                     "{}: this command writes {}; use one as the extension or with --to",
-                    shown(self.output),
+                    display_path(self.output),
                     kinds.join(", ")
                 )))
             }
@@ -128,7 +128,7 @@ impl ResolvedFiles<'_> {
             ensure!(
                 !input.is_dir() || input == Path::new("-"),
                 "{}: is a folder; --out DIR reads all that is in it",
-                shown(input)
+                display_path(input)
             );
             return work(&FilePair { input, output: self.output, existing, files: self }, report);
         }
@@ -146,10 +146,10 @@ impl ResolvedFiles<'_> {
             let outcome = work(&pair, &file_report);
             report.advance(job.bytes.unwrap_or(0));
             // In a batch, every error must name its file.
-            let names = [shown(&job.input), shown(output)];
+            let names = [display_path(&job.input), display_path(output)];
             outcome.map_err(|error| {
                 let names_a_file = names.iter().any(|name| error.to_string().starts_with(name));
-                if names_a_file { error } else { error.context(shown(&job.input)) }
+                if names_a_file { error } else { error.context(display_path(&job.input)) }
             })
         })
     }
@@ -169,13 +169,13 @@ impl FilePair<'_> {
                 format!(
                     "the last PATH, {}, was taken for the output folder; \
                      name the output folder with --out DIR",
-                    shown(self.files.output)
+                    display_path(self.files.output)
                 )
             } else {
                 "if it is a second input, add --out DIR; if it is the output, --force replaces it"
                     .into()
             };
-            anyhow!("{}: exists already; {advice}", shown(self.output))
+            anyhow!("{}: exists already; {advice}", display_path(self.output))
         })
     }
 }

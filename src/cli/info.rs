@@ -105,7 +105,7 @@ impl FileInfo {
     fn read(job: &Job, report: &Report) -> Result<FileInfo> {
         let input = Input::open(&job.input)?;
         let mut reader = InputHints::default().open(&job.input, input, report)?;
-        let samples = reader.skip_to_the_end()?;
+        let samples = reader.skip_to_end()?;
         let (stream, metadata) = (reader.stream(), reader.metadata());
         let loop_info = |&SampleLoop { ref frames, direction, plays }| LoopInfo {
             start: frames.start,
@@ -118,7 +118,7 @@ impl FileInfo {
         Ok(FileInfo {
             path: job.input.to_string_lossy().into(),
             container: reader.kind(),
-            codec: reader.coding_name(),
+            codec: reader.codec_name(),
             rate: stream.rate,
             channels: stream.channels,
             samples,

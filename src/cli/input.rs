@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 use super::report::{Report, usage};
 use super::stream_options::{StreamOptions, default_channels};
 use crate::codec::Codec;
-use crate::file::{AudioReader, Coded, Container, Identity, Input, Stream};
+use crate::file::{AudioReader, CodecParams, Container, Input, ProbeResult, StreamInfo};
 
 /// The extensions of the audio formats that can be read but not written.
 const OTHER_EXTENSIONS: [&str; 8] = ["mp3", "ogg", "oga", "opus", "m4a", "aac", "caf", "w64"];
@@ -34,20 +34,22 @@ impl InputHints<'_> {
                 || (self.codec.is_some() && matches!(it, Bin | Brr | Pcm | Vox))
         });
         let identity =
-            if is_declared { Identity::Unknown } else { AudioReader::identify(&mut input)? };
+            if is_declared { ProbeResult::Unknown } else { AudioReader::probe(&mut input)? };
         // The name of the file's real format, if its header is about to be ignored.
         let ignored_kind = match identity {
-            Identity::Readable(kind) if kind.yields_to_a_codec && self.contradicts(&mut input) => {
+            ProbeResult::Readable(kind)
+                if kind.allows_raw_decode && self.contradicts(&mut input) =>
+            {
                 Some(kind.name)
             }
-            Identity::Readable(_) | Identity::Tagged => return AudioReader::open(input),
-            Identity::UnreadableAudio(name) => Some(name),
-            Identity::NotAudio(_) | Identity::Unknown => None,
+            ProbeResult::Readable(_) | ProbeResult::Id3Tag => return AudioReader::open(input),
+            ProbeResult::Unsupported(name) => Some(name),
+            ProbeResult::NotAudio(_) | ProbeResult::Unknown => None,
         };
 
         let extension_codec = container.filter(|&it| it != Bin).map(|it| it.codecs()[0]);
         let Some(chosen) = self.codec.or(extension_codec) else {
-            let may_be_bare = self.options.is_some() && matches!(identity, Identity::Unknown);
+            let may_be_bare = self.options.is_some() && matches!(identity, ProbeResult::Unknown);
             if may_be_bare && container.is_some() {
                 let name = input.name();
                 return Err(usage(format!(
@@ -80,13 +82,13 @@ impl InputHints<'_> {
         self.codec.is_some_and(|codec| AudioReader::codec_in_header(input) != Some(codec))
     }
 
-    fn stream(&self, chosen: Codec) -> Result<Stream> {
+    fn stream(&self, chosen: Codec) -> Result<StreamInfo> {
         let defaults = StreamOptions::default();
         let options = self.options.unwrap_or(&defaults);
         let chosen = options.variant_of(chosen);
         let channels = self.channels.unwrap_or(default_channels(chosen));
-        let coded = Coded::checked(chosen, self.rate.unwrap_or(chosen.spec().rate), channels);
-        Ok(Stream::coded(options.apply_to_decode(coded.map_err(usage)?)?, channels))
+        let coded = CodecParams::checked(chosen, self.rate.unwrap_or(chosen.spec().rate), channels);
+        Ok(StreamInfo::coded(options.apply_to_decode(coded.map_err(usage)?)?, channels))
     }
 }
 
@@ -99,13 +101,13 @@ pub fn looks_like_audio(path: &Path, has_codec: bool) -> bool {
         .is_some_and(|it| it != Container::Bin || has_codec)
         || OTHER_EXTENSIONS.into_iter().any(has_extension);
     let Ok(mut input) = Input::open(path) else { return true };
-    match AudioReader::identify(&mut input) {
-        Ok(Identity::NotAudio(_)) => {
+    match AudioReader::probe(&mut input) {
+        Ok(ProbeResult::NotAudio(_)) => {
             // macOS keeps a file's attributes in a `._` file with the same extension.
             has_audio_extension
                 && !path.file_name().is_some_and(|it| it.as_encoded_bytes().starts_with(b"._"))
         }
-        Ok(Identity::Unknown) => has_audio_extension || (has_codec && !input.starts_with_text()),
+        Ok(ProbeResult::Unknown) => has_audio_extension || (has_codec && !input.starts_with_text()),
         _ => true,
     }
 }

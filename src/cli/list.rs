@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::report::Report;
 use crate::codec::{Codec, Family};
 use crate::engine::{Control, Group, Kind};
-use crate::file::{Coded, Container};
+use crate::file::{CodecParams, Container};
 use crate::params::{Library, Preset, factory_presets, preset_id};
 
 /// List the codecs, the parameters or the presets
@@ -100,7 +100,7 @@ fn codec_item(codec: Codec) -> ListedItem {
             "family": spec.family.name(),
             "rate": spec.rate,
             "bits": spec.native_bits,
-            "stereo": Coded::max_channels(codec) > 1,
+            "stereo": CodecParams::max_channels(codec) > 1,
             "extensions": containers.map(|container| container.extension()).collect::<Vec<_>>(),
             "history": spec.history,
         }),
@@ -109,13 +109,13 @@ fn codec_item(codec: Codec) -> ListedItem {
 
 fn param_item(control: Control) -> ListedItem {
     let spec = control.spec();
-    let default = control.bare_text(control.default_value());
+    let default = control.unitless_text(control.default_value());
     let mut json = json!({
         "id": spec.id,
         "name": spec.name,
         "group": spec.group.name(),
         "default": default,
-        "values": control.words(),
+        "values": control.labels(),
         "help": spec.help,
     });
     if let Kind::Number(range) = spec.kind {
@@ -141,7 +141,7 @@ fn param_item(control: Control) -> ListedItem {
 fn presets(report: &Report) -> Vec<ListedItem> {
     let mut entries: Vec<ListedItem> =
         factory_presets().iter().map(|it| preset_item(it.id, &it.preset, true)).collect();
-    let user_presets = Library::of_user().map_or(Ok(Vec::new()), |library| library.list());
+    let user_presets = Library::for_user().map_or(Ok(Vec::new()), |library| library.list());
     for file in user_presets.inspect_err(|error| report.warn(error)).unwrap_or_default() {
         match file.load() {
             Ok(preset) => entries.push(preset_item(&preset_id(&file), &preset, false)),

@@ -99,8 +99,8 @@ impl Report {
     /// Lists the parts of `metadata` that the output file `name` lacks. For a headerless container
     /// that is expected, so it is a note and not a warning.
     pub fn list_lost_metadata(&self, name: &str, container: Container, metadata: &Metadata) {
-        let print = if container.is_only_bytes() { Self::note } else { Self::warn };
-        let lost = container.capacity().losses(metadata);
+        let print = if container.is_raw() { Self::note } else { Self::warn };
+        let lost = container.metadata_support().losses(metadata);
         if !lost.is_empty() {
             let lost = lost.join(", ");
             print(self, format!("{name}: {} cannot keep {lost}", container.extension()));

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use crate::file::abandon_outputs;
+use crate::file::clean_up_and_exit;
 
 /// The exit status by which shells report an interrupt: 128 + SIGINT.
 const INTERRUPTED: i32 = 130;
@@ -11,7 +11,7 @@ const INTERRUPTED: i32 = 130;
 pub use install_handler as clean_up_when_interrupted;
 
 pub fn install_handler() -> Result<()> {
-    ctrlc::set_handler(|| abandon_outputs(INTERRUPTED)).context("cannot watch for Ctrl-C")
+    ctrlc::set_handler(|| clean_up_and_exit(INTERRUPTED)).context("cannot watch for Ctrl-C")
 }
 
 #[cfg(unix)]

@@ -14,8 +14,8 @@ use super::stream_options::{StreamOptions, default_channels};
 use super::values;
 use crate::codec::Codec;
 use crate::file::{
-    AudioReader, AudioWriter, Coded, Container, Contents, Input, Metadata, Output, Pcm, Samples,
-    Stream, shown,
+    AudioReader, AudioWriter, CodecParams, Container, Contents, Input, Metadata, Output, Pcm,
+    Samples, StreamInfo, display_path,
 };
 
 const EXAMPLES: &str = "\
@@ -97,26 +97,26 @@ impl Sonify {
         batch.run(&self.out, self.jobs, report, |job, path| self.sonify(job, path, &stream, report))
     }
 
-    fn stream(&self) -> Result<Stream> {
+    fn stream(&self) -> Result<StreamInfo> {
         let codec = self.options.variant_of(self.codec);
         let channels = self.channels.unwrap_or(default_channels(codec));
-        let coded = Coded::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
-        Ok(Stream::coded(self.options.apply_to_decode(coded)?, channels))
+        let coded = CodecParams::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
+        Ok(StreamInfo::coded(self.options.apply_to_decode(coded)?, channels))
     }
 
     /// Estimates the length of a job's output in frames, for the progress bar.
-    fn estimate_frames(&self, job: &Job, stream: &Stream) -> Option<u64> {
+    fn estimate_frames(&self, job: &Job, stream: &StreamInfo) -> Option<u64> {
         let bytes = job.bytes.map(|bytes| bytes.saturating_sub(self.offset));
         let block = stream.block();
         let bytes = bytes.into_iter().chain(self.length).min()?;
         Some((bytes / block.bytes).saturating_mul(block.frames).min(1 << 40))
     }
 
-    fn sonify(&self, job: &Job, path: &Path, stream: &Stream, report: &Report) -> Result<()> {
+    fn sonify(&self, job: &Job, path: &Path, stream: &StreamInfo, report: &Report) -> Result<()> {
         ensure!(
             self.length.is_some() || !is_device(&job.input),
             "{}: is a device, which may never end: add --length",
-            shown(&job.input)
+            display_path(&job.input)
         );
         let mut input = Input::open(&job.input)?;
         let output = Output::create(path, self.force.existing(), &[&job.input])?;
@@ -126,7 +126,7 @@ impl Sonify {
             report.warn(format!("{name}: --offset is past the end of its {skipped} bytes"));
         }
 
-        let mut reader = AudioReader::any_bytes(input, stream.clone(), self.length)?;
+        let mut reader = AudioReader::raw_bytes(input, stream.clone(), self.length)?;
         let metadata = &Metadata::default();
         let contents = Contents::new(stream, reader.length(), metadata);
         let mut writer = AudioWriter::new(output, Container::Wav, Pcm::I16, contents)?;

@@ -9,7 +9,7 @@ use clap::{Args, value_parser};
 
 use super::report::usage;
 use crate::codec::{Codebook, CodebookTrainer, Codec, NibbleOrder};
-use crate::file::{Coded, Container, Input, codec};
+use crate::file::{CodecParams, Container, Input, codec};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Stream options")]
@@ -64,7 +64,7 @@ impl StreamOptions {
     }
 
     /// Applies every option but the codebook to `coded`, and refuses those that its codec lacks.
-    pub fn apply(&self, mut coded: Coded) -> Result<Coded> {
+    pub fn apply(&self, mut coded: CodecParams) -> Result<CodecParams> {
         let format = &mut coded.format;
         let id = format.codec.spec().id;
         let codebook_codecs = ["vadpcm", "dsp", "ms"].as_slice();
@@ -107,7 +107,7 @@ impl StreamOptions {
     }
 
     /// Applies every option to `coded`, and loads its codebook from the `--codebook` file.
-    pub fn apply_to_decode(&self, coded: Coded) -> Result<Coded> {
+    pub fn apply_to_decode(&self, coded: CodecParams) -> Result<CodecParams> {
         let mut coded = self.apply(coded)?;
         if let Some(path) = &self.codebook {
             let input = Input::open(path)?;

@@ -1,6 +1,6 @@
 //! The ways to get a codebook for a codec: from a file's values, or by offline or online training.
 
-use super::block::{CodebookFollower, CodebookTrainer};
+use super::block::{CodebookTrainer, OnlineTrainer};
 use super::format::{Format, FormatError};
 use super::registry::{Codec, Feature};
 use super::tuning::{Codebook, CodebookKind};
@@ -21,9 +21,9 @@ impl Codec {
     }
 
     /// Returns `None` for a codec whose predictors are not trained. Does not allocate.
-    pub fn follower(self) -> Option<CodebookFollower> {
+    pub fn online_trainer(self) -> Option<OnlineTrainer> {
         let kind = self.spec().offers(Feature::Codebook).then(|| self.codebook_kind())??;
-        Some(CodebookFollower::new(kind, self.block_frames()))
+        Some(OnlineTrainer::new(kind, self.block_frames()))
     }
 
     fn codebook_kind(self) -> Option<CodebookKind> {

@@ -30,7 +30,7 @@ pub struct Decoder {
 pub struct StepSource<'a> {
     /// The source's bytes, as many as the decoder gets of its own stream.
     pub bytes: &'a [u8],
-    pub graft: StepBlend,
+    pub blend: StepBlend,
 }
 
 /// A copy of a decoder's state at one position in its stream, from which decoding can resume.
@@ -46,7 +46,7 @@ pub struct DecoderCheckpoint {
 const _: () = assert!(size_of::<DecoderCheckpoint>() <= 1280);
 
 impl Decoder {
-    pub const MAX_HELD: usize = ByteBuffer::MAX_HELD;
+    pub const MAX_BUFFERED: usize = ByteBuffer::MAX_BUFFERED;
 
     pub fn new(format: &Format) -> Decoder {
         let (options, layout) = (format.options(), format.layout());
@@ -73,16 +73,16 @@ impl Decoder {
 
     /// Sets the two samples before a two-pole block codec's stream, the later one first.
     #[cfg(feature = "cli")]
-    pub fn start_after(&mut self, history: [i16; 2]) {
-        self.inner.set_state(&super::block::state_after(history));
+    pub fn set_history(&mut self, history: [i16; 2]) {
+        self.inner.set_state(&super::block::state_from_history(history));
     }
 
     /// Returns a checkpoint, which lies `buffered_bytes` before the end of the input so far.
-    pub fn bookmark(&self) -> DecoderCheckpoint {
+    pub fn checkpoint(&self) -> DecoderCheckpoint {
         DecoderCheckpoint { inner: self.inner, cursor: self.cursor }
     }
 
-    pub fn waiting_bytes(&self) -> usize {
+    pub fn buffered_bytes(&self) -> usize {
         self.input.bytes.len()
     }
 
@@ -101,12 +101,12 @@ impl Decoder {
 
     /// The fewest further bytes that yield at least `frames` frames.
     pub fn bytes_for(&self, frames: usize) -> usize {
-        self.cursor.bytes_for(&self.layout, frames).saturating_sub(self.waiting_bytes())
+        self.cursor.bytes_for(&self.layout, frames).saturating_sub(self.buffered_bytes())
     }
 
     /// Appends the whole frames that `bytes` complete, and buffers the remaining bytes.
     pub fn decode(&mut self, bytes: &[u8], samples: &mut Vec<i16>) {
-        self.decode_with(bytes, None, samples);
+        self.decode_with_source(bytes, None, samples);
     }
 
     /// A `decode` that is faster on many whole blocks. It allocates, so it is for files only.
@@ -120,7 +120,7 @@ impl Decoder {
     }
 
     /// Decodes with an optional step source. A stream must have one from its start, or never.
-    pub fn decode_with(
+    pub fn decode_with_source(
         &mut self,
         bytes: &[u8],
         source: Option<StepSource>,
@@ -134,9 +134,9 @@ impl Decoder {
                 self.source_input.bytes.resize(self.input.bytes.len(), 0);
             }
             let mut used = 0;
-            while let Some(codes) = self.cursor.readable(&self.layout, self.waiting_bytes() - used)
+            while let Some(codes) = self.cursor.readable(&self.layout, self.buffered_bytes() - used)
             {
-                used += self.decode_chunk(used, codes, source.map(|it| it.graft), samples);
+                used += self.decode_chunk(used, codes, source.map(|it| it.blend), samples);
             }
             self.input.bytes.drain(..used);
             if source.is_some() {
@@ -149,7 +149,7 @@ impl Decoder {
     pub fn finish(&mut self, samples: &mut Vec<i16>) {
         let layout = self.layout;
         let header = self.cursor.header(&layout).bytes;
-        if let Some(bytes) = self.waiting_bytes().checked_sub(header) {
+        if let Some(bytes) = self.buffered_bytes().checked_sub(header) {
             let mut codes = Extent { frames: layout.frames_in(bytes), bytes };
             if layout.packing.interleave == Interleave::Packets && layout.channels == 2 {
                 // The left packet comes first, so the right one limits the count of frames.
@@ -181,7 +181,7 @@ impl Decoder {
         if let Some(blend) = blend {
             let (header, codes) = self.source_input.unpack(layout, start, extents);
             let source = StepSourceChunk { header, codes, blend, packing: &layout.packing };
-            self.inner.decode_grafted(&self.rules, chunk, source);
+            self.inner.decode_blend(&self.rules, chunk, source);
         } else {
             self.inner.decode(&self.rules, chunk);
         }
@@ -203,7 +203,7 @@ impl Decoder {
     }
 
     /// Resets the predictor and the step to their initial values, but keeps the stream position.
-    pub fn settle(&mut self) {
+    pub fn reset_state(&mut self) {
         self.inner.reset_state();
     }
 

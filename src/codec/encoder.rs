@@ -39,7 +39,7 @@ pub struct Encoder {
 
 impl Encoder {
     /// The capacity in samples: a stereo block of 4096 frames, a chunk of input, and a margin.
-    pub const MAX_HELD: usize = 16 * 1024;
+    pub const MAX_BUFFERED: usize = 16 * 1024;
 
     pub fn new(format: &Format, search: Search) -> Encoder {
         let (options, layout) = (format.options(), format.layout());
@@ -50,8 +50,8 @@ impl Encoder {
             rules: Rules::new(&options, format.native_tuning()),
             cursor: Cursor::start(&layout),
             search: SearchState::new(search, search_depth(format.codec, &layout, search)),
-            input: Vec::with_capacity(Self::MAX_HELD),
-            codes: Vec::with_capacity(Self::MAX_HELD),
+            input: Vec::with_capacity(Self::MAX_BUFFERED),
+            codes: Vec::with_capacity(Self::MAX_BUFFERED),
         }
     }
 
@@ -71,13 +71,13 @@ impl Encoder {
     /// first predictor, which in `brr` and `psx` needs no history.
     #[cfg(feature = "cli")]
     pub fn mark_loop_start(&mut self) {
-        self.search.opens_a_loop = true;
+        self.search.is_loop_start = true;
     }
 
     /// Sets the two samples before a two-pole block codec's stream, the later one first.
     #[cfg(feature = "cli")]
-    pub fn start_after(&mut self, history: [i16; 2]) {
-        self.inner.set_state(&super::block::state_after(history));
+    pub fn set_history(&mut self, history: [i16; 2]) {
+        self.inner.set_state(&super::block::state_from_history(history));
     }
 
     /// Sets the tuning. If it has changed, a trellis restarts its search in the next call.
@@ -87,16 +87,16 @@ impl Encoder {
         }
     }
 
-    pub fn hurry(&mut self, limits: &SearchLimits) {
-        if limits.skips_search && !self.search.haste.skips_search {
+    pub fn set_limits(&mut self, limits: &SearchLimits) {
+        if limits.skips_search && !self.search.limits.skips_search {
             self.inner.abort_search();
         }
-        self.search.haste = *limits;
+        self.search.limits = *limits;
     }
 
     /// Returns and clears the record of the limits that have reduced the search.
-    pub fn take_sacrifices(&mut self) -> LimitsHit {
-        std::mem::take(&mut self.search.sacrifices)
+    pub fn take_limits_hit(&mut self) -> LimitsHit {
+        std::mem::take(&mut self.search.limits_hit)
     }
 
     /// Appends the bytes that `samples` complete. The input must be whole frames.

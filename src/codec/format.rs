@@ -1,7 +1,7 @@
 //! The description of a coded stream: its codec and its options.
 
 use super::registry::{Codec, Feature};
-use super::stream::{BlockLength, Layout, NibbleOrder, Options, Squeezer, StreamOption};
+use super::stream::{BlockCompactor, BlockLength, Layout, NibbleOrder, Options, StreamOption};
 use super::tuning::Tuning;
 
 /// Everything that an encoder and a decoder must agree on. Options that have no meaning for the
@@ -97,7 +97,7 @@ impl Format {
 
     /// Adapts this format to decode `stream`, which another codec wrote. A vocoder needs so few
     /// bytes that it would speak far too fast, so it skips some to keep the stream's sample rate.
-    pub fn misreading(self, stream: &Format) -> Format {
+    pub fn as_wrong_decoder_of(self, stream: &Format) -> Format {
         if !self.codec.spec().is_vocoder() {
             return self;
         }
@@ -108,8 +108,8 @@ impl Format {
     }
 
     /// Returns the converter for a codec whose files omit the unused fields of each block.
-    pub fn squeezer(&self) -> Option<Squeezer> {
-        (self.codec.spec().squeezer)()
+    pub fn compactor(&self) -> Option<BlockCompactor> {
+        (self.codec.spec().compactor)()
     }
 
     /// The width of a code in this stream, in bits.

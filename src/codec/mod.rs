@@ -30,7 +30,7 @@ pub mod stream;
 pub mod tuning;
 mod vowel;
 
-pub use block::{CodebookFollower, CodebookTrainer};
+pub use block::{CodebookTrainer, OnlineTrainer};
 pub use decoder::{Decoder, DecoderCheckpoint, StepSource};
 pub use encoder::Encoder;
 pub use format::Format;
@@ -39,7 +39,9 @@ pub use mosher::{Mosh, Mosher};
 pub use registry::CodecSpec;
 pub use registry::{Codec, Family, Feature};
 pub use scheme::{Coding, CodingDelay, FreezeMethod, Waveform};
-pub use scheme::{Effort, LimitsHit, Lookahead, Search, SearchLimits, Share, SlowStart, StepBlend};
-pub use stream::{BlockLength, Layout, NibbleOrder, Squeezer};
+pub use scheme::{
+    Effort, LimitsHit, Lookahead, MixAmount, Search, SearchLimits, SlowStart, StepBlend,
+};
+pub use stream::{BlockCompactor, BlockLength, Layout, NibbleOrder};
 pub use tuning::{Adaptation, Codebook, Overflow, Period, PredictorBend, Table, Tuning};
 pub use vowel::Vowel;

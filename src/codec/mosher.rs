@@ -2,7 +2,7 @@
 
 use super::format::Format;
 use super::registry::Codec;
-use super::scheme::{Blend, MoshChunk, Share};
+use super::scheme::{FieldMixer, MixAmount, MoshChunk};
 use super::stream::{ByteBuffer, Cursor, Layout, Options};
 
 /// Which fields a mosh takes from the other stream.
@@ -20,7 +20,7 @@ pub struct Mosher {
     options: Options,
     layout: Layout,
     cursor: Cursor,
-    mixer: Blend,
+    mixer: FieldMixer,
     ours: ByteBuffer,
     theirs: ByteBuffer,
 }
@@ -32,7 +32,7 @@ impl Mosher {
             options: format.options(),
             layout: format.layout(),
             cursor: Cursor::start(&format.layout()),
-            mixer: Blend::default(),
+            mixer: FieldMixer::default(),
             ours: ByteBuffer::new(),
             theirs: ByteBuffer::new(),
         }
@@ -43,14 +43,14 @@ impl Mosher {
         self.options = format.options();
         self.layout = format.layout();
         self.cursor = Cursor::start(&self.layout);
-        self.mixer = Blend::default();
+        self.mixer = FieldMixer::default();
     }
 
     /// Mixes `theirs` into `ours`. Both must cover the same span, as their encoders wrote it.
-    pub fn mosh(&mut self, mosh: Mosh, share: Share, mut ours: &mut [u8], mut theirs: &[u8]) {
+    pub fn mosh(&mut self, mosh: Mosh, share: MixAmount, mut ours: &mut [u8], mut theirs: &[u8]) {
         let layout = &self.layout;
         let spec = self.codec.spec();
-        self.mixer.share = share;
+        self.mixer.amount = share;
         let limit =
             ByteBuffer::CHUNK + if layout.is_coded_whole { layout.block().bytes } else { 0 };
         while let Some(codes) =
@@ -63,16 +63,19 @@ impl Mosher {
             ours = our_rest;
             theirs = their_rest;
             self.cursor.advance(layout, codes);
-            if share == Share::NONE {
+            if share == MixAmount::NONE {
                 continue;
             }
             our_bytes.clone_into(&mut self.ours.bytes);
             their_bytes.clone_into(&mut self.theirs.bytes);
             let (header, codes) = self.ours.unpack(layout, 0, extents);
             let (their_header, their_codes) = self.theirs.unpack(layout, 0, extents);
-            let mix = if mosh == Mosh::Steps { spec.take_steps } else { spec.take_codes };
+            let mix = if mosh == Mosh::Steps { spec.mosh_steps } else { spec.mosh_codes };
             let blend = &mut self.mixer;
-            mix(&self.options, MoshChunk { header, codes, their_header, their_codes, blend });
+            mix(
+                &self.options,
+                MoshChunk { header, codes, their_header, their_codes, mixer: blend },
+            );
             self.ours.repack(layout, 0, extents);
             our_bytes.copy_from_slice(&self.ours.bytes);
         }

@@ -45,7 +45,7 @@ impl Vowel {
         let has_more = powers.get(age + 1).is_some_and(|&power| power > 0.1 * powers[age]);
         let age = age + usize::from(age > 0 && has_more);
         let mut bytes = read_block(age, codes);
-        (spec.steady)(codes);
+        (spec.make_repeatable)(codes);
         bytes[header..].fill(0);
         pack(&layout, codes, &mut bytes[header..length]);
         Vowel { age, bytes }

@@ -5,12 +5,11 @@ use std::time::Duration;
 
 use egui::{Align, Key, Modifiers, Rect, Ui};
 
+use super::analysis::WeakBendDetector;
 use super::edits::{EditSession, Host};
-use super::history::Memory;
-use super::keys::{KeyRouter, Shortcut};
+use super::history::EditHistory;
+use super::key_router::{KeyRouter, Shortcut};
 use super::layout::Cut;
-use super::listening::WeakBendDetector;
-use super::live::Telemetry;
 use super::panels::{
     DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators, source_chips,
     status_bar, status_height,
@@ -18,10 +17,11 @@ use super::panels::{
 use super::routes::{ModulationSource, routes};
 use super::sections::{Navigation, Page};
 use super::sizing::{ResizeGrip, Sizes, fit_to_window};
+use super::telemetry::Telemetry;
 use super::theme;
 use super::widgets::{PanelContext, draw_caption};
-use crate::engine::{Figures, NoteMode};
-use crate::params::{Library, Shared, View, ViewKind};
+use crate::engine::{NoteMode, PatchInfo};
+use crate::params::{Library, SharedState, View, ViewKind};
 
 const ANIMATION_REPAINT: Duration = Duration::from_millis(33);
 /// While nothing animates, the editor checks this often for sound and for changes by the host.
@@ -35,7 +35,7 @@ const TAB_PANELS_HEIGHT: f32 = 202.0;
 
 /// The plugin's user interface. The window layer calls `show` for each repaint.
 pub struct Editor {
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
     edits: EditSession,
     telemetry: Telemetry,
     grip: ResizeGrip,
@@ -55,10 +55,10 @@ pub struct Editor {
 impl Editor {
     /// Without a library, presets cannot be saved.
     pub fn new(
-        shared: Arc<Shared>,
+        shared: Arc<SharedState>,
         host: Box<dyn Host>,
         library: Option<Library>,
-        memory: Memory,
+        memory: EditHistory,
     ) -> Editor {
         Editor {
             edits: EditSession::new(shared.clone(), host, memory),
@@ -78,14 +78,14 @@ impl Editor {
     }
 
     /// Ends any gesture and note in progress, and returns the history for the next editor.
-    pub fn close(mut self) -> Memory {
-        self.rest();
+    pub fn close(mut self) -> EditHistory {
+        self.release_input();
         self.edits.close()
     }
 
     /// Ends any gesture and note in progress. Call this when the window is hidden, because no
     /// repaint will come to end them.
-    pub fn rest(&mut self) {
+    pub fn release_input(&mut self) {
         self.edits.commit_step();
         self.tab_panels.notes.release_all(&self.shared.keyboard);
     }
@@ -97,7 +97,7 @@ impl Editor {
     }
 
     /// Records the state of a file drag from another program, for the next repaint.
-    pub fn follow_file_drag(&mut self, drag: FileDrag) {
+    pub fn set_file_drag(&mut self, drag: FileDrag) {
         // Some systems report that the drag has left right after the drop.
         if !matches!(self.drop_zone.0, FileDrag::Dropped(_)) {
             self.drop_zone.0 = drag;
@@ -106,7 +106,7 @@ impl Editor {
 
     /// Whether a sleeping editor needs a repaint. This is cheap enough to call often. `now` is in
     /// seconds, on egui's clock.
-    pub fn has_news(&mut self, now: f64) -> bool {
+    pub fn needs_repaint(&mut self, now: f64) -> bool {
         let is_poll_due = self.telemetry.seconds_since_poll(now) >= IDLE_REPAINT.as_secs_f64();
         if !self.is_asleep(now) || !is_poll_due {
             return false;
@@ -179,7 +179,7 @@ impl Editor {
             navigation: &mut self.navigation,
             shared: &self.shared,
             telemetry,
-            figures: &Figures::of(&settings, telemetry.sample_rate.into(), telemetry.channels),
+            figures: &PatchInfo::new(&settings, telemetry.sample_rate.into(), telemetry.channels),
             accent: theme::BRIGHT,
         };
         self.header.show(cx, &mut area, kind);

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::history::{Change, Memory};
+use super::history::{Change, EditHistory};
 use super::notices::NoticeSlot;
 use crate::engine::{Clock, CodebookMode, Control, Drone, Frozen, Settings};
-use crate::params::{FileWindow, Preset, Shared};
+use crate::params::{FileWindow, Preset, SharedState};
 
 /// A gesture of the mouse wheel or the arrow keys ends after this long without input.
 const GESTURE_TIMEOUT_SECONDS: f64 = 0.4;
@@ -24,7 +24,7 @@ pub trait Host {
     fn set(&self, control: Control, value: f32);
     fn end(&self, control: Control);
     /// Whether the plugin is in a DAW, with a project and a transport, and not standalone.
-    fn has_song(&self) -> bool;
+    fn is_in_daw(&self) -> bool;
     fn file_chooser(&self) -> FileChooser;
 }
 
@@ -38,9 +38,9 @@ enum GestureEnd {
 /// The editor's copy of the settings, with the open gestures and the undo history.
 pub struct EditSession {
     pub notices: NoticeSlot,
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
     host: Box<dyn Host>,
-    history: Memory,
+    history: EditHistory,
     settings: Settings,
     file: Option<FileWindow>,
     preset_name: String,
@@ -53,7 +53,7 @@ pub struct EditSession {
 }
 
 impl EditSession {
-    pub fn new(shared: Arc<Shared>, host: Box<dyn Host>, history: Memory) -> EditSession {
+    pub fn new(shared: Arc<SharedState>, host: Box<dyn Host>, history: EditHistory) -> EditSession {
         EditSession {
             notices: NoticeSlot::default(),
             shared,
@@ -70,7 +70,7 @@ impl EditSession {
     }
 
     /// Ends any gesture in progress, and returns the history.
-    pub fn close(mut self) -> Memory {
+    pub fn close(mut self) -> EditHistory {
         self.commit_step();
         self.history
     }
@@ -145,7 +145,7 @@ impl EditSession {
     /// Loads a file. In a DAW the first file also sets Drone to "While playing", or it would sound
     /// as soon as the project is opened.
     pub fn load_file(&mut self, file: FileWindow) {
-        if self.file.is_none() && self.host.has_song() {
+        if self.file.is_none() && self.host.is_in_daw() {
             self.set_field(Control::Drone, |settings| settings.drone = Drone::Playing);
         }
         self.change(Change::File(Some(file)));
@@ -387,7 +387,7 @@ fn snapshot(
     frozen: Option<Arc<Frozen>>,
     name: &str,
 ) -> Vec<Change> {
-    let stored = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
+    let stored = Control::ALL.into_iter().filter(|&control| Preset::stores(control));
     [Change::Drawn(settings.drawn), Change::Sequences(settings.sequences)]
         .into_iter()
         .chain([Change::File(file), Change::PresetName(name.into())])

@@ -48,7 +48,7 @@ impl UndoStack {
 
 /// The undo stacks and the A/B state. The plugin instance keeps them while the window is closed.
 #[derive(Default)]
-pub struct Memory {
+pub struct EditHistory {
     pub(super) undo_stack: UndoStack,
     pub(super) is_on_b: bool,
     /// The inactive side of A/B. Empty means that it equals the active side.

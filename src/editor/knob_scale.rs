@@ -4,9 +4,9 @@
 //! `native` below the lowest number; the knob sits at the number that `native` stands for, and
 //! moves on from there.
 
-use super::wording::{choice_values, short_value_text};
+use super::value_text::{choice_values, short_value_text};
 use crate::codec::Feature;
-use crate::engine::{Clock, Control, Figures, Kind, Settings, Side};
+use crate::engine::{Clock, Control, Kind, PatchInfo, Settings, Side};
 
 /// The travel of one notch of the wheel or one arrow key.
 const NOTCH_TRAVEL: f32 = 0.02;
@@ -24,7 +24,7 @@ pub struct KnobScale {
 }
 
 impl KnobScale {
-    pub fn of(control: Control, s: &Settings, figures: &Figures) -> KnobScale {
+    pub fn of(control: Control, s: &Settings, figures: &PatchInfo) -> KnobScale {
         let format = || s.format(Side::Encoder, false);
         let codec_rate = figures.codec_rate as f32;
         let (number, decided_by) = match control {
@@ -144,7 +144,7 @@ fn bits_stops(settings: &Settings) -> Vec<(f32, f32)> {
 #[test]
 fn a_native_rate_shows_the_codecs_own_and_a_percentage_is_linear() {
     let settings = Settings { clock: Clock::Native, mix: 25.0, ..Settings::default() };
-    let scale = |control| KnobScale::of(control, &settings, &Figures::of(&settings, 48000.0, 2));
+    let scale = |control| KnobScale::of(control, &settings, &PatchInfo::new(&settings, 48000.0, 2));
     assert_eq!(scale(Control::Rate).display_text(), "8000 Hz (native)");
     assert_eq!(scale(Control::Mix).travel(), 0.25);
     assert_eq!(scale(Control::Mix).modulated_travel(0.5), 0.75);

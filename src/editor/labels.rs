@@ -13,7 +13,7 @@ pub fn label(control: Control) -> &'static str {
 /// The label of a value that is not a number.
 pub fn choice_label(control: Control, value: f32) -> String {
     use Control as C;
-    let id = control.bare_text(value);
+    let id = control.unitless_text(value);
     let is_destination = control.spec().id.ends_with("_dest");
     let settings = || {
         let mut settings = Settings::default();

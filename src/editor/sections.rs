@@ -3,7 +3,7 @@
 use egui::Color32;
 
 use super::edits::EditSession;
-use super::idle::is_in_use;
+use super::inactive::is_in_use;
 use super::routes::{ModulationSource, routes};
 use super::theme;
 use crate::engine::{Control, Group};

@@ -8,7 +8,7 @@ use egui::{Context, CursorIcon, Id, Rect, Sense, Ui, Vec2, vec2};
 
 use super::theme;
 use super::widgets::set_help;
-use crate::params::{Shared, View, ViewKind};
+use crate::params::{SharedState, View, ViewKind};
 
 /// The window sizes of one kind of view, in points before zoom.
 pub struct Sizes {
@@ -64,7 +64,7 @@ pub fn size_and_zoom(view: View) -> (Vec2, f32) {
     (size.clamp(smallest / zoom, largest / zoom), zoom)
 }
 
-pub fn set_zoom(shared: &Shared, zoom: f32) {
+pub fn set_zoom(shared: &SharedState, zoom: f32) {
     let view = shared.view();
     let (size, _) = size_and_zoom(view);
     shared.set_view(view.resized(Sizes::of(view.kind).clamp(size), zoom));
@@ -88,7 +88,7 @@ pub struct ResizeGrip {
 }
 
 impl ResizeGrip {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, shared: &Shared) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, shared: &SharedState) {
         let response = ui.interact(rect, Id::unique("grip"), Sense::DRAG);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Splitter, true, "Resize"));
         set_help(&response, "Resize", "Drag to give the panels more or less room.", None);

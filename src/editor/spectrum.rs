@@ -6,7 +6,7 @@ use std::f32::consts::TAU;
 
 use realfft::RealFftPlanner;
 
-use super::live::gain_to_db;
+use super::telemetry::gain_to_db;
 use crate::engine::TracePoint;
 
 pub const BANDS: usize = 160;

@@ -50,7 +50,7 @@ const MAX_INTERPOLATED_HZ: f64 = 192_000.0;
 /// A way in which `budget=live` changes the sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
-    MisreadRate,
+    WrongDecoderRate,
     BlockLength,
     EffortToFast,
     EffortToGood,
@@ -64,7 +64,7 @@ pub enum Limit {
 impl Limit {
     /// Every limit, the most audible first.
     pub const ALL: &[Limit] = &[
-        Self::MisreadRate,
+        Self::WrongDecoderRate,
         Self::BlockLength,
         Self::EffortToFast,
         Self::EffortToGood,
@@ -81,7 +81,7 @@ impl Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (khz, block) = (MAX_WRONG_DECODER_HZ / 1e3, MAX_SEARCHED_BLOCK);
         match self {
-            Self::MisreadRate => write!(
+            Self::WrongDecoderRate => write!(
                 f,
                 "a wrong decoder holds the rate to {khz} kHz, or lower for 24-bit and 32-bit PCM"
             ),
@@ -211,7 +211,7 @@ impl BudgetCheck {
     /// Caps the rate, in Hz, of an encoder whose codes are `bits` wide and go to a wrong decoder.
     pub fn wrong_decoder_rate(&mut self, requested: f64, bits: u8) -> f64 {
         let fastest = MAX_WRONG_DECODER_HZ.min(MAX_WRONG_DECODER_BIT_RATE / f64::from(bits));
-        self.choose(Limit::MisreadRate, requested, requested.min(fastest))
+        self.choose(Limit::WrongDecoderRate, requested, requested.min(fastest))
     }
 
     pub fn effort(&mut self, requested: Effort, workload: &Workload, rate: f64) -> Effort {

@@ -31,7 +31,7 @@ impl DrivenLevel {
     }
 
     /// Moves towards `target` for one tick, as a one-pole low-pass filter.
-    pub fn follow(&mut self, target: DrivenLevel, tick_seconds: f64) {
+    pub fn smooth_towards(&mut self, target: DrivenLevel, tick_seconds: f64) {
         let weight = (tick_seconds / (tick_seconds + SLOW_SECONDS)) as f32;
         self.driven += (target.driven - self.driven) * weight;
         self.compensated += (target.compensated - self.compensated) * weight;
@@ -66,10 +66,10 @@ mod tests {
         let mut level = DrivenLevel::new(0.02, 1.0);
         let quiet_track = DrivenLevel::new(1e-5, 16.0);
         // A step of 1 ms covers a seventh of the way: sqrt((6 * 0.02 + 0.00256) / 0.12001) = 1.01.
-        level.follow(quiet_track, 0.001);
+        level.smooth_towards(quiet_track, 0.001);
         assert!((level.compensation().unwrap() - 1.01).abs() < 0.001);
         for _ in 0..200 {
-            level.follow(quiet_track, 0.001);
+            level.smooth_towards(quiet_track, 0.001);
         }
         assert!((level.compensation().unwrap() - 16.0).abs() < 0.01);
     }

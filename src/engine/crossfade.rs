@@ -7,12 +7,12 @@
 
 use super::budget::Limits;
 use super::dry::DryLine;
-use super::echo::{Echoes, Passage, VoiceLevels};
+use super::echo::{Echoes, TickEnergies, VoiceLevels};
 use super::frames::Frame;
 use super::monitor::Monitor;
-use super::path::{DelayedDry, PathConfig, SidechainSubBlock, SubBlock, Tick, WetPath};
-use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep};
-use super::voices::{Supply, Voices};
+use super::path::{DelayedDry, PathConfig, SidechainSubBlock, SubBlock, TickInputs, WetPath};
+use super::time::{FADE_TICKS, Latency, LinearRamp, SampleRamp};
+use super::voices::{VoiceInputs, Voices};
 
 /// Extra wait before a fade: a new encoder needs a few dozen samples to adapt to the level.
 const SETTLING_TICKS: usize = 2;
@@ -41,7 +41,7 @@ pub struct PathSwitcher {
 pub struct PathInputs<'a> {
     pub dry: &'a DryLine,
     /// The gain that notes apply to the input, from the start of the sub-block.
-    pub gain: Sweep,
+    pub gain: SampleRamp,
     pub sidechain: Option<&'a DryLine>,
     /// `wire_file` is the loaded file, or empty while only the voices may play it from `file`.
     pub wire_file: &'a [u8],
@@ -59,13 +59,20 @@ impl<'a> PathInputs<'a> {
             dry: &line.tick(latency)[span.clone()],
         });
         let dry = &self.dry.tick(latency)[span];
-        SubBlock { frames, offset, dry, side, file: self.wire_file, monitor: self.monitor }
+        SubBlock {
+            frames,
+            offset,
+            dry,
+            sidechain: side,
+            file: self.wire_file,
+            monitor: self.monitor,
+        }
     }
 
     /// Fills `frames` with the input, and runs them through the path's `CodecChain`.
     fn run_codec(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
         frames.copy_from_slice(&self.dry.tick(Latency::Live)[offset..][..frames.len()]);
-        if !self.gain.rests_at(1.0) {
+        if !self.gain.stays_at(1.0) {
             for (frame, gain) in frames.iter_mut().zip(self.gain.values()) {
                 *frame = frame.map(|sample| sample * gain);
             }
@@ -122,12 +129,12 @@ impl PathSwitcher {
     }
 
     /// Jumps to the target config without a crossfade.
-    pub fn restart(&mut self, tick: &Tick) {
+    pub fn restart(&mut self, tick: &TickInputs) {
         self.current.restart(&self.target, tick);
         self.crossfade = None;
     }
 
-    pub fn start_crossfade_if_needed(&mut self, tick: &Tick) {
+    pub fn start_crossfade_if_needed(&mut self, tick: &TickInputs) {
         if self.crossfade.is_some() {
             return;
         }
@@ -158,9 +165,9 @@ impl PathSwitcher {
     }
 
     /// Returns what the voices can play from: the audible paths and the file.
-    pub fn supply<'a>(&'a self, file: &'a [u8]) -> Supply<'a> {
+    pub fn supply<'a>(&'a self, file: &'a [u8]) -> VoiceInputs<'a> {
         let is_audible = self.crossfade.as_ref().is_some_and(|it| it.mix.end() > 0.0);
-        Supply { present: &self.current, next: is_audible.then_some(&self.next), file }
+        VoiceInputs { current: &self.current, next: is_audible.then_some(&self.next), file }
     }
 
     /// Applies a note's change of the codec rate from `offset` in the tick.
@@ -183,7 +190,7 @@ impl PathSwitcher {
         }
     }
 
-    pub fn begin_tick(&mut self, tick: &Tick, file: &[u8]) {
+    pub fn begin_tick(&mut self, tick: &TickInputs, file: &[u8]) {
         let delays_dry = self.running().any(|path| path.config().has_long_delay());
         self.delays_dry = delays_dry;
         if delays_dry {
@@ -201,7 +208,7 @@ impl PathSwitcher {
         } else {
             crossfade.progress += 1;
             let mix = crossfade.progress as f32 / crossfade.length as f32;
-            crossfade.mix.aim(mix, self.target.timing.tick);
+            crossfade.mix.ramp_to(mix, self.target.timing.tick);
         }
     }
 
@@ -229,7 +236,7 @@ impl PathSwitcher {
         voices.play(offset, count, self.supply(inputs.file));
 
         let filter = |path: &mut WetPath, frames: &mut [Frame]| {
-            voices.join(frames, offset);
+            voices.mix_into(frames, offset);
             path.process_filters(&mut inputs.sub_block(path, frames, offset));
         };
         let finish = |path: &mut WetPath, frames: &mut [Frame], echoes: &Echoes| {
@@ -244,7 +251,7 @@ impl PathSwitcher {
         };
         let next_frames = &mut self.next_frames[..count];
         filter(&mut self.next, next_frames);
-        if echoes.are_awake() {
+        if echoes.is_active() {
             let blend = &mut self.echo_input[..count];
             blend.copy_from_slice(wet);
             crossfade.blend(blend, next_frames, offset);
@@ -271,12 +278,12 @@ impl PathSwitcher {
     }
 
     /// Returns the CPU limits that acted in this tick, and the levels that the echo recorded.
-    pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, Passage) {
+    pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, TickEnergies) {
         let (mut limits, passage) = self.current.end_tick(voices, snes_level);
         let Some(crossfade) = &self.crossfade else { return (limits, passage) };
         let (next_limits, next_passage) = self.next.end_tick(voices, snes_level);
         limits |= next_limits;
-        let passage = passage.towards(next_passage, crossfade.mix.end());
+        let passage = passage.lerp(next_passage, crossfade.mix.end());
         let is_done = crossfade.mix.end() == 1.0;
         // Abandon an outdated path that is still far from audible, or it would hold up the next.
         let is_stale = crossfade.ticks_to_wait > 2 * FADE_TICKS

@@ -69,7 +69,7 @@ impl Age {
         Age { whole, weights }
     }
 
-    pub fn younger_by(self, entries: usize) -> Age {
+    pub fn minus(self, entries: usize) -> Age {
         Age { whole: self.whole.saturating_sub(entries), ..self }
     }
 

@@ -128,7 +128,7 @@ impl Dynamics {
     }
 
     /// `upcoming` is the reference's mean over the next few ticks, which shows whether it decays.
-    pub fn tick(&mut self, is_pinned: bool, upcoming: f32) {
+    pub fn begin_tick(&mut self, is_pinned: bool, upcoming: f32) {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {
             // The reference switches to the guard's own past output. Start its detectors at
@@ -267,7 +267,7 @@ fn a_square_wave_settles_at_the_level_that_its_reference_allows() {
         let mut dynamics = Dynamics::new(48_000.0);
         let mut frames = [[amplitude; 2], [-amplitude; 2]].repeat(24_000);
         for tick in frames.chunks_mut(64) {
-            dynamics.tick(is_pinned, reference);
+            dynamics.begin_tick(is_pinned, reference);
             dynamics.process(tick, &[reference; 64]);
         }
         let settled = frames[47_998][0];

@@ -9,7 +9,7 @@ use crate::simd::instruction_set;
 pub type Frame = [f32; 2];
 
 /// Below this mean square, -70 dBFS, a sound is too quiet for Freeze or a note to capture.
-pub const QUIET: f32 = 1e-7;
+pub const QUIET_ENERGY: f32 = 1e-7;
 
 /// Input below this, -300 dBFS, counts as 0.
 const MIN_AMPLITUDE: f32 = 1e-15;
@@ -50,12 +50,12 @@ pub fn deinterleave(frames: &[Frame], left: &mut [f32], right: Option<&mut [f32]
 }
 
 /// The mean square over both channels.
-pub fn energy_of(frames: &[Frame]) -> f32 {
+pub fn mean_square(frames: &[Frame]) -> f32 {
     mean_square_kernel::<false>(frames, 0.0)
 }
 
 /// The mean square over both channels, once the samples have been clipped at `ceiling`.
-pub fn clipped_energy_of(frames: &[Frame], ceiling: f32) -> f32 {
+pub fn clipped_mean_square(frames: &[Frame], ceiling: f32) -> f32 {
     mean_square_kernel::<true>(frames, ceiling * ceiling)
 }
 
@@ -87,13 +87,13 @@ pub fn db_to_gain(decibels: f32) -> f32 {
 
 /// Converts to `f32`, zeroing values that are about to become denormal, and therefore slow.
 #[inline(always)]
-pub fn flushed(sample: f64) -> f32 {
+pub fn flush_denormal(sample: f64) -> f32 {
     (if sample.abs() < 1e-15 { 0.0 } else { sample }) as f32
 }
 
 /// Converts to 16 bits, with rounding and clipping.
 #[inline(always)]
-pub fn to_sample(x: f32) -> i16 {
+pub fn to_i16(x: f32) -> i16 {
     // Adding just under a half and truncating equals `round`, a library call on plain x86-64.
     let scaled = x * 32768.0;
     let nudged = scaled + 0.5_f32.next_down().copysign(scaled);
@@ -103,6 +103,6 @@ pub fn to_sample(x: f32) -> i16 {
 }
 
 #[inline(always)]
-pub fn from_sample(sample: i16) -> f32 {
+pub fn from_i16(sample: i16) -> f32 {
     f32::from(sample) / 32768.0
 }

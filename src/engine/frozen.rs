@@ -73,7 +73,7 @@ impl Default for FrozenSlice {
 
 impl Frozen {
     /// Returns an empty value with the capacity for the longest slice.
-    pub fn with_room() -> Frozen {
+    pub fn preallocated() -> Frozen {
         let mut frozen = Frozen::default();
         frozen.slice.ticks.reserve(FrozenSlice::MAX_TICKS);
         for stream in &mut frozen.slice.streams {

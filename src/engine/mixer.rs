@@ -3,9 +3,9 @@
 use super::controls::{Listen, NoteMode, Settings};
 use super::dry::DryLine;
 use super::frames::{Frame, db_to_gain};
-use super::notes::Cue;
+use super::notes::NoteEvent;
 use super::path::DelayedDry;
-use super::time::{FADE_TICKS, Latency, LinearRamp, Sweep, TickLog, Timing};
+use super::time::{FADE_TICKS, Latency, LinearRamp, SampleRamp, TickLog, Timing};
 
 pub struct Mixer {
     timing: Timing,
@@ -14,7 +14,7 @@ pub struct Mixer {
     past_gains: TickLog<Gains>,
     ramps: Ramps,
     /// At 1 the wet signal passes. At 0 the dry signal replaces it.
-    gate: Sweep,
+    gate: SampleRamp,
     /// Ticks until the last change has reached the output and all ramps have ended.
     ticks_to_settle: usize,
 }
@@ -57,16 +57,23 @@ impl Gains {
 impl Mixer {
     pub fn new(timing: Timing) -> Mixer {
         let (gains, past_gains, ramps) = Default::default();
-        Mixer { timing, gains, past_gains, ramps, gate: Sweep::at_rest(1.0), ticks_to_settle: 0 }
+        Mixer {
+            timing,
+            gains,
+            past_gains,
+            ramps,
+            gate: SampleRamp::constant(1.0),
+            ticks_to_settle: 0,
+        }
     }
 
     pub fn restart(&mut self, settings: &Settings) {
         self.gains = Gains::new(settings);
         self.past_gains.restart(self.latency_ticks());
         self.ticks_to_settle = self.latency_ticks() + FADE_TICKS + 2;
-        self.ramps.bypass = LinearRamp::at_rest(f32::from(settings.bypass));
-        self.ramps.difference = LinearRamp::at_rest(f32::from(self.gains.difference));
-        self.ramps.live = LinearRamp::at_rest(f32::from(settings.latency == Latency::Live));
+        self.ramps.bypass = LinearRamp::constant(f32::from(settings.bypass));
+        self.ramps.difference = LinearRamp::constant(f32::from(self.gains.difference));
+        self.ramps.live = LinearRamp::constant(f32::from(settings.latency == Latency::Live));
         self.set_targets(self.gains);
     }
 
@@ -76,11 +83,11 @@ impl Mixer {
 
     /// Sets the gate for the first buffer, in which no key is down.
     pub fn init_gate(&mut self, mode: NoteMode) {
-        self.gate = Sweep::at_rest(f32::from(mode != NoteMode::Gate));
+        self.gate = SampleRamp::constant(f32::from(mode != NoteMode::Gate));
     }
 
-    pub fn apply_cue(&mut self, cue: &Cue) {
-        self.gate.aim(f32::from(cue.mode != NoteMode::Gate || cue.is_held), cue.samples);
+    pub fn apply_cue(&mut self, cue: &NoteEvent) {
+        self.gate.ramp_to(f32::from(cue.mode != NoteMode::Gate || cue.is_held), cue.samples);
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, has_changed: bool) {
@@ -104,18 +111,18 @@ impl Mixer {
         let (ramps, length) = (&mut self.ramps, self.timing.tick);
         let (bypass, live) = (ramps.bypass.end(), ramps.live.end());
         let dry = gains.dry * (1.0 - ramps.difference.end()) * (1.0 - bypass);
-        ramps.dry.aim(dry, length);
-        ramps.aligned_dry.aim((dry + bypass) * (1.0 - live), length);
-        ramps.live_dry.aim((dry + bypass) * live, length);
-        ramps.wet.aim(gains.wet * (1.0 - bypass), length);
-        ramps.gated.aim(gains.gated * (1.0 - ramps.difference.end()) * (1.0 - bypass), length);
+        ramps.dry.ramp_to(dry, length);
+        ramps.aligned_dry.ramp_to((dry + bypass) * (1.0 - live), length);
+        ramps.live_dry.ramp_to((dry + bypass) * live, length);
+        ramps.wet.ramp_to(gains.wet * (1.0 - bypass), length);
+        ramps.gated.ramp_to(gains.gated * (1.0 - ramps.difference.end()) * (1.0 - bypass), length);
     }
 
     /// Mixes the dry signal into the wet `frames`, which start at `offset` in the tick.
     pub fn mix(&mut self, frames: &mut [Frame], dry: &DryLine, offset: usize) {
         let ramps = &self.ramps;
         ramps.wet.scale(frames, offset);
-        if !self.gate.rests_at(1.0) {
+        if !self.gate.stays_at(1.0) {
             let [aligned, direct] = [Latency::Aligned, Latency::Live].map(|it| dry.tick(it));
             for (frame, (open, at)) in frames.iter_mut().zip(self.gate.values().zip(offset..)) {
                 let (gain, live) = (ramps.gated.at(at) * (1.0 - open), ramps.live.at(at));
@@ -125,7 +132,7 @@ impl Mixer {
             self.gate.advance(frames.len());
         }
         let gains = [(Latency::Aligned, &ramps.aligned_dry), (Latency::Live, &ramps.live_dry)];
-        for (latency, gain) in gains.into_iter().filter(|(_, gain)| !gain.rests_at(0.0)) {
+        for (latency, gain) in gains.into_iter().filter(|(_, gain)| !gain.stays_at(0.0)) {
             let dry = &dry.tick(latency)[offset..];
             for ((frame, dry), at) in frames.iter_mut().zip(dry).zip(offset..) {
                 let gain = gain.at(at);

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `frames`, `time` | Stereo frames; ticks, the song position and linear ramps |
 //! | `dry`, `delay_line`, `sidechain` | A fixed and a variable delay line; the sidechain input |
-//! | `filter`, `converter` | Digital versions of analogue filters; the resamplers |
+//! | `filter`, `resampler` | Digital versions of analogue filters; the resamplers |
 //! | `dynamics`, `compensation` | The guard's compressor and limiter; the gain that undoes Drive |
 //! | `machine` | The DACs and output filters of real hardware |
 //! | `controls` | The table of controls, and the `Settings` made from it |
@@ -25,7 +25,6 @@ mod budget;
 mod compensation;
 mod context;
 pub mod controls;
-pub mod converter;
 mod crossfade;
 mod delay_line;
 mod dry;
@@ -42,6 +41,7 @@ pub mod notes;
 mod patch_info;
 pub mod path;
 mod processor;
+pub mod resampler;
 mod sidechain;
 pub mod time;
 mod voices;
@@ -49,15 +49,15 @@ mod voices;
 pub use budget::{Limit, Limits};
 pub use context::Context;
 pub use controls::*;
-#[cfg(feature = "internals")]
-pub use converter::Interpolation;
 #[cfg(feature = "plugin")]
 pub use frames::db_to_gain;
 pub use frames::is_silent;
 pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use notes::{KeySet, Note, Pad, TimedNote};
-pub use patch_info::Figures;
+pub use patch_info::PatchInfo;
 pub use processor::Engine;
-pub use sidechain::SIDE_PATIENCE_SECONDS;
+#[cfg(feature = "internals")]
+pub use resampler::Interpolation;
+pub use sidechain::SIDECHAIN_TIMEOUT_SECONDS;
 pub use time::{Latency, Transport};

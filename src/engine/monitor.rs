@@ -35,7 +35,7 @@ pub struct Monitor {
     /// The highest magnitudes of left and right since the reader last swapped in 0.
     pub input_peak: [AtomicF32; 2],
     pub output_peak: [AtomicF32; 2],
-    pub side_peak: [AtomicF32; 2],
+    pub sidechain_peak: [AtomicF32; 2],
     /// The guard's lowest linear gain since the reader last swapped in 1.
     pub guard_gain: AtomicF32,
     /// The linear gain that Auto Gain applies.
@@ -56,7 +56,7 @@ pub struct Monitor {
     /// The read position in the file's window, from 0 to 1.
     pub file_cursor: AtomicF32,
     /// A file or a frozen slice would be muted, because the transport is stopped.
-    pub drones_wait: AtomicBool,
+    pub drones_are_muted: AtomicBool,
     limits: AtomicU32,
     /// The plugin sets these last three fields, even while the editor is closed.
     pub sample_rate: AtomicF32,
@@ -94,7 +94,7 @@ impl Monitor {
 
     /// Updates the sidechain's peak meters. A mono sidechain feeds both.
     pub(super) fn record_sidechain(&self, channels: &[&[f32]]) {
-        for (peak, channel) in self.side_peak.iter().zip(channels.iter().cycle()) {
+        for (peak, channel) in self.sidechain_peak.iter().zip(channels.iter().cycle()) {
             let magnitudes = channel.iter().map(|x| x.abs()).filter(|x| x.is_finite());
             peak.fetch_max(magnitudes.fold(0.0, f32::max), Relaxed);
         }
@@ -128,7 +128,7 @@ impl Default for Monitor {
             wire: ArrayQueue::new(8 * 1024),
             input_peak: Default::default(),
             output_peak: Default::default(),
-            side_peak: Default::default(),
+            sidechain_peak: Default::default(),
             guard_gain: AtomicF32::new(1.0),
             auto_gain: AtomicF32::new(1.0),
             bpm: AtomicF32::new(Transport::DEFAULT_BPM as f32),
@@ -140,7 +140,7 @@ impl Default for Monitor {
             held_keys: Default::default(),
             pressed_keys: Default::default(),
             file_cursor: AtomicF32::new(0.0),
-            drones_wait: AtomicBool::new(false),
+            drones_are_muted: AtomicBool::new(false),
             limits: AtomicU32::new(0),
             sample_rate: AtomicF32::new(48000.0),
             channels: AtomicU32::new(2),

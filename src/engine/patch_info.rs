@@ -8,7 +8,7 @@ use super::time::Timing;
 use crate::codec::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Figures {
+pub struct PatchInfo {
     /// The encoder's and the decoder's sample rates in Hz. They differ for a wrong decoder.
     pub codec_rate: f64,
     pub decoder_rate: f64,
@@ -19,7 +19,7 @@ pub struct Figures {
     /// How much longer than that latency the wet signal takes.
     pub late_ms: f64,
     /// Whether the dry signal is also delayed by `late_ms`.
-    pub dry_waits: bool,
+    pub delays_dry: bool,
     /// The CPU limits that follow from the settings alone. The running engine may find more.
     pub limits: Limits,
     /// The encoder's format, which a frozen slice must share in order to play.
@@ -27,8 +27,8 @@ pub struct Figures {
     timing: Timing,
 }
 
-impl Figures {
-    pub fn of(settings: &Settings, sample_rate: f64, channels: usize) -> Figures {
+impl PatchInfo {
+    pub fn new(settings: &Settings, sample_rate: f64, channels: usize) -> PatchInfo {
         let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
         let (config, limits) = PathConfig::new(&settings, timing, channels);
         let mut budget = BudgetCheck::new(settings.budget);
@@ -37,13 +37,13 @@ impl Figures {
         let delay = model.total_samples(codec_rate / timing.sample_rate, &settings);
         let ms = |samples: f64| samples / timing.sample_rate * 1000.0;
         let byte_rate = codec_rate / config.encoder.layout().frames_per_byte();
-        Figures {
+        PatchInfo {
             codec_rate,
-            decoder_rate: codec_rate * config.ratio,
+            decoder_rate: codec_rate * config.decoder_ratio,
             bit_rate: byte_rate * (8 * config.streams()) as f64,
             latency_ms: ms(config.latency() as f64),
             late_ms: ms(delay - config.latency() as f64),
-            dry_waits: config.has_long_delay(),
+            delays_dry: config.has_long_delay(),
             limits,
             encoder: config.encoder,
             timing,
@@ -53,6 +53,6 @@ impl Figures {
     /// Returns the time between the echo's repeats. `settings` must be those given to `new`.
     pub fn echo_time(&self, settings: &Settings, bpm: f64) -> EchoTime {
         let delay = (self.latency_ms + self.late_ms) / 1000.0 * self.timing.sample_rate;
-        EchoTime::of(settings, bpm, self.timing, delay)
+        EchoTime::new(settings, bpm, self.timing, delay)
     }
 }

@@ -10,7 +10,7 @@ use super::frames::{Frame, interleave};
 use super::time::{Latency, Timing};
 
 /// The timeout outlasts a rest of two bars at 96 BPM.
-pub const SIDE_PATIENCE_SECONDS: f64 = 5.0;
+pub const SIDECHAIN_TIMEOUT_SECONDS: f64 = 5.0;
 
 pub struct SidechainInput {
     timing: Timing,
@@ -61,7 +61,7 @@ impl SidechainInput {
             if first > 0 && self.ticks_left == 0 {
                 return first;
             }
-            self.ticks_left = (SIDE_PATIENCE_SECONDS / self.timing.tick_seconds()) as usize;
+            self.ticks_left = (SIDECHAIN_TIMEOUT_SECONDS / self.timing.tick_seconds()) as usize;
         }
         span.len()
     }

@@ -77,13 +77,13 @@ impl Container {
     }
 
     /// The first container, in declaration order, that can hold `codec`.
-    pub fn usual_for(codec: Codec) -> Container {
+    pub fn default_for(codec: Codec) -> Container {
         let mut all = Container::value_variants().iter().copied();
         all.find(|it| *it != Raw && it.codecs().contains(&codec)).unwrap_or(Bin)
     }
 
     /// The container for `codec` when the output has no extension.
-    pub fn unnamed_for(codec: Codec) -> Container {
+    pub fn default_for_pipe(codec: Codec) -> Container {
         let mut kinds = [Vox, Wav, Aifc, Adx, Brr].into_iter();
         let container = kinds.find(|container| container.codecs().contains(&codec));
         container.filter(|_| !RAW_IN_A_PIPE.contains(&codec.spec().id)).unwrap_or(Bin)
@@ -122,7 +122,7 @@ impl Container {
     }
 
     /// Whether the user chooses this format to get only the bytes, and so expects no metadata.
-    pub fn is_only_bytes(self) -> bool {
+    pub fn is_raw(self) -> bool {
         matches!(self, Pcm | Raw | Bin)
     }
 
@@ -140,7 +140,7 @@ impl Container {
         }
     }
 
-    pub fn capacity(self) -> Support {
+    pub fn metadata_support(self) -> Support {
         use LoopDirection::{Alternating, Backward, Forward};
         let tagged = Support { has_tags: true, ..Support::ONE_LOOP };
         let chunked = |family, loops, directions| Support {
@@ -163,14 +163,14 @@ impl Container {
     pub fn loop_grid(self, chosen: Codec) -> LoopGrid {
         let forward = LoopGrid { directions: &[LoopDirection::Forward], ..LoopGrid::FREE };
         let in_blocks =
-            |frames| LoopGrid { start: frames, length: frames, is_flagged: true, ..forward };
+            |frames| LoopGrid { start: frames, length: frames, uses_flags: true, ..forward };
         match self {
-            Brr => LoopGrid { latest_start: brr::MAX_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) },
+            Brr => LoopGrid { max_start: brr::MAX_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) },
             // A one-block loop would set all three flags, which marks an idle block.
             Vag => LoopGrid { min_length: 2 * vag::BLOCK_FRAMES, ..in_blocks(vag::BLOCK_FRAMES) },
             Adx => LoopGrid { start: adx::BLOCK_FRAMES, ..forward },
             _ if chosen == codec("vadpcm") => forward,
-            _ => LoopGrid { directions: self.capacity().directions, ..forward },
+            _ => LoopGrid { directions: self.metadata_support().directions, ..forward },
         }
     }
 }

@@ -6,14 +6,14 @@ use super::formats::adx;
 use super::payload::{Length, PayloadEnd};
 use super::payload_decoder::PayloadDecoder;
 use super::pcm::{SampleBuffers, Samples};
-use super::{Input, Stream};
+use super::{Input, StreamInfo};
 
 /// Large enough to make system calls cheap, and small enough to stay in the cache.
 const BATCH_SAMPLES: u64 = 64 * 1024;
 
 pub(super) struct ContiguousReader {
     input: Input,
-    stream: Stream,
+    stream: StreamInfo,
     end: PayloadEnd,
     /// The payload bytes that the input really holds, or `None` for a pipe.
     available: Option<u64>,
@@ -29,7 +29,7 @@ pub(super) struct ContiguousReader {
 }
 
 impl ContiguousReader {
-    pub fn new(input: Input, stream: Stream, end: PayloadEnd) -> ContiguousReader {
+    pub fn new(input: Input, stream: StreamInfo, end: PayloadEnd) -> ContiguousReader {
         let block = stream.block();
         let block_samples = (block.frames * stream.channels as u64).max(block.bytes / 8);
         let blocks = BATCH_SAMPLES.div_ceil(block_samples);
@@ -55,7 +55,7 @@ impl ContiguousReader {
     }
 
     /// Switches to a codec with the same block layout. Call it before the first `read`.
-    pub fn decode_as(&mut self, stream: Stream) {
+    pub fn decode_as(&mut self, stream: StreamInfo) {
         self.decoder = PayloadDecoder::new(&stream);
         self.stream = stream;
     }

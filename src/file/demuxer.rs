@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::payload_decoder::PayloadDecoder;
 use super::pcm::{SampleBuffers, Samples};
-use super::{Input, Stream};
+use super::{Input, StreamInfo};
 
 #[derive(PartialEq)]
 pub(super) enum DemuxEvent {
@@ -35,7 +35,7 @@ pub(super) trait Demuxer {
 
 pub(super) struct DemuxedReader {
     input: Input,
-    stream: Stream,
+    stream: StreamInfo,
     pub demuxer: Box<dyn Demuxer>,
     decoder: PayloadDecoder,
     /// The bytes not yet decoded. A PCM frame may straddle two packets.
@@ -47,7 +47,7 @@ pub(super) struct DemuxedReader {
 }
 
 impl DemuxedReader {
-    pub fn new(input: Input, stream: Stream, demuxer: Box<dyn Demuxer>) -> DemuxedReader {
+    pub fn new(input: Input, stream: StreamInfo, demuxer: Box<dyn Demuxer>) -> DemuxedReader {
         DemuxedReader {
             decoder: PayloadDecoder::new(&stream),
             frames_left: demuxer.max_frames().unwrap_or(u64::MAX),

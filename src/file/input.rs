@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 /// Formats a path for messages. Control characters are escaped, so that a terminal ignores them.
-pub fn shown(path: &Path) -> String {
+pub fn display_path(path: &Path) -> String {
     let escaped = |c: char| if c.is_control() { c.escape_default().collect() } else { c.into() };
     path.to_string_lossy().chars().map::<String, _>(escaped).collect()
 }
@@ -24,7 +24,7 @@ pub(super) fn standard_file(stream: impl std::os::windows::io::AsHandle) -> io::
 }
 
 fn display_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { shown(path) }
+    if path == Path::new("-") { "standard input".into() } else { display_path(path) }
 }
 
 /// Opens `path`, and returns the bytes left in it if it is a regular file.
@@ -51,22 +51,27 @@ fn spool(pipe: &mut impl Read) -> Result<(File, u64)> {
 }
 
 /// An input that can be read more than once, even if it is a pipe.
-pub struct Replay {
+pub struct RereadableInput {
     name: String,
     file: File,
     start: u64,
     length: u64,
 }
 
-impl Replay {
-    pub fn open(path: &Path) -> Result<Replay> {
+impl RereadableInput {
+    pub fn open(path: &Path) -> Result<RereadableInput> {
         let name = display_name(path);
         let open = || {
             let (mut file, length) = match open_file(path)? {
                 (file, Some(length)) => (file, length),
                 (mut pipe, None) => spool(&mut pipe)?,
             };
-            anyhow::Ok(Replay { name: name.clone(), start: file.stream_position()?, file, length })
+            anyhow::Ok(RereadableInput {
+                name: name.clone(),
+                start: file.stream_position()?,
+                file,
+                length,
+            })
         };
         open().with_context(|| name.clone())
     }

@@ -5,13 +5,13 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::payload::PayloadSize;
-use super::{Coded, Length, Metadata, Stream};
+use super::{CodecParams, Length, Metadata, StreamInfo};
 use crate::codec::Decoder;
 
 /// A description of the file that is about to be written.
 #[derive(Clone, Copy)]
 pub struct Contents<'a> {
-    pub stream: &'a Stream,
+    pub stream: &'a StreamInfo,
     pub length: Length,
     pub metadata: &'a Metadata,
     /// Whether a BRR file gets its two-byte loop prefix even if it has no loop.
@@ -19,7 +19,7 @@ pub struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
-    pub fn new(stream: &'a Stream, length: Length, metadata: &'a Metadata) -> Self {
+    pub fn new(stream: &'a StreamInfo, length: Length, metadata: &'a Metadata) -> Self {
         Contents { stream, length, metadata, has_loop_prefix: false }
     }
 
@@ -78,7 +78,7 @@ pub(super) struct DecodedExcerpt {
 }
 
 impl DecodedExcerpt {
-    pub fn new(params: &Coded, frames: Range<u64>) -> Self {
+    pub fn new(params: &CodecParams, frames: Range<u64>) -> Self {
         let decoder = params.decoder();
         Self { decoder, frames, position: 0, scratch: Vec::new(), samples: Vec::new() }
     }

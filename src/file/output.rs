@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 use tempfile::TempPath;
 
-use super::input::{shown, standard_file};
+use super::input::{display_path, standard_file};
 use crate::params::Existing;
 
 const TEMPORARY_PREFIX: &str = ".deltabend-";
@@ -27,7 +27,7 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// Removes every unfinished file and ends the process.
-pub fn abandon_outputs(status: i32) -> ! {
+pub fn clean_up_and_exit(status: i32) -> ! {
     // The lock is held to the end, so that no other thread starts another file.
     let paths = unfinished();
     for path in paths.iter() {
@@ -72,7 +72,7 @@ impl Output {
     /// Opens `path`, or standard output for `-`. Refuses to replace any of the files in `inputs`.
     pub fn create(path: &Path, existing: Existing, inputs: &[&Path]) -> Result<Output> {
         let standard = path == Path::new("-");
-        let name = if standard { "standard output".into() } else { shown(path) };
+        let name = if standard { "standard output".into() } else { display_path(path) };
         let open = || {
             if let Some(output) = file_identity(path, standard_file(io::stdout())) {
                 let is_output = |input: &&Path| {

@@ -2,7 +2,7 @@
 
 use super::compressed::{CompressedPayload, Compression};
 use super::demuxer::Demuxer;
-use super::stream::Stream;
+use super::stream::StreamInfo;
 
 /// The length of some audio, in frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,9 +58,9 @@ impl PayloadEnd {
 /// The result of parsing a header. The payload starts at the input's current position.
 pub(super) enum Payload {
     /// PCM or one of our codecs, in a single run of bytes.
-    Contiguous(Stream, PayloadEnd),
+    Contiguous(StreamInfo, PayloadEnd),
     /// PCM or one of our codecs, split into packets or reordered by the container.
-    Demuxed(Stream, Box<dyn Demuxer>, Length),
+    Demuxed(StreamInfo, Box<dyn Demuxer>, Length),
     /// A stream for a third-party decoder.
     Compressed(CompressedPayload),
 }

@@ -1,14 +1,14 @@
 //! Decodes a payload's bytes to samples, whether they are PCM or one of our codecs.
 
 use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
-use super::stream::{SampleFormat, Stream};
-use crate::codec::{Decoder, Squeezer};
+use super::stream::{SampleFormat, StreamInfo};
+use crate::codec::{BlockCompactor, Decoder};
 
 pub(super) enum PayloadDecoder {
     Pcm(Pcm, Endian),
     Codec(Box<Decoder>),
     /// A codec whose blocks vary in size in a file, and are first expanded into the buffer.
-    VariableBlocks(Box<Decoder>, Squeezer, Vec<u8>),
+    VariableBlocks(Box<Decoder>, BlockCompactor, Vec<u8>),
     /// A codec with blocks of `bytes`, of which only the first `samples` are valid.
     TrimmedBlocks {
         decoder: Box<Decoder>,
@@ -18,14 +18,14 @@ pub(super) enum PayloadDecoder {
 }
 
 impl PayloadDecoder {
-    pub fn new(stream: &Stream) -> PayloadDecoder {
+    pub fn new(stream: &StreamInfo) -> PayloadDecoder {
         let params = match &stream.sample_format {
             &SampleFormat::Pcm(pcm, endian) => return PayloadDecoder::Pcm(pcm, endian),
             SampleFormat::Codec(params) => params,
         };
         let decoder = Box::new(params.decoder());
-        if let Some(squeezer) = stream.squeezer() {
-            return PayloadDecoder::VariableBlocks(decoder, squeezer, Vec::new());
+        if let Some(compactor) = stream.compactor() {
+            return PayloadDecoder::VariableBlocks(decoder, compactor, Vec::new());
         }
         let bytes = stream.block().bytes as usize;
         match params.used_frames.map(|frames| frames * stream.channels) {
@@ -49,9 +49,9 @@ impl PayloadDecoder {
                     decoder.finish(&mut buffers.ints);
                 }
             }
-            PayloadDecoder::VariableBlocks(decoder, squeezer, blocks) => {
+            PayloadDecoder::VariableBlocks(decoder, compactor, blocks) => {
                 blocks.clear();
-                squeezer.expand(batch, blocks);
+                compactor.expand(batch, blocks);
                 decoder.decode(blocks, &mut buffers.ints);
             }
             PayloadDecoder::TrimmedBlocks { decoder, bytes, samples } => {

@@ -17,7 +17,7 @@ pub struct InputFormat {
     pub(super) read_header: fn(&mut Input, &mut Metadata) -> Result<Payload>,
     /// If `--codec` names another codec than the file holds, whether to decode the file as a raw
     /// stream of that codec. Otherwise it is a usage error. Existing command lines depend on this.
-    pub yields_to_a_codec: bool,
+    pub allows_raw_decode: bool,
 }
 
 const fn format(
@@ -25,12 +25,12 @@ const fn format(
     probe: fn(&[u8]) -> bool,
     read_header: fn(&mut Input, &mut Metadata) -> Result<Payload>,
 ) -> InputFormat {
-    InputFormat { name, probe, read_header, yields_to_a_codec: true }
+    InputFormat { name, probe, read_header, allows_raw_decode: true }
 }
 
 /// Marks a format in which a mismatched `--codec` is an error.
 const fn strict(format: InputFormat) -> InputFormat {
-    InputFormat { yields_to_a_codec: false, ..format }
+    InputFormat { allows_raw_decode: false, ..format }
 }
 
 pub(super) static MP3: InputFormat = strict(format("MP3", mp3::probe, mp3::read_header));
@@ -68,20 +68,20 @@ fn all_of_input(kind: Compression) -> Result<Payload> {
 
 /// What the first bytes of a file show it to be. The strings name the format.
 #[derive(Clone, Copy)]
-pub enum Identity {
+pub enum ProbeResult {
     Readable(&'static InputFormat),
     /// An ID3v2 tag. The audio after it has to be probed again.
-    Tagged,
-    UnreadableAudio(&'static str),
+    Id3Tag,
+    Unsupported(&'static str),
     NotAudio(&'static str),
     Unknown,
 }
 
-impl Identity {
-    pub(super) fn of(head: &[u8]) -> Identity {
+impl ProbeResult {
+    pub(super) fn of(head: &[u8]) -> ProbeResult {
         match FORMATS.into_iter().find(|format| (format.probe)(head)) {
-            Some(format) => Identity::Readable(format),
-            None if super::metadata::id3::leading_tag_size(head).is_some() => Identity::Tagged,
+            Some(format) => ProbeResult::Readable(format),
+            None if super::metadata::id3::leading_tag_size(head).is_some() => ProbeResult::Id3Tag,
             None => unsupported::identify(head),
         }
     }
@@ -89,10 +89,10 @@ impl Identity {
     /// The error message for a file that cannot be read.
     pub fn error_message(self) -> String {
         match self {
-            Identity::UnreadableAudio(name) => {
+            ProbeResult::Unsupported(name) => {
                 format!("is {name}, which is not supported; convert it to WAV first")
             }
-            Identity::NotAudio(name) => format!("is {name}, not audio; sonify plays any file"),
+            ProbeResult::NotAudio(name) => format!("is {name}, not audio; sonify plays any file"),
             _ => "is not WAV, AIFF, FLAC, MP3 or any other known kind of audio file".into(),
         }
     }

@@ -10,8 +10,8 @@ use super::demuxer::DemuxedReader;
 use super::formats::{adx, brr};
 use super::metadata::{Metadata, id3};
 use super::payload::{Length, Payload, PayloadEnd};
-use super::probe::{Identity, MP3, PROBE_BYTES};
-use super::stream::{SampleFormat, Stream};
+use super::probe::{MP3, PROBE_BYTES, ProbeResult};
+use super::stream::{SampleFormat, StreamInfo};
 use super::{Container, Endian, Input, Pcm, Samples};
 use crate::codec::{Codec, Format};
 
@@ -26,7 +26,7 @@ pub struct AudioReader {
     name: String,
     /// The file format's name, or `None` for a file without a header.
     kind: Option<&'static str>,
-    stream: Stream,
+    stream: StreamInfo,
     length: Length,
     metadata: Metadata,
     source: Source,
@@ -37,9 +37,9 @@ pub struct AudioReader {
 
 impl AudioReader {
     /// Identifies the format without consuming input, by signs that no raw stream has by chance.
-    pub fn identify(input: &mut Input) -> Result<Identity> {
+    pub fn probe(input: &mut Input) -> Result<ProbeResult> {
         let name = input.name().to_owned();
-        Ok(Identity::of(input.peek(PROBE_BYTES).context(name)?))
+        Ok(ProbeResult::of(input.peek(PROBE_BYTES).context(name)?))
     }
 
     /// The codec that the header names, if it can be read from the start of `input` alone.
@@ -47,7 +47,7 @@ impl AudioReader {
         let head = input.peek(PROBE_BYTES).ok()?.to_vec();
         let length = Some(head.len() as u64);
         let start = Input::new(String::new(), std::io::Cursor::new(head), length);
-        AudioReader::open(start).ok()?.stream.nearest_codec()
+        AudioReader::open(start).ok()?.stream.equivalent_codec()
     }
 
     /// Opens a file whose content identifies its format.
@@ -62,9 +62,9 @@ impl AudioReader {
         for _ in 0..MAX_TAGS {
             let head = input.peek(PROBE_BYTES)?;
             ensure!(!head.is_empty(), "is empty");
-            let kind = match Identity::of(head) {
-                Identity::Readable(kind) => kind,
-                Identity::Tagged => {
+            let kind = match ProbeResult::of(head) {
+                ProbeResult::Readable(kind) => kind,
+                ProbeResult::Id3Tag => {
                     let bytes = id3::leading_tag_size(head).unwrap_or(0);
                     id3::read_from_input(&mut input, bytes, &mut metadata)?;
                     continue;
@@ -79,7 +79,7 @@ impl AudioReader {
     }
 
     /// Opens a file that has no header. An ADX stream ends at its end marker.
-    pub fn headerless(mut input: Input, container: Container, stream: Stream) -> Result<Self> {
+    pub fn headerless(mut input: Input, container: Container, stream: StreamInfo) -> Result<Self> {
         let mut metadata = Metadata::default();
         if container == Container::Brr {
             brr::read_loop(&mut input, &mut metadata).with_context(|| input.name().to_owned())?;
@@ -94,7 +94,7 @@ impl AudioReader {
     }
 
     /// Decodes the input, or its first `limit` bytes, as `stream`, and ignores any header in it.
-    pub fn any_bytes(input: Input, stream: Stream, limit: Option<u64>) -> Result<AudioReader> {
+    pub fn raw_bytes(input: Input, stream: StreamInfo, limit: Option<u64>) -> Result<AudioReader> {
         let payload = Payload::Contiguous(stream, PayloadEnd::after_bytes(limit));
         Self::new(input, payload, Metadata::default())
     }
@@ -126,7 +126,7 @@ impl AudioReader {
 
     /// Applies the user's choice of ADX arithmetic, which no header states, and of G.726 bit order,
     /// which a header may get wrong. Other changes are ignored. Call it before the first `read`.
-    pub fn overrule(&mut self, change: impl FnOnce(&mut Format)) {
+    pub fn override_format(&mut self, change: impl FnOnce(&mut Format)) {
         let SampleFormat::Codec(params) = &mut self.stream.sample_format else { return };
         let Source::Contiguous(reader) = &mut self.source else { return };
         let mut wanted = params.format;
@@ -142,7 +142,7 @@ impl AudioReader {
 
     /// Returns the exact length in frames, decoding all audio to a temporary file if the header
     /// does not give it. Call it before the first `read`.
-    pub fn measure(&mut self) -> Result<u64> {
+    pub fn measure_length(&mut self) -> Result<u64> {
         if let Length::Exact(frames) = self.length {
             return Ok(frames);
         }
@@ -168,7 +168,7 @@ impl AudioReader {
     }
 
     /// Skips to the end and returns the total frames. It decodes only if the length is not exact.
-    pub fn skip_to_the_end(&mut self) -> Result<u64> {
+    pub fn skip_to_end(&mut self) -> Result<u64> {
         if let (Length::Exact(frames), Source::Contiguous(reader)) = (self.length, &mut self.source)
         {
             reader.skip_all(frames);
@@ -188,7 +188,7 @@ impl AudioReader {
     }
 
     /// The id of one of our codecs, or a name such as "FLAC" or "16-bit PCM".
-    pub fn coding_name(&self) -> &'static str {
+    pub fn codec_name(&self) -> &'static str {
         match (&self.source, &self.stream.sample_format) {
             (Source::Compressed(reader), _) => reader.track.codec_name,
             (_, SampleFormat::Pcm(pcm, _)) => pcm.name(),
@@ -196,7 +196,7 @@ impl AudioReader {
         }
     }
 
-    pub fn stream(&self) -> &Stream {
+    pub fn stream(&self) -> &StreamInfo {
         &self.stream
     }
 

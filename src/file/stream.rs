@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use super::payload::PayloadSize;
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
-    BlockLength, Codebook, Codec, Coding, Decoder, Encoder, Feature, Format, Search, Squeezer,
-    Tuning,
+    BlockCompactor, BlockLength, Codebook, Codec, Coding, Decoder, Encoder, Feature, Format,
+    Search, Tuning,
 };
 
 pub const RATES: RangeInclusive<u32> = 100..=768_000;
@@ -20,7 +20,7 @@ pub fn codec(id: &str) -> Codec {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Stream {
+pub struct StreamInfo {
     /// The sample rate in Hz.
     pub rate: u32,
     pub channels: usize,
@@ -32,12 +32,12 @@ pub struct Stream {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SampleFormat {
     Pcm(Pcm, Endian),
-    Codec(Box<Coded>),
+    Codec(Box<CodecParams>),
 }
 
 /// Everything needed to set up an encoder or decoder for one stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Coded {
+pub struct CodecParams {
     /// If the format is mono and the stream is not, the codec runs over the interleaved samples.
     pub format: Format,
     /// The file's own predictor coefficients, or `None` for the codec's default.
@@ -48,7 +48,7 @@ pub struct Coded {
     pub history: [i16; 2],
 }
 
-impl Stream {
+impl StreamInfo {
     pub(super) fn check_limits(rate: u32, channels: usize) -> Result<()> {
         let (min, max) = CHANNELS.into_inner();
         let is_valid = CHANNELS.contains(&channels);
@@ -59,26 +59,31 @@ impl Stream {
         Ok(())
     }
 
-    pub fn coded(params: Coded, channels: usize) -> Stream {
+    pub fn coded(params: CodecParams, channels: usize) -> StreamInfo {
         let rate = params.format.sample_rate;
         let sample_format = SampleFormat::Codec(Box::new(params));
-        Stream { rate, channels, channel_mask: 0, sample_format }
+        StreamInfo { rate, channels, channel_mask: 0, sample_format }
     }
 
     /// A stream of the codec `id` with its default parameters, checked against the limits.
-    pub(super) fn for_codec(id: &str, rate: u32, channels: usize) -> Result<Stream> {
-        Ok(Stream::coded(Coded::checked(codec(id), rate, channels)?, channels))
+    pub(super) fn for_codec(id: &str, rate: u32, channels: usize) -> Result<StreamInfo> {
+        Ok(StreamInfo::coded(CodecParams::checked(codec(id), rate, channels)?, channels))
     }
 
-    pub(super) fn pcm(rate: u32, channels: usize, pcm: Pcm, endian: Endian) -> Stream {
-        Stream { rate, channels, channel_mask: 0, sample_format: SampleFormat::Pcm(pcm, endian) }
+    pub(super) fn pcm(rate: u32, channels: usize, pcm: Pcm, endian: Endian) -> StreamInfo {
+        StreamInfo {
+            rate,
+            channels,
+            channel_mask: 0,
+            sample_format: SampleFormat::Pcm(pcm, endian),
+        }
     }
 
-    pub(super) fn with_pcm(&self, pcm: Pcm, endian: Endian) -> Stream {
-        Stream { sample_format: SampleFormat::Pcm(pcm, endian), ..*self }
+    pub(super) fn with_pcm(&self, pcm: Pcm, endian: Endian) -> StreamInfo {
+        StreamInfo { sample_format: SampleFormat::Pcm(pcm, endian), ..*self }
     }
 
-    pub fn codec_params(&self) -> Option<&Coded> {
+    pub fn codec_params(&self) -> Option<&CodecParams> {
         match &self.sample_format {
             SampleFormat::Pcm(..) => None,
             SampleFormat::Codec(params) => Some(params),
@@ -90,7 +95,7 @@ impl Stream {
     }
 
     /// The stream's codec, or for PCM the codec of ours that has the same bytes.
-    pub fn nearest_codec(&self) -> Option<Codec> {
+    pub fn equivalent_codec(&self) -> Option<Codec> {
         let SampleFormat::Pcm(pcm, endian) = self.sample_format else { return self.codec() };
         Some(codec(match (pcm, endian) {
             (Pcm::U8, _) => "u8",
@@ -104,8 +109,8 @@ impl Stream {
     }
 
     /// The repacker for a codec whose blocks vary in size in a file, as the TMS5220's do.
-    pub(super) fn squeezer(&self) -> Option<Squeezer> {
-        Format::new(self.codec()?, 1).squeezer()
+    pub(super) fn compactor(&self) -> Option<BlockCompactor> {
+        Format::new(self.codec()?, 1).compactor()
     }
 
     /// The size of the shortest run of bytes that holds both whole blocks and whole frames.
@@ -144,12 +149,12 @@ impl Stream {
     }
 }
 
-impl Coded {
+impl CodecParams {
     /// Uses the codec's stereo layout where there is one and `channels` is 2.
-    pub fn new(codec: Codec, rate: u32, channels: usize) -> Coded {
+    pub fn new(codec: Codec, rate: u32, channels: usize) -> CodecParams {
         let joint = channels == 2 && codec.spec().offers(Feature::Joint);
         let format = Format { sample_rate: rate, ..Format::new(codec, 1 + usize::from(joint)) };
-        Coded { format, codebook: None, used_frames: None, history: [0; 2] }
+        CodecParams { format, codebook: None, used_frames: None, history: [0; 2] }
     }
 
     pub fn max_channels(codec: Codec) -> usize {
@@ -159,11 +164,11 @@ impl Coded {
     }
 
     /// Calls `new` after checking the rate and the channel count against the codec's limits.
-    pub fn checked(codec: Codec, rate: u32, channels: usize) -> Result<Coded> {
-        Stream::check_limits(rate, channels)?;
-        let max = Coded::max_channels(codec);
+    pub fn checked(codec: Codec, rate: u32, channels: usize) -> Result<CodecParams> {
+        StreamInfo::check_limits(rate, channels)?;
+        let max = CodecParams::max_channels(codec);
         ensure!(channels <= max, "{} cannot have {channels} channels, only {max}", codec.spec().id);
-        Ok(Coded::new(codec, rate, channels))
+        Ok(CodecParams::new(codec, rate, channels))
     }
 
     pub fn set_block_bytes(&mut self, bytes: u32) -> Result<()> {
@@ -182,7 +187,7 @@ impl Coded {
         let mut decoder = Decoder::new(&self.format);
         decoder.retune(&self.tuning());
         if self.history != [0; 2] {
-            decoder.start_after(self.history);
+            decoder.set_history(self.history);
         }
         decoder
     }
@@ -191,7 +196,7 @@ impl Coded {
         let mut encoder = Encoder::new(&self.format, search);
         encoder.retune(&self.tuning());
         if self.history != [0; 2] {
-            encoder.start_after(self.history);
+            encoder.set_history(self.history);
         }
         encoder
     }

@@ -1,6 +1,6 @@
 //! Magic numbers of formats that we cannot read, so that the error message can name the format.
 
-use super::probe::Identity;
+use super::probe::ProbeResult;
 
 /// The byte offset of a magic number, its bytes, and the format's name.
 type Signature = (usize, &'static [u8], &'static str);
@@ -91,14 +91,14 @@ const NOT_AUDIO: &[Signature] = &[
     (0, b"version https://git-lfs", "a Git LFS pointer"),
 ];
 
-pub(super) fn identify(head: &[u8]) -> Identity {
+pub(super) fn identify(head: &[u8]) -> ProbeResult {
     let find = |signatures: &[Signature]| {
         let has = |at, magic| head.get(at..).is_some_and(|rest: &[u8]| rest.starts_with(magic));
         signatures.iter().find(|&&(at, magic, _)| has(at, magic)).map(|&(.., name)| name)
     };
     match find(AUDIO).or_else(|| find_recurring_sync(head)) {
-        Some(name) => Identity::UnreadableAudio(name),
-        None => find(NOT_AUDIO).map_or(Identity::Unknown, Identity::NotAudio),
+        Some(name) => ProbeResult::Unsupported(name),
+        None => find(NOT_AUDIO).map_or(ProbeResult::Unknown, ProbeResult::NotAudio),
     }
 }
 

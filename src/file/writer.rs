@@ -6,7 +6,7 @@ use super::formats::{adx, aiff, au, aud, brr, dsp, raw, vag, voc, wav, xa};
 use super::muxer::{Contents, Muxer, PacketPosition};
 use super::payload::PayloadSize;
 use super::{Container, Output};
-use crate::codec::Squeezer;
+use crate::codec::BlockCompactor;
 
 /// A smaller write is buffered, and a larger one goes straight to the output.
 const SMALL_BYTES: usize = 16 * 1024;
@@ -33,7 +33,7 @@ fn new_muxer(container: Container, contents: Contents, seekable: bool) -> Result
 pub struct ContainerWriter {
     output: Output,
     muxer: Box<dyn Muxer>,
-    squeezer: Option<Squeezer>,
+    compactor: Option<BlockCompactor>,
     /// The payload not yet muxed. Even a full packet waits here, since it may be the last.
     pending: Vec<u8>,
     packets: u64,
@@ -61,7 +61,7 @@ impl ContainerWriter {
         Ok(ContainerWriter {
             buffer: header.context(name)?,
             is_sized: output.can_rewrite() || exact.is_some(),
-            squeezer: contents.stream.squeezer(),
+            compactor: contents.stream.compactor(),
             output,
             muxer,
             pending: Vec::new(),
@@ -76,9 +76,9 @@ impl ContainerWriter {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let Some(squeezer) = &mut self.squeezer else { return self.write_payload(bytes) };
+        let Some(compactor) = &mut self.compactor else { return self.write_payload(bytes) };
         let mut squeezed = Vec::new();
-        squeezer.squeeze(bytes, &mut squeezed);
+        compactor.compact(bytes, &mut squeezed);
         self.write_payload(&squeezed)
     }
 
@@ -113,8 +113,8 @@ impl ContainerWriter {
 
     /// Completes a file of `frames` frames, and returns the output for the caller to commit.
     pub fn finish(mut self, frames: u64) -> Result<Output> {
-        if let Some(squeezer) = self.squeezer {
-            squeezer.finish(&mut self.buffer);
+        if let Some(compactor) = self.compactor {
+            compactor.finish(&mut self.buffer);
         }
         if !self.pending.is_empty() {
             let position = PacketPosition { index: self.packets, is_last: true };

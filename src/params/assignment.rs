@@ -52,7 +52,7 @@ fn advice(control: Control, nearest: Option<&str>) -> String {
     const MAX_LISTED_LABELS: usize = 20;
     let values = control.values_text();
     match (control.spec().kind, nearest) {
-        (Kind::Choice { .. }, Some(word)) if control.words().len() > MAX_LISTED_LABELS => {
+        (Kind::Choice { .. }, Some(word)) if control.labels().len() > MAX_LISTED_LABELS => {
             format!("; the nearest is '{word}'")
         }
         (Kind::Choice { .. }, Some(word)) => format!("; the nearest is '{word}' (of {values})"),

@@ -18,7 +18,7 @@ impl FavouriteKey {
         FavouriteKey(line.trim().to_lowercase())
     }
 
-    pub fn of_user(preset: &UserPreset) -> FavouriteKey {
+    pub fn for_user_preset(preset: &UserPreset) -> FavouriteKey {
         FavouriteKey::new(&preset.path.file_name().unwrap_or_default().to_string_lossy())
     }
 }
@@ -53,7 +53,7 @@ impl Favourites {
         library.write_atomically(&path, &text, Existing::Replace).map_err(PresetError::io(&path))
     }
 
-    pub fn has(&self, key: &FavouriteKey) -> bool {
+    pub fn contains(&self, key: &FavouriteKey) -> bool {
         self.0.iter().any(|(other, _)| other == key)
     }
 

@@ -45,7 +45,7 @@ impl Library {
 
     /// The library in `DELTABEND_PRESETS`, or else in the platform's data folder. Returns `None`
     /// for a user with no home folder.
-    pub fn of_user() -> Option<Library> {
+    pub fn for_user() -> Option<Library> {
         let chosen = std::env::var_os("DELTABEND_PRESETS").filter(|folder| !folder.is_empty());
         let usual = || Some(directories::BaseDirs::new()?.data_dir().join("Deltabend/presets"));
         chosen.map(PathBuf::from).or_else(usual).map(Library::at)

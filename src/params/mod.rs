@@ -28,6 +28,8 @@ pub use factory::{FactoryPreset, factory_presets};
 pub use favourites::{FavouriteKey, Favourites};
 pub use file_window::{FileError, FileWindow};
 #[cfg(feature = "plugin")]
-pub use host::{Follower, Gesture, Keyboard, Locks, Shared, View, ViewKind, lock, repair_state};
+pub use host::{
+    Gesture, Keyboard, Locks, ParamSnapshot, SharedState, View, ViewKind, lock, repair_state,
+};
 pub use library::{Existing, Library, UserPreset};
 pub use preset::{Preset, PresetError};

@@ -53,7 +53,7 @@ impl PresetError {
 
 impl Preset {
     /// Whether presets store `control`. Some, such as Bypass, belong to the track instead.
-    pub fn holds(control: Control) -> bool {
+    pub fn stores(control: Control) -> bool {
         control.spec().behaviour.is_in_presets
     }
 

@@ -25,10 +25,10 @@ pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
         }
     }
     lines.push("\n[params]".into());
-    for control in Control::ALL.into_iter().filter(|&control| Preset::holds(control)) {
+    for control in Control::ALL.into_iter().filter(|&control| Preset::stores(control)) {
         let value = settings.get(control);
         if value != control.default_value() {
-            let text = control.bare_text(value);
+            let text = control.unitless_text(value);
             let text = if text.parse::<f32>().is_ok() { text } else { quoted(&text) };
             lines.push(format!("{} = {text}", control.spec().id));
         }
@@ -139,7 +139,7 @@ fn read_params(params: Table, settings: &mut Settings) -> Result<(), String> {
     for (id, value) in params {
         let Assignment { control, value } =
             Assignment::new(&id, &unquoted(&value)).map_err(|error| error.to_string())?;
-        if Preset::holds(control) {
+        if Preset::stores(control) {
             settings.set(control, value);
         }
     }

@@ -99,8 +99,8 @@ impl SavedStream {
         if !(1..=FrozenBytes::MAX_BYTES).contains(&bytes.len()) {
             return Err(format!("a stream should hold 1 to {} bytes", FrozenBytes::MAX_BYTES));
         }
-        if start.max(next) > FrozenBytes::LAST_POSITION {
-            return Err(format!("start and next should be at most {}", FrozenBytes::LAST_POSITION));
+        if start.max(next) > FrozenBytes::MAX_POSITION {
+            return Err(format!("start and next should be at most {}", FrozenBytes::MAX_POSITION));
         }
         Ok(FrozenStream {
             wire: FrozenBytes { bytes, start, next },

@@ -39,12 +39,12 @@ impl Unit {
 
 impl Control {
     /// The value as presets and `--set` write it: "11025", "native", "mid-side".
-    pub fn bare_text(self, value: f32) -> String {
+    pub fn unitless_text(self, value: f32) -> String {
         let kind = &self.spec().kind;
         let value = kind.snap(value);
         match kind {
             Kind::Choice { slot, .. } => slot_text(slot(value as usize)),
-            Kind::Number(range @ Range { word: Some(word), .. }) if !range.is_number(value) => {
+            Kind::Number(range @ Range { label: Some(word), .. }) if !range.is_number(value) => {
                 (*word).into()
             }
             Kind::Number(_) => value.to_string(),
@@ -59,16 +59,16 @@ impl Control {
             Kind::Number(range) if range.is_number(kind.snap(value)) => range.unit.suffix(),
             _ => "",
         };
-        self.bare_text(value) + suffix
+        self.unitless_text(value) + suffix
     }
 
     /// The labels that the control accepts, without the slots reserved for future choices.
-    pub fn words(self) -> Vec<&'static str> {
+    pub fn labels(self) -> Vec<&'static str> {
         match self.spec().kind {
-            Kind::Number(range) => range.word.into_iter().collect(),
+            Kind::Number(range) => range.label.into_iter().collect(),
             Kind::Choice { slots, slot } => (0..slots)
                 .filter_map(|index| match slot(index) {
-                    Slot::Word(word) => Some(word),
+                    Slot::Label(word) => Some(word),
                     Slot::Free(_) => None,
                 })
                 .collect(),
@@ -77,7 +77,7 @@ impl Control {
 
     /// Describes the valid values: "native, 1 to 8 bits".
     pub fn values_text(self) -> String {
-        let mut parts: Vec<String> = self.words().into_iter().map(String::from).collect();
+        let mut parts: Vec<String> = self.labels().into_iter().map(String::from).collect();
         if let Kind::Number(Range { min, max, unit, .. }) = self.spec().kind {
             parts.push(format!("{min} to {max}{}", unit.suffix()));
         }
@@ -109,7 +109,7 @@ impl Control {
                 let index = (0..*slots).position(|index| slot_text(slot(index)) == word);
                 index.map(|index| (index as f32, true))
             }
-            Kind::Number(range) if range.word == Some(&typed) => Some((range.word_value(), true)),
+            Kind::Number(range) if range.label == Some(&typed) => Some((range.label_value(), true)),
             Kind::Number(range) => parse_number(&typed, range.unit).map(|number| {
                 let valid = number.clamp(range.min, range.max);
                 (kind.snap(valid), valid == number)
@@ -118,7 +118,7 @@ impl Control {
         value.ok_or_else(|| SettingError::UnknownValue {
             control: self,
             text: text.trim().into(),
-            nearest: nearest(&typed, self.words()),
+            nearest: nearest(&typed, self.labels()),
         })
     }
 
@@ -137,13 +137,13 @@ impl Control {
     }
 
     pub(super) fn is_switch(self) -> bool {
-        self.words() == ["off", "on"]
+        self.labels() == ["off", "on"]
     }
 }
 
 fn slot_text(slot: Slot) -> String {
     match slot {
-        Slot::Word(word) => word.into(),
+        Slot::Label(word) => word.into(),
         Slot::Free(number) => format!("(free {number})"),
     }
 }

@@ -7,16 +7,16 @@ use std::sync::{Arc, Mutex};
 use super::panic_guard::PanicSite;
 use super::parameters::Parameters;
 use super::tail::ReportedTail;
-use crate::editor::Memory;
+use crate::editor::EditHistory;
 use crate::engine::Engine;
-use crate::params::Shared;
+use crate::params::SharedState;
 
 pub(super) struct Instance {
-    pub shared: Arc<Shared>,
+    pub shared: Arc<SharedState>,
     pub parameters: Parameters,
     pub tail: ReportedTail,
     /// Holds the editor's undo history and A/B slots while no window is open.
-    pub editor_memory: Mutex<Memory>,
+    pub editor_memory: Mutex<EditHistory>,
     /// The number of visible editors. The engine feeds the monitor only while there is one.
     pub visible_editors: AtomicUsize,
 }
@@ -24,7 +24,7 @@ pub(super) struct Instance {
 impl Default for Instance {
     fn default() -> Self {
         PanicSite::CreateInstance.panic_if_armed();
-        let shared = Arc::<Shared>::default();
+        let shared = Arc::<SharedState>::default();
         Instance {
             parameters: Parameters::new(shared.clone()),
             shared,

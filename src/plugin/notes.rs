@@ -32,7 +32,7 @@ pub(super) struct NoteQueue {
 impl Default for NoteQueue {
     fn default() -> Self {
         NoteQueue {
-            notes: Vec::with_capacity(MAX_NOTES + Keyboard::MAX_WAITING + 1),
+            notes: Vec::with_capacity(MAX_NOTES + Keyboard::CAPACITY + 1),
             ids: vec![None; KEYS * usize::from(CHANNELS)],
         }
     }
@@ -44,7 +44,7 @@ impl NoteQueue {
     }
 
     pub fn add_from_editor(&mut self, keyboard: &Keyboard) {
-        for note in keyboard.take() {
+        for note in keyboard.drain() {
             self.add(0, note);
         }
     }

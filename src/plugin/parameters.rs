@@ -6,7 +6,7 @@ use nice_plug::prelude::{ParamPtr, Params};
 
 use super::panic_guard::PanicSite;
 use crate::engine::Control;
-use crate::params::Shared;
+use crate::params::SharedState;
 
 /// A change from the host. Amounts are normalised, so that a control's whole range is 1.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub(super) fn host_id(control: Control) -> u32 {
 
 pub(super) struct Parameters {
     /// Owns the parameters that `pointers` point to.
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
     /// nice-plug's parameters, in the order of `Control::ALL`.
     pointers: Vec<ParamPtr>,
     /// Each control with its host id, sorted by id.
@@ -32,7 +32,7 @@ pub(super) struct Parameters {
 }
 
 impl Parameters {
-    pub fn new(shared: Arc<Shared>) -> Parameters {
+    pub fn new(shared: Arc<SharedState>) -> Parameters {
         let mut listed = shared.param_map();
         listed.sort_by_cached_key(|(id, ..)| Control::ALL.iter().position(|it| it.spec().id == id));
         let pointers = listed.into_iter().map(|(_, pointer, _)| pointer).collect();
@@ -50,7 +50,7 @@ impl Parameters {
     pub fn apply(&self, change: ParameterChange) {
         match change {
             ParameterChange::Value(control, value) if value.is_finite() => {
-                self.shared.take_from_host(control, value);
+                self.shared.set_normalised(control, value);
             }
             ParameterChange::Modulation(control, offset) if offset.is_finite() => {
                 // SAFETY: `shared` keeps the parameter alive, and this only stores to atomics.

@@ -11,7 +11,7 @@ use super::notes::NoteQueue;
 use super::panic_guard::PanicSite;
 use super::tail::SilenceCounter;
 use crate::engine::{Context, Transport};
-use crate::params::Follower;
+use crate::params::ParamSnapshot;
 
 /// Whether the host should go on sending buffers while its input is silent.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +23,7 @@ pub(super) enum Activity {
 /// The audio thread's state. Only `start` allocates or locks.
 #[derive(Default)]
 pub(super) struct Processor {
-    follower: Follower,
+    follower: ParamSnapshot,
     /// `None` until the first `start`.
     engine: Option<FailSafeEngine>,
     layout: ChannelLayout,
@@ -47,7 +47,7 @@ impl Processor {
         let shared = &instance.shared;
         engine.run(|engine| {
             PanicSite::UpdateEngine.panic_if_armed();
-            self.follower.greet(shared, engine);
+            self.follower.init_engine(shared, engine);
         });
         instance.tail.set_unknown();
         shared.monitor.channels.store(layout.outputs as u32, Relaxed);
@@ -131,11 +131,11 @@ impl Processor {
 
         engine.run(|engine| {
             PanicSite::UpdateEngine.panic_if_armed();
-            self.follower.catch_up(shared, engine);
+            self.follower.update(shared, engine);
         });
         let is_editor_visible = instance.visible_editors.load(Relaxed) > 0;
         let context = Context {
-            settings_are_unchanged: !self.follower.take_news(),
+            settings_are_unchanged: !self.follower.take_changed(),
             settings: self.follower.settings(),
             transport: advanced(transport, elapsed as f64 / engine.sample_rate()),
             file: self.follower.file(),
@@ -152,7 +152,7 @@ impl Processor {
             // A note or a drone may be sounding, so the tail only starts once that has ended.
             self.silence = SilenceCounter::default();
         }
-        engine.run(|engine| self.follower.report(shared, engine));
+        engine.run(|engine| self.follower.publish_frozen(shared, engine));
         shared.monitor.fault.store(engine.has_faulted(), Relaxed);
         instance.tail.set(tail);
         // Stay awake while an editor is visible, or its meters and scopes would stop.

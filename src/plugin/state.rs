@@ -9,7 +9,7 @@ use std::sync::Arc;
 use nice_plug::prelude::{ParamPtr, Params};
 
 use super::panic_guard::{PanicSite, catch_panic};
-use crate::params::Shared;
+use crate::params::SharedState;
 
 thread_local! {
     static HAS_PANICKED: Cell<bool> = const { Cell::new(false) };
@@ -22,7 +22,7 @@ pub(super) fn run_checked(call_nice_plug: impl FnOnce() -> bool) -> bool {
 }
 
 /// The parameters and the state's other fields as nice-plug sees them, behind a panic guard.
-pub(super) struct GuardedParams(pub Arc<Shared>);
+pub(super) struct GuardedParams(pub Arc<SharedState>);
 
 // SAFETY: the pointers are those of `Shared`, which lives as long as this does.
 unsafe impl Params for GuardedParams {

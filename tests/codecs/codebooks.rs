@@ -69,7 +69,7 @@ fn training_gives_the_size_asked_for_however_the_input_comes() {
 }
 
 fn follow(id: &str, samples: &[i16], piece: usize) -> Option<Codebook> {
-    let mut follower = codec(id).follower()?;
+    let mut follower = codec(id).online_trainer()?;
     let updates = samples.chunks(piece).filter_map(|piece| {
         follower.feed(piece);
         follower.take_update()
@@ -106,7 +106,7 @@ fn a_following_codebook_is_cleaner_than_the_fixed_one() {
         let gains = ["choir", "drums", "guitar", "tabla"].map(|name| {
             let samples = &channel(&clip(name), 0, 2)[..40_000];
             let (mut encoder, mut decoder) = (Encoder::new(&format, LIVE), Decoder::new(&format));
-            let (mut follower, mut decoded) = (format.codec.follower().unwrap(), Vec::new());
+            let (mut follower, mut decoded) = (format.codec.online_trainer().unwrap(), Vec::new());
             for piece in samples.chunks(60) {
                 if let Some(codebook) = follower.take_update() {
                     let tuning = Tuning { codebook, ..format.native_tuning() };

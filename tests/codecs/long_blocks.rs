@@ -31,7 +31,7 @@ fn a_block_of_many_widths_packs_as_libgsm_has_it() {
         widths: Widths::Mixed(widths),
         group_codes: widths.len(),
         group_frames: 160,
-        ..Packing::bare(&MONO, NibbleOrder::High)
+        ..Packing::headerless(&MONO, NibbleOrder::High)
     };
     let layout = Layout::new(packing, &MONO);
     assert_eq!(layout.block(), Extent { frames: 160, bytes: 33 });
@@ -53,7 +53,8 @@ fn any_widths_pack_bit_after_bit_from_either_end() {
         let widths = (0..=random.below(5)).map(|_| 1 + random.below(8) as u8);
         let widths: &[u8] = widths.collect::<Vec<_>>().leak();
         let order = random.pick(&[NibbleOrder::High, NibbleOrder::Low]);
-        let packing = Packing { widths: Widths::Mixed(widths), ..Packing::bare(&MONO, order) };
+        let packing =
+            Packing { widths: Widths::Mixed(widths), ..Packing::headerless(&MONO, order) };
         let layout = Layout::new(packing, &MONO);
         let extent = layout.quantum.times(3);
         let fields = || widths.iter().cycle().take(extent.frames);
@@ -76,14 +77,14 @@ const LONG: BlockCodec<TwoPole, 160> = BlockCodec {
     samples: 160,
     header_bytes: 2,
     order: NibbleOrder::High,
-    scales: &Octaves { count: 13, written: 0..13 },
+    scales: &OctaveScales { count: 13, encodable: 0..13 },
     predictor: TwoPole,
     rounding: Rounding::down(6),
-    ceiling: Ceiling::SATURATE,
-    opens_unpredicted: false,
-    unwritten_predictors: 0,
+    clipping: Clipping::SATURATE,
+    starts_unpredicted: false,
+    decode_only_predictors: 0,
     option: None,
-    codebook: |_| Codebook::of_pairs(None, &[[0, 0], [60, 0], [115, -52]]),
+    codebook: |_| Codebook::from_pairs(None, &[[0, 0], [60, 0], [115, -52]]),
     read: |bytes, _| BlockHeader { predictor: bytes[0].into(), scale: bytes[1].into() },
     write: |bytes, header| bytes.copy_from_slice(&[header.predictor as u8, header.scale as u8]),
 };

@@ -144,7 +144,7 @@ fn a_trellis_retuned_in_every_call_keeps_most_of_the_gain_of_good() {
     let (format, samples) = (Format::new(codec("ima"), 1), music(4000, 1));
     let search = Search { effort: Effort::Best, ..LIVE };
     let (mut encoder, mut decoder) = (Encoder::new(&format, search), Decoder::new(&format));
-    encoder.hurry(&slow_starts());
+    encoder.set_limits(&slow_starts());
     let mut decoded = Vec::new();
     for (call, piece) in samples.chunks(15).enumerate() {
         let tuning = Tuning { noise_shape: call as i32 % 2, ..format.native_tuning() };
@@ -171,7 +171,7 @@ fn haste_costs_some_of_the_gain_of_a_search_and_never_the_decoder_its_step() {
             let mut encoder = Encoder::new(&format, Search { effort: Effort::Best, ..LIVE });
             let mut bytes = Vec::new();
             for (piece, haste) in samples.chunks(333).zip(turns.iter().cycle()) {
-                encoder.hurry(haste);
+                encoder.set_limits(haste);
                 encoder.encode(piece, &mut bytes);
             }
             encoder.finish(&mut bytes);

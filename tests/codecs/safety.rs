@@ -112,8 +112,8 @@ fn streaming_retuning_and_restarting_do_not_allocate() {
     let (mut encoder, mut decoder) = (Encoder::new(&first, LIVE), Decoder::new(&first));
     let samples = music(4500, 2);
     let noise = Random(12).bytes(2000);
-    let mut bytes = Vec::with_capacity(4 * samples.len() + Encoder::MAX_HELD);
-    let mut decoded = Vec::with_capacity(samples.len() + 29 * noise.len() + Decoder::MAX_HELD);
+    let mut bytes = Vec::with_capacity(4 * samples.len() + Encoder::MAX_BUFFERED);
+    let mut decoded = Vec::with_capacity(samples.len() + 29 * noise.len() + Decoder::MAX_BUFFERED);
     let longest = |bits| {
         native_formats()
             .map(move |format| (Format { bits, block: BlockLength::Frames(4096), ..format }, FILE))
@@ -134,9 +134,9 @@ fn streaming_retuning_and_restarting_do_not_allocate() {
             encoder.encode(samples, &mut bytes);
             decoder.decode(&bytes, &mut decoded);
             decoder.resync(&encoder);
-            decoder.settle();
+            decoder.reset_state();
             decoder.decode(&noise, &mut decoded);
-            let update = format.codec.follower().and_then(|mut follower| {
+            let update = format.codec.online_trainer().and_then(|mut follower| {
                 follower.feed(samples);
                 follower.take_update()
             });

@@ -188,9 +188,9 @@ fn a_file_has_the_chips_own_frames_and_plays_as_the_live_stream_does() {
     let format = format("tms5220");
     let sound = [whole(&vowel(RATE, 0.2, 100.0, AH)), vec![0; 1600], noise(1600, 5000)].concat();
     let (blocks, mut file, mut again) = (encode(&format, FILE, &sound), Vec::new(), Vec::new());
-    let mut squeezer = format.squeezer().unwrap();
-    squeezer.squeeze(&blocks, &mut file);
-    squeezer.finish(&mut file);
+    let mut compactor = format.compactor().unwrap();
+    compactor.compact(&blocks, &mut file);
+    compactor.finish(&mut file);
     let bits_of = |block: &[u8]| match block[5..] {
         [0, _] => 4,
         [_, 0] => 29,
@@ -201,8 +201,8 @@ fn a_file_has_the_chips_own_frames_and_plays_as_the_live_stream_does() {
     // A stop frame of four bits ends it.
     assert_eq!(file.len(), (lengths.iter().sum::<usize>() + 4).div_ceil(8));
 
-    let mut squeezer = format.squeezer().unwrap();
-    file.chunks(3).for_each(|piece| squeezer.expand(piece, &mut again));
+    let mut compactor = format.compactor().unwrap();
+    file.chunks(3).for_each(|piece| compactor.expand(piece, &mut again));
     assert_eq!(again.len(), blocks.len() + BLOCK_BYTES);
     assert!(decode(&format, &again).starts_with(&decode(&format, &blocks)));
 }

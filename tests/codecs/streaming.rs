@@ -206,7 +206,7 @@ fn a_settled_or_restarted_decoder_is_as_good_as_new() {
         let (mut first, mut second) = (Vec::new(), Vec::new());
         reused.restart(&format);
         reused.decode(&bytes, &mut first);
-        reused.settle();
+        reused.reset_state();
         reused.decode(&bytes[layout.preamble_bytes()..], &mut second);
         assert!(
             first == expected && !second.is_empty() && expected.ends_with(&second),
@@ -249,16 +249,16 @@ fn a_graft_of_a_streams_own_steps_changes_nothing() {
                 let (mut decoder, mut samples) = (Decoder::new(&format), Vec::new());
                 decoder.retune(&tuning);
                 for (ours, bytes) in bytes.chunks(37).zip(donor.chunks(37)) {
-                    let donor = StepSource { bytes, graft: StepBlend { steps, leak: 0 } };
-                    decoder.decode_with(ours, Some(donor), &mut samples);
+                    let donor = StepSource { bytes, blend: StepBlend { amount: steps, leak: 0 } };
+                    decoder.decode_with_source(ours, Some(donor), &mut samples);
                 }
                 decoder.finish(&mut samples);
                 samples
             };
-            assert!(grafted(&other, Share::NONE) == plain, "{}", describe(&format));
+            assert!(grafted(&other, MixAmount::NONE) == plain, "{}", describe(&format));
             // Under a real graft, a header's values are passed over.
             if format.layout().packing.header_bytes == 0 {
-                assert!(grafted(&bytes, Share::ALL) == plain, "{}", describe(&format));
+                assert!(grafted(&bytes, MixAmount::ALL) == plain, "{}", describe(&format));
             }
         }
     }

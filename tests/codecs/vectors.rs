@@ -39,8 +39,8 @@ fn vector(entry: &Value) -> Vector {
         tuning.codebook = format.codec.codebook(order, &values).unwrap();
     }
     let (mut stream, samples) = (read(text("stream").unwrap()), s16le(&read(text("pcm").unwrap())));
-    if let Some(mut squeezer) = format.squeezer() {
-        squeezer.expand(&std::mem::take(&mut stream), &mut stream);
+    if let Some(mut compactor) = format.compactor() {
+        compactor.expand(&std::mem::take(&mut stream), &mut stream);
     }
     Vector { name: text("name").unwrap().into(), format, tuning, stream, samples }
 }

@@ -113,7 +113,7 @@ fn favourites_that_cannot_be_read_are_named_and_not_overwritten() {
 fn locked_mix_and_output_outlast_presets_and_do_not_count_as_an_edit() {
     let mut rig = Rig::new("mix=40 output=-7");
     rig.click("Lock Mix");
-    assert!(rig.shared.outbox.take_song_change());
+    assert!(rig.shared.outbox.take_state_changed());
     let mut rig = rig.reopen();
     rig.click("Next preset");
     assert_eq!((rig.settings().mix, rig.settings().output), (40.0, 0.0));

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use deltabend::internals::codec::Feature;
-use deltabend::internals::editor::{Throw, roll};
+use deltabend::internals::editor::{RollInput, roll};
 use deltabend::internals::engine::{Control, Group, Kind, Latency, Settings};
 use deltabend::internals::params::Locks;
 use egui::Key;
@@ -13,9 +13,9 @@ use crate::rig::{Rig, settings};
 
 const ROLLS: u64 = 60;
 
-fn throw(patch: &str, dice_amount: f32, groups: &[Group]) -> Throw {
+fn throw(patch: &str, dice_amount: f32, groups: &[Group]) -> RollInput {
     let locks = Locks { groups: groups.into(), dice_amount, ..Locks::default() };
-    Throw { current: settings(patch), locks, ..Throw::default() }
+    RollInput { current: settings(patch), locks, ..RollInput::default() }
 }
 
 fn changed(before: &Settings, after: &Settings) -> Vec<Control> {
@@ -35,7 +35,7 @@ fn shared_rhythm(one: &[f32], other: &[f32]) -> f32 {
 
 #[test]
 fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
-    let patches: Vec<Settings> = (0..ROLLS).map(|seed| roll(seed, &Throw::default())).collect();
+    let patches: Vec<Settings> = (0..ROLLS).map(|seed| roll(seed, &RollInput::default())).collect();
     assert!(patches.iter().map(|patch| patch.codec).collect::<HashSet<_>>().len() >= 20);
     let moved = Vec::from_iter(patches.iter().flat_map(|it| changed(&Settings::default(), it)));
     for feature in [Control::Machine, Control::Echo, Control::Seq1Dest, Control::Mod1Dest] {
@@ -60,7 +60,7 @@ fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
                 let moved =
                     Control::ALL.into_iter().filter(|&it| patch.get(it) != it.default_value());
                 let moved =
-                    moved.map(|it| format!("{}={}", it.spec().id, it.bare_text(patch.get(it))));
+                    moved.map(|it| format!("{}={}", it.spec().id, it.unitless_text(patch.get(it))));
                 let moved = moved.collect::<Vec<_>>().join(" ");
                 println!("level {level:.1} dB, change {change:.1} dB, rhythm {rhythm:.2}: {moved}");
             }
@@ -139,7 +139,7 @@ fn a_file_and_a_sidechain_are_used_only_where_there_is_one() {
         Group::ALL.into_iter().filter(|it| ![Group::File, Group::Sidechain].contains(it)).collect();
     let bare = throw("", 1.0, &all_else);
     assert_eq!(roll(0, &bare), bare.current);
-    let fed = Throw { file: (0..=255).collect(), has_sidechain: true, ..bare };
+    let fed = RollInput { file: (0..=255).collect(), has_sidechain: true, ..bare };
     let moved = Vec::from_iter((0..4).flat_map(|seed| changed(&fed.current, &roll(seed, &fed))));
     assert!(moved.contains(&Control::FileMode) && moved.contains(&Control::SideMode));
 }

@@ -58,7 +58,7 @@ fn a_presets_file_waits_too_unless_there_is_no_song() {
 #[test]
 fn the_status_line_says_why_a_file_is_silent() {
     let mut rig = with_file();
-    rig.shared.monitor.drones_wait.store(true, std::sync::atomic::Ordering::Relaxed);
+    rig.shared.monitor.drones_are_muted.store(true, std::sync::atomic::Ordering::Relaxed);
     rig.wait_until("told", |rig| rig.shows("Message") && rig.value("Message").contains("Drone"));
     rig.click("Play them now");
     assert_eq!(rig.settings().drone, Drone::Always);
@@ -101,7 +101,7 @@ fn the_loop_is_marked_moved_and_stretched_on_the_picture() {
 }
 
 fn drag_in(rig: &mut Rig, drags: impl IntoIterator<Item = FileDrag>) {
-    drags.into_iter().for_each(|drag| rig.harness.state_mut().follow_file_drag(drag));
+    drags.into_iter().for_each(|drag| rig.harness.state_mut().set_file_drag(drag));
     rig.settle();
 }
 

@@ -1,7 +1,7 @@
 //! What is frozen is part of the sound: a preset, undo and A/B hold it.
 
 use deltabend::internals::engine::{Context, Engine, Frozen};
-use deltabend::internals::params::{Follower, factory_presets};
+use deltabend::internals::params::{ParamSnapshot, factory_presets};
 
 use crate::presets::{library, save_as};
 use crate::rig::Rig;
@@ -12,13 +12,13 @@ const RATE: f32 = 48_000.0;
 struct Track {
     rig: Rig,
     engine: Engine,
-    follower: Follower,
+    follower: ParamSnapshot,
 }
 
 impl Track {
     fn new(assignments: &str) -> Track {
         let engine = Engine::new(RATE.into(), 1);
-        Track { rig: Rig::new(assignments), engine, follower: Follower::default() }
+        Track { rig: Rig::new(assignments), engine, follower: ParamSnapshot::default() }
     }
 
     /// Plays half a second of a tone, and gives the pitch that came out in the second half of that.
@@ -27,9 +27,9 @@ impl Track {
             |frame: usize| 0.25 * (std::f32::consts::TAU * hertz * frame as f32 / RATE).sin();
         let mut sound = Vec::from_iter((0..24_000).map(tone));
         for buffer in sound.chunks_mut(480) {
-            self.follower.catch_up(&self.rig.shared, &mut self.engine);
+            self.follower.update(&self.rig.shared, &mut self.engine);
             self.engine.process(&mut [buffer], Context::new(&self.rig.settings()));
-            self.follower.report(&self.rig.shared, &self.engine);
+            self.follower.publish_frozen(&self.rig.shared, &self.engine);
         }
         self.rig.settle();
         let rises = sound[12_000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0);

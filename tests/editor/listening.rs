@@ -1,7 +1,7 @@
 //! What the editor says of decoders and of weak bends, held against real music.
 
 use deltabend::internals::codec::Codec;
-use deltabend::internals::editor::{Kinship, WeakBend, kinships, weak_bends};
+use deltabend::internals::editor::{DecoderMatch, WeakBend, rate_decoders, weak_bends};
 use deltabend::internals::engine::{Control, Settings, TableSide};
 use realfft::RealFftPlanner;
 
@@ -33,11 +33,11 @@ fn coherence(dry: &[f32], wet: &[f32]) -> f32 {
 #[test]
 fn the_marks_of_decoders_hold_on_a_guitar() {
     let guitar = clip("guitar").map(|side| side[..RATE].to_vec());
-    let mut by_mark =
-        [Kinship::KeepsTune, Kinship::KeepsPart, Kinship::Noise].map(|it| (it, vec![]));
+    let mut by_mark = [DecoderMatch::KeepsTune, DecoderMatch::KeepsPart, DecoderMatch::Noise]
+        .map(|it| (it, vec![]));
     for patch in ["codec=ima", "codec=psx rate=16000", "codec=ulaw bits=4"].map(settings) {
-        let marks = kinships(&patch);
-        assert_eq!(marks[patch.codec.slot()], Kinship::KeepsTune);
+        let marks = rate_decoders(&patch);
+        assert_eq!(marks[patch.codec.slot()], DecoderMatch::KeepsTune);
         for (decoder, mark) in Codec::all().zip(marks).filter(|(it, _)| *it != patch.codec) {
             let wet = render(&Settings { decoder: Some(decoder), ..patch }, &guitar);
             by_mark[mark as usize].1.push(coherence(&guitar[0], &wet));

@@ -19,7 +19,7 @@ fn sent(rig: &Rig) -> Vec<(u8, u8)> {
         Note::On { key, velocity, .. } => (key, (velocity * 100.0) as u8),
         Note::Off { key, .. } => (key.unwrap_or(255), 0),
     };
-    rig.shared.keyboard.take().map(plain).collect()
+    rig.shared.keyboard.drain().map(plain).collect()
 }
 
 fn is_lit(rig: &Rig, name: &str) -> bool {
@@ -118,7 +118,7 @@ fn a_stroke_draws_steps_and_is_undone_compared_and_saved_as_one() {
     let drawn = lane(&rig, 1);
     assert!(drawn.is_sorted() && (drawn[0], drawn[15]) == (0, 100) && (40..65).contains(&drawn[8]));
     assert_eq!(lane(&rig, 0), [0; 16]);
-    assert!(rig.shared.outbox.take_song_change());
+    assert!(rig.shared.outbox.take_state_changed());
     rig.click("Undo");
     assert_eq!(lane(&rig, 1), [0; 16]);
     rig.click("Redo");

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use deltabend::internals::editor::{Editor, FileChooser, Host, Memory, size_and_zoom};
+use deltabend::internals::editor::{EditHistory, Editor, FileChooser, Host, size_and_zoom};
 use deltabend::internals::engine::{Context, Control, Engine, Settings, TimedNote};
-use deltabend::internals::params::{Library, Shared, View, ViewKind};
+use deltabend::internals::params::{Library, SharedState, View, ViewKind};
 use egui::{
     ColorImage, Event, ImageData, Key, Modifiers, PointerButton, Pos2, Rect, TextureId,
     TexturesDelta, Vec2,
@@ -65,7 +65,7 @@ impl Host for RecordingHost {
         track.calls.push(Call::End(control));
     }
 
-    fn has_song(&self) -> bool {
+    fn is_in_daw(&self) -> bool {
         !self.0.lock().unwrap().is_standalone
     }
 
@@ -91,7 +91,7 @@ impl TestRenderer for PictureRecorder {
 
 pub struct Rig {
     pub harness: Harness<'static, Editor>,
-    pub shared: Arc<Shared>,
+    pub shared: Arc<SharedState>,
     pub track: Arc<Mutex<Track>>,
     pub picture: Arc<Mutex<Option<Arc<ColorImage>>>>,
     /// Holds the presets, in `presets`, and whatever else a test puts there.
@@ -112,7 +112,7 @@ pub fn settings(assignments: &str) -> Settings {
 impl Rig {
     /// In the full view.
     pub fn new(assignments: &str) -> Rig {
-        Rig::in_view(View::default().of_kind(ViewKind::Full), assignments)
+        Rig::in_view(View::default().with_kind(ViewKind::Full), assignments)
     }
 
     /// As a new instance opens.
@@ -121,15 +121,20 @@ impl Rig {
     }
 
     fn in_view(view: View, assignments: &str) -> Rig {
-        let shared = Arc::<Shared>::default();
+        let shared = Arc::<SharedState>::default();
         shared.set_view(view);
-        shared.outbox.take_song_change();
+        shared.outbox.take_state_changed();
         let track = Track { settings: settings(assignments), ..Track::default() };
         let folder = TempDir::new().unwrap();
-        Rig::open(shared, Arc::new(Mutex::new(track)), folder, Memory::default())
+        Rig::open(shared, Arc::new(Mutex::new(track)), folder, EditHistory::default())
     }
 
-    fn open(shared: Arc<Shared>, track: Arc<Mutex<Track>>, folder: TempDir, memory: Memory) -> Rig {
+    fn open(
+        shared: Arc<SharedState>,
+        track: Arc<Mutex<Track>>,
+        folder: TempDir,
+        memory: EditHistory,
+    ) -> Rig {
         let library = Library::at(folder.path().join("presets"));
         let host = Box::new(RecordingHost(track.clone()));
         let editor = Editor::new(shared.clone(), host, Some(library), memory);

@@ -30,9 +30,9 @@ fn each_view_keeps_its_own_size_and_a_switch_marks_the_song_but_not_the_sound() 
     let mut rig = Rig::fresh("");
     let size = |rig: &Rig| size_and_zoom(rig.shared.view()).0;
     rig.drag(rig.rect("Resize").center(), vec2(40.0, 20.0));
-    rig.shared.outbox.take_song_change();
+    rig.shared.outbox.take_state_changed();
     rig.click("Full view");
-    assert!(rig.shared.outbox.take_song_change() && rig.shows("Step sizes"));
+    assert!(rig.shared.outbox.take_state_changed() && rig.shows("Step sizes"));
     assert_eq!(size(&rig), Sizes::FULL.default);
     let mut rig = rig.reopen();
     rig.click("Compact view");

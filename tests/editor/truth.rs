@@ -87,11 +87,11 @@ fn rate_shows_the_clocks_rate_and_takes_over_from_there_in_one_step() {
 #[test]
 fn no_menu_shows_an_id() {
     let mut rig = Rig::new("");
-    let is_menu = |it: &Control| it.words().len() > 1 && it.words() != ["off", "on"];
+    let is_menu = |it: &Control| it.labels().len() > 1 && it.labels() != ["off", "on"];
     for control in Control::ALL.into_iter().filter(is_menu) {
         let name = control.spec().name;
         rig.reveal(name);
-        for word in control.words() {
+        for word in control.labels() {
             rig.track.lock().unwrap().settings = settings(&format!("{}={word}", control.spec().id));
             rig.harness.step();
             let shown = rig.value(name);

@@ -164,8 +164,8 @@ fn a_still_window_is_hardly_drawn_and_yet_notices_the_host_and_sound() {
         let delay = rig.harness.output().viewport_output[&ViewportId::ROOT].repaint_delay;
         assert!(delay > Duration::from_secs(1));
         let now = rig.harness.ctx.input(|input| input.time);
-        assert!(!rig.harness.state_mut().has_news(now + 0.3));
+        assert!(!rig.harness.state_mut().needs_repaint(now + 0.3));
         event(&mut rig);
-        assert!(rig.harness.state_mut().has_news(now + 0.6), "event {number}");
+        assert!(rig.harness.state_mut().needs_repaint(now + 0.6), "event {number}");
     }
 }

@@ -2,7 +2,7 @@
 
 use deltabend::internals::codec::{Codec, Feature};
 use deltabend::internals::engine::{Engine, Latency};
-use deltabend::internals::engine::{Figures, Side};
+use deltabend::internals::engine::{PatchInfo, Side};
 
 use crate::rig::{LATENCY, RATE, Rig, ids, render};
 use crate::signal::*;
@@ -57,7 +57,7 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
             [(4000.0, "fast"), (4000.0, "best"), (11025.0, "good"), (70000.0, "fast")]
         {
             let patch = format!("codec={} rate={rate} effort={effort} guard=off", codec.id);
-            let figures = Figures::of(&rig.restart(&patch).settings, RATE, 1);
+            let figures = PatchInfo::new(&rig.restart(&patch).settings, RATE, 1);
             // Only a block that is longer than the latency has room for may make a codec late.
             let layout = rig.settings.format(Side::Encoder, false).layout();
             assert!(figures.late_ms == 0.0 || layout.quantum.frames > 50, "{patch}");
@@ -105,7 +105,7 @@ fn the_figures_tell_how_late_the_wet_signal_is() {
         ["codec=brr rate=1000", "codec=ms latency=live", "codec=4xm stereo=joint rate=4000"]
     {
         let mut rig = Rig::stereo(&format!("{patch} guard=off"));
-        let figures = Figures::of(&rig.settings, RATE, 2);
+        let figures = PatchInfo::new(&rig.settings, RATE, 2);
         assert!(figures.late_ms > 1.0, "{patch}");
         let expected = ((figures.latency_ms + figures.late_ms) * RATE / 1000.0).round() as usize;
         let [output, _] = rig.play_both(&input, &input);

@@ -1,7 +1,7 @@
 //! The limits that save CPU: when they act, that they are told, and that `budget=full` lifts them.
 
 use deltabend::internals::codec::{Decoder, Effort, Encoder, Feature, Lookahead, Search};
-use deltabend::internals::engine::{Clock, Figures, Limit, Side};
+use deltabend::internals::engine::{Clock, Limit, PatchInfo, Side};
 
 use crate::rig::{RATE, Rig, random_settings, samples};
 use crate::signal::*;
@@ -25,8 +25,8 @@ fn cases() -> Vec<(String, &'static [Limit])> {
         ("effort=good rate=96000 codec=brr", &[EffortToFast]),
         ("effort=best rate=40000 codec=ms", &[Survivors]),
         ("effort=best codec=ima-qt stereo=joint bits=5", &[Survivors]),
-        ("effort=best rate=96000 decoder=g726", &[MisreadRate, EffortToFast]),
-        ("rate=44100 codec=s32le decoder=s16le", &[MisreadRate]),
+        ("effort=best rate=96000 decoder=g726", &[WrongDecoderRate, EffortToFast]),
+        ("rate=44100 codec=s32le decoder=s16le", &[WrongDecoderRate]),
         ("rate=32000 codec=s16le decoder=dmc", &[Averaging]),
         ("codec=4xm stereo=joint block=1500 rate=44100", &[BlockLength]),
         ("effort=good codec=4xm stereo=joint block=200", &[LongBlockSearch]),
@@ -43,7 +43,7 @@ fn a_limit_is_told_exactly_when_budget_changes_the_sound() {
     for (patch, expected) in cases() {
         let live = rig.restart(&patch).play_both(&left, &right);
         assert_eq!(rig.engine.limits().iter().collect::<Vec<_>>(), expected, "{patch}");
-        let foreseen = Figures::of(&rig.settings, RATE, 2).limits;
+        let foreseen = PatchInfo::new(&rig.settings, RATE, 2).limits;
         assert!(foreseen.iter().all(|limit| expected.contains(&limit)), "{patch}");
         let full = rig.restart(&format!("{patch} budget=full")).play_both(&left, &right);
         assert_eq!(rig.engine.limits().iter().next(), None, "{patch}");
@@ -94,7 +94,7 @@ fn a_wrong_decoder_is_held_to_the_stated_rates() {
         ("codec=s32le budget=full", 96_000.0),
     ] {
         let rig = Rig::stereo(&format!("rate=96000 decoder=g726 {patch}"));
-        assert_eq!(Figures::of(&rig.settings, RATE, 2).codec_rate, rate, "{patch}");
+        assert_eq!(PatchInfo::new(&rig.settings, RATE, 2).codec_rate, rate, "{patch}");
     }
 }
 
@@ -115,7 +115,7 @@ fn with_a_full_budget_a_song_at_96_khz_gets_the_codecs_own_best() {
         Encoder::new(&format, search).encode(&input, &mut bytes);
         Decoder::new(&format).decode(&bytes, &mut decoded);
 
-        let figures = Figures::of(&rig.settings, HOST, 2);
+        let figures = PatchInfo::new(&rig.settings, HOST, 2);
         let delay = ((figures.latency_ms + figures.late_ms) * HOST / 1000.0).round() as usize;
         let [output, _] = rig.play_both(&left, &right);
         let expected: Vec<i16> = decoded.into_iter().step_by(2).take(10_000).collect();
@@ -133,7 +133,7 @@ fn the_densest_decoders_keep_time_with_a_full_budget() {
         (RATE, "codec=4xm stereo=joint bits=8 block=4096 decoder=cvsd rate=48000"),
     ] {
         let mut rig = Rig::at(host, 2, &format!("{patch} budget=full guard=off"));
-        let figures = Figures::of(&rig.settings, host, 2);
+        let figures = PatchInfo::new(&rig.settings, host, 2);
         let delay = ((figures.latency_ms + figures.late_ms) * host / 1000.0) as usize;
         let (start, length) = (samples(0.2), samples(0.2) + delay + 2000);
         let mut input = vec![0.0; length];

@@ -1,6 +1,6 @@
 //! The echo through the codec.
 
-use deltabend::internals::engine::Figures;
+use deltabend::internals::engine::PatchInfo;
 
 use crate::rig::{RATE, Rig, ids, random_settings, render, samples};
 use crate::signal::*;
@@ -29,7 +29,7 @@ fn pulse(host: f64, seconds: f64) -> Vec<f32> {
 /// How many samples the third repeat is from where three times `seconds` would put it.
 fn miss(rig: &mut Rig, host: f64, seconds: f64) -> f64 {
     let output = rig.play(&pulse(host, 3.0 * seconds + 0.5));
-    let late = Figures::of(&rig.settings, host, 1);
+    let late = PatchInfo::new(&rig.settings, host, 1);
     let start = ((late.latency_ms + late.late_ms) / 1000.0 * host) as usize;
     let (length, due) = ((0.028 * host) as usize, 3.0 * seconds * host);
     let from = start + due as usize - 40;
@@ -74,8 +74,8 @@ fn a_time_that_cannot_be_kept_stays_on_its_grid_and_is_reported() {
         [("rate=500 echo_time=30", 60.0), ("echo_sync=1/128", 31.25), ("echo_sync=8/1", 8e3)]
     {
         let mut rig = Rig::at(8e3, 1, &format!("codec=s16le guard=off echo=80 {patch}"));
-        let time = Figures::of(&rig.settings, 8e3, 1).echo_time(&rig.settings, 120.0);
-        assert!((time.ms - ms).abs() < 1e-6 && time.obstacle.is_some(), "{patch}: {time:?}");
+        let time = PatchInfo::new(&rig.settings, 8e3, 1).echo_time(&rig.settings, 120.0);
+        assert!((time.ms - ms).abs() < 1e-6 && time.limit.is_some(), "{patch}: {time:?}");
         assert!(miss(&mut rig, 8e3, ms / 1000.0).abs() <= 1.5, "{patch}");
     }
 }

@@ -1,7 +1,7 @@
 //! The limits that the guard promises.
 
 use deltabend::internals::codec::{Codec, Feature};
-use deltabend::internals::engine::{Control, Figures};
+use deltabend::internals::engine::{Control, PatchInfo};
 
 use crate::clips::clip;
 use crate::rig::{
@@ -33,7 +33,7 @@ fn assert_level_is_held(
         rig.set("seq1_dest=attack seq2_dest=shuffle note_mode=off");
         // These act after the guard.
         rig.set("echo=0 auto_gain=off listen=normal machine=off low_cut=off high_cut=off");
-        let late = LATENCY + samples(Figures::of(&rig.settings, RATE, 2).late_ms / 1000.0);
+        let late = LATENCY + samples(PatchInfo::new(&rig.settings, RATE, 2).late_ms / 1000.0);
         let [left, right] = rig.play_both(input, input);
         assert!(peak(&left).max(peak(&right)) <= 1.0, "{}", words_of(&rig.settings));
         for (start, limit) in (late..input.len() - WINDOW).step_by(stride).zip(&limits) {
@@ -84,7 +84,7 @@ fn broken_speech_codecs_keep_the_same_limits_at_any_rate() {
     {
         for bend in ["", "errors=100 target=all", "decoder=ima"] {
             let mut rig = Rig::mono(&format!("codec={id} rate={rate} {bend}"));
-            let late = samples(Figures::of(&rig.settings, RATE, 1).late_ms / 1000.0);
+            let late = samples(PatchInfo::new(&rig.settings, RATE, 1).late_ms / 1000.0);
             let output = rig.render(&[&input[..], &vec![0.0; late]].concat()).split_off(late);
             for at in (WINDOW..input.len() - WINDOW).step_by(WINDOW / 10) {
                 // The guard of a late path opens up to two ticks before an attack.
@@ -194,7 +194,7 @@ fn an_unbent_codec_keeps_its_level_and_its_attacks() {
                 let patch = format!("codec={id} latency={latency} guard={guard} low_cut={cut}");
                 rig.restart(&patch).render(&input)
             });
-            let late = Figures::of(&rig.settings, RATE, 1).late_ms / 1000.0;
+            let late = PatchInfo::new(&rig.settings, RATE, 1).late_ms / 1000.0;
             let late = if codec.offers(Feature::Voice) { late } else { 0.0 };
             let attack = samples(0.2 + late)..samples(0.21 + late);
             assert!((level_db(&guarded) - level_db(&bare)).abs() < 0.1 * slack, "{id} {latency}");

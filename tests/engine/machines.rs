@@ -1,7 +1,7 @@
 //! The machines, against their published figures.
 
-use deltabend::internals::engine::converter::{Chip, ChipTables};
-use deltabend::internals::engine::{Control, Engine, Figures};
+use deltabend::internals::engine::resampler::{Chip, ChipTables};
+use deltabend::internals::engine::{Control, Engine, PatchInfo};
 
 use crate::rig::{RATE, Rig, render, samples};
 use crate::signal::*;
@@ -173,7 +173,7 @@ fn each_converter_has_its_bits() {
 
 #[test]
 fn every_machine_sounds_the_same_at_every_host_rate() {
-    for id in Control::Machine.words() {
+    for id in Control::Machine.labels() {
         let spectrum = |host: f64| {
             let tone = sine(host, 0.7, 2500.0, 0.5);
             let output =
@@ -207,7 +207,7 @@ fn a_chip_keeps_the_wet_signal_on_time() {
         for latency in ["aligned", "live"] {
             let patch = format!("codec=s16le rate=22050 guard=off machine={id} latency={latency}");
             let (mut rig, input) = (Rig::at(host, 1, &patch), plucks(host, 0.2));
-            let late = Figures::of(&rig.settings, host, 1).late_ms / 1000.0 * host;
+            let late = PatchInfo::new(&rig.settings, host, 1).late_ms / 1000.0 * host;
             let stated = Engine::latency(host, rig.settings.latency) as f64 + late;
             let delay = best_delay(&input, &rig.play(&input), 0..=2000);
             assert!((delay as f64 - stated).abs() <= 1.0, "{patch} at {host}: {delay}");
@@ -219,7 +219,7 @@ fn a_chip_keeps_the_wet_signal_on_time() {
 #[test]
 fn only_a_machine_without_its_own_follows_the_interpolation() {
     let input = plucks(RATE, 0.1);
-    for id in Control::Machine.words() {
+    for id in Control::Machine.labels() {
         let [sinc, linear] = ["sinc", "linear"]
             .map(|how| render(&format!("machine={id} interpolation={how}"), &input));
         assert_eq!(sinc != linear, ["off", "line", "handset"].contains(&id), "{id}");

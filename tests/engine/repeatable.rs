@@ -47,7 +47,7 @@ fn buffer_sizes_change_nothing_in_random_patches() {
 fn buffer_sizes_change_nothing_in_the_machines_the_echoes_and_the_level() {
     for (host, mode) in [(44_100.0, "codec"), (32_000.0, "snes"), (48_000.0, "snes")] {
         let mut rig = Rig::at(host, 2, "");
-        for machine in Control::Machine.words() {
+        for machine in Control::Machine.labels() {
             rig.restart(&format!("machine={machine} echo_mode={mode} echo=90 echo_time=41.3"));
             rig.set("auto_gain=match emphasis=40 dither=50 jitter=20 low_cut=90 listen=difference");
             rig.set("mod1_source=lfo1 mod1_dest=high_cut mod1_depth=50 lfo1_rate=9");

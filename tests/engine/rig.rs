@@ -2,7 +2,7 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{
-    Context, Control, Engine, Figures, Frozen, Monitor, Note, Settings, TimedNote, Transport,
+    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Settings, TimedNote, Transport,
 };
 use deltabend::internals::params::Assignment;
 
@@ -218,12 +218,12 @@ pub fn render(patch: &str, input: &[f32]) -> Vec<f32> {
 pub fn lateness(patch: &str) -> usize {
     let mut settings = Settings::default();
     apply(&mut settings, patch);
-    samples(Figures::of(&settings, RATE, 1).late_ms / 1000.0)
+    samples(PatchInfo::new(&settings, RATE, 1).late_ms / 1000.0)
 }
 
 /// The controls that are not at their defaults, as words that `apply` takes.
 pub fn words_of(settings: &Settings) -> String {
     let changed = Control::ALL.into_iter().filter(|&it| settings.get(it) != it.default_value());
-    let word = |it: Control| format!("{}={}", it.spec().id, it.bare_text(settings.get(it)));
+    let word = |it: Control| format!("{}={}", it.spec().id, it.unitless_text(settings.get(it)));
     changed.map(word).collect::<Vec<_>>().join(" ")
 }

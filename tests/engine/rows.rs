@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use deltabend::internals::engine::controls::{Offsets, Smoother};
+use deltabend::internals::engine::controls::{ModOffsets, Smoother};
 use deltabend::internals::engine::time::FADE_TICKS;
 use deltabend::internals::engine::{Control, Kind, OnChange, Settings};
 
@@ -52,16 +52,16 @@ fn a_change_between_values_that_sound_the_same_starts_no_crossfade() {
 fn a_control_glides_only_where_the_row_says_so() {
     for control in Control::ALL {
         let (mut smoother, mut settings) = (Smoother::default(), Settings::default());
-        smoother.jump(&settings, &Offsets::default());
+        smoother.jump(&settings, &ModOffsets::default());
         let target = another_value(control, settings.get(control));
         settings.set(control, target);
         let values: Vec<f32> = (0..FADE_TICKS)
             .map(|tick| {
-                smoother.advance(&settings, tick == 0, &Offsets::default());
-                smoother.present().get(control)
+                smoother.advance(&settings, tick == 0, &ModOffsets::default());
+                smoother.current().get(control)
             })
             .collect();
-        let glides = control.spec().behaviour.on_change == OnChange::Glides;
+        let glides = control.spec().behaviour.on_change == OnChange::Ramps;
         assert_eq!((values[0] != target, values[FADE_TICKS - 1]), (glides, target), "{control:?}");
     }
 }

@@ -104,7 +104,7 @@ fn long_runs_of_automation_are_safe() {
 #[test]
 fn sweeps_full_scale_and_silence_leave_the_filters_and_the_echoes_sane() {
     let mut dice = Dice(17);
-    let machines = Control::Machine.words();
+    let machines = Control::Machine.labels();
     for (number, host) in [8e3, 22.05e3, 44.1e3, 96e3].into_iter().cycle().take(28).enumerate() {
         let loud: Vec<f32> =
             (0..host as usize / 5).map(|_| dice.below(2) as f32 * 2.0 - 1.0).collect();

@@ -1,8 +1,8 @@
 //! Each sidechain mode against the same edit made on two encoded streams.
 
-use deltabend::internals::bend::{HashRng, Topic};
+use deltabend::internals::bend::{HashRng, RngDomain};
 use deltabend::internals::codec::{
-    Codec, Decoder, Effort, Encoder, Feature, Format, Lookahead, Search, Share, StepBlend,
+    Codec, Decoder, Effort, Encoder, Feature, Format, Lookahead, MixAmount, Search, StepBlend,
     StepSource,
 };
 
@@ -35,7 +35,7 @@ fn streams(id: &str) -> [Vec<u8>; 2] {
 
 fn decoded(id: &str, bytes: &[u8], donor: Option<StepSource>) -> Vec<i16> {
     let mut samples = Vec::new();
-    Decoder::new(&format(id)).decode_with(bytes, donor, &mut samples);
+    Decoder::new(&format(id)).decode_with_source(bytes, donor, &mut samples);
     samples.split_off(format(id).layout().packing.signal_delay)
 }
 
@@ -66,7 +66,8 @@ fn splice_is_slices_of_one_stream_in_the_other() {
     for id in ids() {
         assert_engine_gives(id, "side_mode=splice", &edited(id, |_, _, [_, theirs]| theirs));
     }
-    let is_theirs = |slice: usize| HashRng::new(5, Topic::SideSplice).share(slice as i64) < 0.4;
+    let is_theirs =
+        |slice: usize| HashRng::new(5, RngDomain::SideSplice).uniform(slice as i64) < 0.4;
     assert!((4..=12).contains(&(0..19).filter(|&slice| is_theirs(slice)).count()));
     // With the bytes of 10 ms.
     for (id, slice) in [("vox", 240), ("brr", 270), ("adx", 270), ("alaw", 480), ("s16le", 960)] {
@@ -122,10 +123,10 @@ fn in_a_step_codec_steps_are_the_running_step() {
     let [ours, theirs] = streams("ym2608");
     assert_engine_gives("ym2608", "side_mode=steps", &yamaha(&ours, &theirs));
     assert_engine_gives("ym2608", "side_mode=codes", &yamaha(&theirs, &ours));
-    let graft = StepBlend { steps: Share::ALL, leak: LEAK as u16 };
+    let graft = StepBlend { amount: MixAmount::ALL, leak: LEAK as u16 };
     for spec in Codec::all().map(Codec::spec).filter(|it| it.offers(Feature::RunningStep)) {
         let (id, [ours, mut theirs]) = (spec.id, streams(spec.id));
-        let expected = decoded(id, &ours, Some(StepSource { bytes: &theirs, graft }));
+        let expected = decoded(id, &ours, Some(StepSource { bytes: &theirs, blend: graft }));
         assert_engine_gives(id, "side_mode=steps", &expected);
         // Under `codes` the headers stay ours, and so do the two bits that move Xan's step.
         let layout = format(id).layout();
@@ -134,7 +135,7 @@ fn in_a_step_codec_steps_are_the_running_step() {
             let kept = if is_header { 255 } else { 3 * u8::from(id == "xan") };
             *theirs = *theirs & !kept | ours & kept;
         }
-        let expected = decoded(id, &theirs, Some(StepSource { bytes: &ours, graft }));
+        let expected = decoded(id, &theirs, Some(StepSource { bytes: &ours, blend: graft }));
         assert_engine_gives(id, "side_mode=codes", &expected);
     }
 }

@@ -1,7 +1,7 @@
 //! The SNES's echo, against what an emulator made of the same samples.
 
 use deltabend::internals::engine::Control;
-use deltabend::internals::engine::echo::{EchoUnit, NOTCH, Registers};
+use deltabend::internals::engine::echo::{EchoUnit, GAIN_STEP, Registers};
 use serde::Deserialize;
 
 use crate::rig::{RATE, Rig, render, samples};
@@ -38,12 +38,13 @@ fn frames(name: &str) -> Vec<[i16; 2]> {
 fn the_unit_equals_the_emulator_bit_for_bit_under_overload_too() {
     let input = frames("input");
     for EchoVector { name, mvol, evol, efb, edl, taps, .. } in vectors() {
-        let [mvol, volume, feedback] = [mvol, evol, efb].map(|byte| byte * NOTCH);
-        let registers = Registers { volume, feedback, taps: taps.map(|it| it * NOTCH), steps: edl };
+        let [mvol, volume, feedback] = [mvol, evol, efb].map(|byte| byte * GAIN_STEP);
+        let registers =
+            Registers { volume, feedback, taps: taps.map(|it| it * GAIN_STEP), steps: edl };
         let mut unit = EchoUnit::new(edl);
         let play = |&frame: &[i16; 2]| {
             let repeat = unit.next_repeat(&registers);
-            unit.take(frame);
+            unit.push_input(frame);
             [0, 1].map(|side| EchoUnit::mix(frame[side], repeat[side], mvol))
         };
         let (ours, theirs): (Vec<_>, _) = (input.iter().map(play).collect(), frames(&name));
@@ -95,7 +96,7 @@ fn with_every_filter_the_repeats_die_below_100_percent_and_hold_at_it() {
     let mut dice = Dice(4);
     let mut input: Vec<f32> = (0..samples(0.06)).map(|_| 0.2 * (dice.share() - 0.5)).collect();
     input.resize(samples(12.0), 0.0);
-    for filter in Control::EchoFilter.words() {
+    for filter in Control::EchoFilter.labels() {
         let fall = |echo: u8| {
             let path = "codec=s16le rate=32000 echo_mode=snes echo_time=64";
             let output = render(&format!("{path} echo_filter={filter} echo={echo}"), &input);
@@ -108,7 +109,7 @@ fn with_every_filter_the_repeats_die_below_100_percent_and_hold_at_it() {
 
 #[test]
 fn the_chips_rounding_does_not_hum_on_after_the_tail() {
-    for filter in Control::EchoFilter.words() {
+    for filter in Control::EchoFilter.labels() {
         let path = "codec=s16le guard=off echo_mode=snes echo_time=32";
         let mut rig = Rig::mono(&format!("{path} echo=90 echo_filter={filter}"));
         rig.play(&plucks(RATE, 0.3));

@@ -1,7 +1,7 @@
 //! The speech codecs in the signal path: the dry signal's wait, the played pitch, and the bends that
 //! tell the filter from its excitation.
 
-use deltabend::internals::engine::{Figures, Frozen};
+use deltabend::internals::engine::{Frozen, PatchInfo};
 
 use crate::rig::{LATENCY, RATE, Rig, lateness, render, samples};
 use crate::signal::*;
@@ -43,8 +43,8 @@ fn the_dry_signal_waits_whole_and_the_bypass_does_not() {
         for (rest, latency) in [("rate=8000", LATENCY), ("rate=500", LATENCY), ("latency=live", 0)]
         {
             let patch = format!("codec={id} {rest}");
-            let figures = Figures::of(&Rig::mono(&patch).settings, RATE, 1);
-            assert!(figures.dry_waits && figures.late_ms > 2.0, "{patch}");
+            let figures = PatchInfo::new(&Rig::mono(&patch).settings, RATE, 1);
+            assert!(figures.delays_dry && figures.late_ms > 2.0, "{patch}");
             assert_eq!(samples(figures.latency_ms / 1000.0), latency);
             for (control, delay) in [("mix=0", latency + lateness(&patch)), ("bypass=on", latency)]
             {
@@ -195,7 +195,7 @@ fn as_a_wrong_decoder_the_chip_babbles_at_the_encoders_rate_and_can_be_played() 
         let patch = format!("codec={id} decoder=tms5220 rate=8000 note_mode=voice errors=100");
         // Undamped, a random filter rings louder than the pitch.
         let mut rig = Rig::mono(&format!("{patch} predictor=-50"));
-        let figures = Figures::of(&rig.settings, RATE, 1);
+        let figures = PatchInfo::new(&rig.settings, RATE, 1);
         assert!((figures.decoder_rate / 8000.0 - 1.0).abs() < 0.03, "{id}");
         let output = rig.hold(&[(55, 0, usize::MAX)]).render(&said(2.0, 140.0, AH));
         assert!(cents(hertz_of(&output), 196.0) < 20.0, "{id}: {}", hertz_of(&output));

@@ -1,7 +1,7 @@
 //! Senders and receivers as parts by themselves, put together in other ways than the wet path's.
 
 use deltabend::internals::engine::Settings;
-use deltabend::internals::engine::controls::Offsets;
+use deltabend::internals::engine::controls::ModOffsets;
 use deltabend::internals::engine::echo::Echoes;
 use deltabend::internals::engine::path::*;
 use deltabend::internals::engine::time::{SongTime, Timing};
@@ -26,17 +26,17 @@ fn play_two(
     let (mut settings, timing) = (Settings::default(), Timing::new(RATE));
     apply(&mut settings, patch);
     let (config, _) = PathConfig::new(&settings, timing, 1);
-    let tick = Tick {
+    let tick = TickInputs {
         settings: &settings,
         settings_are_new: false,
         is_edited: false,
-        offsets: &Offsets::default(),
+        offsets: &ModOffsets::default(),
         song: SongTime::START,
         is_in_crossfade: false,
-        slice_waits: false,
+        slice_is_muted: false,
         echoes: &Echoes::new(timing),
         has_sidechain: false,
-        playing: Playing::default(),
+        notes: NoteState::default(),
     };
     let mut now = PathContext::new(&config);
     now.restart(&config, Sender::delay(&config) + Receiver::delay(&config) + more, &tick);
@@ -58,7 +58,7 @@ fn play_two(
             frames,
             offset: 0,
             dry: &[],
-            side: None,
+            sidechain: None,
             file: &[],
             monitor: None,
         });

@@ -1,6 +1,6 @@
 //! The cuts, emphasis, dither and jitter.
 
-use deltabend::internals::engine::{Control, Figures};
+use deltabend::internals::engine::{Control, PatchInfo};
 
 use crate::rig::{RATE, Rig, render, samples};
 use crate::signal::*;
@@ -164,7 +164,7 @@ fn jitter_keeps_the_stated_delay_on_average() {
     let input = sampled(RATE, 3.0, |t| 0.3 * (t * 200.0).sin() + 0.2 * (t * 330.0).sin());
     for latency in ["aligned", "live"] {
         let mut rig = Rig::mono(&format!("codec=s16le guard=off jitter=100 latency={latency}"));
-        let late = samples(Figures::of(&rig.settings, RATE, 1).late_ms / 1000.0);
+        let late = samples(PatchInfo::new(&rig.settings, RATE, 1).late_ms / 1000.0);
         assert!(best_delay(&input, &rig.render(&input), 0..=200).abs_diff(late) <= 2, "{latency}");
     }
 }

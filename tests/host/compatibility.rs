@@ -36,7 +36,7 @@ fn automation_means_what_it_meant() {
         let (number, max, default) = (param.number, param.max, text(param.default));
         let scale = if stepped { format!("{max} steps") } else { "continuous".into() };
         lines.push(format!("{id}: number {number}, {scale}, default {default}"));
-        let points = if stepped && !control.words().is_empty() { max as u32 } else { 4 };
+        let points = if stepped && !control.labels().is_empty() { max as u32 } else { 4 };
         for value in (0..=points).map(|point| max * f64::from(point) / f64::from(points)) {
             let text = text(value);
             lines.extend((!text.starts_with("(free")).then(|| format!("{id} at {value}: {text}")));

@@ -37,7 +37,7 @@ fn every_value_comes_through_the_hosts_scale_unchanged() {
         let tries = if matches!(spec.kind, Kind::Number(_)) { 3000 } else { 300 };
         for _ in 0..tries {
             let value = spec.kind.value_at(random.f32());
-            let change = plugin.change(&format!("{}={}", spec.id, control.bare_text(value)));
+            let change = plugin.change(&format!("{}={}", spec.id, control.unitless_text(value)));
             let shown = plugin.text_of(change.unwrap()).unwrap();
             assert_eq!(control.parse(&shown), Ok(value), "{}", spec.id);
         }

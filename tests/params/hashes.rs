@@ -254,7 +254,7 @@ fn every_preset_gives_its_released_samples() {
     ignore = "the filters' last bits come from the system's maths library"
 )]
 fn level_tone_machines_and_echoes_give_their_released_samples() {
-    let machines = Control::Machine.words().into_iter();
+    let machines = Control::Machine.labels().into_iter();
     let machines = machines.map(|id| (format!("machine-{id}"), format!("machine={id}")));
     let others = SURROUNDINGS.map(|(name, patch)| (name.to_string(), patch.to_string()));
     let case = |(name, patch): (String, String)| {

@@ -29,7 +29,7 @@ fn a_saved_preset_comes_back_whole() {
     saved.description = "Two \"lines\",\nand a \\.".into();
     let file = saved.file.as_mut().unwrap();
     file.bytes = (0..FileWindow::MAX_BYTES).map(|_| random.u8(..)).collect();
-    for control in Control::ALL.into_iter().filter(|&control| Preset::holds(control)) {
+    for control in Control::ALL.into_iter().filter(|&control| Preset::stores(control)) {
         saved.settings.set(control, control.spec().kind.value_at(random.f32()));
     }
     assert!(library.save(&saved, Existing::Keep).unwrap().load().unwrap() == saved);

@@ -46,7 +46,7 @@ fn every_value_comes_back_from_its_own_text() {
     for control in Control::ALL {
         let kind = control.spec().kind;
         for value in (0..=500).map(|step| kind.value_at(step as f32 / 500.0)) {
-            for text in [control.text(value), control.bare_text(value).to_uppercase()] {
+            for text in [control.text(value), control.unitless_text(value).to_uppercase()] {
                 assert_eq!(control.parse(&text), Ok(value), "{control:?} {text}");
             }
         }

@@ -12,7 +12,7 @@ use anyhow::{Error, anyhow};
 pub use naming::{Naming, case_folded};
 pub use search::expand_wildcards;
 
-use crate::file::shown;
+use crate::file::display_path;
 
 /// One input file and its output.
 pub struct Job {
@@ -63,7 +63,8 @@ impl Batch {
             let real = output.canonicalize().unwrap_or_else(|_| real_out.join(&job.output));
             let is_input = found.contains(&case_folded(&real));
             if is_input {
-                let error = anyhow!("{}: is also an input; choose another --out", shown(&output));
+                let error =
+                    anyhow!("{}: is also an input; choose another --out", display_path(&output));
                 self.failures.push(error);
             }
             !is_input

@@ -8,7 +8,7 @@ use anyhow::{Error, anyhow};
 use walkdir::WalkDir;
 
 use super::{Batch, Job};
-use crate::file::{is_temporary, shown};
+use crate::file::{display_path, is_temporary};
 
 /// Expands `*` and `?`, which Windows shells leave to the program and no file name there contains.
 #[cfg(windows)]
@@ -47,7 +47,7 @@ impl Batch {
                     let name = path.file_name().unwrap_or_default().into();
                     batch.add(path, name, metadata.is_file().then_some(metadata.len()));
                 }
-                Err(error) => batch.failures.push(Error::new(error).context(shown(path))),
+                Err(error) => batch.failures.push(Error::new(error).context(display_path(path))),
             }
         }
         let mut seen = HashSet::new();
@@ -78,7 +78,7 @@ impl Batch {
                 Ok(entry) if entry.file_type().is_dir() => continue,
                 Ok(entry) => entry,
                 Err(error) => {
-                    let name = shown(error.path().unwrap_or(root));
+                    let name = display_path(error.path().unwrap_or(root));
                     let cause = error.into_io_error().map_or(anyhow!("is a loop"), Error::new);
                     self.failures.push(cause.context(name));
                     continue;
@@ -92,7 +92,7 @@ impl Batch {
                 }
                 // A dangling or circular symbolic link counts as skipped, not as failed.
                 Err(error) if !entry.path_is_symlink() => {
-                    self.failures.push(Error::new(error).context(shown(path)));
+                    self.failures.push(Error::new(error).context(display_path(path)));
                 }
                 _ => self.skipped += 1,
             }

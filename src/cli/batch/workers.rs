@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::{Batch, Job};
 use crate::cli::report::Report;
-use crate::file::shown;
+use crate::file::display_path;
 
 impl Batch {
     /// Calls `work` with each job and its output's path. One failure does not stop the rest.
@@ -21,11 +21,11 @@ impl Batch {
         report: &Report,
         work: impl Fn(&Job, &Path) -> Result<()> + Sync,
     ) -> Result<()> {
-        ensure!(out.is_dir() || !out.exists(), "{}: is not a folder", shown(out));
+        ensure!(out.is_dir() || !out.exists(), "{}: is not a folder", display_path(out));
         let work = |job: &Job| {
             let path = out.join(&job.output);
             let folder = path.parent().unwrap_or(out);
-            fs::create_dir_all(folder).with_context(|| shown(folder))?;
+            fs::create_dir_all(folder).with_context(|| display_path(folder))?;
             work(job, &path)
         };
         match (&self.jobs[..], self.failures.len()) {
@@ -35,7 +35,7 @@ impl Batch {
             _ => self.run_all(threads, report, work)?,
         }
         let written = self.jobs.len();
-        report.note(format!("{}: {written} written, {} skipped", shown(out), self.skipped));
+        report.note(format!("{}: {written} written, {} skipped", display_path(out), self.skipped));
         Ok(())
     }
 

@@ -72,7 +72,7 @@ pub fn print_notes(
         report.note(format!("{name}: the NES plays at most {DMC_MAX_FRAMES} samples at a time"));
     }
     if container == Container::Bin && matches!(id, "psx" | "brr" | "dmc" | "ym2610a" | "ym2608") {
-        let usual = Container::usual_for(chosen).extension();
+        let usual = Container::default_for(chosen).extension();
         report.note(format!(
             "{name}: a .bin lacks the chip's end flag or padding; {usual} and .raw have it"
         ));

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::loop_plan::LoopPlan;
 use crate::cli::report::Report;
-use crate::file::{AudioReader, Looper, Resampler, Samples};
+use crate::file::{AudioReader, LoopRenderer, Resampler, Samples};
 
 /// The format to convert to.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl Conversion {
         let mut floats = Vec::new();
         let mut remixed = Vec::new();
         let mut post = PostProcessor {
-            looper: plan.fit.clone().map(|fit| Looper::new(fit, self.channels)),
+            looper: plan.fit.clone().map(|fit| LoopRenderer::new(fit, self.channels)),
             captures: plan.is_at_output_rate || resampler.is_none(),
             consume,
             floats: Vec::new(),
@@ -70,7 +70,7 @@ impl Conversion {
 
 /// The steps after resampling: rebuilding the loop, if that is needed, and rounding to 16 bits.
 struct PostProcessor<Consume> {
-    looper: Option<Looper>,
+    looper: Option<LoopRenderer>,
     /// Whether the looper captures its loop here, rather than before the resampler.
     captures: bool,
     consume: Consume,
@@ -87,7 +87,7 @@ impl<Consume: FnMut(&[i16]) -> Result<()>> PostProcessor<Consume> {
         if self.captures {
             looper.capture(samples)?;
         }
-        looper.pass(samples, &mut |it| (self.consume)(Samples::Float(it).ints(&mut self.ints)))
+        looper.process(samples, &mut |it| (self.consume)(Samples::Float(it).ints(&mut self.ints)))
     }
 
     fn finish(mut self) -> Result<()> {

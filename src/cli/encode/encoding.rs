@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::meter::{NoiseMeter, SignalToNoise};
 use crate::codec::{Encoder, Format, Search};
-use crate::file::{Coded, ContainerWriter, Output};
+use crate::file::{CodecParams, ContainerWriter, Output};
 
 pub struct Encoding {
     encoder: Encoder,
@@ -21,7 +21,7 @@ pub struct Encoding {
 
 impl Encoding {
     pub fn new(
-        coded: &Coded,
+        coded: &CodecParams,
         channels: usize,
         search: Search,
         writer: ContainerWriter,

@@ -44,7 +44,7 @@ pub struct LoopPlan {
 impl LoopFlags {
     pub fn check(&self, container: Container) -> Result<()> {
         let extension = container.extension();
-        if self.points.is_some() && container.capacity().loops == 0 {
+        if self.points.is_some() && container.metadata_support().loops == 0 {
             return Err(usage(format!(
                 "--loop is for .brr, .vag, .dsp, .adx, .wav and .aifc, not for {extension}"
             )));
@@ -72,8 +72,9 @@ impl LoopFlags {
             metadata.set_loops(Vec::new());
         }
         let has_loop = self.points.is_some() || !metadata.loops.is_empty();
-        let frames =
-            (has_loop && container.capacity().loops > 0).then(|| reader.measure()).transpose()?;
+        let frames = (has_loop && container.metadata_support().loops > 0)
+            .then(|| reader.measure_length())
+            .transpose()?;
         let mut plan = LoopPlan {
             metadata,
             length: reader.length().map(|frames| Resampler::frames_for(frames, input_rate, rate)),
@@ -100,7 +101,7 @@ impl LoopPlan {
     /// Moves the loop and cue positions from the input rate to the output rate, `rates[1]`.
     fn rescale_positions(&mut self, rates: [u32; 2]) {
         if rates[0] != rates[1] {
-            self.metadata.move_marks(|frame| LoopFit::nearest(frame, rates));
+            self.metadata.remap_positions(|frame| LoopFit::rescale(frame, rates));
         }
     }
 
@@ -114,7 +115,7 @@ impl LoopPlan {
             )));
         };
         let fit = LoopFit::new(&wanted, [rate; 2], grid);
-        let max_start = grid.latest_start;
+        let max_start = grid.max_start;
         if fit.as_ref().is_some_and(|fit| fit.frames().start > max_start) {
             let message = format!("a loop in this file starts at sample {max_start} at the latest");
             return Err(usage(message));
@@ -136,7 +137,7 @@ impl LoopPlan {
         loops.iter_mut().for_each(|it| it.frames.end = it.frames.end.min(frames));
         loops.retain(|it| !it.frames.is_empty());
         let mut fit = loops.first().and_then(|first| LoopFit::new(first, rates, grid));
-        let max_start = grid.latest_start;
+        let max_start = grid.max_start;
         if fit.take_if(|fit| fit.frames().start > max_start).is_some() {
             self.warnings
                 .push(format!("the loop is left out, as it starts after sample {max_start}"));
@@ -153,7 +154,7 @@ impl LoopPlan {
     fn apply_fit(&mut self, fit: LoopFit, grid: LoopGrid) {
         let frames = fit.frames();
         let converted = self.converted_frames();
-        let dropped = if fit.drops_the_end { fit.frames_after(converted) } else { 0 };
+        let dropped = if fit.drops_tail { fit.tail_frames(converted) } else { 0 };
         let mut clauses = vec![format!("loops from {} to {}", frames.start, frames.end)];
         if fit.padding > 0 {
             clauses.push(format!("{} samples of silence in front put it on a block", fit.padding));
@@ -184,12 +185,12 @@ impl LoopPlan {
                  --no-loop keeps them"
             ));
         }
-        self.history_reset = grid.is_flagged.then_some(frames.start);
+        self.history_reset = grid.uses_flags.then_some(frames.start);
         if changes_the_sound {
-            self.metadata.move_marks(|frame| fit.place(frame));
+            self.metadata.remap_positions(|frame| fit.map_frame(frame));
             self.metadata.loops[0] =
                 SampleLoop { frames, direction: LoopDirection::Forward, ..fit.source };
-            self.length = Length::Exact(fit.total(converted));
+            self.length = Length::Exact(fit.total_frames(converted));
             self.fit = Some(fit);
         }
     }

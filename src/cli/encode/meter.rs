@@ -5,7 +5,7 @@ use std::fmt;
 use fearless_simd::dispatch;
 
 use crate::codec::Decoder;
-use crate::file::Coded;
+use crate::file::CodecParams;
 use crate::simd::instruction_set;
 
 pub struct NoiseMeter {
@@ -20,7 +20,7 @@ pub struct NoiseMeter {
 }
 
 impl NoiseMeter {
-    pub fn new(coded: &Coded) -> NoiseMeter {
+    pub fn new(coded: &CodecParams) -> NoiseMeter {
         NoiseMeter {
             decoder: coded.decoder(),
             original: Vec::new(),

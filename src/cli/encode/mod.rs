@@ -23,8 +23,8 @@ use super::stream_options::{StreamOptions, default_channels};
 use super::values;
 use crate::codec::{Codec, Effort, Lookahead, NibbleOrder, Search};
 use crate::file::{
-    AudioReader, Coded, Container, ContainerWriter, Contents, Input, Output, Replay, Stream,
-    XA_RATES, codec,
+    AudioReader, CodecParams, Container, ContainerWriter, Contents, Input, Output, RereadableInput,
+    StreamInfo, XA_RATES, codec,
 };
 use conversion::Conversion;
 use encoding::Encoding;
@@ -105,9 +105,10 @@ impl Encode {
         let path = pair.input;
         let mut trainer = self.options.trainer(chosen, container)?;
         let may_read_twice = trainer.is_some() || container == Container::Vag;
-        let mut replay = may_read_twice.then(|| Replay::open(path)).transpose()?;
+        let mut replay = may_read_twice.then(|| RereadableInput::open(path)).transpose()?;
         let mut open = || {
-            let input = replay.as_mut().map_or_else(|| Input::open(path), Replay::input)?;
+            let input =
+                replay.as_mut().map_or_else(|| Input::open(path), RereadableInput::input)?;
             self.open(path, input, chosen, report)
         };
 
@@ -139,7 +140,7 @@ impl Encode {
             }
         }
 
-        let stream = Stream::coded(coded.clone(), conversion.channels);
+        let stream = StreamInfo::coded(coded.clone(), conversion.channels);
         let contents = Contents::new(&stream, plan.length, &plan.metadata);
         let contents = Contents { has_loop_prefix: self.loops.loop_prefix, ..contents };
         let name = output.name().to_owned();
@@ -181,11 +182,11 @@ impl Encode {
         let container = match (files.container(&kinds)?, requested) {
             (Some(container), _) => container,
             (None, None) => Container::Wav,
-            (None, Some(requested)) if !files.is_batch => Container::unnamed_for(requested),
+            (None, Some(requested)) if !files.is_batch => Container::default_for_pipe(requested),
             (None, Some(requested)) if Container::Wav.codecs().contains(&requested) => {
                 Container::Wav
             }
-            (None, Some(requested)) => Container::usual_for(requested),
+            (None, Some(requested)) => Container::default_for(requested),
         };
         let extension = container.extension();
         let supported = container.codecs();
@@ -198,7 +199,7 @@ impl Encode {
         };
         if !supported.contains(&chosen) {
             let ids = Vec::from_iter(supported.iter().map(|codec| codec.spec().id)).join(", ");
-            let usual = Container::usual_for(chosen).extension();
+            let usual = Container::default_for(chosen).extension();
             let id = chosen.spec().id;
             return Err(usage(format!("{extension} holds {ids}; for {id} use {usual}")));
         }
@@ -236,7 +237,7 @@ impl Encode {
         let id = chosen.spec().id;
         let in_channels = reader.stream().channels;
         let min_channels = if container.has_header() { default_channels(chosen) } else { 1 };
-        let max_channels = if container.is_mono() { 1 } else { Coded::max_channels(chosen) };
+        let max_channels = if container.is_mono() { 1 } else { CodecParams::max_channels(chosen) };
         let channels = self.channels.unwrap_or(in_channels.clamp(min_channels, max_channels));
         if channels < min_channels {
             return Err(usage(format!("{id} in {} is always stereo", container.extension())));
@@ -265,8 +266,14 @@ impl Encode {
     }
 
     /// Builds the output's stream format from the flags, and checks that the container can hold it.
-    fn coded(&self, container: Container, chosen: Codec, conversion: Conversion) -> Result<Coded> {
-        let coded = Coded::checked(chosen, conversion.rate, conversion.channels).map_err(usage)?;
+    fn coded(
+        &self,
+        container: Container,
+        chosen: Codec,
+        conversion: Conversion,
+    ) -> Result<CodecParams> {
+        let coded =
+            CodecParams::checked(chosen, conversion.rate, conversion.channels).map_err(usage)?;
         let mut coded = self.options.apply(coded)?;
         let format = &mut coded.format;
         let extension = container.extension();

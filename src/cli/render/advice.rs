@@ -3,8 +3,8 @@
 use super::Render;
 use crate::bend::FileMode;
 use crate::cli::report::Report;
-use crate::engine::{Clock, EnvInput, Figures, Note, NoteMode, SideMode};
-use crate::file::{Score, Stream};
+use crate::engine::{Clock, EnvInput, Note, NoteMode, PatchInfo, SideMode};
+use crate::file::{Score, StreamInfo};
 use crate::params::Preset;
 
 /// Warns of each setting or input file that has no effect in this combination.
@@ -57,9 +57,15 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
 }
 
 /// Reports a frozen slice that was not played, a late output, and an echo that was limited or cut.
-pub fn explain_output(flags: &Render, patch: &Preset, stream: &Stream, bpm: f64, report: &Report) {
+pub fn explain_output(
+    flags: &Render,
+    patch: &Preset,
+    stream: &StreamInfo,
+    bpm: f64,
+    report: &Report,
+) {
     let settings = &patch.settings;
-    let figures = Figures::of(settings, stream.rate.into(), stream.channels.min(2));
+    let figures = PatchInfo::new(settings, stream.rate.into(), stream.channels.min(2));
     if let Some(frozen) = &patch.frozen
         && settings.freeze
         && !frozen.slice.is_empty()
@@ -70,7 +76,7 @@ pub fn explain_output(flags: &Render, patch: &Preset, stream: &Stream, bpm: f64,
              so Freeze has caught a new one",
         );
     }
-    if figures.dry_waits && figures.late_ms >= 0.05 {
+    if figures.delays_dry && figures.late_ms >= 0.05 {
         let (id, late) = (settings.codec.spec().id, figures.late_ms);
         report.note(format!("{id} makes the output {late:.1} ms late at this rate, as in a DAW"));
     }
@@ -78,7 +84,7 @@ pub fn explain_output(flags: &Render, patch: &Preset, stream: &Stream, bpm: f64,
         return;
     }
     let time = figures.echo_time(settings, bpm);
-    if let Some(obstacle) = time.obstacle {
+    if let Some(obstacle) = time.limit {
         report.note(format!("the echo repeats every {:.0} ms, as {obstacle}", time.ms));
     }
     if flags.tail.is_none() {

@@ -109,7 +109,7 @@ impl Render {
     }
 
     fn pcm(&self, container: Container) -> Result<Pcm> {
-        let is_bare = container.is_only_bytes();
+        let is_bare = container.is_raw();
         let is_flac = container == Container::Flac;
         Ok(match self.depth {
             Some(Depth::Int16) => Pcm::I16,
@@ -204,7 +204,7 @@ impl Render {
     /// Loads `--preset`, then applies `--set` and `--bend-file` to it.
     fn patch(&self) -> Result<Preset> {
         let preset =
-            self.preset.as_ref().map(|name| find_preset(name, Library::of_user().as_ref()));
+            self.preset.as_ref().map(|name| find_preset(name, Library::for_user().as_ref()));
         let mut patch = match preset.transpose() {
             Err(unknown @ PresetError::Unknown { .. }) => return Err(usage(unknown)),
             preset => preset?.unwrap_or_default(),
@@ -222,7 +222,7 @@ impl Render {
 fn open_audio(path: &Path, report: &Report) -> Result<AudioReader> {
     let reader = InputHints::default().open(path, Input::open(path)?, report)?;
     if reader.kind().is_none() {
-        let (name, rate, codec) = (reader.name(), reader.stream().rate, reader.coding_name());
+        let (name, rate, codec) = (reader.name(), reader.stream().rate, reader.codec_name());
         report.note(format!("{name}: has no header; read as mono at {rate} Hz, as {codec}"));
     }
     Ok(reader)

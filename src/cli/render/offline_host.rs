@@ -6,7 +6,7 @@ use fearless_simd::dispatch;
 
 use super::sidechain::SidechainReader;
 use crate::engine::{Context, Engine, Limits, TimedNote, Transport};
-use crate::file::{Score, Stream, Tempo};
+use crate::file::{Score, StreamInfo, Tempo};
 use crate::params::Preset;
 use crate::simd::instruction_set;
 
@@ -38,7 +38,7 @@ pub struct OfflineHost<'a> {
 
 impl<'a> OfflineHost<'a> {
     pub fn new(
-        stream: &Stream,
+        stream: &StreamInfo,
         patch: &'a Preset,
         score: &'a Score,
         sidechain: Option<&'a mut SidechainReader>,

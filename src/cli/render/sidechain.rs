@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::file::{AudioReader, Resampler, Stream};
+use crate::file::{AudioReader, Resampler, StreamInfo};
 
 pub struct SidechainReader {
     reader: AudioReader,
@@ -18,8 +18,8 @@ pub struct SidechainReader {
 }
 
 impl SidechainReader {
-    pub fn new(reader: AudioReader, input: &Stream) -> Result<SidechainReader> {
-        let Stream { rate, channels, .. } = *reader.stream();
+    pub fn new(reader: AudioReader, input: &StreamInfo) -> Result<SidechainReader> {
+        let StreamInfo { rate, channels, .. } = *reader.stream();
         let channels = if channels <= 2 || channels == input.channels { channels } else { 1 };
         let resampler = (rate != input.rate).then(|| Resampler::new(rate, input.rate, channels));
         Ok(SidechainReader {

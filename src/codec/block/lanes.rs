@@ -22,26 +22,24 @@ pub fn lanes<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) -> 
 
 /// How a codec limits a decoded value for its history. The output is then saturated to 16 bits.
 #[derive(Clone, Copy)]
-pub struct Ceiling {
+pub struct Clipping {
     /// The bits that a value keeps; BRR has no lowest bit.
-    pub precision: i32,
+    pub mask: i32,
     pub saturation: Bounds,
     /// Whether a value wraps to 16 bits after saturation.
     pub wraps: bool,
 }
 
-impl Ceiling {
-    pub const SATURATE: Ceiling = Ceiling { precision: !0, saturation: Bounds::FULL, wraps: false };
+impl Clipping {
+    pub const SATURATE: Clipping = Clipping { mask: !0, saturation: Bounds::FULL, wraps: false };
 
     /// Applies the overflow bend.
-    fn bent(self, overflow: Overflow) -> Ceiling {
+    fn bent(self, overflow: Overflow) -> Clipping {
         let unbounded = Bounds { min: i32::MIN, max: i32::MAX };
         match overflow {
             Overflow::Native => self,
-            Overflow::Clamp | Overflow::Fold => {
-                Ceiling { precision: self.precision, ..Self::SATURATE }
-            }
-            Overflow::Wrap => Ceiling { saturation: unbounded, wraps: true, ..self },
+            Overflow::Clamp | Overflow::Fold => Clipping { mask: self.mask, ..Self::SATURATE },
+            Overflow::Wrap => Clipping { saturation: unbounded, wraps: true, ..self },
         }
     }
 }
@@ -58,7 +56,7 @@ pub struct LaneDecoder<'a, P: Predictor, const N: usize> {
     rules: &'a Rules,
     taps: P::Taps<N>,
     rounding: Rounding,
-    pub ceiling: Ceiling,
+    pub clipping: Clipping,
     pub memory: P::Memory<N>,
     /// The distance between the values of two neighbouring codes, with fraction bits.
     pub spacings: [i32; N],
@@ -77,7 +75,7 @@ pub struct Prediction<const N: usize> {
 impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
     #[inline(always)]
     pub fn new(
-        (rounding, ceiling): (Rounding, Ceiling),
+        (rounding, clipping): (Rounding, Clipping),
         rules: &'a Rules,
         past: &P::Past,
         setups: [BlockSetup; N],
@@ -88,7 +86,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
             rules,
             taps: P::taps(&rules.tuning.codebook, predictors),
             rounding,
-            ceiling: ceiling.bent(rules.tuning.overflow),
+            clipping: clipping.bent(rules.tuning.overflow),
             memory: P::load(past),
             spacings,
             offsets: lanes(|lane| if rules.bits < 4 { spacings[lane] >> 1 } else { 0 }),
@@ -113,7 +111,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
             let residual =
                 codes[lane].wrapping_mul(self.spacings[lane]).wrapping_add(self.offsets[lane]);
             prediction.bent[lane].wrapping_add(residual >> Tuning::FRACTION_BITS)
-                & self.ceiling.precision
+                & self.clipping.mask
         })
     }
 
@@ -123,9 +121,9 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
         if self.rules.tuning.overflow == Overflow::Fold {
             return fold(sums);
         }
-        let spare_bits = if self.ceiling.wraps { 16 } else { 0 };
+        let spare_bits = if self.clipping.wraps { 16 } else { 0 };
         lanes(|lane| {
-            self.ceiling.saturation.clamp(P::truncate_sum(sums[lane])) << spare_bits >> spare_bits
+            self.clipping.saturation.clamp(P::truncate_sum(sums[lane])) << spare_bits >> spare_bits
         })
     }
 
@@ -148,12 +146,12 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
 #[inline(never)]
 fn bend<const N: usize>(rules: &Rules, native: [i32; N], h1: [i32; N], h2: [i32; N]) -> [i32; N] {
     if N == 1 {
-        return [rules.predict(native[0], h1[0], h2[0]); N];
+        return [rules.bend_prediction(native[0], h1[0], h2[0]); N];
     }
     dispatch!(rules.instruction_set, _ => {
         let mut bent = native;
         for lane in 0..N {
-            bent[lane] = rules.predict(native[lane], h1[lane], h2[lane]);
+            bent[lane] = rules.bend_prediction(native[lane], h1[lane], h2[lane]);
         }
         bent
     })

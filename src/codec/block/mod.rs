@@ -14,10 +14,12 @@ mod training;
 
 use std::array::from_fn;
 
-pub use lanes::{Ceiling, lanes};
-pub use online_training::CodebookFollower;
+pub use lanes::{Clipping, lanes};
+pub use online_training::OnlineTrainer;
 pub use predictor::{Predictor, Rounding, TwoPole};
-pub use scales::{OCTAVE, Octaves, Scales, assumed_steps, index_at_most, log2_fixed, slew, slewed};
+pub use scales::{
+    OCTAVE, OctaveScales, Scales, assumed_steps, index_at_most, log2_fixed, slew, slewed,
+};
 pub use training::CodebookTrainer;
 
 use crate::codec::scheme::{DecodeChunk, Effort, EncodeChunk, LastErrors, MoshChunk, Scheme};
@@ -48,7 +50,7 @@ pub struct BlockState<Past> {
 
 /// The state of a two-pole codec whose last two samples were `history`, newest first.
 #[cfg(feature = "cli")]
-pub fn state_after(history: [i16; 2]) -> [BlockState<[i32; 2]>; 2] {
+pub fn state_from_history(history: [i16; 2]) -> [BlockState<[i32; 2]>; 2] {
     [BlockState { past: history.map(i32::from), ..BlockState::default() }; 2]
 }
 
@@ -64,11 +66,11 @@ pub struct BlockCodec<P, const LEN: usize = 32> {
     #[allow(dead_code, reason = "a predictor is a type without data")]
     pub predictor: P,
     pub rounding: Rounding,
-    pub ceiling: Ceiling,
+    pub clipping: Clipping,
     /// Whether the first block must use predictor 0, which predicts nothing.
-    pub opens_unpredicted: bool,
+    pub starts_unpredicted: bool,
     /// The number of predictors at the end of the codebook that the encoder never uses.
-    pub unwritten_predictors: usize,
+    pub decode_only_predictors: usize,
     pub option: Option<StreamOption>,
     pub codebook: fn(&Options) -> Codebook,
     /// Parses a header. It may also alter the block's signed codes, if the header redefines them.
@@ -87,7 +89,7 @@ impl<P: Predictor, const LEN: usize> BlockCodec<P, LEN> {
         let nominal_step = self.scales.step(&rules.tuning.steps, header.scale);
         let step = scales::slew(rules, &mut state.slewed_step, nominal_step);
         let setup = BlockSetup { predictor: header.predictor, step };
-        let arithmetic = (self.rounding, self.ceiling);
+        let arithmetic = (self.rounding, self.clipping);
         let mut decoder = LaneDecoder::<P, 1>::new(arithmetic, rules, &state.past, [setup]);
         let mut samples = [0; LEN];
         for (i, (sample, &code)) in samples.iter_mut().zip(codes).enumerate() {
@@ -110,7 +112,7 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
             interleave: Interleave::Packets,
             blocks: Blocks::Whole(self.samples),
             header_bytes: self.header_bytes * options.channels,
-            ..Packing::bare(options, self.order)
+            ..Packing::headerless(options, self.order)
         }
     }
 
@@ -118,11 +120,11 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
         Tuning { codebook: (self.codebook)(options), ..slewed(self.scales.native()) }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
-    fn option(&self) -> Option<StreamOption> {
+    fn stream_option(&self) -> Option<StreamOption> {
         self.option
     }
 
@@ -150,11 +152,11 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
         chunk: EncodeChunk,
     ) {
         let (channels, search) = (rules.channels, chunk.search);
-        let is_hurried = search.haste.skips_search;
-        search.sacrifices.skipped_search |=
+        let is_hurried = search.limits.skips_search;
+        search.limits_hit.skipped_search |=
             is_hurried && (search.effort > Effort::Fast || !rules.has_native_tables);
-        let unpredicted = search.at_start && (self.opens_unpredicted || search.opens_a_loop);
-        let usable = rules.tuning.codebook.predictors() - self.unwritten_predictors;
+        let unpredicted = search.at_start && (self.starts_unpredicted || search.is_loop_start);
+        let usable = rules.tuning.codebook.predictors() - self.decode_only_predictors;
         let predictors = if unpredicted { 1 } else { usable };
         for (channel, bytes) in chunk.header.chunks_exact_mut(self.header_bytes).enumerate() {
             let input = OneChannel { samples: chunk.samples, index: channel, channels };
@@ -168,7 +170,7 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
             let decoded = self.decode_block(rules, state, header, &codes[..self.samples]);
             for i in 0..self.samples {
                 chunk.codes[i * channels + channel] = rules.unsigned(codes[i]);
-                *error = i32::from(decoded[i]) - rules.target(samples[i], *error);
+                *error = i32::from(decoded[i]) - rules.shaped_target(samples[i], *error);
             }
         }
     }
@@ -177,20 +179,20 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
         self.scales.index(state[0].scale)
     }
 
-    fn take_steps(&self, _: &Options, chunk: MoshChunk) {
+    fn mosh_steps(&self, _: &Options, chunk: MoshChunk) {
         let ours = chunk.header.chunks_exact_mut(self.header_bytes);
         let theirs = chunk.their_header.chunks_exact(self.header_bytes);
         for (channel, (bytes, theirs)) in ours.zip(theirs).enumerate() {
             let [ours, theirs] = [&*bytes, theirs].map(|bytes| (self.read)(bytes, &mut []));
             // Predictors cannot be interpolated, so the blend alternates between the two.
-            let takes_theirs = chunk.blend.mix(2 + channel, 0, 1) == 1;
+            let takes_theirs = chunk.mixer.mix(2 + channel, 0, 1) == 1;
             let predictor = if takes_theirs { theirs.predictor } else { ours.predictor };
-            let scale = self.scales.mix(chunk.blend, channel, [ours.scale, theirs.scale]);
+            let scale = self.scales.mix(chunk.mixer, channel, [ours.scale, theirs.scale]);
             (self.write)(bytes, BlockHeader { predictor, scale });
         }
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_signed(options);
     }
 }

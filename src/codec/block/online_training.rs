@@ -9,7 +9,7 @@ use crate::codec::tuning::{Codebook, CodebookKind, Coefficients};
 
 /// Trains on the recent mono input, with bounded work per block and no allocation.
 #[derive(Clone)]
-pub struct CodebookFollower {
+pub struct OnlineTrainer {
     kind: CodebookKind,
     splitter: BlockSplitter,
     predictors: [Coefficients; 8],
@@ -32,7 +32,7 @@ impl Cluster {
     const EMPTY: Cluster = Cluster { blocks: Covariance::ZERO, benefit: 0.0 };
 }
 
-impl CodebookFollower {
+impl OnlineTrainer {
     /// An update every 256 samples or so is quick enough for a note, yet has enough to learn from.
     const BLOCKS_BETWEEN_UPDATES: usize = 16;
     /// The weight that the past keeps at each update, for a time constant of about 2,000 samples.
@@ -41,7 +41,7 @@ impl CodebookFollower {
     const FIXED: usize = 4;
 
     pub fn new(kind: CodebookKind, block_frames: usize) -> Self {
-        CodebookFollower {
+        OnlineTrainer {
             kind,
             splitter: BlockSplitter::new(block_frames),
             predictors: Codebook::general_coefficients(),

@@ -108,7 +108,7 @@ impl Quantiser {
 fn targets(rules: &Rules, sample: i16, errors: [i32; LANES]) -> [i32; LANES] {
     match rules.tuning.noise_shape {
         0 => [sample.into(); LANES],
-        _ => lanes(|lane| rules.target(sample, errors[lane])),
+        _ => lanes(|lane| rules.shaped_target(sample, errors[lane])),
     }
 }
 
@@ -128,7 +128,7 @@ fn code_greedily<P: Predictor, const LEN: usize>(
         let prediction = decoder.predict(i);
         *codes = quantiser.nearest(&prediction, targets);
         let mut sums = decoder.sums(&prediction, *codes);
-        if decoder.ceiling.wraps && sums != lanes(|lane| Bounds::FULL.clamp(sums[lane])) {
+        if decoder.clipping.wraps && sums != lanes(|lane| Bounds::FULL.clamp(sums[lane])) {
             *codes = quantiser.avoid_wrap(*codes, sums);
             sums = decoder.sums(&prediction, *codes);
         }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::codec::scheme::Blend;
-use crate::codec::tuning::{Adaptation, LARGEST_STEP, Rules, Table, Tuning};
+use crate::codec::scheme::FieldMixer;
+use crate::codec::tuning::{Adaptation, Rules, STEP_LIMIT, Table, Tuning};
 
 /// A codec's mapping from scale fields to steps. A step is the distance between the values of two
 /// neighbouring four-bit codes, with `Tuning::FRACTION_BITS` fraction bits.
@@ -23,19 +23,19 @@ pub trait Scales: Sync {
     fn trial_ratios(&self) -> &'static [i64];
 
     /// Interpolates geometrically between our scale and the sidechain's.
-    fn mix(&self, blend: &mut Blend, channel: usize, scales: [usize; 2]) -> usize;
+    fn mix(&self, blend: &mut FieldMixer, channel: usize, scales: [usize; 2]) -> usize;
 }
 
 /// Scales that are shift counts: each indexes the step table, whose entries lie an octave apart.
-pub struct Octaves {
+pub struct OctaveScales {
     pub count: usize,
     /// The scales that an encoder may write. The first has a step of 1.
-    pub written: Range<usize>,
+    pub encodable: Range<usize>,
 }
 
-impl Scales for Octaves {
+impl Scales for OctaveScales {
     fn native(&self) -> Table {
-        let step = |scale| 1 << Tuning::FRACTION_BITS << scale >> self.written.start;
+        let step = |scale| 1 << Tuning::FRACTION_BITS << scale >> self.encodable.start;
         Table::from_fn(self.count, step)
     }
 
@@ -44,7 +44,7 @@ impl Scales for Octaves {
     }
 
     fn scale_at_most(&self, steps: &Table, step: i32) -> usize {
-        self.written.start + index_at_most(&steps[self.written.clone()], step)
+        self.encodable.start + index_at_most(&steps[self.encodable.clone()], step)
     }
 
     fn index(&self, scale: usize) -> usize {
@@ -57,7 +57,7 @@ impl Scales for Octaves {
         &[134, 67, 268, 33]
     }
 
-    fn mix(&self, blend: &mut Blend, channel: usize, [ours, theirs]: [usize; 2]) -> usize {
+    fn mix(&self, blend: &mut FieldMixer, channel: usize, [ours, theirs]: [usize; 2]) -> usize {
         blend.mix(channel, ours as i32, theirs as i32) as usize
     }
 }
@@ -78,7 +78,7 @@ pub fn assumed_steps(rules: &Rules) -> Table {
         let (real, native) = (rules.tuning.steps.at(index), rules.native_steps.at(index));
         // Three octaves each way is half of the reach of `table_scale`.
         let ratio = (real as f32 / native as f32).sqrt().clamp(0.125, 8.0);
-        ((real as f32 / ratio) as i32).min(LARGEST_STEP)
+        ((real as f32 / ratio) as i32).min(STEP_LIMIT)
     })
 }
 
@@ -90,7 +90,7 @@ const NATIVE_MOVES: [i32; 2] = [-MOVE_UNIT, 8 * MOVE_UNIT];
 
 /// The native tuning of a codec that sends its `steps` explicitly and passes them through `slew`.
 pub fn slewed(steps: Table) -> Tuning {
-    let adaptation = Adaptation::Add { notch: MOVE_UNIT };
+    let adaptation = Adaptation::Add { ima_step: MOVE_UNIT };
     Tuning { moves: Table::from_slice(&NATIVE_MOVES), adaptation, ..Tuning::with_steps(steps) }
 }
 
@@ -120,8 +120,8 @@ pub fn slew(rules: &Rules, last: &mut i32, step: i32) -> i32 {
     };
     let miss = gap as f32 * excess;
     let miss = if speed > 1.0 { miss.clamp(-MAX_OVERSHOOT, MAX_OVERSHOOT) } else { miss };
-    *last = (wanted + miss as i32).clamp(0, log2_fixed(LARGEST_STEP as f32));
-    (f32::from_bits(*last as u32 + ONE) as i32).min(LARGEST_STEP)
+    *last = (wanted + miss as i32).clamp(0, log2_fixed(STEP_LIMIT as f32));
+    (f32::from_bits(*last as u32 + ONE) as i32).min(STEP_LIMIT)
 }
 
 pub const OCTAVE: i32 = 1 << 23;

@@ -8,7 +8,7 @@ use super::passes::{LANES, cheapest};
 use super::predictor::Predictor;
 use super::{BlockCodec, BlockHeader, BlockState, SignedCodes, scales};
 use crate::codec::scheme::Effort;
-use crate::codec::tuning::{LARGEST_STEP, Rules, Table, Tuning};
+use crate::codec::tuning::{Rules, STEP_LIMIT, Table, Tuning};
 
 /// A header's predictor field has at most four bits.
 const MAX_PREDICTORS: usize = 16;
@@ -106,7 +106,7 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
 
     /// The header for a ranked predictor, at `ratio` 64ths of the step that covers its residual.
     fn header_for(&self, steps: &Table, (fit, predictor): Ranked, ratio: i64) -> BlockHeader {
-        let step = ((i64::from(fit) * ratio) >> 6).min(LARGEST_STEP.into()) as i32;
+        let step = ((i64::from(fit) * ratio) >> 6).min(STEP_LIMIT.into()) as i32;
         BlockHeader { predictor, scale: self.codec.scales.scale_at_most(steps, step) }
     }
 
@@ -117,7 +117,7 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
 
     #[inline(always)]
     pub fn decoder(&self, setups: [BlockSetup; LANES]) -> LaneDecoder<'_, P, LANES> {
-        let arithmetic = (self.codec.rounding, self.codec.ceiling);
+        let arithmetic = (self.codec.rounding, self.codec.clipping);
         LaneDecoder::new(arithmetic, self.rules, &self.state.past, setups)
     }
 

@@ -4,11 +4,11 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use crate::codec::block::{
-    BlockCodec, BlockHeader, Ceiling, Rounding, Scales, TwoPole, index_at_most,
+    BlockCodec, BlockHeader, Clipping, Rounding, Scales, TwoPole, index_at_most,
 };
-use crate::codec::scheme::Blend;
+use crate::codec::scheme::FieldMixer;
 use crate::codec::stream::{NibbleOrder, Options, StreamOption};
-use crate::codec::tuning::{Codebook, Ladder, Table, Tuning};
+use crate::codec::tuning::{Codebook, StepGrid, Table, Tuning};
 
 pub type Adx = BlockCodec<TwoPole>;
 
@@ -20,11 +20,11 @@ pub const ADX: Adx = BlockCodec {
     scales: &LinearScale { max: MAX_SCALE },
     predictor: TwoPole,
     rounding: Rounding::down(12),
-    ceiling: Ceiling::SATURATE,
-    opens_unpredicted: false,
-    unwritten_predictors: 0,
+    clipping: Clipping::SATURATE,
+    starts_unpredicted: false,
+    decode_only_predictors: 0,
     option: Some(StreamOption::Cutoff),
-    codebook: |options| Codebook::of_pairs(None, &[coefficients(options)]),
+    codebook: |options| Codebook::from_pairs(None, &[coefficients(options)]),
     read: |bytes, _| BlockHeader {
         predictor: 0,
         scale: usize::from(u16::from_be_bytes([bytes[0], bytes[1]])) & MAX_SCALE,
@@ -37,14 +37,14 @@ pub const CRI: Adx = BlockCodec {
     // Their later players read only 13 bits of the scale.
     scales: &LinearScale { max: 0x2000 },
     rounding: Rounding::each_down(12),
-    codebook: |options| Codebook::of_pairs(None, &[cri_coefficients(options)]),
+    codebook: |options| Codebook::from_pairs(None, &[cri_coefficients(options)]),
     read: read_as_cri,
     write: |bytes, header| bytes.copy_from_slice(&(header.scale as u16 - 1).to_be_bytes()),
     ..ADX
 };
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
-const LADDER: Ladder = Ladder::spanning(1 << FRACTION, 32768 << FRACTION);
+const STEP_GRID: StepGrid = StepGrid::spanning(1 << FRACTION, 32768 << FRACTION);
 /// Bit 15 of the scale marks the end of a file. A live stream must play on, so it is masked off.
 const MAX_SCALE: usize = 0x7FFF;
 
@@ -83,21 +83,21 @@ struct LinearScale {
 
 impl Scales for LinearScale {
     fn native(&self) -> Table {
-        LADDER.native()
+        STEP_GRID.native()
     }
 
     fn step(&self, steps: &Table, scale: usize) -> i32 {
-        LADDER.map(steps, (scale as i32) << FRACTION)
+        STEP_GRID.map(steps, (scale as i32) << FRACTION)
     }
 
     fn scale_at_most(&self, steps: &Table, step: i32) -> usize {
         // A step that the table leaves unchanged needs no search.
-        let native = if LADDER.map(steps, step) == step {
+        let native = if STEP_GRID.map(steps, step) == step {
             step
         } else {
             // Between grid points, the bent step is assumed proportional to the native one.
             let index = index_at_most(steps, step);
-            let (below, above) = (LADDER.step_at(index), LADDER.step_at(index + 1));
+            let (below, above) = (STEP_GRID.step_at(index), STEP_GRID.step_at(index + 1));
             let exact = i64::from(below) * i64::from(step) / i64::from(steps[index].max(1));
             let rises = steps.get(index + 1).is_some_and(|&next| next > steps[index]);
             if rises { exact.clamp(below.into(), above.into()) as i32 } else { below }
@@ -106,7 +106,7 @@ impl Scales for LinearScale {
     }
 
     fn index(&self, scale: usize) -> usize {
-        LADDER.index((scale as i32) << FRACTION)
+        STEP_GRID.index((scale as i32) << FRACTION)
     }
 
     fn trial_ratios(&self) -> &'static [i64] {
@@ -118,7 +118,7 @@ impl Scales for LinearScale {
         ]
     }
 
-    fn mix(&self, blend: &mut Blend, _: usize, [ours, theirs]: [usize; 2]) -> usize {
-        blend.share.mix_sizes(ours as i32, theirs as i32) as usize
+    fn mix(&self, blend: &mut FieldMixer, _: usize, [ours, theirs]: [usize; 2]) -> usize {
+        blend.amount.mix_logarithmic(ours as i32, theirs as i32) as usize
     }
 }

@@ -1,6 +1,6 @@
 //! SNES BRR (bit rate reduction), as the S-DSP decodes it. Its 15-bit values are doubled here.
 
-use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, TwoPole};
+use crate::codec::block::{BlockCodec, BlockHeader, Clipping, OctaveScales, Rounding, TwoPole};
 use crate::codec::stream::NibbleOrder;
 use crate::codec::tuning::{Bounds, Codebook};
 
@@ -14,16 +14,16 @@ pub const BRR: Brr = BlockCodec {
     samples: 16,
     header_bytes: 1,
     order: NibbleOrder::High,
-    scales: &Octaves { count: MAX_RANGE + 1, written: 0..MAX_RANGE + 1 },
+    scales: &OctaveScales { count: MAX_RANGE + 1, encodable: 0..MAX_RANGE + 1 },
     predictor: TwoPole,
     rounding: Rounding::each_down_to_even(6),
     // The chip saturates one bit too high, then drops that bit.
-    ceiling: Ceiling { precision: !1, saturation: Bounds { min: -65536, max: 65534 }, wraps: true },
+    clipping: Clipping { mask: !1, saturation: Bounds { min: -65536, max: 65534 }, wraps: true },
     // The console starts a sample with whatever history it had.
-    opens_unpredicted: true,
-    unwritten_predictors: 0,
+    starts_unpredicted: true,
+    decode_only_predictors: 0,
     option: None,
-    codebook: |_| Codebook::of_pairs(None, &FILTERS),
+    codebook: |_| Codebook::from_pairs(None, &FILTERS),
     read,
     write: |bytes, header| bytes[0] = (header.scale << 4 | header.predictor << 2) as u8,
 };

@@ -1,17 +1,19 @@
 //! Bluetooth's CVSD: continuously variable slope delta modulation. The step grows during a run of
 //! four equal bits and decays otherwise. Values and steps are in 1/1024 of a 16-bit sample.
 
-use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme};
 use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
-use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
+use crate::codec::tuning::{
+    Adaptation, Bounds, Overflow, Rules, StepGrid, Table, Tuning, with_sign,
+};
 
 #[derive(Clone, Copy)]
 pub struct Cvsd;
 
 const MIN_STEP: i32 = 10 << 10;
 const MAX_STEP: i32 = 1280 << 10;
-const LADDER: Ladder = Ladder::spanning(MIN_STEP, MAX_STEP);
+const STEP_GRID: StepGrid = StepGrid::spanning(MIN_STEP, MAX_STEP);
 const BOUNDS: Bounds = Bounds { min: -32768 << 10, max: 32767 << 10 };
 /// The native upward entry of `MOVES`, which grows the step by `MIN_STEP`.
 const NOTCH: i32 = 10 * MIN_STEP;
@@ -43,8 +45,11 @@ impl Step for CvsdStep<'_> {
             down => -((i64::from(channel.step) * i64::from(-down)) >> 20) as i32,
         };
         channel.step = (channel.step + change).clamp(MIN_STEP, MAX_STEP);
-        let step =
-            if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
+        let step = if rules.unbent {
+            channel.step
+        } else {
+            STEP_GRID.map(&rules.tuning.steps, channel.step)
+        };
         let value = predicted.value + with_sign(step, code == 1);
         let value = rules.limit(value, BOUNDS, Overflow::Clamp);
         // The integrator leaks 1/32 of its value in each sample.
@@ -70,19 +75,19 @@ impl Scheme for Cvsd {
     type Workspace = Searcher<StepState>;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, NibbleOrder::Low)
+        Packing::headerless(options, NibbleOrder::Low)
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
         Tuning {
             full_scale: 32768 << 10,
             moves: Table::from_slice(&MOVES),
-            adaptation: Adaptation::Add { notch: NOTCH },
-            ..Tuning::with_steps(LADDER.native())
+            adaptation: Adaptation::Add { ima_step: NOTCH },
+            ..Tuning::with_steps(STEP_GRID.native())
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         // The bit history alternates, so that the stream does not start within a run.
         [StepState { signs: 0b0101, ..StepState::new(0, MIN_STEP) }; 2]
     }
@@ -102,22 +107,17 @@ impl Scheme for Cvsd {
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        LADDER.index(state[0].step)
+        STEP_GRID.index(state[0].step)
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_sign_magnitude(options);
     }
 
     /// CVSD's integrator leaks already, so the blend's leak is not applied.
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        step::decode_grafted(&CvsdStep(rules), state, chunk, |channel, [own, source], graft| {
-            channel.step = graft.steps.mix_sizes(own.step, source.step);
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        step::decode_blend(&CvsdStep(rules), state, chunk, |channel, [own, source], graft| {
+            channel.step = graft.amount.mix_logarithmic(own.step, source.step);
         });
     }
 }

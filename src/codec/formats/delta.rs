@@ -71,7 +71,7 @@ impl Scheme for DeltaModulation {
 
     fn packing(&self, options: &Options) -> Packing {
         let is_nes = *self == DeltaModulation::Nes;
-        Packing::bare(options, if is_nes { NibbleOrder::Low } else { NibbleOrder::High })
+        Packing::headerless(options, if is_nes { NibbleOrder::Low } else { NibbleOrder::High })
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
@@ -79,13 +79,13 @@ impl Scheme for DeltaModulation {
         Tuning::with_steps(Table::from_fn(MAX_RUN + 1, |_| step << Tuning::FRACTION_BITS))
     }
 
-    fn initial(&self, options: &Options) -> Self::State {
+    fn initial_state(&self, options: &Options) -> Self::State {
         let level =
             if *self == DeltaModulation::Nes { i32::from(options.initial_level) - 64 } else { 0 };
         [StepState::new(level * LEVEL, 0); 2]
     }
 
-    fn option(&self) -> Option<StreamOption> {
+    fn stream_option(&self) -> Option<StreamOption> {
         (*self == DeltaModulation::Nes).then_some(StreamOption::InitialLevel)
     }
 

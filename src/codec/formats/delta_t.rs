@@ -1,10 +1,10 @@
 //! Yamaha's ADPCM-B ("Delta-T") and its relatives. A code is a sign and a magnitude, and the
 //! magnitude selects a factor that multiplies the step size (Jayant adaptation).
 
-use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme};
 use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
-use crate::codec::tuning::{Adaptation, Ladder, Rules, Tuning, ladder, with_sign};
+use crate::codec::tuning::{Adaptation, Rules, StepGrid, Tuning, step_grid, with_sign};
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 
@@ -39,19 +39,19 @@ pub const CREATIVE: DeltaT =
     DeltaT { order: NibbleOrder::High, min_step: 511, max_step: 32767, leaks: true, ..AICA };
 
 impl DeltaT {
-    fn ladder(&self) -> Ladder {
-        Ladder::spanning(self.min_step << FRACTION, self.max_step << FRACTION)
+    fn step_grid(&self) -> StepGrid {
+        StepGrid::spanning(self.min_step << FRACTION, self.max_step << FRACTION)
     }
 
     fn step<'a>(&self, rules: &'a Rules) -> DeltaTStep<'a> {
-        DeltaTStep { rules, codec: *self, ladder: self.ladder() }
+        DeltaTStep { rules, codec: *self, step_grid: self.step_grid() }
     }
 }
 
 struct DeltaTStep<'a> {
     rules: &'a Rules,
     codec: DeltaT,
-    ladder: Ladder,
+    step_grid: StepGrid,
 }
 
 impl Step for DeltaTStep<'_> {
@@ -64,8 +64,12 @@ impl Step for DeltaTStep<'_> {
     #[inline(always)]
     fn predict(&self, channel: &StepState) -> Prediction {
         let last = if self.codec.leaks { (channel.h1 * 254) >> 8 } else { channel.h1 };
-        let step = self.ladder.map(&self.rules.tuning.steps, channel.step << FRACTION) >> FRACTION;
-        Prediction { value: self.rules.predict(last, channel.h1, channel.h2), step: step.max(1) }
+        let step =
+            self.step_grid.map(&self.rules.tuning.steps, channel.step << FRACTION) >> FRACTION;
+        Prediction {
+            value: self.rules.bend_prediction(last, channel.h1, channel.h2),
+            step: step.max(1),
+        }
     }
 
     #[inline(always)]
@@ -93,7 +97,7 @@ impl Step for DeltaTStep<'_> {
 impl Searchable for DeltaTStep<'_> {
     #[inline(always)]
     fn trellis_key(&self, channel: &StepState) -> i32 {
-        ladder::rung(channel.step)
+        step_grid::grid_point(channel.step)
     }
 }
 
@@ -102,18 +106,18 @@ impl Scheme for DeltaT {
     type Workspace = Searcher<StepState>;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, self.order)
+        Packing::headerless(options, self.order)
     }
 
     fn tuning(&self, options: &Options) -> Tuning {
         Tuning {
             moves: step::multipliers(self.multipliers, options.bits.into()),
             adaptation: Adaptation::Multiply { unity: step::UNITY },
-            ..Tuning::with_steps(self.ladder().native())
+            ..Tuning::with_steps(self.step_grid().native())
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         [StepState::new(0, self.min_step); 2]
     }
 
@@ -132,7 +136,7 @@ impl Scheme for DeltaT {
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        self.ladder().index(state[0].step << FRACTION)
+        self.step_grid().index(state[0].step << FRACTION)
     }
 
     fn running_steps(&self, state: &Self::State) -> [i32; 2] {
@@ -143,16 +147,11 @@ impl Scheme for DeltaT {
         set_steps(state, steps, self.min_step..=self.max_step);
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_sign_magnitude(options);
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        step::decode_grafted(&self.step(rules), state, chunk, StepState::blend_size);
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        step::decode_blend(&self.step(rules), state, chunk, StepState::blend_size);
     }
 }

@@ -3,10 +3,10 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme};
 use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
-use crate::codec::tuning::{Adaptation, Ladder, Rules, Table, Tuning};
+use crate::codec::tuning::{Adaptation, Rules, StepGrid, Table, Tuning};
 
 #[derive(Clone, Copy)]
 pub struct Dfpwm;
@@ -14,7 +14,7 @@ pub struct Dfpwm;
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const MIN_STRENGTH: i32 = 8 << FRACTION;
 const MAX_STRENGTH: i32 = 1023 << FRACTION;
-const LADDER: Ladder = Ladder::spanning(MIN_STRENGTH, MAX_STRENGTH);
+const STEP_GRID: StepGrid = StepGrid::spanning(MIN_STRENGTH, MAX_STRENGTH);
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct DfpwmChannel {
@@ -42,8 +42,11 @@ impl Step for DfpwmStep<'_> {
     #[inline(always)]
     fn predict(&self, DfpwmChannel { core: channel, .. }: &DfpwmChannel) -> Prediction {
         let rules = self.0;
-        let strength =
-            if rules.unbent { channel.step } else { LADDER.map(&rules.tuning.steps, channel.step) };
+        let strength = if rules.unbent {
+            channel.step
+        } else {
+            STEP_GRID.map(&rules.tuning.steps, channel.step)
+        };
         Prediction {
             value: channel.predict_last(rules).clamp(-128, 127),
             step: (strength >> FRACTION).min(1024),
@@ -87,7 +90,7 @@ impl Scheme for Dfpwm {
     type Workspace = Searcher<DfpwmChannel>;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, NibbleOrder::Low)
+        Packing::headerless(options, NibbleOrder::Low)
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
@@ -95,12 +98,12 @@ impl Scheme for Dfpwm {
             full_scale: 1024 << FRACTION,
             moves: Table::from_slice(&[-1 << FRACTION, 1 << FRACTION]),
             // This notch is about a tenth of a typical strength.
-            adaptation: Adaptation::Add { notch: 8 << FRACTION },
-            ..Tuning::with_steps(LADDER.native())
+            adaptation: Adaptation::Add { ima_step: 8 << FRACTION },
+            ..Tuning::with_steps(STEP_GRID.native())
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -119,7 +122,7 @@ impl Scheme for Dfpwm {
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        LADDER.index(state[0].core.step)
+        STEP_GRID.index(state[0].core.step)
     }
 
     fn running_steps(&self, state: &Self::State) -> [i32; 2] {
@@ -130,19 +133,14 @@ impl Scheme for Dfpwm {
         set_steps(state, steps, MIN_STRENGTH..=MAX_STRENGTH);
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_sign_magnitude(options);
     }
 
     /// The charge cannot drift, so the blend's leak is not applied.
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        step::decode_grafted(&DfpwmStep(rules), state, chunk, |channel, [own, source], graft| {
-            channel.core.step = graft.steps.mix_sizes(own.core.step, source.core.step);
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        step::decode_blend(&DfpwmStep(rules), state, chunk, |channel, [own, source], graft| {
+            channel.core.step = graft.amount.mix_logarithmic(own.core.step, source.core.step);
         });
     }
 }

@@ -3,9 +3,7 @@
 
 use super::ima::{ImaStep, Method, Variant};
 use super::ima_streams::header_state;
-use crate::codec::scheme::{
-    DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
-};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::step::{Step, StepState, advance_step};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
@@ -81,7 +79,7 @@ impl Dk3Encoding {
     #[inline(always)]
     fn encode_sum(&mut self, step: &ImaStep, total: i32) -> u8 {
         let [sum, difference] = &mut self.state;
-        let target = step.rules().target((total >> 1) as i16, self.error);
+        let target = step.rules().shaped_target((total >> 1) as i16, self.error);
         // No code leaves the difference unchanged, so allow for its smallest move.
         let other = difference.h1.abs() + step.smallest_difference(difference);
         let code = encode_without_wrap(step, sum, target, other);
@@ -118,7 +116,7 @@ impl Scheme for Dk3 {
             // This makes a block of 1024 bytes.
             blocks: Blocks::Adjustable(1344),
             header_bytes: 16,
-            ..Packing::bare(options, NibbleOrder::Low)
+            ..Packing::headerless(options, NibbleOrder::Low)
         }
     }
 
@@ -126,7 +124,7 @@ impl Scheme for Dk3 {
         VARIANT.tuning(options.bits.into())
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -181,20 +179,15 @@ impl Scheme for Dk3 {
         state[0].position()
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         // The second of every three codes belongs to the difference.
         chunk.mix_codes(|blend, index, codes| {
             blend.sign_magnitude(index % 3 % 2, codes, options.sign_bit())
         });
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        let StepBlendChunk { plain, codes: [ours, theirs], samples, graft } = chunk;
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        let BlendChunk { unblended: plain, codes: [ours, theirs], samples, blend: graft } = chunk;
         let step = ImaStep::new(&VARIANT, rules);
         let codes = ours.as_chunks().0.iter().zip(theirs.as_chunks().0);
         for ((&ours, &theirs), frames) in codes.zip(samples.chunks_exact_mut(2 * rules.channels)) {

@@ -35,7 +35,7 @@ impl Scheme for RoQ {
         Packing {
             blocks: Blocks::Adjustable(735),
             header_bytes: 8,
-            ..Packing::bare(options, NibbleOrder::High)
+            ..Packing::headerless(options, NibbleOrder::High)
         }
     }
 
@@ -45,7 +45,7 @@ impl Scheme for RoQ {
         }))
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -111,7 +111,7 @@ impl Scheme for Interplay {
             blocks: Blocks::Adjustable(1469),
             header_bytes: 2 * options.channels,
             header_frames: 1,
-            ..Packing::bare(options, NibbleOrder::High)
+            ..Packing::headerless(options, NibbleOrder::High)
         }
     }
 
@@ -121,7 +121,7 @@ impl Scheme for Interplay {
         Tuning::with_steps(Table::from_fn(128, |index| magnitude(index) << Tuning::FRACTION_BITS))
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 

@@ -1,6 +1,6 @@
 //! The GameCube's DSP-ADPCM: a block codec whose files carry eight two-pole predictors.
 
-use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, TwoPole};
+use crate::codec::block::{BlockCodec, BlockHeader, Clipping, OctaveScales, Rounding, TwoPole};
 use crate::codec::stream::NibbleOrder;
 use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm};
 
@@ -13,12 +13,12 @@ pub const DSP: Dsp = BlockCodec {
     samples: 14,
     header_bytes: 1,
     order: NibbleOrder::High,
-    scales: &Octaves { count: 16, written: 0..13 },
+    scales: &OctaveScales { count: 16, encodable: 0..13 },
     predictor: TwoPole,
     rounding: Rounding::to_nearest(11),
-    ceiling: Ceiling::SATURATE,
-    opens_unpredicted: false,
-    unwritten_predictors: 0,
+    clipping: Clipping::SATURATE,
+    starts_unpredicted: false,
+    decode_only_predictors: 0,
     option: None,
     codebook: |_| Codebook::general(CODEBOOKS),
     read: |bytes, _| BlockHeader {

@@ -2,7 +2,7 @@
 //! a four-bit mantissa, with some bits inverted for transmission.
 
 use crate::codec::scheme::{
-    Coding, DecodeChunk, EncodeChunk, MoshChunk, Properties, Scheme, Share,
+    Coding, DecodeChunk, EncodeChunk, MixAmount, MoshChunk, Properties, Scheme,
 };
 use crate::codec::step::{self, Curve, CurveStep, CurveWorkspace, Prediction, Step, StepState};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
@@ -108,14 +108,14 @@ impl Scheme for Law {
     const PROPERTIES: Properties = Properties { coding: Coding::CompandedPcm, ..Properties::ADPCM };
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, NibbleOrder::High)
+        Packing::headerless(options, NibbleOrder::High)
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
         Tuning::with_steps(Table::from_fn(128, |index| self.expand(index) << Tuning::FRACTION_BITS))
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -149,24 +149,24 @@ impl Scheme for Law {
     }
 
     /// A code's exponent serves as its step.
-    fn take_steps(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_steps(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_codes(|blend, _, codes| {
             let [(ours, negative), (theirs, _)] = codes.map(|code| self.split(code, options));
-            let index = blend.share.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
+            let index = blend.amount.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
             self.join((index, negative), options)
         });
     }
 
     /// Takes the other stream's sign and mantissa. A partial mix is made of the decoded values,
     /// since mixing the indices of codes with opposite signs would pass through silence.
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let value = |(index, negative)| with_sign(self.expand(index as usize), negative);
         chunk.mix_codes(|blend, _, codes| {
             let [ours, (theirs, negative)] = codes.map(|code| self.split(code, options));
             let moshed = (ours.0 & !MANTISSA | theirs & MANTISSA, negative);
-            let mixed = blend.share.mix(value(ours), value(moshed));
+            let mixed = blend.amount.mix(value(ours), value(moshed));
             let nearest = (self.compress(mixed).into(), mixed < 0);
-            self.join(if blend.share == Share::ALL { moshed } else { nearest }, options)
+            self.join(if blend.amount == MixAmount::ALL { moshed } else { nearest }, options)
         });
     }
 }

@@ -9,10 +9,12 @@ use fearless_simd::{dispatch, i32x8};
 
 use super::itu::{Band, section_sums};
 use crate::codec::scheme::{
-    DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk, Workspace, from_rank, rank_of,
+    BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme, Workspace, from_rank, to_rank,
 };
 use crate::codec::stream::{NibbleOrder, Options, Packing};
-use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
+use crate::codec::tuning::{
+    Adaptation, Bounds, Overflow, Rules, StepGrid, Table, Tuning, with_sign,
+};
 
 #[derive(Clone, Copy)]
 pub struct G722;
@@ -23,7 +25,7 @@ const QMF_TAPS: [i32; 24] = [
     -156, 12, 53, -11, -11, 3,
 ];
 const BAND_BOUNDS: Bounds = Bounds { min: -16384, max: 16383 };
-const LADDER: Ladder = Ladder::spanning(2 << FRACTION, 4096 << FRACTION);
+const STEP_GRID: StepGrid = StepGrid::spanning(2 << FRACTION, 4096 << FRACTION);
 /// The antilogarithm table: 2048 * 2^(i/32).
 const POWERS: [i32; 32] = [
     2048, 2093, 2139, 2186, 2233, 2282, 2332, 2383, 2435, 2489, 2543, 2599, 2656, 2714, 2774, 2834,
@@ -124,9 +126,10 @@ impl<S: Simd> BandEstimate<S> {
         let [taps, past] = band.vectors(simd);
         let [poles, zeros] = section_sums((taps * past) >> 15);
         let [last, earlier] = band.signals();
-        let prediction = rules.predict(Bounds::FULL.clamp(zeros + poles), last >> 1, earlier >> 1);
+        let prediction =
+            rules.bend_prediction(Bounds::FULL.clamp(zeros + poles), last >> 1, earlier >> 1);
         let prediction = Bounds::FULL.clamp(prediction);
-        let step = LADDER.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
+        let step = STEP_GRID.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
         BandEstimate { simd, prediction, zero_estimate: zeros, step: step.into() }
     }
 
@@ -239,7 +242,11 @@ impl Scheme for G722 {
     type Workspace = Encoder;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing { group_frames: 2, signal_delay: 22, ..Packing::bare(options, NibbleOrder::High) }
+        Packing {
+            group_frames: 2,
+            signal_delay: 22,
+            ..Packing::headerless(options, NibbleOrder::High)
+        }
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
@@ -248,12 +255,12 @@ impl Scheme for G722 {
             full_scale: 16384 << FRACTION,
             moves: Table::from_slice(&LOW_MOVES),
             // A step of 10 % is 282/2048 of an octave.
-            adaptation: Adaptation::Add { notch: 282 },
-            ..Tuning::with_steps(LADDER.native())
+            adaptation: Adaptation::Add { ima_step: 282 },
+            ..Tuning::with_steps(STEP_GRID.native())
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -276,7 +283,7 @@ impl Scheme for G722 {
                 let [odd, even] = qmf(simd, &mut work.line, pair.map(i32::from));
                 // The high band's spectrum lies mirrored, so its noise is tilted the other way.
                 let target = |sum: i32, error| {
-                    BAND_BOUNDS.clamp(rules.target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
+                    BAND_BOUNDS.clamp(rules.shaped_target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
                 };
                 let [low, high] = work.errors;
                 let targets = [target(odd + even, low), target(odd - even, -high)];
@@ -293,16 +300,16 @@ impl Scheme for G722 {
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        LADDER.index(step(&state.bands[0], 0))
+        STEP_GRID.index(step(&state.bands[0], 0))
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let extra = usize::from(options.bits) - 6;
         chunk.mix_codes(|blend, _, codes| {
             let [ours, theirs] = codes.map(|code| {
                 let (index, negative) = split_low(usize::from(code) % (16 << extra), extra);
                 let high = i32::from(code >> (4 + extra));
-                [rank_of(index as i32, negative), rank_of(1 - high % 2, high < 2)]
+                [to_rank(index as i32, negative), to_rank(1 - high % 2, high < 2)]
             });
             let mixed = [0, 1].map(|band| from_rank(blend.mix(band, ours[band], theirs[band])));
             join_code(mixed.map(|(index, negative)| (index as usize, negative)), extra)
@@ -310,18 +317,13 @@ impl Scheme for G722 {
     }
 
     /// The blended decoder need not adapt, as the next blend overwrites its step and coefficients.
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        let StepBlendChunk { plain, codes: [ours, theirs], samples, graft } = chunk;
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        let BlendChunk { unblended: plain, codes: [ours, theirs], samples, blend: graft } = chunk;
         let (pairs, high_moves) = (samples.as_chunks_mut().0, high_moves(rules));
         dispatch!(rules.instruction_set, simd => {
             for ((pair, &ours), &theirs) in pairs.iter_mut().zip(ours).zip(theirs) {
                 for (i, band) in state.bands.iter_mut().enumerate() {
-                    band.blend(simd, &plain[0].bands[i], &plain[1].bands[i], graft.steps);
+                    band.blend(simd, &plain[0].bands[i], &plain[1].bands[i], graft.amount);
                 }
                 for (plain, &code) in plain.iter_mut().zip(&[ours, theirs]) {
                     let estimates = BandEstimate::for_bands(simd, rules, plain);

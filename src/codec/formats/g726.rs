@@ -10,11 +10,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x8, i32x8};
 
 use super::itu::{Band, section_sums};
-use crate::codec::scheme::{
-    DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
-};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::stream::{NibbleOrder, Options, Packing, StreamOption};
-use crate::codec::tuning::{Adaptation, Bounds, Ladder, Overflow, Rules, Table, Tuning, with_sign};
+use crate::codec::tuning::{
+    Adaptation, Bounds, Overflow, Rules, StepGrid, Table, Tuning, with_sign,
+};
 
 #[derive(Clone, Copy)]
 pub struct G726;
@@ -64,7 +64,7 @@ const MIN_SCALE: i32 = 544;
 const MAX_SCALE: i32 = 5120;
 /// `Tuning::moves` holds the scale targets relative to this mid-range scale.
 const MIDDLE_SCALE: i32 = 2560;
-const LADDER: Ladder = Ladder::spanning(linear(512), linear(MAX_SCALE));
+const STEP_GRID: StepGrid = StepGrid::spanning(linear(512), linear(MAX_SCALE));
 
 /// Converts a scale to a step in 16-bit sample units, with fraction bits.
 const fn linear(scale: i32) -> i32 {
@@ -74,7 +74,7 @@ const fn linear(scale: i32) -> i32 {
 /// Maps a scale through a bent step table.
 #[inline(always)]
 fn bend_scale(steps: &Table, scale: i32) -> i32 {
-    let step = LADDER.map(steps, linear(scale)).max(linear(0));
+    let step = STEP_GRID.map(steps, linear(scale)).max(linear(0));
     // A float's exponent and top nine mantissa bits are the inverse of `linear`.
     ((f64::from(step).to_bits() - f64::from(linear(0)).to_bits()) >> 43) as i32
 }
@@ -158,7 +158,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
             simd,
             rules,
             tables: &RATE_TABLES[rules.bits as usize - 2],
-            prediction: Bounds::FULL.clamp(rules.predict(prediction, last, earlier)),
+            prediction: Bounds::FULL.clamp(rules.bend_prediction(prediction, last, earlier)),
             zero_estimate: Bounds::FULL.wrap(zeros) >> 1,
             scale,
             bent_scale: if rules.has_native_tables { scale } else { bend_scale(steps, scale) },
@@ -312,10 +312,10 @@ impl Scheme for G726 {
     type Workspace = LastErrors;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, options.nibble_order.unwrap_or(NibbleOrder::High))
+        Packing::headerless(options, options.nibble_order.unwrap_or(NibbleOrder::High))
     }
 
-    fn option(&self) -> Option<StreamOption> {
+    fn stream_option(&self) -> Option<StreamOption> {
         Some(StreamOption::NibbleOrder)
     }
 
@@ -324,12 +324,12 @@ impl Scheme for G726 {
         Tuning {
             moves: Table::from_fn(targets.len(), |i| 32 * targets[i] - MIDDLE_SCALE),
             // The scale moves 1/32 of the way to its target, and 10 % is 70/512 of an octave.
-            adaptation: Adaptation::Add { notch: 32 * 70 },
-            ..Tuning::with_steps(LADDER.native())
+            adaptation: Adaptation::Add { ima_step: 32 * 70 },
+            ..Tuning::with_steps(STEP_GRID.native())
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         let control = SpeedControl { slow_scale: MIN_SCALE << 6, ..SpeedControl::default() };
         G726State { band: Band { scale: MIN_SCALE, ..Band::default() }, control }
     }
@@ -353,7 +353,7 @@ impl Scheme for G726 {
         dispatch!(rules.instruction_set, simd => {
             for (code, &sample) in chunk.codes.iter_mut().zip(chunk.samples) {
                 let (before, estimate) = (*state, Estimate::new(simd, rules, state));
-                let target = limit_slope(rules.target(sample, *error), 4 * state.band.signals()[0]);
+                let target = limit_slope(rules.shaped_target(sample, *error), 4 * state.band.signals()[0]);
                 *code = estimate.quantise(target);
                 let mut value = estimate.decode(state, *code);
                 let will_wrap = |code| must_wrap(&estimate, before, code);
@@ -369,24 +369,20 @@ impl Scheme for G726 {
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        LADDER.index(linear(state.band.scale))
+        STEP_GRID.index(linear(state.band.scale))
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_signed(options);
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        let StepBlendChunk { plain: [own, source], codes: [ours, theirs], samples, graft } = chunk;
-        let mix = |own, source| graft.steps.mix(own, source);
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        let BlendChunk { unblended: [own, source], codes: [ours, theirs], samples, blend: graft } =
+            chunk;
+        let mix = |own, source| graft.amount.mix(own, source);
         dispatch!(rules.instruction_set, simd => {
             for ((sample, &ours), &theirs) in samples.iter_mut().zip(ours).zip(theirs) {
-                state.band.blend(simd, &own.band, &source.band, graft.steps);
+                state.band.blend(simd, &own.band, &source.band, graft.amount);
                 state.control.slow_scale = mix(own.control.slow_scale, source.control.slow_scale);
                 state.control.speed = mix(own.control.speed, source.control.speed);
                 // Each estimate is a long dependency chain; side by side, the CPU overlaps them.

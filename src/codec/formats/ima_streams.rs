@@ -1,7 +1,7 @@
 //! The stream formats of the IMA family, which differ in arithmetic, nibble order and headers.
 
 use super::ima::{ImaStep, LAST_INDEX, LookupImaStep, Method, Transitions, Variant};
-use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme};
 use crate::codec::step::{self, Searchable, Searcher, StepState, set_steps};
 use crate::codec::stream::NibbleOrder::{High, Low};
 use crate::codec::stream::{
@@ -201,7 +201,7 @@ impl Scheme for ImaStream {
 
     fn packing(&self, options: &Options) -> Packing {
         let order = self.order.or(options.nibble_order).unwrap_or(Low);
-        let bare = Packing { interleave: self.interleave, ..Packing::bare(options, order) };
+        let bare = Packing { interleave: self.interleave, ..Packing::headerless(options, order) };
         let Some(header) = self.header else { return bare };
         Packing {
             blocks: header.blocks(options.native_bits),
@@ -215,11 +215,11 @@ impl Scheme for ImaStream {
         self.transitions.variant.tuning(options.bits.into())
     }
 
-    fn option(&self) -> Option<StreamOption> {
+    fn stream_option(&self) -> Option<StreamOption> {
         self.order.is_none().then_some(StreamOption::NibbleOrder)
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -278,18 +278,13 @@ impl Scheme for ImaStream {
         state.map(|channel| channel.h1 as i16)
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_sign_magnitude(options);
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         with_step!(self.transitions, rules, |ima| {
-            step::decode_grafted(&ima, state, chunk, StepState::blend_position);
+            step::decode_blend(&ima, state, chunk, StepState::blend_position);
         });
     }
 }

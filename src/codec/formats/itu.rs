@@ -6,7 +6,7 @@
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use crate::codec::scheme::Share;
+use crate::codec::scheme::MixAmount;
 use crate::codec::tuning::with_sign;
 
 /// The predictor and step of one ADPCM band. Its arrays are always written whole, because a vector
@@ -73,7 +73,7 @@ impl Band {
     /// Interpolates step and coefficients between two bands. The stable region is convex, so the
     /// result is stable too.
     #[inline(always)]
-    pub fn blend(&mut self, simd: impl Simd, own: &Band, source: &Band, weight: Share) {
+    pub fn blend(&mut self, simd: impl Simd, own: &Band, source: &Band, weight: MixAmount) {
         self.scale = weight.mix(own.scale, source.scale);
         self.taps = weight.mix_lanes(own.vectors(simd)[0], source.vectors(simd)[0]).into();
     }

@@ -105,7 +105,7 @@ impl Scheme for LinearPcm {
         Packing {
             widths: Widths::All(bits.min(8)),
             group_codes: options.channels * bits.div_ceil(8),
-            ..Packing::bare(options, self.order)
+            ..Packing::headerless(options, self.order)
         }
     }
 
@@ -113,7 +113,7 @@ impl Scheme for LinearPcm {
         Tuning::with_steps(Table::EMPTY)
     }
 
-    fn initial(&self, _: &Options) {}
+    fn initial_state(&self, _: &Options) {}
 
     fn decode(&self, rules: &Rules, _: &mut (), DecodeChunk { codes, samples, .. }: DecodeChunk) {
         let width = rules.bits as usize / 8;

@@ -1,6 +1,6 @@
 //! The PlayStation's SPU ADPCM, as FFmpeg decodes it.
 
-use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding, TwoPole};
+use crate::codec::block::{BlockCodec, BlockHeader, Clipping, OctaveScales, Rounding, TwoPole};
 use crate::codec::stream::NibbleOrder;
 use crate::codec::tuning::{Bounds, Codebook};
 
@@ -18,15 +18,15 @@ pub const PSX: Psx = BlockCodec {
     header_bytes: 2,
     order: NibbleOrder::Low,
     // Decoders disagree about shifts above 12.
-    scales: &Octaves { count: MAX_SCALE + 1, written: MAX_SCALE - 12..MAX_SCALE + 1 },
+    scales: &OctaveScales { count: MAX_SCALE + 1, encodable: MAX_SCALE - 12..MAX_SCALE + 1 },
     predictor: TwoPole,
     rounding: Rounding::towards_zero(6),
     // The history is not saturated. Only a bend can drive it to this bound.
-    ceiling: Ceiling { saturation: Bounds { min: -1 << 23, max: 1 << 23 }, ..Ceiling::SATURATE },
-    opens_unpredicted: false,
-    unwritten_predictors: 0,
+    clipping: Clipping { saturation: Bounds { min: -1 << 23, max: 1 << 23 }, ..Clipping::SATURATE },
+    starts_unpredicted: false,
+    decode_only_predictors: 0,
     option: None,
-    codebook: |_| Codebook::of_pairs(None, &FILTERS),
+    codebook: |_| Codebook::from_pairs(None, &FILTERS),
     read,
     write: |bytes, header| bytes[0] = (header.predictor << 4 | (MAX_SCALE - header.scale)) as u8,
 };

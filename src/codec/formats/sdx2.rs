@@ -86,14 +86,14 @@ impl Scheme for Sdx2 {
     type Workspace = CurveWorkspace;
 
     fn packing(&self, options: &Options) -> Packing {
-        Packing::bare(options, NibbleOrder::High)
+        Packing::headerless(options, NibbleOrder::High)
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
         Tuning::with_steps(Table::from_fn(LEVELS, |index| ((2 * index * index) as i32) << FRACTION))
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 

@@ -1,7 +1,7 @@
 //! The Sound Blaster's ADPCM of 4, 2.6 and 2 bits, as FFmpeg decodes it. It has four step sizes an
 //! octave apart, and its output peaks at half of full scale.
 
-use crate::codec::scheme::{DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlendChunk};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme};
 use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Adaptation, Bounds, Overflow, Rules, Table, Tuning, with_sign};
@@ -57,7 +57,7 @@ impl Step for CreativeStep<'_> {
     fn predict(&self, channel: &CreativeChannel) -> Prediction {
         Prediction {
             value: channel.core.predict_last(self.rules),
-            step: self.rules.tuning.steps.between(channel.core.step),
+            step: self.rules.tuning.steps.interpolate(channel.core.step),
         }
     }
 
@@ -120,7 +120,7 @@ impl Scheme for SoundBlaster {
     type Workspace = Searcher<CreativeChannel>;
 
     fn packing(&self, options: &Options) -> Packing {
-        let bare = Packing::bare(options, NibbleOrder::High);
+        let bare = Packing::headerless(options, NibbleOrder::High);
         let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
         let widths = if three_to_a_byte { Widths::Mixed(&[3, 3, 2]) } else { bare.widths };
         Packing { widths, header_bytes: options.channels, header_frames: 1, ..bare }
@@ -139,12 +139,12 @@ impl Scheme for SoundBlaster {
         Tuning {
             moves: Table::from_fn(moves.len(), |size| moves[size] << FRACTION),
             // A step that is 10 % larger lies 35/256 of an octave higher.
-            adaptation: Adaptation::Add { notch: 35 },
+            adaptation: Adaptation::Add { ima_step: 35 },
             ..Tuning::with_steps(Table::from_fn(4, |octave| smallest << octave))
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         Default::default()
     }
 
@@ -183,7 +183,7 @@ impl Scheme for SoundBlaster {
         set_steps(state, steps, 0..=3 << FRACTION);
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
         chunk.mix_codes(|blend, index, codes| {
             let sign_bit = options.sign_bit() >> u8::from(three_to_a_byte && index % 3 == 2);
@@ -191,14 +191,9 @@ impl Scheme for SoundBlaster {
         });
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        step::decode_grafted(&self.step(rules), state, chunk, |channel, [own, source], graft| {
-            channel.core.set_blended_step(graft.steps.mix(own.core.step, source.core.step), graft);
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        step::decode_blend(&self.step(rules), state, chunk, |channel, [own, source], graft| {
+            channel.core.set_blended_step(graft.amount.mix(own.core.step, source.core.step), graft);
         });
     }
 }

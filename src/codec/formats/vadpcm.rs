@@ -1,7 +1,9 @@
 //! The Nintendo 64's VADPCM (vector ADPCM). Each half of a block is a matrix product of the eight
 //! values before it and its own residuals, which suits the console's vector unit.
 
-use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Predictor, Rounding, lanes};
+use crate::codec::block::{
+    BlockCodec, BlockHeader, Clipping, OctaveScales, Predictor, Rounding, lanes,
+};
 use crate::codec::stream::NibbleOrder;
 use crate::codec::tuning::{Codebook, CodebookKind, PredictorForm, VECTOR_LEN};
 
@@ -15,12 +17,12 @@ pub const VADPCM: Vadpcm = BlockCodec {
     samples: 2 * VECTOR_LEN,
     header_bytes: 1,
     order: NibbleOrder::High,
-    scales: &Octaves { count: 16, written: 0..13 },
+    scales: &OctaveScales { count: 16, encodable: 0..13 },
     predictor: Vectors,
     rounding: Rounding::down(FRACTION),
-    ceiling: Ceiling::SATURATE,
-    opens_unpredicted: false,
-    unwritten_predictors: 0,
+    clipping: Clipping::SATURATE,
+    starts_unpredicted: false,
+    decode_only_predictors: 0,
     option: None,
     codebook: |_| Codebook::general(CODEBOOKS),
     read: |bytes, _| BlockHeader {

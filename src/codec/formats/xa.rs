@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use super::psx::{PSX, Psx};
-use crate::codec::block::{BlockCodec, BlockHeader, Ceiling, Octaves, Rounding};
+use crate::codec::block::{BlockCodec, BlockHeader, Clipping, OctaveScales, Rounding};
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing};
 use crate::codec::tuning::{Rules, Tuning};
@@ -18,11 +18,11 @@ const MAX_SCALE: usize = 12;
 
 const UNIT: Psx = BlockCodec {
     header_bytes: 1,
-    scales: &Octaves { count: MAX_SCALE + 1, written: 0..MAX_SCALE + 1 },
+    scales: &OctaveScales { count: MAX_SCALE + 1, encodable: 0..MAX_SCALE + 1 },
     rounding: Rounding::to_nearest(6),
-    ceiling: Ceiling::SATURATE,
+    clipping: Clipping::SATURATE,
     // FFmpeg knows the PlayStation's fifth filter here too, but a CD drive has four.
-    unwritten_predictors: 1,
+    decode_only_predictors: 1,
     read: |bytes, _| BlockHeader {
         predictor: usize::from(bytes[0] >> 4),
         scale: MAX_SCALE.saturating_sub(usize::from(bytes[0] & 15)),
@@ -61,7 +61,7 @@ impl Scheme for Xa {
             group_frames: frames,
             blocks: Blocks::Whole(frames),
             header_bytes: 2 * UNITS,
-            ..Packing::bare(options, NibbleOrder::Low)
+            ..Packing::headerless(options, NibbleOrder::Low)
         }
     }
 
@@ -69,8 +69,8 @@ impl Scheme for Xa {
         UNIT.tuning(options)
     }
 
-    fn initial(&self, options: &Options) -> Self::State {
-        UNIT.initial(options)
+    fn initial_state(&self, options: &Options) -> Self::State {
+        UNIT.initial_state(options)
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
@@ -108,17 +108,20 @@ impl Scheme for Xa {
         UNIT.step_index(state)
     }
 
-    fn take_steps(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_steps(&self, options: &Options, chunk: MoshChunk) {
         let ours = chunk.header[HEADERS].chunks_exact_mut(options.channels);
         let theirs = chunk.their_header[HEADERS].chunks(options.channels);
         for (header, their_header) in ours.zip(theirs) {
-            let (codes, their_codes, blend) = (&mut [], &[], &mut *chunk.blend);
-            UNIT.take_steps(options, MoshChunk { header, codes, their_header, their_codes, blend });
+            let (codes, their_codes, blend) = (&mut [], &[], &mut *chunk.mixer);
+            UNIT.mosh_steps(
+                options,
+                MoshChunk { header, codes, their_header, their_codes, mixer: blend },
+            );
         }
         copy_headers(chunk.header);
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_signed(options);
     }
 }

@@ -1,8 +1,6 @@
 //! Xan DPCM: a code has six bits of difference, and two bits that adjust the shift which scales it.
 
-use crate::codec::scheme::{
-    DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme, StepBlendChunk,
-};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme};
 use crate::codec::step::{self, Prediction, Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Adaptation, Rules, Table, Tuning};
@@ -100,7 +98,7 @@ impl Scheme for Xan {
             // A block lasts a fifteenth of a second: one picture of the movie.
             blocks: Blocks::Adjustable(1470),
             header_bytes: 2 * options.channels,
-            ..Packing::bare(options, NibbleOrder::High)
+            ..Packing::headerless(options, NibbleOrder::High)
         }
     }
 
@@ -108,12 +106,12 @@ impl Scheme for Xan {
         Tuning {
             moves: Table::from_slice(&MOVES.map(|octaves| octaves << FRACTION)),
             // A step that is 10 % larger lies 35/256 of an octave higher.
-            adaptation: Adaptation::Add { notch: 35 },
+            adaptation: Adaptation::Add { ima_step: 35 },
             ..Tuning::with_steps(Table::from_fn(16, |position| 8 << position))
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         [StepState::new(0, FIRST_POSITION); 2]
     }
 
@@ -140,7 +138,7 @@ impl Scheme for Xan {
         (state[0].step.max(0) >> FRACTION) as usize
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_codes(|blend, index, codes| {
             let differences = codes.map(|code| code >> 2);
             let sign_bit = options.sign_bit() >> 2;
@@ -148,12 +146,7 @@ impl Scheme for Xan {
         });
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        step::decode_grafted(&XanStep(rules), state, chunk, StepState::blend_position);
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        step::decode_blend(&XanStep(rules), state, chunk, StepState::blend_position);
     }
 }

@@ -10,30 +10,30 @@ pub use spec::{Codec, CodecSpec, Family, Feature};
 macro_rules! registry {
     ($($variant:ident: $type:ty = $scheme:expr,
         $id:literal, $name:literal, $family:ident, $rate:literal Hz, $bits:literal of $widths:expr,
-        [$($feature:ident)*], $history:literal $(, known by $known_by:literal)?;)*) => {
+        [$($feature:ident)*], $history:literal $(, known by $keywords:literal)?;)*) => {
         pub static REGISTRY: &[CodecSpec] = &[$(CodecSpec {
             id: $id,
             name: $name,
             family: Family::$family,
             rate: $rate,
             history: $history,
-            known_by: concat!($($known_by)?),
+            keywords: concat!($($keywords)?),
             native_bits: $bits,
             bits: $widths,
             features: &[$(Feature::$feature),*],
             properties: <$type>::PROPERTIES,
             packing: |options| $scheme.packing(options),
             tuning: |options| $scheme.tuning(options),
-            stream_option: || $scheme.option(),
+            stream_option: || $scheme.stream_option(),
             encoder: |options| AnyEncoder::$variant(SchemeEncoder::new($scheme, options)),
             restart_encoder: |any, options| {
                 *any = AnyEncoder::$variant(SchemeEncoder::new($scheme, options));
             },
-            take_steps: |options, chunk| $scheme.take_steps(options, chunk),
-            take_codes: |options, chunk| $scheme.take_codes(options, chunk),
+            mosh_steps: |options, chunk| $scheme.mosh_steps(options, chunk),
+            mosh_codes: |options, chunk| $scheme.mosh_codes(options, chunk),
             vowel_power: |header, codes, options| $scheme.vowel_power(header, codes, options),
-            steady: |codes| $scheme.steady(codes),
-            squeezer: || $scheme.squeezer(),
+            make_repeatable: |codes| $scheme.make_repeatable(codes),
+            compactor: || $scheme.compactor(),
             decoder: |options| AnyDecoder::$variant(SchemeDecoder::new($scheme, options)),
         }),*];
 

@@ -2,7 +2,7 @@
 
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
 use crate::codec::scheme::{MoshChunk, Properties, Waveform};
-use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
+use crate::codec::stream::{BlockCompactor, Options, Packing, StreamOption};
 use crate::codec::tuning::Tuning;
 
 /// A codec, as its slot in the parameter that hosts automate. A free slot behaves as 16-bit PCM.
@@ -114,7 +114,7 @@ pub struct CodecSpec {
     /// One line on where the codec was used.
     pub history: &'static str,
     /// Extra search keywords, such as makers and machines.
-    pub known_by: &'static str,
+    pub keywords: &'static str,
     pub native_bits: u8,
     /// The code widths that the `bits` control can give. Other values are clamped to this range.
     pub bits: std::ops::RangeInclusive<u8>,
@@ -127,11 +127,11 @@ pub struct CodecSpec {
     pub(in crate::codec) encoder: fn(&Options) -> AnyEncoder,
     /// Rebuilds an encoder in place, so that a small state does not cost a copy of the largest.
     pub(in crate::codec) restart_encoder: fn(&mut AnyEncoder, &Options),
-    pub(in crate::codec) take_steps: fn(&Options, MoshChunk),
-    pub(in crate::codec) take_codes: fn(&Options, MoshChunk),
+    pub(in crate::codec) mosh_steps: fn(&Options, MoshChunk),
+    pub(in crate::codec) mosh_codes: fn(&Options, MoshChunk),
     pub(in crate::codec) vowel_power: fn(header: &[u8], codes: &[u8], &Options) -> f32,
-    pub(in crate::codec) steady: fn(codes: &mut [u8]),
-    pub(in crate::codec) squeezer: fn() -> Option<Squeezer>,
+    pub(in crate::codec) make_repeatable: fn(codes: &mut [u8]),
+    pub(in crate::codec) compactor: fn() -> Option<BlockCompactor>,
     pub(in crate::codec) decoder: fn(&Options) -> AnyDecoder,
 }
 

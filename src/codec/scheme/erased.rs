@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{DecodeChunk, EncodeChunk, Scheme, StepBlend, StepBlendChunk, Workspace};
+use super::{BlendChunk, DecodeChunk, EncodeChunk, Scheme, StepBlend, Workspace};
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
@@ -17,7 +17,7 @@ pub struct SchemeDecoder<S: Scheme> {
     scheme: S,
     state: S::State,
     initial: S::State,
-    /// The states for `StepBlendChunk::unblended`, which are only updated during a step blend.
+    /// The states for `BlendChunk::unblended`, which are only updated during a step blend.
     unblended: [S::State; 2],
     /// The last output frame of a step blend.
     last_frame: [i16; 2],
@@ -33,13 +33,17 @@ pub struct StepSourceChunk<'a> {
 
 impl<S: Scheme> SchemeEncoder<S> {
     pub fn new(scheme: S, options: &Options) -> Self {
-        SchemeEncoder { state: scheme.initial(options), workspace: Default::default(), scheme }
+        SchemeEncoder {
+            state: scheme.initial_state(options),
+            workspace: Default::default(),
+            scheme,
+        }
     }
 }
 
 impl<S: Scheme> SchemeDecoder<S> {
     pub fn new(scheme: S, options: &Options) -> Self {
-        let initial = scheme.initial(options);
+        let initial = scheme.initial_state(options);
         SchemeDecoder {
             scheme,
             state: initial,
@@ -82,7 +86,7 @@ pub trait ErasedDecoder {
     #[cfg(feature = "cli")]
     fn decode_blocks(&self, rules: &Rules, blocks: super::WholeBlocks) -> usize;
     /// Decodes with a step blend. A stream must use this from its start, or never.
-    fn decode_grafted(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk);
+    fn decode_blend(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk);
     /// Copies `state`, or does nothing if that is not this codec's `Scheme::State`.
     fn set_state(&mut self, state: &dyn Any);
     /// Returns whether the decoder's state equals `state`.
@@ -138,7 +142,7 @@ impl<S: Scheme> ErasedDecoder for SchemeDecoder<S> {
         self.scheme.decode_blocks(rules, blocks)
     }
 
-    fn decode_grafted(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk) {
+    fn decode_blend(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk) {
         let SchemeDecoder { scheme, state, unblended: plain, last_frame, .. } = self;
         let Packing { group_codes, group_frames, .. } = *source.packing;
         let channels = rules.channels;
@@ -157,8 +161,8 @@ impl<S: Scheme> ErasedDecoder for SchemeDecoder<S> {
             }
         }
         let codes = [chunk.codes, source.codes];
-        let blended = StepBlendChunk { plain, codes, samples: rest, graft: source.blend };
-        scheme.decode_grafted(rules, state, blended);
+        let blended = BlendChunk { unblended: plain, codes, samples: rest, blend: source.blend };
+        scheme.decode_blend(rules, state, blended);
         if let Some(frame) = chunk.samples.rchunks_exact(channels).next() {
             last_frame[..channels].copy_from_slice(frame);
         }

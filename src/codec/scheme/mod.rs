@@ -6,11 +6,11 @@ mod properties;
 mod search;
 
 pub use erased::{ErasedDecoder, ErasedEncoder, SchemeDecoder, SchemeEncoder, StepSourceChunk};
-pub use mosh::{Blend, MoshChunk, Share, StepBlend, StepBlendChunk, from_rank, rank_of};
+pub use mosh::{BlendChunk, FieldMixer, MixAmount, MoshChunk, StepBlend, from_rank, to_rank};
 pub use properties::{Coding, CodingDelay, FreezeMethod, Properties, Waveform};
 pub use search::{Effort, LimitsHit, Lookahead, Search, SearchLimits, SearchState, SlowStart};
 
-use crate::codec::stream::{Options, Packing, Squeezer, StreamOption};
+use crate::codec::stream::{BlockCompactor, Options, Packing, StreamOption};
 use crate::codec::tuning::{Rules, Tuning};
 
 /// One codec's algorithm. The value is a constant, and all that changes is in `State` and
@@ -29,10 +29,10 @@ pub trait Scheme: Copy {
     fn tuning(&self, options: &Options) -> Tuning;
 
     /// Returns the state at the start of a stream.
-    fn initial(&self, options: &Options) -> Self::State;
+    fn initial_state(&self, options: &Options) -> Self::State;
 
     /// Names the one special option of `Format` that the codec reads, if any.
-    fn option(&self) -> Option<StreamOption> {
+    fn stream_option(&self) -> Option<StreamOption> {
         None
     }
 
@@ -80,29 +80,24 @@ pub trait Scheme: Copy {
     }
 
     /// Edits a speech block's codes so that its sound stays stable when repeated indefinitely.
-    fn steady(&self, _codes: &mut [u8]) {}
+    fn make_repeatable(&self, _codes: &mut [u8]) {}
 
     /// Returns the converter for a codec whose files omit the unused fields of each block.
-    fn squeezer(&self) -> Option<Squeezer> {
+    fn compactor(&self) -> Option<BlockCompactor> {
         None
     }
 
     /// Mixes the other stream's step fields into ours, in a codec with `Feature::StepFields`.
-    fn take_steps(&self, _options: &Options, _chunk: MoshChunk) {}
+    fn mosh_steps(&self, _options: &Options, _chunk: MoshChunk) {}
 
     /// Mixes the other stream's codes into ours, except for any step fields in them. A codec with
     /// `Feature::StepFields` or `Feature::RunningStep` needs this.
-    fn take_codes(&self, _options: &Options, _chunk: MoshChunk) {}
+    fn mosh_codes(&self, _options: &Options, _chunk: MoshChunk) {}
 
     /// Decodes our codes, each with a step and a predictor blended between those of the two
     /// unblended decoders. A codec with `Feature::RunningStep` needs this.
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
-        let StepBlendChunk { codes: [codes, _], samples, .. } = chunk;
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
+        let BlendChunk { codes: [codes, _], samples, .. } = chunk;
         self.decode(rules, state, DecodeChunk { header: &[], codes, samples });
     }
 }

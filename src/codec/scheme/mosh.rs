@@ -10,15 +10,15 @@ use crate::codec::tuning::Tuning;
 
 /// The weight of the other stream in a mix, in 256ths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Share(i32);
+pub struct MixAmount(i32);
 
-impl Share {
-    pub const NONE: Share = Share(0);
-    pub const ALL: Share = Share(256);
+impl MixAmount {
+    pub const NONE: MixAmount = MixAmount(0);
+    pub const ALL: MixAmount = MixAmount(256);
 
     /// Converts a fraction from 0 to 1.
-    pub fn of(share: f32) -> Share {
-        Share((share.clamp(0.0, 1.0) * 256.0).round() as i32)
+    pub fn from_fraction(share: f32) -> MixAmount {
+        MixAmount((share.clamp(0.0, 1.0) * 256.0).round() as i32)
     }
 
     /// Interpolates linearly, with rounding.
@@ -39,13 +39,13 @@ impl Share {
         (ours + moved).clamp(ours.min(theirs), ours.max(theirs))
     }
 
-    pub fn squared(self) -> Share {
-        Share((self.0 * self.0) >> 8)
+    pub fn squared(self) -> MixAmount {
+        MixAmount((self.0 * self.0) >> 8)
     }
 
     /// Mixes step sizes on a logarithmic scale. The bits of a float serve as its logarithm.
-    pub fn mix_sizes(self, ours: i32, theirs: i32) -> i32 {
-        if self == Share::NONE {
+    pub fn mix_logarithmic(self, ours: i32, theirs: i32) -> i32 {
+        if self == MixAmount::NONE {
             return ours;
         }
         let [ours, theirs] = [ours, theirs].map(|size| (size.max(1) as f32).to_bits() as i32);
@@ -56,7 +56,7 @@ impl Share {
 /// How a decoder mixes its running step with that of a second stream, the step source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StepBlend {
-    pub steps: Share,
+    pub amount: MixAmount,
     /// The fraction of the decoded value that leaks away in each sample, in 65536ths. Codes that
     /// are scaled by another stream's steps no longer sum to zero, and would drift to full scale.
     pub leak: u16,
@@ -69,13 +69,13 @@ impl StepBlend {
 }
 
 /// Matching codes from our stream and the step source, within one block, and the samples to fill.
-pub struct StepBlendChunk<'a, State> {
+pub struct BlendChunk<'a, State> {
     /// The states of ordinary decoders of our stream and of the source. Their output is not used,
     /// so only the fields that the blend reads must be correct.
-    pub plain: &'a mut [State; 2],
+    pub unblended: &'a mut [State; 2],
     pub codes: [&'a [u8]; 2],
     pub samples: &'a mut [i16],
-    pub graft: StepBlend,
+    pub blend: StepBlend,
 }
 
 /// Matching parts of a block in our stream and in the other one. Codes are interleaved.
@@ -84,32 +84,32 @@ pub struct MoshChunk<'a> {
     pub codes: &'a mut [u8],
     pub their_header: &'a [u8],
     pub their_codes: &'a [u8],
-    pub blend: &'a mut Blend,
+    pub mixer: &'a mut FieldMixer,
 }
 
 /// Mixes integer fields with error diffusion. Each rounding error is carried to the field's next
 /// value, so that the mean is exact and even one-bit codes mix in proportion.
 #[derive(Default)]
-pub struct Blend {
-    pub share: Share,
-    remainders: [i32; Blend::FIELDS],
+pub struct FieldMixer {
+    pub amount: MixAmount,
+    remainders: [i32; FieldMixer::FIELDS],
 }
 
-impl Blend {
+impl FieldMixer {
     /// Each channel has up to two fields with separate rounding errors.
     const FIELDS: usize = 4;
 
     /// Mixes two values of a field. The result lies between them.
     pub fn mix(&mut self, field: usize, ours: i32, theirs: i32) -> i32 {
         let remainder = &mut self.remainders[field % Self::FIELDS];
-        let exact = (ours << 8) + (theirs - ours) * self.share.0 + *remainder;
+        let exact = (ours << 8) + (theirs - ours) * self.amount.0 + *remainder;
         *remainder = exact & 255;
         exact >> 8
     }
 
     /// Mixes two sign-magnitude codes.
     pub fn sign_magnitude(&mut self, field: usize, codes: [u8; 2], sign_bit: u8) -> u8 {
-        let [ours, theirs] = codes.map(|code| rank_of((code & !sign_bit).into(), code >= sign_bit));
+        let [ours, theirs] = codes.map(|code| to_rank((code & !sign_bit).into(), code >= sign_bit));
         let (magnitude, negative) = from_rank(self.mix(field, ours, theirs));
         magnitude as u8 | if negative { sign_bit } else { 0 }
     }
@@ -122,19 +122,19 @@ impl Blend {
 }
 
 /// Maps a sign and a magnitude to an integer that sorts by value, with -0 just below +0.
-pub fn rank_of(magnitude: i32, negative: bool) -> i32 {
+pub fn to_rank(magnitude: i32, negative: bool) -> i32 {
     if negative { !magnitude } else { magnitude }
 }
 
 pub fn from_rank(rank: i32) -> (i32, bool) {
-    (rank_of(rank, rank < 0), rank < 0)
+    (to_rank(rank, rank < 0), rank < 0)
 }
 
 impl MoshChunk<'_> {
     /// Replaces each of our codes with the result of `mix`, given its index and both codes.
-    pub fn mix_codes(self, mut mix: impl FnMut(&mut Blend, usize, [u8; 2]) -> u8) {
+    pub fn mix_codes(self, mut mix: impl FnMut(&mut FieldMixer, usize, [u8; 2]) -> u8) {
         for (index, (ours, &theirs)) in self.codes.iter_mut().zip(self.their_codes).enumerate() {
-            *ours = mix(self.blend, index, [*ours, theirs]);
+            *ours = mix(self.mixer, index, [*ours, theirs]);
         }
     }
 

@@ -61,12 +61,12 @@ pub struct SearchState {
     pub lookahead: Lookahead,
     /// How many frames past a sample a search may look before it decides; 0 without a search.
     pub depth: usize,
-    pub haste: SearchLimits,
-    pub sacrifices: LimitsHit,
+    pub limits: SearchLimits,
+    pub limits_hit: LimitsHit,
     /// Whether nothing of the stream has been written yet.
     pub at_start: bool,
     /// Whether the stream starts at a loop point, where a player arrives with a different history.
-    pub opens_a_loop: bool,
+    pub is_loop_start: bool,
 }
 
 impl SearchState {
@@ -75,16 +75,16 @@ impl SearchState {
             effort,
             lookahead,
             depth,
-            haste: SearchLimits::default(),
-            sacrifices: LimitsHit::default(),
+            limits: SearchLimits::default(),
+            limits_hit: LimitsHit::default(),
             at_start: true,
-            opens_a_loop: false,
+            is_loop_start: false,
         }
     }
 
     /// Returns the effort that the limits allow, and records in `limits_hit` if that is lower.
-    pub fn hurried_effort(&mut self) -> Effort {
-        self.sacrifices.skipped_search |= self.haste.skips_search && self.effort > Effort::Fast;
-        if self.haste.skips_search { Effort::Fast } else { self.effort }
+    pub fn limited_effort(&mut self) -> Effort {
+        self.limits_hit.skipped_search |= self.limits.skips_search && self.effort > Effort::Fast;
+        if self.limits.skips_search { Effort::Fast } else { self.effort }
     }
 }

@@ -1,25 +1,25 @@
 //! The decoding loop for a step blend, in which a sidechain's stream supplies the step sizes.
 
 use super::{Step, StepState};
-use crate::codec::scheme::{StepBlend, StepBlendChunk};
+use crate::codec::scheme::{BlendChunk, StepBlend};
 
 /// Decodes our codes. Before each one, `apply_blend` sets the channel's step from the unblended
 /// states of our stream and of the step source.
 #[inline(never)]
-pub fn decode_grafted<C: Copy + AsMut<StepState>>(
+pub fn decode_blend<C: Copy + AsMut<StepState>>(
     step: &impl Step<Channel = C>,
     channels: &mut [C; 2],
-    chunk: StepBlendChunk<[C; 2]>,
+    chunk: BlendChunk<[C; 2]>,
     apply_blend: impl Fn(&mut C, [&C; 2], StepBlend),
 ) {
-    let StepBlendChunk { plain: [owns, sources], codes: [ours, theirs], samples, .. } = chunk;
+    let BlendChunk { unblended: [owns, sources], codes: [ours, theirs], samples, .. } = chunk;
     let channel_count = step.rules().channels;
     let length = samples.len().min(ours.len()).min(theirs.len());
     for index in 0..channel_count.min(2) {
         let (mut channel, mut own, mut source) = (channels[index], owns[index], sources[index]);
         let mut at = index;
         while at < length {
-            apply_blend(&mut channel, [&own, &source], chunk.graft);
+            apply_blend(&mut channel, [&own, &source], chunk.blend);
             advance_step(step, &mut own, ours[at]);
             advance_step(step, &mut source, theirs[at]);
             samples[at] = step.decode(&mut channel, ours[at]) as i16;

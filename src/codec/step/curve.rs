@@ -139,7 +139,7 @@ impl Step for CurveStep<'_> {
     #[inline(always)]
     fn predict(&self, channel: &StepState) -> Prediction {
         let native = if self.curve.differential { channel.h1 } else { 0 };
-        Prediction::without_step(self.rules.predict(native, channel.h1, channel.h2))
+        Prediction::without_step(self.rules.bend_prediction(native, channel.h1, channel.h2))
     }
 
     #[inline(always)]

@@ -57,7 +57,7 @@ fn encode_shaped<C: Copy + Default>(
     let rules = step.rules();
     for (at, (code, &sample)) in codes.iter_mut().zip(samples).enumerate() {
         let index = at & (rules.channels - 1);
-        let target = rules.target(sample, errors[index]);
+        let target = rules.shaped_target(sample, errors[index]);
         let before = channels[index];
         let (nearest, value) = step.encode(&mut channels[index], target);
         *code = nearest;

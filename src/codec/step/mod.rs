@@ -20,7 +20,7 @@ use std::hint::select_unpredictable;
 pub use adaptation::{UNITY, multipliers, widened_moves};
 #[cfg(feature = "cli")]
 pub use batch::{BATCH_BLOCKS, BlockBatch, decode_in_batches, decode_two_at_a_time};
-pub use blend::{advance_step, decode_grafted};
+pub use blend::{advance_step, decode_blend};
 pub use covariance::Covariance;
 pub use curve::{Curve, CurveStep, CurveWorkspace, neighbours};
 pub use greedy::{decode, encode_greedily, greedy_error};

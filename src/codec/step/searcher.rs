@@ -102,8 +102,8 @@ impl<C: Copy + Default> Searcher<C> {
 /// Whether the trellis runs. If a limit prevents that, it is recorded in `limits_hit`.
 fn runs_trellis(search: &mut SearchState) -> bool {
     let is_wanted = search.depth > 0;
-    search.sacrifices.skipped_search |= is_wanted && search.haste.skips_search;
-    is_wanted && !search.haste.skips_search
+    search.limits_hit.skipped_search |= is_wanted && search.limits.skips_search;
+    is_wanted && !search.limits.skips_search
 }
 
 /// Returns the beam that the effort and the limits allow, and records if a limit narrowed it.
@@ -112,8 +112,8 @@ fn beam_for<C: Copy + Default>(
     search: &mut SearchState,
 ) -> &'static Beam {
     let wanted = Beam::for_effort(search.effort, step.is_lookup(), step.rules().unbent);
-    let limit = search.haste.max_survivors.filter(|_| !step.is_lookup());
+    let limit = search.limits.max_survivors.filter(|_| !step.is_lookup());
     let beam = limit.map_or(wanted, |limit| wanted.narrowed_to(limit));
-    search.sacrifices.fewer_survivors |= beam.classes < wanted.classes;
+    search.limits_hit.fewer_survivors |= beam.classes < wanted.classes;
     beam
 }

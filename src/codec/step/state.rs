@@ -27,7 +27,7 @@ impl StepState {
     /// Predicts that the last value repeats, and applies the predictor bend.
     #[inline(always)]
     pub fn predict_last(&self, rules: &Rules) -> i32 {
-        rules.predict(self.h1, self.h1, self.h2)
+        rules.bend_prediction(self.h1, self.h1, self.h2)
     }
 
     /// Appends a decoded value to the history, and returns it.
@@ -48,13 +48,13 @@ impl StepState {
     /// Blends the steps of a codec whose `step` is a table position.
     #[inline(always)]
     pub fn blend_position(&mut self, [own, source]: [&StepState; 2], graft: StepBlend) {
-        self.set_blended_step(graft.steps.mix_positions(own.step, source.step), graft);
+        self.set_blended_step(graft.amount.mix_positions(own.step, source.step), graft);
     }
 
     /// Blends the steps of a codec whose `step` is a size.
     #[inline(always)]
     pub fn blend_size(&mut self, [own, source]: [&StepState; 2], graft: StepBlend) {
-        self.set_blended_step(graft.steps.mix_sizes(own.step, source.step), graft);
+        self.set_blended_step(graft.amount.mix_logarithmic(own.step, source.step), graft);
     }
 
     /// Records a one-bit code, and returns whether it repeats the one before.

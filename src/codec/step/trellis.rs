@@ -156,7 +156,7 @@ impl<C: Copy + Default> Trellis<C> {
         let committed = best.path[decided];
         let is_shaped = rules.tuning.noise_shape != 0;
         let target_of = |survivor: &Survivor<C>| {
-            if is_shaped { rules.target(sample, survivor.error) } else { sample.into() }
+            if is_shaped { rules.shaped_target(sample, survivor.error) } else { sample.into() }
         };
 
         let mut winners = [Candidate::NONE; MAX_SURVIVORS];
@@ -256,7 +256,8 @@ impl<C: Copy + Default> TrellisPass<'_, C> {
         self.trellis.oldest = (self.trellis.oldest + 1) % PATH_LENGTH;
         self.trellis.undecided -= 1;
         let code = self.trellis.commit();
-        let target = self.step.rules().target(self.input.get(self.decided).unwrap_or(0), *error);
+        let target =
+            self.step.rules().shaped_target(self.input.get(self.decided).unwrap_or(0), *error);
         *error = self.step.decode(channel, code) - target;
         self.decided += 1;
         code
@@ -269,12 +270,12 @@ impl<C: Copy + Default> TrellisPass<'_, C> {
         let is_active = |start: &SlowStart| {
             age < PATH_LENGTH.saturating_sub(start.first_depth) * start.frames_per_deepening
         };
-        let Some(start) = self.search.haste.slow_start.filter(is_active) else {
+        let Some(start) = self.search.limits.slow_start.filter(is_active) else {
             return (self.beam, full_depth);
         };
         let beam = self.beam.narrowed_to(start.max_survivors);
         let depth = full_depth.min(start.first_depth + age / start.frames_per_deepening);
-        self.search.sacrifices.slow_start |= depth < full_depth || beam.classes < self.beam.classes;
+        self.search.limits_hit.slow_start |= depth < full_depth || beam.classes < self.beam.classes;
         (beam, depth)
     }
 

@@ -9,13 +9,13 @@ pub struct ByteBuffer {
 
 impl ByteBuffer {
     /// The capacity in bytes: a stereo block of 4096 frames, a chunk of input, and a margin.
-    pub const MAX_HELD: usize = 16 * 1024;
+    pub const MAX_BUFFERED: usize = 16 * 1024;
     /// Input is taken this many bytes at a time, so that the buffers stay small and in the cache.
     pub const CHUNK: usize = 1024;
 
     #[allow(clippy::new_without_default, reason = "it allocates")]
     pub fn new() -> ByteBuffer {
-        let buffer = || Vec::with_capacity(Self::MAX_HELD);
+        let buffer = || Vec::with_capacity(Self::MAX_BUFFERED);
         ByteBuffer { bytes: buffer(), codes: buffer() }
     }
 

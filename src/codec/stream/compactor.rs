@@ -3,20 +3,20 @@
 
 /// A FIFO of up to 64 bits. Bytes enter and leave lowest bit first, and fields highest bit first.
 #[derive(Clone, Copy)]
-pub struct WaitingBits {
+pub struct BitQueue {
     bits: u64,
     count: u32,
 }
 
-impl WaitingBits {
-    pub const NONE: WaitingBits = WaitingBits { bits: 0, count: 0 };
+impl BitQueue {
+    pub const EMPTY: BitQueue = BitQueue { bits: 0, count: 0 };
 
-    pub fn put(&mut self, field: u8, width: u8) {
+    pub fn push(&mut self, field: u8, width: u8) {
         self.push_byte(field.reverse_bits() >> (8 - width));
         self.count -= u32::from(8 - width);
     }
 
-    pub fn take(&mut self, width: u8) -> Option<u8> {
+    pub fn pop(&mut self, width: u8) -> Option<u8> {
         self.count = self.count.checked_sub(width.into())?;
         let field = (self.bits as u8).reverse_bits() >> (8 - width);
         self.bits >>= width;
@@ -24,7 +24,7 @@ impl WaitingBits {
     }
 
     /// Drops the rest of the byte that the last field came from.
-    pub fn skip_to_a_byte(&mut self) {
+    pub fn align_to_byte(&mut self) {
         self.bits >>= self.count % 8;
         self.count -= self.count % 8;
     }
@@ -35,46 +35,46 @@ impl WaitingBits {
     }
 
     fn drain_bytes(&mut self, bytes: &mut Vec<u8>) {
-        bytes.extend(std::iter::from_fn(|| self.take(8).map(u8::reverse_bits)));
+        bytes.extend(std::iter::from_fn(|| self.pop(8).map(u8::reverse_bits)));
     }
 }
 
 /// Compacts blocks for a file, or expands them again; one instance must not do both. A compacted
 /// block has at most 56 bits.
 #[derive(Clone, Copy)]
-pub struct Squeezer {
+pub struct BlockCompactor {
     pub block_bytes: usize,
     /// The block that must end a file.
     pub last_block: &'static [u8],
     /// Pushes the used fields of a block.
-    pub write: fn(block: &[u8], &mut WaitingBits),
+    pub write: fn(block: &[u8], &mut BitQueue),
     /// Pops one block's fields and appends the full block, or returns `None` if the bits run out.
-    pub read: fn(&mut WaitingBits, blocks: &mut Vec<u8>) -> Option<()>,
-    pub waiting: WaitingBits,
+    pub read: fn(&mut BitQueue, blocks: &mut Vec<u8>) -> Option<()>,
+    pub queue: BitQueue,
 }
 
-impl Squeezer {
+impl BlockCompactor {
     /// Appends the compacted form of `blocks`, which must be whole, to `file`.
-    pub fn squeeze(&mut self, blocks: &[u8], file: &mut Vec<u8>) {
+    pub fn compact(&mut self, blocks: &[u8], file: &mut Vec<u8>) {
         for block in blocks.chunks_exact(self.block_bytes) {
-            (self.write)(block, &mut self.waiting);
-            self.waiting.drain_bytes(file);
+            (self.write)(block, &mut self.queue);
+            self.queue.drain_bytes(file);
         }
     }
 
     pub fn finish(mut self, file: &mut Vec<u8>) {
-        self.squeeze(self.last_block, file);
-        self.waiting.count = self.waiting.count.next_multiple_of(8);
-        self.waiting.drain_bytes(file);
+        self.compact(self.last_block, file);
+        self.queue.count = self.queue.count.next_multiple_of(8);
+        self.queue.drain_bytes(file);
     }
 
     /// Appends the blocks that `file` completes. It accepts any bytes, split anywhere.
     pub fn expand(&mut self, file: &[u8], blocks: &mut Vec<u8>) {
         for &byte in file {
-            self.waiting.push_byte(byte);
-            let mut rest = self.waiting;
+            self.queue.push_byte(byte);
+            let mut rest = self.queue;
             while (self.read)(&mut rest, blocks).is_some() {
-                self.waiting = rest;
+                self.queue = rest;
             }
         }
     }

@@ -14,7 +14,7 @@ mod samples;
 
 pub use buffer::ByteBuffer;
 pub use bytes::{header_span, pack, read_s16le, unpack, write_s16le};
-pub use compactor::{Squeezer, WaitingBits};
+pub use compactor::{BitQueue, BlockCompactor};
 pub use cursor::Cursor;
 pub use layout::{Extent, Layout};
 pub use options::{BlockLength, NibbleOrder, Options, StreamOption};

@@ -93,7 +93,7 @@ pub struct Packing {
 
 impl Packing {
     /// Returns the packing of a stream with no headers and one code for each sample.
-    pub fn bare(options: &Options, order: NibbleOrder) -> Packing {
+    pub fn headerless(options: &Options, order: NibbleOrder) -> Packing {
         Packing {
             order,
             widths: Widths::All(options.bits.into()),

@@ -99,7 +99,7 @@ impl Codebook {
         }
     }
 
-    pub fn of_pairs(kind: Option<CodebookKind>, pairs: &[[i16; 2]]) -> Codebook {
+    pub fn from_pairs(kind: Option<CodebookKind>, pairs: &[[i16; 2]]) -> Codebook {
         let mut codebook = Codebook { kind, predictors: pairs.len(), ..Self::EMPTY };
         codebook.values[..2 * pairs.len()].copy_from_slice(pairs.as_flattened());
         codebook

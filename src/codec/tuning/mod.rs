@@ -2,21 +2,21 @@
 
 mod bounds;
 mod codebook;
-pub mod ladder;
 mod rules;
+pub mod step_grid;
 mod table;
 
 pub use bounds::{Bounds, with_sign};
 pub use codebook::{Codebook, CodebookKind, Coefficients, PredictorForm, VECTOR_LEN};
-pub use ladder::Ladder;
-pub use rules::{LARGEST_STEP, Rules};
+pub use rules::{Rules, STEP_LIMIT};
+pub use step_grid::StepGrid;
 pub use table::Table;
 
 /// How the entries of `Tuning::moves` change the step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Adaptation {
     /// A move is added to a step index or logarithm. The field is the move that adds about 10 %.
-    Add { notch: i32 },
+    Add { ima_step: i32 },
     /// A move multiplies the step. `unity` is the move that leaves it unchanged.
     Multiply { unity: i32 },
 }
@@ -44,25 +44,25 @@ pub enum Overflow {
 pub struct Period(i32);
 
 impl Period {
-    pub const FRAME: i32 = 1 << 16;
+    pub const SAMPLE: i32 = 1 << 16;
     /// The range of periods, in samples. Others are transposed into it by whole octaves.
     const FRAMES: std::ops::RangeInclusive<f64> = 6.5..=4096.0;
 
     /// Accepts any number of samples, even zero or NaN.
-    pub fn of_frames(frames: f64) -> Period {
+    pub fn from_samples(frames: f64) -> Period {
         let mut frames = if frames.is_normal() { frames.abs() } else { 64.0 };
         while !Self::FRAMES.contains(&frames) {
             frames *= if frames < *Self::FRAMES.start() { 2.0 } else { 0.5 };
         }
-        Period((frames * f64::from(Self::FRAME)) as i32)
+        Period((frames * f64::from(Self::SAMPLE)) as i32)
     }
 
     pub fn fixed(self) -> i32 {
         self.0
     }
 
-    pub fn frames(self) -> f64 {
-        f64::from(self.0) / f64::from(Self::FRAME)
+    pub fn samples(self) -> f64 {
+        f64::from(self.0) / f64::from(Self::SAMPLE)
     }
 }
 
@@ -99,7 +99,7 @@ impl Tuning {
             steps,
             full_scale: 32768 << Self::FRACTION_BITS,
             moves: Table::EMPTY,
-            adaptation: Adaptation::Add { notch: 1 << Self::FRACTION_BITS },
+            adaptation: Adaptation::Add { ima_step: 1 << Self::FRACTION_BITS },
             predictor: PredictorBend::default(),
             overflow: Overflow::Native,
             noise_shape: 0,

@@ -6,7 +6,7 @@ use crate::codec::stream::Options;
 use crate::simd::{InstructionSet, instruction_set};
 
 /// The largest step, sixteen times full scale. Eight such steps still fit in 32 bits.
-pub const LARGEST_STEP: i32 = (1 << 27) - 1;
+pub const STEP_LIMIT: i32 = (1 << 27) - 1;
 /// The largest move. It crosses any table at once, yet is safe to add to a position.
 const MAX_MOVE: i32 = 1 << 24;
 /// Keeps a bent prediction far from overflow, in any codec's unit.
@@ -50,7 +50,7 @@ impl Rules {
     /// Clamps and installs a new tuning. Returns whether anything changed.
     pub fn retune(&mut self, new: &Tuning) -> bool {
         let (mut steps, mut moves) = (self.native_steps, self.native_moves);
-        steps.copy_clamped(&new.steps, 0, LARGEST_STEP);
+        steps.copy_clamped(&new.steps, 0, STEP_LIMIT);
         moves.copy_clamped(&new.moves, -MAX_MOVE, MAX_MOVE);
         // The limit is twice what a stable predictor needs, and no product of two can overflow.
         let limit = |value: i32| value.clamp(-4 << 14, 4 << 14);
@@ -84,7 +84,7 @@ impl Rules {
 
     /// Applies the predictor bend to the codec's prediction. `h1` and `h2` are the last two values.
     #[inline(always)]
-    pub fn predict(&self, prediction: i32, h1: i32, h2: i32) -> i32 {
+    pub fn bend_prediction(&self, prediction: i32, h1: i32, h2: i32) -> i32 {
         let [own, last, earlier] = self.bend_weights;
         if own == 0 {
             return prediction;
@@ -117,7 +117,7 @@ impl Rules {
 
     /// The value that an encoder should aim at: `sample` with first-order noise shaping of `error`.
     #[inline(always)]
-    pub fn target(&self, sample: i16, error: i32) -> i32 {
+    pub fn shaped_target(&self, sample: i16, error: i32) -> i32 {
         // At most 15/16 of the error is fed back, so that an overload dies away.
         let feedback = error.wrapping_mul(self.tuning.noise_shape * 15).wrapping_add(2048) >> 12;
         Bounds::FULL.clamp(i32::from(sample).wrapping_sub(feedback))

@@ -30,7 +30,7 @@ impl Table {
 
     /// Interpolates at a position with fraction bits. The values must not be negative.
     #[inline]
-    pub fn between(&self, position: i32) -> i32 {
+    pub fn interpolate(&self, position: i32) -> i32 {
         let index = (position >> Tuning::FRACTION_BITS) as usize;
         let fraction = position & ((1 << Tuning::FRACTION_BITS) - 1);
         self.at(index) + ((self.at(index + 1) - self.at(index)) >> Tuning::FRACTION_BITS) * fraction

@@ -1,9 +1,9 @@
 //! Advice for the status bar on why a patch may not sound as expected, with a one-click fix.
 
-use crate::editor::idle::why_inactive;
+use crate::editor::inactive::why_inactive;
 use crate::editor::sections::Page;
+use crate::editor::value_text::weak_bend_text;
 use crate::editor::widgets::PanelContext;
-use crate::editor::wording::weak_bend_text;
 use crate::engine::{Budget, Control, Drone, Limit, TableSide};
 
 const WAITING: &str = "Files and frozen slices wait for the song to play, as Drone says.";

@@ -4,7 +4,7 @@ use egui::{Align, Align2, Color32, Id, Key, Modal, Rect, Response, ScrollArea, U
 
 use super::browser_list::{Entry, EntryAction, EntryList};
 use super::status::status_height;
-use crate::editor::keys::report_empty_search;
+use crate::editor::key_router::report_empty_search;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::views::draw_screen;

@@ -2,8 +2,8 @@
 
 use egui::{Align, Color32, Id, Key, Rect, Ui, vec2};
 
+use crate::editor::analysis::DecoderMatch;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::listening::Kinship;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Icon, ListItem, draw_caption, draw_text, set_help};
 
@@ -30,17 +30,17 @@ pub struct Entry {
     /// `None` if the entry cannot be starred.
     pub is_favourite: Option<bool>,
     /// The rating of a decoder, once it has been measured.
-    pub decoder_match: Option<Kinship>,
+    pub decoder_match: Option<DecoderMatch>,
 }
 
 /// The short label, the help sentence and the dot's colour for a decoder's rating.
-pub fn match_label(decoder_match: Kinship) -> (&'static str, &'static str, Option<Color32>) {
+pub fn match_label(decoder_match: DecoderMatch) -> (&'static str, &'static str, Option<Color32>) {
     match decoder_match {
-        Kinship::KeepsTune => ("keeps the tune", "It keeps the tune.", Some(theme::OUTPUT)),
-        Kinship::KeepsPart => {
+        DecoderMatch::KeepsTune => ("keeps the tune", "It keeps the tune.", Some(theme::OUTPUT)),
+        DecoderMatch::KeepsPart => {
             ("in part", "Some of the tune shows through its noise.", Some(theme::ENCODER))
         }
-        Kinship::Noise => ("noise", "It gives noise, in the sound's rhythm.", None),
+        DecoderMatch::Noise => ("noise", "It gives noise, in the sound's rhythm.", None),
     }
 }
 

@@ -5,16 +5,16 @@ use egui::{Align, Align2, Id, Rect, Role, Sense, vec2};
 use super::browser::{Browser, ListFilter, Listing};
 use super::browser_list::{Entry, EntryAction, match_label};
 use crate::codec::{Codec, Family};
-use crate::editor::job::BackgroundTask;
+use crate::editor::analysis::{DecoderMatch, rate_decoders};
 use crate::editor::layout::Cut;
-use crate::editor::listening::{Kinship, kinships};
+use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
+use crate::editor::value_text::{bit_rate_text, hertz_text};
 use crate::editor::views::{draw_legend, draw_screen};
 use crate::editor::widgets::{
     Button, Icon, LINE_HEIGHT, PanelContext, draw_caption, draw_focus_ring, draw_outline,
     draw_paragraph, draw_text, line_count, set_help, set_value_info, text_width,
 };
-use crate::editor::wording::{bit_rate_text, hertz_text};
 use crate::engine::{Control, Settings, Side};
 use crate::params::ViewKind;
 
@@ -22,15 +22,15 @@ const KEEPS_TUNE_FILTER: ListFilter = ListFilter {
     name: "Keep the tune",
     help: "Shows only the decoders that keep the tune of the present encoder.",
     when_empty: "None of these keeps the tune.",
-    accepts: |entry| entry.decoder_match == Some(Kinship::KeepsTune),
+    accepts: |entry| entry.decoder_match == Some(DecoderMatch::KeepsTune),
 };
 
 pub struct CodecCard {
     side: Side,
     browser: Browser,
     /// Each decoder's rating, by slot. Cleared and measured anew whenever the browser opens.
-    matches: Vec<Kinship>,
-    measure_task: BackgroundTask<Vec<Kinship>>,
+    matches: Vec<DecoderMatch>,
+    measure_task: BackgroundTask<Vec<DecoderMatch>>,
 }
 
 impl CodecCard {
@@ -85,7 +85,7 @@ impl CodecCard {
         if response.clicked() && self.side == Side::Decoder {
             let settings = *cx.edits.settings();
             self.matches.clear();
-            self.measure_task.start(ui.ctx(), move || kinships(&settings));
+            self.measure_task.start(ui.ctx(), move || rate_decoders(&settings));
         }
 
         let mut area = rect.shrink2(vec2(theme::GAP, 2.0));
@@ -140,7 +140,8 @@ impl CodecCard {
                 Side::Encoder => format!("Now {}", bit_rate_text(cx.figures.bit_rate)),
                 Side::Decoder if is_measuring => "Trying each decoder…".into(),
                 Side::Decoder => {
-                    let marks = [Kinship::KeepsTune, Kinship::KeepsPart, Kinship::Noise];
+                    let marks =
+                        [DecoderMatch::KeepsTune, DecoderMatch::KeepsPart, DecoderMatch::Noise];
                     let marks = marks.map(match_label);
                     let marks = marks.map(|(name, _, dot)| (name, dot.unwrap_or(theme::LINE)));
                     draw_legend(cx.ui, rect, &marks);
@@ -186,7 +187,7 @@ fn entry(choice: Option<Codec>) -> Entry {
         name: name.into(),
         facts: facts.unwrap_or_default(),
         description: description.into(),
-        keywords: choice.map_or("", |codec| codec.spec().known_by).into(),
+        keywords: choice.map_or("", |codec| codec.spec().keywords).into(),
         ..Entry::default()
     }
 }

@@ -7,13 +7,13 @@ use crate::editor::labels::label;
 use crate::editor::layout::Cut;
 use crate::editor::sections::Column;
 use crate::editor::theme;
+use crate::editor::value_text::{bit_rate_text, hertz_text, values_text};
 use crate::editor::views::guard_meter;
 use crate::editor::widgets::{
     Caption, Icon, PanelContext, draw_caption, draw_focus_ring, drawer, is_drag_resting_on,
     set_help, text_width,
 };
-use crate::editor::wording::{bit_rate_text, hertz_text, values_text};
-use crate::engine::{Figures, Limit};
+use crate::engine::{Limit, PatchInfo};
 
 const DRAWER_WIDTH: f32 = 224.0;
 const PITCH: f32 = theme::ROW + 2.0;
@@ -70,8 +70,8 @@ fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
 }
 
 /// A warning for the Output column, if the wet signal is later than the reported latency.
-pub fn delay_warning(figures: &Figures, column: Column) -> Option<String> {
-    let subject = if figures.dry_waits { "All" } else { "Wet" };
+pub fn delay_warning(figures: &PatchInfo, column: Column) -> Option<String> {
+    let subject = if figures.delays_dry { "All" } else { "Wet" };
     (column == Column::Output && figures.late_ms >= MIN_LATE_MS)
         .then(|| format!("{subject} {:.1} ms late", figures.late_ms))
 }
@@ -99,7 +99,7 @@ fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
     let limit_help = "It is held here to save CPU. Set Budget to Full to lift that.";
     let hertz = hertz_text(figures.codec_rate);
     let shown = figures.limits.iter().find_map(|limit| match limit {
-        Limit::MisreadRate => Some(("Rate held at", hertz.as_str())),
+        Limit::WrongDecoderRate => Some(("Rate held at", hertz.as_str())),
         Limit::EffortToGood => Some(("Effort held at", "good")),
         Limit::EffortToFast | Limit::LongBlockSearch => Some(("Effort held at", "fast")),
         _ => None,
@@ -122,7 +122,7 @@ fn timing_readout(cx: &PanelContext, rect: Rect) {
     let late = cx.figures.late_ms;
     let (help, value, colour) = if late < MIN_LATE_MS {
         (HELP, "together".into(), theme::LABEL)
-    } else if cx.figures.dry_waits {
+    } else if cx.figures.delays_dry {
         (WAITS, format!("both {late:.1} ms late"), theme::ENCODER)
     } else {
         (HELP, format!("{late:.1} ms apart"), theme::ENCODER)

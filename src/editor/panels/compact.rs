@@ -6,8 +6,8 @@ use super::column_drawer::delay_warning;
 use crate::editor::layout::Cut;
 use crate::editor::sections::{Column, ColumnSpec, Page, PageSpec};
 use crate::editor::theme;
+use crate::editor::value_text::values_text;
 use crate::editor::widgets::{Button, PanelContext, draw_caption, text_width};
-use crate::editor::wording::values_text;
 use crate::params::ViewKind;
 
 /// The width of the "+n" button, which stands for the indicators that do not fit.

@@ -2,14 +2,14 @@
 
 use egui::{Align, Id, Key, Rect, Sense, WidgetInfo, vec2};
 
-use crate::editor::dice::{MAX_NUDGE_AMOUNT, SECTIONS, Throw, roll};
-use crate::editor::job::BackgroundTask;
 use crate::editor::layout::{Cut, grid};
+use crate::editor::randomiser::{MAX_NUDGE_AMOUNT, RollInput, SECTIONS, roll};
+use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
+use crate::editor::value_text::values_text;
 use crate::editor::widgets::{
     Button, Icon, PanelContext, draw_caption, draw_focus_ring, draw_text, drawer, set_help,
 };
-use crate::editor::wording::values_text;
 use crate::engine::{Control, Group, Settings};
 use crate::params::{Locks, Preset};
 
@@ -37,7 +37,7 @@ impl DiceButton {
         let button = Button::icon(Icon::Dice, "Dice", help).with_label("Dice");
         let button = button.disabled_because(is_all_locked.then_some("Everything is locked."));
         if button.clicked(cx.ui, dice_rect) {
-            let input = Throw {
+            let input = RollInput {
                 current: *cx.edits.settings(),
                 locks,
                 file: cx.edits.file().map(|file| file.bytes.clone()).unwrap_or_default(),

@@ -2,12 +2,12 @@
 
 use egui::{Align2, Rect, Role, Ui, pos2, vec2};
 
-use crate::editor::idle::is_in_use;
+use crate::editor::inactive::is_in_use;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
 use crate::editor::views::{axis_label, draw_heading, draw_screen};
 use crate::editor::widgets::{Caption, PanelContext, describe_value};
-use crate::engine::{Control, EchoMode, Figures, Settings};
+use crate::engine::{Control, EchoMode, PatchInfo, Settings};
 
 const KNOBS_WIDTH: f32 = 222.0;
 /// The plot is this many repeats wide, rounded up to a power of two of beats.
@@ -28,13 +28,13 @@ pub fn echo_page(cx: &mut PanelContext, mut rect: Rect) {
 }
 
 /// Plots the repeats of one impulse, on a grid of beats.
-fn plot_repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures, bpm: f64) {
+fn plot_repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &PatchInfo, bpm: f64) {
     let time = figures.echo_time(settings, bpm);
     let is_on = is_in_use(Control::Echo, settings);
     let text = if is_on { format!("Every {:.0} ms", time.ms) } else { "No echo".into() };
     describe_value(ui, rect, Role::Image, "Repeats", "A hit and its repeats, in beats.", &text);
     draw_screen(ui, rect);
-    let (subtitle, colour) = match (time.obstacle, settings.echo_mode) {
+    let (subtitle, colour) = match (time.limit, settings.echo_mode) {
         _ if !is_on => ("until you turn it up".into(), theme::FAINT),
         (Some(obstacle), _) => (format!("as {obstacle}"), theme::ENCODER),
         (None, EchoMode::Codec) => ("through the codec again".into(), theme::FAINT),

@@ -9,13 +9,13 @@ use super::file_map::FileMap;
 use crate::bend::FileMode;
 use crate::editor::FileChooser;
 use crate::editor::history::Change;
-use crate::editor::job::BackgroundTask;
 use crate::editor::layout::{Cut, rows};
+use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
+use crate::editor::value_text::size_text;
 use crate::editor::widgets::{
     Button, Caption, Icon, PanelContext, draw_caption, draw_text, set_help, text_field,
 };
-use crate::editor::wording::size_text;
 use crate::engine::Control;
 use crate::params::{FileError, FileWindow, parse_byte_count};
 

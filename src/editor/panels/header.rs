@@ -10,7 +10,7 @@ use crate::editor::sizing::{ZOOMS, set_zoom};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Icon, ListItem, PanelContext};
 use crate::engine::Control;
-use crate::params::{Library, Shared, ViewKind};
+use crate::params::{Library, SharedState, ViewKind};
 
 const LINE_HEIGHT: f32 = 28.0;
 const MARGIN: f32 = 10.0;
@@ -65,7 +65,7 @@ impl Header {
 }
 
 /// The zoom menu is in the header so that a window too tall for its screen still shows it.
-fn zoom_menu(ui: &Ui, rect: Rect, shared: &Shared) {
+fn zoom_menu(ui: &Ui, rect: Rect, shared: &SharedState) {
     let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
     let current = ui.ctx().zoom_factor();
     let button = Button::icon(Icon::Lens, "Zoom", "Magnifies the whole window.");

@@ -49,11 +49,11 @@ impl PresetList {
 
     pub fn favourite_key(&self, index: usize) -> Option<FavouriteKey> {
         let built_in = self.built_in.get(index).map(|(id, _)| FavouriteKey::new(id));
-        built_in.or_else(|| self.user(index).map(FavouriteKey::of_user))
+        built_in.or_else(|| self.user(index).map(FavouriteKey::for_user_preset))
     }
 
     pub fn is_favourite(&self, index: usize) -> bool {
-        self.favourite_key(index).is_some_and(|key| self.store.favourites.has(&key))
+        self.favourite_key(index).is_some_and(|key| self.store.favourites.contains(&key))
     }
 
     pub fn entries(&self) -> Vec<Entry> {
@@ -66,7 +66,7 @@ impl PresetList {
                 name: preset.name.clone(),
                 facts: Vec::from_iter(facts.into_iter().flatten()).join("   "),
                 description: preset.description.clone(),
-                keywords: codec.known_by.into(),
+                keywords: codec.keywords.into(),
                 ..Entry::default()
             }
         });

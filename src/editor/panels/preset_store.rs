@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use nice_plug::nice_warn;
 
-use crate::editor::job::BackgroundTask;
+use crate::editor::task::BackgroundTask;
 use crate::params::{Existing, FavouriteKey, Favourites, Library, Preset, PresetError, UserPreset};
 
 #[derive(Clone)]
@@ -101,11 +101,11 @@ fn execute(library: &Library, request: &Request) -> Result<Preset, PresetError> 
     // The rename or deletion has succeeded by then, so a failure to move the star is ignored.
     let move_star = |from: &UserPreset, to: Option<&UserPreset>| {
         let _ = Favourites::change(library, |favourites| {
-            let from = FavouriteKey::of_user(from);
-            let was_favourite = favourites.has(&from);
+            let from = FavouriteKey::for_user_preset(from);
+            let was_favourite = favourites.contains(&from);
             favourites.set(&from, false);
             if let Some(to) = to {
-                favourites.set(&FavouriteKey::of_user(to), was_favourite);
+                favourites.set(&FavouriteKey::for_user_preset(to), was_favourite);
             }
         });
     };

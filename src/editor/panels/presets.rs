@@ -274,7 +274,7 @@ fn lock_buttons(cx: &mut PanelContext, mut rect: Rect) {
 }
 
 fn differs(preset: &Settings, current: &Settings) -> bool {
-    let mut stored = Control::ALL.into_iter().filter(|&control| Preset::holds(control));
+    let mut stored = Control::ALL.into_iter().filter(|&control| Preset::stores(control));
     (preset.drawn, preset.sequences) != (current.drawn, current.sequences)
         || stored.any(|control| preset.get(control) != current.get(control))
 }

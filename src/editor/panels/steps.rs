@@ -3,9 +3,9 @@
 use egui::{Align, CursorIcon, Id, Rangef, Rect, Role, Sense, WidgetInfo, vec2};
 
 use super::bar_plot::BarPlot;
-use crate::editor::fills::StepFill;
 use crate::editor::history::Change;
 use crate::editor::layout::{Cut, columns, rows};
+use crate::editor::step_fill::StepFill;
 use crate::editor::theme;
 use crate::editor::views::draw_screen;
 use crate::editor::widgets::{Button, Caption, Icon, PanelContext, draw_caption, set_help};

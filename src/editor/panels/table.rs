@@ -8,10 +8,10 @@ use egui::{
 use super::bar_plot::BarPlot;
 use crate::bend::{DrawnTables, StepShape};
 use crate::editor::history::Change;
-use crate::editor::idle::why_inactive;
+use crate::editor::inactive::why_inactive;
 use crate::editor::layout::{Cut, columns, grid};
 use crate::editor::routes::modulation_range;
-use crate::editor::sketch::{
+use crate::editor::table_curves::{
     OCTAVES, TableCurves, TableTool, editable_tables, octaves, octaves_to_step, round_move,
 };
 use crate::editor::theme;

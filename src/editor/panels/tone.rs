@@ -3,7 +3,7 @@
 use egui::Rect;
 
 use crate::editor::layout::{Cut, columns, grid};
-use crate::editor::live::gain_to_db;
+use crate::editor::telemetry::gain_to_db;
 use crate::editor::theme;
 use crate::editor::views::frequency_response;
 use crate::editor::widgets::{Caption, PanelContext};

@@ -8,7 +8,7 @@ use egui::{
 
 use super::{axis_label, draw_legend, draw_view};
 use crate::editor::layout::Cut;
-use crate::editor::live::Telemetry;
+use crate::editor::telemetry::Telemetry;
 use crate::editor::theme::{self, CODES};
 use crate::engine::WireByte;
 

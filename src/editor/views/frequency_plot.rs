@@ -7,9 +7,9 @@ use egui::{Align2, Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 use super::{axis_label, draw_heading, draw_view};
 use crate::editor::spectrum::{BANDS, BOTTOM_DB, Spectrum, axis_to_hertz, hertz_to_axis};
 use crate::editor::theme;
-use crate::engine::filter::{Analogue, decibels_at};
+use crate::engine::filter::{AnalogueFilter, decibels_at};
 use crate::engine::path::{emphasis_filter, wet_filters};
-use crate::engine::{Figures, Settings};
+use crate::engine::{PatchInfo, Settings};
 
 const MARKS_HZ: [(f32, &str); 5] =
     [(100.0, "100"), (300.0, "300"), (1e3, "1k"), (3e3, "3k"), (1e4, "10k")];
@@ -92,7 +92,7 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
 }
 
 /// Plots the magnitude response of the wet path's filters, and of the emphasis.
-pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &Figures) {
+pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &PatchInfo) {
     let help = "The filled curve is the machine's filters and the two cuts. The thin one is the \
         tilt that Emphasis gives the codec. The dashed line is half the codec's rate.";
     draw_view(ui, rect, "Response", help);
@@ -100,7 +100,7 @@ pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, figures:
     draw_heading(ui, &mut rect, machine.name, machine.summary, theme::FAINT);
 
     let plot = FrequencyPlot::paint(ui, rect, -42.0..=18.0, &[0.0, -18.0, -36.0]);
-    let curve = |filters: &[Analogue]| -> Vec<Pos2> {
+    let curve = |filters: &[AnalogueFilter]| -> Vec<Pos2> {
         let point = |column: usize| {
             let position = column as f32 / plot.area.width();
             let level = decibels_at(filters.iter().copied(), axis_to_hertz(position).into());

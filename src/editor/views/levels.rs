@@ -4,7 +4,7 @@ use egui::{Align, Color32, Mesh, Rect, Role, Ui, pos2, vec2};
 
 use super::draw_view;
 use crate::editor::layout::Cut;
-use crate::editor::live::{FLOOR_DB, Meter, Peaks, Telemetry};
+use crate::editor::telemetry::{FLOOR_DB, Meter, Peaks, Telemetry};
 use crate::editor::theme;
 use crate::editor::widgets::{describe_view, draw_caption, draw_text};
 

@@ -3,7 +3,7 @@
 use egui::{Align2, Rect, Stroke, Ui, pos2, vec2};
 
 use super::{axis_label, draw_view};
-use crate::editor::live::{Telemetry, gain_to_db};
+use crate::editor::telemetry::{Telemetry, gain_to_db};
 use crate::editor::theme;
 use crate::engine::TracePoint;
 

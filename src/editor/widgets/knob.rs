@@ -22,7 +22,7 @@ pub(super) fn arc_origin(control: Control) -> f32 {
     let kind = control.spec().kind;
     let neutral = kind.travel(control.default_value());
     let is_centred = matches!(kind, Kind::Number(range) if range.min < 0.0) || neutral == 0.5;
-    let is_off_on_top = matches!(kind, Kind::Number(range) if range.word_is_on_top);
+    let is_off_on_top = matches!(kind, Kind::Number(range) if range.label_is_on_top);
     if is_centred || is_off_on_top { neutral } else { 0.0 }
 }
 

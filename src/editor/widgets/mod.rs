@@ -24,26 +24,26 @@ pub use text::{
     text_field, text_width,
 };
 
+use super::analysis::WeakBend;
 use super::edits::EditSession;
-use super::idle::{is_in_use, why_inactive};
+use super::inactive::{is_in_use, why_inactive};
 use super::knob_scale::KnobScale;
 use super::labels::label;
-use super::listening::WeakBend;
-use super::live::Telemetry;
 use super::sections::{Column, Navigation, Page};
+use super::telemetry::Telemetry;
 use super::theme::{self, INACTIVE};
-use super::wording::weak_bend_text;
-use crate::engine::{Clock, Control, Figures};
-use crate::params::{Shared, ViewKind};
+use super::value_text::weak_bend_text;
+use crate::engine::{Clock, Control, PatchInfo};
+use crate::params::{SharedState, ViewKind};
 
 /// Everything that panels and widgets need during one repaint. The controls are its methods.
 pub struct PanelContext<'a> {
     pub ui: &'a mut Ui,
     pub edits: &'a mut EditSession,
     pub navigation: &'a mut Navigation,
-    pub shared: &'a Shared,
+    pub shared: &'a SharedState,
     pub telemetry: &'a Telemetry,
-    pub figures: &'a Figures,
+    pub figures: &'a PatchInfo,
     pub weak_bends: &'a [WeakBend],
     /// The colour of the stage or page that is being drawn.
     pub accent: Color32,
@@ -64,7 +64,7 @@ impl PanelContext<'_> {
     }
 
     pub fn switch_to(&self, kind: ViewKind) {
-        self.shared.set_view(self.shared.view().of_kind(kind));
+        self.shared.set_view(self.shared.view().with_kind(kind));
         self.ui.ctx().request_repaint();
     }
 

@@ -4,10 +4,10 @@ use egui::{CursorIcon, DragAndDrop, Pos2, Response, Stroke, StrokeKind};
 
 use super::{PanelContext, set_help};
 use crate::editor::labels::label;
-use crate::editor::links::{connect, disconnect};
+use crate::editor::route_edits::{connect, disconnect};
 use crate::editor::routes::{ModulationSource, Route, routes};
 use crate::editor::theme;
-use crate::editor::wording::short_value_text;
+use crate::editor::value_text::short_value_text;
 use crate::engine::Control;
 
 /// A delay long enough that a source which is only dragged across a tab does not open it.

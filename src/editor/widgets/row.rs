@@ -13,7 +13,7 @@ use crate::editor::labels::label;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::routes::modulation_range;
 use crate::editor::theme;
-use crate::editor::wording::{choice_values, short_value_text};
+use crate::editor::value_text::{choice_values, short_value_text};
 use crate::engine::{Control, Kind};
 
 const INSET: f32 = 6.0;
@@ -37,7 +37,7 @@ impl PanelContext<'_> {
     /// Draws the kind of row that suits the control.
     pub fn row(&mut self, rect: Rect, control: Control, caption: Caption) {
         let is_mask = matches!(control, Control::Xor | Control::StuckHigh | Control::StuckLow);
-        let is_switch = || control.words() == ["off", "on"];
+        let is_switch = || control.labels() == ["off", "on"];
         match control.spec().kind {
             _ if is_mask => self.mask_row(rect, control),
             Kind::Number(_) => self.number_row(rect, control, caption),

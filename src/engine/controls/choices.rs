@@ -8,8 +8,8 @@ use super::Control;
 use super::spec::{Choice, Slot};
 use crate::bend::{Conceal, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
-use crate::engine::converter::Interpolation;
 use crate::engine::machine::Machine;
+use crate::engine::resampler::Interpolation;
 use crate::engine::time::Latency;
 
 /// Implements `Choice` for each type. With `enum`, it also defines the type and its variants.
@@ -27,7 +27,7 @@ macro_rules! choices {
 
             fn slot(index: usize) -> Slot {
                 let index = index.min(Self::SLOTS - 1);
-                [$($label),+].get(index).map_or(Slot::Free(index), |label| Slot::Word(label))
+                [$($label),+].get(index).map_or(Slot::Free(index), |label| Slot::Label(label))
             }
 
             fn from_index(index: usize) -> Self {
@@ -112,7 +112,7 @@ impl Choice for Codec {
 
     fn slot(index: usize) -> Slot {
         let codec = Codec::from_slot(index);
-        if codec.is_free() { Slot::Free(index) } else { Slot::Word(codec.spec().id) }
+        if codec.is_free() { Slot::Free(index) } else { Slot::Label(codec.spec().id) }
     }
 
     fn from_index(index: usize) -> Self {
@@ -129,7 +129,7 @@ impl Choice for Option<Codec> {
     const SLOTS: usize = Codec::SLOTS + 1;
 
     fn slot(index: usize) -> Slot {
-        index.checked_sub(1).map_or(Slot::Word("same"), <Codec as Choice>::slot)
+        index.checked_sub(1).map_or(Slot::Label("same"), <Codec as Choice>::slot)
     }
 
     fn from_index(index: usize) -> Self {
@@ -158,8 +158,8 @@ impl Choice for Destination {
 
     fn slot(index: usize) -> Slot {
         match Destination(index).control() {
-            Some(control) => Slot::Word(control.spec().id),
-            None if index == 0 => Slot::Word("off"),
+            Some(control) => Slot::Label(control.spec().id),
+            None if index == 0 => Slot::Label("off"),
             None => Slot::Free(index),
         }
     }

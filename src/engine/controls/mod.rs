@@ -16,7 +16,7 @@ pub use choices::{
     ModSource, NoteMode, SideMode, Stereo, TableSide,
 };
 pub use note_values::NoteValue;
-pub use offsets::Offsets;
+pub use offsets::ModOffsets;
 pub use rows::{Control, Settings};
 pub use sequences::{Sequence, Sequences};
 pub use smoother::Smoother;

@@ -42,7 +42,7 @@ impl Choice for NoteValue {
     const SLOTS: usize = Self::ALL.len();
 
     fn slot(index: usize) -> Slot {
-        Slot::Word(Self::ALL[Self::from_index(index).0].0)
+        Slot::Label(Self::ALL[Self::from_index(index).0].0)
     }
 
     fn from_index(index: usize) -> Self {
@@ -73,7 +73,7 @@ impl Choice for StepRate {
 
     fn slot(index: usize) -> Slot {
         let index = index.min(Self::SLOTS - 1);
-        Self::ALL.get(index).map_or(Slot::Free(index), |(label, _)| Slot::Word(label))
+        Self::ALL.get(index).map_or(Slot::Free(index), |(label, _)| Slot::Label(label))
     }
 
     fn from_index(index: usize) -> Self {

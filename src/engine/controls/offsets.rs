@@ -5,9 +5,9 @@ use super::{Control, Settings};
 /// The modulated controls, each with its offset on the knob's 0-1 scale. There is one entry for
 /// each of the four routes, the two sequences and the velocity.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Offsets([Option<(Control, f32)>; 7]);
+pub struct ModOffsets([Option<(Control, f32)>; 7]);
 
-impl Offsets {
+impl ModOffsets {
     pub fn add(&mut self, control: Control, offset: f32) {
         let fits = |entry: &&mut Option<_>| entry.is_none_or(|(moved, _)| moved == control);
         if let Some(entry) = self.0.iter_mut().find(fits) {

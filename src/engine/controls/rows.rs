@@ -11,14 +11,14 @@ use super::settings::controls;
 use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, Range, Unit};
 use crate::bend::{Conceal, DrawnTables, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
-use crate::engine::converter::Interpolation;
 use crate::engine::machine::Machine;
+use crate::engine::resampler::Interpolation;
 use crate::engine::time::Latency;
 
-const AT_ONCE: Behaviour = Behaviour::of(OnChange::AtOnce);
-const RAMPS: Behaviour = Behaviour::of(OnChange::Glides);
-const RESTARTS: Behaviour = Behaviour::of(OnChange::Restarts);
-const RECODES: Behaviour = Behaviour::of(OnChange::Recodes);
+const AT_ONCE: Behaviour = Behaviour::new(OnChange::AtOnce);
+const RAMPS: Behaviour = Behaviour::new(OnChange::Ramps);
+const RESTARTS: Behaviour = Behaviour::new(OnChange::Restarts);
+const RECODES: Behaviour = Behaviour::new(OnChange::Recodes);
 
 const PERCENT: Range = Range::new(0.0, 100.0, 1, Unit::Percent);
 const BIPOLAR: Range = Range::new(-100.0, 100.0, 1, Unit::Percent);

@@ -92,7 +92,7 @@ pub(super) use controls;
 const COUNTS: (usize, usize) = {
     let (mut ramped, mut modulated, mut row) = (0, 0, 0);
     while row < Control::COUNT {
-        ramped += matches!(Control::BEHAVIOURS[row].on_change, OnChange::Glides) as usize;
+        ramped += matches!(Control::BEHAVIOURS[row].on_change, OnChange::Ramps) as usize;
         modulated += Control::BEHAVIOURS[row].destination.is_some() as usize;
         row += 1;
     }
@@ -104,7 +104,7 @@ impl Control {
     pub const RAMPED: [Control; COUNTS.0] = {
         let (mut controls, mut count, mut row) = ([Control::ALL[0]; _], 0, 0);
         while row < Control::COUNT {
-            if matches!(Control::BEHAVIOURS[row].on_change, OnChange::Glides) {
+            if matches!(Control::BEHAVIOURS[row].on_change, OnChange::Ramps) {
                 controls[count] = Control::ALL[row];
                 count += 1;
             }
@@ -150,7 +150,7 @@ const MIN_JUMP: f32 = 0.05;
 
 impl Settings {
     /// Guesses whether the change from `last` is a change of preset, which hosts do not report.
-    pub fn is_another_patch_than(&self, last: &Settings) -> bool {
+    pub fn is_preset_change_from(&self, last: &Settings) -> bool {
         let has_jumped = |control: &Control| {
             let (from, to) = (last.get(*control), self.get(*control));
             match &control.spec().kind {

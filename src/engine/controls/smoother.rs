@@ -1,13 +1,13 @@
 //! Parameter smoothing: applies ramps and modulation to the user's settings, once per tick.
 
-use super::{Control, Offsets, OnChange, Settings};
+use super::{Control, ModOffsets, OnChange, Settings};
 use crate::engine::time::FADE_TICKS;
 
 /// Holds the settings in force in this tick. It does not modulate an `OnChange::Recodes` control,
 /// whose routes act on the `PathConfig` instead.
 #[derive(Default)]
 pub struct Smoother {
-    present: Settings,
+    current: Settings,
     ramps: [Ramp; Control::RAMPED.len()],
     is_settled: bool,
 }
@@ -20,12 +20,12 @@ struct Ramp {
 }
 
 impl Smoother {
-    pub fn present(&self) -> &Settings {
-        &self.present
+    pub fn current(&self) -> &Settings {
+        &self.current
     }
 
     /// Goes to `target` without ramping.
-    pub fn jump(&mut self, target: &Settings, offsets: &Offsets) {
+    pub fn jump(&mut self, target: &Settings, offsets: &ModOffsets) {
         self.ramps = Control::RAMPED.map(|control| {
             let value = target.get(control);
             Ramp { target: value, value, ticks_left: 0 }
@@ -35,11 +35,11 @@ impl Smoother {
 
     /// Advances by a tick, and returns whether anything may have changed. `is_new` must be true
     /// whenever `target` differs from the last call's.
-    pub fn advance(&mut self, target: &Settings, is_new: bool, offsets: &Offsets) -> bool {
+    pub fn advance(&mut self, target: &Settings, is_new: bool, offsets: &ModOffsets) -> bool {
         if !is_new && self.is_settled && offsets.is_empty() {
             return false;
         }
-        self.present = *target;
+        self.current = *target;
         self.is_settled = offsets.is_empty();
         for (&control, ramp) in Control::RAMPED.iter().zip(&mut self.ramps) {
             if is_new && target.get(control) != ramp.target {
@@ -48,13 +48,13 @@ impl Smoother {
             }
             if ramp.ticks_left > 0 {
                 ramp.advance(control);
-                self.present.set(control, ramp.value);
+                self.current.set(control, ramp.value);
                 self.is_settled &= ramp.ticks_left == 0;
             }
         }
         for control in offsets.controls() {
             if control.spec().behaviour.on_change != OnChange::Recodes {
-                self.present.set(control, offsets.apply(control, self.present.get(control)));
+                self.current.set(control, offsets.apply(control, self.current.get(control)));
             }
         }
         true

@@ -31,7 +31,7 @@ pub enum OnChange {
     /// The value applies from the next tick.
     AtOnce,
     /// The value is reached by a ramp of `FADE_TICKS`.
-    Glides,
+    Ramps,
     /// A new wet path starts and is crossfaded in. The old path keeps all its old values, since the
     /// new ones may be meant for a quite different sound.
     Restarts,
@@ -53,7 +53,7 @@ pub struct Behaviour {
 }
 
 impl Behaviour {
-    pub(super) const fn of(on_change: OnChange) -> Behaviour {
+    pub(super) const fn new(on_change: OnChange) -> Behaviour {
         Behaviour { on_change, destination: None, is_in_presets: true, is_automatable: true }
     }
 
@@ -96,13 +96,13 @@ pub struct Range {
     /// A knob's travel is the 0-1 position in the range, raised to this power.
     pub skew: f32,
     /// A label such as `native` for one extra value: `min` - 1, or `max` + 1 if `label_is_on_top`.
-    pub word: Option<&'static str>,
-    pub word_is_on_top: bool,
+    pub label: Option<&'static str>,
+    pub label_is_on_top: bool,
 }
 
 impl Range {
     pub(super) const fn new(min: f32, max: f32, decimals: u8, unit: Unit) -> Range {
-        Range { min, max, unit, decimals, skew: 1.0, word: None, word_is_on_top: false }
+        Range { min, max, unit, decimals, skew: 1.0, label: None, label_is_on_top: false }
     }
 
     pub(super) const fn skewed(self, skew: f32) -> Range {
@@ -110,25 +110,25 @@ impl Range {
     }
 
     pub(super) const fn or_label(self, label: &'static str) -> Range {
-        Range { word: Some(label), ..self }
+        Range { label: Some(label), ..self }
     }
 
     pub(super) const fn or_label_on_top(self, label: &'static str) -> Range {
-        Range { word_is_on_top: true, ..self.or_label(label) }
+        Range { label_is_on_top: true, ..self.or_label(label) }
     }
 
     /// The lowest value, including the labelled one.
     pub fn lowest(&self) -> f32 {
-        self.min - f32::from(self.word.is_some() && !self.word_is_on_top)
+        self.min - f32::from(self.label.is_some() && !self.label_is_on_top)
     }
 
     pub fn highest(&self) -> f32 {
-        self.max + f32::from(self.word_is_on_top)
+        self.max + f32::from(self.label_is_on_top)
     }
 
     /// The value that the label stands for.
-    pub fn word_value(&self) -> f32 {
-        if self.word_is_on_top { self.highest() } else { self.lowest() }
+    pub fn label_value(&self) -> f32 {
+        if self.label_is_on_top { self.highest() } else { self.lowest() }
     }
 
     /// Whether `value` is an ordinary number, and not the labelled value.
@@ -140,7 +140,7 @@ impl Range {
 /// One entry of a choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slot {
-    Word(&'static str),
+    Label(&'static str),
     /// An index reserved for a later release, so that adding an entry does not move the others on a
     /// host's 0-1 scale.
     Free(usize),
@@ -242,7 +242,7 @@ macro_rules! number_fields {
         impl Field for Option<$type> {
             fn plain(self, kind: &Kind) -> f32 {
                 match (self, kind) {
-                    (None, Kind::Number(range)) => range.word_value(),
+                    (None, Kind::Number(range)) => range.label_value(),
                     _ => self.map_or(0.0, f32::from),
                 }
             }

@@ -15,20 +15,20 @@ pub struct HoldTimer {
 impl HoldTimer {
     /// A reset interrupts no sound, so an echo that is on needs no fade.
     pub fn at_reset(is_on: bool) -> HoldTimer {
-        HoldTimer { ticks_left: 0, fade_in: LinearRamp::at_rest(f32::from(is_on)) }
+        HoldTimer { ticks_left: 0, fade_in: LinearRamp::constant(f32::from(is_on)) }
     }
 
     pub fn begin_tick(&mut self, is_on: bool, timing: Timing) {
         let hold_ticks = || (MAX_SECONDS / timing.tick_seconds()) as usize;
         self.ticks_left = if is_on { hold_ticks() } else { self.ticks_left.saturating_sub(1) };
-        if self.is_awake() {
+        if self.is_active() {
             self.fade_in.fade(true, timing.tick);
         } else {
             self.fade_in = LinearRamp::default();
         }
     }
 
-    pub fn is_awake(&self) -> bool {
+    pub fn is_active(&self) -> bool {
         self.ticks_left > 0
     }
 }

@@ -7,13 +7,13 @@ mod hold_timer;
 mod snes;
 mod times;
 
-pub use codec::{CodecLoop, EchoReturn, Gauges, Passage, TickLevels, VoiceLevels};
+pub use codec::{CodecLoop, CodecLossMeter, EchoReturn, TickEnergies, TickLevels, VoiceLevels};
 pub use snes::SnesEcho;
 #[cfg(feature = "internals")]
-pub use snes::{EchoUnit, NOTCH, Registers};
+pub use snes::{EchoUnit, GAIN_STEP, Registers};
 pub use times::EchoTime;
 
-use super::controls::{Control, EchoMode, Offsets, Settings};
+use super::controls::{Control, EchoMode, ModOffsets, Settings};
 use super::frames::Frame;
 use super::time::{SongTime, Timing};
 
@@ -44,8 +44,8 @@ impl Echoes {
     }
 
     /// Whether either echo is recording. If not, `record` need not be called.
-    pub fn are_awake(&self) -> bool {
-        self.codec.is_awake() || self.snes.is_awake()
+    pub fn is_active(&self) -> bool {
+        self.codec.is_active() || self.snes.is_active()
     }
 }
 
@@ -63,6 +63,6 @@ fn repeats_until_silent(gain: f64) -> f64 {
 }
 
 /// Whether a route moves the echo's feedback or time, which makes its tail unpredictable.
-pub fn is_modulated(settings: &Settings, offsets: &Offsets) -> bool {
+pub fn is_modulated(settings: &Settings, offsets: &ModOffsets) -> bool {
     offsets.moves(Control::Echo) || (settings.echo > 0.0 && offsets.moves(Control::EchoTime))
 }

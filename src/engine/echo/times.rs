@@ -17,12 +17,12 @@ const MAX_SNES_STEPS: f64 = 15.0;
 pub struct EchoTime {
     pub ms: f64,
     /// Why the time differs from the one that was set, if it does.
-    pub obstacle: Option<&'static str>,
+    pub limit: Option<&'static str>,
 }
 
 impl EchoTime {
     /// `path_samples` is the wet path's delay, in host samples.
-    pub fn of(settings: &Settings, bpm: f64, timing: Timing, path_samples: f64) -> EchoTime {
+    pub fn new(settings: &Settings, bpm: f64, timing: Timing, path_samples: f64) -> EchoTime {
         let seconds = repeat_seconds(settings, bpm / 60.0, timing, path_samples);
         let excess = seconds - requested_seconds(settings, bpm / 60.0);
         let obstacle = match settings.echo_mode {
@@ -30,7 +30,7 @@ impl EchoTime {
             EchoMode::Codec if excess > 0.0 => "the codec takes longer than was asked",
             EchoMode::Codec => "the echo holds 8 s at most",
         };
-        EchoTime { ms: seconds * 1000.0, obstacle: (excess.abs() > 1e-4).then_some(obstacle) }
+        EchoTime { ms: seconds * 1000.0, limit: (excess.abs() > 1e-4).then_some(obstacle) }
     }
 }
 

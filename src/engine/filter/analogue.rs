@@ -5,12 +5,12 @@ use std::f64::consts::{PI, TAU};
 /// A transfer function in `s`, the frequency in Hz times the imaginary unit. Both polynomials begin
 /// with their constant term, which is 1 in the denominator.
 #[derive(Clone, Copy, Debug)]
-pub struct Analogue {
+pub struct AnalogueFilter {
     pub(super) numerator: [f64; 3],
     pub(super) denominator: [f64; 3],
 }
 
-impl Analogue {
+impl AnalogueFilter {
     pub const fn one_pole_low_pass(hertz: f64) -> Self {
         Self { numerator: [1.0, 0.0, 0.0], denominator: [1.0, 1.0 / hertz, 0.0] }
     }
@@ -20,7 +20,7 @@ impl Analogue {
     }
 
     /// A first-order shelf, which rises from `zero` Hz and levels off at `pole` Hz.
-    pub const fn slope(zero: f64, pole: f64) -> Self {
+    pub const fn one_pole_shelf(zero: f64, pole: f64) -> Self {
         Self { numerator: [1.0, 1.0 / zero, 0.0], ..Self::one_pole_low_pass(pole) }
     }
 
@@ -43,7 +43,7 @@ impl Analogue {
         Self { numerator: Self::low_pass(zero, q).denominator, ..Self::low_pass(pole, q) }
     }
 
-    pub const fn times(self, gain: f64) -> Self {
+    pub const fn with_gain(self, gain: f64) -> Self {
         let [a, b, c] = self.numerator;
         Self { numerator: [a * gain, b * gain, c * gain], ..self }
     }
@@ -66,7 +66,7 @@ pub(super) fn squared_magnitude([a, b, c]: [f64; 3], frequency: f64) -> f64 {
 }
 
 /// The magnitude response of filters in series.
-pub fn decibels_at(filters: impl IntoIterator<Item = Analogue>, hertz: f64) -> f64 {
+pub fn decibels_at(filters: impl IntoIterator<Item = AnalogueFilter>, hertz: f64) -> f64 {
     10.0 * filters.into_iter().map(|filter| filter.power_at(hertz)).product::<f64>().log10()
 }
 

@@ -1,7 +1,7 @@
 //! Runs up to `N` trapezoidal state-variable filters in series, and ramps their coefficients.
 
-use super::Section;
-use crate::engine::frames::{Frame, flushed};
+use super::Svf;
+use crate::engine::frames::{Frame, flush_denormal};
 
 /// Selects one of a cascade's two sets of state, so that it can filter two signals.
 #[derive(Clone, Copy)]
@@ -15,8 +15,8 @@ const FLUSH_BELOW: f64 = 1e-9;
 
 pub struct Cascade<const N: usize> {
     /// The sections at the start and at the end of the tick.
-    from: [Section; N],
-    to: [Section; N],
+    from: [Svf; N],
+    to: [Svf; N],
     coefficients: [Coefficients; N],
     count: usize,
     /// The ramp's progress per sample, or 0 while the sections are constant.
@@ -36,7 +36,7 @@ struct Coefficients {
 
 impl Coefficients {
     #[inline(always)]
-    fn new(Section { g, damping, mix: [low, band, high] }: Section) -> Coefficients {
+    fn new(Svf { g, damping, mix: [low, band, high] }: Svf) -> Coefficients {
         let gain = 1.0 / (1.0 + g * (g + damping));
         let mix = [high, band - damping * high, low - high];
         Coefficients { gains: [gain, gain * g, gain * g * g], mix }
@@ -57,10 +57,10 @@ impl Coefficients {
 }
 
 impl<const N: usize> Cascade<N> {
-    pub fn of(sections: impl IntoIterator<Item = Section>) -> Cascade<N> {
+    pub fn new(sections: impl IntoIterator<Item = Svf>) -> Cascade<N> {
         let mut cascade = Cascade {
-            from: [Section::default(); N],
-            to: [Section::default(); N],
+            from: [Svf::default(); N],
+            to: [Svf::default(); N],
             coefficients: [Coefficients::default(); N],
             count: 0,
             ramp_step: 0.0,
@@ -74,7 +74,7 @@ impl<const N: usize> Cascade<N> {
         self.count == 0
     }
 
-    fn set_targets(&mut self, sections: impl IntoIterator<Item = Section>) {
+    fn set_targets(&mut self, sections: impl IntoIterator<Item = Svf>) {
         for (number, section) in (0..N).zip(sections) {
             self.to[number] = section;
             self.coefficients[number] = Coefficients::new(section);
@@ -92,7 +92,7 @@ impl<const N: usize> Cascade<N> {
     }
 
     /// Ramps to as many new sections over `tick` samples. Call this after `begin_tick`.
-    pub fn aim(&mut self, sections: impl IntoIterator<Item = Section>, tick: usize) {
+    pub fn ramp_to(&mut self, sections: impl IntoIterator<Item = Svf>, tick: usize) {
         self.from = self.to;
         self.ramp_step = 1.0 / tick as f64;
         self.set_targets(sections);
@@ -113,7 +113,7 @@ impl<const N: usize> Cascade<N> {
                     signal = Coefficients::new(from.lerp(to, progress)).run(state, signal);
                 }
             }
-            *frame = signal.map(flushed);
+            *frame = signal.map(flush_denormal);
         }
     }
 }

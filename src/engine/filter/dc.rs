@@ -31,7 +31,7 @@ impl DcFilter {
     }
 
     #[inline(always)]
-    pub fn next(&mut self, input: Frame) -> Frame {
+    pub fn process(&mut self, input: Frame) -> Frame {
         let (input_1, output_1) = (self.last_input, self.last_output);
         self.last_input = input;
         self.last_output = [0, 1].map(|ch| input[ch] - input_1[ch] + self.pole * output_1[ch]);

@@ -6,8 +6,8 @@ mod dc;
 mod loudness;
 mod svf;
 
-pub use analogue::{Analogue, butterworth_qs, decibels_at};
+pub use analogue::{AnalogueFilter, butterworth_qs, decibels_at};
 pub use cascade::{Cascade, FilterPass};
 pub use dc::{DcFilter, dc_pole};
 pub use loudness::LoudnessMeter;
-pub use svf::Section;
+pub use svf::Svf;

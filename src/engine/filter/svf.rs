@@ -6,14 +6,14 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::analogue::{Analogue, squared_magnitude};
+use super::analogue::{AnalogueFilter, squared_magnitude};
 
 /// The frequencies besides DC at which the magnitude is fitted, as fractions of the sample rate.
 const FITTED_AT: [f64; 2] = [0.24, 0.42];
 
 /// The parameters of a state-variable filter, which stays stable however fast they change.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Section {
+pub struct Svf {
     /// The gain of both integrators.
     pub(super) g: f64,
     /// 1 / Q.
@@ -22,8 +22,8 @@ pub struct Section {
     pub(super) mix: [f64; 3],
 }
 
-impl Section {
-    pub fn like(analogue: &Analogue, sample_rate: f64) -> Section {
+impl Svf {
+    pub fn design(analogue: &AnalogueFilter, sample_rate: f64) -> Svf {
         let (sum, product) = matched_poles(analogue, sample_rate);
         let (at_dc, at_nyquist) = (1.0 - sum + product, 1.0 + sum + product);
         let g = (at_dc / at_nyquist).sqrt();
@@ -49,18 +49,18 @@ impl Section {
             let band = (slope1 - high * high * x1 + 2.0 * low * high).max(0.0).sqrt();
             [low, band, high]
         };
-        Section { g, damping, mix }
+        Svf { g, damping, mix }
     }
 
     /// Blends the filter with a bypass: an `amount` of 0 passes everything, and 1 is the filter.
-    pub fn faded(self, amount: f64) -> Section {
-        Section { mix: [1.0, self.damping, 1.0], ..self }.lerp(&self, amount)
+    pub fn faded(self, amount: f64) -> Svf {
+        Svf { mix: [1.0, self.damping, 1.0], ..self }.lerp(&self, amount)
     }
 
     #[inline(always)]
-    pub(super) fn lerp(&self, other: &Section, amount: f64) -> Section {
+    pub(super) fn lerp(&self, other: &Svf, amount: f64) -> Svf {
         let between = |from: f64, to: f64| from + (to - from) * amount;
-        Section {
+        Svf {
             g: between(self.g, other.g),
             damping: between(self.damping, other.damping),
             mix: [0, 1, 2].map(|output| between(self.mix[output], other.mix[output])),
@@ -69,7 +69,7 @@ impl Section {
 }
 
 /// The sum and the product of the poles in the z-plane. A first-order filter's second pole is 0.
-fn matched_poles(analogue: &Analogue, sample_rate: f64) -> (f64, f64) {
+fn matched_poles(analogue: &AnalogueFilter, sample_rate: f64) -> (f64, f64) {
     let [_, first, second] = analogue.denominator;
     if second == 0.0 {
         return ((-TAU / (first * sample_rate)).exp(), 0.0);
@@ -88,7 +88,7 @@ fn matched_poles(analogue: &Analogue, sample_rate: f64) -> (f64, f64) {
 
 #[test]
 fn a_butterworth_low_pass_keeps_its_analogue_response() {
-    let svf = Section::like(&Analogue::low_pass(1000.0, 0.5_f64.sqrt()), 48_000.0);
+    let svf = Svf::design(&AnalogueFilter::low_pass(1000.0, 0.5_f64.sqrt()), 48_000.0);
     // The power gain is 1 / (1 + (f / 1000)^4). A bilinear design would give -57 dB at 16 kHz.
     for (hertz, decibels) in [(0.0, 0.0), (1000.0, -3.0), (16_000.0, -48.2)] {
         let x = (PI * hertz / 48_000.0).tan() / svf.g;

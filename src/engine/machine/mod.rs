@@ -7,7 +7,7 @@ mod filters;
 pub use dac::Dac;
 pub use filters::{MAX_FILTERS, MachineFilters};
 
-use super::converter::{Chip, Interpolation, Reading};
+use super::resampler::{Chip, Interpolation, UpsampleMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Machine {
@@ -30,7 +30,7 @@ pub enum Machine {
 pub struct MachineSpec {
     pub name: &'static str,
     /// The machine's interpolation. `None` leaves the choice to the `interpolation` control.
-    pub reading: Option<Reading>,
+    pub upsampling: Option<UpsampleMode>,
     /// `None` passes all 16 bits.
     pub dac: Option<Dac>,
     pub filters: MachineFilters,
@@ -41,9 +41,9 @@ pub struct MachineSpec {
 impl Machine {
     pub fn spec(self) -> MachineSpec {
         use MachineFilters::{Clocked, Fixed};
-        const HELD: Option<Reading> = Some(Reading::Interpolated(Interpolation::Hold));
+        const HELD: Option<UpsampleMode> = Some(UpsampleMode::Interpolated(Interpolation::Hold));
         const EIGHT_BITS: Option<Dac> = Some(Dac::Linear { bits: 8 });
-        let chip = |chip| Some(Reading::Chip(chip));
+        let chip = |chip| Some(UpsampleMode::Chip(chip));
         #[rustfmt::skip]
         let (name, reading, dac, filters, summary) = match self {
             Self::Off => ("No machine", None, None, Fixed(&[]),
@@ -76,6 +76,6 @@ impl Machine {
             Self::Handset => ("Telephone handsets", None, None, Fixed(filters::HANDSETS),
                 "Mouthpiece and earpiece: thin and nasal."),
         };
-        MachineSpec { name, reading, dac, filters, summary }
+        MachineSpec { name, upsampling: reading, dac, filters, summary }
     }
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::slew::Slew;
-use crate::bend::{HashRng, Topic};
+use crate::bend::{HashRng, RngDomain};
 use crate::engine::controls::{LfoShape, NoteValue};
 use crate::engine::time::SongTime;
 
@@ -82,7 +82,7 @@ fn wave(LfoSettings { number, shape, seed, .. }: LfoSettings, cycles: f64) -> f3
         LfoShape::Square if phase < 0.5 => 1.0,
         LfoShape::Square => -1.0,
         LfoShape::Random => {
-            2.0 * HashRng::new(seed, Topic::Lfo).branch(number).share(cycle as i64) - 1.0
+            2.0 * HashRng::new(seed, RngDomain::Lfo).branch(number).uniform(cycle as i64) - 1.0
         }
     }
 }

@@ -5,10 +5,10 @@ mod lfo;
 mod sequencer;
 mod slew;
 
-pub use sequencer::place_in;
+pub use sequencer::current_step;
 
-use crate::engine::controls::{ModSource, Offsets, Settings};
-use crate::engine::frames::{Frame, clipped_energy_of};
+use crate::engine::controls::{ModOffsets, ModSource, Settings};
+use crate::engine::frames::{Frame, clipped_mean_square};
 use crate::engine::time::SongTime;
 use follower::EnvelopeFollower;
 use lfo::{Lfo, LfoSettings};
@@ -52,7 +52,7 @@ impl Modulator {
 
     /// The mean square of one tick of the follower's input, after clipping.
     pub fn follower_energy(&self, frames: &[Frame]) -> f32 {
-        clipped_energy_of(frames, self.follower_ceiling)
+        clipped_mean_square(frames, self.follower_ceiling)
     }
 
     /// Advances by a tick of `seconds`, in which the follower's input had the mean square `energy`.
@@ -90,18 +90,18 @@ impl Modulator {
     }
 
     /// Sums all routes. `velocity` is the held note's, from 0 to 1.
-    pub fn offsets(&self, s: &Settings, velocity: f32) -> Offsets {
-        if self.has_routes { self.sum_routes(s, velocity) } else { Offsets::default() }
+    pub fn offsets(&self, s: &Settings, velocity: f32) -> ModOffsets {
+        if self.has_routes { self.sum_routes(s, velocity) } else { ModOffsets::default() }
     }
 
-    fn sum_routes(&self, s: &Settings, velocity: f32) -> Offsets {
+    fn sum_routes(&self, s: &Settings, velocity: f32) -> ModOffsets {
         let routes = [
             (s.mod1_source, s.mod1_dest, s.mod1_depth),
             (s.mod2_source, s.mod2_dest, s.mod2_depth),
             (s.mod3_source, s.mod3_dest, s.mod3_depth),
             (s.mod4_source, s.mod4_dest, s.mod4_depth),
         ];
-        let mut offsets = Offsets::default();
+        let mut offsets = ModOffsets::default();
         for (source, destination, depth) in routes {
             let is_on = source != ModSource::Off && depth != 0.0;
             if let Some(control) = destination.control().filter(|_| is_on) {

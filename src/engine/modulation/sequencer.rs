@@ -12,7 +12,7 @@ pub struct Sequencer {
 /// The index of the step that plays in a tick of `seconds`, and the fraction of it that has passed.
 /// A step begins in the tick that contains its start, so a slice that starts with it gets its
 /// value.
-pub fn place_in(sequence: &Sequence, song: SongTime, seconds: f64) -> (usize, f32) {
+pub fn current_step(sequence: &Sequence, song: SongTime, seconds: f64) -> (usize, f32) {
     // Looks just short of the tick's end, where rounding could pick either of two steps.
     const LOOKAHEAD_TICKS: f64 = 0.99;
     let position =
@@ -26,14 +26,14 @@ impl Sequencer {
         let control = sequence.destination.control();
         // Only ramped controls are slewed. A slewed bit depth would pass through every width
         // between.
-        if control.is_none_or(|it| it.spec().behaviour.on_change != OnChange::Glides) {
+        if control.is_none_or(|it| it.spec().behaviour.on_change != OnChange::Ramps) {
             self.value = Slew::default();
         }
         if control.is_none() {
             return;
         }
         let steps = sequence.steps;
-        let (step, passed) = place_in(sequence, song, seconds);
+        let (step, passed) = current_step(sequence, song, seconds);
         let [last, current] =
             [step + steps.len() - 1, step].map(|step| f32::from(steps[step % steps.len()]) / 100.0);
         let glide = sequence.glide / 100.0;

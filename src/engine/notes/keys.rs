@@ -41,7 +41,7 @@ impl Note {
     }
 }
 
-pub fn hertz_of(key: f64) -> f64 {
+pub fn key_to_hertz(key: f64) -> f64 {
     440.0 * ((key - 69.0) / 12.0).exp2()
 }
 
@@ -68,7 +68,7 @@ impl KeySet {
 
 /// The effect of a `Note` on the held keys.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stroke {
+pub enum KeyChange {
     Press { key: u8, velocity: f32 },
     Release(KeySet),
 }
@@ -89,7 +89,7 @@ impl HeldKeys {
         HeldKeys(Vec::with_capacity(128))
     }
 
-    pub fn apply(&mut self, note: Note) -> Option<Stroke> {
+    pub fn apply(&mut self, note: Note) -> Option<KeyChange> {
         let bit = |channel: u8| (channel <= Note::EDITOR_CHANNEL).then(|| 1_u32 << channel);
         match note {
             Note::On { key: 128.., .. } => None,
@@ -100,7 +100,7 @@ impl HeldKeys {
                     channels |= self.0.remove(index).channels;
                 }
                 self.0.push(HeldKey { key, velocity, channels });
-                Some(Stroke::Press { key, velocity })
+                Some(KeyChange::Press { key, velocity })
             }
             Note::Off { key, channel } => {
                 let channels = channel.map_or(Some(u32::MAX), bit)?;
@@ -112,7 +112,7 @@ impl HeldKeys {
                     held.channels != 0
                 });
                 let released = before.0 & !self.set().0;
-                (released != 0).then_some(Stroke::Release(KeySet(released)))
+                (released != 0).then_some(KeyChange::Release(KeySet(released)))
             }
         }
     }

@@ -4,6 +4,6 @@ mod keys;
 mod note_handler;
 mod pads;
 
-pub use keys::{KeySet, Note, Stroke, TimedNote, hertz_of};
-pub use note_handler::{Cue, NoteSetting, Performance};
+pub use keys::{KeyChange, KeySet, Note, TimedNote, key_to_hertz};
+pub use note_handler::{NoteContext, NoteEvent, NoteHandler};
 pub use pads::{HeldPads, Pad};

@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
-use super::keys::{HeldKeys, KeySet, Note, Stroke};
+use super::keys::{HeldKeys, KeyChange, KeySet, Note};
 use super::pads::{HeldPads, Pad};
 use crate::engine::controls::{NoteMode, Settings};
-use crate::engine::time::{FADE_TICKS, Sweep, Timing, Transport};
+use crate::engine::time::{FADE_TICKS, SampleRamp, Timing, Transport};
 
 /// A shorter attack or release would click.
 const MIN_MS: f32 = 1.0;
@@ -19,8 +19,8 @@ const MAX_EVENTS: usize = 1024;
 
 /// A key change for the mixer and the voices, delivered one latency after it happened.
 #[derive(Clone, Copy, Debug)]
-pub struct Cue {
-    pub change: Stroke,
+pub struct NoteEvent {
+    pub change: KeyChange,
     /// The length of the attack or release, in host samples.
     pub samples: usize,
     /// The mode, whether any key is held, and the held pads, just after the change.
@@ -30,47 +30,47 @@ pub struct Cue {
     sent_at: u64,
 }
 
-pub struct Performance {
+pub struct NoteHandler {
     timing: Timing,
     /// `None` until the first buffer.
     mode: Option<NoteMode>,
     was_playing: bool,
     keys: HeldKeys,
-    events: VecDeque<Cue>,
+    events: VecDeque<NoteEvent>,
     elapsed_samples: u64,
     /// The velocity of the newest held key, or 0 if there is none.
-    pub velocity: Sweep,
+    pub velocity: SampleRamp,
     /// The transposition of the codec's rate.
-    pub octaves: Sweep,
+    pub octaves: SampleRamp,
     /// The gain of the input, which is muted while notes play the file.
-    pub input_gain: Sweep,
+    pub input_gain: SampleRamp,
     /// The key that sets a speech codec's pitch, which applies until `pitch_gate` has fallen to 0.
-    pitch_key: Sweep,
-    pitch_gate: Sweep,
+    pitch_key: SampleRamp,
+    pitch_gate: SampleRamp,
 }
 
 /// The state of the engine and the host that decides what a note does.
 #[derive(Clone, Copy)]
-pub struct NoteSetting<'a> {
+pub struct NoteContext<'a> {
     pub settings: &'a Settings,
     pub transport: Transport,
     pub has_file: bool,
 }
 
-impl Performance {
-    pub fn new(timing: Timing) -> Performance {
-        Performance {
+impl NoteHandler {
+    pub fn new(timing: Timing) -> NoteHandler {
+        NoteHandler {
             timing,
             mode: None,
             was_playing: false,
             keys: HeldKeys::new(),
             events: VecDeque::with_capacity(2 * MAX_EVENTS),
             elapsed_samples: 0,
-            velocity: Sweep::default(),
-            octaves: Sweep::default(),
-            input_gain: Sweep::at_rest(1.0),
-            pitch_key: Sweep::default(),
-            pitch_gate: Sweep::default(),
+            velocity: SampleRamp::default(),
+            octaves: SampleRamp::default(),
+            input_gain: SampleRamp::constant(1.0),
+            pitch_key: SampleRamp::default(),
+            pitch_gate: SampleRamp::default(),
         }
     }
 
@@ -79,15 +79,15 @@ impl Performance {
         self.events.clear();
         self.mode = None;
         self.was_playing = false;
-        self.velocity = Sweep::default();
-        self.octaves = Sweep::default();
-        self.pitch_gate = Sweep::default();
-        self.input_gain = Sweep::at_rest(1.0);
+        self.velocity = SampleRamp::default();
+        self.octaves = SampleRamp::default();
+        self.pitch_gate = SampleRamp::default();
+        self.input_gain = SampleRamp::constant(1.0);
     }
 
     /// Releases all keys if the mode has changed or the transport has stopped. Returns the mode on
     /// the first buffer after a reset, and `None` on all others.
-    pub fn follow(&mut self, context: NoteSetting) -> Option<NoteMode> {
+    pub fn begin_buffer(&mut self, context: NoteContext) -> Option<NoteMode> {
         let (mode, is_playing) = (context.settings.note_mode, context.transport.playing);
         let has_stopped = std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
         let Some(last_mode) = self.mode.replace(mode) else { return Some(mode) };
@@ -95,15 +95,15 @@ impl Performance {
             let release = self.samples(context.settings.note_release);
             let samples = if mode != last_mode { FADE_TICKS * self.timing.tick } else { release };
             self.keys.apply(Note::ALL_OFF);
-            self.apply_change(Stroke::Release(KeySet(u128::MAX)), samples, context);
+            self.apply_change(KeyChange::Release(KeySet(u128::MAX)), samples, context);
         }
         None
     }
 
-    pub fn hear(&mut self, note: Note, context: NoteSetting) -> Option<Stroke> {
+    pub fn handle_note(&mut self, note: Note, context: NoteContext) -> Option<KeyChange> {
         let change = self.keys.apply(note)?;
         let Settings { note_attack, note_release, .. } = *context.settings;
-        let ms = if matches!(change, Stroke::Press { .. }) { note_attack } else { note_release };
+        let ms = if matches!(change, KeyChange::Press { .. }) { note_attack } else { note_release };
         self.apply_change(change, self.samples(ms), context);
         Some(change)
     }
@@ -112,48 +112,48 @@ impl Performance {
         self.timing.samples(f64::from(ms.clamp(MIN_MS, MAX_MS)) / 1000.0)
     }
 
-    fn apply_change(&mut self, change: Stroke, samples: usize, context: NoteSetting) {
+    fn apply_change(&mut self, change: KeyChange, samples: usize, context: NoteContext) {
         let mode = context.settings.note_mode;
         let newest = self.keys.newest_first().next();
         // A release that falls back to another held key uses the attack time.
         let attack = self.samples(context.settings.note_attack);
         let ramp = if newest.is_some() { attack } else { samples };
-        self.velocity.aim(newest.map_or(0.0, |held| held.velocity), ramp);
+        self.velocity.ramp_to(newest.map_or(0.0, |held| held.velocity), ramp);
         let mutes = mode == NoteMode::File && newest.is_some() && context.has_file;
-        self.input_gain.aim(f32::from(!mutes), ramp);
+        self.input_gain.ramp_to(f32::from(!mutes), ramp);
         match (mode, newest) {
             (NoteMode::Rate, Some(held)) => {
-                self.octaves.aim((f32::from(held.key) - 60.0) / 12.0, ramp);
+                self.octaves.ramp_to((f32::from(held.key) - 60.0) / 12.0, ramp);
             }
             (NoteMode::Pads, _) if self.keys.set().contains(Pad::Dive.key()) => {
                 let beat = self.timing.samples(60.0 / context.transport.tempo());
-                self.octaves.aim(-DIVE_OCTAVES, beat);
+                self.octaves.ramp_to(-DIVE_OCTAVES, beat);
             }
-            _ => self.octaves.aim(0.0, samples),
+            _ => self.octaves.ramp_to(0.0, samples),
         }
         match newest.filter(|_| mode == NoteMode::Voice) {
             Some(held) => {
-                let glide = if self.pitch_gate.rests_at(0.0) { 0 } else { ramp };
-                self.pitch_key.aim(held.key.into(), glide);
-                self.pitch_gate = Sweep::at_rest(1.0);
+                let glide = if self.pitch_gate.stays_at(0.0) { 0 } else { ramp };
+                self.pitch_key.ramp_to(held.key.into(), glide);
+                self.pitch_gate = SampleRamp::constant(1.0);
             }
-            None if self.pitch_gate.rests_at(1.0) => self.pitch_gate.aim(0.0, samples),
+            None if self.pitch_gate.stays_at(1.0) => self.pitch_gate.ramp_to(0.0, samples),
             None => {}
         }
         let pads =
-            if mode == NoteMode::Pads { HeldPads::of(&self.keys) } else { HeldPads::default() };
+            if mode == NoteMode::Pads { HeldPads::new(&self.keys) } else { HeldPads::default() };
         let (is_held, sent_at) = (newest.is_some(), self.elapsed_samples);
-        self.events.push_back(Cue { change, samples, mode, is_held, pads, sent_at });
+        self.events.push_back(NoteEvent { change, samples, mode, is_held, pads, sent_at });
     }
 
     /// Pops an event that is due. Drain these after each `begin_buffer` and `handle_note` too.
-    pub fn take_cue(&mut self, latency: usize) -> Option<Cue> {
-        let is_due = self.events.len() > MAX_EVENTS || self.samples_to_cue(latency) == 0;
+    pub fn pop_event(&mut self, latency: usize) -> Option<NoteEvent> {
+        let is_due = self.events.len() > MAX_EVENTS || self.samples_to_event(latency) == 0;
         if is_due { self.events.pop_front() } else { None }
     }
 
-    pub fn samples_to_cue(&self, latency: usize) -> usize {
-        let age = |event: &Cue| (self.elapsed_samples - event.sent_at) as usize;
+    pub fn samples_to_event(&self, latency: usize) -> usize {
+        let age = |event: &NoteEvent| (self.elapsed_samples - event.sent_at) as usize;
         self.events.front().map_or(usize::MAX, |event| latency.saturating_sub(age(event)))
     }
 
@@ -166,8 +166,8 @@ impl Performance {
     }
 
     /// The key that sets the pitch in `note_mode=voice`, `samples` from now. A glide is fractional.
-    pub fn sung_key(&self, samples: usize) -> Option<f32> {
-        (!self.pitch_gate.rests_at(0.0)).then(|| self.pitch_key.after(samples))
+    pub fn pitch_key(&self, samples: usize) -> Option<f32> {
+        (!self.pitch_gate.stays_at(0.0)).then(|| self.pitch_key.after(samples))
     }
 
     pub fn keys(&self) -> KeySet {

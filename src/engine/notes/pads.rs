@@ -41,7 +41,7 @@ impl Pad {
         Self::FIRST_KEY + self as u8
     }
 
-    pub fn of(key: u8) -> Option<Pad> {
+    pub fn from_key(key: u8) -> Option<Pad> {
         Self::ALL.get(usize::from(key.checked_sub(Self::FIRST_KEY)?)).map(|row| row.0)
     }
 
@@ -65,8 +65,8 @@ pub struct HeldPads {
 }
 
 impl HeldPads {
-    pub(super) fn of(keys: &HeldKeys) -> HeldPads {
-        let pads = || keys.newest_first().filter_map(|held| Pad::of(held.key));
+    pub(super) fn new(keys: &HeldKeys) -> HeldPads {
+        let pads = || keys.newest_first().filter_map(|held| Pad::from_key(held.key));
         let others = pads().filter(|&pad| !pad.replays() && pad != Pad::Dive);
         HeldPads {
             replay: pads().find(|pad| pad.replays()),

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 /// Selects a ring: the bytes of stream 0 or 1, or the step source that goes with that stream.
 #[derive(Clone, Copy)]
-pub enum Strand {
-    Own(usize),
+pub enum RingId {
+    Stream(usize),
     StepSource(usize),
 }
 
 /// Four parallel rings. Each grows to its capacity as it is written, so unused memory is untouched.
-pub struct Strands {
+pub struct ByteRings {
     rings: [Ring; 4],
     capacity: usize,
     /// The stream position of the first byte written since `restart`.
@@ -22,20 +22,20 @@ struct Ring {
     written: usize,
 }
 
-impl Strand {
+impl RingId {
     fn index(self) -> usize {
         match self {
-            Strand::Own(stream) => stream,
-            Strand::StepSource(stream) => 2 + stream,
+            RingId::Stream(stream) => stream,
+            RingId::StepSource(stream) => 2 + stream,
         }
     }
 }
 
-impl Strands {
+impl ByteRings {
     /// `capacity` is in bytes per ring, and must be a power of two.
-    pub fn new(capacity: usize) -> Strands {
+    pub fn new(capacity: usize) -> ByteRings {
         let ring = |()| Ring { bytes: Vec::with_capacity(capacity), written: 0 };
-        Strands { rings: [(); 4].map(ring), capacity, start: 0 }
+        ByteRings { rings: [(); 4].map(ring), capacity, start: 0 }
     }
 
     pub fn restart(&mut self, position: i64) {
@@ -46,7 +46,7 @@ impl Strands {
         }
     }
 
-    pub fn push(&mut self, id: Strand, bytes: &[u8]) {
+    pub fn push(&mut self, id: RingId, bytes: &[u8]) {
         let ring = &mut self.rings[id.index()];
         for &byte in bytes {
             match ring.bytes.get_mut(ring.written & (self.capacity - 1)) {
@@ -66,13 +66,13 @@ impl Strands {
     /// Returns the byte at `position`. Outside `range` it returns an arbitrary one, and never
     /// panics.
     #[inline(always)]
-    pub fn get(&self, id: Strand, position: i64) -> u8 {
+    pub fn get(&self, id: RingId, position: i64) -> u8 {
         let index = (position - self.start) as usize & (self.capacity - 1);
         self.rings[id.index()].bytes.get(index).copied().unwrap_or(0)
     }
 
     /// Replaces the contents with those of `other` from `position` on, as far as they fit.
-    pub fn copy_from(&mut self, other: &Strands, position: i64) {
+    pub fn copy_from(&mut self, other: &ByteRings, position: i64) {
         self.restart(position);
         let count = ((other.range().end - position).max(0) as usize).min(self.capacity);
         let first = (position - other.start) as usize & (other.capacity - 1);

@@ -7,7 +7,9 @@ use crate::engine::budget::{BudgetCheck, Limits, Workload};
 use crate::engine::controls::{
     Clock, CodebookMode, Control, Kind, Settings, Side, SideMode, Stereo,
 };
-use crate::engine::converter::{Downsampler, Interpolation, Reading, Sampling, Upsampler};
+use crate::engine::resampler::{
+    DownsampleMode, Downsampler, Interpolation, UpsampleMode, Upsampler,
+};
 use crate::engine::time::{Latency, Timing};
 
 /// The most decoded frames per host sample that are interpolated without being averaged first. It
@@ -24,14 +26,14 @@ pub struct PathConfig {
     /// same are normalised, so that a change between them restarts nothing.
     pub choices: Settings,
     /// The methods of the downsampler and the upsampler.
-    pub sampling: Sampling,
-    pub reading: Reading,
+    pub sampling: DownsampleMode,
+    pub reading: UpsampleMode,
     pub encoder: Format,
     pub decoder: Format,
     pub search: Search,
     pub workload: Workload,
     /// Decoder frames per encoder frame. It differs from 1 only for a wrong decoder.
-    pub ratio: f64,
+    pub decoder_ratio: f64,
     /// The decimation factor before the upsampler: this many decoded frames are averaged into one.
     pub grouping: usize,
     /// Incremented to force a new path when nothing else in the config differs.
@@ -74,14 +76,15 @@ impl PathConfig {
             }
             budget.format(format)
         });
-        let decoder = decoder.misreading(&encoder);
+        let decoder = decoder.as_wrong_decoder_of(&encoder);
         let density = |format: Format| format.layout().frames_per_byte();
         let ratio = if encoder == decoder { 1.0 } else { density(decoder) / density(encoder) };
-        let resampled = if settings.antialias { Sampling::Filtered } else { Sampling::Aliased };
-        let sampling = if is_host_rate { Sampling::Direct } else { resampled };
-        let chosen = Reading::Interpolated(settings.interpolation);
-        let resampled = settings.machine.spec().reading.unwrap_or(chosen);
-        let reading = if is_host_rate && ratio == 1.0 { Reading::Direct } else { resampled };
+        let resampled =
+            if settings.antialias { DownsampleMode::Filtered } else { DownsampleMode::Aliased };
+        let sampling = if is_host_rate { DownsampleMode::Direct } else { resampled };
+        let chosen = UpsampleMode::Interpolated(settings.interpolation);
+        let resampled = settings.machine.spec().upsampling.unwrap_or(chosen);
+        let reading = if is_host_rate && ratio == 1.0 { UpsampleMode::Direct } else { resampled };
         // These two controls matter only through `sampling` and `reading`.
         choices.antialias = true;
         choices.interpolation = Interpolation::Sinc;
@@ -104,7 +107,7 @@ impl PathConfig {
             decoder,
             search,
             workload,
-            ratio,
+            decoder_ratio: ratio,
             grouping,
             generation: 0,
         };
@@ -135,7 +138,7 @@ impl PathConfig {
     /// The rates, in Hz, that the encoder can run at under this config.
     pub fn rate_range(&self) -> RangeInclusive<f64> {
         match Control::Rate.spec().kind {
-            Kind::Number(knob) if self.sampling != Sampling::Direct => {
+            Kind::Number(knob) if self.sampling != DownsampleMode::Direct => {
                 knob.min.into()..=knob.max.into()
             }
             _ => self.timing.sample_rate..=self.timing.sample_rate,
@@ -166,7 +169,7 @@ pub fn codec_rate(
         }
         _ => rate,
     };
-    let rate = rate.min(timing.sample_rate * Downsampler::FASTEST);
+    let rate = rate.min(timing.sample_rate * Downsampler::MAX_SPEED);
     if settings.decoder.is_none_or(|decoder| decoder == settings.codec) {
         return rate;
     }

@@ -4,9 +4,9 @@ use super::config::codec_rate;
 use super::{Delay, LatencyModel, PathConfig};
 use crate::bend::Timeline;
 use crate::engine::budget::BudgetCheck;
-use crate::engine::controls::{Offsets, Settings, SideMode, Smoother};
-use crate::engine::converter::{ClockPosition, CodecClock, HALF_WIDTH};
+use crate::engine::controls::{ModOffsets, Settings, SideMode, Smoother};
 use crate::engine::echo::Echoes;
+use crate::engine::resampler::{ClockPosition, CodecClock, HALF_WIDTH};
 use crate::engine::time::{FADE_TICKS, Latency, SettingLog, SongTime};
 
 /// Extra length for logs: it covers the latency, and stages that average over several ticks.
@@ -14,25 +14,25 @@ const SPARE_LOGGED_TICKS: usize = 64;
 
 /// What the engine passes to each wet path at the start of a tick.
 #[derive(Clone, Copy)]
-pub struct Tick<'a> {
+pub struct TickInputs<'a> {
     pub settings: &'a Settings,
     pub settings_are_new: bool,
     /// The settings have changed in more than the mix, the output gain and the bypass.
     pub is_edited: bool,
     /// The modulation to add to the settings.
-    pub offsets: &'a Offsets,
+    pub offsets: &'a ModOffsets,
     pub song: SongTime,
     pub is_in_crossfade: bool,
     /// The frozen slice must not play until the transport starts.
-    pub slice_waits: bool,
+    pub slice_is_muted: bool,
     pub echoes: &'a Echoes,
     pub has_sidechain: bool,
-    pub playing: Playing,
+    pub notes: NoteState,
 }
 
 /// The state of the MIDI notes, as far as it affects a wet path.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Playing {
+pub struct NoteState {
     /// How far notes will have transposed the codec rate by the end of the tick.
     pub octaves: f32,
     /// The MIDI key that a speech codec sings in `note_mode=voice`; fractional during a glide.
@@ -58,7 +58,7 @@ pub struct PathContext {
     /// Whether `settings` may differ from the last tick's. It is true in the first tick.
     pub has_changed: bool,
     pub is_edited: bool,
-    pub offsets: Offsets,
+    pub offsets: ModOffsets,
     pub song: SongTime,
     /// The song position at which the stream began, in encoder frames. Noise is seeded from it.
     pub stream_start: i64,
@@ -72,7 +72,7 @@ pub struct PathContext {
     /// The path is so new, or uses so little of the sidechain, that it can follow a change of the
     /// connection without a click. Otherwise such a change needs a crossfade to a new path.
     pub connects_at_once: bool,
-    pub notes: Playing,
+    pub notes: NoteState,
     /// The number of the tick in which the path last restarted.
     first_tick: u64,
     smoother: Smoother,
@@ -98,7 +98,7 @@ impl PathContext {
             logged_ticks: 0,
             has_changed: true,
             is_edited: false,
-            offsets: Offsets::default(),
+            offsets: ModOffsets::default(),
             song: SongTime::START,
             stream_start: 0,
             is_in_crossfade: false,
@@ -108,7 +108,7 @@ impl PathContext {
             has_sidechain: false,
             connects_at_once: true,
             first_tick: 0,
-            notes: Playing::default(),
+            notes: NoteState::default(),
             smoother: Smoother::default(),
             bytes_per_frame: 1.0,
             target_speed: 1.0,
@@ -118,7 +118,7 @@ impl PathContext {
     }
 
     /// `delay` is the sum of all the stages' delays.
-    pub fn restart(&mut self, config: &PathConfig, delay: Delay, tick: &Tick) {
+    pub fn restart(&mut self, config: &PathConfig, delay: Delay, tick: &TickInputs) {
         self.config = *config;
         self.latency_model = LatencyModel::new(delay, config);
         self.bytes_per_frame = config.encoder.layout().frames_per_byte().recip();
@@ -126,7 +126,7 @@ impl PathContext {
         self.logged_ticks = (seconds / config.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
         self.smoother.jump(tick.settings, tick.offsets);
         self.has_missed_settings = true;
-        self.notes = tick.playing;
+        self.notes = tick.notes;
         self.steady_from = u64::MAX;
         self.update_target_speed();
         self.clock.restart(self.target_speed);
@@ -138,11 +138,11 @@ impl PathContext {
     }
 
     /// If `follow` is false, the path keeps its old settings: the new ones are for another config.
-    pub fn begin_tick(&mut self, tick: &Tick, follow: bool) {
+    pub fn begin_tick(&mut self, tick: &TickInputs, follow: bool) {
         let is_new = tick.settings_are_new || self.has_missed_settings;
         self.has_missed_settings = !follow;
         self.has_changed = follow && self.smoother.advance(tick.settings, is_new, tick.offsets);
-        let last_octaves = std::mem::replace(&mut self.notes, tick.playing).octaves;
+        let last_octaves = std::mem::replace(&mut self.notes, tick.notes).octaves;
         if self.has_changed || self.notes.octaves != last_octaves {
             self.update_target_speed();
         }
@@ -152,7 +152,8 @@ impl PathContext {
         if has_moved {
             self.update_delay();
         }
-        let (has_echo, snes_tail) = (tick.echoes.codec.is_awake(), tick.echoes.snes.tail_seconds());
+        let (has_echo, snes_tail) =
+            (tick.echoes.codec.is_active(), tick.echoes.snes.tail_seconds());
         self.ticks += 1;
         if has_moved
             || !follow
@@ -167,7 +168,7 @@ impl PathContext {
         }
         self.song = tick.song;
         self.is_in_crossfade = tick.is_in_crossfade;
-        self.slice_is_muted = tick.slice_waits;
+        self.slice_is_muted = tick.slice_is_muted;
         self.is_edited = follow && tick.is_edited;
         self.offsets = *tick.offsets;
         self.has_echo = has_echo;
@@ -191,14 +192,14 @@ impl PathContext {
 
     /// Logs a setting, and returns the value that it had when the sound now leaving the path went in.
     pub fn delayed<T: Copy + Default + PartialEq>(&self, log: &mut SettingLog<T>, value: T) -> T {
-        log.pass(self.ticks, value, self.delay_ticks)
+        log.delay(self.ticks, value, self.delay_ticks)
     }
 
     /// Applies a note's change of the codec rate from `offset` in the tick.
     pub fn transpose(&mut self, offset: usize, octaves: f32) {
         if std::mem::replace(&mut self.notes.octaves, octaves) != octaves {
             self.update_target_speed();
-            self.clock.steer(offset, self.target_speed);
+            self.clock.retarget(offset, self.target_speed);
         }
     }
 
@@ -207,7 +208,7 @@ impl PathContext {
     }
 
     fn update_target_speed(&mut self) {
-        let (settings, timing) = (self.smoother.present(), &self.config.timing);
+        let (settings, timing) = (self.smoother.current(), &self.config.timing);
         let mut budget = BudgetCheck::new(settings.budget);
         let rate = codec_rate(settings, self.notes.octaves, timing, &mut budget);
         self.target_speed = rate / timing.sample_rate;
@@ -220,7 +221,7 @@ impl PathContext {
 
     /// The settings for this tick, smoothed and modulated.
     pub fn settings(&self) -> &Settings {
-        self.smoother.present()
+        self.smoother.current()
     }
 
     /// The rate ratio at the start of this tick: encoder frames per host sample.
@@ -234,17 +235,17 @@ impl PathContext {
     }
 
     /// The clock position at which the sound that leaves at `offset` in this tick went in.
-    pub fn due(&self, offset: usize) -> ClockPosition {
-        self.clock.moments(offset, 1, self.latency_model.read_delay)[0]
+    pub fn output_position(&self, offset: usize) -> ClockPosition {
+        self.clock.positions(offset, 1, self.latency_model.read_delay)[0]
     }
 
     /// The decoder frame that the path plays at `offset` in this tick. If fewer than `spare` extra
     /// frames have been decoded beyond it, an earlier frame is returned.
-    pub fn heard_frame(&self, offset: usize, spare: f64) -> f64 {
-        let (present, due) = (self.clock.moments(offset, 1, 0)[0], self.due(offset));
+    pub fn output_frame(&self, offset: usize, spare: f64) -> f64 {
+        let (present, due) = (self.clock.positions(offset, 1, 0)[0], self.output_position(offset));
         let ready = present.phase - self.latency_model.min_lag(present.speed, due.speed);
-        let phase = due.phase.min(ready - spare / self.config.ratio);
-        (phase + self.latency_model.signal_delay) * self.config.ratio
+        let phase = due.phase.min(ready - spare / self.config.decoder_ratio);
+        (phase + self.latency_model.signal_delay) * self.config.decoder_ratio
     }
 
     /// Returns the mapping from the stream's bytes to song time and to slices.

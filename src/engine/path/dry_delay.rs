@@ -76,10 +76,10 @@ impl DryDelay {
     /// Returns the wet signal's delay in host samples at the end of the tick, while the rate moves.
     /// A binary search of `phases` finds when the frame that is being played went in.
     fn wet_delay(&self, context: &PathContext) -> f64 {
-        let last = context.clock.moments(context.config.timing.tick - 1, 1, 0)[0];
+        let last = context.clock.positions(context.config.timing.tick - 1, 1, 0)[0];
         let lag = context.latency_model.min_frames(last.speed, context.settings());
         let phase = last.phase + last.speed - lag;
-        let (mut later, mut earlier) = (0, self.phases.held().max(2) - 1);
+        let (mut later, mut earlier) = (0, self.phases.filled().max(2) - 1);
         while earlier - later > 1 {
             let middle = later.midpoint(earlier);
             if self.phases.ago_or_first(middle) > phase { later = middle } else { earlier = middle }

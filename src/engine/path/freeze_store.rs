@@ -45,7 +45,7 @@ pub struct FreezeStore {
 
 impl FreezeStore {
     pub fn new() -> FreezeStore {
-        FreezeStore { saved: Frozen::with_room(), ..FreezeStore::default() }
+        FreezeStore { saved: Frozen::preallocated(), ..FreezeStore::default() }
     }
 
     pub fn replace(&mut self, frozen: &Frozen) {

@@ -8,7 +8,9 @@
 
 use super::PathConfig;
 use crate::engine::controls::Settings;
-use crate::engine::converter::{ClockPosition, Downsampler, Reading, Sampling, Upsampler};
+use crate::engine::resampler::{
+    ClockPosition, DownsampleMode, Downsampler, UpsampleMode, Upsampler,
+};
 
 /// The most that `jitter` moves a read, either way, in encoder frames.
 pub const MAX_JITTER_FRAMES: f64 = 3.3;
@@ -17,8 +19,8 @@ pub const MAX_JITTER_FRAMES: f64 = 3.3;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Delay {
     /// The methods of the downsampler and the upsampler, whose filter lengths depend on the rate.
-    pub sampling: Option<Sampling>,
-    pub reading: Option<Reading>,
+    pub sampling: Option<DownsampleMode>,
+    pub reading: Option<UpsampleMode>,
     /// The most frames that the stage buffers, at the encoder's and at the decoder's rate.
     pub encoder_frames: usize,
     pub decoder_frames: usize,
@@ -46,8 +48,8 @@ impl std::ops::Add for Delay {
 /// The summed `Delay` of a whole chain, converted to encoder frames.
 #[derive(Clone, Copy, Debug)]
 pub struct LatencyModel {
-    sampling: Sampling,
-    reading: Reading,
+    sampling: DownsampleMode,
+    reading: UpsampleMode,
     buffered: f64,
     pub signal_delay: f64,
     /// Upsampler input frames per encoder frame.
@@ -60,11 +62,12 @@ pub struct LatencyModel {
 impl LatencyModel {
     pub fn new(delay: Delay, config: &PathConfig) -> LatencyModel {
         LatencyModel {
-            sampling: delay.sampling.unwrap_or(Sampling::Direct),
-            reading: delay.reading.unwrap_or(Reading::Direct),
-            buffered: delay.encoder_frames as f64 + delay.decoder_frames as f64 / config.ratio,
+            sampling: delay.sampling.unwrap_or(DownsampleMode::Direct),
+            reading: delay.reading.unwrap_or(UpsampleMode::Direct),
+            buffered: delay.encoder_frames as f64
+                + delay.decoder_frames as f64 / config.decoder_ratio,
             signal_delay: delay.signal_delay as f64,
-            read_ratio: config.ratio / config.grouping as f64,
+            read_ratio: config.decoder_ratio / config.grouping as f64,
             host_samples: delay.host_samples,
             read_delay: config.latency().saturating_sub(delay.host_samples),
         }
@@ -84,7 +87,7 @@ impl LatencyModel {
     /// `read_speed` when the sound being read went in.
     #[inline(always)]
     pub fn min_lag(&self, speed: f64, read_speed: f64) -> f64 {
-        let reach = self.reading.reach(read_speed * self.read_ratio) / self.read_ratio;
+        let reach = self.reading.lookahead(read_speed * self.read_ratio) / self.read_ratio;
         self.sampling.lag(speed) + self.buffered + self.signal_delay + reach
     }
 
@@ -93,7 +96,7 @@ impl LatencyModel {
     pub fn read_position(&self, phase: f64, speed: f64) -> ClockPosition {
         ClockPosition {
             phase: (phase + self.signal_delay) * self.read_ratio,
-            speed: (speed * self.read_ratio).min(Upsampler::FASTEST),
+            speed: (speed * self.read_ratio).min(Upsampler::MAX_SPEED),
         }
     }
 
@@ -105,7 +108,7 @@ impl LatencyModel {
 
     /// An upper bound on `min_frames` for any speed and any jitter.
     pub fn max_frames(&self) -> f64 {
-        self.min_lag(Downsampler::FASTEST, Downsampler::FASTEST) + MAX_JITTER_FRAMES
+        self.min_lag(Downsampler::MAX_SPEED, Downsampler::MAX_SPEED) + MAX_JITTER_FRAMES
     }
 
     /// The shortest possible delay at a steady speed, with a margin for the jitter.

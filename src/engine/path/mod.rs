@@ -12,9 +12,9 @@ mod stage;
 mod stages;
 mod stream_history;
 
-pub use byte_rings::{Strand, Strands};
+pub use byte_rings::{ByteRings, RingId};
 pub use config::{PathConfig, codec_rate};
-pub use context::{PathContext, Playing, Tick};
+pub use context::{NoteState, PathContext, TickInputs};
 pub use dry_delay::DelayedDry;
 pub use freeze_store::{FreezeRequest, FreezeStore};
 pub use latency_model::{Delay, LatencyModel, MAX_JITTER_FRAMES};
@@ -23,12 +23,12 @@ pub use stage::{ConfigChange, Stage};
 pub use stages::{CodecChain, emphasis_filter, wet_filters};
 #[cfg(feature = "internals")]
 pub use stages::{Receiver, Sender};
-pub use stream_history::{Mark, StreamHistory};
+pub use stream_history::{Checkpoint, StreamHistory};
 
 use crate::bend::FileMode;
 use crate::engine::budget::Limits;
 use crate::engine::controls::SideMode;
-use crate::engine::echo::{self, EchoReturn, Passage, TickLevels, VoiceLevels};
+use crate::engine::echo::{self, EchoReturn, TickEnergies, TickLevels, VoiceLevels};
 use crate::engine::monitor::Monitor;
 use dry_delay::DryDelay;
 use resync::Resync;
@@ -74,7 +74,7 @@ impl WetPath {
         &self.context
     }
 
-    pub fn tape(&self) -> &StreamHistory {
+    pub fn history(&self) -> &StreamHistory {
         &self.signal.history
     }
 
@@ -96,7 +96,7 @@ impl WetPath {
             + self.output.tail_seconds(context, file)
     }
 
-    pub fn restart(&mut self, config: &PathConfig, tick: &Tick) {
+    pub fn restart(&mut self, config: &PathConfig, tick: &TickInputs) {
         self.context.restart(config, CodecChain::delay(config), tick);
         self.signal.restart();
         self.chain.restart(&self.context, &mut self.signal);
@@ -117,7 +117,7 @@ impl WetPath {
     }
 
     /// If `follow` is false, the path keeps its old settings: the new ones are for another config.
-    pub fn begin_tick(&mut self, tick: &Tick, follow: bool, file: &[u8]) {
+    pub fn begin_tick(&mut self, tick: &TickInputs, follow: bool, file: &[u8]) {
         self.context.begin_tick(tick, follow);
         let (context, signal) = (&self.context, &mut self.signal);
         self.slice_is_saved &= context.settings().freeze;
@@ -167,25 +167,27 @@ impl WetPath {
 
     /// Returns the CPU limits that acted in this tick, and the levels that the echo through the
     /// codec needs. `snes_level` is the mean square of the SNES echo's repeats.
-    pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, Passage) {
+    pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, TickEnergies) {
         let (context, signal) = (&self.context, &mut self.signal);
         self.chain.end_tick(context, signal);
-        signal.wet_energy = voices.over(signal.wet_energy);
+        signal.wet_energy = voices.mixed_with(signal.wet_energy);
         self.filters.end_tick(context, signal);
-        let mut passage = Passage::default();
+        let mut passage = TickEnergies::default();
         if context.has_echo {
             let (config, mix) = (&context.config, signal.source_mix);
             let is_splice = config.choices.side_mode == SideMode::Splice;
             let spliced = if is_splice { mix.sidechain_share } else { 0.0 };
             passage = self.echo.end_tick(TickLevels {
                 driven: signal.driven_energy,
-                heard: [signal.wet_energy, signal.filtered_energy, signal.refiltered_energy],
-                codec_loss: signal.gauges.end_tick(config.timing.tick_seconds(), config.ratio),
-                foreign_share: mix.file_share.max(spliced),
+                outputs: [signal.wet_energy, signal.filtered_energy, signal.refiltered_energy],
+                codec_loss: signal
+                    .gauges
+                    .end_tick(config.timing.tick_seconds(), config.decoder_ratio),
+                foreign_fraction: mix.file_share.max(spliced),
                 voices,
             });
         }
-        signal.voices_level = voices.caught;
+        signal.voices_level = voices.captured;
         signal.has_file_voice = voices.plays_file;
         signal.repeats_level = passage.repeats() + snes_level;
         self.output.end_tick(context, signal);

@@ -40,7 +40,7 @@ impl Resync {
             let decoder = &mut chain.receiver.decode.decoders[index];
             if !config.decoder_matches() {
                 // No state is right for a wrong decoder, but its initial state is at least quiet.
-                decoder.settle();
+                decoder.reset_state();
             } else if signal.streams[index].bytes.is_empty() {
                 let own = &chain.sender.encode.encoders[index];
                 decoder.resync(chain.sidechain.spliced_encoder(index).unwrap_or(own));

@@ -4,12 +4,12 @@ use super::{PathConfig, StreamHistory};
 use crate::codec::{Codebook, Decoder, Encoder, StepBlend};
 use crate::engine::budget::Limits;
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::converter::Downsampler;
 use crate::engine::dry::DryLine;
-use crate::engine::echo::Gauges;
+use crate::engine::echo::CodecLossMeter;
 use crate::engine::frames::Frame;
 use crate::engine::frozen::FrozenTick;
 use crate::engine::monitor::Monitor;
+use crate::engine::resampler::Downsampler;
 
 /// Two channels of 32 bits, and as much again for headers.
 const MAX_BYTES_PER_FRAME: usize = 16;
@@ -23,7 +23,7 @@ pub struct SubBlock<'a> {
     pub offset: usize,
     /// The input, delayed by the latency.
     pub dry: &'a [Frame],
-    pub side: Option<SidechainSubBlock<'a>>,
+    pub sidechain: Option<SidechainSubBlock<'a>>,
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
 }
@@ -46,7 +46,7 @@ pub struct Signal {
     pub silence: Vec<u8>,
     /// While the echo runs: the repeats to add to the input, and meters for the codec's gain.
     pub repeats: DryLine,
-    pub gauges: Gauges,
+    pub gauges: CodecLossMeter,
     /// The energies after Drive of the input plus the repeats, and of the sidechain.
     pub driven_energy: f32,
     pub sidechain_energy: f32,
@@ -128,7 +128,7 @@ impl Signal {
 
     /// The capacity of a stream's `bytes`.
     pub fn max_bytes(config: &PathConfig) -> usize {
-        Self::max_frames(config) * MAX_BYTES_PER_FRAME + Encoder::MAX_HELD
+        Self::max_frames(config) * MAX_BYTES_PER_FRAME + Encoder::MAX_BUFFERED
     }
 
     pub fn new(config: &PathConfig) -> Signal {
@@ -136,15 +136,15 @@ impl Signal {
         let stream = || LiveStream {
             bytes: Vec::with_capacity(bytes),
             step_source: Vec::with_capacity(bytes),
-            decoded: Vec::with_capacity(bytes * MAX_SAMPLES_PER_BYTE + Decoder::MAX_HELD),
+            decoded: Vec::with_capacity(bytes * MAX_SAMPLES_PER_BYTE + Decoder::MAX_BUFFERED),
             ..LiveStream::default()
         };
         Signal {
             downsampled: Vec::with_capacity(Self::max_frames(config)),
             streams: [stream(), stream()],
-            silence: Vec::with_capacity(3 * Encoder::MAX_HELD),
+            silence: Vec::with_capacity(3 * Encoder::MAX_BUFFERED),
             repeats: DryLine::new(config.timing),
-            gauges: Gauges::default(),
+            gauges: CodecLossMeter::default(),
             driven_energy: 0.0,
             sidechain_energy: 0.0,
             wet_energy: 0.0,
@@ -171,7 +171,7 @@ impl Signal {
 
     pub fn restart(&mut self) {
         self.repeats.restart();
-        self.gauges = Gauges::default();
+        self.gauges = CodecLossMeter::default();
         self.input_loudness = None;
         self.voices_level = 0.0;
         self.repeats_level = 0.0;

@@ -6,10 +6,10 @@
 use std::collections::VecDeque;
 
 use super::signal::LiveStream;
-use super::{PathConfig, Strand, Strands};
+use super::{ByteRings, PathConfig, RingId};
 use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::frames::QUIET;
+use crate::engine::frames::QUIET_ENERGY;
 
 /// A little more than a quarter note at 60 BPM.
 const HISTORY_TICKS: usize = 800;
@@ -20,8 +20,8 @@ const RING_BYTES: usize = 1 << 17;
 
 pub struct StreamHistory {
     pub config: PathConfig,
-    pub strands: Strands,
-    pub graft: Option<StepBlend>,
+    pub rings: ByteRings,
+    pub step_blend: Option<StepBlend>,
     /// The learnt codebooks that the decoders use in place of the built-in one.
     pub codebooks: [Option<Codebook>; 2],
     /// How much the first decoder has read and produced since the restart, recording or not.
@@ -29,14 +29,14 @@ pub struct StreamHistory {
     samples: i64,
     /// Ticks since recording began; `None` while it is off.
     ticks: Option<usize>,
-    checkpoints: VecDeque<Mark>,
+    checkpoints: VecDeque<Checkpoint>,
     /// Each tick's first frame, and the guard's reference level for that tick.
     levels: VecDeque<(f64, DrivenLevel)>,
 }
 
 /// A stream position, with the state that decoders need to start there.
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub struct Checkpoint {
     pub byte: i64,
     pub frame: f64,
     pub decoders: [DecoderCheckpoint; 2],
@@ -46,8 +46,8 @@ impl StreamHistory {
     pub fn new(config: &PathConfig) -> StreamHistory {
         StreamHistory {
             config: *config,
-            strands: Strands::new(RING_BYTES),
-            graft: None,
+            rings: ByteRings::new(RING_BYTES),
+            step_blend: None,
             codebooks: [None; 2],
             bytes: 0,
             samples: 0,
@@ -61,7 +61,7 @@ impl StreamHistory {
         self.config = *config;
         self.bytes = 0;
         self.samples = 0;
-        self.graft = None;
+        self.step_blend = None;
         self.stop();
     }
 
@@ -77,25 +77,25 @@ impl StreamHistory {
         let ticks = self.ticks.map_or(0, |ticks| ticks + 1);
         self.ticks = Some(ticks);
         if ticks == 0 {
-            self.strands.restart(self.bytes);
+            self.rings.restart(self.bytes);
         }
         for (codebook, stream) in self.codebooks.iter_mut().zip(streams) {
             if ticks == 0 || stream.codebook_is_new {
                 *codebook = stream.codebook.filter(|_| self.config.decoder_matches());
             }
         }
-        let byte = self.bytes - decoders[0].waiting_bytes() as i64;
+        let byte = self.bytes - decoders[0].buffered_bytes() as i64;
         let has_advanced = || self.checkpoints.back().is_none_or(|last| last.byte < byte);
         if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && has_advanced() {
-            let decoders = decoders.each_ref().map(Decoder::bookmark);
-            let checkpoint = Mark { byte, frame: self.end(), decoders };
+            let decoders = decoders.each_ref().map(Decoder::checkpoint);
+            let checkpoint = Checkpoint { byte, frame: self.end(), decoders };
             push_bounded(&mut self.checkpoints, HISTORY_TICKS / CHECKPOINT_INTERVAL, checkpoint);
         }
     }
 
-    pub fn record(&mut self, id: Strand, bytes: &[u8]) {
+    pub fn record(&mut self, id: RingId, bytes: &[u8]) {
         if self.ticks.is_some() {
-            self.strands.push(id, bytes);
+            self.rings.push(id, bytes);
         }
     }
 
@@ -112,11 +112,11 @@ impl StreamHistory {
     /// Copies `other` without allocating. The copy does not record.
     pub fn copy_from(&mut self, other: &StreamHistory) {
         self.config = other.config;
-        self.graft = other.graft;
+        self.step_blend = other.step_blend;
         self.codebooks = other.codebooks;
         self.bytes = other.bytes;
         self.samples = other.samples;
-        self.strands.copy_from(&other.strands, other.strands.range().start);
+        self.rings.copy_from(&other.rings, other.rings.range().start);
         self.stop();
         self.checkpoints.extend(&other.checkpoints);
         self.levels.extend(&other.levels);
@@ -127,8 +127,8 @@ impl StreamHistory {
         (self.samples / self.config.decoder.channels as i64) as f64
     }
 
-    fn usable_checkpoints(&self) -> impl DoubleEndedIterator<Item = &Mark> {
-        let oldest = self.strands.range().start;
+    fn usable_checkpoints(&self) -> impl DoubleEndedIterator<Item = &Checkpoint> {
+        let oldest = self.rings.range().start;
         self.checkpoints.iter().filter(move |checkpoint| checkpoint.byte >= oldest)
     }
 
@@ -138,7 +138,7 @@ impl StreamHistory {
     }
 
     /// The last checkpoint at or before `frame`, or else the oldest.
-    pub fn mark_before(&self, frame: f64) -> Option<&Mark> {
+    pub fn checkpoint_before(&self, frame: f64) -> Option<&Checkpoint> {
         let earlier = self.usable_checkpoints().rfind(|checkpoint| checkpoint.frame <= frame);
         earlier.or_else(|| self.usable_checkpoints().next())
     }
@@ -157,7 +157,7 @@ impl StreamHistory {
     /// The mean of the newest ticks' levels, without the quiet ones.
     pub fn recent_level(&self, ticks: usize) -> DrivenLevel {
         let levels = self.levels.iter().rev().take(ticks).map(|&(_, level)| level);
-        let sounding = levels.filter(|level| level.driven > QUIET);
+        let sounding = levels.filter(|level| level.driven > QUIET_ENERGY);
         let count = sounding.clone().count().max(1) as f32;
         let sum = sounding.fold(DrivenLevel::default(), DrivenLevel::plus);
         DrivenLevel { driven: sum.driven / count, compensated: sum.compensated / count }

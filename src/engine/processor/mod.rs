@@ -14,7 +14,7 @@ use super::frames::{Frame, deinterleave, interleave};
 use super::frozen::Frozen;
 use super::mixer::Mixer;
 use super::modulation::Modulator;
-use super::notes::{NoteSetting, Performance, Stroke, TimedNote};
+use super::notes::{KeyChange, NoteContext, NoteHandler, TimedNote};
 use super::path::{FreezeStore, PathConfig};
 use super::sidechain::SidechainInput;
 use super::time::{Latency, SongClock, Timing};
@@ -35,7 +35,7 @@ pub struct Engine {
     config_inputs: tick::ConfigInputs,
     song: SongClock,
     modulator: Modulator,
-    performance: Performance,
+    performance: NoteHandler,
     paths: PathSwitcher,
     voices: Voices,
     echoes: Echoes,
@@ -75,7 +75,7 @@ impl Engine {
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
             tail_seconds: paths.current.tail_seconds(&[]),
-            performance: Performance::new(timing),
+            performance: NoteHandler::new(timing),
             paths,
             voices: Voices::new(&config),
             echoes: Echoes::new(timing),
@@ -134,7 +134,7 @@ impl Engine {
 
     /// Whether voices sound, or are about to.
     fn has_voices(&self) -> bool {
-        self.voices.are_busy()
+        self.voices.is_busy()
             || (self.settings.note_mode.has_voices() && self.performance.is_busy())
     }
 
@@ -159,8 +159,8 @@ impl Engine {
         if let Some(monitor) = context.monitor {
             monitor.record_sidechain(context.sidechain);
         }
-        self.song.follow(context.transport);
-        if let Some(mode) = self.performance.follow(note_setting(context)) {
+        self.song.sync(context.transport);
+        if let Some(mode) = self.performance.begin_buffer(note_setting(context)) {
             self.mixer.init_gate(mode);
         }
         let (mut start, mut notes) = (0, context.notes);
@@ -176,7 +176,8 @@ impl Engine {
             }
             // A sub-block ends at the next tick, note, delayed note (cue) or sidechain connection.
             let latency = self.timing.latency(context.settings.latency);
-            let max = self.performance.samples_to_cue(latency).min(self.timing.tick - self.offset);
+            let max =
+                self.performance.samples_to_event(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + max);
             let count = self.sidechain.write(context.sidechain, start..end, self.offset);
             self.process_span(channels, start..start + count, context);
@@ -224,13 +225,14 @@ impl Engine {
         let latency = self.timing.latency(context.settings.latency);
         // The final `None` makes the loop look for cues even if there is no event.
         for note in notes.iter().map(Some).chain([None]) {
-            let stroke = note.and_then(|it| self.performance.hear(it.note, note_setting(context)));
-            if let (Some(Stroke::Press { key, .. }), Some(monitor)) = (stroke, context.monitor) {
+            let stroke =
+                note.and_then(|it| self.performance.handle_note(it.note, note_setting(context)));
+            if let (Some(KeyChange::Press { key, .. }), Some(monitor)) = (stroke, context.monitor) {
                 monitor.record_key_press(key);
             }
-            while let Some(cue) = self.performance.take_cue(latency) {
+            while let Some(cue) = self.performance.pop_event(latency) {
                 self.mixer.apply_cue(&cue);
-                self.voices.take(&cue);
+                self.voices.handle_event(&cue);
             }
         }
     }
@@ -247,7 +249,7 @@ impl Engine {
     }
 }
 
-fn note_setting<'a>(context: &Context<'a>) -> NoteSetting<'a> {
+fn note_setting<'a>(context: &Context<'a>) -> NoteContext<'a> {
     let Context { settings, transport, file, .. } = *context;
-    NoteSetting { settings, transport, has_file: !file.is_empty() }
+    NoteContext { settings, transport, has_file: !file.is_empty() }
 }

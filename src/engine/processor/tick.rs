@@ -5,11 +5,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Engine;
 use crate::engine::context::Context;
 use crate::engine::controls::{
-    Control, Drone, EnvInput, ModSource, NoteMode, Offsets, Settings, SideMode,
+    Control, Drone, EnvInput, ModOffsets, ModSource, NoteMode, Settings, SideMode,
 };
-use crate::engine::modulation::place_in;
+use crate::engine::modulation::current_step;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{FreezeRequest, PathConfig, Playing, Tick, WetPath};
+use crate::engine::path::{FreezeRequest, NoteState, PathConfig, TickInputs, WetPath};
 use crate::engine::time::{Latency, SongTime};
 
 /// The only values that can change the `PathConfig` through modulation or notes.
@@ -30,7 +30,7 @@ impl Engine {
             let old = std::mem::replace(&mut self.raw_settings, *context.settings);
             let Settings { mix, output, bypass, .. } = old;
             is_edited = !is_first && Settings { mix, output, bypass, ..self.raw_settings } != old;
-            if !is_first && self.raw_settings.is_another_patch_than(&old) {
+            if !is_first && self.raw_settings.is_preset_change_from(&old) {
                 self.paths.request_new_path();
             }
             let last_input = self.settings.env_input;
@@ -59,11 +59,11 @@ impl Engine {
         if is_first {
             self.smoother.jump(settings, offsets);
             self.dry.restart();
-            self.mixer.restart(self.smoother.present());
-            self.echoes.restart(self.smoother.present());
+            self.mixer.restart(self.smoother.current());
+            self.echoes.restart(self.smoother.current());
         }
         let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
-        self.echoes.begin_tick(self.smoother.present(), song);
+        self.echoes.begin_tick(self.smoother.current(), song);
         // A path that is fading out may still need the sidechain.
         let uses_sidechain = |path: &WetPath| path.config().choices.side_mode != SideMode::Off;
         let needs_sidechain = settings.env_input == EnvInput::Sidechain
@@ -71,23 +71,23 @@ impl Engine {
             || (!is_first && self.paths.running().any(uses_sidechain));
         self.sidechain.begin_tick(needs_sidechain);
         let replays_stream = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
-        let playing = Playing {
+        let playing = NoteState {
             octaves: self.octaves(),
-            key: self.performance.sung_key(self.timing.tick),
+            key: self.performance.pitch_key(self.timing.tick),
             has_voices: self.has_voices(),
-            needs_history: replays_stream || self.voices.are_busy(),
+            needs_history: replays_stream || self.voices.is_busy(),
         };
-        let mut tick = Tick {
+        let mut tick = TickInputs {
             settings,
             settings_are_new,
             is_edited,
             offsets,
             song,
             is_in_crossfade: false,
-            slice_waits: false,
+            slice_is_muted: false,
             echoes: &self.echoes,
             has_sidechain: self.sidechain.line().is_some(),
-            playing,
+            notes: playing,
         };
         if is_first {
             self.paths.restart(&tick);
@@ -102,11 +102,11 @@ impl Engine {
             has_file: !context.file.is_empty(),
             is_muted: self.drones_are_muted,
         };
-        tick.slice_waits = self.freeze_store.update(request, self.paths.newest());
+        tick.slice_is_muted = self.freeze_store.update(request, self.paths.newest());
         self.paths.begin_tick(&tick, file);
-        self.voices.begin_tick(self.smoother.present(), song, self.paths.supply(context.file));
+        self.voices.begin_tick(self.smoother.current(), song, self.paths.supply(context.file));
         self.dry.begin_tick();
-        self.mixer.begin_tick(self.smoother.present(), has_changed);
+        self.mixer.begin_tick(self.smoother.current(), has_changed);
         // A muted file counts too: if the host suspended us, we would miss the transport's start.
         if !self.paths.has_steady_tail() {
             let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
@@ -117,7 +117,7 @@ impl Engine {
         }
     }
 
-    fn update_config(&mut self, settings_are_new: bool, offsets: &Offsets) {
+    fn update_config(&mut self, settings_are_new: bool, offsets: &ModOffsets) {
         let rate = offsets.apply(Control::Rate, self.settings.rate);
         let inputs =
             ConfigInputs { rate, bits: offsets.bits(&self.settings), octaves: self.octaves() };
@@ -149,17 +149,17 @@ impl Engine {
         }
     }
 
-    fn publish(&mut self, monitor: &Monitor, file: &[u8], offsets: &Offsets, song: SongTime) {
+    fn publish(&mut self, monitor: &Monitor, file: &[u8], offsets: &ModOffsets, song: SongTime) {
         self.modulator.catch_up(self.timing.tick_seconds());
         self.paths.current.publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
         monitor.set_held_keys(self.performance.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {
             let sequence = self.settings.sequence(number);
-            step.store(place_in(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
+            step.store(current_step(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
         }
-        monitor.drones_wait.store(self.drones_are_muted, Relaxed);
-        let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.present() };
+        monitor.drones_are_muted.store(self.drones_are_muted, Relaxed);
+        let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.current() };
         for control in Control::MODULATED {
             monitor.live_value(control).store(present.get(control), Relaxed);
         }

@@ -11,24 +11,24 @@ pub struct LinearRamp {
 }
 
 impl LinearRamp {
-    pub fn at_rest(value: f32) -> LinearRamp {
+    pub fn constant(value: f32) -> LinearRamp {
         LinearRamp { from: value, slope: 0.0, to: value }
     }
 
     /// Starts a tick of `tick` samples, which ramps from the previous target to `to`.
-    pub fn aim(&mut self, to: f32, tick: usize) {
+    pub fn ramp_to(&mut self, to: f32, tick: usize) {
         let slope = if to == self.to { 0.0 } else { (to - self.to) / tick as f32 };
         *self = LinearRamp { from: self.to, slope, to };
     }
 
     /// Starts a tick that moves one of `FADE_TICKS` equal steps towards 1 if `on`, or else 0.
     pub fn fade(&mut self, on: bool, tick: usize) {
-        if self.rests_at(f32::from(on)) {
+        if self.stays_at(f32::from(on)) {
             return;
         }
         let step = (self.to * FADE_TICKS as f32 + 0.5) as usize;
         let step = if on { (step + 1).min(FADE_TICKS) } else { step.saturating_sub(1) };
-        self.aim(step as f32 / FADE_TICKS as f32, tick);
+        self.ramp_to(step as f32 / FADE_TICKS as f32, tick);
     }
 
     /// The value at `offset` in the tick. Converting by way of `i32` is faster than from `usize`.
@@ -37,13 +37,13 @@ impl LinearRamp {
         self.from + self.slope * offset as i32 as f32
     }
 
-    pub fn rests_at(&self, value: f32) -> bool {
+    pub fn stays_at(&self, value: f32) -> bool {
         self.from == value && self.to == value
     }
 
     /// Multiplies the current tick's frames from `offset` on.
     pub fn scale(&self, frames: &mut [Frame], offset: usize) {
-        if self.rests_at(1.0) {
+        if self.stays_at(1.0) {
             return;
         }
         for (frame, at) in frames.iter_mut().zip(offset..) {
@@ -60,8 +60,8 @@ impl LinearRamp {
 
 #[test]
 fn a_ramp_reaches_its_target_as_the_next_tick_starts() {
-    let mut ramp = LinearRamp::at_rest(1.0);
-    ramp.aim(0.0, 4);
+    let mut ramp = LinearRamp::constant(1.0);
+    ramp.ramp_to(0.0, 4);
     assert_eq!([0, 1, 2, 3].map(|offset| ramp.at(offset)), [1.0, 0.75, 0.5, 0.25]);
     ramp.fade(true, 4);
     assert_eq!((ramp.at(0), ramp.end()), (0.0, 1.0 / 12.0));

@@ -8,7 +8,7 @@ mod timing;
 mod transport;
 
 pub use linear_ramp::LinearRamp;
-pub use sample_ramp::Sweep;
+pub use sample_ramp::SampleRamp;
 pub use setting_log::SettingLog;
 pub use tick_log::TickLog;
 pub use timing::{FADE_TICKS, Latency, Timing};

@@ -1,7 +1,7 @@
 //! A sample-accurate linear ramp. Unlike `LinearRamp`, it can start and end anywhere in a tick.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Sweep {
+pub struct SampleRamp {
     from: f32,
     to: f32,
     /// The ramp's length, and how much of it has passed, in samples.
@@ -9,15 +9,15 @@ pub struct Sweep {
     done: usize,
 }
 
-impl Sweep {
-    pub fn at_rest(value: f32) -> Sweep {
-        Sweep { from: value, to: value, length: 0, done: 0 }
+impl SampleRamp {
+    pub fn constant(value: f32) -> SampleRamp {
+        SampleRamp { from: value, to: value, length: 0, done: 0 }
     }
 
     /// Ramps to `to` over `samples`. A ramp to the same target continues, unless this is faster.
-    pub fn aim(&mut self, to: f32, samples: usize) {
+    pub fn ramp_to(&mut self, to: f32, samples: usize) {
         if to != self.to || samples < self.length - self.done {
-            *self = Sweep { from: self.after(0), to, length: samples, done: 0 };
+            *self = SampleRamp { from: self.after(0), to, length: samples, done: 0 };
         }
     }
 
@@ -43,7 +43,7 @@ impl Sweep {
         self.to
     }
 
-    pub fn rests_at(&self, value: f32) -> bool {
+    pub fn stays_at(&self, value: f32) -> bool {
         self.to == value && self.done == self.length
     }
 }

@@ -21,7 +21,7 @@ impl<T: Copy + Default + PartialEq> SettingLog<T> {
 
     /// Logs `value` for tick number `now`, and returns the value of `age` ticks earlier. The first
     /// value also stands for the time before it.
-    pub fn pass(&mut self, now: u64, value: T, age: usize) -> T {
+    pub fn delay(&mut self, now: u64, value: T, age: usize) -> T {
         if self.newest() != Some(value) {
             self.changes.push((now, value));
         }
@@ -31,7 +31,7 @@ impl<T: Copy + Default + PartialEq> SettingLog<T> {
             return value;
         }
         // Binary search. A tick has at most one change, so the answer is within `age` entries.
-        let (mut later, mut found) = (0, age.min(self.changes.held() - 1));
+        let (mut later, mut found) = (0, age.min(self.changes.filled() - 1));
         while later + 1 < found {
             let middle = later.midpoint(found);
             if is_later(middle) { later = middle } else { found = middle }

@@ -18,7 +18,7 @@ impl<T: Copy + Default> TickLog<T> {
     /// The longest ring, 21 seconds: more than the longest block lasts at the lowest rate.
     pub const LENGTH: usize = 1 << 14;
 
-    pub fn held(&self) -> usize {
+    pub fn filled(&self) -> usize {
         self.values.len()
     }
 
@@ -50,7 +50,7 @@ impl<T: Copy + Default> TickLog<T> {
 
     /// The `COUNT` values that end `ticks` before the newest, oldest first. Returns `None` if they
     /// wrap around the ring or are not all there.
-    pub fn run<const COUNT: usize>(&self, ticks: usize) -> Option<&[T; COUNT]> {
+    pub fn window<const COUNT: usize>(&self, ticks: usize) -> Option<&[T; COUNT]> {
         let first =
             self.count.checked_sub(ticks + COUNT).filter(|_| ticks + COUNT <= self.length)?;
         self.values[first & (self.length - 1)..].first_chunk()

@@ -62,7 +62,7 @@ impl SongClock {
         SongClock { sample_rate, anchor: SongTime::START, samples_since_anchor: 0 }
     }
 
-    pub fn follow(&mut self, host: Transport) {
+    pub fn sync(&mut self, host: Transport) {
         let now = self.now();
         let beats_per_second = host.tempo() / 60.0;
         let usable = |position: Option<f64>| position.filter(|at| host.playing && at.abs() < 1e9);

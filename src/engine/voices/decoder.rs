@@ -1,12 +1,12 @@
 //! One voice's own wire and decoders, which turn bytes into frames at the decoder's rate.
 
 use super::bends::VoiceBends;
-use crate::bend::{Damage, Timeline, WireBends};
+use crate::bend::{ByteDamage, Timeline, WireBends};
 use crate::codec::{Codebook, Decoder, Feature, Format, StepBlend, StepSource, Tuning};
 use crate::engine::controls::{Stereo, TuningBends};
-use crate::engine::frames::{Frame, from_sample};
+use crate::engine::frames::{Frame, from_i16};
 use crate::engine::machine::Dac;
-use crate::engine::path::{Mark, PathConfig, Strand, StreamHistory};
+use crate::engine::path::{Checkpoint, PathConfig, RingId, StreamHistory};
 
 /// The most frames that are decoded at a time.
 const MAX_FRAMES: usize = 256;
@@ -39,7 +39,7 @@ impl VoiceCoding {
 pub struct VoiceDecoder {
     pub coding: VoiceCoding,
     decoders: [Decoder; 2],
-    damages: [Damage; 2],
+    damages: [ByteDamage; 2],
     step_blend: Option<StepBlend>,
     codebooks: [Option<Codebook>; 2],
     /// The bends of the decoders' current tuning, or `None` if they need retuning.
@@ -62,7 +62,7 @@ impl VoiceDecoder {
         VoiceDecoder {
             coding: VoiceCoding::new(config),
             decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
-            damages: [0, 1].map(|stream| Damage::new(stream, &config.encoder.layout())),
+            damages: [0, 1].map(|stream| ByteDamage::new(stream, &config.encoder.layout())),
             step_blend: None,
             codebooks: [None; 2],
             tuned_for: None,
@@ -70,9 +70,9 @@ impl VoiceDecoder {
             frames_per_byte: 1.0,
             position: 0,
             bytes_read: 0,
-            bytes: Vec::with_capacity(Decoder::MAX_HELD),
-            step_bytes: Vec::with_capacity(Decoder::MAX_HELD),
-            decoded: [(); 2].map(|()| Vec::with_capacity(Decoder::MAX_HELD)),
+            bytes: Vec::with_capacity(Decoder::MAX_BUFFERED),
+            step_bytes: Vec::with_capacity(Decoder::MAX_BUFFERED),
+            decoded: [(); 2].map(|()| Vec::with_capacity(Decoder::MAX_BUFFERED)),
             consumed: 0,
         }
     }
@@ -82,7 +82,7 @@ impl VoiceDecoder {
         let layout = coding.encoder.layout();
         for stream in 0..coding.streams {
             self.decoders[stream].restart(&coding.decoder);
-            self.damages[stream] = Damage::new(2 * usize::from(key) + stream, &layout);
+            self.damages[stream] = ByteDamage::new(2 * usize::from(key) + stream, &layout);
         }
         self.coding = coding;
         self.step_blend = None;
@@ -103,7 +103,7 @@ impl VoiceDecoder {
     }
 
     /// Continues from a checkpoint, which must be of the same decoder format.
-    pub fn resume(&mut self, checkpoint: &Mark) {
+    pub fn resume(&mut self, checkpoint: &Checkpoint) {
         for stream in 0..self.coding.streams {
             self.decoders[stream].resume(&checkpoint.decoders[stream]);
         }
@@ -115,7 +115,7 @@ impl VoiceDecoder {
         if self.coding.decoder != history.config.decoder {
             return;
         }
-        self.step_blend = history.graft;
+        self.step_blend = history.step_blend;
         let has_codebook = self.coding.decoder.codec.spec().offers(Feature::Codebook);
         if has_codebook && self.codebooks != history.codebooks {
             self.codebooks = history.codebooks;
@@ -138,7 +138,7 @@ impl VoiceDecoder {
         let timeline = Timeline { seconds, seconds_per_byte, ..Timeline::default() };
         let streams = self.coding.streams;
         for damage in &mut self.damages[..streams] {
-            damage.bend(&current.wire, &timeline);
+            damage.set_bends(&current.wire, &timeline);
         }
         if self.tuned_for.replace(current.tuning) == Some(current.tuning) {
             return false;
@@ -158,7 +158,7 @@ impl VoiceDecoder {
     pub fn play(
         &mut self,
         mut count: usize,
-        source: impl Fn(Strand, i64) -> u8,
+        source: impl Fn(RingId, i64) -> u8,
         mut emit: impl FnMut(Frame),
     ) {
         let VoiceCoding { streams, is_mid_side, dac, .. } = self.coding;
@@ -172,7 +172,7 @@ impl VoiceDecoder {
                 [0, streams - 1].map(|it| self.decoded[it][self.consumed..].chunks(channels));
             for (first, second) in first.zip(second).take(count) {
                 let [a, b] = [first[0], second[channels - 1]].map(|sample| {
-                    let level = from_sample(sample);
+                    let level = from_i16(sample);
                     dac.map_or(level, |dac| dac.level(level))
                 });
                 let clip = |sample: f32| sample.clamp(-MAX_SAMPLE, MAX_SAMPLE);
@@ -183,21 +183,21 @@ impl VoiceDecoder {
         }
     }
 
-    fn decode(&mut self, frames: usize, source: &impl Fn(Strand, i64) -> u8) {
+    fn decode(&mut self, frames: usize, source: &impl Fn(RingId, i64) -> u8) {
         let span = self.position..self.position + self.decoders[0].bytes_for(frames) as i64;
         let start = span.start - self.preamble_bytes;
         for stream in 0..self.coding.streams {
             let read = |ring| span.clone().map(move |position| source(ring, position));
             self.bytes.clear();
-            self.bytes.extend(read(Strand::Own(stream)));
+            self.bytes.extend(read(RingId::Stream(stream)));
             self.damages[stream].apply(&mut self.bytes, start, self.bytes_read);
             let steps = self.step_blend.map(|graft| {
                 self.step_bytes.clear();
-                self.step_bytes.extend(read(Strand::StepSource(stream)));
-                StepSource { bytes: &self.step_bytes, graft }
+                self.step_bytes.extend(read(RingId::StepSource(stream)));
+                StepSource { bytes: &self.step_bytes, blend: graft }
             });
             self.decoded[stream].clear();
-            self.decoders[stream].decode_with(&self.bytes, steps, &mut self.decoded[stream]);
+            self.decoders[stream].decode_with_source(&self.bytes, steps, &mut self.decoded[stream]);
         }
         self.bytes_read += span.end - span.start;
         self.position = span.end;

@@ -5,8 +5,8 @@
 
 use super::decoder::{MAX_SAMPLE, VoiceDecoder};
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::frames::{Frame, QUIET};
-use crate::engine::path::{Mark, Strands, StreamHistory};
+use crate::engine::frames::{Frame, QUIET_ENERGY};
+use crate::engine::path::{ByteRings, Checkpoint, StreamHistory};
 
 /// Fewer frames could not hold a waveform.
 const MIN_FRAMES: f64 = 8.0;
@@ -21,8 +21,8 @@ const LEVEL_TICKS: usize = 12;
 const MAX_GAIN: f32 = 256.0;
 
 pub struct LoopGrain {
-    bytes: Strands,
-    checkpoint: Option<Mark>,
+    bytes: ByteRings,
+    checkpoint: Option<Checkpoint>,
     /// The frames from the checkpoint to the grain, and in the grain.
     lead_in: usize,
     length: usize,
@@ -53,7 +53,7 @@ fn period_frames(history: &StreamHistory, pitch: f64, speed: f64) -> usize {
 impl LoopGrain {
     pub fn new() -> LoopGrain {
         LoopGrain {
-            bytes: Strands::new(MAX_BYTES),
+            bytes: ByteRings::new(MAX_BYTES),
             checkpoint: None,
             lead_in: 0,
             length: 0,
@@ -70,15 +70,16 @@ impl LoopGrain {
     pub fn capture(&mut self, history: &StreamHistory, pitch: f64, speed: f64) -> Option<f64> {
         let length = period_frames(history, pitch, speed);
         let start = history.end() - length as f64;
-        let checkpoint = history.mark_before(start).filter(|it| it.frame <= start)?;
+        let checkpoint = history.checkpoint_before(start).filter(|it| it.frame <= start)?;
         let layout = history.config.decoder.layout();
         // A codec with long blocks may start a sound up to one block late.
         let lag = if history.config.has_long_delay() { layout.block().frames as f64 } else { 0.0 };
-        let has_sound = |frame| history.levels_from(frame, 1).any(|level| level.driven > QUIET);
+        let has_sound =
+            |frame| history.levels_from(frame, 1).any(|level| level.driven > QUIET_ENERGY);
         if !has_sound(start) || !has_sound(start - lag) {
             return None;
         }
-        self.bytes.copy_from(&history.strands, checkpoint.byte);
+        self.bytes.copy_from(&history.rings, checkpoint.byte);
         // Only the widest streams at the highest rates have more bytes than the buffer holds.
         let max_lead_in = 0.5 * MAX_BYTES as f64 * layout.frames_per_byte();
         self.lead_in = (start - checkpoint.frame).min(max_lead_in) as usize;

@@ -16,10 +16,10 @@ mod voice_resampler;
 
 use super::controls::Settings;
 use super::echo::VoiceLevels;
-use super::frames::{Frame, energy_of};
-use super::notes::Cue;
+use super::frames::{Frame, mean_square};
+use super::notes::NoteEvent;
 use super::path::{PathConfig, WetPath};
-use super::time::{SongTime, Sweep, Timing};
+use super::time::{SampleRamp, SongTime, Timing};
 use bends::VoiceBends;
 use pad_player::PadPlayer;
 use polyphony::Polyphony;
@@ -31,21 +31,21 @@ const MAX_STARTS_PER_TICK: usize = 8;
 
 /// The wet paths and the file, from which the voices get their bytes and their clock.
 #[derive(Clone, Copy)]
-pub struct Supply<'a> {
+pub struct VoiceInputs<'a> {
     /// The older path, which has the longer history.
-    pub present: &'a WetPath,
+    pub current: &'a WetPath,
     /// The path that is replacing it, once that is audible.
     pub next: Option<&'a WetPath>,
     pub file: &'a [u8],
 }
 
-impl<'a> Supply<'a> {
+impl<'a> VoiceInputs<'a> {
     fn newest(self) -> &'a WetPath {
-        self.next.unwrap_or(self.present)
+        self.next.unwrap_or(self.current)
     }
 
     fn path(self, serial: u64) -> Option<&'a WetPath> {
-        [self.present, self.newest()].into_iter().find(|path| path.serial == serial)
+        [self.current, self.newest()].into_iter().find(|path| path.serial == serial)
     }
 }
 
@@ -58,7 +58,7 @@ struct VoiceOutput<'a> {
 
 impl VoiceOutput<'_> {
     /// Lowers the track as far as `mix` has faded to the voices, and advances `mix`.
-    fn duck_track(&mut self, mix: &mut Sweep) {
+    fn duck_track(&mut self, mix: &mut SampleRamp) {
         for (gain, mix) in self.track_gains.iter_mut().zip(mix.values()) {
             *gain *= 1.0 - mix;
         }
@@ -106,11 +106,11 @@ impl Voices {
     }
 
     /// Whether any voice is sounding, or waiting for something to play.
-    pub fn are_busy(&self) -> bool {
+    pub fn is_busy(&self) -> bool {
         !self.is_idle && (self.polyphony.is_busy() || self.pads.is_busy())
     }
 
-    pub fn take(&mut self, event: &Cue) {
+    pub fn handle_event(&mut self, event: &NoteEvent) {
         self.polyphony.handle_event(event);
         self.pads.handle_event(event);
         self.is_idle = false;
@@ -118,11 +118,11 @@ impl Voices {
     }
 
     /// Must be called after the paths' `begin_tick`.
-    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, inputs: Supply) {
+    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, inputs: VoiceInputs) {
         self.may_start = true;
         self.starts_left = MAX_STARTS_PER_TICK;
         self.has_output = false;
-        self.is_idle = !settings.note_mode.has_voices() && !self.are_busy();
+        self.is_idle = !settings.note_mode.has_voices() && !self.is_busy();
         if self.is_idle {
             self.bends.clear();
             return;
@@ -134,7 +134,7 @@ impl Voices {
 
     /// Starts waiting voices. Must be called before the paths process the sub-block at `offset`, so
     /// that what a note captures does not depend on where that sub-block ends.
-    pub fn start(&mut self, offset: usize, inputs: Supply) {
+    pub fn start(&mut self, offset: usize, inputs: VoiceInputs) {
         if std::mem::take(&mut self.may_start) && self.bends.current().is_some() {
             if self.starts_left > 0 && self.pads.start(offset, &mut self.bends, inputs) {
                 self.starts_left -= 1;
@@ -144,8 +144,8 @@ impl Voices {
     }
 
     /// Renders `count` frames from `offset` on. Must be called after the paths have decoded theirs.
-    pub fn play(&mut self, offset: usize, count: usize, inputs: Supply) {
-        if !self.are_busy() {
+    pub fn play(&mut self, offset: usize, count: usize, inputs: VoiceInputs) {
+        if !self.is_busy() {
             return;
         }
         if !std::mem::replace(&mut self.has_output, true) {
@@ -162,7 +162,7 @@ impl Voices {
     }
 
     /// Mixes what `play` has rendered into one path's frames.
-    pub fn join(&self, track: &mut [Frame], offset: usize) {
+    pub fn mix_into(&self, track: &mut [Frame], offset: usize) {
         if self.has_output {
             let voices = self.frames[offset..].iter().zip(&self.track_gains[offset..]);
             for (frame, (voices, gain)) in track.iter_mut().zip(voices) {
@@ -178,10 +178,10 @@ impl Voices {
         }
         let squares: f32 = self.track_gains.iter().map(|gain| gain * gain).sum();
         VoiceLevels {
-            energy: energy_of(&self.frames),
-            caught: self.polyphony.level().max(self.pads.level()),
+            energy: mean_square(&self.frames),
+            captured: self.polyphony.level().max(self.pads.level()),
             plays_file: self.polyphony.plays_file(),
-            track_share: squares / self.frames.len() as f32,
+            track_power: squares / self.frames.len() as f32,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The one-bit pad's effect: a second encode and decode, with IMA ADPCM at one bit per sample.
 
 use crate::codec::{Codec, Decoder, Effort, Encoder, Format, Lookahead, Search};
-use crate::engine::frames::{Frame, from_sample, to_sample};
+use crate::engine::frames::{Frame, from_i16, to_i16};
 
 const SEARCH: Search = Search { effort: Effort::Fast, lookahead: Lookahead::Short };
 
@@ -38,10 +38,10 @@ impl OneBitCodec {
     pub fn push(&mut self, frame: Frame, mut emit: impl FnMut(Frame)) {
         self.bytes.clear();
         self.samples.clear();
-        self.encoder.encode(&frame.map(to_sample), &mut self.bytes);
+        self.encoder.encode(&frame.map(to_i16), &mut self.bytes);
         self.decoder.decode(&self.bytes, &mut self.samples);
         for frame in self.samples.as_chunks::<2>().0 {
-            emit(frame.map(from_sample));
+            emit(frame.map(from_i16));
         }
     }
 }

@@ -7,10 +7,10 @@
 
 use super::bends::VoiceBends;
 use super::playhead::{Motion, PlayState, Playhead, Source, Stream};
-use super::{BATCH, Supply, VoiceOutput};
-use crate::engine::notes::{Cue, HeldPads, Pad};
+use super::{BATCH, VoiceInputs, VoiceOutput};
+use crate::engine::notes::{HeldPads, NoteEvent, Pad};
 use crate::engine::path::{PathConfig, StreamHistory};
-use crate::engine::time::Sweep;
+use crate::engine::time::SampleRamp;
 
 const CROSSFADE_SECONDS: f64 = 0.002;
 /// A loop is halved until it fits the history, but not to less than this.
@@ -40,7 +40,7 @@ pub struct PadPlayer {
     /// A change of pads that has yet to start, and its attack in samples.
     pending: Option<(HeldPads, usize)>,
     /// The crossfade from the wet path (0) to the playheads (1).
-    mix: Sweep,
+    mix: SampleRamp,
     crossfade_samples: usize,
 }
 
@@ -52,14 +52,14 @@ impl PadPlayer {
             region: None,
             is_region_stale: true,
             pending: None,
-            mix: Sweep::default(),
+            mix: SampleRamp::default(),
             crossfade_samples: config.timing.samples(CROSSFADE_SECONDS).max(1),
         }
     }
 
     pub fn reset(&mut self) {
         self.pending = None;
-        self.mix = Sweep::default();
+        self.mix = SampleRamp::default();
         self.stop_heads();
     }
 
@@ -71,28 +71,28 @@ impl PadPlayer {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.pending.is_some() || !self.mix.rests_at(0.0)
+        self.pending.is_some() || !self.mix.stays_at(0.0)
     }
 
     /// The mean square of the sound that the pads are playing, with its Drive compensated.
     pub fn level(&self) -> f32 {
-        if self.mix.rests_at(0.0) { 0.0 } else { self.heads[0].recent_level.compensated }
+        if self.mix.stays_at(0.0) { 0.0 } else { self.heads[0].recent_level.compensated }
     }
 
     /// Queues a change of pads. When the last pad is released, its effect plays on while it fades.
-    pub fn handle_event(&mut self, event: &Cue) {
+    pub fn handle_event(&mut self, event: &NoteEvent) {
         self.is_region_stale |= event.pads.replay.is_none();
         let head = &self.heads[0];
         let is_playing = head.source.is_some() && self.mix.target() == 1.0;
         if event.pads == HeldPads::default() {
             self.pending = None;
-            self.mix.aim(0.0, event.samples);
+            self.mix.ramp_to(0.0, event.samples);
         } else if self.pending.is_some() || !is_playing || head.state.pads != event.pads {
             self.pending = Some((event.pads, event.samples));
         }
     }
 
-    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: Supply) {
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         for head in &mut self.heads {
             match head.source.and_then(|source| source.resolve(&self.snapshots, inputs)) {
                 Some(stream) => head.begin_tick(bends, stream),
@@ -101,21 +101,21 @@ impl PadPlayer {
         }
         // A playhead on a live path moves to the path that replaces it.
         let (head, newest) = (&self.heads[0], Source::newest_path(inputs));
-        if !self.mix.rests_at(0.0) && self.region.is_none() && head.source != Some(newest) {
+        if !self.mix.stays_at(0.0) && self.region.is_none() && head.source != Some(newest) {
             self.crossfade_to(newest, self.live_state(head.state, 0, inputs), bends, inputs);
         }
     }
 
     /// Tries to start the pending change. Returns whether there was one, even if it stays pending.
-    pub fn start(&mut self, offset: usize, bends: &mut VoiceBends, inputs: Supply) -> bool {
+    pub fn start(&mut self, offset: usize, bends: &mut VoiceBends, inputs: VoiceInputs) -> bool {
         let Some((pads, attack)) = self.pending else { return false };
-        if self.mix.rests_at(0.0) {
+        if self.mix.stays_at(0.0) {
             self.stop_heads();
         }
         let last = self.heads[0].source.map(|_| self.heads[0].state);
         let is_held = self.mix.target() == 1.0;
         let throttle = match last.filter(|last| is_held && last.pads.holds(Pad::Stop)) {
-            _ if !pads.holds(Pad::Stop) => Sweep::at_rest(1.0),
+            _ if !pads.holds(Pad::Stop) => SampleRamp::constant(1.0),
             Some(already_stopping) => already_stopping.throttle,
             None => stop_ramp(inputs),
         };
@@ -132,7 +132,7 @@ impl PadPlayer {
         if self.crossfade_to(source, state, bends, inputs).is_some() {
             self.pending = None;
             self.is_region_stale = false;
-            self.mix.aim(1.0, attack);
+            self.mix.ramp_to(1.0, attack);
         }
         true
     }
@@ -144,9 +144,9 @@ impl PadPlayer {
         pad: Pad,
         old: Option<Region>,
         offset: usize,
-        inputs: Supply,
+        inputs: VoiceInputs,
     ) -> Option<Region> {
-        let context = inputs.present.context();
+        let context = inputs.current.context();
         let (snapshot, captured_at) = match old {
             Some(old) if old.pad == pad => return Some(old),
             Some(old) => (old.snapshot, old.captured_at),
@@ -155,11 +155,11 @@ impl PadPlayer {
                 for head in &mut self.heads {
                     head.source.take_if(|source| *source == Source::Snapshot(snapshot));
                 }
-                self.snapshots[snapshot].copy_from(inputs.present.tape());
+                self.snapshots[snapshot].copy_from(inputs.current.history());
                 // A playhead runs on past the region's end while it fades out.
-                let speed = context.due(offset).speed * context.config.ratio;
+                let speed = context.output_position(offset).speed * context.config.decoder_ratio;
                 let margin = self.crossfade_samples as f64 * speed + LOOKAHEAD * speed.max(1.0);
-                (snapshot, context.heard_frame(offset, margin))
+                (snapshot, context.output_frame(offset, margin))
             }
         };
         let beat = context.song.beats_per_second.recip();
@@ -193,15 +193,15 @@ impl PadPlayer {
     }
 
     /// Places `state` at what the newest path is playing, or continues a stop that is under way.
-    fn live_state(&self, state: PlayState, offset: usize, inputs: Supply) -> PlayState {
+    fn live_state(&self, state: PlayState, offset: usize, inputs: VoiceInputs) -> PlayState {
         let (context, head) = (inputs.newest().context(), &self.heads[0]);
         let is_stopping = state.pads.holds(Pad::Stop);
         let is_same_path = head.source == Some(Source::newest_path(inputs));
         let position = if is_stopping && is_same_path && head.state.throttle == state.throttle {
             head.state.position
         } else {
-            let speed = context.due(offset).speed * context.config.ratio;
-            context.heard_frame(offset, LOOKAHEAD * speed.max(1.0))
+            let speed = context.output_position(offset).speed * context.config.decoder_ratio;
+            context.output_frame(offset, LOOKAHEAD * speed.max(1.0))
         };
         let motion = if is_stopping { Motion::Forward } else { Motion::Live };
         PlayState { motion, position, ..state }
@@ -213,7 +213,7 @@ impl PadPlayer {
         source: Source,
         state: PlayState,
         bends: &mut VoiceBends,
-        inputs: Supply,
+        inputs: VoiceInputs,
     ) -> Option<()> {
         let stream = source.resolve(&self.snapshots, inputs)?;
         let is_first = self.heads.iter().all(|head| head.source.is_none());
@@ -226,15 +226,15 @@ impl PadPlayer {
         head.begin_tick(bends, stream);
         head.source = Some(source);
         // The first playhead needs no fade of its own, since `mix` fades it in.
-        head.fade = Sweep::at_rest(f32::from(is_first && self.mix.rests_at(0.0)));
-        head.fade.aim(1.0, self.crossfade_samples);
-        self.heads[0].fade.aim(0.0, self.crossfade_samples);
+        head.fade = SampleRamp::constant(f32::from(is_first && self.mix.stays_at(0.0)));
+        head.fade.ramp_to(1.0, self.crossfade_samples);
+        self.heads[0].fade.ramp_to(0.0, self.crossfade_samples);
         self.heads.swap(0, quietest);
         Some(())
     }
 
-    pub fn play(&mut self, out: &mut VoiceOutput, bends: &mut VoiceBends, inputs: Supply) {
-        if self.mix.rests_at(0.0) {
+    pub fn play(&mut self, out: &mut VoiceOutput, bends: &mut VoiceBends, inputs: VoiceInputs) {
+        if self.mix.stays_at(0.0) {
             return;
         }
         let (mut frames, mut done) = ([[0.0; 2]; BATCH], 0);
@@ -247,7 +247,7 @@ impl PadPlayer {
                 {
                     head.play(offset, &mut frames[done..end], stream);
                 }
-                head.source.take_if(|_| head.fade.rests_at(0.0));
+                head.source.take_if(|_| head.fade.stays_at(0.0));
             }
             done = end;
         }
@@ -258,7 +258,7 @@ impl PadPlayer {
     }
 
     /// Starts a stutter's next repeat, if the playhead has reached the region's end.
-    fn wrap_stutter(&mut self, bends: &mut VoiceBends, inputs: Supply) {
+    fn wrap_stutter(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         let Some(region) = self.region.filter(|it| it.pad.is_stutter()) else { return };
         let (end, mut state) = (region.start + region.length, self.heads[0].state);
         if state.position >= end {
@@ -268,7 +268,7 @@ impl PadPlayer {
     }
 
     /// How many of the `count` samples from `offset` on can be played before a stutter must wrap.
-    fn samples_to_wrap(&self, offset: usize, count: usize, inputs: Supply) -> usize {
+    fn samples_to_wrap(&self, offset: usize, count: usize, inputs: VoiceInputs) -> usize {
         let Some(region) = self.region.filter(|it| it.pad.is_stutter()) else { return count };
         let history = &self.snapshots[region.snapshot];
         let stream = Stream { history, context: inputs.newest().context() };
@@ -284,10 +284,13 @@ impl PadPlayer {
 }
 
 /// The Stop pad's ramp from full speed to 0. It takes a beat, or the history's length if shorter.
-fn stop_ramp(inputs: Supply) -> Sweep {
-    let (path, mut ramp) = (inputs.newest(), Sweep::at_rest(1.0));
+fn stop_ramp(inputs: VoiceInputs) -> SampleRamp {
+    let (path, mut ramp) = (inputs.newest(), SampleRamp::constant(1.0));
     let (context, config) = (path.context(), path.config());
-    let max_seconds = path.tape().capacity() / (context.codec_rate() * config.ratio);
-    ramp.aim(0.0, config.timing.samples(context.song.beats_per_second.recip().min(max_seconds)));
+    let max_seconds = path.history().capacity() / (context.codec_rate() * config.decoder_ratio);
+    ramp.ramp_to(
+        0.0,
+        config.timing.samples(context.song.beats_per_second.recip().min(max_seconds)),
+    );
     ramp
 }

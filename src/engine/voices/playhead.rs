@@ -7,16 +7,16 @@ use super::bends::VoiceBends;
 use super::decoder::{VoiceCoding, VoiceDecoder};
 use super::one_bit::OneBitCodec;
 use super::voice_resampler::VoiceResampler;
-use super::{BATCH, Supply};
-use crate::bend::Rerun;
+use super::{BATCH, VoiceInputs};
+use crate::bend::StreamLoop;
 use crate::codec::{Codec, Format, NibbleOrder};
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::converter::ClockPosition;
 use crate::engine::dynamics::Dynamics;
 use crate::engine::frames::{Frame, db_to_gain};
 use crate::engine::notes::{HeldPads, Pad};
 use crate::engine::path::{PathConfig, PathContext, StreamHistory};
-use crate::engine::time::Sweep;
+use crate::engine::resampler::ClockPosition;
+use crate::engine::time::SampleRamp;
 
 /// The Errors pad's amount, as a fraction of the knob.
 const PAD_ERRORS: f32 = 0.7;
@@ -35,7 +35,7 @@ pub enum Source {
 }
 
 impl Source {
-    pub fn newest_path(inputs: Supply) -> Source {
+    pub fn newest_path(inputs: VoiceInputs) -> Source {
         Source::Path(inputs.newest().serial)
     }
 
@@ -43,10 +43,10 @@ impl Source {
     pub fn resolve<'a>(
         self,
         copies: &'a [StreamHistory],
-        inputs: Supply<'a>,
+        inputs: VoiceInputs<'a>,
     ) -> Option<Stream<'a>> {
         let (history, path) = match self {
-            Source::Path(serial) => inputs.path(serial).map(|path| (path.tape(), path))?,
+            Source::Path(serial) => inputs.path(serial).map(|path| (path.history(), path))?,
             Source::Snapshot(index) => (&copies[index], inputs.newest()),
         };
         Some(Stream { history, context: path.context() })
@@ -63,7 +63,7 @@ pub struct Stream<'a> {
 impl Stream<'_> {
     /// The history's frames per host sample, at `offset` in the tick.
     pub fn speed(self, offset: usize) -> f64 {
-        self.context.due(offset).speed * self.history.config.ratio
+        self.context.output_position(offset).speed * self.history.config.decoder_ratio
     }
 }
 
@@ -86,7 +86,7 @@ pub struct PlayState {
     pub motion: Motion,
     pub position: f64,
     /// The factor on the playhead's speed, which the Stop pad ramps from 1 to 0.
-    pub throttle: Sweep,
+    pub throttle: SampleRamp,
 }
 
 impl PlayState {
@@ -111,13 +111,13 @@ pub struct Playhead {
     pub source: Option<Source>,
     pub state: PlayState,
     /// The gain that crossfades between playheads.
-    pub fade: Sweep,
+    pub fade: SampleRamp,
     /// The position at which the decoder started.
     origin: f64,
     scale: f64,
     /// The frames that must be decoded beyond those that the resampler needs.
     slack: f64,
-    byte_loop: Option<Rerun>,
+    byte_loop: Option<StreamLoop>,
     decoder: VoiceDecoder,
     one_bit: OneBitCodec,
     resampler: VoiceResampler,
@@ -126,7 +126,7 @@ pub struct Playhead {
     level: f32,
     pub recent_level: DrivenLevel,
     /// The gain that undoes the Drive at which the history was recorded.
-    compensation: Sweep,
+    compensation: SampleRamp,
 }
 
 /// The Misread pad's decoder: the same code width, and so speed, but the opposite order in a byte.
@@ -142,7 +142,7 @@ impl Playhead {
         Playhead {
             source: None,
             state: PlayState::default(),
-            fade: Sweep::default(),
+            fade: SampleRamp::default(),
             origin: 0.0,
             scale: 1.0,
             slack: 0.0,
@@ -153,7 +153,7 @@ impl Playhead {
             guard: Dynamics::new(config.timing.sample_rate),
             level: 0.0,
             recent_level: DrivenLevel::default(),
-            compensation: Sweep::default(),
+            compensation: SampleRamp::default(),
         }
     }
 
@@ -172,7 +172,7 @@ impl Playhead {
             let unevenness = own.packing.header_bytes as f64 * own.frames_per_byte();
             self.slack += unevenness + layout.quantum.frames as f64 / self.scale;
         }
-        let checkpoint = history.mark_before(state.position - 2.0 * self.lookahead(speed))?;
+        let checkpoint = history.checkpoint_before(state.position - 2.0 * self.lookahead(speed))?;
         self.decoder.restart(VoiceCoding { decoder, ..VoiceCoding::new(config) }, 0);
         if decoder == config.decoder {
             self.decoder.resume(checkpoint);
@@ -184,12 +184,13 @@ impl Playhead {
             let bytes = |frames: f64| frames / own.frames_per_byte();
             let end = checkpoint.byte + bytes(end - checkpoint.frame) as i64;
             let lengths = [length, skipped].map(bytes);
-            self.byte_loop = Some(Rerun::new(&config.encoder.layout(), end, lengths, backwards));
+            self.byte_loop =
+                Some(StreamLoop::new(&config.encoder.layout(), end, lengths, backwards));
         }
         self.state = state;
         self.origin = checkpoint.frame;
         self.recent_level = DrivenLevel::default();
-        self.compensation = Sweep::default();
+        self.compensation = SampleRamp::default();
         self.one_bit.restart();
         self.guard.restart();
         Some(())
@@ -216,14 +217,14 @@ impl Playhead {
         let level = levels.max_by(|a, b| a.driven.total_cmp(&b.driven)).unwrap_or_default();
         self.level = level.driven;
         // Looped or misread bytes can also be far too quiet, so the guard then pins their level.
-        self.guard.tick(self.byte_loop.is_some() || pads.holds(Pad::Misread), self.level);
+        self.guard.begin_tick(self.byte_loop.is_some() || pads.holds(Pad::Misread), self.level);
 
-        self.recent_level.follow(level, timing.tick_seconds());
+        self.recent_level.smooth_towards(level, timing.tick_seconds());
         let (auto_gain, drive) = (context.config.choices.auto_gain, context.settings().drive);
         let current = || auto_gain.compensation(db_to_gain(drive));
         let gain = self.recent_level.compensation().unwrap_or_else(current);
-        let is_first_tick = self.compensation.rests_at(0.0);
-        self.compensation.aim(gain, if is_first_tick { 0 } else { timing.tick });
+        let is_first_tick = self.compensation.stays_at(0.0);
+        self.compensation.ramp_to(gain, if is_first_tick { 0 } else { timing.tick });
     }
 
     /// The playhead's speed at each sample from `offset` on.
@@ -241,7 +242,7 @@ impl Playhead {
         let speeds = self.speeds(offset, stream);
         for ((read, speed), offset) in reads.iter_mut().zip(speeds).zip(offset..) {
             if self.state.motion == Motion::Live {
-                position = stream.context.heard_frame(offset, self.lookahead(speed));
+                position = stream.context.output_frame(offset, self.lookahead(speed));
             }
             let phase = (position - self.origin) * self.scale;
             *read = ClockPosition { phase, speed: speed * self.scale };
@@ -267,8 +268,9 @@ impl Playhead {
     /// Decodes as many frames into the resampler as `reads` need.
     fn decode(&mut self, reads: &[ClockPosition], history: &StreamHistory) {
         let Playhead { resampler, one_bit, decoder, byte_loop, .. } = self;
-        let looped = |position| byte_loop.as_ref().map_or(position, |it| it.source(position));
-        let source = |ring, position| history.strands.get(ring, looped(position));
+        let looped =
+            |position| byte_loop.as_ref().map_or(position, |it| it.source_position(position));
+        let source = |ring, position| history.rings.get(ring, looped(position));
         let count = resampler.frames_needed(reads);
         if self.state.pads.holds(Pad::OneBit) {
             let recode = |frame| one_bit.push(frame, |frame| resampler.push(frame));

@@ -2,11 +2,11 @@
 
 use super::bends::VoiceBends;
 use super::voice::{Voice, VoiceNote};
-use super::{Supply, VoiceOutput};
+use super::{VoiceInputs, VoiceOutput};
 use crate::engine::controls::NoteMode;
-use crate::engine::notes::{Cue, KeySet, Stroke};
+use crate::engine::notes::{KeyChange, KeySet, NoteEvent};
 use crate::engine::path::PathConfig;
-use crate::engine::time::Sweep;
+use crate::engine::time::SampleRamp;
 
 const MAX_NOTES: usize = 4;
 /// The fade-out of a stolen note. There are `MAX_NOTES` extra slots for such fades.
@@ -17,7 +17,7 @@ pub struct Polyphony {
     notes_started: u64,
     fade_samples: usize,
     /// The crossfade from the track (0) to the loops (1).
-    mix: Sweep,
+    mix: SampleRamp,
 }
 
 struct Slot {
@@ -42,12 +42,12 @@ impl Slot {
 
     fn end(&mut self, phase: NotePhase, samples: usize) {
         self.phase = self.phase.min(phase);
-        self.voice.envelope.aim(0.0, samples);
+        self.voice.envelope.ramp_to(0.0, samples);
         self.free_if_ended();
     }
 
     fn free_if_ended(&mut self) {
-        let is_silent = !self.voice.is_sounding() || self.voice.envelope.rests_at(0.0);
+        let is_silent = !self.voice.is_sounding() || self.voice.envelope.stays_at(0.0);
         if self.phase != NotePhase::Held && is_silent {
             self.note = None;
             self.voice.silence();
@@ -60,18 +60,18 @@ impl Polyphony {
         let slot = |_| Slot { voice: Voice::new(config), note: None, phase: NotePhase::Stolen };
         let fade_samples = config.timing.samples(STEAL_SECONDS);
         let slots = (0..2 * MAX_NOTES).map(slot).collect();
-        Polyphony { slots, notes_started: 0, fade_samples, mix: Sweep::default() }
+        Polyphony { slots, notes_started: 0, fade_samples, mix: SampleRamp::default() }
     }
 
     pub fn reset(&mut self) {
         for slot in &mut self.slots {
             slot.end(NotePhase::Stolen, 0);
         }
-        self.mix = Sweep::default();
+        self.mix = SampleRamp::default();
     }
 
     pub fn is_busy(&self) -> bool {
-        self.slots.iter().any(|slot| slot.note.is_some()) || !self.mix.rests_at(0.0)
+        self.slots.iter().any(|slot| slot.note.is_some()) || !self.mix.stays_at(0.0)
     }
 
     /// The mean square of the loudest loop at full velocity, with its Drive compensated.
@@ -83,22 +83,22 @@ impl Polyphony {
         self.slots.iter().any(|slot| slot.voice.plays_file())
     }
 
-    pub fn handle_event(&mut self, event: &Cue) {
+    pub fn handle_event(&mut self, event: &NoteEvent) {
         match (event.change, event.mode) {
-            (Stroke::Press { key, velocity }, mode @ (NoteMode::Loop | NoteMode::File)) => {
+            (KeyChange::Press { key, velocity }, mode @ (NoteMode::Loop | NoteMode::File)) => {
                 self.release(KeySet(1 << key), self.fade_samples);
                 self.steal_if_full();
                 self.notes_started += 1;
                 let note = VoiceNote { mode, key, velocity, attack: event.samples, first_byte: 0 };
                 self.assign(note, self.notes_started);
             }
-            (Stroke::Release(keys), _) => {
+            (KeyChange::Release(keys), _) => {
                 self.release(keys, event.samples);
                 if !self.slots.iter().any(|slot| slot.holds(|note| note.mode == NoteMode::Loop)) {
-                    self.mix.aim(0.0, event.samples);
+                    self.mix.ramp_to(0.0, event.samples);
                 }
             }
-            (Stroke::Press { .. }, _) => {}
+            (KeyChange::Press { .. }, _) => {}
         }
     }
 
@@ -134,7 +134,7 @@ impl Polyphony {
     }
 
     /// When the codec changes, a held note that plays the file crossfades to a new voice.
-    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: Supply) {
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         for index in 0..self.slots.len() {
             let slot = &mut self.slots[index];
             slot.voice.begin_tick(bends, inputs);
@@ -147,20 +147,20 @@ impl Polyphony {
         }
     }
 
-    pub fn start(&mut self, bends: &mut VoiceBends, inputs: Supply, starts_left: &mut usize) {
+    pub fn start(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs, starts_left: &mut usize) {
         for slot in self.slots.iter_mut().filter(|slot| !slot.voice.is_sounding()) {
             let Some((note, _)) = slot.note.filter(|_| *starts_left > 0) else { continue };
             slot.voice.start(note, bends, inputs);
             if slot.voice.is_sounding() {
                 *starts_left -= 1;
                 if note.mode == NoteMode::Loop {
-                    self.mix.aim(1.0, note.attack);
+                    self.mix.ramp_to(1.0, note.attack);
                 }
             }
         }
     }
 
-    pub fn play(&mut self, out: &mut VoiceOutput, inputs: Supply) {
+    pub fn play(&mut self, out: &mut VoiceOutput, inputs: VoiceInputs) {
         for slot in &mut self.slots {
             slot.voice.play(out.offset, out.sum, inputs);
             slot.free_if_ended();

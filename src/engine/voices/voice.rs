@@ -4,16 +4,16 @@ use super::bends::VoiceBends;
 use super::decoder::{VoiceCoding, VoiceDecoder};
 use super::loop_grain::LoopGrain;
 use super::voice_resampler::VoiceResampler;
-use super::{BATCH, Supply};
-use crate::bend::{FileBends, FileLoop, FileMode, Swap, WireBends, loop_grain};
+use super::{BATCH, VoiceInputs};
+use crate::bend::{FileBends, FileLoop, FileMode, Swap, WireBends, loop_alignment};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::controls::NoteMode;
-use crate::engine::converter::ClockPosition;
 use crate::engine::dynamics::{Dynamics, FILE_REFERENCE};
 use crate::engine::frames::Frame;
-use crate::engine::notes::hertz_of;
+use crate::engine::notes::key_to_hertz;
 use crate::engine::path::{PathConfig, WetPath};
-use crate::engine::time::Sweep;
+use crate::engine::resampler::ClockPosition;
+use crate::engine::time::SampleRamp;
 
 /// The highest loop pitch, in periods per host sample. Notes nearer to Nyquist are silent.
 const MAX_PITCH: f64 = 0.45;
@@ -42,7 +42,7 @@ enum VoiceSource {
 pub struct Voice {
     /// `None` until the voice has something to play.
     source: Option<VoiceSource>,
-    pub envelope: Sweep,
+    pub envelope: SampleRamp,
     /// The velocity, times the gain that undoes the Drive at which the grain was captured.
     gain: f32,
     config: PathConfig,
@@ -63,7 +63,7 @@ impl Voice {
     pub fn new(config: &PathConfig) -> Voice {
         Voice {
             source: None,
-            envelope: Sweep::default(),
+            envelope: SampleRamp::default(),
             gain: 0.0,
             config: *config,
             wire: WireBends::default(),
@@ -77,7 +77,7 @@ impl Voice {
 
     pub fn silence(&mut self) {
         self.source = None;
-        self.envelope = Sweep::default();
+        self.envelope = SampleRamp::default();
     }
 
     pub fn is_sounding(&self) -> bool {
@@ -95,9 +95,9 @@ impl Voice {
     }
 
     /// Starts the note, unless there is nothing to play yet.
-    pub fn start(&mut self, note: VoiceNote, bends: &mut VoiceBends, inputs: Supply) {
+    pub fn start(&mut self, note: VoiceNote, bends: &mut VoiceBends, inputs: VoiceInputs) {
         let is_loop = note.mode == NoteMode::Loop;
-        let path = if is_loop { inputs.present } else { inputs.newest() };
+        let path = if is_loop { inputs.current } else { inputs.newest() };
         self.source = if is_loop {
             self.start_loop(note.key, path)
         } else {
@@ -108,17 +108,18 @@ impl Voice {
             self.phase = 0.0;
             self.gain = note.velocity * self.level().compensation().unwrap_or(1.0);
             self.resampler.restart(&self.config, self.speed(path, 0));
-            self.envelope.aim(1.0, note.attack);
+            self.envelope.ramp_to(1.0, note.attack);
             self.guard.restart();
             self.begin_tick(bends, inputs);
         }
     }
 
     fn start_loop(&mut self, key: u8, path: &WetPath) -> Option<VoiceSource> {
-        let (config, history) = (path.config(), path.tape());
-        let pitch = hertz_of(key.into()) / config.timing.sample_rate;
+        let (config, history) = (path.config(), path.history());
+        let pitch = key_to_hertz(key.into()) / config.timing.sample_rate;
         let pitch = Some(pitch).filter(|&pitch| pitch < MAX_PITCH)?;
-        let speed = self.grain.capture(history, pitch, path.context().speed() * config.ratio)?;
+        let speed =
+            self.grain.capture(history, pitch, path.context().speed() * config.decoder_ratio)?;
         self.decoder.restart(VoiceCoding::new(config), key);
         self.decoder.copy_side_data(history);
         Some(VoiceSource::Loop { speed })
@@ -126,16 +127,16 @@ impl Voice {
 
     fn start_file(&mut self, note: VoiceNote, path: &WetPath) -> VoiceSource {
         let config = path.config();
-        let alignment = loop_grain(&config.decoder.layout()) as i64;
+        let alignment = loop_alignment(&config.decoder.layout()) as i64;
         self.decoder.restart(file_coding(config), note.key);
         self.decoder.seek(note.first_byte / alignment * alignment);
-        let ratio = config.ratio * ((f64::from(note.key) - 60.0) / 12.0).exp2();
+        let ratio = config.decoder_ratio * ((f64::from(note.key) - 60.0) / 12.0).exp2();
         let excess_octaves = (path.context().codec_rate() * ratio / MAX_FILE_HZ).log2().ceil();
         VoiceSource::File { ratio: ratio / excess_octaves.max(0.0).exp2() }
     }
 
     /// The file's next byte, if this voice plays the file and the path now decodes differently.
-    pub fn outdated_at(&self, inputs: Supply) -> Option<i64> {
+    pub fn outdated_at(&self, inputs: VoiceInputs) -> Option<i64> {
         let config = inputs.newest().config();
         let is_current = self.decoder.coding == file_coding(config)
             && self.config.reading == config.reading
@@ -147,22 +148,24 @@ impl Voice {
     fn speed(&self, path: &WetPath, offset: usize) -> f64 {
         match self.source {
             Some(VoiceSource::Loop { speed }) => speed,
-            Some(VoiceSource::File { ratio }) => path.context().due(offset).speed * ratio,
+            Some(VoiceSource::File { ratio }) => {
+                path.context().output_position(offset).speed * ratio
+            }
             None => 0.0,
         }
     }
 
-    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: Supply) {
+    pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         let Some(current) = bends.current().filter(|_| self.is_sounding()) else { return };
         let rate = self.speed(inputs.newest(), 0) * self.config.timing.sample_rate;
         let is_retuned = self.decoder.apply_bends(bends, rate, |_| ());
         let is_rewired = std::mem::replace(&mut self.wire, current.wire) != current.wire;
         self.grain.is_stale |= is_retuned || is_rewired || current.wire.errors.amount > 0.0;
-        self.guard.tick(false, FILE_REFERENCE);
+        self.guard.begin_tick(false, FILE_REFERENCE);
     }
 
     /// Adds up to `BATCH` frames to `sum`, starting at `offset` in the tick.
-    pub fn play(&mut self, offset: usize, sum: &mut [Frame], inputs: Supply) {
+    pub fn play(&mut self, offset: usize, sum: &mut [Frame], inputs: VoiceInputs) {
         if !self.is_sounding() {
             return;
         }
@@ -194,7 +197,7 @@ impl Voice {
             return;
         }
         let bends = FileBends { mode: FileMode::Replace, amount: 1.0, ..self.wire.file };
-        let alignment = loop_grain(&self.config.decoder.layout());
+        let alignment = loop_alignment(&self.config.decoder.layout());
         let swap = i64::from(self.wire.swap == Swap::Bytes);
         if let Some(file) = FileLoop::new(file, bends, 0, alignment) {
             self.decoder.play(count, |_, at| file.byte(at ^ swap), |it| self.resampler.push(it));

@@ -1,8 +1,10 @@
 //! Resamples one voice to the host's rate. Fast voices are first decimated by a boxcar average.
 
-use crate::engine::converter::{ClockPosition, Interpolation, Reading, SmallUpsampler, Upsampler};
 use crate::engine::frames::Frame;
 use crate::engine::path::PathConfig;
+use crate::engine::resampler::{
+    ClockPosition, Interpolation, SmallUpsampler, UpsampleMode, Upsampler,
+};
 
 /// Above this speed, frames are averaged in groups.
 const MAX_UNGROUPED_SPEED: f64 = 4.0;
@@ -12,7 +14,7 @@ const MIN_SPEED: f64 = 1.0 / 1024.0;
 /// Positions count the frames pushed since the restart, and speeds are such frames per host sample.
 pub struct VoiceResampler {
     ring: SmallUpsampler,
-    mode: Reading,
+    mode: UpsampleMode,
     /// The frames in each average, a power of two.
     group_size: usize,
     group_sum: Frame,
@@ -21,7 +23,7 @@ pub struct VoiceResampler {
 
 impl VoiceResampler {
     pub fn new() -> VoiceResampler {
-        let (ring, mode) = (SmallUpsampler::new(), Reading::Direct);
+        let (ring, mode) = (SmallUpsampler::new(), UpsampleMode::Direct);
         VoiceResampler { ring, mode, group_size: 1, group_sum: [0.0; 2], pushed: 0 }
     }
 
@@ -30,7 +32,9 @@ impl VoiceResampler {
         self.ring.restart();
         // A voice has its own clock, and so must interpolate even if the path does not.
         self.mode = match config.reading {
-            Reading::Direct | Reading::Astray => Reading::Interpolated(Interpolation::Sinc),
+            UpsampleMode::Direct | UpsampleMode::Jittered => {
+                UpsampleMode::Interpolated(Interpolation::Sinc)
+            }
             mode => mode,
         };
         self.group_size = ((speed / MAX_UNGROUPED_SPEED).ceil() as usize).next_power_of_two();
@@ -39,19 +43,19 @@ impl VoiceResampler {
     }
 
     pub fn max_speed(&self) -> f64 {
-        Upsampler::FASTEST * self.group_size as f64
+        Upsampler::MAX_SPEED * self.group_size as f64
     }
 
     fn grouped(&self, at: ClockPosition) -> ClockPosition {
         let group_size = self.group_size as f64;
-        let speed = (at.speed / group_size).clamp(MIN_SPEED, Upsampler::FASTEST);
+        let speed = (at.speed / group_size).clamp(MIN_SPEED, Upsampler::MAX_SPEED);
         ClockPosition { phase: at.phase / group_size, speed }
     }
 
     /// How many frames past its position a read at `speed` needs.
     pub fn lookahead(&self, speed: f64) -> f64 {
         let speed = self.grouped(ClockPosition { phase: 0.0, speed }).speed;
-        (self.mode.reach(speed) + 3.0) * self.group_size as f64
+        (self.mode.lookahead(speed) + 3.0) * self.group_size as f64
     }
 
     /// How many more frames must be pushed before `reads` can be made.

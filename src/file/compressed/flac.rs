@@ -14,7 +14,7 @@ use crate::file::metadata::riff::RiffParser;
 use crate::file::metadata::tags::TagStyle;
 use crate::file::metadata::{ChunkFamily, CuePoint, Metadata, RawChunk};
 use crate::file::payload::{Payload, PayloadEnd};
-use crate::file::{Endian, Input, Pcm, Stream};
+use crate::file::{Endian, Input, Pcm, StreamInfo};
 
 const MAGIC: &[u8; 4] = b"fLaC";
 const LAST_BLOCK: u8 = 0x80;
@@ -68,14 +68,17 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let packed = fields.u64()?;
     let (rate, channels) = ((packed >> 44) as u32, (packed >> 41 & 7) as usize + 1);
     let frames = packed & ((1 << 36) - 1);
-    Stream::check_limits(rate, channels)?;
+    StreamInfo::check_limits(rate, channels)?;
     foreign.riff.finish(metadata);
     foreign.aiff.finish(frames as f64 / f64::from(rate), metadata);
     let sync = input.peek(VARIABLE_SYNC.len())?;
     // Symphonia refuses a file without audio frames.
     if sync.is_empty() {
         let end = PayloadEnd { bytes: Some(0), frames: Some(frames), ..PayloadEnd::default() };
-        return Ok(Payload::Contiguous(Stream::pcm(rate, channels, Pcm::I16, Endian::Little), end));
+        return Ok(Payload::Contiguous(
+            StreamInfo::pcm(rate, channels, Pcm::I16, Endian::Little),
+            end,
+        ));
     }
 
     // Symphonia skips frames whose sync code disagrees with the block sizes, so make these agree.

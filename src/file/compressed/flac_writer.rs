@@ -8,7 +8,7 @@ use flac_codec::encode::{FlacSampleWriter, Options};
 use flac_codec::metadata::{Picture, PictureType, VorbisComment};
 
 use crate::file::pcm::{Pcm, quantise};
-use crate::file::{Contents, Output, Stream};
+use crate::file::{Contents, Output, StreamInfo};
 
 const MAX_CHANNELS: usize = 8;
 
@@ -21,7 +21,7 @@ pub struct FlacWriter {
 
 impl FlacWriter {
     pub fn new(mut output: Output, pcm: Pcm, contents: Contents) -> Result<FlacWriter> {
-        let Contents { stream: &Stream { rate, channels, .. }, metadata, .. } = contents;
+        let Contents { stream: &StreamInfo { rate, channels, .. }, metadata, .. } = contents;
         let name = output.name().to_owned();
         ensure!(channels <= MAX_CHANNELS, "{name}: FLAC holds at most 8 channels; WAV holds more");
 

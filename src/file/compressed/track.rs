@@ -11,7 +11,7 @@ use super::opus::{self, Opus};
 use super::packets::PacketSource;
 use super::surround_vorbis::SurroundVorbis;
 use super::to_user_error;
-use crate::file::{Endian, Pcm, Stream};
+use crate::file::{Endian, Pcm, StreamInfo};
 
 enum Decompressor {
     Symphonia(Box<dyn AudioDecoder>),
@@ -72,7 +72,7 @@ pub struct Track {
     pub id: u32,
     decoder: Decompressor,
     pub codec_name: &'static str,
-    pub stream: Stream,
+    pub stream: StreamInfo,
     pub frames: Option<u64>,
     /// The frames of encoder delay at the start. `padding` counts those added at the end.
     pub delay: u64,
@@ -86,8 +86,8 @@ impl Track {
         let track = source.track().context(NO_AUDIO)?;
         let parameters = track.codec_params.as_ref().and_then(|it| it.audio()).context(NO_AUDIO)?;
         let (decoder, rate, channels) = Decompressor::new(parameters)?;
-        Stream::check_limits(rate, channels)?;
-        let mut stream = Stream::pcm(rate, channels, Pcm::F32, Endian::Little);
+        StreamInfo::check_limits(rate, channels)?;
+        let mut stream = StreamInfo::pcm(rate, channels, Pcm::F32, Endian::Little);
         // Symphonia's position bits are those of WAV's channel mask.
         if let Some(Channels::Positioned(positions)) = parameters.channels {
             stream.channel_mask = positions.bits().try_into().unwrap_or(0);
@@ -115,7 +115,7 @@ impl Track {
             Decompressor::Opus(opus) => return opus.decode(packet, samples),
             Decompressor::Symphonia(decoder) => decoder.decode(packet).ok()?,
         };
-        let Stream { rate, channels, .. } = self.stream;
+        let StreamInfo { rate, channels, .. } = self.stream;
         let fits = (decoded.spec().rate(), decoded.num_planes()) == (rate, channels);
         fits.then(|| decoded.copy_to_vec_interleaved(samples))
     }

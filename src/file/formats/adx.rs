@@ -8,7 +8,7 @@ use crate::codec::{Codec, Format};
 use crate::file::fields::{FieldReader, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, Muxer};
 use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
-use crate::file::{Coded, Endian, Input, Metadata, SampleLoop, Stream, codec};
+use crate::file::{CodecParams, Endian, Input, Metadata, SampleLoop, StreamInfo, codec};
 
 const MAGIC: [u8; 2] = [0x80, 0];
 /// The copyright string that ends the header.
@@ -58,7 +58,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     );
     ensure!(!matches!(flags, 8 | 9), "is encrypted ADX, which is not supported");
 
-    let mut params = Coded::checked(codec(CODECS[0]), rate, channels.into())?;
+    let mut params = CodecParams::checked(codec(CODECS[0]), rate, channels.into())?;
     params.format.cutoff = cutoff.into();
     params.format.check()?;
     let frames = (count > 0).then_some(count.into());
@@ -66,7 +66,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         metadata.loops.extend(SampleLoop::forward(start..end.min(frames.unwrap_or(u64::MAX))));
     }
     let end = PayloadEnd { bytes: None, frames, end_marker: true };
-    Ok(Payload::Contiguous(Stream::coded(params, channels.into()), end))
+    Ok(Payload::Contiguous(StreamInfo::coded(params, channels.into()), end))
 }
 
 /// Reads the loop fields. An error means that the header is too short to have any.
@@ -94,7 +94,7 @@ pub struct AdxMuxer {
 }
 
 impl AdxMuxer {
-    pub fn new(params: &Coded, contents: Contents) -> AdxMuxer {
+    pub fn new(params: &CodecParams, contents: Contents) -> AdxMuxer {
         AdxMuxer { format: params.format, looped: contents.first_loop() }
     }
 

@@ -7,7 +7,7 @@ use crate::file::fields::{FieldReader, field_text, u32s_be};
 use crate::file::metadata::tags::{COMMENT, TagStyle};
 use crate::file::muxer::{Contents, Muxer};
 use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
-use crate::file::{Coded, Endian, Input, Metadata, Pcm, Stream, codec};
+use crate::file::{CodecParams, Endian, Input, Metadata, Pcm, StreamInfo, codec};
 
 const FIELD_BYTES: u32 = 24;
 /// The size of the header that we write: the fields and the shortest annotation all readers accept.
@@ -42,17 +42,17 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let mut fields = FieldReader::new(&header, endian);
     let (_magic, offset, bytes) = (fields.u32()?, fields.u32()?, fields.u32()?);
     let (encoding, rate, channels) = (fields.u32()?, fields.u32()?, fields.u32()? as usize);
-    Stream::check_limits(rate, channels)?;
+    StreamInfo::check_limits(rate, channels)?;
     let linear = LINEAR.get((encoding as usize).wrapping_sub(2));
     let stream = match (linear, CODECS.iter().find(|row| row.1 == encoding)) {
-        (Some(&pcm), _) => Stream::pcm(rate, channels, pcm, endian),
+        (Some(&pcm), _) => StreamInfo::pcm(rate, channels, pcm, endian),
         (_, Some(&(id, _, bits))) => {
-            let mut params = Coded::checked(codec(id), rate, channels)?;
+            let mut params = CodecParams::checked(codec(id), rate, channels)?;
             if id == "g726" {
                 params.format.bits = Some(bits);
                 params.format.nibble_order = Some(G726_ORDER);
             }
-            Stream::coded(params, channels)
+            StreamInfo::coded(params, channels)
         }
         _ => bail!("holds AU encoding {encoding}, which is not supported"),
     };
@@ -80,11 +80,11 @@ fn read_annotation(text: &str, metadata: &mut Metadata) {
 
 pub struct AuMuxer {
     encoding: u32,
-    stream: Stream,
+    stream: StreamInfo,
 }
 
 impl AuMuxer {
-    pub fn new(params: &Coded, contents: Contents) -> Result<AuMuxer> {
+    pub fn new(params: &CodecParams, contents: Contents) -> Result<AuMuxer> {
         let (id, bits) = (params.format.codec.spec().id, params.format.code_bits());
         let row = CODECS.iter().find(|row| (row.0, row.2) == (id, bits));
         let encoding = row.with_context(|| format!("AU cannot hold {id} of {bits} bits"))?.1;
@@ -97,7 +97,7 @@ impl Muxer for AuMuxer {
         // From 2 GiB on the size is written as unknown, so that readers go on to the end.
         let bytes = size.and_then(|size| i32::try_from(size.bytes).ok());
         let bytes = bytes.map_or(UNKNOWN_BYTES, i32::cast_unsigned);
-        let Stream { rate, channels, .. } = self.stream;
+        let StreamInfo { rate, channels, .. } = self.stream;
         let fields = [HEADER_BYTES, bytes, self.encoding, rate, channels as u32, 0, 0];
         Ok([b".snd", &u32s_be(&fields)[..]].concat())
     }

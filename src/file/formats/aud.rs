@@ -6,7 +6,7 @@ use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, u16s_le, u32s_le};
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
 use crate::file::payload::{Length, Payload, PayloadSize};
-use crate::file::{Endian, Input, Metadata, Stream};
+use crate::file::{Endian, Input, Metadata, StreamInfo};
 
 const CHUNK_MAGIC: [u8; 4] = 0xDEAF_u32.to_le_bytes();
 const CHUNK_HEADER_BYTES: usize = 8;
@@ -42,7 +42,7 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     let [flags, kind] = fields.array()?;
     ensure!(kind == IMA, "holds Westwood's 8-bit ADPCM (SND1), which is not supported");
     let channels = 1 + usize::from(flags & STEREO);
-    let stream = Stream::for_codec("westwood", rate.into(), channels)?;
+    let stream = StreamInfo::for_codec("westwood", rate.into(), channels)?;
     let frames = decoded_bytes.map(|bytes| u64::from(bytes) / 2 / channels as u64);
     let chunks = AudDemuxer { end: input.position() + u64::from(stated_bytes) };
     Ok(Payload::Demuxed(stream, Box::new(chunks), frames.map_or(Length::Unknown, Length::Stated)))

@@ -12,7 +12,7 @@ use crate::file::fields::{FieldReader, field_text};
 use crate::file::metadata::tags::TagStyle;
 use crate::file::metadata::{MAX_ENTRIES, Metadata};
 use crate::file::payload::{Payload, PayloadEnd};
-use crate::file::{Endian, Input, Pcm, Stream};
+use crate::file::{Endian, Input, Pcm, StreamInfo};
 
 const IS_FLOAT: u32 = 1;
 const IS_LITTLE_ENDIAN: u32 = 2;
@@ -24,7 +24,7 @@ const MAX_PAKT_BYTES: u64 = 16 << 20;
 /// The contents of the `desc` chunk.
 enum CafFormat {
     /// PCM or one of our own codecs.
-    Native(Stream),
+    Native(StreamInfo),
     /// A codec that needs a packet table, with its bytes and frames per packet (0 if they vary).
     Packets(Box<AudioCodecParameters>, u64, u64),
 }
@@ -68,7 +68,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             let frames =
                 table.and_then(|it| Some(u64::from_be_bytes(*it.get(8..)?.first_chunk()?)));
             let end = PayloadEnd { bytes, frames: frames.filter(|&it| it > 0), end_marker: false };
-            Ok(Payload::Contiguous(Stream { channel_mask, ..stream }, end))
+            Ok(Payload::Contiguous(StreamInfo { channel_mask, ..stream }, end))
         }
         CafFormat::Packets(mut parameters, packet_bytes, packet_frames) => {
             let table = table.context("has no `pakt` chunk: it is cut short or damaged")?;
@@ -99,7 +99,7 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
     let (kind, flags) = (fields.array()?, fields.u32()?);
     let (packet_bytes, packet_frames) = (fields.u32()?.into(), fields.u32()?.into());
     let channels = fields.u32()? as usize;
-    Stream::check_limits(rate, channels)?;
+    StreamInfo::check_limits(rate, channels)?;
     let packets = |codec| {
         let mut parameters = Box::new(AudioCodecParameters::new());
         parameters.for_codec(codec).with_max_frames_per_packet(packet_frames);
@@ -116,7 +116,7 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
             };
             let pcm = pcm.with_context(|| format!("claims frames of {packet_bytes} bytes"))?;
             let endian = if flags & IS_LITTLE_ENDIAN != 0 { Endian::Little } else { Endian::Big };
-            return Ok(CafFormat::Native(Stream::pcm(rate, channels, pcm, endian)));
+            return Ok(CafFormat::Native(StreamInfo::pcm(rate, channels, pcm, endian)));
         }
         b"ulaw" => "ulaw",
         b"alaw" => "alaw",
@@ -128,7 +128,7 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
         b"aach" | b"aacp" => bail!("holds HE-AAC, which is not supported"),
         _ => bail!("holds CAF format `{}`, which is not supported", kind.escape_ascii()),
     };
-    Ok(CafFormat::Native(Stream::for_codec(id, rate, channels)?))
+    Ok(CafFormat::Native(StreamInfo::for_codec(id, rate, channels)?))
 }
 
 /// Reads the `chan` chunk if it is a channel bitmap, which is the same as WAV's mask. Else gives 0.

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use crate::file::fields::{FieldReader, i16s_be, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, DecodedExcerpt, Muxer, PacketPosition};
 use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
-use crate::file::{Coded, Endian, Input, Metadata, RATES, SampleLoop, Stream, codec};
+use crate::file::{CodecParams, Endian, Input, Metadata, RATES, SampleLoop, StreamInfo, codec};
 
 const HEADER_BYTES: usize = 96;
 const BLOCK_BYTES: usize = 8;
@@ -63,17 +63,17 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     if parse(input.peek(HEADER_BYTES)?).is_some_and(|next| next.frames == header.frames) {
         bail!("is a DSP file of several channels, which is not supported");
     }
-    let mut params = Coded::checked(codec("dsp"), header.rate, 1)?;
+    let mut params = CodecParams::checked(codec("dsp"), header.rate, 1)?;
     params.codebook = Some(codec("dsp").codebook(2, &header.coefficients)?);
     params.history = header.history;
     metadata.loops.extend(header.looped.and_then(SampleLoop::forward));
     let end = PayloadEnd { frames: Some(header.frames), ..PayloadEnd::default() };
-    Ok(Payload::Contiguous(Stream::coded(params, 1), end))
+    Ok(Payload::Contiguous(StreamInfo::coded(params, 1), end))
 }
 
 /// Stores the decoder's state at the loop in the header, so that a loop can start on any frame.
 pub struct DspMuxer {
-    params: Coded,
+    params: CodecParams,
     looped: Option<Range<u64>>,
     loop_history: DecodedExcerpt,
     /// The header bytes (predictor and scale) of the first block and of the loop's first block.
@@ -81,7 +81,7 @@ pub struct DspMuxer {
 }
 
 impl DspMuxer {
-    pub fn new(params: &Coded, contents: Contents) -> DspMuxer {
+    pub fn new(params: &CodecParams, contents: Contents) -> DspMuxer {
         let looped = contents.first_loop();
         let start = looped.as_ref().map_or(0, |frames| frames.start);
         let loop_history = DecodedExcerpt::new(params, start.saturating_sub(2)..start);

@@ -2,7 +2,7 @@
 
 use super::{brr, vag};
 use crate::file::muxer::{Muxer, PacketPosition};
-use crate::file::stream::Stream;
+use crate::file::stream::StreamInfo;
 
 /// The NES plays 16 bytes for each step of its length register, plus one byte.
 const DMC_STEP_BYTES: u64 = 16;
@@ -23,7 +23,7 @@ pub struct ChipMuxer {
 }
 
 impl ChipMuxer {
-    pub fn new(stream: &Stream) -> ChipMuxer {
+    pub fn new(stream: &StreamInfo) -> ChipMuxer {
         let format = stream.codec_params().map(|params| params.format);
         let codec = format.filter(|it| it.bits.is_none()).map_or("", |it| it.codec.spec().id);
         ChipMuxer { codec, block_bytes: stream.block().bytes as usize }

@@ -7,7 +7,7 @@ use crate::file::fields::{FieldReader, field_text, u32s_be};
 use crate::file::metadata::tags::{TITLE, TagStyle};
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
 use crate::file::payload::{Length, Payload, PayloadEnd, PayloadSize};
-use crate::file::{Endian, Input, Metadata, SampleLoop, Stream};
+use crate::file::{Endian, Input, Metadata, SampleLoop, StreamInfo};
 
 pub(super) const BLOCK_BYTES: usize = 16;
 pub const BLOCK_FRAMES: u64 = 28;
@@ -51,7 +51,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         b"VAGp" if !is_vita => 1,
         _ => usize::from(stated_channels.max(1)),
     };
-    let stream = Stream::for_codec("psx", rate, channels)?;
+    let stream = StreamInfo::for_codec("psx", rate, channels)?;
     if &magic == b"VAGi" {
         input.skip(INTERLEAVED_HEADER_BYTES - HEADER_BYTES as u64)?;
         if channels == 2 {
@@ -106,7 +106,7 @@ struct VagiDemuxer {
 }
 
 impl VagiDemuxer {
-    fn open(stream: Stream, interleave: usize, channel_bytes: u64) -> Result<Payload> {
+    fn open(stream: StreamInfo, interleave: usize, channel_bytes: u64) -> Result<Payload> {
         let is_valid = (1..=MAX_INTERLEAVE).contains(&interleave);
         ensure!(
             is_valid && interleave.is_multiple_of(BLOCK_BYTES),

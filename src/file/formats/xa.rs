@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
 use crate::file::payload::{Length, Payload};
-use crate::file::{Input, Metadata, Stream};
+use crate::file::{Input, Metadata, StreamInfo};
 
 /// The only two sample rates that a subheader can state, in Hz.
 pub const RATES: [u32; 2] = [37_800, 18_900];
@@ -85,7 +85,7 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     input.skip(start as u64)?;
     let channels = 1 + usize::from(selected.coding & STEREO);
     let rate = RATES[usize::from(selected.coding & HALF_RATE != 0)];
-    let stream = Stream::for_codec("xa", rate, channels)?;
+    let stream = StreamInfo::for_codec("xa", rate, channels)?;
     let sectors = XaDemuxer { prefix, selected, others: BTreeSet::new() };
     Ok(Payload::Demuxed(stream, Box::new(sectors), Length::Unknown))
 }
@@ -129,7 +129,7 @@ pub struct XaMuxer {
 
 impl XaMuxer {
     pub fn new(contents: Contents) -> XaMuxer {
-        let Stream { rate, channels, .. } = *contents.stream;
+        let StreamInfo { rate, channels, .. } = *contents.stream;
         let is_slow = rate < RATES[0].midpoint(RATES[1]);
         XaMuxer {
             coding: if channels == 2 { STEREO } else { 0 } | if is_slow { HALF_RATE } else { 0 },

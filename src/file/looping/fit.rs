@@ -18,11 +18,11 @@ pub struct LoopGrid {
     pub start: u64,
     pub length: u64,
     pub min_length: u64,
-    pub latest_start: u64,
+    pub max_start: u64,
     pub directions: &'static [LoopDirection],
     /// Whether the chip loops at a flag in a block. The loop must then end the file, and its first
     /// block is decoded with two different histories: on entry and on each repeat.
-    pub is_flagged: bool,
+    pub uses_flags: bool,
 }
 
 impl LoopGrid {
@@ -30,9 +30,9 @@ impl LoopGrid {
         start: 1,
         length: 1,
         min_length: 1,
-        latest_start: u64::MAX,
+        max_start: u64::MAX,
         directions: &[],
-        is_flagged: false,
+        uses_flags: false,
     };
 }
 
@@ -50,7 +50,7 @@ pub struct LoopFit {
     /// The length of the rebuilt loop, which holds `copies` periods of the original.
     pub length: u64,
     pub copies: u64,
-    pub drops_the_end: bool,
+    pub drops_tail: bool,
 }
 
 impl LoopFit {
@@ -72,20 +72,20 @@ impl LoopFit {
         let exact = short.find(|&(.., stretch)| stretch < 1e-12).filter(|_| grid.length > 1);
         let near = || candidates.clone().find(|&(.., stretch)| stretch <= MAX_STRETCH);
         let (copies, length, _) = exact.or_else(near)?;
-        let start = LoopFit::nearest(source.entry(), rates);
+        let start = LoopFit::rescale(source.entry(), rates);
         Some(LoopFit {
             source: source.clone(),
             rates,
             padding: start.next_multiple_of(grid.start) - start,
-            replaced: start..start + LoopFit::nearest(source.frames.end - source.entry(), rates),
+            replaced: start..start + LoopFit::rescale(source.frames.end - source.entry(), rates),
             length,
             copies,
-            drops_the_end: grid.is_flagged,
+            drops_tail: grid.uses_flags,
         })
     }
 
     /// Converts a position from the first of `rates` to the nearest frame at the second.
-    pub fn nearest(frame: u64, rates: [u32; 2]) -> u64 {
+    pub fn rescale(frame: u64, rates: [u32; 2]) -> u64 {
         let [from, to] = rates.map(u128::from);
         ((u128::from(frame) * to + from / 2) / from).min(1 << 62) as u64
     }
@@ -112,22 +112,22 @@ impl LoopFit {
     }
 
     /// Maps a frame of the input, at the old rate, to its position in the output.
-    pub fn place(&self, frame: u64) -> u64 {
-        let converted = LoopFit::nearest(frame, self.rates);
+    pub fn map_frame(&self, frame: u64) -> u64 {
+        let converted = LoopFit::rescale(frame, self.rates);
         if frame < self.source.frames.end {
             return self.padding + converted;
         }
-        self.frames().end.saturating_add(self.frames_after(converted))
+        self.frames().end.saturating_add(self.tail_frames(converted))
     }
 
     /// The length of the tail after the loop, if the resampled input has `converted` frames.
-    pub fn frames_after(&self, converted: u64) -> u64 {
+    pub fn tail_frames(&self, converted: u64) -> u64 {
         converted.saturating_sub(self.replaced.end)
     }
 
     /// The length of the output, if the resampled input has `converted` frames.
-    pub fn total(&self, converted: u64) -> u64 {
-        self.frames().end + if self.drops_the_end { 0 } else { self.frames_after(converted) }
+    pub fn total_frames(&self, converted: u64) -> u64 {
+        self.frames().end + if self.drops_tail { 0 } else { self.tail_frames(converted) }
     }
 }
 
@@ -150,7 +150,7 @@ mod tests {
         // 10 + 6 = 16, and 4 * 100 = 25 * 16. Frame 115 stays 5 frames after the loop.
         let fit = fit(10..110, [32_000; 2], BLOCKS);
         assert_eq!((fit.padding, fit.copies, fit.frames()), (6, 4, 16..416));
-        assert_eq!((fit.place(5), fit.place(115), fit.is_copied()), (11, 421, true));
+        assert_eq!((fit.map_frame(5), fit.map_frame(115), fit.is_copied()), (11, 421, true));
     }
 
     #[test]

@@ -6,4 +6,4 @@ mod interpolator;
 mod renderer;
 
 pub use fit::{LoopFit, LoopGrid};
-pub use renderer::Looper;
+pub use renderer::LoopRenderer;

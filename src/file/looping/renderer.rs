@@ -16,7 +16,7 @@ const STORE_FAILED: &str = "the loop cannot be kept in a temporary file";
 
 type Sink<'a> = dyn FnMut(&[f32]) -> Result<()> + 'a;
 
-pub struct Looper {
+pub struct LoopRenderer {
     fit: LoopFit,
     channels: usize,
     /// The frames of the original loop per frame of the rebuilt one.
@@ -39,10 +39,10 @@ fn overlap(samples: &[f32], channels: usize, first: u64, wanted: Range<u64>) -> 
     &samples[start as usize * channels..end as usize * channels]
 }
 
-impl Looper {
-    pub fn new(fit: LoopFit, channels: usize) -> Looper {
+impl LoopRenderer {
+    pub fn new(fit: LoopFit, channels: usize) -> LoopRenderer {
         let step = fit.source_frames() as f64 / fit.length as f64;
-        Looper {
+        LoopRenderer {
             step,
             cycle: Cycle::new(channels, fit.source.direction),
             interpolator: (!fit.is_copied()).then(|| Interpolator::new(channels, step)),
@@ -65,7 +65,7 @@ impl Looper {
     }
 
     /// Takes the input at the new rate, and passes the output to `sink` in batches of bounded size.
-    pub fn pass(&mut self, samples: &[f32], sink: &mut Sink) -> Result<()> {
+    pub fn process(&mut self, samples: &[f32], sink: &mut Sink) -> Result<()> {
         let channels = self.channels;
         let first = self.frames_processed;
         let Range { start, end } = self.fit.replaced;
@@ -75,7 +75,7 @@ impl Looper {
             sink(&vec![0.0; self.fit.padding as usize * channels])?;
         }
         sink(overlap(samples, channels, first, 0..start))?;
-        if self.frames_processed <= end || self.fit.drops_the_end {
+        if self.frames_processed <= end || self.fit.drops_tail {
             return Ok(());
         }
         self.render_loop(sink)?;
@@ -92,7 +92,7 @@ impl Looper {
     }
 
     pub fn finish(&mut self, sink: &mut Sink) -> Result<()> {
-        self.pass(&[], sink)?;
+        self.process(&[], sink)?;
         self.render_loop(sink)
     }
 

@@ -280,7 +280,7 @@ impl Metadata {
     }
 
     /// Moves each loop and cue through `map`, after the audio was resampled or rearranged.
-    pub fn move_marks(&mut self, map: impl Fn(u64) -> u64) {
+    pub fn remap_positions(&mut self, map: impl Fn(u64) -> u64) {
         for SampleLoop { frames, .. } in &mut self.loops {
             *frames = map(frames.start)..map(frames.end).max(map(frames.start) + 1);
         }

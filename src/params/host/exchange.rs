@@ -37,7 +37,7 @@ pub(super) struct Exchange {
 impl Default for Exchange {
     fn default() -> Self {
         let empty = ArrayQueue::new(1);
-        empty.force_push(Box::new(FrozenMessage { frozen: Frozen::with_room(), generation: 0 }));
+        empty.force_push(Box::new(FrozenMessage { frozen: Frozen::preallocated(), generation: 0 }));
         Exchange {
             newest: ArrayQueue::new(1),
             retained: Mutex::default(),

@@ -8,12 +8,12 @@ pub struct Keyboard(ArrayQueue<Note>);
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Keyboard(ArrayQueue::new(Self::MAX_WAITING))
+        Keyboard(ArrayQueue::new(Self::CAPACITY))
     }
 }
 
 impl Keyboard {
-    pub const MAX_WAITING: usize = 64;
+    pub const CAPACITY: usize = 64;
     const CHANNEL: u8 = Note::EDITOR_CHANNEL;
 
     pub fn press(&self, key: u8, velocity: f32) {
@@ -36,11 +36,11 @@ impl Keyboard {
     }
 
     /// Removes and yields the queued notes. Called by the audio thread.
-    pub fn take(&self) -> impl Iterator<Item = Note> {
-        std::iter::from_fn(|| self.has_news().then(|| self.0.pop())?).take(Self::MAX_WAITING)
+    pub fn drain(&self) -> impl Iterator<Item = Note> {
+        std::iter::from_fn(|| self.has_pending().then(|| self.0.pop())?).take(Self::CAPACITY)
     }
 
-    pub fn has_news(&self) -> bool {
+    pub fn has_pending(&self) -> bool {
         !self.0.is_empty()
     }
 }

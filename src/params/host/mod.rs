@@ -16,9 +16,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use keyboard::Keyboard;
 pub use locks::Locks;
 pub use outbox::Gesture;
-pub use param_snapshot::Follower;
+pub use param_snapshot::ParamSnapshot;
 pub use repair::repair_state;
-pub use shared::Shared;
+pub use shared::SharedState;
 pub use view::{View, ViewKind};
 
 /// Locks `mutex` and ignores poisoning: the data is valid after any panic, and a second panic must

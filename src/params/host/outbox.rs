@@ -52,12 +52,12 @@ impl Outbox {
         self.has_gestures.load(SeqCst)
     }
 
-    pub fn has_news(&self) -> bool {
+    pub fn has_pending(&self) -> bool {
         self.has_gestures() || self.state_has_changed.load(SeqCst)
     }
 
     /// Whether the saved state has changed since the last call, so the DAW project is modified.
-    pub fn take_song_change(&self) -> bool {
+    pub fn take_state_changed(&self) -> bool {
         self.state_has_changed.swap(false, SeqCst)
     }
 

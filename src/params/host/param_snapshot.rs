@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use super::Shared;
+use super::SharedState;
 use super::exchange::EngineData;
 use crate::engine::{Control, Engine, Settings};
 
 /// The engine's `Settings` and file bytes, copied from a `SharedState`, which supports only one
 /// snapshot. Only `init_engine` locks, allocates or frees.
-pub struct Follower {
+pub struct ParamSnapshot {
     settings: Settings,
     /// Each parameter's value at the last update, so that only those that changed are converted.
     last_values: [f32; Control::COUNT],
@@ -22,9 +22,9 @@ pub struct Follower {
     revision: u64,
 }
 
-impl Default for Follower {
+impl Default for ParamSnapshot {
     fn default() -> Self {
-        Follower {
+        ParamSnapshot {
             settings: Settings::default(),
             last_values: Control::ALL.map(Control::default_value),
             has_changed: true,
@@ -35,17 +35,17 @@ impl Default for Follower {
     }
 }
 
-impl Follower {
+impl ParamSnapshot {
     /// Updates the snapshot and gives a new engine the saved frozen data. Not for the audio thread.
-    pub fn greet(&mut self, shared: &Shared, engine: &mut Engine) {
+    pub fn init_engine(&mut self, shared: &SharedState, engine: &mut Engine) {
         shared.parameters_changed.store(true, Relaxed);
-        self.catch_up(shared, engine);
+        self.update(shared, engine);
         engine.set_frozen(&shared.frozen());
         self.revision = engine.frozen().1;
     }
 
     /// Copies all changes from `shared`, and passes newly loaded frozen data to `engine`.
-    pub fn catch_up(&mut self, shared: &Shared, engine: &mut Engine) {
+    pub fn update(&mut self, shared: &SharedState, engine: &mut Engine) {
         // Loading a state writes its parameters first, so they are read last. In the other order a
         // new slice could meet the previous state's Freeze setting, which would release it.
         if let Some(data) = shared.exchange.take_data() {
@@ -72,7 +72,7 @@ impl Follower {
     }
 
     /// Sends the engine's frozen data to `shared` if it has changed, so that it can be saved.
-    pub fn report(&mut self, shared: &Shared, engine: &Engine) {
+    pub fn publish_frozen(&mut self, shared: &SharedState, engine: &Engine) {
         let (frozen, revision) = engine.frozen();
         if revision != self.revision && shared.exchange.send_frozen(frozen, self.generation) {
             self.revision = revision;
@@ -84,7 +84,7 @@ impl Follower {
     }
 
     /// Whether the settings may have changed since the last call.
-    pub fn take_news(&mut self) -> bool {
+    pub fn take_changed(&mut self) -> bool {
         std::mem::take(&mut self.has_changed)
     }
 

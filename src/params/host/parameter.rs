@@ -119,9 +119,9 @@ fn is_stepped(range: Range) -> bool {
 /// Returns the unit for the host to append, and the value's formatter. Hosts append the unit to any
 /// text, so a range with a label such as "native" puts its unit in the text instead.
 fn number_format(control: Control, range: Range) -> (&'static str, fn(Control, f32) -> String) {
-    match range.word {
-        None => (range.unit.suffix(), Control::bare_text),
-        Some(_) if range.unit.suffix().trim() == control.spec().id => ("", Control::bare_text),
+    match range.label {
+        None => (range.unit.suffix(), Control::unitless_text),
+        Some(_) if range.unit.suffix().trim() == control.spec().id => ("", Control::unitless_text),
         Some(_) => ("", Control::text),
     }
 }
@@ -171,7 +171,7 @@ impl Enum for SlotIndex {
         static WORDS: LazyLock<[Vec<&str>; Control::COUNT]> = LazyLock::new(|| {
             Control::ALL.map(|control| match control.spec().kind {
                 Kind::Choice { slots, .. } => {
-                    (0..slots).map(|index| &*control.bare_text(index as f32).leak()).collect()
+                    (0..slots).map(|index| &*control.unitless_text(index as f32).leak()).collect()
                 }
                 Kind::Number(_) => Vec::new(),
             })

@@ -19,7 +19,7 @@ use crate::params::FileWindow;
 /// saved data takes a lock, so the audio thread reads it through a `ParamSnapshot`.
 ///
 /// The setters are for the user's edits. They act at once, and notify the host through `outbox`.
-pub struct Shared {
+pub struct SharedState {
     pub monitor: Monitor,
     pub outbox: Outbox,
     pub keyboard: Keyboard,
@@ -37,10 +37,10 @@ struct SavedData {
     generation: u64,
 }
 
-impl Default for Shared {
+impl Default for SharedState {
     fn default() -> Self {
         let parameters_changed = Arc::new(AtomicBool::new(true));
-        Shared {
+        SharedState {
             monitor: Monitor::default(),
             outbox: Outbox::default(),
             keyboard: Keyboard::default(),
@@ -52,7 +52,7 @@ impl Default for Shared {
     }
 }
 
-impl Shared {
+impl SharedState {
     /// The control's plain value, without any modulation.
     pub fn value(&self, control: Control) -> f32 {
         control.spec().kind.snap(self.parameter(control).value())
@@ -63,11 +63,11 @@ impl Shared {
     }
 
     /// How many steps the host's scale for the control has; `None` if it is continuous.
-    pub fn steps(&self, control: Control) -> Option<usize> {
+    pub fn step_count(&self, control: Control) -> Option<usize> {
         any_kind!(self.parameter(control), param => param.step_count())
     }
 
-    pub fn begin(&self, control: Control) {
+    pub fn begin_gesture(&self, control: Control) {
         self.outbox.post(control, Gesture::Begin);
         // Qtractor takes a gesture without a value to mean 0.
         self.set(control, self.value(control));
@@ -76,28 +76,28 @@ impl Shared {
     /// Sets a plain value. Call this between `begin_gesture` and `end_gesture`.
     pub fn set(&self, control: Control, value: f32) {
         let value = self.parameter(control).normalised(control.spec().kind.snap(value));
-        self.take_from_host(control, value);
+        self.set_normalised(control, value);
         self.outbox.post(control, Gesture::Value(value));
     }
 
-    pub fn end(&self, control: Control) {
+    pub fn end_gesture(&self, control: Control) {
         self.outbox.post(control, Gesture::End);
         // Hosts miss a change to a non-automatable parameter, or to any while their audio is off.
         self.outbox.mark_state_changed();
     }
 
     /// Sets a value from 0 to 1 without notifying the host, as for automation.
-    pub fn take_from_host(&self, control: Control, value: f32) {
+    pub fn set_normalised(&self, control: Control, value: f32) {
         self.parameter(control).set_normalised(value);
     }
 
     /// Passes each pending gesture event to `send`. Lock-free and allocation-free; only one thread
     /// at a time may call this.
-    pub fn collect_gestures(&self, mut send: impl FnMut(Control, Gesture)) {
+    pub fn drain_gestures(&self, mut send: impl FnMut(Control, Gesture)) {
         self.outbox.drain(|control, gesture| {
             // Set the value again, since the host may have echoed an earlier one in the meantime.
             if let Gesture::Value(value) = gesture {
-                self.take_from_host(control, value);
+                self.set_normalised(control, value);
             }
             send(control, gesture);
         });
@@ -208,7 +208,7 @@ fn host_order() -> [Control; Control::COUNT] {
 
 // SAFETY: the pointers lead into `self.parameters`, which live as long as `self` and never move out
 // of the `Arc` that nice-plug holds.
-unsafe impl Params for Shared {
+unsafe impl Params for SharedState {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |control: Control| {
             let pointer = any_kind!(self.parameter(control), param => param.as_ptr());

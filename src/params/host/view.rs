@@ -36,7 +36,7 @@ impl View {
         View { zoom, ..self }
     }
 
-    pub fn of_kind(self, kind: ViewKind) -> View {
+    pub fn with_kind(self, kind: ViewKind) -> View {
         View { kind, ..self }
     }
 

@@ -66,7 +66,7 @@ unsafe fn process_buffer(proxy: &ClapProxy, process: &clap_process) -> clap_proc
         proxy.report_new_tail();
     }
     proxy.restart_for_new_latency();
-    if proxy.instance.shared.outbox.has_news() {
+    if proxy.instance.shared.outbox.has_pending() {
         proxy.host.request_callback();
     }
     // A skipped buffer is not reported as an error, or the host might disable the plugin.

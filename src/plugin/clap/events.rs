@@ -72,7 +72,7 @@ unsafe fn decode(header: *const clap_event_header, instance: &Instance) -> Optio
 
 /// The top of a control's CLAP value range: its step count if it is stepped, and otherwise 1.
 pub(super) fn max_value(instance: &Instance, control: Control) -> f32 {
-    instance.shared.steps(control).unwrap_or(1) as f32
+    instance.shared.step_count(control).unwrap_or(1) as f32
 }
 
 fn note_on(event: clap_event_note) -> Option<HostNote> {

@@ -119,16 +119,17 @@ pub(super) unsafe fn send_gestures(proxy: &ClapProxy, output: *const clap_output
     // SAFETY: guaranteed by the caller.
     let Some(push) = unsafe { output.as_ref() }.and_then(|output| output.try_push) else { return };
     let shared = &proxy.instance.shared;
-    shared.collect_gestures(|control, gesture| {
+    shared.drain_gestures(|control, gesture| {
         let id = host_id(control);
         // SAFETY: each pointer is to a whole event, whose header comes first and gives its size.
         unsafe {
             match gesture {
                 Gesture::Begin => push(output, as_header(&gesture_event(id, true))),
                 Gesture::End => push(output, as_header(&gesture_event(id, false))),
-                Gesture::Value(normalized) => {
-                    push(output, as_header(&value_event(id, normalized, shared.steps(control))))
-                }
+                Gesture::Value(normalized) => push(
+                    output,
+                    as_header(&value_event(id, normalized, shared.step_count(control))),
+                ),
             }
         };
     });

@@ -206,12 +206,12 @@ impl ClapProxy {
         if outbox.has_gestures() {
             self.host.request_flush();
         }
-        if outbox.take_song_change() {
+        if outbox.take_state_changed() {
             self.host.mark_dirty();
             // The change may be a newly loaded file, which a sleeping plugin would not play.
             self.host.request_process();
         }
-        if self.instance.shared.keyboard.has_news() {
+        if self.instance.shared.keyboard.has_pending() {
             self.host.request_process();
         }
         self.restart_for_new_latency();

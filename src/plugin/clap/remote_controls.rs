@@ -3,7 +3,7 @@
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
 
 use crate::engine::{Control, Group};
-use crate::params::Shared;
+use crate::params::SharedState;
 
 const PAGE_SIZE: usize = 8;
 
@@ -18,7 +18,7 @@ const MAIN_PAGE: [Control; PAGE_SIZE] = [
     Control::Mix,
 ];
 
-pub(super) fn add_pages(shared: &Shared, context: &mut impl RemoteControlsContext) {
+pub(super) fn add_pages(shared: &SharedState, context: &mut impl RemoteControlsContext) {
     let mut add_section = |name: &str, controls: &[Control]| {
         let one_page = controls.len() <= PAGE_SIZE;
         // The controls of a modulator or a route come in threes, which a page must not split.

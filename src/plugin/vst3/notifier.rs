@@ -63,7 +63,7 @@ impl HostNotifier {
         let shared = &self.instance.shared;
         // SAFETY: we hold a reference to the handler, and its methods take only numbers.
         unsafe {
-            shared.collect_gestures(|control, gesture| {
+            shared.drain_gestures(|control, gesture| {
                 let id = host_id(control);
                 match gesture {
                     Gesture::Begin => handler.beginEdit(id),
@@ -74,7 +74,7 @@ impl HostNotifier {
                     Gesture::End => handler.endEdit(id),
                 };
             });
-            if shared.outbox.take_song_change() {
+            if shared.outbox.take_state_changed() {
                 handler.cast::<IComponentHandler2>().map(|handler| handler.setDirty(1));
             }
             if self.has_new_values.swap(false, SeqCst) {

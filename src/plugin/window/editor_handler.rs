@@ -23,7 +23,7 @@ use super::size_negotiator::SizeNegotiator;
 use super::system::{Dialogs, System};
 use super::{MainThreadWaker, Revocable, Size, catch_panic};
 use crate::editor::{Editor, FileDrag, install_theme, size_and_zoom};
-use crate::params::{Library, Shared, lock};
+use crate::params::{Library, SharedState, lock};
 use crate::plugin::instance::Instance;
 
 /// The period of the timer that checks for a due repaint, and so the animations' frame time.
@@ -104,7 +104,7 @@ impl EditorHandler {
         let dialogs = Dialogs::new(&window);
         let host = Box::new(EditorHost { shared: shared.clone(), has_song, dialogs });
         let memory = std::mem::take(&mut *lock(&instance.editor_memory));
-        let editor = Editor::new(shared, host, Library::of_user(), memory);
+        let editor = Editor::new(shared, host, Library::for_user(), memory);
         let gui = Gui { editor, egui, painter, opened: Instant::now(), cursor: <_>::default() };
         Ok(EditorHandler {
             window,
@@ -157,7 +157,7 @@ impl EditorHandler {
             *lock(&self.next_repaint) = Some(Instant::now() + HIDDEN_PERIOD);
             if self.is_visible.get() {
                 self.input.borrow_mut().release_all();
-                self.with_gui(|gui| gui.editor.rest());
+                self.with_gui(|gui| gui.editor.release_input());
             }
         }
         self.set_visible(is_visible);
@@ -215,8 +215,8 @@ impl EditorHandler {
     fn forward_changes(&self) {
         match &self.owner {
             Owner::Host(waker) => {
-                let Shared { outbox, keyboard, .. } = &*self.instance.shared;
-                if outbox.has_news() || keyboard.has_news() || self.sizing.wants_resize() {
+                let SharedState { outbox, keyboard, .. } = &*self.instance.shared;
+                if outbox.has_pending() || keyboard.has_pending() || self.sizing.wants_resize() {
                     waker.with(|waker| waker.wake());
                 }
             }
@@ -297,7 +297,7 @@ impl WindowHandler for EditorHandler {
                 if drag != FileDrag::Away {
                     status = EventStatus::AcceptDrop(DropEffect::Copy);
                 }
-                self.with_gui(|gui| gui.editor.follow_file_drag(drag));
+                self.with_gui(|gui| gui.editor.set_file_drag(drag));
             }
             Event::Mouse(event) => {
                 if let MouseEvent::ButtonPressed { .. } = event {
@@ -334,7 +334,8 @@ impl WindowHandler for EditorHandler {
             self.window.request_close();
             return;
         }
-        let has_changed = |gui: &mut Gui| gui.editor.has_news(gui.opened.elapsed().as_secs_f64());
+        let has_changed =
+            |gui: &mut Gui| gui.editor.needs_repaint(gui.opened.elapsed().as_secs_f64());
         let is_due = self.is_due_within(TIMER_PERIOD / 2)
             || (self.is_visible.get() && self.with_gui(has_changed) == Some(true));
         let was_visible = self.last_visible.get().is_some_and(|time| time.elapsed() < CACHE_TIME);

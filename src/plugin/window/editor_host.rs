@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::system::Dialogs;
 use crate::editor::{FileChooser, Host};
 use crate::engine::Control;
-use crate::params::Shared;
+use crate::params::SharedState;
 
 pub(super) struct EditorHost {
-    pub shared: Arc<Shared>,
+    pub shared: Arc<SharedState>,
     /// Whether the plugin runs in a DAW, rather than as the standalone program.
     pub has_song: bool,
     pub dialogs: Dialogs,
@@ -20,7 +20,7 @@ impl Host for EditorHost {
     }
 
     fn begin(&self, control: Control) {
-        self.shared.begin(control);
+        self.shared.begin_gesture(control);
     }
 
     fn set(&self, control: Control, value: f32) {
@@ -28,10 +28,10 @@ impl Host for EditorHost {
     }
 
     fn end(&self, control: Control) {
-        self.shared.end(control);
+        self.shared.end_gesture(control);
     }
 
-    fn has_song(&self) -> bool {
+    fn is_in_daw(&self) -> bool {
         self.has_song
     }
 

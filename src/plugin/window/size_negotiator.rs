@@ -9,7 +9,7 @@ use egui::{Vec2, vec2};
 
 use super::Size;
 use crate::editor::{size_and_zoom, window_bounds};
-use crate::params::{Shared, ViewKind, lock};
+use crate::params::{SharedState, ViewKind, lock};
 
 /// The accepted display scales. Any other is a host's mistake.
 const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
@@ -17,7 +17,7 @@ const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
 const MAX_SIDE: u32 = 16_384;
 
 pub(super) struct SizeNegotiator {
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
     state: Mutex<State>,
 }
 
@@ -44,7 +44,7 @@ impl State {
 }
 
 impl SizeNegotiator {
-    pub fn new(shared: Arc<Shared>, system_scale: f64) -> SizeNegotiator {
+    pub fn new(shared: Arc<SharedState>, system_scale: f64) -> SizeNegotiator {
         let state = State { system_scale: 1.0, ..State::default() };
         let sizing = SizeNegotiator { shared, state: Mutex::new(state) };
         sizing.set_system_scale(system_scale);
@@ -207,7 +207,7 @@ mod tests {
         assert_eq!(ask(&sizing, DOUBLED), Some(DOUBLED));
         sizing.set_size(PLAIN);
         assert_eq!(ask(&sizing, DOUBLED), Some(DOUBLED));
-        assert!(!sizing.shared.outbox.take_song_change());
+        assert!(!sizing.shared.outbox.take_state_changed());
     }
 
     #[test]

@@ -85,7 +85,7 @@ impl Encoder {
         let sample = |i: usize| 0.5 * (f64::from(self.recent.0[i]) + TRUNCATION_BIAS);
         // Pre-emphasis and the halving above undo the decoder's de-emphasis and doubling.
         let emphasised: [f64; WINDOW] = from_fn(|i| sample(i + 1) - EMPHASIS * sample(i));
-        let note_period = rules.tuning.period.map(Period::frames).and_then(|period| {
+        let note_period = rules.tuning.period.map(Period::samples).and_then(|period| {
             let plain = Autocorrelation::windowed::<WINDOW>(|i| sample(i + 1), flat_top);
             (!plain.is_hiss()).then_some((period, plain.power()))
         });

@@ -79,7 +79,7 @@ impl Scheme for Gsm {
             group_frames: FRAME_LEN,
             blocks: Blocks::Whole(FRAME_LEN),
             header_bytes: 5,
-            ..Packing::bare(options, NibbleOrder::High)
+            ..Packing::headerless(options, NibbleOrder::High)
         }
     }
 
@@ -87,7 +87,7 @@ impl Scheme for Gsm {
         slewed(Table::from_fn(64, |xmax| native_step(xmax as u8)))
     }
 
-    fn initial(&self, _: &Options) -> GsmState {
+    fn initial_state(&self, _: &Options) -> GsmState {
         GsmState { excitation: Excitation::NEW, synthesis: Synthesis::default() }
     }
 
@@ -101,7 +101,7 @@ impl Scheme for Gsm {
     }
 
     fn encode(&self, rules: &Rules, state: &mut GsmState, work: &mut Encoder, chunk: EncodeChunk) {
-        let effort = chunk.search.hurried_effort();
+        let effort = chunk.search.limited_effort();
         let subframes = chunk.codes.as_chunks_mut().0;
         let (filter, mut excitation) =
             work.encode(rules, effort, &mut state.excitation, chunk.samples, subframes);
@@ -126,22 +126,22 @@ impl Scheme for Gsm {
 
     /// Limits the LTP gain, which at 1 would build up in a repeated frame. At a constant lag the
     /// feedback always crosses the first two subframes, so only those are limited.
-    fn steady(&self, codes: &mut [u8]) {
+    fn make_repeatable(&self, codes: &mut [u8]) {
         for subframe in codes.chunks_exact_mut(SUBFRAME_CODES).take(2) {
             subframe[GAIN] = subframe[GAIN].min(2);
         }
     }
 
     /// The "steps" are the filter, and each subframe's block maximum and LTP gain.
-    fn take_steps(&self, _: &Options, chunk: MoshChunk) {
+    fn mosh_steps(&self, _: &Options, chunk: MoshChunk) {
         let [ours, theirs] = [&*chunk.header, chunk.their_header].map(read_filter);
-        let mix = |i: usize| chunk.blend.share.mix(ours[i].into(), theirs[i].into()) as u8;
+        let mix = |i: usize| chunk.mixer.amount.mix(ours[i].into(), theirs[i].into()) as u8;
         let filter: [u8; ORDER] = std::array::from_fn(mix);
         join_fields(chunk.header, SIGNATURE, &FILTER_WIDTHS, &filter);
         mix_subframes(chunk, true);
     }
 
-    fn take_codes(&self, _: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, _: &Options, chunk: MoshChunk) {
         mix_subframes(chunk, false);
     }
 }

@@ -1,6 +1,6 @@
 //! MS ADPCM's encoder, which chooses a predictor and an initial delta for each block's header.
 
-use super::{FRACTION, LADDER, MsChannel};
+use super::{FRACTION, MsChannel, STEP_GRID};
 use crate::codec::scheme::{Effort, EncodeChunk, Lookahead, SearchState, Workspace};
 use crate::codec::step::{self, Covariance, Searchable, Searcher, StepState};
 use crate::codec::stream::{OneChannel, write_s16le};
@@ -73,7 +73,7 @@ fn write_header(
             }
             _ => best_predictor(rules, &workspace.recent[index].take()),
         };
-        let choice = |index: usize| initial(predictor, LADDER.step_at(index) >> FRACTION);
+        let choice = |index: usize| initial(predictor, STEP_GRID.step_at(index) >> FRACTION);
         let default = initial(predictor, running.core.step);
         *running = workspace.searcher.choose_header_state(step, search, input, default, &choice);
 

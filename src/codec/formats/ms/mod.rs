@@ -6,13 +6,11 @@ mod encoding;
 mod simd;
 mod steps;
 
-use crate::codec::scheme::{
-    DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlend, StepBlendChunk,
-};
+use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme, StepBlend};
 use crate::codec::step::{self, StepState, UNITY};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le};
 use crate::codec::tuning::{
-    Adaptation, Codebook, CodebookKind, Ladder, PredictorForm, Rules, Table, Tuning,
+    Adaptation, Codebook, CodebookKind, PredictorForm, Rules, StepGrid, Table, Tuning,
 };
 use encoding::{MsWorkspace, encode};
 use steps::{MsStep, NativeMsStep};
@@ -24,7 +22,7 @@ const FRACTION: u32 = Tuning::FRACTION_BITS;
 const MIN_DELTA: i32 = 16;
 /// FFmpeg's ceiling, which keeps the next product within 32 bits.
 const MAX_DELTA: i32 = 2_796_202;
-const LADDER: Ladder = Ladder::spanning(MIN_DELTA << FRACTION, 32768 << FRACTION);
+const STEP_GRID: StepGrid = StepGrid::spanning(MIN_DELTA << FRACTION, 32768 << FRACTION);
 /// The multipliers of delta in 256ths, by a code's magnitude.
 const MULTIPLIERS: [i32; 9] = [230, 230, 230, 230, 307, 409, 512, 614, 768];
 /// The standard coefficient pairs, in 256ths.
@@ -48,7 +46,7 @@ impl MsChannel {
         // Leaking only the last value would make some predictors ring.
         self.core.h2 = graft.leaked(self.core.h2);
         // A change of 1/256 in a coefficient already removes the bass, so they blend in slowly.
-        let share = graft.steps.squared();
+        let share = graft.amount.squared();
         self.coefficients =
             [0, 1].map(|at| share.mix(own.coefficients[at], source.coefficients[at]));
     }
@@ -70,7 +68,7 @@ impl Scheme for Ms {
             blocks: Blocks::Adjustable(498),
             header_bytes: 7 * options.channels,
             header_frames: 2,
-            ..Packing::bare(options, NibbleOrder::High)
+            ..Packing::headerless(options, NibbleOrder::High)
         }
     }
 
@@ -82,12 +80,12 @@ impl Scheme for Ms {
         Tuning {
             moves,
             adaptation: Adaptation::Multiply { unity: UNITY },
-            codebook: Codebook::of_pairs(Some(CODEBOOKS), &PREDICTORS),
-            ..Tuning::with_steps(LADDER.native())
+            codebook: Codebook::from_pairs(Some(CODEBOOKS), &PREDICTORS),
+            ..Tuning::with_steps(STEP_GRID.native())
         }
     }
 
-    fn initial(&self, _: &Options) -> Self::State {
+    fn initial_state(&self, _: &Options) -> Self::State {
         let core = StepState::new(0, MIN_DELTA);
         [MsChannel { core, coefficients: PREDICTORS[0].map(i32::from) }; 2]
     }
@@ -136,23 +134,18 @@ impl Scheme for Ms {
     }
 
     fn step_index(&self, state: &Self::State) -> usize {
-        LADDER.index(state[0].core.step << FRACTION)
+        STEP_GRID.index(state[0].core.step << FRACTION)
     }
 
-    fn take_codes(&self, options: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_signed(options);
     }
 
-    fn decode_grafted(
-        &self,
-        rules: &Rules,
-        state: &mut Self::State,
-        chunk: StepBlendChunk<Self::State>,
-    ) {
+    fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         if rules.unbent {
-            step::decode_grafted(&NativeMsStep(rules), state, chunk, MsChannel::blend_step);
+            step::decode_blend(&NativeMsStep(rules), state, chunk, MsChannel::blend_step);
         } else {
-            step::decode_grafted(&MsStep(rules), state, chunk, MsChannel::blend_step);
+            step::decode_blend(&MsStep(rules), state, chunk, MsChannel::blend_step);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! MS ADPCM's arithmetic for one sample: a general version, and a fast path for unbent streams.
 
-use super::{FRACTION, LADDER, MAX_DELTA, MIN_DELTA, MULTIPLIERS, MsChannel};
+use super::{FRACTION, MAX_DELTA, MIN_DELTA, MULTIPLIERS, MsChannel, STEP_GRID};
 use crate::codec::step::{Prediction, Searchable, Step, StepState};
-use crate::codec::tuning::{Bounds, Rules, ladder};
+use crate::codec::tuning::{Bounds, Rules, step_grid};
 
 /// The MS step for any code width and any bend. At other widths than four, a code stands for the
 /// middle of its interval, so that one bit is a sign and not a choice between 0 and -1. The
@@ -35,9 +35,9 @@ impl Step for MsStep<'_> {
     #[inline(always)]
     fn predict(&self, channel: &MsChannel) -> Prediction {
         let rules = self.0;
-        let delta = LADDER.map(&rules.tuning.steps, channel.core.step << FRACTION);
+        let delta = STEP_GRID.map(&rules.tuning.steps, channel.core.step << FRACTION);
         Prediction {
-            value: rules.predict(prediction(channel), channel.core.h1, channel.core.h2),
+            value: rules.bend_prediction(prediction(channel), channel.core.h1, channel.core.h2),
             step: delta >> rules.bits.saturating_sub(4),
         }
     }
@@ -76,7 +76,7 @@ impl Step for MsStep<'_> {
 impl Searchable for MsStep<'_> {
     #[inline(always)]
     fn trellis_key(&self, channel: &MsChannel) -> i32 {
-        ladder::rung(channel.core.step)
+        step_grid::grid_point(channel.core.step)
     }
 }
 
@@ -184,7 +184,7 @@ impl Step for NativeMsStep<'_> {
 impl Searchable for NativeMsStep<'_> {
     #[inline(always)]
     fn trellis_key(&self, channel: &MsChannel) -> i32 {
-        ladder::rung(channel.core.step)
+        step_grid::grid_point(channel.core.step)
     }
 }
 

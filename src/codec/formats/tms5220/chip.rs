@@ -202,9 +202,9 @@ impl SpeechChip {
 
     #[inline(always)]
     fn advance_chirp(&mut self, note_period: Option<Period>) {
-        let time = self.chirp_time + Period::FRAME;
+        let time = self.chirp_time + Period::SAMPLE;
         self.chirp_time = match note_period.map(Period::fixed) {
-            Some(period) if time >= period => (time - period) % Period::FRAME,
+            Some(period) if time >= period => (time - period) % Period::SAMPLE,
             None if time >> 16 >= self.values[PITCH].into() || self.holds_chirp => 0,
             _ => time,
         };

@@ -75,7 +75,7 @@ impl Encoder {
         let newest = &self.recent.0[PitchTracker::HISTORY - WINDOW..];
         let bell = |x: f64| (1.0 - x * x) * (1.0 - x * x);
         let spectrum = Autocorrelation::windowed::<WINDOW>(|i| newest[i].into(), bell);
-        let note_period = rules.tuning.period.map(Period::frames);
+        let note_period = rules.tuning.period.map(Period::samples);
         if spectrum.power() < SILENCE {
             self.tracker.reset();
             // The other fields count only if a bend or a sidechain gives this frame an energy.
@@ -141,7 +141,7 @@ impl RequiredEnergy {
         let (filter, makeup) = decode_filter(FilterBend::real(rules), frame, frame.order());
         let (unit_power, unit_dc) = if frame.is_voiced() {
             let tabled = PERIODS[usize::from(frame.pitch)].into();
-            let period = rules.tuning.period.map_or(tabled, Period::frames);
+            let period = rules.tuning.period.map_or(tabled, Period::samples);
             // A short period cuts the chirp off.
             let chirp = &CHIRP.map(f64::from)[..CHIRP.len().min((period + 0.5) as usize)];
             let dc = chirp.iter().sum::<f64>() / period / filter.weights().iter().sum::<f64>();

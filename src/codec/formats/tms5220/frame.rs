@@ -6,7 +6,7 @@
 
 use super::tables::{ENERGIES, FILTER_WIDTHS, UNVOICED_ORDER};
 use crate::codec::speech::{MAX_ORDER, join_fields, split_fields};
-use crate::codec::stream::{Squeezer, WaitingBits};
+use crate::codec::stream::{BitQueue, BlockCompactor};
 
 pub const HEADER_BYTES: usize = 5;
 pub const CODE_BYTES: usize = 2;
@@ -62,38 +62,38 @@ impl SpeechFrame {
 }
 
 /// Converts between fixed blocks and the chip's variable-length frames.
-pub const SQUEEZER: Squeezer = Squeezer {
+pub const SQUEEZER: BlockCompactor = BlockCompactor {
     block_bytes: HEADER_BYTES + CODE_BYTES,
     last_block: &[0, 0, 0, 0, 0, SpeechFrame::STOP << (8 - ENERGY_WIDTH), 0],
     write: squeeze,
     read: expand,
-    waiting: WaitingBits::NONE,
+    queue: BitQueue::EMPTY,
 };
 
-fn squeeze(block: &[u8], bits: &mut WaitingBits) {
+fn squeeze(block: &[u8], bits: &mut BitQueue) {
     let frame = SpeechFrame::read(&block[..HEADER_BYTES], &block[HEADER_BYTES..]);
-    bits.put(frame.energy, ENERGY_WIDTH);
+    bits.push(frame.energy, ENERGY_WIDTH);
     if frame.energy_index().is_some() {
-        bits.put(frame.repeats.into(), 1);
-        bits.put(frame.pitch, PITCH_WIDTH);
+        bits.push(frame.repeats.into(), 1);
+        bits.push(frame.pitch, PITCH_WIDTH);
         for (&field, width) in frame.filter[..frame.sent_stages()].iter().zip(FILTER_WIDTHS) {
-            bits.put(field, width);
+            bits.push(field, width);
         }
     }
 }
 
-fn expand(bits: &mut WaitingBits, blocks: &mut Vec<u8>) -> Option<()> {
-    let mut frame = SpeechFrame { energy: bits.take(ENERGY_WIDTH)?, ..SpeechFrame::default() };
+fn expand(bits: &mut BitQueue, blocks: &mut Vec<u8>) -> Option<()> {
+    let mut frame = SpeechFrame { energy: bits.pop(ENERGY_WIDTH)?, ..SpeechFrame::default() };
     if frame.energy_index().is_some() {
-        frame.repeats = bits.take(1)? == 1;
-        frame.pitch = bits.take(PITCH_WIDTH)?;
+        frame.repeats = bits.pop(1)? == 1;
+        frame.pitch = bits.pop(PITCH_WIDTH)?;
         let sent = frame.sent_stages();
         for (field, width) in frame.filter[..sent].iter_mut().zip(FILTER_WIDTHS) {
-            *field = bits.take(width)?;
+            *field = bits.pop(width)?;
         }
     } else if frame.energy == SpeechFrame::STOP {
         // In a speech ROM the next word begins with the next byte.
-        bits.skip_to_a_byte();
+        bits.align_to_byte();
     }
     let (mut header, mut codes) = ([0; HEADER_BYTES], [0; CODE_BYTES]);
     frame.write(&mut header, &mut codes);

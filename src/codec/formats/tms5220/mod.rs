@@ -12,7 +12,7 @@ use crate::codec::scheme::{
     Waveform,
 };
 use crate::codec::speech::LpcFilter;
-use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Squeezer, Widths};
+use crate::codec::stream::{BlockCompactor, Blocks, NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
 use chip::SpeechChip;
 use encoder::Encoder;
@@ -41,7 +41,7 @@ impl Scheme for Tms5220 {
             blocks: Blocks::Whole(FRAME_SAMPLES),
             header_bytes: frame::HEADER_BYTES,
             signal_delay: encoder::SIGNAL_DELAY,
-            ..Packing::bare(options, NibbleOrder::High)
+            ..Packing::headerless(options, NibbleOrder::High)
         }
     }
 
@@ -50,7 +50,7 @@ impl Scheme for Tms5220 {
         Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..slewed(gains) }
     }
 
-    fn initial(&self, _: &Options) -> SpeechChip {
+    fn initial_state(&self, _: &Options) -> SpeechChip {
         SpeechChip::NEW
     }
 
@@ -78,27 +78,27 @@ impl Scheme for Tms5220 {
         (energy * energy * gain) as f32 * if frame.is_voiced() { 1.0 } else { 1e-4 }
     }
 
-    fn squeezer(&self) -> Option<Squeezer> {
+    fn compactor(&self) -> Option<BlockCompactor> {
         Some(frame::SQUEEZER)
     }
 
     /// The "steps" are the filter and the energy.
-    fn take_steps(&self, _: &Options, chunk: MoshChunk) {
+    fn mosh_steps(&self, _: &Options, chunk: MoshChunk) {
         let mut ours = SpeechFrame::read(chunk.header, chunk.codes);
         let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
-        let mix = |ours: u8, theirs: u8| chunk.blend.share.mix(ours.into(), theirs.into()) as u8;
+        let mix = |ours: u8, theirs: u8| chunk.mixer.amount.mix(ours.into(), theirs.into()) as u8;
         ours.energy = mix(ours.energy, theirs.energy);
         ours.filter = std::array::from_fn(|stage| mix(ours.filter[stage], theirs.filter[stage]));
         ours.write(chunk.header, chunk.codes);
     }
 
     /// Mixes the pitch. Voiced and unvoiced frames cannot be interpolated, so those alternate.
-    fn take_codes(&self, _: &Options, chunk: MoshChunk) {
+    fn mosh_codes(&self, _: &Options, chunk: MoshChunk) {
         let mut ours = SpeechFrame::read(chunk.header, chunk.codes);
         let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
         if ours.is_voiced() && theirs.is_voiced() {
-            ours.pitch = chunk.blend.share.mix(ours.pitch.into(), theirs.pitch.into()) as u8;
-        } else if chunk.blend.mix(0, 0, 1) == 1 {
+            ours.pitch = chunk.mixer.amount.mix(ours.pitch.into(), theirs.pitch.into()) as u8;
+        } else if chunk.mixer.mix(0, 0, 1) == 1 {
             ours.pitch = theirs.pitch;
         }
         ours.write(chunk.header, chunk.codes);

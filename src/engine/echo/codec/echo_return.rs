@@ -1,12 +1,12 @@
 //! The read side of the codec echo, which feeds the delay line back into one wet path.
 
 use super::CodecLoop;
-use super::gain_control::{MAX_ENERGY, Passage, WINDOW_TICKS};
+use super::gain_control::{MAX_ENERGY, TickEnergies, WINDOW_TICKS};
 use crate::engine::controls::{AutoGain, EchoMode, Settings};
 use crate::engine::delay_line::Age;
 use crate::engine::echo::times::repeat_seconds;
 use crate::engine::echo::{SILENCE, feedback_gain, repeats_until_silent};
-use crate::engine::frames::{Frame, db_to_gain, energy_of, flushed};
+use crate::engine::frames::{Frame, db_to_gain, flush_denormal, mean_square};
 use crate::engine::time::{LinearRamp, SongTime, TickLog, Timing};
 
 /// The smallest change of lag, in host samples, that starts a crossfade.
@@ -18,11 +18,11 @@ pub struct TickLevels {
     /// The mean square of input and echo together, after Drive.
     pub driven: f32,
     /// The output's mean squares: before the filters, after them, and after a second pass.
-    pub heard: [f32; 3],
+    pub outputs: [f32; 3],
     /// The codec's broadband loss, as a ratio of energies.
     pub codec_loss: f32,
     /// The fraction of the stream that a file or the sidechain has replaced.
-    pub foreign_share: f32,
+    pub foreign_fraction: f32,
     pub voices: VoiceLevels,
 }
 
@@ -32,19 +32,19 @@ pub struct VoiceLevels {
     /// The mean square of their sum.
     pub energy: f32,
     /// The mean square of the sound that the loudest voice was captured from.
-    pub caught: f32,
+    pub captured: f32,
     pub plays_file: bool,
     /// The mean square of the gain by which the voices duck the track.
-    pub track_share: f32,
+    pub track_power: f32,
 }
 
 impl VoiceLevels {
     pub const NONE: VoiceLevels =
-        VoiceLevels { energy: 0.0, caught: 0.0, plays_file: false, track_share: 1.0 };
+        VoiceLevels { energy: 0.0, captured: 0.0, plays_file: false, track_power: 1.0 };
 
     /// The mean square of the mix of these voices with a track whose mean square is `track`.
-    pub fn over(self, track: f32) -> f32 {
-        track * self.track_share + self.energy
+    pub fn mixed_with(self, track: f32) -> f32 {
+        track * self.track_power + self.energy
     }
 }
 
@@ -78,7 +78,7 @@ struct Tap {
 struct SentEnergies {
     input: f32,
     echo: f32,
-    foreign_share: f32,
+    foreign_fraction: f32,
 }
 
 impl EchoReturn {
@@ -140,16 +140,16 @@ impl EchoReturn {
             let age = (tap.lag + delay) / timing.tick as f64 - (delay_ticks + 1) as f64;
             let feedback = source.gain_control.feedback(age);
             self.intended += feedback.energy * echo * echo * weight(self.crossfade.end());
-            tap.gain.aim(feedback.gain * echo * self.undone_drive, timing.tick);
+            tap.gain.ramp_to(feedback.gain * echo * self.undone_drive, timing.tick);
             let first = Age::new(tap.lag - 1.0);
             for (at, frame) in frames.iter_mut().enumerate() {
                 let gain = f64::from(tap.gain.at(at) * weight(self.crossfade.at(at)));
-                let past = source.line.at(first.younger_by(at));
-                *frame = [0, 1].map(|ch| frame[ch] + flushed(f64::from(past[ch]) * gain));
+                let past = source.line.at(first.minus(at));
+                *frame = [0, 1].map(|ch| frame[ch] + flush_denormal(f64::from(past[ch]) * gain));
             }
         }
         self.intended = if self.intended.abs() < SILENCE { 0.0 } else { self.intended };
-        self.actual = energy_of(frames);
+        self.actual = mean_square(frames);
     }
 
     /// Starts a crossfade to a tap at `lag`, unless one is still in progress.
@@ -161,26 +161,43 @@ impl EchoReturn {
         let has_moved = |tap: Tap| self.old_tap.is_none() && (tap.lag - lag).abs() > MIN_LAG_CHANGE;
         if self.tap.is_none() {
             self.tap = new;
-            self.crossfade = LinearRamp::at_rest(1.0);
+            self.crossfade = LinearRamp::constant(1.0);
         } else if self.tap.is_some_and(has_moved) {
             self.old_tap = std::mem::replace(&mut self.tap, new);
-            self.crossfade = LinearRamp::at_rest(0.0);
+            self.crossfade = LinearRamp::constant(0.0);
         }
         self.crossfade.fade(true, self.timing.tick);
     }
 
     /// Logs what entered the path in this tick, and returns the energies of the sound that left it.
-    pub fn end_tick(&mut self, levels: TickLevels) -> Passage {
-        let TickLevels { driven, heard, codec_loss, foreign_share, voices } = levels;
+    pub fn end_tick(&mut self, levels: TickLevels) -> TickEnergies {
+        let TickLevels {
+            driven,
+            outputs: heard,
+            codec_loss,
+            foreign_fraction: foreign_share,
+            voices,
+        } = levels;
         let input = (driven - self.actual).min(MAX_ENERGY) / self.undone_drive.powi(2);
-        self.in_flight.push(SentEnergies { input, echo: self.intended, foreign_share });
+        self.in_flight.push(SentEnergies {
+            input,
+            echo: self.intended,
+            foreign_fraction: foreign_share,
+        });
         let sent = self.in_flight.ago(self.delay_ticks).unwrap_or_default();
         let flush = |energy: f32| if energy < SILENCE * SILENCE { 0.0 } else { energy };
         let [unfiltered, filtered, refiltered] = heard.map(flush);
         // A file or a sidechain has no input to be measured against, so it counts as input itself.
-        let input = voices.over(sent.input);
-        let input = input + (unfiltered - input) * sent.foreign_share;
-        let echo = sent.echo * (1.0 - sent.foreign_share) * voices.track_share;
-        Passage { input, echo, unfiltered, filtered, refiltered, restored: filtered * codec_loss }
+        let input = voices.mixed_with(sent.input);
+        let input = input + (unfiltered - input) * sent.foreign_fraction;
+        let echo = sent.echo * (1.0 - sent.foreign_fraction) * voices.track_power;
+        TickEnergies {
+            input,
+            echo,
+            unfiltered,
+            filtered,
+            refiltered,
+            restored: filtered * codec_loss,
+        }
     }
 }

@@ -20,7 +20,7 @@ pub(super) const MAX_ENERGY: f32 = 1.0;
 
 /// The mean squares of one tick of sound along a wet path, without Drive if Auto Gain undoes it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Passage {
+pub struct TickEnergies {
     /// The input's contribution to what entered the path.
     pub(super) input: f32,
     /// The intended output level of the echo that entered the path.
@@ -33,9 +33,9 @@ pub struct Passage {
     pub(super) restored: f32,
 }
 
-impl Passage {
-    fn plus(self, other: Passage, weight: f32) -> Passage {
-        Passage {
+impl TickEnergies {
+    fn plus(self, other: TickEnergies, weight: f32) -> TickEnergies {
+        TickEnergies {
             input: self.input + other.input * weight,
             echo: self.echo + other.echo * weight,
             unfiltered: self.unfiltered + other.unfiltered * weight,
@@ -53,8 +53,8 @@ impl Passage {
     }
 
     /// Interpolates linearly to another path's energies, for a crossfade.
-    pub fn towards(self, other: Passage, amount: f32) -> Passage {
-        Passage::default().plus(self, 1.0 - amount).plus(other, amount)
+    pub fn lerp(self, other: TickEnergies, amount: f32) -> TickEnergies {
+        TickEnergies::default().plus(self, 1.0 - amount).plus(other, amount)
     }
 }
 
@@ -67,7 +67,7 @@ pub(super) struct Feedback {
 }
 
 #[derive(Default)]
-pub(super) struct FeedbackGainControl(TickLog<Passage>);
+pub(super) struct FeedbackGainControl(TickLog<TickEnergies>);
 
 impl FeedbackGainControl {
     /// Clears the log, and sizes it for a delay line of `ticks`.
@@ -75,12 +75,12 @@ impl FeedbackGainControl {
         self.0.restart(ticks + 2 * WINDOW_TICKS);
     }
 
-    pub fn push(&mut self, energies: Passage) {
+    pub fn push(&mut self, energies: TickEnergies) {
         self.0.push(energies);
     }
 
-    fn weighted_sum(&self, weights: impl IntoIterator<Item = (usize, f32)>) -> Passage {
-        weights.into_iter().fold(Passage::default(), |sum, (age, weight)| {
+    fn weighted_sum(&self, weights: impl IntoIterator<Item = (usize, f32)>) -> TickEnergies {
+        weights.into_iter().fold(TickEnergies::default(), |sum, (age, weight)| {
             sum.plus(self.0.ago(age).unwrap_or_default(), weight)
         })
     }
@@ -91,7 +91,7 @@ impl FeedbackGainControl {
         // While a filter rings with no input, the plain ratio would be unbounded.
         let floor = sum.filtered / MAX_BOOST.powi(2) + SILENCE;
         let filter_gain = sum.filtered / sum.unfiltered.max(floor);
-        let ceiling_of = |energies: Passage| energies.echo + energies.input * filter_gain;
+        let ceiling_of = |energies: TickEnergies| energies.echo + energies.input * filter_gain;
         let ceiling = ceiling_of(sum);
         if ceiling.min(sum.refiltered) < SILENCE * SILENCE {
             return Feedback::default();
@@ -118,7 +118,7 @@ fn triangular_window(centre: usize) -> impl Iterator<Item = (usize, f32)> {
 fn the_gain_undoes_what_the_path_does_to_the_level() {
     // An echo of 0.01 comes out unchanged, 6 dB up, 6 dB down, and 20 dB down, past `MAX_BOOST`.
     for (output, gain) in [(0.01, 1.0), (0.04, 0.5), (0.0025, 2.0), (0.0001, 4.0)] {
-        let mut tick = Passage { echo: 0.01, ..Default::default() };
+        let mut tick = TickEnergies { echo: 0.01, ..Default::default() };
         [tick.unfiltered, tick.filtered, tick.refiltered, tick.restored] = [output; 4];
         let mut control = FeedbackGainControl::default();
         control.push(tick);

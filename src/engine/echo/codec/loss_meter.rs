@@ -14,12 +14,12 @@ const MAX_LOSS: f64 = 16_384.0;
 
 /// Compares the level of the encoder's input with that of the decoder's output.
 #[derive(Default)]
-pub struct Gauges {
+pub struct CodecLossMeter {
     pub encoded: LevelMeter,
     pub decoded: LevelMeter,
 }
 
-impl Gauges {
+impl CodecLossMeter {
     /// Returns the loss as a ratio of energies. `ratio` is the decoder's rate over the encoder's.
     pub fn end_tick(&mut self, seconds: f64, ratio: f64) -> f32 {
         let decay = (1.0 - seconds / AVERAGING_SECONDS).max(0.0);
@@ -49,7 +49,7 @@ struct ChannelSums {
 
 impl LevelMeter {
     /// Adds one stream's next samples, whose sample rate is `rate` Hz.
-    pub fn take_in(&mut self, stream: usize, channels: usize, samples: &[i16], rate: f64) {
+    pub fn push(&mut self, stream: usize, channels: usize, samples: &[i16], rate: f64) {
         let coefficient = (TAU * DRIFT_HZ / rate).min(1.0);
         for sample in samples.iter().map(|&sample| f64::from(sample)) {
             let index = if channels == 1 { stream } else { usize::from(self.is_right_next) };

@@ -8,13 +8,13 @@ mod gain_control;
 mod loss_meter;
 
 pub use echo_return::{EchoReturn, TickLevels, VoiceLevels};
-pub use gain_control::Passage;
-pub use loss_meter::Gauges;
+pub use gain_control::TickEnergies;
+pub use loss_meter::CodecLossMeter;
 
 use super::hold_timer::HoldTimer;
 use super::times::{MAX_SECONDS, MIN_LAG_TICKS};
 use crate::engine::delay_line::DelayLine;
-use crate::engine::frames::{Frame, flushed};
+use crate::engine::frames::{Frame, flush_denormal};
 use crate::engine::time::Timing;
 use gain_control::FeedbackGainControl;
 
@@ -40,29 +40,29 @@ impl CodecLoop {
     }
 
     pub fn begin_tick(&mut self, is_on: bool) {
-        let was_active = self.is_awake();
+        let was_active = self.is_active();
         self.hold.begin_tick(is_on, self.timing);
-        if was_active && !self.is_awake() {
+        if was_active && !self.is_active() {
             self.restart(false);
         }
     }
 
-    pub fn is_awake(&self) -> bool {
-        self.hold.is_awake()
+    pub fn is_active(&self) -> bool {
+        self.hold.is_active()
     }
 
     /// Records the current tick's frames from `offset` on.
     pub fn record(&mut self, frames: &[Frame], offset: usize) {
-        if self.is_awake() {
+        if self.is_active() {
             for (frame, at) in frames.iter().zip(offset..) {
                 let gain = self.hold.fade_in.at(at);
-                self.line.push(frame.map(|sample| flushed((sample * gain).into())));
+                self.line.push(frame.map(|sample| flush_denormal((sample * gain).into())));
             }
         }
     }
 
-    pub fn end_tick(&mut self, energies: Passage) {
-        if self.is_awake() {
+    pub fn end_tick(&mut self, energies: TickEnergies) {
+        if self.is_active() {
             self.gain_control.push(energies);
         }
     }

@@ -1,13 +1,13 @@
 //! Sets the echo unit's registers from the controls, as a game's sound driver would.
 
-use super::unit::{ChipFrame, DELAY_STEP, NOTCH, Registers};
+use super::unit::{ChipFrame, DELAY_STEP, GAIN_STEP, Registers};
 use crate::engine::controls::{EchoFilter, EchoMode, Settings};
 use crate::engine::echo::times::snes_steps;
 use crate::engine::echo::{feedback_gain, repeats_until_silent};
 use crate::engine::time::SongTime;
 
 /// The most that a register moves per sample, which takes it from 0 to full in 16 ms.
-const MAX_SLEW: i32 = NOTCH / 4;
+const MAX_SLEW: i32 = GAIN_STEP / 4;
 /// Input 20 dB or more below the repeats does not change the level that is sustained.
 const FAINT_INPUT_RATIO: i64 = 100;
 
@@ -60,7 +60,7 @@ impl Driver {
             gain = 128;
         }
         let steps = snes_steps(settings, song.beats_per_second);
-        let (volume, taps) = (gain * NOTCH, taps.map(|tap| tap * NOTCH));
+        let (volume, taps) = (gain * GAIN_STEP, taps.map(|tap| tap * GAIN_STEP));
         self.target = Registers { volume, feedback: volume, taps, steps };
         let loop_gain = if sustains { 1.0 } else { f64::from(gain) / 128.0 * peak };
         self.audible_passes = repeats_until_silent(loop_gain);
@@ -88,7 +88,7 @@ impl Driver {
             target.volume = 0;
             target.feedback = 0;
         } else if self.is_regulated && self.is_below_held {
-            target.feedback = 127 * NOTCH;
+            target.feedback = 127 * GAIN_STEP;
         }
         let ramp = |value: &mut i32, to: i32| *value += (to - *value).clamp(-MAX_SLEW, MAX_SLEW);
         ramp(&mut self.current.volume, target.volume);

@@ -5,22 +5,23 @@ mod unit;
 
 #[cfg(feature = "internals")]
 pub use unit::Registers;
-pub use unit::{EchoUnit, NOTCH};
+pub use unit::{EchoUnit, GAIN_STEP};
 
 use super::feedback_gain;
 use super::hold_timer::HoldTimer;
 use crate::engine::controls::{EchoMode, Settings};
-use crate::engine::converter::{
-    CodecClock, Downsampler, HALF_WIDTH, Interpolation, Reading, Sampling, SmallUpsampler,
-};
 use crate::engine::filter::DcFilter;
-use crate::engine::frames::{Frame, from_sample, to_sample};
+use crate::engine::frames::{Frame, from_i16, to_i16};
+use crate::engine::resampler::{
+    CodecClock, DownsampleMode, Downsampler, HALF_WIDTH, Interpolation, SmallUpsampler,
+    UpsampleMode,
+};
 use crate::engine::time::{LinearRamp, SongTime, Timing};
 use driver::Driver;
 
 const CHIP_RATE: f64 = 32_000.0;
 /// The main volume register, MVOL, at its maximum.
-const MAIN_VOLUME: i32 = 127 * NOTCH;
+const MAIN_VOLUME: i32 = 127 * GAIN_STEP;
 
 pub struct SnesEcho {
     timing: Timing,
@@ -48,7 +49,7 @@ impl SnesEcho {
     pub fn new(timing: Timing) -> SnesEcho {
         SnesEcho {
             timing,
-            speed: (CHIP_RATE / timing.sample_rate).min(Downsampler::FASTEST),
+            speed: (CHIP_RATE / timing.sample_rate).min(Downsampler::MAX_SPEED),
             hold: HoldTimer::default(),
             mix: LinearRamp::default(),
             clock: CodecClock::new(timing.tick, HALF_WIDTH),
@@ -66,14 +67,14 @@ impl SnesEcho {
 
     pub fn restart(&mut self, is_on: bool) {
         self.hold = HoldTimer::at_reset(is_on);
-        self.mix = LinearRamp::at_rest(f32::from(is_on));
+        self.mix = LinearRamp::constant(f32::from(is_on));
     }
 
-    fn resampler_modes(&self) -> (Sampling, Reading) {
+    fn resampler_modes(&self) -> (DownsampleMode, UpsampleMode) {
         if self.speed == 1.0 {
-            return (Sampling::Direct, Reading::Direct);
+            return (DownsampleMode::Direct, UpsampleMode::Direct);
         }
-        (Sampling::Filtered, Reading::Interpolated(Interpolation::Sinc))
+        (DownsampleMode::Filtered, UpsampleMode::Interpolated(Interpolation::Sinc))
     }
 
     fn activate(&mut self, settings: &Settings, song: SongTime) {
@@ -85,20 +86,20 @@ impl SnesEcho {
         self.up.restart();
         self.dc_filter = DcFilter::new(self.timing.sample_rate);
         // Repeats are generated early by the delay of both resamplers, and so arrive on time.
-        let lead = down_mode.lag(self.speed) + up_mode.reach(self.speed) + 2.0;
+        let lead = down_mode.lag(self.speed) + up_mode.lookahead(self.speed) + 2.0;
         for _ in 0..lead.ceil() as usize {
-            self.up.push(self.unit.next_repeat(self.driver.registers()).map(from_sample));
+            self.up.push(self.unit.next_repeat(self.driver.registers()).map(from_i16));
         }
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime) {
         let is_on = feedback_gain(EchoMode::Snes, settings) > 0.0;
-        if is_on && !self.is_awake() {
+        if is_on && !self.is_active() {
             self.activate(settings, song);
         }
         self.hold.begin_tick(is_on, self.timing);
         self.repeats_energy = 0.0;
-        if self.is_awake() {
+        if self.is_active() {
             self.mix.fade(is_on, self.timing.tick);
             self.clock.advance(self.speed);
             self.driver.set_targets(settings, song);
@@ -107,12 +108,12 @@ impl SnesEcho {
         }
     }
 
-    pub fn is_awake(&self) -> bool {
-        self.hold.is_awake()
+    pub fn is_active(&self) -> bool {
+        self.hold.is_active()
     }
 
     fn is_audible(&self) -> bool {
-        self.is_awake() && !self.mix.rests_at(0.0)
+        self.is_active() && !self.mix.stays_at(0.0)
     }
 
     /// The mean square of the repeats in the tick that is ending.
@@ -129,7 +130,7 @@ impl SnesEcho {
 
     /// Feeds the chip the current tick's frames from `offset` on, and computes their repeats.
     pub fn record(&mut self, frames: &[Frame], offset: usize) {
-        if !self.is_awake() {
+        if !self.is_active() {
             return;
         }
         self.repeats.clear();
@@ -138,16 +139,16 @@ impl SnesEcho {
         self.chip_input.clear();
         self.down.process(&self.repeats, &self.clock, offset, &mut self.chip_input);
         for frame in &self.chip_input {
-            let input = frame.map(to_sample);
-            self.unit.take(input);
+            let input = frame.map(to_i16);
+            self.unit.push_input(input);
             let repeat = self.unit.next_repeat(self.driver.registers());
             self.driver.measure(input, repeat);
-            self.up.push(repeat.map(from_sample));
+            self.up.push(repeat.map(from_i16));
         }
-        let positions = self.clock.moments(offset, frames.len(), 0);
+        let positions = self.clock.positions(offset, frames.len(), 0);
         self.up.read(self.resampler_modes().1, positions, &mut self.repeats);
         for repeat in &mut self.repeats {
-            let centred = self.dc_filter.next(*repeat);
+            let centred = self.dc_filter.process(*repeat);
             *repeat = if self.is_guarded { centred } else { *repeat };
             self.repeats_energy += centred[0] * centred[0] + centred[1] * centred[1];
         }
@@ -161,8 +162,8 @@ impl SnesEcho {
         for ((frame, repeat), at) in frames.iter_mut().zip(&self.repeats).zip(offset..) {
             let mix = self.mix.at(at);
             *frame = [0, 1].map(|ch| {
-                let [main, repeat] = [frame[ch], repeat[ch]].map(to_sample);
-                let mixed = from_sample(EchoUnit::mix(main, repeat, MAIN_VOLUME));
+                let [main, repeat] = [frame[ch], repeat[ch]].map(to_i16);
+                let mixed = from_i16(EchoUnit::mix(main, repeat, MAIN_VOLUME));
                 frame[ch] * (1.0 - mix) + mixed * mix
             });
         }

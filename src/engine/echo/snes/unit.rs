@@ -11,7 +11,7 @@ pub const DELAY_STEP: usize = 512;
 const RING: usize = 16 * DELAY_STEP;
 
 /// One step of the chip's gain registers, a gain of 1/128. Ours are finer, so that they can ramp.
-pub const NOTCH: i32 = 1 << EXTRA_BITS;
+pub const GAIN_STEP: i32 = 1 << EXTRA_BITS;
 const EXTRA_BITS: u32 = 7;
 
 /// The chip's gains end at 127 steps. We allow 128, which it can get from two factors of -128.
@@ -83,7 +83,7 @@ impl EchoUnit {
     }
 
     /// Adds the next input sample to the feedback that `next_repeat` has left in the line.
-    pub fn take(&mut self, input: ChipFrame) {
+    pub fn push_input(&mut self, input: ChipFrame) {
         let slot = &mut self.line[self.input_at];
         *slot = [0, 1].map(|ch| input[ch].saturating_add(slot[ch]) & !1);
         self.input_at = (self.input_at + 1) % RING;

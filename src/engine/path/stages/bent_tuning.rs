@@ -2,7 +2,7 @@
 
 use crate::codec::{Codebook, Feature, Format, Period, Tuning};
 use crate::engine::controls::{Side, TuningBends};
-use crate::engine::notes::hertz_of;
+use crate::engine::notes::key_to_hertz;
 use crate::engine::path::PathContext;
 
 pub struct BentTuning {
@@ -33,10 +33,10 @@ impl BentTuning {
             has_changed = true;
         }
         if self.has_pitch {
-            let ratio = if self.side == Side::Decoder { context.config.ratio } else { 1.0 };
+            let ratio = if self.side == Side::Decoder { context.config.decoder_ratio } else { 1.0 };
             let rate = context.codec_rate() * ratio;
             let period =
-                context.notes.key.map(|key| Period::of_frames(rate / hertz_of(key.into())));
+                context.notes.key.map(|key| Period::from_samples(rate / key_to_hertz(key.into())));
             has_changed |= std::mem::replace(&mut self.bent.period, period) != period;
         }
         has_changed

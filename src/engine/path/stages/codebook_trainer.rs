@@ -1,6 +1,6 @@
 //! Trains one stream's predictor codebook on its input, for `codebook=adaptive` and `frozen`.
 
-use crate::codec::{Codebook, CodebookFollower, Codec};
+use crate::codec::{Codebook, Codec, OnlineTrainer};
 use crate::engine::controls::CodebookMode;
 
 /// `frozen` first trains on this much sound, if it has nothing yet. That is four times the
@@ -9,7 +9,7 @@ const INITIAL_TRAINING_SAMPLES: usize = 8192;
 
 #[derive(Clone)]
 pub struct CodebookTrainer {
-    follower: CodebookFollower,
+    follower: OnlineTrainer,
     pub codebook: Option<Codebook>,
     has_changed: bool,
     /// The number of non-zero samples seen, up to `INITIAL_TRAINING_SAMPLES`.
@@ -21,7 +21,7 @@ pub struct CodebookTrainer {
 impl CodebookTrainer {
     /// Returns `None` if the mode is `fixed`, or the codec has no codebook to train.
     pub fn new(codec: Codec, mode: CodebookMode) -> Option<CodebookTrainer> {
-        let follower = if mode == CodebookMode::Fixed { None } else { codec.follower() }?;
+        let follower = if mode == CodebookMode::Fixed { None } else { codec.online_trainer() }?;
         Some(Self { follower, codebook: None, has_changed: false, seen: 0, has_adapted: false })
     }
 

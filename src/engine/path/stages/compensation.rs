@@ -22,7 +22,7 @@ impl Stage for DriveCompensation {
 
     fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
         signal.compensation = context.config.choices.auto_gain.compensation(signal.past_drive);
-        let gain = LinearRamp::at_rest(signal.compensation);
+        let gain = LinearRamp::constant(signal.compensation);
         *self = DriveCompensation { gain, ..DriveCompensation::default() };
     }
 
@@ -30,16 +30,16 @@ impl Stage for DriveCompensation {
         let (timing, source) = (context.config.timing, signal.source);
         let live_gain = context.config.choices.auto_gain.compensation(signal.past_drive);
         let live = DrivenLevel::new(source.live, live_gain);
-        self.whole.follow(live.plus(source.held()), timing.tick_seconds());
-        self.held.follow(source.held(), timing.tick_seconds());
+        self.whole.smooth_towards(live.plus(source.held()), timing.tick_seconds());
+        self.held.smooth_towards(source.held(), timing.tick_seconds());
         let mixed_gain = self.whole.compensation().filter(|_| self.held.driven > 0.0);
         let own_gain = source.frozen.map_or(live_gain, |tick| tick.compensation);
         signal.compensation = mixed_gain.unwrap_or(own_gain);
         if mixed_gain.is_some_and(|gain| gain < 0.5 * self.gain.end()) {
             // A much louder sound is cutting in, and a ramp would let its start through.
-            self.gain = LinearRamp::at_rest(signal.compensation);
+            self.gain = LinearRamp::constant(signal.compensation);
         }
-        self.gain.aim(signal.compensation, timing.tick);
+        self.gain.ramp_to(signal.compensation, timing.tick);
     }
 
     fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {

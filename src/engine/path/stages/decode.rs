@@ -8,7 +8,7 @@ use crate::codec::{Decoder, StepSource};
 use crate::engine::controls::Side;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::Monitor;
-use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock};
+use crate::engine::path::{Delay, PathConfig, PathContext, RingId, Signal, Stage, SubBlock};
 
 pub struct DecodeStage {
     pub tuning: BentTuning,
@@ -62,16 +62,20 @@ impl Stage for DecodeStage {
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
         let (config, blend) = (&context.config, signal.step_blend);
-        signal.history.graft = blend;
+        signal.history.step_blend = blend;
         for (index, stream) in signal.streams[..config.streams()].iter_mut().enumerate() {
             let count = stream.bytes.len() - stream.held_back;
             let start = stream.decoded.len();
             let source =
-                blend.map(|graft| StepSource { bytes: &stream.step_source[..count], graft });
-            self.decoders[index].decode_with(&stream.bytes[..count], source, &mut stream.decoded);
+                blend.map(|graft| StepSource { bytes: &stream.step_source[..count], blend: graft });
+            self.decoders[index].decode_with_source(
+                &stream.bytes[..count],
+                source,
+                &mut stream.decoded,
+            );
             stream.bytes.drain(..count);
             if blend.is_some() {
-                signal.history.record(Strand::StepSource(index), &stream.step_source[..count]);
+                signal.history.record(RingId::StepSource(index), &stream.step_source[..count]);
                 stream.step_source.drain(..count);
             }
             let decoded = &stream.decoded[start..];
@@ -79,8 +83,8 @@ impl Stage for DecodeStage {
                 signal.history.advance(count, decoded.len());
             }
             if context.has_echo {
-                let rate = context.codec_rate() * config.ratio;
-                signal.gauges.decoded.take_in(index, config.decoder.channels, decoded, rate);
+                let rate = context.codec_rate() * config.decoder_ratio;
+                signal.gauges.decoded.push(index, config.decoder.channels, decoded, rate);
             }
         }
     }

@@ -5,7 +5,7 @@
 use crate::engine::controls::{AutoGain, Listen};
 use crate::engine::delay_line::{Age, DelayLine};
 use crate::engine::filter::DcFilter;
-use crate::engine::frames::flushed;
+use crate::engine::frames::flush_denormal;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
 /// The longest extra delay that is compensated. A path that late is far from clean anyway.
@@ -70,8 +70,8 @@ impl Stage for Difference {
             self.dry.push(if self.samples_to_skip > 0 { [0.0; 2] } else { dry });
             self.samples_to_skip = self.samples_to_skip.saturating_sub(1);
             let dry = self.dry.at(Age::new(self.start_lateness + slope * at as f64));
-            let dry = if blocks_dc { self.dc_filter.next(dry) } else { dry };
-            *frame = [0, 1].map(|channel| flushed((frame[channel] - dry[channel]).into()));
+            let dry = if blocks_dc { self.dc_filter.process(dry) } else { dry };
+            *frame = [0, 1].map(|channel| flush_denormal((frame[channel] - dry[channel]).into()));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! TPDF (triangular) dither at the codec's rate, scaled to the coarsest quantiser that follows.
 
-use crate::bend::{HashRng, Topic};
+use crate::bend::{HashRng, RngDomain};
 use crate::codec::{Coding, Format};
 use crate::engine::controls::Stereo;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -49,7 +49,7 @@ impl Stage for Dither {
         });
         let step = path_step.max(lsb_size(settings.resolution.into()));
         let scale = settings.dither / 100.0 * step / 65536.0;
-        let rng = HashRng::new(settings.seed, Topic::Dither);
+        let rng = HashRng::new(settings.seed, RngDomain::Dither);
         for (frame, position) in signal.downsampled.iter_mut().zip(first..) {
             // One hash gives four uniform 16-bit numbers. The difference of two is triangular.
             let bits = rng.bits(position);

@@ -1,7 +1,7 @@
 //! Resamples the input from the host's rate to the encoder's, which may also be the higher one.
 
-use crate::engine::converter::Downsampler;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
+use crate::engine::resampler::Downsampler;
 
 pub struct DownsampleStage {
     downsampler: Downsampler,

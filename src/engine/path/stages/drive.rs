@@ -20,7 +20,7 @@ impl Stage for Drive {
 
     fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
         signal.past_drive = db_to_gain(context.settings().drive);
-        self.gain = LinearRamp::at_rest(signal.past_drive);
+        self.gain = LinearRamp::constant(signal.past_drive);
         self.past_gains.restart(context.logged_ticks);
     }
 
@@ -30,7 +30,7 @@ impl Stage for Drive {
         }
         let drive = context.settings().drive;
         let gain = if context.has_changed { db_to_gain(drive) } else { self.gain.end() };
-        self.gain.aim(gain, context.config.timing.tick);
+        self.gain.ramp_to(gain, context.config.timing.tick);
         signal.past_drive = context.delayed(&mut self.past_gains, gain);
     }
 

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::engine::filter::Analogue;
-use crate::engine::frames::{db_to_gain, flushed};
+use crate::engine::filter::AnalogueFilter;
+use crate::engine::frames::{db_to_gain, flush_denormal};
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::time::{LinearRamp, SettingLog};
 
@@ -24,10 +24,10 @@ fn shelf_gains(emphasis: f32) -> (f32, f32) {
 }
 
 /// Returns the pre-emphasis as an analogue filter, for the editor's response curve.
-pub fn emphasis_filter(emphasis: f32) -> Analogue {
+pub fn emphasis_filter(emphasis: f32) -> AnalogueFilter {
     let (bass, treble) = shelf_gains(emphasis);
     let spread = f64::from(treble / bass).sqrt();
-    Analogue::slope(CENTRE_HZ / spread, CENTRE_HZ * spread).times(bass.into())
+    AnalogueFilter::one_pole_shelf(CENTRE_HZ / spread, CENTRE_HZ * spread).with_gain(bass.into())
 }
 
 pub type Emphasis = Tilt<false>;
@@ -57,7 +57,7 @@ impl<const IS_INVERSE: bool> Tilt<IS_INVERSE> {
     }
 
     fn is_flat(&self) -> bool {
-        self.bass.rests_at(1.0) && self.treble.rests_at(1.0)
+        self.bass.stays_at(1.0) && self.treble.stays_at(1.0)
     }
 }
 
@@ -70,7 +70,7 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
         self.emphasis = context.settings().emphasis;
         self.state = [0.0; 2];
         [self.bass, self.treble, self.coefficient] =
-            Self::gains(context, self.emphasis).map(LinearRamp::at_rest);
+            Self::gains(context, self.emphasis).map(LinearRamp::constant);
         self.past_settings.restart(context.logged_ticks);
     }
 
@@ -91,9 +91,9 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
         let unchanged = ramps.each_ref().map(|ramp| ramp.end());
         let targets = if is_new { Self::gains(context, emphasis) } else { unchanged };
         for (ramp, target) in ramps.into_iter().zip(targets) {
-            ramp.aim(target, context.config.timing.tick);
+            ramp.ramp_to(target, context.config.timing.tick);
         }
-        self.state = self.state.map(|state| flushed(state).into());
+        self.state = self.state.map(|state| flush_denormal(state).into());
     }
 
     fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {
@@ -109,7 +109,7 @@ impl<const IS_INVERSE: bool> Stage for Tilt<IS_INVERSE> {
             for (sample, state) in frame.iter_mut().zip(&mut self.state) {
                 let (x, memory) = (f64::from(*sample), stored * *state);
                 let plain = if IS_INVERSE { (x - memory) * direct.recip() } else { x };
-                *sample = flushed(if IS_INVERSE { plain } else { direct * plain + memory });
+                *sample = flush_denormal(if IS_INVERSE { plain } else { direct * plain + memory });
                 *state += 2.0 * coefficient * (plain - *state);
             }
         }

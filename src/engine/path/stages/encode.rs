@@ -8,7 +8,7 @@ use super::bent_tuning::BentTuning;
 use super::codebook_trainer::CodebookTrainer;
 use crate::codec::{Effort, Encoder, Format, Lookahead, Search};
 use crate::engine::controls::{Side, Stereo};
-use crate::engine::frames::{Frame, to_sample};
+use crate::engine::frames::{Frame, to_i16};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{ConfigChange, Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -48,7 +48,7 @@ impl EncodeStage {
         first.resize(frames.len() * if stereo == Stereo::Joint { 2 } else { 1 }, 0);
         second.resize(frames.len(), 0);
         let shift = 16 - u32::from(resolution.clamp(2, 16));
-        let sample = |x: f32| round_to_resolution(to_sample(x), shift);
+        let sample = |x: f32| round_to_resolution(to_i16(x), shift);
         if stereo == Stereo::Joint {
             for (input, &x) in first.iter_mut().zip(frames.as_flattened()) {
                 *input = sample(x);
@@ -108,7 +108,7 @@ impl Stage for EncodeStage {
             if is_retuned || stream.codebook_is_new {
                 self.tuning.apply(stream.codebook.as_ref(), |tuning| encoder.retune(tuning));
             }
-            encoder.hurry(&limits);
+            encoder.set_limits(&limits);
         }
     }
 
@@ -124,7 +124,7 @@ impl Stage for EncodeStage {
             }
             if context.has_echo {
                 let (channels, rate) = (context.config.encoder.channels, context.codec_rate());
-                signal.gauges.encoded.take_in(index, channels, &self.inputs[index], rate);
+                signal.gauges.encoded.push(index, channels, &self.inputs[index], rate);
             }
             self.encoders[index].encode(&self.inputs[index], &mut signal.streams[index].bytes);
         }
@@ -132,7 +132,7 @@ impl Stage for EncodeStage {
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
         for encoder in &mut self.encoders[..context.config.streams()] {
-            signal.limits |= context.config.workload.limits_for(encoder.take_sacrifices());
+            signal.limits |= context.config.workload.limits_for(encoder.take_limits_hit());
         }
     }
 

@@ -1,6 +1,6 @@
 //! Measures a tick's mean square, with the same result however the tick is cut into sub-blocks.
 
-use crate::engine::frames::{Frame, energy_of};
+use crate::engine::frames::{Frame, mean_square};
 use crate::engine::path::PathConfig;
 
 pub struct EnergyMeter {
@@ -17,12 +17,12 @@ impl EnergyMeter {
 
     pub fn push(&mut self, frames: &[Frame], offset: usize) {
         if frames.len() == self.frames.len() {
-            self.mean_square = energy_of(frames);
+            self.mean_square = mean_square(frames);
             return;
         }
         self.frames[offset..][..frames.len()].copy_from_slice(frames);
         if offset + frames.len() == self.frames.len() {
-            self.mean_square = energy_of(&self.frames);
+            self.mean_square = mean_square(&self.frames);
         }
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! Only the decoder's clock jitters. If the encoder shared it, the two errors would cancel.
 
-use crate::bend::{HashRng, Topic};
-use crate::engine::converter::ClockPosition;
+use crate::bend::{HashRng, RngDomain};
 use crate::engine::path::{MAX_JITTER_FRAMES, PathContext};
+use crate::engine::resampler::ClockPosition;
 use crate::engine::time::LinearRamp;
 
 /// The fast error at 100 %, in encoder frames: a hiss. At 0.5 the clock could run backwards.
@@ -24,43 +24,43 @@ pub struct Jitter {
 /// Value noise from -1 to 1: a random value at each integer, with smoothstep interpolation.
 fn noise(rng: HashRng, origin: i64, position: f64) -> f64 {
     let whole = position.floor();
-    let [from, to] = [0, 1].map(|next| f64::from(rng.share(origin + whole as i64 + next)));
+    let [from, to] = [0, 1].map(|next| f64::from(rng.uniform(origin + whole as i64 + next)));
     let x = position - whole;
     2.0 * (from + (to - from) * x * x * (3.0 - 2.0 * x)) - 1.0
 }
 
 fn wander_at(context: &PathContext) -> f32 {
-    let rng = HashRng::new(context.settings().seed, Topic::Jitter).branch(0);
+    let rng = HashRng::new(context.settings().seed, RngDomain::Jitter).branch(0);
     noise(rng, 0, context.song.seconds * WANDER_HZ) as f32
 }
 
 impl Jitter {
     pub fn restart(&mut self, context: &PathContext) {
-        self.depth = LinearRamp::at_rest(context.settings().jitter / 100.0);
-        self.wander = LinearRamp::at_rest(wander_at(context));
+        self.depth = LinearRamp::constant(context.settings().jitter / 100.0);
+        self.wander = LinearRamp::constant(wander_at(context));
     }
 
     pub fn begin_tick(&mut self, context: &PathContext) {
         let timing = context.config.timing;
-        self.depth.aim(context.settings().jitter / 100.0, timing.tick);
+        self.depth.ramp_to(context.settings().jitter / 100.0, timing.tick);
         if self.is_on() {
             // The noise is never steeper than this, so the limit only smooths a jump in the song.
             let max = (3.0 * WANDER_HZ * timing.tick_seconds()) as f32;
             let last = self.wander.end();
-            self.wander.aim(wander_at(context).clamp(last - max, last + max), timing.tick);
+            self.wander.ramp_to(wander_at(context).clamp(last - max, last + max), timing.tick);
         }
     }
 
     pub fn is_on(&self) -> bool {
-        !self.depth.rests_at(0.0)
+        !self.depth.stays_at(0.0)
     }
 
     /// Fills `reads` with the read positions from `offset` in the tick.
     pub fn positions(&self, context: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
         let model = context.latency_model;
-        let rng = HashRng::new(context.settings().seed, Topic::Jitter);
-        let present = context.clock.moments(offset, reads.len(), 0);
-        let due = context.clock.moments(offset, reads.len(), model.read_delay);
+        let rng = HashRng::new(context.settings().seed, RngDomain::Jitter);
+        let present = context.clock.positions(offset, reads.len(), 0);
+        let due = context.clock.positions(offset, reads.len(), model.read_delay);
         for (((read, present), due), at) in reads.iter_mut().zip(present).zip(due).zip(offset..) {
             let depth = f64::from(self.depth.at(at));
             // Stay far enough behind the newest frame that is ready for the error to go either way.

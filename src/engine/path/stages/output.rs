@@ -20,7 +20,7 @@ impl Stage for OutputGain {
     }
 
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
-        self.gain = LinearRamp::at_rest(db_to_gain(context.settings().output));
+        self.gain = LinearRamp::constant(db_to_gain(context.settings().output));
         self.past_gains.restart(context.logged_ticks);
     }
 
@@ -30,7 +30,7 @@ impl Stage for OutputGain {
         }
         let unchanged = self.past_gains.newest().filter(|_| !context.has_changed);
         let gain = unchanged.unwrap_or_else(|| db_to_gain(context.settings().output));
-        self.gain.aim(context.delayed(&mut self.past_gains, gain), context.config.timing.tick);
+        self.gain.ramp_to(context.delayed(&mut self.past_gains, gain), context.config.timing.tick);
     }
 
     fn process(&mut self, _: &PathContext, _: &mut Signal, block: &mut SubBlock) {

@@ -4,8 +4,8 @@
 use std::f64::consts::TAU;
 
 use super::Sender;
-use crate::bend::{Crossing, CrossingBends};
-use crate::codec::{Encoder, Feature, Mosh, Mosher, Share, StepBlend};
+use crate::bend::{CombinerBends, StreamCombiner};
+use crate::codec::{Encoder, Feature, MixAmount, Mosh, Mosher, StepBlend};
 use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -17,10 +17,10 @@ pub struct SidechainStage {
     sender: Sender,
     signal: Signal,
     frames: Box<[Frame]>,
-    /// For each stream: a `Crossing` splices or XORs bytes, and a `Mosher` blends steps or codes.
-    crossings: [Crossing; 2],
+    /// For each stream: a `StreamCombiner` splices or XORs bytes, and a `Mosher` blends steps or codes.
+    crossings: [StreamCombiner; 2],
     moshers: [Mosher; 2],
-    bends: CrossingBends,
+    bends: CombinerBends,
 }
 
 impl SidechainStage {
@@ -46,12 +46,13 @@ fn taper(amount: f32) -> f32 {
 fn step_blend(context: &PathContext, amount: f32) -> Option<StepBlend> {
     let steps = match context.config.choices.side_mode {
         _ if !context.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
-        SideMode::Steps => Share::of(taper(amount)),
-        SideMode::Codes => Share::of(amount.ceil()),
+        SideMode::Steps => MixAmount::from_fraction(taper(amount)),
+        SideMode::Codes => MixAmount::from_fraction(amount.ceil()),
         SideMode::Off | SideMode::Splice | SideMode::Xor => return None,
     };
-    let leak = TAU * LEAK_HZ * f64::from(amount) / (context.codec_rate() * context.config.ratio);
-    Some(StepBlend { steps, leak: (leak.min(0.5) * 65536.0) as u16 })
+    let leak =
+        TAU * LEAK_HZ * f64::from(amount) / (context.codec_rate() * context.config.decoder_ratio);
+    Some(StepBlend { amount: steps, leak: (leak.min(0.5) * 65536.0) as u16 })
 }
 
 impl Stage for SidechainStage {
@@ -60,9 +61,9 @@ impl Stage for SidechainStage {
             sender: Sender::new(config),
             signal: Signal::new(config),
             frames: vec![[0.0; 2]; config.timing.tick].into(),
-            crossings: [(); 2].map(|()| Crossing::new(&config.encoder.layout())),
+            crossings: [(); 2].map(|()| StreamCombiner::new(&config.encoder.layout())),
             moshers: [(); 2].map(|()| Mosher::new(&config.encoder)),
-            bends: CrossingBends::default(),
+            bends: CombinerBends::default(),
         }
     }
 
@@ -70,7 +71,7 @@ impl Stage for SidechainStage {
         signal.step_blend = None;
         signal.sidechain_energy = 0.0;
         signal.source_mix.sidechain_share = 0.0;
-        self.crossings = [(); 2].map(|()| Crossing::new(&context.config.encoder.layout()));
+        self.crossings = [(); 2].map(|()| StreamCombiner::new(&context.config.encoder.layout()));
         if context.config.choices.side_mode != SideMode::Off {
             self.signal.restart();
             self.sender.restart(context, &mut self.signal);
@@ -95,7 +96,7 @@ impl Stage for SidechainStage {
         self.sender.begin_tick(context, &mut self.signal, file);
         let (settings, timeline) = (context.settings(), context.timeline());
         let (amount, target) = (settings.side_amount / 100.0, context.config.choices.target);
-        self.bends = CrossingBends { amount, target, seed: settings.seed, timeline };
+        self.bends = CombinerBends { amount, target, seed: settings.seed, timeline };
         signal.source_mix.sidechain_share = match context.config.choices.side_mode {
             _ if !context.has_sidechain => 0.0,
             SideMode::Splice => self.crossings[0].splices_next(&self.bends).into(),
@@ -111,17 +112,20 @@ impl Stage for SidechainStage {
             return;
         }
         let frames = &mut self.frames[..block.frames.len()];
-        match block.side {
+        match block.sidechain {
             Some(sidechain) => frames.copy_from_slice(sidechain.live),
             None => frames.fill([0.0; 2]),
         }
         self.sender.process(context, &mut self.signal, &mut SubBlock { frames, ..*block });
 
-        let is_connected =
-            if context.connects_at_once { block.side.is_some() } else { context.has_sidechain };
+        let is_connected = if context.connects_at_once {
+            block.sidechain.is_some()
+        } else {
+            context.has_sidechain
+        };
         let amount = if is_connected { self.bends.amount } else { 0.0 };
-        let bends = CrossingBends { amount, ..self.bends };
-        let share = Share::of(taper(amount));
+        let bends = CombinerBends { amount, ..self.bends };
+        let share = MixAmount::from_fraction(taper(amount));
         signal.step_blend = step_blend(context, amount);
         for index in 0..context.config.streams() {
             let (stream, theirs) =

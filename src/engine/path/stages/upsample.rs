@@ -7,10 +7,10 @@ use fearless_simd::dispatch;
 
 use super::jitter::Jitter;
 use crate::engine::controls::Stereo;
-use crate::engine::converter::{ChipOutput, ClockPosition, Interpolation, Reading, Upsampler};
 use crate::engine::frames::Frame;
 use crate::engine::machine::Dac;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
+use crate::engine::resampler::{ChipOutput, ClockPosition, Interpolation, UpsampleMode, Upsampler};
 use crate::engine::time::Latency;
 use crate::simd::instruction_set;
 
@@ -60,23 +60,30 @@ impl UpsampleStage {
         let scratch = &mut self.positions[..count];
         let mut reading = context.config.reading;
         let positions = if self.jitter.is_on() {
-            reading = if reading == Reading::Direct { Reading::Astray } else { reading };
+            reading =
+                if reading == UpsampleMode::Direct { UpsampleMode::Jittered } else { reading };
             self.jitter.positions(context, offset, scratch);
             scratch
         } else if reads_follow_clock(context) {
             // Fast path: reuse the filter phases that the clock computed for the downsampler.
-            let (start, phases) = (context.due(offset), context.clock.course(offset, count, delay));
-            let is_sinc = reading == Reading::Interpolated(Interpolation::Sinc);
-            if is_sinc && start.speed <= 1.0 && self.upsampler.read_along(phases, start, frames) {
+            let (start, phases) = (
+                context.output_position(offset),
+                context.clock.resample_positions(offset, count, delay),
+            );
+            let is_sinc = reading == UpsampleMode::Interpolated(Interpolation::Sinc);
+            if is_sinc
+                && start.speed <= 1.0
+                && self.upsampler.read_precomputed(phases, start, frames)
+            {
                 return;
             }
-            context.clock.moments(offset, count, delay)
+            context.clock.positions(offset, count, delay)
         } else {
             dispatch!(instruction_set(), _ => compute_positions(context, offset, scratch));
             scratch
         };
         match reading {
-            Reading::Chip(_) => self.chip_output.read(&self.upsampler, positions, frames),
+            UpsampleMode::Chip(_) => self.chip_output.read(&self.upsampler, positions, frames),
             _ => self.upsampler.read(reading, positions, frames),
         }
     }
@@ -101,8 +108,8 @@ fn late_lag(context: &PathContext) -> Option<f64> {
 #[inline(always)]
 fn compute_positions(context: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
     let model = context.latency_model;
-    let present = context.clock.moments(offset, reads.len(), 0);
-    let due = context.clock.moments(offset, reads.len(), model.read_delay);
+    let present = context.clock.positions(offset, reads.len(), 0);
+    let due = context.clock.positions(offset, reads.len(), model.read_delay);
     if !context.clock.is_steady(model.read_delay) {
         for ((read, present), due) in reads.iter_mut().zip(present).zip(due) {
             let ready = present.phase - model.min_lag(present.speed, due.speed);
@@ -126,7 +133,7 @@ impl Stage for UpsampleStage {
 
     fn delay(config: &PathConfig) -> Delay {
         let host_samples = match config.reading {
-            Reading::Chip(chip) => ChipOutput::delay(chip, config.timing.sample_rate),
+            UpsampleMode::Chip(chip) => ChipOutput::delay(chip, config.timing.sample_rate),
             _ => 0,
         };
         Delay { reading: Some(config.reading), host_samples, ..Delay::default() }
@@ -141,7 +148,7 @@ impl Stage for UpsampleStage {
         let unread = (frames + model.max_frames()) * model.read_ratio;
         self.upsampler.restart_for(unread.ceil() as usize);
         self.jitter.restart(context);
-        if let Reading::Chip(chip) = config.reading {
+        if let UpsampleMode::Chip(chip) = config.reading {
             self.chip_output.restart(chip, config.timing.sample_rate, model.read_delay);
         }
     }

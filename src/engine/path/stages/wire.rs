@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::bend::{FileMode, Swap, Wire, WireSetup};
 use crate::codec::{FreezeMethod, Vowel};
-use crate::engine::frames::QUIET;
+use crate::engine::frames::QUIET_ENERGY;
 use crate::engine::frozen::FrozenSlice;
 use crate::engine::monitor::{Monitor, WireByte};
 use crate::engine::path::{
-    ConfigChange, Delay, PathConfig, PathContext, Signal, Stage, Strand, SubBlock,
+    ConfigChange, Delay, PathConfig, PathContext, RingId, Signal, Stage, SubBlock,
 };
 
 pub struct WireStage {
@@ -47,7 +47,7 @@ impl WireStage {
     }
 
     fn publish_bytes(&self, received: &[u8], monitor: &Monitor) {
-        let headers = self.wires[0].last_headers(received.len());
+        let headers = self.wires[0].header_flags(received.len());
         for ((&value, sent), header) in received.iter().zip(&self.sent).zip(headers) {
             if monitor.wire.push(WireByte { value, damage: value ^ sent, header }).is_err() {
                 break;
@@ -110,16 +110,16 @@ impl Stage for WireStage {
         }
         let timeline = context.timeline();
         for wire in &mut self.wires[..context.config.streams()] {
-            wire.bend(&bends, &timeline);
+            wire.set_bends(&bends, &timeline);
             if context.song.jumped || !self.file_is_cued {
-                wire.cue_file();
+                wire.sync_file();
             }
         }
         self.file_is_cued = true;
         let may_begin = context.settings().freeze || bends.file.mode != FileMode::Off;
         self.is_idle = !may_begin && self.wires[0].is_neutral(file);
         let ticks = |seconds: f64| (seconds / context.config.timing.tick_seconds()) as u16;
-        signal.source_mix.file_share = self.wires[0].file_share(file);
+        signal.source_mix.file_share = self.wires[0].file_fraction(file);
         signal.source_mix.frozen_age = self.wires[0].frozen_age().map(ticks);
     }
 
@@ -135,8 +135,8 @@ impl Stage for WireStage {
             if monitor.is_some() {
                 self.sent.clone_from(&stream.bytes);
             }
-            let tap = |bytes: &[u8]| signal.history.record(Strand::Own(index), bytes);
-            let count = self.wires[index].carry(&mut stream.bytes, block.file, tap);
+            let tap = |bytes: &[u8]| signal.history.record(RingId::Stream(index), bytes);
+            let count = self.wires[index].transmit(&mut stream.bytes, block.file, tap);
             stream.held_back = stream.bytes.len() - count;
             if let Some(monitor) = monitor {
                 self.publish_bytes(&stream.bytes[..count], monitor);
@@ -146,7 +146,7 @@ impl Stage for WireStage {
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
         let sidechain = signal.source_mix.sidechain_share * signal.sidechain_energy;
-        if signal.driven_energy + sidechain > QUIET || self.sounding_seconds > 0.0 {
+        if signal.driven_energy + sidechain > QUIET_ENERGY || self.sounding_seconds > 0.0 {
             self.sounding_seconds += context.config.timing.tick_seconds();
         }
     }
@@ -164,13 +164,13 @@ impl Stage for WireStage {
     fn save_frozen(&self, context: &PathContext, saved: &mut FrozenSlice) {
         saved.streams[1].wire.bytes.clear();
         for (wire, saved) in self.wires[..context.config.streams()].iter().zip(&mut saved.streams) {
-            wire.keep(&mut saved.wire);
+            wire.save_frozen(&mut saved.wire);
         }
     }
 
     fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
         for index in 0..context.config.streams() {
-            self.wires[index].freeze_on(&saved.stream(index).wire);
+            self.wires[index].restore_frozen(&saved.stream(index).wire);
         }
         self.sounding_seconds = f64::INFINITY;
     }

@@ -12,7 +12,7 @@ use crate::file::fields::FieldReader;
 use crate::file::metadata::aiff::AiffParser;
 use crate::file::metadata::{ChunkFamily, Metadata, SampleLoop};
 use crate::file::payload::{Payload, PayloadEnd};
-use crate::file::stream::{SampleFormat, Stream, codec};
+use crate::file::stream::{SampleFormat, StreamInfo, codec};
 use crate::file::{Endian, Input, Pcm};
 
 const CODEBOOK_NAME: &[u8; 16] = b"stoc\x0bVADPCMCODES";
@@ -42,7 +42,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let (mut common, mut codebook, mut ssnd) = (None, None, None);
     let mut parser = AiffParser::default();
     let mut vadpcm_loops = Vec::new();
-    let is_vadpcm = |stream: &Stream| stream.codec() == Some(codec("vadpcm"));
+    let is_vadpcm = |stream: &StreamInfo| stream.codec() == Some(codec("vadpcm"));
     loop {
         let has_format =
             common.as_ref().is_some_and(|(stream, _)| !is_vadpcm(stream) || codebook.is_some());
@@ -116,11 +116,11 @@ fn rate_to_extended(rate: u32) -> Vec<u8> {
 }
 
 /// Parses the `COMM` chunk into the stream and its stated frame count.
-fn read_common(body: &[u8], compressed: bool) -> Result<(Stream, u32)> {
+fn read_common(body: &[u8], compressed: bool) -> Result<(StreamInfo, u32)> {
     let mut fields = FieldReader::new(body, Endian::Big);
     let (channels, count, bits) = (fields.u16()?.into(), fields.u32()?, fields.u16()?);
     let rate = rate_from_extended(fields.array()?);
-    Stream::check_limits(rate, channels)?;
+    StreamInfo::check_limits(rate, channels)?;
 
     let kind = if compressed && !fields.is_empty() { fields.array()? } else { *UNCOMPRESSED };
     let signed = Pcm::signed(bits.div_ceil(8).into());
@@ -135,7 +135,7 @@ fn read_common(body: &[u8], compressed: bool) -> Result<(Stream, u32)> {
         b"23ni" => (Pcm::I32, Endian::Little),
         b"fl32" => (Pcm::F32, Endian::Big),
         b"fl64" => (Pcm::F64, Endian::Big),
-        b"gsm " | b"agsm" => return Ok((Stream::for_codec("gsm", rate, channels)?, count)),
+        b"gsm " | b"agsm" => return Ok((StreamInfo::for_codec("gsm", rate, channels)?, count)),
         _ => {
             let Some(row) = CODECS.iter().find(|row| row.1.eq_ignore_ascii_case(&kind)) else {
                 let name = match &kind {
@@ -146,10 +146,10 @@ fn read_common(body: &[u8], compressed: bool) -> Result<(Stream, u32)> {
                 };
                 bail!("holds {name} `{}`, which is not supported", kind.escape_ascii());
             };
-            return Ok((Stream::for_codec(row.0, rate, channels)?, count));
+            return Ok((StreamInfo::for_codec(row.0, rate, channels)?, count));
         }
     };
-    Ok((Stream::pcm(rate, channels, pcm, endian), count))
+    Ok((StreamInfo::pcm(rate, channels, pcm, endian), count))
 }
 
 fn read_codebook(body: &[u8]) -> Result<Codebook> {

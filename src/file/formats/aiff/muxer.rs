@@ -9,7 +9,7 @@ use crate::file::chunks::{MIN_UNKNOWN_SIZE, chunk_header, put_chunk};
 use crate::file::fields::{i16s_be, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, DecodedExcerpt, Muxer, PacketPosition};
 use crate::file::payload::PayloadSize;
-use crate::file::stream::{SampleFormat, Stream};
+use crate::file::stream::{SampleFormat, StreamInfo};
 use crate::file::{Endian, Pcm, metadata};
 
 /// The timestamp that identifies AIFC version 1 in the `FVER` chunk.
@@ -18,7 +18,7 @@ const AIFC_VERSION: u32 = 0xA280_5140;
 const UNKNOWN_BYTES: u64 = 0x7F00_0000;
 
 pub struct AiffMuxer {
-    stream: Stream,
+    stream: StreamInfo,
     /// The `COMM` chunk's compression type, compression name and sample size in bits.
     compression: (&'static [u8; 4], &'static str, u16),
     metadata_chunks: Vec<u8>,

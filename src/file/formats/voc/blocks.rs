@@ -8,7 +8,7 @@ use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, field_text};
 use crate::file::metadata::tags::{COMMENT, TagStyle};
 use crate::file::payload::{Length, Payload};
-use crate::file::{CuePoint, Endian, Input, Metadata, SampleLoop, Stream};
+use crate::file::{CuePoint, Endian, Input, Metadata, SampleLoop, StreamInfo};
 
 const SILENCE: u8 = 3;
 const MARKER: u8 = 4;
@@ -107,11 +107,11 @@ impl VocParser {
 }
 
 /// Whether the decoder restarts at each block that states a format, as Sound Blaster ADPCM does.
-fn restarts(stream: &Stream) -> bool {
+fn restarts(stream: &StreamInfo) -> bool {
     stream.codec_params().is_some_and(|params| params.format.layout().preamble_bytes() > 0)
 }
 
-fn to_frames(seconds: f64, stream: &Stream) -> u64 {
+fn to_frames(seconds: f64, stream: &StreamInfo) -> u64 {
     (seconds * f64::from(stream.rate)).round() as u64
 }
 
@@ -126,7 +126,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let Some(&(id, ..)) = CODECS.iter().find(|row| row.1 == format.codec) else {
         bail!("holds VOC codec {}, which is not supported", format.codec);
     };
-    let stream = Stream::for_codec(id, format.rate, format.channels)?;
+    let stream = StreamInfo::for_codec(id, format.rate, format.channels)?;
     input.seek_to(start)?;
     let frames = scan(input, format, &stream, metadata)?;
     input.seek_to(start)?;
@@ -149,7 +149,7 @@ fn first_format(input: &mut Input) -> Result<VocFormat> {
 fn scan(
     input: &mut Input,
     first: VocFormat,
-    stream: &Stream,
+    stream: &StreamInfo,
     metadata: &mut Metadata,
 ) -> Result<u64> {
     let mut parser = VocParser::default();
@@ -193,7 +193,7 @@ fn scan(
 
 struct VocDemuxer {
     parser: VocParser,
-    stream: Stream,
+    stream: StreamInfo,
     /// What remains of the current block: bytes of audio, or frames of silence.
     bytes_left: u64,
     silence_left: u64,

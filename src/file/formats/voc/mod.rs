@@ -9,7 +9,7 @@ pub use blocks::read_header;
 use crate::file::fields::u16s_le;
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
 use crate::file::payload::PayloadSize;
-use crate::file::stream::{Coded, Stream};
+use crate::file::stream::{CodecParams, StreamInfo};
 
 const MAGIC: &[u8; 20] = b"Creative Voice File\x1A";
 const HEADER_BYTES: u16 = 26;
@@ -54,9 +54,9 @@ pub struct VocMuxer {
 
 impl VocMuxer {
     /// Prefers an `OLD_SOUND` block, which plays everywhere, if one can express the format exactly.
-    pub fn new(params: &Coded, contents: Contents) -> Result<VocMuxer> {
+    pub fn new(params: &CodecParams, contents: Contents) -> Result<VocMuxer> {
         let id = params.format.codec.spec().id;
-        let Stream { rate, channels, .. } = *contents.stream;
+        let StreamInfo { rate, channels, .. } = *contents.stream;
         let row = CODECS.iter().find(|row| row.0 == id);
         let &(_, number, bits) = row.with_context(|| format!("VOC cannot hold {id}"))?;
         let channels = u8::try_from(channels).ok().context("VOC holds at most 255 channels")?;

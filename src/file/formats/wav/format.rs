@@ -7,7 +7,7 @@ use crate::codec::NibbleOrder;
 use crate::file::fields::{FieldReader, u16s_le, u32s_le};
 use crate::file::payload::PayloadSize;
 use crate::file::pcm::{Endian, Pcm};
-use crate::file::stream::{Coded, SampleFormat, Stream, codec};
+use crate::file::stream::{CodecParams, SampleFormat, StreamInfo, codec};
 
 pub(super) const INTEGER: u32 = 1;
 const MS_ADPCM: u32 = 2;
@@ -84,10 +84,10 @@ fn unsupported_name(tag: u32) -> Option<&'static str> {
 }
 
 pub(super) enum WavFormat {
-    Plain(Stream),
+    Plain(StreamInfo),
     /// 24-bit samples in 32-bit slots, whose alignment has yet to be detected.
-    Slotted24(Stream),
-    Gsm(Stream),
+    Slotted24(StreamInfo),
+    Gsm(StreamInfo),
     Mp3,
     /// Ogg Vorbis, with the header pages that some modes store in the `fmt ` chunk.
     Vorbis(Vec<u8>),
@@ -127,13 +127,13 @@ pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
         let start = body.windows(4).position(|it| it == b"OggS").unwrap_or(body.len());
         return Ok(WavFormat::Vorbis(body[start..].into()));
     }
-    Stream::check_limits(rate, channels)?;
+    StreamInfo::check_limits(rate, channels)?;
     let is_slotted = bits == 24 && usize::from(block_bytes) == 4 * channels;
     let stream = match common.tag {
-        INTEGER | FLOAT => Stream::pcm(rate, channels, read_pcm(&common, is_slotted)?, endian),
-        _ => Stream::coded(read_codec(&common, fields)?, channels),
+        INTEGER | FLOAT => StreamInfo::pcm(rate, channels, read_pcm(&common, is_slotted)?, endian),
+        _ => StreamInfo::coded(read_codec(&common, fields)?, channels),
     };
-    let stream = Stream { channel_mask, ..stream };
+    let stream = StreamInfo { channel_mask, ..stream };
     Ok(match common.tag {
         INTEGER if is_slotted => WavFormat::Slotted24(stream),
         GSM => WavFormat::Gsm(stream),
@@ -152,7 +152,7 @@ fn read_pcm(common: &FmtFields, is_slotted: bool) -> Result<Pcm> {
     pcm.with_context(|| format!("claims samples of {} bits", common.bits))
 }
 
-fn read_codec(common: &FmtFields, mut extension: FieldReader) -> Result<Coded> {
+fn read_codec(common: &FmtFields, mut extension: FieldReader) -> Result<CodecParams> {
     let &FmtFields { tag, bits, rate, channels, .. } = common;
     let row = CODECS.iter().find(|row| row.1 == tag && (tag != IMA_ADPCM || row.2 == bits));
     let id = match (row, unsupported_name(tag)) {
@@ -161,7 +161,7 @@ fn read_codec(common: &FmtFields, mut extension: FieldReader) -> Result<Coded> {
         (_, Some(name)) => bail!("holds {name} (WAV format 0x{tag:04x}), which is not supported"),
         _ => bail!("holds WAV format 0x{tag:04x}, which is not supported"),
     };
-    let mut params = Coded::checked(codec(id), rate, channels)?;
+    let mut params = CodecParams::checked(codec(id), rate, channels)?;
     if matches!(tag, MS_ADPCM | IMA_ADPCM | DK3 | DK4) {
         params.set_block_bytes(common.block_bytes.into())?;
     }
@@ -187,7 +187,7 @@ fn read_codec(common: &FmtFields, mut extension: FieldReader) -> Result<Coded> {
 }
 
 /// Returns the format tag and the chunk's body.
-pub(super) fn write(stream: &Stream) -> Result<(u32, Vec<u8>)> {
+pub(super) fn write(stream: &StreamInfo) -> Result<(u32, Vec<u8>)> {
     let (tag, bits) = match &stream.sample_format {
         SampleFormat::Pcm(pcm @ (Pcm::F32 | Pcm::F64), _) => (FLOAT, 8 * pcm.bytes() as u16),
         SampleFormat::Pcm(pcm, _) => (INTEGER, 8 * pcm.bytes() as u16),

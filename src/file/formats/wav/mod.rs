@@ -16,7 +16,7 @@ use crate::file::fields::FieldReader;
 use crate::file::metadata::riff::RiffParser;
 use crate::file::metadata::{ChunkFamily, Metadata};
 use crate::file::payload::{Length, Payload, PayloadEnd, PayloadSize};
-use crate::file::{Endian, Input, Stream};
+use crate::file::{Endian, Input, StreamInfo};
 use format::WavFormat;
 use gsm_pairs::{GsmDemuxer, PAIR_BYTES, PAIR_FRAMES};
 
@@ -99,7 +99,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     })
 }
 
-fn contiguous(stream: Stream, bytes: Option<u64>, count: Option<u64>) -> Payload {
+fn contiguous(stream: StreamInfo, bytes: Option<u64>, count: Option<u64>) -> Payload {
     let block_frames = stream.block().frames;
     let frames = bytes.and_then(|bytes| valid_count(stream.frames_in(bytes), block_frames, count));
     Payload::Contiguous(stream, PayloadEnd { bytes, frames, end_marker: false })

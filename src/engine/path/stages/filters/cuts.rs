@@ -1,7 +1,7 @@
 //! The low cut and the high cut: fourth-order Butterworth filters with resonance.
 
 use crate::engine::controls::Settings;
-use crate::engine::filter::{Analogue, Cascade, FilterPass, Section, butterworth_qs};
+use crate::engine::filter::{AnalogueFilter, Cascade, FilterPass, Svf, butterworth_qs};
 use crate::engine::frames::Frame;
 use crate::engine::path::PathContext;
 use crate::engine::time::{LinearRamp, SettingLog, Timing};
@@ -12,9 +12,9 @@ const MAX_Q: f64 = 12.0;
 pub const MAX_RING_SECONDS: f64 = MAX_Q / (std::f64::consts::PI * 20.0);
 
 /// Makes a two-pole filter from a frequency and a Q.
-type Shape = fn(f64, f64) -> Analogue;
+type Shape = fn(f64, f64) -> AnalogueFilter;
 /// Arrays of two in this file hold the low cut, then the high cut.
-const SHAPES: [Shape; 2] = [Analogue::high_pass, Analogue::low_pass];
+const SHAPES: [Shape; 2] = [AnalogueFilter::high_pass, AnalogueFilter::low_pass];
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct CutSetting {
@@ -30,7 +30,7 @@ impl CutSetting {
     }
 
     /// Returns the two sections. Resonance raises the Q of the sharper one only.
-    fn filters(self, shape: Shape) -> [Analogue; 2] {
+    fn filters(self, shape: Shape) -> [AnalogueFilter; 2] {
         let [wide, sharp] = butterworth_qs();
         let resonant = sharp * (MAX_Q / sharp).powf(f64::from(self.resonance) / 100.0);
         [wide, resonant].map(|q| shape(self.hertz.into(), q))
@@ -38,7 +38,7 @@ impl CutSetting {
 }
 
 /// Returns the analogue sections of the cuts that are on.
-pub fn cut_filters(settings: &Settings) -> impl Iterator<Item = Analogue> {
+pub fn cut_filters(settings: &Settings) -> impl Iterator<Item = AnalogueFilter> {
     let cuts = CutSetting::both(settings).into_iter().zip(SHAPES);
     cuts.filter(|(cut, _)| cut.hertz > 0.0).flat_map(|(cut, shape)| cut.filters(shape))
 }
@@ -56,24 +56,24 @@ struct CutFilter {
 impl CutFilter {
     fn new(shape: Shape) -> CutFilter {
         let (setting, mix) = Default::default();
-        CutFilter { shape, setting, mix, sections: Cascade::of([]), ring_seconds: 0.0 }
+        CutFilter { shape, setting, mix, sections: Cascade::new([]), ring_seconds: 0.0 }
     }
 
-    fn design(&mut self, timing: Timing) -> [Section; 2] {
+    fn design(&mut self, timing: Timing) -> [Svf; 2] {
         let filters = self.setting.filters(self.shape);
         self.ring_seconds = filters[1].ring_seconds();
-        filters.map(|it| Section::like(&it, timing.sample_rate).faded(self.mix.end().into()))
+        filters.map(|it| Svf::design(&it, timing.sample_rate).faded(self.mix.end().into()))
     }
 
     fn start(&mut self, setting: CutSetting, mix: f32, timing: Timing) {
         self.setting = setting;
-        self.mix = LinearRamp::at_rest(mix);
-        self.sections = Cascade::of(self.design(timing));
+        self.mix = LinearRamp::constant(mix);
+        self.sections = Cascade::new(self.design(timing));
     }
 
     fn begin_tick(&mut self, target: CutSetting, timing: Timing) {
         let is_on = target.hertz > 0.0;
-        if self.mix.rests_at(0.0) {
+        if self.mix.stays_at(0.0) {
             if !is_on {
                 self.ring_seconds = 0.0;
                 return;
@@ -86,7 +86,7 @@ impl CutFilter {
         self.sections.begin_tick();
         if (self.setting, self.mix.end()) != last {
             let sections = self.design(timing);
-            self.sections.aim(sections, timing.tick);
+            self.sections.ramp_to(sections, timing.tick);
         }
     }
 }
@@ -125,7 +125,7 @@ impl Cuts {
     }
 
     pub fn process(&mut self, pass: FilterPass, frames: &mut [Frame], offset: usize) {
-        for filter in self.filters.iter_mut().filter(|filter| !filter.mix.rests_at(0.0)) {
+        for filter in self.filters.iter_mut().filter(|filter| !filter.mix.stays_at(0.0)) {
             filter.sections.process(pass, frames, offset);
         }
     }

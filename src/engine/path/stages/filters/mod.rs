@@ -7,7 +7,7 @@ mod cuts;
 
 use super::energy_meter::EnergyMeter;
 use crate::engine::controls::{Control, Settings};
-use crate::engine::filter::{Analogue, Cascade, FilterPass, Section};
+use crate::engine::filter::{AnalogueFilter, Cascade, FilterPass, Svf};
 use crate::engine::frames::Frame;
 use crate::engine::machine::{MAX_FILTERS, MachineFilters};
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -17,7 +17,7 @@ use cuts::{Cuts, MAX_RING_SECONDS, cut_filters};
 const TAIL_TIME_CONSTANTS: f64 = 30.0;
 
 /// Returns all of this stage's filters for a decoder rate in Hz, for the editor's response curve.
-pub fn wet_filters(settings: &Settings, decoder_rate: f64) -> impl Iterator<Item = Analogue> {
+pub fn wet_filters(settings: &Settings, decoder_rate: f64) -> impl Iterator<Item = AnalogueFilter> {
     settings.machine.spec().filters.at(decoder_rate).chain(cut_filters(settings))
 }
 
@@ -35,18 +35,20 @@ pub struct FilterStage {
 
 /// Returns the decoder's rate, in Hz, for the sound that is now leaving the path.
 fn decoder_rate(context: &PathContext) -> f64 {
-    context.due(0).speed * context.config.ratio * context.config.timing.sample_rate
+    context.output_position(0).speed
+        * context.config.decoder_ratio
+        * context.config.timing.sample_rate
 }
 
 impl FilterStage {
-    fn design_machine(&mut self, context: &PathContext) -> impl Iterator<Item = Section> + use<> {
+    fn design_machine(&mut self, context: &PathContext) -> impl Iterator<Item = Svf> + use<> {
         let filters = context.config.choices.machine.spec().filters;
         let rate = decoder_rate(context);
         self.followed_rate = matches!(filters, MachineFilters::Clocked).then_some(rate);
         self.machine_ring_seconds =
             filters.at(rate).map(|it| it.ring_seconds()).fold(0.0, f64::max);
         let sample_rate = context.config.timing.sample_rate;
-        filters.at(rate).map(move |filter| Section::like(&filter, sample_rate))
+        filters.at(rate).map(move |filter| Svf::design(&filter, sample_rate))
     }
 
     fn ring_seconds(&self) -> f64 {
@@ -57,7 +59,7 @@ impl FilterStage {
 impl Stage for FilterStage {
     fn new(config: &PathConfig) -> FilterStage {
         FilterStage {
-            machine: Cascade::of([]),
+            machine: Cascade::new([]),
             machine_ring_seconds: 0.0,
             followed_rate: None,
             cuts: Cuts::new(),
@@ -75,7 +77,7 @@ impl Stage for FilterStage {
     }
 
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
-        self.machine = Cascade::of(self.design_machine(context));
+        self.machine = Cascade::new(self.design_machine(context));
         self.cuts.restart(context);
     }
 
@@ -86,7 +88,7 @@ impl Stage for FilterStage {
         self.machine.begin_tick();
         if self.followed_rate.is_some_and(|rate| rate != decoder_rate(context)) {
             let sections = self.design_machine(context);
-            self.machine.aim(sections, context.config.timing.tick);
+            self.machine.ramp_to(sections, context.config.timing.tick);
         }
         self.cuts.begin_tick(context);
         signal.ring_seconds = self.ring_seconds();

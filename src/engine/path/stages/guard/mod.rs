@@ -36,7 +36,7 @@ pub struct Guard {
 impl Guard {
     /// While a frozen slice plays, returns for how many of its ticks the level is known.
     pub fn known_slice_ticks(&self, context: &PathContext) -> Option<usize> {
-        self.levels.is_frozen.then(|| self.levels.outputs.held().min(slice_ticks(context)))
+        self.levels.is_frozen.then(|| self.levels.outputs.filled().min(slice_ticks(context)))
     }
 }
 
@@ -84,7 +84,7 @@ impl Stage for Guard {
         let mix = self.levels.hide_pending_slice(signal.source_mix);
         self.reference = self.levels.reference(context.ticks, mix, self.delays);
         signal.source = self.reference.source;
-        self.dynamics.tick(signal.source.frozen.is_some(), self.reference.upcoming);
+        self.dynamics.begin_tick(signal.source.frozen.is_some(), self.reference.upcoming);
     }
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
@@ -100,7 +100,9 @@ impl Stage for Guard {
             } else {
                 self.reference.fill(block.dry, drive, references);
             }
-            if let Some(sidechain) = block.side.filter(|_| self.reference.weights.sidechain > 0.0) {
+            if let Some(sidechain) =
+                block.sidechain.filter(|_| self.reference.weights.sidechain > 0.0)
+            {
                 self.reference.add_sidechain(sidechain.dry, drive, references);
             }
             self.dynamics.process(block.frames, references);
@@ -124,7 +126,7 @@ impl Stage for Guard {
             let drive = db_to_gain(context.settings().drive);
             let compensation = context.config.choices.auto_gain.compensation(drive);
             let level = self.levels.newest_level(signal.source_mix, compensation);
-            signal.history.record_level(phase * context.config.ratio, level);
+            signal.history.record_level(phase * context.config.decoder_ratio, level);
         }
     }
 

@@ -111,7 +111,7 @@ impl LevelLog {
 
     /// Returns the reference for tick number `tick`, in which `mix` is on the wire.
     pub fn reference(&mut self, tick: u64, mix: SourceMix, delays: TickDelays) -> Reference {
-        let mix = self.source_mixes.pass(tick, mix, delays.wire);
+        let mix = self.source_mixes.delay(tick, mix, delays.wire);
         self.is_frozen = mix.frozen_age.is_some();
         if let Some(age) = mix.frozen_age.map(usize::from) {
             let output = |age: usize| self.outputs.ago_or_first(age).energy;
@@ -146,7 +146,7 @@ impl LevelLog {
         let inputs = || (newest..newest + UPCOMING_TICKS).map(|age| self.input(age));
         let mean = |sum: f32| sum / UPCOMING_TICKS as f32;
         // The first arm is a faster way to the same sum.
-        let live = mean(match self.inputs.run::<UPCOMING_TICKS>(newest) {
+        let live = mean(match self.inputs.window::<UPCOMING_TICKS>(newest) {
             Some(run) => run.iter().rev().map(|it| it.weighted(weights)).sum(),
             None => inputs().map(|it| it.weighted(weights)).sum(),
         });

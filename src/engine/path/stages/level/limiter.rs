@@ -110,7 +110,7 @@ fn a_gain_of_4_is_cut_back_to_what_the_peaks_allow() {
         let mut limiter = Limiter::new(Timing::new(48_000.0));
         let mut frames = [[0.05; 2], [0.5; 2], [0.05; 2]];
         limiter.begin_tick(ceiling);
-        limiter.process(&mut frames, &[[0.0; 2]; 3], 0, &LinearRamp::at_rest(4.0));
+        limiter.process(&mut frames, &[[0.0; 2]; 3], 0, &LinearRamp::constant(4.0));
         assert_eq!(frames.map(|frame| (frame[0] * 1000.0).round() / 1000.0), expected);
     }
 }

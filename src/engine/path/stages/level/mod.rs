@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::engine::controls::{AutoGain, SideMode};
 use crate::engine::dynamics::FILE_REFERENCE;
 use crate::engine::filter::{DcFilter, LoudnessMeter};
-use crate::engine::frames::{flushed, frame_peak};
+use crate::engine::frames::{flush_denormal, frame_peak};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{ConfigChange, PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::time::{LinearRamp, TickLog};
@@ -117,7 +117,7 @@ impl LevelStage {
         self.past_inputs.push(InputTick { loudness, peak: std::mem::take(&mut self.input.peak) });
         let latency_ticks = (context.config.latency() + tick / 2) / tick;
         let input = self.past_inputs.ago(context.delay_ticks.saturating_sub(latency_ticks));
-        input.filter(|_| self.past_inputs.held() > context.delay_ticks)
+        input.filter(|_| self.past_inputs.filled() > context.delay_ticks)
     }
 }
 
@@ -146,14 +146,14 @@ impl Stage for LevelStage {
         self.dc_filter = DcFilter::new(context.config.timing.sample_rate);
         self.past_inputs.restart(context.logged_ticks);
         self.matcher = LoudnessMatcher::new(context.config.timing.tick_seconds());
-        self.gain = LinearRamp::at_rest(1.0);
+        self.gain = LinearRamp::constant(1.0);
         self.input = InputState::default();
         self.restored_gain = None;
     }
 
     fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, _: &[u8]) {
         if matches_loudness(context) {
-            self.gain.aim(self.matcher.gain(), context.config.timing.tick);
+            self.gain.ramp_to(self.matcher.gain(), context.config.timing.tick);
         }
         self.shown_gain = self.gain.end() * signal.compensation;
         self.limiter.begin_tick(self.ceiling(context, signal));
@@ -166,15 +166,15 @@ impl Stage for LevelStage {
         }
         if !context.config.choices.guard {
             for frame in block.frames.iter_mut() {
-                *frame = self.dc_filter.next(*frame);
+                *frame = self.dc_filter.process(*frame);
             }
         }
         // The wet signal cannot exceed full scale, so louder input must not ask for more gain.
-        self.input_meter.take_in_clipped(block.dry, block.offset);
+        self.input_meter.push_clipped(block.dry, block.offset);
         self.input.peak = block.dry.iter().copied().map(frame_peak).fold(self.input.peak, f32::max);
-        self.wet_meter.take_in(block.frames, block.offset);
+        self.wet_meter.push(block.frames, block.offset);
         self.limiter.process(block.frames, block.dry, block.offset, &self.gain);
-        self.limited_meter.take_in(block.frames, block.offset);
+        self.limited_meter.push(block.frames, block.offset);
     }
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
@@ -204,7 +204,7 @@ impl Stage for LevelStage {
             input.loudness = 0.0;
         }
         let decay = (-2.0 * seconds / signal.ring_seconds).exp() as f32;
-        state.envelope = input.loudness.max(flushed((state.envelope * decay).into()));
+        state.envelope = input.loudness.max(flush_denormal((state.envelope * decay).into()));
         state.ringing = state.envelope - input.loudness;
         let sidechain = source.sidechain * signal.compensation.powi(2);
         let held = f64::from(self.held_level(signal) + self.input.ringing + sidechain);

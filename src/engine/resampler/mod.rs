@@ -18,6 +18,6 @@ pub use chips::Chip;
 #[cfg(feature = "internals")]
 pub use chips::ChipTables;
 pub use clock::CodecClock;
-pub use down::{Downsampler, Sampling};
+pub use down::{DownsampleMode, Downsampler};
 pub use position::{ClockPosition, HALF_WIDTH};
-pub use up::{Interpolation, Reading, SmallUpsampler, Upsampler};
+pub use up::{Interpolation, SmallUpsampler, UpsampleMode, Upsampler};

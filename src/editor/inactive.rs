@@ -2,8 +2,8 @@
 //! editor greys those controls and shows the reason in their help.
 
 use super::edits::EditSession;
-use super::live::Telemetry;
 use super::routes::{modulation_range, routes};
+use super::telemetry::Telemetry;
 use crate::bend::{FileMode, StepShape, Swap};
 use crate::codec::{Codec, Feature};
 use crate::engine::{
@@ -67,7 +67,7 @@ fn path_reason(control: Control, s: &Settings, channels: usize) -> Option<&'stat
     let decoder_matches = s.decoder.is_none_or(|decoder| decoder == s.codec);
     Some(match control {
         C::Antialias if s.clock == Clock::Host => NOT_RESAMPLED,
-        C::Interpolation if s.machine.spec().reading.is_some() => {
+        C::Interpolation if s.machine.spec().upsampling.is_some() => {
             "The machine, on the Tone page, has an interpolation of its own."
         }
         C::Interpolation if s.clock == Clock::Host && decoder_matches => NOT_RESAMPLED,

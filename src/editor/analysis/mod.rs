@@ -6,7 +6,7 @@ mod render;
 mod scorer;
 mod weak_bend;
 
-pub use decoder_match::{Kinship, kinships};
+pub use decoder_match::{DecoderMatch, rate_decoders};
 pub use scorer::PatchScorer;
 #[cfg(feature = "internals")]
 pub use weak_bend::weak_bends;

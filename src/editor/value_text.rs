@@ -1,13 +1,13 @@
 //! Formats values in the few characters that fit on a control.
 
+use super::analysis::WeakBend;
 use super::labels::{choice_label, label};
-use super::listening::WeakBend;
 use crate::engine::{Control, Kind, Settings, Slot, TableSide, Unit};
 
 /// The plain values that a choice offers, without its reserved slots.
 pub fn choice_values(control: Control) -> Vec<f32> {
     let Kind::Choice { slots, slot } = control.spec().kind else { return Vec::new() };
-    (0..slots).filter(|&index| matches!(slot(index), Slot::Word(_))).map(|i| i as f32).collect()
+    (0..slots).filter(|&index| matches!(slot(index), Slot::Label(_))).map(|i| i as f32).collect()
 }
 
 pub fn short_value_text(control: Control, value: f32) -> String {

@@ -25,7 +25,7 @@ impl TableCurves {
     pub fn of(tuning: &Tuning) -> TableCurves {
         let unit = 32768.0 / tuning.full_scale.max(1) as f32;
         let ima_steps = |&entry: &i32| match tuning.adaptation {
-            Adaptation::Add { notch } => entry as f32 / notch.max(1) as f32,
+            Adaptation::Add { ima_step: notch } => entry as f32 / notch.max(1) as f32,
             Adaptation::Multiply { unity } => (entry.max(1) as f32 / unity.max(1) as f32).log(1.1),
         };
         TableCurves {

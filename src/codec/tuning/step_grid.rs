@@ -4,18 +4,18 @@
 //! spaced within it like the values of a small float. A running step is bent by interpolating
 //! between its two neighbouring entries, which for the native table is exactly the identity.
 
-use super::{LARGEST_STEP, Table};
+use super::{STEP_LIMIT, Table};
 
 /// The range of grid points that a codec's step table covers.
 #[derive(Clone, Copy)]
-pub struct Ladder {
+pub struct StepGrid {
     first: i32,
     last: i32,
 }
 
 /// The number of the highest grid point at or below `step`. Point 0 is a step of 8.
 #[inline(always)]
-pub const fn rung(step: i32) -> i32 {
+pub const fn grid_point(step: i32) -> i32 {
     let step = if step < 8 { 8 } else { step };
     // A float's exponent and top three mantissa bits are that number. Finding the top bit by
     // counting leading zeros would be slower on plain x86-64.
@@ -27,9 +27,9 @@ const fn step_at_point(point: i32) -> i32 {
     (8 + (point & 7)) << (point >> 3)
 }
 
-impl Ladder {
-    pub const fn spanning(smallest: i32, largest: i32) -> Ladder {
-        Ladder { first: rung(smallest), last: rung(largest - 1) + 1 }
+impl StepGrid {
+    pub const fn spanning(smallest: i32, largest: i32) -> StepGrid {
+        StepGrid { first: grid_point(smallest), last: grid_point(largest - 1) + 1 }
     }
 
     pub fn native(self) -> Table {
@@ -43,17 +43,17 @@ impl Ladder {
 
     /// The index of the table entry at or below `step`.
     pub fn index(self, step: i32) -> usize {
-        (rung(step).clamp(self.first, self.last) - self.first) as usize
+        (grid_point(step).clamp(self.first, self.last) - self.first) as usize
     }
 
     /// Bends `step` through the table `steps`. Outside the grid it is scaled like the nearest end.
     #[inline(always)]
     pub fn map(self, steps: &Table, step: i32) -> i32 {
-        let point = rung(step);
+        let point = grid_point(step);
         if point < self.first || point >= self.last {
             let end = self.index(step);
             let scaled = i64::from(step) * i64::from(steps.at(end)) / i64::from(self.step_at(end));
-            let largest = i64::from(step.saturating_abs().max(LARGEST_STEP));
+            let largest = i64::from(step.saturating_abs().max(STEP_LIMIT));
             return scaled.clamp(-largest, largest) as i32;
         }
         let index = (point - self.first) as usize;

@@ -1,11 +1,11 @@
 //! Creates and removes modulation routes, for a source that is dropped on a knob.
 
 use super::edits::EditSession;
-use super::fills::StepFill;
 use super::history::Change;
-use super::idle::why_unsupported;
+use super::inactive::why_unsupported;
 use super::labels::label;
 use super::routes::{MATRIX_SLOTS, ModulationSource, Route, RouteSlot, SLOTS, routes};
+use super::step_fill::StepFill;
 use crate::engine::{Control, Sequences, Settings};
 
 /// The depth of a new route, in per cent: enough to hear, and to see on the knob's ring.

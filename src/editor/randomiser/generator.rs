@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::controls_of;
 use crate::codec::{Codec, CodingDelay, Family, Feature};
-use crate::editor::fills::euclidean_rhythm;
+use crate::editor::step_fill::euclidean_rhythm;
 use crate::engine::{Control, Group, Settings};
 
 const MAX_BENDS: usize = 3;
@@ -111,7 +111,7 @@ impl PatchGenerator<'_> {
     }
 
     fn choose_machine(&mut self) {
-        self.pick_choice(Control::Machine, &Control::Machine.words()[1..]);
+        self.pick_choice(Control::Machine, &Control::Machine.labels()[1..]);
     }
 
     fn shape_tone(&mut self) {
@@ -130,7 +130,7 @@ impl PatchGenerator<'_> {
         self.pick_choice(Control::EchoSync, &["1/32", "1/16", "1/16d", "1/8", "1/8d"]);
         if self.rng.u8(..3) == 0 {
             self.pick_choice(Control::EchoMode, &["snes"]);
-            self.pick_choice(Control::EchoFilter, &Control::EchoFilter.words());
+            self.pick_choice(Control::EchoFilter, &Control::EchoFilter.labels());
         }
     }
 
@@ -139,7 +139,7 @@ impl PatchGenerator<'_> {
         self.pick_choice(Control::Mod1Source, &["env", "lfo1"]);
         self.pick_choice(Control::Mod1Dest, &[destination]);
         self.pick_number(Control::Mod1Depth, depth);
-        self.pick_choice(Control::Lfo1Shape, &Control::Lfo1Shape.words());
+        self.pick_choice(Control::Lfo1Shape, &Control::Lfo1Shape.labels());
         self.pick_choice(Control::Lfo1Sync, &["1/16", "1/8", "1/4", "1/2", "1/1"]);
     }
 

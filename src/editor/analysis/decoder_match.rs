@@ -22,14 +22,14 @@ const KEEPS_PART_FRACTION: f32 = 0.2;
 const INAUDIBLE: f32 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kinship {
+pub enum DecoderMatch {
     KeepsTune,
     KeepsPart,
     Noise,
 }
 
 /// Rates every codec as the decoder, indexed by its slot. This takes some tenths of a second.
-pub fn kinships(settings: &Settings) -> Vec<Kinship> {
+pub fn rate_decoders(settings: &Settings) -> Vec<DecoderMatch> {
     let mut renderer = OfflineRenderer::default();
     let mut patch = Settings::default();
     for control in FORMAT_CONTROLS {
@@ -39,10 +39,10 @@ pub fn kinships(settings: &Settings) -> Vec<Kinship> {
     let classify = |decoder| {
         let wet = renderer.render(&Settings { decoder: Some(decoder), ..patch }, &tune);
         match harmonic_fraction(&wet) {
-            _ if energy(&wet) < INAUDIBLE * energy(&tune) => Kinship::Noise,
-            KEEPS_TUNE_FRACTION.. => Kinship::KeepsTune,
-            KEEPS_PART_FRACTION.. => Kinship::KeepsPart,
-            _ => Kinship::Noise,
+            _ if energy(&wet) < INAUDIBLE * energy(&tune) => DecoderMatch::Noise,
+            KEEPS_TUNE_FRACTION.. => DecoderMatch::KeepsTune,
+            KEEPS_PART_FRACTION.. => DecoderMatch::KeepsPart,
+            _ => DecoderMatch::Noise,
         }
     };
     Codec::all().map(classify).collect()

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::listening::PatchScorer;
+use super::analysis::PatchScorer;
 use crate::engine::{Control, Group, Kind, Sequences, Settings};
 use crate::params::Locks;
 use generator::PatchGenerator;
@@ -46,7 +46,7 @@ pub const SECTIONS: [(Group, &str); 12] = [
 
 /// The state that a roll starts from.
 #[derive(Default)]
-pub struct Throw {
+pub struct RollInput {
     pub current: Settings,
     pub locks: Locks,
     /// The bytes of the loaded file, or none.
@@ -56,7 +56,7 @@ pub struct Throw {
 
 /// Returns a random patch, in some tens of milliseconds. If no candidate passes, as can happen with
 /// locks, the result is the one with the lowest penalty.
-pub fn roll(seed: u64, input: &Throw) -> Settings {
+pub fn roll(seed: u64, input: &RollInput) -> Settings {
     let mut rng = Rng::with_seed(seed);
     let mut scorer = PatchScorer::new(&input.current, input.locks.dice_amount, &input.file);
     let mut best = input.current;
@@ -75,7 +75,7 @@ pub fn roll(seed: u64, input: &Throw) -> Settings {
     best
 }
 
-impl Throw {
+impl RollInput {
     fn candidate(&self, rng: &mut Rng) -> Settings {
         let amount = self.locks.dice_amount;
         let base = (amount - MAX_NUDGE_AMOUNT) / (1.0 - MAX_NUDGE_AMOUNT);

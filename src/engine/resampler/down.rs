@@ -15,7 +15,7 @@ use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sampling {
+pub enum DownsampleMode {
     /// The codec runs at the host's rate, so samples are copied.
     Direct,
     Filtered,
@@ -23,14 +23,14 @@ pub enum Sampling {
     Aliased,
 }
 
-impl Sampling {
+impl DownsampleMode {
     /// How many codec samples the output can trail the clock's phase by.
     #[inline(always)]
     pub fn lag(self, speed: f64) -> f64 {
         match self {
-            Sampling::Direct => 0.0,
-            Sampling::Filtered if speed < 1.0 => HALF_WIDTH as f64,
-            Sampling::Filtered | Sampling::Aliased => HALF_WIDTH as f64 * speed,
+            DownsampleMode::Direct => 0.0,
+            DownsampleMode::Filtered if speed < 1.0 => HALF_WIDTH as f64,
+            DownsampleMode::Filtered | DownsampleMode::Aliased => HALF_WIDTH as f64 * speed,
         }
     }
 }
@@ -38,7 +38,7 @@ impl Sampling {
 pub struct Downsampler {
     kernel: &'static Kernel,
     instruction_set: InstructionSet,
-    mode: Sampling,
+    mode: DownsampleMode,
     /// The number of the next codec sample to output.
     next: i64,
     /// How many samples before `next` are still at the start of `buffers`.
@@ -57,19 +57,19 @@ const MAX_CONSUMED: usize = 256;
 
 impl Downsampler {
     /// The highest speed, which sizes the buffers: the top of `rate` in a host at 6 kHz.
-    pub const FASTEST: f64 = 16.0;
+    pub const MAX_SPEED: f64 = 16.0;
 
     /// The most frames that one call of `process` can output, for ticks of `tick` samples.
     pub fn max_frames(tick: usize) -> usize {
-        (tick + 2 * HALF_WIDTH) * Self::FASTEST as usize
+        (tick + 2 * HALF_WIDTH) * Self::MAX_SPEED as usize
     }
 
     pub fn new(tick: usize) -> Downsampler {
-        let length = (tick + 2 * TAPS + 2) * Self::FASTEST as usize + MAX_CONSUMED;
+        let length = (tick + 2 * TAPS + 2) * Self::MAX_SPEED as usize + MAX_CONSUMED;
         Downsampler {
             kernel: Kernel::shared(),
             instruction_set: instruction_set(),
-            mode: Sampling::Direct,
+            mode: DownsampleMode::Direct,
             next: 0,
             consumed: 0,
             buffers: [(); 2].map(|()| vec![0.0; length].into()),
@@ -78,7 +78,7 @@ impl Downsampler {
         }
     }
 
-    pub fn restart(&mut self, mode: Sampling) {
+    pub fn restart(&mut self, mode: DownsampleMode) {
         for buffer in &mut self.buffers {
             buffer.fill(0.0);
         }
@@ -86,8 +86,8 @@ impl Downsampler {
         self.consumed = 0;
         self.used = 0;
         // The filter's pre-ringing falls on negative sample numbers, which `emit` drops.
-        let ringing = HALF_WIDTH as i64 * Self::FASTEST as i64;
-        self.next = if mode == Sampling::Filtered { -ringing } else { 0 };
+        let ringing = HALF_WIDTH as i64 * Self::MAX_SPEED as i64;
+        self.next = if mode == DownsampleMode::Filtered { -ringing } else { 0 };
     }
 
     /// Takes the current tick's frames from `offset` on, and appends the completed codec samples.
@@ -99,17 +99,17 @@ impl Downsampler {
         output: &mut Vec<Frame>,
     ) {
         match self.mode {
-            Sampling::Direct => output.extend_from_slice(input),
-            Sampling::Aliased => {
-                let at = clock.moments(offset, input.len() + 1, HALF_WIDTH);
+            DownsampleMode::Direct => output.extend_from_slice(input),
+            DownsampleMode::Aliased => {
+                let at = clock.positions(offset, input.len() + 1, HALF_WIDTH);
                 dispatch!(self.instruction_set, simd => self.point_sample(simd, input, at, output));
             }
-            Sampling::Filtered => {
-                let at = clock.moments(offset, input.len(), 0);
-                let positions = clock.course(offset, input.len(), 0);
+            DownsampleMode::Filtered => {
+                let at = clock.positions(offset, input.len(), 0);
+                let positions = clock.resample_positions(offset, input.len(), 0);
                 dispatch!(self.instruction_set, simd => self.scatter(simd, input, at, positions));
                 if let Some(last) = at.last() {
-                    let complete = split(last.phase - Sampling::Filtered.lag(last.speed)).0;
+                    let complete = split(last.phase - DownsampleMode::Filtered.lag(last.speed)).0;
                     self.emit(complete + 1, output);
                 }
             }

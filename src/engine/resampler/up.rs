@@ -27,23 +27,23 @@ pub enum Interpolation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reading {
+pub enum UpsampleMode {
     /// The decoder runs at the host's rate, so samples are copied.
     Direct,
     /// The rates are equal, but jitter moves reads between samples, so they interpolate linearly.
-    Astray,
+    Jittered,
     Interpolated(Interpolation),
     /// A chip's interpolator, which a `ChipOutput` calls at that chip's rate.
     Chip(Chip),
 }
 
-impl Reading {
+impl UpsampleMode {
     /// How many decoded samples past its position a read needs.
     #[inline(always)]
-    pub fn reach(self, speed: f64) -> f64 {
+    pub fn lookahead(self, speed: f64) -> f64 {
         let wide = HALF_WIDTH as f64 * speed;
         match self {
-            Self::Direct | Self::Astray => 0.0,
+            Self::Direct | Self::Jittered => 0.0,
             Self::Interpolated(Interpolation::Sinc) if speed < 1.0 => HALF_WIDTH as f64,
             Self::Interpolated(Interpolation::Sinc) => wide,
             Self::Interpolated(Interpolation::Hold) => wide + 0.5,
@@ -73,10 +73,10 @@ const MAX_RING: usize = 1 << u16::BITS;
 /// The most reads whose `ResamplePositions` are computed at a time.
 const BATCH: usize = 64;
 /// The samples under the widest filter, plus two vectors of padding.
-const MAX_TAPS: usize = 2 * HALF_WIDTH * Upsampler::FASTEST as usize + 8;
+const MAX_TAPS: usize = 2 * HALF_WIDTH * Upsampler::MAX_SPEED as usize + 8;
 
 impl Upsampler {
-    pub const FASTEST: f64 = 32.0;
+    pub const MAX_SPEED: f64 = 32.0;
     /// The most frames by which a read can trail the newest.
     pub const CAPACITY: usize = MAX_RING - 2 * MAX_TAPS;
 }
@@ -141,7 +141,7 @@ impl<const RING: usize> Upsampler<RING> {
     }
 
     /// Outputs one frame for each of `positions`, whose phases count decoded samples.
-    pub fn read(&self, mode: Reading, positions: &[ClockPosition], output: &mut [Frame]) {
+    pub fn read(&self, mode: UpsampleMode, positions: &[ClockPosition], output: &mut [Frame]) {
         // A macro and not a closure, which would not be compiled for the instruction set.
         macro_rules! each {
             ($at:ident => $frame:expr) => {
@@ -151,12 +151,14 @@ impl<const RING: usize> Upsampler<RING> {
             };
         }
         use Interpolation::{Gaussian, Hold, Linear, Sinc};
-        use Reading::Interpolated;
+        use UpsampleMode::Interpolated;
         let (set, chips) = (self.instruction_set, &self.kernel.chips);
         match mode {
-            Reading::Direct => each!(at => self.samples_from(split(at.phase).0).map(|it| it[0])),
-            Reading::Astray => each!(at => self.lerp(at)),
-            Reading::Chip(chip) => {
+            UpsampleMode::Direct => {
+                each!(at => self.samples_from(split(at.phase).0).map(|it| it[0]))
+            }
+            UpsampleMode::Jittered => each!(at => self.lerp(at)),
+            UpsampleMode::Chip(chip) => {
                 each!(at => self.four_point(at, |it, x| chips.interpolate(chip, it, x)))
             }
             Interpolated(Sinc) => {
@@ -174,7 +176,7 @@ impl<const RING: usize> Upsampler<RING> {
 
     /// The fast path of sinc interpolation, for precomputed positions that begin at `first` and
     /// have no speed above 1. Returns false for under four reads, and near the start of the stream.
-    pub fn read_along(
+    pub fn read_precomputed(
         &self,
         at: ResamplePositions,
         first: ClockPosition,
@@ -199,7 +201,9 @@ impl<const RING: usize> Upsampler<RING> {
         let alignment = dispatch!(self.instruction_set, simd => writer.write(simd, clock));
         let is_on_rows = alignment == PhaseAlignment::OnRows;
         let positions = ResamplePositions { indices, blends, is_on_rows }.slice(0..clock.len());
-        if alignment == PhaseAlignment::TooFast || !self.read_along(positions, clock[0], output) {
+        if alignment == PhaseAlignment::TooFast
+            || !self.read_precomputed(positions, clock[0], output)
+        {
             dispatch!(self.instruction_set, simd => self.general_sinc(simd, clock, output));
         }
     }

@@ -6,7 +6,7 @@
 use super::chips::Chip;
 use super::down::Downsampler;
 use super::position::{ClockPosition, HALF_WIDTH};
-use super::up::{Interpolation, Reading, SmallUpsampler, Upsampler};
+use super::up::{Interpolation, SmallUpsampler, UpsampleMode, Upsampler};
 use crate::engine::frames::Frame;
 
 pub struct ChipOutput {
@@ -29,7 +29,7 @@ pub struct ChipOutput {
 
 impl ChipOutput {
     pub fn new(tick: usize) -> ChipOutput {
-        let capacity = (tick + 1) * Downsampler::FASTEST as usize + 1;
+        let capacity = (tick + 1) * Downsampler::MAX_SPEED as usize + 1;
         ChipOutput {
             chip: Chip::PlayStation,
             speed: 1.0,
@@ -46,7 +46,7 @@ impl ChipOutput {
     }
 
     fn speed(chip: Chip, sample_rate: f64) -> f64 {
-        (chip.rate() / sample_rate).min(Downsampler::FASTEST)
+        (chip.rate() / sample_rate).min(Downsampler::MAX_SPEED)
     }
 
     /// The added delay, in host samples.
@@ -90,13 +90,13 @@ impl ChipOutput {
             self.host_samples += 1;
         }
         self.frames.resize(self.chip_reads.len(), [0.0; 2]);
-        decoded.read(Reading::Chip(self.chip), &self.chip_reads, &mut self.frames);
+        decoded.read(UpsampleMode::Chip(self.chip), &self.chip_reads, &mut self.frames);
         for &frame in &self.frames {
             self.upsampler.push(frame);
         }
         // The Game Boy Advance's PWM output reaches its speaker with no filter that we know of.
         let is_held = self.chip == Chip::GameBoyAdvance;
         let interpolation = if is_held { Interpolation::Hold } else { Interpolation::Sinc };
-        self.upsampler.read(Reading::Interpolated(interpolation), &self.host_reads, output);
+        self.upsampler.read(UpsampleMode::Interpolated(interpolation), &self.host_reads, output);
     }
 }

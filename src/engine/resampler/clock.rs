@@ -92,7 +92,7 @@ impl CodecClock {
     }
 
     /// Recomputes the current tick from `offset` on, ramping towards `speed`.
-    pub fn steer(&mut self, offset: usize, speed: f64) {
+    pub fn retarget(&mut self, offset: usize, speed: f64) {
         self.ramp(offset, self.positions[self.tick_start + offset], speed);
     }
 
@@ -124,13 +124,18 @@ impl CodecClock {
     }
 
     /// `count` positions, starting `delay` host samples before `offset` in the current tick.
-    pub fn moments(&self, offset: usize, count: usize, delay: usize) -> &[ClockPosition] {
+    pub fn positions(&self, offset: usize, count: usize, delay: usize) -> &[ClockPosition] {
         &self.positions[self.tick_start + offset - delay..][..count]
     }
 
     /// The filter's indices and blends for what `positions` returns with the same arguments.
     #[inline(always)]
-    pub fn course(&self, offset: usize, count: usize, delay: usize) -> ResamplePositions<'_> {
+    pub fn resample_positions(
+        &self,
+        offset: usize,
+        count: usize,
+        delay: usize,
+    ) -> ResamplePositions<'_> {
         let start = self.tick_start + offset - delay;
         let is_on_rows = self.on_row_samples >= self.tick + delay;
         ResamplePositions { indices: &self.indices, blends: &self.blends, is_on_rows }

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::spectrum::Spectrum;
 use crate::engine::{
-    Control, KeySet, Limit, Monitor, SIDE_PATIENCE_SECONDS, TracePoint, Transport, WireByte,
+    Control, KeySet, Limit, Monitor, SIDECHAIN_TIMEOUT_SECONDS, TracePoint, Transport, WireByte,
 };
 
 /// The bottom of the level meters. Anything lower counts as silence.
@@ -124,7 +124,7 @@ impl Telemetry {
         self.sample_rate = monitor.sample_rate.load(Relaxed);
         self.channels = monitor.channels.load(Relaxed).clamp(1, 2) as usize;
         self.has_fault = monitor.fault.load(Relaxed);
-        self.drones_wait = monitor.drones_wait.load(Relaxed);
+        self.drones_wait = monitor.drones_are_muted.load(Relaxed);
         self.auto_gain = monitor.auto_gain.load(Relaxed);
         self.bpm = monitor.bpm.load(Relaxed);
         for limit in monitor.take_limits().iter() {
@@ -189,7 +189,7 @@ impl Telemetry {
 
     /// Updates the sidechain's meters, and returns its linear peak since the last poll.
     fn poll_sidechain(&mut self, monitor: &Monitor, elapsed: f32) -> f32 {
-        let peaks = monitor.side_peak.each_ref().map(|peak| peak.swap(0.0, Relaxed));
+        let peaks = monitor.sidechain_peak.each_ref().map(|peak| peak.swap(0.0, Relaxed));
         for (meter, peak) in self.side.iter_mut().zip(peaks) {
             meter.update(gain_to_db(peak).max(FLOOR_DB), self.now, elapsed);
             if peak > 0.0 {
@@ -208,7 +208,7 @@ impl Telemetry {
 
     /// Whether the sidechain counts as connected, with the same timeout as in the engine.
     pub fn has_sidechain(&self) -> bool {
-        self.is_within(SIDE_PATIENCE_SECONDS, self.last_side_sound)
+        self.is_within(SIDECHAIN_TIMEOUT_SECONDS, self.last_side_sound)
     }
 
     fn push_point(&mut self, point: TracePoint, guard_db: f32, side: f32) {

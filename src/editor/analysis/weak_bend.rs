@@ -5,8 +5,8 @@
 //! without the bend are compared by their log-spectral distance in half-octave bands instead.
 
 use super::render::{BEAT, OfflineRenderer, RATE, groove, plucks, power_spectra};
-use crate::editor::idle::why_unsupported;
-use crate::editor::job::BackgroundTask;
+use crate::editor::inactive::why_unsupported;
+use crate::editor::task::BackgroundTask;
 use crate::engine::{Control, Group, Settings, TableSide};
 
 /// The controls outside the table group that decide what a table bend does. Effort is left out: a
