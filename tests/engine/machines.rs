@@ -109,14 +109,11 @@ fn the_interpolation_tables_are_the_consoles() {
 #[test]
 fn the_chips_round_and_clamp_as_the_consoles_do() {
     let tables = ChipTables::default();
-    let read = |chip, samples: [i16; 4], fraction| {
-        tables.interpolate(chip, &samples.map(|it| f32::from(it) / 32768.0), fraction) * 32768.0
-    };
     // Phase 0 weighs by 4807, 22963, 4871 and -1, and each product is rounded down by itself.
-    assert_eq!(read(Chip::PlayStation, [5; 4], 0.0), 2.0);
+    assert_eq!(tables.interpolate(Chip::PlayStation, [5; 4], 0), 2);
     // Phase 0 weighs by 3129, 26285, 3398 and -33, and only the sum is.
-    assert_eq!(read(Chip::N64, [5; 4], 0.0), 5.0);
-    assert_eq!(read(Chip::N64, [-32768, 32767, 32767, -32768], 31.0 / 64.0), 32767.0);
+    assert_eq!(tables.interpolate(Chip::N64, [5; 4], 0), 5);
+    assert_eq!(tables.interpolate(Chip::N64, [-32768, 32767, 32767, -32768], 124), 32767);
 }
 
 #[test]

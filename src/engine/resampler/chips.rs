@@ -40,29 +40,31 @@ impl Default for ChipTables {
 }
 
 impl ChipTables {
-    /// Interpolates at `fraction` of the way from the second of four samples to the third.
-    pub fn interpolate(&self, chip: Chip, samples: &[f32], fraction: f64) -> f32 {
-        let product = |weight: i16, at: usize| i32::from(weight) * (samples[at] * 32768.0) as i32;
-        let phase = usize::from((fraction * 256.0) as u8);
+    /// Interpolates `phase` 256ths of the way from the second of four 16-bit samples to the third.
+    #[inline(always)]
+    pub fn interpolate(&self, chip: Chip, samples: [i32; 4], phase: u8) -> i16 {
+        let product = |weight: i16, at: usize| i32::from(weight) * samples[at];
+        let phase = usize::from(phase);
         let sum: i32 = match chip {
-            Chip::GameBoyAdvance => return samples[1 + phase / 128],
+            Chip::GameBoyAdvance => samples[1 + phase / 128],
             Chip::PlayStation => {
                 let entries = [255 - phase, 511 - phase, 256 + phase, phase];
                 (0..4).map(|at| product(self.playstation[entries[at]], at) >> 15).sum()
             }
             Chip::N64 => (0..4).map(|at| product(self.n64[phase / 4][at], at)).sum::<i32>() >> 15,
         };
-        sum.clamp(-32768, 32767) as f32 / 32768.0
+        sum.clamp(-32768, 32767) as i16
     }
 
-    /// The SNES's "Gaussian" interpolation between the second and third of four samples.
-    pub(super) fn gaussian(&self, samples: &[f32], fraction: f64) -> f32 {
-        let f = usize::from((fraction * 256.0) as u8);
-        let term =
-            |entry: usize, at: usize| (self.snes[entry] * (samples[at] * 32768.0) as i32) >> 11;
+    /// The SNES's "Gaussian" interpolation, `phase` 256ths of the way from the second of four 16-bit
+    /// samples to the third.
+    #[inline(always)]
+    pub(super) fn gaussian(&self, samples: [i32; 4], phase: u8) -> i16 {
+        let phase = usize::from(phase);
+        let term = |entry: usize, at: usize| (self.snes[entry] * samples[at]) >> 11;
         // The chip wraps the first three terms and saturates only with the fourth.
-        let wrapped = (term(255 - f, 0) + term(511 - f, 1) + term(256 + f, 2)) as i16;
-        ((i32::from(wrapped) + term(f, 3)).clamp(-32768, 32767) & !1) as f32 / 32768.0
+        let wrapped = (term(255 - phase, 0) + term(511 - phase, 1) + term(256 + phase, 2)) as i16;
+        (i32::from(wrapped) + term(phase, 3)).clamp(-32768, 32767) as i16 & !1
     }
 }
 

@@ -11,6 +11,7 @@ use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
 use super::clock::CodecClock;
 use super::kernel::{Kernel, TAPS, Taps, load, store};
 use super::position::{ClockPosition, FixedPosition, HALF_WIDTH, ResamplePositions, split};
+use super::response::FilterSpan;
 use crate::engine::frames::Frame;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -215,8 +216,9 @@ impl Downsampler {
         let oldest = self.next - self.consumed as i64;
         let span = (first - oldest) as usize..((phase + reach) as i64 + 1 - oldest) as usize;
         self.used = self.used.max(span.end);
-        let start = (first as f64 - phase) / speed;
-        let taps = self.kernel.impulse.read(simd, start, speed.recip(), span.len());
+        let end = first + span.len() as i64;
+        let filter = FilterSpan::between(first as f64, end as f64, phase, speed);
+        let taps = self.kernel.impulse.read(simd, filter);
         let [left, right] = self.buffers.each_mut().map(|it| it[span.start..].as_chunks_mut().0);
         for ((left, right), number) in left.iter_mut().zip(right).zip(0..taps.vector_count()) {
             let weights = taps.vector(number);

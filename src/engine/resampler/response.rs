@@ -14,6 +14,47 @@ const FRACTION_BITS: u32 = 20;
 /// is built on the stack of a thread that the host chooses.
 pub(super) struct ResponseTable(Box<[[f32; 2]; POINTS]>);
 
+/// The codec samples under a filter that is `2 * HALF_WIDTH` host samples wide, and where their
+/// weights lie in a `ResponseTable`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FilterSpan {
+    pub first_sample: i64,
+    pub count: usize,
+    /// The first sample's table index, and the step to the next one's, in fixed point.
+    table_start: i64,
+    table_stride: i64,
+}
+
+impl FilterSpan {
+    /// Centres the filter on `phase`, at `speed` codec samples per host sample.
+    #[inline(always)]
+    pub fn new(phase: f64, speed: f64) -> FilterSpan {
+        let reach = HALF_WIDTH as f64 * speed;
+        Self::between((phase - reach).floor() + 1.0, (phase + reach).floor() + 1.0, phase, speed)
+    }
+
+    /// Covers only the samples from `first` to just before `end`, which are whole numbers.
+    #[inline(always)]
+    pub fn between(first: f64, end: f64, phase: f64, speed: f64) -> FilterSpan {
+        const ONE_HOST_SAMPLE: f64 = (ROWS << FRACTION_BITS) as f64;
+        let from_left_edge = (first - phase) / speed + HALF_WIDTH as f64;
+        FilterSpan {
+            first_sample: to_integer(first),
+            count: to_integer(end - first) as usize,
+            table_start: to_integer((from_left_edge * ONE_HOST_SAMPLE).trunc()),
+            table_stride: to_integer((speed.recip() * ONE_HOST_SAMPLE).trunc()),
+        }
+    }
+}
+
+/// Converts a whole number whose size is below 2^51. Unlike `as`, this needs no range checks:
+/// adding 1.5 * 2^52 leaves the number in the low bits of the mantissa.
+#[inline(always)]
+fn to_integer(whole: f64) -> i64 {
+    const SHIFTER: f64 = (3_u64 << 51) as f64;
+    (whole + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits()) as i64
+}
+
 /// Reads evenly spaced, linearly interpolated values of a `ResponseTable`, four at a time.
 pub(super) struct Strided<'a, S: Simd> {
     points: &'a [[f32; 2]; POINTS],
@@ -33,11 +74,10 @@ impl ResponseTable {
         })))
     }
 
-    /// Prepares to read `count` values at `start`, `start + stride` and so on, for `stride` > 0.
+    /// Prepares to read the weights of the samples in `span`.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, start: f64, stride: f64, count: usize) -> Strided<'_, S> {
-        const ONE: f64 = (ROWS << FRACTION_BITS) as f64;
-        let (first, stride) = (((start + HALF_WIDTH as f64) * ONE) as i64, (stride * ONE) as i64);
+    pub fn read<S: Simd>(&self, simd: S, span: FilterSpan) -> Strided<'_, S> {
+        let FilterSpan { table_start: first, table_stride: stride, count, .. } = span;
         let offsets = [0, 1, 2, 3].map(|lane| stride.wrapping_mul(lane));
         let low_offsets = i32x4::simd_from(simd, offsets.map(|offset| offset as i32));
         Strided { points: &self.0, first, stride, offsets, low_offsets, count }
@@ -73,4 +113,13 @@ impl<S: Simd> Strided<'_, S> {
 #[inline(always)]
 pub(super) fn load_four<S: Simd>(simd: S, samples: &[f32]) -> f32x4<S> {
     f32x4::simd_from(simd, samples[..4].as_chunks::<4>().0[0])
+}
+
+#[test]
+fn a_filter_of_24_host_samples_spans_6_codec_samples_at_a_quarter_of_the_rate() {
+    let span = FilterSpan::new(-10.5, 0.25);
+    assert_eq!((span.first_sample, span.count), (-13, 6));
+    // Sample -13 lies 2 host samples inside the filter's left edge, and each next one 4 further.
+    let host_sample = (ROWS << FRACTION_BITS) as i64;
+    assert_eq!((span.table_start, span.table_stride), (2 * host_sample, 4 * host_sample));
 }

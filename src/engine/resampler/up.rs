@@ -6,7 +6,7 @@
 //! differently at each host rate.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x4};
+use fearless_simd::{dispatch, f32x4, i32x4};
 
 use super::chips::Chip;
 use super::kernel::{Kernel, dot, reduce_four};
@@ -14,8 +14,8 @@ use super::position::{
     ClockPosition, FixedPosition, HALF_WIDTH, PhaseAlignment, PolyphaseIndex, PositionWriter,
     ResamplePositions, origin_near, split,
 };
-use super::response::{ResponseTable, load_four};
-use crate::engine::frames::Frame;
+use super::response::{FilterSpan, ResponseTable, load_four};
+use crate::engine::frames::{Frame, from_i16};
 use crate::simd::{InstructionSet, instruction_set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +70,7 @@ pub type SmallUpsampler = Upsampler<4096>;
 
 /// The range of `PolyphaseIndex::first_sample`.
 const MAX_RING: usize = 1 << u16::BITS;
-/// The most reads whose `ResamplePositions` are computed at a time.
+/// The most reads whose positions are prepared at a time.
 const BATCH: usize = 64;
 /// The samples under the widest filter, plus two vectors of padding.
 const MAX_TAPS: usize = 2 * HALF_WIDTH * Upsampler::MAX_SPEED as usize + 8;
@@ -142,6 +142,12 @@ impl<const RING: usize> Upsampler<RING> {
 
     /// Outputs one frame for each of `positions`, whose phases count decoded samples.
     pub fn read(&self, mode: UpsampleMode, positions: &[ClockPosition], output: &mut [Frame]) {
+        for (positions, output) in positions.chunks(BATCH).zip(output.chunks_mut(BATCH)) {
+            self.read_batch(mode, positions, output);
+        }
+    }
+
+    fn read_batch(&self, mode: UpsampleMode, positions: &[ClockPosition], output: &mut [Frame]) {
         // A macro and not a closure, which would not be compiled for the instruction set.
         macro_rules! each {
             ($at:ident => $frame:expr) => {
@@ -158,19 +164,18 @@ impl<const RING: usize> Upsampler<RING> {
                 each!(at => self.samples_from(split(at.phase).0).map(|it| it[0]))
             }
             UpsampleMode::Jittered => each!(at => self.lerp(at)),
-            UpsampleMode::Chip(chip) => {
-                each!(at => self.four_point(at, |it, x| chips.interpolate(chip, it, x)))
-            }
-            Interpolated(Sinc) => {
-                for (positions, output) in positions.chunks(BATCH).zip(output.chunks_mut(BATCH)) {
-                    self.sinc(positions, output);
-                }
-            }
-            Interpolated(Hold) => dispatch!(set, simd => each!(at => self.hold(simd, at))),
-            Interpolated(Linear) => dispatch!(set, simd => each!(at => self.linear(simd, at))),
-            Interpolated(Gaussian) => {
-                each!(at => self.four_point(at, |it, x| chips.gaussian(it, x)))
-            }
+            UpsampleMode::Chip(chip) => dispatch!(set, simd => each!(at => {
+                let ([left, right], phase) = self.four_points(simd, at);
+                [chips.interpolate(chip, left, phase), chips.interpolate(chip, right, phase)]
+                    .map(from_i16)
+            })),
+            Interpolated(Sinc) => self.sinc(positions, output),
+            Interpolated(Hold) => dispatch!(set, simd => self.hold(simd, positions, output)),
+            Interpolated(Linear) => dispatch!(set, simd => self.linear(simd, positions, output)),
+            Interpolated(Gaussian) => dispatch!(set, simd => each!(at => {
+                let ([left, right], phase) = self.four_points(simd, at);
+                [chips.gaussian(left, phase), chips.gaussian(right, phase)].map(from_i16)
+            })),
         }
     }
 
@@ -249,7 +254,11 @@ impl<const RING: usize> Upsampler<RING> {
             *frame = if is_before_stream(at) {
                 [0.0; 2]
             } else if at.speed > 1.0 {
-                let [left, right] = self.convolve::<S, 0>(simd, &self.kernel.impulse, at);
+                let [left, right] = self.convolve::<S, 0>(
+                    simd,
+                    &self.kernel.impulse,
+                    FilterSpan::new(at.phase, at.speed),
+                );
                 [left / at.speed as f32, right / at.speed as f32]
             } else {
                 let position = FixedPosition::new(at.phase, origin);
@@ -261,19 +270,32 @@ impl<const RING: usize> Upsampler<RING> {
 
     /// Zero-order hold, centred on each sample: the last settled value plus the steps in progress.
     #[inline(always)]
-    fn hold<S: Simd>(&self, simd: S, at: ClockPosition) -> Frame {
-        let at = ClockPosition { phase: at.phase + 0.5, ..at };
-        let settled = self.samples_from(split(at.phase - HALF_WIDTH as f64 * at.speed).0);
-        let edges = self.convolve::<S, 1>(simd, &self.kernel.step, at);
-        [settled[0][0] + edges[0], settled[1][0] + edges[1]]
+    fn hold<S: Simd>(&self, simd: S, positions: &[ClockPosition], output: &mut [Frame]) {
+        let spans = filter_spans(positions, 0.5);
+        for ((frame, &at), &span) in output.iter_mut().zip(positions).zip(&spans) {
+            *frame = if is_before_stream(at) {
+                [0.0; 2]
+            } else {
+                let settled = self.samples_from(span.first_sample - 1);
+                let edges = self.convolve::<S, 1>(simd, &self.kernel.step, span);
+                [settled[0][0] + edges[0], settled[1][0] + edges[1]]
+            };
+        }
     }
 
     /// Linear interpolation, plus a BLAMP residual for each change of slope.
     #[inline(always)]
-    fn linear<S: Simd>(&self, simd: S, at: ClockPosition) -> Frame {
-        let line = self.lerp(at);
-        let corners = self.convolve::<S, 2>(simd, &self.kernel.corner, at);
-        [0, 1].map(|channel| line[channel] + corners[channel] * at.speed as f32)
+    fn linear<S: Simd>(&self, simd: S, positions: &[ClockPosition], output: &mut [Frame]) {
+        let spans = filter_spans(positions, 0.0);
+        for ((frame, &at), &span) in output.iter_mut().zip(positions).zip(&spans) {
+            *frame = if is_before_stream(at) {
+                [0.0; 2]
+            } else {
+                let line = self.lerp(at);
+                let corners = self.convolve::<S, 2>(simd, &self.kernel.corner, span);
+                [0, 1].map(|channel| line[channel] + corners[channel] * at.speed as f32)
+            };
+        }
     }
 
     #[inline(always)]
@@ -282,10 +304,15 @@ impl<const RING: usize> Upsampler<RING> {
         self.samples_from(whole).map(|ends| ends[0] + (ends[1] - ends[0]) * fraction as f32)
     }
 
-    /// Applies `interpolate` to each channel's four samples around `at`, and to its fraction.
-    fn four_point(&self, at: ClockPosition, interpolate: impl Fn(&[f32], f64) -> f32) -> Frame {
+    /// The input of a chip's interpolator: each channel's four samples around `at`, on the 16-bit
+    /// scale, and the fraction of the position in 256ths.
+    #[inline(always)]
+    fn four_points<S: Simd>(&self, simd: S, at: ClockPosition) -> ([[i32; 4]; 2], u8) {
         let (whole, fraction) = split(at.phase);
-        self.samples_from(whole - 1).map(|samples| interpolate(samples, fraction))
+        let [left, right] = self.samples_from(whole - 1);
+        let left: i32x4<S> = (load_four(simd, left) * 32768.0).to_int();
+        let right: i32x4<S> = (load_four(simd, right) * 32768.0).to_int();
+        ([left.into(), right.into()], (fraction * 256.0) as u8)
     }
 
     /// Convolves `response`, whose unit is the host sample, with the decoded samples (`ORDER` 0),
@@ -295,14 +322,10 @@ impl<const RING: usize> Upsampler<RING> {
         &self,
         simd: S,
         response: &ResponseTable,
-        at: ClockPosition,
+        span: FilterSpan,
     ) -> Frame {
-        let reach = HALF_WIDTH as f64 * at.speed;
-        let first = split(at.phase - reach).0 + 1;
-        let count = (split(at.phase + reach).0 + 1 - first) as usize;
-        let [left, right] = self.samples_from(first - i64::from(ORDER > 0));
-        let start = (first as f64 - at.phase) / at.speed;
-        let taps = response.read(simd, start, at.speed.recip(), count);
+        let [left, right] = self.samples_from(span.first_sample - i64::from(ORDER > 0));
+        let taps = response.read(simd, span);
         let mut sums = [f32x4::splat(simd, 0.0); 2];
         for number in 0..taps.vector_count() {
             let weights = taps.vector(number);
@@ -312,6 +335,17 @@ impl<const RING: usize> Upsampler<RING> {
         let sums: [[f32; 4]; 2] = [sums[0].into(), sums[1].into()];
         sums.map(|[a, b, c, d]| (a + c) + (b + d))
     }
+}
+
+/// The filter's span at each position plus `shift`. Computing these in a loop of their own is much
+/// faster, because the convolutions then do not wait for the divisions.
+#[inline(always)]
+fn filter_spans(positions: &[ClockPosition], shift: f64) -> [FilterSpan; BATCH] {
+    let mut spans = [FilterSpan::default(); BATCH];
+    for (span, at) in spans.iter_mut().zip(positions) {
+        *span = FilterSpan::new(at.phase + shift, at.speed);
+    }
+    spans
 }
 
 #[inline(always)]
