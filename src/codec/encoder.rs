@@ -146,15 +146,15 @@ impl Encoder {
     /// The codes that end the current block, with at least `frames` frames if they fit in it.
     fn last_codes(&self, frames: usize) -> Extent {
         let block = self.layout.codes;
-        let left = self.cursor.remaining;
-        let closing = self.layout.final_codes(block.frames - left.frames + frames);
+        let remaining = self.cursor.remaining;
+        let total = self.layout.final_codes(block.frames - remaining.frames + frames);
         let fixed = matches!(self.layout.packing.blocks, Blocks::Fixed(_) | Blocks::Whole(_));
-        if fixed || closing.frames >= block.frames {
-            return left;
+        if fixed || total.frames >= block.frames {
+            return remaining;
         }
         Extent {
-            frames: closing.frames - (block.frames - left.frames),
-            bytes: closing.bytes - (block.bytes - left.bytes),
+            frames: total.frames - (block.frames - remaining.frames),
+            bytes: total.bytes - (block.bytes - remaining.bytes),
         }
     }
 
@@ -162,13 +162,13 @@ impl Encoder {
     /// `None` if nothing can be written yet.
     fn writable(&self, frames: usize) -> Option<Extent> {
         let header = self.cursor.header(&self.layout);
-        let left = self.cursor.remaining;
+        let remaining = self.cursor.remaining;
         if waits_for_blocks(&self.layout, self.search.lookahead) {
-            return (frames >= header.frames + left.frames).then_some(left);
+            return (frames >= header.frames + remaining.frames).then_some(remaining);
         }
         let frames = frames.checked_sub(header.frames + self.search.depth)?;
-        if frames >= left.frames {
-            Some(left)
+        if frames >= remaining.frames {
+            Some(remaining)
         } else if frames >= self.layout.quantum.frames {
             Some(self.layout.quantum.times(frames / self.layout.quantum.frames))
         } else {

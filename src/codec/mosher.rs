@@ -47,10 +47,10 @@ impl Mosher {
     }
 
     /// Mixes `theirs` into `ours`. Both must cover the same span, as their encoders wrote it.
-    pub fn mosh(&mut self, mosh: Mosh, share: MixAmount, mut ours: &mut [u8], mut theirs: &[u8]) {
+    pub fn mosh(&mut self, mosh: Mosh, amount: MixAmount, mut ours: &mut [u8], mut theirs: &[u8]) {
         let layout = &self.layout;
         let spec = self.codec.spec();
-        self.mixer.amount = share;
+        self.mixer.amount = amount;
         let limit =
             ByteBuffer::CHUNK + if layout.is_coded_whole { layout.block().bytes } else { 0 };
         while let Some(codes) =
@@ -63,7 +63,7 @@ impl Mosher {
             ours = our_rest;
             theirs = their_rest;
             self.cursor.advance(layout, codes);
-            if share == MixAmount::NONE {
+            if amount == MixAmount::NONE {
                 continue;
             }
             our_bytes.clone_into(&mut self.ours.bytes);
@@ -71,11 +71,8 @@ impl Mosher {
             let (header, codes) = self.ours.unpack(layout, 0, extents);
             let (their_header, their_codes) = self.theirs.unpack(layout, 0, extents);
             let mix = if mosh == Mosh::Steps { spec.mosh_steps } else { spec.mosh_codes };
-            let blend = &mut self.mixer;
-            mix(
-                &self.options,
-                MoshChunk { header, codes, their_header, their_codes, mixer: blend },
-            );
+            let mixer = &mut self.mixer;
+            mix(&self.options, MoshChunk { header, codes, their_header, their_codes, mixer });
             self.ours.repack(layout, 0, extents);
             our_bytes.copy_from_slice(&self.ours.bytes);
         }

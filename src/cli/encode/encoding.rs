@@ -6,6 +6,7 @@ use super::meter::{NoiseMeter, SignalToNoise};
 use crate::codec::{Encoder, Format, Search};
 use crate::file::{CodecParams, ContainerWriter, Output};
 
+/// One file that is being encoded.
 pub struct Encoding {
     encoder: Encoder,
     format: Format,
@@ -21,18 +22,18 @@ pub struct Encoding {
 
 impl Encoding {
     pub fn new(
-        coded: &CodecParams,
+        params: &CodecParams,
         channels: usize,
         search: Search,
         writer: ContainerWriter,
         loop_frame: Option<u64>,
     ) -> Encoding {
         Encoding {
-            encoder: coded.encoder(search),
-            format: coded.format,
+            encoder: params.encoder(search),
+            format: params.format,
             search,
             writer,
-            meter: NoiseMeter::new(coded),
+            meter: NoiseMeter::new(params),
             loop_frame,
             bytes: Vec::new(),
             last_frame: vec![0; channels],

@@ -20,12 +20,12 @@ pub struct NoiseMeter {
 }
 
 impl NoiseMeter {
-    pub fn new(coded: &CodecParams) -> NoiseMeter {
+    pub fn new(params: &CodecParams) -> NoiseMeter {
         NoiseMeter {
-            decoder: coded.decoder(),
+            decoder: params.decoder(),
             original: Vec::new(),
             decoded: Vec::new(),
-            delay: coded.format.layout().packing.signal_delay * coded.format.channels,
+            delay: params.format.layout().packing.signal_delay * params.format.channels,
             signal: 0.0,
             noise: 0.0,
         }

@@ -16,10 +16,10 @@ const MAX_STEP: i32 = 1280 << 10;
 const STEP_GRID: StepGrid = StepGrid::spanning(MIN_STEP, MAX_STEP);
 const BOUNDS: Bounds = Bounds { min: -32768 << 10, max: 32767 << 10 };
 /// The native upward entry of `MOVES`, which grows the step by `MIN_STEP`.
-const NOTCH: i32 = 10 * MIN_STEP;
+const RUN_MOVE: i32 = 10 * MIN_STEP;
 /// The step adaptation outside a run and within one. A positive entry adds a tenth of itself to the
 /// step. A negative entry is a decay, in units of 2^-20 of the step.
-const MOVES: [i32; 2] = [-1024, NOTCH];
+const MOVES: [i32; 2] = [-1024, RUN_MOVE];
 
 struct CvsdStep<'a>(&'a Rules);
 
@@ -82,7 +82,7 @@ impl Scheme for Cvsd {
         Tuning {
             full_scale: 32768 << 10,
             moves: Table::from_slice(&MOVES),
-            adaptation: Adaptation::Add { ima_step: NOTCH },
+            adaptation: Adaptation::Add { ima_step: RUN_MOVE },
             ..Tuning::with_steps(STEP_GRID.native())
         }
     }
@@ -116,8 +116,8 @@ impl Scheme for Cvsd {
 
     /// CVSD's integrator leaks already, so the blend's leak is not applied.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
-        step::decode_blend(&CvsdStep(rules), state, chunk, |channel, [own, source], graft| {
-            channel.step = graft.amount.mix_logarithmic(own.step, source.step);
+        step::decode_blend(&CvsdStep(rules), state, chunk, |channel, [own, source], blend| {
+            channel.step = blend.amount.mix_logarithmic(own.step, source.step);
         });
     }
 }

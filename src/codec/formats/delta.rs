@@ -57,7 +57,8 @@ impl Step for DeltaStep<'_> {
 }
 
 impl Searchable for DeltaStep<'_> {
-    /// Only the counter's value affects later samples, so the key is that value in steps, doubled.
+    /// The step never adapts, so survivor paths differ only in the counter's value. The key rises
+    /// by 2 for each step of that value.
     #[inline(always)]
     fn trellis_key(&self, channel: &StepState) -> i32 {
         let step = (self.rules.tuning.steps.at(0) >> Tuning::FRACTION_BITS).max(1);

@@ -97,7 +97,7 @@ impl Scheme for Dfpwm {
         Tuning {
             full_scale: 1024 << FRACTION,
             moves: Table::from_slice(&[-1 << FRACTION, 1 << FRACTION]),
-            // This notch is about a tenth of a typical strength.
+            // A move of 8 is about a tenth of a typical strength.
             adaptation: Adaptation::Add { ima_step: 8 << FRACTION },
             ..Tuning::with_steps(STEP_GRID.native())
         }
@@ -139,8 +139,8 @@ impl Scheme for Dfpwm {
 
     /// The charge cannot drift, so the blend's leak is not applied.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
-        step::decode_blend(&DfpwmStep(rules), state, chunk, |channel, [own, source], graft| {
-            channel.core.step = graft.amount.mix_logarithmic(own.core.step, source.core.step);
+        step::decode_blend(&DfpwmStep(rules), state, chunk, |channel, [own, source], blend| {
+            channel.core.step = blend.amount.mix_logarithmic(own.core.step, source.core.step);
         });
     }
 }

@@ -96,6 +96,7 @@ impl Dk3Encoding {
     /// Whether the output has not wrapped, and would not if silence were encoded next.
     #[inline(always)]
     fn is_safe(mut self, step: &ImaStep) -> bool {
+        // Only a loud signal can wrap on its way to silence, so skip the trial for a quiet one.
         let peak = |it: &StepState| it.h1.abs() + 2 * step.smallest_difference(it);
         if self.state.iter().map(peak).sum::<i32>() > Bounds::FULL.max {
             self.encode(step, [[0; 2]; 2]);
@@ -181,20 +182,21 @@ impl Scheme for Dk3 {
 
     fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         // The second of every three codes belongs to the difference.
-        chunk.mix_codes(|blend, index, codes| {
-            blend.sign_magnitude(index % 3 % 2, codes, options.sign_bit())
+        chunk.mix_codes(|mixer, index, codes| {
+            mixer.sign_magnitude(index % 3 % 2, codes, options.sign_bit())
         });
     }
 
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
-        let BlendChunk { unblended: plain, codes: [ours, theirs], samples, blend: graft } = chunk;
+        let BlendChunk { unblended, codes: [ours, theirs], samples, blend } = chunk;
         let step = ImaStep::new(&VARIANT, rules);
         let codes = ours.as_chunks().0.iter().zip(theirs.as_chunks().0);
         for ((&ours, &theirs), frames) in codes.zip(samples.chunks_exact_mut(2 * rules.channels)) {
             for (at, channel) in state.iter_mut().enumerate() {
-                channel.blend_position([&plain[0][at], &plain[1][at]], graft);
+                channel.blend_position([&unblended[0][at], &unblended[1][at]], blend);
             }
-            for ([sum, difference], &[first, side, second]) in plain.iter_mut().zip(&[ours, theirs])
+            for ([sum, difference], &[first, side, second]) in
+                unblended.iter_mut().zip(&[ours, theirs])
             {
                 advance_step(&step, sum, first);
                 advance_step(&step, difference, side);

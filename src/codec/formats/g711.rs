@@ -150,9 +150,9 @@ impl Scheme for Law {
 
     /// A code's exponent serves as its step.
     fn mosh_steps(&self, options: &Options, chunk: MoshChunk) {
-        chunk.mix_codes(|blend, _, codes| {
+        chunk.mix_codes(|mixer, _, codes| {
             let [(ours, negative), (theirs, _)] = codes.map(|code| self.split(code, options));
-            let index = blend.amount.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
+            let index = mixer.amount.mix(ours, theirs & !MANTISSA | ours & MANTISSA);
             self.join((index, negative), options)
         });
     }
@@ -161,12 +161,12 @@ impl Scheme for Law {
     /// since mixing the indices of codes with opposite signs would pass through silence.
     fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let value = |(index, negative)| with_sign(self.expand(index as usize), negative);
-        chunk.mix_codes(|blend, _, codes| {
+        chunk.mix_codes(|mixer, _, codes| {
             let [ours, (theirs, negative)] = codes.map(|code| self.split(code, options));
             let moshed = (ours.0 & !MANTISSA | theirs & MANTISSA, negative);
-            let mixed = blend.amount.mix(value(ours), value(moshed));
+            let mixed = mixer.amount.mix(value(ours), value(moshed));
             let nearest = (self.compress(mixed).into(), mixed < 0);
-            self.join(if blend.amount == MixAmount::ALL { moshed } else { nearest }, options)
+            self.join(if mixer.amount == MixAmount::ALL { moshed } else { nearest }, options)
         });
     }
 }

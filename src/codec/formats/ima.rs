@@ -82,6 +82,7 @@ pub struct Variant {
     /// Whether it has Dialogic's 49 steps and a 12-bit value, which is stored here times 16.
     pub twelve_bit: bool,
     pub overflow: Overflow,
+    /// The changes of the step index by magnitude, for codes of three bits and of four.
     pub three_bit_moves: [i32; 4],
     pub four_bit_moves: [i32; 8],
 }
@@ -232,6 +233,7 @@ pub struct Transitions {
     reciprocals: [u64; Table::CAPACITY],
 }
 
+/// What one code does at one step index.
 #[derive(Clone, Copy)]
 struct Outcome {
     difference: i32,

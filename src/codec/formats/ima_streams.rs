@@ -10,6 +10,7 @@ use crate::codec::stream::{
 };
 use crate::codec::tuning::{Overflow, Rules, Tuning};
 
+/// One format of the IMA family.
 #[derive(Clone, Copy)]
 pub struct ImaStream {
     transitions: &'static Transitions,
@@ -19,7 +20,7 @@ pub struct ImaStream {
     header: Option<ImaHeader>,
 }
 
-const fn bare(transitions: &'static Transitions, order: NibbleOrder) -> ImaStream {
+const fn headerless(transitions: &'static Transitions, order: NibbleOrder) -> ImaStream {
     ImaStream { transitions, order: Some(order), interleave: Interleave::Codes, header: None }
 }
 
@@ -38,31 +39,32 @@ static YAMAHA: Transitions = Transitions::new(Variant {
     ..DIALOGIC.variant
 });
 
-pub const IMA: ImaStream = bare(&SHIFT_ADD, High);
+pub const IMA: ImaStream = headerless(&SHIFT_ADD, High);
 pub const DVI: ImaStream = ImaStream { order: None, ..IMA };
-pub const IMA3: ImaStream = bare(&FLASH, High);
-pub const VOX: ImaStream = bare(&DIALOGIC, High);
-pub const MSM6295: ImaStream = bare(&OKI, High);
-pub const YM2610A: ImaStream = bare(&YAMAHA, High);
+pub const IMA3: ImaStream = headerless(&FLASH, High);
+pub const VOX: ImaStream = headerless(&DIALOGIC, High);
+pub const MSM6295: ImaStream = headerless(&OKI, High);
+pub const YM2610A: ImaStream = headerless(&YAMAHA, High);
 pub const WESTWOOD: ImaStream =
-    ImaStream { interleave: Interleave::Bytes(1), ..bare(&MULTIPLY, Low) };
+    ImaStream { interleave: Interleave::Bytes(1), ..headerless(&MULTIPLY, Low) };
 pub const WAV: ImaStream = ImaStream {
     interleave: Interleave::Bytes(4),
     header: Some(ImaHeader::Wav),
-    ..bare(&SHIFT_ADD, Low)
+    ..headerless(&SHIFT_ADD, Low)
 };
 pub const XBOX: ImaStream = ImaStream { header: Some(ImaHeader::Xbox), ..WAV };
-pub const DK4: ImaStream = ImaStream { header: Some(ImaHeader::Wav), ..bare(&MULTIPLY, High) };
+pub const DK4: ImaStream =
+    ImaStream { header: Some(ImaHeader::Wav), ..headerless(&MULTIPLY, High) };
 pub const SMJPEG: ImaStream = ImaStream { header: Some(ImaHeader::Smjpeg), ..IMA };
 pub const QUICKTIME: ImaStream = ImaStream {
     interleave: Interleave::Packets,
     header: Some(ImaHeader::QuickTime),
-    ..bare(&SHIFT_ADD, Low)
+    ..headerless(&SHIFT_ADD, Low)
 };
 pub const FOUR_X: ImaStream = ImaStream {
     interleave: Interleave::Halves,
     header: Some(ImaHeader::FourX),
-    ..bare(&HALF_MULTIPLY, Low)
+    ..headerless(&HALF_MULTIPLY, Low)
 };
 
 /// How a block's header stores each channel's value and step index.
@@ -103,15 +105,15 @@ impl ImaHeader {
         }
     }
 
-    /// Returns the state that a decoder in state `running` has after reading such a header.
-    fn load(self, running: &StepState, value: i32, index: usize) -> StepState {
+    /// Returns the state that a decoder in state `current` has after reading such a header.
+    fn load(self, current: &StepState, value: i32, index: usize) -> StepState {
         if self != ImaHeader::QuickTime {
             return header_state(value, index);
         }
         let proposed = header_state(value & !127, index);
         // FFmpeg keeps the low bits that the header lacks, if the header agrees otherwise.
-        let agrees = index == running.position() && (proposed.h1 - running.h1).abs() <= 127;
-        if agrees { StepState::new(running.h1, proposed.step) } else { proposed }
+        let agrees = index == current.position() && (proposed.h1 - current.h1).abs() <= 127;
+        if agrees { StepState::new(current.h1, proposed.step) } else { proposed }
     }
 
     fn read(self, bytes: &[u8], channel: usize) -> (i32, usize) {
@@ -178,17 +180,18 @@ impl ImaStream {
         let mut samples = chunk.samples;
         if let Some(header) = self.header.filter(|_| !chunk.header.is_empty()) {
             samples = &samples[header.frames() * channels..];
-            for (index, running) in state[..channels].iter_mut().enumerate() {
-                // A header that is not itself a sample continues from the last decoded value.
+            for (index, current) in state[..channels].iter_mut().enumerate() {
+                // The header's value is the input sample if it is played as one, or if nothing has
+                // been decoded yet. Otherwise it is the last decoded value.
                 let exact = header.frames() > 0 || chunk.search.at_start;
-                let value = if exact { chunk.samples[index].into() } else { running.h1 };
-                let choice = |index: usize| header.load(running, value, index);
-                let default = choice(running.position());
+                let value = if exact { chunk.samples[index].into() } else { current.h1 };
+                let choice = |index: usize| header.load(current, value, index);
+                let default = choice(current.position());
                 let input = OneChannel { samples, index, channels };
                 let chosen =
                     workspace.choose_header_state(step, chunk.search, input, default, &choice);
                 header.write(chunk.header, index, &chosen);
-                *running = chosen;
+                *current = chosen;
             }
         }
         workspace.encode(step, state, chunk.search, samples, chunk.codes);
@@ -201,13 +204,14 @@ impl Scheme for ImaStream {
 
     fn packing(&self, options: &Options) -> Packing {
         let order = self.order.or(options.nibble_order).unwrap_or(Low);
-        let bare = Packing { interleave: self.interleave, ..Packing::headerless(options, order) };
-        let Some(header) = self.header else { return bare };
+        let headerless =
+            Packing { interleave: self.interleave, ..Packing::headerless(options, order) };
+        let Some(header) = self.header else { return headerless };
         Packing {
             blocks: header.blocks(options.native_bits),
             header_bytes: options.channels * if header == ImaHeader::QuickTime { 2 } else { 4 },
             header_frames: header.frames(),
-            ..bare
+            ..headerless
         }
     }
 
@@ -227,9 +231,9 @@ impl Scheme for ImaStream {
         let DecodeChunk { header: bytes, codes, samples } = chunk;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if let Some(header) = self.header.filter(|_| !bytes.is_empty()) {
-            for (channel, running) in state[..rules.channels].iter_mut().enumerate() {
+            for (channel, current) in state[..rules.channels].iter_mut().enumerate() {
                 let (value, index) = header.read(bytes, channel);
-                *running = header.load(running, value, index);
+                *current = header.load(current, value, index);
             }
             for (sample, channel) in first.iter_mut().zip(*state) {
                 *sample = channel.h1 as i16;

@@ -120,10 +120,10 @@ impl Scheme for SoundBlaster {
     type Workspace = Searcher<CreativeChannel>;
 
     fn packing(&self, options: &Options) -> Packing {
-        let bare = Packing::headerless(options, NibbleOrder::High);
+        let base = Packing::headerless(options, NibbleOrder::High);
         let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
-        let widths = if three_to_a_byte { Widths::Mixed(&[3, 3, 2]) } else { bare.widths };
-        Packing { widths, header_bytes: options.channels, header_frames: 1, ..bare }
+        let widths = if three_to_a_byte { Widths::Mixed(&[3, 3, 2]) } else { base.widths };
+        Packing { widths, header_bytes: options.channels, header_frames: 1, ..base }
     }
 
     fn tuning(&self, options: &Options) -> Tuning {
@@ -185,15 +185,15 @@ impl Scheme for SoundBlaster {
 
     fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let three_to_a_byte = self.native_bits == 3 && options.bits == 3;
-        chunk.mix_codes(|blend, index, codes| {
+        chunk.mix_codes(|mixer, index, codes| {
             let sign_bit = options.sign_bit() >> u8::from(three_to_a_byte && index % 3 == 2);
-            blend.sign_magnitude(index % options.channels, codes, sign_bit)
+            mixer.sign_magnitude(index % options.channels, codes, sign_bit)
         });
     }
 
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
-        step::decode_blend(&self.step(rules), state, chunk, |channel, [own, source], graft| {
-            channel.core.set_blended_step(graft.amount.mix(own.core.step, source.core.step), graft);
+        step::decode_blend(&self.step(rules), state, chunk, |channel, [own, source], blend| {
+            channel.core.set_blended_step(blend.amount.mix(own.core.step, source.core.step), blend);
         });
     }
 }

@@ -12,6 +12,7 @@ const FRACTION: u32 = Tuning::FRACTION_BITS;
 /// The range of a step position, which is 15 minus the format's shift. Shifts go up to 31, but all
 /// from 15 up give a difference of 0 or -1.
 const POSITIONS: std::ops::RangeInclusive<i32> = -16 << FRACTION..=15 << FRACTION;
+/// Each block starts with a shift of 4.
 const FIRST_POSITION: i32 = 11 << FRACTION;
 /// The changes of the step in octaves, indexed by a code's two low bits plus one, modulo four.
 const MOVES: [i32; 4] = [-1, 0, 2, 4];
@@ -139,10 +140,10 @@ impl Scheme for Xan {
     }
 
     fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
-        chunk.mix_codes(|blend, index, codes| {
+        chunk.mix_codes(|mixer, index, codes| {
             let differences = codes.map(|code| code >> 2);
             let sign_bit = options.sign_bit() >> 2;
-            blend.signed(index % options.channels, differences, sign_bit) << 2 | codes[0] & 3
+            mixer.signed(index % options.channels, differences, sign_bit) << 2 | codes[0] & 3
         });
     }
 

@@ -40,19 +40,19 @@ macro_rules! registry {
         registry!(@any AnyEncoder, SchemeEncoder, ErasedEncoder, $($variant $type),*);
         registry!(@any #[derive(Clone, Copy)] AnyDecoder, SchemeDecoder, ErasedDecoder, $($variant $type),*);
     };
-    (@any $(#[$derive:meta])? $any:ident, $running:ident, $behaviour:ident, $($variant:ident $type:ty),*) => {
+    (@any $(#[$derive:meta])? $any:ident, $wrapper:ident, $erased:ident, $($variant:ident $type:ty),*) => {
         #[allow(clippy::large_enum_variant, reason = "a box would allocate at a change of codec")]
         $(#[$derive])?
         pub enum $any {
-            $($variant($running<$type>),)*
+            $($variant($wrapper<$type>),)*
         }
 
         impl std::ops::Deref for $any {
-            type Target = dyn $behaviour;
+            type Target = dyn $erased;
 
             fn deref(&self) -> &Self::Target {
                 match self {
-                    $(Self::$variant(running) => running,)*
+                    $(Self::$variant(inner) => inner,)*
                 }
             }
         }
@@ -60,7 +60,7 @@ macro_rules! registry {
         impl std::ops::DerefMut for $any {
             fn deref_mut(&mut self) -> &mut Self::Target {
                 match self {
-                    $(Self::$variant(running) => running,)*
+                    $(Self::$variant(inner) => inner,)*
                 }
             }
         }

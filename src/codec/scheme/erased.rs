@@ -6,12 +6,14 @@ use super::{BlendChunk, DecodeChunk, EncodeChunk, Scheme, StepBlend, Workspace};
 use crate::codec::stream::{Options, Packing};
 use crate::codec::tuning::Rules;
 
+/// A codec together with its encoder's state.
 pub struct SchemeEncoder<S: Scheme> {
     scheme: S,
     state: S::State,
     workspace: S::Workspace,
 }
 
+/// A codec together with its decoder's state.
 #[derive(Clone, Copy)]
 pub struct SchemeDecoder<S: Scheme> {
     scheme: S,
@@ -143,25 +145,26 @@ impl<S: Scheme> ErasedDecoder for SchemeDecoder<S> {
     }
 
     fn decode_blend(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk) {
-        let SchemeDecoder { scheme, state, unblended: plain, last_frame, .. } = self;
+        let SchemeDecoder { scheme, state, unblended, last_frame, .. } = self;
         let Packing { group_codes, group_frames, .. } = *source.packing;
         let channels = rules.channels;
-        let coded = chunk.codes.len() / group_codes * group_frames * channels;
-        let (first, rest) = chunk.samples.split_at_mut(chunk.samples.len() - coded);
+        let coded_samples = chunk.codes.len() / group_codes * group_frames * channels;
+        let (first, rest) = chunk.samples.split_at_mut(chunk.samples.len() - coded_samples);
         if !chunk.header.is_empty() {
-            scheme.decode(rules, &mut plain[0], DecodeChunk::header_only(chunk.header, first));
-            scheme.decode(rules, &mut plain[1], DecodeChunk::header_only(source.header, first));
+            scheme.decode(rules, &mut unblended[0], DecodeChunk::header_only(chunk.header, first));
+            scheme.decode(rules, &mut unblended[1], DecodeChunk::header_only(source.header, first));
             if source.blend == StepBlend::default() {
                 scheme.decode(rules, state, DecodeChunk::header_only(chunk.header, first));
             } else {
-                // The blended output has drifted from the header's samples, which would click.
+                // The blended output has drifted away from the samples that the header stores.
+                // Playing them would click, so repeat the last frame instead.
                 for (at, sample) in first.iter_mut().enumerate() {
                     *sample = last_frame[at % channels];
                 }
             }
         }
         let codes = [chunk.codes, source.codes];
-        let blended = BlendChunk { unblended: plain, codes, samples: rest, blend: source.blend };
+        let blended = BlendChunk { unblended, codes, samples: rest, blend: source.blend };
         scheme.decode_blend(rules, state, blended);
         if let Some(frame) = chunk.samples.rchunks_exact(channels).next() {
             last_frame[..channels].copy_from_slice(frame);

@@ -17,8 +17,8 @@ impl MixAmount {
     pub const ALL: MixAmount = MixAmount(256);
 
     /// Converts a fraction from 0 to 1.
-    pub fn from_fraction(share: f32) -> MixAmount {
-        MixAmount((share.clamp(0.0, 1.0) * 256.0).round() as i32)
+    pub fn from_fraction(fraction: f32) -> MixAmount {
+        MixAmount((fraction.clamp(0.0, 1.0) * 256.0).round() as i32)
     }
 
     /// Interpolates linearly, with rounding.
@@ -39,6 +39,7 @@ impl MixAmount {
         (ours + moved).clamp(ours.min(theirs), ours.max(theirs))
     }
 
+    /// Returns the square of the fraction, for a value that should blend in slowly.
     pub fn squared(self) -> MixAmount {
         MixAmount((self.0 * self.0) >> 8)
     }
@@ -63,6 +64,7 @@ pub struct StepBlend {
 }
 
 impl StepBlend {
+    /// Returns `value` after one sample's leak.
     pub fn leaked(self, value: i32) -> i32 {
         value - (i64::from(value) * i64::from(self.leak) / 65536) as i32
     }
@@ -140,15 +142,15 @@ impl MoshChunk<'_> {
 
     /// Mixes sign-magnitude codes that alternate between the channels.
     pub fn mix_sign_magnitude(self, options: &Options) {
-        self.mix_codes(|blend, index, codes| {
-            blend.sign_magnitude(index % options.channels, codes, options.sign_bit())
+        self.mix_codes(|mixer, index, codes| {
+            mixer.sign_magnitude(index % options.channels, codes, options.sign_bit())
         });
     }
 
     /// Mixes ones' or two's complement codes that alternate between the channels.
     pub fn mix_signed(self, options: &Options) {
-        self.mix_codes(|blend, index, codes| {
-            blend.signed(index % options.channels, codes, options.sign_bit())
+        self.mix_codes(|mixer, index, codes| {
+            mixer.signed(index % options.channels, codes, options.sign_bit())
         });
     }
 }

@@ -1,5 +1,6 @@
 //! The settings and the CPU limits of an encoder's search for the best codes.
 
+/// How hard an encoder searches. At `Fast`, a step codec takes each nearest code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     Fast,

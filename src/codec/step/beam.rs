@@ -5,8 +5,10 @@
 
 use crate::codec::scheme::Effort;
 
+/// The capacity of the trellis. It exceeds every beam's count of classes.
 pub const MAX_SURVIVORS: usize = 64;
 
+/// How a beam divides the range of keys into classes, from the lowest key upwards.
 struct BeamShape {
     /// How far the lowest class lies below the best path's key.
     below: usize,
@@ -16,6 +18,7 @@ struct BeamShape {
     split: usize,
     /// How many keys share each class above the `fine` ones.
     coarse: usize,
+    /// The total count of classes. All keys beyond the last class fall into it.
     classes: usize,
 }
 
@@ -28,10 +31,10 @@ static WIDE: Beam = Beam::new(BeamShape { below: 7, fine: 15, split: 0, coarse: 
 static WIDEST: Beam =
     Beam::new(BeamShape { below: 9, fine: 18, split: 17, coarse: 4, classes: 52 });
 
+/// A lookup table from a candidate's key to its class.
 pub struct Beam {
     pub classes: usize,
-    /// The classes, by the key's offset as a wrapping byte and then by whether the error is
-    /// negative.
+    /// The classes, by the key's offset as a wrapping byte, then by the sign of the error.
     class_by_key: [[u8; 2]; 256],
 }
 
@@ -67,6 +70,7 @@ impl Beam {
         [&WIDEST, &WIDE, &MEDIUM, &NARROW].into_iter().find(fits).unwrap_or(&NARROWEST)
     }
 
+    /// The class of a candidate whose key lies `key_offset` above the best path's.
     #[inline]
     pub fn class(&self, key_offset: i32, error: i32) -> usize {
         let sides = &self.class_by_key[usize::from(key_offset as u8)];

@@ -5,6 +5,7 @@ use super::{Prediction, Step, StepState, encode_greedily};
 use crate::codec::scheme::Workspace;
 use crate::codec::tuning::{Rules, Table, Tuning, with_sign};
 
+/// The encoder's state for a `Curve`.
 pub struct CurveWorkspace {
     /// Each channel's last error, which noise shaping feeds back.
     pub errors: [i32; 2],
@@ -55,6 +56,7 @@ impl Workspace for CurveWorkspace {
     }
 }
 
+/// How a codec's codes select from its 128 levels, which are in `Tuning::steps`.
 #[derive(Clone, Copy)]
 pub struct Curve {
     /// Whether a code's level is added to the last value (DPCM), or is the value itself.

@@ -77,6 +77,7 @@ fn encode_shaped<C: Copy + Default>(
     }
 }
 
+/// The fast loop, for a stream without noise shaping that cannot wrap.
 #[inline(never)]
 fn encode_nearest<S: Step>(
     step: &S,

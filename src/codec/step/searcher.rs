@@ -7,8 +7,8 @@ use super::{Searchable, Step};
 use crate::codec::scheme::{Effort, Lookahead, SearchState, Workspace};
 use crate::codec::stream::OneChannel;
 
-/// How many frames are tried to choose the first step of a file. The step adapts within about as
-/// many, so later frames say nothing about it.
+/// How many frames are encoded on trial to choose a file's first step. By then the step has
+/// adapted, so later frames no longer depend on where it started.
 const TRIAL_FRAMES: usize = 16;
 
 /// The deepest lookahead that an effort uses, in frames.

@@ -11,15 +11,15 @@ pub struct StepState {
     pub h1: i32,
     /// The decoded value before the last.
     pub h2: i32,
-    /// The step size, or in a table-driven codec the step's index with fraction bits (a position).
+    /// The step size. In a codec with a step table it is instead a "position": an index into that
+    /// table, with `Tuning::FRACTION_BITS`.
     pub step: i32,
     /// The signs of the last one-bit codes, the newest in bit 0.
     pub signs: u32,
 }
 
 impl StepState {
-    /// Returns the state that a header sets. It keeps no history, so that damage ends at the
-    /// header.
+    /// Returns a state whose whole history is `value`. A header sets this, which ends any damage.
     pub fn new(value: i32, step: i32) -> StepState {
         StepState { h1: value, h2: value, step, signs: 0 }
     }
@@ -40,21 +40,21 @@ impl StepState {
 
     /// Sets a blended step for the next code, and applies the blend's leak.
     #[inline(always)]
-    pub fn set_blended_step(&mut self, step: i32, graft: StepBlend) {
+    pub fn set_blended_step(&mut self, step: i32, blend: StepBlend) {
         self.step = step;
-        self.h1 = graft.leaked(self.h1);
+        self.h1 = blend.leaked(self.h1);
     }
 
     /// Blends the steps of a codec whose `step` is a table position.
     #[inline(always)]
-    pub fn blend_position(&mut self, [own, source]: [&StepState; 2], graft: StepBlend) {
-        self.set_blended_step(graft.amount.mix_positions(own.step, source.step), graft);
+    pub fn blend_position(&mut self, [own, source]: [&StepState; 2], blend: StepBlend) {
+        self.set_blended_step(blend.amount.mix_positions(own.step, source.step), blend);
     }
 
     /// Blends the steps of a codec whose `step` is a size.
     #[inline(always)]
-    pub fn blend_size(&mut self, [own, source]: [&StepState; 2], graft: StepBlend) {
-        self.set_blended_step(graft.amount.mix_logarithmic(own.step, source.step), graft);
+    pub fn blend_size(&mut self, [own, source]: [&StepState; 2], blend: StepBlend) {
+        self.set_blended_step(blend.amount.mix_logarithmic(own.step, source.step), blend);
     }
 
     /// Records a one-bit code, and returns whether it repeats the one before.

@@ -55,6 +55,7 @@ impl Candidate {
     }
 }
 
+/// The search state of one channel. `C` is the codec's decoder state for a channel.
 pub struct Trellis<C> {
     /// A double buffer for the current survivors and their successors.
     banks: [[Survivor<C>; MAX_SURVIVORS]; 2],
@@ -171,7 +172,7 @@ impl<C: Copy + Default> Trellis<C> {
             let initial = Candidate::of_parent(parent.cost - best.cost, index);
             let nearest = step.quantise(&parent.channel, predicted, target);
             let (smaller, larger, largest) = step.alternatives(&parent.channel, nearest);
-            // As `u8`, the compiler would pack these into one register and unpack them again.
+            // The codes are `u32`, since the compiler would slowly pack four `u8` into a register.
             for code in [u32::from(nearest), smaller.into(), larger.into(), largest.into()] {
                 let mut channel = parent.channel;
                 let error = step.apply(&mut channel, predicted, code as u8) - target;
@@ -182,6 +183,7 @@ impl<C: Copy + Default> Trellis<C> {
             }
         }
 
+        // Only the winners' states are computed again and stored, as the new survivors.
         self.count = compact(&mut winners, beam.classes);
         let mut lowest = Candidate::NONE;
         let winners = &winners[..self.count];

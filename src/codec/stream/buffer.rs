@@ -4,6 +4,7 @@ use super::{Extent, Layout, header_span, pack, unpack};
 
 pub struct ByteBuffer {
     pub bytes: Vec<u8>,
+    /// The codes of the last unpacked chunk, one in each byte.
     codes: Vec<u8>,
 }
 
@@ -28,6 +29,7 @@ impl ByteBuffer {
         [header, codes]: [Extent; 2],
     ) -> (&mut [u8], &mut [u8]) {
         let chunk = &mut self.bytes[start..start + header.bytes + codes.bytes];
+        // In a stereo block of two packets, move the right header up next to the left one.
         if let Some((middle, right_header)) = header_span(layout, chunk) {
             middle.rotate_right(right_header);
         }

@@ -42,7 +42,8 @@ pub fn unpack(layout: &Layout, bytes: &[u8], codes: &mut [u8]) {
             }
         }
         (None, All(bits)) => read_bits(bytes.iter(), repeat(bits), order, codes.iter_mut()),
-        // Stereo IMA WAV has four left bytes, then four right ones. One of each makes two frames.
+        // Stereo IMA WAV has four left bytes, then four right ones. A left and a right byte hold
+        // two frames: the shift and the mask spread their four nibbles over four bytes.
         (Some(4), All(4)) if order == Low && codes.len().is_multiple_of(16) => {
             let groups = codes.as_chunks_mut::<16>().0.iter_mut().zip(bytes.as_chunks::<8>().0);
             for (codes, bytes) in groups {
@@ -92,6 +93,7 @@ pub fn pack(layout: &Layout, codes: &[u8], bytes: &mut [u8]) {
     }
 }
 
+/// Reads codes of any widths, through a bit buffer that holds `count` bits.
 fn read_bits<'a>(
     mut bytes: impl Iterator<Item = &'a u8>,
     widths: impl Iterator<Item = usize>,
@@ -116,6 +118,7 @@ fn read_bits<'a>(
     }
 }
 
+/// Writes codes of any widths, through a bit buffer that holds `count` bits.
 fn write_bits<'a>(
     mut codes: impl Iterator<Item = &'a u8>,
     mut widths: impl Iterator<Item = usize>,

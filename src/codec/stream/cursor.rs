@@ -4,6 +4,7 @@ use super::{Extent, Layout};
 
 #[derive(Clone, Copy)]
 pub struct Cursor {
+    /// Whether the next bytes are a block's header.
     pub header_due: bool,
     /// The codes from here to the end of the block.
     pub remaining: Extent,

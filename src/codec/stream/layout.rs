@@ -78,6 +78,7 @@ impl Layout {
         self.block().frames as f64 / self.block().bytes as f64
     }
 
+    /// The length of a header that opens the stream and never recurs, as the Sound Blaster's does.
     pub fn preamble_bytes(&self) -> usize {
         if self.is_endless() { self.packing.header_bytes } else { 0 }
     }
@@ -95,16 +96,17 @@ impl Layout {
         if self.packing.interleave == Interleave::Packets { self.channels } else { 1 }
     }
 
-    /// The fewest bytes by which codes can be shifted without splitting one or swapping the
-    /// channels.
+    /// The fewest bytes by which the stream can shift and keep its codes and channels aligned.
     pub fn stride_bytes(&self) -> usize {
         let run = self.shortest_run(self.channels == 2).bytes;
         if self.packing.interleave.is_planar() { run / self.channels } else { run }
     }
 
-    /// The most frames by which a decoder's output can trail `bytes * frames_per_byte`.
+    /// The decoder's worst delay in frames. Bytes arrive at a steady rate, but the decoder outputs
+    /// frames only once a header or a quantum is complete, and so falls behind that rate.
     pub fn decoder_lag(&self) -> usize {
-        let (block, Packing { header_bytes, header_frames, .. }) = (self.block(), self.packing);
+        let block = self.block();
+        let Packing { header_bytes, header_frames, .. } = self.packing;
         // The lag peaks just before the byte that completes a header or a quantum.
         let lag_before = |bytes: usize, frames_given: usize| {
             let due =
@@ -161,8 +163,8 @@ impl Layout {
         Extent { frames, bytes: bits.div_ceil(8) * self.bit_streams() }
     }
 
-    /// The fewest whole frames that fill whole bytes or, if asked, whole `Interleave::Bytes`
-    /// groups.
+    /// The fewest whole frames that fill whole bytes. With `whole_groups`, they also fill each
+    /// channel's group of bytes in `Interleave::Bytes`.
     fn shortest_run(&self, whole_groups: bool) -> Extent {
         let boundary_bits = match self.packing.interleave {
             Interleave::Bytes(group) if whole_groups => 8 * group,
@@ -215,7 +217,7 @@ impl Layout {
         self.extent_of(self.packing.group_frames).bytes.next_multiple_of(self.byte_multiple())
     }
 
-    /// Checks a block length. The error states the broken rule, to follow the codec's id.
+    /// Checks a block length. The error is a sentence without its subject, such as "has no blocks".
     pub fn check_block(&self, length: BlockLength) -> Result<(), String> {
         let header = self.packing.header_bytes;
         let actual = header + self.codes.bytes;

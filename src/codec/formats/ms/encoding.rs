@@ -9,7 +9,8 @@ use crate::codec::tuning::Rules;
 #[derive(Default)]
 pub struct MsWorkspace {
     searcher: Searcher<MsChannel>,
-    /// Each channel's covariance since the last header. Live, the next predictor is chosen from it.
+    /// Each channel's covariance since the last header. A live encoder cannot see the next block,
+    /// so it chooses that block's predictor from this.
     recent: [Covariance; 2],
 }
 
@@ -38,6 +39,7 @@ fn best_predictor(rules: &Rules, signal: &Covariance) -> usize {
     costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(predictor, _)| predictor)
 }
 
+/// Chooses each channel's predictor and first delta, and writes them with the first two samples.
 fn write_header(
     step: &dyn Searchable<Channel = MsChannel>,
     state: &mut [MsChannel; 2],
@@ -49,7 +51,7 @@ fn write_header(
     let rules = step.rules();
     let channels = rules.channels;
     let codebook = &rules.tuning.codebook;
-    for (index, running) in state[..channels].iter_mut().enumerate() {
+    for (index, current) in state[..channels].iter_mut().enumerate() {
         let input = OneChannel { samples: &samples[2 * channels..], index, channels };
         let initial = |predictor: usize, delta: i32| MsChannel {
             core: StepState {
@@ -66,7 +68,7 @@ fn write_header(
             }
             (Lookahead::Unlimited, _) => {
                 let error = |&predictor: &usize| {
-                    let channel = initial(predictor, running.core.step);
+                    let channel = initial(predictor, current.core.step);
                     step::greedy_error(step, channel, input, usize::MAX)
                 };
                 (0..codebook.predictors()).min_by_key(error).unwrap_or(0)
@@ -74,11 +76,11 @@ fn write_header(
             _ => best_predictor(rules, &workspace.recent[index].take()),
         };
         let choice = |index: usize| initial(predictor, STEP_GRID.step_at(index) >> FRACTION);
-        let default = initial(predictor, running.core.step);
-        *running = workspace.searcher.choose_header_state(step, search, input, default, &choice);
+        let default = initial(predictor, current.core.step);
+        *current = workspace.searcher.choose_header_state(step, search, input, default, &choice);
 
         header[index] = predictor as u8;
-        let StepState { step: delta, h1, h2, .. } = running.core;
+        let StepState { step: delta, h1, h2, .. } = current.core;
         for (field, value) in [delta, h1, h2].into_iter().enumerate() {
             write_s16le(&mut header[channels..], field * channels + index, value);
         }

@@ -41,14 +41,15 @@ pub struct MsChannel {
 
 impl MsChannel {
     #[inline(always)]
-    fn blend_step(&mut self, [own, source]: [&MsChannel; 2], graft: StepBlend) {
-        self.core.blend_size([&own.core, &source.core], graft);
+    fn blend_step(&mut self, [own, source]: [&MsChannel; 2], blend: StepBlend) {
+        self.core.blend_size([&own.core, &source.core], blend);
         // Leaking only the last value would make some predictors ring.
-        self.core.h2 = graft.leaked(self.core.h2);
-        // A change of 1/256 in a coefficient already removes the bass, so they blend in slowly.
-        let share = graft.amount.squared();
+        self.core.h2 = blend.leaked(self.core.h2);
+        // A change of 1/256 in a coefficient already removes the bass, so the coefficients are
+        // blended by the square of the amount.
+        let amount = blend.amount.squared();
         self.coefficients =
-            [0, 1].map(|at| share.mix(own.coefficients[at], source.coefficients[at]));
+            [0, 1].map(|at| amount.mix(own.coefficients[at], source.coefficients[at]));
     }
 }
 

@@ -39,7 +39,8 @@ impl<S: Simd> MsLanes<S> {
             (self.history[0] * self.coefficients[0] + self.history[1] * self.coefficients[1]) >> 8;
         let values = predictions + signed * self.deltas;
         self.history = [values.max(Bounds::FULL.min).min(Bounds::FULL.max), self.history[0]];
-        // From magnitude 4 on, `MULTIPLIERS` are 6, 8, 10, 12 and 15 fifths of 256.
+        // A lookup is slow in SIMD, so `MULTIPLIERS` is computed: from magnitude 4 on, its entries
+        // are 6, 8, 10, 12 and 15 fifths of 256, and below that they equal the first.
         let magnitudes = signed.max(-signed);
         let fifths = (magnitudes << 1) - 2 + (magnitudes >> 3);
         let multipliers = ((fifths * (65536 / 5 + 1)) >> 8).max(MULTIPLIERS[0]);

@@ -81,7 +81,8 @@ impl Searchable for MsStep<'_> {
 }
 
 /// The MS step for an unbent stream, without a division. The speed target for files depends on this
-/// second version. Its clamps are rarely taken branches, which the next sample need not wait for.
+/// second version. Its clamps are branches that are rarely taken, which the processor predicts
+/// and so does not wait for.
 pub(super) struct NativeMsStep<'a>(pub &'a Rules);
 
 /// The multipliers of delta in 256ths, indexed by the signed code plus 8.
@@ -165,7 +166,8 @@ impl Step for NativeMsStep<'_> {
         reciprocal(channel.core.step)
     }
 
-    /// The hint is delta's reciprocal, whose lookup then need not wait for delta's clamp.
+    /// The hint is the next delta's reciprocal. Looking it up before that delta is clamped shortens
+    /// the chain of dependent instructions from one sample to the next.
     #[inline(always)]
     fn encode_with_hint(&self, channel: &mut MsChannel, hint: &mut u32, target: i32) -> u8 {
         let prediction = prediction(channel);
