@@ -18,7 +18,6 @@ pub(super) struct ByteMap {
     pub alignment: i64,
 }
 
-/// The location of one byte in its stream.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ByteLocation {
     pub position: i64,
@@ -54,6 +53,7 @@ impl ByteMap {
         ByteMap { block, packet, header, stride, alignment }
     }
 
+    /// The number of code bytes in a packet.
     pub fn codes(&self) -> i64 {
         self.packet - self.header
     }

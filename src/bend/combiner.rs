@@ -51,8 +51,8 @@ impl StreamCombiner {
     }
 
     pub fn xor(&mut self, ours: &mut [u8], theirs: &[u8], bends: &CombinerBends) {
-        // A few foreign bytes are as audible as many, hence the steep curve. The linear floor keeps
-        // a crackle at the start of the knob.
+        // The fourth power spreads the effect over the knob, since a few XORed bytes already sound
+        // like many. The linear floor keeps a faint crackle at low settings.
         let probability = bends.amount.powi(4).max(bends.amount / 100.0);
         let rng = HashRng::new(bends.seed, RngDomain::SideXor);
         let song_byte = bends.timeline.song_byte();
@@ -68,6 +68,6 @@ impl StreamCombiner {
 }
 
 fn is_slice_spliced(bends: &CombinerBends, byte: i64) -> bool {
-    HashRng::new(bends.seed, RngDomain::SideSplice).uniform(bends.timeline.slice_at(byte))
-        < bends.amount
+    let rng = HashRng::new(bends.seed, RngDomain::SideSplice);
+    rng.uniform(bends.timeline.slice_at(byte)) < bends.amount
 }

@@ -29,6 +29,7 @@ fn bit_error_rate(amount: f32) -> f32 {
 const DENSE_ERROR_RATE: f32 = 0.02;
 const BURSTS_PER_SECOND: f64 = 16.0;
 
+/// Flips random bits in one stream.
 pub(super) struct BitErrors {
     flips: HashRng,
     bursts: HashRng,
@@ -114,6 +115,7 @@ impl BitErrors {
             let mask = bytes_below(rng.bits(first), self.dense_threshold);
             return if in_burst(first) { mask } else { 0 };
         }
+        // A byte spans at most three cells, each of which may flip one randomly chosen bit.
         (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, cell_index| {
             let draw = rng.bits(cell_index);
             let hit = (draw as u32) < grid.threshold && in_burst(cell_index);

@@ -23,6 +23,7 @@ pub fn loop_alignment(decoder: &Layout) -> usize {
 
 const MIN_LOOP_BYTES: usize = 8;
 
+/// The looped region of a file. It is read by `count`, the number of bytes played so far.
 pub struct FileLoop<'a> {
     file: &'a [u8],
     bends: FileBends,
@@ -71,7 +72,7 @@ impl<'a> FileLoop<'a> {
     pub fn fraction(&self, timeline: &Timeline, byte: i64) -> f32 {
         let draw = || self.splices.uniform(timeline.slice_at(byte));
         match self.bends.mode {
-            // A few foreign bytes are as audible as many, hence the steep curve.
+            // Cubed, because a few replaced bytes already sound like many.
             FileMode::Replace => self.bends.amount.powi(3),
             FileMode::Splice => f32::from(draw() < self.bends.amount / 2.0),
             FileMode::Off | FileMode::Xor => 0.0,

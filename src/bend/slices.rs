@@ -1,6 +1,6 @@
 //! The bends that drop, shuffle, reverse or freeze whole slices, by replaying a stream's history.
 //!
-//! Unless they are called positions, offsets and lengths here count code bytes (see `ByteMap`).
+//! A slice's start and length count code bytes only, without headers (see `ByteMap`).
 
 use super::byte_map::{ByteLocation, ByteMap};
 use super::history::ByteHistory;
@@ -48,6 +48,7 @@ struct Slice {
     action: Action,
 }
 
+/// Records one stream and applies the slice bends to it.
 pub(super) struct Slicer {
     history: ByteHistory,
     /// One encoded block of silence.
@@ -193,6 +194,7 @@ impl Slicer {
         self.map.aligned_length(timeline.slice_bytes().min(0.9 * ByteHistory::CAPACITY as f64))
     }
 
+    /// Whether the history still has the packet with this code index.
     fn holds(&self, code: i64) -> bool {
         self.map.packet_start(code) >= self.history.start()
     }
@@ -274,6 +276,7 @@ impl Slicer {
         }
         self.last_received = Some(start);
         let backwards = draw(RngDomain::Reverse, number) < bends.reverse;
+        // How many slices back to replay from. A reversal needs a complete slice, so at least one.
         let mut back = i64::from(backwards);
         if draw(RngDomain::Shuffle, number) < bends.shuffle {
             let pick = HashRng::new(seed, RngDomain::Shuffle).branch(0).bits(number);

@@ -17,12 +17,7 @@ pub struct StreamLoop {
 
 impl StreamLoop {
     /// Loops about `length` bytes that precede `end`. The first pass starts `skipped` bytes in.
-    pub fn new(
-        layout: &Layout,
-        end: i64,
-        [length, skipped]: [f64; 2],
-        backwards: bool,
-    ) -> StreamLoop {
+    pub fn new(layout: &Layout, end: i64, [length, skipped]: [f64; 2], backwards: bool) -> Self {
         let (map, preamble) = (ByteMap::new(layout), layout.preamble_bytes() as i64);
         let end = map.location(end - preamble).code.div_euclid(map.alignment) * map.alignment;
         let skipped = if skipped > 0.0 { map.aligned_length(skipped) } else { 0 };

@@ -45,7 +45,6 @@ impl Default for DrawnTables {
     }
 }
 
-/// The settings of the table controls.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TableBends {
     pub shape: StepShape,
@@ -74,13 +73,12 @@ const IMA_STEP_RATIO: f64 = 1.1;
 
 /// The warp at full `curve`. The middle entry is then read a thirteenth from the table's end.
 const MAX_WARP: f64 = 12.0;
-/// The change of step size that a full `curve` counts as. It moves the middle of IMA's table by
-/// five octaves but not the ends, so this is half of that.
+/// The step scale, in octaves, that `Compensation` treats a full `curve` as. A full warp moves the
+/// middle of IMA's table by five octaves and its ends not at all; this is the average.
 const WARP_OCTAVES: f32 = 2.5;
 /// The width of the range from which a random step is picked, as a fraction of the table.
 const SCATTER: f64 = 0.7;
-/// The largest blend towards the resonator. At 1 it would ring for ever; this leaves a decay time
-/// of about 130 samples.
+/// The largest blend towards the resonator: it decays in about 130 samples, and at 1 never would.
 const MAX_RING: f32 = 0.985;
 /// The steps of `exponential` span 14 octaves, from two sample units to full scale.
 const EXPONENTIAL_SPAN: f64 = 16384.0;
@@ -117,8 +115,8 @@ impl TableBends {
         if self.is_shared { distance } else { distance.powi(3) }
     }
 
-    /// The multiplier on the moves for an `attack` or `decay` value. An encoder that shares the
-    /// bend compensates for much of it, so `power` widens the range: up to 8 times for 3, 16 for 4.
+    /// Converts an `attack` or `decay` setting to a multiplier on the moves. An encoder that shares
+    /// the bend hides much of its effect, so in that case the multiplier is raised to `power`.
     fn move_factor(&self, factor: f32, power: i32) -> f64 {
         let travel = f64::from(1.0 + self.tapered(factor.sqrt() - 1.0));
         if self.is_shared { travel.powi(power) } else { travel }
@@ -151,8 +149,8 @@ impl TableBends {
                 f64::from(native.full_scale) * EXPONENTIAL_SPAN.powf(x - 1.0)
             }),
             StepShape::Linear => map_table(steps, |_, x| smallest + (largest - smallest) * x),
-            // In a non-adaptive codec's curve, the encoder would find the same sizes in any order.
-            // So the curve is also turned upside down.
+            // A non-adaptive encoder picks any entry directly, so it would not notice a new order.
+            // Each entry is therefore also subtracted from the largest, to change the sizes.
             StepShape::Reversed if self.is_shared && is_fixed_curve => {
                 let top = largest.min(native.full_scale.into());
                 map_table(steps, |_, x| (top - value_at(steps, 1.0 - x).abs()).max(0.0))
@@ -191,19 +189,17 @@ impl TableBends {
     fn moves(&self, native: &Tuning) -> Table {
         let count = native.moves.len();
         let is_drawn = self.shape == StepShape::Drawn;
-        // The octaves by which the running step should stay off its usual size. An index with only
-        // two moves needs no compensation: it soon sits at an end of its table.
+        // `offset` is the step scale, in octaves, that adaptation must be kept from undoing. An
+        // index with only two moves needs no compensation: it soon sits at an end of its table.
         let offset = f64::from(self.octaves + WARP_OCTAVES * self.curve);
         let multiplies = matches!(native.adaptation, Adaptation::Multiply { .. });
         let offset = if self.is_shared && (count > 2 || multiplies) { offset } else { 0.0 };
         if !is_drawn && self.attack == 1.0 && self.decay == 1.0 && offset == 0.0 {
             return native.moves;
         }
-        let ima_steps_at = |position: f64| match native.adaptation {
+        let move_at = |position: f64| match native.adaptation {
             _ if is_drawn => value_at(&self.drawn.moves, position),
-            Adaptation::Add { ima_step: notch } => {
-                value_at(&native.moves, position) / f64::from(notch)
-            }
+            Adaptation::Add { ima_step } => value_at(&native.moves, position) / f64::from(ima_step),
             Adaptation::Multiply { unity } => {
                 (value_at(&native.moves, position) / f64::from(unity)).log(IMA_STEP_RATIO)
             }
@@ -214,11 +210,11 @@ impl TableBends {
         let decay = (-compensation.decay * larger).exp2() * self.move_factor(self.decay, 4);
         let stretch = (1.0 + compensation.stretch * larger).min(compensation.max_stretch);
         Table::from_fn(count, |index| {
-            let ima_steps = ima_steps_at(relative_position(index, count) * stretch);
-            let ima_steps = ima_steps * if ima_steps > 0.0 { attack } else { decay };
+            let change = move_at(relative_position(index, count) * stretch);
+            let change = change * if change > 0.0 { attack } else { decay };
             let bent = match native.adaptation {
-                Adaptation::Add { ima_step: notch } => ima_steps * f64::from(notch),
-                Adaptation::Multiply { unity } => IMA_STEP_RATIO.powf(ima_steps) * f64::from(unity),
+                Adaptation::Add { ima_step } => change * f64::from(ima_step),
+                Adaptation::Multiply { unity } => IMA_STEP_RATIO.powf(change) * f64::from(unity),
             };
             bent.round() as i32
         })

@@ -72,6 +72,7 @@ pub struct Prediction<const N: usize> {
     pub bent: [i32; N],
 }
 
+// A sample is decoded in three calls: `predict`, `sums` and `advance`.
 impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
     #[inline(always)]
     pub fn new(

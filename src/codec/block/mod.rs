@@ -152,9 +152,9 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
         chunk: EncodeChunk,
     ) {
         let (channels, search) = (rules.channels, chunk.search);
-        let is_hurried = search.limits.skips_search;
+        let is_limited = search.limits.skips_search;
         search.limits_hit.skipped_search |=
-            is_hurried && (search.effort > Effort::Fast || !rules.has_native_tables);
+            is_limited && (search.effort > Effort::Fast || !rules.has_native_tables);
         let unpredicted = search.at_start && (self.starts_unpredicted || search.is_loop_start);
         let usable = rules.tuning.codebook.predictors() - self.decode_only_predictors;
         let predictors = if unpredicted { 1 } else { usable };
@@ -164,7 +164,7 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
             let (state, error) = (&mut state[channel], &mut errors[channel]);
             let (codec, input) = (self, &samples[..self.samples]);
             let block =
-                BlockSearch { codec, rules, state, input, error: *error, predictors, is_hurried };
+                BlockSearch { codec, rules, state, input, error: *error, predictors, is_limited };
             let (header, codes) = block.solve(search.effort);
             (self.write)(bytes, header);
             let decoded = self.decode_block(rules, state, header, &codes[..self.samples]);

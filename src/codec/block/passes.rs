@@ -85,8 +85,8 @@ impl Quantiser {
         lanes(|lane| {
             let distance = targets[lane].wrapping_sub(prediction.bent[lane]) as f32;
             let rounded = distance * self.reciprocals[lane] - self.offsets[lane] + Self::ROUNDER;
-            // A value too large for the rounder still gives large bits, and one far below zero
-            // gives negative ones, so both clamp to the right end.
+            // Out of the range where `ROUNDER` is exact, the bit pattern is still very large or
+            // negative, so the code clamps to the correct end.
             let bits = (rounded.to_bits() as i32).max(0);
             self.clamp(bits.wrapping_sub(Self::ROUNDER.to_bits() as i32))
         })
@@ -189,6 +189,7 @@ fn search_codes<P: Predictor, const LEN: usize>(
         }
         *taken = lanes(|lane| by_rank[lane]);
 
+        // Each lane continues one of the eight cheapest candidates, and copies its parent's state.
         let choice = |lane: usize| usize::from(taken[lane]) % CANDIDATES;
         let inherit = |row: [i32; LANES]| lanes(|lane| row[choice(lane) % LANES]);
         for row in decoder.memory.as_mut() {

@@ -23,7 +23,7 @@ pub trait Scales: Sync {
     fn trial_ratios(&self) -> &'static [i64];
 
     /// Interpolates geometrically between our scale and the sidechain's.
-    fn mix(&self, blend: &mut FieldMixer, channel: usize, scales: [usize; 2]) -> usize;
+    fn mix(&self, mixer: &mut FieldMixer, channel: usize, scales: [usize; 2]) -> usize;
 }
 
 /// Scales that are shift counts: each indexes the step table, whose entries lie an octave apart.
@@ -57,13 +57,14 @@ impl Scales for OctaveScales {
         &[134, 67, 268, 33]
     }
 
-    fn mix(&self, blend: &mut FieldMixer, channel: usize, [ours, theirs]: [usize; 2]) -> usize {
-        blend.mix(channel, ours as i32, theirs as i32) as usize
+    fn mix(&self, mixer: &mut FieldMixer, channel: usize, [ours, theirs]: [usize; 2]) -> usize {
+        mixer.mix(channel, ours as i32, theirs as i32) as usize
     }
 }
 
 /// The index of the largest step not above `limit`, or else of the smallest. `steps` is unsorted.
 pub fn index_at_most(steps: &[i32], limit: i32) -> usize {
+    // Setting bit 30 ranks every step above the limit after all steps within it.
     let distance = |step: i32| if step <= limit { limit - step } else { step | 1 << 30 };
     let least = steps.iter().map(|&step| distance(step)).min();
     steps.iter().position(|&step| Some(distance(step)) == least).unwrap_or(0)

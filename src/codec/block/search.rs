@@ -14,7 +14,7 @@ use crate::codec::tuning::{Rules, STEP_LIMIT, Table, Tuning};
 const MAX_PREDICTORS: usize = 16;
 const MAX_TRIALS: usize = 4 * LANES;
 
-/// A predictor's number, after the step that would just cover its peak residual.
+/// A pair of the step that just covers a predictor's peak residual, and that predictor's number.
 type Ranked = (i32, usize);
 type Encoded<const LEN: usize> = (BlockHeader, SignedCodes<LEN>);
 
@@ -28,8 +28,8 @@ pub struct BlockSearch<'a, P: Predictor, const LEN: usize> {
     pub error: i32,
     /// How many of the codebook's predictors may be used.
     pub predictors: usize,
-    /// Whether the CPU budget forces `Effort::Fast`. Under bent steps no header is tried at all.
-    pub is_hurried: bool,
+    /// Whether the CPU budget forces `Effort::Fast` and, under bent steps, the likeliest header.
+    pub is_limited: bool,
 }
 
 /// How much a search tries. Header trials run in batches of `LANES`.
@@ -54,16 +54,17 @@ impl SearchSize {
 
 impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
     pub fn solve(&self, effort: Effort) -> Encoded<LEN> {
-        let effort = if self.is_hurried { Effort::Fast } else { effort };
+        let effort = if self.is_limited { Effort::Fast } else { effort };
         let (rules, ranking) = (self.rules, self.rank_predictors());
         let ranking = &ranking[..self.predictors];
         if rules.has_native_tables {
             return self.search(&rules.tuning.steps, ranking, &SearchSize::new(effort, rules.bits));
         }
-        // The header is meant to miss the real step, so refining its choice would gain nothing.
+        // Under a bend the header is chosen with `assumed_steps`, which are wrong on purpose, so
+        // that the bend stays audible. A thorough header search would gain nothing.
         let size = SearchSize::new(effort.min(Effort::Good), rules.bits);
         let assumed_steps = scales::assumed_steps(rules);
-        let header = if self.is_hurried {
+        let header = if self.is_limited {
             self.header_for(&assumed_steps, ranking[0], self.codec.scales.trial_ratios()[0])
         } else {
             self.search(&assumed_steps, ranking, &SearchSize { finalists: 0, ..size }).0

@@ -118,7 +118,7 @@ impl Scales for LinearScale {
         ]
     }
 
-    fn mix(&self, blend: &mut FieldMixer, _: usize, [ours, theirs]: [usize; 2]) -> usize {
-        blend.amount.mix_logarithmic(ours as i32, theirs as i32) as usize
+    fn mix(&self, mixer: &mut FieldMixer, _: usize, [ours, theirs]: [usize; 2]) -> usize {
+        mixer.amount.mix_logarithmic(ours as i32, theirs as i32) as usize
     }
 }

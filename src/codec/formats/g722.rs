@@ -65,6 +65,8 @@ pub struct Encoder {
 impl Workspace for Encoder {}
 
 /// Splits a low-band code of `4 + extra` bits into its magnitude index and whether it is negative.
+/// The lower half of the codes is negative and the upper half positive, each by falling magnitude,
+/// but the last `smallest_negative` codes hold the smallest negative levels.
 const fn split_low(code: usize, extra: usize) -> (usize, bool) {
     let (count, smallest_negative) = (16 << extra, 1_usize << extra >> 1);
     match code {
@@ -133,6 +135,7 @@ impl<S: Simd> BandEstimate<S> {
         BandEstimate { simd, prediction, zero_estimate: zeros, step: step.into() }
     }
 
+    /// The inverse quantiser: scales a level, in 1024ths of the step, to a difference.
     fn difference(&self, level: i32) -> i32 {
         ((self.step * i64::from(level)) >> (10 + FRACTION)) as i32
     }
@@ -283,7 +286,8 @@ impl Scheme for G722 {
                 let [odd, even] = qmf(simd, &mut work.line, pair.map(i32::from));
                 // The high band's spectrum lies mirrored, so its noise is tilted the other way.
                 let target = |sum: i32, error| {
-                    BAND_BOUNDS.clamp(rules.shaped_target(BAND_BOUNDS.clamp(sum >> 14) as i16, error))
+                    let sample = BAND_BOUNDS.clamp(sum >> 14) as i16;
+                    BAND_BOUNDS.clamp(rules.shaped_target(sample, error))
                 };
                 let [low, high] = work.errors;
                 let targets = [target(odd + even, low), target(odd - even, -high)];
@@ -305,29 +309,30 @@ impl Scheme for G722 {
 
     fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let extra = usize::from(options.bits) - 6;
-        chunk.mix_codes(|blend, _, codes| {
+        chunk.mix_codes(|mixer, _, codes| {
             let [ours, theirs] = codes.map(|code| {
                 let (index, negative) = split_low(usize::from(code) % (16 << extra), extra);
                 let high = i32::from(code >> (4 + extra));
                 [to_rank(index as i32, negative), to_rank(1 - high % 2, high < 2)]
             });
-            let mixed = [0, 1].map(|band| from_rank(blend.mix(band, ours[band], theirs[band])));
+            let mixed = [0, 1].map(|band| from_rank(mixer.mix(band, ours[band], theirs[band])));
             join_code(mixed.map(|(index, negative)| (index as usize, negative)), extra)
         });
     }
 
-    /// The blended decoder need not adapt, as the next blend overwrites its step and coefficients.
+    /// Decodes our codes with a step and coefficients interpolated between our stream's decoder and
+    /// the sidechain's. `state` need not adapt, as each code overwrites those values.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
-        let BlendChunk { unblended: plain, codes: [ours, theirs], samples, blend: graft } = chunk;
+        let BlendChunk { unblended, codes: [ours, theirs], samples, blend } = chunk;
         let (pairs, high_moves) = (samples.as_chunks_mut().0, high_moves(rules));
         dispatch!(rules.instruction_set, simd => {
             for ((pair, &ours), &theirs) in pairs.iter_mut().zip(ours).zip(theirs) {
                 for (i, band) in state.bands.iter_mut().enumerate() {
-                    band.blend(simd, &plain[0].bands[i], &plain[1].bands[i], graft.amount);
+                    band.blend(simd, &unblended[0].bands[i], &unblended[1].bands[i], blend.amount);
                 }
-                for (plain, &code) in plain.iter_mut().zip(&[ours, theirs]) {
-                    let estimates = BandEstimate::for_bands(simd, rules, plain);
-                    BandCodes::new(rules, &estimates, code).adapt(&mut plain.bands, high_moves);
+                for (decoder, &code) in unblended.iter_mut().zip(&[ours, theirs]) {
+                    let estimates = BandEstimate::for_bands(simd, rules, decoder);
+                    BandCodes::new(rules, &estimates, code).adapt(&mut decoder.bands, high_moves);
                 }
                 let estimates = BandEstimate::for_bands(simd, rules, state);
                 let codes = BandCodes::new(rules, &estimates, ours);

@@ -195,6 +195,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
         if self.wraps(code) { self.nearest_unless(target, |code| self.wraps(code)) } else { code }
     }
 
+    /// Whether this code would overflow the 16-bit output and wrap around.
     fn wraps(&self, code: u8) -> bool {
         i16::try_from(4 * self.signal(code)).is_err()
             && self.rules.overflow(Overflow::Wrap) == Overflow::Wrap
@@ -206,6 +207,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
         (0..1 << self.rules.bits).min_by_key(miss).unwrap_or(0)
     }
 
+    /// Decodes one code to a 16-bit sample, and adapts the predictor, scale and speed control.
     #[inline(always)]
     fn decode(&self, state: &mut G726State, code: u8) -> i32 {
         let (band, control) = (&mut state.band, &mut state.control);
@@ -353,7 +355,8 @@ impl Scheme for G726 {
         dispatch!(rules.instruction_set, simd => {
             for (code, &sample) in chunk.codes.iter_mut().zip(chunk.samples) {
                 let (before, estimate) = (*state, Estimate::new(simd, rules, state));
-                let target = limit_slope(rules.shaped_target(sample, *error), 4 * state.band.signals()[0]);
+                let target = rules.shaped_target(sample, *error);
+                let target = limit_slope(target, 4 * state.band.signals()[0]);
                 *code = estimate.quantise(target);
                 let mut value = estimate.decode(state, *code);
                 let will_wrap = |code| must_wrap(&estimate, before, code);
@@ -376,13 +379,13 @@ impl Scheme for G726 {
         chunk.mix_signed(options);
     }
 
+    /// Decodes our codes with a state interpolated between our decoder's and the sidechain's.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
-        let BlendChunk { unblended: [own, source], codes: [ours, theirs], samples, blend: graft } =
-            chunk;
-        let mix = |own, source| graft.amount.mix(own, source);
+        let BlendChunk { unblended: [own, source], codes: [ours, theirs], samples, blend } = chunk;
+        let mix = |own, source| blend.amount.mix(own, source);
         dispatch!(rules.instruction_set, simd => {
             for ((sample, &ours), &theirs) in samples.iter_mut().zip(ours).zip(theirs) {
-                state.band.blend(simd, &own.band, &source.band, graft.amount);
+                state.band.blend(simd, &own.band, &source.band, blend.amount);
                 state.control.slow_scale = mix(own.control.slow_scale, source.control.slow_scale);
                 state.control.speed = mix(own.control.speed, source.control.speed);
                 // Each estimate is a long dependency chain; side by side, the CPU overlaps them.

@@ -70,8 +70,7 @@ impl Band {
         self.taps = i32x8::simd_from(zeros.simd, taps).into();
     }
 
-    /// Interpolates step and coefficients between two bands. The stable region is convex, so the
-    /// result is stable too.
+    /// Interpolates step and coefficients between two bands. A blend of stable poles is stable.
     #[inline(always)]
     pub fn blend(&mut self, simd: impl Simd, own: &Band, source: &Band, weight: MixAmount) {
         self.scale = weight.mix(own.scale, source.scale);

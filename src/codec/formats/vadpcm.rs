@@ -36,7 +36,8 @@ pub const VADPCM: Vadpcm = BlockCodec {
 #[derive(Clone, Copy)]
 pub struct Vectors;
 
-/// The first rows in `Memory` of the current half's decoded values, and of its partial sums.
+/// Rows of `Memory`: the half block's decoded values start at `VALUES`, and the partial sums of its
+/// predictions at `SUMS`.
 const VALUES: usize = 2;
 const SUMS: usize = VALUES + VECTOR_LEN;
 

@@ -34,7 +34,8 @@ const UNIT: Psx = BlockCodec {
 #[derive(Clone, Copy)]
 pub struct Xa;
 
-/// The index in the group of interleaved code `i` of the units from `first` on, one per channel.
+/// Maps index `i` of the channel-interleaved codes of one unit per channel, starting at unit
+/// `first`, to that code's index in the sound group.
 fn code_index(first: usize, channels: usize, i: usize) -> usize {
     i / channels * UNITS + first + i % channels
 }
@@ -112,11 +113,8 @@ impl Scheme for Xa {
         let ours = chunk.header[HEADERS].chunks_exact_mut(options.channels);
         let theirs = chunk.their_header[HEADERS].chunks(options.channels);
         for (header, their_header) in ours.zip(theirs) {
-            let (codes, their_codes, blend) = (&mut [], &[], &mut *chunk.mixer);
-            UNIT.mosh_steps(
-                options,
-                MoshChunk { header, codes, their_header, their_codes, mixer: blend },
-            );
+            let (codes, their_codes, mixer) = (&mut [], &[], &mut *chunk.mixer);
+            UNIT.mosh_steps(options, MoshChunk { header, codes, their_header, their_codes, mixer });
         }
         copy_headers(chunk.header);
     }

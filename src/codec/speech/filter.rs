@@ -86,6 +86,7 @@ impl LpcFilter {
         let limited = period.min(MAX_PERIOD);
         let first = cosine(std::f64::consts::TAU / limited);
         let (pulse, weights) = (PowerSpectrum::new(pulse), PowerSpectrum::new(&self.weights()));
+        // Each harmonic's cosine follows from cos((k+1)w) = 2 cos(w) cos(kw) - cos((k-1)w).
         let (mut cosines, mut sum) = ([1.0, first], 0.0);
         for _ in 0..(limited / 2.0) as usize {
             let [below, cosine] = cosines;

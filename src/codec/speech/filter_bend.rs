@@ -19,11 +19,12 @@ pub struct FilterBend<'a> {
 }
 
 impl<'a> FilterBend<'a> {
+    /// The full bend, as the decoder applies it.
     pub fn real(rules: &'a Rules) -> FilterBend<'a> {
         FilterBend { rules, depth: 1.0 }
     }
 
-    /// The bend that an encoder assumes. Knowing all of it, it would undo it, so it assumes half.
+    /// The half-strength bend that an encoder assumes. Knowing the full bend, it would cancel it.
     pub fn assumed(rules: &'a Rules) -> FilterBend<'a> {
         FilterBend { rules, depth: 0.5 }
     }
@@ -51,6 +52,7 @@ impl<'a> FilterBend<'a> {
     pub fn bend_resonance(&self, mut filter: LpcFilter) -> LpcFilter {
         let bend = self.rules.tuning.predictor;
         let amount = self.depth * (f64::from(bend.amount) / 16384.0).clamp(0.0, 1.0);
+        // Only the resonant half of the Predictor knob has a negative `c2`.
         if bend.c2 < 0 {
             let last = &mut filter.reflections[filter.order - 1];
             *last += (MAX_RESONANT - *last) * amount;

@@ -27,8 +27,8 @@ const FLOOR: f64 = 0.01;
 /// A gentle FIR low-pass after the whitening, as the highest harmonics are the least regular.
 const SMOOTHING: [f64; 4] = [1.0, 2.0, 2.0, 1.0];
 const TAPS: usize = MAX_ORDER + SMOOTHING.len();
-const COMPARED: usize = SPAN + MAX_LAG + 1;
-type Signal = [i16; COMPARED];
+const SIGNAL_LEN: usize = SPAN + MAX_LAG + 1;
+type Signal = [i16; SIGNAL_LEN];
 
 /// A multiple of the period fits as well as the period, so each octave down costs this much.
 const OCTAVE_COST: f64 = 0.06;
@@ -48,7 +48,7 @@ pub struct PitchTracker {
 
 impl PitchTracker {
     /// The number of samples that `estimate` needs.
-    pub const HISTORY: usize = COMPARED + TAPS;
+    pub const HISTORY: usize = SIGNAL_LEN + TAPS;
 
     pub fn reset(&mut self) {
         self.last = None;
@@ -97,9 +97,9 @@ impl PitchTracker {
 }
 
 /// The LPC residual, low-passed by `SMOOTHING`. The two FIR filters are merged into one.
-fn whiten(samples: &[f32; PitchTracker::HISTORY], spectrum: &Autocorrelation) -> [f32; COMPARED] {
+fn whiten(samples: &[f32; PitchTracker::HISTORY], spectrum: &Autocorrelation) -> [f32; SIGNAL_LEN] {
     let weights = spectrum.smoothed(0.008, FLOOR).lpc(MAX_ORDER).weights();
-    let mut residual = [0.0; COMPARED];
+    let mut residual = [0.0; SIGNAL_LEN];
     for lag in 0..TAPS {
         let term = |(i, factor): (usize, &f64)| Some(weights.get(lag.checked_sub(i)?)? * factor);
         let tap = SMOOTHING.iter().enumerate().filter_map(term).sum::<f64>() as f32;
@@ -111,18 +111,18 @@ fn whiten(samples: &[f32; PitchTracker::HISTORY], spectrum: &Autocorrelation) ->
 }
 
 /// Removes DC and reduces to `BITS` bits. Integer sums are exact in any order, so they vectorise.
-fn to_fixed(samples: &[f32; COMPARED]) -> [i16; COMPARED] {
-    let whole: [i32; COMPARED] = lanes(|i| samples[i] as i32);
-    let mean = (whole.iter().map(|&x| i64::from(x)).sum::<i64>() / COMPARED as i64) as i32;
+fn to_fixed(samples: &[f32; SIGNAL_LEN]) -> [i16; SIGNAL_LEN] {
+    let whole: [i32; SIGNAL_LEN] = lanes(|i| samples[i] as i32);
+    let mean = (whole.iter().map(|&x| i64::from(x)).sum::<i64>() / SIGNAL_LEN as i64) as i32;
     let peak = whole.iter().fold(1, |peak, sample| sample.abs_diff(mean).max(peak));
     let shift = (peak.ilog2() + 1).saturating_sub(BITS);
     lanes(|i| ((whole[i] - mean) >> shift) as i16)
 }
 
 /// The cumulative-mean-normalised difference by lag: about 0 at a period, and about 1 for noise.
-fn differences<const N: usize>(samples: &[i16; COMPARED], age: usize) -> [f32; MAX_LAG + 1] {
+fn differences<const N: usize>(samples: &[i16; SIGNAL_LEN], age: usize) -> [f32; MAX_LAG + 1] {
     // The prefix sums wrap, but their difference over one span is exact.
-    let mut energy_before = [0_i32; COMPARED + 1];
+    let mut energy_before = [0_i32; SIGNAL_LEN + 1];
     for (i, &sample) in samples.iter().enumerate() {
         energy_before[i + 1] = energy_before[i].wrapping_add(i32::from(sample).pow(2));
     }
@@ -130,7 +130,7 @@ fn differences<const N: usize>(samples: &[i16; COMPARED], age: usize) -> [f32; M
     let (mut products, mut energies) = ([0.0; MAX_LAG + 1], [0.0; MAX_LAG + 1]);
     dispatch!(instruction_set(), _ => {
         for lag in 1..=MAX_LAG {
-            let later = (COMPARED - age - N / 2 + lag / 2).min(COMPARED - N);
+            let later = (SIGNAL_LEN - age - N / 2 + lag / 2).min(SIGNAL_LEN - N);
             let pairs = samples[later - lag..][..N].iter().zip(&samples[later..][..N]);
             let add = |sum: i32, (&a, &b)| sum.wrapping_add(i32::from(a) * i32::from(b));
             products[lag] = pairs.fold(0, add) as f32;
@@ -150,8 +150,8 @@ fn differences<const N: usize>(samples: &[i16; COMPARED], age: usize) -> [f32; M
 
 /// Whether the period belongs only to a low sine wave under loud aperiodic treble, as when a snare
 /// falls on a bass note. Such a frame is better coded as unvoiced.
-fn is_bass_under_noise(samples: &[i16; COMPARED], period: f64) -> bool {
-    let wave = |lag: usize| lanes::<_, SPAN>(|i| samples[COMPARED - SPAN - lag + i]);
+fn is_bass_under_noise(samples: &[i16; SIGNAL_LEN], period: f64) -> bool {
+    let wave = |lag: usize| lanes::<_, SPAN>(|i| samples[SIGNAL_LEN - SPAN - lag + i]);
     let slope = |lag: usize| {
         let (later, earlier) = (wave(lag), wave(lag + 1));
         lanes::<_, SPAN>(|i| (later[i] - earlier[i]) / 2)

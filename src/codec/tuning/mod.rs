@@ -15,7 +15,7 @@ pub use table::Table;
 /// How the entries of `Tuning::moves` change the step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Adaptation {
-    /// A move is added to a step index or logarithm. The field is the move that adds about 10 %.
+    /// A move is added to a step index or logarithm. A move of `ima_step` adds about 10 %.
     Add { ima_step: i32 },
     /// A move multiplies the step. `unity` is the move that leaves it unchanged.
     Multiply { unity: i32 },
@@ -46,15 +46,15 @@ pub struct Period(i32);
 impl Period {
     pub const SAMPLE: i32 = 1 << 16;
     /// The range of periods, in samples. Others are transposed into it by whole octaves.
-    const FRAMES: std::ops::RangeInclusive<f64> = 6.5..=4096.0;
+    const RANGE: std::ops::RangeInclusive<f64> = 6.5..=4096.0;
 
-    /// Accepts any number of samples, even zero or NaN.
-    pub fn from_samples(frames: f64) -> Period {
-        let mut frames = if frames.is_normal() { frames.abs() } else { 64.0 };
-        while !Self::FRAMES.contains(&frames) {
-            frames *= if frames < *Self::FRAMES.start() { 2.0 } else { 0.5 };
+    /// Converts a period in samples. Zero, NaN and infinity give an arbitrary valid period.
+    pub fn from_samples(samples: f64) -> Period {
+        let mut samples = if samples.is_normal() { samples.abs() } else { 64.0 };
+        while !Self::RANGE.contains(&samples) {
+            samples *= if samples < *Self::RANGE.start() { 2.0 } else { 0.5 };
         }
-        Period((frames * f64::from(Self::SAMPLE)) as i32)
+        Period((samples * f64::from(Self::SAMPLE)) as i32)
     }
 
     pub fn fixed(self) -> i32 {

@@ -110,6 +110,7 @@ impl Rules {
         self.limit(value, Bounds::FULL, Overflow::Clamp)
     }
 
+    /// The overflow rule in force: the bend's, or else the codec's `native` one.
     #[inline(always)]
     pub fn overflow(&self, native: Overflow) -> Overflow {
         if self.tuning.overflow == Overflow::Native { native } else { self.tuning.overflow }

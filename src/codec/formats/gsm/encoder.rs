@@ -18,13 +18,13 @@ use crate::codec::speech::{
 };
 use crate::codec::tuning::{Period, Rules};
 
-/// The analysis window under a played pitch. It reaches into the previous frame, to even out the
-/// pulses of a low voice.
+/// The analysis window, in samples, when a MIDI note sets the pitch. It reaches into the previous
+/// frame, to average over the pitch pulses of a low voice.
 const WINDOW: usize = 200;
 /// The white noise added before the LPC fit, as a fraction of the signal's power.
 const NOISE_FLOOR: f64 = 1e-4;
-/// An absolute noise power that is added too. The smallest pulses never stop, and a sharp filter
-/// would raise them over a quiet sound.
+/// An absolute noise power added before the LPC fit. GSM has no zero pulse, so a sharp filter would
+/// amplify the smallest pulses above a quiet input.
 const IDLE_POWER: f64 = 20.0;
 /// The decoder drops three low bits, which lowers its output by about this much on average.
 const TRUNCATION_BIAS: f64 = 3.0;
@@ -37,7 +37,7 @@ pub struct Encoder {
     /// The state of the analysis lattice.
     memory: [f32; ORDER],
     search: SubframeSearch,
-    /// Under a played pitch, the samples since the last pulse.
+    /// When a note sets the pitch, the samples since the last synthetic pulse.
     pulse_age: f64,
     pulse_amplitude: f64,
 }
@@ -85,6 +85,7 @@ impl Encoder {
         let sample = |i: usize| 0.5 * (f64::from(self.recent.0[i]) + TRUNCATION_BIAS);
         // Pre-emphasis and the halving above undo the decoder's de-emphasis and doubling.
         let emphasised: [f64; WINDOW] = from_fn(|i| sample(i + 1) - EMPHASIS * sample(i));
+        // A held note replaces the residual with a pulse train, unless the input is unvoiced.
         let note_period = rules.tuning.period.map(Period::samples).and_then(|period| {
             let plain = Autocorrelation::windowed::<WINDOW>(|i| sample(i + 1), flat_top);
             (!plain.is_hiss()).then_some((period, plain.power()))
@@ -97,7 +98,7 @@ impl Encoder {
         });
         let block = &emphasised[WINDOW - FRAME_LEN..];
         let spectrum = match note_period {
-            // Another pitch has other harmonics, which a sharp filter would miss.
+            // The note's harmonics differ from the input's, and a sharp filter would miss them.
             Some(_) => Autocorrelation::windowed::<WINDOW>(|i| emphasised[i], flat_top)
                 .smoothed(0.01, 0.02),
             None => condition(&Autocorrelation::windowed::<FRAME_LEN>(|i| block[i], nearly_square)),
@@ -107,7 +108,7 @@ impl Encoder {
         let segments = segments(std::mem::replace(&mut self.lars, lars), lars);
         let filter =
             |k: [i16; ORDER]| LpcFilter::from_fn(ORDER, |stage| f64::from(k[stage]) / 32768.0);
-        let [first, rest] = [segments[1].1, segments[3].1].map(filter);
+        let [blended, current] = [segments[1].1, segments[3].1].map(filter);
 
         let mut residual = [0.0; FRAME_LEN];
         for (segment, reflections) in segments {
@@ -117,7 +118,7 @@ impl Encoder {
             }
         }
         match note_period {
-            Some((period, power)) => self.write_pulse_train(period, power, &rest, &mut residual),
+            Some((period, power)) => self.write_pulse_train(period, power, &current, &mut residual),
             None => self.pulse_amplitude = 0.0,
         }
 
@@ -126,7 +127,7 @@ impl Encoder {
         for (number, (subframe, (residual, sent))) in subframes.iter_mut().zip(spans).enumerate() {
             // The first subframe has an interpolated filter, and the other three share the new one.
             if number < 2 {
-                self.search.set_weighting(if number == 0 { &first } else { &rest }, EMPHASIS);
+                self.search.set_weighting(if number == 0 { &blended } else { &current }, EMPHASIS);
             }
             let residual = residual.map(|x| x / makeup as f32);
             *subframe = dispatch!(rules.instruction_set, _ => {

@@ -41,7 +41,6 @@ pub fn native_step(xmax: u8) -> i32 {
     (i32::from(mantissa) + 1) << Tuning::FRACTION_BITS >> shift
 }
 
-/// The state of the excitation decoder.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Excitation {
     /// The LTP history, oldest first.
@@ -75,7 +74,7 @@ impl Excitation {
         let on_grid = samples.iter_mut().skip(subframe[GRID].into()).step_by(3);
         for (sample, &code) in on_grid.zip(&subframe[PULSES..]) {
             let odd = 2 * i32::from(code) + 1 - (1 << rules.bits);
-            // The standard rounds twice, which only works for its own table and width.
+            // The first branch rounds as the standard does. The second takes any step and width.
             let pulse = if rules.has_native_tables && rules.native_width {
                 (i64::from(mul_q15(mantissa, (odd << 12) as i16)) + (1 << shift >> 1)) >> shift
             } else {

@@ -29,7 +29,7 @@ pub struct Gsm;
 const SIGNATURE: u8 = 0xD;
 const CODES: usize = FRAME_LEN / SUBFRAME_LEN * SUBFRAME_CODES;
 
-/// Wider pulses would gain nothing, as two samples in three have none.
+/// The widest pulse code. More bits would gain nothing, as only every third sample has a pulse.
 const MAX_PULSE_BITS: usize = 4;
 /// The widths of a frame's codes, by pulse width. At an even width, a last nibble pads the frame.
 static WIDTHS: [[u8; CODES + 1]; MAX_PULSE_BITS] = {
@@ -55,9 +55,9 @@ fn read_filter(header: &[u8]) -> [u8; ORDER] {
 
 /// Mixes in the sidechain's gains and block maxima if `steps` is set, or else its other codes.
 fn mix_subframes(chunk: MoshChunk, steps: bool) {
-    chunk.mix_codes(|blend, number, [ours, theirs]| match number % SUBFRAME_CODES {
+    chunk.mix_codes(|mixer, number, [ours, theirs]| match number % SUBFRAME_CODES {
         field if matches!(field, GAIN | XMAX) != steps => ours,
-        field => blend.mix(field.min(PULSES), ours.into(), theirs.into()) as u8,
+        field => mixer.mix(field.min(PULSES), ours.into(), theirs.into()) as u8,
     });
 }
 
@@ -132,7 +132,7 @@ impl Scheme for Gsm {
         }
     }
 
-    /// The "steps" are the filter, and each subframe's block maximum and LTP gain.
+    /// Mixes in the sidechain's filter, and each subframe's block maximum and LTP gain.
     fn mosh_steps(&self, _: &Options, chunk: MoshChunk) {
         let [ours, theirs] = [&*chunk.header, chunk.their_header].map(read_filter);
         let mix = |i: usize| chunk.mixer.amount.mix(ours[i].into(), theirs[i].into()) as u8;

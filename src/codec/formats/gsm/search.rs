@@ -17,7 +17,7 @@ const MAX_CHOICES: usize = 8;
 const WEIGHTING_GAMMA: f64 = 0.8;
 /// The weighting filter's order: the lattice plus the de-emphasis.
 const POLES: usize = ORDER + 1;
-/// A subframe is silent if twice its residual's peak is below this, twice the smallest pulse.
+/// The threshold of silence for `loudest`, which is twice a subframe's peak residual.
 const SILENCE: f32 = 8.0;
 
 #[derive(Clone, Copy)]
@@ -120,6 +120,7 @@ impl SubframeSearch {
             let (correlation, energy) = (dot(target, &ltp), dot(&ltp, &ltp));
             for gain in 0..gains {
                 let benefit = ltp_gain(gain) * (2.0 * correlation - ltp_gain(gain) * energy);
+                // Inserts the candidate into the sorted ranking.
                 let mut index = MAX_CHOICES;
                 while index > 0 && benefit > ranking[index - 1].benefit {
                     ranking[index.min(MAX_CHOICES - 1)] = ranking[index - 1];
@@ -149,7 +150,7 @@ impl SubframeSearch {
         };
         let loudest = 2.0 * residual.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
         let assumed_steps = (!rules.has_native_tables).then(|| assumed_steps(rules));
-        // Under bent steps the block maximum is meant to miss, and a search would undo that.
+        // Under bent steps only one ratio is tried, since a search would undo the bend.
         let ratios = if rules.has_native_tables { ratios } else { &ratios[..1] };
         // At a high gain the LTP would carry a decoder's damage on through any silence.
         let gains = if loudest < SILENCE { 2 } else { GAINS.len() };
@@ -168,6 +169,7 @@ impl SubframeSearch {
                 let steps = lanes(|grid| excitation.step(rules, xmax_codes[grid]));
                 let (errors, codes) = self.solver.round(projection, steps, rules.bits);
                 for grid in 0..GRIDS {
+                    // The target energy that this grid cannot represent, plus the rounding error.
                     let error = energy - reachable[grid] + errors[grid];
                     if error < least {
                         least = error;

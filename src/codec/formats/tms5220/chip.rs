@@ -47,10 +47,11 @@ pub struct SpeechChip {
     /// The silence and voicing flags at the end of the last frame. `was_voiced` selects the chirp.
     was_silent: bool,
     was_voiced: bool,
-    /// Across a change of voicing or out of silence, values jump at the end of the frame.
+    /// Whether interpolation is off for this frame, as at a change of voicing or after silence.
     inhibited: bool,
     /// After inhibited interpolation, the chirp is briefly held at its start.
     holds_chirp: bool,
+    /// Whether the coefficients beyond `UNVOICED_ORDER` are forced to 0.
     clears_upper_stages: bool,
     /// The lattice gets the energy one sample late.
     last_energy: i32,
@@ -122,6 +123,7 @@ impl SpeechChip {
         }
     }
 
+    /// Synthesises one frame. `limit` is the lattice's overflow rule.
     #[inline(always)]
     fn run(
         &mut self,

@@ -15,7 +15,7 @@ use crate::codec::tuning::{Period, Rules};
 
 /// The analysis window, in samples. It ends with the frame, and holds three periods of a low voice.
 const WINDOW: usize = 320;
-/// The samples from the middle of the window to where the chip has moved most of the way.
+/// The codec's delay in samples: half the analysis window, plus one interpolation period.
 pub const SIGNAL_DELAY: usize = WINDOW / 2 + FRAME_SAMPLES / 8;
 
 /// The power below which a frame is silent: an amplitude of a third of the DAC's step.

@@ -62,15 +62,15 @@ impl SpeechFrame {
 }
 
 /// Converts between fixed blocks and the chip's variable-length frames.
-pub const SQUEEZER: BlockCompactor = BlockCompactor {
+pub const COMPACTOR: BlockCompactor = BlockCompactor {
     block_bytes: HEADER_BYTES + CODE_BYTES,
     last_block: &[0, 0, 0, 0, 0, SpeechFrame::STOP << (8 - ENERGY_WIDTH), 0],
-    write: squeeze,
+    write: compact,
     read: expand,
     queue: BitQueue::EMPTY,
 };
 
-fn squeeze(block: &[u8], bits: &mut BitQueue) {
+fn compact(block: &[u8], bits: &mut BitQueue) {
     let frame = SpeechFrame::read(&block[..HEADER_BYTES], &block[HEADER_BYTES..]);
     bits.push(frame.energy, ENERGY_WIDTH);
     if frame.energy_index().is_some() {

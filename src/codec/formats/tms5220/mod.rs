@@ -79,10 +79,10 @@ impl Scheme for Tms5220 {
     }
 
     fn compactor(&self) -> Option<BlockCompactor> {
-        Some(frame::SQUEEZER)
+        Some(frame::COMPACTOR)
     }
 
-    /// The "steps" are the filter and the energy.
+    /// Mixes in the sidechain's filter and energy.
     fn mosh_steps(&self, _: &Options, chunk: MoshChunk) {
         let mut ours = SpeechFrame::read(chunk.header, chunk.codes);
         let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
@@ -92,7 +92,7 @@ impl Scheme for Tms5220 {
         ours.write(chunk.header, chunk.codes);
     }
 
-    /// Mixes the pitch. Voiced and unvoiced frames cannot be interpolated, so those alternate.
+    /// Mixes in the sidechain's pitch. If either frame is unvoiced, the two streams take turns.
     fn mosh_codes(&self, _: &Options, chunk: MoshChunk) {
         let mut ours = SpeechFrame::read(chunk.header, chunk.codes);
         let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
