@@ -164,7 +164,8 @@ impl FilePair<'_> {
             if has_out_folder || !error.is::<OutputExists>() {
                 return error;
             }
-            // The last match of a shell wildcard looks just like an output, and may be an original.
+            // With `*.wav` as the paths, the last match is taken for OUT though it is an original,
+            // so the message does not simply advise `--force`.
             let advice = if self.files.is_batch {
                 format!(
                     "the last PATH, {}, was taken for the output folder; \

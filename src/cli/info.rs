@@ -64,8 +64,10 @@ struct FileInfo {
     bpm: Option<f64>,
     beats: Option<u32>,
     tags: Vec<TagInfo>,
+    /// How many cover images the file has.
     covers: usize,
     other_chunks: Vec<String>,
+    /// The metadata that could not be parsed.
     unread: Vec<String>,
     faults: Vec<String>,
 }

@@ -29,14 +29,16 @@ impl InputHints<'_> {
         use Container::{Bin, Brr, Pcm, Raw, Vox};
         let container = self.container.or_else(|| Container::from_extension(path));
         let container = container.filter(|container| !container.has_header());
+        // The user has declared a headerless stream with `--from`, or with `--codec` and such an
+        // extension.
         let is_declared = container.is_some_and(|it| {
             self.container.is_some()
                 || (self.codec.is_some() && matches!(it, Bin | Brr | Pcm | Vox))
         });
-        let identity =
+        let probe =
             if is_declared { ProbeResult::Unknown } else { AudioReader::probe(&mut input)? };
         // The name of the file's real format, if its header is about to be ignored.
-        let ignored_kind = match identity {
+        let ignored_kind = match probe {
             ProbeResult::Readable(kind)
                 if kind.allows_raw_decode && self.contradicts(&mut input) =>
             {
@@ -48,8 +50,8 @@ impl InputHints<'_> {
         };
 
         let extension_codec = container.filter(|&it| it != Bin).map(|it| it.codecs()[0]);
-        let Some(chosen) = self.codec.or(extension_codec) else {
-            let may_be_bare = self.options.is_some() && matches!(identity, ProbeResult::Unknown);
+        let Some(codec) = self.codec.or(extension_codec) else {
+            let may_be_bare = self.options.is_some() && matches!(probe, ProbeResult::Unknown);
             if may_be_bare && container.is_some() {
                 let name = input.name();
                 return Err(usage(format!(
@@ -64,10 +66,10 @@ impl InputHints<'_> {
             return AudioReader::open(input).map_err(|cause| anyhow!("{cause:#}{advice}"));
         };
         if let Some(kind) = ignored_kind {
-            let (name, id) = (input.name(), chosen.spec().id);
+            let (name, id) = (input.name(), codec.spec().id);
             report.warn(format!("{name}: is {kind}, and is played as bare {id}, header and all"));
         }
-        let stream = self.stream(chosen)?;
+        let stream = self.stream(codec)?;
         if container == Some(Raw) && self.codec.is_none() && self.options.is_some() {
             let (name, rate) = (input.name(), stream.rate);
             report.note(format!(
@@ -82,12 +84,12 @@ impl InputHints<'_> {
         self.codec.is_some_and(|codec| AudioReader::codec_in_header(input) != Some(codec))
     }
 
-    fn stream(&self, chosen: Codec) -> Result<StreamInfo> {
+    fn stream(&self, codec: Codec) -> Result<StreamInfo> {
         let defaults = StreamOptions::default();
         let options = self.options.unwrap_or(&defaults);
-        let chosen = options.variant_of(chosen);
-        let channels = self.channels.unwrap_or(default_channels(chosen));
-        let coded = CodecParams::checked(chosen, self.rate.unwrap_or(chosen.spec().rate), channels);
+        let codec = options.variant_of(codec);
+        let channels = self.channels.unwrap_or(default_channels(codec));
+        let coded = CodecParams::checked(codec, self.rate.unwrap_or(codec.spec().rate), channels);
         Ok(StreamInfo::coded(options.apply_to_decode(coded.map_err(usage)?)?, channels))
     }
 }

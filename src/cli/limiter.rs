@@ -10,7 +10,8 @@ const WINDOWS_PER_SECOND: u32 = 50;
 const RELEASE_PER_WINDOW: f32 = 1.06;
 const DC_CUTOFF_HZ: f32 = 20.0;
 
-/// Looks one window ahead, so the gain is down before a loud passage begins. It never boosts.
+/// A limiter that looks one window ahead, so its gain is down before a loud passage. It never
+/// boosts.
 pub struct SafetyLimiter {
     /// The window's length, in interleaved samples.
     window: usize,
@@ -90,6 +91,6 @@ impl SafetyLimiter {
 fn gain_limit(window: &[f32]) -> f32 {
     let peak = window.iter().fold(MAX_PEAK, |peak, sample| peak.max(sample.abs()));
     // The floor keeps the squares from becoming denormals.
-    let energy: f32 = window.iter().map(|sample| sample.abs().max(1e-10).powi(2)).sum();
-    (MAX_PEAK / peak).min(MAX_RMS / (energy / window.len() as f32).sqrt())
+    let sum_of_squares: f32 = window.iter().map(|sample| sample.abs().max(1e-10).powi(2)).sum();
+    (MAX_PEAK / peak).min(MAX_RMS / (sum_of_squares / window.len() as f32).sqrt())
 }

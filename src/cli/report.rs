@@ -22,7 +22,7 @@ pub fn usage(message: impl Display) -> anyhow::Error {
 /// Prints notes, warnings and errors, and draws the progress bar.
 pub struct Report {
     quiet: bool,
-    /// indicatif draws nothing unless standard error is a terminal.
+    /// The progress bar, which is drawn only if standard error is a terminal.
     bar: ProgressBar,
     /// The lines printed so far. Only a report from `for_batch_files` has this set.
     printed: Option<Mutex<HashSet<String>>>,
@@ -33,7 +33,8 @@ impl Report {
         Report { quiet, bar: ProgressBar::hidden(), printed: None }
     }
 
-    /// Returns a report for a batch's files, which repeats no line and leaves the bar to the batch.
+    /// Returns the report that a batch's files share. It prints no line twice, and does not move
+    /// the progress bar, which shows the batch as a whole.
     pub fn for_batch_files(&self) -> Report {
         Report { quiet: self.quiet, bar: self.bar.clone(), printed: Some(Mutex::default()) }
     }

@@ -109,6 +109,7 @@ impl Sonify {
         let bytes = job.bytes.map(|bytes| bytes.saturating_sub(self.offset));
         let block = stream.block();
         let bytes = bytes.into_iter().chain(self.length).min()?;
+        // The cap keeps the sum over all jobs from overflowing.
         Some((bytes / block.bytes).saturating_mul(block.frames).min(1 << 40))
     }
 

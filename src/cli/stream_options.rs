@@ -56,8 +56,8 @@ impl StreamOptions {
         }
     }
 
-    /// Whether any option is given that a file's header overrides, which is all of them but G.726's
-    /// nibble order. `stored` is the codec that the header names.
+    /// Whether any option is given that a file's header overrides. Only `--nibble-order` for G.726
+    /// is exempt. `stored` is the codec that the header names.
     pub fn conflict_with_header(&self, stored: Option<Codec>) -> bool {
         let nibble_order = self.nibble_order.filter(|_| stored == Some(codec("g726")));
         *self != StreamOptions { nibble_order, ..StreamOptions::default() }

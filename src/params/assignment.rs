@@ -52,10 +52,10 @@ fn advice(control: Control, nearest: Option<&str>) -> String {
     const MAX_LISTED_LABELS: usize = 20;
     let values = control.values_text();
     match (control.spec().kind, nearest) {
-        (Kind::Choice { .. }, Some(word)) if control.labels().len() > MAX_LISTED_LABELS => {
-            format!("; the nearest is '{word}'")
+        (Kind::Choice { .. }, Some(label)) if control.labels().len() > MAX_LISTED_LABELS => {
+            format!("; the nearest is '{label}'")
         }
-        (Kind::Choice { .. }, Some(word)) => format!("; the nearest is '{word}' (of {values})"),
+        (Kind::Choice { .. }, Some(label)) => format!("; the nearest is '{label}' (of {values})"),
         _ => format!(", which takes {values}"),
     }
 }

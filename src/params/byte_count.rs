@@ -12,6 +12,6 @@ pub fn parse_byte_count(text: &str) -> Option<u64> {
     let unit = 1_u64 << (10 * power);
     // The whole part stays an integer, so that a count past 2^53 is exact.
     let (whole, fraction) = number.trim().split_once('.').unwrap_or((number.trim(), "0"));
-    let part = format!("0.{fraction}").parse::<f64>().ok()? * unit as f64;
-    whole.parse::<u64>().ok()?.checked_mul(unit)?.checked_add(part as u64)
+    let fraction_bytes = format!("0.{fraction}").parse::<f64>().ok()? * unit as f64;
+    whole.parse::<u64>().ok()?.checked_mul(unit)?.checked_add(fraction_bytes as u64)
 }

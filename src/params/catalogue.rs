@@ -5,7 +5,8 @@ use std::path::Path;
 use super::{FactoryPreset, Library, Preset, PresetError, UserPreset, factory_presets, nearest};
 
 /// Looks `wanted` up as a `.toml` file, a first-release factory preset's id or name, a user
-/// preset's name, any other file, and a later factory preset, in that order.
+/// preset's name, any other file, and a later factory preset, in that order. Later factory presets
+/// come last so that an update never hides a user's preset.
 pub fn find_preset(wanted: &Path, library: Option<&Library>) -> Result<Preset, PresetError> {
     let name = wanted.to_string_lossy();
     if has_preset_extension(wanted) && wanted.exists() {

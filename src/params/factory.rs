@@ -14,8 +14,8 @@ pub struct FactoryPreset {
 
 /// Expands groups of ids into `(id, is_original, TOML text)` entries.
 macro_rules! embed {
-    ($($age:ident [$($id:literal)*])*) => {
-        &[$($(($id, $age, include_str!(concat!("../../presets/", $id, ".toml"))),)*)*]
+    ($($is_original:ident [$($id:literal)*])*) => {
+        &[$($(($id, $is_original, include_str!(concat!("../../presets/", $id, ".toml"))),)*)*]
     };
 }
 

@@ -1,4 +1,5 @@
-//! Loads a window of an arbitrary file, whose bytes the engine plays as a codec's stream.
+//! Loads a window (a byte range of up to 1 MiB) of any file, which the engine plays as a codec's
+//! stream.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -64,7 +65,7 @@ impl FileWindow {
     }
 }
 
-/// Opens a regular file. The type is checked first, since opening a pipe blocks for a writer.
+/// Opens a regular file. The type is checked first, since opening a pipe could block for ever.
 pub(super) fn open_regular(path: &Path) -> io::Result<File> {
     match path.metadata() {
         Ok(metadata) if metadata.is_file() => File::open(path),

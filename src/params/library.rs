@@ -171,8 +171,8 @@ fn is_windows_device(name: &str) -> bool {
         || port.is_some_and(|n| n.chars().count() == 1 && n.chars().all(char::is_numeric))
 }
 
-/// The preset name of a `.toml` file. Hidden files have none: macOS leaves one beside each file on
-/// a foreign disk.
+/// The preset name of a `.toml` file. Hidden files are not presets, since macOS writes a hidden
+/// `._NAME` beside each file on other systems' disks.
 fn preset_name(path: &Path) -> Option<String> {
     let file_name = path.file_name()?.to_string_lossy();
     let (stem, extension) = file_name.split_at_checked(file_name.rfind('.')?)?;

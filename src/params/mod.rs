@@ -1,10 +1,9 @@
-//! The controls as users meet them: text, presets, the host's parameters and saved state.
+//! The user-facing side of the engine's controls: values as text, presets, the host's parameters
+//! and the saved state.
 
 mod assignment;
 mod byte_count;
 mod catalogue;
-#[cfg(feature = "cli")]
-mod encoding;
 mod factory;
 #[cfg(feature = "plugin")]
 mod favourites;
@@ -21,8 +20,6 @@ mod text;
 pub use assignment::{Assignment, SettingError, nearest};
 pub use byte_count::parse_byte_count;
 pub use catalogue::{find_preset, preset_id};
-#[cfg(feature = "cli")]
-pub use encoding::text_of;
 pub use factory::{FactoryPreset, factory_presets};
 #[cfg(feature = "plugin")]
 pub use favourites::{FavouriteKey, Favourites};

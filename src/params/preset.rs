@@ -8,7 +8,7 @@ use super::file_window::{FileWindow, open_regular};
 use super::preset_toml;
 use crate::engine::{Control, Frozen, Settings};
 
-/// The size limit, which allows a full file window and the longest frozen slice in UTF-16.
+/// The size limit, which is enough for a 1 MiB `file` and the longest frozen slice, even in UTF-16.
 const MAX_FILE_MIB: u64 = 16;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,9 +17,10 @@ pub struct Preset {
     pub category: String,
     pub description: String,
     pub settings: Settings,
-    /// The file window to load. With `None`, the one that is loaded stays.
+    /// The file bytes that the preset plays. With `None`, the file that is already loaded stays.
     pub file: Option<FileWindow>,
-    /// The frozen data to load. With `None`, the current data stays if the settings can play it.
+    /// What Freeze had captured. With `None`, the current capture stays if the settings can play
+    /// it.
     pub frozen: Option<Arc<Frozen>>,
 }
 
@@ -52,7 +53,7 @@ impl PresetError {
 }
 
 impl Preset {
-    /// Whether presets store `control`. Some, such as Bypass, belong to the track instead.
+    /// Whether presets store `control`. Some, such as Bypass, belong to the DAW track instead.
     pub fn stores(control: Control) -> bool {
         control.spec().behaviour.is_in_presets
     }

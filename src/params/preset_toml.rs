@@ -14,7 +14,8 @@ const KEYS: [&str; 9] =
     ["version", "name", "category", "description", "params", "drawn", "steps", "file", "frozen"];
 const HEX_BYTES_PER_LINE: usize = 48;
 
-/// Writes only what differs from the defaults, which never change.
+/// Formats a preset, writing only what differs from the defaults, which never change between
+/// releases.
 pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
     let quoted = |text: &str| Value::from(text).to_string();
     let mut lines = vec![format!("version = {VERSION}")];
@@ -93,6 +94,7 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
     Ok(preset)
 }
 
+/// Parses TOML, and retries with `repair_line` if that fails. An error describes the original text.
 fn parse_toml(text: &str) -> Result<Table, String> {
     text.parse().or_else(|error: toml::de::Error| {
         let repaired: String = text.split_inclusive('\n').map(repair_line).collect();

@@ -12,16 +12,18 @@ use crate::bend::FrozenBytes;
 use crate::codec::{BlockLength, Codebook, Codec, Format};
 use crate::engine::{FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 
-/// The valid mean squares: up to 18 dB over full scale. Unguarded mid and side can reach half of
-/// that.
+/// The valid mean squares: up to 18 dB over full scale, twice what mid plus side can reach with the
+/// guard off.
 const ENERGIES: RangeInclusive<f32> = 0.0..=64.0;
-/// The valid linear gains that undo Drive: a little over its 24 dB either way.
+/// The valid linear gains with which Auto Gain undoes Drive: a little over Drive's ±24 dB.
 const COMPENSATIONS: RangeInclusive<f32> = 0.06..=16.0;
 /// The loudness stored for a tick at which it was not measured.
 const UNMEASURED: f32 = -1.0;
-/// The valid linear gains of `auto_gain=match`: a little over its 36 dB either way.
+/// The valid linear gains of `auto_gain=match`: a little over its range of ±36 dB.
 pub(super) const MATCH_GAINS: RangeInclusive<f32> = 0.015..=64.0;
 
+/// A `FrozenSlice`: the encoded audio that Freeze loops, with its format and its levels at each
+/// tick.
 #[derive(Serialize, Deserialize)]
 pub(super) struct SavedSlice {
     codec: String,

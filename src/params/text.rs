@@ -44,8 +44,8 @@ impl Control {
         let value = kind.snap(value);
         match kind {
             Kind::Choice { slot, .. } => slot_text(slot(value as usize)),
-            Kind::Number(range @ Range { label: Some(word), .. }) if !range.is_number(value) => {
-                (*word).into()
+            Kind::Number(range @ Range { label: Some(label), .. }) if !range.is_number(value) => {
+                (*label).into()
             }
             Kind::Number(_) => value.to_string(),
         }
@@ -68,7 +68,7 @@ impl Control {
             Kind::Number(range) => range.label.into_iter().collect(),
             Kind::Choice { slots, slot } => (0..slots)
                 .filter_map(|index| match slot(index) {
-                    Slot::Label(word) => Some(word),
+                    Slot::Label(label) => Some(label),
                     Slot::Free(_) => None,
                 })
                 .collect(),
@@ -105,8 +105,8 @@ impl Control {
         let kind = &self.spec().kind;
         let value = match kind {
             Kind::Choice { slots, slot } => {
-                let word = self.synonym(&typed).unwrap_or(&typed);
-                let index = (0..*slots).position(|index| slot_text(slot(index)) == word);
+                let label = self.synonym(&typed).unwrap_or(&typed);
+                let index = (0..*slots).position(|index| slot_text(slot(index)) == label);
                 index.map(|index| (index as f32, true))
             }
             Kind::Number(range) if range.label == Some(&typed) => Some((range.label_value(), true)),
@@ -143,7 +143,7 @@ impl Control {
 
 fn slot_text(slot: Slot) -> String {
     match slot {
-        Slot::Label(word) => word.into(),
+        Slot::Label(label) => label.into(),
         Slot::Free(number) => format!("(free {number})"),
     }
 }
@@ -158,7 +158,8 @@ fn parse_number(typed: &str, unit: Unit) -> Option<f32> {
     let digits = typed.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
     let factor = unit.factor(&typed[digits.len()..])?;
     let mut digits = digits.trim().replace('−', "-");
-    // A comma before three digits could as well separate thousands, so that one is refused.
+    // Treat a comma as a decimal point, except before exactly three digits: "1,000" is ambiguous,
+    // so it is left to fail.
     if digits.split_once(',').is_some_and(|(_, decimals)| decimals.len() != 3) {
         digits = digits.replace(',', ".");
     }

@@ -25,6 +25,7 @@ pub struct Job {
     real_path: Option<PathBuf>,
 }
 
+/// The jobs of one run, and the paths that have already failed or been skipped.
 #[derive(Default)]
 pub struct Batch {
     pub jobs: Vec<Job>,

@@ -23,7 +23,8 @@ pub fn case_folded(path: &Path) -> String {
 }
 
 impl Batch {
-    /// If two files would share a name, the later gets `NAME (2).wav`.
+    /// Gives each job's output its extension. If two would share a name, the later gets `NAME
+    /// (2).wav`.
     pub fn name_outputs(&mut self, naming: Naming) {
         let (Naming::Append(extension) | Naming::Replace(extension)) = naming;
         // An output file must not take the name of an output subfolder.
@@ -46,6 +47,7 @@ impl Batch {
         // The first pass gives out plain names and the second numbered ones, so that no numbered
         // name displaces a file that is really called `NAME (2)`.
         for numbers in [1..2, 2..usize::MAX] {
+            // Only the jobs that still lack a name are retained for the next pass.
             jobs.retain_mut(|job| {
                 let mut names = numbers.clone().map(|number| name(job, number));
                 let Some(free) = names.find(|name| taken.insert(case_folded(name.as_ref()))) else {

@@ -16,7 +16,7 @@ pub fn expand_wildcards(paths: &[PathBuf]) -> Vec<PathBuf> {
     let expand = |path: &PathBuf| {
         let text =
             path.to_str().filter(|text| text.trim_start_matches(r"\\?\").contains(['*', '?']))?;
-        // Brackets are common in the names of samples, and mean nothing to Windows.
+        // Brackets are common in sample names, so `[` is escaped below to match literally.
         let options = glob::MatchOptions { case_sensitive: false, ..Default::default() };
         let found: Vec<PathBuf> =
             glob::glob_with(&text.replace('[', "[[]"), options).ok()?.flatten().collect();

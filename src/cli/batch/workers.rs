@@ -61,7 +61,7 @@ impl Batch {
         let threads = threads.or_else(|| thread::available_parallelism().ok());
         thread::scope(|scope| {
             for _ in 1..threads.map_or(1, NonZeroUsize::get).min(self.jobs.len()) {
-                // With fewer threads than asked for, the work still gets done.
+                // If a thread cannot be spawned, the others, including this one, do its share.
                 let _ = thread::Builder::new().spawn_scoped(scope, worker);
             }
             worker();

@@ -4,7 +4,8 @@ use crate::cli::report::Report;
 use crate::codec::Codec;
 use crate::file::{Container, DMC_MAX_FRAMES, XA_RATES};
 
-/// ADX has two kinds of arithmetic. Decoded with the wrong one, quiet sound has a few dB of SNR.
+/// FFmpeg and CRI's own decoder use different ADX arithmetic. With the wrong one, a quiet sound
+/// decodes at an SNR of only a few dB, so these two notes say which was used.
 const ADX_FOR_FFMPEG: &str =
     "adx suits FFmpeg and players built on it; for games and vgmstream use --codec adx-cri";
 const ADX_FOR_GAMES: &str = "adx-cri suits games and vgmstream, and decode needs --codec adx-cri \
@@ -18,8 +19,9 @@ const NES: [(u32, [u32; 16]); 2] = [
 /// A relative rate error of three cents, which covers the ways in which people round a chip's rate.
 const RATE_TOLERANCE: f64 = 0.002;
 
-/// Returns the rates in Hz that the codec's hardware plays (none if it plays any), and how many of
-/// them, from the front, may be recommended.
+/// Returns the rates in Hz that the codec's hardware plays (empty if there is no restriction), and
+/// how many of the first ones may be recommended. The NES's PAL rates are accepted but not
+/// recommended.
 fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize) {
     let rates = match id {
         "dmc" => {
@@ -32,7 +34,7 @@ fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize
         "dfpwm" => vec![48_000],
         "ym2610a" => vec![18_500],
         "ulaw" | "alaw" if !container.has_header() => vec![8000],
-        // These chips step through a sample at any speed up to a limit.
+        // These chips play any rate up to a maximum.
         "psx" => vec![rate.min(4 * 44_100)],
         "brr" => vec![rate.min(4 * 32_000)],
         "ym2608" => vec![rate.min(55_555)],
@@ -44,18 +46,18 @@ fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize
 pub fn print_notes(
     name: &str,
     container: Container,
-    chosen: Codec,
+    codec: Codec,
     rate: u32,
     frames: u64,
     report: &Report,
 ) {
-    let id = chosen.spec().id;
+    let id = codec.spec().id;
     if container == Container::Adx {
         report.note(if id == "adx" { ADX_FOR_FFMPEG } else { ADX_FOR_GAMES });
     }
     let loses_rate = match container {
         Container::Xa => !XA_RATES.contains(&rate),
-        _ => !container.has_header() && rate != chosen.spec().rate,
+        _ => !container.has_header() && rate != codec.spec().rate,
     };
     if loses_rate {
         report.note(format!("{name}: cannot store its rate; decode it with --rate {rate}"));
@@ -72,7 +74,7 @@ pub fn print_notes(
         report.note(format!("{name}: the NES plays at most {DMC_MAX_FRAMES} samples at a time"));
     }
     if container == Container::Bin && matches!(id, "psx" | "brr" | "dmc" | "ym2610a" | "ym2608") {
-        let usual = Container::default_for(chosen).extension();
+        let usual = Container::default_for(codec).extension();
         report.note(format!(
             "{name}: a .bin lacks the chip's end flag or padding; {usual} and .raw have it"
         ));

@@ -71,7 +71,8 @@ impl Conversion {
 /// The steps after resampling: rebuilding the loop, if that is needed, and rounding to 16 bits.
 struct PostProcessor<Consume> {
     looper: Option<LoopRenderer>,
-    /// Whether the looper captures its loop here, rather than before the resampler.
+    /// Whether `looper` records the source loop from the samples pushed here. Otherwise it is given
+    /// them before the resampler, at the input's rate.
     captures: bool,
     consume: Consume,
     floats: Vec<f32>,

@@ -34,8 +34,9 @@ pub struct LoopPlan {
     pub fit: Option<LoopFit>,
     /// Whether `fit` counts frames at the output rate, as `--loop` does, and not at the input's.
     pub is_at_output_rate: bool,
-    /// The frame at which the encoder must not predict from earlier samples: the loop's start, if
-    /// the chip reaches it with one history the first time and another on each repeat.
+    /// The loop's first frame, if the block there must be encoded without prediction. Some chips
+    /// keep their predictor history (the last decoded samples) when they jump back, so it differs
+    /// on a repeat.
     pub history_reset: Option<u64>,
     notes: Vec<String>,
     warnings: Vec<String>,
@@ -61,11 +62,11 @@ impl LoopFlags {
         reader: &mut AudioReader,
         rate: u32,
         container: Container,
-        chosen: Codec,
+        codec: Codec,
     ) -> Result<LoopPlan> {
         let input_rate = reader.stream().rate;
         let rates = [input_rate, rate];
-        let grid = container.loop_grid(chosen);
+        let grid = container.loop_grid(codec);
         let mut metadata = reader.metadata().clone();
         metadata.change_rate(input_rate, rate);
         if self.no_loop || self.points.is_some() {
@@ -178,7 +179,8 @@ impl LoopPlan {
         }
         let changes_the_sound = clauses.len() > 1;
         self.notes.push(clauses.join("; "));
-        // Losing up to a block is harmless: it was only there for a sampler's interpolation.
+        // A tail of up to one block is only padding for a sampler's interpolation, so is not
+        // missed.
         if dropped > grid.length {
             self.warnings.push(format!(
                 "the {dropped} samples after the loop are left out, as the chip never plays them; \

@@ -1,6 +1,4 @@
-//! `deltabend encode`: converts audio to a codec's file or headerless stream.
-//!
-//! The input is read twice if a codebook must be trained or a `.vag` loop's seam measured.
+//! The input is read twice if a codebook must be trained or a `.vag` file's loop points analysed.
 
 mod compatibility;
 mod conversion;
@@ -105,10 +103,10 @@ impl Encode {
         let path = pair.input;
         let mut trainer = self.options.trainer(chosen, container)?;
         let may_read_twice = trainer.is_some() || container == Container::Vag;
-        let mut replay = may_read_twice.then(|| RereadableInput::open(path)).transpose()?;
+        let mut rereadable = may_read_twice.then(|| RereadableInput::open(path)).transpose()?;
         let mut open = || {
             let input =
-                replay.as_mut().map_or_else(|| Input::open(path), RereadableInput::input)?;
+                rereadable.as_mut().map_or_else(|| Input::open(path), RereadableInput::input)?;
             self.open(path, input, chosen, report)
         };
 
@@ -131,7 +129,8 @@ impl Encode {
             reader = open()?;
             coded.codebook = trainer.map(|trainer| trainer.finish());
             match container {
-                // Some players keep the loop end's history when they jump back to frame 0.
+                // Some players keep the predictor history when they jump back to frame 0, so the
+                // stream starts with the history of the loop's end.
                 Container::Dsp if first_loop.is_some_and(|it| it.start == 0) => {
                     coded.history = seam.end_history
                 }
@@ -151,7 +150,7 @@ impl Encode {
         conversion
             .run("encoding", &mut reader, &plan, report, |samples| encoding.encode(samples))?;
         let frames = encoding.frames();
-        let (output, ratio) = encoding.finish()?;
+        let (output, measured_snr) = encoding.finish()?;
 
         if let Some(mut codebook_output) = codebook_output {
             let codebook = coded.tuning().codebook;
@@ -166,7 +165,7 @@ impl Encode {
         let snr = if chosen.spec().is_vocoder() {
             "no SNR (a vocoder does not keep the waveform)".into()
         } else {
-            ratio.to_string()
+            measured_snr.to_string()
         };
         report.note(format!("{name}: {id}, {rate} Hz, {channels} x {frames} samples, {snr}"));
         plan.print_messages(&name, report);
@@ -175,6 +174,8 @@ impl Encode {
         Ok(())
     }
 
+    /// Chooses the container and the codec from the flags and OUT's extension, each defaulting from
+    /// the other.
     fn container_and_codec(&self, files: &ResolvedFiles) -> Result<(Container, Codec)> {
         let requested = self.codec.map(|codec| self.options.variant_of(codec));
         let mut kinds = Container::value_variants().to_vec();
@@ -265,7 +266,7 @@ impl Encode {
         Ok(Conversion { rate, channels })
     }
 
-    /// Builds the output's stream format from the flags, and checks that the container can hold it.
+    /// Builds the codec's parameters from the flags, and checks that the container can hold them.
     fn coded(
         &self,
         container: Container,

@@ -1,4 +1,8 @@
-//! Compares an ADPCM decoder's two histories at a loop's start: on first entry, and on a repeat.
+//! Decides whether the first block of an ADPCM loop may use prediction.
+//!
+//! A decoder predicts from its history, the last two samples. At the loop's start those are the
+//! samples before the loop the first time, and the loop's last samples on each repeat. If the two
+//! differ much, a block that relies on prediction clicks.
 
 use std::ops::Range;
 
@@ -36,12 +40,14 @@ impl LoopSeam {
         self.position += samples.len() as u64;
     }
 
-    /// Whether predicting from the wrong one of the two histories errs less than not predicting.
-    /// Without prediction, 4-bit codes step by a sixteenth of the block's peak, and err by half a
-    /// step. With it, the strongest filter multiplies an error in the history's slope by four.
+    /// Whether the error from predicting with the wrong history is smaller than the error from not
+    /// predicting at all.
     pub fn is_smooth(&self) -> bool {
         let [last, earlier] =
             [0, 1].map(|at| i32::from(self.end_history[at]) - i32::from(self.start_history[at]));
-        last.abs() + 4 * (last - earlier).abs() < self.opening_peak / 32
+        // The strongest prediction filter multiplies an error in the history's slope by about four.
+        let prediction_error = last.abs() + 4 * (last - earlier).abs();
+        // Unpredicted 4-bit codes err by about half a step, taken as a sixteenth of the peak.
+        prediction_error < self.opening_peak / 32
     }
 }

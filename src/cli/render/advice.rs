@@ -56,7 +56,8 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
     }
 }
 
-/// Reports a frozen slice that was not played, a late output, and an echo that was limited or cut.
+/// Tells the user if the preset's frozen slice could not be played, if the codec delays the output,
+/// and if the echo's time was limited or its tail cut off.
 pub fn explain_output(
     flags: &Render,
     patch: &Preset,
@@ -65,27 +66,27 @@ pub fn explain_output(
     report: &Report,
 ) {
     let settings = &patch.settings;
-    let figures = PatchInfo::new(settings, stream.rate.into(), stream.channels.min(2));
+    let info = PatchInfo::new(settings, stream.rate.into(), stream.channels.min(2));
     if let Some(frozen) = &patch.frozen
         && settings.freeze
         && !frozen.slice.is_empty()
-        && !frozen.slice.fits(figures.encoder)
+        && !frozen.slice.fits(info.encoder)
     {
         report.warn(
             "the preset's frozen slice has another codec, bits, block or stereo layout, \
              so Freeze has caught a new one",
         );
     }
-    if figures.delays_dry && figures.late_ms >= 0.05 {
-        let (id, late) = (settings.codec.spec().id, figures.late_ms);
+    if info.delays_dry && info.late_ms >= 0.05 {
+        let (id, late) = (settings.codec.spec().id, info.late_ms);
         report.note(format!("{id} makes the output {late:.1} ms late at this rate, as in a DAW"));
     }
     if settings.echo == 0.0 {
         return;
     }
-    let time = figures.echo_time(settings, bpm);
-    if let Some(obstacle) = time.limit {
-        report.note(format!("the echo repeats every {:.0} ms, as {obstacle}", time.ms));
+    let time = info.echo_time(settings, bpm);
+    if let Some(limit) = time.limit {
+        report.note(format!("the echo repeats every {:.0} ms, as {limit}", time.ms));
     }
     if flags.tail.is_none() {
         report.note("the echo is cut off where the input ends; --tail SECONDS lets it ring out");

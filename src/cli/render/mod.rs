@@ -128,8 +128,8 @@ impl Render {
         let &RenderSetup { container, pcm, ref patch, ref score } = setup;
         let mut reader = open_audio(pair.input, report)?;
         let stream = reader.stream().clone();
-        let open_side = |path| SidechainReader::new(open_audio(path, report)?, &stream);
-        let mut side = self.sidechain.as_deref().map(open_side).transpose()?;
+        let open_sidechain = |path| SidechainReader::new(open_audio(path, report)?, &stream);
+        let mut sidechain = self.sidechain.as_deref().map(open_sidechain).transpose()?;
 
         let others = [&self.preset, &self.bend_file, &self.midi, &self.sidechain];
         let output = pair.create(&others.map(Option::as_deref))?;
@@ -146,7 +146,7 @@ impl Render {
             writer.write(Samples::Float(samples))
         };
 
-        let mut host = OfflineHost::new(&stream, patch, score, side.as_mut());
+        let mut host = OfflineHost::new(&stream, patch, score, sidechain.as_mut());
         let mut floats = Vec::new();
         report.read_with_progress("rendering", &mut reader, |it| {
             write(host.process(it.floats(&mut floats))?)
@@ -168,7 +168,7 @@ impl Render {
         if self.midi.is_some() {
             advice::check_notes(score, host.seconds(), report);
         }
-        if let Some(reader) = side.as_ref().and_then(SidechainReader::finished_reader) {
+        if let Some(reader) = sidechain.as_ref().and_then(SidechainReader::finished_reader) {
             report.warn_about_input(reader);
         }
         if clipped > 0 {

@@ -81,7 +81,8 @@ impl<'a> OfflineHost<'a> {
         limits
     }
 
-    /// Processes whole interleaved frames. The output is shorter until the latency is trimmed.
+    /// Processes whole interleaved frames. The first `latency` frames of output are dropped, so the
+    /// first calls return less than they take.
     pub fn process(&mut self, input: &[f32]) -> Result<&[f32]> {
         let to_trim = (self.latency as u64).saturating_sub(self.position) as usize * self.channels;
         let mut output = std::mem::take(&mut self.output);
@@ -101,7 +102,8 @@ impl<'a> OfflineHost<'a> {
         ((seconds * self.rate).round() as u64).saturating_sub(self.position)
     }
 
-    /// Returns the next buffer's tempo and its length in frames, which ends at a tempo change.
+    /// Returns the next buffer's tempo and its maximum length in frames: a buffer ends at a tempo
+    /// change.
     fn advance_tempo(&mut self) -> (Tempo, usize) {
         let tempos = &self.score.tempos;
         let has_begun = |tempo: &&Tempo| self.frames_until(tempo.seconds) == 0;
@@ -139,7 +141,8 @@ impl<'a> OfflineHost<'a> {
             let mut pair = self.pair.each_mut().map(|channel| &mut channel[..frames]);
             let pair = &mut pair[..(channels - first).min(2)];
             deinterleave(&input[first..], channels, pair);
-            // A sidechain as wide as the input is split among the engines; any other goes to each.
+            // If the sidechain has as many channels as the input, each engine gets its own pair of
+            // them. Otherwise all engines get the same one or two.
             let side_first = if side_channels == channels { first } else { 0 };
             let side_width = (side_channels - side_first).min(2);
             let mut side_pair = self.side_pair.each_mut().map(|channel| &mut channel[..frames]);

@@ -45,7 +45,8 @@ impl SidechainReader {
         Ok(&self.ready[..self.returned])
     }
 
-    /// The file's reader, if it reached the end. Before that it would warn of a truncated file.
+    /// The file's reader, if it was read to the end. A partly read file would wrongly seem
+    /// truncated.
     pub fn finished_reader(&self) -> Option<&AudioReader> {
         self.has_ended.then_some(&self.reader)
     }

@@ -9,7 +9,8 @@ use super::lock;
 use crate::bend::DrawnTables;
 use crate::engine::{Frozen, Sequences};
 
-/// The data besides the parameters that the engine needs.
+/// The data besides the parameters that the engine needs: the hand-drawn codec tables, the step
+/// sequences, the loaded file's bytes, and what Freeze has captured.
 pub(super) struct EngineData {
     pub drawn: DrawnTables,
     pub sequences: Sequences,
@@ -19,15 +20,18 @@ pub(super) struct EngineData {
     pub generation: u64,
 }
 
-/// A preallocated copy of the engine's frozen data, and the generation that it derives from.
+/// A preallocated copy of the engine's frozen data, tagged with the engine's current generation.
 struct FrozenMessage {
     frozen: Frozen,
     generation: u64,
 }
 
+/// The queues between `SharedState` and the audio thread: `EngineData` goes in, and frozen data
+/// comes out.
 pub(super) struct Exchange {
     newest: ArrayQueue<Arc<EngineData>>,
-    /// Keeps alive all that the audio thread may hold, so that it never drops a last reference.
+    /// A reference to each `EngineData` that the audio thread may still hold, so that the audio
+    /// thread never drops the last one and frees it.
     retained: Mutex<Vec<Arc<EngineData>>>,
     /// A single message circulates between `full` and `empty`, so sending never allocates.
     full: ArrayQueue<Box<FrozenMessage>>,
@@ -71,7 +75,8 @@ impl Exchange {
         true
     }
 
-    /// Takes what the engine has newly frozen, unless it derives from another `generation`.
+    /// Takes what the engine has newly frozen. A message from another `generation` is stale,
+    /// because a state or preset has been loaded since, and is discarded.
     pub fn take_frozen(&self, generation: u64) -> Option<Frozen> {
         let message = self.full.pop()?;
         let frozen = (message.generation == generation).then(|| message.frozen.clone());

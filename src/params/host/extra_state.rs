@@ -19,7 +19,8 @@ use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
 /// - Before 2, `frozen` and `codebooks`: nothing is frozen.
 /// - Before 3, `steps`: both sequences are empty.
 /// - Before 4, `layout` and `locks`: the full view, with nothing locked.
-/// - Before 5, `match_gain` and a slice's `compensations`: these come from the saved Drive.
+/// - Before 5, `match_gain`, which is unset, and a slice's `compensations`, which are computed from
+///   the saved Drive.
 const FORMAT_VERSION: u32 = 5;
 
 #[derive(Clone, Default)]

@@ -25,8 +25,8 @@ impl Keyboard {
         self.send(Note::Off { key, channel: Some(Self::CHANNEL) });
     }
 
-    /// Queues a note. While the host's audio is off the queue fills up; it is then replaced by a
-    /// release of all keys, so that no note can hang.
+    /// Queues a note. The queue fills up while the host's audio is off. Its contents are then
+    /// replaced by a release of all keys, so that no note can hang.
     fn send(&self, note: Note) {
         if self.0.is_full() {
             while self.0.pop().is_some() {}

@@ -7,8 +7,8 @@ use super::SharedState;
 use super::exchange::EngineData;
 use crate::engine::{Control, Engine, Settings};
 
-/// The engine's `Settings` and file bytes, copied from a `SharedState`, which supports only one
-/// snapshot. Only `init_engine` locks, allocates or frees.
+/// The engine's `Settings` and file bytes, copied from a `SharedState`. Each `SharedState` can feed
+/// only one snapshot. No method but `init_engine` locks, allocates or frees.
 pub struct ParamSnapshot {
     settings: Settings,
     /// Each parameter's value at the last update, so that only those that changed are converted.
@@ -18,7 +18,7 @@ pub struct ParamSnapshot {
     data: Option<Arc<EngineData>>,
     /// The `EngineData::generation` of the frozen data that the engine was last given.
     generation: u64,
-    /// The engine's revision of its frozen data that was last published to the shared state.
+    /// The engine counts its own changes to the frozen data. This is the count last published.
     revision: u64,
 }
 
@@ -46,8 +46,9 @@ impl ParamSnapshot {
 
     /// Copies all changes from `shared`, and passes newly loaded frozen data to `engine`.
     pub fn update(&mut self, shared: &SharedState, engine: &mut Engine) {
-        // Loading a state writes its parameters first, so they are read last. In the other order a
-        // new slice could meet the previous state's Freeze setting, which would release it.
+        // Loading a state writes the parameters before the other data, so read them in the reverse
+        // order. Otherwise a newly loaded slice could be seen with the old Freeze setting, and be
+        // discarded.
         if let Some(data) = shared.exchange.take_data() {
             self.settings.drawn = data.drawn;
             self.settings.sequences = data.sequences;
@@ -76,7 +77,8 @@ impl ParamSnapshot {
         let (frozen, revision) = engine.frozen();
         if revision != self.revision && shared.exchange.send_frozen(frozen, self.generation) {
             self.revision = revision;
-            // Auto Gain's stored level also changes during playback, and that is not an edit.
+            // Empty frozen data holds at most Auto Gain's level, which changes during playback and
+            // must not mark the DAW project as modified.
             if !frozen.is_empty() {
                 shared.outbox.mark_state_changed();
             }

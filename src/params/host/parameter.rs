@@ -1,4 +1,6 @@
 //! Wraps each `Control` in the matching kind of nice-plug parameter: float, integer, bool or enum.
+//!
+//! A plain value is in the control's own unit, such as Hz. A normalised value runs from 0 to 1.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Release};
@@ -87,7 +89,7 @@ impl Parameter {
         any_kind!(self, param => param.unmodulated_plain_value().plain())
     }
 
-    /// Converts a plain value, in the control's unit, to the host's scale from 0 to 1.
+    /// Converts a plain value to a normalised one.
     pub fn normalised(&self, value: f32) -> f32 {
         any_kind!(self, param => param.preview_normalized(Plain::from_plain(value)))
     }
@@ -121,6 +123,7 @@ fn is_stepped(range: Range) -> bool {
 fn number_format(control: Control, range: Range) -> (&'static str, fn(Control, f32) -> String) {
     match range.label {
         None => (range.unit.suffix(), Control::unitless_text),
+        // The parameter's name is already its unit, as with Bits.
         Some(_) if range.unit.suffix().trim() == control.spec().id => ("", Control::unitless_text),
         Some(_) => ("", Control::text),
     }
@@ -157,8 +160,9 @@ plain! {
 
 /// The value of any choice parameter: an index into its labels.
 ///
-/// nice-plug saves only an `EnumParam` by label, and asks its type for the labels once, on
-/// construction. `NEXT_CHOICE` selects whose labels are returned, so one type serves all choices.
+/// Choices are saved by label, which nice-plug does only for an `EnumParam`. That asks its value
+/// type for the labels once, when constructed. Setting `NEXT_CHOICE` just before selects whose
+/// labels it gets, so this one type serves every choice.
 #[derive(PartialEq)]
 pub(super) struct SlotIndex(usize);
 
@@ -168,7 +172,7 @@ thread_local! {
 
 impl Enum for SlotIndex {
     fn variants() -> &'static [&'static str] {
-        static WORDS: LazyLock<[Vec<&str>; Control::COUNT]> = LazyLock::new(|| {
+        static LABELS: LazyLock<[Vec<&str>; Control::COUNT]> = LazyLock::new(|| {
             Control::ALL.map(|control| match control.spec().kind {
                 Kind::Choice { slots, .. } => {
                     (0..slots).map(|index| &*control.unitless_text(index as f32).leak()).collect()
@@ -176,7 +180,7 @@ impl Enum for SlotIndex {
                 Kind::Number(_) => Vec::new(),
             })
         });
-        &WORDS[NEXT_CHOICE.get() as usize]
+        &LABELS[NEXT_CHOICE.get() as usize]
     }
 
     fn ids() -> Option<&'static [&'static str]> {

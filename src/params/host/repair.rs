@@ -15,7 +15,8 @@ use super::extra_state::ExtraState;
 use super::parameter::stored_value;
 use crate::engine::Control;
 
-/// The most that is read: nearly four times a state with a full file window and the longest slice.
+/// The size limit for a state: nearly four times one with a 1 MiB file and the longest frozen
+/// slice.
 const MAX_BYTES: u64 = 16 << 20;
 
 /// Returns the repaired state as nice-plug's JSON, or `None` if `saved` is not our state at all: it
@@ -66,6 +67,7 @@ struct SalvagedState {
     has_section: bool,
 }
 
+/// The entries of the `params` or the `fields` object that have been parsed so far.
 #[derive(Default)]
 struct Entries(BTreeMap<String, Value>);
 

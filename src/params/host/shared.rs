@@ -53,7 +53,7 @@ impl Default for SharedState {
 }
 
 impl SharedState {
-    /// The control's plain value, without any modulation.
+    /// The control's value in its own unit, without any modulation.
     pub fn value(&self, control: Control) -> f32 {
         control.spec().kind.snap(self.parameter(control).value())
     }
@@ -69,11 +69,12 @@ impl SharedState {
 
     pub fn begin_gesture(&self, control: Control) {
         self.outbox.post(control, Gesture::Begin);
-        // Qtractor takes a gesture without a value to mean 0.
+        // Send the current value at once, because the Qtractor DAW takes a gesture without one to
+        // mean 0.
         self.set(control, self.value(control));
     }
 
-    /// Sets a plain value. Call this between `begin_gesture` and `end_gesture`.
+    /// Sets a value in the control's own unit. Call this between `begin_gesture` and `end_gesture`.
     pub fn set(&self, control: Control, value: f32) {
         let value = self.parameter(control).normalised(control.spec().kind.snap(value));
         self.set_normalised(control, value);
@@ -82,7 +83,8 @@ impl SharedState {
 
     pub fn end_gesture(&self, control: Control) {
         self.outbox.post(control, Gesture::End);
-        // Hosts miss a change to a non-automatable parameter, or to any while their audio is off.
+        // Also mark the project as modified: hosts do not do so themselves for a non-automatable
+        // parameter, or while their audio is off.
         self.outbox.mark_state_changed();
     }
 
@@ -103,6 +105,7 @@ impl SharedState {
         });
     }
 
+    /// Adds the control to a CLAP remote-controls page.
     pub fn add_to_page(&self, page: &mut impl RemoteControlsPage, control: Control) {
         any_kind!(self.parameter(control), param => page.add_param(param));
     }
@@ -171,8 +174,8 @@ impl SharedState {
         saved.extras.frozen.clone()
     }
 
-    /// Replaces the frozen data. Set the parameters first: with Freeze off, the engine would
-    /// release it.
+    /// Replaces the frozen data. Set the parameters first, or the engine may see Freeze off and
+    /// discard the data.
     pub fn set_frozen(&self, frozen: Arc<Frozen>) {
         self.update_data(|saved| {
             saved.extras.frozen = frozen;
