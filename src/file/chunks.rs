@@ -189,8 +189,8 @@ impl<'a> ChunkReader<'a> {
     fn skip_padding(&mut self, chunk: Chunk) -> Result<()> {
         let padding = match self.style {
             ChunkStyle::Wave64 => chunk.size.wrapping_neg() % 8,
-            // Some writers omit the pad byte after an odd size, and some fill it with junk. A
-            // letter starts the next id, unless a known id follows it.
+            // Some writers omit the pad byte after an odd size, and some fill it with junk. So a
+            // letter here is taken to start the next id, unless a known id comes right after it.
             ChunkStyle::Iff if chunk.size % 2 == 1 => {
                 let next = self.input.peek(5)?;
                 let known: [&[u8]; 11] = [
@@ -237,7 +237,7 @@ pub(super) fn put_chunk(file: &mut Vec<u8>, endian: Endian, id: &[u8; 4], body: 
     file.extend(&[0][..body.len() % 2]);
 }
 
-/// Makes the pad byte part of `body`, as SoX and others forget it when they skip an odd chunk.
+/// Pads `body` to an even size, as SoX and others forget the pad byte when they skip a chunk.
 pub(super) fn pad_to_even(body: &[u8]) -> Vec<u8> {
     [body, &[0][..body.len() % 2]].concat()
 }

@@ -166,7 +166,8 @@ impl Container {
             |frames| LoopGrid { start: frames, length: frames, uses_flags: true, ..forward };
         match self {
             Brr => LoopGrid { max_start: brr::MAX_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) },
-            // A one-block loop would set all three flags, which marks an idle block.
+            // VAG needs two blocks: in a single one, the start, repeat and end flags would mean
+            // "idle".
             Vag => LoopGrid { min_length: 2 * vag::BLOCK_FRAMES, ..in_blocks(vag::BLOCK_FRAMES) },
             Adx => LoopGrid { start: adx::BLOCK_FRAMES, ..forward },
             _ if chosen == codec("vadpcm") => forward,

@@ -68,7 +68,8 @@ impl ContiguousReader {
         let stored = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
         let Some(count) = stored.into_iter().chain(frames).min() else { return Length::Unknown };
         let Some(available) = self.available else { return Length::Stated(count) };
-        // An end marker could come early, unless the stated frames all fit before the last block.
+        // An ADX end marker can cut the audio short. The length is exact only if the header states
+        // it, and those frames fit in the file with space left for the marker.
         let before_marker = available.saturating_sub(adx::END_FRAME.len() as u64);
         let fits = || frames.is_some() && count <= self.stream.frames_in(before_marker);
         if !end_marker || fits() { Length::Exact(count) } else { Length::Stated(count) }
@@ -87,7 +88,8 @@ impl ContiguousReader {
             return Ok(None);
         }
         let count = self.read_batch()?;
-        // A mono codec that carries interleaved channels may have left a partial frame; keep it.
+        // Drop what was returned last time. A partial frame may remain, if a mono codec carries
+        // several interleaved channels.
         self.samples.ints.drain(..self.returned.min(self.samples.ints.len()));
         let samples = self.decoder.decode(&mut self.batch[..count], self.ended, &mut self.samples);
 
@@ -116,7 +118,7 @@ impl ContiguousReader {
     }
 
     /// The length that the header stated, if fewer frames came. Call it after the last `read`.
-    pub fn unmet_length(&self) -> Option<u64> {
+    pub fn stated_if_short(&self) -> Option<u64> {
         let PayloadEnd { bytes, frames, .. } = self.end;
         let bytes = bytes.filter(|_| !self.has_variable_blocks());
         let stated = frames.or(bytes.map(|bytes| self.stream.frames_in(bytes)));

@@ -18,6 +18,7 @@ pub(super) enum DemuxEvent {
     Truncated,
 }
 
+/// The reading side of a container: it extracts the codec's bytes from the packets in a file.
 pub(super) trait Demuxer {
     /// Appends a bounded amount of payload to `bytes`. Each call must make progress or end.
     fn next(&mut self, input: &mut Input, bytes: &mut Vec<u8>) -> Result<DemuxEvent>;
@@ -33,6 +34,7 @@ pub(super) trait Demuxer {
     }
 }
 
+/// Decodes the bytes that a `Demuxer` extracts.
 pub(super) struct DemuxedReader {
     input: Input,
     stream: StreamInfo,
@@ -75,6 +77,7 @@ impl DemuxedReader {
             self.samples.ints.resize(usize::from(frames) * channels, 0);
             Samples::Int(&self.samples.ints)
         } else {
+            // A codec's decoder takes any number of bytes, but PCM must come in whole frames.
             let unit =
                 if self.stream.codec().is_some() { 1 } else { self.stream.block().bytes as usize };
             let whole = self.bytes.len() / unit * unit;

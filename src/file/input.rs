@@ -66,12 +66,7 @@ impl RereadableInput {
                 (file, Some(length)) => (file, length),
                 (mut pipe, None) => spool(&mut pipe)?,
             };
-            anyhow::Ok(RereadableInput {
-                name: name.clone(),
-                start: file.stream_position()?,
-                file,
-                length,
-            })
+            anyhow::Ok(Self { name: name.clone(), start: file.stream_position()?, file, length })
         };
         open().with_context(|| name.clone())
     }

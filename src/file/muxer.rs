@@ -42,7 +42,7 @@ pub(super) trait Muxer {
         Ok(Vec::new())
     }
 
-    /// Whether the header depends on the payload, so that even a pipe needs it rewritten.
+    /// Whether the header can only be completed after the payload. A pipe is then spooled.
     fn header_needs_payload(&self) -> bool {
         false
     }

@@ -10,13 +10,14 @@ use super::{Input, Metadata, unsupported};
 /// The number of leading bytes that is enough to identify any format.
 pub(super) const PROBE_BYTES: usize = adx::MAX_HEADER_BYTES;
 
+/// A file format that we can read: how to recognise it, and how to parse its header.
 pub struct InputFormat {
     pub name: &'static str,
     probe: fn(head: &[u8]) -> bool,
     /// Parses the header, and leaves the input at the start of the payload.
     pub(super) read_header: fn(&mut Input, &mut Metadata) -> Result<Payload>,
-    /// If `--codec` names another codec than the file holds, whether to decode the file as a raw
-    /// stream of that codec. Otherwise it is a usage error. Existing command lines depend on this.
+    /// Whether a `--codec` that differs from the file's codec decodes the file as a raw stream. If
+    /// false, such a `--codec` is a usage error. Existing command lines depend on each value.
     pub allows_raw_decode: bool,
 }
 

@@ -15,6 +15,7 @@ use super::stream::{SampleFormat, StreamInfo};
 use super::{Container, Endian, Input, Pcm, Samples};
 use crate::codec::{Codec, Format};
 
+/// The reader for each kind of `Payload`.
 enum Source {
     Contiguous(Box<ContiguousReader>),
     Demuxed(Box<DemuxedReader>),
@@ -31,12 +32,13 @@ pub struct AudioReader {
     metadata: Metadata,
     source: Source,
     frames_read: u64,
-    /// Faults that `source` cannot report: from the header, or from before `measure_length`.
-    old_faults: Vec<String>,
+    /// Warnings from the header, and from the source that `measure_length` has replaced.
+    prior_faults: Vec<String>,
 }
 
 impl AudioReader {
-    /// Identifies the format without consuming input, by signs that no raw stream has by chance.
+    /// Identifies the format without consuming input. The tests are strict, so that a raw stream
+    /// does not match by chance.
     pub fn probe(input: &mut Input) -> Result<ProbeResult> {
         let name = input.name().to_owned();
         Ok(ProbeResult::of(input.peek(PROBE_BYTES).context(name)?))
@@ -120,12 +122,22 @@ impl AudioReader {
         if let Length::Exact(frames) = length {
             metadata.fix_loop_ends(frames);
         }
-        let old_faults = metadata.warning.into_iter().map(String::from).collect();
-        Ok(Self { name, kind: None, stream, length, metadata, source, frames_read: 0, old_faults })
+        let prior_faults = metadata.warning.into_iter().map(String::from).collect();
+        Ok(Self {
+            name,
+            kind: None,
+            stream,
+            length,
+            metadata,
+            source,
+            frames_read: 0,
+            prior_faults,
+        })
     }
 
-    /// Applies the user's choice of ADX arithmetic, which no header states, and of G.726 bit order,
-    /// which a header may get wrong. Other changes are ignored. Call it before the first `read`.
+    /// Applies the user's choice of ADX decoder (FFmpeg's or CRI's), which no header states, and of
+    /// G.726 bit order, which a header may get wrong. It ignores any other change to the format.
+    /// Call it before the first `read`.
     pub fn override_format(&mut self, change: impl FnOnce(&mut Format)) {
         let SampleFormat::Codec(params) = &mut self.stream.sample_format else { return };
         let Source::Contiguous(reader) = &mut self.source else { return };
@@ -160,7 +172,7 @@ impl AudioReader {
         let input = Input::new(name, file, Some(length));
         let floats = self.stream.with_pcm(Pcm::F32, Endian::Little);
         let reader = ContiguousReader::new(input, floats, PayloadEnd::default());
-        self.old_faults = self.faults();
+        self.prior_faults = self.faults();
         self.source = Source::Contiguous(Box::new(reader));
         let frames = std::mem::take(&mut self.frames_read);
         self.length = Length::Exact(frames);
@@ -226,17 +238,17 @@ impl AudioReader {
 
     /// Describes any truncation or damage that was found. Call it after the last `read`.
     pub fn faults(&self) -> Vec<String> {
-        let (unmet_length, is_truncated, other) = match &self.source {
-            Source::Contiguous(it) => (it.unmet_length(), it.ends_mid_block(), None),
+        let (stated_if_short, is_truncated, other) = match &self.source {
+            Source::Contiguous(it) => (it.stated_if_short(), it.ends_mid_block(), None),
             Source::Demuxed(it) => (None, it.is_truncated, it.demuxer.fault()),
-            Source::Compressed(it) => (it.unmet_length(), it.is_truncated, it.fault()),
+            Source::Compressed(it) => (it.stated_if_short(), it.is_truncated, it.fault()),
         };
         let frames = self.frames_read;
-        let truncation = match unmet_length {
+        let truncation = match stated_if_short {
             Some(stated) => Some(format!("is truncated: {frames} of {stated} samples are there")),
             None => is_truncated.then(|| format!("is truncated after {frames} samples")),
         };
-        truncation.into_iter().chain(other).chain(self.old_faults.iter().cloned()).collect()
+        truncation.into_iter().chain(other).chain(self.prior_faults.iter().cloned()).collect()
     }
 
     pub fn warning(&self) -> Option<String> {

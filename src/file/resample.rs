@@ -78,6 +78,7 @@ impl Resampler {
         Ok(())
     }
 
+    /// The filter's output frame at which the audio received so far ends.
     fn end(&self) -> u64 {
         self.filter.output_delay() as u64 + Self::frames_for(self.frames_in, self.from, self.to)
     }

@@ -71,12 +71,7 @@ impl StreamInfo {
     }
 
     pub(super) fn pcm(rate: u32, channels: usize, pcm: Pcm, endian: Endian) -> StreamInfo {
-        StreamInfo {
-            rate,
-            channels,
-            channel_mask: 0,
-            sample_format: SampleFormat::Pcm(pcm, endian),
-        }
+        Self { rate, channels, channel_mask: 0, sample_format: SampleFormat::Pcm(pcm, endian) }
     }
 
     pub(super) fn with_pcm(&self, pcm: Pcm, endian: Endian) -> StreamInfo {
@@ -108,7 +103,7 @@ impl StreamInfo {
         }))
     }
 
-    /// The repacker for a codec whose blocks vary in size in a file, as the TMS5220's do.
+    /// The converter between fixed-size blocks and a file's variable-size ones, as for the TMS5220.
     pub(super) fn compactor(&self) -> Option<BlockCompactor> {
         Format::new(self.codec()?, 1).compactor()
     }
@@ -137,15 +132,17 @@ impl StreamInfo {
     pub(super) fn frames_in(&self, bytes: u64) -> u64 {
         let block = self.block();
         let SampleFormat::Codec(params) = &self.sample_format else { return bytes / block.bytes };
-        // The count does not depend on the data, so decode zeros for the preamble and the rest.
+        // The count does not depend on the data. So the bytes outside whole blocks (a preamble and
+        // a partial last block) are counted by decoding as many zeros.
         let preamble = params.format.layout().preamble_bytes() as u64;
         let whole_blocks = bytes.saturating_sub(preamble) / block.bytes;
         let mut samples = Vec::new();
         let mut decoder = Decoder::new(&params.format);
         decoder.decode(&vec![0; (bytes - whole_blocks * block.bytes) as usize], &mut samples);
         decoder.finish(&mut samples);
-        let ends = (samples.len() / self.channels).min(params.used_frames.unwrap_or(usize::MAX));
-        whole_blocks.saturating_mul(block.frames).saturating_add(ends as u64)
+        let remainder =
+            (samples.len() / self.channels).min(params.used_frames.unwrap_or(usize::MAX));
+        whole_blocks.saturating_mul(block.frames).saturating_add(remainder as u64)
     }
 }
 

@@ -102,7 +102,7 @@ pub(super) fn identify(head: &[u8]) -> ProbeResult {
     }
 }
 
-/// Detects streams whose sync word has only two bytes, by its recurring at a regular interval.
+/// Detects a stream with a two-byte sync word, which must recur at a plausible frame size.
 fn find_recurring_sync(head: &[u8]) -> Option<&'static str> {
     let name = match head {
         [0x0B, 0x77, ..] => "Dolby AC-3",

@@ -30,6 +30,7 @@ fn new_muxer(container: Container, contents: Contents, seekable: bool) -> Result
     })
 }
 
+/// Writes an already encoded stream into a container file.
 pub struct ContainerWriter {
     output: Output,
     muxer: Box<dyn Muxer>,
@@ -77,9 +78,9 @@ impl ContainerWriter {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let Some(compactor) = &mut self.compactor else { return self.write_payload(bytes) };
-        let mut squeezed = Vec::new();
-        compactor.compact(bytes, &mut squeezed);
-        self.write_payload(&squeezed)
+        let mut compacted = Vec::new();
+        compactor.compact(bytes, &mut compacted);
+        self.write_payload(&compacted)
     }
 
     fn write_payload(&mut self, bytes: &[u8]) -> Result<()> {

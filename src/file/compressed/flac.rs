@@ -75,10 +75,8 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     // Symphonia refuses a file without audio frames.
     if sync.is_empty() {
         let end = PayloadEnd { bytes: Some(0), frames: Some(frames), ..PayloadEnd::default() };
-        return Ok(Payload::Contiguous(
-            StreamInfo::pcm(rate, channels, Pcm::I16, Endian::Little),
-            end,
-        ));
+        let stream = StreamInfo::pcm(rate, channels, Pcm::I16, Endian::Little);
+        return Ok(Payload::Contiguous(stream, end));
     }
 
     // Symphonia skips frames whose sync code disagrees with the block sizes, so make these agree.

@@ -114,7 +114,8 @@ impl CompressedReader {
         let stored_after = |delay: u64| total.map(|total| total.saturating_sub(delay));
         let (delay, frames) = self.itunes_trim().unwrap_or_else(|| {
             let (delay, tick) = (to_frames(edits.delay_seconds), to_frames(edits.tick_seconds));
-            // Within a tick of the edit's length, the sample table's length is the more exact.
+            // The edit's length is rounded to movie ticks. If the sample table agrees with it to
+            // within one tick, prefer the table's exact length.
             let differs = |edit: &u64| stored_after(delay).is_none_or(|n| n.abs_diff(*edit) > tick);
             (delay, edits.seconds.map(to_frames).filter(differs))
         });
@@ -151,7 +152,7 @@ impl CompressedReader {
     }
 
     /// The length that the header stated, if fewer frames came. Call it after the last `read`.
-    pub fn unmet_length(&self) -> Option<u64> {
+    pub fn stated_if_short(&self) -> Option<u64> {
         // FFmpeg counts the last packet of a CAF file as a whole one.
         let slack = if self.quirk == Quirk::Caf { self.track.packet_frames } else { 0 };
         self.frames.filter(|&frames| frames > self.frames_read.saturating_add(slack))
@@ -191,8 +192,9 @@ impl CompressedReader {
         let Quirk::Flac(fake_block_size) = &mut self.quirk else { return 0 };
         let mut start = packet.pts.get();
         if let Some(block_size) = *fake_block_size {
-            // Symphonia multiplies the number in the header by the block size. An early variable
-            // stream stores a sample position there; too small a number shows it is no such stream.
+            // Symphonia took the header's number for a block index, and multiplied it by the block
+            // size; undo that. In an early variable-size stream the number is a sample position. If
+            // it is too small to be one, the stream does have fixed blocks after all.
             let number = start / i64::from(block_size.max(1));
             if (1..flac::MIN_BLOCK_SIZE.into()).contains(&number) {
                 *fake_block_size = None;

@@ -1,5 +1,5 @@
 //! Finds the MPEG Layer III frames of an MP3 file between its ID3 and APE tags. MP3 has no magic
-//! number, so the probe looks for a chain of valid frame headers. In this file, "frame" is MP3's.
+//! number, so the probe looks for a chain of valid frame headers. Here a frame is an MP3 frame.
 
 use anyhow::{Context, Result};
 

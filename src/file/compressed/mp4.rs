@@ -76,6 +76,7 @@ fn boxes(input: &mut Input, parent: &Span, name: &[u8; 4], max: usize) -> Result
         let head = input.read_up_to(16)?;
         let mut fields = FieldReader::new(&head, Endian::Big);
         let (size, kind) = (fields.u32()?, fields.array()?);
+        // Size 0 means "to the end of the parent", and size 1 that a 64-bit size follows.
         let (header_bytes, size) = match size {
             0 => (8, parent.end - start),
             1 => (16, fields.u64()?),
@@ -99,7 +100,8 @@ fn find(input: &mut Input, parent: &Span, path: &[&[u8; 4]]) -> Result<Option<Sp
     boxes(input, parent, name, 1)?.first().map_or(Ok(None), |inner| find(input, inner, rest))
 }
 
-/// Up to 64 bytes of a full box after its version and flags, and whether its times have 64 bits.
+/// Reads a "full box" (one that starts with a version and flags) at `path`. Returns up to 64 bytes
+/// that follow those, and whether the version is 1, in which times have 64 bits.
 fn read_full_box(input: &mut Input, parent: &Span, path: &[&[u8; 4]]) -> Result<(Vec<u8>, bool)> {
     let body = find(input, parent, path)?.context("a box is missing")?;
     input.seek_to(body.start)?;

@@ -39,6 +39,7 @@ impl Opus {
             let endian = if *version == 0 { Endian::Big } else { Endian::Little };
             let mut fields = FieldReader::new(rest, endian);
             let _channels_delay_and_rate = fields.take(7)?;
+            // The output gain is stored in 1/256 dB.
             gain_db = f32::from(fields.i16()?) / 256.0;
             // Any channel mapping family but 0 has a mapping table.
             if fields.array()? != [0] {

@@ -28,6 +28,7 @@ pub struct PacketTable {
 }
 
 impl PacketTable {
+    /// Returns `constant` unless it is 0, and otherwise the table's next entry.
     fn entry_or(&mut self, constant: u64) -> Option<u64> {
         if constant > 0 {
             return Some(constant);

@@ -13,7 +13,8 @@ use crate::file::input::Input;
 
 /// The framing of a compressed stream, which selects its demuxer.
 pub enum Compression {
-    /// FLAC, with the fixed block size shown to Symphonia if it is an early variable-size stream.
+    /// FLAC. Early encoders wrote variable block sizes under the fixed-size sync code. Symphonia is
+    /// told that such a stream has a fixed block size, which is the value here.
     Flac(Option<u16>),
     Ogg,
     Mp3,

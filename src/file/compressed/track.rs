@@ -13,6 +13,7 @@ use super::surround_vorbis::SurroundVorbis;
 use super::to_user_error;
 use crate::file::{Endian, Pcm, StreamInfo};
 
+/// The third-party decoder for a track's codec.
 enum Decompressor {
     Symphonia(Box<dyn AudioDecoder>),
     Surround(Box<SurroundVorbis>),

@@ -122,6 +122,7 @@ impl Muxer for AdxMuxer {
         header.extend(u32s_be(&[format.sample_rate, to_u32(size.map_or(0, |it| it.frames))?]));
         header.extend(u16s_be(&[cutoff, VERSION]));
         if let Some(frames) = &self.looped {
+            // The loop flag and the number of loops.
             header.extend(u32s_be(&[1, 1]));
             for frame in [frames.start, frames.end] {
                 let offset = header_bytes + self.bytes_for(frame);

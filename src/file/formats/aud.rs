@@ -44,8 +44,8 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     let channels = 1 + usize::from(flags & STEREO);
     let stream = StreamInfo::for_codec("westwood", rate.into(), channels)?;
     let frames = decoded_bytes.map(|bytes| u64::from(bytes) / 2 / channels as u64);
-    let chunks = AudDemuxer { end: input.position() + u64::from(stated_bytes) };
-    Ok(Payload::Demuxed(stream, Box::new(chunks), frames.map_or(Length::Unknown, Length::Stated)))
+    let demuxer = AudDemuxer { end: input.position() + u64::from(stated_bytes) };
+    Ok(Payload::Demuxed(stream, Box::new(demuxer), frames.map_or(Length::Unknown, Length::Stated)))
 }
 
 struct AudDemuxer {

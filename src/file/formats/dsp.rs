@@ -1,4 +1,4 @@
-//! The GameCube and Wii DSP container: a 96-byte header with codebook and loop, then mono ADPCM.
+//! GameCube and Wii `.dsp` files: a 96-byte header with codebook and loop, then mono ADPCM.
 
 use std::ops::Range;
 

@@ -37,7 +37,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let mut fields = FieldReader::new(&header, Endian::Big);
     let (magic, version, interleave) = (fields.array()?, fields.u32()?, fields.u32()?.swap_bytes());
     let (mut bytes, mut rate) = (fields.u32()?, fields.u32()?);
-    // Some tools wrote these two fields little-endian.
+    // Some tools wrote these two fields little-endian, which shows as an absurd rate.
     if rate.swap_bytes() < rate.min(200_000) && rate > 200_000 {
         bytes = bytes.swap_bytes();
         rate = rate.swap_bytes();

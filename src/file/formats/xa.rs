@@ -68,7 +68,7 @@ fn find_audio(head: &[u8]) -> Option<(usize, usize, XaStream)> {
     let (stream, groups) = parse_sector(first)?;
     let is_plausible = is_doubled(first)
         && first[2] & FORM_2 != 0
-        // These bits of the coding info are reserved.
+        // The mask has the reserved bits of the coding info, which must be zero.
         && first[3] & 0xAA == 0
         && groups.chunks(GROUP_BYTES).all(|it| is_doubled(it) && is_doubled(&it[8..]));
     (prefix > 0 || is_plausible).then_some((start, prefix, stream))
@@ -90,6 +90,7 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     Ok(Payload::Demuxed(stream, Box::new(sectors), Length::Unknown))
 }
 
+/// Extracts the sound groups of the `selected` stream, and notes the `others` for a warning.
 struct XaDemuxer {
     prefix: usize,
     selected: XaStream,
@@ -130,9 +131,10 @@ pub struct XaMuxer {
 impl XaMuxer {
     pub fn new(contents: Contents) -> XaMuxer {
         let StreamInfo { rate, channels, .. } = *contents.stream;
-        let is_slow = rate < RATES[0].midpoint(RATES[1]);
+        let is_half_rate = rate < RATES[0].midpoint(RATES[1]);
         XaMuxer {
-            coding: if channels == 2 { STEREO } else { 0 } | if is_slow { HALF_RATE } else { 0 },
+            coding: if channels == 2 { STEREO } else { 0 }
+                | if is_half_rate { HALF_RATE } else { 0 },
             sector_frames: GROUPS as u64 * GROUP_SAMPLES / channels as u64,
         }
     }
@@ -158,7 +160,7 @@ impl Muxer for XaMuxer {
         let submode = AUDIO | FORM_2 | REAL_TIME | if position.is_last { END_OF_FILE } else { 0 };
         let end = file.len() + SECTOR_BYTES;
         file.extend(SYNC);
-        file.extend(address.map(|part| (part / 10 * 16 + part % 10) as u8));
+        file.extend(address.map(|field| (field / 10 * 16 + field % 10) as u8));
         file.push(MODE);
         file.extend([1, 0, submode, self.coding].repeat(2));
         file.extend_from_slice(groups);

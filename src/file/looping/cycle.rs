@@ -10,6 +10,7 @@ use crate::file::metadata::LoopDirection;
 const MAX_BYTES_IN_MEMORY: usize = 1 << 20;
 const PAGE_SAMPLES: usize = 16 * 1024;
 
+/// A loop's samples in memory or in a temporary file, read through a one-page cache.
 pub(super) struct Cycle {
     store: SpooledTempFile,
     channels: usize,

@@ -50,6 +50,7 @@ pub struct LoopFit {
     /// The length of the rebuilt loop, which holds `copies` periods of the original.
     pub length: u64,
     pub copies: u64,
+    /// Whether the audio after the loop is left out, as the chip would never reach it.
     pub drops_tail: bool,
 }
 

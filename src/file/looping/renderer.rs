@@ -26,7 +26,7 @@ pub struct LoopRenderer {
     interpolator: Option<Interpolator>,
     frames_captured: u64,
     frames_processed: u64,
-    /// The frames rendered so far: of the rebuilt loop, then of its continuation in the crossfade.
+    /// The frames rendered so far. Rendering goes on past the loop's end, for the crossfade.
     frames_rendered: u64,
     is_padded: bool,
     rendered: Vec<f32>,

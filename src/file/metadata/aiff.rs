@@ -76,7 +76,7 @@ impl AiffParser {
     fn read_markers(&mut self, mut fields: FieldReader) -> Result<()> {
         self.markers.clear();
         let count = fields.u16()?.into();
-        // SoX counts a loop's two markers as one.
+        // SoX counts a loop's two markers as one, so read on while another marker (8 bytes) fits.
         while self.markers.len() < count
             || (self.markers.len() < 2 * count && fields.rest().len() >= 8)
         {

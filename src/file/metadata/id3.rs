@@ -85,8 +85,8 @@ pub fn read_v1(bytes: &[u8], metadata: &mut Metadata) {
     }
 }
 
-/// The tags that need ID3 because the family's text chunks lack their name or they are not ASCII.
-/// Those chunks have no defined encoding.
+/// The tags that must go into an ID3 chunk: those for which WAV or AIFF has no text chunk, and
+/// those that are not ASCII, since the text chunks have no defined encoding.
 fn tags_needing_id3(metadata: &Metadata, family: ChunkFamily) -> Vec<TextTag> {
     if metadata.can_copy(ChunkRole::Text, family) {
         return Vec::new();
@@ -98,7 +98,7 @@ fn tags_needing_id3(metadata: &Metadata, family: ChunkFamily) -> Vec<TextTag> {
     metadata.tags.iter().filter(|tag| !fits_text_chunk(tag)).cloned().chain(tempo).collect()
 }
 
-/// Whether the original ID3 tag holds all that needs ID3, and so can be copied unchanged.
+/// Whether the input's ID3 tag has every tag that needs ID3, and so can be copied unchanged.
 pub(super) fn can_copy(metadata: &Metadata, family: ChunkFamily) -> bool {
     let Some(id3) = &metadata.id3 else { return false };
     tags_needing_id3(metadata, family).iter().all(|tag| id3.tags.contains(tag))
@@ -119,7 +119,7 @@ pub(super) fn write(metadata: &Metadata, family: ChunkFamily) -> Result<Option<V
     for (index, cover) in metadata.covers.iter().enumerate() {
         id3.add_frame(Picture {
             mime_type: cover.media_type.clone(),
-            // The crate keeps one picture of each type.
+            // The `id3` crate keeps one picture of each type, so each picture gets its own type.
             picture_type: match index {
                 0 => PictureType::CoverFront,
                 _ => PictureType::Undefined((index + 3) as u8),

@@ -137,6 +137,7 @@ pub enum ChunkFamily {
     Aiff,
 }
 
+/// What a raw chunk describes. This decides when it may be copied; see `Metadata::can_copy`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ChunkRole {
     /// Loops, root note, cues or tempo.
@@ -311,7 +312,8 @@ impl Metadata {
 
 #[test]
 fn a_flat_recording_needs_a_positive_correction() {
-    // Key 60 played 25 cents flat is note 59.75, and note 60.6 is key 61 less 40 cents.
+    // A recording of key 60 that is 25 cents flat is note 59.75. Note 60.6 is key 61, 40 cents
+    // flat.
     assert_eq!(RootNote::from_correction(60, 25), RootNote(59.75));
     assert_eq!(RootNote(60.6).correction(), (61, 40));
 }

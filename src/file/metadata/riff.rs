@@ -124,7 +124,7 @@ fn read_sampler(mut fields: FieldReader, metadata: &mut Metadata) -> Result<()> 
         let (_id, kind, start, last) = (fields.u32()?, fields.u32()?, fields.u32()?, fields.u32()?);
         let (_fraction, plays) = (fields.u32()?, fields.u32()?);
         let direction = DIRECTIONS.get(kind as usize).copied().unwrap_or_default();
-        // Zeros and all ones stand for no loop.
+        // Writers mark an unused loop with both points zero, or with an end of 0xFFFFFFFF.
         if start < last && last != u32::MAX {
             let frames = start.into()..u64::from(last) + 1;
             metadata.loops.push(SampleLoop { frames, direction, plays });
@@ -239,12 +239,12 @@ fn write_cues(file: &mut Vec<u8>, cues: &[CuePoint]) -> Result<()> {
     Ok(())
 }
 
-/// Writes `acid`, unless the tempo has no beat count and can go in a tag instead, since this chunk
-/// makes a DAW time-stretch the file.
+/// Writes the tempo as an `acid` chunk. That chunk makes a DAW time-stretch the file, so a tempo
+/// without a beat count is written here only if it cannot be added as a tag.
 fn write_acid(file: &mut Vec<u8>, metadata: &Metadata) {
     let copies_tags = metadata.can_copy(ChunkRole::Text, ChunkFamily::Riff);
-    let is_only_place = copies_tags && metadata.tempo_tag().is_some();
-    let Some(tempo) = metadata.tempo.filter(|it| it.beats > 0 || is_only_place) else { return };
+    let cannot_tag = copies_tags && metadata.tempo_tag().is_some();
+    let Some(tempo) = metadata.tempo.filter(|it| it.beats > 0 || cannot_tag) else { return };
     let kind = if tempo.is_one_shot { ONE_SHOT } else { STRETCHES };
     let flags = kind | if metadata.root.is_some() { HAS_ROOT } else { 0 };
     let (key, _) = metadata.root.unwrap_or(RootNote::MIDDLE_C).correction();

@@ -3,6 +3,7 @@
 use super::tags::TITLE;
 use super::{ChunkFamily, ChunkRole, LoopDirection, Metadata, RootNote, TextTag};
 
+/// The kinds of metadata that a container can hold, and the most loops.
 #[derive(Clone, Copy)]
 pub struct Support {
     pub loops: usize,
@@ -58,6 +59,7 @@ impl Support {
                 ChunkRole::Broadcast => "the broadcast data".into(),
                 ChunkRole::Unknown => format!("the `{}` chunk", chunk.id.escape_ascii()),
             };
+            // The list is capped, since a file can have thousands of unknown chunks.
             if !losses.contains(&name) && losses.len() < 2 * parts.len() {
                 losses.push(name);
             }

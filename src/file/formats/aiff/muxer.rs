@@ -86,6 +86,7 @@ impl Muxer for AiffMuxer {
         let (kind, block) = (self.compression.0, self.stream.block());
         let size = size.unwrap_or(self.stream.size_of(UNKNOWN_BYTES / block.bytes * block.frames));
         let count = if kind == b"ima4" { size.bytes / block.bytes } else { size.frames };
+        // 4096 bytes are a margin for the header.
         let max_bytes = u64::from(MIN_UNKNOWN_SIZE) - 4096 - self.metadata_chunks.len() as u64;
         let fits = size.bytes.max(count) < max_bytes;
         ensure!(fits, "AIFF holds at most 4 GiB and 2^32 samples; WAV holds more");
@@ -111,6 +112,7 @@ impl Muxer for AiffMuxer {
         self.vadpcm_loop.is_some()
     }
 
+    /// The payload has no framing. It is split into packets only to decode the loop's first block.
     fn packet_bytes(&self) -> Option<usize> {
         self.vadpcm_loop.as_ref().map(|_| 4096)
     }

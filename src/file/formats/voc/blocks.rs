@@ -57,7 +57,7 @@ impl VocParser {
         let stated = u64::from(u32::from_le_bytes([a, b, c, 0]));
         let stored = input.remaining().unwrap_or(0);
         let size = match kind {
-            // SoX leaves eight bytes of the format fields out of the size.
+            // SoX states a size that is 8 bytes too small. The one byte more is the terminator.
             NEW_SOUND if stored == stated + 8 + 1 => stated + 8,
             _ => stated.min(stored),
         };
@@ -95,6 +95,7 @@ impl VocParser {
             EXTENSION => {
                 let (constant, [codec, more_channels]) = (fields.u16()?, fields.array()?);
                 let channels = 1 + usize::from(more_channels);
+                // This block has a 16-bit time constant, which counts the samples of all channels.
                 let rate = 256_000_000 / (channels as u32 * (65_536 - u32::from(constant)));
                 self.extension = Some(VocFormat { rate, channels, codec: codec.into() });
                 VocBlock::Other

@@ -60,9 +60,14 @@ impl VocMuxer {
         let row = CODECS.iter().find(|row| row.0 == id);
         let &(_, number, bits) = row.with_context(|| format!("VOC cannot hold {id}"))?;
         let channels = u8::try_from(channels).ok().context("VOC holds at most 255 channels")?;
-        let constant = (0..=u8::MAX).find(|&constant| to_rate(constant) == rate);
-        if let Some(constant) = constant.filter(|_| number <= LAST_OLD_CODEC && channels == 1) {
-            return Ok(VocMuxer { kind: OLD_SOUND, format_fields: vec![constant, number as u8] });
+        let time_constant = (0..=u8::MAX).find(|&time_constant| to_rate(time_constant) == rate);
+        if let Some(time_constant) =
+            time_constant.filter(|_| number <= LAST_OLD_CODEC && channels == 1)
+        {
+            return Ok(VocMuxer {
+                kind: OLD_SOUND,
+                format_fields: vec![time_constant, number as u8],
+            });
         }
         let fields = [&rate.to_le_bytes()[..], &[bits, channels], &u16s_le(&[number, 0, 0])];
         Ok(VocMuxer { kind: NEW_SOUND, format_fields: fields.concat() })

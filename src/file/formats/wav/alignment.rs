@@ -19,6 +19,7 @@ pub fn find(input: &mut Input, endian: Endian, bytes: u64, metadata: &mut Metada
         is_silent &= second == 0 && third == 0;
         !uses_top
     })?;
+    // If both alignments fit all samples, the choice is a guess, and the user is warned.
     if !(uses_top || uses_bottom || lacks_sign || is_silent) {
         metadata.warning = Some(
             "its 24 bits were read from the low bytes of 32; \

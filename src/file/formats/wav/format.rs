@@ -83,6 +83,7 @@ fn unsupported_name(tag: u32) -> Option<&'static str> {
     })
 }
 
+/// What a `fmt ` chunk says that the payload is.
 pub(super) enum WavFormat {
     Plain(StreamInfo),
     /// 24-bit samples in 32-bit slots, whose alignment has yet to be detected.

@@ -91,6 +91,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             mp3::read_header(input, metadata)?
         }
         WavFormat::Vorbis(first_pages) => {
+            // The header pages from `fmt ` are needed only if the payload lacks a first Ogg page.
             const OPENING_PAGE: &[u8] = b"OggS\0\x02";
             let is_whole = input.peek(OPENING_PAGE.len())? == OPENING_PAGE;
             let header = if is_whole { Vec::new() } else { first_pages };
