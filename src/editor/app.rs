@@ -58,10 +58,10 @@ impl Editor {
         shared: Arc<SharedState>,
         host: Box<dyn Host>,
         library: Option<Library>,
-        memory: EditHistory,
+        history: EditHistory,
     ) -> Editor {
         Editor {
-            edits: EditSession::new(shared.clone(), host, memory),
+            edits: EditSession::new(shared.clone(), host, history),
             view: shared.view(),
             last_activity: 0.0,
             shared,
@@ -179,7 +179,11 @@ impl Editor {
             navigation: &mut self.navigation,
             shared: &self.shared,
             telemetry,
-            figures: &PatchInfo::new(&settings, telemetry.sample_rate.into(), telemetry.channels),
+            patch_info: &PatchInfo::new(
+                &settings,
+                telemetry.sample_rate.into(),
+                telemetry.channels,
+            ),
             accent: theme::BRIGHT,
         };
         self.header.show(cx, &mut area, kind);

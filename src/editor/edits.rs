@@ -46,7 +46,7 @@ pub struct EditSession {
     preset_name: String,
     now: f64,
     gestures: BTreeMap<Control, GestureEnd>,
-    /// The old values of everything that the undo step in progress has changed.
+    /// The open undo step: the old value of everything that the current gestures have changed.
     open_step: Vec<Change>,
     /// Whether a mouse stroke on a plot is holding the undo step open.
     is_drawing: bool,
@@ -86,7 +86,7 @@ impl EditSession {
     /// Reads the current state from the host. `now` is in seconds.
     pub fn begin_repaint(&mut self, now: f64) {
         self.now = now;
-        // The host may echo old values late, so a control in a gesture keeps its own.
+        // Skip controls that the user is adjusting: the host may report stale values for them.
         for control in Control::ALL.into_iter().filter(|it| !self.gestures.contains_key(it)) {
             self.settings.set(control, self.host.value(control));
         }
@@ -121,8 +121,9 @@ impl EditSession {
         self.file.as_ref()
     }
 
-    /// The engine's frozen slice and codebooks, if any. Data that the settings no longer freeze is
-    /// left out, because the engine only drops it while audio runs.
+    /// The engine's frozen data (the slice of bytes that Freeze loops, and any frozen codebooks),
+    /// if there is any. Data that the settings no longer freeze is left out here, because the
+    /// engine only drops it while audio is running.
     pub fn frozen(&self) -> Option<Arc<Frozen>> {
         let mut frozen = self.shared.frozen();
         if !self.settings.freeze && !frozen.slice.is_empty() {
@@ -142,8 +143,8 @@ impl EditSession {
         self.host.file_chooser()
     }
 
-    /// Loads a file. In a DAW the first file also sets Drone to "While playing", or it would sound
-    /// as soon as the project is opened.
+    /// Loads a file. In a DAW, the first file also sets Drone to "While playing", which mutes the
+    /// file while the transport is stopped. Otherwise it would sound as soon as the project opens.
     pub fn load_file(&mut self, file: FileWindow) {
         if self.file.is_none() && self.host.is_in_daw() {
             self.set_field(Control::Drone, |settings| settings.drone = Drone::Playing);
@@ -184,6 +185,7 @@ impl EditSession {
         self.is_drawing = true;
     }
 
+    /// Applies a change as part of the open undo step.
     pub fn change(&mut self, change: Change) {
         // A change to something else ends a wheel gesture before its timeout.
         let is_other_gesture = |(&control, end): (&Control, &GestureEnd)| {
@@ -205,6 +207,7 @@ impl EditSession {
         }
     }
 
+    /// Applies a change, and records the old value unless the open undo step already has one.
     fn add_to_step(&mut self, change: Change) {
         for old in self.apply_all(vec![change]) {
             if !self.open_step.iter().any(|earlier| earlier.has_same_target(&old)) {
@@ -371,7 +374,9 @@ impl EditSession {
     pub fn commit_step(&mut self) {
         self.end_gestures(|_| true);
         let mut step = std::mem::take(&mut self.open_step);
-        // The engine drops frozen data only after the edit, so restoring it may look like a no-op.
+        // Discard entries whose value is back where it started. The engine drops frozen data only
+        // after the edit, so that entry may still look unchanged, and is kept if the data is at
+        // risk.
         let keep_frozen = step.iter().any(|old| self.may_lose_frozen(old));
         step.retain(|old| !self.is_no_op(old) || (keep_frozen && matches!(old, Change::Frozen(_))));
         if !step.is_empty() {

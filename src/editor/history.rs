@@ -51,7 +51,7 @@ impl UndoStack {
 pub struct EditHistory {
     pub(super) undo_stack: UndoStack,
     pub(super) is_on_b: bool,
-    /// The inactive side of A/B. Empty means that it equals the active side.
+    /// The changes that restore the inactive sound of A/B. Empty if it equals the active sound.
     pub(super) other_snapshot: Vec<Change>,
     pub(super) other_undo_stack: UndoStack,
 }

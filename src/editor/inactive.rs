@@ -29,7 +29,7 @@ pub fn is_in_use(control: Control, settings: &Settings) -> bool {
         || modulation_range(settings, control).is_some()
 }
 
-/// The reason for the user, if no codec that the control acts on has the feature that it needs.
+/// The reason for the user, if the codecs that a control acts on lack the feature that it needs.
 pub fn why_unsupported(control: Control, settings: &Settings) -> Option<String> {
     use Control as C;
     const TABLE_FEATURES: [Feature; 3] = [Feature::Steps, Feature::Adaptation, Feature::Predictor];
@@ -39,7 +39,7 @@ pub fn why_unsupported(control: Control, settings: &Settings) -> Option<String> 
         TableSide::Encoder => &[encoder],
         TableSide::Decoder => &[decoder],
     };
-    let (features, codecs, lack): (&[Feature], &[Codec], _) = match control {
+    let (features, codecs, reason): (&[Feature], &[Codec], _) = match control {
         C::Bits => (&[Feature::Bits], &[encoder, decoder], "has one width of code only"),
         C::Block => (&[Feature::Block], &[encoder, decoder], "has no block length to choose"),
         C::Effort => (&[Feature::Effort], &[encoder], "has nothing to search for"),
@@ -57,7 +57,7 @@ pub fn why_unsupported(control: Control, settings: &Settings) -> Option<String> 
         _ => return None,
     };
     let offers = |codec: &Codec| features.iter().any(|&feature| codec.spec().offers(feature));
-    (!codecs.iter().any(offers)).then(|| format!("{} {lack}.", codecs[0].spec().name))
+    (!codecs.iter().any(offers)).then(|| format!("{} {reason}.", codecs[0].spec().name))
 }
 
 fn path_reason(control: Control, s: &Settings, channels: usize) -> Option<&'static str> {

@@ -90,13 +90,15 @@ impl KeyRouter {
         is_ours
     }
 
+    /// Whether a key is meant for a widget. Arrows, digits and Tab need only the pointer on the
+    /// focused widget; Enter, Escape and Home need an open popup or keyboard use in progress.
     fn is_for_widget(&self, key: Key, modifiers: Modifiers) -> bool {
         let is_engaged = self.took_last_key || self.is_popup_open;
         let has_target = (is_engaged || self.is_focus_hovered) && !modifiers.alt;
         let is_numeric =
             key.name().parse::<u8>().is_ok() || matches!(key, Key::Plus | Key::Minus | Key::Period);
         match key {
-            // Ctrl or Cmd makes an arrow's step fine.
+            // Arrows are taken with Ctrl or Cmd too, which selects fine adjustment.
             Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight => has_target,
             _ if modifiers.command => false,
             Key::Enter | Key::Escape | Key::Home => has_target && is_engaged,

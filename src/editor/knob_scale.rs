@@ -1,8 +1,8 @@
 //! Maps between a control's value and its knob's travel (its position, from 0 to 1).
 //!
-//! A knob shows the value in effect, which is not always the parameter's. The host's scale has
-//! `native` below the lowest number; the knob sits at the number that `native` stands for, and
-//! moves on from there.
+//! A knob shows the value in effect, which is not always the parameter's. Bits and Block have a
+//! special value, `native` (the codec's own), which the host's scale puts below the lowest number.
+//! The knob instead sits at the number that `native` stands for, and a drag starts from there.
 
 use super::value_text::{choice_values, short_value_text};
 use crate::codec::Feature;
@@ -17,16 +17,16 @@ pub struct KnobScale {
     control: Control,
     /// The value in effect, such as the codec's own rate when Clock is Native.
     pub number: f32,
-    /// "native" or "host", if that decides `number` and the knob does not.
+    /// The suffix to display, "native" or "host", if the codec or the host sets `number`.
     decided_by: Option<&'static str>,
     /// The detents of the Bits knob, as (code width, parameter value). Empty for other controls.
     stops: Vec<(f32, f32)>,
 }
 
 impl KnobScale {
-    pub fn of(control: Control, s: &Settings, figures: &PatchInfo) -> KnobScale {
+    pub fn of(control: Control, s: &Settings, info: &PatchInfo) -> KnobScale {
         let format = || s.format(Side::Encoder, false);
-        let codec_rate = figures.codec_rate as f32;
+        let codec_rate = info.codec_rate as f32;
         let (number, decided_by) = match control {
             Control::Rate if s.clock == Clock::Native => (codec_rate, Some("native")),
             Control::Rate if s.clock == Clock::Host => (codec_rate, Some("host")),
@@ -42,8 +42,8 @@ impl KnobScale {
 
     pub fn display_text(&self) -> String {
         match (self.decided_by, self.control) {
-            (Some(word), Control::Rate) => format!("{:.0} Hz ({word})", self.number),
-            (Some(word), _) => format!("{} ({word})", self.number),
+            (Some(decider), Control::Rate) => format!("{:.0} Hz ({decider})", self.number),
+            (Some(decider), _) => format!("{} ({decider})", self.number),
             (None, _) => short_value_text(self.control, self.number),
         }
     }
@@ -91,6 +91,8 @@ impl KnobScale {
         if !self.stops.is_empty() {
             return self.value_at(self.travel() + notches as f32 * self.stop_to_travel(1));
         }
+        // Small integer ranges step by their last digit, and so does any control that a notch of
+        // travel would leave unchanged.
         let by_last_digit = value + notches as f32 / 10_f32.powi(range.decimals.into());
         let is_count = range.decimals == 0 && (is_fine || range.max <= f32::from(u8::MAX));
         let travel = notches as f32 * NOTCH_TRAVEL * if is_fine { FINE } else { 1.0 };
@@ -129,7 +131,8 @@ fn bits_stops(settings: &Settings) -> Vec<(f32, f32)> {
         let changed = Settings { bits, ..*settings };
         [Side::Encoder, Side::Decoder].map(|side| changed.format(side, false).code_bits())
     };
-    // With a mismatched decoder, the encoder's own width can sound different from `native`.
+    // A width gets a detent if it is supported and differs from `native` for the encoder or for the
+    // decoder, which may be another codec.
     let is_a_stop =
         |&bits: &u8| width_in_use(settings, Some(bits)) == bits && sides(Some(bits)) != sides(None);
     let mut stops: Vec<_> = (1..=8).filter(is_a_stop).map(|it| (it.into(), it.into())).collect();

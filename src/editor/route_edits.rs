@@ -19,8 +19,9 @@ pub fn disconnect(edits: &mut EditSession, Route { slot, source, destination, ..
     edits.notices.info(format!("{} no longer moves {}.", source.name(), label(destination)));
 }
 
-/// Routes `source` to the control `to`, whose knob is at `travel`. Whatever else is needed to hear
-/// the route (a depth, steps in an empty lane, a free clock) is set in the same undo step.
+/// Routes `source` to the control `to`, whose knob is at position `travel` (0 to 1). The same undo
+/// step makes the route audible: it sets a depth, fills an empty step lane, and for Rate sets Clock
+/// to Free.
 pub fn connect(edits: &mut EditSession, source: ModulationSource, to: Control, travel: f32) {
     let settings = *edits.settings();
     let Some(destination_value) = to.spec().behaviour.destination else { return };
@@ -36,6 +37,7 @@ pub fn connect(edits: &mut EditSession, source: ModulationSource, to: Control, t
     if existing.is_none() || settings.get(slot.depth) == 0.0 {
         // Freeze is a switch, which only flips when it is taken past its middle.
         let depth = if to == Control::Freeze { 100.0 } else { INITIAL_DEPTH };
+        // A unipolar source on a knob that is near its top modulates downwards instead.
         let lacks_headroom = travel > 0.75 && !source.is_bipolar();
         edits.set(slot.depth, if lacks_headroom { -depth } else { depth });
     }
@@ -52,7 +54,8 @@ pub fn connect(edits: &mut EditSession, source: ModulationSource, to: Control, t
     edits.notices.info(format!("{} moves {}. {advice}", source.name(), label(to)));
 }
 
-/// The source's own slot, or an empty one of the matrix, or else one whose depth is zero.
+/// The slot for a new route. Step lanes and velocity have fixed slots. Other sources take an empty
+/// matrix slot or, failing that, one whose depth is zero.
 fn free_slot(settings: &Settings, source: ModulationSource) -> Option<RouteSlot> {
     if let Some(own) = (source as usize).checked_sub(ModulationSource::Steps1 as usize) {
         return Some(SLOTS[MATRIX_SLOTS + own]);

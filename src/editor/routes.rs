@@ -75,7 +75,7 @@ pub struct Route {
     pub slot: RouteSlot,
     pub source: ModulationSource,
     pub destination: Control,
-    /// The offset at the source's peak, as a fraction of the destination's travel, from -1 to 1.
+    /// The offset at the source's peak, as a fraction of the destination knob's range (-1 to 1).
     peak_offset: f32,
 }
 
@@ -85,9 +85,11 @@ impl Route {
     }
 }
 
+/// All connected routes, in the order of `SLOTS`.
 pub fn routes(s: &Settings) -> impl Iterator<Item = Route> + use<> {
     let matrix =
         |value| ModulationSource::ALL.into_iter().find(|it| it.matrix_source() == Some(value));
+    // A lane's peak is its highest step, in per cent.
     let top_step = |lane| f32::from(s.sequence(lane).steps.iter().copied().max().unwrap_or(0));
     let stored = [
         (matrix(s.mod1_source), s.mod1_dest, s.mod1_depth),

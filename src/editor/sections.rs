@@ -133,7 +133,7 @@ pub struct Navigation {
     pub left: Page,
     pub right: Page,
     pub drawer: Option<Column>,
-    /// The modulation source last clicked or dragged. A knob with several routes edits this one's.
+    /// The modulation source last clicked or dragged. It decides which route a knob's ring edits.
     pub source: Option<ModulationSource>,
 }
 

@@ -22,13 +22,13 @@ pub fn euclidean_rhythm(steps: &mut [u8], hits: usize) {
 }
 
 impl StepFill {
-    /// `steps` is the part of the lane within its length.
+    /// Applies the tool to `steps`, which are the steps within the lane's Length setting.
     pub fn apply(self, steps: &mut [u8]) {
         match self {
             StepFill::Random => steps.fill_with(|| fastrand::u8(Sequences::RANGE)),
             StepFill::Euclidean => {
                 let (length, hits) = (steps.len(), steps.iter().filter(|&&step| step > 0).count());
-                // A lane of full and empty steps gains a hit. Any other gets three hits in eight.
+                // If all steps are full or empty, add one hit. Otherwise start at 3 hits per 8.
                 let is_rhythm = hits > 0 && steps.iter().all(|&step| step == 0 || step == FULL);
                 let hits = if is_rhythm { hits % length + 1 } else { (3 * length).div_ceil(8) };
                 euclidean_rhythm(steps, hits);

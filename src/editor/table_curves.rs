@@ -7,7 +7,7 @@ use crate::bend::{DrawnTables, StepShape};
 use crate::codec::{Adaptation, Tuning};
 use crate::engine::{Settings, Side, TableSide};
 
-/// The height of the step plot: from a step of 1 to 16-bit full scale.
+/// The step plot's range in octaves (doublings): from a step size of 1 to 16-bit full scale.
 pub const OCTAVES: f32 = 15.0;
 const SHIFT_ENTRIES: isize = 2;
 const SHIFT_OCTAVES: f32 = 0.5;
@@ -25,7 +25,7 @@ impl TableCurves {
     pub fn of(tuning: &Tuning) -> TableCurves {
         let unit = 32768.0 / tuning.full_scale.max(1) as f32;
         let ima_steps = |&entry: &i32| match tuning.adaptation {
-            Adaptation::Add { ima_step: notch } => entry as f32 / notch.max(1) as f32,
+            Adaptation::Add { ima_step } => entry as f32 / ima_step.max(1) as f32,
             Adaptation::Multiply { unity } => (entry.max(1) as f32 / unity.max(1) as f32).log(1.1),
         };
         TableCurves {
@@ -48,7 +48,7 @@ pub fn round_move(value: f32) -> i8 {
     (value.round() as i8).clamp(*DrawnTables::MOVE_RANGE.start(), *DrawnTables::MOVE_RANGE.end())
 }
 
-/// The side whose tables the bends change, and from which a drawing starts.
+/// The side (encoder or decoder) whose tables are bent, and so are copied to start a drawing.
 fn bent_side(settings: &Settings) -> Side {
     let is_decoder = match settings.table_side {
         TableSide::Both => settings.tuning(Side::Encoder).steps.is_empty(),
@@ -57,8 +57,8 @@ fn bent_side(settings: &Settings) -> Side {
     if is_decoder { Side::Decoder } else { Side::Encoder }
 }
 
-/// The current tables in drawable form. The table knobs are not applied, because they go on acting
-/// on the drawing.
+/// The tables that a drawing starts from. They exclude the effect of the table knobs (Scale, Curve,
+/// Attack, Decay), which would otherwise be applied twice.
 pub fn editable_tables(settings: &Settings) -> DrawnTables {
     if settings.table == StepShape::Drawn {
         settings.drawn

@@ -58,7 +58,7 @@ impl Meter {
 pub struct Peaks {
     pub input: f32,
     pub output: f32,
-    pub side: f32,
+    pub sidechain: f32,
     pub guard_db: f32,
 }
 
@@ -68,7 +68,8 @@ pub struct Telemetry {
     pub sample_rate: f32,
     pub channels: usize,
     pub has_fault: bool,
-    pub drones_wait: bool,
+    /// Whether a file or frozen slice is muted because the transport is stopped.
+    pub drones_are_muted: bool,
     pub trace: VecDeque<TracePoint>,
     pub peaks: VecDeque<Peaks>,
     pub spectrum: Spectrum,
@@ -77,7 +78,7 @@ pub struct Telemetry {
     pub wire_count: usize,
     pub input: [Meter; 2],
     pub output: [Meter; 2],
-    pub side: [Meter; 2],
+    pub sidechain: [Meter; 2],
     /// The guard's gain reduction.
     pub guard: Meter,
     /// The encoder's and the decoder's recent indices into their step tables.
@@ -101,7 +102,7 @@ pub struct Telemetry {
     last_analysis: f64,
     last_data: Option<f64>,
     last_sound: Option<f64>,
-    last_side_sound: Option<f64>,
+    last_sidechain_sound: Option<f64>,
 }
 
 fn push_bounded<T>(queue: &mut VecDeque<T>, capacity: usize, entry: T) {
@@ -124,7 +125,7 @@ impl Telemetry {
         self.sample_rate = monitor.sample_rate.load(Relaxed);
         self.channels = monitor.channels.load(Relaxed).clamp(1, 2) as usize;
         self.has_fault = monitor.fault.load(Relaxed);
-        self.drones_wait = monitor.drones_are_muted.load(Relaxed);
+        self.drones_are_muted = monitor.drones_are_muted.load(Relaxed);
         self.auto_gain = monitor.auto_gain.load(Relaxed);
         self.bpm = monitor.bpm.load(Relaxed);
         for limit in monitor.take_limits().iter() {
@@ -138,7 +139,7 @@ impl Telemetry {
                 self.last_sound = Some(now);
             }
         }
-        let side = self.poll_sidechain(monitor, elapsed);
+        let sidechain = self.poll_sidechain(monitor, elapsed);
         let guard_db = -gain_to_db(monitor.guard_gain.swap(1.0, Relaxed)).min(0.0);
         self.guard.update(guard_db, now, elapsed);
 
@@ -146,7 +147,7 @@ impl Telemetry {
         // The loops are bounded, because an offline render refills the queues as fast as they
         // drain.
         for point in (0..monitor.trace.len()).filter_map(|_| monitor.trace.pop()) {
-            self.push_point(point, guard_db, side);
+            self.push_point(point, guard_db, sidechain);
         }
         for byte in (0..monitor.wire.len()).filter_map(|_| monitor.wire.pop()) {
             push_bounded(&mut self.wire, WIRE_LENGTH, byte);
@@ -182,7 +183,8 @@ impl Telemetry {
 
     /// The state that the window shows even in silence. A change in it needs a repaint.
     pub fn status_snapshot(&self) -> impl PartialEq + use<> {
-        let flags = [self.is_running(), self.has_fault, self.drones_wait, self.has_sidechain()];
+        let flags =
+            [self.is_running(), self.has_fault, self.drones_are_muted, self.has_sidechain()];
         let limits = Vec::from_iter(Limit::ALL.iter().map(|&limit| self.recently_hit(limit)));
         (flags, limits, self.keys, self.sample_rate, self.channels, self.bpm)
     }
@@ -190,10 +192,10 @@ impl Telemetry {
     /// Updates the sidechain's meters, and returns its linear peak since the last poll.
     fn poll_sidechain(&mut self, monitor: &Monitor, elapsed: f32) -> f32 {
         let peaks = monitor.sidechain_peak.each_ref().map(|peak| peak.swap(0.0, Relaxed));
-        for (meter, peak) in self.side.iter_mut().zip(peaks) {
+        for (meter, peak) in self.sidechain.iter_mut().zip(peaks) {
             meter.update(gain_to_db(peak).max(FLOOR_DB), self.now, elapsed);
             if peak > 0.0 {
-                self.last_side_sound = Some(self.now);
+                self.last_sidechain_sound = Some(self.now);
             }
             if meter.db > FLOOR_DB {
                 self.last_sound = Some(self.now);
@@ -208,17 +210,17 @@ impl Telemetry {
 
     /// Whether the sidechain counts as connected, with the same timeout as in the engine.
     pub fn has_sidechain(&self) -> bool {
-        self.is_within(SIDECHAIN_TIMEOUT_SECONDS, self.last_side_sound)
+        self.is_within(SIDECHAIN_TIMEOUT_SECONDS, self.last_sidechain_sound)
     }
 
-    fn push_point(&mut self, point: TracePoint, guard_db: f32, side: f32) {
+    fn push_point(&mut self, point: TracePoint, guard_db: f32, sidechain: f32) {
         let limit = |sample: f32| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 };
         let point = TracePoint { input: limit(point.input), output: limit(point.output) };
         push_bounded(&mut self.trace, TRACE_LENGTH, point);
         self.pending.input = self.pending.input.max(point.input.abs());
         self.pending.output = self.pending.output.max(point.output.abs());
         self.pending.guard_db = self.pending.guard_db.max(guard_db);
-        self.pending.side = self.pending.side.max(side);
+        self.pending.sidechain = self.pending.sidechain.max(sidechain);
         self.pending_samples += 1;
         if self.pending_samples as f32 >= self.sample_rate / PEAKS_PER_SECOND {
             push_bounded(&mut self.peaks, PEAKS_LENGTH, std::mem::take(&mut self.pending));

@@ -58,7 +58,7 @@ pub fn size_text(bytes: u64) -> String {
     format!("{} {unit}", rounded(bytes as f32 / 1024_f32.powi(power as i32), 3))
 }
 
-/// Rounds the fraction so that `digits` digits remain. Adding 0.0 turns -0 into 0.
+/// Rounds to `digits` digits in all, but never rounds the integer part. Adding 0.0 turns -0 into 0.
 fn rounded(value: f32, digits: i32) -> f32 {
     let whole_digits = value.abs().max(1.0).log10() as i32 + 1;
     let scale = 10_f32.powi((digits - whole_digits).max(0));

@@ -5,7 +5,7 @@ use super::render::{BEAT, HARMONICS, OfflineRenderer, RATE, chord_signal, energy
 use crate::codec::Codec;
 use crate::engine::{Control, Settings};
 
-/// Frequencies in Hz. Two notes sound at once, so that following one period does not score well.
+/// One two-note chord per beat, in Hz. With single notes, any periodic buzz would score well.
 const CHORDS: [[f32; 2]; 4] = [[110.0, 277.2], [196.0, 329.6], [146.8, 440.0], [261.6, 392.0]];
 /// The controls that decide the bytes, and how a decoder reads them when nothing is bent.
 const FORMAT_CONTROLS: [Control; 8] = {
@@ -21,6 +21,7 @@ const KEEPS_PART_FRACTION: f32 = 0.2;
 /// Output below this fraction of the input's energy (-40 dB) counts as noise.
 const INAUDIBLE: f32 = 1e-4;
 
+/// How much of the input's pitch is still heard when a given decoder reads the encoder's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecoderMatch {
     KeepsTune,

@@ -29,8 +29,8 @@ impl OfflineRenderer {
     /// sidechain of the same length.
     pub fn render_with(&mut self, patch: &Settings, inputs: [&[f32]; 2], file: &[u8]) -> Vec<f32> {
         let delay = Engine::latency(RATE as f64, Latency::Aligned);
-        let [mut sound, side] = inputs.map(|it| [it, &vec![0.0; delay]].concat());
-        let context = Context { file, sidechain: &[&side], ..Context::new(patch) };
+        let [mut sound, sidechain] = inputs.map(|it| [it, &vec![0.0; delay]].concat());
+        let context = Context { file, sidechain: &[&sidechain], ..Context::new(patch) };
         self.0.reset();
         self.0.process(&mut [&mut sound], context);
         sound.split_off(delay)
@@ -64,6 +64,7 @@ fn synthesise(sample_at: impl Fn(usize, f32, f32) -> f32) -> Vec<f32> {
     (0..4 * BEAT).map(|index| sample_at(index / BEAT, time(index), noise.f32() - 0.5)).collect()
 }
 
+/// The harmonic numbers in a test tone. Harmonic n has an amplitude of 1/n.
 pub const HARMONICS: [f32; 4] = [1.0, 2.0, 3.0, 5.0];
 
 fn tone(hertz: f32, time: f32) -> f32 {
@@ -85,8 +86,8 @@ pub fn plucks() -> Vec<f32> {
     })
 }
 
-/// Kick and snare over a steady bass and cymbals. The guard imposes the rhythm of `plucks` on any
-/// noise; with this signal a patch must keep the rhythm by itself.
+/// Kick and snare over a steady bass and cymbals. The engine's level guard would give even pure
+/// noise the envelope of `plucks`, so this steadier signal is the harder test of rhythm.
 pub fn groove() -> Vec<f32> {
     synthesise(|beat, time, noise| {
         let drum = match beat % 2 {

@@ -7,7 +7,7 @@ use crate::engine::{Control, Group, Listen, Settings};
 /// The length in samples (40 ms) of one point of the RMS envelope.
 const WINDOW: usize = RATE / 25;
 const MAX_LEVEL_CHANGE_DB: f32 = 3.0;
-/// The level that a new patch must be near, and the minima that it must reach.
+/// A new patch must be near this level, and at least reach this difference and correlation.
 const TARGET: Metrics = Metrics { level_db: 0.0, difference_db: -17.0, correlation: 0.7 };
 
 /// Measurements of one rendered signal, relative to the dry signal.
@@ -46,7 +46,8 @@ impl<'a> PatchScorer<'a> {
         scorer
     }
 
-    /// The weighted sum of the misses, or 0 if all targets are met. Stops early once over `limit`.
+    /// The weighted sum of the amounts by which a patch misses its targets, or 0 if it meets them
+    /// all. The second signal is skipped if the sum is already over `limit`.
     pub fn penalty(&mut self, patch: &Settings, limit: f32) -> f32 {
         let mut sum = 0.0;
         for signal in 0..self.signals.len() {
@@ -71,8 +72,8 @@ impl<'a> PatchScorer<'a> {
         for control in output_and_notes.chain([Control::Drone]) {
             wet_only.set(control, control.default_value());
         }
-        let (dry, side) = (&self.signals[signal], &self.signals[1 - signal]);
-        let wet = self.renderer.render_with(&wet_only, [dry, side], self.file);
+        let (dry, sidechain) = (&self.signals[signal], &self.signals[1 - signal]);
+        let wet = self.renderer.render_with(&wet_only, [dry, sidechain], self.file);
         let difference: Vec<f32> = wet.iter().zip(dry).map(|(wet, dry)| wet - dry).collect();
         let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(dry)).max(1e-9).log10();
         Metrics {

@@ -9,8 +9,8 @@ use crate::editor::inactive::why_unsupported;
 use crate::editor::task::BackgroundTask;
 use crate::engine::{Control, Group, Settings, TableSide};
 
-/// The controls outside the table group that decide what a table bend does. Effort is left out: a
-/// search takes many times as long to render, and only hides a bend better.
+/// The controls outside the table group that decide what a table bend does. Effort is left out: the
+/// encoder's search is slow to render, and would only compensate more for a bend.
 const CODEC_CONTROLS: [Control; 12] = {
     use Control::*;
     [
@@ -68,7 +68,7 @@ pub fn weak_bends(settings: &Settings) -> Vec<WeakBend> {
     bends_in_use(&patch).filter_map(judge).collect()
 }
 
-/// Leaves out a control that the codec does not support, which is already greyed.
+/// The table controls that are off their defaults, except those that the codec does not support.
 fn bends_in_use(settings: &Settings) -> impl Iterator<Item = Control> {
     let is_bent =
         |&it: &Control| it != Control::TableSide && settings.get(it) != it.default_value();

@@ -48,9 +48,9 @@ impl Fix {
 /// The most urgent advice that applies, with its fix if it has one.
 pub fn advice(cx: &PanelContext) -> Option<(String, Option<Fix>)> {
     let (settings, telemetry) = (cx.edits.settings(), cx.telemetry);
-    let is_hit = |&&it: &&Limit| cx.figures.limits.contains(it) || telemetry.recently_hit(it);
+    let is_hit = |&&it: &&Limit| cx.patch_info.limits.contains(it) || telemetry.recently_hit(it);
     let limits: Vec<_> = Limit::ALL.iter().filter(is_hit).map(Limit::to_string).collect();
-    if telemetry.drones_wait && why_inactive(Control::Drone, cx.edits, telemetry).is_none() {
+    if telemetry.drones_are_muted && why_inactive(Control::Drone, cx.edits, telemetry).is_none() {
         Some((WAITING.into(), Some(Fix::PlayDrones)))
     } else if settings.needs_sidechain() && !telemetry.has_sidechain() {
         Some((NO_SIDECHAIN.into(), None))

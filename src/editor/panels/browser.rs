@@ -160,8 +160,8 @@ impl Browser {
         field
     }
 
-    /// Handles Enter and the arrows. `at` is the chosen entry's position in `found`; the result is
-    /// the position to choose next.
+    /// Handles Enter and the arrow keys. `at` is the position in `found` of the chosen entry.
+    /// Returns the position of the entry to choose next, if the keys select one.
     fn handle_keys(
         &mut self,
         field: &Response,

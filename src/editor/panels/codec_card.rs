@@ -99,7 +99,7 @@ impl CodecCard {
         };
         let text_rect = draw_caption(ui, top, Align::Min, caption, cx.accent);
         Icon::Down.paint(ui.painter(), text_rect.right_center() + vec2(9.0, 0.0), cx.accent);
-        let bit_rate = (self.side == Side::Encoder).then(|| bit_rate_text(cx.figures.bit_rate));
+        let bit_rate = (self.side == Side::Encoder).then(|| bit_rate_text(cx.patch_info.bit_rate));
         codec_details(cx, area, &entry, bit_rate);
 
         let choices = self.choices();
@@ -137,7 +137,7 @@ impl CodecCard {
         let (side, is_measuring) = (self.side, self.measure_task.is_running());
         let toolbar = |cx: &mut PanelContext, rect| {
             let text = match side {
-                Side::Encoder => format!("Now {}", bit_rate_text(cx.figures.bit_rate)),
+                Side::Encoder => format!("Now {}", bit_rate_text(cx.patch_info.bit_rate)),
                 Side::Decoder if is_measuring => "Trying each decoder…".into(),
                 Side::Decoder => {
                     let marks =

@@ -56,10 +56,11 @@ pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
     }
 }
 
-/// Ever shorter summaries of what is active in the drawer. Empty if nothing is.
+/// Labels for the More button, longest first: the active controls with their values, their names
+/// alone, and their count. Empty if no control in the drawer is active.
 fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
     let controls = cx.active_controls(column.spec().drawer);
-    let late = delay_warning(cx.figures, column);
+    let late = delay_warning(cx.patch_info, column);
     let list = |parts: Vec<String>| parts.into_iter().chain(late.clone()).collect::<Vec<_>>();
     let names = list(controls.iter().map(|&control| label(control).into()).collect());
     let values = list(controls.iter().map(|&it| values_text(&[it], cx.edits.settings())).collect());
@@ -70,10 +71,10 @@ fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
 }
 
 /// A warning for the Output column, if the wet signal is later than the reported latency.
-pub fn delay_warning(figures: &PatchInfo, column: Column) -> Option<String> {
-    let subject = if figures.delays_dry { "All" } else { "Wet" };
-    (column == Column::Output && figures.late_ms >= MIN_LATE_MS)
-        .then(|| format!("{subject} {:.1} ms late", figures.late_ms))
+pub fn delay_warning(patch_info: &PatchInfo, column: Column) -> Option<String> {
+    let subject = if patch_info.delays_dry { "All" } else { "Wet" };
+    (column == Column::Output && patch_info.late_ms >= MIN_LATE_MS)
+        .then(|| format!("{subject} {:.1} ms late", patch_info.late_ms))
 }
 
 fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
@@ -95,10 +96,10 @@ fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
 }
 
 fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
-    let figures = cx.figures;
+    let patch_info = cx.patch_info;
     let limit_help = "It is held here to save CPU. Set Budget to Full to lift that.";
-    let hertz = hertz_text(figures.codec_rate);
-    let shown = figures.limits.iter().find_map(|limit| match limit {
+    let hertz = hertz_text(patch_info.codec_rate);
+    let shown = patch_info.limits.iter().find_map(|limit| match limit {
         Limit::WrongDecoderRate => Some(("Rate held at", hertz.as_str())),
         Limit::EffortToGood => Some(("Effort held at", "good")),
         Limit::EffortToFast | Limit::LongBlockSearch => Some(("Effort held at", "fast")),
@@ -111,7 +112,7 @@ fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
         cx.readout(rate, "Runs at", help, &hertz, theme::LABEL);
     }
     let help = "What the wire carries, over all channels and with the headers.";
-    cx.readout(bit_rate, "Bit rate", help, &bit_rate_text(figures.bit_rate), theme::LABEL);
+    cx.readout(bit_rate, "Bit rate", help, &bit_rate_text(patch_info.bit_rate), theme::LABEL);
 }
 
 fn timing_readout(cx: &PanelContext, rect: Rect) {
@@ -119,10 +120,10 @@ fn timing_readout(cx: &PanelContext, rect: Rect) {
                         or Latency at Aligned, brings them together.";
     const WAITS: &str = "A speech codec takes longer than the host makes up for. The dry sound \
                          waits for it, so both are this much late. A higher Rate shortens it.";
-    let late = cx.figures.late_ms;
+    let late = cx.patch_info.late_ms;
     let (help, value, colour) = if late < MIN_LATE_MS {
         (HELP, "together".into(), theme::LABEL)
-    } else if cx.figures.delays_dry {
+    } else if cx.patch_info.delays_dry {
         (WAITS, format!("both {late:.1} ms late"), theme::ENCODER)
     } else {
         (HELP, format!("{late:.1} ms apart"), theme::ENCODER)

@@ -10,7 +10,7 @@ use crate::editor::widgets::{Caption, PanelContext, describe_value};
 use crate::engine::{Control, EchoMode, PatchInfo, Settings};
 
 const KNOBS_WIDTH: f32 = 222.0;
-/// The plot is this many repeats wide, rounded up to a power of two of beats.
+/// The plot shows at least this many repeats. Its width is rounded up to 1, 2, 4, 8... beats.
 const REPEATS_SHOWN: f64 = 8.0;
 const MAX_BEAT_LINES: f64 = 8.0;
 const RANGE_DB: f32 = 48.0;
@@ -20,7 +20,7 @@ pub fn echo_page(cx: &mut PanelContext, mut rect: Rect) {
     rect.cut_bottom(theme::TIGHT);
     let [amount, time] = columns(rect.cut_right(KNOBS_WIDTH), [1.0; 2], theme::GAP);
     rect.cut_right(theme::GAP);
-    plot_repeats(cx.ui, rect, cx.edits.settings(), cx.figures, cx.telemetry.bpm.into());
+    plot_repeats(cx.ui, rect, cx.edits.settings(), cx.patch_info, cx.telemetry.bpm.into());
     cx.large_knob(amount, Control::Echo);
     cx.large_knob(time, Control::EchoTime);
     let controls = [Control::EchoMode, Control::EchoFilter, Control::EchoSync];
@@ -28,8 +28,8 @@ pub fn echo_page(cx: &mut PanelContext, mut rect: Rect) {
 }
 
 /// Plots the repeats of one impulse, on a grid of beats.
-fn plot_repeats(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &PatchInfo, bpm: f64) {
-    let time = figures.echo_time(settings, bpm);
+fn plot_repeats(ui: &Ui, mut rect: Rect, settings: &Settings, patch_info: &PatchInfo, bpm: f64) {
+    let time = patch_info.echo_time(settings, bpm);
     let is_on = is_in_use(Control::Echo, settings);
     let text = if is_on { format!("Every {:.0} ms", time.ms) } else { "No echo".into() };
     describe_value(ui, rect, Role::Image, "Repeats", "A hit and its repeats, in beats.", &text);

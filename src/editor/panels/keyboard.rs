@@ -112,7 +112,8 @@ pub fn keyboard(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> 
             painter.text(pos, Align2::CENTER_BOTTOM, name, theme::axis_label(), theme::SCREEN);
         }
     }
-    // Notes outside the keyboard's range light its edge. The shifts leave only their bits.
+    // A note below or above the keyboard lights that edge. `lit` has one bit per MIDI key, so each
+    // shift keeps only the keys beyond one end.
     let beyond = [
         (lit.0 << (128 - KEYS.start()), rect.left() - 3.0),
         (lit.0 >> (KEYS.end() + 1), rect.right() + 3.0),

@@ -52,7 +52,8 @@ impl NotesPage {
         }
     }
 
-    /// The keys to light. A running engine decides, since it drops all keys when the song stops.
+    /// The keys to light up. While the engine runs, its own set is used instead of `held`, because
+    /// it releases all keys when the transport stops.
     fn lit(&self, cx: &PanelContext) -> KeySet {
         let sounding = cx.telemetry.is_running().then_some(cx.telemetry.keys).or(self.held);
         KeySet(sounding.unwrap_or_default().0 | self.pointer_key.map_or(0, |key| 1 << key))

@@ -73,7 +73,7 @@ impl PresetStore {
         }
         let (outcome, presets, favourites) = finished?;
         self.presets = presets;
-        // While another request runs, these favourites may lack a star that it sets.
+        // A newer request may set a star that this result lacks, so keep ours while one is running.
         if !self.task.is_running() {
             self.favourites = favourites;
         }

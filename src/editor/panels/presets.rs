@@ -34,7 +34,7 @@ pub struct PresetBar {
     list: PresetList,
     browser: Browser,
     dialog: Option<Dialog>,
-    /// The user preset that was last read or written. It wins over a built-in one of the same name.
+    /// The user preset last read or written. A name that a built-in preset shares refers to this.
     user_preset: Option<Preset>,
     /// The index of a preset that failed to load, from which the arrows continue.
     failed_index: Option<usize>,

@@ -5,7 +5,7 @@ use egui::{Align2, Rect, Role, vec2};
 use crate::codec::Feature;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::theme;
-use crate::editor::views::{level_meter, side_history};
+use crate::editor::views::{level_meter, sidechain_history};
 use crate::editor::widgets::{Caption, PanelContext, describe_value, draw_paragraph};
 use crate::engine::{Control, Settings, SideMode};
 
@@ -21,10 +21,16 @@ pub fn sidechain_page(cx: &mut PanelContext, mut rect: Rect) {
     cx.row(mode, Control::SideMode, Caption::LastWord);
     cx.row(env_input, Control::EnvInput, Caption::Full);
     let (ui, telemetry) = (&*cx.ui, cx.telemetry);
-    level_meter(ui, meter, "Sidechain level", &telemetry.side[..telemetry.channels], cx.accent);
+    level_meter(
+        ui,
+        meter,
+        "Sidechain level",
+        &telemetry.sidechain[..telemetry.channels],
+        cx.accent,
+    );
 
     let line = rect.cut_bottom(32.0);
-    side_history(ui, rect, telemetry);
+    sidechain_history(ui, rect, telemetry);
     let (text, colour) = if telemetry.has_sidechain() {
         (mode_description(cx.edits.settings()), theme::LABEL)
     } else {

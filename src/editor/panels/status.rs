@@ -75,8 +75,8 @@ fn fix_button(cx: &mut PanelContext, line: &mut Rect, fix: Fix) {
     }
 }
 
-/// Shortens a message from the middle until it fits. That cuts a long path, and keeps the cause,
-/// which is at the end.
+/// Replaces the middle of a message with an ellipsis until it fits. In an error, the middle is
+/// usually a long path, and the cause is at the end.
 fn elide_middle(ui: &Ui, text: &str, rect: Rect) -> String {
     const MAX_CHARACTERS: usize = 1000;
     let characters: Vec<char> = text.chars().collect();

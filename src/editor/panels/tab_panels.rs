@@ -59,7 +59,7 @@ fn analyser_page(cx: &PanelContext, rect: Rect, legend_rect: Rect) {
     let [left, right] = columns(rect, [2.0, 3.0], theme::TIGHT);
     draw_legend(cx.ui, legend_rect, &[("input", theme::INPUT), ("output", theme::OUTPUT)]);
     scope(cx.ui, left, cx.telemetry);
-    spectra(cx.ui, right, &cx.telemetry.spectrum, cx.figures.codec_rate as f32);
+    spectra(cx.ui, right, &cx.telemetry.spectrum, cx.patch_info.codec_rate as f32);
 }
 
 /// Draws a panel with a tab for each page. Returns the rest of the tab bar, and the page's rect.

@@ -98,7 +98,8 @@ fn plots(cx: &mut PanelContext, mut rect: Rect) {
     move_plot(cx, moves, &tables);
 }
 
-/// Draws a plot's background and makes it drawable, or shows why control `of` is inactive.
+/// Draws a plot's background and returns its response. If the control `of` is inactive, it shows
+/// the reason instead and returns `None`.
 fn plot_area(
     cx: &PanelContext,
     rect: Rect,
@@ -134,7 +135,8 @@ fn step_plot(cx: &mut PanelContext, rect: Rect, tables: &PlottedTables) {
         axis_label(ui, pos2(scale.right() - 4.0, plot.y(level)), Align2::RIGHT_CENTER, name);
     }
     let trail = &cx.telemetry.steps;
-    // Recently used steps light up, but less in a table of a few wide bars, which would flash.
+    // Recently used steps light up. In a table of few, wide bars the highlight is dimmer, to avoid
+    // flicker.
     let highlight = egui::remap_clamp(tables.encoder.steps.len() as f32, 4.0..=48.0, 0.2..=0.7);
     plot.bars(ui, &tables.encoder.steps, theme::ENCODER, |index| {
         let age = trail.iter().rev().position(|steps| steps[0] == index);

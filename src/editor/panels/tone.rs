@@ -26,7 +26,7 @@ pub fn tone_page(cx: &mut PanelContext, mut rect: Rect, mut summary: Rect) {
     rect.cut_bottom(theme::TIGHT);
     let knobs = grid::<2, 3>(rect.cut_right(KNOBS_WIDTH), [0.0; 2]);
     rect.cut_right(theme::TIGHT);
-    frequency_response(cx.ui, rect, cx.edits.settings(), cx.figures);
+    frequency_response(cx.ui, rect, cx.edits.settings(), cx.patch_info);
     for (cell, control) in knobs.into_iter().zip(KNOBS) {
         cx.knob(cell, control);
     }

@@ -26,7 +26,7 @@ impl PatchGenerator<'_> {
     pub fn generate(mut self) -> Settings {
         let codec = self.random_codec();
         self.set(Control::Codec, codec.slot() as f32);
-        // A codec with long blocks is audibly late below 8 kHz.
+        // The rate is log-uniform, in steps of 50 Hz. Below 8 kHz, long blocks add audible delay.
         let (lowest, span) = match self.settings.codec.spec().properties.delay {
             CodingDelay::Long => (8000.0, 2_f32),
             CodingDelay::Short => (4000.0, 8_f32),
@@ -149,6 +149,7 @@ impl PatchGenerator<'_> {
         self.pick_number(Control::Seq1Depth, depth);
         self.pick_choice(Control::Seq1Rate, &["1/16", "1/16", "1/8"]);
         let (lane, hits) = (&mut self.settings.sequences.0[0], self.rng.usize(0..=7));
+        // Too few hits make no rhythm, so those cases get random step values instead.
         if hits < 3 {
             lane.fill_with(|| self.rng.u8(0..=100));
         } else {

@@ -22,7 +22,7 @@ const NUDGE_RANGE: std::ops::RangeInclusive<f32> = 0.04..=0.25;
 /// Controls that are never nudged, because neighbouring values do not sound alike.
 const DISCONTINUOUS: [Control; 5] =
     [Control::Xor, Control::StuckHigh, Control::StuckLow, Control::Slip, Control::Seed];
-/// Controls of which a little suits most patches. A nudge may bring one of them into use.
+/// Controls that suit most patches in small amounts. A nudge may move one off its default.
 const GENTLE: [Control; 9] = {
     use Control::*;
     [Drive, NoiseShape, TableScale, TableCurve, Predictor, Errors, Loss, Emphasis, Jitter]
@@ -83,7 +83,8 @@ impl RollInput {
             !self.locks.groups.contains(group) && (*group != Group::Sidechain || self.has_sidechain)
         };
         let unlocked = SECTIONS.into_iter().map(|(group, _)| group).filter(is_unlocked);
-        // A new codec changes the meaning of all the rest, so its probability is squared.
+        // A new codec changes how all other sections sound, so the encoder is replaced less often:
+        // its probability is squared. A negative probability means never.
         let probability = |group| if group == Group::Encoder { base * base.abs() } else { base };
         let (replaced, nudged): (Vec<_>, Vec<_>) =
             unlocked.partition(|&group| rng.f32() < probability(group));
@@ -98,7 +99,7 @@ impl RollInput {
         let mut patch =
             PatchGenerator { rng, settings: patch, sections: &replaced, has_file }.generate();
         nudge(&mut patch, &nudged, amount, rng);
-        // Seed is in the wire's section, but it also affects these three, which may have been kept.
+        // Seed also affects these three sections, so it stays unless all of them were replaced.
         if [Group::Slices, Group::Table, Group::Routes].iter().any(|it| !replaced.contains(it)) {
             patch.seed = self.current.seed;
         }

@@ -110,8 +110,10 @@ impl ByteStream {
     }
 }
 
-/// Bytes run down each column, and the columns move from the encoder towards the decoder.
+/// Draws the wire bytes as an image: one pixel per byte, with the newest column on the left.
 fn waterfall(telemetry: &Telemetry, columns: usize, rows: usize) -> ColorImage {
+    // The colour of each byte value as a code, a header and a damaged byte. The last two are kept
+    // bright, so that they stand out.
     static SHADES: LazyLock<[[Color32; 3]; 256]> = LazyLock::new(|| {
         std::array::from_fn(|value| {
             let (value, raised) = (value as u8, 128 + value as u8 / 2);

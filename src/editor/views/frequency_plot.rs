@@ -92,7 +92,7 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
 }
 
 /// Plots the magnitude response of the wet path's filters, and of the emphasis.
-pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, figures: &PatchInfo) {
+pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, patch_info: &PatchInfo) {
     let help = "The filled curve is the machine's filters and the two cuts. The thin one is the \
         tilt that Emphasis gives the codec. The dashed line is half the codec's rate.";
     draw_view(ui, rect, "Response", help);
@@ -108,12 +108,12 @@ pub fn frequency_response(ui: &Ui, mut rect: Rect, settings: &Settings, figures:
         };
         (0..=plot.area.width() as usize).map(point).collect()
     };
-    let filters = curve(&wet_filters(settings, figures.decoder_rate).collect::<Vec<_>>());
+    let filters = curve(&wet_filters(settings, patch_info.decoder_rate).collect::<Vec<_>>());
     plot.fill_under(ui, &filters, theme::fade(theme::DECODER, 0.4));
     if settings.emphasis != 0.0 {
         let tilt = curve(&[emphasis_filter(settings.emphasis)]);
         ui.painter().line(tilt, Stroke::new(1.2, theme::ENCODER));
     }
     ui.painter().line(filters, Stroke::new(1.5, theme::DECODER));
-    plot.mark_nyquist(ui, figures.codec_rate as f32);
+    plot.mark_nyquist(ui, patch_info.codec_rate as f32);
 }

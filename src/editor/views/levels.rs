@@ -18,9 +18,9 @@ pub fn input_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
     waveform(ui, rect, telemetry, theme::INPUT, |peaks| peaks.input);
 }
 
-pub fn side_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
+pub fn sidechain_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
     draw_view(ui, rect, "Sidechain history", "The last seconds of the sidechain.");
-    waveform(ui, rect, telemetry, theme::INPUT, |peaks| peaks.side);
+    waveform(ui, rect, telemetry, theme::INPUT, |peaks| peaks.sidechain);
 }
 
 pub fn output_history(ui: &Ui, rect: Rect, telemetry: &Telemetry) {

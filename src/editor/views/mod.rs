@@ -9,7 +9,7 @@ use egui::{Align, Color32, Pos2, Rect, Role, Ui};
 
 pub use bytes::{ByteStream, byte_shade, draw_image};
 pub use frequency_plot::{frequency_response, spectra};
-pub use levels::{guard_meter, input_history, level_meter, output_history, side_history};
+pub use levels::{guard_meter, input_history, level_meter, output_history, sidechain_history};
 pub use scope::scope;
 
 use super::layout::Cut;

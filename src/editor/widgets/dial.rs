@@ -1,4 +1,5 @@
-//! The shapes that knobs are drawn from. Angles are given as travel: from 0 to 1, clockwise.
+//! The shapes that knobs are drawn from. Angles are given as `travel`, the knob position, which
+//! runs clockwise from 0 to 1.
 
 use std::f32::consts::{PI, TAU};
 

@@ -16,8 +16,8 @@ const MAX_SMALL_DIAMETER: f32 = 60.0;
 const MAX_LARGE_DIAMETER: f32 = 176.0;
 const BADGE_SIZE: f32 = 20.0;
 
-/// The travel at which a control's value arc starts: at the default for a centred control, or for
-/// one whose "off" is at the top, and otherwise at 0.
+/// The knob position (0 to 1) at which the lit value arc starts. That is the default value for a
+/// bipolar control or one whose "off" is at the top of its range, and 0 for any other.
 pub(super) fn arc_origin(control: Control) -> f32 {
     let kind = control.spec().kind;
     let neutral = kind.travel(control.default_value());
@@ -101,7 +101,8 @@ impl PanelContext<'_> {
         self.badge(area.right_top() + badge_offset, control);
     }
 
-    /// Draws a lock button for a control that can be locked against presets, or a weak bend's mark.
+    /// Draws the badge beside a knob: a padlock if it can be locked against preset changes, or a
+    /// warning if it is barely audible.
     fn badge(&mut self, centre: Pos2, control: Control) {
         if Locks::CONTROLS.contains(&control) {
             let name = format!("Lock {}", label(control));

@@ -43,7 +43,7 @@ pub struct PanelContext<'a> {
     pub navigation: &'a mut Navigation,
     pub shared: &'a SharedState,
     pub telemetry: &'a Telemetry,
-    pub figures: &'a PatchInfo,
+    pub patch_info: &'a PatchInfo,
     pub weak_bends: &'a [WeakBend],
     /// The colour of the stage or page that is being drawn.
     pub accent: Color32,
@@ -79,7 +79,8 @@ impl PanelContext<'_> {
         self.switch_to(ViewKind::Full);
     }
 
-    /// The `controls` that are in use and have an effect. Seed never counts: all seeds are alike.
+    /// The `controls` that are off their defaults or modulated, and have an effect. Seed is
+    /// excluded, since no seed is more neutral than another.
     pub fn active_controls(&self, controls: &[Control]) -> Vec<Control> {
         let is_active = |&control: &Control| {
             control != Control::Seed
@@ -94,7 +95,7 @@ impl PanelContext<'_> {
     }
 
     fn knob_scale(&self, control: Control) -> KnobScale {
-        KnobScale::of(control, self.edits.settings(), self.figures)
+        KnobScale::of(control, self.edits.settings(), self.patch_info)
     }
 
     fn caveat(&self, control: Control) -> Option<String> {

@@ -1,4 +1,5 @@
-//! Editing modulation on a control: dropping a source on it, and dragging its ring for the depth.
+//! Editing modulation on a control: dropping a source on it creates a route, and dragging the ring
+//! around the knob (or the bottom edge of a row) sets the depth.
 
 use egui::{CursorIcon, DragAndDrop, Pos2, Response, Stroke, StrokeKind};
 
@@ -38,7 +39,7 @@ impl PanelContext<'_> {
         }
     }
 
-    /// The route that a control's ring edits: the last touched source's, or else the first.
+    /// The route that a control's ring edits. Of several, it is that of the source last clicked.
     pub(super) fn ring_route(&self, control: Control) -> Option<Route> {
         let all = || routes(self.edits.settings()).filter(move |it| it.destination == control);
         all().find(|route| Some(route.source) == self.navigation.source).or_else(|| all().next())

@@ -200,7 +200,7 @@ impl PanelContext<'_> {
         let mask = self.edits.value(control) as u8;
         for (cell, bit) in columns(switches, [1.0; 8], 0.0).into_iter().zip((0..8).rev()) {
             let name = format!("{} bit {bit}", control.spec().name);
-            // A bit is no stop for the Tab key: the row takes the whole mask as a number.
+            // Tab skips the single bits, since the whole mask can be typed into the row.
             let switch = self.ui.interact(cell, response.id.with(bit), Sense::CLICK);
             let is_set = mask >> bit & 1 == 1;
             switch.widget_info(|| WidgetInfo::selected(Role::CheckBox, true, is_set, &name));
