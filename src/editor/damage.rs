@@ -37,8 +37,8 @@ impl DamageTracker {
         self.painted.clear();
     }
 
-    /// Returns the shapes that, painted over the last frame, give the frame of `shapes`: for each
-    /// dirty rectangle the backdrop, and then the shapes that overlap it.
+    /// Returns the shapes to paint over the last frame so that it shows `shapes`. For each dirty
+    /// rectangle they are the backdrop, and then the shapes that overlap the rectangle.
     pub fn update(
         &mut self,
         shapes: Vec<ClippedShape>,
@@ -54,6 +54,7 @@ impl DamageTracker {
         if self.painted.is_empty() {
             dirty.add(screen.area);
         }
+        // Diff the two lists in paint order. `old` holds the old shapes that are not yet matched.
         let old = std::mem::replace(&mut self.painted, Vec::with_capacity(shapes.len()));
         let mut old = &old[..];
         for shape in shapes {
@@ -73,7 +74,9 @@ impl DamageTracker {
                 None => {
                     let bounds = painted_area(&shape, screen);
                     dirty.add(bounds);
-                    // An overlapping or invisible old shape is most likely the one replaced.
+                    // The shape is new. It most likely replaces the next old shape if that one
+                    // overlaps it or is invisible, so consume that one too, to keep the lists
+                    // aligned.
                     if let Some(((_, old_bounds), rest)) = old.split_first()
                         && (old_bounds.intersects(bounds) || !old_bounds.is_positive())
                     {

@@ -10,7 +10,7 @@ use crate::engine::Transport;
 /// The channel counts that the host and the plugin have agreed on. Each is 1 or 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct ChannelLayout {
-    /// The width of the main input, and the number of sidechain channels that the engine gets.
+    /// The main input's channel count. The engine gets as many channels of the sidechain.
     pub inputs: usize,
     pub outputs: usize,
 }
@@ -66,7 +66,8 @@ pub(super) unsafe fn host_array<'a, T>(first: *const T, count: impl TryInto<usiz
 
 impl<'a> Bus<'a> {
     /// # Safety
-    /// Each channel is null, or has `frames` samples valid for `'a`. An output's are writable.
+    /// Each channel is null, or has `frames` samples that are valid for `'a`, and writable if the
+    /// bus is an output.
     pub unsafe fn from_f32(channels: &'a [*mut f32], frames: usize) -> Bus<'a> {
         Bus { channels: Channels::Single(channels), frames, silence_flags: 0 }
     }
@@ -136,7 +137,7 @@ impl<'a> Bus<'a> {
         }
     }
 
-    /// Writes `length` samples of `samples` to a channel, or zeros if `samples` is `None`.
+    /// Copies `samples` into `length` frames of a channel, or writes zeros if it is `None`.
     fn fill(&self, channel: usize, start: usize, length: usize, samples: Option<&[f32]>) {
         fn convert<T: From<f32> + Copy>(to: &mut [T], samples: Option<&[f32]>) {
             match samples {

@@ -60,10 +60,10 @@ impl Plugin for Deltabend {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    // A CLAP host saves a layout by its index here.
+    // A CLAP host saves the chosen layout as an index into this list, so keep the order.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", STEREO, 2), layout("Mono", MONO, 1), layout("Mono to stereo", MONO, 2)];
-    // `MidiCCs` would add 2,080 hidden parameters to VST3.
+    // `MidiConfig::MidiCCs` would add 2,080 hidden parameters to the VST3 plugin.
     const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
 
     type Editor = ();
@@ -104,8 +104,8 @@ impl Plugin for Deltabend {
             .map(|channels| unsafe { Bus::from_f32(channels, frames) });
         let transport = to_engine_transport(host.transport());
         let buffer = HostBuffer { frames, input: main, sidechain, output: main, transport };
-        self.processor
-            .process(&buffer, std::iter::from_fn(|| host.next_event()).filter_map(note_event));
+        let events = std::iter::from_fn(|| host.next_event()).filter_map(note_event);
+        self.processor.process(&buffer, events);
         ProcessStatus::KeepAlive
     }
 }

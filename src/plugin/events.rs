@@ -45,7 +45,7 @@ impl AutomationQueue {
         self.changes.push((change, self.changes.len()));
     }
 
-    /// Must run between the last `add` and the first `apply_due`. A stable sort would allocate.
+    /// Sorts by frame, and must precede `apply_due`. The sort is unstable so as not to allocate.
     pub fn sort(&mut self) {
         self.changes.sort_unstable_by_key(|&(change, order)| (change.frame, order));
     }

@@ -12,7 +12,8 @@ pub(super) struct FailSafeEngine {
     engine: Box<Engine>,
     sample_rate: f64,
     faulted: bool,
-    /// A ring buffer of each input channel. The engine works in place, so a panic loses the input.
+    /// A delay line for each input channel, which supplies the dry signal after a panic. The copy
+    /// is needed because the engine overwrites its input.
     dry: Vec<Vec<f32>>,
     write_index: usize,
 }
@@ -29,7 +30,7 @@ impl FailSafeEngine {
         }
     }
 
-    /// Whether this engine, once reset, can stand in for a new one with this rate and width.
+    /// Whether this engine, once reset, can replace a new one with this rate and channel count.
     pub fn is_reusable_for(&self, sample_rate: f64, channels: usize) -> bool {
         !self.faulted && (self.sample_rate, self.dry.len()) == (sample_rate, channels)
     }
@@ -64,7 +65,8 @@ impl FailSafeEngine {
 
     /// Processes at most `MAX_CHUNK` frames in place, with the channel count given to `new`.
     pub fn process(&mut self, channels: &mut [&mut [f32]], context: Context) {
-        let (start, ring_length) = (self.write_index, self.dry[0].len());
+        let start = self.write_index;
+        let ring_length = self.dry[0].len();
         for (ring, channel) in self.dry.iter_mut().zip(channels.iter()) {
             let (before_wrap, after_wrap) =
                 channel.split_at(channel.len().min(ring_length - start));

@@ -16,8 +16,8 @@ pub(super) struct Instance {
     pub parameters: Parameters,
     pub tail: ReportedTail,
     /// Holds the editor's undo history and A/B slots while no window is open.
-    pub editor_memory: Mutex<EditHistory>,
-    /// The number of visible editors. The engine feeds the monitor only while there is one.
+    pub edit_history: Mutex<EditHistory>,
+    /// The number of visible editors. The engine produces meter and scope data only if it is not 0.
     pub visible_editors: AtomicUsize,
 }
 
@@ -29,7 +29,7 @@ impl Default for Instance {
             parameters: Parameters::new(shared.clone()),
             shared,
             tail: ReportedTail::default(),
-            editor_memory: Mutex::default(),
+            edit_history: Mutex::default(),
             visible_editors: AtomicUsize::new(0),
         }
     }
@@ -40,8 +40,9 @@ thread_local! {
 }
 
 impl Instance {
-    /// Runs `wrap`, which creates nice-plug's wrapper, so that its plugin uses this instance. A
-    /// thread-local is needed since nice-plug creates the plugin by `Default` and never exposes it.
+    /// Runs `wrap`, which creates nice-plug's wrapper, and makes the `Deltabend` plugin inside that
+    /// wrapper use this instance. The instance goes through a thread-local, because nice-plug
+    /// creates the plugin with `Default::default()` and never exposes it.
     pub fn inject<T>(self: &Arc<Self>, wrap: impl FnOnce() -> T) -> T {
         INJECTED.set(Some(self.clone()));
         wrap()

@@ -16,7 +16,7 @@ pub(super) struct HostNote {
 }
 
 impl HostNote {
-    /// Takes the id as CLAP and VST3 give it, where a negative one means none.
+    /// Takes a note id as CLAP and VST3 give it, where a negative number means that there is none.
     pub fn new(note: Note, id: i32) -> HostNote {
         HostNote { note, id: id.try_into().ok() }
     }
@@ -86,7 +86,8 @@ impl NoteQueue {
             let index = self.notes.partition_point(|earlier| earlier.frame <= frame);
             self.notes.insert(index, TimedNote { frame, note });
         } else {
-            // The queue must not grow, and the dropped note may be a note-off: release everything.
+            // The queue is full and must not allocate. The dropped note may be a note-off, so end
+            // all notes rather than leave one stuck.
             let frame = self.notes.last().map_or(0, |last| last.frame);
             self.notes.truncate(self.notes.capacity() - 1);
             self.notes.push(TimedNote { frame, note: Note::ALL_OFF });

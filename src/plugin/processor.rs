@@ -23,7 +23,7 @@ pub(super) enum Activity {
 /// The audio thread's state. Only `start` allocates or locks.
 #[derive(Default)]
 pub(super) struct Processor {
-    follower: ParamSnapshot,
+    snapshot: ParamSnapshot,
     /// `None` until the first `start`.
     engine: Option<FailSafeEngine>,
     layout: ChannelLayout,
@@ -47,7 +47,7 @@ impl Processor {
         let shared = &instance.shared;
         engine.run(|engine| {
             PanicSite::UpdateEngine.panic_if_armed();
-            self.follower.init_engine(shared, engine);
+            self.snapshot.init_engine(shared, engine);
         });
         instance.tail.set_unknown();
         shared.monitor.channels.store(layout.outputs as u32, Relaxed);
@@ -72,9 +72,10 @@ impl Processor {
         let parameters = &instance.parameters;
         // A panic may have left some of the last buffer's changes behind.
         self.automation.finish(parameters);
-        // A host sends parameter changes alone as a buffer without frames or without outputs.
+        // To send only parameter changes, a host passes a buffer with no frames or no outputs.
         let frames = if buffer.output.is_connected() { buffer.frames } else { 0 };
-        // Read the editor's notes before the settings, as it may set the note mode and then play.
+        // The editor may set the note mode and then play a note. Reading its notes before the
+        // settings ensures that the note is never seen without the new mode.
         self.notes.add_from_editor(&instance.shared.keyboard);
         for TimedEvent { frame, event } in events {
             let frame = frame.min(frames.saturating_sub(1));
@@ -103,7 +104,7 @@ impl Processor {
         activity
     }
 
-    /// Processes part of the buffer. `transport` dates from `elapsed` frames before the chunk.
+    /// Processes one chunk. `transport` is the transport state `elapsed` frames before its start.
     fn process_chunk(
         &mut self,
         instance: &Instance,
@@ -113,7 +114,9 @@ impl Processor {
         elapsed: usize,
     ) -> Activity {
         let Some(engine) = &mut self.engine else { return Activity::StayAwake };
-        let (shared, layout, frames) = (&instance.shared, self.layout, chunk.len());
+        let shared = &instance.shared;
+        let layout = self.layout;
+        let frames = chunk.len();
         let [left, right, side_left, side_right] =
             self.scratch.each_mut().map(|channel| &mut channel[..frames]);
         let main = &mut [left, right][..layout.outputs];
@@ -131,14 +134,14 @@ impl Processor {
 
         engine.run(|engine| {
             PanicSite::UpdateEngine.panic_if_armed();
-            self.follower.update(shared, engine);
+            self.snapshot.update(shared, engine);
         });
         let is_editor_visible = instance.visible_editors.load(Relaxed) > 0;
         let context = Context {
-            settings_are_unchanged: !self.follower.take_changed(),
-            settings: self.follower.settings(),
+            settings_are_unchanged: !self.snapshot.take_changed(),
+            settings: self.snapshot.settings(),
             transport: advanced(transport, elapsed as f64 / engine.sample_rate()),
-            file: self.follower.file(),
+            file: self.snapshot.file(),
             notes: self.notes.within(frames),
             sidechain,
             monitor: is_editor_visible.then_some(&shared.monitor),
@@ -149,10 +152,10 @@ impl Processor {
 
         let tail = engine.tail();
         if tail.is_none() {
-            // A note or a drone may be sounding, so the tail only starts once that has ended.
+            // The engine is making sound without input, so count silence only once that has ended.
             self.silence = SilenceCounter::default();
         }
-        engine.run(|engine| self.follower.publish_frozen(shared, engine));
+        engine.run(|engine| self.snapshot.publish_frozen(shared, engine));
         shared.monitor.fault.store(engine.has_faulted(), Relaxed);
         instance.tail.set(tail);
         // Stay awake while an editor is visible, or its meters and scopes would stop.

@@ -18,14 +18,15 @@ pub fn run_standalone() -> ExitCode {
     let instance = Arc::<Instance>::default();
     let channels = &instance.shared.monitor.channels;
     channels.store(0, Relaxed);
-    // nice-plug blocks until Ctrl-C, and on macOS the window needs the main thread.
+    // nice-plug blocks until Ctrl-C, so it gets a new thread. macOS needs this one for the window.
     let audio_instance = instance.clone();
     let audio_thread = std::thread::spawn(move || {
         let has_run = audio_instance.inject(nice_plug::nice_export_standalone::<Deltabend>);
         // SAFETY: `_exit` takes only a number. `exit` would tear down OpenGL while it is in use.
         unsafe { libc::_exit(i32::from(!has_run)) }
     });
-    // Activation sets the channels. Waiting for it keeps the window closed for `--help` or errors.
+    // Wait until audio has started, which sets the channel count. That way no window flashes up for
+    // `--help` or a wrong device.
     while channels.load(Relaxed) == 0 {
         if audio_thread.is_finished() {
             return ExitCode::FAILURE;

@@ -24,7 +24,7 @@ pub(super) fn run_checked(call_nice_plug: impl FnOnce() -> bool) -> bool {
 /// The parameters and the state's other fields as nice-plug sees them, behind a panic guard.
 pub(super) struct GuardedParams(pub Arc<SharedState>);
 
-// SAFETY: the pointers are those of `Shared`, which lives as long as this does.
+// SAFETY: the parameter pointers point into the `SharedState`, which this struct keeps alive.
 unsafe impl Params for GuardedParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         self.0.param_map()

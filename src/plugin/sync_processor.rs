@@ -29,7 +29,8 @@ struct Setup {
 pub(super) struct SyncProcessor {
     instance: Arc<Instance>,
     setup: Mutex<Setup>,
-    /// The audio thread checks this before `try_lock`, so that it cannot starve a waiting thread.
+    /// Whether buffers are processed. The audio thread checks this before `try_lock`, so that it
+    /// cannot starve a thread that is waiting for the lock.
     is_running: AtomicBool,
     /// Created at the first activation, and kept from then on.
     processor: Mutex<Option<Box<Processor>>>,

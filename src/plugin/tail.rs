@@ -21,7 +21,8 @@ impl ReportedTail {
         self.0.store(frames.map_or(Self::INFINITE, |it| it.min(Self::MAX_FINITE) as u32), Relaxed);
     }
 
-    /// Reports an infinite tail until the next buffer, as a host that asks now may never ask again.
+    /// Reports an infinite tail until the next buffer gives the real one. That is the safe answer,
+    /// since a host that asks in between may never ask again.
     pub fn set_unknown(&self) {
         self.set(None);
     }

@@ -57,7 +57,7 @@ unsafe fn process_buffer(proxy: &ClapProxy, process: &clap_process) -> clap_proc
             if index > 0 {
                 bus_at(outputs, output_count, index).clear();
             }
-            // A stale mask, left by another plugin, would make the host read only one sample.
+            // A constant mask that another plugin has left set would make the host read one sample.
             (*outputs.add(index)).constant_mask = 0;
         }
         activity
@@ -76,7 +76,7 @@ unsafe fn process_buffer(proxy: &ClapProxy, process: &clap_process) -> clap_proc
     }
 }
 
-/// Ignores an input's constant mask, since CLAP requires the host to fill such a channel anyway.
+/// Wraps a CLAP bus. Its constant mask is ignored, since the host fills constant channels anyway.
 ///
 /// # Safety
 /// The bus's pointers are null or valid for `'a`, and each channel has `frames` samples.

@@ -83,10 +83,10 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     let destroy = |proxy: &ClapProxy, window: &Window| {
         if window.is_on_main_thread() {
             proxy.destroy_window();
-            // Closing the window ends any gesture, which the host must be told.
+            // Closing the window ends any parameter gesture, such as a knob drag, so tell the host.
             proxy.notify_host();
         } else {
-            // The host's timer can only be stopped on the main thread, so the proxy keeps it.
+            // The timer can only be stopped on the main thread, so keep it and the closed window.
             window.close();
             proxy.host.request_callback();
         }

@@ -1,6 +1,6 @@
 //! Safe wrappers for the calls that the plugin makes to a CLAP host.
 //!
-//! CLAP restricts most calls to certain threads. A method that names none may be called from any.
+//! CLAP restricts most calls to certain threads. Any thread may call a method that states no limit.
 
 use std::ffi::CStr;
 use std::sync::OnceLock;
@@ -18,10 +18,11 @@ use clap_sys::id::clap_id;
 
 use crate::plugin::window::Size;
 
-type Call = Option<unsafe extern "C" fn(*const clap_host)>;
+type HostFunction = Option<unsafe extern "C" fn(*const clap_host)>;
 
 pub(super) struct ClapHost {
-    /// The host, which is valid until the plugin is destroyed. The window's thread ends first.
+    /// The host's struct. It is valid until the plugin is destroyed, which outlasts every user
+    /// here.
     host: &'static clap_host,
     extensions: OnceLock<Extensions>,
     /// Taken to be the main thread if the host has no `thread-check` extension.
@@ -70,14 +71,14 @@ impl ClapHost {
         unsafe { self.host.get_extension?(self.host, id.as_ptr()).cast::<T>().as_ref().copied() }
     }
 
-    fn call(&self, function: Call) {
+    fn call(&self, function: HostFunction) {
         if let Some(function) = function {
             // SAFETY: the function is this host's own, and takes only the host.
             unsafe { function(self.host) };
         }
     }
 
-    fn call_extension(&self, function: impl FnOnce(&Extensions) -> Call) {
+    fn call_extension(&self, function: impl FnOnce(&Extensions) -> HostFunction) {
         self.call(self.extensions.get().and_then(function));
     }
 
@@ -101,7 +102,7 @@ impl ClapHost {
         self.call(self.host.request_restart);
     }
 
-    /// Must not be called on the audio thread.
+    /// Asks the host to collect our parameter changes. The audio thread must not call this.
     pub fn request_flush(&self) {
         self.call_extension(|it| it.params?.request_flush);
     }
@@ -119,24 +120,25 @@ impl ClapHost {
         self.call_extension(|it| it.state?.mark_dirty);
     }
 
-    /// Must be called on the main thread, within `activate`.
+    /// Makes the host read the latency again. Main thread only, and only within `activate`.
     pub fn latency_changed(&self) {
         self.call_extension(|it| it.latency?.changed);
     }
 
-    /// Must be called on the audio thread.
+    /// Makes the host read the tail length again. Audio thread only.
     pub fn tail_changed(&self) {
         self.call_extension(|it| it.tail?.changed);
     }
 
     /// Starts a periodic timer, if the host has timers. Main thread only.
     pub fn start_timer(&self, milliseconds: u32) -> Option<clap_id> {
-        let (register, mut timer) = (self.extensions.get()?.timers?.register_timer?, 0);
+        let register = self.extensions.get()?.timers?.register_timer?;
+        let mut timer = 0;
         // SAFETY: the function is this host's own, and `timer` outlives the call.
         unsafe { register(self.host, milliseconds, &mut timer) }.then_some(timer)
     }
 
-    /// Must be called on the main thread.
+    /// Stops a timer that `start_timer` returned. Main thread only.
     pub fn stop_timer(&self, timer: clap_id) {
         if let Some(unregister) = self.extensions.get().and_then(|it| it.timers?.unregister_timer) {
             // SAFETY: the function is this host's own.

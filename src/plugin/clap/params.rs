@@ -121,15 +121,15 @@ pub(super) unsafe fn send_gestures(proxy: &ClapProxy, output: *const clap_output
     let shared = &proxy.instance.shared;
     shared.drain_gestures(|control, gesture| {
         let id = host_id(control);
+        let steps = shared.step_count(control);
         // SAFETY: each pointer is to a whole event, whose header comes first and gives its size.
         unsafe {
             match gesture {
                 Gesture::Begin => push(output, as_header(&gesture_event(id, true))),
                 Gesture::End => push(output, as_header(&gesture_event(id, false))),
-                Gesture::Value(normalized) => push(
-                    output,
-                    as_header(&value_event(id, normalized, shared.step_count(control))),
-                ),
+                Gesture::Value(normalized) => {
+                    push(output, as_header(&value_event(id, normalized, steps)))
+                }
             }
         };
     });

@@ -10,7 +10,8 @@ use nice_plug::prelude::Plugin;
 use super::proxy::{ClapProxy, forward};
 use crate::plugin::effect::Deltabend;
 
-/// The output port's id in saved DAW projects. nice-plug counts the inputs first, and would give 2.
+/// The output port's id, which saved DAW projects refer to and so must stay 1. nice-plug numbers
+/// the outputs after the two inputs, and would report 2.
 const OUTPUT_ID: u32 = 1;
 
 pub(super) static AUDIO: clap_plugin_audio_ports =

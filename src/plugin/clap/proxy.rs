@@ -1,6 +1,7 @@
-//! The `clap_plugin` that the host holds: a proxy in front of nice-plug's own.
+//! The `clap_plugin` that the host holds: a proxy that handles most calls itself, and forwards the
+//! rest to nice-plug's `clap_plugin`.
 //!
-//! This file has its lifecycle, its table of extensions and its notifications to the host.
+//! This file has the plugin's lifecycle, its table of extensions and its notifications to the host.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
@@ -37,7 +38,7 @@ use crate::plugin::window::{self, Window};
 #[repr(C)]
 pub(super) struct ClapProxy {
     plugin: clap_plugin,
-    /// nice-plug's functions. They read only `plugin_data`, so they also accept `plugin`.
+    /// nice-plug's plugin. Its functions read only `plugin_data`, so they also accept our `plugin`.
     inner: clap_plugin,
     /// Keeps alive what `plugin_data` points to.
     _wrapper: Arc<Wrapper<Deltabend>>,
@@ -45,9 +46,11 @@ pub(super) struct ClapProxy {
     pub processor: SyncProcessor,
     pub host: Arc<ClapHost>,
     window: Mutex<Option<Arc<Window>>>,
-    /// The host timer that runs while there is a window, as Qtractor ignores `request_callback`.
+    /// A host timer that calls `notify_host` while there is a window. It is a fallback for hosts
+    /// that ignore `request_callback`, such as Qtractor.
     timer: Mutex<Option<clap_id>>,
-    /// The reported latency, in frames. CLAP lets it change only in `activate`, hence by a restart.
+    /// The reported latency, in frames. CLAP allows a change only in `activate`, so after a
+    /// restart.
     latency: AtomicU32,
     may_request_restart: AtomicBool,
     /// The tail that the host last read or was told to read, in frames.
@@ -175,7 +178,7 @@ impl ClapProxy {
         }
     }
 
-    /// Requests a restart if the latency has changed, once for each activation. Any thread.
+    /// Requests a restart if the latency has changed, at most once per activation. Any thread.
     pub fn restart_for_new_latency(&self) {
         if self.instance.latency() != self.latency.load(SeqCst)
             && self.may_request_restart.swap(false, SeqCst)
@@ -184,7 +187,7 @@ impl ClapProxy {
         }
     }
 
-    /// Has the host rescan the values. Any thread, as not every host loads state on the main one.
+    /// Makes the host reread the parameters after a state load, which may happen on any thread.
     pub fn report_new_values(&self) {
         self.has_new_values.store(true, SeqCst);
         if self.host.is_main_thread() {
@@ -306,7 +309,7 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     let find = |proxy: &ClapProxy| {
         // SAFETY: CLAP guarantees that the host's pointers are null or valid.
         let is_asked = |name: &CStr| unsafe { c_str_eq(id, name) };
-        // nice-plug's version is exposed directly: it checks its arguments and only copies a page.
+        // nice-plug's remote controls are safe to expose: they check arguments and only copy data.
         if is_asked(CLAP_EXT_REMOTE_CONTROLS) {
             // SAFETY: the host's arguments are forwarded unchanged.
             return proxy.inner.get_extension.map_or(null(), |get| unsafe { get(plugin, id) });

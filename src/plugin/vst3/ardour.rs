@@ -1,8 +1,8 @@
 //! A workaround that lets Ardour's plugin window on Linux shrink below its opening size.
 //!
-//! Ardour takes a view's opening size as its window's minimum, and revises that only for a view
-//! that cannot be resized. So the view claims a fixed size during one request for its minimum size,
-//! and ignores the resize that follows.
+//! Ardour takes a view's opening size as the minimum of its window, and updates that minimum only
+//! when a non-resizable view requests a size. So our view reports itself as non-resizable, requests
+//! its real minimum size, and ignores the resize that Ardour answers with.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -33,7 +33,7 @@ impl MinSizeWorkaround {
         self.is_armed.store(true, SeqCst);
     }
 
-    /// Makes the request, once after each `arm`.
+    /// Makes the request for the minimum size, if `arm` has been called since the last one.
     pub fn run(&self, request_min_size: impl FnOnce()) {
         if self.is_armed.swap(false, SeqCst) {
             self.is_running.store(true, SeqCst);

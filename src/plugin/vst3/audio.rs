@@ -48,9 +48,9 @@ impl IAudioProcessorTrait for Vst3Proxy {
         guarded(kInfiniteTail, || self.notifier.instance.tail.get())
     }
 
-    /// Accepts a mono or stereo sidechain on any track, or none. If the sidechain has another
-    /// width, the call fails but the main buses are still applied: VST3 asks for the nearest
-    /// arrangement, and some hosts carry on without reading it back.
+    /// Accepts a mono or stereo sidechain, or none, with any main layout. For another sidechain the
+    /// call fails, but the main buses are still applied: VST3 expects a plugin to fall back to the
+    /// nearest arrangement, and some hosts carry on without checking the result.
     unsafe fn setBusArrangements(
         &self,
         inputs: *mut SpeakerArrangement,
@@ -62,9 +62,9 @@ impl IAudioProcessorTrait for Vst3Proxy {
             // SAFETY: VST3 guarantees that the host's pointers are null or valid.
             let requested =
                 unsafe { (host_array(inputs, input_count), host_array(outputs, output_count)) };
-            let (input, side, mut output) = match requested {
+            let (input, sidechain, mut output) = match requested {
                 (&[input], &[output]) => (input, input, output),
-                (&[input, side], &[output]) => (input, side, output),
+                (&[input, sidechain], &[output]) => (input, sidechain, output),
                 _ => return kResultFalse,
             };
             // nice-plug only accepts a sidechain that is as wide as the main input.
@@ -76,14 +76,14 @@ impl IAudioProcessorTrait for Vst3Proxy {
                 return result;
             }
             let width = |speakers: SpeakerArrangement| speakers.count_ones() as usize;
-            let is_side_accepted = (1..=2).contains(&width(side));
-            let side = if is_side_accepted { side } else { input };
+            let is_accepted = (1..=2).contains(&width(sidechain));
+            let sidechain = if is_accepted { sidechain } else { input };
             self.buses.set_arrangement(AudioBus::Input, input);
-            self.buses.set_arrangement(AudioBus::Sidechain, side);
+            self.buses.set_arrangement(AudioBus::Sidechain, sidechain);
             self.buses.set_arrangement(AudioBus::Output, output);
             let layout = ChannelLayout { inputs: width(input), outputs: width(output) };
             self.processor.set_layout(layout);
-            to_tresult(is_side_accepted)
+            to_tresult(is_accepted)
         })
     }
 
@@ -128,7 +128,7 @@ impl Vst3Proxy {
             let bus_at = |buses: *mut AudioBusBuffers, count: int32, index: usize| {
                 host_array(buses, count).get(index).map(|it| wrap_bus(it, data)).unwrap_or_default()
             };
-            let has_sidechain = !self.buses.sidechain_is_off.load(Relaxed);
+            let has_sidechain = !self.buses.sidechain_is_inactive.load(Relaxed);
             let context = data.processContext.as_ref();
             let buffer = HostBuffer {
                 frames: data.numSamples.max(0) as usize,
@@ -143,7 +143,8 @@ impl Vst3Proxy {
                 if index > 0 {
                     bus_at(data.outputs, data.numOutputs, index).clear();
                 }
-                // A stale flag, left by another plugin, would make the host discard our output.
+                // A silence flag that another plugin has left set would make the host drop our
+                // output.
                 (*data.outputs.add(index)).silenceFlags = 0;
             }
         }

@@ -27,7 +27,7 @@ impl AudioBus {
 }
 
 pub(super) struct Buses {
-    pub sidechain_is_off: AtomicBool,
+    pub sidechain_is_inactive: AtomicBool,
     /// The speaker bit mask of each bus, indexed by `AudioBus`.
     arrangements: [AtomicU64; 3],
 }
@@ -35,7 +35,7 @@ pub(super) struct Buses {
 impl Default for Buses {
     fn default() -> Self {
         Buses {
-            sidechain_is_off: AtomicBool::new(false),
+            sidechain_is_inactive: AtomicBool::new(false),
             arrangements: [SpeakerArr::kStereo; 3].map(AtomicU64::new),
         }
     }

@@ -30,15 +30,16 @@ impl IEditControllerTrait for Vst3Proxy {
         guarded_call(|| unsafe { self.inner.getParameterInfo(index, info) })
     }
 
-    /// Leaves the value pending while audio runs, since it also arrives in a buffer, with its exact
-    /// frame. A parameter that cannot be automated may never arrive so, and is applied at once.
+    /// While audio runs, the host also sends the value in a buffer, with its exact frame, so here
+    /// it is only stored as pending. Otherwise, or if the parameter cannot be automated, no buffer
+    /// may bring it, so it is applied at once.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         guarded_call(|| {
             let (notifier, parameters) = (&self.notifier, &self.notifier.instance.parameters);
             let Some(control) = parameters.find(id).filter(|_| value.is_finite()) else {
                 return kInvalidArgument;
             };
-            // Store the value before the check, so that it is not lost if processing stops now.
+            // Store the value before checking `is_processing`, or a concurrent stop could miss it.
             notifier.pending.set(control, value.clamp(0.0, 1.0));
             let buffers_are_coming = self.is_processing.load(SeqCst) && self.processor.is_running();
             if !(buffers_are_coming && control.spec().behaviour.is_automatable) {
@@ -106,7 +107,7 @@ impl IUnitInfoTrait for Vst3Proxy {
         getSelectedUnit() -> UnitID or kRootUnitId;
         selectUnit(unit: UnitID) -> tresult;
         getUnitByBus(
-            media: MediaType, side: BusDirection, bus: int32, channel: int32, unit: *mut UnitID
+            media: MediaType, direction: BusDirection, bus: int32, channel: int32, unit: *mut UnitID
         ) -> tresult;
         setUnitProgramData(list: int32, program: int32, data: *mut IBStream) -> tresult;
     }

@@ -21,7 +21,7 @@ fn timed(frame: int32, event: Event) -> TimedEvent {
     TimedEvent { frame: frame.max(0) as usize, event }
 }
 
-/// Iterates over the automation points. Reading a point discards its control's pending value.
+/// Iterates over the automation points. Each point supersedes its control's `PendingValues` entry.
 ///
 /// # Safety
 /// The buffer's parameter changes are null or valid while the result is used.

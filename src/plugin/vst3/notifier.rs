@@ -1,4 +1,5 @@
-//! Reports edits, state changes and latency to a VST3 host, which only its main thread may do.
+//! Reports edits, state changes and latency to a VST3 host, which accepts them only on its main
+//! thread.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
@@ -50,7 +51,7 @@ impl HostNotifier {
         latency
     }
 
-    /// Calls `notify` if that is allowed here. Not every host calls us on the right thread.
+    /// Calls `notify` only on the main thread, since not every host calls the plugin from there.
     pub fn notify_if_on_main_thread(&self) {
         if thread::current().id() == self.main_thread {
             self.notify();

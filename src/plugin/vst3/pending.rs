@@ -1,7 +1,7 @@
 //! The values that a VST3 host has set in the controller, but has not yet sent with a buffer.
 //!
-//! Such a value must read back at once. The engine gets it only at its frame in a buffer, or the
-//! sound would depend on the timing of two threads.
+//! The host expects to read such a value back at once. The engine must not get it until its frame
+//! in a buffer, or the sound would depend on the timing of two threads.
 
 use std::sync::atomic::Ordering::SeqCst;
 

@@ -1,6 +1,8 @@
-//! The COM object that a VST3 host holds: a proxy in front of nice-plug's own.
+//! The COM object that a VST3 host holds: a proxy that handles many calls itself, and forwards the
+//! rest to nice-plug's wrapper.
 //!
-//! This file has its lifecycle, state and buses. See also `controller.rs` and `audio.rs`.
+//! This file has the plugin's lifecycle, state and buses. `controller.rs` has its parameters and
+//! view, and `audio.rs` its processing.
 
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -55,19 +57,19 @@ impl Vst3Proxy {
         }
     }
 
-    /// Also applies the pending values, since no buffer will deliver them now.
+    /// Records that no more buffers are coming, and applies the values that were waiting for one.
     pub fn stop_processing(&self) {
         self.is_processing.store(false, SeqCst);
         self.notifier.pending.apply_all(&self.notifier.instance.parameters);
     }
 
-    /// Also stops processing, since not every host does that first.
+    /// Deactivates the processor, and stops processing in case the host has not done that first.
     fn deactivate(&self) {
         self.processor.set_active(false);
         self.stop_processing();
     }
 
-    /// Drops every link to the host, which may not have deactivated us or removed its views.
+    /// Releases all host objects. Deactivates and closes the views first, in case the host has not.
     fn disconnect(&self) {
         self.deactivate();
         let views = std::mem::take(&mut *lock(&self.views));
@@ -213,7 +215,7 @@ impl IComponentTrait for Vst3Proxy {
     ) -> tresult {
         guarded_call(|| {
             if AudioBus::find(media, direction, bus) == Some(AudioBus::Sidechain) {
-                self.buses.sidechain_is_off.store(on == 0, SeqCst);
+                self.buses.sidechain_is_inactive.store(on == 0, SeqCst);
             }
             // SAFETY: the host's arguments are forwarded unchanged.
             unsafe { self.inner.activateBus(media, direction, bus, on) }

@@ -26,11 +26,11 @@ use crate::editor::{Editor, FileDrag, install_theme, size_and_zoom};
 use crate::params::{Library, SharedState, lock};
 use crate::plugin::instance::Instance;
 
-/// The period of the timer that checks for a due repaint, and so the animations' frame time.
+/// The period of the timer that checks for a due repaint. It sets the animations' frame rate.
 const TIMER_PERIOD: Duration = Duration::from_millis(50);
 /// How often a hidden window checks whether it is visible again.
 const HIDDEN_PERIOD: Duration = Duration::from_millis(250);
-/// How long to cache that the window is visible, and that it fits in the host's window.
+/// How long the window system's answers on visibility and on the parent's size are cached.
 const CACHE_TIME: Duration = Duration::from_millis(180);
 
 /// What the window belongs to: a plugin host, with its waker, or the standalone program.
@@ -50,13 +50,13 @@ pub(super) struct EditorHandler {
     offered_keys: Arc<OfferedKeys>,
     /// The held keys whose press went to the editor.
     taken_keys: RefCell<Vec<Code>>,
-    /// `None` after a panic, until the host opens another window.
+    /// The GUI, or `None` after a panic. The window then stays frozen until the host reopens it.
     gui: RefCell<Option<Gui>>,
     next_repaint: Arc<Mutex<Option<Instant>>>,
     /// Whether this window is counted in `Instance::visible_editors`.
     is_visible: Cell<bool>,
     /// Set when the timer has just found the window visible, so that `draw` need not check.
-    just_visible: Cell<bool>,
+    skip_visibility_check: Cell<bool>,
     last_visible: Cell<Option<Instant>>,
     /// When the window was last found to fit in the host's.
     last_fit: Cell<Option<Instant>>,
@@ -81,8 +81,8 @@ impl EditorHandler {
         owner: Owner,
         offered_keys: Arc<OfferedKeys>,
     ) -> Result<EditorHandler, HandlerError> {
-        let has_song = matches!(owner, Owner::Host(_));
-        let system = System::new(&window, has_song, &offered_keys)?;
+        let is_in_daw = matches!(owner, Owner::Host(_));
+        let system = System::new(&window, is_in_daw, &offered_keys)?;
         offered_keys.connect(&window);
         // A faulty OpenGL driver can make egui_glow panic.
         let painter = catch_panic(|| Painter::new(&window))
@@ -91,20 +91,21 @@ impl EditorHandler {
 
         let egui = egui::Context::default();
         install_theme(&egui);
-        // The editor's own choice of zoom would only apply from the second frame.
+        // Set the saved zoom now: when the editor sets it, it applies only from the second frame.
         let (_, zoom) = size_and_zoom(instance.shared.view());
         egui.options_mut(|options| options.zoom_factor = zoom);
         let next_repaint = Arc::new(Mutex::new(Some(Instant::now())));
         let due = next_repaint.clone();
         egui.set_request_repaint_callback(move |request| {
+            // Keep the earliest of all requested repaint times.
             let mut due = lock(&due);
             *due = due.iter().copied().chain(Instant::now().checked_add(request.delay)).min();
         });
         let shared = instance.shared.clone();
         let dialogs = Dialogs::new(&window);
-        let host = Box::new(EditorHost { shared: shared.clone(), has_song, dialogs });
-        let memory = std::mem::take(&mut *lock(&instance.editor_memory));
-        let editor = Editor::new(shared, host, Library::for_user(), memory);
+        let host = Box::new(EditorHost { shared: shared.clone(), is_in_daw, dialogs });
+        let history = std::mem::take(&mut *lock(&instance.edit_history));
+        let editor = Editor::new(shared, host, Library::for_user(), history);
         let gui = Gui { editor, egui, painter, opened: Instant::now(), cursor: <_>::default() };
         Ok(EditorHandler {
             window,
@@ -118,14 +119,15 @@ impl EditorHandler {
             gui: RefCell::new(Some(gui)),
             next_repaint,
             is_visible: Cell::new(false),
-            just_visible: Cell::new(false),
+            skip_visibility_check: Cell::new(false),
             last_visible: Cell::new(None),
             last_fit: Cell::new(None),
             _timer,
         })
     }
 
-    /// Runs `work`, unless the call is nested in another. A panic closes the editor for good.
+    /// Runs `work` on the GUI. Returns `None` if the GUI is gone or already borrowed, or if `work`
+    /// panics, which closes the editor.
     fn with_gui<T>(&self, work: impl FnOnce(&mut Gui) -> T) -> Option<T> {
         let mut slot = self.gui.try_borrow_mut().ok()?;
         let gui = slot.as_mut()?;
@@ -150,7 +152,7 @@ impl EditorHandler {
         lock(&self.next_repaint).is_some_and(|due| due <= Instant::now() + time)
     }
 
-    /// Asks the window system whether the window is visible. If not, ends any gesture or note.
+    /// Asks the window system whether the window is visible. If not, releases held knobs and keys.
     fn check_visible(&self) -> bool {
         let is_visible = self.system.is_visible();
         if !is_visible {
@@ -250,7 +252,7 @@ impl EditorHandler {
 
 impl WindowHandler for EditorHandler {
     fn draw(&self) -> Result<(), HandlerError> {
-        if (self.just_visible.take() || self.check_visible())
+        if (self.skip_visibility_check.take() || self.check_visible())
             && let Some(Err(error)) = self.with_gui(|gui| self.repaint(gui))
         {
             nice_plug::nice_warn!("The editor could not be drawn: {error}");
@@ -270,7 +272,7 @@ impl WindowHandler for EditorHandler {
         }
     }
 
-    /// Answers an offered key, which is the only reason for a poll.
+    /// Answers a key from `OfferedKeys`, which is the only code that requests a poll.
     fn poll(&self) {
         self.offered_keys.answer(|event| {
             let is_ours = self.is_visible.get() && self.take_key(event);
@@ -339,8 +341,8 @@ impl WindowHandler for EditorHandler {
         let is_due = self.is_due_within(TIMER_PERIOD / 2)
             || (self.is_visible.get() && self.with_gui(has_changed) == Some(true));
         let was_visible = self.last_visible.get().is_some_and(|time| time.elapsed() < CACHE_TIME);
-        self.just_visible.set(is_due && (was_visible || self.check_visible()));
-        if self.just_visible.get() {
+        self.skip_visibility_check.set(is_due && (was_visible || self.check_visible()));
+        if self.skip_visibility_check.get() {
             self.window.request_redraw();
         } else if is_due {
             self.forward_changes();
@@ -352,7 +354,7 @@ impl Drop for EditorHandler {
     fn drop(&mut self) {
         self.set_visible(false);
         if let Some(gui) = self.gui.take() {
-            *lock(&self.instance.editor_memory) = gui.editor.close();
+            *lock(&self.instance.edit_history) = gui.editor.close();
         }
     }
 }

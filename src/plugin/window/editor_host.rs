@@ -10,7 +10,7 @@ use crate::params::SharedState;
 pub(super) struct EditorHost {
     pub shared: Arc<SharedState>,
     /// Whether the plugin runs in a DAW, rather than as the standalone program.
-    pub has_song: bool,
+    pub is_in_daw: bool,
     pub dialogs: Dialogs,
 }
 
@@ -32,7 +32,7 @@ impl Host for EditorHost {
     }
 
     fn is_in_daw(&self) -> bool {
-        self.has_song
+        self.is_in_daw
     }
 
     fn file_chooser(&self) -> FileChooser {

@@ -18,7 +18,7 @@ impl<H> GuardedHandler<H> {
 }
 
 impl<H: WindowHandler> WindowHandler for GuardedHandler<H> {
-    /// Returns `Ok` after a panic. An error would make baseview close the host's editor.
+    /// Returns `Ok` after a panic, since on an error baseview would close the window.
     fn draw(&self) -> Result<(), HandlerError> {
         guarded(Ok(()), || self.0.draw())
     }

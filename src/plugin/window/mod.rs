@@ -59,7 +59,7 @@ pub(super) struct Window {
 
 struct OpenWindow {
     native: system::NativeWindow,
-    /// A handler that finds this revoked closes its own window.
+    /// The editor's link to the main thread. Once it is revoked, the handler closes its own window.
     waker: Arc<Revocable<Arc<dyn MainThreadWaker>>>,
     keys: Arc<OfferedKeys>,
 }
@@ -105,7 +105,8 @@ impl Window {
         let keys = Arc::<OfferedKeys>::default();
         let build = self.handler_builder(Owner::Host(waker.clone()), keys.clone());
         let native = system::create_window(settings, build)?;
-        // On X11 this also waits for the event loop to start, before which it cannot be stopped.
+        // On X11, `show` also waits for baseview's event loop, which cannot be stopped until it
+        // runs.
         native.with(baseview::Window::show).transpose()?;
         Ok(OpenWindow { native, waker, keys })
     }

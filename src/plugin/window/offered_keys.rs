@@ -26,7 +26,7 @@ pub(super) struct OfferedKeys {
 impl OfferedKeys {
     /// Makes each later offer trigger the window handler's `poll`.
     pub fn connect(&self, window: &WindowContext) {
-        // On Windows the poll would need the very thread that is waiting for it. No offer is needed
+        // On Windows an offer would block the thread that has to answer it. No offer is needed
         // there, since baseview takes the window's keys before the host sees them.
         if !cfg!(windows) {
             self.window.get_or_init(|| window.waker());

@@ -4,7 +4,7 @@
 
 use egui_glow::glow::{self, HasContext};
 
-/// Every method needs the OpenGL context to be current. The objects are freed with the context.
+/// An offscreen colour buffer, freed with its OpenGL context, which must be current in every call.
 pub(super) struct OffscreenBuffer {
     framebuffer: glow::Framebuffer,
     pixels: glow::Renderbuffer,

@@ -1,7 +1,8 @@
 //! Negotiates the window's size between the user, who zooms and drags, and the host, which decides.
 //!
-//! The wanted size follows from the saved view and the display scale. When it changes, the host is
-//! asked for it. A size that the host sets on its own is saved as a drag by the user.
+//! The "wanted" size follows from the saved `View` (layout, size and zoom) and the display scale.
+//! When it changes, the host is asked for it. A size that the host sets unasked means that the user
+//! has resized the host's window, and is saved in the `View`.
 
 use std::sync::{Arc, Mutex};
 
@@ -31,7 +32,8 @@ struct State {
     answered: Option<Size>,
     /// `Some` during a request to the host, and `Some(true)` once it has set a size in answer.
     request: Option<bool>,
-    /// The size before a change of scale. Live on Windows sends it again, which is not a drag.
+    /// The size before a change of scale. Ableton Live on Windows sets it again afterwards, which
+    /// must not be mistaken for a resize by the user.
     size_before_scaling: Option<Size>,
     /// Allows one more request for the scaled size after the host has resent the old size.
     may_retry: bool,
@@ -51,7 +53,7 @@ impl SizeNegotiator {
         sizing
     }
 
-    /// The native size units in one egui point, at a zoom of 100 %.
+    /// The display scale: native size units per egui point, at a zoom of 100 %.
     pub fn scale(&self) -> f32 {
         lock(&self.state).scale() as f32
     }
@@ -96,7 +98,7 @@ impl SizeNegotiator {
         Size::new(width, size.height.clamp(min_size.height, max_size.height))
     }
 
-    /// The minimum size over all views, for callers that ask only once.
+    /// The minimum size of the compact view, which is the smaller of the editor's two layouts.
     pub fn min_size(&self) -> Size {
         self.scaled(window_bounds(ViewKind::Compact)[0])
     }
@@ -109,7 +111,7 @@ impl SizeNegotiator {
         state.answered = wanted;
     }
 
-    /// Records a size that the host has set. Unless it answers a request, it is saved as a drag.
+    /// Records a size that the host has set, and saves it if it comes from a resize by the user.
     pub fn set_size(&self, size: Size) {
         let wanted = self.wanted();
         let mut state = lock(&self.state);
@@ -119,6 +121,7 @@ impl SizeNegotiator {
             return;
         }
         if state.size_before_scaling == Some(size) {
+            // The host has gone back to the unscaled size, so allow one more request.
             let has_undone_the_request = has_changed || state.request.is_some();
             if has_undone_the_request && std::mem::take(&mut state.may_retry) {
                 state.answered = None;
@@ -128,6 +131,7 @@ impl SizeNegotiator {
         if !has_changed || state.request.is_some() {
             return;
         }
+        // Nobody asked for this size, so the user has resized the host's window.
         state.size_before_scaling = None;
         drop(state);
         let (_, zoom) = size_and_zoom(self.shared.view());

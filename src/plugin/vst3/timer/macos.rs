@@ -9,7 +9,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::FUnknown;
 use super::{Callback, PERIOD};
 use crate::plugin::window::{MainThreadWaker, keep_library_loaded};
 
-/// Owns the callback. The next block finds it gone once this is dropped, and does not reschedule.
+/// Owns the callback. Once this is dropped, the next scheduled block does nothing and the timer
+/// ends.
 pub(super) struct Timer(Arc<Callback>);
 
 impl Timer {

@@ -38,7 +38,8 @@ pub(super) struct Timer {
 
 impl Timer {
     pub fn start(_: Option<ComPtr<FUnknown>>, callback: Callback) -> Timer {
-        // A timer can only be stopped on its own thread, and a host may release us on another.
+        // A host may release the plugin on a thread that cannot kill this timer, which then fires
+        // once more, perhaps after the library has been unloaded.
         keep_library_loaded();
         // SAFETY: the library has just been pinned in memory, so `on_timer` stays valid.
         let number = unsafe { SetTimer(null_mut(), 0, PERIOD.as_millis() as u32, Some(on_timer)) };

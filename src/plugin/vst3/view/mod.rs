@@ -28,12 +28,13 @@ const PLATFORM: FIDString = cfg_select! {
 pub(super) struct ViewState {
     notifier: Arc<HostNotifier>,
     window: Window,
+    /// The host's side of the view, which takes resize requests. On Linux it is also a run loop.
     frame: Mutex<Option<ComPtr<IPlugFrame>>>,
     timer: Mutex<Option<MainThreadTimer>>,
-    /// An uncounted pointer to the view, to avoid a reference cycle. Its `drop` revokes this.
+    /// A weak pointer to the view, which avoids a reference cycle. The view revokes it on drop.
     view: OnceLock<Revocable<Arc<AtomicPtr<IPlugView>>>>,
     is_in_ardour: bool,
-    /// Armed only in Ardour.
+    /// The fix for Ardour's minimum window size, which does nothing in other hosts.
     workaround: MinSizeWorkaround,
 }
 
@@ -59,8 +60,9 @@ impl ViewState {
     fn request_size(&self, size: Size) -> bool {
         let frame = lock(&self.frame).clone();
         let Some((frame, view)) = frame.zip(self.view.get()) else { return false };
-        // SAFETY: we hold a reference to the frame, and a view that is released on another thread
-        // waits for this call. Adding a reference to the view could revive it while it is dropped.
+        // SAFETY: we hold a reference to the frame, and the view's `drop` waits for this call in
+        // `revoke`. We take no reference to the view, as that could revive one that is being
+        // dropped.
         let ask = |view: Arc<AtomicPtr<_>>| unsafe {
             frame.resizeView(view.load(SeqCst), &mut to_rect(size))
         };
@@ -69,7 +71,7 @@ impl ViewState {
 
     fn attach(self: &Arc<Self>, parent: Parent) -> bool {
         let state = Arc::downgrade(self);
-        // Upcast instead of querying: JUCE's frame denies that it is an `FUnknown`.
+        // Upcast instead of using `queryInterface`, which fails for `FUnknown` in JUCE hosts.
         let frame = lock(&self.frame).clone().map(ComPtr::upcast);
         let timer = MainThreadTimer::start(frame, move || {
             if let Some(state) = state.upgrade() {
@@ -154,7 +156,8 @@ impl IPlugViewTrait for PlugView {
     unsafe fn removed(&self) -> tresult {
         self.guarded(|view| {
             view.close();
-            // Closing ends any gesture. Off the main thread, the proxy's timer reports that later.
+            // Closing ends any parameter gesture. Off the main thread, a timer tells the host
+            // later.
             if view.window.is_on_main_thread() {
                 view.notifier.notify();
             }
@@ -204,7 +207,7 @@ impl IPlugViewTrait for PlugView {
             // The old frame is released after the lock, since releasing it calls the host.
             let _old_frame = std::mem::replace(&mut *lock(&view.frame), new);
             if frame.is_null() {
-                // On Linux the timer ran on the old frame's run loop.
+                // On Linux the timer is registered with the old frame's run loop, so stop it.
                 view.replace_timer(None);
             }
             true

@@ -33,11 +33,12 @@ static LINK_CLASS: LazyLock<Option<&'static AnyClass>> = LazyLock::new(|| {
     Some(class.register())
 });
 
-/// Ensures that the view can create a display link. On `false`, baseview would crash the host.
+/// Installs the polyfill if needed. Returns `false` on failure: baseview would then crash the host.
 pub fn ensure_available(view: &NSView) -> bool {
     let selector = sel!(displayLinkWithTarget:selector:);
     let method = new_link as extern "C" fn(_, _, _, _) -> _;
-    // SAFETY: as encoded, the method returns an object, and takes an object and a selector.
+    // SAFETY: `@@:@:` encodes `new_link`'s type, which returns an object and takes an object and a
+    // selector.
     view.respondsToSelector(selector)
         || (LINK_CLASS.is_some() && unsafe { add_method(view, selector, method as _, "@@:@:") })
 }

@@ -102,7 +102,8 @@ impl System {
         None
     }
 
-    /// The pointer's current position. A press or a scroll carries none, and may follow no move.
+    /// The pointer's current position. baseview's press and scroll events carry none, and on macOS
+    /// they can arrive without a move before them.
     pub fn pointer(&self) -> Option<PhysicalPosition<f64>> {
         let view = ns_view(&self.window)?;
         let in_window = view.window()?.mouseLocationOutsideOfEventStream();

@@ -12,8 +12,8 @@ pub struct PointerTracking {
 }
 
 impl PointerTracking {
-    /// Adds a tracking area to the OpenGL view that fills `view`. On `view` itself, baseview
-    /// removes the first tracking area at every resize, whoever has added it.
+    /// Adds a tracking area to the OpenGL subview that fills `view`. It cannot go on `view` itself,
+    /// where baseview removes the first tracking area at every resize.
     pub fn start(view: &NSView) -> Option<PointerTracking> {
         let opengl_view = view.subviews().firstObject()?;
         let options = NSTrackingAreaOptions::MouseEnteredAndExited

@@ -1,4 +1,5 @@
-//! The X11 backend, which uses a second connection to the server beside baseview's.
+//! The X11 backend. It opens a second connection to the server, beside baseview's, to query the
+//! window's visibility and to see raw key events.
 
 mod keymap;
 
@@ -59,8 +60,8 @@ impl NativeWindow {
     }
 }
 
-/// Blocks on drop until the window's thread has ended, which drops the channel's sender. baseview
-/// does not join that thread, which could otherwise still be using the host's window.
+/// Joins the window's thread on drop, by waiting for a sender that the thread drops as it ends.
+/// baseview does not wait for that thread, which could otherwise still be using the host's window.
 struct JoinOnDrop(Receiver<()>);
 
 impl Drop for JoinOnDrop {
@@ -85,8 +86,8 @@ pub fn create_window<H: WindowHandler>(
     Ok(NativeWindow { handle: Mutex::new(SendableWindow(window)), _join: join.into() })
 }
 
-/// A no-op on Linux, where another process shows the dialog. One that outlives the editor stays
-/// until the user closes it, and its result is discarded.
+/// The counterpart of the Windows `DialogThread`, with nothing to do: here another process shows
+/// the dialog. If it outlives the editor, it stays open and its result is discarded.
 #[derive(Default)]
 pub struct DialogThread;
 
@@ -220,7 +221,7 @@ impl System {
     fn next_raw_key(&self, state: KeyState) -> Option<KeyPressEvent> {
         // The round trip to the server brings `keys` up to date.
         self.attributes(self.window);
-        // Skip the other kind: the server sends a second listener a release before each press.
+        // Skip events of the other kind: our second connection gets a release before each press.
         let kind = if state == KeyState::Down { KEY_PRESS_EVENT } else { KEY_RELEASE_EVENT };
         let mut keys = std::iter::from_fn(|| self.keys.borrow_mut().pop_front());
         keys.find(|key| key.response_type & !SYNTHETIC == kind)
