@@ -10,7 +10,8 @@ use std::fmt::{self, Display};
 use super::controls::Budget;
 use crate::codec::{BlockLength, Effort, Feature, Format, LimitsHit, SearchLimits, SlowStart};
 
-// The encoder's search costs about the same for each sample, so its limits are codec rates.
+// At `effort=good` and `best` the encoder runs a Viterbi search for its codes. That costs about the
+// same for each sample, so its limits are codec rates.
 
 /// Above these rates `best` (52 survivor paths) drops to `good` (12), and `good` to `fast`.
 const BEST_UP_TO_HZ: f64 = 48_000.0;
@@ -19,13 +20,16 @@ const GOOD_UP_TO_HZ: f64 = 64_000.0;
 const ALL_SURVIVORS_UP_TO_HZ: f64 = 32_000.0;
 /// Searching with only 16 survivor paths loses at most 0.5 dB against `best`.
 const FEWER_SURVIVORS: usize = 16;
-/// A crossfade runs two encoders, so above this rate it pauses the search. The default is 11025 Hz.
+/// A crossfade runs two encoders, so above this rate the search pauses during one. The default
+/// codec rate, 11025 Hz, stays below it.
 const SEARCH_IN_CROSSFADE_UP_TO_HZ: f64 = 12_000.0;
-/// Divides the rates above if the bit width is not the codec's own, or the decoder is a wrong one.
+/// The search is slower at a bit width other than the codec's own, and has less time beside a wrong
+/// decoder. In both cases the rates above are divided by this factor.
 const PENALTY: f64 = 4.0 / 3.0;
 
-/// A new tuning discards the search so far, and a modulated table brings one in every tick.
-/// Restarting this shallow, and as narrow as `good`, keeps most of the benefit of `good`.
+/// A new tuning discards the search so far, and a modulated table changes the tuning in every tick.
+/// So the search restarts 9 samples deep, with the 12 survivor paths of `good`, and deepens
+/// gradually. That keeps most of the benefit of `good`.
 const SLOW_START: SlowStart =
     SlowStart { first_depth: 9, frames_per_deepening: 8, max_survivors: 12 };
 
@@ -33,7 +37,7 @@ const SLOW_START: SlowStart =
 
 /// A longer block counts as running at `BEST_UP_TO_HZ`, the rate at which a tick holds 64 frames.
 const MAX_LIGHT_BLOCK: usize = 32;
-/// A longer block is not searched, since that would be more work than such a tick.
+/// A longer block is not searched, since that would be more work than one tick at 48 kHz.
 const MAX_SEARCHED_BLOCK: usize = 64;
 /// A longer block would miss the buffer's deadline even without a search.
 const MAX_WHOLE_BLOCK: u32 = 1024;
@@ -44,7 +48,8 @@ const MAX_WHOLE_BLOCK: u32 = 1024;
 const MAX_WRONG_DECODER_HZ: f64 = 64_000.0;
 /// Bits per second and channel: 24-bit PCM at 48 kHz.
 const MAX_WRONG_DECODER_BIT_RATE: f64 = 24.0 * 48_000.0;
-/// Faster decoders are averaged in groups first: one addition per sample, not 24 multiplications.
+/// A faster decoder's samples are averaged in groups before they are interpolated. Averaging costs
+/// one addition per sample, and interpolating 24 multiplications.
 const MAX_INTERPOLATED_HZ: f64 = 192_000.0;
 
 /// A way in which `budget=live` changes the sound.
@@ -129,10 +134,12 @@ impl std::ops::BitOrAssign for Limits {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Workload {
     has_search: bool,
+    /// Whether `PENALTY` applies.
     has_penalty: bool,
     /// The length of a block that must be encoded all at once, or 0 if the format has none.
     whole_block_frames: usize,
-    /// The codec fixes that length, not the user, and its search is designed for it.
+    /// The block length is fixed by the codec, whose search is designed for it, and not by the
+    /// user.
     has_long_blocks: bool,
 }
 

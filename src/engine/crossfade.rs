@@ -16,9 +16,10 @@ use super::voices::{VoiceInputs, Voices};
 
 /// Extra wait before a fade: a new encoder needs a few dozen samples to adapt to the level.
 const SETTLING_TICKS: usize = 2;
-/// When a sidechain times out, the track that it had muted returns over 100 ms.
+/// When the sidechain times out, the fade takes 100 ms, since it may bring back a muted track.
 const TIMEOUT_FADE_TICKS: usize = 75;
 
+/// Owns the two wet paths, and crossfades from one to the other.
 pub struct PathSwitcher {
     /// The config that the settings ask for. Change it only through the methods.
     pub target: PathConfig,
@@ -43,8 +44,9 @@ pub struct PathInputs<'a> {
     /// The gain that notes apply to the input, from the start of the sub-block.
     pub gain: SampleRamp,
     pub sidechain: Option<&'a DryLine>,
-    /// `wire_file` is the loaded file, or empty while only the voices may play it from `file`.
+    /// The loaded file as the wire gets it: empty while it is muted or reserved for the notes.
     pub wire_file: &'a [u8],
+    /// The loaded file as the voices get it.
     pub file: &'a [u8],
     pub monitor: Option<&'a Monitor>,
 }
@@ -54,19 +56,12 @@ impl<'a> PathInputs<'a> {
     fn sub_block(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> SubBlock<'a> {
         let latency = path.config().choices.latency;
         let span = offset..offset + frames.len();
-        let side = self.sidechain.map(|line| SidechainSubBlock {
+        let sidechain = self.sidechain.map(|line| SidechainSubBlock {
             live: &line.tick(Latency::Live)[span.clone()],
             dry: &line.tick(latency)[span.clone()],
         });
         let dry = &self.dry.tick(latency)[span];
-        SubBlock {
-            frames,
-            offset,
-            dry,
-            sidechain: side,
-            file: self.wire_file,
-            monitor: self.monitor,
-        }
+        SubBlock { frames, offset, dry, sidechain, file: self.wire_file, monitor: self.monitor }
     }
 
     /// Fills `frames` with the input, and runs them through the path's `CodecChain`.
@@ -165,7 +160,7 @@ impl PathSwitcher {
     }
 
     /// Returns what the voices can play from: the audible paths and the file.
-    pub fn supply<'a>(&'a self, file: &'a [u8]) -> VoiceInputs<'a> {
+    pub fn voice_inputs<'a>(&'a self, file: &'a [u8]) -> VoiceInputs<'a> {
         let is_audible = self.crossfade.as_ref().is_some_and(|it| it.mix.end() > 0.0);
         VoiceInputs { current: &self.current, next: is_audible.then_some(&self.next), file }
     }
@@ -182,7 +177,7 @@ impl PathSwitcher {
         [&*self.current, &*self.next].into_iter().take(1 + usize::from(self.is_in_crossfade()))
     }
 
-    /// The path that was started last, unless the user's choices have changed again since.
+    /// Returns the path that was started last, or `None` if it is already outdated.
     pub fn newest(&mut self) -> Option<&mut WetPath> {
         match self.crossfade {
             None => Some(&mut self.current),
@@ -213,7 +208,8 @@ impl PathSwitcher {
     }
 
     /// Fills `wet` with the sub-block that starts at `offset` in the tick. Voices and echoes
-    /// outlive a path, so they run once, and each path adds them between its three sections.
+    /// outlive a path, so they run only once. Each path gets the voices before its filters, and the
+    /// SNES echo after them.
     pub fn process(
         &mut self,
         inputs: PathInputs,
@@ -226,14 +222,14 @@ impl PathSwitcher {
         if self.delays_dry {
             self.delay_dry(inputs, offset, wet);
         }
-        voices.start(offset, self.supply(inputs.file));
+        voices.start(offset, self.voice_inputs(inputs.file));
         inputs.run_codec(&mut self.current, wet, offset);
         // Only the current path shows its bytes in the editor.
         let inputs = PathInputs { monitor: None, ..inputs };
         if self.is_in_crossfade() {
             inputs.run_codec(&mut self.next, &mut self.next_frames[..count], offset);
         }
-        voices.play(offset, count, self.supply(inputs.file));
+        voices.play(offset, count, self.voice_inputs(inputs.file));
 
         let filter = |path: &mut WetPath, frames: &mut [Frame]| {
             voices.mix_into(frames, offset);
@@ -279,13 +275,14 @@ impl PathSwitcher {
 
     /// Returns the CPU limits that acted in this tick, and the levels that the echo recorded.
     pub fn end_tick(&mut self, voices: VoiceLevels, snes_level: f32) -> (Limits, TickEnergies) {
-        let (mut limits, passage) = self.current.end_tick(voices, snes_level);
-        let Some(crossfade) = &self.crossfade else { return (limits, passage) };
-        let (next_limits, next_passage) = self.next.end_tick(voices, snes_level);
+        let (mut limits, energies) = self.current.end_tick(voices, snes_level);
+        let Some(crossfade) = &self.crossfade else { return (limits, energies) };
+        let (next_limits, next_energies) = self.next.end_tick(voices, snes_level);
         limits |= next_limits;
-        let passage = passage.lerp(next_passage, crossfade.mix.end());
+        let energies = energies.lerp(next_energies, crossfade.mix.end());
         let is_done = crossfade.mix.end() == 1.0;
-        // Abandon an outdated path that is still far from audible, or it would hold up the next.
+        // If the settings have changed again while `next` is still more than two fades from being
+        // audible, abandon it. Otherwise it would hold up the path for the newest settings.
         let is_stale = crossfade.ticks_to_wait > 2 * FADE_TICKS
             && !self.next.config().same_choices_as(&self.target);
         if is_done {
@@ -294,6 +291,6 @@ impl PathSwitcher {
         if is_done || is_stale {
             self.crossfade = None;
         }
-        (limits, passage)
+        (limits, energies)
     }
 }

@@ -22,7 +22,8 @@ pub const HEADROOM: f32 = 2.5;
 pub const FILE_REFERENCE: f32 = FILE_ENERGY / HEADROOM;
 pub const FILE_ENERGY: f32 = 0.05;
 
-/// The headroom while the input decays, 0.6 dB: the slow detector lags, so it already reads high.
+/// The smallest headroom, 0.6 dB, used while the input decays. The slow reference detector lags
+/// behind a decaying input, so it already allows more than the true level.
 const MIN_HEADROOM: f32 = 1.15;
 /// A steady sound's level ripples by up to 1 dB. Only a steeper fall counts as a decay.
 const RIPPLE: f32 = 1.25;
@@ -38,7 +39,8 @@ const SILENCE: f32 = 1e-13;
 /// The largest energy gain for a pinned level: 48 dB.
 const MAX_MAKE_UP: f32 = 65_536.0;
 
-/// The guard's tail: twice what the slow detector takes from the loudest reference to `SILENCE`.
+/// How long after the input ends the guard's output is silent. The slow detector needs half of this
+/// time to fall from the loudest reference to `SILENCE`.
 pub const TAIL_SECONDS: f64 = 0.4;
 
 /// One SIMD lane per detector: `[slow reference, fast reference, slow wet, fast wet]`.
@@ -127,12 +129,13 @@ impl Dynamics {
         if self.state.means[0] < SILENCE { 1.0 } else { self.state.gain }
     }
 
-    /// `upcoming` is the reference's mean over the next few ticks, which shows whether it decays.
+    /// Sets the headroom for this tick. `upcoming` is the reference's mean over the next few ticks.
+    /// If it is below the slow detector's reading, the input is decaying.
     pub fn begin_tick(&mut self, is_pinned: bool, upcoming: f32) {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {
-            // The reference switches to the guard's own past output. Start its detectors at
-            // that output's level, so that the gain does not jump.
+            // A freeze begins, so the reference becomes the guard's own past output. Start the
+            // reference detectors at that output's level, so that the gain does not jump.
             let gain = state.gain * state.gain;
             let rebase = |[.., slow, fast]: Detectors| [slow * gain, fast * gain, slow, fast];
             state.means = rebase(state.means);
@@ -208,11 +211,13 @@ impl Dynamics {
     /// Whether the batch may hold a peak over full scale, or a wet level over its threshold.
     #[inline(always)]
     fn may_be_over<S: Simd>(&self, simd: S, frames: &[Frame]) -> bool {
-        // The slide below moves the wet lanes onto the reference lanes. NaN disables the others.
+        // Below, `slide_within_blocks` moves the wet lanes to where the reference lanes are, so one
+        // comparison tests both detectors. The other lanes compare with NaN, which is always false.
         let headroom = f32x4::simd_from(simd, [self.state.headroom, HEADROOM, f32::NAN, f32::NAN]);
         let headroom = headroom.combine(headroom);
-        let mut is_over = headroom.simd_gt(headroom);
-        // A vector holds two frames. An odd batch includes a stale one, at worst a false alarm.
+        let mut is_over = headroom.simd_gt(headroom); // All lanes false.
+        // A vector holds two frames. A batch of odd length includes one stale frame, which at worst
+        // causes a needless gain pass.
         for &pair in &self.levels.as_flattened().as_chunks::<8>().0[..frames.len().div_ceil(2)] {
             let levels = f32x8::simd_from(simd, pair);
             is_over |= levels.slide_within_blocks::<2>(levels).simd_gt(levels * headroom);

@@ -34,7 +34,8 @@ fn sanitise(sample: f32) -> f32 {
 /// Whether all samples are so small that `interleave` would turn them into zeros.
 #[inline]
 pub fn is_silent(samples: &[f32]) -> bool {
-    // The first sample usually decides. The OR of all the floats' bits bounds their magnitudes.
+    // The first sample usually shows that there is sound. Otherwise, OR all the samples' bits: the
+    // resulting float is at least as large in magnitude as any of them.
     let merged = || f32::from_bits(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()));
     samples.first().is_none_or(|first| first.abs() < MIN_AMPLITUDE)
         && merged().abs() < MIN_AMPLITUDE

@@ -21,11 +21,11 @@ pub struct Mixer {
 
 #[derive(Default)]
 struct Ramps {
-    /// Fades from 0 to 1 into the bypass, `listen=difference` and `latency=live`.
+    /// Each of these is 1 while its mode is on: the bypass, `listen=difference` and `latency=live`.
     bypass: LinearRamp,
     difference: LinearRamp,
     live: LinearRamp,
-    /// The three `Gains`, scaled by those fades.
+    /// The three gains of `Gains`, faded out by the bypass, and the dry ones also by `difference`.
     wet: LinearRamp,
     dry: LinearRamp,
     gated: LinearRamp,
@@ -56,12 +56,11 @@ impl Gains {
 
 impl Mixer {
     pub fn new(timing: Timing) -> Mixer {
-        let (gains, past_gains, ramps) = Default::default();
         Mixer {
             timing,
-            gains,
-            past_gains,
-            ramps,
+            gains: Gains::default(),
+            past_gains: TickLog::default(),
+            ramps: Ramps::default(),
             gate: SampleRamp::constant(1.0),
             ticks_to_settle: 0,
         }
@@ -86,8 +85,9 @@ impl Mixer {
         self.gate = SampleRamp::constant(f32::from(mode != NoteMode::Gate));
     }
 
-    pub fn apply_cue(&mut self, cue: &NoteEvent) {
-        self.gate.ramp_to(f32::from(cue.mode != NoteMode::Gate || cue.is_held), cue.samples);
+    /// Opens or closes the gate.
+    pub fn handle_event(&mut self, event: &NoteEvent) {
+        self.gate.ramp_to(f32::from(event.mode != NoteMode::Gate || event.is_held), event.samples);
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, has_changed: bool) {

@@ -32,11 +32,11 @@ pub struct WireByte {
 pub struct Monitor {
     pub trace: ArrayQueue<TracePoint>,
     pub wire: ArrayQueue<WireByte>,
-    /// The highest magnitudes of left and right since the reader last swapped in 0.
+    /// The peak magnitudes of left and right. The reader resets them to 0.
     pub input_peak: [AtomicF32; 2],
     pub output_peak: [AtomicF32; 2],
     pub sidechain_peak: [AtomicF32; 2],
-    /// The guard's lowest linear gain since the reader last swapped in 1.
+    /// The guard's lowest linear gain. The reader resets it to 1.
     pub guard_gain: AtomicF32,
     /// The linear gain that Auto Gain applies.
     pub auto_gain: AtomicF32,

@@ -12,13 +12,15 @@ use crate::engine::resampler::{
 };
 use crate::engine::time::{Latency, Timing};
 
-/// The most decoded frames per host sample that are interpolated without being averaged first. It
-/// leaves a quarter of the upsampler's maximum for a rate that is still ramping down.
+/// The most decoded frames per host sample that are interpolated without being averaged first. This
+/// is 3/4 of `Upsampler::MAX_SPEED`, because a new path's clock may still be ramping down from a
+/// higher rate.
 const MAX_UNDECIMATED_SPEED: f64 = 24.0;
-/// Encoder frames: enough for both resampling filters, plus the deepest search or a short block.
+/// An upper bound on the encoder frames inside the path: both resampling filters, plus the deepest
+/// search or a short block.
 const MAX_FRAMES_IN_FLIGHT: usize = 128;
 
-/// Any change of the config causes a crossfade to a new wet path.
+/// The fixed configuration of a wet path. Any change to it causes a crossfade to a new path.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PathConfig {
     pub timing: Timing,
@@ -26,7 +28,7 @@ pub struct PathConfig {
     /// same are normalised, so that a change between them restarts nothing.
     pub choices: Settings,
     /// The methods of the downsampler and the upsampler.
-    pub sampling: DownsampleMode,
+    pub downsampling: DownsampleMode,
     pub reading: UpsampleMode,
     pub encoder: Format,
     pub decoder: Format,
@@ -81,11 +83,11 @@ impl PathConfig {
         let ratio = if encoder == decoder { 1.0 } else { density(decoder) / density(encoder) };
         let resampled =
             if settings.antialias { DownsampleMode::Filtered } else { DownsampleMode::Aliased };
-        let sampling = if is_host_rate { DownsampleMode::Direct } else { resampled };
+        let downsampling = if is_host_rate { DownsampleMode::Direct } else { resampled };
         let chosen = UpsampleMode::Interpolated(settings.interpolation);
         let resampled = settings.machine.spec().upsampling.unwrap_or(chosen);
         let reading = if is_host_rate && ratio == 1.0 { UpsampleMode::Direct } else { resampled };
-        // These two controls matter only through `sampling` and `reading`.
+        // These two controls matter only through `downsampling` and `reading`.
         choices.antialias = true;
         choices.interpolation = Interpolation::Sinc;
 
@@ -101,7 +103,7 @@ impl PathConfig {
         let config = PathConfig {
             timing,
             choices,
-            sampling,
+            downsampling,
             reading,
             encoder,
             decoder,
@@ -114,10 +116,10 @@ impl PathConfig {
         (config, budget.applied)
     }
 
-    /// Whether the configs differ at most in the format's details, the search and the rate. An old
-    /// path can then go on following the settings while it fades out.
+    /// Whether the two configs differ at most in what the rate, the bit width and the search
+    /// affect. If so, a path that is fading out can go on following the settings.
     pub fn same_choices_as(&self, other: &PathConfig) -> bool {
-        (self.sampling, self.reading) == (other.sampling, other.reading)
+        (self.downsampling, self.reading) == (other.downsampling, other.reading)
             && self.generation == other.generation
             && self.choices == other.choices
     }
@@ -138,7 +140,7 @@ impl PathConfig {
     /// The rates, in Hz, that the encoder can run at under this config.
     pub fn rate_range(&self) -> RangeInclusive<f64> {
         match Control::Rate.spec().kind {
-            Kind::Number(knob) if self.sampling != DownsampleMode::Direct => {
+            Kind::Number(knob) if self.downsampling != DownsampleMode::Direct => {
                 knob.min.into()..=knob.max.into()
             }
             _ => self.timing.sample_rate..=self.timing.sample_rate,

@@ -43,7 +43,8 @@ pub struct NoteState {
     pub needs_history: bool,
 }
 
-/// Fields that share a name with one in `TickInputs` hold its value for the current tick.
+/// The state that all stages of a path read. Fields that share a name with one in `TickInputs` hold
+/// its value for the current tick.
 pub struct PathContext {
     pub config: PathConfig,
     pub latency_model: LatencyModel,
@@ -60,7 +61,8 @@ pub struct PathContext {
     pub is_edited: bool,
     pub offsets: ModOffsets,
     pub song: SongTime,
-    /// The song position at which the stream began, in encoder frames. Noise is seeded from it.
+    /// The song position at which the stream began, in encoder frames. Dither and jitter are
+    /// indexed from it, so that they are the same in every playback.
     pub stream_start: i64,
     pub is_in_crossfade: bool,
     pub slice_is_muted: bool,
@@ -87,11 +89,11 @@ pub struct PathContext {
 
 impl PathContext {
     pub fn new(config: &PathConfig) -> PathContext {
-        let remembered = config.timing.latency(Latency::Aligned).max(HALF_WIDTH);
+        let history = config.timing.latency(Latency::Aligned).max(HALF_WIDTH);
         PathContext {
             config: *config,
             latency_model: LatencyModel::new(Delay::default(), config),
-            clock: CodecClock::new(config.timing.tick, remembered),
+            clock: CodecClock::new(config.timing.tick, history),
             ticks: 0,
             delay: 0.0,
             delay_ticks: 0,
@@ -163,7 +165,8 @@ impl PathContext {
             || tick.is_in_crossfade != self.is_in_crossfade
             || (has_echo, snes_tail) != (self.has_echo, self.snes_tail_seconds)
         {
-            // A ramp takes one tick to reach its target, and one more to become flat.
+            // Wait for the path's delay and for a fade. Then a ramp needs one tick to reach its
+            // target, and one more to become flat.
             self.steady_from = self.ticks + (self.delay_ticks + FADE_TICKS + 2) as u64;
         }
         self.song = tick.song;
@@ -190,7 +193,7 @@ impl PathContext {
         self.ticks >= self.steady_from
     }
 
-    /// Logs a setting, and returns the value that it had when the sound now leaving the path went in.
+    /// Logs a setting, and returns its value of one path delay ago.
     pub fn delayed<T: Copy + Default + PartialEq>(&self, log: &mut SettingLog<T>, value: T) -> T {
         log.delay(self.ticks, value, self.delay_ticks)
     }
@@ -239,12 +242,13 @@ impl PathContext {
         self.clock.positions(offset, 1, self.latency_model.read_delay)[0]
     }
 
-    /// The decoder frame that the path plays at `offset` in this tick. If fewer than `spare` extra
-    /// frames have been decoded beyond it, an earlier frame is returned.
+    /// Returns the decoder frame that the path plays at `offset` in this tick. The result is moved
+    /// earlier if needed, so that `spare` more frames after it have been decoded.
     pub fn output_frame(&self, offset: usize, spare: f64) -> f64 {
-        let (present, due) = (self.clock.positions(offset, 1, 0)[0], self.output_position(offset));
-        let ready = present.phase - self.latency_model.min_lag(present.speed, due.speed);
-        let phase = due.phase.min(ready - spare / self.config.decoder_ratio);
+        let current = self.clock.positions(offset, 1, 0)[0];
+        let delayed = self.output_position(offset);
+        let ready = current.phase - self.latency_model.min_lag(current.speed, delayed.speed);
+        let phase = delayed.phase.min(ready - spare / self.config.decoder_ratio);
         (phase + self.latency_model.signal_delay) * self.config.decoder_ratio
     }
 

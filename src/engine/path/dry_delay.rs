@@ -11,7 +11,7 @@ const MAX_DELAY_SECONDS: f64 = 1.0;
 
 pub struct DryDelay {
     line: DelayLine,
-    /// The codec clock's phase at the start of each recent tick.
+    /// The codec clock's phase (encoder frames since the restart) at the start of each recent tick.
     phases: TickLog<f64>,
     /// Host samples since the codec rate last changed.
     steady_for: f64,

@@ -14,6 +14,7 @@ const GAIN_TOLERANCE: f32 = 1.06;
 /// What the settings and the transport ask for in one tick.
 #[derive(Clone, Copy)]
 pub struct FreezeRequest {
+    /// Freeze is on, and is not being switched by modulation.
     pub saves_slice: bool,
     pub codebook: CodebookMode,
     /// The encoder format of the target config, whose path may not have started yet.
@@ -40,7 +41,7 @@ pub struct FreezeStore {
     pub revision: u64,
     slice_restore: Restore,
     /// The saved gain and codebooks have yet to be restored into the path.
-    restores_others: bool,
+    restore_is_due: bool,
 }
 
 impl FreezeStore {
@@ -52,19 +53,19 @@ impl FreezeStore {
         let is_same = self.saved.slice == frozen.slice;
         let restore = if is_same { Restore::UnlessPlaying } else { Restore::Due };
         self.slice_restore = self.slice_restore.max(restore);
-        self.restores_others = true;
+        self.restore_is_due = true;
         self.saved.copy_from(frozen);
     }
 
     pub fn schedule_restore(&mut self) {
         self.slice_restore = Restore::Due;
-        self.restores_others = true;
+        self.restore_is_due = true;
     }
 
     /// Saves from `path` or restores into it, and returns whether the slice must stay muted.
     /// `path` is the newest path, or `None` if that was made for outdated settings.
     pub fn update(&mut self, request: FreezeRequest, mut path: Option<&mut WetPath>) -> bool {
-        let restores = path.is_some() && std::mem::take(&mut self.restores_others);
+        let restores = path.is_some() && std::mem::take(&mut self.restore_is_due);
         if let Some(path) = &mut path {
             self.update_gain(request, path, restores);
         }
@@ -90,8 +91,9 @@ impl FreezeStore {
         false
     }
 
-    /// A file has no input loudness for `auto_gain=match` to aim at, and neither has a slice that
-    /// was captured without `match`. So their gain is saved, for a start without input.
+    /// Saves or restores the gain of `auto_gain=match`. A file has no input loudness to be matched
+    /// to, and neither has a slice that was captured without `match`. Their gain is saved, so that
+    /// they play at the same level after a start without input.
     fn update_gain(&mut self, request: FreezeRequest, path: &mut WetPath, restores: bool) {
         let (settings, slice) = (path.context.settings(), &self.saved.slice);
         let is_needed = if request.saves_slice && !slice.is_empty() {
@@ -122,7 +124,8 @@ impl FreezeStore {
         }
     }
 
-    /// Only a saved slice is muted. If there is none, the path may still capture one.
+    /// Saves or restores the slice, and returns whether it must stay muted. While the transport is
+    /// stopped, a path may still capture a slice if none is saved yet.
     fn update_slice(&mut self, request: FreezeRequest, path: &mut WetPath) -> bool {
         let slice = &mut self.saved.slice;
         let fits = slice.fits(path.config().encoder);

@@ -19,7 +19,7 @@ pub const MAX_JITTER_FRAMES: f64 = 3.3;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Delay {
     /// The methods of the downsampler and the upsampler, whose filter lengths depend on the rate.
-    pub sampling: Option<DownsampleMode>,
+    pub downsampling: Option<DownsampleMode>,
     pub reading: Option<UpsampleMode>,
     /// The most frames that the stage buffers, at the encoder's and at the decoder's rate.
     pub encoder_frames: usize,
@@ -35,7 +35,7 @@ impl std::ops::Add for Delay {
 
     fn add(self, other: Delay) -> Delay {
         Delay {
-            sampling: self.sampling.or(other.sampling),
+            downsampling: self.downsampling.or(other.downsampling),
             reading: self.reading.or(other.reading),
             encoder_frames: self.encoder_frames + other.encoder_frames,
             decoder_frames: self.decoder_frames + other.decoder_frames,
@@ -48,8 +48,9 @@ impl std::ops::Add for Delay {
 /// The summed `Delay` of a whole chain, converted to encoder frames.
 #[derive(Clone, Copy, Debug)]
 pub struct LatencyModel {
-    sampling: DownsampleMode,
+    downsampling: DownsampleMode,
     reading: UpsampleMode,
+    /// The most frames that the encoder, the wire and the decoder hold back together.
     buffered: f64,
     pub signal_delay: f64,
     /// Upsampler input frames per encoder frame.
@@ -62,7 +63,7 @@ pub struct LatencyModel {
 impl LatencyModel {
     pub fn new(delay: Delay, config: &PathConfig) -> LatencyModel {
         LatencyModel {
-            sampling: delay.sampling.unwrap_or(DownsampleMode::Direct),
+            downsampling: delay.downsampling.unwrap_or(DownsampleMode::Direct),
             reading: delay.reading.unwrap_or(UpsampleMode::Direct),
             buffered: delay.encoder_frames as f64
                 + delay.decoder_frames as f64 / config.decoder_ratio,
@@ -75,20 +76,20 @@ impl LatencyModel {
 
     /// The most frames that have gone in and not yet crossed the wire.
     pub fn max_unsent(&self, speed: f64) -> f64 {
-        self.sampling.lag(speed) + self.buffered
+        self.downsampling.lag(speed) + self.buffered
     }
 
     /// The average number of unsent frames. The codec's buffer is half full on average.
     pub fn mean_unsent(&self, speed: f64) -> f64 {
-        self.sampling.lag(speed) + 0.5 * self.buffered
+        self.downsampling.lag(speed) + 0.5 * self.buffered
     }
 
-    /// The least that a read must trail the clock, which now runs at `speed` and ran at
-    /// `read_speed` when the sound being read went in.
+    /// Returns the fewest frames by which a read must trail the clock. The clock now runs at
+    /// `speed`, and ran at `read_speed` when the sound being read went in.
     #[inline(always)]
     pub fn min_lag(&self, speed: f64, read_speed: f64) -> f64 {
-        let reach = self.reading.lookahead(read_speed * self.read_ratio) / self.read_ratio;
-        self.sampling.lag(speed) + self.buffered + self.signal_delay + reach
+        let lookahead = self.reading.lookahead(read_speed * self.read_ratio) / self.read_ratio;
+        self.downsampling.lag(speed) + self.buffered + self.signal_delay + lookahead
     }
 
     /// Converts a position of the encoder's clock to one in the upsampler's input.
@@ -121,8 +122,8 @@ impl LatencyModel {
 fn a_path_is_late_only_when_its_frames_outlast_the_latency() {
     let settings = Settings::default();
     let (config, _) = PathConfig::new(&settings, crate::engine::time::Timing::new(48_000.0), 1);
-    let (sampling, reading) = (Some(config.sampling), Some(config.reading));
-    let delay = Delay { sampling, reading, encoder_frames: 8, ..Delay::default() };
+    let (downsampling, reading) = (Some(config.downsampling), Some(config.reading));
+    let delay = Delay { downsampling, reading, encoder_frames: 8, ..Delay::default() };
     let model = LatencyModel::new(delay, &config);
     // Each filter needs 12 frames. With the codec's 8, that makes 32.
     assert_eq!(model.min_lag(0.25, 0.25), 32.0);

@@ -116,7 +116,8 @@ impl WetPath {
         self.slice_is_saved = old.slice_is_saved && change.same_format();
     }
 
-    /// If `follow` is false, the path keeps its old settings: the new ones are for another config.
+    /// Starts a tick. If `follow` is false, the path ignores the new settings, which are meant for
+    /// the path that replaces it.
     pub fn begin_tick(&mut self, tick: &TickInputs, follow: bool, file: &[u8]) {
         self.context.begin_tick(tick, follow);
         let (context, signal) = (&self.context, &mut self.signal);
@@ -172,26 +173,26 @@ impl WetPath {
         self.chain.end_tick(context, signal);
         signal.wet_energy = voices.mixed_with(signal.wet_energy);
         self.filters.end_tick(context, signal);
-        let mut passage = TickEnergies::default();
+        let mut energies = TickEnergies::default();
         if context.has_echo {
             let (config, mix) = (&context.config, signal.source_mix);
             let is_splice = config.choices.side_mode == SideMode::Splice;
-            let spliced = if is_splice { mix.sidechain_share } else { 0.0 };
-            passage = self.echo.end_tick(TickLevels {
+            let spliced = if is_splice { mix.sidechain_fraction } else { 0.0 };
+            energies = self.echo.end_tick(TickLevels {
                 driven: signal.driven_energy,
                 outputs: [signal.wet_energy, signal.filtered_energy, signal.refiltered_energy],
                 codec_loss: signal
-                    .gauges
+                    .loss_meter
                     .end_tick(config.timing.tick_seconds(), config.decoder_ratio),
-                foreign_fraction: mix.file_share.max(spliced),
+                foreign_fraction: mix.file_fraction.max(spliced),
                 voices,
             });
         }
         signal.voices_level = voices.captured;
         signal.has_file_voice = voices.plays_file;
-        signal.repeats_level = passage.repeats() + snes_level;
+        signal.repeats_level = energies.repeats() + snes_level;
         self.output.end_tick(context, signal);
-        (std::mem::take(&mut signal.limits), passage)
+        (std::mem::take(&mut signal.limits), energies)
     }
 
     pub fn publish(&self, monitor: &Monitor, file: &[u8]) {

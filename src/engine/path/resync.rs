@@ -11,7 +11,7 @@ pub struct Resync {
     tunings_differ: bool,
     was_bent: bool,
     pub is_due: bool,
-    /// The number of the `resync` interval that the last tick lay in, counted from the song's start.
+    /// Which `resync` interval, counted from the song's start, the last tick was in.
     interval: Option<i64>,
 }
 

@@ -42,15 +42,16 @@ pub struct Signal {
     pub downsampled: Vec<Frame>,
     /// The second stream is in use only if `PathConfig::streams` is 2.
     pub streams: [LiveStream; 2],
-    /// One block of encoded silence, for the wire to put in place of lost slices.
+    /// One block of encoded silence, which replaces lost slices with `conceal=silence`.
     pub silence: Vec<u8>,
     /// While the echo runs: the repeats to add to the input, and meters for the codec's gain.
     pub repeats: DryLine,
-    pub gauges: CodecLossMeter,
+    pub loss_meter: CodecLossMeter,
     /// The energies after Drive of the input plus the repeats, and of the sidechain.
     pub driven_energy: f32,
     pub sidechain_energy: f32,
-    /// The echo needs the wet energy before the filters, after them, and after a second pass.
+    /// The wet energy before the filters, after them, and after filtering twice. The echo's gain
+    /// control uses them to predict what the filters will take from the next repeat.
     pub wet_energy: f32,
     pub filtered_energy: f32,
     pub refiltered_energy: f32,
@@ -95,8 +96,8 @@ pub struct LiveStream {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SourceMix {
     /// The file's fraction of the stream, and the sidechain's fraction of the remaining level.
-    pub file_share: f32,
-    pub sidechain_share: f32,
+    pub file_fraction: f32,
+    pub sidechain_fraction: f32,
     /// While frozen: the playback position, in ticks before the end of the slice.
     pub frozen_age: Option<u16>,
 }
@@ -106,8 +107,9 @@ pub struct SourceMix {
 pub struct SourceLevels {
     /// The track's full level, even if the sidechain has replaced it.
     pub track: f32,
-    /// The track and the sidechain weighted by their fractions, and the sidechain's term alone.
+    /// The level of the audible mix of track and sidechain.
     pub live: f32,
+    /// The sidechain's contribution to `live`.
     pub sidechain: f32,
     pub file: f32,
     pub frozen: Option<FrozenTick>,
@@ -144,7 +146,7 @@ impl Signal {
             streams: [stream(), stream()],
             silence: Vec::with_capacity(3 * Encoder::MAX_BUFFERED),
             repeats: DryLine::new(config.timing),
-            gauges: CodecLossMeter::default(),
+            loss_meter: CodecLossMeter::default(),
             driven_energy: 0.0,
             sidechain_energy: 0.0,
             wet_energy: 0.0,
@@ -171,7 +173,7 @@ impl Signal {
 
     pub fn restart(&mut self) {
         self.repeats.restart();
-        self.gauges = CodecLossMeter::default();
+        self.loss_meter = CodecLossMeter::default();
         self.input_loudness = None;
         self.voices_level = 0.0;
         self.repeats_level = 0.0;

@@ -11,7 +11,7 @@ use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET_ENERGY;
 
-/// A little more than a quarter note at 60 BPM.
+/// The length of the history: a little more than a quarter note at 60 BPM.
 const HISTORY_TICKS: usize = 800;
 /// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
 const CHECKPOINT_INTERVAL: usize = 8;

@@ -20,8 +20,8 @@ use super::sidechain::SidechainInput;
 use super::time::{Latency, SongClock, Timing};
 use super::voices::Voices;
 
-/// Only `new` allocates. The first buffer after `new` or `reset` takes its settings at once. Later
-/// changes jump, ramp or crossfade, as each control's row in `controls/rows.rs` says.
+/// The whole audio engine. Only `new` allocates. The first buffer after `new` or `reset` takes its
+/// settings at once. Later changes jump, ramp or crossfade, as `controls/rows.rs` specifies.
 pub struct Engine {
     timing: Timing,
     channels: usize,
@@ -35,7 +35,7 @@ pub struct Engine {
     config_inputs: tick::ConfigInputs,
     song: SongClock,
     modulator: Modulator,
-    performance: NoteHandler,
+    notes: NoteHandler,
     paths: PathSwitcher,
     voices: Voices,
     echoes: Echoes,
@@ -75,7 +75,7 @@ impl Engine {
             song: SongClock::new(timing.sample_rate),
             modulator: Modulator::default(),
             tail_seconds: paths.current.tail_seconds(&[]),
-            performance: NoteHandler::new(timing),
+            notes: NoteHandler::new(timing),
             paths,
             voices: Voices::new(&config),
             echoes: Echoes::new(timing),
@@ -98,7 +98,7 @@ impl Engine {
         self.freeze_store.schedule_restore();
         self.song = SongClock::new(self.timing.sample_rate);
         self.modulator = Modulator::default();
-        self.performance.reset();
+        self.notes.reset();
         self.voices.reset();
         self.sidechain.reset();
         self.past_limits = Limits::default();
@@ -134,8 +134,7 @@ impl Engine {
 
     /// Whether voices sound, or are about to.
     fn has_voices(&self) -> bool {
-        self.voices.is_busy()
-            || (self.settings.note_mode.has_voices() && self.performance.is_busy())
+        self.voices.is_busy() || (self.settings.note_mode.has_voices() && self.notes.is_busy())
     }
 
     /// The limits that have changed the sound since the last reset.
@@ -160,7 +159,7 @@ impl Engine {
             monitor.record_sidechain(context.sidechain);
         }
         self.song.sync(context.transport);
-        if let Some(mode) = self.performance.begin_buffer(note_setting(context)) {
+        if let Some(mode) = self.notes.begin_buffer(note_context(context)) {
             self.mixer.init_gate(mode);
         }
         let (mut start, mut notes) = (0, context.notes);
@@ -174,10 +173,9 @@ impl Engine {
             } else if start == 0 || !due.is_empty() {
                 self.paths.transpose(self.offset, self.octaves());
             }
-            // A sub-block ends at the next tick, note, delayed note (cue) or sidechain connection.
+            // A sub-block ends at the next tick, note, delayed note event or sidechain connection.
             let latency = self.timing.latency(context.settings.latency);
-            let max =
-                self.performance.samples_to_event(latency).min(self.timing.tick - self.offset);
+            let max = self.notes.samples_to_event(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + max);
             let count = self.sidechain.write(context.sidechain, start..end, self.offset);
             self.process_span(channels, start..start + count, context);
@@ -193,7 +191,7 @@ impl Engine {
         interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
         let inputs = PathInputs {
             dry: &self.dry,
-            gain: self.performance.input_gain,
+            gain: self.notes.input_gain,
             sidechain: self.sidechain.line(),
             wire_file: self.wire_file(context),
             file: context.file,
@@ -213,33 +211,33 @@ impl Engine {
             deinterleave(output, &mut left[span], right);
         }
         self.song.advance(count);
-        self.performance.advance(count);
+        self.notes.advance(count);
         self.offset += count;
         if self.offset == self.timing.tick {
             self.end_tick(context.monitor);
         }
     }
 
-    /// Handles the note events of the current sample, and applies the cues that are now due.
+    /// Handles the notes that arrive at the current sample. Their effects on the output are queued
+    /// for one latency as events, and the events that are now due are applied.
     fn handle_notes(&mut self, notes: &[TimedNote], context: &Context) {
         let latency = self.timing.latency(context.settings.latency);
-        // The final `None` makes the loop look for cues even if there is no event.
+        // The final `None` makes the loop check the queue even if no note has arrived.
         for note in notes.iter().map(Some).chain([None]) {
-            let stroke =
-                note.and_then(|it| self.performance.handle_note(it.note, note_setting(context)));
-            if let (Some(KeyChange::Press { key, .. }), Some(monitor)) = (stroke, context.monitor) {
+            let change = note.and_then(|it| self.notes.handle_note(it.note, note_context(context)));
+            if let (Some(KeyChange::Press { key, .. }), Some(monitor)) = (change, context.monitor) {
                 monitor.record_key_press(key);
             }
-            while let Some(cue) = self.performance.pop_event(latency) {
-                self.mixer.apply_cue(&cue);
-                self.voices.handle_event(&cue);
+            while let Some(event) = self.notes.pop_event(latency) {
+                self.mixer.handle_event(&event);
+                self.voices.handle_event(&event);
             }
         }
     }
 
     /// How far notes will have transposed the codec rate by the end of the tick.
     fn octaves(&self) -> f32 {
-        self.performance.octaves.after(self.timing.tick - self.offset)
+        self.notes.octaves.after(self.timing.tick - self.offset)
     }
 
     /// Returns the file for the wire: nothing while it is muted, or reserved for the notes.
@@ -249,7 +247,7 @@ impl Engine {
     }
 }
 
-fn note_setting<'a>(context: &Context<'a>) -> NoteContext<'a> {
+fn note_context<'a>(context: &Context<'a>) -> NoteContext<'a> {
     let Context { settings, transport, file, .. } = *context;
     NoteContext { settings, transport, has_file: !file.is_empty() }
 }

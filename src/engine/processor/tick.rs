@@ -43,13 +43,9 @@ impl Engine {
             self.modulator.set(&self.settings, self.timing.tick_seconds());
         }
         let song = self.song.tick();
-        self.modulator.advance(
-            &self.settings,
-            song,
-            self.follower_energy,
-            self.timing.tick_seconds(),
-        );
-        let velocity = self.performance.velocity.after(self.timing.tick);
+        let seconds = self.timing.tick_seconds();
+        self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
+        let velocity = self.notes.velocity.after(self.timing.tick);
         let offsets = &self.modulator.offsets(&self.settings, velocity);
         self.update_config(settings_are_new, offsets);
         self.drones_are_muted =
@@ -71,9 +67,9 @@ impl Engine {
             || (!is_first && self.paths.running().any(uses_sidechain));
         self.sidechain.begin_tick(needs_sidechain);
         let replays_stream = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
-        let playing = NoteState {
+        let notes = NoteState {
             octaves: self.octaves(),
-            key: self.performance.pitch_key(self.timing.tick),
+            key: self.notes.pitch_key(self.timing.tick),
             has_voices: self.has_voices(),
             needs_history: replays_stream || self.voices.is_busy(),
         };
@@ -87,7 +83,7 @@ impl Engine {
             slice_is_muted: false,
             echoes: &self.echoes,
             has_sidechain: self.sidechain.line().is_some(),
-            notes: playing,
+            notes,
         };
         if is_first {
             self.paths.restart(&tick);
@@ -104,10 +100,15 @@ impl Engine {
         };
         tick.slice_is_muted = self.freeze_store.update(request, self.paths.newest());
         self.paths.begin_tick(&tick, file);
-        self.voices.begin_tick(self.smoother.current(), song, self.paths.supply(context.file));
+        self.voices.begin_tick(
+            self.smoother.current(),
+            song,
+            self.paths.voice_inputs(context.file),
+        );
         self.dry.begin_tick();
         self.mixer.begin_tick(self.smoother.current(), has_changed);
-        // A muted file counts too: if the host suspended us, we would miss the transport's start.
+        // The tail includes a file that is muted while the transport is stopped. With a finite tail
+        // the host could suspend the plugin, which would then miss the transport's start.
         if !self.paths.has_steady_tail() {
             let tails = self.paths.running().map(|path| path.tail_seconds(context.file));
             self.tail_seconds = tails.fold(0.0, f64::max);
@@ -139,9 +140,9 @@ impl Engine {
         };
         self.follower_energy = self.modulator.follower_energy(followed);
         self.sidechain.end_tick();
-        let (mut limits, passage) =
+        let (mut limits, energies) =
             self.paths.end_tick(self.voices.levels(), self.echoes.snes.level());
-        self.echoes.codec.end_tick(passage);
+        self.echoes.codec.end_tick(energies);
         limits |= self.config_limits;
         self.past_limits |= limits;
         if let Some(monitor) = monitor {
@@ -153,15 +154,15 @@ impl Engine {
         self.modulator.catch_up(self.timing.tick_seconds());
         self.paths.current.publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
-        monitor.set_held_keys(self.performance.keys());
+        monitor.set_held_keys(self.notes.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {
             let sequence = self.settings.sequence(number);
             step.store(current_step(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
         }
         monitor.drones_are_muted.store(self.drones_are_muted, Relaxed);
-        let present = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.current() };
+        let current = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.current() };
         for control in Control::MODULATED {
-            monitor.live_value(control).store(present.get(control), Relaxed);
+            monitor.live_value(control).store(current.get(control), Relaxed);
         }
         let sources = [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2];
         for (slot, source) in monitor.sources.iter().zip(sources) {

@@ -3,13 +3,13 @@
 use crate::codec::{Codebook, Codec, OnlineTrainer};
 use crate::engine::controls::CodebookMode;
 
-/// `frozen` first trains on this much sound, if it has nothing yet. That is four times the
-/// follower's memory, so that no trace of the built-in codebook is left.
+/// With `codebook=frozen` and no codebook yet, training runs for this many non-zero samples. That
+/// is four times the `OnlineTrainer`'s memory, so no trace of the built-in codebook is left.
 const INITIAL_TRAINING_SAMPLES: usize = 8192;
 
 #[derive(Clone)]
 pub struct CodebookTrainer {
-    follower: OnlineTrainer,
+    trainer: OnlineTrainer,
     pub codebook: Option<Codebook>,
     has_changed: bool,
     /// The number of non-zero samples seen, up to `INITIAL_TRAINING_SAMPLES`.
@@ -21,8 +21,8 @@ pub struct CodebookTrainer {
 impl CodebookTrainer {
     /// Returns `None` if the mode is `fixed`, or the codec has no codebook to train.
     pub fn new(codec: Codec, mode: CodebookMode) -> Option<CodebookTrainer> {
-        let follower = if mode == CodebookMode::Fixed { None } else { codec.online_trainer() }?;
-        Some(Self { follower, codebook: None, has_changed: false, seen: 0, has_adapted: false })
+        let trainer = if mode == CodebookMode::Fixed { None } else { codec.online_trainer() }?;
+        Some(Self { trainer, codebook: None, has_changed: false, seen: 0, has_adapted: false })
     }
 
     pub fn inherit(&mut self, old: &CodebookTrainer) {
@@ -39,12 +39,12 @@ impl CodebookTrainer {
                 self.seen = (self.seen + usize::from(sample != 0)).min(INITIAL_TRAINING_SAMPLES);
             }
         }
-        self.follower.feed(&samples[..count]);
+        self.trainer.feed(&samples[..count]);
     }
 
     /// Returns whether the codebook has changed since the last call.
     pub fn take_changed(&mut self) -> bool {
-        if let Some(update) = self.follower.take_update() {
+        if let Some(update) = self.trainer.take_update() {
             self.codebook = Some(update);
             self.has_changed = true;
         }

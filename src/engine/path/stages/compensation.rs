@@ -1,7 +1,7 @@
 //! Applies the gain that undoes Drive, for `auto_gain=drive` and `auto_gain=match`.
 //!
-//! It runs before the voices are added and the echoes record. So each of those has had its own
-//! Drive undone, and a later change of Drive cannot alter its level.
+//! This stage runs before the voices are added and before the echoes record. So voices and repeats
+//! keep the level that they were captured at, however Drive is changed later.
 
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
@@ -32,6 +32,8 @@ impl Stage for DriveCompensation {
         let live = DrivenLevel::new(source.live, live_gain);
         self.whole.smooth_towards(live.plus(source.held()), timing.tick_seconds());
         self.held.smooth_towards(source.held(), timing.tick_seconds());
+        // While a file or a frozen slice sounds, the gain comes from the mix of the sources'
+        // levels.
         let mixed_gain = self.whole.compensation().filter(|_| self.held.driven > 0.0);
         let own_gain = source.frozen.map_or(live_gain, |tick| tick.compensation);
         signal.compensation = mixed_gain.unwrap_or(own_gain);

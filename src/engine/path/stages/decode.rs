@@ -23,8 +23,9 @@ impl Stage for DecodeStage {
         }
     }
 
-    /// A matching decoder buffers nothing, unless the wire holds a byte back. Otherwise it may wait
-    /// for the rest of a code or a block, and its frames for the rest of an averaged group.
+    /// A decoder that matches the encoder buffers nothing, unless byte swapping holds a byte back.
+    /// A wrong decoder may wait for the rest of a code or a block, and its output frames then wait
+    /// until there are `grouping` of them to average.
     fn delay(config: &PathConfig) -> Delay {
         let layout = config.decoder.layout();
         let may_wait = !config.decoder_matches() || config.choices.swap == Swap::Bytes;
@@ -67,12 +68,9 @@ impl Stage for DecodeStage {
             let count = stream.bytes.len() - stream.held_back;
             let start = stream.decoded.len();
             let source =
-                blend.map(|graft| StepSource { bytes: &stream.step_source[..count], blend: graft });
-            self.decoders[index].decode_with_source(
-                &stream.bytes[..count],
-                source,
-                &mut stream.decoded,
-            );
+                blend.map(|blend| StepSource { bytes: &stream.step_source[..count], blend });
+            let bytes = &stream.bytes[..count];
+            self.decoders[index].decode_with_source(bytes, source, &mut stream.decoded);
             stream.bytes.drain(..count);
             if blend.is_some() {
                 signal.history.record(RingId::StepSource(index), &stream.step_source[..count]);
@@ -84,7 +82,7 @@ impl Stage for DecodeStage {
             }
             if context.has_echo {
                 let rate = context.codec_rate() * config.decoder_ratio;
-                signal.gauges.decoded.push(index, config.decoder.channels, decoded, rate);
+                signal.loss_meter.decoded.push(index, config.decoder.channels, decoded, rate);
             }
         }
     }

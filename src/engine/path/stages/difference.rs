@@ -8,7 +8,7 @@ use crate::engine::filter::DcFilter;
 use crate::engine::frames::flush_denormal;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
-/// The longest extra delay that is compensated. A path that late is far from clean anyway.
+/// The most that the dry signal is delayed beyond the latency. A later path would not null anyway.
 const MAX_LATENESS_SECONDS: f64 = 0.25;
 
 pub struct Difference {
@@ -17,7 +17,7 @@ pub struct Difference {
     /// Host samples by which the wet signal trails the dry one, at the tick's start and end.
     start_lateness: f64,
     end_lateness: f64,
-    /// This many more dry samples predate the path's restart, and so count as silence.
+    /// The number of coming dry samples that entered before the path restarted. They are zeroed.
     samples_to_skip: usize,
 }
 

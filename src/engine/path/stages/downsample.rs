@@ -13,11 +13,11 @@ impl Stage for DownsampleStage {
     }
 
     fn delay(config: &PathConfig) -> Delay {
-        Delay { sampling: Some(config.sampling), ..Delay::default() }
+        Delay { downsampling: Some(config.downsampling), ..Delay::default() }
     }
 
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
-        self.downsampler.restart(context.config.sampling);
+        self.downsampler.restart(context.config.downsampling);
     }
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {

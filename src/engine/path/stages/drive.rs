@@ -1,5 +1,4 @@
-//! Applies the input gain, then adds the echo's repeats, so that Drive is outside the feedback
-//! loop.
+//! Applies Drive, then adds the echo's repeats, which keeps Drive out of the feedback loop.
 
 use super::energy_meter::EnergyMeter;
 use crate::engine::frames::db_to_gain;

@@ -33,9 +33,9 @@ pub fn emphasis_filter(emphasis: f32) -> AnalogueFilter {
 pub type Emphasis = Tilt<false>;
 pub type DeEmphasis = Tilt<true>;
 
-/// The shelf is `treble * x + (bass - treble) * low_pass(x)`, with a trapezoidal one-pole low-pass.
-/// In both directions that low-pass filters the untilted signal, so they cancel even during a
-/// sweep.
+/// A shelving filter: `treble * x + (bass - treble) * low_pass(x)`, with a trapezoidal one-pole
+/// low-pass. The inverse also runs its low-pass on the untilted signal, which it has just
+/// recovered. So both hold the same state, and cancel even while the control moves.
 #[derive(Default)]
 pub struct Tilt<const IS_INVERSE: bool> {
     past_settings: SettingLog<f32>,

@@ -124,7 +124,7 @@ impl Stage for EncodeStage {
             }
             if context.has_echo {
                 let (channels, rate) = (context.config.encoder.channels, context.codec_rate());
-                signal.gauges.encoded.push(index, channels, &self.inputs[index], rate);
+                signal.loss_meter.encoded.push(index, channels, &self.inputs[index], rate);
             }
             self.encoders[index].encode(&self.inputs[index], &mut signal.streams[index].bytes);
         }
@@ -167,7 +167,7 @@ impl Stage for EncodeStage {
     }
 }
 
-/// The nearest value whose low `shift` bits are clear.
+/// Rounds to the nearest multiple of `1 << shift`, without overflowing.
 #[inline(always)]
 fn round_to_resolution(sample: i16, shift: u32) -> i16 {
     ((i32::from(sample) + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
@@ -175,8 +175,8 @@ fn round_to_resolution(sample: i16, shift: u32) -> i16 {
 
 /// Fills `silence` with one block of encoded silence, after the encoder has settled.
 fn encode_silence(encoder: &mut Encoder, format: &Format, silence: &mut Vec<u8>) {
-    // Enough for the idle pattern to set in: skipped frames for short blocks, bytes within long
-    // ones.
+    // On silence an encoder soon falls into a repeating idle pattern. Short blocks that fit into
+    // `SETTLING_FRAMES` are skipped. In a long block the pattern has set in after `SETTLING_BYTES`.
     const SETTLING_FRAMES: usize = 64;
     const SETTLING_BYTES: usize = 128;
     let (layout, block) = (format.layout(), format.layout().block());

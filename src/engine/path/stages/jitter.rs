@@ -7,9 +7,9 @@ use crate::engine::path::{MAX_JITTER_FRAMES, PathContext};
 use crate::engine::resampler::ClockPosition;
 use crate::engine::time::LinearRamp;
 
-/// The fast error at 100 %, in encoder frames: a hiss. At 0.5 the clock could run backwards.
+/// The largest fast error, in encoder frames, heard as hiss. At 0.5 reads could go backwards.
 const FAST_JITTER: f64 = 0.3;
-/// The slow error at 100 %, in encoder frames: flutter.
+/// The largest slow error, in encoder frames, heard as flutter.
 const WANDER: f64 = MAX_JITTER_FRAMES - FAST_JITTER;
 const WANDER_HZ: f64 = 20.0;
 
@@ -44,7 +44,7 @@ impl Jitter {
         let timing = context.config.timing;
         self.depth.ramp_to(context.settings().jitter / 100.0, timing.tick);
         if self.is_on() {
-            // The noise is never steeper than this, so the limit only smooths a jump in the song.
+            // Slew limit. The noise itself is never this steep, so it acts only if the song jumps.
             let max = (3.0 * WANDER_HZ * timing.tick_seconds()) as f32;
             let last = self.wander.end();
             self.wander.ramp_to(wander_at(context).clamp(last - max, last + max), timing.tick);
@@ -59,16 +59,19 @@ impl Jitter {
     pub fn positions(&self, context: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
         let model = context.latency_model;
         let rng = HashRng::new(context.settings().seed, RngDomain::Jitter);
-        let present = context.clock.positions(offset, reads.len(), 0);
-        let due = context.clock.positions(offset, reads.len(), model.read_delay);
-        for (((read, present), due), at) in reads.iter_mut().zip(present).zip(due).zip(offset..) {
+        let current = context.clock.positions(offset, reads.len(), 0);
+        let delayed = context.clock.positions(offset, reads.len(), model.read_delay);
+        for (((read, current), delayed), at) in
+            reads.iter_mut().zip(current).zip(delayed).zip(offset..)
+        {
             let depth = f64::from(self.depth.at(at));
-            // Stay far enough behind the newest frame that is ready for the error to go either way.
-            let ready = present.phase - model.min_lag(present.speed, due.speed);
-            let steady = due.phase.min(ready - depth * MAX_JITTER_FRAMES);
+            // `ready` is the newest position that can be read. Stay far enough behind it to leave
+            // room for a positive error.
+            let ready = current.phase - model.min_lag(current.speed, delayed.speed);
+            let steady = delayed.phase.min(ready - depth * MAX_JITTER_FRAMES);
             let fast = FAST_JITTER * noise(rng, context.stream_start, steady);
             let error = depth * (fast + WANDER * f64::from(self.wander.at(at)));
-            *read = model.read_position((steady + error).min(ready), due.speed);
+            *read = model.read_position((steady + error).min(ready), delayed.speed);
         }
     }
 }

@@ -1,8 +1,7 @@
 //! Applies the `output` gain to the wet signal. The mixer applies it to the dry signal.
 //!
-//! Each path has its own, so that both ends of a crossfade are at a level that the user asked for.
-//! The gain is delayed along with the sound, or opposite moves of Drive and Output would not
-//! cancel.
+//! Each path has its own gain, so both ends of a crossfade are at a level that the user asked for.
+//! The gain is delayed with the sound, so that opposite moves of Drive and Output cancel.
 
 use crate::engine::frames::db_to_gain;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};

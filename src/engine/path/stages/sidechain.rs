@@ -10,15 +10,16 @@ use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
-/// Moshed streams drift off centre, so the decoder leaks: a high-pass, at this cutoff at 100 %.
+/// Moshed streams build up DC, so the decoder's predictor leaks towards zero. The leak acts as a
+/// high-pass with this cutoff at the full amount, just below a bass drum.
 const LEAK_HZ: f64 = 50.0;
 
 pub struct SidechainStage {
     sender: Sender,
     signal: Signal,
     frames: Box<[Frame]>,
-    /// For each stream: a `StreamCombiner` splices or XORs bytes, and a `Mosher` blends steps or codes.
-    crossings: [StreamCombiner; 2],
+    /// Per stream, a combiner splices or XORs bytes, and a mosher blends steps or codes.
+    combiners: [StreamCombiner; 2],
     moshers: [Mosher; 2],
     bends: CombinerBends,
 }
@@ -32,7 +33,7 @@ impl SidechainStage {
 
     /// Returns the sidechain's encoder while a slice of its stream is spliced in.
     pub fn spliced_encoder(&self, stream: usize) -> Option<&Encoder> {
-        self.crossings[stream].is_spliced().then(|| &self.sender.encode.encoders[stream])
+        self.combiners[stream].is_spliced().then(|| &self.sender.encode.encoders[stream])
     }
 }
 
@@ -41,18 +42,20 @@ fn taper(amount: f32) -> f32 {
     amount * amount
 }
 
-/// Returns how the decoder blends in the step source's step size, or `None` if it needs no source.
-/// With `steps` the source is their stream, and with `codes` it is ours before the mosh.
+/// For codecs whose step size is decoder state and not in the bytes: returns how far the decoder
+/// takes its step size from a second stream, the step source. With `side_mode=steps` that is their
+/// stream. With `codes` it is our stream as it was before the mosh.
 fn step_blend(context: &PathContext, amount: f32) -> Option<StepBlend> {
-    let steps = match context.config.choices.side_mode {
+    let blend = match context.config.choices.side_mode {
         _ if !context.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
         SideMode::Steps => MixAmount::from_fraction(taper(amount)),
         SideMode::Codes => MixAmount::from_fraction(amount.ceil()),
         SideMode::Off | SideMode::Splice | SideMode::Xor => return None,
     };
+    // The leak per decoder frame, as a 16-bit fraction.
     let leak =
         TAU * LEAK_HZ * f64::from(amount) / (context.codec_rate() * context.config.decoder_ratio);
-    Some(StepBlend { amount: steps, leak: (leak.min(0.5) * 65536.0) as u16 })
+    Some(StepBlend { amount: blend, leak: (leak.min(0.5) * 65536.0) as u16 })
 }
 
 impl Stage for SidechainStage {
@@ -61,7 +64,7 @@ impl Stage for SidechainStage {
             sender: Sender::new(config),
             signal: Signal::new(config),
             frames: vec![[0.0; 2]; config.timing.tick].into(),
-            crossings: [(); 2].map(|()| StreamCombiner::new(&config.encoder.layout())),
+            combiners: [(); 2].map(|()| StreamCombiner::new(&config.encoder.layout())),
             moshers: [(); 2].map(|()| Mosher::new(&config.encoder)),
             bends: CombinerBends::default(),
         }
@@ -70,8 +73,8 @@ impl Stage for SidechainStage {
     fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
         signal.step_blend = None;
         signal.sidechain_energy = 0.0;
-        signal.source_mix.sidechain_share = 0.0;
-        self.crossings = [(); 2].map(|()| StreamCombiner::new(&context.config.encoder.layout()));
+        signal.source_mix.sidechain_fraction = 0.0;
+        self.combiners = [(); 2].map(|()| StreamCombiner::new(&context.config.encoder.layout()));
         if context.config.choices.side_mode != SideMode::Off {
             self.signal.restart();
             self.sender.restart(context, &mut self.signal);
@@ -97,9 +100,9 @@ impl Stage for SidechainStage {
         let (settings, timeline) = (context.settings(), context.timeline());
         let (amount, target) = (settings.side_amount / 100.0, context.config.choices.target);
         self.bends = CombinerBends { amount, target, seed: settings.seed, timeline };
-        signal.source_mix.sidechain_share = match context.config.choices.side_mode {
+        signal.source_mix.sidechain_fraction = match context.config.choices.side_mode {
             _ if !context.has_sidechain => 0.0,
-            SideMode::Splice => self.crossings[0].splices_next(&self.bends).into(),
+            SideMode::Splice => self.combiners[0].splices_next(&self.bends).into(),
             SideMode::Steps => taper(amount),
             _ => 0.0,
         };
@@ -125,11 +128,11 @@ impl Stage for SidechainStage {
         };
         let amount = if is_connected { self.bends.amount } else { 0.0 };
         let bends = CombinerBends { amount, ..self.bends };
-        let share = MixAmount::from_fraction(taper(amount));
+        let blend = MixAmount::from_fraction(taper(amount));
         signal.step_blend = step_blend(context, amount);
         for index in 0..context.config.streams() {
-            let (stream, theirs) =
-                (&mut signal.streams[index], &mut self.signal.streams[index].bytes);
+            let stream = &mut signal.streams[index];
+            let theirs = &mut self.signal.streams[index].bytes;
             // Skip any byte that the wire has held back from the last sub-block.
             let start = stream.bytes.len().saturating_sub(theirs.len());
             let ours = &mut stream.bytes[start..];
@@ -137,13 +140,13 @@ impl Stage for SidechainStage {
                 let source = if mode == SideMode::Steps { &theirs[..] } else { &ours[..] };
                 stream.step_source.extend_from_slice(source);
             }
-            let (crossing, mosher) = (&mut self.crossings[index], &mut self.moshers[index]);
+            let (combiner, mosher) = (&mut self.combiners[index], &mut self.moshers[index]);
             let has_fields = context.config.encoder.codec.spec().offers(Feature::StepFields);
             match mode {
-                SideMode::Splice => crossing.splice(ours, theirs, &bends),
-                SideMode::Xor => crossing.xor(ours, theirs, &bends),
-                SideMode::Steps if has_fields => mosher.mosh(Mosh::Steps, share, ours, theirs),
-                SideMode::Codes => mosher.mosh(Mosh::Codes, share, ours, theirs),
+                SideMode::Splice => combiner.splice(ours, theirs, &bends),
+                SideMode::Xor => combiner.xor(ours, theirs, &bends),
+                SideMode::Steps if has_fields => mosher.mosh(Mosh::Steps, blend, ours, theirs),
+                SideMode::Codes => mosher.mosh(Mosh::Codes, blend, ours, theirs),
                 SideMode::Steps | SideMode::Off => {}
             }
             theirs.clear();

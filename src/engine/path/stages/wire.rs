@@ -16,7 +16,7 @@ pub struct WireStage {
     /// The time since the input first sounded; infinite once a slice has been captured.
     sounding_seconds: f64,
     /// The file's read position has been aligned with the song since the last restart.
-    file_is_cued: bool,
+    file_is_synced: bool,
     /// No bend is on, and neither Freeze nor a file can start without a change of the settings.
     is_idle: bool,
     /// The first stream's bytes before the bends, for the editor to show the damage.
@@ -71,20 +71,20 @@ impl Stage for WireStage {
         WireStage {
             wires: [0, 1].map(|stream| Wire::new(stream, &setup(config, &[]))),
             sounding_seconds: 0.0,
-            file_is_cued: false,
+            file_is_synced: false,
             is_idle: false,
             sent: Vec::with_capacity(Signal::max_bytes(config)),
         }
     }
 
-    /// A byte may wait for the neighbour that it is to swap with.
+    /// With `swap=bytes`, a byte may be held back until the next one, which it is swapped with.
     fn delay(config: &PathConfig) -> Delay {
         let waiting = f64::from(config.choices.swap == Swap::Bytes);
         let decoder_frames = (waiting * config.decoder.layout().frames_per_byte()).ceil() as usize;
         Delay { decoder_frames, ..Delay::default() }
     }
 
-    /// A frozen slice and a file need no input.
+    /// The tail is endless while a frozen slice or a file plays, since they need no input.
     fn tail_seconds(&self, context: &PathContext, file: &[u8]) -> f64 {
         let plays_file = context.settings().file_mode.plays_alone() && !file.is_empty();
         if context.settings().freeze || plays_file { f64::INFINITY } else { 0.0 }
@@ -96,7 +96,7 @@ impl Stage for WireStage {
             wire.restart(&setup);
         }
         self.sounding_seconds = 0.0;
-        self.file_is_cued = false;
+        self.file_is_synced = false;
     }
 
     fn begin_tick(&mut self, context: &PathContext, signal: &mut Signal, file: &[u8]) {
@@ -111,15 +111,15 @@ impl Stage for WireStage {
         let timeline = context.timeline();
         for wire in &mut self.wires[..context.config.streams()] {
             wire.set_bends(&bends, &timeline);
-            if context.song.jumped || !self.file_is_cued {
+            if context.song.jumped || !self.file_is_synced {
                 wire.sync_file();
             }
         }
-        self.file_is_cued = true;
+        self.file_is_synced = true;
         let may_begin = context.settings().freeze || bends.file.mode != FileMode::Off;
         self.is_idle = !may_begin && self.wires[0].is_neutral(file);
         let ticks = |seconds: f64| (seconds / context.config.timing.tick_seconds()) as u16;
-        signal.source_mix.file_share = self.wires[0].file_fraction(file);
+        signal.source_mix.file_fraction = self.wires[0].file_fraction(file);
         signal.source_mix.frozen_age = self.wires[0].frozen_age().map(ticks);
     }
 
@@ -145,7 +145,7 @@ impl Stage for WireStage {
     }
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
-        let sidechain = signal.source_mix.sidechain_share * signal.sidechain_energy;
+        let sidechain = signal.source_mix.sidechain_fraction * signal.sidechain_energy;
         if signal.driven_energy + sidechain > QUIET_ENERGY || self.sounding_seconds > 0.0 {
             self.sounding_seconds += context.config.timing.tick_seconds();
         }

@@ -18,7 +18,7 @@ const SHAPES: [Shape; 2] = [AnalogueFilter::high_pass, AnalogueFilter::low_pass]
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct CutSetting {
-    /// The cutoff frequency, or 0 for `off`. An `Option` would make the log larger.
+    /// The cutoff frequency, or 0 for `off`. An `Option` would take more memory in `SettingLog`.
     hertz: f32,
     resonance: f32,
 }

@@ -13,7 +13,8 @@ use crate::engine::machine::{MAX_FILTERS, MachineFilters};
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 use cuts::{Cuts, MAX_RING_SECONDS, cut_filters};
 
-/// The tail, in time constants: enough for the loudest ringing, even through several filters.
+/// The tail lasts this many time constants: enough for the loudest ringing to die away, even
+/// through several filters.
 const TAIL_TIME_CONSTANTS: f64 = 30.0;
 
 /// Returns all of this stage's filters for a decoder rate in Hz, for the editor's response curve.

@@ -1,5 +1,4 @@
-//! The guard keeps the wet signal safe: no DC, no peak over full scale, no level far above the
-//! input.
+//! The guard removes DC, limits peaks, and keeps the wet level from rising far above the input's.
 //!
 //! A bent decoder can turn a whisper into full-scale noise. So the guard compares each frame with a
 //! *reference*: the level of the source that it was made from, one path delay ago. `reference.rs`
@@ -18,7 +17,8 @@ use crate::engine::monitor::Monitor;
 use crate::engine::path::{ConfigChange, PathConfig, PathContext, Signal, Stage, SubBlock};
 use reference::{InputLevels, LevelLog, Reference, TickDelays};
 
-/// Two seconds of levels are saved with a slice, so that `slice` can be turned up fully later.
+/// At least two seconds of levels are saved with a slice, so that the user can later lengthen it to
+/// the maximum of the `slice` control.
 const MIN_SAVED_TICKS: usize = 1500;
 
 /// The guard logs levels even while it is off, because a frozen slice may outlive the path.
@@ -27,7 +27,7 @@ pub struct Guard {
     levels: LevelLog,
     delays: TickDelays,
     reference: Reference,
-    /// Scratch buffers for each frame's reference, and for the driven input plus the echo's repeats.
+    /// Scratch buffers: each frame's reference, and the driven input plus the echo's repeats.
     references: Box<[f32]>,
     codec_input: Vec<Frame>,
     output_energy: EnergyMeter,
@@ -144,7 +144,8 @@ impl Stage for Guard {
 
     fn restore_frozen(&mut self, context: &PathContext, saved: &FrozenSlice) {
         let unsent = context.latency_model.max_unsent(context.speed()) / context.speed();
-        // Add one tick for the rounding, and one for the slice to begin in.
+        // The slice reaches the wire after the unsent frames. Add a tick for rounding, and one for
+        // the tick in which the slice begins.
         self.levels.restore(&saved.ticks, unsent as usize / context.config.timing.tick + 2);
     }
 

@@ -16,12 +16,13 @@ use crate::engine::path::signal::{SourceLevels, SourceMix};
 use crate::engine::time::{SettingLog, TickLog};
 use crate::simd::instruction_set;
 
-/// Twice the energy of a full-scale square wave. The encoder clips, so more Drive adds no level.
+/// The cap on an input's energy: twice that of a full-scale square wave. The encoder clips, so
+/// driving it harder makes the wet signal no louder.
 const MAX_ENERGY: f32 = 2.0;
 
 /// The window for `Reference::upcoming`, long enough to average out a bass note's waveform.
 const UPCOMING_TICKS: usize = 8;
-/// The half-width of the window that averages out the pitch pulses of a low voice.
+/// The half-width of the window in `smoothed`, enough to average a low voice's pitch pulses.
 const SMOOTHING_TICKS: usize = 8;
 
 /// A level, or a weight, for each of the two live inputs.
@@ -37,7 +38,8 @@ impl InputLevels {
     }
 }
 
-/// For one tick: a frame's reference is `energy` plus the weighted energies of its driven inputs.
+/// The guard's reference for one tick. A frame's reference is `energy`, plus the energies of the
+/// track and the sidechain in that frame (after Drive), multiplied by `weights`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reference {
     energy: f32,
@@ -59,6 +61,7 @@ pub struct TickDelays {
     pub is_smeared: bool,
 }
 
+/// Per-tick logs of the levels from which references are computed.
 #[derive(Default)]
 pub struct LevelLog {
     inputs: TickLog<InputLevels>,
@@ -97,8 +100,9 @@ impl LevelLog {
         }
     }
 
-    /// Counts down one tick, and marks `mix` as not frozen until a restored slice arrives.
-    /// Otherwise the guard would amplify the silence before it, and start the slice at full gain.
+    /// Returns `mix` marked as not frozen until a restored slice reaches the wire. Call it once per
+    /// tick. Without it the guard would amplify the silence before the slice up to the slice's
+    /// level, and the slice would begin far too loud.
     pub fn hide_pending_slice(&mut self, mut mix: SourceMix) -> SourceMix {
         if let Some(ticks @ 1..) = &mut self.restore_countdown {
             *ticks -= 1;
@@ -124,10 +128,11 @@ impl LevelLog {
         let source = SourceLevels { file, ..self.upcoming_levels(delays.input, weights) };
         let base = Reference { upcoming: file + source.live, source, ..Reference::default() };
         let input = |age: usize| self.input(age).weighted(weights);
-        // `next` is the input one tick ahead, so that the guard is already open for an attack.
+        // A smeared or late path has no dry frames that line up with it, so it uses logged levels.
+        // `next` is the age one tick ahead, so that the gain has risen by the time an attack comes.
         match delays.input.checked_sub(1) {
             Some(next) if delays.is_smeared => {
-                // The smoothing must not open the guard any earlier than that.
+                // Cap the smoothed level, so that it does not rise any earlier before an attack.
                 let highest = (next..=next + SMOOTHING_TICKS).map(input).fold(0.0, f32::max);
                 Reference { energy: smoothed(delays.input, input).min(highest) + file, ..base }
             }
@@ -177,12 +182,15 @@ fn smoothed(age: usize, level: impl Fn(usize) -> f32) -> f32 {
 }
 
 fn input_weights(mix: SourceMix) -> InputLevels {
-    let live = 1.0 - mix.file_share;
-    InputLevels { track: live * (1.0 - mix.sidechain_share), sidechain: live * mix.sidechain_share }
+    let live = 1.0 - mix.file_fraction;
+    InputLevels {
+        track: live * (1.0 - mix.sidechain_fraction),
+        sidechain: live * mix.sidechain_fraction,
+    }
 }
 
 fn file_reference(mix: SourceMix) -> f32 {
-    mix.file_share * FILE_ENERGY / HEADROOM
+    mix.file_fraction * FILE_ENERGY / HEADROOM
 }
 
 #[inline(always)]

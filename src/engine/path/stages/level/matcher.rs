@@ -2,11 +2,13 @@
 //!
 //! 1. The *target* is the ratio of the two loudnesses over a sliding window, so through an
 //!    unchanging path it stays constant however the music rises and falls. The gain follows it.
-//! 2. While the input pauses, the gain is held.
+//! 2. While the input pauses, the gain does not change.
 //! 3. A *ceiling* keeps the wet signal close to the loudness of its source over each of several
 //!    recent spans of the window. It acts long before a loud passage has left the window.
 //!
-//! Gains here are in nepers (the natural logarithm of a linear gain), and ratios are of energies.
+//! The *source* is the input, or the *held* sounds (voices, echoes, a frozen slice, a file) if they
+//! are louder. Gains here are in nepers (the natural logarithm of a linear gain), and ratios are of
+//! energies.
 
 use super::window::{BLOCK_TICKS, EPSILON, Energies, LoudnessWindow, SPAN_BLOCKS};
 
@@ -26,25 +28,27 @@ const PAUSE_RATIO: f64 = 0.01;
 const SMOOTHING_SECONDS: f64 = 0.2;
 /// Only the last 6 dB to the target are smoothed. The rest is covered at the slew limits below.
 const SMOOTHED_NEPERS: f64 = 0.7;
-/// A rise of 36 dB takes at least 0.2 s, since the wet signal often starts just after the input.
+/// Slew limits. A rise of 36 dB takes at least 0.2 s: the wet signal often starts just after the
+/// input, and the gain must not shoot up in that gap.
 const MAX_RISE_PER_SECOND: f64 = 20.0;
 const MAX_FALL_PER_SECOND: f64 = 40.0;
 /// The applied gain moves by at most 3 dB per tick, so that the ceiling does not click.
 const MAX_CEILING_STEP: f64 = 0.35;
 
-/// A swelling wet signal would outrun the mean, so its short-term energy is held within 0.4 dB of
-/// the input's highest.
+/// The window's mean lags behind a wet signal that is getting louder. So the gain also keeps the
+/// short-term wet energy within 0.4 dB of the input's highest short-term energy.
 const MAX_SWELL: f64 = 1.1;
 /// How far the wet energy may exceed its source over each of `SPAN_BLOCKS`: from 9 dB down to 7 dB.
 /// Single drum hits differ by that much through a narrow filter.
 const MAX_EXCESS: [f64; SPAN_BLOCKS.len()] = [8.0, 6.8, 6.0, 5.4, 5.0, 4.7];
-/// A span that differs from the rest of the window by 20 dB is allowed no excess, because the
-/// target then describes the past rather than the present.
+/// If a span's level differs from the rest of the window by this ratio, 20 dB, the target is out of
+/// date. The ceiling then allows the wet signal no more energy than its source.
 const LEVEL_JUMP_RATIO: f64 = 100.0;
 /// After an even larger jump the ceiling errs on the quiet side, by 0.5 dB.
 const MIN_EXCESS: f64 = 0.9;
 
-/// The gain may be far off until this much input has passed: after a start or edit, or a pause.
+/// How much input must pass before the gain can be trusted: after a start or an edit (settling),
+/// and after a pause (resuming). Until then the limiter allows less headroom.
 const SETTLING_SECONDS: f64 = 0.6;
 const RESUMING_SECONDS: f64 = 0.1;
 
@@ -111,13 +115,15 @@ impl LoudnessMatcher {
         self.window.add(tick);
         let recent = self.window.span(0).sum;
         let silence = SILENCE * (SPAN_BLOCKS[0] * BLOCK_TICKS) as f64;
-        // A file counts for less, since it is often far louder than the track it is matched to.
+        // Input that is far below the held sounds counts as a pause. A file gets 20 dB less weight,
+        // since it is often far louder than the track that it is matched to.
         let pause = PAUSE_RATIO * (recent.held + PAUSE_RATIO * recent.file);
         let has_input = recent.input > silence + pause;
         if self.window.advance(has_input) {
             self.state.target = self.target().filter(|_| has_input);
         }
-        // Keep the old ceiling if the source has just stopped: only the wet signal's tail is left.
+        // Update the ceiling only if the newest block is not far below the span's mean. Just after
+        // the source stops, only the wet signal's tail is left, which says nothing about the gain.
         let (newest, blocks) = (self.window.newest(), SPAN_BLOCKS[0] as f64);
         if newest.source() * blocks > silence + PAUSE_RATIO * recent.source() {
             let is_playing = has_input && newest.input * blocks > PAUSE_RATIO * recent.input;
@@ -144,8 +150,8 @@ impl LoudnessMatcher {
         (ratio < GAP_RATIO).then(|| nepers(ratio * make_up))
     }
 
-    /// Returns the highest gain that every span allows. While the input `is_playing`, a file is
-    /// held to the input's level instead of its own.
+    /// Returns the highest gain that every span allows. While the input `is_playing`, a file does
+    /// not count as a source, so it is matched to the input.
     fn ceiling(&self, is_playing: bool) -> f64 {
         let ratio = |(index, mut excess): (usize, f64)| {
             let span = self.window.span(index);
@@ -154,7 +160,8 @@ impl LoudnessMatcher {
             let make_up = (sum.wet / (sum.limited + EPSILON)).clamp(1.0, MAX_MAKE_UP);
             if is_playing {
                 excess = excess.min(excess_after(span.rise_from_before())) * make_up;
-                // After a drop, the limiter is only reining in the old gain, so add no make-up.
+                // After the level has dropped, the limiter acts only because the gain is still too
+                // high. So this bound gets no make-up.
                 excess = excess.min(excess_after(span.drop_from_before()));
             }
             excess * sum.source() / (sum.wet + EPSILON)
@@ -165,6 +172,7 @@ impl LoudnessMatcher {
     fn follow_target(&mut self) {
         let (seconds, state) = (self.tick_seconds, &mut self.state);
         if let Some(target) = state.target {
+            // The smoothing takes at most a quarter of the time for which there has been sound.
             let smoothing_seconds = SMOOTHING_SECONDS.min(self.window.means().seconds / 4.0);
             let distance = target - state.smoothed;
             let near = distance.clamp(-SMOOTHED_NEPERS, SMOOTHED_NEPERS);

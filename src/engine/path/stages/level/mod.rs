@@ -26,8 +26,8 @@ use window::Energies;
 const HELD_CREST_FACTOR: f32 = 4.0;
 /// The most that K-weighting adds, 4 dB. The repeats' level is unweighted, so it gets this margin.
 const MAX_K_WEIGHT: f32 = 2.5;
-/// A sidechain that leaves less than this share of the track's energy, -30 dB, has muted it.
-const MUTED_SHARE: f32 = 0.001;
+/// A sidechain that leaves less than this fraction of the track's energy, -30 dB, has muted it.
+const MUTED_RATIO: f32 = 0.001;
 /// After this long, a muted track counts as a pause of the input.
 const MUTED_SECONDS: f64 = 0.15;
 
@@ -47,7 +47,8 @@ pub struct LevelStage {
     /// These two measure the wet signal before and after the gain and the limiter.
     wet_meter: LoudnessMeter,
     limited_meter: LoudnessMeter,
-    /// Used while the guard is off: DC has no loudness, so amplified it would fill the headroom.
+    /// Removes DC while the guard is off. The meters ignore DC, so the gain could raise it to full
+    /// scale.
     dc_filter: DcFilter,
     /// A wet signal that trails the dry one is compared with an earlier tick of the input.
     past_inputs: TickLog<InputTick>,
@@ -61,7 +62,7 @@ pub struct LevelStage {
 struct InputState {
     /// The input's peak so far in the current tick.
     peak: f32,
-    /// The input's loudness, released as slowly as the filters ring out.
+    /// The input's loudness, but falling no faster than the filters' ringing decays.
     envelope: f32,
     /// How far `envelope` exceeds the input's loudness. This ringing counts as a held sound.
     ringing: f32,
@@ -83,14 +84,17 @@ impl LevelStage {
         self.restored_gain.unwrap_or(self.matcher.gain())
     }
 
-    /// Returns the mean square of the repeats, the voices and a slice without a stored loudness.
-    /// The repeats have been filtered already, so the gain converts them to the input's scale.
+    /// Returns the mean square of the echo's repeats, the voices, and a frozen slice without a
+    /// stored loudness. The repeats were measured after the filters, like the wet signal, so they
+    /// are multiplied by the matching gain to be comparable with the input.
     fn held_level(&self, signal: &Signal) -> f32 {
         let repeats = MAX_K_WEIGHT * signal.repeats_level * self.gain.end().powi(2);
         let frozen = signal.source.frozen.filter(|tick| tick.loudness.is_none());
         repeats + signal.voices_level + frozen.map_or(0.0, |tick| tick.level().compensated)
     }
 
+    /// Chooses the limiter's ceiling. Without `match`, the limiter runs only if something after the
+    /// guard can raise the level.
     fn ceiling(&self, context: &PathContext, signal: &Signal) -> PeakCeiling {
         let (choices, settings) = (&context.config.choices, context.settings());
         if matches_loudness(context) {
@@ -109,8 +113,8 @@ impl LevelStage {
         if is_needed || settings.echo > 0.0 { PeakCeiling::FullScale } else { PeakCeiling::None }
     }
 
-    /// Logs this tick's input, and returns the input that this tick's wet signal was made from. A
-    /// new path has none at first, because its dry signal predates it.
+    /// Logs this tick's input, and returns the input that this tick's wet signal was made from.
+    /// Returns `None` after a restart, until the first sound has come through the path.
     fn matching_input(&mut self, context: &PathContext) -> Option<InputTick> {
         let tick = context.config.timing.tick;
         let loudness = self.input_meter.end_tick() as f32;
@@ -196,8 +200,9 @@ impl Stage for LevelStage {
 
         let (source, state) = (signal.source, &mut self.input);
         let seconds = context.config.timing.tick_seconds();
-        let is_muted = source.file == 0.0 && source.live < MUTED_SHARE * source.track;
+        let is_muted = source.file == 0.0 && source.live < MUTED_RATIO * source.track;
         state.muted_seconds = if is_muted { state.muted_seconds + seconds } else { 0.0 };
+        // A frozen slice is matched to the input that it was captured from.
         if let Some(loudness) = source.frozen.and_then(|tick| tick.loudness) {
             input = InputTick { loudness, peak: 0.0 };
         } else if state.muted_seconds > MUTED_SECONDS {
@@ -212,8 +217,8 @@ impl Stage for LevelStage {
         self.matcher.update(Energies { input, held, file, wet, limited, peak });
     }
 
-    /// The gain carries over, since a held sound may have no input to be matched to. The window
-    /// stays valid only if the same sound is merely coded differently, as when `bits` is modulated.
+    /// The gain always carries over, since a held sound may have no input to be matched to. The
+    /// measurements carry over only if the path barely changes, as when `bits` is modulated.
     fn inherit(&mut self, old: &LevelStage, change: ConfigChange) {
         if change.old.choices.auto_gain != change.new.choices.auto_gain {
             return;

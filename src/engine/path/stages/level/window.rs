@@ -7,8 +7,8 @@
 /// The window advances in blocks of 16 ms.
 pub const BLOCK_TICKS: usize = 12;
 const WINDOW_BLOCKS: usize = 100;
-/// The lengths, in blocks, of the spans that end at the present. The shortest is 0.22 s, which
-/// leaves time for filters to ring out within the 0.3 s that the manual promises.
+/// A *span* is the newest part of the window. These are the spans' lengths in blocks. The shortest,
+/// 0.22 s, lets the gain recover from a loud passage within the 0.3 s that `docs/tone.md` promises.
 pub const SPAN_BLOCKS: [usize; 6] = [14, 20, 28, 40, 56, 80];
 
 /// The time constant of the momentary loudness, roughly equal to the standard's 400 ms window.
@@ -27,8 +27,7 @@ pub const EPSILON: f64 = 1e-30;
 pub struct Energies {
     /// The K-weighted input.
     pub input: f64,
-    /// Sounds that play without the current input, such as a voice or an echo, on the input's
-    /// scale.
+    /// Sounds that play without the current input, such as a voice or an echo.
     pub held: f64,
     /// The guard's reference for a file that is playing.
     pub file: f64,
@@ -64,7 +63,7 @@ struct Block {
     has_input: bool,
 }
 
-/// The newest blocks of the window, as many as one of `SPAN_BLOCKS`.
+/// The statistics of one span: the newest blocks of the window.
 #[derive(Clone, Copy, Default)]
 pub struct RecentSpan {
     pub sum: Energies,
@@ -74,9 +73,9 @@ pub struct RecentSpan {
 }
 
 impl RecentSpan {
-    /// How much louder the rest of the window was: the input's energy ratio, times the wet signal's
-    /// if that is above 1. So a loud passage counts for more than a bass drum that a filter
-    /// removed.
+    /// Returns how much louder the rest of the window was than this span, as the input's energy
+    /// ratio. If the wet signal was louder too, its ratio is multiplied in. So a passage that was
+    /// loud in the output counts for more than a bass drum that a filter removed.
     pub fn drop_from_before(&self) -> f64 {
         let (recent, before) = (self.loudest, self.loudest_before);
         before.input / (recent.input + EPSILON) * (before.wet / (recent.wet + EPSILON)).max(1.0)
@@ -163,9 +162,14 @@ pub struct LoudnessWindow {
 
 impl LoudnessWindow {
     pub fn new(tick_seconds: f64) -> LoudnessWindow {
-        let block_seconds = tick_seconds * BLOCK_TICKS as f64;
-        let (blocks, (partial, summary)) = ([Block::default(); _], Default::default());
-        LoudnessWindow { block_seconds, blocks, count: 0, partial, partial_ticks: 0, summary }
+        LoudnessWindow {
+            block_seconds: tick_seconds * BLOCK_TICKS as f64,
+            blocks: [Block::default(); _],
+            count: 0,
+            partial: Energies::default(),
+            partial_ticks: 0,
+            summary: Summary::default(),
+        }
     }
 
     pub fn add(&mut self, tick: Energies) {
