@@ -59,13 +59,9 @@ impl Age {
     pub fn new(age: f64) -> Age {
         let whole = age as usize;
         let x = (age - whole as f64) as f32;
-        let (before, after, far) = (x + 1.0, x - 1.0, x - 2.0);
-        let weights = [
-            -x * after * far / 6.0,
-            before * after * far / 2.0,
-            -before * x * far / 2.0,
-            before * x * after / 6.0,
-        ];
+        // The distances from the other three entries, which lie at -1, 1 and 2.
+        let (a, c, d) = (x + 1.0, x - 1.0, x - 2.0);
+        let weights = [-x * c * d / 6.0, a * c * d / 2.0, -a * x * d / 2.0, a * x * c / 6.0];
         Age { whole, weights }
     }
 

@@ -37,8 +37,8 @@ impl ModOffsets {
         }
     }
 
-    /// The modulated `bits`. `native` is modulated from the codec's own width, and the result stays
-    /// at 1 or more, since the value below that means `native`.
+    /// The `bits` setting after modulation. If it is `native` (`None`), modulation starts from the
+    /// codec's own code width. The result is at least 1, because 0 would stand for `native`.
     pub fn bits(&self, settings: &Settings) -> Option<u8> {
         let from = f32::from(settings.bits.unwrap_or(settings.codec.spec().native_bits));
         let moved = self.apply(Control::Bits, from);

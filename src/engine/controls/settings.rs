@@ -52,8 +52,7 @@ Self { $($id: $default,)* drawn: Default::default(), sequences: Default::default
         }),*];
 
         impl Settings {
-            /// A copy that keeps only the controls that restart the path, with defaults for the
-            /// rest.
+            /// A copy with only the `OnChange::Restarts` controls, and defaults for the rest.
             pub fn restarting_only(&self) -> Settings {
                 Settings {
                     $($id: match const { $behaviour.on_change } {

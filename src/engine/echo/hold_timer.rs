@@ -13,7 +13,7 @@ pub struct HoldTimer {
 }
 
 impl HoldTimer {
-    /// A reset interrupts no sound, so an echo that is on needs no fade.
+    /// The timer after an engine reset. The input starts from silence, so no fade-in is needed.
     pub fn at_reset(is_on: bool) -> HoldTimer {
         HoldTimer { ticks_left: 0, fade_in: LinearRamp::constant(f32::from(is_on)) }
     }

@@ -3,7 +3,7 @@
 use crate::engine::controls::{EchoMode, Settings};
 use crate::engine::time::Timing;
 
-/// Four bars at 120 BPM. The delay line then takes 3 MB at 48 kHz.
+/// The longest delay: four bars at 120 BPM. The delay line takes 3 MB at 48 kHz.
 pub(super) const MAX_SECONDS: f64 = 8.0;
 /// The shortest read lag. A whole tick is read from the delay line before any of it is written,
 /// and its energies are interpolated from the ticks around it.
@@ -25,12 +25,12 @@ impl EchoTime {
     pub fn new(settings: &Settings, bpm: f64, timing: Timing, path_samples: f64) -> EchoTime {
         let seconds = repeat_seconds(settings, bpm / 60.0, timing, path_samples);
         let excess = seconds - requested_seconds(settings, bpm / 60.0);
-        let obstacle = match settings.echo_mode {
+        let limit = match settings.echo_mode {
             EchoMode::Snes => "the SNES has steps of 16 ms, up to 240",
             EchoMode::Codec if excess > 0.0 => "the codec takes longer than was asked",
             EchoMode::Codec => "the echo holds 8 s at most",
         };
-        EchoTime { ms: seconds * 1000.0, limit: (excess.abs() > 1e-4).then_some(obstacle) }
+        EchoTime { ms: seconds * 1000.0, limit: (excess.abs() > 1e-4).then_some(limit) }
     }
 }
 
@@ -63,7 +63,7 @@ pub(super) fn snes_steps(settings: &Settings, beats_per_second: f64) -> usize {
     steps.round().clamp(1.0, MAX_SNES_STEPS) as usize
 }
 
-/// Halving, unlike clamping, keeps a note value in time.
+/// Halves `length` until it is at most `max`. Unlike clamping, this keeps a note value in time.
 fn halved_to_fit(mut length: f64, max: f64) -> f64 {
     while length > max {
         length /= 2.0;

@@ -1,7 +1,7 @@
 //! Designs a digital biquad, as a state-variable filter, that matches an analogue prototype.
 //!
-//! The bilinear transform would cramp the treble towards Nyquist, and make a filter duller at 44.1
-//! kHz than at 96. Instead the poles come from the matched z-transform, and the zeros are fitted to
+//! The bilinear transform would cramp the treble towards Nyquist, so a filter would sound duller at
+//! low host rates. Instead the poles come from the matched z-transform, and the zeros are fitted to
 //! the prototype's magnitude response.
 
 use std::f64::consts::{PI, TAU};
@@ -38,6 +38,7 @@ impl Svf {
         });
         let [low, first, second] = analogue.numerator;
         let notch = (low / second).sqrt() / sample_rate;
+        // A high-pass needs only its gain fitted, and a notch keeps its exact frequency.
         let mix = if first == 0.0 && low == 0.0 {
             [0.0, 0.0, y1.sqrt() / x1]
         } else if first == 0.0 && notch < FITTED_AT[1] {

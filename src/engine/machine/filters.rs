@@ -53,8 +53,8 @@ pub(super) const SOUND_BLASTER: &[AnalogueFilter] =
 pub(super) const SOUND_BLASTER_PRO: &[AnalogueFilter] =
     &[AnalogueFilter::low_pass(3200.0, FRAC_1_SQRT_2)];
 
-/// ITU-T G.712. The last three are an elliptic low-pass at 3348.5 Hz, with a ripple of 0.031 dB and
-/// a stop band 44.65 dB down. The gain makes 1 kHz 0 dB.
+/// A telephone channel, after ITU-T G.712, with 0 dB at 1 kHz. The last three sections are an
+/// elliptic low-pass at 3348.5 Hz, with a ripple of 0.031 dB and a stop band 44.65 dB down.
 pub(super) const LINE: &[AnalogueFilter] = &[
     AnalogueFilter::high_pass(177.4, 1.719).with_gain(1.0079),
     AnalogueFilter::high_pass(154.0, 0.435),

@@ -31,7 +31,7 @@ pub struct MachineSpec {
     pub name: &'static str,
     /// The machine's interpolation. `None` leaves the choice to the `interpolation` control.
     pub upsampling: Option<UpsampleMode>,
-    /// `None` passes all 16 bits.
+    /// The machine's DAC. `None` passes all 16 bits.
     pub dac: Option<Dac>,
     pub filters: MachineFilters,
     /// A one-line description for the editor.
@@ -45,7 +45,7 @@ impl Machine {
         const EIGHT_BITS: Option<Dac> = Some(Dac::Linear { bits: 8 });
         let chip = |chip| Some(UpsampleMode::Chip(chip));
         #[rustfmt::skip]
-        let (name, reading, dac, filters, summary) = match self {
+        let (name, upsampling, dac, filters, summary) = match self {
             Self::Off => ("No machine", None, None, Fixed(&[]),
                 "The decoder's samples as they are."),
             Self::Nes => ("NES", HELD, Some(Dac::Nes), Fixed(filters::NES),
@@ -76,6 +76,6 @@ impl Machine {
             Self::Handset => ("Telephone handsets", None, None, Fixed(filters::HANDSETS),
                 "Mouthpiece and earpiece: thin and nasal."),
         };
-        MachineSpec { name, upsampling: reading, dac, filters, summary }
+        MachineSpec { name, upsampling, dac, filters, summary }
     }
 }

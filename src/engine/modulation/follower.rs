@@ -35,7 +35,8 @@ impl EnvelopeFollower {
         }
     }
 
-    /// The output, 1 for a full-scale sine. If inlined, its logarithm is taken even with no route.
+    /// The output, from 0 to 1, where 1 is a full-scale sine. This is not inlined because the
+    /// compiler would then compute the logarithm even when no route uses it.
     #[inline(never)]
     pub fn value(&self, settings: &Settings) -> f32 {
         let decibels = 20.0 * (self.rms * SQRT_2).log10();

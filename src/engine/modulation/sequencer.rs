@@ -10,10 +10,9 @@ pub struct Sequencer {
 }
 
 /// The index of the step that plays in a tick of `seconds`, and the fraction of it that has passed.
-/// A step begins in the tick that contains its start, so a slice that starts with it gets its
-/// value.
+/// A step takes effect for the whole tick in which it starts, so a slice on the same beat gets it.
 pub fn current_step(sequence: &Sequence, song: SongTime, seconds: f64) -> (usize, f32) {
-    // Looks just short of the tick's end, where rounding could pick either of two steps.
+    // Not quite 1: a tick's end often falls exactly on a step, where rounding could go either way.
     const LOOKAHEAD_TICKS: f64 = 0.99;
     let position =
         (song.beats + LOOKAHEAD_TICKS * seconds * song.beats_per_second) / sequence.rate.beats();
@@ -24,8 +23,7 @@ pub fn current_step(sequence: &Sequence, song: SongTime, seconds: f64) -> (usize
 impl Sequencer {
     pub fn advance(&mut self, sequence: &Sequence, song: SongTime, seconds: f64) {
         let control = sequence.destination.control();
-        // Only ramped controls are slewed. A slewed bit depth would pass through every width
-        // between.
+        // Only ramped controls are slewed: a slewed Bits would pass through every width on the way.
         if control.is_none_or(|it| it.spec().behaviour.on_change != OnChange::Ramps) {
             self.value = Slew::default();
         }

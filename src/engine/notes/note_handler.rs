@@ -30,6 +30,7 @@ pub struct NoteEvent {
     sent_at: u64,
 }
 
+/// Tracks the held keys, runs the ramps that notes control, and queues the `NoteEvent`s.
 pub struct NoteHandler {
     timing: Timing,
     /// `None` until the first buffer.
@@ -40,11 +41,12 @@ pub struct NoteHandler {
     elapsed_samples: u64,
     /// The velocity of the newest held key, or 0 if there is none.
     pub velocity: SampleRamp,
-    /// The transposition of the codec's rate.
+    /// The transposition of the codec's rate, in octaves.
     pub octaves: SampleRamp,
     /// The gain of the input, which is muted while notes play the file.
     pub input_gain: SampleRamp,
-    /// The key that sets a speech codec's pitch, which applies until `pitch_gate` has fallen to 0.
+    /// The key that sets a speech codec's pitch. `pitch_gate` is 1 while a key is held and falls to
+    /// 0 over the release, after which the codec uses its own pitch again.
     pitch_key: SampleRamp,
     pitch_gate: SampleRamp,
 }
@@ -146,7 +148,7 @@ impl NoteHandler {
         self.events.push_back(NoteEvent { change, samples, mode, is_held, pads, sent_at });
     }
 
-    /// Pops an event that is due. Drain these after each `begin_buffer` and `handle_note` too.
+    /// Pops the next event that is due. Call this until it returns `None`, after every note too.
     pub fn pop_event(&mut self, latency: usize) -> Option<NoteEvent> {
         let is_due = self.events.len() > MAX_EVENTS || self.samples_to_event(latency) == 0;
         if is_due { self.events.pop_front() } else { None }
@@ -165,7 +167,8 @@ impl NoteHandler {
         }
     }
 
-    /// The key that sets the pitch in `note_mode=voice`, `samples` from now. A glide is fractional.
+    /// The key that sets the pitch in `note_mode=voice`, `samples` from now. It is fractional while
+    /// the pitch glides between two keys.
     pub fn pitch_key(&self, samples: usize) -> Option<f32> {
         (!self.pitch_gate.stays_at(0.0)).then(|| self.pitch_key.after(samples))
     }

@@ -7,8 +7,8 @@ use super::position::{
 };
 use crate::simd::{InstructionSet, instruction_set};
 
-/// The largest relative change of speed per host sample. A filter's width follows the speed, which
-/// must therefore hardly change across it: over 24 samples this allows 18 %.
+/// The largest relative change of speed (codec samples per host sample) per host sample. The
+/// filters assume a nearly constant speed across their 24 taps, over which this allows 18 %.
 const MAX_SLEW: f64 = 0.007;
 /// Positions are written eight at a time, and so may overrun the end of a tick.
 const PADDING: usize = 8;
@@ -17,7 +17,7 @@ const PADDING: usize = 8;
 pub struct CodecClock {
     /// `history` past positions and then the current tick's, sliding along a longer buffer.
     positions: Box<[ClockPosition]>,
-    /// The filter's form of each of `positions`, shared by the downsampler and the upsampler.
+    /// `positions` as `ResamplePositions`, which the downsampler and the upsampler share.
     indices: Box<[PolyphaseIndex]>,
     blends: Box<[f32]>,
     instruction_set: InstructionSet,
@@ -27,8 +27,9 @@ pub struct CodecClock {
     /// 0.0, 1.0, 2.0 and so on through a tick, which saves an integer conversion per sample.
     offsets: Box<[f64]>,
     next_tick: ClockPosition,
-    /// How many samples, up to the end of this tick, have had a constant speed, or a blend of 0.
+    /// For how many samples, up to the end of this tick, the speed has been constant.
     steady_samples: usize,
+    /// For how many samples every position has fallen exactly on a row of the kernel table.
     on_row_samples: usize,
 }
 

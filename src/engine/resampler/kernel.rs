@@ -1,4 +1,7 @@
-//! The resampler's low-pass kernel: a 24-tap Kaiser-windowed sinc, tabulated once for all users.
+//! The resampler's low-pass kernel: a 24-tap Kaiser-windowed sinc, tabulated once per process.
+//!
+//! The polyphase table has a *row* of taps for each of 128 fractional positions, and a *blend* from
+//! 0 to 1 interpolates between two rows. Filters whose width varies use a `ResponseTable` instead.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -17,6 +20,7 @@ pub(super) const TAPS: usize = 2 * HALF_WIDTH;
 /// The length of the kernel when it is oversampled by `ROWS`.
 pub(super) const POINTS: usize = TAPS * ROWS + 1;
 
+/// `TAPS` weights, samples or sums, in three SIMD vectors.
 pub(super) type Taps<S> = [f32x8<S>; 3];
 
 /// The polyphase table, padded so that a masked index needs no bounds check.
@@ -27,9 +31,9 @@ const ROWS_MASK: usize = (ROWS * ROW_LENGTH).next_power_of_two() - 1;
 pub(super) struct Kernel {
     rows: Rows,
     pub(super) impulse: ResponseTable,
-    /// The band-limited step (BLEP): its height so far, by how far ahead its edge lies.
+    /// The band-limited step (BLEP): the kernel's integral, reversed in time.
     pub(super) step: ResponseTable,
-    /// The band-limited ramp (BLAMP) less the ideal ramp, which is the residual at a corner.
+    /// The band-limited ramp (BLAMP) minus the ideal ramp. Adding it rounds off a corner.
     pub(super) corner: ResponseTable,
     pub(super) chips: ChipTables,
 }
@@ -68,7 +72,7 @@ impl Kernel {
         }
     }
 
-    /// The weights of the samples from 11 before a position to 12 after. `ON_ROW` ignores `blend`.
+    /// The weights of the samples from 11 before a position to 12 after. `ON_ROW` needs blend 0.
     #[inline(always)]
     pub fn taps<S: Simd, const ON_ROW: bool>(
         &self,
@@ -85,7 +89,7 @@ impl Kernel {
         [a + da * blend, b + db * blend, c + dc * blend]
     }
 
-    /// Interpolates two channels at the fraction of `at` past their twelfth samples.
+    /// Interpolates two channels between their 12th and 13th samples, at the fraction of `at`.
     #[inline(always)]
     pub fn interpolate<S: Simd>(&self, simd: S, input: [&[f32]; 2], at: FixedPosition) -> Frame {
         let taps = self.taps::<S, false>(simd, at.index(), at.blend());

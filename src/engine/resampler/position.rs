@@ -18,11 +18,12 @@ pub(super) const ROWS: usize = 1 << ROW_BITS;
 /// A row holds the filter's taps, then each tap's difference to the next row.
 pub(super) const ROW_LENGTH: usize = 4 * HALF_WIDTH;
 
-/// The blend is as wide as an `f32`'s mantissa. Under the exponent of 1.0, it reads as 1 + blend.
+/// The blend has as many bits as an `f32`'s mantissa. ORing them into 1.0 gives 1 + blend.
 const BLEND_BITS: u32 = 23;
 const BLEND_MASK: u32 = (1 << BLEND_BITS) - 1;
 const FRACTION_BITS: u32 = ROW_BITS + BLEND_BITS;
-/// Adding this to an `f64` leaves that number in the mantissa's low bits, in fixed point.
+/// Adding this large constant to an `f64` fixes its exponent, so that the low bits of the sum's
+/// mantissa hold the number in fixed point. One addition thus does the whole conversion.
 const TO_FIXED_POINT: f64 = (3_u64 << (51 - FRACTION_BITS)) as f64;
 
 /// The codec's clock at one host sample.
@@ -58,7 +59,7 @@ impl FixedPosition {
     }
 }
 
-/// A position's row and first sample. Loading each half is faster than unpacking a `u32`.
+/// A position's `[row_start, first_sample]`. Loading two `u16`s is faster than unpacking a `u32`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct PolyphaseIndex([u16; 2]);
 
@@ -76,7 +77,8 @@ impl PolyphaseIndex {
     }
 }
 
-/// An origin for positions near `phase`: a multiple of 2^16, plus the taps before the centre.
+/// An origin for positions near `phase`. Subtracting it keeps them small enough for fixed point,
+/// and makes their integer part the number of the filter's first sample, modulo 2^16.
 #[inline(always)]
 pub(super) fn origin_near(phase: f64) -> f64 {
     ((phase as i64 & -(1 << u16::BITS)) + HALF_WIDTH as i64 - 1) as f64
@@ -177,6 +179,7 @@ impl<S: Simd> SimdIndexer<S> {
     fn convert(&mut self, [early, late]: [f64x4<S>; 2]) -> ([PolyphaseIndex; 8], [f32; 8]) {
         let early: u32x8<S> = (early + self.bias).bitcast();
         let late: u32x8<S> = (late + self.bias).bitcast();
+        // Gather the low and the high 32 bits of the eight fixed-point values.
         let (low, high) = (early.unzip_low(late), early.unzip_high(late));
         let row_starts = (low >> BLEND_BITS & (ROWS as u32 - 1)) * ROW_LENGTH as u32;
         let first_samples = low >> FRACTION_BITS | high << (32 - FRACTION_BITS);

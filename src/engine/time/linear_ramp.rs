@@ -21,7 +21,7 @@ impl LinearRamp {
         *self = LinearRamp { from: self.to, slope, to };
     }
 
-    /// Starts a tick that moves one of `FADE_TICKS` equal steps towards 1 if `on`, or else 0.
+    /// Starts one tick of a fade of `FADE_TICKS`, towards 1 if `on` and otherwise towards 0.
     pub fn fade(&mut self, on: bool, tick: usize) {
         if self.stays_at(f32::from(on)) {
             return;

@@ -1,4 +1,4 @@
-//! Delays a setting by a number of ticks, so that it acts on the sound that it was set for.
+//! Delays a setting by some ticks, for the stages after the codec, whose sound is that much older.
 
 use super::TickLog;
 

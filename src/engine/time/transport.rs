@@ -53,9 +53,9 @@ pub struct SongClock {
 }
 
 impl SongClock {
-    /// Hosts round a position to a sample, and may count from either end of it.
+    /// The disagreement that is ignored. Hosts round a position to either end of a sample.
     const TOLERANCE_SAMPLES: f64 = 2.0;
-    /// A smaller correction is a tempo ramp or a host's jitter.
+    /// A disagreement above this counts as a jump. A smaller one is a tempo ramp or jitter.
     const JUMP_SECONDS: f64 = 0.01;
 
     pub fn new(sample_rate: f64) -> SongClock {

@@ -22,7 +22,7 @@ pub struct TickBends {
 }
 
 pub struct VoiceBends {
-    /// The last latency's ticks, oldest first. The oldest applies now.
+    /// The bends of the ticks within the latency, oldest first. The oldest applies now.
     queue: VecDeque<TickBends>,
     /// A cache of the last tuning, with its key. Usually all voices ask for the same one.
     tuning: Option<(Format, TuningBends, Tuning)>,

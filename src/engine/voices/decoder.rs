@@ -10,7 +10,7 @@ use crate::engine::path::{Checkpoint, PathConfig, RingId, StreamHistory};
 
 /// The most frames that are decoded at a time.
 const MAX_FRAMES: usize = 256;
-/// The highest sample. The chips' interpolators hold 16 bits, and the SNES's wraps just below that.
+/// The limit for a voice's samples. The chips' interpolators would overflow at full scale.
 pub const MAX_SAMPLE: f32 = 0.999;
 
 /// How a voice's bytes were encoded, and how it decodes them.
@@ -35,7 +35,8 @@ impl VoiceCoding {
     }
 }
 
-/// Decodes only on demand, so that a new tuning acts from the same byte at any host buffer size.
+/// A voice's byte damage and decoder, for each of up to two streams. It decodes only on demand, so
+/// that a new tuning acts from the same byte at any host buffer size.
 pub struct VoiceDecoder {
     pub coding: VoiceCoding,
     decoders: [Decoder; 2],
@@ -48,7 +49,7 @@ pub struct VoiceDecoder {
     frames_per_byte: f64,
     /// The next byte's position in its stream.
     pub position: i64,
-    /// The total since the restart, which ties the errors to the song position across seeks.
+    /// The bytes read since the restart, which time the errors even if `position` jumps.
     bytes_read: i64,
     bytes: Vec<u8>,
     step_bytes: Vec<u8>,
@@ -191,10 +192,10 @@ impl VoiceDecoder {
             self.bytes.clear();
             self.bytes.extend(read(RingId::Stream(stream)));
             self.damages[stream].apply(&mut self.bytes, start, self.bytes_read);
-            let steps = self.step_blend.map(|graft| {
+            let steps = self.step_blend.map(|blend| {
                 self.step_bytes.clear();
                 self.step_bytes.extend(read(RingId::StepSource(stream)));
-                StepSource { bytes: &self.step_bytes, blend: graft }
+                StepSource { bytes: &self.step_bytes, blend }
             });
             self.decoded[stream].clear();
             self.decoders[stream].decode_with_source(&self.bytes, steps, &mut self.decoded[stream]);

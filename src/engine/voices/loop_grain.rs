@@ -8,11 +8,11 @@ use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::{Frame, QUIET_ENERGY};
 use crate::engine::path::{ByteRings, Checkpoint, StreamHistory};
 
-/// Fewer frames could not hold a waveform.
+/// The shortest grain. Fewer frames could not hold a waveform.
 const MIN_FRAMES: f64 = 8.0;
-/// Lower notes slow the clock instead of lengthening the grain.
+/// The longest grain. Lower notes play it more slowly instead.
 const MAX_FRAMES: usize = 1024;
-/// A grain is rounded to whole blocks only if that keeps its speed at or below this.
+/// The highest speed, in decoded frames per host sample, that a grain's length may call for.
 const MAX_SPEED: f64 = 2.0;
 const MAX_BYTES: usize = 1 << 15;
 /// The track's level is averaged over this many ticks: one cycle of a low note.
@@ -20,6 +20,7 @@ const LEVEL_TICKS: usize = 12;
 /// A grain much shorter than the track's cycles is nearly flat, and is boosted by up to 48 dB.
 const MAX_GAIN: f32 = 256.0;
 
+/// A short piece of a wet path's stream, and the one period of a note that it decodes to.
 pub struct LoopGrain {
     bytes: ByteRings,
     checkpoint: Option<Checkpoint>,
@@ -96,7 +97,8 @@ impl LoopGrain {
     pub fn play(&mut self, count: usize, decoder: &mut VoiceDecoder, mut emit: impl FnMut(Frame)) {
         let mut position = self.age.checked_rem(self.length).unwrap_or(0);
         for _ in 0..count {
-            // Decode again only if stale, and no faster on average than the grain is played.
+            // A stale period is decoded again at its start, but only after as many frames have been
+            // played as a decode costs. That bounds the CPU load while the bends keep changing.
             let is_due = self.is_stale && self.age >= self.decode_cost;
             if self.period.is_empty() || (is_due && position == 0) {
                 self.decode(decoder);

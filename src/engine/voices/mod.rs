@@ -2,7 +2,7 @@
 //!
 //! They belong to the engine and not to a wet path, so that they outlast a crossfade. They read a
 //! path's `StreamHistory` or the loaded file, and are mixed into every running path between its
-//! guard and its filters.
+//! guard and its filters. The *track* is the path's own sound, which the voices may duck.
 
 mod bends;
 mod decoder;
@@ -32,7 +32,7 @@ const MAX_STARTS_PER_TICK: usize = 8;
 /// The wet paths and the file, from which the voices get their bytes and their clock.
 #[derive(Clone, Copy)]
 pub struct VoiceInputs<'a> {
-    /// The older path, which has the longer history.
+    /// The running wet path. During a crossfade it is the older one, with the longer history.
     pub current: &'a WetPath,
     /// The path that is replacing it, once that is audible.
     pub next: Option<&'a WetPath>,

@@ -32,10 +32,10 @@ struct Region {
 pub struct PadPlayer {
     /// The first playhead is the current one. The others are fading out or idle.
     heads: [Box<Playhead>; 3],
-    /// There are two, so that one can be taken while playheads still fade out on the other.
+    /// Copies of a history. A new one is taken while playheads still fade out on the other.
     snapshots: [StreamHistory; 2],
     region: Option<Region>,
-    /// No pad has held `region` at some time since its capture, so it must not be reused.
+    /// All pads that repeat the past have been released since `region` was captured.
     is_region_stale: bool,
     /// A change of pads that has yet to start, and its attack in samples.
     pending: Option<(HeldPads, usize)>,
@@ -138,7 +138,8 @@ impl PadPlayer {
     }
 
     /// Chooses the region for `pad`, in `old`'s snapshot or a new one. Returns `None` if the
-    /// history is too short. A shorter stutter over a longer one keeps its start, as in a roll.
+    /// history is too short. A stutter that follows another keeps its start where possible, as a
+    /// drum roll does.
     fn capture(
         &mut self,
         pad: Pad,
@@ -288,9 +289,7 @@ fn stop_ramp(inputs: VoiceInputs) -> SampleRamp {
     let (path, mut ramp) = (inputs.newest(), SampleRamp::constant(1.0));
     let (context, config) = (path.context(), path.config());
     let max_seconds = path.history().capacity() / (context.codec_rate() * config.decoder_ratio);
-    ramp.ramp_to(
-        0.0,
-        config.timing.samples(context.song.beats_per_second.recip().min(max_seconds)),
-    );
+    let seconds = context.song.beats_per_second.recip().min(max_seconds);
+    ramp.ramp_to(0.0, config.timing.samples(seconds));
     ramp
 }

@@ -106,6 +106,7 @@ impl PlayState {
     }
 }
 
+/// A decoder, resampler and guard that play a history from one position on.
 pub struct Playhead {
     /// `None` while the playhead is idle.
     pub source: Option<Source>,
@@ -129,7 +130,8 @@ pub struct Playhead {
     compensation: SampleRamp,
 }
 
-/// The Misread pad's decoder: the same code width, and so speed, but the opposite order in a byte.
+/// The Misread pad's decoder. It has the stream's code width, and so its speed, but reads the codes
+/// in each byte in the opposite order.
 fn wrong_decoder(config: &PathConfig) -> Format {
     let bits = config.encoder.code_bits().min(8);
     let is_high_first = config.decoder.layout().packing.order == NibbleOrder::High;

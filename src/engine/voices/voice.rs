@@ -135,7 +135,8 @@ impl Voice {
         VoiceSource::File { ratio: ratio / excess_octaves.max(0.0).exp2() }
     }
 
-    /// The file's next byte, if this voice plays the file and the path now decodes differently.
+    /// If this voice plays the file and the wet path has changed its way of decoding, returns the
+    /// byte at which a new voice should take over.
     pub fn outdated_at(&self, inputs: VoiceInputs) -> Option<i64> {
         let config = inputs.newest().config();
         let is_current = self.decoder.coding == file_coding(config)

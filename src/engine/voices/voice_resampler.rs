@@ -11,7 +11,8 @@ const MAX_UNGROUPED_SPEED: f64 = 4.0;
 /// The lowest speed, since the interpolation filters cannot have a width of 0.
 const MIN_SPEED: f64 = 1.0 / 1024.0;
 
-/// Positions count the frames pushed since the restart, and speeds are such frames per host sample.
+/// An upsampler for one voice. Its speeds are decoded frames per host sample, and its positions
+/// count the frames pushed since the restart.
 pub struct VoiceResampler {
     ring: SmallUpsampler,
     mode: UpsampleMode,
@@ -30,11 +31,10 @@ impl VoiceResampler {
     /// Restarts for frames that will be read at about `speed`.
     pub fn restart(&mut self, config: &PathConfig, speed: f64) {
         self.ring.restart();
+        let sinc = UpsampleMode::Interpolated(Interpolation::Sinc);
         // A voice has its own clock, and so must interpolate even if the path does not.
         self.mode = match config.reading {
-            UpsampleMode::Direct | UpsampleMode::Jittered => {
-                UpsampleMode::Interpolated(Interpolation::Sinc)
-            }
+            UpsampleMode::Direct | UpsampleMode::Jittered => sinc,
             mode => mode,
         };
         self.group_size = ((speed / MAX_UNGROUPED_SPEED).ceil() as usize).next_power_of_two();

@@ -17,7 +17,7 @@ const MIN_LAG_CHANGE: f64 = 0.01;
 pub struct TickLevels {
     /// The mean square of input and echo together, after Drive.
     pub driven: f32,
-    /// The output's mean squares: before the filters, after them, and after a second pass.
+    /// The output's mean squares: before the filters, after them, and filtered a second time.
     pub outputs: [f32; 3],
     /// The codec's broadband loss, as a ratio of energies.
     pub codec_loss: f32,
@@ -29,7 +29,7 @@ pub struct TickLevels {
 /// What the notes' voices added to one tick.
 #[derive(Clone, Copy, Debug)]
 pub struct VoiceLevels {
-    /// The mean square of their sum.
+    /// The mean square of the sum of all voices.
     pub energy: f32,
     /// The mean square of the sound that the loudest voice was captured from.
     pub captured: f32,
@@ -48,6 +48,7 @@ impl VoiceLevels {
     }
 }
 
+/// Reads the `CodecLoop` for one wet path, and measures what that path does to the level.
 pub struct EchoReturn {
     timing: Timing,
     /// A change of delay time is a crossfade from `old_tap` to `tap`.
@@ -56,12 +57,12 @@ pub struct EchoReturn {
     crossfade: LinearRamp,
     tail_seconds: f64,
     delay_ticks: usize,
-    /// The linear Drive gain that Auto Gain compensates. The repeats get it on their way in.
+    /// The linear Drive gain if Auto Gain undoes Drive, or else 1. Repeats are multiplied by it.
     undone_drive: f32,
-    /// The mean square of this tick's echo: as it is intended to come out, and as it goes in.
+    /// The mean square of this tick's echo: wanted at the path's output, and measured at its input.
     intended: f32,
     actual: f32,
-    /// The ticks that have entered the path and not yet left it.
+    /// The energies of the ticks that have entered the path and not yet left it.
     in_flight: TickLog<SentEnergies>,
 }
 
@@ -122,7 +123,7 @@ impl EchoReturn {
         if settings.echo_mode == EchoMode::Codec {
             self.set_lag(seconds * timing.sample_rate - delay);
         }
-        // Each pass smears a repeat's energy by up to two ticks, and the window adds its length.
+        // Each pass smears a repeat over two more ticks, and the gain control's window adds more.
         let pass = seconds + 2.0 * timing.tick_seconds();
         let window = WINDOW_TICKS as f64 * timing.tick_seconds();
         self.tail_seconds =
@@ -136,7 +137,8 @@ impl EchoReturn {
         for (tap, is_old) in [(&mut self.tap, false), (&mut self.old_tap, true)] {
             let Some(tap) = tap else { continue };
             let weight = |crossfade: f32| if is_old { 1.0 - crossfade } else { crossfade };
-            // Together with the whole ticks spent in `in_flight`, this age makes exactly one pass.
+            // The repeat's age in the gain control's log. It leaves out the ticks that the energy
+            // will spend in `in_flight`, so that energy and audio stay in step.
             let age = (tap.lag + delay) / timing.tick as f64 - (delay_ticks + 1) as f64;
             let feedback = source.gain_control.feedback(age);
             self.intended += feedback.energy * echo * echo * weight(self.crossfade.end());
@@ -171,33 +173,17 @@ impl EchoReturn {
 
     /// Logs what entered the path in this tick, and returns the energies of the sound that left it.
     pub fn end_tick(&mut self, levels: TickLevels) -> TickEnergies {
-        let TickLevels {
-            driven,
-            outputs: heard,
-            codec_loss,
-            foreign_fraction: foreign_share,
-            voices,
-        } = levels;
+        let TickLevels { driven, outputs, codec_loss, foreign_fraction, voices } = levels;
         let input = (driven - self.actual).min(MAX_ENERGY) / self.undone_drive.powi(2);
-        self.in_flight.push(SentEnergies {
-            input,
-            echo: self.intended,
-            foreign_fraction: foreign_share,
-        });
+        self.in_flight.push(SentEnergies { input, echo: self.intended, foreign_fraction });
         let sent = self.in_flight.ago(self.delay_ticks).unwrap_or_default();
         let flush = |energy: f32| if energy < SILENCE * SILENCE { 0.0 } else { energy };
-        let [unfiltered, filtered, refiltered] = heard.map(flush);
-        // A file or a sidechain has no input to be measured against, so it counts as input itself.
+        let [unfiltered, filtered, refiltered] = outputs.map(flush);
+        // Sound from a file or the sidechain never entered the path, so its output counts as input.
         let input = voices.mixed_with(sent.input);
         let input = input + (unfiltered - input) * sent.foreign_fraction;
         let echo = sent.echo * (1.0 - sent.foreign_fraction) * voices.track_power;
-        TickEnergies {
-            input,
-            echo,
-            unfiltered,
-            filtered,
-            refiltered,
-            restored: filtered * codec_loss,
-        }
+        let restored = filtered * codec_loss;
+        TickEnergies { input, echo, unfiltered, filtered, refiltered, restored }
     }
 }

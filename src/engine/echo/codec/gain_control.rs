@@ -1,16 +1,16 @@
 //! Automatic gain control that keeps the codec echo's loop gain at the `echo` setting.
 //!
-//! A bent path may add 30 dB or lose 35, and a filter takes much from the first pass and little
-//! from the next. So each repeat's intended energy circulates in a loop of its own, where it decays
-//! by exactly `echo`, and the audio is scaled to match. The target for the next pass is the energy
-//! that the sound just came out with, limited to at least the echo that went in, and at most that
-//! echo plus the input. On a clean path all three agree, and the echo is a plain delay.
+//! The wet path is inside the feedback loop, and bends can change its gain by +30 to -35 dB, so a
+//! fixed feedback gain would explode or die. Beside the audio, we therefore track the energy (mean
+//! square) that each repeat should have, which decays by exactly `echo` per pass. The audio is
+//! scaled to a target: the level at which it last came out, clamped between the intended level of
+//! the echo in it and that level plus the input's. On a clean path this gives a gain of 1.
 
 use crate::engine::delay_line::Age;
 use crate::engine::echo::SILENCE;
 use crate::engine::time::TickLog;
 
-/// The ticks to each side over which energies are averaged, so that the gain ignores bass cycles.
+/// Energies are averaged over this many ticks each way, so that the gain ignores bass cycles.
 pub(super) const WINDOW_TICKS: usize = 12;
 /// The largest boost, as a ratio of energies: 12 dB. A repeat that has lost more is a dropout, and
 /// boosting it would fill the gap with the codec's idle noise.
@@ -25,7 +25,7 @@ pub struct TickEnergies {
     pub(super) input: f32,
     /// The intended output level of the echo that entered the path.
     pub(super) echo: f32,
-    /// The output before the path's filters, after them, and as it would be after a second pass.
+    /// The output before the path's filters, after them, and filtered a second time.
     pub(super) unfiltered: f32,
     pub(super) filtered: f32,
     pub(super) refiltered: f32,
@@ -66,6 +66,7 @@ pub(super) struct Feedback {
     pub energy: f32,
 }
 
+/// Logs the `TickEnergies` of every tick in the delay line, and derives the feedback from them.
 #[derive(Default)]
 pub(super) struct FeedbackGainControl(TickLog<TickEnergies>);
 
@@ -88,7 +89,7 @@ impl FeedbackGainControl {
     /// The feedback for the sound that came out `age` ticks before the newest.
     pub fn feedback(&self, age: f64) -> Feedback {
         let sum = self.weighted_sum(triangular_window(age.round() as usize));
-        // While a filter rings with no input, the plain ratio would be unbounded.
+        // While a filter rings with no input, `filtered / unfiltered` would be unbounded.
         let floor = sum.filtered / MAX_BOOST.powi(2) + SILENCE;
         let filter_gain = sum.filtered / sum.unfiltered.max(floor);
         let ceiling_of = |energies: TickEnergies| energies.echo + energies.input * filter_gain;
@@ -96,6 +97,7 @@ impl FeedbackGainControl {
         if ceiling.min(sum.refiltered) < SILENCE * SILENCE {
             return Feedback::default();
         }
+        // The most that `MAX_BOOST` allows, on top of making up the codec's broadband loss.
         let reachable = MAX_BOOST * sum.refiltered * (sum.restored / sum.filtered.max(SILENCE));
         let target = sum.restored.max(sum.echo).min(ceiling).min(reachable);
         // The interpolation is cubic because a linear one would blur a drum hit more on each pass.

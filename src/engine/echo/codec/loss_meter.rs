@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 /// A damaged decoder drifts, so what lies below this frequency is not counted as sound.
 const DRIFT_HZ: f64 = 20.0;
 const AVERAGING_SECONDS: f64 = 0.3;
-/// 42 dB: the whole travel of Step Scale, and some to spare.
+/// The largest loss that is made up, 42 dB, which covers the whole range of Step Scale.
 const MAX_LOSS: f64 = 16_384.0;
 
 /// Compares the level of the encoder's input with that of the decoder's output.

@@ -18,6 +18,7 @@ use crate::engine::frames::{Frame, flush_denormal};
 use crate::engine::time::Timing;
 use gain_control::FeedbackGainControl;
 
+/// The codec echo's delay line, with the log of its energies.
 pub struct CodecLoop {
     timing: Timing,
     hold: HoldTimer,

@@ -1,4 +1,7 @@
-//! Sets the echo unit's registers from the controls, as a game's sound driver would.
+//! Sets the SNES echo unit's registers from the controls, as a game's sound driver would.
+//!
+//! With Echo at 100 % the repeats must sustain, but the FIR filter would wear them down. The driver
+//! then raises the feedback to its maximum after each pass that was quieter than the held level.
 
 use super::unit::{ChipFrame, DELAY_STEP, GAIN_STEP, Registers};
 use crate::engine::controls::{EchoFilter, EchoMode, Settings};
@@ -28,7 +31,7 @@ pub struct Driver {
     current: Registers,
     /// The passes through the feedback loop after which the repeats are silent. May be infinite.
     audible_passes: f64,
-    /// At 100 % a filtered echo would still decay, so the feedback is regulated to sustain it.
+    /// Whether the feedback is regulated, which it is at 100 % with any filter but the flat one.
     is_regulated: bool,
     /// The samples so far in this pass, and the passes since the last input that was not zero.
     samples: usize,
@@ -52,6 +55,7 @@ impl Driver {
     pub fn set_targets(&mut self, settings: &Settings, song: SongTime) {
         let echo = f64::from(feedback_gain(EchoMode::Snes, settings));
         let (mut taps, peak) = fir_taps(settings.echo_filter);
+        // Dividing by the filter's peak keeps the loop stable at every frequency.
         let mut gain = ((128.0 * echo / peak) as i32).min(127);
         let sustains = echo == 1.0;
         let is_flat = settings.echo_filter == EchoFilter::Flat;
@@ -84,7 +88,7 @@ impl Driver {
     pub fn registers(&mut self) -> &Registers {
         let mut target = self.target;
         if self.silent_passes > self.audible_passes {
-            // The chip rounds down, and so would stay in a limit cycle a few LSB below zero.
+            // Mute the loop: the chip rounds down, and would otherwise never decay to zero.
             target.volume = 0;
             target.feedback = 0;
         } else if self.is_regulated && self.is_below_held {

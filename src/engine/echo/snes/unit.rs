@@ -10,11 +10,13 @@ pub const DELAY_STEP: usize = 512;
 /// The longest delay plus the filter's eight taps, rounded up to a power of two.
 const RING: usize = 16 * DELAY_STEP;
 
-/// One step of the chip's gain registers, a gain of 1/128. Ours are finer, so that they can ramp.
+/// The value in `Registers` of one step of the chip's gains, which is a gain of 1/128. Our
+/// registers have `EXTRA_BITS` more resolution than the chip's, so that they can ramp smoothly.
 pub const GAIN_STEP: i32 = 1 << EXTRA_BITS;
 const EXTRA_BITS: u32 = 7;
 
-/// The chip's gains end at 127 steps. We allow 128, which it can get from two factors of -128.
+/// The echo's registers. Gains may be 128 steps (unity), although the chip's end at 127: it gets
+/// the same effect by setting both a tap and the feedback to -128.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Registers {
     /// The echo volume, EVOL, and the feedback, EFB.
@@ -31,7 +33,7 @@ pub struct EchoUnit {
     /// The positions in `line` of the next repeat and of the next input sample.
     repeat_at: usize,
     input_at: usize,
-    /// The chip would jump to a new delay and click. We crossfade over `DELAY_STEP` samples.
+    /// The delay register. The chip clicks when it changes; we crossfade from `old_steps`.
     steps: usize,
     old_steps: usize,
     fade_left: i32,
