@@ -29,7 +29,7 @@ pub struct PathConfig {
     pub choices: Settings,
     /// The methods of the downsampler and the upsampler.
     pub downsampling: DownsampleMode,
-    pub reading: UpsampleMode,
+    pub upsampling: UpsampleMode,
     pub encoder: Format,
     pub decoder: Format,
     pub search: Search,
@@ -86,8 +86,8 @@ impl PathConfig {
         let downsampling = if is_host_rate { DownsampleMode::Direct } else { resampled };
         let chosen = UpsampleMode::Interpolated(settings.interpolation);
         let resampled = settings.machine.spec().upsampling.unwrap_or(chosen);
-        let reading = if is_host_rate && ratio == 1.0 { UpsampleMode::Direct } else { resampled };
-        // These two controls matter only through `downsampling` and `reading`.
+        let upsampling = if is_host_rate && ratio == 1.0 { UpsampleMode::Direct } else { resampled };
+        // These two controls matter only through `downsampling` and `upsampling`.
         choices.antialias = true;
         choices.interpolation = Interpolation::Sinc;
 
@@ -104,7 +104,7 @@ impl PathConfig {
             timing,
             choices,
             downsampling,
-            reading,
+            upsampling,
             encoder,
             decoder,
             search,
@@ -119,7 +119,7 @@ impl PathConfig {
     /// Whether the two configs differ at most in what the rate, the bit width and the search
     /// affect. If so, a path that is fading out can go on following the settings.
     pub fn same_choices_as(&self, other: &PathConfig) -> bool {
-        (self.downsampling, self.reading) == (other.downsampling, other.reading)
+        (self.downsampling, self.upsampling) == (other.downsampling, other.upsampling)
             && self.generation == other.generation
             && self.choices == other.choices
     }

@@ -20,7 +20,7 @@ pub const MAX_JITTER_FRAMES: f64 = 3.3;
 pub struct Delay {
     /// The methods of the downsampler and the upsampler, whose filter lengths depend on the rate.
     pub downsampling: Option<DownsampleMode>,
-    pub reading: Option<UpsampleMode>,
+    pub upsampling: Option<UpsampleMode>,
     /// The most frames that the stage buffers, at the encoder's and at the decoder's rate.
     pub encoder_frames: usize,
     pub decoder_frames: usize,
@@ -36,7 +36,7 @@ impl std::ops::Add for Delay {
     fn add(self, other: Delay) -> Delay {
         Delay {
             downsampling: self.downsampling.or(other.downsampling),
-            reading: self.reading.or(other.reading),
+            upsampling: self.upsampling.or(other.upsampling),
             encoder_frames: self.encoder_frames + other.encoder_frames,
             decoder_frames: self.decoder_frames + other.decoder_frames,
             signal_delay: self.signal_delay + other.signal_delay,
@@ -49,7 +49,7 @@ impl std::ops::Add for Delay {
 #[derive(Clone, Copy, Debug)]
 pub struct LatencyModel {
     downsampling: DownsampleMode,
-    reading: UpsampleMode,
+    upsampling: UpsampleMode,
     /// The most frames that the encoder, the wire and the decoder hold back together.
     buffered: f64,
     pub signal_delay: f64,
@@ -64,7 +64,7 @@ impl LatencyModel {
     pub fn new(delay: Delay, config: &PathConfig) -> LatencyModel {
         LatencyModel {
             downsampling: delay.downsampling.unwrap_or(DownsampleMode::Direct),
-            reading: delay.reading.unwrap_or(UpsampleMode::Direct),
+            upsampling: delay.upsampling.unwrap_or(UpsampleMode::Direct),
             buffered: delay.encoder_frames as f64
                 + delay.decoder_frames as f64 / config.decoder_ratio,
             signal_delay: delay.signal_delay as f64,
@@ -88,7 +88,7 @@ impl LatencyModel {
     /// `speed`, and ran at `read_speed` when the sound being read went in.
     #[inline(always)]
     pub fn min_lag(&self, speed: f64, read_speed: f64) -> f64 {
-        let lookahead = self.reading.lookahead(read_speed * self.read_ratio) / self.read_ratio;
+        let lookahead = self.upsampling.lookahead(read_speed * self.read_ratio) / self.read_ratio;
         self.downsampling.lag(speed) + self.buffered + self.signal_delay + lookahead
     }
 
@@ -122,8 +122,8 @@ impl LatencyModel {
 fn a_path_is_late_only_when_its_frames_outlast_the_latency() {
     let settings = Settings::default();
     let (config, _) = PathConfig::new(&settings, crate::engine::time::Timing::new(48_000.0), 1);
-    let (downsampling, reading) = (Some(config.downsampling), Some(config.reading));
-    let delay = Delay { downsampling, reading, encoder_frames: 8, ..Delay::default() };
+    let (downsampling, upsampling) = (Some(config.downsampling), Some(config.upsampling));
+    let delay = Delay { downsampling, upsampling, encoder_frames: 8, ..Delay::default() };
     let model = LatencyModel::new(delay, &config);
     // Each filter needs 12 frames. With the codec's 8, that makes 32.
     assert_eq!(model.min_lag(0.25, 0.25), 32.0);

@@ -140,7 +140,7 @@ impl Voice {
     pub fn outdated_at(&self, inputs: VoiceInputs) -> Option<i64> {
         let config = inputs.newest().config();
         let is_current = self.decoder.coding == file_coding(config)
-            && self.config.reading == config.reading
+            && self.config.upsampling == config.upsampling
             && self.config.choices.guard == config.choices.guard;
         (self.plays_file() && !is_current).then_some(self.decoder.position)
     }

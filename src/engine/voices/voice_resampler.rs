@@ -33,7 +33,7 @@ impl VoiceResampler {
         self.ring.restart();
         let sinc = UpsampleMode::Interpolated(Interpolation::Sinc);
         // A voice has its own clock, and so must interpolate even if the path does not.
-        self.mode = match config.reading {
+        self.mode = match config.upsampling {
             UpsampleMode::Direct | UpsampleMode::Jittered => sinc,
             mode => mode,
         };

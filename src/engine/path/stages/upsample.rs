@@ -58,10 +58,10 @@ impl UpsampleStage {
     fn read(&mut self, context: &PathContext, offset: usize, frames: &mut [Frame]) {
         let (count, delay) = (frames.len(), context.latency_model.read_delay);
         let scratch = &mut self.positions[..count];
-        let mut reading = context.config.reading;
+        let mut upsampling = context.config.upsampling;
         let positions = if self.jitter.is_on() {
-            reading =
-                if reading == UpsampleMode::Direct { UpsampleMode::Jittered } else { reading };
+            upsampling =
+                if upsampling == UpsampleMode::Direct { UpsampleMode::Jittered } else { upsampling };
             self.jitter.positions(context, offset, scratch);
             scratch
         } else if reads_follow_clock(context) {
@@ -70,7 +70,7 @@ impl UpsampleStage {
                 context.output_position(offset),
                 context.clock.resample_positions(offset, count, delay),
             );
-            let is_sinc = reading == UpsampleMode::Interpolated(Interpolation::Sinc);
+            let is_sinc = upsampling == UpsampleMode::Interpolated(Interpolation::Sinc);
             if is_sinc
                 && start.speed <= 1.0
                 && self.upsampler.read_precomputed(phases, start, frames)
@@ -82,9 +82,9 @@ impl UpsampleStage {
             dispatch!(instruction_set(), _ => compute_positions(context, offset, scratch));
             scratch
         };
-        match reading {
+        match upsampling {
             UpsampleMode::Chip(_) => self.chip_output.read(&self.upsampler, positions, frames),
-            _ => self.upsampler.read(reading, positions, frames),
+            _ => self.upsampler.read(upsampling, positions, frames),
         }
     }
 }
@@ -132,11 +132,11 @@ impl Stage for UpsampleStage {
     }
 
     fn delay(config: &PathConfig) -> Delay {
-        let host_samples = match config.reading {
+        let host_samples = match config.upsampling {
             UpsampleMode::Chip(chip) => ChipOutput::delay(chip, config.timing.sample_rate),
             _ => 0,
         };
-        Delay { reading: Some(config.reading), host_samples, ..Delay::default() }
+        Delay { upsampling: Some(config.upsampling), host_samples, ..Delay::default() }
     }
 
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
@@ -148,7 +148,7 @@ impl Stage for UpsampleStage {
         let unread = (frames + model.max_frames()) * model.read_ratio;
         self.upsampler.restart_for(unread.ceil() as usize);
         self.jitter.restart(context);
-        if let UpsampleMode::Chip(chip) = config.reading {
+        if let UpsampleMode::Chip(chip) = config.upsampling {
             self.chip_output.restart(chip, config.timing.sample_rate, model.read_delay);
         }
     }
