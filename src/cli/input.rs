@@ -89,8 +89,8 @@ impl InputHints<'_> {
         let options = self.options.unwrap_or(&defaults);
         let codec = options.variant_of(codec);
         let channels = self.channels.unwrap_or(default_channels(codec));
-        let coded = CodecParams::checked(codec, self.rate.unwrap_or(codec.spec().rate), channels);
-        Ok(StreamInfo::coded(options.apply_to_decode(coded.map_err(usage)?)?, channels))
+        let params = CodecParams::checked(codec, self.rate.unwrap_or(codec.spec().rate), channels);
+        Ok(StreamInfo::coded(options.apply_to_decode(params.map_err(usage)?)?, channels))
     }
 }
 

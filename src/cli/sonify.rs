@@ -100,8 +100,8 @@ impl Sonify {
     fn stream(&self) -> Result<StreamInfo> {
         let codec = self.options.variant_of(self.codec);
         let channels = self.channels.unwrap_or(default_channels(codec));
-        let coded = CodecParams::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
-        Ok(StreamInfo::coded(self.options.apply_to_decode(coded)?, channels))
+        let params = CodecParams::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
+        Ok(StreamInfo::coded(self.options.apply_to_decode(params)?, channels))
     }
 
     /// Estimates the length of a job's output in frames, for the progress bar.

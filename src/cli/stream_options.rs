@@ -63,9 +63,9 @@ impl StreamOptions {
         *self != StreamOptions { nibble_order, ..StreamOptions::default() }
     }
 
-    /// Applies every option but the codebook to `coded`, and refuses those that its codec lacks.
-    pub fn apply(&self, mut coded: CodecParams) -> Result<CodecParams> {
-        let format = &mut coded.format;
+    /// Applies every option but the codebook to `params`, and refuses those that its codec lacks.
+    pub fn apply(&self, mut params: CodecParams) -> Result<CodecParams> {
+        let format = &mut params.format;
         let id = format.codec.spec().id;
         let codebook_codecs = ["vadpcm", "dsp", "ms"].as_slice();
         let codec_specific = [
@@ -86,9 +86,9 @@ impl StreamOptions {
         format.initial_level = self.initial_level.unwrap_or(format.initial_level);
         format.check().map_err(usage)?;
         if let Some(bytes) = self.block_size {
-            coded.set_block_bytes(bytes).map_err(usage)?;
+            params.set_block_bytes(bytes).map_err(usage)?;
         }
-        Ok(coded)
+        Ok(params)
     }
 
     /// The trainer for a codebook that will be stored in the container or under `--codebook`.
@@ -106,17 +106,17 @@ impl StreamOptions {
         chosen.trainer(order.into(), predictors.into()).map(Some).map_err(usage)
     }
 
-    /// Applies every option to `coded`, and loads its codebook from the `--codebook` file.
-    pub fn apply_to_decode(&self, coded: CodecParams) -> Result<CodecParams> {
-        let mut coded = self.apply(coded)?;
+    /// Applies every option to `params`, and loads its codebook from the `--codebook` file.
+    pub fn apply_to_decode(&self, params: CodecParams) -> Result<CodecParams> {
+        let mut params = self.apply(params)?;
         if let Some(path) = &self.codebook {
             let input = Input::open(path)?;
             let name = input.name().to_owned();
-            coded.codebook = Some(self.read_codebook(input, coded.format.codec).context(name)?);
+            params.codebook = Some(self.read_codebook(input, params.format.codec).context(name)?);
         } else if self.order.or(self.predictors).is_some() {
             return Err(usage("--order and --predictors describe a codebook: add --codebook FILE"));
         }
-        Ok(coded)
+        Ok(params)
     }
 
     fn read_codebook(&self, input: Input, chosen: Codec) -> Result<Codebook> {

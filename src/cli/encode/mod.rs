@@ -112,7 +112,7 @@ impl Encode {
 
         let mut reader = open()?;
         let conversion = self.conversion(&reader, container, chosen, report)?;
-        let mut coded = self.coded(container, chosen, conversion)?;
+        let mut params = self.codec_params(container, chosen, conversion)?;
         let output = pair.create(&[])?;
         let codebook_output = self.create_codebook(pair)?;
         let mut plan = self.loops.plan(&mut reader, conversion.rate, container, chosen)?;
@@ -127,33 +127,33 @@ impl Encode {
                 Ok(())
             })?;
             reader = open()?;
-            coded.codebook = trainer.map(|trainer| trainer.finish());
+            params.codebook = trainer.map(|trainer| trainer.finish());
             match container {
                 // Some players keep the predictor history when they jump back to frame 0, so the
                 // stream starts with the history of the loop's end.
                 Container::Dsp if first_loop.is_some_and(|it| it.start == 0) => {
-                    coded.history = seam.end_history
+                    params.history = seam.end_history
                 }
                 Container::Vag if seam.is_smooth() => plan.history_reset = None,
                 _ => {}
             }
         }
 
-        let stream = StreamInfo::coded(coded.clone(), conversion.channels);
+        let stream = StreamInfo::coded(params.clone(), conversion.channels);
         let contents = Contents::new(&stream, plan.length, &plan.metadata);
         let contents = Contents { has_loop_prefix: self.loops.loop_prefix, ..contents };
         let name = output.name().to_owned();
         let writer = ContainerWriter::new(output, container, contents)?;
         let search = Search { effort: self.effort, lookahead: Lookahead::Unlimited };
         let mut encoding =
-            Encoding::new(&coded, conversion.channels, search, writer, plan.history_reset);
+            Encoding::new(&params, conversion.channels, search, writer, plan.history_reset);
         conversion
             .run("encoding", &mut reader, &plan, report, |samples| encoding.encode(samples))?;
         let frames = encoding.frames();
         let (output, measured_snr) = encoding.finish()?;
 
         if let Some(mut codebook_output) = codebook_output {
-            let codebook = coded.tuning().codebook;
+            let codebook = params.tuning().codebook;
             let bytes: Vec<u8> = codebook.values().iter().flat_map(|it| it.to_be_bytes()).collect();
             codebook_output.write(&bytes)?;
             codebook_output.commit()?;
@@ -267,16 +267,16 @@ impl Encode {
     }
 
     /// Builds the codec's parameters from the flags, and checks that the container can hold them.
-    fn coded(
+    fn codec_params(
         &self,
         container: Container,
         chosen: Codec,
         conversion: Conversion,
     ) -> Result<CodecParams> {
-        let coded =
+        let params =
             CodecParams::checked(chosen, conversion.rate, conversion.channels).map_err(usage)?;
-        let mut coded = self.options.apply(coded)?;
-        let format = &mut coded.format;
+        let mut params = self.options.apply(params)?;
+        let format = &mut params.format;
         let extension = container.extension();
         if chosen == codec("g726") {
             if let Some(order) = container.g726_order()
@@ -296,7 +296,7 @@ impl Encode {
                 "{extension} cannot hold {id} with --nibble-order or --bits{exception}; .bin can"
             )));
         }
-        Ok(coded)
+        Ok(params)
     }
 
     fn create_codebook(&self, pair: &FilePair) -> Result<Option<Output>> {
