@@ -90,7 +90,7 @@ impl InputHints<'_> {
         let codec = options.variant_of(codec);
         let channels = self.channels.unwrap_or(default_channels(codec));
         let params = CodecParams::checked(codec, self.rate.unwrap_or(codec.spec().rate), channels);
-        Ok(StreamInfo::params(options.apply_to_decode(params.map_err(usage)?)?, channels))
+        Ok(StreamInfo::coded(options.apply_to_decode(params.map_err(usage)?)?, channels))
     }
 }
 

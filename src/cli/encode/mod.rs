@@ -112,7 +112,7 @@ impl Encode {
 
         let mut reader = open()?;
         let conversion = self.conversion(&reader, container, chosen, report)?;
-        let mut params = self.params(container, chosen, conversion)?;
+        let mut params = self.codec_params(container, chosen, conversion)?;
         let output = pair.create(&[])?;
         let codebook_output = self.create_codebook(pair)?;
         let mut plan = self.loops.plan(&mut reader, conversion.rate, container, chosen)?;
@@ -139,7 +139,7 @@ impl Encode {
             }
         }
 
-        let stream = StreamInfo::params(params.clone(), conversion.channels);
+        let stream = StreamInfo::coded(params.clone(), conversion.channels);
         let contents = Contents::new(&stream, plan.length, &plan.metadata);
         let contents = Contents { has_loop_prefix: self.loops.loop_prefix, ..contents };
         let name = output.name().to_owned();
@@ -267,7 +267,7 @@ impl Encode {
     }
 
     /// Builds the codec's parameters from the flags, and checks that the container can hold them.
-    fn params(
+    fn codec_params(
         &self,
         container: Container,
         chosen: Codec,
