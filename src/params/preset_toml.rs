@@ -107,15 +107,23 @@ fn parse_toml(text: &str) -> Result<Table, String> {
 }
 
 /// Undoes what editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
-/// capitals in `true` and `false`. Blanks a name, category or description that undecodable bytes
-/// have broken, as when a Shift JIS or Big5 character ends in the byte of a backslash.
+/// capitals in `true` and `false`. Bytes that were not UTF-8 cost at most a name, a category or a
+/// description.
 fn repair_line(line: &str) -> String {
     let line = line.replace(['“', '”'], "\"").replace('\u{a0}', " ");
     let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
     let key = parts.next().unwrap_or_default();
-    let is_label = matches!(key.as_str(), "name" | "category" | "description");
-    if is_label && line.contains(char::REPLACEMENT_CHARACTER) && line.parse::<Table>().is_err() {
-        return format!("{key} = ''\n");
+    let is_valid = |line: &String| line.parse::<Table>().is_ok();
+    if line.contains(char::REPLACEMENT_CHARACTER) && !is_valid(&line) {
+        // The lost characters may have been curly quotes or no-break spaces.
+        let guesses = ["\"", " "].map(|guess| line.replace(char::REPLACEMENT_CHARACTER, guess));
+        if let Some(repaired) = guesses.into_iter().find(is_valid) {
+            return repaired;
+        }
+        // A Shift JIS or Big5 character may end in a backslash's byte, which breaks its string.
+        if matches!(key.as_str(), "name" | "category" | "description") {
+            return format!("{key} = ''\n");
+        }
     }
     let is_bool = parts.next().is_some_and(|value| value.parse::<bool>().is_ok());
     if is_bool { line.to_lowercase() } else { line }

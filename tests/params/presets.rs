@@ -95,11 +95,13 @@ fn a_preset_in_a_legacy_code_page_loses_at_most_its_name() {
     for name in [&b"\xd8\xf3\xec"[..], b"\x83\x5c\x83\x8d", b"\x83\x8d\x83\x5c", b"\xb3\x5cx"] {
         assert_eq!(saved_as(name).settings, clean.settings);
     }
-    assert_eq!(read(b"name = \x93Loud\x94").unwrap().name, "my sound");
+    assert_eq!(read(b"name = \x93Loud\x94").unwrap().name, "Loud");
+    let pasted = read(b"[params]\ncodec = \x93brr\x94\nmix\xa0= 40").unwrap();
+    assert_eq!(pasted.settings, clean.settings);
     let labelled = read(b"name = 'Solo'\nDescription = \"\x83\x5c\"\n[params]\nmix = 40").unwrap();
     assert_eq!((labelled.name.as_str(), labelled.settings.mix), ("Solo", 40.0));
     // A value is never dropped in silence.
-    assert!(read(b"[params]\ncodec = \x93brr\x94").unwrap_err().contains("line 2"));
+    assert!(read(b"[params]\ncodec = br\xe9r").unwrap_err().contains("line 2"));
 }
 
 #[test]

@@ -86,7 +86,8 @@ impl PathConfig {
         let downsampling = if is_host_rate { DownsampleMode::Direct } else { resampled };
         let chosen = UpsampleMode::Interpolated(settings.interpolation);
         let resampled = settings.machine.spec().upsampling.unwrap_or(chosen);
-        let upsampling = if is_host_rate && ratio == 1.0 { UpsampleMode::Direct } else { resampled };
+        let upsampling =
+            if is_host_rate && ratio == 1.0 { UpsampleMode::Direct } else { resampled };
         // These two controls matter only through `downsampling` and `upsampling`.
         choices.antialias = true;
         choices.interpolation = Interpolation::Sinc;

@@ -3,7 +3,8 @@
 //! A direct-form decimator gathers input samples for each output, and its filter grows as the rate
 //! falls. The transposed form scatters instead: each input frame, weighted by the kernel, is added
 //! to the 24 codec samples around its phase. That costs the same at every rate below the host's. A
-//! codec sample is complete once the phase has left it half a filter behind.
+//! codec sample is complete once the phase has left it half a filter behind. "Speed" is the codec's
+//! rate divided by the host's.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
@@ -19,6 +20,7 @@ use crate::simd::{InstructionSet, instruction_set};
 pub enum DownsampleMode {
     /// The codec runs at the host's rate, so samples are copied.
     Direct,
+    /// Low-pass filters the input at half the lower of the two rates.
     Filtered,
     /// Interpolates the input at each codec sample with no anti-aliasing filter.
     Aliased,
@@ -57,7 +59,7 @@ const BATCH: usize = 64;
 const MAX_CONSUMED: usize = 256;
 
 impl Downsampler {
-    /// The highest speed, which sizes the buffers: the top of `rate` in a host at 6 kHz.
+    /// The highest speed, which sizes the buffers: a codec at 96 kHz in a host at 6 kHz.
     pub const MAX_SPEED: f64 = 16.0;
 
     /// The most frames that one call of `process` can output, for ticks of `tick` samples.
@@ -161,7 +163,8 @@ impl Downsampler {
         }
     }
 
-    /// Keeps the 24 partial sums in registers, and shifts them as the phase passes a codec sample.
+    /// Adds each frame of `scaled` to the 24 codec samples around it. Their partial sums stay in
+    /// registers, and are shifted along whenever the phase passes a codec sample.
     #[inline(always)]
     fn scatter_batch<S: Simd, const ON_ROWS: bool>(&mut self, simd: S, at: ResamplePositions) {
         /// More codec samples than a batch can pass. Indexing modulo this avoids a bounds check.
@@ -207,7 +210,8 @@ impl Downsampler {
         count
     }
 
-    /// Above the host's rate the cutoff stays at the host's Nyquist, so the filter spans more taps.
+    /// Adds one frame to the codec samples around it, at a speed above 1. The cutoff then stays at
+    /// the host's Nyquist frequency, so the filter spans more than 24 codec samples.
     #[inline(always)]
     fn add_wide<S: Simd>(&mut self, simd: S, frame: Frame, at: ClockPosition) {
         let ClockPosition { phase, speed } = at;

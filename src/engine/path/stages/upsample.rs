@@ -60,8 +60,11 @@ impl UpsampleStage {
         let scratch = &mut self.positions[..count];
         let mut upsampling = context.config.upsampling;
         let positions = if self.jitter.is_on() {
-            upsampling =
-                if upsampling == UpsampleMode::Direct { UpsampleMode::Jittered } else { upsampling };
+            upsampling = if upsampling == UpsampleMode::Direct {
+                UpsampleMode::Jittered
+            } else {
+                upsampling
+            };
             self.jitter.positions(context, offset, scratch);
             scratch
         } else if reads_follow_clock(context) {
