@@ -10,8 +10,9 @@ use std::fmt::{self, Display};
 use super::controls::Budget;
 use crate::codec::{BlockLength, Effort, Feature, Format, LimitsHit, SearchLimits, SlowStart};
 
-// At `effort=good` and `best` the encoder runs a Viterbi search for its codes. That costs about the
-// same for each sample, so its limits are codec rates.
+// At `effort=good` and `best` the encoder runs a Viterbi search for its codes, which keeps a number
+// of candidate sequences, the survivor paths. Each sample costs about the same, so the search's
+// limits are codec rates.
 
 /// Above these rates `best` (52 survivor paths) drops to `good` (12), and `good` to `fast`.
 const BEST_UP_TO_HZ: f64 = 48_000.0;
@@ -23,8 +24,8 @@ const FEWER_SURVIVORS: usize = 16;
 /// A crossfade runs two encoders, so above this rate the search pauses during one. The default
 /// codec rate, 11025 Hz, stays below it.
 const SEARCH_IN_CROSSFADE_UP_TO_HZ: f64 = 12_000.0;
-/// The search is slower at a bit width other than the codec's own, and has less time beside a wrong
-/// decoder. In both cases the rates above are divided by this factor.
+/// The search is slower at a bit width other than the codec's own, and a wrong decoder takes CPU
+/// time from it. In either case the four rates above are divided by this factor.
 const PENALTY: f64 = 4.0 / 3.0;
 
 /// A new tuning discards the search so far, and a modulated table changes the tuning in every tick.
@@ -35,14 +36,15 @@ const SLOW_START: SlowStart =
 
 // Some formats encode a whole block at once, in one host buffer. These limits are in frames.
 
-/// A longer block counts as running at `BEST_UP_TO_HZ`, the rate at which a tick holds 64 frames.
+/// A longer block counts as running at `BEST_UP_TO_HZ` or more, where a tick holds 64 frames.
 const MAX_LIGHT_BLOCK: usize = 32;
 /// A longer block is not searched, since that would be more work than one tick at 48 kHz.
 const MAX_SEARCHED_BLOCK: usize = 64;
 /// A longer block would miss the buffer's deadline even without a search.
 const MAX_WHOLE_BLOCK: u32 = 1024;
 
-// A wrong decoder keeps the byte rate, so it may run 32 times as fast as the encoder.
+// A wrong decoder gets the encoder's byte rate. So a 1-bit decoder of 32-bit samples runs 32 times
+// as fast as the encoder.
 
 /// The highest encoder rate that a block encoder and the slowest decoder can sustain together.
 const MAX_WRONG_DECODER_HZ: f64 = 64_000.0;
@@ -138,8 +140,8 @@ pub struct Workload {
     has_penalty: bool,
     /// The length of a block that must be encoded all at once, or 0 if the format has none.
     whole_block_frames: usize,
-    /// The block length is fixed by the codec, whose search is designed for it, and not by the
-    /// user.
+    /// The codec itself has long blocks, and a search that is designed for them. A block that the
+    /// user has lengthened does not count.
     has_long_blocks: bool,
 }
 

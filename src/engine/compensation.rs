@@ -2,8 +2,8 @@
 //!
 //! A file never passes through Drive, and a frozen slice passed through it long ago. When one is
 //! mixed with the track, the gain is the mix's RMS level without Drive over its level with Drive.
-//! Both are smoothed like the guard's slow detector, so that the gain cannot rise while the guard
-//! still lets the louder sound through.
+//! Both levels are smoothed with the time constant of the guard's compressor, so that the gain
+//! cannot rise while the guard still lets the louder sound through.
 
 use super::dynamics::SLOW_SECONDS;
 

@@ -11,7 +11,7 @@ pub struct Context<'a> {
     /// The caller promises that `settings` equal the last buffer's, which saves comparing them.
     pub settings_are_unchanged: bool,
     pub transport: Transport,
-    /// The stored window of the loaded file; empty if there is none.
+    /// The part of the user's file that has been loaded; empty if there is none.
     pub file: &'a [u8],
     /// Note events, sorted by frame. An event beyond the buffer's end acts in its last frame.
     pub notes: &'a [TimedNote],

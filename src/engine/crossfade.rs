@@ -16,7 +16,8 @@ use super::voices::{VoiceInputs, Voices};
 
 /// Extra wait before a fade: a new encoder needs a few dozen samples to adapt to the level.
 const SETTLING_TICKS: usize = 2;
-/// When the sidechain times out, the fade takes 100 ms, since it may bring back a muted track.
+/// When the sidechain has been silent so long that it counts as disconnected, the fade takes 100
+/// ms, since it may bring back a track that the sidechain had muted.
 const TIMEOUT_FADE_TICKS: usize = 75;
 
 /// Owns the two wet paths, and crossfades from one to the other.
@@ -32,7 +33,7 @@ pub struct PathSwitcher {
     /// Scratch buffers for the output of `next`, and for the blend that the echoes record.
     next_frames: Box<[Frame]>,
     echo_input: Box<[Frame]>,
-    /// `delayed_dry` is valid only while `delays_dry` is set.
+    /// The dry signal, delayed to match a speech codec. It is valid only while `delays_dry` is set.
     delayed_dry: DelayedDry,
     delays_dry: bool,
 }
@@ -177,7 +178,8 @@ impl PathSwitcher {
         [&*self.current, &*self.next].into_iter().take(1 + usize::from(self.is_in_crossfade()))
     }
 
-    /// Returns the path that was started last, or `None` if it is already outdated.
+    /// Returns the path that was started last, or `None` if that is still fading in and the
+    /// target's choices have changed again.
     pub fn newest(&mut self) -> Option<&mut WetPath> {
         match self.crossfade {
             None => Some(&mut self.current),
@@ -281,8 +283,8 @@ impl PathSwitcher {
         limits |= next_limits;
         let energies = energies.lerp(next_energies, crossfade.mix.end());
         let is_done = crossfade.mix.end() == 1.0;
-        // If the settings have changed again while `next` is still more than two fades from being
-        // audible, abandon it. Otherwise it would hold up the path for the newest settings.
+        // If the choices have changed again, and `next` must still wait for more than two fade
+        // lengths, abandon it. Otherwise it would hold up the path for the newest settings.
         let is_stale = crossfade.ticks_to_wait > 2 * FADE_TICKS
             && !self.next.config().same_choices_as(&self.target);
         if is_done {

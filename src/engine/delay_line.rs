@@ -26,7 +26,7 @@ impl DelayLine {
         self.filled = self.ring.len().min(self.filled + 1);
     }
 
-    /// The frame pushed `age` frames before the newest, or silence if the line is not that old.
+    /// The frame pushed `age` frames before the newest, or silence if the line does not hold it.
     #[inline(always)]
     pub fn ago(&self, age: usize) -> Frame {
         if age >= self.filled {
@@ -59,7 +59,7 @@ impl Age {
     pub fn new(age: f64) -> Age {
         let whole = age as usize;
         let x = (age - whole as f64) as f32;
-        // The distances from the other three entries, which lie at -1, 1 and 2.
+        // The signed distances from the entries at -1, 1 and 2. `x` is that from the entry at 0.
         let (a, c, d) = (x + 1.0, x - 1.0, x - 2.0);
         let weights = [-x * c * d / 6.0, a * c * d / 2.0, -a * x * d / 2.0, a * x * c / 6.0];
         Age { whole, weights }

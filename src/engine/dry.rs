@@ -1,12 +1,14 @@
 //! A fixed delay line that gives each tick's frames both undelayed and delayed by the latency.
+//!
+//! Besides the dry input, it serves the sidechain and the echo's repeats.
 
 use super::frames::Frame;
 use super::time::{Latency, Timing};
 
 pub struct DryLine {
     timing: Timing,
-    /// One latency of past frames, then the current tick. This window slides along a longer buffer,
-    /// so it is always contiguous, and is only rarely copied back to the start.
+    /// One latency of past frames, then the current tick. That stretch slides along this longer
+    /// buffer, so it is always contiguous, and is only rarely copied back to the start.
     frames: Box<[Frame]>,
     tick_start: usize,
 }

@@ -22,8 +22,8 @@ pub const HEADROOM: f32 = 2.5;
 pub const FILE_REFERENCE: f32 = FILE_ENERGY / HEADROOM;
 pub const FILE_ENERGY: f32 = 0.05;
 
-/// The smallest headroom, 0.6 dB, used while the input decays. The slow reference detector lags
-/// behind a decaying input, so it already allows more than the true level.
+/// The smallest headroom, 0.6 dB, used while the input decays. The slow reference detector then
+/// reads more than the input's true level, which is headroom enough.
 const MIN_HEADROOM: f32 = 1.15;
 /// A steady sound's level ripples by up to 1 dB. Only a steeper fall counts as a decay.
 const RIPPLE: f32 = 1.25;
@@ -39,8 +39,8 @@ const SILENCE: f32 = 1e-13;
 /// The largest energy gain for a pinned level: 48 dB.
 const MAX_MAKE_UP: f32 = 65_536.0;
 
-/// How long after the input ends the guard's output is silent. The slow detector needs half of this
-/// time to fall from the loudest reference to `SILENCE`.
+/// How long after the input ends the guard's output is silent. The slow detector falls from the
+/// loudest reference, 2, to `SILENCE` in 31 time constants, 0.18 s. The rest is margin.
 pub const TAIL_SECONDS: f64 = 0.4;
 
 /// One SIMD lane per detector: `[slow reference, fast reference, slow wet, fast wet]`.
@@ -130,7 +130,7 @@ impl Dynamics {
     }
 
     /// Sets the headroom for this tick. `upcoming` is the reference's mean over the next few ticks.
-    /// If it is below the slow detector's reading, the input is decaying.
+    /// If it is below the slow reference detector's reading, the input is decaying.
     pub fn begin_tick(&mut self, is_pinned: bool, upcoming: f32) {
         let state = &mut self.state;
         if is_pinned && !state.is_pinned {

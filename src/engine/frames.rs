@@ -31,7 +31,8 @@ fn sanitise(sample: f32) -> f32 {
     if level < 1e6 { level } else { 1e6 }.copysign(sample)
 }
 
-/// Whether all samples are so small that `interleave` would turn them into zeros.
+/// Whether the samples are surely so small that `interleave` would turn them all into zeros. It may
+/// miss that for tiny samples, but never for zeros.
 #[inline]
 pub fn is_silent(samples: &[f32]) -> bool {
     // The first sample usually shows that there is sound. Otherwise, OR all the samples' bits: the

@@ -14,7 +14,7 @@ pub struct Frozen {
     pub match_gain: Option<f32>,
 }
 
-/// The codebooks that `codebook=adaptive` had learnt when it was switched to `frozen`.
+/// The predictor codebooks that `codebook=adaptive` had learnt when it was switched to `frozen`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrozenCodebooks {
     pub codec: Codec,
@@ -26,7 +26,7 @@ pub struct FrozenCodebooks {
 pub struct FrozenSlice {
     /// The format of the encoder that made the bytes. No other format can play them.
     pub format: Format,
-    /// The second stream is empty if the path had only one.
+    /// Left and right, or mid and side. The second is empty for mono and for joint stereo.
     pub streams: [FrozenStream; 2],
     /// The levels of each tick up to the freeze, oldest first.
     pub ticks: Vec<FrozenTick>,
@@ -35,7 +35,7 @@ pub struct FrozenSlice {
 /// The levels that one tick of sound had, so that it plays at the same level in a frozen slice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrozenTick {
-    /// The mean square of the guard's output.
+    /// The unweighted mean square of the guard's output, which still includes Drive.
     pub energy: f32,
     /// The linear gain with which Auto Gain undid Drive.
     pub compensation: f32,
@@ -58,7 +58,8 @@ impl FrozenTick {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct FrozenStream {
     pub wire: FrozenBytes,
-    /// The decoder's step size for each channel.
+    /// The decoder's adaptive step size for each channel, which sets the level at which the bytes
+    /// play. It is 0 for a codec that soon forgets its step size.
     pub running_steps: [i32; 2],
     /// The learnt codebook that the bytes were encoded with, if any.
     pub codebook: Option<Codebook>,
@@ -82,7 +83,7 @@ impl Frozen {
         frozen
     }
 
-    /// Whether it holds neither a slice nor codebooks.
+    /// Whether it holds neither a slice nor codebooks. It may still hold a `match_gain`.
     pub fn is_empty(&self) -> bool {
         self.slice.is_empty() && self.codebooks.is_none()
     }

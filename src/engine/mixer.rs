@@ -69,6 +69,7 @@ impl Mixer {
     pub fn restart(&mut self, settings: &Settings) {
         self.gains = Gains::new(settings);
         self.past_gains.restart(self.latency_ticks());
+        // A ramp needs one more tick to reach its target, and another to become flat.
         self.ticks_to_settle = self.latency_ticks() + FADE_TICKS + 2;
         self.ramps.bypass = LinearRamp::constant(f32::from(settings.bypass));
         self.ramps.difference = LinearRamp::constant(f32::from(self.gains.difference));
@@ -141,8 +142,8 @@ impl Mixer {
         }
     }
 
-    /// Replaces `mix` while a speech codec delays the dry signal further. The bypass still uses
-    /// `dry`, because it must keep the latency that the host was told.
+    /// Replaces `mix` while a speech codec makes the wet signal later than the latency. `late` is
+    /// the dry signal delayed to match. The bypass still uses `dry`, to keep the reported latency.
     pub fn mix_delayed(
         &mut self,
         frames: &mut [Frame],

@@ -53,7 +53,7 @@ pub struct Monitor {
     /// 128-bit key sets in two halves: the keys that are down, and those pressed since `take_keys`.
     held_keys: [AtomicU64; 2],
     pressed_keys: [AtomicU64; 2],
-    /// The read position in the file's window, from 0 to 1.
+    /// The read position in the loaded part of the file, from 0 to 1.
     pub file_cursor: AtomicF32,
     /// A file or a frozen slice would be muted, because the transport is stopped.
     pub drones_are_muted: AtomicBool,
@@ -71,7 +71,7 @@ impl Monitor {
         &self.live[control as usize]
     }
 
-    /// The limits that have changed the sound since the last call.
+    /// The CPU limits that have changed the sound since the last call.
     pub fn take_limits(&self) -> Limits {
         Limits(self.limits.swap(0, Relaxed))
     }

@@ -9,7 +9,7 @@ use super::dry::DryLine;
 use super::frames::{Frame, interleave};
 use super::time::{Latency, Timing};
 
-/// The timeout outlasts a rest of two bars at 96 BPM.
+/// The timeout is as long as a rest of two 4/4 bars at 96 BPM.
 pub const SIDECHAIN_TIMEOUT_SECONDS: f64 = 5.0;
 
 pub struct SidechainInput {
@@ -43,8 +43,9 @@ impl SidechainInput {
         }
     }
 
-    /// Copies `span` of zero to two channels to `offset` in the tick, and returns the frames used.
-    /// It stops before the sample that makes the connection, so that a new sub-block starts there.
+    /// Copies the frames in `span` to `offset` in the tick, and returns how many it took. It stops
+    /// before the sample that makes the connection, so that a new sub-block starts there. There may
+    /// be zero, one or two `channels`; with none, the sidechain is disconnected at once.
     pub fn write(&mut self, channels: &[&[f32]], span: Range<usize>, offset: usize) -> usize {
         if !self.is_enabled {
             return span.len();

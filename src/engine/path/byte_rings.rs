@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-/// Selects a ring: the bytes of stream 0 or 1, or the step source that goes with that stream.
+/// Selects a ring: the bytes of stream 0 or 1, or that stream's step source. A step source is the
+/// second run of bytes from which the decoder takes its step sizes during a mosh.
 #[derive(Clone, Copy)]
 pub enum RingId {
     Stream(usize),

@@ -24,8 +24,8 @@ const MAX_FRAMES_IN_FLIGHT: usize = 128;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PathConfig {
     pub timing: Timing,
-    /// The controls that restart the path; all others are at their defaults. Values that sound the
-    /// same are normalised, so that a change between them restarts nothing.
+    /// The settings of the controls that restart the path; all others are at their defaults. Values
+    /// that sound the same are normalised, so that a change between them restarts nothing.
     pub choices: Settings,
     /// The methods of the downsampler and the upsampler.
     pub downsampling: DownsampleMode,
@@ -179,7 +179,8 @@ pub fn codec_rate(
     budget.wrong_decoder_rate(rate, settings.format(Side::Encoder, false).code_bits())
 }
 
-/// Returns the smallest grouping with which a fast decoder fits the upsampler's filter and ring.
+/// Returns the smallest grouping with which a fast decoder's frames fit the upsampler's filter and
+/// its ring buffer. `rate` is the encoder's, in Hz, and `ratio` is the `decoder_ratio`.
 fn min_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usize {
     if ratio <= 1.0 {
         return 1;

@@ -9,7 +9,8 @@ use crate::engine::echo::Echoes;
 use crate::engine::resampler::{ClockPosition, CodecClock, HALF_WIDTH};
 use crate::engine::time::{FADE_TICKS, Latency, SettingLog, SongTime};
 
-/// Extra length for logs: it covers the latency, and stages that average over several ticks.
+/// Extra length for the stages' per-tick logs: a generous bound on the latency (15 ticks) plus the
+/// few ticks over which a stage averages.
 const SPARE_LOGGED_TICKS: usize = 64;
 
 /// What the engine passes to each wet path at the start of a tick.
@@ -43,21 +44,23 @@ pub struct NoteState {
     pub needs_history: bool,
 }
 
-/// The state that all stages of a path read. Fields that share a name with one in `TickInputs` hold
-/// its value for the current tick.
+/// The state that all stages of a path read. A field without a comment that shares its name with
+/// one in `TickInputs` holds that value for the current tick.
 pub struct PathContext {
     pub config: PathConfig,
     pub latency_model: LatencyModel,
+    /// The codec's clock. Its phase counts encoder frames since the restart.
     pub clock: CodecClock,
     /// The number of the current tick.
     pub ticks: u64,
-    /// The path's current delay: in host samples, and rounded to ticks.
+    /// The path's actual delay, the latency or more: in host samples, and rounded to ticks.
     pub delay: f64,
     pub delay_ticks: usize,
     /// How many ticks a stage's logs must hold to cover the longest delay at any rate.
     pub logged_ticks: usize,
     /// Whether `settings` may differ from the last tick's. It is true in the first tick.
     pub has_changed: bool,
+    /// As in `TickInputs`, but false while the path keeps its old settings.
     pub is_edited: bool,
     pub offsets: ModOffsets,
     pub song: SongTime,
@@ -71,8 +74,8 @@ pub struct PathContext {
     pub snes_tail_seconds: f64,
     /// Whether this path counts the sidechain as connected.
     pub has_sidechain: bool,
-    /// The path is so new, or uses so little of the sidechain, that it can follow a change of the
-    /// connection without a click. Otherwise such a change needs a crossfade to a new path.
+    /// The path is so new, or uses so little of the sidechain, that the sidechain can come or go
+    /// without a click. Otherwise that needs a crossfade to a new path.
     pub connects_at_once: bool,
     pub notes: NoteState,
     /// The number of the tick in which the path last restarted.
@@ -242,8 +245,8 @@ impl PathContext {
         self.clock.positions(offset, 1, self.latency_model.read_delay)[0]
     }
 
-    /// Returns the decoder frame that the path plays at `offset` in this tick. The result is moved
-    /// earlier if needed, so that `spare` more frames after it have been decoded.
+    /// Returns the position, in decoder frames, that the path plays at `offset` in this tick. It is
+    /// moved earlier if needed, so that `spare` more frames after it have been decoded.
     pub fn output_frame(&self, offset: usize, spare: f64) -> f64 {
         let current = self.clock.positions(offset, 1, 0)[0];
         let delayed = self.output_position(offset);

@@ -58,6 +58,7 @@ impl DryDelay {
     pub fn begin_tick(&mut self, context: &PathContext) {
         self.phases.push(context.clock.now().phase);
         let tick = context.config.timing.tick as f64;
+        // With a delay of 0, `is_steady` asks about this tick alone.
         self.steady_for = if context.clock.is_steady(0) { self.steady_for + tick } else { 0.0 };
         self.start_delay = self.end_delay;
         self.end_delay = self.target_delay(context);
@@ -68,14 +69,17 @@ impl DryDelay {
             // Round, because interpolating between two samples would lose treble.
             (context.delay - context.config.latency() as f64).round()
         } else {
+            // Both branches give the excess over the latency. `wet_delay` leaves out the path's
+            // fixed delay at the host's rate, and `read_delay` is the latency without that part.
             self.wet_delay(context) - context.latency_model.read_delay as f64
         };
         delay.clamp(0.0, MAX_DELAY_SECONDS * context.config.timing.sample_rate)
     }
 
-    /// Returns the wet signal's delay in host samples at the end of the tick, while the rate moves.
-    /// A binary search of `phases` finds when the frame that is being played went in.
+    /// Returns the codec's delay in host samples at the end of the tick, while the rate moves. A
+    /// binary search of `phases` finds when the frame that is being played went in.
     fn wet_delay(&self, context: &PathContext) -> f64 {
+        // `last` is the clock at the tick's last sample, and `lag` the encoder frames in the path.
         let last = context.clock.positions(context.config.timing.tick - 1, 1, 0)[0];
         let lag = context.latency_model.min_frames(last.speed, context.settings());
         let phase = last.phase + last.speed - lag;

@@ -49,6 +49,7 @@ impl FreezeStore {
         FreezeStore { saved: Frozen::preallocated(), ..FreezeStore::default() }
     }
 
+    /// Takes the data of a loaded state, to be restored into the path.
     pub fn replace(&mut self, frozen: &Frozen) {
         let is_same = self.saved.slice == frozen.slice;
         let restore = if is_same { Restore::UnlessPlaying } else { Restore::Due };
@@ -75,7 +76,8 @@ impl FreezeStore {
             if restores && let Some(codebooks) = &self.saved.codebooks {
                 chain.sender.encode.restore_codebooks(&context.config, codebooks);
             }
-            // Codebooks that were only learnt at start-up are not saved: they will be learnt again.
+            // `adapted_codebooks` leaves out those that `codebook=frozen` learnt by itself at
+            // start-up. They need no saving, since they will be learnt again.
             if let adapted @ Some(_) = chain.sender.encode.adapted_codebooks(&context.config) {
                 self.save_codebooks(adapted);
             }

@@ -3,8 +3,8 @@
 //! The host is told of a fixed latency, but the resampling filters and the codec hold back a number
 //! of *encoder frames*, which last longer at a lower rate. So the upsampler reads the decoded
 //! signal at the codec clock's position of one latency ago, if those frames are ready. If they are
-//! not, it reads the newest that are, and the path is *late*. Lags here are in encoder frames, and
-//! a `speed` is the rate ratio: encoder frames per host sample.
+//! not, it reads the newest that are, and the path is *late*: its delay exceeds the latency. Lags
+//! and phases here are in encoder frames, and a `speed` is encoder frames per host sample.
 
 use super::PathConfig;
 use crate::engine::controls::Settings;
@@ -112,7 +112,7 @@ impl LatencyModel {
         self.min_lag(Downsampler::MAX_SPEED, Downsampler::MAX_SPEED) + MAX_JITTER_FRAMES
     }
 
-    /// The shortest possible delay at a steady speed, with a margin for the jitter.
+    /// The shortest possible delay at a steady speed, in encoder frames, with room for the jitter.
     pub fn min_frames(&self, speed: f64, settings: &Settings) -> f64 {
         self.min_lag(speed, speed) + MAX_JITTER_FRAMES * f64::from(settings.jitter) / 100.0
     }

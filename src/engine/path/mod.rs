@@ -36,7 +36,7 @@ use stages::{FilterStage, OutputChain};
 
 /// A path runs in three sections, `chain`, `filters` and `output`. Only `new` allocates.
 pub struct WetPath {
-    /// A number that identifies this path until its next restart. Voices find their source by it.
+    /// Identifies this path until its next restart, so that a voice can find its source.
     pub serial: u64,
     context: PathContext,
     chain: CodecChain,

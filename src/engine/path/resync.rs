@@ -1,4 +1,4 @@
-//! Copies the encoders' state into the decoders when the last bend ends, and at `resync` intervals.
+//! Copies the encoders' state into the decoders once nothing is bent, and at `resync` intervals.
 //!
 //! A codec without headers would never recover by itself. This is not a `Stage`, because it needs
 //! both ends of the wire.
@@ -10,6 +10,7 @@ pub struct Resync {
     /// The encoder's and the decoder's tunings turn the same codes into different samples.
     tunings_differ: bool,
     was_bent: bool,
+    /// A resync had to be put off, and is tried again in the next tick.
     pub is_due: bool,
     /// Which `resync` interval, counted from the song's start, the last tick was in.
     interval: Option<i64>,
@@ -45,7 +46,7 @@ impl Resync {
                 let own = &chain.sender.encode.encoders[index];
                 decoder.resync(chain.sidechain.spliced_encoder(index).unwrap_or(own));
             } else {
-                // The encoder is a byte ahead, so try again in the next tick.
+                // The wire has held a byte back, so the encoder is ahead. Try again next tick.
                 self.is_due = true;
             }
         }

@@ -55,7 +55,7 @@ pub struct Signal {
     pub wet_energy: f32,
     pub filtered_energy: f32,
     pub refiltered_energy: f32,
-    /// The decay time constant of the filters after the guard, or 0 if there are none.
+    /// The decay time constant of the filters' ringing, or 0 if no filter follows the guard.
     pub ring_seconds: f64,
     /// The linear Drive gain that the output was encoded with, and the gain that undoes it.
     pub past_drive: f32,
@@ -64,7 +64,7 @@ pub struct Signal {
     pub source: SourceLevels,
     /// The K-weighted energy of the input in the last tick, while `auto_gain=match` measures it.
     pub input_loudness: Option<f32>,
-    /// The level at which the loudest voice was captured, with its Drive undone.
+    /// The level of the sound that the loudest voice was captured from, with its Drive undone.
     pub voices_level: f32,
     pub has_file_voice: bool,
     /// The level of both echoes' repeats after the filters.
@@ -83,7 +83,8 @@ pub struct LiveStream {
     pub bytes: Vec<u8>,
     /// How many bytes at the end of `bytes` have not crossed the wire yet.
     pub held_back: usize,
-    /// With a `step_blend`, one byte for each in `bytes`. These bypass the wire's bends.
+    /// With a `step_blend`: the bytes from which the decoder takes a second step size, one for each
+    /// in `bytes`. They bypass the wire's bends.
     pub step_source: Vec<u8>,
     /// The codebook that the encoder has learnt, which a matching decoder needs as well.
     pub codebook: Option<Codebook>,
@@ -111,12 +112,13 @@ pub struct SourceLevels {
     pub live: f32,
     /// The sidechain's contribution to `live`.
     pub sidechain: f32,
+    /// A fixed level that stands for the file, scaled by the file's fraction of the stream.
     pub file: f32,
     pub frozen: Option<FrozenTick>,
 }
 
 impl SourceLevels {
-    /// The level of the file or the frozen slice.
+    /// The level of the source that sounds without input: the frozen slice, or else the file.
     pub fn held(&self) -> DrivenLevel {
         self.frozen.map_or(DrivenLevel::new(self.file, 1.0), FrozenTick::level)
     }

@@ -15,12 +15,14 @@ use crate::engine::frames::QUIET_ENERGY;
 const HISTORY_TICKS: usize = 800;
 /// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
 const CHECKPOINT_INTERVAL: usize = 8;
-/// Each ring holds `HISTORY_TICKS` of 16-bit samples at 48 kHz, and less of a denser stream.
+/// Each ring buffer holds `HISTORY_TICKS` of 16-bit mono at 48 kHz (102 400 bytes), and less of a
+/// much denser stream.
 const RING_BYTES: usize = 1 << 17;
 
 pub struct StreamHistory {
     pub config: PathConfig,
     pub rings: ByteRings,
+    /// How the decoders mix in a second stream's step sizes during a mosh.
     pub step_blend: Option<StepBlend>,
     /// The learnt codebooks that the decoders use in place of the built-in one.
     pub codebooks: [Option<Codebook>; 2],
@@ -30,7 +32,7 @@ pub struct StreamHistory {
     /// Ticks since recording began; `None` while it is off.
     ticks: Option<usize>,
     checkpoints: VecDeque<Checkpoint>,
-    /// Each tick's first frame, and the guard's reference level for that tick.
+    /// Each tick's first frame, and the level of the source that the tick's bytes were made from.
     levels: VecDeque<(f64, DrivenLevel)>,
 }
 

@@ -137,7 +137,7 @@ impl Engine {
         self.voices.is_busy() || (self.settings.note_mode.has_voices() && self.notes.is_busy())
     }
 
-    /// The limits that have changed the sound since the last reset.
+    /// The CPU limits that have changed the sound since the last reset.
     pub fn limits(&self) -> Limits {
         self.past_limits
     }
@@ -173,7 +173,8 @@ impl Engine {
             } else if start == 0 || !due.is_empty() {
                 self.paths.transpose(self.offset, self.octaves());
             }
-            // A sub-block ends at the next tick, note, delayed note event or sidechain connection.
+            // A sub-block ends at the next tick, at the next note, where an earlier note's delayed
+            // event is due, or where the sidechain connects.
             let latency = self.timing.latency(context.settings.latency);
             let max = self.notes.samples_to_event(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + max);

@@ -36,7 +36,7 @@ impl Engine {
             let last_input = self.settings.env_input;
             self.settings = self.raw_settings.sanitised();
             if self.settings.env_input != last_input {
-                // Otherwise the old input's level would go on modulating during the release.
+                // Otherwise the old input's level would modulate until the follower had released.
                 self.modulator.restart_follower();
                 self.follower_energy = 0.0;
             }

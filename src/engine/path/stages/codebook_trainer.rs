@@ -4,7 +4,7 @@ use crate::codec::{Codebook, Codec, OnlineTrainer};
 use crate::engine::controls::CodebookMode;
 
 /// With `codebook=frozen` and no codebook yet, training runs for this many non-zero samples. That
-/// is four times the `OnlineTrainer`'s memory, so no trace of the built-in codebook is left.
+/// is four times the `OnlineTrainer`'s memory, so the built-in codebook is all but forgotten.
 const INITIAL_TRAINING_SAMPLES: usize = 8192;
 
 #[derive(Clone)]

@@ -32,8 +32,7 @@ impl Stage for DriveCompensation {
         let live = DrivenLevel::new(source.live, live_gain);
         self.whole.smooth_towards(live.plus(source.held()), timing.tick_seconds());
         self.held.smooth_towards(source.held(), timing.tick_seconds());
-        // While a file or a frozen slice sounds, the gain comes from the mix of the sources'
-        // levels.
+        // Until a file or a frozen slice has died away, the gain is that of all sources together.
         let mixed_gain = self.whole.compensation().filter(|_| self.held.driven > 0.0);
         let own_gain = source.frozen.map_or(live_gain, |tick| tick.compensation);
         signal.compensation = mixed_gain.unwrap_or(own_gain);

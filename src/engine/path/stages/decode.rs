@@ -1,4 +1,4 @@
-//! Decodes each stream's bytes, and keeps the `StreamHistory` up to date.
+//! Decodes each stream's bytes, and keeps the `StreamHistory` up to date for the voices to replay.
 
 use std::sync::atomic::Ordering::Relaxed;
 

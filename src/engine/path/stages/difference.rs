@@ -1,6 +1,6 @@
 //! A null test for `listen=difference`: subtracts the dry signal from the wet one.
 //!
-//! The dry signal first gets what even a clean path applies: its delay and its DC blocker.
+//! The dry signal first gets what even a clean path applies: its delay and any DC blocker.
 
 use crate::engine::controls::{AutoGain, Listen};
 use crate::engine::delay_line::{Age, DelayLine};
@@ -8,7 +8,8 @@ use crate::engine::filter::DcFilter;
 use crate::engine::frames::flush_denormal;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
-/// The most that the dry signal is delayed beyond the latency. A later path would not null anyway.
+/// The most that the dry signal is delayed beyond the latency. A path with still more delay would
+/// not null anyway.
 const MAX_LATENESS_SECONDS: f64 = 0.25;
 
 pub struct Difference {

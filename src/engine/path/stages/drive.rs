@@ -7,6 +7,7 @@ use crate::engine::time::{Latency, LinearRamp, SettingLog};
 
 pub struct Drive {
     gain: LinearRamp,
+    /// Logs the gain, to tell later stages the Drive of the sound that is leaving the path.
     past_gains: SettingLog<f32>,
     driven: EnergyMeter,
 }

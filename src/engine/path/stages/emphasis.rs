@@ -9,6 +9,7 @@ use crate::engine::time::{LinearRamp, SettingLog};
 
 /// The middle of the shelf's slope, which runs from 250 Hz to 4 kHz at 100 %.
 const CENTRE_HZ: f64 = 1000.0;
+/// The difference between the treble's and the bass's gain at 100 %.
 const TILT_DB: f32 = 24.0;
 /// Music has the headroom for this much treble boost. A bass boost would clip, so there is none.
 const TREBLE_RISE_DB: f32 = 6.0;

@@ -19,6 +19,7 @@ pub struct EncodeStage {
     pub encoders: [Encoder; 2],
     /// Without a trainer, an encoder uses whatever codebook is in its `LiveStream`.
     pub trainers: [Option<CodebookTrainer>; 2],
+    /// Scratch buffers for the 16-bit samples that each encoder gets.
     inputs: [Vec<i16>; 2],
 }
 
@@ -175,8 +176,8 @@ fn round_to_resolution(sample: i16, shift: u32) -> i16 {
 
 /// Fills `silence` with one block of encoded silence, after the encoder has settled.
 fn encode_silence(encoder: &mut Encoder, format: &Format, silence: &mut Vec<u8>) {
-    // On silence an encoder soon falls into a repeating idle pattern. Short blocks that fit into
-    // `SETTLING_FRAMES` are skipped. In a long block the pattern has set in after `SETTLING_BYTES`.
+    // On silence an encoder soon falls into a repeating idle pattern. Blocks that end within
+    // `SETTLING_FRAMES` are discarded. In a long block the pattern sets in by `SETTLING_BYTES`.
     const SETTLING_FRAMES: usize = 64;
     const SETTLING_BYTES: usize = 128;
     let (layout, block) = (format.layout(), format.layout().block());

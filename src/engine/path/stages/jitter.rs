@@ -7,7 +7,8 @@ use crate::engine::path::{MAX_JITTER_FRAMES, PathContext};
 use crate::engine::resampler::ClockPosition;
 use crate::engine::time::LinearRamp;
 
-/// The largest fast error, in encoder frames, heard as hiss. At 0.5 reads could go backwards.
+/// The largest fast error, in encoder frames, heard as hiss. The slope of `noise` is at most 3, so
+/// above 1/3 the reads could go backwards.
 const FAST_JITTER: f64 = 0.3;
 /// The largest slow error, in encoder frames, heard as flutter.
 const WANDER: f64 = MAX_JITTER_FRAMES - FAST_JITTER;
@@ -44,7 +45,7 @@ impl Jitter {
         let timing = context.config.timing;
         self.depth.ramp_to(context.settings().jitter / 100.0, timing.tick);
         if self.is_on() {
-            // Slew limit. The noise itself is never this steep, so it acts only if the song jumps.
+            // Slew limit. The slope of `noise` is at most 3, so this acts only if the song jumps.
             let max = (3.0 * WANDER_HZ * timing.tick_seconds()) as f32;
             let last = self.wander.end();
             self.wander.ramp_to(wander_at(context).clamp(last - max, last + max), timing.tick);

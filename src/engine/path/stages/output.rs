@@ -24,6 +24,7 @@ impl Stage for OutputGain {
     }
 
     fn begin_tick(&mut self, context: &PathContext, _: &mut Signal, _: &[u8]) {
+        // Once steady, the last change has come through the delay and the ramp has ended.
         if context.is_steady() {
             return;
         }

@@ -10,7 +10,7 @@ use crate::engine::controls::SideMode;
 use crate::engine::frames::Frame;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
 
-/// Moshed streams build up DC, so the decoder's predictor leaks towards zero. The leak acts as a
+/// Moshed streams build up DC, so the decoded value leaks towards zero. The leak acts as a
 /// high-pass with this cutoff at the full amount, just below a bass drum.
 const LEAK_HZ: f64 = 50.0;
 
@@ -49,6 +49,7 @@ fn step_blend(context: &PathContext, amount: f32) -> Option<StepBlend> {
     let blend = match context.config.choices.side_mode {
         _ if !context.config.decoder.codec.spec().offers(Feature::RunningStep) => return None,
         SideMode::Steps => MixAmount::from_fraction(taper(amount)),
+        // With any amount above 0, the step size comes wholly from our unmoshed stream.
         SideMode::Codes => MixAmount::from_fraction(amount.ceil()),
         SideMode::Off | SideMode::Splice | SideMode::Xor => return None,
     };

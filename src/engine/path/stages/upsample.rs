@@ -15,8 +15,7 @@ use crate::engine::time::Latency;
 use crate::simd::instruction_set;
 
 pub struct UpsampleStage {
-    /// The machine's DAC. It acts before resampling, so its curve causes no aliasing at the host
-    /// rate.
+    /// The machine's DAC. It acts before resampling, so its curve cannot alias at the host's rate.
     dac: Option<Dac>,
     upsampler: Upsampler,
     jitter: Jitter,
@@ -100,7 +99,8 @@ fn reads_follow_clock(context: &PathContext) -> bool {
         && late_lag(context).is_none()
 }
 
-/// If the path is late at a steady speed, returns its lag in encoder frames.
+/// Returns the path's lag at a steady speed, in encoder frames, if it is longer than the latency
+/// allows. The path is then *late*.
 #[inline(always)]
 fn late_lag(context: &PathContext) -> Option<f64> {
     let (model, speed) = (&context.latency_model, context.speed());
@@ -145,7 +145,7 @@ impl Stage for UpsampleStage {
     fn restart(&mut self, context: &PathContext, _: &mut Signal) {
         let (config, model) = (&context.config, &context.latency_model);
         self.dac = config.choices.machine.spec().dac;
-        // Size the ring for the longest lag at any rate, plus the tick that is written ahead.
+        // Size the ring buffer for the longest lag at any rate, plus the tick written ahead of it.
         let samples = (config.timing.latency(Latency::Aligned) + config.timing.tick) as f64;
         let frames = samples / config.timing.sample_rate * config.rate_range().end();
         let unread = (frames + model.max_frames()) * model.read_ratio;

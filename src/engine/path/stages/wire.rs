@@ -34,7 +34,8 @@ impl WireStage {
         self.wires[0].frozen_length()
     }
 
-    /// Freeze waits until a whole slice of sound has crossed the wire, so as not to loop silence.
+    /// Freeze waits until a whole slice of sound has crossed the wire, so as not to loop silence. A
+    /// speech codec loops one block, and also waits until it has enough blocks to choose from.
     fn may_freeze(&self, context: &PathContext) -> bool {
         let unsent = context.latency_model.max_unsent(context.speed());
         let unsent_seconds = unsent / context.codec_rate();

@@ -6,9 +6,9 @@ use crate::engine::frames::Frame;
 use crate::engine::path::PathContext;
 use crate::engine::time::{LinearRamp, SettingLog, Timing};
 
-/// The Q of the resonant section at 100 %, which gives a peak of 16 dB.
+/// The Q of the resonant section at 100 %. With the other's Q of 0.54, the peak is 6.5, or 16 dB.
 const MAX_Q: f64 = 12.0;
-/// The longest decay time constant that a cut can have: at 20 Hz and full resonance.
+/// The longest decay time constant, Q / (pi * f), that a cut can have: at 20 Hz and full resonance.
 pub const MAX_RING_SECONDS: f64 = MAX_Q / (std::f64::consts::PI * 20.0);
 
 /// Makes a two-pole filter from a frequency and a Q.

@@ -29,6 +29,7 @@ pub struct FilterStage {
     followed_rate: Option<f64>,
     cuts: Cuts,
     /// The echo's gain control needs the output's level, and its level after a second filter pass.
+    /// The second tells it how much the filters will take from the next repeat.
     filtered: EnergyMeter,
     refiltered: EnergyMeter,
     second_pass: Vec<Frame>,

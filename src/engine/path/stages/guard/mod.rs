@@ -21,7 +21,7 @@ use reference::{InputLevels, LevelLog, Reference, TickDelays};
 /// the maximum of the `slice` control.
 const MIN_SAVED_TICKS: usize = 1500;
 
-/// The guard logs levels even while it is off, because a frozen slice may outlive the path.
+/// Levels are logged even while the guard is off: a path with the guard on may inherit the slice.
 pub struct Guard {
     dynamics: Dynamics,
     levels: LevelLog,

@@ -100,9 +100,9 @@ impl LevelLog {
         }
     }
 
-    /// Returns `mix` marked as not frozen until a restored slice reaches the wire. Call it once per
-    /// tick. Without it the guard would amplify the silence before the slice up to the slice's
-    /// level, and the slice would begin far too loud.
+    /// Returns `mix`, but marks it as not frozen while a restored slice has yet to reach the wire.
+    /// Call it once per tick. Without it the guard would amplify the silence before the slice up to
+    /// the slice's level, and the slice would begin far too loud.
     pub fn hide_pending_slice(&mut self, mut mix: SourceMix) -> SourceMix {
         if let Some(ticks @ 1..) = &mut self.restore_countdown {
             *ticks -= 1;
@@ -132,7 +132,7 @@ impl LevelLog {
         // `next` is the age one tick ahead, so that the gain has risen by the time an attack comes.
         match delays.input.checked_sub(1) {
             Some(next) if delays.is_smeared => {
-                // Cap the smoothed level, so that it does not rise any earlier before an attack.
+                // The centred window sees an attack early. Cap it with the levels up to `next`.
                 let highest = (next..=next + SMOOTHING_TICKS).map(input).fold(0.0, f32::max);
                 Reference { energy: smoothed(delays.input, input).min(highest) + file, ..base }
             }

@@ -12,13 +12,14 @@ const SETTLING_HEADROOM: f32 = 1.4;
 /// The ceiling falls with this time constant, since a step in it would click.
 const CEILING_FALL_SECONDS: f64 = 0.01;
 
+/// The level under which the limiter keeps the peaks. `None` switches it off.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum PeakCeiling {
     #[default]
     None,
     FullScale,
-    /// The ceiling is the headroom above the input's recent peak, and at most full scale. A
-    /// sidechain has peaks of its own, so with one the limiter never goes below unity gain.
+    /// The ceiling is the input's recent peak times the headroom, and at most full scale. A
+    /// sidechain has peaks of its own, so with one only full scale can force the gain below 1.
     NearInput {
         recent_peak: f32,
         is_settling: bool,

@@ -2,13 +2,14 @@
 //!
 //! 1. The *target* is the ratio of the two loudnesses over a sliding window, so through an
 //!    unchanging path it stays constant however the music rises and falls. The gain follows it.
-//! 2. While the input pauses, the gain does not change.
-//! 3. A *ceiling* keeps the wet signal close to the loudness of its source over each of several
-//!    recent spans of the window. It acts long before a loud passage has left the window.
+//! 2. While the input pauses, the gain stops following the target.
+//! 3. A *ceiling* on the gain keeps the wet signal close to the loudness of its source over each
+//!    *span*: the newest 0.2 to 1.3 s of the window. It acts long before a loud passage has left
+//!    the window.
 //!
-//! The *source* is the input, or the *held* sounds (voices, echoes, a frozen slice, a file) if they
-//! are louder. Gains here are in nepers (the natural logarithm of a linear gain), and ratios are of
-//! energies.
+//! The *source* is the input or, if they are louder, the *held* sounds, which play without input:
+//! voices, echoes, a frozen slice, a file. Gains here are in nepers (the natural logarithm of a
+//! linear gain), and ratios are of energies. The limiter is the one in `limiter.rs`.
 
 use super::window::{BLOCK_TICKS, EPSILON, Energies, LoudnessWindow, SPAN_BLOCKS};
 
@@ -42,7 +43,7 @@ const MAX_SWELL: f64 = 1.1;
 /// Single drum hits differ by that much through a narrow filter.
 const MAX_EXCESS: [f64; SPAN_BLOCKS.len()] = [8.0, 6.8, 6.0, 5.4, 5.0, 4.7];
 /// If a span's level differs from the rest of the window by this ratio, 20 dB, the target is out of
-/// date. The ceiling then allows the wet signal no more energy than its source.
+/// date. The ceiling then allows the wet signal no more energy than its source. See `excess_after`.
 const LEVEL_JUMP_RATIO: f64 = 100.0;
 /// After an even larger jump the ceiling errs on the quiet side, by 0.5 dB.
 const MIN_EXCESS: f64 = 0.9;
@@ -75,7 +76,8 @@ fn nepers(ratio: f64) -> f64 {
     0.5 * ratio.clamp(MAX_RATIO.recip(), MAX_RATIO).ln()
 }
 
-/// Returns the excess allowed to a span that differs from the rest of the window by this ratio.
+/// Returns the excess allowed to a span whose level differs from the rest of the window by the
+/// ratio `jump`. It is 1 at `LEVEL_JUMP_RATIO`, and too large to matter for a small jump.
 fn excess_after(jump: f64) -> f64 {
     (LEVEL_JUMP_RATIO / jump).powi(2).max(MIN_EXCESS)
 }
@@ -115,15 +117,16 @@ impl LoudnessMatcher {
         self.window.add(tick);
         let recent = self.window.span(0).sum;
         let silence = SILENCE * (SPAN_BLOCKS[0] * BLOCK_TICKS) as f64;
-        // Input that is far below the held sounds counts as a pause. A file gets 20 dB less weight,
-        // since it is often far louder than the track that it is matched to.
+        // Input that is 20 dB below the held sounds counts as a pause. For a file it takes 40 dB,
+        // since a file is often far louder than the track that it is matched to.
         let pause = PAUSE_RATIO * (recent.held + PAUSE_RATIO * recent.file);
         let has_input = recent.input > silence + pause;
         if self.window.advance(has_input) {
             self.state.target = self.target().filter(|_| has_input);
         }
-        // Update the ceiling only if the newest block is not far below the span's mean. Just after
-        // the source stops, only the wet signal's tail is left, which says nothing about the gain.
+        // Update the ceiling only if the newest 16 ms block is not far below the shortest span's
+        // mean. Just after the source stops, only the wet signal's tail is left, which says nothing
+        // about the gain.
         let (newest, blocks) = (self.window.newest(), SPAN_BLOCKS[0] as f64);
         if newest.source() * blocks > silence + PAUSE_RATIO * recent.source() {
             let is_playing = has_input && newest.input * blocks > PAUSE_RATIO * recent.input;
@@ -160,8 +163,8 @@ impl LoudnessMatcher {
             let make_up = (sum.wet / (sum.limited + EPSILON)).clamp(1.0, MAX_MAKE_UP);
             if is_playing {
                 excess = excess.min(excess_after(span.rise_from_before())) * make_up;
-                // After the level has dropped, the limiter acts only because the gain is still too
-                // high. So this bound gets no make-up.
+                // After a drop in level, the limiter acts only because the gain is still too high.
+                // So this bound gets no make-up.
                 excess = excess.min(excess_after(span.drop_from_before()));
             }
             excess * sum.source() / (sum.wet + EPSILON)

@@ -74,7 +74,8 @@ fn matches_loudness(context: &PathContext) -> bool {
     context.config.choices.auto_gain == AutoGain::Match
 }
 
-/// Returns the guard's reference for the loaded file, whether it plays on the wire or in a voice.
+/// Returns the fixed mean square that stands for a file, which has no input to be measured. It is 0
+/// unless the file plays, on the wire or in a voice.
 fn file_level(signal: &Signal) -> f32 {
     if signal.has_file_voice { FILE_REFERENCE } else { signal.source.file }
 }
@@ -93,8 +94,8 @@ impl LevelStage {
         repeats + signal.voices_level + frozen.map_or(0.0, |tick| tick.level().compensated)
     }
 
-    /// Chooses the limiter's ceiling. Without `match`, the limiter runs only if something after the
-    /// guard can raise the level.
+    /// Chooses the limiter's ceiling. Without `match`, the limiter runs only for the echo, or if
+    /// the guard is on and something after it can raise the level.
     fn ceiling(&self, context: &PathContext, signal: &Signal) -> PeakCeiling {
         let (choices, settings) = (&context.config.choices, context.settings());
         if matches_loudness(context) {
@@ -185,7 +186,8 @@ impl Stage for LevelStage {
         if !matches_loudness(context) {
             return;
         }
-        // Ignore a restored gain if there is input at once, so that repeated bounces are identical.
+        // Ignore a restored gain if there is input at once. Otherwise a bounce would start from the
+        // gain that the last one ended with, and the two would differ.
         if let Some(gain) = self.restored_gain.take().filter(|_| signal.driven_energy == 0.0) {
             self.matcher.set_gain(gain);
         }

@@ -1,4 +1,5 @@
-//! A sliding window over the last 1.6 s of loudness measurements, and the statistics taken from it.
+//! A sliding window over the last 1.6 s of loudness measurements, and the statistics from which
+//! `matcher.rs` computes the gain of `auto_gain=match`.
 //!
 //! They are recomputed from the window alone, so nothing older has any effect, however loud it was.
 //! The means follow ITU-R BS.1770: they average momentary loudness, and a relative gate leaves out
@@ -11,7 +12,8 @@ const WINDOW_BLOCKS: usize = 100;
 /// 0.22 s, lets the gain recover from a loud passage within the 0.3 s that `docs/tone.md` promises.
 pub const SPAN_BLOCKS: [usize; 6] = [14, 20, 28, 40, 56, 80];
 
-/// The time constant of the momentary loudness, roughly equal to the standard's 400 ms window.
+/// The time constant of the momentary loudness. A one-pole with it averages about as much as the
+/// standard's rectangular window of twice the length, 400 ms.
 const MOMENTARY_SECONDS: f64 = 0.2;
 /// A soft relative gate: a block counts less the further it is below -10 dB of the mean.
 const GATE: f64 = 0.1;
@@ -27,9 +29,10 @@ pub const EPSILON: f64 = 1e-30;
 pub struct Energies {
     /// The K-weighted input.
     pub input: f64,
-    /// Sounds that play without the current input, such as a voice or an echo.
+    /// The sounds, other than a file, that play without the current input: voices, echoes, a frozen
+    /// slice, the sidechain and the filters' ringing.
     pub held: f64,
-    /// The guard's reference for a file that is playing.
+    /// A fixed level that stands for a file while it plays, since a file has no input to measure.
     pub file: f64,
     /// The K-weighted wet signal before and after the limiter, both without the matching gain.
     pub wet: f64,
@@ -50,7 +53,7 @@ impl Energies {
         }
     }
 
-    /// The energy of the input or of the held sounds, whichever is higher.
+    /// The energy that the wet signal was made from: `input` or `held + file`, whichever is higher.
     pub fn source(self) -> f64 {
         self.input.max(self.held + self.file)
     }
@@ -73,9 +76,12 @@ pub struct RecentSpan {
 }
 
 impl RecentSpan {
-    /// Returns how much louder the rest of the window was than this span, as the input's energy
-    /// ratio. If the wet signal was louder too, its ratio is multiplied in. So a passage that was
-    /// loud in the output counts for more than a bass drum that a filter removed.
+    /// Returns how far the level has dropped from the rest of the window to this span, comparing
+    /// their loudest blocks. The larger it is, the lower the matcher caps its gain.
+    ///
+    /// It is the input's drop, as a ratio of energies, times the wet signal's if that fell too. So
+    /// the end of a passage that was loud in the output counts for more than the end of a bass drum
+    /// that a filter had removed.
     pub fn drop_from_before(&self) -> f64 {
         let (recent, before) = (self.loudest, self.loudest_before);
         before.input / (recent.input + EPSILON) * (before.wet / (recent.wet + EPSILON)).max(1.0)
@@ -89,7 +95,7 @@ impl RecentSpan {
     }
 }
 
-/// The highest energies of single blocks. Held sounds count as input here.
+/// The highest energies of single blocks. `input` also covers `Energies::held`, but not the file.
 #[derive(Clone, Copy, Default)]
 struct Loudest {
     input: f64,
@@ -108,7 +114,7 @@ pub struct Means {
     pub input: f64,
     pub wet: f64,
     pub limited: f64,
-    /// The length of sound that passed the gate.
+    /// The total weight in the input's mean, in seconds. Old and gated blocks count less.
     pub seconds: f64,
 }
 
@@ -148,6 +154,7 @@ struct Summary {
     short_term: ShortTerm,
 }
 
+/// The window itself. It sums ticks into blocks, and recomputes its statistics after each block.
 #[derive(Clone, Copy)]
 pub struct LoudnessWindow {
     block_seconds: f64,
@@ -287,7 +294,8 @@ mod tests {
         fill(&mut window, 1, 100.0, 2.0);
         fill(&mut window, SPAN_BLOCKS[0], 1.0, 1.0);
         let [short, longer] = [0, 1].map(|index| window.span(index));
-        // 14 blocks of 12 ticks sum to 168. Before them, input and wet were 100 and 2 times louder.
+        // 14 blocks of 12 ticks sum to 168. Before them, the input had 100 times the energy and the
+        // wet signal twice, which makes a drop of 200.
         assert_eq!([short.sum.input, short.drop_from_before()], [168.0, 200.0]);
         assert_eq!([longer.sum.input, longer.drop_from_before()], [1368.0, 0.0]);
     }
