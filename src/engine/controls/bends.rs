@@ -27,7 +27,7 @@ impl Settings {
         }
     }
 
-    /// Whether the codecs have what `side_mode` needs.
+    /// Whether the encoder and decoder support the sidechain's `side_mode`.
     pub fn side_mode_fits(&self) -> bool {
         let (encoder, decoder) = (self.codec.spec(), self.decoder.unwrap_or(self.codec).spec());
         match self.side_mode {
@@ -39,7 +39,8 @@ impl Settings {
         }
     }
 
-    /// Whether `note_mode=voice` has a pitch to set. GSM's decoder has none of its own.
+    /// Whether `note_mode=voice` has a pitch to set: the codec offers one, or the decoder is a
+    /// vocoder. GSM's decoder alone is not enough, since it has no pitch of its own.
     pub fn has_voice(&self) -> bool {
         self.codec.spec().offers(Feature::Voice)
             || self.decoder.is_some_and(|it| it.spec().is_vocoder())

@@ -101,7 +101,7 @@ impl AutoGain {
 }
 
 impl NoteMode {
-    /// Whether this mode's notes have decoders of their own.
+    /// Whether this mode's notes have decoders of their own. `NoteMode::Voice` only sets a pitch.
     pub fn has_voices(self) -> bool {
         matches!(self, NoteMode::Loop | NoteMode::File | NoteMode::Pads)
     }

@@ -1,9 +1,9 @@
-//! The sum of the modulation routes for each control.
+//! The sum of all modulation for each control, in *travel*: the knob's position from 0 to 1.
 
 use super::{Control, Settings};
 
-/// The modulated controls, each with its offset on the knob's 0-1 scale. There is one entry for
-/// each of the four routes, the two sequences and the velocity.
+/// The modulated controls, each with its offset in travel. There is room for the destinations of
+/// the four routes, the two sequences and the velocity. Used entries come first.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ModOffsets([Option<(Control, f32)>; 7]);
 
@@ -19,7 +19,7 @@ impl ModOffsets {
         self.0[0].is_none()
     }
 
-    /// Each control that has a route, once.
+    /// Each modulated control, once.
     pub fn controls(&self) -> impl Iterator<Item = Control> {
         self.0.iter().map_while(Option::as_ref).map(|&(control, _)| control)
     }

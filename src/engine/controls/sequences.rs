@@ -27,10 +27,10 @@ pub struct Sequence<'a> {
     /// The steps within the sequence's length.
     pub steps: &'a [u8],
     pub destination: Destination,
-    /// How far a full step moves the destination, in per cent of its travel.
+    /// How far a step of 100 moves the destination, in per cent of a full turn of its knob.
     pub depth: f32,
     pub rate: StepRate,
-    /// The per cent of each step that is spent gliding from the last.
+    /// The per cent of each step that is spent gliding from the previous step's value.
     pub glide: f32,
 }
 

@@ -144,7 +144,7 @@ impl Group {
 
 /// This many controls jump at once when a preset is loaded, but hardly ever under automation.
 const MIN_JUMPS_IN_PRESET_CHANGE: usize = 4;
-/// A knob that moves by more than this fraction of its travel in one tick has jumped.
+/// A knob that moves by more than this fraction of a full turn in one tick has jumped.
 const MIN_JUMP: f32 = 0.05;
 
 impl Settings {

@@ -3,12 +3,13 @@
 use super::{Control, ModOffsets, OnChange, Settings};
 use crate::engine::time::FADE_TICKS;
 
-/// Holds the settings in force in this tick. It does not modulate an `OnChange::Recodes` control,
-/// whose routes act on the `PathConfig` instead.
+/// Holds the settings in force in this tick. It does not modulate an `OnChange::Recodes` control:
+/// the modulation of those is applied when the engine makes a `PathConfig`.
 #[derive(Default)]
 pub struct Smoother {
     current: Settings,
     ramps: [Ramp; Control::RAMPED.len()],
+    /// No ramp or modulation is under way, so `current` equals the target.
     is_settled: bool,
 }
 
@@ -62,7 +63,7 @@ impl Smoother {
 }
 
 impl Ramp {
-    /// The ramp is linear on the knob's scale, so that a rate sweeps by intervals and not by hertz.
+    /// The ramp is linear in the knob's position, so that it sounds like an even turn of the knob.
     fn advance(&mut self, control: Control) {
         self.value = if self.ticks_left > 1 {
             let kind = &control.spec().kind;

@@ -1,5 +1,5 @@
 //! The types that describe a control: its range or choices, its behaviour, and the conversion
-//! between its field in `Settings` and a plain number.
+//! between its field in `Settings` and a *plain* value: a number in its unit, or a choice's index.
 
 macro_rules! groups {
     ($($group:ident $name:literal),*) => {
@@ -93,7 +93,7 @@ pub struct Range {
     /// Values are rounded to this many decimals, so that a number means the same sound whether it
     /// came as text or through a host's 0-1 scale.
     pub decimals: u8,
-    /// A knob's travel is the 0-1 position in the range, raised to this power.
+    /// A knob's *travel*, from 0 to 1, is the value's fraction of the range, raised to this power.
     pub skew: f32,
     /// A label such as `native` for one extra value: `min` - 1, or `max` + 1 if `label_is_on_top`.
     pub label: Option<&'static str>,

@@ -62,7 +62,7 @@ fn repeats_until_silent(gain: f64) -> f64 {
     if gain >= 1.0 { f64::INFINITY } else { (f64::from(SILENCE).ln() / (2.0 * gain.ln())).ceil() }
 }
 
-/// Whether a route moves the echo's feedback or time, which makes its tail unpredictable.
+/// Whether modulation moves the echo's feedback or time, which makes its tail unpredictable.
 pub fn is_modulated(settings: &Settings, offsets: &ModOffsets) -> bool {
     offsets.moves(Control::Echo) || (settings.echo > 0.0 && offsets.moves(Control::EchoTime))
 }

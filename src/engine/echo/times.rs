@@ -5,8 +5,8 @@ use crate::engine::time::Timing;
 
 /// The longest delay: four bars at 120 BPM. The delay line takes 3 MB at 48 kHz.
 pub(super) const MAX_SECONDS: f64 = 8.0;
-/// The shortest read lag. A whole tick is read from the delay line before any of it is written,
-/// and its energies are interpolated from the ticks around it.
+/// The least distance from the write position to a read. A whole tick is read from the delay line
+/// before any of it is written, and its energies are interpolated from the ticks around it.
 pub(super) const MIN_LAG_TICKS: usize = 3;
 /// The unit of the SNES's echo delay register, EDL.
 const SNES_STEP_SECONDS: f64 = 0.016;
@@ -51,7 +51,8 @@ pub(super) fn repeat_seconds(
     }
     let min_seconds = (path_samples + (MIN_LAG_TICKS * timing.tick) as f64) / timing.sample_rate;
     let seconds = halved_to_fit(requested_seconds(settings, beats_per_second), MAX_SECONDS);
-    // A repeat cannot come sooner than the path's delay allows. A multiple stays on the beat grid.
+    // A repeat cannot come sooner than the path's delay allows. A time that is too short is raised
+    // to a whole multiple of itself, which stays on the beat grid.
     seconds * (min_seconds / seconds).ceil()
 }
 

@@ -19,7 +19,7 @@ impl AnalogueFilter {
         Self { numerator: [0.0, 1.0 / hertz, 0.0], ..Self::one_pole_low_pass(hertz) }
     }
 
-    /// A first-order shelf, which rises from `zero` Hz and levels off at `pole` Hz.
+    /// A first-order shelf, which starts to rise at the frequency `zero` and levels off at `pole`.
     pub const fn one_pole_shelf(zero: f64, pole: f64) -> Self {
         Self { numerator: [1.0, 1.0 / zero, 0.0], ..Self::one_pole_low_pass(pole) }
     }

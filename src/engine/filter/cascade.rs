@@ -91,7 +91,7 @@ impl<const N: usize> Cascade<N> {
         }
     }
 
-    /// Ramps to as many new sections over `tick` samples. Call this after `begin_tick`.
+    /// Ramps each section to its new value over `tick` samples. Call this after `begin_tick`.
     pub fn ramp_to(&mut self, sections: impl IntoIterator<Item = Svf>, tick: usize) {
         self.from = self.to;
         self.ramp_step = 1.0 / tick as f64;

@@ -18,7 +18,7 @@ pub struct DcFilter {
 }
 
 impl DcFilter {
-    /// The time to decay from the engine's loudest possible input to the flush threshold.
+    /// The time to decay from the loudest input, 1e6, to the flush threshold, 1e-9, rounded up.
     pub const TAIL_SECONDS: f64 = 1.2;
 
     pub fn new(sample_rate: f64) -> DcFilter {

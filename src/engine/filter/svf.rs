@@ -31,7 +31,8 @@ impl Svf {
 
         // Prewarps a frequency, and scales it so that the poles lie at 1.
         let warped = |frequency: f64| (PI * frequency).tan() / g;
-        // For each fitted frequency: x is its square, and y the numerator's squared magnitude.
+        // At each fitted frequency, x is the warped frequency squared, and y the squared magnitude
+        // that the numerator needs in order to match the prototype.
         let [(x1, y1), (x2, y2)] = FITTED_AT.map(|frequency| {
             let denominator = squared_magnitude([1.0, damping, 1.0], warped(frequency));
             (warped(frequency).powi(2), analogue.power_at(frequency * sample_rate) * denominator)

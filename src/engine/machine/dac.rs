@@ -31,7 +31,8 @@ impl Dac {
             // The console gives 159.79 d / (22638 + 100 d) for d from 0 to 127. This is that curve
             // with its middle moved to 0, and a slope of 1 there.
             Dac::Nes => code / half / (1.0 + code * (100.0 / (22638.0 + 100.0 * 64.0))),
-            // The chip outputs 2 code + 4 from zero up, and 2 code - 3 below. We remove the 4.
+            // In nine-bit units, the chip outputs 2 * code + 4 from zero up, and 2 * code - 3
+            // below. We subtract 4 from both, so that silence is 0.
             Dac::Ym2612 => (2.0 * code - if code < 0.0 { 7.0 } else { 0.0 }) / 256.0,
         }
     }

@@ -9,7 +9,7 @@ pub const MAX_FILTERS: usize = HANDSETS.len();
 #[derive(Clone, Copy, Debug)]
 pub enum MachineFilters {
     Fixed(&'static [AnalogueFilter]),
-    /// The S950's switched-capacitor filter: a six-pole Butterworth at 0.4 of the sample rate.
+    /// The S950's switched-capacitor filter: a six-pole Butterworth at 0.4 of the decoder's rate.
     Clocked,
 }
 

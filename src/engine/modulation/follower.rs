@@ -11,8 +11,8 @@ const SPAN_DB: f32 = 48.0;
 /// A level below this is flushed to zero, before it becomes denormal.
 const MIN_RMS: f32 = 1e-9;
 
-/// The level at which the follower's input is clipped: full scale, or the top of its span where
-/// that is higher. An overload would otherwise hold it at the top long after the input has fallen.
+/// The amplitude at which the follower's input is clipped: full scale, or more if Env Gain is
+/// negative. An overload would otherwise hold the output at 1 long after the input has fallen.
 pub fn input_ceiling(settings: &Settings) -> f32 {
     db_to_gain(-settings.env_gain).max(1.0)
 }
@@ -35,8 +35,8 @@ impl EnvelopeFollower {
         }
     }
 
-    /// The output, from 0 to 1, where 1 is a full-scale sine. This is not inlined because the
-    /// compiler would then compute the logarithm even when no route uses it.
+    /// The output, from 0 to 1. At an Env Gain of 0 dB, 1 is a full-scale sine. This is not inlined
+    /// because the compiler would then compute the logarithm even when no route uses it.
     #[inline(never)]
     pub fn value(&self, settings: &Settings) -> f32 {
         let decibels = 20.0 * (self.rms * SQRT_2).log10();

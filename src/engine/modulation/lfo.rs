@@ -17,14 +17,14 @@ pub struct LfoSettings {
     pub seed: u16,
 }
 
-/// Ticks older than this no longer affect the slewed value, so `catch_up` skips them.
+/// `catch_up` skips ticks older than this, 85 ms, which the 2 ms slew has long forgotten.
 const MAX_PENDING: usize = 64;
 
 /// A lazy LFO: `advance` only logs the phase, and `catch_up` computes the wave when it is needed.
 pub struct Lfo {
     cycles: f64,
     settings: Option<LfoSettings>,
-    /// A ring of the `cycles` of the ticks that `value` has yet to process.
+    /// A ring buffer of `cycles`, the unwrapped phase, at each tick that `catch_up` has yet to do.
     pending_cycles: [f64; MAX_PENDING],
     pending_ticks: usize,
     value: Slew,

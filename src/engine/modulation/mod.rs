@@ -21,6 +21,7 @@ pub struct Modulator {
     follower_ceiling: f32,
     lfos: [Lfo; 2],
     sequencers: [Sequencer; 2],
+    /// Whether any route, sequence or velocity moves a control.
     has_routes: bool,
     /// Whether any sequence has a destination, even at a depth of 0.
     has_steps: bool,
@@ -72,7 +73,7 @@ impl Modulator {
         }
     }
 
-    /// Brings the LFOs' values up to date, which `advance` does only while there are routes.
+    /// Brings the LFOs' values up to date, which `advance` does only while `has_routes` is set.
     pub fn catch_up(&mut self, seconds: f64) {
         for lfo in &mut self.lfos {
             lfo.catch_up(seconds);
@@ -89,7 +90,7 @@ impl Modulator {
         }
     }
 
-    /// Sums all routes. `velocity` is the held note's, from 0 to 1.
+    /// Sums the routes, the sequences and `velocity`, which is the newest held note's, from 0 to 1.
     pub fn offsets(&self, s: &Settings, velocity: f32) -> ModOffsets {
         if self.has_routes { self.sum_routes(s, velocity) } else { ModOffsets::default() }
     }

@@ -9,8 +9,9 @@ pub struct Sequencer {
     value: Slew,
 }
 
-/// The index of the step that plays in a tick of `seconds`, and the fraction of it that has passed.
-/// A step takes effect for the whole tick in which it starts, so a slice on the same beat gets it.
+/// The index of the step that plays in a tick of `seconds`, and the fraction of the step that has
+/// passed. A step acts for the whole tick in which it starts, so that it already applies to a slice
+/// that starts on the same beat.
 pub fn current_step(sequence: &Sequence, song: SongTime, seconds: f64) -> (usize, f32) {
     // Not quite 1: a tick's end often falls exactly on a step, where rounding could go either way.
     const LOOKAHEAD_TICKS: f64 = 0.99;

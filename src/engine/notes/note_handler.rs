@@ -1,7 +1,7 @@
 //! Turns notes into ramps and delayed events, with last-note priority.
 //!
-//! The rate, a speech codec's pitch and the velocity's route act at once, on the sound that enters
-//! with the note. All else acts at the output, and so is queued for one latency as a `NoteEvent`.
+//! The rate, a speech codec's pitch, the input's mute and the velocity act at once, on the sound
+//! that enters with the note. All else acts at the output, and so waits one latency in a queue.
 
 use std::collections::VecDeque;
 
@@ -14,7 +14,7 @@ use crate::engine::time::{FADE_TICKS, SampleRamp, Timing, Transport};
 const MIN_MS: f32 = 1.0;
 const MAX_MS: f32 = 2000.0;
 const DIVE_OCTAVES: f32 = 4.0;
-/// Events beyond this many are delivered early. None is dropped, so no note hangs.
+/// With more events than this in the queue, the oldest are delivered early, so none is dropped.
 const MAX_EVENTS: usize = 1024;
 
 /// A key change for the mixer and the voices, delivered one latency after it happened.
@@ -41,7 +41,7 @@ pub struct NoteHandler {
     elapsed_samples: u64,
     /// The velocity of the newest held key, or 0 if there is none.
     pub velocity: SampleRamp,
-    /// The transposition of the codec's rate, in octaves.
+    /// The transposition of the codec's rate, in octaves. In `note_mode=rate`, middle C gives 0.
     pub octaves: SampleRamp,
     /// The gain of the input, which is muted while notes play the file.
     pub input_gain: SampleRamp,

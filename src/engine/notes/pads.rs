@@ -74,6 +74,7 @@ impl HeldPads {
         }
     }
 
+    /// Whether `pad` is among `others`. It is false for Dive and for the pads that replay.
     pub fn holds(self, pad: Pad) -> bool {
         self.others >> pad as u8 & 1 == 1
     }

@@ -1,7 +1,8 @@
 //! Runs a sound chip's interpolator at the chip's own rate, and resamples the result to the host's.
 //!
-//! The interpolator lets images through, which alias at the rate that it runs at. At the host's
-//! rate, those aliases would differ from host to host.
+//! The interpolator lets images through, which alias at the rate that it runs at. If it ran at the
+//! host's rate, those aliases would differ from host to host. A *phase* is a fractional count of
+//! samples: the decoder's, or the chip's.
 
 use super::chips::Chip;
 use super::down::Downsampler;
@@ -71,7 +72,8 @@ impl ChipOutput {
         self.first_phase + host_sample * self.speed
     }
 
-    /// Reads `decoded` at `positions` through the chip. The output is late by `ChipOutput::delay`.
+    /// Reads the decoder's output, which `decoded` holds, at `positions` and through the chip. The
+    /// output is late by `ChipOutput::delay`.
     pub fn read(&mut self, decoded: &Upsampler, positions: &[ClockPosition], output: &mut [Frame]) {
         self.chip_reads.clear();
         self.host_reads.clear();

@@ -15,8 +15,8 @@ pub enum Chip {
 }
 
 impl Chip {
-    /// A fraction of a sample that is added to each read. With rates in a simple ratio, reads would
-    /// fall exactly between two table entries, and rounding errors would pick one at random.
+    /// A tiny fraction of a sample that is added to each read's position. With rates in a simple
+    /// ratio, reads would fall on the border of two table entries, and rounding would pick either.
     pub(super) const PHASE_BIAS: f64 = 1.0 / 4096.0;
 
     /// The output rate in Hz. On the N64 each game chooses its own.
@@ -62,7 +62,7 @@ impl ChipTables {
     pub(super) fn gaussian(&self, samples: [i32; 4], phase: u8) -> i16 {
         let phase = usize::from(phase);
         let term = |entry: usize, at: usize| (self.snes[entry] * samples[at]) >> 11;
-        // The chip wraps the first three terms and saturates only with the fourth.
+        // The chip wraps the first three terms, saturates only with the fourth, and drops bit 0.
         let wrapped = (term(255 - phase, 0) + term(511 - phase, 1) + term(256 + phase, 2)) as i16;
         (i32::from(wrapped) + term(phase, 3)).clamp(-32768, 32767) as i16 & !1
     }

@@ -1,4 +1,5 @@
-//! The resampler's phase accumulator, which gives the codec's position at each host sample.
+//! The resampler's phase accumulator, which gives the codec's position at each host sample: its
+//! *phase*, a fractional count of codec samples, and its *speed*, in codec samples per host sample.
 
 use fearless_simd::dispatch;
 
@@ -7,8 +8,8 @@ use super::position::{
 };
 use crate::simd::{InstructionSet, instruction_set};
 
-/// The largest relative change of speed (codec samples per host sample) per host sample. The
-/// filters assume a nearly constant speed across their 24 taps, over which this allows 18 %.
+/// The largest relative change of speed per host sample, since the filters assume a nearly constant
+/// speed across their taps. It allows about 17 % in 24 host samples.
 const MAX_SLEW: f64 = 0.007;
 /// Positions are written eight at a time, and so may overrun the end of a tick.
 const PADDING: usize = 8;
@@ -17,7 +18,7 @@ const PADDING: usize = 8;
 pub struct CodecClock {
     /// `history` past positions and then the current tick's, sliding along a longer buffer.
     positions: Box<[ClockPosition]>,
-    /// `positions` as `ResamplePositions`, which the downsampler and the upsampler share.
+    /// `positions`, converted for the polyphase filters of both the downsampler and the upsampler.
     indices: Box<[PolyphaseIndex]>,
     blends: Box<[f32]>,
     instruction_set: InstructionSet,
@@ -29,7 +30,7 @@ pub struct CodecClock {
     next_tick: ClockPosition,
     /// For how many samples, up to the end of this tick, the speed has been constant.
     steady_samples: usize,
-    /// For how many samples every position has fallen exactly on a row of the kernel table.
+    /// For how many samples no position has needed interpolation between rows of the kernel table.
     on_row_samples: usize,
 }
 

@@ -2,9 +2,9 @@
 //!
 //! A direct-form decimator gathers input samples for each output, and its filter grows as the rate
 //! falls. The transposed form scatters instead: each input frame, weighted by the kernel, is added
-//! to the 24 codec samples around its phase. That costs the same at every rate below the host's. A
-//! codec sample is complete once the phase has left it half a filter behind. "Speed" is the codec's
-//! rate divided by the host's.
+//! to the 24 codec samples around its *phase*, which is its time counted in codec samples. That
+//! costs the same at every rate below the host's. A codec sample is complete once the phase is half
+//! a filter past it. *Speed* is the codec's rate divided by the host's.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8, mask32x8};
@@ -44,7 +44,7 @@ pub struct Downsampler {
     mode: DownsampleMode,
     /// The number of the next codec sample to output.
     next: i64,
-    /// How many samples before `next` are still at the start of `buffers`.
+    /// How many finished samples, those before `next`, are still at the start of `buffers`.
     consumed: usize,
     /// Each channel's partial sums if `Filtered`, or its last `TAPS` input samples if `Aliased`.
     buffers: [Box<[f32]>; 2],
@@ -164,7 +164,8 @@ impl Downsampler {
     }
 
     /// Adds each frame of `scaled` to the 24 codec samples around it. Their partial sums stay in
-    /// registers, and are shifted along whenever the phase passes a codec sample.
+    /// registers, and are shifted along whenever the phase passes a codec sample. `ON_ROWS` says
+    /// that every position lies on a row of the kernel table, so the taps need no interpolation.
     #[inline(always)]
     fn scatter_batch<S: Simd, const ON_ROWS: bool>(&mut self, simd: S, at: ResamplePositions) {
         /// More codec samples than a batch can pass. Indexing modulo this avoids a bounds check.
@@ -249,7 +250,8 @@ impl Downsampler {
         }
     }
 
-    /// Implements `Aliased`. `clock` is one longer than `input`, and `HALF_WIDTH` samples older.
+    /// Implements `Aliased`. `clock` has one more entry than `input`, and starts `HALF_WIDTH` host
+    /// samples earlier, because the interpolator needs that much input after each point.
     #[inline(always)]
     fn point_sample<S: Simd>(
         &mut self,

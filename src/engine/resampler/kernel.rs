@@ -31,7 +31,7 @@ const ROWS_MASK: usize = (ROWS * ROW_LENGTH).next_power_of_two() - 1;
 pub(super) struct Kernel {
     rows: Rows,
     pub(super) impulse: ResponseTable,
-    /// The band-limited step (BLEP): the kernel's integral, reversed in time.
+    /// The band-limited step (BLEP): the kernel's integral, reversed so that it falls from 1 to 0.
     pub(super) step: ResponseTable,
     /// The band-limited ramp (BLAMP) minus the ideal ramp. Adding it rounds off a corner.
     pub(super) corner: ResponseTable,
@@ -72,7 +72,8 @@ impl Kernel {
         }
     }
 
-    /// The weights of the samples from 11 before a position to 12 after. `ON_ROW` needs blend 0.
+    /// The weights of the samples from 11 before a position to 12 after. `ON_ROW` skips the
+    /// interpolation between rows, and so is right only if `blend` is 0.
     #[inline(always)]
     pub fn taps<S: Simd, const ON_ROW: bool>(
         &self,

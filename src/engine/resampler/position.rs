@@ -22,8 +22,8 @@ pub(super) const ROW_LENGTH: usize = 4 * HALF_WIDTH;
 const BLEND_BITS: u32 = 23;
 const BLEND_MASK: u32 = (1 << BLEND_BITS) - 1;
 const FRACTION_BITS: u32 = ROW_BITS + BLEND_BITS;
-/// Adding this large constant to an `f64` fixes its exponent, so that the low bits of the sum's
-/// mantissa hold the number in fixed point. One addition thus does the whole conversion.
+/// Adding this constant, 1.5 * 2^22, to an `f64` fixes its exponent, so that the low bits of the
+/// sum's mantissa hold the number in fixed point. One addition thus does the whole conversion.
 const TO_FIXED_POINT: f64 = (3_u64 << (51 - FRACTION_BITS)) as f64;
 
 /// The codec's clock at one host sample.
@@ -40,7 +40,7 @@ pub struct ClockPosition {
 pub(super) struct FixedPosition(u64);
 
 impl FixedPosition {
-    /// `position` must lie within two million samples of `origin`, which is an integer.
+    /// Converts `position - origin`, which must lie within ±2^21. `origin` is a whole number.
     #[inline(always)]
     pub fn new(position: f64, origin: f64) -> FixedPosition {
         FixedPosition((position + (TO_FIXED_POINT - origin)).to_bits())
@@ -77,7 +77,8 @@ impl PolyphaseIndex {
     }
 }
 
-/// An origin for positions near `phase`. Subtracting it keeps them small enough for fixed point,
+/// An origin for positions near `phase`: `phase` rounded down to a multiple of 2^16, plus the 11
+/// taps before the filter's centre. Subtracting it keeps positions small enough for fixed point,
 /// and makes their integer part the number of the filter's first sample, modulo 2^16.
 #[inline(always)]
 pub(super) fn origin_near(phase: f64) -> f64 {
@@ -134,7 +135,7 @@ impl<'a> PositionWriter<'a> {
     }
 
     /// Fills `clock` with the positions `offsets` host samples after `first`, at its speed, and
-    /// converts them in the same pass. Never returns `TooFast`.
+    /// converts them in the same pass. It does not check the speed, so never returns `TooFast`.
     #[inline(always)]
     pub fn write_steady<S: Simd>(
         self,

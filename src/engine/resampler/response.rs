@@ -9,9 +9,9 @@ use super::position::{HALF_WIDTH, ROWS};
 /// The fractional bits of a fixed-point index into the table.
 const FRACTION_BITS: u32 = 20;
 
-/// A function of the distance in samples from the filter's centre, which is 0 beyond `HALF_WIDTH`.
-/// Each point holds its value and its difference to the next. The table is boxed because the kernel
-/// is built on the stack of a thread that the host chooses.
+/// A function of the distance in samples from the filter's centre, tabulated out to `HALF_WIDTH`
+/// each way. Each point holds its value and its difference to the next. The table is boxed because
+/// the kernel is built on a thread of the host's, whose stack may be small.
 pub(super) struct ResponseTable(Box<[[f32; 2]; POINTS]>);
 
 /// The codec samples under a filter that is `2 * HALF_WIDTH` host samples wide, and where their

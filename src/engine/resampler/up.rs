@@ -1,9 +1,10 @@
 //! Resamples from the decoder's rate to the host's, by reading a ring buffer at fractional phases.
 //!
-//! Sinc interpolation uses the polyphase table. Above the host's rate the kernel is stretched, so
-//! that it also stops aliasing. Hold and linear interpolation render the ideal staircase or
-//! polyline with band-limited steps (BLEP) or ramps (BLAMP): sharp edges would alias, and
-//! differently at each host rate.
+//! A *phase* counts decoded samples, and *speed* is the decoder's rate over the host's. Sinc
+//! interpolation uses the polyphase table. Above a speed of 1 the kernel is stretched, so that it
+//! also stops aliasing. Hold and linear interpolation render the ideal staircase or polyline with
+//! band-limited steps (BLEP) or ramps (BLAMP): sharp edges would alias, and differently at each
+//! host rate.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, i32x4};
@@ -65,14 +66,15 @@ pub struct Upsampler<const RING: usize = MAX_RING> {
     written: usize,
 }
 
-/// A small `Upsampler` for reads near the newest frame. It holds over a tick at the highest speed.
+/// A small `Upsampler` for reads near the newest frame. That is ample for a tick at a chip's rate,
+/// about 60 frames, and for a voice's batch of 32 reads at `MAX_SPEED`, 1024 frames.
 pub type SmallUpsampler = Upsampler<4096>;
 
-/// The range of `PolyphaseIndex::first_sample`.
+/// The longest ring: as many samples as the 16 bits of `PolyphaseIndex::first_sample` can number.
 const MAX_RING: usize = 1 << u16::BITS;
 /// The most reads whose positions are prepared at a time.
 const BATCH: usize = 64;
-/// The samples under the widest filter, plus two vectors of padding.
+/// The samples under the widest filter, plus two four-lane vectors of padding.
 const MAX_TAPS: usize = 2 * HALF_WIDTH * Upsampler::MAX_SPEED as usize + 8;
 
 impl Upsampler {
@@ -100,6 +102,7 @@ impl<const RING: usize> Upsampler<RING> {
     /// Restarts with just enough ring for reads that trail the newest frame by up to `frames`.
     pub fn restart_for(&mut self, frames: usize) {
         let length = (frames.min(RING) + 2 * MAX_TAPS).next_power_of_two().min(RING);
+        // Only the ring's end is cleared, where reads just before sample 0 land.
         for ring in &mut self.rings {
             ring[length - 2 * MAX_TAPS..length + MAX_TAPS].fill(0.0);
         }
@@ -180,7 +183,8 @@ impl<const RING: usize> Upsampler<RING> {
     }
 
     /// The fast path of sinc interpolation, for precomputed positions that begin at `first` and
-    /// have no speed above 1. Returns false for under four reads, and near the start of the stream.
+    /// have no speed above 1. For under four reads, or positions before the start of the stream, it
+    /// writes nothing and returns false.
     pub fn read_precomputed(
         &self,
         at: ResamplePositions,
@@ -219,7 +223,8 @@ impl<const RING: usize> Upsampler<RING> {
         [&self.rings[0][start..start + MAX_TAPS], &self.rings[1][start..start + MAX_TAPS]]
     }
 
-    /// Filters four frames at a time. A remainder is covered by redoing the last four.
+    /// Filters four frames at a time. A remainder is covered by a second span that redoes the last
+    /// four, and is otherwise empty. `ON_ROWS` skips the interpolation between the kernel's rows.
     #[inline(always)]
     fn polyphase<S: Simd, const ON_ROWS: bool>(
         &self,

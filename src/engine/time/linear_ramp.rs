@@ -26,6 +26,7 @@ impl LinearRamp {
         if self.stays_at(f32::from(on)) {
             return;
         }
+        // Round the current value to a whole number of the fade's steps.
         let step = (self.to * FADE_TICKS as f32 + 0.5) as usize;
         let step = if on { (step + 1).min(FADE_TICKS) } else { step.saturating_sub(1) };
         self.ramp_to(step as f32 / FADE_TICKS as f32, tick);

@@ -14,7 +14,8 @@ const TICKS_PER_SECOND: f64 = 750.0;
 /// The length of a crossfade and of a control's ramp: 16 ms, one cycle of a 60 Hz bass note.
 pub const FADE_TICKS: usize = 12;
 
-/// The delay that the resampler and the longest block need at a codec rate of 4 kHz.
+/// The reported latency. At a codec rate of 4 kHz it is 80 samples: 24 for the two resampling
+/// filters, and the rest for the codec's block and search.
 const ALIGNED_LATENCY_SECONDS: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,7 +49,7 @@ impl Timing {
         (seconds * self.sample_rate).round() as usize
     }
 
-    /// The latency in host samples.
+    /// The latency that is reported to the host, in host samples.
     pub fn latency(&self, mode: Latency) -> usize {
         match mode {
             Latency::Aligned => self.aligned_latency,

@@ -44,10 +44,11 @@ impl SongTime {
     };
 }
 
-/// Counts the song position itself, and takes the host's only when the two disagree. The host's
-/// rounding depends on its buffer size, and the sound must not.
+/// Counts the song position itself, and takes the host's only when the two disagree or the tempo
+/// changes. The host's rounding depends on its buffer size, and the sound must not.
 pub struct SongClock {
     sample_rate: f64,
+    /// The position that was last taken from the host.
     anchor: SongTime,
     samples_since_anchor: u64,
 }

@@ -1,7 +1,7 @@
 //! Delays the bend settings for the voices' own wires and decoders.
 //!
-//! The track is bent as it enters the plugin, but a voice as it leaves. Voices therefore get the
-//! settings one latency late, so that automation lands where the host drew it.
+//! A wet path bends sound that is heard one latency later, but a voice is heard at once. Voices
+//! therefore get the settings one latency late, so that automation lands where the host drew it.
 
 use std::collections::VecDeque;
 
@@ -10,7 +10,7 @@ use crate::codec::{Format, Tuning};
 use crate::engine::controls::{Settings, Side, TuningBends};
 use crate::engine::time::{SongTime, Timing};
 
-/// More ticks than the latency lasts at any sample rate.
+/// A generous bound on the ticks in one latency, which are about 15.
 const MAX_TICKS: usize = 32;
 
 /// The bends and the song position of one tick.
@@ -24,7 +24,7 @@ pub struct TickBends {
 pub struct VoiceBends {
     /// The bends of the ticks within the latency, oldest first. The oldest applies now.
     queue: VecDeque<TickBends>,
-    /// A cache of the last tuning, with its key. Usually all voices ask for the same one.
+    /// A cache of the last tuning, with what it was made from. Usually all voices ask for the same.
     tuning: Option<(Format, TuningBends, Tuning)>,
 }
 

@@ -10,7 +10,7 @@ use crate::engine::path::{Checkpoint, PathConfig, RingId, StreamHistory};
 
 /// The most frames that are decoded at a time.
 const MAX_FRAMES: usize = 256;
-/// The limit for a voice's samples. The chips' interpolators would overflow at full scale.
+/// The limit for summed or amplified samples. The chips' interpolators overflow at full scale.
 pub const MAX_SAMPLE: f32 = 0.999;
 
 /// How a voice's bytes were encoded, and how it decodes them.
@@ -41,15 +41,17 @@ pub struct VoiceDecoder {
     pub coding: VoiceCoding,
     decoders: [Decoder; 2],
     damages: [ByteDamage; 2],
+    /// Set while the sidechain's stream, the step source, is mixed into the decoders' step size.
     step_blend: Option<StepBlend>,
     codebooks: [Option<Codebook>; 2],
     /// The bends of the decoders' current tuning, or `None` if they need retuning.
     tuned_for: Option<TuningBends>,
+    /// The length of a header that opens the stream and never recurs.
     preamble_bytes: i64,
     frames_per_byte: f64,
     /// The next byte's position in its stream.
     pub position: i64,
-    /// The bytes read since the restart, which time the errors even if `position` jumps.
+    /// The bytes read since the restart. Errors are timed by this, since `position` can jump.
     bytes_read: i64,
     bytes: Vec<u8>,
     step_bytes: Vec<u8>,
@@ -78,7 +80,7 @@ impl VoiceDecoder {
         }
     }
 
-    /// Restarts at the beginning of a stream. `key` seeds the errors, so that each key has its own.
+    /// Restarts at the beginning of a stream. The MIDI `key` seeds the errors, so each has its own.
     pub fn restart(&mut self, coding: VoiceCoding, key: u8) {
         let layout = coding.encoder.layout();
         for stream in 0..coding.streams {
@@ -103,7 +105,7 @@ impl VoiceDecoder {
         self.consumed = 0;
     }
 
-    /// Continues from a checkpoint, which must be of the same decoder format.
+    /// Continues from a saved byte position and decoder states, which must be in our format.
     pub fn resume(&mut self, checkpoint: &Checkpoint) {
         for stream in 0..self.coding.streams {
             self.decoders[stream].resume(&checkpoint.decoders[stream]);
@@ -111,7 +113,8 @@ impl VoiceDecoder {
         self.seek(checkpoint.byte);
     }
 
-    /// Copies the history's step blend and codebooks, if its decoder format is ours.
+    /// Copies `step_blend` and `codebooks`, which are not in the bytes, from the record of a wet
+    /// path's stream. Does nothing if that path's decoder has another format.
     pub fn copy_side_data(&mut self, history: &StreamHistory) {
         if self.coding.decoder != history.config.decoder {
             return;
@@ -155,7 +158,8 @@ impl VoiceDecoder {
         has_changed
     }
 
-    /// Passes the next `count` frames to `emit`. `source` returns the byte at any position.
+    /// Passes the next `count` frames to `emit`. `source` returns the byte at any position of a
+    /// stream or of its step source, as the `RingId` says.
     pub fn play(
         &mut self,
         mut count: usize,

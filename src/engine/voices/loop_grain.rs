@@ -1,7 +1,8 @@
 //! The single-cycle oscillator of `note_mode=loop`: a grain of bytes that decodes to one period.
 //!
-//! Each pass starts from the decoder's state before the grain, as a sampler chip does at its loop
-//! point. A free-running decoder would drift to full scale, or lose the pitch by wrapping.
+//! The bytes come from a wet path's `StreamHistory`, its record of recent bytes and levels. Each
+//! decode starts from a *checkpoint*, the decoder's state before the grain, as a sampler chip does
+//! at its loop point. A free-running decoder would drift to full scale, or wrap out of tune.
 
 use super::decoder::{MAX_SAMPLE, VoiceDecoder};
 use crate::engine::compensation::DrivenLevel;
@@ -12,12 +13,13 @@ use crate::engine::path::{ByteRings, Checkpoint, StreamHistory};
 const MIN_FRAMES: f64 = 8.0;
 /// The longest grain. Lower notes play it more slowly instead.
 const MAX_FRAMES: usize = 1024;
-/// The highest speed, in decoded frames per host sample, that a grain's length may call for.
+/// A grain is kept short enough to be in tune at this speed, in decoded frames per host sample,
+/// unless `MIN_FRAMES` forbids it.
 const MAX_SPEED: f64 = 2.0;
 const MAX_BYTES: usize = 1 << 15;
-/// The track's level is averaged over this many ticks: one cycle of a low note.
+/// The history's level is averaged over this many ticks: 16 ms, one cycle of a low note.
 const LEVEL_TICKS: usize = 12;
-/// A grain much shorter than the track's cycles is nearly flat, and is boosted by up to 48 dB.
+/// The largest boost, 48 dB. A grain much shorter than the sound's cycles is nearly flat.
 const MAX_GAIN: f32 = 256.0;
 
 /// A short piece of a wet path's stream, and the one period of a note that it decodes to.
@@ -27,7 +29,7 @@ pub struct LoopGrain {
     /// The frames from the checkpoint to the grain, and in the grain.
     lead_in: usize,
     length: usize,
-    /// The frames that one pass decodes, including the rest of its last block.
+    /// The frames that one decode costs, from the checkpoint to the end of the grain's last block.
     decode_cost: usize,
     /// The mean square that the period is normalised to.
     pub level: DrivenLevel,
@@ -38,13 +40,14 @@ pub struct LoopGrain {
     pub is_stale: bool,
 }
 
-/// The frames, in whole codes or blocks, that come nearest to one period. `pitch` is in periods per
-/// host sample, and `speed` in decoded frames per host sample.
+/// The grain's length in frames: near one period, and if possible a multiple of the *quantum*, the
+/// shortest run of codes that can be read. `pitch` is in periods per host sample, and `speed` in
+/// decoded frames per host sample.
 fn period_frames(history: &StreamHistory, pitch: f64, speed: f64) -> usize {
     let max_frames = (MAX_SPEED / pitch).clamp(MIN_FRAMES, MAX_FRAMES as f64);
     let layout = history.config.decoder.layout();
     let quantum = layout.quantum.frames as f64;
-    // A long block holds several cycles, and the note would be lost among their overtones.
+    // A long block holds several cycles, whose overtones would bury the note if it looped whole.
     let quantum = if quantum <= max_frames && !layout.has_long_blocks() { quantum } else { 1.0 };
     let quanta = (speed / pitch / quantum).round();
     let (min, max) = ((MIN_FRAMES / quantum).ceil(), (max_frames / quantum).floor());
@@ -81,7 +84,7 @@ impl LoopGrain {
             return None;
         }
         self.bytes.copy_from(&history.rings, checkpoint.byte);
-        // Only the widest streams at the highest rates have more bytes than the buffer holds.
+        // The lead-in may fill half of `bytes`. Only the widest, fastest streams reach that limit.
         let max_lead_in = 0.5 * MAX_BYTES as f64 * layout.frames_per_byte();
         self.lead_in = (start - checkpoint.frame).min(max_lead_in) as usize;
         self.decode_cost = (self.lead_in + length).next_multiple_of(layout.quantum.frames);

@@ -1,8 +1,9 @@
 //! The voices: notes and pads that play codec bytes through decoders of their own.
 //!
-//! They belong to the engine and not to a wet path, so that they outlast a crossfade. They read a
-//! path's `StreamHistory` or the loaded file, and are mixed into every running path between its
-//! guard and its filters. The *track* is the path's own sound, which the voices may duck.
+//! They belong to the engine and not to a wet path, so that they outlast a crossfade. They read the
+//! loaded file or a path's `StreamHistory`, its record of recent bytes. They are mixed into every
+//! running path between its guard and its filters. The *track* is the path's own sound, which the
+//! voices may duck.
 
 mod bends;
 mod decoder;
@@ -26,7 +27,7 @@ use polyphony::Polyphony;
 
 /// Voices render this many samples at a time, which keeps their buffers small.
 const BATCH: usize = 32;
-/// Starting a voice decodes up to some thousands of frames, so further starts wait for a tick.
+/// Starting a voice can decode thousands of frames, so starts beyond this wait for the next tick.
 const MAX_STARTS_PER_TICK: usize = 8;
 
 /// The wet paths and the file, from which the voices get their bytes and their clock.

@@ -1,9 +1,10 @@
 //! The pad player: stutter, reverse, tape stop and the other effects of `note_mode=pads`.
 //!
 //! The wet path runs on untouched, and is only ducked. What is heard is a `Playhead`, which decodes
-//! the path's stream history, or a snapshot of it for a pad that repeats the past. Each change of
-//! pads, and each repeat of a stutter, starts another playhead and crossfades to it, so that every
-//! effect begins on its exact sample without a click. Positions count the history's decoded frames.
+//! the path's *history*, the record of its recent bytes. A pad that repeats the past plays a
+//! *snapshot*, a copy of that history. Each change of pads, and each repeat of a stutter, starts
+//! another playhead and crossfades to it, so that every effect begins on its exact sample without a
+//! click. Positions count the history's decoded frames.
 
 use super::bends::VoiceBends;
 use super::playhead::{Motion, PlayState, Playhead, Source, Stream};
@@ -13,9 +14,9 @@ use crate::engine::path::{PathConfig, StreamHistory};
 use crate::engine::time::SampleRamp;
 
 const CROSSFADE_SECONDS: f64 = 0.002;
-/// A loop is halved until it fits the history, but not to less than this.
+/// A region is halved until it fits in the history, but not to less than this.
 const MIN_LOOP_SECONDS: f64 = 0.005;
-/// More frames than any playhead's resampler reads ahead, at a speed of up to 1.
+/// More frames than any playhead's resampler reads ahead, at up to one frame per host sample.
 const LOOKAHEAD: f64 = 32.0;
 
 /// The part of a snapshot that a pad repeats.
@@ -32,7 +33,7 @@ struct Region {
 pub struct PadPlayer {
     /// The first playhead is the current one. The others are fading out or idle.
     heads: [Box<Playhead>; 3],
-    /// Copies of a history. A new one is taken while playheads still fade out on the other.
+    /// There are two, so that a new one can be taken while playheads still fade out on the other.
     snapshots: [StreamHistory; 2],
     region: Option<Region>,
     /// All pads that repeat the past have been released since `region` was captured.
@@ -138,8 +139,8 @@ impl PadPlayer {
     }
 
     /// Chooses the region for `pad`, in `old`'s snapshot or a new one. Returns `None` if the
-    /// history is too short. A stutter that follows another keeps its start where possible, as a
-    /// drum roll does.
+    /// history is too short. A stutter that follows another keeps the earlier one's start where
+    /// possible, as a drum roll does.
     fn capture(
         &mut self,
         pad: Pad,
@@ -182,7 +183,7 @@ impl PadPlayer {
         Some(Region { pad, snapshot, captured_at, start, length })
     }
 
-    /// Places `state` in `region`. `last` is the state to continue, if only other pads changed.
+    /// Places `state` in `region`. `last` is the state to continue, if `region`'s pad stayed held.
     fn replay_state(&self, region: Region, state: PlayState, last: Option<PlayState>) -> PlayState {
         let Region { pad, start, length, .. } = region;
         if pad.is_stutter() {
@@ -193,7 +194,7 @@ impl PadPlayer {
         PlayState { motion, position: end, ..state }
     }
 
-    /// Places `state` at what the newest path is playing, or continues a stop that is under way.
+    /// Places `state` at what the newest path is playing, or continues a tape stop in progress.
     fn live_state(&self, state: PlayState, offset: usize, inputs: VoiceInputs) -> PlayState {
         let (context, head) = (inputs.newest().context(), &self.heads[0]);
         let is_stopping = state.pads.holds(Pad::Stop);

@@ -1,7 +1,7 @@
-//! One playhead of the pad player, which decodes a `StreamHistory` under one set of held pads.
+//! One playhead of the pad player, which decodes a *history* under one set of held pads.
 //!
-//! Positions and speeds count the history's decoded frames. The Misread pad's decoder may make
-//! another number of frames from the same bytes; `scale` converts to those.
+//! A history is a wet path's record of its recent bytes and levels, with checkpoints of the
+//! decoder's state. Positions count its decoded frames, and speeds are those per host sample.
 
 use super::bends::VoiceBends;
 use super::decoder::{VoiceCoding, VoiceDecoder};
@@ -115,6 +115,7 @@ pub struct Playhead {
     pub fade: SampleRamp,
     /// The position at which the decoder started.
     origin: f64,
+    /// Our decoder's frames per frame of the history. It differs from 1 only for the Misread pad.
     scale: f64,
     /// The frames that must be decoded beyond those that the resampler needs.
     slack: f64,
@@ -123,15 +124,17 @@ pub struct Playhead {
     one_bit: OneBitCodec,
     resampler: VoiceResampler,
     guard: Dynamics,
-    /// The guard's reference for this tick, as a mean square.
+    /// The level that the guard holds the sound near in this tick: the mean square that the history
+    /// recorded for these bytes.
     level: f32,
+    /// That recorded level, smoothed, with and without Drive.
     pub recent_level: DrivenLevel,
     /// The gain that undoes the Drive at which the history was recorded.
     compensation: SampleRamp,
 }
 
-/// The Misread pad's decoder. It has the stream's code width, and so its speed, but reads the codes
-/// in each byte in the opposite order.
+/// The Misread pad's decoder. It has the stream's code width, up to 8 bits, and so about its speed.
+/// Where a byte holds several codes, it reads them in the opposite order.
 fn wrong_decoder(config: &PathConfig) -> Format {
     let bits = config.encoder.code_bits().min(8);
     let is_high_first = config.decoder.layout().packing.order == NibbleOrder::High;
@@ -214,11 +217,12 @@ impl Playhead {
             }
             wire.slip += if pads.holds(Pad::Slip) { PAD_SLIP } else { 0 };
         });
-        // Include the next tick's level, so that the guard is already open when an attack comes.
+        // Take the louder of two ticks, so that the guard is already open when an attack comes.
         let levels = history.levels_from(self.state.source_position(), 2);
         let level = levels.max_by(|a, b| a.driven.total_cmp(&b.driven)).unwrap_or_default();
         self.level = level.driven;
-        // Looped or misread bytes can also be far too quiet, so the guard then pins their level.
+        // Looped or misread bytes can also be far too quiet, so the guard then pins their level: it
+        // boosts as well as cuts.
         self.guard.begin_tick(self.byte_loop.is_some() || pads.holds(Pad::Misread), self.level);
 
         self.recent_level.smooth_towards(level, timing.tick_seconds());

@@ -16,7 +16,7 @@ pub struct Polyphony {
     slots: Box<[Slot]>,
     notes_started: u64,
     fade_samples: usize,
-    /// The crossfade from the track (0) to the loops (1).
+    /// The crossfade from the wet path's own sound (0) to the notes of `note_mode=loop` (1).
     mix: SampleRamp,
 }
 
@@ -27,7 +27,7 @@ struct Slot {
     phase: NotePhase,
 }
 
-/// The state of a slot's note. A lower one is stolen first.
+/// The state of a slot's note. `Released` is ordered before `Held`, so it is stolen first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum NotePhase {
     Stolen,
@@ -133,7 +133,7 @@ impl Polyphony {
         }
     }
 
-    /// When the codec changes, a held note that plays the file crossfades to a new voice.
+    /// When the path's decoding changes, a held note that plays the file crossfades to a new voice.
     pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         for index in 0..self.slots.len() {
             let slot = &mut self.slots[index];

@@ -33,7 +33,7 @@ pub struct VoiceNote {
 
 #[derive(Clone, Copy)]
 enum VoiceSource {
-    /// A loop grain, at a fixed number of frames per host sample.
+    /// One period, looped from the track's bytes, at a fixed number of frames per host sample.
     Loop { speed: f64 },
     /// The loaded file, at a multiple of the wet path's speed.
     File { ratio: f64 },
@@ -50,11 +50,13 @@ pub struct Voice {
     decoder: VoiceDecoder,
     grain: LoopGrain,
     resampler: VoiceResampler,
+    /// The read position, in decoded frames since the note began.
     phase: f64,
+    /// Only a file is guarded. It has no input to be compared with, so its target level is fixed.
     guard: Dynamics,
 }
 
-/// A file is always one stream, however many the track has.
+/// The coding of the loaded file, which is always one stream, however many the wet path has.
 fn file_coding(config: &PathConfig) -> VoiceCoding {
     VoiceCoding { streams: 1, is_mid_side: false, ..VoiceCoding::new(config) }
 }
@@ -130,6 +132,7 @@ impl Voice {
         let alignment = loop_alignment(&config.decoder.layout()) as i64;
         self.decoder.restart(file_coding(config), note.key);
         self.decoder.seek(note.first_byte / alignment * alignment);
+        // Middle C, key 60, plays the file at the wet path's own speed.
         let ratio = config.decoder_ratio * ((f64::from(note.key) - 60.0) / 12.0).exp2();
         let excess_octaves = (path.context().codec_rate() * ratio / MAX_FILE_HZ).log2().ceil();
         VoiceSource::File { ratio: ratio / excess_octaves.max(0.0).exp2() }
@@ -199,6 +202,7 @@ impl Voice {
         }
         let bends = FileBends { mode: FileMode::Replace, amount: 1.0, ..self.wire.file };
         let alignment = loop_alignment(&self.config.decoder.layout());
+        // Flipping bit 0 of each position swaps neighbouring bytes.
         let swap = i64::from(self.wire.swap == Swap::Bytes);
         if let Some(file) = FileLoop::new(file, bends, 0, alignment) {
             self.decoder.play(count, |_, at| file.byte(at ^ swap), |it| self.resampler.push(it));

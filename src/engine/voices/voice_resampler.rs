@@ -52,7 +52,7 @@ impl VoiceResampler {
         ClockPosition { phase: at.phase / group_size, speed }
     }
 
-    /// How many frames past its position a read at `speed` needs.
+    /// How many frames past its position a read at `speed` needs, with a margin of three groups.
     pub fn lookahead(&self, speed: f64) -> f64 {
         let speed = self.grouped(ClockPosition { phase: 0.0, speed }).speed;
         (self.mode.lookahead(speed) + 3.0) * self.group_size as f64

@@ -9,7 +9,7 @@ use crate::engine::echo::{SILENCE, feedback_gain, repeats_until_silent};
 use crate::engine::frames::{Frame, db_to_gain, flush_denormal, mean_square};
 use crate::engine::time::{LinearRamp, SongTime, TickLog, Timing};
 
-/// The smallest change of lag, in host samples, that starts a crossfade.
+/// The smallest change of `Tap::lag`, in host samples, that starts a crossfade.
 const MIN_LAG_CHANGE: f64 = 0.01;
 
 /// What a wet path measured in the tick that is ending.
@@ -19,7 +19,7 @@ pub struct TickLevels {
     pub driven: f32,
     /// The output's mean squares: before the filters, after them, and filtered a second time.
     pub outputs: [f32; 3],
-    /// The codec's broadband loss, as a ratio of energies.
+    /// The energy of the encoder's input over that of the decoder's output, from `CodecLossMeter`.
     pub codec_loss: f32,
     /// The fraction of the stream that a file or the sidechain has replaced.
     pub foreign_fraction: f32,
@@ -31,10 +31,10 @@ pub struct TickLevels {
 pub struct VoiceLevels {
     /// The mean square of the sum of all voices.
     pub energy: f32,
-    /// The mean square of the sound that the loudest voice was captured from.
+    /// The mean square of the track's sound from which the loudest note or pad took its bytes.
     pub captured: f32,
     pub plays_file: bool,
-    /// The mean square of the gain by which the voices duck the track.
+    /// The mean square of the gain by which the voices duck the track, the path's own sound.
     pub track_power: f32,
 }
 
@@ -56,10 +56,12 @@ pub struct EchoReturn {
     old_tap: Option<Tap>,
     crossfade: LinearRamp,
     tail_seconds: f64,
+    /// The wet path's own delay, in ticks.
     delay_ticks: usize,
     /// The linear Drive gain if Auto Gain undoes Drive, or else 1. Repeats are multiplied by it.
     undone_drive: f32,
-    /// The mean square of this tick's echo: wanted at the path's output, and measured at its input.
+    /// The mean square of this tick's echo: as intended at the path's output, and as actually fed
+    /// to its input.
     intended: f32,
     actual: f32,
     /// The energies of the ticks that have entered the path and not yet left it.
@@ -109,7 +111,8 @@ impl EchoReturn {
         self.tail_seconds
     }
 
-    /// Fills one tick with the repeats for a path whose delay is given in samples and in ticks.
+    /// Fills `frames` with one tick of repeats. `delay` and `delay_ticks` are the wet path's own
+    /// delay, in host samples and in ticks. Reading that much early keeps the repeats on time.
     pub fn read(
         &mut self,
         source: &CodecLoop,
@@ -123,7 +126,8 @@ impl EchoReturn {
         if settings.echo_mode == EchoMode::Codec {
             self.set_lag(seconds * timing.sample_rate - delay);
         }
-        // Each pass smears a repeat over two more ticks, and the gain control's window adds more.
+        // Interpolation smears a repeat over two more ticks in each pass through the loop, and the
+        // gain control's averaging window adds its length once.
         let pass = seconds + 2.0 * timing.tick_seconds();
         let window = WINDOW_TICKS as f64 * timing.tick_seconds();
         self.tail_seconds =
@@ -179,7 +183,8 @@ impl EchoReturn {
         let sent = self.in_flight.ago(self.delay_ticks).unwrap_or_default();
         let flush = |energy: f32| if energy < SILENCE * SILENCE { 0.0 } else { energy };
         let [unfiltered, filtered, refiltered] = outputs.map(flush);
-        // Sound from a file or the sidechain never entered the path, so its output counts as input.
+        // A file's or the sidechain's sound did not come in with the input, so its share of the
+        // output is counted as input.
         let input = voices.mixed_with(sent.input);
         let input = input + (unfiltered - input) * sent.foreign_fraction;
         let echo = sent.echo * (1.0 - sent.foreign_fraction) * voices.track_power;

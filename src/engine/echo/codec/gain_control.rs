@@ -2,15 +2,17 @@
 //!
 //! The wet path is inside the feedback loop, and bends can change its gain by +30 to -35 dB, so a
 //! fixed feedback gain would explode or die. Beside the audio, we therefore track the energy (mean
-//! square) that each repeat should have, which decays by exactly `echo` per pass. The audio is
-//! scaled to a target: the level at which it last came out, clamped between the intended level of
-//! the echo in it and that level plus the input's. On a clean path this gives a gain of 1.
+//! square) that each repeat is *intended* to have, which falls by `echo` squared per pass.
+//!
+//! Recorded sound, a mix of input and earlier repeats, is fed back at a target energy. That is the
+//! energy with which it left the path, but at least the intended energy of the repeats in it, and
+//! at most that plus the input's. On a path that keeps the level, this gives a gain of 1.
 
 use crate::engine::delay_line::Age;
 use crate::engine::echo::SILENCE;
 use crate::engine::time::TickLog;
 
-/// Energies are averaged over this many ticks each way, so that the gain ignores bass cycles.
+/// Energies are averaged over this many ticks each way, so that the gain does not ripple with bass.
 pub(super) const WINDOW_TICKS: usize = 12;
 /// The largest boost, as a ratio of energies: 12 dB. A repeat that has lost more is a dropout, and
 /// boosting it would fill the gap with the codec's idle noise.
@@ -21,15 +23,16 @@ pub(super) const MAX_ENERGY: f32 = 1.0;
 /// The mean squares of one tick of sound along a wet path, without Drive if Auto Gain undoes it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TickEnergies {
-    /// The input's contribution to what entered the path.
+    /// The energy that entered the path, less the echo's. It is negative if the two cancel.
     pub(super) input: f32,
-    /// The intended output level of the echo that entered the path.
+    /// The energy with which the echo that entered the path is intended to leave it.
     pub(super) echo: f32,
-    /// The output before the path's filters, after them, and filtered a second time.
+    /// The output before the path's filters, after them, and filtered a second time. The last
+    /// predicts what the filters will leave of the recorded sound when it is fed back.
     pub(super) unfiltered: f32,
     pub(super) filtered: f32,
     pub(super) refiltered: f32,
-    /// `filtered`, with the codec's broadband loss made up.
+    /// `filtered`, times the codec's broadband loss, so as if the codec had kept the level.
     pub(super) restored: f32,
 }
 
@@ -45,7 +48,7 @@ impl TickEnergies {
         }
     }
 
-    /// The mean square of the repeats alone: `filtered` times the echo's fraction of what went in.
+    /// The mean square of the repeats alone: `filtered` times the echo's share of echo and input.
     pub fn repeats(&self) -> f32 {
         let input = self.input.max(0.0) * self.filtered / self.unfiltered.max(SILENCE);
         let echo = self.echo.max(0.0);
@@ -100,14 +103,15 @@ impl FeedbackGainControl {
         // The most that `MAX_BOOST` allows, on top of making up the codec's broadband loss.
         let reachable = MAX_BOOST * sum.refiltered * (sum.restored / sum.filtered.max(SILENCE));
         let target = sum.restored.max(sum.echo).min(ceiling).min(reachable);
-        // The interpolation is cubic because a linear one would blur a drum hit more on each pass.
+        // The logged energy is read by cubic interpolation, without the window: a linear one would
+        // blur a drum hit more on each pass.
         let energy = ceiling_of(self.weighted_sum(Age::new(age).neighbours())) * (target / ceiling);
         let gain = (target / sum.refiltered).sqrt();
         Feedback { gain, energy: energy.clamp(-MAX_ENERGY, MAX_ENERGY) }
     }
 }
 
-/// The ages and weights of a triangular window, whose newer side is shortened to end at age 0.
+/// The ages and weights of a triangular window. Its newer side is shortened if it would pass age 0.
 fn triangular_window(centre: usize) -> impl Iterator<Item = (usize, f32)> {
     let newer = centre.min(WINDOW_TICKS);
     (centre - newer..=centre + WINDOW_TICKS).map(move |age| {

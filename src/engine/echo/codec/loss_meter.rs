@@ -1,15 +1,15 @@
 //! Measures the codec's broadband loss: how much quieter its output is than its input.
 //!
 //! A flat loss, such as a lowered Step Scale's, would hit every repeat again, so the echo makes up
-//! for it. A bent predictor loses only bass, and only on the first pass. To tell them apart, the
-//! meter compares both the samples and their first differences, and takes the smaller loss.
+//! for it. A bent predictor loses only bass, and only on the first pass. To leave that out, the
+//! meter also compares first differences, which weight the treble, and takes the smaller loss.
 
 use std::f64::consts::TAU;
 
 /// A damaged decoder drifts, so what lies below this frequency is not counted as sound.
 const DRIFT_HZ: f64 = 20.0;
 const AVERAGING_SECONDS: f64 = 0.3;
-/// The largest loss that is made up, 42 dB, which covers the whole range of Step Scale.
+/// The largest loss that is made up, as a ratio of energies: 42 dB. Step Scale can take 36 dB.
 const MAX_LOSS: f64 = 16_384.0;
 
 /// Compares the level of the encoder's input with that of the decoder's output.
@@ -20,7 +20,8 @@ pub struct CodecLossMeter {
 }
 
 impl CodecLossMeter {
-    /// Returns the loss as a ratio of energies. `ratio` is the decoder's rate over the encoder's.
+    /// Returns the loss as a ratio of energies. `ratio` is the decoder's rate over the encoder's;
+    /// it corrects the differences, which are smaller at a higher rate.
     pub fn end_tick(&mut self, seconds: f64, ratio: f64) -> f32 {
         let decay = (1.0 - seconds / AVERAGING_SECONDS).max(0.0);
         let (level, slope) = self.encoded.end_tick(decay);
@@ -63,7 +64,8 @@ impl LevelMeter {
         }
     }
 
-    /// Returns the mean squares of the samples and of their differences. Silence reads as 0.1 LSB.
+    /// Returns the mean squares of the samples and of their differences, in 16-bit units. Both have
+    /// 0.01 added, so that silence on both sides gives a ratio of 1.
     fn end_tick(&mut self, decay: f64) -> (f64, f64) {
         let [left, right] = self.channels;
         let flush = |x: f64| if x.abs() < 1e-6 { 0.0 } else { x };

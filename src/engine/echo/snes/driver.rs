@@ -1,7 +1,8 @@
 //! Sets the SNES echo unit's registers from the controls, as a game's sound driver would.
 //!
-//! With Echo at 100 % the repeats must sustain, but the FIR filter would wear them down. The driver
-//! then raises the feedback to its maximum after each pass that was quieter than the held level.
+//! A *pass* is one trip round the feedback loop. With Echo at 100 % the repeats must sustain, but
+//! any FIR filter but the flat one would wear them down. The driver then notes the repeats' energy
+//! as the input ends, and raises the feedback to its maximum after each pass that was quieter.
 
 use super::unit::{ChipFrame, DELAY_STEP, GAIN_STEP, Registers};
 use crate::engine::controls::{EchoFilter, EchoMode, Settings};
@@ -9,9 +10,9 @@ use crate::engine::echo::times::snes_steps;
 use crate::engine::echo::{feedback_gain, repeats_until_silent};
 use crate::engine::time::SongTime;
 
-/// The most that a register moves per sample, which takes it from 0 to full in 16 ms.
+/// The most that a register moves per sample. From 0 to full takes 512 samples, or 16 ms.
 const MAX_SLEW: i32 = GAIN_STEP / 4;
-/// Input 20 dB or more below the repeats does not change the level that is sustained.
+/// Input with 1/100 of the repeats' energy or less (-20 dB) does not change the sustained level.
 const FAINT_INPUT_RATIO: i64 = 100;
 
 /// The FIR taps that most games use, and their peak gain over all frequencies.
@@ -39,8 +40,9 @@ pub struct Driver {
     /// Sums of squares over the current pass.
     input_energy: i64,
     repeat_energy: i64,
+    /// Whether the previous pass had more than faint input, whose repeats sound in this pass.
     had_input: bool,
-    /// The `repeat_energy` that the regulation sustains.
+    /// The `repeat_energy` that the regulation sustains, and whether the last pass fell below it.
     held_energy: i64,
     is_below_held: bool,
 }
@@ -71,6 +73,7 @@ impl Driver {
         self.is_regulated = sustains && !is_flat;
     }
 
+    /// The delay register, EDL, in units of 16 ms.
     pub fn steps(&self) -> usize {
         self.target.steps
     }

@@ -85,7 +85,8 @@ impl SnesEcho {
         self.unit.restart(self.driver.steps());
         self.up.restart();
         self.dc_filter = DcFilter::new(self.timing.sample_rate);
-        // Repeats are generated early by the delay of both resamplers, and so arrive on time.
+        // Repeats are generated early by the delay of both resamplers, and so arrive on time. Two
+        // more chip samples are a margin.
         let lead = down_mode.lag(self.speed) + up_mode.lookahead(self.speed) + 2.0;
         for _ in 0..lead.ceil() as usize {
             self.up.push(self.unit.next_repeat(self.driver.registers()).map(from_i16));

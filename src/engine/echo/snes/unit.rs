@@ -1,7 +1,8 @@
 //! A bit-exact model of the SNES's echo unit: a feedback delay with an eight-tap FIR filter.
 //!
 //! Each sample's work is split into `next_repeat` and `push_input`, so that repeats can be
-//! generated ahead of the input. That hides the delay of resampling to and from 32 kHz.
+//! generated ahead of the input. That hides the delay of resampling to and from 32 kHz. The echo's
+//! samples have only 15 bits, hence each `>> 1` and `& !1`.
 
 pub type ChipFrame = [i16; 2];
 
@@ -10,13 +11,13 @@ pub const DELAY_STEP: usize = 512;
 /// The longest delay plus the filter's eight taps, rounded up to a power of two.
 const RING: usize = 16 * DELAY_STEP;
 
-/// The value in `Registers` of one step of the chip's gains, which is a gain of 1/128. Our
-/// registers have `EXTRA_BITS` more resolution than the chip's, so that they can ramp smoothly.
+/// The value in `Registers` of a gain of 1/128, the chip's smallest. Our registers have
+/// `EXTRA_BITS` more resolution than the chip's, so that they can ramp smoothly.
 pub const GAIN_STEP: i32 = 1 << EXTRA_BITS;
 const EXTRA_BITS: u32 = 7;
 
-/// The echo's registers. Gains may be 128 steps (unity), although the chip's end at 127: it gets
-/// the same effect by setting both a tap and the feedback to -128.
+/// The echo's registers. Our gains may reach 128/128, although the chip's end at 127/128. The chip
+/// gets the same unity loop gain by setting both a tap and the feedback to -128.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Registers {
     /// The echo volume, EVOL, and the feedback, EFB.
@@ -24,7 +25,7 @@ pub struct Registers {
     pub feedback: i32,
     /// The FIR coefficients C0 to C7. The first multiplies the oldest sample.
     pub taps: [i32; 8],
-    /// The delay, EDL, from 0 to 15.
+    /// The delay, EDL, from 0 to 15, in units of `DELAY_STEP` samples.
     pub steps: usize,
 }
 
