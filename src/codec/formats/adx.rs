@@ -65,7 +65,8 @@ fn cri_coefficients(options: &Options) -> [i16; 2] {
     [pole * 8192.0, pole * pole * -4096.0].map(|exact| exact as i16)
 }
 
-/// Parses CRI's header, which is signed and one less than the step. The end marker mutes the codes.
+/// Parses CRI's header, a signed number that is one less than the step. A negative step inverts the
+/// codes, and the end marker, 0x8001, mutes them.
 fn read_as_cri(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
     let step = match [bytes[0], bytes[1]] {
         [0x80, 1] => 0,
@@ -95,7 +96,7 @@ impl Scales for LinearScale {
         let native = if STEP_GRID.map(steps, step) == step {
             step
         } else {
-            // Between grid points, the bent step is assumed proportional to the native one.
+            // Between table entries, the bent step is taken as proportional to the native one.
             let index = index_at_most(steps, step);
             let (below, above) = (STEP_GRID.step_at(index), STEP_GRID.step_at(index + 1));
             let exact = i64::from(below) * i64::from(step) / i64::from(steps[index].max(1));
@@ -110,8 +111,9 @@ impl Scales for LinearScale {
     }
 
     fn trial_ratios(&self) -> &'static [i64] {
-        // The best scale lies close to the one that just fits, below it as often as above. The
-        // first eight ratios sample that region, the next eight widen it, and the rest fill gaps.
+        // In 64ths of the scale that just fits the peak residual. The best scale is as often below
+        // as above that. The first eight ratios lie near it, the next eight further out, and the
+        // rest fill gaps.
         &[
             58, 61, 64, 67, 70, 73, 77, 82, 55, 52, 48, 42, 90, 100, 120, 160, 50, 54, 57, 59, 60,
             62, 63, 65, 66, 68, 69, 71, 72, 75, 79, 85,

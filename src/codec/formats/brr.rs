@@ -17,7 +17,7 @@ pub const BRR: Brr = BlockCodec {
     scales: &OctaveScales { count: MAX_RANGE + 1, encodable: 0..MAX_RANGE + 1 },
     predictor: TwoPole,
     rounding: Rounding::each_down_to_even(6),
-    // The chip saturates one bit too high, then drops that bit.
+    // The chip saturates at twice its range and then drops the top bit, so loud values wrap.
     clipping: Clipping { mask: !1, saturation: Bounds { min: -65536, max: 65534 }, wraps: true },
     // The console starts a sample with whatever history it had.
     starts_unpredicted: true,
@@ -32,7 +32,7 @@ pub const BRR: Brr = BlockCodec {
 fn read(bytes: &[u8], codes: &mut [i32]) -> BlockHeader {
     let range = usize::from(bytes[0] >> 4);
     if range > MAX_RANGE {
-        // At an invalid range the chip keeps only each code's sign.
+        // At an invalid range (the header's shift), the chip makes each code -1 or 0, by its sign.
         codes.iter_mut().for_each(|code| *code >>= 31);
     }
     BlockHeader { predictor: usize::from(bytes[0] >> 2 & 3), scale: range.min(MAX_RANGE) }

@@ -63,7 +63,7 @@ impl Step for CvsdStep<'_> {
 }
 
 impl Searchable for CvsdStep<'_> {
-    /// The step changes too slowly to tell survivor paths apart, so their last bits are used.
+    /// The trellis search tells its paths apart by their last bits: the step changes too slowly.
     #[inline(always)]
     fn trellis_key(&self, channel: &StepState) -> i32 {
         channel.sign_history_key()
@@ -114,7 +114,7 @@ impl Scheme for Cvsd {
         chunk.mix_sign_magnitude(options);
     }
 
-    /// CVSD's integrator leaks already, so the blend's leak is not applied.
+    /// The integrator leaks already, so `StepBlend`'s own leak against DC drift is not applied.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         step::decode_blend(&CvsdStep(rules), state, chunk, |channel, [own, source], blend| {
             channel.step = blend.amount.mix_logarithmic(own.step, source.step);

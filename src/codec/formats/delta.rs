@@ -15,8 +15,8 @@ pub enum DeltaModulation {
 /// One level of the counter, in 16-bit sample units.
 const LEVEL: i32 = 512;
 const BOUNDS: Bounds = Bounds { min: -64 * LEVEL, max: 63 * LEVEL };
-/// The last index of the step table, which is indexed by the length of the current run of equal
-/// bits. The native table is flat, and any other shape makes the modulator adaptive.
+/// The last index of the step table, which is indexed by how many times in a row the bit has
+/// repeated. The native table is flat, and any other shape makes the modulator adaptive.
 const MAX_RUN: usize = 7;
 
 struct DeltaStep<'a> {
@@ -57,8 +57,8 @@ impl Step for DeltaStep<'_> {
 }
 
 impl Searchable for DeltaStep<'_> {
-    /// The step never adapts, so survivor paths differ only in the counter's value. The key rises
-    /// by 2 for each step of that value.
+    /// The native step is fixed, so the trellis search tells its paths apart by the counter's
+    /// value. The key rises by 2 for each step of that value.
     #[inline(always)]
     fn trellis_key(&self, channel: &StepState) -> i32 {
         let step = (self.rules.tuning.steps.at(0) >> Tuning::FRACTION_BITS).max(1);

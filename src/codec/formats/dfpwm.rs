@@ -18,7 +18,7 @@ const STEP_GRID: StepGrid = StepGrid::spanning(MIN_STRENGTH, MAX_STRENGTH);
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct DfpwmChannel {
-    /// The predictor's state: `h1` is the charge, and `step` is the strength in 1024ths.
+    /// `h1` is the charge. `step` is the strength, from 0 to 1024, with `FRACTION` fraction bits.
     core: StepState,
     /// The output of the decoder's one-pole low-pass filter.
     filtered: i32,
@@ -73,12 +73,13 @@ impl Step for DfpwmStep<'_> {
 
     #[inline(always)]
     fn quantise(&self, _: &DfpwmChannel, predicted: Prediction, target: i32) -> u8 {
+        // With the charge at the top rail, a target that is also there must still give a 1.
         u8::from(target >> 8 > predicted.value.min(126))
     }
 }
 
 impl Searchable for DfpwmStep<'_> {
-    /// The strength changes too slowly to tell survivor paths apart, so their last bits are used.
+    /// The trellis search tells paths apart by their last bits: the strength changes too slowly.
     #[inline(always)]
     fn trellis_key(&self, channel: &DfpwmChannel) -> i32 {
         channel.core.sign_history_key()
@@ -137,7 +138,7 @@ impl Scheme for Dfpwm {
         chunk.mix_sign_magnitude(options);
     }
 
-    /// The charge cannot drift, so the blend's leak is not applied.
+    /// The charge cannot drift, so `StepBlend`'s leak against DC drift is not applied.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         step::decode_blend(&DfpwmStep(rules), state, chunk, |channel, [own, source], blend| {
             channel.core.step = blend.amount.mix_logarithmic(own.core.step, source.core.step);

@@ -1,5 +1,5 @@
-//! Duck DK3: mid/side stereo coded with the IMA step. The sum of the channels has a code for each
-//! frame, and their difference has one for every two frames.
+//! Duck DK3: mid/side stereo in IMA ADPCM. The "sum", (L + R) / 2, has a code for each frame, and
+//! the "difference", (L - R) / 2, has one for every two frames.
 
 use super::ima::{ImaStep, Method, Variant};
 use super::ima_streams::header_state;
@@ -36,7 +36,8 @@ fn decode_pair(step: &ImaStep, state: &mut [StepState; 2], codes: [u8; 3], frame
     }
 }
 
-/// Encodes `target` so that, if possible, the result plus or minus `other` fits 16 bits.
+/// Encodes `target` so that, if possible, the result plus or minus `other` fits 16 bits. `other` is
+/// the magnitude of the other one of the sum and the difference.
 fn encode_without_wrap(step: &ImaStep, channel: &mut StepState, target: i32, other: i32) -> u8 {
     let limit = (Bounds::FULL.max - other).max(0);
     let predicted = step.predict(channel);
@@ -80,7 +81,7 @@ impl Dk3Encoding {
     fn encode_sum(&mut self, step: &ImaStep, total: i32) -> u8 {
         let [sum, difference] = &mut self.state;
         let target = step.rules().shaped_target((total >> 1) as i16, self.error);
-        // No code leaves the difference unchanged, so allow for its smallest move.
+        // Even the smallest code changes the difference signal, so leave room for that change.
         let other = difference.h1.abs() + step.smallest_difference(difference);
         let code = encode_without_wrap(step, sum, target, other);
         self.error = sum.h1 - target;
@@ -114,7 +115,7 @@ impl Scheme for Dk3 {
         Packing {
             group_codes: 3,
             group_frames: 2,
-            // This makes a block of 1024 bytes.
+            // At three nibbles for two frames, a block has 16 + 1008 = 1024 bytes.
             blocks: Blocks::Adjustable(1344),
             header_bytes: 16,
             ..Packing::headerless(options, NibbleOrder::Low)

@@ -31,7 +31,7 @@ impl Scheme for RoQ {
     type Workspace = CurveWorkspace;
 
     fn packing(&self, options: &Options) -> Packing {
-        // A block lasts a thirtieth of a second: one picture of the movie.
+        // At 22050 Hz, a block lasts a thirtieth of a second: one picture of the movie.
         Packing {
             blocks: Blocks::Adjustable(735),
             header_bytes: 8,
@@ -107,7 +107,7 @@ impl Scheme for Interplay {
 
     fn packing(&self, options: &Options) -> Packing {
         Packing {
-            // With the header's frame, a block lasts a fifteenth of a second.
+            // With the header's frame, a block lasts a fifteenth of a second at 22050 Hz.
             blocks: Blocks::Adjustable(1469),
             header_bytes: 2 * options.channels,
             header_frames: 1,

@@ -148,7 +148,7 @@ impl Scheme for Law {
         state[0].position()
     }
 
-    /// A code's exponent serves as its step.
+    /// Mixes in the sidechain's exponents, which serve as the steps.
     fn mosh_steps(&self, options: &Options, chunk: MoshChunk) {
         chunk.mix_codes(|mixer, _, codes| {
             let [(ours, negative), (theirs, _)] = codes.map(|code| self.split(code, options));
@@ -157,8 +157,8 @@ impl Scheme for Law {
         });
     }
 
-    /// Takes the other stream's sign and mantissa. A partial mix is made of the decoded values,
-    /// since mixing the indices of codes with opposite signs would pass through silence.
+    /// Takes the sidechain's sign and mantissa. A partial mix is made of the decoded values, since
+    /// mixing the indices of codes with opposite signs would pass through silence.
     fn mosh_codes(&self, options: &Options, chunk: MoshChunk) {
         let value = |(index, negative)| with_sign(self.expand(index as usize), negative);
         chunk.mix_codes(|mixer, _, codes| {

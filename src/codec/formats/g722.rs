@@ -1,8 +1,9 @@
 //! ITU-T G.722 sub-band ADPCM. A quadrature mirror filter (QMF) splits the signal into two bands,
 //! each with its own quantiser and pole-zero predictor. One code stands for two samples.
 //!
-//! A code is two bits of the high band above six of the low. The standard's narrower modes drop one
-//! or two low-band bits, which the predictor never reads. `extra` counts those bits: 0 to 2.
+//! A code is two bits of the high band above four to six of the low. The predictor reads only the
+//! top four low-band bits, and `extra` is the number of bits below those: 0 to 2. A band's "scale"
+//! is the logarithm of its step, in 2048ths of an octave.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i32x8};
@@ -42,7 +43,7 @@ const LOW_MAGNITUDES: [&[i32]; 3] = [
     ],
 ];
 const HIGH_MAGNITUDES: [i32; 2] = [202, 926];
-/// The log step's changes, in 2048ths of an octave, by the magnitude of the top four low-band bits.
+/// The changes of the low band's scale, by the magnitude of the code's top four low-band bits.
 const LOW_MOVES: [i32; 8] = [-60, -30, 58, 172, 334, 538, 1198, 3042];
 const HIGH_MOVES: [i32; 2] = [-214, 798];
 
@@ -149,7 +150,7 @@ impl<S: Simd> BandEstimate<S> {
         (passed.count(), distance < 0)
     }
 
-    /// Updates the band's coefficients and step, and then its history.
+    /// Updates the band's coefficients, then its scale by the move `change`, and then its history.
     #[inline(always)]
     fn adapt(&self, band: &mut Band, difference: i32, change: i32, max_scale: i32) {
         let [first, second] = band.poles();
@@ -284,7 +285,7 @@ impl Scheme for G722 {
         dispatch!(rules.instruction_set, simd => {
             for (code, pair) in chunk.codes.iter_mut().zip(chunk.samples.as_chunks::<2>().0) {
                 let [odd, even] = qmf(simd, &mut work.line, pair.map(i32::from));
-                // The high band's spectrum lies mirrored, so its noise is tilted the other way.
+                // The high band's spectrum is mirrored, so its error is fed back negated.
                 let target = |sum: i32, error| {
                     let sample = BAND_BOUNDS.clamp(sum >> 14) as i16;
                     BAND_BOUNDS.clamp(rules.shaped_target(sample, error))
@@ -320,8 +321,8 @@ impl Scheme for G722 {
         });
     }
 
-    /// Decodes our codes with a step and coefficients interpolated between our stream's decoder and
-    /// the sidechain's. `state` need not adapt, as each code overwrites those values.
+    /// Decodes our codes with a step and coefficients interpolated between those of our stream's
+    /// plain decoder and the sidechain's. `state` need not adapt, as they are set before each code.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         let BlendChunk { unblended, codes: [ours, theirs], samples, blend } = chunk;
         let (pairs, high_moves) = (samples.as_chunks_mut().0, high_moves(rules));

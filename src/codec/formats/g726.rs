@@ -84,10 +84,12 @@ fn bend_scale(steps: &Table, scale: i32) -> i32 {
 struct SpeedControl {
     /// The slow ("locked") scale, with six more fraction bits than the fast one in `Band`.
     slow_scale: i32,
+    /// Short-term and long-term averages of `activities`. Where they differ, `speed` rises.
     short_activity: i32,
     long_activity: i32,
     /// The blend: 0 selects the slow scale, and 256 or more the fast one.
     speed: i32,
+    /// Whether the second pole is so resonant that the signal counts as a pure tone.
     tone: bool,
 }
 
@@ -119,7 +121,7 @@ fn products<S: Simd>(simd: S, band: &Band) -> i32x8<S> {
     let (exponents_a, mantissas_a) = as_floats(quartered.max(-quartered) & 0x1FFF);
     let (exponents_b, mantissas_b) = as_floats(sizes & 0x7FFF);
     let mantissas: f32x8<S> = ((mantissas_a * mantissas_b + 48) >> 4).to_float();
-    // Each exponent is 126 above the standard's, and a float's 1 has 127.
+    // `as_floats` gives exponents 126 above the standard's, and an `f32`'s bias is 127.
     let scales: f32x8<S> = ((exponents_a + exponents_b + (127 - 2 * 126 - 19)) << 23).bitcast();
     let sizes = (mantissas * scales).to_int::<i32x8<S>>() & 0x7FFF;
     let signs = (coefficients ^ past) >> 31;
@@ -139,6 +141,7 @@ struct Estimate<'a, S> {
     rules: &'a Rules,
     tables: &'static RateTables,
     prediction: i32,
+    /// The part of the prediction that comes from the six zeros.
     zero_estimate: i32,
     scale: i32,
     bent_scale: i32,
@@ -189,7 +192,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
         let logarithm = (exponent << 7) + (distance.abs() << 7 >> exponent & 127);
         let relative = logarithm - (self.bent_scale >> 2);
         let magnitude = self.tables.thresholds.iter().filter(|&&edge| relative >= edge).count();
-        // The all-zero code is never sent, so a level of zero is sent as negative.
+        // A level of zero is sent as negative, since the standard avoids the all-zero code for it.
         let negative = distance < 0 || self.tables.levels[magnitude] == LOG_0;
         let code = self.rules.unsigned(magnitude as i32 ^ -i32::from(negative));
         if self.wraps(code) { self.nearest_unless(target, |code| self.wraps(code)) } else { code }
@@ -267,7 +270,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
     }
 }
 
-/// Up to this level, three quarters of full scale, the encoder is the standard's.
+/// Only above this level, 3/4 of full scale, does our encoder leave the standard to avoid a wrap.
 const KNEE: i32 = 24576;
 
 /// Slows the target's approach to full scale. Otherwise the predictor would carry a steep slope
@@ -280,7 +283,7 @@ fn limit_slope(target: i32, last: i32) -> i32 {
     target.clamp(-limit(-last), limit(last))
 }
 
-/// Whether the signal, or its present slope within two samples, is beyond the knee.
+/// Whether the signal is beyond `KNEE`, or would be in two samples at its present slope.
 #[inline(always)]
 fn nears_full_scale(state: &G726State) -> bool {
     let [last, earlier] = state.band.signals();
@@ -325,7 +328,7 @@ impl Scheme for G726 {
         let targets = RATE_TABLES[usize::from(options.bits) - 2].scale_targets;
         Tuning {
             moves: Table::from_fn(targets.len(), |i| 32 * targets[i] - MIDDLE_SCALE),
-            // The scale moves 1/32 of the way to its target, and 10 % is 70/512 of an octave.
+            // The scale goes 1/32 of the way to its target, and 10 % more is 70/512 of an octave.
             adaptation: Adaptation::Add { ima_step: 32 * 70 },
             ..Tuning::with_steps(STEP_GRID.native())
         }

@@ -37,7 +37,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// Dequantises the magnitude of a `bits`-wide code. `precision` masks each term.
+    /// Dequantises the magnitude of a `bits`-wide code. `precision` is from `precision_mask`.
     #[inline(always)]
     const fn difference(self, step: i32, magnitude: i32, bits: u32, precision: i32) -> i32 {
         match self {
@@ -128,7 +128,7 @@ impl Variant {
     }
 }
 
-/// The IMA step for any code width and any bend.
+/// The IMA arithmetic for any code width and any bend.
 pub struct ImaStep<'a> {
     rules: &'a Rules,
     method: Method,
@@ -268,9 +268,9 @@ impl Transitions {
     }
 }
 
-/// The IMA step as a table lookup, for an unbent four-bit stream that saturates. The default patch
-/// and the speed targets for files depend on this second version. `SHIFT_ADD` selects the quantiser
-/// at compile time.
+/// The IMA arithmetic as a table lookup, for an unbent four-bit stream that saturates. The default
+/// patch and the speed targets for files depend on this second version. `SHIFT_ADD` selects the
+/// quantiser at compile time.
 pub struct LookupImaStep<'a, const SHIFT_ADD: bool> {
     rules: &'a Rules,
     transitions: &'a Transitions,

@@ -82,25 +82,26 @@ enum ImaHeader {
     FourX,
 }
 
-/// Returns the state for a header's value and step index, which is clamped to the table.
+/// Returns the state for a header's value and step index. The index is clamped to the table.
 pub fn header_state(value: i32, index: usize) -> StepState {
     StepState::new(value, (index.min(LAST_INDEX) as i32) << Tuning::FRACTION_BITS)
 }
 
 impl ImaHeader {
+    /// The number of frames that the header itself plays: 1 if its value is a sample, or else 0.
     fn frames(self) -> usize {
         usize::from(matches!(self, ImaHeader::Wav | ImaHeader::Xbox))
     }
 
     fn blocks(self, native_bits: u8) -> Blocks {
         match self {
-            // A block has up to 256 bytes for each channel.
+            // A channel has up to 256 bytes: 4 of header, and 252 * 8 = 2016 bits of codes.
             ImaHeader::Wav if native_bits == 5 => Blocks::Adjustable(384),
             ImaHeader::Wav => Blocks::Adjustable(2016 / usize::from(native_bits)),
             ImaHeader::Xbox => Blocks::Fixed(63),
             ImaHeader::Smjpeg => Blocks::Adjustable(512),
             ImaHeader::QuickTime => Blocks::Fixed(64),
-            // A block lasts a fifteenth of a second: one picture of the movie.
+            // At 22050 Hz, a block lasts a fifteenth of a second: one picture of the movie.
             ImaHeader::FourX => Blocks::Adjustable(1470),
         }
     }
@@ -154,7 +155,7 @@ impl ImaHeader {
     }
 }
 
-/// Runs `$body` with the fastest step that is valid under `$rules`.
+/// Runs `$body` with the fastest implementation of `Step` that is valid under `$rules`.
 macro_rules! with_step {
     ($transitions:expr, $rules:expr, |$step:ident| $body:expr) => {
         if let Some($step) = LookupImaStep::<true>::new($transitions, $rules) {

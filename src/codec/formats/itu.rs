@@ -45,7 +45,7 @@ impl Band {
         [self.past[0], self.past[1]]
     }
 
-    /// The poles' gradient steps for a new partial signal. The second is coupled to the first pole.
+    /// The poles' updates for a new partial signal. The second one also depends on the first pole.
     #[inline(always)]
     pub fn pole_updates(&self, partial: i32) -> [i32; 2] {
         let [flip, earlier_flip] = self.partial_signs.map(|past| past ^ partial < 0);
@@ -53,7 +53,8 @@ impl Band {
         [with_sign(192, flip), with_sign(128, earlier_flip) + coupling]
     }
 
-    /// The zeros' gradient steps: 128 where a past difference has the new one's sign, else -128.
+    /// The zeros' updates: 128 where a past difference has the new one's sign, and -128 elsewhere.
+    /// All are 0 if the new difference `is_zero`.
     #[inline(always)]
     pub fn zero_updates<S: Simd>(&self, simd: S, is_zero: bool, negative: bool) -> i32x8<S> {
         let opposed = (i32x8::simd_from(simd, self.past) >> 31) ^ -i32::from(negative);

@@ -1,4 +1,5 @@
-//! Linear PCM of 1 to 32 bits. A sample wider than eight bits is carried as one code for each byte.
+//! Linear PCM of 1 to 8, 16, 24 or 32 bits. A sample wider than eight bits is carried as one code
+//! for each byte, and only its top 16 bits are used.
 
 use crate::codec::scheme::{Coding, DecodeChunk, EncodeChunk, LastErrors, Properties, Scheme};
 use crate::codec::step::{self, Prediction, Step};

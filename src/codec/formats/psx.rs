@@ -21,7 +21,7 @@ pub const PSX: Psx = BlockCodec {
     scales: &OctaveScales { count: MAX_SCALE + 1, encodable: MAX_SCALE - 12..MAX_SCALE + 1 },
     predictor: TwoPole,
     rounding: Rounding::towards_zero(6),
-    // The history is not saturated. Only a bend can drive it to this bound.
+    // The history is not saturated to 16 bits. Only a bend can drive it to this far wider bound.
     clipping: Clipping { saturation: Bounds { min: -1 << 23, max: 1 << 23 }, ..Clipping::SATURATE },
     starts_unpredicted: false,
     decode_only_predictors: 0,

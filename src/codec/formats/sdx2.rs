@@ -1,4 +1,4 @@
-//! The 3DO's SDX2 (square root, delta, exact). A signed code stands for twice its square. An odd
+//! The 3DO's SDX2 (square root, delta, exact). A signed code `n` stands for `2 * n * |n|`. An odd
 //! code adds that to the last value and an even code replaces the value, which ends any damage.
 
 use crate::codec::scheme::{DecodeChunk, EncodeChunk, Scheme};
@@ -15,7 +15,7 @@ const LEVELS: usize = 128;
 /// SDX2 does not adapt. A channel's `step` only records the last table index, for display.
 struct Sdx2Step<'a> {
     rules: &'a Rules,
-    /// The even and the odd codes' levels, sorted for `neighbours`. A decoder leaves them empty.
+    /// For the even and the odd codes, sorted keys of `level << 8 | magnitude`. Empty in a decoder.
     sorted: [&'a [u32]; 2],
 }
 

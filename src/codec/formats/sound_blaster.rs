@@ -67,12 +67,12 @@ impl Step for CreativeStep<'_> {
         let sign = self.sign_bit(channel);
         let magnitude = code & (sign - 1);
         // The short third code adapts the step as the smallest or the largest full code would.
-        let (steps, move_index) = match (rules.bits, channel.index_in_byte) {
+        let (multiple, move_index) = match (rules.bits, channel.index_in_byte) {
             (1, _) => (1, channel.core.push_sign(code).into()),
             (_, 2) => (magnitude, 3 * magnitude),
             _ => (magnitude, magnitude),
         };
-        let difference = ((i64::from(steps) * i64::from(predicted.step)) >> FRACTION) as i32;
+        let difference = ((i64::from(multiple) * i64::from(predicted.step)) >> FRACTION) as i32;
         let value = predicted.value + with_sign(difference, code & sign != 0);
         channel.core.step =
             (channel.core.step + rules.tuning.moves.at(move_index.into())).clamp(0, 3 << FRACTION);
@@ -99,7 +99,7 @@ impl Step for CreativeStep<'_> {
 }
 
 impl Searchable for CreativeStep<'_> {
-    /// With only four step sizes, the beam can hold several survivor paths for each. They are told
+    /// With only four step sizes, the trellis search can keep several paths for each. They are told
     /// apart by their values, or for one-bit codes by their last signs.
     #[inline(always)]
     fn trellis_key(&self, channel: &CreativeChannel) -> i32 {

@@ -1,4 +1,4 @@
-//! The Nintendo 64's VADPCM (vector ADPCM). Each half of a block is a matrix product of the eight
+//! The Nintendo 64's VADPCM (vector ADPCM). Each half of a block is a matrix product of up to eight
 //! values before it and its own residuals, which suits the console's vector unit.
 
 use crate::codec::block::{
@@ -32,12 +32,12 @@ pub const VADPCM: Vadpcm = BlockCodec {
     write: |bytes, header| bytes[0] = (header.scale << 4 | header.predictor) as u8,
 };
 
-/// VADPCM's predictor, evaluated a sample at a time so that the shared search can drive it.
+/// VADPCM's predictor, evaluated a sample at a time so that the block codecs' search can drive it.
 #[derive(Clone, Copy)]
 pub struct Vectors;
 
-/// Rows of `Memory`: the half block's decoded values start at `VALUES`, and the partial sums of its
-/// predictions at `SUMS`.
+/// Rows of `Memory`: 0 and 1 are the last two values, the half block's decoded values start at
+/// `VALUES`, and the partial sums of its predictions at `SUMS`.
 const VALUES: usize = 2;
 const SUMS: usize = VALUES + VECTOR_LEN;
 

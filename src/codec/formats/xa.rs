@@ -11,7 +11,7 @@ use crate::codec::tuning::{Rules, Tuning};
 
 const UNITS: usize = 8;
 const UNIT_SAMPLES: usize = 28;
-/// The bytes of the units' headers, which lie between copies of the first and last four.
+/// The bytes of the eight unit headers. Bytes 0 to 3 repeat the first four, and 12 to 15 the rest.
 const HEADERS: std::ops::Range<usize> = 4..12;
 /// The scale is this minus the header's shift. A larger shift counts as this one.
 const MAX_SCALE: usize = 12;

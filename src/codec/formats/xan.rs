@@ -17,8 +17,8 @@ const FIRST_POSITION: i32 = 11 << FRACTION;
 /// The changes of the step in octaves, indexed by a code's two low bits plus one, modulo four.
 const MOVES: [i32; 4] = [-1, 0, 2, 4];
 
-/// Xan's step. A code under eight bits has a shorter difference, which is decoded to the middle of
-/// its interval.
+/// Xan's arithmetic for one sample. A code under eight bits has a shorter difference, which is
+/// decoded to the middle of its interval.
 struct XanStep<'a>(&'a Rules);
 
 impl XanStep<'_> {
@@ -71,8 +71,8 @@ impl Step for XanStep<'_> {
             let signed_code = distance.div_euclid(spacing.max(1)).clamp(-half, half - 1) as i32;
             let error =
                 rules.saturate(prediction + self.difference(signed_code, spacing)).abs_diff(target);
-            // A tie goes to the step nearest to 1. A smaller step gains nothing, and would take
-            // longer to grow at a transient.
+            // A tie goes to the step nearest to 1, at position 5. A smaller step gains nothing, and
+            // would take longer to grow at a transient.
             (error, position.abs_diff(5 << FRACTION), rules.unsigned(signed_code << 2) | low_bits)
         });
         options.into_iter().min().map_or(0, |(.., code)| code)
@@ -96,7 +96,7 @@ impl Scheme for Xan {
 
     fn packing(&self, options: &Options) -> Packing {
         Packing {
-            // A block lasts a fifteenth of a second: one picture of the movie.
+            // At 22050 Hz, a block lasts a fifteenth of a second: one picture of the movie.
             blocks: Blocks::Adjustable(1470),
             header_bytes: 2 * options.channels,
             ..Packing::headerless(options, NibbleOrder::High)

@@ -3,7 +3,8 @@
 //!
 //! A row starts with the codec's enum variant, the type of its `Scheme` and that scheme's value.
 //! Then come the fields of `CodecSpec`: id, name, family, rate, the native code width "of" the
-//! allowed widths, features and history. It may end with search keywords, after "known by".
+//! widths that it can be bent to, features, and a line on where it was used. It may end with search
+//! keywords, after "known by".
 
 use super::{CodecSpec, Family, Feature};
 use crate::codec::formats::*;

@@ -80,7 +80,9 @@ impl Family {
 /// Something that only some codecs have, and that a control needs in order to have an effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
+    /// The code width can be changed.
     Bits,
+    /// The block length can be changed.
     Block,
     /// The codec has a step table, for `table`, `table_scale` and `table_curve`.
     Steps,
@@ -90,20 +92,22 @@ pub enum Feature {
     Overflow,
     Effort,
     NoiseShape,
+    /// The encoder can be given other predictors, which travel with the stream as a codebook.
     Codebook,
     /// The format has a stereo layout of its own.
     Joint,
-    /// The stream has recurring headers, which `target` can bend apart from the codes.
+    /// The stream has recurring headers, which the `target` control can bend apart from the codes.
     Headers,
     /// The step sizes are fields of the stream, in a header or in each code, so a mosh can swap
     /// them.
     StepFields,
     /// The decoder derives its step size from past codes, and can use a sidechain's instead.
     RunningStep,
-    /// The codec sends a pitch and a vocal tract filter, so a key can set the pitch.
+    /// The codec sends a pitch and a vocal tract filter, so a MIDI note can set the pitch.
     Voice,
 }
 
+/// All that is known of a codec without running it, and the functions that reach its `Scheme`.
 pub struct CodecSpec {
     pub id: &'static str,
     /// The name that menus show, such as "SNES BRR".
@@ -116,7 +120,7 @@ pub struct CodecSpec {
     /// Extra search keywords, such as makers and machines.
     pub keywords: &'static str,
     pub native_bits: u8,
-    /// The code widths that the `bits` control can give. Other values are clamped to this range.
+    /// The range to which the `bits` control is clamped. The native width is always allowed too.
     pub bits: std::ops::RangeInclusive<u8>,
     pub features: &'static [Feature],
     pub properties: Properties,

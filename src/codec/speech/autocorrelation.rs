@@ -6,7 +6,7 @@
 use super::filter::{DirectForm, LpcFilter, MAX_ORDER, step_up};
 use crate::codec::block::lanes;
 
-/// Enough lags for the highest order, after `filtered` has used up four.
+/// Lags 0 to `MAX_ORDER`, and the four more that `filtered` reads beyond them.
 const LAGS: usize = MAX_ORDER + 5;
 
 /// A signal's autocorrelation at the first `LAGS` lags, which describes its spectral envelope.
@@ -62,8 +62,8 @@ impl Autocorrelation {
         Autocorrelation(lanes(|lag| dot(samples, samples.get(lag..).unwrap_or_default())))
     }
 
-    /// Windows the `N` samples of `x`, without their DC, so that lag 0 is their mean square. The
-    /// argument of `window` runs from -1 to 1.
+    /// Windows the `N` samples of `x`, without their DC, and scales them so that lag 0 is their
+    /// mean square. The argument of `window` runs from -1 to 1.
     #[inline(always)]
     pub fn windowed<const N: usize>(x: impl Fn(usize) -> f64, window: impl Fn(f64) -> f64) -> Self {
         let window: [f64; N] =

@@ -1,16 +1,18 @@
 //! Applies the table bends and the predictor bend to a speech codec's LPC filter.
 //!
-//! The step table is the codec's table of gains. Each reflection coefficient's table is bent like
-//! it: a code moves along its table as far as the gain at the same relative position has moved.
+//! A speech codec's step table holds its excitation gains, and the bend of that table is carried
+//! over to each reflection coefficient's table. If the gain a third of the way up its table has
+//! risen, a code a third of the way up its own table is read from a higher entry.
 
 use super::{LpcFilter, log2_approx};
 use crate::codec::tuning::Rules;
 
-/// The limit of the last reflection coefficient. At 1, every formant would ring for ever.
+/// The last reflection coefficient at full resonance. At 1, every formant would ring for ever.
 const MAX_RESONANT: f64 = 0.97;
 /// The limit of the make-up gain, 36 dB either way.
 const MAX_MAKEUP: f64 = 64.0;
 
+/// The bends of a filter, at the strength that the decoder or the encoder uses.
 #[derive(Clone, Copy)]
 pub struct FilterBend<'a> {
     rules: &'a Rules,
@@ -24,7 +26,8 @@ impl<'a> FilterBend<'a> {
         FilterBend { rules, depth: 1.0 }
     }
 
-    /// The half-strength bend that an encoder assumes. Knowing the full bend, it would cancel it.
+    /// The half-strength bend that an encoder assumes. If it knew the full bend, it would choose
+    /// codes that cancel it.
     pub fn assumed(rules: &'a Rules) -> FilterBend<'a> {
         FilterBend { rules, depth: 0.5 }
     }
@@ -57,7 +60,7 @@ impl<'a> FilterBend<'a> {
             let last = &mut filter.reflections[filter.order - 1];
             *last += (MAX_RESONANT - *last) * amount;
         } else if amount > 0.0 {
-            // The first few per cent off the radius are the easiest to hear.
+            // Slight damping is the easiest to hear, so the poles' radius falls slowly at first.
             filter = filter.damped(1.0 - amount * (0.12 + 0.88 * amount * amount));
         }
         filter

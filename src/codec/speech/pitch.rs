@@ -1,8 +1,9 @@
 //! Estimates the pitch period, or that a sound is unvoiced, by normalised cross-correlation.
 //!
-//! As in YIN (de Cheveigné and Kawahara, 2002), the difference at each lag is divided by the mean
-//! of those at shorter lags, so that rumble does not pass for a high note. This is done on the
-//! signal, which suits tones and chords, and on its LPC residual, which has no formants to mislead.
+//! The "difference" at a lag is 1 minus that correlation. As in YIN (de Cheveigné and Kawahara,
+//! 2002), it is divided by the mean of those at shorter lags, so that rumble does not pass for a
+//! high note. This is done on the plain signal, which suits tones and chords, and on its LPC
+//! residual (the "whitened" signal), which has no formants to mislead.
 
 use fearless_simd::dispatch;
 
@@ -17,7 +18,7 @@ const ONSET_SPAN: usize = 128;
 const MIN_LAG: usize = 6;
 /// The longest period, in samples: a bass note, or the period that the notes of a chord share.
 const MAX_LAG: usize = 340;
-/// With samples of this many bits, a span's sum of products fits in 32 bits.
+/// With magnitudes of this many bits, a sum of 256 products is at most 2^30, and fits an `i32`.
 const BITS: u32 = 11;
 
 /// The weight of the whitened signal's difference function against the plain one's.
@@ -54,8 +55,9 @@ impl PitchTracker {
         self.last = None;
     }
 
-    /// The period in samples, measured as near as possible to `age` samples before the end.
-    /// `spectrum` is the signal's autocorrelation at that point.
+    /// The period in samples, or `None` if unvoiced. It is measured as near as possible to `age`
+    /// samples before the end, where the signal's autocorrelation is `spectrum`. Failing that, it
+    /// is looked for in the newest samples.
     pub fn estimate(
         &mut self,
         samples: &[i16; Self::HISTORY],

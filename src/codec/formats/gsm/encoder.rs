@@ -26,13 +26,14 @@ const NOISE_FLOOR: f64 = 1e-4;
 /// An absolute noise power added before the LPC fit. GSM has no zero pulse, so a sharp filter would
 /// amplify the smallest pulses above a quiet input.
 const IDLE_POWER: f64 = 20.0;
-/// The decoder drops three low bits, which lowers its output by about this much on average.
+/// The decoder's output is even, and dropping its three low bits takes off 0, 2, 4 or 6: on
+/// average, this much.
 const TRUNCATION_BIAS: f64 = 3.0;
 
 #[derive(Default)]
 pub struct Encoder {
     recent: SampleHistory<{ WINDOW + 1 }>,
-    /// The previous frame's log-area ratios, under the bend that the encoder assumes.
+    /// The previous frame's log-area ratios, under the half-strength `FilterBend::assumed`.
     lars: Lars,
     /// The state of the analysis lattice.
     memory: [f32; ORDER],
@@ -44,12 +45,12 @@ pub struct Encoder {
 
 impl Workspace for Encoder {}
 
-/// A unit pulse at a fractional position, shared linearly between two samples.
+/// A unit pulse at an `age` of 1 sample, shared linearly between the two nearest samples.
 fn pulse(age: f64) -> f64 {
     (1.0 - (age - 1.0).abs()).max(0.0)
 }
 
-/// A fixed pulse with the spectrum that `pulse` has on average.
+/// A fixed pulse with the mean autocorrelation of `pulse`: 2/3 at lag 0, and 1/6 at lag 1.
 const MEAN_PULSE: [f64; 2] = [0.79, 0.21];
 
 /// The window (1 - x^4)^2, for x from -1 to 1.
@@ -85,7 +86,7 @@ impl Encoder {
         let sample = |i: usize| 0.5 * (f64::from(self.recent.0[i]) + TRUNCATION_BIAS);
         // Pre-emphasis and the halving above undo the decoder's de-emphasis and doubling.
         let emphasised: [f64; WINDOW] = from_fn(|i| sample(i + 1) - EMPHASIS * sample(i));
-        // A held note replaces the residual with a pulse train, unless the input is unvoiced.
+        // A MIDI note replaces the residual with a pulse train, unless the input is unvoiced.
         let note_period = rules.tuning.period.map(Period::samples).and_then(|period| {
             let plain = Autocorrelation::windowed::<WINDOW>(|i| sample(i + 1), flat_top);
             (!plain.is_hiss()).then_some((period, plain.power()))
@@ -139,7 +140,7 @@ impl Encoder {
         (fields, sent)
     }
 
-    /// Filters a sample into the residual through the analysis lattice, the decoder's inverse.
+    /// Filters a sample into the residual. This lattice is the inverse of the decoder's.
     #[inline(always)]
     fn analysis_lattice(&mut self, reflections: &[f32; ORDER], sample: f32) -> f32 {
         let (mut forward, mut backward) = (sample, sample);
@@ -151,7 +152,7 @@ impl Encoder {
         forward
     }
 
-    /// Replaces the residual with a DC-free pulse train that leaves the filter at `power`.
+    /// Replaces the residual with a DC-free pulse train, for which the filter outputs `power`.
     fn write_pulse_train(&mut self, period: f64, power: f64, filter: &LpcFilter, out: &mut [f32]) {
         let size = (power / filter.pulse_power(&MEAN_PULSE, period, EMPHASIS).max(1e-9)).sqrt();
         let last = std::mem::replace(&mut self.pulse_amplitude, size);

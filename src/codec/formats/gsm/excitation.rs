@@ -48,6 +48,7 @@ pub struct Excitation {
     /// The last valid lag, which replaces one that is out of range.
     lag: usize,
     pub xmax: u8,
+    /// The last subframe's step as a logarithm, from which `slew` applies Attack and Decay.
     slewed_step: i32,
 }
 
@@ -55,7 +56,7 @@ impl Excitation {
     pub const NEW: Excitation =
         Excitation { past: [0; _], lag: SUBFRAME_LEN, xmax: 0, slewed_step: 0 };
 
-    /// The step that the next subframe would have under this block maximum.
+    /// The bent step that the next subframe would have under this block maximum. Changes no state.
     pub fn step(&self, rules: &Rules, xmax: u8) -> i32 {
         slew(rules, &mut { self.slewed_step }, rules.tuning.steps.at(xmax.into()))
     }

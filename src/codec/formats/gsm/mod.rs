@@ -53,7 +53,7 @@ fn read_filter(header: &[u8]) -> [u8; ORDER] {
     split_fields(header, FILTER_WIDTHS).1
 }
 
-/// Mixes in the sidechain's gains and block maxima if `steps` is set, or else its other codes.
+/// Mixes in the sidechain's LTP gains and block maxima if `steps` is set, or else its other codes.
 fn mix_subframes(chunk: MoshChunk, steps: bool) {
     chunk.mix_codes(|mixer, number, [ours, theirs]| match number % SUBFRAME_CODES {
         field if matches!(field, GAIN | XMAX) != steps => ours,
@@ -117,15 +117,16 @@ impl Scheme for Gsm {
         let fields = read_filter(header);
         let filter = LpcFilter::from_fn(ORDER, |stage| reflection(stage, fields[stage].into()));
         let step = |subframe: &[u8]| f64::from(native_step(subframe[XMAX]));
-        // The softest subframe counts, so that a frame with only the onset of a sound does not win.
+        // The softest subframe counts, so Freeze does not pick a frame that holds only an onset.
         let step = codes.chunks_exact(SUBFRAME_CODES).map(step).fold(f64::MAX, f64::min);
         // The first coefficient is near 1 for a hiss, and below 0 for a vowel.
         let tilt = (1.0 - filter.reflections[0]).min(1.0);
         (step * step * filter.noise_gain(EMPHASIS) * tilt * tilt * tilt) as f32
     }
 
-    /// Limits the LTP gain, which at 1 would build up in a repeated frame. At a constant lag the
-    /// feedback always crosses the first two subframes, so only those are limited.
+    /// Limits the LTP gain, which at 1 would build up in a repeated frame. A lag is 120 samples at
+    /// most, so at a constant lag the feedback keeps returning to the first two subframes. Only
+    /// those are limited.
     fn make_repeatable(&self, codes: &mut [u8]) {
         for subframe in codes.chunks_exact_mut(SUBFRAME_CODES).take(2) {
             subframe[GAIN] = subframe[GAIN].min(2);

@@ -1,4 +1,5 @@
-//! Finds the 13 RPE pulses whose filtered sum is nearest to a target, on all four grids at once.
+//! Finds the 13 RPE pulses whose filtered sum is nearest to a target, on all four grids at once. A
+//! grid is every third sample of the subframe, starting at an offset from 0 to 3.
 //!
 //! This is integer least squares. The normal equations are solved by Cholesky factorisation, and
 //! the back substitution rounds each pulse in turn, so that later pulses make up for the rounding
@@ -80,7 +81,7 @@ impl PulseSolver {
         }
     }
 
-    /// Forward substitution. `correlation` is the target's with the response at each offset.
+    /// Forward substitution. `correlation` is that of target and impulse response, at each offset.
     pub fn projection(&self, correlation: &Samples) -> Projection {
         let mut projection = Pulses::default();
         for (pulse, row) in self.rows.iter().enumerate() {
@@ -120,7 +121,8 @@ impl PulseSolver {
         peaks
     }
 
-    /// Quantises the pulses under each grid's step. Returns the squared errors and the codes.
+    /// Quantises the pulses under each grid's step. Returns the squared errors, and the codes with
+    /// the first pulse first.
     pub fn round(&self, target: Projection, steps: [i32; GRIDS], bits: u32) -> (PerGrid, Pulses) {
         /// Adding this to a small float and taking it away again leaves the nearest whole number.
         const ROUNDER: f32 = (3 << 22) as f32;

@@ -17,7 +17,7 @@ const MAX_CHOICES: usize = 8;
 const WEIGHTING_GAMMA: f64 = 0.8;
 /// The weighting filter's order: the lattice plus the de-emphasis.
 const POLES: usize = ORDER + 1;
-/// The threshold of silence for `loudest`, which is twice a subframe's peak residual.
+/// A subframe counts as silent if twice its peak residual is below this.
 const SILENCE: f32 = 8.0;
 
 #[derive(Clone, Copy)]
@@ -31,10 +31,10 @@ struct LtpChoice {
 type Ranking = [LtpChoice; MAX_CHOICES];
 
 pub struct SubframeSearch {
-    /// The weighting filter's feedback coefficients, for its state `errors`, oldest first.
+    /// The weighting filter's feedback coefficients, and its last outputs, both oldest first.
     feedback: [f32; POLES],
     errors: [f32; POLES],
-    /// The weighting filter's impulse response after a subframe of zeros. `reversed` is its mirror.
+    /// A subframe of zeros, then the weighting filter's impulse response. `reversed` is its mirror.
     response: [f32; 2 * SUBFRAME_LEN],
     reversed: [f32; 2 * SUBFRAME_LEN],
     solver: PulseSolver,
@@ -152,7 +152,7 @@ impl SubframeSearch {
         let assumed_steps = (!rules.has_native_tables).then(|| assumed_steps(rules));
         // Under bent steps only one ratio is tried, since a search would undo the bend.
         let ratios = if rules.has_native_tables { ratios } else { &ratios[..1] };
-        // At a high gain the LTP would carry a decoder's damage on through any silence.
+        // In silence only the two low gains are used, so that damage in a decoder's LTP dies away.
         let gains = if loudest < SILENCE { 2 } else { GAINS.len() };
 
         let (mut least, mut subframe) = (f32::INFINITY, SubframeCodes::default());
@@ -193,8 +193,9 @@ impl SubframeSearch {
     }
 }
 
-/// The block maximum for pulses of this `peak`. Under a bend it goes by the `assumed` steps, and
-/// `limit` keeps the noise of a large step from calling for a larger one.
+/// The block maximum for pulses of this `peak`. Under a bend it is chosen from `assumed`, a step
+/// table halfway between native and bent, as the real one would undo the bend. `limit` then caps
+/// `peak`, so that the noise of a large step does not call for a still larger one.
 #[inline(always)]
 fn choose_xmax(rules: &Rules, assumed: &Option<Table>, peak: f32, limit: f32) -> u8 {
     // A narrow code has no level near zero, so most of its pulses need a smaller step.

@@ -52,7 +52,7 @@ pub fn reflection(stage: usize, code: f64) -> f64 {
     f64::from(lar_to_reflection(decode_lar(stage, code))) / 32768.0
 }
 
-/// Decodes a header's LARs under the bends. Also returns the make-up gain for those bends.
+/// Decodes a header's LARs under the bends. Also returns the gain that undoes their level change.
 pub fn decode_lars(rules: &Rules, bend: FilterBend, fields: &[u8]) -> (Lars, f64) {
     if rules.is_standard() {
         return (from_fn(|stage| decode_lar(stage, fields[stage].into())), 1.0);

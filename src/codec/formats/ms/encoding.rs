@@ -26,8 +26,8 @@ impl Workspace for MsWorkspace {
 
 /// Returns the predictor that leaves the least noise on a signal with this covariance.
 fn best_predictor(rules: &Rules, signal: &Covariance) -> usize {
-    // The fraction of the residual's power that codes of one to four bits leave as noise. The
-    // predictor amplifies that noise, so large coefficients can do worse than small ones.
+    // Roughly the fraction of the residual's power that codes of one to four bits leave as noise.
+    // The predictor amplifies that noise, so large coefficients can do worse than small ones.
     let noise = [0.6, 0.2, 0.05, 0.015].get(rules.bits as usize - 1).copied().unwrap_or(0.0);
     let cost = |predictor: usize| {
         let [c1, c2] = rules.tuning.codebook.pair(predictor).map(|c| f64::from(c) / 256.0);

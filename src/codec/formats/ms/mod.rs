@@ -20,7 +20,7 @@ pub struct Ms;
 
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const MIN_DELTA: i32 = 16;
-/// FFmpeg's ceiling, which keeps the next product within 32 bits.
+/// FFmpeg's ceiling, `i32::MAX / 768`, which keeps the product with any multiplier within 32 bits.
 const MAX_DELTA: i32 = 2_796_202;
 const STEP_GRID: StepGrid = StepGrid::spanning(MIN_DELTA << FRACTION, 32768 << FRACTION);
 /// The multipliers of delta in 256ths, by a code's magnitude.
@@ -40,10 +40,11 @@ pub struct MsChannel {
 }
 
 impl MsChannel {
+    /// Sets delta and the coefficients between those of our plain decoder and the sidechain's.
     #[inline(always)]
     fn blend_step(&mut self, [own, source]: [&MsChannel; 2], blend: StepBlend) {
         self.core.blend_size([&own.core, &source.core], blend);
-        // Leaking only the last value would make some predictors ring.
+        // That leaked `h1` against DC drift. Unless `h2` leaks too, some predictors would ring.
         self.core.h2 = blend.leaked(self.core.h2);
         // A change of 1/256 in a coefficient already removes the bass, so the coefficients are
         // blended by the square of the amount.
@@ -65,7 +66,7 @@ impl Scheme for Ms {
 
     fn packing(&self, options: &Options) -> Packing {
         Packing {
-            // This makes a block of 256 bytes for each channel.
+            // A channel has 256 bytes: 7 of header, and 498 nibbles.
             blocks: Blocks::Adjustable(498),
             header_bytes: 7 * options.channels,
             header_frames: 2,

@@ -4,9 +4,9 @@ use super::{FRACTION, MAX_DELTA, MIN_DELTA, MULTIPLIERS, MsChannel, STEP_GRID};
 use crate::codec::step::{Prediction, Searchable, Step, StepState};
 use crate::codec::tuning::{Bounds, Rules, step_grid};
 
-/// The MS step for any code width and any bend. At other widths than four, a code stands for the
-/// middle of its interval, so that one bit is a sign and not a choice between 0 and -1. The
-/// predicted step has fraction bits.
+/// The MS arithmetic for any code width and any bend. At other widths than four, a code stands for
+/// the middle of its interval, so that one bit is a sign and not a choice between 0 and -1. Its
+/// `Prediction::step` has fraction bits.
 pub(super) struct MsStep<'a>(pub &'a Rules);
 
 #[inline(always)]
@@ -80,9 +80,9 @@ impl Searchable for MsStep<'_> {
     }
 }
 
-/// The MS step for an unbent stream, without a division. The speed target for files depends on this
-/// second version. Its clamps are branches that are rarely taken, which the processor predicts
-/// and so does not wait for.
+/// The MS arithmetic for an unbent stream, without a division. The speed target for files depends
+/// on this second version. Its clamps are branches that are rarely taken, which the processor
+/// predicts and so does not wait for.
 pub(super) struct NativeMsStep<'a>(pub &'a Rules);
 
 /// The multipliers of delta in 256ths, indexed by the signed code plus 8.
@@ -96,7 +96,7 @@ const ADAPTATION: [i32; 16] = {
     table
 };
 
-/// 2^32 divided by each of the usual deltas, rounded up. A delta below the minimum counts as that.
+/// 2^32 divided by each of the usual deltas, rounded up. A delta below `MIN_DELTA` counts as it.
 static RECIPROCALS: [u32; 4096] = {
     let mut table = [u32::MAX / MIN_DELTA as u32 + 1; 4096];
     let mut delta = MIN_DELTA as usize;

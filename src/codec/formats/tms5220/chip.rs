@@ -2,7 +2,8 @@
 //!
 //! A frame lasts eight interpolation periods of 25 samples. In each, the energy, the pitch and the
 //! reflection coefficients move towards their targets in turn, two samples apart. The chip reads a
-//! new frame at the end of the first period, in which the last frame's targets are reached.
+//! new frame at the end of the first period, in which the last frame's targets are reached. The
+//! "chirp" is the stored pulse that excites the lattice filter once in each pitch period.
 
 use super::frame::SpeechFrame;
 use super::tables::{
@@ -13,7 +14,7 @@ use crate::codec::speech::{FilterBend, LpcFilter, MAX_ORDER};
 use crate::codec::tuning::{Bounds, Overflow, Period, Rules, Tuning};
 
 const PERIOD_SAMPLES: usize = 25;
-/// In each period, a value moves by its distance from the target, shifted right by this much.
+/// By interpolation period, the right shift of the distance that a value moves towards its target.
 const SHIFTS: [u32; 8] = [0, 3, 3, 3, 2, 2, 1, 1];
 /// The indices of the interpolated values, in the order in which they move.
 const ENERGY: usize = 0;
@@ -28,10 +29,10 @@ const MAX_ENERGY: f64 = 511.0;
 const LATTICE_RANGE: Bounds = Bounds { min: -16384, max: 16383 };
 const DAC_RANGE: Bounds = Bounds { min: -2048, max: 2047 };
 
-/// A lattice that has wrapped can self-oscillate, on the real chip until the next word. We clear it
-/// after this many silent frames (0.15 s), if it is bent or its state exceeds `MAX_IDLE_LEVEL`.
+/// A lattice that has wrapped can self-oscillate, on the real chip until the next spoken word. We
+/// clear it after this many silent frames (0.15 s), if it is bent or exceeds `MAX_IDLE_LEVEL`.
 const CLEAR_AFTER_FRAMES: u8 = 6;
-/// An eighth of full scale. Quieter limit cycles follow real speech too, and stay as on the chip.
+/// An eighth of the DAC's full scale. Quieter limit cycles also follow real speech, and are kept.
 const MAX_IDLE_LEVEL: i32 = 255;
 
 /// The frame that a Speak command leaves in the chip.
@@ -42,6 +43,7 @@ const INITIAL_FRAME: SpeechFrame =
 pub struct SpeechChip {
     /// The latched fields. Each stays until a frame brings a new value for it.
     frame: SpeechFrame,
+    /// The interpolated values and their targets, indexed by `ENERGY`, `PITCH` and `FILTER`.
     values: [i16; VALUES],
     targets: [i16; VALUES],
     /// The silence and voicing flags at the end of the last frame. `was_voiced` selects the chirp.
@@ -60,17 +62,18 @@ pub struct SpeechChip {
     noise: u16,
     /// The lattice's state.
     memory: [i32; MAX_ORDER],
+    /// The last frame's energy as a logarithm, from which `slew` applies Attack and Decay.
     slewed_energy: i32,
     silent_frames: u8,
 }
 
-/// Decodes a frame's filter under the bends. Also returns the make-up gain for those bends.
+/// Decodes a frame's filter under the bends, and the make-up gain that undoes their level change.
 pub fn decode_filter(bend: FilterBend, frame: &SpeechFrame, order: usize) -> (LpcFilter, f64) {
     let pole = if order == UNVOICED_ORDER { 0.0 } else { CHIRP_POLE };
     bend.decode(&frame.filter[..order], &FILTER_WIDTHS, pole, reflection)
 }
 
-/// Converts an entry of the step table, times a make-up gain, to the chip's energy unit.
+/// Converts an entry of the step table (here the energies), times a make-up gain, to chip units.
 pub fn step_to_energy(step: i32, makeup: f64) -> f64 {
     (f64::from(step) * makeup / f64::from(1 << Tuning::FRACTION_BITS)).clamp(1.0, MAX_ENERGY)
 }

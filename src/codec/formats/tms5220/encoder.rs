@@ -1,7 +1,8 @@
 //! An LPC vocoder's analysis for the TMS5220, which has no encoder of its own.
 //!
-//! For a voiced frame, the chirp's spectral tilt is removed before the filter is fitted. The energy
-//! then follows from the power that the chip would output with that filter at that pitch.
+//! A voiced frame is excited by the "chirp", a stored pulse, whose spectral tilt is removed before
+//! the filter is fitted. A frame's "energy" is the amplitude of its excitation. It is chosen so
+//! that the chip, with that filter at that pitch, outputs the input's power.
 
 use super::chip::{SpeechChip, decode_filter, step_to_energy};
 use super::frame::{ENERGY_WIDTH, PITCH_WIDTH, SpeechFrame};
@@ -13,18 +14,19 @@ use crate::codec::speech::{
 };
 use crate::codec::tuning::{Period, Rules};
 
-/// The analysis window, in samples. It ends with the frame, and holds three periods of a low voice.
+/// The analysis window, in samples. It ends with the frame, and at 8 kHz is three periods of 75 Hz.
 const WINDOW: usize = 320;
 /// The codec's delay in samples: half the analysis window, plus one interpolation period.
 pub const SIGNAL_DELAY: usize = WINDOW / 2 + FRAME_SAMPLES / 8;
 
-/// The power below which a frame is silent: an amplitude of a third of the DAC's step.
+/// The power below which a frame is silent: an amplitude of a third of the 8-bit DAC's step of 256.
 const SILENCE: f64 = 85.0 * 85.0;
 /// The spectral smoothing before the LPC fit, as a fraction of the sample rate.
 const SMOOTHING: f64 = 0.008;
-/// Noise floors, relative to the signal's power, tried in turn until the energy is in range. A
-/// sharp filter would need the lowest energies, which lie 6 dB apart and may still be too loud. One
-/// with much bass gain would amplify the chirp's DC.
+/// Noise floors, relative to the signal's power. Each flattens the filter more, and they are tried
+/// in turn until the energy is in range. A sharp filter would need the lowest energies, which lie
+/// up to 6 dB apart and may still be too loud. One with much bass gain would amplify the chirp's
+/// DC.
 const NOISE_FLOORS: [f64; 5] = [1e-4, 2e-3, 0.02, 0.2, 2.0];
 const MIN_GOOD_ENERGY: f64 = 1.7;
 /// The largest DC offset, in 16-bit sample units. It leaves most of the DAC's range to the sound.
@@ -105,6 +107,7 @@ fn fit(rules: &Rules, shape: &Autocorrelation, power: f64, mut frame: SpeechFram
     let mut energy = RequiredEnergy::default();
     for floor in NOISE_FLOORS {
         let shape = shape.smoothed(SMOOTHING, floor);
+        // Under a predictor bend, the filter is sent with half of that bend already applied.
         frame.filter = match rules.tuning.predictor.amount {
             0 => shape.fit(&quantiser),
             _ => quantiser.quantise(&assumed.bend_resonance(shape.lpc(MAX_ORDER))),
@@ -136,7 +139,7 @@ struct RequiredEnergy {
 impl RequiredEnergy {
     /// Computes the energy at which `frame` sounds with this `power`.
     fn new(rules: &Rules, power: f64, frame: &SpeechFrame) -> RequiredEnergy {
-        /// The factor from energy times excitation to a 16-bit sample.
+        /// The lattice divides energy times excitation by 8, and the DAC's 12 bits become 16.
         const SCALE: f64 = 2.0;
         let (filter, makeup) = decode_filter(FilterBend::real(rules), frame, frame.order());
         let (unit_power, unit_dc) = if frame.is_voiced() {

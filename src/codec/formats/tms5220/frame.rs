@@ -29,7 +29,7 @@ impl SpeechFrame {
     pub const STOP: u8 = 15;
 
     /// Parses a fixed block. The energy lies at the top of its byte and the pitch at the bottom of
-    /// its own, so that every bit of a wire mask hits a field.
+    /// its own, so that a bend of any one bit position in the code bytes hits at least one of them.
     pub fn read(header: &[u8], codes: &[u8]) -> SpeechFrame {
         let (repeats, filter) = split_fields(header, FILTER_WIDTHS);
         let energy = codes[0] >> (8 - ENERGY_WIDTH);

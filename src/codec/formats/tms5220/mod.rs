@@ -98,6 +98,7 @@ impl Scheme for Tms5220 {
         let theirs = SpeechFrame::read(chunk.their_header, chunk.their_codes);
         if ours.is_voiced() && theirs.is_voiced() {
             ours.pitch = chunk.mixer.amount.mix(ours.pitch.into(), theirs.pitch.into()) as u8;
+        // With error diffusion, a mix of 0 and 1 gives 1 in a share of frames equal to the amount.
         } else if chunk.mixer.mix(0, 0, 1) == 1 {
             ours.pitch = theirs.pitch;
         }
