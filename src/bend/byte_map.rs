@@ -1,12 +1,13 @@
 //! Maps stream positions to header bytes and code bytes, so that bends can respect the framing.
 //!
-//! A position counts all bytes from the end of the stream's preamble. A code index counts code
-//! bytes only. A packet is one header and its codes; a stereo block may hold one per channel.
+//! A position counts all bytes after the preamble, a header that only opens some streams. A code
+//! index counts code bytes only. A packet is one header and its codes; a stereo block may hold one
+//! packet for each channel.
 
 use super::Target;
 use crate::codec::Layout;
 
-/// A stream's `Layout` as signed byte counts.
+/// The lengths in a stream's `Layout`, as signed byte counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ByteMap {
     pub block: i64,
@@ -93,8 +94,8 @@ impl ByteMap {
         length - self.stride - index + 2 * (index % self.stride)
     }
 
-    /// The position of the byte that replaces `location` when playback is at code index `code`:
-    /// that code byte, or the matching byte of its packet's header.
+    /// The position of the byte that replaces `location` when playback is at code index `code`. A
+    /// code byte is replaced by that code byte, and a header byte from that code's header.
     pub fn source_position(&self, code: i64, location: ByteLocation) -> i64 {
         let code_offset = || self.header + code.rem_euclid(self.codes());
         self.packet_start(code) + if location.is_header { location.offset } else { code_offset() }

@@ -13,7 +13,7 @@ pub enum StepShape {
     Drawn,
 }
 
-/// Which bytes the single-byte bends (errors, masks, swaps and file XOR) may touch.
+/// Which bytes the bit errors, the bit masks, the swaps and the XOR bends may touch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Target {
     #[default]

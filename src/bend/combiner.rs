@@ -13,7 +13,7 @@ pub struct CombinerBends {
     pub timeline: Timeline,
 }
 
-/// Combines two streams of one format. Feed it both from their start, in chunks of equal length.
+/// Combines two streams of one format. It must get both from their start, in equal lengths.
 pub struct StreamCombiner {
     map: ByteMap,
     /// The position of the next byte, negative within the preamble.

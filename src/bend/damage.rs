@@ -1,11 +1,11 @@
-//! The bends that need no byte history: swaps within a byte, bit errors, bit masks and bit slip.
+//! The bends that replay no bytes: swaps within a byte, bit errors, bit masks and bit slip.
 
 use super::byte_map::ByteMap;
 use super::errors::BitErrors;
 use super::{Swap, Timeline, WireBends};
 use crate::codec::Layout;
 
-/// Applies the single-byte bends to one stream.
+/// Applies this file's bends to one stream.
 pub struct ByteDamage {
     /// The stream's number, which gives it a random error pattern of its own.
     pub(super) stream: usize,
@@ -28,7 +28,7 @@ impl ByteDamage {
         self.bit_errors = (bends.errors.amount > 0.0).then(errors);
     }
 
-    /// Damages `bytes`, which start at stream `position` and at number `byte` on the timeline.
+    /// Damages `bytes`. The first is at `position` in the `ByteMap`, and is the timeline's `byte`.
     pub fn apply(&mut self, bytes: &mut [u8], position: i64, byte: i64) {
         if self.bends.edits_bytes() {
             self.edit(bytes, position, byte);
@@ -63,6 +63,7 @@ impl ByteDamage {
 
     /// Delays the stream by whole bits, the most significant bit of a byte being its first.
     fn slip(&mut self, bytes: &mut [u8]) {
+        // The register holds 128 bits, of which the output byte takes eight.
         let slip = self.bends.slip.min(120);
         let shift_in = |bits: u128, value: &u8| bits << 8 | u128::from(*value);
         if slip == 0 {

@@ -45,13 +45,13 @@ pub(super) struct BitErrors {
     timeline: Timeline,
 }
 
-/// Divides song time into cells, each with one random draw. A cell lasts a power of two of seconds,
-/// just under the time between two bytes, so that an error stays put when the rate or the block
-/// length changes a little.
+/// Divides song time into cells, each with one random draw. A cell's length in seconds is the
+/// largest power of two within the time between two bytes. The cells, and so the errors, then stay
+/// put when the sample rate or the block length changes a little.
 struct TimeGrid {
     cells_per_second: f64,
     bursts_per_cell: f64,
-    /// The distance in stream bytes between two of the bytes that this grid serves.
+    /// The mean distance in stream bytes from one code byte, or one header, to the next.
     spacing: f64,
     /// The probability of an error in one cell, scaled to `u32::MAX`.
     threshold: u32,
@@ -85,7 +85,7 @@ impl BitErrors {
         }
     }
 
-    /// Flips bits in a run of header or code bytes, from `location` and timeline number `byte` on.
+    /// Flips bits in a run of header or code bytes. The first is the `Timeline`'s `byte`.
     pub fn flip(&self, run: &mut [u8], location: ByteLocation, byte: i64) {
         let packet_start = (byte - location.offset) as f64;
         if location.is_header {
@@ -115,7 +115,7 @@ impl BitErrors {
             let mask = bytes_below(rng.bits(first), self.dense_threshold);
             return if in_burst(first) { mask } else { 0 };
         }
-        // A byte spans at most three cells, each of which may flip one randomly chosen bit.
+        // A byte spans at most three cells. Each may flip the bit that its draw's top bits select.
         (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, cell_index| {
             let draw = rng.bits(cell_index);
             let hit = (draw as u32) < grid.threshold && in_burst(cell_index);

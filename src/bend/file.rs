@@ -14,8 +14,9 @@ pub struct FileBends {
     pub length: f32,
 }
 
-/// The multiple of bytes to which a loop's start and length snap. It is a whole decoder block if
-/// blocks are short or can only be read whole, so that a file in that format plays correctly.
+/// The multiple of bytes to which a loop's start and length snap. It is a whole block if that is
+/// short (up to the 68 bytes of stereo QuickTime IMA) or if the decoder `has_long_blocks`, which it
+/// only reads whole. A file in the decoder's format then plays correctly.
 pub fn loop_alignment(decoder: &Layout) -> usize {
     let is_short = decoder.block().bytes <= 68 || decoder.has_long_blocks();
     if is_short { decoder.block().bytes } else { decoder.stride_bytes() }.max(1)
@@ -68,7 +69,8 @@ impl<'a> FileLoop<'a> {
         self.file[self.index(count)]
     }
 
-    /// The fraction of the stream that the file replaces, around number `byte` on the timeline.
+    /// The fraction of the stream that the file replaces at the timeline's `byte`. A splice gives 0
+    /// or 1 for a whole slice, and at the full amount takes half of the slices.
     pub fn fraction(&self, timeline: &Timeline, byte: i64) -> f32 {
         let draw = || self.splices.uniform(timeline.slice_at(byte));
         match self.bends.mode {
@@ -79,7 +81,8 @@ impl<'a> FileLoop<'a> {
         }
     }
 
-    /// XORs `value` with the loop's byte `count`, or replaces it with probability `fraction`.
+    /// In `Xor` mode, may XOR `value` with the loop's byte `count`. In the other modes, replaces
+    /// `value` with that byte, with probability `fraction`.
     pub fn apply(&self, value: u8, count: i64, fraction: f32, is_target: bool) -> u8 {
         let foreign = self.byte(count);
         let draw = self.bytes.uniform(count);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// A frozen slice in a form that can be saved. Positions count from the end of the preamble.
+/// A frozen slice in a form that can be saved. Positions count bytes, as in `ByteMap`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FrozenBytes {
     /// The encoder's last bytes before the freeze: the slice, and some of what led up to it.
@@ -26,7 +26,8 @@ pub(super) struct ByteHistory {
 }
 
 impl ByteHistory {
-    /// The size in bytes, which holds two seconds of the widest stream at 96 kHz.
+    /// The size in bytes, a generous bound. The longest unsynced slice, 2 s of eight-bit stereo
+    /// codes at 96 kHz, takes 384,000 bytes without its headers.
     pub const CAPACITY: i64 = 1 << 20;
 
     pub fn new() -> ByteHistory {
@@ -46,7 +47,7 @@ impl ByteHistory {
         self.ring[Self::index(position)]
     }
 
-    /// Stores `bytes` from `position` on. A jump to a position outside the ring empties it first.
+    /// Stores `bytes` from `position` on. If that would leave a gap, the old bytes are forgotten.
     pub fn record(&mut self, position: i64, mut bytes: &[u8]) {
         if !(self.held.start..=self.held.end).contains(&position) {
             self.held.start = position;
@@ -62,7 +63,7 @@ impl ByteHistory {
         self.held.start = self.held.start.max(self.held.end - Self::CAPACITY);
     }
 
-    /// Returns the position of the newest `count` bytes (or fewer), and the bytes in two slices.
+    /// Returns the position of the newest `count` bytes (or fewer), and those bytes in two parts.
     pub fn newest(&self, count: i64) -> (i64, [&[u8]; 2]) {
         let start = self.held.start.max(self.held.end - count);
         let count = (self.held.end - start) as usize;

@@ -1,6 +1,7 @@
 //! The bends that drop, shuffle, reverse or freeze whole slices, by replaying a stream's history.
 //!
-//! A slice's start and length count code bytes only, without headers (see `ByteMap`).
+//! A slice's start is a code index: it counts code bytes only, without headers (see `ByteMap`). So
+//! do its length, and the `end` of a frozen loop.
 
 use super::byte_map::{ByteLocation, ByteMap};
 use super::history::ByteHistory;
@@ -28,10 +29,11 @@ impl SliceBends {
 const SHUFFLE_DEPTH: i64 = 8;
 /// At full Burst, slices are lost in groups of this many.
 const MAX_LOSS_RUN: f32 = 12.0;
-/// A saved freeze holds at least the longest unsynced slice: 2 s of four-bit codes at 32 kHz.
+/// A freeze is saved with this much history, if there is as much: 2 s, the longest unsynced slice,
+/// of four-bit mono codes at 32 kHz. A longer slice saves more.
 const MIN_SAVED_BYTES: i64 = 32_000;
 
-/// What the decoder receives for a slice.
+/// What the decoder receives for a slice. A replay starts at the code index `from`.
 #[derive(Clone, Copy, Debug)]
 enum Action {
     Pass,
@@ -42,6 +44,7 @@ enum Action {
 
 #[derive(Clone, Copy, Debug)]
 struct Slice {
+    /// The slice's count from the start of the song, which selects its random draws.
     number: i64,
     start: i64,
     length: i64,
@@ -59,7 +62,7 @@ pub(super) struct Slicer {
     last_received: Option<i64>,
     /// While frozen, the code index at which recording stopped.
     frozen_at: Option<i64>,
-    /// The format, if it is a speech codec's. Such a codec freezes on a single block of the slice.
+    /// The format, if it is a speech codec's. Such a codec freezes on a single block, a `Vowel`.
     speech_format: Option<Format>,
     /// The block that a frozen speech codec repeats, and the slice length it was chosen under.
     vowel: Option<(Vowel, i64)>,
@@ -106,7 +109,8 @@ impl Slicer {
         self.vowel = other.vowel;
     }
 
-    /// The stream bytes that one slice needs, including the header before its first code.
+    /// The stream bytes that one slice, or the search for a vowel, needs. One more block is
+    /// counted, for the header before the first code.
     fn bytes_needed(&self, timeline: &Timeline) -> i64 {
         let slice = timeline.slice_bytes().min(ByteHistory::CAPACITY as f64) as i64;
         let vowels = self.speech_format.map_or(0, |_| Vowel::MIN_BLOCKS as i64 * self.map.block);
@@ -134,7 +138,7 @@ impl Slicer {
         self.frozen_at = Some(self.map.location(end).code);
     }
 
-    /// While frozen, how many stream bytes before the freeze the byte at `location` was recorded.
+    /// While frozen, the age of the byte that plays at `location`, in bytes before the freeze.
     pub fn frozen_age(&self, location: ByteLocation, timeline: &Timeline) -> Option<f64> {
         let end = self.frozen_at?;
         let age = match &self.vowel {
@@ -150,7 +154,7 @@ impl Slicer {
         self.history.record(position, bytes);
     }
 
-    /// Bends `bytes`, which start at `location` and at byte number `byte` of the timeline.
+    /// Bends `bytes`. The first is at `location`, and is the timeline's `byte`.
     pub fn apply(
         &mut self,
         bytes: &mut [u8],
@@ -199,7 +203,7 @@ impl Slicer {
         self.map.packet_start(code) >= self.history.start()
     }
 
-    /// Limits `length` to what was recorded before `end`, since a frozen slice can be lengthened.
+    /// Limits `length` to what was recorded before `end`. The user can lengthen a frozen slice.
     fn recorded_length(&self, end: i64, length: i64) -> i64 {
         let ByteMap { packet, alignment, .. } = self.map;
         let oldest = (self.history.start() + packet - 1) / packet * self.map.codes();
@@ -229,6 +233,7 @@ impl Slicer {
         self.history.get(self.map.source_position(code, location))
     }
 
+    /// The byte that the slice's action puts at `location`, or `None` to keep the encoder's.
     fn received(&self, slice: Slice, location: ByteLocation, noise: impl Fn() -> u8) -> Option<u8> {
         match slice.action {
             Action::Pass => None,

@@ -3,7 +3,8 @@
 use super::byte_map::ByteMap;
 use crate::codec::Layout;
 
-/// A mapping of stream positions. Unlike elsewhere in `bend`, they include the preamble.
+/// Maps the positions played to the positions recorded. Unlike those of `ByteMap`, they include the
+/// preamble, a header that only opens some streams.
 #[derive(Clone, Copy)]
 pub struct StreamLoop {
     map: ByteMap,

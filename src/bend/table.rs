@@ -60,16 +60,16 @@ pub struct TableBends {
     /// The predictor bend, from -1 (leaky) to 1 (resonant).
     pub predictor: f32,
     /// Whether both encoder and decoder get these bends. If so, adaptation would soon undo a change
-    /// of step size, so it is counteracted. If not, the least mismatch accumulates, so the knobs
-    /// start gently.
+    /// of step size, and `Compensation` counteracts that. If not, even a tiny mismatch between the
+    /// two accumulates, so the knobs are tapered to start gently.
     pub is_shared: bool,
 }
 
 /// The ratio between neighbouring IMA steps.
 const IMA_STEP_RATIO: f64 = 1.1;
 
-// The constants below come from no specification. They shape the knobs so that each is audible
-// along its whole travel. Changing them would change the sound of saved projects.
+// The constants below are empirical. They shape the knobs so that each is audible over its whole
+// range. Changing them would change the sound of saved projects.
 
 /// The warp at full `curve`. The middle entry is then read a thirteenth from the table's end.
 const MAX_WARP: f64 = 12.0;
@@ -78,27 +78,30 @@ const MAX_WARP: f64 = 12.0;
 const WARP_OCTAVES: f32 = 2.5;
 /// The width of the range from which a random step is picked, as a fraction of the table.
 const SCATTER: f64 = 0.7;
-/// The largest blend towards the resonator: it decays in about 130 samples, and at 1 never would.
+/// The largest blend of the predictor towards a resonator. Its ringing then has a time constant of
+/// about 130 samples, and at 1 would never decay.
 const MAX_RING: f32 = 0.985;
 /// The steps of `exponential` span 14 octaves, from two sample units to full scale.
 const EXPONENTIAL_SPAN: f64 = 16384.0;
 
-/// How adaptation is kept from undoing a step scale. All values are per octave of that scale.
+/// How adaptation is kept from undoing a Step Scale. The first three are per octave of that scale.
 struct Compensation {
     /// Smaller steps overload and would soon grow back, so growth slows by this many octaves.
     attack: f64,
     /// Larger steps would soon shrink back, so shrinking slows by this many octaves.
     decay: f64,
-    /// Larger steps also give smaller codes, so a code counts as larger by this fraction.
+    /// Larger steps also give smaller codes, so a code adapts as if larger by this fraction.
     stretch: f64,
     max_stretch: f64,
 }
 
-/// The values for an indexed step. It stops at the top of its table, so stretching is enough.
+/// The values for a codec that adds moves to a step index. The index stops at the top of its table,
+/// so `stretch` needs no limit, and `decay` is not needed.
 const INDEXED: Compensation =
     Compensation { attack: 0.8, decay: 0.0, stretch: 1.2, max_stretch: f64::INFINITY };
-/// The values for a multiplied step, which has no top. It would run away if a code of 1 raised it,
-/// as happens at a stretch above 3.3. So it is stretched less, and shrinks more slowly instead.
+/// The values for a codec that multiplies its step, which no table limits. The step would run away
+/// if a magnitude of 1 raised it, as happens at a stretch above 3.3. So the stretch is smaller, and
+/// the step shrinks more slowly instead.
 const MULTIPLIED: Compensation =
     Compensation { attack: 0.6, decay: 0.5, stretch: 0.4, max_stretch: 3.3 };
 
@@ -109,14 +112,15 @@ impl TableBends {
         tuning.predictor = self.predictor_bend();
     }
 
-    /// Tapers a knob's offset from its centre (-1 to 1). When only one side is bent, nearly all the
-    /// damage is done in the first tenth of the travel; cubing spreads that over half of it.
+    /// Tapers a knob's offset from its centre (-1 to 1). If only the encoder or only the decoder is
+    /// bent, an offset of 0.1 does nearly all the damage; cubing moves that point to about 0.5.
     fn tapered(&self, distance: f32) -> f32 {
         if self.is_shared { distance } else { distance.powi(3) }
     }
 
-    /// Converts an `attack` or `decay` setting to a multiplier on the moves. An encoder that shares
-    /// the bend hides much of its effect, so in that case the multiplier is raised to `power`.
+    /// Converts an `attack` or `decay` setting (0 to 4) to a multiplier on the moves. Its square
+    /// root is the knob's position, from 0 to 2. An encoder that shares the bend hides much of its
+    /// effect, so in that case the position is raised to `power`.
     fn move_factor(&self, factor: f32, power: i32) -> f64 {
         let travel = f64::from(1.0 + self.tapered(factor.sqrt() - 1.0));
         if self.is_shared { travel.powi(power) } else { travel }
@@ -149,7 +153,7 @@ impl TableBends {
                 f64::from(native.full_scale) * EXPONENTIAL_SPAN.powf(x - 1.0)
             }),
             StepShape::Linear => map_table(steps, |_, x| smallest + (largest - smallest) * x),
-            // A non-adaptive encoder picks any entry directly, so it would not notice a new order.
+            // A non-adaptive encoder picks any entry directly, so a new order would sound the same.
             // Each entry is therefore also subtracted from the largest, to change the sizes.
             StepShape::Reversed if self.is_shared && is_fixed_curve => {
                 let top = largest.min(native.full_scale.into());
@@ -197,6 +201,7 @@ impl TableBends {
         if !is_drawn && self.attack == 1.0 && self.decay == 1.0 && offset == 0.0 {
             return native.moves;
         }
+        // A move is read at a position from 0 to 1, and converted to IMA steps.
         let move_at = |position: f64| match native.adaptation {
             _ if is_drawn => value_at(&self.drawn.moves, position),
             Adaptation::Add { ima_step } => value_at(&native.moves, position) / f64::from(ima_step),

@@ -1,6 +1,7 @@
 //! Places a stream's bytes in song time.
 
-/// A linear map from a byte's number in its stream to the song position of the sound it encodes.
+/// A linear map from a byte's number to the song position of the sound that it encodes. Numbers
+/// count the bytes sent so far; unlike a position in the `ByteMap`, they never jump for a freeze.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timeline {
     /// The song position of byte 0, in seconds.

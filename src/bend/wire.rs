@@ -1,5 +1,5 @@
 //! The wire carries bytes from the encoder to the decoder and damages them. The order is: slice
-//! bends, file mixing, byte swap, and then the single-byte bends of `damage.rs`.
+//! bends, file mixing, byte swap, and then the errors, masks and slip of `damage.rs`.
 
 use super::byte_map::{ByteLocation, ByteMap};
 use super::damage::ByteDamage;
@@ -15,6 +15,7 @@ pub struct WireBends {
     pub file: FileBends,
     pub errors: ErrorBends,
     pub target: Target,
+    /// The bit masks: bits set in `xor` flip, and those in the next two are forced to 1 and to 0.
     pub xor: u8,
     pub stuck_high: u8,
     pub stuck_low: u8,
@@ -48,10 +49,11 @@ pub struct Wire {
     bends: WireBends,
     timeline: Timeline,
     damage: ByteDamage,
+    /// The bytes still to come of a header that only opens the stream. They pass unbent.
     preamble_left: usize,
-    /// The stream position of the next byte. With an inherited history it starts above 0.
+    /// The next byte's position in `map`. It jumps on inheriting a history or restoring a freeze.
     position: i64,
-    /// The next byte's number on the timeline.
+    /// The next byte's number on the timeline: the count of bytes sent since the preamble.
     byte: i64,
     /// Added to `byte`, this gives the file loop's byte count.
     file_offset: i64,
@@ -120,7 +122,7 @@ impl Wire {
     }
 
     /// Moves the file to where it would be had it played from the start of the song. Between such
-    /// calls it runs on freely, so that a sweep of the rate bends its pitch and does not scrub it.
+    /// calls the file runs freely, so that a sweep of the rate bends its pitch without scrubbing.
     pub fn sync_file(&mut self) {
         let bytes = self.timeline.seconds / self.timeline.seconds_per_byte;
         let units = (bytes / self.file_alignment as f64).clamp(-1e15, 1e15).round();
@@ -157,7 +159,7 @@ impl Wire {
 
     /// Bends `bytes` in place and returns how many it consumed. That is all of them, unless the
     /// last one awaits its partner in a byte swap and must be passed in again. `tap` sees the bytes
-    /// before the single-byte bends.
+    /// before `ByteDamage` does.
     pub fn transmit(&mut self, bytes: &mut [u8], file: &[u8], tap: impl FnOnce(&[u8])) -> usize {
         let preamble = self.preamble_left.min(bytes.len());
         self.preamble_left -= preamble;

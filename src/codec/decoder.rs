@@ -12,7 +12,7 @@ use super::scheme::{DecodeChunk, StepBlend, StepSourceChunk};
 use super::stream::{ByteBuffer, Cursor, Extent, Interleave, Layout};
 use super::tuning::{Rules, Tuning};
 
-/// Decodes any bytes without failing. The number of output frames depends only on their count.
+/// Decodes any bytes without failing. The number of frames depends only on the number of bytes.
 pub struct Decoder {
     codec: Codec,
     inner: AnyDecoder,
@@ -21,11 +21,12 @@ pub struct Decoder {
     cursor: Cursor,
     /// The bytes that are not decoded yet.
     input: ByteBuffer,
-    /// The step source's bytes at the same positions as `input`.
+    /// The bytes of the `StepSource`, at the same positions as `input`.
     source_input: ByteBuffer,
 }
 
-/// A second stream of the same format, whose running step a decoder blends with its own.
+/// A second stream of the same format, such as the sidechain's. A decoder that adapts its step size
+/// from past codes can blend that size with the one that this stream's codes lead to.
 #[derive(Clone, Copy)]
 pub struct StepSource<'a> {
     /// The source's bytes, as many as the decoder gets of its own stream.
@@ -207,7 +208,8 @@ impl Decoder {
         self.inner.reset_state();
     }
 
-    /// Each channel's step, in the codec's own unit, or 0 if the codec soon forgets its step.
+    /// Each channel's adapted step, in the codec's own unit. It is 0 in a codec that soon forgets
+    /// an old step, because headers reset it or it decays.
     pub fn running_steps(&self) -> [i32; 2] {
         self.inner.running_steps()
     }

@@ -17,14 +17,14 @@ use super::tuning::{Rules, Tuning};
 /// Input is taken this many samples at a time, so that the buffers stay small and in the cache.
 const CHUNK: usize = 2048;
 /// The longest delay for `Lookahead::Aligned`, in frames. At 4 kHz the plugin's 20 ms of latency
-/// are 80 frames, and its two resampling filters take 24 of them.
+/// are 80 frames. Its two resampling filters take 24 of them, which leaves this and a margin of 6.
 const MAX_ALIGNED_DELAY: usize = 50;
 /// The search depth for `Lookahead::Short`, in frames: an imperceptible 0.5 ms at 8 kHz.
 const SHORT_DEPTH: usize = 4;
 
 /// An encoder that buffers samples but never codes. Every byte that a call outputs was coded under
-/// the current tuning, and a decoder can decode all of them at once. The two therefore stay in sync
-/// when both are retuned between calls.
+/// the current tuning, and a decoder can decode all of them at once. Encoder and decoder therefore
+/// stay in sync when both are retuned between calls.
 pub struct Encoder {
     codec: Codec,
     inner: Box<AnyEncoder>,
@@ -38,7 +38,7 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// The capacity in samples: a stereo block of 4096 frames, a chunk of input, and a margin.
+    /// The capacity in samples: a stereo block of 4096 frames, `CHUNK` more, and a margin.
     pub const MAX_BUFFERED: usize = 16 * 1024;
 
     pub fn new(format: &Format, search: Search) -> Encoder {
@@ -80,7 +80,7 @@ impl Encoder {
         self.inner.set_state(&super::block::state_from_history(history));
     }
 
-    /// Sets the tuning. If it has changed, a trellis restarts its search in the next call.
+    /// Sets the tuning. If it has changed, a trellis search starts afresh in the next call.
     pub fn retune(&mut self, tuning: &Tuning) {
         if self.rules.retune(tuning) {
             self.inner.retune();

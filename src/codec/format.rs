@@ -21,7 +21,7 @@ pub struct Format {
     pub cutoff: u32,
     /// The value that the NES DMC's counter starts from.
     pub initial_level: u8,
-    /// The bytes that a vocoder's decoder skips after each block.
+    /// The bytes that a vocoder's decoder skips after each block; see `as_wrong_decoder_of`.
     pub padding: u16,
 }
 
@@ -96,7 +96,7 @@ impl Format {
     }
 
     /// Adapts this format to decode `stream`, which another codec wrote. A vocoder needs so few
-    /// bytes that it would speak far too fast, so it skips some to keep the stream's sample rate.
+    /// bytes that it would speak far too fast, so it skips some to last as long as the stream.
     pub fn as_wrong_decoder_of(self, stream: &Format) -> Format {
         if !self.codec.spec().is_vocoder() {
             return self;

@@ -8,7 +8,8 @@ use super::stream::{ByteBuffer, Cursor, Layout, Options};
 /// Which fields a mosh takes from the other stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mosh {
-    /// The step sizes, if they are fields of the stream. A running step needs a `StepSource`.
+    /// The step sizes, if the stream states them. A step that the decoder adapts from past codes is
+    /// not in the bytes, and is mixed through a `StepSource` instead.
     Steps,
     Codes,
 }

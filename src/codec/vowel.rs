@@ -23,7 +23,8 @@ impl Vowel {
     /// The shortest search, about 0.2 s, so that a freeze on a consonant finds the vowel before it.
     pub const MIN_BLOCKS: usize = 8;
 
-    /// Picks the newest loud block of the last `blocks`. `byte(age, offset)` reads them.
+    /// Picks the newest loud block of the last `blocks`, or the one before it. `byte(age, offset)`
+    /// reads a block's bytes, where age 0 is the newest block.
     pub fn among(format: &Format, blocks: usize, byte: impl Fn(usize, usize) -> u8) -> Vowel {
         let (layout, options, spec) = (format.layout(), format.options(), format.codec.spec());
         let (header, length) = (layout.packing.header_bytes, layout.block().bytes);
@@ -41,7 +42,8 @@ impl Vowel {
         let loudest = powers.into_iter().fold(0.0, f32::max);
         let threshold = MIN_RELATIVE_POWER * loudest;
         let age = powers.iter().position(|&power| power >= threshold).unwrap_or(0);
-        // A vowel's last block contains some of the next sound, so the one before it is preferred.
+        // If newer blocks follow, the vowel's last block contains some of the next sound. The one
+        // before it is then preferred, unless that is 10 dB quieter or more.
         let has_more = powers.get(age + 1).is_some_and(|&power| power > 0.1 * powers[age]);
         let age = age + usize::from(age > 0 && has_more);
         let mut bytes = read_block(age, codes);

@@ -46,7 +46,7 @@ impl<const LAGS: usize> Covariance<LAGS> {
         (0..=order).map(|a| weight(a) * row(a)).sum()
     }
 
-    /// The least-squares predictor. Up to order 2 it is clamped to the stability triangle.
+    /// The least-squares predictor. Up to order 2 its weights are clamped to keep it stable.
     pub fn solve(&self, order: usize) -> Coefficients {
         // The codec predicts from its own noisy output. Allowing for that noise, which four-bit
         // codes leave about 18 dB under the residual, keeps the predictor's gain in check. The

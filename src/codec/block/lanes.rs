@@ -1,7 +1,4 @@
-//! The block codecs' decode step, on `N` independent lanes at once.
-//!
-//! A decoder runs one lane. The search runs eight candidates through the same code, which the
-//! compiler vectorises. It is all inlined, to be compiled for the caller's instruction set.
+//! The block codecs' arithmetic for decoding one sample, on `N` independent lanes at once.
 
 use fearless_simd::dispatch;
 
@@ -20,7 +17,7 @@ pub fn lanes<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) -> 
     values
 }
 
-/// How a codec limits a decoded value for its history. The output is then saturated to 16 bits.
+/// How a codec limits a decoded value before predicting from it. Output also saturates to 16 bits.
 #[derive(Clone, Copy)]
 pub struct Clipping {
     /// The bits that a value keeps; BRR has no lowest bit.
@@ -44,7 +41,7 @@ impl Clipping {
     }
 }
 
-/// A block's header as the decoder uses it, with the scale resolved to a step.
+/// A block's header as the decoder uses it: a predictor's number, and the step size of its scale.
 #[derive(Clone, Copy, Default)]
 pub struct BlockSetup {
     pub predictor: usize,
@@ -81,6 +78,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
         past: &P::Past,
         setups: [BlockSetup; N],
     ) -> Self {
+        // A step is the spacing of four-bit codes. Each further bit halves the spacing.
         let spacings = lanes(|lane| ((setups[lane].step as u32) << 4 >> rules.bits) as i32);
         let predictors = lanes(|lane| setups[lane].predictor);
         LaneDecoder {
@@ -141,7 +139,7 @@ impl<'a, P: Predictor, const N: usize> LaneDecoder<'a, P, N> {
     }
 }
 
-// These two stay out of line, to keep small the loops that seldom need them.
+// `bend` and `fold` stay out of line, to keep small the loops that seldom need them.
 
 #[cold]
 #[inline(never)]

@@ -32,6 +32,7 @@ use search::BlockSearch;
 
 type SignedCodes<const LEN: usize> = [i32; LEN];
 
+/// A block's parsed header: a number in the codebook, and the field that `Scales` maps to a step.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct BlockHeader {
     pub predictor: usize,
@@ -41,10 +42,11 @@ pub struct BlockHeader {
 /// The decoder state of one channel.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct BlockState<Past> {
+    /// The last decoded values, from which the next block is predicted.
     past: Past,
     /// The last header's scale.
     scale: usize,
-    /// The step that the last block really had, as a logarithm; see `scales::slew`.
+    /// The logarithm of the last block's step, after Attack and Decay acted in `scales::slew`.
     slewed_step: i32,
 }
 
@@ -184,7 +186,8 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
         let theirs = chunk.their_header.chunks_exact(self.header_bytes);
         for (channel, (bytes, theirs)) in ours.zip(theirs).enumerate() {
             let [ours, theirs] = [&*bytes, theirs].map(|bytes| (self.read)(bytes, &mut []));
-            // Predictors cannot be interpolated, so the blend alternates between the two.
+            // Predictors cannot be interpolated, so blocks alternate between the two in proportion.
+            // The mixer's fields 0 and 1 serve the scales, and 2 and 3 the predictors.
             let takes_theirs = chunk.mixer.mix(2 + channel, 0, 1) == 1;
             let predictor = if takes_theirs { theirs.predictor } else { ours.predictor };
             let scale = self.scales.mix(chunk.mixer, channel, [ours.scale, theirs.scale]);

@@ -24,7 +24,7 @@ pub struct OnlineTrainer {
 #[derive(Clone, Copy)]
 struct Cluster {
     blocks: Covariance<3>,
-    /// The residual energy that the blocks save by having their own predictor.
+    /// The residual energy that the blocks save with their predictor, against the next best one.
     benefit: f64,
 }
 
@@ -33,9 +33,9 @@ impl Cluster {
 }
 
 impl OnlineTrainer {
-    /// An update every 256 samples or so is quick enough for a note, yet has enough to learn from.
+    /// That is about 256 samples: quick enough to follow a note, yet enough to learn from.
     const BLOCKS_BETWEEN_UPDATES: usize = 16;
-    /// The weight that the past keeps at each update, for a time constant of about 2,000 samples.
+    /// The weight that the past keeps at each update: a time constant of 8 updates, 2,048 samples.
     const DECAY: f64 = 0.875;
     /// This many predictors at the start stay general, to cope with sudden changes in the sound.
     const FIXED: usize = 4;
@@ -65,8 +65,8 @@ impl OnlineTrainer {
 
     fn assign(&mut self, mut block: Covariance<3>) {
         let (winner, cost) = best_predictor(&self.predictors, &block, 2);
-        // Blocks are weighted by amplitude, not energy, so that a quiet sound need not wait for a
-        // loud one to decay. The floor is one unit of rounding error per sample.
+        // Dividing by the residual's root weights blocks by amplitude, not energy, so that a quiet
+        // sound need not wait for a loud one to decay. The 16 is an error of 1 in each sample.
         block.scale((cost.max(0.0) + 16.0).sqrt().recip());
         let mut costs = self.predictors.map(|predictor| block.residual(&predictor, 2));
         let cost = std::mem::replace(&mut costs[winner], f64::INFINITY);

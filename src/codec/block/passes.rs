@@ -27,7 +27,7 @@ pub fn cheapest<const N: usize>(costs: [f32; N]) -> usize {
 }
 
 impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
-    /// The peak open-loop prediction error of each of the eight predictors from `first` on.
+    /// The peak error of each of the eight predictors from `first` on, predicting from the input.
     pub fn peak_residuals(&self, first: usize) -> [i32; LANES] {
         dispatch!(self.rules.instruction_set, _ => {
             let setups = lanes(|lane| BlockSetup { predictor: first + lane, step: 0 });
@@ -58,11 +58,12 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
 struct Quantiser {
     reciprocals: [f32; LANES],
     offsets: [f32; LANES],
+    /// The most negative code. Its complement, `!lowest`, is the most positive one.
     lowest: i32,
 }
 
 impl Quantiser {
-    /// Adding this to a small float leaves its nearest integer in the low bits.
+    /// 1.5 * 2^23. Adding this to a small float leaves its nearest integer in the low bits.
     const ROUNDER: f32 = (3 << 22) as f32;
 
     #[inline(always)]
@@ -92,7 +93,7 @@ impl Quantiser {
         })
     }
 
-    /// Steps back by one code where the sum overshoots full scale, to avoid a wrap.
+    /// Takes the next code towards the range where a sum overshoots full scale, to avoid a wrap.
     #[inline(always)]
     fn avoid_wrap(&self, codes: [i32; LANES], sums: [i32; LANES]) -> [i32; LANES] {
         lanes(|lane| {
@@ -139,8 +140,8 @@ fn code_greedily<P: Predictor, const LEN: usize>(
     (costs, all_codes)
 }
 
-/// Each lane holds one survivor path. At each sample it proposes the codes on both sides of its
-/// target, since the farther one can leave a better history, and the best eight candidates survive.
+/// Each lane holds one sequence of codes so far. At each sample it proposes the codes on both sides
+/// of its target, since the farther one can predict later samples better. The best eight survive.
 #[inline(always)]
 fn search_codes<P: Predictor, const LEN: usize>(
     block: &BlockSearch<P, LEN>,

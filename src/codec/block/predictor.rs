@@ -5,8 +5,9 @@ use crate::codec::tuning::Codebook;
 
 /// A codec's predictor, computed on `N` lanes at once. `i` is a sample's index in its block.
 pub trait Predictor: Copy {
-    /// The history that a channel carries from one block to the next.
+    /// The decoded values that a channel carries from one block to the next.
     type Past: Copy + Default + PartialEq + 'static;
+    /// The coefficients of each lane's predictor.
     type Taps<const N: usize>;
     /// The working state within a block, as rows of lanes. Rows 0 and 1 are the last two values.
     type Memory<const N: usize>: Copy + AsRef<[[i32; N]]> + AsMut<[[i32; N]]>;

@@ -70,26 +70,26 @@ pub fn index_at_most(steps: &[i32], limit: i32) -> usize {
     steps.iter().position(|&step| Some(distance(step)) == least).unwrap_or(0)
 }
 
-/// The step table by which an encoder chooses its headers while the real one is bent.
+/// The step table that an encoder assumes when it chooses headers, while the real one is bent.
 ///
-/// With the real table it would pick the header that undoes the bend. With the native one it would
-/// lose the sound within two octaves of bend. So it uses the geometric mean of the two.
+/// With the real table it would pick the header that undoes the bend. With the native one, a bend
+/// of two octaves would already destroy the sound. So it uses the geometric mean of the two.
 pub fn assumed_steps(rules: &Rules) -> Table {
     Table::from_fn(rules.native_steps.len(), |index| {
         let (real, native) = (rules.tuning.steps.at(index), rules.native_steps.at(index));
-        // Three octaves each way is half of the reach of `table_scale`.
+        // Step Scale reaches six octaves each way, so the mean lies within three of the real step.
         let ratio = (real as f32 / native as f32).sqrt().clamp(0.125, 8.0);
         ((real as f32 / ratio) as i32).min(STEP_LIMIT)
     })
 }
 
-/// One IMA step in the units of `NATIVE_MOVES`. Any value that allows fine scaling would do.
+/// One IMA step (about 10 %) in the units of `NATIVE_MOVES`. Any large enough value would do.
 const MOVE_UNIT: i32 = 1 << 12;
 /// The moves, downwards and upwards, at which a block's step follows its header exactly. They are
 /// IMA's outermost two, so that a drawn table of moves means the same here.
 const NATIVE_MOVES: [i32; 2] = [-MOVE_UNIT, 8 * MOVE_UNIT];
 
-/// The native tuning of a codec that sends its `steps` explicitly and passes them through `slew`.
+/// The native tuning of a codec whose stream states each step, which then passes through `slew`.
 pub fn slewed(steps: Table) -> Tuning {
     let adaptation = Adaptation::Add { ima_step: MOVE_UNIT };
     Tuning { moves: Table::from_slice(&NATIVE_MOVES), adaptation, ..Tuning::with_steps(steps) }
@@ -100,7 +100,7 @@ pub fn slewed(steps: Table) -> Tuning {
 ///
 /// `last` holds the previous block's step as a `log2_fixed` value.
 pub fn slew(rules: &Rules, last: &mut i32, step: i32) -> i32 {
-    // Three octaves are nearly all of a four-bit code's range.
+    // Three octaves span the magnitudes of a four-bit code, from 1 to 8.
     const MAX_OVERSHOOT: f32 = (3 * OCTAVE) as f32;
     let wanted = log2_fixed(step.max(1) as f32);
     let gap = wanted - *last;
@@ -112,7 +112,8 @@ pub fn slew(rules: &Rules, last: &mut i32, step: i32) -> i32 {
     }
     let speed = (bent_move as f32 / NATIVE_MOVES[direction] as f32).max(0.0);
     // The fraction of the gap by which the step misses. Too small a step overloads, which is far
-    // louder than the noise of too large a one, so the downward misses are the gentler ones.
+    // louder than the noise of too large a one. So the first and last cases, which leave the step
+    // too small, miss by less.
     let excess = match (gap > 0, speed > 1.0) {
         (true, false) => speed.sqrt() - 1.0,
         (true, true) => (speed.sqrt() - 1.0) * 2.0,

@@ -32,7 +32,7 @@ pub struct BlockSearch<'a, P: Predictor, const LEN: usize> {
     pub is_limited: bool,
 }
 
-/// How much a search tries. Header trials run in batches of `LANES`.
+/// How many predictors and headers a search tries. Headers are tried in batches of `LANES`.
 struct SearchSize {
     predictors: usize,
     trials: usize,
@@ -60,8 +60,8 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
         if rules.has_native_tables {
             return self.search(&rules.tuning.steps, ranking, &SearchSize::new(effort, rules.bits));
         }
-        // Under a bend the header is chosen with `assumed_steps`, which are wrong on purpose, so
-        // that the bend stays audible. A thorough header search would gain nothing.
+        // Under a bend the header is chosen with `assumed_steps`, halfway between the bent and the
+        // native ones, so that it cannot undo the bend. A thorough search would gain nothing.
         let size = SearchSize::new(effort.min(Effort::Good), rules.bits);
         let assumed_steps = scales::assumed_steps(rules);
         let header = if self.is_limited {
@@ -77,8 +77,8 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
     fn limit_scale(&self, header: BlockHeader) -> BlockHeader {
         let steps = &self.rules.tuning.steps;
         let peak = self.input.iter().map(|sample| sample.unsigned_abs()).max().unwrap_or(0);
-        // The limit is twice the peak, so that rounding errs by the peak at most. A narrower code's
-        // levels lie further apart, so its limit is smaller to match.
+        // The step's limit is twice the peak, so that rounding errs by the peak at most. Codes of
+        // under four bits have levels further apart, so their limit is smaller to match.
         let largest = i32::from(peak) << (Tuning::FRACTION_BITS + self.rules.bits.min(4) - 3);
         if self.setup(steps, header).step <= largest {
             return header;
@@ -89,6 +89,7 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
     /// Finds the codes under a bent step. The scale stays fixed, or the search would undo the bend.
     fn code_bent(&self, header: BlockHeader, ranking: &[Ranked], effort: Effort) -> Encoded<LEN> {
         let mut setup = self.setup(&self.rules.tuning.steps, header);
+        // The braces copy `slewed_step`, which only decoding the chosen block may update.
         setup.step = scales::slew(self.rules, &mut { self.state.slewed_step }, setup.step);
         if effort == Effort::Fast {
             let (_, codes) = self.code_greedily([setup; LANES]);

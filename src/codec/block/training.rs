@@ -1,7 +1,7 @@
 //! Designs a codebook for a whole file by k-means clustering (the generalised Lloyd algorithm).
 //!
-//! A block's distance to a predictor is its residual energy. Unlike LBG, which splits every
-//! cluster, this adds one predictor at a time, seeded from the worst-predicted blocks.
+//! A block's distance to a predictor is its residual energy. Unlike Linde-Buzo-Gray, which splits
+//! every cluster, this adds one predictor at a time, seeded from the worst-predicted blocks.
 
 use super::covariance::Covariance;
 use crate::codec::tuning::{Codebook, CodebookKind, Coefficients, VECTOR_LEN};
@@ -56,8 +56,8 @@ pub struct CodebookTrainer {
     order: usize,
     count: usize,
     splitter: BlockSplitter,
-    /// A grid over the two-pole fits, each cell holding the summed covariance of its blocks. Such
-    /// similar blocks would share a cluster anyway, so merging them early loses next to nothing.
+    /// A grid over the blocks' best two-pole predictors. Each cell sums the covariances of its
+    /// blocks, which would share a cluster anyway, so merging them early loses next to nothing.
     cells: Vec<FullCovariance>,
 }
 

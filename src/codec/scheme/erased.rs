@@ -19,13 +19,14 @@ pub struct SchemeDecoder<S: Scheme> {
     scheme: S,
     state: S::State,
     initial: S::State,
-    /// The states for `BlendChunk::unblended`, which are only updated during a step blend.
+    /// The states of plain decoders of our stream and of the step source. They only run in a step
+    /// blend, where `state` decodes our codes with a step size between those of these two.
     unblended: [S::State; 2],
     /// The last output frame of a step blend.
     last_frame: [i16; 2],
 }
 
-/// The step source's counterpart of a `DecodeChunk`.
+/// The counterpart of a `DecodeChunk` in the step source, the stream whose steps are blended in.
 pub struct StepSourceChunk<'a> {
     pub header: &'a [u8],
     pub codes: &'a [u8],
@@ -55,7 +56,7 @@ impl<S: Scheme> SchemeDecoder<S> {
         }
     }
 
-    /// Applies a change both to the state and to its unblended copy.
+    /// Applies a change both to `state` and to our own stream's unblended state.
     fn update_states(&mut self, change: impl Fn(&S, &mut S::State)) {
         change(&self.scheme, &mut self.state);
         change(&self.scheme, &mut self.unblended[0]);
@@ -98,7 +99,7 @@ pub trait ErasedDecoder {
     fn reset_state(&mut self);
     /// Returns the index of the first channel's step in `Tuning::steps`.
     fn step_index(&self) -> usize;
-    /// Returns each channel's step, or 0 if the codec soon forgets its step.
+    /// Returns each channel's adapted step, or 0 if headers reset it or it decays.
     fn running_steps(&self) -> [i32; 2];
     /// Sets each channel's step, clamped to the codec's range.
     fn set_running_steps(&mut self, steps: [i32; 2]);

@@ -31,7 +31,7 @@ pub trait Scheme: Copy {
     /// Returns the state at the start of a stream.
     fn initial_state(&self, options: &Options) -> Self::State;
 
-    /// Names the one special option of `Format` that the codec reads, if any.
+    /// Names the option, such as ADX's cutoff, that this codec reads and most others ignore.
     fn stream_option(&self) -> Option<StreamOption> {
         None
     }
@@ -59,8 +59,8 @@ pub trait Scheme: Copy {
     /// Returns the index of the first channel's step in `Tuning::steps`, for the editor to show.
     fn step_index(&self, state: &Self::State) -> usize;
 
-    /// Returns each channel's step, if no header or leak ever resets it. The same codes then play
-    /// at another level from another starting step, so a frozen slice is saved with these.
+    /// Returns each channel's adapted step, if no header resets it and it does not decay. The
+    /// starting step then sets the level of all that follows, so a frozen slice is saved with it.
     fn running_steps(&self, _state: &Self::State) -> [i32; 2] {
         [0; 2]
     }
@@ -87,15 +87,16 @@ pub trait Scheme: Copy {
         None
     }
 
-    /// Mixes the other stream's step fields into ours, in a codec with `Feature::StepFields`.
+    /// Mixes the step sizes that another stream states into ours, for `Feature::StepFields`.
     fn mosh_steps(&self, _options: &Options, _chunk: MoshChunk) {}
 
     /// Mixes the other stream's codes into ours, except for any step fields in them. A codec with
     /// `Feature::StepFields` or `Feature::RunningStep` needs this.
     fn mosh_codes(&self, _options: &Options, _chunk: MoshChunk) {}
 
-    /// Decodes our codes, each with a step and a predictor blended between those of the two
-    /// unblended decoders. A codec with `Feature::RunningStep` needs this.
+    /// Decodes our codes, each with a step (and in some codecs a predictor) between those of two
+    /// plain decoders: one of our stream and one of the sidechain's. A codec with
+    /// `Feature::RunningStep` needs this; the default does not blend.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         let BlendChunk { codes: [codes, _], samples, .. } = chunk;
         self.decode(rules, state, DecodeChunk { header: &[], codes, samples });

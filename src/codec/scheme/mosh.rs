@@ -1,7 +1,7 @@
-//! The types and the fixed-point interpolation with which a codec mixes two streams.
+//! The types and the fixed-point interpolation with which a codec moshes two streams.
 //!
-//! There are two ways. A mosh rewrites fields in our stream's bytes. A step blend leaves the bytes
-//! alone, and makes the decoder use a step size between ours and another stream's.
+//! There are two ways. A `MoshChunk` has fields in our stream's bytes rewritten. A step blend
+//! leaves the bytes alone, and makes the decoder use a step size between ours and another stream's.
 
 use fearless_simd::{Simd, i32x8};
 
@@ -32,7 +32,8 @@ impl MixAmount {
         ours + (((theirs - ours) * self.0 + 128) >> 8)
     }
 
-    /// Mixes fixed-point table positions by whole entries, so that a small amount has no effect.
+    /// Mixes fixed-point indices into a step table. Ours moves by whole entries, so that a small
+    /// amount has no effect.
     pub fn mix_positions(self, ours: i32, theirs: i32) -> i32 {
         let entry = 1 << Tuning::FRACTION_BITS;
         let moved = (self.mix(ours, theirs) - ours + entry / 2) & -entry;
@@ -54,7 +55,7 @@ impl MixAmount {
     }
 }
 
-/// How a decoder mixes its running step with that of a second stream, the step source.
+/// How a decoder mixes its adapted step size with that of a second stream, the step source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StepBlend {
     pub amount: MixAmount,

@@ -19,7 +19,7 @@ impl Properties {
     };
 }
 
-/// Whether a codec's delay fits into the plugin's latency. Its `Packing` gives the exact figure.
+/// Whether a codec's delay fits into the fixed latency that the plugin reports to the host.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CodingDelay {
     /// The delay fits at ordinary rates.

@@ -1,6 +1,6 @@
 //! The settings and the CPU limits of an encoder's search for the best codes.
 
-/// How hard an encoder searches. At `Fast`, a step codec takes each nearest code.
+/// How hard an encoder searches. At `Fast`, a codec that adapts after each code takes the nearest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     Fast,
@@ -13,7 +13,7 @@ pub enum Effort {
 pub enum Lookahead {
     /// The encoder may wait for whole blocks and more, as it can in a file.
     Unlimited,
-    /// The delay is at most 50 frames, unless a block can only be coded whole.
+    /// The delay fits the plugin's latency: at most 50 frames, unless blocks are only coded whole.
     Aligned,
     /// The delay is what the layout needs, and a few frames more above `Effort::Fast`.
     Short,
@@ -32,12 +32,13 @@ pub struct SearchLimits {
     /// Whether to try no more than at `Effort::Fast`. With bent steps, a block codec then takes the
     /// likeliest header without a trial.
     pub skips_search: bool,
-    /// The cap on the trellis's survivor paths. It does not apply to a step that is a table lookup.
+    /// The cap on the code sequences (survivor paths) that the trellis search keeps. It does not
+    /// apply where trying a code is only a table lookup.
     pub max_survivors: Option<usize>,
     pub slow_start: Option<SlowStart>,
 }
 
-/// How the trellis ramps up again after a new tuning or a skip has discarded its paths.
+/// How the trellis search ramps up after a new tuning or `skips_search` has discarded its paths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlowStart {
     /// The search depth at first, in frames.
@@ -66,7 +67,7 @@ pub struct SearchState {
     pub limits_hit: LimitsHit,
     /// Whether nothing of the stream has been written yet.
     pub at_start: bool,
-    /// Whether the stream starts at a loop point, where a player arrives with a different history.
+    /// Whether the stream starts at a loop point, which a player enters with other past samples.
     pub is_loop_start: bool,
 }
 

@@ -4,12 +4,12 @@ use crate::codec::tuning::Table;
 
 /// Stretches the `native` adaptation table to the magnitudes of a wider code.
 ///
-/// Clipping harms a wide code more than rounding does, so only half of the extra bits refine the
-/// step. The other half become headroom: the table is squeezed into the lower magnitudes, which
+/// Clipping harms a wide code more than rounding does, so only half of the extra bits make the step
+/// finer. The other half become headroom: the table is squeezed into the lower magnitudes, which
 /// keeps the step larger, and all higher magnitudes repeat its last entry.
 pub fn widened_moves(native: &[i32], bits: u32) -> Table {
     let magnitudes = 1 << (bits - 1);
-    // Twice the headroom factor, sqrt(2) to the power of the extra bits, for 0 to 4 extra bits.
+    // The headroom in halves: 2 * sqrt(2)^n, rounded, for n = 0 to 4 extra bits.
     let headroom = [2, 3, 4, 6, 8][(bits - 1 - native.len().ilog2()) as usize];
     Table::from_fn(magnitudes, |magnitude| {
         native[(magnitude * native.len() * headroom / (2 * magnitudes)).min(native.len() - 1)]

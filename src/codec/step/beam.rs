@@ -1,7 +1,8 @@
-//! The beam of the trellis search: how many survivor paths it keeps, and which.
+//! The beam of the trellis search: how many survivor paths (code sequences) it keeps, and which.
 //!
-//! Candidates are sorted into classes by the offset of their `Searchable::trellis_key`, usually a
-//! logarithmic step size, from the best path's key. The cheapest candidate of each class survives.
+//! A candidate is a path with one more code. Its key, `Searchable::trellis_key`, is usually a
+//! logarithmic step size. Candidates are sorted into classes by the offset of their key from the
+//! best path's, and the cheapest of each class survives.
 
 use crate::codec::scheme::Effort;
 
@@ -54,7 +55,7 @@ impl Beam {
     }
 
     /// Returns the beam for an effort, in a file as well as live. The slower a code is to try, the
-    /// narrower the beam, so that `best` costs about the same in every codec.
+    /// narrower the beam, so that `Effort::Best` costs about the same in every codec.
     pub fn for_effort(effort: Effort, is_lookup: bool, is_unbent: bool) -> &'static Beam {
         match effort {
             Effort::Best if is_lookup => &WIDEST,

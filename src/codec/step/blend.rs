@@ -3,8 +3,8 @@
 use super::{Step, StepState};
 use crate::codec::scheme::{BlendChunk, StepBlend};
 
-/// Decodes our codes. Before each one, `apply_blend` sets the channel's step from the unblended
-/// states of our stream and of the step source.
+/// Decodes our codes. Before each one, `apply_blend` sets the channel's step from the states of two
+/// plain decoders, which follow our stream and the sidechain's.
 #[inline(never)]
 pub fn decode_blend<C: Copy + AsMut<StepState>>(
     step: &impl Step<Channel = C>,
@@ -31,8 +31,8 @@ pub fn decode_blend<C: Copy + AsMut<StepState>>(
     }
 }
 
-/// Updates only a channel's step for a code. No step depends on the decoded values, and zeroing
-/// them lets the compiler omit their arithmetic.
+/// Updates only a channel's step size for a code. That size never depends on the decoded values,
+/// and zeroing them lets the compiler omit their arithmetic.
 #[inline(always)]
 pub fn advance_step<C: AsMut<StepState>>(step: &impl Step<Channel = C>, channel: &mut C, code: u8) {
     step.decode(channel, code);

@@ -61,14 +61,14 @@ impl Workspace for CurveWorkspace {
 pub struct Curve {
     /// Whether a code's level is added to the last value (DPCM), or is the value itself.
     pub differential: bool,
-    /// Whether the format defines 256 16-bit levels, indexed by the code as a signed byte. Large
-    /// levels then wrap, and negative codes are in two's complement.
+    /// Whether the format defines 256 16-bit levels, indexed by the code as a signed byte. A level
+    /// beyond 16 bits then wraps, and at the native width negative codes are in two's complement.
     pub is_signed_table: bool,
     /// The index of the single level that one-bit codes use.
     pub one_bit_index: usize,
 }
 
-/// The step of a `Curve`. A channel's `step` only records the last index, for display.
+/// A `Curve`'s arithmetic for one sample. `StepState::step` only keeps the last index, for display.
 pub struct CurveStep<'a> {
     curve: Curve,
     rules: &'a Rules,

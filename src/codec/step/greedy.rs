@@ -1,7 +1,7 @@
 //! The loops that decode, and that encode greedily: one code at a time, without lookahead.
 //!
-//! Each sample depends on the one before, so latency limits the speed. Stereo therefore runs both
-//! channels in one loop, which costs little more than one.
+//! Each sample depends on the one before, so the processor mostly waits for results. Stereo
+//! therefore runs both channels in one loop, which costs little more than one.
 
 use super::Step;
 use crate::codec::stream::OneChannel;

@@ -46,8 +46,9 @@ impl Prediction {
     }
 }
 
-/// A codec's arithmetic for one sample: predict, quantise, then reconstruct and adapt. Only the hot
-/// loops are compiled for each codec; the others take `dyn Step`.
+/// A codec's arithmetic for one sample: predict, quantise, then reconstruct and adapt. A `step` of
+/// this type is not a step size. Only the hot loops are compiled for each codec; the others take
+/// `dyn Step`.
 pub trait Step {
     /// The decoder's state for one channel.
     type Channel: Copy + Default;
@@ -103,8 +104,8 @@ pub trait Step {
 
 /// A `Step` that the trellis can search.
 pub trait Searchable: Step {
-    /// The number by which the trellis tells survivor paths apart. It is usually the logarithm of
-    /// the step size, with a unit of about 10 %.
+    /// The number by which the trellis groups its candidate code sequences, to keep the best of
+    /// each group. It is usually the logarithm of the step size, with a unit of about 10 %.
     fn trellis_key(&self, channel: &Self::Channel) -> i32;
 
     /// Whether trying a code is only a table lookup, so that the widest beam is affordable.

@@ -74,8 +74,8 @@ impl<C: Copy + Default> Searcher<C> {
         }
     }
 
-    /// Chooses the state for a block's header to set. `default` continues with the running step,
-    /// and `choice` returns the state for each index into `Tuning::steps`.
+    /// Chooses the state for a block's header to set. `default` keeps the step size that the last
+    /// block ended with, and `choice` returns the state for each index into `Tuning::steps`.
     pub fn choose_header_state(
         &mut self,
         step: &dyn Searchable<Channel = C>,

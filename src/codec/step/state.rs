@@ -19,7 +19,7 @@ pub struct StepState {
 }
 
 impl StepState {
-    /// Returns a state whose whole history is `value`. A header sets this, which ends any damage.
+    /// Returns a state whose past values are both `value`. A header sets this, ending any damage.
     pub fn new(value: i32, step: i32) -> StepState {
         StepState { h1: value, h2: value, step, signs: 0 }
     }
@@ -38,7 +38,7 @@ impl StepState {
         value
     }
 
-    /// Sets a blended step for the next code, and applies the blend's leak.
+    /// Sets a step that was blended with the sidechain's, and lets `h1` decay against DC drift.
     #[inline(always)]
     pub fn set_blended_step(&mut self, step: i32, blend: StepBlend) {
         self.step = step;

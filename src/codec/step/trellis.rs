@@ -72,7 +72,8 @@ pub struct Trellis<C> {
     undecided: usize,
     /// Whether a code has just been output, so that paths with a different one must be dropped.
     needs_pruning: bool,
-    /// The frames decided since the search was last aborted, for `SlowStart`.
+    /// The frames decided since the search was last aborted, or `usize::MAX` if it never was. A
+    /// `SlowStart` keeps the search small while this is low, to save CPU time.
     age: usize,
 }
 
@@ -123,8 +124,8 @@ impl<C: Copy + Default> Trellis<C> {
         TrellisPass { trellis: self, step, beam, search, input, decided: 0 }
     }
 
-    /// Adds a survivor without history. Its path is filled with its own index, so that `commit` can
-    /// tell which root the best path descends from.
+    /// Adds a survivor with no codes yet. Its path is filled with its own index, so that `commit`
+    /// can tell which root the best path descends from.
     fn add_root(&mut self, channel: C, error: i32) {
         let path = [self.count as u8; PATH_LENGTH];
         self.banks[self.current][self.count] = Survivor { channel, error, cost: 0, path };
@@ -141,7 +142,8 @@ impl<C: Copy + Default> Trellis<C> {
         self.banks[self.current][self.best].path[self.last_decided()]
     }
 
-    /// Extends each survivor by four codes for `sample`, and keeps the cheapest of each class.
+    /// Extends each survivor by each of four codes for `sample`. The beam groups the results into
+    /// classes by step size, and the cheapest of each class survives.
     #[inline(always)]
     pub fn extend<S>(&mut self, step: &S, beam: &Beam, sample: i16)
     where
@@ -172,7 +174,7 @@ impl<C: Copy + Default> Trellis<C> {
             let initial = Candidate::of_parent(parent.cost - best.cost, index);
             let nearest = step.quantise(&parent.channel, predicted, target);
             let (smaller, larger, largest) = step.alternatives(&parent.channel, nearest);
-            // The codes are `u32`, since the compiler would slowly pack four `u8` into a register.
+            // The codes are `u32`: the compiler would waste time packing four `u8` into a register.
             for code in [u32::from(nearest), smaller.into(), larger.into(), largest.into()] {
                 let mut channel = parent.channel;
                 let error = step.apply(&mut channel, predicted, code as u8) - target;
@@ -222,6 +224,7 @@ pub struct TrellisPass<'a, C> {
     beam: &'static Beam,
     search: &'a mut SearchState,
     input: OneChannel<'a>,
+    /// The codes output in this pass, which is the index in `input` of the oldest undecided sample.
     decided: usize,
 }
 

@@ -1,4 +1,5 @@
-//! A buffer of coded bytes, from which chunks are unpacked into a header and codes.
+//! A buffer of coded bytes, from which chunks are unpacked. A chunk is a part of one block: its
+//! header, if that is due, and some codes.
 
 use super::{Extent, Layout, header_span, pack, unpack};
 
@@ -9,7 +10,7 @@ pub struct ByteBuffer {
 }
 
 impl ByteBuffer {
-    /// The capacity in bytes: a stereo block of 4096 frames, a chunk of input, and a margin.
+    /// The capacity in bytes: a stereo block of 4096 frames, `CHUNK` more bytes, and a margin.
     pub const MAX_BUFFERED: usize = 16 * 1024;
     /// Input is taken this many bytes at a time, so that the buffers stay small and in the cache.
     pub const CHUNK: usize = 1024;
@@ -29,7 +30,7 @@ impl ByteBuffer {
         [header, codes]: [Extent; 2],
     ) -> (&mut [u8], &mut [u8]) {
         let chunk = &mut self.bytes[start..start + header.bytes + codes.bytes];
-        // In a stereo block of two packets, move the right header up next to the left one.
+        // If the order is left header, left codes, right header, right codes, swap the middle two.
         if let Some((middle, right_header)) = header_span(layout, chunk) {
             middle.rotate_right(right_header);
         }

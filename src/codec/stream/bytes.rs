@@ -143,8 +143,8 @@ fn write_bits<'a>(
     }
 }
 
-/// A codec expects both channels' headers first, but in a stereo block of two packets the left
-/// codes lie between them. Returns the bytes to rotate, and the length of the right header.
+/// A codec expects both channels' headers first, but `Interleave::Packets` has the left codes
+/// between them. Returns those codes with the right header, to rotate, and that header's length.
 pub fn header_span<'a>(layout: &Layout, block: &'a mut [u8]) -> Option<(&'a mut [u8], usize)> {
     let header = layout.packing.header_bytes / 2;
     let packet = block.len() / 2;

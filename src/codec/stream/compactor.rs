@@ -40,7 +40,7 @@ impl BitQueue {
 }
 
 /// Compacts blocks for a file, or expands them again; one instance must not do both. A compacted
-/// block has at most 56 bits.
+/// block may have at most 56 bits, so that it fits in the queue with one more byte.
 #[derive(Clone, Copy)]
 pub struct BlockCompactor {
     pub block_bytes: usize,

@@ -22,7 +22,7 @@ impl Cursor {
     }
 
     /// The codes that `bytes` bytes hold after any header that is due, up to the end of the block.
-    /// Returns `None` if nothing can be read yet.
+    /// They are empty if only the header can be read, and `None` if nothing can be read yet.
     pub fn readable(&self, layout: &Layout, bytes: usize) -> Option<Extent> {
         let bytes = bytes.checked_sub(self.header(layout).bytes)?;
         if bytes >= self.remaining.bytes {

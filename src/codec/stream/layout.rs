@@ -22,8 +22,8 @@ impl Extent {
     }
 }
 
-/// The geometry of a stream: an optional preamble, then any number of blocks. A block is one
-/// packet, or one for each channel, and a packet is a header followed by codes.
+/// The geometry of a stream: an optional preamble (an opening header), then any number of blocks. A
+/// block is one packet, or one for each channel, and a packet is a header followed by codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub packing: Packing,
@@ -58,7 +58,8 @@ impl Layout {
         self.packing.blocks == Blocks::Endless
     }
 
-    /// Whether blocks are always coded whole, and are long enough to hold several pitch periods.
+    /// Whether blocks are always coded whole and have over 64 frames, as in XA and the speech
+    /// codecs. Such a block can hold several pitch periods.
     pub fn has_long_blocks(&self) -> bool {
         matches!(self.packing.blocks, Blocks::Whole(65..))
     }

@@ -78,7 +78,8 @@ fn sum(widths: &[u8]) -> usize {
 pub struct Packing {
     pub order: NibbleOrder,
     pub widths: Widths,
-    /// The codes in a group: the fewest codes, over all channels, that make whole frames.
+    /// A group is the fewest codes, over all channels, that make whole frames. It has `group_codes`
+    /// codes and `group_frames` frames, and is unrelated to the groups of `Interleave::Bytes`.
     pub group_codes: usize,
     pub group_frames: usize,
     pub interleave: Interleave,

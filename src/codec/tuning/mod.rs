@@ -72,11 +72,12 @@ pub struct Tuning {
     /// The step table or its equivalent, natively ascending; empty if the codec has none. A curve
     /// of magnitudes may start at 0, and fixed-step delta modulation has a flat table.
     pub steps: Table,
-    /// The value in `steps` that stands for a step of 32768 in 16-bit samples.
+    /// The entry of `steps` that would stand for a step of 32768 in 16-bit samples.
     pub full_scale: i32,
     /// The adaptation table: how the step changes after a code, from the smallest magnitude to the
-    /// largest. One-bit codecs have two moves: after a change of sign, and after a run. So do block
-    /// codecs: for a falling step and a rising one. It is empty if nothing adapts.
+    /// largest. One-bit codecs have two moves: after a change of sign, and after a run. Block and
+    /// speech codecs have one for a falling step and one for a rising step. The table is empty if
+    /// nothing adapts.
     pub moves: Table,
     pub adaptation: Adaptation,
     pub predictor: PredictorBend,
@@ -90,7 +91,7 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// The fraction bits of a step (in 16-bit sample units) and of a position in a table.
+    /// The fraction bits of a step (in 16-bit sample units) and of a fractional index into a table.
     pub const FRACTION_BITS: u32 = 8;
 
     /// An unbent tuning with `steps` in the usual unit, and no adaptation or codebook.

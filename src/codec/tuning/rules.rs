@@ -5,9 +5,9 @@ use super::{Bounds, Overflow, PredictorBend, Table, Tuning};
 use crate::codec::stream::Options;
 use crate::simd::{InstructionSet, instruction_set};
 
-/// The largest step, sixteen times full scale. Eight such steps still fit in 32 bits.
+/// The largest step: 16 times full scale, with 8 fraction bits. Eight such steps fit in an `i32`.
 pub const STEP_LIMIT: i32 = (1 << 27) - 1;
-/// The largest move. It crosses any table at once, yet is safe to add to a position.
+/// The largest move. It crosses any step table at once, yet is safe to add to an index into one.
 const MAX_MOVE: i32 = 1 << 24;
 /// Keeps a bent prediction far from overflow, in any codec's unit.
 const MAX_PREDICTION: i64 = 1 << 28;
@@ -22,6 +22,7 @@ pub struct Rules {
     /// Whether the width, the tables, the predictor and the overflow are all the codec's own.
     pub unbent: bool,
     pub native_width: bool,
+    /// Whether the steps and the moves are the codec's own, whatever else is bent.
     pub has_native_tables: bool,
     pub native_steps: Table,
     native_moves: Table,
@@ -52,7 +53,8 @@ impl Rules {
         let (mut steps, mut moves) = (self.native_steps, self.native_moves);
         steps.copy_clamped(&new.steps, 0, STEP_LIMIT);
         moves.copy_clamped(&new.moves, -MAX_MOVE, MAX_MOVE);
-        // The limit is twice what a stable predictor needs, and no product of two can overflow.
+        // A stable predictor's weights lie within 2 either way, so 4 is generous. They have 14
+        // fraction bits, and the limit keeps the sums of `bend_prediction` within 64 bits.
         let limit = |value: i32| value.clamp(-4 << 14, 4 << 14);
         let PredictorBend { amount, c1, c2 } = new.predictor;
         let predictor = PredictorBend { amount: limit(amount), c1: limit(c1), c2: limit(c2) };
@@ -77,7 +79,7 @@ impl Rules {
         changed
     }
 
-    /// Whether the tables and the predictor are the codec's own, at any width.
+    /// Like `unbent`, but allows any code width and any overflow bend.
     pub fn is_standard(&self) -> bool {
         self.has_native_tables && self.tuning.predictor.amount == 0
     }

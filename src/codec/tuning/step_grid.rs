@@ -1,8 +1,8 @@
-//! Gives a bendable step table to codecs whose step is a running number and not a table index.
+//! Gives a bendable step table to codecs that adapt the step size itself, and not a table index.
 //!
 //! The table's entries stand for a logarithmic grid of steps: eight points per octave, evenly
-//! spaced within it like the values of a small float. A running step is bent by interpolating
-//! between its two neighbouring entries, which for the native table is exactly the identity.
+//! spaced within it like the values of a small float. A step is bent by interpolating between its
+//! two neighbouring entries, which for the native table is exactly the identity.
 
 use super::{STEP_LIMIT, Table};
 
