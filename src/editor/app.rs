@@ -53,7 +53,7 @@ pub struct Editor {
 }
 
 impl Editor {
-    /// Without a library, presets cannot be saved.
+    /// `library` is the user's preset folder. Without one, presets cannot be saved.
     pub fn new(
         shared: Arc<SharedState>,
         host: Box<dyn Host>,
@@ -77,7 +77,7 @@ impl Editor {
         }
     }
 
-    /// Ends any gesture and note in progress, and returns the history for the next editor.
+    /// Ends any gesture and note in progress, and returns the undo history for the next editor.
     pub fn close(mut self) -> EditHistory {
         self.release_input();
         self.edits.close()

@@ -1,5 +1,5 @@
-//! Damage tracking: compares a frame's shapes with the last frame's, to repaint only the dirty
-//! rectangles. Usually those are just the meters and scopes.
+//! Damage tracking, in the graphics sense: compares a video frame's shapes with the last frame's,
+//! to repaint only the dirty rectangles. Usually those are just the meters and scopes.
 //!
 //! Repainting everything would cost the editor's thread about 3 % more of a core in the full view,
 //! as measured with Mesa's software renderer.
@@ -74,9 +74,8 @@ impl DamageTracker {
                 None => {
                     let bounds = painted_area(&shape, screen);
                     dirty.add(bounds);
-                    // The shape is new. It most likely replaces the next old shape if that one
-                    // overlaps it or is invisible, so consume that one too, to keep the lists
-                    // aligned.
+                    // The shape is new. If the next old shape overlaps it or is invisible, the new
+                    // one most likely replaces it. Skipping that old shape keeps the lists aligned.
                     if let Some(((_, old_bounds), rest)) = old.split_first()
                         && (old_bounds.intersects(bounds) || !old_bounds.is_positive())
                     {
@@ -94,7 +93,7 @@ impl DamageTracker {
         dirty.0.into_iter().flat_map(|rect| self.shapes_within(rect)).collect()
     }
 
-    /// The shapes clipped to `rect`. The backdrop comes first, so overlapping rectangles are safe.
+    /// The shapes clipped to `rect`, after the backdrop, so that no area is blended twice.
     fn shapes_within(&self, rect: Rect) -> impl Iterator<Item = ClippedShape> {
         let shape = Shape::rect_filled(rect.expand(FRINGE), 0.0, BACKDROP);
         let touching = self.painted.iter().filter(move |(_, it)| it.intersect(rect).is_positive());

@@ -10,7 +10,7 @@ use super::notices::NoticeSlot;
 use crate::engine::{Clock, CodebookMode, Control, Drone, Frozen, Settings};
 use crate::params::{FileWindow, Preset, SharedState};
 
-/// A gesture of the mouse wheel or the arrow keys ends after this long without input.
+/// A gesture of the mouse wheel or the arrow keys (a nudge) ends after this long without input.
 const GESTURE_TIMEOUT_SECONDS: f64 = 0.4;
 
 /// Shows the system's file dialog, starting in the given folder, and blocks until it closes.
@@ -42,6 +42,7 @@ pub struct EditSession {
     host: Box<dyn Host>,
     history: EditHistory,
     settings: Settings,
+    /// The loaded part of a file, whose bytes can be played through the decoder.
     file: Option<FileWindow>,
     preset_name: String,
     now: f64,
@@ -143,8 +144,8 @@ impl EditSession {
         self.host.file_chooser()
     }
 
-    /// Loads a file. In a DAW, the first file also sets Drone to "While playing", which mutes the
-    /// file while the transport is stopped. Otherwise it would sound as soon as the project opens.
+    /// Loads a file. In a DAW, if none was loaded, this also sets Drone to "While playing".
+    /// Otherwise the file would sound with the transport stopped, as soon as the project opens.
     pub fn load_file(&mut self, file: FileWindow) {
         if self.file.is_none() && self.host.is_in_daw() {
             self.set_field(Control::Drone, |settings| settings.drone = Drone::Playing);
@@ -157,7 +158,7 @@ impl EditSession {
         self.change(Change::Value(control, value));
     }
 
-    /// Sets a control from a typed value: `assign` writes the control's field of a `Settings`.
+    /// Sets a control from its Rust type, such as an enum: `assign` writes the control's field.
     pub fn set_field(&mut self, control: Control, assign: impl FnOnce(&mut Settings)) {
         let mut settings = self.settings;
         assign(&mut settings);
@@ -187,7 +188,7 @@ impl EditSession {
 
     /// Applies a change as part of the open undo step.
     pub fn change(&mut self, change: Change) {
-        // A change to something else ends a wheel gesture before its timeout.
+        // A change to something else ends a nudge before its timeout, and starts a new undo step.
         let is_other_gesture = |(&control, end): (&Control, &GestureEnd)| {
             matches!(*end, GestureEnd::Time(time) if time > self.now)
                 && !change.has_same_target(&Change::Value(control, 0.0))
@@ -217,7 +218,7 @@ impl EditSession {
         }
     }
 
-    /// Returns `settings` with each locked control at its current value.
+    /// Returns `settings`, with the current value of each control that is locked against presets.
     pub fn apply_locks(&self, mut settings: Settings) -> Settings {
         for control in self.shared.locks().controls {
             settings.set(control, self.value(control));
@@ -273,7 +274,8 @@ impl EditSession {
         self.history.is_on_b ^= true;
     }
 
-    /// Copies this sound to the other side of A/B, where the copy can be undone.
+    /// Copies this sound to the other side of A/B, where the copy can be undone. An empty snapshot
+    /// stands for "the same as this side", so taking the other side's away is the copy.
     pub fn copy_to_other_side(&mut self) {
         let overwritten = std::mem::take(&mut self.history.other_snapshot);
         if !overwritten.is_empty() {
@@ -325,7 +327,7 @@ impl EditSession {
     /// Applies one change and returns its inverse, or `None` if it changes nothing.
     fn apply(&mut self, change: Change) -> Option<Change> {
         let old = self.current(&change);
-        // The engine may be about to drop its frozen data, so that is always sent again.
+        // The engine may be about to drop its frozen data, so even equal data is sent again.
         if old == change && !matches!(change, Change::Frozen(_)) {
             return None;
         }
@@ -370,12 +372,12 @@ impl EditSession {
         }
     }
 
-    /// Ends all gestures, and pushes the step in progress on to the undo stack.
+    /// Ends all gestures, and pushes the open undo step on to the undo stack.
     pub fn commit_step(&mut self) {
         self.end_gestures(|_| true);
         let mut step = std::mem::take(&mut self.open_step);
-        // Discard entries whose value is back where it started. The engine drops frozen data only
-        // after the edit, so that entry may still look unchanged, and is kept if the data is at
+        // Discard entries whose value is back where it started. The frozen data may only look
+        // unchanged, since the engine drops it later, so its entry stays if an edit puts it at
         // risk.
         let keep_frozen = step.iter().any(|old| self.may_lose_frozen(old));
         step.retain(|old| !self.is_no_op(old) || (keep_frozen && matches!(old, Change::Frozen(_))));

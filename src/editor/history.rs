@@ -9,7 +9,8 @@ use crate::params::FileWindow;
 
 const MAX_UNDO_STEPS: usize = 200;
 
-/// A new value for one part of the sound.
+/// A new value for one part of the sound. `Drawn` holds the tables that the user drew, `File` the
+/// loaded part of a file, and `Frozen` a frozen slice or codebooks.
 #[derive(Clone, PartialEq)]
 pub enum Change {
     Value(Control, f32),

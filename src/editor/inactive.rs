@@ -29,7 +29,7 @@ pub fn is_in_use(control: Control, settings: &Settings) -> bool {
         || modulation_range(settings, control).is_some()
 }
 
-/// The reason for the user, if the codecs that a control acts on lack the feature that it needs.
+/// The reason for the user, if all the codecs that a control acts on lack the feature it needs.
 pub fn why_unsupported(control: Control, settings: &Settings) -> Option<String> {
     use Control as C;
     const TABLE_FEATURES: [Feature; 3] = [Feature::Steps, Feature::Adaptation, Feature::Predictor];

@@ -14,7 +14,7 @@ pub enum Shortcut {
 }
 
 impl Shortcut {
-    /// The shortcut with Shift comes first, since egui also matches a pattern that lacks it.
+    /// Redo with Shift comes first, since egui ignores an extra Shift and would match Undo too.
     const ALL: [(Modifiers, Key, Shortcut); 3] = [
         (Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::Z, Shortcut::Redo),
         (Modifiers::COMMAND, Key::Y, Shortcut::Redo),
@@ -53,7 +53,8 @@ pub struct KeyRouter {
     has_pointer: bool,
     /// The pointer is over the widget that has the keyboard focus.
     is_focus_hovered: bool,
-    /// The editor took the last key, and the mouse has not been pressed or left the window since.
+    /// The editor took the last key (undo and redo do not count), and the mouse has not been
+    /// pressed or left the window since.
     took_last_key: bool,
 }
 
@@ -90,8 +91,8 @@ impl KeyRouter {
         is_ours
     }
 
-    /// Whether a key is meant for a widget. Arrows, digits and Tab need only the pointer on the
-    /// focused widget; Enter, Escape and Home need an open popup or keyboard use in progress.
+    /// Whether a key is meant for a widget. Any needs an open popup or `took_last_key`, except that
+    /// for arrows, Tab and the keys of a number, the pointer on the focused widget is enough.
     fn is_for_widget(&self, key: Key, modifiers: Modifiers) -> bool {
         let is_engaged = self.took_last_key || self.is_popup_open;
         let has_target = (is_engaged || self.is_focus_hovered) && !modifiers.alt;

@@ -13,13 +13,14 @@ const NOTCH_TRAVEL: f32 = 0.02;
 /// The factor on a drag or a notch while the fine-adjustment key is held.
 pub const FINE: f32 = 0.1;
 
+/// One control's mapping between value and travel, under the current settings.
 pub struct KnobScale {
     control: Control,
     /// The value in effect, such as the codec's own rate when Clock is Native.
     pub number: f32,
     /// The suffix to display, "native" or "host", if the codec or the host sets `number`.
     decided_by: Option<&'static str>,
-    /// The detents of the Bits knob, as (code width, parameter value). Empty for other controls.
+    /// For Bits only, the knob's detents, as (code width, parameter value or 0 for `native`).
     stops: Vec<(f32, f32)>,
 }
 
@@ -63,7 +64,8 @@ impl KnobScale {
         self.stop_to_travel(self.stops.iter().position(|stop| stop.0 >= width).unwrap_or(last))
     }
 
-    /// The travel after modulation by `offset`, which is a fraction of the host's scale.
+    /// The travel after modulation by `offset`, which is a fraction of the parameter's travel in
+    /// the host. That differs from the knob's travel only for Bits, whose knob has detents.
     pub fn modulated_travel(&self, offset: f32) -> f32 {
         let moved = (self.kind().travel(self.number) + offset).clamp(0.0, 1.0);
         if self.stops.is_empty() {
@@ -91,8 +93,8 @@ impl KnobScale {
         if !self.stops.is_empty() {
             return self.value_at(self.travel() + notches as f32 * self.stop_to_travel(1));
         }
-        // Small integer ranges step by their last digit, and so does any control that a notch of
-        // travel would leave unchanged.
+        // Small integer ranges step by their last digit, as do all integers in fine adjustment, and
+        // any control that a notch of travel would leave unchanged.
         let by_last_digit = value + notches as f32 / 10_f32.powi(range.decimals.into());
         let is_count = range.decimals == 0 && (is_fine || range.max <= f32::from(u8::MAX));
         let travel = notches as f32 * NOTCH_TRAVEL * if is_fine { FINE } else { 1.0 };
@@ -118,7 +120,7 @@ impl KnobScale {
     }
 }
 
-/// The encoder's code width, or the decoder's if only the decoder has a choice of widths.
+/// The encoder's code width, or the decoder's if `bits` is set and the encoder has only one width.
 fn width_in_use(settings: &Settings, bits: Option<u8>) -> u8 {
     let is_decoder_only = bits.is_some() && !settings.codec.spec().offers(Feature::Bits);
     let side = if is_decoder_only { Side::Decoder } else { Side::Encoder };
@@ -131,8 +133,8 @@ fn bits_stops(settings: &Settings) -> Vec<(f32, f32)> {
         let changed = Settings { bits, ..*settings };
         [Side::Encoder, Side::Decoder].map(|side| changed.format(side, false).code_bits())
     };
-    // A width gets a detent if it is supported and differs from `native` for the encoder or for the
-    // decoder, which may be another codec.
+    // A width gets a detent if the codec supports it, and it gives the encoder or the decoder
+    // (which may be another codec) a different width than `native` does.
     let is_a_stop =
         |&bits: &u8| width_in_use(settings, Some(bits)) == bits && sides(Some(bits)) != sides(None);
     let mut stops: Vec<_> = (1..=8).filter(is_a_stop).map(|it| (it.into(), it.into())).collect();

@@ -37,6 +37,7 @@ pub fn choice_label(control: Control, value: f32) -> String {
         (C::Drone, "playing") => "While playing",
         (C::AutoGain, "drive") => "Undo Drive",
         (C::AutoGain, "match") => "Match input",
+        // "Its" means the sidechain's.
         (C::SideMode, "steps") => "Its steps",
         (C::SideMode, "codes") => "Its codes",
         (C::EnvInput, "main") => "This track",

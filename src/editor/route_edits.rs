@@ -8,7 +8,7 @@ use super::routes::{MATRIX_SLOTS, ModulationSource, Route, RouteSlot, SLOTS, rou
 use super::step_fill::StepFill;
 use crate::engine::{Control, Sequences, Settings};
 
-/// The depth of a new route, in per cent: enough to hear, and to see on the knob's ring.
+/// The depth of a new route, in per cent: enough to hear, and to see on the ring around the knob.
 const INITIAL_DEPTH: f32 = 25.0;
 const MATRIX_FULL: &str = "All four routes are in use. Double-click a knob's ring to free one.";
 
@@ -20,8 +20,8 @@ pub fn disconnect(edits: &mut EditSession, Route { slot, source, destination, ..
 }
 
 /// Routes `source` to the control `to`, whose knob is at position `travel` (0 to 1). The same undo
-/// step makes the route audible: it sets a depth, fills an empty step lane, and for Rate sets Clock
-/// to Free.
+/// step makes the route audible: it sets a depth, fills an empty sequencer lane, and for Rate sets
+/// Clock to Free.
 pub fn connect(edits: &mut EditSession, source: ModulationSource, to: Control, travel: f32) {
     let settings = *edits.settings();
     let Some(destination_value) = to.spec().behaviour.destination else { return };
@@ -54,8 +54,8 @@ pub fn connect(edits: &mut EditSession, source: ModulationSource, to: Control, t
     edits.notices.info(format!("{} moves {}. {advice}", source.name(), label(to)));
 }
 
-/// The slot for a new route. Step lanes and velocity have fixed slots. Other sources take an empty
-/// matrix slot or, failing that, one whose depth is zero.
+/// The slot for a new route. The two lanes and velocity have fixed slots, in their enum's order.
+/// Other sources take an empty slot of the modulation matrix or else one whose depth is zero.
 fn free_slot(settings: &Settings, source: ModulationSource) -> Option<RouteSlot> {
     if let Some(own) = (source as usize).checked_sub(ModulationSource::Steps1 as usize) {
         return Some(SLOTS[MATRIX_SLOTS + own]);

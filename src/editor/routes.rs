@@ -1,7 +1,8 @@
-//! One view of all modulation routes, which `Settings` stores as separate controls.
+//! One view of all modulation routes, which `Settings` stores as separate controls. A route leads
+//! from a source to a control, with a depth.
 //!
-//! There are seven slots for routes. The envelope follower and the LFOs share the four slots of
-//! the modulation matrix; each step lane and the velocity has a slot of its own.
+//! There are seven slots for routes. The envelope follower and the LFOs share the four slots of the
+//! modulation matrix; the sequencer's two lanes and the velocity each have a slot of their own.
 
 use egui::Rangef;
 
@@ -75,7 +76,7 @@ pub struct Route {
     pub slot: RouteSlot,
     pub source: ModulationSource,
     pub destination: Control,
-    /// The offset at the source's peak, as a fraction of the destination knob's range (-1 to 1).
+    /// The offset at the source's peak, from -1 to 1, in full turns of the destination's knob.
     peak_offset: f32,
 }
 
@@ -106,8 +107,8 @@ pub fn routes(s: &Settings) -> impl Iterator<Item = Route> + use<> {
     })
 }
 
-/// The lowest and highest offset that the active routes together can give a control, as fractions
-/// of its travel. `None` if it has no active route.
+/// The lowest and highest offset that the routes together can give a control, in full turns of its
+/// knob. `None` if no route moves it.
 pub fn modulation_range(settings: &Settings, control: Control) -> Option<Rangef> {
     let active = routes(settings).filter(|it| it.destination == control && it.is_active());
     let ranges = active.map(|Route { source, peak_offset: peak, .. }| {

@@ -114,6 +114,7 @@ impl Page {
         let active_sources = || routes(settings).filter(|it| it.is_active()).map(|it| it.source);
         match self {
             Self::Table => {
+                // Predictor is in this group, but its knob is in the Decoder column.
                 Group::Table.controls().any(|it| it != Control::Predictor && is_used(it))
             }
             Self::Notes => settings.needs_notes(),
@@ -133,7 +134,8 @@ pub struct Navigation {
     pub left: Page,
     pub right: Page,
     pub drawer: Option<Column>,
-    /// The modulation source last clicked or dragged. It decides which route a knob's ring edits.
+    /// The modulation source last clicked or dragged. If a knob has several routes, the ring around
+    /// it sets the depth of this source's.
     pub source: Option<ModulationSource>,
 }
 

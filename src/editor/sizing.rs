@@ -74,6 +74,7 @@ pub fn set_zoom(shared: &SharedState, zoom: f32) {
 pub fn fit_to_window(context: &Context, view: View) {
     let (_, zoom) = size_and_zoom(view);
     let window = context.content_rect().size() * context.zoom_factor();
+    // The extra point keeps a window whose size was rounded down from zooming out.
     let max_zoom = ((window + Vec2::ONE) / Sizes::of(view.kind).smallest).min_elem();
     let fitted = if max_zoom >= zoom { zoom } else { (max_zoom / FIT_STEP).floor() * FIT_STEP };
     context.set_zoom_factor(fitted.max(MIN_FITTED_ZOOM));

@@ -13,7 +13,8 @@ pub const BANDS: usize = 160;
 pub const LOWEST_HZ: f32 = 30.0;
 pub const HIGHEST_HZ: f32 = 22000.0;
 pub const BOTTOM_DB: f32 = -96.0;
-/// Half a band's width, as a fraction of its centre frequency: an eighth of an octave.
+/// Half a band's width, as a fraction of its centre frequency: an eighth of an octave. The lowest
+/// bands are wider, since the half width is at least two bins.
 const BAND_HALF_WIDTH: f32 = 0.09;
 /// The Hann window's equivalent noise bandwidth, in bins.
 const HANN_NOISE_BANDWIDTH: f32 = 1.5;

@@ -13,7 +13,7 @@ pub enum StepFill {
     Clear,
 }
 
-/// Spreads `hits` full steps as evenly as possible (a Euclidean rhythm), and clears the rest.
+/// Sets `hits` steps to `FULL`, as evenly spread as can be (a Euclidean rhythm), and the rest to 0.
 pub fn euclidean_rhythm(steps: &mut [u8], hits: usize) {
     let length = steps.len();
     for (index, step) in steps.iter_mut().enumerate() {
@@ -28,7 +28,8 @@ impl StepFill {
             StepFill::Random => steps.fill_with(|| fastrand::u8(Sequences::RANGE)),
             StepFill::Euclidean => {
                 let (length, hits) = (steps.len(), steps.iter().filter(|&&step| step > 0).count());
-                // If all steps are full or empty, add one hit. Otherwise start at 3 hits per 8.
+                // A rhythm has at least one hit, and each of its steps is 0 or `FULL`. It gains a
+                // hit, or wraps to one if it has no gap left. Any other lane gets 3 hits per 8.
                 let is_rhythm = hits > 0 && steps.iter().all(|&step| step == 0 || step == FULL);
                 let hits = if is_rhythm { hits % length + 1 } else { (3 * length).div_ceil(8) };
                 euclidean_rhythm(steps, hits);

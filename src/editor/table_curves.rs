@@ -1,4 +1,4 @@
-//! Converts a codec's step and index tables to the units in which they are plotted and drawn, and
+//! Converts a codec's step sizes and moves to the units in which they are plotted and drawn, and
 //! holds the tools that reshape a drawn table.
 
 use std::array::from_fn;
@@ -17,7 +17,7 @@ const SHIFT_OCTAVES: f32 = 0.5;
 pub struct TableCurves {
     /// The base-2 logarithm of each step size, on a 16-bit scale.
     pub steps: Vec<f32>,
-    /// How far each code moves the step size, in IMA steps (factors of 1.1).
+    /// How far each code moves the step size, in entries of IMA's table (factors of 1.1).
     pub moves: Vec<f32>,
 }
 
@@ -48,7 +48,8 @@ pub fn round_move(value: f32) -> i8 {
     (value.round() as i8).clamp(*DrawnTables::MOVE_RANGE.start(), *DrawnTables::MOVE_RANGE.end())
 }
 
-/// The side (encoder or decoder) whose tables are bent, and so are copied to start a drawing.
+/// The side whose tables are bent, and so are copied to start a drawing. If both are bent, that is
+/// the encoder, unless it has no step table.
 fn bent_side(settings: &Settings) -> Side {
     let is_decoder = match settings.table_side {
         TableSide::Both => settings.tuning(Side::Encoder).steps.is_empty(),

@@ -53,7 +53,7 @@ impl Meter {
     }
 }
 
-/// One column of the level history: linear peaks, and the guard's gain reduction in dB.
+/// One column of the scrolling level plots: linear peaks, and the guard's gain reduction in dB.
 #[derive(Clone, Copy, Default)]
 pub struct Peaks {
     pub input: f32,
@@ -70,6 +70,7 @@ pub struct Telemetry {
     pub has_fault: bool,
     /// Whether a file or frozen slice is muted because the transport is stopped.
     pub drones_are_muted: bool,
+    /// The latest samples of input and output, for the scope and the analyser.
     pub trace: VecDeque<TracePoint>,
     pub peaks: VecDeque<Peaks>,
     pub spectrum: Spectrum,
@@ -85,15 +86,18 @@ pub struct Telemetry {
     pub steps: VecDeque<[usize; 2]>,
     /// Readings of the envelope follower and the two LFOs, each with its time.
     sources: VecDeque<(f64, [f32; 3])>,
+    /// The step that each lane of the sequencer is playing.
     pub sequence_steps: [usize; 2],
-    /// The notes that are down, or have been since the last repaint.
+    /// The notes that are down, or have been since the previous poll.
     pub keys: KeySet,
     pub has_had_notes: bool,
+    /// The read position in the loaded part of the file, from 0 to 1.
     pub file_cursor: f32,
     pub auto_gain: f32,
     pub bpm: f32,
     /// The time at which each CPU limit last applied.
     limit_times: [Option<f64>; Limit::ALL.len()],
+    /// The value after modulation of each control in `Control::MODULATED`.
     modulated: [f32; Control::MODULATED.len()],
     /// The column of `peaks` that is still being measured.
     pending: Peaks,
@@ -144,8 +148,7 @@ impl Telemetry {
         self.guard.update(guard_db, now, elapsed);
 
         let has_data = !monitor.trace.is_empty();
-        // The loops are bounded, because an offline render refills the queues as fast as they
-        // drain.
+        // The loops are bounded, since an offline render refills the queues as fast as they drain.
         for point in (0..monitor.trace.len()).filter_map(|_| monitor.trace.pop()) {
             self.push_point(point, guard_db, sidechain);
         }

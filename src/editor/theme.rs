@@ -1,7 +1,7 @@
 //! The colours, fonts and spacings.
 //!
-//! A hue means one thing everywhere: each stage of the signal path has its own, and the plots draw
-//! that stage's data in it.
+//! Each stage of the signal path has its own hue, and the plots draw that stage's data in it. The
+//! encoder's amber also marks advice and warnings, and the wire's red marks damage and errors.
 
 use egui::{Color32, FontId, Stroke, TextStyle};
 

@@ -4,7 +4,7 @@ use super::analysis::WeakBend;
 use super::labels::{choice_label, label};
 use crate::engine::{Control, Kind, Settings, Slot, TableSide, Unit};
 
-/// The plain values that a choice offers, without its reserved slots.
+/// The values that a choice offers, without the slots that are reserved for later releases.
 pub fn choice_values(control: Control) -> Vec<f32> {
     let Kind::Choice { slots, slot } = control.spec().kind else { return Vec::new() };
     (0..slots).filter(|&index| matches!(slot(index), Slot::Label(_))).map(|i| i as f32).collect()
@@ -58,7 +58,8 @@ pub fn size_text(bytes: u64) -> String {
     format!("{} {unit}", rounded(bytes as f32 / 1024_f32.powi(power as i32), 3))
 }
 
-/// Rounds to `digits` digits in all, but never rounds the integer part. Adding 0.0 turns -0 into 0.
+/// Rounds to `digits` digits, where a leading "0." counts as one, but never to less than whole
+/// units. Adding 0.0 turns -0 into 0.
 fn rounded(value: f32, digits: i32) -> f32 {
     let whole_digits = value.abs().max(1.0).log10() as i32 + 1;
     let scale = 10_f32.powi((digits - whole_digits).max(0));

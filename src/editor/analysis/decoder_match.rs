@@ -14,11 +14,11 @@ const FORMAT_CONTROLS: [Control; 8] = {
 };
 /// Power below this frequency is ignored, or a decoder's DC drift would count for too much.
 const LOWEST_HZ: f32 = 80.0;
-/// A bin this close to a harmonic belongs to it, given an FFT window of one beat.
+/// A bin this close to a harmonic belongs to it. Hann's main lobe is ±2 bins, here ±6.7 Hz.
 const PEAK_WIDTH_HZ: f32 = 8.0;
 const KEEPS_TUNE_FRACTION: f32 = 0.55;
 const KEEPS_PART_FRACTION: f32 = 0.2;
-/// Output below this fraction of the input's energy (-40 dB) counts as noise.
+/// Output below this fraction of the input's energy (-40 dB) is rated `Noise`, even if in tune.
 const INAUDIBLE: f32 = 1e-4;
 
 /// How much of the input's pitch is still heard when a given decoder reads the encoder's bytes.
@@ -29,7 +29,7 @@ pub enum DecoderMatch {
     Noise,
 }
 
-/// Rates every codec as the decoder, indexed by its slot. This takes some tenths of a second.
+/// Rates every codec as the decoder, indexed by `Codec::slot`. This takes some tenths of a second.
 pub fn rate_decoders(settings: &Settings) -> Vec<DecoderMatch> {
     let mut renderer = OfflineRenderer::default();
     let mut patch = Settings::default();

@@ -26,7 +26,7 @@ impl OfflineRenderer {
     }
 
     /// Renders from a reset engine, and trims its latency. `inputs` are the main input and a
-    /// sidechain of the same length.
+    /// sidechain of the same length. `file` is the loaded file's bytes, or empty.
     pub fn render_with(&mut self, patch: &Settings, inputs: [&[f32]; 2], file: &[u8]) -> Vec<f32> {
         let delay = Engine::latency(RATE as f64, Latency::Aligned);
         let [mut sound, sidechain] = inputs.map(|it| [it, &vec![0.0; delay]].concat());

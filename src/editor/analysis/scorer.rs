@@ -7,7 +7,7 @@ use crate::engine::{Control, Group, Listen, Settings};
 /// The length in samples (40 ms) of one point of the RMS envelope.
 const WINDOW: usize = RATE / 25;
 const MAX_LEVEL_CHANGE_DB: f32 = 3.0;
-/// A new patch must be near this level, and at least reach this difference and correlation.
+/// A wholly new patch must be near this level, and at least reach this difference and correlation.
 const TARGET: Metrics = Metrics { level_db: 0.0, difference_db: -17.0, correlation: 0.7 };
 
 /// Measurements of one rendered signal, relative to the dry signal.
@@ -28,7 +28,8 @@ pub struct PatchScorer<'a> {
 }
 
 impl<'a> PatchScorer<'a> {
-    /// As `amount` goes from 0 to 1, the targets move from the current patch's metrics to `TARGET`.
+    /// As the dice `amount` goes from 0 to 1, the targets move to `TARGET` from the current patch's
+    /// metrics, which are relaxed by 1 dB of difference and 0.1 of correlation.
     pub fn new(current: &Settings, amount: f32, file: &'a [u8]) -> Self {
         let (renderer, signals) = (OfflineRenderer::default(), [plucks(), groove()]);
         let mut scorer = PatchScorer { renderer, signals, file, targets: [TARGET; 2] };
@@ -65,7 +66,7 @@ impl<'a> PatchScorer<'a> {
         sum
     }
 
-    /// Renders the wet sound alone, with no notes. The other test signal serves as the sidechain.
+    /// Measures one test signal's wet sound, with no notes. The other signal is the sidechain.
     fn measure(&mut self, patch: &Settings, signal: usize) -> Metrics {
         let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
         let output_and_notes = Group::Output.controls().chain(Group::Notes.controls());

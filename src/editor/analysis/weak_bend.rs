@@ -1,5 +1,5 @@
-//! Finds the table controls that are turned up but barely audible, and the side (encoder, decoder
-//! or both) on which they would do more.
+//! Finds the table controls (those that bend a codec's tuning) that are off their defaults but
+//! barely audible, and the side (encoder, decoder or both) on which they would do more.
 //!
 //! Any change alters a codec's quantisation noise, so a null test is useless. Renders with and
 //! without the bend are compared by their log-spectral distance in half-octave bands instead.
@@ -27,7 +27,8 @@ const MASKING_DB: f32 = 45.0;
 /// A bend is weak below this spectral distance. Another side is offered if it gives `STRONG_DB`.
 const WEAK_DB: f32 = 1.75;
 const STRONG_DB: f32 = 3.0;
-/// A knob that is this fraction of its travel from its default is expected to be audible.
+/// With no better side, a weak bend is reported only if its knob is this fraction of a full turn
+/// from its default. A smaller turn is not expected to be audible.
 const AUDIBLE_TRAVEL: f32 = 0.2;
 /// The controls must be unchanged for this long before they are measured.
 const DEBOUNCE_SECONDS: f64 = 0.2;
@@ -44,7 +45,7 @@ pub struct WeakBend {
 pub fn weak_bends(settings: &Settings) -> Vec<WeakBend> {
     let patch = table_patch(settings);
     let (mut renderer, signal) = (OfflineRenderer::default(), [plucks(), groove()].concat());
-    // Caches the band levels of the whole patch for each side, which all controls share.
+    // Caches the band levels with all bends on, for each side. Every control is compared with them.
     let mut bent: [Option<_>; 3] = Default::default();
     let judge = |control: Control| {
         let mut effect_on = |table_side| {

@@ -16,7 +16,7 @@ const MAX_SIZE: egui::Vec2 = vec2(1240.0, 680.0);
 const MARGIN: f32 = 12.0;
 const SHADE: Color32 = Color32::from_black_alpha(170);
 
-/// What a browser shows in one repaint. `chosen` is an index into `entries`.
+/// What a browser shows in one repaint. `chosen` is the index in `entries` of the one in use.
 pub struct Listing<'a> {
     pub title: &'a str,
     pub accent: Color32,
@@ -160,8 +160,8 @@ impl Browser {
         field
     }
 
-    /// Handles Enter and the arrow keys. `at` is the position in `found` of the chosen entry.
-    /// Returns the position of the entry to choose next, if the keys select one.
+    /// Handles Enter and the arrow keys. `found` lists the entries shown, and `at` is the chosen
+    /// one's position in it. Returns the position to choose next, which may be past the end.
     fn handle_keys(
         &mut self,
         field: &Response,

@@ -29,7 +29,7 @@ pub struct Entry {
     pub is_editable: bool,
     /// `None` if the entry cannot be starred.
     pub is_favourite: Option<bool>,
-    /// The rating of a decoder, once it has been measured.
+    /// For a decoder, how well it keeps the tune of the encoder's bytes, once that is measured.
     pub decoder_match: Option<DecoderMatch>,
 }
 

@@ -28,7 +28,7 @@ const KEEPS_TUNE_FILTER: ListFilter = ListFilter {
 pub struct CodecCard {
     side: Side,
     browser: Browser,
-    /// Each decoder's rating, by slot. Cleared and measured anew whenever the browser opens.
+    /// Each decoder's rating, by `Codec::slot`. Measured anew whenever the decoder's browser opens.
     matches: Vec<DecoderMatch>,
     measure_task: BackgroundTask<Vec<DecoderMatch>>,
 }
@@ -61,6 +61,7 @@ impl CodecCard {
     }
 
     fn choose(&self, cx: &mut PanelContext, choice: Option<Codec>) {
+        // Only the field of this card's control is applied, and an encoder is never `None`.
         cx.edits.set_field(self.control(), |settings| {
             settings.codec = choice.unwrap_or(Codec::VOX);
             settings.decoder = choice;
@@ -156,7 +157,7 @@ impl CodecCard {
     }
 }
 
-/// Draws a codec's name (larger on a tall card), its history, and the bit rate if there is space.
+/// Draws a codec's name (larger on a tall card), a line on its origin, and the bit rate if it fits.
 fn codec_details(cx: &PanelContext, mut rect: Rect, entry: &Entry, bit_rate: Option<String>) {
     let (ui, is_tall) = (&*cx.ui, rect.height() >= 100.0);
     let larger = is_tall.then(|| theme::display(20.0));

@@ -1,5 +1,6 @@
-//! A column's drawer, with its rarely used controls and its readouts, and the "More" button that
-//! opens it and summarises the active ones.
+//! The drawer of a column of the signal path, with its rarely used controls and its readouts, and
+//! the "More" button that opens it. The button lists the active controls: those that are off their
+//! defaults or modulated, and have an effect.
 
 use egui::{Align, Color32, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
@@ -16,6 +17,7 @@ use crate::editor::widgets::{
 use crate::engine::{Limit, PatchInfo};
 
 const DRAWER_WIDTH: f32 = 224.0;
+/// The distance from one row's top to the next, in points.
 const PITCH: f32 = theme::ROW + 2.0;
 /// A smaller delay of the wet signal is only a few samples, and is not reported.
 const MIN_LATE_MS: f64 = 0.05;
@@ -57,7 +59,7 @@ pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
 }
 
 /// Labels for the More button, longest first: the active controls with their values, their names
-/// alone, and their count. Empty if no control in the drawer is active.
+/// alone, and their count. A delay warning counts as one more item. Empty if there is no item.
 fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
     let controls = cx.active_controls(column.spec().drawer);
     let late = delay_warning(cx.patch_info, column);

@@ -1,4 +1,4 @@
-//! The compact view's indicators for active controls that only the full view shows.
+//! The compact view's indicators for controls that change the sound, but only the full view shows.
 
 use egui::{Align, Color32, Rect};
 
@@ -85,7 +85,7 @@ fn indicators(cx: &PanelContext) -> Vec<Indicator> {
         let help = format!("{list}. Click to see it.");
         Some(Indicator { name, colour, help, location: Location::Column(column) })
     };
-    // Modulation needs no indicator, since the source chips beside these light up.
+    // Modulation needs no indicator: its sources' chips, on the same line, light up when in use.
     let pages = Page::LEFT.into_iter().chain(Page::RIGHT).filter(|&page| page != Page::Modulation);
     let pages = pages.filter(|page| page.is_active(cx.edits)).map(page_indicator);
     pages.chain(Column::ALL.into_iter().filter_map(column_indicator)).collect()

@@ -19,7 +19,7 @@ const ROLL_NAME: &str = "Dice roll";
 
 #[derive(Default)]
 pub struct DiceButton {
-    /// Yields the settings before and after the roll.
+    /// Yields the settings before and after a roll, which is one run of the randomiser.
     task: BackgroundTask<[Settings; 2]>,
     is_open: bool,
 }
@@ -61,7 +61,8 @@ impl DiceButton {
     }
 }
 
-/// Applies only what the roll changed, since the user or the host may have edited the rest since.
+/// Applies the sequences, and only those controls that the roll changed: the user or the host may
+/// have edited the others while it ran.
 fn apply_roll(cx: &mut PanelContext, before: &Settings, after: &Settings) {
     let changed =
         Vec::from_iter(Control::ALL.into_iter().filter(|&it| before.get(it) != after.get(it)));

@@ -1,4 +1,5 @@
 //! The File page: loading a file by dialog, path or drop, and the controls for playing its bytes.
+//! Only a `FileWindow` is loaded: at most 1 MiB of the file, from an offset.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -19,7 +20,7 @@ use crate::editor::widgets::{
 use crate::engine::Control;
 use crate::params::{FileError, FileWindow, parse_byte_count};
 
-/// A dialog that returns sooner than this never opened: nobody cancels so fast.
+/// A dialog that returns no file sooner than this never opened: nobody cancels so fast.
 const MIN_DIALOG_TIME: Duration = Duration::from_millis(400);
 const CONTROLS_WIDTH: f32 = 172.0;
 

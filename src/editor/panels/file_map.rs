@@ -1,4 +1,4 @@
-//! An image of the loaded file's bytes, with a loop region that the mouse can drag.
+//! An image of the loaded part of a file (its "window"), with a loop region to drag.
 
 use std::sync::{Arc, Weak};
 
@@ -158,7 +158,8 @@ fn show_loop(ui: &Ui, plot: Rect, region: LoopRegion) {
     }
 }
 
-/// Each column shows the bytes from its position in the file onwards. Printable ASCII is blue.
+/// Each column shows the bytes from its position in the file onwards. Printable ASCII is blue, and
+/// its value, which is below 128, is doubled to reach full brightness.
 fn byte_image(bytes: &[u8], [columns, rows]: [usize; 2]) -> ColorImage {
     let mut image = ColorImage::filled([columns, rows], theme::SCREEN);
     for column in 0..columns {

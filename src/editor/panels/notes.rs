@@ -52,8 +52,8 @@ impl NotesPage {
         }
     }
 
-    /// The keys to light up. While the engine runs, its own set is used instead of `held`, because
-    /// it releases all keys when the transport stops.
+    /// The keys to light up. While the engine runs, the keys that it reports replace `held`, which
+    /// does not know that the engine releases all keys when the transport stops.
     fn lit(&self, cx: &PanelContext) -> KeySet {
         let sounding = cx.telemetry.is_running().then_some(cx.telemetry.keys).or(self.held);
         KeySet(sounding.unwrap_or_default().0 | self.pointer_key.map_or(0, |key| 1 << key))
@@ -89,7 +89,7 @@ impl NotesPage {
     }
 }
 
-/// Switches Note Mode, if need be, to one in which the click is heard.
+/// Sets Note Mode to Pads for a pad. For a key it picks a mode only if notes do nothing as yet.
 fn choose_mode(cx: &mut PanelContext, press: KeyPress) {
     let settings = cx.edits.settings();
     let note_mode = match settings.note_mode {

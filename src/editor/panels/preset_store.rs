@@ -73,7 +73,7 @@ impl PresetStore {
         }
         let (outcome, presets, favourites) = finished?;
         self.presets = presets;
-        // A newer request may set a star that this result lacks, so keep ours while one is running.
+        // A newer request may set a star that this result lacks, so only the last result counts.
         if !self.task.is_running() {
             self.favourites = favourites;
         }

@@ -34,7 +34,7 @@ pub struct PresetBar {
     list: PresetList,
     browser: Browser,
     dialog: Option<Dialog>,
-    /// The user preset last read or written. A name that a built-in preset shares refers to this.
+    /// The user preset last read or written. It wins over a built-in preset of the same name.
     user_preset: Option<Preset>,
     /// The index of a preset that failed to load, from which the arrows continue.
     failed_index: Option<usize>,
@@ -102,7 +102,7 @@ impl PresetBar {
         }
     }
 
-    /// The preset that the current sound was loaded from.
+    /// The preset that the current sound was loaded from, given the name that the sound bears.
     fn origin(&self, name: &str) -> Option<&Preset> {
         let own = self.user_preset.as_ref().filter(|own| own.name == name);
         own.or_else(|| self.list.built_in(self.index_of(name)?))
@@ -244,7 +244,8 @@ impl PresetBar {
         }
     }
 
-    /// If a name is taken or invalid the dialog reopens, so that nothing typed is lost.
+    /// A failed save or rename reopens the dialog, so that nothing typed is lost. If the name is
+    /// taken, the dialog asks whether to replace that preset.
     fn handle_failure(&mut self, cx: &mut PanelContext, mut request: Request, error: PresetError) {
         match &mut request {
             Request::Save(_, existing) | Request::Rename(_, _, existing) => {
@@ -262,7 +263,7 @@ impl PresetBar {
     }
 }
 
-/// The browser covers the knobs, so it repeats their lock buttons.
+/// The browser covers Mix and Output, so it repeats the buttons that lock them against presets.
 fn lock_buttons(cx: &mut PanelContext, mut rect: Rect) {
     for control in Locks::CONTROLS.into_iter().rev() {
         let name = format!("Keep {}", label(control));

@@ -42,6 +42,7 @@ pub fn sidechain_page(cx: &mut PanelContext, mut rect: Rect) {
 
 fn mode_description(settings: &Settings) -> String {
     let spec = settings.codec.spec();
+    // The step size is in block headers, in each code's segment, or adapted from past codes.
     let steps = match (spec.offers(Feature::StepFields), spec.offers(Feature::Headers)) {
         (true, true) => "headers",
         (true, false) => "segments",

@@ -12,10 +12,10 @@ use crate::editor::views::{ByteStream, draw_screen, input_history, level_meter, 
 use crate::editor::widgets::{Caption, PanelContext, draw_outline, draw_title};
 use crate::engine::{Control, Group, Side};
 
-/// The height that a codec's name and four lines of its history need.
+/// The height that a codec's name and four lines on its origin need.
 const MIN_SCREEN_HEIGHT: f32 = 96.0;
 const MORE_HEIGHT: f32 = 22.0;
-/// Each stage with the first and the last of its columns.
+/// Each stage with the first and the last of its columns of knobs. Only the wire has two.
 const STAGES: [(Group, Column, Column); 5] = [
     (Group::Input, Column::Input, Column::Input),
     (Group::Encoder, Column::Encoder, Column::Encoder),
@@ -94,7 +94,7 @@ impl SignalPathPanel {
                 knobs(cx, Rect::from_x_y_ranges(x_range, body.y_range()), column);
             }
         }
-        // An open drawer covers part of the panels below, so a press on those closes it.
+        // An open drawer covers part of the panels below, so a press on the rest of them closes it.
         let press =
             cx.ui.input(|it| it.pointer.press_origin().filter(|_| it.pointer.any_pressed()));
         let is_uncovered =

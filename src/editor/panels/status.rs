@@ -28,6 +28,7 @@ pub fn status_bar(cx: &mut PanelContext, rect: Rect) {
         _ if cx.telemetry.has_fault => (Some(FAULT.into()), true, false),
         notice => (notice.map(|it| it.text.clone()).filter(|it| !it.is_empty()), false, false),
     };
+    // The encoder's amber also marks advice, and the wire's red an alarm.
     let colour = if text.is_some() { theme::BRIGHT } else { theme::ENCODER };
     if text.is_none()
         && let Some((advice, fix)) = advice(cx)

@@ -20,7 +20,7 @@ const CONTROLS: [[Control; 5]; 2] = {
 };
 const CONTROLS_WIDTH: f32 = 272.0;
 const MAX_CONTROLS_HEIGHT: f32 = 84.0;
-/// A step this near to either end of its range snaps to it.
+/// A step's value, which runs from 0 to 100, snaps to either end from within this distance.
 const SNAP_DISTANCE: f32 = 4.0;
 
 pub fn steps_page(cx: &mut PanelContext, rect: Rect) {
@@ -86,7 +86,7 @@ fn plot(cx: &mut PanelContext, rect: Rect, lane: usize) {
     }
 }
 
-/// What keeps a lane that has steps from having any effect.
+/// What keeps a lane whose steps are not all 0 from having any effect.
 fn why_silent(settings: &Settings, lane: usize) -> Option<&'static str> {
     let sequence = settings.sequence(lane);
     match sequence.destination.control() {

@@ -1,4 +1,4 @@
-//! The Table page: plots of the step and index tables to draw on, with their knobs and tools.
+//! The Table page: plots of a codec's step sizes and moves to draw on, with their knobs and tools.
 
 use egui::{
     Align, Align2, CursorIcon, Id, Rangef, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo,
@@ -73,7 +73,7 @@ fn set_drawn_tables(cx: &mut PanelContext, tables: DrawnTables) {
 struct PlottedTables {
     encoder: TableCurves,
     decoder: TableCurves,
-    /// The drawing itself, if the knobs have bent the tables away from it.
+    /// The tables as the user drew them, if the knobs have bent the codec's away from that.
     drawn: Option<TableCurves>,
 }
 
@@ -135,8 +135,8 @@ fn step_plot(cx: &mut PanelContext, rect: Rect, tables: &PlottedTables) {
         axis_label(ui, pos2(scale.right() - 4.0, plot.y(level)), Align2::RIGHT_CENTER, name);
     }
     let trail = &cx.telemetry.steps;
-    // Recently used steps light up. In a table of few, wide bars the highlight is dimmer, to avoid
-    // flicker.
+    // The encoder's recent step indices (`steps[0]`) light up. In a table of few, wide bars the
+    // highlight is dimmer, to avoid flicker.
     let highlight = egui::remap_clamp(tables.encoder.steps.len() as f32, 4.0..=48.0, 0.2..=0.7);
     plot.bars(ui, &tables.encoder.steps, theme::ENCODER, |index| {
         let age = trail.iter().rev().position(|steps| steps[0] == index);

@@ -1,5 +1,5 @@
-//! Generates the sections that a roll replaces: a random codec and rate, and one to three kinds of
-//! bend, each with values from a range that is known to be audible.
+//! Generates the sections (groups of controls) that a roll of the dice replaces: a random codec and
+//! rate, and up to three kinds of bend, each with values from a range that is known to be audible.
 
 use std::ops::RangeInclusive;
 
@@ -26,7 +26,8 @@ impl PatchGenerator<'_> {
     pub fn generate(mut self) -> Settings {
         let codec = self.random_codec();
         self.set(Control::Codec, codec.slot() as f32);
-        // The rate is log-uniform, in steps of 50 Hz. Below 8 kHz, long blocks add audible delay.
+        // The rate is log-uniform from `lowest` to `span` times that, rounded to 50 Hz. A codec
+        // with long blocks starts at 8 kHz, since they add audible delay below that.
         let (lowest, span) = match self.settings.codec.spec().properties.delay {
             CodingDelay::Long => (8000.0, 2_f32),
             CodingDelay::Short => (4000.0, 8_f32),
@@ -158,7 +159,7 @@ impl PatchGenerator<'_> {
         }
     }
 
-    /// Picks the id of a control whose modulation is audible in any codec, with suitable depths.
+    /// Picks the id of a control whose modulation is audible in any codec, and depths in per cent.
     fn random_destination(&mut self) -> (&'static str, RangeInclusive<i16>) {
         match self.rng.u8(..6) {
             0 => ("errors", 45..=70),

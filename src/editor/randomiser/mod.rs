@@ -1,7 +1,8 @@
-//! The randomiser behind the Dice button, which works by rejection sampling.
+//! The randomiser behind the Dice button. One run, a roll, works by rejection sampling.
 //!
-//! A candidate patch has some sections generated anew and the others nudged; the dice amount sets
-//! the proportion. Candidates are rendered offline and scored until one has no penalty.
+//! A candidate patch has some sections (groups of controls) generated anew, and the others nudged:
+//! moved by a little. The dice amount, from 0 to 1, sets the proportion. Candidates are rendered
+//! offline and scored until one has no penalty.
 
 mod generator;
 
@@ -17,7 +18,7 @@ use generator::PatchGenerator;
 const MAX_TRIES: usize = 60;
 /// Up to this dice amount a roll only nudges values, and replaces no section.
 pub const MAX_NUDGE_AMOUNT: f32 = 0.3;
-/// The largest nudge, as a fraction of a knob's travel, at dice amounts of 0 and 1.
+/// The largest nudge, as a fraction of a knob's full turn, at dice amounts of 0 and 1.
 const NUDGE_RANGE: std::ops::RangeInclusive<f32> = 0.04..=0.25;
 /// Controls that are never nudged, because neighbouring values do not sound alike.
 const DISCONTINUOUS: [Control; 5] =
@@ -28,7 +29,7 @@ const GENTLE: [Control; 9] = {
     [Drive, NoiseShape, TableScale, TableCurve, Predictor, Errors, Loss, Emphasis, Jitter]
 };
 
-/// The sections that a roll can change, with their labels. `Routes` includes the modulators.
+/// The sections that a roll can change, with their labels. `Routes` includes `Group::Modulators`.
 pub const SECTIONS: [(Group, &str); 12] = [
     (Group::Input, "Input"),
     (Group::Encoder, "Encoder"),
@@ -83,8 +84,8 @@ impl RollInput {
             !self.locks.groups.contains(group) && (*group != Group::Sidechain || self.has_sidechain)
         };
         let unlocked = SECTIONS.into_iter().map(|(group, _)| group).filter(is_unlocked);
-        // A new codec changes how all other sections sound, so the encoder is replaced less often:
-        // its probability is squared. A negative probability means never.
+        // `base` is the probability that a section is replaced; a negative one means never. For the
+        // encoder it is squared, since a new codec changes how all other sections sound.
         let probability = |group| if group == Group::Encoder { base * base.abs() } else { base };
         let (replaced, nudged): (Vec<_>, Vec<_>) =
             unlocked.partition(|&group| rng.f32() < probability(group));
@@ -99,7 +100,7 @@ impl RollInput {
         let mut patch =
             PatchGenerator { rng, settings: patch, sections: &replaced, has_file }.generate();
         nudge(&mut patch, &nudged, amount, rng);
-        // Seed also affects these three sections, so it stays unless all of them were replaced.
+        // Seed belongs to the wire, but also affects these three, so it stays if one of them does.
         if [Group::Slices, Group::Table, Group::Routes].iter().any(|it| !replaced.contains(it)) {
             patch.seed = self.current.seed;
         }
@@ -107,8 +108,8 @@ impl RollInput {
     }
 }
 
-/// Moves Rate, every number that is off its default, and one `GENTLE` control by a little. In each
-/// lane it swaps two steps.
+/// Within `sections`, moves Rate, one `GENTLE` control and every number that is off its default and
+/// not `DISCONTINUOUS` by a little. In each lane of the sequencer it swaps two steps.
 fn nudge(patch: &mut Settings, sections: &[Group], amount: f32, rng: &mut Rng) {
     let gentle: Vec<Control> = controls_of(sections).filter(|it| GENTLE.contains(it)).collect();
     let extra = rng.choice(gentle);

@@ -73,7 +73,8 @@ impl ByteStream {
         self.show_magnified(ui, magnifier);
     }
 
-    /// Picks the new bytes around the latest damage, or else the latest header, or else the newest.
+    /// Centres the magnifier on the latest damage among the bytes that came since the last call, or
+    /// else on their latest header, or else shows the newest bytes.
     fn choose_magnified(&mut self, Telemetry { wire, wire_count, .. }: &Telemetry) {
         let new_bytes = wire_count - std::mem::replace(&mut self.last_wire_count, *wire_count);
         let age_of = |test: fn(&WireByte) -> bool| wire.iter().rev().take(new_bytes).position(test);
@@ -123,6 +124,7 @@ fn waterfall(telemetry: &Telemetry, columns: usize, rows: usize) -> ColorImage {
     });
     let shades = &*SHADES;
     let mut image = ColorImage::filled([columns, rows], byte_shade(0, CODES));
+    // The newest bytes wait until they fill a column, so that each byte keeps its row.
     let mut whole_columns = telemetry.wire.iter().rev().skip(telemetry.wire_count % rows);
     for column in 0..columns {
         for (row, byte) in (0..rows).rev().zip(&mut whole_columns) {

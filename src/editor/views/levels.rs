@@ -106,7 +106,7 @@ fn meter_labels(ui: &Ui, rect: Rect, name: &str, value: &str, colour: Color32) -
     area
 }
 
-/// `is_lit` gets the fractions of the strip at which a segment begins and ends.
+/// Draws a meter strip. `is_lit` gets the fractions of it at which a segment begins and ends.
 fn segments(ui: &Ui, strip: Rect, colour: Color32, is_lit: impl Fn(f32, f32) -> bool) {
     let count = (strip.width() / SEGMENT_WIDTH).floor();
     let mut mesh = Mesh::default();

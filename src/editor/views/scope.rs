@@ -51,8 +51,8 @@ pub fn scope(ui: &Ui, rect: Rect, telemetry: &Telemetry) {
     painter.line(curve(|point| point.output), Stroke::new(1.2, theme::OUTPUT));
 }
 
-/// The recent samples from the rising zero crossing before the input's peak. Triggering there makes
-/// a steady note stand still.
+/// One screenful of recent samples, starting at the rising zero crossing before the input's peak.
+/// Triggering there makes a steady note stand still.
 fn triggered(telemetry: &Telemetry) -> Vec<TracePoint> {
     let length = (telemetry.sample_rate * SECONDS) as usize;
     let Some(latest) = telemetry.trace.len().checked_sub(length).filter(|_| length > 1) else {

@@ -9,7 +9,7 @@ use crate::editor::routes::Route;
 use crate::editor::theme;
 use crate::engine::Control;
 
-/// The drag, in points, that covers a control's whole travel.
+/// The drag, in points, that covers a control's whole travel (its knob's position, from 0 to 1).
 const FULL_DRAG_POINTS: f32 = 220.0;
 const POINTS_PER_NOTCH: f32 = 30.0;
 
@@ -22,8 +22,8 @@ struct TextEntry {
 }
 
 impl PanelContext<'_> {
-    /// Handles all input for a numeric control. Its text field opens over `text_rect`. With a
-    /// `ring_route`, everything but typing adjusts that route's depth.
+    /// Handles all input for a numeric control. Its text field opens over `text_rect`. While the
+    /// pointer is on the modulation ring, all but typing edits `ring_route` instead of the value.
     pub(super) fn adjust_number(
         &mut self,
         response: &Response,

@@ -33,7 +33,7 @@ impl Dial<'_> {
         }
     }
 
-    /// Draws a ring of bars that rise away from `origin`, lit from there to `travel`.
+    /// Draws bars within the radii `ring`, rising away from `origin` and lit from it to `travel`.
     pub fn stairs(self, ring: Rangef, origin: f32, travel: f32, colour: Color32) {
         let lit = between(origin, travel);
         for stair in 0..STAIRS {

@@ -16,8 +16,8 @@ const MAX_SMALL_DIAMETER: f32 = 60.0;
 const MAX_LARGE_DIAMETER: f32 = 176.0;
 const BADGE_SIZE: f32 = 20.0;
 
-/// The knob position (0 to 1) at which the lit value arc starts. That is the default value for a
-/// bipolar control or one whose "off" is at the top of its range, and 0 for any other.
+/// The knob position (0 to 1) at which the lit value arc starts. That is the default's position if
+/// the control is bipolar, has its default in the middle or has "off" at the top, and else 0.
 pub(super) fn arc_origin(control: Control) -> f32 {
     let kind = control.spec().kind;
     let neutral = kind.travel(control.default_value());
@@ -131,8 +131,8 @@ impl PanelContext<'_> {
         }
     }
 
-    /// Draws the modulation ring: an arc over the range of all routes, a handle at the depth of the
-    /// ring's own route, and a dot at the modulated value.
+    /// Draws the modulation ring: an arc over the range of all routes to `control`, a handle at the
+    /// depth of the route that a drag would edit, and a dot at the modulated value.
     fn show_modulation(&self, dial: Dial, control: Control, radius: f32, is_hovered: bool) {
         let Some(route) = self.ring_route(control) else { return };
         let scale = self.knob_scale(control);

@@ -36,7 +36,7 @@ use super::value_text::weak_bend_text;
 use crate::engine::{Clock, Control, PatchInfo};
 use crate::params::{SharedState, ViewKind};
 
-/// Everything that panels and widgets need during one repaint. The controls are its methods.
+/// Everything that panels and widgets need during one repaint. Its methods draw knobs and rows.
 pub struct PanelContext<'a> {
     pub ui: &'a mut Ui,
     pub edits: &'a mut EditSession,
@@ -44,6 +44,7 @@ pub struct PanelContext<'a> {
     pub shared: &'a SharedState,
     pub telemetry: &'a Telemetry,
     pub patch_info: &'a PatchInfo,
+    /// The table controls that are off their defaults, but were measured to be barely audible.
     pub weak_bends: &'a [WeakBend],
     /// The colour of the stage or page that is being drawn.
     pub accent: Color32,

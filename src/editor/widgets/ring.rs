@@ -39,7 +39,7 @@ impl PanelContext<'_> {
         }
     }
 
-    /// The route that a control's ring edits. Of several, it is that of the source last clicked.
+    /// The route that a control's ring edits: that of the source last picked, or else its first.
     pub(super) fn ring_route(&self, control: Control) -> Option<Route> {
         let all = || routes(self.edits.settings()).filter(move |it| it.destination == control);
         all().find(|route| Some(route.source) == self.navigation.source).or_else(|| all().next())

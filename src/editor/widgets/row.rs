@@ -17,7 +17,7 @@ use crate::editor::value_text::{choice_values, short_value_text};
 use crate::engine::{Control, Kind};
 
 const INSET: f32 = 6.0;
-/// The height of the strip at a row's bottom that acts as its modulation ring.
+/// The height of the strip at a row's bottom that is dragged to set a modulation route's depth.
 const RING_HEIGHT: f32 = 7.0;
 const MAX_MENU_ROWS: usize = 10;
 
