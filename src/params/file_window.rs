@@ -54,8 +54,8 @@ impl FileWindow {
         })
     }
 
-    /// Rebuilds a window from a preset or a saved state, clamping an inconsistent offset or size.
-    /// Returns `None` if there are no bytes.
+    /// Rebuilds a window from a preset or a saved state, or returns `None` if there are no bytes.
+    /// The offset and size are clamped to agree with the bytes, and to fit TOML's signed integers.
     pub(super) fn stored(name: String, offset: u64, total_size: u64, bytes: &[u8]) -> Option<Self> {
         let bytes = &bytes[..bytes.len().min(Self::MAX_BYTES)];
         let offset = offset.min(i64::MAX as u64 - bytes.len() as u64);

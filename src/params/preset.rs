@@ -8,7 +8,7 @@ use super::file_window::{FileWindow, open_regular};
 use super::preset_toml;
 use crate::engine::{Control, Frozen, Settings};
 
-/// The size limit, which is enough for a 1 MiB `file` and the longest frozen slice, even in UTF-16.
+/// The size limit. A 1 MiB `file` and the longest frozen slice take 5 MiB as text, or 10 in UTF-16.
 const MAX_FILE_MIB: u64 = 16;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,7 +17,7 @@ pub struct Preset {
     pub category: String,
     pub description: String,
     pub settings: Settings,
-    /// The file bytes that the preset plays. With `None`, the file that is already loaded stays.
+    /// The loaded part of a file that the preset plays. With `None`, the one already loaded stays.
     pub file: Option<FileWindow>,
     /// What Freeze had captured. With `None`, the current capture stays if the settings can play
     /// it.

@@ -36,6 +36,7 @@ pub(super) fn read(section: Table) -> Result<Frozen, String> {
         let (low, high) = MATCH_GAINS.into_inner();
         return Err(format!("[frozen]: match_gain should be from {low} to {high}"));
     }
+    // A preset has no `compensations` only if all of them are 1.
     let slice = saved.slice.map(|slice| slice.load(1.0)).transpose();
     let codebooks = saved.codebooks.map(SavedCodebooks::load).transpose();
     Ok(Frozen {

@@ -106,9 +106,9 @@ fn parse_toml(text: &str) -> Result<Table, String> {
     })
 }
 
-/// Undoes what editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
-/// capitals in `true` and `false`. Bytes that were not UTF-8 cost at most a name, a category or a
-/// description.
+/// Undoes what text editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
+/// capitals in `true` and `false`. If bytes that were not UTF-8 break a name, a category or a
+/// description beyond repair, that text is emptied.
 fn repair_line(line: &str) -> String {
     let line = line.replace(['“', '”'], "\"").replace('\u{a0}', " ");
     let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
@@ -178,7 +178,7 @@ fn read_steps(table: Table) -> Result<Sequences, String> {
     Ok(sequences)
 }
 
-/// Rounds floats to integers, since people and scripts write the steps' percentages with decimals.
+/// Rounds floats, since people and scripts write a sequence's percentages with decimals.
 fn rounded(value: Value) -> Value {
     match value {
         Value::Array(values) => Value::Array(values.into_iter().map(rounded).collect()),

@@ -12,50 +12,58 @@ use crate::bend::FrozenBytes;
 use crate::codec::{BlockLength, Codebook, Codec, Format};
 use crate::engine::{FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 
-/// The valid mean squares: up to 18 dB over full scale, twice what mid plus side can reach with the
-/// guard off.
+/// The valid mean squares of a tick, plain or K-weighted. The bound is a generous one: 64 is eight
+/// times full scale in amplitude, where a full-scale mid and side add up to two.
 const ENERGIES: RangeInclusive<f32> = 0.0..=64.0;
 /// The valid linear gains with which Auto Gain undoes Drive: a little over Drive's ±24 dB.
 const COMPENSATIONS: RangeInclusive<f32> = 0.06..=16.0;
-/// The loudness stored for a tick at which it was not measured.
+/// The stored `loudness` of a tick during which `auto_gain=match` was not measuring.
 const UNMEASURED: f32 = -1.0;
 /// The valid linear gains of `auto_gain=match`: a little over its range of ±36 dB.
 pub(super) const MATCH_GAINS: RangeInclusive<f32> = 0.015..=64.0;
 
 /// A `FrozenSlice`: the encoded audio that Freeze loops, with its format and its levels at each
-/// tick.
+/// tick. `bits` and `block` (in frames) are absent where they are native.
 #[derive(Serialize, Deserialize)]
 pub(super) struct SavedSlice {
     codec: String,
     channels: usize,
     bits: Option<u8>,
     block: Option<u32>,
-    /// `energies`, `compensations` and `loudnesses` each hold one field of every `FrozenTick`, as
-    /// little-endian floats in base64. The last two are left out if Auto Gain was not acting.
+    /// This and the next two each hold one little-endian float per tick, in base64. An energy is
+    /// the mean square of the guard's output.
     energies: String,
+    /// The linear gains with which Auto Gain undid Drive. Left out if all are 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     compensations: Option<String>,
+    /// The input's K-weighted mean squares. Left out if none was measured.
     #[serde(skip_serializing_if = "Option::is_none")]
     loudnesses: Option<String>,
+    /// One stream (mono or joint stereo), or two mono ones (left and right, or mid and side).
     streams: Vec<SavedStream>,
 }
 
 /// A `FrozenStream`, with its bytes in base64.
 #[derive(Serialize, Deserialize)]
 struct SavedStream {
+    /// The position in the stream of the first of `bytes`.
     start: u64,
+    /// The position in the stream to play next, which gives the phase of the loop.
     next: u64,
+    /// The decoder's step size for each channel, or 0 if the codec soon forgets its step size.
     steps: [i32; 2],
     bytes: String,
     codebook: Option<SavedCodebook>,
 }
 
+/// A table of predictor coefficients that `codebook=adaptive` has learnt.
 #[derive(Serialize, Deserialize)]
 struct SavedCodebook {
     order: usize,
     values: Vec<i16>,
 }
 
+/// The codebook of each stream, as `codebook=frozen` keeps it.
 #[derive(Serialize, Deserialize)]
 pub(super) struct SavedCodebooks {
     codec: String,
@@ -137,8 +145,7 @@ impl SavedSlice {
         })
     }
 
-    /// Validates and converts the slice. If it lacks `compensations`, each tick gets
-    /// `compensation`.
+    /// Validates and converts the slice. `compensation` stands in for missing `compensations`.
     pub fn load(self, compensation: f32) -> Result<FrozenSlice, String> {
         let codec = codec_by_id(&self.codec)?;
         let ticks = self.ticks(compensation)?;

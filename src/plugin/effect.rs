@@ -63,7 +63,7 @@ impl Plugin for Deltabend {
     // A CLAP host saves the chosen layout as an index into this list, so keep the order.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", STEREO, 2), layout("Mono", MONO, 1), layout("Mono to stereo", MONO, 2)];
-    // `MidiConfig::MidiCCs` would add 2,080 hidden parameters to the VST3 plugin.
+    // `MidiConfig::MidiCCs` would add 2,080 hidden VST3 parameters, 130 for each MIDI channel.
     const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
 
     type Editor = ();

@@ -1,4 +1,4 @@
-//! Format-independent host events, and the queue that makes automation sample-accurate.
+//! Host events in one form for CLAP and VST3, and the queue that makes automation sample-accurate.
 
 use super::notes::HostNote;
 use super::parameters::{ParameterChange, Parameters};

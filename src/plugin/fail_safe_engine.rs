@@ -3,7 +3,8 @@
 use super::panic_guard::catch_panic;
 use crate::engine::{Context, Engine, Latency};
 
-/// The longest chunk, in frames. Longer buffers are split, which does not change the sound.
+/// The most frames in a chunk, the part of a host's buffer that the engine gets in one call. Where
+/// a buffer is split does not change the sound.
 pub(super) const MAX_CHUNK: usize = 4096;
 
 /// An engine that is bypassed, at the same latency, once it has panicked.
@@ -20,6 +21,7 @@ pub(super) struct FailSafeEngine {
 
 impl FailSafeEngine {
     pub fn new(sample_rate: f64, channels: usize) -> FailSafeEngine {
+        // `Aligned` is the longer of the two latencies.
         let ring = (Engine::latency(sample_rate, Latency::Aligned) + MAX_CHUNK).next_power_of_two();
         FailSafeEngine {
             engine: Box::new(Engine::new(sample_rate, channels)),
@@ -50,7 +52,8 @@ impl FailSafeEngine {
         result
     }
 
-    /// The engine's tail in frames, or `None` if it is infinite.
+    /// The engine's tail in frames, or `None` if it is infinite. After a panic it is the longest
+    /// delay of the dry signal.
     pub fn tail(&mut self) -> Option<usize> {
         let tail = if self.faulted { None } else { self.run(|engine| engine.tail()) };
         tail.unwrap_or_else(|| Some(Engine::latency(self.sample_rate, Latency::Aligned)))

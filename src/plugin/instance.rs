@@ -1,4 +1,4 @@
-//! The format-independent state that all parts of one plugin instance share.
+//! The state that all parts of one plugin instance share, whether CLAP, VST3 or standalone.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

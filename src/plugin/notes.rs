@@ -22,7 +22,8 @@ impl HostNote {
     }
 }
 
-/// The notes that have yet to be played. Their frames count from the start of the next chunk.
+/// The notes that have yet to be played. Their frames count from the start of the next chunk, the
+/// part of the host's buffer that the engine gets in one call.
 pub(super) struct NoteQueue {
     notes: Vec<TimedNote>,
     /// The host's id of the latest note on each key, indexed by `channel * KEYS + key`.

@@ -16,7 +16,8 @@ pub(super) enum ParameterChange {
     Modulation(Control, f32),
 }
 
-/// A control's id in both CLAP and VST3, which is nice-plug's hash of its string id.
+/// A control's id in both CLAP and VST3, which is nice-plug's hash of its string id. The top bit is
+/// cleared, since VST3 reserves such ids for the host.
 pub(super) fn host_id(control: Control) -> u32 {
     let step = |hash: u32, byte| hash.wrapping_mul(31).wrapping_add(u32::from(byte));
     control.spec().id.bytes().fold(0, step) & (u32::MAX >> 1)

@@ -1,4 +1,5 @@
-//! Runs a host's buffer through the engine, split into chunks at each automation point.
+//! Runs a host's buffer through the engine in chunks. A chunk ends at each change of a parameter or
+//! of the transport, and after `MAX_CHUNK` frames at the latest.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -152,7 +153,7 @@ impl Processor {
 
         let tail = engine.tail();
         if tail.is_none() {
-            // The engine is making sound without input, so count silence only once that has ended.
+            // An infinite tail may sound without input, so count silence only once it is finite.
             self.silence = SilenceCounter::default();
         }
         engine.run(|engine| self.snapshot.publish_frozen(shared, engine));

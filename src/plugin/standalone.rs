@@ -18,7 +18,7 @@ pub fn run_standalone() -> ExitCode {
     let instance = Arc::<Instance>::default();
     let channels = &instance.shared.monitor.channels;
     channels.store(0, Relaxed);
-    // nice-plug blocks until Ctrl-C, so it gets a new thread. macOS needs this one for the window.
+    // nice-plug blocks until Ctrl-C, so it gets a new thread: macOS needs the main one for windows.
     let audio_instance = instance.clone();
     let audio_thread = std::thread::spawn(move || {
         let has_run = audio_instance.inject(nice_plug::nice_export_standalone::<Deltabend>);

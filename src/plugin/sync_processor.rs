@@ -15,7 +15,7 @@ use super::panic_guard::{PanicSite, guarded};
 use super::processor::{Activity, Processor};
 use crate::params::lock;
 
-/// The accepted sample rates, in Hz. The maximum is 192 kHz in a host that oversamples 16 times.
+/// The accepted sample rates, in Hz. The maximum allows for 192 kHz oversampled 16 times.
 const SAMPLE_RATES: RangeInclusive<f64> = 100.0..=3.1e6;
 
 /// What the host has asked for so far.

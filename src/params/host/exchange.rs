@@ -20,7 +20,7 @@ pub(super) struct EngineData {
     pub generation: u64,
 }
 
-/// A preallocated copy of the engine's frozen data, tagged with the engine's current generation.
+/// A preallocated copy of the engine's frozen data, with the `generation` that it was last given.
 struct FrozenMessage {
     frozen: Frozen,
     generation: u64,

@@ -17,15 +17,17 @@ use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
 /// The version of the saved state. Each older one lacks some fields, which load as follows:
 ///
 /// - Before 2, `frozen` and `codebooks`: nothing is frozen.
-/// - Before 3, `steps`: both sequences are empty.
-/// - Before 4, `layout` and `locks`: the full view, with nothing locked.
-/// - Before 5, `match_gain`, which is unset, and a slice's `compensations`, which are computed from
-///   the saved Drive.
+/// - Before 3, `steps`: both step sequences are empty.
+/// - Before 4, `layout` and `locks`: the full view, and no control is locked against presets.
+/// - Before 5, `match_gain` (the last gain of `auto_gain=match`), which stays unset, and a slice's
+///   `compensations` (the gains that undid Drive), which are computed from the saved Drive.
 const FORMAT_VERSION: u32 = 5;
 
 #[derive(Clone, Default)]
 pub(super) struct ExtraState {
+    /// The hand-drawn tuning. Its step sizes are saved as `steps` within the field `drawn`.
     pub drawn: DrawnTables,
+    /// The step sequencer's two lanes, which are saved as the field `steps`.
     pub sequences: Sequences,
     pub file: Option<FileWindow>,
     pub frozen: Arc<Frozen>,
@@ -66,7 +68,7 @@ impl ExtraState {
     }
 
     /// Parses the fields. `compensation` is the linear gain with which the saved Auto Gain undoes
-    /// the saved Drive; it is used only for states before version 5.
+    /// the saved Drive. Only states before version 5 need it; later ones omit only gains of 1.
     pub fn from_fields(fields: &BTreeMap<String, String>, compensation: f32) -> ExtraState {
         let field = |key: &str| -> Value {
             fields.get(key).and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()

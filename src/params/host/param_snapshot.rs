@@ -7,8 +7,9 @@ use super::SharedState;
 use super::exchange::EngineData;
 use crate::engine::{Control, Engine, Settings};
 
-/// The engine's `Settings` and file bytes, copied from a `SharedState`. Each `SharedState` can feed
-/// only one snapshot. No method but `init_engine` locks, allocates or frees.
+/// The engine's `Settings` and file bytes, copied from a `SharedState`, which can feed only one
+/// snapshot. No method but `init_engine` locks, allocates or frees: when `data` is replaced, the
+/// `Exchange` that sent it still holds a reference.
 pub struct ParamSnapshot {
     settings: Settings,
     /// Each parameter's value at the last update, so that only those that changed are converted.
@@ -16,9 +17,11 @@ pub struct ParamSnapshot {
     /// Whether `settings` may have changed since the last `take_changed`.
     has_changed: bool,
     data: Option<Arc<EngineData>>,
-    /// The `EngineData::generation` of the frozen data that the engine was last given.
+    /// Counts the frozen data that goes *to* the engine from a state, a preset or an undo. This is
+    /// the `EngineData::generation` that the engine was last given.
     generation: u64,
-    /// The engine counts its own changes to the frozen data. This is the count last published.
+    /// Counts the changes that come *from* the engine, such as a new freeze. This is the engine's
+    /// count when its frozen data was last published.
     revision: u64,
 }
 
@@ -77,8 +80,8 @@ impl ParamSnapshot {
         let (frozen, revision) = engine.frozen();
         if revision != self.revision && shared.exchange.send_frozen(frozen, self.generation) {
             self.revision = revision;
-            // Empty frozen data holds at most Auto Gain's level, which changes during playback and
-            // must not mark the DAW project as modified.
+            // Without a slice or codebooks, only Auto Gain's level can be left to save. That drifts
+            // during playback, and must not mark the DAW project as modified.
             if !frozen.is_empty() {
                 shared.outbox.mark_state_changed();
             }
@@ -94,7 +97,7 @@ impl ParamSnapshot {
         &self.settings
     }
 
-    /// The bytes of the loaded file window, or none.
+    /// The bytes of the loaded part of the file, which are empty if no file is loaded.
     pub fn file(&self) -> &[u8] {
         self.data.as_ref().and_then(|data| data.file.as_deref()).unwrap_or_default()
     }

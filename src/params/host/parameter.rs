@@ -123,7 +123,7 @@ fn is_stepped(range: Range) -> bool {
 fn number_format(control: Control, range: Range) -> (&'static str, fn(Control, f32) -> String) {
     match range.label {
         None => (range.unit.suffix(), Control::unitless_text),
-        // The parameter's name is already its unit, as with Bits.
+        // The parameter is named after its unit, as Bits is, so the text need not repeat it.
         Some(_) if range.unit.suffix().trim() == control.spec().id => ("", Control::unitless_text),
         Some(_) => ("", Control::text),
     }

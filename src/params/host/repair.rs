@@ -15,12 +15,11 @@ use super::extra_state::ExtraState;
 use super::parameter::stored_value;
 use crate::engine::Control;
 
-/// The size limit for a state: nearly four times one with a 1 MiB file and the longest frozen
-/// slice.
+/// A generous size limit. A 1 MiB file and the longest frozen slice take 4.3 MiB in base64.
 const MAX_BYTES: u64 = 16 << 20;
 
 /// Returns the repaired state as nice-plug's JSON, or `None` if `saved` is not our state at all: it
-/// has none of our parameters or fields, and is not a well-formed empty state either.
+/// has none of our parameters or `ExtraState` fields, and is not a well-formed empty state either.
 pub fn repair_state(saved: impl Read) -> Option<Vec<u8>> {
     let mut salvaged = SalvagedState::default();
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(saved.take(MAX_BYTES)));

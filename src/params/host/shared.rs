@@ -20,6 +20,7 @@ use crate::params::FileWindow;
 ///
 /// The setters are for the user's edits. They act at once, and notify the host through `outbox`.
 pub struct SharedState {
+    /// What the engine publishes for the editor's meters and scopes.
     pub monitor: Monitor,
     pub outbox: Outbox,
     pub keyboard: Keyboard,
@@ -97,7 +98,7 @@ impl SharedState {
     /// at a time may call this.
     pub fn drain_gestures(&self, mut send: impl FnMut(Control, Gesture)) {
         self.outbox.drain(|control, gesture| {
-            // Set the value again, since the host may have echoed an earlier one in the meantime.
+            // Set the value again: the host may have sent an earlier one back in the meantime.
             if let Gesture::Value(value) = gesture {
                 self.set_normalised(control, value);
             }

@@ -40,7 +40,8 @@ impl View {
         View { kind, ..self }
     }
 
-    /// Returns the saved state's `view` field, which has the full view's size, and its `layout`.
+    /// Returns two fields of the saved state: `view`, with the zoom and the full view's size, and
+    /// the newer `layout`, with the kind that is shown and the compact view's size.
     pub(super) fn to_json(self) -> [Value; 2] {
         let [compact, full] = self.sizes;
         [
@@ -49,8 +50,8 @@ impl View {
         ]
     }
 
-    /// Parses both fields. A state without `layout` predates the compact view, and opens in the
-    /// full one.
+    /// Parses both fields. A state with a valid zoom but no `layout` predates the compact view, and
+    /// opens in the full one. A state with neither opens in the default view.
     pub(super) fn from_json(view: &Value, layout: &Value) -> View {
         let positive = |saved: &Value| {
             saved.as_f64().map(|number| number as f32).filter(|&it| it.is_finite() && it > 0.0)

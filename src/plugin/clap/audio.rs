@@ -69,7 +69,7 @@ unsafe fn process_buffer(proxy: &ClapProxy, process: &clap_process) -> clap_proc
     if proxy.instance.shared.outbox.has_pending() {
         proxy.host.request_callback();
     }
-    // A skipped buffer is not reported as an error, or the host might disable the plugin.
+    // `None` is a skipped buffer. It is not reported as an error, or the host might disable us.
     match activity {
         Some(Activity::MaySleep) => CLAP_PROCESS_CONTINUE_IF_NOT_QUIET,
         Some(Activity::StayAwake) | None => CLAP_PROCESS_CONTINUE,

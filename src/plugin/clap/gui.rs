@@ -98,6 +98,7 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
 
 unsafe extern "C" fn set_scale(plugin: *const clap_plugin, scale: f64) -> bool {
     let set = |proxy: &ClapProxy, window: &Window| {
+        // The callback will ask the host for the size that suits the new scale.
         proxy.host.request_callback();
         window.set_scale(scale)
     };

@@ -49,8 +49,8 @@ pub(super) struct ClapProxy {
     /// A host timer that calls `notify_host` while there is a window. It is a fallback for hosts
     /// that ignore `request_callback`, such as Qtractor.
     timer: Mutex<Option<clap_id>>,
-    /// The reported latency, in frames. CLAP allows a change only in `activate`, so after a
-    /// restart.
+    /// The reported latency, in frames. CLAP lets it change only in `activate`, so a new latency
+    /// needs a restart by the host.
     latency: AtomicU32,
     may_request_restart: AtomicBool,
     /// The tail that the host last read or was told to read, in frames.
@@ -220,8 +220,8 @@ impl ClapProxy {
         self.restart_for_new_latency();
     }
 
-    /// Tells the host if the tail has grown, or is no longer infinite. Audio thread only. A shorter
-    /// tail is not reported, or a modulated codec rate would cause a call for every buffer.
+    /// Tells the host if the tail has grown, or is no longer infinite. Audio thread only. Any other
+    /// shortening is not reported, or a modulated codec rate would cause a call for every buffer.
     pub fn report_new_tail(&self) {
         let tail = self.instance.tail.get();
         let known = self.known_tail.load(SeqCst);

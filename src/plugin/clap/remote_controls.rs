@@ -21,7 +21,7 @@ const MAIN_PAGE: [Control; PAGE_SIZE] = [
 pub(super) fn add_pages(shared: &SharedState, context: &mut impl RemoteControlsContext) {
     let mut add_section = |name: &str, controls: &[Control]| {
         let one_page = controls.len() <= PAGE_SIZE;
-        // Modulation controls come in groups of three, so use pages of 6 to keep each group whole.
+        // Each LFO and each route has three controls, so pages of 6 do not split any of them.
         let page_size = if one_page { PAGE_SIZE } else { 6 };
         context.add_section(name, |section| {
             for (index, controls) in controls.chunks(page_size).enumerate() {

@@ -56,7 +56,8 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
     unsafe { ClapProxy::enter(plugin, false, load) }
 }
 
-/// Returns the repaired state in nice-plug's framing: an 8-byte length, then the JSON.
+/// Returns the repaired state in nice-plug's framing: an 8-byte length, then the JSON. The saved
+/// length is ignored.
 fn read_and_repair(mut saved: HostStream<clap_istream>) -> Option<Vec<u8>> {
     saved.read_exact(&mut [0; 8]).ok()?;
     let json = repair_state(saved)?;

@@ -48,9 +48,9 @@ impl IAudioProcessorTrait for Vst3Proxy {
         guarded(kInfiniteTail, || self.notifier.instance.tail.get())
     }
 
-    /// Accepts a mono or stereo sidechain, or none, with any main layout. For another sidechain the
-    /// call fails, but the main buses are still applied: VST3 expects a plugin to fall back to the
-    /// nearest arrangement, and some hosts carry on without checking the result.
+    /// Accepts a mono or stereo sidechain, or none, with any of our main layouts. For another
+    /// sidechain the call fails, but the main buses are still applied: VST3 expects a plugin to
+    /// fall back to the nearest arrangement, and some hosts carry on without checking the result.
     unsafe fn setBusArrangements(
         &self,
         inputs: *mut SpeakerArrangement,

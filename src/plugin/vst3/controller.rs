@@ -31,8 +31,8 @@ impl IEditControllerTrait for Vst3Proxy {
     }
 
     /// While audio runs, the host also sends the value in a buffer, with its exact frame, so here
-    /// it is only stored as pending. Otherwise, or if the parameter cannot be automated, no buffer
-    /// may bring it, so it is applied at once.
+    /// it only waits in `PendingValues`. If audio is off or the parameter cannot be automated, such
+    /// a buffer might never come, so the value is applied at once.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         guarded_call(|| {
             let (notifier, parameters) = (&self.notifier, &self.notifier.instance.parameters);

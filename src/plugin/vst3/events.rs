@@ -21,7 +21,8 @@ fn timed(frame: int32, event: Event) -> TimedEvent {
     TimedEvent { frame: frame.max(0) as usize, event }
 }
 
-/// Iterates over the automation points. Each point supersedes its control's `PendingValues` entry.
+/// Iterates over the automation points. A point discards any value of its control that the host has
+/// set in the controller and that was waiting for a buffer.
 ///
 /// # Safety
 /// The buffer's parameter changes are null or valid while the result is used.
@@ -76,6 +77,7 @@ fn note(event: &Vst::Event) -> Option<HostNote> {
         // Some hosts pass on MIDI's note-on with zero velocity, which means a note-off.
         ON if on.velocity == 0.0 => (Note::off(Some(on.pitch), Some(on.channel)), on.noteId),
         ON => (Note::on(on.pitch, on.channel, on.velocity), on.noteId),
+        // A note-off without a pitch names its note by the id alone.
         OFF if off.pitch == -1 && off.noteId >= 0 => (Note::off(None, None), off.noteId),
         OFF => (Note::off(Some(off.pitch), Some(off.channel)), off.noteId),
         _ => return None,

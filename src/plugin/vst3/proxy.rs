@@ -32,8 +32,9 @@ pub(super) struct Vst3Proxy {
     pub notifier: GuardedDrop<Arc<HostNotifier>>,
     /// The host context that was given to the factory.
     factory_host: Option<ComPtr<FUnknown>>,
-    /// Runs the notifier periodically, so that the host is notified even with the editor closed.
+    /// Runs the notifier periodically, so that the host hears of changes with the editor closed.
     timer: Mutex<Option<MainThreadTimer>>,
+    /// The editor views that the host has created, so that `disconnect` can close them.
     pub views: Mutex<Vec<Weak<ViewState>>>,
     pub is_in_ardour: AtomicBool,
     pub buses: Buses,

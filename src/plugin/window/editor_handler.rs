@@ -48,7 +48,7 @@ pub(super) struct EditorHandler {
     owner: Owner,
     input: RefCell<PendingInput>,
     offered_keys: Arc<OfferedKeys>,
-    /// The held keys whose press went to the editor.
+    /// The keys that are down and whose press went to the editor.
     taken_keys: RefCell<Vec<Code>>,
     /// The GUI, or `None` after a panic. The window then stays frozen until the host reopens it.
     gui: RefCell<Option<Gui>>,
@@ -57,6 +57,7 @@ pub(super) struct EditorHandler {
     is_visible: Cell<bool>,
     /// Set when the timer has just found the window visible, so that `draw` need not check.
     skip_visibility_check: Cell<bool>,
+    /// When the window system last reported the window as visible.
     last_visible: Cell<Option<Instant>>,
     /// When the window was last found to fit in the host's.
     last_fit: Cell<Option<Instant>>,
@@ -152,7 +153,7 @@ impl EditorHandler {
         lock(&self.next_repaint).is_some_and(|due| due <= Instant::now() + time)
     }
 
-    /// Asks the window system whether the window is visible. If not, releases held knobs and keys.
+    /// Asks the window system whether the window is visible. If not, ends any drag or key press.
     fn check_visible(&self) -> bool {
         let is_visible = self.system.is_visible();
         if !is_visible {
@@ -272,7 +273,8 @@ impl WindowHandler for EditorHandler {
         }
     }
 
-    /// Answers a key from `OfferedKeys`, which is the only code that requests a poll.
+    /// Answers whether the editor takes a key that is about to go to the host. Only `OfferedKeys`
+    /// requests a poll.
     fn poll(&self) {
         self.offered_keys.answer(|event| {
             let is_ours = self.is_visible.get() && self.take_key(event);
@@ -328,8 +330,8 @@ impl WindowHandler for EditorHandler {
         status
     }
 
-    /// Requests a repaint if one is due and the window is visible. On X11, a request made before
-    /// the window is mapped is never answered, and neither is any later one.
+    /// Requests a repaint if one is due and the window is visible. Visibility matters on X11, where
+    /// a request made before the window is mapped is never answered, and nor is any later one.
     fn on_timer(&self, _: &TimerHandle) {
         if matches!(&self.owner, Owner::Host(waker) if waker.is_revoked()) {
             // The host has closed the editor from a thread that could not destroy the window.
@@ -338,6 +340,7 @@ impl WindowHandler for EditorHandler {
         }
         let has_changed =
             |gui: &mut Gui| gui.editor.needs_repaint(gui.opened.elapsed().as_secs_f64());
+        // Looking half a period ahead rounds the due time to the nearest timer event.
         let is_due = self.is_due_within(TIMER_PERIOD / 2)
             || (self.is_visible.get() && self.with_gui(has_changed) == Some(true));
         let was_visible = self.last_visible.get().is_some_and(|time| time.elapsed() < CACHE_TIME);

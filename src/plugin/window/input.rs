@@ -86,6 +86,7 @@ impl PendingInput {
         self.buttons_down.extend(pressed.then_some(button));
         let (pos, modifiers) = (self.pointer, self.modifiers);
         self.push(Event::PointerButton { pos, button, pressed, modifiers });
+        // A press shows that the pointer is inside the window.
         self.is_outside &= !pressed;
         self.lose_pointer_if_outside();
     }

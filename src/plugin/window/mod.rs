@@ -45,8 +45,8 @@ pub(super) trait MainThreadWaker: Send + Sync {
     fn wake(&self);
 }
 
-/// The host's handle to the editor's window, open or not. Any thread may call any method. No lock
-/// is held while the host or the window system is called, since either may re-enter.
+/// The host's handle to the editor's window, open or not. Any thread may call any method. `open` is
+/// never locked while the host or the window system is called, since either may re-enter.
 pub(super) struct Window {
     instance: Arc<Instance>,
     sizing: Arc<SizeNegotiator>,

@@ -1,5 +1,5 @@
-//! Paints egui's shapes with OpenGL: the damaged areas go to an offscreen buffer, which is then
-//! copied to the window.
+//! Paints egui's shapes with OpenGL. The areas that have changed (the *damage*) are repainted in an
+//! offscreen buffer, which is then copied to the window.
 
 use std::sync::{Arc, Mutex};
 
@@ -85,7 +85,8 @@ impl Painter {
             self.last_frame = (size, scale);
             self.was_offscreen = is_offscreen;
             let mut shapes = self.damage.update(shapes, textures, Screen { area, scale });
-            // With a software renderer, clearing is much faster than painting the whole backdrop.
+            // The first shape is the backdrop. If all of it is due, clear instead: a software
+            // renderer does that much faster.
             if shapes.first().is_some_and(|backdrop| backdrop.clip_rect == area) {
                 shapes.remove(0);
                 self.egui.clear(size, BACKDROP.to_normalized_gamma_f32());

@@ -1,8 +1,8 @@
 //! Negotiates the window's size between the user, who zooms and drags, and the host, which decides.
 //!
-//! The "wanted" size follows from the saved `View` (layout, size and zoom) and the display scale.
-//! When it changes, the host is asked for it. A size that the host sets unasked means that the user
-//! has resized the host's window, and is saved in the `View`.
+//! The "wanted" size follows from the saved `View` (compact or full, size and zoom) and the display
+//! scale. When that size changes, the host is asked for it. A size that the host sets unasked means
+//! that the user has resized the host's window, and is saved in the `View`.
 
 use std::sync::{Arc, Mutex};
 

@@ -94,6 +94,7 @@ impl System {
             && view.window().is_some_and(|window| shows(window.occlusionState()))
     }
 
+    /// Always `None`: on macOS the editor is not clipped to the size of the host's window.
     pub fn parent_size(&self) -> Option<PhysicalSize<u32>> {
         None
     }
