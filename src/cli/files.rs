@@ -87,7 +87,7 @@ impl Files {
 }
 
 impl ResolvedFiles<'_> {
-    /// The output's container, which must be one of `kinds`; `None` without `--to` or an extension.
+    /// The output's container, one of `kinds`. It is `None` if no `--to` or extension names one.
     pub fn container(&self, kinds: &[Container]) -> Result<Option<Container>> {
         let file = (!self.is_batch).then_some(self.output);
         let from_flag = self.args.to.as_ref().map(|to| to.container);
@@ -113,7 +113,7 @@ impl ResolvedFiles<'_> {
     }
 
     /// Calls `work` for the one file, or for each audio file of a batch. `task` labels the progress
-    /// bar. With `has_codec`, a file without a header counts as audio too.
+    /// bar. `has_codec` says that flags describe the input, so unrecognised files count as audio.
     pub fn run(
         &self,
         task: &'static str,
@@ -164,8 +164,8 @@ impl FilePair<'_> {
             if has_out_folder || !error.is::<OutputExists>() {
                 return error;
             }
-            // With `*.wav` as the paths, the last match is taken for OUT though it is an original,
-            // so the message does not simply advise `--force`.
+            // If the user gave only `*.wav`, the shell's last match is taken for OUT although it is
+            // an original. So the message does not simply advise `--force`.
             let advice = if self.files.is_batch {
                 format!(
                     "the last PATH, {}, was taken for the output folder; \

@@ -67,7 +67,7 @@ struct FileInfo {
     /// How many cover images the file has.
     covers: usize,
     other_chunks: Vec<String>,
-    /// The metadata that could not be parsed.
+    /// The metadata that could not be parsed. `faults` has warnings about the audio itself.
     unread: Vec<String>,
     faults: Vec<String>,
 }

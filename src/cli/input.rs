@@ -29,8 +29,8 @@ impl InputHints<'_> {
         use Container::{Bin, Brr, Pcm, Raw, Vox};
         let container = self.container.or_else(|| Container::from_extension(path));
         let container = container.filter(|container| !container.has_header());
-        // The user has declared a headerless stream with `--from`, or with `--codec` and such an
-        // extension.
+        // The user declares a headerless stream with `--from`, or with `--codec` and one of the
+        // four extensions below.
         let is_declared = container.is_some_and(|it| {
             self.container.is_some()
                 || (self.codec.is_some() && matches!(it, Bin | Brr | Pcm | Vox))
@@ -94,8 +94,8 @@ impl InputHints<'_> {
     }
 }
 
-/// Whether a batch should try a file. One with an audio extension is tried, so that damage to it is
-/// reported. With `has_codec`, so is any file that is not recognised as something else.
+/// Whether a batch should try a file: if its content is audio, or its extension is, so that damage
+/// is reported. With `has_codec` (flags describe the input), any unrecognised file but text is too.
 pub fn looks_like_audio(path: &Path, has_codec: bool) -> bool {
     let has_extension =
         |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));

@@ -6,7 +6,7 @@ const MAX_RMS: f32 = 0.125;
 /// The highest peak level: -3 dBFS.
 const MAX_PEAK: f32 = 0.707;
 const WINDOWS_PER_SECOND: u32 = 50;
-/// The factor by which the gain may rise from one window to the next: 25 dB a second.
+/// The most that the gain rises per window. 1.06 is 0.5 dB, and so 25 dB a second.
 const RELEASE_PER_WINDOW: f32 = 1.06;
 const DC_CUTOFF_HZ: f32 = 20.0;
 

@@ -91,6 +91,7 @@ fn codec_item(codec: Codec) -> ListedItem {
             spec.name.into(),
             format!("{:2}-bit", spec.native_bits),
             format!("{:5} Hz", spec.rate),
+            // The history is a line of text on where the codec was used.
             spec.history.into(),
         ],
         detail: None,

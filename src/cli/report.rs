@@ -24,7 +24,7 @@ pub struct Report {
     quiet: bool,
     /// The progress bar, which is drawn only if standard error is a terminal.
     bar: ProgressBar,
-    /// The lines printed so far. Only a report from `for_batch_files` has this set.
+    /// The lines printed so far. It is `Some` only in a report from `for_batch_files`.
     printed: Option<Mutex<HashSet<String>>>,
 }
 

@@ -20,8 +20,7 @@ pub fn clean_up_when_interrupted() -> Result<()> {
     let ignore = |signal| unsafe { libc::signal(signal, libc::SIG_IGN) };
     // With SIGXFSZ ignored, a file size limit fails the write instead of killing the process.
     ignore(libc::SIGXFSZ);
-    // `ctrlc` installs a SIGHUP handler too. Under `nohup`, SIGHUP must be ignored again
-    // afterwards.
+    // `nohup` starts us with SIGHUP ignored. `ctrlc` replaces that with a handler, so restore it.
     let under_nohup = ignore(libc::SIGHUP) == libc::SIG_IGN;
     install_handler()?;
     if under_nohup {

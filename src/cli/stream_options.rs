@@ -91,7 +91,7 @@ impl StreamOptions {
         Ok(params)
     }
 
-    /// The trainer for a codebook that will be stored in the container or under `--codebook`.
+    /// A trainer, if the codec has a codebook to train and a header or `--codebook` can store it.
     pub fn trainer(&self, chosen: Codec, container: Container) -> Result<Option<CodebookTrainer>> {
         let stored = container.has_header() || self.codebook.is_some();
         let default_predictors = match chosen.spec().id {

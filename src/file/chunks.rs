@@ -9,7 +9,7 @@ use super::{Endian, Input};
 pub(super) const MAX_CHUNKS: usize = 10_000;
 /// The size limit for a chunk that describes the audio format, such as `fmt ` or `COMM`.
 const MAX_HEADER_BYTES: u64 = 65_536;
-/// A 32-bit size of this or more means "unknown", so no file is written with one.
+/// A 32-bit size of this or more is read as "unknown", so we never write it as a real size.
 pub(super) const MIN_UNKNOWN_SIZE: u32 = 0xFFFF_0000;
 /// A 64-bit size of this or more means "unknown".
 const UNKNOWN_64: u64 = 1 << 62;
@@ -130,7 +130,8 @@ impl<'a> ChunkReader<'a> {
         Ok(body)
     }
 
-    /// Reads the body of an optional chunk, or skips it if it is truncated, disposable or too big.
+    /// Reads an optional chunk's body. Skips one that is truncated, too big, without a printable
+    /// id, or not worth copying (`RawChunk::is_disposable`).
     pub fn optional(&mut self, chunk: Chunk, metadata: &mut Metadata) -> Result<Option<Vec<u8>>> {
         let name = format!("the `{}` chunk", chunk.id.escape_ascii());
         let is_whole = self.input.remaining().is_none_or(|rest| chunk.size <= rest);
@@ -214,7 +215,7 @@ impl<'a> ChunkReader<'a> {
         let Chunk { size, start, .. } = chunk;
         let is_placeholder = matches!(size, 0x7EFF_0000..=0x7F00_0008 | 0x7FFE_0000..=0x8000_0000)
             || u32::try_from(size).is_ok_and(|size| size >= MIN_UNKNOWN_SIZE);
-        // A suspect size is believed only if the file's own stated size is plausible.
+        // Zero is believed if the file's stated size is real, and a placeholder if that is exact.
         let is_known = if size == 0 {
             self.end.is_some_and(|end| (start + 1..MIN_UNKNOWN_SIZE.into()).contains(&end))
         } else if self.style == ChunkStyle::Iff && is_placeholder {

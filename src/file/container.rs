@@ -76,7 +76,7 @@ impl Container {
         ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
 
-    /// The first container, in declaration order, that can hold `codec`.
+    /// The first container, in declaration order, that can hold `codec`. It is never `Raw`.
     pub fn default_for(codec: Codec) -> Container {
         let mut all = Container::value_variants().iter().copied();
         all.find(|it| *it != Raw && it.codecs().contains(&codec)).unwrap_or(Bin)
@@ -166,8 +166,7 @@ impl Container {
             |frames| LoopGrid { start: frames, length: frames, uses_flags: true, ..forward };
         match self {
             Brr => LoopGrid { max_start: brr::MAX_LOOP_START, ..in_blocks(brr::BLOCK_FRAMES) },
-            // VAG needs two blocks: in a single one, the start, repeat and end flags would mean
-            // "idle".
+            // VAG needs two blocks: its start, repeat and end flags on one block mean "no loop".
             Vag => LoopGrid { min_length: 2 * vag::BLOCK_FRAMES, ..in_blocks(vag::BLOCK_FRAMES) },
             Adx => LoopGrid { start: adx::BLOCK_FRAMES, ..forward },
             _ if chosen == codec("vadpcm") => forward,

@@ -31,6 +31,7 @@ pub(super) struct ContiguousReader {
 impl ContiguousReader {
     pub fn new(input: Input, stream: StreamInfo, end: PayloadEnd) -> ContiguousReader {
         let block = stream.block();
+        // A header may claim few frames in a huge block. `bytes / 8` keeps a batch near 512 KiB.
         let block_samples = (block.frames * stream.channels as u64).max(block.bytes / 8);
         let blocks = BATCH_SAMPLES.div_ceil(block_samples);
         ContiguousReader {
@@ -127,7 +128,8 @@ impl ContiguousReader {
         stated.filter(|&stated| stated > self.frames_read + slack)
     }
 
-    /// Whether a stream of unstated length ended inside a block. Call it after the last `read`.
+    /// Whether a stream of unstated length ended inside a block, in a format that allows no short
+    /// last block. Call it after the last `read`.
     pub fn ends_mid_block(&self) -> bool {
         let fixed_blocks = match self.stream.codec().map(|codec| codec.spec().id) {
             Some("adx" | "adx-cri" | "brr" | "vadpcm" | "dsp" | "psx" | "xa" | "gsm") => true,

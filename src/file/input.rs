@@ -83,6 +83,7 @@ pub trait Source: Read + Seek + Send + Sync {}
 
 impl<T: Read + Seek + Send + Sync> Source for T {}
 
+/// A named file or pipe that is read as bytes. Positions count from where reading began.
 pub struct Input {
     name: String,
     source: Box<dyn Source>,

@@ -36,8 +36,8 @@ pub(super) struct PacketPosition {
 
 /// The writing side of a container. Sizes are those of the codec's stream, without packet framing.
 pub(super) trait Muxer {
-    /// The bytes before the payload. The size is `None` if not yet known. The header's length must
-    /// not depend on it, so that the header can be rewritten in place.
+    /// The bytes before the payload. The size is `None` if not yet known. If the output can be
+    /// rewritten, the header is replaced in place, so its length must not depend on the size.
     fn header(&self, _: Option<PayloadSize>) -> Result<Vec<u8>> {
         Ok(Vec::new())
     }
@@ -68,7 +68,7 @@ pub(super) trait Muxer {
     }
 }
 
-/// Decodes a range of frames from a mono stream, for a header that stores the decoder's history.
+/// Decodes a range of frames from a mono stream, for a header that stores the samples at a loop.
 pub(super) struct DecodedExcerpt {
     decoder: Decoder,
     frames: Range<u64>,

@@ -154,7 +154,7 @@ fn file_identity(path: &Path, standard: io::Result<File>) -> Option<Handle> {
     file.metadata().ok()?.is_file().then(|| Handle::from_file(file).ok())?
 }
 
-/// Whether this is a pipe or a character device such as `/dev/null`, and not a disk.
+/// Whether this is a pipe or a character device such as `/dev/null`, and not a block device.
 fn is_stream(metadata: &Metadata) -> bool {
     #[cfg(unix)]
     {

@@ -8,7 +8,7 @@ use super::stream::StreamInfo;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Length {
     Exact(u64),
-    /// A length that the header states, but that has not been checked against the payload.
+    /// A length taken from the file's headers. Decoding may give another.
     Stated(u64),
     Unknown,
 }

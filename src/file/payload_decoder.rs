@@ -7,7 +7,7 @@ use crate::codec::{BlockCompactor, Decoder};
 pub(super) enum PayloadDecoder {
     Pcm(Pcm, Endian),
     Codec(Box<Decoder>),
-    /// A codec whose blocks vary in size in a file, and are first expanded into the buffer.
+    /// A codec whose blocks vary in size in a file. They are expanded to full size in the `Vec`.
     VariableBlocks(Box<Decoder>, BlockCompactor, Vec<u8>),
     /// A codec with blocks of `bytes`, of which only the first `samples` are valid.
     TrimmedBlocks {
@@ -34,7 +34,7 @@ impl PayloadDecoder {
         }
     }
 
-    /// Decodes `batch`. PCM replaces the contents of `buffers`, while a codec appends to them.
+    /// Decodes `batch`; `last` flushes the decoder. PCM overwrites `buffers`, and a codec appends.
     pub fn decode<'a>(
         &mut self,
         batch: &mut [u8],

@@ -1,6 +1,6 @@
 //! Converts between PCM bytes (8 to 32-bit integer, 32 or 64-bit float) and samples in memory.
 
-/// Interleaved samples. Audio of 16 bits or fewer stays in integers; the rest is float in ±1.
+/// Interleaved samples: integers from our codecs and PCM of up to 16 bits, and else floats in ±1.
 #[derive(Clone, Copy, Debug)]
 pub enum Samples<'a> {
     Int(&'a [i16]),
@@ -57,6 +57,7 @@ fn finite(sample: f32) -> f32 {
 pub(super) fn quantise(sample: f32, bits: usize) -> i32 {
     let scale = (1_u64 << (bits - 1)) as f32;
     let scaled = (finite(sample) * scale).clamp(-scale, scale - 1.0);
+    // The addend is just under 0.5, or the sum would round 0.49999997 up to 1.
     (scaled + 0.5_f32.next_down().copysign(scaled)) as i32
 }
 

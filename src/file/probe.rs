@@ -7,7 +7,7 @@ use super::formats::{adx, aiff, au, aud, caf, dsp, vag, voc, wav, xa};
 use super::payload::Payload;
 use super::{Input, Metadata, unsupported};
 
-/// The number of leading bytes that is enough to identify any format.
+/// The leading bytes that identify any format. ADX needs most, as its signature ends its header.
 pub(super) const PROBE_BYTES: usize = adx::MAX_HEADER_BYTES;
 
 /// A file format that we can read: how to recognise it, and how to parse its header.
@@ -36,7 +36,7 @@ const fn strict(format: InputFormat) -> InputFormat {
 
 pub(super) static MP3: InputFormat = strict(format("MP3", mp3::probe, mp3::read_header));
 
-/// The formats in probing order. Those without a magic number come last.
+/// The formats in probing order. Except for MP3, those without a magic number come last.
 static FORMATS: [&InputFormat; 16] = [
     &strict(format("WAV", wav::probe, wav::read_header)),
     &strict(format("AIFF", aiff::probe, aiff::read_header)),

@@ -32,7 +32,7 @@ pub struct AudioReader {
     metadata: Metadata,
     source: Source,
     frames_read: u64,
-    /// Warnings from the header, and from the source that `measure_length` has replaced.
+    /// Warnings from the header, and from the decoding that `measure_length` has already done.
     prior_faults: Vec<String>,
 }
 
@@ -152,8 +152,8 @@ impl AudioReader {
         reader.decode_as(self.stream.clone());
     }
 
-    /// Returns the exact length in frames, decoding all audio to a temporary file if the header
-    /// does not give it. Call it before the first `read`.
+    /// Returns the exact length in frames. Unless that is known already, this decodes all audio to
+    /// a temporary file, from which `read` then takes it. Call it before the first `read`.
     pub fn measure_length(&mut self) -> Result<u64> {
         if let Length::Exact(frames) = self.length {
             return Ok(frames);

@@ -30,7 +30,8 @@ impl Resampler {
     pub fn new(from: u32, to: u32, channels: usize) -> Result<Resampler> {
         let divisor = greatest_common_divisor(from, to);
         let (low, high) = (from.min(to) / divisor, from.max(to) / divisor);
-        // Even lengths on both sides make the delay a whole number of frames.
+        // A period is the shortest time that is whole frames at both rates: `low` at the lower,
+        // `high` at the higher. An even count makes the delay, half a chunk, whole frames too.
         let periods = TAPS.div_ceil(low).min(MAX_HIGH_RATE_TAPS.div_ceil(high));
         let chunk = periods.next_multiple_of(2) * (from / divisor);
         let [fs_in, fs_out, chunk] = [from, to, chunk].map(|it| it as usize);

@@ -44,7 +44,7 @@ pub struct CodecParams {
     pub codebook: Option<Codebook>,
     /// The valid frames in each block, if a WAV header states fewer than a block holds.
     pub used_frames: Option<usize>,
-    /// The two samples before the first, newest first, which a DSP header may state.
+    /// The two samples before the first, newest first, which a GameCube `.dsp` header may state.
     pub history: [i16; 2],
 }
 
@@ -132,8 +132,8 @@ impl StreamInfo {
     pub(super) fn frames_in(&self, bytes: u64) -> u64 {
         let block = self.block();
         let SampleFormat::Codec(params) = &self.sample_format else { return bytes / block.bytes };
-        // The count does not depend on the data. So the bytes outside whole blocks (a preamble and
-        // a partial last block) are counted by decoding as many zeros.
+        // The count does not depend on the data. So the frames outside whole blocks (in a header
+        // that opens the stream, or a partial last block) are counted by decoding zero bytes.
         let preamble = params.format.layout().preamble_bytes() as u64;
         let whole_blocks = bytes.saturating_sub(preamble) / block.bytes;
         let mut samples = Vec::new();
@@ -175,6 +175,7 @@ impl CodecParams {
         Ok(self.format.check()?)
     }
 
+    /// The codec's own tables, with the file's codebook if it has one.
     pub fn tuning(&self) -> Tuning {
         let native = self.format.native_tuning();
         Tuning { codebook: self.codebook.unwrap_or(native.codebook), ..native }

@@ -8,7 +8,7 @@ use super::payload::PayloadSize;
 use super::{Container, Output};
 use crate::codec::BlockCompactor;
 
-/// A smaller write is buffered, and a larger one goes straight to the output.
+/// An unframed write under this size is buffered, and a larger one goes straight to the output.
 const SMALL_BYTES: usize = 16 * 1024;
 const FLUSH_BYTES: usize = 4 * SMALL_BYTES;
 

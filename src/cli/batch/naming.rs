@@ -23,8 +23,7 @@ pub fn case_folded(path: &Path) -> String {
 }
 
 impl Batch {
-    /// Gives each job's output its extension. If two would share a name, the later gets `NAME
-    /// (2).wav`.
+    /// Gives each output its extension. Of two with one name, the later becomes `NAME (2).wav`.
     pub fn name_outputs(&mut self, naming: Naming) {
         let (Naming::Append(extension) | Naming::Replace(extension)) = naming;
         // An output file must not take the name of an output subfolder.

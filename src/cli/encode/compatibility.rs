@@ -16,7 +16,7 @@ const NES: [(u32, [u32; 16]); 2] = [
     (1_789_773, [428, 380, 340, 320, 286, 254, 226, 214, 190, 160, 142, 128, 106, 84, 72, 54]),
     (1_662_607, [398, 354, 316, 298, 276, 236, 210, 198, 176, 148, 132, 118, 98, 78, 66, 50]),
 ];
-/// A relative rate error of three cents, which covers the ways in which people round a chip's rate.
+/// A relative rate error of 3.5 cents: a generous bound for how people round a chip's rate.
 const RATE_TOLERANCE: f64 = 0.002;
 
 /// Returns the rates in Hz that the codec's hardware plays (empty if there is no restriction), and

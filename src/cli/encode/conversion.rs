@@ -71,8 +71,8 @@ impl Conversion {
 /// The steps after resampling: rebuilding the loop, if that is needed, and rounding to 16 bits.
 struct PostProcessor<Consume> {
     looper: Option<LoopRenderer>,
-    /// Whether `looper` records the source loop from the samples pushed here. Otherwise it is given
-    /// them before the resampler, at the input's rate.
+    /// Whether `looper` records the original loop from the samples pushed here, at the output's
+    /// rate. If not, `Conversion::run` gives it that loop before the resampler.
     captures: bool,
     consume: Consume,
     floats: Vec<f32>,

@@ -13,7 +13,7 @@ pub struct Encoding {
     search: Search,
     writer: ContainerWriter,
     meter: NoiseMeter,
-    /// The loop start at which the encoder must restart without history, until it is reached.
+    /// The loop's start, whose block must not predict from earlier samples. `None` once passed.
     loop_frame: Option<u64>,
     bytes: Vec<u8>,
     last_frame: Vec<i16>,
@@ -68,7 +68,7 @@ impl Encoding {
 
     /// Ends the stream. The caller must still commit the returned output.
     pub fn finish(mut self) -> Result<(Output, SignalToNoise)> {
-        // The padding fades out, for the players that do not trim it.
+        // The padding repeats the last frame and fades it out, for players that do not trim it.
         for _ in 0..self.writer.padding_after(self.frames) {
             for sample in &mut self.last_frame {
                 *sample = (i32::from(*sample) * 15 / 16) as i16;

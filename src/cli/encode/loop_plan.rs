@@ -35,8 +35,8 @@ pub struct LoopPlan {
     /// Whether `fit` counts frames at the output rate, as `--loop` does, and not at the input's.
     pub is_at_output_rate: bool,
     /// The loop's first frame, if the block there must be encoded without prediction. Some chips
-    /// keep their predictor history (the last decoded samples) when they jump back, so it differs
-    /// on a repeat.
+    /// keep their predictor history (the last decoded samples) when they jump back, so that block
+    /// has another history on a repeat than on entry.
     pub history_reset: Option<u64>,
     notes: Vec<String>,
     warnings: Vec<String>,
@@ -106,6 +106,7 @@ impl LoopPlan {
         }
     }
 
+    /// Applies the loop of `--loop`. `rates` are the input's and the output's.
     fn use_flag_loop(&mut self, points: LoopPoints, rates: [u32; 2], grid: LoopGrid) -> Result<()> {
         let [_, rate] = rates;
         let frames = self.converted_frames();
@@ -129,6 +130,7 @@ impl LoopPlan {
         Ok(())
     }
 
+    /// Applies the input's own loops. `frames` is the input's length, at its own rate.
     fn use_input_loop(&mut self, frames: u64, rates: [u32; 2], grid: LoopGrid) {
         let mut loops = self.metadata.loops.clone();
         if loops.iter().any(|it| it.frames.end > frames) {
@@ -179,8 +181,7 @@ impl LoopPlan {
         }
         let changes_the_sound = clauses.len() > 1;
         self.notes.push(clauses.join("; "));
-        // A tail of up to one block is only padding for a sampler's interpolation, so is not
-        // missed.
+        // Up to a block after the loop is taken as padding for interpolation, and gets no warning.
         if dropped > grid.length {
             self.warnings.push(format!(
                 "the {dropped} samples after the loop are left out, as the chip never plays them; \

@@ -58,7 +58,7 @@ impl NoiseMeter {
     }
 }
 
-/// Returns the sums of squares of the signal and of the error.
+/// Returns the sums of squares of the original samples and of the coding error.
 fn energies(original: &[i16], decoded: &[i16]) -> (u64, u64) {
     let square = |value: u16| u64::from(u32::from(value).pow(2));
     dispatch!(instruction_set(), _ => {

@@ -1,4 +1,6 @@
-//! The input is read twice if a codebook must be trained or a `.vag` file's loop points analysed.
+//! `deltabend encode`: converts audio to a codec's file or bare stream.
+//!
+//! The input is read twice to train a codebook, or to see if a `.vag` loop may use prediction.
 
 mod compatibility;
 mod conversion;

@@ -47,7 +47,8 @@ impl LoopSeam {
             [0, 1].map(|at| i32::from(self.end_history[at]) - i32::from(self.start_history[at]));
         // The strongest prediction filter multiplies an error in the history's slope by about four.
         let prediction_error = last.abs() + 4 * (last - earlier).abs();
-        // Unpredicted 4-bit codes err by about half a step, taken as a sixteenth of the peak.
+        // Without prediction, 4-bit codes (-8 to 7) need a step of at least an eighth of the peak.
+        // Rounding errs by a quarter of a step on average, so by 1/32 of the peak or more.
         prediction_error < self.opening_peak / 32
     }
 }

@@ -77,6 +77,7 @@ pub fn explain_output(
              so Freeze has caught a new one",
         );
     }
+    // A delay under 0.05 ms would print as 0.0.
     if info.delays_dry && info.late_ms >= 0.05 {
         let (id, late) = (settings.codec.spec().id, info.late_ms);
         report.note(format!("{id} makes the output {late:.1} ms late at this rate, as in a DAW"));

@@ -21,7 +21,7 @@ pub struct OfflineHost<'a> {
     sidechain: Option<&'a mut SidechainReader>,
     rate: f64,
     channels: usize,
-    /// The frames trimmed from the start. The caller appends as much silence to flush the end.
+    /// The engine's latency in frames. The caller appends as much silence to flush the end.
     pub latency: usize,
     /// The song position, in frames.
     position: u64,

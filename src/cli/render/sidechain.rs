@@ -7,7 +7,7 @@ use crate::file::{AudioReader, Resampler, StreamInfo};
 pub struct SidechainReader {
     reader: AudioReader,
     resampler: Option<Resampler>,
-    /// The channel count: the file's, if that is 1, 2 or the input's, or else 1 for a downmix.
+    /// The file's channel count if it is 1, 2 or that of `render`'s input. Else 1, for a downmix.
     pub channels: usize,
     /// Interleaved samples, of which the first `returned` were output by the last `read`.
     ready: Vec<f32>,
@@ -45,8 +45,7 @@ impl SidechainReader {
         Ok(&self.ready[..self.returned])
     }
 
-    /// The file's reader, if it was read to the end. A partly read file would wrongly seem
-    /// truncated.
+    /// The file's reader, if it reached the end. Before that it would report the file as truncated.
     pub fn finished_reader(&self) -> Option<&AudioReader> {
         self.has_ended.then_some(&self.reader)
     }

@@ -24,7 +24,7 @@ const COMMENTS: u8 = 4;
 const CUE_SHEET: u8 = 5;
 const PICTURE: u8 = 6;
 const STREAM_INFO_BYTES: usize = 34;
-/// The frame sync code of a variable-block-size stream. Encoders before 2007 did not use it.
+/// The sync code of a block of audio if block sizes vary. Encoders before 2007 did not use it.
 const VARIABLE_SYNC: [u8; 2] = [0xFF, 0xF9];
 pub(super) const MIN_BLOCK_SIZE: u16 = 16;
 
@@ -72,14 +72,15 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     foreign.riff.finish(metadata);
     foreign.aiff.finish(frames as f64 / f64::from(rate), metadata);
     let sync = input.peek(VARIABLE_SYNC.len())?;
-    // Symphonia refuses a file without audio frames.
+    // Symphonia refuses a file without audio.
     if sync.is_empty() {
         let end = PayloadEnd { bytes: Some(0), frames: Some(frames), ..PayloadEnd::default() };
         let stream = StreamInfo::pcm(rate, channels, Pcm::I16, Endian::Little);
         return Ok(Payload::Contiguous(stream, end));
     }
 
-    // Symphonia skips frames whose sync code disagrees with the block sizes, so make these agree.
+    // Symphonia skips audio whose sync code (fixed or variable size) disagrees with STREAMINFO's
+    // minimum and maximum block size. So the minimum is patched to agree with the sync code.
     let is_early_variable = sync != VARIABLE_SYNC && min_block != max_block;
     let patched_min = if sync == VARIABLE_SYNC { MIN_BLOCK_SIZE } else { max_block };
     info[..2].copy_from_slice(&patched_min.to_be_bytes());

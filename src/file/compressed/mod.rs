@@ -49,7 +49,7 @@ fn to_user_error(error: Error) -> anyhow::Error {
 /// The format-specific workaround that a stream needs on top of Symphonia's reading.
 #[derive(Clone, Copy, PartialEq)]
 enum Quirk {
-    /// Holds the value of [`Compression::Flac`].
+    /// The fixed block size that Symphonia was told, for a stream whose blocks may in fact vary.
     Flac(Option<u16>),
     Mp3,
     Mp4(EditList),
@@ -57,6 +57,7 @@ enum Quirk {
     None,
 }
 
+/// Decodes a `CompressedPayload` packet by packet. Its frames are sample frames, not a codec's.
 pub struct CompressedReader {
     quirk: Quirk,
     source: PacketSource,
@@ -114,8 +115,8 @@ impl CompressedReader {
         let stored_after = |delay: u64| total.map(|total| total.saturating_sub(delay));
         let (delay, frames) = self.itunes_trim().unwrap_or_else(|| {
             let (delay, tick) = (to_frames(edits.delay_seconds), to_frames(edits.tick_seconds));
-            // The edit's length is rounded to movie ticks. If the sample table agrees with it to
-            // within one tick, prefer the table's exact length.
+            // The edit's length is rounded to a tick of the movie's timescale. If the track's own
+            // length agrees with it to within one tick, that exact length is preferred.
             let differs = |edit: &u64| stored_after(delay).is_none_or(|n| n.abs_diff(*edit) > tick);
             (delay, edits.seconds.map(to_frames).filter(differs))
         });
@@ -228,7 +229,7 @@ impl CompressedReader {
         }
     }
 
-    /// Cancels trimming beyond the first header's length, so that concatenated MP3 files play on.
+    /// Symphonia trims all beyond an MP3's stated length. Undoes that, so joined files play on.
     fn untrim_past_end(&self, mut packet: Packet) -> Packet {
         let end = self.track.frames.map(|frames| frames + self.track.padding);
         if self.quirk == Quirk::Mp3 && end.is_some_and(|end| packet.pts.get() >= end as i64) {

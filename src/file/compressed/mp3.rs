@@ -32,8 +32,8 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     Ok(Payload::compressed(Compression::Mp3, Vec::new(), bytes))
 }
 
-/// Reads the trailing ID3v1 and APE tags, and returns the stream's size without them (`None` for a
-/// pipe). A picture in an APE tag could otherwise pass for audio.
+/// Reads the trailing ID3v1 tag and notes an APE tag as unread. Returns the stream's size without
+/// them (`None` for a pipe), since a picture in an APE tag could pass for audio.
 fn read_trailing_tags(input: &mut Input, metadata: &mut Metadata) -> Result<Option<u64>> {
     const ID3V1_BYTES: u64 = 128;
     const APE_FOOTER_BYTES: u64 = 32;

@@ -22,6 +22,7 @@ pub struct PacketTable {
     pub packet_frames: u64,
     /// Variable-length integers: seven bits a byte, with the top bit set in all but the last byte.
     pub entries: std::vec::IntoIter<u8>,
+    /// The packets left to read. `delay` is the encoder's, and `frames` the length without it.
     pub count: u64,
     pub delay: u32,
     pub frames: u64,

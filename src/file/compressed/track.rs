@@ -34,7 +34,7 @@ fn codec_name(parameters: &AudioCodecParameters) -> &'static str {
 }
 
 impl Decompressor {
-    /// Also returns the rate and channel count, for which the decoder is more reliable than MP4.
+    /// Also returns the rate and channels: for AAC and ALAC the decoder's, as MP4's may be wrong.
     fn new(parameters: &AudioCodecParameters) -> Result<(Decompressor, u32, usize)> {
         let rate = parameters.sample_rate.unwrap_or(0);
         let channels = |it: &AudioCodecParameters| it.channels.as_ref().map_or(0, Channels::count);

@@ -15,7 +15,7 @@ const MAGIC: [u8; 2] = [0x80, 0];
 const COPYRIGHT: &[u8; 6] = b"(c)CRI";
 /// The only supported encoding type, block size in bytes and bits per code.
 const STANDARD: [u8; 3] = [3, FRAME_BYTES as u8, 4];
-/// The size of one channel's block.
+/// The size of one channel's block, which ADX calls a frame. It holds `BLOCK_FRAMES` samples.
 const FRAME_BYTES: usize = 18;
 pub const BLOCK_FRAMES: u64 = 32;
 const HEADER_BYTES: u64 = 36;
@@ -24,7 +24,7 @@ const LOOP_HEADER_BYTES: u64 = 64;
 const SECTOR_BYTES: u64 = 2048;
 pub const MAX_HEADER_BYTES: usize = 4 + u16::MAX as usize;
 
-/// The end marker: a scale with its top bit set, then the number of bytes that follow.
+/// The end marker: a block's scale field with its top bit set, then a count of the bytes after it.
 pub const END_FRAME: [u8; FRAME_BYTES] = [0x80, 1, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
 /// FFmpeg's arithmetic and CRI's. A file is decoded with the first unless the user says otherwise.

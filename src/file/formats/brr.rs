@@ -39,8 +39,8 @@ pub fn read_loop(input: &mut Input, metadata: &mut Metadata) -> Result<()> {
     Ok(())
 }
 
-/// Guesses whether the file has a prefix. If only one of the two alignments gives valid block
-/// headers, that decides, even in a truncated file. Otherwise the file's length does.
+/// Guesses whether the file has a prefix. If it has over eight blocks and only one of the two
+/// alignments gives valid block headers, that decides. Otherwise its length does.
 fn has_prefix(input: &mut Input) -> Result<bool> {
     const EXAMINED: usize = 512 * BLOCK_BYTES;
     let length = input.remaining();

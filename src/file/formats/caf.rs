@@ -24,7 +24,7 @@ const MAX_PAKT_BYTES: u64 = 16 << 20;
 /// The contents of the `desc` chunk.
 enum CafFormat {
     /// PCM or one of our own codecs.
-    Native(StreamInfo),
+    Plain(StreamInfo),
     /// A codec that needs a packet table, with its bytes and frames per packet (0 if they vary).
     Packets(Box<AudioCodecParameters>, u64, u64),
 }
@@ -63,7 +63,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     input.skip(EDIT_COUNT_BYTES)?;
     let bytes = bytes.map(|bytes| bytes.saturating_sub(EDIT_COUNT_BYTES));
     match description {
-        CafFormat::Native(stream) => {
+        CafFormat::Plain(stream) => {
             // With constant packets, the table only gives the number of valid frames.
             let frames =
                 table.and_then(|it| Some(u64::from_be_bytes(*it.get(8..)?.first_chunk()?)));
@@ -116,7 +116,7 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
             };
             let pcm = pcm.with_context(|| format!("claims frames of {packet_bytes} bytes"))?;
             let endian = if flags & IS_LITTLE_ENDIAN != 0 { Endian::Little } else { Endian::Big };
-            return Ok(CafFormat::Native(StreamInfo::pcm(rate, channels, pcm, endian)));
+            return Ok(CafFormat::Plain(StreamInfo::pcm(rate, channels, pcm, endian)));
         }
         b"ulaw" => "ulaw",
         b"alaw" => "alaw",
@@ -128,7 +128,7 @@ fn read_description(body: &[u8]) -> Result<CafFormat> {
         b"aach" | b"aacp" => bail!("holds HE-AAC, which is not supported"),
         _ => bail!("holds CAF format `{}`, which is not supported", kind.escape_ascii()),
     };
-    Ok(CafFormat::Native(StreamInfo::for_codec(id, rate, channels)?))
+    Ok(CafFormat::Plain(StreamInfo::for_codec(id, rate, channels)?))
 }
 
 /// Reads the `chan` chunk if it is a channel bitmap, which is the same as WAV's mask. Else gives 0.

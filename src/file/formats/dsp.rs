@@ -71,10 +71,11 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     Ok(Payload::Contiguous(StreamInfo::coded(params, 1), end))
 }
 
-/// Stores the decoder's state at the loop in the header, so that a loop can start on any frame.
+/// Writes `.dsp`. The header has the decoder's state at the loop, which may start on any frame.
 pub struct DspMuxer {
     params: CodecParams,
     looped: Option<Range<u64>>,
+    /// The two samples before the loop's start, as the decoder will make them.
     loop_history: DecodedExcerpt,
     /// The header bytes (predictor and scale) of the first block and of the loop's first block.
     block_headers: [u8; 2],

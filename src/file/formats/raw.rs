@@ -4,7 +4,7 @@ use super::{brr, vag};
 use crate::file::muxer::{Muxer, PacketPosition};
 use crate::file::stream::StreamInfo;
 
-/// The NES plays 16 bytes for each step of its length register, plus one byte.
+/// The NES plays 16 bytes for each step of its 8-bit length register, plus one. A byte is 8 frames.
 const DMC_STEP_BYTES: u64 = 16;
 pub const DMC_MAX_FRAMES: u64 = 8 * (255 * DMC_STEP_BYTES + 1);
 /// The YM2610 addresses its samples in pages of 256 bytes.

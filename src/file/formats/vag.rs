@@ -22,7 +22,7 @@ const VITA_VERSIONS: [u32; 2] = [0x2_0001, 0x3_0000];
 /// The number of prediction filters in standard PlayStation ADPCM.
 const FILTERS: u8 = 5;
 
-/// The flags in a block's second byte. All three together (`IDLE`) mark an idle block.
+/// The flags in a block's second byte. All three (`IDLE`) mark a block after a sound without loop.
 pub(super) const END: u8 = 1;
 const REPEAT: u8 = 2;
 const LOOP_START: u8 = 4;
@@ -61,7 +61,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
 
     input.make_seekable()?;
     let (stated, stored) = (u64::from(bytes), input.remaining().unwrap_or(0));
-    // Some writers count the header too, and some leave the size at zero.
+    // Some writers leave the size at zero, or count the header and its block of zeros (64 bytes).
     let is_all = stated == 0 || (stored..=stored + 4 * BLOCK_BYTES as u64).contains(&stated);
     let bytes = if is_all { stored } else { stated };
     metadata.loops.extend(scan_blocks(input, channels, bytes, is_vita)?);

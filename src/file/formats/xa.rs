@@ -60,7 +60,7 @@ fn find_audio(head: &[u8]) -> Option<(usize, usize, XaStream)> {
     let start = if is_riff { RIFF_BYTES } else { 0 };
     let sectors = head.get(start..)?;
     let prefix = if sectors.starts_with(&SYNC) { PREFIX_BYTES } else { 0 };
-    // Without the sync pattern, rely on the subheader and sound parameters being stored twice.
+    // Without a sync pattern, a sector is known by its subheader and group headers being doubled.
     let is_doubled = |bytes: &[u8]| bytes[..4] == bytes[4..8];
     let mut sectors = sectors.chunks_exact(prefix + BODY_BYTES).map(|sector| &sector[prefix..]);
     let is_invalid = |sector: &[u8]| prefix == 0 && !is_doubled(sector);

@@ -8,20 +8,21 @@ use crate::file::metadata::{LoopDirection, SampleLoop};
 
 /// The largest relative change in a loop's length. It is 0.87 cents of pitch, which is inaudible.
 const MAX_STRETCH: f64 = 0.0005;
-/// Up to this many frames, extra copies that fit exactly are preferred to stretching.
+/// A loop is unrolled up to this many frames if that avoids stretching it to fit the blocks.
 const MAX_EXACT_FRAMES: u64 = 4096;
 
 /// A container's constraints on a loop, in frames.
 #[derive(Clone, Copy)]
 pub struct LoopGrid {
-    /// The loop's start must be a multiple of `start`, and its length a multiple of `length`.
+    /// Granularities: the loop's start must be a multiple of `start`, and its length of `length`.
     pub start: u64,
     pub length: u64,
     pub min_length: u64,
     pub max_start: u64,
+    /// The directions that the container can store. A loop in another is unrolled to a forward one.
     pub directions: &'static [LoopDirection],
     /// Whether the chip loops at a flag in a block. The loop must then end the file, and its first
-    /// block is decoded with two different histories: on entry and on each repeat.
+    /// block is predicted from other samples on entry than on each repeat.
     pub uses_flags: bool,
 }
 
@@ -47,7 +48,8 @@ pub struct LoopFit {
     pub padding: u64,
     /// The part of the resampled input that the rebuilt loop replaces.
     pub(super) replaced: Range<u64>,
-    /// The length of the rebuilt loop, which holds `copies` periods of the original.
+    /// The length of the rebuilt loop, which holds `copies` periods of the original. The period of
+    /// an alternating loop is its way there and back.
     pub length: u64,
     pub copies: u64,
     /// Whether the audio after the loop is left out, as the chip would never reach it.
@@ -73,6 +75,7 @@ impl LoopFit {
         let exact = short.find(|&(.., stretch)| stretch < 1e-12).filter(|_| grid.length > 1);
         let near = || candidates.clone().find(|&(.., stretch)| stretch <= MAX_STRETCH);
         let (copies, length, _) = exact.or_else(near)?;
+        // The entry is where the repetition begins: the loop's start, or a backward loop's end.
         let start = LoopFit::rescale(source.entry(), rates);
         Some(LoopFit {
             source: source.clone(),

@@ -1,4 +1,4 @@
-//! Renders a `LoopFit` as the audio streams through: it inserts the padding and the rebuilt loop.
+//! Applies a `LoopFit` to streaming audio: silence, the lead-in, the rebuilt loop, then the tail.
 
 use std::ops::Range;
 
@@ -16,6 +16,7 @@ const STORE_FAILED: &str = "the loop cannot be kept in a temporary file";
 
 type Sink<'a> = dyn FnMut(&[f32]) -> Result<()> + 'a;
 
+/// Takes the sound twice: `capture` stores the original loop, and `process` makes the output.
 pub struct LoopRenderer {
     fit: LoopFit,
     channels: usize,
@@ -28,6 +29,7 @@ pub struct LoopRenderer {
     frames_processed: u64,
     /// The frames rendered so far. Rendering goes on past the loop's end, for the crossfade.
     frames_rendered: u64,
+    /// Whether the leading silence has been written.
     is_padded: bool,
     rendered: Vec<f32>,
 }

@@ -54,7 +54,7 @@ impl AiffParser {
         let mut loop_markers = Vec::new();
         // Play mode 0 means no loop.
         for &[mode, start, end] in self.loops.iter().filter(|[mode, ..]| *mode != 0) {
-            // SoX gives both markers of a loop the same id.
+            // SoX gives both markers of a loop one id. The later of the two is then the end.
             let twin = || self.markers.iter().rfind(|it| it.0 == start).map(|it| it.1.frame);
             let ends = marker_frame(start).zip(marker_frame(end).or_else(twin));
             if let Some(mut found) = ends.and_then(|(start, end)| SampleLoop::forward(start..end)) {

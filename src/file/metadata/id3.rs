@@ -119,7 +119,7 @@ pub(super) fn write(metadata: &Metadata, family: ChunkFamily) -> Result<Option<V
     for (index, cover) in metadata.covers.iter().enumerate() {
         id3.add_frame(Picture {
             mime_type: cover.media_type.clone(),
-            // The `id3` crate keeps one picture of each type, so each picture gets its own type.
+            // The `id3` crate keeps one picture of each type, so types count up from the cover's 3.
             picture_type: match index {
                 0 => PictureType::CoverFront,
                 _ => PictureType::Undefined((index + 3) as u8),

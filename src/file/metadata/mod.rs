@@ -18,7 +18,8 @@ pub use tags::{Cover, TextTag};
 
 /// The limit on all the metadata read from one file.
 pub(super) const MAX_BYTES: u64 = 16 << 20;
-/// The limit on the number of loops, of cues and of tags.
+/// The limit on the number of loops, of cues and of tags. A parser reads one cue or tag more, so
+/// that `Metadata` sees the excess and warns.
 pub(super) const MAX_ENTRIES: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -130,7 +131,7 @@ pub struct FileTempo {
     pub is_one_shot: bool,
 }
 
-/// The containers whose chunks can be copied from one file to the next.
+/// A kind of container. Most raw chunks can only be copied to a file of the kind they came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ChunkFamily {
     Riff,
@@ -185,7 +186,7 @@ pub struct Metadata {
     /// The family that `chunks` came from. With `None`, only broadcast chunks can be copied.
     pub(super) family: Option<ChunkFamily>,
     chunks: Vec<RawChunk>,
-    /// Whether the parsed loops, cues or root note no longer match their raw chunks.
+    /// Whether the `Sampler` chunks must be rebuilt, after damage or a change of positions or rate.
     is_edited: bool,
     /// Whether the audio was shifted or resampled, which invalidates positions in unknown chunks.
     has_moved: bool,
@@ -312,8 +313,7 @@ impl Metadata {
 
 #[test]
 fn a_flat_recording_needs_a_positive_correction() {
-    // A recording of key 60 that is 25 cents flat is note 59.75. Note 60.6 is key 61, 40 cents
-    // flat.
+    // Key 60 played 25 cents flat is note 59.75. Note 60.6 is key 61 played 40 cents flat.
     assert_eq!(RootNote::from_correction(60, 25), RootNote(59.75));
     assert_eq!(RootNote(60.6).correction(), (61, 40));
 }

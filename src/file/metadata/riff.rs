@@ -13,6 +13,7 @@ use crate::file::chunks::{pad_to_even, put_chunk};
 use crate::file::fields::{FieldReader, field_text, u32s_le};
 use crate::file::pcm::Endian;
 
+/// The directions by their number in `smpl`, which is also their order in `LoopDirection`.
 const DIRECTIONS: [LoopDirection; 3] =
     [LoopDirection::Forward, LoopDirection::Alternating, LoopDirection::Backward];
 /// One semitone in the units of `smpl`'s MIDI pitch fraction.
@@ -239,8 +240,8 @@ fn write_cues(file: &mut Vec<u8>, cues: &[CuePoint]) -> Result<()> {
     Ok(())
 }
 
-/// Writes the tempo as an `acid` chunk. That chunk makes a DAW time-stretch the file, so a tempo
-/// without a beat count is written here only if it cannot be added as a tag.
+/// Writes the tempo as an `acid` chunk. That makes a DAW time-stretch the file, so a tempo without
+/// a beat count gets one only if the tags are copied unchanged, and so cannot gain a BPM tag.
 fn write_acid(file: &mut Vec<u8>, metadata: &Metadata) {
     let copies_tags = metadata.can_copy(ChunkRole::Text, ChunkFamily::Riff);
     let cannot_tag = copies_tags && metadata.tempo_tag().is_some();

@@ -3,7 +3,7 @@
 use super::tags::TITLE;
 use super::{ChunkFamily, ChunkRole, LoopDirection, Metadata, RootNote, TextTag};
 
-/// The kinds of metadata that a container can hold, and the most loops.
+/// What metadata a container can hold. `loops` is the highest number of loops.
 #[derive(Clone, Copy)]
 pub struct Support {
     pub loops: usize,

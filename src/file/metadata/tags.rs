@@ -12,7 +12,8 @@ const LOOP_START: &str = "LOOPSTART";
 const LOOP_LENGTH: &str = "LOOPLENGTH";
 const LOOP_END: &str = "LOOPEND";
 
-/// Each row has one tag's key in every `TagStyle`, in the enum's order. Empty means it has none.
+/// Each row has one tag's key in every `TagStyle`, in the enum's order. Empty means it has none. A
+/// second row for a tag gives keys that are read but never written.
 const NAMES: [[&str; 5]; 21] = [
     [TITLE, "INAM", "NAME", "TIT2", "©nam"],
     ["ARTIST", "IART", "AUTH", "TPE1", "©ART"],
@@ -49,7 +50,7 @@ const ENCODING_TAGS: [&str; 8] = [
     "WAVEFORMATEXTENSIBLE_CHANNEL_MASK",
 ];
 
-/// A format's set of tag keys, and its column in `NAMES`.
+/// A format's set of tag keys, and its column in `NAMES`. `Plain` keys are Vorbis comment names.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TagStyle {
     Plain,

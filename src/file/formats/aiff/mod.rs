@@ -174,7 +174,7 @@ fn read_loops(body: &[u8]) -> Result<Vec<SampleLoop>> {
         let (start, end, repeats) = (fields.u32()?, fields.u32()?, fields.u32()?);
         let _state = fields.i16s(VADPCM_BLOCK_FRAMES as usize)?;
         if repeats > 0 {
-            // All ones means forever, and wraps to 0.
+            // All ones means forever. Adding the first play wraps it to 0, which is our "forever".
             let plays = repeats.wrapping_add(1);
             loops.extend(SampleLoop::repeated(start.into()..end.into(), plays));
         }

@@ -57,7 +57,7 @@ impl VocParser {
         let stated = u64::from(u32::from_le_bytes([a, b, c, 0]));
         let stored = input.remaining().unwrap_or(0);
         let size = match kind {
-            // SoX states a size that is 8 bytes too small. The one byte more is the terminator.
+            // SoX states 8 bytes too few. That shows if just those and the terminator are left.
             NEW_SOUND if stored == stated + 8 + 1 => stated + 8,
             _ => stated.min(stored),
         };
@@ -89,7 +89,7 @@ impl VocParser {
             }
             MARKER => VocBlock::Marker(fields.u16()?),
             TEXT => VocBlock::Text(field_text(&body)),
-            // All ones means forever, and wraps to 0.
+            // The field counts repeats. All ones means forever, and wraps to our 0 plays.
             REPEAT => VocBlock::Repeat(fields.u16()?.wrapping_add(1).into()),
             END_OF_REPEAT => VocBlock::EndOfRepeat,
             EXTENSION => {

@@ -30,7 +30,7 @@ const GUID_TAIL: [u8; 12] = [0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x7
 const DFPWM_TAIL: [u8; 12] =
     [0x81, 0x1D, 0x43, 0x61, 0xA4, 0x0D, 0xCE, 0x53, 0xCA, 0x60, 0x7C, 0xD1];
 
-/// Each row has our codec id, a format tag and the bits per sample. A codec's first row is written.
+/// Each row has our codec id, a format tag and the bits per sample. We write a codec's first tag.
 pub const CODECS: [(&str, u32, u16); 26] = [
     ("ima-wav", IMA_ADPCM, 4),
     ("ima-wav2", IMA_ADPCM, 2),

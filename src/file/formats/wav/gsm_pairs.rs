@@ -45,6 +45,7 @@ fn unpack(pair: &[u8; PAIR_BYTES]) -> [u8; 2 * GSM_BLOCK_BYTES] {
     blocks
 }
 
+/// Unpacks WAV49 pairs into standard blocks. `frames` is the length without padding.
 pub struct GsmDemuxer {
     /// The pairs still to read, or `None` to read to the end of the input.
     pub pairs_left: Option<u64>,

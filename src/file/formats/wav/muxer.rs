@@ -53,7 +53,7 @@ impl WavMuxer {
         size.bytes.max(size.frames) >= u64::from(MIN_UNKNOWN_SIZE) - 4096 - metadata_bytes
     }
 
-    /// The size in the file, which differs from the codec's only for repacked GSM.
+    /// Converts the size of the codec's stream to its size in the file. Only repacked GSM differs.
     fn as_stored(&self, mut size: PayloadSize) -> PayloadSize {
         if self.tag == format::GSM {
             size.bytes = size.bytes / (2 * GSM_BLOCK_BYTES as u64) * PAIR_BYTES as u64;
