@@ -121,7 +121,7 @@ impl Decode {
             )));
         }
         let other_channels = self.channels.is_some_and(|channels| channels != stream.channels);
-        if other_channels || self.options.conflict_with_header(stream.codec()) {
+        if other_channels || self.options.conflicts_with_header(stream.codec()) {
             report.warn(format!("{name}: its header overrides --channels and the stream options"));
         }
         Ok(())

@@ -58,12 +58,13 @@ impl StreamOptions {
 
     /// Whether any option is given that a file's header overrides. Only `--nibble-order` for G.726
     /// is exempt. `stored` is the codec that the header names.
-    pub fn conflict_with_header(&self, stored: Option<Codec>) -> bool {
+    pub fn conflicts_with_header(&self, stored: Option<Codec>) -> bool {
         let nibble_order = self.nibble_order.filter(|_| stored == Some(codec("g726")));
         *self != StreamOptions { nibble_order, ..StreamOptions::default() }
     }
 
-    /// Applies every option but the codebook to `params`, and refuses those that its codec lacks.
+    /// Applies the options to `params`, and refuses those that its codec lacks. The three codebook
+    /// options are only checked here.
     pub fn apply(&self, mut params: CodecParams) -> Result<CodecParams> {
         let format = &mut params.format;
         let id = format.codec.spec().id;

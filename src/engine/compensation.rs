@@ -1,9 +1,9 @@
 //! Computes the gain that undoes Drive for a mix of sounds that were driven by different amounts.
 //!
-//! A file never passes through Drive, and a frozen slice passed through it long ago. When one is
-//! mixed with the track, the gain is the mix's RMS level without Drive over its level with Drive.
-//! Both levels are smoothed with the time constant of the guard's compressor, so that the gain
-//! cannot rise while the guard still lets the louder sound through.
+//! A loaded file never passes through Drive, and a frozen slice passed through it long ago. When
+//! one is mixed with the track, the gain is the mix's RMS level without Drive over its level with
+//! Drive. Both levels are smoothed with the time constant of the guard's compressor, so that the
+//! gain cannot rise while the guard still lets the louder sound through.
 
 use super::dynamics::SLOW_SECONDS;
 

@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4, f32x8};
 
 use super::filter::dc_pole;
-use super::frames::Frame;
+use super::frames::{Frame, fast_max, frame_peak};
 use crate::simd::{InstructionSet, instruction_set};
 
 /// How far the wet energy may exceed its reference: 4 dB. The manual promises 6 dB, because the
@@ -232,14 +232,14 @@ impl Dynamics {
         let mut s = self.state;
         for (frame, &levels) in frames.iter_mut().zip(&self.levels) {
             let [slow_reference, fast_reference, slow, fast] = levels;
-            let magnitude = larger(frame[0].abs(), frame[1].abs());
+            let magnitude = frame_peak(*frame);
             let is_over = slow > slow_reference * s.headroom
                 || fast > fast_reference * HEADROOM
                 || magnitude * magnitude > 1.0;
             s.gain = 1.0;
             if is_over || s.is_pinned || s.peak > 1.0 {
                 s.gain = s.level_gain(levels);
-                s.peak = larger(magnitude * s.gain, s.peak * self.peak_decay);
+                s.peak = fast_max(magnitude * s.gain, s.peak * self.peak_decay);
                 if s.peak > 1.0 {
                     // Two float steps of margin keep rounding from taking a peak above 1.
                     s.gain /= s.peak.next_up().next_up();
@@ -251,12 +251,6 @@ impl Dynamics {
         }
         self.state = s;
     }
-}
-
-/// `f32::max` without its slow handling of NaN.
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }
 
 #[test]

@@ -80,7 +80,13 @@ fn mean_square_kernel<const CLIPS: bool>(frames: &[Frame], max_square: f32) -> f
 /// The larger of the two channels' magnitudes.
 #[inline(always)]
 pub fn frame_peak([left, right]: Frame) -> f32 {
-    left.abs().max(right.abs())
+    fast_max(left.abs(), right.abs())
+}
+
+/// `f32::max` without its slow handling of NaN, which the engine's samples never are.
+#[inline(always)]
+pub fn fast_max(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }
 
 pub fn db_to_gain(decibels: f32) -> f32 {

@@ -17,7 +17,8 @@ pub struct InputFormat {
     /// Parses the header, and leaves the input at the start of the payload.
     pub(super) read_header: fn(&mut Input, &mut Metadata) -> Result<Payload>,
     /// Whether a `--codec` that differs from the file's codec decodes the file as a raw stream. If
-    /// false, such a `--codec` is a usage error. Existing command lines depend on each value.
+    /// false, such a `--codec` is a usage error. Changing a format's value would break users'
+    /// scripts.
     pub allows_raw_decode: bool,
 }
 

@@ -114,7 +114,7 @@ fn repair_line(line: &str) -> String {
     let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
     let key = parts.next().unwrap_or_default();
     let is_valid = |line: &String| line.parse::<Table>().is_ok();
-    if line.contains(char::REPLACEMENT_CHARACTER) && !is_valid(&line) {
+    if line.contains('=') && line.contains(char::REPLACEMENT_CHARACTER) && !is_valid(&line) {
         // The lost characters may have been curly quotes or no-break spaces.
         let guesses = ["\"", " "].map(|guess| line.replace(char::REPLACEMENT_CHARACTER, guess));
         if let Some(repaired) = guesses.into_iter().find(is_valid) {

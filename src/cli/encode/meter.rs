@@ -50,7 +50,7 @@ impl NoiseMeter {
         let skipped = self.delay.min(self.decoded.len());
         self.delay -= skipped;
         let count = self.original.len().min(self.decoded.len() - skipped);
-        let (signal, noise) = energies(&self.original[..count], &self.decoded[skipped..]);
+        let (signal, noise) = sums_of_squares(&self.original[..count], &self.decoded[skipped..]);
         self.signal += signal as f64;
         self.noise += noise as f64;
         self.original.drain(..count);
@@ -59,7 +59,7 @@ impl NoiseMeter {
 }
 
 /// Returns the sums of squares of the original samples and of the coding error.
-fn energies(original: &[i16], decoded: &[i16]) -> (u64, u64) {
+fn sums_of_squares(original: &[i16], decoded: &[i16]) -> (u64, u64) {
     let square = |value: u16| u64::from(u32::from(value).pow(2));
     dispatch!(instruction_set(), _ => {
         let (mut signal, mut noise) = (0, 0);

@@ -66,8 +66,9 @@ impl Scales for OctaveScales {
 pub fn index_at_most(steps: &[i32], limit: i32) -> usize {
     // Setting bit 30 ranks every step above the limit after all steps within it.
     let distance = |step: i32| if step <= limit { limit - step } else { step | 1 << 30 };
-    let least = steps.iter().map(|&step| distance(step)).min();
-    steps.iter().position(|&step| Some(distance(step)) == least).unwrap_or(0)
+    // With the index in the low bits, one pass without branches finds the first of the nearest.
+    let key = |(index, &step): (usize, &i32)| i64::from(distance(step)) << 32 | index as i64;
+    steps.iter().enumerate().map(key).min().map_or(0, |key| key as u32 as usize)
 }
 
 /// The step table that an encoder assumes when it chooses headers, while the real one is bent.

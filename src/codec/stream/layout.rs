@@ -2,7 +2,7 @@
 
 use super::{BlockLength, Blocks, Interleave, Options, Packing, Widths};
 
-/// This limit is beyond any real file, and keeps a corrupt header from exhausting the memory.
+/// These two limits are beyond any real file, and keep a corrupt header from exhausting the memory.
 const MAX_BLOCK_BYTES: usize = 1 << 20;
 const MAX_BLOCK_FRAMES: usize = 1 << 16;
 
@@ -88,7 +88,7 @@ impl Layout {
         self.block().bytes / self.packets()
     }
 
-    /// The length of one packet's header.
+    /// The length of one packet's header, where `packing.header_bytes` is that of all channels.
     pub fn header_bytes(&self) -> usize {
         (self.packing.header_bytes - self.preamble_bytes()) / self.packets()
     }
@@ -164,11 +164,11 @@ impl Layout {
         Extent { frames, bytes: bits.div_ceil(8) * self.bit_streams() }
     }
 
-    /// The fewest whole frames that fill whole bytes. With `whole_groups`, they also fill each
-    /// channel's group of bytes in `Interleave::Bytes`.
-    fn shortest_run(&self, whole_groups: bool) -> Extent {
+    /// The fewest whole frames that fill whole bytes. With `whole_turns`, they also fill the run of
+    /// bytes that each channel gets in turn under `Interleave::Bytes`.
+    fn shortest_run(&self, whole_turns: bool) -> Extent {
         let boundary_bits = match self.packing.interleave {
-            Interleave::Bytes(group) if whole_groups => 8 * group,
+            Interleave::Bytes(turn) if whole_turns => 8 * turn,
             _ => 8,
         };
         let (period_codes, period_bits) = self.packing.widths.period();

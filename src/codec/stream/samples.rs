@@ -4,6 +4,7 @@
 pub struct OneChannel<'a> {
     /// The interleaved samples of all channels.
     pub samples: &'a [i16],
+    /// The number of this channel.
     pub index: usize,
     pub channels: usize,
 }

@@ -28,7 +28,8 @@ impl Table {
         self.values[index % Self::CAPACITY]
     }
 
-    /// Interpolates at an index with `Tuning::FRACTION_BITS`. The values must not be negative.
+    /// Interpolates at a fixed-point index with `Tuning::FRACTION_BITS` fractional bits. The
+    /// table's values must not be negative.
     #[inline]
     pub fn interpolate(&self, position: i32) -> i32 {
         let index = (position >> Tuning::FRACTION_BITS) as usize;

@@ -1,4 +1,4 @@
-//! A one-pole smoother for the edges of squares, saws and steps, which would otherwise click.
+//! A one-pole smoother for the edges of LFO and sequencer waveforms, which would otherwise click.
 
 use super::one_pole_coefficient;
 

@@ -20,6 +20,7 @@ pub struct CodecClock {
     positions: Box<[ClockPosition]>,
     /// `positions`, converted for the polyphase filters of both the downsampler and the upsampler.
     indices: Box<[PolyphaseIndex]>,
+    /// For each position, the fraction of the way from its row of the kernel table to the next.
     blends: Box<[f32]>,
     instruction_set: InstructionSet,
     tick_start: usize,
@@ -37,6 +38,7 @@ pub struct CodecClock {
 impl CodecClock {
     /// `tick` and `history` are lengths in host samples.
     pub fn new(tick: usize, history: usize) -> CodecClock {
+        // The extra length lets the window slide for many ticks before it is moved back.
         let length = 2 * history + 16 * tick + PADDING;
         CodecClock {
             positions: vec![ClockPosition::default(); length].into(),

@@ -15,7 +15,7 @@ impl<T: Copy + Default> Default for TickLog<T> {
 }
 
 impl<T: Copy + Default> TickLog<T> {
-    /// The longest ring, almost 22 seconds: more than the longest block lasts at the lowest rate.
+    /// The longest ring, almost 22 seconds: more than any codec block lasts at the lowest rate.
     pub const LENGTH: usize = 1 << 14;
 
     pub fn filled(&self) -> usize {
@@ -41,8 +41,8 @@ impl<T: Copy + Default> TickLog<T> {
         self.count += 1;
     }
 
-    /// The value pushed `ticks` before the newest, or `None` if fewer have been pushed. An age
-    /// beyond the ring's length reads the oldest value.
+    /// The value pushed `ticks` before the newest, or `None` if fewer have been pushed. Only a ring
+    /// of the full `LENGTH` may be asked for a greater age, and then gives its oldest value.
     pub fn ago(&self, ticks: usize) -> Option<T> {
         debug_assert!(ticks < self.length || self.length == Self::LENGTH, "the log is too short");
         let number = self.count.checked_sub(ticks.min(self.length - 1) + 1)?;

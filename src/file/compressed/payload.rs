@@ -13,8 +13,8 @@ use crate::file::input::Input;
 
 /// The framing of a compressed stream, which selects its demuxer.
 pub enum Compression {
-    /// FLAC. Early encoders wrote variable block sizes under the fixed-size sync code. Symphonia is
-    /// told that such a stream has a fixed block size, which is the value here.
+    /// FLAC. Early encoders wrote variable block sizes under the fixed-size sync code. For such a
+    /// stream, the value is the fixed block size that Symphonia is given; else it is `None`.
     Flac(Option<u16>),
     Ogg,
     Mp3,
@@ -24,6 +24,7 @@ pub enum Compression {
 }
 
 /// A stream for Symphonia: `header`, followed by the next `bytes` of the input (`None` for all).
+/// MP4 and CAF, which are read by seeking, use neither.
 pub struct CompressedPayload {
     pub kind: Compression,
     pub header: Vec<u8>,

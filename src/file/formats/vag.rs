@@ -22,7 +22,8 @@ const VITA_VERSIONS: [u32; 2] = [0x2_0001, 0x3_0000];
 /// The number of prediction filters in standard PlayStation ADPCM.
 const FILTERS: u8 = 5;
 
-/// The flags in a block's second byte. All three (`IDLE`) mark a block after a sound without loop.
+/// The next three are flags in a block's second byte. `IDLE` is all three together, and marks the
+/// block that follows a sound without a loop.
 pub(super) const END: u8 = 1;
 const REPEAT: u8 = 2;
 const LOOP_START: u8 = 4;

@@ -68,7 +68,7 @@ impl IBStreamTrait for MemoryStream {
     unsafe fn write(&self, from: *mut c_void, size: int32, count: *mut int32) -> tresult {
         // SAFETY: the writer's buffer has `size` bytes.
         self.bytes.borrow_mut().extend_from_slice(unsafe { host_array(from.cast::<u8>(), size) });
-        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        // SAFETY: VST3 requires that the caller's pointers are null or valid.
         unsafe { write_result(count, size) }
     }
 
@@ -80,12 +80,12 @@ impl IBStreamTrait for MemoryStream {
             _ => 0,
         };
         self.position.set(origin.saturating_add_signed(offset as isize).min(length));
-        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        // SAFETY: VST3 requires that the caller's pointers are null or valid.
         unsafe { self.tell(position) }
     }
 
     unsafe fn tell(&self, position: *mut int64) -> tresult {
-        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        // SAFETY: VST3 requires that the caller's pointers are null or valid.
         unsafe { write_result(position, self.position.get() as int64) }
     }
 }

@@ -128,7 +128,7 @@ impl EditorHandler {
     }
 
     /// Runs `work` on the GUI. Returns `None` if the GUI is gone or already borrowed, or if `work`
-    /// panics, which closes the editor.
+    /// panics, which drops the GUI but leaves the window open.
     fn with_gui<T>(&self, work: impl FnOnce(&mut Gui) -> T) -> Option<T> {
         let mut slot = self.gui.try_borrow_mut().ok()?;
         let gui = slot.as_mut()?;

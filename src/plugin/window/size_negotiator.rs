@@ -28,7 +28,7 @@ struct State {
     system_scale: f64,
     /// The size that the host believes the window has. `None` until it has read or set one.
     size: Option<Size>,
-    /// The last wanted size that the host has answered, and so is not asked for again.
+    /// The last wanted size that is settled with the host, and so is not asked for again.
     answered: Option<Size>,
     /// `Some` during a request to the host, and `Some(true)` once it has set a size in answer.
     request: Option<bool>,

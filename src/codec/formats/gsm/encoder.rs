@@ -10,7 +10,7 @@ use fearless_simd::dispatch;
 use super::excitation::{Excitation, SUBFRAME_LEN, SubframeCodes};
 use super::search::SubframeSearch;
 use super::synthesis::{
-    EMPHASIS, FILTER_WIDTHS, FRAME_LEN, Lars, ORDER, decode_lars, reflection, segments,
+    EMPHASIS, FILTER_BITS, FRAME_LEN, Lars, ORDER, decode_lars, reflection, segments,
 };
 use crate::codec::scheme::{Effort, Workspace};
 use crate::codec::speech::{
@@ -94,7 +94,7 @@ impl Encoder {
 
         let assumed = FilterBend::assumed(rules);
         let quantiser = ReflectionQuantiser::new(ORDER, |stage| {
-            let count = 1 << FILTER_WIDTHS[stage];
+            let count = 1 << FILTER_BITS[stage];
             (0..count as u8).map(move |code| (code, reflection(stage, assumed.index(code, count))))
         });
         let block = &emphasised[WINDOW - FRAME_LEN..];

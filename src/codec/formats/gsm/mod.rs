@@ -20,7 +20,7 @@ use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, Widths};
 use crate::codec::tuning::{Rules, Table, Tuning};
 use encoder::Encoder;
 use excitation::{Excitation, GAIN, PULSES, SUBFRAME_CODES, SUBFRAME_LEN, XMAX, native_step};
-use synthesis::{EMPHASIS, FILTER_WIDTHS, FRAME_LEN, ORDER, Synthesis, reflection};
+use synthesis::{EMPHASIS, FILTER_BITS, FRAME_LEN, ORDER, Synthesis, reflection};
 
 #[derive(Clone, Copy)]
 pub struct Gsm;
@@ -50,7 +50,7 @@ pub struct GsmState {
 }
 
 fn read_filter(header: &[u8]) -> [u8; ORDER] {
-    split_fields(header, FILTER_WIDTHS).1
+    split_fields(header, FILTER_BITS).1
 }
 
 /// Mixes in the sidechain's LTP gains and block maxima if `steps` is set, or else its other codes.
@@ -105,7 +105,7 @@ impl Scheme for Gsm {
         let subframes = chunk.codes.as_chunks_mut().0;
         let (filter, mut excitation) =
             work.encode(rules, effort, &mut state.excitation, chunk.samples, subframes);
-        join_fields(chunk.header, SIGNATURE, &FILTER_WIDTHS, &filter);
+        join_fields(chunk.header, SIGNATURE, &FILTER_BITS, &filter);
         state.synthesis.filter(rules, &read_filter(chunk.header), &mut excitation);
     }
 
@@ -138,7 +138,7 @@ impl Scheme for Gsm {
         let [ours, theirs] = [&*chunk.header, chunk.their_header].map(read_filter);
         let mix = |i: usize| chunk.mixer.amount.mix(ours[i].into(), theirs[i].into()) as u8;
         let filter: [u8; ORDER] = std::array::from_fn(mix);
-        join_fields(chunk.header, SIGNATURE, &FILTER_WIDTHS, &filter);
+        join_fields(chunk.header, SIGNATURE, &FILTER_BITS, &filter);
         mix_subframes(chunk, true);
     }
 

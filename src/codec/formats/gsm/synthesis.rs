@@ -11,7 +11,7 @@ use crate::codec::tuning::Rules;
 
 pub const FRAME_LEN: usize = 160;
 pub const ORDER: usize = 8;
-pub const FILTER_WIDTHS: [u8; ORDER] = [6, 6, 5, 5, 4, 4, 3, 3];
+pub const FILTER_BITS: [u8; ORDER] = [6, 6, 5, 5, 4, 4, 3, 3];
 /// The pole of the de-emphasis low-pass, in 32768ths.
 const POLE: i16 = 28180;
 pub const EMPHASIS: f64 = POLE as f64 / 32768.0;
@@ -25,7 +25,7 @@ pub type Lars = [i16; ORDER];
 
 /// Dequantises a stage's LAR. Under a bend, `code` may be fractional.
 fn decode_lar(stage: usize, code: f64) -> i16 {
-    let from_middle = (code * 1024.0) as i32 - (512 << FILTER_WIDTHS[stage]);
+    let from_middle = (code * 1024.0) as i32 - (512 << FILTER_BITS[stage]);
     2 * mul_q15(SCALES[stage], (from_middle - 2 * OFFSETS[stage]) as i16)
 }
 
@@ -57,7 +57,7 @@ pub fn decode_lars(rules: &Rules, bend: FilterBend, fields: &[u8]) -> (Lars, f64
     if rules.is_standard() {
         return (from_fn(|stage| decode_lar(stage, fields[stage].into())), 1.0);
     }
-    let (filter, makeup) = bend.decode(&fields[..ORDER], &FILTER_WIDTHS, EMPHASIS, reflection);
+    let (filter, makeup) = bend.decode(&fields[..ORDER], &FILTER_BITS, EMPHASIS, reflection);
     (from_fn(|stage| reflection_to_lar(filter.reflections[stage])), makeup)
 }
 

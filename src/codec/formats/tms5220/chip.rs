@@ -7,7 +7,7 @@
 
 use super::frame::SpeechFrame;
 use super::tables::{
-    CHIRP_POLE, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, UNVOICED_ORDER, chirp_at, reflection,
+    CHIRP_POLE, FILTER_BITS, FRAME_SAMPLES, NOISE, PERIODS, UNVOICED_ORDER, chirp_at, reflection,
 };
 use crate::codec::block::{lanes, slew};
 use crate::codec::speech::{FilterBend, LpcFilter, MAX_ORDER};
@@ -70,7 +70,7 @@ pub struct SpeechChip {
 /// Decodes a frame's filter under the bends, and the make-up gain that undoes their level change.
 pub fn decode_filter(bend: FilterBend, frame: &SpeechFrame, order: usize) -> (LpcFilter, f64) {
     let pole = if order == UNVOICED_ORDER { 0.0 } else { CHIRP_POLE };
-    bend.decode(&frame.filter[..order], &FILTER_WIDTHS, pole, reflection)
+    bend.decode(&frame.filter[..order], &FILTER_BITS, pole, reflection)
 }
 
 /// Converts an entry of the step table (here the energies), times a make-up gain, to chip units.

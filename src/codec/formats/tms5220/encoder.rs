@@ -6,7 +6,7 @@
 
 use super::chip::{SpeechChip, decode_filter, step_to_energy};
 use super::frame::{ENERGY_WIDTH, PITCH_WIDTH, SpeechFrame};
-use super::tables::{CHIRP, FILTER_WIDTHS, FRAME_SAMPLES, NOISE, PERIODS, reflection};
+use super::tables::{CHIRP, FILTER_BITS, FRAME_SAMPLES, NOISE, PERIODS, reflection};
 use crate::codec::scheme::Workspace;
 use crate::codec::speech::{
     Autocorrelation, FilterBend, MAX_ORDER, PitchTracker, ReflectionQuantiser, SampleHistory,
@@ -100,7 +100,7 @@ impl Encoder {
 fn fit(rules: &Rules, shape: &Autocorrelation, power: f64, mut frame: SpeechFrame) -> SpeechFrame {
     let assumed = FilterBend::assumed(rules);
     let quantiser = ReflectionQuantiser::new(MAX_ORDER, |stage| {
-        let (width, count) = (FILTER_WIDTHS[stage], 1 << FILTER_WIDTHS[stage]);
+        let (width, count) = (FILTER_BITS[stage], 1 << FILTER_BITS[stage]);
         let value = move |code| (code, reflection(stage, assumed.index(code, count)));
         usable_codes(width, rules.bits).map(value)
     });

@@ -4,7 +4,7 @@
 //! A live stream needs a constant byte rate, so there every field has a fixed position in a block
 //! of seven bytes: the repeat flag and the filter are its header, and energy and pitch its codes.
 
-use super::tables::{ENERGIES, FILTER_WIDTHS, UNVOICED_ORDER};
+use super::tables::{ENERGIES, FILTER_BITS, UNVOICED_ORDER};
 use crate::codec::speech::{MAX_ORDER, join_fields, split_fields};
 use crate::codec::stream::{BitQueue, BlockCompactor};
 
@@ -31,14 +31,14 @@ impl SpeechFrame {
     /// Parses a fixed block. The energy lies at the top of its byte and the pitch at the bottom of
     /// its own, so that a bend of any one bit position in the code bytes hits at least one of them.
     pub fn read(header: &[u8], codes: &[u8]) -> SpeechFrame {
-        let (repeats, filter) = split_fields(header, FILTER_WIDTHS);
+        let (repeats, filter) = split_fields(header, FILTER_BITS);
         let energy = codes[0] >> (8 - ENERGY_WIDTH);
         let pitch = codes[1] % (1 << PITCH_WIDTH);
         SpeechFrame { energy, repeats: repeats == 1, pitch, filter }
     }
 
     pub fn write(&self, header: &mut [u8], codes: &mut [u8]) {
-        join_fields(header, self.repeats.into(), &FILTER_WIDTHS, &self.filter);
+        join_fields(header, self.repeats.into(), &FILTER_BITS, &self.filter);
         codes[..CODE_BYTES].copy_from_slice(&[self.energy << (8 - ENERGY_WIDTH), self.pitch]);
     }
 
@@ -76,7 +76,7 @@ fn compact(block: &[u8], bits: &mut BitQueue) {
     if frame.energy_index().is_some() {
         bits.push(frame.repeats.into(), 1);
         bits.push(frame.pitch, PITCH_WIDTH);
-        for (&field, width) in frame.filter[..frame.sent_stages()].iter().zip(FILTER_WIDTHS) {
+        for (&field, width) in frame.filter[..frame.sent_stages()].iter().zip(FILTER_BITS) {
             bits.push(field, width);
         }
     }
@@ -88,7 +88,7 @@ fn expand(bits: &mut BitQueue, blocks: &mut Vec<u8>) -> Option<()> {
         frame.repeats = bits.pop(1)? == 1;
         frame.pitch = bits.pop(PITCH_WIDTH)?;
         let sent = frame.sent_stages();
-        for (field, width) in frame.filter[..sent].iter_mut().zip(FILTER_WIDTHS) {
+        for (field, width) in frame.filter[..sent].iter_mut().zip(FILTER_BITS) {
             *field = bits.pop(width)?;
         }
     } else if frame.energy == SpeechFrame::STOP {

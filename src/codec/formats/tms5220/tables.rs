@@ -14,7 +14,8 @@ pub const PERIODS: [u8; 64] = [
     91, 94, 98, 101, 105, 109, 114, 118, 122, 127, 132, 137, 142, 148, 153, 159,
 ];
 
-pub const FILTER_WIDTHS: [u8; MAX_ORDER] = [5, 5, 4, 4, 4, 4, 4, 3, 3, 3];
+/// The number of bits in each reflection coefficient's field.
+pub const FILTER_BITS: [u8; MAX_ORDER] = [5, 5, 4, 4, 4, 4, 4, 3, 3, 3];
 /// An unvoiced frame uses only this many lattice stages.
 pub const UNVOICED_ORDER: usize = 4;
 

@@ -34,7 +34,8 @@ pub(super) struct ViewState {
     /// A weak pointer to the view, which avoids a reference cycle. The view revokes it on drop.
     view: OnceLock<Revocable<Arc<AtomicPtr<IPlugView>>>>,
     is_in_ardour: bool,
-    /// The fix for Ardour's minimum window size, which does nothing in other hosts.
+    /// Lets the window shrink below its opening size in Ardour, by posing as a fixed-size view for
+    /// one resize request. It does nothing in other hosts.
     workaround: MinSizeWorkaround,
 }
 
@@ -156,8 +157,8 @@ impl IPlugViewTrait for PlugView {
     unsafe fn removed(&self) -> tresult {
         self.guarded(|view| {
             view.close();
-            // Closing ends any parameter gesture. Off the main thread, a timer tells the host
-            // later.
+            // Closing ends any parameter gesture. Off the main thread the host cannot be told of
+            // that now, so `Vst3Proxy`'s own timer does it later.
             if view.window.is_on_main_thread() {
                 view.notifier.notify();
             }

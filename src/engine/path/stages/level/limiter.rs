@@ -1,6 +1,6 @@
 //! Applies the gain of `auto_gain=match` through a peak limiter: instant attack, no look-ahead.
 
-use crate::engine::frames::{Frame, frame_peak};
+use crate::engine::frames::{Frame, fast_max, frame_peak};
 use crate::engine::time::{LinearRamp, Timing};
 
 /// One period of 20 Hz, so that the limiter holds from one peak to the next.
@@ -78,10 +78,10 @@ impl Limiter {
             return;
         }
         for ((frame, &dry), at) in frames.iter_mut().zip(dry).zip(offset..) {
-            self.wet_peak = frame_peak(*frame).max(self.wet_peak * self.release);
+            self.wet_peak = fast_max(frame_peak(*frame), self.wet_peak * self.release);
             let mut ceiling = 1.0;
             if let PeakCeiling::NearInput { has_sidechain, .. } = self.ceiling {
-                self.input_peak = self.input_peak.max(frame_peak(dry));
+                self.input_peak = fast_max(self.input_peak, frame_peak(dry));
                 let headroom = HEADROOM + (SETTLING_HEADROOM - HEADROOM) * self.settling.at(at);
                 let unraised = if has_sidechain { self.wet_peak } else { 0.0 };
                 ceiling = (headroom * self.input_peak).max(unraised).min(1.0);
