@@ -50,7 +50,7 @@ impl FilterSpan {
 /// Converts a whole number whose size is below 2^51. Unlike `as`, this needs no range checks:
 /// adding 1.5 * 2^52 leaves the number in the low bits of the mantissa.
 #[inline(always)]
-fn to_integer(whole: f64) -> i64 {
+pub(super) fn to_integer(whole: f64) -> i64 {
     const SHIFTER: f64 = (3_u64 << 51) as f64;
     (whole + SHIFTER).to_bits().wrapping_sub(SHIFTER.to_bits()) as i64
 }

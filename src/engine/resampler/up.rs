@@ -7,7 +7,7 @@
 //! host rate.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x4, i32x4};
+use fearless_simd::{dispatch, f32x4, f32x8, i32x4};
 
 use super::chips::Chip;
 use super::kernel::{Kernel, dot, reduce_four};
@@ -15,7 +15,7 @@ use super::position::{
     ClockPosition, FixedPosition, HALF_WIDTH, PhaseAlignment, PolyphaseIndex, PositionWriter,
     ResamplePositions, origin_near, split,
 };
-use super::response::{FilterSpan, ResponseTable, load_four};
+use super::response::{FilterSpan, ResponseTable, load_four, to_integer};
 use crate::engine::frames::{Frame, from_i16};
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -313,11 +313,13 @@ impl<const RING: usize> Upsampler<RING> {
     /// scale, and the fraction of the position in 256ths.
     #[inline(always)]
     fn four_points<S: Simd>(&self, simd: S, at: ClockPosition) -> ([[i32; 4]; 2], u8) {
-        let (whole, fraction) = split(at.phase);
-        let [left, right] = self.samples_from(whole - 1);
+        let whole = at.phase.floor();
+        let [left, right] = self.samples_from(to_integer(whole) - 1);
         let left: i32x4<S> = (load_four(simd, left) * 32768.0).to_int();
         let right: i32x4<S> = (load_four(simd, right) * 32768.0).to_int();
-        ([left.into(), right.into()], (fraction * 256.0) as u8)
+        // Just below a phase of 0, the fraction can round up to 1.
+        let fraction = to_integer(((at.phase - whole) * 256.0).floor()).min(255);
+        ([left.into(), right.into()], fraction as u8)
     }
 
     /// Convolves `response`, whose unit is the host sample, with the decoded samples (`ORDER` 0),
@@ -331,14 +333,17 @@ impl<const RING: usize> Upsampler<RING> {
     ) -> Frame {
         let [left, right] = self.samples_from(span.first_sample - i64::from(ORDER > 0));
         let taps = response.read(simd, span);
-        let mut sums = [f32x4::splat(simd, 0.0); 2];
+        let mut sums = f32x8::splat(simd, 0.0);
         for number in 0..taps.vector_count() {
             let weights = taps.vector(number);
-            sums[0] += differences::<S, ORDER>(simd, &left[4 * number..][..6]) * weights;
-            sums[1] += differences::<S, ORDER>(simd, &right[4 * number..][..6]) * weights;
+            let left = differences::<S, ORDER>(simd, &left[4 * number..][..6]);
+            let right = differences::<S, ORDER>(simd, &right[4 * number..][..6]);
+            sums += left.combine(right) * weights.combine(weights);
         }
-        let sums: [[f32; 4]; 2] = [sums[0].into(), sums[1].into()];
-        sums.map(|[a, b, c, d]| (a + c) + (b + d))
+        // Each half of the vector holds one channel, whose lanes are added as (a + c) + (b + d).
+        let pairs = sums + sums.slide_within_blocks::<2>(sums);
+        let totals = pairs + pairs.slide_within_blocks::<1>(pairs);
+        [totals[0], totals[4]]
     }
 }
 
