@@ -1,6 +1,6 @@
 //! The machines, against their published figures.
 
-use deltabend::internals::engine::resampler::{Chip, ChipTables};
+use deltabend::internals::engine::resampler::ChipTables;
 use deltabend::internals::engine::{Control, Engine, PatchInfo};
 
 use crate::rig::{RATE, Rig, render, samples};
@@ -110,10 +110,10 @@ fn the_interpolation_tables_are_the_consoles() {
 fn the_chips_round_and_clamp_as_the_consoles_do() {
     let tables = ChipTables::default();
     // Phase 0 weighs by 4807, 22963, 4871 and -1, and each product is rounded down by itself.
-    assert_eq!(tables.interpolate(Chip::PlayStation, [5; 4], 0), 2);
+    assert_eq!(tables.interpolate_playstation([5; 4], 0), 2);
     // Phase 0 weighs by 3129, 26285, 3398 and -33, and only the sum is.
-    assert_eq!(tables.interpolate(Chip::N64, [5; 4], 0), 5);
-    assert_eq!(tables.interpolate(Chip::N64, [-32768, 32767, 32767, -32768], 124), 32767);
+    assert_eq!(tables.interpolate_n64([5; 4], 0), 5);
+    assert_eq!(tables.interpolate_n64([-32768, 32767, 32767, -32768], 124), 32767);
 }
 
 #[test]

@@ -39,27 +39,26 @@ impl Default for ChipTables {
     }
 }
 
+/// Each method interpolates `phase` 256ths of the way from the second of four 16-bit samples to the
+/// third, and rounds as its console does.
 impl ChipTables {
-    /// Interpolates `phase` 256ths of the way from the second of four 16-bit samples to the third.
     #[inline(always)]
-    pub fn interpolate(&self, chip: Chip, samples: [i32; 4], phase: u8) -> i16 {
-        let product = |weight: i16, at: usize| i32::from(weight) * samples[at];
+    pub fn interpolate_playstation(&self, samples: [i32; 4], phase: u8) -> i16 {
         let phase = usize::from(phase);
-        let sum: i32 = match chip {
-            Chip::GameBoyAdvance => samples[1 + phase / 128],
-            Chip::PlayStation => {
-                let entries = [255 - phase, 511 - phase, 256 + phase, phase];
-                (0..4).map(|at| product(self.playstation[entries[at]], at) >> 15).sum()
-            }
-            Chip::N64 => (0..4).map(|at| product(self.n64[phase / 4][at], at)).sum::<i32>() >> 15,
-        };
-        sum.clamp(-32768, 32767) as i16
+        let entries = [255 - phase, 511 - phase, 256 + phase, phase];
+        let term = |at: usize| (i32::from(self.playstation[entries[at]]) * samples[at]) >> 15;
+        (0..4).map(term).sum::<i32>().clamp(-32768, 32767) as i16
     }
 
-    /// The SNES's "Gaussian" interpolation, `phase` 256ths of the way from the second of four 16-bit
-    /// samples to the third.
     #[inline(always)]
-    pub(super) fn gaussian(&self, samples: [i32; 4], phase: u8) -> i16 {
+    pub fn interpolate_n64(&self, samples: [i32; 4], phase: u8) -> i16 {
+        let term = |at: usize| i32::from(self.n64[usize::from(phase) / 4][at]) * samples[at];
+        ((0..4).map(term).sum::<i32>() >> 15).clamp(-32768, 32767) as i16
+    }
+
+    /// The SNES's interpolation is known as "Gaussian".
+    #[inline(always)]
+    pub(super) fn interpolate_snes(&self, samples: [i32; 4], phase: u8) -> i16 {
         let phase = usize::from(phase);
         let term = |entry: usize, at: usize| (self.snes[entry] * samples[at]) >> 11;
         // The chip wraps the first three terms, saturates only with the fourth, and drops bit 0.

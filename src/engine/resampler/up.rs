@@ -162,23 +162,30 @@ impl<const RING: usize> Upsampler<RING> {
         use Interpolation::{Gaussian, Hold, Linear, Sinc};
         use UpsampleMode::Interpolated;
         let (set, chips) = (self.instruction_set, &self.kernel.chips);
+        macro_rules! four_point {
+            ($method:ident) => {
+                dispatch!(set, simd => each!(at => {
+                    let ([left, right], phase) = self.four_points(simd, at);
+                    [chips.$method(left, phase), chips.$method(right, phase)].map(from_i16)
+                }))
+            };
+        }
         match mode {
             UpsampleMode::Direct => {
                 each!(at => self.samples_from(split(at.phase).0).map(|it| it[0]))
             }
             UpsampleMode::Jittered => each!(at => self.lerp(at)),
-            UpsampleMode::Chip(chip) => dispatch!(set, simd => each!(at => {
-                let ([left, right], phase) = self.four_points(simd, at);
-                [chips.interpolate(chip, left, phase), chips.interpolate(chip, right, phase)]
-                    .map(from_i16)
-            })),
+            // This chip picks the nearest sample, and does no arithmetic that would round it.
+            UpsampleMode::Chip(Chip::GameBoyAdvance) => each!(at => {
+                let (whole, fraction) = split(at.phase);
+                self.samples_from(whole).map(|pair| pair[usize::from(fraction >= 0.5)])
+            }),
+            UpsampleMode::Chip(Chip::PlayStation) => four_point!(interpolate_playstation),
+            UpsampleMode::Chip(Chip::N64) => four_point!(interpolate_n64),
             Interpolated(Sinc) => self.sinc(positions, output),
             Interpolated(Hold) => dispatch!(set, simd => self.hold(simd, positions, output)),
             Interpolated(Linear) => dispatch!(set, simd => self.linear(simd, positions, output)),
-            Interpolated(Gaussian) => dispatch!(set, simd => each!(at => {
-                let ([left, right], phase) = self.four_points(simd, at);
-                [chips.gaussian(left, phase), chips.gaussian(right, phase)].map(from_i16)
-            })),
+            Interpolated(Gaussian) => four_point!(interpolate_snes),
         }
     }
 
@@ -372,4 +379,18 @@ fn differences<S: Simd, const ORDER: usize>(simd: S, samples: &[f32]) -> f32x4<S
 #[inline(always)]
 fn is_before_stream(at: ClockPosition) -> bool {
     at.phase < -(MAX_TAPS as f64)
+}
+
+#[test]
+fn the_game_boy_advance_picks_the_nearest_sample_as_it_is() {
+    let mut upsampler = SmallUpsampler::new();
+    // A looped voice's samples can lie between two 16-bit values, as these do.
+    let frames = [[1e-6, 0.1], [0.3, -1e-6]];
+    for frame in frames {
+        upsampler.push(frame);
+    }
+    let positions = [0.49, 0.5].map(|phase| ClockPosition { phase, speed: 1.0 });
+    let mut output = [[0.0; 2]; 2];
+    upsampler.read(UpsampleMode::Chip(Chip::GameBoyAdvance), &positions, &mut output);
+    assert_eq!(output, frames);
 }
