@@ -60,7 +60,8 @@ class Vst3(unittest.TestCase):
         for settings in [
             "",
             "codec=brr rate=16000 interpolation=gaussian mix=33.3 drive=4.56",
-            "codec=adx decoder=ym2608 latency=live",
+            "codec=adx decoder=ym2608",
+            "codec=gsm latency_time=40 amount=70 keep_low=150 width=140",
             "codec=ms rate=9000.5 errors=40 loss=20 slice_sync=1/32 seed=7"
             " mod1_source=lfo1 mod1_dest=rate mod1_depth=10",
         ]:
@@ -84,6 +85,16 @@ class Vst3(unittest.TestCase):
             plugin = load(f"mix=0 latency={mode}")
             self.assert_same(plugin.process(DRUMS, RATE), DRUMS)
             self.assertTrue(lowest <= plugin.reported_latency_samples <= highest)
+
+    def test_a_click_comes_out_on_the_reported_sample_at_each_latency_time(self):
+        click = np.zeros((2, 20000), "float32")
+        click[:, 3000] = 0.5
+        for ms in (20, 40, 80, 160):
+            plugin = load(f"codec=s16le rate=8000 guard=off latency_time={ms}")
+            # pedalboard takes the reported latency out of what it returns.
+            played = plugin.process(click, RATE)
+            self.assertEqual(plugin.reported_latency_samples, RATE * ms // 1000)
+            self.assertEqual(list(played.argmax(axis=1)), [3000, 3000])
 
     def test_drawn_tables_and_file_bytes_survive_a_save_and_load(self):
         first, second = load(), load("rate=500 errors=90")

@@ -48,6 +48,8 @@ impl Default for DrawnTables {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TableBends {
     pub shape: StepShape,
+    /// How far the tables have gone from the native ones to that shape, from 0 to 1.
+    pub shape_amount: f32,
     pub drawn: DrawnTables,
     pub seed: u16,
     /// The Step Scale: every step is multiplied by 2 to this power.
@@ -107,7 +109,7 @@ const MULTIPLIED: Compensation =
 
 impl TableBends {
     pub fn apply(&self, tuning: &mut Tuning) {
-        tuning.steps = self.warp_and_scale(&self.shaped_steps(tuning));
+        tuning.steps = self.warp_and_scale(&self.partly_shaped_steps(tuning));
         tuning.moves = self.moves(tuning);
         tuning.predictor = self.predictor_bend();
     }
@@ -124,6 +126,19 @@ impl TableBends {
     fn move_factor(&self, factor: f32, power: i32) -> f64 {
         let travel = f64::from(1.0 + self.tapered(factor.sqrt() - 1.0));
         if self.is_shared { travel.powi(power) } else { travel }
+    }
+
+    /// Blends each native step with that of `shape`. The blend is even in octaves, if it can be.
+    fn partly_shaped_steps(&self, native: &Tuning) -> Table {
+        let shaped = self.shaped_steps(native);
+        if self.shape_amount == 1.0 || self.shape == StepShape::Native {
+            return shaped;
+        }
+        let amount = f64::from(self.tapered(self.shape_amount));
+        map_table(&shaped, |index, _| {
+            let (from, to) = (f64::from(native.steps[index]), f64::from(shaped[index]));
+            if from * to > 0.0 { from * (to / from).powf(amount) } else { lerp(from, to, amount) }
+        })
     }
 
     /// The step table that `shape` selects, at the length of the native one.
@@ -202,11 +217,18 @@ impl TableBends {
             return native.moves;
         }
         // A move is read at a position from 0 to 1, and converted to IMA steps.
-        let move_at = |position: f64| match native.adaptation {
-            _ if is_drawn => value_at(&self.drawn.moves, position),
+        let native_move_at = |position: f64| match native.adaptation {
             Adaptation::Add { ima_step } => value_at(&native.moves, position) / f64::from(ima_step),
             Adaptation::Multiply { unity } => {
                 (value_at(&native.moves, position) / f64::from(unity)).log(IMA_STEP_RATIO)
+            }
+        };
+        let move_at = |position: f64| {
+            let drawn = || value_at(&self.drawn.moves, position);
+            match self.tapered(self.shape_amount) {
+                _ if !is_drawn => native_move_at(position),
+                1.0 => drawn(),
+                amount => lerp(native_move_at(position), drawn(), amount.into()),
             }
         };
         let (smaller, larger) = (offset.min(0.0), offset.max(0.0));
@@ -248,6 +270,10 @@ fn ramp_if_flat(steps: &Table) -> Table {
     Table::from_fn(steps.len(), |index| steps[index].saturating_mul(index as i32 + 1))
 }
 
+fn lerp(from: f64, to: f64, amount: f64) -> f64 {
+    from + (to - from) * amount
+}
+
 fn relative_position(index: usize, count: usize) -> f64 {
     index as f64 / count.saturating_sub(1).max(1) as f64
 }
@@ -266,21 +292,32 @@ fn value_at<T: Copy + Into<f64>>(values: &[T], position: f64) -> f64 {
     let position = position.clamp(0.0, 1.0) * last as f64;
     let value = |index: usize| values.get(index.min(last)).map_or(0.0, |&value| value.into());
     let index = position as usize;
-    value(index) + (value(index + 1) - value(index)) * (position - index as f64)
+    lerp(value(index), value(index + 1), position - index as f64)
 }
 
 #[test]
 fn bends_a_table_of_three_steps() {
-    let (drawn, seed, is_shared) = (DrawnTables::default(), 0, true);
-    let (attack, decay, predictor) = (1.0, 1.0, 0.0);
-    let bend = |shape, octaves, curve| {
+    let bend = |shape, shape_amount, octaves, curve| {
         let mut tuning = Tuning::with_steps(Table::from_slice(&[10, 140, 1310]));
-        TableBends { shape, drawn, seed, octaves, curve, attack, decay, predictor, is_shared }
-            .apply(&mut tuning);
+        let bends = TableBends {
+            shape,
+            shape_amount,
+            drawn: DrawnTables::default(),
+            seed: 0,
+            octaves,
+            curve,
+            attack: 1.0,
+            decay: 1.0,
+            predictor: 0.0,
+            is_shared: true,
+        };
+        bends.apply(&mut tuning);
         tuning.steps.to_vec()
     };
-    assert_eq!(bend(StepShape::Native, -1.0, 0.0), [5, 70, 655]);
-    assert_eq!(bend(StepShape::Linear, 0.0, 0.0), [10, 660, 1310]);
+    assert_eq!(bend(StepShape::Native, 1.0, -1.0, 0.0), [5, 70, 655]);
+    assert_eq!(bend(StepShape::Linear, 1.0, 0.0, 0.0), [10, 660, 1310]);
+    // Halfway there is the geometric mean of 140 and 660.
+    assert_eq!(bend(StepShape::Linear, 0.5, 0.0, 0.0), [10, 304, 1310]);
     // The middle entry is read at 1/13 of the table: 10 + (140 - 10) * 2/13.
-    assert_eq!(bend(StepShape::Native, 0.0, -1.0), [10, 30, 1310]);
+    assert_eq!(bend(StepShape::Native, 1.0, 0.0, -1.0), [10, 30, 1310]);
 }

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use clap::builder::{PossibleValue, TypedValueParser};
 
 use crate::codec::Codec;
-use crate::engine::Control;
+use crate::engine::{Control, Route};
 use crate::file::{CHANNELS, Container, RATES};
 use crate::params::{Assignment, SettingError, nearest, parse_byte_count};
 
@@ -59,6 +59,15 @@ pub fn assignment() -> CompletingParser<Assignment> {
             Control::ALL.iter().map(|control| format!("{}=", control.spec().id)).collect()
         },
     }
+}
+
+pub fn route(text: &str) -> Result<Route, String> {
+    let route = match text.split(':').collect::<Vec<_>>()[..] {
+        [source, dest, depth] => Route::parse(source, dest, depth, "0"),
+        [source, dest, depth, curve] => Route::parse(source, dest, depth, curve),
+        _ => return Err("expected SOURCE:DEST:DEPTH, as in lfo1:errors:40".into()),
+    };
+    route.map_err(|error| error.to_string())
 }
 
 /// A container and its extension as the user spelt it, since `aif` and `aifc` are one container.

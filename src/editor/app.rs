@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Align, Key, Modifiers, Rect, Ui};
+use egui::{Key, Modifiers, Rect, Ui};
 
 use super::analysis::WeakBendDetector;
 use super::edits::{EditSession, Host};
@@ -11,16 +11,15 @@ use super::history::EditHistory;
 use super::key_router::{KeyRouter, Shortcut};
 use super::layout::Cut;
 use super::panels::{
-    DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators, source_chips,
-    status_bar, status_height,
+    DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators, routes_button,
+    source_chips, status_bar, status_height,
 };
-use super::routes::{ModulationSource, routes};
 use super::sections::{Navigation, Page};
 use super::sizing::{ResizeGrip, Sizes, fit_to_window};
 use super::telemetry::Telemetry;
 use super::theme;
-use super::widgets::{PanelContext, draw_caption};
-use crate::engine::{NoteMode, PatchInfo};
+use super::widgets::PanelContext;
+use crate::engine::{NoteMode, PatchInfo, RouteSource};
 use crate::params::{Library, SharedState, View, ViewKind};
 
 const ANIMATION_REPAINT: Duration = Duration::from_millis(33);
@@ -131,7 +130,9 @@ impl Editor {
 
     fn is_animating(&self) -> bool {
         let settings = self.edits.settings();
-        let modulates = routes(settings).next().is_some() || settings.note_mode != NoteMode::Off;
+        // A macro moves only when its parameter does, and that causes a repaint anyway.
+        let modulates = settings.all_routes().any(|route| route.source.macro_index().is_none())
+            || settings.note_mode != NoteMode::Off;
         self.telemetry.has_recent_sound() || (modulates && self.telemetry.is_running())
     }
 
@@ -196,12 +197,12 @@ impl Editor {
         area.cut_bottom(6.0);
         if kind == ViewKind::Full {
             self.signal_path.show_full(cx, area);
-            let hint = line.cut_left(112.0).translate(egui::vec2(theme::GAP, 0.0));
-            draw_caption(cx.ui, hint, Align::Min, "Drag on to a knob", theme::FAINT);
-            source_chips(cx, line, &ModulationSource::ALL);
+            routes_button(cx, line.cut_left(80.0));
+            line.cut_left(theme::GAP);
+            source_chips(cx, line, &RouteSource::ALL);
         } else {
             self.signal_path.show_compact(cx, area);
-            source_chips(cx, line.cut_left(line.width() * 0.42), &ModulationSource::ALL[..3]);
+            source_chips(cx, line.cut_left(line.width() * 0.42), &RouteSource::ALL[..3]);
             line.cut_left(12.0);
             active_indicators(cx, line);
         }

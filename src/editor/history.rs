@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Frozen, Sequences};
-use crate::params::FileWindow;
+use crate::engine::{Control, Frozen, LatencyTime, Routes, Sequences};
+use crate::params::{FileWindow, MacroNames};
 
 const MAX_UNDO_STEPS: usize = 200;
 
@@ -16,6 +16,10 @@ pub enum Change {
     Value(Control, f32),
     Drawn(DrawnTables),
     Sequences(Sequences),
+    Routes(Routes),
+    MacroNames(MacroNames),
+    /// The `latency_time` that the editor chose by itself, or `None` if the user has chosen one.
+    AutoLatencyTime(Option<LatencyTime>),
     File(Option<FileWindow>),
     Frozen(Arc<Frozen>),
     PresetName(String),

@@ -2,13 +2,13 @@
 //! editor greys those controls and shows the reason in their help.
 
 use super::edits::EditSession;
-use super::routes::{modulation_range, routes};
+use super::routes::{PARAMETER_SLOTS, modulation_range};
 use super::telemetry::Telemetry;
 use crate::bend::{FileMode, StepShape, Swap};
 use crate::codec::{Codec, Feature};
 use crate::engine::{
-    Clock, Control, EchoMode, LfoShape, ModSource, NoteMode, NoteValue, Settings, SideMode,
-    TableSide,
+    Clock, Control, EchoMode, Latency, LfoShape, NoteMode, NoteValue, RouteSource, Settings,
+    SideMode, Stereo, TableSide,
 };
 
 /// The reason, as a sentence for the user, why a control has no effect. `None` if it has one.
@@ -71,7 +71,9 @@ fn path_reason(control: Control, s: &Settings, channels: usize) -> Option<&'stat
             "The machine, on the Tone page, has an interpolation of its own."
         }
         C::Interpolation if s.clock == Clock::Host && decoder_matches => NOT_RESAMPLED,
-        C::Stereo if channels == 1 => "The track is mono.",
+        C::Stereo | C::Width if channels == 1 => "The track is mono.",
+        C::Width if s.stereo == Stereo::Mono => "The stream is mono: see Stereo, under Input.",
+        C::LatencyTime if s.latency == Latency::Live => "Latency is Live, which reports none.",
         C::Resonance if !in_use(C::LowCut) && !in_use(C::HighCut) => "Both cuts are off.",
         C::EchoTime | C::EchoSync | C::EchoMode | C::EchoFilter if !in_use(C::Echo) => {
             "Turn up Echo first."
@@ -128,7 +130,8 @@ fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stati
 
 fn notes_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'static str> {
     use {Control as C, NoteMode::*};
-    let uses_velocity = s.velocity_dest.control().is_some();
+    let has_note_route =
+        [RouteSource::Velocity, RouteSource::Key].iter().any(|&it| s.has_route_from(it));
     Some(match (control, s.note_mode) {
         (C::NoteMode, File) if !has_file => "Load a file first, on the File page.",
         (C::NoteMode, Voice) if !s.has_voice() => {
@@ -137,30 +140,30 @@ fn notes_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stat
         (C::NoteMode, Rate) if s.clock == Clock::Host => {
             "At the host's clock no note can tune the rate."
         }
-        (C::NoteAttack | C::NoteRelease, Off) if !uses_velocity => "Note Mode is off.",
+        (C::NoteAttack | C::NoteRelease, Off) if !has_note_route => "Note Mode is off.",
         _ => return None,
     })
 }
 
 fn modulation_reason(control: Control, s: &Settings) -> Option<&'static str> {
-    use {Control as C, ModSource::*};
+    use {Control as C, RouteSource::*};
     const UNUSED: &str = "No route has this as its source.";
     const NO_DESTINATION: &str = "Choose a destination first.";
-    let is_unused =
-        |it| ![s.mod1_source, s.mod2_source, s.mod3_source, s.mod4_source].contains(&it);
-    let is_empty = |depth| routes(s).all(|route| route.slot.depth != depth);
+    let is_unused = |source| !s.has_route_from(source);
+    let mut slots = PARAMETER_SLOTS.into_iter().zip(s.parameter_routes());
+    let is_empty_slot = slots.any(|(slot, route)| slot.depth == control && route.is_none());
+    let macro_source =
+        Control::MACROS.iter().position(|&it| it == control).map(|it| RouteSource::MACROS[it]);
     Some(match control {
         C::Lfo1Rate if s.lfo1_sync != NoteValue::OFF => "Sync decides the speed.",
         C::Lfo2Rate if s.lfo2_sync != NoteValue::OFF => "Sync decides the speed.",
         C::EnvAttack | C::EnvRelease | C::EnvGain | C::EnvInput if is_unused(Envelope) => UNUSED,
         C::Lfo1Shape | C::Lfo1Rate | C::Lfo1Sync if is_unused(Lfo1) => UNUSED,
         C::Lfo2Shape | C::Lfo2Rate | C::Lfo2Sync if is_unused(Lfo2) => UNUSED,
-        C::Mod1Depth | C::Mod2Depth | C::Mod3Depth | C::Mod4Depth if is_empty(control) => {
-            "Choose a source and a destination first."
-        }
-        C::Seq1Depth | C::Seq2Depth | C::VelocityDepth if is_empty(control) => NO_DESTINATION,
-        C::Seq1Rate | C::Seq1Length | C::Seq1Glide if is_empty(C::Seq1Depth) => NO_DESTINATION,
-        C::Seq2Rate | C::Seq2Length | C::Seq2Glide if is_empty(C::Seq2Depth) => NO_DESTINATION,
+        C::Seq1Rate | C::Seq1Length | C::Seq1Glide if is_unused(Steps1) => NO_DESTINATION,
+        C::Seq2Rate | C::Seq2Length | C::Seq2Glide if is_unused(Steps2) => NO_DESTINATION,
+        _ if is_empty_slot => NO_DESTINATION,
+        _ if macro_source.is_some_and(is_unused) => "Drag its chip on to a knob first.",
         _ => return None,
     })
 }

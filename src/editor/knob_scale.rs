@@ -29,7 +29,10 @@ impl KnobScale {
         let format = || s.format(Side::Encoder, false);
         let codec_rate = info.codec_rate as f32;
         let (number, decided_by) = match control {
-            Control::Rate if s.clock == Clock::Native => (codec_rate, Some("native")),
+            Control::Rate if s.clock == Clock::Native => {
+                // Amount can raise the codec's rate, and the knob shows the rate before that.
+                (codec_rate.min(s.codec.spec().rate as f32), Some("native"))
+            }
             Control::Rate if s.clock == Clock::Host => (codec_rate, Some("host")),
             Control::Block if s.block.is_none() && s.codec.spec().offers(Feature::Block) => {
                 (format().layout().block().frames as f32, Some("native"))

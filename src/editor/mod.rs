@@ -15,6 +15,7 @@ mod knob_scale;
 mod labels;
 mod layout;
 mod notices;
+mod number_field;
 mod panels;
 mod randomiser;
 mod route_edits;

@@ -19,6 +19,16 @@ impl NoticeSlot {
         self.0 = Some(Notice { text: message.to_string(), is_warning: false, shown_at: None });
     }
 
+    /// Puts `message` before any information that came in the repaint at `now`, such as a preset's
+    /// description. Older information is replaced.
+    pub fn prepend_info(&mut self, message: impl Display, now: f64) {
+        let is_new = |it: &mut Notice| !it.is_warning && it.shown_at.is_none_or(|at| at == now);
+        match self.0.take_if(is_new) {
+            Some(notice) => self.info(format!("{message} {}", notice.text).trim_end()),
+            None => self.info(message),
+        }
+    }
+
     pub fn warn(&mut self, message: impl Display) {
         self.0 = Some(Notice { text: message.to_string(), is_warning: true, shown_at: None });
     }

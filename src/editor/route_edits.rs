@@ -1,66 +1,134 @@
-//! Creates and removes modulation routes, for a source that is dropped on a knob.
+//! Creates, changes and removes modulation routes, and finds a slot for each.
 
 use super::edits::EditSession;
 use super::history::Change;
 use super::inactive::why_unsupported;
 use super::labels::label;
-use super::routes::{MATRIX_SLOTS, ModulationSource, Route, RouteSlot, SLOTS, routes};
+use super::routes::{ListedRoute, PARAMETER_SLOTS, RouteParameters, RouteSlot, SlotSource, routes};
 use super::step_fill::StepFill;
-use crate::engine::{Control, Sequences, Settings};
+use crate::engine::{Control, Route, RouteSource, Routes, Sequences};
 
 /// The depth of a new route, in per cent: enough to hear, and to see on the ring around the knob.
 const INITIAL_DEPTH: f32 = 25.0;
-const MATRIX_FULL: &str = "All four routes are in use. Double-click a knob's ring to free one.";
 
-pub fn disconnect(edits: &mut EditSession, Route { slot, source, destination, .. }: Route) {
-    for control in slot.source.into_iter().chain([slot.destination, slot.depth]) {
-        edits.set(control, control.default_value());
-    }
-    edits.notices.info(format!("{} no longer moves {}.", source.name(), label(destination)));
+pub fn disconnect(edits: &mut EditSession, ListedRoute { slot, route }: ListedRoute) {
+    clear(edits, slot);
+    let source = route.source.label(edits.macro_names());
+    edits.notices.info(format!("{source} no longer moves {}.", label(route.destination)));
 }
 
-/// Routes `source` to the control `to`, whose knob is at position `travel` (0 to 1). The same undo
-/// step makes the route audible: it sets a depth, fills an empty sequencer lane, and for Rate sets
-/// Clock to Free.
-pub fn connect(edits: &mut EditSession, source: ModulationSource, to: Control, travel: f32) {
+/// Routes `source` to a control whose knob is at position `travel` (0 to 1), unless it already is.
+pub fn connect(edits: &mut EditSession, source: RouteSource, destination: Control, travel: f32) {
+    // Freeze is a switch, which only flips when it is taken past its middle.
+    let depth = if destination == Control::Freeze { 100.0 } else { INITIAL_DEPTH };
+    // A unipolar source on a knob that is near its top modulates downwards instead.
+    let lacks_headroom = travel > 0.75 && !source.is_bipolar();
+    let depth = if lacks_headroom { -depth } else { depth };
+    let route = Route { source, destination, depth, curve: 0.0 };
+    let is_same =
+        |it: &ListedRoute| (it.route.source, it.route.destination) == (source, destination);
+    let existing = routes(edits.settings()).find(is_same);
+    match existing {
+        Some(old) if old.route.depth != 0.0 => make_audible(edits, old.route),
+        Some(old) => replace(edits, old, Route { depth, ..old.route }),
+        None if add(edits, route) => make_audible(edits, route),
+        None => {}
+    }
+}
+
+/// Changes a route. It moves to another slot if its own cannot hold it.
+pub fn replace(edits: &mut EditSession, old: ListedRoute, new: Route) {
+    match old.slot {
+        RouteSlot::Saved(index) => {
+            let mut routes = edits.settings().routes;
+            if let Some(route) = routes.get_mut(index) {
+                *route = new;
+            }
+            edits.change(Change::Routes(routes));
+        }
+        RouteSlot::Parameters(parameters) if store_in(edits, parameters, new) => {}
+        RouteSlot::Parameters(_) if add(edits, new) => clear(edits, old.slot),
+        RouteSlot::Parameters(_) => return,
+    }
+    make_audible(edits, new);
+}
+
+/// Takes a route out of its host parameters, so that it can have a curve.
+pub fn move_out_of_parameters(edits: &mut EditSession, ListedRoute { slot, route }: ListedRoute) {
+    if add_saved(edits, route) {
+        clear(edits, slot);
+        edits.notices.info("The route has a curve now, and the host no longer automates it.");
+    }
+}
+
+/// Stores a new route, in host parameters if it can, since the host can automate those.
+fn add(edits: &mut EditSession, route: Route) -> bool {
+    let slots = PARAMETER_SLOTS.into_iter().zip(edits.settings().parameter_routes());
+    let mut free = slots.filter(|(_, stored)| stored.is_none());
+    free.any(|(parameters, _)| store_in(edits, parameters, route)) || add_saved(edits, route)
+}
+
+/// Returns whether there was room, and warns if there was not.
+fn add_saved(edits: &mut EditSession, route: Route) -> bool {
+    let mut routes = edits.settings().routes;
+    let has_room = routes.push(route).is_ok();
+    if has_room {
+        edits.change(Change::Routes(routes));
+    } else {
+        let max = Routes::MAX;
+        edits.notices.warn(format!("All {max} routes are in use. Open Routes, and remove one."));
+    }
+    has_room
+}
+
+/// Returns whether the parameters can hold the route. If they cannot, they are left alone.
+fn store_in(edits: &mut EditSession, parameters: RouteParameters, route: Route) -> bool {
+    let Some(slot) = route.destination.spec().behaviour.destination else { return false };
+    match parameters.source {
+        SlotSource::Fixed(source) if source == route.source => {}
+        SlotSource::Chosen(control) if let Ok(value) = control.parse(route.source.id()) => {
+            edits.set(control, value);
+        }
+        _ => return false,
+    }
+    edits.set(parameters.destination, slot as f32);
+    edits.set(parameters.depth, route.depth);
+    true
+}
+
+fn clear(edits: &mut EditSession, slot: RouteSlot) {
+    match slot {
+        RouteSlot::Parameters(RouteParameters { source, destination, depth }) => {
+            if let SlotSource::Chosen(control) = source {
+                edits.set(control, control.default_value());
+            }
+            edits.set(destination, destination.default_value());
+            edits.set(depth, depth.default_value());
+        }
+        RouteSlot::Saved(index) => {
+            let mut routes = edits.settings().routes;
+            routes.remove(index);
+            edits.change(Change::Routes(routes));
+        }
+    }
+}
+
+/// In the same undo step as the route, fills an empty lane of steps, and for Rate sets Clock to
+/// Free. Then says what the route does.
+fn make_audible(edits: &mut EditSession, Route { source, destination, .. }: Route) {
     let settings = *edits.settings();
-    let Some(destination_value) = to.spec().behaviour.destination else { return };
-    let existing = routes(&settings).find(|it| it.source == source && it.destination == to);
-    let Some(slot) = existing.map(|it| it.slot).or_else(|| free_slot(&settings, source)) else {
-        edits.notices.warn(MATRIX_FULL);
-        return;
-    };
-    if let (Some(control), Some(mod1_source)) = (slot.source, source.matrix_source()) {
-        edits.set(control, Settings { mod1_source, ..settings }.get(Control::Mod1Source));
-    }
-    edits.set(slot.destination, destination_value as f32);
-    if existing.is_none() || settings.get(slot.depth) == 0.0 {
-        // Freeze is a switch, which only flips when it is taken past its middle.
-        let depth = if to == Control::Freeze { 100.0 } else { INITIAL_DEPTH };
-        // A unipolar source on a knob that is near its top modulates downwards instead.
-        let lacks_headroom = travel > 0.75 && !source.is_bipolar();
-        edits.set(slot.depth, if lacks_headroom { -depth } else { depth });
-    }
     let mut sequences = settings.sequences;
     if let Some(lane) = source.lane().filter(|&it| sequences.0[it] == [0; Sequences::STEPS]) {
         StepFill::Euclidean.apply(&mut sequences.0[lane][..settings.sequence(lane).steps.len()]);
         edits.change(Change::Sequences(sequences));
     }
-    edits.release_clock_for(to);
-    let advice = match why_unsupported(to, &settings) {
+    edits.release_clock_for(destination);
+    let advice = match why_unsupported(destination, &settings) {
         Some(reason) => format!("But {reason}"),
+        None if source.is_controller() => "But Deltabend does not read MIDI controllers.".into(),
+        None if source.macro_index().is_some() => "Turn it up on the Modulation page.".into(),
         None => "Drag its lime ring for more or less.".into(),
     };
-    edits.notices.info(format!("{} moves {}. {advice}", source.name(), label(to)));
-}
-
-/// The slot for a new route. The two lanes and velocity have fixed slots, in their enum's order.
-/// Other sources take an empty slot of the modulation matrix or else one whose depth is zero.
-fn free_slot(settings: &Settings, source: ModulationSource) -> Option<RouteSlot> {
-    if let Some(own) = (source as usize).checked_sub(ModulationSource::Steps1 as usize) {
-        return Some(SLOTS[MATRIX_SLOTS + own]);
-    }
-    let matrix = || SLOTS.into_iter().take(MATRIX_SLOTS);
-    let empty = matrix().find(|slot| slot.route(settings).is_none());
-    empty.or_else(|| matrix().find(|slot| !slot.route(settings).is_some_and(Route::is_active)))
+    let source = source.label(edits.macro_names());
+    edits.notices.info(format!("{source} moves {}. {advice}", label(destination)));
 }

@@ -1,119 +1,111 @@
-//! One view of all modulation routes, which `Settings` stores as separate controls. A route leads
-//! from a source to a control, with a depth.
+//! All modulation routes as one list, each with the slot that stores it.
 //!
-//! There are seven slots for routes. The envelope follower and the LFOs share the four slots of the
-//! modulation matrix; the sequencer's two lanes and the velocity each have a slot of their own.
+//! Seven slots are host parameters. The envelope follower and the LFOs share four of them, and the
+//! two lanes of steps and the velocity have one each. Sixteen more slots take any route.
 
 use egui::Rangef;
 
-use crate::engine::{Control, ModSource, Settings};
+use super::number_field::NumberField;
+use crate::engine::{Control, Route, RouteSource, Settings};
+use crate::params::MacroNames;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ModulationSource {
-    Envelope,
-    Lfo1,
-    Lfo2,
-    Steps1,
-    Steps2,
-    Velocity,
-}
+/// A longer name of a macro is cut off when it is shown.
+pub const MAX_MACRO_NAME: usize = 24;
 
-impl ModulationSource {
-    /// The matrix's sources come first, in the order of `Monitor::sources`.
-    pub const ALL: [Self; 6] =
-        [Self::Envelope, Self::Lfo1, Self::Lfo2, Self::Steps1, Self::Steps2, Self::Velocity];
-
+impl RouteSource {
     pub fn name(self) -> &'static str {
-        ["Envelope", "LFO 1", "LFO 2", "Steps 1", "Steps 2", "Velocity"][self as usize]
+        [
+            "Envelope", "LFO 1", "LFO 2", "Steps 1", "Steps 2", "Velocity", "Key", "Wheel",
+            "Pressure", "Bend", "Macro 1", "Macro 2", "Macro 3", "Macro 4",
+        ][self as usize]
     }
 
-    /// The value of a matrix slot's source control that selects this source.
-    pub fn matrix_source(self) -> Option<ModSource> {
-        [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2].get(self as usize).copied()
+    /// The name to show, which for a macro is the one that the user gave it, if any.
+    pub fn label(self, names: &MacroNames) -> String {
+        let given = self.macro_index().map(|index| names[index].trim()).filter(|it| !it.is_empty());
+        given.unwrap_or(self.name()).chars().take(MAX_MACRO_NAME).collect()
     }
 
-    pub fn lane(self) -> Option<usize> {
-        [Self::Steps1, Self::Steps2].iter().position(|&lane| lane == self)
-    }
-
-    pub fn is_bipolar(self) -> bool {
-        matches!(self, Self::Lfo1 | Self::Lfo2)
+    /// Whether the source is a MIDI controller, which the engine does not read.
+    pub fn is_controller(self) -> bool {
+        matches!(self, Self::Wheel | Self::Pressure | Self::Bend)
     }
 }
 
-/// The controls that store one route. Only a slot of the matrix has a source control.
+/// Where a slot of host parameters has its source from.
 #[derive(Clone, Copy, PartialEq)]
-pub struct RouteSlot {
-    pub source: Option<Control>,
+pub enum SlotSource {
+    Chosen(Control),
+    Fixed(RouteSource),
+}
+
+/// The host parameters that store one route.
+#[derive(Clone, Copy, PartialEq)]
+pub struct RouteParameters {
+    pub source: SlotSource,
     pub destination: Control,
     pub depth: Control,
 }
 
-pub const MATRIX_SLOTS: usize = 4;
-/// The slots of the matrix, then those of the two lanes and the velocity.
-pub const SLOTS: [RouteSlot; 7] = {
-    use Control::*;
+/// The slots in the order of `Settings::parameter_routes`.
+pub const PARAMETER_SLOTS: [RouteParameters; Settings::PARAMETER_ROUTES] = {
+    use {Control::*, RouteSource::*, SlotSource::*};
     [
-        RouteSlot { source: Some(Mod1Source), destination: Mod1Dest, depth: Mod1Depth },
-        RouteSlot { source: Some(Mod2Source), destination: Mod2Dest, depth: Mod2Depth },
-        RouteSlot { source: Some(Mod3Source), destination: Mod3Dest, depth: Mod3Depth },
-        RouteSlot { source: Some(Mod4Source), destination: Mod4Dest, depth: Mod4Depth },
-        RouteSlot { source: None, destination: Seq1Dest, depth: Seq1Depth },
-        RouteSlot { source: None, destination: Seq2Dest, depth: Seq2Depth },
-        RouteSlot { source: None, destination: VelocityDest, depth: VelocityDepth },
+        RouteParameters { source: Chosen(Mod1Source), destination: Mod1Dest, depth: Mod1Depth },
+        RouteParameters { source: Chosen(Mod2Source), destination: Mod2Dest, depth: Mod2Depth },
+        RouteParameters { source: Chosen(Mod3Source), destination: Mod3Dest, depth: Mod3Depth },
+        RouteParameters { source: Chosen(Mod4Source), destination: Mod4Dest, depth: Mod4Depth },
+        RouteParameters { source: Fixed(Steps1), destination: Seq1Dest, depth: Seq1Depth },
+        RouteParameters { source: Fixed(Steps2), destination: Seq2Dest, depth: Seq2Depth },
+        RouteParameters {
+            source: Fixed(Velocity),
+            destination: VelocityDest,
+            depth: VelocityDepth,
+        },
     ]
 };
 
-impl RouteSlot {
-    pub fn route(self, settings: &Settings) -> Option<Route> {
-        routes(settings).find(|route| route.slot == self)
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub enum RouteSlot {
+    Parameters(RouteParameters),
+    /// An index into `Settings::routes`.
+    Saved(usize),
 }
 
-/// A slot that has both a source and a destination.
 #[derive(Clone, Copy)]
-pub struct Route {
+pub struct ListedRoute {
     pub slot: RouteSlot,
-    pub source: ModulationSource,
-    pub destination: Control,
-    /// The offset at the source's peak, from -1 to 1, in full turns of the destination's knob.
-    peak_offset: f32,
+    pub route: Route,
 }
 
-impl Route {
-    pub fn is_active(self) -> bool {
-        self.peak_offset != 0.0
+impl ListedRoute {
+    pub fn depth_field(self) -> NumberField {
+        match self.slot {
+            RouteSlot::Parameters(parameters) => NumberField::Control(parameters.depth),
+            RouteSlot::Saved(index) => NumberField::Depth(index),
+        }
     }
 }
 
-/// All connected routes, in the order of `SLOTS`.
-pub fn routes(s: &Settings) -> impl Iterator<Item = Route> + use<> {
-    let matrix =
-        |value| ModulationSource::ALL.into_iter().find(|it| it.matrix_source() == Some(value));
-    // A lane's peak is its highest step, in per cent.
-    let top_step = |lane| f32::from(s.sequence(lane).steps.iter().copied().max().unwrap_or(0));
-    let stored = [
-        (matrix(s.mod1_source), s.mod1_dest, s.mod1_depth),
-        (matrix(s.mod2_source), s.mod2_dest, s.mod2_depth),
-        (matrix(s.mod3_source), s.mod3_dest, s.mod3_depth),
-        (matrix(s.mod4_source), s.mod4_dest, s.mod4_depth),
-        (Some(ModulationSource::Steps1), s.seq1_dest, s.seq1_depth * top_step(0) / 100.0),
-        (Some(ModulationSource::Steps2), s.seq2_dest, s.seq2_depth * top_step(1) / 100.0),
-        (Some(ModulationSource::Velocity), s.velocity_dest, s.velocity_depth),
-    ];
-    stored.into_iter().zip(SLOTS).filter_map(|((source, destination, percent), slot)| {
-        let destination = destination.control()?;
-        Some(Route { slot, source: source?, destination, peak_offset: percent / 100.0 })
-    })
+/// All routes: those in host parameters, and then the others.
+pub fn routes(settings: &Settings) -> impl Iterator<Item = ListedRoute> {
+    let in_parameters = PARAMETER_SLOTS.into_iter().zip(settings.parameter_routes());
+    let in_parameters = in_parameters.filter_map(|(parameters, route)| {
+        Some(ListedRoute { slot: RouteSlot::Parameters(parameters), route: route? })
+    });
+    let saved = settings.routes.iter().enumerate();
+    in_parameters
+        .chain(saved.map(|(index, route)| ListedRoute { slot: RouteSlot::Saved(index), route }))
+}
+
+/// The sources of the routes that can move their destinations.
+pub fn active_sources(settings: &Settings) -> impl Iterator<Item = RouteSource> {
+    let moves = |route: &Route| settings.route_reach(route) != (0.0..=0.0);
+    settings.all_routes().filter(moves).map(|route| route.source)
 }
 
 /// The lowest and highest offset that the routes together can give a control, in full turns of its
 /// knob. `None` if no route moves it.
 pub fn modulation_range(settings: &Settings, control: Control) -> Option<Rangef> {
-    let active = routes(settings).filter(|it| it.destination == control && it.is_active());
-    let ranges = active.map(|Route { source, peak_offset: peak, .. }| {
-        let trough = if source.is_bipolar() { -peak } else { 0.0 };
-        Rangef::new(trough, peak).as_positive()
-    });
-    ranges.reduce(|a, b| Rangef::new(a.min + b.min, a.max + b.max))
+    settings.reach(control).map(Rangef::from)
 }

@@ -4,9 +4,9 @@ use egui::Color32;
 
 use super::edits::EditSession;
 use super::inactive::is_in_use;
-use super::routes::{ModulationSource, routes};
+use super::routes::active_sources;
 use super::theme;
-use crate::engine::{Control, Group};
+use crate::engine::{Control, Group, RouteSource};
 
 /// The columns of the signal path, from left to right. The wire has two: `Bytes` and `Slices`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,10 +19,16 @@ pub enum Column {
     Output,
 }
 
+/// The knobs of the compact view: each column's large one, and Mix.
+pub const COMPACT_KNOBS: [Control; 7] = {
+    use Control::*;
+    [Rate, Bits, Errors, Loss, Predictor, Mix, Amount]
+};
+
 pub struct ColumnSpec {
     pub name: &'static str,
     pub colour: Color32,
-    /// The large knob, which is the column's only control in the compact view.
+    /// The large knob, which the compact view shows too.
     pub large: Control,
     pub small: &'static [Control],
     /// The rarely used controls, behind the More button.
@@ -47,7 +53,8 @@ impl Column {
                 &[Slice, SliceSync, Conceal]),
             Self::Decoder => ("Decoder", theme::DECODER, Predictor, &[Resync],
                 &[Interpolation, Overflow]),
-            Self::Output => ("Output", theme::OUTPUT, Mix, &[Output], &[Guard, Latency, Budget]),
+            Self::Output => ("Output", theme::OUTPUT, Amount, &[Mix, Output],
+                &[Guard, Budget, Latency, LatencyTime]),
         };
         ColumnSpec { name, colour, large, small, drawer }
     }
@@ -55,7 +62,8 @@ impl Column {
     /// The column's controls that the compact view leaves out.
     pub fn secondary_controls(self) -> Vec<Control> {
         let (spec, freeze) = (self.spec(), (self == Self::Slices).then_some(Control::Freeze));
-        spec.small.iter().chain(spec.drawer).copied().chain(freeze).collect()
+        let controls = spec.small.iter().chain(spec.drawer).copied().chain(freeze);
+        controls.filter(|control| !COMPACT_KNOBS.contains(control)).collect()
     }
 }
 
@@ -72,6 +80,8 @@ pub enum Page {
     File,
     Modulation,
 }
+
+pub const ANALYSER_CONTROLS: [Control; 3] = [Control::KeepLow, Control::KeepHigh, Control::Width];
 
 pub struct PageSpec {
     pub name: &'static str,
@@ -95,36 +105,46 @@ impl Page {
                 "Two lanes of steps that move any knob."),
             Self::Sidechain => ("Sidechain", 96.0, theme::INPUT,
                 "A second sound, which meets ours on the wire."),
-            Self::Analyser => ("Analyser", 86.0, theme::OUTPUT, "The output against the input."),
+            Self::Analyser => ("Analyser", 86.0, theme::OUTPUT,
+                "The output against the input, the bands that are kept clean, and the width."),
             Self::Tone => ("Tone", 66.0, theme::DECODER, "Machines, filters and level."),
             Self::Echo => ("Echo", 66.0, theme::ENCODER,
                 "Repeats that go through the codec again."),
             Self::File => ("File", 54.0, theme::WIRE,
                 "Plays any file's bytes through the decoder."),
             Self::Modulation => ("Modulation", 126.0, theme::MODULATION,
-                "An envelope follower and two LFOs."),
+                "An envelope follower, two LFOs and four macros."),
         };
         PageSpec { name, help, tab_width, colour }
+    }
+
+    /// The page on which a source is set up or played.
+    pub fn of_source(source: RouteSource) -> Page {
+        use RouteSource::*;
+        match source {
+            Envelope | Lfo1 | Lfo2 | Macro1 | Macro2 | Macro3 | Macro4 => Self::Modulation,
+            Steps1 | Steps2 => Self::Steps,
+            Velocity | Key | Wheel | Pressure | Bend => Self::Notes,
+        }
     }
 
     /// Whether the page's controls are changing the sound.
     pub fn is_active(self, edits: &EditSession) -> bool {
         let settings = edits.settings();
         let is_used = |control: Control| is_in_use(control, settings);
-        let active_sources = || routes(settings).filter(|it| it.is_active()).map(|it| it.source);
         match self {
             Self::Table => {
                 // Predictor is in this group, but its knob is in the Decoder column.
                 Group::Table.controls().any(|it| it != Control::Predictor && is_used(it))
             }
             Self::Notes => settings.needs_notes(),
-            Self::Steps => active_sources().any(|it| it.lane().is_some()),
+            Self::Steps => active_sources(settings).any(|it| it.lane().is_some()),
             Self::Sidechain => settings.needs_sidechain(),
-            Self::Analyser => false,
+            Self::Analyser => ANALYSER_CONTROLS.into_iter().any(is_used),
             Self::Tone => Group::Tone.controls().any(is_used),
             Self::Echo => is_used(Control::Echo),
             Self::File => settings.needs_file() && edits.file().is_some(),
-            Self::Modulation => active_sources().any(|it| it.matrix_source().is_some()),
+            Self::Modulation => active_sources(settings).any(|it| Page::of_source(it) == self),
         }
     }
 }
@@ -134,14 +154,22 @@ pub struct Navigation {
     pub left: Page,
     pub right: Page,
     pub drawer: Option<Column>,
+    /// The list of routes is shown in place of both tabbed panels.
+    pub shows_routes: bool,
     /// The modulation source last clicked or dragged. If a knob has several routes, the ring around
     /// it sets the depth of this source's.
-    pub source: Option<ModulationSource>,
+    pub source: Option<RouteSource>,
 }
 
 impl Default for Navigation {
     fn default() -> Self {
-        Navigation { left: Page::Table, right: Page::Analyser, drawer: None, source: None }
+        Navigation {
+            left: Page::Table,
+            right: Page::Analyser,
+            drawer: None,
+            shows_routes: false,
+            source: None,
+        }
     }
 }
 
@@ -150,5 +178,6 @@ impl Navigation {
         let panel = if Page::LEFT.contains(&page) { &mut self.left } else { &mut self.right };
         *panel = page;
         self.drawer = None;
+        self.shows_routes = false;
     }
 }

@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::spectrum::Spectrum;
 use crate::engine::{
-    Control, KeySet, Limit, Monitor, SIDECHAIN_TIMEOUT_SECONDS, TracePoint, Transport, WireByte,
+    Control, KeySet, Limit, Monitor, RouteSource, SIDECHAIN_TIMEOUT_SECONDS, TracePoint, Transport,
+    WireByte,
 };
 
 /// The bottom of the level meters. Anything lower counts as silence.
@@ -84,8 +85,8 @@ pub struct Telemetry {
     pub guard: Meter,
     /// The encoder's and the decoder's recent indices into their step tables.
     pub steps: VecDeque<[usize; 2]>,
-    /// Readings of the envelope follower and the two LFOs, each with its time.
-    sources: VecDeque<(f64, [f32; 3])>,
+    /// Readings of all the modulation sources, each with its time.
+    sources: VecDeque<(f64, [f32; RouteSource::ALL.len()])>,
     /// The step that each lane of the sequencer is playing.
     pub sequence_steps: [usize; 2],
     /// The notes that are down, or have been since the previous poll.
@@ -97,8 +98,8 @@ pub struct Telemetry {
     pub bpm: f32,
     /// The time at which each CPU limit last applied.
     limit_times: [Option<f64>; Limit::ALL.len()],
-    /// The value after modulation of each control in `Control::MODULATED`.
-    modulated: [f32; Control::MODULATED.len()],
+    /// The value after modulation of each control, which is valid while a route leads to it.
+    modulated: Vec<f32>,
     /// The column of `peaks` that is still being measured.
     pending: Peaks,
     pending_samples: usize,
@@ -163,7 +164,7 @@ impl Telemetry {
             let sources = monitor.sources.each_ref().map(|source| source.load(Relaxed));
             self.sources.retain(|&(time, _)| now - time < SOURCE_SECONDS);
             self.sources.push_back((now, sources));
-            self.modulated = Control::MODULATED.map(|to| monitor.live_value(to).load(Relaxed));
+            self.modulated = Control::ALL.map(|it| monitor.live_value(it).load(Relaxed)).into();
             self.sequence_steps = monitor.sequence_steps.each_ref().map(|step| step.load(Relaxed));
             self.keys = monitor.take_keys();
             self.has_had_notes |= self.keys != KeySet::default();
@@ -246,14 +247,13 @@ impl Telemetry {
 
     /// A control's current value after modulation, while the engine runs.
     pub fn modulated(&self, control: Control) -> Option<f32> {
-        let index = Control::MODULATED.iter().position(|&other| other == control)?;
-        self.is_running().then(|| self.modulated[index])
+        self.modulated.get(control as usize).copied().filter(|_| self.is_running())
     }
 
-    /// The recent (x, value) points of one of `Monitor::sources`. The newest has an x of 1.
-    pub fn source_history(&self, source: usize) -> impl Iterator<Item = (f32, f32)> {
+    /// The recent (x, value) points of a source. The newest has an x of 1.
+    pub fn source_history(&self, source: RouteSource) -> impl Iterator<Item = (f32, f32)> {
         let newest = self.last_data.unwrap_or_default();
         let x = move |time: f64| (1.0 - (newest - time) / SOURCE_SECONDS) as f32;
-        self.sources.iter().map(move |(time, values)| (x(*time), values[source]))
+        self.sources.iter().map(move |(time, values)| (x(*time), values[source as usize]))
     }
 }

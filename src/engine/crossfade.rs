@@ -11,7 +11,7 @@ use super::echo::{Echoes, TickEnergies, VoiceLevels};
 use super::frames::Frame;
 use super::monitor::Monitor;
 use super::path::{DelayedDry, PathConfig, SidechainSubBlock, SubBlock, TickInputs, WetPath};
-use super::time::{FADE_TICKS, Latency, LinearRamp, SampleRamp};
+use super::time::{FADE_TICKS, LinearRamp, SampleRamp};
 use super::voices::{VoiceInputs, Voices};
 
 /// Extra wait before a fade: a new encoder needs a few dozen samples to adapt to the level.
@@ -41,6 +41,7 @@ pub struct PathSwitcher {
 /// The inputs that both paths share in one sub-block.
 #[derive(Clone, Copy)]
 pub struct PathInputs<'a> {
+    /// The input, without the bands that the crossover keeps clean.
     pub dry: &'a DryLine,
     /// The gain that notes apply to the input, from the start of the sub-block.
     pub gain: SampleRamp,
@@ -55,10 +56,10 @@ pub struct PathInputs<'a> {
 impl<'a> PathInputs<'a> {
     #[inline(always)]
     fn sub_block(&self, path: &WetPath, frames: &'a mut [Frame], offset: usize) -> SubBlock<'a> {
-        let latency = path.config().choices.latency;
+        let latency = path.config().latency();
         let span = offset..offset + frames.len();
         let sidechain = self.sidechain.map(|line| SidechainSubBlock {
-            live: &line.tick(Latency::Live)[span.clone()],
+            live: &line.tick(0)[span.clone()],
             dry: &line.tick(latency)[span.clone()],
         });
         let dry = &self.dry.tick(latency)[span];
@@ -67,7 +68,7 @@ impl<'a> PathInputs<'a> {
 
     /// Fills `frames` with the input, and runs them through the path's `CodecChain`.
     fn run_codec(&self, path: &mut WetPath, frames: &mut [Frame], offset: usize) {
-        frames.copy_from_slice(&self.dry.tick(Latency::Live)[offset..][..frames.len()]);
+        frames.copy_from_slice(&self.dry.tick(0)[offset..][..frames.len()]);
         if !self.gain.stays_at(1.0) {
             for (frame, gain) in frames.iter_mut().zip(self.gain.values()) {
                 *frame = frame.map(|sample| sample * gain);

@@ -5,7 +5,8 @@
 //! | Submodule | Holds |
 //! |---|---|
 //! | `frames`, `time` | Stereo frames; ticks, the song position and linear ramps |
-//! | `dry`, `delay_line`, `sidechain` | A fixed and a variable delay line; the sidechain input |
+//! | `dry`, `dry_tap`, `delay_line` | A delay line for whole ticks, its reader, and a variable one |
+//! | `sidechain` | The sidechain input |
 //! | `filter`, `resampler` | Digital versions of analogue filters; the resamplers |
 //! | `dynamics`, `compensation` | The guard's compressor and limiter; the gain that undoes Drive |
 //! | `machine` | The DACs and output filters of real hardware |
@@ -17,8 +18,9 @@
 //! | `echo` | The echo through the codec, and the SNES echo |
 //! | `path` | One wet path, as a chain of stages |
 //! | `voices` | The notes that have decoders of their own |
-//! | `crossfade`, `mixer` | The crossfade between two wet paths; the dry/wet mix |
-//! | `patch_info` | A patch's rates and delays, computed without running it |
+//! | `crossfade` | The crossfade between two wet paths |
+//! | `crossover`, `mixer` | The bands that are kept clean; all that follows the wet paths |
+//! | `patch_info`, `patch_delay` | A patch's rates and delays, computed without running it |
 //! | `context`, `processor` | What comes with a buffer, and the `Engine` that processes it |
 
 mod budget;
@@ -26,8 +28,10 @@ mod compensation;
 mod context;
 pub mod controls;
 mod crossfade;
+mod crossover;
 mod delay_line;
 mod dry;
+mod dry_tap;
 mod dynamics;
 pub mod echo;
 pub mod filter;
@@ -38,6 +42,7 @@ mod mixer;
 mod modulation;
 mod monitor;
 pub mod notes;
+mod patch_delay;
 mod patch_info;
 pub mod path;
 mod processor;
@@ -55,9 +60,10 @@ pub use frames::is_silent;
 pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use notes::{KeySet, Note, Pad, TimedNote};
+pub use patch_delay::PatchDelay;
 pub use patch_info::PatchInfo;
 pub use processor::Engine;
 #[cfg(feature = "internals")]
 pub use resampler::Interpolation;
 pub use sidechain::SIDECHAIN_TIMEOUT_SECONDS;
-pub use time::{Latency, Transport};
+pub use time::{Latency, LatencyTime, Transport};

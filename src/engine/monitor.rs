@@ -7,7 +7,7 @@ use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 
 use super::budget::Limits;
-use super::controls::Control;
+use super::controls::{Control, RouteSource};
 use super::frames::Frame;
 use super::notes::KeySet;
 use super::time::Transport;
@@ -44,10 +44,10 @@ pub struct Monitor {
     /// The encoder's and the decoder's current index into the step table.
     pub encoder_step: AtomicUsize,
     pub decoder_step: AtomicUsize,
-    /// Each control's plain value after smoothing and modulation; see `live_value`.
+    /// Each control's plain value after modulation; see `live_value`.
     live: [AtomicF32; Control::COUNT],
-    /// The envelope follower (0 to 1) and the two LFOs (-1 to 1).
-    pub sources: [AtomicF32; 3],
+    /// The value of each of `RouteSource::ALL`.
+    pub sources: [AtomicF32; RouteSource::ALL.len()],
     /// The step that each sequence is playing.
     pub sequence_steps: [AtomicUsize; 2],
     /// 128-bit key sets in two halves: the keys that are down, and those pressed since `take_keys`.
@@ -66,7 +66,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// The current value of one of `Control::MODULATED`.
+    /// The current value of a control, while a route leads to it.
     pub fn live_value(&self, control: Control) -> &AtomicF32 {
         &self.live[control as usize]
     }

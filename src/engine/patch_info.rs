@@ -29,7 +29,8 @@ pub struct PatchInfo {
 
 impl PatchInfo {
     pub fn new(settings: &Settings, sample_rate: f64, channels: usize) -> PatchInfo {
-        let (settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
+        let (mut settings, timing) = (settings.sanitised(), Timing::new(sample_rate));
+        settings.apply_amount();
         let (config, limits) = PathConfig::new(&settings, timing, channels);
         let mut budget = BudgetCheck::new(settings.budget);
         let codec_rate = codec_rate(&settings, 0.0, &timing, &mut budget);

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::dry::DryLine;
 use super::frames::{Frame, interleave};
-use super::time::{Latency, Timing};
+use super::time::Timing;
 
 /// The timeout is as long as a rest of two 4/4 bars at 96 BPM.
 pub const SIDECHAIN_TIMEOUT_SECONDS: f64 = 5.0;
@@ -35,7 +35,7 @@ impl SidechainInput {
     pub fn begin_tick(&mut self, is_enabled: bool) {
         if is_enabled != self.is_enabled {
             self.reset();
-            self.line.restart();
+            self.line.restart(self.timing.max_latency());
         }
         self.is_enabled = is_enabled;
         if is_enabled {
@@ -73,7 +73,7 @@ impl SidechainInput {
 
     /// Returns the current tick's frames, which are valid only while the sidechain is enabled.
     pub fn frames(&self) -> &[Frame] {
-        self.line.tick(Latency::Live)
+        self.line.tick(0)
     }
 
     /// Returns the sidechain's delay line, or `None` while nothing is connected.

@@ -27,7 +27,7 @@ impl FromStr for Assignment {
     }
 }
 
-fn control_by_id(id: &str) -> Result<Control, SettingError> {
+pub(super) fn control_by_id(id: &str) -> Result<Control, SettingError> {
     let id = id.trim();
     Control::from_id(&id.replace('-', "_")).ok_or_else(|| SettingError::UnknownId {
         id: id.into(),

@@ -14,6 +14,7 @@ mod library;
 mod preset;
 mod preset_frozen;
 mod preset_toml;
+mod route_text;
 mod saved_frozen;
 mod text;
 
@@ -30,3 +31,4 @@ pub use host::{
 };
 pub use library::{Existing, Library, UserPreset};
 pub use preset::{Preset, PresetError};
+pub use route_text::MacroNames;

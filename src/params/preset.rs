@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::file_window::{FileWindow, open_regular};
-use super::preset_toml;
+use super::{MacroNames, preset_toml};
 use crate::engine::{Control, Frozen, Settings};
 
 /// The size limit. A 1 MiB `file` and the longest frozen slice take 5 MiB as text, or 10 in UTF-16.
@@ -17,6 +17,7 @@ pub struct Preset {
     pub category: String,
     pub description: String,
     pub settings: Settings,
+    pub macro_names: MacroNames,
     /// The loaded part of a file that the preset plays. With `None`, the one already loaded stays.
     pub file: Option<FileWindow>,
     /// What Freeze had captured. With `None`, the current capture stays if the settings can play

@@ -4,14 +4,26 @@ use std::ops::RangeInclusive;
 
 use toml::{Table, Value};
 
-use super::{Assignment, FileWindow, Preset, nearest, preset_frozen};
+use super::{Assignment, FileWindow, MacroNames, Preset, nearest, preset_frozen};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Sequences, Settings};
+use crate::engine::{Control, Route, RouteSource, Routes, Sequences, Settings};
 
-/// The preset format's version. Version 2 lacks `[frozen]`, and version 1 also lacks `[steps]`.
+/// The preset format's version. Version 2 lacks `[frozen]`, `[macros]` and `[[route]]`, and version
+/// 1 also lacks `[steps]`.
 const VERSION: f64 = 3.0;
-const KEYS: [&str; 9] =
-    ["version", "name", "category", "description", "params", "drawn", "steps", "file", "frozen"];
+const KEYS: [&str; 11] = [
+    "version",
+    "name",
+    "category",
+    "description",
+    "params",
+    "macros",
+    "route",
+    "drawn",
+    "steps",
+    "file",
+    "frozen",
+];
 const HEX_BYTES_PER_LINE: usize = 48;
 
 /// Formats a preset, writing only what differs from the defaults, which never change between
@@ -19,7 +31,7 @@ const HEX_BYTES_PER_LINE: usize = 48;
 pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
     let quoted = |text: &str| Value::from(text).to_string();
     let mut lines = vec![format!("version = {VERSION}")];
-    let Preset { name, category, description, settings, file, frozen } = preset;
+    let Preset { name, category, description, settings, macro_names, file, frozen } = preset;
     for (key, text) in [("name", name), ("category", category), ("description", description)] {
         if !text.is_empty() {
             lines.push(format!("{key} = {}", quoted(text)));
@@ -32,6 +44,19 @@ pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
             let text = control.unitless_text(value);
             let text = if text.parse::<f32>().is_ok() { text } else { quoted(&text) };
             lines.push(format!("{} = {text}", control.spec().id));
+        }
+    }
+    if *macro_names != MacroNames::default() {
+        lines.push("\n[macros]".into());
+        let named =
+            RouteSource::MACROS.iter().zip(macro_names).filter(|(_, name)| !name.is_empty());
+        lines.extend(named.map(|(source, name)| format!("{} = {}", source.id(), quoted(name))));
+    }
+    for Route { source, destination, depth, curve } in settings.routes.iter() {
+        let (source, dest) = (quoted(source.id()), quoted(destination.spec().id));
+        lines.push(format!("\n[[route]]\nsource = {source}\ndest = {dest}\ndepth = {depth}"));
+        if curve != 0.0 {
+            lines.push(format!("curve = {curve}"));
         }
     }
     if settings.drawn != DrawnTables::default() {
@@ -78,6 +103,8 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
             "category" => preset.category = string(&key, value)?,
             "description" => preset.description = string(&key, value)?,
             "params" => read_params(section(&key, value)?, &mut preset.settings)?,
+            "macros" => preset.macro_names = read_macro_names(section(&key, value)?)?,
+            "route" => preset.settings.routes = read_routes(value)?,
             "drawn" => preset.settings.drawn = read_drawn(section(&key, value)?)?,
             "steps" => preset.settings.sequences = read_steps(section(&key, value)?)?,
             "file" => preset.file = Some(read_file(section(&key, value)?)?),
@@ -107,8 +134,8 @@ fn parse_toml(text: &str) -> Result<Table, String> {
 }
 
 /// Undoes what text editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
-/// capitals in `true` and `false`. If bytes that were not UTF-8 break a name, a category or a
-/// description beyond repair, that text is emptied.
+/// capitals in `true` and `false`. If bytes that were not UTF-8 break a name, a category, a
+/// description or a macro's name beyond repair, that text is emptied.
 fn repair_line(line: &str) -> String {
     let line = line.replace(['“', '”'], "\"").replace('\u{a0}', " ");
     let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
@@ -121,7 +148,8 @@ fn repair_line(line: &str) -> String {
             return repaired;
         }
         // A Shift JIS or Big5 character may end in a backslash's byte, which breaks its string.
-        if matches!(key.as_str(), "name" | "category" | "description") {
+        let is_macro = RouteSource::MACROS.iter().any(|source| source.id() == key);
+        if is_macro || matches!(key.as_str(), "name" | "category" | "description") {
             return format!("{key} = ''\n");
         }
     }
@@ -154,6 +182,39 @@ fn read_params(params: Table, settings: &mut Settings) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+fn read_macro_names(table: Table) -> Result<MacroNames, String> {
+    let (mut names, ids) = (MacroNames::default(), RouteSource::MACROS.map(RouteSource::id));
+    for (key, value) in table {
+        let index = ids.iter().position(|id| *id == key).ok_or_else(|| unknown_key(&key, &ids))?;
+        names[index] = string(&key, value)?;
+    }
+    Ok(names)
+}
+
+/// Reads the `[[route]]` sections, or a single `[route]`.
+fn read_routes(value: Value) -> Result<Routes, String> {
+    let sections = if let Value::Array(sections) = value { sections } else { vec![value] };
+    let mut routes = Routes::default();
+    for (value, number) in sections.into_iter().zip(1..) {
+        let route = section("[route]", value).and_then(|table| read_route(&table));
+        route
+            .and_then(|route| route.add_to(&mut routes).map_err(|error| error.to_string()))
+            .map_err(|cause| format!("route {number}: {cause}"))?;
+    }
+    Ok(routes)
+}
+
+fn read_route(table: &Table) -> Result<Route, String> {
+    const KEYS: [&str; 4] = ["source", "dest", "depth", "curve"];
+    if let Some(key) = table.keys().find(|key| !KEYS.contains(&key.as_str())) {
+        return Err(unknown_key(key, &KEYS));
+    }
+    let [source, dest, depth, curve] =
+        KEYS.map(|key| table.get(key).map(unquoted).ok_or(format!("it has no {key}")));
+    Route::parse(&source?, &dest?, &depth?, &curve.unwrap_or("0".into()))
+        .map_err(|error| error.to_string())
 }
 
 fn read_drawn(table: Table) -> Result<DrawnTables, String> {

@@ -55,6 +55,9 @@ impl Control {
     pub fn text(self, value: f32) -> String {
         let kind = &self.spec().kind;
         let suffix = match kind {
+            Kind::Choice { slot, .. } if self == Control::LatencyTime => {
+                if let Slot::Label(_) = slot(kind.snap(value) as usize) { " ms" } else { "" }
+            }
             Kind::Number(range) if range.unit == Unit::Bits && kind.snap(value) == 1.0 => " bit",
             Kind::Number(range) if range.is_number(kind.snap(value)) => range.unit.suffix(),
             _ => "",
@@ -122,7 +125,8 @@ impl Control {
         })
     }
 
-    /// Maps another spelling to its label: a codec's full name to its id, or "yes" to "on".
+    /// Maps another spelling to its label: a codec's full name to its id, "40 ms" to "40",
+    /// or "yes" to "on".
     fn synonym(self, typed: &str) -> Option<&'static str> {
         match (self, typed) {
             (Control::Codec | Control::Decoder, _) => Codec::all()
@@ -130,6 +134,10 @@ impl Control {
                 .find(|spec| spec.name.eq_ignore_ascii_case(typed))
                 .filter(|_| Codec::from_id(typed).is_none())
                 .map(|spec| spec.id),
+            (Control::LatencyTime, _) => {
+                let number = typed.strip_suffix("ms")?.trim_end();
+                self.labels().into_iter().find(|&label| label == number)
+            }
             (_, "true" | "yes" | "1") if self.is_switch() => Some("on"),
             (_, "false" | "no" | "0") if self.is_switch() => Some("off"),
             _ => None,

@@ -1,7 +1,7 @@
 //! Catches a panic in the engine and falls back to the dry signal, so the track keeps sounding.
 
 use super::panic_guard::catch_panic;
-use crate::engine::{Context, Engine, Latency};
+use crate::engine::{Context, Engine, Latency, LatencyTime, Settings};
 
 /// The most frames in a chunk, the part of a host's buffer that the engine gets in one call. Where
 /// a buffer is split does not change the sound.
@@ -19,10 +19,13 @@ pub(super) struct FailSafeEngine {
     write_index: usize,
 }
 
+fn max_latency(sample_rate: f64) -> usize {
+    Engine::latency(sample_rate, Latency::Aligned, LatencyTime::Ms160)
+}
+
 impl FailSafeEngine {
     pub fn new(sample_rate: f64, channels: usize) -> FailSafeEngine {
-        // `Aligned` is the longer of the two latencies.
-        let ring = (Engine::latency(sample_rate, Latency::Aligned) + MAX_CHUNK).next_power_of_two();
+        let ring = (max_latency(sample_rate) + MAX_CHUNK).next_power_of_two();
         FailSafeEngine {
             engine: Box::new(Engine::new(sample_rate, channels)),
             sample_rate,
@@ -56,7 +59,7 @@ impl FailSafeEngine {
     /// delay of the dry signal.
     pub fn tail(&mut self) -> Option<usize> {
         let tail = if self.faulted { None } else { self.run(|engine| engine.tail()) };
-        tail.unwrap_or_else(|| Some(Engine::latency(self.sample_rate, Latency::Aligned)))
+        tail.unwrap_or_else(|| Some(max_latency(self.sample_rate)))
     }
 
     /// Resets the engine, and ends the bypass after a panic.
@@ -86,7 +89,8 @@ impl FailSafeEngine {
             });
         }
         if self.faulted {
-            let latency = Engine::latency(self.sample_rate, context.settings.latency);
+            let Settings { latency, latency_time, .. } = *context.settings;
+            let latency = Engine::latency(self.sample_rate, latency, latency_time);
             let oldest = start + ring_length - latency;
             for (ring, channel) in self.dry.iter().zip(channels) {
                 for (index, sample) in channel.iter_mut().enumerate() {

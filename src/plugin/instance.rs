@@ -56,6 +56,6 @@ impl Instance {
     /// The latency that applies from the next buffer on, in frames.
     pub fn latency(&self) -> u32 {
         let rate = self.shared.monitor.sample_rate.load(Relaxed);
-        Engine::latency(rate.into(), self.shared.latency()) as u32
+        Engine::latency(rate.into(), self.shared.latency(), self.shared.latency_time()) as u32
     }
 }

@@ -59,9 +59,8 @@ fn an_adx_file_names_the_codec_for_games_and_that_for_ffmpeg() {
 }
 
 #[test]
-fn render_tells_of_a_speech_codecs_delay_and_of_a_voice_without_one() {
+fn render_tells_of_a_voice_without_a_speech_codec() {
     let folder = Folder::with_input(1, &tones(1, 4000));
-    folder.run("render in.wav a.wav --set codec=tms5220 --set rate=8000").says(0, "31.0 ms late");
     folder.run("render in.wav b.wav --set note_mode=voice").says(0, "codec=tms5220 or gsm");
 }
 

@@ -14,6 +14,7 @@ mod list;
 mod loops;
 mod metadata;
 mod midi;
+mod mixing;
 mod mutation;
 mod output;
 mod played;

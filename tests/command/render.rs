@@ -19,7 +19,10 @@ fn flags(assignments: &str) -> String {
 
 /// One or two channels in a single buffer, with the latency cut off.
 fn bounced(sound: &[i16], channels: usize, settings: &Settings, file: &[u8], bpm: f64) -> Vec<f32> {
-    let (latency, frames) = (Engine::latency(44_100.0, settings.latency), sound.len() / channels);
+    let (latency, frames) = (
+        Engine::latency(44_100.0, settings.latency, settings.latency_time),
+        sound.len() / channels,
+    );
     let channel = |index: usize| {
         let samples = sound[index..].iter().step_by(channels).map(|&it| f32::from(it) / 32768.0);
         samples.chain(vec![0.0; latency]).collect()
@@ -48,7 +51,10 @@ fn render_is_the_engine_at_the_given_tempo_without_its_latency() {
     {
         let (sound, patch) = (tones(channels, frames), format!("{patch} latency={latency}"));
         let folder = Folder::with_input(channels, &sound);
-        let expected = bounced(&sound, channels, &with(Settings::default(), &patch), &[], 137.5);
+        // A render is aligned, at a time that covers the lowest rate that the route reaches.
+        let settings =
+            with(Settings::default(), &format!("{patch} latency=aligned latency_time=40"));
+        let expected = bounced(&sound, channels, &settings, &[], 137.5);
         assert!(rendered(&folder, &format!("--bpm 137.5 {}", flags(&patch))) == expected);
         assert!(frames < 100 || rendered(&folder, &flags(&patch)) != expected);
     }

@@ -4,13 +4,13 @@ use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, Interpolation};
 use egui::{Event, Key, Modifiers, vec2};
 
-use crate::rig::{Call, DRAWERS, PAGES, Rig, settings};
+use crate::rig::{Call, DRAWERS, FOUR_ROUTES, PAGES, Rig, settings};
 
 #[test]
 fn every_control_is_there_under_its_name_with_its_help() {
-    let mut rig = Rig::new("");
+    let mut rig = Rig::new(FOUR_ROUTES);
     let mut missing = Control::ALL.to_vec();
-    for hideout in PAGES.into_iter().chain(DRAWERS) {
+    for hideout in PAGES.into_iter().chain(DRAWERS).chain(["Routes"]) {
         rig.click(hideout);
         missing.retain(|control| {
             let spec = control.spec();

@@ -4,13 +4,13 @@ use egui::{Pos2, vec2};
 
 use crate::rig::{Rig, settings};
 
-fn tie(rig: &mut Rig, source: &str, knob: &str) {
+pub fn tie(rig: &mut Rig, source: &str, knob: &str) {
     let from = rig.rect(&format!("{source} source")).center();
     rig.drag(from, rig.rect(knob).center() - from);
 }
 
 /// At nine o'clock.
-fn ring(rig: &Rig, knob: &str) -> Pos2 {
+pub fn ring(rig: &Rig, knob: &str) -> Pos2 {
     rig.rect(knob).lerp_inside([0.14, 0.5])
 }
 
@@ -42,16 +42,6 @@ fn a_new_route_is_heard_at_once() {
     );
     expected.sequences.0[1] = [1, 0, 0, 1, 0, 0, 1, 0, 1, 0, 0, 1, 0, 0, 1, 0].map(|it| it * 100);
     assert_eq!(rig.settings(), expected);
-}
-
-#[test]
-fn a_drop_on_what_cannot_move_or_without_a_free_route_changes_nothing() {
-    let route = |n| format!("mod{n}_source=env mod{n}_dest=loss mod{n}_depth=5 ");
-    let mut rig = Rig::new(&String::from_iter((1..=4).map(route)));
-    tie(&mut rig, "Steps 1", "Output");
-    tie(&mut rig, "LFO 1", "Rate");
-    assert_eq!(rig.take_calls(), []);
-    assert!(rig.value("Message").contains("All four routes"));
 }
 
 #[test]

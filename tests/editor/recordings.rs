@@ -16,7 +16,7 @@ pub fn clip(name: &str) -> [Vec<f32>; 2] {
 
 /// The left side, without the latency.
 pub fn render(patch: &Settings, sound: &[Vec<f32>; 2]) -> Vec<f32> {
-    let delay = Engine::latency(RATE as f64, Latency::Aligned);
+    let delay = Engine::latency(RATE as f64, Latency::Aligned, Default::default());
     let [mut left, mut right] = sound.clone().map(|side| [side, vec![0.0; delay]].concat());
     let context = Context::new(patch);
     Engine::new(RATE as f64, 2).process(&mut [&mut left, &mut right], context);

@@ -100,6 +100,10 @@ pub struct Rig {
     kind: ViewKind,
 }
 
+/// The list of routes shows a slot's controls only while it holds a route.
+pub const FOUR_ROUTES: &str = "mod1_source=env mod1_dest=loss mod2_source=env mod2_dest=loss \
+    mod3_source=env mod3_dest=loss mod4_source=env mod4_dest=loss";
+
 pub fn settings(assignments: &str) -> Settings {
     let mut settings = Settings::default();
     for (id, text) in assignments.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
@@ -157,7 +161,12 @@ impl Rig {
 
     pub fn settings(&self) -> Settings {
         let (drawn, sequences) = (self.shared.drawn(), self.shared.sequences());
-        Settings { drawn, sequences, ..self.track.lock().unwrap().settings }
+        Settings {
+            drawn,
+            sequences,
+            routes: self.shared.routes(),
+            ..self.track.lock().unwrap().settings
+        }
     }
 
     /// As automation would.
@@ -211,9 +220,12 @@ impl Rig {
         found.unwrap_or_else(|| panic!("nothing is called '{name}'"))
     }
 
-    /// Opens drawers and pages until this is in sight.
+    /// Opens drawers, pages and the list of routes until this is in sight.
     pub fn reveal(&mut self, name: &str) -> &mut Rig {
-        for hideout in PAGES.into_iter().chain(DRAWERS) {
+        if self.shows("Add route") && !self.shows(name) {
+            self.click("Routes");
+        }
+        for hideout in PAGES.into_iter().chain(DRAWERS).chain(["Routes"]) {
             if !self.shows(name) {
                 self.click(hideout);
             }

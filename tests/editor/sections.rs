@@ -12,17 +12,27 @@ fn in_sight(rig: &Rig) -> Vec<&'static str> {
 }
 
 #[test]
-fn a_new_instance_shows_presets_codecs_bytes_and_six_knobs_in_a_small_window() {
+fn a_new_instance_shows_presets_codecs_bytes_and_seven_knobs_in_a_small_window() {
     let rig = Rig::fresh("");
     let mut shown = in_sight(&rig);
     shown.sort();
-    let expected =
-        ["Bits", "Bypass", "Codec", "Decoder", "Errors", "Loss", "Mix", "Predictor", "Rate"];
+    let expected = [
+        "Amount",
+        "Bits",
+        "Bypass",
+        "Codec",
+        "Decoder",
+        "Errors",
+        "Loss",
+        "Mix",
+        "Predictor",
+        "Rate",
+    ];
     assert_eq!(shown, expected);
     assert!(rig.shows("Preset") && rig.shows("Dice") && rig.shows("Byte stream"));
     assert!(rig.harness.ctx.content_rect().size().min_elem() <= 480.0);
     let full = in_sight(&Rig::new(""));
-    assert!(full.len() <= 28 && !full.contains(&"XOR"), "{full:?}");
+    assert!(full.len() <= 32 && !full.contains(&"XOR"), "{full:?}");
 }
 
 #[test]
@@ -74,6 +84,7 @@ fn the_compact_view_lights_each_hidden_part_that_acts_and_leads_to_it() {
         ("output=-3", "Output", "Output"),
         ("table_scale=2", "Table", "Step Scale"),
         ("machine=nes", "Tone", "Machine"),
+        ("keep_low=200", "Analyser", "Keep Low"),
         ("echo=30", "Echo", "Echo Time"),
         ("note_mode=gate", "Notes", "Note Mode"),
         ("side_mode=xor", "Sidechain", "Side Mode"),

@@ -3,7 +3,7 @@
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Clock, Control, Side};
 
-use crate::rig::{Rig, settings};
+use crate::rig::{FOUR_ROUTES, Rig, settings};
 
 /// What Bits reads at each notch from its lowest to its highest.
 fn readings_of_bits(patch: &str) -> Vec<String> {
@@ -86,13 +86,16 @@ fn rate_shows_the_clocks_rate_and_takes_over_from_there_in_one_step() {
 
 #[test]
 fn no_menu_shows_an_id() {
-    let mut rig = Rig::new("");
+    let mut rig = Rig::new(FOUR_ROUTES);
     let is_menu = |it: &Control| it.labels().len() > 1 && it.labels() != ["off", "on"];
     for control in Control::ALL.into_iter().filter(is_menu) {
         let name = control.spec().name;
         rig.reveal(name);
-        for word in control.labels() {
-            rig.track.lock().unwrap().settings = settings(&format!("{}={word}", control.spec().id));
+        // A route whose source or destination is off is not in the list.
+        let is_listed = |word: &&str| *word != "off" || !name.starts_with("Mod ");
+        for word in control.labels().into_iter().filter(is_listed) {
+            let patch = format!("{FOUR_ROUTES} {}={word}", control.spec().id);
+            rig.track.lock().unwrap().settings = settings(&patch);
             rig.harness.step();
             let shown = rig.value(name);
             let is_plain = shown == "id RoQ" || !shown.starts_with(char::is_lowercase);

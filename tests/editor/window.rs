@@ -2,12 +2,12 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::editor::Sizes;
-use deltabend::internals::engine::Control;
+use deltabend::internals::engine::{Control, Route, Routes};
 use deltabend::internals::params::factory_presets;
 use egui::{Key, Rect, Shape, vec2};
 
 use crate::files::with_file;
-use crate::rig::{DRAWERS, PAGES, Rig, settings};
+use crate::rig::{DRAWERS, FOUR_ROUTES, PAGES, Rig, settings};
 
 const FULL: Sizes = Sizes::FULL;
 const COMPACT: Sizes = Sizes::COMPACT;
@@ -49,11 +49,13 @@ fn no_text_is_cut_or_crowded_at_any_size() {
         velocity_depth=-99.9 side_mode=splice env_input=sidechain seq1_dest=file_position \
         seq1_depth=-99.9 seq1_rate=1/128 seq1_glide=99.9";
     let both = ["Preset", "Decoder", "Dice options"];
-    let hideouts = [&PAGES[..], &DRAWERS, &both].concat();
+    let hideouts = [&PAGES[..], &DRAWERS, &["Routes"], &both, &["Routes"]].concat();
     for (mut rig, sizes, parts) in
         [(with_file(), FULL, &hideouts[..]), (Rig::fresh(""), COMPACT, &both)]
     {
         rig.track.lock().unwrap().settings = settings(longest);
+        let route = Route::parse("pressure", "velocity_depth", "-99.9", "-99.9").unwrap();
+        rig.shared.set_routes([route; Routes::MAX].into_iter().collect());
         for size in [sizes.smallest, sizes.default, sizes.largest] {
             rig.harness.set_size(size);
             rig.settle();
@@ -104,6 +106,7 @@ fn every_factory_presets_name_and_values_fit_the_smallest_windows() {
 #[test]
 fn help_is_whole_and_lies_below_every_control() {
     let [mut rig, _] = smallest_windows();
+    rig.track.lock().unwrap().settings = settings(FOUR_ROUTES);
     for control in Control::ALL {
         let spec = control.spec();
         // The tab has the knob's name.

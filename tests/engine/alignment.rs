@@ -10,8 +10,8 @@ use crate::signal::*;
 #[test]
 fn the_aligned_latency_is_at_most_20_ms() {
     for rate in [8e3, 22050.0, 44.1e3, 48e3, 192e3, 384e3] {
-        assert!(Engine::latency(rate, Latency::Aligned) as f64 / rate <= 0.02);
-        assert_eq!(Engine::latency(rate, Latency::Live), 0);
+        assert!(Engine::latency(rate, Latency::Aligned, Default::default()) as f64 / rate <= 0.02);
+        assert_eq!(Engine::latency(rate, Latency::Live, Default::default()), 0);
     }
 }
 

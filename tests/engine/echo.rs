@@ -170,6 +170,7 @@ fn under_any_bend_the_repeats_die_away_within_the_reported_tail() {
             "freeze=off mod1_dest=errors mod2_dest=table_scale mod3_dest=slip mod4_dest=emphasis",
         );
         rig.set("seq1_dest=attack seq2_dest=shuffle velocity_dest=off note_mode=off");
+        rig.settings.routes = Default::default();
         if rig.settings.file_mode.plays_alone() {
             rig.set("file_mode=xor");
         }

@@ -95,6 +95,9 @@ fn the_guard_the_limiters_the_echo_and_the_follower_forget_too() {
         "errors=90",
         "bits=2 drive=12 auto_gain=drive",
         "low_cut=300 resonance=60",
+        "keep_low=20 keep_high=5000 errors=50 auto_gain=match",
+        "amount=60 drive=20 errors=50 keep_low=200",
+        "amount=80 low_cut=2000",
         "codec=dmc rate=33144 echo=10 echo_time=40",
         "echo=10 echo_time=32 echo_mode=snes",
         "drive=-24 mod1_source=env mod1_dest=drive mod1_depth=100 env_attack=0.1 env_release=100",
@@ -155,7 +158,7 @@ fn is_drawn(control: &Control) -> bool {
 
 impl Song {
     fn random(dice: &mut Dice, sidechain: Vec<f32>) -> Song {
-        let controls = Vec::from_iter(Control::ALL.into_iter().filter(is_drawn));
+        let controls = Vec::from_iter(wet_path_controls().iter().copied().filter(is_drawn));
         let mut settings = Settings::default();
         for &control in &controls {
             if [Control::Codec, Control::Drive].contains(&control) || dice.below(6) == 0 {

@@ -1,11 +1,12 @@
 //! The limits that the guard promises.
 
 use deltabend::internals::codec::{Codec, Feature};
-use deltabend::internals::engine::{Control, PatchInfo};
+use deltabend::internals::engine::{Control, PatchDelay, PatchInfo};
 
 use crate::clips::clip;
 use crate::rig::{
-    LATENCY, RATE, Rig, ids, random_settings, random_settings_of, render, samples, words_of,
+    RATE, Rig, ids, random_settings, random_settings_of, render, samples, wet_path_controls,
+    words_of,
 };
 use crate::signal::*;
 
@@ -33,12 +34,21 @@ fn assert_level_is_held(
         rig.set("seq1_dest=attack seq2_dest=shuffle note_mode=off");
         // These act after the guard.
         rig.set("echo=0 auto_gain=off listen=normal machine=off low_cut=off high_cut=off");
-        let late = LATENCY + samples(PatchInfo::new(&rig.settings, RATE, 2).late_ms / 1000.0);
+        if rig.settings.amount < 100.0 {
+            // Some of the dry signal is heard too, so the wet one must be on time with it.
+            let covering = PatchDelay::new(&rig.settings, 0.0, RATE, 2).covering_time();
+            let Some(time) = covering else { continue };
+            rig.settings.latency_time = rig.settings.latency_time.max(time);
+        }
+        let info = PatchInfo::new(&rig.settings, RATE, 2);
+        let late = samples((info.latency_ms + info.late_ms) / 1000.0);
+        // Amount lets in some of the dry signal, which Drive does not turn down.
+        let drive = rig.settings.drive.max(if rig.settings.amount < 100.0 { 0.0 } else { -24.0 });
         let [left, right] = rig.play_both(input, input);
         assert!(peak(&left).max(peak(&right)) <= 1.0, "{}", words_of(&rig.settings));
         for (start, limit) in (late..input.len() - WINDOW).step_by(stride).zip(&limits) {
             let heard = level_db(&[&left[start..][..WINDOW], &right[start..][..WINDOW]].concat());
-            let excess = heard - limit - f64::from(rig.settings.drive);
+            let excess = heard - limit - f64::from(drive);
             assert!(excess <= 0.0, "{excess} dB over at {start}: {}", words_of(&rig.settings));
         }
     }
@@ -61,17 +71,31 @@ fn random_patches_stay_under_full_scale_and_within_6_db_of_the_input() {
 }
 
 #[test]
+fn so_they_do_at_any_amount_and_latency_time() {
+    let bends = &Control::ALL[..=Control::Budget as usize];
+    let controls = [bends, &[Control::Amount, Control::LatencyTime]].concat();
+    let input = plucks(RATE, 0.8);
+    assert_level_is_held(&controls, &input, WINDOW / 4, |at| {
+        level_db(&input[at..][..WINDOW]) + 6.0
+    });
+}
+
+#[test]
 fn after_a_sudden_stop_random_patches_fall_by_60_db_in_a_tenth_of_a_second() {
     // A drop of 60 dB in the middle of a wave, and then one to silence.
     let loudness = |t: f64| [0.5, 0.0005, 0.5, 0.0, 0.0][(t / 0.153) as usize];
     let input = sampled(RATE, 0.7, |t| loudness(t) * (t * 2000.0).sin());
-    assert_level_is_held(&Control::ALL, &input, WINDOW / 20, |at| remembered_db(&input, at) + 6.0);
+    assert_level_is_held(wet_path_controls(), &input, WINDOW / 20, |at| {
+        remembered_db(&input, at) + 6.0
+    });
 }
 
 #[test]
 fn on_sharp_hits_random_patches_stay_within_10_db_of_the_input() {
     let input = &clip("tabla")[0][..samples(0.7)];
-    assert_level_is_held(&Control::ALL, input, WINDOW / 20, |at| remembered_db(input, at) + 10.0);
+    assert_level_is_held(wet_path_controls(), input, WINDOW / 20, |at| {
+        remembered_db(input, at) + 10.0
+    });
 }
 
 /// Their guard goes by a blurred level, which must not let a sound come early or linger.
@@ -100,12 +124,21 @@ fn broken_speech_codecs_keep_the_same_limits_at_any_rate() {
 #[test]
 fn nothing_after_the_guard_goes_over_full_scale() {
     let mut dice = Dice(16);
-    let input: Vec<f32> = plucks(RATE, 0.3).iter().map(|x| (x * 8.0).clamp(-1.0, 1.0)).collect();
+    let clipped: Vec<f32> = plucks(RATE, 0.3).iter().map(|x| (x * 8.0).clamp(-1.0, 1.0)).collect();
+    let lowered: Vec<f32> = clipped.iter().map(|x| x * 0.4).collect();
     let mut rig = Rig::stereo("").with_file(&dice.bytes(3000));
-    for _ in 0..250 {
+    for _ in 0..400 {
         rig.restart("").settings = random_settings(&mut dice);
         rig.set("guard=on output=0 bypass=off listen=normal");
-        assert!(peak(&rig.play_both(&input, &input).concat()) <= 1.000_001, "{:?}", rig.settings);
+        let s = &mut rig.settings;
+        s.routes = s.routes.iter().filter(|route| route.destination != Control::Output).collect();
+        // A crossover's phase shift alone takes a clipped wave far over full scale.
+        let is_split = [Control::KeepLow, Control::KeepHigh]
+            .into_iter()
+            .any(|it| s.get(it) != it.default_value() || s.reach(it).is_some());
+        let input = if is_split { &lowered } else { &clipped };
+        let highest = peak(&rig.play_both(input, input).concat());
+        assert!(highest <= 1.000_001, "{highest}: {}", words_of(&rig.settings));
     }
 }
 

@@ -6,7 +6,9 @@ use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, Group};
 
 use crate::clips::{CLIPS, clip};
-use crate::rig::{RATE, Rig, random_settings, randomise, render, samples, words_of};
+use crate::rig::{
+    RATE, Rig, random_settings_of, randomise, render, samples, wet_path_controls, words_of,
+};
 use crate::signal::*;
 
 /// The left side of a recording, peaking at -12 dBFS and repeated for so long.
@@ -87,7 +89,7 @@ fn mismatches_among(slots: Range<usize>, patches: usize) -> (usize, Vec<String>)
     };
     let mut dice = Dice(13);
     let found = mismatches(patches, |rig| {
-        for control in Control::ALL.into_iter().filter(is_drawn) {
+        for control in wet_path_controls().iter().copied().filter(is_drawn) {
             if control != C::Codec && dice.below(5) != 0 {
                 continue;
             }
@@ -117,7 +119,7 @@ fn match_brings_99_of_100_random_patches_within_3_db_of_the_input() {
 fn match_brings_nine_in_ten_of_the_wildest_patches_within_3_db() {
     let mut dice = Dice(14);
     let (within_reach, faults) = mismatches(100, |rig| {
-        rig.settings = random_settings(&mut dice);
+        rig.settings = random_settings_of(wet_path_controls(), &mut dice);
         rig.set("output=0 mix=100 bypass=off listen=normal freeze=off");
     });
     println!("{within_reach} within reach: {faults:#?}");

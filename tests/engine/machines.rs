@@ -205,7 +205,9 @@ fn a_chip_keeps_the_wet_signal_on_time() {
             let patch = format!("codec=s16le rate=22050 guard=off machine={id} latency={latency}");
             let (mut rig, input) = (Rig::at(host, 1, &patch), plucks(host, 0.2));
             let late = PatchInfo::new(&rig.settings, host, 1).late_ms / 1000.0 * host;
-            let stated = Engine::latency(host, rig.settings.latency) as f64 + late;
+            let stated = Engine::latency(host, rig.settings.latency, rig.settings.latency_time)
+                as f64
+                + late;
             let delay = best_delay(&input, &rig.play(&input), 0..=2000);
             assert!((delay as f64 - stated).abs() <= 1.0, "{patch} at {host}: {delay}");
             assert_eq!(late == 0.0, latency == "aligned");

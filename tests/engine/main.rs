@@ -1,6 +1,7 @@
 //! The signal path and its bends, measured from outside.
 
 mod alignment;
+mod amount;
 mod bends;
 mod budget;
 mod chance;
@@ -9,12 +10,14 @@ mod changes;
 #[allow(dead_code, reason = "the host's tests use the rest")]
 mod clips;
 mod converter;
+mod crossover;
 mod echo;
 mod forgetting;
 mod frozen;
 mod guard;
 mod held;
 mod instruction_sets;
+mod latency_time;
 mod level;
 mod machines;
 mod modulation;
@@ -22,6 +25,7 @@ mod notes;
 mod pads;
 mod repeatable;
 mod rig;
+mod routes;
 mod rows;
 mod safety;
 mod sidechain;
@@ -35,6 +39,7 @@ mod voices;
 #[path = "../codecs/vowels.rs"]
 #[allow(dead_code, reason = "the codecs' tests use the rest")]
 mod vowels;
+mod width;
 mod wire;
 
 #[global_allocator]

@@ -97,3 +97,17 @@ fn watching_changes_nothing_and_shows_the_damage() {
         );
     }
 }
+
+#[test]
+fn buffer_sizes_change_nothing_in_the_crossover_amount_and_the_routes() {
+    let mut rig = Rig::stereo("");
+    for latency in ["latency=live", "latency_time=20", "latency_time=160"] {
+        for codec in ["codec=ms bits=2 rate=900", "codec=gsm machine=line"] {
+            rig.restart(&format!("{latency} {codec} drive=24 errors=50 mix=80 echo=40 width=170"));
+            rig.set("amount=60 keep_low=60 keep_high=9000 lfo1_rate=7 lfo2_rate=3 macro1=30");
+            rig.set("lfo1:keep_low:40 lfo2:keep_high:60 lfo2:amount:70 env:macro1:50");
+            rig.set("macro1:lfo1_rate:30 lfo1:width:30");
+            assert_buffers_do_not_matter(&mut rig, 0.5, &[&[1], VARYING]);
+        }
+    }
+}

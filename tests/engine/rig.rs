@@ -2,7 +2,8 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{
-    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Settings, TimedNote, Transport,
+    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Route, RouteSource, Settings,
+    TimedNote, Transport,
 };
 use deltabend::internals::params::Assignment;
 
@@ -20,11 +21,15 @@ pub fn ids() -> impl Iterator<Item = &'static str> {
     Codec::all().map(|codec| codec.spec().id)
 }
 
-/// Applies words such as `codec=ima rate=8000`.
+/// Applies words such as `codec=ima rate=8000`, and adds routes such as `lfo1:rate:20`.
 pub fn apply(settings: &mut Settings, patch: &str) {
-    for assignment in patch.split_whitespace() {
-        let Assignment { control, value } = assignment.parse().unwrap();
-        settings.set(control, value);
+    for word in patch.split_whitespace() {
+        if let [source, dest, depth] = word.split(':').collect::<Vec<_>>()[..] {
+            settings.routes.push(Route::parse(source, dest, depth, "0").unwrap()).unwrap();
+        } else {
+            let Assignment { control, value } = word.parse().unwrap();
+            settings.set(control, value);
+        }
     }
 }
 
@@ -41,9 +46,24 @@ pub fn randomise(settings: &mut Settings, control: Control, dice: &mut Dice) {
     settings.set(control, value);
 }
 
-/// A patch with a few, many or all of its controls away from their defaults.
+/// A patch with a few, many or all of its controls away from their defaults, and often routes.
 pub fn random_settings(dice: &mut Dice) -> Settings {
-    random_settings_of(&Control::ALL, dice)
+    let mut settings = random_settings_of(&Control::ALL, dice);
+    let count = [0, 0, 3, 16][dice.below(4)];
+    let route = |_| Route {
+        source: RouteSource::ALL[dice.below(RouteSource::ALL.len())],
+        destination: Control::ALL[dice.below(Control::COUNT)],
+        depth: 240.0 * dice.share() - 120.0,
+        curve: 240.0 * dice.share() - 120.0,
+    };
+    settings.routes = (0..count).map(route).collect();
+    settings
+}
+
+/// The controls up to those of the steps. The later ones act on the wet signal from outside, or on
+/// the dry one too.
+pub fn wet_path_controls() -> &'static [Control] {
+    &Control::ALL[..Control::Amount as usize]
 }
 
 pub fn random_settings_of(controls: &[Control], dice: &mut Dice) -> Settings {
@@ -205,7 +225,7 @@ impl Rig {
 
     /// As `play`, with the latency taken out.
     pub fn render(&mut self, input: &[f32]) -> Vec<f32> {
-        let latency = Engine::latency(self.rate, self.settings.latency);
+        let latency = Engine::latency(self.rate, self.settings.latency, self.settings.latency_time);
         self.play(&[input, &vec![0.0; latency]].concat()).split_off(latency)
     }
 }

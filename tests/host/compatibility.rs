@@ -126,9 +126,8 @@ fn a_generic_view_and_a_controller_reach_every_parameter() {
     assert!(with(ParamInfoFlags::IS_BYPASS).map(|param| &param.name).eq(["Bypass"]));
 
     let automatable: BTreeSet<_> = with(ParamInfoFlags::IS_AUTOMATABLE).map(|p| p.number).collect();
-    assert!(
-        automatable.len() == params.len() - 1 && !automatable.contains(&param_number("latency"))
-    );
+    assert_eq!(automatable.len(), params.len() - 2);
+    assert!(["latency", "latency_time"].iter().all(|id| !automatable.contains(&param_number(id))));
     let pages = plugin.pages().unwrap();
     assert_eq!(pages[0].name, "Main");
     assert_eq!(BTreeSet::from_iter(pages.into_iter().flat_map(|page| page.params)), automatable);

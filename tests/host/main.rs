@@ -10,6 +10,7 @@ mod freeze;
 mod lifecycle;
 #[path = "../command/midi.rs"]
 mod midi;
+mod mixing;
 mod panics;
 mod played;
 #[path = "../editor/rig.rs"]

@@ -56,10 +56,10 @@ fn notes_and_a_sidechain_give_what_the_command_renders() {
     let drums = drums();
     for settings in [
         "note_mode=gate side_mode=xor side_amount=40 velocity_dest=bits velocity_depth=-30",
-        "note_mode=rate side_mode=splice side_amount=50 slice_sync=1/64 latency=live",
+        "note_mode=rate side_mode=splice side_amount=50 slice_sync=1/64 latency_time=80",
         "note_mode=loop side_mode=steps codec=ms",
         "note_mode=pads side_mode=codes codec=brr",
-        "env_input=sidechain mod1_source=env mod1_dest=rate mod1_depth=-50",
+        "env_input=sidechain mod1_source=env mod1_dest=rate mod1_depth=-50 latency_time=160",
     ] {
         let options: Vec<_> = settings.split_whitespace().flat_map(|set| ["--set", set]).collect();
         for (channels, side, sizes) in [(2, 2, [512, 37]), (1, 1, [8192, 1]), (2, 1, [4097, 64])] {

@@ -13,7 +13,7 @@ fn the_plugin_gives_what_the_command_renders() {
         "",
         "codec=ima clock=host guard=off",
         "codec=brr rate=16000 interpolation=gaussian stereo=mid-side mix=33.3 drive=4.56",
-        "codec=adx decoder=ym2608 latency=live block=100 bits=3",
+        "codec=adx decoder=ym2608 latency_time=40 block=100 bits=3",
         BUSY,
     ] {
         let options: Vec<_> = settings.split_whitespace().flat_map(|set| ["--set", set]).collect();

@@ -4,6 +4,7 @@
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use deltabend::internals::engine::{Control, RouteSource};
 use fastrand::Rng;
 use serde_json::{Value, json};
 use test_host::clap::{Audio, Change, Param, Plugin, PluginEntry, framed};
@@ -149,7 +150,7 @@ fn random_song(random: &mut Rng) -> Song {
 fn random_state(random: &mut Rng) -> Vec<u8> {
     let mut params = serde_json::Map::new();
     let one_in = random.u8(1..6);
-    for control in deltabend::internals::engine::Control::ALL {
+    for control in Control::ALL {
         let value = control.spec().kind.value_at(random.f32());
         let value = if random.u8(..30) == 0 { value * -1e9 } else { value };
         if random.u8(..one_in) == 0 || control.spec().id == "codec" {
@@ -166,10 +167,17 @@ fn random_state(random: &mut Rng) -> Vec<u8> {
     let moves: Vec<_> = (0..8).map(|_| random.i8(-20..20)).collect();
     let mut bytes = vec![0; random.usize(..70_000) >> random.u8(..18)];
     random.fill(&mut bytes);
+    let route = |_| {
+        let source = RouteSource::ALL[random.usize(..RouteSource::ALL.len())].id();
+        let dest = Control::ALL[random.usize(..Control::COUNT)].spec().id;
+        json!({ "source": source, "dest": dest, "depth": random.i8(..), "curve": random.i8(..) })
+    };
+    let routes = Vec::from_iter((0..[0, 2, 8, 40][bytes.len() % 4]).map(route));
     let text = |value: Value| value.to_string();
     let fields = json!({
         "drawn": text(json!({ "steps": steps, "moves": moves })),
         "steps": text(lanes),
+        "routes": text(routes.into()),
         "file": text(json!({ "bytes": BASE64_STANDARD.encode(bytes) })),
     });
     framed(text(json!({ "params": params, "fields": fields })).as_bytes())

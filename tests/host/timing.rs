@@ -7,7 +7,7 @@ use test_host::clap::ProcessStatus;
 use crate::signal::{level, peak};
 use crate::*;
 
-const WITH_TAILS: [&str; 8] = [
+const WITH_TAILS: [&str; 9] = [
     "",
     "rate=500 codec=adx",
     "shuffle=100 slice=300",
@@ -15,6 +15,7 @@ const WITH_TAILS: [&str; 8] = [
     "echo=60",
     "echo=70 echo_mode=snes",
     "low_cut=60 resonance=100",
+    "keep_low=20 keep_high=5000 latency_time=160",
     BUSY,
 ];
 

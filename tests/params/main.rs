@@ -1,5 +1,6 @@
 //! Values as text, presets, the user's library, and the sound of the factory presets.
 
+mod amount;
 mod factory;
 mod file_window;
 mod fingerprints;
@@ -8,6 +9,7 @@ mod library;
 mod manual;
 mod presets;
 mod renders;
+mod routes;
 #[path = "../host/signal.rs"]
 pub mod signal;
 mod text;

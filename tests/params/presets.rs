@@ -8,7 +8,7 @@ const VERSION_1: &str = include_str!("../fixtures/preset-v1.toml");
 const VERSION_2: &str = include_str!("../fixtures/preset-v2.toml");
 const VERSION_3: &str = include_str!("../fixtures/preset-v3.toml");
 
-fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, String> {
+pub fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("my sound.toml");
     std::fs::write(&path, bytes).unwrap();
@@ -47,6 +47,7 @@ fn a_preset_of_version_1_still_means_the_same() {
             bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
         }),
         frozen: None,
+        macro_names: Default::default(),
     };
     assert_eq!(read(VERSION_1), Ok(expected));
 }

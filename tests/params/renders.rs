@@ -81,7 +81,7 @@ fn process(engine: &mut Engine, context: Context, input: &Sound) -> Sound {
 
 /// An input, lined up with its renders.
 pub fn delayed(input: &Sound) -> Sound {
-    let silence = vec![0.0; Engine::latency(RATE, Latency::Aligned)];
+    let silence = vec![0.0; Engine::latency(RATE, Latency::Aligned, Default::default())];
     input.iter().map(|side| [&silence[..], side].concat()).collect()
 }
 

@@ -1,20 +1,25 @@
 //! The warnings and notes that `render` prints when settings and flags do not fit together.
 
 use super::Render;
+use super::alignment::Alignment;
+use super::ramp::ramped;
 use crate::bend::FileMode;
 use crate::cli::report::Report;
-use crate::engine::{Clock, EnvInput, Note, NoteMode, PatchInfo, SideMode};
+use crate::engine::{
+    Clock, Control, EnvInput, Latency, Note, NoteMode, PatchInfo, Route, RouteSource, Settings,
+    SideMode,
+};
 use crate::file::{Score, StreamInfo};
 use crate::params::Preset;
 
 /// Warns of each setting or input file that has no effect in this combination.
 pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
-    let s = &patch.settings;
+    let s = &ramped(patch.settings, &flags.ramp, 1.0);
     let has_file = patch.file.is_some();
     let has_midi = flags.midi.is_some();
     let has_sidechain = flags.sidechain.is_some();
     let plays_file = s.file_mode != FileMode::Off || s.note_mode == NoteMode::File;
-    let uses_notes = s.note_mode != NoteMode::Off || s.velocity_dest.control().is_some();
+    let uses_notes = s.needs_notes() || s.velocity_dest.control().is_some();
     let uses_sidechain = s.side_mode != SideMode::Off || s.env_input == EnvInput::Sidechain;
     let no_steps =
         format!("{} has no steps, so side_mode=steps and codes do nothing", s.codec.spec().id);
@@ -30,7 +35,7 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
         ),
         (
             has_midi && !uses_notes,
-            "the notes of --midi do nothing until --set note_mode or velocity_dest",
+            "the notes of --midi do nothing until --set note_mode or velocity_dest, or a --route",
         ),
         (!has_midi && s.note_mode != NoteMode::Off, "note_mode has no notes without --midi"),
         (
@@ -50,22 +55,53 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
             "side_mode and env_input hear nothing without --sidechain",
         ),
         (!s.side_mode_fits(), &no_steps),
+        (s.keeps_everything(), "keep_low is above keep_high, so the dry signal passes"),
     ];
     for (_, warning) in warnings.into_iter().filter(|&(applies, _)| applies) {
         report.warn(warning);
     }
+    for route in &flags.route {
+        if let Some(reason) = why_still(flags, s, route) {
+            report.warn(format!("--route {route} does nothing, as {reason}"));
+        }
+    }
 }
 
-/// Tells the user if the preset's frozen slice could not be played, if the codec delays the output,
+/// Says why a route's source stays at 0 throughout, if it does.
+fn why_still(flags: &Render, settings: &Settings, route: &Route) -> Option<String> {
+    let id = route.source.id();
+    if let Some(control) = route.source.macro_index().map(|index| Control::MACROS[index]) {
+        let is_moved = flags.ramp.iter().any(|ramp| ramp.control == control)
+            || settings.reach(control).is_some();
+        return (!is_moved && settings.get(control) == 0.0)
+            .then(|| format!("{id} is 0; give --set or --ramp"));
+    }
+    match route.source {
+        RouteSource::Steps1 | RouteSource::Steps2 => {
+            let steps = settings.sequence(route.source.lane()?).steps;
+            steps.iter().all(|&step| step == 0).then(|| format!("the preset has no steps in {id}"))
+        }
+        RouteSource::Velocity | RouteSource::Key => {
+            flags.midi.is_none().then(|| "there are no notes without --midi".into())
+        }
+        RouteSource::Wheel | RouteSource::Pressure | RouteSource::Bend => {
+            Some("MIDI controllers are not read".into())
+        }
+        _ => None,
+    }
+}
+
+/// Tells the user if the preset's frozen slice could not be played, if the output is late,
 /// and if the echo's time was limited or its tail cut off.
 pub fn explain_output(
     flags: &Render,
     patch: &Preset,
+    alignment: &Alignment,
     stream: &StreamInfo,
     bpm: f64,
     report: &Report,
 ) {
-    let settings = &patch.settings;
+    let settings = &ramped(alignment.settings, &flags.ramp, 1.0);
     let info = PatchInfo::new(settings, stream.rate.into(), stream.channels.min(2));
     if let Some(frozen) = &patch.frozen
         && settings.freeze
@@ -78,9 +114,12 @@ pub fn explain_output(
         );
     }
     // A delay under 0.05 ms would print as 0.0.
-    if info.delays_dry && info.late_ms >= 0.05 {
-        let (id, late) = (settings.codec.spec().id, info.late_ms);
-        report.note(format!("{id} makes the output {late:.1} ms late at this rate, as in a DAW"));
+    if alignment.late_ms >= 0.05 {
+        let late = alignment.late_ms;
+        report.warn(format!("the rate moves so far that the output is up to {late:.1} ms late"));
+    }
+    if patch.settings.latency == Latency::Live && settings.latency == Latency::Aligned {
+        report.note("latency=live is for a DAW; a render has no delay, and is always aligned");
     }
     if settings.echo == 0.0 {
         return;

@@ -1,8 +1,11 @@
 //! `deltabend render`: runs audio files through the plugin's engine.
 
 mod advice;
+mod alignment;
 mod offline_host;
+mod ramp;
 mod sidechain;
+mod spool;
 
 use std::path::{Path, PathBuf};
 
@@ -13,11 +16,14 @@ use super::files::{FilePair, Files, ResolvedFiles};
 use super::input::InputHints;
 use super::report::{Report, usage};
 use super::values;
-use crate::engine::Transport;
+use crate::engine::{Route, Transport};
 use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, Samples, Score};
 use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
+use alignment::Alignment;
 use offline_host::OfflineHost;
+use ramp::Ramp;
 use sidechain::SidechainReader;
+use spool::Spool;
 
 /// The chunk length, in frames, of the silence that flushes the latency and the tail.
 const SILENCE_FRAMES: usize = 16_384;
@@ -31,6 +37,8 @@ Examples:
   deltabend render drums.wav out.wav --set codec=brr --set rate=8000
   deltabend render Samples --out Crushed --preset snes --depth 16
   deltabend render song.mp3 out.wav --preset mine.toml --set mix=50 --depth 24
+  deltabend render bus.wav out.wav --preset bad-line --set keep_low=150 --ramp amount=0:100
+  deltabend render bass.wav out.wav --route env:errors:70 --route lfo1:width:50
   deltabend render loop.wav out.wav --set loss=30 --set slice_sync=1/16 --bpm 140
   deltabend render hit.wav out.wav --set echo=70 --set errors=30 --tail 5
   deltabend render pad.flac out.wav --bend-file photo.bmp --set file_mode=xor
@@ -53,13 +61,22 @@ pub struct Render {
     #[arg(long, value_name = "ID=VALUE", value_parser = values::assignment())]
     #[arg(hide_possible_values = true)]
     set: Vec<Assignment>,
+    /// Add a modulation route, with a depth and a curve from -100 to 100
+    ///
+    /// SOURCE is env, lfo1, lfo2, seq1, seq2, velocity, key, wheel, pressure, bend, or macro1 to
+    /// macro4. DEST is freeze or any parameter that is a number.
+    #[arg(long, value_name = "SOURCE:DEST:DEPTH[:CURVE]", value_parser = values::route)]
+    route: Vec<Route>,
+    /// Turn a parameter's knob evenly over the length of IN
+    #[arg(long, value_name = "ID=FROM:TO")]
+    ramp: Vec<Ramp>,
     /// Load up to 1 MiB of any file, for file_mode or note_mode=file to play
     #[arg(long, value_name = "FILE")]
     bend_file: Option<PathBuf>,
     /// Where in that file to start, such as 4096, 0x1000 or 2G
     #[arg(long, value_name = "BYTES", requires = "bend_file", value_parser = values::bytes)]
     bend_offset: Option<u64>,
-    /// Play the notes of this MIDI file, for note_mode and velocity_dest
+    /// Play the notes of this MIDI file, for note_mode and for routes from velocity and key
     #[arg(long, value_name = "FILE")]
     midi: Option<PathBuf>,
     /// Feed this audio file to the sidechain, for side_mode and env_input
@@ -146,11 +163,25 @@ impl Render {
             writer.write(Samples::Float(samples))
         };
 
-        let mut host = OfflineHost::new(&stream, patch, score, sidechain.as_mut());
+        let alignment = Alignment::new(&patch.settings, &self.ramp, score, &stream);
+        let mut host = OfflineHost::new(&stream, patch, &alignment, score, sidechain.as_mut());
         let mut floats = Vec::new();
-        report.read_with_progress("rendering", &mut reader, |it| {
-            write(host.process(it.floats(&mut floats))?)
-        })?;
+        if self.ramp.is_empty() {
+            report.read_with_progress("rendering", &mut reader, |it| {
+                write(host.process(it.floats(&mut floats))?)
+            })?;
+        } else {
+            let mut spool = Spool::new(stream.channels)?;
+            report.read_with_progress("reading", &mut reader, |it| {
+                spool.push(it.floats(&mut floats))
+            })?;
+            host.set_ramps(&self.ramp, spool.frames);
+            let show_progress = report.file_progress("rendering", Some(spool.frames));
+            spool.replay(|samples| {
+                show_progress(host.frames_taken());
+                write(host.process(samples)?)
+            })?;
+        }
         let silence = vec![0.0; SILENCE_FRAMES * stream.channels];
         for left in (1..=host.latency + tail).rev().step_by(SILENCE_FRAMES) {
             write(host.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels])?)?;
@@ -164,7 +195,7 @@ impl Render {
         }
         let first_tempo = score.tempos.iter().rfind(|tempo| tempo.seconds == 0.0);
         let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
-        advice::explain_output(self, patch, &stream, bpm, report);
+        advice::explain_output(self, patch, &alignment, &stream, bpm, report);
         if self.midi.is_some() {
             advice::check_notes(score, host.seconds(), report);
         }
@@ -201,7 +232,7 @@ impl Render {
         Ok(())
     }
 
-    /// Loads `--preset`, then applies `--set` and `--bend-file` to it.
+    /// Loads `--preset`, then applies `--set`, `--route` and `--bend-file` to it.
     fn patch(&self) -> Result<Preset> {
         let preset =
             self.preset.as_ref().map(|name| find_preset(name, Library::for_user().as_ref()));
@@ -211,6 +242,9 @@ impl Render {
         };
         for assignment in &self.set {
             patch.settings.set(assignment.control, assignment.value);
+        }
+        for route in &self.route {
+            route.add_to(&mut patch.settings.routes).map_err(usage)?;
         }
         if let Some(path) = &self.bend_file {
             patch.file = Some(FileWindow::read(path, self.bend_offset.unwrap_or(0))?);

@@ -4,19 +4,28 @@
 use anyhow::Result;
 use fearless_simd::dispatch;
 
+use super::alignment::Alignment;
+use super::ramp::{Ramp, ramped};
 use super::sidechain::SidechainReader;
-use crate::engine::{Context, Engine, Limits, TimedNote, Transport};
+use crate::engine::{Context, Engine, Limits, Settings, TimedNote, Transport};
 use crate::file::{Score, StreamInfo, Tempo};
 use crate::params::Preset;
 use crate::simd::instruction_set;
 
 /// The most frames given to the engine at once. The sound does not depend on this.
 const BUFFER_FRAMES: usize = 2048;
+/// A ramp takes a new value once in this many frames, which the engine then smooths.
+const RAMP_FRAMES: u64 = 64;
 
 /// Hosts one engine for each pair of channels, and a mono one for an odd last channel.
 pub struct OfflineHost<'a> {
     engines: Vec<Engine>,
     patch: &'a Preset,
+    /// The patch's settings, with the latency of the `Alignment`.
+    settings: Settings,
+    ramps: &'a [Ramp],
+    /// The length of the ramps, in frames.
+    ramp_length: u64,
     score: &'a Score,
     sidechain: Option<&'a mut SidechainReader>,
     rate: f64,
@@ -40,12 +49,14 @@ impl<'a> OfflineHost<'a> {
     pub fn new(
         stream: &StreamInfo,
         patch: &'a Preset,
+        alignment: &Alignment,
         score: &'a Score,
         sidechain: Option<&'a mut SidechainReader>,
     ) -> Self {
         let rate = f64::from(stream.rate);
         let engine = |first_channel: usize| {
-            let mut engine = Engine::new(rate, (stream.channels - first_channel).min(2));
+            let channels = (stream.channels - first_channel).min(2);
+            let mut engine = Engine::with_longer_latencies(rate, channels, alignment.factor);
             if let Some(frozen) = &patch.frozen {
                 engine.set_frozen(frozen);
             }
@@ -54,11 +65,14 @@ impl<'a> OfflineHost<'a> {
         OfflineHost {
             engines: (0..stream.channels).step_by(2).map(engine).collect(),
             patch,
+            settings: alignment.settings,
+            ramps: &[],
+            ramp_length: 0,
             score,
             sidechain,
             rate,
             channels: stream.channels,
-            latency: Engine::latency(rate, patch.settings.latency),
+            latency: alignment.frames,
             position: 0,
             next_note: 0,
             next_tempo: 1,
@@ -67,6 +81,16 @@ impl<'a> OfflineHost<'a> {
             side_pair: [vec![0.0; BUFFER_FRAMES], vec![0.0; BUFFER_FRAMES]],
             output: Vec::new(),
         }
+    }
+
+    /// Has `ramps` run over the first `frames` of the input.
+    pub fn set_ramps(&mut self, ramps: &'a [Ramp], frames: u64) {
+        self.ramps = ramps;
+        self.ramp_length = frames;
+    }
+
+    pub fn frames_taken(&self) -> u64 {
+        self.position
     }
 
     /// The length of the output so far.
@@ -89,7 +113,13 @@ impl<'a> OfflineHost<'a> {
         output.resize(input.len(), 0.0);
         let mut start = 0;
         while start < input.len() {
-            let (tempo, frames) = self.advance_tempo();
+            let (tempo, mut frames) = self.advance_tempo();
+            if !self.ramps.is_empty() {
+                frames = frames.min((RAMP_FRAMES - self.position % RAMP_FRAMES) as usize);
+                let elapsed = self.position - self.position % RAMP_FRAMES;
+                let progress = elapsed as f64 / self.ramp_length.max(1) as f64;
+                self.settings = ramped(self.settings, self.ramps, progress as f32);
+            }
             let span = start..input.len().min(start + frames * self.channels);
             start = span.end;
             self.process_buffer(&input[span.clone()], &mut output[span], tempo)?;
@@ -148,12 +178,12 @@ impl<'a> OfflineHost<'a> {
             let mut side_pair = self.side_pair.each_mut().map(|channel| &mut channel[..frames]);
             deinterleave(&side[side_first..], side_channels, &mut side_pair[..side_width]);
             let context = Context {
-                settings_are_unchanged: true,
+                settings_are_unchanged: self.ramps.is_empty(),
                 transport,
                 file: self.patch.file.as_ref().map_or(&[], |file| &file.bytes),
                 notes: &self.notes,
                 sidechain: &side_pair.map(|channel| &*channel)[..side_width],
-                ..Context::new(&self.patch.settings)
+                ..Context::new(&self.settings)
             };
             engine.process(pair, context);
             interleave(pair, &mut output[first..], channels);

@@ -2,7 +2,7 @@
 //! their level and their rhythm, which is measured as the correlation of the RMS envelopes.
 
 use super::render::{OfflineRenderer, RATE, energy, groove, plucks};
-use crate::engine::{Control, Group, Listen, Settings};
+use crate::engine::{Group, Listen, Settings};
 
 /// The length in samples (40 ms) of one point of the RMS envelope.
 const WINDOW: usize = RATE / 25;
@@ -69,8 +69,8 @@ impl<'a> PatchScorer<'a> {
     /// Measures one test signal's wet sound, with no notes. The other signal is the sidechain.
     fn measure(&mut self, patch: &Settings, signal: usize) -> Metrics {
         let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
-        let output_and_notes = Group::Output.controls().chain(Group::Notes.controls());
-        for control in output_and_notes.chain([Control::Drone]) {
+        let ignored = [Group::Output, Group::Notes, Group::InTheMix, Group::Timing, Group::Song];
+        for control in ignored.into_iter().flat_map(Group::controls) {
             wet_only.set(control, control.default_value());
         }
         let (dry, sidechain) = (&self.signals[signal], &self.signals[1 - signal]);

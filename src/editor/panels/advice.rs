@@ -1,15 +1,21 @@
 //! Advice for the status bar on why a patch may not sound as expected, with a one-click fix.
 
+use super::column_drawer::MIN_LATE_MS;
 use crate::editor::inactive::why_inactive;
+use crate::editor::routes::active_sources;
 use crate::editor::sections::Page;
 use crate::editor::value_text::weak_bend_text;
 use crate::editor::widgets::PanelContext;
-use crate::engine::{Budget, Control, Drone, Limit, TableSide};
+use crate::engine::{Budget, Control, Drone, Latency, LatencyTime, Limit, RouteSource, TableSide};
 
 const WAITING: &str = "Files and frozen slices wait for the song to play, as Drone says.";
 const NO_SIDECHAIN: &str =
     "This sound needs a sidechain. In the host, send a track to Deltabend's Sidechain input.";
 const NO_NOTES: &str = "This sound needs notes: send it a MIDI track, or use the keys here.";
+const NO_AMOUNT: &str = "Amount is at 0, so the dry signal passes.";
+const NO_BAND: &str = "Keep Low is above Keep High, so the dry signal passes.";
+const NO_CONTROLLERS: &str =
+    "Routes from Wheel, Pressure and Bend rest: no MIDI controller is read.";
 
 #[derive(Clone, Copy)]
 pub enum Fix {
@@ -17,6 +23,7 @@ pub enum Fix {
     LiftLimits,
     BendSide(TableSide),
     ShowKeys,
+    CoverDelay(LatencyTime),
 }
 
 impl Fix {
@@ -32,6 +39,9 @@ impl Fix {
             Fix::BendSide(TableSide::Encoder) => ("Bend the encoder alone", SIDE_HELP),
             Fix::BendSide(TableSide::Decoder) => ("Bend the decoder alone", SIDE_HELP),
             Fix::ShowKeys => ("Show the keys", "Opens the Notes page."),
+            Fix::CoverDelay(_) => {
+                ("Put it on time", "Sets the shortest Latency Time that covers it.")
+            }
         }
     }
 
@@ -41,6 +51,7 @@ impl Fix {
             Fix::LiftLimits => cx.edits.set_field(Control::Budget, |s| s.budget = Budget::Full),
             Fix::BendSide(side) => cx.edits.set_field(Control::TableSide, |s| s.table_side = side),
             Fix::ShowKeys => cx.reveal_page(Page::Notes),
+            Fix::CoverDelay(time) => cx.edits.set_latency_time(time),
         }
     }
 }
@@ -50,7 +61,13 @@ pub fn advice(cx: &PanelContext) -> Option<(String, Option<Fix>)> {
     let (settings, telemetry) = (cx.edits.settings(), cx.telemetry);
     let is_hit = |&&it: &&Limit| cx.patch_info.limits.contains(it) || telemetry.recently_hit(it);
     let limits: Vec<_> = Limit::ALL.iter().filter(is_hit).map(Limit::to_string).collect();
-    if telemetry.drones_are_muted && why_inactive(Control::Drone, cx.edits, telemetry).is_none() {
+    if settings.keeps_everything() {
+        Some((NO_BAND.into(), None))
+    } else if settings.amount == 0.0 && settings.reach(Control::Amount).is_none() {
+        Some((NO_AMOUNT.into(), None))
+    } else if telemetry.drones_are_muted
+        && why_inactive(Control::Drone, cx.edits, telemetry).is_none()
+    {
         Some((WAITING.into(), Some(Fix::PlayDrones)))
     } else if settings.needs_sidechain() && !telemetry.has_sidechain() {
         Some((NO_SIDECHAIN.into(), None))
@@ -60,7 +77,26 @@ pub fn advice(cx: &PanelContext) -> Option<(String, Option<Fix>)> {
         Some((weak_bend_text(weak, settings), weak.better_side.map(Fix::BendSide)))
     } else if settings.needs_notes() && !telemetry.has_had_notes {
         Some((NO_NOTES.into(), Some(Fix::ShowKeys)))
+    } else if active_sources(settings).any(RouteSource::is_controller) {
+        Some((NO_CONTROLLERS.into(), None))
     } else {
-        None
+        lateness_advice(cx)
     }
+}
+
+/// Says how late the sound is, or can become, if Latency Time does not cover the patch.
+fn lateness_advice(cx: &PanelContext) -> Option<(String, Option<Fix>)> {
+    if cx.edits.settings().latency == Latency::Live {
+        return None;
+    }
+    let (info, delay) = (cx.patch_info, cx.edits.patch_delay());
+    let subject = if info.delays_dry { "sound" } else { "wet sound" };
+    let text = match (info.late_ms, delay.ms() - info.latency_ms) {
+        (late @ MIN_LATE_MS.., _) => format!("The {subject} is {late:.1} ms late."),
+        (_, late @ MIN_LATE_MS..) => {
+            format!("At its lowest rate the {subject} is {late:.1} ms late.")
+        }
+        _ => return None,
+    };
+    Some((text, delay.covering_time().map(Fix::CoverDelay)))
 }

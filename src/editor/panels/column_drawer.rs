@@ -11,16 +11,16 @@ use crate::editor::theme;
 use crate::editor::value_text::{bit_rate_text, hertz_text, values_text};
 use crate::editor::views::guard_meter;
 use crate::editor::widgets::{
-    Caption, Icon, PanelContext, draw_caption, draw_focus_ring, drawer, is_drag_resting_on,
+    Button, Caption, Icon, PanelContext, draw_caption, draw_focus_ring, drawer, is_drag_resting_on,
     set_help, text_width,
 };
-use crate::engine::{Limit, PatchInfo};
+use crate::engine::{Control, Limit, PatchInfo};
 
 const DRAWER_WIDTH: f32 = 224.0;
 /// The distance from one row's top to the next, in points.
 const PITCH: f32 = theme::ROW + 2.0;
 /// A smaller delay of the wet signal is only a few samples, and is not reported.
-const MIN_LATE_MS: f64 = 0.05;
+pub const MIN_LATE_MS: f64 = 0.05;
 
 pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
     let spec = column.spec();
@@ -86,7 +86,12 @@ fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
     drawer(cx, name, button, size, |cx, mut area| {
         let mut line = || area.cut_top(PITCH).split_top_bottom_at_fraction(theme::ROW / PITCH).0;
         for &control in controls {
-            cx.row(line(), control, Caption::Full);
+            let mut row = line();
+            if control == Control::LatencyTime {
+                auto_latency_button(cx, row.cut_right(44.0));
+                row.cut_right(2.0);
+            }
+            cx.row(row, control, Caption::Full);
         }
         if column == Column::Encoder {
             encoder_readouts(cx, [line(), line()]);
@@ -95,6 +100,16 @@ fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
             guard_meter(cx.ui, line(), cx.telemetry.guard);
         }
     });
+}
+
+fn auto_latency_button(cx: &mut PanelContext, rect: Rect) {
+    let help =
+        "While this is on, a new preset, codec or Rate gets the shortest time that covers it.";
+    let is_auto = cx.edits.latency_time_is_auto();
+    let button = Button::new("Auto Latency Time", help).with_label("Auto");
+    if button.lit(is_auto, cx.accent).clicked(cx.ui, rect) {
+        cx.edits.set_latency_time_auto(!is_auto);
+    }
 }
 
 fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
@@ -119,9 +134,9 @@ fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
 
 fn timing_readout(cx: &PanelContext, rect: Rect) {
     const HELP: &str = "Unless they are together, a Mix of the two sounds hollow. A higher Rate, \
-                        or Latency at Aligned, brings them together.";
+                        or Latency at Aligned with a longer Latency Time, brings them together.";
     const WAITS: &str = "A speech codec takes longer than the host makes up for. The dry sound \
-                         waits for it, so both are this much late. A higher Rate shortens it.";
+                         waits for it, so both are this much late. A longer Latency Time covers it.";
     let late = cx.patch_info.late_ms;
     let (help, value, colour) = if late < MIN_LATE_MS {
         (HELP, "together".into(), theme::LABEL)

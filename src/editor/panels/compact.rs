@@ -8,6 +8,7 @@ use crate::editor::sections::{Column, ColumnSpec, Page, PageSpec};
 use crate::editor::theme;
 use crate::editor::value_text::values_text;
 use crate::editor::widgets::{Button, PanelContext, draw_caption, text_width};
+use crate::engine::RouteSource;
 use crate::params::ViewKind;
 
 /// The width of the "+n" button, which stands for the indicators that do not fit.
@@ -85,8 +86,10 @@ fn indicators(cx: &PanelContext) -> Vec<Indicator> {
         let help = format!("{list}. Click to see it.");
         Some(Indicator { name, colour, help, location: Location::Column(column) })
     };
-    // Modulation needs no indicator: its sources' chips, on the same line, light up when in use.
-    let pages = Page::LEFT.into_iter().chain(Page::RIGHT).filter(|&page| page != Page::Modulation);
+    // The chips on the same line light up for all the Modulation page's sources but the macros.
+    let uses_macros = RouteSource::MACROS.into_iter().any(|it| cx.edits.settings().uses_source(it));
+    let pages = Page::LEFT.into_iter().chain(Page::RIGHT);
+    let pages = pages.filter(|&page| page != Page::Modulation || uses_macros);
     let pages = pages.filter(|page| page.is_active(cx.edits)).map(page_indicator);
     pages.chain(Column::ALL.into_iter().filter_map(column_indicator)).collect()
 }

@@ -32,8 +32,8 @@ impl DiceButton {
         let arrow = dice_rect.cut_right(22.0);
         dice_rect.cut_right(2.0);
         let is_all_locked = SECTIONS.iter().all(|(group, _)| locks.groups.contains(group));
-        let help =
-            "Rolls a new sound. Mix, Output and the notes stay as they are, and the guard goes on.";
+        let help = "Rolls a new sound, and turns the guard on. Amount, Mix, Output, the kept bands, \
+             the macros and the notes stay as they are.";
         let button = Button::icon(Icon::Dice, "Dice", help).with_label("Dice");
         let button = button.disabled_because(is_all_locked.then_some("Everything is locked."));
         if button.clicked(cx.ui, dice_rect) {
@@ -61,18 +61,24 @@ impl DiceButton {
     }
 }
 
-/// Applies the sequences, and only those controls that the roll changed: the user or the host may
-/// have edited the others while it ran.
+/// Applies only what the roll changed: the user or the host may have edited the rest while it ran.
 fn apply_roll(cx: &mut PanelContext, before: &Settings, after: &Settings) {
     let changed =
         Vec::from_iter(Control::ALL.into_iter().filter(|&it| before.get(it) != after.get(it)));
-    let mut settings = Settings { sequences: after.sequences, ..*cx.edits.settings() };
+    let mut settings = *cx.edits.settings();
+    if after.sequences != before.sequences {
+        settings.sequences = after.sequences;
+    }
+    if after.routes != before.routes {
+        settings.routes = after.routes;
+    }
     for &control in &changed {
         settings.set(control, after.get(control));
     }
     let is_nudge = cx.shared.locks().dice_amount <= MAX_NUDGE_AMOUNT;
     let name = if is_nudge { cx.edits.preset_name() } else { ROLL_NAME }.into();
-    cx.edits.load(&Preset { name, settings, ..Preset::default() });
+    let macro_names = cx.edits.macro_names().clone();
+    cx.edits.load(&Preset { name, settings, macro_names, ..Preset::default() });
 
     let is_notable = |&control: &Control| {
         !matches!(control, Control::Codec | Control::Seed)

@@ -15,7 +15,7 @@ use crate::params::{Library, SharedState, ViewKind};
 const LINE_HEIGHT: f32 = 28.0;
 const MARGIN: f32 = 10.0;
 const FULL_HELP: &str = "Every control: the step table, notes, steps, sidechain, tone and echo.";
-const COMPACT_HELP: &str = "A small window with the presets, the codecs and six knobs.";
+const COMPACT_HELP: &str = "A small window with the presets, the codecs and seven knobs.";
 
 pub struct Header {
     pub presets: PresetBar,

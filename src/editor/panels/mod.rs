@@ -1,6 +1,7 @@
 //! The panels and pages that make up the window.
 
 mod advice;
+mod analyser;
 mod bar_plot;
 mod browser;
 mod browser_list;
@@ -21,6 +22,7 @@ mod preset_dialog;
 mod preset_list;
 mod preset_store;
 mod presets;
+mod route_list;
 mod sidechain;
 mod signal_path;
 mod source_chips;
@@ -33,6 +35,7 @@ mod tone;
 pub use compact::active_indicators;
 pub use drop_zone::{DropZone, FileDrag};
 pub use header::Header;
+pub use route_list::routes_button;
 pub use signal_path::SignalPathPanel;
 pub use source_chips::source_chips;
 pub use status::{status_bar, status_height};

@@ -1,14 +1,15 @@
-//! The Modulation page: the envelope follower and the two LFOs, above the four matrix slots.
+//! The Modulation page: the envelope follower and the two LFOs, above the four macros.
 
-use egui::{Align, Rect, vec2};
+use egui::{Align, Id, Key, Rect, vec2};
 
 use super::source_chips::source_plot;
+use crate::editor::history::Change;
 use crate::editor::layout::{Cut, columns, grid, rows};
-use crate::editor::routes::{ModulationSource as Source, Route, RouteSlot, SLOTS, routes};
+use crate::editor::routes::MAX_MACRO_NAME;
 use crate::editor::theme;
 use crate::editor::views::draw_view;
-use crate::editor::widgets::{Caption, Icon, PanelContext, draw_text};
-use crate::engine::Control;
+use crate::editor::widgets::{Caption, PanelContext, draw_text, set_help, text_field};
+use crate::engine::{Control, RouteSource as Source};
 
 const SOURCES: [(Source, [Control; 3]); 3] = [
     (Source::Envelope, [Control::EnvAttack, Control::EnvRelease, Control::EnvGain]),
@@ -24,8 +25,8 @@ pub fn modulation_page(cx: &mut PanelContext, mut rect: Rect) {
     for (row, (source, controls)) in rows::<3>(rect, theme::TIGHT).into_iter().zip(SOURCES) {
         source_row(cx, row, source, controls);
     }
-    for (cell, slot) in grid::<2, 2>(lower, [theme::WIDE, theme::TIGHT]).into_iter().zip(SLOTS) {
-        slot_row(cx, cell, slot);
+    for (index, cell) in grid::<2, 2>(lower, [theme::WIDE, theme::TIGHT]).into_iter().enumerate() {
+        macro_row(cx, cell, index);
     }
 }
 
@@ -35,7 +36,7 @@ fn source_row(cx: &mut PanelContext, mut rect: Rect, source: Source, controls: [
     let fields = rect.cut_right(368.0);
     rect.cut_right(theme::TIGHT);
     draw_view(cx.ui, rect, name, "The last seconds of this source.");
-    let is_used = routes(cx.edits.settings()).any(|route| route.source == source);
+    let is_used = cx.edits.settings().has_route_from(source);
     let colour = if is_used { theme::MODULATION } else { theme::INACTIVE };
     source_plot(cx, rect.shrink(3.0), source, colour);
     let margin = ((fields.height() - MAX_ROW_HEIGHT) / 2.0).max(0.0).round();
@@ -43,14 +44,26 @@ fn source_row(cx: &mut PanelContext, mut rect: Rect, source: Source, controls: [
     cx.rows(&cells, &controls, Caption::LastWord);
 }
 
-fn slot_row(cx: &mut PanelContext, rect: Rect, slot: RouteSlot) {
-    let RouteSlot { source: Some(source), destination, depth } = slot else { return };
-    let [from, arrow, mut to, amount] = columns(rect, [78.0, 12.0, 106.0, 64.0], 0.0);
-    to.cut_right(theme::TIGHT);
-    let is_active = slot.route(cx.edits.settings()).is_some_and(Route::is_active);
-    let colour = if is_active { theme::MODULATION } else { theme::INACTIVE };
-    Icon::Right.paint(cx.ui.painter(), arrow.center(), colour);
-    cx.row(from, source, Caption::Prompt);
-    cx.row(to, destination, Caption::Prompt);
-    cx.row(amount, depth, Caption::None);
+fn macro_row(cx: &mut PanelContext, rect: Rect, index: usize) {
+    let [name, value] = columns(rect, [1.0, 1.5], theme::TIGHT);
+    macro_name_field(cx, name, index);
+    cx.row(value, Control::MACROS[index], Caption::Full);
+}
+
+/// The name is stored when the field loses the focus, so that typing it is one undo step.
+fn macro_name_field(cx: &mut PanelContext, rect: Rect, index: usize) {
+    let name = format!("{} name", Source::MACROS[index].name());
+    let (id, mut names) = (Id::unique(&name), cx.edits.macro_names().clone());
+    let shown: String = names[index].chars().take(MAX_MACRO_NAME).collect();
+    let typed = cx.ui.data_mut(|data| data.remove_temp::<String>(id));
+    let mut text = typed.unwrap_or_else(|| shown.clone());
+    let field = text_field(cx.ui, rect, &name, "Name", &mut text);
+    set_help(&field, &name, "What this macro does, in a word. Presets keep it.", None);
+    let text: String = text.chars().take(MAX_MACRO_NAME).collect();
+    if field.has_focus() {
+        cx.ui.data_mut(|data| data.insert_temp(id, text));
+    } else if text != shown && !cx.ui.input(|input| input.key_pressed(Key::Escape)) {
+        names[index] = text.trim().into();
+        cx.edits.change(Change::MacroNames(names));
+    }
 }

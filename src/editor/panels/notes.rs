@@ -94,7 +94,7 @@ fn choose_mode(cx: &mut PanelContext, press: KeyPress) {
     let settings = cx.edits.settings();
     let note_mode = match settings.note_mode {
         _ if press.is_pad => NoteMode::Pads,
-        NoteMode::Off if settings.velocity_dest.control().is_some() => NoteMode::Off,
+        NoteMode::Off if settings.needs_notes() => NoteMode::Off,
         NoteMode::Off if settings.has_voice() => NoteMode::Voice,
         NoteMode::Off => NoteMode::Loop,
         mode => mode,

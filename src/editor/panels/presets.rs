@@ -131,6 +131,7 @@ impl PresetBar {
         let origin = self.origin(name);
         let is_edited = origin.is_some_and(|preset| {
             differs(&cx.edits.apply_locks(preset.settings), cx.edits.settings())
+                || preset.macro_names != *cx.edits.macro_names()
         });
         let name = origin.map_or(name, |preset| &preset.name);
         let response = ui.interact(rect, Id::unique("preset"), Sense::click());
@@ -166,13 +167,11 @@ impl PresetBar {
             .with_label("Save")
             .disabled_because(self.list.store.library.is_none().then_some(why_not));
         if button.clicked(cx.ui, rect) {
-            let settings = *cx.edits.settings();
-            let name = cx.edits.preset_name();
-            let own = self.user_preset.clone().filter(|own| own.name == name);
-            let file = cx.edits.file().filter(|_| settings.needs_file()).cloned();
-            let frozen = cx.edits.frozen();
-            let preset =
-                Preset { name: name.into(), settings, file, frozen, ..own.unwrap_or_default() };
+            let sound = cx.edits.sound();
+            let own = self.user_preset.clone().filter(|own| own.name == sound.name);
+            let Preset { category, description, .. } = own.unwrap_or_default();
+            let file = sound.file.filter(|_| sound.settings.needs_file());
+            let preset = Preset { category, description, file, ..sound };
             self.dialog = Some(Dialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
         }
     }
@@ -263,19 +262,20 @@ impl PresetBar {
     }
 }
 
-/// The browser covers Mix and Output, so it repeats the buttons that lock them against presets.
+/// The browser covers the knobs that can be locked against presets, so it repeats their locks.
 fn lock_buttons(cx: &mut PanelContext, mut rect: Rect) {
     for control in Locks::CONTROLS.into_iter().rev() {
         let name = format!("Keep {}", label(control));
-        let text = format!("Lock {}", label(control));
-        let width = text_width(cx.ui, &text, theme::strong()) + 36.0;
-        cx.lock_button(rect.cut_right(width), control, &name, Some(&text));
+        let text = label(control);
+        let width = text_width(cx.ui, text, theme::strong()) + 30.0;
+        cx.lock_button(rect.cut_right(width), control, &name, Some(text));
         rect.cut_right(theme::TIGHT);
     }
 }
 
 fn differs(preset: &Settings, current: &Settings) -> bool {
     let mut stored = Control::ALL.into_iter().filter(|&control| Preset::stores(control));
-    (preset.drawn, preset.sequences) != (current.drawn, current.sequences)
+    (preset.drawn, preset.sequences, preset.routes)
+        != (current.drawn, current.sequences, current.routes)
         || stored.any(|control| preset.get(control) != current.get(control))
 }

@@ -5,7 +5,7 @@ use egui::{Align, CornerRadius, Rect, Shape, Stroke, vec2};
 use super::codec_card::CodecCard;
 use super::column_drawer::more_button;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::sections::Column;
+use crate::editor::sections::{COMPACT_KNOBS, Column};
 use crate::editor::telemetry::{FLOOR_DB, Telemetry};
 use crate::editor::theme;
 use crate::editor::views::{ByteStream, draw_screen, input_history, level_meter, output_history};
@@ -41,7 +41,7 @@ impl Default for SignalPathPanel {
 }
 
 impl SignalPathPanel {
-    /// Draws the compact view: the codec cards and the byte stream, above each column's large knob.
+    /// Draws the compact view: the codec cards and the byte stream, above the large knobs.
     pub fn show_compact(&mut self, cx: &mut PanelContext, mut rect: Rect) {
         let screens = rect.cut_top((rect.height() * 0.42).max(MIN_SCREEN_HEIGHT));
         rect.cut_top(theme::GAP);
@@ -53,18 +53,20 @@ impl SignalPathPanel {
         cx.accent = theme::DECODER;
         self.decoder.show(cx, decoder);
 
-        let cells = columns(rect, [1.0; 6], theme::GAP);
-        for (group, first, last) in STAGES {
-            let [title, body] =
-                stage_panel(cx, cells[first as usize].union(cells[last as usize]), group, first);
+        let cells = columns(rect, [1.0; COMPACT_KNOBS.len()], theme::GAP);
+        for (group, column, last) in STAGES {
+            // The output has one more knob than it has columns.
+            let (first, last) =
+                (column as usize, last as usize + usize::from(group == Group::Output));
+            let [title, body] = stage_panel(cx, cells[first].union(cells[last]), group, column);
             match group {
                 Group::Input => title_meter(cx, title, cx.telemetry.input.map(|meter| meter.db)),
                 Group::Output => title_meter(cx, title, cx.telemetry.output.map(|meter| meter.db)),
                 _ => {}
             }
-            for &column in &Column::ALL[first as usize..=last as usize] {
-                let cell = Rect::from_x_y_ranges(cells[column as usize].x_range(), body.y_range());
-                cx.large_knob(cell.shrink2(vec2(theme::TIGHT, 0.0)), column.spec().large);
+            for index in first..=last {
+                let cell = Rect::from_x_y_ranges(cells[index].x_range(), body.y_range());
+                cx.large_knob(cell.shrink2(vec2(2.0, 0.0)), COMPACT_KNOBS[index]);
             }
         }
     }
@@ -95,11 +97,13 @@ impl SignalPathPanel {
             }
         }
         // An open drawer covers part of the panels below, so a press on the rest of them closes it.
+        // The line of sources lies above those, and a source may be on its way to the drawer.
+        let panels_top = rect.bottom() + theme::ROW + theme::GAP;
         let press =
             cx.ui.input(|it| it.pointer.press_origin().filter(|_| it.pointer.any_pressed()));
         let is_uncovered =
             |pos| cx.ui.ctx().layer_id_at(pos).is_none_or(|it| it == cx.ui.layer_id());
-        if press.is_some_and(|pos| pos.y > rect.bottom() && is_uncovered(pos)) {
+        if press.is_some_and(|pos| pos.y > panels_top && is_uncovered(pos)) {
             cx.navigation.drawer = None;
         }
     }

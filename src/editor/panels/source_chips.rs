@@ -7,43 +7,66 @@ use egui::{
 
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
-use crate::editor::routes::{ModulationSource, routes};
 use crate::editor::sections::Page;
 use crate::editor::theme;
 use crate::editor::widgets::{
-    Icon, PanelContext, draw_caption, draw_focus_ring, draw_text, set_help, set_value_info,
-    text_width,
+    Icon, PanelContext, draw_focus_ring, draw_text, set_help, set_value_info, text_width,
 };
+use crate::engine::{Control, RouteSource, Sequences};
 
-const PLOT_WIDTH: f32 = 36.0;
-/// A chip that is narrower than this does not name its destinations.
-const MIN_WIDTH_FOR_TARGETS: f32 = 150.0;
+/// The width that a chip needs besides its label: its margins and its handle.
+const CHIP_PADDING: f32 = 21.0;
+/// A macro's name is cut off beyond this width.
+const MAX_LABEL_WIDTH: f32 = 56.0;
+const MIN_PLOT_WIDTH: f32 = 10.0;
 
-pub fn source_chips(cx: &mut PanelContext, mut rect: Rect, sources: &[ModulationSource]) {
-    for (index, &source) in sources.iter().enumerate() {
-        let pitch = (rect.width() + theme::TIGHT) / (sources.len() - index) as f32;
-        chip(cx, rect.cut_left(pitch - theme::TIGHT), source);
+/// Whether the chip has a plot of its source, which takes whatever width the labels leave.
+fn has_plot(source: RouteSource) -> bool {
+    source.lane().is_some()
+        || matches!(source, RouteSource::Envelope | RouteSource::Lfo1 | RouteSource::Lfo2)
+}
+
+pub fn source_chips(cx: &mut PanelContext, mut rect: Rect, sources: &[RouteSource]) {
+    let min_width = |source: &RouteSource| {
+        let width = text_width(cx.ui, &source.label(cx.edits.macro_names()), theme::strong());
+        width.ceil().min(MAX_LABEL_WIDTH) + CHIP_PADDING
+    };
+    let widths = Vec::from_iter(sources.iter().map(min_width));
+    let gaps = theme::TIGHT * (sources.len() - 1) as f32;
+    let plots = sources.iter().filter(|&&source| has_plot(source)).count();
+    let plot_width = (rect.width() - gaps - widths.iter().sum::<f32>()).max(0.0) / plots as f32;
+    for (&source, width) in sources.iter().zip(widths) {
+        let extra = if has_plot(source) { plot_width } else { 0.0 };
+        chip(cx, rect.cut_left((width + extra).min(rect.width())), source);
         rect.cut_left(theme::TIGHT);
     }
 }
 
-fn chip(cx: &mut PanelContext, rect: Rect, source: ModulationSource) {
+fn about(source: RouteSource) -> &'static str {
+    use RouteSource::*;
+    match source {
+        Envelope => "Follows the input's level.",
+        Lfo1 | Lfo2 => "Swings to and fro.",
+        Steps1 | Steps2 => "Plays a pattern in time with the song.",
+        Velocity => "How hard the newest key was struck.",
+        Key => "How far the newest key is above or below middle C.",
+        Wheel | Pressure | Bend => "A MIDI controller. Deltabend does not read it, so it rests.",
+        Macro1 | Macro2 | Macro3 | Macro4 => "One knob that turns several others.",
+    }
+}
+
+fn chip(cx: &mut PanelContext, rect: Rect, source: RouteSource) {
     let ui = &*cx.ui;
-    let own = routes(cx.edits.settings()).filter(|route| route.source == source);
+    let own = cx.edits.settings().all_routes().filter(|route| route.source == source);
     let targets = Vec::from_iter(own.map(|route| label(route.destination)));
     let (name, list) = (format!("{} source", source.name()), targets.join(", "));
-    let response = ui.interact(rect, Id::unique(("mover", source.name())), Sense::click_and_drag());
+    let text = source.label(cx.edits.macro_names());
+    let response = ui.interact(rect, Id::unique(("source", source)), Sense::click_and_drag());
     set_value_info(&response, Role::Button, &name, &list);
-    use ModulationSource::*;
-    let (page, about) = match source {
-        Envelope => (Page::Modulation, "Follows the input's level."),
-        Lfo1 | Lfo2 => (Page::Modulation, "Swings to and fro."),
-        Steps1 | Steps2 => (Page::Steps, "Plays a pattern in time with the song."),
-        Velocity => (Page::Notes, "How hard the newest key was struck."),
-    };
-    let help = format!("{about} Drag it on to a knob to move that knob, or click to set it up.");
+    let help =
+        format!("{} Drag it on to a knob to move that knob, or click to set it up.", about(source));
     let summary = (!targets.is_empty()).then(|| format!("Moves {list}."));
-    set_help(&response, source.name(), &help, summary.as_deref());
+    set_help(&response, &text, &help, summary.as_deref());
     draw_focus_ring(ui, &response);
     response.dnd_set_drag_payload(source);
     if response.hovered() {
@@ -59,20 +82,17 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: ModulationSource) {
     ui.painter().rect_filled(rect, theme::CORNER, fill);
     let mut area = rect.shrink2(vec2(3.0, 0.0));
     Icon::Handle.paint(ui.painter(), area.cut_left(13.0).center(), colour);
-    let name_rect = draw_text(ui, area, Align::Min, source.name(), theme::strong(), colour);
-    area.min.x = name_rect.right().round() + 6.0;
-    let plot = area.cut_left(area.width().min(PLOT_WIDTH)).shrink2(vec2(1.0, 5.0));
-    match source.lane() {
-        Some(lane) => lane_plot(cx, plot, lane, colour),
-        None if source == Velocity => area.min.x = plot.left(),
-        None => source_plot(cx, plot, source, colour),
-    }
-    if rect.width() >= MIN_WIDTH_FOR_TARGETS {
-        let area = area.shrink2(vec2(theme::TIGHT, 0.0));
-        let fitting = [list.clone(), format!("{} knobs", targets.len())];
-        let fitting =
-            fitting.iter().find(|it| text_width(ui, it, theme::caption()) <= area.width());
-        draw_caption(ui, area, Align::Max, fitting.map_or("", String::as_str), colour);
+    let name_rect = draw_text(ui, area, Align::Min, &text, theme::strong(), colour);
+    let plot = area.with_min_x(name_rect.right().round() + 4.0).shrink2(vec2(1.0, 5.0));
+    if let Some(index) = source.macro_index() {
+        let track = rect.shrink2(vec2(theme::CORNER, 0.0));
+        let end = egui::lerp(track.x_range(), cx.edits.value(Control::MACROS[index]) / 100.0);
+        ui.painter().hline(track.left()..=end, rect.bottom() - 1.0, Stroke::new(2.0, colour));
+    } else if has_plot(source) && plot.width() >= MIN_PLOT_WIDTH {
+        match source.lane() {
+            Some(lane) => lane_plot(cx, plot, lane, colour),
+            None => source_plot(cx, plot, source, colour),
+        }
     }
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         drag_cable(ui, rect.center_top(), pointer);
@@ -81,14 +101,14 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: ModulationSource) {
         cx.navigation.source = Some(source);
     }
     if response.clicked() {
-        cx.reveal_page(page);
+        cx.reveal_page(Page::of_source(source));
     }
 }
 
 /// Plots the last seconds of the envelope follower or an LFO.
-pub fn source_plot(cx: &PanelContext, plot: Rect, source: ModulationSource, colour: Color32) {
+pub fn source_plot(cx: &PanelContext, plot: Rect, source: RouteSource, colour: Color32) {
     let lowest = if source.is_bipolar() { -1.0 } else { 0.0 };
-    let points = cx.telemetry.source_history(source as usize).map(|(x, value)| {
+    let points = cx.telemetry.source_history(source).map(|(x, value)| {
         let y = egui::remap_clamp(value, lowest..=1.0, plot.bottom()..=plot.top());
         pos2(egui::lerp(plot.x_range(), x), y)
     });
@@ -97,10 +117,14 @@ pub fn source_plot(cx: &PanelContext, plot: Rect, source: ModulationSource, colo
 
 fn lane_plot(cx: &PanelContext, plot: Rect, lane: usize, colour: Color32) {
     let playing = cx.telemetry.is_running().then(|| cx.telemetry.sequence_steps[lane]);
+    let pitch = plot.width() / Sequences::STEPS as f32;
     for (index, &step) in cx.edits.settings().sequence(lane).steps.iter().enumerate() {
-        let left = plot.left() + 2.0 * index as f32;
+        let left = plot.left() + pitch * index as f32;
         let height = (f32::from(step) / 100.0 * plot.height()).max(1.5);
-        let bar = Rect::from_x_y_ranges(left..=left + 1.5, plot.bottom() - height..=plot.bottom());
+        let bar = Rect::from_x_y_ranges(
+            left..=left + 0.75 * pitch,
+            plot.bottom() - height..=plot.bottom(),
+        );
         let opacity = if playing == Some(index) { 1.0 } else { 0.55 };
         cx.ui.painter().rect_filled(bar, 0.0, theme::fade(colour, opacity));
     }

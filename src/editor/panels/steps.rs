@@ -9,7 +9,7 @@ use crate::editor::step_fill::StepFill;
 use crate::editor::theme;
 use crate::editor::views::draw_screen;
 use crate::editor::widgets::{Button, Caption, Icon, PanelContext, draw_caption, set_help};
-use crate::engine::{Control, Sequences, Settings};
+use crate::engine::{Control, RouteSource, Sequences, Settings};
 
 const CONTROLS: [[Control; 5]; 2] = {
     use Control as C;
@@ -88,10 +88,9 @@ fn plot(cx: &mut PanelContext, rect: Rect, lane: usize) {
 
 /// What keeps a lane whose steps are not all 0 from having any effect.
 fn why_silent(settings: &Settings, lane: usize) -> Option<&'static str> {
-    let sequence = settings.sequence(lane);
-    match sequence.destination.control() {
-        None => Some("Choose a destination"),
-        Some(_) => (sequence.depth == 0.0).then_some("Turn up Depth"),
+    match RouteSource::STEPS[lane] {
+        source if !settings.has_route_from(source) => Some("Choose a destination"),
+        source => (!settings.uses_source(source)).then_some("Turn up Depth"),
     }
 }
 

@@ -2,10 +2,12 @@
 
 use egui::{Align, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
+use super::analyser::analyser_page;
 use super::echo::echo_page;
 use super::file::FilePage;
 use super::modulation::modulation_page;
 use super::notes::NotesPage;
+use super::route_list::route_list;
 use super::sidechain::sidechain_page;
 use super::steps::steps_page;
 use super::table::table_page;
@@ -13,7 +15,6 @@ use super::tone::tone_page;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::sections::{Page, PageSpec};
 use crate::editor::theme;
-use crate::editor::views::{draw_legend, scope, spectra};
 use crate::editor::widgets::{
     PanelContext, draw_focus_ring, draw_title, is_drag_resting_on, set_help,
 };
@@ -28,13 +29,16 @@ impl TabPanels {
     /// In the compact view `rect` is `None`: then this only polls tasks and releases a held key.
     pub fn show(&mut self, cx: &mut PanelContext, rect: Option<Rect>) {
         self.file.poll_tasks(cx);
-        if let Some([left, right]) = rect.map(|rect| columns(rect, [1.0; 2], theme::GAP)) {
+        let pages = rect.filter(|_| !cx.navigation.shows_routes);
+        if let Some([left, right]) = pages.map(|rect| columns(rect, [1.0; 2], theme::GAP)) {
             let rects = tabbed_panel(cx, left, &Page::LEFT);
             self.page(cx, cx.navigation.left, rects);
             let rects = tabbed_panel(cx, right, &Page::RIGHT);
             self.page(cx, cx.navigation.right, rects);
+        } else if let Some(rect) = rect {
+            route_list(cx, rect);
         }
-        if rect.is_none() || cx.navigation.left != Page::Notes {
+        if pages.is_none() || cx.navigation.left != Page::Notes {
             self.notes.release_pointer_key(&cx.shared.keyboard);
         }
     }
@@ -53,13 +57,6 @@ impl TabPanels {
             Page::Modulation => modulation_page(cx, area),
         }
     }
-}
-
-fn analyser_page(cx: &PanelContext, rect: Rect, legend_rect: Rect) {
-    let [left, right] = columns(rect, [2.0, 3.0], theme::TIGHT);
-    draw_legend(cx.ui, legend_rect, &[("input", theme::INPUT), ("output", theme::OUTPUT)]);
-    scope(cx.ui, left, cx.telemetry);
-    spectra(cx.ui, right, &cx.telemetry.spectrum, cx.patch_info.codec_rate as f32);
 }
 
 /// Draws a panel with a tab for each page. Returns the rest of the tab bar, and the page's rect.

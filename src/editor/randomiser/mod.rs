@@ -11,7 +11,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::analysis::PatchScorer;
-use crate::engine::{Control, Group, Kind, Sequences, Settings};
+use crate::engine::{Control, Group, Kind, Route, RouteSource, Sequences, Settings};
 use crate::params::Locks;
 use generator::PatchGenerator;
 
@@ -96,6 +96,13 @@ impl RollInput {
         if replaced.contains(&Group::Steps) {
             patch.sequences = Sequences::default();
         }
+        let is_replaced = |route: &Route| match route.source {
+            RouteSource::Envelope | RouteSource::Lfo1 | RouteSource::Lfo2 => {
+                replaced.contains(&Group::Routes)
+            }
+            source => source.lane().is_some() && replaced.contains(&Group::Steps),
+        };
+        patch.routes = self.current.routes.iter().filter(|route| !is_replaced(route)).collect();
         let has_file = !self.file.is_empty();
         let mut patch =
             PatchGenerator { rng, settings: patch, sections: &replaced, has_file }.generate();

@@ -73,8 +73,8 @@ impl FrequencyPlot {
     }
 }
 
-/// Plots the output's spectrum over the input's.
-pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
+/// Plots the output's spectrum over the input's, and returns the rect inside the axis labels.
+pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) -> Rect {
     let help = "The spectra of input and output. The dashed line is half the codec's rate, the \
         highest frequency that it can carry.";
     draw_view(ui, rect, "Spectra", help);
@@ -89,6 +89,7 @@ pub fn spectra(ui: &Ui, rect: Rect, spectrum: &Spectrum, codec_rate: f32) {
     ui.painter().line(input, Stroke::new(1.2, theme::fade(theme::INPUT, 0.8)));
     ui.painter().line(output, Stroke::new(1.5, theme::OUTPUT));
     plot.mark_nyquist(ui, codec_rate);
+    plot.area
 }
 
 /// Plots the magnitude response of the wet path's filters, and of the emphasis.

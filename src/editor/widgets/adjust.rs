@@ -4,8 +4,9 @@ use egui::accesskit::{Action, ActionData};
 use egui::{Event, EventFilter, Key, MouseWheelUnit, PointerButton, Rect, Response, WidgetInfo};
 
 use super::{PanelContext, focus_field, text_field};
-use crate::editor::knob_scale::FINE;
-use crate::editor::routes::Route;
+use crate::editor::knob_scale::{FINE, KnobScale};
+use crate::editor::number_field::{InputKind, NumberField};
+use crate::editor::routes::ListedRoute;
 use crate::editor::theme;
 use crate::engine::Control;
 
@@ -27,13 +28,14 @@ impl PanelContext<'_> {
     pub(super) fn adjust_number(
         &mut self,
         response: &Response,
-        control: Control,
+        field: NumberField,
         text_rect: Rect,
-        ring_route: Option<Route>,
+        ring_route: Option<ListedRoute>,
     ) {
+        let control = field.model();
         response.widget_info(|| WidgetInfo {
-            current_text_value: Some(self.knob_scale(control).display_text()),
-            ..WidgetInfo::slider(true, self.edits.value(control).into(), control.spec().name)
+            current_text_value: Some(self.field_scale(field).display_text()),
+            ..WidgetInfo::slider(true, field.value(self.edits).into(), field.name())
         });
         response.ctx.accesskit_node_builder(response.id, |node| {
             node.set_min_numeric_value(control.spec().kind.value_at(0.0).into());
@@ -45,14 +47,20 @@ impl PanelContext<'_> {
         }
         match ring_route {
             Some(route) => self.adjust_depth(response, route),
-            None => self.adjust_value(response, control),
+            None => self.adjust_value(response, field),
         }
-        self.handle_typing(response, control, text_rect);
+        self.handle_typing(response, field, text_rect);
     }
 
-    fn adjust_value(&mut self, response: &Response, control: Control) {
-        self.handle_drag(response, control);
-        self.handle_steps(response, control);
+    pub(super) fn field_scale(&self, field: NumberField) -> KnobScale {
+        let mut settings = *self.edits.settings();
+        settings.set(field.model(), field.value(self.edits));
+        KnobScale::of(field.model(), &settings, self.patch_info)
+    }
+
+    fn adjust_value(&mut self, response: &Response, field: NumberField) {
+        self.handle_drag(response, field);
+        self.handle_steps(response, field);
         let requested = self.ui.input(|input| {
             let mut requests = input.accesskit_action_requests(response.id, Action::SetValue);
             requests.find_map(|request| match request.data {
@@ -62,17 +70,16 @@ impl PanelContext<'_> {
         });
         let is_home = response.has_focus() && self.ui.input(|input| input.key_pressed(Key::Home));
         let is_reset = response.double_clicked() || is_home;
-        if let Some(value) = requested.or(is_reset.then(|| control.default_value())) {
-            self.edits.set(control, value);
-            self.edits.release_clock_for(control);
+        if let Some(value) = requested.or(is_reset.then(|| field.model().default_value())) {
+            field.set(self.edits, value, InputKind::Single);
         }
     }
 
-    pub(super) fn handle_drag(&mut self, response: &Response, control: Control) {
+    pub(super) fn handle_drag(&mut self, response: &Response, field: NumberField) {
         if !response.dragged_by(PointerButton::Primary) {
             return;
         }
-        let scale = self.knob_scale(control);
+        let scale = self.field_scale(field);
         // The travel is stored unrounded, or a slow drag would never move a coarse control.
         let stored = self.ui.data(|data| data.get_temp::<f32>(response.id));
         let start = stored.filter(|_| !response.drag_started());
@@ -80,12 +87,11 @@ impl PanelContext<'_> {
         let moved = (response.drag_delta().x - response.drag_delta().y) * sensitivity;
         let travel = start.unwrap_or_else(|| scale.travel()) + moved;
         self.ui.data_mut(|data| data.insert_temp(response.id, travel.clamp(0.0, 1.0)));
-        self.edits.drag(control, scale.value_at(travel));
-        self.edits.release_clock_for(control);
+        field.set(self.edits, scale.value_at(travel), InputKind::Drag);
     }
 
     /// Handles the wheel, the arrow keys and a screen reader's increments.
-    pub(super) fn handle_steps(&mut self, response: &Response, control: Control) {
+    pub(super) fn handle_steps(&mut self, response: &Response, field: NumberField) {
         response.ctx.accesskit_node_builder(response.id, |node| {
             node.add_action(Action::Increment);
             node.add_action(Action::Decrement);
@@ -106,9 +112,8 @@ impl PanelContext<'_> {
             notches += self.wheel_notches(response);
         }
         if notches != 0 {
-            let value = self.knob_scale(control).stepped(notches, self.is_fine());
-            self.edits.nudge(control, value);
-            self.edits.release_clock_for(control);
+            let value = self.field_scale(field).stepped(notches, self.is_fine());
+            field.set(self.edits, value, InputKind::Nudge);
         }
     }
 
@@ -135,25 +140,25 @@ impl PanelContext<'_> {
     }
 
     /// A right click, Enter or the start of a number opens a text field over the value.
-    fn handle_typing(&mut self, response: &Response, control: Control, rect: Rect) {
+    fn handle_typing(&mut self, response: &Response, field: NumberField, rect: Rect) {
         let id = response.id.with("entry");
         let Some(mut entry) = self.ui.data_mut(|data| data.remove_temp::<TextEntry>(id)) else {
             // The field opens with the next repaint, so that it does not take this key as well.
-            if let Some(entry) = self.new_entry(response, control) {
+            if let Some(entry) = self.new_entry(response, field) {
                 self.ui.data_mut(|data| data.insert_temp(id, entry));
                 self.ui.ctx().request_repaint();
             }
             return;
         };
-        let name = format!("{} value", control.spec().name);
+        let name = format!("{} value", field.name());
         let size = rect.size().max(egui::vec2(64.0, theme::ROW - 2.0));
         let rect = Rect::from_center_size(rect.center(), size);
         if !std::mem::replace(&mut entry.has_focused, true) {
             let end = entry.text.chars().count();
             focus_field(self.ui, &name, if entry.is_selected { 0 } else { end }..end);
         }
-        let field = text_field(self.ui, rect, &name, "", &mut entry.text);
-        if self.ui.memory(|memory| memory.has_focus(field.id)) {
+        let text_edit = text_field(self.ui, rect, &name, "", &mut entry.text);
+        if self.ui.memory(|memory| memory.has_focus(text_edit.id)) {
             self.ui.data_mut(|data| data.insert_temp(id, entry));
             return;
         }
@@ -162,17 +167,18 @@ impl PanelContext<'_> {
             response.request_focus();
         }
         if !pressed(Key::Escape) && !entry.text.trim().is_empty() {
-            match control.parse_clamped(&entry.text) {
-                Ok(value) => {
-                    self.edits.set(control, value);
-                    self.edits.release_clock_for(control);
-                }
-                Err(error) => self.edits.notices.warn(error),
+            match (field.model().parse_clamped(&entry.text), field) {
+                (Ok(value), _) => field.set(self.edits, value, InputKind::Single),
+                (Err(error), NumberField::Control(_)) => self.edits.notices.warn(error),
+                (Err(_), _) => self
+                    .edits
+                    .notices
+                    .warn(format!("{} takes a number from -100 to 100", field.name())),
             }
         }
     }
 
-    fn new_entry(&self, response: &Response, control: Control) -> Option<TextEntry> {
+    fn new_entry(&self, response: &Response, field: NumberField) -> Option<TextEntry> {
         let (wants_entry, typed) = self.ui.input(|input| {
             let text = input.events.iter().filter_map(|event| match event {
                 Event::Text(text) => Some(text.as_str()),
@@ -181,10 +187,10 @@ impl PanelContext<'_> {
             (input.key_pressed(Key::Enter), text.collect::<String>())
         });
         if response.secondary_clicked() || (response.has_focus() && wants_entry) {
-            let is_rate = control == Control::Rate;
+            let is_rate = field == NumberField::Control(Control::Rate);
             let value =
-                if is_rate { self.knob_scale(control).number } else { self.edits.value(control) };
-            let text = control.text(value);
+                if is_rate { self.field_scale(field).number } else { field.value(self.edits) };
+            let text = field.model().text(value);
             return Some(TextEntry { text, is_selected: true, ..TextEntry::default() });
         }
         let is_number = typed.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));

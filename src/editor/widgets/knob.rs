@@ -6,6 +6,7 @@ use super::dial::{Dial, between};
 use super::{Button, Icon, PanelContext, draw_caption, draw_text, text_width};
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
+use crate::editor::number_field::NumberField;
 use crate::editor::routes::modulation_range;
 use crate::editor::theme;
 use crate::engine::{Control, Kind};
@@ -56,7 +57,7 @@ impl PanelContext<'_> {
         let fits = text_width(self.ui, &text, theme::mono()) <= value_line.width();
         let font = if fits { theme::mono() } else { theme::caption() };
         draw_text(self.ui, value_line, Align::Center, &text, font, colour);
-        self.adjust_number(&response, control, value_line, ring_route);
+        self.adjust_number(&response, NumberField::Control(control), value_line, ring_route);
         self.badge(centre + vec2(radius + 12.0, 6.0 - radius), control);
     }
 
@@ -93,10 +94,16 @@ impl PanelContext<'_> {
         let readout = centred(area, vec2(2.0 * cap, height));
         let (number_line, unit_line) = readout.split_top_bottom_at_y(readout.top() + font.size);
         draw_text(self.ui, number_line, Align::Center, number, font, number_colour);
-        draw_caption(self.ui, unit_line, Align::Center, unit, unit_colour);
+        draw_caption(
+            self.ui,
+            unit_line.expand2(vec2(theme::TIGHT, 0.0)),
+            Align::Center,
+            unit,
+            unit_colour,
+        );
         let name = label(control);
         draw_text(self.ui, name_line, Align::Center, name, theme::strong(), colours.value);
-        self.adjust_number(&response, control, readout, ring_route);
+        self.adjust_number(&response, NumberField::Control(control), readout, ring_route);
         let badge_offset = vec2(-BADGE_SIZE / 2.0 + 3.0, BADGE_SIZE / 2.0 - 5.0);
         self.badge(area.right_top() + badge_offset, control);
     }
@@ -134,12 +141,12 @@ impl PanelContext<'_> {
     /// Draws the modulation ring: an arc over the range of all routes to `control`, a handle at the
     /// depth of the route that a drag would edit, and a dot at the modulated value.
     fn show_modulation(&self, dial: Dial, control: Control, radius: f32, is_hovered: bool) {
-        let Some(route) = self.ring_route(control) else { return };
+        let Some(listed) = self.ring_route(control) else { return };
         let scale = self.knob_scale(control);
         let stroke = Stroke::new(if is_hovered { 3.0 } else { 2.0 }, theme::MODULATION);
         let track = theme::fade(theme::MODULATION, if is_hovered { 0.35 } else { 0.12 });
         dial.arc(between(0.0, 1.0), radius, Stroke { color: track, ..stroke });
-        let end = scale.modulated_travel(self.edits.value(route.slot.depth) / 100.0);
+        let end = scale.modulated_travel(listed.route.depth / 100.0);
         dial.pointer(end, between(radius - 3.5, radius + 4.5), stroke);
         let Some(span) = modulation_range(self.edits.settings(), control) else { return };
         let [low, high] = [span.min, span.max].map(|offset| scale.modulated_travel(offset));

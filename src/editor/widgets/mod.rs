@@ -7,6 +7,7 @@ mod drawer;
 mod help;
 mod icon;
 mod knob;
+mod menu;
 mod ring;
 mod row;
 mod text;
@@ -17,6 +18,7 @@ pub use button::{Button, ListItem, draw_focus_ring, draw_outline};
 pub use drawer::drawer;
 pub use help::{describe_value, describe_view, set_help, set_value_info, take_help};
 pub use icon::Icon;
+pub use menu::menu;
 pub use ring::is_drag_resting_on;
 pub use row::Caption;
 pub use text::{
@@ -80,11 +82,11 @@ impl PanelContext<'_> {
         self.switch_to(ViewKind::Full);
     }
 
-    /// The `controls` that are off their defaults or modulated, and have an effect. Seed is
-    /// excluded, since no seed is more neutral than another.
+    /// The `controls` that are off their defaults or modulated, and have an effect. Seed and
+    /// Latency Time are excluded, since none of their values is more neutral than another.
     pub fn active_controls(&self, controls: &[Control]) -> Vec<Control> {
         let is_active = |&control: &Control| {
-            control != Control::Seed
+            !matches!(control, Control::Seed | Control::LatencyTime)
                 && is_in_use(control, self.edits.settings())
                 && why_inactive(control, self.edits, self.telemetry).is_none()
         };

@@ -6,17 +6,17 @@ use egui::{CursorIcon, DragAndDrop, Pos2, Response, Stroke, StrokeKind};
 use super::{PanelContext, set_help};
 use crate::editor::labels::label;
 use crate::editor::route_edits::{connect, disconnect};
-use crate::editor::routes::{ModulationSource, Route, routes};
+use crate::editor::routes::{ListedRoute, routes};
 use crate::editor::theme;
 use crate::editor::value_text::short_value_text;
-use crate::engine::Control;
+use crate::engine::{Control, RouteSource};
 
 /// A delay long enough that a source which is only dragged across a tab does not open it.
 const SPRING_LOAD_SECONDS: f32 = 0.35;
 
 /// Whether a dragged modulation source rests on this widget, which should then spring open.
 pub fn is_drag_resting_on(response: &Response) -> bool {
-    if response.dnd_hover_payload::<ModulationSource>().is_none() {
+    if response.dnd_hover_payload::<RouteSource>().is_none() {
         return false;
     }
     response.ctx.request_repaint_after_secs(SPRING_LOAD_SECONDS / 4.0);
@@ -25,24 +25,29 @@ pub fn is_drag_resting_on(response: &Response) -> bool {
 
 impl PanelContext<'_> {
     pub(super) fn accept_source_drop(&mut self, response: &Response, control: Control) {
-        let is_destination = control.spec().behaviour.destination.is_some();
-        if !is_destination || !DragAndDrop::has_payload_of_type::<ModulationSource>(&response.ctx) {
+        if !control.is_routable() || !DragAndDrop::has_payload_of_type::<RouteSource>(&response.ctx)
+        {
             return;
         }
         let (fill, edge) = if response.contains_pointer() { (0.16, 1.0) } else { (0.04, 0.4) };
         let edge = Stroke::new(1.0, theme::fade(theme::MODULATION, edge));
         let fill = theme::fade(theme::MODULATION, fill);
         self.ui.painter().rect(response.rect, theme::CORNER, fill, edge, StrokeKind::Outside);
-        if let Some(source) = response.dnd_release_payload::<ModulationSource>() {
-            let travel = self.knob_scale(control).travel();
-            connect(self.edits, *source, control, travel);
+        if let Some(source) = response.dnd_release_payload::<RouteSource>() {
+            self.connect(*source, control);
         }
     }
 
+    pub fn connect(&mut self, source: RouteSource, control: Control) {
+        let travel = self.knob_scale(control).travel();
+        connect(self.edits, source, control, travel);
+    }
+
     /// The route that a control's ring edits: that of the source last picked, or else its first.
-    pub(super) fn ring_route(&self, control: Control) -> Option<Route> {
-        let all = || routes(self.edits.settings()).filter(move |it| it.destination == control);
-        all().find(|route| Some(route.source) == self.navigation.source).or_else(|| all().next())
+    pub(super) fn ring_route(&self, control: Control) -> Option<ListedRoute> {
+        let all =
+            || routes(self.edits.settings()).filter(move |it| it.route.destination == control);
+        all().find(|it| Some(it.route.source) == self.navigation.source).or_else(|| all().next())
     }
 
     /// The ring's route, if the pointer is over the ring or is dragging it.
@@ -51,26 +56,27 @@ impl PanelContext<'_> {
         response: &Response,
         control: Control,
         is_on_ring: impl Fn(Pos2) -> bool,
-    ) -> Option<Route> {
+    ) -> Option<ListedRoute> {
         let pos = self.ui.input(|it| it.pointer.press_origin().or(it.pointer.hover_pos()))?;
         let is_on = (response.hovered() || response.dragged()) && is_on_ring(pos);
         self.ring_route(control).filter(|_| is_on)
     }
 
-    pub(super) fn depth_text(&self, route: Route) -> String {
-        short_value_text(route.slot.depth, self.edits.value(route.slot.depth))
+    pub(super) fn depth_text(&self, listed: ListedRoute) -> String {
+        short_value_text(listed.depth_field().model(), listed.route.depth)
     }
 
-    pub(super) fn adjust_depth(&mut self, response: &Response, route: Route) {
-        let (source, destination) = (route.source.name(), label(route.destination));
-        let name = format!("{source} to {destination}: {}", self.depth_text(route));
+    pub(super) fn adjust_depth(&mut self, response: &Response, listed: ListedRoute) {
+        let source = listed.route.source.label(self.edits.macro_names());
+        let destination = label(listed.route.destination);
+        let name = format!("{source} to {destination}: {}", self.depth_text(listed));
         let help = "Drag the ring up or down for its depth. Double-click to take it off.";
         set_help(response, &name, help, None);
         self.ui.ctx().set_cursor_icon(CursorIcon::ResizeVertical);
-        self.handle_drag(response, route.slot.depth);
-        self.handle_steps(response, route.slot.depth);
+        self.handle_drag(response, listed.depth_field());
+        self.handle_steps(response, listed.depth_field());
         if response.double_clicked() {
-            disconnect(self.edits, route);
+            disconnect(self.edits, listed);
         }
     }
 }

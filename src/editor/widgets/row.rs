@@ -1,16 +1,17 @@
 //! One-line controls, with a name on the left and a value on the right: numbers, switches, menus
 //! and bit masks.
 
-use egui::{Align, Color32, Popup, Rect, Response, Role, Sense, WidgetInfo, vec2};
+use egui::{Align, Color32, Id, Rect, Response, Role, Sense, WidgetInfo, vec2};
 
 use super::dial::between;
 use super::knob::arc_origin;
 use super::{
-    Button, Icon, ListItem, Palette, PanelContext, describe_value, draw_caption, draw_text,
-    set_help, set_value_info, text_width,
+    Button, Icon, Palette, PanelContext, describe_value, draw_caption, draw_focus_ring, draw_text,
+    menu, set_help, set_value_info,
 };
 use crate::editor::labels::label;
 use crate::editor::layout::{Cut, columns};
+use crate::editor::number_field::NumberField;
 use crate::editor::routes::modulation_range;
 use crate::editor::theme;
 use crate::editor::value_text::{choice_values, short_value_text};
@@ -19,7 +20,6 @@ use crate::engine::{Control, Kind};
 const INSET: f32 = 6.0;
 /// The height of the strip at a row's bottom that is dragged to set a modulation route's depth.
 const RING_HEIGHT: f32 = 7.0;
-const MAX_MENU_ROWS: usize = 10;
 
 /// How much of its control's name a row shows.
 #[derive(Clone, Copy)]
@@ -68,6 +68,14 @@ impl PanelContext<'_> {
         draw_text(self.ui, area, Align::Max, value, theme::mono(), colour);
     }
 
+    /// Paints a row's background, and returns the rect for its texts.
+    fn row_fill(&self, response: &Response) -> Rect {
+        let is_hovered = response.hovered() || response.dragged();
+        let fill = if is_hovered { theme::RAISED } else { theme::FIELD };
+        self.ui.painter().rect_filled(response.rect, 3.0, fill);
+        response.rect.shrink2(vec2(INSET, 0.0))
+    }
+
     /// Paints a row's background and name, and returns the rect that is left for the value.
     fn row_background(
         &self,
@@ -76,10 +84,7 @@ impl PanelContext<'_> {
         caption: Caption,
         colours: Palette,
     ) -> Rect {
-        let is_hovered = response.hovered() || response.dragged();
-        let fill = if is_hovered { theme::RAISED } else { theme::FIELD };
-        self.ui.painter().rect_filled(response.rect, 3.0, fill);
-        let area = response.rect.shrink2(vec2(INSET, 0.0));
+        let area = self.row_fill(response);
         let name = match caption {
             Caption::Full => label(control),
             Caption::LastWord => last_word(control),
@@ -94,12 +99,7 @@ impl PanelContext<'_> {
         let (response, colours) = self.interact(rect, control, Sense::click_and_drag());
         let area = self.row_background(&response, control, caption, colours);
         let value = self.edits.value(control);
-        let lit = between(arc_origin(control), control.spec().kind.travel(value));
-        let track = rect.shrink2(vec2(2.0, 0.0)).with_min_y(rect.bottom() - 2.0);
-        let at = |x, y| track.lerp_inside([x, y]);
-        let bar = Rect::from_min_max(at(lit.min, 0.0), at(lit.max, 1.0));
-        self.ui.painter().rect_filled(track, 1.0, theme::LINE);
-        self.ui.painter().rect_filled(bar, 1.0, colours.accent);
+        let track = self.value_bar(rect, control, value, colours.accent);
         self.show_row_modulation(track, control);
         let ring_route =
             self.hovered_route(&response, control, |pos| pos.y > rect.bottom() - RING_HEIGHT);
@@ -108,7 +108,51 @@ impl PanelContext<'_> {
             None => (short_value_text(control, value), colours.value),
         };
         draw_text(self.ui, area, Align::Max, &text, theme::mono(), colour);
-        self.adjust_number(&response, control, rect, ring_route);
+        self.adjust_number(&response, NumberField::Control(control), rect, ring_route);
+    }
+
+    /// Draws the row for a route's depth or curve, if that is not a parameter.
+    pub fn route_number_row(&mut self, rect: Rect, field: NumberField, help: &str) {
+        let response = self.ui.interact(rect, Id::unique(field), Sense::click_and_drag());
+        set_help(&response, &field.name(), help, None);
+        draw_focus_ring(self.ui, &response);
+        let area = self.row_fill(&response);
+        let value = field.value(self.edits);
+        self.value_bar(rect, field.model(), value, self.accent);
+        // A curve leaves room on the left for a picture of itself.
+        let is_curve = matches!(field, NumberField::Curve(_));
+        let text =
+            if is_curve { format!("{value:.0}") } else { short_value_text(field.model(), value) };
+        draw_text(self.ui, area, Align::Max, &text, theme::mono(), theme::BRIGHT);
+        self.adjust_number(&response, field, rect, None);
+    }
+
+    /// Draws the closed form of a menu that is not a parameter's.
+    pub fn menu_button(&self, rect: Rect, name: &str, help: &str, text: &str) -> Response {
+        let response = self.ui.interact(rect, Id::unique(("menu", name)), Sense::click());
+        set_value_info(&response, Role::ComboBox, name, text);
+        set_help(&response, name, help, None);
+        draw_focus_ring(self.ui, &response);
+        let mut area = self.row_fill(&response);
+        self.menu_arrow(&mut area);
+        draw_caption(self.ui, area, Align::Min, text, theme::BRIGHT);
+        response
+    }
+
+    fn menu_arrow(&self, area: &mut Rect) {
+        let centre = area.cut_right(12.0).right_center() - vec2(4.0, 0.0);
+        Icon::Down.paint(self.ui.painter(), centre, theme::INACTIVE);
+    }
+
+    /// Draws a value as a bar along the bottom of a row, and returns the bar's whole track.
+    fn value_bar(&self, rect: Rect, control: Control, value: f32, colour: Color32) -> Rect {
+        let lit = between(arc_origin(control), control.spec().kind.travel(value));
+        let track = rect.shrink2(vec2(2.0, 0.0)).with_min_y(rect.bottom() - 2.0);
+        let at = |x, y| track.lerp_inside([x, y]);
+        let bar = Rect::from_min_max(at(lit.min, 0.0), at(lit.max, 1.0));
+        self.ui.painter().rect_filled(track, 1.0, theme::LINE);
+        self.ui.painter().rect_filled(bar, 1.0, colour);
+        track
     }
 
     fn show_row_modulation(&self, track: Rect, control: Control) {
@@ -149,8 +193,7 @@ impl PanelContext<'_> {
         let text = short_value_text(control, value);
         set_value_info(&response, Role::ComboBox, control.spec().name, &text);
         let mut area = self.row_background(&response, control, caption, colours);
-        let arrow = area.cut_right(12.0).right_center() - vec2(4.0, 0.0);
-        Icon::Down.paint(self.ui.painter(), arrow, theme::INACTIVE);
+        self.menu_arrow(&mut area);
         let is_default = value == control.default_value();
         let colour = match self.weak_bend(control) {
             None if is_default => colours.value,
@@ -163,33 +206,14 @@ impl PanelContext<'_> {
             _ => (Align::Max, text.as_str(), colour),
         };
         draw_caption(self.ui, area, align, text, colour);
-        self.handle_steps(&response, control);
-        self.menu(&response, control);
-    }
-
-    /// Shows the popup list of a choice, in as many columns as it needs.
-    fn menu(&mut self, opener: &Response, control: Control) {
-        Popup::menu(opener).gap(2.0).show(|ui| {
-            let values = choice_values(control);
-            let columns = values.len().div_ceil(MAX_MENU_ROWS);
-            let rows = values.len().div_ceil(columns);
-            let width = |&it: &f32| text_width(ui, &short_value_text(control, it), theme::strong());
-            let widest = values.iter().map(width).fold(0.0, f32::max).ceil() + 3.0 * theme::GAP;
-            let width = ((opener.rect.width() - theme::WIDE) / columns as f32).max(widest);
-            let cell = vec2(width, theme::ROW);
-            let (_, area) = ui.allocate_space(cell * vec2(columns as f32, rows as f32));
-            for (index, &value) in values.iter().enumerate() {
-                let corner = area.min + cell * vec2((index / rows) as f32, (index % rows) as f32);
-                let chosen = (value == self.edits.value(control)).then_some(self.accent);
-                let name = short_value_text(control, value);
-                let item = ListItem { name: &name, chosen, ..ListItem::default() };
-                let rect = Rect::from_min_size(corner, cell);
-                if item.show(ui, rect, opener.id.with(index)).clicked() {
-                    self.edits.set(control, value);
-                    ui.close();
-                }
-            }
-        });
+        self.handle_steps(&response, NumberField::Control(control));
+        let items = || {
+            let item = |value| (value, short_value_text(control, value));
+            choice_values(control).into_iter().map(item).collect()
+        };
+        if let Some(value) = menu(&response, items, Some(value), self.accent) {
+            self.edits.set(control, value);
+        }
     }
 
     /// Draws a byte mask as eight switches, with the most significant bit first.
@@ -217,7 +241,7 @@ impl PanelContext<'_> {
                 self.edits.set(control, (mask ^ 1 << bit).into());
             }
         }
-        self.adjust_number(&response, control, rect, None);
+        self.adjust_number(&response, NumberField::Control(control), rect, None);
     }
 }
 

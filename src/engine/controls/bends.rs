@@ -1,6 +1,6 @@
 //! Converts `Settings` into the formats, tunings and wire bends that the codecs and `bend` take.
 
-use super::{EnvInput, ModSource, NoteMode, Settings, SideMode, TableSide};
+use super::{EnvInput, NoteMode, RouteSource, Settings, SideMode, TableSide};
 use crate::bend::{ErrorBends, FileBends, FileMode, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 
@@ -49,7 +49,8 @@ impl Settings {
     /// Whether the settings need MIDI notes for some of their sound.
     pub fn needs_notes(&self) -> bool {
         self.note_mode != NoteMode::Off
-            || (self.velocity_dest.control().is_some() && self.velocity_depth != 0.0)
+            || self.uses_source(RouteSource::Velocity)
+            || self.uses_source(RouteSource::Key)
     }
 
     pub fn needs_file(&self) -> bool {
@@ -57,9 +58,8 @@ impl Settings {
     }
 
     pub fn needs_sidechain(&self) -> bool {
-        let sources = [self.mod1_source, self.mod2_source, self.mod3_source, self.mod4_source];
         self.side_mode != SideMode::Off
-            || (self.env_input == EnvInput::Sidechain && sources.contains(&ModSource::Envelope))
+            || (self.env_input == EnvInput::Sidechain && self.uses_source(RouteSource::Envelope))
     }
 
     /// The bent tables of the encoder or the decoder.
@@ -73,6 +73,7 @@ impl Settings {
         TuningBends {
             table: TableBends {
                 shape: self.table,
+                shape_amount: self.amount / 100.0,
                 drawn: self.drawn,
                 seed: self.seed,
                 octaves: self.table_scale,

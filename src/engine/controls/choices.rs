@@ -10,7 +10,7 @@ use crate::bend::{Conceal, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
 use crate::engine::machine::Machine;
 use crate::engine::resampler::Interpolation;
-use crate::engine::time::Latency;
+use crate::engine::time::{Latency, LatencyTime};
 
 /// Implements `Choice` for each type. With `enum`, it also defines the type and its variants.
 macro_rules! choices {
@@ -75,6 +75,8 @@ choices! {
         "gaussian" => Self::Gaussian;
     Effort: "fast" => Self::Fast, "good" => Self::Good, "best" => Self::Best;
     Latency: "aligned" => Self::Aligned, "live" => Self::Live;
+    LatencyTime: "20" => Self::Ms20, "40" => Self::Ms40, "80" => Self::Ms80, "160" => Self::Ms160,
+        and 4 free;
     StepShape: "native" => Self::Native, "ima" => Self::Ima, "dialogic" => Self::Dialogic,
         "exponential" => Self::Exponential, "linear" => Self::Linear,
         "reversed" => Self::Reversed, "random" => Self::Random, "drawn" => Self::Drawn;
@@ -141,7 +143,7 @@ impl Choice for Option<Codec> {
     }
 }
 
-/// The control that a modulation route moves. A free slot moves nothing.
+/// The control that a route with host parameters of its own moves. A free slot moves nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Destination(usize);
 

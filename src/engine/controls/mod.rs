@@ -1,9 +1,11 @@
 //! The table of controls, the `Settings` that it generates, and their smoothing.
 
+mod amount;
 mod bends;
 mod choices;
 mod note_values;
 mod offsets;
+mod routes;
 mod rows;
 mod sequences;
 mod settings;
@@ -17,6 +19,7 @@ pub use choices::{
 };
 pub use note_values::NoteValue;
 pub use offsets::ModOffsets;
+pub use routes::{Route, RouteSource, Routes};
 pub use rows::{Control, Settings};
 pub use sequences::{Sequence, Sequences};
 pub use smoother::Smoother;

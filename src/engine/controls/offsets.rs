@@ -2,10 +2,10 @@
 
 use super::{Control, Settings};
 
-/// The modulated controls, each with its offset in travel. There is room for the destinations of
-/// the four routes, the two sequences and the velocity. Used entries come first.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ModOffsets([Option<(Control, f32)>; 7]);
+/// The modulated controls, each with its offset in travel. There is room for every route to have a
+/// destination of its own. Used entries come first.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ModOffsets([Option<(Control, f32)>; Settings::MAX_ROUTES]);
 
 impl ModOffsets {
     pub fn add(&mut self, control: Control, offset: f32) {
@@ -15,33 +15,32 @@ impl ModOffsets {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0[0].is_none()
-    }
-
-    /// Each modulated control, once.
-    pub fn controls(&self) -> impl Iterator<Item = Control> {
-        self.0.iter().map_while(Option::as_ref).map(|&(control, _)| control)
+    /// Each modulated control, once, with its offset.
+    pub fn iter(&self) -> impl Iterator<Item = (Control, f32)> {
+        self.0.iter().map_while(|entry| *entry)
     }
 
     pub fn moves(&self, control: Control) -> bool {
-        self.controls().any(|moved| moved == control)
+        self.iter().any(|(moved, _)| moved == control)
     }
 
-    /// Returns `value` with the modulation of `control` applied.
-    pub fn apply(&self, control: Control, value: f32) -> f32 {
+    fn apply(&self, control: Control, value: f32) -> f32 {
         let kind = &control.spec().kind;
-        match self.0.iter().map_while(Option::as_ref).find(|(moved, _)| *moved == control) {
-            Some(&(_, offset)) if offset != 0.0 => kind.value_at(kind.travel(value) + offset),
+        match self.iter().find(|&(moved, _)| moved == control) {
+            Some((_, offset)) if offset != 0.0 => kind.value_at(kind.travel(value) + offset),
             _ => value,
         }
     }
 
-    /// The `bits` setting after modulation. If it is `native` (`None`), modulation starts from the
-    /// codec's own code width. The result is at least 1, because 0 would stand for `native`.
-    pub fn bits(&self, settings: &Settings) -> Option<u8> {
+    /// The value of `control` in `settings`, with its modulation applied.
+    pub fn value(&self, settings: &Settings, control: Control) -> f32 {
+        let value = settings.get(control);
+        if control != Control::Bits {
+            return self.apply(control, value);
+        }
+        // Modulation starts from the codec's own width, and stops at 1, because 0 means `native`.
         let from = f32::from(settings.bits.unwrap_or(settings.codec.spec().native_bits));
-        let moved = self.apply(Control::Bits, from);
-        if moved == from { settings.bits } else { Some(moved.max(1.0) as u8) }
+        let moved = self.apply(control, from);
+        if moved == from { value } else { moved.max(1.0) }
     }
 }

@@ -6,6 +6,7 @@
 
 use super::choices::*;
 use super::note_values::{NoteValue, StepRate};
+use super::routes::Routes;
 use super::sequences::Sequences;
 use super::settings::controls;
 use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, Range, Unit};
@@ -13,7 +14,7 @@ use crate::bend::{Conceal, DrawnTables, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
 use crate::engine::machine::Machine;
 use crate::engine::resampler::Interpolation;
-use crate::engine::time::Latency;
+use crate::engine::time::{Latency, LatencyTime};
 
 const AT_ONCE: Behaviour = Behaviour::new(OnChange::AtOnce);
 const RAMPS: Behaviour = Behaviour::new(OnChange::Ramps);
@@ -33,7 +34,7 @@ const LFO_SPEED: Range = Range::new(0.01, 40.0, 2, Unit::Hertz).skewed(0.25);
 const LFO_SHAPE: &str = "The LFO's wave. Random holds a new value for each cycle.";
 const LFO_RATE: &str = "The LFO's speed while it is not synced.";
 const LFO_SYNC: &str = "The length of the LFO's cycle as a note value at the host's tempo.";
-const SOURCE: &str = "What drives this route: the envelope follower or an LFO.";
+const SOURCE: &str = "What drives this route.";
 const DESTINATION: &str = "The control that this route moves.";
 const DEPTH: &str = "How far the route moves its control, as a share of the knob's travel.";
 const STEP_DESTINATION: &str = "The control that this lane of steps moves.";
@@ -41,6 +42,7 @@ const STEP_DEPTH: &str = "How far a full step moves its control, as a share of t
 const STEP_RATE: &str = "The length of a step as a note value at the host's tempo.";
 const STEP_LENGTH: &str = "How many steps play before the lane begins again.";
 const STEP_GLIDE: &str = "The share of each step that it takes to get there from the last.";
+const MACRO: &str = "A knob that moves whichever controls it is routed to. A preset names it.";
 
 controls! {
     Codec codec: Codec = Codec::VOX, "Codec", Encoder, [], RESTARTS,
@@ -84,7 +86,7 @@ controls! {
          filters and Auto Gain come after it.";
     Latency latency: Latency = Latency::Aligned, "Latency", Output, [],
         RESTARTS.not_in_presets().not_automatable(),
-        "Aligned reports one constant delay and lines wet up with dry. Live reports none.";
+        "Aligned reports the Latency Time and lines wet up with dry. Live reports none.";
     Bypass bypass: bool = false, "Bypass", Output, [], AT_ONCE.not_in_presets(),
         "Passes the delay-matched input.";
     Table table: StepShape = StepShape::Native, "Step Table", Table, [], RESTARTS,
@@ -247,4 +249,22 @@ controls! {
         STEP_RATE;
     Seq2Length seq2_length: u8 = 16, "Seq 2 Length", Steps, [STEP_COUNT], AT_ONCE, STEP_LENGTH;
     Seq2Glide seq2_glide: f32 = 0.0, "Seq 2 Glide", Steps, [PERCENT], AT_ONCE, STEP_GLIDE;
+    Amount amount: f32 = 100.0, "Amount", InTheMix, [PERCENT], RAMPS,
+        "Takes the whole patch from the dry sound to what the knobs say, at a steady loudness.";
+    KeepLow keep_low: Option<f32> = None, "Keep Low", InTheMix,
+        [Range::new(20.0, 2000.0, 0, Unit::Hertz).skewed(0.3).or_label("off")], AT_ONCE,
+        "Below this the input passes clean. The codec neither hears it nor adds to it.";
+    KeepHigh keep_high: Option<f32> = None, "Keep High", InTheMix,
+        [Range::new(500.0, 20000.0, 0, Unit::Hertz).skewed(0.4).or_label_on_top("off")], AT_ONCE,
+        "Above this the input passes clean. The codec neither hears it nor adds to it.";
+    Width width: f32 = 100.0, "Width", InTheMix, [Range::new(0.0, 200.0, 1, Unit::Percent)], RAMPS,
+        "The stereo width of the wet signal alone. At 0 it is mono.";
+    Macro1 macro1: f32 = 0.0, "Macro 1", Macros, [PERCENT], RAMPS, MACRO;
+    Macro2 macro2: f32 = 0.0, "Macro 2", Macros, [PERCENT], RAMPS, MACRO;
+    Macro3 macro3: f32 = 0.0, "Macro 3", Macros, [PERCENT], RAMPS, MACRO;
+    Macro4 macro4: f32 = 0.0, "Macro 4", Macros, [PERCENT], RAMPS, MACRO;
+    LatencyTime latency_time: LatencyTime = LatencyTime::Ms20, "Latency Time", Timing, [],
+        RESTARTS.not_in_presets().not_automatable(),
+        "The delay that Aligned reports. A speech codec or a low rate needs a longer one to be on \
+         time.";
 }

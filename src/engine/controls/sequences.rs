@@ -3,10 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::Settings;
-use super::choices::Destination;
 use super::note_values::StepRate;
 
-/// Both sequences' steps, each in per cent of its sequence's depth.
+/// Both sequences' steps, each in per cent of a route's depth.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sequences(pub [[u8; Sequences::STEPS]; 2]);
 
@@ -26,9 +25,6 @@ impl Sequences {
 pub struct Sequence<'a> {
     /// The steps within the sequence's length.
     pub steps: &'a [u8],
-    pub destination: Destination,
-    /// How far a step of 100 moves the destination, in per cent of a full turn of its knob.
-    pub depth: f32,
     pub rate: StepRate,
     /// The per cent of each step that is spent gliding from the previous step's value.
     pub glide: f32,
@@ -37,11 +33,11 @@ pub struct Sequence<'a> {
 impl Settings {
     pub fn sequence(&self, number: usize) -> Sequence<'_> {
         let s = self;
-        let (destination, depth, rate, length, glide) = match number {
-            0 => (s.seq1_dest, s.seq1_depth, s.seq1_rate, s.seq1_length, s.seq1_glide),
-            _ => (s.seq2_dest, s.seq2_depth, s.seq2_rate, s.seq2_length, s.seq2_glide),
+        let (rate, length, glide) = match number {
+            0 => (s.seq1_rate, s.seq1_length, s.seq1_glide),
+            _ => (s.seq2_rate, s.seq2_length, s.seq2_glide),
         };
         let steps = &s.sequences.0[number][..usize::from(length).clamp(1, Sequences::STEPS)];
-        Sequence { steps, destination, depth, rate, glide }
+        Sequence { steps, rate, glide }
     }
 }

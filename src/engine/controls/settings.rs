@@ -2,6 +2,7 @@
 
 use super::rows::{Control, Settings};
 use super::spec::{Group, Kind, OnChange};
+use crate::engine::time::Timing;
 
 macro_rules! controls {
     (@kind $type:ty,) => {
@@ -18,11 +19,17 @@ macro_rules! controls {
             $(pub $id: $type,)*
             pub drawn: DrawnTables,
             pub sequences: Sequences,
+            pub routes: Routes,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-Self { $($id: $default,)* drawn: Default::default(), sequences: Default::default() }
+                Self {
+                    $($id: $default,)*
+                    drawn: DrawnTables::default(),
+                    sequences: Sequences::default(),
+                    routes: Routes::default(),
+                }
             }
         }
 
@@ -59,8 +66,7 @@ Self { $($id: $default,)* drawn: Default::default(), sequences: Default::default
                         OnChange::Restarts => self.$id,
                         _ => $default,
                     },)*
-                    drawn: DrawnTables::default(),
-                    sequences: Sequences::default(),
+                    ..Settings::default()
                 }
             }
 
@@ -87,7 +93,7 @@ Self { $($id: $default,)* drawn: Default::default(), sequences: Default::default
 }
 pub(super) use controls;
 
-/// How many controls ramp, and how many can be modulated.
+/// How many controls ramp, and how many have a `Destination` slot.
 const COUNTS: (usize, usize) = {
     let (mut ramped, mut modulated, mut row) = (0, 0, 0);
     while row < Control::COUNT {
@@ -112,7 +118,7 @@ impl Control {
         controls
     };
 
-    /// The modulation destinations by slot, starting at 1. A gap or a clash does not compile.
+    /// The list of a `Destination` parameter, from slot 1. A gap or a clash does not compile.
     pub const MODULATED: [Control; COUNTS.1] = {
         let (mut controls, mut row) = ([Control::ALL[0]; _], 0);
         let mut is_taken = [false; COUNTS.1];
@@ -161,6 +167,24 @@ impl Settings {
         Control::ALL.into_iter().filter(has_jumped).count() >= MIN_JUMPS_IN_PRESET_CHANGE
     }
 
+    /// Whether the change from `last` may make the wet signal's level jump. A sweep of Amount or of
+    /// a macro does not, and may go on for many bars.
+    pub fn is_edit_of(&self, last: &Settings) -> bool {
+        let Settings { mix, output, bypass, .. } = *last;
+        let mut rest = Settings { mix, output, bypass, ..*self };
+        for control in Control::MACROS.into_iter().chain([Control::Amount]) {
+            if (self.get(control) - last.get(control)).abs() <= 100.0 * MIN_JUMP {
+                rest.set(control, last.get(control));
+            }
+        }
+        rest != *last
+    }
+
+    /// The latency to report to the host, in host samples.
+    pub fn latency_samples(&self, timing: &Timing) -> usize {
+        timing.latency(self.latency, self.latency_time)
+    }
+
     /// A copy with every value brought into its range.
     pub fn sanitised(&self) -> Settings {
         let mut valid = *self;
@@ -169,6 +193,7 @@ impl Settings {
         }
         valid.drawn = self.drawn.clamped();
         valid.sequences = self.sequences.clamped();
+        valid.routes = self.routes.clamped();
         valid
     }
 }

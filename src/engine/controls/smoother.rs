@@ -1,4 +1,4 @@
-//! Parameter smoothing: applies ramps and modulation to the user's settings, once per tick.
+//! Parameter smoothing: applies ramps, modulation and Amount to the user's settings, once per tick.
 
 use super::{Control, ModOffsets, OnChange, Settings};
 use crate::engine::time::FADE_TICKS;
@@ -9,8 +9,9 @@ use crate::engine::time::FADE_TICKS;
 pub struct Smoother {
     current: Settings,
     ramps: [Ramp; Control::RAMPED.len()],
-    /// No ramp or modulation is under way, so `current` equals the target.
+    /// Whether all ramps have ended, and the modulation that `current` includes.
     is_settled: bool,
+    offsets: ModOffsets,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -37,11 +38,12 @@ impl Smoother {
     /// Advances by a tick, and returns whether anything may have changed. `is_new` must be true
     /// whenever `target` differs from the last call's.
     pub fn advance(&mut self, target: &Settings, is_new: bool, offsets: &ModOffsets) -> bool {
-        if !is_new && self.is_settled && offsets.is_empty() {
+        if !is_new && self.is_settled && *offsets == self.offsets {
             return false;
         }
         self.current = *target;
-        self.is_settled = offsets.is_empty();
+        self.is_settled = true;
+        self.offsets = *offsets;
         for (&control, ramp) in Control::RAMPED.iter().zip(&mut self.ramps) {
             if is_new && target.get(control) != ramp.target {
                 ramp.target = target.get(control);
@@ -53,11 +55,12 @@ impl Smoother {
                 self.is_settled &= ramp.ticks_left == 0;
             }
         }
-        for control in offsets.controls() {
+        for (control, _) in offsets.iter() {
             if control.spec().behaviour.on_change != OnChange::Recodes {
-                self.current.set(control, offsets.apply(control, self.current.get(control)));
+                self.current.set(control, offsets.value(&self.current, control));
             }
         }
+        self.current.apply_amount();
         true
     }
 }

@@ -22,7 +22,8 @@ macro_rules! groups {
 groups! {
     Input "Input", Encoder "Encoder", Table "Table", Wire "Wire", Slices "Slices", File "File",
     Decoder "Decoder", Output "Output", Modulators "Modulators", Routes "Routes", Song "Song",
-    Cpu "CPU", Tone "Tone", Echo "Echo", Sidechain "Sidechain", Notes "Notes", Steps "Steps"
+    Cpu "CPU", Tone "Tone", Echo "Echo", Sidechain "Sidechain", Notes "Notes", Steps "Steps",
+    InTheMix "In the Mix", Macros "Macros", Timing "Timing"
 }
 
 /// How a new value takes effect while the sound plays.
@@ -44,7 +45,7 @@ pub enum OnChange {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Behaviour {
     pub on_change: OnChange,
-    /// The control's slot among the modulation destinations, if any. DAW projects store this.
+    /// The control's slot in the list of a `Destination` parameter, if any. DAW projects store it.
     pub destination: Option<usize>,
     pub is_in_presets: bool,
     /// Ardour stores automation by index among the automatable parameters, so this may never change

@@ -2,12 +2,14 @@
 
 mod analogue;
 mod cascade;
+mod complementary;
 mod dc;
 mod loudness;
 mod svf;
 
 pub use analogue::{AnalogueFilter, butterworth_qs, decibels_at};
 pub use cascade::{Cascade, FilterPass};
+pub use complementary::{ComplementaryFilter, PassBand};
 pub use dc::{DcFilter, dc_pole};
 pub use loudness::LoudnessMeter;
 pub use svf::Svf;

@@ -1,4 +1,4 @@
-//! The modulation matrix: its sources, and the routes from them to the controls.
+//! The modulation matrix: its sources, and the sum of the routes from them to the controls.
 
 mod follower;
 mod lfo;
@@ -7,44 +7,114 @@ mod slew;
 
 pub use sequencer::current_step;
 
-use crate::engine::controls::{ModOffsets, ModSource, Settings};
+use crate::engine::controls::{
+    Control, Group, ModOffsets, OnChange, Route, RouteSource, Settings, Smoother,
+};
 use crate::engine::frames::{Frame, clipped_mean_square};
 use crate::engine::time::SongTime;
 use follower::EnvelopeFollower;
 use lfo::{Lfo, LfoSettings};
 use sequencer::Sequencer;
 
-/// Runs the envelope follower, the LFOs and the sequencers, and sums their routes.
+/// The values of the sources that are played.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoteSources {
+    /// The newest held note's velocity, from 0 to 1.
+    pub velocity: f32,
+    /// The last note's distance from middle C, from -1 to 1 over five octaves each way.
+    pub key: f32,
+}
+
+/// What the sources follow in one tick.
+#[derive(Clone, Copy)]
+pub struct SourceInputs {
+    pub song: SongTime,
+    /// The mean square of the envelope follower's input.
+    pub energy: f32,
+    pub notes: NoteSources,
+    /// The length of the tick.
+    pub seconds: f64,
+}
+
+/// Runs the envelope follower, the LFOs and the sequencers, and sums the routes.
 #[derive(Default)]
 pub struct Modulator {
+    /// Ramps the macros, and applies `feedback`.
+    smoother: Smoother,
+    /// The last tick's modulation of the sources' own controls and of the routes' depths.
+    feedback: ModOffsets,
+    /// The routes whose depth is not 0. Used entries come first.
+    routes: [Option<Route>; Settings::MAX_ROUTES],
     follower: EnvelopeFollower,
     follower_ceiling: f32,
     lfos: [Lfo; 2],
-    sequencers: [Sequencer; 2],
-    /// Whether any route, sequence or velocity moves a control.
-    has_routes: bool,
-    /// Whether any sequence has a destination, even at a depth of 0.
-    has_steps: bool,
+    /// A sequencer runs only while it has a route.
+    sequencers: [Option<Sequencer>; 2],
+    notes: NoteSources,
+}
+
+/// Whether the modulator itself reads this control.
+fn shapes_modulation(control: Control) -> bool {
+    matches!(control.spec().group, Group::Modulators | Group::Routes | Group::Steps | Group::Macros)
+        || control == Control::VelocityDepth
 }
 
 impl Modulator {
-    /// Must be called before new settings take effect. `seconds` is the length of a tick.
-    pub fn set(&mut self, s: &Settings, seconds: f64) {
+    /// Clears all state, and takes `settings` without ramps. `seconds` is the length of a tick.
+    pub fn restart(&mut self, settings: &Settings, seconds: f64) {
+        *self = Modulator::default();
+        self.smoother.jump(settings, &self.feedback);
+        self.take_settings(seconds);
+    }
+
+    /// Advances by a tick, and returns the sum of the routes. `is_new` must be true whenever
+    /// `settings` differ from the last call's.
+    #[inline]
+    pub fn advance(&mut self, settings: &Settings, is_new: bool, tick: SourceInputs) -> ModOffsets {
+        let SourceInputs { song, energy, notes, seconds } = tick;
+        if self.smoother.advance(settings, is_new, &self.feedback) {
+            self.take_settings(seconds);
+        }
+        let settings = self.smoother.current();
+        self.notes = notes;
+        self.follower.advance(settings, energy, seconds as f32);
+        for lfo in &mut self.lfos {
+            lfo.advance(song, seconds);
+        }
+        for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
+            if let Some(sequencer) = sequencer {
+                sequencer.advance(&settings.sequence(number), song, seconds);
+            }
+        }
+        if self.routes[0].is_some() {
+            self.catch_up(seconds);
+        }
+        let offsets = self.sum_routes(notes);
+        self.feedback = ModOffsets::default();
+        for (control, offset) in offsets.iter().filter(|&(control, _)| shapes_modulation(control)) {
+            self.feedback.add(control, offset);
+        }
+        offsets
+    }
+
+    fn take_settings(&mut self, seconds: f64) {
+        let s = self.smoother.current();
         let lfos =
             [(s.lfo1_shape, s.lfo1_rate, s.lfo1_sync), (s.lfo2_shape, s.lfo2_rate, s.lfo2_sync)];
         for (number, (lfo, (shape, hertz, sync))) in self.lfos.iter_mut().zip(lfos).enumerate() {
             lfo.set(LfoSettings { number, shape, hertz, sync, seed: s.seed }, seconds);
         }
         self.follower_ceiling = follower::input_ceiling(s);
-        self.has_routes = !self.sum_routes(s, 0.0).is_empty();
-        self.has_steps = false;
-        for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
-            if s.sequence(number).destination.control().is_some() {
-                self.has_steps = true;
-            } else {
-                *sequencer = Sequencer::default();
-            }
+        let mut routes = s.all_routes().filter(|route| route.depth != 0.0);
+        self.routes = std::array::from_fn(|_| routes.next());
+        for (sequencer, source) in self.sequencers.iter_mut().zip(RouteSource::STEPS) {
+            *sequencer = s.has_route_from(source).then(|| sequencer.take().unwrap_or_default());
         }
+    }
+
+    /// The settings that the sources run with, which routes may have moved.
+    pub fn settings(&self) -> &Settings {
+        self.smoother.current()
     }
 
     pub fn restart_follower(&mut self) {
@@ -56,67 +126,49 @@ impl Modulator {
         clipped_mean_square(frames, self.follower_ceiling)
     }
 
-    /// Advances by a tick of `seconds`, in which the follower's input had the mean square `energy`.
-    #[inline]
-    pub fn advance(&mut self, s: &Settings, song: SongTime, energy: f32, seconds: f64) {
-        self.follower.advance(s, energy, seconds as f32);
-        for lfo in &mut self.lfos {
-            lfo.advance(song, seconds);
-        }
-        if self.has_routes {
-            self.catch_up(seconds);
-        }
-        if self.has_steps {
-            for (number, sequencer) in self.sequencers.iter_mut().enumerate() {
-                sequencer.advance(&s.sequence(number), song, seconds);
-            }
-        }
-    }
-
-    /// Brings the LFOs' values up to date, which `advance` does only while `has_routes` is set.
+    /// Brings the LFOs' values up to date, which `advance` does only while there are routes.
     pub fn catch_up(&mut self, seconds: f64) {
         for lfo in &mut self.lfos {
             lfo.catch_up(seconds);
         }
     }
 
-    /// A source's value: from 0 to 1 for the envelope, and from -1 to 1 for an LFO.
-    pub fn source(&self, source: ModSource, settings: &Settings) -> f32 {
+    /// A source's value: from -1 to 1 if it is bipolar, and otherwise from 0 to 1.
+    pub fn source(&self, source: RouteSource) -> f32 {
+        self.source_value(source, self.notes, true)
+    }
+
+    fn source_value(&self, source: RouteSource, notes: NoteSources, is_slewed: bool) -> f32 {
+        let settings = self.settings();
+        let steps =
+            |lane: usize| self.sequencers[lane].as_ref().map_or(0.0, |it| it.value(is_slewed));
         match source {
-            ModSource::Off => 0.0,
-            ModSource::Envelope => self.follower.value(settings),
-            ModSource::Lfo1 => self.lfos[0].value(),
-            ModSource::Lfo2 => self.lfos[1].value(),
+            RouteSource::Envelope => self.follower.value(settings),
+            RouteSource::Lfo1 => self.lfos[0].value(),
+            RouteSource::Lfo2 => self.lfos[1].value(),
+            RouteSource::Steps1 => steps(0),
+            RouteSource::Steps2 => steps(1),
+            RouteSource::Velocity => notes.velocity,
+            RouteSource::Key => notes.key,
+            // The engine gets no MIDI controllers, so these stay at rest.
+            RouteSource::Wheel | RouteSource::Pressure | RouteSource::Bend => 0.0,
+            RouteSource::Macro1 => settings.macro1 / 100.0,
+            RouteSource::Macro2 => settings.macro2 / 100.0,
+            RouteSource::Macro3 => settings.macro3 / 100.0,
+            RouteSource::Macro4 => settings.macro4 / 100.0,
         }
     }
 
-    /// Sums the routes, the sequences and `velocity`, which is the newest held note's, from 0 to 1.
-    pub fn offsets(&self, s: &Settings, velocity: f32) -> ModOffsets {
-        if self.has_routes { self.sum_routes(s, velocity) } else { ModOffsets::default() }
-    }
-
-    fn sum_routes(&self, s: &Settings, velocity: f32) -> ModOffsets {
-        let routes = [
-            (s.mod1_source, s.mod1_dest, s.mod1_depth),
-            (s.mod2_source, s.mod2_dest, s.mod2_depth),
-            (s.mod3_source, s.mod3_dest, s.mod3_depth),
-            (s.mod4_source, s.mod4_dest, s.mod4_depth),
-        ];
+    /// Sums the routes, with these values for the sources that are played.
+    pub fn sum_routes(&self, notes: NoteSources) -> ModOffsets {
         let mut offsets = ModOffsets::default();
-        for (source, destination, depth) in routes {
-            let is_on = source != ModSource::Off && depth != 0.0;
-            if let Some(control) = destination.control().filter(|_| is_on) {
-                offsets.add(control, self.source(source, s) * depth / 100.0);
-            }
-        }
-        let other_routes = [
-            (self.sequencers[0].value(), s.seq1_dest, s.seq1_depth),
-            (self.sequencers[1].value(), s.seq2_dest, s.seq2_depth),
-            (velocity, s.velocity_dest, s.velocity_depth),
-        ];
-        for (value, destination, depth) in other_routes {
-            if let Some(control) = destination.control().filter(|_| depth != 0.0) {
-                offsets.add(control, value * depth / 100.0);
+        for route in self.routes.iter().map_while(Option::as_ref) {
+            // Steps are slewed only for a control that ramps. Bits would pass through every width.
+            let is_slewed = route.destination.spec().behaviour.on_change == OnChange::Ramps;
+            let value = self.source_value(route.source, notes, is_slewed);
+            // A macro at 0 leaves the patch exactly as it is without the route, tail and all.
+            if value != 0.0 || route.source.macro_index().is_none() {
+                offsets.add(route.destination, route.offset(value));
             }
         }
         offsets

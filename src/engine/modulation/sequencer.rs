@@ -1,12 +1,13 @@
 //! A step sequencer that is locked to the song position.
 
 use super::slew::Slew;
-use crate::engine::controls::{OnChange, Sequence};
+use crate::engine::controls::Sequence;
 use crate::engine::time::SongTime;
 
 #[derive(Default)]
 pub struct Sequencer {
-    value: Slew,
+    value: f32,
+    slewed: Slew,
 }
 
 /// The index of the step that plays in a tick of `seconds`, and the fraction of the step that has
@@ -23,25 +24,18 @@ pub fn current_step(sequence: &Sequence, song: SongTime, seconds: f64) -> (usize
 
 impl Sequencer {
     pub fn advance(&mut self, sequence: &Sequence, song: SongTime, seconds: f64) {
-        let control = sequence.destination.control();
-        // Only ramped controls are slewed: a slewed Bits would pass through every width on the way.
-        if control.is_none_or(|it| it.spec().behaviour.on_change != OnChange::Ramps) {
-            self.value = Slew::default();
-        }
-        if control.is_none() {
-            return;
-        }
         let steps = sequence.steps;
         let (step, passed) = current_step(sequence, song, seconds);
         let [last, current] =
             [step + steps.len() - 1, step].map(|step| f32::from(steps[step % steps.len()]) / 100.0);
         let glide = sequence.glide / 100.0;
-        let value = if passed < glide { last + (current - last) * passed / glide } else { current };
-        self.value.advance(value, seconds);
+        self.value =
+            if passed < glide { last + (current - last) * passed / glide } else { current };
+        self.slewed.advance(self.value, seconds);
     }
 
-    /// The output, from 0 to 1.
-    pub fn value(&self) -> f32 {
-        self.value.get()
+    /// The output, from 0 to 1, with its edges smoothed or not.
+    pub fn value(&self, is_slewed: bool) -> f32 {
+        if is_slewed { self.slewed.get() } else { self.value }
     }
 }

@@ -10,6 +10,11 @@ pub enum Note {
 }
 
 impl Note {
+    /// How many octaves a MIDI key lies above middle C.
+    pub fn octaves(key: u8) -> f32 {
+        (f32::from(key) - 60.0) / 12.0
+    }
+
     /// The editor's keys have a channel of their own, beside MIDI's sixteen.
     pub const EDITOR_CHANNEL: u8 = 16;
     pub const ALL_OFF: Note = Note::Off { key: None, channel: None };

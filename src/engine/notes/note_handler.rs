@@ -7,12 +7,15 @@ use std::collections::VecDeque;
 
 use super::keys::{HeldKeys, KeyChange, KeySet, Note};
 use super::pads::{HeldPads, Pad};
-use crate::engine::controls::{NoteMode, Settings};
+use crate::engine::controls::{Control, NoteMode, Settings};
+use crate::engine::modulation::{Modulator, NoteSources};
 use crate::engine::time::{FADE_TICKS, SampleRamp, Timing, Transport};
 
 /// A shorter attack or release would click.
 const MIN_MS: f32 = 1.0;
 const MAX_MS: f32 = 2000.0;
+/// The distance from middle C at which the source `key` reaches 1.
+const KEY_OCTAVES: f32 = 5.0;
 const DIVE_OCTAVES: f32 = 4.0;
 /// With more events than this in the queue, the oldest are delivered early, so none is dropped.
 const MAX_EVENTS: usize = 1024;
@@ -40,7 +43,11 @@ pub struct NoteHandler {
     events: VecDeque<NoteEvent>,
     elapsed_samples: u64,
     /// The velocity of the newest held key, or 0 if there is none.
-    pub velocity: SampleRamp,
+    velocity: SampleRamp,
+    /// The source `key`. It keeps its value when the key is let go, since the note may ring on.
+    key: SampleRamp,
+    /// The sources' values for the last key that was the newest, without the ramps.
+    last_note: NoteSources,
     /// The transposition of the codec's rate, in octaves. In `note_mode=rate`, middle C gives 0.
     pub octaves: SampleRamp,
     /// The gain of the input, which is muted while notes play the file.
@@ -57,6 +64,7 @@ pub struct NoteContext<'a> {
     pub settings: &'a Settings,
     pub transport: Transport,
     pub has_file: bool,
+    pub modulator: &'a Modulator,
 }
 
 impl NoteHandler {
@@ -69,6 +77,8 @@ impl NoteHandler {
             events: VecDeque::with_capacity(2 * MAX_EVENTS),
             elapsed_samples: 0,
             velocity: SampleRamp::default(),
+            key: SampleRamp::default(),
+            last_note: NoteSources::default(),
             octaves: SampleRamp::default(),
             input_gain: SampleRamp::constant(1.0),
             pitch_key: SampleRamp::default(),
@@ -82,6 +92,8 @@ impl NoteHandler {
         self.mode = None;
         self.was_playing = false;
         self.velocity = SampleRamp::default();
+        self.key = SampleRamp::default();
+        self.last_note = NoteSources::default();
         self.octaves = SampleRamp::default();
         self.pitch_gate = SampleRamp::default();
         self.input_gain = SampleRamp::constant(1.0);
@@ -94,23 +106,30 @@ impl NoteHandler {
         let has_stopped = std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
         let Some(last_mode) = self.mode.replace(mode) else { return Some(mode) };
         if mode != last_mode || has_stopped {
-            let release = self.samples(context.settings.note_release);
+            let release = self.ramp_samples(Control::NoteRelease, context);
             let samples = if mode != last_mode { FADE_TICKS * self.timing.tick } else { release };
             self.keys.apply(Note::ALL_OFF);
             self.apply_change(KeyChange::Release(KeySet(u128::MAX)), samples, context);
+            self.key.ramp_to(0.0, samples);
         }
         None
     }
 
     pub fn handle_note(&mut self, note: Note, context: NoteContext) -> Option<KeyChange> {
         let change = self.keys.apply(note)?;
-        let Settings { note_attack, note_release, .. } = *context.settings;
-        let ms = if matches!(change, KeyChange::Press { .. }) { note_attack } else { note_release };
-        self.apply_change(change, self.samples(ms), context);
+        if let Some(held) = self.keys.newest_first().next() {
+            let key = (Note::octaves(held.key) / KEY_OCTAVES).min(1.0);
+            self.last_note = NoteSources { velocity: held.velocity, key };
+        }
+        let is_press = matches!(change, KeyChange::Press { .. });
+        let time = if is_press { Control::NoteAttack } else { Control::NoteRelease };
+        self.apply_change(change, self.ramp_samples(time, context), context);
         Some(change)
     }
 
-    fn samples(&self, ms: f32) -> usize {
+    /// The length of the attack or the release. A route to it sees the note that it is for.
+    fn ramp_samples(&self, time: Control, context: NoteContext) -> usize {
+        let ms = context.modulator.sum_routes(self.last_note).value(context.settings, time);
         self.timing.samples(f64::from(ms.clamp(MIN_MS, MAX_MS)) / 1000.0)
     }
 
@@ -118,14 +137,17 @@ impl NoteHandler {
         let mode = context.settings.note_mode;
         let newest = self.keys.newest_first().next();
         // A release that falls back to another held key uses the attack time.
-        let attack = self.samples(context.settings.note_attack);
+        let attack = self.ramp_samples(Control::NoteAttack, context);
         let ramp = if newest.is_some() { attack } else { samples };
         self.velocity.ramp_to(newest.map_or(0.0, |held| held.velocity), ramp);
+        if newest.is_some() {
+            self.key.ramp_to(self.last_note.key, ramp);
+        }
         let mutes = mode == NoteMode::File && newest.is_some() && context.has_file;
         self.input_gain.ramp_to(f32::from(!mutes), ramp);
         match (mode, newest) {
             (NoteMode::Rate, Some(held)) => {
-                self.octaves.ramp_to((f32::from(held.key) - 60.0) / 12.0, ramp);
+                self.octaves.ramp_to(Note::octaves(held.key), ramp);
             }
             (NoteMode::Pads, _) if self.keys.set().contains(Pad::Dive.key()) => {
                 let beat = self.timing.samples(60.0 / context.transport.tempo());
@@ -161,10 +183,15 @@ impl NoteHandler {
 
     pub fn advance(&mut self, samples: usize) {
         self.elapsed_samples += samples as u64;
-        let Self { velocity, octaves, input_gain, pitch_key, pitch_gate, .. } = self;
-        for ramp in [velocity, octaves, input_gain, pitch_key, pitch_gate] {
+        let Self { velocity, key, octaves, input_gain, pitch_key, pitch_gate, .. } = self;
+        for ramp in [velocity, key, octaves, input_gain, pitch_key, pitch_gate] {
             ramp.advance(samples);
         }
+    }
+
+    /// The values of the sources that are played, `samples` from now.
+    pub fn sources(&self, samples: usize) -> NoteSources {
+        NoteSources { velocity: self.velocity.after(samples), key: self.key.after(samples) }
     }
 
     /// The key that sets the pitch in `note_mode=voice`, `samples` from now. It is fractional while

@@ -10,7 +10,7 @@ use crate::engine::controls::{
 use crate::engine::resampler::{
     DownsampleMode, Downsampler, Interpolation, UpsampleMode, Upsampler,
 };
-use crate::engine::time::{Latency, Timing};
+use crate::engine::time::{Latency, LatencyTime, Timing};
 
 /// The most decoded frames per host sample that are interpolated without being averaged first. This
 /// is 3/4 of `Upsampler::MAX_SPEED`, because a new path's clock may still be ramping down from a
@@ -69,6 +69,9 @@ impl PathConfig {
         if settings.codebook == CodebookMode::Frozen {
             choices.codebook = CodebookMode::Adaptive;
         }
+        if settings.latency == Latency::Live {
+            choices.latency_time = LatencyTime::default();
+        }
 
         let is_host_rate = settings.clock == Clock::Host;
         let [encoder, decoder] = [Side::Encoder, Side::Decoder].map(|side| {
@@ -99,7 +102,7 @@ impl PathConfig {
             Latency::Live => Lookahead::Short,
         };
         let search = Search { effort: budget.effort(settings.effort, &workload, rate), lookahead };
-        let min_grouping = min_grouping(&encoder, &timing, rate, ratio);
+        let min_grouping = min_grouping(&encoder, &timing, choices.latency_time, rate, ratio);
         let grouping = budget.grouping(min_grouping, rate, rate * ratio);
         let config = PathConfig {
             timing,
@@ -150,7 +153,17 @@ impl PathConfig {
 
     /// The latency that is reported to the host, in host samples.
     pub fn latency(&self) -> usize {
-        self.timing.latency(self.choices.latency)
+        self.choices.latency_samples(&self.timing)
+    }
+
+    /// The latency that buffers are sized for. With `latency=live` it is the shortest aligned one.
+    pub fn buffered_latency(&self) -> usize {
+        self.timing.latency(Latency::Aligned, self.choices.latency_time)
+    }
+
+    /// How many more ticks the path's logs must hold than they would at the shortest latency.
+    pub fn extra_latency_ticks(&self) -> usize {
+        (self.buffered_latency() - self.timing.min_latency()).div_ceil(self.timing.tick)
     }
 }
 
@@ -161,11 +174,10 @@ pub fn codec_rate(
     timing: &Timing,
     budget: &mut BudgetCheck,
 ) -> f64 {
-    let rate = match settings.clock {
-        Clock::Free => f64::from(settings.rate),
-        Clock::Native => settings.codec.spec().rate.into(),
-        Clock::Host => return timing.sample_rate,
-    };
+    if settings.clock == Clock::Host {
+        return timing.sample_rate;
+    }
+    let rate = settings.rate_at_amount(timing.sample_rate);
     let rate = match Control::Rate.spec().kind {
         Kind::Number(knob) if octaves != 0.0 => {
             (rate * f64::from(octaves).exp2()).clamp(knob.min.into(), knob.max.into())
@@ -181,14 +193,20 @@ pub fn codec_rate(
 
 /// Returns the smallest grouping with which a fast decoder's frames fit the upsampler's filter and
 /// its ring buffer. `rate` is the encoder's, in Hz, and `ratio` is the `decoder_ratio`.
-fn min_grouping(encoder: &Format, timing: &Timing, rate: f64, ratio: f64) -> usize {
+fn min_grouping(
+    encoder: &Format,
+    timing: &Timing,
+    time: LatencyTime,
+    rate: f64,
+    ratio: f64,
+) -> usize {
     if ratio <= 1.0 {
         return 1;
     }
     let for_filter = rate * ratio / (MAX_UNDECIMATED_SPEED * timing.sample_rate).max(rate);
     let layout = encoder.layout();
     let block = if layout.is_coded_whole { layout.block().frames } else { 0 };
-    let latency = timing.latency(Latency::Aligned) as f64 / timing.sample_rate * rate;
+    let latency = timing.latency(Latency::Aligned, time) as f64 / timing.sample_rate * rate;
     // A whole tick is written before its first frame is read.
     let frames = latency.max((MAX_FRAMES_IN_FLIGHT + block) as f64) + timing.tick_seconds() * rate;
     let for_ring = frames * ratio / Upsampler::CAPACITY as f64;

@@ -7,10 +7,10 @@ use crate::engine::budget::BudgetCheck;
 use crate::engine::controls::{ModOffsets, Settings, SideMode, Smoother};
 use crate::engine::echo::Echoes;
 use crate::engine::resampler::{ClockPosition, CodecClock, HALF_WIDTH};
-use crate::engine::time::{FADE_TICKS, Latency, SettingLog, SongTime};
+use crate::engine::time::{FADE_TICKS, SettingLog, SongTime};
 
-/// Extra length for the stages' per-tick logs: a generous bound on the latency (15 ticks) plus the
-/// few ticks over which a stage averages.
+/// Extra length for the stages' per-tick logs: a generous bound on the shortest latency (15
+/// ticks) plus the few ticks over which a stage averages.
 const SPARE_LOGGED_TICKS: usize = 64;
 
 /// What the engine passes to each wet path at the start of a tick.
@@ -18,7 +18,7 @@ const SPARE_LOGGED_TICKS: usize = 64;
 pub struct TickInputs<'a> {
     pub settings: &'a Settings,
     pub settings_are_new: bool,
-    /// The settings have changed in more than the mix, the output gain and the bypass.
+    /// The settings have changed in a way that may make the wet signal's level jump.
     pub is_edited: bool,
     /// The modulation to add to the settings.
     pub offsets: &'a ModOffsets,
@@ -92,7 +92,7 @@ pub struct PathContext {
 
 impl PathContext {
     pub fn new(config: &PathConfig) -> PathContext {
-        let history = config.timing.latency(Latency::Aligned).max(HALF_WIDTH);
+        let history = config.timing.max_latency().max(HALF_WIDTH);
         PathContext {
             config: *config,
             latency_model: LatencyModel::new(Delay::default(), config),
@@ -128,13 +128,15 @@ impl PathContext {
         self.latency_model = LatencyModel::new(delay, config);
         self.bytes_per_frame = config.encoder.layout().frames_per_byte().recip();
         let seconds = self.latency_model.max_frames() / config.rate_range().start();
-        self.logged_ticks = (seconds / config.timing.tick_seconds()) as usize + SPARE_LOGGED_TICKS;
+        self.logged_ticks = (seconds / config.timing.tick_seconds()) as usize
+            + SPARE_LOGGED_TICKS
+            + config.extra_latency_ticks();
         self.smoother.jump(tick.settings, tick.offsets);
         self.has_missed_settings = true;
         self.notes = tick.notes;
         self.steady_from = u64::MAX;
         self.update_target_speed();
-        self.clock.restart(self.target_speed);
+        self.clock.restart(self.target_speed, config.buffered_latency().max(HALF_WIDTH));
         self.update_delay();
         self.first_tick = self.ticks;
         self.connects_at_once = true;
@@ -194,6 +196,18 @@ impl PathContext {
     /// path. A stage may then skip recomputing whatever depends on those alone.
     pub fn is_steady(&self) -> bool {
         self.ticks >= self.steady_from
+    }
+
+    /// The delay beyond the latency, in host samples.
+    pub fn lateness(&self) -> f64 {
+        self.delay - self.config.latency() as f64
+    }
+
+    /// The lateness that the dry signal may be delayed by. If the latency is merely too short for a
+    /// low rate, the dry signal is better off on time with the rest of the song.
+    pub fn lateness_to_match(&self) -> f64 {
+        let is_matched = self.config.latency() == 0 || self.config.has_long_delay();
+        if is_matched { self.lateness() } else { 0.0 }
     }
 
     /// Logs a setting, and returns its value of one path delay ago.

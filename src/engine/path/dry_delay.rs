@@ -67,7 +67,7 @@ impl DryDelay {
     fn target_delay(&self, context: &PathContext) -> f64 {
         let delay = if self.steady_for > context.delay {
             // Round, because interpolating between two samples would lose treble.
-            (context.delay - context.config.latency() as f64).round()
+            context.lateness().round()
         } else {
             // Both branches give the excess over the latency. `wet_delay` leaves out the path's
             // fixed delay at the host's rate, and `read_delay` is the latency without that part.

@@ -107,6 +107,11 @@ impl LatencyModel {
         needed.max(self.read_delay as f64) + self.host_samples as f64
     }
 
+    /// The shortest latency, in host samples, with which the path is not late at a steady speed.
+    pub fn min_samples(&self, speed: f64, settings: &Settings) -> f64 {
+        self.min_frames(speed, settings) / speed + self.host_samples as f64
+    }
+
     /// An upper bound on `min_frames` for any speed and any jitter.
     pub fn max_frames(&self) -> f64 {
         self.min_lag(Downsampler::MAX_SPEED, Downsampler::MAX_SPEED) + MAX_JITTER_FRAMES

@@ -98,7 +98,7 @@ impl WetPath {
 
     pub fn restart(&mut self, config: &PathConfig, tick: &TickInputs) {
         self.context.restart(config, CodecChain::delay(config), tick);
-        self.signal.restart();
+        self.signal.restart(config);
         self.chain.restart(&self.context, &mut self.signal);
         self.filters.restart(&self.context, &mut self.signal);
         self.echo.restart(self.context.logged_ticks);

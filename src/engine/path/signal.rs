@@ -173,8 +173,8 @@ impl Signal {
         self.ring_seconds > 0.0
     }
 
-    pub fn restart(&mut self) {
-        self.repeats.restart();
+    pub fn restart(&mut self, config: &PathConfig) {
+        self.repeats.restart(config.latency());
         self.loss_meter = CodecLossMeter::default();
         self.input_loudness = None;
         self.voices_level = 0.0;

@@ -11,7 +11,7 @@ use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET_ENERGY;
 
-/// The length of the history: a little more than a quarter note at 60 BPM.
+/// The length of the history at the shortest latency: a little more than a quarter note at 60 BPM.
 const HISTORY_TICKS: usize = 800;
 /// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
 const CHECKPOINT_INTERVAL: usize = 8;
@@ -46,6 +46,7 @@ pub struct Checkpoint {
 
 impl StreamHistory {
     pub fn new(config: &PathConfig) -> StreamHistory {
+        let max_ticks = HISTORY_TICKS + config.timing.max_latency() / config.timing.tick;
         StreamHistory {
             config: *config,
             rings: ByteRings::new(RING_BYTES),
@@ -54,8 +55,8 @@ impl StreamHistory {
             bytes: 0,
             samples: 0,
             ticks: None,
-            checkpoints: VecDeque::with_capacity(HISTORY_TICKS / CHECKPOINT_INTERVAL),
-            levels: VecDeque::with_capacity(HISTORY_TICKS),
+            checkpoints: VecDeque::with_capacity(max_ticks / CHECKPOINT_INTERVAL),
+            levels: VecDeque::with_capacity(max_ticks),
         }
     }
 
@@ -91,8 +92,14 @@ impl StreamHistory {
         if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && has_advanced() {
             let decoders = decoders.each_ref().map(Decoder::checkpoint);
             let checkpoint = Checkpoint { byte, frame: self.end(), decoders };
-            push_bounded(&mut self.checkpoints, HISTORY_TICKS / CHECKPOINT_INTERVAL, checkpoint);
+            let capacity = self.length_in_ticks() / CHECKPOINT_INTERVAL;
+            push_bounded(&mut self.checkpoints, capacity, checkpoint);
         }
+    }
+
+    /// A voice starts one latency behind the newest bytes, so a longer latency needs more of them.
+    fn length_in_ticks(&self) -> usize {
+        HISTORY_TICKS + self.config.extra_latency_ticks()
     }
 
     pub fn record(&mut self, id: RingId, bytes: &[u8]) {
@@ -108,7 +115,8 @@ impl StreamHistory {
     }
 
     pub fn record_level(&mut self, frame: f64, level: DrivenLevel) {
-        push_bounded(&mut self.levels, HISTORY_TICKS, (frame, level));
+        let capacity = self.length_in_ticks();
+        push_bounded(&mut self.levels, capacity, (frame, level));
     }
 
     /// Copies `other` without allocating. The copy does not record.
@@ -127,6 +135,15 @@ impl StreamHistory {
     /// The frame after the last that has been decoded.
     pub fn end(&self) -> f64 {
         (self.samples / self.config.decoder.channels as i64) as f64
+    }
+
+    /// The first frame of the newest `length` that a note catches. A note waits for one latency, so
+    /// with a longer one it looks back further. `speed` is in decoder frames per host sample.
+    pub fn newest_to_catch(&self, length: f64, speed: f64) -> f64 {
+        let newest = self.end() - length;
+        let extra = self.config.buffered_latency() - self.config.timing.min_latency();
+        let oldest = self.start().unwrap_or(newest).min(newest);
+        (newest - (extra as f64 * speed).round()).max(oldest)
     }
 
     fn usable_checkpoints(&self) -> impl DoubleEndedIterator<Item = &Checkpoint> {
@@ -156,9 +173,11 @@ impl StreamHistory {
         self.levels.range(first..).take(ticks).map(|&(_, level)| level)
     }
 
-    /// The mean of the newest ticks' levels, without the quiet ones.
+    /// The mean level of the newest ticks that a note can catch, without the quiet ones.
     pub fn recent_level(&self, ticks: usize) -> DrivenLevel {
-        let levels = self.levels.iter().rev().take(ticks).map(|&(_, level)| level);
+        let too_new =
+            self.config.extra_latency_ticks().min(self.levels.len().saturating_sub(ticks));
+        let levels = self.levels.iter().rev().skip(too_new).take(ticks).map(|&(_, level)| level);
         let sounding = levels.filter(|level| level.driven > QUIET_ENERGY);
         let count = sounding.clone().count().max(1) as f32;
         let sum = sounding.fold(DrivenLevel::default(), DrivenLevel::plus);

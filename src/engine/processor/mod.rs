@@ -8,20 +8,22 @@ use super::budget::Limits;
 use super::context::Context;
 use super::controls::{NoteMode, Settings, Smoother};
 use super::crossfade::{PathInputs, PathSwitcher};
+use super::crossover::Crossover;
 use super::dry::DryLine;
 use super::echo::Echoes;
 use super::frames::{Frame, deinterleave, interleave};
 use super::frozen::Frozen;
-use super::mixer::Mixer;
+use super::mixer::{Mixer, MixerInputs};
 use super::modulation::Modulator;
 use super::notes::{KeyChange, NoteContext, NoteHandler, TimedNote};
 use super::path::{FreezeStore, PathConfig};
 use super::sidechain::SidechainInput;
-use super::time::{Latency, SongClock, Timing};
+use super::time::{Latency, LatencyTime, SongClock, Timing};
 use super::voices::Voices;
 
 /// The whole audio engine. Only `new` allocates. The first buffer after `new` or `reset` takes its
-/// settings at once. Later changes jump, ramp or crossfade, as `controls/rows.rs` specifies.
+/// settings at once. Later changes jump, ramp or crossfade, as `controls/rows.rs` specifies. The
+/// larger parts are boxed, since some hosts make an engine on a thread with a small stack.
 pub struct Engine {
     timing: Timing,
     channels: usize,
@@ -34,15 +36,16 @@ pub struct Engine {
     smoother: Smoother,
     config_inputs: tick::ConfigInputs,
     song: SongClock,
-    modulator: Modulator,
+    modulator: Box<Modulator>,
     notes: NoteHandler,
     paths: PathSwitcher,
     voices: Voices,
     echoes: Echoes,
     freeze_store: FreezeStore,
-    dry: DryLine,
+    input: DryLine,
+    crossover: Box<Crossover>,
     sidechain: SidechainInput,
-    mixer: Mixer,
+    mixer: Box<Mixer>,
     /// The CPU limits that shaped the target config, and all that have acted since the last reset.
     config_limits: Limits,
     past_limits: Limits,
@@ -61,7 +64,13 @@ pub struct Engine {
 impl Engine {
     /// `channels` is 1 or 2.
     pub fn new(sample_rate: f64, channels: usize) -> Engine {
-        let (timing, settings) = (Timing::new(sample_rate), Settings::default());
+        Engine::with_longer_latencies(sample_rate, channels, 1)
+    }
+
+    /// Makes an engine in which each `latency_time` is `factor` times as long as it says.
+    pub fn with_longer_latencies(sample_rate: f64, channels: usize, factor: usize) -> Engine {
+        let timing = Timing::new(sample_rate).with_longer_latencies(factor);
+        let settings = Settings::default();
         let (config, config_limits) = PathConfig::new(&settings, timing, channels);
         let paths = PathSwitcher::new(&config);
         Engine {
@@ -73,16 +82,17 @@ impl Engine {
             smoother: Smoother::default(),
             config_inputs: Default::default(),
             song: SongClock::new(timing.sample_rate),
-            modulator: Modulator::default(),
+            modulator: Box::default(),
             tail_seconds: paths.current.tail_seconds(&[]),
             notes: NoteHandler::new(timing),
             paths,
             voices: Voices::new(&config),
             echoes: Echoes::new(timing),
             freeze_store: FreezeStore::new(),
-            dry: DryLine::new(timing),
+            input: DryLine::new(timing),
+            crossover: Box::new(Crossover::new(timing)),
             sidechain: SidechainInput::new(timing),
-            mixer: Mixer::new(timing),
+            mixer: Box::new(Mixer::new(timing)),
             config_limits,
             past_limits: Limits::default(),
             drones_are_muted: false,
@@ -97,7 +107,6 @@ impl Engine {
     pub fn reset(&mut self) {
         self.freeze_store.schedule_restore();
         self.song = SongClock::new(self.timing.sample_rate);
-        self.modulator = Modulator::default();
         self.notes.reset();
         self.voices.reset();
         self.sidechain.reset();
@@ -120,15 +129,16 @@ impl Engine {
     }
 
     /// The latency to report to the host, in samples.
-    pub fn latency(sample_rate: f64, mode: Latency) -> usize {
-        Timing::new(sample_rate).latency(mode)
+    pub fn latency(sample_rate: f64, mode: Latency, time: LatencyTime) -> usize {
+        Timing::new(sample_rate).latency(mode, time)
     }
 
     /// How many samples can still sound after the input falls silent; `None` if they never end.
     pub fn tail(&self) -> Option<usize> {
         let paths = self.paths.running().filter(|_| self.is_running);
         let delay = paths.map(|path| path.context().delay).fold(0.0, f64::max);
-        let samples = delay + self.tail_seconds * self.timing.sample_rate;
+        let seconds = self.tail_seconds + self.crossover.tail_seconds();
+        let samples = delay + seconds * self.timing.sample_rate;
         (samples.is_finite() && !self.has_voices()).then_some(samples as usize)
     }
 
@@ -158,8 +168,12 @@ impl Engine {
         if let Some(monitor) = context.monitor {
             monitor.record_sidechain(context.sidechain);
         }
+        if !self.is_running {
+            // A note on the first sample needs the routes before the first tick has begun.
+            self.modulator.restart(&context.settings.sanitised(), self.timing.tick_seconds());
+        }
         self.song.sync(context.transport);
-        if let Some(mode) = self.notes.begin_buffer(note_context(context)) {
+        if let Some(mode) = self.notes.begin_buffer(note_context(context, &self.modulator)) {
             self.mixer.init_gate(mode);
         }
         let (mut start, mut notes) = (0, context.notes);
@@ -175,7 +189,7 @@ impl Engine {
             }
             // A sub-block ends at the next tick, at the next note, where an earlier note's delayed
             // event is due, or where the sidechain connects.
-            let latency = self.timing.latency(context.settings.latency);
+            let latency = context.settings.latency_samples(&self.timing);
             let max = self.notes.samples_to_event(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + max);
             let count = self.sidechain.write(context.sidechain, start..end, self.offset);
@@ -188,10 +202,11 @@ impl Engine {
     fn process_span(&mut self, channels: &mut [&mut [f32]], span: Range<usize>, context: &Context) {
         let (offset, count) = (self.offset, span.len());
         let last = channels.len().min(2) - 1;
-        let input = &mut self.dry.tick_mut()[offset..];
+        let input = &mut self.input.tick_mut()[offset..][..count];
         interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
+        self.crossover.split(input, offset);
         let inputs = PathInputs {
-            dry: &self.dry,
+            dry: &self.crossover.band,
             gain: self.notes.input_gain,
             sidechain: self.sidechain.line(),
             wire_file: self.wire_file(context),
@@ -200,12 +215,13 @@ impl Engine {
         };
         let output = &mut self.output[..count];
         self.paths.process(inputs, &mut self.voices, &mut self.echoes, offset, output);
-        match self.paths.delayed_dry() {
-            Some(delayed) => self.mixer.mix_delayed(output, &self.dry, delayed, offset),
-            None => self.mixer.mix(output, &self.dry, offset),
-        }
+        let delayed_dry = self.paths.delayed_dry();
+        let inputs =
+            MixerInputs { input: &self.input, crossover: &mut self.crossover, delayed_dry };
+        self.mixer.process(output, inputs, offset);
         if let Some(monitor) = context.monitor {
-            monitor.record(&self.dry.tick(self.settings.latency)[offset..][..count], output);
+            let input = self.input.tick(self.settings.latency_samples(&self.timing));
+            monitor.record(&input[offset..][..count], output);
         }
         if let [left, others @ ..] = channels {
             let right = others.first_mut().map(|right| &mut right[span.clone()]);
@@ -222,10 +238,11 @@ impl Engine {
     /// Handles the notes that arrive at the current sample. Their effects on the output are queued
     /// for one latency as events, and the events that are now due are applied.
     fn handle_notes(&mut self, notes: &[TimedNote], context: &Context) {
-        let latency = self.timing.latency(context.settings.latency);
+        let latency = context.settings.latency_samples(&self.timing);
+        let note_context = note_context(context, &self.modulator);
         // The final `None` makes the loop check the queue even if no note has arrived.
         for note in notes.iter().map(Some).chain([None]) {
-            let change = note.and_then(|it| self.notes.handle_note(it.note, note_context(context)));
+            let change = note.and_then(|it| self.notes.handle_note(it.note, note_context));
             if let (Some(KeyChange::Press { key, .. }), Some(monitor)) = (change, context.monitor) {
                 monitor.record_key_press(key);
             }
@@ -248,7 +265,7 @@ impl Engine {
     }
 }
 
-fn note_context<'a>(context: &Context<'a>) -> NoteContext<'a> {
+fn note_context<'a>(context: &Context<'a>, modulator: &'a Modulator) -> NoteContext<'a> {
     let Context { settings, transport, file, .. } = *context;
-    NoteContext { settings, transport, has_file: !file.is_empty() }
+    NoteContext { settings, transport, has_file: !file.is_empty(), modulator }
 }

@@ -5,18 +5,21 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Engine;
 use crate::engine::context::Context;
 use crate::engine::controls::{
-    Control, Drone, EnvInput, ModOffsets, ModSource, NoteMode, Settings, SideMode,
+    Control, Drone, EnvInput, ModOffsets, NoteMode, Route, RouteSource, Settings, SideMode,
 };
-use crate::engine::modulation::current_step;
+use crate::engine::modulation::{SourceInputs, current_step};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{FreezeRequest, NoteState, PathConfig, TickInputs, WetPath};
-use crate::engine::time::{Latency, SongTime};
+use crate::engine::time::SongTime;
 
-/// The only values that can change the `PathConfig` through modulation or notes.
+/// The only controls through which a route can change the `PathConfig`.
+const CONFIG_CONTROLS: [Control; 4] =
+    [Control::Rate, Control::Bits, Control::Block, Control::Amount];
+
+/// The values of `CONFIG_CONTROLS` after modulation, and the notes' transposition.
 #[derive(Default, PartialEq)]
 pub struct ConfigInputs {
-    rate: f32,
-    bits: Option<u8>,
+    values: [f32; CONFIG_CONTROLS.len()],
     octaves: f32,
 }
 
@@ -28,8 +31,7 @@ impl Engine {
         let mut is_edited = false;
         if settings_are_new {
             let old = std::mem::replace(&mut self.raw_settings, *context.settings);
-            let Settings { mix, output, bypass, .. } = old;
-            is_edited = !is_first && Settings { mix, output, bypass, ..self.raw_settings } != old;
+            is_edited = !is_first && self.raw_settings.is_edit_of(&old);
             if !is_first && self.raw_settings.is_preset_change_from(&old) {
                 self.paths.request_new_path();
             }
@@ -40,13 +42,15 @@ impl Engine {
                 self.modulator.restart_follower();
                 self.follower_energy = 0.0;
             }
-            self.modulator.set(&self.settings, self.timing.tick_seconds());
         }
         let song = self.song.tick();
-        let seconds = self.timing.tick_seconds();
-        self.modulator.advance(&self.settings, song, self.follower_energy, seconds);
-        let velocity = self.notes.velocity.after(self.timing.tick);
-        let offsets = &self.modulator.offsets(&self.settings, velocity);
+        let sources = SourceInputs {
+            song,
+            energy: self.follower_energy,
+            notes: self.notes.sources(self.timing.tick),
+            seconds: self.timing.tick_seconds(),
+        };
+        let offsets = &self.modulator.advance(&self.settings, settings_are_new, sources);
         self.update_config(settings_are_new, offsets);
         self.drones_are_muted =
             self.settings.drone == Drone::Playing && context.transport.is_stopped();
@@ -54,8 +58,8 @@ impl Engine {
         let (settings, file) = (&self.settings, self.wire_file(context));
         if is_first {
             self.smoother.jump(settings, offsets);
-            self.dry.restart();
-            self.mixer.restart(self.smoother.current());
+            self.input.restart(self.timing.max_latency());
+            self.crossover.restart(self.smoother.current());
             self.echoes.restart(self.smoother.current());
         }
         let has_changed = self.smoother.advance(settings, settings_are_new, offsets);
@@ -87,6 +91,8 @@ impl Engine {
         };
         if is_first {
             self.paths.restart(&tick);
+            self.mixer
+                .restart(self.smoother.current(), self.paths.current.context().lateness_to_match());
         }
         self.paths.start_crossfade_if_needed(&tick);
         tick.is_in_crossfade = self.paths.is_in_crossfade();
@@ -105,8 +111,9 @@ impl Engine {
             song,
             self.paths.voice_inputs(context.file),
         );
-        self.dry.begin_tick();
-        self.mixer.begin_tick(self.smoother.current(), has_changed);
+        self.input.begin_tick();
+        let lateness = self.paths.current.context().lateness_to_match();
+        self.mixer.begin_tick(self.smoother.current(), has_changed, lateness, &mut self.crossover);
         // The tail includes a file that is muted while the transport is stopped. With a finite tail
         // the host could suspend the plugin, which would then miss the transport's start.
         if !self.paths.has_steady_tail() {
@@ -119,11 +126,14 @@ impl Engine {
     }
 
     fn update_config(&mut self, settings_are_new: bool, offsets: &ModOffsets) {
-        let rate = offsets.apply(Control::Rate, self.settings.rate);
-        let inputs =
-            ConfigInputs { rate, bits: offsets.bits(&self.settings), octaves: self.octaves() };
+        let values = CONFIG_CONTROLS.map(|control| offsets.value(&self.settings, control));
+        let inputs = ConfigInputs { values, octaves: self.octaves() };
         if settings_are_new || inputs != self.config_inputs {
-            let settings = Settings { rate, bits: inputs.bits, ..self.settings };
+            let mut settings = self.settings;
+            for (control, value) in CONFIG_CONTROLS.into_iter().zip(values) {
+                settings.set(control, value);
+            }
+            settings.apply_amount();
             let (config, limits) =
                 PathConfig::transposed(&settings, inputs.octaves, self.timing, self.channels);
             self.paths.set_target(&config);
@@ -135,7 +145,7 @@ impl Engine {
     pub(super) fn end_tick(&mut self, monitor: Option<&Monitor>) {
         self.offset = 0;
         let followed = match self.settings.env_input {
-            EnvInput::Main => self.dry.tick(Latency::Live),
+            EnvInput::Main => self.input.tick(0),
             EnvInput::Sidechain => self.sidechain.frames(),
         };
         self.follower_energy = self.modulator.follower_energy(followed);
@@ -156,17 +166,15 @@ impl Engine {
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
         monitor.set_held_keys(self.notes.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {
-            let sequence = self.settings.sequence(number);
+            let sequence = self.modulator.settings().sequence(number);
             step.store(current_step(&sequence, song, self.timing.tick_seconds()).0, Relaxed);
         }
         monitor.drones_are_muted.store(self.drones_are_muted, Relaxed);
-        let current = Settings { bits: offsets.bits(&self.settings), ..*self.smoother.current() };
-        for control in Control::MODULATED {
-            monitor.live_value(control).store(current.get(control), Relaxed);
+        for Route { destination: control, .. } in self.settings.all_routes() {
+            monitor.live_value(control).store(offsets.value(&self.settings, control), Relaxed);
         }
-        let sources = [ModSource::Envelope, ModSource::Lfo1, ModSource::Lfo2];
-        for (slot, source) in monitor.sources.iter().zip(sources) {
-            slot.store(self.modulator.source(source, &self.settings), Relaxed);
+        for (slot, source) in monitor.sources.iter().zip(RouteSource::ALL) {
+            slot.store(self.modulator.source(source), Relaxed);
         }
     }
 }

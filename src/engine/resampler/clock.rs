@@ -36,10 +36,9 @@ pub struct CodecClock {
 }
 
 impl CodecClock {
-    /// `tick` and `history` are lengths in host samples.
+    /// `tick` and `history`, the most that `restart` will ask for, are lengths in host samples.
     pub fn new(tick: usize, history: usize) -> CodecClock {
-        // The extra length lets the window slide for many ticks before it is moved back.
-        let length = 2 * history + 16 * tick + PADDING;
+        let length = Self::length(tick, history);
         CodecClock {
             positions: vec![ClockPosition::default(); length].into(),
             indices: vec![PolyphaseIndex::default(); length].into(),
@@ -55,8 +54,14 @@ impl CodecClock {
         }
     }
 
-    /// Starts the next tick at phase 0, as if the clock had always run at `speed`.
-    pub fn restart(&mut self, speed: f64) {
+    /// The extra length lets the window slide for many ticks before it is moved back.
+    fn length(tick: usize, history: usize) -> usize {
+        2 * history + 16 * tick + PADDING
+    }
+
+    /// Starts the next tick at phase 0, as if the clock had run at `speed` for `history` samples.
+    pub fn restart(&mut self, speed: f64, history: usize) {
+        self.history = history;
         self.tick_start = self.history;
         let past = &mut self.positions[..self.history + self.tick];
         for (age, position) in (1..).zip(past.iter_mut().rev()) {
@@ -70,7 +75,7 @@ impl CodecClock {
     /// Computes the next tick, over which the speed ramps linearly towards `speed`.
     pub fn advance(&mut self, speed: f64) {
         self.tick_start += self.tick;
-        if self.tick_start + self.tick + PADDING > self.positions.len() {
+        if self.tick_start + self.tick + PADDING > Self::length(self.tick, self.history) {
             let past = self.tick_start - self.history..self.tick_start;
             self.positions.copy_within(past.clone(), 0);
             self.indices.copy_within(past.clone(), 0);
@@ -160,7 +165,7 @@ impl CodecClock {
 #[test]
 fn the_phase_integrates_a_ramp_of_limited_slope() {
     let mut clock = CodecClock::new(10, 0);
-    clock.restart(0.5);
+    clock.restart(0.5, 0);
     // Each tick starts where the last ended. Ten samples allow a change of 7 %: 0.52 to 0.5564.
     for (target, phase, speed) in [(0.52, 0.0, 0.5), (1.0, 5.1, 0.52), (1.0, 10.482, 0.5564)] {
         clock.advance(target);

@@ -53,6 +53,17 @@ impl LinearRamp {
         }
     }
 
+    /// Adds `other`, multiplied by the ramp, to the current tick's frames from `offset` on.
+    pub fn add_scaled(&self, frames: &mut [Frame], other: &[Frame], offset: usize) {
+        if self.stays_at(0.0) {
+            return;
+        }
+        for ((frame, other), at) in frames.iter_mut().zip(other).zip(offset..) {
+            let gain = self.at(at);
+            *frame = [frame[0] + other[0] * gain, frame[1] + other[1] * gain];
+        }
+    }
+
     /// The value at the end of the tick.
     pub fn end(&self) -> f32 {
         self.to

@@ -11,5 +11,5 @@ pub use linear_ramp::LinearRamp;
 pub use sample_ramp::SampleRamp;
 pub use setting_log::SettingLog;
 pub use tick_log::TickLog;
-pub use timing::{FADE_TICKS, Latency, Timing};
+pub use timing::{FADE_TICKS, Latency, LatencyTime, MAX_LATENCY_FRAMES, Timing};
 pub use transport::{SongClock, SongTime, Transport};

@@ -10,9 +10,6 @@ use crate::codec::{Format, Tuning};
 use crate::engine::controls::{Settings, Side, TuningBends};
 use crate::engine::time::{SongTime, Timing};
 
-/// A generous bound on the ticks in one latency, which are about 15.
-const MAX_TICKS: usize = 32;
-
 /// The bends and the song position of one tick.
 #[derive(Clone, Copy)]
 pub struct TickBends {
@@ -29,8 +26,9 @@ pub struct VoiceBends {
 }
 
 impl VoiceBends {
-    pub fn new() -> VoiceBends {
-        VoiceBends { queue: VecDeque::with_capacity(MAX_TICKS), tuning: None }
+    pub fn new(timing: Timing) -> VoiceBends {
+        let queue = VecDeque::with_capacity(timing.max_latency() / timing.tick + 1);
+        VoiceBends { queue, tuning: None }
     }
 
     pub fn clear(&mut self) {
@@ -38,7 +36,7 @@ impl VoiceBends {
     }
 
     pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, timing: Timing) {
-        let age = (timing.latency(settings.latency) / timing.tick).min(MAX_TICKS - 1);
+        let age = settings.latency_samples(&timing) / timing.tick;
         self.queue.drain(..self.queue.len().saturating_sub(age));
         let (tuning, wire) = (settings.tuning_bends(), settings.wire_bends());
         self.queue.push_back(TickBends { tuning, wire, song });

@@ -69,11 +69,11 @@ impl LoopGrain {
         }
     }
 
-    /// Copies the latest bytes, and returns the speed that plays them in tune. Returns `None` until
+    /// Copies the bytes that came with the note, and returns the speed that plays them in tune. Returns `None` until
     /// the history holds a whole period of sound.
     pub fn capture(&mut self, history: &StreamHistory, pitch: f64, speed: f64) -> Option<f64> {
         let length = period_frames(history, pitch, speed);
-        let start = history.end() - length as f64;
+        let start = history.newest_to_catch(length as f64, speed);
         let checkpoint = history.checkpoint_before(start).filter(|it| it.frame <= start)?;
         let layout = history.config.decoder.layout();
         // A codec with long blocks may start a sound up to one block late.

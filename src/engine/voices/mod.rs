@@ -88,7 +88,7 @@ impl Voices {
         let tick = config.timing.tick;
         Voices {
             timing: config.timing,
-            bends: VoiceBends::new(),
+            bends: VoiceBends::new(config.timing),
             polyphony: Polyphony::new(config),
             pads: PadPlayer::new(config),
             is_idle: true,

@@ -7,13 +7,14 @@ use crossbeam::queue::ArrayQueue;
 
 use super::lock;
 use crate::bend::DrawnTables;
-use crate::engine::{Frozen, Sequences};
+use crate::engine::{Frozen, Routes, Sequences};
 
 /// The data besides the parameters that the engine needs: the hand-drawn codec tables, the step
-/// sequences, the loaded file's bytes, and what Freeze has captured.
+/// sequences, the routes, the loaded file's bytes, and what Freeze has captured.
 pub(super) struct EngineData {
     pub drawn: DrawnTables,
     pub sequences: Sequences,
+    pub routes: Routes,
     pub file: Option<Arc<[u8]>>,
     pub frozen: Arc<Frozen>,
     /// How often `frozen` has been replaced. The engine reloads `frozen` only when this changes.

@@ -10,9 +10,9 @@ use serde_json::{Value, from_value, json};
 
 use super::{Locks, View};
 use crate::bend::DrawnTables;
-use crate::engine::{Frozen, Sequences};
-use crate::params::FileWindow;
+use crate::engine::{Frozen, LatencyTime, Route, Routes, Sequences};
 use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
+use crate::params::{FileWindow, MacroNames};
 
 /// The version of the saved state. Each older one lacks some fields, which load as follows:
 ///
@@ -20,20 +20,32 @@ use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
 /// - Before 3, `steps`: both step sequences are empty.
 /// - Before 4, `layout` and `locks`: the full view, and no control is locked against presets.
 /// - Before 5, `match_gain` (the last gain of `auto_gain=match`), which stays unset, and a slice's
-///   `compensations` (the gains that undid Drive), which are computed from the saved Drive.
+///   `compensations` (the gains that undid Drive), which are computed from the saved Drive. Also
+///   `routes`, `macros` and `auto_latency_time`: no routes, no names, and the editor may set the time.
 const FORMAT_VERSION: u32 = 5;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct ExtraState {
     /// The hand-drawn tuning. Its step sizes are saved as `steps` within the field `drawn`.
     pub drawn: DrawnTables,
     /// The step sequencer's two lanes, which are saved as the field `steps`.
     pub sequences: Sequences,
+    pub routes: Routes,
+    pub macro_names: MacroNames,
     pub file: Option<FileWindow>,
     pub frozen: Arc<Frozen>,
     pub preset_name: String,
     pub view: View,
     pub locks: Locks,
+    /// The `latency_time` that the editor last set by itself. If the parameter has another value, or
+    /// this is `None`, then the user has chosen the time.
+    pub auto_latency_time: Option<LatencyTime>,
+}
+
+impl Default for ExtraState {
+    fn default() -> Self {
+        ExtraState::from_fields(&BTreeMap::new(), 1.0)
+    }
 }
 
 impl ExtraState {
@@ -50,11 +62,18 @@ impl ExtraState {
         });
         let [first, second] = Sequences::NAMES;
         let Sequences(steps) = self.sequences;
+        let routes = self.routes.iter().map(|Route { source, destination, depth, curve }| {
+            json!({ "source": source.id(), "dest": destination.spec().id, "depth": depth, "curve": curve })
+        });
+        let auto_latency_time = self.auto_latency_time.map_or(json!(false), |it| json!(it.ms()));
         let [view, layout] = self.view.to_json();
         let fields = [
             ("format", json!(FORMAT_VERSION)),
             ("drawn", json!({ "steps": self.drawn.steps[..], "moves": self.drawn.moves })),
             ("steps", json!({ first: steps[0], second: steps[1] })),
+            ("routes", routes.collect()),
+            ("macros", json!(self.macro_names)),
+            ("auto_latency_time", auto_latency_time),
             ("file", json!(file)),
             ("frozen", json!(SavedSlice::new(&self.frozen.slice))),
             ("codebooks", json!(self.frozen.codebooks.map(SavedCodebooks::new))),
@@ -85,9 +104,14 @@ impl ExtraState {
         let slice = from_value::<SavedSlice>(field("frozen")).ok();
         let codebooks = from_value::<SavedCodebooks>(field("codebooks")).ok();
         let match_gain = from_value::<f32>(field("match_gain")).ok();
+        let (names, auto_time) = (field("macros"), field("auto_latency_time"));
+        let saved_time = LatencyTime::ALL.into_iter().find(|time| auto_time == time.ms());
         ExtraState {
             drawn,
             sequences,
+            routes: routes(&field("routes")),
+            macro_names: std::array::from_fn(|index| names[index].as_str().unwrap_or("").into()),
+            auto_latency_time: (auto_time != false).then(|| saved_time.unwrap_or_default()),
             file: file_window(&field("file")),
             frozen: Arc::new(Frozen {
                 slice: slice.and_then(|it| it.load(compensation).ok()).unwrap_or_default(),
@@ -112,6 +136,16 @@ fn overlay<T: Copy + Into<f64> + TryFrom<i64>>(
         let number = saved[index].as_f64().map(|number| number.clamp(low, high) as i64);
         *entry = number.and_then(|number| number.try_into().ok()).unwrap_or(*entry);
     }
+}
+
+/// Reads the first `Routes::MAX` routes that are valid, and leaves out the rest.
+fn routes(saved: &Value) -> Routes {
+    let route = |saved: &Value| {
+        let percent = |key: &str| saved[key].as_f64().map(|it| it.clamp(-100.0, 100.0).to_string());
+        let (source, dest) = (saved["source"].as_str()?, saved["dest"].as_str()?);
+        Route::parse(source, dest, &percent("depth")?, &percent("curve").unwrap_or("0".into())).ok()
+    };
+    saved.as_array().into_iter().flatten().filter_map(route).collect()
 }
 
 fn file_window(saved: &Value) -> Option<FileWindow> {

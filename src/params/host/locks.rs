@@ -21,7 +21,7 @@ impl Default for Locks {
 }
 
 impl Locks {
-    pub const CONTROLS: [Control; 2] = [Control::Mix, Control::Output];
+    pub const CONTROLS: [Control; 3] = [Control::Mix, Control::Output, Control::Amount];
 
     pub(super) fn to_json(&self) -> Value {
         json!({

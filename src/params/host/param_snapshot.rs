@@ -55,6 +55,7 @@ impl ParamSnapshot {
         if let Some(data) = shared.exchange.take_data() {
             self.settings.drawn = data.drawn;
             self.settings.sequences = data.sequences;
+            self.settings.routes = data.routes;
             self.has_changed = true;
             let data = self.data.insert(data);
             if std::mem::replace(&mut self.generation, data.generation) != data.generation {

@@ -12,8 +12,10 @@ use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
 use super::{Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
-use crate::engine::{AutoGain, Choice, Control, Frozen, Latency, Monitor, Sequences, db_to_gain};
-use crate::params::FileWindow;
+use crate::engine::{
+    AutoGain, Choice, Control, Frozen, Latency, LatencyTime, Monitor, Routes, Sequences, db_to_gain,
+};
+use crate::params::{FileWindow, MacroNames};
 
 /// The state shared by the host, the editor and the audio thread. Parameters are atomic. The other
 /// saved data takes a lock, so the audio thread reads it through a `ParamSnapshot`.
@@ -61,6 +63,20 @@ impl SharedState {
 
     pub fn latency(&self) -> Latency {
         Latency::from_index(self.parameter(Control::Latency).value() as usize)
+    }
+
+    pub fn latency_time(&self) -> LatencyTime {
+        LatencyTime::from_index(self.parameter(Control::LatencyTime).value() as usize)
+    }
+
+    /// The `latency_time` that the editor last set by itself, or `None` if the user has chosen one.
+    pub fn auto_latency_time(&self) -> Option<LatencyTime> {
+        lock(&self.saved).extras.auto_latency_time
+    }
+
+    pub fn set_auto_latency_time(&self, time: Option<LatencyTime>) {
+        lock(&self.saved).extras.auto_latency_time = time;
+        self.outbox.mark_state_changed();
     }
 
     /// How many steps the host's scale for the control has; `None` if it is continuous.
@@ -129,6 +145,24 @@ impl SharedState {
         self.outbox.mark_state_changed();
     }
 
+    pub fn routes(&self) -> Routes {
+        lock(&self.saved).extras.routes
+    }
+
+    pub fn set_routes(&self, routes: Routes) {
+        self.update_data(|saved| saved.extras.routes = routes);
+        self.outbox.mark_state_changed();
+    }
+
+    pub fn macro_names(&self) -> MacroNames {
+        lock(&self.saved).extras.macro_names.clone()
+    }
+
+    pub fn set_macro_names(&self, names: MacroNames) {
+        lock(&self.saved).extras.macro_names = names;
+        self.outbox.mark_state_changed();
+    }
+
     pub fn file(&self) -> Option<FileWindow> {
         lock(&self.saved).extras.file.clone()
     }
@@ -193,11 +227,11 @@ impl SharedState {
     fn update_data(&self, change: impl FnOnce(&mut SavedData)) {
         let mut saved = lock(&self.saved);
         change(&mut saved);
-        let ExtraState { drawn, sequences, ref file, ref frozen, .. } = saved.extras;
+        let ExtraState { drawn, sequences, routes, ref file, ref frozen, .. } = saved.extras;
         let file = file.as_ref().map(|file| file.bytes.clone());
         let frozen = frozen.clone();
         let generation = saved.generation;
-        self.exchange.send_data(EngineData { drawn, sequences, file, frozen, generation });
+        self.exchange.send_data(EngineData { drawn, sequences, routes, file, frozen, generation });
     }
 }
 

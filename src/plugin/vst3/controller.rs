@@ -46,7 +46,7 @@ impl IEditControllerTrait for Vst3Proxy {
                 notifier.pending.apply(control, parameters);
             }
             // This may be the only chance to tell the host of a new latency on the main thread.
-            if control == Control::Latency {
+            if matches!(control, Control::Latency | Control::LatencyTime) {
                 notifier.notify_if_on_main_thread();
             }
             kResultOk

@@ -79,7 +79,7 @@ impl SnesEcho {
 
     fn activate(&mut self, settings: &Settings, song: SongTime) {
         let (down_mode, up_mode) = self.resampler_modes();
-        self.clock.restart(self.speed);
+        self.clock.restart(self.speed, HALF_WIDTH);
         self.down.restart(down_mode);
         self.driver.restart(settings, song);
         self.unit.restart(self.driver.steps());

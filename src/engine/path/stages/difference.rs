@@ -27,8 +27,7 @@ fn is_on(context: &PathContext) -> bool {
 }
 
 fn lateness(context: &PathContext) -> f64 {
-    (context.delay - context.config.latency() as f64)
-        .clamp(0.0, MAX_LATENESS_SECONDS * context.config.timing.sample_rate)
+    context.lateness().clamp(0.0, MAX_LATENESS_SECONDS * context.config.timing.sample_rate)
 }
 
 impl Stage for Difference {

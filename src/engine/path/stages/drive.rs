@@ -3,7 +3,7 @@
 use super::energy_meter::EnergyMeter;
 use crate::engine::frames::db_to_gain;
 use crate::engine::path::{PathConfig, PathContext, Signal, Stage, SubBlock};
-use crate::engine::time::{Latency, LinearRamp, SettingLog};
+use crate::engine::time::{LinearRamp, SettingLog};
 
 pub struct Drive {
     gain: LinearRamp,
@@ -37,7 +37,7 @@ impl Stage for Drive {
     fn process(&mut self, context: &PathContext, signal: &mut Signal, block: &mut SubBlock) {
         self.gain.scale(block.frames, block.offset);
         if context.has_echo {
-            let repeats = &signal.repeats.tick(Latency::Live)[block.offset..];
+            let repeats = &signal.repeats.tick(0)[block.offset..];
             for (frame, repeat) in block.frames.iter_mut().zip(repeats) {
                 *frame = [frame[0] + repeat[0], frame[1] + repeat[1]];
             }

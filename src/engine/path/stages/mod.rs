@@ -18,6 +18,7 @@ mod level;
 mod output;
 mod sidechain;
 mod upsample;
+mod width;
 mod wire;
 
 pub use emphasis::emphasis_filter;
@@ -64,6 +65,7 @@ chain! {
     /// The last section of a wet path, after the echoes. None of its stages may delay the sound.
     OutputChain {
         level: level::LevelStage,
+        width: width::Width,
         difference: difference::Difference,
         output: output::OutputGain,
     }

@@ -77,7 +77,7 @@ impl Stage for SidechainStage {
         signal.source_mix.sidechain_fraction = 0.0;
         self.combiners = [(); 2].map(|()| StreamCombiner::new(&context.config.encoder.layout()));
         if context.config.choices.side_mode != SideMode::Off {
-            self.signal.restart();
+            self.signal.restart(&context.config);
             self.sender.restart(context, &mut self.signal);
             // Both streams go to one decoder, so their encoder must use our codebook.
             self.sender.encode.trainers = [None, None];

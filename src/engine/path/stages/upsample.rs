@@ -11,7 +11,6 @@ use crate::engine::frames::Frame;
 use crate::engine::machine::Dac;
 use crate::engine::path::{Delay, PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::resampler::{ChipOutput, ClockPosition, Interpolation, UpsampleMode, Upsampler};
-use crate::engine::time::Latency;
 use crate::simd::instruction_set;
 
 pub struct UpsampleStage {
@@ -146,7 +145,7 @@ impl Stage for UpsampleStage {
         let (config, model) = (&context.config, &context.latency_model);
         self.dac = config.choices.machine.spec().dac;
         // Size the ring buffer for the longest lag at any rate, plus the tick written ahead of it.
-        let samples = (config.timing.latency(Latency::Aligned) + config.timing.tick) as f64;
+        let samples = (config.buffered_latency() + config.timing.tick) as f64;
         let frames = samples / config.timing.sample_rate * config.rate_range().end();
         let unread = (frames + model.max_frames()) * model.read_ratio;
         self.upsampler.restart_for(unread.ceil() as usize);

@@ -91,7 +91,7 @@ impl Stage for Guard {
         if context.config.choices.guard {
             let (drive, references) = (signal.past_drive, &mut self.references);
             if context.has_echo {
-                let repeats = &signal.repeats.tick(context.config.choices.latency)[block.offset..];
+                let repeats = &signal.repeats.tick(context.config.latency())[block.offset..];
                 let sum =
                     |(dry, echo): (&Frame, &Frame)| [0, 1].map(|ch| dry[ch] * drive + echo[ch]);
                 self.codec_input.clear();

@@ -18,7 +18,7 @@ use crate::engine::frames::{flush_denormal, frame_peak};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{ConfigChange, PathConfig, PathContext, Signal, Stage, SubBlock};
 use crate::engine::time::{LinearRamp, TickLog};
-use limiter::{Limiter, PeakCeiling};
+pub(super) use limiter::{Limiter, PeakCeiling};
 use matcher::LoudnessMatcher;
 use window::Energies;
 
@@ -117,10 +117,9 @@ impl LevelStage {
     /// Logs this tick's input, and returns the input that this tick's wet signal was made from.
     /// Returns `None` after a restart, until the first sound has come through the path.
     fn matching_input(&mut self, context: &PathContext) -> Option<InputTick> {
-        let tick = context.config.timing.tick;
         let loudness = self.input_meter.end_tick() as f32;
         self.past_inputs.push(InputTick { loudness, peak: std::mem::take(&mut self.input.peak) });
-        let latency_ticks = (context.config.latency() + tick / 2) / tick;
+        let latency_ticks = context.config.timing.ticks(context.config.latency());
         let input = self.past_inputs.ago(context.delay_ticks.saturating_sub(latency_ticks));
         input.filter(|_| self.past_inputs.filled() > context.delay_ticks)
     }

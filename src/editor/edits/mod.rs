@@ -1,6 +1,9 @@
 //! Every change that the editor makes to the sound goes through `EditSession`, which wraps it in a
 //! host gesture (begin, set, end) and records it for undo.
 
+mod latency;
+mod recall;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,7 +11,7 @@ use std::sync::Arc;
 use super::history::{Change, EditHistory};
 use super::notices::NoticeSlot;
 use crate::engine::{Clock, CodebookMode, Control, Drone, Frozen, Settings};
-use crate::params::{FileWindow, Preset, SharedState};
+use crate::params::{FileWindow, MacroNames, SharedState};
 
 /// A gesture of the mouse wheel or the arrow keys (a nudge) ends after this long without input.
 const GESTURE_TIMEOUT_SECONDS: f64 = 0.4;
@@ -45,12 +48,15 @@ pub struct EditSession {
     /// The loaded part of a file, whose bytes can be played through the decoder.
     file: Option<FileWindow>,
     preset_name: String,
+    macro_names: MacroNames,
     now: f64,
     gestures: BTreeMap<Control, GestureEnd>,
     /// The open undo step: the old value of everything that the current gestures have changed.
     open_step: Vec<Change>,
     /// Whether a mouse stroke on a plot is holding the undo step open.
     is_drawing: bool,
+    /// The open undo step has loaded a preset, or has changed what the codec's delay depends on.
+    needs_latency_fit: bool,
 }
 
 impl EditSession {
@@ -63,10 +69,12 @@ impl EditSession {
             settings: Settings::default(),
             file: None,
             preset_name: String::new(),
+            macro_names: MacroNames::default(),
             now: 0.0,
             gestures: BTreeMap::new(),
             open_step: Vec::new(),
             is_drawing: false,
+            needs_latency_fit: false,
         }
     }
 
@@ -81,6 +89,8 @@ impl EditSession {
         Control::ALL.into_iter().any(|it| self.host.value(it) != self.settings.get(it))
             || self.shared.drawn() != self.settings.drawn
             || self.shared.sequences() != self.settings.sequences
+            || self.shared.routes() != self.settings.routes
+            || self.shared.macro_names() != self.macro_names
             || self.shared.preset_name() != self.preset_name
     }
 
@@ -93,6 +103,8 @@ impl EditSession {
         }
         self.settings.drawn = self.shared.drawn();
         self.settings.sequences = self.shared.sequences();
+        self.settings.routes = self.shared.routes();
+        self.macro_names = self.shared.macro_names();
         self.file = self.shared.file();
         self.preset_name = self.shared.preset_name();
     }
@@ -140,6 +152,10 @@ impl EditSession {
         &self.preset_name
     }
 
+    pub fn macro_names(&self) -> &MacroNames {
+        &self.macro_names
+    }
+
     pub fn file_chooser(&self) -> FileChooser {
         self.host.file_chooser()
     }
@@ -156,6 +172,9 @@ impl EditSession {
     /// Sets a control. Unless a gesture on it is open, this is a complete gesture.
     pub fn set(&mut self, control: Control, value: f32) {
         self.change(Change::Value(control, value));
+        if control == Control::LatencyTime {
+            self.add_to_step(Change::AutoLatencyTime(None));
+        }
     }
 
     /// Sets a control from its Rust type, such as an enum: `assign` writes the control's field.
@@ -180,7 +199,7 @@ impl EditSession {
         self.set(control, value);
     }
 
-    /// Applies part of a mouse stroke on a plot. The whole stroke is one undo step.
+    /// Applies part of a mouse stroke that is not on a parameter. The stroke is one undo step.
     pub fn draw(&mut self, change: Change) {
         self.change(change);
         self.is_drawing = true;
@@ -210,76 +229,14 @@ impl EditSession {
 
     /// Applies a change, and records the old value unless the open undo step already has one.
     fn add_to_step(&mut self, change: Change) {
+        let rate_reach = self.settings.reach(Control::Rate);
         for old in self.apply_all(vec![change]) {
+            self.needs_latency_fit |=
+                latency::affects_delay(&old) || self.settings.reach(Control::Rate) != rate_reach;
             if !self.open_step.iter().any(|earlier| earlier.has_same_target(&old)) {
                 self.open_step.push(old);
                 self.notices.dismiss_warning();
             }
-        }
-    }
-
-    /// Returns `settings`, with the current value of each control that is locked against presets.
-    pub fn apply_locks(&self, mut settings: Settings) -> Settings {
-        for control in self.shared.locks().controls {
-            settings.set(control, self.value(control));
-        }
-        settings
-    }
-
-    pub fn load(&mut self, preset: &Preset) {
-        if let Some(file) = &preset.file {
-            self.load_file(file.clone());
-        }
-        let settings = self.apply_locks(preset.settings);
-        for change in snapshot(&settings, self.file.clone(), preset.frozen.clone(), &preset.name) {
-            self.change(change);
-        }
-    }
-
-    pub fn can_undo(&self) -> bool {
-        !self.history.undo_stack.undo.is_empty() || !self.open_step.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.history.undo_stack.redo.is_empty()
-    }
-
-    pub fn undo(&mut self) {
-        self.commit_step();
-        if let Some(step) = self.history.undo_stack.undo.pop_back() {
-            let inverse = self.apply_all(step);
-            self.history.undo_stack.redo.push(inverse);
-        }
-    }
-
-    pub fn redo(&mut self) {
-        self.commit_step();
-        if let Some(step) = self.history.undo_stack.redo.pop() {
-            let inverse = self.apply_all(step);
-            self.history.undo_stack.undo.push_back(inverse);
-        }
-    }
-
-    pub fn is_on_b(&self) -> bool {
-        self.history.is_on_b
-    }
-
-    /// Switches between the A and B sounds. Each has its own undo stack.
-    pub fn switch_sides(&mut self) {
-        self.commit_step();
-        let current = snapshot(&self.settings, self.file.clone(), self.frozen(), &self.preset_name);
-        let other = std::mem::replace(&mut self.history.other_snapshot, current);
-        self.apply_all(other);
-        std::mem::swap(&mut self.history.undo_stack, &mut self.history.other_undo_stack);
-        self.history.is_on_b ^= true;
-    }
-
-    /// Copies this sound to the other side of A/B, where the copy can be undone. An empty snapshot
-    /// stands for "the same as this side", so taking the other side's away is the copy.
-    pub fn copy_to_other_side(&mut self) {
-        let overwritten = std::mem::take(&mut self.history.other_snapshot);
-        if !overwritten.is_empty() {
-            self.history.other_undo_stack.record(overwritten);
         }
     }
 
@@ -318,6 +275,9 @@ impl EditSession {
             Change::Value(control, _) => Change::Value(*control, self.value(*control)),
             Change::Drawn(_) => Change::Drawn(self.settings.drawn),
             Change::Sequences(_) => Change::Sequences(self.settings.sequences),
+            Change::Routes(_) => Change::Routes(self.settings.routes),
+            Change::MacroNames(_) => Change::MacroNames(self.macro_names.clone()),
+            Change::AutoLatencyTime(_) => Change::AutoLatencyTime(self.shared.auto_latency_time()),
             Change::File(_) => Change::File(self.file.clone()),
             Change::Frozen(_) => Change::Frozen(self.shared.frozen()),
             Change::PresetName(_) => Change::PresetName(self.preset_name.clone()),
@@ -347,6 +307,15 @@ impl EditSession {
                 self.settings.sequences = sequences;
                 self.shared.set_sequences(sequences);
             }
+            Change::Routes(routes) => {
+                self.settings.routes = routes;
+                self.shared.set_routes(routes);
+            }
+            Change::MacroNames(names) => {
+                self.shared.set_macro_names(names.clone());
+                self.macro_names = names;
+            }
+            Change::AutoLatencyTime(time) => self.shared.set_auto_latency_time(time),
             Change::File(file) => {
                 self.shared.set_file(file.clone());
                 self.file = file;
@@ -374,6 +343,11 @@ impl EditSession {
 
     /// Ends all gestures, and pushes the open undo step on to the undo stack.
     pub fn commit_step(&mut self) {
+        if std::mem::take(&mut self.needs_latency_fit) {
+            for change in self.latency_fit() {
+                self.add_to_step(change);
+            }
+        }
         self.end_gestures(|_| true);
         let mut step = std::mem::take(&mut self.open_step);
         // Discard entries whose value is back where it started. The frozen data may only look
@@ -385,20 +359,4 @@ impl EditSession {
             self.history.undo_stack.record(step);
         }
     }
-}
-
-/// The changes that recreate a whole sound, as a preset or a side of A/B holds it.
-fn snapshot(
-    settings: &Settings,
-    file: Option<FileWindow>,
-    frozen: Option<Arc<Frozen>>,
-    name: &str,
-) -> Vec<Change> {
-    let stored = Control::ALL.into_iter().filter(|&control| Preset::stores(control));
-    [Change::Drawn(settings.drawn), Change::Sequences(settings.sequences)]
-        .into_iter()
-        .chain([Change::File(file), Change::PresetName(name.into())])
-        .chain(stored.map(|control| Change::Value(control, settings.get(control))))
-        .chain(frozen.map(Change::Frozen))
-        .collect()
 }

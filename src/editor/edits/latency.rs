@@ -1,0 +1,79 @@
+//! Keeps `latency_time` at the shortest that covers the patch, until the user chooses one.
+//!
+//! A new latency makes most hosts stop the sound for a moment. So the time changes only at the end
+//! of an edit that the user makes here, and never because of automation.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::EditSession;
+use crate::editor::history::Change;
+use crate::engine::{Choice, Control, Latency, LatencyTime, PatchDelay};
+
+/// Whether this change can alter how long the codec takes.
+pub(super) fn affects_delay(change: &Change) -> bool {
+    use Control::*;
+    const CONTROLS: [Control; 15] = [
+        Codec,
+        Decoder,
+        Rate,
+        Clock,
+        Bits,
+        Block,
+        Effort,
+        Stereo,
+        Antialias,
+        Interpolation,
+        Machine,
+        Jitter,
+        Swap,
+        Budget,
+        Latency,
+    ];
+    matches!(change, Change::Value(control, _) if CONTROLS.contains(control))
+}
+
+impl EditSession {
+    pub fn patch_delay(&self) -> PatchDelay {
+        let monitor = &self.shared.monitor;
+        let (rate, channels) = (monitor.sample_rate.load(Relaxed), monitor.channels.load(Relaxed));
+        PatchDelay::new(&self.settings, 0.0, rate.into(), channels as usize)
+    }
+
+    /// Whether the editor sets `latency_time`. A value from the host's own panel ends that too.
+    pub fn latency_time_is_auto(&self) -> bool {
+        self.shared.auto_latency_time() == Some(self.settings.latency_time)
+    }
+
+    pub fn set_latency_time_auto(&mut self, is_auto: bool) {
+        self.change(Change::AutoLatencyTime(is_auto.then_some(self.settings.latency_time)));
+        self.needs_latency_fit |= is_auto;
+    }
+
+    /// Sets a time without changing whether the editor goes on setting it.
+    pub fn set_latency_time(&mut self, time: LatencyTime) {
+        if self.latency_time_is_auto() {
+            self.change(Change::AutoLatencyTime(Some(time)));
+        }
+        self.change(Change::Value(Control::LatencyTime, time.index() as f32));
+    }
+
+    /// Returns the changes that fit the time to the patch, if any are due, and announces them.
+    pub(super) fn latency_fit(&mut self) -> Vec<Change> {
+        let (old, covering) = (self.settings.latency_time, self.patch_delay().covering_time());
+        let time = covering.unwrap_or(LatencyTime::Ms160);
+        if time == old || self.settings.latency == Latency::Live || !self.latency_time_is_auto() {
+            return Vec::new();
+        }
+        let reason = match covering {
+            None => "the longest there is",
+            Some(_) if time > old => "so that this sound is on time",
+            Some(_) => "which is all that this sound needs",
+        };
+        let message = format!("Latency Time is now {} ms, {reason}.", time.ms());
+        self.notices.prepend_info(message, self.now);
+        vec![
+            Change::Value(Control::LatencyTime, time.index() as f32),
+            Change::AutoLatencyTime(Some(time)),
+        ]
+    }
+}
