@@ -27,7 +27,7 @@ const PATCH_NAME: &str = "Worn cable";
 const PATCH: &str = "codec=ms bits=3 rate=12000 block=128 interpolation=hold drive=2 errors=36 \
     burst=65 target=all loss=8 shuffle=10 slice_sync=1/32 table_side=decoder table_curve=-60 \
     predictor=-30 resync=80 attack=140 mix=90 echo=30 mod1_source=lfo1 mod1_dest=rate mod1_depth=12 \
-    lfo1_sync=1/1 mod2_source=env mod2_dest=errors mod2_depth=15";
+    lfo1_sync=1/1 mod2_source=env mod2_dest=errors mod2_depth=15 keep_low=120 macro1=40";
 
 /// With `stay`, the window goes on playing to be tried out, and no picture is made.
 pub fn run(stay: bool) -> Result<()> {
@@ -43,6 +43,8 @@ fn show(bundle: &Path, frame: &Frame, (view, picture): (&str, &str), stay: bool)
     let mut plugin = Plugin::load(bundle)?;
     plugin.set(PATCH)?;
     set_field(&mut plugin, "preset", json!(PATCH_NAME))?;
+    set_field(&mut plugin, "macros", json!(["Rot"]))?;
+    set_field(&mut plugin, "routes", json!([{ "source": "macro1", "dest": "loss", "depth": 30 }]))?;
     set_field(&mut plugin, "layout", json!({ "shown": view }))?;
     let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });

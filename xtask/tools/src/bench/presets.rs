@@ -15,6 +15,28 @@ const PEER: [&str; 2] = [
     "ffmpeg -i coded.wav -ar 44100 out.wav",
 ];
 
+/// Both edges of the crossover, and 16 routes to as many controls, from sources that keep moving.
+const CROSSOVER: &str = "--set keep_low=200 --set keep_high=6000";
+const ROUTES: [&str; 16] = [
+    "lfo1:rate:10",
+    "env:errors:30",
+    "lfo2:drive:10",
+    "env:mix:-20",
+    "lfo1:output:5",
+    "lfo2:width:30",
+    "lfo1:keep_low:10",
+    "lfo2:keep_high:10",
+    "env:loss:10",
+    "env:burst:40",
+    "lfo1:slice:10",
+    "env:resolution:-20",
+    "lfo2:lfo1_rate:10",
+    "macro1:table_scale:10",
+    "macro1:predictor:10",
+    "macro2:shuffle:10",
+];
+const MACROS: &str = "--set macro1=50 --set macro2=50";
+
 impl Bench {
     pub(super) fn presets(&self) -> Result<()> {
         self.make_long(MINUTES)?;
@@ -37,6 +59,18 @@ impl Bench {
         ];
         for (rank, (load, name)) in rows {
             println!("  {load:6.3} %  {:5.2} times that: {rank}{name}", load / peer);
+        }
+        let routes = ROUTES.map(|route| format!("--route {route}")).join(" ");
+        for (name, flags) in [
+            ("the crossover", CROSSOVER.into()),
+            ("the crossover and 16 routes", format!("{CROSSOVER} {MACROS} {routes}")),
+            ("Amount at 50 %", "--set amount=50".into()),
+        ] {
+            let load = self.load(&[format!("render long.wav out.wav {flags}")])?;
+            let ratio = load / presets[presets.len() / 2].0;
+            println!(
+                "  {load:6.3} %  {ratio:5.2} times the median preset: the default with {name}"
+            );
         }
         Ok(())
     }
