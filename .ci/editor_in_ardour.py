@@ -14,18 +14,20 @@ from ardour_desktop import Desktop, wait_for
 COMPACT_SIZE = (760, 470)
 PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 168), (90, 190)], (178, 190), (722, 39)
 FIRST_FOUND = (170, 75)
-LFO_1, ERRORS, ERRORS_RING = (160, 411), (318, 322), (276, 322)
-MIX_LOCK, FULL_VIEW = (737, 270), (700, 24)
+SLOW_PRESET = "first mobile"
+LFO_1, ERRORS, ERRORS_RING = (160, 411), (274, 322), (234, 322)
+MIX_LOCK, FULL_VIEW = (633, 279), (700, 24)
 # And in the full one.
 SIZE = (1200, 720)
-MIX = (1094, 265)
+MIX, AMOUNT, LOSS = (1051, 361), (1094, 265), (698, 265)
+KEEP_LOW_EDGE, MACRO_1, ROUTES = (808, 534), (935, 466), (52, 466)
 STEP_TABLE = (120, 600)
 NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 503), (560, 503), (166, 667), (244, 667)
 STEPS_TAB, FIRST_LANE = (199, 503), (60, 552)
 FREEZE = (766, 62)
 TONE_TAB, HIGH_CUT = (735, 503), (1069, 602)
 ECHO_TAB, ECHO = (805, 503), (1010, 582)
-MORE_OUTPUT, LATENCY, LIVE = (1094, 429), (1100, 490), (1040, 548)
+MORE_OUTPUT, LATENCY, LIVE = (1094, 429), (1100, 516), (1040, 574)
 ZOOM, ZOOM_ROWS = (1060, 24), {75: 57, 100: 105, 125: 129}
 CORNER = (1192, 708)
 # Ardour's main clock, within its own window.
@@ -92,6 +94,32 @@ def play(musician):
     assert max(musician.save("a stroke of steps")["steps"]["seq1"]) > 50
 
 
+def mix(musician):
+    musician.drag(AMOUNT, (0, 44))
+    assert 75 < musician.save("Amount")["amount"] < 85
+    musician.drag(KEEP_LOW_EDGE, (90, 0))
+    assert 100 < musician.save("an edge on the analyser")["keep_low"] < 250
+    musician.drag(MACRO_1, (LOSS[0] - MACRO_1[0], LOSS[1] - MACRO_1[1]))
+    (route,) = musician.save("a macro's route")["routes"]
+    assert (route["source"], route["dest"]) == ("macro1", "loss")
+    musician.click(ROUTES)
+    musician.desktop.picture("2-routes")
+    musician.click(ROUTES)
+
+
+def pick_a_slow_preset(musician):
+    """Ardour restarts the plugin when its latency changes."""
+    musician.click(PRESET)
+    musician.desktop.act("key", "ctrl+a")
+    musician.desktop.act("type", "--delay", 100, SLOW_PRESET)
+    musician.click(FIRST_FOUND, CLOSE)
+    musician.desktop.picture("1-latency")
+    assert musician.save("a slow preset")["latency_time"] == "40"
+    musician.desktop.act("key", "ctrl+z")
+    saved = musician.save("Undo")
+    assert (saved["preset"], saved["latency_time"]) == ("Voicemail", "20")
+
+
 def browse(musician):
     """Leaves Mix locked and an LFO on Errors."""
     desktop = musician.desktop
@@ -139,12 +167,14 @@ def edit(desktop):
     desktop.picture("1-opened")
     browse(musician)
     search_after_a_shortcut(musician)
+    pick_a_slow_preset(musician)
     musician.click(FULL_VIEW)
     musician.expect_size(SIZE)
     assert musician.save("the view")["layout"]["shown"] == "full"
 
     musician.drag(MIX, (0, 44))
     assert 75 < musician.save("a knob")["mix"] < 85
+    mix(musician)
     musician.drag(STEP_TABLE, (100, -30))
     first = musician.save("a first stroke")
     # This one moves no parameter.
