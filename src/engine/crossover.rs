@@ -8,7 +8,7 @@
 
 use super::controls::Settings;
 use super::dry::DryLine;
-use super::filter::{Cascade, ComplementaryFilter, FilterPass, PassBand, Svf};
+use super::filter::{ParallelFilter, PartialFractions, PassBand};
 use super::frames::Frame;
 use super::time::{LinearRamp, TickLog, Timing};
 
@@ -43,6 +43,15 @@ struct Edge {
 }
 
 impl Edge {
+    fn cutoff(self, timing: Timing) -> f32 {
+        self.hertz / timing.sample_rate as f32
+    }
+
+    /// A smoothstep fade hides the transient of a filter that starts in the middle of a sound.
+    fn smooth_mix(self) -> f32 {
+        self.mix * self.mix * (3.0 - 2.0 * self.mix)
+    }
+
     /// Returns the frequency after one tick of `seconds` on the way to `target`. The controls do not
     /// ramp by themselves, since a ramp from `off` would sweep through the whole range.
     fn glided(self, target: f32, seconds: f32) -> f32 {
@@ -58,55 +67,42 @@ impl Edge {
 
 /// The filter of one edge, or its all-pass. It costs nothing while the edge is off.
 struct EdgeFilter {
-    prototype: ComplementaryFilter,
-    is_all_pass: bool,
+    filter: ParallelFilter,
     edge: Edge,
-    sections: Option<Cascade<{ ComplementaryFilter::SECTIONS }>>,
+    is_on: bool,
 }
 
 impl EdgeFilter {
-    fn both(is_all_pass: bool) -> [EdgeFilter; 2] {
-        PASS_BANDS.map(ComplementaryFilter::new).map(|prototype| EdgeFilter {
-            prototype,
-            is_all_pass,
-            edge: Edge::default(),
-            sections: None,
-        })
-    }
-
-    fn design(&self, edge: Edge, timing: Timing) -> [Svf; ComplementaryFilter::SECTIONS] {
-        let sections = self.prototype.design(f64::from(edge.hertz) / timing.sample_rate);
-        // A smoothstep fade hides the transient of a filter that starts in the middle of a sound.
-        let mix = f64::from(edge.mix * edge.mix * (3.0 - 2.0 * edge.mix));
-        sections.map(|it| if self.is_all_pass { it.all_pass() } else { it }.faded(mix))
+    fn both(prototype: fn(PassBand) -> PartialFractions) -> [EdgeFilter; 2] {
+        let filters = PASS_BANDS.map(prototype).map(ParallelFilter::new);
+        filters.map(|filter| EdgeFilter { filter, edge: Edge::default(), is_on: false })
     }
 
     fn restart(&mut self, edge: Edge, timing: Timing) {
-        self.edge = edge;
-        self.sections = (edge.mix > 0.0).then(|| Cascade::new(self.design(edge, timing)));
+        (self.edge, self.is_on) = (edge, edge.mix > 0.0);
+        self.filter.restart(edge.cutoff(timing), edge.smooth_mix());
     }
 
     fn begin_tick(&mut self, edge: Edge, timing: Timing) {
         let last = std::mem::replace(&mut self.edge, edge);
-        if edge.mix == 0.0 && last.mix == 0.0 {
-            self.sections = None;
+        let was_on = std::mem::replace(&mut self.is_on, edge.mix > 0.0 || last.mix > 0.0);
+        if !self.is_on {
             return;
         }
-        if self.sections.is_none() {
-            self.sections = Some(Cascade::new(self.design(Edge { mix: 0.0, ..edge }, timing)));
+        if was_on {
+            self.filter.begin_tick();
+        } else {
+            self.filter.restart(edge.cutoff(timing), 0.0);
         }
-        let target = (edge != last).then(|| self.design(edge, timing));
-        let Some(sections) = &mut self.sections else { return };
-        sections.begin_tick();
-        if let Some(target) = target {
-            sections.ramp_to(target, timing.tick);
+        if edge != last {
+            self.filter.ramp_to(edge.cutoff(timing), edge.smooth_mix(), timing.tick);
         }
     }
 }
 
-fn filter(edges: &mut [EdgeFilter; 2], pass: FilterPass, frames: &mut [Frame], offset: usize) {
-    for sections in edges.iter_mut().filter_map(|edge| edge.sections.as_mut()) {
-        sections.process(pass, frames, offset);
+fn filter(edges: &mut [EdgeFilter; 2], frames: &mut [Frame]) {
+    for edge in edges.iter_mut().filter(|edge| edge.is_on) {
+        edge.filter.process(frames);
     }
 }
 
@@ -116,8 +112,9 @@ pub struct Crossover {
     fades: [LinearRamp; 2],
     /// The band limit gets the edges that its sound went in with.
     past_edges: TickLog<[Edge; 2]>,
-    /// The first pass of `band_pass` makes the band, and the second filters that again.
+    /// The first of these makes the band, and the second filters that again.
     band_pass: [EdgeFilter; 2],
+    second_band_pass: [EdgeFilter; 2],
     all_pass: [EdgeFilter; 2],
     band_limit: [EdgeFilter; 2],
     pub band: DryLine,
@@ -138,9 +135,10 @@ impl Crossover {
             edges: Default::default(),
             fades: Default::default(),
             past_edges: TickLog::default(),
-            band_pass: EdgeFilter::both(false),
-            all_pass: EdgeFilter::both(true),
-            band_limit: EdgeFilter::both(false),
+            band_pass: EdgeFilter::both(PassBand::filter),
+            second_band_pass: EdgeFilter::both(PassBand::filter),
+            all_pass: EdgeFilter::both(PassBand::all_pass),
+            band_limit: EdgeFilter::both(PassBand::filter),
             band: DryLine::new(timing),
             kept: DryLine::new(timing),
             all_passed: DryLine::new(timing),
@@ -158,7 +156,12 @@ impl Crossover {
         self.edges = frequencies(settings)
             .map(|hertz| hertz.map_or(Edge::default(), |hertz| Edge { hertz, mix: 1.0 }));
         self.fades = self.edges.map(|edge| LinearRamp::constant(edge.mix));
-        for filters in [&mut self.band_pass, &mut self.all_pass, &mut self.band_limit] {
+        for filters in [
+            &mut self.band_pass,
+            &mut self.second_band_pass,
+            &mut self.all_pass,
+            &mut self.band_limit,
+        ] {
             for (filter, edge) in filters.iter_mut().zip(self.edges) {
                 filter.restart(edge, self.timing);
             }
@@ -192,6 +195,7 @@ impl Crossover {
         let delayed = self.past_edges.ago_or_first(delay_ticks.min(self.max_delay_ticks()));
         for (filters, edges) in [
             (&mut self.band_pass, self.edges),
+            (&mut self.second_band_pass, self.edges),
             (&mut self.all_pass, self.edges),
             (&mut self.band_limit, delayed),
         ] {
@@ -222,19 +226,19 @@ impl Crossover {
         }
         let all_passed = &mut self.all_passed.tick_mut()[offset..][..input.len()];
         all_passed.copy_from_slice(band);
-        filter(&mut self.all_pass, FilterPass::First, all_passed, offset);
-        filter(&mut self.band_pass, FilterPass::First, band, offset);
+        filter(&mut self.all_pass, all_passed);
+        filter(&mut self.band_pass, band);
         let kept = &mut self.kept.tick_mut()[offset..][..input.len()];
         kept.copy_from_slice(band);
-        filter(&mut self.band_pass, FilterPass::Second, kept, offset);
+        filter(&mut self.second_band_pass, kept);
         for (sample, whole) in kept.as_flattened_mut().iter_mut().zip(all_passed.as_flattened()) {
             *sample = whole - *sample;
         }
     }
 
-    pub fn limit_to_band(&mut self, frames: &mut [Frame], offset: usize) {
+    pub fn limit_to_band(&mut self, frames: &mut [Frame]) {
         if self.is_active() {
-            filter(&mut self.band_limit, FilterPass::First, frames, offset);
+            filter(&mut self.band_limit, frames);
         }
     }
 

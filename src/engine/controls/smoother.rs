@@ -1,5 +1,6 @@
 //! Parameter smoothing: applies ramps, modulation and Amount to the user's settings, once per tick.
 
+use super::spec::ControlSpec;
 use super::{Control, ModOffsets, OnChange, Settings};
 use crate::engine::time::FADE_TICKS;
 
@@ -55,9 +56,11 @@ impl Smoother {
                 self.is_settled &= ramp.ticks_left == 0;
             }
         }
-        for (control, _) in offsets.iter() {
-            if control.spec().behaviour.on_change != OnChange::Recodes {
-                self.current.set(control, offsets.value(&self.current, control));
+        for (control, offset) in offsets.iter() {
+            let ControlSpec { kind, behaviour, .. } = control.spec();
+            if offset != 0.0 && behaviour.on_change != OnChange::Recodes {
+                let travel = kind.travel(self.current.get(control)) + offset;
+                self.current.set(control, kind.unsnapped_value_at(travel));
             }
         }
         self.current.apply_amount();

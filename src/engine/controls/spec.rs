@@ -192,14 +192,24 @@ impl Kind {
     /// Converts a plain value to a knob's travel, from 0 to 1.
     pub fn travel(&self, value: f32) -> f32 {
         let (low, high, skew) = self.scale();
-        ((value - low) / (high - low)).clamp(0.0, 1.0).powf(skew)
+        apply_skew((value - low) / (high - low), skew)
     }
 
     /// Converts a knob's travel to the nearest valid plain value.
     pub fn value_at(&self, travel: f32) -> f32 {
-        let (low, high, skew) = self.scale();
-        self.snap(low + (high - low) * travel.clamp(0.0, 1.0).powf(skew.recip()))
+        self.snap(self.unsnapped_value_at(travel))
     }
+
+    pub(super) fn unsnapped_value_at(&self, travel: f32) -> f32 {
+        let (low, high, skew) = self.scale();
+        low + (high - low) * apply_skew(travel, skew.recip())
+    }
+}
+
+/// Raises a fraction to a power. Most knobs are linear, and routes convert them in every tick.
+fn apply_skew(fraction: f32, power: f32) -> f32 {
+    let fraction = fraction.clamp(0.0, 1.0);
+    if power == 1.0 { fraction } else { fraction.powf(power) }
 }
 
 /// A field of `Settings` whose values are a list of labelled slots.

@@ -5,11 +5,15 @@ mod cascade;
 mod complementary;
 mod dc;
 mod loudness;
+mod parallel;
+mod partial_fractions;
 mod svf;
 
 pub use analogue::{AnalogueFilter, butterworth_qs, decibels_at};
 pub use cascade::{Cascade, FilterPass};
-pub use complementary::{ComplementaryFilter, PassBand};
+pub use complementary::PassBand;
 pub use dc::{DcFilter, dc_pole};
 pub use loudness::LoudnessMeter;
+pub use parallel::ParallelFilter;
+pub use partial_fractions::PartialFractions;
 pub use svf::Svf;

@@ -54,11 +54,6 @@ impl Svf {
         Svf { g, damping, mix }
     }
 
-    /// The all-pass filter that has the same poles.
-    pub fn all_pass(self) -> Svf {
-        Svf { mix: [1.0, -self.damping, 1.0], ..self }
-    }
-
     /// Blends the filter with a bypass: an `amount` of 0 passes everything, and 1 is the filter.
     pub fn faded(self, amount: f64) -> Svf {
         Svf { mix: [1.0, self.damping, 1.0], ..self }.lerp(&self, amount)

@@ -36,6 +36,10 @@ impl ErrorShaper {
         }
     }
 
+    pub fn is_at_rest(&self) -> bool {
+        [self.band_pass, self.low_pass] == [[0.0; 2]; 2]
+    }
+
     /// What to add to the next frame before it is limited.
     #[inline(always)]
     pub fn feedback(&self) -> Frame {

@@ -77,7 +77,13 @@ impl OutputLimiter {
 
     /// Turns `band` down so that it stays under the ceiling once `kept` is added.
     pub fn process(&mut self, band: &mut [Frame], kept: &[Frame]) {
-        for ((frame, kept), &ceiling) in band.iter_mut().zip(kept).zip(&self.ceilings) {
+        // A limiter at rest changes nothing until the first peak.
+        let is_at_rest = self.cut == 0.0 && self.shaper.is_at_rest();
+        let frames = band.iter_mut().zip(kept).zip(&self.ceilings);
+        let frames = frames.skip_while(|&((ref frame, kept), &ceiling)| {
+            is_at_rest && frame_peak([frame[0] + kept[0], frame[1] + kept[1]]) <= ceiling
+        });
+        for ((frame, kept), &ceiling) in frames {
             let feedback = self.shaper.feedback();
             *frame = [frame[0] + feedback[0], frame[1] + feedback[1]];
             self.cut *= self.release;

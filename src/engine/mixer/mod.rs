@@ -112,7 +112,7 @@ impl Mixer {
         }
         self.gate.advance(count);
         self.make_up.process(frames, dry, offset);
-        crossover.limit_to_band(frames, offset);
+        crossover.limit_to_band(frames);
         if self.limiter.is_on() || crossover.is_active() {
             let kept = &mut self.kept_frames[..count];
             kept.fill([0.0; 2]);
