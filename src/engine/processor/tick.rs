@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Engine;
 use crate::engine::context::Context;
 use crate::engine::controls::{
-    Control, Drone, EnvInput, ModOffsets, NoteMode, Route, RouteSource, Settings, SideMode,
+    Control, Drone, EnvInput, ModOffsets, NoteMode, Route, RouteSource, SideMode,
 };
 use crate::engine::modulation::{SourceInputs, current_step};
 use crate::engine::monitor::Monitor;

@@ -9,6 +9,7 @@ use crate::figures::median;
 
 const MINUTES: u64 = 1;
 const RUNS: usize = 3;
+const TURNS: usize = 5;
 
 const PEER: [&str; 2] = [
     "ffmpeg -i long.wav -ar 11025 -c:a adpcm_ima_wav coded.wav",
@@ -66,13 +67,17 @@ impl Bench {
             ("the crossover and 16 routes", format!("{CROSSOVER} {MACROS} {routes}")),
             ("Amount at 50 %", "--set amount=50".into()),
         ] {
-            let load = self.load(&[format!("render long.wav out.wav {flags}")])?;
-            let ratio = load / presets[presets.len() / 2].0;
-            println!(
-                "  {load:6.3} %  {ratio:5.2} times the median preset: the default with {name}"
-            );
+            let ratio = self.ratio_to_preset(&flags, &presets[presets.len() / 2].1)?;
+            println!("  {ratio:5.2} times the median preset: the default patch with {name}");
         }
         Ok(())
+    }
+
+    /// The two take turns, because a shared machine's speed changes from one minute to the next.
+    fn ratio_to_preset(&self, flags: &str, preset: &str) -> Result<f64> {
+        let load = |flags: &str| self.load(&[format!("render long.wav out.wav {flags}")]);
+        let ratios = (0..TURNS).map(|_| Ok(load(flags)? / load(&format!("--preset {preset}"))?));
+        Ok(median(ratios.collect::<Result<_>>()?))
     }
 
     /// The median user CPU time of some commands, as a percentage of the sound's length.
