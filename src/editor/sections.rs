@@ -105,7 +105,7 @@ impl Page {
                 "Two lanes of steps that move any knob."),
             Self::Sidechain => ("Sidechain", 96.0, theme::INPUT,
                 "A second sound, which meets ours on the wire."),
-            Self::Analyser => ("Analyser", 86.0, theme::OUTPUT,
+            Self::Analyser => ("Analyser", 100.0, theme::OUTPUT,
                 "The output against the input, the bands that are kept clean, and the width."),
             Self::Tone => ("Tone", 66.0, theme::DECODER, "Machines, filters and level."),
             Self::Echo => ("Echo", 66.0, theme::ENCODER,

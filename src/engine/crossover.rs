@@ -52,8 +52,8 @@ impl Edge {
         self.mix * self.mix * (3.0 - 2.0 * self.mix)
     }
 
-    /// Returns the frequency after one tick of `seconds` on the way to `target`. The controls do not
-    /// ramp by themselves, since a ramp from `off` would sweep through the whole range.
+    /// Returns the frequency after one tick of `seconds` on the way to `target`. The controls do
+    /// not ramp by themselves, since a ramp from `off` would sweep through the whole range.
     fn glided(self, target: f32, seconds: f32) -> f32 {
         let ratio = target / self.hertz;
         if self.mix == 0.0 || (ratio - 1.0).abs() < 1e-4 {

@@ -5,7 +5,7 @@
 //! | Submodule | Holds |
 //! |---|---|
 //! | `frames`, `time` | Stereo frames; ticks, the song position and linear ramps |
-//! | `dry`, `dry_tap`, `delay_line` | A delay line for whole ticks, its reader, and a variable one |
+//! | `dry`, `dry_tap`, `delay_line` | A delay line in ticks, its reader, and a variable one |
 //! | `sidechain` | The sidechain input |
 //! | `filter`, `resampler` | Digital versions of analogue filters; the resamplers |
 //! | `dynamics`, `compensation` | The guard's compressor and limiter; the gain that undoes Drive |

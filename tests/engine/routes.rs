@@ -60,8 +60,9 @@ fn twenty_three_routes_each_move_a_control_of_their_own() {
 /// A macro that is held stands for a turn of the knob, so the two must sound alike.
 #[test]
 fn every_number_is_a_destination_that_reaches_the_sound() {
-    let base = "codec=ms rate=9000 bits=3 block=64 errors=40 resync=50 loss=20 slice=9 file_mode=xor \
-        file_amount=40 file_length=50 high_cut=5000 side_mode=splice side_amount=50 echo=30 echo_time=40 \
+    let base = "codec=ms rate=9000 bits=3 block=64 errors=40 resync=50 loss=20 slice=9 \
+        file_mode=xor file_amount=40 file_length=50 high_cut=5000 side_mode=splice side_amount=50 \
+        echo=30 echo_time=40 \
         note_mode=gate note_attack=30 lfo1_rate=9 lfo2_rate=7 seq1_rate=1/64 seq2_rate=1/64 \
         seq1_length=3 seq2_length=3 seq1_dest=drive seq2_dest=emphasis velocity_dest=predictor \
         mod1_source=env mod2_source=lfo1 mod3_source=lfo2 mod4_source=lfo1 mod1_dest=mix \

@@ -29,7 +29,8 @@ fn a_song_with_routes_keeps_every_value_and_sounds_as_its_preset_renders() {
 
 #[test]
 fn a_damaged_route_is_left_out_and_the_rest_of_the_song_loads() {
-    let good = |depth: usize| json!({ "source": "env", "dest": "loss", "depth": depth as f32, "curve": 0.0 });
+    let good =
+        |it: u8| json!({ "source": "env", "dest": "loss", "depth": it as f32, "curve": 0.0 });
     let mut routes = vec![
         json!({ "source": "lfo9", "dest": "loss", "depth": 5 }),
         json!({ "source": "env", "dest": "warmth", "depth": 5 }),

@@ -136,7 +136,7 @@ fn timing_readout(cx: &PanelContext, rect: Rect) {
     const HELP: &str = "Unless they are together, a Mix of the two sounds hollow. A higher Rate, \
                         or Latency at Aligned with a longer Latency Time, brings them together.";
     const WAITS: &str = "A speech codec takes longer than the host makes up for. The dry sound \
-                         waits for it, so both are this much late. A longer Latency Time covers it.";
+                         waits for it, so both are this late. A longer Latency Time covers it.";
     let late = cx.patch_info.late_ms;
     let (help, value, colour) = if late < MIN_LATE_MS {
         (HELP, "together".into(), theme::LABEL)

@@ -32,8 +32,8 @@ impl DiceButton {
         let arrow = dice_rect.cut_right(22.0);
         dice_rect.cut_right(2.0);
         let is_all_locked = SECTIONS.iter().all(|(group, _)| locks.groups.contains(group));
-        let help = "Rolls a new sound, and turns the guard on. Amount, Mix, Output, the kept bands, \
-             the macros and the notes stay as they are.";
+        let help = "Rolls a new sound, and turns the guard on. Amount, Mix, Output, the kept \
+             bands, the macros and the notes stay as they are.";
         let button = Button::icon(Icon::Dice, "Dice", help).with_label("Dice");
         let button = button.disabled_because(is_all_locked.then_some("Everything is locked."));
         if button.clicked(cx.ui, dice_rect) {

@@ -18,8 +18,8 @@ const COLUMNS: usize = 3;
 const ROWS: usize = (Settings::MAX_ROUTES + 1).div_ceil(COLUMNS);
 
 const CURVE_HELP: &str = "Below 0 the route acts early in its source's travel, and above 0 late.";
-const NO_CURVE_HELP: &str = "The host can automate this route, and so it has no curve. Click to give \
-    up the one for the other.";
+const NO_CURVE_HELP: &str = "The host can automate this route, and so it has no curve. A click \
+    gives it a curve, and ends the automation.";
 
 /// Draws the button that opens and closes the list.
 pub fn routes_button(cx: &mut PanelContext, rect: Rect) {

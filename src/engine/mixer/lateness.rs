@@ -1,8 +1,8 @@
 //! Decides how much later than the latency the dry signal is mixed in.
 //!
-//! With `latency=live` the wet signal is *late*, and Mix alone leaves the dry signal on time. But the
-//! crossover's bands only add up, and Amount only fades without a comb filter, if the dry signal is
-//! just as late. The same goes for a speech codec that the latency does not cover.
+//! With `latency=live` the wet signal is *late*, and Mix alone leaves the dry signal on time. But
+//! the crossover's bands only add up, and Amount only fades without a comb filter, if the dry
+//! signal is just as late. The same goes for a speech codec that the latency does not cover.
 
 use crate::engine::controls::Settings;
 

@@ -69,8 +69,8 @@ impl LoopGrain {
         }
     }
 
-    /// Copies the bytes that came with the note, and returns the speed that plays them in tune. Returns `None` until
-    /// the history holds a whole period of sound.
+    /// Copies the bytes that came with the note, and returns the speed that plays them in tune.
+    /// Returns `None` until the history holds a whole period of sound.
     pub fn capture(&mut self, history: &StreamHistory, pitch: f64, speed: f64) -> Option<f64> {
         let length = period_frames(history, pitch, speed);
         let start = history.newest_to_catch(length as f64, speed);

@@ -21,7 +21,8 @@ use crate::params::{FileWindow, MacroNames};
 /// - Before 4, `layout` and `locks`: the full view, and no control is locked against presets.
 /// - Before 5, `match_gain` (the last gain of `auto_gain=match`), which stays unset, and a slice's
 ///   `compensations` (the gains that undid Drive), which are computed from the saved Drive. Also
-///   `routes`, `macros` and `auto_latency_time`: no routes, no names, and the editor may set the time.
+///   `routes`, `macros` and `auto_latency_time`: no routes, no names, and the editor may set the
+///   time.
 const FORMAT_VERSION: u32 = 5;
 
 #[derive(Clone)]
@@ -37,8 +38,8 @@ pub(super) struct ExtraState {
     pub preset_name: String,
     pub view: View,
     pub locks: Locks,
-    /// The `latency_time` that the editor last set by itself. If the parameter has another value, or
-    /// this is `None`, then the user has chosen the time.
+    /// The `latency_time` that the editor last set by itself. If the parameter has another value,
+    /// or this is `None`, then the user has chosen the time.
     pub auto_latency_time: Option<LatencyTime>,
 }
 
@@ -63,7 +64,8 @@ impl ExtraState {
         let [first, second] = Sequences::NAMES;
         let Sequences(steps) = self.sequences;
         let routes = self.routes.iter().map(|Route { source, destination, depth, curve }| {
-            json!({ "source": source.id(), "dest": destination.spec().id, "depth": depth, "curve": curve })
+            let dest = destination.spec().id;
+            json!({ "source": source.id(), "dest": dest, "depth": depth, "curve": curve })
         });
         let auto_latency_time = self.auto_latency_time.map_or(json!(false), |it| json!(it.ms()));
         let [view, layout] = self.view.to_json();
