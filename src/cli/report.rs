@@ -61,19 +61,6 @@ impl Report {
         self.bar.set_message(detail);
     }
 
-    /// Starts the bar for one file, unless it shows a batch. Returns a function that moves it.
-    pub fn file_progress(&self, task: &'static str, frames: Option<u64>) -> impl Fn(u64) {
-        let is_shown = self.printed.is_none();
-        if is_shown {
-            self.start_progress(task, frames);
-        }
-        move |position| {
-            if is_shown {
-                self.bar.set_position(position);
-            }
-        }
-    }
-
     /// Reads all of `reader` and passes it to `consume` in chunks, while updating the progress bar.
     pub fn read_with_progress(
         &self,
@@ -81,10 +68,15 @@ impl Report {
         reader: &mut AudioReader,
         mut consume: impl FnMut(Samples) -> Result<()>,
     ) -> Result<()> {
-        let show_progress = self.file_progress(task, reader.length().frames());
+        let shows_progress = self.printed.is_none();
+        if shows_progress {
+            self.start_progress(task, reader.length().frames());
+        }
         while let Some(samples) = reader.read()? {
             consume(samples)?;
-            show_progress(reader.frames_read());
+            if shows_progress {
+                self.bar.set_position(reader.frames_read());
+            }
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Chooses a latency that covers the whole patch, so that trimming it leaves wet and dry on time.
 
-use super::ramp::{Ramp, ramped};
+use super::ramp::{ParameterRamp, ramped};
 use crate::engine::{Engine, Latency, LatencyTime, Note, NoteMode, PatchDelay, Settings};
 use crate::file::{Score, StreamInfo};
 
@@ -20,7 +20,12 @@ pub struct Alignment {
 
 impl Alignment {
     /// Keeps the patch's own latency if that is long enough, and so gives a DAW's samples.
-    pub fn new(patch: &Settings, ramps: &[Ramp], score: &Score, stream: &StreamInfo) -> Alignment {
+    pub fn new(
+        patch: &Settings,
+        ramps: &[ParameterRamp],
+        score: &Score,
+        stream: &StreamInfo,
+    ) -> Alignment {
         let rate = f64::from(stream.rate);
         let delay = longest_delay(patch, ramps, score, stream);
         let (mut settings, mut factor) = (*patch, 1);
@@ -37,7 +42,7 @@ impl Alignment {
 
 fn longest_delay(
     patch: &Settings,
-    ramps: &[Ramp],
+    ramps: &[ParameterRamp],
     score: &Score,
     stream: &StreamInfo,
 ) -> PatchDelay {

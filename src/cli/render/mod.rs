@@ -5,7 +5,6 @@ mod alignment;
 mod offline_host;
 mod ramp;
 mod sidechain;
-mod spool;
 
 use std::path::{Path, PathBuf};
 
@@ -17,13 +16,14 @@ use super::input::InputHints;
 use super::report::{Report, usage};
 use super::values;
 use crate::engine::{Route, Transport};
-use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, Samples, Score};
+use crate::file::{
+    AudioReader, AudioWriter, Container, Contents, Input, Pcm, RereadableInput, Samples, Score,
+};
 use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
 use alignment::Alignment;
 use offline_host::OfflineHost;
-use ramp::Ramp;
+use ramp::ParameterRamp;
 use sidechain::SidechainReader;
-use spool::Spool;
 
 /// The chunk length, in frames, of the silence that flushes the latency and the tail.
 const SILENCE_FRAMES: usize = 16_384;
@@ -69,7 +69,7 @@ pub struct Render {
     route: Vec<Route>,
     /// Turn a parameter's knob evenly over the length of IN
     #[arg(long, value_name = "ID=FROM:TO")]
-    ramp: Vec<Ramp>,
+    ramp: Vec<ParameterRamp>,
     /// Load up to 1 MiB of any file, for file_mode or note_mode=file to play
     #[arg(long, value_name = "FILE")]
     bend_file: Option<PathBuf>,
@@ -143,9 +143,15 @@ impl Render {
 
     fn render(&self, pair: &FilePair, setup: &RenderSetup, report: &Report) -> Result<()> {
         let &RenderSetup { container, pcm, ref patch, ref score } = setup;
-        let mut reader = open_audio(pair.input, report)?;
+        let (input, ramp_frames) = if self.ramp.is_empty() {
+            (Input::open(pair.input)?, 0)
+        } else {
+            count_frames(pair.input, report)?
+        };
+        let mut reader = open_audio(pair.input, input, report)?;
         let stream = reader.stream().clone();
-        let open_sidechain = |path| SidechainReader::new(open_audio(path, report)?, &stream);
+        let open_sidechain =
+            |path| SidechainReader::new(open_audio(path, Input::open(path)?, report)?, &stream);
         let mut sidechain = self.sidechain.as_deref().map(open_sidechain).transpose()?;
 
         let others = [&self.preset, &self.bend_file, &self.midi, &self.sidechain];
@@ -165,23 +171,11 @@ impl Render {
 
         let alignment = Alignment::new(&patch.settings, &self.ramp, score, &stream);
         let mut host = OfflineHost::new(&stream, patch, &alignment, score, sidechain.as_mut());
+        host.set_ramps(&self.ramp, ramp_frames);
         let mut floats = Vec::new();
-        if self.ramp.is_empty() {
-            report.read_with_progress("rendering", &mut reader, |it| {
-                write(host.process(it.floats(&mut floats))?)
-            })?;
-        } else {
-            let mut spool = Spool::new(stream.channels)?;
-            report.read_with_progress("reading", &mut reader, |it| {
-                spool.push(it.floats(&mut floats))
-            })?;
-            host.set_ramps(&self.ramp, spool.frames);
-            let show_progress = report.file_progress("rendering", Some(spool.frames));
-            spool.replay(|samples| {
-                show_progress(host.frames_taken());
-                write(host.process(samples)?)
-            })?;
-        }
+        report.read_with_progress("rendering", &mut reader, |it| {
+            write(host.process(it.floats(&mut floats))?)
+        })?;
         let silence = vec![0.0; SILENCE_FRAMES * stream.channels];
         for left in (1..=host.latency + tail).rev().step_by(SILENCE_FRAMES) {
             write(host.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels])?)?;
@@ -253,8 +247,17 @@ impl Render {
     }
 }
 
-fn open_audio(path: &Path, report: &Report) -> Result<AudioReader> {
-    let reader = InputHints::default().open(path, Input::open(path)?, report)?;
+/// Reads an input through, and returns it at its start again with its length. A ramp needs that
+/// length before it can start, and a pipe or a header may not tell it.
+fn count_frames(path: &Path, report: &Report) -> Result<(Input, u64)> {
+    let mut rereadable = RereadableInput::open(path)?;
+    let mut reader = InputHints::default().open(path, rereadable.input()?, report)?;
+    report.read_with_progress("reading", &mut reader, |_| Ok(()))?;
+    Ok((rereadable.input()?, reader.frames_read()))
+}
+
+fn open_audio(path: &Path, input: Input, report: &Report) -> Result<AudioReader> {
+    let reader = InputHints::default().open(path, input, report)?;
     if reader.kind().is_none() {
         let (name, rate, codec) = (reader.name(), reader.stream().rate, reader.codec_name());
         report.note(format!("{name}: has no header; read as mono at {rate} Hz, as {codec}"));

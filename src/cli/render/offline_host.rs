@@ -5,7 +5,7 @@ use anyhow::Result;
 use fearless_simd::dispatch;
 
 use super::alignment::Alignment;
-use super::ramp::{Ramp, ramped};
+use super::ramp::{ParameterRamp, ramped};
 use super::sidechain::SidechainReader;
 use crate::engine::{Context, Engine, Limits, Settings, TimedNote, Transport};
 use crate::file::{Score, StreamInfo, Tempo};
@@ -23,7 +23,7 @@ pub struct OfflineHost<'a> {
     patch: &'a Preset,
     /// The patch's settings, with the latency of the `Alignment`.
     settings: Settings,
-    ramps: &'a [Ramp],
+    ramps: &'a [ParameterRamp],
     /// The length of the ramps, in frames.
     ramp_length: u64,
     score: &'a Score,
@@ -84,13 +84,9 @@ impl<'a> OfflineHost<'a> {
     }
 
     /// Has `ramps` run over the first `frames` of the input.
-    pub fn set_ramps(&mut self, ramps: &'a [Ramp], frames: u64) {
+    pub fn set_ramps(&mut self, ramps: &'a [ParameterRamp], frames: u64) {
         self.ramps = ramps;
         self.ramp_length = frames;
-    }
-
-    pub fn frames_taken(&self) -> u64 {
-        self.position
     }
 
     /// The length of the output so far.

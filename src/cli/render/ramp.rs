@@ -6,16 +6,16 @@ use crate::engine::{Control, Settings};
 use crate::params::Assignment;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ramp {
+pub struct ParameterRamp {
     pub control: Control,
     from: f32,
     to: f32,
 }
 
-impl FromStr for Ramp {
+impl FromStr for ParameterRamp {
     type Err = String;
 
-    fn from_str(text: &str) -> Result<Ramp, String> {
+    fn from_str(text: &str) -> Result<ParameterRamp, String> {
         let parts = text.split_once('=').and_then(|(id, ends)| Some((id, ends.split_once(':')?)));
         let (id, (from, to)) = parts.ok_or("expected ID=FROM:TO, as in amount=0:100")?;
         let end = |value| Assignment::new(id, value).map_err(|error| error.to_string());
@@ -23,11 +23,11 @@ impl FromStr for Ramp {
         if !control.spec().behaviour.is_automatable {
             return Err(format!("{} cannot be automated", control.spec().id));
         }
-        Ok(Ramp { control, from, to })
+        Ok(ParameterRamp { control, from, to })
     }
 }
 
-impl Ramp {
+impl ParameterRamp {
     /// Sets the control to where it is at `progress`, from 0 to 1. It moves evenly along its knob.
     pub fn apply(&self, settings: &mut Settings, progress: f32) {
         let kind = &self.control.spec().kind;
@@ -46,7 +46,7 @@ impl Ramp {
 }
 
 /// Returns `settings` with each of `ramps` at `progress`.
-pub fn ramped(mut settings: Settings, ramps: &[Ramp], progress: f32) -> Settings {
+pub fn ramped(mut settings: Settings, ramps: &[ParameterRamp], progress: f32) -> Settings {
     for ramp in ramps {
         ramp.apply(&mut settings, progress);
     }
