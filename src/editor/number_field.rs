@@ -14,7 +14,7 @@ pub enum NumberField {
 
 /// How a new value was given, which decides when its gesture and its undo step end.
 #[derive(Clone, Copy, PartialEq)]
-pub enum InputKind {
+pub enum EditKind {
     Single,
     Drag,
     Nudge,
@@ -46,14 +46,14 @@ impl NumberField {
         }
     }
 
-    pub fn set(self, edits: &mut EditSession, value: f32, input: InputKind) {
+    pub fn set(self, edits: &mut EditSession, value: f32, kind: EditKind) {
         let mut routes = edits.settings().routes;
         let part = match self {
             Self::Control(control) => {
-                match input {
-                    InputKind::Single => edits.set(control, value),
-                    InputKind::Drag => edits.drag(control, value),
-                    InputKind::Nudge => edits.nudge(control, value),
+                match kind {
+                    EditKind::Single => edits.set(control, value),
+                    EditKind::Drag => edits.drag(control, value),
+                    EditKind::Nudge => edits.nudge(control, value),
                 }
                 edits.release_clock_for(control);
                 return;
@@ -64,7 +64,7 @@ impl NumberField {
         if let Some(part) = part {
             *part = self.model().spec().kind.snap(value);
         }
-        if input == InputKind::Drag {
+        if kind == EditKind::Drag {
             edits.draw(Change::Routes(routes));
         } else {
             edits.change(Change::Routes(routes));

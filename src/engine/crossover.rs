@@ -35,14 +35,14 @@ impl Settings {
 
 /// One edge of the band in one tick.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Edge {
+struct BandEdge {
     /// The last frequency that was not `off`.
     hertz: f32,
     /// Fades the filter in from `off` (0) to fully on (1), and back.
     mix: f32,
 }
 
-impl Edge {
+impl BandEdge {
     fn cutoff(self, timing: Timing) -> f32 {
         self.hertz / timing.sample_rate as f32
     }
@@ -68,22 +68,22 @@ impl Edge {
 /// The filter of one edge, or its all-pass. It costs nothing while the edge is off.
 struct EdgeFilter {
     filter: ParallelFilter,
-    edge: Edge,
+    edge: BandEdge,
     is_on: bool,
 }
 
 impl EdgeFilter {
     fn both(prototype: fn(PassBand) -> PartialFractions) -> [EdgeFilter; 2] {
         let filters = PASS_BANDS.map(prototype).map(ParallelFilter::new);
-        filters.map(|filter| EdgeFilter { filter, edge: Edge::default(), is_on: false })
+        filters.map(|filter| EdgeFilter { filter, edge: BandEdge::default(), is_on: false })
     }
 
-    fn restart(&mut self, edge: Edge, timing: Timing) {
+    fn restart(&mut self, edge: BandEdge, timing: Timing) {
         (self.edge, self.is_on) = (edge, edge.mix > 0.0);
         self.filter.restart(edge.cutoff(timing), edge.smooth_mix());
     }
 
-    fn begin_tick(&mut self, edge: Edge, timing: Timing) {
+    fn begin_tick(&mut self, edge: BandEdge, timing: Timing) {
         let last = std::mem::replace(&mut self.edge, edge);
         let was_on = std::mem::replace(&mut self.is_on, edge.mix > 0.0 || last.mix > 0.0);
         if !self.is_on {
@@ -108,10 +108,10 @@ fn filter(edges: &mut [EdgeFilter; 2], frames: &mut [Frame]) {
 
 pub struct Crossover {
     timing: Timing,
-    edges: [Edge; 2],
+    edges: [BandEdge; 2],
     fades: [LinearRamp; 2],
     /// The band limit gets the edges that its sound went in with.
-    past_edges: TickLog<[Edge; 2]>,
+    past_edges: TickLog<[BandEdge; 2]>,
     /// The first of these makes the band, and the second filters that again.
     band_pass: [EdgeFilter; 2],
     second_band_pass: [EdgeFilter; 2],
@@ -147,14 +147,14 @@ impl Crossover {
     }
 
     fn max_delay_ticks(&self) -> usize {
-        self.timing.max_latency() / self.timing.tick + 2
+        self.timing.max_latency_ticks() + 1
     }
 
     pub fn restart(&mut self, settings: &Settings) {
         self.band.restart(self.timing.max_latency());
         self.ticks_left = 0;
         self.edges = frequencies(settings)
-            .map(|hertz| hertz.map_or(Edge::default(), |hertz| Edge { hertz, mix: 1.0 }));
+            .map(|hertz| hertz.map_or(BandEdge::default(), |hertz| BandEdge { hertz, mix: 1.0 }));
         self.fades = self.edges.map(|edge| LinearRamp::constant(edge.mix));
         for filters in [
             &mut self.band_pass,
@@ -187,7 +187,7 @@ impl Crossover {
             fade.fade(hertz.is_some(), self.timing.tick);
             let hertz =
                 hertz.map_or(edge.hertz, |it| edge.glided(it, self.timing.tick_seconds() as f32));
-            *edge = Edge { hertz, mix: fade.end() };
+            *edge = BandEdge { hertz, mix: fade.end() };
         }
         let is_on = self.edges.iter().any(|edge| edge.mix > 0.0);
         self.ticks_left = if is_on { self.max_delay_ticks() + 2 } else { self.ticks_left - 1 };
@@ -261,7 +261,7 @@ impl Crossover {
 
 #[test]
 fn an_edge_glides_slowly_in_the_bass_and_starts_at_its_target() {
-    let edge = |hertz, mix| Edge { hertz, mix };
+    let edge = |hertz, mix| BandEdge { hertz, mix };
     // In 12 ms it would go half of the way: one octave. But 50 ms of period may only lose 1.8 ms.
     assert!((edge(2000.0, 1.0).glided(8000.0, 0.012) - 4000.0).abs() < 0.01);
     assert!((edge(20.0, 1.0).glided(80.0, 0.012) - 1.0 / 0.0482).abs() < 0.01);

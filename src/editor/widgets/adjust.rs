@@ -5,7 +5,7 @@ use egui::{Event, EventFilter, Key, MouseWheelUnit, PointerButton, Rect, Respons
 
 use super::{PanelContext, focus_field, text_field};
 use crate::editor::knob_scale::{FINE, KnobScale};
-use crate::editor::number_field::{InputKind, NumberField};
+use crate::editor::number_field::{EditKind, NumberField};
 use crate::editor::routes::ListedRoute;
 use crate::editor::theme;
 use crate::engine::Control;
@@ -71,7 +71,7 @@ impl PanelContext<'_> {
         let is_home = response.has_focus() && self.ui.input(|input| input.key_pressed(Key::Home));
         let is_reset = response.double_clicked() || is_home;
         if let Some(value) = requested.or(is_reset.then(|| field.model().default_value())) {
-            field.set(self.edits, value, InputKind::Single);
+            field.set(self.edits, value, EditKind::Single);
         }
     }
 
@@ -87,7 +87,7 @@ impl PanelContext<'_> {
         let moved = (response.drag_delta().x - response.drag_delta().y) * sensitivity;
         let travel = start.unwrap_or_else(|| scale.travel()) + moved;
         self.ui.data_mut(|data| data.insert_temp(response.id, travel.clamp(0.0, 1.0)));
-        field.set(self.edits, scale.value_at(travel), InputKind::Drag);
+        field.set(self.edits, scale.value_at(travel), EditKind::Drag);
     }
 
     /// Handles the wheel, the arrow keys and a screen reader's increments.
@@ -113,7 +113,7 @@ impl PanelContext<'_> {
         }
         if notches != 0 {
             let value = self.field_scale(field).stepped(notches, self.is_fine());
-            field.set(self.edits, value, InputKind::Nudge);
+            field.set(self.edits, value, EditKind::Nudge);
         }
     }
 
@@ -168,7 +168,7 @@ impl PanelContext<'_> {
         }
         if !pressed(Key::Escape) && !entry.text.trim().is_empty() {
             match (field.model().parse_clamped(&entry.text), field) {
-                (Ok(value), _) => field.set(self.edits, value, InputKind::Single),
+                (Ok(value), _) => field.set(self.edits, value, EditKind::Single),
                 (Err(error), NumberField::Control(_)) => self.edits.notices.warn(error),
                 (Err(_), _) => self
                     .edits

@@ -82,22 +82,18 @@ impl GainRamps {
         }
     }
 
-    fn max_latency_ticks(&self) -> usize {
-        self.timing.max_latency() / self.timing.tick + 1
-    }
-
     fn set_target(&mut self, settings: &Settings) {
         self.target = Gains::new(settings);
         let has_band = !settings.keeps_everything();
         self.target_fade = if has_band { settings.wet_fade(self.timing.sample_rate) } else { 0.0 };
         // A ramp needs one more tick to reach its target, and another to become flat.
-        self.ticks_to_settle = self.max_latency_ticks() + FADE_TICKS + 2;
+        self.ticks_to_settle = self.timing.max_latency_ticks() + FADE_TICKS + 2;
     }
 
     pub fn restart(&mut self, settings: &Settings) {
         self.set_target(settings);
         self.fade = self.target_fade;
-        self.past_gains.restart(self.max_latency_ticks());
+        self.past_gains.restart(self.timing.max_latency_ticks());
         self.bypass = LinearRamp::constant(f32::from(self.target.bypass));
         self.difference = LinearRamp::constant(f32::from(self.target.difference));
         self.ramp_to(Gains { mix: self.target.mix * self.fade, ..self.target });

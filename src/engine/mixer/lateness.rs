@@ -13,14 +13,14 @@ const STEADY_TICKS: usize = 188;
 const MIN_FRACTION: f64 = 1e-3;
 
 #[derive(Default)]
-pub struct HeldLateness {
+pub struct DryLateness {
     /// The lateness that the dry signal has been given, or `None` while it stays on time.
     held: Option<f64>,
     last: f64,
     steady_ticks: usize,
 }
 
-impl HeldLateness {
+impl DryLateness {
     /// Takes the wet signal's lateness in this tick and returns the dry signal's, in host samples.
     pub fn advance(&mut self, settings: &Settings, lateness: f64) -> f64 {
         let has_crossover = settings.keep_low.is_some() || settings.keep_high.is_some();
@@ -40,7 +40,7 @@ impl HeldLateness {
 
 #[test]
 fn the_dry_signal_follows_only_a_lateness_that_holds() {
-    let (mut held, plain) = (HeldLateness::default(), Settings::default());
+    let (mut held, plain) = (DryLateness::default(), Settings::default());
     assert_eq!(held.advance(&plain, 30.5), 0.0);
     let split = Settings { keep_low: Some(200.0), ..plain };
     assert_eq!(held.advance(&split, 30.5), 30.5);

@@ -16,7 +16,7 @@ use super::notes::NoteEvent;
 use super::path::DelayedDry;
 use super::time::{LinearRamp, SampleRamp, Timing};
 use gains::GainRamps;
-use lateness::HeldLateness;
+use lateness::DryLateness;
 use limiter::OutputLimiter;
 use make_up::MakeUpGain;
 
@@ -25,7 +25,7 @@ pub struct Mixer {
     gains: GainRamps,
     /// At 1 the wet signal passes. At 0 the dry signal replaces it.
     gate: SampleRamp,
-    lateness: HeldLateness,
+    lateness: DryLateness,
     /// Reads the dry and the kept signal.
     dry_tap: DryTap,
     /// Reads at exactly the reported latency, for the bypass and for the limiter's ceiling.
@@ -50,7 +50,7 @@ impl Mixer {
             timing,
             gains: GainRamps::new(timing),
             gate: SampleRamp::constant(1.0),
-            lateness: HeldLateness::default(),
+            lateness: DryLateness::default(),
             dry_tap: DryTap::new(timing),
             latency_tap: DryTap::new(timing),
             make_up: MakeUpGain::new(timing),
@@ -62,7 +62,7 @@ impl Mixer {
     /// `lateness` is from `PathContext::lateness_to_match`.
     pub fn restart(&mut self, settings: &Settings, lateness: f64) {
         self.gains.restart(settings);
-        self.lateness = HeldLateness::default();
+        self.lateness = DryLateness::default();
         let latency = settings.latency_samples(&self.timing) as f64;
         self.dry_tap.restart(latency + self.lateness.advance(settings, lateness));
         self.latency_tap.restart(latency);

@@ -46,7 +46,7 @@ pub struct Checkpoint {
 
 impl StreamHistory {
     pub fn new(config: &PathConfig) -> StreamHistory {
-        let max_ticks = HISTORY_TICKS + config.timing.max_latency() / config.timing.tick;
+        let max_ticks = HISTORY_TICKS + config.timing.max_latency_ticks();
         StreamHistory {
             config: *config,
             rings: ByteRings::new(RING_BYTES),

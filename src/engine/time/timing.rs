@@ -90,6 +90,11 @@ impl Timing {
         self.latencies[LatencyTime::Ms160 as usize]
     }
 
+    /// A number of ticks that is enough for the longest latency.
+    pub fn max_latency_ticks(&self) -> usize {
+        self.max_latency() / self.tick + 1
+    }
+
     /// The whole number of ticks that is nearest to a number of host samples.
     pub fn ticks(&self, samples: usize) -> usize {
         (samples + self.tick / 2) / self.tick

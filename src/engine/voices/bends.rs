@@ -27,7 +27,7 @@ pub struct VoiceBends {
 
 impl VoiceBends {
     pub fn new(timing: Timing) -> VoiceBends {
-        let queue = VecDeque::with_capacity(timing.max_latency() / timing.tick + 1);
+        let queue = VecDeque::with_capacity(timing.max_latency_ticks());
         VoiceBends { queue, tuning: None }
     }
 
