@@ -57,3 +57,11 @@ impl FileMode {
         matches!(self, FileMode::Replace | FileMode::Splice)
     }
 }
+
+/// Whether a file joins the stream after or before the slice bends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum FileEntry {
+    #[default]
+    After,
+    Before,
+}

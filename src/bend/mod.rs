@@ -14,7 +14,7 @@ mod table;
 mod timeline;
 mod wire;
 
-pub use choices::{Conceal, FileMode, StepShape, Swap, Target};
+pub use choices::{Conceal, FileEntry, FileMode, StepShape, Swap, Target};
 pub use combiner::{CombinerBends, StreamCombiner};
 pub use damage::ByteDamage;
 pub use errors::ErrorBends;

@@ -12,7 +12,7 @@
 //! | `machine` | The DACs and output filters of real hardware |
 //! | `controls` | The table of controls, and the `Settings` made from it |
 //! | `modulation` | The envelope follower, the LFOs, the step sequencers and the routes |
-//! | `notes` | Which keys are down, and when each note acts |
+//! | `notes` | The held keys and the controllers, and when each note acts |
 //! | `budget` | Every limit that exists to save CPU |
 //! | `frozen`, `monitor` | The data that goes into the saved state, and to the editor |
 //! | `echo` | The echo through the codec, and the SNES echo |
@@ -59,7 +59,7 @@ pub use frames::db_to_gain;
 pub use frames::is_silent;
 pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};
-pub use notes::{KeySet, Note, Pad, TimedNote};
+pub use notes::{Controller, KeySet, KeyZones, Note, Pad, TimedNote};
 pub use patch_delay::PatchDelay;
 pub use patch_info::PatchInfo;
 pub use processor::Engine;

@@ -50,7 +50,7 @@ pub struct Monitor {
     pub sources: [AtomicF32; RouteSource::ALL.len()],
     /// The step that each sequence is playing.
     pub sequence_steps: [AtomicUsize; 2],
-    /// 128-bit key sets in two halves: the keys that are down, and those pressed since `take_keys`.
+    /// 128-bit key sets in two halves: the keys that are heard, and those pressed since `take_keys`.
     held_keys: [AtomicU64; 2],
     pressed_keys: [AtomicU64; 2],
     /// The read position in the loaded part of the file, from 0 to 1.
@@ -76,7 +76,7 @@ impl Monitor {
         Limits(self.limits.swap(0, Relaxed))
     }
 
-    /// The keys that are down, or were since the last call.
+    /// The held keys that are being heard, and any that were pressed since the last call.
     pub fn take_keys(&self) -> KeySet {
         let half =
             |at: usize| self.held_keys[at].load(Relaxed) | self.pressed_keys[at].swap(0, Relaxed);

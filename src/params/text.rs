@@ -14,6 +14,7 @@ impl Unit {
             Self::Hertz => " Hz",
             Self::Milliseconds => " ms",
             Self::Octaves => " oct",
+            Self::Semitones => " st",
             Self::Bits => " bits",
             Self::Samples => " samples",
         }
@@ -29,6 +30,7 @@ impl Unit {
             | (Self::Hertz, "hz")
             | (Self::Milliseconds, "ms")
             | (Self::Octaves, "oct" | "octave" | "octaves")
+            | (Self::Semitones, "st" | "semitone" | "semitones")
             | (Self::Bits, "bit" | "bits")
             | (Self::Samples, "smp" | "sample" | "samples") => Some(1.0),
             (Self::Hertz, "k" | "khz") | (Self::Milliseconds, "s" | "sec") => Some(1000.0),

@@ -63,7 +63,8 @@ impl Plugin for Deltabend {
     // A CLAP host saves the chosen layout as an index into this list, so keep the order.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", STEREO, 2), layout("Mono", MONO, 1), layout("Mono to stereo", MONO, 2)];
-    // `MidiConfig::MidiCCs` would add 2,080 hidden VST3 parameters, 130 for each MIDI channel.
+    // `MidiConfig::MidiCCs` would add 2,080 hidden VST3 parameters, 130 for each MIDI channel. The
+    // proxies read the controllers themselves, and the standalone program gets them in any case.
     const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
 
     type Editor = ();
@@ -126,6 +127,11 @@ fn note_event(event: NoteEvent<()>) -> Option<TimedEvent> {
         NoteEvent::NoteOff { key, channel, .. } => {
             Note::Off { key: key.number(), channel: channel.number() }
         }
+        NoteEvent::MidiCC { channel, cc, value, .. } => {
+            Note::control_change(cc, Some(channel), value)?
+        }
+        NoteEvent::MidiPitchBend { value, .. } => Note::bend(value),
+        NoteEvent::MidiChannelPressure { pressure, .. } => Note::pressure(pressure),
         _ => return None,
     };
     let frame = event.timing() as usize;

@@ -6,8 +6,8 @@ use super::ramp::ramped;
 use crate::bend::FileMode;
 use crate::cli::report::Report;
 use crate::engine::{
-    Clock, Control, EnvInput, Latency, Note, NoteMode, PatchInfo, Route, RouteSource, Settings,
-    SideMode,
+    Clock, Control, EnvInput, Latency, Note, NoteCatch, NoteMode, PadTiming, PatchInfo, Route,
+    RouteSource, Settings, SideMode,
 };
 use crate::file::{Score, StreamInfo};
 use crate::params::Preset;
@@ -19,7 +19,8 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
     let has_midi = flags.midi.is_some();
     let has_sidechain = flags.sidechain.is_some();
     let plays_file = s.file_mode != FileMode::Off || s.note_mode == NoteMode::File;
-    let uses_notes = s.needs_notes() || s.velocity_dest.control().is_some();
+    let uses_notes =
+        s.needs_notes() || s.has_controller_routes() || s.velocity_dest.control().is_some();
     let uses_sidechain = s.side_mode != SideMode::Off || s.env_input == EnvInput::Sidechain;
     let no_steps =
         format!("{} has no steps, so side_mode=steps and codes do nothing", s.codec.spec().id);
@@ -35,9 +36,22 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
         ),
         (
             has_midi && !uses_notes,
-            "the notes of --midi do nothing until --set note_mode or velocity_dest, or a --route",
+            "the notes of --midi do nothing until --set note_mode, pads or velocity_dest, or a --route",
         ),
         (!has_midi && s.note_mode != NoteMode::Off, "note_mode has no notes without --midi"),
+        (!has_midi && s.pads, "pads has no notes without --midi"),
+        (
+            s.note_catch == NoteCatch::Once && s.note_mode != NoteMode::Loop,
+            "note_catch does nothing until --set note_mode=loop",
+        ),
+        (
+            s.pad_timing == PadTiming::Beat && !s.has_pads(),
+            "pad_timing does nothing until --set pads=on",
+        ),
+        (
+            has_file && s.slices_miss_the_file(),
+            "freeze, loss, shuffle and reverse leave the file alone until --set file_entry=before",
+        ),
         (
             s.note_mode == NoteMode::Rate && s.clock == Clock::Host,
             "note_mode=rate does nothing with clock=host",
@@ -85,7 +99,7 @@ fn why_still(flags: &Render, settings: &Settings, route: &Route) -> Option<Strin
             flags.midi.is_none().then(|| "there are no notes without --midi".into())
         }
         RouteSource::Wheel | RouteSource::Pressure | RouteSource::Bend => {
-            Some("MIDI controllers are not read".into())
+            flags.midi.is_none().then(|| "there are no controllers without --midi".into())
         }
         _ => None,
     }
@@ -133,11 +147,13 @@ pub fn explain_output(
     }
 }
 
-/// Reports a MIDI file that has no notes, or notes that start after the output's `seconds`.
-pub fn check_notes(score: &Score, seconds: f64, report: &Report) {
+/// Reports a MIDI file that has nothing to play, or notes that start after the output's `seconds`.
+pub fn check_notes(score: &Score, settings: &Settings, seconds: f64, report: &Report) {
     let starts = score.notes.iter().filter(|(_, note)| matches!(note, Note::On { .. }));
+    let has_controllers = settings.has_controller_routes()
+        && score.notes.iter().any(|(_, note)| matches!(note, Note::Controller(_)));
     match (starts.clone().count(), starts.filter(|&&(start, _)| start >= seconds).count()) {
-        (0, _) => report.warn("the MIDI file has no notes"),
+        (0, _) if !has_controllers => report.warn("the MIDI file has no notes"),
         (_, 0) => {}
         (all, late) => report.note(format!(
             "{late} of {all} notes come after the end; --tail SECONDS makes room for them"

@@ -1,7 +1,9 @@
 //! Chooses a latency that covers the whole patch, so that trimming it leaves wet and dry on time.
 
 use super::ramp::{ParameterRamp, ramped};
-use crate::engine::{Engine, Latency, LatencyTime, Note, NoteMode, PatchDelay, Settings};
+use crate::engine::{
+    Controller, Engine, KeyZones, Latency, LatencyTime, Note, NoteMode, PatchDelay, Settings,
+};
 use crate::file::{Score, StreamInfo};
 
 /// The delay is looked at in this many places along the ramps, besides their start.
@@ -59,11 +61,23 @@ fn longest_delay(
     (1..=steps).map(delay_at).fold(delay_at(0), PatchDelay::max)
 }
 
-/// The lowest and the highest transposition of the codec's rate by the notes, in octaves.
+/// The lowest and the highest transposition of the codec's rate by the notes and the pitch bend, in
+/// octaves.
 fn transpositions(settings: &Settings, score: &Score) -> [f32; 2] {
-    let octaves = score.notes.iter().filter_map(|&(_, note)| match note {
-        Note::On { key, .. } if settings.note_mode == NoteMode::Rate => Some(Note::octaves(key)),
-        _ => None,
-    });
-    octaves.fold([0.0; 2], |[lowest, highest], it| [lowest.min(it), highest.max(it)])
+    if settings.note_mode != NoteMode::Rate {
+        return [0.0; 2];
+    }
+    let played = KeyZones::new(settings).played;
+    let widen = |[lowest, highest]: [f32; 2], it: f32| [lowest.min(it), highest.max(it)];
+    let (mut keys, mut bends) = ([0.0; 2], [0.0; 2]);
+    for &(_, note) in &score.notes {
+        match note {
+            Note::On { key, .. } if played.contains(key) => keys = widen(keys, Note::octaves(key)),
+            Note::Controller(Controller::Bend(bend)) => {
+                bends = widen(bends, bend * f32::from(settings.bend_range) / 12.0);
+            }
+            _ => {}
+        }
+    }
+    [keys[0] + bends[0], keys[1] + bends[1]]
 }

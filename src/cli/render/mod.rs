@@ -191,7 +191,7 @@ impl Render {
         let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
         advice::explain_output(self, patch, &alignment, &stream, bpm, report);
         if self.midi.is_some() {
-            advice::check_notes(score, host.seconds(), report);
+            advice::check_notes(score, &patch.settings, host.seconds(), report);
         }
         if let Some(reader) = sidechain.as_ref().and_then(SidechainReader::finished_reader) {
             report.warn_about_input(reader);

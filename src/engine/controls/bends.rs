@@ -1,7 +1,7 @@
 //! Converts `Settings` into the formats, tunings and wire bends that the codecs and `bend` take.
 
-use super::{EnvInput, NoteMode, RouteSource, Settings, SideMode, TableSide};
-use crate::bend::{ErrorBends, FileBends, FileMode, SliceBends, TableBends, WireBends};
+use super::{Control, EnvInput, NoteMode, RouteSource, Settings, SideMode, TableSide};
+use crate::bend::{ErrorBends, FileBends, FileEntry, FileMode, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 
 /// One end of the codec.
@@ -48,13 +48,38 @@ impl Settings {
 
     /// Whether the settings need MIDI notes for some of their sound.
     pub fn needs_notes(&self) -> bool {
-        self.note_mode != NoteMode::Off
-            || self.uses_source(RouteSource::Velocity)
-            || self.uses_source(RouteSource::Key)
+        self.note_mode != NoteMode::Off || self.pads || self.has_key_routes()
+    }
+
+    /// Whether a route follows the velocity or the key of the newest note.
+    pub fn has_key_routes(&self) -> bool {
+        self.uses_source(RouteSource::Velocity) || self.uses_source(RouteSource::Key)
+    }
+
+    /// Whether a route follows the wheel, the pressure or the pitch bend.
+    pub fn has_controller_routes(&self) -> bool {
+        RouteSource::CONTROLLERS.into_iter().any(|source| self.uses_source(source))
+    }
+
+    pub fn has_pads(&self) -> bool {
+        self.pads || self.note_mode == NoteMode::Pads
+    }
+
+    /// Whether notes have decoders of their own. `NoteMode::Voice` only sets a pitch.
+    pub fn has_voices(&self) -> bool {
+        self.has_pads() || matches!(self.note_mode, NoteMode::Loop | NoteMode::File)
     }
 
     pub fn needs_file(&self) -> bool {
         self.file_mode != FileMode::Off || self.note_mode == NoteMode::File
+    }
+
+    /// Whether Freeze, Loss, Shuffle or Reverse is in use, and would not act on a file that plays.
+    pub fn slices_miss_the_file(&self) -> bool {
+        let bends = [Control::Freeze, Control::Loss, Control::Shuffle, Control::Reverse];
+        self.needs_file()
+            && self.file_entry == FileEntry::After
+            && bends.into_iter().any(|bend| self.get(bend) > 0.0 || self.reach(bend).is_some())
     }
 
     pub fn needs_sidechain(&self) -> bool {

@@ -6,7 +6,7 @@
 
 use super::Control;
 use super::spec::{Choice, Slot};
-use crate::bend::{Conceal, FileMode, StepShape, Swap, Target};
+use crate::bend::{Conceal, FileEntry, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
 use crate::engine::machine::Machine;
 use crate::engine::resampler::Interpolation;
@@ -67,6 +67,10 @@ choices! {
     enum EnvInput: "main" => Main, "sidechain" => Sidechain, and 2 free;
     enum NoteMode: "off" => Off, "gate" => Gate, "rate" => Rate, "loop" => Loop, "file" => File,
         "pads" => Pads, "voice" => Voice, and 9 free;
+    /// Whether each note of `note_mode=loop` catches its own sound, or all play the first one's.
+    enum NoteCatch: "each" => Each, "once" => Once, and 6 free;
+    /// Whether a stutter repeats what came before its press, or what begins on the song's grid.
+    enum PadTiming: "before" => Before, "beat" => Beat, and 2 free;
 }
 
 choices! {
@@ -88,6 +92,7 @@ choices! {
     Conceal: "repeat" => Self::Repeat, "silence" => Self::Silence, "garbage" => Self::Garbage;
     FileMode: "off" => Self::Off, "replace" => Self::Replace, "xor" => Self::Xor,
         "splice" => Self::Splice;
+    FileEntry: "after" => Self::After, "before" => Self::Before, and 2 free;
     Machine: "off" => Self::Off, "nes" => Self::Nes, "ps1" => Self::PlayStation, "n64" => Self::N64,
         "gba" => Self::GameBoyAdvance, "megadrive" => Self::MegaDrive, "amiga500" => Self::Amiga500,
         "amiga500-led" => Self::Amiga500Led, "amiga1200" => Self::Amiga1200,
@@ -99,13 +104,6 @@ impl AutoGain {
     /// The linear gain with which this mode compensates a linear `drive`.
     pub fn compensation(self, drive: f32) -> f32 {
         if self == AutoGain::Off { 1.0 } else { drive.recip() }
-    }
-}
-
-impl NoteMode {
-    /// Whether this mode's notes have decoders of their own. `NoteMode::Voice` only sets a pitch.
-    pub fn has_voices(self) -> bool {
-        matches!(self, NoteMode::Loop | NoteMode::File | NoteMode::Pads)
     }
 }
 

@@ -35,6 +35,7 @@ impl RouteSource {
         ]
     };
     pub const STEPS: [RouteSource; 2] = [Self::Steps1, Self::Steps2];
+    pub const CONTROLLERS: [RouteSource; 3] = [Self::Wheel, Self::Pressure, Self::Bend];
     pub const MACROS: [RouteSource; 4] = [Self::Macro1, Self::Macro2, Self::Macro3, Self::Macro4];
 
     /// The source's name in presets, in saved state and on the command line.

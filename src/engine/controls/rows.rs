@@ -10,11 +10,14 @@ use super::routes::Routes;
 use super::sequences::Sequences;
 use super::settings::controls;
 use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, Range, Unit};
-use crate::bend::{Conceal, DrawnTables, FileMode, StepShape, Swap, Target};
+use crate::bend::{Conceal, DrawnTables, FileEntry, FileMode, StepShape, Swap, Target};
 use crate::codec::{Codec, Effort, Overflow};
 use crate::engine::machine::Machine;
 use crate::engine::resampler::Interpolation;
 use crate::engine::time::{Latency, LatencyTime};
+
+/// The top of the `voices` control.
+pub const MAX_VOICES: usize = 8;
 
 const AT_ONCE: Behaviour = Behaviour::new(OnChange::AtOnce);
 const RAMPS: Behaviour = Behaviour::new(OnChange::Ramps);
@@ -267,4 +270,19 @@ controls! {
         RESTARTS.not_in_presets().not_automatable(),
         "The delay that Aligned reports. A speech codec or a low rate needs a longer one to be on \
          time.";
+    BendRange bend_range: u8 = 2, "Bend Range", Playing,
+        [Range::new(0.0, 24.0, 0, Unit::Semitones)], AT_ONCE,
+        "How far pitch bend moves a note, up or down.";
+    Voices voices: u8 = 4, "Voices", Playing, [Range::new(1.0, MAX_VOICES as f32, 0, Unit::Plain)],
+        AT_ONCE, "How many loops, or notes of the file, can sound at once.";
+    NoteCatch note_catch: NoteCatch = NoteCatch::Each, "Note Catch", Playing, [], AT_ONCE,
+        "Whether each key loops the sound of its own moment, or all play the one that was caught.";
+    Pads pads: bool = false, "Pads", Playing, [], AT_ONCE,
+        "Makes keys 36 to 47 the pads in every Note Mode.";
+    PadTiming pad_timing: PadTiming = PadTiming::Before, "Pad Timing", Playing, [], AT_ONCE,
+        "Whether a stutter repeats what came before the press, or rolls the hit on the nearest \
+         sixteenth note of the song.";
+    FileEntry file_entry: FileEntry = FileEntry::After, "File Entry", Playing, [], RESTARTS,
+        "Whether the file joins the stream after Freeze, Loss, Shuffle and Reverse, or before, so \
+         that they act on it.";
 }

@@ -23,7 +23,7 @@ groups! {
     Input "Input", Encoder "Encoder", Table "Table", Wire "Wire", Slices "Slices", File "File",
     Decoder "Decoder", Output "Output", Modulators "Modulators", Routes "Routes", Song "Song",
     Cpu "CPU", Tone "Tone", Echo "Echo", Sidechain "Sidechain", Notes "Notes", Steps "Steps",
-    InTheMix "In the Mix", Macros "Macros", Timing "Timing"
+    InTheMix "In the Mix", Macros "Macros", Timing "Timing", Playing "Playing"
 }
 
 /// How a new value takes effect while the sound plays.
@@ -81,6 +81,7 @@ pub enum Unit {
     Hertz,
     Milliseconds,
     Octaves,
+    Semitones,
     Bits,
     Samples,
 }

@@ -23,6 +23,10 @@ pub struct NoteSources {
     pub velocity: f32,
     /// The last note's distance from middle C, from -1 to 1 over five octaves each way.
     pub key: f32,
+    /// The wheel and the channel pressure run from 0 to 1, and the pitch bend from -1 to 1.
+    pub wheel: f32,
+    pub pressure: f32,
+    pub bend: f32,
 }
 
 /// What the sources follow in one tick.
@@ -150,8 +154,9 @@ impl Modulator {
             RouteSource::Steps2 => steps(1),
             RouteSource::Velocity => notes.velocity,
             RouteSource::Key => notes.key,
-            // The engine gets no MIDI controllers, so these stay at rest.
-            RouteSource::Wheel | RouteSource::Pressure | RouteSource::Bend => 0.0,
+            RouteSource::Wheel => notes.wheel,
+            RouteSource::Pressure => notes.pressure,
+            RouteSource::Bend => notes.bend,
             RouteSource::Macro1 => settings.macro1 / 100.0,
             RouteSource::Macro2 => settings.macro2 / 100.0,
             RouteSource::Macro3 => settings.macro3 / 100.0,

@@ -10,14 +10,10 @@ use super::{ByteRings, PathConfig, RingId};
 use crate::codec::{Codebook, Decoder, DecoderCheckpoint, StepBlend};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::frames::QUIET_ENERGY;
+use crate::engine::notes::{HISTORY_BYTES, HISTORY_TICKS};
 
-/// The length of the history at the shortest latency: a little more than a quarter note at 60 BPM.
-const HISTORY_TICKS: usize = 800;
 /// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
 const CHECKPOINT_INTERVAL: usize = 8;
-/// Each ring buffer holds `HISTORY_TICKS` of 16-bit mono at 48 kHz (102 400 bytes), and less of a
-/// much denser stream.
-const RING_BYTES: usize = 1 << 17;
 
 pub struct StreamHistory {
     pub config: PathConfig,
@@ -49,7 +45,7 @@ impl StreamHistory {
         let max_ticks = HISTORY_TICKS + config.timing.max_latency_ticks();
         StreamHistory {
             config: *config,
-            rings: ByteRings::new(RING_BYTES),
+            rings: ByteRings::new(HISTORY_BYTES),
             step_blend: None,
             codebooks: [None; 2],
             bytes: 0,
@@ -164,7 +160,7 @@ impl StreamHistory {
 
     /// The most frames that the byte rings can hold.
     pub fn capacity(&self) -> f64 {
-        RING_BYTES as f64 * self.config.decoder.layout().frames_per_byte()
+        HISTORY_BYTES as f64 * self.config.decoder.layout().frames_per_byte()
     }
 
     /// The levels of `ticks` ticks, from the one that contains `frame` or the nearest recorded one.

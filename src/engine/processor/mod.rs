@@ -144,7 +144,7 @@ impl Engine {
 
     /// Whether voices sound, or are about to.
     fn has_voices(&self) -> bool {
-        self.voices.is_busy() || (self.settings.note_mode.has_voices() && self.notes.is_busy())
+        self.voices.is_busy() || (self.settings.has_voices() && self.notes.is_busy())
     }
 
     /// The CPU limits that have changed the sound since the last reset.
@@ -173,7 +173,9 @@ impl Engine {
             self.modulator.restart(&context.settings.sanitised(), self.timing.tick_seconds());
         }
         self.song.sync(context.transport);
-        if let Some(mode) = self.notes.begin_buffer(note_context(context, &self.modulator)) {
+        if let Some(mode) =
+            self.notes.begin_buffer(note_context(context, &self.song, &self.modulator))
+        {
             self.mixer.init_gate(mode);
         }
         let (mut start, mut notes) = (0, context.notes);
@@ -187,8 +189,8 @@ impl Engine {
             } else if start == 0 || !due.is_empty() {
                 self.paths.transpose(self.offset, self.octaves());
             }
-            // A sub-block ends at the next tick, at the next note, where an earlier note's delayed
-            // event is due, or where the sidechain connects.
+            // A sub-block ends at the next tick, at the next note, where a delayed event or a roll
+            // is due, or where the sidechain connects.
             let latency = context.settings.latency_samples(&self.timing);
             let max = self.notes.samples_to_event(latency).min(self.timing.tick - self.offset);
             let end = notes.first().map_or(length, frame_of).min(start + max);
@@ -207,7 +209,7 @@ impl Engine {
         self.crossover.split(input, offset);
         let inputs = PathInputs {
             dry: &self.crossover.band,
-            gain: self.notes.input_gain,
+            gain: self.notes.input_gain(),
             sidechain: self.sidechain.line(),
             wire_file: self.wire_file(context),
             file: context.file,
@@ -239,12 +241,17 @@ impl Engine {
     /// for one latency as events, and the events that are now due are applied.
     fn handle_notes(&mut self, notes: &[TimedNote], context: &Context) {
         let latency = context.settings.latency_samples(&self.timing);
-        let note_context = note_context(context, &self.modulator);
+        let note_context = note_context(context, &self.song, &self.modulator);
         // The final `None` makes the loop check the queue even if no note has arrived.
         for note in notes.iter().map(Some).chain([None]) {
             let change = note.and_then(|it| self.notes.handle_note(it.note, note_context));
-            if let (Some(KeyChange::Press { key, .. }), Some(monitor)) = (change, context.monitor) {
+            if let (Some(KeyChange::Press { key, .. }), Some(monitor)) = (change, context.monitor)
+                && context.settings.working_keys(note_context.has_file).contains(key)
+            {
                 monitor.record_key_press(key);
+            }
+            if note.is_none() {
+                self.notes.start_due_roll(note_context);
             }
             while let Some(event) = self.notes.pop_event(latency) {
                 self.mixer.handle_event(&event);
@@ -255,7 +262,7 @@ impl Engine {
 
     /// How far notes will have transposed the codec rate by the end of the tick.
     fn octaves(&self) -> f32 {
-        self.notes.octaves.after(self.timing.tick - self.offset)
+        self.notes.octaves(self.timing.tick - self.offset)
     }
 
     /// Returns the file for the wire: nothing while it is muted, or reserved for the notes.
@@ -265,7 +272,11 @@ impl Engine {
     }
 }
 
-fn note_context<'a>(context: &Context<'a>, modulator: &'a Modulator) -> NoteContext<'a> {
+fn note_context<'a>(
+    context: &Context<'a>,
+    song: &'a SongClock,
+    modulator: &'a Modulator,
+) -> NoteContext<'a> {
     let Context { settings, transport, file, .. } = *context;
-    NoteContext { settings, transport, has_file: !file.is_empty(), modulator }
+    NoteContext { settings, transport, song, has_file: !file.is_empty(), modulator }
 }

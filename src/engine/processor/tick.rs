@@ -51,6 +51,7 @@ impl Engine {
             seconds: self.timing.tick_seconds(),
         };
         let offsets = &self.modulator.advance(&self.settings, settings_are_new, sources);
+        self.notes.bend_range = offsets.value(&self.settings, Control::BendRange);
         self.update_config(settings_are_new, offsets);
         self.drones_are_muted =
             self.settings.drone == Drone::Playing && context.transport.is_stopped();
@@ -70,7 +71,7 @@ impl Engine {
             || settings.side_mode != SideMode::Off
             || (!is_first && self.paths.running().any(uses_sidechain));
         self.sidechain.begin_tick(needs_sidechain);
-        let replays_stream = matches!(settings.note_mode, NoteMode::Loop | NoteMode::Pads);
+        let replays_stream = settings.note_mode == NoteMode::Loop || settings.has_pads();
         let notes = NoteState {
             octaves: self.octaves(),
             key: self.notes.pitch_key(self.timing.tick),
@@ -109,6 +110,7 @@ impl Engine {
         self.voices.begin_tick(
             self.smoother.current(),
             song,
+            self.notes.bend(self.timing.tick),
             self.paths.voice_inputs(context.file),
         );
         self.input.begin_tick();
@@ -122,6 +124,9 @@ impl Engine {
         }
         if let Some(monitor) = context.monitor {
             self.publish(monitor, file, offsets, song);
+            let heard = self.notes.heard_keys(&self.settings, self.voices.held_keys());
+            let working = self.settings.working_keys(!context.file.is_empty());
+            monitor.set_held_keys(heard.intersection(working));
         }
     }
 
@@ -164,7 +169,6 @@ impl Engine {
         self.modulator.catch_up(self.timing.tick_seconds());
         self.paths.current.publish(monitor, file);
         monitor.bpm.store((song.beats_per_second * 60.0) as f32, Relaxed);
-        monitor.set_held_keys(self.notes.keys());
         for (number, step) in monitor.sequence_steps.iter().enumerate() {
             let sequence = self.modulator.settings().sequence(number);
             step.store(current_step(&sequence, song, self.timing.tick_seconds()).0, Relaxed);

@@ -93,7 +93,8 @@ impl SongClock {
         now
     }
 
-    fn now(&self) -> SongTime {
+    /// The position of the current sample.
+    pub fn now(&self) -> SongTime {
         let elapsed = self.samples_since_anchor as i64 as f64 / self.sample_rate;
         SongTime {
             seconds: self.anchor.seconds + elapsed,

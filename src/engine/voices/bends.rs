@@ -8,7 +8,13 @@ use std::collections::VecDeque;
 use crate::bend::WireBends;
 use crate::codec::{Format, Tuning};
 use crate::engine::controls::{Settings, Side, TuningBends};
+use crate::engine::notes::{HeldPads, Pad};
 use crate::engine::time::{SongTime, Timing};
+
+/// The Errors pad's amount, as a fraction of the knob.
+const PAD_ERRORS: f32 = 0.7;
+/// The Slip pad's offset in bits. It is prime, so it misaligns codes of every width but 1.
+const PAD_SLIP: u8 = 11;
 
 /// The bends and the song position of one tick.
 #[derive(Clone, Copy)]
@@ -16,6 +22,21 @@ pub struct TickBends {
     pub tuning: TuningBends,
     pub wire: WireBends,
     pub song: SongTime,
+    /// The pitch bend at the tick's end, as a factor on a voice's speed.
+    pub pitch: f32,
+}
+
+impl TickBends {
+    /// Adds the damage of the Errors and the Slip pad, if they are held.
+    pub fn with_pads(mut self, pads: HeldPads) -> TickBends {
+        if pads.holds(Pad::Errors) {
+            self.wire.errors.amount = self.wire.errors.amount.max(PAD_ERRORS);
+        }
+        if pads.holds(Pad::Slip) {
+            self.wire.slip += PAD_SLIP;
+        }
+        self
+    }
 }
 
 pub struct VoiceBends {
@@ -23,23 +44,25 @@ pub struct VoiceBends {
     queue: VecDeque<TickBends>,
     /// A cache of the last tuning, with what it was made from. Usually all voices ask for the same.
     tuning: Option<(Format, TuningBends, Tuning)>,
+    /// The pads that are held. Those that damage bytes act on the notes too.
+    pub pads: HeldPads,
 }
 
 impl VoiceBends {
     pub fn new(timing: Timing) -> VoiceBends {
         let queue = VecDeque::with_capacity(timing.max_latency_ticks());
-        VoiceBends { queue, tuning: None }
+        VoiceBends { queue, tuning: None, pads: HeldPads::default() }
     }
 
     pub fn clear(&mut self) {
         self.queue.clear();
     }
 
-    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, timing: Timing) {
+    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, pitch: f32, timing: Timing) {
         let age = settings.latency_samples(&timing) / timing.tick;
         self.queue.drain(..self.queue.len().saturating_sub(age));
         let (tuning, wire) = (settings.tuning_bends(), settings.wire_bends());
-        self.queue.push_back(TickBends { tuning, wire, song });
+        self.queue.push_back(TickBends { tuning, wire, song, pitch });
     }
 
     pub fn current(&self) -> Option<TickBends> {

@@ -1,11 +1,12 @@
 //! One voice's own wire and decoders, which turn bytes into frames at the decoder's rate.
 
 use super::bends::VoiceBends;
-use crate::bend::{ByteDamage, Timeline, WireBends};
+use crate::bend::{ByteDamage, Timeline};
 use crate::codec::{Codebook, Decoder, Feature, Format, StepBlend, StepSource, Tuning};
 use crate::engine::controls::{Stereo, TuningBends};
 use crate::engine::frames::{Frame, from_i16};
 use crate::engine::machine::Dac;
+use crate::engine::notes::HeldPads;
 use crate::engine::path::{Checkpoint, PathConfig, RingId, StreamHistory};
 
 /// The most frames that are decoded at a time.
@@ -127,16 +128,10 @@ impl VoiceDecoder {
         }
     }
 
-    /// Applies the current bends, after `adjust` has edited the wire's. `rate` is the decoder's, in
-    /// Hz. Returns whether the tuning has changed.
-    pub fn apply_bends(
-        &mut self,
-        bends: &mut VoiceBends,
-        rate: f64,
-        adjust: impl FnOnce(&mut WireBends),
-    ) -> bool {
-        let Some(mut current) = bends.current() else { return false };
-        adjust(&mut current.wire);
+    /// Applies the current bends, with the damage of `pads`. `rate` is the decoder's, in Hz. Returns
+    /// whether the tuning has changed.
+    pub fn apply_bends(&mut self, bends: &mut VoiceBends, rate: f64, pads: HeldPads) -> bool {
+        let Some(current) = bends.current().map(|it| it.with_pads(pads)) else { return false };
         let seconds_per_byte = self.frames_per_byte / rate;
         let seconds = current.song.seconds - self.bytes_read as f64 * seconds_per_byte;
         let timeline = Timeline { seconds, seconds_per_byte, ..Timeline::default() };

@@ -18,7 +18,7 @@ mod voice_resampler;
 use super::controls::Settings;
 use super::echo::VoiceLevels;
 use super::frames::{Frame, mean_square};
-use super::notes::NoteEvent;
+use super::notes::{HeldPads, KeySet, NoteEvent};
 use super::path::{PathConfig, WetPath};
 use super::time::{SampleRamp, SongTime, Timing};
 use bends::VoiceBends;
@@ -102,6 +102,7 @@ impl Voices {
 
     pub fn reset(&mut self) {
         self.bends.clear();
+        self.bends.pads = HeldPads::default();
         self.polyphony.reset();
         self.pads.reset();
     }
@@ -114,21 +115,34 @@ impl Voices {
     pub fn handle_event(&mut self, event: &NoteEvent) {
         self.polyphony.handle_event(event);
         self.pads.handle_event(event);
+        self.bends.pads = event.pads;
         self.is_idle = false;
         self.may_start = true;
     }
 
-    /// Must be called after the paths' `begin_tick`.
-    pub fn begin_tick(&mut self, settings: &Settings, song: SongTime, inputs: VoiceInputs) {
+    /// The keys that are down and have a voice.
+    pub fn held_keys(&self) -> KeySet {
+        self.polyphony.held_keys()
+    }
+
+    /// Must be called after the paths' `begin_tick`. `bend` is the pitch bend, in semitones.
+    pub fn begin_tick(
+        &mut self,
+        settings: &Settings,
+        song: SongTime,
+        bend: f32,
+        inputs: VoiceInputs,
+    ) {
         self.may_start = true;
+        self.polyphony.set_max_notes(settings.voices.into());
         self.starts_left = MAX_STARTS_PER_TICK;
         self.has_output = false;
-        self.is_idle = !settings.note_mode.has_voices() && !self.is_busy();
+        self.is_idle = !settings.has_voices() && !self.is_busy();
         if self.is_idle {
             self.bends.clear();
             return;
         }
-        self.bends.begin_tick(settings, song, self.timing);
+        self.bends.begin_tick(settings, song, (bend / 12.0).exp2(), self.timing);
         self.polyphony.begin_tick(&mut self.bends, inputs);
         self.pads.begin_tick(&mut self.bends, inputs);
     }

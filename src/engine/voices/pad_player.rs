@@ -1,4 +1,4 @@
-//! The pad player: stutter, reverse, tape stop and the other effects of `note_mode=pads`.
+//! The pad player: stutter, reverse, tape stop and the other effects of the pads.
 //!
 //! The wet path runs on untouched, and is only ducked. What is heard is a `Playhead`, which decodes
 //! the path's *history*, the record of its recent bytes. A pad that repeats the past plays a
@@ -9,11 +9,11 @@
 use super::bends::VoiceBends;
 use super::playhead::{Motion, PlayState, Playhead, Source, Stream};
 use super::{BATCH, VoiceInputs, VoiceOutput};
-use crate::engine::notes::{HeldPads, NoteEvent, Pad};
+use crate::engine::controls::PadTiming;
+use crate::engine::notes::{CROSSFADE_SECONDS, HeldPads, NoteEvent, Pad};
 use crate::engine::path::{PathConfig, StreamHistory};
 use crate::engine::time::SampleRamp;
 
-const CROSSFADE_SECONDS: f64 = 0.002;
 /// A region is halved until it fits in the history, but not to less than this.
 const MIN_LOOP_SECONDS: f64 = 0.005;
 /// More frames than any playhead's resampler reads ahead, at up to one frame per host sample.
@@ -38,8 +38,8 @@ pub struct PadPlayer {
     region: Option<Region>,
     /// All pads that repeat the past have been released since `region` was captured.
     is_region_stale: bool,
-    /// A change of pads that has yet to start, and its attack in samples.
-    pending: Option<(HeldPads, usize)>,
+    /// A change of pads that has yet to start.
+    pending: Option<NoteEvent>,
     /// The crossfade from the wet path (0) to the playheads (1).
     mix: SampleRamp,
     crossfade_samples: usize,
@@ -89,7 +89,7 @@ impl PadPlayer {
             self.pending = None;
             self.mix.ramp_to(0.0, event.samples);
         } else if self.pending.is_some() || !is_playing || head.state.pads != event.pads {
-            self.pending = Some((event.pads, event.samples));
+            self.pending = Some(*event);
         }
     }
 
@@ -109,7 +109,9 @@ impl PadPlayer {
 
     /// Tries to start the pending change. Returns whether there was one, even if it stays pending.
     pub fn start(&mut self, offset: usize, bends: &mut VoiceBends, inputs: VoiceInputs) -> bool {
-        let Some((pads, attack)) = self.pending else { return false };
+        let Some(NoteEvent { pads, samples: attack, roll_offset, .. }) = self.pending else {
+            return false;
+        };
         if self.mix.stays_at(0.0) {
             self.stop_heads();
         }
@@ -126,7 +128,14 @@ impl PadPlayer {
         let (source, state) = match self.region {
             Some(region) => {
                 let last = last.filter(|_| old.is_some_and(|old| old.pad == region.pad));
-                (Source::Snapshot(region.snapshot), self.replay_state(region, state, last))
+                let mut state = self.replay_state(region, state, last);
+                if last.is_none() && roll_offset > 0 {
+                    let history = &self.snapshots[region.snapshot];
+                    let speed =
+                        Stream { history, context: inputs.newest().context() }.speed(offset);
+                    state.position += (roll_offset as f64 * speed) % region.length;
+                }
+                (Source::Snapshot(region.snapshot), state)
             }
             None => (Source::newest_path(inputs), self.live_state(state, offset, inputs)),
         };
@@ -149,6 +158,9 @@ impl PadPlayer {
         inputs: VoiceInputs,
     ) -> Option<Region> {
         let context = inputs.current.context();
+        // A playhead runs on past the region's end while it fades out.
+        let speed = context.output_position(offset).speed * context.config.decoder_ratio;
+        let margin = self.crossfade_samples as f64 * speed + LOOKAHEAD * speed.max(1.0);
         let (snapshot, captured_at) = match old {
             Some(old) if old.pad == pad => return Some(old),
             Some(old) => (old.snapshot, old.captured_at),
@@ -158,28 +170,28 @@ impl PadPlayer {
                     head.source.take_if(|source| *source == Source::Snapshot(snapshot));
                 }
                 self.snapshots[snapshot].copy_from(inputs.current.history());
-                // A playhead runs on past the region's end while it fades out.
-                let speed = context.output_position(offset).speed * context.config.decoder_ratio;
-                let margin = self.crossfade_samples as f64 * speed + LOOKAHEAD * speed.max(1.0);
                 (snapshot, context.output_frame(offset, margin))
             }
         };
         let beat = context.song.beats_per_second.recip();
         let seconds = match pad {
             Pad::Freeze => context.slice_seconds(),
-            Pad::Eighth => beat / 2.0,
-            Pad::Sixteenth => beat / 4.0,
-            Pad::ThirtySecond => beat / 8.0,
-            _ => beat,
+            _ => beat * pad.beats(),
         };
         let history = &self.snapshots[snapshot];
         let rate = Stream { history, context }.speed(offset) * context.config.timing.sample_rate;
-        let available = captured_at - history.start()?;
+        // A roll on the song's first beat begins a little before the history. It is moved later, into
+        // the bytes that have yet to be heard, and so keeps its length.
+        let is_roll = pad.is_stutter() && context.settings().pad_timing == PadTiming::Beat;
+        let last = if is_roll { captured_at.max(history.end() - margin) } else { captured_at };
+        let oldest = history.start()?;
+        let available = last - oldest;
         let halve = |seconds: &f64| Some(seconds / 2.0).filter(|&half| half >= MIN_LOOP_SECONDS);
         let mut candidates = std::iter::successors(Some(seconds), halve);
         let length = candidates.find(|seconds| seconds * rate <= available)? * rate;
         let rolled = old.filter(|old| old.pad.is_stutter() && pad.is_stutter());
         let start = rolled.map_or(f64::INFINITY, |old| old.start).min(captured_at - length);
+        let start = if is_roll { start.max(oldest) } else { start };
         Some(Region { pad, snapshot, captured_at, start, length })
     }
 

@@ -18,10 +18,6 @@ use crate::engine::path::{PathConfig, PathContext, StreamHistory};
 use crate::engine::resampler::ClockPosition;
 use crate::engine::time::SampleRamp;
 
-/// The Errors pad's amount, as a fraction of the knob.
-const PAD_ERRORS: f32 = 0.7;
-/// The Slip pad's offset in bits. It is prime, so it misaligns codes of every width but 1.
-const PAD_SLIP: u8 = 11;
 /// A stopped clock outputs DC, so the sound fades out below this fraction of full speed.
 const FADE_BELOW: f32 = 0.1;
 
@@ -211,12 +207,7 @@ impl Playhead {
         let (pads, timing) = (self.state.pads, context.config.timing);
         let rate = stream.speed(0) * self.scale * timing.sample_rate;
         self.decoder.copy_side_data(history);
-        self.decoder.apply_bends(bends, rate, |wire| {
-            if pads.holds(Pad::Errors) {
-                wire.errors.amount = wire.errors.amount.max(PAD_ERRORS);
-            }
-            wire.slip += if pads.holds(Pad::Slip) { PAD_SLIP } else { 0 };
-        });
+        self.decoder.apply_bends(bends, rate, pads);
         // Take the louder of two ticks, so that the guard is already open when an attack comes.
         let levels = history.levels_from(self.state.source_position(), 2);
         let level = levels.max_by(|a, b| a.driven.total_cmp(&b.driven)).unwrap_or_default();

@@ -3,17 +3,18 @@
 use super::bends::VoiceBends;
 use super::voice::{Voice, VoiceNote};
 use super::{VoiceInputs, VoiceOutput};
-use crate::engine::controls::NoteMode;
+use crate::engine::controls::{MAX_VOICES, NoteMode};
 use crate::engine::notes::{KeyChange, KeySet, NoteEvent};
 use crate::engine::path::PathConfig;
 use crate::engine::time::SampleRamp;
 
-const MAX_NOTES: usize = 4;
-/// The fade-out of a stolen note. There are `MAX_NOTES` extra slots for such fades.
+/// The fade-out of a stolen note. Each voice has a second slot for such a fade.
 const STEAL_SECONDS: f64 = 0.004;
 
 pub struct Polyphony {
     slots: Box<[Slot]>,
+    /// The `voices` control: how many notes may sound at once.
+    max_notes: usize,
     notes_started: u64,
     fade_samples: usize,
     /// The crossfade from the wet path's own sound (0) to the notes of `note_mode=loop` (1).
@@ -59,8 +60,9 @@ impl Polyphony {
     pub fn new(config: &PathConfig) -> Polyphony {
         let slot = |_| Slot { voice: Voice::new(config), note: None, phase: NotePhase::Stolen };
         let fade_samples = config.timing.samples(STEAL_SECONDS);
-        let slots = (0..2 * MAX_NOTES).map(slot).collect();
-        Polyphony { slots, notes_started: 0, fade_samples, mix: SampleRamp::default() }
+        let slots = (0..2 * MAX_VOICES).map(slot).collect();
+        let mix = SampleRamp::default();
+        Polyphony { slots, max_notes: MAX_VOICES, notes_started: 0, fade_samples, mix }
     }
 
     pub fn reset(&mut self) {
@@ -68,6 +70,19 @@ impl Polyphony {
             slot.end(NotePhase::Stolen, 0);
         }
         self.mix = SampleRamp::default();
+        self.max_notes = MAX_VOICES;
+    }
+
+    /// Sets how many notes may sound, and steals any beyond that.
+    pub fn set_max_notes(&mut self, max: usize) {
+        if std::mem::replace(&mut self.max_notes, max) > max {
+            self.steal_down_to(max);
+        }
+    }
+
+    pub fn held_keys(&self) -> KeySet {
+        let held = self.slots.iter().filter(|slot| slot.phase == NotePhase::Held);
+        held.filter_map(|slot| slot.note).map(|(note, _)| note.key).collect()
     }
 
     pub fn is_busy(&self) -> bool {
@@ -84,16 +99,22 @@ impl Polyphony {
     }
 
     pub fn handle_event(&mut self, event: &NoteEvent) {
-        match (event.change, event.mode) {
+        let Some(change) = event.change else { return };
+        match (change, event.mode) {
             (KeyChange::Press { key, velocity }, mode @ (NoteMode::Loop | NoteMode::File)) => {
                 self.release(KeySet(1 << key), self.fade_samples);
-                self.steal_if_full();
+                self.steal_down_to(self.max_notes - 1);
                 self.notes_started += 1;
                 let note = VoiceNote { mode, key, velocity, attack: event.samples, first_byte: 0 };
                 self.assign(note, self.notes_started);
             }
-            (KeyChange::Release(keys), _) => {
+            (KeyChange::Release(keys) | KeyChange::Cut(keys), _) => {
                 self.release(keys, event.samples);
+                if let KeyChange::Cut(_) = change {
+                    for slot in self.slots.iter_mut().filter(|it| it.phase != NotePhase::Held) {
+                        slot.end(NotePhase::Stolen, event.samples);
+                    }
+                }
                 if !self.slots.iter().any(|slot| slot.holds(|note| note.mode == NoteMode::Loop)) {
                     self.mix.ramp_to(0.0, event.samples);
                 }
@@ -110,10 +131,10 @@ impl Polyphony {
         }
     }
 
-    /// If `MAX_NOTES` are sounding, steals the oldest released note, or else the oldest held one.
-    fn steal_if_full(&mut self) {
+    /// Steals notes until `max` are left: the oldest released ones first, then the oldest held.
+    fn steal_down_to(&mut self, max: usize) {
         let is_active = |slot: &&mut Slot| slot.note.is_some() && slot.phase != NotePhase::Stolen;
-        if self.slots.iter_mut().filter(is_active).count() >= MAX_NOTES {
+        for _ in max..self.slots.iter_mut().filter(is_active).count() {
             let rank = |slot: &&mut Slot| (slot.phase, slot.note.map(|(_, number)| number));
             if let Some(oldest) = self.slots.iter_mut().filter(is_active).min_by_key(rank) {
                 oldest.end(NotePhase::Stolen, self.fade_samples);
@@ -125,7 +146,7 @@ impl Polyphony {
     fn assign(&mut self, note: VoiceNote, number: u64) {
         let is_spare = |slot: &&mut Slot| slot.note.is_none() || slot.phase == NotePhase::Stolen;
         let gain = |slot: &Slot| slot.voice.envelope.after(0);
-        let spare = self.slots.iter_mut().filter(is_spare);
+        let spare = self.slots[..2 * self.max_notes].iter_mut().filter(is_spare);
         if let Some(slot) = spare.min_by(|one, other| gain(one).total_cmp(&gain(other))) {
             slot.voice.silence();
             slot.note = Some((note, number));

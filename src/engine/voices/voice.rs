@@ -45,6 +45,8 @@ pub struct Voice {
     pub envelope: SampleRamp,
     /// The velocity, times the gain that undoes the Drive at which the grain was captured.
     gain: f32,
+    /// The pitch bend, as a factor on the speed.
+    pitch: SampleRamp,
     config: PathConfig,
     wire: WireBends,
     decoder: VoiceDecoder,
@@ -67,6 +69,7 @@ impl Voice {
             source: None,
             envelope: SampleRamp::default(),
             gain: 0.0,
+            pitch: SampleRamp::constant(1.0),
             config: *config,
             wire: WireBends::default(),
             decoder: VoiceDecoder::new(config),
@@ -110,6 +113,7 @@ impl Voice {
             self.phase = 0.0;
             self.gain = note.velocity * self.level().compensation().unwrap_or(1.0);
             self.resampler.restart(&self.config, self.speed(path, 0));
+            self.pitch = SampleRamp::constant(bends.current().map_or(1.0, |it| it.pitch));
             self.envelope.ramp_to(1.0, note.attack);
             self.guard.restart();
             self.begin_tick(bends, inputs);
@@ -148,7 +152,7 @@ impl Voice {
         (self.plays_file() && !is_current).then_some(self.decoder.position)
     }
 
-    /// The decoded frames per host sample, at `offset` in the tick.
+    /// The decoded frames per host sample without the pitch bend, at `offset` in the tick.
     fn speed(&self, path: &WetPath, offset: usize) -> f64 {
         match self.source {
             Some(VoiceSource::Loop { speed }) => speed,
@@ -161,8 +165,11 @@ impl Voice {
 
     pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         let Some(current) = bends.current().filter(|_| self.is_sounding()) else { return };
-        let rate = self.speed(inputs.newest(), 0) * self.config.timing.sample_rate;
-        let is_retuned = self.decoder.apply_bends(bends, rate, |_| ());
+        let current = current.with_pads(bends.pads);
+        self.pitch.ramp_to(current.pitch, self.config.timing.tick);
+        let speed = self.speed(inputs.newest(), 0) * f64::from(current.pitch);
+        let rate = speed * self.config.timing.sample_rate;
+        let is_retuned = self.decoder.apply_bends(bends, rate, bends.pads);
         let is_rewired = std::mem::replace(&mut self.wire, current.wire) != current.wire;
         self.grain.is_stale |= is_retuned || is_rewired || current.wire.errors.amount > 0.0;
         self.guard.begin_tick(false, FILE_REFERENCE);
@@ -175,8 +182,9 @@ impl Voice {
         }
         let (mut reads, mut frames) = ([ClockPosition::default(); BATCH], [[0.0; 2]; BATCH]);
         let (reads, frames) = (&mut reads[..sum.len()], &mut frames[..sum.len()]);
-        for (read, offset) in reads.iter_mut().zip(offset..) {
-            let speed = self.speed(inputs.newest(), offset).min(self.resampler.max_speed());
+        for ((read, offset), pitch) in reads.iter_mut().zip(offset..).zip(self.pitch.values()) {
+            let speed = self.speed(inputs.newest(), offset) * f64::from(pitch);
+            let speed = speed.min(self.resampler.max_speed());
             *read = ClockPosition { phase: self.phase, speed };
             self.phase += speed;
         }
@@ -194,6 +202,7 @@ impl Voice {
             *sum = [0, 1].map(|ch| sum[ch] + frame[ch] * gain * self.gain);
         }
         self.envelope.advance(sum.len());
+        self.pitch.advance(sum.len());
     }
 
     fn read_file(&mut self, count: usize, file: &[u8]) {

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
+use super::midi_mapping::{ListEntry, MidiParameter, PARAMETER_COUNT, string128};
 use super::proxy::{Vst3Proxy, forward};
 use super::view::PlugView;
 use super::{guarded_call, guarded_ok, retain};
@@ -21,13 +22,35 @@ impl IEditControllerTrait for Vst3Proxy {
         guarded_ok(|| self.notifier.set_handler(unsafe { retain(handler) }))
     }
 
+    unsafe fn getParameterCount(&self) -> int32 {
+        PARAMETER_COUNT as int32
+    }
+
     /// Checks the index first, since nice-plug panics if it equals the count.
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-        if index as usize >= Control::COUNT {
-            return kInvalidArgument;
-        }
-        // SAFETY: the host's arguments are forwarded unchanged.
-        guarded_call(|| unsafe { self.inner.getParameterInfo(index, info) })
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        guarded_call(|| unsafe {
+            match ListEntry::at(index) {
+                Some(ListEntry::Control(index)) => self.inner.getParameterInfo(index, info),
+                Some(ListEntry::Controller(parameter)) => write_to_host(info, parameter.info()),
+                None => kInvalidArgument,
+            }
+        })
+    }
+
+    unsafe fn getParamStringByValue(
+        &self,
+        id: ParamID,
+        value: ParamValue,
+        text: *mut String128,
+    ) -> tresult {
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        guarded_call(|| unsafe {
+            match MidiParameter::find(id) {
+                Some(_) => write_to_host(text, string128(&format!("{:.3}", value.clamp(0.0, 1.0)))),
+                None => self.inner.getParamStringByValue(id, value, text),
+            }
+        })
     }
 
     /// While audio runs, the host also sends the value in a buffer, with its exact frame, so here
@@ -35,6 +58,10 @@ impl IEditControllerTrait for Vst3Proxy {
     /// a buffer might never come, so the value is applied at once.
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         guarded_call(|| {
+            if let Some(parameter) = MidiParameter::find(id).filter(|_| value.is_finite()) {
+                self.midi_values.set(parameter, value);
+                return kResultOk;
+            }
             let (notifier, parameters) = (&self.notifier, &self.notifier.instance.parameters);
             let Some(control) = parameters.find(id).filter(|_| value.is_finite()) else {
                 return kInvalidArgument;
@@ -55,6 +82,9 @@ impl IEditControllerTrait for Vst3Proxy {
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         guarded(0.0, || {
+            if let Some(parameter) = MidiParameter::find(id) {
+                return self.midi_values.get(parameter);
+            }
             let control = self.notifier.instance.parameters.find(id);
             let pending = control.and_then(|control| self.notifier.pending.get(control));
             // SAFETY: the host's arguments are forwarded unchanged.
@@ -82,12 +112,21 @@ impl IEditControllerTrait for Vst3Proxy {
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
-        getParameterCount() -> int32 or 0;
-        getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue or 0.0;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue or 0.0;
     }
+}
+
+/// # Safety
+/// `to` is null or valid.
+unsafe fn write_to_host<T>(to: *mut T, value: T) -> tresult {
+    if to.is_null() {
+        return kInvalidArgument;
+    }
+    // SAFETY: guaranteed by the caller.
+    unsafe { to.write(value) };
+    kResultOk
 }
 
 impl IUnitInfoTrait for Vst3Proxy {

@@ -11,6 +11,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{int32, kResultOk};
 
+use super::midi_mapping::MidiParameter;
 use super::notifier::HostNotifier;
 use crate::engine::{Note, Transport};
 use crate::plugin::events::{Event, TimedEvent};
@@ -21,8 +22,8 @@ fn timed(frame: int32, event: Event) -> TimedEvent {
     TimedEvent { frame: frame.max(0) as usize, event }
 }
 
-/// Iterates over the automation points. A point discards any value of its control that the host has
-/// set in the controller and that was waiting for a buffer.
+/// Iterates over the automation points and the MIDI controllers. A point discards any value of its
+/// control that the host has set in the controller and that was waiting for a buffer.
 ///
 /// # Safety
 /// The buffer's parameter changes are null or valid while the result is used.
@@ -36,19 +37,26 @@ pub(super) unsafe fn automation(
             let count = list.getParameterCount();
             (0..count).filter_map(move |index| ComRef::from_raw(list.getParameterData(index)))
         });
-        let known = queues.filter_map(|queue| {
-            Some((queue, notifier.instance.parameters.find(queue.getParameterId())?))
-        });
-        known.flat_map(move |(queue, control)| {
+        queues.flat_map(move |queue| {
+            let id = queue.getParameterId();
             (0..queue.getPointCount()).filter_map(move |index| {
                 let (mut frame, mut value) = (0, 0.0);
-                (queue.getPoint(index, &mut frame, &mut value) == kResultOk).then(|| {
-                    notifier.pending.discard(control);
-                    timed(frame, Event::Parameter(ParameterChange::Value(control, value as f32)))
-                })
+                if queue.getPoint(index, &mut frame, &mut value) != kResultOk {
+                    return None;
+                }
+                Some(timed(frame, point_event(id, value, notifier)?))
             })
         })
     }
+}
+
+fn point_event(id: Vst::ParamID, value: Vst::ParamValue, notifier: &HostNotifier) -> Option<Event> {
+    let Some(control) = notifier.instance.parameters.find(id) else {
+        let note = MidiParameter::find(id)?.message(value)?;
+        return Some(Event::Note(HostNote { note, id: None }));
+    };
+    notifier.pending.discard(control);
+    Some(Event::Parameter(ParameterChange::Value(control, value as f32)))
 }
 
 /// # Safety

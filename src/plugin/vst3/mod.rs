@@ -9,6 +9,7 @@ mod buses;
 mod controller;
 mod events;
 mod factory;
+mod midi_mapping;
 mod notifier;
 mod pending;
 mod proxy;

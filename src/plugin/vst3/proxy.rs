@@ -14,6 +14,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::buses::{AudioBus, Buses};
+use super::midi_mapping::MidiValues;
 use super::notifier::HostNotifier;
 use super::stream::{HostStream, MemoryStream};
 use super::timer::MainThreadTimer;
@@ -38,6 +39,7 @@ pub(super) struct Vst3Proxy {
     pub views: Mutex<Vec<Weak<ViewState>>>,
     pub is_in_ardour: AtomicBool,
     pub buses: Buses,
+    pub midi_values: MidiValues,
     /// Set while the host has announced, by `setProcessing`, that it will send buffers.
     pub is_processing: AtomicBool,
 }
@@ -54,6 +56,7 @@ impl Vst3Proxy {
             views: Mutex::default(),
             is_in_ardour: AtomicBool::new(false),
             buses: Buses::default(),
+            midi_values: MidiValues::default(),
             is_processing: AtomicBool::new(false),
         }
     }
@@ -91,8 +94,14 @@ impl Drop for Vst3Proxy {
 }
 
 impl Class for Vst3Proxy {
-    type Interfaces =
-        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IProcessContextRequirements,
+        IUnitInfo,
+        IMidiMapping,
+    );
 }
 
 /// Implements methods of an interface by forwarding them to nice-plug unchanged. For a method that
@@ -143,6 +152,7 @@ impl IComponentTrait for Vst3Proxy {
             let repaired = ComWrapper::new(MemoryStream::new(bytes));
             let Some(repaired) = repaired.as_com_ref::<IBStream>() else { return kResultFalse };
             self.notifier.pending.discard_all();
+            self.midi_values.reset();
             // SAFETY: the stream outlives the call.
             let is_loaded = state::run_checked(|| unsafe {
                 IComponentTrait::setState(&*self.inner, repaired.as_ptr()) == kResultOk

@@ -107,7 +107,7 @@ impl LevelStage {
                 has_sidechain: context.has_sidechain && choices.side_mode != SideMode::Off,
             };
         }
-        let has_voices = settings.note_mode.has_voices() || context.notes.has_voices;
+        let has_voices = settings.has_voices() || context.notes.has_voices;
         let is_compensated = choices.auto_gain == AutoGain::Drive;
         let may_rise = is_compensated || signal.compensation > 1.0 || signal.is_filtered();
         let is_needed = choices.guard && (may_rise || has_voices);
