@@ -2,13 +2,14 @@
 
 use std::cell::Cell;
 
-use super::{FileMode, HashRng, RngDomain, Timeline};
+use super::{FileEntry, FileMode, HashRng, RngDomain, Timeline};
 use crate::codec::Layout;
 
 /// The file controls, from 0 to 1. Position and length are fractions of the file.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FileBends {
     pub mode: FileMode,
+    pub entry: FileEntry,
     pub amount: f32,
     pub position: f32,
     pub length: f32,

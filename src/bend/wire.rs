@@ -1,11 +1,12 @@
 //! The wire carries bytes from the encoder to the decoder and damages them. The order is: slice
-//! bends, file mixing, byte swap, and then the errors, masks and slip of `damage.rs`.
+//! bends, file mixing, byte swap, and then the errors, masks and slip of `damage.rs`. With
+//! `FileEntry::Before`, the first two change places.
 
 use super::byte_map::{ByteLocation, ByteMap};
 use super::damage::ByteDamage;
 use super::file::{FileLoop, loop_alignment};
-use super::slices::Slicer;
-use super::{ErrorBends, FileBends, FrozenBytes, SliceBends, Swap, Target, Timeline};
+use super::live_slicer::LiveSlicer;
+use super::{ErrorBends, FileBends, FileEntry, FrozenBytes, SliceBends, Swap, Target, Timeline};
 use crate::codec::{Format, Layout};
 
 /// The settings of all byte-stream bends. The default changes nothing.
@@ -45,7 +46,7 @@ pub struct WireSetup<'a> {
 /// One stream's wire. It outputs one byte for each input byte, so the decoder keeps its framing.
 pub struct Wire {
     map: ByteMap,
-    slicer: Slicer,
+    slicer: LiveSlicer,
     bends: WireBends,
     timeline: Timeline,
     damage: ByteDamage,
@@ -65,7 +66,7 @@ impl Wire {
         let map = ByteMap::new(&setup.encoder);
         let mut wire = Wire {
             map,
-            slicer: Slicer::new(map),
+            slicer: LiveSlicer::new(map),
             bends: WireBends::default(),
             timeline: Timeline::default(),
             damage: ByteDamage::new(stream, &setup.encoder),
@@ -171,14 +172,17 @@ impl Wire {
         }
 
         let bends = &self.bends;
+        if bends.file.entry == FileEntry::Before {
+            self.mix_file(body, file);
+        }
         if bends.slices.is_neutral() {
             self.slicer.pass(self.position, body);
         } else {
             let start = (self.map.location(self.position), self.byte);
             self.slicer.apply(body, start, bends, &self.timeline);
         }
-        if let Some(file) = self.file_loop(file) {
-            self.mix_file(body, &file);
+        if bends.file.entry == FileEntry::After {
+            self.mix_file(body, file);
         }
         if bends.swap == Swap::Bytes {
             self.swap_pairs(body);
@@ -200,7 +204,8 @@ impl Wire {
         FileLoop::new(file, self.bends.file, self.bends.seed, self.file_alignment)
     }
 
-    fn mix_file(&self, bytes: &mut [u8], file: &FileLoop) {
+    fn mix_file(&self, bytes: &mut [u8], file: &[u8]) {
+        let Some(file) = self.file_loop(file) else { return };
         let locations = self.map.locations(self.position);
         for ((value, location), byte) in bytes.iter_mut().zip(locations).zip(self.byte..) {
             let is_target = location.is_in(self.bends.target);

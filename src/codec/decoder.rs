@@ -46,6 +46,13 @@ pub struct DecoderCheckpoint {
 // must start decoding early instead, and so rebuild that state from the stream.
 const _: () = assert!(size_of::<DecoderCheckpoint>() <= 1280);
 
+impl DecoderCheckpoint {
+    /// Returns what `Decoder::running_steps` did at the checkpoint.
+    pub fn running_steps(&self) -> [i32; 2] {
+        self.inner.running_steps()
+    }
+}
+
 impl Decoder {
     pub const MAX_BUFFERED: usize = ByteBuffer::MAX_BUFFERED;
 

@@ -138,6 +138,31 @@ impl Encoder {
         }
     }
 
+    /// Fills `silence` with one block of encoded silence, after the encoder has settled. The
+    /// encoder must then be restarted.
+    pub fn encode_silence(&mut self, format: &Format, silence: &mut Vec<u8>) {
+        // On silence an encoder soon falls into a repeating idle pattern. Blocks that end within
+        // `SETTLING_FRAMES` are discarded. In a long block the pattern sets in by `SETTLING_BYTES`.
+        const SETTLING_FRAMES: usize = 64;
+        const SETTLING_BYTES: usize = 128;
+        let (layout, block) = (format.layout(), format.layout().block());
+        self.restart(format, Search { effort: Effort::Fast, lookahead: Lookahead::Short });
+        let start = layout.preamble_bytes() + SETTLING_FRAMES / block.frames * block.bytes;
+        let end = start + block.bytes;
+        // The idle pattern repeats, so the rest of a long block is copied instead of encoded.
+        let period = 4 * layout.stride_bytes();
+        let enough = end.min(start + layout.header_bytes() + period + SETTLING_BYTES);
+        silence.clear();
+        while silence.len() < enough {
+            self.encode(&[0; 128], silence);
+        }
+        for at in silence.len()..end {
+            silence.push(silence[at - period]);
+        }
+        silence.truncate(end);
+        silence.drain(..start);
+    }
+
     /// Whether the codes written so far stop at a point where the format allows no block to end.
     fn block_needs_padding(&self) -> bool {
         !self.cursor.header_due && self.last_codes(0).bytes > 0

@@ -101,10 +101,18 @@ impl Format {
         if !self.codec.spec().is_vocoder() {
             return self;
         }
-        let block = self.layout().block();
+        let block = Format { padding: 0, ..self }.layout().block();
         let stream_block = stream.layout().block();
         let bytes_per_block = block.frames * stream_block.bytes / stream_block.frames;
         Format { padding: bytes_per_block.saturating_sub(block.bytes) as u16, ..self }
+    }
+
+    /// Whether a running encoder or decoder can be restarted in this format without allocating.
+    pub fn fits_buffers(&self) -> bool {
+        const MAX_BLOCK_FRAMES: usize = 4096;
+        // A block's length is rounded to whole runs of codes, and its header may hold frames too.
+        const ROUNDING_FRAMES: usize = 64;
+        self.layout().block().frames <= MAX_BLOCK_FRAMES + ROUNDING_FRAMES
     }
 
     /// Returns the converter for a codec whose files omit the unused fields of each block.

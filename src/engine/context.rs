@@ -3,6 +3,7 @@
 use super::controls::Settings;
 use super::monitor::Monitor;
 use super::notes::TimedNote;
+use super::sample::Sample;
 use super::time::Transport;
 
 #[derive(Clone, Copy)]
@@ -13,6 +14,8 @@ pub struct Context<'a> {
     pub transport: Transport,
     /// The part of the user's file that has been loaded; empty if there is none.
     pub file: &'a [u8],
+    /// What the file holds, if it was loaded as a sample.
+    pub sample: Option<&'a Sample>,
     /// Note events, sorted by frame. An event beyond the buffer's end acts in its last frame.
     pub notes: &'a [TimedNote],
     /// Zero, one or two channels, each as long as the buffer.
@@ -27,6 +30,7 @@ impl<'a> Context<'a> {
             settings_are_unchanged: false,
             transport: Transport::default(),
             file: &[],
+            sample: None,
             notes: &[],
             sidechain: &[],
             monitor: None,

@@ -12,7 +12,7 @@ use super::frames::Frame;
 use super::monitor::Monitor;
 use super::path::{DelayedDry, PathConfig, SidechainSubBlock, SubBlock, TickInputs, WetPath};
 use super::time::{FADE_TICKS, LinearRamp, SampleRamp};
-use super::voices::{VoiceInputs, Voices};
+use super::voices::{StoredSounds, VoiceInputs, Voices};
 
 /// Extra wait before a fade: a new encoder needs a few dozen samples to adapt to the level.
 const SETTLING_TICKS: usize = 2;
@@ -48,8 +48,8 @@ pub struct PathInputs<'a> {
     pub sidechain: Option<&'a DryLine>,
     /// The loaded file as the wire gets it: empty while it is muted or reserved for the notes.
     pub wire_file: &'a [u8],
-    /// The loaded file as the voices get it.
-    pub file: &'a [u8],
+    /// The file and the caught sound, as the voices get them.
+    pub stored: StoredSounds<'a>,
     pub monitor: Option<&'a Monitor>,
 }
 
@@ -161,10 +161,10 @@ impl PathSwitcher {
         self.is_settled && !self.is_in_crossfade() && self.current.has_steady_tail()
     }
 
-    /// Returns what the voices can play from: the audible paths and the file.
-    pub fn voice_inputs<'a>(&'a self, file: &'a [u8]) -> VoiceInputs<'a> {
+    /// Returns what the voices can play from: the audible paths, and the stored sounds.
+    pub fn voice_inputs<'a>(&'a self, stored: StoredSounds<'a>) -> VoiceInputs<'a> {
         let is_audible = self.crossfade.as_ref().is_some_and(|it| it.mix.end() > 0.0);
-        VoiceInputs { current: &self.current, next: is_audible.then_some(&self.next), file }
+        VoiceInputs { current: &self.current, next: is_audible.then_some(&self.next), stored }
     }
 
     /// Applies a note's change of the codec rate from `offset` in the tick.
@@ -225,14 +225,14 @@ impl PathSwitcher {
         if self.delays_dry {
             self.delay_dry(inputs, offset, wet);
         }
-        voices.start(offset, self.voice_inputs(inputs.file));
+        voices.start(offset, self.voice_inputs(inputs.stored));
         inputs.run_codec(&mut self.current, wet, offset);
         // Only the current path shows its bytes in the editor.
         let inputs = PathInputs { monitor: None, ..inputs };
         if self.is_in_crossfade() {
             inputs.run_codec(&mut self.next, &mut self.next_frames[..count], offset);
         }
-        voices.play(offset, count, self.voice_inputs(inputs.file));
+        voices.play(offset, count, self.voice_inputs(inputs.stored));
 
         let filter = |path: &mut WetPath, frames: &mut [Frame]| {
             voices.mix_into(frames, offset);

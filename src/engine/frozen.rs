@@ -1,4 +1,4 @@
-//! The plain data that Freeze captures, which outlives a wet path and goes into the saved state.
+//! The plain data that Freeze and Catch capture, which outlives a wet path and is saved.
 
 use super::compensation::DrivenLevel;
 use super::time::TickLog;
@@ -10,8 +10,44 @@ use crate::codec::{Codebook, Codec, Format};
 pub struct Frozen {
     pub slice: FrozenSlice,
     pub codebooks: Option<FrozenCodebooks>,
+    pub caught: CaughtSound,
     /// The last linear gain of `auto_gain=match`, for a file or a slice without a stored loudness.
     pub match_gain: Option<f32>,
+}
+
+/// The moment that every key plays with `note_catch=once`. The default holds none.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CaughtSound {
+    /// The bytes, which a new decoder can read from their start, and one tick with their level.
+    pub slice: FrozenSlice,
+    /// Whether the slice's two streams are mid and side, and not left and right.
+    pub is_mid_side: bool,
+    /// The encoder's rate, in Hz.
+    pub rate: f32,
+    /// The frames in which the decoder settles, and those after them that the notes loop.
+    pub lead_in: u32,
+    pub length: u32,
+}
+
+impl CaughtSound {
+    /// The most bytes in each stream.
+    pub const MAX_BYTES: usize = 1 << 15;
+
+    pub fn is_empty(&self) -> bool {
+        self.slice.is_empty()
+    }
+
+    pub(super) fn level(&self) -> DrivenLevel {
+        self.slice.ticks.first().copied().unwrap_or_default().level()
+    }
+
+    pub(super) fn copy_from(&mut self, other: &CaughtSound) {
+        self.slice.copy_from(&other.slice);
+        self.is_mid_side = other.is_mid_side;
+        self.rate = other.rate;
+        self.lead_in = other.lead_in;
+        self.length = other.length;
+    }
 }
 
 /// The predictor codebooks that `codebook=adaptive` had learnt when it was switched to `frozen`.
@@ -80,18 +116,23 @@ impl Frozen {
         for stream in &mut frozen.slice.streams {
             stream.wire.bytes.reserve(FrozenBytes::MAX_BYTES);
         }
+        frozen.caught.slice.ticks.reserve(1);
+        for stream in &mut frozen.caught.slice.streams {
+            stream.wire.bytes.reserve(CaughtSound::MAX_BYTES);
+        }
         frozen
     }
 
-    /// Whether it holds neither a slice nor codebooks. It may still hold a `match_gain`.
+    /// Whether it holds nothing but, perhaps, a `match_gain`.
     pub fn is_empty(&self) -> bool {
-        self.slice.is_empty() && self.codebooks.is_none()
+        self.slice.is_empty() && self.codebooks.is_none() && self.caught.is_empty()
     }
 
     /// Does not allocate, if `self` came from `preallocated`.
     pub fn copy_from(&mut self, other: &Frozen) {
         self.slice.copy_from(&other.slice);
         self.codebooks = other.codebooks;
+        self.caught.copy_from(&other.caught);
         self.match_gain = other.match_gain;
     }
 }

@@ -15,6 +15,7 @@
 //! | `notes` | The held keys and the controllers, and when each note acts |
 //! | `budget` | Every limit that exists to save CPU |
 //! | `frozen`, `monitor` | The data that goes into the saved state, and to the editor |
+//! | `sample` | The format, pitch and loop of a file that is a sound |
 //! | `echo` | The echo through the codec, and the SNES echo |
 //! | `path` | One wet path, as a chain of stages |
 //! | `voices` | The notes that have decoders of their own |
@@ -47,6 +48,7 @@ mod patch_info;
 pub mod path;
 mod processor;
 pub mod resampler;
+mod sample;
 mod sidechain;
 pub mod time;
 mod voices;
@@ -57,7 +59,7 @@ pub use controls::*;
 #[cfg(feature = "plugin")]
 pub use frames::db_to_gain;
 pub use frames::is_silent;
-pub use frozen::{Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
+pub use frozen::{CaughtSound, Frozen, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 pub use monitor::{Monitor, TracePoint, WireByte};
 pub use notes::{Controller, KeySet, KeyZones, Note, Pad, TimedNote};
 pub use patch_delay::PatchDelay;
@@ -65,5 +67,6 @@ pub use patch_info::PatchInfo;
 pub use processor::Engine;
 #[cfg(feature = "internals")]
 pub use resampler::Interpolation;
+pub use sample::{Sample, SampleSpec};
 pub use sidechain::SIDECHAIN_TIMEOUT_SECONDS;
 pub use time::{Latency, LatencyTime, Transport};

@@ -6,8 +6,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::engine::Sample;
+
 /// Up to `MAX_BYTES` of a file. Cloning shares the bytes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct FileWindow {
     pub name: String,
     /// The file's path, for reading another window. Presets get shared, so they do not store it.
@@ -15,6 +17,8 @@ pub struct FileWindow {
     pub offset: u64,
     pub total_size: u64,
     pub bytes: Arc<[u8]>,
+    /// Set if `bytes` are not the file's own, but its sound in one of our codecs.
+    pub sample: Option<Arc<Sample>>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -51,6 +55,7 @@ impl FileWindow {
             offset,
             total_size: size.max(offset + bytes.len() as u64),
             bytes: bytes.into(),
+            sample: None,
         })
     }
 
@@ -60,7 +65,8 @@ impl FileWindow {
         let bytes = &bytes[..bytes.len().min(Self::MAX_BYTES)];
         let offset = offset.min(i64::MAX as u64 - bytes.len() as u64);
         let total_size = total_size.clamp(offset + bytes.len() as u64, i64::MAX as u64);
-        let window = FileWindow { name, path: None, offset, total_size, bytes: bytes.into() };
+        let window =
+            FileWindow { name, path: None, offset, total_size, bytes: bytes.into(), sample: None };
         (!bytes.is_empty()).then_some(window)
     }
 }

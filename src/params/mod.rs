@@ -16,6 +16,7 @@ mod preset_frozen;
 mod preset_toml;
 mod route_text;
 mod saved_frozen;
+mod saved_sample;
 mod text;
 
 pub use assignment::{Assignment, SettingError, nearest};

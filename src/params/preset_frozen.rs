@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
+use super::saved_frozen::{MATCH_GAINS, SavedCatch, SavedCodebooks, SavedSlice};
 use crate::engine::Frozen;
 
 #[derive(Serialize, Deserialize)]
@@ -12,6 +12,7 @@ struct FrozenSection {
     match_gain: Option<f32>,
     slice: Option<SavedSlice>,
     codebooks: Option<SavedCodebooks>,
+    caught: Option<SavedCatch>,
 }
 
 pub(super) fn write(frozen: &Frozen) -> Result<String, toml::ser::Error> {
@@ -23,6 +24,7 @@ pub(super) fn write(frozen: &Frozen) -> Result<String, toml::ser::Error> {
         match_gain: frozen.match_gain,
         slice: SavedSlice::new(&frozen.slice),
         codebooks: frozen.codebooks.map(SavedCodebooks::new),
+        caught: SavedCatch::new(&frozen.caught),
     };
     toml::to_string(&Document { frozen })
 }
@@ -39,14 +41,16 @@ pub(super) fn read(section: Table) -> Result<Frozen, String> {
     // A preset has no `compensations` only if all of them are 1.
     let slice = saved.slice.map(|slice| slice.load(1.0)).transpose();
     let codebooks = saved.codebooks.map(SavedCodebooks::load).transpose();
+    let caught = saved.caught.map(SavedCatch::load).transpose();
     Ok(Frozen {
+        caught: caught.map_err(|cause| format!("[frozen.caught]: {cause}"))?.unwrap_or_default(),
         slice: slice.map_err(|cause| format!("[frozen.slice]: {cause}"))?.unwrap_or_default(),
         codebooks: codebooks.map_err(|cause| format!("[frozen.codebooks]: {cause}"))?,
         match_gain: saved.match_gain,
     })
 }
 
-fn with_lower_case_keys(value: Value) -> Value {
+pub(super) fn with_lower_case_keys(value: Value) -> Value {
     let entry = |(key, value): (String, Value)| (key.to_lowercase(), with_lower_case_keys(value));
     match value {
         Value::Table(table) => Value::Table(table.into_iter().map(entry).collect()),

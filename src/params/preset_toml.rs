@@ -4,12 +4,13 @@ use std::ops::RangeInclusive;
 
 use toml::{Table, Value};
 
+use super::saved_sample::SavedSample;
 use super::{Assignment, FileWindow, MacroNames, Preset, nearest, preset_frozen};
 use crate::bend::DrawnTables;
-use crate::engine::{Control, Route, RouteSource, Routes, Sequences, Settings};
+use crate::engine::{Control, Route, RouteSource, Routes, Sample, Sequences, Settings};
 
-/// The preset format's version. Version 2 lacks `[frozen]`, `[macros]` and `[[route]]`, and version
-/// 1 also lacks `[steps]`.
+/// The preset format's version. Version 2 lacks `[frozen]`, `[macros]`, `[[route]]` and
+/// `[file.sample]`, and version 1 also lacks `[steps]`.
 const VERSION: f64 = 3.0;
 const KEYS: [&str; 11] = [
     "version",
@@ -73,11 +74,16 @@ pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
             lines.push(format!("{name} = {steps:?}"));
         }
     }
-    if let Some(FileWindow { name, offset, total_size, bytes, .. }) = file {
+    if let Some(FileWindow { name, offset, total_size, bytes, sample, .. }) = file {
         lines.push(format!("\n[file]\nname = {}", quoted(name)));
         lines.push(format!("offset = {offset}\ntotal_size = {total_size}\nbytes = '''"));
         lines.extend(bytes.chunks(HEX_BYTES_PER_LINE).map(hex::encode));
         lines.push("'''".into());
+        if let Some(sample) = sample {
+            lines.push("\n[file.sample]".into());
+            let fields = Table::try_from(SavedSample::new(sample))?;
+            lines.extend(fields.iter().map(|(key, value)| format!("{key} = {value}")));
+        }
     }
     if let Some(frozen) = frozen {
         lines.push(format!("\n{}", preset_frozen::write(frozen)?.trim_end()));
@@ -251,7 +257,7 @@ fn rounded(value: Value) -> Value {
 fn read_file(table: Table) -> Result<FileWindow, String> {
     let mut name = String::new();
     let (mut offset, mut total_size) = (0, 0);
-    let mut bytes = Vec::new();
+    let (mut bytes, mut sample) = (Vec::new(), None);
     for (key, value) in table {
         let count = || {
             let count = value.as_integer().and_then(|count| u64::try_from(count).ok());
@@ -266,13 +272,25 @@ fn read_file(table: Table) -> Result<FileWindow, String> {
                 bytes = hex::decode(digits)
                     .map_err(|error| format!("bytes is not hexadecimal: {error}"))?;
             }
-            _ => return Err(unknown_key(&key, &["name", "offset", "total_size", "bytes"])),
+            "sample" => {
+                let read = read_sample(value).map_err(|cause| format!("[file.sample]: {cause}"));
+                sample = Some(read?.into());
+            }
+            _ => {
+                return Err(unknown_key(&key, &["name", "offset", "total_size", "bytes", "sample"]));
+            }
         }
     }
     if bytes.len() > FileWindow::MAX_BYTES {
         return Err(format!("[file] holds more than {} bytes", FileWindow::MAX_BYTES));
     }
-    FileWindow::stored(name, offset, total_size, &bytes).ok_or("[file] holds no bytes".into())
+    let window = FileWindow::stored(name, offset, total_size, &bytes);
+    Ok(FileWindow { sample, ..window.ok_or("[file] holds no bytes")? })
+}
+
+fn read_sample(value: Value) -> Result<Sample, String> {
+    let saved = preset_frozen::with_lower_case_keys(value).try_into::<SavedSample>();
+    saved.map_err(|error| error.message().to_owned())?.load()
 }
 
 fn numbers<T, const N: usize>(

@@ -1,4 +1,4 @@
-//! The serialised form of a frozen slice and frozen codebooks, in saved states and presets.
+//! The serialised form of a frozen slice, a caught sound and frozen codebooks.
 //!
 //! Each `load` validates its data, and returns a message for a flaw. A preset is then refused,
 //! while a saved state loads without the flawed part.
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bend::FrozenBytes;
 use crate::codec::{BlockLength, Codebook, Codec, Format};
-use crate::engine::{FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
+use crate::engine::{CaughtSound, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 
 /// The valid mean squares of a tick, plain or K-weighted. The bound is a generous one: 64 is eight
 /// times full scale in amplitude, where a full-scale mid and side add up to two.
@@ -43,6 +43,18 @@ pub(super) struct SavedSlice {
     streams: Vec<SavedStream>,
 }
 
+/// A `CaughtSound`, which is a slice with a few more facts.
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedCatch {
+    is_mid_side: bool,
+    rate: f32,
+    /// The rate that the format states, from which ADX derives its predictor.
+    format_rate: u32,
+    lead_in: u32,
+    length: u32,
+    slice: SavedSlice,
+}
+
 /// A `FrozenStream`, with its bytes in base64.
 #[derive(Serialize, Deserialize)]
 struct SavedStream {
@@ -58,7 +70,7 @@ struct SavedStream {
 
 /// A table of predictor coefficients that `codebook=adaptive` has learnt.
 #[derive(Serialize, Deserialize)]
-struct SavedCodebook {
+pub(super) struct SavedCodebook {
     order: usize,
     values: Vec<i16>,
 }
@@ -71,11 +83,11 @@ pub(super) struct SavedCodebooks {
 }
 
 impl SavedCodebook {
-    fn new(book: Codebook) -> SavedCodebook {
+    pub fn new(book: Codebook) -> SavedCodebook {
         SavedCodebook { order: book.order(), values: book.values().into() }
     }
 
-    fn load(&self, codec: Codec) -> Result<Codebook, String> {
+    pub fn load(&self, codec: Codec) -> Result<Codebook, String> {
         codec.codebook(self.order, &self.values).map_err(|error| error.to_string())
     }
 }
@@ -185,7 +197,37 @@ impl SavedSlice {
     }
 }
 
-fn codec_by_id(id: &str) -> Result<Codec, String> {
+impl SavedCatch {
+    /// Converts `caught` for saving, or returns `None` if it is empty.
+    pub fn new(caught: &CaughtSound) -> Option<SavedCatch> {
+        let CaughtSound { ref slice, is_mid_side, rate, lead_in, length } = *caught;
+        let (format_rate, slice) = (slice.format.sample_rate, SavedSlice::new(slice)?);
+        Some(SavedCatch { is_mid_side, rate, format_rate, lead_in, length, slice })
+    }
+
+    /// A caught sound is played in its own format, so that too must be one that the engine can take.
+    pub fn load(self) -> Result<CaughtSound, String> {
+        let SavedCatch { is_mid_side, rate, format_rate, lead_in, length, slice } = self;
+        let mut slice = slice.load(1.0)?;
+        slice.format.sample_rate = format_rate;
+        let max_bytes = CaughtSound::MAX_BYTES;
+        if slice.streams.iter().any(|stream| stream.wire.bytes.len() > max_bytes) {
+            return Err(format!("a stream should hold at most {max_bytes} bytes"));
+        }
+        if slice.ticks.len() != 1 {
+            return Err("it should have one energy".into());
+        }
+        if !slice.format.fits_buffers() {
+            return Err("its blocks are too long".into());
+        }
+        if !(rate.is_finite() && rate > 0.0) {
+            return Err("its rate should be above 0".into());
+        }
+        Ok(CaughtSound { slice, is_mid_side, rate, lead_in, length })
+    }
+}
+
+pub(super) fn codec_by_id(id: &str) -> Result<Codec, String> {
     Codec::from_id(id).ok_or_else(|| format!("there is no codec '{id}'"))
 }
 

@@ -143,6 +143,7 @@ impl Processor {
             settings: self.snapshot.settings(),
             transport: advanced(transport, elapsed as f64 / engine.sample_rate()),
             file: self.snapshot.file(),
+            sample: self.snapshot.sample(),
             notes: self.notes.within(frames),
             sidechain,
             monitor: is_editor_visible.then_some(&shared.monitor),

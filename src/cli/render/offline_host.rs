@@ -177,6 +177,7 @@ impl<'a> OfflineHost<'a> {
                 settings_are_unchanged: self.ramps.is_empty(),
                 transport,
                 file: self.patch.file.as_ref().map_or(&[], |file| &file.bytes),
+                sample: self.patch.file.as_ref().and_then(|file| file.sample.as_deref()),
                 notes: &self.notes,
                 sidechain: &side_pair.map(|channel| &*channel)[..side_width],
                 ..Context::new(&self.settings)

@@ -3,6 +3,7 @@
 use super::{Control, EnvInput, NoteMode, RouteSource, Settings, SideMode, TableSide};
 use crate::bend::{ErrorBends, FileBends, FileEntry, FileMode, SliceBends, TableBends, WireBends};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
+use crate::engine::time::SongTime;
 
 /// One end of the codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,6 +115,17 @@ impl Settings {
         }
     }
 
+    pub fn slice_seconds(&self, song: SongTime) -> f64 {
+        let free = f64::from(self.slice) / 1000.0;
+        self.slice_sync.beats().map_or(free, |beats| beats / song.beats_per_second)
+    }
+
+    /// The song position, counted in slices.
+    pub fn slices_at(&self, song: SongTime) -> f64 {
+        let free = || song.seconds / self.slice_seconds(song);
+        self.slice_sync.beats().map_or_else(free, |beats| song.beats / beats)
+    }
+
     pub fn wire_bends(&self) -> WireBends {
         let burst = self.burst / 100.0;
         WireBends {
@@ -127,6 +139,7 @@ impl Settings {
             },
             file: FileBends {
                 mode: self.file_mode,
+                entry: self.file_entry,
                 amount: self.file_amount / 100.0,
                 position: self.file_position / 100.0,
                 length: self.file_length / 100.0,

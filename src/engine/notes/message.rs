@@ -11,6 +11,8 @@ pub enum Note {
     SoundOff { channel: Option<u8> },
     /// A controller has moved.
     Controller(Controller),
+    /// The editor's Catch button has been pressed.
+    Catch,
 }
 
 /// The new position of a controller. There is one of each, whatever the channel.

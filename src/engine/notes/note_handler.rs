@@ -162,6 +162,7 @@ impl NoteHandler {
                 }
                 self.keys.release(KeySet::from_iter([key]), channel)
             }
+            Note::Catch => return None,
             Note::Controller(controller) => {
                 self.controllers.set(controller, now, self.fade_samples());
                 if self.controllers.is_pedal_down() { KeySet::NONE } else { self.keys.lift_pedal() }

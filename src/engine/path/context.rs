@@ -274,18 +274,15 @@ impl PathContext {
         let (song, slice) = (self.song, self.slice_seconds());
         let seconds_per_byte = (self.codec_rate() * self.bytes_per_frame).recip();
         let stream_age = self.clock.now().phase / self.codec_rate();
-        let synced = self.settings().slice_sync.beats();
-        let slices_now = synced.map_or(song.seconds / slice, |beats| song.beats / beats);
         Timeline {
             seconds: song.seconds - stream_age,
             seconds_per_byte,
-            slices: slices_now - stream_age / slice,
+            slices: self.settings().slices_at(song) - stream_age / slice,
             slices_per_byte: seconds_per_byte / slice,
         }
     }
 
     pub fn slice_seconds(&self) -> f64 {
-        let free = f64::from(self.settings().slice) / 1000.0;
-        self.settings().slice_sync.beats().map_or(free, |beats| beats / self.song.beats_per_second)
+        self.settings().slice_seconds(self.song)
     }
 }

@@ -3,13 +3,17 @@
 //! In each tick, data moves one way or the other: what the newest path has frozen is copied here,
 //! or, after a reset or a state load, the stored data is restored into that path.
 
+use super::catch::catch;
 use super::{Stage, WetPath};
 use crate::codec::Format;
-use crate::engine::controls::{AutoGain, CodebookMode, NoteMode};
-use crate::engine::frozen::{Frozen, FrozenCodebooks, FrozenSlice};
+use crate::engine::controls::{AutoGain, CodebookMode, NoteCatch, NoteMode};
+use crate::engine::frozen::{CaughtSound, Frozen, FrozenCodebooks, FrozenSlice};
 
 /// The gain of `auto_gain=match` is saved again once it has moved by this ratio: 0.5 dB.
 const GAIN_TOLERANCE: f32 = 1.06;
+
+/// How long the Catch button waits for a sound: 0.2 s, enough for a new path to record one.
+const CATCH_TICKS: usize = 150;
 
 /// What the settings and the transport ask for in one tick.
 #[derive(Clone, Copy)]
@@ -17,6 +21,7 @@ pub struct FreezeRequest {
     /// Freeze is on, and is not being switched by modulation.
     pub saves_slice: bool,
     pub codebook: CodebookMode,
+    pub note_catch: NoteCatch,
     /// The encoder format of the target config, whose path may not have started yet.
     pub encoder: Format,
     pub has_file: bool,
@@ -39,6 +44,10 @@ pub struct FreezeStore {
     pub saved: Frozen,
     /// Counts the changes that the engine itself has made to `saved`.
     pub revision: u64,
+    /// Counts the changes of the caught sound, whoever has made them.
+    pub catch_serial: u64,
+    /// The ticks for which the Catch button still tries to catch a sound.
+    catch_ticks_left: usize,
     slice_restore: Restore,
     /// The saved gain and codebooks have yet to be restored into the path.
     restore_is_due: bool,
@@ -55,17 +64,49 @@ impl FreezeStore {
         let restore = if is_same { Restore::UnlessPlaying } else { Restore::Due };
         self.slice_restore = self.slice_restore.max(restore);
         self.restore_is_due = true;
+        self.catch_serial += u64::from(self.saved.caught != frozen.caught);
         self.saved.copy_from(frozen);
     }
 
     pub fn schedule_restore(&mut self) {
         self.slice_restore = Restore::Due;
         self.restore_is_due = true;
+        self.catch_ticks_left = 0;
+    }
+
+    /// Has the coming ticks catch a sound, without waiting for a note.
+    pub fn request_catch(&mut self) {
+        self.catch_ticks_left = CATCH_TICKS;
+    }
+
+    /// Catches the sound in `path`, if none is caught yet.
+    pub fn catch_if_empty(&mut self, path: &WetPath) {
+        if self.saved.caught.is_empty() && catch(path, &mut self.saved.caught).is_some() {
+            self.catch_serial += 1;
+            self.revision += 1;
+        }
+    }
+
+    fn update_caught(&mut self, note_catch: NoteCatch, path: Option<&WetPath>) {
+        self.catch_ticks_left = self.catch_ticks_left.saturating_sub(1);
+        match note_catch {
+            NoteCatch::Once => {
+                if let Some(path) = path.filter(|_| self.catch_ticks_left > 0) {
+                    self.catch_if_empty(path);
+                }
+            }
+            NoteCatch::Each if !self.saved.caught.is_empty() => {
+                self.saved.caught.copy_from(&CaughtSound::default());
+                self.revision += 1;
+            }
+            NoteCatch::Each => {}
+        }
     }
 
     /// Saves from `path` or restores into it, and returns whether the slice must stay muted.
     /// `path` is the newest path, or `None` if that was made for outdated settings.
     pub fn update(&mut self, request: FreezeRequest, mut path: Option<&mut WetPath>) -> bool {
+        self.update_caught(request.note_catch, path.as_deref());
         let restores = path.is_some() && std::mem::take(&mut self.restore_is_due);
         if let Some(path) = &mut path {
             self.update_gain(request, path, restores);

@@ -1,6 +1,7 @@
 //! One wet path: everything from Drive to the output gain, as a chain of stages.
 
 mod byte_rings;
+mod catch;
 mod config;
 mod context;
 mod dry_delay;
@@ -76,6 +77,11 @@ impl WetPath {
 
     pub fn history(&self) -> &StreamHistory {
         &self.signal.history
+    }
+
+    /// One block of silence in the encoder's format.
+    pub fn silence(&self) -> &[u8] {
+        &self.signal.silence
     }
 
     /// Whether `tail_seconds` is sure to be the same as in the last tick.

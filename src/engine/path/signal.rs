@@ -1,6 +1,7 @@
 //! The buffers and measurements that the stages of one wet path pass to each other.
 
 use super::{PathConfig, StreamHistory};
+use crate::bend::FileEntry;
 use crate::codec::{Codebook, Decoder, Encoder, StepBlend};
 use crate::engine::budget::Limits;
 use crate::engine::compensation::DrivenLevel;
@@ -101,6 +102,13 @@ pub struct SourceMix {
     pub sidechain_fraction: f32,
     /// While frozen: the playback position, in ticks before the end of the slice.
     pub frozen_age: Option<u16>,
+}
+
+impl SourceMix {
+    /// Whether the file is among the bytes that Freeze can capture.
+    pub fn has_file_in_slices(self, config: &PathConfig) -> bool {
+        self.file_fraction > 0.0 && config.choices.file_entry == FileEntry::Before
+    }
 }
 
 /// The mean squares of the sources of one tick of sound. All but the file's include Drive.

@@ -169,6 +169,15 @@ impl StreamHistory {
         self.levels.range(first..).take(ticks).map(|&(_, level)| level)
     }
 
+    /// Whether the bytes at `frame` hold sound, and not silence.
+    pub fn has_sound_at(&self, frame: f64) -> bool {
+        // A codec with long blocks may start a sound up to one block late.
+        let block = self.config.decoder.layout().block().frames as f64;
+        let lag = if self.config.has_long_delay() { block } else { 0.0 };
+        let is_loud = |frame| self.levels_from(frame, 1).any(|level| level.driven > QUIET_ENERGY);
+        is_loud(frame) && is_loud(frame - lag)
+    }
+
     /// The mean level of the newest ticks that a note can catch, without the quiet ones.
     pub fn recent_level(&self, ticks: usize) -> DrivenLevel {
         let too_new =

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::budget::Limits;
 use super::context::Context;
-use super::controls::{NoteMode, Settings, Smoother};
+use super::controls::{NoteCatch, NoteMode, Settings, Smoother};
 use super::crossfade::{PathInputs, PathSwitcher};
 use super::crossover::Crossover;
 use super::dry::DryLine;
@@ -15,11 +15,11 @@ use super::frames::{Frame, deinterleave, interleave};
 use super::frozen::Frozen;
 use super::mixer::{Mixer, MixerInputs};
 use super::modulation::Modulator;
-use super::notes::{KeyChange, NoteContext, NoteHandler, TimedNote};
+use super::notes::{KeyChange, Note, NoteContext, NoteHandler, TimedNote};
 use super::path::{FreezeStore, PathConfig};
 use super::sidechain::SidechainInput;
 use super::time::{Latency, LatencyTime, SongClock, Timing};
-use super::voices::Voices;
+use super::voices::{StoredSounds, Voices};
 
 /// The whole audio engine. Only `new` allocates. The first buffer after `new` or `reset` takes its
 /// settings at once. Later changes jump, ramp or crossfade, as `controls/rows.rs` specifies. The
@@ -207,12 +207,15 @@ impl Engine {
         let input = &mut self.input.tick_mut()[offset..][..count];
         interleave(&channels[0][span.clone()], &channels[last][span.clone()], input);
         self.crossover.split(input, offset);
+        if self.settings.note_catch == NoteCatch::Once && self.voices.is_starting_loop() {
+            self.freeze_store.catch_if_empty(&self.paths.current);
+        }
         let inputs = PathInputs {
             dry: &self.crossover.band,
             gain: self.notes.input_gain(),
             sidechain: self.sidechain.line(),
             wire_file: self.wire_file(context),
-            file: context.file,
+            stored: stored_sounds(context, &self.settings, &self.freeze_store),
             monitor: context.monitor,
         };
         let output = &mut self.output[..count];
@@ -250,8 +253,10 @@ impl Engine {
             {
                 monitor.record_key_press(key);
             }
-            if note.is_none() {
-                self.notes.start_due_roll(note_context);
+            match note.map(|timed| timed.note) {
+                Some(Note::Catch) => self.freeze_store.request_catch(),
+                Some(_) => {}
+                None => self.notes.start_due_roll(note_context),
             }
             while let Some(event) = self.notes.pop_event(latency) {
                 self.mixer.handle_event(&event);
@@ -269,6 +274,19 @@ impl Engine {
     fn wire_file<'a>(&self, context: &Context<'a>) -> &'a [u8] {
         let is_withheld = self.drones_are_muted || self.settings.note_mode == NoteMode::File;
         if is_withheld { &[] } else { context.file }
+    }
+}
+
+fn stored_sounds<'a>(
+    context: &Context<'a>,
+    settings: &Settings,
+    store: &'a FreezeStore,
+) -> StoredSounds<'a> {
+    StoredSounds {
+        file: context.file,
+        sample: context.sample,
+        caught: (settings.note_catch == NoteCatch::Once).then_some(&store.saved.caught),
+        catch_serial: store.catch_serial,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Engine;
+use super::{Engine, stored_sounds};
 use crate::engine::context::Context;
 use crate::engine::controls::{
     Control, Drone, EnvInput, ModOffsets, NoteMode, Route, RouteSource, SideMode,
@@ -101,6 +101,7 @@ impl Engine {
             // A slice that modulation freezes is captured again in every playback, not saved.
             saves_slice: settings.freeze && !offsets.moves(Control::Freeze),
             codebook: settings.codebook,
+            note_catch: settings.note_catch,
             encoder: self.paths.target.encoder,
             has_file: !context.file.is_empty(),
             is_muted: self.drones_are_muted,
@@ -111,7 +112,7 @@ impl Engine {
             self.smoother.current(),
             song,
             self.notes.bend(self.timing.tick),
-            self.paths.voice_inputs(context.file),
+            self.paths.voice_inputs(stored_sounds(context, settings, &self.freeze_store)),
         );
         self.input.begin_tick();
         let lateness = self.paths.current.context().lateness_to_match();

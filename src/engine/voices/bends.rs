@@ -22,6 +22,9 @@ pub struct TickBends {
     pub tuning: TuningBends,
     pub wire: WireBends,
     pub song: SongTime,
+    /// The length of a slice, and the song position in slices.
+    pub slice_seconds: f64,
+    pub slices: f64,
     /// The pitch bend at the tick's end, as a factor on a voice's speed.
     pub pitch: f32,
 }
@@ -62,7 +65,8 @@ impl VoiceBends {
         let age = settings.latency_samples(&timing) / timing.tick;
         self.queue.drain(..self.queue.len().saturating_sub(age));
         let (tuning, wire) = (settings.tuning_bends(), settings.wire_bends());
-        self.queue.push_back(TickBends { tuning, wire, song, pitch });
+        let (slice_seconds, slices) = (settings.slice_seconds(song), settings.slices_at(song));
+        self.queue.push_back(TickBends { tuning, wire, song, slice_seconds, slices, pitch });
     }
 
     pub fn current(&self) -> Option<TickBends> {

@@ -1,7 +1,7 @@
 //! One voice's own wire and decoders, which turn bytes into frames at the decoder's rate.
 
 use super::bends::VoiceBends;
-use crate::bend::{ByteDamage, Timeline};
+use crate::bend::{ByteDamage, FileSlicer, Timeline};
 use crate::codec::{Codebook, Decoder, Feature, Format, StepBlend, StepSource, Tuning};
 use crate::engine::controls::{Stereo, TuningBends};
 use crate::engine::frames::{Frame, from_i16};
@@ -34,6 +34,24 @@ impl VoiceCoding {
             dac: config.choices.machine.spec().dac,
         }
     }
+
+    /// The decoder's frames for each of the encoder's. It differs from 1 only for a wrong decoder.
+    pub fn decoder_ratio(&self) -> f64 {
+        self.decoder.layout().frames_per_byte() / self.encoder.layout().frames_per_byte()
+    }
+}
+
+/// A place in a voice's first stream, exact to the frame, to which its decoder can return.
+pub struct Bookmark {
+    checkpoint: Option<Checkpoint>,
+    /// The samples that had been decoded there, and not yet played.
+    unplayed: Vec<i16>,
+}
+
+impl Bookmark {
+    pub fn new() -> Bookmark {
+        Bookmark { checkpoint: None, unplayed: Vec::with_capacity(Decoder::MAX_BUFFERED) }
+    }
 }
 
 /// A voice's byte damage and decoder, for each of up to two streams. It decodes only on demand, so
@@ -42,6 +60,9 @@ pub struct VoiceDecoder {
     pub coding: VoiceCoding,
     decoders: [Decoder; 2],
     damages: [ByteDamage; 2],
+    /// Only a file is sliced here. A path's bytes have been sliced before they were recorded.
+    slicer: FileSlicer,
+    is_sliced: bool,
     /// Set while the sidechain's stream, the step source, is mixed into the decoders' step size.
     step_blend: Option<StepBlend>,
     codebooks: [Option<Codebook>; 2],
@@ -67,6 +88,8 @@ impl VoiceDecoder {
             coding: VoiceCoding::new(config),
             decoders: [(); 2].map(|()| Decoder::new(&config.decoder)),
             damages: [0, 1].map(|stream| ByteDamage::new(stream, &config.encoder.layout())),
+            slicer: FileSlicer::new(&config.encoder),
+            is_sliced: false,
             step_blend: None,
             codebooks: [None; 2],
             tuned_for: None,
@@ -89,6 +112,7 @@ impl VoiceDecoder {
             self.damages[stream] = ByteDamage::new(2 * usize::from(key) + stream, &layout);
         }
         self.coding = coding;
+        self.is_sliced = false;
         self.step_blend = None;
         self.codebooks = [None; 2];
         self.tuned_for = None;
@@ -96,6 +120,42 @@ impl VoiceDecoder {
         self.frames_per_byte = coding.decoder.layout().frames_per_byte();
         self.bytes_read = 0;
         self.seek(0);
+    }
+
+    /// Lets the slice bends act until the next restart. `silence` is one block of encoded silence.
+    pub fn enable_slices(&mut self, silence: &[u8]) {
+        self.slicer.restart(&self.coding.encoder, silence);
+        self.is_sliced = true;
+    }
+
+    /// Gives one stream's decoder what a stored sound has besides its bytes. Call it after
+    /// `restart`. A wrong decoder has no use for either.
+    pub fn prime(&mut self, stream: usize, codebook: Option<Codebook>, steps: Option<[i32; 2]>) {
+        if self.coding.decoder == self.coding.encoder {
+            self.codebooks[stream] = codebook;
+            if let Some(steps) = steps {
+                self.decoders[stream].set_running_steps(steps);
+            }
+        }
+    }
+
+    /// The decoders' states at the next byte. Its `frame` is not known, and is 0.
+    pub fn checkpoint(&self) -> Checkpoint {
+        let byte = self.position - self.decoders[0].buffered_bytes() as i64;
+        Checkpoint { byte, frame: 0.0, decoders: self.decoders.each_ref().map(Decoder::checkpoint) }
+    }
+
+    pub fn set_bookmark(&self, bookmark: &mut Bookmark) {
+        bookmark.checkpoint = Some(self.checkpoint());
+        bookmark.unplayed.clear();
+        bookmark.unplayed.extend(&self.decoded[0][self.consumed..]);
+    }
+
+    pub fn return_to(&mut self, bookmark: &Bookmark) {
+        if let Some(checkpoint) = &bookmark.checkpoint {
+            self.resume(checkpoint);
+            self.decoded[0].extend(&bookmark.unplayed);
+        }
     }
 
     /// Continues from another byte, without changing the decoders' state.
@@ -133,8 +193,14 @@ impl VoiceDecoder {
     pub fn apply_bends(&mut self, bends: &mut VoiceBends, rate: f64, pads: HeldPads) -> bool {
         let Some(current) = bends.current().map(|it| it.with_pads(pads)) else { return false };
         let seconds_per_byte = self.frames_per_byte / rate;
-        let seconds = current.song.seconds - self.bytes_read as f64 * seconds_per_byte;
-        let timeline = Timeline { seconds, seconds_per_byte, ..Timeline::default() };
+        let age = self.bytes_read as f64 * seconds_per_byte;
+        let timeline = Timeline {
+            seconds: current.song.seconds - age,
+            seconds_per_byte,
+            slices: current.slices - age / current.slice_seconds,
+            slices_per_byte: seconds_per_byte / current.slice_seconds,
+        };
+        self.slicer.set_bends(&current.wire, &timeline);
         let streams = self.coding.streams;
         for damage in &mut self.damages[..streams] {
             damage.set_bends(&current.wire, &timeline);
@@ -190,6 +256,10 @@ impl VoiceDecoder {
             let read = |ring| span.clone().map(move |position| source(ring, position));
             self.bytes.clear();
             self.bytes.extend(read(RingId::Stream(stream)));
+            if self.is_sliced {
+                let file = |position| source(RingId::Stream(stream), position);
+                self.slicer.apply(&mut self.bytes, span.start, self.bytes_read, file);
+            }
             self.damages[stream].apply(&mut self.bytes, start, self.bytes_read);
             let steps = self.step_blend.map(|blend| {
                 self.step_bytes.clear();

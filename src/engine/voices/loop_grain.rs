@@ -1,13 +1,15 @@
 //! The single-cycle oscillator of `note_mode=loop`: a grain of bytes that decodes to one period.
 //!
-//! The bytes come from a wet path's `StreamHistory`, its record of recent bytes and levels. Each
-//! decode starts from a *checkpoint*, the decoder's state before the grain, as a sampler chip does
+//! The bytes come from a wet path's `StreamHistory`, its record of recent bytes and levels, or
+//! from the sound that `note_catch=once` has caught. Each decode starts from a *checkpoint*, the decoder's state before the grain, as a sampler chip does
 //! at its loop point. A free-running decoder would drift to full scale, or wrap out of tune.
 
 use super::decoder::{MAX_SAMPLE, VoiceDecoder};
+use crate::codec::Layout;
 use crate::engine::compensation::DrivenLevel;
-use crate::engine::frames::{Frame, QUIET_ENERGY};
-use crate::engine::path::{ByteRings, Checkpoint, StreamHistory};
+use crate::engine::frames::Frame;
+use crate::engine::frozen::CaughtSound;
+use crate::engine::path::{ByteRings, Checkpoint, RingId, StreamHistory};
 
 /// The shortest grain. Fewer frames could not hold a waveform.
 const MIN_FRAMES: f64 = 8.0;
@@ -16,7 +18,9 @@ const MAX_FRAMES: usize = 1024;
 /// A grain is kept short enough to be in tune at this speed, in decoded frames per host sample,
 /// unless `MIN_FRAMES` forbids it.
 const MAX_SPEED: f64 = 2.0;
-const MAX_BYTES: usize = 1 << 15;
+const MAX_BYTES: usize = CaughtSound::MAX_BYTES;
+/// A fast wrong decoder makes many frames of a caught sound's lead-in, and skips only this many.
+const MAX_CAUGHT_LEAD_IN: f64 = 8192.0;
 /// The history's level is averaged over this many ticks: 16 ms, one cycle of a low note.
 const LEVEL_TICKS: usize = 12;
 /// The largest boost, 48 dB. A grain much shorter than the sound's cycles is nearly flat.
@@ -42,10 +46,9 @@ pub struct LoopGrain {
 
 /// The grain's length in frames: near one period, and if possible a multiple of the *quantum*, the
 /// shortest run of codes that can be read. `pitch` is in periods per host sample, and `speed` in
-/// decoded frames per host sample.
-fn period_frames(history: &StreamHistory, pitch: f64, speed: f64) -> usize {
-    let max_frames = (MAX_SPEED / pitch).clamp(MIN_FRAMES, MAX_FRAMES as f64);
-    let layout = history.config.decoder.layout();
+/// decoded frames per host sample. `available` is the most frames that there are to loop.
+fn period_frames(layout: &Layout, pitch: f64, speed: f64, available: f64) -> usize {
+    let max_frames = (MAX_SPEED / pitch).min(available).clamp(MIN_FRAMES, MAX_FRAMES as f64);
     let quantum = layout.quantum.frames as f64;
     // A long block holds several cycles, whose overtones would bury the note if it looped whole.
     let quantum = if quantum <= max_frames && !layout.has_long_blocks() { quantum } else { 1.0 };
@@ -72,28 +75,51 @@ impl LoopGrain {
     /// Copies the bytes that came with the note, and returns the speed that plays them in tune.
     /// Returns `None` until the history holds a whole period of sound.
     pub fn capture(&mut self, history: &StreamHistory, pitch: f64, speed: f64) -> Option<f64> {
-        let length = period_frames(history, pitch, speed);
+        let layout = history.config.decoder.layout();
+        let length = period_frames(&layout, pitch, speed, f64::INFINITY);
         let start = history.newest_to_catch(length as f64, speed);
         let checkpoint = history.checkpoint_before(start).filter(|it| it.frame <= start)?;
-        let layout = history.config.decoder.layout();
-        // A codec with long blocks may start a sound up to one block late.
-        let lag = if history.config.has_long_delay() { layout.block().frames as f64 } else { 0.0 };
-        let has_sound =
-            |frame| history.levels_from(frame, 1).any(|level| level.driven > QUIET_ENERGY);
-        if !has_sound(start) || !has_sound(start - lag) {
+        if !history.has_sound_at(start) {
             return None;
         }
         self.bytes.copy_from(&history.rings, checkpoint.byte);
         // The lead-in may fill half of `bytes`. Only the widest, fastest streams reach that limit.
         let max_lead_in = 0.5 * MAX_BYTES as f64 * layout.frames_per_byte();
-        self.lead_in = (start - checkpoint.frame).min(max_lead_in) as usize;
-        self.decode_cost = (self.lead_in + length).next_multiple_of(layout.quantum.frames);
-        self.checkpoint = Some(*checkpoint);
-        self.length = length;
+        let lead_in = (start - checkpoint.frame).min(max_lead_in) as usize;
+        self.restart(*checkpoint, &layout, lead_in, length);
         self.level = history.recent_level(LEVEL_TICKS);
+        Some(pitch * length as f64)
+    }
+
+    /// Copies the caught sound, for a `decoder` that stands at its start. Returns the speed that
+    /// plays it in tune.
+    pub fn load(
+        &mut self,
+        caught: &CaughtSound,
+        decoder: &VoiceDecoder,
+        pitch: f64,
+        sample_rate: f64,
+    ) -> f64 {
+        let (layout, ratio) = (decoder.coding.decoder.layout(), decoder.coding.decoder_ratio());
+        let speed = f64::from(caught.rate) * ratio / sample_rate;
+        let length = period_frames(&layout, pitch, speed, f64::from(caught.length) * ratio);
+        self.bytes.restart(0);
+        for (index, stream) in caught.slice.streams.iter().enumerate() {
+            self.bytes.push(RingId::Stream(index), &stream.wire.bytes);
+        }
+        let lead_in = (f64::from(caught.lead_in) * ratio).min(MAX_CAUGHT_LEAD_IN) as usize;
+        self.restart(decoder.checkpoint(), &layout, lead_in, length);
+        self.level = caught.level();
+        pitch * length as f64
+    }
+
+    fn restart(&mut self, checkpoint: Checkpoint, layout: &Layout, lead_in: usize, length: usize) {
+        self.checkpoint = Some(checkpoint);
+        self.lead_in = lead_in;
+        self.length = length;
+        self.decode_cost = (lead_in + length).next_multiple_of(layout.quantum.frames);
         self.period.clear();
         self.age = 0;
-        Some(pitch * length as f64)
     }
 
     /// Passes the next `count` frames to `emit`.

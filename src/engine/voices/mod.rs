@@ -7,6 +7,7 @@
 
 mod bends;
 mod decoder;
+mod file_player;
 mod loop_grain;
 mod one_bit;
 mod pad_player;
@@ -18,8 +19,10 @@ mod voice_resampler;
 use super::controls::Settings;
 use super::echo::VoiceLevels;
 use super::frames::{Frame, mean_square};
+use super::frozen::CaughtSound;
 use super::notes::{HeldPads, KeySet, NoteEvent};
 use super::path::{PathConfig, WetPath};
+use super::sample::Sample;
 use super::time::{SampleRamp, SongTime, Timing};
 use bends::VoiceBends;
 use pad_player::PadPlayer;
@@ -30,14 +33,25 @@ const BATCH: usize = 32;
 /// Starting a voice can decode thousands of frames, so starts beyond this wait for the next tick.
 const MAX_STARTS_PER_TICK: usize = 8;
 
-/// The wet paths and the file, from which the voices get their bytes and their clock.
+/// What voices can play that outlasts a wet path.
+#[derive(Clone, Copy)]
+pub struct StoredSounds<'a> {
+    pub file: &'a [u8],
+    pub sample: Option<&'a Sample>,
+    /// With `note_catch=once`, the sound that all loops play. It is empty until it has been caught.
+    pub caught: Option<&'a CaughtSound>,
+    /// This number changes whenever the caught sound does.
+    pub catch_serial: u64,
+}
+
+/// The wet paths and the stored sounds, from which the voices get their bytes and their clock.
 #[derive(Clone, Copy)]
 pub struct VoiceInputs<'a> {
     /// The running wet path. During a crossfade it is the older one, with the longer history.
     pub current: &'a WetPath,
     /// The path that is replacing it, once that is audible.
     pub next: Option<&'a WetPath>,
-    pub file: &'a [u8],
+    pub stored: StoredSounds<'a>,
 }
 
 impl<'a> VoiceInputs<'a> {
@@ -145,6 +159,11 @@ impl Voices {
         self.bends.begin_tick(settings, song, (bend / 12.0).exp2(), self.timing);
         self.polyphony.begin_tick(&mut self.bends, inputs);
         self.pads.begin_tick(&mut self.bends, inputs);
+    }
+
+    /// Whether the next call of `start` will try to start a note of `note_mode=loop`.
+    pub fn is_starting_loop(&self) -> bool {
+        self.may_start && !self.is_idle && self.polyphony.has_waiting_loop()
     }
 
     /// Starts waiting voices. Must be called before the paths process the sub-block at `offset`, so

@@ -154,7 +154,13 @@ impl Polyphony {
         }
     }
 
-    /// When the path's decoding changes, a held note that plays the file crossfades to a new voice.
+    pub fn has_waiting_loop(&self) -> bool {
+        let is_loop = |note: &VoiceNote| note.mode == NoteMode::Loop;
+        self.slots.iter().any(|slot| slot.holds(is_loop) && !slot.voice.is_sounding())
+    }
+
+    /// A held note that plays a stored sound crossfades to a new voice when that sound, or the way
+    /// to decode it, changes.
     pub fn begin_tick(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs) {
         for index in 0..self.slots.len() {
             let slot = &mut self.slots[index];

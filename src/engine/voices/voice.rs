@@ -2,14 +2,16 @@
 
 use super::bends::VoiceBends;
 use super::decoder::{VoiceCoding, VoiceDecoder};
+use super::file_player::{FilePlayer, file_coding};
 use super::loop_grain::LoopGrain;
 use super::voice_resampler::VoiceResampler;
-use super::{BATCH, VoiceInputs};
-use crate::bend::{FileBends, FileLoop, FileMode, Swap, WireBends, loop_alignment};
+use super::{BATCH, StoredSounds, VoiceInputs};
+use crate::bend::{FileBends, WireBends};
 use crate::engine::compensation::DrivenLevel;
 use crate::engine::controls::NoteMode;
 use crate::engine::dynamics::{Dynamics, FILE_REFERENCE};
 use crate::engine::frames::Frame;
+use crate::engine::frozen::CaughtSound;
 use crate::engine::notes::key_to_hertz;
 use crate::engine::path::{PathConfig, WetPath};
 use crate::engine::resampler::ClockPosition;
@@ -33,8 +35,9 @@ pub struct VoiceNote {
 
 #[derive(Clone, Copy)]
 enum VoiceSource {
-    /// One period, looped from the track's bytes, at a fixed number of frames per host sample.
-    Loop { speed: f64 },
+    /// One period, looped from the track's bytes, at a fixed number of frames per host sample. A
+    /// period of the caught sound has that sound's serial number.
+    Loop { speed: f64, catch_serial: Option<u64> },
     /// The loaded file, at a multiple of the wet path's speed.
     File { ratio: f64 },
 }
@@ -51,6 +54,7 @@ pub struct Voice {
     wire: WireBends,
     decoder: VoiceDecoder,
     grain: LoopGrain,
+    file: FilePlayer,
     resampler: VoiceResampler,
     /// The read position, in decoded frames since the note began.
     phase: f64,
@@ -58,9 +62,17 @@ pub struct Voice {
     guard: Dynamics,
 }
 
-/// The coding of the loaded file, which is always one stream, however many the wet path has.
-fn file_coding(config: &PathConfig) -> VoiceCoding {
-    VoiceCoding { streams: 1, is_mid_side: false, ..VoiceCoding::new(config) }
+/// The caught sound keeps its own codec, unless a wrong decoder is chosen.
+fn caught_coding(config: &PathConfig, caught: &CaughtSound) -> VoiceCoding {
+    let encoder = caught.slice.format;
+    let wrong = config.choices.decoder.map(|_| config.decoder.as_wrong_decoder_of(&encoder));
+    VoiceCoding {
+        encoder,
+        decoder: wrong.unwrap_or(encoder),
+        streams: if caught.slice.streams[1].wire.bytes.is_empty() { 1 } else { 2 },
+        is_mid_side: caught.is_mid_side,
+        ..VoiceCoding::new(config)
+    }
 }
 
 impl Voice {
@@ -74,6 +86,7 @@ impl Voice {
             wire: WireBends::default(),
             decoder: VoiceDecoder::new(config),
             grain: LoopGrain::new(),
+            file: FilePlayer::new(),
             resampler: VoiceResampler::new(),
             phase: 0.0,
             guard: Dynamics::new(config.timing.sample_rate),
@@ -101,61 +114,91 @@ impl Voice {
 
     /// Starts the note, unless there is nothing to play yet.
     pub fn start(&mut self, note: VoiceNote, bends: &mut VoiceBends, inputs: VoiceInputs) {
+        let (stored, Some(current)) = (inputs.stored, bends.current()) else { return };
         let is_loop = note.mode == NoteMode::Loop;
-        let path = if is_loop { inputs.current } else { inputs.newest() };
+        let path =
+            if is_loop && stored.caught.is_none() { inputs.current } else { inputs.newest() };
         self.source = if is_loop {
-            self.start_loop(note.key, path)
+            self.start_loop(note.key, path, stored)
         } else {
-            (!inputs.file.is_empty()).then(|| self.start_file(note, path))
+            (!stored.file.is_empty())
+                .then(|| self.start_file(note, current.wire.file, path, stored))
         };
         if self.is_sounding() {
             self.config = *path.config();
             self.phase = 0.0;
             self.gain = note.velocity * self.level().compensation().unwrap_or(1.0);
             self.resampler.restart(&self.config, self.speed(path, 0));
-            self.pitch = SampleRamp::constant(bends.current().map_or(1.0, |it| it.pitch));
+            self.pitch = SampleRamp::constant(current.pitch);
             self.envelope.ramp_to(1.0, note.attack);
             self.guard.restart();
             self.begin_tick(bends, inputs);
         }
     }
 
-    fn start_loop(&mut self, key: u8, path: &WetPath) -> Option<VoiceSource> {
+    fn start_loop(&mut self, key: u8, path: &WetPath, stored: StoredSounds) -> Option<VoiceSource> {
         let (config, history) = (path.config(), path.history());
         let pitch = key_to_hertz(key.into()) / config.timing.sample_rate;
         let pitch = Some(pitch).filter(|&pitch| pitch < MAX_PITCH)?;
-        let speed =
-            self.grain.capture(history, pitch, path.context().speed() * config.decoder_ratio)?;
-        self.decoder.restart(VoiceCoding::new(config), key);
-        self.decoder.copy_side_data(history);
-        Some(VoiceSource::Loop { speed })
+        let Some(caught) = stored.caught else {
+            let speed = path.context().speed() * config.decoder_ratio;
+            let speed = self.grain.capture(history, pitch, speed)?;
+            self.decoder.restart(VoiceCoding::new(config), key);
+            self.decoder.copy_side_data(history);
+            return Some(VoiceSource::Loop { speed, catch_serial: None });
+        };
+        if caught.is_empty() {
+            return None;
+        }
+        self.decoder.restart(caught_coding(config, caught), key);
+        for (index, stream) in
+            caught.slice.streams[..self.decoder.coding.streams].iter().enumerate()
+        {
+            self.decoder.prime(index, stream.codebook, Some(stream.running_steps));
+        }
+        let speed = self.grain.load(caught, &self.decoder, pitch, config.timing.sample_rate);
+        Some(VoiceSource::Loop { speed, catch_serial: Some(stored.catch_serial) })
     }
 
-    fn start_file(&mut self, note: VoiceNote, path: &WetPath) -> VoiceSource {
-        let config = path.config();
-        let alignment = loop_alignment(&config.decoder.layout()) as i64;
-        self.decoder.restart(file_coding(config), note.key);
-        self.decoder.seek(note.first_byte / alignment * alignment);
-        // Middle C, key 60, plays the file at the wet path's own speed.
-        let ratio = config.decoder_ratio * ((f64::from(note.key) - 60.0) / 12.0).exp2();
+    fn start_file(
+        &mut self,
+        note: VoiceNote,
+        region: FileBends,
+        path: &WetPath,
+        stored: StoredSounds,
+    ) -> VoiceSource {
+        let VoiceNote { key, first_byte, .. } = note;
+        self.file.start(&mut self.decoder, (key, first_byte), region, path, stored.sample);
+        // The root, which is middle C unless a sample has its own, plays at the wet path's speed.
+        let root = stored.sample.map_or(60.0, |sample| sample.spec().root.into());
+        let ratio = self.decoder.coding.decoder_ratio() * ((f64::from(key) - root) / 12.0).exp2();
         let excess_octaves = (path.context().codec_rate() * ratio / MAX_FILE_HZ).log2().ceil();
         VoiceSource::File { ratio: ratio / excess_octaves.max(0.0).exp2() }
     }
 
-    /// If this voice plays the file and the wet path has changed its way of decoding, returns the
+    /// If this voice plays a stored sound, and that or the way to decode it has changed, returns the
     /// byte at which a new voice should take over.
     pub fn outdated_at(&self, inputs: VoiceInputs) -> Option<i64> {
-        let config = inputs.newest().config();
-        let is_current = self.decoder.coding == file_coding(config)
-            && self.config.upsampling == config.upsampling
-            && self.config.choices.guard == config.choices.guard;
-        (self.plays_file() && !is_current).then_some(self.decoder.position)
+        let (config, stored) = (inputs.newest().config(), inputs.stored);
+        let is_same_sound = match self.source? {
+            VoiceSource::File { .. } => {
+                self.decoder.coding == file_coding(config, stored.sample)
+                    && self.config.choices.guard == config.choices.guard
+            }
+            VoiceSource::Loop { catch_serial, .. } => {
+                let caught = stored.caught.filter(|caught| !caught.is_empty())?;
+                catch_serial? == stored.catch_serial
+                    && self.decoder.coding == caught_coding(config, caught)
+            }
+        };
+        let is_current = is_same_sound && self.config.upsampling == config.upsampling;
+        (!is_current).then_some(self.decoder.position)
     }
 
     /// The decoded frames per host sample without the pitch bend, at `offset` in the tick.
     fn speed(&self, path: &WetPath, offset: usize) -> f64 {
         match self.source {
-            Some(VoiceSource::Loop { speed }) => speed,
+            Some(VoiceSource::Loop { speed, .. }) => speed,
             Some(VoiceSource::File { ratio }) => {
                 path.context().output_position(offset).speed * ratio
             }
@@ -172,6 +215,9 @@ impl Voice {
         let is_retuned = self.decoder.apply_bends(bends, rate, bends.pads);
         let is_rewired = std::mem::replace(&mut self.wire, current.wire) != current.wire;
         self.grain.is_stale |= is_retuned || is_rewired || current.wire.errors.amount > 0.0;
+        if self.plays_file() {
+            self.file.begin_tick(&mut self.decoder, &self.wire);
+        }
         self.guard.begin_tick(false, FILE_REFERENCE);
     }
 
@@ -190,7 +236,8 @@ impl Voice {
         }
         let count = self.resampler.frames_needed(reads);
         if self.plays_file() {
-            self.read_file(count, inputs.file);
+            let emit = |frame| self.resampler.push(frame);
+            self.file.play(count, &mut self.decoder, &self.wire, inputs.stored, emit);
         } else {
             self.grain.play(count, &mut self.decoder, |frame| self.resampler.push(frame));
         }
@@ -203,23 +250,5 @@ impl Voice {
         }
         self.envelope.advance(sum.len());
         self.pitch.advance(sum.len());
-    }
-
-    fn read_file(&mut self, count: usize, file: &[u8]) {
-        if count == 0 {
-            return;
-        }
-        let bends = FileBends { mode: FileMode::Replace, amount: 1.0, ..self.wire.file };
-        let alignment = loop_alignment(&self.config.decoder.layout());
-        // Flipping bit 0 of each position swaps neighbouring bytes.
-        let swap = i64::from(self.wire.swap == Swap::Bytes);
-        if let Some(file) = FileLoop::new(file, bends, 0, alignment) {
-            self.decoder.play(count, |_, at| file.byte(at ^ swap), |it| self.resampler.push(it));
-        } else {
-            // The file was unloaded while the note sounds.
-            for _ in 0..count {
-                self.resampler.push([0.0; 2]);
-            }
-        }
     }
 }

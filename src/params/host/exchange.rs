@@ -8,14 +8,15 @@ use crossbeam::queue::ArrayQueue;
 use super::lock;
 use crate::bend::DrawnTables;
 use crate::engine::{Frozen, Routes, Sequences};
+use crate::params::FileWindow;
 
 /// The data besides the parameters that the engine needs: the hand-drawn codec tables, the step
-/// sequences, the routes, the loaded file's bytes, and what Freeze has captured.
+/// sequences, the routes, the loaded file, and what Freeze and Catch have captured.
 pub(super) struct EngineData {
     pub drawn: DrawnTables,
     pub sequences: Sequences,
     pub routes: Routes,
-    pub file: Option<Arc<[u8]>>,
+    pub file: Option<FileWindow>,
     pub frozen: Arc<Frozen>,
     /// How often `frozen` has been replaced. The engine reloads `frozen` only when this changes.
     pub generation: u64,

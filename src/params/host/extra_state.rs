@@ -11,7 +11,8 @@ use serde_json::{Value, from_value, json};
 use super::{Locks, View};
 use crate::bend::DrawnTables;
 use crate::engine::{Frozen, LatencyTime, Route, Routes, Sequences};
-use crate::params::saved_frozen::{MATCH_GAINS, SavedCodebooks, SavedSlice};
+use crate::params::saved_frozen::{MATCH_GAINS, SavedCatch, SavedCodebooks, SavedSlice};
+use crate::params::saved_sample::SavedSample;
 use crate::params::{FileWindow, MacroNames};
 
 /// The version of the saved state. Each older one lacks some fields, which load as follows:
@@ -22,7 +23,7 @@ use crate::params::{FileWindow, MacroNames};
 /// - Before 5, `match_gain` (the last gain of `auto_gain=match`), which stays unset, and a slice's
 ///   `compensations` (the gains that undid Drive), which are computed from the saved Drive. Also
 ///   `routes`, `macros` and `auto_latency_time`: no routes, no names, and the editor may set the
-///   time.
+///   time. Also `caught` and a file's `sample`: nothing is caught, and the file is plain bytes.
 const FORMAT_VERSION: u32 = 5;
 
 #[derive(Clone)]
@@ -53,13 +54,17 @@ impl ExtraState {
     /// Serialises to nice-plug's persistent fields, each of which is a JSON text.
     pub fn to_fields(&self) -> BTreeMap<String, String> {
         let file = self.file.as_ref().map(|file| {
-            json!({
+            let mut saved = json!({
                 "name": file.name,
                 "path": file.path.as_ref().and_then(|path| path.to_str()),
                 "offset": file.offset,
                 "total_size": file.total_size,
                 "bytes": BASE64_STANDARD.encode(&file.bytes),
-            })
+            });
+            if let Some(sample) = &file.sample {
+                saved["sample"] = json!(SavedSample::new(sample));
+            }
+            saved
         });
         let [first, second] = Sequences::NAMES;
         let Sequences(steps) = self.sequences;
@@ -79,6 +84,7 @@ impl ExtraState {
             ("file", json!(file)),
             ("frozen", json!(SavedSlice::new(&self.frozen.slice))),
             ("codebooks", json!(self.frozen.codebooks.map(SavedCodebooks::new))),
+            ("caught", json!(SavedCatch::new(&self.frozen.caught))),
             ("match_gain", json!(self.frozen.match_gain)),
             ("preset", json!(self.preset_name)),
             ("view", view),
@@ -105,6 +111,7 @@ impl ExtraState {
         let compensation = if predates_compensations { compensation } else { 1.0 };
         let slice = from_value::<SavedSlice>(field("frozen")).ok();
         let codebooks = from_value::<SavedCodebooks>(field("codebooks")).ok();
+        let caught = from_value::<SavedCatch>(field("caught")).ok();
         let match_gain = from_value::<f32>(field("match_gain")).ok();
         let (names, auto_time) = (field("macros"), field("auto_latency_time"));
         let saved_time = LatencyTime::ALL.into_iter().find(|time| auto_time == time.ms());
@@ -118,6 +125,7 @@ impl ExtraState {
             frozen: Arc::new(Frozen {
                 slice: slice.and_then(|it| it.load(compensation).ok()).unwrap_or_default(),
                 codebooks: codebooks.and_then(|it| it.load().ok()),
+                caught: caught.and_then(|it| it.load().ok()).unwrap_or_default(),
                 match_gain: match_gain.filter(|gain| MATCH_GAINS.contains(gain)),
             }),
             preset_name: field("preset").as_str().unwrap_or_default().into(),
@@ -157,5 +165,7 @@ fn file_window(saved: &Value) -> Option<FileWindow> {
         saved["total_size"].as_u64().unwrap_or(0),
         &BASE64_STANDARD.decode(saved["bytes"].as_str()?).ok()?,
     )?;
-    Some(FileWindow { path: saved["path"].as_str().map(Into::into), ..window })
+    let sample = from_value::<SavedSample>(saved["sample"].clone()).ok();
+    let sample = sample.and_then(|it| it.load().ok()).map(Arc::new);
+    Some(FileWindow { path: saved["path"].as_str().map(Into::into), sample, ..window })
 }

@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
 use super::SharedState;
 use super::exchange::EngineData;
-use crate::engine::{Control, Engine, Settings};
+use crate::engine::{Control, Engine, Sample, Settings};
+use crate::params::FileWindow;
 
 /// The engine's `Settings` and file bytes, copied from a `SharedState`, which can feed only one
 /// snapshot. No method but `init_engine` locks, allocates or frees: when `data` is replaced, the
@@ -81,7 +82,7 @@ impl ParamSnapshot {
         let (frozen, revision) = engine.frozen();
         if revision != self.revision && shared.exchange.send_frozen(frozen, self.generation) {
             self.revision = revision;
-            // Without a slice or codebooks, only Auto Gain's level can be left to save. That drifts
+            // With nothing frozen or caught, only Auto Gain's level can be left to save. That drifts
             // during playback, and must not mark the DAW project as modified.
             if !frozen.is_empty() {
                 shared.outbox.mark_state_changed();
@@ -100,6 +101,14 @@ impl ParamSnapshot {
 
     /// The bytes of the loaded part of the file, which are empty if no file is loaded.
     pub fn file(&self) -> &[u8] {
-        self.data.as_ref().and_then(|data| data.file.as_deref()).unwrap_or_default()
+        self.file_window().map_or(&[], |file| &file.bytes)
+    }
+
+    pub fn sample(&self) -> Option<&Sample> {
+        self.file_window()?.sample.as_deref()
+    }
+
+    fn file_window(&self) -> Option<&FileWindow> {
+        self.data.as_ref()?.file.as_ref()
     }
 }

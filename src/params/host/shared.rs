@@ -228,7 +228,7 @@ impl SharedState {
         let mut saved = lock(&self.saved);
         change(&mut saved);
         let ExtraState { drawn, sequences, routes, ref file, ref frozen, .. } = saved.extras;
-        let file = file.as_ref().map(|file| file.bytes.clone());
+        let file = file.clone();
         let frozen = frozen.clone();
         let generation = saved.generation;
         self.exchange.send_data(EngineData { drawn, sequences, routes, file, frozen, generation });

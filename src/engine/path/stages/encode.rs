@@ -6,7 +6,7 @@ use fearless_simd::dispatch;
 
 use super::bent_tuning::BentTuning;
 use super::codebook_trainer::CodebookTrainer;
-use crate::codec::{Effort, Encoder, Format, Lookahead, Search};
+use crate::codec::Encoder;
 use crate::engine::controls::{Side, Stereo};
 use crate::engine::frames::{Frame, to_i16};
 use crate::engine::frozen::{FrozenCodebooks, FrozenSlice};
@@ -81,7 +81,7 @@ impl Stage for EncodeStage {
 
     fn restart(&mut self, context: &PathContext, signal: &mut Signal) {
         let config = &context.config;
-        encode_silence(&mut self.encoders[0], &config.encoder, &mut signal.silence);
+        self.encoders[0].encode_silence(&config.encoder, &mut signal.silence);
         self.tuning = BentTuning::new(Side::Encoder, &config.encoder);
         for index in 0..config.streams() {
             self.encoders[index].restart(&config.encoder, config.search);
@@ -172,28 +172,4 @@ impl Stage for EncodeStage {
 #[inline(always)]
 fn round_to_resolution(sample: i16, shift: u32) -> i16 {
     ((i32::from(sample) + (1 << shift >> 1)).min(32767) >> shift << shift) as i16
-}
-
-/// Fills `silence` with one block of encoded silence, after the encoder has settled.
-fn encode_silence(encoder: &mut Encoder, format: &Format, silence: &mut Vec<u8>) {
-    // On silence an encoder soon falls into a repeating idle pattern. Blocks that end within
-    // `SETTLING_FRAMES` are discarded. In a long block the pattern sets in by `SETTLING_BYTES`.
-    const SETTLING_FRAMES: usize = 64;
-    const SETTLING_BYTES: usize = 128;
-    let (layout, block) = (format.layout(), format.layout().block());
-    encoder.restart(format, Search { effort: Effort::Fast, lookahead: Lookahead::Short });
-    let start = layout.preamble_bytes() + SETTLING_FRAMES / block.frames * block.bytes;
-    let end = start + block.bytes;
-    // The idle pattern repeats, so the rest of a long block is copied instead of encoded.
-    let period = 4 * layout.stride_bytes();
-    let enough = end.min(start + layout.header_bytes() + period + SETTLING_BYTES);
-    silence.clear();
-    while silence.len() < enough {
-        encoder.encode(&[0; 128], silence);
-    }
-    for at in silence.len()..end {
-        silence.push(silence[at - period]);
-    }
-    silence.truncate(end);
-    silence.drain(..start);
 }

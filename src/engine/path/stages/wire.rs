@@ -13,7 +13,7 @@ use crate::engine::path::{
 
 pub struct WireStage {
     wires: [Wire; 2],
-    /// The time since the input first sounded; infinite once a slice has been captured.
+    /// The time since sound first reached the slice bends; infinite once a slice has been captured.
     sounding_seconds: f64,
     /// The file's read position has been aligned with the song since the last restart.
     file_is_synced: bool,
@@ -147,7 +147,9 @@ impl Stage for WireStage {
 
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
         let sidechain = signal.source_mix.sidechain_fraction * signal.sidechain_energy;
-        if signal.driven_energy + sidechain > QUIET_ENERGY || self.sounding_seconds > 0.0 {
+        let has_sound = signal.driven_energy + sidechain > QUIET_ENERGY
+            || signal.source_mix.has_file_in_slices(&context.config);
+        if has_sound || self.sounding_seconds > 0.0 {
             self.sounding_seconds += context.config.timing.tick_seconds();
         }
     }

@@ -113,12 +113,14 @@ impl Stage for Guard {
     fn end_tick(&mut self, context: &PathContext, signal: &mut Signal) {
         let energy = self.output_energy.mean_square;
         signal.wet_energy = energy;
+        // A slice of the file cannot be matched to the loudness of the input.
+        let is_of_input = !signal.source_mix.has_file_in_slices(&context.config);
         self.levels.record(
             InputLevels { track: signal.driven_energy, sidechain: signal.sidechain_energy },
             FrozenTick {
                 energy,
                 compensation: signal.compensation,
-                loudness: signal.input_loudness,
+                loudness: signal.input_loudness.filter(|_| is_of_input),
             },
         );
         if context.notes.needs_history {
