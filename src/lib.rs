@@ -16,7 +16,7 @@ pub mod codecs;
 mod editor;
 #[cfg(feature = "engine")]
 mod engine;
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 mod file;
 #[cfg(feature = "engine")]
 mod params;
@@ -46,7 +46,7 @@ pub mod internals {
     pub mod engine {
         pub use crate::engine::*;
     }
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     pub mod file {
         pub use crate::file::*;
     }

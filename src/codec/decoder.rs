@@ -80,7 +80,7 @@ impl Decoder {
     }
 
     /// Sets the two samples before a two-pole block codec's stream, the later one first.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     pub fn set_history(&mut self, history: [i16; 2]) {
         self.inner.set_state(&super::block::state_from_history(history));
     }
@@ -118,7 +118,7 @@ impl Decoder {
     }
 
     /// A `decode` that is faster on many whole blocks. It allocates, so it is for files only.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     pub fn decode_batch(&mut self, mut bytes: &[u8], samples: &mut Vec<i16>) {
         if self.cursor.header_due && self.input.bytes.is_empty() {
             let blocks = super::scheme::WholeBlocks { layout: &self.layout, bytes, samples };

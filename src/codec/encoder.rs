@@ -69,13 +69,13 @@ impl Encoder {
 
     /// Marks the start of the stream as a loop point. A block codec's first block then uses its
     /// first predictor, which in `brr` and `psx` needs no history.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     pub fn mark_loop_start(&mut self) {
         self.search.is_loop_start = true;
     }
 
     /// Sets the two samples before a two-pole block codec's stream, the later one first.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     pub fn set_history(&mut self, history: [i16; 2]) {
         self.inner.set_state(&super::block::state_from_history(history));
     }

@@ -1,5 +1,6 @@
 //! The editor's top level: its state, the layout of the window, and the repaint schedule.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,15 +12,15 @@ use super::history::EditHistory;
 use super::key_router::{KeyRouter, Shortcut};
 use super::layout::Cut;
 use super::panels::{
-    DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators, routes_button,
-    source_chips, status_bar, status_height,
+    CaptureView, DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators,
+    routes_button, source_chips, status_bar, status_height,
 };
 use super::sections::{Navigation, Page};
 use super::sizing::{ResizeGrip, Sizes, fit_to_window};
 use super::telemetry::Telemetry;
 use super::theme;
 use super::widgets::PanelContext;
-use crate::engine::{NoteMode, PatchInfo, RouteSource};
+use crate::engine::{PatchInfo, RouteSource};
 use crate::params::{Library, SharedState, View, ViewKind};
 
 const ANIMATION_REPAINT: Duration = Duration::from_millis(33);
@@ -44,6 +45,7 @@ pub struct Editor {
     header: Header,
     signal_path: SignalPathPanel,
     tab_panels: TabPanels,
+    capture: CaptureView,
     drop_zone: DropZone,
     /// The view (kind, size and zoom) as of the last repaint.
     view: View,
@@ -63,6 +65,7 @@ impl Editor {
             edits: EditSession::new(shared.clone(), host, history),
             view: shared.view(),
             last_activity: 0.0,
+            capture: CaptureView::new(shared.clone()),
             shared,
             telemetry: Telemetry::new(),
             grip: ResizeGrip::default(),
@@ -103,6 +106,19 @@ impl Editor {
         }
     }
 
+    /// Takes the saved capture that the user has begun to drag out of the window. Where no file can
+    /// be dragged, it is to be shown in its folder.
+    pub fn take_export(&mut self) -> Option<PathBuf> {
+        self.capture.export.take()
+    }
+
+    pub fn report_failed_export(&mut self, path: &Path, error: &std::io::Error) {
+        let path = path.display();
+        self.edits
+            .notices
+            .warn(format!("The capture is saved as {path}, but stays there: {error}"));
+    }
+
     /// Whether a sleeping editor needs a repaint. This is cheap enough to call often. `now` is in
     /// seconds, on egui's clock.
     pub fn needs_repaint(&mut self, now: f64) -> bool {
@@ -132,8 +148,9 @@ impl Editor {
         let settings = self.edits.settings();
         // A macro moves only when its parameter does, and that causes a repaint anyway.
         let modulates = settings.all_routes().any(|route| route.source.macro_index().is_none())
-            || settings.note_mode != NoteMode::Off;
-        self.telemetry.has_recent_sound() || (modulates && self.telemetry.is_running())
+            || settings.needs_notes();
+        let scrolls = self.navigation.shows_capture && self.capture.is_live();
+        self.telemetry.has_recent_sound() || ((modulates || scrolls) && self.telemetry.is_running())
     }
 
     /// Draws the editor. The caller must have cleared the window to `BACKDROP`.
@@ -188,6 +205,8 @@ impl Editor {
             accent: theme::BRIGHT,
         };
         self.header.show(cx, &mut area, kind);
+        self.capture.poll(cx);
+        let (below_header, shows_capture) = (area, cx.navigation.shows_capture);
         let tabs_height = TAB_PANELS_HEIGHT + (window.height() - sizes.default.y) * 0.35;
         let tabs_rect = (kind == ViewKind::Full).then(|| area.cut_bottom(tabs_height));
         if tabs_rect.is_some() {
@@ -200,13 +219,17 @@ impl Editor {
             routes_button(cx, line.cut_left(80.0));
             line.cut_left(theme::GAP);
             source_chips(cx, line, &RouteSource::ALL);
-        } else {
+        } else if !shows_capture {
             self.signal_path.show_compact(cx, area);
             source_chips(cx, line.cut_left(line.width() * 0.42), &RouteSource::ALL[..3]);
             line.cut_left(12.0);
             active_indicators(cx, line);
         }
-        self.tab_panels.show(cx, tabs_rect);
+        self.tab_panels.show(cx, tabs_rect.filter(|_| !shows_capture));
+        if shows_capture {
+            self.capture.show(cx, tabs_rect.unwrap_or(below_header), kind);
+        }
+        self.tab_panels.file.sample.show_offer(cx, below_header);
         self.drop_zone.show(cx, &mut self.header.presets, &mut self.tab_panels.file);
         self.grip.show(cx.ui, status.cut_right(20.0), &self.shared);
         status_bar(cx, status);

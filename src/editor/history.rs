@@ -10,7 +10,7 @@ use crate::params::{FileWindow, MacroNames};
 const MAX_UNDO_STEPS: usize = 200;
 
 /// A new value for one part of the sound. `Drawn` holds the tables that the user drew, `File` the
-/// loaded part of a file, and `Frozen` a frozen slice or codebooks.
+/// loaded part of a file, and `Frozen` a frozen slice, codebooks or a caught sound.
 #[derive(Clone, PartialEq)]
 pub enum Change {
     Value(Control, f32),

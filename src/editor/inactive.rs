@@ -94,17 +94,17 @@ fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stati
     let is_slicing = [C::Loss, C::Shuffle, C::Reverse, C::Freeze].into_iter().any(in_use)
         || (plays_file && s.file_mode != FileMode::Xor)
         || s.side_mode == SideMode::Splice
-        || s.note_mode == NoteMode::Pads;
+        || s.has_pads();
     let edits_bytes = [C::Errors, C::Xor, C::StuckHigh, C::StuckLow].into_iter().any(in_use)
         || s.swap != Swap::Off
         || (plays_file && s.file_mode == FileMode::Xor)
         || s.side_mode == SideMode::Xor
-        || s.note_mode == NoteMode::Pads;
+        || s.has_pads();
     let uses_random = [C::Errors, C::Loss, C::Shuffle, C::Reverse].into_iter().any(in_use)
         || [C::Dither, C::Jitter].into_iter().any(in_use)
         || plays_file
         || matches!(s.side_mode, SideMode::Splice | SideMode::Xor)
-        || s.note_mode == NoteMode::Pads
+        || s.has_pads()
         || s.table == StepShape::Random
         || [s.lfo1_shape, s.lfo2_shape].contains(&LfoShape::Random);
     Some(match control {
@@ -116,12 +116,16 @@ fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stati
         C::Slice | C::SliceSync if !is_slicing => {
             "Turn up Loss, Shuffle or Reverse, freeze, or splice first."
         }
-        C::FileMode | C::FileAmount | C::FilePosition | C::FileLength if !has_file => {
+        C::FileMode | C::FileAmount | C::FilePosition | C::FileLength | C::FileEntry
+            if !has_file =>
+        {
             "Load a file first."
         }
         C::FileMode | C::FileAmount if notes_play_file => "Notes play the file: see Note Mode.",
-        C::FilePosition | C::FileLength if notes_play_file => return None,
-        C::FileAmount | C::FilePosition | C::FileLength if !plays_file => "File Mode is off.",
+        C::FilePosition | C::FileLength | C::FileEntry if notes_play_file => return None,
+        C::FileAmount | C::FilePosition | C::FileLength | C::FileEntry if !plays_file => {
+            "File Mode is off."
+        }
         C::Drone if !plays_file && !s.freeze => "No file is playing, and nothing is frozen.",
         C::SideAmount if s.side_mode == SideMode::Off => "Side Mode is off.",
         _ => return None,
@@ -140,7 +144,12 @@ fn notes_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stat
         (C::NoteMode, Rate) if s.clock == Clock::Host => {
             "At the host's clock no note can tune the rate."
         }
-        (C::NoteAttack | C::NoteRelease, Off) if !has_note_route => "Note Mode is off.",
+        (C::NoteAttack | C::NoteRelease, Off) if !has_note_route && !s.pads => "Note Mode is off.",
+        (C::BendRange, Off | Gate | Pads) => "The notes of this Note Mode have no pitch to bend.",
+        (C::Voices, Off | Gate | Rate | Pads | Voice) => "Only Loop and File have voices.",
+        (C::NoteCatch, mode) if mode != Loop => "Only Loop catches a sound: see Note Mode.",
+        (C::Pads, Pads) => "Note Mode has the pads on already.",
+        (C::PadTiming, _) if !s.has_pads() => "The pads are off.",
         _ => return None,
     })
 }

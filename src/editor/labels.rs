@@ -36,6 +36,9 @@ pub fn choice_label(control: Control, value: f32) -> String {
         (C::Interpolation, "gaussian") => "Gaussian (SNES)",
         (C::Stereo, "dual") => "Dual (left, right)",
         (C::Drone, "playing") => "While playing",
+        (C::NoteCatch, "each") => "Each key",
+        (C::PadTiming, "before") => "Look back",
+        (C::PadTiming, "beat") => "On the beat",
         (C::AutoGain, "drive") => "Undo Drive",
         (C::AutoGain, "match") => "Match input",
         // "Its" means the sidechain's.

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod app;
+mod capture;
 mod damage;
 mod edits;
 mod fonts;
@@ -28,6 +29,7 @@ mod table_curves;
 mod task;
 mod telemetry;
 mod theme;
+mod typed_path;
 mod value_text;
 mod views;
 mod widgets;

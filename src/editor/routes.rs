@@ -25,11 +25,6 @@ impl RouteSource {
         let given = self.macro_index().map(|index| names[index].trim()).filter(|it| !it.is_empty());
         given.unwrap_or(self.name()).chars().take(MAX_MACRO_NAME).collect()
     }
-
-    /// Whether the source is a MIDI controller, which the engine does not read.
-    pub fn is_controller(self) -> bool {
-        matches!(self, Self::Wheel | Self::Pressure | Self::Bend)
-    }
 }
 
 /// Where a slot of host parameters has its source from.

@@ -111,7 +111,7 @@ impl Page {
             Self::Echo => ("Echo", 66.0, theme::ENCODER,
                 "Repeats that go through the codec again."),
             Self::File => ("File", 54.0, theme::WIRE,
-                "Plays any file's bytes through the decoder."),
+                "Plays any file's bytes through the decoder, or a sound as a sample."),
             Self::Modulation => ("Modulation", 126.0, theme::MODULATION,
                 "An envelope follower, two LFOs and four macros."),
         };
@@ -137,7 +137,7 @@ impl Page {
                 // Predictor is in this group, but its knob is in the Decoder column.
                 Group::Table.controls().any(|it| it != Control::Predictor && is_used(it))
             }
-            Self::Notes => settings.needs_notes(),
+            Self::Notes => settings.needs_notes() || settings.has_controller_routes(),
             Self::Steps => active_sources(settings).any(|it| it.lane().is_some()),
             Self::Sidechain => settings.needs_sidechain(),
             Self::Analyser => ANALYSER_CONTROLS.into_iter().any(is_used),
@@ -156,6 +156,8 @@ pub struct Navigation {
     pub drawer: Option<Column>,
     /// The list of routes is shown in place of both tabbed panels.
     pub shows_routes: bool,
+    /// The Capture view is shown there too, or in place of the compact view's knobs.
+    pub shows_capture: bool,
     /// The modulation source last clicked or dragged. If a knob has several routes, the ring around
     /// it sets the depth of this source's.
     pub source: Option<RouteSource>,
@@ -168,6 +170,7 @@ impl Default for Navigation {
             right: Page::Analyser,
             drawer: None,
             shows_routes: false,
+            shows_capture: false,
             source: None,
         }
     }
@@ -179,5 +182,6 @@ impl Navigation {
         *panel = page;
         self.drawer = None;
         self.shows_routes = false;
+        self.shows_capture = false;
     }
 }

@@ -24,6 +24,7 @@ pub struct PatchInfo {
     pub limits: Limits,
     /// The encoder's format, which a frozen slice must share in order to play.
     pub encoder: Format,
+    pub decoder: Format,
     timing: Timing,
 }
 
@@ -47,6 +48,7 @@ impl PatchInfo {
             delays_dry: config.has_long_delay(),
             limits,
             encoder: config.encoder,
+            decoder: config.decoder,
             timing,
         }
     }

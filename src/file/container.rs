@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+#[cfg(feature = "cli")]
 use clap::ValueEnum;
 
 use super::formats::{adx, aiff, au, brr, vag, voc, wav};
@@ -9,7 +10,8 @@ use super::metadata::{self, ChunkFamily, LoopDirection, Support};
 use super::{LoopGrid, codec};
 use crate::codec::{Codec, NibbleOrder};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(ValueEnum))]
 pub enum Container {
     /// SNES sample
     Brr,
@@ -36,10 +38,10 @@ pub enum Container {
     /// Yamaha ADPCM-B sample
     Adpcmb,
     /// WAV, or RF64 past 4 GiB
-    #[value(alias = "wave", alias = "rf64", alias = "bwf")]
+    #[cfg_attr(feature = "cli", value(alias = "wave", alias = "rf64", alias = "bwf"))]
     Wav,
     /// AIFF or AIFC
-    #[value(alias = "aiff", alias = "aif")]
+    #[cfg_attr(feature = "cli", value(alias = "aiff", alias = "aif"))]
     Aifc,
     /// Creative VOC
     Voc,
@@ -48,10 +50,10 @@ pub enum Container {
     /// FLAC
     Flac,
     /// Bare mu-law
-    #[value(alias = "ul", alias = "mulaw")]
+    #[cfg_attr(feature = "cli", value(alias = "ul", alias = "mulaw"))]
     Ulaw,
     /// Bare A-law
-    #[value(alias = "al")]
+    #[cfg_attr(feature = "cli", value(alias = "al"))]
     Alaw,
     /// Bare G.722
     G722,
@@ -72,11 +74,13 @@ use Container::*;
 const RAW_IN_A_PIPE: [&str; 7] = ["g726", "g722", "dfpwm", "gsm", "aica", "ct", "ima-xbox"];
 
 impl Container {
+    #[cfg(feature = "cli")]
     pub fn from_extension(path: &Path) -> Option<Container> {
         ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
 
     /// The first container, in declaration order, that can hold `codec`. It is never `Raw`.
+    #[cfg(feature = "cli")]
     pub fn default_for(codec: Codec) -> Container {
         let mut all = Container::value_variants().iter().copied();
         all.find(|it| *it != Raw && it.codecs().contains(&codec)).unwrap_or(Bin)

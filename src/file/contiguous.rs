@@ -102,6 +102,16 @@ impl ContiguousReader {
         Ok(Some(samples.first(self.returned)))
     }
 
+    /// Reads the payload without decoding it, until there are `max_bytes` or more.
+    pub fn read_coded(&mut self, max_bytes: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        while !self.ended && bytes.len() < max_bytes {
+            let count = self.read_batch()?;
+            bytes.extend(&self.batch[..count]);
+        }
+        Ok(bytes)
+    }
+
     /// Fills `batch`, which holds whole blocks, until the payload ends. Returns the bytes read.
     fn read_batch(&mut self) -> Result<usize> {
         let left = self.available.or(self.end.bytes).map_or(u64::MAX, |it| it - self.bytes_read);

@@ -63,6 +63,22 @@ impl DemuxedReader {
         }
     }
 
+    /// Reads the payload without decoding it, until there are `max_bytes` or more. Returns `None` if
+    /// a pause or a restart breaks it.
+    pub fn read_coded(&mut self, max_bytes: usize) -> Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        while bytes.len() < max_bytes {
+            match self.demuxer.next(&mut self.input, &mut bytes)? {
+                DemuxEvent::Restart | DemuxEvent::Silence(_) if !bytes.is_empty() => {
+                    return Ok(None);
+                }
+                DemuxEvent::Bytes | DemuxEvent::Restart | DemuxEvent::Silence(_) => {}
+                DemuxEvent::End | DemuxEvent::Truncated => break,
+            }
+        }
+        Ok(Some(bytes))
+    }
+
     /// Decodes the next packet to whole frames, or returns `None` at the end.
     pub fn read(&mut self) -> Result<Option<Samples<'_>>> {
         if self.has_ended {

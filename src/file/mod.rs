@@ -3,18 +3,25 @@
 //! To read, `probe` identifies the format, its `read_header` locates the `Payload` (the encoded
 //! audio), and `AudioReader` decodes that. To write, `ContainerWriter` passes a codec's bytes
 //! through the container's `Muxer`. A frame is one sample of each channel.
+//!
+//! The plugin uses this module too, and is built without all that needs the feature `cli`: the
+//! decoders of other crates, CAF, ID3 tags and MIDI.
 
+#[cfg(feature = "cli")]
 mod audio_writer;
 mod chunks;
+#[cfg(feature = "cli")]
 mod compressed;
 mod container;
 mod contiguous;
+mod converter;
 mod demuxer;
 mod fields;
 mod formats;
 mod input;
 mod looping;
 mod metadata;
+#[cfg(feature = "cli")]
 mod midi;
 mod muxer;
 mod output;
@@ -24,17 +31,22 @@ mod pcm;
 mod probe;
 mod reader;
 mod resample;
+#[cfg(feature = "plugin")]
+mod sample;
 mod stream;
 mod unsupported;
 mod writer;
 
+#[cfg(feature = "cli")]
 pub use audio_writer::AudioWriter;
 pub use container::Container;
+pub use converter::{Conversion, Converter};
 pub use formats::raw::DMC_MAX_FRAMES;
 pub use formats::xa::RATES as XA_RATES;
 pub use input::{Input, RereadableInput, display_path};
 pub use looping::{LoopFit, LoopGrid, LoopRenderer};
-pub use metadata::{CuePoint, LoopDirection, Metadata, SampleLoop};
+pub use metadata::{CuePoint, FileTempo, LoopDirection, Metadata, SampleLoop};
+#[cfg(feature = "cli")]
 pub use midi::{Score, Tempo};
 pub use muxer::Contents;
 pub use output::{Output, OutputExists, clean_up_and_exit, is_temporary};
@@ -43,5 +55,7 @@ pub use pcm::{Endian, Pcm, Samples};
 pub use probe::ProbeResult;
 pub use reader::AudioReader;
 pub use resample::Resampler;
+#[cfg(feature = "plugin")]
+pub use sample::{LoadedSample, SampleTarget, is_sample_file, load_sample};
 pub use stream::{CHANNELS, CodecParams, RATES, StreamInfo, codec};
 pub use writer::ContainerWriter;

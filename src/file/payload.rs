@@ -1,5 +1,6 @@
 //! Describes where a file's payload (its encoded audio) lies, and how long it is.
 
+#[cfg(feature = "cli")]
 use super::compressed::{CompressedPayload, Compression};
 use super::demuxer::Demuxer;
 use super::stream::StreamInfo;
@@ -62,9 +63,11 @@ pub(super) enum Payload {
     /// PCM or one of our codecs, split into packets or reordered by the container.
     Demuxed(StreamInfo, Box<dyn Demuxer>, Length),
     /// A stream for a third-party decoder.
+    #[cfg(feature = "cli")]
     Compressed(CompressedPayload),
 }
 
+#[cfg(feature = "cli")]
 impl Payload {
     pub fn compressed(kind: Compression, header: Vec<u8>, bytes: Option<u64>) -> Payload {
         Payload::Compressed(CompressedPayload { kind, header, bytes })

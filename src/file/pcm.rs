@@ -153,7 +153,7 @@ impl Pcm {
         }
     }
 
-    pub(super) fn pack<'a>(
+    pub fn pack<'a>(
         self,
         endian: Endian,
         samples: Samples<'a>,

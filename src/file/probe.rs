@@ -2,8 +2,11 @@
 
 use anyhow::{Result, ensure};
 
+#[cfg(feature = "cli")]
 use super::compressed::{self, Compression, flac, mp3, mp4};
-use super::formats::{adx, aiff, au, aud, caf, dsp, vag, voc, wav, xa};
+#[cfg(feature = "cli")]
+use super::formats::caf;
+use super::formats::{adx, aiff, au, aud, dsp, vag, voc, wav, xa};
 use super::payload::Payload;
 use super::{Input, Metadata, unsupported};
 
@@ -35,28 +38,36 @@ const fn strict(format: InputFormat) -> InputFormat {
     InputFormat { allows_raw_decode: false, ..format }
 }
 
+#[cfg(feature = "cli")]
 pub(super) static MP3: InputFormat = strict(format("MP3", mp3::probe, mp3::read_header));
 
 /// The formats in probing order. Except for MP3, those without a magic number come last.
-static FORMATS: [&InputFormat; 16] = [
+static FORMATS: &[&InputFormat] = &[
     &strict(format("WAV", wav::probe, wav::read_header)),
     &strict(format("AIFF", aiff::probe, aiff::read_header)),
     &strict(format("ADX", adx::probe, adx::read_header)),
+    #[cfg(feature = "cli")]
     &strict(format("FLAC", flac::probe, flac::read_header)),
+    #[cfg(feature = "cli")]
     &strict(format("Ogg", |head| head.starts_with(b"OggS\0"), read_ogg_header)),
+    #[cfg(feature = "cli")]
     &MP3,
     &format("Wave64", wav::probe_wave64, wav::read_header),
+    #[cfg(feature = "cli")]
     &format("CAF", caf::probe, caf::read_header),
+    #[cfg(feature = "cli")]
     &format("MP4", mp4::probe, mp4::read_header),
     &format("AU", au::probe, au::read_header),
     &format("VOC", voc::probe, voc::read_header),
     &format("VAG", vag::probe, vag::read_header),
+    #[cfg(feature = "cli")]
     &format("ADTS", compressed::probe_adts, |_, _| all_of_input(Compression::Adts)),
     &format("AUD", aud::probe, aud::read_header),
     &format("XA", xa::probe, xa::read_header),
     &format("DSP", dsp::probe, dsp::read_header),
 ];
 
+#[cfg(feature = "cli")]
 fn read_ogg_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     // The first packet follows a page header of 28 bytes.
     let is_speex = input.peek(64)?.get(28..33) == Some(b"Speex");
@@ -64,6 +75,7 @@ fn read_ogg_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     all_of_input(Compression::Ogg)
 }
 
+#[cfg(feature = "cli")]
 fn all_of_input(kind: Compression) -> Result<Payload> {
     Ok(Payload::compressed(kind, Vec::new(), None))
 }
@@ -81,7 +93,7 @@ pub enum ProbeResult {
 
 impl ProbeResult {
     pub(super) fn of(head: &[u8]) -> ProbeResult {
-        match FORMATS.into_iter().find(|format| (format.probe)(head)) {
+        match FORMATS.iter().find(|format| (format.probe)(head)) {
             Some(format) => ProbeResult::Readable(format),
             None if super::metadata::id3::leading_tag_size(head).is_some() => ProbeResult::Id3Tag,
             None => unsupported::identify(head),

@@ -4,13 +4,16 @@ use std::io::{BufWriter, Seek, Write};
 
 use anyhow::{Context, Result, bail, ensure};
 
+#[cfg(feature = "cli")]
 use super::compressed::{CompressedReader, mp3};
 use super::contiguous::ContiguousReader;
 use super::demuxer::DemuxedReader;
 use super::formats::{adx, brr};
 use super::metadata::{Metadata, id3};
 use super::payload::{Length, Payload, PayloadEnd};
-use super::probe::{MP3, PROBE_BYTES, ProbeResult};
+#[cfg(feature = "cli")]
+use super::probe::MP3;
+use super::probe::{PROBE_BYTES, ProbeResult};
 use super::stream::{SampleFormat, StreamInfo};
 use super::{Container, Endian, Input, Pcm, Samples};
 use crate::codec::{Codec, Format};
@@ -19,6 +22,7 @@ use crate::codec::{Codec, Format};
 enum Source {
     Contiguous(Box<ContiguousReader>),
     Demuxed(Box<DemuxedReader>),
+    #[cfg(feature = "cli")]
     Compressed(Box<CompressedReader>),
 }
 
@@ -71,6 +75,7 @@ impl AudioReader {
                     id3::read_from_input(&mut input, bytes, &mut metadata)?;
                     continue;
                 }
+                #[cfg(feature = "cli")]
                 _ if mp3::find(head).is_some() => &MP3,
                 other => bail!(other.error_message()),
             };
@@ -112,6 +117,7 @@ impl AudioReader {
                 let reader = Box::new(DemuxedReader::new(input, stream.clone(), demuxer));
                 (stream, length, Source::Demuxed(reader))
             }
+            #[cfg(feature = "cli")]
             Payload::Compressed(payload) => {
                 let reader = Box::new(CompressedReader::open(input, payload, &mut metadata)?);
                 let length = reader.frames.map_or(Length::Unknown, Length::Stated);
@@ -202,6 +208,7 @@ impl AudioReader {
     /// The id of one of our codecs, or a name such as "FLAC" or "16-bit PCM".
     pub fn codec_name(&self) -> &'static str {
         match (&self.source, &self.stream.sample_format) {
+            #[cfg(feature = "cli")]
             (Source::Compressed(reader), _) => reader.track.codec_name,
             (_, SampleFormat::Pcm(pcm, _)) => pcm.name(),
             (_, SampleFormat::Codec(params)) => params.format.codec.spec().id,
@@ -229,6 +236,7 @@ impl AudioReader {
         let samples = match &mut self.source {
             Source::Contiguous(reader) => reader.read(),
             Source::Demuxed(reader) => reader.read(),
+            #[cfg(feature = "cli")]
             Source::Compressed(reader) => reader.read().map(|it| it.map(Samples::Float)),
         };
         let samples = samples.with_context(|| self.name.clone())?;
@@ -236,11 +244,25 @@ impl AudioReader {
         Ok(samples)
     }
 
+    /// Reads the codec's bytes as they are, in place of decoding them, until there are `max_bytes` or
+    /// more. Returns `None` if the payload is not one unbroken stream of one of our codecs.
+    pub(super) fn read_coded(&mut self, max_bytes: usize) -> Result<Option<Vec<u8>>> {
+        let bytes = match &mut self.source {
+            _ if self.stream.codec().is_none() => Ok(None),
+            Source::Contiguous(reader) => reader.read_coded(max_bytes).map(Some),
+            Source::Demuxed(reader) => reader.read_coded(max_bytes),
+            #[cfg(feature = "cli")]
+            Source::Compressed(_) => Ok(None),
+        };
+        bytes.with_context(|| self.name.clone())
+    }
+
     /// Describes any truncation or damage that was found. Call it after the last `read`.
     pub fn faults(&self) -> Vec<String> {
         let (stated_if_short, is_truncated, other) = match &self.source {
             Source::Contiguous(it) => (it.stated_if_short(), it.ends_mid_block(), None),
             Source::Demuxed(it) => (None, it.is_truncated, it.demuxer.fault()),
+            #[cfg(feature = "cli")]
             Source::Compressed(it) => (it.stated_if_short(), it.is_truncated, it.fault()),
         };
         let frames = self.frames_read;

@@ -70,7 +70,7 @@ impl StreamInfo {
         Ok(StreamInfo::coded(CodecParams::checked(codec(id), rate, channels)?, channels))
     }
 
-    pub(super) fn pcm(rate: u32, channels: usize, pcm: Pcm, endian: Endian) -> StreamInfo {
+    pub fn pcm(rate: u32, channels: usize, pcm: Pcm, endian: Endian) -> StreamInfo {
         Self { rate, channels, channel_mask: 0, sample_format: SampleFormat::Pcm(pcm, endian) }
     }
 

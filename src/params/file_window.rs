@@ -72,7 +72,7 @@ impl FileWindow {
 }
 
 /// Opens a regular file. The type is checked first, since opening a pipe could block for ever.
-pub(super) fn open_regular(path: &Path) -> io::Result<File> {
+pub fn open_regular(path: &Path) -> io::Result<File> {
     match path.metadata() {
         Ok(metadata) if metadata.is_file() => File::open(path),
         Ok(metadata) if metadata.is_dir() => Err(io::Error::other("it is a folder, not a file")),

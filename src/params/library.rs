@@ -120,7 +120,7 @@ impl Library {
         other: Option<UserPreset>,
         existing: Existing,
     ) -> Result<UserPreset, PresetError> {
-        let file_name = file_name(name);
+        let file_name = portable_name(name) + EXTENSION;
         match other {
             Some(other) if existing == Existing::Keep => Err(PresetError::Exists(other.name)),
             Some(other) => Ok(other),
@@ -150,8 +150,8 @@ impl Library {
     }
 }
 
-/// Makes a preset's file name, percent-encoding whatever is special in a path on any platform.
-fn file_name(name: &str) -> String {
+/// Makes a name fit for a file, by percent-encoding whatever is special in a path on any platform.
+pub fn portable_name(name: &str) -> String {
     let special_start = name.starts_with('.') || is_windows_device(name);
     let mut escaped = String::new();
     for (index, c) in name.char_indices() {
@@ -161,7 +161,7 @@ fn file_name(name: &str) -> String {
             escaped.push(c);
         }
     }
-    escaped + EXTENSION
+    escaped
 }
 
 fn is_windows_device(name: &str) -> bool {

@@ -25,11 +25,12 @@ pub use catalogue::{find_preset, preset_id};
 pub use factory::{FactoryPreset, factory_presets};
 #[cfg(feature = "plugin")]
 pub use favourites::{FavouriteKey, Favourites};
-pub use file_window::{FileError, FileWindow};
+pub use file_window::{FileError, FileWindow, open_regular};
 #[cfg(feature = "plugin")]
 pub use host::{
-    Gesture, Keyboard, Locks, ParamSnapshot, SharedState, View, ViewKind, lock, repair_state,
+    BlockTime, CaptureRing, Gesture, Keyboard, Locks, ParamSnapshot, SharedState, View, ViewKind,
+    lock, repair_state,
 };
-pub use library::{Existing, Library, UserPreset};
+pub use library::{Existing, Library, UserPreset, portable_name};
 pub use preset::{Preset, PresetError};
 pub use route_text::MacroNames;

@@ -277,7 +277,10 @@ fn read_file(table: Table) -> Result<FileWindow, String> {
                 sample = Some(read?.into());
             }
             _ => {
-                return Err(unknown_key(&key, &["name", "offset", "total_size", "bytes", "sample"]));
+                return Err(unknown_key(
+                    &key,
+                    &["name", "offset", "total_size", "bytes", "sample"],
+                ));
             }
         }
     }

@@ -12,8 +12,8 @@ use crate::engine::{Sample, SampleSpec};
 pub(super) struct SavedSample {
     codec: String,
     channels: usize,
-    /// The rate in Hz that the sound was encoded at, from which ADX derives its predictor.
-    rate: u32,
+    /// The rate in Hz that the format states, from which ADX derives its predictor.
+    format_rate: u32,
     bits: Option<u8>,
     block_frames: Option<u32>,
     block_bytes: Option<u32>,
@@ -38,7 +38,7 @@ impl SavedSample {
         SavedSample {
             codec: format.codec.spec().id.into(),
             channels: format.channels,
-            rate: format.sample_rate,
+            format_rate: format.sample_rate,
             bits: format.bits,
             block_frames,
             block_bytes,
@@ -60,7 +60,7 @@ impl SavedSample {
             bits: self.bits,
             block: block.or(self.block_bytes.map(BlockLength::Bytes)).unwrap_or(native.block),
             nibble_order: self.is_high_first.map(order),
-            sample_rate: self.rate,
+            sample_rate: self.format_rate,
             cutoff: self.cutoff.unwrap_or(native.cutoff),
             ..native
         };

@@ -11,7 +11,7 @@ use super::instance::Instance;
 use super::notes::NoteQueue;
 use super::panic_guard::PanicSite;
 use super::tail::SilenceCounter;
-use crate::engine::{Context, Transport};
+use crate::engine::{Context, Engine, Settings, Transport};
 use crate::params::ParamSnapshot;
 
 /// Whether the host should go on sending buffers while its input is silent.
@@ -150,6 +150,11 @@ impl Processor {
         };
         engine.process(main, context);
         buffer.output.write(chunk.start, main);
+        if shared.capture.is_attached() {
+            let Settings { latency, latency_time, .. } = *context.settings;
+            let latency = Engine::latency(engine.sample_rate(), latency, latency_time);
+            shared.capture.record(main, context.transport, latency);
+        }
         self.notes.advance(frames);
 
         let tail = engine.tail();

@@ -44,7 +44,7 @@ fn a_preset_of_version_1_still_means_the_same() {
             path: None,
             offset: 5_000_000_000,
             total_size: 6_000_000_000,
-            bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
+            sample: None, bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
         }),
         frozen: None,
         macro_names: Default::default(),

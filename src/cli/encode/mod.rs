@@ -3,7 +3,6 @@
 //! The input is read twice to train a codebook, or to see if a `.vag` loop may use prediction.
 
 mod compatibility;
-mod conversion;
 mod encoding;
 mod loop_plan;
 mod meter;
@@ -23,12 +22,11 @@ use super::stream_options::{StreamOptions, default_channels};
 use super::values;
 use crate::codec::{Codec, Effort, Lookahead, NibbleOrder, Search};
 use crate::file::{
-    AudioReader, CodecParams, Container, ContainerWriter, Contents, Input, Output, RereadableInput,
-    StreamInfo, XA_RATES, codec,
+    AudioReader, CodecParams, Container, ContainerWriter, Contents, Conversion, Converter, Input,
+    Output, RereadableInput, StreamInfo, XA_RATES, codec,
 };
-use conversion::Conversion;
 use encoding::Encoding;
-use loop_plan::LoopFlags;
+use loop_plan::{LoopFlags, LoopPlan};
 use seam::LoopSeam;
 
 const USAGE: &str = "\
@@ -121,7 +119,7 @@ impl Encode {
         let first_loop = plan.metadata.loops.first().map(|it| it.frames.clone());
         if trainer.is_some() || (may_read_twice && first_loop.is_some()) {
             let mut seam = LoopSeam::new(first_loop.clone().unwrap_or_default());
-            conversion.run("analysing", &mut reader, &plan, report, |samples| {
+            convert("analysing", &mut reader, conversion, &plan, report, |samples| {
                 if let Some(trainer) = &mut trainer {
                     trainer.feed(samples);
                 }
@@ -149,8 +147,9 @@ impl Encode {
         let search = Search { effort: self.effort, lookahead: Lookahead::Unlimited };
         let mut encoding =
             Encoding::new(&params, conversion.channels, search, writer, plan.history_reset);
-        conversion
-            .run("encoding", &mut reader, &plan, report, |samples| encoding.encode(samples))?;
+        convert("encoding", &mut reader, conversion, &plan, report, |samples| {
+            encoding.encode(samples)
+        })?;
         let frames = encoding.frames();
         let (output, measured_snr) = encoding.finish()?;
 
@@ -312,4 +311,19 @@ impl Encode {
         }
         Output::create(path, pair.existing, &[pair.input]).map(Some)
     }
+}
+
+/// Converts all of `reader`, passing chunks to `consume`. `task` labels the progress bar.
+fn convert(
+    task: &'static str,
+    reader: &mut AudioReader,
+    conversion: Conversion,
+    plan: &LoopPlan,
+    report: &Report,
+    consume: impl FnMut(&[i16]) -> Result<()>,
+) -> Result<()> {
+    let (fit, stream) = (plan.fit.clone(), reader.stream());
+    let mut converter = Converter::new(stream, conversion, fit, plan.is_at_output_rate, consume)?;
+    report.read_with_progress(task, reader, |samples| converter.push(samples))?;
+    converter.finish()
 }

@@ -51,7 +51,7 @@ pub struct BlockState<Past> {
 }
 
 /// The state of a two-pole codec whose last two samples were `history`, newest first.
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 pub fn state_from_history(history: [i16; 2]) -> [BlockState<[i32; 2]>; 2] {
     [BlockState { past: history.map(i32::from), ..BlockState::default() }; 2]
 }

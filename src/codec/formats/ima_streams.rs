@@ -243,7 +243,7 @@ impl Scheme for ImaStream {
         with_step!(self.transitions, rules, |ima| step::decode(&ima, state, codes, rest));
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     fn decode_blocks(&self, rules: &Rules, blocks: crate::codec::scheme::WholeBlocks) -> usize {
         match (self.header, LookupImaStep::<true>::new(self.transitions, rules)) {
             (Some(ImaHeader::Wav), Some(ima)) => {

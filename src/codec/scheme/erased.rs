@@ -86,7 +86,7 @@ pub trait ErasedDecoder {
     /// Decodes the chunk's header and codes into its samples.
     fn decode(&mut self, rules: &Rules, chunk: DecodeChunk);
     /// Runs the codec's fast path for files, `Scheme::decode_blocks`.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     fn decode_blocks(&self, rules: &Rules, blocks: super::WholeBlocks) -> usize;
     /// Decodes with a step blend. A stream must use this from its start, or never.
     fn decode_blend(&mut self, rules: &Rules, chunk: DecodeChunk, source: StepSourceChunk);
@@ -140,7 +140,7 @@ impl<S: Scheme> ErasedDecoder for SchemeDecoder<S> {
         self.scheme.decode(rules, &mut self.state, chunk);
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     fn decode_blocks(&self, rules: &Rules, blocks: super::WholeBlocks) -> usize {
         self.scheme.decode_blocks(rules, blocks)
     }

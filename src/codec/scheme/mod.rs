@@ -42,7 +42,7 @@ pub trait Scheme: Copy {
     /// An optional fast path for files, for a codec whose headers reset its whole state. It decodes
     /// some leading blocks, and returns the bytes consumed. It must leave at least one whole block
     /// to `decode`, which updates the state.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     fn decode_blocks(&self, _rules: &Rules, _blocks: WholeBlocks) -> usize {
         0
     }
@@ -134,7 +134,7 @@ impl<'a> DecodeChunk<'a> {
 }
 
 /// Bytes that start at a block's header, and the buffer to append their samples to.
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 pub struct WholeBlocks<'a> {
     pub layout: &'a crate::codec::stream::Layout,
     pub bytes: &'a [u8],

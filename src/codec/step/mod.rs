@@ -4,7 +4,7 @@
 //! over a chunk then come from `decode`, `encode_greedily` and `Searcher`.
 
 mod adaptation;
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 mod batch;
 mod beam;
 mod blend;
@@ -18,7 +18,7 @@ mod trellis;
 use std::hint::select_unpredictable;
 
 pub use adaptation::{UNITY, multipliers, widened_moves};
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 pub use batch::{BATCH_BLOCKS, BlockBatch, decode_in_batches, decode_two_at_a_time};
 pub use blend::{advance_step, decode_blend};
 pub use covariance::Covariance;

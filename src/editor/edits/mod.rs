@@ -2,6 +2,7 @@
 //! host gesture (begin, set, end) and records it for undo.
 
 mod latency;
+mod playing;
 mod recall;
 
 use std::collections::BTreeMap;
@@ -10,7 +11,7 @@ use std::sync::Arc;
 
 use super::history::{Change, EditHistory};
 use super::notices::NoticeSlot;
-use crate::engine::{Clock, CodebookMode, Control, Drone, Frozen, Settings};
+use crate::engine::{Clock, CodebookMode, Control, Frozen, NoteCatch, Settings};
 use crate::params::{FileWindow, MacroNames, SharedState};
 
 /// A gesture of the mouse wheel or the arrow keys (a nudge) ends after this long without input.
@@ -134,9 +135,9 @@ impl EditSession {
         self.file.as_ref()
     }
 
-    /// The engine's frozen data (the slice of bytes that Freeze loops, and any frozen codebooks),
-    /// if there is any. Data that the settings no longer freeze is left out here, because the
-    /// engine only drops it while audio is running.
+    /// The engine's frozen data (the slice that Freeze loops, frozen codebooks and the caught
+    /// sound), if there is any. Data that the settings no longer freeze is left out here, because
+    /// the engine only drops it while audio is running.
     pub fn frozen(&self) -> Option<Arc<Frozen>> {
         let mut frozen = self.shared.frozen();
         if !self.settings.freeze && !frozen.slice.is_empty() {
@@ -144,6 +145,9 @@ impl EditSession {
         }
         if self.settings.codebook != CodebookMode::Frozen && frozen.codebooks.is_some() {
             Arc::make_mut(&mut frozen).codebooks = None;
+        }
+        if self.settings.note_catch != NoteCatch::Once && !frozen.caught.is_empty() {
+            Arc::make_mut(&mut frozen).caught = Default::default();
         }
         Some(frozen).filter(|frozen| !frozen.is_empty())
     }
@@ -160,18 +164,11 @@ impl EditSession {
         self.host.file_chooser()
     }
 
-    /// Loads a file. In a DAW, if none was loaded, this also sets Drone to "While playing".
-    /// Otherwise the file would sound with the transport stopped, as soon as the project opens.
-    pub fn load_file(&mut self, file: FileWindow) {
-        if self.file.is_none() && self.host.is_in_daw() {
-            self.set_field(Control::Drone, |settings| settings.drone = Drone::Playing);
-        }
-        self.change(Change::File(Some(file)));
-    }
-
     /// Sets a control. Unless a gesture on it is open, this is a complete gesture.
     pub fn set(&mut self, control: Control, value: f32) {
+        let old = self.settings;
         self.change(Change::Value(control, value));
+        self.choose_for_new_features(&old);
         if control == Control::LatencyTime {
             self.add_to_step(Change::AutoLatencyTime(None));
         }
@@ -259,11 +256,14 @@ impl EditSession {
         *change == self.current(change)
     }
 
-    /// Whether `change` may make the engine drop a frozen slice or codebook.
+    /// Whether `change` may make the engine drop a frozen slice, a codebook or the caught sound.
     fn may_lose_frozen(&self, change: &Change) -> bool {
-        use Control::{Bits, Block, Budget, Codebook, Codec, Freeze, Stereo};
+        use Control::{Bits, Block, Budget, Codebook, Codec, Freeze, NoteCatch, Stereo};
         match change {
-            Change::Value(Freeze | Codebook | Codec | Bits | Block | Stereo | Budget, _)
+            Change::Value(
+                Freeze | Codebook | Codec | Bits | Block | Stereo | Budget | NoteCatch,
+                _,
+            )
             | Change::Frozen(_) => !self.is_no_op(change),
             _ => false,
         }

@@ -1,12 +1,12 @@
 //! Advice for the status bar on why a patch may not sound as expected, with a one-click fix.
 
 use super::column_drawer::MIN_LATE_MS;
+use crate::bend::FileEntry;
 use crate::editor::inactive::why_inactive;
-use crate::editor::routes::active_sources;
 use crate::editor::sections::Page;
 use crate::editor::value_text::weak_bend_text;
 use crate::editor::widgets::PanelContext;
-use crate::engine::{Budget, Control, Drone, Latency, LatencyTime, Limit, RouteSource, TableSide};
+use crate::engine::{Budget, Control, Drone, Latency, LatencyTime, Limit, TableSide};
 
 const WAITING: &str = "Files and frozen slices wait for the song to play, as Drone says.";
 const NO_SIDECHAIN: &str =
@@ -14,8 +14,8 @@ const NO_SIDECHAIN: &str =
 const NO_NOTES: &str = "This sound needs notes: send it a MIDI track, or use the keys here.";
 const NO_AMOUNT: &str = "Amount is at 0, so the dry signal passes.";
 const NO_BAND: &str = "Keep Low is above Keep High, so the dry signal passes.";
-const NO_CONTROLLERS: &str =
-    "Routes from Wheel, Pressure and Bend rest: no MIDI controller is read.";
+const FILE_IS_LAST: &str =
+    "Freeze, Loss, Shuffle and Reverse leave the file alone: it joins after them.";
 
 #[derive(Clone, Copy)]
 pub enum Fix {
@@ -23,6 +23,7 @@ pub enum Fix {
     LiftLimits,
     BendSide(TableSide),
     ShowKeys,
+    SliceFile,
     CoverDelay(LatencyTime),
 }
 
@@ -39,6 +40,7 @@ impl Fix {
             Fix::BendSide(TableSide::Encoder) => ("Bend the encoder alone", SIDE_HELP),
             Fix::BendSide(TableSide::Decoder) => ("Bend the decoder alone", SIDE_HELP),
             Fix::ShowKeys => ("Show the keys", "Opens the Notes page."),
+            Fix::SliceFile => ("Bend the file too", "Sets File Entry to Before."),
             Fix::CoverDelay(_) => {
                 ("Put it on time", "Sets the shortest Latency Time that covers it.")
             }
@@ -51,6 +53,9 @@ impl Fix {
             Fix::LiftLimits => cx.edits.set_field(Control::Budget, |s| s.budget = Budget::Full),
             Fix::BendSide(side) => cx.edits.set_field(Control::TableSide, |s| s.table_side = side),
             Fix::ShowKeys => cx.reveal_page(Page::Notes),
+            Fix::SliceFile => {
+                cx.edits.set_field(Control::FileEntry, |s| s.file_entry = FileEntry::Before)
+            }
             Fix::CoverDelay(time) => cx.edits.set_latency_time(time),
         }
     }
@@ -69,6 +74,8 @@ pub fn advice(cx: &PanelContext) -> Option<(String, Option<Fix>)> {
         && why_inactive(Control::Drone, cx.edits, telemetry).is_none()
     {
         Some((WAITING.into(), Some(Fix::PlayDrones)))
+    } else if settings.slices_miss_the_file() && cx.edits.file().is_some() {
+        Some((FILE_IS_LAST.into(), Some(Fix::SliceFile)))
     } else if settings.needs_sidechain() && !telemetry.has_sidechain() {
         Some((NO_SIDECHAIN.into(), None))
     } else if settings.budget == Budget::Live && !limits.is_empty() {
@@ -77,8 +84,6 @@ pub fn advice(cx: &PanelContext) -> Option<(String, Option<Fix>)> {
         Some((weak_bend_text(weak, settings), weak.better_side.map(Fix::BendSide)))
     } else if settings.needs_notes() && !telemetry.has_had_notes {
         Some((NO_NOTES.into(), Some(Fix::ShowKeys)))
-    } else if active_sources(settings).any(RouteSource::is_controller) {
-        Some((NO_CONTROLLERS.into(), None))
     } else {
         lateness_advice(cx)
     }

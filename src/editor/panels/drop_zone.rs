@@ -10,7 +10,7 @@ use crate::editor::sections::Page;
 use crate::editor::theme;
 use crate::editor::widgets::{PanelContext, describe_view, draw_text};
 
-const DROP_HINT: &str = "Drop any file to play its bytes, or a preset to load it";
+const DROP_HINT: &str = "Drop a sound or any other file to play it, or a preset";
 
 /// The state of a file drag, as the window reports it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -4,18 +4,20 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use egui::{Align, Key, Rect, Response};
+use egui::{Align, Key, Rect, Response, Role};
 
 use super::file_map::FileMap;
+use super::sample_loader::SampleLoader;
 use crate::bend::FileMode;
 use crate::editor::FileChooser;
 use crate::editor::history::Change;
 use crate::editor::layout::{Cut, rows};
 use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
+use crate::editor::typed_path::parse_path;
 use crate::editor::value_text::size_text;
 use crate::editor::widgets::{
-    Button, Caption, Icon, PanelContext, draw_caption, draw_text, set_help, text_field,
+    Button, Caption, Icon, PanelContext, describe_value, draw_caption, set_help, text_field,
 };
 use crate::engine::Control;
 use crate::params::{FileError, FileWindow, parse_byte_count};
@@ -39,6 +41,7 @@ pub struct FilePage {
     dialog_task: BackgroundTask<DialogResult>,
     read_task: BackgroundTask<Result<FileWindow, FileError>>,
     map: FileMap,
+    pub sample: SampleLoader,
 }
 
 impl FilePage {
@@ -51,10 +54,12 @@ impl FilePage {
             }
             Some(DialogResult::Cancelled) | None => {}
         }
+        self.sample.poll(cx);
         match self.read_task.poll() {
             Some(Ok(window)) => {
                 let is_new = cx.edits.file().is_none_or(|old| old.path != window.path);
                 cx.edits.notices.info(format!("Loaded {}.", window.name));
+                self.sample.offer(&window);
                 cx.edits.load_file(window);
                 if is_new && cx.edits.settings().file_mode == FileMode::Off {
                     cx.edits.set_field(Control::FileMode, |s| s.file_mode = FileMode::Replace);
@@ -65,13 +70,13 @@ impl FilePage {
         }
     }
 
-    pub fn show(&mut self, cx: &mut PanelContext, mut rect: Rect, summary: Rect) {
+    pub fn show(&mut self, cx: &mut PanelContext, mut rect: Rect, mut bar: Rect) {
         self.sync_fields(cx.edits.file());
-        if let Some(file) = cx.edits.file() {
-            let (window, whole) = (size_text(file.bytes.len() as u64), size_text(file.total_size));
-            let text = if window == whole { whole } else { format!("{window} of {whole}") };
-            draw_text(cx.ui, summary, Align::Max, &text, theme::mono(), theme::FAINT);
-        }
+        cx.row(
+            bar.cut_right(bar.width().min(CONTROLS_WIDTH)),
+            Control::FileEntry,
+            Caption::LastWord,
+        );
         let mut line = rect.cut_top(theme::ROW);
         rect.cut_top(6.0);
         cx.row(line.cut_right(CONTROLS_WIDTH), Control::Drone, Caption::Full);
@@ -79,6 +84,9 @@ impl FilePage {
         self.path_line(cx, line);
         let side = rect.cut_right(CONTROLS_WIDTH);
         rect.cut_right(theme::GAP);
+        if let Some(file) = cx.edits.file() {
+            summary(cx, rect.cut_bottom(16.0), file);
+        }
         self.map.show(cx, rect);
         let [control_rows @ .., offset] =
             rows::<5>(side.with_max_y(side.bottom().min(side.top() + 148.0)), 2.0);
@@ -105,7 +113,9 @@ impl FilePage {
     fn path_line(&mut self, cx: &mut PanelContext, mut line: Rect) {
         let eject = line.cut_right(theme::TITLE);
         line.cut_right(theme::TIGHT);
-        let browse = line.cut_right(76.0);
+        self.sample.button(cx, line.cut_right(62.0));
+        line.cut_right(theme::TIGHT);
+        let browse = line.cut_right(62.0);
         line.cut_right(theme::TIGHT);
         let hint = "Drop a file here, or type its path";
         let field = text_field(cx.ui, line, "File path", hint, &mut self.path);
@@ -138,8 +148,9 @@ impl FilePage {
         if !is_entered(&field) {
             return;
         }
-        let Some(FileWindow { path: Some(path), total_size, .. }) = cx.edits.file().cloned() else {
-            cx.edits.notices.warn("Load the file by its path first.");
+        let file = cx.edits.file().cloned();
+        let Some(FileWindow { path: Some(path), total_size, sample: None, .. }) = file else {
+            cx.edits.notices.warn("Load the file by its path first, and keep its bytes.");
             return;
         };
         match parse_offset(&self.offset, total_size) {
@@ -156,6 +167,23 @@ impl FilePage {
     }
 }
 
+/// Draws the size of the file, or what a sample is.
+fn summary(cx: &PanelContext, rect: Rect, file: &FileWindow) {
+    let (window, whole) = (size_text(file.bytes.len() as u64), size_text(file.total_size));
+    let text = match &file.sample {
+        Some(sample) => {
+            let spec = sample.spec();
+            let kind = if spec.looped.is_some() { "Looped" } else { "One-shot" };
+            let misread = if sample.suits(cx.patch_info.decoder) { "" } else { ", misread" };
+            format!("{kind} sample in {}, {window}{misread}", spec.format.codec.spec().name)
+        }
+        None if window == whole => whole,
+        None => format!("{window} of {whole}"),
+    };
+    describe_value(cx.ui, rect, Role::Status, "Loaded file", "What is loaded.", &text);
+    draw_caption(cx.ui, rect, Align::Min, &text, theme::FAINT);
+}
+
 fn is_entered(field: &Response) -> bool {
     field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
 }
@@ -167,20 +195,6 @@ fn ask_for_file(choose: FileChooser, current: Option<&Path>) -> DialogResult {
         None if asked.elapsed() < MIN_DIALOG_TIME => DialogResult::NoDialog,
         None => DialogResult::Cancelled,
     }
-}
-
-/// Parses a path as file managers copy it: in quotes, as a `file://` URL, or starting with `~/`.
-fn parse_path(typed: &str) -> PathBuf {
-    let typed = typed.trim();
-    let unquoted =
-        ['"', '\''].iter().find_map(|&quote| typed.strip_prefix(quote)?.strip_suffix(quote));
-    let path = unquoted.unwrap_or(typed);
-    if let Some(address) = path.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" }) {
-        let decoded = percent_encoding::percent_decode_str(address).decode_utf8_lossy();
-        return decoded.into_owned().into();
-    }
-    let in_home = || Some(std::env::home_dir()?.join(path.strip_prefix("~/")?));
-    in_home().unwrap_or_else(|| path.into())
 }
 
 fn parse_offset(typed: &str, total_size: u64) -> Option<u64> {

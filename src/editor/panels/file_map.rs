@@ -11,7 +11,7 @@ use crate::bend::FileMode;
 use crate::editor::theme;
 use crate::editor::views::{byte_shade, draw_image, draw_screen};
 use crate::editor::widgets::{PanelContext, draw_paragraph, set_help};
-use crate::engine::Control;
+use crate::engine::{Control, Sample};
 
 const CELL_SIZE: f32 = 2.0;
 /// How near the pointer must be, in points, to grab an end of the loop.
@@ -79,8 +79,8 @@ impl FileMap {
     pub fn show(&mut self, cx: &mut PanelContext, rect: Rect) {
         draw_screen(cx.ui, rect);
         let Some(bytes) = cx.edits.file().map(|file| file.bytes.clone()) else {
-            let text =
-                "Load a program, a picture or a text,\nand hear its bytes through the decoder.";
+            let text = "Load a program, a picture or a text, and hear its bytes.\n\
+                        Load a sound, and play it from the keys.";
             draw_paragraph(cx.ui, rect, Align2::CENTER_CENTER, text, theme::FAINT);
             return;
         };
@@ -101,6 +101,7 @@ impl FileMap {
 
         self.handle_pointer(cx, &response, plot);
         show_loop(cx.ui, plot, current_loop(cx));
+        show_sample_loop(cx, plot);
         if cx.edits.settings().file_mode != FileMode::Off && cx.telemetry.is_running() {
             let x = egui::lerp(plot.x_range(), cx.telemetry.file_cursor.clamp(0.0, 1.0));
             cx.ui.painter().vline(x, plot.y_range(), Stroke::new(2.0, theme::BRIGHT));
@@ -155,6 +156,20 @@ fn show_loop(ui: &Ui, plot: Rect, region: LoopRegion) {
         ui.painter().vline(x(position), plot.y_range(), Stroke::new(1.5, theme::WIRE));
         let handle = Rect::from_center_size(egui::pos2(x(position), y), vec2(7.0, 12.0));
         ui.painter().rect_filled(handle, 2.0, theme::WIRE);
+    }
+}
+
+/// Underlines a sample's own loop, which holds while no other is marked.
+fn show_sample_loop(cx: &PanelContext, plot: Rect) {
+    let LoopRegion { start, length } = current_loop(cx);
+    let sample = cx.edits.file().and_then(|file| file.sample.as_deref());
+    let Some(spec) = sample.map(Sample::spec).filter(|_| (start, length) == (0.0, 1.0)) else {
+        return;
+    };
+    if let Some(looped) = &spec.looped {
+        let x = |frame: u32| egui::lerp(plot.x_range(), frame as f32 / spec.frames as f32);
+        let x_range = x(looped.start).min(x(looped.end) - 2.0)..=x(looped.end);
+        cx.ui.painter().hline(x_range, plot.bottom() - 2.0, Stroke::new(4.0, theme::ENCODER));
     }
 }
 

@@ -1,7 +1,8 @@
-//! The top of the window: presets, dice, undo, A/B, bypass, zoom and the choice of view.
+//! The top of the window: presets, dice, capture, undo, A/B, bypass, zoom and the choice of view.
 
 use egui::{Popup, Rect, Ui, vec2};
 
+use super::capture::capture_button;
 use super::dice::DiceButton;
 use super::logo::logo;
 use super::presets::PresetBar;
@@ -47,12 +48,14 @@ impl Header {
         let bypass = cut_right(60.0, 12.0);
         let ab_rect = (kind == ViewKind::Full).then(|| cut_right(100.0, 12.0));
         let undo_rect = cut_right(60.0, 12.0);
+        let capture = cut_right(68.0, 12.0);
         let mut bar = second_line.unwrap_or(line);
         let dice = bar.cut_right(88.0);
         bar.cut_right(theme::TIGHT);
 
         self.presets.show(cx, bar);
         self.dice.show(cx, dice);
+        capture_button(cx, capture);
         undo_and_redo(cx, undo_rect);
         if let Some(rect) = ab_rect {
             ab_buttons(cx, rect);

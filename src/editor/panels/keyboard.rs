@@ -7,7 +7,7 @@ use egui::{Align, Align2, Id, Pos2, Rect, Response, Role, Sense, WidgetInfo, vec
 use crate::editor::layout::grid;
 use crate::editor::theme;
 use crate::editor::widgets::{PanelContext, draw_text, set_help};
-use crate::engine::{KeySet, NoteMode, Pad};
+use crate::engine::{KeySet, KeyZones, Pad};
 
 const KEYS: RangeInclusive<u8> = 36..=84;
 const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
@@ -23,8 +23,8 @@ pub struct KeyPress {
 }
 
 /// MIDI key 60 is C4.
-fn note_name(key: u8) -> String {
-    format!("{}{}", NAMES[usize::from(key % 12)], key / 12 - 1)
+pub fn note_name(key: u8) -> String {
+    format!("{}{}", NAMES[usize::from(key % 12)], i16::from(key / 12) - 1)
 }
 
 fn is_black(key: u8) -> bool {
@@ -40,7 +40,7 @@ fn key_response(cx: &PanelContext, rect: Rect, name: &str, is_lit: bool) -> Resp
 
 /// The pointer's position, if the button went down on this widget. A quick click, pressed and
 /// released within one repaint, counts too.
-fn press_position(response: &Response) -> Option<Pos2> {
+pub fn press_position(response: &Response) -> Option<Pos2> {
     let is_down = response.ctx.input(|input| input.pointer.primary_down());
     let is_quick = response.clicked() && response.ctx.input(|it| it.pointer.primary_pressed());
     let is_pressed = response.is_pointer_button_down_on() && is_down || is_quick;
@@ -49,7 +49,7 @@ fn press_position(response: &Response) -> Option<Pos2> {
 
 pub fn pads(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> {
     let cells = || grid::<2, 6>(rect, [theme::TIGHT; 2]).into_iter().zip(Pad::ALL);
-    let is_on = cx.edits.settings().note_mode == NoteMode::Pads;
+    let is_on = cx.edits.settings().has_pads();
     let mut pressed_at = None;
     for (cell, (pad, name, help)) in cells() {
         let is_lit = is_on && lit.contains(pad.key());
@@ -93,11 +93,14 @@ fn key_rects(rect: Rect) -> Vec<(u8, Rect)> {
 
 pub fn keyboard(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> {
     let (cells, painter) = (key_rects(rect), cx.ui.painter());
+    let pads = KeyZones::new(cx.edits.settings()).pads;
     let mut pressed_at = None;
     for &(key, cell) in &cells {
         let (name, is_lit) = (note_name(key), lit.contains(key));
         let response = key_response(cx, cell, &name, is_lit);
-        set_help(&response, &name, KEY_HELP, None);
+        let pad = Pad::ALL.iter().find(|row| row.0.key() == key && pads.contains(key));
+        let caveat = pad.map(|(_, pad, _)| format!("This key is the {pad} pad now."));
+        set_help(&response, &name, KEY_HELP, caveat.as_deref());
         pressed_at = pressed_at.or(press_position(&response));
         let fill = match (is_black(key), response.hovered()) {
             _ if is_lit => cx.accent,
@@ -107,6 +110,9 @@ pub fn keyboard(cx: &PanelContext, rect: Rect, lit: KeySet) -> Option<KeyPress> 
             (false, false) => theme::INACTIVE.lerp_to_gamma(theme::LABEL, 0.6),
         };
         painter.rect_filled(cell.shrink2(vec2(0.5, 0.0)), 2.0, fill);
+        if pad.is_some() && !is_black(key) {
+            painter.hline(cell.x_range().shrink(0.5), cell.bottom() - 1.0, (2.0, cx.accent));
+        }
         if key % 12 == 0 {
             let pos = cell.center_bottom() - vec2(0.0, 2.0);
             painter.text(pos, Align2::CENTER_BOTTOM, name, theme::axis_label(), theme::SCREEN);

@@ -1,15 +1,21 @@
-//! The Notes page: its controls, above pads and a keyboard that the mouse can play.
+//! The Notes page: its controls, above the pads, wheels and keys that the mouse can play.
 
 use egui::Rect;
 
 use super::keyboard::{KeyPress, keyboard, pads};
-use crate::editor::layout::{Cut, columns};
+use super::wheels::Wheels;
+use crate::editor::layout::{Cut, columns, rows};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Caption, PanelContext};
-use crate::engine::{Control, KeySet, NoteMode};
+use crate::engine::{Control, KeySet, KeyZones, NoteMode};
 use crate::params::Keyboard;
 
 const HOLD_HELP: &str = "Keys and pads stay down until they are clicked again, for chords.";
+const CATCH_HELP: &str = "Catches the sound of this moment for all keys to loop, and is lit once it \
+    has one. In silence, the next key catches it.";
+const ROW_HEIGHT: f32 = 21.0;
+const PAD_CONTROLS_WIDTH: f32 = 100.0;
+const WHEELS_WIDTH: f32 = 38.0;
 
 #[derive(Default)]
 pub struct NotesPage {
@@ -17,6 +23,7 @@ pub struct NotesPage {
     pointer_key: Option<u8>,
     /// The keys that Hold has latched, or `None` while Hold is off.
     held: Option<KeySet>,
+    wheels: Wheels,
 }
 
 impl NotesPage {
@@ -28,16 +35,16 @@ impl NotesPage {
         }
         bar.cut_right(theme::TIGHT);
         cx.row(bar.cut_right(bar.width().min(150.0)), Control::NoteMode, Caption::LastWord);
-        let [attack, release, destination, depth] =
-            columns(rect.cut_top(theme::ROW), [1.0, 1.0, 1.6, 0.9], theme::TIGHT);
-        cx.row(attack, Control::NoteAttack, Caption::LastWord);
-        cx.row(release, Control::NoteRelease, Caption::LastWord);
-        cx.row(destination, Control::VelocityDest, Caption::FirstWord);
-        cx.row(depth, Control::VelocityDepth, Caption::LastWord);
+        note_controls(cx, &mut rect);
 
-        rect.cut_top(6.0);
-        let pad_area = rect.cut_top((rect.height() * 0.46).round());
-        rect.cut_top(6.0);
+        let mut pad_area = rect.cut_top((rect.height() * 0.46).round());
+        rect.cut_top(theme::TIGHT);
+        let [switch, timing] = rows(pad_area.cut_left(PAD_CONTROLS_WIDTH), theme::TIGHT);
+        pad_area.cut_left(theme::TIGHT);
+        cx.row(switch, Control::Pads, Caption::Full);
+        cx.row(timing, Control::PadTiming, Caption::None);
+        self.wheels.show(cx, rect.cut_left(WHEELS_WIDTH), keys);
+        rect.cut_left(6.0);
         let lit = self.lit(cx);
         let press = pads(cx, pad_area, lit).or(keyboard(cx, rect, lit));
         if press.map(|press| press.key) != self.pointer_key {
@@ -53,10 +60,11 @@ impl NotesPage {
     }
 
     /// The keys to light up. While the engine runs, the keys that it reports replace `held`, which
-    /// does not know that the engine releases all keys when the transport stops.
+    /// does not know of stolen voices, nor that a stop of the transport releases all keys.
     fn lit(&self, cx: &PanelContext) -> KeySet {
         let sounding = cx.telemetry.is_running().then_some(cx.telemetry.keys).or(self.held);
-        KeySet(sounding.unwrap_or_default().0 | self.pointer_key.map_or(0, |key| 1 << key))
+        let keys = sounding.unwrap_or_default().union(KeySet::from_iter(self.pointer_key));
+        keys.intersection(cx.edits.settings().working_keys(cx.edits.file().is_some()))
     }
 
     fn press_key(&mut self, cx: &mut PanelContext, press: KeyPress, keys: &Keyboard) {
@@ -74,7 +82,13 @@ impl NotesPage {
         keys.press(press.key, press.velocity);
     }
 
-    pub fn release_pointer_key(&mut self, keys: &Keyboard) {
+    /// Lets go of the key or the bend that the pointer holds, for when the page is out of sight.
+    pub fn release_pointer(&mut self, keys: &Keyboard) {
+        self.release_pointer_key(keys);
+        self.wheels.release(keys);
+    }
+
+    fn release_pointer_key(&mut self, keys: &Keyboard) {
         if let (Some(key), None) = (self.pointer_key.take(), self.held) {
             keys.release(Some(key));
         }
@@ -85,19 +99,46 @@ impl NotesPage {
         if self.pointer_key.is_some() || self.held.is_some() {
             keys.release(None);
         }
+        self.wheels.release(keys);
         *self = NotesPage::default();
     }
 }
 
-/// Sets Note Mode to Pads for a pad. For a key it picks a mode only if notes do nothing as yet.
+/// Cuts two lines of controls off the top of `rect`.
+fn note_controls(cx: &mut PanelContext, rect: &mut Rect) {
+    const WEIGHTS: [f32; 4] = [1.0, 1.0, 1.5, 0.9];
+    let [first, second] = rows(rect.cut_top(2.0 * ROW_HEIGHT + 2.0), 2.0);
+    rect.cut_top(theme::TIGHT);
+    let [attack, release, destination, depth] = columns(first, WEIGHTS, theme::TIGHT);
+    cx.row(attack, Control::NoteAttack, Caption::LastWord);
+    cx.row(release, Control::NoteRelease, Caption::LastWord);
+    cx.row(destination, Control::VelocityDest, Caption::FirstWord);
+    cx.row(depth, Control::VelocityDepth, Caption::LastWord);
+    let [voices, bend, note_catch, catch] = columns(second, WEIGHTS, theme::TIGHT);
+    cx.row(voices, Control::Voices, Caption::Full);
+    cx.row(bend, Control::BendRange, Caption::FirstWord);
+    cx.row(note_catch, Control::NoteCatch, Caption::Full);
+    let is_caught = cx.edits.frozen().is_some_and(|frozen| !frozen.caught.is_empty());
+    let is_lit = is_caught && cx.edits.settings().note_mode == NoteMode::Loop;
+    if Button::new("Catch", CATCH_HELP).lit(is_lit, cx.accent).clicked(cx.ui, catch) {
+        cx.edits.catch();
+    }
+}
+
+/// Turns the pads on for a pad. For a key it picks a mode, if keys do nothing as yet.
 fn choose_mode(cx: &mut PanelContext, press: KeyPress) {
-    let settings = cx.edits.settings();
-    let note_mode = match settings.note_mode {
-        _ if press.is_pad => NoteMode::Pads,
-        NoteMode::Off if settings.needs_notes() => NoteMode::Off,
-        NoteMode::Off if settings.has_voice() => NoteMode::Voice,
-        NoteMode::Off => NoteMode::Loop,
-        mode => mode,
-    };
-    cx.edits.set_field(Control::NoteMode, |settings| settings.note_mode = note_mode);
+    let settings = *cx.edits.settings();
+    if press.is_pad && !settings.has_pads() {
+        cx.edits.set_field(Control::Pads, |settings| settings.pads = true);
+    }
+    let is_pad = press.is_pad || KeyZones::new(&settings).pads.contains(press.key);
+    if !is_pad && settings.note_mode == NoteMode::Off && !settings.has_key_routes() {
+        let has_sample = cx.edits.file().is_some_and(|file| file.sample.is_some());
+        let note_mode = match (has_sample, settings.has_voice()) {
+            (true, _) => NoteMode::File,
+            (false, true) => NoteMode::Voice,
+            (false, false) => NoteMode::Loop,
+        };
+        cx.edits.set_field(Control::NoteMode, |settings| settings.note_mode = note_mode);
+    }
 }

@@ -31,6 +31,7 @@ pub fn routes_button(cx: &mut PanelContext, rect: Rect) {
     let button = Button::new("Routes", help).with_label(&text);
     let response = button.lit(cx.navigation.shows_routes, theme::MODULATION).show(cx.ui, rect);
     cx.navigation.shows_routes ^= response.clicked();
+    cx.navigation.shows_capture &= !response.clicked();
     // A dragged source may be on its way to a knob that the list covers.
     cx.navigation.shows_routes &= !is_drag_resting_on(&response);
 }

@@ -50,7 +50,9 @@ fn about(source: RouteSource) -> &'static str {
         Steps1 | Steps2 => "Plays a pattern in time with the song.",
         Velocity => "How hard the newest key was struck.",
         Key => "How far the newest key is above or below middle C.",
-        Wheel | Pressure | Bend => "A MIDI controller. Deltabend does not read it, so it rests.",
+        Wheel => "The modulation wheel of a keyboard, or the one on the Notes page.",
+        Pressure => "How hard the keys are pressed while they are down: channel pressure.",
+        Bend => "The pitch bend of a keyboard, or the one on the Notes page.",
         Macro1 | Macro2 | Macro3 | Macro4 => "One knob that turns several others.",
     }
 }

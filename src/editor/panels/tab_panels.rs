@@ -26,7 +26,7 @@ pub struct TabPanels {
 }
 
 impl TabPanels {
-    /// In the compact view `rect` is `None`: then this only polls tasks and releases a held key.
+    /// Without a `rect`, as in the compact view, this only polls tasks and releases the keys.
     pub fn show(&mut self, cx: &mut PanelContext, rect: Option<Rect>) {
         self.file.poll_tasks(cx);
         let pages = rect.filter(|_| !cx.navigation.shows_routes);
@@ -39,7 +39,7 @@ impl TabPanels {
             route_list(cx, rect);
         }
         if pages.is_none() || cx.navigation.left != Page::Notes {
-            self.notes.release_pointer_key(&cx.shared.keyboard);
+            self.notes.release_pointer(&cx.shared.keyboard);
         }
     }
 

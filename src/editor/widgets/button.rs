@@ -1,6 +1,8 @@
 //! Buttons and list items.
 
-use egui::{Align, Color32, Id, Rect, Response, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
+use egui::{
+    Align, Color32, CursorIcon, Id, Rect, Response, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2,
+};
 
 use super::{Icon, draw_text, set_help};
 use crate::editor::layout::Cut;
@@ -17,6 +19,7 @@ pub struct Button<'a> {
     lit: Option<Color32>,
     why_disabled: Option<&'a str>,
     is_flat: bool,
+    is_draggable: bool,
     text_colour: Color32,
 }
 
@@ -43,6 +46,11 @@ impl<'a> Button<'a> {
         Self { is_flat: true, ..self }
     }
 
+    /// Lets the button be dragged as well as clicked.
+    pub fn draggable(self) -> Self {
+        Self { is_draggable: true, ..self }
+    }
+
     pub fn text_colour(self, text_colour: Color32) -> Self {
         Self { text_colour, ..self }
     }
@@ -53,13 +61,21 @@ impl<'a> Button<'a> {
 
     pub fn show(self, ui: &Ui, rect: Rect) -> Response {
         let enabled = self.why_disabled.is_none();
-        let sense = if enabled { Sense::click() } else { Sense::hover() };
+        let sense = match (enabled, self.is_draggable) {
+            (false, _) => Sense::hover(),
+            (true, false) => Sense::click(),
+            (true, true) => Sense::click_and_drag(),
+        };
         let response = ui.interact(rect, Id::unique(("button", self.name)), sense);
         response.widget_info(|| WidgetInfo {
             selected: self.lit.map(|_| true),
             ..WidgetInfo::labeled(Role::Button, enabled, self.name)
         });
         set_help(&response, self.name, self.help, self.why_disabled);
+        if sense.senses_drag() && (response.hovered() || response.dragged()) {
+            let icon = if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Grab };
+            ui.ctx().set_cursor_icon(icon);
+        }
         let idle_fill = if self.is_flat { Color32::TRANSPARENT } else { theme::RAISED };
         let hover_colour = self.text_colour.lerp_to_gamma(theme::BRIGHT, 0.5);
         let (fill, colour) = match self.lit {

@@ -5,6 +5,7 @@ pub mod aiff;
 pub mod au;
 pub mod aud;
 pub mod brr;
+#[cfg(feature = "cli")]
 pub mod caf;
 pub mod dsp;
 pub mod raw;

@@ -5,8 +5,12 @@
 
 pub(super) mod aiff;
 pub(super) mod id3;
+#[cfg(feature = "cli")]
+mod id3_frames;
 pub(super) mod riff;
 mod support;
+#[cfg(feature = "cli")]
+mod symphonia_tags;
 pub(super) mod tags;
 
 use std::ops::{Range, RangeInclusive};

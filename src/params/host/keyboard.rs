@@ -1,8 +1,8 @@
-//! A lock-free queue that carries the notes played in the editor to the audio thread.
+//! A lock-free queue that carries what is played in the editor to the audio thread.
 
 use crossbeam::queue::ArrayQueue;
 
-use crate::engine::Note;
+use crate::engine::{Controller, Note};
 
 pub struct Keyboard(ArrayQueue<Note>);
 
@@ -25,12 +25,22 @@ impl Keyboard {
         self.send(Note::Off { key, channel: Some(Self::CHANNEL) });
     }
 
+    pub fn move_controller(&self, controller: Controller) {
+        self.send(Note::Controller(controller));
+    }
+
+    /// Has the engine catch the present sound, if it has none caught.
+    pub fn catch(&self) {
+        self.send(Note::Catch);
+    }
+
     /// Queues a note. The queue fills up while the host's audio is off. Its contents are then
-    /// replaced by a release of all keys, so that no note can hang.
+    /// replaced by a release of all keys and of the bend, so that neither can hang.
     fn send(&self, note: Note) {
         if self.0.is_full() {
             while self.0.pop().is_some() {}
             self.release(None);
+            self.move_controller(Controller::Bend(0.0));
         }
         self.0.force_push(note);
     }

@@ -1,5 +1,6 @@
 //! The plugin's parameters and saved state, shared by the host, the editor and the audio thread.
 
+mod capture;
 mod exchange;
 mod extra_state;
 mod keyboard;
@@ -13,6 +14,7 @@ mod view;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use capture::{BlockTime, CaptureRing, CaptureTap};
 pub use keyboard::Keyboard;
 pub use locks::Locks;
 pub use outbox::Gesture;

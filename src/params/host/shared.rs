@@ -10,7 +10,7 @@ use super::exchange::{EngineData, Exchange};
 use super::extra_state::ExtraState;
 use super::outbox::Outbox;
 use super::parameter::{Parameter, any_kind};
-use super::{Gesture, Keyboard, Locks, View, lock};
+use super::{CaptureTap, Gesture, Keyboard, Locks, View, lock};
 use crate::bend::DrawnTables;
 use crate::engine::{
     AutoGain, Choice, Control, Frozen, Latency, LatencyTime, Monitor, Routes, Sequences, db_to_gain,
@@ -26,6 +26,7 @@ pub struct SharedState {
     pub monitor: Monitor,
     pub outbox: Outbox,
     pub keyboard: Keyboard,
+    pub capture: CaptureTap,
     pub(super) parameters: [Parameter; Control::COUNT],
     /// Whether any parameter has changed since the `ParamSnapshot` last read them.
     pub(super) parameters_changed: Arc<AtomicBool>,
@@ -47,6 +48,7 @@ impl Default for SharedState {
             monitor: Monitor::default(),
             outbox: Outbox::default(),
             keyboard: Keyboard::default(),
+            capture: CaptureTap::default(),
             parameters: Control::ALL.map(|it| Parameter::new(it, parameters_changed.clone())),
             parameters_changed,
             exchange: Exchange::default(),

@@ -20,7 +20,7 @@ use super::input::{PendingInput, to_baseview_cursor, to_egui_key, to_file_drag};
 use super::offered_keys::OfferedKeys;
 use super::painter::Painter;
 use super::size_negotiator::SizeNegotiator;
-use super::system::{Dialogs, System};
+use super::system::{Dialogs, EXPORT_IS_MODAL, System};
 use super::{MainThreadWaker, Revocable, Size, catch_panic};
 use crate::editor::{Editor, FileDrag, install_theme, size_and_zoom};
 use crate::params::{Library, SharedState, lock};
@@ -61,6 +61,8 @@ pub(super) struct EditorHandler {
     last_visible: Cell<Option<Instant>>,
     /// When the window was last found to fit in the host's.
     last_fit: Cell<Option<Instant>>,
+    /// Set while a capture is being dragged, which must not be dropped back on this window.
+    is_exporting: Cell<bool>,
     /// On X11 a timer fires only while its handle is held.
     _timer: TimerHandle,
 }
@@ -123,6 +125,7 @@ impl EditorHandler {
             skip_visibility_check: Cell::new(false),
             last_visible: Cell::new(None),
             last_fit: Cell::new(None),
+            is_exporting: Cell::new(false),
             _timer,
         })
     }
@@ -229,6 +232,22 @@ impl EditorHandler {
         }
     }
 
+    /// Hands a capture that the editor has saved for that to the system. Must not run inside
+    /// `with_gui`, since on Windows the window is repainted during the call.
+    fn export_capture(&self) {
+        let Some(path) = self.with_gui(|gui| gui.editor.take_export()).flatten() else { return };
+        self.is_exporting.set(true);
+        let result = self.system.export_file(&path);
+        self.is_exporting.set(false);
+        if EXPORT_IS_MODAL {
+            self.input.borrow_mut().release_all();
+        }
+        if let Err(error) = result {
+            self.with_gui(|gui| gui.editor.report_failed_export(&path, &error));
+        }
+        *lock(&self.next_repaint) = Some(Instant::now());
+    }
+
     /// Returns whether the editor takes the key. A release goes to whoever got the press.
     fn take_key(&self, event: &KeyboardEvent) -> bool {
         let modifiers = self.input.borrow_mut().set_modifiers(event.modifiers);
@@ -297,6 +316,7 @@ impl WindowHandler for EditorHandler {
     fn on_event(&self, event: Event) -> EventStatus {
         let mut status = EventStatus::Captured;
         match &event {
+            Event::Mouse(_) if self.is_exporting.get() => return EventStatus::Ignored,
             Event::Mouse(event) if let Some(drag) = to_file_drag(event) => {
                 if drag != FileDrag::Away {
                     status = EventStatus::AcceptDrop(DropEffect::Copy);
@@ -350,6 +370,7 @@ impl WindowHandler for EditorHandler {
         } else if is_due {
             self.forward_changes();
         }
+        self.export_capture();
     }
 }
 

@@ -2,7 +2,7 @@
 //! step size, which the format calls delta.
 
 mod encoding;
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 mod simd;
 mod steps;
 
@@ -113,7 +113,7 @@ impl Scheme for Ms {
         }
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "files")]
     fn decode_blocks(&self, rules: &Rules, blocks: crate::codec::scheme::WholeBlocks) -> usize {
         if !rules.unbent {
             return 0;

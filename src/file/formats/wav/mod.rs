@@ -11,6 +11,7 @@ pub use format::CODECS;
 pub use muxer::WavMuxer;
 
 use crate::file::chunks::ChunkReader;
+#[cfg(feature = "cli")]
 use crate::file::compressed::{Compression, mp3};
 use crate::file::fields::FieldReader;
 use crate::file::metadata::riff::RiffParser;
@@ -86,10 +87,16 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             let length = frames.map_or(Length::Unknown, Length::Stated);
             Payload::Demuxed(stream, Box::new(GsmDemuxer { pairs_left, frames }), length)
         }
+        #[cfg(not(feature = "cli"))]
+        WavFormat::Mp3 | WavFormat::Vorbis(_) => {
+            anyhow::bail!("holds MP3 or Vorbis; convert it to a plain WAV first")
+        }
+        #[cfg(feature = "cli")]
         WavFormat::Mp3 => {
             input.end_after(bytes.unwrap_or(u64::MAX));
             mp3::read_header(input, metadata)?
         }
+        #[cfg(feature = "cli")]
         WavFormat::Vorbis(first_pages) => {
             // The header pages from `fmt ` are needed only if the payload lacks a first Ogg page.
             const OPENING_PAGE: &[u8] = b"OggS\0\x02";

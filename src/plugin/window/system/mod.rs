@@ -1,10 +1,11 @@
-//! The platform-specific window code that baseview lacks: visibility, scale, focus, keys, dialogs.
+//! The platform-specific window code that baseview lacks: visibility, scale, focus, keys, dialogs
+//! and dragging a file out.
 //!
 //! Each backend exports the same items. Its `System` belongs to one window and its thread.
 
 #[cfg(not(target_os = "macos"))]
 mod dialog;
-#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
 #[cfg_attr(target_os = "macos", path = "macos/mod.rs")]
 #[cfg_attr(not(any(windows, target_os = "macos")), path = "x11/mod.rs")]
 mod native;
@@ -22,6 +23,9 @@ pub use native::*;
 use raw_window_handle::{HandleError, HasWindowHandle, RawWindowHandle, WindowHandle};
 #[cfg(unix)]
 pub use unix::keep_library_loaded;
+
+/// Whether `System::export_file` returns only once the drag is over, and takes the button's release.
+pub const EXPORT_IS_MODAL: bool = cfg!(windows);
 
 const DIALOG_TITLE: &str = "Choose any file to play";
 

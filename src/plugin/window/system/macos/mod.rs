@@ -6,6 +6,7 @@ mod shortcuts;
 mod tracking;
 
 use std::ffi::{CString, c_void};
+use std::path::Path;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
@@ -14,7 +15,8 @@ use baseview::{HandlerError, WindowContext, WindowHandler, WindowSettings};
 use keyboard_types::KeyboardEvent;
 use objc2::runtime::{AnyClass, Imp, Sel};
 use objc2::{ffi, msg_send};
-use objc2_app_kit::{NSView, NSWindowOcclusionState};
+use objc2_app_kit::{NSView, NSWindowOcclusionState, NSWorkspace};
+use objc2_foundation::NSString;
 use raw_window_handle::{AppKitWindowHandle, HasWindowHandle, RawWindowHandle};
 
 use super::thread_bound::ThreadBound;
@@ -114,6 +116,14 @@ impl System {
 
     pub fn take_focus(&self) {
         let _ = self.window.focus();
+    }
+
+    /// Shows the file in its folder, from where it can be dragged.
+    pub fn export_file(&self, path: &Path) -> std::io::Result<()> {
+        let path = NSString::from_str(&path.to_string_lossy());
+        let workspace = NSWorkspace::sharedWorkspace();
+        let is_shown = workspace.selectFile_inFileViewerRootedAtPath(Some(&path), &NSString::new());
+        is_shown.then_some(()).ok_or_else(|| std::io::Error::other("the Finder did not show it"))
     }
 
     /// Returns whether `take` accepts the key. baseview passes a declined key to the host.

@@ -1,11 +1,13 @@
 //! The X11 backend. It opens a second connection to the server, beside baseview's, to query the
 //! window's visibility and to see raw key events.
 
+mod file_drag;
 mod keymap;
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ffi::c_void;
+use std::path::Path;
 use std::ptr::NonNull;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
@@ -195,6 +197,11 @@ impl System {
         let request =
             self.server.set_input_focus(InputFocus::PARENT, self.window, x11rb::CURRENT_TIME);
         let _ = request.map(|request| request.check());
+    }
+
+    /// Begins to drag the file, and returns at once. The window still gets the button's release.
+    pub fn export_file(&self, path: &Path) -> std::io::Result<()> {
+        file_drag::start(path, self.window)
     }
 
     /// Offers the key to `take`, and returns its answer. A declined key is sent on to the host.

@@ -1,7 +1,10 @@
 //! The Windows backend. Win32 validates window handles, so a stale one only makes a call fail.
 
+mod file_drag;
+
 use std::cell::Cell;
 use std::ffi::c_void;
+use std::path::Path;
 use std::ptr::{NonNull, null_mut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
@@ -180,6 +183,11 @@ impl System {
     pub fn take_focus(&self) {
         // SAFETY: the function takes only a handle, which it validates.
         unsafe { SetFocus(self.window) };
+    }
+
+    /// Drags the file, and returns when it has been dropped. Messages are handled meanwhile.
+    pub fn export_file(&self, path: &Path) -> std::io::Result<()> {
+        Ok(file_drag::run(path)?)
     }
 
     /// Offers the key to `take`, and returns its answer. A declined key is posted to the host's
