@@ -49,7 +49,7 @@ fn a_bad_route_or_ramp_is_refused_by_name_and_a_still_route_is_reported() {
         ("--route macro2:rate:5", "macro2 is 0"),
         ("--route seq1:rate:5", "no steps in seq1"),
         ("--route key:rate:5", "without --midi"),
-        ("--route wheel:rate:5", "controllers are not read"),
+        ("--route wheel:rate:5", "no controllers without --midi"),
         ("--set keep_low=2000 --set keep_high=900", "the dry signal passes"),
     ] {
         folder.run(&format!("render in.wav out.wav --force {flags}")).says(0, words);

@@ -187,3 +187,16 @@ fn what_does_nothing_is_pointed_out() {
         folder.run(&format!("render in.wav out.wav -f {flags}")).says(0, words);
     }
 }
+
+#[test]
+fn a_playing_control_that_does_nothing_is_reported() {
+    let folder = Folder::with_input(1, &[LEVEL; 4410]);
+    for (flags, words) in [
+        ("--set pads=on", "pads has no notes without --midi"),
+        ("--set note_catch=once", "until --set note_mode=loop"),
+        ("--set pad_timing=beat", "until --set pads=on"),
+        ("--bend-file in.wav --set file_mode=replace --set loss=9", "--set file_entry=before"),
+    ] {
+        folder.run(&format!("render in.wav out.wav --force {flags}")).says(0, words);
+    }
+}

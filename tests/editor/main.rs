@@ -1,6 +1,7 @@
 //! Drives the real editor, without a window, as a user would.
 
 mod browsing;
+mod capture;
 mod controls;
 mod damage;
 mod dice;
@@ -17,6 +18,7 @@ mod presets;
 mod recordings;
 mod rig;
 mod routes;
+mod samples;
 mod sections;
 mod table;
 mod tone;

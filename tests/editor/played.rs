@@ -1,11 +1,14 @@
 //! The keyboard, the pads, the steps and the sidechain's page.
 
-use deltabend::internals::engine::{Note, NoteMode, Pad, TimedNote};
+use deltabend::internals::engine::{Controller, Note, NoteMode, Pad, TimedNote};
+use deltabend::internals::params::Preset;
 use egui::accesskit::Toggled;
 use egui::{Pos2, vec2};
 use egui_kittest::kittest::NodeT;
 
-use crate::rig::Rig;
+use crate::rig::{Rig, settings};
+
+const PLAYED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/preset-v3-played.toml");
 
 fn open(tab: &str, assignments: &str) -> Rig {
     let mut rig = Rig::new(assignments);
@@ -16,10 +19,11 @@ fn open(tab: &str, assignments: &str) -> Rig {
 /// Each key with its velocity in per cent, or 0 for its end. All keys are 255.
 fn sent(rig: &Rig) -> Vec<(u8, u8)> {
     let plain = |note| match note {
-        Note::On { key, velocity, .. } => (key, (velocity * 100.0) as u8),
-        Note::Off { key, .. } => (key.unwrap_or(255), 0),
+        Note::On { key, velocity, .. } => Some((key, (velocity * 100.0) as u8)),
+        Note::Off { key, .. } => Some((key.unwrap_or(255), 0)),
+        _ => None,
     };
-    rig.shared.keyboard.drain().map(plain).collect()
+    rig.shared.keyboard.drain().filter_map(plain).collect()
 }
 
 fn is_lit(rig: &Rig, name: &str) -> bool {
@@ -40,9 +44,9 @@ fn the_mouse_plays_keys_slides_between_them_and_chooses_a_mode_that_sounds() {
     rig.button(to, false);
     rig.settle();
     assert_eq!(sent(&rig), [(60, 100), (60, 0), (62, 100), (62, 0)]);
-    assert_eq!(rig.settings().note_mode, NoteMode::Loop);
+    assert_eq!(rig.settings(), settings("note_mode=loop note_catch=once"));
     rig.click("Undo");
-    assert_eq!(rig.settings().note_mode, NoteMode::Off);
+    assert_eq!(rig.settings(), settings(""));
 
     let mut rig = open("Notes", "codec=tms5220");
     rig.click("C4");
@@ -63,7 +67,76 @@ fn each_pad_is_labelled_and_plays_its_key() {
         rig.click(&name);
         assert_eq!(sent(&rig), [(key, 100), (key, 0)]);
     }
-    assert_eq!(rig.settings().note_mode, NoteMode::Pads);
+    assert_eq!(rig.settings(), settings("note_mode=loop pads=on pad_timing=beat"));
+}
+
+#[test]
+fn an_older_song_keeps_its_way_of_playing_under_the_mouse() {
+    for (song, name) in [("note_mode=loop", "C4"), ("note_mode=pads", "1/8 pad")] {
+        let mut rig = open("Notes", song);
+        rig.click(name);
+        assert_eq!(rig.settings(), settings(song));
+    }
+}
+
+#[test]
+fn the_bend_springs_back_and_the_wheel_stays_and_both_show_a_keyboards() {
+    let mut rig = open("Notes", "note_mode=loop");
+    let last = |rig: &Rig| rig.shared.keyboard.drain().last();
+    for (name, top, after) in [
+        ("Pitch bend", Controller::Bend(1.0), Some(Controller::Bend(0.0))),
+        ("Mod wheel", Controller::Wheel(1.0), None),
+    ] {
+        let from = rig.rect(name).center();
+        rig.pull(from, vec2(0.0, -80.0));
+        assert_eq!((last(&rig), &*rig.value(name)), (Some(Note::Controller(top)), "100 %"));
+        rig.button(from, false);
+        rig.settle();
+        assert_eq!(last(&rig), after.map(Note::Controller));
+    }
+    let midi = |bytes| TimedNote { frame: 0, note: Note::from_midi(bytes).unwrap() };
+    rig.play_with(&[0.1; 3840], &[[0xE0, 0, 32], [0xB0, 1, 127]].map(midi), &[]);
+    assert_eq!([rig.value("Pitch bend"), rig.value("Mod wheel")], ["-50 %", "100 %"]);
+
+    rig.pull(rig.rect("Pitch bend").center(), vec2(0.0, 9.0));
+    assert_eq!(last(&rig.reopen()), Some(Note::Controller(Controller::Bend(0.0))));
+}
+
+#[test]
+fn catch_drops_the_caught_sound_for_a_new_one_and_can_be_undone() {
+    let mut rig = open("Notes", "");
+    rig.click("Catch");
+    assert_eq!(rig.settings(), settings("note_mode=loop note_catch=once"));
+    assert!(rig.shared.keyboard.drain().eq([Note::Catch]) && !is_lit(&rig, "Catch"));
+
+    let caught = Preset::read(PLAYED.as_ref()).unwrap().frozen.unwrap();
+    rig.shared.set_frozen(caught.clone());
+    rig.settle();
+    assert!(is_lit(&rig, "Catch"));
+    rig.click("Catch");
+    assert!(rig.shared.frozen().is_empty());
+    rig.click("Undo");
+    assert_eq!(rig.shared.frozen(), caught);
+}
+
+#[test]
+fn a_key_without_a_job_or_a_voice_is_not_lit() {
+    let on = |key| TimedNote { frame: 0, note: Note::from_midi([0x90, key, 99]).unwrap() };
+    for (song, lit) in [
+        ("", [false; 3]),
+        ("note_mode=gate", [true; 3]),
+        ("note_mode=loop voices=2", [false, true, true]),
+        ("note_mode=rate", [false, false, true]),
+        ("note_mode=rate pads=on", [true, false, true]),
+        ("note_mode=rate clock=host", [false; 3]),
+        ("note_mode=file", [false; 3]),
+        ("note_mode=voice", [false; 3]),
+        ("velocity_dest=errors velocity_depth=9", [false, false, true]),
+    ] {
+        let mut rig = open("Notes", song);
+        rig.play_with(&[0.1; 5760], &[40, 60, 72].map(on), &[]);
+        assert_eq!(["E2", "C4", "C5"].map(|key| is_lit(&rig, key)), lit, "{song}");
+    }
 }
 
 #[test]
@@ -94,7 +167,7 @@ fn no_release_is_lost_while_the_hosts_audio_is_off() {
 
 #[test]
 fn incoming_notes_light_their_keys_and_pads_however_short_they_are() {
-    let mut rig = open("Notes", "note_mode=pads");
+    let mut rig = open("Notes", "note_mode=loop pads=on");
     let midi = |(frame, key, velocity)| TimedNote {
         frame,
         note: Note::from_midi([0x90, key, velocity]).unwrap(),

@@ -4,14 +4,17 @@ mod alignment;
 mod amount;
 mod bends;
 mod budget;
+mod caught;
 mod chance;
 mod changes;
 #[path = "../host/signal.rs"]
 #[allow(dead_code, reason = "the host's tests use the rest")]
 mod clips;
+mod controllers;
 mod converter;
 mod crossover;
 mod echo;
+mod file_entry;
 mod forgetting;
 mod frozen;
 mod guard;
@@ -25,6 +28,7 @@ mod notes;
 mod pads;
 mod repeatable;
 mod rig;
+mod rolls;
 mod routes;
 mod rows;
 mod safety;

@@ -2,7 +2,7 @@
 
 use deltabend::internals::engine::{Note, TimedNote};
 
-use crate::rig::{RATE, Rig, note, random_notes, random_settings, render, samples};
+use crate::rig::{RATE, Rig, note, random_notes, random_playing, random_settings, render, samples};
 use crate::signal::*;
 
 pub const MODES: [&str; 5] = ["gate", "rate", "loop", "file", "pads"];
@@ -229,7 +229,7 @@ fn with_notes_and_a_sidechain_random_patches_are_sane_and_buffer_sizes_change_no
             let mode =
                 ["gate", "rate", "loop", "loop", "file", "pads", "pads", "pads"][dice.below(8)];
             let change = ["codec=brr", "bits=3", "decoder=u8", "", ""][dice.below(5)];
-            let notes = random_notes(&mut dice, 12, length);
+            let notes = random_playing(&mut dice, 12, length);
             rig.sidechain =
                 vec![[vec![0.0; dice.below(999)], sine(host, 0.2, 500.0, 0.4)].concat()];
             let [whole, cut] = [vec![4096], vec![1, 3, 700, 64, 129, 17]].map(|buffers| {

@@ -2,8 +2,8 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{
-    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Route, RouteSource, Settings,
-    TimedNote, Transport,
+    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Route, RouteSource, Sample,
+    Settings, TimedNote, Transport,
 };
 use deltabend::internals::params::Assignment;
 
@@ -81,7 +81,24 @@ pub fn random_settings_of(controls: &[Control], dice: &mut Dice) -> Settings {
 
 /// A velocity of 0 ends it.
 pub fn note(frame: usize, key: u8, velocity: u8) -> TimedNote {
-    TimedNote { frame, note: Note::from_midi([0x90, key, velocity]).unwrap() }
+    midi(frame, [0x90, key, velocity])
+}
+
+pub fn midi(frame: usize, bytes: [u8; 3]) -> TimedNote {
+    TimedNote { frame, note: Note::from_midi(bytes).unwrap() }
+}
+
+/// The notes of `random_notes`, with as many moves of the controllers among them.
+pub fn random_playing(dice: &mut Dice, count: usize, samples: usize) -> Vec<TimedNote> {
+    let mut notes = random_notes(dice, count, samples);
+    for _ in 0..count {
+        let value = dice.below(128) as u8;
+        let kinds = [[0xE0, value, value], [0xD0, value, 0], [0xB0, 1, value], [0xB0, 64, value]];
+        let bytes = if dice.share() < 0.1 { [0xB0, 120, 0] } else { kinds[dice.below(4)] };
+        notes.push(midi(dice.below(samples), bytes));
+    }
+    notes.sort_by_key(|note| note.frame);
+    notes
 }
 
 /// Notes of any length and velocity within so many samples, many of them on the pads.
@@ -101,6 +118,7 @@ pub struct Rig {
     pub engine: Engine,
     pub settings: Settings,
     pub file: Vec<u8>,
+    pub sample: Option<Sample>,
     /// These two go with each sound that is played, from its start. The sidechain has no, one or
     /// two channels, and silence follows it.
     pub notes: Vec<TimedNote>,
@@ -122,6 +140,7 @@ impl Rig {
             engine: Engine::new(rate, channels),
             settings: Settings::default(),
             file: Vec::new(),
+            sample: None,
             notes: Vec::new(),
             sidechain: Vec::new(),
             monitor: None,
@@ -202,8 +221,15 @@ impl Rig {
             let notes =
                 &Vec::from_iter(notes.map(|it| TimedNote { frame: it.frame - start, ..*it }));
             let sidechain = &Vec::from_iter(sides.iter().map(|side| &side[span.clone()]));
-            let context =
-                Context { transport, file, notes, sidechain, monitor, ..Context::new(settings) };
+            let context = Context {
+                transport,
+                file,
+                sample: self.sample.as_ref(),
+                notes,
+                sidechain,
+                monitor,
+                ..Context::new(settings)
+            };
             let count = if right.is_empty() { 1 } else { 2 };
             let second = right.get_mut(span.clone()).unwrap_or_default();
             let channels = &mut [&mut left[span.clone()], second][..count];

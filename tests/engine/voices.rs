@@ -2,25 +2,26 @@
 
 use deltabend::internals::codec::Feature;
 use deltabend::internals::codec::{Codec, Decoder, Format};
+use deltabend::internals::engine::{KeySet, Monitor};
 
 use crate::rig::{RATE, Rig, ids, samples};
 use crate::signal::*;
 
-const HELD: usize = usize::MAX;
+pub const HELD: usize = usize::MAX;
 
-fn hertz(key: u8) -> f64 {
+pub fn hertz(key: u8) -> f64 {
     440.0 * ((f64::from(key) - 69.0) / 12.0).exp2()
 }
 
 /// Several tones that are no note's harmonics, at a steady level.
-fn chatter(rate: f64, seconds: f64) -> Vec<f32> {
+pub fn chatter(rate: f64, seconds: f64) -> Vec<f32> {
     let tone = |t: f64, hertz: f64| 0.08 * (std::f64::consts::TAU * hertz * t).sin();
     sampled(rate, seconds, |t| [97.3, 351.7, 833.1, 1571.9].iter().map(|&it| tone(t, it)).sum())
 }
 
 /// How far the sound is from a key's pitch. One period says which repeat is which, and a tenth of
 /// a second of them gives the precision.
-fn cents_off(sound: &[f32], rate: f64, key: u8) -> f64 {
+pub fn cents_off(sound: &[f32], rate: f64, key: u8) -> f64 {
     let period = rate / hertz(key);
     let delay_near = |delay: f64, reach: f64| {
         let delays = (delay - reach).round() as usize..=(delay + reach).round() as usize;
@@ -101,7 +102,7 @@ fn a_loop_is_the_latest_period_of_the_stream() {
 }
 
 /// Which of `keys` have their fundamental in the sound.
-fn sounding(sound: &[f32], keys: &[u8]) -> Vec<u8> {
+pub fn sounding(sound: &[f32], keys: &[u8]) -> Vec<u8> {
     keys.iter().copied().filter(|&key| tone_db(sound, RATE, hertz(key)) > -50.0).collect()
 }
 
@@ -199,4 +200,21 @@ fn a_held_note_of_a_file_goes_on_in_a_new_codec() {
     rig.hold(&[]).set("codec=s16le rate=3000");
     let output = rig.play(&silence).split_off(samples(0.1));
     assert!(tone_db(&output, RATE, 1000.0) < -60.0 && tone_db(&output, RATE, 1500.0) > -25.0);
+}
+
+#[test]
+fn as_many_notes_sound_as_there_are_voices_and_only_those_are_lit() {
+    let (input, keys) = (sine(RATE, 0.8, 50.0, 0.2), [60, 61, 62, 63, 64, 65, 66, 67, 68]);
+    let notes: Vec<_> = keys.iter().zip(1..).map(|(&key, n)| (key, 1000 * n, HELD)).collect();
+    for voices in [1, 3, 8] {
+        let mut rig = Rig::mono(&format!("note_mode=loop voices={voices}"));
+        rig.monitor = Some(Monitor::default());
+        let output = rig.hold(&notes).render(&input);
+        assert_eq!(sounding(&output[12_000..], &keys), keys[9 - voices..]);
+        let lit = |rig: &Rig| [(); 2].map(|()| rig.monitor.as_ref().unwrap().take_keys())[1];
+        assert_eq!(lit(&rig), KeySet::from_iter(keys[9 - voices..].iter().copied()));
+        rig.hold(&[]).set("voices=1");
+        assert_eq!(sounding(&rig.play(&input)[2000..], &keys), [68]);
+        assert_eq!(lit(&rig), KeySet::from_iter([68]));
+    }
 }

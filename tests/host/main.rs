@@ -5,6 +5,7 @@
 mod clicks;
 mod command;
 mod compatibility;
+mod controllers;
 mod conventions;
 mod freeze;
 mod lifecycle;
@@ -16,6 +17,7 @@ mod played;
 #[path = "../editor/rig.rs"]
 pub mod rig;
 mod rude;
+mod sampled;
 pub mod signal;
 mod sound;
 mod state;

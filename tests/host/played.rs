@@ -138,7 +138,9 @@ fn the_new_ports_leave_a_songs_routing_as_it_was() {
     assert_eq!(clap_plugin().port_ids().unwrap(), [vec![0, 1], vec![1]]);
     let track = vst3::Module::load(&library()).unwrap().instantiate().unwrap();
     assert_eq!(track.inputs(), [(true, true), (false, true)]);
-    assert!(!track.has_parameter(deltabend::internals::engine::Control::COUNT as i32));
+    // Seven hidden parameters stand for the MIDI controllers.
+    let count = deltabend::internals::engine::Control::COUNT as i32 + 7;
+    assert!(track.has_parameter(count - 1) && !track.has_parameter(count));
 }
 
 #[test]

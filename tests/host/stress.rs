@@ -4,6 +4,7 @@
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, RouteSource};
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -86,13 +87,17 @@ fn play(
         let mut frame = 0;
         while random.bool() {
             frame = random.usize(frame..length);
-            match random.u8(..3) {
+            match random.u8(..4) {
                 0 => audio.automate(frame, random_change(random, params)),
+                1 => audio.midi(frame, random_controller(random)),
                 _ => audio.note(random_note(random, frame)),
             }
         }
         if random.u16(..300) == 0 {
             (0..5000).for_each(|_| audio.note(random_note(random, frame)));
+        }
+        if random.u16(..300) == 0 {
+            (0..9000).for_each(|_| audio.midi(frame, random_controller(random)));
         }
         // Its own part of the music, in any width, or silence, or no bus at all.
         if random.u8(..20) == 0 {
@@ -138,6 +143,50 @@ fn random_note(random: &mut Rng, frame: usize) -> HostNote {
     HostNote { frame, key, channel, velocity, is_midi: random.bool() }
 }
 
+/// Mostly the controllers that are read, and now and then any three bytes.
+fn random_controller(random: &mut Rng) -> [u8; 3] {
+    let (channel, value) = (random.u8(..16), random.u8(..128));
+    match random.u8(..12) {
+        0..=3 => [0xE0 | channel, random.u8(..128), value],
+        4..=5 => [0xD0 | channel, value, 0],
+        6..=9 => [0xB0 | channel, [1, 64][random.usize(..2)], value],
+        10 => [0xB0 | channel, random.u8(120..124), 0],
+        _ => [random.u8(..), random.u8(..), random.u8(..)],
+    }
+}
+
+/// A sample of any codec, length and loop, whatever the bytes are. Some are not valid.
+fn random_sample(random: &mut Rng) -> Value {
+    let codec = Codec::all().nth(random.usize(..Codec::all().count())).unwrap().spec().id;
+    let frames = random.u32(..) >> random.u8(..32);
+    let start = random.u32(..=frames) >> random.u8(..16);
+    let end = start + (random.u32(..=frames - start) >> random.u8(..16));
+    json!({
+        "codec": codec, "channels": random.u8(1..=2), "format_rate": random.u32(..100_000),
+        "block_frames": (random.u8(..8) == 0).then(|| random.u32(..6000)),
+        "root": random.i16(-130..260), "frames": frames,
+        "loop": random.bool().then_some([start, end]),
+    })
+}
+
+/// A caught sound of any codec and any numbers.
+fn random_catch(random: &mut Rng, bytes: &[u8]) -> Value {
+    let codec = Codec::all().nth(random.usize(..Codec::all().count())).unwrap().spec().id;
+    let bytes = BASE64_STANDARD.encode(&bytes[..bytes.len().min(33_000)]);
+    let stream = json!({ "start": 0, "next": 0, "steps": [random.i32(..), 0], "bytes": bytes });
+    let slice = json!({
+        "codec": codec, "channels": random.u8(1..=2), "bits": random.bool().then(|| random.u8(..)),
+        "block": random.bool().then(|| random.u32(..6000)),
+        "energies": BASE64_STANDARD.encode(random.f32().to_le_bytes()),
+        "streams": vec![stream; random.usize(1..=2)],
+    });
+    let mut any = || random.u32(..) >> random.u8(..32);
+    json!({
+        "is_mid_side": any() % 2 == 0, "rate": any(), "format_rate": any(), "lead_in": any(),
+        "length": any(), "slice": slice,
+    })
+}
+
 fn random_song(random: &mut Rng) -> Song {
     Song {
         playing: random.u8(..4) > 0,
@@ -157,8 +206,14 @@ fn random_state(random: &mut Rng) -> Vec<u8> {
             params.insert(control.spec().id.into(), json!({ "f32": value }));
         }
     }
-    // Most slots of these two are free.
-    for (id, modes) in [("note_mode", 7), ("side_mode", 5)] {
+    // Most slots of these are free.
+    for (id, modes) in [
+        ("note_mode", 7),
+        ("side_mode", 5),
+        ("note_catch", 2),
+        ("pad_timing", 2),
+        ("file_entry", 2),
+    ] {
         params.insert(id.into(), json!({ "i32": random.u8(..modes) }));
     }
     let lane = |random: &mut Rng| Vec::from_iter((0..16).map(|_| random.i16(-9..120)));
@@ -178,7 +233,8 @@ fn random_state(random: &mut Rng) -> Vec<u8> {
         "drawn": text(json!({ "steps": steps, "moves": moves })),
         "steps": text(lanes),
         "routes": text(routes.into()),
-        "file": text(json!({ "bytes": BASE64_STANDARD.encode(bytes) })),
+        "caught": text(if random.bool() { random_catch(random, &bytes) } else { Value::Null }),
+        "file": text(json!({ "bytes": BASE64_STANDARD.encode(bytes), "sample": random_sample(random) })),
     });
     framed(text(json!({ "params": params, "fields": fields })).as_bytes())
 }

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 const VERSION_1: &str = include_str!("../fixtures/preset-v1.toml");
 const VERSION_2: &str = include_str!("../fixtures/preset-v2.toml");
 const VERSION_3: &str = include_str!("../fixtures/preset-v3.toml");
+const PLAYED: &str = include_str!("../fixtures/preset-v3-played.toml");
 
 pub fn read(bytes: impl AsRef<[u8]>) -> Result<Preset, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -44,7 +45,8 @@ fn a_preset_of_version_1_still_means_the_same() {
             path: None,
             offset: 5_000_000_000,
             total_size: 6_000_000_000,
-            sample: None, bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
+            sample: None,
+            bytes: [0x00, 0xff, 0x7f, 0x80, 0xde, 0xad, 0xbe, 0xef].into(),
         }),
         frozen: None,
         macro_names: Default::default(),
@@ -175,6 +177,31 @@ fn a_preset_of_version_3_still_means_the_same_and_is_written_as_it_was() {
     let folder = tempfile::tempdir().unwrap();
     Library::at(folder.path()).save(&preset, Existing::Keep).unwrap();
     assert_eq!(std::fs::read_to_string(folder.path().join("Drone.toml")).unwrap(), VERSION_3);
+}
+
+#[test]
+fn a_preset_with_a_sample_and_a_caught_sound_is_written_as_it_was() {
+    let preset = read(PLAYED).unwrap();
+    let sample = preset.file.as_ref().unwrap().sample.as_ref().unwrap().spec();
+    assert_eq!((sample.root, sample.looped.clone()), (59.25, Some(320..640)));
+    assert_eq!(preset.frozen.as_ref().unwrap().caught.length, 128);
+    let folder = tempfile::tempdir().unwrap();
+    Library::at(folder.path()).save(&preset, Existing::Keep).unwrap();
+    assert_eq!(std::fs::read_to_string(folder.path().join("Reed.toml")).unwrap(), PLAYED);
+}
+
+#[test]
+fn a_preset_with_a_damaged_sample_or_caught_sound_is_refused_with_the_cause() {
+    for (sound, flawed, cause) in [
+        ("[320, 640]", "[320, 641]", "[file.sample]: its loop should lie within"),
+        ("root = 59.25", "root = nan", "[file.sample]: its root should be"),
+        ("root = ", "rot = ", "rot"),
+        ("channels = 1", "channels = 9", "[file.sample]: "),
+        ("\nrate = 8000.0", "\nrate = 0.0", "[frozen.caught]: its rate should be"),
+    ] {
+        let message = read(PLAYED.replacen(sound, flawed, 1)).unwrap_err();
+        assert!(message.contains("my sound.toml") && message.contains(cause), "{message}");
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! itself. A `frame` here is a position in decoder frames from the start of the stream.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::signal::LiveStream;
 use super::{ByteRings, PathConfig, RingId};
@@ -167,6 +168,16 @@ impl StreamHistory {
     pub fn levels_from(&self, frame: f64, ticks: usize) -> impl Iterator<Item = DrivenLevel> {
         let first = self.levels.partition_point(|&(start, _)| start <= frame).saturating_sub(1);
         self.levels.range(first..).take(ticks).map(|&(_, level)| level)
+    }
+
+    /// The mean level, with Drive, of the `ticks` ticks that end with `frames`. Returns `None` if
+    /// `frames` last longer than that themselves.
+    pub fn mean_level_up_to(&self, frames: Range<f64>, ticks: usize) -> Option<f32> {
+        let [first, end] = [frames.start, frames.end]
+            .map(|frame| self.levels.partition_point(|&(start, _)| start <= frame));
+        let levels = self.levels.range(end.saturating_sub(ticks)..end);
+        let sum: f32 = levels.map(|(_, level)| level.driven).sum();
+        (end - first < ticks).then_some(sum / ticks as f32)
     }
 
     /// Whether the bytes at `frame` hold sound, and not silence.

@@ -1,8 +1,9 @@
 //! The single-cycle oscillator of `note_mode=loop`: a grain of bytes that decodes to one period.
 //!
 //! The bytes come from a wet path's `StreamHistory`, its record of recent bytes and levels, or
-//! from the sound that `note_catch=once` has caught. Each decode starts from a *checkpoint*, the decoder's state before the grain, as a sampler chip does
-//! at its loop point. A free-running decoder would drift to full scale, or wrap out of tune.
+//! from the sound that `note_catch=once` has caught. Each decode starts from a *checkpoint*, the
+//! decoder's state before the grain, as a sampler chip does at its loop point. A free-running
+//! decoder would drift to full scale, or wrap out of tune.
 
 use super::decoder::{MAX_SAMPLE, VoiceDecoder};
 use crate::codec::Layout;

@@ -11,6 +11,7 @@ use super::{BATCH, VoiceInputs};
 use crate::bend::StreamLoop;
 use crate::codec::{Codec, Format, NibbleOrder};
 use crate::engine::compensation::DrivenLevel;
+use crate::engine::controls::PadTiming;
 use crate::engine::dynamics::Dynamics;
 use crate::engine::frames::{Frame, db_to_gain};
 use crate::engine::notes::{HeldPads, Pad};
@@ -20,6 +21,18 @@ use crate::engine::time::SampleRamp;
 
 /// A stopped clock outputs DC, so the sound fades out below this fraction of full speed.
 const FADE_BELOW: f32 = 0.1;
+
+// With `pad_timing=beat`, no pad may be more than 3 dB louder than the track.
+
+/// The share of the recorded level that the guard then gets for damaged bytes. With its headroom
+/// that makes +1 dB.
+const DAMAGED_LEVEL: f32 = 0.5;
+/// The same for a pinned level, which has no headroom but follows the peaks of the recorded one.
+const PINNED_LEVEL: f32 = 0.75;
+/// A slice that is shorter than this many ticks, 60 ms, may hold only the loudest instant of a hit.
+/// It is held to `SHORT_LOOP_LEVEL` times the mean level of those ticks.
+const SHORT_LOOP_TICKS: usize = 45;
+const SHORT_LOOP_LEVEL: f32 = 2.0;
 
 /// The stream history that a playhead reads.
 #[derive(Clone, Copy, PartialEq)]
@@ -123,6 +136,9 @@ pub struct Playhead {
     /// The level that the guard holds the sound near in this tick: the mean square that the history
     /// recorded for these bytes.
     level: f32,
+    /// Whether the sound is held within 3 dB of the track's, and the highest level for a byte loop.
+    is_level_capped: bool,
+    max_loop_level: f32,
     /// That recorded level, smoothed, with and without Drive.
     pub recent_level: DrivenLevel,
     /// The gain that undoes the Drive at which the history was recorded.
@@ -153,6 +169,8 @@ impl Playhead {
             resampler: VoiceResampler::new(),
             guard: Dynamics::new(config.timing.sample_rate),
             level: 0.0,
+            is_level_capped: false,
+            max_loop_level: f32::INFINITY,
             recent_level: DrivenLevel::default(),
             compensation: SampleRamp::default(),
         }
@@ -181,7 +199,11 @@ impl Playhead {
             self.decoder.seek(checkpoint.byte);
         }
         self.byte_loop = None;
+        self.max_loop_level = f32::INFINITY;
         if let Motion::ByteLoop { end, length, skipped, backwards } = state.motion {
+            if let Some(level) = history.mean_level_up_to(end - length..end, SHORT_LOOP_TICKS) {
+                self.max_loop_level = SHORT_LOOP_LEVEL * level;
+            }
             let bytes = |frames: f64| frames / own.frames_per_byte();
             let end = checkpoint.byte + bytes(end - checkpoint.frame) as i64;
             let lengths = [length, skipped].map(bytes);
@@ -211,10 +233,17 @@ impl Playhead {
         // Take the louder of two ticks, so that the guard is already open when an attack comes.
         let levels = history.levels_from(self.state.source_position(), 2);
         let level = levels.max_by(|a, b| a.driven.total_cmp(&b.driven)).unwrap_or_default();
-        self.level = level.driven;
         // Looped or misread bytes can also be far too quiet, so the guard then pins their level: it
         // boosts as well as cuts.
-        self.guard.begin_tick(self.byte_loop.is_some() || pads.holds(Pad::Misread), self.level);
+        let is_pinned = self.byte_loop.is_some() || pads.holds(Pad::Misread);
+        let is_damaged = pads.holds(Pad::Errors) || pads.holds(Pad::Slip);
+        self.is_level_capped = context.settings().pad_timing == PadTiming::Beat;
+        self.level = match (self.is_level_capped, is_pinned, is_damaged) {
+            (true, true, _) => PINNED_LEVEL * level.driven.min(self.max_loop_level),
+            (true, false, true) => DAMAGED_LEVEL * level.driven,
+            _ => level.driven,
+        };
+        self.guard.begin_tick(is_pinned, self.level);
 
         self.recent_level.smooth_towards(level, timing.tick_seconds());
         let (auto_gain, drive) = (context.config.choices.auto_gain, context.settings().drive);
@@ -254,7 +283,11 @@ impl Playhead {
         let gains = self.fade.values().zip(self.compensation.values());
         let gains = gains.zip(self.state.throttle.values());
         for ((sum, frame), ((fade, undo), throttle)) in sum.iter_mut().zip(&*frames).zip(gains) {
-            let gain = fade * (throttle / FADE_BELOW).min(1.0) * undo;
+            let mut gain = fade * (throttle / FADE_BELOW).min(1.0) * undo;
+            if self.is_level_capped {
+                // A hit that is slowed down lasts longer, and this keeps its energy the same.
+                gain *= throttle.sqrt();
+            }
             *sum = [0, 1].map(|ch| sum[ch] + frame[ch] * gain);
         }
         self.fade.advance(sum.len());

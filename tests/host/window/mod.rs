@@ -3,6 +3,7 @@
 //! These need a display to themselves, one test at a time: `.ci/hosts` runs them under Xvfb, and
 //! `.ci/wine` under Wine.
 
+mod capture;
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(not(windows), path = "x11.rs")]
 mod desktop;
@@ -22,7 +23,7 @@ use std::time::{Duration, Instant};
 
 use deltabend::internals::editor::Sizes;
 use desktop::HostWindow;
-use egui::{Pos2, Vec2, vec2};
+use egui::{Pos2, Rect, Vec2, vec2};
 use raw_editor::RawEditor;
 use test_host::Size;
 
@@ -192,10 +193,14 @@ fn save_picture(name: &str, (width, height): Size, pixels: Vec<u8>, is_from_bott
 }
 
 /// Where the last of these lies in a new editor, in points, after a click on each one before it.
-fn place_of(names: &[&str]) -> Pos2 {
+fn rect_of(names: &[&str]) -> Rect {
     let (mut rig, (last, earlier)) = (Rig::fresh(""), names.split_last().unwrap());
     earlier.iter().for_each(|name| rig.click(name));
-    rig.rect(last).center()
+    rig.rect(last)
+}
+
+fn place_of(names: &[&str]) -> Pos2 {
+    rect_of(names).center()
 }
 
 /// Runs a test's body in each format, as a test of its own.

@@ -100,15 +100,11 @@ impl HostWindow {
     }
 
     pub fn point_at(&self, x: i32, y: i32) {
-        unsafe {
-            SetCursorPos(self.left + x, y);
-            mouse_event(MOUSEEVENTF_MOVE, 0, 0, 0, 0);
-        }
+        move_pointer(self.left + x, y);
     }
 
     pub fn button(&self, is_down: bool) {
-        let flags = if is_down { MOUSEEVENTF_LEFTDOWN } else { MOUSEEVENTF_LEFTUP };
-        unsafe { mouse_event(flags, 0, 0, 0, 0) };
+        left_button(is_down);
     }
 
     pub fn key(&self, key: Key, is_down: bool) {
@@ -131,6 +127,19 @@ impl Drop for HostWindow {
         self.button(false);
         unsafe { DestroyWindow(self.window) };
     }
+}
+
+/// Takes a place on the screen. This and `left_button` work from any thread.
+pub fn move_pointer(x: i32, y: i32) {
+    unsafe {
+        SetCursorPos(x, y);
+        mouse_event(MOUSEEVENTF_MOVE, 0, 0, 0, 0);
+    }
+}
+
+pub fn left_button(is_down: bool) {
+    let flags = if is_down { MOUSEEVENTF_LEFTDOWN } else { MOUSEEVENTF_LEFTUP };
+    unsafe { mouse_event(flags, 0, 0, 0, 0) };
 }
 
 fn virtual_key(key: Key) -> u16 {

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use test_host::Size;
 use x11rb::connection::Connection;
@@ -18,7 +19,6 @@ use super::Key;
 
 pub struct HostWindow {
     server: RustConnection,
-    root: Window,
     id: Window,
     left: i16,
     size: Cell<Size>,
@@ -42,7 +42,7 @@ impl HostWindow {
         let look = CreateWindowAux::new().background_pixel(0).event_mask(events);
         server.create_window(0, id, root, left, 0, 100, 100, 0, class, 0, &look).unwrap();
         let (size, counted, frames, keys) = Default::default();
-        let window = HostWindow { server, root, id, left, size, counted, frames, keys };
+        let window = HostWindow { server, id, left, size, counted, frames, keys };
         window.set_shown(true);
         window.server.set_input_focus(InputFocus::POINTER_ROOT, id, 0_u32).unwrap();
         window
@@ -115,21 +115,17 @@ impl HostWindow {
         }
     }
 
-    fn fake(&self, kind: u8, detail: u8, x: i16, y: i16) {
-        self.server.xtest_fake_input(kind, detail, 0, self.root, x, y, 0).unwrap().check().unwrap();
-    }
-
     pub fn point_at(&self, x: i32, y: i32) {
-        self.fake(MOTION_NOTIFY_EVENT, 0, self.left + x as i16, y as i16);
+        move_pointer(i32::from(self.left) + x, y);
     }
 
     pub fn button(&self, is_down: bool) {
-        self.fake(if is_down { BUTTON_PRESS_EVENT } else { BUTTON_RELEASE_EVENT }, 1, 0, 0);
+        left_button(is_down);
     }
 
     pub fn key(&self, key: Key, is_down: bool) {
         let kind = if is_down { KEY_PRESS_EVENT } else { KEY_RELEASE_EVENT };
-        self.fake(kind, self.keycode(key), 0, 0);
+        fake_input(kind, self.keycode(key), 0, 0);
     }
 
     /// Switches between the keyboard's layouts, which count from 0.
@@ -175,6 +171,21 @@ impl Drop for HostWindow {
         self.button(false);
         self.server.destroy_window(self.id).unwrap().check().unwrap();
     }
+}
+
+fn fake_input(kind: u8, detail: u8, x: i16, y: i16) {
+    static CONNECTION: LazyLock<(RustConnection, Window)> = LazyLock::new(connect);
+    let (server, root) = &*CONNECTION;
+    server.xtest_fake_input(kind, detail, 0, *root, x, y, 0).unwrap().check().unwrap();
+}
+
+/// Takes a place on the screen. This and `left_button` work from any thread.
+pub fn move_pointer(x: i32, y: i32) {
+    fake_input(MOTION_NOTIFY_EVENT, 0, x as i16, y as i16);
+}
+
+pub fn left_button(is_down: bool) {
+    fake_input(if is_down { BUTTON_PRESS_EVENT } else { BUTTON_RELEASE_EVENT }, 1, 0, 0);
 }
 
 pub fn count_windows() -> usize {

@@ -106,6 +106,8 @@ pub trait Track {
     fn set(&mut self, assignments: &str) -> Result<()>;
     /// One `ID=VALUE` for a frame of the next buffer. Changes come in the order of their frames.
     fn automate(&mut self, frame: usize, assignment: &str) -> Result<()>;
+    /// A MIDI control change, pitch bend or channel pressure for a frame of the next buffer.
+    fn send_controller(&mut self, frame: usize, midi: [u8; 3]) -> Result<()>;
     /// A parameter's present value as the host shows it.
     fn text(&mut self, id: &str) -> Result<String>;
 

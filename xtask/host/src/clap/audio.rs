@@ -83,12 +83,16 @@ impl Audio {
         let note = Pckn::new(0_u16, number(channel), number(key), Match::All);
         match (is_midi, velocity) {
             (true, _) => {
-                let bytes = [0x90 | channel as u8 & 15, key as u8, velocity];
-                self.events.push(&MidiEvent::new(time, 0, bytes));
+                self.midi(frame, [0x90 | channel as u8 & 15, key as u8, velocity]);
             }
             (false, 0) => self.events.push(&NoteOffEvent::new(time, note, 0.0)),
             (false, _) => self.events.push(&NoteOnEvent::new(time, note, strength)),
         }
+    }
+
+    /// For the next buffer, in the order of frames with the changes and the notes.
+    pub fn midi(&mut self, frame: usize, bytes: [u8; 3]) {
+        self.events.push(&MidiEvent::new(frame as u32, 0, bytes));
     }
 
     pub(super) fn sort_events(&mut self) {

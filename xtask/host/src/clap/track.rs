@@ -101,6 +101,10 @@ impl Track for ClapTrack {
         self.audio().map(|audio| audio.automate(frame, change))
     }
 
+    fn send_controller(&mut self, frame: usize, midi: [u8; 3]) -> Result<()> {
+        self.audio().map(|audio| audio.midi(frame, midi))
+    }
+
     fn text(&mut self, id: &str) -> Result<String> {
         self.plugin.text(id)
     }

@@ -232,6 +232,25 @@ impl Track for Vst3Track {
         Ok(())
     }
 
+    /// Goes by the plugin's mapping, and only to a parameter that is listed and can be automated.
+    fn send_controller(&mut self, frame: usize, [status, first, second]: [u8; 3]) -> Result<()> {
+        let (first, second) = (f64::from(first), f64::from(second));
+        let (number, value) = match status >> 4 {
+            0xD => (ControllerNumbers_::kAfterTouch as i16, first / 127.0),
+            0xE => (ControllerNumbers_::kPitchBend as i16, (128.0 * second + first) / 16_383.0),
+            _ => (first as i16, second / 127.0),
+        };
+        let mapping = self.controller.cast::<IMidiMapping>().context("there is no MIDI mapping")?;
+        let (channel, mut param) = (i16::from(status & 15), 0);
+        check(unsafe { mapping.getMidiControllerAssignment(0, channel, number, &mut param) })?;
+        let flags = ParameterInfo_::ParameterFlags_::kCanAutomate
+            | ParameterInfo_::ParameterFlags_::kIsHidden;
+        let mut listed = parameters(&self.controller);
+        ensure!(listed.any(|it| (it.id, it.flags) == (param, flags)), "{param} is not listed");
+        self.handler.changes.lock().unwrap().push(Change { param, frame: frame as i32, value });
+        Ok(())
+    }
+
     fn text(&mut self, id: &str) -> Result<String> {
         let (param, mut text) = (param_number(id), [0; 128]);
         let string = |text: &[u16]| String::from_utf16_lossy(text).replace('\0', "");
