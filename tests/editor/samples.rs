@@ -129,7 +129,7 @@ fn a_sample_loops_in_tune_in_every_codec_that_keeps_a_waveform() {
 
 #[test]
 fn a_sound_without_a_loop_plays_once_in_stereo_and_freeze_holds_it() {
-    let mut rig = Rig::new("codec=ms rate=22050 slice=50 guard=off");
+    let mut rig = Rig::new("codec=ms rate=22050 slice=60.6 guard=off");
     let path = wav(&rig, 2, 6000, false);
     drop_as_sample(&mut rig, &path);
     let peak = |sound: &[f32]| sound.iter().fold(0.0, |peak, it| it.abs().max(peak));

@@ -90,7 +90,7 @@ fn a_bend_moves_the_rate_and_a_speech_codecs_pitch_as_the_next_key_would() {
 
 #[test]
 fn a_bend_in_coarse_steps_glides() {
-    let bends = (0..8).map(|step| (6000 + 750 * step, [0xE0, 0, 64 + 9 * step as u8]));
+    let bends = (0..8).map(|step| (6000 + 750 * step, [0xE0, 127, 64 + 9 * step as u8]));
     let messages = Vec::from_iter([(0, [0x90, 60, 127])].into_iter().chain(bends));
     let wave = (0..64).flat_map(|n| {
         ((8000.0 * (f64::from(n) / 64.0 * std::f64::consts::TAU).sin()) as i16).to_le_bytes()

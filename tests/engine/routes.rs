@@ -81,11 +81,28 @@ fn every_number_is_a_destination_that_reaches_the_sound() {
     };
     let plain = play("");
     let numbers = Control::ALL.into_iter().filter(|it| matches!(it.spec().kind, Kind::Number(_)));
-    for control in numbers.chain([Control::Freeze]).filter(|&it| it != Control::Macro4) {
+    let tested_elsewhere = [Control::Macro4, Control::BendRange, Control::Voices];
+    for control in numbers.chain([Control::Freeze]).filter(|it| !tested_elsewhere.contains(it)) {
         let id = control.spec().id;
         let moves =
             |depth| first_difference(&play(&format!("macro4:{id}:{depth}")), &plain).is_some();
         assert!([60, -60].into_iter().any(moves), "{id}");
+    }
+}
+
+#[test]
+fn the_bend_range_and_the_voices_are_destinations_too() {
+    let play = |patch: &str| {
+        let mut rig = Rig::mono(&format!("note_mode=loop macro1=100 {patch}"));
+        rig.hold(&[(60, 2000, 9000), (67, 3000, 9000)]);
+        rig.notes.insert(0, crate::rig::midi(0, [0xE0, 127, 127]));
+        rig.render(&plucks(RATE, 0.25))
+    };
+    for (route, knob) in
+        [("macro1:bend_range:50", "bend_range=14"), ("macro1:voices:-60", "voices=1")]
+    {
+        assert!(play(knob) != play(""), "{knob}");
+        assert_eq!(first_difference(&play(route), &play(knob)), None, "{route}");
     }
 }
 

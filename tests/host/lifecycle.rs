@@ -37,7 +37,9 @@ fn a_host_may_ask_for_the_parameter_after_the_last() {
     let count = plugin.params().unwrap().len();
     assert!(!plugin.has_parameter(count as u32).unwrap());
     let track = vst3::Module::load(&library()).unwrap().instantiate().unwrap();
-    assert!(track.has_parameter(count as i32 - 1) && !track.has_parameter(count as i32));
+    // Seven hidden parameters stand for the MIDI controllers.
+    let count = count as i32 + 7;
+    assert!(track.has_parameter(count - 1) && !track.has_parameter(count));
 }
 
 #[test]

@@ -117,7 +117,7 @@ impl FilePage {
         line.cut_right(theme::TIGHT);
         let browse = line.cut_right(62.0);
         line.cut_right(theme::TIGHT);
-        let hint = "Drop a file here, or type its path";
+        let hint = "Drop a file, or type a path";
         let field = text_field(cx.ui, line, "File path", hint, &mut self.path);
         set_help(&field, "File path", "Any file will do: a program, a picture, a text.", None);
         if is_entered(&field) && !self.path.trim().is_empty() {

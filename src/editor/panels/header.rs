@@ -37,7 +37,7 @@ impl Header {
         let mut line = cut_line();
         let second_line = (kind == ViewKind::Compact).then(cut_line);
         window.cut_top(if second_line.is_some() { theme::GAP } else { MARGIN });
-        logo(cx.ui, line.cut_left(180.0).translate(vec2(theme::GAP, 0.0)));
+        logo(cx.ui, line.cut_left(176.0).translate(vec2(theme::GAP, 0.0)));
         let mut cut_right = |width: f32, gap: f32| {
             let strip = line.cut_right(width);
             line.cut_right(gap);
@@ -45,10 +45,10 @@ impl Header {
         };
         let view = cut_right(90.0, theme::TIGHT);
         let zoom = cut_right(68.0, theme::TIGHT);
-        let bypass = cut_right(60.0, 12.0);
-        let ab_rect = (kind == ViewKind::Full).then(|| cut_right(100.0, 12.0));
-        let undo_rect = cut_right(60.0, 12.0);
-        let capture = cut_right(68.0, 12.0);
+        let bypass = cut_right(60.0, theme::GAP);
+        let ab_rect = (kind == ViewKind::Full).then(|| cut_right(100.0, theme::GAP));
+        let undo_rect = cut_right(60.0, theme::GAP);
+        let capture = cut_right(64.0, theme::GAP);
         let mut bar = second_line.unwrap_or(line);
         let dice = bar.cut_right(88.0);
         bar.cut_right(theme::TIGHT);

@@ -41,7 +41,7 @@ enum Restore {
 
 #[derive(Default)]
 pub struct FreezeStore {
-    pub saved: Frozen,
+    pub saved: Box<Frozen>,
     /// Counts the changes that the engine itself has made to `saved`.
     pub revision: u64,
     /// Counts the changes of the caught sound, whoever has made them.
@@ -55,7 +55,7 @@ pub struct FreezeStore {
 
 impl FreezeStore {
     pub fn new() -> FreezeStore {
-        FreezeStore { saved: Frozen::preallocated(), ..FreezeStore::default() }
+        FreezeStore { saved: Box::new(Frozen::preallocated()), ..FreezeStore::default() }
     }
 
     /// Takes the data of a loaded state, to be restored into the path.

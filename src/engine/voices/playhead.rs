@@ -24,11 +24,11 @@ const FADE_BELOW: f32 = 0.1;
 
 // With `pad_timing=beat`, no pad may be more than 3 dB louder than the track.
 
-/// The share of the recorded level that the guard then gets for damaged bytes. With its headroom
-/// that makes +1 dB.
-const DAMAGED_LEVEL: f32 = 0.5;
+/// The share of the recorded level that the guard then gets for damaged bytes. It takes back the
+/// guard's headroom.
+const DAMAGED_LEVEL: f32 = 0.4;
 /// The same for a pinned level, which has no headroom but follows the peaks of the recorded one.
-const PINNED_LEVEL: f32 = 0.75;
+const PINNED_LEVEL: f32 = 0.6;
 /// A slice that is shorter than this many ticks, 60 ms, may hold only the loudest instant of a hit.
 /// It is held to `SHORT_LOOP_LEVEL` times the mean level of those ticks.
 const SHORT_LOOP_TICKS: usize = 45;
