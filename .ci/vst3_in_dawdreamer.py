@@ -129,7 +129,9 @@ class Vst3(unittest.TestCase):
         """JUCE moves a controller to the start of its buffer, so these lie on such starts."""
         inputs = {"has_notes": True, "has_sidechain": False}
         without_the_last = render(settings, **inputs, controllers=controllers[:-1])
-        self.assertTrue((render(settings, **inputs, controllers=controllers) != without_the_last).any())
+        self.assertTrue(
+            (render(settings, **inputs, controllers=controllers) != without_the_last).any()
+        )
         self.assert_as_rendered(settings, (1024, 32), **inputs, controllers=controllers)
 
     def test_controllers_give_what_the_command_renders(self):

@@ -129,7 +129,7 @@ fn a_sample_loops_in_tune_in_every_codec_that_keeps_a_waveform() {
 
 #[test]
 fn a_sound_without_a_loop_plays_once_in_stereo_and_freeze_holds_it() {
-    let mut rig = Rig::new("codec=ms rate=22050 slice=60.6 guard=off");
+    let mut rig = Rig::new("codec=adx rate=22050 slice=60.6 guard=off");
     let path = wav(&rig, 2, 6000, false);
     drop_as_sample(&mut rig, &path);
     let peak = |sound: &[f32]| sound.iter().fold(0.0, |peak, it| it.abs().max(peak));
@@ -138,7 +138,7 @@ fn a_sound_without_a_loop_plays_once_in_stereo_and_freeze_holds_it() {
     assert!(peak(&left[6000..6400]) > 0.1 && peak(&left[6700..]) == 0.0);
 
     let [left, _] = play_changing(&rig, 57, 10, |tenth, it| it.freeze = (1..5).contains(&tenth));
-    assert!(share(&left[20_000..22_000], 330.0) > 0.3, "the slice is not held");
+    assert!(share(&left[20_000..22_000], 330.0) > 0.7, "the slice is not held");
     assert!(peak(&left[29_000..31_000]) > 0.1 && peak(&left[36_000..]) == 0.0, "it does not go on");
 }
 
