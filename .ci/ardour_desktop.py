@@ -140,6 +140,13 @@ class Desktop:
         self.run("xdotool", *actions)
         time.sleep(0.4)
 
+    def drag(self, start, end):
+        self.act("mousemove", *start)
+        self.act("mousedown", 1)
+        for share in (0.25, 0.5, 0.75, 1):
+            self.act("mousemove", *(round(a + (b - a) * share) for a, b in zip(start, end)))
+        self.act("mouseup", 1)
+
     def picture(self, name):
         self.run("import", "-window", "root", self.pictures / f"{name}.png")
 

@@ -22,7 +22,7 @@ SIZE = (1200, 720)
 MIX, AMOUNT, LOSS = (1051, 361), (1094, 265), (698, 265)
 KEEP_LOW_EDGE, MACRO_1, ROUTES = (808, 534), (935, 466), (52, 466)
 STEP_TABLE = (120, 600)
-NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 503), (560, 503), (166, 667), (244, 667)
+NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 503), (560, 503), (199, 667), (271, 667)
 STEPS_TAB, FIRST_LANE = (199, 503), (60, 552)
 FREEZE = (766, 62)
 TONE_TAB, HIGH_CUT = (749, 503), (1069, 602)
@@ -38,22 +38,19 @@ class Musician:
     def __init__(self, desktop):
         self.desktop, self.zoom = desktop, 1.0
 
-    def point_at(self, place):
+    def on_screen(self, place):
         left, top = self.desktop.editor()["at"]
         x, y = (round(coordinate * self.zoom) for coordinate in place)
-        self.desktop.act("mousemove", left + x, top + y)
+        return left + x, top + y
 
     def click(self, *places):
         for place in places:
-            self.point_at(place)
+            self.desktop.act("mousemove", *self.on_screen(place))
             self.desktop.act("click", 1)
 
     def drag(self, start, by):
-        self.point_at(start)
-        self.desktop.act("mousedown", 1)
-        for share in (0.25, 0.5, 0.75, 1):
-            self.point_at((start[0] + by[0] * share, start[1] + by[1] * share))
-        self.desktop.act("mouseup", 1)
+        end = (start[0] + by[0], start[1] + by[1])
+        self.desktop.drag(self.on_screen(start), self.on_screen(end))
 
     def expect_size(self, points):
         size = tuple(round(side * self.zoom) for side in points)

@@ -7,6 +7,8 @@ use crate::engine::Transport;
 use crate::params::{BlockTime, CaptureRing};
 
 const BLOCK: u64 = CaptureRing::BLOCK;
+/// How far a beat may be off, in seconds. Hosts round their position: Ardour to 1/1920 of a beat.
+const BEAT_TOLERANCE: f64 = 0.002;
 
 #[derive(Clone, Copy, Default)]
 struct BlockSummary {
@@ -132,8 +134,11 @@ impl Overview {
             let beats =
                 beats_to(other).round().max(beats_to(start).ceil()).min(beats_to(end).floor());
             let by_tempo = (anchor as f64 + beats * beat).round() as u64;
-            let has_grid = self.nearest_beat(anchor) == Some(anchor);
-            other = self.nearest_beat(other).filter(|_| has_grid).unwrap_or(by_tempo);
+            let is_near = |a: u64, b| a.abs_diff(b) as f64 <= BEAT_TOLERANCE * self.sample_rate;
+            let has_grid = self.nearest_beat(anchor).is_some_and(|line| is_near(line, anchor));
+            // At a steady tempo the length comes from that, so that the file loops without drift.
+            let line = self.nearest_beat(other).filter(|&it| has_grid && !is_near(it, by_tempo));
+            other = line.unwrap_or(by_tempo);
         }
         anchor.min(other)..anchor.max(other)
     }
@@ -164,6 +169,29 @@ mod tests {
         let anchor = overview.anchor(110_000, Snap::Beats);
         assert_eq!(overview.select(anchor, 190_000, Snap::Beats), 101_060..197_060);
         assert_eq!(overview.select(anchor, 190_000, Snap::Off), 101_060..190_000);
+    }
+
+    #[test]
+    fn the_length_is_exact_though_the_host_rounds_its_position() {
+        let mut overview = overview(100_100);
+        for beats in overview.summaries.iter_mut().filter_map(|it| it.time.beats.as_mut()) {
+            *beats = (*beats * 1920.0).floor() / 1920.0;
+        }
+        let anchor = overview.anchor(110_000, Snap::Beats);
+        for frames in (1..12).map(|beats| beats * 24_000) {
+            let selection = overview.select(anchor, anchor + frames + 5000, Snap::Beats);
+            assert_eq!(selection, anchor..anchor + frames);
+        }
+    }
+
+    #[test]
+    fn a_selection_over_a_change_of_tempo_ends_on_a_beat() {
+        let mut overview = overview(0);
+        for (summary, block) in overview.summaries.iter_mut().skip(375).zip(0..) {
+            let beats = Some(4.0 + (block * BLOCK) as f64 / 48_000.0);
+            summary.time = BlockTime { beats, bpm: 60.0, ..summary.time };
+        }
+        assert_eq!(overview.select(24_960, 205_000, Snap::Beats), 24_960..192_960);
     }
 
     #[test]
