@@ -16,7 +16,7 @@ const ALL_OFF: &str = "echo_time=90 echo_mode=snes echo_filter=low-pass resonanc
     note_attack=30 seq1_depth=50 seq2_rate=1/8 velocity_depth=50 lfo1_rate=7 mod1_source=lfo1 \
     mod1_dest=rate mod2_depth=40 burst=50 slice=70 file_amount=60";
 
-const FEATURES: [&str; 15] = [
+const FEATURES: [&str; 16] = [
     ALL_OFF,
     "machine=ps1",
     "machine=handset",
@@ -32,6 +32,7 @@ const FEATURES: [&str; 15] = [
     "note_mode=pads keys=36",
     "note_mode=loop keys=45,57,60,64",
     "note_mode=file keys=45,57,60,64",
+    "note_mode=loop voices=8 keys=45,48,52,55,57,60,64,67",
 ];
 
 pub fn default_patch(contest: &Contest) -> Result<()> {

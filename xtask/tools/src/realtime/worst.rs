@@ -23,9 +23,10 @@ const SURROUNDINGS: &str = "machine=handset emphasis=50 dither=50 jitter=20 low_
     mod4_depth=30";
 const SIDECHAINS: &[&str] = &["side_mode=xor", "side_mode=steps", "side_mode=codes"];
 /// What can be played on top of all that: each kind, and the ways to try of it.
-const PLAYED: [(&str, &[&str]); 4] = [
+const PLAYED: [(&str, &[&str]); 5] = [
     ("pads", &["note_mode=pads keys=36,40,44,47", "note_mode=pads keys=39,41,43,45"]),
     ("four loops", &["note_mode=loop keys=24,28,31,35", "note_mode=loop keys=84,88,91,95"]),
+    ("eight loops", &["note_mode=loop voices=8 keys=24,26,28,29,31,33,35,36"]),
     ("four files, up to middle C", &["note_mode=file keys=57,58,59,60"]),
     (
         "four files, on any keys",
