@@ -9,7 +9,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
 use crate::bend::FrozenBytes;
-use crate::codec::{BlockLength, Codebook, Codec, Feature, Format};
+use crate::codec::{BlockLength, Codebook, Codec, Format};
 use crate::engine::{CaughtSound, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 
 /// The valid mean squares of a tick, plain or K-weighted. The bound is a generous one: 64 is eight
@@ -217,9 +217,9 @@ impl SavedCatch {
         if slice.ticks.len() != 1 {
             return Err("it should have one energy".into());
         }
-        if slice.format.channels == 2 && !slice.format.codec.spec().offers(Feature::Joint) {
-            return Err("its codec holds only one channel".into());
-        }
+        // Only the channels are checked, since any bits and block are rounded to valid ones.
+        let Format { codec, channels, .. } = slice.format;
+        Format::new(codec, channels).check().map_err(|error| error.to_string())?;
         if !slice.format.fits_buffers() {
             return Err("its blocks are too long".into());
         }

@@ -2,8 +2,8 @@
 
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{
-    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Route, RouteSource, Sample,
-    Settings, TimedNote, Transport,
+    Context, Control, Engine, Frozen, Monitor, Note, PatchInfo, Route, RouteSource, Settings,
+    TimedNote, Transport,
 };
 use deltabend::internals::params::Assignment;
 
@@ -118,7 +118,6 @@ pub struct Rig {
     pub engine: Engine,
     pub settings: Settings,
     pub file: Vec<u8>,
-    pub sample: Option<Sample>,
     /// These two go with each sound that is played, from its start. The sidechain has no, one or
     /// two channels, and silence follows it.
     pub notes: Vec<TimedNote>,
@@ -140,7 +139,6 @@ impl Rig {
             engine: Engine::new(rate, channels),
             settings: Settings::default(),
             file: Vec::new(),
-            sample: None,
             notes: Vec::new(),
             sidechain: Vec::new(),
             monitor: None,
@@ -221,15 +219,8 @@ impl Rig {
             let notes =
                 &Vec::from_iter(notes.map(|it| TimedNote { frame: it.frame - start, ..*it }));
             let sidechain = &Vec::from_iter(sides.iter().map(|side| &side[span.clone()]));
-            let context = Context {
-                transport,
-                file,
-                sample: self.sample.as_ref(),
-                notes,
-                sidechain,
-                monitor,
-                ..Context::new(settings)
-            };
+            let context =
+                Context { transport, file, notes, sidechain, monitor, ..Context::new(settings) };
             let count = if right.is_empty() { 1 } else { 2 };
             let second = right.get_mut(span.clone()).unwrap_or_default();
             let channels = &mut [&mut left[span.clone()], second][..count];

@@ -197,6 +197,7 @@ fn a_preset_with_a_damaged_sample_or_caught_sound_is_refused_with_the_cause() {
         ("root = 59.25", "root = nan", "[file.sample]: its root should be"),
         ("root = ", "rot = ", "rot"),
         ("channels = 1", "channels = 9", "[file.sample]: "),
+        ("channels = 1\nenergies", "channels = 2\nenergies", "brr holds 1 channel, not 2"),
         ("\nrate = 8000.0", "\nrate = 0.0", "[frozen.caught]: its rate should be"),
     ] {
         let message = read(PLAYED.replacen(sound, flawed, 1)).unwrap_err();
