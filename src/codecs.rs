@@ -26,7 +26,9 @@
 
 use std::fmt;
 
-use crate::codec::{self, BlockCompactor, Effort, Feature, Format, Lookahead, Search};
+use crate::codec::{
+    self, BlockCompactor, Effort, Feature, Format, Lookahead, Search, SyncedDecoder,
+};
 
 /// The reasons for which a call can fail.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -94,7 +96,8 @@ impl Codec {
         if sample_rate == 0 {
             return Err(Error::ZeroSampleRate);
         }
-        Ok(Format { sample_rate, ..Format::new(self.0, channels) })
+        let format = Format { sample_rate, ..Format::new(self.0, channels) };
+        Ok(format.for_file(None).unwrap_or(format))
     }
 }
 
@@ -116,7 +119,8 @@ pub struct Encoder {
 
 impl Encoder {
     /// Starts a stream. Nothing is resampled: `sample_rate`, in Hz, only matters to a codec such as
-    /// `adx`, which derives its predictor from it.
+    /// `adx`, which derives its predictor from it. `mp3`, `mp2` and `sbc` state it in their frames if
+    /// they can, and then have their usual bit rate.
     pub fn new(codec: Codec, sample_rate: u32, channels: usize) -> Result<Encoder, Error> {
         let format = codec.format(sample_rate, channels)?;
         let search = Search { effort: Effort::Fast, lookahead: Lookahead::Unlimited };
@@ -139,6 +143,7 @@ impl Encoder {
     /// After [`Error::IncompleteFrame`] the stream is still complete, but for that one sample.
     pub fn finish(mut self, bytes: &mut Vec<u8>) -> Result<(), Error> {
         let start = bytes.len();
+        self.encoder.flush_filters(bytes);
         self.encoder.finish(bytes);
         if let Some(mut packer) = self.packer {
             packer.compact(&bytes.split_off(start), bytes);
@@ -154,17 +159,23 @@ pub struct Decoder {
     decoder: codec::Decoder,
     /// The bit unpacker of a codec whose blocks differ in length once they are stored.
     unpacker: Option<BlockCompactor>,
+    /// Takes the place of `decoder` for a codec whose frames state their own sizes.
+    synced: Option<SyncedDecoder>,
 }
 
 impl Decoder {
     /// Starts a stream. `sample_rate` and `channels` must be those that it was encoded with.
     pub fn new(codec: Codec, sample_rate: u32, channels: usize) -> Result<Decoder, Error> {
         let format = codec.format(sample_rate, channels)?;
-        Ok(Decoder { decoder: codec::Decoder::new(&format), unpacker: format.compactor() })
+        let (decoder, synced) = (codec::Decoder::new(&format), SyncedDecoder::new(&format));
+        Ok(Decoder { decoder, unpacker: format.compactor(), synced })
     }
 
     /// Appends the samples that are ready, in whole frames.
     pub fn decode(&mut self, bytes: &[u8], samples: &mut Vec<i16>) {
+        if let Some(synced) = &mut self.synced {
+            return synced.decode(bytes, false, samples);
+        }
         match &mut self.unpacker {
             Some(unpacker) => {
                 let mut blocks = Vec::new();
@@ -175,8 +186,11 @@ impl Decoder {
         }
     }
 
-    /// Appends the samples of a last block that is shorter than the others.
+    /// Appends the last samples, such as those of a block that is shorter than the others.
     pub fn finish(mut self, samples: &mut Vec<i16>) {
-        self.decoder.finish(samples);
+        match &mut self.synced {
+            Some(synced) => synced.decode(&[], true, samples),
+            None => self.decoder.finish(samples),
+        }
     }
 }

@@ -73,10 +73,21 @@ impl ByteMap {
         ByteLocation { position, offset, code, is_header: offset < self.header }
     }
 
-    /// The number of consecutive bytes from `location` on that are all header or all codes.
-    pub fn run_length(&self, location: ByteLocation) -> usize {
-        let end = if location.is_header { self.header } else { self.packet };
-        if self.header == 0 { usize::MAX } else { (end - location.offset) as usize }
+    /// Cuts `bytes`, which start at `position`, into runs that are all header or all codes.
+    pub fn runs(
+        self,
+        mut bytes: &mut [u8],
+        mut position: i64,
+    ) -> impl Iterator<Item = (&mut [u8], ByteLocation)> {
+        std::iter::from_fn(move || {
+            let location = (!bytes.is_empty()).then(|| self.location(position))?;
+            let end = if location.is_header { self.header } else { self.packet };
+            let length =
+                if self.header == 0 { usize::MAX } else { (end - location.offset) as usize };
+            let run = bytes.split_off_mut(..length.min(bytes.len()))?;
+            position += run.len() as i64;
+            Some((run, location))
+        })
     }
 
     pub fn locations(self, first: i64) -> impl Iterator<Item = ByteLocation> {

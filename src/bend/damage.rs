@@ -14,12 +14,15 @@ pub struct ByteDamage {
     bit_errors: Option<BitErrors>,
     /// A shift register of the latest bits, for the slip.
     recent_bits: u128,
+    /// Only the bytes of `WireBends::target` slip. A transform codec's frame would be lost whole.
+    slips_target: bool,
 }
 
 impl ByteDamage {
     pub fn new(stream: usize, encoder: &Layout) -> ByteDamage {
         let map = ByteMap::new(encoder);
-        ByteDamage { stream, map, bends: WireBends::default(), bit_errors: None, recent_bits: 0 }
+        let (bends, slips_target) = (WireBends::default(), encoder.packing.is_transform);
+        ByteDamage { stream, map, bends, bit_errors: None, recent_bits: 0, slips_target }
     }
 
     pub fn set_bends(&mut self, bends: &WireBends, timeline: &Timeline) {
@@ -33,16 +36,20 @@ impl ByteDamage {
         if self.bends.edits_bytes() {
             self.edit(bytes, position, byte);
         }
-        self.slip(bytes);
+        if !self.slips_target {
+            return self.slip(bytes);
+        }
+        for (run, location) in self.map.runs(bytes, position) {
+            if location.is_in(self.bends.target) {
+                self.slip(run);
+            }
+        }
     }
 
     /// Applies swaps, errors and masks, to one run of header bytes or code bytes at a time.
-    fn edit(&self, mut bytes: &mut [u8], position: i64, mut byte: i64) {
+    fn edit(&self, bytes: &mut [u8], position: i64, byte: i64) {
         let WireBends { xor, stuck_high, stuck_low, swap, target, .. } = self.bends;
-        let mut location = self.map.location(position);
-        while !bytes.is_empty() {
-            let run;
-            (run, bytes) = bytes.split_at_mut(self.map.run_length(location).min(bytes.len()));
+        for (run, location) in self.map.runs(bytes, position) {
             if location.is_in(target) {
                 match swap {
                     Swap::Nibbles => run.iter_mut().for_each(|x| *x = x.rotate_left(4)),
@@ -50,14 +57,12 @@ impl ByteDamage {
                     Swap::Off | Swap::Bytes => {}
                 }
                 if let Some(bit_errors) = &self.bit_errors {
-                    bit_errors.flip(run, location, byte);
+                    bit_errors.flip(run, location, byte + location.position - position);
                 }
                 if xor | stuck_high | stuck_low != 0 {
                     run.iter_mut().for_each(|x| *x = ((*x ^ xor) | stuck_high) & !stuck_low);
                 }
             }
-            location = self.map.location(location.position + run.len() as i64);
-            byte += run.len() as i64;
         }
     }
 

@@ -3,7 +3,7 @@
 use super::byte_map::ByteMap;
 use super::slices::{SliceSource, Slicer};
 use super::{FileEntry, Timeline, WireBends};
-use crate::codec::{Format, FreezeMethod};
+use crate::codec::Format;
 
 /// Gives the byte at any position after the preamble.
 struct FileBytes<F>(F);
@@ -40,10 +40,8 @@ impl FileSlicer {
 
     /// `silence` is one block of silence in the file's `format`.
     pub fn restart(&mut self, format: &Format, silence: &[u8]) {
-        let layout = format.layout();
-        let is_speech = format.codec.spec().properties.freeze == FreezeMethod::RepeatBlock;
-        self.slicer.restart(ByteMap::new(&layout), silence, is_speech.then_some(*format));
-        self.preamble = layout.preamble_bytes() as i64;
+        self.slicer.restart(format, silence);
+        self.preamble = format.layout().preamble_bytes() as i64;
     }
 
     pub fn set_bends(&mut self, bends: &WireBends, timeline: &Timeline) {

@@ -35,9 +35,9 @@ impl LiveSlicer {
         LiveSlicer { history: ByteHistory::new(), slicer: Slicer::new(map) }
     }
 
-    pub fn restart(&mut self, map: ByteMap, silence: &[u8], speech_format: Option<Format>) {
+    pub fn restart(&mut self, format: &Format, silence: &[u8]) {
         self.history.clear();
-        self.slicer.restart(map, silence, speech_format);
+        self.slicer.restart(format, silence);
     }
 
     /// Copies the recent history and the freeze from a slicer with the same byte map.

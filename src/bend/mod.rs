@@ -1,5 +1,6 @@
-//! The bends: `table` alters a codec's tuning, and `wire` the bytes between encoder and decoder.
+//! The bends: `table` and `bands` alter a codec's tuning, and `wire` the bytes on their way.
 
+mod bands;
 mod byte_map;
 mod choices;
 mod combiner;
@@ -7,6 +8,7 @@ mod damage;
 mod errors;
 mod file;
 mod file_slicer;
+mod frame_repeater;
 mod history;
 mod live_slicer;
 mod random;
@@ -16,6 +18,7 @@ mod table;
 mod timeline;
 mod wire;
 
+pub use bands::{BandBends, NEUTRAL_DRAWN_GAIN, TableShare, drawn_gain};
 pub use choices::{Conceal, FileEntry, FileMode, StepShape, Swap, Target};
 pub use combiner::{CombinerBends, StreamCombiner};
 pub use damage::ByteDamage;

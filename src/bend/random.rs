@@ -19,6 +19,7 @@ pub enum RngDomain {
     Jitter = 12,
     SideSplice = 13,
     SideXor = 14,
+    Signs = 15,
 }
 
 /// A stateless random sequence that can be read at any position.

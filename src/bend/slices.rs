@@ -4,9 +4,10 @@
 //! do its length, and the `end` of a frozen loop.
 
 use super::byte_map::{ByteLocation, ByteMap};
+use super::frame_repeater::{FrameRepeater, Repetition};
 use super::history::ByteHistory;
 use super::{Conceal, HashRng, RngDomain, Timeline, WireBends};
-use crate::codec::{Format, Vowel};
+use crate::codec::{Format, FreezeMethod, Vowel};
 
 /// The slice controls. The numbers run from 0 to 1; all but `burst` are probabilities per slice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,7 +35,14 @@ enum Action {
     Pass,
     Silence,
     Garbage,
-    Replay { from: i64, backwards: bool },
+    Replay {
+        from: i64,
+        backwards: bool,
+    },
+    /// A transform codec repeats the frame that ends at this code index, ever more quietly.
+    FadeOut {
+        end: i64,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +77,7 @@ pub(super) struct Slicer {
     pub speech_format: Option<Format>,
     /// The block that a frozen speech codec repeats, and the slice length it was chosen under.
     pub vowel: Option<(Vowel, i64)>,
+    repeater: FrameRepeater,
 }
 
 impl Slicer {
@@ -85,14 +94,17 @@ impl Slicer {
             frozen_at: None,
             speech_format: None,
             vowel: None,
+            repeater: FrameRepeater::new(),
         }
     }
 
-    pub fn restart(&mut self, map: ByteMap, silence: &[u8], speech_format: Option<Format>) {
+    pub fn restart(&mut self, format: &Format, silence: &[u8]) {
         self.silence.clear();
         self.silence.extend(silence.iter().take(Self::MAX_BLOCK_BYTES));
-        self.map = map;
-        self.speech_format = speech_format;
+        self.map = ByteMap::new(&format.layout());
+        let is_speech = format.codec.spec().properties.freeze == FreezeMethod::RepeatBlock;
+        self.speech_format = is_speech.then_some(*format);
+        self.repeater.restart(format);
         self.clear_playback();
     }
 
@@ -115,7 +127,10 @@ impl Slicer {
         let length = self.slice_length(timeline);
         let garbage = HashRng::new(bends.seed, RngDomain::Garbage);
         let song_byte = timeline.song_byte();
+        let holds_spectrum = self.repeater.holds(length / self.map.alignment, timeline);
         for (value, byte) in bytes.iter_mut().zip(byte..) {
+            let (seed, song_byte) = (bends.seed, song_byte.wrapping_add(byte));
+            let repetition = |code, lost_frames| Repetition { code, lost_frames, seed, song_byte };
             let at_boundary = self.map.is_slice_boundary(location);
             if at_boundary && !bends.slices.freeze {
                 self.frozen_at = None;
@@ -128,7 +143,11 @@ impl Slicer {
                     Some(format) => self.vowel_byte(source, &format, [end, length], location),
                     None => {
                         let code = self.frozen_source(source, end, location, length);
-                        source.get(self.map.source_position(code, location))
+                        if holds_spectrum {
+                            self.repeated_byte(source, location, repetition(code, 0))
+                        } else {
+                            source.get(self.map.source_position(code, location))
+                        }
                     }
                 };
             } else {
@@ -143,8 +162,9 @@ impl Slicer {
                     );
                 }
                 if let Some(slice) = self.slice {
-                    let noise = || garbage.bits(song_byte.wrapping_add(byte)) as u8;
-                    *value = self.received(source, slice, location, noise).unwrap_or(*value);
+                    let noise = || garbage.bits(song_byte) as u8;
+                    *value =
+                        self.received(source, slice, location, noise, repetition).unwrap_or(*value);
                 }
             }
             location = self.map.next(location);
@@ -201,11 +221,12 @@ impl Slicer {
 
     /// The byte that the slice's action puts at `location`, or `None` to keep the encoder's.
     fn received(
-        &self,
+        &mut self,
         source: &impl SliceSource,
         slice: Slice,
         location: ByteLocation,
         noise: impl Fn() -> u8,
+        repetition: impl Fn(i64, i64) -> Repetition,
     ) -> Option<u8> {
         match slice.action {
             Action::Pass => None,
@@ -218,7 +239,21 @@ impl Slicer {
                 let index = if backwards { self.map.mirrored(index, slice.length) } else { index };
                 Some(source.get(self.map.source_position(from + index, location)))
             }
+            Action::FadeOut { end } => {
+                let frame = self.map.alignment;
+                let repetition = repetition(end - frame, (location.code - end) / frame + 1);
+                Some(self.repeated_byte(source, location, repetition))
+            }
         }
+    }
+
+    fn repeated_byte(
+        &mut self,
+        source: &impl SliceSource,
+        location: ByteLocation,
+        repetition: Repetition,
+    ) -> u8 {
+        self.repeater.byte(self.map, location, repetition, |position| source.get(position))
     }
 
     /// Starts `next`, with an action of its own, if the song position has entered a new slice.
@@ -252,6 +287,9 @@ impl Slicer {
                 Conceal::Garbage => return Action::Garbage,
                 Conceal::Repeat if self.holds(source, last) => {
                     self.last_received = Some(last);
+                    if self.repeater.conceals() {
+                        return Action::FadeOut { end: last + length };
+                    }
                     return Action::Replay { from: last, backwards: false };
                 }
                 // With nothing to repeat yet, this slice is let through.

@@ -35,12 +35,10 @@ impl WireBends {
 }
 
 pub struct WireSetup<'a> {
-    pub encoder: Layout,
+    pub encoder: Format,
     pub decoder: Layout,
     /// One encoded block of silence.
     pub silence: &'a [u8],
-    /// The encoder's format, if it is a speech codec.
-    pub speech: Option<Format>,
 }
 
 /// One stream's wire. It outputs one byte for each input byte, so the decoder keeps its framing.
@@ -63,13 +61,14 @@ pub struct Wire {
 
 impl Wire {
     pub fn new(stream: usize, setup: &WireSetup) -> Wire {
-        let map = ByteMap::new(&setup.encoder);
+        let layout = setup.encoder.layout();
+        let map = ByteMap::new(&layout);
         let mut wire = Wire {
             map,
             slicer: LiveSlicer::new(map),
             bends: WireBends::default(),
             timeline: Timeline::default(),
-            damage: ByteDamage::new(stream, &setup.encoder),
+            damage: ByteDamage::new(stream, &layout),
             preamble_left: 0,
             position: 0,
             byte: 0,
@@ -81,11 +80,12 @@ impl Wire {
     }
 
     pub fn restart(&mut self, setup: &WireSetup) {
-        self.map = ByteMap::new(&setup.encoder);
-        self.slicer.restart(self.map, setup.silence, setup.speech);
-        self.preamble_left = setup.encoder.preamble_bytes();
+        let layout = setup.encoder.layout();
+        self.map = ByteMap::new(&layout);
+        self.slicer.restart(&setup.encoder, setup.silence);
+        self.preamble_left = layout.preamble_bytes();
         self.file_alignment = loop_alignment(&setup.decoder);
-        self.damage = ByteDamage::new(self.damage.stream, &setup.encoder);
+        self.damage = ByteDamage::new(self.damage.stream, &layout);
         self.position = 0;
         self.byte = 0;
         self.file_offset = 0;

@@ -53,6 +53,8 @@ struct FileInfo {
     container: Option<&'static str>,
     codec: &'static str,
     rate: u32,
+    /// The bit rate in kbit/s of an MP3, MP2, AEA or SBC file, if it is constant.
+    bitrate: Option<u32>,
     channels: usize,
     samples: u64,
     seconds: f64,
@@ -122,6 +124,7 @@ impl FileInfo {
             container: reader.kind(),
             codec: reader.codec_name(),
             rate: stream.rate,
+            bitrate: metadata.kbits,
             channels: stream.channels,
             samples,
             seconds: samples as f64 / f64::from(stream.rate),
@@ -143,8 +146,9 @@ impl FileInfo {
     fn text(&self) -> String {
         let FileInfo { codec, rate, channels, samples, seconds, .. } = self;
         let kind = self.container.unwrap_or("no header, read as usual");
+        let bitrate = self.bitrate.map(|kbits| format!(", {kbits} kbit/s")).unwrap_or_default();
         let mut rows = vec![
-            ("holds", format!("{kind}, {codec}, {rate} Hz")),
+            ("holds", format!("{kind}, {codec}, {rate} Hz{bitrate}")),
             ("length", format!("{channels} x {samples} samples, {seconds:.3} s")),
         ];
         rows.extend(self.loops.iter().map(|it| ("loop", it.text())));

@@ -6,11 +6,11 @@ use anyhow::{Result, anyhow};
 
 use super::report::{Report, usage};
 use super::stream_options::{StreamOptions, default_channels};
-use crate::codec::Codec;
+use crate::codec::{Codec, Format};
 use crate::file::{AudioReader, CodecParams, Container, Input, ProbeResult, StreamInfo};
 
 /// The extensions of the audio formats that can be read but not written.
-const OTHER_EXTENSIONS: [&str; 8] = ["mp3", "ogg", "oga", "opus", "m4a", "aac", "caf", "w64"];
+const OTHER_EXTENSIONS: [&str; 7] = ["ogg", "oga", "opus", "m4a", "aac", "caf", "w64"];
 
 /// The flags that describe an input, for when it has no header.
 #[derive(Default)]
@@ -44,6 +44,11 @@ impl InputHints<'_> {
             {
                 Some(kind.name)
             }
+            ProbeResult::Readable(_) | ProbeResult::Id3Tag
+                if self.codec == Codec::from_id("mp3") =>
+            {
+                return AudioReader::open_coded(input);
+            }
             ProbeResult::Readable(_) | ProbeResult::Id3Tag => return AudioReader::open(input),
             ProbeResult::Unsupported(name) => Some(name),
             ProbeResult::NotAudio(_) | ProbeResult::Unknown => None,
@@ -69,7 +74,7 @@ impl InputHints<'_> {
             let (name, id) = (input.name(), codec.spec().id);
             report.warn(format!("{name}: is {kind}, and is played as bare {id}, header and all"));
         }
-        let stream = self.stream(codec)?;
+        let stream = self.stream(codec, AudioReader::stated_format(&mut input, codec)?)?;
         if container == Some(Raw) && self.codec.is_none() && self.options.is_some() {
             let (name, rate) = (input.name(), stream.rate);
             report.note(format!(
@@ -84,12 +89,14 @@ impl InputHints<'_> {
         self.codec.is_some_and(|codec| AudioReader::codec_in_header(input) != Some(codec))
     }
 
-    fn stream(&self, codec: Codec) -> Result<StreamInfo> {
+    /// `stated` is the format in the input's frame headers, which the flags outrank.
+    fn stream(&self, codec: Codec, stated: Option<Format>) -> Result<StreamInfo> {
         let defaults = StreamOptions::default();
         let options = self.options.unwrap_or(&defaults);
         let codec = options.variant_of(codec);
-        let channels = self.channels.unwrap_or(default_channels(codec));
-        let params = CodecParams::checked(codec, self.rate.unwrap_or(codec.spec().rate), channels);
+        let usual = stated.unwrap_or(Format::new(codec, default_channels(codec)));
+        let channels = self.channels.unwrap_or(usual.channels);
+        let params = CodecParams::checked(codec, self.rate.unwrap_or(usual.sample_rate), channels);
         Ok(StreamInfo::coded(options.apply_to_decode(params.map_err(usage)?)?, channels))
     }
 }

@@ -12,7 +12,7 @@ use super::limiter::SafetyLimiter;
 use super::report::{Report, usage};
 use super::stream_options::{StreamOptions, default_channels};
 use super::values;
-use crate::codec::Codec;
+use crate::codec::{Codec, Format};
 use crate::file::{
     AudioReader, AudioWriter, CodecParams, Container, Contents, Input, Metadata, Output, Pcm,
     Samples, StreamInfo, display_path,
@@ -73,7 +73,7 @@ pub struct Sonify {
 
 impl Sonify {
     pub fn run(self, report: &Report) -> Result<()> {
-        let stream = self.stream()?;
+        let stream = self.stream(None)?;
         let sizes = self.min_size.unwrap_or(0)..=self.max_size.unwrap_or(u64::MAX);
         if sizes.is_empty() {
             return Err(usage("--min-size is larger than --max-size"));
@@ -92,15 +92,17 @@ impl Sonify {
         let total = batch.jobs.iter().map(|job| self.estimate_frames(job, &stream)).sum();
         report.start_progress("sonifying", total);
         if to_standard_output && let [job] = &batch.jobs[..] {
-            return self.sonify(job, &self.out, &stream, report);
+            return self.sonify(job, &self.out, report);
         }
-        batch.run(&self.out, self.jobs, report, |job, path| self.sonify(job, path, &stream, report))
+        batch.run(&self.out, self.jobs, report, |job, path| self.sonify(job, path, report))
     }
 
-    fn stream(&self) -> Result<StreamInfo> {
+    /// `stated` is the format in a file's own frame headers, which the flags outrank.
+    fn stream(&self, stated: Option<Format>) -> Result<StreamInfo> {
         let codec = self.options.variant_of(self.codec);
-        let channels = self.channels.unwrap_or(default_channels(codec));
-        let params = CodecParams::new(codec, self.rate.unwrap_or(codec.spec().rate), channels);
+        let usual = stated.unwrap_or(Format::new(codec, default_channels(codec)));
+        let channels = self.channels.unwrap_or(usual.channels);
+        let params = CodecParams::new(codec, self.rate.unwrap_or(usual.sample_rate), channels);
         Ok(StreamInfo::coded(self.options.apply_to_decode(params)?, channels))
     }
 
@@ -113,7 +115,7 @@ impl Sonify {
         Some((bytes / block.bytes).saturating_mul(block.frames).min(1 << 40))
     }
 
-    fn sonify(&self, job: &Job, path: &Path, stream: &StreamInfo, report: &Report) -> Result<()> {
+    fn sonify(&self, job: &Job, path: &Path, report: &Report) -> Result<()> {
         ensure!(
             self.length.is_some() || !is_device(&job.input),
             "{}: is a device, which may never end: add --length",
@@ -127,6 +129,7 @@ impl Sonify {
             report.warn(format!("{name}: --offset is past the end of its {skipped} bytes"));
         }
 
+        let stream = &self.stream(AudioReader::stated_format(&mut input, self.codec)?)?;
         let mut reader = AudioReader::raw_bytes(input, stream.clone(), self.length)?;
         let metadata = &Metadata::default();
         let contents = Contents::new(stream, reader.length(), metadata);

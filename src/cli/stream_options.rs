@@ -82,6 +82,8 @@ impl StreamOptions {
             }
         }
         format.bits = self.bits.filter(|&bits| bits != format.codec.spec().native_bits);
+        // In a transform codec, `--bits` asks for the frames of the plugin.
+        format.frame = format.frame.filter(|_| self.bits.is_none());
         format.nibble_order = self.nibble_order;
         format.cutoff = self.cutoff.unwrap_or(format.cutoff);
         format.initial_level = self.initial_level.unwrap_or(format.initial_level);

@@ -145,3 +145,9 @@ pub fn bytes(text: &str) -> Result<u64, &'static str> {
 pub fn tail(text: &str) -> Result<f64, String> {
     parse_in_range(text, 0.0..=3600.0, "a number of seconds")
 }
+
+/// Parses a bit rate in kbit/s, such as 128 or 128k.
+pub fn kbits(text: &str) -> Result<u32, String> {
+    let number = text.strip_suffix(['k', 'K']).unwrap_or(text);
+    number.parse().map_err(|_| "expected kbit/s, such as 128".into())
+}

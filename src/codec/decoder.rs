@@ -10,6 +10,7 @@ use super::format::Format;
 use super::registry::{AnyDecoder, Codec};
 use super::scheme::{DecodeChunk, StepBlend, StepSourceChunk};
 use super::stream::{ByteBuffer, Cursor, Extent, Interleave, Layout};
+use super::transform::FrameDecoder;
 use super::tuning::{Rules, Tuning};
 
 /// Decodes any bytes without failing. The number of frames depends only on the number of bytes.
@@ -23,6 +24,22 @@ pub struct Decoder {
     input: ByteBuffer,
     /// The bytes of the `StepSource`, at the same positions as `input`.
     source_input: ByteBuffer,
+    transform: TransformState,
+}
+
+/// A transform codec's state. Its memory is reserved, but is not touched while another codec runs.
+pub struct TransformState(Vec<FrameDecoder>);
+
+impl TransformState {
+    #[allow(clippy::new_without_default, reason = "it allocates")]
+    pub fn new() -> TransformState {
+        TransformState(Vec::with_capacity(1))
+    }
+
+    fn reset(&mut self, layout: &Layout) {
+        self.0.clear();
+        self.0.resize_with(layout.packing.is_transform.into(), FrameDecoder::live);
+    }
 }
 
 /// A second stream of the same format, such as the sidechain's. A decoder that adapts its step size
@@ -42,8 +59,8 @@ pub struct DecoderCheckpoint {
 }
 
 // A checkpoint is as large as the largest state of any codec, and the engine keeps about 200 for
-// each wet path. A codec with a large state, such as a transform codec, must not store it here: it
-// must start decoding early instead, and so rebuild that state from the stream.
+// each wet path. So it leaves out the `TransformState`, which a decoder rebuilds from the stream in
+// `Layout::settling_frames`.
 const _: () = assert!(size_of::<DecoderCheckpoint>() <= 1280);
 
 impl DecoderCheckpoint {
@@ -58,7 +75,10 @@ impl Decoder {
 
     pub fn new(format: &Format) -> Decoder {
         let (options, layout) = (format.options(), format.layout());
+        let mut transform = TransformState::new();
+        transform.reset(&layout);
         Decoder {
+            transform,
             codec: format.codec,
             inner: (format.codec.spec().decoder)(&options),
             layout,
@@ -100,6 +120,16 @@ impl Decoder {
         self.cursor = checkpoint.cursor;
         self.input.bytes.clear();
         self.source_input.bytes.clear();
+        self.transform.reset(&self.layout);
+    }
+
+    /// Copies what a checkpoint leaves out, so that `restore_transform` can resume without settling.
+    pub fn save_transform(&self, saved: &mut TransformState) {
+        saved.0.clone_from(&self.transform.0);
+    }
+
+    pub fn restore_transform(&mut self, saved: &TransformState) {
+        self.transform.0.clone_from(&saved.0);
     }
 
     /// Sets the tuning, and returns whether it changed.
@@ -184,8 +214,8 @@ impl Decoder {
         let extents @ [header, _] = [self.cursor.header(layout), codes];
         samples.resize(first + (header.frames + codes.frames) * layout.channels, 0);
         let (header_bytes, unpacked) = self.input.unpack(layout, start, extents);
-        let chunk =
-            DecodeChunk { header: header_bytes, codes: unpacked, samples: &mut samples[first..] };
+        let mut chunk = DecodeChunk::new(header_bytes, unpacked, &mut samples[first..]);
+        chunk.frame_decoder = self.transform.0.first_mut();
         if let Some(blend) = blend {
             let (header, codes) = self.source_input.unpack(layout, start, extents);
             let source = StepSourceChunk { header, codes, blend, packing: &layout.packing };
@@ -213,6 +243,7 @@ impl Decoder {
     /// Resets the predictor and the step to their initial values, but keeps the stream position.
     pub fn reset_state(&mut self) {
         self.inner.reset_state();
+        self.transform.reset(&self.layout);
     }
 
     /// Each channel's adapted step, in the codec's own unit. It is 0 in a codec that soon forgets

@@ -12,6 +12,7 @@ use super::registry::{AnyEncoder, Codec, Feature};
 use super::scheme::{Effort, EncodeChunk, LimitsHit, Lookahead, Search, SearchLimits, SearchState};
 use super::step::max_search_depth;
 use super::stream::{self, Blocks, Cursor, Extent, Layout};
+use super::transform::BandBits;
 use super::tuning::{Rules, Tuning};
 
 /// Input is taken this many samples at a time, so that the buffers stay small and in the cache.
@@ -138,6 +139,15 @@ impl Encoder {
         }
     }
 
+    /// Encodes enough silence for the last sample to come out of a transform codec's filters. A
+    /// whole sound needs this before `finish`.
+    pub fn flush_filters(&mut self, bytes: &mut Vec<u8>) {
+        let has_begun = !self.search.at_start || !self.input.is_empty();
+        if has_begun {
+            self.encode(&vec![0; self.layout.filter_delay() * self.layout.channels], bytes);
+        }
+    }
+
     /// Fills `silence` with one block of encoded silence, after the encoder has settled. The
     /// encoder must then be restarted.
     pub fn encode_silence(&mut self, format: &Format, silence: &mut Vec<u8>) {
@@ -240,6 +250,11 @@ impl Encoder {
     /// The index of the first channel's step in `Tuning::steps`.
     pub fn step_index(&self) -> usize {
         self.inner.step_index().min(self.rules.tuning.steps.len().saturating_sub(1))
+    }
+
+    /// The bits that each band got in the last frame, if the codec is a transform codec.
+    pub fn band_bits(&self) -> Option<&BandBits> {
+        self.inner.band_bits()
     }
 
     /// The state that a decoder should have, or `None` if it is a decoder of another codec.

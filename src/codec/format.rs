@@ -1,7 +1,10 @@
 //! The description of a coded stream: its codec and its options.
 
 use super::registry::{Codec, Feature};
-use super::stream::{BlockCompactor, BlockLength, Layout, NibbleOrder, Options, StreamOption};
+use super::stream::{
+    BlockCompactor, BlockLength, FrameFormat, Layout, NibbleOrder, Options, StreamOption,
+};
+use super::transform::{Bands, FileRequest, repeat_frame};
 use super::tuning::Tuning;
 
 /// Everything that an encoder and a decoder must agree on. Options that have no meaning for the
@@ -23,6 +26,8 @@ pub struct Format {
     pub initial_level: u8,
     /// The bytes that a vocoder's decoder skips after each block; see `as_wrong_decoder_of`.
     pub padding: u16,
+    /// The format of a transform codec's frames in a file. With `None`, `bits` chooses a live one.
+    pub frame: Option<FrameFormat>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -45,6 +50,7 @@ impl Format {
             cutoff: 500,
             initial_level: 64,
             padding: 0,
+            frame: None,
         }
     }
 
@@ -82,6 +88,9 @@ impl Format {
         if self.cutoff > u16::MAX.into() {
             return reject(format!("the cutoff is at most 65535 Hz, not {}", self.cutoff));
         }
+        if self.frame.is_some() && self.frame != self.frame_format() {
+            return reject(format!("{id} has no such frame"));
+        }
         self.layout().check_block(self.block).or_else(|rule| reject(format!("{id} {rule}")))
     }
 
@@ -105,6 +114,59 @@ impl Format {
         let stream_block = stream.layout().block();
         let bytes_per_block = block.frames * stream_block.bytes / stream_block.frames;
         Format { padding: bytes_per_block.saturating_sub(block.bytes) as u16, ..self }
+    }
+
+    /// Gives a transform codec the frames of a file at this format's sample rate. `kbits` is the bit
+    /// rate over all channels, or `None` for the usual one.
+    pub fn for_file(self, kbits: Option<u32>) -> Result<Format, FormatError> {
+        let (id, rate, channels) =
+            (self.codec.spec().id, self.sample_rate, self.options().channels);
+        let Some(codec) = (self.codec.spec().transform)() else {
+            return Err(FormatError(format!("{id} has no bit rate to choose")));
+        };
+        if !codec.rates().contains(&rate) {
+            let rates = Vec::from_iter(codec.rates().iter().rev().map(u32::to_string)).join(", ");
+            return Err(FormatError(format!("{id} has a rate of {rates} Hz, not {rate}")));
+        }
+        let frame = codec.file_format(FileRequest { rate, channels, kbits }).map_err(|valid| {
+            let (layout, kbits) =
+                (if channels == 1 { "mono" } else { "stereo" }, kbits.unwrap_or(0));
+            FormatError(format!("{layout} {id} at {rate} Hz has {valid} kbit/s, not {kbits}"))
+        })?;
+        Ok(Format { frame: Some(frame), ..self })
+    }
+
+    /// The format of a transform codec's stream that has such frames, if they are valid.
+    pub fn of_frames(codec: Codec, frame: FrameFormat) -> Option<Format> {
+        let shape = (codec.spec().transform)()?.shape(frame)?;
+        Some(Format {
+            sample_rate: shape.rate,
+            frame: Some(frame),
+            ..Format::new(codec, shape.channels)
+        })
+    }
+
+    /// The format of this stream's frames, if the codec is a transform codec.
+    pub fn frame_format(&self) -> Option<FrameFormat> {
+        Some((self.codec.spec().transform)()?.format(&self.options()))
+    }
+
+    /// A transform codec's bit rate in kbit/s at the rate that its frames state, rounded.
+    pub fn kbits(&self) -> Option<u32> {
+        (self.codec.spec().transform)().map(|codec| codec.kbits(codec.format(&self.options())))
+    }
+
+    /// A transform codec's bands, and the lines that a frame has for each line of them.
+    pub fn bands(&self) -> Option<(Bands, usize)> {
+        let shape = (self.codec.spec().transform)()?.shape(self.frame_format()?)?;
+        Some((shape.bands, shape.granules * shape.channels))
+    }
+
+    /// Gives a transform codec's `frame` fresh signs, which `seed` chooses, and a linear `gain`.
+    pub fn repeat_frame(&self, frame: &mut [u8], seed: u64, gain: f32) {
+        if let Some(codec) = (self.codec.spec().transform)() {
+            repeat_frame(codec, &self.options(), frame, seed, gain);
+        }
     }
 
     /// Whether a running encoder or decoder can be restarted in this format without allocating.
@@ -143,6 +205,7 @@ impl Format {
             cutoff: self.cutoff,
             initial_level: self.initial_level.min(Self::MAX_LEVEL),
             padding: self.padding,
+            frame: self.frame,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The integer codecs and their registry.
+//! The codecs and their registry.
 //!
 //! `Encoder` and `Decoder` cut a stream into chunks of header and codes by its `Layout`, and pass
 //! each chunk to the codec's `Scheme`. A submodule imports only from those above it:
@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `stream` | The positions of headers and codes, and bit packing |
 //! | `tuning` | The tables that can be bent, and the arithmetic of bending |
+//! | `transform` | Shared code for codecs that send a spectrum in frames, such as MP3 |
 //! | `scheme` | The trait that a codec implements |
 //! | `step` | Shared code for codecs that adapt their step size after every code |
 //! | `block` | Shared code for codecs that choose a step size and a predictor for each block |
@@ -27,11 +28,13 @@ pub mod scheme;
 mod speech;
 mod step;
 pub mod stream;
+mod synced_decoder;
+pub mod transform;
 pub mod tuning;
 mod vowel;
 
 pub use block::{CodebookTrainer, OnlineTrainer};
-pub use decoder::{Decoder, DecoderCheckpoint, StepSource};
+pub use decoder::{Decoder, DecoderCheckpoint, StepSource, TransformState};
 pub use encoder::Encoder;
 pub use format::Format;
 pub use mosher::{Mosh, Mosher};
@@ -42,6 +45,9 @@ pub use scheme::{Coding, CodingDelay, FreezeMethod, Waveform};
 pub use scheme::{
     Effort, LimitsHit, Lookahead, MixAmount, Search, SearchLimits, SlowStart, StepBlend,
 };
-pub use stream::{BlockCompactor, BlockLength, Layout, NibbleOrder};
+pub use stream::{BlockCompactor, BlockLength, FrameFormat, Layout, NibbleOrder};
+pub use synced_decoder::SyncedDecoder;
+pub use transform::{BandBits, Bands, MAX_BANDS, MAX_FRAME_BYTES, StreamFaults};
 pub use tuning::{Adaptation, Codebook, Overflow, Period, PredictorBend, Table, Tuning};
+pub use tuning::{BandOrder, BandTuning, WindowChoice};
 pub use vowel::Vowel;

@@ -1,7 +1,7 @@
 //! Lock-free meters and queues, written by the audio thread and read by the editor.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64, AtomicUsize};
 
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
@@ -11,6 +11,7 @@ use super::controls::{Control, RouteSource};
 use super::frames::Frame;
 use super::notes::KeySet;
 use super::time::Transport;
+use crate::codec::MAX_BANDS;
 
 /// One sample of the delay-matched input and of the output, each as the mean of its channels.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -44,6 +45,8 @@ pub struct Monitor {
     /// The encoder's and the decoder's current index into the step table.
     pub encoder_step: AtomicUsize,
     pub decoder_step: AtomicUsize,
+    /// The bits that each band got in a transform encoder's last frame.
+    pub band_bits: [AtomicU16; MAX_BANDS],
     /// Each control's plain value after modulation; see `live_value`.
     live: [AtomicF32; Control::COUNT],
     /// The value of each of `RouteSource::ALL`.
@@ -134,6 +137,7 @@ impl Default for Monitor {
             bpm: AtomicF32::new(Transport::DEFAULT_BPM as f32),
             encoder_step: AtomicUsize::new(0),
             decoder_step: AtomicUsize::new(0),
+            band_bits: [const { AtomicU16::new(0) }; MAX_BANDS],
             live: Control::ALL.map(|control| AtomicF32::new(control.default_value())),
             sources: Default::default(),
             sequence_steps: Default::default(),

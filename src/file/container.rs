@@ -5,7 +5,7 @@ use std::path::Path;
 #[cfg(feature = "cli")]
 use clap::ValueEnum;
 
-use super::formats::{adx, aiff, au, brr, vag, voc, wav};
+use super::formats::{adx, aea, aiff, au, brr, vag, voc, wav};
 use super::metadata::{self, ChunkFamily, LoopDirection, Support};
 use super::{LoopGrid, codec};
 use crate::codec::{Codec, NibbleOrder};
@@ -37,6 +37,16 @@ pub enum Container {
     Adpcma,
     /// Yamaha ADPCM-B sample
     Adpcmb,
+    /// MP3
+    Mp3,
+    /// MPEG audio Layer II
+    #[cfg_attr(feature = "cli", value(alias = "mpa", alias = "mp1"))]
+    Mp2,
+    /// MiniDisc track
+    Aea,
+    /// Bluetooth SBC
+    #[cfg_attr(feature = "cli", value(alias = "msbc"))]
+    Sbc,
     /// WAV, or RF64 past 4 GiB
     #[cfg_attr(feature = "cli", value(alias = "wave", alias = "rf64", alias = "bwf"))]
     Wav,
@@ -88,7 +98,7 @@ impl Container {
 
     /// The container for `codec` when the output has no extension.
     pub fn default_for_pipe(codec: Codec) -> Container {
-        let mut kinds = [Vox, Wav, Aifc, Adx, Brr].into_iter();
+        let mut kinds = [Vox, Wav, Aifc, Adx, Brr, Mp3, Mp2, Aea, Sbc].into_iter();
         let container = kinds.find(|container| container.codecs().contains(&codec));
         container.filter(|_| !RAW_IN_A_PIPE.contains(&codec.spec().id)).unwrap_or(Bin)
     }
@@ -109,9 +119,11 @@ impl Container {
             Aud => vec!["westwood"],
             Adpcma => vec!["ym2610a"],
             Adpcmb => vec!["ym2608"],
+            Aea => vec!["atrac1"],
             Pcm => vec!["s16le"],
             Flac => Vec::new(),
-            Brr | Dsp | Xa | Vox | Dmc | Dfpwm | Gsm | Ulaw | Alaw | G722 | G726 => {
+            Brr | Dsp | Xa | Vox | Dmc | Dfpwm | Gsm | Ulaw | Alaw | G722 | G726 | Mp3 | Mp2
+            | Sbc => {
                 return vec![codec(&self.extension()[1..])];
             }
             Raw => return [codec("s16le")].into_iter().chain(Codec::all()).collect(),
@@ -122,7 +134,10 @@ impl Container {
     }
 
     pub fn has_header(self) -> bool {
-        matches!(self, Wav | Aifc | Adx | Vag | Dsp | Xa | Aud | Voc | Au | Flac)
+        matches!(
+            self,
+            Wav | Aifc | Adx | Vag | Dsp | Xa | Aud | Voc | Au | Flac | Mp3 | Mp2 | Aea | Sbc
+        )
     }
 
     /// Whether the user chooses this format to get only the bytes, and so expects no metadata.
@@ -158,6 +173,8 @@ impl Container {
             Aifc => chunked(ChunkFamily::Aiff, metadata::aiff::MAX_LOOPS, &[Forward, Alternating]),
             Flac => tagged,
             Vag => Support { title_bytes: vag::NAME_BYTES, ..Support::ONE_LOOP },
+            Mp3 | Mp2 => Support { has_tags: true, ..Support::NOTHING },
+            Aea => Support { title_bytes: aea::TITLE_BYTES, ..Support::NOTHING },
             Brr | Dsp | Adx => Support::ONE_LOOP,
             _ => Support::NOTHING,
         }

@@ -52,7 +52,7 @@ impl ContiguousReader {
 
     /// Whether the file's blocks vary in size, so that its size does not give its length.
     fn has_variable_blocks(&self) -> bool {
-        matches!(self.decoder, PayloadDecoder::VariableBlocks(..))
+        matches!(self.decoder, PayloadDecoder::VariableBlocks(..) | PayloadDecoder::Synced(..))
     }
 
     /// Switches to a codec with the same block layout. Call it before the first `read`.
@@ -63,7 +63,7 @@ impl ContiguousReader {
 
     pub fn length(&self) -> Length {
         if self.has_variable_blocks() {
-            return Length::Unknown;
+            return self.end.frames.map_or(Length::Unknown, Length::Stated);
         }
         let PayloadEnd { bytes, frames, end_marker } = self.end;
         let stored = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
@@ -138,12 +138,22 @@ impl ContiguousReader {
         stated.filter(|&stated| stated > self.frames_read + slack)
     }
 
+    /// A warning of damaged frames. Call it after the last `read`.
+    pub fn fault(&self) -> Option<String> {
+        let PayloadDecoder::Synced(decoder, _) = &self.decoder else { return None };
+        let count = decoder.faults().frames_without_header;
+        (count > 0).then(|| format!("is damaged; frames played without a header: {count}"))
+    }
+
     /// Whether a stream of unstated length ended inside a block, in a format that allows no short
     /// last block. Call it after the last `read`.
     pub fn ends_mid_block(&self) -> bool {
+        if let PayloadDecoder::Synced(decoder, _) = &self.decoder {
+            return decoder.faults().is_truncated;
+        }
         let fixed_blocks = match self.stream.codec().map(|codec| codec.spec().id) {
             Some("adx" | "adx-cri" | "brr" | "vadpcm" | "dsp" | "psx" | "xa" | "gsm") => true,
-            Some("ima-qt" | "ima-xbox" | "s16le") => true,
+            Some("ima-qt" | "ima-xbox" | "s16le" | "atrac1") => true,
             // In PCM, one extra byte may be a chunk's pad byte.
             None => self.bytes_read % self.stream.block().bytes > 1,
             Some(_) => false,

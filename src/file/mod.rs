@@ -31,7 +31,6 @@ mod pcm;
 mod probe;
 mod reader;
 mod resample;
-#[cfg(feature = "plugin")]
 mod sample;
 mod stream;
 mod unsupported;
@@ -55,7 +54,8 @@ pub use pcm::{Endian, Pcm, Samples};
 pub use probe::ProbeResult;
 pub use reader::AudioReader;
 pub use resample::Resampler;
-#[cfg(feature = "plugin")]
-pub use sample::{LoadedSample, SampleTarget, is_sample_file, load_sample};
+pub use sample::{
+    LoadedSample, SampleTarget, is_sample_file, load_sample, load_stream, stream_codec,
+};
 pub use stream::{CHANNELS, CodecParams, RATES, StreamInfo, codec};
 pub use writer::ContainerWriter;

@@ -2,13 +2,15 @@
 
 use super::pcm::{Endian, Pcm, SampleBuffers, Samples};
 use super::stream::{SampleFormat, StreamInfo};
-use crate::codec::{BlockCompactor, Decoder};
+use crate::codec::{BlockCompactor, Decoder, SyncedDecoder};
 
 pub(super) enum PayloadDecoder {
     Pcm(Pcm, Endian),
     Codec(Box<Decoder>),
     /// A codec whose blocks vary in size in a file. They are expanded to full size in the `Vec`.
     VariableBlocks(Box<Decoder>, BlockCompactor, Vec<u8>),
+    /// A codec whose frames state their own sizes, and the samples of its delay that are still to drop.
+    Synced(Box<SyncedDecoder>, usize),
     /// A codec with blocks of `bytes`, of which only the first `samples` are valid.
     TrimmedBlocks {
         decoder: Box<Decoder>,
@@ -23,6 +25,12 @@ impl PayloadDecoder {
             &SampleFormat::Pcm(pcm, endian) => return PayloadDecoder::Pcm(pcm, endian),
             SampleFormat::Codec(params) => params,
         };
+        if let Some(decoder) = SyncedDecoder::new(&params.format) {
+            return PayloadDecoder::Synced(
+                Box::new(decoder),
+                params.delay as usize * stream.channels,
+            );
+        }
         let decoder = Box::new(params.decoder());
         if let Some(compactor) = stream.compactor() {
             return PayloadDecoder::VariableBlocks(decoder, compactor, Vec::new());
@@ -53,6 +61,13 @@ impl PayloadDecoder {
                 blocks.clear();
                 compactor.expand(batch, blocks);
                 decoder.decode(blocks, &mut buffers.ints);
+            }
+            PayloadDecoder::Synced(decoder, delay) => {
+                let start = buffers.ints.len();
+                decoder.decode(batch, last, &mut buffers.ints);
+                let dropped = (buffers.ints.len() - start).min(*delay);
+                buffers.ints.drain(start..start + dropped);
+                *delay -= dropped;
             }
             PayloadDecoder::TrimmedBlocks { decoder, bytes, samples } => {
                 for block in batch.chunks(*bytes) {

@@ -3,12 +3,12 @@
 use anyhow::{Result, ensure};
 
 #[cfg(feature = "cli")]
-use super::compressed::{self, Compression, flac, mp3, mp4};
+use super::compressed::{self, Compression, flac, mp4};
 #[cfg(feature = "cli")]
 use super::formats::caf;
-use super::formats::{adx, aiff, au, aud, dsp, vag, voc, wav, xa};
+use super::formats::{adx, aea, aiff, au, aud, dsp, mpeg, synced, vag, voc, wav, xa};
 use super::payload::Payload;
-use super::{Input, Metadata, unsupported};
+use super::{Input, Metadata, codec, unsupported};
 
 /// The leading bytes that identify any format. ADX needs most, as its signature ends its header.
 pub(super) const PROBE_BYTES: usize = adx::MAX_HEADER_BYTES;
@@ -38,8 +38,14 @@ const fn strict(format: InputFormat) -> InputFormat {
     InputFormat { allows_raw_decode: false, ..format }
 }
 
+/// An MP3 file, for our own decoder.
+pub(super) static CODED_MP3: InputFormat =
+    strict(format("MP3", mpeg::probe_mp3, mpeg::read_coded_mp3_header));
+#[cfg(not(feature = "cli"))]
+pub(super) use CODED_MP3 as MP3;
 #[cfg(feature = "cli")]
-pub(super) static MP3: InputFormat = strict(format("MP3", mp3::probe, mp3::read_header));
+pub(super) static MP3: InputFormat = strict(format("MP3", mpeg::probe_mp3, mpeg::read_mp3_header));
+pub(super) static MP2: InputFormat = format("MP2", mpeg::probe_mp2, mpeg::read_mp2_header);
 
 /// The formats in probing order. Except for MP3, those without a magic number come last.
 static FORMATS: &[&InputFormat] = &[
@@ -50,7 +56,6 @@ static FORMATS: &[&InputFormat] = &[
     &strict(format("FLAC", flac::probe, flac::read_header)),
     #[cfg(feature = "cli")]
     &strict(format("Ogg", |head| head.starts_with(b"OggS\0"), read_ogg_header)),
-    #[cfg(feature = "cli")]
     &MP3,
     &format("Wave64", wav::probe_wave64, wav::read_header),
     #[cfg(feature = "cli")]
@@ -65,6 +70,13 @@ static FORMATS: &[&InputFormat] = &[
     &format("AUD", aud::probe, aud::read_header),
     &format("XA", xa::probe, xa::read_header),
     &format("DSP", dsp::probe, dsp::read_header),
+    &format("AEA", aea::probe, aea::read_header),
+    &MP2,
+    &format(
+        "SBC",
+        |head| synced::probe(codec("sbc"), head),
+        |input, metadata| synced::read_header(codec("sbc"), input, metadata, None),
+    ),
 ];
 
 #[cfg(feature = "cli")]

@@ -5,18 +5,16 @@ use std::io::{BufWriter, Seek, Write};
 use anyhow::{Context, Result, bail, ensure};
 
 #[cfg(feature = "cli")]
-use super::compressed::{CompressedReader, mp3};
+use super::compressed::CompressedReader;
 use super::contiguous::ContiguousReader;
 use super::demuxer::DemuxedReader;
-use super::formats::{adx, brr};
+use super::formats::{adx, brr, mpeg, synced};
 use super::metadata::{Metadata, id3};
 use super::payload::{Length, Payload, PayloadEnd};
-#[cfg(feature = "cli")]
-use super::probe::MP3;
-use super::probe::{PROBE_BYTES, ProbeResult};
+use super::probe::{CODED_MP3, InputFormat, MP2, MP3, PROBE_BYTES, ProbeResult};
 use super::stream::{SampleFormat, StreamInfo};
 use super::{Container, Endian, Input, Pcm, Samples};
-use crate::codec::{Codec, Format};
+use crate::codec::{Codec, Format, SyncedDecoder};
 
 /// The reader for each kind of `Payload`.
 enum Source {
@@ -56,27 +54,47 @@ impl AudioReader {
         AudioReader::open(start).ok()?.stream.equivalent_codec()
     }
 
+    /// The format of the first chain of `codec`'s frame headers near the start of `input`, if any.
+    pub fn stated_format(input: &mut Input, codec: Codec) -> Result<Option<Format>> {
+        if codec.spec().file_rates().is_none() {
+            return Ok(None);
+        }
+        let name = input.name().to_owned();
+        let head = input.peek(PROBE_BYTES).context(name)?;
+        let start = synced::find(codec, head, synced::PROBE_FRAMES)
+            .or(synced::probe(codec, head).then_some(0));
+        Ok(start.and_then(|start| SyncedDecoder::probe(codec, &head[start..], 1)))
+    }
+
     /// Opens a file whose content identifies its format.
     pub fn open(input: Input) -> Result<AudioReader> {
         let name = input.name().to_owned();
-        Self::probe_and_open(input).context(name)
+        Self::probe_and_open(input, &MP3).context(name)
     }
 
-    fn probe_and_open(mut input: Input) -> Result<AudioReader> {
+    /// Like `open`, but an MP3 file goes to our own decoder.
+    pub fn open_coded(input: Input) -> Result<AudioReader> {
+        let name = input.name().to_owned();
+        Self::probe_and_open(input, &CODED_MP3).context(name)
+    }
+
+    fn probe_and_open(mut input: Input, mp3: &InputFormat) -> Result<AudioReader> {
         const MAX_TAGS: usize = 16;
         let mut metadata = Metadata::default();
         for _ in 0..MAX_TAGS {
             let head = input.peek(PROBE_BYTES)?;
             ensure!(!head.is_empty(), "is empty");
             let kind = match ProbeResult::of(head) {
+                ProbeResult::Readable(kind) if kind.name == mp3.name => mp3,
                 ProbeResult::Readable(kind) => kind,
                 ProbeResult::Id3Tag => {
                     let bytes = id3::leading_tag_size(head).unwrap_or(0);
                     id3::read_from_input(&mut input, bytes, &mut metadata)?;
                     continue;
                 }
-                #[cfg(feature = "cli")]
-                _ if mp3::find(head).is_some() => &MP3,
+                _ if mpeg::find_mp3(head).is_some() => mp3,
+                // A format that we know by name may be a container, with MP2 frames inside it.
+                ProbeResult::Unknown if mpeg::find_mp2(head).is_some() => &MP2,
                 other => bail!(other.error_message()),
             };
             let payload = (kind.read_header)(&mut input, &mut metadata)?;
@@ -260,7 +278,7 @@ impl AudioReader {
     /// Describes any truncation or damage that was found. Call it after the last `read`.
     pub fn faults(&self) -> Vec<String> {
         let (stated_if_short, is_truncated, other) = match &self.source {
-            Source::Contiguous(it) => (it.stated_if_short(), it.ends_mid_block(), None),
+            Source::Contiguous(it) => (it.stated_if_short(), it.ends_mid_block(), it.fault()),
             Source::Demuxed(it) => (None, it.is_truncated, it.demuxer.fault()),
             #[cfg(feature = "cli")]
             Source::Compressed(it) => (it.stated_if_short(), it.is_truncated, it.fault()),

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
@@ -10,12 +11,17 @@ use super::{
     AudioReader, CodecParams, Container, Conversion, Converter, Input, LoopDirection, LoopFit,
     LoopGrid, ProbeResult, SampleLoop, StreamInfo, display_path,
 };
-use crate::codec::{Effort, Encoder, Feature, Format, Lookahead, Search, Tuning};
-use crate::engine::SampleSpec;
+use crate::codec::{
+    Codec, Effort, Encoder, Feature, Format, Lookahead, Search, SyncedDecoder, Tuning,
+};
+use crate::engine::{Sample, SampleSpec};
 use crate::params::{FileWindow, open_regular};
 
 /// The formats that our own readers open, by the names that `probe` gives them.
-const KINDS: [&str; 10] = ["WAV", "Wave64", "AIFF", "AU", "VOC", "ADX", "VAG", "DSP", "XA", "AUD"];
+const KINDS: [&str; 14] = [
+    "MP3", "MP2", "AEA", "SBC", "WAV", "Wave64", "AIFF", "AU", "VOC", "ADX", "VAG", "DSP", "XA",
+    "AUD",
+];
 /// The game formats without a header, which only their extension identifies.
 const HEADERLESS: [Container; 6] = {
     use Container::*;
@@ -45,6 +51,22 @@ pub struct LoadedSample {
     pub losses: Vec<String>,
 }
 
+impl LoadedSample {
+    /// Makes a loaded file of the sample, which came from `path`. An error is a message for the user.
+    pub fn into_window(self, path: &Path) -> Result<FileWindow, String> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let sample = Sample::new(self.spec).map_err(|cause| format!("{name}: {cause}"))?;
+        Ok(FileWindow {
+            name,
+            path: Some(path.into()),
+            offset: 0,
+            total_size: self.bytes.len() as u64,
+            bytes: self.bytes.into(),
+            sample: Some(Arc::new(sample)),
+        })
+    }
+}
+
 fn headerless_container(path: &Path) -> Option<Container> {
     let extension = format!(".{}", path.extension()?.to_str()?.to_lowercase());
     HEADERLESS.into_iter().find(|container| container.extension() == extension)
@@ -57,7 +79,24 @@ fn has_known_header(head: &[u8]) -> bool {
 /// Whether the file at `path`, which begins with `head`, is of a kind that can be a sample.
 pub fn is_sample_file(path: &Path, head: &[u8]) -> bool {
     let head = &head[..head.len().min(super::probe::PROBE_BYTES)];
-    has_known_header(head) || headerless_container(path).is_some()
+    has_known_header(head)
+        || headerless_container(path).is_some()
+        || stream_codec(path, head).is_some()
+}
+
+/// The transform codec of the file at `path`, which begins with `head`, if it holds one.
+pub fn stream_codec(path: &Path, head: &[u8]) -> Option<Codec> {
+    let head = &head[..head.len().min(super::probe::PROBE_BYTES)];
+    let kind = match ProbeResult::of(head) {
+        ProbeResult::Readable(format) => format.name,
+        // An ID3 tag or some junk hides the first frame.
+        ProbeResult::Id3Tag | ProbeResult::Unknown => path.extension()?.to_str()?,
+        ProbeResult::Unsupported(_) | ProbeResult::NotAudio(_) => return None,
+    };
+    let containers = [Container::Mp3, Container::Mp2, Container::Aea, Container::Sbc];
+    let container =
+        containers.into_iter().find(|it| it.extension()[1..].eq_ignore_ascii_case(kind))?;
+    Some(container.codecs()[0])
 }
 
 fn open(path: &Path) -> Result<AudioReader> {
@@ -67,7 +106,7 @@ fn open(path: &Path) -> Result<AudioReader> {
     let mut input = Input::new(name, file, Some(length));
     let has_header = matches!(AudioReader::probe(&mut input)?, ProbeResult::Readable(_));
     let Some(container) = headerless_container(path).filter(|_| !has_header) else {
-        return AudioReader::open(input);
+        return AudioReader::open_coded(input);
     };
     let codec = container.codecs()[0];
     let stream = StreamInfo::coded(CodecParams::new(codec, codec.spec().rate, 1), 1);
@@ -82,12 +121,17 @@ pub fn load_sample(path: &Path, target: &SampleTarget) -> Result<LoadedSample> {
         Some(sample) => sample,
         None => encode(open(path)?, target)?,
     };
-    ensure!(sample.spec.frames > 0, "{name}: has no sound in it");
+    ensure!(sample.spec.frames > sample.spec.start, "{name}: has no sound in it");
     sample.spec.root = reader.metadata().root.unwrap_or(RootNote::MIDDLE_C).0 as f32;
     if sample.spec.looped.is_none() && !reader.metadata().loops.is_empty() {
         sample.losses.push("has lost its loop, which lies past the end".into());
     }
     Ok(sample)
+}
+
+/// Reads a transform codec's file as it is. Returns `None` if its frames differ too much for that.
+pub fn load_stream(path: &Path) -> Result<Option<LoadedSample>> {
+    take_original(&mut open(path)?)
 }
 
 /// The most bytes of a sample in this format, which are whole blocks.
@@ -109,15 +153,18 @@ fn describe(
     let is_cut = bytes.len() > max_bytes(&format);
     bytes.truncate(max_bytes(&format));
     let held = StreamInfo::coded(params.clone(), format.channels).frames_in(bytes.len() as u64);
-    let frames = frames.map_or(held, |frames| frames.min(held));
+    let start = params.delay.min(held);
+    let frames = frames.map_or(held, |frames| held.min(start + frames));
     let preamble = layout.preamble_bytes();
     let body = bytes.len().saturating_sub(preamble);
     bytes.resize(preamble + body.next_multiple_of(layout.block().bytes), 0);
 
+    let looped = looped.map(|it| start + it.start..start.saturating_add(it.end));
     let looped = looped.filter(|it| it.end <= frames).map(|it| it.start as u32..it.end as u32);
     let (codebook, root) = (params.codebook, RootNote::MIDDLE_C.0 as f32);
-    let spec = SampleSpec { format, codebook, root, frames: frames as u32, looped };
-    let seconds = frames as f64 / f64::from(rate);
+    let spec =
+        SampleSpec { format, codebook, root, start: start as u32, frames: frames as u32, looped };
+    let seconds = (frames - start) as f64 / f64::from(rate);
     let cut = is_cut.then(|| format!("was cut to its first {seconds:.1} s, which fill 1 MiB"));
     LoadedSample { bytes, spec, rate, is_original: false, losses: cut.into_iter().collect() }
 }
@@ -133,11 +180,20 @@ fn take_original(reader: &mut AudioReader) -> Result<Option<LoadedSample>> {
             && first_loop.as_ref().is_none_or(|it| it.direction == LoopDirection::Forward)
     };
     let Some(params) = stream.codec_params().filter(is_playable) else { return Ok(None) };
-    let Some(bytes) = reader.read_coded(FileWindow::MAX_BYTES + 1)? else { return Ok(None) };
+    let Some(mut bytes) = reader.read_coded(FileWindow::MAX_BYTES + 1)? else { return Ok(None) };
+    let mut params = params.clone();
+    if SyncedDecoder::new(&params.format).is_some() {
+        // A voice and the wire need blocks of one size, which can be played in any order.
+        let Some(equal) = SyncedDecoder::with_equal_frames(&params.format, &bytes) else {
+            return Ok(None);
+        };
+        (params.format, bytes) = equal;
+    }
+    params.delay = params.delay.max(params.format.layout().filter_delay() as u64);
     let (frames, looped) = (reader.length().frames(), first_loop.map(|it| it.frames));
     Ok(Some(LoadedSample {
         is_original: true,
-        ..describe(bytes, params, stream.rate, frames, looped)
+        ..describe(bytes, &params, stream.rate, frames, looped)
     }))
 }
 
@@ -145,7 +201,7 @@ fn encode(mut reader: AudioReader, target: &SampleTarget) -> Result<LoadedSample
     let stream = reader.stream().clone();
     let has_stereo = target.allows_stereo && target.format.codec.spec().offers(Feature::Joint);
     let channels = if has_stereo && stream.channels == 2 { 2 } else { 1 };
-    let format = Format { channels, ..target.format };
+    let format = Format { channels, frame: None, ..target.format };
     let (layout, limit) = (format.layout(), max_bytes(&format));
     let max_frames = (limit / layout.block().bytes * layout.block().frames) as u64;
     let first_loop = reader.metadata().loops.first().cloned();
@@ -176,11 +232,13 @@ fn encode(mut reader: AudioReader, target: &SampleTarget) -> Result<LoadedSample
     converter.finish()?;
     let faults = if is_full() { Vec::new() } else { reader.faults() };
     let mut bytes = bytes.into_inner();
-    let padding = frames.next_multiple_of(layout.block().frames as u64) - frames;
+    let delay = layout.filter_delay() as u64;
+    let padding = (frames + delay).next_multiple_of(layout.block().frames as u64) - frames;
     encoder.encode(&vec![0; padding as usize * channels], &mut bytes);
     encoder.finish(&mut bytes);
 
-    let params = CodecParams { format, ..CodecParams::new(format.codec, target.rate, channels) };
+    let params =
+        CodecParams { format, delay, ..CodecParams::new(format.codec, target.rate, channels) };
     let looped = fit.map(|fit| fit.frames());
     let mut sample = describe(bytes, &params, target.rate, Some(frames), looped);
     sample.losses.extend(faults);

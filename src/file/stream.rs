@@ -46,6 +46,8 @@ pub struct CodecParams {
     pub used_frames: Option<usize>,
     /// The two samples before the first, newest first, which a GameCube `.dsp` header may state.
     pub history: [i16; 2],
+    /// The decoded frames that come before the sound, which an MP3's tag may state.
+    pub delay: u64,
 }
 
 impl StreamInfo {
@@ -147,16 +149,18 @@ impl StreamInfo {
 }
 
 impl CodecParams {
-    /// Uses the codec's stereo layout where there is one and `channels` is 2.
+    /// Uses the codec's stereo layout where there is one and `channels` is 2. A transform codec has
+    /// its usual bit rate, if its frames can state `rate`.
     pub fn new(codec: Codec, rate: u32, channels: usize) -> CodecParams {
         let joint = channels == 2 && codec.spec().offers(Feature::Joint);
         let format = Format { sample_rate: rate, ..Format::new(codec, 1 + usize::from(joint)) };
-        CodecParams { format, codebook: None, used_frames: None, history: [0; 2] }
+        let format = format.for_file(None).unwrap_or(format);
+        CodecParams { format, codebook: None, used_frames: None, history: [0; 2], delay: 0 }
     }
 
     pub fn max_channels(codec: Codec) -> usize {
         let spec = codec.spec();
-        let stateless = spec.properties.coding != Coding::Predictive;
+        let stateless = matches!(spec.properties.coding, Coding::LinearPcm | Coding::CompandedPcm);
         if stateless { *CHANNELS.end() } else { 1 + usize::from(spec.offers(Feature::Joint)) }
     }
 

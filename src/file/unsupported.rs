@@ -106,7 +106,7 @@ pub(super) fn identify(head: &[u8]) -> ProbeResult {
 fn find_recurring_sync(head: &[u8]) -> Option<&'static str> {
     let name = match head {
         [0x0B, 0x77, ..] => "Dolby AC-3",
-        [0xFF, 0xF4 | 0xF5 | 0xFC | 0xFD, ..] => "MPEG audio layer 2",
+        [0xFF, 0xF4 | 0xF5 | 0xFC | 0xFD, ..0x10, ..] => "MPEG audio layer 2 in free format",
         _ => return None,
     };
     let recurs_every = |step: usize| {

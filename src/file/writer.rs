@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::formats::{adx, aiff, au, aud, brr, dsp, raw, vag, voc, wav, xa};
+use super::formats::{adx, aea, aiff, au, aud, brr, dsp, mpeg, raw, vag, voc, wav, xa};
 use super::muxer::{Contents, Muxer, PacketPosition};
 use super::payload::PayloadSize;
 use super::{Container, Output};
@@ -25,6 +25,8 @@ fn new_muxer(container: Container, contents: Contents, seekable: bool) -> Result
         Container::Vag => Box::new(vag::VagMuxer::new(contents)),
         Container::Voc => Box::new(voc::VocMuxer::new(params()?, contents)?),
         Container::Xa => Box::new(xa::XaMuxer::new(contents)),
+        Container::Mp3 | Container::Mp2 => Box::new(mpeg::MpegMuxer::new(params()?, contents)?),
+        Container::Aea => Box::new(aea::AeaMuxer::new(contents)),
         Container::Bin => Box::new(raw::PlainMuxer),
         _ => Box::new(raw::ChipMuxer::new(contents.stream)),
     })

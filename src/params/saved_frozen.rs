@@ -9,7 +9,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
 use crate::bend::FrozenBytes;
-use crate::codec::{BlockLength, Codebook, Codec, Format};
+use crate::codec::{BlockLength, Codebook, Codec, Format, FrameFormat};
 use crate::engine::{CaughtSound, FrozenCodebooks, FrozenSlice, FrozenStream, FrozenTick};
 
 /// The valid mean squares of a tick, plain or K-weighted. The bound is a generous one: 64 is eight
@@ -30,6 +30,8 @@ pub(super) struct SavedSlice {
     channels: usize,
     bits: Option<u8>,
     block: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frame: Option<SavedFrame>,
     /// This and the next two each hold one little-endian float per tick, in base64. An energy is
     /// the mean square of the guard's output.
     energies: String,
@@ -53,6 +55,23 @@ pub(super) struct SavedCatch {
     lead_in: u32,
     length: u32,
     slice: SavedSlice,
+}
+
+/// A `FrameFormat`, with its header as one big-endian number.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct SavedFrame {
+    header: u32,
+    bytes: usize,
+}
+
+impl SavedFrame {
+    pub fn new(frame: FrameFormat) -> SavedFrame {
+        SavedFrame { header: u32::from_be_bytes(frame.header), bytes: frame.bytes() }
+    }
+
+    pub fn load(self) -> FrameFormat {
+        FrameFormat::new(self.header.to_be_bytes(), self.bytes)
+    }
 }
 
 /// A `FrozenStream`, with its bytes in base64.
@@ -150,6 +169,7 @@ impl SavedSlice {
                 BlockLength::Frames(frames) => Some(frames),
                 BlockLength::Native | BlockLength::Bytes(_) => None,
             },
+            frame: slice.format.frame.map(SavedFrame::new),
             energies: encode(|tick| tick.energy),
             compensations: is_compensated.then(|| encode(|tick| tick.compensation)),
             loudnesses: has_loudness.then(|| encode(|tick| tick.loudness.unwrap_or(UNMEASURED))),
@@ -165,7 +185,8 @@ impl SavedSlice {
             return Err("it should have one or two streams, of one or two channels".into());
         }
         let block = self.block.map_or(BlockLength::Native, BlockLength::Frames);
-        let format = Format { bits: self.bits, block, ..Format::new(codec, self.channels) };
+        let frame = self.frame.map(SavedFrame::load);
+        let format = Format { bits: self.bits, block, frame, ..Format::new(codec, self.channels) };
         let mut streams = <[FrozenStream; 2]>::default();
         for (stream, saved) in streams.iter_mut().zip(self.streams) {
             *stream = saved.load(codec)?;

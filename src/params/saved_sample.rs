@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::saved_frozen::{SavedCodebook, codec_by_id};
+use super::saved_frozen::{SavedCodebook, SavedFrame, codec_by_id};
 use crate::codec::{BlockLength, Format, NibbleOrder};
 use crate::engine::{Sample, SampleSpec};
 
@@ -19,7 +19,9 @@ pub(super) struct SavedSample {
     block_bytes: Option<u32>,
     is_high_first: Option<bool>,
     cutoff: Option<u32>,
+    frame: Option<SavedFrame>,
     root: f32,
+    start: Option<u32>,
     frames: u32,
     /// The loop's first frame, and the frame after its last.
     #[serde(rename = "loop")]
@@ -29,7 +31,7 @@ pub(super) struct SavedSample {
 
 impl SavedSample {
     pub fn new(sample: &Sample) -> SavedSample {
-        let SampleSpec { format, codebook, root, frames, looped } = sample.spec().clone();
+        let SampleSpec { format, codebook, root, start, frames, looped } = sample.spec().clone();
         let (block_frames, block_bytes) = match format.block {
             BlockLength::Native => (None, None),
             BlockLength::Frames(frames) => (Some(frames), None),
@@ -44,7 +46,9 @@ impl SavedSample {
             block_bytes,
             is_high_first: format.nibble_order.map(|order| order == NibbleOrder::High),
             cutoff: Some(format.cutoff).filter(|&it| it != Format::new(format.codec, 1).cutoff),
+            frame: format.frame.map(SavedFrame::new),
             root,
+            start: Some(start).filter(|&start| start > 0),
             frames,
             looped: looped.map(|frames| [frames.start, frames.end]),
             codebook: codebook.map(SavedCodebook::new),
@@ -62,12 +66,14 @@ impl SavedSample {
             nibble_order: self.is_high_first.map(order),
             sample_rate: self.format_rate,
             cutoff: self.cutoff.unwrap_or(native.cutoff),
+            frame: self.frame.map(SavedFrame::load),
             ..native
         };
         Sample::new(SampleSpec {
             format,
             codebook: self.codebook.map(|book| book.load(format.codec)).transpose()?,
             root: self.root,
+            start: self.start.unwrap_or(0),
             frames: self.frames,
             looped: self.looped.map(|[start, end]| start..end),
         })

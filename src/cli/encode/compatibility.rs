@@ -1,7 +1,7 @@
 //! Notes on whether real hardware and other players can play an encoded file.
 
 use crate::cli::report::Report;
-use crate::codec::Codec;
+use crate::codec::Format;
 use crate::file::{Container, DMC_MAX_FRAMES, XA_RATES};
 
 /// FFmpeg and CRI's own decoder use different ADX arithmetic. With the wrong one, a quiet sound
@@ -46,18 +46,17 @@ fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize
 pub fn print_notes(
     name: &str,
     container: Container,
-    codec: Codec,
-    rate: u32,
+    format: &Format,
     frames: u64,
     report: &Report,
 ) {
-    let id = codec.spec().id;
+    let (codec, rate, id) = (format.codec, format.sample_rate, format.codec.spec().id);
     if container == Container::Adx {
         report.note(if id == "adx" { ADX_FOR_FFMPEG } else { ADX_FOR_GAMES });
     }
     let loses_rate = match container {
         Container::Xa => !XA_RATES.contains(&rate),
-        _ => !container.has_header() && rate != codec.spec().rate,
+        _ => !container.has_header() && format.frame.is_none() && rate != codec.spec().rate,
     };
     if loses_rate {
         report.note(format!("{name}: cannot store its rate; decode it with --rate {rate}"));

@@ -75,6 +75,7 @@ impl Encoding {
             }
             self.encoder.encode(&self.last_frame, &mut self.bytes);
         }
+        self.encoder.flush_filters(&mut self.bytes);
         self.encoder.finish(&mut self.bytes);
         self.flush()?;
         Ok((self.writer.finish(self.frames)?, self.meter.finish()))

@@ -4,6 +4,7 @@
 
 mod compatibility;
 mod encoding;
+mod file_rate;
 mod loop_plan;
 mod meter;
 mod seam;
@@ -20,7 +21,7 @@ use super::input::InputHints;
 use super::report::{Report, usage};
 use super::stream_options::{StreamOptions, default_channels};
 use super::values;
-use crate::codec::{Codec, Effort, Lookahead, NibbleOrder, Search};
+use crate::codec::{Codec, Effort, Format, Lookahead, NibbleOrder, Search};
 use crate::file::{
     AudioReader, CodecParams, Container, ContainerWriter, Contents, Conversion, Converter, Input,
     Output, RereadableInput, StreamInfo, XA_RATES, codec,
@@ -36,6 +37,7 @@ deltabend encode [OPTIONS] IN OUT
 const EXAMPLES: &str = "\
 Examples:
   deltabend encode song.flac song.wav --codec ms --effort best
+  deltabend encode song.flac song.mp3 --bitrate 32
   deltabend encode voice.wav small.wav --codec ima-wav --bits 3 --rate 11025
   deltabend encode strings.wav strings.brr --rate 32000 --loop 4096
   deltabend encode Samples --out Console --to vag --rate 22050
@@ -46,9 +48,9 @@ Examples:
 ///
 /// IN is WAV, AIFF, FLAC, MP3, M4A, Ogg or anything else that decode reads without flags. Its loop
 /// and tags are kept where OUT can hold them. OUT's extension chooses the container: .wav, .aifc,
-/// .au, .voc, .brr, .vag, .xa, .dsp, .adx, .aud, .vox, .dmc, .dfpwm, .gsm, .ulaw, .alaw, .g722, .g726,
-/// .adpcma, .adpcmb or .pcm; or for any codec .raw, which is ready for its chip, and .bin, which is
-/// only the stream.
+/// .au, .voc, .brr, .vag, .xa, .dsp, .adx, .aud, .mp3, .mp2, .aea, .sbc, .vox, .dmc, .dfpwm, .gsm,
+/// .ulaw, .alaw, .g722, .g726, .adpcma, .adpcmb or .pcm; or for any codec .raw, which is ready for its
+/// chip, and .bin, which is only the stream.
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub struct Encode {
@@ -60,6 +62,9 @@ pub struct Encode {
     /// How hard the encoder searches
     #[arg(long, default_value = "fast", value_parser = effort())]
     effort: Effort,
+    /// The bit rate over all channels (mp3, mp2, sbc) [default in stereo at 44.1 kHz: 128, 192, 328]
+    #[arg(long, value_name = "KBPS", value_parser = values::kbits, conflicts_with = "bits")]
+    bitrate: Option<u32>,
     /// Convert to this sample rate; for a .pcm or .raw input, the rate that it has
     #[arg(long, alias = "sample-rate", value_name = "HZ", value_parser = values::rate)]
     rate: Option<u32>,
@@ -168,9 +173,12 @@ impl Encode {
         } else {
             measured_snr.to_string()
         };
-        report.note(format!("{name}: {id}, {rate} Hz, {channels} x {frames} samples, {snr}"));
+        let kbits = params.format.frame.and(params.format.kbits());
+        let kbits = kbits.map_or(String::new(), |kbits| format!(", {kbits} kbit/s"));
+        report
+            .note(format!("{name}: {id}, {rate} Hz{kbits}, {channels} x {frames} samples, {snr}"));
         plan.print_messages(&name, report);
-        compatibility::print_notes(&name, container, chosen, rate, frames, report);
+        compatibility::print_notes(&name, container, &params.format, frames, report);
         report.list_lost_metadata(&name, container, &plan.metadata);
         Ok(())
     }
@@ -264,7 +272,28 @@ impl Encode {
                 "{name}: .xa has only {full} and {half} Hz, so its rate is converted"
             ));
         }
+        if let Some(rates) = chosen
+            .spec()
+            .file_rates()
+            .filter(|_| self.rate.is_none() && self.states_rate(container))
+        {
+            let format = Format { sample_rate: rate, ..Format::new(chosen, channels) };
+            rate = file_rate::nearest_rate(format, rates, self.bitrate)?;
+            if rate != format.sample_rate {
+                let kbits =
+                    self.bitrate.map_or(String::new(), |kbits| format!(" at {kbits} kbit/s"));
+                report.note(format!(
+                    "{name}: {id}{kbits} has no rate of {} Hz, so it is converted",
+                    format.sample_rate
+                ));
+            }
+        }
         Ok(Conversion { rate, channels })
+    }
+
+    /// Whether a transform codec's frames must state the true rate. A bare stream may have any.
+    fn states_rate(&self, container: Container) -> bool {
+        container.has_header() || self.bitrate.is_some()
     }
 
     /// Builds the codec's parameters from the flags, and checks that the container can hold them.
@@ -278,6 +307,11 @@ impl Encode {
             CodecParams::checked(chosen, conversion.rate, conversion.channels).map_err(usage)?;
         let mut params = self.options.apply(params)?;
         let format = &mut params.format;
+        if self.bitrate.is_some()
+            || (chosen.spec().file_rates().is_some() && self.states_rate(container))
+        {
+            *format = format.for_file(self.bitrate).map_err(usage)?;
+        }
         let extension = container.extension();
         if chosen == codec("g726") {
             if let Some(order) = container.g726_order()

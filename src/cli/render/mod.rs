@@ -2,6 +2,7 @@
 
 mod advice;
 mod alignment;
+mod bend_file;
 mod offline_host;
 mod ramp;
 mod sidechain;
@@ -19,7 +20,7 @@ use crate::engine::{Route, Transport};
 use crate::file::{
     AudioReader, AudioWriter, Container, Contents, Input, Pcm, RereadableInput, Samples, Score,
 };
-use crate::params::{Assignment, FileWindow, Library, Preset, PresetError, find_preset};
+use crate::params::{Assignment, Library, Preset, PresetError, find_preset};
 use alignment::Alignment;
 use offline_host::OfflineHost;
 use ramp::ParameterRamp;
@@ -117,7 +118,7 @@ impl Render {
         let container = files.pcm_container()?;
         let pcm = self.pcm(container)?;
         self.check_standard_input(&files)?;
-        let patch = self.patch()?;
+        let patch = self.patch(report)?;
         advice::warn_of_no_effect(&self, &patch, report);
         let setup = RenderSetup { container, pcm, patch, score: self.score()? };
         files.run("rendering", container, false, report, |pair, report| {
@@ -227,7 +228,7 @@ impl Render {
     }
 
     /// Loads `--preset`, then applies `--set`, `--route` and `--bend-file` to it.
-    fn patch(&self) -> Result<Preset> {
+    fn patch(&self, report: &Report) -> Result<Preset> {
         let preset =
             self.preset.as_ref().map(|name| find_preset(name, Library::for_user().as_ref()));
         let mut patch = match preset.transpose() {
@@ -241,8 +242,10 @@ impl Render {
             route.add_to(&mut patch.settings.routes).map_err(usage)?;
         }
         if let Some(path) = &self.bend_file {
-            patch.file = Some(FileWindow::read(path, self.bend_offset.unwrap_or(0))?);
+            patch.file = Some(bend_file::load(path, self.bend_offset, &patch.settings, report)?);
         }
+        let sample = patch.file.as_ref().and_then(|file| file.sample.as_deref());
+        patch.settings = patch.settings.with_sample(sample);
         Ok(patch)
     }
 }

@@ -17,9 +17,7 @@ use std::array::from_fn;
 pub use lanes::{Clipping, lanes};
 pub use online_training::OnlineTrainer;
 pub use predictor::{Predictor, Rounding, TwoPole};
-pub use scales::{
-    OCTAVE, OctaveScales, Scales, assumed_steps, index_at_most, log2_fixed, slew, slewed,
-};
+pub use scales::{OCTAVE, OctaveScales, Scales, assumed_steps, index_at_most, log2_fixed, slew};
 pub use training::CodebookTrainer;
 
 use crate::codec::scheme::{DecodeChunk, Effort, EncodeChunk, LastErrors, MoshChunk, Scheme};
@@ -119,7 +117,7 @@ impl<P: Predictor, const LEN: usize> Scheme for BlockCodec<P, LEN> {
     }
 
     fn tuning(&self, options: &Options) -> Tuning {
-        Tuning { codebook: (self.codebook)(options), ..slewed(self.scales.native()) }
+        Tuning { codebook: (self.codebook)(options), ..Tuning::slewed(self.scales.native()) }
     }
 
     fn initial_state(&self, _: &Options) -> Self::State {

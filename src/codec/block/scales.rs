@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::codec::scheme::FieldMixer;
-use crate::codec::tuning::{Adaptation, Rules, STEP_LIMIT, Table, Tuning};
+use crate::codec::tuning::{NATIVE_MOVES, Rules, STEP_LIMIT, Table, Tuning};
 
 /// A codec's mapping from scale fields to steps. A step is the distance between the values of two
 /// neighbouring four-bit codes, with `Tuning::FRACTION_BITS` fraction bits.
@@ -82,18 +82,6 @@ pub fn assumed_steps(rules: &Rules) -> Table {
         let ratio = (real as f32 / native as f32).sqrt().clamp(0.125, 8.0);
         ((real as f32 / ratio) as i32).min(STEP_LIMIT)
     })
-}
-
-/// One IMA step (about 10 %) in the units of `NATIVE_MOVES`. Any large enough value would do.
-const MOVE_UNIT: i32 = 1 << 12;
-/// The moves, downwards and upwards, at which a block's step follows its header exactly. They are
-/// IMA's outermost two, so that a drawn table of moves means the same here.
-const NATIVE_MOVES: [i32; 2] = [-MOVE_UNIT, 8 * MOVE_UNIT];
-
-/// The native tuning of a codec whose stream states each step, which then passes through `slew`.
-pub fn slewed(steps: Table) -> Tuning {
-    let adaptation = Adaptation::Add { ima_step: MOVE_UNIT };
-    Tuning { moves: Table::from_slice(&NATIVE_MOVES), adaptation, ..Tuning::with_steps(steps) }
 }
 
 /// Applies Attack and Decay to a codec that has no adaptation, by slewing the header's `step`.

@@ -131,7 +131,7 @@ impl Scheme for Dk3 {
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
-        let DecodeChunk { header, codes, samples } = chunk;
+        let DecodeChunk { header, codes, samples, .. } = chunk;
         if !header.is_empty() {
             *state = read_header(header);
         }

@@ -50,7 +50,7 @@ impl Scheme for RoQ {
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
-        let DecodeChunk { header, codes, samples } = chunk;
+        let DecodeChunk { header, codes, samples, .. } = chunk;
         if !header.is_empty() {
             Self::read_header(header, rules.channels, state);
         }
@@ -126,7 +126,7 @@ impl Scheme for Interplay {
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
-        let DecodeChunk { header, codes, samples } = chunk;
+        let DecodeChunk { header, codes, samples, .. } = chunk;
         let (first, rest) = samples.split_at_mut(header.len() / 2);
         for (index, (sample, channel)) in first.iter_mut().zip(&mut *state).enumerate() {
             *channel = StepState::new(read_s16le(header, index), 0);

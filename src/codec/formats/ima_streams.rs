@@ -229,7 +229,7 @@ impl Scheme for ImaStream {
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
-        let DecodeChunk { header: bytes, codes, samples } = chunk;
+        let DecodeChunk { header: bytes, codes, samples, .. } = chunk;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if let Some(header) = self.header.filter(|_| !bytes.is_empty()) {
             for (channel, current) in state[..rules.channels].iter_mut().enumerate() {

@@ -1,6 +1,7 @@
 //! The codecs, each of which implements `Scheme`. Only the registry imports from here.
 
 pub mod adx;
+pub mod atrac1;
 pub mod brr;
 pub mod cvsd;
 pub mod delta;
@@ -16,12 +17,16 @@ pub mod gsm;
 mod ima;
 pub mod ima_streams;
 mod itu;
+pub mod mp2;
+pub mod mp3;
 pub mod ms;
 pub mod pcm;
 pub mod psx;
+pub mod sbc;
 pub mod sdx2;
 pub mod sound_blaster;
 pub mod tms5220;
+pub mod transform;
 pub mod vadpcm;
 pub mod xa;
 pub mod xan;

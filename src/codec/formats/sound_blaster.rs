@@ -149,7 +149,7 @@ impl Scheme for SoundBlaster {
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
-        let DecodeChunk { header, codes, samples } = chunk;
+        let DecodeChunk { header, codes, samples, .. } = chunk;
         // The header has an 8-bit sample per channel. FFmpeg plays it, but predicts from zero.
         let (first, rest) = samples.split_at_mut(header.len());
         for (sample, &byte) in first.iter_mut().zip(header) {

@@ -81,7 +81,7 @@ impl Scheme for Xa {
             let codes: [u8; 2 * UNIT_SAMPLES] = from_fn(|i| if i < count { code(i) } else { 0 });
             let headers = [first, first + channels - 1].map(|unit| unit_header(chunk.header, unit));
             let (header, codes) = (&headers[..channels], &codes[..count]);
-            UNIT.decode(rules, state, DecodeChunk { header, codes, samples });
+            UNIT.decode(rules, state, DecodeChunk::new(header, codes, samples));
         }
     }
 

@@ -33,6 +33,7 @@ macro_rules! registry {
             mosh_codes: |options, chunk| $scheme.mosh_codes(options, chunk),
             vowel_power: |header, codes, options| $scheme.vowel_power(header, codes, options),
             make_repeatable: |codes| $scheme.make_repeatable(codes),
+            transform: || $scheme.transform(),
             compactor: || $scheme.compactor(),
             decoder: |options| AnyDecoder::$variant(SchemeDecoder::new($scheme, options)),
         }),*];

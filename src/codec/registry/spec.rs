@@ -3,6 +3,7 @@
 use super::rows::{AnyDecoder, AnyEncoder, REGISTRY};
 use crate::codec::scheme::{MoshChunk, Properties, Waveform};
 use crate::codec::stream::{BlockCompactor, Options, Packing, StreamOption};
+use crate::codec::transform::TransformCodec;
 use crate::codec::tuning::Tuning;
 
 /// A codec, as its slot in the parameter that hosts automate. A free slot behaves as 16-bit PCM.
@@ -46,6 +47,7 @@ impl Codec {
 pub enum Family {
     Telephone,
     Speech,
+    Lossy,
     Console,
     Arcade,
     PcGames,
@@ -54,9 +56,10 @@ pub enum Family {
 }
 
 impl Family {
-    pub const ALL: [Family; 7] = [
+    pub const ALL: [Family; 8] = [
         Self::Telephone,
         Self::Speech,
+        Self::Lossy,
         Self::Console,
         Self::Arcade,
         Self::PcGames,
@@ -68,6 +71,7 @@ impl Family {
         match self {
             Self::Telephone => "Telephone",
             Self::Speech => "Speech",
+            Self::Lossy => "Lossy",
             Self::Console => "Console",
             Self::Arcade => "Arcade",
             Self::PcGames => "PC games",
@@ -105,6 +109,10 @@ pub enum Feature {
     RunningStep,
     /// The codec sends a pitch and a vocal tract filter, so a MIDI note can set the pitch.
     Voice,
+    /// The codec sends a spectrum in bands, for `starve`, `band_shift` and `band_order`.
+    Bands,
+    /// The codec switches between long and short MDCT blocks, for `window`.
+    Windows,
 }
 
 /// All that is known of a codec without running it, and the functions that reach its `Scheme`.
@@ -135,6 +143,7 @@ pub struct CodecSpec {
     pub(in crate::codec) mosh_codes: fn(&Options, MoshChunk),
     pub(in crate::codec) vowel_power: fn(header: &[u8], codes: &[u8], &Options) -> f32,
     pub(in crate::codec) make_repeatable: fn(codes: &mut [u8]),
+    pub(in crate::codec) transform: fn() -> Option<&'static dyn TransformCodec>,
     pub(in crate::codec) compactor: fn() -> Option<BlockCompactor>,
     pub(in crate::codec) decoder: fn(&Options) -> AnyDecoder,
 }
@@ -142,6 +151,11 @@ pub struct CodecSpec {
 impl CodecSpec {
     pub fn offers(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
+    }
+
+    /// The sample rates in Hz that a transform codec's file can state, highest first.
+    pub fn file_rates(&self) -> Option<&'static [u32]> {
+        (self.transform)().map(|codec| codec.rates())
     }
 
     pub fn is_vocoder(&self) -> bool {

@@ -4,6 +4,7 @@ use std::any::Any;
 
 use super::{BlendChunk, DecodeChunk, EncodeChunk, Scheme, StepBlend, Workspace};
 use crate::codec::stream::{Options, Packing};
+use crate::codec::transform::BandBits;
 use crate::codec::tuning::Rules;
 
 /// A codec together with its encoder's state.
@@ -79,6 +80,8 @@ pub trait ErasedEncoder {
     fn step_index(&self) -> usize;
     /// Returns the frame with which to pad an unfinished block.
     fn last_frame(&self) -> [i16; 2];
+    /// Returns the bits that each band got in a transform codec's last frame.
+    fn band_bits(&self) -> Option<&BandBits>;
 }
 
 /// A `SchemeDecoder` of any codec.
@@ -132,6 +135,10 @@ impl<S: Scheme> ErasedEncoder for SchemeEncoder<S> {
 
     fn last_frame(&self) -> [i16; 2] {
         self.scheme.last_frame(&self.state)
+    }
+
+    fn band_bits(&self) -> Option<&BandBits> {
+        self.workspace.band_bits()
     }
 }
 

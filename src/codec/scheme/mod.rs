@@ -11,6 +11,7 @@ pub use properties::{Coding, CodingDelay, FreezeMethod, Properties, Waveform};
 pub use search::{Effort, LimitsHit, Lookahead, Search, SearchLimits, SearchState, SlowStart};
 
 use crate::codec::stream::{BlockCompactor, Options, Packing, StreamOption};
+use crate::codec::transform::{BandBits, FrameDecoder, TransformCodec};
 use crate::codec::tuning::{Rules, Tuning};
 
 /// One codec's algorithm. The value is a constant, and all that changes is in `State` and
@@ -33,6 +34,11 @@ pub trait Scheme: Copy {
 
     /// Names the option, such as ADX's cutoff, that this codec reads and most others ignore.
     fn stream_option(&self) -> Option<StreamOption> {
+        None
+    }
+
+    /// Returns a transform codec's own steps, for what works on whole frames.
+    fn transform(&self) -> Option<&'static dyn TransformCodec> {
         None
     }
 
@@ -99,7 +105,7 @@ pub trait Scheme: Copy {
     /// `Feature::RunningStep` needs this; the default does not blend.
     fn decode_blend(&self, rules: &Rules, state: &mut Self::State, chunk: BlendChunk<Self::State>) {
         let BlendChunk { codes: [codes, _], samples, .. } = chunk;
-        self.decode(rules, state, DecodeChunk { header: &[], codes, samples });
+        self.decode(rules, state, DecodeChunk::new(&[], codes, samples));
     }
 }
 
@@ -110,6 +116,11 @@ pub trait Workspace: Default {
 
     /// Discards the search's lookahead, because the search is about to be skipped for a while.
     fn abort_search(&mut self) {}
+
+    /// The bits that each band got in a transform codec's last frame.
+    fn band_bits(&self) -> Option<&BandBits> {
+        None
+    }
 }
 
 /// The workspace of an encoder that only needs each channel's last error, for noise shaping.
@@ -124,12 +135,18 @@ pub struct DecodeChunk<'a> {
     pub header: &'a [u8],
     pub codes: &'a [u8],
     pub samples: &'a mut [i16],
+    /// A transform codec's state, which is too large for `Scheme::State`.
+    pub frame_decoder: Option<&'a mut FrameDecoder>,
 }
 
 impl<'a> DecodeChunk<'a> {
+    pub fn new(header: &'a [u8], codes: &'a [u8], samples: &'a mut [i16]) -> Self {
+        DecodeChunk { header, codes, samples, frame_decoder: None }
+    }
+
     /// Returns a chunk of only a header, with the buffer for the samples that the header stores.
     pub fn header_only(header: &'a [u8], samples: &'a mut [i16]) -> Self {
-        DecodeChunk { header, codes: &[], samples }
+        DecodeChunk::new(header, &[], samples)
     }
 }
 

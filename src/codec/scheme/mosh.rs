@@ -21,6 +21,10 @@ impl MixAmount {
         MixAmount((fraction.clamp(0.0, 1.0) * 256.0).round() as i32)
     }
 
+    pub fn fraction(self) -> f32 {
+        self.0 as f32 / 256.0
+    }
+
     /// Interpolates linearly, with rounding.
     pub fn mix(self, ours: i32, theirs: i32) -> i32 {
         ours + (((i64::from(theirs) - i64::from(ours)) * i64::from(self.0) + 128) >> 8) as i32

@@ -35,6 +35,8 @@ pub enum FreezeMethod {
     LoopSlice,
     /// One recent block is sent again and again, which sustains its spectrum.
     RepeatBlock,
+    /// The last slice plays in a loop, and the frames of a short one get fresh signs each time.
+    HoldSpectrum,
 }
 
 /// How closely the decoded signal follows the input.
@@ -42,7 +44,7 @@ pub enum FreezeMethod {
 pub enum Waveform {
     /// Each decoded sample is the input sample plus quantisation noise.
     Kept,
-    /// The waveform is kept only roughly: a pulse may move within its block.
+    /// The waveform is kept only roughly: a pulse may move or spread within its block.
     Approximate,
     /// The codec is a vocoder, which keeps only the pitch, the level and the spectral envelope.
     Synthesised,
@@ -57,4 +59,6 @@ pub enum Coding {
     CompandedPcm,
     /// The meaning of a code depends on a header or on the codes before it.
     Predictive,
+    /// A code is a line of a spectrum, or a sample of a subband.
+    Transform,
 }

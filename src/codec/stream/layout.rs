@@ -100,7 +100,20 @@ impl Layout {
     /// The fewest bytes by which the stream can shift and keep its codes and channels aligned.
     pub fn stride_bytes(&self) -> usize {
         let run = self.shortest_run(self.channels == 2).bytes;
-        if self.packing.interleave.is_planar() { run / self.channels } else { run }
+        let is_split = self.packing.interleave.is_planar() && !self.packing.is_transform;
+        if is_split { run / self.channels } else { run }
+    }
+
+    /// The frames that a transform codec decodes before the sound begins, or 0 for another codec.
+    pub fn filter_delay(&self) -> usize {
+        if self.packing.is_transform { self.packing.signal_delay } else { 0 }
+    }
+
+    /// How many frames a decoder needs after a checkpoint, until it has the state that it had then.
+    /// A transform codec's filters are too large for a checkpoint, and are filled anew.
+    pub fn settling_frames(&self) -> usize {
+        // The polyphase bank's window is longer than its delay by one slot of up to 32 samples.
+        if self.packing.is_transform { self.packing.signal_delay + 32 } else { 0 }
     }
 
     /// The decoder's worst delay in frames. Bytes arrive at a steady rate, but the decoder outputs
@@ -182,7 +195,11 @@ impl Layout {
     fn byte_multiple(&self) -> usize {
         match self.packing.interleave {
             Interleave::Bytes(group) => group * self.channels,
-            Interleave::Codes if self.packing.widths != Widths::All(8) => 1,
+            Interleave::Codes
+                if self.packing.widths != Widths::All(8) || self.packing.is_transform =>
+            {
+                1
+            }
             _ => self.channels,
         }
     }

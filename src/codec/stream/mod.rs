@@ -17,6 +17,6 @@ pub use bytes::{header_span, pack, read_s16le, unpack, write_s16le};
 pub use compactor::{BitQueue, BlockCompactor};
 pub use cursor::Cursor;
 pub use layout::{Extent, Layout};
-pub use options::{BlockLength, NibbleOrder, Options, StreamOption};
+pub use options::{BlockLength, FrameFormat, NibbleOrder, Options, StreamOption};
 pub use packing::{Blocks, Interleave, Packing, Widths};
 pub use samples::OneChannel;

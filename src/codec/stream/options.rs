@@ -18,6 +18,25 @@ pub enum BlockLength {
     Frames(u32),
 }
 
+/// The format of a transform codec's frames.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FrameFormat {
+    /// The header that starts a frame, or zeros if the codec has none.
+    pub header: [u8; 4],
+    bytes: u16,
+}
+
+impl FrameFormat {
+    pub fn new(header: [u8; 4], bytes: usize) -> FrameFormat {
+        FrameFormat { header, bytes: bytes.try_into().unwrap_or(u16::MAX) }
+    }
+
+    /// The size of a frame, with its header and all its channels.
+    pub fn bytes(self) -> usize {
+        self.bytes.into()
+    }
+}
+
 /// The fields of a `Format`, each clamped to its codec's range.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -31,6 +50,7 @@ pub struct Options {
     pub cutoff: u32,
     pub initial_level: u8,
     pub padding: u16,
+    pub frame: Option<FrameFormat>,
 }
 
 impl Options {

@@ -90,6 +90,9 @@ pub struct Packing {
     pub header_frames: usize,
     /// The delay of the codec's own filters, in frames.
     pub signal_delay: usize,
+    /// Whether a block is a transform codec's frame. Its codes are plain bytes, which only the
+    /// codec can take apart.
+    pub is_transform: bool,
 }
 
 impl Packing {
@@ -105,6 +108,7 @@ impl Packing {
             header_bytes: 0,
             header_frames: 0,
             signal_delay: 0,
+            is_transform: false,
         }
     }
 

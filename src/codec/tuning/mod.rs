@@ -1,16 +1,24 @@
 //! A codec's tuning: the tables and settings that bends can change while its stream runs.
 
+mod bands;
 mod bounds;
 mod codebook;
 mod rules;
 pub mod step_grid;
 mod table;
 
+pub use bands::{BandOrder, BandTuning, WindowChoice};
 pub use bounds::{Bounds, with_sign};
 pub use codebook::{Codebook, CodebookKind, Coefficients, PredictorForm, VECTOR_LEN};
 pub use rules::{Rules, STEP_LIMIT};
 pub use step_grid::StepGrid;
 pub use table::Table;
+
+/// One IMA step (about 10 %) in the units of `NATIVE_MOVES`. Any large enough value would do.
+const MOVE_UNIT: i32 = 1 << 12;
+/// The moves, downwards and upwards, at which a step that the stream states is followed exactly.
+/// They are IMA's outermost two, so that a drawn table of moves means the same here.
+pub const NATIVE_MOVES: [i32; 2] = [-MOVE_UNIT, 8 * MOVE_UNIT];
 
 /// How the entries of `Tuning::moves` change the step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +75,7 @@ impl Period {
 }
 
 /// A codec's bendable tables. Any values are safe, and tables keep their native lengths.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tuning {
     /// The step table or its equivalent, natively ascending; empty if the codec has none. A curve
     /// of magnitudes may start at 0, and fixed-step delta modulation has a flat table.
@@ -88,6 +96,8 @@ pub struct Tuning {
     pub codebook: Codebook,
     /// The pitch that a speech codec uses in place of the input's, such as a held note's.
     pub period: Option<Period>,
+    /// The bends of a transform codec's bands, or `None` in any other codec.
+    pub bands: Option<BandTuning>,
 }
 
 impl Tuning {
@@ -106,6 +116,13 @@ impl Tuning {
             noise_shape: 0,
             codebook: Codebook::EMPTY,
             period: None,
+            bands: None,
         }
+    }
+
+    /// The native tuning of a codec whose stream states each step, and whose moves only slew it.
+    pub fn slewed(steps: Table) -> Tuning {
+        let adaptation = Adaptation::Add { ima_step: MOVE_UNIT };
+        Tuning { moves: Table::from_slice(&NATIVE_MOVES), adaptation, ..Tuning::with_steps(steps) }
     }
 }

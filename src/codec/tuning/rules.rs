@@ -1,7 +1,7 @@
 //! A stream's current tuning, clamped to safe ranges, and the helpers through which codecs apply
 //! the predictor bend, the overflow bend and noise shaping.
 
-use super::{Bounds, Overflow, PredictorBend, Table, Tuning};
+use super::{BandTuning, Bounds, Overflow, PredictorBend, Table, Tuning};
 use crate::codec::stream::Options;
 use crate::simd::{InstructionSet, instruction_set};
 
@@ -63,12 +63,14 @@ impl Rules {
         let noise_shape = new.noise_shape.clamp(-256, 256);
 
         let tuning = &mut self.tuning;
+        let bands = tuning.bands.map(|_| new.bands.map_or(BandTuning::NATIVE, BandTuning::clamped));
         let changed = replace(&mut tuning.steps, &steps)
             | replace(&mut tuning.moves, &moves)
             | replace(&mut tuning.predictor, &predictor)
             | replace(&mut tuning.overflow, &new.overflow)
             | replace(&mut tuning.noise_shape, &noise_shape)
             | replace(&mut tuning.period, &new.period)
+            | replace(&mut tuning.bands, &bands)
             | (tuning.codebook.is_replaceable_by(&new.codebook)
                 && replace(&mut tuning.codebook, &new.codebook));
         self.has_native_tables = steps == self.native_steps && moves == self.native_moves;
@@ -77,6 +79,10 @@ impl Rules {
             && predictor.amount == 0
             && new.overflow == Overflow::Native;
         changed
+    }
+
+    pub fn band_tuning(&self) -> &BandTuning {
+        self.tuning.bands.as_ref().unwrap_or(&BandTuning::NATIVE)
     }
 
     /// Like `unbent`, but allows any code width and any overflow bend.

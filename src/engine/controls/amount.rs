@@ -6,16 +6,16 @@
 
 use super::{AutoGain, Clock, Control, Settings, TableSide};
 use crate::bend::{FileMode, Swap};
-use crate::codec::Waveform;
+use crate::codec::{BandOrder, Feature, Waveform};
 use crate::engine::machine::Machine;
 
 /// The controls that move along their knob's travel from their default, which is neutral. The first
 /// are those that damage the sound.
-const DAMAGING: [Control; 17] = {
+const DAMAGING: [Control; 19] = {
     use Control::*;
     [
         Resolution, NoiseShape, TableScale, TableCurve, Attack, Decay, Predictor, Errors, Loss,
-        Shuffle, Reverse, Emphasis, Dither, Jitter, LowCut, HighCut, Resonance,
+        Shuffle, Reverse, Emphasis, Dither, Jitter, LowCut, HighCut, Resonance, Starve, BandShift,
     ]
 };
 const GAINS: [Control; 3] = [Control::Drive, Control::Output, Control::Width];
@@ -67,7 +67,10 @@ impl Settings {
     fn full_amount_rate(&self, host_rate: f64) -> f64 {
         match self.clock {
             Clock::Free => f64::from(self.rate),
-            Clock::Native => self.codec.spec().rate.into(),
+            Clock::Native => {
+                let file_rate = self.played_file_format().map(|format| format.sample_rate);
+                file_rate.unwrap_or(self.codec.spec().rate).into()
+            }
             Clock::Host => host_rate,
         }
     }
@@ -94,6 +97,7 @@ impl Settings {
             || self.freeze
             || self.file_mode != FileMode::Off
             || self.codec.spec().is_vocoder()
+            || (self.band_order != BandOrder::Normal && self.codec.spec().offers(Feature::Bands))
     }
 
     /// Whether the wet signal is far from the input even at a high rate and with slight bends.

@@ -1,7 +1,10 @@
 //! Converts `Settings` into the formats, tunings and wire bends that the codecs and `bend` take.
 
 use super::{Control, EnvInput, NoteMode, RouteSource, Settings, SideMode, TableSide};
-use crate::bend::{ErrorBends, FileBends, FileEntry, FileMode, SliceBends, TableBends, WireBends};
+use crate::bend::{
+    BandBends, ErrorBends, FileBends, FileEntry, FileMode, SliceBends, TableBends, TableShare,
+    WireBends,
+};
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 use crate::engine::time::SongTime;
 
@@ -19,6 +22,9 @@ impl Settings {
             Side::Encoder => self.codec,
             Side::Decoder => self.decoder.unwrap_or(self.codec),
         };
+        if let Some(format) = self.wire_file_format().filter(|format| format.codec == codec) {
+            return format;
+        }
         let spec = codec.spec();
         let block = self.block.filter(|_| spec.offers(Feature::Block));
         Format {
@@ -26,6 +32,17 @@ impl Settings {
             block: block.map_or(BlockLength::Native, |frames| BlockLength::Frames(frames.into())),
             ..Format::new(codec, if is_joint && spec.offers(Feature::Joint) { 2 } else { 1 })
         }
+    }
+
+    /// The format of the loaded file, if it is a stream of the chosen codec and can be heard.
+    pub fn played_file_format(&self) -> Option<Format> {
+        self.file_format.filter(|format| format.codec == self.codec && self.needs_file())
+    }
+
+    /// The same, if the file enters the wire. The encoder then makes frames of that format too, so
+    /// that one decoder can play both.
+    pub fn wire_file_format(&self) -> Option<Format> {
+        self.played_file_format().filter(|_| self.note_mode != NoteMode::File)
     }
 
     /// Whether the encoder and decoder support the sidechain's `side_mode`.
@@ -109,6 +126,12 @@ impl Settings {
                 predictor: self.predictor / 100.0,
                 is_shared: self.table_side == TableSide::Both,
             },
+            bands: BandBends {
+                starve: self.starve / 100.0,
+                shift: self.band_shift / 100.0,
+                order: self.band_order,
+                window: self.window,
+            },
             side: self.table_side,
             overflow: self.overflow,
             noise_shape: self.noise_shape / 100.0,
@@ -160,6 +183,7 @@ impl Settings {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TuningBends {
     table: TableBends,
+    bands: BandBends,
     side: TableSide,
     overflow: Overflow,
     noise_shape: f32,
@@ -172,7 +196,15 @@ impl TuningBends {
             Side::Encoder => TableSide::Decoder,
             Side::Decoder => TableSide::Encoder,
         };
-        if self.side != unbent {
+        if tuning.bands.is_some() {
+            let (is_bent, is_encoder) = (self.side != unbent, side == Side::Encoder);
+            let share = TableShare {
+                has_levels: is_bent && (!is_encoder || self.side == TableSide::Encoder),
+                has_steps: is_bent && is_encoder,
+                has_gain: self.side == TableSide::Decoder,
+            };
+            self.bands.apply(&self.table, share, tuning);
+        } else if self.side != unbent {
             self.table.apply(tuning);
         }
         match side {

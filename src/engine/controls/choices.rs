@@ -7,7 +7,7 @@
 use super::Control;
 use super::spec::{Choice, Slot};
 use crate::bend::{Conceal, FileEntry, FileMode, StepShape, Swap, Target};
-use crate::codec::{Codec, Effort, Overflow};
+use crate::codec::{BandOrder, Codec, Effort, Overflow, WindowChoice};
 use crate::engine::machine::Machine;
 use crate::engine::resampler::Interpolation;
 use crate::engine::time::{Latency, LatencyTime};
@@ -93,6 +93,10 @@ choices! {
     FileMode: "off" => Self::Off, "replace" => Self::Replace, "xor" => Self::Xor,
         "splice" => Self::Splice;
     FileEntry: "after" => Self::After, "before" => Self::Before, and 2 free;
+    BandOrder: "normal" => Self::Normal, "reverse" => Self::Reverse, "mirror" => Self::Mirror,
+        "random" => Self::Random, and 12 free;
+    WindowChoice: "auto" => Self::Auto, "long" => Self::Long, "short" => Self::Short,
+        "misread" => Self::Misread, and 4 free;
     Machine: "off" => Self::Off, "nes" => Self::Nes, "ps1" => Self::PlayStation, "n64" => Self::N64,
         "gba" => Self::GameBoyAdvance, "megadrive" => Self::MegaDrive, "amiga500" => Self::Amiga500,
         "amiga500-led" => Self::Amiga500Led, "amiga1200" => Self::Amiga1200,

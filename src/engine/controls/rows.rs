@@ -11,7 +11,7 @@ use super::sequences::Sequences;
 use super::settings::controls;
 use super::spec::{Behaviour, Choice, ControlSpec, Field, Group, Kind, OnChange, Range, Unit};
 use crate::bend::{Conceal, DrawnTables, FileEntry, FileMode, StepShape, Swap, Target};
-use crate::codec::{Codec, Effort, Overflow};
+use crate::codec::{BandOrder, Codec, Effort, Format, Overflow, WindowChoice};
 use crate::engine::machine::Machine;
 use crate::engine::resampler::Interpolation;
 use crate::engine::time::{Latency, LatencyTime};
@@ -54,7 +54,8 @@ controls! {
         "Who reads the bytes. A wrong decoder keeps the rhythm and loses the rest.";
     Bits bits: Option<u8> = None, "Bits", Encoder,
         [Range::new(1.0, 8.0, 0, Unit::Bits).or_label("native")], RECODES.modulated(2),
-        "The width of a code. Encoder and decoder really quantise to it.";
+        "The width of a code. Encoder and decoder really quantise to it. In MP3, MP2 and SBC it \
+         chooses the bit rate.";
     Resolution resolution: u8 = 16, "Resolution", Input, [Range::new(2.0, 16.0, 0, Unit::Bits)],
         AT_ONCE.modulated(22), "The bits of a sample going into the encoder.";
     Clock clock: Clock = Clock::Free, "Clock", Input, [], RESTARTS,
@@ -107,7 +108,7 @@ controls! {
         "Who gets the table and predictor changes. With one side alone, the two disagree.";
     Predictor predictor: f32 = 0.0, "Predictor", Table, [BIPOLAR], RAMPS.modulated(7),
         "Below 0 the predictor leaks; above 0 it rings. In a speech codec, the formants blur or \
-         whistle.";
+         whistle. In a lossy one, frames flutter or linger.";
     Overflow overflow: Overflow = Overflow::Native, "Overflow", Decoder, [], RESTARTS,
         "What the decoder does past full scale.";
     Resync resync: Option<u16> = None, "Resync", Decoder,
@@ -137,7 +138,7 @@ controls! {
         "The chance that a slice is replaced by the last one backwards.";
     Freeze freeze: bool = false, "Freeze", Slices, [], AT_ONCE.modulated(26),
         "Loops the last slice of bytes through the running decoder. A speech codec holds its \
-         last vowel.";
+         last vowel, and a lossy one its spectrum.";
     Slice slice: f32 = 20.0, "Slice", Slices, [TIME], AT_ONCE.modulated(27),
         "The length of a slice.";
     SliceSync slice_sync: NoteValue = NoteValue::OFF, "Slice Sync", Slices, [], AT_ONCE,
@@ -268,8 +269,8 @@ controls! {
     Macro4 macro4: f32 = 0.0, "Macro 4", Macros, [PERCENT], RAMPS, MACRO;
     LatencyTime latency_time: LatencyTime = LatencyTime::Ms20, "Latency Time", Timing, [],
         RESTARTS.not_in_presets().not_automatable(),
-        "The delay that Aligned reports. A speech codec or a low rate needs a longer one to be on \
-         time.";
+        "The delay that Aligned reports. A speech codec, a lossy one or a low rate needs a longer \
+         one to be on time.";
     BendRange bend_range: u8 = 2, "Bend Range", Playing,
         [Range::new(0.0, 24.0, 0, Unit::Semitones)], AT_ONCE,
         "How far pitch bend moves a note, up or down.";
@@ -285,4 +286,12 @@ controls! {
     FileEntry file_entry: FileEntry = FileEntry::After, "File Entry", Playing, [], RESTARTS,
         "Whether the file joins the stream after Freeze, Loss, Shuffle and Reverse, or before, so \
          that they act on it.";
+    Starve starve: f32 = 0.0, "Starve", Bands, [PERCENT], RAMPS.modulated(31),
+        "A lossy encoder leaves this share of each frame unspent, and keeps what is loudest.";
+    BandShift band_shift: f32 = 0.0, "Band Shift", Bands, [BIPOLAR], RAMPS,
+        "A lossy decoder puts every frequency this far from where it belongs.";
+    BandOrder band_order: BandOrder = BandOrder::Normal, "Band Order", Bands, [], RESTARTS,
+        "A lossy decoder turns the spectrum upside down, or each band, or shuffles the bands.";
+    Window window: WindowChoice = WindowChoice::Auto, "Window", Bands, [], RESTARTS,
+        "Long blocks smear a hit and short ones roughen a note. Misread takes each for the other.";
 }

@@ -20,6 +20,9 @@ macro_rules! controls {
             pub drawn: DrawnTables,
             pub sequences: Sequences,
             pub routes: Routes,
+            /// The format of the loaded file, if that is a transform codec's stream. It is not
+            /// saved: `with_sample` derives it.
+            pub file_format: Option<Format>,
         }
 
         impl Default for Settings {
@@ -29,6 +32,7 @@ macro_rules! controls {
                     drawn: DrawnTables::default(),
                     sequences: Sequences::default(),
                     routes: Routes::default(),
+                    file_format: None,
                 }
             }
         }

@@ -23,7 +23,8 @@ groups! {
     Input "Input", Encoder "Encoder", Table "Table", Wire "Wire", Slices "Slices", File "File",
     Decoder "Decoder", Output "Output", Modulators "Modulators", Routes "Routes", Song "Song",
     Cpu "CPU", Tone "Tone", Echo "Echo", Sidechain "Sidechain", Notes "Notes", Steps "Steps",
-    InTheMix "In the Mix", Macros "Macros", Timing "Timing", Playing "Playing"
+    InTheMix "In the Mix", Macros "Macros", Timing "Timing", Playing "Playing",
+    Bands "Bands"
 }
 
 /// How a new value takes effect while the sound plays.

@@ -25,7 +25,7 @@ pub(super) fn catch(path: &WetPath, caught: &mut CaughtSound) -> Option<()> {
     let length = (SECONDS * context.codec_rate()).clamp(*FRAMES.start(), *FRAMES.end()).floor();
     let start = history.newest_to_catch(length * ratio, context.speed() * ratio);
     let checkpoint = history.checkpoint_before(start - SETTLING_FRAMES * ratio)?;
-    if checkpoint.frame > start || !history.has_sound_at(start) {
+    if checkpoint.settled_frame > start || !history.has_sound_at(start) {
         return None;
     }
 

@@ -57,7 +57,10 @@ impl PathConfig {
     ) -> (PathConfig, Limits) {
         let mut budget = BudgetCheck::new(settings.budget);
         let mut choices = settings.restarting_only();
+        let file_channels = settings.wire_file_format().map(|format| format.channels);
         choices.stereo = match settings.stereo {
+            _ if file_channels == Some(2) => Stereo::Joint,
+            _ if file_channels.is_some() => Stereo::Mono,
             _ if channels < 2 => Stereo::Mono,
             Stereo::Joint if !settings.codec.spec().offers(Feature::Joint) => Stereo::Dual,
             stereo => stereo,

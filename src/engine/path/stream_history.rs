@@ -26,6 +26,7 @@ pub struct StreamHistory {
     /// How much the first decoder has read and produced since the restart, recording or not.
     bytes: i64,
     samples: i64,
+    settling_frames: usize,
     /// Ticks since recording began; `None` while it is off.
     ticks: Option<usize>,
     checkpoints: VecDeque<Checkpoint>,
@@ -38,6 +39,8 @@ pub struct StreamHistory {
 pub struct Checkpoint {
     pub byte: i64,
     pub frame: f64,
+    /// The first frame that such decoders get right. A transform codec must refill its filters.
+    pub settled_frame: f64,
     pub decoders: [DecoderCheckpoint; 2],
 }
 
@@ -51,6 +54,7 @@ impl StreamHistory {
             codebooks: [None; 2],
             bytes: 0,
             samples: 0,
+            settling_frames: 0,
             ticks: None,
             checkpoints: VecDeque::with_capacity(max_ticks / CHECKPOINT_INTERVAL),
             levels: VecDeque::with_capacity(max_ticks),
@@ -61,6 +65,7 @@ impl StreamHistory {
         self.config = *config;
         self.bytes = 0;
         self.samples = 0;
+        self.settling_frames = config.decoder.layout().settling_frames();
         self.step_blend = None;
         self.stop();
     }
@@ -88,7 +93,9 @@ impl StreamHistory {
         let has_advanced = || self.checkpoints.back().is_none_or(|last| last.byte < byte);
         if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && has_advanced() {
             let decoders = decoders.each_ref().map(Decoder::checkpoint);
-            let checkpoint = Checkpoint { byte, frame: self.end(), decoders };
+            let settling = if byte == 0 { 0 } else { self.settling_frames };
+            let (frame, settled_frame) = (self.end(), self.end() + settling as f64);
+            let checkpoint = Checkpoint { byte, frame, settled_frame, decoders };
             let capacity = self.length_in_ticks() / CHECKPOINT_INTERVAL;
             push_bounded(&mut self.checkpoints, capacity, checkpoint);
         }
@@ -150,12 +157,12 @@ impl StreamHistory {
 
     /// The first frame that can still be played.
     pub fn start(&self) -> Option<f64> {
-        self.usable_checkpoints().next().map(|checkpoint| checkpoint.frame)
+        self.usable_checkpoints().next().map(|checkpoint| checkpoint.settled_frame)
     }
 
-    /// The last checkpoint at or before `frame`, or else the oldest.
+    /// The last checkpoint that has settled by `frame`, or else the oldest.
     pub fn checkpoint_before(&self, frame: f64) -> Option<&Checkpoint> {
-        let earlier = self.usable_checkpoints().rfind(|checkpoint| checkpoint.frame <= frame);
+        let earlier = self.usable_checkpoints().rfind(|it| it.settled_frame <= frame);
         earlier.or_else(|| self.usable_checkpoints().next())
     }
 

@@ -10,6 +10,7 @@ use crate::engine::controls::{
 use crate::engine::modulation::{SourceInputs, current_step};
 use crate::engine::monitor::Monitor;
 use crate::engine::path::{FreezeRequest, NoteState, PathConfig, TickInputs, WetPath};
+use crate::engine::sample::Sample;
 use crate::engine::time::SongTime;
 
 /// The only controls through which a route can change the `PathConfig`.
@@ -27,7 +28,9 @@ impl Engine {
     pub(super) fn begin_tick(&mut self, context: &Context) {
         let is_first = !std::mem::replace(&mut self.is_running, true);
         let may_be_new = std::mem::take(&mut self.settings_may_be_new);
-        let settings_are_new = is_first || (may_be_new && *context.settings != self.raw_settings);
+        let settings_are_new = is_first
+            || (may_be_new && *context.settings != self.raw_settings)
+            || Sample::frame_stream(context.sample) != self.settings.file_format;
         let mut is_edited = false;
         if settings_are_new {
             let old = std::mem::replace(&mut self.raw_settings, *context.settings);
@@ -36,7 +39,7 @@ impl Engine {
                 self.paths.request_new_path();
             }
             let last_input = self.settings.env_input;
-            self.settings = self.raw_settings.sanitised();
+            self.settings = self.raw_settings.sanitised().with_sample(context.sample);
             if self.settings.env_input != last_input {
                 // Otherwise the old input's level would modulate until the follower had released.
                 self.modulator.restart_follower();

@@ -2,7 +2,9 @@
 
 use super::bends::VoiceBends;
 use crate::bend::{ByteDamage, FileSlicer, Timeline};
-use crate::codec::{Codebook, Decoder, Feature, Format, StepBlend, StepSource, Tuning};
+use crate::codec::{
+    Codebook, Decoder, Feature, Format, StepBlend, StepSource, TransformState, Tuning,
+};
 use crate::engine::controls::{Stereo, TuningBends};
 use crate::engine::frames::{Frame, from_i16};
 use crate::engine::machine::Dac;
@@ -44,13 +46,18 @@ impl VoiceCoding {
 /// A place in a voice's first stream, exact to the frame, to which its decoder can return.
 pub struct Bookmark {
     checkpoint: Option<Checkpoint>,
+    transform: TransformState,
     /// The samples that had been decoded there, and not yet played.
     unplayed: Vec<i16>,
 }
 
 impl Bookmark {
     pub fn new() -> Bookmark {
-        Bookmark { checkpoint: None, unplayed: Vec::with_capacity(Decoder::MAX_BUFFERED) }
+        Bookmark {
+            checkpoint: None,
+            transform: TransformState::new(),
+            unplayed: Vec::with_capacity(Decoder::MAX_BUFFERED),
+        }
     }
 }
 
@@ -139,14 +146,20 @@ impl VoiceDecoder {
         }
     }
 
-    /// The decoders' states at the next byte. Its `frame` is not known, and is 0.
+    /// The decoders' states at the next byte. Its frames are not known, and are 0.
     pub fn checkpoint(&self) -> Checkpoint {
         let byte = self.position - self.decoders[0].buffered_bytes() as i64;
-        Checkpoint { byte, frame: 0.0, decoders: self.decoders.each_ref().map(Decoder::checkpoint) }
+        Checkpoint {
+            byte,
+            frame: 0.0,
+            settled_frame: 0.0,
+            decoders: self.decoders.each_ref().map(Decoder::checkpoint),
+        }
     }
 
     pub fn set_bookmark(&self, bookmark: &mut Bookmark) {
         bookmark.checkpoint = Some(self.checkpoint());
+        self.decoders[0].save_transform(&mut bookmark.transform);
         bookmark.unplayed.clear();
         bookmark.unplayed.extend(&self.decoded[0][self.consumed..]);
     }
@@ -154,6 +167,7 @@ impl VoiceDecoder {
     pub fn return_to(&mut self, bookmark: &Bookmark) {
         if let Some(checkpoint) = &bookmark.checkpoint {
             self.resume(checkpoint);
+            self.decoders[0].restore_transform(&bookmark.transform);
             self.decoded[0].extend(&bookmark.unplayed);
         }
     }

@@ -22,6 +22,8 @@ pub fn file_coding(config: &PathConfig, sample: Option<&Sample>) -> VoiceCoding 
 #[derive(Clone, Copy)]
 struct Progress {
     frame: u64,
+    /// Where the sound begins. The frames before it are decoded, but not played.
+    start: u64,
     /// Where the loop starts, or else `None`, and where the loop or the sound ends.
     loop_start: Option<u64>,
     end: u64,
@@ -37,7 +39,9 @@ impl Progress {
         let loop_start = spec.looped.as_ref().map(|it| scaled(it.start));
         let end = scaled(spec.looped.as_ref().map_or(spec.frames, |it| it.end));
         let end = end.max(loop_start.map_or(0, |start| start + 1));
-        Progress { frame: 0, loop_start, end, marked: None, frozen_at: None }
+        // A fast wrong decoder would make very many frames of the start.
+        let start = scaled(spec.start).min(spec.start.into());
+        Progress { frame: 0, start, loop_start, end, marked: None, frozen_at: None }
     }
 }
 
@@ -120,6 +124,14 @@ impl FilePlayer {
         let swap = i64::from(wire.swap == Swap::Bytes);
         // The file may have been unloaded while the note sounds.
         if let Some(file) = FileLoop::new(stored.file, bends, 0, self.alignment) {
+            if let Some(progress) = self.progress.as_mut().filter(|it| it.frame < it.start) {
+                decoder.play(
+                    (progress.start - progress.frame) as usize,
+                    |_, at| file.byte(at ^ swap),
+                    drop,
+                );
+                progress.frame = progress.start;
+            }
             while let frames @ 1.. = self.advance(count, decoder) {
                 decoder.play(frames, |_, at| file.byte(at ^ swap), &mut emit);
                 count -= frames;
@@ -134,7 +146,7 @@ impl FilePlayer {
     /// it can then play in one run, which is 0 at the sample's end.
     fn advance(&mut self, count: usize, decoder: &mut VoiceDecoder) -> usize {
         let Some(progress) = &mut self.progress else { return count };
-        let Progress { frame, loop_start, end, marked, frozen_at } = progress;
+        let Progress { frame, loop_start, end, marked, frozen_at, .. } = progress;
         let stop = match (*loop_start, *marked) {
             _ if frozen_at.is_some() => u64::MAX,
             (None, _) => *end,

@@ -79,7 +79,7 @@ impl LoopGrain {
         let layout = history.config.decoder.layout();
         let length = period_frames(&layout, pitch, speed, f64::INFINITY);
         let start = history.newest_to_catch(length as f64, speed);
-        let checkpoint = history.checkpoint_before(start).filter(|it| it.frame <= start)?;
+        let checkpoint = history.checkpoint_before(start).filter(|it| it.settled_frame <= start)?;
         if !history.has_sound_at(start) {
             return None;
         }

@@ -4,7 +4,6 @@
 mod catch_panic;
 pub mod flac;
 mod flac_writer;
-pub mod mp3;
 pub mod mp4;
 mod opus;
 mod packets;

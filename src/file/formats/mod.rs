@@ -1,6 +1,7 @@
 //! One module per container, with its `probe`, its `read_header` and its muxer, where it has them.
 
 pub mod adx;
+pub mod aea;
 pub mod aiff;
 pub mod au;
 pub mod aud;
@@ -8,7 +9,9 @@ pub mod brr;
 #[cfg(feature = "cli")]
 pub mod caf;
 pub mod dsp;
+pub mod mpeg;
 pub mod raw;
+pub mod synced;
 pub mod vag;
 pub mod voc;
 pub mod wav;

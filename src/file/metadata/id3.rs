@@ -68,6 +68,13 @@ pub(super) fn write(metadata: &Metadata, family: ChunkFamily) -> Result<Option<V
     build(metadata)
 }
 
+/// The tag for the start of an MPEG audio file, if there is anything to put in it.
+pub fn build_if_needed(metadata: &Metadata) -> Result<Option<Vec<u8>>> {
+    let is_needed =
+        !metadata.tags.is_empty() || !metadata.covers.is_empty() || metadata.tempo.is_some();
+    if is_needed { build(metadata) } else { Ok(None) }
+}
+
 /// Joins tags of the same name with semicolons, for formats that allow each name only once.
 pub(super) fn merged(tags: impl Iterator<Item = TextTag>) -> Vec<TextTag> {
     let mut merged: Vec<TextTag> = Vec::new();
@@ -85,6 +92,9 @@ pub(super) fn merged(tags: impl Iterator<Item = TextTag>) -> Vec<TextTag> {
 pub fn read(_: &[u8], _: &mut Metadata) -> Option<()> {
     None
 }
+
+#[cfg(not(feature = "cli"))]
+pub fn read_v1(_: &[u8], _: &mut Metadata) {}
 
 #[cfg(not(feature = "cli"))]
 fn build(_: &Metadata) -> Result<Option<Vec<u8>>> {

@@ -180,6 +180,8 @@ pub struct Metadata {
     pub zone: Option<KeyZone>,
     pub cues: Vec<CuePoint>,
     pub tempo: Option<FileTempo>,
+    /// The bit rate in kbit/s of a transform codec's stream, if it is constant.
+    pub kbits: Option<u32>,
     pub tags: Vec<TextTag>,
     pub covers: Vec<Cover>,
     /// Names, for a warning, what was skipped as damaged, too large or of an unknown form.

@@ -10,7 +10,6 @@ mod pulses;
 mod search;
 mod synthesis;
 
-use crate::codec::block::slewed;
 use crate::codec::scheme::{
     Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
@@ -84,7 +83,7 @@ impl Scheme for Gsm {
     }
 
     fn tuning(&self, _: &Options) -> Tuning {
-        slewed(Table::from_fn(64, |xmax| native_step(xmax as u8)))
+        Tuning::slewed(Table::from_fn(64, |xmax| native_step(xmax as u8)))
     }
 
     fn initial_state(&self, _: &Options) -> GsmState {

@@ -93,7 +93,7 @@ impl Scheme for Ms {
     }
 
     fn decode(&self, rules: &Rules, state: &mut Self::State, chunk: DecodeChunk) {
-        let DecodeChunk { header, codes, samples } = chunk;
+        let DecodeChunk { header, codes, samples, .. } = chunk;
         let (first, rest) = samples.split_at_mut(samples.len() - codes.len());
         if !header.is_empty() {
             let channels = rules.channels;

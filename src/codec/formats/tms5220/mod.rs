@@ -6,7 +6,6 @@ mod encoder;
 mod frame;
 mod tables;
 
-use crate::codec::block::slewed;
 use crate::codec::scheme::{
     Coding, CodingDelay, DecodeChunk, EncodeChunk, FreezeMethod, MoshChunk, Properties, Scheme,
     Waveform,
@@ -47,7 +46,7 @@ impl Scheme for Tms5220 {
 
     fn tuning(&self, _: &Options) -> Tuning {
         let gains = Table::from_slice(&ENERGIES.map(|energy| energy << Tuning::FRACTION_BITS));
-        Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..slewed(gains) }
+        Tuning { full_scale: 128 << Tuning::FRACTION_BITS, ..Tuning::slewed(gains) }
     }
 
     fn initial_state(&self, _: &Options) -> SpeechChip {

@@ -165,6 +165,11 @@ impl Stage for EncodeStage {
 
     fn publish(&self, monitor: &Monitor, _: &[u8]) {
         monitor.encoder_step.store(self.encoders[0].step_index(), Relaxed);
+        for (slot, &bits) in
+            monitor.band_bits.iter().zip(self.encoders[0].band_bits().into_iter().flatten())
+        {
+            slot.store(bits, Relaxed);
+        }
     }
 }
 

@@ -62,9 +62,7 @@ fn repeats_one_block(config: &PathConfig) -> bool {
 }
 
 fn setup<'a>(config: &PathConfig, silence: &'a [u8]) -> WireSetup<'a> {
-    let [encoder, decoder] = [config.encoder.layout(), config.decoder.layout()];
-    let speech = repeats_one_block(config).then_some(config.encoder);
-    WireSetup { encoder, decoder, silence, speech }
+    WireSetup { encoder: config.encoder, decoder: config.decoder.layout(), silence }
 }
 
 impl Stage for WireStage {

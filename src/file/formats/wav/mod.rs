@@ -12,7 +12,7 @@ pub use muxer::WavMuxer;
 
 use crate::file::chunks::ChunkReader;
 #[cfg(feature = "cli")]
-use crate::file::compressed::{Compression, mp3};
+use crate::file::compressed::Compression;
 use crate::file::fields::FieldReader;
 use crate::file::metadata::riff::RiffParser;
 use crate::file::metadata::{ChunkFamily, Metadata};
@@ -94,7 +94,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         #[cfg(feature = "cli")]
         WavFormat::Mp3 => {
             input.end_after(bytes.unwrap_or(u64::MAX));
-            mp3::read_header(input, metadata)?
+            super::mpeg::read_mp3_header(input, metadata)?
         }
         #[cfg(feature = "cli")]
         WavFormat::Vorbis(first_pages) => {

@@ -1,0 +1,67 @@
+//! Caps each band's level before synthesis.
+//!
+//! A damaged gain can ask for 87 dB over full scale. Clipped, that would be a blast of noise
+//! whatever the band held. Capped, it is a loud tone.
+
+use super::spectrum::{Bands, energy, peak};
+use crate::codec::tuning::Overflow;
+
+/// No 16-bit sound gives a granule this mean square. A full-scale square wave has 1, and the MDCT
+/// can gather twice that in one block.
+pub const MAX_LIVE_ENERGY: f32 = 3.0;
+/// A file may have been encoded from floats. One of ISO's conformance streams reaches +14 dBFS.
+pub const MAX_FILE_ENERGY: f32 = 64.0;
+/// The highest level of one band, -15 dBFS, and of all together, -14 dBFS. That leaves room for the
+/// peaks of noise.
+const BAND_CAP: f32 = 0.18;
+const TOTAL_CAP: f32 = 0.2;
+/// While one band is brought down to the cap, the others are not lowered past this: -33 dBFS.
+const BYSTANDER_LEVEL: f32 = BAND_CAP / 8.0;
+/// The range under the cap in which a level wraps or folds: 24 dB.
+const RANGE_OCTAVES: f64 = 4.0;
+
+/// The native rule acts only above `max_energy`. The others act on any loud band.
+pub fn cap_levels(lines: &mut [f32], bands: &Bands, overflow: Overflow, max_energy: f32) {
+    if overflow == Overflow::Native && energy(lines) <= max_energy {
+        return;
+    }
+    let levels = bands.levels(lines);
+    let loudest = peak(&levels);
+    let mut capped = levels.map(|level| match overflow {
+        Overflow::Native => level.min(BYSTANDER_LEVEL).max(level * BAND_CAP / loudest),
+        _ if level <= BAND_CAP => level,
+        Overflow::Clamp => BAND_CAP,
+        Overflow::Wrap => under_cap(RANGE_OCTAVES - excess_octaves(level) % RANGE_OCTAVES),
+        Overflow::Fold => {
+            let phase = excess_octaves(level) % (2.0 * RANGE_OCTAVES);
+            under_cap(phase.min(2.0 * RANGE_OCTAVES - phase))
+        }
+    });
+    let gain = (TOTAL_CAP / energy(&capped).sqrt()).min(1.0);
+    for level in &mut capped {
+        *level *= gain;
+    }
+    bands.set_levels(lines, &levels, &capped);
+}
+
+fn excess_octaves(level: f32) -> f64 {
+    f64::from(level / BAND_CAP).log2()
+}
+
+fn under_cap(octaves: f64) -> f32 {
+    BAND_CAP * (-octaves).exp2() as f32
+}
+
+#[test]
+fn only_an_impossible_level_is_capped_natively() {
+    let capped = |first: f32, overflow| {
+        let mut lines = [first, 0.01];
+        cap_levels(&mut lines, &Bands::of_widths([1, 1]), overflow, MAX_LIVE_ENERGY);
+        lines.map(|line| (line * 1000.0).round())
+    };
+    assert_eq!(capped(1.0, Overflow::Native), [1000.0, 10.0]);
+    assert_eq!(capped(-20_000.0, Overflow::Native), [-180.0, 10.0]);
+    assert_eq!(capped(0.36, Overflow::Clamp), [180.0, 10.0]);
+    assert_eq!(capped(0.36, Overflow::Fold), [90.0, 10.0]);
+    assert_eq!(capped(0.36, Overflow::Wrap)[0], 23.0);
+}
