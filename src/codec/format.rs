@@ -156,6 +156,11 @@ impl Format {
         (self.codec.spec().transform)().map(|codec| codec.kbits(codec.format(&self.options())))
     }
 
+    /// Describes the stream's density for a list, such as "4-bit" or "32 kbit/s".
+    pub fn size_text(&self) -> String {
+        self.kbits().map_or(format!("{}-bit", self.code_bits()), |kbits| format!("{kbits} kbit/s"))
+    }
+
     /// A transform codec's bands, and the lines that a frame has for each line of them.
     pub fn bands(&self) -> Option<(Bands, usize)> {
         let shape = (self.codec.spec().transform)()?.shape(self.frame_format()?)?;

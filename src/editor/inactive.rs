@@ -5,7 +5,7 @@ use super::edits::EditSession;
 use super::routes::{PARAMETER_SLOTS, modulation_range};
 use super::telemetry::Telemetry;
 use crate::bend::{FileMode, StepShape, Swap};
-use crate::codec::{Codec, Feature};
+use crate::codec::{BandOrder, Codec, Feature};
 use crate::engine::{
     Clock, Control, EchoMode, Latency, LfoShape, NoteMode, NoteValue, RouteSource, Settings,
     SideMode, Stereo, TableSide,
@@ -45,6 +45,14 @@ pub fn why_unsupported(control: Control, settings: &Settings) -> Option<String> 
         C::Effort => (&[Feature::Effort], &[encoder], "has nothing to search for"),
         C::NoiseShape => (&[Feature::NoiseShape], &[encoder], "cannot shape its noise"),
         C::Codebook => (&[Feature::Codebook], &[encoder], "has no codebook"),
+        C::Starve => (&[Feature::Bands], &[encoder], "has no bands: choose a lossy codec"),
+        C::BandShift | C::BandOrder => {
+            (&[Feature::Bands], &[decoder], "has no bands: choose a lossy codec")
+        }
+        C::Window => (&[Feature::Windows], &[encoder, decoder], "has no long and short blocks"),
+        C::Resync if encoder == decoder && decoder.spec().offers(Feature::Bands) => {
+            (&[], &[decoder], "gets back in step by itself, with every frame")
+        }
         C::Target => (&[Feature::Headers], &[encoder], "has no headers"),
         C::Overflow => (&[Feature::Overflow], &[decoder], "cannot overflow"),
         C::Table | C::TableScale | C::TableCurve => (&[Feature::Steps], bent, "has no steps"),
@@ -71,6 +79,7 @@ fn path_reason(control: Control, s: &Settings, channels: usize) -> Option<&'stat
             "The machine, on the Tone page, has an interpolation of its own."
         }
         C::Interpolation if s.clock == Clock::Host && decoder_matches => NOT_RESAMPLED,
+        C::Bits | C::Stereo if s.wire_file_format().is_some() => "The file's frames decide this.",
         C::Stereo | C::Width if channels == 1 => "The track is mono.",
         C::Width if s.stereo == Stereo::Mono => "The stream is mono: see Stereo, under Input.",
         C::LatencyTime if s.latency == Latency::Live => "Latency is Live, which reports none.",
@@ -95,8 +104,10 @@ fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stati
         || (plays_file && s.file_mode != FileMode::Xor)
         || s.side_mode == SideMode::Splice
         || s.has_pads();
+    let has_bands = s.codec.spec().offers(Feature::Bands);
     let edits_bytes = [C::Errors, C::Xor, C::StuckHigh, C::StuckLow].into_iter().any(in_use)
         || s.swap != Swap::Off
+        || (has_bands && in_use(C::Slip))
         || (plays_file && s.file_mode == FileMode::Xor)
         || s.side_mode == SideMode::Xor
         || s.has_pads();
@@ -106,6 +117,8 @@ fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stati
         || matches!(s.side_mode, SideMode::Splice | SideMode::Xor)
         || s.has_pads()
         || s.table == StepShape::Random
+        || s.band_order == BandOrder::Random
+        || (has_bands && in_use(C::Freeze))
         || [s.lfo1_shape, s.lfo2_shape].contains(&LfoShape::Random);
     Some(match control {
         C::Burst if !in_use(C::Errors) && !in_use(C::Loss) => "Turn up Errors or Loss first.",

@@ -4,8 +4,8 @@
 //! special value, `native` (the codec's own), which the host's scale puts below the lowest number.
 //! The knob instead sits at the number that `native` stands for, and a drag starts from there.
 
-use super::value_text::{choice_values, short_value_text};
-use crate::codec::Feature;
+use super::value_text::{bit_rate_text, choice_values, short_value_text};
+use crate::codec::{Feature, Format};
 use crate::engine::{Clock, Control, Kind, PatchInfo, Settings, Side};
 
 /// The travel of one notch of the wheel or one arrow key.
@@ -22,6 +22,8 @@ pub struct KnobScale {
     decided_by: Option<&'static str>,
     /// For Bits only, the knob's detents, as (code width, parameter value or 0 for `native`).
     stops: Vec<(f32, f32)>,
+    /// If Bits chooses the size of a frame: the bit rate that each detent gives, in bits a second.
+    bit_rates: Vec<f64>,
 }
 
 impl KnobScale {
@@ -31,7 +33,7 @@ impl KnobScale {
         let (number, decided_by) = match control {
             Control::Rate if s.clock == Clock::Native => {
                 // Amount can raise the codec's rate, and the knob shows the rate before that.
-                (codec_rate.min(s.codec.spec().rate as f32), Some("native"))
+                (codec_rate.min(s.native_rate() as f32), Some("native"))
             }
             Control::Rate if s.clock == Clock::Host => (codec_rate, Some("host")),
             Control::Block if s.block.is_none() && s.codec.spec().offers(Feature::Block) => {
@@ -41,10 +43,28 @@ impl KnobScale {
             _ => (s.get(control), None),
         };
         let stops = if control == Control::Bits { bits_stops(s) } else { Vec::new() };
-        KnobScale { control, number, decided_by, stops }
+        let bit_rates = bit_rates(&stops, s, info);
+        KnobScale { control, number, decided_by, stops, bit_rates }
+    }
+
+    /// The bit rate that the knob shows in place of its number, if it does.
+    pub fn bit_rate_text(&self) -> Option<String> {
+        let stop = self.stops.iter().position(|stop| stop.0 == self.number)?;
+        self.bit_rates.get(stop).copied().map(bit_rate_text)
+    }
+
+    /// Reads typed text such as "32" or "32 kbit/s" as the nearest bit rate, if the knob shows one.
+    pub fn parse_bit_rate(&self, text: &str) -> Option<f32> {
+        let number = text.trim().trim_end_matches(|it: char| it.is_alphabetic() || it == '/');
+        let wanted = 1000.0 * number.trim().parse::<f64>().ok()?;
+        let distances = self.bit_rates.iter().map(|rate| (rate - wanted).abs()).zip(&self.stops);
+        distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, stop)| stop.1)
     }
 
     pub fn display_text(&self) -> String {
+        if let Some(text) = self.bit_rate_text() {
+            return text;
+        }
         match (self.decided_by, self.control) {
             (Some(decider), Control::Rate) => format!("{:.0} Hz ({decider})", self.number),
             (Some(decider), _) => format!("{} ({decider})", self.number),
@@ -128,6 +148,18 @@ fn width_in_use(settings: &Settings, bits: Option<u8>) -> u8 {
     let is_decoder_only = bits.is_some() && !settings.codec.spec().offers(Feature::Bits);
     let side = if is_decoder_only { Side::Decoder } else { Side::Encoder };
     Settings { bits, ..*settings }.format(side, false).code_bits()
+}
+
+/// The bit rate at each of the Bits knob's `stops`, if they choose a transform codec's frame size.
+fn bit_rates(stops: &[(f32, f32)], settings: &Settings, info: &PatchInfo) -> Vec<f64> {
+    let frame_bytes = |format: Format| format.frame_format().map(|frame| frame.bytes() as f64);
+    let at_stop = |&(width, _): &(f32, f32)| {
+        let bytes = frame_bytes(Format { bits: Some(width as u8), ..info.encoder })?;
+        Some(info.bit_rate * bytes / frame_bytes(info.encoder)?)
+    };
+    let rates: Vec<f64> = stops.iter().map_while(at_stop).collect();
+    let is_one_size = rates.first() == rates.last() && settings.wire_file_format().is_none();
+    if is_one_size { Vec::new() } else { rates }
 }
 
 /// The detents of the Bits knob: at least two, from narrow to wide. A value of 0 is `native`.

@@ -6,7 +6,8 @@ use super::edits::EditSession;
 use super::inactive::is_in_use;
 use super::routes::active_sources;
 use super::theme;
-use crate::engine::{Control, Group, RouteSource};
+use crate::codec::Feature;
+use crate::engine::{Control, Group, RouteSource, Settings};
 
 /// The columns of the signal path, from left to right. The wire has two: `Bytes` and `Slices`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,20 +40,24 @@ impl Column {
     pub const ALL: [Column; 6] =
         [Self::Input, Self::Encoder, Self::Bytes, Self::Slices, Self::Decoder, Self::Output];
 
-    pub fn spec(self) -> ColumnSpec {
+    pub fn spec(self, settings: &Settings) -> ColumnSpec {
         use Control::*;
+        let has_bands = settings.codec.spec().offers(Feature::Bands);
         #[rustfmt::skip]
         let (name, colour, large, small, drawer): (_, _, _, &[_], &[_]) = match self {
             Self::Input => ("Input", theme::INPUT, Rate, &[Drive, Resolution],
                 &[Clock, Antialias, Stereo]),
+            // No codec has both Starve and Block, so the one that works gets the knob.
+            Self::Encoder if has_bands => ("Encoder", theme::ENCODER, Bits,
+                &[Starve, NoiseShape], &[Window, Block, Effort, Codebook]),
             Self::Encoder => ("Encoder", theme::ENCODER, Bits, &[Block, NoiseShape],
-                &[Effort, Codebook]),
+                &[Effort, Codebook, Starve, Window]),
             Self::Bytes => ("Bytes", theme::WIRE, Errors, &[Burst, Slip],
                 &[Xor, StuckHigh, StuckLow, Swap, Target, Seed]),
             Self::Slices => ("Slices", theme::WIRE, Loss, &[Shuffle, Reverse],
                 &[Slice, SliceSync, Conceal]),
-            Self::Decoder => ("Decoder", theme::DECODER, Predictor, &[Resync],
-                &[Interpolation, Overflow]),
+            Self::Decoder => ("Decoder", theme::DECODER, Predictor, &[Resync, BandShift],
+                &[Interpolation, Overflow, BandOrder]),
             Self::Output => ("Output", theme::OUTPUT, Amount, &[Mix, Output],
                 &[Guard, Budget, Latency, LatencyTime]),
         };
@@ -60,8 +65,9 @@ impl Column {
     }
 
     /// The column's controls that the compact view leaves out.
-    pub fn secondary_controls(self) -> Vec<Control> {
-        let (spec, freeze) = (self.spec(), (self == Self::Slices).then_some(Control::Freeze));
+    pub fn secondary_controls(self, settings: &Settings) -> Vec<Control> {
+        let (spec, freeze) =
+            (self.spec(settings), (self == Self::Slices).then_some(Control::Freeze));
         let controls = spec.small.iter().chain(spec.drawer).copied().chain(freeze);
         controls.filter(|control| !COMPACT_KNOBS.contains(control)).collect()
     }

@@ -3,7 +3,7 @@
 
 use std::array::from_fn;
 
-use crate::bend::{DrawnTables, StepShape};
+use crate::bend::{DrawnTables, NEUTRAL_DRAWN_GAIN, StepShape};
 use crate::codec::{Adaptation, Tuning};
 use crate::engine::{Settings, Side, TableSide};
 
@@ -50,7 +50,7 @@ pub fn round_move(value: f32) -> i8 {
 
 /// The side whose tables are bent, and so are copied to start a drawing. If both are bent, that is
 /// the encoder, unless it has no step table.
-fn bent_side(settings: &Settings) -> Side {
+pub fn bent_side(settings: &Settings) -> Side {
     let is_decoder = match settings.table_side {
         TableSide::Both => settings.tuning(Side::Encoder).steps.is_empty(),
         side => side == TableSide::Decoder,
@@ -71,8 +71,12 @@ pub fn editable_tables(settings: &Settings) -> DrawnTables {
 fn from_shape(settings: &Settings, table: StepShape) -> DrawnTables {
     let Settings { table_scale, table_curve, attack, decay, .. } = Settings::default();
     let unbent = Settings { table, table_scale, table_curve, attack, decay, ..*settings };
-    let curves = TableCurves::of(&unbent.tuning(bent_side(settings)));
-    let fallback = DrawnTables::default();
+    let tuning = unbent.tuning(bent_side(settings));
+    let (curves, fallback) = (TableCurves::of(&tuning), DrawnTables::default());
+    if tuning.bands.is_some() {
+        // In a transform codec the drawing is a gain for each band.
+        return DrawnTables { steps: [NEUTRAL_DRAWN_GAIN; _], ..fallback };
+    }
     DrawnTables {
         steps: resampled(&curves.steps).map_or(fallback.steps, |steps| steps.map(octaves_to_step)),
         moves: resampled(&curves.moves).map_or(fallback.moves, |moves| moves.map(round_move)),
@@ -110,7 +114,11 @@ impl TableTool {
         let new: [f32; DrawnTables::STEPS] = match self {
             TableTool::Reset => return from_shape(settings, StepShape::Native),
             TableTool::Smooth => from_fn(|i| (-2..=2).map(|by| at(i, by)).sum::<f32>() / 5.0),
-            TableTool::Randomise => random_hills(),
+            TableTool::Randomise if settings.tuning(bent_side(settings)).bands.is_some() => {
+                random_hills([octaves(NEUTRAL_DRAWN_GAIN.into()); 2], 9.0)
+            }
+            // A step table that does not rise cannot follow the sound's level.
+            TableTool::Randomise => random_hills([3.0, 13.0], 5.0),
             TableTool::Left => from_fn(|i| at(i, SHIFT_ENTRIES)),
             TableTool::Right => from_fn(|i| at(i, -SHIFT_ENTRIES)),
             TableTool::Down => old.map(|step| step - SHIFT_OCTAVES),
@@ -121,11 +129,12 @@ impl TableTool {
     }
 }
 
-/// Random hills on a rising slope. A table that does not rise cannot follow the sound's level.
-fn random_hills() -> [f32; DrawnTables::STEPS] {
+/// Random hills of up to `height` octaves, around a straight line between two ends.
+fn random_hills([first, last]: [f32; 2], height: f32) -> [f32; DrawnTables::STEPS] {
     let points = fastrand::usize(6..=20);
-    let slope = |point| 3.0 + 10.0 * point as f32 / (points - 1) as f32;
-    let heights: Vec<f32> = (0..points).map(|i| slope(i) + 5.0 * (fastrand::f32() - 0.5)).collect();
+    let slope = |point| first + (last - first) * point as f32 / (points - 1) as f32;
+    let heights: Vec<f32> =
+        (0..points).map(|i| slope(i) + height * (fastrand::f32() - 0.5)).collect();
     resampled(&heights).unwrap_or([OCTAVES / 2.0; DrawnTables::STEPS])
 }
 

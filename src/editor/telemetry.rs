@@ -85,6 +85,8 @@ pub struct Telemetry {
     pub guard: Meter,
     /// The encoder's and the decoder's recent indices into their step tables.
     pub steps: VecDeque<[usize; 2]>,
+    /// The bits that each band of a transform encoder has had in its last few frames.
+    pub band_bits: Vec<f32>,
     /// Readings of all the modulation sources, each with its time.
     sources: VecDeque<(f64, [f32; RouteSource::ALL.len()])>,
     /// The step that each lane of the sequencer is playing.
@@ -161,6 +163,7 @@ impl Telemetry {
             self.last_data = Some(now);
             let steps = [&monitor.encoder_step, &monitor.decoder_step];
             push_bounded(&mut self.steps, STEP_TRAIL_LENGTH, steps.map(|step| step.load(Relaxed)));
+            self.poll_band_bits(monitor, elapsed);
             let sources = monitor.sources.each_ref().map(|source| source.load(Relaxed));
             self.sources.retain(|&(time, _)| now - time < SOURCE_SECONDS);
             self.sources.push_back((now, sources));
@@ -172,6 +175,18 @@ impl Telemetry {
         } else if !self.is_running() {
             self.trace.clear();
             self.steps.clear();
+            self.band_bits.clear();
+        }
+    }
+
+    /// The allocation changes in every frame, and is smoothed so that it does not flicker.
+    fn poll_band_bits(&mut self, monitor: &Monitor, elapsed: f32) {
+        const SMOOTHING_SECONDS: f32 = 0.04;
+        let is_first = self.band_bits.is_empty();
+        let share = if is_first { 1.0 } else { (elapsed / SMOOTHING_SECONDS).min(1.0) };
+        self.band_bits.resize(monitor.band_bits.len(), 0.0);
+        for (shown, bits) in self.band_bits.iter_mut().zip(&monitor.band_bits) {
+            *shown += (f32::from(bits.load(Relaxed)) - *shown) * share;
         }
     }
 

@@ -143,7 +143,7 @@ fn a_makers_name_finds_all_its_codecs_and_their_presets() {
     for (maker, ids) in [
         ("nintendo", &["brr", "vadpcm", "dsp", "dmc", "s8"][..]),
         ("SEGA", &["adx", "dk4", "dk3", "4xm", "sm8", "aica", "adx-cri"]),
-        ("sony", &["brr", "psx", "xa"]),
+        ("sony", &["brr", "psx", "xa", "atrac1"]),
     ] {
         let mut rig = Rig::new("");
         rig.click("Codec");

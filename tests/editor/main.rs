@@ -10,6 +10,7 @@ mod frozen;
 mod keys;
 mod latency;
 mod listening;
+mod lossy;
 mod mixing;
 mod modulation;
 mod monkey;

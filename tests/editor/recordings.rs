@@ -1,6 +1,6 @@
 //! Real music, for judging what the editor finds out on its made-up pieces.
 
-use deltabend::internals::engine::{Context, Engine, Latency, Settings};
+use deltabend::internals::engine::{Context, Engine, Latency, PatchInfo, Settings};
 
 pub const RATE: usize = 44100;
 
@@ -14,9 +14,11 @@ pub fn clip(name: &str) -> [Vec<f32>; 2] {
     [0, 1].map(|side| samples.iter().skip(side).step_by(2).map(|sample| sample * gain).collect())
 }
 
-/// The left side, without the latency.
+/// The left side, without the delay, for which the editor would set a Latency Time.
 pub fn render(patch: &Settings, sound: &[Vec<f32>; 2]) -> Vec<f32> {
-    let delay = Engine::latency(RATE as f64, Latency::Aligned, Default::default());
+    let late = PatchInfo::new(patch, RATE as f64, 2).late_ms * RATE as f64 / 1000.0;
+    let delay =
+        Engine::latency(RATE as f64, Latency::Aligned, Default::default()) + late.round() as usize;
     let [mut left, mut right] = sound.clone().map(|side| [side, vec![0.0; delay]].concat());
     let context = Context::new(patch);
     Engine::new(RATE as f64, 2).process(&mut [&mut left, &mut right], context);

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use fastrand::Rng;
 use realfft::RealFftPlanner;
 
-use crate::engine::{Context, Engine, Settings};
+use crate::engine::{Context, Engine, PatchInfo, Settings};
 
 /// The sample rate of all offline renders, in Hz.
 pub const RATE: usize = 32000;
@@ -25,10 +25,12 @@ impl OfflineRenderer {
         self.render_with(patch, [input, input], &[])
     }
 
-    /// Renders from a reset engine, and trims its latency. `inputs` are the main input and a
+    /// Renders from a reset engine, and trims its whole delay. `inputs` are the main input and a
     /// sidechain of the same length. `file` is the loaded file's bytes, or empty.
     pub fn render_with(&mut self, patch: &Settings, inputs: [&[f32]; 2], file: &[u8]) -> Vec<f32> {
-        let delay = Engine::latency(RATE as f64, patch.latency, patch.latency_time);
+        let late_ms = PatchInfo::new(patch, RATE as f64, 1).late_ms;
+        let delay = Engine::latency(RATE as f64, patch.latency, patch.latency_time)
+            + (late_ms * RATE as f64 / 1000.0).round() as usize;
         let [mut sound, sidechain] = inputs.map(|it| [it, &vec![0.0; delay]].concat());
         let context = Context { file, sidechain: &[&sidechain], ..Context::new(patch) };
         self.0.reset();

@@ -12,7 +12,7 @@ use crate::engine::{Choice, Control, Latency, LatencyTime, PatchDelay};
 /// Whether this change can alter how long the codec takes.
 pub(super) fn affects_delay(change: &Change) -> bool {
     use Control::*;
-    const CONTROLS: [Control; 15] = [
+    const CONTROLS: [Control; 17] = [
         Codec,
         Decoder,
         Rate,
@@ -28,6 +28,8 @@ pub(super) fn affects_delay(change: &Change) -> bool {
         Swap,
         Budget,
         Latency,
+        FileMode,
+        NoteMode,
     ];
     matches!(change, Change::Value(control, _) if CONTROLS.contains(control))
 }

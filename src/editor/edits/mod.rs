@@ -1,6 +1,7 @@
 //! Every change that the editor makes to the sound goes through `EditSession`, which wraps it in a
 //! host gesture (begin, set, end) and records it for undo.
 
+mod codec;
 mod latency;
 mod playing;
 mod recall;
@@ -107,6 +108,8 @@ impl EditSession {
         self.settings.routes = self.shared.routes();
         self.macro_names = self.shared.macro_names();
         self.file = self.shared.file();
+        self.settings =
+            self.settings.with_sample(self.file.as_ref().and_then(|it| it.sample.as_deref()));
         self.preset_name = self.shared.preset_name();
     }
 

@@ -4,7 +4,7 @@ use egui::{Align, Align2, Id, Rect, Role, Sense, vec2};
 
 use super::browser::{Browser, ListFilter, Listing};
 use super::browser_list::{Entry, EntryAction, match_label};
-use crate::codec::{Codec, Family};
+use crate::codec::{Codec, Family, Format};
 use crate::editor::analysis::{DecoderMatch, rate_decoders};
 use crate::editor::layout::Cut;
 use crate::editor::task::BackgroundTask;
@@ -61,11 +61,10 @@ impl CodecCard {
     }
 
     fn choose(&self, cx: &mut PanelContext, choice: Option<Codec>) {
-        // Only the field of this card's control is applied, and an encoder is never `None`.
-        cx.edits.set_field(self.control(), |settings| {
-            settings.codec = choice.unwrap_or(Codec::VOX);
-            settings.decoder = choice;
-        });
+        match (self.side, choice) {
+            (Side::Encoder, Some(codec)) => cx.edits.choose_codec(codec),
+            _ => cx.edits.set_field(Control::Decoder, |settings| settings.decoder = choice),
+        }
     }
 
     pub fn show(&mut self, cx: &mut PanelContext, rect: Rect) {
@@ -180,8 +179,14 @@ fn entry(choice: Option<Codec>) -> Entry {
         Some(spec) => (spec.family.name(), spec.name, spec.history),
         None => ("Matched", "Same as encoder", "Choose another codec to misread the bytes."),
     };
-    let facts = choice.map(Codec::spec).map(|spec| {
-        format!("{}   {}-bit   {}", spec.id, spec.native_bits, hertz_text(spec.rate.into()))
+    let facts = choice.map(|codec| {
+        let spec = codec.spec();
+        format!(
+            "{}   {}   {}",
+            spec.id,
+            Format::new(codec, 1).size_text(),
+            hertz_text(spec.rate.into())
+        )
     });
     Entry {
         group: group.into(),

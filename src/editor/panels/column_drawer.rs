@@ -23,7 +23,7 @@ const PITCH: f32 = theme::ROW + 2.0;
 pub const MIN_LATE_MS: f64 = 0.05;
 
 pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
-    let spec = column.spec();
+    let spec = column.spec(cx.edits.settings());
     let name = format!("More {}", spec.name);
     let response = cx.ui.interact(rect, Id::unique(("more", column)), Sense::click());
     let is_open = cx.navigation.drawer == Some(column);
@@ -61,7 +61,7 @@ pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
 /// Labels for the More button, longest first: the active controls with their values, their names
 /// alone, and their count. A delay warning counts as one more item. Empty if there is no item.
 fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
-    let controls = cx.active_controls(column.spec().drawer);
+    let controls = cx.active_controls(column.spec(cx.edits.settings()).drawer);
     let late = delay_warning(cx.patch_info, column);
     let list = |parts: Vec<String>| parts.into_iter().chain(late.clone()).collect::<Vec<_>>();
     let names = list(controls.iter().map(|&control| label(control).into()).collect());
@@ -80,7 +80,7 @@ pub fn delay_warning(patch_info: &PatchInfo, column: Column) -> Option<String> {
 }
 
 fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
-    let controls = column.spec().drawer;
+    let controls = column.spec(cx.edits.settings()).drawer;
     let readouts = if matches!(column, Column::Encoder | Column::Output) { 2 } else { 0 };
     let size = vec2(DRAWER_WIDTH, PITCH * (controls.len() + readouts) as f32 - 2.0);
     drawer(cx, name, button, size, |cx, mut area| {
@@ -135,8 +135,8 @@ fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
 fn timing_readout(cx: &PanelContext, rect: Rect) {
     const HELP: &str = "Unless they are together, a Mix of the two sounds hollow. A higher Rate, \
                         or Latency at Aligned with a longer Latency Time, brings them together.";
-    const WAITS: &str = "A speech codec takes longer than the host makes up for. The dry sound \
-                         waits for it, so both are this late. A longer Latency Time covers it.";
+    const WAITS: &str = "This codec takes longer than the host makes up for. The dry sound waits \
+                         for it, so both are this late. A longer Latency Time covers it.";
     let late = cx.patch_info.late_ms;
     let (help, value, colour) = if late < MIN_LATE_MS {
         (HELP, "together".into(), theme::LABEL)

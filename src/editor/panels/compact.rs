@@ -53,7 +53,7 @@ pub fn active_indicators(cx: &mut PanelContext, mut rect: Rect) {
             match indicator.location {
                 Location::Page(page) => cx.reveal_page(page),
                 Location::Column(column) => {
-                    let in_drawer = cx.active_controls(column.spec().drawer);
+                    let in_drawer = cx.active_controls(column.spec(cx.edits.settings()).drawer);
                     // The Output drawer also holds the delay readout, so it always opens.
                     let opens = !in_drawer.is_empty() || column == Column::Output;
                     cx.reveal_drawer(opens.then_some(column));
@@ -78,11 +78,11 @@ fn indicators(cx: &PanelContext) -> Vec<Indicator> {
         Indicator { name, colour, help, location: Location::Page(page) }
     };
     let column_indicator = |column: Column| {
-        let controls = cx.active_controls(&column.secondary_controls());
+        let controls = cx.active_controls(&column.secondary_controls(cx.edits.settings()));
         let values = Some(values_text(&controls, cx.edits.settings())).filter(|it| !it.is_empty());
         let late = delay_warning(cx.patch_info, column);
         let list = values.into_iter().chain(late).reduce(|a, b| format!("{a}, {b}"))?;
-        let ColumnSpec { name, colour, .. } = column.spec();
+        let ColumnSpec { name, colour, .. } = column.spec(cx.edits.settings());
         let help = format!("{list}. Click to see it.");
         Some(Indicator { name, colour, help, location: Location::Column(column) })
     };

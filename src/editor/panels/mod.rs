@@ -2,6 +2,7 @@
 
 mod advice;
 mod analyser;
+mod bands;
 mod bar_plot;
 mod browser;
 mod browser_list;

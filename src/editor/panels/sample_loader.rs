@@ -1,7 +1,6 @@
 //! Offers to play a loaded sound file as a sample, and loads it as one in the background.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use egui::{Align, Rect, vec2};
 
@@ -13,18 +12,26 @@ use crate::editor::sections::Page;
 use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, PanelContext, draw_caption, draw_text, drawer};
-use crate::engine::{Clock, Control, NoteMode, PatchInfo, Sample, Settings, Side, Stereo};
-use crate::file::{LoadedSample, SampleTarget, is_sample_file, load_sample};
+use crate::engine::{Clock, Control, NoteMode, PatchInfo, Settings, Side, Stereo};
+use crate::file::{LoadedSample, SampleTarget, is_sample_file, load_sample, stream_codec};
 use crate::params::FileWindow;
 
 const HELP: &str = "Makes the sound an instrument for the keys, in tune and with its loop. Unless \
     it holds one of our codecs, it is encoded with the present one, at the present rate.";
 
+/// What plays a sample once it is loaded.
+#[derive(Clone, Copy, PartialEq)]
+enum Player {
+    Keys,
+    /// It takes the place of the track's stream, as File Mode's Replace has it.
+    Wire,
+}
+
 #[derive(Default)]
 pub struct SampleLoader {
     /// The file that has just been loaded as bytes, until the user has answered.
     offered: Option<PathBuf>,
-    task: BackgroundTask<(PathBuf, anyhow::Result<LoadedSample>)>,
+    task: BackgroundTask<(PathBuf, Player, anyhow::Result<LoadedSample>)>,
 }
 
 /// The path of the loaded file, if it is a sound that can be loaded as a sample.
@@ -50,15 +57,27 @@ impl SampleLoader {
         self.offered.take_if(|path| loaded.is_none_or(|file| file.path.as_ref() != Some(path)));
         let (Some(path), Some(file)) = (self.offered.clone(), loaded) else { return };
         let name = file.name.clone();
+        let is_stream = stream_codec(&path, &file.bytes).is_some();
         cx.accent = theme::WIRE;
         let top = area.with_max_y(area.top() + theme::TITLE);
-        drawer(cx, "sample offer", top, vec2(340.0, 70.0), |cx, mut rect| {
+        let size = vec2(if is_stream { 420.0 } else { 340.0 }, 70.0);
+        drawer(cx, "sample offer", top, size, |cx, mut rect| {
             draw_text(cx.ui, rect.cut_top(20.0), Align::Min, &name, theme::strong(), theme::BRIGHT);
             let text = "This is a sound. Play it from the keys, or hear its raw bytes?";
             draw_caption(cx.ui, rect.cut_top(18.0), Align::Min, text, theme::LABEL);
-            let [accept, decline] = columns(rect.cut_bottom(theme::ROW), [1.0; 2], theme::GAP);
+            let mut buttons = rect.cut_bottom(theme::ROW);
+            if is_stream {
+                let help = "Plays the file's own frames in place of the track's, through its \
+                            own decoder and with all the bends of the wire.";
+                let button = Button::new("Play as the stream", help).lit(true, cx.accent);
+                if button.clicked(cx.ui, buttons.cut_left(buttons.width() / 3.0)) {
+                    self.start(cx, path.clone(), Player::Wire);
+                }
+                buttons.cut_left(theme::GAP);
+            }
+            let [accept, decline] = columns(buttons, [1.0; 2], theme::GAP);
             if Button::new("Play as a sample", HELP).lit(true, cx.accent).clicked(cx.ui, accept) {
-                self.start(cx, path);
+                self.start(cx, path, Player::Keys);
             }
             let help =
                 "Leaves the file as it is: its bytes go through the decoder, header and all.";
@@ -74,17 +93,17 @@ impl SampleLoader {
         let is_sample = cx.edits.file().is_some_and(|file| file.sample.is_some());
         let why_not = match &path {
             _ if self.task.is_running() => Some("The sample is being encoded."),
-            None => Some("Load a WAV, an AIFF or a game's sound file by its path first."),
+            None => Some("Load a WAV, an AIFF, an MP3 or a game's sound file by its path first."),
             Some(_) => None,
         };
         let button =
             Button::new("Sample", HELP).lit(is_sample, cx.accent).disabled_because(why_not);
         if let (true, Some(path)) = (button.clicked(cx.ui, rect), path) {
-            self.start(cx, path);
+            self.start(cx, path, Player::Keys);
         }
     }
 
-    fn start(&mut self, cx: &mut PanelContext, path: PathBuf) {
+    fn start(&mut self, cx: &mut PanelContext, path: PathBuf, player: Player) {
         let mut settings = *cx.edits.settings();
         settings.apply_amount();
         let format = cx.patch_info.encoder;
@@ -99,71 +118,71 @@ impl SampleLoader {
         cx.edits.notices.info("Reading the sample.");
         self.task.start(cx.ui.ctx(), move || {
             let loaded = load_sample(&path, &target);
-            (path, loaded)
+            (path, player, loaded)
         });
     }
 
     pub fn poll(&mut self, cx: &mut PanelContext) {
-        let Some((path, loaded)) = self.task.poll() else { return };
+        let Some((path, player, loaded)) = self.task.poll() else { return };
         let loaded = loaded.map_err(|error| format!("{error:#}"));
-        if let Err(message) = loaded.and_then(|loaded| install(cx, path, loaded)) {
+        if let Err(message) = loaded.and_then(|loaded| install(cx, path, loaded, player)) {
             cx.edits.notices.warn(message);
         }
     }
 }
 
-/// Returns `settings`, changed so that notes play the whole sample through its own decoder.
-fn settings_for(loaded: &LoadedSample, mut settings: Settings) -> Settings {
+/// Returns `settings`, changed so that `player` plays the whole sample through its own decoder.
+fn settings_for(loaded: &LoadedSample, mut settings: Settings, player: Player) -> Settings {
     if loaded.is_original {
         settings.codec = loaded.spec.format.codec;
         settings.bits = loaded.spec.format.bits;
         settings.clock = Clock::Free;
         settings.set(Control::Rate, loaded.rate as f32);
     }
-    Settings {
-        decoder: None,
-        note_mode: NoteMode::File,
-        file_mode: FileMode::Off,
-        file_position: 0.0,
-        file_length: 100.0,
-        ..settings
+    let whole = Settings { decoder: None, file_position: 0.0, file_length: 100.0, ..settings };
+    match player {
+        Player::Keys => Settings { note_mode: NoteMode::File, file_mode: FileMode::Off, ..whole },
+        Player::Wire => {
+            let note_mode =
+                if whole.note_mode == NoteMode::File { NoteMode::Off } else { whole.note_mode };
+            Settings { note_mode, file_mode: FileMode::Replace, file_amount: 100.0, ..whole }
+        }
     }
 }
 
 /// Makes the sample the loaded file, in one undo step.
-fn install(cx: &mut PanelContext, path: PathBuf, loaded: LoadedSample) -> Result<(), String> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+fn install(
+    cx: &mut PanelContext,
+    path: PathBuf,
+    mut loaded: LoadedSample,
+    player: Player,
+) -> Result<(), String> {
     let old = *cx.edits.settings();
-    let settings = settings_for(&loaded, old);
-    let LoadedSample { bytes, mut spec, rate, is_original, losses } = loaded;
-    let recorded_key = note_name(spec.root.round().clamp(0.0, 127.0) as u8);
+    let settings = settings_for(&loaded, old, player);
+    let recorded_key = note_name(loaded.spec.root.round().clamp(0.0, 127.0) as u8);
     // The Rate knob cannot reach every rate, and the root makes up for the difference.
     let info = PatchInfo::new(&settings, cx.telemetry.sample_rate.into(), cx.telemetry.channels);
-    spec.root += 12.0 * (info.codec_rate / f64::from(rate)).log2() as f32;
-    let (codec, has_loop) = (spec.format.codec.spec().name, spec.looped.is_some());
-    let sample = Sample::new(spec).map_err(|cause| format!("{name}: {cause}"))?;
+    loaded.spec.root += 12.0 * (info.codec_rate / f64::from(loaded.rate)).log2() as f32;
+    let (codec, has_loop) = (loaded.spec.format.codec.spec().name, loaded.spec.looped.is_some());
+    let (is_original, losses) = (loaded.is_original, std::mem::take(&mut loaded.losses));
+    let file = loaded.into_window(&path)?;
+    let name = file.name.clone();
 
-    cx.edits.load_file(FileWindow {
-        name: name.clone(),
-        path: Some(path),
-        offset: 0,
-        total_size: bytes.len() as u64,
-        bytes: bytes.into(),
-        sample: Some(Arc::new(sample)),
-    });
+    cx.edits.load_file(file);
     for control in Control::ALL.into_iter().filter(|&it| settings.get(it) != old.get(it)) {
         cx.edits.set(control, settings.get(control));
     }
-    cx.navigation.open_page(Page::Notes);
-    if losses.is_empty() {
-        let origin = if is_original { "holds" } else { "is now in" };
-        let ending = if has_loop { "with its loop" } else { "once for each key" };
-        let message = format!(
-            "{name} {origin} {codec}. The keys play it {ending}, at its own pitch on {recorded_key}."
-        );
-        cx.edits.notices.info(message);
-    } else {
+    cx.navigation.open_page(if player == Player::Keys { Page::Notes } else { Page::File });
+    let origin = if is_original { "holds" } else { "is now in" };
+    let ending = if has_loop { "with its loop" } else { "once for each key" };
+    if !losses.is_empty() {
         cx.edits.notices.warn(format!("{name} {}.", losses.join(", and ")));
+    } else if player == Player::Wire {
+        cx.edits.notices.info(format!("{name} {origin} {codec}, and plays as the stream."));
+    } else {
+        let pitch = format!("at its own pitch on {recorded_key}");
+        let message = format!("{name} {origin} {codec}. The keys play it {ending}, {pitch}.");
+        cx.edits.notices.info(message);
     }
     Ok(())
 }

@@ -132,7 +132,7 @@ fn title_meter(cx: &PanelContext, title: Rect, levels_db: [f32; 2]) {
 /// Paints a stage's panel, with a title shaped as an arrow to the next stage, and sets the accent
 /// colour. Returns the rects of the title and the body.
 fn stage_panel(cx: &mut PanelContext, rect: Rect, group: Group, column: Column) -> [Rect; 2] {
-    let accent = column.spec().colour;
+    let accent = column.spec(cx.edits.settings()).colour;
     cx.accent = accent;
     let mut area = rect;
     let title = area.cut_top(theme::TITLE);
@@ -161,7 +161,7 @@ fn stage_panel(cx: &mut PanelContext, rect: Rect, group: Group, column: Column) 
 
 /// Draws a column's large knob, its row of small knobs and its More button.
 fn knobs(cx: &mut PanelContext, mut rect: Rect, column: Column) {
-    let (spec, more_rect) = (column.spec(), rect.cut_bottom(MORE_HEIGHT));
+    let (spec, more_rect) = (column.spec(cx.edits.settings()), rect.cut_bottom(MORE_HEIGHT));
     rect.cut_bottom(6.0);
     let row = rect.cut_bottom((rect.height() * 0.34).max(64.0));
     rect.cut_bottom(theme::TIGHT);

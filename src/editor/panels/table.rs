@@ -5,6 +5,7 @@ use egui::{
     pos2, vec2,
 };
 
+use super::bands::{self, band_plot, banded_side};
 use super::bar_plot::BarPlot;
 use crate::bend::{DrawnTables, StepShape};
 use crate::editor::history::Change;
@@ -19,7 +20,7 @@ use crate::editor::views::{axis_label, draw_legend, draw_screen};
 use crate::editor::widgets::{
     Button, Caption, Icon, PanelContext, draw_caption, draw_paragraph, set_help,
 };
-use crate::engine::{Control, Side};
+use crate::engine::{Control, Side, TableSide};
 
 const TABLE_KNOBS: [Control; 4] =
     [Control::TableScale, Control::TableCurve, Control::Attack, Control::Decay];
@@ -49,7 +50,7 @@ fn toolbar(cx: &mut PanelContext, rect: Rect) {
     let tools = [
         (Reset, Button::new("Reset", "Sets the drawn tables to the codec's own.")),
         (Smooth, Button::new("Smooth", "Evens out the curve.")),
-        (Randomise, Button::new("Randomise", "Draws a new rising curve with random hills.")),
+        (Randomise, Button::new("Randomise", "Draws a new curve with random hills.")),
         (Left, Button::icon(Icon::Left, "Shift left", "Moves the curve to the left.")),
         (Right, Button::icon(Icon::Right, "Shift right", "Moves the curve to the right.")),
         (Down, Button::icon(Icon::Down, "Shift down", "Lowers the curve by half an octave.")),
@@ -94,8 +95,32 @@ fn plots(cx: &mut PanelContext, mut rect: Rect) {
     };
     let moves = rect.cut_right((rect.width() * 0.2).max(72.0));
     rect.cut_right(theme::TIGHT);
-    step_plot(cx, rect, &tables);
-    move_plot(cx, moves, &tables);
+    let Some(side) = banded_side(cx) else {
+        step_plot(cx, rect, &tables);
+        return move_plot(cx, moves, &tables);
+    };
+    if let Some(response) = plot_area(cx, rect, bands::NAME, bands::HELP, Control::Table) {
+        let stroke = band_plot(cx, rect, side, &response);
+        draw_hint(cx, rect.shrink(6.0).with_min_x(rect.left() + 32.0));
+        apply_stroke(cx, stroke, set_step);
+    }
+    // Only one end of a transform codec follows its bands' levels, and that end's moves are shown.
+    let is_encoder = cx.edits.settings().table_side == TableSide::Encoder;
+    let bent = if is_encoder { tables.encoder } else { tables.decoder };
+    move_plot(cx, moves, &PlottedTables { encoder: bent.clone(), decoder: bent, ..tables });
+}
+
+/// Invites the user to draw, in the top left corner of `area`.
+fn draw_hint(cx: &PanelContext, mut area: Rect) {
+    if cx.edits.settings().table != StepShape::Drawn {
+        let mut corner = area.cut_top(12.0);
+        Icon::Pencil.paint(cx.ui.painter(), corner.cut_left(16.0).center(), theme::FAINT);
+        draw_caption(cx.ui, corner, Align::Min, "Draw here", theme::FAINT);
+    }
+}
+
+fn set_step(tables: &mut DrawnTables, index: usize, octaves: f32) {
+    tables.steps[index] = octaves_to_step(octaves);
 }
 
 /// Draws a plot's background and returns its response. If the control `of` is inactive, it shows
@@ -150,20 +175,14 @@ fn step_plot(cx: &mut PanelContext, rect: Rect, tables: &PlottedTables) {
         let pos = pos2(plot.span(index, curves.steps.len()).center(), plot.y(step));
         ui.painter().circle(pos, 4.0, colour, Stroke::new(1.5, theme::SCREEN));
     }
-    if cx.edits.settings().table != StepShape::Drawn {
-        let mut corner = area.cut_top(12.0);
-        Icon::Pencil.paint(ui.painter(), corner.cut_left(16.0).center(), theme::FAINT);
-        draw_caption(ui, corner, Align::Min, "Draw here", theme::FAINT);
-    }
+    draw_hint(cx, area);
     if tables.encoder != tables.decoder {
         let sides = [("encoder", theme::ENCODER), ("decoder", theme::DECODER)];
         let legend_rect = area.cut_bottom(16.0).cut_right(132.0);
         ui.painter().rect_filled(legend_rect, 0.0, theme::fade(theme::SCREEN, 0.9));
         draw_legend(ui, legend_rect.shrink2(vec2(theme::TIGHT, 0.0)), &sides);
     }
-    apply_stroke(cx, plot.drawn_values(&response, DrawnTables::STEPS), |tables, index, value| {
-        tables.steps[index] = octaves_to_step(value);
-    });
+    apply_stroke(cx, plot.drawn_values(&response, DrawnTables::STEPS), set_step);
 }
 
 fn move_plot(cx: &mut PanelContext, rect: Rect, tables: &PlottedTables) {

@@ -27,8 +27,10 @@ impl PatchGenerator<'_> {
         let codec = self.random_codec();
         self.set(Control::Codec, codec.slot() as f32);
         // The rate is log-uniform from `lowest` to `span` times that, rounded to 50 Hz. A codec
-        // with long blocks starts at 8 kHz, since they add audible delay below that.
+        // with long blocks starts at 8 kHz, since they add audible delay below that, and a
+        // transform codec's are longer still.
         let (lowest, span) = match self.settings.codec.spec().properties.delay {
+            _ if self.offers(Feature::Bands) => (22_000.0, 2_f32),
             CodingDelay::Long => (8000.0, 2_f32),
             CodingDelay::Short => (4000.0, 8_f32),
         };
@@ -57,6 +59,10 @@ impl PatchGenerator<'_> {
             self.sections.contains(group) && (*group != Group::File || self.has_file)
         });
         self.rng.shuffle(&mut bends);
+        // A transform codec is nearly clean by itself, so it always gets one bend of its own.
+        if self.offers(Feature::Bands) {
+            self.bend_bands();
+        }
         for (_, bend) in bends.into_iter().take(self.rng.usize(1..=MAX_BENDS)) {
             bend(&mut self);
         }
@@ -68,6 +74,17 @@ impl PatchGenerator<'_> {
             self.pick_number(Control::Bits, 2..=3);
         } else {
             self.pick_number(Control::Resolution, 5..=8);
+        }
+    }
+
+    fn bend_bands(&mut self) {
+        match self.rng.u8(..4) {
+            0 => self.pick_number(Control::BandShift, -50..=50),
+            1 => self.pick_choice(Control::BandOrder, &["mirror", "random"]),
+            _ => self.pick_number(Control::Starve, 50..=95),
+        }
+        if self.offers(Feature::Windows) {
+            self.pick_choice(Control::Window, &["auto", "auto", "long", "short", "misread"]);
         }
     }
 
@@ -107,7 +124,13 @@ impl PatchGenerator<'_> {
     fn misread_bytes(&mut self) {
         match self.rng.u8(..3) {
             0 => self.pick_choice(Control::Swap, &["nibbles", "bytes"]),
-            _ => self.settings.decoder = Some(self.random_codec()),
+            _ => {
+                // A misread transform codec, or its decoder, gives noise without the input's rhythm.
+                let decoder = self.random_codec();
+                let has_bands =
+                    self.offers(Feature::Bands) || decoder.spec().offers(Feature::Bands);
+                self.settings.decoder = Some(decoder).filter(|_| !has_bands);
+            }
         }
     }
 

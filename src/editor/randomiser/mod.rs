@@ -141,6 +141,10 @@ fn nudge(patch: &mut Settings, sections: &[Group], amount: f32, rng: &mut Rng) {
 fn controls_of(sections: &[Group]) -> impl Iterator<Item = Control> {
     Control::ALL.into_iter().filter(|control| match control.spec().group {
         _ if matches!(control, Control::AutoGain | Control::Listen) => false,
+        _ if matches!(control, Control::Starve | Control::Window) => {
+            sections.contains(&Group::Encoder)
+        }
+        Group::Bands => sections.contains(&Group::Decoder),
         Group::Modulators => sections.contains(&Group::Routes),
         group => sections.contains(&group),
     })

@@ -167,7 +167,9 @@ impl PanelContext<'_> {
             response.request_focus();
         }
         if !pressed(Key::Escape) && !entry.text.trim().is_empty() {
-            match (field.model().parse_clamped(&entry.text), field) {
+            let by_bit_rate = self.field_scale(field).parse_bit_rate(&entry.text);
+            match (by_bit_rate.map_or_else(|| field.model().parse_clamped(&entry.text), Ok), field)
+            {
                 (Ok(value), _) => field.set(self.edits, value, EditKind::Single),
                 (Err(error), NumberField::Control(_)) => self.edits.notices.warn(error),
                 (Err(_), _) => self
@@ -190,7 +192,7 @@ impl PanelContext<'_> {
             let is_rate = field == NumberField::Control(Control::Rate);
             let value =
                 if is_rate { self.field_scale(field).number } else { field.value(self.edits) };
-            let text = field.model().text(value);
+            let text = self.field_scale(field).bit_rate_text().unwrap_or(field.model().text(value));
             return Some(TextEntry { text, is_selected: true, ..TextEntry::default() });
         }
         let is_number = typed.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));

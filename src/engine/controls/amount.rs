@@ -67,10 +67,7 @@ impl Settings {
     fn full_amount_rate(&self, host_rate: f64) -> f64 {
         match self.clock {
             Clock::Free => f64::from(self.rate),
-            Clock::Native => {
-                let file_rate = self.played_file_format().map(|format| format.sample_rate);
-                file_rate.unwrap_or(self.codec.spec().rate).into()
-            }
+            Clock::Native => self.native_rate().into(),
             Clock::Host => host_rate,
         }
     }

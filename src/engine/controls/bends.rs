@@ -35,7 +35,7 @@ impl Settings {
     }
 
     /// The format of the loaded file, if it is a stream of the chosen codec and can be heard.
-    pub fn played_file_format(&self) -> Option<Format> {
+    fn played_file_format(&self) -> Option<Format> {
         self.file_format.filter(|format| format.codec == self.codec && self.needs_file())
     }
 
@@ -43,6 +43,11 @@ impl Settings {
     /// that one decoder can play both.
     pub fn wire_file_format(&self) -> Option<Format> {
         self.played_file_format().filter(|_| self.note_mode != NoteMode::File)
+    }
+
+    /// The rate in Hz of `clock=native`: the codec's historical one, or that of its file.
+    pub fn native_rate(&self) -> u32 {
+        self.played_file_format().map_or(self.codec.spec().rate, |format| format.sample_rate)
     }
 
     /// Whether the encoder and decoder support the sidechain's `side_mode`.
