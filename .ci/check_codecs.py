@@ -17,6 +17,8 @@ RATE = 44100
 # No program that a package manager installs decodes these as the hardware does.
 UNSERVED = {"sm8", "delta1", "cvsd", "brr", "vadpcm", "ym2608", "dsp", "ym2610a", "dmc",
             "tms5220", "ima-xbox", "adx-cri"}
+# check_lossy.py has these, which agree with an outside decoder only within a tolerance.
+LOSSY = {"mp3", "atrac1", "mp2", "sbc"}
 # Each channel has a packet of its own, with a header of two bytes.
 FIXED_PACKETS = {"ima-qt", "psx", "adx"}
 
@@ -196,7 +198,7 @@ def oracle_agrees(flags, channels, block, effort, signal):
 
 def every_codec_has_an_oracle_or_is_known_to_have_none():
     served = {row[0].split()[0] for row in ORACLES}
-    assert {codec["id"] for codec in codec_list()} == served | UNSERVED
+    assert {codec["id"] for codec in codec_list()} == served | UNSERVED | LOSSY
 
 
 def checks():

@@ -339,7 +339,6 @@ def checks():
         ("a.wv", "", "WavPack"),
         ("a.mka", "-c:a flac", "Matroska"),
         ("a.ac3", "", "AC-3"),
-        ("a.mp2", "", "layer 2"),
         ("a.m4a", "-c:a ac3", "AC-3"),
         ("a.m4a", "-ac 6", "surround AAC"),
         ("a.spx", "", "Speex"),

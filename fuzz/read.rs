@@ -26,6 +26,11 @@ pub fn with_header(file: &[u8]) -> bool {
     as_file_and_pipe(file, |input| AudioReader::open(input).ok())
 }
 
+/// The same, but an MP3 file goes to our own decoder.
+pub fn coded(file: &[u8]) -> bool {
+    as_file_and_pipe(file, |input| AudioReader::open_coded(input).ok())
+}
+
 pub fn brr(file: &[u8]) -> bool {
     let stream = StreamInfo::coded(CodecParams::new(codec("brr"), 32_000, 1), 1);
     as_file_and_pipe(file, |input| {

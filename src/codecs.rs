@@ -22,7 +22,8 @@
 //!
 //! The bytes are the codec's bare stream, with no file header. A stream has the codec's usual
 //! code width and block length, and its built-in codebook if it needs one. Stereo samples are
-//! interleaved. Input may be split over calls at any point, and gives the same output.
+//! interleaved. Input may be split over calls at any point, and gives the same output. The
+//! filters of `mp3`, `atrac1`, `mp2` and `sbc` delay the sound by 1057, 266, 481 and 73 frames.
 
 use std::fmt;
 

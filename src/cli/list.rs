@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::report::Report;
-use crate::codec::{Codec, Family};
+use crate::codec::{Codec, Family, Format};
 use crate::engine::{Control, Group, Kind};
 use crate::file::{CodecParams, Container};
 use crate::params::{Library, Preset, factory_presets, preset_id};
@@ -89,7 +89,7 @@ fn codec_item(codec: Codec) -> ListedItem {
         columns: vec![
             spec.id.into(),
             spec.name.into(),
-            format!("{:2}-bit", spec.native_bits),
+            format!("{:>10}", Format::new(codec, 1).size_text()),
             format!("{:5} Hz", spec.rate),
             // The history is a line of text on where the codec was used.
             spec.history.into(),

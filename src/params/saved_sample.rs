@@ -19,8 +19,10 @@ pub(super) struct SavedSample {
     block_bytes: Option<u32>,
     is_high_first: Option<bool>,
     cutoff: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     frame: Option<SavedFrame>,
     root: f32,
+    #[serde(skip_serializing_if = "Option::is_none")]
     start: Option<u32>,
     frames: u32,
     /// The loop's first frame, and the frame after its last.

@@ -17,6 +17,7 @@ const MONO: Options = Options {
     cutoff: 0,
     initial_level: 0,
     padding: 0,
+    frame: None,
 };
 
 /// A GSM 06.10 block: a mark, the filter, and four parts of lag, gain, grid, maximum and pulses.
@@ -100,7 +101,7 @@ fn the_block_search_serves_blocks_of_160_samples() {
         for (samples, decoded) in input.chunks(160).zip(output.chunks_mut(160)) {
             let (header, codes) = (&mut [0; 2], &mut [0; 160]);
             encoder.encode(&rules, EncodeChunk { header, codes, samples, bytes_left: 80, search });
-            decoder.decode(&rules, DecodeChunk { header, codes, samples: decoded });
+            decoder.decode(&rules, DecodeChunk::new(header, codes, decoded));
             assert!(decoder.has_state(encoder.state()));
         }
         snr(&input, &output)

@@ -4,6 +4,7 @@ mod bends;
 mod codebooks;
 mod formats;
 mod long_blocks;
+mod lossy_vectors;
 mod quality;
 mod references;
 mod registry;

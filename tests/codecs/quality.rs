@@ -260,7 +260,7 @@ fn no_effort_lets_a_decoder_wrap_on_sound_that_lives_at_the_rails() {
 fn silence_stays_quiet() {
     assert_none(native_formats().filter_map(|format| {
         let mut samples = music(1000, format.channels);
-        samples.resize(8000 * format.channels, 0);
+        samples.resize((8000 + format.layout().filter_delay()) * format.channels, 0);
         let decoded = round_trip(&format, LIVE, &format.native_tuning(), &samples);
         let peak = decoded[7000 * format.channels..]
             .iter()

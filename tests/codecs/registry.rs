@@ -9,7 +9,7 @@ fn released_codecs_keep_their_slots() {
     let released = "vox ulaw alaw g726 g722 dvi brr vadpcm psx dsp adx ym2608 ym2610a ima ima-wav \
         ima-wav2 ima-wav3 ima-wav5 ima-qt ima3 ms dk4 dk3 westwood smjpeg 4xm roq interplay xan sb4 \
         sb3 sb2 dmc delta1 cvsd dfpwm u8 s8 sm8 s16le s16be u16le s24le s32le gsm tms5220 xa aica ct \
-        sdx2 msm6295 ima-xbox adx-cri";
+        sdx2 msm6295 ima-xbox adx-cri mp3 atrac1 mp2 sbc";
     for (slot, id) in released.split(' ').enumerate() {
         assert_eq!(Codec::from_slot(slot).spec().id, id);
     }
@@ -45,6 +45,8 @@ fn table_row(codec: Codec) -> String {
         (Feature::Joint, 'J'),
         (Feature::StepFields, 'F'),
         (Feature::RunningStep, 'R'),
+        (Feature::Bands, 'L'),
+        (Feature::Windows, 'W'),
     ];
     let bends: String =
         letters.iter().filter(|(bend, _)| spec.offers(*bend)).map(|pair| pair.1).collect();

@@ -30,6 +30,9 @@ fn absurd_tuning(format: &Format, random: &mut Random) -> Tuning {
         },
         noise_shape: extreme(random),
         codebook: owner.codebook(2, &values).unwrap_or(bent.codebook),
+        bands: bent
+            .bands
+            .map(|_| band_tuning(random, &[f32::NAN, f32::MAX, f32::MIN, 1e-40, -1.0])),
         ..bent
     }
 }

@@ -159,7 +159,10 @@ fn a_cut_stream_gives_the_start_of_the_whole_one() {
         let bytes = Random(6).bytes(2 * format.layout().block().bytes + 80);
         let whole = decode(&format, &bytes);
         let mut last = 0;
-        for length in 0..80.max(format.layout().block().bytes.min(128) + 1) {
+        let block = format.layout().block().bytes;
+        for length in
+            0..80.max(1 + if own_block_frames(&format) > 0 { block } else { block.min(128) })
+        {
             let part = decode(&format, &bytes[..length]);
             assert!(
                 whole.starts_with(&part) && part.len() >= last,
@@ -174,7 +177,8 @@ fn a_cut_stream_gives_the_start_of_the_whole_one() {
 
 #[test]
 fn resync_ends_the_damage_at_once() {
-    for format in native_formats() {
+    // A transform codec's ends by itself, as the next test shows.
+    for format in native_formats().filter(|format| !format.layout().packing.is_transform) {
         let samples = music(4000, format.channels);
         let (first, second) = samples.split_at(samples.len() / 2);
         let mut encoder = Encoder::new(&format, LIVE);
@@ -193,6 +197,21 @@ fn resync_ends_the_damage_at_once() {
         clean.decode(&bytes, &mut expected);
         damaged.decode(&bytes, &mut healed);
         assert!(healed == expected, "{}", describe(&format));
+    }
+}
+
+#[test]
+fn a_transform_codec_forgets_any_damage_within_its_settling_time() {
+    for format in native_formats().filter(|format| format.layout().packing.is_transform) {
+        let (layout, block) = (format.layout(), format.layout().block());
+        let mut bytes = encode(&format, LIVE, &music(12_000, format.channels));
+        let clean = decode(&format, &bytes);
+        bytes[..3 * block.bytes].copy_from_slice(&Random(7).bytes(3 * block.bytes));
+        let damaged = decode(&format, &bytes);
+        let [end, healed] =
+            [0, layout.settling_frames()].map(|it| (3 * block.frames + it) * format.channels);
+        assert!(damaged[..end] != clean[..end], "{}", describe(&format));
+        assert!(damaged[healed..] == clean[healed..], "{}", describe(&format));
     }
 }
 

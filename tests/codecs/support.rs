@@ -131,7 +131,23 @@ pub fn bent_tuning(format: &Format, random: &mut Random) -> Tuning {
         predictor: PredictorBend { amount: random.pick(&[0, 2000, 16384]), c1: 30000, c2: -15000 },
         overflow: random.pick(&[Overflow::Native, Overflow::Clamp, Overflow::Wrap, Overflow::Fold]),
         noise_shape: random.pick(&[0, -256, 100]),
+        bands: native.bands.map(|_| band_tuning(random, &[0.0, 0.0, 0.3, 1.0, -0.6])),
         ..native
+    }
+}
+
+/// Each number is one of `values`.
+pub fn band_tuning(random: &mut Random, values: &[f32]) -> BandTuning {
+    use {BandOrder as O, WindowChoice as W};
+    BandTuning {
+        starve: random.pick(values),
+        step_octaves: 6.0 * random.pick(values),
+        window: random.pick(&[W::Auto, W::Long, W::Short, W::Misread]),
+        shift: random.pick(values),
+        order: random.pick(&[O::Normal, O::Reverse, O::Mirror, O::Random]),
+        seed: random.next() as u16,
+        contrast: 1.0 + random.pick(values),
+        gains: std::array::from_fn(|_| 1.0 + random.pick(values)),
     }
 }
 

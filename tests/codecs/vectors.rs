@@ -49,7 +49,7 @@ fn vectors() -> Vec<Vector> {
     let manifest: Vec<Value> = serde_json::from_slice(&read("manifest.json")).unwrap();
     let is_listed = |name: &str| {
         let fields = manifest.iter().flat_map(|entry| entry.as_object().unwrap().values());
-        ["README.md", "manifest.json", "snes-echo"].contains(&name)
+        ["README.md", "manifest.json", "lossy", "snes-echo"].contains(&name)
             || fields.into_iter().any(|it| it == name)
     };
     let names = project_file("tests/vectors").read_dir().unwrap().map(|it| it.unwrap().file_name());
@@ -99,7 +99,9 @@ fn the_general_version_decodes_as_the_fast_one() {
 #[test]
 fn every_codec_has_a_vector_or_is_known_to_have_none() {
     let served = Vec::from_iter(vectors().into_iter().map(|vector| vector.format.codec));
-    let has_none = |codec: &Codec| !served.contains(codec) && codec.spec().family != Family::Pcm;
+    // lossy_vectors.rs has those of the transform codecs.
+    let needs_one = |codec: &Codec| ![Family::Pcm, Family::Lossy].contains(&codec.spec().family);
+    let has_none = |codec: &Codec| !served.contains(codec) && needs_one(codec);
     assert_eq!(
         Vec::from_iter(Codec::all().filter(has_none).map(|it| it.spec().id)),
         ["delta1", "cvsd"]

@@ -22,9 +22,11 @@ fn every_codec_carries_the_sound_and_reports_what_a_decode_measures() {
             reported_snr(&folder.run(&format!("encode in.wav a.bin --codec {id}")).done());
         let decoded =
             folder.decoded(&format!("a.bin --codec {id} --channels {channels} --rate 44100"));
-        // G.722's filters delay the sound by 22 samples.
-        let delay = if id == "g722" { 22 } else { 0 };
-        let measured = snr(&sound[..sound.len() - delay], &decoded[delay..]);
+        // A bare stream cannot say by how much its codec's filters delay the sound.
+        let delays = [("g722", 22), ("mp3", 1057), ("atrac1", 266), ("mp2", 481), ("sbc", 73)];
+        let delay = channels * delays.iter().find(|it| it.0 == id).map_or(0, |it| it.1);
+        let compared = sound.len().min(decoded.len() - delay);
+        let measured = snr(&sound[..compared], &decoded[delay..]);
         assert!(measured > 5.0, "{id}: {measured}");
         assert!(
             measured == reported || (measured - reported).abs() < 0.02,
@@ -166,7 +168,7 @@ fn what_a_container_cannot_say_is_wrong_usage() {
         ("a.vag --channels 2", "always mono"),
         ("a.wav --codec g726 --nibble-order low", ".au has this one"),
         ("a.bin", "--codec"),
-        ("a.mp3", ".wav"),
+        ("a.ogg", ".wav"),
         ("a.bin --codec vadpcm --predictors 2", "--codebook"),
         ("a.bin --codec vadpcm --codebook ./a.bin", "two files"),
     ] {

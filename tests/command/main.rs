@@ -12,6 +12,7 @@ mod inputs;
 mod library;
 mod list;
 mod loops;
+mod lossy;
 mod metadata;
 mod midi;
 mod mixing;

@@ -147,6 +147,17 @@ fn the_game_containers_survive_damage() {
 }
 
 #[test]
+fn the_lossy_files_survive_damage() {
+    let folder = Folder::with_input(2, &tones(2, 1500));
+    for (kind, target) in [("MP3", "mp3"), ("MP2", "mp2"), ("AEA", "aea"), ("SBC", "sbc")] {
+        folder.run(&format!("encode in.wav a.{target}")).done();
+        let file = folder.read(format!("a.{target}"));
+        assert_eq!(read::kind_of(&file), Some(kind));
+        stays_safe(target, &file, file.len(), read::coded);
+    }
+}
+
+#[test]
 fn metadata_survives_damage() {
     let folder = Folder::new();
     folder.write("in.wav", crate::metadata::marked_wav(16));

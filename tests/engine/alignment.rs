@@ -4,7 +4,7 @@ use deltabend::internals::codec::{Codec, Feature};
 use deltabend::internals::engine::{Engine, Latency};
 use deltabend::internals::engine::{PatchInfo, Side};
 
-use crate::rig::{LATENCY, RATE, Rig, ids, render};
+use crate::rig::{LATENCY, RATE, Rig, ids, on_time, render};
 use crate::signal::*;
 
 #[test]
@@ -65,7 +65,8 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
             // GSM is made for the middle of its band, and blurs the phase of far lower tones.
             let speed = if codec.offers(Feature::Voice) { rate / 1000.0 } else { 1.0 };
             let bell = |t: f64| (t / 0.4 * std::f64::consts::PI).sin();
-            let input = sampled(RATE, 0.4, |t| 0.3 * sound(speed * t) * bell(t));
+            let mut input = sampled(RATE, 0.4, |t| 0.3 * sound(speed * t) * bell(t));
+            input.resize(input.len() + due - LATENCY, 0.0);
             let delay = best_delay(&input, &rig.play(&input), due - 14..=due + 14);
             assert!(delay.abs_diff(due) <= 1, "{patch}: {delay}");
         }
@@ -76,10 +77,11 @@ fn every_codec_lines_up_with_the_dry_signal_from_4_khz_up() {
 fn the_host_clock_gives_each_codecs_own_samples() {
     let input = plucks(RATE, 0.1);
     for id in ids() {
-        let output = render(&format!("codec={id} clock=host guard=off"), &input);
+        let output = render(&format!("codec={id} clock=host guard=off {}", on_time(id)), &input);
         let stream = crate::wire::Stream::new(id, &input);
         let expected = stream.decode(&stream.bytes);
-        let count = input.len() - 200;
+        let count = (input.len() - 200).min(expected.len());
+        assert!(count > 3000, "{id}");
         assert_eq!(first_difference(&output[..count], &expected[..count]), None, "{id}");
     }
 }

@@ -35,6 +35,10 @@ const BENDS: &[(&str, &str, Option<Feature>)] = &[
     ("noise_shape=100", "noise_shape=-100", Some(Feature::NoiseShape)),
     ("codebook=adaptive", "", Some(Feature::Codebook)),
     ("errors=90 target=headers", "", Some(Feature::Headers)),
+    ("starve=80", "", Some(Feature::Bands)),
+    ("band_shift=20", "", Some(Feature::Bands)),
+    ("band_order=mirror", "", Some(Feature::Bands)),
+    ("window=short", "window=long", Some(Feature::Windows)),
     ("errors=80", "", None),
     ("errors=80 burst=100", "errors=80", None),
     ("xor=255", "", None),
@@ -55,10 +59,11 @@ const BENDS: &[(&str, &str, Option<Feature>)] = &[
 
 #[test]
 fn each_bend_changes_every_codec_that_offers_it() {
-    let input = plucks(RATE, 0.25);
     let mut rig = Rig::mono("").with_file(&Dice(5).bytes(4000));
     let mut unmoved = Vec::new();
     for codec in Codec::all().map(Codec::spec) {
+        // At the default rate, a transform codec's first frames take most of a quarter of a second.
+        let input = plucks(RATE, if codec.offers(Feature::Bands) { 0.7 } else { 0.25 });
         for (bent, plain, _) in
             BENDS.iter().filter(|bend| bend.2.is_none_or(|needs| codec.offers(needs)))
         {
@@ -131,8 +136,6 @@ fn each_bit_from_two_to_five_lowers_the_noise() {
 
 #[test]
 fn the_sound_is_clean_again_soon_after_a_bend_ends() {
-    let input = plucks(RATE, 0.5);
-    let (during, after) = input.split_at(samples(0.2));
     let bends = [
         ("errors=80 target=all", "errors=0 target=all"),
         ("slip=13 xor=72", "slip=0 xor=0"),
@@ -141,12 +144,17 @@ fn the_sound_is_clean_again_soon_after_a_bend_ends() {
     ];
     let mut rig = Rig::mono("");
     for id in ids() {
-        let clean =
-            rig.restart(&format!("codec={id} guard=off")).play(&input).split_off(samples(0.3));
+        // A transform codec's frames are long, and each overlaps the next.
+        let has_bands = Codec::from_id(id).unwrap().spec().offers(Feature::Bands);
+        let (bent, healing) = if has_bands { (0.4, 0.4) } else { (0.2, 0.1) };
+        let input = plucks(RATE, bent + healing + 0.2);
+        let (during, after) = input.split_at(samples(bent));
+        let patch = format!("codec={id} guard=off");
+        let clean = rig.restart(&patch).play(&input).split_off(samples(bent + healing));
         for (on, off) in bends {
-            rig.restart(&format!("codec={id} guard=off {on}")).play(during);
+            rig.restart(&format!("{patch} {on}")).play(during);
             rig.set(off);
-            let healed = rig.play(after).split_off(samples(0.1));
+            let healed = rig.play(after).split_off(samples(healing));
             assert_eq!(first_difference(&healed, &clean), None, "{id} after {on}");
         }
     }

@@ -48,7 +48,9 @@ fn a_recalled_slice_begins_without_a_burst() {
         let mut rig = frozen(&format!("codec={id}"));
         let before = peak(&rig.play(&silence(0.3)));
         rig.engine.reset();
-        let after = peak(&rig.play(&silence(0.06)));
+        // A late codec's guard opens only after its first frame, which is nearly as long again.
+        let late = 2.0 * lateness(&format!("codec={id}")) as f64 / RATE;
+        let after = peak(&rig.play(&silence(0.06 + late)));
         assert!(after > 0.0 && after < 2.0 * before, "{id}: {before} {after}");
     }
 }

@@ -118,12 +118,12 @@ fn match_brings_99_of_100_random_patches_within_3_db_of_the_input() {
 #[test]
 fn match_brings_nine_in_ten_of_the_wildest_patches_within_3_db() {
     let mut dice = Dice(14);
-    let (within_reach, faults) = mismatches(100, |rig| {
+    let (within_reach, faults) = mismatches(200, |rig| {
         rig.settings = random_settings_of(wet_path_controls(), &mut dice);
         rig.set("output=0 mix=100 bypass=off listen=normal freeze=off");
     });
     println!("{within_reach} within reach: {faults:#?}");
-    assert!(within_reach >= 80 && faults.len() * 10 <= within_reach, "{within_reach} {faults:?}");
+    assert!(within_reach >= 160 && faults.len() * 10 <= within_reach, "{within_reach} {faults:?}");
 }
 
 #[test]

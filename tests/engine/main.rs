@@ -22,6 +22,7 @@ mod held;
 mod instruction_sets;
 mod latency_time;
 mod level;
+mod lossy;
 mod machines;
 mod modulation;
 mod notes;

@@ -65,10 +65,11 @@ fn every_destination_answers_every_route_in_both_directions() {
                 resolution=6 shuffle=30 reverse=30 file_length=30 side_mode=codes side_amount=50";
     let mut rig = Rig::mono("").with_file(&Dice(8).bytes(3000));
     rig.sidechain = vec![sine(RATE, 0.3, 700.0, 0.2)];
-    let plain = rig.restart(base).render(&input);
     for (id, route) in
         Control::MODULATED.map(|control| Control::spec(control).id).iter().zip((1..=4).cycle())
     {
+        let base = &format!("{base} {}", if *id == "starve" { "codec=sbc starve=50" } else { "" });
+        let plain = rig.restart(base).render(&input);
         // A switch turns at the middle of its travel.
         let depth = if *id == "freeze" { 100 } else { 30 };
         let [still, up, down] = [0, depth, -depth].map(|depth| {

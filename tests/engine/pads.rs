@@ -14,9 +14,9 @@ fn with_pads(patch: &str, pads: &[(Pad, usize, usize)], input: &[f32]) -> Vec<f3
 
 #[test]
 fn every_pad_is_heard_at_about_the_tracks_level_in_every_codec_and_leaves_the_track_as_it_was() {
-    let input = plucks(RATE, 1.15);
     for id in ids() {
         let patch = format!("codec={id}");
+        let input = plucks(RATE, 1.15 + lateness(&patch) as f64 / RATE);
         // The pad catches the same sound in every codec.
         let start = START + lateness(&patch);
         let (held, end) = (start + 200..start + 18_000, start + 18_000);

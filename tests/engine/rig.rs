@@ -264,3 +264,8 @@ pub fn words_of(settings: &Settings) -> String {
     let word = |it: Control| format!("{}={}", it.spec().id, it.unitless_text(settings.get(it)));
     changed.map(word).collect::<Vec<_>>().join(" ")
 }
+
+/// A Latency Time that covers this codec at the host's clock, where the default does not.
+pub fn on_time(id: &str) -> &'static str {
+    if lateness(&format!("codec={id} clock=host")) > 0 { "latency_time=40" } else { "" }
+}

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use deltabend::internals::engine::{Control, Kind};
+use deltabend::internals::engine::{Control, Group, Kind};
 
 use crate::rig::{RATE, Rig, note, render, samples};
 use crate::signal::*;
@@ -79,13 +79,15 @@ fn every_number_is_a_destination_that_reaches_the_sound() {
         rig.settings.sequences.0 = [std::array::from_fn(|step| (step * 37 % 101) as u8); 2];
         rig.play_both(&left, &right).concat()
     };
-    let plain = play("");
     let numbers = Control::ALL.into_iter().filter(|it| matches!(it.spec().kind, Kind::Number(_)));
     let tested_elsewhere = [Control::Macro4, Control::BendRange, Control::Voices];
     for control in numbers.chain([Control::Freeze]).filter(|it| !tested_elsewhere.contains(it)) {
         let id = control.spec().id;
-        let moves =
-            |depth| first_difference(&play(&format!("macro4:{id}:{depth}")), &plain).is_some();
+        let codec = if control.spec().group == Group::Bands { "codec=sbc" } else { "" };
+        let plain = play(codec);
+        let moves = |depth| {
+            first_difference(&play(&format!("{codec} macro4:{id}:{depth}")), &plain).is_some()
+        };
         assert!([60, -60].into_iter().any(moves), "{id}");
     }
 }

@@ -6,7 +6,7 @@ use deltabend::internals::codec::{
     StepSource,
 };
 
-use crate::rig::{RATE, Rig, ids, render, samples};
+use crate::rig::{RATE, Rig, ids, on_time, render, samples};
 use crate::signal::*;
 
 const MODES: [&str; 4] = ["splice", "xor", "steps", "codes"];
@@ -53,12 +53,14 @@ fn edited(id: &str, edit: impl Fn(usize, bool, [u8; 2]) -> u8) -> Vec<i16> {
 #[track_caller]
 fn assert_engine_gives(id: &str, patch: &str, expected: &[i16]) {
     let [input, side] = sounds();
-    let mut rig = Rig::mono(&format!("codec={id} clock=host guard=off {patch}"));
+    let mut rig = Rig::mono(&format!("codec={id} clock=host guard=off {} {patch}", on_time(id)));
     rig.sidechain = vec![side];
     let output = rig.render(&input);
     let expected: Vec<f32> = expected.iter().map(|&sample| f32::from(sample) / 32768.0).collect();
-    assert!(expected.len() > 9000 && peak(&expected) > 0.01);
-    assert_eq!(first_difference(&output[..9000], &expected[..9000]), None, "{id} {patch}");
+    // The last frame of a transform codec is not complete, and its filters hold more back.
+    let count = if format(id).layout().packing.is_transform { 8000 } else { 9000 };
+    assert!(expected.len() > count && peak(&expected) > 0.01);
+    assert_eq!(first_difference(&output[..count], &expected[..count]), None, "{id} {patch}");
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub fn cents_off(sound: &[f32], rate: f64, key: u8) -> f64 {
 
 #[test]
 fn a_loop_is_in_tune_and_at_the_tracks_level_from_key_36_to_84_in_every_codec() {
-    let input = chatter(RATE, 0.3);
+    let input = chatter(RATE, 0.6);
     let mut rig = Rig::mono("");
     for id in ids() {
         for key in 36..=84 {
@@ -43,10 +43,13 @@ fn a_loop_is_in_tune_and_at_the_tracks_level_from_key_36_to_84_in_every_codec() 
                 "codec={id} note_mode=loop clock={}",
                 ["free", "native"][usize::from(key % 2)]
             );
-            // A speech codec's first sound takes two of its blocks longer.
-            let is_speech = Codec::from_id(id).unwrap().spec().offers(Feature::Voice);
-            let (start, input) =
-                if is_speech { (4500, &input[..]) } else { (1500, &input[..11_040]) };
+            // The first sound of a speech or transform codec takes two of its blocks longer.
+            let (start, end) = match Codec::from_id(id).unwrap().spec() {
+                spec if spec.offers(Feature::Voice) => (4500, 14_400),
+                spec if spec.offers(Feature::Bands) => (18_000, 28_000),
+                _ => (1500, 11_040),
+            };
+            let input = &input[..end];
             let output = rig.restart(&patch).hold(&[(key, start, HELD)]).render(input);
             let output = &output[start + 500..];
             let (cents, level) = (cents_off(output, RATE, key), level_db(output));

@@ -5,6 +5,7 @@ use super::alignment::Alignment;
 use super::ramp::ramped;
 use crate::bend::FileMode;
 use crate::cli::report::Report;
+use crate::codec::{BandOrder, Feature, WindowChoice};
 use crate::engine::{
     Clock, Control, EnvInput, Latency, Note, NoteCatch, NoteMode, PadTiming, PatchInfo, Route,
     RouteSource, Settings, SideMode,
@@ -24,6 +25,8 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
     let uses_sidechain = s.side_mode != SideMode::Off || s.env_input == EnvInput::Sidechain;
     let no_steps =
         format!("{} has no steps, so side_mode=steps and codes do nothing", s.codec.spec().id);
+    let decoder = s.decoder.unwrap_or(s.codec).spec();
+    let has_windows = [s.codec.spec(), decoder].iter().any(|it| it.offers(Feature::Windows));
     let warnings = [
         (
             flags.bend_file.is_some() && !plays_file,
@@ -67,6 +70,19 @@ pub fn warn_of_no_effect(flags: &Render, patch: &Preset, report: &Report) {
         (
             !has_sidechain && uses_sidechain,
             "side_mode and env_input hear nothing without --sidechain",
+        ),
+        (
+            s.starve > 0.0 && !s.codec.spec().offers(Feature::Bands),
+            "starve does nothing until --set codec=mp3, atrac1, mp2 or sbc",
+        ),
+        (
+            (s.band_shift != 0.0 || s.band_order != BandOrder::Normal)
+                && !decoder.offers(Feature::Bands),
+            "band_shift and band_order do nothing until the decoder is mp3, atrac1, mp2 or sbc",
+        ),
+        (
+            s.window != WindowChoice::Auto && !has_windows,
+            "window does nothing until --set codec=mp3 or atrac1",
         ),
         (!s.side_mode_fits(), &no_steps),
         (s.keeps_everything(), "keep_low is above keep_high, so the dry signal passes"),

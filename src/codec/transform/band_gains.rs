@@ -80,7 +80,7 @@ impl BandGains {
         let speed = |index: usize| rules.tuning.moves.at(index) as f32 / NATIVE_MOVES[index] as f32;
         let (decay, attack) = (speed(0).clamp(0.0, 16.0), speed(1).clamp(0.0, 8.0));
         // The shares of a rise, and of the last level, that one granule keeps at a low speed.
-        let rise = 1.0 - power(1.0 - (0.01 + 0.99 * attack * attack.sqrt()).min(1.0), duration);
+        let rise = 1.0 - power(1.0 - (0.03 + 0.97 * attack * attack.sqrt()).min(1.0), duration);
         let fall = power(0.97 * (1.0 - decay).max(0.0), duration);
         let smoothing = 1.0 - power(0.8, duration);
         for ((level, last), mean) in levels.iter_mut().zip(&mut self.followed).zip(&mut self.mean) {
@@ -93,10 +93,11 @@ impl BandGains {
             if *level > *last && attack < 1.0 {
                 *level = *last + (*level - *last) * rise;
             }
-            *last = flush(level.max(*last * fall));
             if decay < 1.0 {
-                *level = last.min(MAX_TRAIL * *level);
+                *level = level.max(*last * fall).min(MAX_TRAIL * *level);
             }
+            // A short dip must not make a slow attack start all over again.
+            *last = flush(level.max(*last * fall.max(1.0 - smoothing)));
             *mean = flush(*mean + (input - *mean) * smoothing);
         }
     }

@@ -2,31 +2,31 @@
 
 use super::band_gains::{BandGains, window_fade};
 use super::codec::{FilterState, FrameShape, Part, Reservoir, TransformCodec};
-use super::level_cap::{MAX_FILE_ENERGY, MAX_LIVE_ENERGY, cap_levels};
+use super::level_cap::{LevelCap, MAX_FILE_ENERGY, MAX_LIVE_ENERGY};
 use super::placement::misplace;
 use super::spectrum::{MAX_LINES, Spectrum, Window};
 use crate::codec::stream::FrameFormat;
 use crate::codec::tuning::{Rules, WindowChoice};
 
-/// All that a decoder keeps from frame to frame. Unless a bend lingers, none of it outlasts the
-/// filters' delay, so a decoder that starts that much early has the same state.
+/// All that a decoder keeps from frame to frame. Unless a bend lingers or a level was capped,
+/// none of it outlasts the filters' delay, so a decoder that starts that much early has the same
+/// state.
 #[derive(Clone)]
 pub struct FrameDecoder {
     filters: [FilterState; 2],
     gains: [BandGains; 2],
     reservoir: Reservoir,
-    /// A granule with a higher mean square than this counts as damaged.
-    max_energy: f32,
+    caps: [LevelCap; 2],
 }
 
 impl FrameDecoder {
     pub fn live() -> FrameDecoder {
         let (filters, gains, reservoir) = Default::default();
-        FrameDecoder { filters, gains, reservoir, max_energy: MAX_LIVE_ENERGY }
+        FrameDecoder { filters, gains, reservoir, caps: [MAX_LIVE_ENERGY; 2].map(LevelCap::new) }
     }
 
     pub fn for_file() -> FrameDecoder {
-        FrameDecoder { max_energy: MAX_FILE_ENERGY, ..FrameDecoder::live() }
+        FrameDecoder { caps: [MAX_FILE_ENERGY; 2].map(LevelCap::new), ..FrameDecoder::live() }
     }
 
     /// Decodes `frame` into interleaved `samples`. They have `rules.channels` channels, even if a
@@ -49,11 +49,12 @@ impl FrameDecoder {
                 windows = windows.map(other_kind);
             }
             let is_long = codec.has_windows() && !windows.contains(&Window::Short);
+            let slots = if codec.has_windows() { 1 } else { shape.slots };
             // The first cap keeps a damaged gain out of the bends that remember.
-            cap_levels(lines, &shape.bands, rules.tuning.overflow, self.max_energy);
+            self.caps[channel].apply(lines, &shape.bands, slots, rules.tuning.overflow);
             misplace(lines, shape, if is_long { 1 } else { shape.slots }, rules.band_tuning());
             self.gains[channel].apply(rules, shape, lines);
-            cap_levels(lines, &shape.bands, rules.tuning.overflow, self.max_energy);
+            self.caps[channel].apply(lines, &shape.bands, slots, rules.tuning.overflow);
             let (part, state) =
                 (Part { shape, windows, fade: window_fade(rules) }, &mut self.filters[channel]);
             codec.synthesise(part, state, lines, &mut outputs[channel][shape.granule(granule)]);

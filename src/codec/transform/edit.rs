@@ -4,7 +4,7 @@
 
 use super::allocation::Allocation;
 use super::codec::{Reservoir, TransformCodec};
-use super::level_cap::{MAX_LIVE_ENERGY, cap_levels};
+use super::level_cap::{LevelCap, MAX_LIVE_ENERGY};
 use super::math::{power, random_sign};
 use super::spectrum::{MAX_BANDS, Spectrum, Window, scale};
 use crate::codec::stream::{FrameFormat, Options};
@@ -38,7 +38,7 @@ pub fn repeat_frame(
     for (granule, channel) in shape.parts() {
         let (range, windows) = (shape.granule(granule), &mut spectrum.windows[channel][granule]);
         let lines = &mut spectrum.lines[channel][range.clone()];
-        cap_levels(lines, &shape.bands, Overflow::Native, MAX_LIVE_ENERGY);
+        LevelCap::new(MAX_LIVE_ENERGY).apply(lines, &shape.bands, run, Overflow::Native);
         // Both channels get the same signs, which keeps the stereo image.
         for (lines, position) in lines.chunks_mut(run).zip(range) {
             scale(lines, gain * random_sign(seed, position));

@@ -74,10 +74,13 @@ fn shift_rows(lines: &mut [f32], row: usize, rows: f32) {
     lines.fill(0.0);
     let (whole, fraction) = (rows.floor() as isize, rows - rows.floor());
     for (shift, gain) in [(whole, (1.0 - fraction).sqrt()), (whole + 1, fraction.sqrt())] {
+        // Every other subband is upside down, so after an odd shift its samples must be mirrored.
+        let gains = [gain, if shift % 2 == 0 { gain } else { -gain }];
         for (source, to) in original.chunks(row).zip(shift..) {
             // As in a frequency shifter, what goes below 0 Hz comes back up.
             let to = if to < 0 { -1 - to } else { to } as usize;
-            for (line, value) in lines.iter_mut().skip(to * row).zip(source) {
+            let weighted = source.iter().zip(gains.iter().cycle());
+            for (line, (value, gain)) in lines.iter_mut().skip(to * row).zip(weighted) {
                 *line += gain * value;
             }
         }
@@ -91,6 +94,6 @@ fn rows_move_whole_and_are_reflected_at_the_bottom() {
         shift_rows(&mut lines, 2, rows);
         lines
     };
-    assert_eq!(shifted(1.0), [0.0, 0.0, 1.0, 2.0, 10.0, 20.0]);
-    assert_eq!(shifted(-1.0), [11.0, 22.0, 100.0, 200.0, 0.0, 0.0]);
+    assert_eq!(shifted(1.0), [0.0, 0.0, 1.0, -2.0, 10.0, -20.0]);
+    assert_eq!(shifted(-1.0), [11.0, -22.0, 100.0, -200.0, 0.0, 0.0]);
 }

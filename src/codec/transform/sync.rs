@@ -83,10 +83,20 @@ impl FrameSplitter {
             {
                 (bytes.len(), false)
             }
-            None => (usual.min(bytes.len()), true),
+            None => (self.mended_size(bytes).unwrap_or(usual).min(bytes.len()), true),
         };
         self.faults.frames_without_header += u64::from(is_frame);
         (length, is_frame)
+    }
+
+    /// Takes on the format of a header in which only one of the first two bytes is wrong, and
+    /// returns its frame's size. Without that, a run of damaged frames would drift out of step.
+    fn mended_size(&mut self, bytes: &[u8]) -> Option<usize> {
+        let ([first, second, ..], header) = (self.format.header, bytes.first_chunk::<4>()?);
+        let is_near = self.has_found_header && (header[0] == first || header[1] == second);
+        let format = self.codec.parse_header([first, second, header[2], header[3]]);
+        self.format = format.filter(|&it| is_near && self.is_alike(it, self.format))?;
+        Some(self.format.bytes())
     }
 
     fn header_at(&self, bytes: &[u8]) -> Option<FrameFormat> {

@@ -28,7 +28,7 @@ struct Mp2;
 const LIVE_RATE: u32 = 48_000;
 /// The bit rates at that rate for each value of `bits`, in mono and in stereo.
 const LIVE_KBITS: [[u32; 8]; 2] =
-    [[32, 48, 56, 64, 80, 96, 128, 192], [64, 96, 112, 128, 160, 192, 256, 384]];
+    [[32, 48, 64, 80, 96, 128, 160, 192], [64, 96, 128, 160, 192, 256, 320, 384]];
 
 /// Free format is refused, since the bit rate chooses the allocation table.
 fn header_of(format: FrameFormat) -> Option<Header> {

@@ -174,7 +174,7 @@ fn every_code_reads_back_as_its_pair() {
             let bytes = (u32::from(word) << (32 - length)).to_be_bytes();
             let bits = &mut BitReader::new(&bytes);
             assert_eq!(tree.read(bits), [entry / code.side, entry % code.side]);
-            assert_eq!(bits.position, length.into());
+            assert_eq!(bits.position, usize::from(length));
         }
     }
 }

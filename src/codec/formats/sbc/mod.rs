@@ -46,7 +46,8 @@ impl TransformCodec for Sbc {
         let usual = Header::new(rate, channels, LIVE_BITPOOLS[channels - 1][7]);
         let Some(kbits) = kbits else { return Ok(usual.format()) };
         let all = || usual.bitpools().map(|bitpool| Header { bitpool, ..usual }.format());
-        let [min, max] = [all().next(), all().last()].map(|it| it.map_or(0, |it| self.kbits(it)));
+        let [min, max] =
+            [all().next(), all().next_back()].map(|it| it.map_or(0, |it| self.kbits(it)));
         let nearest = all().min_by_key(|&format| self.kbits(format).abs_diff(kbits));
         nearest.filter(|_| (min..=max).contains(&kbits)).ok_or(format!("{min} to {max}"))
     }

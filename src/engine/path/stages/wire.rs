@@ -37,7 +37,9 @@ impl WireStage {
     /// Freeze waits until a whole slice of sound has crossed the wire, so as not to loop silence. A
     /// speech codec loops one block, and also waits until it has enough blocks to choose from.
     fn may_freeze(&self, context: &PathContext) -> bool {
-        let unsent = context.latency_model.max_unsent(context.speed());
+        // A transform codec's frames hold a sound only once it has passed their filters.
+        let filters = context.config.encoder.layout().filter_delay() as f64;
+        let unsent = context.latency_model.max_unsent(context.speed()) + filters;
         let unsent_seconds = unsent / context.codec_rate();
         let mut slice_seconds = context.slice_seconds();
         if repeats_one_block(&context.config) {
