@@ -79,23 +79,28 @@ fn shares(players: &mut [Player], takes: &[(usize, Take)]) -> Result<Vec<f64>> {
     let mut runs = vec![Vec::new(); takes.len()];
     for _ in 0..RUNS {
         for (runs, &(player, take)) in runs.iter_mut().zip(takes) {
-            let mut seconds = |is_idle: bool| -> Result<f64> {
-                let mut begun = None;
-                players[player].play(take, |audio, buffer| {
-                    // Setting the patch up does not count.
-                    if begun.is_none() {
-                        begun = Some(user_seconds()?);
-                    }
-                    let buffer = std::hint::black_box(buffer);
-                    if is_idle { Ok(()) } else { audio.process(buffer, 0..take.buffer).map(drop) }
-                })?;
-                Ok(user_seconds()? - begun.unwrap_or_default())
-            };
-            // Nor does filling the buffers, which a run that never calls the plugin measures.
-            runs.push((seconds(false)? - seconds(true)?) / take.seconds * 100.0);
+            runs.push(cpu_share(&mut players[player], take)?);
         }
     }
     Ok(runs.into_iter().map(median).collect())
+}
+
+/// The user CPU time of one run, as a percentage of real time.
+pub fn cpu_share(player: &mut Player, take: Take) -> Result<f64> {
+    let mut seconds = |is_idle: bool| -> Result<f64> {
+        let mut begun = None;
+        player.play(take, |audio, buffer| {
+            // Setting the patch up does not count.
+            if begun.is_none() {
+                begun = Some(user_seconds()?);
+            }
+            let buffer = std::hint::black_box(buffer);
+            if is_idle { Ok(()) } else { audio.process(buffer, 0..take.buffer).map(drop) }
+        })?;
+        Ok(user_seconds()? - begun.unwrap_or_default())
+    };
+    // Nor does filling the buffers, which a run that never calls the plugin measures.
+    Ok((seconds(false)? - seconds(true)?) / take.seconds * 100.0)
 }
 
 #[cfg(unix)]

@@ -10,14 +10,15 @@ use super::Contest;
 use super::player::{BUFFER, CHANGES, SAMPLE_RATE, Sound};
 use crate::figures::verdict;
 
-const MOST_MB: f64 = 16.0;
+const MOST_MB: f64 = 24.0;
 const INSTANCES: usize = 4;
 /// Twice so many fill the logs and the byte history of a wet path, even at four bits a sample.
 const BARS: usize = 6;
 
 /// Each has a name, adds to the patch before it, and ends with changes that play for a bar each.
-const CASES: [(&str, &str, &[&str]); 7] = [
-    ("the widest stream", "codec=s32le rate=96000", &[]),
+const CASES: [(&str, &str, &[&str]); 9] = [
+    ("MP3", "codec=mp3 rate=44100 bits=8", &["codec=atrac1", "codec=mp2", "codec=sbc"]),
+    ("the widest stream", "codec=s32le rate=96000 bits=native", &[]),
     ("and an echo", "echo=50 machine=ps1", &[]),
     ("and pads and a sidechain", "note_mode=pads side_mode=xor", &[]),
     (
@@ -30,6 +31,7 @@ const CASES: [(&str, &str, &[&str]); 7] = [
     ("and the speech codecs", "", &["codec=gsm", "codec=tms5220"]),
     ("and a frozen slice of two seconds", "slice=2000", FREEZE_AND_SPEECH),
     ("all that at four bits a sample", "codec=ima-wav side_mode=steps", FREEZE_AND_SPEECH),
+    ("all that with MP3", "codec=mp3 bits=8", FREEZE_AND_SPEECH),
 ];
 const FREEZE_AND_SPEECH: &[&str] = &["freeze=on", "freeze=off", "codec=gsm", "codec=tms5220"];
 

@@ -2,6 +2,7 @@
 
 mod editor;
 mod everyday;
+mod lossy;
 mod memory;
 mod peer;
 mod player;
@@ -20,10 +21,11 @@ const BASELINE: &str = "aeed875";
 
 type Part = fn(&Contest) -> Result<()>;
 /// Memory comes first, while no other instance has left any behind for it to reuse.
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 6] = [
     ("memory", memory::run),
     ("default", everyday::default_patch),
     ("features", everyday::features),
+    ("lossy", lossy::run),
     ("worst", worst::run),
     ("editor", editor::run),
 ];
