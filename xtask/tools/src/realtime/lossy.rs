@@ -26,11 +26,20 @@ const STREAMS: [&str; 4] =
 const BENDS: &str = "errors=60 target=all loss=30 starve=20 band_shift=30 band_order=random \
     table=exponential table_curve=20 attack=50 predictor=20 noise_shape=50 mod1_source=lfo1 \
     mod1_dest=table_scale mod1_depth=10";
+const PLAYED: [&str; 6] = [
+    "side_mode=steps echo=60",
+    "slice=10 note_mode=pads keys=40",
+    "note_mode=pads keys=36,40,44,47",
+    "note_mode=loop keys=45,57,60,64",
+    "note_mode=loop voices=8 keys=45,48,52,55,57,60,64,67",
+    "note_mode=file keys=45,57,60,64",
+];
 
 pub fn run(contest: &Contest) -> Result<()> {
     let mut player = Player::load(&contest.ours)?;
     beside_pedalboard(&mut player, &contest.music)?;
-    slowest_buffers(&mut player, &contest.music)
+    slowest_buffers(&mut player, &contest.music)?;
+    slowest_played_buffers(&mut player, &contest.music)
 }
 
 fn beside_pedalboard(player: &mut Player, sound: &Sound) -> Result<()> {
@@ -90,5 +99,20 @@ fn slowest_buffers(player: &mut Player, sound: &Sound) -> Result<()> {
         }
     }
     println!("The bends are {BENDS}");
+    Ok(())
+}
+
+fn slowest_played_buffers(player: &mut Player, sound: &Sound) -> Result<()> {
+    println!("\nThe slowest buffer while they are played at 44100 Hz: {}", CODECS.join(", "));
+    for played in PLAYED {
+        let mut slowest = Vec::new();
+        for codec in CODECS {
+            let patch = &format!("codec={codec} rate=44100 {played}");
+            let take = Take { patch, sound, seconds: 4.0, buffer: BUFFER, is_restless: false };
+            slowest.push(percentile(player.loads(take, 4)?, 100.0));
+        }
+        let is_met = slowest.iter().all(|&load| load <= MAX_LOAD);
+        println!("  {played:54}{slowest:6.1?}  {}", verdict(is_met));
+    }
     Ok(())
 }
