@@ -32,9 +32,11 @@ impl EditSession {
         }
         self.set_field(Control::Codec, |settings| settings.codec = codec);
         for control in CONTROLS {
+            // A host gives a value back a little off, so values are compared as the user sees them.
+            let shown = |settings: &Settings| control.unitless_text(settings.get(control));
             match (typical_settings(codec), typical_settings(old)) {
                 (Some(new), _) => self.set(control, new.get(control)),
-                (None, Some(old)) if old.get(control) == self.value(control) => {
+                (None, Some(old)) if shown(&old) == shown(&self.settings) => {
                     self.set(control, control.default_value());
                 }
                 (None, _) => {}

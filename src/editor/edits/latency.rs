@@ -32,13 +32,16 @@ pub(super) fn affects_delay(change: &Change) -> bool {
         NoteMode,
     ];
     matches!(change, Change::Value(control, _) if CONTROLS.contains(control))
+        || matches!(change, Change::File(_))
 }
 
 impl EditSession {
     pub fn patch_delay(&self) -> PatchDelay {
         let monitor = &self.shared.monitor;
         let (rate, channels) = (monitor.sample_rate.load(Relaxed), monitor.channels.load(Relaxed));
-        PatchDelay::new(&self.settings, 0.0, rate.into(), channels as usize)
+        // The file may have changed since this repaint began.
+        let settings = self.settings.with_sample(self.sample());
+        PatchDelay::new(&settings, 0.0, rate.into(), channels as usize)
     }
 
     /// Whether the editor sets `latency_time`. A value from the host's own panel ends that too.

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use super::history::{Change, EditHistory};
 use super::notices::NoticeSlot;
-use crate::engine::{Clock, CodebookMode, Control, Frozen, NoteCatch, Settings};
+use crate::engine::{Clock, CodebookMode, Control, Frozen, NoteCatch, Sample, Settings};
 use crate::params::{FileWindow, MacroNames, SharedState};
 
 /// A gesture of the mouse wheel or the arrow keys (a nudge) ends after this long without input.
@@ -108,8 +108,7 @@ impl EditSession {
         self.settings.routes = self.shared.routes();
         self.macro_names = self.shared.macro_names();
         self.file = self.shared.file();
-        self.settings =
-            self.settings.with_sample(self.file.as_ref().and_then(|it| it.sample.as_deref()));
+        self.settings = self.settings.with_sample(self.sample());
         self.preset_name = self.shared.preset_name();
     }
 
@@ -136,6 +135,10 @@ impl EditSession {
 
     pub fn file(&self) -> Option<&FileWindow> {
         self.file.as_ref()
+    }
+
+    fn sample(&self) -> Option<&Sample> {
+        self.file.as_ref()?.sample.as_deref()
     }
 
     /// The engine's frozen data (the slice that Freeze loops, frozen codebooks and the caught

@@ -171,6 +171,9 @@ impl FilePage {
 fn summary(cx: &PanelContext, rect: Rect, file: &FileWindow) {
     let (window, whole) = (size_text(file.bytes.len() as u64), size_text(file.total_size));
     let text = match &file.sample {
+        Some(_) if cx.edits.settings().wire_file_format().is_some() => {
+            format!("{} stream, {window}", cx.patch_info.encoder.codec.spec().name)
+        }
         Some(sample) => {
             let spec = sample.spec();
             let kind = if spec.looped.is_some() { "Looped" } else { "One-shot" };

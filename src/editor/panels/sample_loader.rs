@@ -60,10 +60,14 @@ impl SampleLoader {
         let is_stream = stream_codec(&path, &file.bytes).is_some();
         cx.accent = theme::WIRE;
         let top = area.with_max_y(area.top() + theme::TITLE);
-        let size = vec2(if is_stream { 420.0 } else { 340.0 }, 70.0);
+        let size = vec2(if is_stream { 450.0 } else { 340.0 }, 70.0);
         drawer(cx, "sample offer", top, size, |cx, mut rect| {
             draw_text(cx.ui, rect.cut_top(20.0), Align::Min, &name, theme::strong(), theme::BRIGHT);
-            let text = "This is a sound. Play it from the keys, or hear its raw bytes?";
+            let text = if is_stream {
+                "This is a sound. Bend it as it plays, play it from the keys, or hear its raw bytes?"
+            } else {
+                "This is a sound. Play it from the keys, or hear its raw bytes?"
+            };
             draw_caption(cx.ui, rect.cut_top(18.0), Align::Min, text, theme::LABEL);
             let mut buttons = rect.cut_bottom(theme::ROW);
             if is_stream {

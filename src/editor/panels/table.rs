@@ -101,7 +101,8 @@ fn plots(cx: &mut PanelContext, mut rect: Rect) {
     };
     if let Some(response) = plot_area(cx, rect, bands::NAME, bands::HELP, Control::Table) {
         let stroke = band_plot(cx, rect, side, &response);
-        draw_hint(cx, rect.shrink(6.0).with_min_x(rect.left() + 32.0));
+        // The hint stands over the treble, whose bars are seldom tall.
+        draw_hint(cx, rect.shrink(6.0).with_min_x(rect.right() - 108.0));
         apply_stroke(cx, stroke, set_step);
     }
     // Only one end of a transform codec follows its bands' levels, and that end's moves are shown.
