@@ -112,6 +112,14 @@ fn a_file_of_each_kind_replaces_the_stream_and_can_be_bent() {
 }
 
 #[test]
+fn a_bend_file_that_only_has_the_name_of_an_mp3_is_played_as_bytes() {
+    let folder = Folder::with_input(1, &tones(1, 2000));
+    folder.write("junk.mp3", noise(4, 3000));
+    let flags = "--bend-file junk.mp3 --set codec=mp3 --set file_mode=replace";
+    folder.run(&format!("render in.wav out.wav {flags}")).says(0, "its bare bytes are played");
+}
+
+#[test]
 fn a_band_control_without_bands_gets_a_warning() {
     let folder = Folder::with_input(1, &tones(1, 2000));
     for setting in ["starve=50", "band_shift=-5", "band_order=mirror", "window=long"] {

@@ -22,9 +22,13 @@ pub fn load(
         return Ok(window);
     }
     let name = &window.name;
-    let Some(loaded) = load_stream(path)? else {
-        report.warn(format!("{name}: its frames differ in format, so its bare bytes are played"));
-        return Ok(window);
+    let differs = || anyhow!("{name}: its frames differ in format");
+    let loaded = match load_stream(path).and_then(|loaded| loaded.ok_or_else(differs)) {
+        Ok(loaded) => loaded,
+        Err(cause) => {
+            report.warn(format!("{cause:#}, so its bare bytes are played"));
+            return Ok(window);
+        }
     };
     for loss in &loaded.losses {
         report.note(format!("{name}: {loss}"));
