@@ -47,7 +47,7 @@ pub use scheme::{
 };
 pub use stream::{BlockCompactor, BlockLength, FrameFormat, Layout, NibbleOrder};
 pub use synced_decoder::SyncedDecoder;
-pub use transform::{BandBits, Bands, MAX_BANDS, MAX_FRAME_BYTES, StreamFaults};
+pub use transform::{MAX_BANDS, MAX_FRAME_BYTES};
 pub use tuning::{Adaptation, Codebook, Overflow, Period, PredictorBend, Table, Tuning};
 pub use tuning::{BandOrder, BandTuning, WindowChoice};
 pub use vowel::Vowel;
