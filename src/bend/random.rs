@@ -1,6 +1,8 @@
 //! A counter-based random generator (SplitMix64). Every value is a hash of the seed, a domain and a
 //! song position, so a passage gets the same values however playback reached it.
 
+use crate::codec::splitmix::{mix64, splitmix64};
+
 /// What a random value is used for. Each domain has its own sequence, so that one knob never
 /// changes another's pattern. Changing the numbers would change the sound of saved projects.
 #[derive(Clone, Copy, Debug)]
@@ -37,18 +39,11 @@ impl HashRng {
     }
 
     pub fn bits(self, position: i64) -> u64 {
-        mix64(self.0.wrapping_add((position as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)))
+        splitmix64(self.0, position as u64)
     }
 
     /// A uniform value in `0.0..1.0`.
     pub fn uniform(self, position: i64) -> f32 {
         (self.bits(position) >> 40) as f32 / (1 << 24) as f32
     }
-}
-
-/// The SplitMix64 finaliser.
-fn mix64(mut x: u64) -> u64 {
-    x = (x ^ (x >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    x = (x ^ (x >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    x ^ (x >> 31)
 }

@@ -5,6 +5,7 @@
 //!
 //! | Submodule | Holds |
 //! |---|---|
+//! | `splitmix` | The random generator, which the bends use too |
 //! | `stream` | The positions of headers and codes, and bit packing |
 //! | `tuning` | The tables that can be bent, and the arithmetic of bending |
 //! | `transform` | Shared code for codecs that send a spectrum in frames, such as MP3 |
@@ -26,6 +27,7 @@ mod mosher;
 mod registry;
 pub mod scheme;
 mod speech;
+pub mod splitmix;
 mod step;
 pub mod stream;
 mod synced_decoder;

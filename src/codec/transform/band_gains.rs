@@ -3,7 +3,7 @@
 
 use super::codec::FrameShape;
 use super::math::{power, random_sign, third_octaves};
-use super::spectrum::{MAX_BANDS, MAX_LINES, energy, peak};
+use super::spectrum::{MAX_BANDS, MAX_LINES, energy, peak, scale};
 use crate::codec::tuning::{BandTuning, NATIVE_MOVES, Rules, Table, Tuning};
 
 /// The step table maps a band's level to a new one. Its entries are those of ATRAC1's scale
@@ -153,9 +153,7 @@ fn reshape(rules: &Rules, levels: &mut [f32]) {
         *level *= tuning.gain(band, count);
     }
     let gain = wanted / energy(levels).sqrt().max(undrawn / MAX_MAKE_UP);
-    for level in levels {
-        *level *= gain;
-    }
+    scale(levels, gain);
 }
 
 /// Reads the table at the place that `level` has in the native one.

@@ -3,7 +3,7 @@
 //! A damaged gain can ask for 87 dB over full scale. Clipped, that would be a blast of noise
 //! whatever the band held. Capped, it is a loud tone.
 
-use super::spectrum::{Bands, energy, peak};
+use super::spectrum::{Bands, energy, peak, scale};
 use crate::codec::tuning::Overflow;
 
 /// No 16-bit sound gives a granule this mean square. A full-scale square wave has 1, and the MDCT
@@ -51,10 +51,7 @@ impl LevelCap {
         if overflow != Overflow::Native || !is_possible {
             cap_bands(lines, bands, overflow);
         } else if self.damaged_lines > 0 && energy > MAX_DAMAGED_ENERGY {
-            let gain = (MAX_DAMAGED_ENERGY / energy).sqrt();
-            for line in lines {
-                *line *= gain;
-            }
+            scale(lines, (MAX_DAMAGED_ENERGY / energy).sqrt());
         }
     }
 }
@@ -73,9 +70,7 @@ fn cap_bands(lines: &mut [f32], bands: &Bands, overflow: Overflow) {
         }
     });
     let gain = (TOTAL_CAP / energy(&capped).sqrt()).min(1.0);
-    for level in &mut capped {
-        *level *= gain;
-    }
+    scale(&mut capped, gain);
     bands.set_levels(lines, &levels, &capped);
 }
 

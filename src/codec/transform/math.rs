@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x4};
 
+use crate::codec::splitmix::splitmix64;
 use crate::simd::instruction_set;
 
 /// Returns cos(π `numerator` / `denominator`), by its Taylor series.
@@ -65,12 +66,9 @@ fn to_row<S: Simd, const WIDTH: usize>(vectors: &[f32x4<S>; MAX_VECTORS]) -> [f3
     row
 }
 
-/// Returns 64 random bits for a seed and a position, by the SplitMix64 generator.
+/// Returns 64 random bits for a seed and a position.
 pub fn random_bits(seed: u64, position: usize) -> u64 {
-    let mut x = seed.wrapping_add((position as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
-    x = (x ^ (x >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    x = (x ^ (x >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-    x ^ (x >> 31)
+    splitmix64(seed, position as u64 + 1)
 }
 
 /// Returns 1 or -1 at random.

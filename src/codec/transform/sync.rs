@@ -104,7 +104,7 @@ impl FrameSplitter {
     }
 
     /// The format of the frame that `bytes` start with, if the stream ends or goes on after it.
-    pub fn confirmed_header(&self, bytes: &[u8]) -> Option<FrameFormat> {
+    fn confirmed_header(&self, bytes: &[u8]) -> Option<FrameFormat> {
         let format = self.header_at(bytes)?;
         let rest = bytes.get(format.bytes()..)?;
         let goes_on = || self.header_at(rest).is_some_and(|next| self.is_alike(format, next));

@@ -31,12 +31,13 @@ impl EditSession {
             return;
         }
         self.set_field(Control::Codec, |settings| settings.codec = codec);
+        let typical = (typical_settings(codec), typical_settings(old));
         for control in CONTROLS {
             // A host gives a value back a little off, so values are compared as the user sees them.
             let shown = |settings: &Settings| control.unitless_text(settings.get(control));
-            match (typical_settings(codec), typical_settings(old)) {
+            match &typical {
                 (Some(new), _) => self.set(control, new.get(control)),
-                (None, Some(old)) if shown(&old) == shown(&self.settings) => {
+                (None, Some(old)) if shown(old) == shown(&self.settings) => {
                     self.set(control, control.default_value());
                 }
                 (None, _) => {}

@@ -4,7 +4,6 @@ use egui::{Align2, Rangef, Rect, Response, Stroke, pos2};
 
 use super::bar_plot::BarPlot;
 use crate::bend::{DrawnTables, StepShape, drawn_gain};
-use crate::codec::Format;
 use crate::editor::layout::Cut;
 use crate::editor::table_curves::{OCTAVES, bent_side, editable_tables, octaves};
 use crate::editor::telemetry::gain_to_db;
@@ -22,12 +21,11 @@ const MAX_BITS: f32 = 9.0;
 /// The bands whose frequency is written below them, as fractions of all bands.
 const LABELLED: [f32; 3] = [0.25, 0.5, 0.75];
 
-/// The side whose bands are shown, if either has any.
+/// The side that a drawing bends, if its codec has bands.
 pub fn banded_side(cx: &PanelContext) -> Option<Side> {
-    let has_bands = |format: Format| format.bands().is_some();
-    let sides = [(Side::Encoder, cx.patch_info.encoder), (Side::Decoder, cx.patch_info.decoder)];
-    let drawn_side = bent_side(cx.edits.settings());
-    sides.into_iter().find(|&(side, format)| side == drawn_side && has_bands(format)).map(|it| it.0)
+    let side = bent_side(cx.edits.settings());
+    let format = if side == Side::Encoder { cx.patch_info.encoder } else { cx.patch_info.decoder };
+    format.bands().map(|_| side)
 }
 
 /// Draws the plot, and returns the points of the drawn table that the mouse has set, in octaves.

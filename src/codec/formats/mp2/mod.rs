@@ -11,8 +11,6 @@ mod writer;
 
 use super::transform::Transform;
 use crate::codec::stream::{FrameFormat, Options};
-#[cfg(feature = "files")]
-use crate::codec::transform::mpeg::Mode;
 use crate::codec::transform::mpeg::{FILTER_BANK, Header, Layer, RATES, SUBBANDS};
 use crate::codec::transform::{
     Allocation, BandBits, Bands, FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Part,
@@ -87,11 +85,8 @@ impl TransformCodec for Mp2 {
 
     #[cfg(feature = "files")]
     fn detach(&self, format: FrameFormat, frame: &[u8], _: &mut Reservoir) -> ([u8; 4], Vec<u8>) {
-        let lasting = |header: Header| {
-            let mode = if header.mode == Mode::Mono { Mode::Mono } else { Mode::Joint };
-            Header { is_padded: false, mode, extension: 0, ..header }.to_bytes()
-        };
-        (header_of(format).map_or(format.header, lasting), frame.to_vec())
+        let header = header_of(format).map(Header::without_varying_fields);
+        (header.map_or(format.header, Header::to_bytes), frame.to_vec())
     }
 
     fn analyse(&self, part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {

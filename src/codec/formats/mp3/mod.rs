@@ -23,8 +23,6 @@ mod writer;
 
 use super::transform::Transform;
 use crate::codec::stream::{FrameFormat, Options};
-#[cfg(feature = "files")]
-use crate::codec::transform::mpeg::Mode;
 use crate::codec::transform::mpeg::{FILTER_BANK, Header, Layer, RATES};
 use crate::codec::transform::{
     Allocation, BandBits, FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Part, Reservoir,
@@ -109,8 +107,7 @@ impl TransformCodec for Mp3 {
         let bits: usize = side.parts.as_flattened().iter().map(|part| part.length).sum();
         detached.extend(data.unwrap_or_default().iter().take(bits.div_ceil(8)));
         detached.resize(detached.len().max(format.bytes()), 0);
-        let mode = if header.mode == Mode::Mono { Mode::Mono } else { Mode::Joint };
-        (Header { mode, extension: 0, ..free }.to_bytes(), detached)
+        (free.without_varying_fields().to_bytes(), detached)
     }
 
     fn has_windows(&self) -> bool {

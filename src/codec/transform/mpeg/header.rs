@@ -108,6 +108,14 @@ impl Header {
         })
     }
 
+    /// This header without the fields that may change from frame to frame: the padding, and how
+    /// the channels are joined.
+    #[cfg(feature = "files")]
+    pub fn without_varying_fields(self) -> Header {
+        let mode = if self.mode == Mode::Mono { Mode::Mono } else { Mode::Joint };
+        Header { is_padded: false, mode, extension: 0, ..self }
+    }
+
     /// MPEG-1's Layer II keeps its lowest bit rates for mono, and its highest for stereo.
     fn is_allowed(self) -> bool {
         match (self.layer, self.is_mpeg1(), self.mode) {
