@@ -27,7 +27,7 @@ pub struct BandBends {
 
 /// Which of the table bends one end of a transform codec gets.
 #[derive(Clone, Copy)]
-pub struct TableShare {
+pub struct TableBendSelection {
     /// The table's shape and curve, Attack, Decay and the predictor.
     pub has_levels: bool,
     /// Step Scale, as the encoder's steps or else as the decoder's gain.
@@ -36,7 +36,7 @@ pub struct TableShare {
 }
 
 impl BandBends {
-    pub fn apply(&self, table: &TableBends, share: TableShare, tuning: &mut Tuning) {
+    pub fn apply(&self, table: &TableBends, share: TableBendSelection, tuning: &mut Tuning) {
         let BandBends { starve, shift, order, window } = *self;
         let step_octaves = if share.has_steps { table.octaves } else { 0.0 };
         let mut bands = BandTuning {

@@ -18,7 +18,7 @@ mod table;
 mod timeline;
 mod wire;
 
-pub use bands::{BandBends, NEUTRAL_DRAWN_GAIN, TableShare, drawn_gain};
+pub use bands::{BandBends, NEUTRAL_DRAWN_GAIN, TableBendSelection, drawn_gain};
 pub use choices::{Conceal, FileEntry, FileMode, StepShape, Swap, Target};
 pub use combiner::{CombinerBends, StreamCombiner};
 pub use damage::ByteDamage;

@@ -13,16 +13,16 @@ use crate::codec::transform::{
 use crate::codec::tuning::{Rules, Tuning};
 
 #[derive(Clone, Copy)]
-pub struct Transform(pub &'static dyn TransformCodec);
+pub struct TransformScheme(pub &'static dyn TransformCodec);
 
 /// The stream's format, which never changes. All that does is in the `FrameDecoder`.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Framing {
+pub struct PacketLayout {
     format: FrameFormat,
     packets: usize,
 }
 
-impl Framing {
+impl PacketLayout {
     /// Joins a chunk's headers and its interleaved codes into the frame that they came from.
     fn join<'a>(self, header: &[u8], codes: &[u8], frame: &'a mut [u8]) -> &'a mut [u8] {
         let frame = &mut frame[..self.format.bytes()];
@@ -58,19 +58,19 @@ impl Workspace for FrameEncoder {
     }
 }
 
-impl Transform {
+impl TransformScheme {
     fn mosh(&self, options: &Options, field: MoshedField, chunk: MoshChunk) {
-        let framing = self.initial_state(options);
+        let layout = self.initial_state(options);
         let [ours, theirs] = &mut [[0; MAX_FRAME_BYTES]; 2];
-        let ours = framing.join(chunk.header, chunk.codes, ours);
-        let theirs = framing.join(chunk.their_header, chunk.their_codes, theirs);
+        let ours = layout.join(chunk.header, chunk.codes, ours);
+        let theirs = layout.join(chunk.their_header, chunk.their_codes, theirs);
         mosh_frame((self.0, options), (field, chunk.mixer.amount.fraction()), ours, theirs);
-        framing.split(ours, chunk.header, chunk.codes);
+        layout.split(ours, chunk.header, chunk.codes);
     }
 }
 
-impl Scheme for Transform {
-    type State = Framing;
+impl Scheme for TransformScheme {
+    type State = PacketLayout;
     type Workspace = FrameEncoder;
     const PROPERTIES: Properties = Properties {
         delay: CodingDelay::Long,
@@ -100,39 +100,39 @@ impl Scheme for Transform {
         native_tuning()
     }
 
-    fn initial_state(&self, options: &Options) -> Framing {
+    fn initial_state(&self, options: &Options) -> PacketLayout {
         let format = self.0.format(options);
-        Framing { format, packets: self.0.shape(format).map_or(1, |shape| shape.packets) }
+        PacketLayout { format, packets: self.0.shape(format).map_or(1, |shape| shape.packets) }
     }
 
     fn transform(&self) -> Option<&'static dyn TransformCodec> {
         Some(self.0)
     }
 
-    fn decode(&self, rules: &Rules, framing: &mut Framing, chunk: DecodeChunk) {
+    fn decode(&self, rules: &Rules, layout: &mut PacketLayout, chunk: DecodeChunk) {
         // A stream that ends inside a frame has no samples for it.
         let Some(decoder) = chunk.frame_decoder.filter(|_| !chunk.samples.is_empty()) else {
             return;
         };
         let frame = &mut [0; MAX_FRAME_BYTES];
-        let frame = framing.join(chunk.header, chunk.codes, frame);
-        decoder.decode((self.0, framing.format), rules, frame, chunk.samples);
+        let frame = layout.join(chunk.header, chunk.codes, frame);
+        decoder.decode((self.0, layout.format), rules, frame, chunk.samples);
     }
 
     fn encode(
         &self,
         rules: &Rules,
-        framing: &mut Framing,
+        layout: &mut PacketLayout,
         encoder: &mut FrameEncoder,
         chunk: EncodeChunk,
     ) {
-        let frame = &mut [0; MAX_FRAME_BYTES][..framing.format.bytes()];
-        encoder.encode((self.0, framing.format), rules, chunk.samples, frame);
-        framing.split(frame, chunk.header, chunk.codes);
+        let frame = &mut [0; MAX_FRAME_BYTES][..layout.format.bytes()];
+        encoder.encode((self.0, layout.format), rules, chunk.samples, frame);
+        layout.split(frame, chunk.header, chunk.codes);
     }
 
     /// Each band has a step of its own, so there is none to show.
-    fn step_index(&self, _: &Framing) -> usize {
+    fn step_index(&self, _: &PacketLayout) -> usize {
         0
     }
 

@@ -251,22 +251,22 @@ registry! {
         [Bits Steps Adaptation Predictor Overflow Effort NoiseShape Headers Joint StepFields],
         "ADX with the arithmetic of CRI's own players, on the Saturn and the Dreamcast.",
         known by "Sega";
-    Mp3: transform::Transform = mp3::MP3,
+    Mp3: transform::TransformScheme = mp3::MP3,
         "mp3", "MP3", Lossy, 24000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow NoiseShape Headers Joint StepFields Bands Windows],
         "Downloads and early streams: holes, warble and an underwater swirl.",
         known by "MPEG Layer III LAME internet";
-    Atrac1: transform::Transform = atrac1::ATRAC1,
+    Atrac1: transform::TransformScheme = atrac1::ATRAC1,
         "atrac1", "MiniDisc ATRAC", Lossy, 44100 Hz, 16 of 2..=8,
         [Bits Steps Adaptation Predictor Overflow NoiseShape Headers Joint StepFields Bands Windows],
         "Sony's MiniDisc. It is clean until it is starved, and then it chirps.",
         known by "MD";
-    Mp2: transform::Transform = mp2::MP2,
+    Mp2: transform::TransformScheme = mp2::MP2,
         "mp2", "MP2", Lossy, 48000 Hz, 4 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow NoiseShape Headers Joint StepFields Bands],
         "Digital radio and television. Whole bands go missing, and damage bleeps.",
         known by "MPEG Layer II DAB DVB broadcast";
-    Sbc: transform::Transform = sbc::SBC,
+    Sbc: transform::TransformScheme = sbc::SBC,
         "sbc", "Bluetooth SBC", Lossy, 44100 Hz, 5 of 1..=8,
         [Bits Steps Adaptation Predictor Overflow Headers Joint StepFields Bands],
         "Wireless earbuds and speakers: noise in wide bands, and a buzz when it stalls.",

@@ -8,7 +8,7 @@ pub type BandBits = [u16; MAX_BANDS];
 
 /// The bends of an encoder's bit allocation.
 #[derive(Clone, Copy)]
-pub struct Allocation {
+pub struct AllocationBends {
     /// The share of the frame's codes that is left unspent, from 0 to 1.
     pub starve: f32,
     /// At -1 the bits go to the treble, so that the noise is dark. At 1 they go to the bass.
@@ -20,9 +20,9 @@ pub struct Allocation {
 /// The tilt spans this many octaves below the top of the spectrum.
 const TILT_OCTAVES: f32 = 7.0;
 
-impl Allocation {
-    pub fn unbent(max_width: usize) -> Allocation {
-        Allocation { starve: 0.0, tilt: 0.0, max_width }
+impl AllocationBends {
+    pub fn unbent(max_width: usize) -> AllocationBends {
+        AllocationBends { starve: 0.0, tilt: 0.0, max_width }
     }
 
     /// The bits to spend of those `available`. `min` is just enough for the loudest sound.

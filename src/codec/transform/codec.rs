@@ -1,6 +1,6 @@
 //! The trait that a transform codec implements, and the state that its steps keep.
 
-use super::allocation::{Allocation, BandBits};
+use super::allocation::{AllocationBends, BandBits};
 use super::spectrum::{Bands, Spectrum, Window, Windows};
 use crate::codec::stream::{FrameFormat, Options};
 
@@ -139,12 +139,18 @@ pub trait TransformCodec: Sync {
     }
 
     /// Transforms one granule of one channel.
-    fn analyse(&self, part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]);
+    fn analyse(
+        &self,
+        params: TransformParams,
+        state: &mut FilterState,
+        samples: &[f32],
+        lines: &mut [f32],
+    );
 
     /// The inverse of `analyse`. It may overwrite `lines`.
     fn synthesise(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         lines: &mut [f32],
         samples: &mut [f32],
@@ -155,7 +161,7 @@ pub trait TransformCodec: Sync {
         &self,
         format: FrameFormat,
         spectrum: &Spectrum,
-        allocation: &Allocation,
+        allocation: &AllocationBends,
         frame: &mut [u8],
     ) -> BandBits;
 
@@ -171,7 +177,7 @@ pub trait TransformCodec: Sync {
 
 /// How one granule of one channel is transformed.
 #[derive(Clone, Copy)]
-pub struct Part<'a> {
+pub struct TransformParams<'a> {
     pub shape: &'a FrameShape,
     pub windows: Windows,
     /// How much of the window's end is taken away, from 0 to 1.

@@ -1,7 +1,7 @@
 //! Decodes one frame of any transform codec, with the bends that act after parsing.
 
 use super::band_gains::{BandGains, window_fade};
-use super::codec::{FilterState, FrameShape, Part, Reservoir, TransformCodec};
+use super::codec::{FilterState, FrameShape, Reservoir, TransformCodec, TransformParams};
 use super::level_cap::{LevelCap, MAX_FILE_ENERGY, MAX_LIVE_ENERGY};
 use super::placement::misplace;
 use super::spectrum::{MAX_LINES, Spectrum, Window};
@@ -55,9 +55,11 @@ impl FrameDecoder {
             misplace(lines, shape, if is_long { 1 } else { shape.slots }, rules.band_tuning());
             self.gains[channel].apply(rules, shape, lines);
             self.caps[channel].apply(lines, &shape.bands, slots, rules.tuning.overflow);
-            let (part, state) =
-                (Part { shape, windows, fade: window_fade(rules) }, &mut self.filters[channel]);
-            codec.synthesise(part, state, lines, &mut outputs[channel][shape.granule(granule)]);
+            let (params, state) = (
+                TransformParams { shape, windows, fade: window_fade(rules) },
+                &mut self.filters[channel],
+            );
+            codec.synthesise(params, state, lines, &mut outputs[channel][shape.granule(granule)]);
         }
         interleave(&outputs, shape, rules.channels, samples);
     }

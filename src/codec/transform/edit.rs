@@ -2,7 +2,7 @@
 //!
 //! Each reads the frame, changes its spectrum and writes it again, so any decoder can play the result.
 
-use super::allocation::Allocation;
+use super::allocation::AllocationBends;
 use super::codec::{Reservoir, TransformCodec};
 use super::level_cap::{LevelCap, MAX_LIVE_ENERGY};
 use super::math::{power, random_sign};
@@ -18,7 +18,12 @@ fn read(codec: &dyn TransformCodec, format: FrameFormat, frame: &[u8]) -> Spectr
 
 fn write(codec: &dyn TransformCodec, options: &Options, spectrum: &Spectrum, frame: &mut [u8]) {
     frame.fill(0);
-    codec.write(codec.format(options), spectrum, &Allocation::unbent(options.bits.into()), frame);
+    codec.write(
+        codec.format(options),
+        spectrum,
+        &AllocationBends::unbent(options.bits.into()),
+        frame,
+    );
 }
 
 /// Gives `frame` random signs and a `gain`. A frame that is repeated as it is buzzes at the frame

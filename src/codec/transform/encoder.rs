@@ -1,8 +1,8 @@
 //! Encodes one frame of any transform codec, with the bends that act before quantisation.
 
-use super::allocation::{Allocation, BandBits};
+use super::allocation::{AllocationBends, BandBits};
 use super::band_gains::{BandGains, window_fade};
-use super::codec::{FilterState, Part, TransformCodec};
+use super::codec::{FilterState, TransformCodec, TransformParams};
 use super::quantiser_bend::bend_steps;
 use super::spectrum::{MAX_BANDS, MAX_LINES, Spectrum, Window};
 use super::transient::TransientDetector;
@@ -58,7 +58,7 @@ impl FrameEncoder {
             for (channel, input) in inputs.iter().enumerate() {
                 let lines = &mut spectrum.lines[channel][range.clone()];
                 codec.analyse(
-                    Part { shape, windows, fade },
+                    TransformParams { shape, windows, fade },
                     &mut self.filters[channel],
                     input,
                     lines,
@@ -68,7 +68,7 @@ impl FrameEncoder {
                 spectrum.windows[channel][granule] = windows;
             }
         }
-        let allocation = Allocation {
+        let allocation = AllocationBends {
             starve: tuning.starve,
             tilt: rules.tuning.noise_shape as f32 / 256.0,
             max_width: rules.bits as usize,

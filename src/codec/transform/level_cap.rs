@@ -16,7 +16,7 @@ pub const MAX_FILE_ENERGY: f32 = 64.0;
 const BAND_CAP: f32 = 0.18;
 const TOTAL_CAP: f32 = 0.2;
 /// While one band is brought down to the cap, the others are not lowered past this: -33 dBFS.
-const BYSTANDER_LEVEL: f32 = BAND_CAP / 8.0;
+const OTHER_BANDS_FLOOR: f32 = BAND_CAP / 8.0;
 /// The range under the cap in which a level wraps or folds: 24 dB.
 const RANGE_OCTAVES: f64 = 4.0;
 /// Damage also gives levels that a real sound could have, but that clip as noise. So after an
@@ -60,7 +60,7 @@ fn cap_bands(lines: &mut [f32], bands: &Bands, overflow: Overflow) {
     let levels = bands.levels(lines);
     let loudest = peak(&levels);
     let mut capped = levels.map(|level| match overflow {
-        Overflow::Native => level.min(BYSTANDER_LEVEL).max(level * BAND_CAP / loudest),
+        Overflow::Native => level.min(OTHER_BANDS_FLOOR).max(level * BAND_CAP / loudest),
         _ if level <= BAND_CAP => level,
         Overflow::Clamp => BAND_CAP,
         Overflow::Wrap => under_cap(RANGE_OCTAVES - excess_octaves(level) % RANGE_OCTAVES),

@@ -28,11 +28,12 @@ mod spectrum;
 mod sync;
 mod transient;
 
-pub use allocation::{Allocation, BandBits, allocate, noise_priority};
+pub use allocation::{AllocationBends, BandBits, allocate, noise_priority};
 pub use band_gains::native_tuning;
 pub use bits::{BitReader, BitWriter};
 pub use codec::{
-    FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Part, Reservoir, TransformCodec,
+    FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Reservoir, TransformCodec,
+    TransformParams,
 };
 pub use decoder::FrameDecoder;
 pub use edit::{MoshedField, mosh_frame, repeat_frame};

@@ -3,7 +3,7 @@
 //! A *slot* is `BANDS` samples, which become one sample of each subband. Subband samples are stored
 //! band after band.
 
-use super::codec::{FilterState, Part};
+use super::codec::{FilterState, TransformParams};
 use super::math::{cos_pi, sum_of_products, weighted_sum};
 use super::spectrum::{fade_out, scale};
 
@@ -97,29 +97,29 @@ impl<const BANDS: usize, const PERIOD: usize, const TAPS: usize>
     /// The analysis of a subband codec, whose lines are the subbands' samples.
     pub fn analyse_frame(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         samples: &[f32],
         lines: &mut [f32],
     ) {
         self.analyse(state, samples, lines);
-        for subband in lines.chunks_mut(part.shape.slots) {
-            scale(subband, (part.shape.slots as f32).sqrt().recip());
-            fade_out(subband, part.fade);
+        for subband in lines.chunks_mut(params.shape.slots) {
+            scale(subband, (params.shape.slots as f32).sqrt().recip());
+            fade_out(subband, params.fade);
         }
     }
 
     /// The inverse of `analyse_frame`.
     pub fn synthesise_frame(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         lines: &mut [f32],
         samples: &mut [f32],
     ) {
-        for subband in lines.chunks_mut(part.shape.slots) {
-            scale(subband, (part.shape.slots as f32).sqrt());
-            fade_out(subband, part.fade);
+        for subband in lines.chunks_mut(params.shape.slots) {
+            scale(subband, (params.shape.slots as f32).sqrt());
+            fade_out(subband, params.fade);
         }
         self.synthesise(state, lines, samples);
     }

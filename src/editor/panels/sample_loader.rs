@@ -19,9 +19,9 @@ use crate::params::FileWindow;
 const HELP: &str = "Makes the sound an instrument for the keys, in tune and with its loop. Unless \
     it holds one of our codecs, it is encoded with the present one, at the present rate.";
 
-/// What plays a sample once it is loaded.
+/// Where a sample goes once it is loaded.
 #[derive(Clone, Copy, PartialEq)]
-enum Player {
+enum SampleDestination {
     Keys,
     /// It takes the place of the track's stream, as File Mode's Replace has it.
     Wire,
@@ -31,7 +31,7 @@ enum Player {
 pub struct SampleLoader {
     /// The file that has just been loaded as bytes, until the user has answered.
     offered: Option<PathBuf>,
-    task: BackgroundTask<(PathBuf, Player, anyhow::Result<LoadedSample>)>,
+    task: BackgroundTask<(PathBuf, SampleDestination, anyhow::Result<LoadedSample>)>,
 }
 
 /// The path of the loaded file, if it is a sound that can be loaded as a sample.
@@ -75,13 +75,13 @@ impl SampleLoader {
                             own decoder and with all the bends of the wire.";
                 let button = Button::new("Play as the stream", help).lit(true, cx.accent);
                 if button.clicked(cx.ui, buttons.cut_left(buttons.width() / 3.0)) {
-                    self.start(cx, path.clone(), Player::Wire);
+                    self.start(cx, path.clone(), SampleDestination::Wire);
                 }
                 buttons.cut_left(theme::GAP);
             }
             let [accept, decline] = columns(buttons, [1.0; 2], theme::GAP);
             if Button::new("Play as a sample", HELP).lit(true, cx.accent).clicked(cx.ui, accept) {
-                self.start(cx, path, Player::Keys);
+                self.start(cx, path, SampleDestination::Keys);
             }
             let help =
                 "Leaves the file as it is: its bytes go through the decoder, header and all.";
@@ -103,11 +103,11 @@ impl SampleLoader {
         let button =
             Button::new("Sample", HELP).lit(is_sample, cx.accent).disabled_because(why_not);
         if let (true, Some(path)) = (button.clicked(cx.ui, rect), path) {
-            self.start(cx, path, Player::Keys);
+            self.start(cx, path, SampleDestination::Keys);
         }
     }
 
-    fn start(&mut self, cx: &mut PanelContext, path: PathBuf, player: Player) {
+    fn start(&mut self, cx: &mut PanelContext, path: PathBuf, destination: SampleDestination) {
         let mut settings = *cx.edits.settings();
         settings.apply_amount();
         let format = cx.patch_info.encoder;
@@ -122,21 +122,25 @@ impl SampleLoader {
         cx.edits.notices.info("Reading the sample.");
         self.task.start(cx.ui.ctx(), move || {
             let loaded = load_sample(&path, &target);
-            (path, player, loaded)
+            (path, destination, loaded)
         });
     }
 
     pub fn poll(&mut self, cx: &mut PanelContext) {
-        let Some((path, player, loaded)) = self.task.poll() else { return };
+        let Some((path, destination, loaded)) = self.task.poll() else { return };
         let loaded = loaded.map_err(|error| format!("{error:#}"));
-        if let Err(message) = loaded.and_then(|loaded| install(cx, path, loaded, player)) {
+        if let Err(message) = loaded.and_then(|loaded| install(cx, path, loaded, destination)) {
             cx.edits.notices.warn(message);
         }
     }
 }
 
-/// Returns `settings`, changed so that `player` plays the whole sample through its own decoder.
-fn settings_for(loaded: &LoadedSample, mut settings: Settings, player: Player) -> Settings {
+/// Returns `settings`, changed so that `destination` plays the whole sample through its own decoder.
+fn settings_for(
+    loaded: &LoadedSample,
+    mut settings: Settings,
+    destination: SampleDestination,
+) -> Settings {
     if loaded.is_original {
         settings.codec = loaded.spec.format.codec;
         settings.bits = loaded.spec.format.bits;
@@ -144,9 +148,11 @@ fn settings_for(loaded: &LoadedSample, mut settings: Settings, player: Player) -
         settings.set(Control::Rate, loaded.rate as f32);
     }
     let whole = Settings { decoder: None, file_position: 0.0, file_length: 100.0, ..settings };
-    match player {
-        Player::Keys => Settings { note_mode: NoteMode::File, file_mode: FileMode::Off, ..whole },
-        Player::Wire => {
+    match destination {
+        SampleDestination::Keys => {
+            Settings { note_mode: NoteMode::File, file_mode: FileMode::Off, ..whole }
+        }
+        SampleDestination::Wire => {
             let note_mode =
                 if whole.note_mode == NoteMode::File { NoteMode::Off } else { whole.note_mode };
             Settings { note_mode, file_mode: FileMode::Replace, file_amount: 100.0, ..whole }
@@ -159,10 +165,10 @@ fn install(
     cx: &mut PanelContext,
     path: PathBuf,
     mut loaded: LoadedSample,
-    player: Player,
+    destination: SampleDestination,
 ) -> Result<(), String> {
     let old = *cx.edits.settings();
-    let settings = settings_for(&loaded, old, player);
+    let settings = settings_for(&loaded, old, destination);
     let recorded_key = note_name(loaded.spec.root.round().clamp(0.0, 127.0) as u8);
     // The Rate knob cannot reach every rate, and the root makes up for the difference.
     let info = PatchInfo::new(&settings, cx.telemetry.sample_rate.into(), cx.telemetry.channels);
@@ -176,12 +182,16 @@ fn install(
     for control in Control::ALL.into_iter().filter(|&it| settings.get(it) != old.get(it)) {
         cx.edits.set(control, settings.get(control));
     }
-    cx.navigation.open_page(if player == Player::Keys { Page::Notes } else { Page::File });
+    cx.navigation.open_page(if destination == SampleDestination::Keys {
+        Page::Notes
+    } else {
+        Page::File
+    });
     let origin = if is_original { "holds" } else { "is now in" };
     let ending = if has_loop { "with its loop" } else { "once for each key" };
     if !losses.is_empty() {
         cx.edits.notices.warn(format!("{name} {}.", losses.join(", and ")));
-    } else if player == Player::Wire {
+    } else if destination == SampleDestination::Wire {
         cx.edits.notices.info(format!("{name} {origin} {codec}, and plays as the stream."));
     } else {
         let pitch = format!("at its own pitch on {recorded_key}");

@@ -2,8 +2,8 @@
 
 use super::{Control, EnvInput, NoteMode, RouteSource, Settings, SideMode, TableSide};
 use crate::bend::{
-    BandBends, ErrorBends, FileBends, FileEntry, FileMode, SliceBends, TableBends, TableShare,
-    WireBends,
+    BandBends, ErrorBends, FileBends, FileEntry, FileMode, SliceBends, TableBendSelection,
+    TableBends, WireBends,
 };
 use crate::codec::{BlockLength, Feature, Format, Overflow, Tuning};
 use crate::engine::time::SongTime;
@@ -203,7 +203,7 @@ impl TuningBends {
         };
         if tuning.bands.is_some() {
             let (is_bent, is_encoder) = (self.side != unbent, side == Side::Encoder);
-            let share = TableShare {
+            let share = TableBendSelection {
                 has_levels: is_bent && (!is_encoder || self.side == TableSide::Encoder),
                 has_steps: is_bent && is_encoder,
                 has_gain: self.side == TableSide::Decoder,

@@ -3,7 +3,9 @@
 
 use std::ops::Range;
 
-use crate::codec::transform::{FilterState, Mdct, Overlap, Part, Window, fade_out, weighted_sum};
+use crate::codec::transform::{
+    FilterState, Mdct, Overlap, TransformParams, Window, fade_out, weighted_sum,
+};
 
 pub const LINES: usize = 512;
 /// The lines, and the subband samples, of the low, the middle and the high band.
@@ -122,7 +124,12 @@ fn add_inverse<const N: usize>(band: usize, lines: &[f32], samples: &mut [f32]) 
     }
 }
 
-pub fn analyse(part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {
+pub fn analyse(
+    params: TransformParams,
+    state: &mut FilterState,
+    samples: &[f32],
+    lines: &mut [f32],
+) {
     let [outer, inner, high_delay] = histories(&mut state.history);
     lines.copy_from_slice(samples);
     split(outer, lines);
@@ -130,9 +137,9 @@ pub fn analyse(part: Part, state: &mut FilterState, samples: &[f32], lines: &mut
     delay_high_band(high_delay, lines);
     for (band, overlap) in state.overlap.chunks_mut(SHORT_LINES).enumerate().take(BANDS.len()) {
         let lines = &mut lines[BANDS[band].clone()];
-        fade_out(lines, part.fade);
+        fade_out(lines, params.fade);
         let input = &after_kept(overlap, lines.iter().copied());
-        match (part.windows[band], band) {
+        match (params.windows[band], band) {
             (Window::Short, _) => forward::<SHORT_LINES>(band, input, lines),
             (_, 2) => forward::<256>(band, input, lines),
             _ => forward::<128>(band, input, lines),
@@ -140,19 +147,24 @@ pub fn analyse(part: Part, state: &mut FilterState, samples: &[f32], lines: &mut
     }
 }
 
-pub fn synthesise(part: Part, state: &mut FilterState, lines: &mut [f32], samples: &mut [f32]) {
+pub fn synthesise(
+    params: TransformParams,
+    state: &mut FilterState,
+    lines: &mut [f32],
+    samples: &mut [f32],
+) {
     for (band, overlap) in state.overlap.chunks_mut(SHORT_LINES).enumerate().take(BANDS.len()) {
         let (lines, subband) = (&lines[BANDS[band].clone()], &mut samples[BANDS[band].clone()]);
         let output = &mut [0.0; LINES / 2 + SHORT_LINES][..lines.len() + SHORT_LINES];
         output[..SHORT_LINES].copy_from_slice(overlap);
-        match (part.windows[band], band) {
+        match (params.windows[band], band) {
             (Window::Short, _) => add_inverse::<SHORT_LINES>(band, lines, output),
             (_, 2) => add_inverse::<256>(band, lines, output),
             _ => add_inverse::<128>(band, lines, output),
         }
         subband.copy_from_slice(&output[..lines.len()]);
         overlap.copy_from_slice(&output[lines.len()..]);
-        fade_out(subband, part.fade);
+        fade_out(subband, params.fade);
     }
     let [outer, inner, high_delay] = histories(&mut state.history);
     merge(inner, &mut samples[..LINES / 2]);

@@ -8,15 +8,15 @@
 mod filter_bank;
 mod sound_unit;
 
-use super::transform::Transform;
+use super::transform::TransformScheme;
 use crate::codec::stream::{FrameFormat, Options};
 use crate::codec::transform::{
-    Allocation, BandBits, Bands, FileRequest, FilterState, FrameShape, Part, Reservoir, Spectrum,
-    TransformCodec, Window,
+    AllocationBends, BandBits, Bands, FileRequest, FilterState, FrameShape, Reservoir, Spectrum,
+    TransformCodec, TransformParams, Window,
 };
 use sound_unit::{BYTES, HEADER_BYTES, UNIT_LINES};
 
-pub const ATRAC1: Transform = Transform(&Atrac1);
+pub const ATRAC1: TransformScheme = TransformScheme(&Atrac1);
 
 struct Atrac1;
 
@@ -73,25 +73,31 @@ impl TransformCodec for Atrac1 {
         if wants_short { Window::Short } else { Window::Long }
     }
 
-    fn analyse(&self, part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {
-        filter_bank::analyse(part, state, samples, lines);
+    fn analyse(
+        &self,
+        params: TransformParams,
+        state: &mut FilterState,
+        samples: &[f32],
+        lines: &mut [f32],
+    ) {
+        filter_bank::analyse(params, state, samples, lines);
     }
 
     fn synthesise(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         lines: &mut [f32],
         samples: &mut [f32],
     ) {
-        filter_bank::synthesise(part, state, lines, samples);
+        filter_bank::synthesise(params, state, lines, samples);
     }
 
     fn write(
         &self,
         _: FrameFormat,
         spectrum: &Spectrum,
-        allocation: &Allocation,
+        allocation: &AllocationBends,
         frame: &mut [u8],
     ) -> BandBits {
         let mut band_bits = [0; _];

@@ -3,8 +3,8 @@
 
 use super::filter_bank::{BANDS, SHORT_LINES};
 use crate::codec::transform::{
-    Allocation, BandBits, BitReader, BitWriter, Window, Windows, allocate, energy, noise_priority,
-    peak, third_octaves,
+    AllocationBends, BandBits, BitReader, BitWriter, Window, Windows, allocate, energy,
+    noise_priority, peak, third_octaves,
 };
 
 pub const BYTES: usize = 212;
@@ -29,16 +29,16 @@ const MIN_BITS: usize = 32;
 
 /// Where a unit's lines lie in a `Spectrum`.
 #[derive(Clone, Copy, Default)]
-struct Unit {
+struct BlockFloatingUnit {
     first: usize,
     /// The number of blocks in its band, which are interleaved.
     stride: usize,
     lines: usize,
 }
 
-impl Unit {
+impl BlockFloatingUnit {
     /// With short blocks, neighbouring units hold the same frequencies of one block after another.
-    fn all(windows: Windows) -> [Unit; UNITS] {
+    fn all(windows: Windows) -> [BlockFloatingUnit; UNITS] {
         let (mut start, mut number) = (0, 0);
         UNIT_LINES.map(|lines| {
             let band = BANDS.iter().position(|band| band.contains(&start)).unwrap_or(0);
@@ -48,7 +48,7 @@ impl Unit {
             let stride =
                 if windows[band] == Window::Short { BANDS[band].len() / SHORT_LINES } else { 1 };
             let block = number % stride;
-            let unit = Unit { first: start - block * lines + block, stride, lines };
+            let unit = BlockFloatingUnit { first: start - block * lines + block, stride, lines };
             start += lines;
             number += 1;
             unit
@@ -79,7 +79,9 @@ pub fn read(bytes: &[u8], lines: &mut [f32]) -> Windows {
     bits.position += 5;
     let [widths, factors]: [[usize; UNITS]; 2] = [4, 6]
         .map(|width| std::array::from_fn(|unit| if unit < count { bits.read(width) } else { 0 }));
-    for ((unit, field), factor) in Unit::all(windows).into_iter().zip(widths).zip(factors) {
+    for ((unit, field), factor) in
+        BlockFloatingUnit::all(windows).into_iter().zip(widths).zip(factors)
+    {
         if field == 0 {
             continue;
         }
@@ -95,11 +97,11 @@ pub fn read(bytes: &[u8], lines: &mut [f32]) -> Windows {
 /// Also adds each unit's bits to `band_bits`.
 pub fn write(
     (lines, windows): (&[f32], Windows),
-    allocation: &Allocation,
+    allocation: &AllocationBends,
     bytes: &mut [u8],
     band_bits: &mut BandBits,
 ) {
-    let units = Unit::all(windows);
+    let units = BlockFloatingUnit::all(windows);
     // Each unit's weight, and its mean square for each line.
     let (mut factors, mut measures) = ([0; UNITS], [(0.0, 0.0); UNITS]);
     for (number, unit) in units.into_iter().enumerate() {

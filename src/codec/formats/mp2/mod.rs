@@ -9,16 +9,16 @@ mod quantisers;
 mod reader;
 mod writer;
 
-use super::transform::Transform;
+use super::transform::TransformScheme;
 use crate::codec::stream::{FrameFormat, Options};
 use crate::codec::transform::mpeg::{FILTER_BANK, Header, Layer, RATES, SUBBANDS};
 use crate::codec::transform::{
-    Allocation, BandBits, Bands, FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Part,
-    Reservoir, Spectrum, TransformCodec,
+    AllocationBends, BandBits, Bands, FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES,
+    Reservoir, Spectrum, TransformCodec, TransformParams,
 };
 use quantisers::AllocationTable;
 
-pub const MP2: Transform = Transform(&Mp2);
+pub const MP2: TransformScheme = TransformScheme(&Mp2);
 
 struct Mp2;
 
@@ -89,25 +89,31 @@ impl TransformCodec for Mp2 {
         (header.map_or(format.header, Header::to_bytes), frame.to_vec())
     }
 
-    fn analyse(&self, part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {
-        FILTER_BANK.analyse_frame(part, state, samples, lines);
+    fn analyse(
+        &self,
+        params: TransformParams,
+        state: &mut FilterState,
+        samples: &[f32],
+        lines: &mut [f32],
+    ) {
+        FILTER_BANK.analyse_frame(params, state, samples, lines);
     }
 
     fn synthesise(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         lines: &mut [f32],
         samples: &mut [f32],
     ) {
-        FILTER_BANK.synthesise_frame(part, state, lines, samples);
+        FILTER_BANK.synthesise_frame(params, state, lines, samples);
     }
 
     fn write(
         &self,
         format: FrameFormat,
         spectrum: &Spectrum,
-        allocation: &Allocation,
+        allocation: &AllocationBends,
         frame: &mut [u8],
     ) -> BandBits {
         let Some(header) = header_of(format) else { return [0; _] };

@@ -5,7 +5,7 @@ use super::quantisers::{
 };
 use crate::codec::transform::mpeg::{Header, Layer, Mode, SUBBANDS};
 use crate::codec::transform::{
-    Allocation, BandBits, BitWriter, Spectrum, allocate, energy, noise_priority, peak,
+    AllocationBends, BandBits, BitWriter, Spectrum, allocate, energy, noise_priority, peak,
 };
 
 /// Two thirds share a scale factor if theirs are at most this far apart: 4 dB.
@@ -75,7 +75,7 @@ pub fn write(
     header: Header,
     header_bytes: usize,
     spectrum: &Spectrum,
-    allocation: &Allocation,
+    allocation: &AllocationBends,
     frame: &mut [u8],
 ) -> BandBits {
     let mode = if header.mode == Mode::Mono { Mode::Mono } else { Mode::Stereo };
@@ -127,7 +127,7 @@ fn selection_width(layer: Layer) -> usize {
 fn choose_quantisers(
     header: Header,
     subbands: &mut [Subband],
-    allocation: &Allocation,
+    allocation: &AllocationBends,
     mut budget: usize,
     mut factor_budget: usize,
 ) {

@@ -22,7 +22,7 @@ fn table_of(number: usize) -> Option<(usize, usize)> {
 /// A prefix code as a binary tree, with a lookup table for the first eight bits.
 ///
 /// A link is the number of a node, or `LEAF` plus the two magnitudes, four bits each.
-struct Tree {
+struct HuffmanTree {
     nodes: [[u16; 2]; 256],
     /// The link that each eight bits lead to, and how many of them that takes.
     shortcuts: [(u16, u8); 256],
@@ -30,9 +30,9 @@ struct Tree {
 
 const LEAF: u16 = 0x100;
 
-impl Tree {
-    const fn new(code: &PairCode) -> Tree {
-        let mut tree = Tree { nodes: [[0; 2]; 256], shortcuts: [(0, 0); 256] };
+impl HuffmanTree {
+    const fn new(code: &PairCode) -> HuffmanTree {
+        let mut tree = HuffmanTree { nodes: [[0; 2]; 256], shortcuts: [(0, 0); 256] };
         let (mut entry, mut count) = (0, 1);
         while entry < code.codes.len() {
             let (mut node, mut bits_left) = (0, code.lengths[entry]);
@@ -75,11 +75,11 @@ impl Tree {
     }
 }
 
-static QUAD_TREE: Tree = Tree::new(&QUAD_CODE);
-static PAIR_TREES: [Tree; 15] = {
-    let (mut trees, mut index) = ([const { Tree::new(&QUAD_CODE) }; 15], 0);
+static QUAD_TREE: HuffmanTree = HuffmanTree::new(&QUAD_CODE);
+static PAIR_TREES: [HuffmanTree; 15] = {
+    let (mut trees, mut index) = ([const { HuffmanTree::new(&QUAD_CODE) }; 15], 0);
     while index < trees.len() {
-        trees[index] = Tree::new(&PAIR_CODES[index]);
+        trees[index] = HuffmanTree::new(&PAIR_CODES[index]);
         index += 1;
     }
     trees

@@ -3,7 +3,7 @@
 
 use super::scale_bands::LINES;
 use crate::codec::transform::mpeg::{FILTER_BANK, SUBBANDS};
-use crate::codec::transform::{FilterState, Mdct, Overlap, Part, Window, Windows};
+use crate::codec::transform::{FilterState, Mdct, Overlap, TransformParams, Window, Windows};
 
 /// The samples of one subband in a granule. A window spans two granules.
 const SLOTS: usize = LINES / SUBBANDS;
@@ -52,7 +52,12 @@ fn alias_butterflies(lines: &mut [f32], windows: Windows, direction: f32) {
     }
 }
 
-pub fn analyse(part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {
+pub fn analyse(
+    params: TransformParams,
+    state: &mut FilterState,
+    samples: &[f32],
+    lines: &mut [f32],
+) {
     let (subbands, gain) = (&mut [0.0; LINES], (SLOTS as f32).sqrt().recip());
     FILTER_BANK.analyse(state, samples, subbands);
     invert_odd_subbands(subbands);
@@ -60,10 +65,10 @@ pub fn analyse(part: Part, state: &mut FilterState, samples: &[f32], lines: &mut
     for (subband, (lines, (current, previous))) in lines.chunks_mut(SLOTS).zip(blocks).enumerate() {
         let input = &mut [0.0; 2 * SLOTS];
         for (input, previous) in input.iter_mut().zip(previous) {
-            *input = previous * (1.0 - part.fade);
+            *input = previous * (1.0 - params.fade);
         }
         input[SLOTS..].copy_from_slice(current);
-        match window_of(part.windows, subband) {
+        match window_of(params.windows, subband) {
             Window::Short => {
                 for block in 0..3 {
                     let short = short_mdct(gain).forward(input, BLOCK_START + block * SHORT_LINES);
@@ -76,16 +81,21 @@ pub fn analyse(part: Part, state: &mut FilterState, samples: &[f32], lines: &mut
         }
     }
     state.overlap = *subbands;
-    alias_butterflies(lines, part.windows, 1.0);
+    alias_butterflies(lines, params.windows, 1.0);
 }
 
-pub fn synthesise(part: Part, state: &mut FilterState, lines: &mut [f32], samples: &mut [f32]) {
+pub fn synthesise(
+    params: TransformParams,
+    state: &mut FilterState,
+    lines: &mut [f32],
+    samples: &mut [f32],
+) {
     let gain = (SLOTS as f32).sqrt();
-    alias_butterflies(lines, part.windows, -1.0);
+    alias_butterflies(lines, params.windows, -1.0);
     let blocks = lines.as_chunks_mut::<SLOTS>().0.iter_mut().zip(state.overlap.chunks_mut(SLOTS));
     for (subband, (lines, overlap)) in blocks.enumerate() {
         let output = &mut [0.0; 2 * SLOTS];
-        match window_of(part.windows, subband) {
+        match window_of(params.windows, subband) {
             Window::Short => {
                 for block in 0..3 {
                     let short = std::array::from_fn(|line| lines[3 * line + block]);
@@ -96,7 +106,7 @@ pub fn synthesise(part: Part, state: &mut FilterState, lines: &mut [f32], sample
         }
         // The subband's samples take the place of its lines.
         for ((sample, first_half), overlap) in lines.iter_mut().zip(&*output).zip(&*overlap) {
-            *sample = first_half + overlap * (1.0 - part.fade);
+            *sample = first_half + overlap * (1.0 - params.fade);
         }
         overlap.copy_from_slice(&output[SLOTS..]);
     }

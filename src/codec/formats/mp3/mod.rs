@@ -21,18 +21,18 @@ mod stereo;
 mod table_choice;
 mod writer;
 
-use super::transform::Transform;
+use super::transform::TransformScheme;
 use crate::codec::stream::{FrameFormat, Options};
 use crate::codec::transform::mpeg::{FILTER_BANK, Header, Layer, RATES};
 use crate::codec::transform::{
-    Allocation, BandBits, FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Part, Reservoir,
-    Spectrum, TransformCodec, Window,
+    AllocationBends, BandBits, FileRequest, FilterState, FrameShape, MAX_FRAME_BYTES, Reservoir,
+    Spectrum, TransformCodec, TransformParams, Window,
 };
 use scale_bands::{LINES, long_bands};
 #[cfg(feature = "files")]
 use side_info::SideInfo;
 
-pub const MP3: Transform = Transform(&Mp3);
+pub const MP3: TransformScheme = TransformScheme(&Mp3);
 
 struct Mp3;
 
@@ -124,25 +124,31 @@ impl TransformCodec for Mp3 {
         }
     }
 
-    fn analyse(&self, part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {
-        hybrid::analyse(part, state, samples, lines);
+    fn analyse(
+        &self,
+        params: TransformParams,
+        state: &mut FilterState,
+        samples: &[f32],
+        lines: &mut [f32],
+    ) {
+        hybrid::analyse(params, state, samples, lines);
     }
 
     fn synthesise(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         lines: &mut [f32],
         samples: &mut [f32],
     ) {
-        hybrid::synthesise(part, state, lines, samples);
+        hybrid::synthesise(params, state, lines, samples);
     }
 
     fn write(
         &self,
         format: FrameFormat,
         spectrum: &Spectrum,
-        allocation: &Allocation,
+        allocation: &AllocationBends,
         frame: &mut [u8],
     ) -> BandBits {
         header_of(format)

@@ -5,7 +5,7 @@ use super::scale_factors::{FactorLayout, ScaleFactors};
 use super::side_info::PartInfo;
 use super::table_choice::{MAX_MAGNITUDE, choose_tables};
 use crate::codec::transform::mpeg::Header;
-use crate::codec::transform::{Allocation, Window, Windows};
+use crate::codec::transform::{AllocationBends, Window, Windows};
 
 /// The global gain at which a code of 1 is a line of 1. A unit of gain is a quarter of an octave.
 pub const UNITY_GAIN: i32 = 210;
@@ -73,7 +73,7 @@ impl PartQuantiser {
     pub fn new(
         header: Header,
         (lines, windows): (&[f32], Windows),
-        allocation: &Allocation,
+        allocation: &AllocationBends,
         max_factor_bits: usize,
     ) -> PartQuantiser {
         let bands = ScaleBands::new(header, windows);

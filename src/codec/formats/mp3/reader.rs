@@ -5,7 +5,7 @@ use super::quantiser::{UNITY_GAIN, expand, quarter_octaves};
 use super::scale_bands::{LINES, ScaleBands};
 use super::scale_factors::{FactorLayout, PRE_EMPHASIS, ScaleFactors};
 use super::side_info::{PartInfo, SideInfo};
-use super::stereo::{INTENSITY, Intensity, unjoin};
+use super::stereo::{INTENSITY, IntensityStereo, unjoin};
 use crate::codec::transform::mpeg::Header;
 use crate::codec::transform::{BitReader, MAX_FRAME_BYTES, Reservoir, Spectrum, Window};
 
@@ -54,7 +54,7 @@ pub fn read(header: Header, frame: &[u8], reservoir: &mut Reservoir, spectrum: &
             let codes = read_codes(bits, end.min(8 * data.len()), part, region_ends);
             lines[channel] =
                 dequantise(&codes, part, &bands[channel], factors, layout.has_pre_emphasis);
-            intensity = is_intensity.then(|| Intensity::new(header, part, &layout, factors));
+            intensity = is_intensity.then(|| IntensityStereo::new(header, part, &layout, factors));
             bits.position = end;
         }
         unjoin(&mut lines, extension, intensity.map(|it| (it, &bands[1])));

@@ -42,19 +42,19 @@ pub fn prefers_mid_side(left: &[f32], right: &[f32], bands: &Bands) -> bool {
 }
 
 /// The gains of left and right in each band, if its scale factor is a valid pan position.
-pub struct Intensity {
+pub struct IntensityStereo {
     gains: [Option<[f32; 2]>; MAX_SCALE_BANDS],
     centre: [f32; 2],
 }
 
-impl Intensity {
+impl IntensityStereo {
     /// `part`, `layout` and `positions` are the right channel's.
     pub fn new(
         header: Header,
         part: &PartInfo,
         layout: &FactorLayout,
         positions: &ScaleFactors,
-    ) -> Intensity {
+    ) -> IntensityStereo {
         // MPEG-1's ratio of left to right is the tangent of 15 degrees for each position.
         const LEFT_SHARES: [f32; 7] =
             [0.0, 0.211_324_87, 0.366_025_4, 0.5, 0.633_974_6, 0.788_675_1, 1.0];
@@ -71,7 +71,7 @@ impl Intensity {
                 is_valid.then_some(if position % 2 == 1 { [gain, 1.0] } else { [1.0, gain] })
             };
         }
-        Intensity { gains, centre: if header.is_mpeg1() { [0.5; 2] } else { [1.0; 2] } }
+        IntensityStereo { gains, centre: if header.is_mpeg1() { [0.5; 2] } else { [1.0; 2] } }
     }
 }
 
@@ -79,10 +79,10 @@ impl Intensity {
 pub fn unjoin(
     [first, second]: &mut [[f32; LINES]; 2],
     extension: usize,
-    intensity: Option<(Intensity, &ScaleBands)>,
+    intensity: Option<(IntensityStereo, &ScaleBands)>,
 ) {
     let is_mid_side = extension & MID_SIDE != 0;
-    let Some((Intensity { gains, centre }, bands)) = intensity else {
+    let Some((IntensityStereo { gains, centre }, bands)) = intensity else {
         if is_mid_side {
             rotate(first, second);
         }

@@ -7,7 +7,7 @@ use super::scale_factors::FactorLayout;
 use super::side_info::SideInfo;
 use super::stereo::{MID_SIDE, prefers_mid_side, rotate};
 use crate::codec::transform::mpeg::{Header, Mode};
-use crate::codec::transform::{Allocation, BandBits, BitWriter, Spectrum};
+use crate::codec::transform::{AllocationBends, BandBits, BitWriter, Spectrum};
 
 /// The bits with which a part can code one or two partials of a voice.
 const MIN_PART_BITS: usize = 24;
@@ -15,7 +15,7 @@ const MIN_PART_BITS: usize = 24;
 pub fn write(
     mut header: Header,
     spectrum: &Spectrum,
-    allocation: &Allocation,
+    allocation: &AllocationBends,
     frame: &mut [u8],
 ) -> BandBits {
     let (channels, samples) = (header.channels(), header.samples());

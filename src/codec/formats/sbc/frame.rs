@@ -2,7 +2,7 @@
 
 use super::allocation::{PerSubband, code_widths};
 use super::header::{Header, Mode};
-use crate::codec::transform::{Allocation, BandBits, BitReader, BitWriter, Spectrum, peak};
+use crate::codec::transform::{AllocationBends, BandBits, BitReader, BitWriter, Spectrum, peak};
 
 const HEADER_BITS: usize = 32;
 const MAX_FACTOR: usize = 15;
@@ -104,7 +104,7 @@ fn join(header: Header, spectrum: &Spectrum) -> (PerSubband<Subband>, usize) {
 pub fn write(
     header: Header,
     spectrum: &Spectrum,
-    allocation: &Allocation,
+    allocation: &AllocationBends,
     bytes: &mut [u8],
 ) -> BandBits {
     let (Header { blocks, subbands: count, .. }, channels) = (header, header.channels());

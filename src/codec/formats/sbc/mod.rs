@@ -10,16 +10,16 @@ mod filter_bank;
 mod frame;
 mod header;
 
-use super::transform::Transform;
+use super::transform::TransformScheme;
 use crate::codec::stream::{FrameFormat, Options};
 use crate::codec::transform::{
-    Allocation, BandBits, Bands, FileRequest, FilterState, FrameShape, Part, Reservoir, Spectrum,
-    TransformCodec,
+    AllocationBends, BandBits, Bands, FileRequest, FilterState, FrameShape, Reservoir, Spectrum,
+    TransformCodec, TransformParams,
 };
 use filter_bank::{EIGHT_BANDS, FOUR_BANDS};
 use header::{Header, RATES};
 
-pub const SBC: Transform = Transform(&Sbc);
+pub const SBC: TransformScheme = TransformScheme(&Sbc);
 
 struct Sbc;
 
@@ -70,23 +70,29 @@ impl TransformCodec for Sbc {
         Header::parse(header).map(Header::format)
     }
 
-    fn analyse(&self, part: Part, state: &mut FilterState, samples: &[f32], lines: &mut [f32]) {
-        match part.shape.bands.count() {
-            4 => FOUR_BANDS.analyse_frame(part, state, samples, lines),
-            _ => EIGHT_BANDS.analyse_frame(part, state, samples, lines),
+    fn analyse(
+        &self,
+        params: TransformParams,
+        state: &mut FilterState,
+        samples: &[f32],
+        lines: &mut [f32],
+    ) {
+        match params.shape.bands.count() {
+            4 => FOUR_BANDS.analyse_frame(params, state, samples, lines),
+            _ => EIGHT_BANDS.analyse_frame(params, state, samples, lines),
         }
     }
 
     fn synthesise(
         &self,
-        part: Part,
+        params: TransformParams,
         state: &mut FilterState,
         lines: &mut [f32],
         samples: &mut [f32],
     ) {
-        match part.shape.bands.count() {
-            4 => FOUR_BANDS.synthesise_frame(part, state, lines, samples),
-            _ => EIGHT_BANDS.synthesise_frame(part, state, lines, samples),
+        match params.shape.bands.count() {
+            4 => FOUR_BANDS.synthesise_frame(params, state, lines, samples),
+            _ => EIGHT_BANDS.synthesise_frame(params, state, lines, samples),
         }
     }
 
@@ -94,7 +100,7 @@ impl TransformCodec for Sbc {
         &self,
         format: FrameFormat,
         spectrum: &Spectrum,
-        allocation: &Allocation,
+        allocation: &AllocationBends,
         bytes: &mut [u8],
     ) -> BandBits {
         Header::parse(format.header)
