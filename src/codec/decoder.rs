@@ -99,9 +99,9 @@ impl Decoder {
         self.resume(&DecoderCheckpoint { inner, cursor: Cursor::start(&self.layout) });
     }
 
-    /// Sets the two samples before a two-pole block codec's stream, the later one first.
+    /// Sets each channel's two samples before a two-pole block codec's stream, newest first.
     #[cfg(feature = "files")]
-    pub fn set_history(&mut self, history: [i16; 2]) {
+    pub fn set_history(&mut self, history: [[i16; 2]; 2]) {
         self.inner.set_state(&super::block::state_from_history(history));
     }
 

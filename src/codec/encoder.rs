@@ -75,9 +75,9 @@ impl Encoder {
         self.search.is_loop_start = true;
     }
 
-    /// Sets the two samples before a two-pole block codec's stream, the later one first.
+    /// Sets each channel's two samples before a two-pole block codec's stream, newest first.
     #[cfg(feature = "files")]
-    pub fn set_history(&mut self, history: [i16; 2]) {
+    pub fn set_history(&mut self, history: [[i16; 2]; 2]) {
         self.inner.set_state(&super::block::state_from_history(history));
     }
 

@@ -22,6 +22,8 @@ pub struct Format {
     pub sample_rate: u32,
     /// ADX's high-pass frequency in Hz.
     pub cutoff: u32,
+    /// Whether `adx-cri` rounds the sum of its two products, as in a version 4 file, and not each.
+    pub rounds_sum: bool,
     /// The value that the NES DMC's counter starts from.
     pub initial_level: u8,
     /// The bytes that a vocoder's decoder skips after each block; see `as_wrong_decoder_of`.
@@ -48,6 +50,7 @@ impl Format {
             nibble_order: None,
             sample_rate: codec.spec().rate,
             cutoff: 500,
+            rounds_sum: false,
             initial_level: 64,
             padding: 0,
             frame: None,
@@ -75,6 +78,7 @@ impl Format {
         let options = [
             (StreamOption::NibbleOrder, self.nibble_order.is_some(), "nibble order"),
             (StreamOption::Cutoff, self.cutoff != default.cutoff, "cutoff"),
+            (StreamOption::Cutoff, self.rounds_sum, "rounding"),
             (StreamOption::InitialLevel, has_initial_level, "initial level"),
         ];
         for (option, given, name) in options {
@@ -208,6 +212,7 @@ impl Format {
             nibble_order: self.nibble_order,
             sample_rate: self.sample_rate.max(1),
             cutoff: self.cutoff,
+            rounds_sum: self.rounds_sum,
             initial_level: self.initial_level.min(Self::MAX_LEVEL),
             padding: self.padding,
             frame: self.frame,

@@ -159,8 +159,8 @@ impl AudioReader {
         })
     }
 
-    /// Applies the user's choice of ADX decoder (FFmpeg's or CRI's), which no header states, and of
-    /// G.726 bit order, which a header may get wrong. It ignores any other change to the format.
+    /// Applies the user's choice of ADX decoder (FFmpeg's or CRI's), which version 3 does not
+    /// state, and of G.726 bit order, which a header may get wrong. It ignores any other change to the format.
     /// Call it before the first `read`.
     pub fn override_format(&mut self, change: impl FnOnce(&mut Format)) {
         let SampleFormat::Codec(params) = &mut self.stream.sample_format else { return };
@@ -169,6 +169,10 @@ impl AudioReader {
         change(&mut wanted);
         if adx::holds(params.format.codec) && adx::holds(wanted.codec) {
             params.format.codec = wanted.codec;
+        }
+        // FFmpeg reads every version of ADX alike, and ignores the history in the header.
+        if params.format.codec == super::codec("adx") {
+            params.history = Default::default();
         }
         if params.format.codec == super::codec("g726") {
             params.format.nibble_order = wanted.nibble_order;

@@ -44,8 +44,8 @@ pub struct CodecParams {
     pub codebook: Option<Codebook>,
     /// The valid frames in each block, if a WAV header states fewer than a block holds.
     pub used_frames: Option<usize>,
-    /// The two samples before the first, newest first, which a GameCube `.dsp` header may state.
-    pub history: [i16; 2],
+    /// Each channel's two samples before the first, newest first, as DSP and ADX headers give them.
+    pub history: [[i16; 2]; 2],
     /// The decoded frames that come before the sound, which an MP3's tag may state.
     pub delay: u64,
 }
@@ -155,7 +155,7 @@ impl CodecParams {
         let joint = channels == 2 && codec.spec().offers(Feature::Joint);
         let format = Format { sample_rate: rate, ..Format::new(codec, 1 + usize::from(joint)) };
         let format = format.for_file(None).unwrap_or(format);
-        CodecParams { format, codebook: None, used_frames: None, history: [0; 2], delay: 0 }
+        CodecParams { format, codebook: None, used_frames: None, history: [[0; 2]; 2], delay: 0 }
     }
 
     pub fn max_channels(codec: Codec) -> usize {
@@ -188,7 +188,7 @@ impl CodecParams {
     pub fn decoder(&self) -> Decoder {
         let mut decoder = Decoder::new(&self.format);
         decoder.retune(&self.tuning());
-        if self.history != [0; 2] {
+        if self.history != [[0; 2]; 2] {
             decoder.set_history(self.history);
         }
         decoder
@@ -197,7 +197,7 @@ impl CodecParams {
     pub fn encoder(&self, search: Search) -> Encoder {
         let mut encoder = Encoder::new(&self.format, search);
         encoder.retune(&self.tuning());
-        if self.history != [0; 2] {
+        if self.history != [[0; 2]; 2] {
             encoder.set_history(self.history);
         }
         encoder

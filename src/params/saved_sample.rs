@@ -19,6 +19,8 @@ pub(super) struct SavedSample {
     block_bytes: Option<u32>,
     is_high_first: Option<bool>,
     cutoff: Option<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    rounds_sum: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     frame: Option<SavedFrame>,
     root: f32,
@@ -48,6 +50,7 @@ impl SavedSample {
             block_bytes,
             is_high_first: format.nibble_order.map(|order| order == NibbleOrder::High),
             cutoff: Some(format.cutoff).filter(|&it| it != Format::new(format.codec, 1).cutoff),
+            rounds_sum: format.rounds_sum,
             frame: format.frame.map(SavedFrame::new),
             root,
             start: Some(start).filter(|&start| start > 0),
@@ -68,6 +71,7 @@ impl SavedSample {
             nibble_order: self.is_high_first.map(order),
             sample_rate: self.format_rate,
             cutoff: self.cutoff.unwrap_or(native.cutoff),
+            rounds_sum: self.rounds_sum,
             frame: self.frame.map(SavedFrame::load),
             ..native
         };

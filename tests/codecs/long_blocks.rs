@@ -15,6 +15,7 @@ const MONO: Options = Options {
     nibble_order: None,
     sample_rate: 8000,
     cutoff: 0,
+    rounds_sum: false,
     initial_level: 0,
     padding: 0,
     frame: None,

@@ -137,7 +137,7 @@ impl Encode {
                 // Some players keep the predictor history when they jump back to frame 0, so the
                 // stream starts with the history of the loop's end.
                 Container::Dsp if first_loop.is_some_and(|it| it.start == 0) => {
-                    params.history = seam.end_history
+                    params.history[0] = seam.end_history
                 }
                 Container::Vag if seam.is_smooth() => plan.history_reset = None,
                 _ => {}

@@ -48,10 +48,10 @@ pub struct BlockState<Past> {
     slewed_step: i32,
 }
 
-/// The state of a two-pole codec whose last two samples were `history`, newest first.
+/// The state of a two-pole codec after each channel's two samples in `history`, newest first.
 #[cfg(feature = "files")]
-pub fn state_from_history(history: [i16; 2]) -> [BlockState<[i32; 2]>; 2] {
-    [BlockState { past: history.map(i32::from), ..BlockState::default() }; 2]
+pub fn state_from_history(history: [[i16; 2]; 2]) -> [BlockState<[i32; 2]>; 2] {
+    history.map(|samples| BlockState { past: samples.map(i32::from), ..BlockState::default() })
 }
 
 /// A block codec, described as data so that several codecs share one compiled search. `LEN` is the
@@ -79,6 +79,10 @@ pub struct BlockCodec<P, const LEN: usize = 32> {
 }
 
 impl<P: Predictor, const LEN: usize> BlockCodec<P, LEN> {
+    fn arithmetic(&self, rules: &Rules) -> (Rounding, Clipping) {
+        (if rules.rounds_sum { self.rounding.of_sum() } else { self.rounding }, self.clipping)
+    }
+
     fn decode_block(
         &self,
         rules: &Rules,
@@ -89,7 +93,7 @@ impl<P: Predictor, const LEN: usize> BlockCodec<P, LEN> {
         let nominal_step = self.scales.step(&rules.tuning.steps, header.scale);
         let step = scales::slew(rules, &mut state.slewed_step, nominal_step);
         let setup = BlockSetup { predictor: header.predictor, step };
-        let arithmetic = (self.rounding, self.clipping);
+        let arithmetic = self.arithmetic(rules);
         let mut decoder = LaneDecoder::<P, 1>::new(arithmetic, rules, &state.past, [setup]);
         let mut samples = [0; LEN];
         for (i, (sample, &code)) in samples.iter_mut().zip(codes).enumerate() {

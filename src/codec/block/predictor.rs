@@ -80,6 +80,11 @@ impl Rounding {
         Rounding { dropped: (2 << shift) - 1, ..Self::down(shift) }
     }
 
+    /// The same division, but the products are added before anything is rounded.
+    pub const fn of_sum(self) -> Rounding {
+        Rounding { dropped: 0, ..self }
+    }
+
     #[inline(always)]
     pub fn divide(&self, a: i32, b: i32) -> i32 {
         let sum = (a & !self.dropped).wrapping_add((b & !self.dropped).wrapping_add(self.bias));

@@ -119,7 +119,7 @@ impl<P: Predictor, const LEN: usize> BlockSearch<'_, P, LEN> {
 
     #[inline(always)]
     pub fn decoder(&self, setups: [BlockSetup; LANES]) -> LaneDecoder<'_, P, LANES> {
-        let arithmetic = (self.codec.rounding, self.codec.clipping);
+        let arithmetic = self.codec.arithmetic(self.rules);
         LaneDecoder::new(arithmetic, self.rules, &self.state.past, setups)
     }
 

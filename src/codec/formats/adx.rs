@@ -32,7 +32,8 @@ pub const ADX: Adx = BlockCodec {
     write: |bytes, header| bytes.copy_from_slice(&(header.scale as u16).to_be_bytes()),
 };
 
-/// ADX as CRI's own players of version 3 files decode it, and vgmstream after them.
+/// ADX as CRI's own players of version 3 files decode it, and vgmstream after them. Later files set
+/// `Format::rounds_sum`.
 pub const CRI: Adx = BlockCodec {
     // Their later players read only 13 bits of the scale.
     scales: &LinearScale { max: 0x2000 },

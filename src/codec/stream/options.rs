@@ -48,6 +48,7 @@ pub struct Options {
     pub nibble_order: Option<NibbleOrder>,
     pub sample_rate: u32,
     pub cutoff: u32,
+    pub rounds_sum: bool,
     pub initial_level: u8,
     pub padding: u16,
     pub frame: Option<FrameFormat>,

@@ -16,6 +16,7 @@ const MAX_PREDICTION: i64 = 1 << 28;
 pub struct Rules {
     pub instruction_set: InstructionSet,
     pub channels: usize,
+    pub rounds_sum: bool,
     /// The width of a code.
     pub bits: u32,
     pub tuning: Tuning,
@@ -37,6 +38,7 @@ impl Rules {
         Rules {
             instruction_set: instruction_set(),
             channels: options.channels,
+            rounds_sum: options.rounds_sum,
             bits: options.bits.into(),
             unbent: native_width,
             native_width,

@@ -27,7 +27,8 @@ pub const MAX_HEADER_BYTES: usize = 4 + u16::MAX as usize;
 /// The end marker: a block's scale field with its top bit set, then a count of the bytes after it.
 pub const END_FRAME: [u8; FRAME_BYTES] = [0x80, 1, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-/// FFmpeg's arithmetic and CRI's. A file is decoded with the first unless the user says otherwise.
+/// FFmpeg's arithmetic and CRI's. Both write version 3, which is decoded with the first unless the
+/// user says otherwise. Only CRI's tools write later versions.
 pub const CODECS: [&str; 2] = ["adx", "adx-cri"];
 
 pub fn holds(codec: Codec) -> bool {
@@ -58,25 +59,31 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     );
     ensure!(!matches!(flags, 8 | 9), "is encrypted ADX, which is not supported");
 
-    let mut params = CodecParams::checked(codec(CODECS[0]), rate, channels.into())?;
+    let is_from_cri = matches!(version, 4 | 5);
+    let id = CODECS[usize::from(is_from_cri)];
+    let mut params = CodecParams::checked(codec(id), rate, channels.into())?;
     params.format.cutoff = cutoff.into();
+    params.format.rounds_sum = is_from_cri;
     params.format.check()?;
+    if version == 4 {
+        params.history = read_history(&mut fields).unwrap_or_default();
+    }
     let frames = (count > 0).then_some(count.into());
-    if let Ok(Some(Range { start, end })) = read_loop(fields, version, channels.into()) {
+    if let (3 | 4, Ok(Some(Range { start, end }))) = (version, read_loop(fields)) {
         metadata.loops.extend(SampleLoop::forward(start..end.min(frames.unwrap_or(u64::MAX))));
     }
-    let end = PayloadEnd { bytes: None, frames, end_marker: true };
+    let end = PayloadEnd { frames, end_marker: true, ..PayloadEnd::default() };
     Ok(Payload::Contiguous(StreamInfo::coded(params, channels.into()), end))
 }
 
+/// Reads the predictor history of version 4, which has space for two channels even in mono.
+fn read_history(fields: &mut FieldReader) -> Result<[[i16; 2]; 2]> {
+    let _reserved = fields.u32()?;
+    Ok([[fields.i16()?, fields.i16()?], [fields.i16()?, fields.i16()?]])
+}
+
 /// Reads the loop fields. An error means that the header is too short to have any.
-fn read_loop(mut fields: FieldReader, version: u8, channels: usize) -> Result<Option<Range<u64>>> {
-    match version {
-        3 => {}
-        // Version 4 first stores each channel's history, with space for at least two channels.
-        4 => drop(fields.take(4 + 4 * channels.max(2))?),
-        _ => return Ok(None),
-    }
+fn read_loop(mut fields: FieldReader) -> Result<Option<Range<u64>>> {
     let (_padding_and_flag, count, start) = (fields.u32()?, fields.u32()?, fields.u32()?);
     let (_start_byte, end, _end_byte) = (fields.u32()?, fields.u32()?, fields.u32()?);
     Ok((count == 1).then_some(start.into()..end.into()))

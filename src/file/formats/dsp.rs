@@ -65,7 +65,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     }
     let mut params = CodecParams::checked(codec("dsp"), header.rate, 1)?;
     params.codebook = Some(codec("dsp").codebook(2, &header.coefficients)?);
-    params.history = header.history;
+    params.history[0] = header.history;
     metadata.loops.extend(header.looped.and_then(SampleLoop::forward));
     let end = PayloadEnd { frames: Some(header.frames), ..PayloadEnd::default() };
     Ok(Payload::Contiguous(StreamInfo::coded(params, 1), end))
@@ -103,11 +103,11 @@ impl Muxer for DspMuxer {
         let mut values = self.params.tuning().codebook.values().to_vec();
         values.resize(COEFFICIENTS, 0);
         let gain = 0;
-        values.extend([gain, self.block_headers[0].into()].iter().chain(&self.params.history));
+        values.extend([gain, self.block_headers[0].into()].iter().chain(&self.params.history[0]));
         if self.looped.is_some() {
             values.push(self.block_headers[1].into());
             let newest_first = self.loop_history.samples.iter().rev();
-            values.extend(newest_first.chain(&self.params.history).take(2));
+            values.extend(newest_first.chain(&self.params.history[0]).take(2));
         }
         header.extend(i16s_be(&values));
         header.resize(HEADER_BYTES, 0);
