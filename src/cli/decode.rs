@@ -88,6 +88,7 @@ impl Decode {
         let name = input.name().to_owned();
         let skipped = input.skip(self.offset).context(name.clone())?;
         ensure!(skipped == self.offset, "{name}: --offset is past the end of its {skipped} bytes");
+        input.is_embedded = self.offset > 0;
         input.end_after(self.length.unwrap_or(u64::MAX));
 
         let hints = InputHints {

@@ -1,5 +1,6 @@
 //! `deltabend info`: prints each file's format and metadata, as text or JSON.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -9,8 +10,9 @@ use serde::Serialize;
 
 use super::batch::{Batch, Job, expand_wildcards};
 use super::input::{InputHints, looks_like_audio};
+use super::json;
 use super::report::Report;
-use crate::file::{CuePoint, Input, LoopDirection, SampleLoop};
+use crate::file::{CuePoint, Input, LoopDirection, SampleLoop, is_unprintable};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,7 +80,8 @@ impl Info {
     pub fn run(self, report: &Report) -> Result<()> {
         let paths = expand_wildcards(&self.paths);
         let mut batch = Batch::find(&paths, None);
-        batch.retain_jobs(|job| paths.contains(&job.input) || looks_like_audio(&job.input, false));
+        let named: HashSet<&PathBuf> = paths.iter().collect();
+        batch.retain_jobs(|job| named.contains(&job.input) || looks_like_audio(&job.input, false));
         batch.failures.iter().for_each(|failure| report.error(failure));
         let mut failed = batch.failures.len();
         let mut all = Vec::new();
@@ -95,7 +98,7 @@ impl Info {
             }
         }
         if self.json {
-            writeln!(out, "{}", serde_json::to_string_pretty(&all)?)?;
+            json::print(&all)?;
         }
         if batch.skipped > 0 {
             report.note(format!("{} skipped", batch.skipped));
@@ -170,8 +173,7 @@ impl FileInfo {
 
         let lines =
             rows.into_iter().map(|(label, text)| format!("  {label:10}{}", text.trim_end()));
-        // Control characters in a name or tag could fake a line or inject a terminal escape.
-        let printable = |line: String| line.replace(char::is_control, " ") + "\n";
+        let printable = |line: String| line.replace(is_unprintable, " ") + "\n";
         [self.path.clone()].into_iter().chain(lines).map(printable).collect()
     }
 }

@@ -10,7 +10,7 @@ use crate::codec::{Codec, Format};
 use crate::file::{AudioReader, CodecParams, Container, Input, ProbeResult, StreamInfo};
 
 /// The extensions of the audio formats that can be read but not written.
-const OTHER_EXTENSIONS: [&str; 7] = ["ogg", "oga", "opus", "m4a", "aac", "caf", "w64"];
+const OTHER_EXTENSIONS: [&str; 8] = ["ogg", "oga", "opus", "m4a", "aac", "caf", "w64", "wem"];
 
 /// The flags that describe an input, for when it has no header.
 #[derive(Default)]

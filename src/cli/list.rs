@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::report::Report;
 use crate::codec::{Codec, Family, Format};
 use crate::engine::{Control, Group, Kind};
+use crate::file::is_unprintable;
 use crate::file::{CodecParams, Container};
 use crate::params::{Library, Preset, factory_presets, preset_id};
 
@@ -47,12 +48,10 @@ impl List {
             }
             Subject::Presets => presets(report),
         };
-        let text = if self.json {
-            format!("{:#}\n", Value::from_iter(entries.into_iter().map(|entry| entry.json)))
-        } else {
-            table(&entries)
-        };
-        io::stdout().write_all(text.as_bytes()).context("standard output")
+        if self.json {
+            return super::json::print(&Value::from_iter(entries.into_iter().map(|it| it.json)));
+        }
+        io::stdout().write_all(table(&entries).as_bytes()).context("standard output")
     }
 }
 
@@ -72,7 +71,7 @@ fn table(entries: &[ListedItem]) -> String {
         lines.push(String::new());
     }
     // A user's preset may have control characters in its name.
-    let lines = lines.iter().map(|line| line.trim_end().replace(char::is_control, " "));
+    let lines = lines.iter().map(|line| line.trim_end().replace(is_unprintable, " "));
     lines.collect::<Vec<_>>().join("\n")
 }
 

@@ -6,6 +6,7 @@ mod encode;
 mod files;
 mod info;
 mod input;
+mod json;
 mod limiter;
 mod list;
 mod render;

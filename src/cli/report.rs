@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::file::{AudioReader, Container, Metadata, Samples};
+use crate::file::{AudioReader, Container, Metadata, Samples, is_unprintable};
 
 /// An error in the arguments rather than in a file. It makes the exit status 2.
 #[derive(Debug, thiserror::Error)]
@@ -117,7 +117,7 @@ impl Report {
     }
 
     fn print(&self, message: &str) {
-        let line = message.replace(char::is_control, " ") + "\n";
+        let line = message.replace(is_unprintable, " ") + "\n";
         if let Some(printed) = &self.printed
             && !printed.lock().unwrap_or_else(PoisonError::into_inner).insert(line.clone())
         {

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::fields::{FieldReader, HEADER_TRUNCATED};
 use super::metadata::{Metadata, RawChunk};
+use super::surplus::next_file_fault;
 use super::{Endian, Input};
 
 pub(super) const MAX_CHUNKS: usize = 10_000;
@@ -97,15 +98,22 @@ impl<'a> ChunkReader<'a> {
         Ok((id, size))
     }
 
-    pub fn next(&mut self) -> Result<Option<Chunk>> {
+    pub fn next(&mut self, metadata: &mut Metadata) -> Result<Option<Chunk>> {
         let head = self.input.read_up_to(self.style.header_bytes())?;
         let Ok((id, size)) = self.parse_header(&head) else { return Ok(None) };
         self.count += 1;
         let chunk = Chunk { id, size, start: self.input.position() };
         if self.is_complete {
-            // After the payload, junk or the start of a concatenated file just ends the list.
+            // After the payload, junk or the start of a concatenated file ends the list.
+            let is_next_file = [b"RIFF", b"FORM"].contains(&&id);
+            if is_next_file && !self.input.is_embedded {
+                metadata.add_fault(next_file_fault(chunk.start - head.len() as u64));
+            }
+            if [b"data", b"SSND"].contains(&&id) && size > 0 && !self.input.is_embedded {
+                metadata.add_fault("has a second chunk of sound, which was left out");
+            }
             let is_chunk = (chunk.has_valid_id() || self.style == ChunkStyle::Wave64)
-                && ![b"RIFF", b"FORM"].contains(&&id)
+                && !is_next_file
                 && self.count <= MAX_CHUNKS;
             return Ok(is_chunk.then_some(chunk));
         }

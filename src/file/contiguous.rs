@@ -6,7 +6,7 @@ use super::formats::adx;
 use super::payload::{Length, PayloadEnd};
 use super::payload_decoder::PayloadDecoder;
 use super::pcm::{SampleBuffers, Samples};
-use super::{Input, StreamInfo};
+use super::{Input, StreamInfo, surplus};
 
 /// Large enough to make system calls cheap, and small enough to stay in the cache.
 const BATCH_SAMPLES: u64 = 64 * 1024;
@@ -26,6 +26,7 @@ pub(super) struct ContiguousReader {
     frames_read: u64,
     ended: bool,
     found_end_marker: bool,
+    surplus_fault: Option<String>,
 }
 
 impl ContiguousReader {
@@ -47,6 +48,7 @@ impl ContiguousReader {
             frames_read: 0,
             ended: false,
             found_end_marker: false,
+            surplus_fault: None,
         }
     }
 
@@ -65,7 +67,7 @@ impl ContiguousReader {
         if self.has_variable_blocks() {
             return self.end.frames.map_or(Length::Unknown, Length::Stated);
         }
-        let PayloadEnd { bytes, frames, end_marker } = self.end;
+        let PayloadEnd { bytes, frames, end_marker, .. } = self.end;
         let stored = self.available.or(bytes).map(|bytes| self.stream.frames_in(bytes));
         let Some(count) = stored.into_iter().chain(frames).min() else { return Length::Unknown };
         let Some(available) = self.available else { return Length::Stated(count) };
@@ -74,6 +76,15 @@ impl ContiguousReader {
         let before_marker = available.saturating_sub(adx::END_FRAME.len() as u64);
         let fits = || frames.is_some() && count <= self.stream.frames_in(before_marker);
         if !end_marker || fits() { Length::Exact(count) } else { Length::Stated(count) }
+    }
+
+    /// Goes back to the start of a PCM payload that is all of a seekable input.
+    pub fn rewind(&mut self) -> Result<()> {
+        self.input.seek_to(0)?;
+        self.bytes_read = 0;
+        self.frames_read = 0;
+        self.ended = false;
+        Ok(())
     }
 
     /// Moves to the end without decoding. `frames` must be the exact length.
@@ -98,8 +109,13 @@ impl ContiguousReader {
         let frames = wanted.min((samples.count() / self.stream.channels) as u64);
         self.frames_read += frames;
         self.ended |= frames == wanted;
+        if self.ended && self.end.reports_surplus && !self.found_end_marker {
+            self.input.skip(self.end.bytes.unwrap_or(0) - self.bytes_read)?;
+            let adx_block_bytes = self.end.end_marker.then(|| self.stream.block().bytes);
+            self.surplus_fault = surplus::report(&mut self.input, adx_block_bytes)?;
+        }
         self.returned = frames as usize * self.stream.channels;
-        Ok(Some(samples.first(self.returned)))
+        Ok(Some(samples.slice(0..self.returned)))
     }
 
     /// Reads the payload without decoding it, until there are `max_bytes` or more.
@@ -138,9 +154,11 @@ impl ContiguousReader {
         stated.filter(|&stated| stated > self.frames_read + slack)
     }
 
-    /// A warning of damaged frames. Call it after the last `read`.
+    /// A warning of damaged frames or of bytes left out. Call it after the last `read`.
     pub fn fault(&self) -> Option<String> {
-        let PayloadDecoder::Synced(decoder, _) = &self.decoder else { return None };
+        let PayloadDecoder::Synced(decoder, _) = &self.decoder else {
+            return self.surplus_fault.clone();
+        };
         let count = decoder.faults().frames_without_header;
         (count > 0).then(|| format!("is damaged; frames played without a header: {count}"))
     }

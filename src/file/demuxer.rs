@@ -107,6 +107,6 @@ impl DemuxedReader {
         }
         let frames = self.frames_left.min((samples.count() / channels) as u64);
         self.frames_left -= frames;
-        Ok(Some(samples.first(frames as usize * channels)))
+        Ok(Some(samples.slice(0..frames as usize * channels)))
     }
 }

@@ -2,15 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-/// Formats a path for messages. Control characters are escaped, so that a terminal ignores them.
-pub fn display_path(path: &Path) -> String {
-    let escaped = |c: char| if c.is_control() { c.escape_default().collect() } else { c.into() };
-    path.to_string_lossy().chars().map::<String, _>(escaped).collect()
-}
+use super::display_path;
+use super::extents::ExtentReader;
 
 /// Duplicates a standard stream as a `File`, which bypasses the standard library's buffering.
 #[cfg(unix)]
@@ -94,6 +92,8 @@ pub struct Input {
     length: Option<u64>,
     /// The position at which the input ends, even if `source` is longer.
     limit: u64,
+    /// Whether the file lies inside another, such as an archive, so that foreign bytes follow it.
+    pub is_embedded: bool,
 }
 
 impl Input {
@@ -107,7 +107,8 @@ impl Input {
     /// Without a `length`, `source` is treated as a pipe and never asked to seek.
     pub fn new(name: String, source: impl Source + 'static, length: Option<u64>) -> Input {
         let source = Box::new(source);
-        Input { name, source, peeked: Vec::new(), position: 0, length, limit: u64::MAX }
+        let (peeked, limit) = (Vec::new(), u64::MAX);
+        Input { name, source, peeked, position: 0, length, limit, is_embedded: false }
     }
 
     pub fn name(&self) -> &str {
@@ -128,6 +129,14 @@ impl Input {
         self.length = self.length.map(|length| length.saturating_sub(self.position));
         self.limit = self.limit.saturating_sub(self.position);
         self.position = 0;
+    }
+
+    /// Makes this the input that consists of the bytes in `extents`, which must lie within it.
+    pub(super) fn gather(&mut self, extents: Vec<Range<u64>>) {
+        let empty = Input::new(self.name.clone(), io::empty(), Some(0));
+        let reader = ExtentReader::new(std::mem::replace(self, empty), extents);
+        self.length = Some(reader.length());
+        self.source = Box::new(reader);
     }
 
     pub fn end_after(&mut self, bytes: u64) {
@@ -163,6 +172,14 @@ impl Input {
         let missing = count.saturating_sub(self.peeked.len());
         self.source.by_ref().take(missing as u64).read_to_end(&mut self.peeked)?;
         Ok(&self.peeked[..count.min(self.peeked.len())])
+    }
+
+    /// Returns up to `count` bytes from `position` of a seekable input, without moving.
+    pub(super) fn read_at(&mut self, position: u64, count: usize) -> io::Result<Vec<u8>> {
+        let start = self.position;
+        self.seek(SeekFrom::Start(position))?;
+        let bytes = self.read_up_to(count)?;
+        self.seek_to(start).map(|()| bytes)
     }
 
     /// Whether the input is empty or starts like UTF-8 text. A long text must contain a space,

@@ -13,6 +13,11 @@ use crate::engine::{Note, Transport};
 const MAX_MIB: u64 = 16;
 /// The most bytes that a RIFF or MacBinary wrapper puts before the header.
 const MAX_WRAPPER_BYTES: usize = 128;
+/// The limit on the faults that a warning names.
+const MAX_FAULTS: usize = 4;
+const HEADER: &[u8] = b"MThd";
+const TRACK: &[u8] = b"MTrk";
+const END_OF_TRACK: &[u8] = &[0xFF, 0x2F, 0];
 
 /// A tempo change, with its position both in seconds and in beats.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +32,8 @@ pub struct Score {
     pub notes: Vec<(f64, Note)>,
     /// The first tempo is at time 0.
     pub tempos: Vec<Tempo>,
+    /// What was wrong with the file. Each follows its name in a sentence.
+    pub faults: Vec<String>,
 }
 
 enum MidiEvent {
@@ -49,7 +56,8 @@ impl Tempo {
 
 impl Score {
     pub fn without_notes(bpm: f64) -> Score {
-        Score { notes: Vec::new(), tempos: vec![Tempo { seconds: 0.0, beats: 0.0, bpm }] }
+        let tempos = vec![Tempo { seconds: 0.0, beats: 0.0, bpm }];
+        Score { notes: Vec::new(), tempos, faults: Vec::new() }
     }
 
     /// Reads a whole file. Every error starts with the file's name.
@@ -65,19 +73,16 @@ impl Score {
 
     fn parse(bytes: &[u8]) -> Result<Score> {
         ensure!(!bytes.is_empty(), "is empty");
-        let start = bytes.windows(4).take(MAX_WRAPPER_BYTES + 1).position(|it| it == b"MThd");
+        let start = bytes.windows(4).take(MAX_WRAPPER_BYTES + 1).position(|it| it == HEADER);
         let mut file = MidiReader(&bytes[start.context("is not a MIDI file")?..]);
         ensure!(bytes.len() as u64 <= MAX_MIB << 20, "at over {MAX_MIB} MiB it is too large");
         let (kind, tracks, division) = read_header(&mut file).context("its header is broken")?;
         ensure!(kind < 2, "is a MIDI file of type {kind}; save it as type 0 or 1");
         let mut events = Vec::new();
-        for number in 1..=tracks {
-            let read = next_track(&mut file).and_then(|track| read_track(track, &mut events));
-            read.with_context(|| format!("track {number} of {tracks} is broken"))?;
-        }
+        let faults = read_tracks(file, tracks, &mut events)?;
         // The sort is stable, so events of one tick stay in the order of the file.
         events.sort_by_key(|&(tick, _)| tick);
-        Ok(Score::from_events(events, division))
+        Ok(Score { faults, ..Score::from_events(events, division) })
     }
 
     fn from_events(events: Vec<(u64, MidiEvent)>, division: Division) -> Score {
@@ -103,8 +108,10 @@ impl Score {
 
 /// Parses `MThd` into the file's type, its number of tracks and its time division.
 fn read_header(file: &mut MidiReader) -> Result<(u32, u32, Division)> {
-    let (_, mut header) = file.chunk()?;
-    let [kind, tracks, ticks] = [header.number(2)?, header.number(2)?, header.number(2)?];
+    let (_, length) = file.chunk_header()?;
+    let [kind, tracks, ticks] = [file.number(2)?, file.number(2)?, file.number(2)?];
+    // A longer header has fields that we do not know, unless its length is wrong.
+    file.take(length.saturating_sub(6).min(file.find(TRACK)))?;
     let division = match (ticks as u16).to_be_bytes() {
         [0, 0] | [128..=255, 0] => bail!("its ticks have no length"),
         [0..128, _] => Division::Beat(ticks.into()),
@@ -115,16 +122,61 @@ fn read_header(file: &mut MidiReader) -> Result<(u32, u32, Division)> {
     Ok((kind, tracks, division))
 }
 
-fn next_track<'a>(file: &mut MidiReader<'a>) -> Result<MidiReader<'a>> {
+/// Reads every track that is there, whatever the header's `count`. Returns the faults.
+fn read_tracks(
+    mut file: MidiReader,
+    count: u32,
+    events: &mut Vec<(u64, MidiEvent)>,
+) -> Result<Vec<String>> {
+    let (mut found, mut faults) = (0, Vec::new());
     loop {
-        ensure!(!file.0.is_empty(), "the file ends before it");
-        if let (b"MTrk", track) = file.chunk()? {
-            return Ok(track);
+        let gap = MidiReader(file.take(file.find(TRACK))?);
+        if gap.find(HEADER) < gap.0.len() {
+            faults.push("is followed by another MIDI file, which was left out".into());
+            break;
         }
+        let Ok((_, stated)) = file.chunk_header() else { break };
+        found += 1;
+        if !gap.is_whole_chunks() {
+            faults.push(format!("has stray bytes before track {found}"));
+        }
+        let fault = read_sized_track(&mut file, stated, events);
+        let fault = fault.with_context(|| format!("track {found} of {count} is broken"))?;
+        faults.extend(fault.map(|fault| format!("its track {found} {fault}")));
+        faults.truncate(MAX_FAULTS);
+    }
+    ensure!(found > 0 || count == 0, "is cut short before its first track");
+    if found != count {
+        faults.push(format!("its header counts {count} tracks, and it has {found}"));
+    }
+    Ok(faults)
+}
+
+/// Reads the track at the start of `file`, and moves past it. If its `stated` length is wrong, its
+/// own last event ends it, and the fault is returned.
+fn read_sized_track(
+    file: &mut MidiReader,
+    stated: usize,
+    events: &mut Vec<(u64, MidiEvent)>,
+) -> Result<Option<String>> {
+    let is_plausible = file.0.split_at_checked(stated).is_some_and(|(track, after)| {
+        track.ends_with(END_OF_TRACK) || after.is_empty() || after.starts_with(TRACK)
+    });
+    let stored = if is_plausible { stated } else { file.find(TRACK) };
+    let mut track = MidiReader(&file.0[..stored]);
+    let outcome = read_track(&mut track, events);
+    // What follows the last event is padding, unless a length that is too long covers a track.
+    let length = stored - track.0.len() + track.find(TRACK);
+    file.take(length)?;
+    match outcome {
+        Ok(()) if length == stated => Ok(None),
+        Ok(()) => Ok(Some(format!("has {length} bytes, and not {stated}"))),
+        Err(cause) if is_plausible => Err(cause),
+        Err(cause) => Ok(Some(format!("was read as far as it goes, since {cause}"))),
     }
 }
 
-fn read_track(mut track: MidiReader, events: &mut Vec<(u64, MidiEvent)>) -> Result<()> {
+fn read_track(track: &mut MidiReader, events: &mut Vec<(u64, MidiEvent)>) -> Result<()> {
     const TEMPO: u8 = 0x51;
     const END: u8 = 0x2F;
     let mut tick = 0;
@@ -198,8 +250,22 @@ impl<'a> MidiReader<'a> {
         self.take(length as usize).map(MidiReader)
     }
 
-    fn chunk(&mut self) -> Result<(&'a [u8], MidiReader<'a>)> {
-        let (name, length) = (self.take(4)?, self.number(4)?);
-        Ok((name, MidiReader(self.take(length as usize)?)))
+    /// Reads a chunk's name and length.
+    fn chunk_header(&mut self) -> Result<(&'a [u8], usize)> {
+        Ok((self.take(4)?, self.number(4)? as usize))
+    }
+
+    /// The offset of the next chunk called `name`, or else the number of bytes left.
+    fn find(&self, name: &[u8]) -> usize {
+        self.0.windows(name.len()).position(|it| it == name).unwrap_or(self.0.len())
+    }
+
+    fn is_whole_chunks(mut self) -> bool {
+        while !self.0.is_empty() {
+            if self.chunk_header().and_then(|(_, length)| self.take(length)).is_err() {
+                return false;
+            }
+        }
+        true
     }
 }

@@ -9,7 +9,8 @@ use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 use tempfile::TempPath;
 
-use super::input::{display_path, standard_file};
+use super::display_path;
+use super::input::standard_file;
 use crate::params::Existing;
 
 const TEMPORARY_PREFIX: &str = ".deltabend-";

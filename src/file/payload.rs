@@ -4,6 +4,7 @@
 use super::compressed::{CompressedPayload, Compression};
 use super::demuxer::Demuxer;
 use super::stream::StreamInfo;
+use super::trim::Trim;
 
 /// The length of some audio, in frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +49,8 @@ pub(super) struct PayloadEnd {
     pub frames: Option<u64>,
     /// Whether an ADX end marker ends the payload.
     pub end_marker: bool,
+    /// Whether what follows `bytes` is still to be examined, as it is in a pipe.
+    pub reports_surplus: bool,
 }
 
 impl PayloadEnd {
@@ -65,6 +68,8 @@ pub(super) enum Payload {
     /// A stream for a third-party decoder.
     #[cfg(feature = "cli")]
     Compressed(CompressedPayload),
+    /// A payload of which the container plays only a part.
+    Trimmed(Box<Payload>, Trim),
 }
 
 #[cfg(feature = "cli")]

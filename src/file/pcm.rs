@@ -1,5 +1,7 @@
 //! Converts between PCM bytes (8 to 32-bit integer, 32 or 64-bit float) and samples in memory.
 
+use std::ops::Range;
+
 /// Interleaved samples: integers from our codecs and PCM of up to 16 bits, and else floats in ±1.
 #[derive(Clone, Copy, Debug)]
 pub enum Samples<'a> {
@@ -15,10 +17,10 @@ impl<'a> Samples<'a> {
         }
     }
 
-    pub(super) fn first(self, count: usize) -> Samples<'a> {
+    pub(super) fn slice(self, range: Range<usize>) -> Samples<'a> {
         match self {
-            Samples::Int(samples) => Samples::Int(&samples[..count]),
-            Samples::Float(samples) => Samples::Float(&samples[..count]),
+            Samples::Int(samples) => Samples::Int(&samples[range]),
+            Samples::Float(samples) => Samples::Float(&samples[range]),
         }
     }
 
@@ -92,6 +94,10 @@ pub(super) struct SampleBuffers {
 impl Pcm {
     pub(super) fn signed(bytes: usize) -> Option<Pcm> {
         [Pcm::I8, Pcm::I16, Pcm::I24, Pcm::I32].into_iter().find(|pcm| pcm.bytes() == bytes)
+    }
+
+    pub(super) fn float(bytes: usize) -> Option<Pcm> {
+        [Pcm::F32, Pcm::F64].into_iter().find(|pcm| pcm.bytes() == bytes)
     }
 
     pub(super) fn bytes(self) -> usize {

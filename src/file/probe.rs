@@ -3,10 +3,10 @@
 use anyhow::{Result, ensure};
 
 #[cfg(feature = "cli")]
-use super::compressed::{self, Compression, flac, mp4};
+use super::compressed::{Compression, adts, flac};
+use super::formats::{adx, aea, aiff, au, aud, dsp, mpeg, msu1, synced, vag, voc, wav, xa};
 #[cfg(feature = "cli")]
-use super::formats::caf;
-use super::formats::{adx, aea, aiff, au, aud, dsp, mpeg, synced, vag, voc, wav, xa};
+use super::formats::{caf, mp4};
 use super::payload::Payload;
 use super::{Input, Metadata, codec, unsupported};
 
@@ -46,6 +46,8 @@ pub(super) use CODED_MP3 as MP3;
 #[cfg(feature = "cli")]
 pub(super) static MP3: InputFormat = strict(format("MP3", mpeg::probe_mp3, mpeg::read_mp3_header));
 pub(super) static MP2: InputFormat = format("MP2", mpeg::probe_mp2, mpeg::read_mp2_header);
+#[cfg(feature = "cli")]
+pub(super) static ADTS: InputFormat = format("ADTS", adts::probe, adts::read_header);
 
 /// The formats in probing order. Except for MP3, those without a magic number come last.
 static FORMATS: &[&InputFormat] = &[
@@ -64,9 +66,10 @@ static FORMATS: &[&InputFormat] = &[
     &format("MP4", mp4::probe, mp4::read_header),
     &format("AU", au::probe, au::read_header),
     &format("VOC", voc::probe, voc::read_header),
+    &format("MSU-1", msu1::probe, msu1::read_header),
     &format("VAG", vag::probe, vag::read_header),
     #[cfg(feature = "cli")]
-    &format("ADTS", compressed::probe_adts, |_, _| all_of_input(Compression::Adts)),
+    &ADTS,
     &format("AUD", aud::probe, aud::read_header),
     &format("XA", xa::probe, xa::read_header),
     &format("DSP", dsp::probe, dsp::read_header),
@@ -82,14 +85,11 @@ static FORMATS: &[&InputFormat] = &[
 #[cfg(feature = "cli")]
 fn read_ogg_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     // The first packet follows a page header of 28 bytes.
-    let is_speex = input.peek(64)?.get(28..33) == Some(b"Speex");
-    ensure!(!is_speex, "holds Speex, which is not supported");
-    all_of_input(Compression::Ogg)
-}
-
-#[cfg(feature = "cli")]
-fn all_of_input(kind: Compression) -> Result<Payload> {
-    Ok(Payload::compressed(kind, Vec::new(), None))
+    let packet = input.peek(64)?.get(28..).unwrap_or_default();
+    for (magic, name) in [("Speex", "Speex"), ("PCM ", "OggPCM"), ("CELT", "CELT")] {
+        ensure!(!packet.starts_with(magic.as_bytes()), "holds {name}, which is not supported");
+    }
+    Ok(Payload::compressed(Compression::Ogg, Vec::new(), None))
 }
 
 /// What the first bytes of a file show it to be. The strings name the format.

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Seek, Write};
 use anyhow::{Context, Result, bail, ensure};
 
 #[cfg(feature = "cli")]
-use super::compressed::CompressedReader;
+use super::compressed::{CompressedReader, adts};
 use super::contiguous::ContiguousReader;
 use super::demuxer::DemuxedReader;
 use super::formats::{adx, brr, mpeg, synced};
@@ -13,6 +13,7 @@ use super::metadata::{Metadata, id3};
 use super::payload::{Length, Payload, PayloadEnd};
 use super::probe::{CODED_MP3, InputFormat, MP2, MP3, PROBE_BYTES, ProbeResult};
 use super::stream::{SampleFormat, StreamInfo};
+use super::trim::{Trim, Trimmer};
 use super::{Container, Endian, Input, Pcm, Samples};
 use crate::codec::{Codec, Format, SyncedDecoder};
 
@@ -33,6 +34,7 @@ pub struct AudioReader {
     length: Length,
     metadata: Metadata,
     source: Source,
+    trimmer: Trimmer,
     frames_read: u64,
     /// Warnings from the header, and from the decoding that `measure_length` has already done.
     prior_faults: Vec<String>,
@@ -95,6 +97,8 @@ impl AudioReader {
                 _ if mpeg::find_mp3(head).is_some() => mp3,
                 // A format that we know by name may be a container, with MP2 frames inside it.
                 ProbeResult::Unknown if mpeg::find_mp2(head).is_some() => &MP2,
+                #[cfg(feature = "cli")]
+                ProbeResult::Unknown if adts::find(head).is_some() => &super::probe::ADTS,
                 other => bail!(other.error_message()),
             };
             let payload = (kind.read_header)(&mut input, &mut metadata)?;
@@ -126,7 +130,13 @@ impl AudioReader {
 
     fn new(input: Input, payload: Payload, mut metadata: Metadata) -> Result<AudioReader> {
         let name = input.name().to_owned();
+        let mut trim = Trim::default();
         let (stream, length, source) = match payload {
+            Payload::Trimmed(payload, trim) => {
+                let whole = Self::new(input, *payload, metadata)?;
+                let (length, trimmer) = (trim.apply_to(whole.length), Trimmer::new(trim));
+                return Ok(Self { length, trimmer, ..whole });
+            }
             Payload::Contiguous(stream, end) => {
                 let reader = Box::new(ContiguousReader::new(input, stream.clone(), end));
                 (stream, reader.length(), Source::Contiguous(reader))
@@ -139,14 +149,15 @@ impl AudioReader {
             Payload::Compressed(payload) => {
                 let reader = Box::new(CompressedReader::open(input, payload, &mut metadata)?);
                 let length = reader.frames.map_or(Length::Unknown, Length::Stated);
-                (reader.track.stream.clone(), length, Source::Compressed(reader))
+                trim = reader.trim;
+                (reader.stream.clone(), length, Source::Compressed(reader))
             }
         };
         metadata.interpret_tags();
         if let Length::Exact(frames) = length {
             metadata.fix_loop_ends(frames);
         }
-        let prior_faults = metadata.warning.into_iter().map(String::from).collect();
+        let prior_faults = metadata.faults.clone();
         Ok(Self {
             name,
             kind: None,
@@ -154,6 +165,7 @@ impl AudioReader {
             length,
             metadata,
             source,
+            trimmer: Trimmer::new(trim),
             frames_read: 0,
             prior_faults,
         })
@@ -180,12 +192,14 @@ impl AudioReader {
         reader.decode_as(self.stream.clone());
     }
 
-    /// Returns the exact length in frames. Unless that is known already, this decodes all audio to
-    /// a temporary file, from which `read` then takes it. Call it before the first `read`.
+    /// Returns the exact length in frames. Unless that is known already, this calls `spool`.
     pub fn measure_length(&mut self) -> Result<u64> {
-        if let Length::Exact(frames) = self.length {
-            return Ok(frames);
-        }
+        self.length.exact().map_or_else(|| self.spool(), Ok)
+    }
+
+    /// Decodes all audio to a temporary file, from which `read` then takes it, and returns its length
+    /// in frames. Call it before the first `read`.
+    pub fn spool(&mut self) -> Result<u64> {
         let name = self.name.clone();
         let failed = || format!("{name}: cannot be decoded to a temporary file");
         let mut file = BufWriter::new(tempfile::tempfile().with_context(failed)?);
@@ -202,14 +216,25 @@ impl AudioReader {
         let reader = ContiguousReader::new(input, floats, PayloadEnd::default());
         self.prior_faults = self.faults();
         self.source = Source::Contiguous(Box::new(reader));
+        self.trimmer = Trimmer::default();
         let frames = std::mem::take(&mut self.frames_read);
         self.length = Length::Exact(frames);
         Ok(frames)
     }
 
+    /// Goes back to the first frame. It must follow `spool`.
+    pub fn rewind(&mut self) -> Result<()> {
+        self.frames_read = 0;
+        match &mut self.source {
+            Source::Contiguous(reader) => reader.rewind().with_context(|| self.name.clone()),
+            _ => unreachable!("spooled audio is contiguous"),
+        }
+    }
+
     /// Skips to the end and returns the total frames. It decodes only if the length is not exact.
     pub fn skip_to_end(&mut self) -> Result<u64> {
         if let (Length::Exact(frames), Source::Contiguous(reader)) = (self.length, &mut self.source)
+            && self.trimmer.is_inactive()
         {
             reader.skip_all(frames);
             self.frames_read = frames;
@@ -262,6 +287,7 @@ impl AudioReader {
             Source::Compressed(reader) => reader.read().map(|it| it.map(Samples::Float)),
         };
         let samples = samples.with_context(|| self.name.clone())?;
+        let samples = samples.map(|samples| self.trimmer.apply(samples, self.stream.channels));
         self.frames_read += (samples.map_or(0, Samples::count) / self.stream.channels) as u64;
         Ok(samples)
     }
@@ -285,14 +311,18 @@ impl AudioReader {
             Source::Contiguous(it) => (it.stated_if_short(), it.ends_mid_block(), it.fault()),
             Source::Demuxed(it) => (None, it.is_truncated, it.demuxer.fault()),
             #[cfg(feature = "cli")]
-            Source::Compressed(it) => (it.stated_if_short(), it.is_truncated, it.fault()),
+            Source::Compressed(it) => {
+                let stated = it.frames.filter(|&frames| frames > self.frames_read);
+                (stated, it.is_truncated, it.fault())
+            }
         };
         let frames = self.frames_read;
         let truncation = match stated_if_short {
             Some(stated) => Some(format!("is truncated: {frames} of {stated} samples are there")),
             None => is_truncated.then(|| format!("is truncated after {frames} samples")),
         };
-        truncation.into_iter().chain(other).chain(self.prior_faults.iter().cloned()).collect()
+        let found = [truncation, other, self.trimmer.fault()].into_iter().flatten();
+        found.chain(self.prior_faults.iter().cloned()).collect()
     }
 
     pub fn warning(&self) -> Option<String> {

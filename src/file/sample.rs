@@ -18,9 +18,9 @@ use crate::engine::{Sample, SampleSpec};
 use crate::params::{FileWindow, open_regular};
 
 /// The formats that our own readers open, by the names that `probe` gives them.
-const KINDS: [&str; 14] = [
+const KINDS: [&str; 15] = [
     "MP3", "MP2", "AEA", "SBC", "WAV", "Wave64", "AIFF", "AU", "VOC", "ADX", "VAG", "DSP", "XA",
-    "AUD",
+    "AUD", "MSU-1",
 ];
 /// The game formats without a header, which only their extension identifies.
 const HEADERLESS: [Container; 6] = {

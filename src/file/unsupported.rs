@@ -19,6 +19,8 @@ const AUDIO: &[Signature] = &[
     (0, b".ra\xFD", "RealAudio"),
     (0, b"FLV\x01", "Flash Video"),
     (0, b"\0\0\x01\xBA", "an MPEG program stream"),
+    (0, b"ADIF", "AAC in ADIF"),
+    (0, b"\x06\x0E\x2B\x34", "MXF"),
     (0, b"\x7F\xFE\x80\x01", "DTS"),
     (0, b"DSD \x1C", "DSD (DSF)"),
     (0, b"FRM8", "DSD (DSDIFF)"),
@@ -96,7 +98,8 @@ pub(super) fn identify(head: &[u8]) -> ProbeResult {
         let has = |at, magic| head.get(at..).is_some_and(|rest: &[u8]| rest.starts_with(magic));
         signatures.iter().find(|&&(at, magic, _)| has(at, magic)).map(|&(.., name)| name)
     };
-    match find(AUDIO).or_else(|| find_recurring_sync(head)) {
+    match find(AUDIO).or_else(|| find_recurring_sync(head)).or_else(|| find_transport_stream(head))
+    {
         Some(name) => ProbeResult::Unsupported(name),
         None => find(NOT_AUDIO).map_or(ProbeResult::Unknown, ProbeResult::NotAudio),
     }
@@ -107,6 +110,7 @@ fn find_recurring_sync(head: &[u8]) -> Option<&'static str> {
     let name = match head {
         [0x0B, 0x77, ..] => "Dolby AC-3",
         [0xFF, 0xF4 | 0xF5 | 0xFC | 0xFD, ..0x10, ..] => "MPEG audio layer 2 in free format",
+        [0xFF, 0xF2 | 0xF3 | 0xFA | 0xFB, ..0x10, ..] => "MP3 in free format",
         _ => return None,
     };
     let recurs_every = |step: usize| {
@@ -117,4 +121,14 @@ fn find_recurring_sync(head: &[u8]) -> Option<&'static str> {
         })
     };
     (48..4096).any(recurs_every).then_some(name)
+}
+
+/// Detects the sync byte of 188-byte packets. Blu-ray and AVCHD put four bytes before each.
+fn find_transport_stream(head: &[u8]) -> Option<&'static str> {
+    let has_packets = |prefix: usize| {
+        let byte = |packet: usize, at: usize| head.get(packet * (188 + prefix) + prefix + at);
+        // A run of one byte is not a stream.
+        (0..8).all(|packet| byte(packet, 0) == Some(&0x47)) && byte(0, 1) != Some(&0x47)
+    };
+    [0, 4].into_iter().any(has_packets).then_some("an MPEG transport stream")
 }

@@ -120,7 +120,7 @@ impl Render {
         self.check_standard_input(&files)?;
         let patch = self.patch(report)?;
         advice::warn_of_no_effect(&self, &patch, report);
-        let setup = RenderSetup { container, pcm, patch, score: self.score()? };
+        let setup = RenderSetup { container, pcm, patch, score: self.score(report)? };
         files.run("rendering", container, false, report, |pair, report| {
             self.render(pair, &setup, report)
         })
@@ -206,10 +206,15 @@ impl Render {
     }
 
     /// Reads the notes and tempo map. `--bpm` replaces the tempo map but does not move the notes.
-    fn score(&self) -> Result<Score> {
+    fn score(&self, report: &Report) -> Result<Score> {
         let steady = Score::without_notes(self.bpm.unwrap_or(Transport::DEFAULT_BPM));
         let Some(path) = &self.midi else { return Ok(steady) };
-        let score = Score::read(Input::open(path)?)?;
+        let input = Input::open(path)?;
+        let name = input.name().to_owned();
+        let score = Score::read(input)?;
+        if !score.faults.is_empty() {
+            report.warn(format!("{name}: {}", score.faults.join(", and ")));
+        }
         Ok(if self.bpm.is_some() { Score { notes: score.notes, ..steady } } else { score })
     }
 

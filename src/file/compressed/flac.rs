@@ -1,6 +1,8 @@
 //! Parses a FLAC file's metadata blocks. Symphonia is given only STREAMINFO, because it would
 //! refuse the whole file for a flaw in any other block.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, ensure};
 use symphonia::core::io::BufReader;
 use symphonia::core::meta::{METADATA_ID_NULL, MetadataBuilder, MetadataInfo};
@@ -24,6 +26,10 @@ const COMMENTS: u8 = 4;
 const CUE_SHEET: u8 = 5;
 const PICTURE: u8 = 6;
 const STREAM_INFO_BYTES: usize = 34;
+const PACKED_FIELDS: Range<usize> = 10..18;
+const RATE_SHIFT: u32 = 44;
+/// Symphonia keeps to the rate limit of FLAC's first specification, in Hz.
+const MAX_SYMPHONIA_RATE: u32 = 655_350;
 /// The sync code of a block of audio if block sizes vary. Encoders before 2007 did not use it.
 const VARIABLE_SYNC: [u8; 2] = [0xFF, 0xF9];
 pub(super) const MIN_BLOCK_SIZE: u16 = 16;
@@ -43,7 +49,8 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         let end = input.position() + u64::from(size);
         let is_wanted = matches!(kind, APPLICATION | COMMENTS | CUE_SHEET | PICTURE);
         if kind == STREAM_INFO && info.is_none() {
-            info = input.read_up_to(STREAM_INFO_BYTES.min(size as usize))?.try_into().ok();
+            let body = input.read_up_to(STREAM_INFO_BYTES.min(size as usize))?;
+            info = (body.len() == STREAM_INFO_BYTES).then_some(body);
         } else if is_wanted && metadata.try_reserve(size.into(), "a block of metadata") {
             let body = input.read_up_to(size as usize)?;
             let outcome = match kind {
@@ -60,17 +67,30 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             break;
         }
     }
-    let mut info: [u8; STREAM_INFO_BYTES] = info.context("has no STREAMINFO block")?;
-
-    let mut fields = FieldReader::new(&info, Endian::Big);
-    let (min_block, max_block, _frame_sizes) = (fields.u16()?, fields.u16()?, fields.take(6)?);
-    // 20 bits of sample rate, 3 of channels - 1, 5 of bit depth - 1 and 36 of total frames.
-    let packed = fields.u64()?;
-    let (rate, channels) = ((packed >> 44) as u32, (packed >> 41 & 7) as usize + 1);
-    let frames = packed & ((1 << 36) - 1);
-    StreamInfo::check_limits(rate, channels)?;
+    let info: Vec<u8> = info.unwrap_or_default();
+    let (rate, _, frames) = read_stream_info(&info)?;
     foreign.riff.finish(metadata);
     foreign.aiff.finish(frames as f64 / f64::from(rate), metadata);
+    payload(input, &info)
+}
+
+/// Returns the rate, the channels and the frames that a STREAMINFO block states.
+fn read_stream_info(info: &[u8]) -> Result<(u32, usize, u64)> {
+    ensure!(info.len() >= STREAM_INFO_BYTES, "has no STREAMINFO block");
+    // 20 bits of sample rate, 3 of channels - 1, 5 of bit depth - 1 and 36 of total frames.
+    let packed = u64::from_be_bytes(info[PACKED_FIELDS].try_into()?);
+    let (rate, channels) = ((packed >> RATE_SHIFT) as u32, (packed >> 41 & 7) as usize + 1);
+    StreamInfo::check_limits(rate, channels)?;
+    Ok((rate, channels, packed & ((1 << 36) - 1)))
+}
+
+/// Describes the blocks of audio at which `input` stands. `info` starts with their STREAMINFO.
+pub fn payload(input: &mut Input, info: &[u8]) -> Result<Payload> {
+    let (rate, channels, frames) = read_stream_info(info)?;
+    let mut info = info[..STREAM_INFO_BYTES].to_vec();
+    let mut fields = FieldReader::new(&info, Endian::Big);
+    let (min_block, max_block, _frame_sizes) = (fields.u16()?, fields.u16()?, fields.take(6)?);
+    let packed = fields.u64()?;
     let sync = input.peek(VARIABLE_SYNC.len())?;
     // Symphonia refuses a file without audio.
     if sync.is_empty() {
@@ -84,9 +104,12 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let is_early_variable = sync != VARIABLE_SYNC && min_block != max_block;
     let patched_min = if sync == VARIABLE_SYNC { MIN_BLOCK_SIZE } else { max_block };
     info[..2].copy_from_slice(&patched_min.to_be_bytes());
+    // A block of audio cannot state a higher rate, so only STREAMINFO needs a lower one.
+    let excess_rate = u64::from(rate.saturating_sub(MAX_SYMPHONIA_RATE));
+    info[PACKED_FIELDS].copy_from_slice(&(packed - (excess_rate << RATE_SHIFT)).to_be_bytes());
     let block_header = [LAST_BLOCK | STREAM_INFO, 0, 0, STREAM_INFO_BYTES as u8];
     let header = [MAGIC, &block_header, &info[..]].concat();
-    let kind = Compression::Flac(is_early_variable.then_some(max_block));
+    let kind = Compression::Flac { rate, fake_block_size: is_early_variable.then_some(max_block) };
     Ok(Payload::compressed(kind, header, None))
 }
 

@@ -1,32 +1,36 @@
 //! Decodes FLAC, Vorbis, Opus, MP3, AAC and ALAC with Symphonia, `lewton` and `rusty-opus`. It also
-//! trims the encoder's delay and padding, and replaces damaged packets with silence.
+//! replaces damaged packets with silence.
 
+pub mod adts;
 mod catch_panic;
 pub mod flac;
 mod flac_writer;
-pub mod mp4;
 mod opus;
 mod packets;
 mod payload;
 mod surround_vorbis;
+mod tags;
 mod track;
 
 use std::io;
 
 use anyhow::{Result, ensure};
 use symphonia::core::errors::Error;
+use symphonia::core::formats::FormatReader;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
 pub use flac_writer::FlacWriter;
 pub use packets::PacketTable;
-pub use payload::{CompressedPayload, Compression, probe_adts};
+pub use payload::{CompressedPayload, Compression};
+pub use tags::read_mp4_tags;
 
 use super::metadata::tags::TagStyle;
-use super::{Input, Metadata};
+use super::trim::Trim;
+use super::{Input, Metadata, StreamInfo};
 use catch_panic::catch_panic;
-use mp4::EditList;
 use packets::PacketSource;
+use tags::{itunes_trim, read_tags};
 use track::Track;
 
 /// The most frames of silence that replace one damaged or missing packet.
@@ -45,14 +49,18 @@ fn to_user_error(error: Error) -> anyhow::Error {
     }
 }
 
+/// Warns if an Ogg file has several streams of sound side by side.
+fn report_other_tracks(reader: &dyn FormatReader, metadata: &mut Metadata) {
+    let parameters = reader.tracks().iter().filter_map(|track| track.codec_params.as_ref());
+    metadata.add_track_count(parameters.filter(|it| it.is_audio()).count());
+}
+
 /// The format-specific workaround that a stream needs on top of Symphonia's reading.
 #[derive(Clone, Copy, PartialEq)]
 enum Quirk {
     /// The fixed block size that Symphonia was told, for a stream whose blocks may in fact vary.
     Flac(Option<u16>),
     Mp3,
-    Mp4(EditList),
-    Caf,
     None,
 }
 
@@ -62,14 +70,14 @@ pub struct CompressedReader {
     source: PacketSource,
     /// The current track. A chained Ogg file has several in sequence.
     pub track: Track,
+    pub stream: StreamInfo,
     samples: Vec<f32>,
-    /// The frames of encoder delay still to drop, in formats where Symphonia does not drop them.
+    /// The frames of Opus's encoder delay still to drop, as Symphonia does not drop them.
     frames_to_skip: u64,
-    /// The length according to the header.
+    /// The length according to the header, with `trim` applied.
     pub frames: Option<u64>,
-    /// Whether everything decoded beyond `frames` is encoder padding, to be dropped.
-    is_padded: bool,
-    frames_read: u64,
+    /// The part that an MP4 file says to play. The caller applies it.
+    pub trim: Trim,
     /// The frame at which the previous FLAC packet ended, to detect gaps.
     packet_end: Option<i64>,
     pub is_truncated: bool,
@@ -78,84 +86,46 @@ pub struct CompressedReader {
 
 impl CompressedReader {
     pub fn open(input: Input, payload: CompressedPayload, metadata: &mut Metadata) -> Result<Self> {
-        let quirk = match payload.kind {
-            Compression::Flac(fake_block_size) => Quirk::Flac(fake_block_size),
-            Compression::Mp3 => Quirk::Mp3,
-            Compression::Mp4(edits) => Quirk::Mp4(edits),
-            Compression::Caf(_) => Quirk::Caf,
-            Compression::Ogg | Compression::Adts => Quirk::None,
-        };
-        let source = catch_panic(|| payload.open(input).map_err(to_user_error))?;
-        let track = catch_panic(|| Track::open(&source))?;
-        let mut compressed = CompressedReader {
+        let (mut quirk, mut true_rate, mut mp4) = (Quirk::None, None, None);
+        let is_miscounted = matches!(payload.kind, Compression::Mp3 { has_low_count: true });
+        match payload.kind {
+            Compression::Flac { rate, fake_block_size } => {
+                quirk = Quirk::Flac(fake_block_size);
+                true_rate = Some(rate);
+            }
+            Compression::Mp3 { .. } => quirk = Quirk::Mp3,
+            Compression::Mp4 { track_id, edits } => mp4 = Some((track_id, edits)),
+            Compression::Ogg | Compression::Adts | Compression::Packets(_) => {}
+        }
+        let mut source = catch_panic(|| payload.open(input).map_err(to_user_error))?;
+        let mut track = catch_panic(|| Track::open(&source, mp4.map(|(id, _)| id)))?;
+        track.frames = track.frames.filter(|_| !is_miscounted);
+        let stream =
+            StreamInfo { rate: true_rate.unwrap_or(track.stream.rate), ..track.stream.clone() };
+
+        let mut trim = None;
+        if let Some(reader) = source.reader() {
+            if let Some((_, edits)) = mp4 {
+                trim = Some(edits.trim(itunes_trim(reader), stream.rate, track.frames, metadata));
+            } else {
+                report_other_tracks(reader, metadata);
+            }
+            let style = if mp4.is_some() { TagStyle::Mp4 } else { TagStyle::Plain };
+            read_tags(reader, style, stream.rate, metadata);
+        }
+        Ok(CompressedReader {
             quirk,
-            frames_to_skip: if track.is_opus() || quirk == Quirk::Caf { track.delay } else { 0 },
-            frames: track.frames,
-            is_padded: quirk == Quirk::Caf,
+            frames_to_skip: if track.is_opus() && trim.is_none() { track.delay } else { 0 },
+            frames: trim.map_or(track.frames, |trim| trim.frames),
+            trim: trim.unwrap_or_default(),
             track,
+            stream,
             source,
             samples: Vec::new(),
-            frames_read: 0,
             packet_end: None,
             is_truncated: false,
             damaged_packets: 0,
-        };
-        if let Quirk::Mp4(edits) = quirk {
-            compressed.set_mp4_trim(edits);
-        }
-        compressed.read_tags(metadata);
-        Ok(compressed)
-    }
-
-    /// Sets the delay and length of an MP4 track from its iTunes tag, or else from its edit list.
-    fn set_mp4_trim(&mut self, edits: EditList) {
-        let (rate, total) = (f64::from(self.track.stream.rate), self.track.frames);
-        let to_frames = |seconds: f64| (seconds * rate).round() as u64;
-        let stored_after = |delay: u64| total.map(|total| total.saturating_sub(delay));
-        let (delay, frames) = self.itunes_trim().unwrap_or_else(|| {
-            let (delay, tick) = (to_frames(edits.delay_seconds), to_frames(edits.tick_seconds));
-            // The edit's length is rounded to a tick of the movie's timescale. If the track's own
-            // length agrees with it to within one tick, that exact length is preferred.
-            let differs = |edit: &u64| stored_after(delay).is_none_or(|n| n.abs_diff(*edit) > tick);
-            (delay, edits.seconds.map(to_frames).filter(differs))
-        });
-        let shortest = stored_after(delay).into_iter().chain(frames).min();
-        self.frames = shortest.filter(|_| !edits.is_fragmented);
-        self.frames_to_skip = delay;
-        self.is_padded = true;
-    }
-
-    /// The delay and length from `iTunSMPB`, whose hex fields are zero, delay, padding and length.
-    fn itunes_trim(&mut self) -> Option<(u64, Option<u64>)> {
-        let log = self.source.reader()?.metadata();
-        let tag = log.current()?.media.tags.iter().find(|it| it.raw.key.ends_with("iTunSMPB"))?;
-        let text = tag.raw.value.to_string();
-        let number = |index| u64::from_str_radix(text.split_whitespace().nth(index)?, 16).ok();
-        Some((number(1)?, number(3).filter(|&frames| frames > 0)))
-    }
-
-    fn read_tags(&mut self, metadata: &mut Metadata) {
-        let is_mp4 = matches!(self.quirk, Quirk::Mp4(_));
-        let style = if is_mp4 { TagStyle::Mp4 } else { TagStyle::Plain };
-        let Some(reader) = self.source.reader() else { return };
-        if let Some(read) = reader.metadata().skip_to_latest() {
-            let per_track = read.per_track.iter().map(|track| &track.metadata);
-            for container in [&read.media].into_iter().chain(per_track) {
-                for key in metadata.import(style, container) {
-                    metadata.note_unread(format!("the `{key}` tag"));
-                }
-            }
-        }
-        if let Some(chapters) = reader.chapters() {
-            metadata.import_chapters(chapters, self.track.stream.rate);
-        }
-    }
-
-    /// The length that the header stated, if fewer frames came. Call it after the last `read`.
-    pub fn stated_if_short(&self) -> Option<u64> {
-        // FFmpeg counts the last packet of a CAF file as a whole one.
-        let slack = if self.quirk == Quirk::Caf { self.track.packet_frames } else { 0 };
-        self.frames.filter(|&frames| frames > self.frames_read.saturating_add(slack))
+        })
     }
 
     pub fn fault(&self) -> Option<String> {
@@ -166,7 +136,7 @@ impl CompressedReader {
     /// Decodes the next packet to whole frames, or returns `None` at the end.
     pub fn read(&mut self) -> Result<Option<&[f32]>> {
         let Some(packet) = catch_panic(|| self.next_packet())? else { return Ok(None) };
-        let channels = self.track.stream.channels;
+        let channels = self.stream.channels;
         // Silence replaces a damaged packet, so that later audio keeps its timing.
         if catch_panic(|| Ok(self.track.decode(&packet, &mut self.samples)))?.is_none() {
             self.damaged_packets += 1;
@@ -178,13 +148,9 @@ impl CompressedReader {
             self.damaged_packets += 1;
             self.samples.splice(..0, vec![0.0; lost as usize * channels]);
         }
-        let decoded = (self.samples.len() / channels) as u64;
-        let skipped = decoded.min(self.frames_to_skip);
-        let wanted = self.frames.filter(|_| self.is_padded).map(|all| all - self.frames_read);
-        let kept = (decoded - skipped).min(wanted.unwrap_or(u64::MAX));
+        let skipped = self.frames_to_skip.min((self.samples.len() / channels) as u64);
         self.frames_to_skip -= skipped;
-        self.frames_read += kept;
-        Ok(Some(&self.samples[skipped as usize * channels..][..kept as usize * channels]))
+        Ok(Some(&self.samples[skipped as usize * channels..]))
     }
 
     /// The gap before `packet`, in frames. Symphonia silently skips FLAC blocks with a bad CRC.
@@ -214,7 +180,7 @@ impl CompressedReader {
                 Ok(Some(packet)) if packet.track_id != self.track.id => {}
                 Ok(packet) => return Ok(packet.map(|packet| self.untrim_past_end(packet))),
                 Err(Error::ResetRequired) => {
-                    let next = Track::open(&self.source)?;
+                    let next = Track::open(&self.source, None)?;
                     ensure!(next.stream == self.track.stream, "changes its rate or its channels");
                     self.frames_to_skip = if next.is_opus() { next.delay } else { 0 };
                     self.track = next;
@@ -228,10 +194,11 @@ impl CompressedReader {
         }
     }
 
-    /// Symphonia trims all beyond an MP3's stated length. Undoes that, so joined files play on.
+    /// Symphonia trims all beyond an MP3's stated length. Undoes that, so that joined files and
+    /// those with a wrong count play on.
     fn untrim_past_end(&self, mut packet: Packet) -> Packet {
         let end = self.track.frames.map(|frames| frames + self.track.padding);
-        if self.quirk == Quirk::Mp3 && end.is_some_and(|end| packet.pts.get() >= end as i64) {
+        if self.quirk == Quirk::Mp3 && end.is_none_or(|end| packet.pts.get() >= end as i64) {
             packet.trim_end = Duration::ZERO;
         }
         packet

@@ -7,24 +7,34 @@ use symphonia::core::formats::FormatOptions;
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::default::formats::{AdtsReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
 
-use super::mp4::EditList;
 use super::packets::{PacketSource, PacketTable};
+use crate::file::formats::mp4::EditList;
 use crate::file::input::Input;
 
 /// The framing of a compressed stream, which selects its demuxer.
 pub enum Compression {
-    /// FLAC. Early encoders wrote variable block sizes under the fixed-size sync code. For such a
-    /// stream, the value is the fixed block size that Symphonia is given; else it is `None`.
-    Flac(Option<u16>),
+    Flac {
+        /// The rate in Hz, which may be higher than the one that Symphonia is given.
+        rate: u32,
+        /// Early encoders wrote variable block sizes under the fixed-size sync code. For such a
+        /// stream, this is the fixed block size that Symphonia is given.
+        fake_block_size: Option<u16>,
+    },
     Ogg,
-    Mp3,
+    Mp3 {
+        /// Whether the Info tag counts too few frames, so that its padding is not at the end.
+        has_low_count: bool,
+    },
     Adts,
-    Mp4(EditList),
-    Caf(Box<PacketTable>),
+    Mp4 {
+        track_id: u32,
+        edits: EditList,
+    },
+    Packets(PacketTable),
 }
 
 /// A stream for Symphonia: `header`, followed by the next `bytes` of the input (`None` for all).
-/// MP4 and CAF, which are read by seeking, use neither.
+/// MP4 and a table of packets use neither.
 pub struct CompressedPayload {
     pub kind: Compression,
     pub header: Vec<u8>,
@@ -41,14 +51,14 @@ impl CompressedPayload {
             buffered(Box::new(ReadOnlySource::new(Cursor::new(self.header).chain(rest))))
         };
         Ok(PacketSource::Symphonia(match self.kind {
-            Compression::Flac(_) => Box::new(FlacReader::try_new(piped(input), options)?),
+            Compression::Flac { .. } => Box::new(FlacReader::try_new(piped(input), options)?),
             Compression::Ogg => Box::new(OggReader::try_new(piped(input), options)?),
-            Compression::Mp3 => Box::new(MpaReader::try_new(piped(input), options)?),
+            Compression::Mp3 { .. } => Box::new(MpaReader::try_new(piped(input), options)?),
             Compression::Adts => Box::new(AdtsReader::try_new(piped(input), options)?),
-            Compression::Mp4(_) => {
+            Compression::Mp4 { .. } => {
                 Box::new(IsoMp4Reader::try_new(buffered(Box::new(input)), options)?)
             }
-            Compression::Caf(table) => return Ok(PacketSource::Table(table, input)),
+            Compression::Packets(table) => return Ok(PacketSource::Table(table, input)),
         }))
     }
 }
@@ -61,13 +71,4 @@ impl MediaSource for Input {
     fn byte_len(&self) -> Option<u64> {
         self.remaining().map(|rest| self.position() + rest)
     }
-}
-
-/// Whether `head` starts with four ADTS (raw AAC) frames, chained by their 13-bit length fields.
-pub fn probe_adts(mut head: &[u8]) -> bool {
-    (0..4).all(|_| {
-        let &[0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, _, a, b, c, _, ..] = head else { return false };
-        let bytes = (u32::from_be_bytes([0, a, b, c]) >> 5 & 0x1FFF) as usize;
-        head.split_off(..bytes).is_some() && bytes > 7
-    })
 }

@@ -78,13 +78,13 @@ pub struct Track {
     /// The frames of encoder delay at the start. `padding` counts those added at the end.
     pub delay: u64,
     pub padding: u64,
-    pub packet_frames: u64,
 }
 
 impl Track {
-    pub(super) fn open(source: &PacketSource) -> Result<Track> {
+    /// Opens the track with this `id`, or else the default one.
+    pub(super) fn open(source: &PacketSource, id: Option<u32>) -> Result<Track> {
         const NO_AUDIO: &str = "holds no sound that we can decode";
-        let track = source.track().context(NO_AUDIO)?;
+        let track = source.track(id).context(NO_AUDIO)?;
         let parameters = track.codec_params.as_ref().and_then(|it| it.audio()).context(NO_AUDIO)?;
         let (decoder, rate, channels) = Decompressor::new(parameters)?;
         StreamInfo::check_limits(rate, channels)?;
@@ -100,7 +100,6 @@ impl Track {
             stream,
             frames: track.num_frames.filter(|&frames| frames > 0),
             delay: track.delay.unwrap_or(0).into(),
-            packet_frames: parameters.max_frames_per_packet.unwrap_or(0),
             padding: track.padding.unwrap_or(0).into(),
         })
     }

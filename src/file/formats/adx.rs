@@ -8,6 +8,7 @@ use crate::codec::{Codec, Format};
 use crate::file::fields::{FieldReader, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, Muxer};
 use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
+use crate::file::surplus::checked_payload;
 use crate::file::{CodecParams, Endian, Input, Metadata, SampleLoop, StreamInfo, codec};
 
 const MAGIC: [u8; 2] = [0x80, 0];
@@ -73,7 +74,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         metadata.loops.extend(SampleLoop::forward(start..end.min(frames.unwrap_or(u64::MAX))));
     }
     let end = PayloadEnd { frames, end_marker: true, ..PayloadEnd::default() };
-    Ok(Payload::Contiguous(StreamInfo::coded(params, channels.into()), end))
+    checked_payload(input, StreamInfo::coded(params, channels.into()), end, metadata)
 }
 
 /// Reads the predictor history of version 4, which has space for two channels even in mono.

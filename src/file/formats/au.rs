@@ -7,6 +7,7 @@ use crate::file::fields::{FieldReader, field_text, u32s_be};
 use crate::file::metadata::tags::{COMMENT, TagStyle};
 use crate::file::muxer::{Contents, Muxer};
 use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
+use crate::file::surplus::checked_payload;
 use crate::file::{CodecParams, Endian, Input, Metadata, Pcm, StreamInfo, codec};
 
 const FIELD_BYTES: u32 = 24;
@@ -66,7 +67,8 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     }
     ensure!(input.skip_to(start)?, "is cut short before its sound begins");
     let is_known = bytes != UNKNOWN_BYTES && bytes != 0;
-    Ok(Payload::Contiguous(stream, PayloadEnd::after_bytes(is_known.then_some(bytes.into()))))
+    let end = PayloadEnd::after_bytes(is_known.then_some(bytes.into()));
+    checked_payload(input, stream, end, metadata)
 }
 
 /// The annotation is free text, in which FFmpeg and SoX write one `name=value` tag per line.

@@ -6,7 +6,7 @@ use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, u16s_le, u32s_le};
 use crate::file::muxer::{Contents, Muxer, PacketPosition};
 use crate::file::payload::{Length, Payload, PayloadSize};
-use crate::file::{Endian, Input, Metadata, StreamInfo};
+use crate::file::{Endian, Input, Metadata, StreamInfo, surplus};
 
 const CHUNK_MAGIC: [u8; 4] = 0xDEAF_u32.to_le_bytes();
 const CHUNK_HEADER_BYTES: usize = 8;
@@ -44,25 +44,31 @@ pub fn read_header(input: &mut Input, _: &mut Metadata) -> Result<Payload> {
     let channels = 1 + usize::from(flags & STEREO);
     let stream = StreamInfo::for_codec("westwood", rate.into(), channels)?;
     let frames = decoded_bytes.map(|bytes| u64::from(bytes) / 2 / channels as u64);
-    let demuxer = AudDemuxer { end: input.position() + u64::from(stated_bytes) };
+    let demuxer = AudDemuxer { end: input.position() + u64::from(stated_bytes), fault: None };
     Ok(Payload::Demuxed(stream, Box::new(demuxer), frames.map_or(Length::Unknown, Length::Stated)))
 }
 
 struct AudDemuxer {
     end: u64,
+    fault: Option<String>,
 }
 
 impl Demuxer for AudDemuxer {
     fn next(&mut self, input: &mut Input, bytes: &mut Vec<u8>) -> Result<DemuxEvent> {
         let expects_chunk = input.position() < self.end;
-        let header = input.read_up_to(CHUNK_HEADER_BYTES)?;
-        if header.get(4..) != Some(&CHUNK_MAGIC) {
+        if input.peek(CHUNK_HEADER_BYTES)?.get(4..) != Some(&CHUNK_MAGIC) {
+            self.fault = surplus::report(input, None)?;
             return Ok(if expects_chunk { DemuxEvent::Truncated } else { DemuxEvent::End });
         }
+        let header = input.read_up_to(CHUNK_HEADER_BYTES)?;
         let size = FieldReader::new(&header, Endian::Little).u16()?.into();
         let codes = input.read_up_to(size)?;
         bytes.extend(&codes);
         Ok(if codes.len() < size { DemuxEvent::Truncated } else { DemuxEvent::Bytes })
+    }
+
+    fn fault(&self) -> Option<String> {
+        self.fault.clone()
     }
 }
 

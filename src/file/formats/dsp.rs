@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use crate::file::fields::{FieldReader, i16s_be, u16s_be, u32s_be};
 use crate::file::muxer::{Contents, DecodedExcerpt, Muxer, PacketPosition};
 use crate::file::payload::{Payload, PayloadEnd, PayloadSize};
+use crate::file::surplus::checked_payload;
 use crate::file::{CodecParams, Endian, Input, Metadata, RATES, SampleLoop, StreamInfo, codec};
 
 const HEADER_BYTES: usize = 96;
@@ -68,7 +69,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     params.history[0] = header.history;
     metadata.loops.extend(header.looped.and_then(SampleLoop::forward));
     let end = PayloadEnd { frames: Some(header.frames), ..PayloadEnd::default() };
-    Ok(Payload::Contiguous(StreamInfo::coded(params, 1), end))
+    checked_payload(input, StreamInfo::coded(params, 1), end, metadata)
 }
 
 /// Writes `.dsp`. The header has the decoder's state at the loop, which may start on any frame.

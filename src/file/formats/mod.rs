@@ -9,7 +9,11 @@ pub mod brr;
 #[cfg(feature = "cli")]
 pub mod caf;
 pub mod dsp;
+pub mod fourcc;
+#[cfg(feature = "cli")]
+pub mod mp4;
 pub mod mpeg;
+pub mod msu1;
 pub mod raw;
 pub mod synced;
 pub mod vag;

@@ -11,7 +11,7 @@ use crate::file::{CodecParams, Input, Metadata, StreamInfo};
 pub const PROBE_FRAMES: usize = 8;
 
 /// The formats of the whole frames that `bytes` start with, and each one's end.
-fn frames(codec: Codec, bytes: &[u8]) -> impl Iterator<Item = (crate::codec::Format, usize)> {
+pub fn frames(codec: Codec, bytes: &[u8]) -> impl Iterator<Item = (crate::codec::Format, usize)> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let format = SyncedDecoder::probe(codec, &bytes[end..], 1)?;

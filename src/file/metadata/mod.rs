@@ -186,8 +186,8 @@ pub struct Metadata {
     pub covers: Vec<Cover>,
     /// Names, for a warning, what was skipped as damaged, too large or of an unknown form.
     pub unread: Vec<String>,
-    /// A warning about something that the header parser had to guess.
-    pub(super) warning: Option<&'static str>,
+    /// Warnings about the audio from the header parser. Each follows the file's name in a sentence.
+    pub(super) faults: Vec<String>,
     pub(super) id3: Option<id3::RawId3>,
     /// The family that `chunks` came from. With `None`, only broadcast chunks can be copied.
     pub(super) family: Option<ChunkFamily>,
@@ -217,6 +217,20 @@ impl Metadata {
         const MAX_NAMED: usize = 20;
         if self.unread.len() < MAX_NAMED && !self.unread.contains(&what) {
             self.unread.push(what);
+        }
+    }
+
+    pub(super) fn add_fault(&mut self, fault: impl Into<String>) {
+        let fault = fault.into();
+        if !self.faults.contains(&fault) {
+            self.faults.push(fault);
+        }
+    }
+
+    /// Warns if the file has more tracks of sound than the one that is read.
+    pub(super) fn add_track_count(&mut self, count: usize) {
+        if count > 1 {
+            self.add_fault(format!("has {count} tracks of sound, of which only one was read"));
         }
     }
 

@@ -2,10 +2,11 @@
 
 mod muxer;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 pub use muxer::AiffMuxer;
 
+use super::fourcc::SoundDescription;
 use crate::codec::Codebook;
 use crate::file::chunks::ChunkReader;
 use crate::file::fields::FieldReader;
@@ -13,7 +14,8 @@ use crate::file::metadata::aiff::AiffParser;
 use crate::file::metadata::{ChunkFamily, Metadata, SampleLoop};
 use crate::file::payload::{Payload, PayloadEnd};
 use crate::file::stream::{SampleFormat, StreamInfo, codec};
-use crate::file::{Endian, Input, Pcm};
+use crate::file::surplus::checked_payload;
+use crate::file::{Endian, Input};
 
 const CODEBOOK_NAME: &[u8; 16] = b"stoc\x0bVADPCMCODES";
 const LOOPS_NAME: &[u8; 16] = b"stoc\x0bVADPCMLOOPS";
@@ -47,7 +49,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
         let has_format =
             common.as_ref().is_some_and(|(stream, _)| !is_vadpcm(stream) || codebook.is_some());
         chunks.is_complete = has_format && ssnd.is_some();
-        let Some(chunk) = chunks.next()? else { break };
+        let Some(chunk) = chunks.next(metadata)? else { break };
         match &chunk.id {
             b"COMM" | b"SSND" if chunks.is_complete => chunks.skip(chunk)?,
             b"COMM" => common = Some(read_common(&chunks.body(chunk)?, compressed)?),
@@ -81,8 +83,9 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     {
         params.codebook = Some(codebook.context("has no VADPCM codebook")?);
     }
-    // For `ima4`, `COMM` counts packets instead of frames, and writers disagree even on that.
-    let counts_packets = stream.codec() == Some(codec("ima-qt"));
+    // For these, `COMM` counts packets instead of frames, and writers disagree even on that.
+    let id = stream.codec().map(|codec| codec.spec().id);
+    let counts_packets = matches!(id, Some("ima-qt" | "westwood" | "g722" | "g726"));
     let frames = u64::from(count) * if counts_packets { stream.block().frames } else { 1 };
     parser.finish(frames as f64 / f64::from(stream.rate), metadata);
     if metadata.loops.is_empty() {
@@ -99,7 +102,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     ensure!(fits, "its sound claims to start {offset} bytes into a chunk that is shorter");
     let bytes = size.map(|size| size - 8 - offset);
     let frames = (bytes.is_some() && count > 0 && !counts_packets).then_some(frames);
-    Ok(Payload::Contiguous(stream, PayloadEnd { bytes, frames, end_marker: false }))
+    checked_payload(input, stream, PayloadEnd { bytes, frames, ..PayloadEnd::default() }, metadata)
 }
 
 /// Converts the 80-bit extended float in which AIFF stores its sample rate. Negative rates give 0.
@@ -120,36 +123,8 @@ fn read_common(body: &[u8], compressed: bool) -> Result<(StreamInfo, u32)> {
     let mut fields = FieldReader::new(body, Endian::Big);
     let (channels, count, bits) = (fields.u16()?.into(), fields.u32()?, fields.u16()?);
     let rate = rate_from_extended(fields.array()?);
-    StreamInfo::check_limits(rate, channels)?;
-
     let kind = if compressed && !fields.is_empty() { fields.array()? } else { *UNCOMPRESSED };
-    let signed = Pcm::signed(bits.div_ceil(8).into());
-    let signed = || signed.with_context(|| format!("claims samples of {bits} bits"));
-    let (pcm, endian) = match &kind.map(|letter| letter.to_ascii_lowercase()) {
-        b"none" | b"twos" => (signed()?, Endian::Big),
-        b"sowt" => (signed()?, Endian::Little),
-        b"raw " => (Pcm::U8, Endian::Big),
-        b"in24" => (Pcm::I24, Endian::Big),
-        b"42ni" | b"42n1" => (Pcm::I24, Endian::Little),
-        b"in32" => (Pcm::I32, Endian::Big),
-        b"23ni" => (Pcm::I32, Endian::Little),
-        b"fl32" => (Pcm::F32, Endian::Big),
-        b"fl64" => (Pcm::F64, Endian::Big),
-        b"gsm " | b"agsm" => return Ok((StreamInfo::for_codec("gsm", rate, channels)?, count)),
-        _ => {
-            let Some(row) = CODECS.iter().find(|row| row.1.eq_ignore_ascii_case(&kind)) else {
-                let name = match &kind {
-                    b"MAC3" | b"MAC6" => "Apple's MACE",
-                    b"QDMC" | b"QDM2" => "QDesign",
-                    b"DWVW" => "Yamaha's DWVW",
-                    _ => "AIFC compression",
-                };
-                bail!("holds {name} `{}`, which is not supported", kind.escape_ascii());
-            };
-            return Ok((StreamInfo::for_codec(row.0, rate, channels)?, count));
-        }
-    };
-    Ok((StreamInfo::pcm(rate, channels, pcm, endian), count))
+    Ok((SoundDescription::new(kind, rate, channels, bits).stream()?, count))
 }
 
 fn read_codebook(body: &[u8]) -> Result<Codebook> {

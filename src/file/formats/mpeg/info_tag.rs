@@ -18,6 +18,8 @@ const TAG_BYTES: usize = 8 + 112 + 36;
 
 pub struct InfoTag {
     pub frame_bytes: usize,
+    /// The frames after this one. An encoder that was cut off leaves zero, which is `None` here.
+    pub frames: Option<u64>,
     /// The decoded samples that come before the sound, and those of the sound.
     pub delay: u64,
     pub samples: Option<u64>,
@@ -54,13 +56,14 @@ impl InfoTag {
             .ok()
             .filter(|it| KNOWN_ENCODERS.iter().any(|name| it.starts_with(*name)));
         let counts = extension.map(|[.., a, b, c]| u64::from(u32::from_be_bytes([0, a, b, c])));
-        let all_samples =
-            frames.filter(|&frames| frames > 0).map(|frames| frames * header.samples() as u64);
+        let frames = frames.filter(|&frames| frames > 0);
+        let all_samples = frames.map(|frames| frames * header.samples() as u64);
         let trimmed = |(all, counts): (u64, u64)| {
             all.saturating_sub((counts >> 12) + (counts & 0xFFF).max(DECODER_DELAY))
         };
         Some(InfoTag {
             frame_bytes: format.bytes(),
+            frames,
             delay: counts.map_or(0, |counts| (counts >> 12) + DECODER_DELAY),
             samples: all_samples.zip(counts).map(trimmed),
             stream_bytes,

@@ -8,7 +8,7 @@ use crate::file::demuxer::{DemuxEvent, Demuxer};
 use crate::file::fields::{FieldReader, field_text};
 use crate::file::metadata::tags::{COMMENT, TagStyle};
 use crate::file::payload::{Length, Payload};
-use crate::file::{CuePoint, Endian, Input, Metadata, SampleLoop, StreamInfo};
+use crate::file::{CuePoint, Endian, Input, Metadata, SampleLoop, StreamInfo, surplus};
 
 const SILENCE: u8 = 3;
 const MARKER: u8 = 4;
@@ -52,6 +52,7 @@ impl VocParser {
         let head = input.read_up_to(4)?;
         let &[kind @ OLD_SOUND..=NEW_SOUND, a, b, c] = &head[..] else {
             self.is_truncated |= head.first().is_some_and(|&kind| kind != TERMINATOR);
+            input.seek_to(input.position() - head.len().saturating_sub(1) as u64)?;
             return Ok(None);
         };
         let stated = u64::from(u32::from_le_bytes([a, b, c, 0]));
@@ -130,6 +131,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let stream = StreamInfo::for_codec(id, format.rate, format.channels)?;
     input.seek_to(start)?;
     let frames = scan(input, format, &stream, metadata)?;
+    surplus::report_after(input, 0, metadata)?;
     input.seek_to(start)?;
     let parser = VocParser::default();
     let demuxer = VocDemuxer { parser, stream: stream.clone(), bytes_left: 0, silence_left: 0 };

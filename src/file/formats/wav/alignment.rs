@@ -21,7 +21,7 @@ pub fn find(input: &mut Input, endian: Endian, bytes: u64, metadata: &mut Metada
     })?;
     // If both alignments fit all samples, the choice is a guess, and the user is warned.
     if !(uses_top || uses_bottom || lacks_sign || is_silent) {
-        metadata.warning = Some(
+        metadata.add_fault(
             "its 24 bits were read from the low bytes of 32; \
              if they lie in the high bytes, it is 48 dB too loud",
         );

@@ -2,27 +2,29 @@
 
 use anyhow::{Context, Result, bail};
 
-use super::gsm_pairs;
+use super::{gsm_pairs, wwise};
 use crate::codec::NibbleOrder;
 use crate::file::fields::{FieldReader, u16s_le, u32s_le};
-use crate::file::payload::PayloadSize;
+use crate::file::payload_format::PayloadFormat;
 use crate::file::pcm::{Endian, Pcm};
 use crate::file::stream::{CodecParams, SampleFormat, StreamInfo, codec};
 
 pub(super) const INTEGER: u32 = 1;
-const MS_ADPCM: u32 = 2;
+pub(super) const MS_ADPCM: u32 = 2;
 const FLOAT: u32 = 3;
 const IMA_ADPCM: u32 = 0x11;
 pub(super) const GSM: u32 = 0x31;
 /// G.726 as libsndfile writes it, packed from the low bit.
 const G721: u32 = 0x40;
-const MP3: u32 = 0x55;
+const MPEG: [u32; 2] = [0x50, 0x55];
+const AAC: [u32; 6] = [0xFF, 0x1600, 0x1601, 0x1602, 0x1610, 0x706D];
+const FLAC: u32 = 0xF1AC;
 const DK4: u32 = 0x61;
 const DK3: u32 = 0x62;
-const XBOX: u32 = 0x69;
+pub(super) const XBOX: u32 = 0x69;
 /// The modes of the Vorbis codec for Windows that store Ogg pages with their headers.
 const VORBIS: [u32; 4] = [0x674F, 0x6750, 0x676F, 0x6770];
-const EXTENSIBLE: u16 = 0xFFFE;
+pub(super) const EXTENSIBLE: u16 = 0xFFFE;
 /// DFPWM has no format tag, only a subformat GUID. These are its first four bytes.
 const DFPWM: u32 = 0x38FA_C13A;
 /// The bytes that follow the format tag in a standard subformat GUID.
@@ -65,51 +67,47 @@ fn unsupported_name(tag: u32) -> Option<&'static str> {
         0x22 => "TrueSpeech",
         0x38 => "NMS ADPCM",
         0x42 | 0xA100 => "G.723.1",
-        0x50 => "MPEG layer 1 or 2",
         0x57 | 0x58 => "AMR",
         0x92 | 0x2000 => "Dolby AC-3",
-        0xFF | 0x1600..=0x1610 | 0x706D => "AAC",
         0x130 => "ACELP",
         0x160..=0x163 => "Windows Media Audio",
         0x165 | 0x166 => "XMA",
         0x270 | 0xE923_AABF => "ATRAC3",
         0x47E1_42D2 => "ATRAC9",
         0x2001 => "DTS",
+        0x3039..=0x3041 => "Wwise's Opus",
+        0x566F => "Vorbis without Ogg pages",
         0x6751 | 0x6771 => "Vorbis without its codebooks",
+        0x704F => "Opus without Ogg pages",
+        0x8311 => "Wwise's Platinum ADPCM",
         0xA109 => "Speex",
-        0xF1AC => "FLAC",
-        0xFFFF => "a Wwise codec",
+        0xAAC0 => "Wwise's AAC",
+        0xFFFB => "Wwise's HEVAG",
+        0xFFFC => "Wwise's ATRAC9",
+        0xFFFF => "Wwise's Vorbis",
         _ => return None,
     })
 }
 
-/// What a `fmt ` chunk says that the payload is.
-pub(super) enum WavFormat {
-    Plain(StreamInfo),
-    /// 24-bit samples in 32-bit slots, whose alignment has yet to be detected.
-    Slotted24(StreamInfo),
-    Gsm(StreamInfo),
-    Mp3,
-    /// Ogg Vorbis, with the header pages that some modes store in the `fmt ` chunk.
-    Vorbis(Vec<u8>),
-}
-
 /// The fields that every `fmt ` chunk starts with.
-struct FmtFields {
-    tag: u32,
-    channels: usize,
-    rate: u32,
+pub(super) struct FmtFields {
+    pub tag: u32,
+    pub channels: usize,
+    pub rate: u32,
     byte_rate: u32,
-    block_bytes: u16,
-    bits: u16,
+    pub block_bytes: u16,
+    pub bits: u16,
 }
 
-pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
+pub(in crate::file) fn read(body: &[u8], endian: Endian) -> Result<PayloadFormat> {
     let mut fields = FieldReader::new(body, endian);
     let (tag, channels, rate) = (fields.u16()?, fields.u16()?.into(), fields.u32()?);
     let (byte_rate, block_bytes, bits) = (fields.u32()?, fields.u16()?, fields.u16()?);
     let mut common = FmtFields { tag: tag.into(), channels, rate, byte_rate, block_bytes, bits };
     let _extension_bytes = fields.u16();
+    if let Some(format) = wwise::read(&common, fields.rest(), endian)? {
+        return Ok(format);
+    }
     let mut channel_mask = 0;
     if tag == EXTENSIBLE {
         let _valid_bits = fields.u16()?;
@@ -121,12 +119,18 @@ pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
         }
         fields.take(GUID_TAIL.len())?;
     }
-    if common.tag == MP3 {
-        return Ok(WavFormat::Mp3);
+    if MPEG.contains(&common.tag) {
+        return Ok(PayloadFormat::Mpeg);
+    }
+    if AAC.contains(&common.tag) {
+        return Ok(PayloadFormat::Aac);
+    }
+    if common.tag == FLAC {
+        return Ok(PayloadFormat::Flac(fields.rest().into()));
     }
     if VORBIS.contains(&common.tag) {
         let start = body.windows(4).position(|it| it == b"OggS").unwrap_or(body.len());
-        return Ok(WavFormat::Vorbis(body[start..].into()));
+        return Ok(PayloadFormat::Vorbis(body[start..].into()));
     }
     StreamInfo::check_limits(rate, channels)?;
     let is_slotted = bits == 24 && usize::from(block_bytes) == 4 * channels;
@@ -136,17 +140,15 @@ pub(super) fn read(body: &[u8], endian: Endian) -> Result<WavFormat> {
     };
     let stream = StreamInfo { channel_mask, ..stream };
     Ok(match common.tag {
-        INTEGER if is_slotted => WavFormat::Slotted24(stream),
-        GSM => WavFormat::Gsm(stream),
-        _ => WavFormat::Plain(stream),
+        INTEGER if is_slotted => PayloadFormat::Slotted24(stream, endian),
+        GSM => PayloadFormat::Repacked(stream, gsm_pairs::REPACKING),
+        _ => PayloadFormat::Plain(stream),
     })
 }
 
 fn read_pcm(common: &FmtFields, is_slotted: bool) -> Result<Pcm> {
     let pcm = match (common.tag, if is_slotted { 4 } else { common.bits.div_ceil(8) }) {
-        (FLOAT, 4) => Some(Pcm::F32),
-        (FLOAT, 8) => Some(Pcm::F64),
-        (FLOAT, _) => None,
+        (FLOAT, bytes) => Pcm::float(bytes.into()),
         (_, 1) => Some(Pcm::U8),
         (_, bytes) => Pcm::signed(bytes.into()),
     };
@@ -162,7 +164,9 @@ fn read_codec(common: &FmtFields, mut extension: FieldReader) -> Result<CodecPar
         (_, Some(name)) => bail!("holds {name} (WAV format 0x{tag:04x}), which is not supported"),
         _ => bail!("holds WAV format 0x{tag:04x}, which is not supported"),
     };
-    let mut params = CodecParams::checked(codec(id), rate, channels)?;
+    // FFmpeg runs one DFPWM coder over the interleaved samples of all channels.
+    let mut params =
+        CodecParams::checked(codec(id), rate, if tag == DFPWM { 1 } else { channels })?;
     if matches!(tag, MS_ADPCM | IMA_ADPCM | DK3 | DK4) {
         params.set_block_bytes(common.block_bytes.into())?;
     }
@@ -200,7 +204,7 @@ pub(super) fn write(stream: &StreamInfo) -> Result<(u32, Vec<u8>)> {
         }
     };
     let block = match tag {
-        GSM => PayloadSize { frames: gsm_pairs::PAIR_FRAMES, bytes: gsm_pairs::PAIR_BYTES as u64 },
+        GSM => gsm_pairs::REPACKING.block,
         _ => stream.block(),
     };
     let (Ok(block_bytes), Ok(block_frames)) = (block.bytes.try_into(), block.frames.try_into())

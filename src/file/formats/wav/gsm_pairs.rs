@@ -1,14 +1,14 @@
 //! Converts between standard GSM 06.10 blocks (33 bytes, most significant bit first, with a 4-bit
 //! magic number) and Microsoft's WAV49 packing (two blocks in 65 bytes, least significant first).
 
-use anyhow::Result;
-
-use crate::file::demuxer::{DemuxEvent, Demuxer};
-use crate::file::input::Input;
+use crate::file::payload::PayloadSize;
+use crate::file::repack::Repacking;
 
 pub const PAIR_BYTES: usize = 65;
 pub const PAIR_FRAMES: u64 = 320;
 pub const GSM_BLOCK_BYTES: usize = 33;
+pub const REPACKING: Repacking =
+    Repacking { block: PayloadSize { frames: PAIR_FRAMES, bytes: PAIR_BYTES as u64 }, unpack };
 const MAGIC: u8 = 0xD0;
 const MAGIC_BITS: usize = 4;
 
@@ -35,39 +35,12 @@ pub fn pack(blocks: &[u8], file: &mut Vec<u8>) {
     file.extend(pair);
 }
 
-fn unpack(pair: &[u8; PAIR_BYTES]) -> [u8; 2 * GSM_BLOCK_BYTES] {
-    let mut blocks = [0; _];
+fn unpack(pair: &[u8], bytes: &mut Vec<u8>) {
+    let mut blocks = [0; 2 * GSM_BLOCK_BYTES];
     blocks[0] = MAGIC;
     blocks[GSM_BLOCK_BYTES] = MAGIC;
     for (bit, position) in bit_positions().enumerate() {
         blocks[position / 8] |= (pair[bit / 8] >> (bit % 8) & 1) << (7 - position % 8);
     }
-    blocks
-}
-
-/// Unpacks WAV49 pairs into standard blocks. `frames` is the length without padding.
-pub struct GsmDemuxer {
-    /// The pairs still to read, or `None` to read to the end of the input.
-    pub pairs_left: Option<u64>,
-    pub frames: Option<u64>,
-}
-
-impl Demuxer for GsmDemuxer {
-    fn max_frames(&self) -> Option<u64> {
-        self.frames
-    }
-
-    fn next(&mut self, input: &mut Input, bytes: &mut Vec<u8>) -> Result<DemuxEvent> {
-        const BATCH_PAIRS: u64 = 100;
-        let wanted = self.pairs_left.map_or(BATCH_PAIRS, |left| left.min(BATCH_PAIRS));
-        let batch = input.read_up_to(wanted as usize * PAIR_BYTES)?;
-        let pairs = batch.as_chunks().0;
-        bytes.extend(pairs.iter().flat_map(unpack));
-        self.pairs_left = self.pairs_left.map(|left| left - pairs.len() as u64);
-        Ok(match self.pairs_left {
-            _ if pairs.len() as u64 == BATCH_PAIRS => DemuxEvent::Bytes,
-            Some(1..) => DemuxEvent::Truncated,
-            _ => DemuxEvent::End,
-        })
-    }
+    bytes.extend(blocks);
 }

@@ -4,22 +4,21 @@ mod alignment;
 mod format;
 mod gsm_pairs;
 mod muxer;
+mod wwise;
 
 use anyhow::{Context, Result, ensure};
 
+pub use alignment::find as find_alignment;
 pub use format::CODECS;
+pub(in crate::file) use format::read as read_format;
 pub use muxer::WavMuxer;
 
 use crate::file::chunks::ChunkReader;
-#[cfg(feature = "cli")]
-use crate::file::compressed::Compression;
 use crate::file::fields::FieldReader;
 use crate::file::metadata::riff::RiffParser;
 use crate::file::metadata::{ChunkFamily, Metadata};
-use crate::file::payload::{Length, Payload, PayloadEnd, PayloadSize};
-use crate::file::{Endian, Input, StreamInfo};
-use format::WavFormat;
-use gsm_pairs::{GsmDemuxer, PAIR_BYTES, PAIR_FRAMES};
+use crate::file::payload::{Payload, PayloadSize};
+use crate::file::{Endian, Input};
 
 /// The largest payload that a `ds64` chunk may claim: 16 TiB.
 const MAX_BYTES: u64 = 1 << 44;
@@ -39,7 +38,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let mut parser = RiffParser::new(endian);
     metadata.family = (endian == Endian::Little).then_some(ChunkFamily::Riff);
     let (mut format, mut data, mut count, mut ds64) = (None, None, None, None);
-    while let Some(chunk) = chunks.next()? {
+    while let Some(chunk) = chunks.next(metadata)? {
         match &chunk.id {
             b"fmt " | b"fact" | b"ds64" | b"data" if chunks.is_complete => chunks.skip(chunk)?,
             b"fmt " => format = Some(format::read(&chunks.body(chunk)?, endian)?),
@@ -74,49 +73,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
 
     let count = count.filter(|&count| count != u32::MAX).map(u64::from);
     let count = count.or(ds64.map(|ds64| ds64.frames));
-    Ok(match format {
-        WavFormat::Plain(stream) => contiguous(stream, bytes, count),
-        WavFormat::Slotted24(stream) => {
-            let pcm = alignment::find(input, endian, bytes.unwrap_or(u64::MAX), metadata)?;
-            contiguous(stream.with_pcm(pcm, endian), bytes, count)
-        }
-        WavFormat::Gsm(stream) => {
-            let pairs_left = bytes.map(|bytes| bytes / PAIR_BYTES as u64);
-            let stored = pairs_left.map(|pairs| pairs.saturating_mul(PAIR_FRAMES));
-            let frames = stored.map(|all| valid_count(all, PAIR_FRAMES, count).unwrap_or(all));
-            let length = frames.map_or(Length::Unknown, Length::Stated);
-            Payload::Demuxed(stream, Box::new(GsmDemuxer { pairs_left, frames }), length)
-        }
-        #[cfg(not(feature = "cli"))]
-        WavFormat::Mp3 | WavFormat::Vorbis(_) => {
-            anyhow::bail!("holds MP3 or Vorbis; convert it to a plain WAV first")
-        }
-        #[cfg(feature = "cli")]
-        WavFormat::Mp3 => {
-            input.end_after(bytes.unwrap_or(u64::MAX));
-            super::mpeg::read_mp3_header(input, metadata)?
-        }
-        #[cfg(feature = "cli")]
-        WavFormat::Vorbis(first_pages) => {
-            // The header pages from `fmt ` are needed only if the payload lacks a first Ogg page.
-            const OPENING_PAGE: &[u8] = b"OggS\0\x02";
-            let is_whole = input.peek(OPENING_PAGE.len())? == OPENING_PAGE;
-            let header = if is_whole { Vec::new() } else { first_pages };
-            Payload::compressed(Compression::Ogg, header, bytes)
-        }
-    })
-}
-
-fn contiguous(stream: StreamInfo, bytes: Option<u64>, count: Option<u64>) -> Payload {
-    let block_frames = stream.block().frames;
-    let frames = bytes.and_then(|bytes| valid_count(stream.frames_in(bytes), block_frames, count));
-    Payload::Contiguous(stream, PayloadEnd { bytes, frames, end_marker: false })
-}
-
-/// The stated frame `count`, if it only trims the last block of the `stored` frames. Any other
-/// count is ignored: libsndfile, for one, halves it in stereo IMA files.
-fn valid_count(stored: u64, block_frames: u64, count: Option<u64>) -> Option<u64> {
-    count.filter(|&count| count > 0 && count <= stored && stored - count < block_frames)
+    format.open(input, bytes, count, metadata)
 }
 
 /// Parses `ds64` into the file's end and the payload's size. `None` if they were never filled in.
