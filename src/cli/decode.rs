@@ -1,7 +1,7 @@
 //! `deltabend decode`: converts a codec's file or headerless stream to 16-bit PCM.
 
 use anyhow::{Context, Result, ensure};
-use clap::Args;
+use clap::{Args, value_parser};
 
 use super::files::{FilePair, Files};
 use super::input::InputHints;
@@ -9,7 +9,10 @@ use super::report::{Report, usage};
 use super::stream_options::StreamOptions;
 use super::values;
 use crate::codec::Codec;
-use crate::file::{AudioReader, AudioWriter, Container, Contents, Input, Pcm, StreamInfo};
+use crate::file::{
+    AudioReader, AudioWriter, Container, Contents, Conversion, Converter, Input, Length, LoopEdit,
+    LoopFit, Metadata, Pcm, Samples, StreamInfo,
+};
 
 const USAGE: &str = "\
 deltabend decode [OPTIONS] IN OUT
@@ -18,6 +21,7 @@ deltabend decode [OPTIONS] IN OUT
 const EXAMPLES: &str = "\
 Examples:
   deltabend decode music.adx music.wav
+  deltabend decode strings.brr strings.wav --loops 4
   deltabend decode Rips --out Sounds --to flac
   deltabend decode prompt.vox prompt.wav --rate 6000
   deltabend decode game.rom drum.wav --codec brr --offset 0x8000 --length 4500
@@ -51,6 +55,9 @@ pub struct Decode {
     /// Read at most this many bytes of IN
     #[arg(long, value_name = "N", value_parser = values::bytes)]
     length: Option<u64>,
+    /// Play the loop this many times in all, to hear its seam
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=10_000))]
+    loops: Option<u64>,
     #[command(flatten)]
     options: StreamOptions,
 }
@@ -73,14 +80,43 @@ impl Decode {
         let stream = StreamInfo { rate, ..reader.stream().clone() };
         let mut metadata = reader.metadata().clone();
         metadata.change_rate(reader.stream().rate, rate);
+        let (fit, length) = self.repeat_loop(&mut reader, &mut metadata, report)?;
 
-        let contents = Contents::new(&stream, reader.length(), &metadata);
+        let contents = Contents::new(&stream, length, &metadata);
         let mut writer = AudioWriter::new(output, container, Pcm::I16, contents)?;
-        report.read_with_progress("decoding", &mut reader, |samples| writer.write(samples))?;
+        let unchanged = Conversion { rate, channels: stream.channels };
+        let edit = LoopEdit { fit, ..LoopEdit::default() };
+        let write = |samples: &[i16]| writer.write(Samples::Int(samples));
+        let mut converter = Converter::new(&stream, unchanged, edit, write)?;
+        report.read_with_progress("decoding", &mut reader, |samples| converter.push(samples))?;
+        converter.finish()?;
         writer.finish()?;
         report.warn_about_input(&reader);
         report.list_lost_metadata(&name, container, &metadata);
         Ok(())
+    }
+
+    /// Applies `--loops`. Returns what is still to be done to the samples, and their length then.
+    fn repeat_loop(
+        &self,
+        reader: &mut AudioReader,
+        metadata: &mut Metadata,
+        report: &Report,
+    ) -> Result<(Option<LoopFit>, Length)> {
+        let Some(count) = self.loops else { return Ok((None, reader.length())) };
+        let is_repeated = reader.repeat_coded_loop(count)?;
+        let frames = if metadata.loops.is_empty() { 0 } else { reader.measure_length()? };
+        let first = metadata.loops.first().and_then(|first| first.clone().cut_at(frames));
+        let Some(first) = first else {
+            report.warn(format!("{}: has no loop, so --loops does nothing", reader.name()));
+            return Ok((None, reader.length()));
+        };
+        // The loop stays on its first round, and whatever follows it moves.
+        let fit = LoopFit::repeated(&first, reader.stream().rate, count);
+        metadata.remap_positions(|frame| fit.map_frame(frame));
+        metadata.loops[0] = first;
+        let length = Length::Exact(if is_repeated { frames } else { fit.total_frames(frames) });
+        Ok(((!is_repeated).then_some(fit), length))
     }
 
     fn open(&self, pair: &FilePair, report: &Report) -> Result<AudioReader> {

@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 use anyhow::{Result, anyhow, ensure};
 use clap::Args;
 
-use super::batch::{Batch, Naming, expand_wildcards};
+use super::batch::{Batch, expand_wildcards, with_suffix};
 use super::input::looks_like_audio;
 use super::report::{Report, usage};
 use super::values::{self, NamedContainer};
@@ -51,8 +51,10 @@ pub struct ResolvedFiles<'a> {
     args: &'a Files,
     pub inputs: Vec<PathBuf>,
     /// The output file, or the output folder if `is_batch`.
-    output: &'a Path,
+    pub output: &'a Path,
     pub is_batch: bool,
+    /// Each input gives one file for each of these, which ends the file's name before its extension.
+    pub suffixes: &'static [&'static str],
 }
 
 /// One input file and the output file to make from it.
@@ -82,7 +84,7 @@ impl Files {
                 inputs.len() + 1
             )));
         }
-        Ok(ResolvedFiles { args: self, inputs, output, is_batch })
+        Ok(ResolvedFiles { args: self, inputs, output, is_batch, suffixes: &[""] })
     }
 }
 
@@ -136,7 +138,9 @@ impl ResolvedFiles<'_> {
         batch.retain_jobs(|job| job.bytes.is_none() || looks_like_audio(&job.input, has_codec));
         let extension =
             self.args.to.as_ref().map_or(container.extension(), |to| to.extension.clone());
-        batch.name_outputs(Naming::Replace(&extension[1..]));
+        batch.suffixes = self.suffixes;
+        let is_lossless = matches!(container, Container::Wav | Container::Aifc | Container::Flac);
+        batch.name_outputs_beside_inputs(&extension[1..], self.output, is_lossless);
         batch.protect_inputs(self.output);
 
         report.start_progress(task, batch.jobs.iter().map(|job| job.bytes).sum());
@@ -146,9 +150,11 @@ impl ResolvedFiles<'_> {
             let outcome = work(&pair, &file_report);
             report.advance(job.bytes.unwrap_or(0));
             // In a batch, every error must name its file.
-            let names = [display_path(&job.input), display_path(output)];
+            let paths = [pair.output_paths(), vec![job.input.clone()]].concat();
             outcome.map_err(|error| {
-                let names_a_file = names.iter().any(|name| error.to_string().starts_with(name));
+                let message = error.to_string();
+                let names_a_file =
+                    paths.iter().any(|path| message.starts_with(&display_path(path)));
                 if names_a_file { error } else { error.context(display_path(&job.input)) }
             })
         })
@@ -156,10 +162,20 @@ impl ResolvedFiles<'_> {
 }
 
 impl FilePair<'_> {
+    /// The path of each file that the input gives.
+    pub fn output_paths(&self) -> Vec<PathBuf> {
+        self.files.suffixes.iter().map(|suffix| with_suffix(self.output, suffix)).collect()
+    }
+
     /// Creates the output file, which may be neither the input nor one of `other_inputs`.
     pub fn create(&self, other_inputs: &[Option<&Path>]) -> Result<Output> {
+        self.create_at(self.output, other_inputs)
+    }
+
+    /// Like `create`, for one of `output_paths`.
+    pub fn create_at(&self, path: &Path, other_inputs: &[Option<&Path>]) -> Result<Output> {
         let inputs: Vec<_> = other_inputs.iter().copied().flatten().chain([self.input]).collect();
-        Output::create(self.output, self.existing, &inputs).map_err(|error| {
+        Output::create(path, self.existing, &inputs).map_err(|error| {
             let has_out_folder = self.files.is_batch && self.files.args.out.is_some();
             if has_out_folder || !error.is::<OutputExists>() {
                 return error;
@@ -176,7 +192,7 @@ impl FilePair<'_> {
                 "if it is a second input, add --out DIR; if it is the output, --force replaces it"
                     .into()
             };
-            anyhow!("{}: exists already; {advice}", display_path(self.output))
+            anyhow!("{}: exists already; {advice}", display_path(path))
         })
     }
 }

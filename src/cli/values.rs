@@ -96,26 +96,64 @@ pub fn container() -> CompletingParser<NamedContainer> {
     }
 }
 
-/// The value of `--loop`, in frames. `end` is exclusive, and `None` for the end of the sound.
-#[derive(Clone, Copy)]
-pub struct LoopPoints {
-    pub start: u64,
-    pub end: Option<u64>,
+/// A place in a sound.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Position {
+    Frames(u64),
+    Seconds(f64),
 }
 
-impl fmt::Display for LoopPoints {
+impl Position {
+    fn parse(text: &str) -> Option<Position> {
+        let Some(number) = text.strip_suffix('s') else {
+            return text.parse().ok().map(Position::Frames);
+        };
+        number.parse().ok().filter(|seconds| (0.0..1e9).contains(seconds)).map(Position::Seconds)
+    }
+
+    pub fn frame(self, rate: u32) -> u64 {
+        match self {
+            Position::Frames(frame) => frame,
+            Position::Seconds(seconds) => (seconds * f64::from(rate)).round() as u64,
+        }
+    }
+}
+
+impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}", self.start)?;
-        self.end.map_or(Ok(()), |end| write!(f, ":{end}"))
+        match self {
+            Position::Frames(frame) => write!(f, "{frame}"),
+            Position::Seconds(seconds) => write!(f, "{seconds}s"),
+        }
     }
 }
 
-pub fn loop_points(text: &str) -> Result<LoopPoints, &'static str> {
-    let (start, end) = text.split_once(':').map_or((text, None), |(start, end)| (start, Some(end)));
-    match (start.parse(), end.map(str::parse).transpose()) {
-        (Ok(start), Ok(end)) if end.is_none_or(|end| end > start) => Ok(LoopPoints { start, end }),
-        _ => Err("expected a sample, or two in rising order, such as 4096 or 4096:8192"),
+/// The value of `--loop`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LoopChoice {
+    Auto,
+    /// A start, and an exclusive end or `None` for the end of the sound.
+    Points(Position, Option<Position>),
+}
+
+pub fn loop_choice(text: &str) -> Result<LoopChoice, &'static str> {
+    use Position::{Frames, Seconds};
+    const EXPECTED: &str =
+        "expected auto, a place, or two in rising order, such as 4096, 4096:8192 or 0.5s:1.25s";
+    if text == "auto" {
+        return Ok(LoopChoice::Auto);
     }
+    let (start, end) = text.split_once(':').map_or((text, None), |(start, end)| (start, Some(end)));
+    let parse = |text| Position::parse(text).ok_or(EXPECTED);
+    match (parse(start)?, end.map(parse).transpose()?) {
+        (Frames(start), Some(Frames(end))) if end <= start => Err(EXPECTED),
+        (Seconds(start), Some(Seconds(end))) if end <= start => Err(EXPECTED),
+        (start, end) => Ok(LoopChoice::Points(start, end)),
+    }
+}
+
+pub fn fade(text: &str) -> Result<f64, String> {
+    parse_in_range(text.trim_end_matches("ms"), 0.0..=5000.0, "a number of milliseconds")
 }
 
 fn parse_in_range<T>(text: &str, range: RangeInclusive<T>, what: &str) -> Result<T, String>

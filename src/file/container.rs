@@ -145,9 +145,14 @@ impl Container {
         matches!(self, Pcm | Raw | Bin)
     }
 
-    /// Whether players of this format take only one channel, although its codec can have more.
+    /// Whether most players of this format take only one channel, although its codec can have more.
     pub fn is_mono(self) -> bool {
         matches!(self, Vag | Ulaw | Alaw)
+    }
+
+    /// The frames of silence that the container puts before the sound.
+    pub fn leading_frames(self) -> u64 {
+        if self == Vag { vag::BLOCK_FRAMES } else { 0 }
     }
 
     /// The bit order that this container prescribes for G.726, or `None` if the user may choose.

@@ -1,8 +1,11 @@
-//! Prepares audio for an encoder: remixes, resamples, rebuilds the loop and rounds to 16 bits.
+//! Prepares audio for an encoder: remixes, resamples, edits the loop and rounds to 16 bits.
+
+use std::ops::Range;
 
 use anyhow::Result;
 
-use super::{LoopFit, LoopRenderer, Resampler, Samples, StreamInfo};
+use super::looping::{ClickDetector, LoopRenderer, SeamCrossfade, Sink};
+use super::{LoopFit, Resampler, Samples, StreamInfo};
 
 /// The format to convert to.
 #[derive(Clone, Copy)]
@@ -23,95 +26,139 @@ impl Conversion {
     }
 }
 
-/// Converts a stream batch by batch, and passes the result to `Consume`.
+/// What is done to a sound's loop on the way.
+#[derive(Clone, Default)]
+pub struct LoopEdit {
+    /// The forward loop whose seam is checked for a click, and the frames of its crossfade.
+    pub seam: Option<Range<u64>>,
+    pub fade_frames: u64,
+    /// How the sound is padded, unrolled or resampled for the loop; `None` if it needs no change.
+    pub fit: Option<LoopFit>,
+    /// Whether the fields above count frames at the output's rate, and not at the input's.
+    pub is_at_output_rate: bool,
+}
+
+/// Converts a stream batch by batch, and passes the result to `Consume`. The loop is edited before
+/// or after the resampler, at the rate at which it is counted.
 pub struct Converter<Consume> {
     conversion: Conversion,
     input_channels: usize,
-    resampler: Option<Resampler>,
+    early_resampler: Option<Resampler>,
+    crossfade: Option<SeamCrossfade>,
     floats: Vec<f32>,
     remixed: Vec<f32>,
     post: PostProcessor<Consume>,
 }
 
 impl<Consume: FnMut(&[i16]) -> Result<()>> Converter<Consume> {
-    /// `fit` rebuilds the loop. `is_at_output_rate` says at which rate it counts its frames.
     pub fn new(
         input: &StreamInfo,
         conversion: Conversion,
-        fit: Option<LoopFit>,
-        is_at_output_rate: bool,
+        edit: LoopEdit,
         consume: Consume,
     ) -> Result<Self> {
         let Conversion { rate, channels } = conversion;
         let resampler = (input.rate != rate).then(|| Resampler::new(input.rate, rate, channels));
-        let post = PostProcessor {
-            looper: fit.map(|fit| LoopRenderer::new(fit, channels)),
-            captures: is_at_output_rate || resampler.is_none(),
-            consume,
-            floats: Vec::new(),
-            ints: Vec::new(),
-        };
+        let mut resampler = resampler.transpose()?;
+        let faded = edit.seam.clone().filter(|_| edit.fade_frames > 0);
         Ok(Converter {
             conversion,
             input_channels: input.channels,
-            resampler: resampler.transpose()?,
+            early_resampler: resampler.take_if(|_| edit.is_at_output_rate),
+            crossfade: faded.map(|frames| SeamCrossfade::new(frames, edit.fade_frames, channels)),
             floats: Vec::new(),
             remixed: Vec::new(),
-            post,
+            post: PostProcessor {
+                detector: edit.seam.map(|frames| ClickDetector::new(frames, channels)),
+                late_resampler: resampler,
+                looper: edit.fit.map(|fit| LoopRenderer::new(fit, channels)),
+                consume,
+                ints: Vec::new(),
+            },
         })
     }
 
     pub fn push(&mut self, samples: Samples) -> Result<()> {
-        let Converter { conversion, input_channels, resampler, floats, remixed, post } = self;
+        let Converter { conversion, input_channels, crossfade, floats, remixed, post, .. } = self;
         let samples = if *input_channels == conversion.channels {
             samples
         } else {
             conversion.remix(samples.floats(floats), *input_channels, remixed);
             Samples::Float(remixed)
         };
-        let Some(resampler) = resampler else { return post.push(samples) };
-        let samples = samples.floats(floats);
-        if !post.captures
-            && let Some(looper) = &mut post.looper
-        {
-            looper.capture(samples)?;
+        if self.early_resampler.is_none() && post.is_inactive() {
+            return (post.consume)(samples.ints(&mut post.ints));
         }
-        resampler.convert(samples, |it| post.push(Samples::Float(it)))
+        let mut fade = |samples: &[f32]| post.push_faded(samples, crossfade);
+        match &mut self.early_resampler {
+            Some(resampler) => resampler.convert(samples.floats(floats), fade),
+            None => fade(samples.floats(floats)),
+        }
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        if let Some(mut resampler) = self.resampler {
-            resampler.finish(|it| self.post.push(Samples::Float(it)))?;
+    /// Returns the size in dBFS of the click at the loop's seam, if there is one.
+    pub fn finish(mut self) -> Result<Option<f32>> {
+        if let Some(resampler) = &mut self.early_resampler {
+            resampler.finish(|samples| self.post.push_faded(samples, &mut self.crossfade))?;
+        }
+        if let Some(crossfade) = &mut self.crossfade {
+            crossfade.finish(&mut |samples| self.post.push(samples))?;
         }
         self.post.finish()
     }
 }
 
-/// The steps after resampling: rebuilding the loop, if that is needed, and rounding to 16 bits.
+/// The steps after the crossfade: checking the seam, rebuilding the loop and rounding to 16 bits.
 struct PostProcessor<Consume> {
+    detector: Option<ClickDetector>,
+    late_resampler: Option<Resampler>,
     looper: Option<LoopRenderer>,
-    /// Whether `looper` records the original loop from the samples pushed here, at the output's
-    /// rate. If not, the `Converter` gives it that loop before the resampler.
-    captures: bool,
     consume: Consume,
-    floats: Vec<f32>,
     ints: Vec<i16>,
 }
 
 impl<Consume: FnMut(&[i16]) -> Result<()>> PostProcessor<Consume> {
-    fn push(&mut self, samples: Samples) -> Result<()> {
-        let Some(looper) = &mut self.looper else {
-            return (self.consume)(samples.ints(&mut self.ints));
-        };
-        let samples = samples.floats(&mut self.floats);
-        if self.captures {
-            looper.capture(samples)?;
-        }
-        looper.process(samples, &mut |it| (self.consume)(Samples::Float(it).ints(&mut self.ints)))
+    fn is_inactive(&self) -> bool {
+        self.detector.is_none() && self.late_resampler.is_none() && self.looper.is_none()
     }
 
-    fn finish(mut self) -> Result<()> {
-        let Some(mut looper) = self.looper else { return Ok(()) };
-        looper.finish(&mut |it| (self.consume)(Samples::Float(it).ints(&mut self.ints)))
+    fn push_faded(&mut self, samples: &[f32], crossfade: &mut Option<SeamCrossfade>) -> Result<()> {
+        match crossfade {
+            Some(crossfade) => crossfade.process(samples, &mut |samples| self.push(samples)),
+            None => self.push(samples),
+        }
+    }
+
+    fn push(&mut self, samples: &[f32]) -> Result<()> {
+        if let Some(detector) = &mut self.detector {
+            detector.push(samples);
+        }
+        if let Some(looper) = &mut self.looper {
+            looper.capture(samples)?;
+        }
+        let mut round = |it: &[f32]| (self.consume)(Samples::Float(it).ints(&mut self.ints));
+        let mut rebuild = |it: &[f32]| rebuild(&mut self.looper, it, &mut round);
+        match &mut self.late_resampler {
+            Some(resampler) => resampler.convert(samples, rebuild),
+            None => rebuild(samples),
+        }
+    }
+
+    fn finish(mut self) -> Result<Option<f32>> {
+        let mut round = |it: &[f32]| (self.consume)(Samples::Float(it).ints(&mut self.ints));
+        if let Some(resampler) = &mut self.late_resampler {
+            resampler.finish(|it| rebuild(&mut self.looper, it, &mut round))?;
+        }
+        if let Some(looper) = &mut self.looper {
+            looper.finish(&mut round)?;
+        }
+        Ok(self.detector.and_then(|detector| detector.click_db()))
+    }
+}
+
+fn rebuild(looper: &mut Option<LoopRenderer>, samples: &[f32], sink: &mut Sink) -> Result<()> {
+    match looper {
+        Some(looper) => looper.process(samples, sink),
+        None => sink(samples),
     }
 }

@@ -45,11 +45,13 @@ mod writer;
 #[cfg(feature = "cli")]
 pub use audio_writer::AudioWriter;
 pub use container::Container;
-pub use converter::{Conversion, Converter};
+pub use converter::{Conversion, Converter, LoopEdit};
 pub use formats::raw::DMC_MAX_FRAMES;
 pub use formats::xa::RATES as XA_RATES;
 pub use input::{Input, RereadableInput};
-pub use looping::{LoopFit, LoopGrid, LoopRenderer};
+#[cfg(feature = "cli")]
+pub use looping::{AUTO_FADE_SECONDS, LoopSearch};
+pub use looping::{LoopFit, LoopGrid, SINGLE_CYCLE_SECONDS};
 pub use metadata::{CuePoint, FileTempo, LoopDirection, Metadata, SampleLoop};
 #[cfg(feature = "cli")]
 pub use midi::{Score, Tempo};

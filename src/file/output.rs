@@ -67,6 +67,7 @@ pub struct Output {
     pending: Option<Pending>,
     /// The real pipe or device, while `file` is a temporary stand-in that `commit` copies to it.
     spooled_pipe: Option<File>,
+    bytes: u64,
 }
 
 impl Output {
@@ -89,7 +90,7 @@ impl Output {
                 old => create_temp(path, old.ok(), existing).map(|(file, it)| (file, Some(it)))?,
             };
             ensure!(!file.is_terminal(), "is a terminal; redirect it to a file or a pipe");
-            Ok(Output { name: name.clone(), file, pending, spooled_pipe: None })
+            Ok(Output { name: name.clone(), file, pending, spooled_pipe: None, bytes: 0 })
         };
         open().with_context(|| name.clone())
     }
@@ -117,12 +118,18 @@ impl Output {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes += bytes.len() as u64;
         self.file.write_all(bytes).with_context(|| self.name.clone())
     }
 
+    /// The size of what `write` has been given.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
     pub(super) fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.rewind().with_context(|| self.name.clone())?;
-        self.write(bytes)
+        let written = self.file.rewind().and_then(|()| self.file.write_all(bytes));
+        written.with_context(|| self.name.clone())
     }
 
     /// Renames the finished file into place, or copies the spooled data to its pipe.

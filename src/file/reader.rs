@@ -222,6 +222,31 @@ impl AudioReader {
         Ok(frames)
     }
 
+    /// Makes the first loop play `count` times, if it is BRR's or the PlayStation's. Those chips keep
+    /// their predictor history when they jump back, so the bytes are repeated and not the samples.
+    /// Returns whether it was such a loop. Call it before the first `read`.
+    pub fn repeat_coded_loop(&mut self, count: u64) -> Result<bool> {
+        const BATCH_BYTES: usize = 1 << 20;
+        let is_chip = self.stream.codec().is_some_and(|it| matches!(it.spec().id, "brr" | "psx"));
+        let Some(first) = self.metadata.loops.first().filter(|_| is_chip) else { return Ok(false) };
+        let [start, end] =
+            [first.frames.start, first.frames.end].map(|it| self.stream.size_of(it).bytes);
+        let failed = format!("{}: cannot be copied to a temporary file", self.name);
+        let mut file = tempfile::tempfile().context(failed.clone())?;
+        while let Some(bytes) = self.read_coded(BATCH_BYTES)?.filter(|bytes| !bytes.is_empty()) {
+            file.write_all(&bytes).context(failed.clone())?;
+        }
+        let length = file.stream_position()?;
+        file.rewind()?;
+        let mut input = Input::new(self.name.clone(), file, Some(length));
+        let repeats = std::iter::repeat_n(start..end, count as usize);
+        input.gather(std::iter::once(0..start).chain(repeats).chain(Some(end..length)).collect());
+        let reader = ContiguousReader::new(input, self.stream.clone(), PayloadEnd::default());
+        self.length = reader.length();
+        self.source = Source::Contiguous(Box::new(reader));
+        Ok(true)
+    }
+
     /// Goes back to the first frame. It must follow `spool`.
     pub fn rewind(&mut self) -> Result<()> {
         self.frames_read = 0;

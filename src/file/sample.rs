@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::metadata::RootNote;
 use super::{
-    AudioReader, CodecParams, Container, Conversion, Converter, Input, LoopDirection, LoopFit,
-    LoopGrid, ProbeResult, SampleLoop, StreamInfo, display_path,
+    AudioReader, CodecParams, Container, Conversion, Converter, Input, LoopDirection, LoopEdit,
+    LoopFit, LoopGrid, ProbeResult, SampleLoop, StreamInfo, display_path,
 };
 use crate::codec::{
     Codec, Effort, Encoder, Feature, Format, Lookahead, Search, SyncedDecoder, Tuning,
@@ -223,7 +223,8 @@ fn encode(mut reader: AudioReader, target: &SampleTarget) -> Result<LoadedSample
         Ok(())
     };
     let conversion = Conversion { rate: target.rate, channels };
-    let mut converter = Converter::new(&stream, conversion, fit.clone(), false, consume)?;
+    let edit = LoopEdit { fit: fit.clone(), ..LoopEdit::default() };
+    let mut converter = Converter::new(&stream, conversion, edit, consume)?;
     while !is_full()
         && let Some(samples) = reader.read()?
     {

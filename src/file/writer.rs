@@ -73,6 +73,33 @@ impl ContainerWriter {
         })
     }
 
+    /// Whether a file of `contents` has at most `limit` bytes. The length must be known, and the
+    /// stream must be a codec's. Its framing is measured by muxing zeros.
+    pub fn fits(container: Container, contents: Contents, limit: u64) -> Result<bool> {
+        let mut muxer = new_muxer(container, contents, true)?;
+        let frames = contents.length.frames().context("its length is unknown")?;
+        let layout = contents.stream.codec_params().context("it has no codec")?.format.layout();
+        let coded_frames = muxer.padded_frames(frames) + layout.filter_delay() as u64;
+        let bytes = layout.preamble_bytes() as u64 + contents.stream.size_of(coded_frames).bytes;
+        let size = PayloadSize { frames, bytes };
+        // No container stores a stream in half its size, so a long one need not be counted out.
+        let header = muxer.header(Some(size)).ok().filter(|_| bytes / 2 <= limit);
+        let Some(header) = header else { return Ok(false) };
+        let mut stored = bytes;
+        if let Some(packet_bytes) = muxer.packet_bytes() {
+            let (mut packet, mut file) = (vec![0; packet_bytes], Vec::new());
+            stored = 0;
+            for (index, start) in (0..).zip((0..bytes).step_by(packet_bytes)) {
+                let count = (bytes - start).min(packet_bytes as u64);
+                let position = PacketPosition { index, is_last: start + count == bytes };
+                muxer.write_packet(&mut packet[..count as usize], position, &mut file);
+                stored += file.drain(..).len() as u64;
+            }
+        }
+        let total = stored + (header.len() + muxer.trailer(Some(size)).len()) as u64;
+        Ok(total <= limit)
+    }
+
     /// The frames of padding that the container needs after audio of `frames`.
     pub fn padding_after(&self, frames: u64) -> u64 {
         self.muxer.padded_frames(frames) - frames

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Error, anyhow};
 
-pub use naming::{Naming, case_folded};
+pub use naming::{Naming, case_folded, with_suffix};
 pub use search::expand_wildcards;
 
 use crate::file::display_path;
@@ -25,6 +25,12 @@ pub struct Job {
     real_path: Option<PathBuf>,
 }
 
+impl Job {
+    fn outputs(&self, suffixes: &[&str]) -> impl Iterator<Item = PathBuf> {
+        suffixes.iter().map(|suffix| with_suffix(&self.output, suffix))
+    }
+}
+
 /// The jobs of one run, and the paths that have already failed or been skipped.
 #[derive(Default)]
 pub struct Batch {
@@ -32,6 +38,8 @@ pub struct Batch {
     pub failures: Vec<Error>,
     /// How many files were skipped for their size or their kind, or as earlier output.
     pub skipped: usize,
+    /// Each job writes one file for each of these; see `with_suffix`.
+    pub suffixes: &'static [&'static str],
     /// The canonical path of every file that was found, even if skipped. None may be overwritten.
     found: HashSet<PathBuf>,
 }
@@ -44,12 +52,43 @@ impl Batch {
         self.skipped += before - self.jobs.len();
     }
 
+    /// Names the outputs as `Naming::Replace` does, when `out` may hold the inputs too. An input that
+    /// lies where another's output belongs is taken for the output of an earlier run, and skipped.
+    /// Lossless files may as well be originals, and are taken for that if any has no such source.
+    pub fn name_outputs_beside_inputs(&mut self, extension: &str, out: &Path, is_lossless: bool) {
+        let is_in_place = |job: &Job| {
+            let own_output = out.join(&job.output).with_extension(extension);
+            job.real_path.is_some() && own_output.canonicalize().ok() == job.real_path
+        };
+        let (in_place, sources): (Vec<Job>, _) = self.jobs.drain(..).partition(is_in_place);
+        self.jobs = sources;
+        self.name_outputs(Naming::Replace(extension));
+
+        let existing = self.existing_outputs(out);
+        let has_source = |job: &Job| job.real_path.as_ref().is_some_and(|it| existing.contains(it));
+        let are_originals = is_lossless && !in_place.iter().all(has_source);
+        for job in in_place {
+            match &job.real_path {
+                Some(real) if has_source(&job) && !are_originals => {
+                    self.found.remove(real);
+                    self.skipped += 1;
+                }
+                _ => self.jobs.push(job),
+            }
+        }
+    }
+
+    /// The canonical paths of the outputs that exist, other than links.
+    fn existing_outputs(&self, out: &Path) -> HashSet<PathBuf> {
+        let outputs = self.jobs.iter().flat_map(|job| job.outputs(self.suffixes));
+        let paths = outputs.map(|output| out.join(output)).filter(|path| !path.is_symlink());
+        paths.filter_map(|path| path.canonicalize().ok()).collect()
+    }
+
     /// Skips each input that sits at an output's path, taking it for the output of an earlier run.
     /// Such a file may be overwritten, unless the user has named it among `paths`.
     pub fn skip_earlier_output(&mut self, paths: &[PathBuf], out: &Path) {
-        let outputs = self.jobs.iter().map(|job| out.join(&job.output));
-        let earlier: HashSet<PathBuf> =
-            outputs.filter(|it| !it.is_symlink()).filter_map(|it| it.canonicalize().ok()).collect();
+        let earlier = self.existing_outputs(out);
         self.retain_jobs(|job| job.real_path.as_ref().is_none_or(|real| !earlier.contains(real)));
         self.found.retain(|real| !earlier.contains(real));
         self.found.extend(paths.iter().filter_map(|path| path.canonicalize().ok()));
@@ -59,16 +98,15 @@ impl Batch {
     pub fn protect_inputs(&mut self, out: &Path) {
         let found: HashSet<String> = self.found.iter().map(|real| case_folded(real)).collect();
         let Ok(real_out) = out.canonicalize() else { return };
+        let is_input = |output: &PathBuf| {
+            let real = out.join(output).canonicalize().unwrap_or_else(|_| real_out.join(output));
+            found.contains(&case_folded(&real))
+        };
         self.jobs.retain(|job| {
-            let output = out.join(&job.output);
-            let real = output.canonicalize().unwrap_or_else(|_| real_out.join(&job.output));
-            let is_input = found.contains(&case_folded(&real));
-            if is_input {
-                let error =
-                    anyhow!("{}: is also an input; choose another --out", display_path(&output));
-                self.failures.push(error);
-            }
-            !is_input
+            let Some(output) = job.outputs(self.suffixes).find(is_input) else { return true };
+            let name = display_path(&out.join(output));
+            self.failures.push(anyhow!("{name}: is also an input; choose another --out"));
+            false
         });
     }
 }

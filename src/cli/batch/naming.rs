@@ -1,8 +1,8 @@
 //! Gives each output a unique name, even on a case-insensitive file system.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Batch, Job};
 
@@ -20,6 +20,16 @@ pub enum Naming<'a> {
 pub fn case_folded(path: &Path) -> String {
     let parts = path.components().map(|part| part.as_os_str().to_string_lossy().to_uppercase());
     parts.collect::<Vec<_>>().join("/").to_lowercase()
+}
+
+/// Puts `suffix` at the end of a file's name, before its extension.
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    if suffix.is_empty() {
+        return path.into();
+    }
+    let mut name = path.with_extension("").into_os_string();
+    name.push(suffix);
+    Path::new(&name).with_added_extension(path.extension().unwrap_or_default())
 }
 
 impl Batch {
@@ -43,18 +53,23 @@ impl Batch {
             name.push(format!(".{extension}"));
             name
         };
-        // The first pass gives out plain names and the second numbered ones, so that no numbered
-        // name displaces a file that is really called `NAME (2)`.
-        for numbers in [1..2, 2..usize::MAX] {
-            // Only the jobs that still lack a name are retained for the next pass.
-            jobs.retain_mut(|job| {
-                let mut names = numbers.clone().map(|number| name(job, number));
-                let Some(free) = names.find(|name| taken.insert(case_folded(name.as_ref()))) else {
-                    return true;
-                };
-                job.output = free.into();
-                false
-            });
+        let mut try_name = |job: &mut Job, number: usize| {
+            let name = PathBuf::from(name(job, number));
+            let is_free = taken.insert(case_folded(&name));
+            if is_free {
+                job.output = name;
+            }
+            is_free
+        };
+        // All plain names are given out first, so that no numbered name displaces a file that is
+        // really called `NAME (2)`.
+        jobs.retain_mut(|job| !try_name(job, 1));
+        let mut next_numbers = HashMap::new();
+        for job in jobs {
+            let number = next_numbers.entry(case_folded(&job.output)).or_insert(2);
+            while !try_name(job, *number) {
+                *number += 1;
+            }
         }
     }
 }

@@ -35,7 +35,7 @@ impl Batch {
     /// Makes a job for each file in or under `paths`. A single folder's contents go straight into
     /// `out`; with several paths, each folder becomes a subfolder of `out`.
     pub fn find(paths: &[PathBuf], out: Option<&Path>) -> Batch {
-        let mut batch = Batch::default();
+        let mut batch = Batch { suffixes: &[""], ..Batch::default() };
         let out = out.and_then(|out| out.canonicalize().ok());
         for path in paths {
             match fs::metadata(path) {

@@ -1,7 +1,7 @@
 //! Notes on whether real hardware and other players can play an encoded file.
 
 use crate::cli::report::Report;
-use crate::codec::Format;
+use crate::codec::{Codec, Format};
 use crate::file::{Container, DMC_MAX_FRAMES, XA_RATES};
 
 /// FFmpeg and CRI's own decoder use different ADX arithmetic. With the wrong one, a quiet sound
@@ -41,6 +41,15 @@ fn hardware_rates(id: &str, container: Container, rate: u32) -> (Vec<u32>, usize
         _ => Vec::new(),
     };
     (rates.clone(), rates.len())
+}
+
+/// The rates in Hz, from the lowest up, of a player that chooses among only a few.
+pub fn selectable_rates(codec: Codec, container: Container) -> Option<Vec<u32>> {
+    let id = codec.spec().id;
+    let (mut rates, advised) = hardware_rates(id, container, 0);
+    rates.truncate(advised);
+    rates.sort_unstable();
+    matches!(id, "dmc" | "xa").then_some(rates)
 }
 
 pub fn print_notes(

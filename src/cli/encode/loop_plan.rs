@@ -1,100 +1,70 @@
-//! Takes an encoded file's loop from `--loop` or the input, and fits it to the container's blocks.
+//! Fits the chosen loop to the output's rate and to the container's blocks.
 
 use anyhow::Result;
-use clap::Args;
 
+use super::looped_input::{LoopOrigin, LoopedInput};
+use super::target::Target;
 use crate::cli::report::{Report, usage};
-use crate::cli::values::{self, LoopPoints};
-use crate::codec::Codec;
 use crate::file::{
-    AudioReader, Container, Length, LoopDirection, LoopFit, LoopGrid, Metadata, Resampler,
-    SampleLoop,
+    Container, Length, LoopDirection, LoopEdit, LoopFit, LoopGrid, Metadata, Resampler,
+    SINGLE_CYCLE_SECONDS, SampleLoop,
 };
-
-#[derive(Args)]
-#[command(next_help_heading = "Loop")]
-pub struct LoopFlags {
-    /// Loop from START up to END or the end, counted after --rate [default: IN's own loop]
-    #[arg(long = "loop", value_name = "START[:END]", value_parser = values::loop_points)]
-    points: Option<LoopPoints>,
-    /// Leave IN's loop out
-    #[arg(long, conflicts_with = "points")]
-    no_loop: bool,
-    /// Begin a .brr file with the two bytes of its loop's start, even if it has no loop
-    #[arg(long)]
-    pub loop_prefix: bool,
-}
 
 /// The output's loop, and the changes to the sound that it needs.
 pub struct LoopPlan {
     /// The output's metadata, with loops and cues at their new positions.
     pub metadata: Metadata,
     pub length: Length,
-    /// How the sound is padded, unrolled or resampled for the loop; `None` if it needs no change.
-    pub fit: Option<LoopFit>,
-    /// Whether `fit` counts frames at the output rate, as `--loop` does, and not at the input's.
-    pub is_at_output_rate: bool,
+    pub edit: LoopEdit,
     /// The loop's first frame, if the block there must be encoded without prediction. Some chips
     /// keep their predictor history (the last decoded samples) when they jump back, so that block
     /// has another history on a repeat than on entry.
     pub history_reset: Option<u64>,
+    /// Whether the loop has more copies than the container's shortest loop needs.
+    pub is_unrolled: bool,
+    /// The frames that the output would have without padding and unrolling.
+    pub min_frames: u64,
     notes: Vec<String>,
     warnings: Vec<String>,
 }
 
-impl LoopFlags {
-    pub fn check(&self, container: Container) -> Result<()> {
-        let extension = container.extension();
-        if self.points.is_some() && container.metadata_support().loops == 0 {
-            return Err(usage(format!(
-                "--loop is for .brr, .vag, .dsp, .adx, .wav and .aifc, not for {extension}"
-            )));
-        }
-        if self.loop_prefix && container != Container::Brr {
-            return Err(usage(format!("--loop-prefix is for .brr, not for {extension}")));
-        }
-        Ok(())
-    }
-
-    /// Plans the loop of `reader`'s sound, once it has been resampled to `rate`.
-    pub fn plan(
-        &self,
-        reader: &mut AudioReader,
-        rate: u32,
-        container: Container,
-        codec: Codec,
-    ) -> Result<LoopPlan> {
-        let input_rate = reader.stream().rate;
-        let rates = [input_rate, rate];
-        let grid = container.loop_grid(codec);
-        let mut metadata = reader.metadata().clone();
-        metadata.change_rate(input_rate, rate);
-        if self.no_loop || self.points.is_some() {
-            metadata.set_loops(Vec::new());
-        }
-        let has_loop = self.points.is_some() || !metadata.loops.is_empty();
-        let frames = (has_loop && container.metadata_support().loops > 0)
-            .then(|| reader.measure_length())
-            .transpose()?;
+impl LoopPlan {
+    /// Plans the loop of `input`, once it has been resampled to `rate`.
+    pub fn new(input: &LoopedInput, rate: u32, target: Target) -> Result<LoopPlan> {
+        let length = input.length.map(|frames| Resampler::frames_for(frames, input.rate, rate));
         let mut plan = LoopPlan {
-            metadata,
-            length: reader.length().map(|frames| Resampler::frames_for(frames, input_rate, rate)),
-            fit: None,
-            is_at_output_rate: self.points.is_some(),
+            metadata: input.metadata.clone(),
+            length,
+            edit: LoopEdit { fade_frames: input.fade_frames, ..LoopEdit::default() },
             history_reset: None,
-            notes: Vec::new(),
-            warnings: Vec::new(),
+            is_unrolled: false,
+            min_frames: length.frames().unwrap_or(0),
+            notes: input.notes.clone(),
+            warnings: input.warnings.clone(),
         };
-        match (self.points, frames) {
-            (Some(points), _) => plan.use_flag_loop(points, rates, grid)?,
-            (None, Some(frames)) => plan.use_input_loop(frames, rates, grid),
-            (None, None) => plan.rescale_positions(rates),
+        plan.metadata.change_rate(input.rate, rate);
+        let mut rates = [input.rate, rate];
+        if input.origin == LoopOrigin::Flag && input.loop_rate == rate {
+            // The loop is in its place already, and only the cues move.
+            plan.rescale_positions(rates);
+            plan.metadata.set_loops(input.metadata.loops.clone());
+            plan.edit.is_at_output_rate = true;
+            rates = [rate; 2];
+        } else if let Some((first, fade_frames)) = input.at_input_rate() {
+            plan.metadata.loops[0] = first;
+            plan.edit.fade_frames = fade_frames;
+        }
+        if target.container.metadata_support().loops == 0 {
+            plan.rescale_positions(rates);
+        } else {
+            plan.fit_first_loop(rates, target.loop_grid(), input.origin)?;
+        }
+        if target.flags.loops.loop_cue && target.container == Container::Wav {
+            plan.add_cue();
         }
         Ok(plan)
     }
-}
 
-impl LoopPlan {
     fn converted_frames(&self) -> u64 {
         self.length.frames().unwrap_or(0)
     }
@@ -106,55 +76,53 @@ impl LoopPlan {
         }
     }
 
-    /// Applies the loop of `--loop`. `rates` are the input's and the output's.
-    fn use_flag_loop(&mut self, points: LoopPoints, rates: [u32; 2], grid: LoopGrid) -> Result<()> {
-        let [_, rate] = rates;
-        let frames = self.converted_frames();
-        let wanted = SampleLoop::forward(points.start..points.end.unwrap_or(frames));
-        let Some(wanted) = wanted.filter(|it| it.frames.end <= frames) else {
-            return Err(usage(format!(
-                "--loop {points} is not inside the sound's {frames} samples at {rate} Hz"
-            )));
-        };
-        let fit = LoopFit::new(&wanted, [rate; 2], grid);
+    fn fit_first_loop(
+        &mut self,
+        rates: [u32; 2],
+        grid: LoopGrid,
+        origin: LoopOrigin,
+    ) -> Result<()> {
+        let mut fit =
+            self.metadata.loops.first().and_then(|first| LoopFit::new(first, rates, grid));
         let max_start = grid.max_start;
-        if fit.as_ref().is_some_and(|fit| fit.frames().start > max_start) {
-            let message = format!("a loop in this file starts at sample {max_start} at the latest");
-            return Err(usage(message));
+        if fit.take_if(|fit| fit.frames().start > max_start).is_some() {
+            if origin == LoopOrigin::Flag {
+                let message =
+                    format!("a loop in this file starts at sample {max_start} at the latest");
+                return Err(usage(message));
+            }
+            self.warnings
+                .push(format!("the loop is left out, as it starts after sample {max_start}"));
+            self.metadata.set_loops(Vec::new());
         }
-        self.rescale_positions(rates);
-        self.metadata.set_loops(vec![wanted]);
-        if let Some(fit) = fit {
-            self.apply_fit(fit, grid);
+        let Some(fit) = fit else {
+            self.rescale_positions(rates);
+            return Ok(());
+        };
+        let SampleLoop { frames, direction, .. } = &fit.source;
+        let is_single_cycle =
+            frames.start == 0 && frames.end as f64 <= SINGLE_CYCLE_SECONDS * f64::from(rates[0]);
+        if *direction == LoopDirection::Forward && !is_single_cycle {
+            self.edit.seam = Some(frames.clone());
         }
+        self.is_unrolled = fit.copies > grid.min_copies(&fit.source, rates);
+        if fit.drops_tail {
+            self.min_frames = LoopFit::rescale(frames.end, rates);
+        }
+        self.apply_fit(fit, grid, origin);
         Ok(())
     }
 
-    /// Applies the input's own loops. `frames` is the input's length, at its own rate.
-    fn use_input_loop(&mut self, frames: u64, rates: [u32; 2], grid: LoopGrid) {
-        let mut loops = self.metadata.loops.clone();
-        if loops.iter().any(|it| it.frames.end > frames) {
-            let warning = "the input's loop goes past the end of its sound, and is cut there";
-            self.warnings.push(warning.into());
-        }
-        loops.iter_mut().for_each(|it| it.frames.end = it.frames.end.min(frames));
-        loops.retain(|it| !it.frames.is_empty());
-        let mut fit = loops.first().and_then(|first| LoopFit::new(first, rates, grid));
-        let max_start = grid.max_start;
-        if fit.take_if(|fit| fit.frames().start > max_start).is_some() {
-            self.warnings
-                .push(format!("the loop is left out, as it starts after sample {max_start}"));
-            loops.clear();
-        }
-        self.metadata.set_loops(loops);
-        match fit {
-            Some(fit) => self.apply_fit(fit, grid),
-            None => self.rescale_positions(rates),
+    fn add_cue(&mut self) {
+        let frames = self.converted_frames();
+        self.metadata.add_loop_cue(frames);
+        if self.metadata.loops.first().is_some_and(|first| first.frames.end < frames) {
+            self.notes.push("GoldSrc and Source loop from the cue to the end of the file".into());
         }
     }
 
     /// Updates the length and the metadata for `fit`, and describes each change for the user.
-    fn apply_fit(&mut self, fit: LoopFit, grid: LoopGrid) {
+    fn apply_fit(&mut self, fit: LoopFit, grid: LoopGrid, origin: LoopOrigin) {
         let frames = fit.frames();
         let converted = self.converted_frames();
         let dropped = if fit.drops_tail { fit.tail_frames(converted) } else { 0 };
@@ -176,13 +144,15 @@ impl LoopPlan {
                 format!("it is resampled to fit, which moves its pitch by {cents:+.2} cents")
             });
         }
-        if dropped > 0 {
+        if dropped > 0 && origin == LoopOrigin::Search {
+            clauses.push(format!("the file ends with it, {dropped} samples early"));
+        } else if dropped > 0 {
             clauses.push("the file ends with it".into());
         }
         let changes_the_sound = clauses.len() > 1;
         self.notes.push(clauses.join("; "));
         // Up to a block after the loop is taken as padding for interpolation, and gets no warning.
-        if dropped > grid.length {
+        if dropped > grid.length && origin != LoopOrigin::Search {
             self.warnings.push(format!(
                 "the {dropped} samples after the loop are left out, as the chip never plays them; \
                  --no-loop keeps them"
@@ -194,7 +164,7 @@ impl LoopPlan {
             self.metadata.loops[0] =
                 SampleLoop { frames, direction: LoopDirection::Forward, ..fit.source };
             self.length = Length::Exact(fit.total_frames(converted));
-            self.fit = Some(fit);
+            self.edit.fit = Some(fit);
         }
     }
 

@@ -77,12 +77,19 @@ pub struct SignalToNoise {
     noise: f64,
 }
 
+impl SignalToNoise {
+    /// The ratio in dB, or `None` for silence and for a lossless codec.
+    pub fn decibels(&self) -> Option<f64> {
+        Some(10.0 * (self.signal / self.noise).log10()).filter(|ratio| ratio.is_finite())
+    }
+}
+
 impl fmt::Display for SignalToNoise {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match (self.signal > 0.0, self.noise > 0.0) {
-            (false, _) => write!(f, "no SNR (silence)"),
-            (true, false) => write!(f, "SNR infinite (lossless)"),
-            (true, true) => write!(f, "SNR {:.2} dB", 10.0 * (self.signal / self.noise).log10()),
+        match self.decibels() {
+            Some(ratio) => write!(f, "SNR {ratio:.2} dB"),
+            None if self.signal > 0.0 => write!(f, "SNR infinite (lossless)"),
+            None => write!(f, "no SNR (silence)"),
         }
     }
 }

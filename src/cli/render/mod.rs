@@ -3,6 +3,8 @@
 mod advice;
 mod alignment;
 mod bend_file;
+mod channel_groups;
+mod file_renderer;
 mod offline_host;
 mod ramp;
 mod sidechain;
@@ -22,12 +24,8 @@ use crate::file::{
 };
 use crate::params::{Assignment, Library, Preset, PresetError, find_preset};
 use alignment::Alignment;
-use offline_host::OfflineHost;
+use file_renderer::{FileRenderer, RenderOutcome};
 use ramp::ParameterRamp;
-use sidechain::SidechainReader;
-
-/// The chunk length, in frames, of the silence that flushes the latency and the tail.
-const SILENCE_FRAMES: usize = 16_384;
 
 const USAGE: &str = "\
 deltabend render [OPTIONS] IN OUT
@@ -151,8 +149,7 @@ impl Render {
         };
         let mut reader = open_audio(pair.input, input, report)?;
         let stream = reader.stream().clone();
-        let open_sidechain =
-            |path| SidechainReader::new(open_audio(path, Input::open(path)?, report)?, &stream);
+        let open_sidechain = |path| open_audio(path, Input::open(path)?, report);
         let mut sidechain = self.sidechain.as_deref().map(open_sidechain).transpose()?;
 
         let others = [&self.preset, &self.bend_file, &self.midi, &self.sidechain];
@@ -171,31 +168,29 @@ impl Render {
         };
 
         let alignment = Alignment::new(&patch.settings, &self.ramp, score, &stream);
-        let mut host = OfflineHost::new(&stream, patch, &alignment, score, sidechain.as_mut());
-        host.set_ramps(&self.ramp, ramp_frames);
-        let mut floats = Vec::new();
-        report.read_with_progress("rendering", &mut reader, |it| {
-            write(host.process(it.floats(&mut floats))?)
-        })?;
-        let silence = vec![0.0; SILENCE_FRAMES * stream.channels];
-        for left in (1..=host.latency + tail).rev().step_by(SILENCE_FRAMES) {
-            write(host.process(&silence[..left.min(SILENCE_FRAMES) * stream.channels])?)?;
-        }
+        let mut renderer = FileRenderer {
+            setup,
+            alignment: &alignment,
+            ramps: &self.ramp,
+            ramp_frames,
+            tail,
+            reader: &mut reader,
+            sidechain: sidechain.as_mut(),
+            report,
+        };
+        let RenderOutcome { limits, seconds } = renderer.render_all(&mut write)?;
         writer.finish()?;
 
         report.warn_about_input(&reader);
         report.list_lost_metadata(&name, container, reader.metadata());
-        for limit in host.limits().iter() {
+        for limit in limits.iter() {
             report.note(format!("to save CPU, {limit}; --set budget=full lifts this"));
         }
         let first_tempo = score.tempos.iter().rfind(|tempo| tempo.seconds == 0.0);
         let bpm = first_tempo.map_or(Transport::DEFAULT_BPM, |tempo| tempo.bpm);
         advice::explain_output(self, patch, &alignment, &stream, bpm, report);
         if self.midi.is_some() {
-            advice::check_notes(score, &patch.settings, host.seconds(), report);
-        }
-        if let Some(reader) = sidechain.as_ref().and_then(SidechainReader::finished_reader) {
-            report.warn_about_input(reader);
+            advice::check_notes(score, &patch.settings, seconds, report);
         }
         if clipped > 0 {
             report.warn(format!(

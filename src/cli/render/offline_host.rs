@@ -1,6 +1,8 @@
 //! Runs interleaved audio through the engine with a transport, notes and a sidechain, as a DAW's
 //! offline bounce would, and trims the engine's latency from the start of the output.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use fearless_simd::dispatch;
 
@@ -17,7 +19,7 @@ const BUFFER_FRAMES: usize = 2048;
 /// A ramp takes a new value once in this many frames, which the engine then smooths.
 const RAMP_FRAMES: u64 = 64;
 
-/// Hosts one engine for each pair of channels, and a mono one for an odd last channel.
+/// Hosts one engine for each pair in a group of channels, and a mono one for an odd last channel.
 pub struct OfflineHost<'a> {
     engines: Vec<Engine>,
     patch: &'a Preset,
@@ -27,9 +29,11 @@ pub struct OfflineHost<'a> {
     /// The length of the ramps, in frames.
     ramp_length: u64,
     score: &'a Score,
-    sidechain: Option<&'a mut SidechainReader>,
+    pub sidechain: Option<SidechainReader<'a>>,
     rate: f64,
+    /// The input's channel count, and those of its channels that are processed and returned.
     channels: usize,
+    group: Range<usize>,
     /// The engine's latency in frames. The caller appends as much silence to flush the end.
     pub latency: usize,
     /// The song position, in frames.
@@ -48,10 +52,11 @@ pub struct OfflineHost<'a> {
 impl<'a> OfflineHost<'a> {
     pub fn new(
         stream: &StreamInfo,
+        group: Range<usize>,
         patch: &'a Preset,
         alignment: &Alignment,
         score: &'a Score,
-        sidechain: Option<&'a mut SidechainReader>,
+        sidechain: Option<SidechainReader<'a>>,
     ) -> Self {
         let rate = f64::from(stream.rate);
         let engine = |first_channel: usize| {
@@ -63,7 +68,7 @@ impl<'a> OfflineHost<'a> {
             engine
         };
         OfflineHost {
-            engines: (0..stream.channels).step_by(2).map(engine).collect(),
+            engines: group.clone().step_by(2).map(engine).collect(),
             patch,
             settings: alignment.settings,
             ramps: &[],
@@ -72,6 +77,7 @@ impl<'a> OfflineHost<'a> {
             sidechain,
             rate,
             channels: stream.channels,
+            group,
             latency: alignment.frames,
             position: 0,
             next_note: 0,
@@ -104,11 +110,13 @@ impl<'a> OfflineHost<'a> {
     /// Processes whole interleaved frames. The first `latency` frames of output are dropped, so the
     /// first calls return less than they take.
     pub fn process(&mut self, input: &[f32]) -> Result<&[f32]> {
-        let to_trim = (self.latency as u64).saturating_sub(self.position) as usize * self.channels;
+        let (channels, width) = (self.channels, self.group.len());
+        let total = input.len() / channels;
+        let to_trim = (self.latency as u64).saturating_sub(self.position) as usize;
         let mut output = std::mem::take(&mut self.output);
-        output.resize(input.len(), 0.0);
+        output.resize(total * width, 0.0);
         let mut start = 0;
-        while start < input.len() {
+        while start < total {
             let (tempo, mut frames) = self.advance_tempo();
             if !self.ramps.is_empty() {
                 frames = frames.min((RAMP_FRAMES - self.position % RAMP_FRAMES) as usize);
@@ -116,12 +124,13 @@ impl<'a> OfflineHost<'a> {
                 let progress = elapsed as f64 / self.ramp_length.max(1) as f64;
                 self.settings = ramped(self.settings, self.ramps, progress as f32);
             }
-            let span = start..input.len().min(start + frames * self.channels);
-            start = span.end;
-            self.process_buffer(&input[span.clone()], &mut output[span], tempo)?;
+            let end = total.min(start + frames);
+            let part = &input[start * channels..end * channels];
+            self.process_buffer(part, &mut output[start * width..end * width], tempo)?;
+            start = end;
         }
         self.output = output;
-        Ok(&self.output[to_trim.min(input.len())..])
+        Ok(&self.output[to_trim.min(total) * width..])
     }
 
     fn frames_until(&self, seconds: f64) -> u64 {
@@ -163,7 +172,7 @@ impl<'a> OfflineHost<'a> {
             Some(reader) => (reader.channels, reader.read(frames)?),
             None => (0, &[][..]),
         };
-        for (engine, first) in self.engines.iter_mut().zip((0..).step_by(2)) {
+        for (engine, first) in self.engines.iter_mut().zip(self.group.clone().step_by(2)) {
             let mut pair = self.pair.each_mut().map(|channel| &mut channel[..frames]);
             let pair = &mut pair[..(channels - first).min(2)];
             deinterleave(&input[first..], channels, pair);
@@ -183,7 +192,7 @@ impl<'a> OfflineHost<'a> {
                 ..Context::new(&self.settings)
             };
             engine.process(pair, context);
-            interleave(pair, &mut output[first..], channels);
+            interleave(pair, &mut output[first - self.group.start..], self.group.len());
         }
         self.position += frames as u64;
         Ok(())

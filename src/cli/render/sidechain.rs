@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use crate::file::{AudioReader, Resampler, StreamInfo};
 
-pub struct SidechainReader {
-    reader: AudioReader,
+pub struct SidechainReader<'a> {
+    reader: &'a mut AudioReader,
     resampler: Option<Resampler>,
     /// The file's channel count if it is 1, 2 or that of `render`'s input. Else 1, for a downmix.
     pub channels: usize,
@@ -17,8 +17,8 @@ pub struct SidechainReader {
     mixed: Vec<f32>,
 }
 
-impl SidechainReader {
-    pub fn new(reader: AudioReader, input: &StreamInfo) -> Result<SidechainReader> {
+impl<'a> SidechainReader<'a> {
+    pub fn new(reader: &'a mut AudioReader, input: &StreamInfo) -> Result<Self> {
         let StreamInfo { rate, channels, .. } = *reader.stream();
         let channels = if channels <= 2 || channels == input.channels { channels } else { 1 };
         let resampler = (rate != input.rate).then(|| Resampler::new(rate, input.rate, channels));
@@ -47,7 +47,7 @@ impl SidechainReader {
 
     /// The file's reader, if it reached the end. Before that it would report the file as truncated.
     pub fn finished_reader(&self) -> Option<&AudioReader> {
-        self.has_ended.then_some(&self.reader)
+        self.has_ended.then_some(self.reader)
     }
 
     fn refill(&mut self) -> Result<()> {

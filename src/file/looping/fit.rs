@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use crate::file::RATES;
 use crate::file::metadata::{LoopDirection, SampleLoop};
 
 /// The largest relative change in a loop's length. It is 0.87 cents of pitch, which is inaudible.
@@ -24,6 +25,8 @@ pub struct LoopGrid {
     /// Whether the chip loops at a flag in a block. The loop must then end the file, and its first
     /// block is predicted from other samples on entry than on each repeat.
     pub uses_flags: bool,
+    /// Whether a short loop is unrolled to fit exactly, although fewer copies would be in tune.
+    pub prefers_exact: bool,
 }
 
 impl LoopGrid {
@@ -34,7 +37,35 @@ impl LoopGrid {
         max_start: u64::MAX,
         directions: &[],
         uses_flags: false,
+        prefers_exact: true,
     };
+
+    /// The fewest copies of `source` that are long enough for a loop. `rates` are the old and the new.
+    pub fn min_copies(self, source: &SampleLoop, rates: [u32; 2]) -> u64 {
+        let min_length = self.min_length.max(self.length) as f64 - self.length as f64 / 2.0;
+        (min_length / exact_length(source.period(), rates)).ceil().max(1.0) as u64
+    }
+
+    /// Whether one copy of a loop of `frames` fits in tune.
+    pub fn holds_once(self, frames: u64, rates: [u32; 2]) -> bool {
+        let exact = exact_length(frames, rates);
+        (self.nearest_length(exact) as f64 / exact - 1.0).abs() <= MAX_STRETCH
+    }
+
+    /// The rate in Hz near the second of `rates` at which `source` fits without being unrolled.
+    pub fn rate_for(self, source: &SampleLoop, rates: [u32; 2]) -> u32 {
+        let frames = self.min_copies(source, rates) * source.period();
+        if self.holds_once(frames, rates) {
+            return rates[1];
+        }
+        let exact = exact_length(frames, rates);
+        let rate = f64::from(rates[1]) * self.nearest_length(exact) as f64 / exact;
+        (rate.round() as u32).clamp(*RATES.start(), *RATES.end())
+    }
+
+    fn nearest_length(self, exact: f64) -> u64 {
+        (exact / self.length as f64).round() as u64 * self.length
+    }
 }
 
 /// The layout of the output: silence, the audio before the loop, the rebuilt loop, then the tail.
@@ -52,6 +83,8 @@ pub struct LoopFit {
     /// an alternating loop is its way there and back.
     pub length: u64,
     pub copies: u64,
+    /// The frames of the original that the rebuilt loop spans, at the old rate.
+    pub(super) source_frames: u64,
     /// Whether the audio after the loop is left out, as the chip would never reach it.
     pub drops_tail: bool,
 }
@@ -66,13 +99,14 @@ impl LoopFit {
         // Each candidate is a number of copies, its length on the grid, and the stretch it needs.
         let candidates = (1..).filter_map(|copies| {
             let exact = exact_length(copies * source.period(), rates);
-            let length = (exact / grid.length as f64).round() as u64 * grid.length;
+            let length = grid.nearest_length(exact);
             let stretch = (length as f64 / exact - 1.0).abs();
             (length >= grid.min_length).then_some((copies, length, stretch))
         });
         let mut short = candidates.clone().take_while(|&(_, length, _)| length <= MAX_EXACT_FRAMES);
         // Without a block grid, an exact fit is not worth extra copies.
-        let exact = short.find(|&(.., stretch)| stretch < 1e-12).filter(|_| grid.length > 1);
+        let wants_exact = grid.prefers_exact && grid.length > 1;
+        let exact = wants_exact.then(|| short.find(|&(.., stretch)| stretch < 1e-12)).flatten();
         let near = || candidates.clone().find(|&(.., stretch)| stretch <= MAX_STRETCH);
         let (copies, length, _) = exact.or_else(near)?;
         // The entry is where the repetition begins: the loop's start, or a backward loop's end.
@@ -84,8 +118,25 @@ impl LoopFit {
             replaced: start..start + LoopFit::rescale(source.frames.end - source.entry(), rates),
             length,
             copies,
+            source_frames: copies * source.period(),
             drops_tail: grid.uses_flags,
         })
+    }
+
+    /// The layout of a sound at `rate` Hz whose loop is played `count` times before its tail.
+    pub fn repeated(source: &SampleLoop, rate: u32, count: u64) -> LoopFit {
+        let replaced = source.entry()..source.frames.end;
+        let length = replaced.end - replaced.start + (count - 1) * source.period();
+        LoopFit {
+            source: source.clone(),
+            rates: [rate; 2],
+            padding: 0,
+            replaced,
+            length,
+            copies: count,
+            source_frames: length,
+            drops_tail: false,
+        }
     }
 
     /// Converts a position from the first of `rates` to the nearest frame at the second.
@@ -94,19 +145,14 @@ impl LoopFit {
         ((u128::from(frame) * to + from / 2) / from).min(1 << 62) as u64
     }
 
-    /// The frames of the original that the rebuilt loop spans, at the old rate.
-    pub(super) fn source_frames(&self) -> u64 {
-        self.copies * self.source.period()
-    }
-
     /// The pitch shift that the stretch causes, in cents.
     pub fn cents(&self) -> f64 {
-        1200.0 * (exact_length(self.source_frames(), self.rates) / self.length as f64).log2()
+        1200.0 * (exact_length(self.source_frames, self.rates) / self.length as f64).log2()
     }
 
     /// Whether the rebuilt loop consists of the original samples, without resampling.
     pub fn is_copied(&self) -> bool {
-        self.rates[0] == self.rates[1] && self.length == self.source_frames()
+        self.rates[0] == self.rates[1] && self.length == self.source_frames
     }
 
     /// The rebuilt loop's position in the output.
@@ -162,6 +208,13 @@ mod tests {
         // 4001 becomes 4000 = 250 * 16, and 1200 * log2(4001 / 4000) = 0.43 cents.
         let fit = fit(0..4001, [32_000; 2], BLOCKS);
         assert_eq!((fit.copies, fit.length, (fit.cents() * 100.0).round()), (1, 4000, 43.0));
+    }
+
+    #[test]
+    fn a_nearby_rate_makes_one_copy_fit() {
+        // 100 frames at 32000 Hz are 96 = 6 * 16 at 30720 Hz. A loop of 5 needs two copies for a block.
+        let rate_for = |end| BLOCKS.rate_for(&SampleLoop::forward(0..end).unwrap(), [32_000; 2]);
+        assert_eq!([100, 4001, 5].map(rate_for), [30_720, 32_000, 51_200]);
     }
 
     #[test]

@@ -7,14 +7,13 @@ use anyhow::{Context, Result};
 use super::cycle::Cycle;
 use super::fit::LoopFit;
 use super::interpolator::Interpolator;
+use super::{Sink, overlap};
 use crate::file::metadata::LoopDirection;
 
 const BATCH_FRAMES: u64 = 4096;
 /// A resampled loop can end up to a sample out of phase with the tail, so the two are crossfaded.
 const FADE_FRAMES: u64 = 64;
 const STORE_FAILED: &str = "the loop cannot be kept in a temporary file";
-
-type Sink<'a> = dyn FnMut(&[f32]) -> Result<()> + 'a;
 
 /// Takes the sound twice: `capture` stores the original loop, and `process` makes the output.
 pub struct LoopRenderer {
@@ -34,16 +33,9 @@ pub struct LoopRenderer {
     rendered: Vec<f32>,
 }
 
-/// The part of `samples` that lies in the frame range `wanted`, if they start at frame `first`.
-fn overlap(samples: &[f32], channels: usize, first: u64, wanted: Range<u64>) -> &[f32] {
-    let frames = (samples.len() / channels) as u64;
-    let [start, end] = [wanted.start, wanted.end].map(|it| it.saturating_sub(first).min(frames));
-    &samples[start as usize * channels..end as usize * channels]
-}
-
 impl LoopRenderer {
     pub fn new(fit: LoopFit, channels: usize) -> LoopRenderer {
-        let step = fit.source_frames() as f64 / fit.length as f64;
+        let step = fit.source_frames as f64 / fit.length as f64;
         LoopRenderer {
             step,
             cycle: Cycle::new(channels, fit.source.direction),
