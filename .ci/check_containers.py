@@ -193,6 +193,31 @@ def a_format_that_we_lack_is_named(name, flags, words):
     assert words in messages and "--codec" not in messages, messages
 
 
+def the_sound_of_a_video_is_ffmpegs(name, flags, least_snr=None):
+    """Its first second is compared, since FFmpeg plays some padding."""
+    ffmpeg(f"-i in.wav -f lavfi -i testsrc=d=2:s=32x32 -c:v mpeg4 {flags} {name}")
+    ours, theirs = our_decode(name), by_ffmpeg(name)
+    assert abs(len(ours) - len(theirs)) < 2 * BLOCK, f"{len(ours)} and {len(theirs)} samples"
+    count = facts(name)["rate"]
+    assert_alike(ours[:count], theirs[:count], least_snr)
+
+
+def aac_opens_after_junk_and_in_wav():
+    ffmpeg("-i in.wav a.aac")
+    stream, tag = Path("a.aac").read_bytes(), b"ID3\4\0\0\0\0\0\x0a" + bytes(10)
+    form = chunk(b"fmt ", struct.pack("<HHIIHHH", 0x1600, 2, 44100, 16000, 1, 0, 0))
+    wav = chunk(b"RIFF", b"WAVE" + form + chunk(b"data", stream))
+    for file in (tag + bytes(700) + stream, tag + b"\xff\xf1 junk" * 9 + stream, wav):
+        assert_same(our_decode("-", stdin=file), our_decode("a.aac"))
+
+
+def a_wrong_count_of_packets_cuts_nothing(name, box, offset):
+    ffmpeg(f"-i in.wav -c:a alac {name}")
+    data = bytearray(Path(name).read_bytes())
+    struct.pack_into(">I", data, data.rindex(box) + offset, 3)
+    assert_same(our_decode("-", stdin=data, warning=""), by_ffmpeg("in.wav"))
+
+
 def a_fragmented_mp4_is_read_to_its_end():
     ffmpeg("-i in.wav -aac_pns 0 -movflags frag_keyframe -frag_duration 100000 a.m4a")
     assert_alike(our_decode("a.m4a"), by_ffmpeg("a.m4a"), 60)
@@ -295,6 +320,12 @@ def checks():
         *(("ffmpeg", "a.w64", f"-c:a pcm_{it}", by_ffmpeg) for it in ("s16le", "s24le", "f32le")),
         *(("libsndfile", "a.w64", f"W64 {it}", by_libsndfile) for it in ("PCM_16", "MS_ADPCM")),
         ("sox", "a.w64", "", by_sox),
+        *(("ffmpeg", name, "-c:a flac", by_ffmpeg) for name in ("a.wav", "a.caf")),
+        *(("ffmpeg", name, "-c:a mp2", by_ffmpeg, "", 60) for name in ("a.wav", "a.caf")),
+        *(("ffmpeg", "a.caf", f"-c:a {it} {narrow}", by_ffmpeg) for it in ("gsm", "gsm_ms")),
+        ("ffmpeg", "a.caf", "-c:a adpcm_ms", by_ffmpeg),
+        ("ffmpeg", "a.aifc", "-c:a adpcm_ima_ws", by_ffmpeg),
+        ("ffmpeg", "a.wav", "-c:a dfpwm -ar 48000", by_ffmpeg),
     ]:
         yield we_read_theirs, *row
 
@@ -323,13 +354,37 @@ def checks():
     for name in ("a.wav", "a.aiff"):
         yield libsndfile_finds_the_loop, "render {} {}", name, (4096, 8192)
         yield libsndfile_finds_the_loop, "encode {} {} --rate 16000", name, (2048, 4096)
-        yield libsndfile_finds_the_loop, "encode {} {} --loop 100:900", name, (100, 900)
+        yield libsndfile_finds_the_loop, "encode {} {} --loop 100:868", name, (100, 868)
     yield (we_find_the_loop_that_sox_carries_over,)
     for source in [("t.wav", ""), ("t.aiff", "-write_id3v2 1"), ("t.flac", ""), ("t.mp3", "")]:
         yield from ((tags_reach_ffmpeg, *source, f"a.{it}") for it in ("wav", "aiff", "flac"))
     yield from ((tags_reach_ffmpeg, f"t.{it}", "", "a.wav") for it in ("m4a", "ogg", "opus", "caf"))
     for pair in [("t.flac", "a.wav"), ("t.mp3", "a.flac"), ("t.m4a", "a.aiff")]:
         yield a_cover_reaches_ffmpeg, *pair
+    fragmented = "-movflags frag_keyframe+empty_moov"
+    for row in [
+        *(
+            ("a.mov", f"-c:a pcm_{it} -ac {channels}", 70)
+            for it in ("u8", "s8", "s16le", "s16be", "s24le", "s24be", "s32le", "f32le", "f64be")
+            for channels in (1, 2)
+        ),
+        *(("a.mov", f"-c:a {it}") for it in ("pcm_mulaw", "pcm_alaw", "adpcm_ms", "alac")),
+        ("a.mov", "-c:a pcm_s24le -ac 6 -ar 96000", 70),
+        ("a.mov", "-c:a adpcm_ima_qt", 40),
+        ("a.mov", "-c:a libgsm -ar 8000 -ac 1"),
+        ("a.mov", f"-c:a pcm_s16le {fragmented}"),
+        ("a.mp4", f"-c:a libmp3lame {fragmented}", 60),
+        *(
+            (name, f"-c:a {it}", 60)
+            for name in ("a.mov", "a.mp4")
+            for it in ("libmp3lame", "libmp3lame -ac 1 -ar 22050", "mp2")
+        ),
+        ("a.mp4", "-c:a libvorbis", 60),
+    ]:
+        yield the_sound_of_a_video_is_ffmpegs, *row
+    yield (aac_opens_after_junk_and_in_wav,)
+    for row in [("a.m4a", b"stts", 12), ("a.caf", b"pakt", 16), ("a.caf", b"pakt", 24)]:
+        yield a_wrong_count_of_packets_cuts_nothing, *row
     yield (a_fragmented_mp4_is_read_to_its_end,)
     yield (an_mp4_with_an_absurd_offset_fails_in_one_line,)
     yield (broadcast_data_follows_a_change_of_rate,)
@@ -343,6 +398,8 @@ def checks():
         ("a.m4a", "-ac 6", "surround AAC"),
         ("a.spx", "", "Speex"),
         ("a.wav", "-c:a wmav2", "Windows Media"),
+        ("a.ts", "", "transport stream"),
+        ("a.mov", "-c:a wmav2", "Windows Media"),
         ("a.tta", "", "True Audio"),
         ("a.ircam", "", "IRCAM"),
     ]:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import struct
 import sys
 from pathlib import Path
 
@@ -50,7 +51,56 @@ def it_plays_our_loop(name, flags, frames, start, end, waves):
     assert seam < limit, seam
 
 
+def it_finds_both_sides_of_a_pair():
+    deltabend("encode in.wav a.dsp --force --channels 2")
+    ours = np.stack([our_decode(f"a_{side}.dsp") for side in "LR"], axis=1)
+    assert_same(ours.ravel(), play("a_L.dsp", "-i")[0].ravel())
+
+
+def it_takes_our_cue_for_a_loop(points, start, end):
+    deltabend(f"encode in.wav a.wav --force --codec u8 --loop {points} --loop-cue", warning="")
+    Path("a.wav").write_bytes(Path("a.wav").read_bytes().replace(b"smpl", b"JUNK"))
+    theirs = json.loads(run("vgmstream-cli", "-m", "-I", "a.wav").stdout)["loopingInfo"]
+    assert (theirs["start"], theirs["end"]) == (start, end or len(our_decode("a.wav")) // 2), theirs
+
+
+def we_play_adx_as_it_does(version):
+    deltabend("encode in.wav a.adx --force --codec adx-cri")
+    data = bytearray(Path("a.adx").read_bytes())
+    data[18], data[3] = version, data[3] + 4
+    data[24:28] = bytes([1, 2, 3, 4, 250, 6, 251, 8])
+    Path("a.adx").write_bytes(data)
+    assert_same(our_decode("a.adx"), play("a.adx", "-i")[0].ravel())
+
+
+def we_play_wwise_as_it_does(order, tag, channels):
+    def chunk(name, body):
+        return name + struct.pack(f"{order}I", len(body)) + body
+
+    extension = struct.pack(f"{order}HI", 0, 3)
+    if tag == 0xFFF0:
+        deltabend("encode in.wav a.dsp --force")
+        dsp = Path("a.dsp").read_bytes()
+        data = dsp[96:]
+        extension += struct.pack(">I", len(data) // 8 * 14) + dsp[28:74] + bytes(2)
+    else:
+        blocks = np.random.default_rng(1).integers(0, 256, (200, 36), dtype=np.uint8)
+        blocks[:, 2] %= 60
+        data = blocks.tobytes()
+    fields = (tag, channels, 22050, 12000, 36 * channels, 4, len(extension))
+    form = chunk(b"fmt ", struct.pack(f"{order}HHIIHHH", *fields) + extension)
+    magic = b"RIFF" if order == "<" else b"RIFX"
+    Path("a.wem").write_bytes(chunk(magic, b"WAVE" + form + chunk(b"data", data)))
+    assert_same(our_decode("a.wem"), play("a.wem", "-i")[0].ravel())
+
+
 def checks():
+    yield (it_finds_both_sides_of_a_pair,)
+    yield it_takes_our_cue_for_a_loop, "5000", 5000, None
+    yield it_takes_our_cue_for_a_loop, "5000:9000", 5000, 9000
+    yield from ((we_play_adx_as_it_does, version) for version in (4, 5))
+    for row in [("<", 2, 1), ("<", 2, 2), (">", 2, 2), ("<", 0x69, 2), (">", 0xFFF0, 1)]:
+        yield we_play_wwise_as_it_does, *row
     # vgmstream's arithmetic for the PlayStation and for Westwood is not FFmpeg's, which we follow.
     for row in [
         ("a.dsp", ""),
@@ -58,7 +108,7 @@ def checks():
         ("a.aifc", "--codec vadpcm --loop 1001"),
         ("a.adx", "--codec adx-cri --loop 1001", "--codec adx-cri"),
         *(("a.wav", f"--codec ima-xbox --channels {it}") for it in (1, 2)),
-        ("a.vag", "", "", 50),
+        *(("a.vag", f"--channels {it}", "", 50) for it in (1, 2)),
         *(("a.xa", f"--channels {it}", "", 50) for it in (1, 2)),
         ("a.aud", "--channels 1", "", 2000),
     ]:

@@ -31,6 +31,10 @@ pub fn coded(file: &[u8]) -> bool {
     as_file_and_pipe(file, |input| AudioReader::open_coded(input).ok())
 }
 
+pub fn midi(file: &[u8]) -> bool {
+    Score::read(input_of(file, None)).is_ok()
+}
+
 pub fn brr(file: &[u8]) -> bool {
     let stream = StreamInfo::coded(CodecParams::new(codec("brr"), 32_000, 1), 1);
     as_file_and_pipe(file, |input| {
@@ -59,7 +63,7 @@ fn read_all(mut reader: AudioReader, bytes: usize) -> bool {
             }
             Ok(None) => {
                 // Only a misplaced ADX end marker may end the audio before its exact length.
-                let is_adx = reader.stream().codec() == Some(codec("adx"));
+                let is_adx = reader.kind() == Some("ADX");
                 if let (Length::Exact(frames), false) = (reader.length(), is_adx) {
                     assert_eq!(samples as u64, frames * channels as u64);
                 }

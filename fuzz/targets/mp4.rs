@@ -1,7 +1,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    if file.get(4..8) == Some(b"ftyp") {
+    if deltabend_fuzz::kind_of(file) == Some("MP4") {
         deltabend_fuzz::with_header(file);
     }
 });

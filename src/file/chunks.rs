@@ -105,7 +105,7 @@ impl<'a> ChunkReader<'a> {
         let chunk = Chunk { id, size, start: self.input.position() };
         if self.is_complete {
             // After the payload, junk or the start of a concatenated file ends the list.
-            let is_next_file = [b"RIFF", b"FORM"].contains(&&id);
+            let is_next_file = [b"RIFF", b"riff", b"FORM"].contains(&&id);
             if is_next_file && !self.input.is_embedded {
                 metadata.add_fault(next_file_fault(chunk.start - head.len() as u64));
             }

@@ -34,19 +34,36 @@ impl PayloadFormat {
         }
     }
 
+    /// Whether `bytes` that follow the stated end of a repacked or framed payload are more of it.
+    fn is_sound(&self, bytes: &[u8]) -> bool {
+        match self {
+            Self::Repacked(stream, repacking) => {
+                surplus::is_smooth(repacking.unpack_all(bytes), stream)
+            }
+            Self::Mpeg => mpeg::find_mp3(bytes).or(mpeg::find_mp2(bytes)).is_some(),
+            #[cfg(feature = "cli")]
+            Self::Aac => adts::find(bytes).is_some(),
+            _ => false,
+        }
+    }
+
     /// Describes the payload at which `input` stands. The container states its `bytes`, and may
     /// state a `count` of frames without the padding of the last block.
     pub fn open(
         self,
         input: &mut Input,
-        bytes: Option<u64>,
+        mut bytes: Option<u64>,
         count: Option<u64>,
         metadata: &mut Metadata,
     ) -> Result<Payload> {
-        if let Some(bytes) = bytes.filter(|_| !matches!(self, Self::Plain(_) | Self::Slotted24(..)))
+        if let Some(stated) = bytes
+            && !matches!(self, Self::Plain(_) | Self::Slotted24(..))
         {
-            surplus::report_after(input, bytes, metadata)?;
-            input.end_after(bytes);
+            let block_bytes = self.block().map_or(1, |block| block.bytes);
+            let is_sound = |bytes: Vec<u8>| self.is_sound(&bytes);
+            let size = surplus::checked_size(input, stated, block_bytes, metadata, is_sound)?;
+            input.end_after(size);
+            bytes = Some(size);
         }
         match self {
             Self::Plain(stream) => {

@@ -16,6 +16,15 @@ pub(super) struct Repacking {
 }
 
 impl Repacking {
+    /// The codec's own form of the whole blocks in `stored`.
+    pub fn unpack_all(self, stored: &[u8]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for block in stored.chunks_exact(self.block.bytes as usize) {
+            (self.unpack)(block, &mut bytes);
+        }
+        bytes
+    }
+
     /// Describes a payload of `bytes`, of which `frames` are sound. `None` is all that there is.
     pub fn payload(self, stream: StreamInfo, bytes: Option<u64>, frames: Option<u64>) -> Payload {
         let blocks_left = bytes.map(|bytes| bytes / self.block.bytes);
@@ -43,9 +52,7 @@ impl Demuxer for RepackDemuxer {
         let block_bytes = self.repacking.block.bytes as usize;
         let wanted = self.blocks_left.map_or(BATCH_BLOCKS, |left| left.min(BATCH_BLOCKS));
         let batch = input.read_up_to(wanted as usize * block_bytes)?;
-        for block in batch.chunks_exact(block_bytes) {
-            (self.repacking.unpack)(block, bytes);
-        }
+        bytes.extend(self.repacking.unpack_all(&batch));
         let count = (batch.len() / block_bytes) as u64;
         self.blocks_left = self.blocks_left.map(|left| left - count);
         Ok(match self.blocks_left {

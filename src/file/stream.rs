@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use super::payload::PayloadSize;
 use super::pcm::{Endian, Pcm};
 use crate::codec::{
-    BlockCompactor, BlockLength, Codebook, Codec, Coding, Decoder, Encoder, Feature, Format,
-    Search, Tuning,
+    BlockCompactor, BlockLength, Codebook, Codec, Coding, Decoder, Effort, Encoder, Feature,
+    Format, Lookahead, Search, Tuning,
 };
 
 pub const RATES: RangeInclusive<u32> = 100..=768_000;
@@ -128,6 +128,23 @@ impl StreamInfo {
         let block = self.block();
         let bytes = frames.div_ceil(block.frames).saturating_mul(block.bytes);
         PayloadSize { frames, bytes: bytes.min(1 << 62) }
+    }
+
+    /// The bytes that an encoder makes of `frames` frames. They do not depend on the sound, so the
+    /// ends of the stream are measured by encoding silence.
+    pub(super) fn encoded_bytes(&self, frames: u64) -> u64 {
+        let SampleFormat::Codec(params) = &self.sample_format else {
+            return self.size_of(frames).bytes;
+        };
+        let block = self.block();
+        let middle_blocks = (frames / block.frames).saturating_sub(1);
+        let silence = vec![0; (frames - middle_blocks * block.frames) as usize * self.channels];
+        let search = Search { effort: Effort::Fast, lookahead: Lookahead::Unlimited };
+        let (mut encoder, mut bytes) = (params.encoder(search), Vec::new());
+        encoder.encode(&silence, &mut bytes);
+        encoder.flush_filters(&mut bytes);
+        encoder.finish(&mut bytes);
+        middle_blocks * block.bytes + bytes.len() as u64
     }
 
     /// The number of frames that `bytes` bytes decode to.

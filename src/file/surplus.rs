@@ -17,9 +17,8 @@ use super::{Input, Metadata, ProbeResult, StreamInfo};
 
 /// Fewer bytes than these cannot be told from padding.
 const MIN_BYTES: usize = 32;
-/// Less junk than this is common, and gets no warning.
-const MIN_REPORTED_BYTES: usize = 256;
-const EXAMINED_BYTES: usize = 4096;
+/// This many bytes hold four of the longest MPEG frames.
+const EXAMINED_BYTES: usize = 8192;
 /// Random bytes and text decode to larger steps between samples than this share of full scale.
 const MAX_MEAN_STEP: f32 = 0.1;
 /// Writers add up to this many blocks after the last counted frame.
@@ -36,9 +35,10 @@ pub(super) const COUNT_IS_LOW: &str = "has more sound than its header counts, an
 /// What comes after a payload's stated end.
 #[derive(Clone, Copy, PartialEq)]
 enum Surplus {
-    /// Nothing, padding, a chunk or a tag.
+    /// Nothing, padding, text, a chunk or a tag.
     Harmless,
-    NextFile,
+    /// Another audio file, at this position.
+    NextFile(u64),
     /// More blocks before an ADX end marker.
     Sound,
     Unknown,
@@ -61,26 +61,61 @@ pub(super) fn checked_payload(
         metadata.add_fault(COUNT_IS_LOW);
     }
     let Some(stated) = end.bytes.or(counted) else { return Ok(Payload::Contiguous(stream, end)) };
-    let Some(stored) = input.remaining() else {
-        let end = PayloadEnd { bytes: Some(stated), reports_surplus: true, ..end };
-        return Ok(Payload::Contiguous(stream, end));
-    };
+    if input.remaining().is_none() {
+        end = PayloadEnd { bytes: Some(stated), reports_surplus: true, ..end };
+    } else if end.end_marker {
+        // FFmpeg counts the end marker as sound.
+        let last_block = input.position() + stated.saturating_sub(block_bytes);
+        if adx::find_end(&input.read_at(last_block, 1)?, 1).is_some() {
+            return Ok(Payload::Contiguous(stream, end));
+        }
+    }
+    let adx_block_bytes = end.end_marker.then_some(block_bytes);
+    let is_sound = |bytes: Vec<u8>| is_smooth(bytes, &stream);
+    let bytes = extend(input, stated, block_bytes, adx_block_bytes, metadata, is_sound)?;
+    if bytes != stated {
+        end = PayloadEnd { bytes: (!end.end_marker).then_some(bytes), frames: None, ..end };
+    }
+    Ok(Payload::Contiguous(stream, end))
+}
 
+/// Returns the true size of the payload at which a file stands, which is `stated` unless sound
+/// follows that. `is_sound` gets some bytes from the start of a block. A pipe is not examined.
+pub(super) fn checked_size(
+    input: &mut Input,
+    stated: u64,
+    block_bytes: u64,
+    metadata: &mut Metadata,
+    is_sound: impl FnOnce(Vec<u8>) -> bool,
+) -> io::Result<u64> {
+    extend(input, stated, block_bytes, None, metadata, is_sound)
+}
+
+fn extend(
+    input: &mut Input,
+    stated: u64,
+    block_bytes: u64,
+    adx_block_bytes: Option<u64>,
+    metadata: &mut Metadata,
+    is_sound: impl FnOnce(Vec<u8>) -> bool,
+) -> io::Result<u64> {
+    let Some(stored) = input.remaining() else { return Ok(stated) };
     let start = input.position();
     input.skip(stated)?;
-    let surplus = classify(input, end.end_marker.then_some(block_bytes))?;
-    let first_block = start + (input.position() - start) / block_bytes * block_bytes;
+    let surplus = classify(input, adx_block_bytes)?;
+    let block_start = start + (input.position() - start) / block_bytes * block_bytes;
+    let examined = EXAMINED_BYTES.next_multiple_of(block_bytes as usize);
+    let mut bytes = stated;
     if surplus == Surplus::Sound
-        || (surplus == Surplus::Unknown && is_smooth(input, first_block, &stream)?)
+        || (surplus == Surplus::Unknown && is_sound(input.read_at(block_start, examined)?))
     {
-        let bytes = find_trailing_chunks(input, start + stored)? - start;
-        end = PayloadEnd { bytes: Some(bytes), frames: None, ..end };
+        bytes = find_trailing_chunks(input, start + stored)? - start;
         metadata.add_fault(COUNT_IS_LOW);
-    } else if let Some(fault) = describe(surplus, input)? {
+    } else if let Some(fault) = describe(surplus, start + stated) {
         metadata.add_fault(fault);
     }
     input.seek_to(start)?;
-    Ok(Payload::Contiguous(stream, end))
+    Ok(bytes)
 }
 
 /// Returns a warning if the rest of `input`, which is left out, may hold sound. It consumes input.
@@ -89,20 +124,13 @@ pub(super) fn report(
     input: &mut Input,
     adx_block_bytes: Option<u64>,
 ) -> io::Result<Option<String>> {
-    let surplus = classify(input, adx_block_bytes)?;
-    describe(surplus, input)
+    let end = input.position();
+    Ok(describe(classify(input, adx_block_bytes)?, end))
 }
 
 /// Adds the warning of `report` for what follows the next `bytes` of a file, without moving.
 pub(super) fn report_after(input: &mut Input, bytes: u64, metadata: &mut Metadata) -> Result<()> {
-    if input.remaining().is_some() {
-        let start = input.position();
-        input.skip(bytes)?;
-        if let Some(fault) = report(input, None)? {
-            metadata.add_fault(fault);
-        }
-        input.seek_to(start)?;
-    }
+    checked_size(input, bytes, 1, metadata, |_| false)?;
     Ok(())
 }
 
@@ -110,16 +138,15 @@ pub(super) fn next_file_fault(position: u64) -> String {
     format!("is followed by another file, which decode --offset {position} reads")
 }
 
-fn describe(surplus: Surplus, input: &mut Input) -> io::Result<Option<String>> {
-    let position = input.position();
-    let is_long = input.peek(MIN_REPORTED_BYTES)?.len() == MIN_REPORTED_BYTES;
-    Ok(match surplus {
-        Surplus::NextFile => Some(next_file_fault(position)),
-        Surplus::Sound | Surplus::Unknown if is_long => {
-            Some(format!("goes on past its stated end; all from byte {position} was left out"))
+/// The warning for what is left out after the stated `end`.
+fn describe(surplus: Surplus, end: u64) -> Option<String> {
+    match surplus {
+        Surplus::Harmless => None,
+        Surplus::NextFile(position) => Some(next_file_fault(position)),
+        Surplus::Sound | Surplus::Unknown => {
+            Some(format!("goes on past its stated end; all from byte {end} was left out"))
         }
-        _ => None,
-    })
+    }
 }
 
 /// Skips any padding, and says what comes after it.
@@ -150,14 +177,19 @@ fn recognise(input: &mut Input) -> io::Result<Surplus> {
     if head.len() < MIN_BYTES {
         return Ok(Surplus::Harmless);
     }
-    let is_file = |&at: &usize| matches!(ProbeResult::of(&head[at..]), ProbeResult::Readable(_));
+    let is_file = |&at: &usize| match ProbeResult::of(&head[at..]) {
+        // These have no header, and may be the rest of this payload.
+        ProbeResult::Readable(format) => !matches!(format.name, "MP3" | "MP2" | "ADTS"),
+        _ => false,
+    };
     if let Some(padding) = (0..=1).find(is_file) {
-        return input.skip(padding as u64).map(|_| Surplus::NextFile);
+        return Ok(Surplus::NextFile(input.position() + padding as u64));
     }
     let is_metadata = |rest: &[u8]| {
         TAGS.iter().any(|tag| rest.starts_with(tag)) || starts_with_chunk(rest, max_bytes)
     };
-    let is_harmless = (0..=MAX_PADDING).any(|at| is_metadata(&head[at..]));
+    let is_harmless =
+        (0..=MAX_PADDING).any(|at| is_metadata(&head[at..])) || input.starts_with_text();
     Ok(if is_harmless { Surplus::Harmless } else { Surplus::Unknown })
 }
 
@@ -194,15 +226,14 @@ fn is_blank(input: &mut Input, from: u64, to: u64) -> Result<bool> {
     Ok(is_blank)
 }
 
-fn is_smooth(input: &mut Input, position: u64, stream: &StreamInfo) -> io::Result<bool> {
-    let block_bytes = stream.block().bytes as usize;
-    let mut bytes = input.read_at(position, EXAMINED_BYTES.next_multiple_of(block_bytes))?;
+/// Whether `bytes` of `stream` decode to a signal that changes, but less than junk does.
+pub(super) fn is_smooth(mut bytes: Vec<u8>, stream: &StreamInfo) -> bool {
     let (mut buffers, mut scratch) = (SampleBuffers::default(), Vec::new());
     let samples = PayloadDecoder::new(stream).decode(&mut bytes, true, &mut buffers);
     let samples = samples.floats(&mut scratch);
     let later = samples.get(stream.channels..).unwrap_or_default();
     let total: f32 = samples.iter().zip(later).map(|(sample, next)| (next - sample).abs()).sum();
-    Ok(total > 0.0 && total < MAX_MEAN_STEP * later.len() as f32)
+    total > 0.0 && total < MAX_MEAN_STEP * later.len() as f32
 }
 
 /// The position of the first chunk or ID3v1 tag near the input's `end`, or else `end`.

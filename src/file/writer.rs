@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::formats::{adx, aea, aiff, au, aud, brr, dsp, mpeg, raw, vag, voc, wav, xa};
+use super::formats::{adx, aea, aiff, au, aud, brr, dsp, mpeg, raw, synced, vag, voc, wav, xa};
 use super::muxer::{Contents, Muxer, PacketPosition};
 use super::payload::PayloadSize;
 use super::{Container, Output};
@@ -27,6 +27,7 @@ fn new_muxer(container: Container, contents: Contents, seekable: bool) -> Result
         Container::Xa => Box::new(xa::XaMuxer::new(contents)),
         Container::Mp3 | Container::Mp2 => Box::new(mpeg::MpegMuxer::new(params()?, contents)?),
         Container::Aea => Box::new(aea::AeaMuxer::new(contents)),
+        Container::Sbc => Box::new(synced::SbcMuxer),
         Container::Bin => Box::new(raw::PlainMuxer),
         _ => Box::new(raw::ChipMuxer::new(contents.stream)),
     })
@@ -73,14 +74,12 @@ impl ContainerWriter {
         })
     }
 
-    /// Whether a file of `contents` has at most `limit` bytes. The length must be known, and the
-    /// stream must be a codec's. Its framing is measured by muxing zeros.
+    /// Whether a file of `contents` has at most `limit` bytes. The length must be known. The
+    /// framing is measured by muxing zeros.
     pub fn fits(container: Container, contents: Contents, limit: u64) -> Result<bool> {
         let mut muxer = new_muxer(container, contents, true)?;
         let frames = contents.length.frames().context("its length is unknown")?;
-        let layout = contents.stream.codec_params().context("it has no codec")?.format.layout();
-        let coded_frames = muxer.padded_frames(frames) + layout.filter_delay() as u64;
-        let bytes = layout.preamble_bytes() as u64 + contents.stream.size_of(coded_frames).bytes;
+        let bytes = contents.stream.encoded_bytes(muxer.padded_frames(frames));
         let size = PayloadSize { frames, bytes };
         // No container stores a stream in half its size, so a long one need not be counted out.
         let header = muxer.header(Some(size)).ok().filter(|_| bytes / 2 <= limit);

@@ -154,3 +154,35 @@ fn what_is_the_same_for_every_file_is_said_once() {
     let run = pack().run("render pack --out out --set echo=50").done();
     assert_eq!(run.stderr.matches("--tail").count(), 1, "{}", run.stderr);
 }
+
+#[test]
+fn a_batch_repeated_into_its_own_folder_replaces_its_outputs() {
+    for (flags, outputs) in [
+        ("--to vag", &["k (2).vag", "k.vag"][..]),
+        ("--to dsp --channels 2", &["k (2)_L.dsp", "k (2)_R.dsp", "k_L.dsp", "k_R.dsp"]),
+    ] {
+        let folder = Folder::new();
+        folder.write("kit/k.aif", sound(500));
+        folder.write("kit/k.wav", sound(1000));
+        let line = format!("encode kit --out kit {flags}");
+        folder.run(&line).done();
+        let (files, before) = (folder.files("kit"), folder.read(format!("kit/{}", outputs[0])));
+        assert_eq!(files.len(), 2 + outputs.len());
+        folder.write("kit/k.wav", sound(2000));
+        folder.run(&line).says(1, "--force");
+        folder.run(&format!("{line} --force")).done().says(0, "2 written");
+        assert_eq!(folder.files("kit"), files);
+        assert!(folder.read(format!("kit/{}", outputs[0])).len() > before.len());
+    }
+}
+
+#[test]
+fn many_files_of_one_name_are_numbered_in_turn() {
+    let folder = Folder::new();
+    let inputs = Vec::from_iter((1..=300).map(|frames| format!("{frames}/k.wav")));
+    inputs.iter().zip(1..).for_each(|(name, frames)| folder.write(name, sound(frames)));
+    folder.run(&format!("decode {} --out out", inputs.join(" "))).done();
+    for frames in [2, 150, 300] {
+        assert_eq!(folder.read_wav::<i16>(&format!("out/k ({frames}).wav")).1.len(), frames);
+    }
+}

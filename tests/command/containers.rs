@@ -104,7 +104,7 @@ fn adx_takes_rate_cutoff_and_count_from_a_header_of_any_length() {
     let (stream, expected) = vector("adx-random-stereo");
     for (count, frames) in [(1800, 1800), (0, 1824), (1824 + 32, 1824)] {
         let fields =
-            be(&[i16::MIN, 2044, 0x0312, 0x0402, 0, 48_000_u16 as i16, 0, count, 800, 0x0400]);
+            be(&[i16::MIN, 2044, 0x0312, 0x0402, 0, 48_000_u16 as i16, 0, count, 800, 0x0300]);
         let header = patched(&patched(&[0; 2048], 0, &fields), 2042, b"(c)CRI");
         let file = [header, stream.clone(), vec![0x80, 1], vec![7; 500]].concat();
         assert!(decoded("in.dat", &file) == expected[..2 * frames]);
@@ -149,7 +149,7 @@ fn only_the_last_brr_block_has_the_end_flag() {
 #[test]
 fn a_looped_brr_has_its_prefix_its_flags_and_no_history_at_the_loop() {
     let folder = Folder::with_input(1, &tones(1, 100_000));
-    folder.run("encode in.wav a.brr --loop 80000").done();
+    folder.run("encode in.wav a.brr --loop 80000").says(0, "loops from");
     let file = folder.read("a.brr");
     let (prefix, blocks) = file.split_at(2);
     assert_eq!(prefix, 45_000_u16.to_le_bytes());

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::support::*;
 
 /// With `in.wav`: mono at 32000 Hz, with one loop of this kind.
-fn looped(sound: &[i16], kind: u32, [start, end]: [u32; 2]) -> Folder {
+pub fn looped(sound: &[i16], kind: u32, [start, end]: [u32; 2]) -> Folder {
     let (folder, format) = (Folder::new(), chunk(b"fmt ", &format(1, 1, 32_000, 16)));
     folder.write(
         "in.wav",
@@ -15,7 +15,7 @@ fn looped(sound: &[i16], kind: u32, [start, end]: [u32; 2]) -> Folder {
 }
 
 /// How far a loop is from the nearest sine of so many whole waves, in dB.
-fn purity(samples: &[i16], waves: f64) -> f64 {
+pub fn purity(samples: &[i16], waves: f64) -> f64 {
     let angle = |frame: usize| TAU * waves * frame as f64 / samples.len() as f64;
     let part = |wave: fn(f64) -> f64| {
         let products = samples.iter().enumerate().map(|(at, &it)| f64::from(it) * wave(angle(at)));
@@ -66,7 +66,7 @@ fn a_loop_on_the_grid_comes_back_from_every_container_with_the_same_samples() {
 fn a_brr_file_has_the_prefix_and_the_flags_of_its_loop() {
     let folder = looped(&sine_wave(1.0 / 64.0, 8192), 0, [4096, 8192]);
     let ends = |flags: &str| {
-        let file = folder.run(&format!("encode in.wav - --to brr {flags}")).done().stdout;
+        let file = folder.run(&format!("encode in.wav - --to brr {flags}")).says(0, "SNR").stdout;
         (file[..file.len() % 9].to_vec(), file.len() / 9, file[file.len() - 9] & 3)
     };
     assert_eq!(ends(""), (vec![0, 9], 512, 3));
@@ -188,7 +188,7 @@ fn a_vag_loop_predicts_across_its_seam_only_if_both_sides_agree() {
 
 #[test]
 fn dsp_vadpcm_and_adx_headers_tell_a_player_its_state_at_the_loop() {
-    let folder = looped(&sine_wave(0.013, 2000), 0, [1005, 2000]);
+    let folder = looped(&sine_wave(13.0 / 995.0, 2000), 0, [1005, 2000]);
     folder.run("encode in.wav a.dsp").done();
     let (file, sound) = (folder.read("a.dsp"), folder.decoded("a.dsp"));
     let address = |frame: i16| frame / 14 * 16 + 2 + frame % 14;

@@ -4,7 +4,9 @@
 
 mod bad_input;
 mod batch;
+mod cartridge;
 mod containers;
+mod counts;
 mod encode;
 mod everyday;
 mod game_files;
@@ -20,6 +22,9 @@ mod mutation;
 mod output;
 mod played;
 mod render;
+mod seams;
+mod self_described;
 mod sonify;
 mod support;
 mod vectors;
+mod videos;

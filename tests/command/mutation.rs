@@ -7,7 +7,10 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::midi::{Track, midi_file};
+use crate::self_described::wem;
 use crate::support::*;
+use crate::videos::{movie, sample_entry};
 
 #[path = "../../fuzz/read.rs"]
 mod read;
@@ -73,7 +76,9 @@ fn survives_damage(targets: &[&str], read: fn(&[u8]) -> bool) {
     let folder = Folder::with_input(2, &tones(2, 608));
     for target in targets {
         // From a pipe, so that a WAV file has every chunk that we write.
-        folder.pipe(&format!("encode - coded --force {target}"), &folder.read("in.wav")).done();
+        folder
+            .pipe(&format!("encode - coded --force {target}"), &folder.read("in.wav"))
+            .says(0, "SNR");
         stays_safe(target, &folder.read("coded"), 160, read);
     }
 }
@@ -130,6 +135,7 @@ fn brr_survives_damage() {
 fn the_game_containers_survive_damage() {
     for (kind, target) in [
         ("VAG", "--to vag --loop 56"),
+        ("VAG", "--to vag --loop 56 --channels 2"),
         ("DSP", "--to dsp --loop 33"),
         ("XA", "--to xa"),
         ("AUD", "--to aud"),
@@ -140,7 +146,7 @@ fn the_game_containers_survive_damage() {
         ("WAV", "--to wav --codec gsm"),
     ] {
         let folder = Folder::with_input(2, &tones(2, 608));
-        let file = folder.run(&format!("encode in.wav - {target}")).done().stdout;
+        let file = folder.run(&format!("encode in.wav - {target}")).says(0, "SNR").stdout;
         assert_eq!(read::kind_of(&file), Some(kind));
         stays_safe(target, &file, 160, read::with_header);
     }
@@ -165,4 +171,20 @@ fn metadata_survives_damage() {
         let file = folder.run(&format!("decode in.wav - --to {kind}")).stdout;
         stays_safe(kind, &file, file.len(), read::with_header);
     }
+}
+
+#[test]
+fn the_sound_of_a_video_survives_damage() {
+    let sound = le(&tones(2, 640));
+    for entry in [sample_entry(b"sowt", 2, 16, &[]), sample_entry(b"ima4", 2, 16, &[])] {
+        let file = movie(&entry, &[&sound[..1000], &sound[1000..]], [1, 250]);
+        stays_safe("MOV", &file, file.len(), read::with_header);
+    }
+}
+
+#[test]
+fn wwise_and_midi_files_survive_damage() {
+    stays_safe("Wwise", &wem(2, 2, 72, 4, &noise(1, 720)), 60, read::with_header);
+    let notes: Track = &[(0, &[0x90, 60, 9]), (9, &[60, 0])];
+    stays_safe("MIDI", &midi_file(1, 96, &[notes, notes]), 60, read::midi);
 }

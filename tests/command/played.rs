@@ -88,6 +88,37 @@ fn what_is_synced_follows_the_files_tempo_unless_one_is_given() {
 }
 
 #[test]
+fn a_midi_file_with_wrong_lengths_plays_all_its_notes_with_a_warning() {
+    let first: Track = &[(0, &[0x90, 60, 100]), (24, &[0x80, 60, 0])];
+    let second: Track = &[(48, &[0x90, 64, 100]), (24, &[0x80, 64, 0])];
+    let good = midi_file(1, 96, &[first, second]);
+    // Each track has 12 bytes. The last byte of the first one's length is byte 21.
+    let inserted = |at: usize, bytes: &[u8]| [&good[..at], bytes, &good[at..]].concat();
+    let folder = Folder::with_input(1, &[LEVEL; 22_050]);
+    let play = |file: &[u8]| {
+        folder.write("a.mid", file);
+        folder.run("render in.wav - --midi a.mid --set note_mode=gate")
+    };
+    let right = play(&good).done().stdout;
+    assert!(right != play(&midi_file(1, 96, &[first])).done().stdout);
+    assert!(right == play(&inserted(34, b"XFIH\0\0\0\x02ab")).done().stdout);
+    for (file, warning) in [
+        (patched(&good, 41, &[16]), "track 2 has 12 bytes, and not 16"),
+        (patched(&good, 21, &[13]), "track 1 has 12 bytes, and not 13"),
+        (patched(&good, 21, &[32]), "track 1 has 12 bytes, and not 32"),
+        (patched(&good, 21, &[5]), "track 1 has 12 bytes, and not 5"),
+        (patched(&good, 41, &[0]), "track 2 has 12 bytes, and not 0"),
+        (inserted(34, &[0x85, 0, 0]), "stray bytes before track 2"),
+        (patched(&good, 11, &[3]), "counts 3 tracks, and it has 2"),
+        (patched(&good, 11, &[1]), "counts 1 tracks, and it has 2"),
+        (good[..good.len() - 2].to_vec(), "as far as it goes"),
+        (good.repeat(2), "another MIDI file"),
+    ] {
+        assert!(play(&file).says(0, warning).stdout == right, "{warning}");
+    }
+}
+
+#[test]
 fn a_broken_midi_file_is_refused_with_its_cause() {
     let good = midi_file(1, 96, &[&[], &[(0, &[0x90, 60, 9]), (9, &[60, 0])]]);
     let with = |event: &[u8]| midi_file(0, 96, &[&[(0, event)]]);
@@ -96,8 +127,7 @@ fn a_broken_midi_file_is_refused_with_its_cause() {
         (vec![], "is empty"),
         (folder.read("in.wav"), "is not a MIDI file"),
         (good[..10].to_vec(), "header is broken: it is cut short"),
-        (good[..26].to_vec(), "track 2 of 2 is broken: the file ends before it"),
-        (good[..good.len() - 5].to_vec(), "track 2 of 2 is broken: it is cut short by 5"),
+        (good[..14].to_vec(), "cut short before its first track"),
         (midi_file(2, 96, &[]), "type 2"),
         (midi_file(0, 0, &[]), "ticks have no length"),
         (with(&[60, 9]), "no status byte"),

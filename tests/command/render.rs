@@ -180,3 +180,35 @@ fn a_tail_lets_the_echo_ring_out_and_its_lack_is_mentioned() {
     render("--set echo=50 --set echo_mode=snes --tail 0").says(0, "every 240 ms");
     render("--tail 1e9").says(2, "seconds from 0 to 3600");
 }
+
+#[test]
+fn each_pair_of_a_wide_file_sounds_as_it_does_alone() {
+    let (wide, side) = (tones(35, 3000), Vec::from_iter(tones(35, 3000).into_iter().rev()));
+    let render = |channels: std::ops::Range<usize>| {
+        let pick = |all: &[i16]| {
+            Vec::from_iter(all.chunks(35).flat_map(|it| it[channels.clone()].to_vec()))
+        };
+        let folder = Folder::with_input(channels.len(), &pick(&wide));
+        folder.write("side.wav", wav(&format(1, channels.len(), 44_100, 16), &le(&pick(&side))));
+        let flags = "--set side_mode=xor --sidechain side.wav --ramp bits=2:4 --tail 0.01";
+        samples(&folder.run(&format!("render in.wav - --to pcm {flags}")).says(0, "").stdout)
+    };
+    let all = render(0..35);
+    for pair in [0..2, 16..18, 34..35] {
+        let own = all.chunks(35).flat_map(|frame| &frame[pair.clone()]);
+        assert!(own.eq(&render(pair.clone())), "{pair:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_widest_file_is_rendered_under_a_cap_on_memory() {
+    let folder = Folder::with_input(256, &tones(256, 100));
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 1048576 && "$0" render in.wav out.wav"#]);
+    Run::from(
+        shell.arg(env!("CARGO_BIN_EXE_deltabend")).current_dir(folder.path("")).output().unwrap(),
+    )
+    .done();
+    assert_eq!(folder.read_wav::<f32>("out.wav").1.len(), 25_600);
+}

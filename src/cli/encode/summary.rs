@@ -77,8 +77,9 @@ impl EncodedFile<'_> {
         ));
         plan.print_messages(name, report);
         if let Some(decibels) = self.click_db {
+            let decibels = decibels.round() as i32;
             report.warn(format!(
-                "{name}: the loop will click, as its seam jumps by {decibels:.0} dBFS; \
+                "{name}: the loop will click, as its seam jumps by {decibels} dBFS; \
                  --loop-fade 20 smooths it"
             ));
         }

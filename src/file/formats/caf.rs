@@ -67,7 +67,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             CODEC_ID_FLAC => Some(flac_stream_info(&description)),
             _ => None,
         };
-        let trim = table.checked_trim(sizes, metadata);
+        let trim = table.checked_trim(sizes, bytes, metadata);
         let packets = PacketTable::new(codec, &description, cookie, table.packets(sizes))?;
         let payload = Payload::compressed(Compression::Packets(packets), Vec::new(), None);
         return Ok(Payload::Trimmed(Box::new(payload), trim));
@@ -157,19 +157,30 @@ impl CafPackets {
         let count = self.count;
         (0..).map_while(move |index| match constant.map(&mut entry_or) {
             // The entries outrank the count, and may end in padding or in an empty packet.
-            [Some(0), _] if index + 1 >= count => None,
-            [Some(bytes), Some(frames)] if index < count || constant[0] == 0 => {
+            [Some(bytes @ 1..), Some(frames)] if index < count || constant[0] == 0 => {
                 Some(PayloadSize { frames, bytes })
             }
-            // A packet of no bytes is refused as damage.
-            _ => (index < count).then_some(PayloadSize { frames: 0, bytes: 0 }),
+            _ => None,
         })
     }
 
-    /// The trim, without a count of frames that is lower than padding can explain.
-    fn checked_trim(&self, constant: [u64; 2], metadata: &mut Metadata) -> Trim {
-        let listed = self.packets(constant).take(self.entries.len());
-        let stored = listed.fold(0_u64, |total, packet| total.saturating_add(packet.frames));
+    /// The trim, without a count of frames that is lower than padding can explain. It warns if the
+    /// table does not cover the payload's `bytes`.
+    fn checked_trim(
+        &self,
+        constant: [u64; 2],
+        bytes: Option<u64>,
+        metadata: &mut Metadata,
+    ) -> Trim {
+        let (mut stored, mut listed_bytes) = (0_u64, 0_u64);
+        for packet in self.packets(constant).take(self.entries.len()) {
+            stored = stored.saturating_add(packet.frames);
+            listed_bytes = listed_bytes.saturating_add(packet.bytes);
+        }
+        if constant[0] == 0 && bytes > Some(listed_bytes) {
+            metadata
+                .add_fault("its table of packets ends before its sound, whose rest was left out");
+        }
         let padding = MAX_PADDING_FRAMES.max(constant[1]);
         let most = |frames: u64| frames.saturating_add(self.trim.delay + padding);
         if self.trim.frames.is_some_and(|frames| stored > most(frames)) {

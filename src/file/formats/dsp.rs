@@ -41,15 +41,22 @@ fn parse(head: &[u8]) -> Option<DspHeader> {
         let mut fields = FieldReader::new(head, endian);
         let (frames, nibbles, rate) = (u64::from(fields.u32()?), fields.u32()?, fields.u32()?);
         let (loop_flag, format) = (fields.u16()?, fields.u16()?);
-        let (start, last, _current) = (fields.u32()?, fields.u32()?, fields.u32()?);
+        let (start, last, current) = (fields.u32()?, fields.u32()?, fields.u32()?);
         let coefficients = fields.i16s(COEFFICIENTS)?;
         let (gain, first_header) = (fields.u16()?, fields.u16()?);
         let history = [fields.i16()?, fields.i16()?];
-        let agrees = frames > 0
-            && frame_at(nibbles).abs_diff(frames) <= 2 * BLOCK_FRAMES
+        let counted = frame_at(nibbles);
+        let counts_agree = frames > 0 && counted.abs_diff(frames) <= 2 * BLOCK_FRAMES;
+        // If they do not, two more fields must, and the data decides whether the lower one is right.
+        let has_first_block =
+            head.get(HEADER_BYTES).is_some_and(|&it| first_header == u16::from(it));
+        let lower = [frames, counted].into_iter().filter(|&count| count > 0).min().unwrap_or(0);
+        let loop_limit = if counts_agree { frames } else { frames.max(counted) };
+        let frames = if counts_agree { frames } else { lower };
+        let agrees = (counts_agree || (has_first_block && current == 2))
             && RATES.contains(&rate)
             && (loop_flag <= 1 && format == 0 && gain == 0 && first_header < 0x80);
-        let looped = (loop_flag == 1).then(|| frame_at(start)..frames.min(frame_at(last) + 1));
+        let looped = (loop_flag == 1).then(|| frame_at(start)..loop_limit.min(frame_at(last) + 1));
         Ok(agrees.then_some(DspHeader { frames, rate, looped, coefficients, history }))
     };
     [Endian::Big, Endian::Little].into_iter().find_map(|endian| parse_as(endian).ok()?)
@@ -60,7 +67,8 @@ pub fn probe(head: &[u8]) -> bool {
 }
 
 pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload> {
-    let header = parse(&input.read_up_to(HEADER_BYTES)?).context("is not a DSP file")?;
+    let header = parse(input.peek(HEADER_BYTES + 1)?).context("is not a DSP file")?;
+    input.skip(HEADER_BYTES as u64)?;
     if parse(input.peek(HEADER_BYTES)?).is_some_and(|next| next.frames == header.frames) {
         bail!("is a DSP file of several channels, which is not supported");
     }

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 
 use crate::codec::{Codec, SyncedDecoder};
+use crate::file::muxer::Muxer;
 use crate::file::payload::{Payload, PayloadEnd};
 use crate::file::probe::PROBE_BYTES;
 use crate::file::{CodecParams, Input, Metadata, StreamInfo};
@@ -58,4 +59,13 @@ pub fn read_header(
     let params = read_params(codec, input, metadata)?;
     let channels = params.format.channels;
     Ok(Payload::Contiguous(StreamInfo::coded(params, channels), PayloadEnd::after_bytes(bytes)))
+}
+
+pub struct SbcMuxer;
+
+impl Muxer for SbcMuxer {
+    /// A file needs at least one frame, or it could not be recognised.
+    fn padded_frames(&self, frames: u64) -> u64 {
+        frames.max(1)
+    }
 }

@@ -76,6 +76,6 @@ fn a_loop_clicks_unless_it_holds_whole_waves() {
     };
     let sine = |waves: f32| 0.5 * (std::f32::consts::TAU * waves).sin();
     // A quarter of a wave more jumps from the peak of 0.5 to zero.
-    assert_eq!([1100, 1125].map(|end| click_db(sine, end)), [None, Some(-5.0)]);
+    assert_eq!([1100, 1125].map(|end| click_db(sine, end)), [None, Some(-6.0)]);
     assert_eq!(click_db(f32::fract, 1100), None);
 }

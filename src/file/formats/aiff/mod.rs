@@ -98,6 +98,8 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     chunks.seek_to_body(ssnd)?;
 
     let offset = u64::from(FieldReader::new(&input.read_up_to(8)?, Endian::Big).u32()?);
+    // An unfinished file may not even count the offset's field. Its sound is found below.
+    let size = size.map(|size| size.max(8));
     let fits = size.is_none_or(|size| 8 + offset <= size) && input.skip(offset)? == offset;
     ensure!(fits, "its sound claims to start {offset} bytes into a chunk that is shorter");
     let bytes = size.map(|size| size - 8 - offset);

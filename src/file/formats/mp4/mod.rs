@@ -16,6 +16,7 @@ pub use edits::EditList;
 
 use crate::file::compressed::{Compression, PacketTable, read_mp4_tags};
 use crate::file::payload::{Payload, PayloadSize};
+use crate::file::surplus::next_file_fault;
 use crate::file::{Input, Metadata};
 use boxes::{FullBox, MAX_BOX_BYTES, Span};
 use sample_entry::{SampleEntry, TrackCodec};
@@ -42,6 +43,7 @@ struct SoundTrack {
     /// The ticks per second in the track's tables.
     timescale: u32,
     stbl: Span,
+    counts_agree: bool,
     entry: SampleEntry,
 }
 
@@ -51,8 +53,10 @@ impl SoundTrack {
         let timescale = FullBox::read(input, &span, &[b"mdia", b"mdhd"])?.field_after_dates()?;
         let stbl = boxes::find(input, &span, &[b"mdia", b"minf", b"stbl"])?;
         let stbl = stbl.context("has no table of its sound: it is cut short or damaged")?;
-        let entry = SampleEntry::read(input, &stbl, timescale, is_iso)?;
-        Ok(SoundTrack { span, id, timescale, stbl, entry })
+        // Symphonia needs `ftyp`, and would stop at the lower of two counts.
+        let counts_agree = SampleTable::counts_agree(input, &stbl).unwrap_or(true);
+        let entry = SampleEntry::read(input, &stbl, timescale, is_iso && counts_agree)?;
+        Ok(SoundTrack { span, id, timescale, stbl, counts_agree, entry })
     }
 }
 
@@ -68,8 +72,14 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     ensure!(!is_compressed, "is a QuickTime file with a compressed index, which is not supported");
     check_fragments(input, &file)?;
 
-    let is_iso = boxes::find(input, &file, &[b"ftyp"])?.is_some();
-    let track = choose_track(input, &moov, is_iso, metadata)?;
+    let file_types = boxes::list(input, &file, b"ftyp", 2)?;
+    if let Some(second) = file_types.get(1).filter(|_| !input.is_embedded) {
+        metadata.add_fault(next_file_fault(second.start - 8));
+    }
+    let track = choose_track(input, &moov, !file_types.is_empty(), metadata)?;
+    if !track.counts_agree {
+        metadata.add_fault("its tables disagree on the number of its packets");
+    }
     let mvex = boxes::find(input, &moov, &[b"mvex"])?;
     let mut edits = EditList::read(input, &moov, &track.span).unwrap_or_default();
     edits.is_fragmented = mvex.is_some();
@@ -92,7 +102,8 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let bytes = gather(input, &table, metadata)?;
     let total = match block {
         Some(block) => Some(bytes.div_ceil(block.bytes).saturating_mul(block.frames)),
-        None => Some(table.total_ticks).filter(|&it| it > 0 && track.timescale == description.rate),
+        None => Some(table.total_ticks)
+            .filter(|&it| it > 0 && track.counts_agree && track.timescale == description.rate),
     };
     let mut trim = edits.trim(tagged, description.rate, total, metadata);
     let payload = match codec {

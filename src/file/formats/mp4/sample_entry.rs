@@ -31,9 +31,14 @@ pub struct SampleEntry {
 }
 
 impl SampleEntry {
-    /// Reads the first entry in the sample table `stbl`. `timescale` is the track's, and `is_iso`
-    /// says whether the file has the `ftyp` box that Symphonia needs.
-    pub fn read(input: &mut Input, stbl: &Span, timescale: u32, is_iso: bool) -> Result<Self> {
+    /// Reads the first entry in the sample table `stbl`. `timescale` is the track's, and `suits_symphonia`
+    /// says whether that crate can demux the rest of the file.
+    pub fn read(
+        input: &mut Input,
+        stbl: &Span,
+        timescale: u32,
+        suits_symphonia: bool,
+    ) -> Result<Self> {
         let stsd = FullBox::read(input, stbl, &[b"stsd"])?;
         let mut fields = stsd.fields();
         let (_count, size, code) = (fields.u32()?, fields.u32()?, fields.array()?);
@@ -66,8 +71,10 @@ impl SampleEntry {
         }
 
         let codec = match &code {
-            b"mp4a" => read_esds(&child(b"esds")?.unwrap_or_default(), is_iso, &mut description)?,
-            b"alac" if wave.is_some() || !is_iso => {
+            b"mp4a" => {
+                read_esds(&child(b"esds")?.unwrap_or_default(), suits_symphonia, &mut description)?
+            }
+            b"alac" if wave.is_some() || !suits_symphonia => {
                 let cookie = child(b"alac")?.and_then(|body| Some(body.get(4..)?.to_vec()));
                 TrackCodec::Packets(CODEC_ID_ALAC, cookie)
             }
@@ -112,7 +119,11 @@ fn read_description(
 }
 
 /// Finds the codec of an `mp4a` entry in its elementary stream descriptor.
-fn read_esds(body: &[u8], is_iso: bool, description: &mut SoundDescription) -> Result<TrackCodec> {
+fn read_esds(
+    body: &[u8],
+    suits_symphonia: bool,
+    description: &mut SoundDescription,
+) -> Result<TrackCodec> {
     const AAC: [u8; 4] = [0x40, 0x66, 0x67, 0x68];
     const MPEG_AUDIO: [u8; 2] = [0x69, 0x6B];
     const VORBIS: u8 = 0xDD;
@@ -121,7 +132,7 @@ fn read_esds(body: &[u8], is_iso: bool, description: &mut SoundDescription) -> R
     };
     Ok(match object_type {
         _ if MPEG_AUDIO.contains(&object_type) => TrackCodec::Joined(PayloadFormat::Mpeg),
-        _ if AAC.contains(&object_type) && !is_iso => {
+        _ if AAC.contains(&object_type) && !suits_symphonia => {
             TrackCodec::Packets(CODEC_ID_AAC, Some(configuration))
         }
         VORBIS => {

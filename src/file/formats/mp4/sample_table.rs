@@ -90,6 +90,16 @@ impl SampleTable {
         Ok(table)
     }
 
+    /// Whether the table of durations in `stbl` counts as many packets as that of sizes has.
+    pub fn counts_agree(input: &mut Input, stbl: &Span) -> Result<bool> {
+        let times = FullBox::read(input, stbl, &[b"stts"])?;
+        let timed: u64 = rows(times.fields())?.map(|[count, _ticks]| u64::from(count)).sum();
+        let sizes = FullBox::read(input, stbl, &[b"stsz"])?;
+        let mut fields = sizes.fields();
+        let (constant_size, count) = (fields.u32()?, u64::from(fields.u32()?));
+        Ok(constant_size > 0 || (timed == count && count <= fields.rest().len() as u64 / 4))
+    }
+
     /// Adds a run, and returns the position after it.
     fn push(&mut self, run: PacketRun) -> Result<u64> {
         ensure!(self.runs.len() < MAX_RUNS, "has more than {MAX_RUNS} packets or chunks of sound");

@@ -52,6 +52,11 @@ impl Muxer for MpegMuxer {
         self.header.layer == Layer::Three
     }
 
+    /// Without an Info tag, a file needs at least one frame, or it could not be recognised.
+    fn padded_frames(&self, frames: u64) -> u64 {
+        frames.max((self.header.layer != Layer::Three).into())
+    }
+
     fn packet_bytes(&self) -> Option<usize> {
         Some(self.frame_bytes())
     }

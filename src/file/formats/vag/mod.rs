@@ -103,7 +103,9 @@ fn read_interleaved(
     }
     input.seek_to(start)?;
     let blocks = scan.finish(metadata);
-    let demuxer = VagiDemuxer { interleave, bytes_left: blocks * BLOCK_BYTES as u64 };
+    let bytes_left = blocks * BLOCK_BYTES as u64;
+    surplus::report_after(input, 2 * bytes_left.next_multiple_of(interleave as u64), metadata)?;
+    let demuxer = VagiDemuxer { interleave, bytes_left };
     Ok(Payload::Demuxed(stream, Box::new(demuxer), Length::Stated(blocks * BLOCK_FRAMES)))
 }
 

@@ -1,0 +1,7 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    if deltabend_fuzz::kind_of(file) == Some("MSU-1") {
+        deltabend_fuzz::with_header(file);
+    }
+});
