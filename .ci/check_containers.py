@@ -218,12 +218,20 @@ def a_wrong_count_of_packets_cuts_nothing(name, box, offset):
     assert_same(our_decode("-", stdin=data, warning=""), by_ffmpeg("in.wav"))
 
 
+def a_truncated_mp4_is_read_as_far_as_it_goes():
+    ffmpeg("-i in.wav -movflags faststart a.m4a")
+    data, whole = Path("a.m4a").read_bytes(), our_decode("a.m4a")
+    part = our_decode("-", stdin=data[: len(data) // 2], warning="is truncated")
+    assert 0.4 < len(part) / len(whole) < 0.6
+    assert_same(part, whole, len(whole))
+
+
 def a_fragmented_mp4_is_read_to_its_end():
     ffmpeg("-i in.wav -aac_pns 0 -movflags frag_keyframe -frag_duration 100000 a.m4a")
     assert_alike(our_decode("a.m4a"), by_ffmpeg("a.m4a"), 60)
 
 
-def an_mp4_with_an_absurd_offset_fails_in_one_line():
+def an_mp4_with_an_absurd_offset_counts_as_truncated():
     """Its one offset is made 64 bits wide, and each box around it four bytes longer."""
     ffmpeg("-i in.wav -t 0.1 -map_metadata -1 -fflags +bitexact a.m4a")
     data = bytearray(Path("a.m4a").read_bytes())
@@ -233,8 +241,7 @@ def an_mp4_with_an_absurd_offset_fails_in_one_line():
     for name in (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"co64"):
         start = data.rindex(name) - 4
         struct.pack_into(">I", data, start, struct.unpack_from(">I", data, start)[0] + 4)
-    messages = run("./deltabend", "decode", "-", "-", stdin=data, status=1).stderr
-    assert messages.count(b"\n") == 1 and b"is damaged" in messages, messages
+    assert len(our_decode("-", stdin=data, warning="is truncated")) == 0
 
 
 def checks():
@@ -379,14 +386,15 @@ def checks():
             for name in ("a.mov", "a.mp4")
             for it in ("libmp3lame", "libmp3lame -ac 1 -ar 22050", "mp2")
         ),
-        ("a.mp4", "-c:a libvorbis", 60),
+        *((name, "-c:a libvorbis", 60) for name in ("a.mov", "a.mp4")),
     ]:
         yield the_sound_of_a_video_is_ffmpegs, *row
     yield (aac_opens_after_junk_and_in_wav,)
     for row in [("a.m4a", b"stts", 12), ("a.caf", b"pakt", 16), ("a.caf", b"pakt", 24)]:
         yield a_wrong_count_of_packets_cuts_nothing, *row
     yield (a_fragmented_mp4_is_read_to_its_end,)
-    yield (an_mp4_with_an_absurd_offset_fails_in_one_line,)
+    yield (an_mp4_with_an_absurd_offset_counts_as_truncated,)
+    yield (a_truncated_mp4_is_read_as_far_as_it_goes,)
     yield (broadcast_data_follows_a_change_of_rate,)
 
     for row in [

@@ -68,8 +68,9 @@ pub(super) enum Payload {
     /// A stream for a third-party decoder.
     #[cfg(feature = "cli")]
     Compressed(CompressedPayload),
-    /// A payload of which the container plays only a part.
-    Trimmed(Box<Payload>, Trim),
+    /// A payload of which the container plays only a part. That depends on the rate in Hz, which
+    /// only the decoder knows for certain.
+    Trimmed(Box<Payload>, Box<dyn FnOnce(u32) -> Trim>),
 }
 
 #[cfg(feature = "cli")]

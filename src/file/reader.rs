@@ -13,7 +13,7 @@ use super::metadata::{Metadata, id3};
 use super::payload::{Length, Payload, PayloadEnd};
 use super::probe::{CODED_MP3, InputFormat, MP2, MP3, PROBE_BYTES, ProbeResult};
 use super::stream::{SampleFormat, StreamInfo};
-use super::trim::{Trim, Trimmer};
+use super::trim::Trimmer;
 use super::{Container, Endian, Input, Pcm, Samples};
 use crate::codec::{Codec, Format, SyncedDecoder};
 
@@ -83,9 +83,12 @@ impl AudioReader {
     fn probe_and_open(mut input: Input, mp3: &InputFormat) -> Result<AudioReader> {
         const MAX_TAGS: usize = 16;
         let mut metadata = Metadata::default();
-        for _ in 0..MAX_TAGS {
+        for tags in 0..MAX_TAGS {
             let head = input.peek(PROBE_BYTES)?;
-            ensure!(!head.is_empty(), "is empty");
+            ensure!(
+                !head.is_empty(),
+                if tags == 0 { "is empty" } else { "has only an ID3 tag, and no sound" }
+            );
             let kind = match ProbeResult::of(head) {
                 ProbeResult::Readable(kind) if kind.name == mp3.name => mp3,
                 ProbeResult::Readable(kind) => kind,
@@ -130,10 +133,10 @@ impl AudioReader {
 
     fn new(input: Input, payload: Payload, mut metadata: Metadata) -> Result<AudioReader> {
         let name = input.name().to_owned();
-        let mut trim = Trim::default();
         let (stream, length, source) = match payload {
-            Payload::Trimmed(payload, trim) => {
+            Payload::Trimmed(payload, trim_at) => {
                 let whole = Self::new(input, *payload, metadata)?;
+                let trim = trim_at(whole.stream.rate);
                 let (length, trimmer) = (trim.apply_to(whole.length), Trimmer::new(trim));
                 return Ok(Self { length, trimmer, ..whole });
             }
@@ -149,7 +152,6 @@ impl AudioReader {
             Payload::Compressed(payload) => {
                 let reader = Box::new(CompressedReader::open(input, payload, &mut metadata)?);
                 let length = reader.frames.map_or(Length::Unknown, Length::Stated);
-                trim = reader.trim;
                 (reader.stream.clone(), length, Source::Compressed(reader))
             }
         };
@@ -165,7 +167,7 @@ impl AudioReader {
             length,
             metadata,
             source,
-            trimmer: Trimmer::new(trim),
+            trimmer: Trimmer::default(),
             frames_read: 0,
             prior_faults,
         })

@@ -55,7 +55,7 @@ fn a_broken_or_absurd_header_gets_one_line_with_the_name_and_the_cause() {
         (
             b"\0\0\0\x08ftyp\0\0\0\x08moov\0\0\0\0moof\0\0\0\0traf\0\0\0\0trun\0\0\0\0\xF0\0\0\0"
                 .into(),
-            "more than it has bytes",
+            "without a track of sound",
         ),
         (b"fLaC\0\0".into(), "cut short"),
         (b"ID3\x03\0\0\x7F\x7F\x7F\x7F".into(), "ID3"),

@@ -6,14 +6,16 @@ use std::ops::Range;
 
 use anyhow::{Context, Result};
 
-/// The channels that are rendered in one pass. Each pair of them has an engine.
-const GROUP_CHANNELS: usize = 16;
+/// Each pair of channels has an engine, whose memory grows with the rate. So a pass takes fewer
+/// channels above this rate in Hz.
+const HIGH_RATE: u32 = 192_000;
 const BATCH_FRAMES: usize = 1024;
 const STORE_FAILED: &str = "the rendered channels cannot be kept in a temporary file";
 
-pub fn groups(channels: usize) -> Vec<Range<usize>> {
-    let starts = (0..channels).step_by(GROUP_CHANNELS);
-    starts.map(|start| start..channels.min(start + GROUP_CHANNELS)).collect()
+/// The channels of each pass.
+pub fn groups(channels: usize, rate: u32) -> Vec<Range<usize>> {
+    let width = if rate > HIGH_RATE { 4 } else { 16 };
+    (0..channels).step_by(width).map(|start| start..channels.min(start + width)).collect()
 }
 
 /// The rendered frames of one group of channels.

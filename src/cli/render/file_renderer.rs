@@ -43,7 +43,7 @@ impl FileRenderer<'_> {
     /// Renders all channels, and passes the interleaved frames to `sink`.
     pub fn render_all(&mut self, sink: &mut Sink) -> Result<RenderOutcome> {
         let channels = self.reader.stream().channels;
-        let groups = channel_groups::groups(channels);
+        let groups = channel_groups::groups(channels, self.reader.stream().rate);
         if groups.len() == 1 {
             return self.render(0..channels, sink);
         }

@@ -26,11 +26,10 @@ pub use payload::{CompressedPayload, Compression};
 pub use tags::read_mp4_tags;
 
 use super::metadata::tags::TagStyle;
-use super::trim::Trim;
 use super::{Input, Metadata, StreamInfo};
 use catch_panic::catch_panic;
 use packets::PacketSource;
-use tags::{itunes_trim, read_tags};
+use tags::read_tags;
 use track::Track;
 
 /// The most frames of silence that replace one damaged or missing packet.
@@ -74,10 +73,8 @@ pub struct CompressedReader {
     samples: Vec<f32>,
     /// The frames of Opus's encoder delay still to drop, as Symphonia does not drop them.
     frames_to_skip: u64,
-    /// The length according to the header, with `trim` applied.
+    /// The length according to the header.
     pub frames: Option<u64>,
-    /// The part that an MP4 file says to play. The caller applies it.
-    pub trim: Trim,
     /// The frame at which the previous FLAC packet ended, to detect gaps.
     packet_end: Option<i64>,
     pub is_truncated: bool,
@@ -86,40 +83,28 @@ pub struct CompressedReader {
 
 impl CompressedReader {
     pub fn open(input: Input, payload: CompressedPayload, metadata: &mut Metadata) -> Result<Self> {
-        let (mut quirk, mut true_rate, mut mp4) = (Quirk::None, None, None);
-        let is_miscounted = matches!(payload.kind, Compression::Mp3 { has_low_count: true });
-        match payload.kind {
+        let (quirk, true_rate) = match payload.kind {
             Compression::Flac { rate, fake_block_size } => {
-                quirk = Quirk::Flac(fake_block_size);
-                true_rate = Some(rate);
+                (Quirk::Flac(fake_block_size), Some(rate))
             }
-            Compression::Mp3 { .. } => quirk = Quirk::Mp3,
-            Compression::Mp4 { track_id, edits } => mp4 = Some((track_id, edits)),
-            Compression::Ogg | Compression::Adts | Compression::Packets(_) => {}
-        }
+            Compression::Mp3 { .. } => (Quirk::Mp3, None),
+            Compression::Ogg | Compression::Adts | Compression::Packets(_) => (Quirk::None, None),
+        };
+        let is_miscounted = matches!(payload.kind, Compression::Mp3 { has_low_count: true });
         let mut source = catch_panic(|| payload.open(input).map_err(to_user_error))?;
-        let mut track = catch_panic(|| Track::open(&source, mp4.map(|(id, _)| id)))?;
+        let mut track = catch_panic(|| Track::open(&source))?;
         track.frames = track.frames.filter(|_| !is_miscounted);
-        let stream =
-            StreamInfo { rate: true_rate.unwrap_or(track.stream.rate), ..track.stream.clone() };
-
-        let mut trim = None;
+        let rate = true_rate.unwrap_or(track.stream.rate);
         if let Some(reader) = source.reader() {
-            if let Some((_, edits)) = mp4 {
-                trim = Some(edits.trim(itunes_trim(reader), stream.rate, track.frames, metadata));
-            } else {
-                report_other_tracks(reader, metadata);
-            }
-            let style = if mp4.is_some() { TagStyle::Mp4 } else { TagStyle::Plain };
-            read_tags(reader, style, stream.rate, metadata);
+            report_other_tracks(reader, metadata);
+            read_tags(reader, TagStyle::Plain, rate, metadata);
         }
         Ok(CompressedReader {
             quirk,
-            frames_to_skip: if track.is_opus() && trim.is_none() { track.delay } else { 0 },
-            frames: trim.map_or(track.frames, |trim| trim.frames),
-            trim: trim.unwrap_or_default(),
+            frames_to_skip: if track.is_opus() { track.delay } else { 0 },
+            frames: track.frames,
+            stream: StreamInfo { rate, ..track.stream.clone() },
             track,
-            stream,
             source,
             samples: Vec::new(),
             packet_end: None,
@@ -180,7 +165,7 @@ impl CompressedReader {
                 Ok(Some(packet)) if packet.track_id != self.track.id => {}
                 Ok(packet) => return Ok(packet.map(|packet| self.untrim_past_end(packet))),
                 Err(Error::ResetRequired) => {
-                    let next = Track::open(&self.source, None)?;
+                    let next = Track::open(&self.source)?;
                     ensure!(next.stream == self.track.stream, "changes its rate or its channels");
                     self.frames_to_skip = if next.is_opus() { next.delay } else { 0 };
                     self.track = next;

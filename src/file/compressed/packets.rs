@@ -10,9 +10,9 @@ use symphonia::core::formats::{FormatReader, Track, TrackType};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
+use crate::file::Input;
 use crate::file::formats::fourcc::SoundDescription;
 use crate::file::payload::PayloadSize;
-use crate::file::{Input, StreamInfo};
 
 /// The size limit for a packet in bytes, far above what any codec needs.
 const MAX_PACKET_BYTES: u64 = 4 << 20;
@@ -30,14 +30,13 @@ impl PacketTable {
         description: &SoundDescription,
         cookie: Option<Vec<u8>>,
         sizes: impl Iterator<Item = PayloadSize> + 'static,
-    ) -> anyhow::Result<PacketTable> {
+    ) -> PacketTable {
         let &SoundDescription { rate, channels, .. } = description;
-        StreamInfo::check_limits(rate, channels)?;
         let mut parameters = Box::new(AudioCodecParameters::new());
         parameters.for_codec(codec).with_sample_rate(rate);
-        parameters.with_channels(Channels::Discrete(channels as u16));
+        parameters.with_channels(Channels::Discrete(channels.min(u16::MAX.into()) as u16));
         parameters.extra_data = cookie.map(Vec::into_boxed_slice);
-        Ok(PacketTable { parameters, sizes: Box::new(sizes) })
+        PacketTable { parameters, sizes: Box::new(sizes) }
     }
 
     fn next(&mut self, input: &mut Input) -> Result<Option<Packet>, Error> {
@@ -66,13 +65,10 @@ impl PacketSource {
         }
     }
 
-    /// The audio track with this `id`, or else the default one.
-    pub fn track(&self, id: Option<u32>) -> Option<Track> {
+    /// The default audio track.
+    pub fn track(&self) -> Option<Track> {
         match self {
-            PacketSource::Symphonia(reader) => {
-                let wanted = reader.tracks().iter().find(|track| Some(track.id) == id);
-                wanted.or(reader.default_track(TrackType::Audio)).cloned()
-            }
+            PacketSource::Symphonia(reader) => reader.default_track(TrackType::Audio).cloned(),
             PacketSource::Table(table, _) => {
                 let mut track = Track::new(0);
                 track.with_codec_params(CodecParameters::Audio((*table.parameters).clone()));

@@ -4,11 +4,10 @@ use std::io::{Cursor, Read};
 
 use symphonia::core::errors::Error;
 use symphonia::core::formats::FormatOptions;
-use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
-use symphonia::default::formats::{AdtsReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
+use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::default::formats::{AdtsReader, FlacReader, MpaReader, OggReader};
 
 use super::packets::{PacketSource, PacketTable};
-use crate::file::formats::mp4::EditList;
 use crate::file::input::Input;
 
 /// The framing of a compressed stream, which selects its demuxer.
@@ -26,15 +25,11 @@ pub enum Compression {
         has_low_count: bool,
     },
     Adts,
-    Mp4 {
-        track_id: u32,
-        edits: EditList,
-    },
     Packets(PacketTable),
 }
 
 /// A stream for Symphonia: `header`, followed by the next `bytes` of the input (`None` for all).
-/// MP4 and a table of packets use neither.
+/// A table of packets uses neither.
 pub struct CompressedPayload {
     pub kind: Compression,
     pub header: Vec<u8>,
@@ -44,31 +39,18 @@ pub struct CompressedPayload {
 impl CompressedPayload {
     pub(super) fn open(self, input: Input) -> Result<PacketSource, Error> {
         let options = FormatOptions::default();
-        let buffered = |it: Box<dyn MediaSource>| MediaSourceStream::new(it, Default::default());
         // Hide that the input can seek, or Symphonia estimates an MP3's length and stops there.
         let piped = |input: Input| {
             let rest = input.take(self.bytes.unwrap_or(u64::MAX));
-            buffered(Box::new(ReadOnlySource::new(Cursor::new(self.header).chain(rest))))
+            let source = ReadOnlySource::new(Cursor::new(self.header).chain(rest));
+            MediaSourceStream::new(Box::new(source), Default::default())
         };
         Ok(PacketSource::Symphonia(match self.kind {
             Compression::Flac { .. } => Box::new(FlacReader::try_new(piped(input), options)?),
             Compression::Ogg => Box::new(OggReader::try_new(piped(input), options)?),
             Compression::Mp3 { .. } => Box::new(MpaReader::try_new(piped(input), options)?),
             Compression::Adts => Box::new(AdtsReader::try_new(piped(input), options)?),
-            Compression::Mp4 { .. } => {
-                Box::new(IsoMp4Reader::try_new(buffered(Box::new(input)), options)?)
-            }
             Compression::Packets(table) => return Ok(PacketSource::Table(table, input)),
         }))
-    }
-}
-
-impl MediaSource for Input {
-    fn is_seekable(&self) -> bool {
-        self.remaining().is_some()
-    }
-
-    fn byte_len(&self) -> Option<u64> {
-        self.remaining().map(|rest| self.position() + rest)
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn read_tags(
 }
 
 /// The delay and length from `iTunSMPB`, whose hex fields are zero, delay, padding and length.
-pub(super) fn itunes_trim(reader: &mut dyn FormatReader) -> Option<Trim> {
+fn itunes_trim(reader: &mut dyn FormatReader) -> Option<Trim> {
     let log = reader.metadata();
     let tag = log.current()?.media.tags.iter().find(|it| it.raw.key.ends_with("iTunSMPB"))?;
     let text = tag.raw.value.to_string();

@@ -1,6 +1,6 @@
 //! One audio track of a compressed file, with the decoder for its codec.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
@@ -23,7 +23,6 @@ enum Decompressor {
 fn codec_name(parameters: &AudioCodecParameters) -> &'static str {
     match parameters.codec {
         CODEC_ID_AAC => "AAC",
-        CODEC_ID_AC3 | CODEC_ID_EAC3 => "Dolby AC-3",
         CODEC_ID_ALAC => "ALAC",
         CODEC_ID_FLAC => "FLAC",
         CODEC_ID_MP3 => "MP3",
@@ -34,19 +33,19 @@ fn codec_name(parameters: &AudioCodecParameters) -> &'static str {
 }
 
 impl Decompressor {
-    /// Also returns the rate and channels: for AAC and ALAC the decoder's, as MP4's may be wrong.
-    fn new(parameters: &AudioCodecParameters) -> Result<(Decompressor, u32, usize)> {
+    /// Also returns the rate and channels. A codec's own configuration outranks the container.
+    fn new(parameters: &AudioCodecParameters) -> Result<(Decompressor, u32, Channels)> {
         let rate = parameters.sample_rate.unwrap_or(0);
-        let channels = |it: &AudioCodecParameters| it.channels.as_ref().map_or(0, Channels::count);
+        let channels = parameters.channels.clone().unwrap_or(Channels::Discrete(0));
         let headers = parameters.extra_data.as_deref().unwrap_or_default();
         if parameters.codec == CODEC_ID_OPUS {
-            let opus = Opus::new(headers, channels(parameters))?;
-            return Ok((Decompressor::Opus(Box::new(opus)), opus::RATE, channels(parameters)));
+            let opus = Opus::new(headers, channels.count())?;
+            return Ok((Decompressor::Opus(Box::new(opus)), opus::RATE, channels));
         }
         if parameters.codec == CODEC_ID_VORBIS
             && let Some(surround) = SurroundVorbis::new(headers)?
         {
-            let channels = surround.wav_order.len();
+            ensure!(surround.wav_order.len() == channels.count(), "its Vorbis header is damaged");
             return Ok((Decompressor::Surround(Box::new(surround)), rate, channels));
         }
         let name = codec_name(parameters);
@@ -55,13 +54,17 @@ impl Decompressor {
             Ok(decoder) => {
                 let spec = decoder.last_decoded().spec().clone();
                 let (rate, channels) = match parameters.codec {
-                    CODEC_ID_AAC | CODEC_ID_ALAC => (spec.rate(), spec.channels().count()),
-                    _ => (rate, channels(parameters)),
+                    CODEC_ID_AAC | CODEC_ID_ALAC | CODEC_ID_FLAC => {
+                        (spec.rate(), spec.channels().clone())
+                    }
+                    _ => (rate, channels),
                 };
                 Ok((Decompressor::Symphonia(decoder), rate, channels))
             }
             Err(Error::Unsupported(_)) if parameters.codec == CODEC_ID_AAC => {
-                bail!("holds HE-AAC or surround AAC; only AAC-LC in mono or stereo is supported")
+                bail!(
+                    "holds HE-AAC, surround AAC or another MPEG-4 codec than AAC-LC in mono or stereo, which is not supported"
+                )
             }
             Err(Error::Unsupported(_)) => bail!("holds {name}, which is not supported"),
             Err(error) => Err(to_user_error(error)),
@@ -81,16 +84,15 @@ pub struct Track {
 }
 
 impl Track {
-    /// Opens the track with this `id`, or else the default one.
-    pub(super) fn open(source: &PacketSource, id: Option<u32>) -> Result<Track> {
+    pub(super) fn open(source: &PacketSource) -> Result<Track> {
         const NO_AUDIO: &str = "holds no sound that we can decode";
-        let track = source.track(id).context(NO_AUDIO)?;
+        let track = source.track().context(NO_AUDIO)?;
         let parameters = track.codec_params.as_ref().and_then(|it| it.audio()).context(NO_AUDIO)?;
         let (decoder, rate, channels) = Decompressor::new(parameters)?;
-        StreamInfo::check_limits(rate, channels)?;
-        let mut stream = StreamInfo::pcm(rate, channels, Pcm::F32, Endian::Little);
+        StreamInfo::check_limits(rate, channels.count())?;
+        let mut stream = StreamInfo::pcm(rate, channels.count(), Pcm::F32, Endian::Little);
         // Symphonia's position bits are those of WAV's channel mask.
-        if let Some(Channels::Positioned(positions)) = parameters.channels {
+        if let Channels::Positioned(positions) = channels {
             stream.channel_mask = positions.bits().try_into().unwrap_or(0);
         }
         Ok(Track {

@@ -68,9 +68,9 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
             _ => None,
         };
         let trim = table.checked_trim(sizes, bytes, metadata);
-        let packets = PacketTable::new(codec, &description, cookie, table.packets(sizes))?;
+        let packets = PacketTable::new(codec, &description, cookie, table.packets(sizes));
         let payload = Payload::compressed(Compression::Packets(packets), Vec::new(), None);
-        return Ok(Payload::Trimmed(Box::new(payload), trim));
+        return Ok(Payload::Trimmed(Box::new(payload), Box::new(move |_| trim)));
     }
     // With constant packets, the table only gives the number of valid frames.
     let frames = table.and_then(|table| table.trim.frames);

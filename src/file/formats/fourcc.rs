@@ -39,7 +39,7 @@ impl SoundDescription {
         match &self.code {
             b".mp1" | b".mp2" | b".mp3" | b"mp3 " => Ok(PayloadFormat::Mpeg),
             // The last two bytes are a WAV format tag.
-            &[b'm', b's', high, low] if high < b' ' || wave_format.is_some() => {
+            &[b'm', b's', high, low] if high < 0xFF || wave_format.is_some() => {
                 let bits = if (2..=8).contains(&self.bits) { self.bits } else { 4 };
                 let mut fields = u16s_le(&[u16::from_be_bytes([high, low]), self.channels as u16]);
                 fields.extend(u32s_le(&[self.rate, 0]));
@@ -53,7 +53,6 @@ impl SoundDescription {
     /// The stream, if it is PCM or one of our codecs in blocks of the usual size.
     pub fn stream(&self) -> Result<StreamInfo> {
         let &SoundDescription { code, rate, channels, bits, endian, flags, .. } = self;
-        StreamInfo::check_limits(rate, channels)?;
         let sized =
             |pcm: Option<Pcm>| pcm.with_context(|| format!("claims samples of {bits} bits"));
         let signed = || sized(Pcm::signed(bits.div_ceil(8).into()));
@@ -81,6 +80,7 @@ impl SoundDescription {
                 None => return Err(unsupported(code)),
             },
         };
+        StreamInfo::check_limits(rate, channels)?;
         Ok(StreamInfo::pcm(rate, channels, pcm, endian))
     }
 
@@ -101,6 +101,9 @@ fn unsupported(code: [u8; 4]) -> anyhow::Error {
         b"DWVW" => "Yamaha's DWVW",
         b"aach" | b"aacp" => "HE-AAC",
         b"ac-3" | b"ec-3" | b"sac3" => "Dolby AC-3",
+        b"ac-4" => "Dolby AC-4",
+        b"mha1" | b"mhm1" => "MPEG-H",
+        b"iamf" => "IAMF",
         b"mlpa" => "Dolby TrueHD",
         [b'd', b't', b's', _] => "DTS",
         b"samr" | b"sawb" => "AMR",

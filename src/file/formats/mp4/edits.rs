@@ -3,23 +3,20 @@
 use anyhow::Result;
 
 use super::boxes::{FullBox, Span};
-use crate::file::surplus::COUNT_IS_LOW;
+use crate::file::Input;
 use crate::file::trim::{MAX_PADDING_FRAMES, Trim};
-use crate::file::{Input, Metadata};
 
 /// The part of an MP4 track that is to be played: `seconds` of it, after the encoder's delay.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub struct EditList {
     delay_seconds: f64,
     seconds: Option<f64>,
     /// One unit of the movie's timescale: the precision of `seconds`, often many samples.
     tick_seconds: f64,
-    /// Whether movie fragments add audio that the `moov` box does not count.
-    pub is_fragmented: bool,
 }
 
 impl EditList {
-    pub(super) fn read(input: &mut Input, moov: &Span, track: &Span) -> Result<EditList> {
+    pub fn read(input: &mut Input, moov: &Span, track: &Span) -> Result<EditList> {
         let mut timescale = |parent, path| -> Result<f64> {
             Ok(FullBox::read(input, parent, path)?.field_after_dates()?.max(1).into())
         };
@@ -40,7 +37,6 @@ impl EditList {
                     seconds: (edits_after == 0 && duration > 0)
                         .then(|| duration as f64 / movie_ticks),
                     tick_seconds: 1.0 / movie_ticks,
-                    is_fragmented: false,
                 });
             }
         }
@@ -49,29 +45,21 @@ impl EditList {
 
     /// The frames to play of a track at `rate` Hz that has `total` frames. The trim of an iTunes
     /// tag is `tagged`, and outranks this list.
-    pub(in crate::file) fn trim(
-        self,
-        tagged: Option<Trim>,
-        rate: u32,
-        total: Option<u64>,
-        metadata: &mut Metadata,
-    ) -> Trim {
+    pub fn trim(self, tagged: Option<Trim>, rate: u32, total: Option<u64>) -> Trim {
         let to_frames = |seconds: f64| (seconds * f64::from(rate)).round() as u64;
         let delay = tagged.map_or(to_frames(self.delay_seconds), |tagged| tagged.delay);
         let stored = total.map(|total| total.saturating_sub(delay));
-        let frames = match tagged.map(|tagged| tagged.frames) {
-            Some(Some(frames)) if stored > Some(frames.saturating_add(MAX_PADDING_FRAMES)) => {
-                metadata.add_fault(COUNT_IS_LOW);
-                None
-            }
-            Some(frames) => frames,
+        let frames = match tagged {
+            // The tag only marks padding, so a count that is much lower is wrong.
+            Some(tagged) => tagged
+                .frames
+                .filter(|frames| stored <= Some(frames.saturating_add(MAX_PADDING_FRAMES))),
             // The edit's length is rounded to a tick of the movie's timescale. If the track's own
             // length agrees with it to within one tick, that exact length is preferred.
             None => self.seconds.map(to_frames).filter(|&edit| {
                 stored.is_none_or(|stored| stored.abs_diff(edit) > to_frames(self.tick_seconds))
             }),
         };
-        let shortest = stored.into_iter().chain(frames).min();
-        Trim { delay, frames: shortest.filter(|_| !self.is_fragmented) }
+        Trim { delay, frames: stored.into_iter().chain(frames).min() }
     }
 }

@@ -1,6 +1,6 @@
 //! Parses the sample description (`stsd`) of a sound track, in QuickTime's three versions and ISO's.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::*;
 
@@ -19,10 +19,8 @@ const ENTRY_OFFSET: u64 = 8;
 pub enum TrackCodec {
     /// The packets are joined, and read as any other container's payload.
     Joined(PayloadFormat),
-    /// The packets go one by one to Symphonia's decoder, which may need the configuration.
+    /// The packets go one by one to another crate's decoder, which may need this configuration.
     Packets(AudioCodecId, Option<Vec<u8>>),
-    /// Symphonia's demuxer knows the entry.
-    Symphonia,
 }
 
 pub struct SampleEntry {
@@ -31,14 +29,8 @@ pub struct SampleEntry {
 }
 
 impl SampleEntry {
-    /// Reads the first entry in the sample table `stbl`. `timescale` is the track's, and `suits_symphonia`
-    /// says whether that crate can demux the rest of the file.
-    pub fn read(
-        input: &mut Input,
-        stbl: &Span,
-        timescale: u32,
-        suits_symphonia: bool,
-    ) -> Result<Self> {
+    /// Reads the first entry in the sample table `stbl`. `timescale` is the track's.
+    pub fn read(input: &mut Input, stbl: &Span, timescale: u32) -> Result<Self> {
         let stsd = FullBox::read(input, stbl, &[b"stsd"])?;
         let mut fields = stsd.fields();
         let (_count, size, code) = (fields.u32()?, fields.u32()?, fields.array()?);
@@ -70,15 +62,18 @@ impl SampleEntry {
             description.bits = (*bits).into();
         }
 
+        // These configurations follow a version and flags, and FLAC's also a block header.
+        let after = |body: Option<Vec<u8>>, bytes| Some(body?.get(bytes..)?.to_vec());
         let codec = match &code {
-            b"mp4a" => {
-                read_esds(&child(b"esds")?.unwrap_or_default(), suits_symphonia, &mut description)?
+            b"mp4a" => read_esds(&child(b"esds")?.unwrap_or_default(), &mut description)?,
+            b"alac" => TrackCodec::Packets(CODEC_ID_ALAC, after(child(b"alac")?, 4)),
+            b"fLaC" => TrackCodec::Packets(CODEC_ID_FLAC, after(child(b"dfLa")?, 8)),
+            b"msVo" => vorbis(&child(b"glbl")?.unwrap_or_default(), &mut description)?,
+            b"Opus" => {
+                let head = child(b"dOps")?.unwrap_or_default();
+                description.channels = head.get(1).map_or(0, |&channels| channels.into());
+                TrackCodec::Packets(CODEC_ID_OPUS, Some([b"OpusHead", &head[..]].concat()))
             }
-            b"alac" if wave.is_some() || !suits_symphonia => {
-                let cookie = child(b"alac")?.and_then(|body| Some(body.get(4..)?.to_vec()));
-                TrackCodec::Packets(CODEC_ID_ALAC, cookie)
-            }
-            b"alac" | b"fLaC" | b"Opus" => TrackCodec::Symphonia,
             _ => TrackCodec::Joined(description.payload_format(child(&code)?.as_deref())?),
         };
         Ok(SampleEntry { description, codec })
@@ -119,29 +114,17 @@ fn read_description(
 }
 
 /// Finds the codec of an `mp4a` entry in its elementary stream descriptor.
-fn read_esds(
-    body: &[u8],
-    suits_symphonia: bool,
-    description: &mut SoundDescription,
-) -> Result<TrackCodec> {
-    const AAC: [u8; 4] = [0x40, 0x66, 0x67, 0x68];
-    const MPEG_AUDIO: [u8; 2] = [0x69, 0x6B];
-    const VORBIS: u8 = 0xDD;
-    let Ok((object_type, configuration)) = read_decoder_descriptor(body) else {
-        return Ok(TrackCodec::Symphonia);
-    };
+fn read_esds(body: &[u8], description: &mut SoundDescription) -> Result<TrackCodec> {
+    let (object_type, configuration) = read_decoder_descriptor(body)?;
     Ok(match object_type {
-        _ if MPEG_AUDIO.contains(&object_type) => TrackCodec::Joined(PayloadFormat::Mpeg),
-        _ if AAC.contains(&object_type) && !suits_symphonia => {
-            TrackCodec::Packets(CODEC_ID_AAC, Some(configuration))
+        0x40 | 0x66..=0x68 => {
+            TrackCodec::Packets(CODEC_ID_AAC, Some(configuration).filter(|it| !it.is_empty()))
         }
-        VORBIS => {
-            let headers = unlace_vorbis(&configuration).context("its Vorbis header is damaged")?;
-            // The entry always says stereo.
-            description.channels = headers[11].into();
-            TrackCodec::Packets(CODEC_ID_VORBIS, Some(headers))
-        }
-        _ => TrackCodec::Symphonia,
+        0x69 | 0x6B => TrackCodec::Joined(PayloadFormat::Mpeg),
+        0xDD => vorbis(&configuration, description)?,
+        0xA5 | 0xA6 => bail!("holds Dolby AC-3, which is not supported"),
+        0xA9..=0xAC => bail!("holds DTS, which is not supported"),
+        _ => bail!("holds MPEG-4 object type 0x{object_type:02x}, which is not supported"),
     })
 }
 
@@ -162,12 +145,24 @@ fn read_decoder_descriptor(body: &[u8]) -> Result<(u8, Vec<u8>)> {
     let mut fields = FieldReader::new(body.get(4..).unwrap_or_default(), Endian::Big);
     enter(&mut fields)?;
     let [_, _, flags] = fields.array()?;
-    // The top three flags announce fields that only streamed presentations have.
-    anyhow::ensure!(flags < 0x20, "it depends on another stream");
+    // The top three flags announce a stream that this one depends on, a URL and a clock.
+    fields.take(2 * usize::from(flags >> 7))?;
+    if flags & 0x40 != 0 {
+        let [url_bytes] = fields.array()?;
+        fields.take(url_bytes.into())?;
+    }
+    fields.take(2 * usize::from(flags >> 5 & 1))?;
     enter(&mut fields)?;
     let [object_type, ..] = fields.array::<13>()?;
     let configuration = enter(&mut fields).and_then(|size| fields.take(size));
     Ok((object_type, configuration.unwrap_or_default().into()))
+}
+
+fn vorbis(laced: &[u8], description: &mut SoundDescription) -> Result<TrackCodec> {
+    let headers = unlace_vorbis(laced).context("its Vorbis header is damaged")?;
+    // The entry always says stereo.
+    description.channels = headers[11].into();
+    Ok(TrackCodec::Packets(CODEC_ID_VORBIS, Some(headers)))
 }
 
 /// Takes the identification and the setup header out of Vorbis's three laced headers.

@@ -27,8 +27,8 @@ const HAS_TIME_OFFSETS: u32 = 0x800;
 #[derive(Clone, Copy)]
 pub struct PacketRun {
     offset: u64,
-    pub count: u32,
-    pub packet_bytes: u32,
+    count: u32,
+    packet_bytes: u32,
 }
 
 impl PacketRun {
@@ -47,6 +47,8 @@ pub struct SampleTable {
     /// The duration of the first packet, and of all in the `moov` box, in the track's timescale.
     pub packet_ticks: u64,
     pub total_ticks: u64,
+    /// Whether fewer packets have a duration than a place, so that `total_ticks` is too low.
+    pub lacks_durations: bool,
 }
 
 impl SampleTable {
@@ -54,7 +56,9 @@ impl SampleTable {
     pub fn read(input: &mut Input, stbl: &Span, block: Option<PayloadSize>) -> Result<SampleTable> {
         let mut table = SampleTable::default();
         let times = FullBox::read(input, stbl, &[b"stts"])?;
+        let mut timed_packets = 0;
         for [count, ticks] in rows(times.fields())? {
+            timed_packets += u64::from(count);
             table.total_ticks =
                 table.total_ticks.saturating_add(u64::from(count) * u64::from(ticks));
             if table.packet_ticks == 0 {
@@ -87,17 +91,16 @@ impl SampleTable {
                 }
             }
         }
+        table.lacks_durations = constant_size == 0 && table.runs.len() as u64 > timed_packets;
         Ok(table)
     }
 
-    /// Whether the table of durations in `stbl` counts as many packets as that of sizes has.
-    pub fn counts_agree(input: &mut Input, stbl: &Span) -> Result<bool> {
-        let times = FullBox::read(input, stbl, &[b"stts"])?;
-        let timed: u64 = rows(times.fields())?.map(|[count, _ticks]| u64::from(count)).sum();
-        let sizes = FullBox::read(input, stbl, &[b"stsz"])?;
-        let mut fields = sizes.fields();
-        let (constant_size, count) = (fields.u32()?, u64::from(fields.u32()?));
-        Ok(constant_size > 0 || (timed == count && count <= fields.rest().len() as u64 / 4))
+    /// The size of each packet. All are taken to last as long as the first.
+    pub fn packets(self) -> impl Iterator<Item = PayloadSize> {
+        self.runs.into_iter().flat_map(move |run| {
+            let size = PayloadSize { frames: self.packet_ticks, bytes: run.packet_bytes.into() };
+            std::iter::repeat_n(size, run.count as usize)
+        })
     }
 
     /// Adds a run, and returns the position after it.
@@ -132,19 +135,25 @@ impl SampleTable {
                 let track = fields.u32()?;
                 let implied_base = if has(BASE_IS_MOOF) { moof_start } else { end };
                 let base = if has(HAS_BASE_OFFSET) { fields.u64()? } else { implied_base };
-                skip_fields(&mut fields, header.flags & (HAS_DESCRIPTION | HAS_DEFAULT_DURATION))?;
+                skip_fields(&mut fields, header.flags & HAS_DESCRIPTION)?;
+                let ticks = if has(HAS_DEFAULT_DURATION) { fields.u32()? } else { 0 };
+                if track == id && self.packet_ticks == 0 {
+                    self.packet_ticks = ticks.into();
+                }
                 let default = default_sizes.iter().find(|it| it.0 == track).map_or(0, |it| it.1);
                 let size = if has(HAS_DEFAULT_SIZE) { fields.u32()? } else { default };
 
-                let own_runs = self.runs.len();
+                let mut fragment = SampleTable::default();
                 end = base;
                 for run in boxes::list(input, &traf, b"trun", usize::MAX)? {
-                    end =
-                        self.add_fragment_run(&FullBox::read(input, &run, &[])?, base..end, size)?;
+                    end = fragment.add_fragment_run(
+                        &FullBox::read(input, &run, &[])?,
+                        base..end,
+                        size,
+                    )?;
                 }
-                if track != id {
-                    self.runs.truncate(own_runs);
-                }
+                self.runs.extend(fragment.runs.iter().filter(|_| track == id));
+                ensure!(self.runs.len() <= MAX_RUNS, "has more than {MAX_RUNS} packets of sound");
             }
         }
         Ok(())
