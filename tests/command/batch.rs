@@ -186,3 +186,16 @@ fn many_files_of_one_name_are_numbered_in_turn() {
         assert_eq!(folder.read_wav::<i16>(&format!("out/k ({frames}).wav")).1.len(), frames);
     }
 }
+
+#[test]
+fn a_lossless_file_that_is_older_than_its_namesake_is_taken_for_the_original() {
+    let folder = Folder::new();
+    folder.write("kit/k.aif", sound(500));
+    for _ in 0..2 {
+        folder.run("render kit --out kit --force").done().says(0, "1 written");
+    }
+    let output = std::fs::File::options().write(true).open(folder.path("kit/k.wav")).unwrap();
+    output.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1 << 30)).unwrap();
+    folder.run("render kit --out kit --force").says(1, "k.wav: is also an input");
+    assert_eq!(folder.files("kit"), ["k.aif", "k.wav"]);
+}

@@ -1,6 +1,7 @@
 use deltabend::internals::bend::{DrawnTables, FileMode, StepShape};
 use deltabend::internals::codec::Codec;
 use deltabend::internals::engine::{Control, Settings};
+use deltabend::internals::file::load_stream;
 use deltabend::internals::params::{Existing, FileWindow, Library, Preset};
 use proptest::prelude::*;
 
@@ -217,4 +218,17 @@ fn a_preset_with_a_damaged_slice_is_refused_with_the_cause() {
         let message = read(VERSION_3.replacen(sound, flawed, 1)).unwrap_err();
         assert!(message.contains("my sound.toml") && message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_sample_from_an_adx_file_of_version_4_keeps_its_arithmetic() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.adx");
+    let header = b"\x80\0\0\x22\x03\x12\x04\x01\0\0\xAC\x44\0\0\0\x20\x01\xF4\x04\0";
+    std::fs::write(&path, [&header[..], &[0; 12], b"(c)CRI", &[1; 18]].concat()).unwrap();
+    let file = load_stream(&path).unwrap().unwrap().into_window(&path).unwrap();
+    let preset = Preset { name: "Voice".into(), file: Some(file), ..Preset::default() };
+    let saved = Library::at(folder.path()).save(&preset, Existing::Keep).unwrap();
+    let format = saved.load().unwrap().file.unwrap().sample.unwrap().spec().format;
+    assert!(format.rounds_sum && format.codec == Codec::from_id("adx-cri").unwrap());
 }

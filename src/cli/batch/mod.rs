@@ -4,7 +4,7 @@ mod naming;
 mod search;
 mod workers;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Error, anyhow};
@@ -54,7 +54,8 @@ impl Batch {
 
     /// Names the outputs as `Naming::Replace` does, when `out` may hold the inputs too. An input that
     /// lies where another's output belongs is taken for the output of an earlier run, and skipped.
-    /// Lossless files may as well be originals, and are taken for that if any has no such source.
+    /// Lossless files may as well be the originals, and are taken for that unless each of them is at
+    /// least as new as such a source.
     pub fn name_outputs_beside_inputs(&mut self, extension: &str, out: &Path, is_lossless: bool) {
         let is_in_place = |job: &Job| {
             let own_output = out.join(&job.output).with_extension(extension);
@@ -64,12 +65,16 @@ impl Batch {
         self.jobs = sources;
         self.name_outputs(Naming::Replace(extension));
 
-        let existing = self.existing_outputs(out);
-        let has_source = |job: &Job| job.real_path.as_ref().is_some_and(|it| existing.contains(it));
-        let are_originals = is_lossless && !in_place.iter().all(has_source);
+        let sources = self.existing_outputs(out);
+        let modified = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
+        let is_derived = |job: &Job| {
+            let source = job.real_path.as_ref().and_then(|real| sources.get(real));
+            source.is_some_and(|source| modified(source) <= modified(&job.input))
+        };
+        let are_originals = is_lossless && !in_place.iter().all(is_derived);
         for job in in_place {
             match &job.real_path {
-                Some(real) if has_source(&job) && !are_originals => {
+                Some(real) if sources.contains_key(real) && !are_originals => {
                     self.found.remove(real);
                     self.skipped += 1;
                 }
@@ -78,19 +83,26 @@ impl Batch {
         }
     }
 
-    /// The canonical paths of the outputs that exist, other than links.
-    fn existing_outputs(&self, out: &Path) -> HashSet<PathBuf> {
-        let outputs = self.jobs.iter().flat_map(|job| job.outputs(self.suffixes));
-        let paths = outputs.map(|output| out.join(output)).filter(|path| !path.is_symlink());
-        paths.filter_map(|path| path.canonicalize().ok()).collect()
+    /// Maps the canonical path of each output that exists, other than a link, to its input.
+    fn existing_outputs(&self, out: &Path) -> HashMap<PathBuf, PathBuf> {
+        let mut inputs = HashMap::new();
+        for job in &self.jobs {
+            let paths = job.outputs(self.suffixes).map(|output| out.join(output));
+            let reals =
+                paths.filter(|path| !path.is_symlink()).flat_map(|path| path.canonicalize());
+            inputs.extend(reals.map(|real| (real, job.input.clone())));
+        }
+        inputs
     }
 
     /// Skips each input that sits at an output's path, taking it for the output of an earlier run.
     /// Such a file may be overwritten, unless the user has named it among `paths`.
     pub fn skip_earlier_output(&mut self, paths: &[PathBuf], out: &Path) {
         let earlier = self.existing_outputs(out);
-        self.retain_jobs(|job| job.real_path.as_ref().is_none_or(|real| !earlier.contains(real)));
-        self.found.retain(|real| !earlier.contains(real));
+        self.retain_jobs(|job| {
+            job.real_path.as_ref().is_none_or(|real| !earlier.contains_key(real))
+        });
+        self.found.retain(|real| !earlier.contains_key(real));
         self.found.extend(paths.iter().filter_map(|path| path.canonicalize().ok()));
     }
 

@@ -27,6 +27,11 @@ pub(super) fn wav_order(channels: usize) -> Vec<usize> {
     }
 }
 
+/// WAV's mask of the speakers that Vorbis (or Opus) assigns to so many channels, or 0 for none.
+pub(super) fn wav_mask(channels: usize) -> u32 {
+    [0, 0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F].get(channels).copied().unwrap_or(0)
+}
+
 impl SurroundVorbis {
     /// `headers` holds the identification and setup headers. Returns `None` for mono and stereo.
     pub fn new(headers: &[u8]) -> Result<Option<SurroundVorbis>> {

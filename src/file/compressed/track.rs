@@ -9,7 +9,7 @@ use symphonia::core::packet::Packet;
 
 use super::opus::{self, Opus};
 use super::packets::PacketSource;
-use super::surround_vorbis::SurroundVorbis;
+use super::surround_vorbis::{SurroundVorbis, wav_mask};
 use super::to_user_error;
 use crate::file::{Endian, Pcm, StreamInfo};
 
@@ -94,6 +94,8 @@ impl Track {
         // Symphonia's position bits are those of WAV's channel mask.
         if let Channels::Positioned(positions) = channels {
             stream.channel_mask = positions.bits().try_into().unwrap_or(0);
+        } else if matches!(decoder, Decompressor::Opus(_) | Decompressor::Surround(_)) {
+            stream.channel_mask = wav_mask(stream.channels);
         }
         Ok(Track {
             id: track.id,

@@ -177,7 +177,7 @@ impl CafPackets {
             stored = stored.saturating_add(packet.frames);
             listed_bytes = listed_bytes.saturating_add(packet.bytes);
         }
-        if constant[0] == 0 && bytes > Some(listed_bytes) {
+        if bytes > Some(listed_bytes.max(constant[0].saturating_mul(self.count))) {
             metadata
                 .add_fault("its table of packets ends before its sound, whose rest was left out");
         }

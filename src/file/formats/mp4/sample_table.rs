@@ -69,8 +69,11 @@ impl SampleTable {
         let mut sizes = sizes.fields();
         let constant_size = sizes.u32()?;
         let mut sizes = rows(sizes)?.map(|[size]| size);
-        // QuickTime's first tables count frames as packets of one byte, whatever the codec.
-        let frame_block = block.filter(|_| constant_size == 1 && table.packet_ticks == 1);
+        // QuickTime's first tables count frames as packets, and give those a nominal size.
+        let is_nominal = |block: &PayloadSize| {
+            constant_size == 1 || (1..block.bytes).contains(&constant_size.into())
+        };
+        let frame_block = block.filter(|block| table.packet_ticks == 1 && is_nominal(block));
 
         let groups = FullBox::read(input, stbl, &[b"stsc"])?;
         let mut groups = rows(groups.fields())?.peekable();
