@@ -26,7 +26,7 @@ mod formats;
 mod mosher;
 mod registry;
 pub mod scheme;
-mod speech;
+pub mod speech;
 pub mod splitmix;
 mod step;
 pub mod stream;

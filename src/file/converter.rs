@@ -96,8 +96,8 @@ impl<Consume: FnMut(&[i16]) -> Result<()>> Converter<Consume> {
         }
     }
 
-    /// Returns the size in dBFS of the click at the loop's seam, if there is one.
-    pub fn finish(mut self) -> Result<Option<f32>> {
+    /// Returns whether the loop's seam will click.
+    pub fn finish(mut self) -> Result<bool> {
         if let Some(resampler) = &mut self.early_resampler {
             resampler.finish(|samples| self.post.push_faded(samples, &mut self.crossfade))?;
         }
@@ -144,7 +144,7 @@ impl<Consume: FnMut(&[i16]) -> Result<()>> PostProcessor<Consume> {
         }
     }
 
-    fn finish(mut self) -> Result<Option<f32>> {
+    fn finish(mut self) -> Result<bool> {
         let mut round = |it: &[f32]| (self.consume)(Samples::Float(it).ints(&mut self.ints));
         if let Some(resampler) = &mut self.late_resampler {
             resampler.finish(|it| rebuild(&mut self.looper, it, &mut round))?;
@@ -152,7 +152,7 @@ impl<Consume: FnMut(&[i16]) -> Result<()>> PostProcessor<Consume> {
         if let Some(looper) = &mut self.looper {
             looper.finish(&mut round)?;
         }
-        Ok(self.detector.and_then(|detector| detector.click_db()))
+        Ok(self.detector.is_some_and(|detector| detector.will_click()))
     }
 }
 

@@ -83,9 +83,10 @@ impl<'a> FileEncoder<'a> {
         let start = |(output, params)| self.start_encoding(output, params, &plan);
         let encodings = outputs.into_iter().zip(&all_params).map(start);
         let mut encodings = encodings.collect::<Result<Vec<_>>>()?;
-        let click_db = self.convert("encoding", self.conversion, plan.edit.clone(), |samples| {
-            deinterleave(samples, &mut encodings, Encoding::encode)
-        })?;
+        let will_click =
+            self.convert("encoding", self.conversion, plan.edit.clone(), |samples| {
+                deinterleave(samples, &mut encodings, Encoding::encode)
+            })?;
         let frames = encodings[0].frames();
         let finished = encodings.into_iter().map(Encoding::finish).collect::<Result<Vec<_>>>()?;
 
@@ -109,7 +110,7 @@ impl<'a> FileEncoder<'a> {
                 bytes: output.bytes(),
                 plan: &plan,
                 snr,
-                click_db,
+                will_click,
             };
             output.commit()?;
             file.print(self.report);
@@ -262,14 +263,14 @@ impl<'a> FileEncoder<'a> {
     }
 
     /// Converts the whole input, passing chunks to `consume`. `task` labels the progress bar.
-    /// Returns the size in dBFS of a click at the loop's seam.
+    /// Returns whether the loop's seam will click.
     fn convert(
         &mut self,
         task: &'static str,
         conversion: Conversion,
         edit: LoopEdit,
         consume: impl FnMut(&[i16]) -> Result<()>,
-    ) -> Result<Option<f32>> {
+    ) -> Result<bool> {
         let mut converter = Converter::new(self.reader.stream(), conversion, edit, consume)?;
         self.report
             .read_with_progress(task, &mut self.reader, |samples| converter.push(samples))?;

@@ -24,8 +24,8 @@ pub struct EncodedFile<'a> {
     pub bytes: u64,
     pub plan: &'a LoopPlan,
     pub snr: SignalToNoise,
-    /// The size in dBFS of a click at the loop's seam.
-    pub click_db: Option<f32>,
+    /// Whether the loop's seam will click.
+    pub will_click: bool,
 }
 
 /// The field names are the keys of `--json`. Positions are those that `info` gives for the file.
@@ -76,11 +76,9 @@ impl EncodedFile<'_> {
             spec.id
         ));
         plan.print_messages(name, report);
-        if let Some(decibels) = self.click_db {
-            let decibels = decibels.round() as i32;
+        if self.will_click {
             report.warn(format!(
-                "{name}: the loop will click, as its seam jumps by {decibels} dBFS; \
-                 --loop-fade 20 smooths it"
+                "{name}: the loop will click at its seam; --loop-fade 20 smooths it"
             ));
         }
         compatibility::print_notes(name, container, &format, frames, report);

@@ -1,6 +1,6 @@
 //! One audio track of a compressed file, with the decoder for its codec.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
@@ -45,7 +45,7 @@ impl Decompressor {
         if parameters.codec == CODEC_ID_VORBIS
             && let Some(surround) = SurroundVorbis::new(headers)?
         {
-            ensure!(surround.wav_order.len() == channels.count(), "its Vorbis header is damaged");
+            let channels = Channels::Discrete(surround.wav_order.len() as u16);
             return Ok((Decompressor::Surround(Box::new(surround)), rate, channels));
         }
         let name = codec_name(parameters);
