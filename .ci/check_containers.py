@@ -250,7 +250,7 @@ def checks():
     for row in [
         ("a.vag", "", by_ffmpeg),
         ("a.vag", "--loop 1000 --rate 22050", by_ffmpeg),
-        ("a.adx", "--loop 1000:80000", by_ffmpeg),
+        ("a.adx", "--loop 1000:80000 --loop-fade 5", by_ffmpeg),
         *(("a.xa", flags, by_ffmpeg) for flags in ("", mono, "--rate 18900")),
         *(("a.aud", flags, by_ffmpeg) for flags in ("--rate 22050", mono)),
         *(("a.au", f"--codec {it}", by_ffmpeg) for it in ("ulaw", "alaw", "s8", "s16be", "g722")),

@@ -53,7 +53,8 @@ pub struct ResolvedFiles<'a> {
     /// The output file, or the output folder if `is_batch`.
     pub output: &'a Path,
     pub is_batch: bool,
-    /// Each input gives one file for each of these, which ends the file's name before its extension.
+    /// Each input gives one file for each of these, which ends the file's name before its
+    /// extension.
     pub suffixes: &'static [&'static str],
 }
 

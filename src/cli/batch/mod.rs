@@ -52,10 +52,10 @@ impl Batch {
         self.skipped += before - self.jobs.len();
     }
 
-    /// Names the outputs as `Naming::Replace` does, when `out` may hold the inputs too. An input that
-    /// lies where another's output belongs is taken for the output of an earlier run, and skipped.
-    /// Lossless files may as well be the originals, and are taken for that unless each of them is at
-    /// least as new as such a source.
+    /// Names the outputs as `Naming::Replace` does, when `out` may hold the inputs too. An input
+    /// that lies where another's output belongs is taken for the output of an earlier run, and
+    /// skipped. Lossless files may as well be the originals, and are taken for that unless each of
+    /// them is at least as new as such a source.
     pub fn name_outputs_beside_inputs(&mut self, extension: &str, out: &Path, is_lossless: bool) {
         let is_in_place = |job: &Job| {
             let own_output = out.join(&job.output).with_extension(extension);

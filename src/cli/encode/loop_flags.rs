@@ -1,4 +1,5 @@
-//! The flags for an encoded file's loop, and the choice among `--loop`, the input's loop and its cues.
+//! The flags for an encoded file's loop, and the choice among `--loop`, the input's loop and its
+//! cues.
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
@@ -73,7 +74,8 @@ impl LoopFlags {
         self.loop_fit == FitMethod::Unroll
     }
 
-    /// The length of the crossfade for a loop of this `origin`. One that was searched for has a usual one.
+    /// The length of the crossfade for a loop of this `origin`. One that was searched for has a
+    /// usual one.
     pub fn fade_seconds(&self, origin: LoopOrigin) -> f64 {
         let usual = if origin == LoopOrigin::Search { AUTO_FADE_SECONDS } else { 0.0 };
         self.loop_fade.map_or(usual, |milliseconds| milliseconds / 1e3)

@@ -63,7 +63,8 @@ impl Decompressor {
             }
             Err(Error::Unsupported(_)) if parameters.codec == CODEC_ID_AAC => {
                 bail!(
-                    "holds HE-AAC, surround AAC or another MPEG-4 codec than AAC-LC in mono or stereo, which is not supported"
+                    "holds HE-AAC, surround AAC or a rarer MPEG-4 codec; \
+                     only AAC-LC in mono or stereo is supported"
                 )
             }
             Err(Error::Unsupported(_)) => bail!("holds {name}, which is not supported"),

@@ -47,7 +47,8 @@ fn parse(head: &[u8]) -> Option<DspHeader> {
         let history = [fields.i16()?, fields.i16()?];
         let counted = frame_at(nibbles);
         let counts_agree = frames > 0 && counted.abs_diff(frames) <= 2 * BLOCK_FRAMES;
-        // If they do not, two more fields must, and the data decides whether the lower one is right.
+        // If they do not, two more fields must, and the data decides whether the lower one is
+        // right.
         let has_first_block =
             head.get(HEADER_BYTES).is_some_and(|&it| first_header == u16::from(it));
         let lower = [frames, counted].into_iter().filter(|&count| count > 0).min().unwrap_or(0);

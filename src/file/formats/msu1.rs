@@ -1,4 +1,5 @@
-//! An audio track of the MSU-1, a SNES expansion: a loop's start, then CD audio. It is named `.pcm`.
+//! An audio track of the MSU-1, a SNES expansion: a loop's start, then CD audio. It is named
+//! `.pcm`.
 
 use anyhow::Result;
 

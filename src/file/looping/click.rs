@@ -1,8 +1,8 @@
 //! Predicts whether the jump from a loop's end to its start will click.
 //!
 //! An LPC filter is fitted to the loop's end. Its prediction error is large at a step or a corner,
-//! however bright the sound is. A seam clicks if the error there is well above the largest on either
-//! side of it, and above that on the way into the loop.
+//! however bright the sound is. A seam clicks if the error there is well above the largest on
+//! either side of it, and above that on the way into the loop.
 
 use std::ops::Range;
 

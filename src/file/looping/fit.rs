@@ -40,7 +40,8 @@ impl LoopGrid {
         prefers_exact: true,
     };
 
-    /// The fewest copies of `source` that are long enough for a loop. `rates` are the old and the new.
+    /// The fewest copies of `source` that are long enough for a loop. `rates` are the old and the
+    /// new.
     pub fn min_copies(self, source: &SampleLoop, rates: [u32; 2]) -> u64 {
         let min_length = self.min_length.max(self.length) as f64 - self.length as f64 / 2.0;
         (min_length / exact_length(source.period(), rates)).ceil().max(1.0) as u64
@@ -212,7 +213,8 @@ mod tests {
 
     #[test]
     fn a_nearby_rate_makes_one_copy_fit() {
-        // 100 frames at 32000 Hz are 96 = 6 * 16 at 30720 Hz. A loop of 5 needs two copies for a block.
+        // 100 frames at 32000 Hz are 96 = 6 * 16 at 30720 Hz. A loop of 5 needs two copies for a
+        // block.
         let rate_for = |end| BLOCKS.rate_for(&SampleLoop::forward(0..end).unwrap(), [32_000; 2]);
         assert_eq!([100, 4001, 5].map(rate_for), [30_720, 32_000, 51_200]);
     }

@@ -79,7 +79,8 @@ impl LoopSearch<'_> {
         Ok((best.start - back) as u64..(best.end - back) as u64)
     }
 
-    /// The best smooth loop for each end that has one, in order. `sustain` starts at frame `origin`.
+    /// The best smooth loop for each end that has one, in order. `sustain` starts at frame
+    /// `origin`.
     fn candidates(&self, sustain: &[f32], origin: usize) -> Vec<Candidate> {
         let (channels, window) = (self.channels, self.frames(WINDOW_SECONDS));
         let last_window = (sustain.len() / channels).saturating_sub(window);
@@ -160,7 +161,8 @@ impl<'a> WindowComparer<'a> {
         WindowComparer { signal, window, energy_before, spectrum, forward, inverse }
     }
 
-    /// The normalised squared difference between the window at sample `reference` and each before it.
+    /// The normalised squared difference between the window at sample `reference` and each before
+    /// it.
     fn mismatches(&self, reference: usize) -> Vec<f64> {
         let mut product = spectrum_of(&*self.forward, &self.signal[reference..][..self.window]);
         for (bin, whole) in product.iter_mut().zip(&self.spectrum) {

@@ -17,7 +17,8 @@ impl Metadata {
         })
     }
 
-    /// Makes the first loop of a sound of `frames` the first cue too. It is a region if it ends early.
+    /// Makes the first loop of a sound of `frames` the first cue too. It is a region if it ends
+    /// early.
     pub fn add_loop_cue(&mut self, frames: u64) {
         let Some(Range { start, end }) = self.loops.first().map(|it| it.frames.clone()) else {
             return;

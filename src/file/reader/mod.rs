@@ -174,8 +174,8 @@ impl AudioReader {
     }
 
     /// Applies the user's choice of ADX decoder (FFmpeg's or CRI's), which version 3 does not
-    /// state, and of G.726 bit order, which a header may get wrong. It ignores any other change to the format.
-    /// Call it before the first `read`.
+    /// state, and of G.726 bit order, which a header may get wrong. It ignores any other change to
+    /// the format. Call it before the first `read`.
     pub fn override_format(&mut self, change: impl FnOnce(&mut Format)) {
         let SampleFormat::Codec(params) = &mut self.stream.sample_format else { return };
         let Source::Contiguous(reader) = &mut self.source else { return };
@@ -255,8 +255,8 @@ impl AudioReader {
         Ok(samples)
     }
 
-    /// Reads the codec's bytes as they are, in place of decoding them, until there are `max_bytes` or
-    /// more. Returns `None` if the payload is not one unbroken stream of one of our codecs.
+    /// Reads the codec's bytes as they are, in place of decoding them, until there are `max_bytes`
+    /// or more. Returns `None` if the payload is not one unbroken stream of one of our codecs.
     pub(super) fn read_coded(&mut self, max_bytes: usize) -> Result<Option<Vec<u8>>> {
         let bytes = match &mut self.source {
             _ if self.stream.codec().is_none() => Ok(None),

@@ -16,8 +16,8 @@ impl AudioReader {
         self.length.exact().map_or_else(|| self.spool(), Ok)
     }
 
-    /// Decodes all audio to a temporary file, from which `read` then takes it, and returns its length
-    /// in frames. Call it before the first `read`.
+    /// Decodes all audio to a temporary file, from which `read` then takes it, and returns its
+    /// length in frames. Call it before the first `read`.
     pub fn spool(&mut self) -> Result<u64> {
         let name = self.name.clone();
         let failed = || format!("{name}: cannot be decoded to a temporary file");
@@ -41,9 +41,9 @@ impl AudioReader {
         Ok(frames)
     }
 
-    /// Makes the first loop play `count` times, if it is BRR's or the PlayStation's. Those chips keep
-    /// their predictor history when they jump back, so the bytes are repeated and not the samples.
-    /// Returns whether it was such a loop. Call it before the first `read`.
+    /// Makes the first loop play `count` times, if it is BRR's or the PlayStation's. Those chips
+    /// keep their predictor history when they jump back, so the bytes are repeated and not the
+    /// samples. Returns whether it was such a loop. Call it before the first `read`.
     pub fn repeat_coded_loop(&mut self, count: u64) -> Result<bool> {
         const BATCH_BYTES: usize = 1 << 20;
         let is_chip = self.stream.codec().is_some_and(|it| matches!(it.spec().id, "brr" | "psx"));

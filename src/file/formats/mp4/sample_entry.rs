@@ -1,4 +1,5 @@
-//! Parses the sample description (`stsd`) of a sound track, in QuickTime's three versions and ISO's.
+//! Parses the sample description (`stsd`) of a sound track, in QuickTime's three versions and
+//! ISO's.
 
 use anyhow::{Context, Result, bail};
 use symphonia::core::codecs::audio::AudioCodecId;
