@@ -72,6 +72,14 @@ impl Drop for JoinOnDrop {
     }
 }
 
+/// Pins libEGL in memory. Its driver runs code as a window's thread exits, which would crash if
+/// another window's closing had unloaded the library by then.
+fn keep_egl_loaded() {
+    let flags = libc::RTLD_NOW | libc::RTLD_NOLOAD | libc::RTLD_NODELETE;
+    // SAFETY: the name is a C string, and `RTLD_NOLOAD` only marks a library that is loaded already.
+    unsafe { libc::dlopen(c"libEGL.so.1".as_ptr(), flags) };
+}
+
 pub fn create_window<H: WindowHandler>(
     settings: WindowSettings,
     build: impl FnOnce(WindowContext) -> Result<H, HandlerError> + Send + 'static,
@@ -83,6 +91,7 @@ pub fn create_window<H: WindowHandler>(
     let join = JoinOnDrop(receiver);
     let window = baseview::Window::create(settings, move |window| {
         DROPPED_AT_THREAD_EXIT.set(Some(sender));
+        keep_egl_loaded();
         build(window)
     })?;
     Ok(NativeWindow { handle: Mutex::new(SendableWindow(window)), _join: join.into() })
