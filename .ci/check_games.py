@@ -105,8 +105,8 @@ def checks():
     for row in [
         ("a.dsp", ""),
         ("a.dsp", "--loop 0"),
-        ("a.aifc", "--codec vadpcm --loop 1001"),
-        ("a.adx", "--codec adx-cri --loop 1001", "--codec adx-cri"),
+        ("a.aifc", "--codec vadpcm --loop 1001 --loop-fade 5"),
+        ("a.adx", "--codec adx-cri --loop 1001 --loop-fade 5", "--codec adx-cri"),
         *(("a.wav", f"--codec ima-xbox --channels {it}") for it in (1, 2)),
         *(("a.vag", f"--channels {it}", "", 50) for it in (1, 2)),
         *(("a.xa", f"--channels {it}", "", 50) for it in (1, 2)),
