@@ -50,7 +50,7 @@ pub use formats::raw::DMC_MAX_FRAMES;
 pub use formats::xa::RATES as XA_RATES;
 pub use input::{Input, RereadableInput};
 #[cfg(feature = "cli")]
-pub use looping::{AUTO_FADE_SECONDS, LoopSearch};
+pub use looping::{AUTO_FADE_SECONDS, LoopSearch, Sink};
 pub use looping::{LoopFit, LoopGrid, SINGLE_CYCLE_SECONDS};
 pub use metadata::{CuePoint, FileTempo, LoopDirection, Metadata, SampleLoop};
 #[cfg(feature = "cli")]

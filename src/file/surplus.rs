@@ -9,6 +9,7 @@ use std::io;
 use anyhow::Result;
 
 use super::formats::adx;
+use super::metadata::id3;
 use super::payload::{Payload, PayloadEnd};
 use super::payload_decoder::PayloadDecoder;
 use super::pcm::SampleBuffers;
@@ -238,11 +239,10 @@ pub(super) fn is_smooth(mut bytes: Vec<u8>, stream: &StreamInfo) -> bool {
 
 /// The position of the first chunk or ID3v1 tag near the input's `end`, or else `end`.
 fn find_trailing_chunks(input: &mut Input, end: u64) -> io::Result<u64> {
-    const ID3V1_BYTES: usize = 128;
     let start = end.saturating_sub(PROBE_BYTES as u64).max(input.position());
     let tail = input.read_at(start, PROBE_BYTES)?;
     let is_trailer = |rest: &[u8]| match rest {
-        [b'T', b'A', b'G', ..] => rest.len() == ID3V1_BYTES,
+        [b'T', b'A', b'G', ..] => rest.len() as u64 == id3::V1_BYTES,
         _ => TRAILING_CHUNKS.iter().any(|id| rest.starts_with(*id)),
     };
     Ok((0..tail.len()).find(|&at| is_trailer(&tail[at..])).map_or(end, |at| start + at as u64))

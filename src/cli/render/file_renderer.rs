@@ -12,12 +12,10 @@ use super::ramp::ParameterRamp;
 use super::sidechain::SidechainReader;
 use crate::cli::report::Report;
 use crate::engine::Limits;
-use crate::file::AudioReader;
+use crate::file::{AudioReader, Sink};
 
 /// The chunk length, in frames, of the silence that flushes the latency and the tail.
 const SILENCE_FRAMES: usize = 16_384;
-
-type Sink<'a> = dyn FnMut(&[f32]) -> Result<()> + 'a;
 
 pub struct FileRenderer<'a> {
     pub setup: &'a RenderSetup,

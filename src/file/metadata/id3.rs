@@ -8,6 +8,8 @@ use super::tags::TagStyle;
 use super::{ChunkFamily, ChunkRole, Metadata, TextTag};
 use crate::file::input::Input;
 
+pub const V1_BYTES: u64 = 128;
+
 /// An ID3v2 tag as it was read, so that it can be copied unchanged.
 #[derive(Clone, Debug)]
 pub(in crate::file) struct RawId3 {

@@ -16,12 +16,10 @@ pub struct EditList {
 }
 
 impl EditList {
-    pub fn read(input: &mut Input, moov: &Span, track: &Span) -> Result<EditList> {
-        let mut timescale = |parent, path| -> Result<f64> {
-            Ok(FullBox::read(input, parent, path)?.field_after_dates()?.max(1).into())
-        };
-        let movie_ticks = timescale(moov, &[b"mvhd"])?;
-        let track_ticks = timescale(track, &[b"mdia", b"mdhd"])?;
+    pub fn read(input: &mut Input, moov: &Span, track: &Span, timescale: u32) -> Result<EditList> {
+        let movie_timescale = FullBox::read(input, moov, &[b"mvhd"])?.field_after_dates()?;
+        let movie_ticks = f64::from(movie_timescale.max(1));
+        let track_ticks = f64::from(timescale.max(1));
 
         let list = FullBox::read(input, track, &[b"edts", b"elst"])?;
         let (mut fields, is_64_bit) = (list.fields(), list.version == 1);

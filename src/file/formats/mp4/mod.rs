@@ -78,7 +78,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     {
         metadata.add_fault(format!("was read up to a damaged fragment: {cause}"));
     }
-    let edits = EditList::read(input, &moov, &track.span).unwrap_or_default();
+    let edits = EditList::read(input, &moov, &track.span, track.timescale).unwrap_or_default();
     let tagged = read_mp4_tags(without_tracks(input, &moov)?, description.rate, metadata);
     let bytes = gather(input, &mut table, metadata)?;
 

@@ -132,7 +132,6 @@ fn skip_to_frames(
 /// Reads the trailing ID3v1 tag and notes an APE tag as unread. Returns the stream's size without
 /// them (`None` for a pipe), since a picture in an APE tag could pass for audio.
 fn read_trailing_tags(input: &mut Input, metadata: &mut Metadata) -> Result<Option<u64>> {
-    const ID3V1_BYTES: u64 = 128;
     const APE_MAGIC: &[u8] = b"APETAGEX";
     const APE_FOOTER_BYTES: u64 = 32;
     let Some(mut length) = input.remaining() else { return Ok(None) };
@@ -140,10 +139,10 @@ fn read_trailing_tags(input: &mut Input, metadata: &mut Metadata) -> Result<Opti
     let mut read_before = |end: u64, distance: u64, count: u64| {
         input.read_at(start + end.saturating_sub(distance), count as usize)
     };
-    let tag = read_before(length, ID3V1_BYTES, ID3V1_BYTES)?;
+    let tag = read_before(length, id3::V1_BYTES, id3::V1_BYTES)?;
     if tag.starts_with(b"TAG") {
         id3::read_v1(&tag, metadata);
-        length = length.saturating_sub(ID3V1_BYTES);
+        length = length.saturating_sub(id3::V1_BYTES);
     }
     let footer = read_before(length, APE_FOOTER_BYTES, APE_FOOTER_BYTES)?;
     if footer.len() >= 24 && footer.starts_with(APE_MAGIC) {

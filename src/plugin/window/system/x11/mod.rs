@@ -75,9 +75,8 @@ impl Drop for JoinOnDrop {
 /// Pins libEGL in memory. Its driver runs code as a window's thread exits, which would crash if
 /// another window's closing had unloaded the library by then.
 fn keep_egl_loaded() {
-    let flags = libc::RTLD_NOW | libc::RTLD_NOLOAD | libc::RTLD_NODELETE;
     // SAFETY: the name is a C string, and `RTLD_NOLOAD` only marks a library that is loaded already.
-    unsafe { libc::dlopen(c"libEGL.so.1".as_ptr(), flags) };
+    unsafe { libc::dlopen(c"libEGL.so.1".as_ptr(), super::unix::PIN_FLAGS) };
 }
 
 pub fn create_window<H: WindowHandler>(
