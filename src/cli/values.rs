@@ -98,32 +98,36 @@ pub fn container() -> CompletingParser<NamedContainer> {
 
 /// A place in a sound.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Position {
+pub enum SoundPosition {
     Frames(u64),
     Seconds(f64),
 }
 
-impl Position {
-    fn parse(text: &str) -> Option<Position> {
+impl SoundPosition {
+    fn parse(text: &str) -> Option<SoundPosition> {
         let Some(number) = text.strip_suffix('s') else {
-            return text.parse().ok().map(Position::Frames);
+            return text.parse().ok().map(SoundPosition::Frames);
         };
-        number.parse().ok().filter(|seconds| (0.0..1e9).contains(seconds)).map(Position::Seconds)
+        number
+            .parse()
+            .ok()
+            .filter(|seconds| (0.0..1e9).contains(seconds))
+            .map(SoundPosition::Seconds)
     }
 
     pub fn frame(self, rate: u32) -> u64 {
         match self {
-            Position::Frames(frame) => frame,
-            Position::Seconds(seconds) => (seconds * f64::from(rate)).round() as u64,
+            SoundPosition::Frames(frame) => frame,
+            SoundPosition::Seconds(seconds) => (seconds * f64::from(rate)).round() as u64,
         }
     }
 }
 
-impl fmt::Display for Position {
+impl fmt::Display for SoundPosition {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Position::Frames(frame) => write!(f, "{frame}"),
-            Position::Seconds(seconds) => write!(f, "{seconds}s"),
+            SoundPosition::Frames(frame) => write!(f, "{frame}"),
+            SoundPosition::Seconds(seconds) => write!(f, "{seconds}s"),
         }
     }
 }
@@ -133,18 +137,18 @@ impl fmt::Display for Position {
 pub enum LoopChoice {
     Auto,
     /// A start, and an exclusive end or `None` for the end of the sound.
-    Points(Position, Option<Position>),
+    Points(SoundPosition, Option<SoundPosition>),
 }
 
 pub fn loop_choice(text: &str) -> Result<LoopChoice, &'static str> {
-    use Position::{Frames, Seconds};
+    use SoundPosition::{Frames, Seconds};
     const EXPECTED: &str =
         "expected auto, a place, or two in rising order, such as 4096, 4096:8192 or 0.5s:1.25s";
     if text == "auto" {
         return Ok(LoopChoice::Auto);
     }
     let (start, end) = text.split_once(':').map_or((text, None), |(start, end)| (start, Some(end)));
-    let parse = |text| Position::parse(text).ok_or(EXPECTED);
+    let parse = |text| SoundPosition::parse(text).ok_or(EXPECTED);
     match (parse(start)?, end.map(parse).transpose()?) {
         (Frames(start), Some(Frames(end))) if end <= start => Err(EXPECTED),
         (Seconds(start), Some(Seconds(end))) if end <= start => Err(EXPECTED),

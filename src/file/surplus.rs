@@ -35,7 +35,7 @@ pub(super) const COUNT_IS_LOW: &str = "has more sound than its header counts, an
 
 /// What comes after a payload's stated end.
 #[derive(Clone, Copy, PartialEq)]
-enum Surplus {
+enum TrailingData {
     /// Nothing, padding, text, a chunk or a tag.
     Harmless,
     /// Another audio file, at this position.
@@ -107,8 +107,8 @@ fn extend(
     let block_start = start + (input.position() - start) / block_bytes * block_bytes;
     let examined = EXAMINED_BYTES.next_multiple_of(block_bytes as usize);
     let mut bytes = stated;
-    if surplus == Surplus::Sound
-        || (surplus == Surplus::Unknown && is_sound(input.read_at(block_start, examined)?))
+    if surplus == TrailingData::Sound
+        || (surplus == TrailingData::Unknown && is_sound(input.read_at(block_start, examined)?))
     {
         bytes = find_trailing_chunks(input, start + stored)? - start;
         metadata.add_fault(COUNT_IS_LOW);
@@ -140,43 +140,43 @@ pub(super) fn next_file_fault(position: u64) -> String {
 }
 
 /// The warning for what is left out after the stated `end`.
-fn describe(surplus: Surplus, end: u64) -> Option<String> {
+fn describe(surplus: TrailingData, end: u64) -> Option<String> {
     match surplus {
-        Surplus::Harmless => None,
-        Surplus::NextFile(position) => Some(next_file_fault(position)),
-        Surplus::Sound | Surplus::Unknown => {
+        TrailingData::Harmless => None,
+        TrailingData::NextFile(position) => Some(next_file_fault(position)),
+        TrailingData::Sound | TrailingData::Unknown => {
             Some(format!("goes on past its stated end; all from byte {end} was left out"))
         }
     }
 }
 
 /// Skips any padding, and says what comes after it.
-fn classify(input: &mut Input, adx_block_bytes: Option<u64>) -> io::Result<Surplus> {
+fn classify(input: &mut Input, adx_block_bytes: Option<u64>) -> io::Result<TrailingData> {
     if input.is_embedded {
-        return Ok(Surplus::Harmless);
+        return Ok(TrailingData::Harmless);
     }
     if let Some(block_bytes) = adx_block_bytes {
         let head = input.peek(PROBE_BYTES)?;
         let blocks = &head[..adx::find_end(head, block_bytes as usize).unwrap_or(head.len())];
         let bytes = blocks.len() as u64;
         if bytes > PADDING_BLOCKS * block_bytes && blocks.iter().any(|&byte| byte != 0) {
-            return Ok(Surplus::Sound);
+            return Ok(TrailingData::Sound);
         }
         input.skip(bytes + adx::END_FRAME.len() as u64)?;
     }
     match recognise(input)? {
-        Surplus::Unknown => skip_fill(input).and_then(|()| recognise(input)),
+        TrailingData::Unknown => skip_fill(input).and_then(|()| recognise(input)),
         known => Ok(known),
     }
 }
 
-fn recognise(input: &mut Input) -> io::Result<Surplus> {
+fn recognise(input: &mut Input) -> io::Result<TrailingData> {
     // Wave64 pads a chunk with the most bytes.
     const MAX_PADDING: usize = 7;
     let max_bytes = input.remaining().unwrap_or(super::metadata::MAX_BYTES);
     let head = input.peek(PROBE_BYTES)?;
     if head.len() < MIN_BYTES {
-        return Ok(Surplus::Harmless);
+        return Ok(TrailingData::Harmless);
     }
     let is_file = |&at: &usize| match ProbeResult::of(&head[at..]) {
         // These have no header, and may be the rest of this payload.
@@ -184,14 +184,14 @@ fn recognise(input: &mut Input) -> io::Result<Surplus> {
         _ => false,
     };
     if let Some(padding) = (0..=1).find(is_file) {
-        return Ok(Surplus::NextFile(input.position() + padding as u64));
+        return Ok(TrailingData::NextFile(input.position() + padding as u64));
     }
     let is_metadata = |rest: &[u8]| {
         TAGS.iter().any(|tag| rest.starts_with(tag)) || starts_with_chunk(rest, max_bytes)
     };
     let is_harmless =
         (0..=MAX_PADDING).any(|at| is_metadata(&head[at..])) || input.starts_with_text();
-    Ok(if is_harmless { Surplus::Harmless } else { Surplus::Unknown })
+    Ok(if is_harmless { TrailingData::Harmless } else { TrailingData::Unknown })
 }
 
 /// Whether `head` has a chunk's name, and in either byte order a size of at most `max_bytes`.

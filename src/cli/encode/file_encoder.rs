@@ -11,7 +11,7 @@ use super::looped_input::{LoopOrigin, LoopedInput};
 use super::max_size::{SizeLimit, StreamRate};
 use super::seam::LoopSeam;
 use super::summary::{EncodedFile, FileSummary};
-use super::target::Target;
+use super::target::EncodeTarget;
 use crate::cli::batch::case_folded;
 use crate::cli::files::FilePair;
 use crate::cli::input::InputHints;
@@ -23,7 +23,7 @@ use crate::file::{
 };
 
 pub struct FileEncoder<'a> {
-    target: Target<'a>,
+    target: EncodeTarget<'a>,
     pair: &'a FilePair<'a>,
     report: &'a Report,
     rereadable: Option<RereadableInput>,
@@ -33,7 +33,7 @@ pub struct FileEncoder<'a> {
 
 /// Opens the input. For `.pcm` and `.raw`, `--rate` and `--channels` describe the input itself.
 fn open_reader(
-    target: Target,
+    target: EncodeTarget,
     path: &Path,
     rereadable: &mut Option<RereadableInput>,
     report: &Report,
@@ -51,8 +51,8 @@ fn open_reader(
 }
 
 impl<'a> FileEncoder<'a> {
-    pub fn open(target: Target<'a>, pair: &'a FilePair, report: &'a Report) -> Result<Self> {
-        let Target { flags, container, codec } = target;
+    pub fn open(target: EncodeTarget<'a>, pair: &'a FilePair, report: &'a Report) -> Result<Self> {
+        let EncodeTarget { flags, container, codec } = target;
         let may_read_again = flags.options.trainer(codec, container)?.is_some()
             || container == Container::Vag
             || flags.loops.is_auto();
@@ -65,7 +65,7 @@ impl<'a> FileEncoder<'a> {
 
     /// Writes the file, or both files of a pair.
     pub fn run(mut self) -> Result<Vec<FileSummary>> {
-        let Target { flags, container, .. } = self.target;
+        let EncodeTarget { flags, container, .. } = self.target;
         // Flags that cannot work are refused before any file is made.
         self.target.codec_params(self.conversion, flags.bitrate)?;
         let paths = self.pair.output_paths();
@@ -125,7 +125,7 @@ impl<'a> FileEncoder<'a> {
         params: &CodecParams,
         plan: &LoopPlan,
     ) -> Result<Encoding> {
-        let Target { flags, container, .. } = self.target;
+        let EncodeTarget { flags, container, .. } = self.target;
         let channels = self.target.file_channels(self.conversion);
         let stream = StreamInfo::coded(params.clone(), channels);
         let contents = Contents::new(&stream, plan.length, &plan.metadata);
@@ -224,7 +224,7 @@ impl<'a> FileEncoder<'a> {
 
     /// Makes a first pass, if a codebook must be trained or the encoder must know the loop's seam.
     fn analyse(&mut self, plan: &mut LoopPlan, all_params: &mut [CodecParams]) -> Result<()> {
-        let Target { flags, container, codec } = self.target;
+        let EncodeTarget { flags, container, codec } = self.target;
         let first_loop = plan.metadata.loops.first().map(|it| it.frames.clone());
         let trainer = || flags.options.trainer(codec, container);
         if trainer()?.is_none() && (container != Container::Vag || first_loop.is_none()) {

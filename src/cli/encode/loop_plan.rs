@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::looped_input::{LoopOrigin, LoopedInput};
-use super::target::Target;
+use super::target::EncodeTarget;
 use crate::cli::report::{Report, usage};
 use crate::file::{
     Container, Length, LoopDirection, LoopEdit, LoopFit, LoopGrid, Metadata, Resampler,
@@ -30,7 +30,7 @@ pub struct LoopPlan {
 
 impl LoopPlan {
     /// Plans the loop of `input`, once it has been resampled to `rate`.
-    pub fn new(input: &LoopedInput, rate: u32, target: Target) -> Result<LoopPlan> {
+    pub fn new(input: &LoopedInput, rate: u32, target: EncodeTarget) -> Result<LoopPlan> {
         let length = input.length.map(|frames| Resampler::frames_for(frames, input.rate, rate));
         let mut plan = LoopPlan {
             metadata: input.metadata.clone(),

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::cli::report::usage;
-use crate::cli::values::Position;
+use crate::cli::values::SoundPosition;
 use crate::file::{
     AudioReader, Length, LoopDirection, LoopFit, Metadata, Resampler, SINGLE_CYCLE_SECONDS,
     SampleLoop,
@@ -67,7 +67,12 @@ impl LoopedInput {
     }
 
     /// Sets the loop of `--loop`, which counts at `rate` Hz.
-    pub fn set_points(&mut self, start: Position, end: Option<Position>, rate: u32) -> Result<()> {
+    pub fn set_points(
+        &mut self,
+        start: SoundPosition,
+        end: Option<SoundPosition>,
+        rate: u32,
+    ) -> Result<()> {
         self.loop_rate = rate;
         self.origin = LoopOrigin::Flag;
         let frames = self.frames();

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 
 use super::loop_plan::LoopPlan;
 use super::looped_input::LoopedInput;
-use super::target::Target;
+use super::target::EncodeTarget;
 use super::{compatibility, file_rate};
 use crate::codec::Format;
 use crate::file::{ContainerWriter, Contents, Conversion, Length, Metadata, RATES, StreamInfo};
@@ -25,7 +25,7 @@ pub struct StreamRate {
 }
 
 pub struct SizeLimit<'a> {
-    pub target: Target<'a>,
+    pub target: EncodeTarget<'a>,
     pub max_bytes: u64,
     /// The channels, and the highest rate that is allowed.
     pub conversion: Conversion,
@@ -66,7 +66,7 @@ impl SizeLimit<'_> {
 
     /// Lists the rates from the highest down. A lossy codec's size is set by its bit rate alone.
     fn candidates(&self) -> Result<Vec<StreamRate>> {
-        let Target { container, codec, .. } = self.target;
+        let EncodeTarget { container, codec, .. } = self.target;
         let highest = self.highest();
         let format = self.target.codec_params(self.conversion, highest.kbits)?.format;
         let mut candidates = vec![highest];
@@ -89,7 +89,7 @@ impl SizeLimit<'_> {
     }
 
     fn fits(&self, rate: StreamRate, length: Length, metadata: &Metadata) -> Result<bool> {
-        let Target { flags, container, codec } = self.target;
+        let EncodeTarget { flags, container, codec } = self.target;
         let conversion = Conversion { rate: rate.rate, ..self.conversion };
         let mut params = self.target.codec_params(conversion, rate.kbits)?;
         // An untrained codebook takes as much room in a header as a trained one.

@@ -29,7 +29,7 @@ use crate::file::display_path;
 use file_encoder::FileEncoder;
 use loop_flags::LoopFlags;
 use summary::FileSummary;
-use target::Target;
+use target::EncodeTarget;
 
 const USAGE: &str = "\
 deltabend encode [OPTIONS] IN OUT
@@ -96,7 +96,7 @@ fn effort() -> impl TypedValueParser<Value = Effort> {
 impl Encode {
     pub fn run(self, report: &Report) -> Result<()> {
         let mut files = self.files.resolve()?;
-        let target = Target::choose(&self, &files)?;
+        let target = EncodeTarget::choose(&self, &files)?;
         self.loops.check(target.container)?;
         if self.options.codebook.is_some() && (files.is_batch || target.is_pair()) {
             return Err(usage("--codebook is one file's, and cannot go with --out or a pair"));

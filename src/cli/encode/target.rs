@@ -12,13 +12,13 @@ use crate::file::{AudioReader, CodecParams, Container, Conversion, LoopGrid, XA_
 
 /// The kind of file that the flags ask for.
 #[derive(Clone, Copy)]
-pub struct Target<'a> {
+pub struct EncodeTarget<'a> {
     pub flags: &'a Encode,
     pub container: Container,
     pub codec: Codec,
 }
 
-impl<'a> Target<'a> {
+impl<'a> EncodeTarget<'a> {
     /// Chooses the container and the codec from the flags and OUT's extension, each defaulting from
     /// the other.
     pub fn choose(flags: &'a Encode, files: &ResolvedFiles) -> Result<Self> {
@@ -49,12 +49,12 @@ impl<'a> Target<'a> {
             let id = chosen.spec().id;
             return Err(usage(format!("{extension} holds {ids}; for {id} use {usual}")));
         }
-        Ok(Target { flags, container, codec: chosen })
+        Ok(EncodeTarget { flags, container, codec: chosen })
     }
 
     /// Chooses the output's rate and channel count, within what the codec and container allow.
     pub fn conversion(self, reader: &AudioReader, report: &Report) -> Result<Conversion> {
-        let Target { flags, container, codec: chosen } = self;
+        let EncodeTarget { flags, container, codec: chosen } = self;
         let name = reader.name();
         let id = chosen.spec().id;
         let in_channels = reader.stream().channels;
@@ -114,7 +114,7 @@ impl<'a> Target<'a> {
     /// Builds the codec's parameters from the flags, and checks that the container can hold them.
     /// `kbits` is a lossy codec's bit rate, or `None` for its usual one.
     pub fn codec_params(self, conversion: Conversion, kbits: Option<u32>) -> Result<CodecParams> {
-        let Target { flags, container, codec: chosen } = self;
+        let EncodeTarget { flags, container, codec: chosen } = self;
         let channels = self.file_channels(conversion);
         let params = CodecParams::checked(chosen, conversion.rate, channels).map_err(usage)?;
         let mut params = flags.options.apply(params)?;

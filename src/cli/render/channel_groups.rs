@@ -19,15 +19,19 @@ pub fn groups(channels: usize, rate: u32) -> Vec<Range<usize>> {
 }
 
 /// The rendered frames of one group of channels.
-pub struct GroupStore {
+pub struct ChannelGroupStore {
     file: File,
     channels: Range<usize>,
     frames: usize,
 }
 
-impl GroupStore {
-    pub fn new(channels: Range<usize>) -> Result<GroupStore> {
-        Ok(GroupStore { file: tempfile::tempfile().context(STORE_FAILED)?, channels, frames: 0 })
+impl ChannelGroupStore {
+    pub fn new(channels: Range<usize>) -> Result<ChannelGroupStore> {
+        Ok(ChannelGroupStore {
+            file: tempfile::tempfile().context(STORE_FAILED)?,
+            channels,
+            frames: 0,
+        })
     }
 
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
@@ -38,7 +42,7 @@ impl GroupStore {
 
 /// Interleaves all groups of a file of `channels`, and passes the frames to `sink` in batches.
 pub fn join(
-    mut stores: Vec<GroupStore>,
+    mut stores: Vec<ChannelGroupStore>,
     channels: usize,
     mut sink: impl FnMut(&[f32]) -> Result<()>,
 ) -> Result<()> {
@@ -48,7 +52,7 @@ pub fn join(
     for start in (0..total).step_by(BATCH_FRAMES) {
         let frames = BATCH_FRAMES.min(total - start);
         joined.resize(frames * channels, 0.0);
-        for GroupStore { file, channels: group, .. } in &mut stores {
+        for ChannelGroupStore { file, channels: group, .. } in &mut stores {
             part.resize(frames * group.len(), 0.0);
             file.read_exact(bytemuck::cast_slice_mut(&mut part)).context(STORE_FAILED)?;
             for (frame, own) in joined.chunks_mut(channels).zip(part.chunks(group.len())) {

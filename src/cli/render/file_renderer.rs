@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::RenderSetup;
 use super::alignment::Alignment;
-use super::channel_groups::{self, GroupStore};
+use super::channel_groups::{self, ChannelGroupStore};
 use super::offline_host::OfflineHost;
 use super::ramp::ParameterRamp;
 use super::sidechain::SidechainReader;
@@ -49,7 +49,7 @@ impl FileRenderer<'_> {
         let (mut stores, mut whole) = (Vec::new(), RenderOutcome::default());
         for group in groups {
             self.for_each_reader(AudioReader::rewind)?;
-            let mut store = GroupStore::new(group.clone())?;
+            let mut store = ChannelGroupStore::new(group.clone())?;
             let outcome = self.render(group, &mut |samples| store.write(samples))?;
             whole.limits |= outcome.limits;
             whole.seconds = outcome.seconds;

@@ -122,22 +122,22 @@ fn flac_stream_info(description: &SoundDescription) -> Vec<u8> {
 }
 
 /// The `pakt` chunk.
-struct CafPackets {
+struct CafPacketTable {
     count: u64,
     trim: Trim,
     /// Variable-length integers: seven bits a byte, with the top bit set in all but the last byte.
     entries: Vec<u8>,
 }
 
-fn read_packet_table(body: Vec<u8>) -> Result<CafPackets> {
+fn read_packet_table(body: Vec<u8>) -> Result<CafPacketTable> {
     let mut fields = FieldReader::new(&body, Endian::Big);
     let (count, frames) = (fields.u64()?, fields.u64()?);
     let (delay, _padding) = (fields.u32()?, fields.u32()?);
     let trim = Trim { delay: delay.into(), frames: (frames > 0).then_some(frames) };
-    Ok(CafPackets { count, trim, entries: fields.rest().into() })
+    Ok(CafPacketTable { count, trim, entries: fields.rest().into() })
 }
 
-impl CafPackets {
+impl CafPacketTable {
     /// Lists the packets. `constant` has their bytes and frames, or 0 for what the table gives.
     fn packets(&self, constant: [u64; 2]) -> impl Iterator<Item = PayloadSize> + use<> {
         let mut entries = self.entries.clone().into_iter();

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::sustain::{NoLoop, find_sustain};
+use super::sustain::{NoLoopReason, find_sustain};
 
 /// The length of the windows that are compared, which is also that of the usual crossfade.
 pub const WINDOW_SECONDS: f64 = 0.04;
@@ -49,7 +49,7 @@ pub struct LoopSearch<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Candidate {
+struct LoopCandidate {
     start: usize,
     end: usize,
     cost: f64,
@@ -64,24 +64,24 @@ impl LoopSearch<'_> {
     }
 
     /// Searches the interleaved `sound`.
-    pub fn find(&self, sound: &[f32]) -> Result<Range<u64>, NoLoop> {
+    pub fn find(&self, sound: &[f32]) -> Result<Range<u64>, NoLoopReason> {
         let mut sustain = find_sustain(sound, self.channels, self.rate)?;
         // The crossfade must still have room once the loop has slid back.
         sustain.start = sustain.start.max(self.max_slide());
         sustain.end = sustain.end.min(sustain.start + self.frames(MAX_SUSTAIN_SECONDS));
         let part = &sound[sustain.start * self.channels..sustain.end * self.channels];
         let candidates = self.candidates(part, sustain.start);
-        let earliest_end = candidates.first().ok_or(NoLoop::NoMatch)?.end;
+        let earliest_end = candidates.first().ok_or(NoLoopReason::NoMatch)?.end;
         let max_end = self.wanted_end.max(earliest_end as u64);
         let in_time = candidates.iter().filter(|candidate| candidate.end as u64 <= max_end);
-        let best = in_time.min_by(|a, b| a.cost.total_cmp(&b.cost)).ok_or(NoLoop::NoMatch)?;
+        let best = in_time.min_by(|a, b| a.cost.total_cmp(&b.cost)).ok_or(NoLoopReason::NoMatch)?;
         let back = self.best_slide(sound, best);
         Ok((best.start - back) as u64..(best.end - back) as u64)
     }
 
     /// The best smooth loop for each end that has one, in order. `sustain` starts at frame
     /// `origin`.
-    fn candidates(&self, sustain: &[f32], origin: usize) -> Vec<Candidate> {
+    fn candidates(&self, sustain: &[f32], origin: usize) -> Vec<LoopCandidate> {
         let (channels, window) = (self.channels, self.frames(WINDOW_SECONDS));
         let last_window = (sustain.len() / channels).saturating_sub(window);
         let min_length = self.frames(MIN_LOOP_SECONDS).min(last_window / 2).max(1);
@@ -103,7 +103,7 @@ impl LoopSearch<'_> {
                     // A longer loop is heard to repeat less often.
                     let cost = penalty * (mismatch / max_mismatch + MISMATCH_FLOOR)
                         / (length as f64).sqrt();
-                    Candidate { start: to_frame(start), end: to_frame(end), cost }
+                    LoopCandidate { start: to_frame(start), end: to_frame(end), cost }
                 })
             };
             (0..=end - min_length).filter_map(candidate).min_by(|a, b| a.cost.total_cmp(&b.cost))
@@ -113,7 +113,7 @@ impl LoopSearch<'_> {
 
     /// How far to move the loop back for the least squared error at its seam. That comes from any
     /// difference between its two ends, and from a first block that is coded without prediction.
-    fn best_slide(&self, sound: &[f32], best: &Candidate) -> usize {
+    fn best_slide(&self, sound: &[f32], best: &LoopCandidate) -> usize {
         let part = |frames: Range<usize>| {
             let end = (frames.end * self.channels).min(sound.len());
             &sound[frames.start * self.channels..end]
@@ -190,7 +190,7 @@ fn spectrum_of(fft: &dyn RealToComplex<f32>, samples: &[f32]) -> Vec<Complex<f32
 mod tests {
     use super::*;
 
-    fn find(wanted_end: u64, sound: impl Fn(f64) -> f64) -> Result<Range<u64>, NoLoop> {
+    fn find(wanted_end: u64, sound: impl Fn(f64) -> f64) -> Result<Range<u64>, NoLoopReason> {
         let sound =
             Vec::from_iter((0..16_000).map(|frame| sound(f64::from(frame) / 8000.0) as f32));
         let fits = &|_| true;
@@ -224,13 +224,13 @@ mod tests {
     #[test]
     fn a_sound_without_a_loop_gives_the_reason() {
         let plucked = |decay: f64| move |time: f64| (-time / decay).exp() * sine(200.0 * time);
-        assert_eq!(find(u64::MAX, plucked(0.03)), Err(NoLoop::NoSustain));
-        assert_eq!(find(u64::MAX, plucked(0.8)), Err(NoLoop::Decays));
-        assert_eq!(find(u64::MAX, |_| 0.0), Err(NoLoop::NoSustain));
+        assert_eq!(find(u64::MAX, plucked(0.03)), Err(NoLoopReason::NoSustain));
+        assert_eq!(find(u64::MAX, plucked(0.8)), Err(NoLoopReason::Decays));
+        assert_eq!(find(u64::MAX, |_| 0.0), Err(NoLoopReason::NoSustain));
         let noise = |time: f64| (1e5 * sine(1234.5 * time * time + time)).fract();
-        assert_eq!(find(u64::MAX, noise), Err(NoLoop::NoMatch));
+        assert_eq!(find(u64::MAX, noise), Err(NoLoopReason::NoMatch));
         let beats =
             |time: f64| sine(50.0 * time) + plucked(0.02)(time % 0.25) * sine(3000.0 * time);
-        assert_eq!(find(u64::MAX, beats), Err(NoLoop::SeveralHits));
+        assert_eq!(find(u64::MAX, beats), Err(NoLoopReason::SeveralHits));
     }
 }

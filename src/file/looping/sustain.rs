@@ -19,7 +19,7 @@ const SETTLED_DB: f64 = 3.0;
 
 /// Why a sound has no loop.
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub enum NoLoop {
+pub enum NoLoopReason {
     #[error("it does not sustain")]
     NoSustain,
     #[error("it dies away")]
@@ -31,23 +31,27 @@ pub enum NoLoop {
 }
 
 /// The frames of interleaved `sound` from the end of its attack to the start of its release.
-pub fn find_sustain(sound: &[f32], channels: usize, rate: u32) -> Result<Range<usize>, NoLoop> {
+pub fn find_sustain(
+    sound: &[f32],
+    channels: usize,
+    rate: u32,
+) -> Result<Range<usize>, NoLoopReason> {
     let hop = (HOP_SECONDS * f64::from(rate)).ceil() as usize;
     let levels = levels_db(sound, hop * channels);
     let loud = span_above(&levels, peak(&levels) - RANGE_DB);
     if loud.len() < MIN_HOPS {
-        return Err(NoLoop::NoSustain);
+        return Err(NoLoopReason::NoSustain);
     }
     let fifths = levels[loud.clone()].chunks_exact(loud.len() / 5).take(5).map(median);
     if Vec::from_iter(fifths).windows(3).all(|three| three[0] - three[2] > DECAY_DB) {
-        return Err(NoLoop::Decays);
+        return Err(NoLoopReason::Decays);
     }
     let sustain = span_above(&levels, median(&levels[loud]) - SETTLED_DB);
 
     // The first difference is a high-pass filter, which shows a hit above a steady bass.
     let treble = Vec::from_iter(sound.iter().zip(&sound[channels..]).map(|(a, b)| b - a));
     if count_hits(&levels_db(&treble, hop * channels)[sustain.start..]) > MAX_HITS {
-        return Err(NoLoop::SeveralHits);
+        return Err(NoLoopReason::SeveralHits);
     }
     Ok(sustain.start * hop..(sustain.end - 1 + WINDOW_HOPS) * hop)
 }

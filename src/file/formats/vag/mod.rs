@@ -68,7 +68,7 @@ pub fn read_header(input: &mut Input, metadata: &mut Metadata) -> Result<Payload
     let is_all = stated == 0 || (stored..=stored + 4 * BLOCK_BYTES as u64).contains(&stated);
     let stated = if is_all { stored } else { stated };
     let block_bytes = channels * BLOCK_BYTES;
-    let mut scan = BlockScan::new(stated / block_bytes as u64);
+    let mut scan = BlockFlagScanner::new(stated / block_bytes as u64);
     input.scan(block_bytes, stored, |block| scan.push(block))?;
     ensure!(!(is_vita && scan.has_vita_filter), "holds the Vita's HEVAG, which is not supported");
     if scan.has_second_header {
@@ -92,7 +92,7 @@ fn read_interleaved(
         "claims an interleave of {interleave} bytes; it must be a multiple of 16, up to 1 MiB"
     );
     let start = input.position();
-    let mut scan = BlockScan::new(channel_bytes / BLOCK_BYTES as u64);
+    let mut scan = BlockFlagScanner::new(channel_bytes / BLOCK_BYTES as u64);
     let mut whole = VagiDemuxer { interleave, bytes_left: u64::MAX };
     loop {
         let mut bytes = Vec::new();
@@ -112,7 +112,7 @@ fn read_interleaved(
 /// Follows the block flags as the console would, up to the first end flag, to find the loop and
 /// the true length. A block here is that of all channels.
 #[derive(Default)]
-struct BlockScan {
+struct BlockFlagScanner {
     stated_blocks: u64,
     blocks: u64,
     /// The blocks up to the last one that has a code other than zero.
@@ -123,9 +123,9 @@ struct BlockScan {
     has_second_header: bool,
 }
 
-impl BlockScan {
-    fn new(stated_blocks: u64) -> BlockScan {
-        BlockScan { stated_blocks, ..BlockScan::default() }
+impl BlockFlagScanner {
+    fn new(stated_blocks: u64) -> BlockFlagScanner {
+        BlockFlagScanner { stated_blocks, ..BlockFlagScanner::default() }
     }
 
     /// Takes the next block, and returns whether the sound goes on after it.
