@@ -1,4 +1,4 @@
-//! The rules of docs/architecture.md that the compiler does not check, read from the source.
+//! The rules of docs/developers/architecture.md that the compiler does not check, read from the source.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

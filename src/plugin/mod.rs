@@ -1,4 +1,4 @@
-//! The layer between a plugin host and the rest of the crate. See docs/plugin-layer.md.
+//! The layer between a plugin host and the rest of the crate. See docs/developers/plugin-layer.md.
 //!
 //! The nice-plug framework lists the parameters and ports, and serialises the state. Everything
 //! that involves a buffer, a window, a thread or a call to the host is done here.

@@ -59,7 +59,7 @@ fn table_row(codec: Codec) -> String {
 
 #[test]
 fn the_manual_lists_every_codec_as_the_registry_has_it() {
-    let path = project_file("docs/codecs.md");
+    let path = project_file("docs/reference/codecs.md");
     let table_of = |manual: &str| {
         let table = manual.lines().skip_while(|line| !line.starts_with("| id |")).skip(2);
         table.take_while(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
@@ -72,6 +72,6 @@ fn the_manual_lists_every_codec_as_the_registry_has_it() {
     }
     assert!(
         table_of(&manual) == expected,
-        "docs/codecs.md is out of date; set DELTABEND_REWRITE=1"
+        "docs/reference/codecs.md is out of date; set DELTABEND_REWRITE=1"
     );
 }

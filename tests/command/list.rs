@@ -45,7 +45,7 @@ fn a_broken_preset_is_named_and_the_rest_are_listed() {
 
 #[test]
 fn every_command_has_examples_and_every_flag_is_in_the_manual() {
-    let manual = include_str!("../../docs/command.md");
+    let manual = include_str!("../../docs/reference/command.md");
     for command in ["render", "encode", "decode", "sonify", "info", "list", "completions"] {
         let help = text(&Folder::new(), &format!("{command} --help"));
         assert!(help.contains("Example"), "{command}");

@@ -36,7 +36,7 @@ fn the_manual_lists_every_parameter() {
         }
     }
     assert_eq!(tables.matches("\n| `").count(), Control::COUNT);
-    assert_page_ends_with("docs/parameters.md", "## Reference", &tables);
+    assert_page_ends_with("docs/reference/parameters.md", "## Reference", &tables);
 }
 
 #[test]
@@ -50,12 +50,12 @@ fn the_manual_lists_every_factory_preset() {
             tables += &format!("| `{id}` | {} | {} |\n", preset.name, preset.description);
         }
     }
-    assert_page_ends_with("docs/presets.md", "## Factory presets", &tables);
+    assert_page_ends_with("docs/reference/factory-presets.md", "## The list", &tables);
 }
 
 #[test]
 fn every_setting_and_preset_in_the_recipes_exists() {
-    let page = std::fs::read_to_string(in_repository("docs/recipes.md")).unwrap();
+    let page = std::fs::read_to_string(in_repository("docs/guide.md")).unwrap();
     let words: Vec<&str> = page.split(|c: char| c.is_whitespace() || c == '`').collect();
     let assignments: Vec<_> = words.iter().filter(|word| word.contains('=')).collect();
     assert!(assignments.len() > 20);

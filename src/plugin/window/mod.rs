@@ -1,4 +1,4 @@
-//! The editor's window, for every plugin format and platform. See docs/window-layer.md.
+//! The editor's window, for every plugin format and platform. See docs/developers/window-layer.md.
 //!
 //! The host opens, resizes and closes a `Window`. Its `EditorHandler` draws and takes input, on X11
 //! in a thread of its own. Neither calls the host: the handler wakes the main thread, where the
