@@ -16,6 +16,8 @@ pub struct Preset {
     pub name: String,
     pub category: String,
     pub description: String,
+    /// Words for what the sound is good for and how it sounds, which the browser's search finds.
+    pub tags: Vec<String>,
     pub settings: Settings,
     pub macro_names: MacroNames,
     /// The loaded part of a file that the preset plays. With `None`, the one already loaded stays.
@@ -57,6 +59,11 @@ impl Preset {
     /// Whether presets store `control`. Some, such as Bypass, belong to the DAW track instead.
     pub fn stores(control: Control) -> bool {
         control.spec().behaviour.is_in_presets
+    }
+
+    /// Splits a list such as `vocal, lo-fi` at its commas.
+    pub fn split_tags(text: &str) -> Vec<String> {
+        text.split(',').map(str::trim).filter(|tag| !tag.is_empty()).map(String::from).collect()
     }
 
     pub fn read(path: &Path) -> Result<Preset, PresetError> {

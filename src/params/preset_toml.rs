@@ -9,14 +9,15 @@ use super::{Assignment, FileWindow, MacroNames, Preset, nearest, preset_frozen};
 use crate::bend::DrawnTables;
 use crate::engine::{Control, Route, RouteSource, Routes, Sample, Sequences, Settings};
 
-/// The preset format's version. Version 2 lacks `[frozen]`, `[macros]`, `[[route]]` and
+/// The preset format's version. Version 2 lacks `tags`, `[frozen]`, `[macros]`, `[[route]]` and
 /// `[file.sample]`, and version 1 also lacks `[steps]`.
 const VERSION: f64 = 3.0;
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "version",
     "name",
     "category",
     "description",
+    "tags",
     "params",
     "macros",
     "route",
@@ -32,11 +33,14 @@ const HEX_BYTES_PER_LINE: usize = 48;
 pub(super) fn write(preset: &Preset) -> Result<String, toml::ser::Error> {
     let quoted = |text: &str| Value::from(text).to_string();
     let mut lines = vec![format!("version = {VERSION}")];
-    let Preset { name, category, description, settings, macro_names, file, frozen } = preset;
+    let Preset { name, category, description, tags, settings, macro_names, file, frozen } = preset;
     for (key, text) in [("name", name), ("category", category), ("description", description)] {
         if !text.is_empty() {
             lines.push(format!("{key} = {}", quoted(text)));
         }
+    }
+    if !tags.is_empty() {
+        lines.push(format!("tags = {}", Value::from(tags.clone())));
     }
     lines.push("\n[params]".into());
     for control in Control::ALL.into_iter().filter(|&control| Preset::stores(control)) {
@@ -108,6 +112,7 @@ pub(super) fn parse(text: &str) -> Result<Preset, String> {
             "name" => preset.name = string(&key, value)?,
             "category" => preset.category = string(&key, value)?,
             "description" => preset.description = string(&key, value)?,
+            "tags" => preset.tags = read_tags(value)?,
             "params" => read_params(section(&key, value)?, &mut preset.settings)?,
             "macros" => preset.macro_names = read_macro_names(section(&key, value)?)?,
             "route" => preset.settings.routes = read_routes(value)?,
@@ -141,7 +146,7 @@ fn parse_toml(text: &str) -> Result<Table, String> {
 
 /// Undoes what text editors and web pages do that TOML forbids: curly quotes, no-break spaces, and
 /// capitals in `true` and `false`. If bytes that were not UTF-8 break a name, a category, a
-/// description or a macro's name beyond repair, that text is emptied.
+/// description, the tags or a macro's name beyond repair, that text is emptied.
 fn repair_line(line: &str) -> String {
     let line = line.replace(['“', '”'], "\"").replace('\u{a0}', " ");
     let mut parts = line.split(['=', '#']).map(|part| part.trim().to_lowercase());
@@ -155,7 +160,7 @@ fn repair_line(line: &str) -> String {
         }
         // A Shift JIS or Big5 character may end in a backslash's byte, which breaks its string.
         let is_macro = RouteSource::MACROS.iter().any(|source| source.id() == key);
-        if is_macro || matches!(key.as_str(), "name" | "category" | "description") {
+        if is_macro || matches!(key.as_str(), "name" | "category" | "description" | "tags") {
             return format!("{key} = ''\n");
         }
     }
@@ -177,6 +182,13 @@ fn check_version(version: &Value) -> Result<(), String> {
 /// A value as text, without any quotes.
 fn unquoted(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+/// Reads a list of tags, or one text with commas between them.
+fn read_tags(value: Value) -> Result<Vec<String>, String> {
+    let texts = if let Value::Array(texts) = value { texts } else { vec![value] };
+    let texts = texts.into_iter().map(|text| string("each of the tags", text));
+    Ok(Preset::split_tags(&texts.collect::<Result<Vec<_>, _>>()?.join(",")))
 }
 
 fn read_params(params: Table, settings: &mut Settings) -> Result<(), String> {

@@ -40,6 +40,7 @@ fn a_preset_of_version_1_still_means_the_same() {
         name: "Café ♪".into(),
         category: "Fixtures".into(),
         description: "Format version 1, with every section.".into(),
+        tags: Vec::new(),
         settings,
         file: Some(FileWindow {
             name: "picture.bmp".into(),
