@@ -6,6 +6,7 @@
 mod analysis;
 mod app;
 mod capture;
+mod control_areas;
 mod damage;
 mod edits;
 mod fonts;
@@ -35,6 +36,7 @@ mod views;
 mod widgets;
 
 pub use app::Editor;
+pub use control_areas::control_areas;
 pub use damage::{DamageTracker, Screen};
 pub use edits::{FileChooser, Host};
 pub use history::EditHistory;

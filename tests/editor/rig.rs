@@ -35,6 +35,9 @@ pub struct Track {
     /// A host that has not yet run the plugin takes no value in.
     pub is_stalled: bool,
     pub is_standalone: bool,
+    /// The menus that were asked for, or `None` in a host that has none.
+    pub menus: Option<Vec<(Control, Pos2)>>,
+    pub max_window_size: Option<Vec2>,
 }
 
 struct RecordingHost(Arc<Mutex<Track>>);
@@ -72,6 +75,18 @@ impl Host for RecordingHost {
     /// As on a system that has no dialog.
     fn file_chooser(&self) -> FileChooser {
         Box::new(|_| None)
+    }
+
+    fn has_menu(&self) -> bool {
+        self.0.lock().unwrap().menus.is_some()
+    }
+
+    fn open_menu(&self, control: Control, position: Pos2) {
+        self.0.lock().unwrap().menus.as_mut().unwrap().push((control, position));
+    }
+
+    fn max_window_size(&self) -> Vec2 {
+        self.0.lock().unwrap().max_window_size.unwrap_or(Vec2::INFINITY)
     }
 }
 

@@ -10,6 +10,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use egui::{Pos2, Vec2};
+
 use super::history::{Change, EditHistory};
 use super::notices::NoticeSlot;
 use crate::engine::{Clock, CodebookMode, Control, Frozen, NoteCatch, Sample, Settings};
@@ -31,6 +33,12 @@ pub trait Host {
     /// Whether the plugin is in a DAW, with a project and a transport, and not standalone.
     fn is_in_daw(&self) -> bool;
     fn file_chooser(&self) -> FileChooser;
+    /// Whether the host has a menu of its own for a parameter, with automation and MIDI learn.
+    fn has_menu(&self) -> bool;
+    /// Asks for that menu, and returns at once. `position` is in the window, in points before zoom.
+    fn open_menu(&self, control: Control, position: Pos2);
+    /// The size of the largest window that fits the screen, in points before zoom.
+    fn max_window_size(&self) -> Vec2;
 }
 
 /// When a gesture ends: on release of the mouse button, or at a time in seconds.
@@ -166,8 +174,8 @@ impl EditSession {
         &self.macro_names
     }
 
-    pub fn file_chooser(&self) -> FileChooser {
-        self.host.file_chooser()
+    pub fn host(&self) -> &dyn Host {
+        &*self.host
     }
 
     /// Sets a control. Unless a gesture on it is open, this is a complete gesture.

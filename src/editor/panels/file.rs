@@ -127,7 +127,7 @@ impl FilePage {
             .disabled_because(self.dialog_task.is_running().then_some("The dialog is open."));
         if button.clicked(cx.ui, browse) {
             let current = cx.edits.file().and_then(|file| file.path.clone());
-            let choose = cx.edits.file_chooser();
+            let choose = cx.edits.host().file_chooser();
             self.dialog_task.start(cx.ui.ctx(), move || ask_for_file(choose, current.as_deref()));
         }
         let button = Button::icon(Icon::Cross, "Unload", "Takes the file out of the sound.")

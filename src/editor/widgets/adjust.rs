@@ -52,6 +52,20 @@ impl PanelContext<'_> {
         self.handle_typing(response, field, text_rect);
     }
 
+    /// Whether a right click now is for the host's menu. With Shift, Ctrl or Cmd it types a value.
+    fn is_menu_click(&self, response: &Response) -> bool {
+        response.secondary_clicked() && self.edits.host().has_menu() && !self.is_fine()
+    }
+
+    /// Opens the host's own menu for a parameter, on a right click.
+    pub fn offer_host_menu(&self, response: &Response, control: Control) {
+        if let Some(pointer) = response.interact_pointer_pos()
+            && self.is_menu_click(response)
+        {
+            self.edits.host().open_menu(control, pointer * self.ui.ctx().zoom_factor());
+        }
+    }
+
     pub(super) fn field_scale(&self, field: NumberField) -> KnobScale {
         let mut settings = *self.edits.settings();
         settings.set(field.model(), field.value(self.edits));
@@ -188,7 +202,8 @@ impl PanelContext<'_> {
             });
             (input.key_pressed(Key::Enter), text.collect::<String>())
         });
-        if response.secondary_clicked() || (response.has_focus() && wants_entry) {
+        let opens_menu = matches!(field, NumberField::Control(_)) && self.is_menu_click(response);
+        if (response.secondary_clicked() && !opens_menu) || (response.has_focus() && wants_entry) {
             let is_rate = field == NumberField::Control(Control::Rate);
             let value =
                 if is_rate { self.field_scale(field).number } else { field.value(self.edits) };

@@ -123,6 +123,7 @@ impl PanelContext<'_> {
         set_help(&response, &name, spec.help, caveat.as_deref());
         draw_focus_ring(self.ui, &response);
         self.accept_source_drop(&response, control);
+        self.offer_host_menu(&response, control);
         let is_hovered = response.hovered() || response.dragged();
         let name = if is_hovered { theme::BRIGHT } else { theme::LABEL };
         let colours = match reason {

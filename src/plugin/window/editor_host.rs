@@ -38,4 +38,14 @@ impl Host for EditorHost {
     fn file_chooser(&self) -> FileChooser {
         self.dialogs.file_chooser()
     }
+
+    fn has_menu(&self) -> bool {
+        false
+    }
+
+    fn open_menu(&self, _: Control, _: egui::Pos2) {}
+
+    fn max_window_size(&self) -> egui::Vec2 {
+        egui::Vec2::INFINITY
+    }
 }
