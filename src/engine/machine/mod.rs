@@ -1,5 +1,5 @@
 //! Models what real machines did to a sound after decoding it: their interpolation, their DAC and
-//! their analogue filters. docs/reference/machines.md says how far each figure can be trusted.
+//! their analogue filters. docs/developers/formats.md says how far each figure can be trusted.
 
 mod dac;
 mod filters;

@@ -9,7 +9,7 @@
 pub const BLOCK_TICKS: usize = 12;
 const WINDOW_BLOCKS: usize = 100;
 /// A *span* is the newest part of the window. These are the spans' lengths in blocks. The shortest,
-/// 0.22 s, lets the gain recover from a loud passage within the 0.3 s that `docs/reference/tone.md` promises.
+/// 0.22 s, lets the gain recover from a loud passage within the 0.3 s that `docs/reference/mixing.md` promises.
 pub const SPAN_BLOCKS: [usize; 6] = [14, 20, 28, 40, 56, 80];
 
 /// The time constant of the momentary loudness. A one-pole with it averages about as much as the
