@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use deltabend::internals::codec::Feature;
-use deltabend::internals::editor::{RollInput, roll};
+use deltabend::internals::editor::{self, RollInput, weak_bends};
 use deltabend::internals::engine::{Control, Group, Kind, Latency, Settings};
-use deltabend::internals::params::Locks;
+use deltabend::internals::params::{Locks, find_preset};
 use egui::Key;
 
 use crate::recordings::{RATE, clip, render, rms};
@@ -16,6 +16,10 @@ const ROLLS: u64 = 60;
 fn throw(patch: &str, dice_amount: f32, groups: &[Group]) -> RollInput {
     let locks = Locks { groups: groups.into(), dice_amount, ..Locks::default() };
     RollInput { current: settings(patch), locks, ..RollInput::default() }
+}
+
+fn roll(seed: u64, input: &RollInput) -> Settings {
+    editor::roll(seed, input).settings
 }
 
 fn changed(before: &Settings, after: &Settings) -> Vec<Control> {
@@ -38,10 +42,16 @@ fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
     let patches: Vec<Settings> = (0..ROLLS).map(|seed| roll(seed, &RollInput::default())).collect();
     assert!(patches.iter().map(|patch| patch.codec).collect::<HashSet<_>>().len() >= 20);
     let moved = Vec::from_iter(patches.iter().flat_map(|it| changed(&Settings::default(), it)));
-    for feature in [Control::Machine, Control::Echo, Control::Seq1Dest, Control::Mod1Dest] {
+    use Control::{Echo, KeepHigh, KeepLow, Machine, Mod1Dest, Seq1Dest, Starve, TableCurve};
+    for feature in [Machine, Echo, Seq1Dest, Mod1Dest, KeepLow, KeepHigh, Starve, TableCurve] {
         assert!(moved.contains(&feature), "no roll has {feature:?}");
     }
     assert!(patches.iter().any(|patch| patch.codec.spec().offers(Feature::Voice)));
+    let lossy = patches.iter().filter(|patch| patch.codec.spec().offers(Feature::Bands)).count();
+    assert!(lossy >= 6, "{lossy}");
+    for patch in &patches {
+        assert_eq!(weak_bends(patch), [], "{patch:?}");
+    }
     assert!(patches.iter().all(|patch| !patch.needs_notes() && !patch.needs_sidechain()));
     for name in ["drums", "guitar", "tabla", "choir"] {
         let sound = clip(name);
@@ -71,15 +81,56 @@ fn rolls_are_varied_audibly_changed_near_the_inputs_level_and_in_its_rhythm() {
 }
 
 #[test]
-fn the_button_leaves_mix_and_output_alone_and_can_be_undone() {
+fn the_button_leaves_mix_and_a_locked_output_alone_and_can_be_undone() {
     let before = "mix=40 output=-7 guard=off latency=live";
     let mut rig = Rig::new(before);
+    rig.click("Lock Output");
     rig.click("Dice");
     rig.wait_until("rolled", |rig| rig.settings() != settings(before));
     let Settings { mix, output, guard, latency, .. } = rig.settings();
     assert_eq!((mix, output, guard, latency), (40.0, -7.0, true, Latency::Live));
     rig.click("Undo");
     assert_eq!(rig.settings(), settings(before));
+}
+
+#[test]
+fn a_roll_has_the_inputs_level_after_a_preset_with_a_low_output() {
+    let current = find_preset("wrap-fuzz".as_ref(), None).unwrap().settings;
+    assert!(current.output <= -15.0);
+    let sound = clip("guitar");
+    for (dice_amount, groups) in [(1.0, &[][..]), (0.6, &[]), (1.0, &[Group::Input])] {
+        let throw = RollInput { current, ..throw("", dice_amount, groups) };
+        let level =
+            |seed| 20.0 * (rms(&render(&roll(seed, &throw), &sound)) / rms(&sound[0])).log10();
+        let levels = Vec::from_iter((0..5).map(level));
+        // A locked Drive of 14 dB clips, and so its level depends on the sound that it is given.
+        let limit = if groups.is_empty() { 4.0 } else { 8.0 };
+        assert!(levels.iter().all(|db| db.abs() < limit), "{dice_amount} {groups:?}: {levels:?}");
+    }
+}
+
+#[test]
+fn a_roll_brings_four_named_macros_that_each_change_the_sound() {
+    let sound = clip("drums");
+    for seed in 0..6 {
+        let rolled = editor::roll(seed, &throw("macro2=70", 1.0, &[]));
+        let (patch, names) = (rolled.settings, rolled.macro_names.unwrap());
+        let at_rest = render(&patch, &sound);
+        for (control, name) in Control::MACROS.into_iter().zip(names) {
+            assert!(!name.is_empty() && patch.get(control) == 0.0);
+            let mut turned = patch;
+            turned.set(control, 100.0);
+            let turned = render(&turned, &sound);
+            let change = Vec::from_iter(turned.iter().zip(&at_rest).map(|(a, b)| a - b));
+            assert!(rms(&change) > 0.1 * rms(&at_rest), "{name}: {patch:?}");
+        }
+    }
+    assert!(editor::roll(0, &throw("", 1.0, &[Group::Macros])).macro_names.is_none());
+
+    let mut rig = Rig::fresh("");
+    rig.click("Dice");
+    rig.wait_for("Macro 4");
+    assert!(rig.shared.macro_names().iter().all(|name| rig.paints(name)));
 }
 
 const BUSY: &str = "codec=ms bits=3 rate=16000 errors=40 loss=15 predictor=-20 machine=amiga500 \
@@ -119,10 +170,14 @@ fn the_greater_the_amount_the_further_a_roll_goes() {
 #[test]
 fn a_locked_section_stays_as_it_is() {
     use Group::*;
-    let sections = [Input, Encoder, Table, Wire, Slices, Decoder, Tone, Echo, Routes, Steps];
+    let sections =
+        [Input, Encoder, Table, Wire, Slices, Decoder, Tone, Echo, Routes, Steps, InTheMix];
     for (seed, group) in (0..).zip(sections) {
-        let mut throw =
-            throw(&format!("{BUSY} interpolation=hold"), [1.0, 0.6][seed as usize % 2], &[group]);
+        let mut throw = throw(
+            &format!("{BUSY} interpolation=hold keep_low=90"),
+            [1.0, 0.6][seed as usize % 2],
+            &[group],
+        );
         throw.current.sequences.0[0][3] = 70;
         let after = roll(seed, &throw);
         let groups =

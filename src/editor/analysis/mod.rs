@@ -4,10 +4,9 @@
 mod decoder_match;
 mod render;
 mod scorer;
+mod spectral_distance;
 mod weak_bend;
 
 pub use decoder_match::{DecoderMatch, rate_decoders};
 pub use scorer::PatchScorer;
-#[cfg(feature = "internals")]
-pub use weak_bend::weak_bends;
-pub use weak_bend::{WeakBend, WeakBendDetector};
+pub use weak_bend::{WeakBend, WeakBendDetector, weak_bends};

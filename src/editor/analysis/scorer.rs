@@ -2,6 +2,7 @@
 //! their level and their rhythm, which is measured as the correlation of the RMS envelopes.
 
 use super::render::{OfflineRenderer, RATE, energy, groove, plucks};
+use super::spectral_distance::{WEAK_DB, band_levels, spectral_distance};
 use crate::engine::{Group, Listen, Settings};
 
 /// The length in samples (40 ms) of one point of the RMS envelope.
@@ -36,7 +37,7 @@ impl<'a> PatchScorer<'a> {
         if amount < 1.0 {
             let minimum = |value: f32, target: f32| egui::lerp(value.min(target)..=target, amount);
             scorer.targets = [0, 1].map(|signal| {
-                let base = scorer.measure(current, signal);
+                let base = scorer.measure(&wet_only(current), signal);
                 Metrics {
                     level_db: base.level_db * (1.0 - amount),
                     difference_db: minimum(base.difference_db - 1.0, TARGET.difference_db),
@@ -52,7 +53,7 @@ impl<'a> PatchScorer<'a> {
     pub fn penalty(&mut self, patch: &Settings, limit: f32) -> f32 {
         let mut sum = 0.0;
         for signal in 0..self.signals.len() {
-            let (measured, target) = (self.measure(patch, signal), self.targets[signal]);
+            let (measured, target) = (self.measure(&wet_only(patch), signal), self.targets[signal]);
             let misses = [
                 ((measured.level_db - target.level_db).abs() - MAX_LEVEL_CHANGE_DB) / 3.0,
                 (target.difference_db - measured.difference_db) / 10.0,
@@ -66,15 +67,30 @@ impl<'a> PatchScorer<'a> {
         sum
     }
 
-    /// Measures one test signal's wet sound, with no notes. The other signal is the sidechain.
+    /// The level of both signals against the input's, with Mix and the kept bands, before Output.
+    pub fn mixed_level_db(&mut self, patch: &Settings) -> f32 {
+        let Settings { mix, keep_low, keep_high, .. } = *patch;
+        let mixed = Settings { mix, keep_low, keep_high, ..wet_only(patch) };
+        [0, 1].map(|signal| self.measure(&mixed, signal).level_db).iter().sum::<f32>() / 2.0
+    }
+
+    /// Returns a test of whether another patch sounds clearly different from `patch`.
+    pub fn differs_from(&mut self, patch: &Settings) -> impl FnMut(&Settings) -> bool {
+        let mut levels_of = |patch: &Settings| {
+            band_levels(&[0, 1].map(|signal| self.render(&wet_only(patch), signal)).concat())
+        };
+        let levels = levels_of(patch);
+        move |other| spectral_distance(&levels, &levels_of(other)) >= WEAK_DB
+    }
+
+    /// Renders one test signal. The other one is the sidechain.
+    fn render(&mut self, patch: &Settings, signal: usize) -> Vec<f32> {
+        let inputs = [&self.signals[signal][..], &self.signals[1 - signal]];
+        self.renderer.render_with(patch, inputs, self.file)
+    }
+
     fn measure(&mut self, patch: &Settings, signal: usize) -> Metrics {
-        let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
-        let ignored = [Group::Output, Group::Notes, Group::InTheMix, Group::Timing, Group::Song];
-        for control in ignored.into_iter().flat_map(Group::controls) {
-            wet_only.set(control, control.default_value());
-        }
-        let (dry, sidechain) = (&self.signals[signal], &self.signals[1 - signal]);
-        let wet = self.renderer.render_with(&wet_only, [dry, sidechain], self.file);
+        let (wet, dry) = (self.render(patch, signal), &self.signals[signal]);
         let difference: Vec<f32> = wet.iter().zip(dry).map(|(wet, dry)| wet - dry).collect();
         let relative_db = |sound: &[f32]| 10.0 * (energy(sound) / energy(dry)).max(1e-9).log10();
         Metrics {
@@ -83,6 +99,16 @@ impl<'a> PatchScorer<'a> {
             correlation: correlation(&wet, dry),
         }
     }
+}
+
+/// The patch's wet sound alone, with no notes.
+fn wet_only(patch: &Settings) -> Settings {
+    let mut wet_only = Settings { listen: Listen::Normal, ..*patch };
+    let ignored = [Group::Output, Group::Notes, Group::InTheMix, Group::Timing, Group::Song];
+    for control in ignored.into_iter().flat_map(Group::controls) {
+        wet_only.set(control, control.default_value());
+    }
+    wet_only
 }
 
 /// The Pearson correlation of two sounds' RMS envelopes.

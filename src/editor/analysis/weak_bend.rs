@@ -1,10 +1,8 @@
 //! Finds the table controls (those that bend a codec's tuning) that are off their defaults but
 //! barely audible, and the side (encoder, decoder or both) on which they would do more.
-//!
-//! Any change alters a codec's quantisation noise, so a null test is useless. Renders with and
-//! without the bend are compared by their log-spectral distance in half-octave bands instead.
 
-use super::render::{BEAT, OfflineRenderer, RATE, groove, plucks, power_spectra};
+use super::render::{OfflineRenderer, groove, plucks};
+use super::spectral_distance::{WEAK_DB, band_levels, spectral_distance};
 use crate::editor::inactive::why_unsupported;
 use crate::editor::task::BackgroundTask;
 use crate::engine::{Control, Group, Settings, TableSide};
@@ -18,14 +16,7 @@ const CODEC_CONTROLS: [Control; 12] = {
         Overflow, Seed,
     ]
 };
-const WINDOW: usize = BEAT / 8;
-/// The number of half-octave bands, from `LOWEST_HZ` up.
-const BANDS: usize = 15;
-const LOWEST_HZ: f32 = 80.0;
-/// A band this far below the loudest band of its beat counts as masked.
-const MASKING_DB: f32 = 45.0;
-/// A bend is weak below this spectral distance. Another side is offered if it gives `STRONG_DB`.
-const WEAK_DB: f32 = 1.75;
+/// Another side is offered for a weak bend if it gives this spectral distance.
 const STRONG_DB: f32 = 3.0;
 /// With no better side, a weak bend is reported only if its knob is this fraction of a full turn
 /// from its default. A smaller turn is not expected to be audible.
@@ -83,27 +74,6 @@ fn table_patch(settings: &Settings) -> Settings {
         patch.set(control, settings.get(control));
     }
     patch
-}
-
-/// The band levels of each beat, in dB.
-fn band_levels(sound: &[f32]) -> Vec<[f32; BANDS]> {
-    let bin_to_band = |bin: usize| 2.0 * ((bin * RATE / WINDOW) as f32 / LOWEST_HZ).log2();
-    let beat_levels = |spectra: &[Vec<f32>]| {
-        let mut powers = [1e-9_f32; BANDS];
-        for bin in (0..=WINDOW / 2).filter(|&bin| bin_to_band(bin) >= 0.0) {
-            powers[(bin_to_band(bin) as usize).min(BANDS - 1)] +=
-                spectra.iter().map(|it| it[bin]).sum::<f32>();
-        }
-        let floor = powers.iter().copied().fold(0.0, f32::max) / 10_f32.powf(MASKING_DB / 10.0);
-        powers.map(|power| 10.0 * (power + floor).log10())
-    };
-    power_spectra(sound, WINDOW).chunks(BEAT / WINDOW).map(beat_levels).collect()
-}
-
-/// The RMS difference between two sets of band levels, in dB.
-fn spectral_distance(one: &[[f32; BANDS]], other: &[[f32; BANDS]]) -> f32 {
-    let pairs = one.as_flattened().iter().zip(other.as_flattened());
-    (pairs.map(|(a, b)| (a - b).powi(2)).sum::<f32>() / (one.len() * BANDS) as f32).sqrt()
 }
 
 /// Keeps the result of `weak_bends` up to date with a background task.

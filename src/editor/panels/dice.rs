@@ -3,7 +3,8 @@
 use egui::{Align, Id, Key, Rect, Sense, WidgetInfo, vec2};
 
 use crate::editor::layout::{Cut, grid};
-use crate::editor::randomiser::{MAX_NUDGE_AMOUNT, RollInput, SECTIONS, roll};
+use crate::editor::randomiser::{MAX_NUDGE_AMOUNT, Roll, RollInput, SECTIONS, roll};
+use crate::editor::sections::Drawer;
 use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
 use crate::editor::value_text::values_text;
@@ -13,15 +14,14 @@ use crate::editor::widgets::{
 use crate::engine::{Control, Group, Settings};
 use crate::params::{Locks, Preset};
 
-const DRAWER_SIZE: egui::Vec2 = vec2(312.0, 180.0);
+const DRAWER_SIZE: egui::Vec2 = vec2(324.0, 208.0);
 const AMOUNT_STEP: f32 = 0.05;
 const ROLL_NAME: &str = "Dice roll";
 
 #[derive(Default)]
 pub struct DiceButton {
-    /// Yields the settings before and after a roll, which is one run of the randomiser.
-    task: BackgroundTask<[Settings; 2]>,
-    is_open: bool,
+    /// Yields the settings before a roll, and the roll, which is one run of the randomiser.
+    task: BackgroundTask<(Settings, Roll)>,
 }
 
 impl DiceButton {
@@ -32,8 +32,8 @@ impl DiceButton {
         let arrow = dice_rect.cut_right(22.0);
         dice_rect.cut_right(2.0);
         let is_all_locked = SECTIONS.iter().all(|(group, _)| locks.groups.contains(group));
-        let help = "Rolls a new sound, and turns the guard on. Amount, Mix, Output, the kept \
-             bands, the macros and the notes stay as they are.";
+        let help = "Rolls a new sound with macros of its own, at the level of the input. Amount, \
+             Mix and the notes stay as they are.";
         let button = Button::icon(Icon::Dice, "Dice", help).with_label("Dice");
         let button = button.disabled_because(is_all_locked.then_some("Everything is locked."));
         if button.clicked(cx.ui, dice_rect) {
@@ -43,26 +43,26 @@ impl DiceButton {
                 file: cx.edits.file().map(|file| file.bytes.clone()).unwrap_or_default(),
                 has_sidechain: cx.telemetry.has_sidechain(),
             };
-            self.task.start(cx.ui.ctx(), move || [input.current, roll(fastrand::u64(..), &input)]);
+            self.task.start(cx.ui.ctx(), move || (input.current, roll(fastrand::u64(..), &input)));
         }
-        let icon = if self.is_open { Icon::Up } else { Icon::Down };
+        let is_open = cx.navigation.drawer == Some(Drawer::DiceOptions);
+        let icon = if is_open { Icon::Up } else { Icon::Down };
         let button =
             Button::icon(icon, "Dice options", "How far the dice goes, and what it leaves alone.");
-        self.is_open ^= button.lit(is_restricted, theme::MODULATION).clicked(cx.ui, arrow);
-        if self.is_open {
-            cx.accent = theme::MODULATION;
-            let drawer_rect = drawer(cx, "dice", rect, DRAWER_SIZE, options);
-            let press = cx.ui.input(|it| it.pointer.press_origin());
-            self.is_open = press.is_none_or(|at| drawer_rect.contains(at) || at.y <= rect.bottom());
+        if button.lit(is_restricted, theme::MODULATION).clicked(cx.ui, arrow) {
+            cx.navigation.toggle_drawer(Drawer::DiceOptions);
         }
-        if let Some([before, after]) = self.task.poll() {
-            apply_roll(cx, &before, &after);
+        cx.accent = theme::MODULATION;
+        drawer(cx, Drawer::DiceOptions, rect, DRAWER_SIZE, options);
+        if let Some((before, roll)) = self.task.poll() {
+            apply_roll(cx, &before, roll);
         }
     }
 }
 
 /// Applies only what the roll changed: the user or the host may have edited the rest while it ran.
-fn apply_roll(cx: &mut PanelContext, before: &Settings, after: &Settings) {
+fn apply_roll(cx: &mut PanelContext, before: &Settings, roll: Roll) {
+    let after = &roll.settings;
     let changed =
         Vec::from_iter(Control::ALL.into_iter().filter(|&it| before.get(it) != after.get(it)));
     let mut settings = *cx.edits.settings();
@@ -77,11 +77,11 @@ fn apply_roll(cx: &mut PanelContext, before: &Settings, after: &Settings) {
     }
     let is_nudge = cx.shared.locks().dice_amount <= MAX_NUDGE_AMOUNT;
     let name = if is_nudge { cx.edits.preset_name() } else { ROLL_NAME }.into();
-    let macro_names = cx.edits.macro_names().clone();
+    let macro_names = roll.macro_names.unwrap_or_else(|| cx.edits.macro_names().clone());
     cx.edits.load(&Preset { name, settings, macro_names, ..Preset::default() });
 
     let is_notable = |&control: &Control| {
-        !matches!(control, Control::Codec | Control::Seed)
+        !matches!(control, Control::Codec | Control::Seed | Control::Output)
             && after.get(control) != control.default_value()
     };
     let summary = values_text(&Vec::from_iter(changed.into_iter().filter(is_notable)), after);
@@ -98,7 +98,7 @@ fn options(cx: &mut PanelContext, mut rect: Rect) {
     amount_slider(cx, rect.cut_top(46.0), &mut locks);
     let heading = rect.cut_top(theme::ROW).translate(vec2(2.0, 2.0));
     draw_caption(cx.ui, heading, Align::Min, "Leave alone", theme::FAINT);
-    let cells = grid::<4, 3>(rect, [theme::TIGHT; 2]);
+    let cells = grid::<5, 3>(rect, [theme::TIGHT; 2]);
     for (cell, (group, section)) in cells.into_iter().zip(SECTIONS) {
         let (name, is_locked) = (format!("Keep {section}"), locks.groups.contains(&group));
         let help = match group {

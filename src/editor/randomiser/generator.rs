@@ -24,7 +24,10 @@ pub struct PatchGenerator<'a> {
 
 impl PatchGenerator<'_> {
     pub fn generate(mut self) -> Settings {
-        let codec = self.random_codec();
+        // There are few transform codecs, and they sound like no other, so they are favoured.
+        let has_bands = |codec: &Codec| codec.spec().offers(Feature::Bands);
+        let lossy = self.rng.choice(Vec::from_iter(Codec::all().filter(has_bands)));
+        let codec = lossy.filter(|_| self.rng.u8(..6) == 0).unwrap_or_else(|| self.random_codec());
         self.set(Control::Codec, codec.slot() as f32);
         // The rate is log-uniform from `lowest` to `span` times that, rounded to 50 Hz. A codec
         // with long blocks starts at 8 kHz, since they add audible delay below that, and a
@@ -66,7 +69,18 @@ impl PatchGenerator<'_> {
         for (_, bend) in bends.into_iter().take(self.rng.usize(1..=MAX_BENDS)) {
             bend(&mut self);
         }
+        self.keep_bands();
         self.settings
+    }
+
+    /// Some rolls leave the bass clean, and a few the treble.
+    fn keep_bands(&mut self) {
+        if self.rng.u8(..3) == 0 {
+            self.pick_number(Control::KeepLow, 80..=250);
+        }
+        if self.rng.u8(..8) == 0 {
+            self.pick_number(Control::KeepHigh, 5000..=10_000);
+        }
     }
 
     fn reduce_bits(&mut self) {
@@ -99,6 +113,8 @@ impl PatchGenerator<'_> {
             self.pick_number(Control::Attack, 15..=250);
             self.pick_number(Control::Decay, 15..=250);
         }
+        // An encoder that knows of a bend works around much of it.
+        self.pick_choice(Control::TableSide, &["both", "decoder"]);
     }
 
     fn bend_predictor(&mut self) {
