@@ -10,6 +10,7 @@ use crate::engine::{Control, Frozen, Settings};
 
 /// The size limit. A 1 MiB `file` and the longest frozen slice take 5 MiB as text, or 10 in UTF-16.
 const MAX_FILE_MIB: u64 = 16;
+const MAX_HEADING_BYTES: u64 = 16 << 10;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preset {
@@ -74,20 +75,35 @@ impl Preset {
         }
         Ok(preset)
     }
+
+    /// Reads only what stands before the first section: the name, the category, the description and
+    /// the tags. That is quick even if the preset holds a file. `None` if that part is flawed.
+    pub fn read_heading(path: &Path) -> Option<Preset> {
+        let text = decode(&read_start(path, MAX_HEADING_BYTES).ok()?);
+        let heading = text.split_inclusive('\n').take_while(|it| !it.trim_start().starts_with('['));
+        preset_toml::parse(&heading.collect::<String>()).ok()
+    }
 }
 
 /// Reads a file in UTF-8, or UTF-16 with a byte-order mark. Invalid bytes become U+FFFD, and every
 /// line ending a line feed. `what` names the kind of file in the error for one over `max_mib`.
 pub(super) fn read_text(path: &Path, max_mib: u64, what: &str) -> Result<String, PresetError> {
     let limit = max_mib << 20;
-    let mut bytes = Vec::new();
-    open_regular(path)
-        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-        .map_err(PresetError::io(path))?;
+    let bytes = read_start(path, limit + 1).map_err(PresetError::io(path))?;
     if bytes.len() as u64 > limit {
         let cause = format!("at over {max_mib} MiB it is too large for {what}");
         return Err(PresetError::broken(path)(cause));
     }
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(decode(&bytes))
+}
+
+fn read_start(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open_regular(path)?.take(max_bytes).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }

@@ -160,3 +160,63 @@ fn the_last_of_many_presets_can_be_reached_with_the_keys() {
     rig.wait_until("loaded", |rig| rig.settings().seed == 399);
     assert!(rig.shows("Search"), "the arrow keys leave the browser open");
 }
+
+#[test]
+fn save_takes_a_category_tags_and_a_note_and_offers_them_again() {
+    let mut rig = Rig::fresh("rate=4321");
+    rig.click("Save preset");
+    for text in ["Gravel", "Drums", "Gritty, room ,", "For the \"B\" part."] {
+        rig.type_text(text);
+        rig.press(Key::Tab);
+    }
+    rig.click("Save");
+    rig.wait_until("saved", |rig| rig.value("Preset") == "Gravel");
+    let saved = library(&rig).find("Gravel").unwrap().unwrap().load().unwrap();
+    assert_eq!((&*saved.category, &*saved.description), ("Drums", "For the \"B\" part."));
+    assert_eq!(saved.tags, ["Gritty", "room"]);
+    assert_eq!(rig.value("Description"), saved.description);
+
+    let mut rig = rig.reopen();
+    rig.wait_until("read", |rig| rig.value("Description") == saved.description);
+    rig.click("Save preset");
+    assert_eq!(rig.value("Preset tags"), "Gritty, room");
+    rig.press(Key::Escape);
+    rig.click("Preset");
+    rig.type_text("gritty");
+    assert!(rig.shows("Gravel") && !rig.shows("Default"));
+}
+
+#[test]
+fn the_users_presets_come_first_under_their_own_categories() {
+    let mut rig = Rig::new("");
+    write(&rig, "Zither", "[params]\nrate = 4000\n");
+    write(&rig, "Anvil", "category = 'Drums'\n[params]\nrate = 5000\n");
+    write(&rig, "Broken", "category = \n");
+    rig.click("Preset");
+    rig.wait_for("Zither");
+    assert!(rig.paints("Yours") && rig.paints("Your Drums"));
+    let places = ["Broken", "Zither", "Anvil", "Default"].map(|name| rig.rect(name).min);
+    assert!(places.is_sorted_by_key(|place| (place.x, place.y)), "{places:?}");
+}
+
+#[test]
+fn a_tag_finds_the_presets_that_have_it_by_a_word_or_by_its_button() {
+    for tag in ["vocal", "lo-fi", "bass", "subtle"] {
+        let mut rig = Rig::new("");
+        rig.click("Preset");
+        match tag {
+            "lo-fi" => rig.click("Tag lo-fi"),
+            _ => rig.type_text(tag),
+        }
+        assert_eq!(rig.value("Search"), tag);
+        let mut tagged = 0;
+        for preset in factory_presets().iter().map(|factory| &factory.preset) {
+            let has_tag = preset.tags.iter().any(|it| it == tag);
+            let is_named =
+                format!("{} {}", preset.category, preset.name).to_lowercase().contains(tag);
+            assert_eq!(rig.shows(&preset.name), has_tag || is_named, "{tag}: {}", preset.name);
+            tagged += usize::from(has_tag);
+        }
+        assert!(tagged >= 5, "{tag}");
+    }
+}

@@ -3,13 +3,15 @@
 use egui::{Align, Align2, Color32, Id, Key, Modal, Rect, Response, ScrollArea, Ui, vec2};
 
 use super::browser_list::{Entry, EntryAction, EntryList};
+use super::browser_search::{common_tags, has_word, matches, toggle_word};
 use super::status::status_height;
 use crate::editor::key_router::report_empty_search;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
 use crate::editor::views::draw_screen;
 use crate::editor::widgets::{
-    Button, Icon, PanelContext, draw_paragraph, draw_text, draw_title, text_field,
+    Button, Icon, LINE_HEIGHT, PanelContext, draw_caption, draw_paragraph, draw_text, draw_title,
+    focus_field, text_field, text_width,
 };
 
 const MAX_SIZE: egui::Vec2 = vec2(1240.0, 680.0);
@@ -88,6 +90,7 @@ impl Browser {
             area.cut_top(theme::GAP);
             let field = self.top_bar(ui, &mut line, listing);
             toolbar(&mut cx.on(ui), line);
+            self.tag_buttons(ui, &mut area, listing);
             self.contents(ui, area, listing, &field)
         });
         self.is_open &= !response.should_close();
@@ -104,7 +107,7 @@ impl Browser {
         let footer = area.cut_bottom(52.0);
         area.cut_bottom(theme::TIGHT);
         let filter = listing.filter.as_ref().filter(|_| self.is_filtered);
-        let mut found = self.matches(listing.entries);
+        let mut found = matches(&self.search, listing.entries);
         let why_empty = filter.filter(|_| !found.is_empty()).map(|it| it.when_empty);
         found.retain(|&index| filter.is_none_or(|it| (it.accepts)(&listing.entries[index])));
         if found.is_empty() {
@@ -143,7 +146,8 @@ impl Browser {
         line.cut_left(theme::GAP);
         let field = text_field(ui, search, "Search", "Search", &mut self.search);
         if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
-            field.request_focus();
+            let end = self.search.chars().count();
+            focus_field(ui, "Search", end..end);
         }
         if field.has_focus() && self.search.is_empty() {
             report_empty_search(ui.ctx());
@@ -158,6 +162,31 @@ impl Browser {
         let button = Button::icon(Icon::Cross, "Close", "Closes the browser (Esc).").flat();
         self.is_open &= !button.clicked(ui, close);
         field
+    }
+
+    /// Cuts a line off the top of `area` for as many tags as fit, if the entries have any.
+    fn tag_buttons(&mut self, ui: &Ui, area: &mut Rect, listing: &Listing) {
+        let tags = common_tags(listing.entries);
+        if tags.is_empty() {
+            return;
+        }
+        let mut line = area.cut_top(theme::ROW - 2.0);
+        area.cut_top(theme::GAP);
+        for tag in tags {
+            let width = (text_width(ui, &tag, theme::strong()) + 10.0).round();
+            if width > line.width() {
+                break;
+            }
+            let name = format!("Tag {tag}");
+            let button =
+                Button::new(&name, "Shows only the presets with this tag.").with_label(&tag);
+            let button = button.lit(has_word(&self.search, &tag), listing.accent);
+            if button.clicked(ui, line.cut_left(width)) {
+                self.search = toggle_word(&self.search, &tag);
+                self.wants_focus = true;
+            }
+            line.cut_left(theme::TIGHT);
+        }
     }
 
     /// Handles Enter and the arrow keys. `found` lists the entries shown, and `at` is the chosen
@@ -181,23 +210,6 @@ impl Browser {
             None
         }
     }
-
-    /// The indices of the entries that contain every search word, in any field and ignoring case.
-    /// Entries with all the words in their name come first.
-    fn matches(&self, entries: &[Entry]) -> Vec<usize> {
-        let search = self.search.to_lowercase();
-        let has_all = |text: &str| {
-            let text = text.to_lowercase();
-            search.split_whitespace().all(|word| text.contains(word))
-        };
-        let is_match = |&index: &usize| {
-            let Entry { group, name, facts, description, keywords, .. } = &entries[index];
-            has_all(&format!("{group} {name} {facts} {description} {keywords}"))
-        };
-        let mut found: Vec<usize> = (0..entries.len()).filter(is_match).collect();
-        found.sort_by_key(|&index| !has_all(&entries[index].name));
-        found
-    }
 }
 
 fn entry_details(ui: &Ui, rect: Rect, entry: Option<&Entry>, accent: Color32) {
@@ -208,5 +220,9 @@ fn entry_details(ui: &Ui, rect: Rect, entry: Option<&Entry>, accent: Color32) {
     let facts = draw_text(ui, line, Align::Max, &entry.facts, theme::mono(), accent);
     line.max.x = facts.left() - theme::WIDE;
     draw_text(ui, line, Align::Min, &entry.name, theme::heading(), theme::BRIGHT);
+    if !entry.tags.is_empty() {
+        let tags = entry.tags.join("  ·  ");
+        draw_caption(ui, area.cut_bottom(LINE_HEIGHT), Align::Min, &tags, theme::FAINT);
+    }
     draw_paragraph(ui, area, Align2::LEFT_TOP, &entry.description, theme::LABEL);
 }

@@ -23,6 +23,7 @@ pub struct Entry {
     /// Short technical details, shown beside the name in the footer.
     pub facts: String,
     pub description: String,
+    pub tags: Vec<String>,
     /// Hidden text that the search also matches.
     pub keywords: String,
     /// Whether the entry can be renamed and deleted.
@@ -34,13 +35,13 @@ pub struct Entry {
 }
 
 /// The short label, the help sentence and the dot's colour for a decoder's rating.
-pub fn match_label(decoder_match: DecoderMatch) -> (&'static str, &'static str, Option<Color32>) {
+pub fn match_label(decoder_match: DecoderMatch) -> (&'static str, &'static str, Color32) {
     match decoder_match {
-        DecoderMatch::KeepsTune => ("keeps the tune", "It keeps the tune.", Some(theme::OUTPUT)),
+        DecoderMatch::KeepsTune => ("keeps the tune", "It keeps the tune.", theme::OUTPUT),
         DecoderMatch::KeepsPart => {
-            ("in part", "Some of the tune shows through its noise.", Some(theme::ENCODER))
+            ("in part", "Some of the tune shows through its noise.", theme::ENCODER)
         }
-        DecoderMatch::Noise => ("noise", "It gives noise, in the sound's rhythm.", None),
+        DecoderMatch::Noise => ("noise", "It gives noise, in the sound's rhythm.", theme::WIRE),
     }
 }
 
@@ -123,7 +124,8 @@ impl<'a> EntryList<'a> {
         let buttons = entry.is_editable.then(|| rect.cut_right(2.0 * LINE_HEIGHTS.min));
         let chosen = (self.chosen == Some(index)).then_some(self.accent);
         let rating = entry.decoder_match.map(match_label);
-        let item = ListItem { name: &entry.name, detail, chosen, dot: rating.map(|it| it.2) };
+        let dot = rating.map(|it| it.2);
+        let item = ListItem { name: &entry.name, detail, chosen, dot, ..ListItem::default() };
         let response = item.show(ui, rect, Id::unique(("entry", index)));
         set_help(&response, &entry.name, HELP, rating.map(|it| it.1));
         if response.contains_pointer() || response.has_focus() {

@@ -1,12 +1,10 @@
-//! All presets under one index: the default, the factory presets, and then the user's.
+//! All presets under one index: the user's, the default, and then the factory presets.
 
 use super::browser_list::Entry;
-use super::preset_store::PresetStore;
+use super::preset_store::{ListedPreset, PresetStore};
 use crate::engine::Settings;
 use crate::engine::machine::Machine;
 use crate::params::{FavouriteKey, Library, Preset, UserPreset, factory_presets};
-
-pub const USER_GROUP: &str = "Yours";
 
 pub struct PresetList {
     /// The default and the factory presets, each with its id.
@@ -20,7 +18,7 @@ impl PresetList {
         let initial = Preset {
             name: "Default".into(),
             category: "Start".into(),
-            description: "Every control at its default.".into(),
+            description: "An old voicemail box. Step through the presets, or roll the dice.".into(),
             ..Preset::default()
         };
         let built_in = [("default", initial)].into_iter().chain(factory).collect();
@@ -31,24 +29,42 @@ impl PresetList {
         self.built_in.len() + self.store.presets.len()
     }
 
+    pub fn default_index(&self) -> usize {
+        self.store.presets.len()
+    }
+
+    fn built_in_with_id(&self, index: usize) -> Option<&(&'static str, Preset)> {
+        self.built_in.get(index.checked_sub(self.default_index())?)
+    }
+
     pub fn built_in(&self, index: usize) -> Option<&Preset> {
-        self.built_in.get(index).map(|(_, preset)| preset)
+        self.built_in_with_id(index).map(|(_, preset)| preset)
     }
 
     pub fn user(&self, index: usize) -> Option<&UserPreset> {
-        self.store.presets.get(index.checked_sub(self.built_in.len())?)
+        self.store.presets.get(index).map(|listed| &listed.file)
     }
 
     pub fn find_built_in(&self, name: &str) -> Option<usize> {
-        self.built_in.iter().position(|(_, preset)| preset.name == name)
+        let position = self.built_in.iter().position(|(_, preset)| preset.name == name)?;
+        Some(self.default_index() + position)
     }
 
     pub fn find_user(&self, predicate: impl Fn(&UserPreset) -> bool) -> Option<usize> {
-        Some(self.built_in.len() + self.store.presets.iter().position(predicate)?)
+        self.store.presets.iter().position(|listed| predicate(&listed.file))
+    }
+
+    /// The heading in the browser, which tells the user's categories from the factory's.
+    pub fn group(&self, index: usize) -> String {
+        match self.store.presets.get(index).map(|listed| listed.heading.category.trim()) {
+            Some("") => "Yours".into(),
+            Some(category) => format!("Your {category}"),
+            None => self.built_in(index).map(|preset| preset.category.clone()).unwrap_or_default(),
+        }
     }
 
     pub fn favourite_key(&self, index: usize) -> Option<FavouriteKey> {
-        let built_in = self.built_in.get(index).map(|(id, _)| FavouriteKey::new(id));
+        let built_in = self.built_in_with_id(index).map(|(id, _)| FavouriteKey::new(id));
         built_in.or_else(|| self.user(index).map(FavouriteKey::for_user_preset))
     }
 
@@ -62,24 +78,30 @@ impl PresetList {
             let machine = (machine != Machine::Off).then(|| machine.spec().name);
             let facts = [Some(codec.name), machine, requirements(&preset.settings)];
             Entry {
-                group: preset.category.clone(),
                 name: preset.name.clone(),
                 facts: Vec::from_iter(facts.into_iter().flatten()).join("   "),
                 description: preset.description.clone(),
+                tags: preset.tags.clone(),
                 keywords: codec.keywords.into(),
                 ..Entry::default()
             }
         });
-        let users = self.store.presets.iter().map(|file| Entry {
-            group: USER_GROUP.into(),
+        let users = self.store.presets.iter().map(|ListedPreset { file, heading }| Entry {
             name: file.name.clone(),
-            description: file.path.display().to_string(),
+            description: match heading.description.trim() {
+                "" => file.path.display().to_string(),
+                note => note.into(),
+            },
+            tags: heading.tags.clone(),
             is_editable: true,
             ..Entry::default()
         });
-        let starred =
-            |(index, entry)| Entry { is_favourite: Some(self.is_favourite(index)), ..entry };
-        built_in.chain(users).enumerate().map(starred).collect()
+        let complete = |(index, entry)| Entry {
+            group: self.group(index),
+            is_favourite: Some(self.is_favourite(index)),
+            ..entry
+        };
+        users.chain(built_in).enumerate().map(complete).collect()
     }
 }
 

@@ -28,12 +28,19 @@ impl Request {
 /// A finished request, with the preset that it read or wrote. After a rename only the name is set.
 type Outcome = (Request, Result<Preset, PresetError>);
 
+/// One of the user's files, with what the browser shows of it. `heading` has no settings.
+pub struct ListedPreset {
+    pub file: UserPreset,
+    pub heading: Preset,
+}
+
 pub struct PresetStore {
     pub library: Option<Library>,
-    pub presets: Vec<UserPreset>,
+    /// The user's presets by category, and then by name.
+    pub presets: Vec<ListedPreset>,
     pub favourites: Favourites,
     queue: VecDeque<Request>,
-    task: BackgroundTask<(Outcome, Vec<UserPreset>, Favourites)>,
+    task: BackgroundTask<(Outcome, Vec<ListedPreset>, Favourites)>,
 }
 
 impl PresetStore {
@@ -67,7 +74,7 @@ impl PresetStore {
                     return ((request, result), Vec::new(), favourites);
                 };
                 let result = execute(&library, &request);
-                let presets = library.list().unwrap_or_default();
+                let presets = list(&library);
                 ((request, result), presets, Favourites::read(&library).unwrap_or_default())
             });
         }
@@ -95,6 +102,16 @@ impl Drop for PresetStore {
             nice_warn!("The last changes to the presets could not be written: {error}");
         }
     }
+}
+
+fn list(library: &Library) -> Vec<ListedPreset> {
+    let with_heading = |file: UserPreset| ListedPreset {
+        heading: Preset::read_heading(&file.path).unwrap_or_default(),
+        file,
+    };
+    let mut presets = Vec::from_iter(library.list().into_iter().flatten().map(with_heading));
+    presets.sort_by_cached_key(|listed| listed.heading.category.trim().to_owned());
+    presets
 }
 
 fn execute(library: &Library, request: &Request) -> Result<Preset, PresetError> {
