@@ -1,4 +1,4 @@
-//! The editor's top level: its state, the layout of the window, and the repaint schedule.
+//! The editor's top level: its state, what a repaint does, and the repaint schedule.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,16 +11,13 @@ use super::edits::{EditSession, Host};
 use super::history::EditHistory;
 use super::key_router::{KeyRouter, Shortcut};
 use super::layout::Cut;
-use super::panels::{
-    CaptureView, DropZone, FileDrag, Header, SignalPathPanel, TabPanels, active_indicators,
-    routes_button, source_chips, status_bar, status_height,
-};
+use super::panels::{FileDrag, Panels, status_bar, status_height};
 use super::sections::{Navigation, Page};
 use super::sizing::{ResizeGrip, Sizes, fit_to_window};
 use super::telemetry::Telemetry;
 use super::theme;
 use super::widgets::PanelContext;
-use crate::engine::{PatchInfo, RouteSource};
+use crate::engine::PatchInfo;
 use crate::params::{Library, SharedState, View, ViewKind};
 
 const ANIMATION_REPAINT: Duration = Duration::from_millis(33);
@@ -30,8 +27,6 @@ const IDLE_REPAINT: Duration = Duration::from_millis(200);
 /// `needs_repaint` to wake it.
 const SLEEP_AFTER_SECONDS: f64 = 1.0;
 const SLEEP_REPAINT: Duration = Duration::from_secs(2);
-/// The height in points of the two tabbed panels, in a window of the default size.
-const TAB_PANELS_HEIGHT: f32 = 202.0;
 
 /// The plugin's user interface. The window layer calls `show` for each repaint.
 pub struct Editor {
@@ -42,11 +37,7 @@ pub struct Editor {
     key_router: KeyRouter,
     navigation: Navigation,
     bend_detector: WeakBendDetector,
-    header: Header,
-    signal_path: SignalPathPanel,
-    tab_panels: TabPanels,
-    capture: CaptureView,
-    drop_zone: DropZone,
+    panels: Panels,
     /// The view (kind, size and zoom) as of the last repaint.
     view: View,
     /// The time in seconds of the last user input, change by the host, or animation.
@@ -65,17 +56,13 @@ impl Editor {
             edits: EditSession::new(shared.clone(), host, history),
             view: shared.view(),
             last_activity: 0.0,
-            capture: CaptureView::new(shared.clone()),
+            panels: Panels::new(shared.clone(), library),
             shared,
             telemetry: Telemetry::new(),
             grip: ResizeGrip::default(),
             key_router: KeyRouter::default(),
             navigation: Navigation::default(),
             bend_detector: WeakBendDetector::default(),
-            header: Header::new(library),
-            signal_path: SignalPathPanel::default(),
-            tab_panels: TabPanels::default(),
-            drop_zone: DropZone::default(),
         }
     }
 
@@ -89,7 +76,7 @@ impl Editor {
     /// repaint will come to end them.
     pub fn release_input(&mut self) {
         self.edits.commit_step();
-        self.tab_panels.notes.release_all(&self.shared.keyboard);
+        self.panels.tabs.notes.release_all(&self.shared.keyboard);
     }
 
     /// Whether the editor claims this key press. An unclaimed key belongs to the host and must not
@@ -101,15 +88,15 @@ impl Editor {
     /// Records the state of a file drag from another program, for the next repaint.
     pub fn set_file_drag(&mut self, drag: FileDrag) {
         // Some systems report that the drag has left right after the drop.
-        if !matches!(self.drop_zone.0, FileDrag::Dropped(_)) {
-            self.drop_zone.0 = drag;
+        if !matches!(self.panels.drop_zone.0, FileDrag::Dropped(_)) {
+            self.panels.drop_zone.0 = drag;
         }
     }
 
     /// Takes the saved capture that the user has begun to drag out of the window. Where no file can
     /// be dragged, it is to be shown in its folder.
     pub fn take_export(&mut self) -> Option<PathBuf> {
-        self.capture.export.take()
+        self.panels.capture.export.take()
     }
 
     pub fn report_failed_export(&mut self, path: &Path, error: &std::io::Error) {
@@ -149,7 +136,7 @@ impl Editor {
         // A macro moves only when its parameter does, and that causes a repaint anyway.
         let modulates = settings.all_routes().any(|route| route.source.macro_index().is_none())
             || settings.needs_notes();
-        let scrolls = self.navigation.shows_capture && self.capture.is_live();
+        let scrolls = self.navigation.shows_capture && self.panels.capture.is_live();
         self.telemetry.has_recent_sound() || ((modulates || scrolls) && self.telemetry.is_running())
     }
 
@@ -175,7 +162,7 @@ impl Editor {
         }
         self.handle_shortcuts(&context);
         self.show_panels(ui, now);
-        self.key_router.update(&context);
+        self.key_router.update(&context, self.navigation.drawer.is_some());
         self.edits.end_repaint(context.input(|input| input.pointer.primary_down()));
 
         let slow = if self.is_asleep(now) { SLEEP_REPAINT } else { IDLE_REPAINT };
@@ -204,33 +191,7 @@ impl Editor {
             ),
             accent: theme::BRIGHT,
         };
-        self.header.show(cx, &mut area, kind);
-        self.capture.poll(cx);
-        let (below_header, shows_capture) = (area, cx.navigation.shows_capture);
-        let tabs_height = TAB_PANELS_HEIGHT + (window.height() - sizes.default.y) * 0.35;
-        let tabs_rect = (kind == ViewKind::Full).then(|| area.cut_bottom(tabs_height));
-        if tabs_rect.is_some() {
-            area.cut_bottom(6.0);
-        }
-        let mut line = area.cut_bottom(theme::ROW);
-        area.cut_bottom(6.0);
-        if kind == ViewKind::Full {
-            self.signal_path.show_full(cx, area);
-            routes_button(cx, line.cut_left(80.0));
-            line.cut_left(theme::GAP);
-            source_chips(cx, line, &RouteSource::ALL);
-        } else if !shows_capture {
-            self.signal_path.show_compact(cx, area);
-            source_chips(cx, line.cut_left(line.width() * 0.42), &RouteSource::ALL[..3]);
-            line.cut_left(12.0);
-            active_indicators(cx, line);
-        }
-        self.tab_panels.show(cx, tabs_rect.filter(|_| !shows_capture));
-        if shows_capture {
-            self.capture.show(cx, tabs_rect.unwrap_or(below_header), kind);
-        }
-        self.tab_panels.file.sample.show_offer(cx, below_header);
-        self.drop_zone.show(cx, &mut self.header.presets, &mut self.tab_panels.file);
+        self.panels.show(cx, area, kind);
         self.grip.show(cx.ui, status.cut_right(20.0), &self.shared);
         status_bar(cx, status);
     }
@@ -238,6 +199,10 @@ impl Editor {
     fn handle_shortcuts(&mut self, context: &egui::Context) {
         if context.text_edit_focused() {
             return;
+        }
+        if self.key_router.escape_closes_drawer() && context.input(|it| it.key_pressed(Key::Escape))
+        {
+            self.navigation.drawer = None;
         }
         match context.input_mut(Shortcut::consume) {
             Some(Shortcut::Undo) => self.edits.undo(),

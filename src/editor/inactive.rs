@@ -2,7 +2,7 @@
 //! editor greys those controls and shows the reason in their help.
 
 use super::edits::EditSession;
-use super::routes::{PARAMETER_SLOTS, modulation_range};
+use super::routes::{PARAMETER_SLOTS, active_routes};
 use super::telemetry::Telemetry;
 use crate::bend::{FileMode, StepShape, Swap};
 use crate::codec::{BandOrder, Codec, Feature};
@@ -23,10 +23,10 @@ pub fn why_inactive(control: Control, edits: &EditSession, engine: &Telemetry) -
     })
 }
 
-/// Whether a control is away from its default, or is modulated.
+/// Whether a control is away from its default, or a route is moving it.
 pub fn is_in_use(control: Control, settings: &Settings) -> bool {
     settings.get(control) != control.default_value()
-        || modulation_range(settings, control).is_some()
+        || active_routes(settings).any(|route| route.destination == control)
 }
 
 /// The reason for the user, if all the codecs that a control acts on lack the feature it needs.
@@ -76,13 +76,13 @@ fn path_reason(control: Control, s: &Settings, channels: usize) -> Option<&'stat
     Some(match control {
         C::Antialias if s.clock == Clock::Host => NOT_RESAMPLED,
         C::Interpolation if s.machine.spec().upsampling.is_some() => {
-            "The machine, on the Tone page, has an interpolation of its own."
+            "The machine, on the Tone tab, has an interpolation of its own."
         }
         C::Interpolation if s.clock == Clock::Host && decoder_matches => NOT_RESAMPLED,
         C::Bits | C::Stereo if s.wire_file_format().is_some() => "The file's frames decide this.",
         C::Stereo | C::Width if channels == 1 => "The track is mono.",
         C::Width if s.stereo == Stereo::Mono => "The stream is mono: see Stereo, under Input.",
-        C::LatencyTime if s.latency == Latency::Live => "Latency is Live, which reports none.",
+        C::LatencyTime if s.latency == Latency::Live => "Latency is at Zero.",
         C::Resonance if !in_use(C::LowCut) && !in_use(C::HighCut) => "Both cuts are off.",
         C::EchoTime | C::EchoSync | C::EchoMode | C::EchoFilter if !in_use(C::Echo) => {
             "Turn up Echo first."
@@ -150,7 +150,7 @@ fn notes_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stat
     let has_note_route =
         [RouteSource::Velocity, RouteSource::Key].iter().any(|&it| s.has_route_from(it));
     Some(match (control, s.note_mode) {
-        (C::NoteMode, File) if !has_file => "Load a file first, on the File page.",
+        (C::NoteMode, File) if !has_file => "Load a file first, on the File tab.",
         (C::NoteMode, Voice) if !s.has_voice() => {
             "Choose a speech codec first: only those have a pitch to set."
         }
@@ -185,7 +185,9 @@ fn modulation_reason(control: Control, s: &Settings) -> Option<&'static str> {
         C::Seq1Rate | C::Seq1Length | C::Seq1Glide if is_unused(Steps1) => NO_DESTINATION,
         C::Seq2Rate | C::Seq2Length | C::Seq2Glide if is_unused(Steps2) => NO_DESTINATION,
         _ if is_empty_slot => NO_DESTINATION,
-        _ if macro_source.is_some_and(is_unused) => "Drag its chip on to a knob first.",
+        _ if macro_source.is_some_and(is_unused) => {
+            "Drag it from the line of sources on to a knob first."
+        }
         _ => return None,
     })
 }

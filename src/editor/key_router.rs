@@ -50,6 +50,7 @@ pub struct KeyRouter {
     is_search_empty: bool,
     /// A menu, a browser or a dialog is open.
     is_popup_open: bool,
+    is_drawer_open: bool,
     has_pointer: bool,
     /// The pointer is over the widget that has the keyboard focus.
     is_focus_hovered: bool,
@@ -59,7 +60,8 @@ pub struct KeyRouter {
 }
 
 impl KeyRouter {
-    pub fn update(&mut self, context: &Context) {
+    pub fn update(&mut self, context: &Context, is_drawer_open: bool) {
+        self.is_drawer_open = is_drawer_open;
         let (focused, modal) = context.memory(|it| (it.focused(), it.top_modal_layer()));
         let rect = |id| context.viewport(|it| Some(it.this_pass.widgets.get(id)?.interact_rect));
         let focus = focused.and_then(rect).zip(context.pointer_hover_pos());
@@ -75,10 +77,16 @@ impl KeyRouter {
         });
     }
 
+    /// Whether Esc is for the open drawer. A menu or a text field within it gets the key first.
+    pub fn escape_closes_drawer(&self) -> bool {
+        self.is_drawer_open && !self.is_popup_open && !self.is_typing
+    }
+
     pub fn takes_key(&mut self, key: Option<Key>, mods: Modifiers, edits: &EditSession) -> bool {
         let is_ours = match key {
             Some(Key::Space) if self.is_search_empty => false,
             _ if self.is_typing => true,
+            Some(Key::Escape) if self.is_drawer_open => true,
             Some(key) => match Shortcut::of(key, mods) {
                 Some(_) if !self.has_pointer && !self.took_last_key => false,
                 Some(Shortcut::Undo) => return edits.can_undo(),

@@ -6,6 +6,7 @@ pub fn label(control: Control) -> &'static str {
     match control {
         Control::Bits => "Codec Bits",
         Control::Resolution => "Input Bits",
+        Control::Budget => "CPU Budget",
         _ => control.spec().name,
     }
 }
@@ -29,13 +30,15 @@ pub fn choice_label(control: Control, value: f32) -> String {
         (C::Clock, "native") => "Native (codec's)",
         (C::Clock, "host") => "Host's rate",
         (C::Latency, "aligned") => "Aligned",
-        (C::Latency, "live") => "Live, 0 ms",
+        (C::Latency, "live") => "Zero",
+        (C::Budget, "live") => "Limited",
+        (C::Budget, "full") => "Unlimited",
         (C::LatencyTime, _) => return control.text(value),
         (C::Interpolation, "sinc") => "Sinc (clean)",
         (C::Interpolation, "hold") => "Hold (stairs)",
         (C::Interpolation, "gaussian") => "Gaussian (SNES)",
         (C::Stereo, "dual") => "Dual (left, right)",
-        (C::Drone, "playing") => "While playing",
+        (C::Drone, "playing") => "With song",
         (C::NoteCatch, "each") => "Each key",
         (C::PadTiming, "before") => "Look back",
         (C::PadTiming, "beat") => "On the beat",

@@ -1,4 +1,5 @@
-//! The latest message for the status bar: information, which expires, or a warning.
+//! The latest message for the status bar: information, which expires, or a warning. The user's
+//! next change of the sound ends either.
 
 use std::fmt::Display;
 
@@ -6,7 +7,7 @@ const INFO_SECONDS: f64 = 5.0;
 
 pub struct Notice {
     pub text: String,
-    /// A warning stays until it is dismissed or replaced, or the user changes the sound.
+    /// A warning does not expire.
     pub is_warning: bool,
     shown_at: Option<f64>,
 }
@@ -33,13 +34,14 @@ impl NoticeSlot {
         self.0 = Some(Notice { text: message.to_string(), is_warning: true, shown_at: None });
     }
 
-    pub fn dismiss_warning(&mut self) {
-        self.0.take_if(|notice| notice.is_warning);
+    /// Clears a notice that the user has seen, as it may give advice that has now been followed.
+    pub fn dismiss(&mut self) {
+        self.0.take_if(|notice| notice.shown_at.is_some());
     }
 
     pub fn current(&mut self, now: f64) -> Option<&Notice> {
         self.0.take_if(|notice| {
-            !notice.is_warning && now - *notice.shown_at.get_or_insert(now) > INFO_SECONDS
+            now - *notice.shown_at.get_or_insert(now) > INFO_SECONDS && !notice.is_warning
         });
         self.0.as_ref()
     }

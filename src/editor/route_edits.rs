@@ -125,7 +125,7 @@ fn make_audible(edits: &mut EditSession, Route { source, destination, .. }: Rout
     edits.release_clock_for(destination);
     let advice = match why_unsupported(destination, &settings) {
         Some(reason) => format!("But {reason}"),
-        None if source.macro_index().is_some() => "Turn it up on the Modulation page.".into(),
+        None if source.macro_index().is_some() => "Turn it up on the Modulation tab.".into(),
         None => "Drag its lime ring for more or less.".into(),
     };
     let source = source.label(edits.macro_names());

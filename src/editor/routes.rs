@@ -5,6 +5,7 @@
 
 use egui::Rangef;
 
+use super::labels::label;
 use super::number_field::NumberField;
 use crate::engine::{Control, Route, RouteSource, Settings};
 use crate::params::MacroNames;
@@ -93,10 +94,21 @@ pub fn routes(settings: &Settings) -> impl Iterator<Item = ListedRoute> {
         .chain(saved.map(|(index, route)| ListedRoute { slot: RouteSlot::Saved(index), route }))
 }
 
-/// The sources of the routes that can move their destinations.
-pub fn active_sources(settings: &Settings) -> impl Iterator<Item = RouteSource> {
-    let moves = |route: &Route| settings.route_reach(route) != (0.0..=0.0);
-    settings.all_routes().filter(moves).map(|route| route.source)
+/// The routes that can move their destinations. A macro that rests at 0 moves nothing.
+pub fn active_routes(settings: &Settings) -> impl Iterator<Item = Route> {
+    let rests = |index: usize| {
+        let control = Control::MACROS[index];
+        settings.get(control) == 0.0 && settings.reach(control).is_none()
+    };
+    settings.all_routes().filter(move |route| {
+        settings.route_reach(route) != (0.0..=0.0) && !route.source.macro_index().is_some_and(rests)
+    })
+}
+
+/// The labels of the controls that `source` is routed to, as in "Errors, Burst".
+pub fn destination_list(settings: &Settings, source: RouteSource) -> String {
+    let own = settings.all_routes().filter(|route| route.source == source);
+    Vec::from_iter(own.map(|route| label(route.destination))).join(", ")
 }
 
 /// The lowest and highest offset that the routes together can give a control, in full turns of its

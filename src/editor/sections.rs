@@ -4,7 +4,7 @@ use egui::Color32;
 
 use super::edits::EditSession;
 use super::inactive::is_in_use;
-use super::routes::active_sources;
+use super::routes::active_routes;
 use super::theme;
 use crate::codec::Feature;
 use crate::engine::{Control, Group, RouteSource, Settings};
@@ -20,16 +20,9 @@ pub enum Column {
     Output,
 }
 
-/// The knobs of the compact view: each column's large one, and Mix.
-pub const COMPACT_KNOBS: [Control; 7] = {
-    use Control::*;
-    [Rate, Bits, Errors, Loss, Predictor, Mix, Amount]
-};
-
 pub struct ColumnSpec {
     pub name: &'static str,
     pub colour: Color32,
-    /// The large knob, which the compact view shows too.
     pub large: Control,
     pub small: &'static [Control],
     /// The rarely used controls, behind the More button.
@@ -55,7 +48,7 @@ impl Column {
             Self::Bytes => ("Bytes", theme::WIRE, Errors, &[Burst, Slip],
                 &[Xor, StuckHigh, StuckLow, Swap, Target, Seed]),
             Self::Slices => ("Slices", theme::WIRE, Loss, &[Shuffle, Reverse],
-                &[Slice, SliceSync, Conceal]),
+                &[SliceSync, Conceal]),
             Self::Decoder => ("Decoder", theme::DECODER, Predictor, &[Resync, BandShift],
                 &[Interpolation, Overflow, BandOrder]),
             Self::Output => ("Output", theme::OUTPUT, Amount, &[Mix, Output],
@@ -63,13 +56,17 @@ impl Column {
         };
         ColumnSpec { name, colour, large, small, drawer }
     }
+}
 
-    /// The column's controls that the compact view leaves out.
-    pub fn secondary_controls(self, settings: &Settings) -> Vec<Control> {
-        let (spec, freeze) =
-            (self.spec(settings), (self == Self::Slices).then_some(Control::Freeze));
-        let controls = spec.small.iter().chain(spec.drawer).copied().chain(freeze);
-        controls.filter(|control| !COMPACT_KNOBS.contains(control)).collect()
+/// The colour of the stage or the page that a control is on.
+pub fn stage_colour(control: Control) -> Color32 {
+    match control.spec().group {
+        Group::Input | Group::Sidechain => theme::INPUT,
+        Group::Encoder | Group::Table | Group::Bands | Group::Echo => theme::ENCODER,
+        Group::Wire | Group::Slices | Group::File => theme::WIRE,
+        Group::Decoder | Group::Tone | Group::Notes | Group::Playing => theme::DECODER,
+        Group::Modulators | Group::Routes | Group::Steps | Group::Macros => theme::MODULATION,
+        Group::Output | Group::InTheMix | Group::Song | Group::Cpu | Group::Timing => theme::OUTPUT,
     }
 }
 
@@ -144,26 +141,38 @@ impl Page {
                 Group::Table.controls().any(|it| it != Control::Predictor && is_used(it))
             }
             Self::Notes => settings.needs_notes() || settings.has_controller_routes(),
-            Self::Steps => active_sources(settings).any(|it| it.lane().is_some()),
+            Self::Steps => active_routes(settings).any(|it| it.source.lane().is_some()),
             Self::Sidechain => settings.needs_sidechain(),
             Self::Analyser => ANALYSER_CONTROLS.into_iter().any(is_used),
             Self::Tone => Group::Tone.controls().any(is_used),
             Self::Echo => is_used(Control::Echo),
             Self::File => settings.needs_file() && edits.file().is_some(),
-            Self::Modulation => active_sources(settings).any(|it| Page::of_source(it) == self),
+            Self::Modulation => {
+                active_routes(settings).any(|it| Page::of_source(it.source) == self)
+            }
         }
     }
+}
+
+/// A small panel that hangs over the others. Only one is open at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Drawer {
+    Column(Column),
+    DiceOptions,
+    SampleOffer,
 }
 
 /// The open page of each tabbed panel, and the open drawer.
 pub struct Navigation {
     pub left: Page,
     pub right: Page,
-    pub drawer: Option<Column>,
+    pub drawer: Option<Drawer>,
     /// The list of routes is shown in place of both tabbed panels.
     pub shows_routes: bool,
     /// The Capture view is shown there too, or in place of the compact view's knobs.
     pub shows_capture: bool,
+    /// The compact view shows the keys and pads in place of the codecs and the bytes.
+    pub shows_keys: bool,
     /// The modulation source last clicked or dragged. If a knob has several routes, the ring around
     /// it sets the depth of this source's.
     pub source: Option<RouteSource>,
@@ -177,12 +186,17 @@ impl Default for Navigation {
             drawer: None,
             shows_routes: false,
             shows_capture: false,
+            shows_keys: false,
             source: None,
         }
     }
 }
 
 impl Navigation {
+    pub fn toggle_drawer(&mut self, drawer: Drawer) {
+        self.drawer = (self.drawer != Some(drawer)).then_some(drawer);
+    }
+
     pub fn open_page(&mut self, page: Page) {
         let panel = if Page::LEFT.contains(&page) { &mut self.left } else { &mut self.right };
         *panel = page;

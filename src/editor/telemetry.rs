@@ -232,6 +232,11 @@ impl Telemetry {
         self.is_within(SIDECHAIN_TIMEOUT_SECONDS, self.last_sidechain_sound)
     }
 
+    /// Whether a sidechain has sounded since the editor opened. It is silent in a stopped song.
+    pub fn has_had_sidechain(&self) -> bool {
+        self.last_sidechain_sound.is_some()
+    }
+
     fn push_point(&mut self, point: TracePoint, guard_db: f32, sidechain: f32) {
         let limit = |sample: f32| if sample.is_finite() { sample.clamp(-16.0, 16.0) } else { 0.0 };
         let point = TracePoint { input: limit(point.input), output: limit(point.output) };

@@ -19,8 +19,7 @@ pub fn short_value_text(control: Control, value: f32) -> String {
     match range.unit {
         Unit::Hertz => hertz_text(value.into()),
         Unit::Milliseconds if value >= 1000.0 => format!("{} s", rounded(value / 1000.0, 3)),
-        Unit::Samples => format!("{value} smp"),
-        Unit::Bits | Unit::Plain => control.text(value),
+        Unit::Bits | Unit::Samples | Unit::Plain => control.text(value),
         unit => format!("{sign}{}{}", rounded(value, 3), unit.suffix()),
     }
 }

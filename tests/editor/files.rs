@@ -59,8 +59,10 @@ fn a_presets_file_waits_too_unless_there_is_no_song() {
 fn the_status_line_says_why_a_file_is_silent() {
     let mut rig = with_file();
     rig.shared.monitor.drones_are_muted.store(true, std::sync::atomic::Ordering::Relaxed);
-    rig.wait_until("told", |rig| rig.shows("Message") && rig.value("Message").contains("Drone"));
-    rig.click("Play them now");
+    rig.wait_until("told", |rig| {
+        rig.shows("Message") && rig.value("Message").contains("play the song")
+    });
+    rig.click("Play it now");
     assert_eq!(rig.settings().drone, Drone::Always);
 }
 
@@ -117,7 +119,7 @@ fn a_dropped_file_plays_and_a_dropped_preset_loads() {
     assert!(!rig.shows("Drop") && rig.take_calls().is_empty());
 
     drag_in(&mut rig, [FileDrag::Over, FileDrag::Dropped(vec![picture]), FileDrag::Away]);
-    rig.wait_for("File is on");
+    rig.wait_until("named", |rig| rig.value("Description").starts_with("Plays ü #1.bmp."));
     assert_eq!(rig.shared.file().unwrap().name, "ü #1.bmp");
     assert_eq!(rig.settings().file_mode, FileMode::Replace);
     drag_in(&mut rig, [FileDrag::Dropped(vec![preset])]);

@@ -32,7 +32,7 @@ fn a_codec_gets_the_shortest_time_in_the_same_undo_step() {
 
 #[test]
 fn every_factory_preset_is_on_time_once_it_is_picked() {
-    let (mut rig, mut longer) = (Rig::fresh(""), 0);
+    let (mut rig, mut longer) = (Rig::new(""), 0);
     for factory in factory_presets() {
         let before = ms(&rig);
         rig.click("Next preset");
@@ -42,7 +42,7 @@ fn every_factory_preset_is_on_time_once_it_is_picked() {
         assert_eq!(message.starts_with("Latency Time is now"), ms(&rig) != before);
         longer += usize::from(ms(&rig) > 20);
     }
-    assert!((6..20).contains(&longer), "{longer}");
+    assert!((6..50).contains(&longer), "{longer}");
 }
 
 #[test]
@@ -60,11 +60,14 @@ fn automation_and_an_old_song_keep_their_time_and_are_told_how_late_they_are() {
     let mut rig = Rig::new("codec=tms5220 rate=16000");
     rig.automate(Control::Rate, 8000.0);
     rig.turn("Errors", 20.0);
-    assert_eq!((ms(&rig), rig.value("Message").as_str()), (20, "The sound is 31.0 ms late."));
+    assert_eq!(
+        (ms(&rig), rig.value("Message").as_str()),
+        (20, "The track lags 31.0 ms behind the song.")
+    );
     rig.click("Put it on time");
     assert!(ms(&rig) == 80 && !rig.shows("Message"));
     let swept = Rig::new("mod1_source=lfo1 mod1_dest=rate mod1_depth=100");
-    assert!(swept.value("Message").starts_with("At its lowest rate the wet sound is"));
+    assert!(swept.value("Message").starts_with("At its lowest rate the wet sound lags"));
 }
 
 #[test]

@@ -96,13 +96,12 @@ fn a_bend_is_called_weak_where_it_barely_changes_a_guitar_and_bites_on_the_offer
 
 #[test]
 fn a_weak_bend_is_named_and_one_click_moves_it_to_where_it_bites() {
-    for mut rig in [Rig::fresh(""), Rig::new("")] {
-        rig.turn("Predictor", -55.0);
-        rig.wait_for("Bend the decoder alone");
-        assert!(rig.value("Message").starts_with("Predictor does little"));
-        assert!(rig.help("Predictor").contains("does little"));
-        rig.click("Bend the decoder alone");
-        assert_eq!(rig.settings(), settings("predictor=-50 table_side=decoder"));
-        assert!(weak_bends(&rig.settings()).is_empty() && !rig.shows("Message"));
-    }
+    let mut rig = Rig::new("");
+    rig.turn("Predictor", -55.0);
+    rig.wait_for("Bend the decoder alone");
+    assert!(rig.value("Message").starts_with("Predictor does little"));
+    assert!(rig.help("Predictor").contains("does little"));
+    rig.click("Bend the decoder alone");
+    assert_eq!(rig.settings(), settings("predictor=-50 table_side=decoder"));
+    assert!(weak_bends(&rig.settings()).is_empty() && !rig.shows("Message"));
 }

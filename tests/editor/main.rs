@@ -2,15 +2,19 @@
 
 mod browsing;
 mod capture;
+mod compact;
 mod controls;
 mod damage;
 mod dice;
+mod drawers;
 mod files;
 mod frozen;
+mod host_menu;
 mod keys;
 mod latency;
 mod listening;
 mod lossy;
+mod messages;
 mod mixing;
 mod modulation;
 mod monkey;
@@ -20,7 +24,6 @@ mod recordings;
 mod rig;
 mod routes;
 mod samples;
-mod sections;
 mod table;
 mod tone;
 mod truth;

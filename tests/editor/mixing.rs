@@ -47,8 +47,8 @@ fn what_passes_only_the_dry_signal_or_does_nothing_says_so() {
     }
     for (patch, name, reason) in [
         ("stereo=mono", "Width", "The stream is mono"),
-        ("", "Macro 3", "Drag its chip"),
-        ("latency=live", "Latency Time", "reports none"),
+        ("", "Macro 3", "on to a knob first"),
+        ("latency=live", "Latency Time", "is at Zero"),
     ] {
         assert!(Rig::new(patch).reveal(name).help(name).contains(reason), "{name}");
     }

@@ -15,18 +15,17 @@ pub fn ring(rig: &Rig, knob: &str) -> Pos2 {
 }
 
 #[test]
-fn a_dropped_source_takes_a_free_route_in_one_step_in_either_view() {
+fn a_dropped_source_takes_a_free_route_in_one_step() {
     let before = "mod1_source=env mod1_dest=rate mod1_depth=10";
-    for mut rig in [Rig::new(before), Rig::fresh(before)] {
-        tie(&mut rig, "LFO 2", "Errors");
-        let tied = format!("{before} mod2_source=lfo2 mod2_dest=errors mod2_depth=25");
-        assert_eq!(rig.settings(), settings(&tied));
-        assert_eq!(rig.value("LFO 2 source"), "Errors");
-        tie(&mut rig, "LFO 2", "Errors");
-        assert_eq!(rig.settings(), settings(&tied), "the same again takes no other route");
-        rig.click("Undo");
-        assert_eq!(rig.settings(), settings(before));
-    }
+    let mut rig = Rig::new(before);
+    tie(&mut rig, "LFO 2", "Errors");
+    let tied = format!("{before} mod2_source=lfo2 mod2_dest=errors mod2_depth=25");
+    assert_eq!(rig.settings(), settings(&tied));
+    assert_eq!(rig.value("LFO 2 source"), "Errors");
+    tie(&mut rig, "LFO 2", "Errors");
+    assert_eq!(rig.settings(), settings(&tied), "the same again takes no other route");
+    rig.click("Undo");
+    assert_eq!(rig.settings(), settings(before));
 }
 
 #[test]

@@ -229,6 +229,14 @@ impl Rig {
         self.harness.query_all_by_label(name).next().is_some()
     }
 
+    /// Whether this text is drawn anywhere.
+    pub fn paints(&self, text: &str) -> bool {
+        self.harness.output().shapes.iter().any(|clipped| match &clipped.shape {
+            egui::Shape::Text(shape) => shape.galley.text() == text,
+            _ => false,
+        })
+    }
+
     /// The topmost widget of this name.
     pub fn node<'a>(&'a self, name: &'a str) -> Node<'a> {
         let found = self.harness.query_all_by_label(name).next_back();

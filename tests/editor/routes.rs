@@ -46,6 +46,10 @@ fn every_number_takes_a_dropped_source_and_no_menu_does() {
                 "{control:?}"
             );
             rig.click("Undo");
+            // That click was outside the drawer.
+            if DRAWERS.contains(&hideout) {
+                rig.click(hideout);
+            }
         }
     }
     let depths = [Control::Mod1Depth, Control::Mod2Depth, Control::Mod3Depth, Control::Mod4Depth];

@@ -205,7 +205,7 @@ fn an_older_songs_file_is_said_to_miss_the_slice_bends_until_one_click() {
     let mut rig = Rig::new("file_mode=replace loss=30");
     rig.shared.set_file(FileWindow::read(&wav(&rig, 1, 99, false), 0).ok());
     rig.settle();
-    assert!(rig.value("Message").contains("leave the file alone"));
+    assert!(rig.value("Message").contains("and not on the file"));
     rig.click("Bend the file too");
     assert_eq!(rig.settings(), settings("file_mode=replace loss=30 file_entry=before"));
 }

@@ -98,11 +98,11 @@ fn a_route_shows_as_a_moving_dot_on_its_knob_alone() {
 fn bit_rate_and_lateness_are_shown() {
     let figure = |patch, name| Rig::new(patch).reveal(name).value(name);
     assert_eq!(figure("codec=vox rate=8000", "Bit rate"), "64 kbit/s");
-    assert_eq!(figure("codec=vox rate=8000", "Dry and wet"), "together");
-    assert!(figure("codec=brr rate=500", "Dry and wet").ends_with("ms apart"));
-    assert_eq!(figure("codec=tms5220 rate=8000", "Dry and wet"), "both 31.0 ms late");
-    assert_eq!(figure("codec=gsm rate=16000", "Dry and wet"), "together");
-    assert_eq!(figure("codec=tms5220 rate=8000", "More Output"), "All 31.0 ms late");
+    assert_eq!(figure("codec=vox rate=8000", "Timing"), "In time");
+    assert!(figure("codec=brr rate=500", "Timing").ends_with("ms behind dry"));
+    assert_eq!(figure("codec=tms5220 rate=8000", "Timing"), "31.0 ms behind the song");
+    assert_eq!(figure("codec=gsm rate=16000", "Timing"), "In time");
+    assert_eq!(figure("codec=tms5220 rate=8000", "More Output"), "31.0 ms behind the song");
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn a_limit_is_named_until_it_is_lifted() {
     rig.click("Lift the limits");
     assert_eq!(rig.reveal("Runs at").value("Runs at"), "96000 Hz");
     assert!(!rig.shows("Message"));
-    assert_eq!(rig.value("More Output"), "Budget: Full");
+    assert_eq!(rig.value("More Output"), "CPU Budget: Unlimited");
     let mut rig = Rig::new("rate=96000 decoder=ima");
     assert_eq!(rig.reveal("Rate held at").value("Rate held at"), "64000 Hz");
 }

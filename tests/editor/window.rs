@@ -1,7 +1,7 @@
 //! Sizes and zoom.
 
 use deltabend::internals::codec::Codec;
-use deltabend::internals::editor::Sizes;
+use deltabend::internals::editor::{Sizes, size_and_zoom};
 use deltabend::internals::engine::{Control, Route, Routes};
 use deltabend::internals::params::factory_presets;
 use egui::{Key, Rect, Shape, vec2};
@@ -48,10 +48,11 @@ fn no_text_is_cut_or_crowded_at_any_size() {
         note_mode=pads note_attack=1999 note_release=999.9 velocity_dest=file_position \
         velocity_depth=-99.9 side_mode=splice env_input=sidechain seq1_dest=file_position \
         seq1_depth=-99.9 seq1_rate=1/128 seq1_glide=99.9";
-    let both = ["Preset", "Decoder", "Dice options"];
+    let both = ["Preset", "Decoder", "Dice options", "Save preset"];
+    let compact = [&both[..], &["Keys", "Keys"]].concat();
     let hideouts = [&PAGES[..], &DRAWERS, &["Routes"], &both, &["Routes"]].concat();
     for (mut rig, sizes, parts) in
-        [(with_file(), FULL, &hideouts[..]), (Rig::fresh(""), COMPACT, &both)]
+        [(with_file(), FULL, &hideouts[..]), (Rig::fresh(""), COMPACT, &compact)]
     {
         rig.track.lock().unwrap().settings = settings(longest);
         let route = Route::parse("pressure", "velocity_depth", "-99.9", "-99.9").unwrap();
@@ -64,7 +65,6 @@ fn no_text_is_cut_or_crowded_at_any_size() {
                 assert_eq!(flaws(&rig), [""; 0], "{part} at {size}");
                 rig.press(Key::Escape);
             }
-            rig.click("Dice options");
         }
     }
 }
@@ -162,4 +162,37 @@ fn a_message_about_a_long_path_keeps_its_cause_in_view() {
         _ => false,
     });
     assert!(shows_cause);
+}
+
+#[test]
+fn each_view_keeps_its_own_size_and_a_switch_marks_the_song_but_not_the_sound() {
+    let mut rig = Rig::fresh("");
+    let size = |rig: &Rig| size_and_zoom(rig.shared.view()).0;
+    rig.drag(rig.rect("Resize").center(), vec2(40.0, 20.0));
+    rig.shared.outbox.take_state_changed();
+    rig.click("Full view");
+    assert!(rig.shared.outbox.take_state_changed() && rig.shows("Step sizes"));
+    assert_eq!(size(&rig), Sizes::FULL.default);
+    let mut rig = rig.reopen();
+    rig.click("Compact view");
+    assert_eq!(size(&rig), Sizes::COMPACT.default + vec2(40.0, 20.0));
+    assert_eq!(rig.take_calls(), []);
+}
+
+#[test]
+fn a_zoom_that_the_screen_has_no_room_for_is_greyed_and_says_why() {
+    for (mut rig, largest) in [(Rig::new(""), "125 %"), (Rig::fresh(""), "200 %")] {
+        rig.track.lock().unwrap().max_window_size = Some(vec2(1900.0, 960.0));
+        rig.click("Zoom");
+        let zooms = ["100 %", "125 %", "150 %", "175 %", "200 %"].into_iter();
+        let (usable, greyed): (Vec<_>, Vec<_>) = zooms.partition(|it| rig.help(it).is_empty());
+        assert_eq!(usable.last(), Some(&largest));
+        for zoom in greyed {
+            assert!(rig.help(zoom).contains("would not fit this screen"));
+            rig.click(zoom);
+            assert_eq!(rig.shared.view().zoom, 1.0);
+            rig.press(Key::Escape);
+            rig.click("Zoom");
+        }
+    }
 }

@@ -246,7 +246,7 @@ impl EditSession {
                 latency::affects_delay(&old) || self.settings.reach(Control::Rate) != rate_reach;
             if !self.open_step.iter().any(|earlier| earlier.has_same_target(&old)) {
                 self.open_step.push(old);
-                self.notices.dismiss_warning();
+                self.notices.dismiss();
             }
         }
     }

@@ -15,7 +15,7 @@ use crate::params::FileWindow;
 
 impl EditSession {
     /// Loads a file. If none was loaded, the slice bends are set to act on it. In a DAW, Drone is
-    /// then set to "While playing", or the file would sound as soon as the project opens.
+    /// then set to "With song", or the file would sound as soon as the project opens.
     pub fn load_file(&mut self, file: FileWindow) {
         if self.file.is_none() {
             self.set_field(Control::FileEntry, |settings| settings.file_entry = FileEntry::Before);

@@ -79,6 +79,7 @@ impl CodecCard {
         draw_screen(ui, rect);
         draw_outline(ui, rect, theme::fade(cx.accent, if response.hovered() { 0.9 } else { 0.3 }));
         draw_focus_ring(ui, &response);
+        cx.offer_host_menu(&response, self.control());
         if response.clicked() {
             self.browser.open();
         }
@@ -142,8 +143,7 @@ impl CodecCard {
                 Side::Decoder => {
                     let marks =
                         [DecoderMatch::KeepsTune, DecoderMatch::KeepsPart, DecoderMatch::Noise];
-                    let marks = marks.map(match_label);
-                    let marks = marks.map(|(name, _, dot)| (name, dot.unwrap_or(theme::LINE)));
+                    let marks = marks.map(match_label).map(|(name, _, dot)| (name, dot));
                     draw_legend(cx.ui, rect, &marks);
                     return;
                 }

@@ -6,7 +6,7 @@ use egui::{Align, Color32, Id, Rect, Role, Sense, WidgetInfo, vec2};
 
 use crate::editor::labels::label;
 use crate::editor::layout::Cut;
-use crate::editor::sections::Column;
+use crate::editor::sections::{Column, Drawer};
 use crate::editor::theme;
 use crate::editor::value_text::{bit_rate_text, hertz_text, values_text};
 use crate::editor::views::guard_meter;
@@ -26,9 +26,9 @@ pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
     let spec = column.spec(cx.edits.settings());
     let name = format!("More {}", spec.name);
     let response = cx.ui.interact(rect, Id::unique(("more", column)), Sense::click());
-    let is_open = cx.navigation.drawer == Some(column);
+    let is_open = cx.navigation.drawer == Some(Drawer::Column(column));
     if response.clicked() || (!is_open && is_drag_resting_on(&response)) {
-        cx.navigation.drawer = (!is_open).then_some(column);
+        cx.navigation.toggle_drawer(Drawer::Column(column));
     }
     let summaries = summaries(cx, column);
     response.widget_info(|| WidgetInfo {
@@ -53,16 +53,14 @@ pub fn more_button(cx: &mut PanelContext, rect: Rect, column: Column) {
     let text_rect = draw_caption(ui, area, Align::Center, text, text_colour);
     let arrow = if is_open { Icon::Up } else { Icon::Down };
     arrow.paint(ui.painter(), text_rect.right_center() + vec2(9.0, 0.0), text_colour);
-    if is_open {
-        contents(cx, &name, rect, column);
-    }
+    contents(cx, rect, column);
 }
 
 /// Labels for the More button, longest first: the active controls with their values, their names
 /// alone, and their count. A delay warning counts as one more item. Empty if there is no item.
 fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
     let controls = cx.active_controls(column.spec(cx.edits.settings()).drawer);
-    let late = delay_warning(cx.patch_info, column);
+    let late = delay_text(cx.patch_info).filter(|_| column == Column::Output);
     let list = |parts: Vec<String>| parts.into_iter().chain(late.clone()).collect::<Vec<_>>();
     let names = list(controls.iter().map(|&control| label(control).into()).collect());
     let values = list(controls.iter().map(|&it| values_text(&[it], cx.edits.settings())).collect());
@@ -72,18 +70,20 @@ fn summaries(cx: &PanelContext, column: Column) -> Vec<String> {
     }
 }
 
-/// A warning for the Output column, if the wet signal is later than the reported latency.
-pub fn delay_warning(patch_info: &PatchInfo, column: Column) -> Option<String> {
-    let subject = if patch_info.delays_dry { "All" } else { "Wet" };
-    (column == Column::Output && patch_info.late_ms >= MIN_LATE_MS)
-        .then(|| format!("{subject} {:.1} ms late", patch_info.late_ms))
+/// Says what the wet signal lags behind, if it is later than the reported latency.
+fn delay_text(patch_info: &PatchInfo) -> Option<String> {
+    let late = patch_info.late_ms;
+    (late >= MIN_LATE_MS).then(|| match patch_info.delays_dry {
+        true => format!("{late:.1} ms behind the song"),
+        false => format!("Wet {late:.1} ms behind dry"),
+    })
 }
 
-fn contents(cx: &mut PanelContext, name: &str, button: Rect, column: Column) {
+fn contents(cx: &mut PanelContext, button: Rect, column: Column) {
     let controls = column.spec(cx.edits.settings()).drawer;
     let readouts = if matches!(column, Column::Encoder | Column::Output) { 2 } else { 0 };
     let size = vec2(DRAWER_WIDTH, PITCH * (controls.len() + readouts) as f32 - 2.0);
-    drawer(cx, name, button, size, |cx, mut area| {
+    drawer(cx, Drawer::Column(column), button, size, |cx, mut area| {
         let mut line = || area.cut_top(PITCH).split_top_bottom_at_fraction(theme::ROW / PITCH).0;
         for &control in controls {
             let mut row = line();
@@ -114,7 +114,7 @@ fn auto_latency_button(cx: &mut PanelContext, rect: Rect) {
 
 fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
     let patch_info = cx.patch_info;
-    let limit_help = "It is held here to save CPU. Set Budget to Full to lift that.";
+    let limit_help = "It is held here to save CPU. Set CPU Budget to Unlimited to lift that.";
     let hertz = hertz_text(patch_info.codec_rate);
     let shown = patch_info.limits.iter().find_map(|limit| match limit {
         Limit::WrongDecoderRate => Some(("Rate held at", hertz.as_str())),
@@ -133,17 +133,13 @@ fn encoder_readouts(cx: &PanelContext, [rate, bit_rate]: [Rect; 2]) {
 }
 
 fn timing_readout(cx: &PanelContext, rect: Rect) {
-    const HELP: &str = "Unless they are together, a Mix of the two sounds hollow. A higher Rate, \
-                        or Latency at Aligned with a longer Latency Time, brings them together.";
+    const HELP: &str = "If the wet sound lags behind the dry one, a Mix of the two sounds hollow. \
+        A higher Rate, or Latency at Aligned with a longer Latency Time, lines them up.";
     const WAITS: &str = "This codec takes longer than the host makes up for. The dry sound waits \
-                         for it, so both are this late. A longer Latency Time covers it.";
-    let late = cx.patch_info.late_ms;
-    let (help, value, colour) = if late < MIN_LATE_MS {
-        (HELP, "together".into(), theme::LABEL)
-    } else if cx.patch_info.delays_dry {
-        (WAITS, format!("both {late:.1} ms late"), theme::ENCODER)
-    } else {
-        (HELP, format!("{late:.1} ms apart"), theme::ENCODER)
+                         for it, so the track lags behind the song. A longer Latency Time mends that.";
+    let (help, value, colour) = match delay_text(cx.patch_info) {
+        None => (HELP, "In time".into(), theme::LABEL),
+        Some(text) => (if cx.patch_info.delays_dry { WAITS } else { HELP }, text, theme::ENCODER),
     };
-    cx.readout(rect, "Dry and wet", help, &value, colour);
+    cx.readout(rect, "Timing", help, &value, colour);
 }

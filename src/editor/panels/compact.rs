@@ -1,95 +1,82 @@
-//! The compact view's indicators for controls that change the sound, but only the full view shows.
+//! The compact view's knobs: Amount, the preset's macros, Keep Low and Output.
 
-use egui::{Align, Color32, Rect};
+use egui::{Align2, Rect, Role, vec2};
 
-use super::column_drawer::delay_warning;
-use crate::editor::layout::Cut;
-use crate::editor::sections::{Column, ColumnSpec, Page, PageSpec};
+use super::signal_path::levels;
+use crate::editor::layout::{Cut, columns};
+use crate::editor::routes::destination_list;
+use crate::editor::sections::stage_colour;
 use crate::editor::theme;
-use crate::editor::value_text::values_text;
-use crate::editor::widgets::{Button, PanelContext, draw_caption, text_width};
-use crate::engine::RouteSource;
-use crate::params::ViewKind;
+use crate::editor::widgets::{
+    LINE_HEIGHT, PanelContext, describe_value, draw_centred_paragraph, draw_paragraph,
+};
+use crate::engine::{Control, Group, RouteSource};
 
-/// The width of the "+n" button, which stands for the indicators that do not fit.
-const OVERFLOW_WIDTH: f32 = 34.0;
+/// Each stands in for the macro at its index while that has no route, so that no knob is dead.
+const STAND_INS: [(Control, &str); 4] = [
+    (Control::Rate, "Lower is darker"),
+    (Control::Bits, "Fewer are dirtier"),
+    (Control::Errors, "Flipped bits crackle"),
+    (Control::Loss, "Lost slices stutter"),
+];
+const NO_DESCRIPTION: &str = "Step through the presets with the arrows above, or roll the dice.";
+/// The widths of the panels for Amount, the macros and the output, as proportions.
+const PANEL_WEIGHTS: [f32; 3] = [1.08, 2.2, 1.0];
+const MAX_MACRO_DIAMETER: f32 = 128.0;
 
-/// Where an indicator's controls are in the full view.
-enum Location {
-    Column(Column),
-    Page(Page),
-}
-
-struct Indicator {
-    name: &'static str,
-    colour: Color32,
-    help: String,
-    location: Location,
-}
-
-/// Draws a lit button for each active page or column, which opens it in the full view.
-pub fn active_indicators(cx: &mut PanelContext, mut rect: Rect) {
-    let indicators = indicators(cx);
-    let text = if indicators.is_empty() {
-        "Drag one on to a knob. Echo, notes and more are in the full view."
-    } else {
-        "Also on"
-    };
-    let text_rect = draw_caption(cx.ui, rect, Align::Min, text, theme::FAINT);
-    rect.min.x = (text_rect.right() + 6.0).round();
-    for (index, indicator) in indicators.iter().enumerate() {
-        let width = (text_width(cx.ui, indicator.name, theme::body()) + 12.0).round();
-        let reserved = if index + 1 < indicators.len() { OVERFLOW_WIDTH } else { 0.0 };
-        if width + reserved > rect.width() {
-            overflow_button(cx, rect.cut_left(OVERFLOW_WIDTH - theme::TIGHT), &indicators[index..]);
-            break;
-        }
-        let (name, cell) = (format!("{} is on", indicator.name), rect.cut_left(width));
-        rect.cut_left(theme::TIGHT);
-        let fill = theme::BACKDROP.lerp_to_gamma(indicator.colour, 0.2);
-        cx.ui.painter().rect_filled(cell, theme::CORNER, fill);
-        let button = Button::new(&name, &indicator.help).with_label(indicator.name).flat();
-        if button.text_colour(indicator.colour).clicked(cx.ui, cell) {
-            match indicator.location {
-                Location::Page(page) => cx.reveal_page(page),
-                Location::Column(column) => {
-                    let in_drawer = cx.active_controls(column.spec(cx.edits.settings()).drawer);
-                    // The Output drawer also holds the delay readout, so it always opens.
-                    let opens = !in_drawer.is_empty() || column == Column::Output;
-                    cx.reveal_drawer(opens.then_some(column));
-                }
-            }
-        }
+/// `description` says what the preset sounds like, and may be empty.
+pub fn compact_knobs(cx: &mut PanelContext, rect: Rect, description: &str) {
+    let panels = columns(rect, PANEL_WEIGHTS, theme::GAP);
+    for panel in panels {
+        cx.ui.painter().rect_filled(panel, theme::CORNER, theme::PANEL);
     }
-}
+    let [amount, mut macros, output] = panels.map(|panel| panel.shrink(theme::GAP));
+    cx.accent = theme::OUTPUT;
+    cx.large_knob(amount, Control::Amount);
 
-fn overflow_button(cx: &PanelContext, rect: Rect, indicators: &[Indicator]) {
-    let names = Vec::from_iter(indicators.iter().map(|indicator| indicator.name)).join(", ");
-    let (help, text) = (format!("{names}. Click to see them."), format!("+{}", indicators.len()));
-    if Button::new("Also on", &help).with_label(&text).clicked(cx.ui, rect) {
-        cx.switch_to(ViewKind::Full);
+    // Nothing else in this view shows that a dropped file is playing.
+    let text = &match cx.edits.file().filter(|_| cx.edits.settings().needs_file()) {
+        Some(file) => format!("Plays {}. {description}", file.name),
+        None if description.is_empty() => NO_DESCRIPTION.into(),
+        None => description.to_owned(),
+    };
+    let lines = macros.cut_top(2.0 * LINE_HEIGHT + theme::GAP).shrink2(vec2(theme::TIGHT, 0.0));
+    describe_value(cx.ui, lines, Role::Status, "Description", text, text);
+    draw_paragraph(cx.ui, lines, Align2::LEFT_CENTER, text, theme::LABEL);
+    let divider_y = macros.cut_top(theme::GAP).center().y + 0.5;
+    cx.ui.painter().hline(macros.x_range(), divider_y, theme::hairline(theme::RAISED));
+    for (index, cell) in columns(macros, [1.0; STAND_INS.len()], 6.0).into_iter().enumerate() {
+        macro_knob(cx, cell, index);
     }
+    output_panel(cx, output);
 }
 
-fn indicators(cx: &PanelContext) -> Vec<Indicator> {
-    let page_indicator = |page: Page| {
-        let PageSpec { name, colour, help, .. } = page.spec();
-        let help = format!("{help} Click to see it.");
-        Indicator { name, colour, help, location: Location::Page(page) }
+/// Draws a macro in the colour of the stage that it moves, above a list of what it moves.
+fn macro_knob(cx: &mut PanelContext, cell: Rect, index: usize) {
+    let (settings, source) = (*cx.edits.settings(), RouteSource::MACROS[index]);
+    let first_route = settings.all_routes().find(|route| route.source == source);
+    let (stand_in, hint) = STAND_INS[index];
+    let (control, moved, caption) = match first_route {
+        Some(it) => (Control::MACROS[index], it.destination, destination_list(&settings, source)),
+        None => (stand_in, stand_in, hint.into()),
     };
-    let column_indicator = |column: Column| {
-        let controls = cx.active_controls(&column.secondary_controls(cx.edits.settings()));
-        let values = Some(values_text(&controls, cx.edits.settings())).filter(|it| !it.is_empty());
-        let late = delay_warning(cx.patch_info, column);
-        let list = values.into_iter().chain(late).reduce(|a, b| format!("{a}, {b}"))?;
-        let ColumnSpec { name, colour, .. } = column.spec(cx.edits.settings());
-        let help = format!("{list}. Click to see it.");
-        Some(Indicator { name, colour, help, location: Location::Column(column) })
-    };
-    // The chips on the same line light up for all the Modulation page's sources but the macros.
-    let uses_macros = RouteSource::MACROS.into_iter().any(|it| cx.edits.settings().uses_source(it));
-    let pages = Page::LEFT.into_iter().chain(Page::RIGHT);
-    let pages = pages.filter(|&page| page != Page::Modulation || uses_macros);
-    let pages = pages.filter(|page| page.is_active(cx.edits)).map(page_indicator);
-    pages.chain(Column::ALL.into_iter().filter_map(column_indicator)).collect()
+    let (diameter, list_height) = (cell.width().min(MAX_MACRO_DIAMETER), 3.0 * LINE_HEIGHT);
+    let mut area =
+        Rect::from_center_size(cell.center(), vec2(cell.width(), diameter + list_height));
+    let list = area.cut_bottom(list_height).translate(vec2(0.0, theme::TIGHT));
+    cx.accent = stage_colour(moved);
+    cx.large_knob(area, control);
+    draw_centred_paragraph(cx.ui, list, &caption, theme::FAINT);
+}
+
+fn output_panel(cx: &mut PanelContext, mut rect: Rect) {
+    let knobs = rect.cut_bottom((rect.height() * 0.46).max(80.0));
+    rect.cut_bottom(theme::GAP);
+    levels(cx, rect, Group::Output);
+    // Output's padlock stands to its right.
+    let [keep_low, output] = columns(knobs.with_max_x(knobs.right() - 12.0), [1.0; 2], 0.0);
+    cx.accent = theme::INPUT;
+    cx.knob(keep_low, Control::KeepLow);
+    cx.accent = theme::OUTPUT;
+    cx.knob(output, Control::Output);
 }

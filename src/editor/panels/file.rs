@@ -59,7 +59,7 @@ impl FilePage {
             Some(Ok(window)) => {
                 let is_new = cx.edits.file().is_none_or(|old| old.path != window.path);
                 cx.edits.notices.info(format!("Loaded {}.", window.name));
-                self.sample.offer(&window);
+                self.sample.offer(cx, &window);
                 cx.edits.load_file(window);
                 if is_new && cx.edits.settings().file_mode == FileMode::Off {
                     cx.edits.set_field(Control::FileMode, |s| s.file_mode = FileMode::Replace);
@@ -77,11 +77,8 @@ impl FilePage {
             Control::FileEntry,
             Caption::LastWord,
         );
-        let mut line = rect.cut_top(theme::ROW);
+        self.path_line(cx, rect.cut_top(theme::ROW));
         rect.cut_top(6.0);
-        cx.row(line.cut_right(CONTROLS_WIDTH), Control::Drone, Caption::Full);
-        line.cut_right(theme::GAP);
-        self.path_line(cx, line);
         let side = rect.cut_right(CONTROLS_WIDTH);
         rect.cut_right(theme::GAP);
         if let Some(file) = cx.edits.file() {

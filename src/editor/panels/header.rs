@@ -1,22 +1,22 @@
 //! The top of the window: presets, dice, capture, undo, A/B, bypass, zoom and the choice of view.
 
-use egui::{Popup, Rect, Ui, vec2};
+use egui::{Popup, Rect, vec2};
 
 use super::capture::capture_button;
 use super::dice::DiceButton;
 use super::logo::logo;
 use super::presets::PresetBar;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::sizing::{ZOOMS, set_zoom};
+use crate::editor::sizing::{Sizes, ZOOMS, set_zoom};
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Icon, ListItem, PanelContext};
 use crate::engine::Control;
-use crate::params::{Library, SharedState, ViewKind};
+use crate::params::{Library, ViewKind};
 
 const LINE_HEIGHT: f32 = 28.0;
 const MARGIN: f32 = 10.0;
 const FULL_HELP: &str = "Every control: the step table, notes, steps, sidechain, tone and echo.";
-const COMPACT_HELP: &str = "A small window with the presets, the codecs and seven knobs.";
+const COMPACT_HELP: &str = "A small window with the presets, Amount and the macros.";
 
 pub struct Header {
     pub presets: PresetBar,
@@ -37,24 +37,30 @@ impl Header {
         let mut line = cut_line();
         let second_line = (kind == ViewKind::Compact).then(cut_line);
         window.cut_top(if second_line.is_some() { theme::GAP } else { MARGIN });
-        logo(cx.ui, line.cut_left(176.0).translate(vec2(theme::GAP, 0.0)));
+        // The switch is in the one corner that stays in place when the window changes its size or
+        // its zoom, so that a second click cannot land on another button.
+        view_switch(cx, line.cut_left(90.0), kind);
+        logo(cx.ui, line.cut_left(182.0).translate(vec2(12.0, 0.0)));
         let mut cut_right = |width: f32, gap: f32| {
             let strip = line.cut_right(width);
             line.cut_right(gap);
             strip
         };
-        let view = cut_right(90.0, theme::TIGHT);
         let zoom = cut_right(68.0, theme::TIGHT);
         let bypass = cut_right(60.0, theme::GAP);
         let ab_rect = (kind == ViewKind::Full).then(|| cut_right(100.0, theme::GAP));
         let undo_rect = cut_right(60.0, theme::GAP);
         let capture = cut_right(64.0, theme::GAP);
+        let keys = (kind == ViewKind::Compact).then(|| cut_right(52.0, 0.0));
         let mut bar = second_line.unwrap_or(line);
         let dice = bar.cut_right(88.0);
         bar.cut_right(theme::TIGHT);
 
         self.presets.show(cx, bar);
         self.dice.show(cx, dice);
+        if let Some(rect) = keys {
+            keys_button(cx, rect);
+        }
         capture_button(cx, capture);
         undo_and_redo(cx, undo_rect);
         if let Some(rect) = ab_rect {
@@ -62,13 +68,21 @@ impl Header {
         }
         cx.accent = theme::ENCODER;
         cx.toggle_button(bypass, Control::Bypass);
-        zoom_menu(cx.ui, zoom, cx.shared);
-        view_switch(cx, view, kind);
+        zoom_menu(cx, zoom, kind);
     }
 }
 
-/// The zoom menu is in the header so that a window too tall for its screen still shows it.
-fn zoom_menu(ui: &Ui, rect: Rect, shared: &SharedState) {
+fn keys_button(cx: &mut PanelContext, rect: Rect) {
+    let is_shown = cx.are_keys_shown();
+    let button = Button::new("Keys", "Shows keys and pads that play the sound with the mouse.");
+    if button.lit(is_shown, theme::DECODER).clicked(cx.ui, rect) {
+        if is_shown { cx.navigation.shows_keys = false } else { cx.show_keys() }
+    }
+}
+
+fn zoom_menu(cx: &PanelContext, rect: Rect, kind: ViewKind) {
+    let (ui, shared) = (&*cx.ui, cx.shared);
+    let max_zoom = (cx.edits.host().max_window_size() / Sizes::of(kind).smallest).min_elem();
     let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
     let current = ui.ctx().zoom_factor();
     let button = Button::icon(Icon::Lens, "Zoom", "Magnifies the whole window.");
@@ -77,7 +91,9 @@ fn zoom_menu(ui: &Ui, rect: Rect, shared: &SharedState) {
         for (index, zoom) in ZOOMS.into_iter().enumerate() {
             let (_, cell) = ui.allocate_space(vec2(60.0, theme::ROW - theme::TIGHT));
             let chosen = (zoom == current).then_some(theme::LABEL);
-            let item = ListItem { name: &percent(zoom), chosen, ..ListItem::default() };
+            let why_disabled = (zoom > max_zoom).then_some("The window would not fit this screen.");
+            let item =
+                ListItem { name: &percent(zoom), chosen, why_disabled, ..ListItem::default() };
             if item.show(ui, cell, response.id.with(index)).clicked() {
                 set_zoom(shared, zoom);
                 ui.ctx().request_repaint();
@@ -87,7 +103,7 @@ fn zoom_menu(ui: &Ui, rect: Rect, shared: &SharedState) {
     });
 }
 
-fn view_switch(cx: &PanelContext, rect: Rect, kind: ViewKind) {
+fn view_switch(cx: &mut PanelContext, rect: Rect, kind: ViewKind) {
     let (other, icon, name, label, help) = match kind {
         ViewKind::Compact => (ViewKind::Full, Icon::Grow, "Full view", "Full view", FULL_HELP),
         ViewKind::Full => {
@@ -95,7 +111,9 @@ fn view_switch(cx: &PanelContext, rect: Rect, kind: ViewKind) {
         }
     };
     if Button::icon(icon, name, help).with_label(label).clicked(cx.ui, rect) {
-        cx.switch_to(other);
+        cx.shared.set_view(cx.shared.view().with_kind(other));
+        cx.navigation.drawer = None;
+        cx.ui.ctx().request_repaint();
     }
 }
 

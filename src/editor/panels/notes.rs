@@ -5,6 +5,7 @@ use egui::Rect;
 use super::keyboard::{KeyPress, keyboard, pads};
 use super::wheels::Wheels;
 use crate::editor::layout::{Cut, columns, rows};
+use crate::editor::sections::Page;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Caption, PanelContext};
 use crate::engine::{Control, KeySet, KeyZones, NoteMode};
@@ -28,11 +29,7 @@ pub struct NotesPage {
 
 impl NotesPage {
     pub fn show(&mut self, cx: &mut PanelContext, mut rect: Rect, mut bar: Rect, keys: &Keyboard) {
-        let hold = Button::new("Hold", HOLD_HELP).lit(self.held.is_some(), cx.accent);
-        if hold.clicked(cx.ui, bar.cut_right(56.0)) {
-            self.held = self.held.is_none().then(KeySet::default);
-            keys.release(None);
-        }
+        self.hold_button(cx, bar.cut_right(56.0), keys);
         bar.cut_right(theme::TIGHT);
         cx.row(bar.cut_right(bar.width().min(150.0)), Control::NoteMode, Caption::LastWord);
         note_controls(cx, &mut rect);
@@ -43,6 +40,32 @@ impl NotesPage {
         pad_area.cut_left(theme::TIGHT);
         cx.row(switch, Control::Pads, Caption::Full);
         cx.row(timing, Control::PadTiming, Caption::None);
+        self.play(cx, pad_area, rect, keys);
+    }
+
+    /// Draws the compact view's part of the page: what is played, without its settings.
+    pub fn show_compact(&mut self, cx: &mut PanelContext, rect: Rect, keys: &Keyboard) {
+        cx.accent = Page::Notes.spec().colour;
+        cx.ui.painter().rect_filled(rect, theme::CORNER, theme::PANEL);
+        let mut area = rect.shrink(6.0);
+        let mut pad_area = area.cut_top((area.height() * 0.42).round());
+        area.cut_top(theme::TIGHT);
+        let [hold, catch] = rows(pad_area.cut_right(64.0), theme::TIGHT);
+        pad_area.cut_right(theme::GAP);
+        self.hold_button(cx, hold, keys);
+        catch_button(cx, catch);
+        self.play(cx, pad_area, area, keys);
+    }
+
+    fn hold_button(&mut self, cx: &PanelContext, rect: Rect, keys: &Keyboard) {
+        if Button::new("Hold", HOLD_HELP).lit(self.held.is_some(), cx.accent).clicked(cx.ui, rect) {
+            self.held = self.held.is_none().then(KeySet::default);
+            keys.release(None);
+        }
+    }
+
+    /// Draws the pads, and in `rect` the wheels and the keyboard, and sends what is played on them.
+    fn play(&mut self, cx: &mut PanelContext, pad_area: Rect, mut rect: Rect, keys: &Keyboard) {
         self.wheels.show(cx, rect.cut_left(WHEELS_WIDTH), keys);
         rect.cut_left(6.0);
         let lit = self.lit(cx);
@@ -118,9 +141,13 @@ fn note_controls(cx: &mut PanelContext, rect: &mut Rect) {
     cx.row(voices, Control::Voices, Caption::Full);
     cx.row(bend, Control::BendRange, Caption::FirstWord);
     cx.row(note_catch, Control::NoteCatch, Caption::Full);
+    catch_button(cx, catch);
+}
+
+fn catch_button(cx: &mut PanelContext, rect: Rect) {
     let is_caught = cx.edits.frozen().is_some_and(|frozen| !frozen.caught.is_empty());
     let is_lit = is_caught && cx.edits.settings().note_mode == NoteMode::Loop;
-    if Button::new("Catch", CATCH_HELP).lit(is_lit, cx.accent).clicked(cx.ui, catch) {
+    if Button::new("Catch", CATCH_HELP).lit(is_lit, cx.accent).clicked(cx.ui, rect) {
         cx.edits.catch();
     }
 }

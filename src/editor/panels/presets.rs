@@ -7,7 +7,7 @@ use egui::{Align, Id, Rect, Role, Sense, vec2};
 use super::browser::{Browser, ListFilter, Listing};
 use super::browser_list::EntryAction;
 use super::preset_dialog::Dialog;
-use super::preset_list::{PresetList, USER_GROUP};
+use super::preset_list::PresetList;
 use super::preset_store::Request;
 use crate::editor::history::Change;
 use crate::editor::labels::label;
@@ -19,7 +19,7 @@ use crate::editor::widgets::{
     set_value_info, text_width,
 };
 use crate::engine::{Control, Settings};
-use crate::params::{Existing, Library, Locks, Preset, PresetError, UserPreset};
+use crate::params::{Existing, Library, Locks, Preset, PresetError, UserPreset, ViewKind};
 
 /// The width beside the name for its arrow and the word "edited".
 const STATE_WIDTH: f32 = 58.0;
@@ -76,7 +76,7 @@ impl PresetBar {
             let button = Button::icon(icon, name, "Steps through the presets.").flat();
             if button.clicked(cx.ui, cell) {
                 let index = self.failed_index.or(self.index_of(cx.edits.preset_name()));
-                self.choose(cx, (index.unwrap_or(0) + stride) % count);
+                self.choose(cx, (index.unwrap_or(self.list.default_index()) + stride) % count);
             }
         }
         self.star(cx, rect.cut_right(24.0));
@@ -96,7 +96,7 @@ impl PresetBar {
         let built_in = self.list.find_built_in(name);
         let user = self.list.find_user(|file| file.name == name);
         match &self.user_preset {
-            _ if name.is_empty() => Some(0),
+            _ if name.is_empty() => Some(self.list.default_index()),
             Some(own) if own.name == name => user.or(built_in),
             _ => built_in.or(user),
         }
@@ -106,6 +106,11 @@ impl PresetBar {
     fn origin(&self, name: &str) -> Option<&Preset> {
         let own = self.user_preset.as_ref().filter(|own| own.name == name);
         own.or_else(|| self.list.built_in(self.index_of(name)?))
+    }
+
+    /// What the preset with this name says of itself.
+    pub fn description(&self, name: &str) -> &str {
+        self.origin(name).map_or("", |preset| &preset.description)
     }
 
     fn star(&mut self, cx: &PanelContext, rect: Rect) {
@@ -137,12 +142,11 @@ impl PresetBar {
         let response = ui.interact(rect, Id::unique("preset"), Sense::click());
         let value = format!("{name}{}", if is_edited { " (edited)" } else { "" });
         set_value_info(&response, Role::ComboBox, "Preset", &value);
-        let about = origin.map_or("", |preset| &preset.description);
+        let about = self.description(cx.edits.preset_name());
         set_help(&response, "Preset", format!("Click to browse the presets. {about}").trim(), None);
         draw_focus_ring(ui, &response);
         let index = self.index_of(cx.edits.preset_name());
-        let category = |at| self.list.built_in(at).map_or(USER_GROUP, |preset| &preset.category);
-        let group = index.map_or("", category);
+        let group = &index.map(|at| self.list.group(at)).unwrap_or_default();
         let state = if is_edited { "edited" } else { "" };
         draw_caption(ui, rect, Align::Max, state, theme::ENCODER);
         let area = rect.with_max_x(rect.right() - STATE_WIDTH);
@@ -169,9 +173,9 @@ impl PresetBar {
         if button.clicked(cx.ui, rect) {
             let sound = cx.edits.sound();
             let own = self.user_preset.clone().filter(|own| own.name == sound.name);
-            let Preset { category, description, .. } = own.unwrap_or_default();
+            let Preset { category, description, tags, .. } = own.unwrap_or_default();
             let file = sound.file.filter(|_| sound.settings.needs_file());
-            let preset = Preset { category, description, file, ..sound };
+            let preset = Preset { category, description, tags, file, ..sound };
             self.dialog = Some(Dialog::new(Request::Save(Box::new(preset), Existing::Keep), None));
         }
     }
@@ -201,8 +205,7 @@ impl PresetBar {
     fn choose(&mut self, cx: &mut PanelContext, index: usize) {
         self.failed_index = None;
         if let Some(preset) = self.list.built_in(index) {
-            cx.edits.load(preset);
-            cx.edits.notices.info(&preset.description);
+            load(cx, preset);
             self.user_preset.take_if(|own| own.name == preset.name);
         } else if let Some(file) = self.list.user(index).cloned() {
             self.list.store.send(cx.ui.ctx(), Request::Load(file));
@@ -222,8 +225,7 @@ impl PresetBar {
             Request::Star(..) => {}
             Request::Compare(_) => self.user_preset = Some(preset),
             Request::Load(_) => {
-                edits.load(&preset);
-                edits.notices.info(&preset.description);
+                load(cx, &preset);
                 self.user_preset = Some(preset);
             }
             Request::Save(..) => {
@@ -259,6 +261,14 @@ impl PresetBar {
             Request::List | Request::Delete(_) | Request::Star(..) => cx.edits.notices.warn(error),
             Request::Compare(_) => {}
         }
+    }
+}
+
+fn load(cx: &mut PanelContext, preset: &Preset) {
+    cx.edits.load(preset);
+    // The compact view always shows the description.
+    if cx.shared.view().kind == ViewKind::Full {
+        cx.edits.notices.info(&preset.description);
     }
 }
 

@@ -8,7 +8,7 @@ use super::keyboard::note_name;
 use crate::bend::FileMode;
 use crate::codec::Format;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::sections::Page;
+use crate::editor::sections::{Drawer, Page};
 use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, PanelContext, draw_caption, draw_text, drawer};
@@ -45,8 +45,11 @@ fn sample_path(file: Option<&FileWindow>) -> Option<PathBuf> {
 
 impl SampleLoader {
     /// Makes the offer, if the newly loaded `file` is a sound.
-    pub fn offer(&mut self, file: &FileWindow) {
+    pub fn offer(&mut self, cx: &mut PanelContext, file: &FileWindow) {
         self.offered = sample_path(Some(file));
+        if self.offered.is_some() {
+            cx.navigation.drawer = Some(Drawer::SampleOffer);
+        }
         // A sample that is still being encoded must not replace the newer file.
         self.task = BackgroundTask::default();
     }
@@ -55,13 +58,17 @@ impl SampleLoader {
     pub fn show_offer(&mut self, cx: &mut PanelContext, area: Rect) {
         let loaded = cx.edits.file().filter(|file| file.sample.is_none());
         self.offered.take_if(|path| loaded.is_none_or(|file| file.path.as_ref() != Some(path)));
-        let (Some(path), Some(file)) = (self.offered.clone(), loaded) else { return };
+        let (Some(path), Some(file)) = (self.offered.clone(), loaded) else {
+            cx.navigation.drawer.take_if(|drawer| *drawer == Drawer::SampleOffer);
+            return;
+        };
         let name = file.name.clone();
         let is_stream = stream_codec(&path, &file.bytes).is_some();
         cx.accent = theme::WIRE;
-        let top = area.with_max_y(area.top() + theme::TITLE);
+        // The offer has no button, so it hangs from a point.
+        let top = Rect::from_pos(area.center_top() + vec2(0.0, theme::TITLE));
         let size = vec2(if is_stream { 450.0 } else { 340.0 }, 70.0);
-        drawer(cx, "sample offer", top, size, |cx, mut rect| {
+        drawer(cx, Drawer::SampleOffer, top, size, |cx, mut rect| {
             draw_text(cx.ui, rect.cut_top(20.0), Align::Min, &name, theme::strong(), theme::BRIGHT);
             let text = if is_stream {
                 "This is a sound. Bend it as it plays, play it from the keys, or hear its raw bytes?"
@@ -182,11 +189,10 @@ fn install(
     for control in Control::ALL.into_iter().filter(|&it| settings.get(it) != old.get(it)) {
         cx.edits.set(control, settings.get(control));
     }
-    cx.navigation.open_page(if destination == SampleDestination::Keys {
-        Page::Notes
-    } else {
-        Page::File
-    });
+    match destination {
+        SampleDestination::Keys => cx.show_keys(),
+        SampleDestination::Wire => cx.navigation.open_page(Page::File),
+    }
     let origin = if is_original { "holds" } else { "is now in" };
     let ending = if has_loop { "with its loop" } else { "once for each key" };
     if !losses.is_empty() {

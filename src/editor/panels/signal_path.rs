@@ -5,8 +5,8 @@ use egui::{Align, CornerRadius, Rect, Shape, Stroke, vec2};
 use super::codec_card::CodecCard;
 use super::column_drawer::more_button;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::sections::{COMPACT_KNOBS, Column};
-use crate::editor::telemetry::{FLOOR_DB, Telemetry};
+use crate::editor::sections::Column;
+use crate::editor::telemetry::Telemetry;
 use crate::editor::theme;
 use crate::editor::views::{ByteStream, draw_screen, input_history, level_meter, output_history};
 use crate::editor::widgets::{Caption, PanelContext, draw_outline, draw_title};
@@ -41,10 +41,8 @@ impl Default for SignalPathPanel {
 }
 
 impl SignalPathPanel {
-    /// Draws the compact view: the codec cards and the byte stream, above the large knobs.
-    pub fn show_compact(&mut self, cx: &mut PanelContext, mut rect: Rect) {
-        let screens = rect.cut_top((rect.height() * 0.42).max(MIN_SCREEN_HEIGHT));
-        rect.cut_top(theme::GAP);
+    /// Draws the compact view's part: the two codecs, and the bytes between them.
+    pub fn show_compact(&mut self, cx: &mut PanelContext, screens: Rect) {
         let [encoder, bytes, decoder] = columns(screens, [1.0, 2.0, 1.0], theme::GAP);
         cx.accent = theme::ENCODER;
         self.encoder.show(cx, encoder);
@@ -52,23 +50,6 @@ impl SignalPathPanel {
         draw_outline(cx.ui, bytes, theme::fade(theme::WIRE, 0.3));
         cx.accent = theme::DECODER;
         self.decoder.show(cx, decoder);
-
-        let cells = columns(rect, [1.0; COMPACT_KNOBS.len()], theme::GAP);
-        for (group, column, last) in STAGES {
-            // The output has one more knob than it has columns.
-            let (first, last) =
-                (column as usize, last as usize + usize::from(group == Group::Output));
-            let [title, body] = stage_panel(cx, cells[first].union(cells[last]), group, column);
-            match group {
-                Group::Input => title_meter(cx, title, cx.telemetry.input.map(|meter| meter.db)),
-                Group::Output => title_meter(cx, title, cx.telemetry.output.map(|meter| meter.db)),
-                _ => {}
-            }
-            for index in first..=last {
-                let cell = Rect::from_x_y_ranges(cells[index].x_range(), body.y_range());
-                cx.large_knob(cell.shrink2(vec2(2.0, 0.0)), COMPACT_KNOBS[index]);
-            }
-        }
     }
 
     /// The full view. Every stage has the same rows, so that they line up across the window.
@@ -76,7 +57,7 @@ impl SignalPathPanel {
         let cells = columns(rect, [1.0; 6], theme::GAP);
         for (group, first, last) in STAGES {
             let panel = cells[first as usize].union(cells[last as usize]);
-            let [mut title, mut body] = stage_panel(cx, panel, group, first);
+            let [title, mut body] = stage_panel(cx, panel, group, first);
             let screen = body.cut_top((body.height() * 0.29).max(MIN_SCREEN_HEIGHT));
             body.cut_top(theme::GAP + 2.0);
             match group {
@@ -84,7 +65,7 @@ impl SignalPathPanel {
                 Group::Encoder => self.encoder.show(cx, screen),
                 Group::Decoder => self.decoder.show(cx, screen),
                 _ => {
-                    cx.row(title.cut_right(88.0), Control::Freeze, Caption::Full);
+                    freeze_controls(cx, title);
                     self.bytes.show(cx.ui, screen, cx.telemetry);
                     let x = panel.center().x.round() + 0.5;
                     let y_range = body.y_range().shrink(theme::TIGHT);
@@ -96,20 +77,18 @@ impl SignalPathPanel {
                 knobs(cx, Rect::from_x_y_ranges(x_range, body.y_range()), column);
             }
         }
-        // An open drawer covers part of the panels below, so a press on the rest of them closes it.
-        // The line of sources lies above those, and a source may be on its way to the drawer.
-        let panels_top = rect.bottom() + theme::ROW + theme::GAP;
-        let press =
-            cx.ui.input(|it| it.pointer.press_origin().filter(|_| it.pointer.any_pressed()));
-        let is_uncovered =
-            |pos| cx.ui.ctx().layer_id_at(pos).is_none_or(|it| it == cx.ui.layer_id());
-        if press.is_some_and(|pos| pos.y > panels_top && is_uncovered(pos)) {
-            cx.navigation.drawer = None;
-        }
     }
 }
 
-fn levels(cx: &PanelContext, mut rect: Rect, group: Group) {
+/// Draws Freeze at the right of the wire's title, with what it catches and when that sounds.
+fn freeze_controls(cx: &mut PanelContext, mut title: Rect) {
+    const WIDTHS: [f32; 3] = [78.0, 92.0, 118.0];
+    let cells = columns(title.cut_right(WIDTHS.iter().sum()), WIDTHS, 2.0);
+    cx.rows(&cells, &[Control::Freeze, Control::Slice, Control::Drone], Caption::Full);
+}
+
+/// Draws the input's or the output's last seconds, above its meter.
+pub fn levels(cx: &PanelContext, mut rect: Rect, group: Group) {
     let Telemetry { input, output, channels, .. } = cx.telemetry;
     draw_screen(cx.ui, rect);
     let meter = rect.cut_bottom(20.0);
@@ -120,13 +99,6 @@ fn levels(cx: &PanelContext, mut rect: Rect, group: Group) {
         output_history(cx.ui, rect, cx.telemetry);
         level_meter(cx.ui, meter, "Output level", &output[..*channels], theme::OUTPUT);
     }
-}
-
-/// Draws the level as a line under a stage's title.
-fn title_meter(cx: &PanelContext, title: Rect, levels_db: [f32; 2]) {
-    let fraction = 1.0 - levels_db[0].max(levels_db[1]).min(0.0) / FLOOR_DB;
-    let x_range = title.left()..=egui::lerp(title.x_range(), fraction);
-    cx.ui.painter().hline(x_range, title.bottom() + 1.0, Stroke::new(2.0, cx.accent));
 }
 
 /// Paints a stage's panel, with a title shaped as an arrow to the next stage, and sets the accent

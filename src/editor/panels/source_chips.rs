@@ -5,8 +5,8 @@ use egui::{
     Align, Color32, CursorIcon, Id, LayerId, Order, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2,
 };
 
-use crate::editor::labels::label;
 use crate::editor::layout::Cut;
+use crate::editor::routes::destination_list;
 use crate::editor::sections::Page;
 use crate::editor::theme;
 use crate::editor::widgets::{
@@ -26,7 +26,8 @@ fn has_plot(source: RouteSource) -> bool {
         || matches!(source, RouteSource::Envelope | RouteSource::Lfo1 | RouteSource::Lfo2)
 }
 
-pub fn source_chips(cx: &mut PanelContext, mut rect: Rect, sources: &[RouteSource]) {
+pub fn source_chips(cx: &mut PanelContext, mut rect: Rect) {
+    let sources = RouteSource::ALL;
     let min_width = |source: &RouteSource| {
         let width = text_width(cx.ui, &source.label(cx.edits.macro_names()), theme::strong());
         width.ceil().min(MAX_LABEL_WIDTH) + CHIP_PADDING
@@ -50,24 +51,23 @@ fn about(source: RouteSource) -> &'static str {
         Steps1 | Steps2 => "Plays a pattern in time with the song.",
         Velocity => "How hard the newest key was struck.",
         Key => "How far the newest key is above or below middle C.",
-        Wheel => "The modulation wheel of a keyboard, or the one on the Notes page.",
+        Wheel => "The modulation wheel of a keyboard, or the one on the Notes tab.",
         Pressure => "How hard the keys are pressed while they are down: channel pressure.",
-        Bend => "The pitch bend of a keyboard, or the one on the Notes page.",
+        Bend => "The pitch bend of a keyboard, or the one on the Notes tab.",
         Macro1 | Macro2 | Macro3 | Macro4 => "One knob that turns several others.",
     }
 }
 
 fn chip(cx: &mut PanelContext, rect: Rect, source: RouteSource) {
     let ui = &*cx.ui;
-    let own = cx.edits.settings().all_routes().filter(|route| route.source == source);
-    let targets = Vec::from_iter(own.map(|route| label(route.destination)));
-    let (name, list) = (format!("{} source", source.name()), targets.join(", "));
+    let name = format!("{} source", source.name());
+    let list = destination_list(cx.edits.settings(), source);
     let text = source.label(cx.edits.macro_names());
     let response = ui.interact(rect, Id::unique(("source", source)), Sense::click_and_drag());
     set_value_info(&response, Role::Button, &name, &list);
     let help =
         format!("{} Drag it on to a knob to move that knob, or click to set it up.", about(source));
-    let summary = (!targets.is_empty()).then(|| format!("Moves {list}."));
+    let summary = (!list.is_empty()).then(|| format!("Moves {list}."));
     set_help(&response, &text, &help, summary.as_deref());
     draw_focus_ring(ui, &response);
     response.dnd_set_drag_payload(source);
@@ -76,7 +76,7 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: RouteSource) {
     }
 
     let is_hovered = response.hovered() || response.dragged();
-    let (fill, colour) = match (targets.is_empty(), is_hovered) {
+    let (fill, colour) = match (list.is_empty(), is_hovered) {
         (true, false) => (theme::PANEL, theme::FAINT),
         (true, true) => (theme::RAISED, theme::BRIGHT),
         (false, _) => (theme::PANEL.lerp_to_gamma(theme::MODULATION, 0.12), theme::MODULATION),
@@ -103,7 +103,7 @@ fn chip(cx: &mut PanelContext, rect: Rect, source: RouteSource) {
         cx.navigation.source = Some(source);
     }
     if response.clicked() {
-        cx.reveal_page(Page::of_source(source));
+        cx.navigation.open_page(Page::of_source(source));
     }
 }
 

@@ -11,7 +11,8 @@ use crate::editor::widgets::{
 };
 use crate::params::ViewKind;
 
-const HINT: &str = "Drag or scroll to turn   ·   Shift for fine   ·   Double-click to reset   ·   Right-click to type";
+const HINT: &str =
+    "Drag or scroll to turn   ·   Shift for fine   ·   Double-click to reset   ·   Right-click";
 const FAULT: &str = "The engine stopped after an internal error, and the dry signal is passing.";
 
 /// The compact view is narrower, so it needs one more line.
@@ -38,21 +39,22 @@ pub fn status_bar(cx: &mut PanelContext, rect: Rect) {
             fix_button(cx, &mut rect, fix);
         }
     }
-    if is_alarm {
-        cx.ui.painter().rect_filled(rect, theme::CORNER, theme::fade(theme::WIRE, 0.4));
-    }
     let dismiss = Button::icon(Icon::Cross, "Dismiss", "Clears the message.").flat();
     if can_be_dismissed && dismiss.clicked(cx.ui, rect.cut_right(theme::TITLE)) {
-        cx.edits.notices.dismiss_warning();
+        cx.edits.notices.dismiss();
     }
 
     let (ui, mut area) = (&*cx.ui, rect.shrink2(vec2(theme::GAP, 0.0)));
-    let help = take_help(ui.ctx()).filter(|_| !is_alarm);
+    let help = take_help(ui.ctx());
     if let Some(text) = &text {
         let needed = line_count(ui, text, area.width()) as f32 * LINE_HEIGHT;
         let height =
             if help.is_some() { needed.min(area.height() - LINE_HEIGHT) } else { area.height() };
         let message_rect = area.cut_top(height);
+        if is_alarm {
+            let banner = Rect::from_x_y_ranges(rect.x_range(), message_rect.y_range());
+            ui.painter().rect_filled(banner, theme::CORNER, theme::fade(theme::WIRE, 0.4));
+        }
         let role = if is_alarm { Role::Alert } else { Role::Status };
         let response = ui.interact(message_rect, Id::unique("message"), Sense::hover());
         set_value_info(&response, role, "Message", text);
@@ -61,7 +63,16 @@ pub fn status_bar(cx: &mut PanelContext, rect: Rect) {
     }
     match help {
         Some(help) => help.show(ui, area, text.as_deref()),
-        None if text.is_none() => draw_paragraph(ui, area, Align2::LEFT_CENTER, HINT, theme::FAINT),
+        None if text.is_none() => {
+            let action = if cx.edits.host().has_menu() { "for the host's menu" } else { "to type" };
+            draw_paragraph(
+                ui,
+                area,
+                Align2::LEFT_CENTER,
+                &format!("{HINT} {action}"),
+                theme::FAINT,
+            );
+        }
         None => {}
     }
 }

@@ -26,21 +26,23 @@ pub struct TabPanels {
 }
 
 impl TabPanels {
-    /// Without a `rect`, as in the compact view, this only polls tasks and releases the keys.
-    pub fn show(&mut self, cx: &mut PanelContext, rect: Option<Rect>) {
+    /// Does what must go on whichever page is shown, and in the compact view.
+    pub fn poll(&mut self, cx: &mut PanelContext) {
         self.file.poll_tasks(cx);
-        let pages = rect.filter(|_| !cx.navigation.shows_routes);
-        if let Some([left, right]) = pages.map(|rect| columns(rect, [1.0; 2], theme::GAP)) {
-            let rects = tabbed_panel(cx, left, &Page::LEFT);
-            self.page(cx, cx.navigation.left, rects);
-            let rects = tabbed_panel(cx, right, &Page::RIGHT);
-            self.page(cx, cx.navigation.right, rects);
-        } else if let Some(rect) = rect {
-            route_list(cx, rect);
-        }
-        if pages.is_none() || cx.navigation.left != Page::Notes {
+        if !cx.are_keys_shown() {
             self.notes.release_pointer(&cx.shared.keyboard);
         }
+    }
+
+    pub fn show(&mut self, cx: &mut PanelContext, rect: Rect) {
+        if cx.navigation.shows_routes {
+            return route_list(cx, rect);
+        }
+        let [left, right] = columns(rect, [1.0; 2], theme::GAP);
+        let rects = tabbed_panel(cx, left, &Page::LEFT);
+        self.page(cx, cx.navigation.left, rects);
+        let rects = tabbed_panel(cx, right, &Page::RIGHT);
+        self.page(cx, cx.navigation.right, rects);
     }
 
     fn page(&mut self, cx: &mut PanelContext, page: Page, [bar, area]: [Rect; 2]) {

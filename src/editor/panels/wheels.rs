@@ -46,7 +46,8 @@ impl Wheels {
     pub fn show(&mut self, cx: &PanelContext, rect: Rect, keys: &Keyboard) {
         let [left, right] = columns(rect, [1.0; 2], 2.0);
         let unrouted = !cx.edits.settings().uses_source(RouteSource::Wheel);
-        let caveat = unrouted.then_some("Drag the Wheel chip on to a knob first.");
+        let caveat =
+            unrouted.then_some("Drag the Wheel from the line of sources on to a knob first.");
         let wheel = draw_wheel(cx, right, &WHEEL, caveat);
         send_if_moved(&mut self.wheel, wheel, &WHEEL, keys);
         match draw_wheel(cx, left, &BEND, None) {

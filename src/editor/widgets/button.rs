@@ -124,28 +124,33 @@ pub struct ListItem<'a> {
     pub detail: &'a str,
     /// The highlight colour, if this is the chosen item.
     pub chosen: Option<Color32>,
-    /// A dot before the name. `Some(None)` is a hollow dot, and dims the name.
-    pub dot: Option<Option<Color32>>,
+    /// The colour of a dot before the name.
+    pub dot: Option<Color32>,
+    pub why_disabled: Option<&'a str>,
 }
 
 impl ListItem<'_> {
     pub fn show(&self, ui: &Ui, mut rect: Rect, id: Id) -> Response {
         const NAME_WIDTH: f32 = 160.0;
-        let ListItem { name, detail, chosen, dot } = *self;
-        let response = ui.interact(rect, id, Sense::click());
-        response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen.is_some(), name));
+        let ListItem { name, detail, chosen, dot, why_disabled } = *self;
+        let enabled = why_disabled.is_none();
+        let response = ui.interact(rect, id, if enabled { Sense::click() } else { Sense::hover() });
+        response
+            .widget_info(|| WidgetInfo::selected(Role::MenuItem, enabled, chosen.is_some(), name));
+        if !enabled {
+            set_help(&response, name, "", why_disabled);
+        }
         let (fill, text_colour) = match chosen {
             Some(colour) => (colour, theme::SCREEN),
+            None if !enabled => (Color32::TRANSPARENT, theme::INACTIVE),
             None if response.hovered() => (theme::LINE, theme::BRIGHT),
-            None if dot == Some(None) => (Color32::TRANSPARENT, theme::INACTIVE),
             None => (Color32::TRANSPARENT, theme::LABEL),
         };
         ui.painter().rect_filled(rect.shrink2(vec2(0.0, 1.0)), theme::CORNER, fill);
         rect.cut_left(theme::GAP);
         if let Some(colour) = dot {
             let centre = rect.cut_left(10.0).left_center() + vec2(2.0, 0.0);
-            let edge = theme::hairline(if colour.is_some() { theme::SCREEN } else { theme::LINE });
-            ui.painter().circle(centre, 3.5, colour.unwrap_or_default(), edge);
+            ui.painter().circle(centre, 3.5, colour, theme::hairline(theme::SCREEN));
         }
         if !detail.is_empty() {
             // The right end stays free for a star.

@@ -14,7 +14,7 @@ use crate::params::Locks;
 
 const TEXT_LINE: f32 = 15.0;
 const MAX_SMALL_DIAMETER: f32 = 60.0;
-const MAX_LARGE_DIAMETER: f32 = 176.0;
+const MAX_LARGE_DIAMETER: f32 = 240.0;
 const BADGE_SIZE: f32 = 20.0;
 
 /// The knob position (0 to 1) at which the lit value arc starts. That is the default's position if
@@ -101,8 +101,8 @@ impl PanelContext<'_> {
             unit,
             unit_colour,
         );
-        let name = label(control);
-        draw_text(self.ui, name_line, Align::Center, name, theme::strong(), colours.value);
+        let font = if radius >= 72.0 { theme::heading() } else { theme::strong() };
+        draw_text(self.ui, name_line, Align::Center, &self.label(control), font, colours.value);
         self.adjust_number(&response, NumberField::Control(control), readout, ring_route);
         let badge_offset = vec2(-BADGE_SIZE / 2.0 + 3.0, BADGE_SIZE / 2.0 - 5.0);
         self.badge(area.right_top() + badge_offset, control);

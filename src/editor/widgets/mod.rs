@@ -22,8 +22,8 @@ pub use menu::menu;
 pub use ring::is_drag_resting_on;
 pub use row::Caption;
 pub use text::{
-    LINE_HEIGHT, draw_caption, draw_paragraph, draw_text, draw_title, focus_field, line_count,
-    text_field, text_width,
+    LINE_HEIGHT, draw_caption, draw_centred_paragraph, draw_paragraph, draw_text, draw_title,
+    focus_field, line_count, text_field, text_width,
 };
 
 use super::analysis::WeakBend;
@@ -31,11 +31,11 @@ use super::edits::EditSession;
 use super::inactive::{is_in_use, why_inactive};
 use super::knob_scale::KnobScale;
 use super::labels::label;
-use super::sections::{Column, Navigation, Page};
+use super::sections::{Navigation, Page};
 use super::telemetry::Telemetry;
 use super::theme::{self, INACTIVE};
 use super::value_text::weak_bend_text;
-use crate::engine::{Clock, Control, PatchInfo};
+use crate::engine::{Clock, Control, PatchInfo, RouteSource};
 use crate::params::{SharedState, ViewKind};
 
 /// Everything that panels and widgets need during one repaint. Its methods draw knobs and rows.
@@ -66,20 +66,27 @@ impl PanelContext<'_> {
         PanelContext { ui, edits: self.edits, navigation: self.navigation, ..*self }
     }
 
-    pub fn switch_to(&self, kind: ViewKind) {
-        self.shared.set_view(self.shared.view().with_kind(kind));
-        self.ui.ctx().request_repaint();
+    /// Shows the keys and pads, in whichever view is open.
+    pub fn show_keys(&mut self) {
+        self.navigation.open_page(Page::Notes);
+        self.navigation.shows_keys |= self.shared.view().kind == ViewKind::Compact;
     }
 
-    /// Opens a page, and switches to the full view if need be.
-    pub fn reveal_page(&mut self, page: Page) {
-        self.navigation.open_page(page);
-        self.switch_to(ViewKind::Full);
+    pub fn are_keys_shown(&self) -> bool {
+        let Navigation { left, shows_routes, shows_capture, shows_keys, .. } = *self.navigation;
+        let is_open = match self.shared.view().kind {
+            ViewKind::Compact => shows_keys,
+            ViewKind::Full => left == Page::Notes && !shows_routes,
+        };
+        is_open && !shows_capture
     }
 
-    pub fn reveal_drawer(&mut self, column: Option<Column>) {
-        self.navigation.drawer = column;
-        self.switch_to(ViewKind::Full);
+    /// A control's label, which for a macro is the name that the preset gives it.
+    fn label(&self, control: Control) -> String {
+        match Control::MACROS.iter().position(|&it| it == control) {
+            Some(index) => RouteSource::MACROS[index].label(self.edits.macro_names()),
+            None => label(control).into(),
+        }
     }
 
     /// The `controls` that are off their defaults or modulated, and have an effect. Seed and
@@ -115,8 +122,8 @@ impl PanelContext<'_> {
         let response = self.ui.interact(rect, Id::unique(control), sense);
         let spec = control.spec();
         let reason = why_inactive(control, self.edits, self.telemetry);
-        let name = match label(control) {
-            name if name == spec.name => name.into(),
+        let name = match self.label(control) {
+            name if name == spec.name => name,
             name => format!("{name} (“{}” in the host)", spec.name),
         };
         let caveat = reason.clone().or_else(|| self.caveat(control));

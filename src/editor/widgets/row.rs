@@ -55,7 +55,9 @@ impl PanelContext<'_> {
     pub fn toggle_button(&mut self, rect: Rect, control: Control) {
         let is_on = self.edits.value(control) != 0.0;
         let button = Button::new(control.spec().name, control.spec().help);
-        if button.lit(is_on, self.accent).clicked(self.ui, rect) {
+        let response = button.lit(is_on, self.accent).show(self.ui, rect);
+        self.offer_host_menu(&response, control);
+        if response.clicked() {
             self.edits.set(control, f32::from(!is_on));
         }
     }
@@ -237,6 +239,7 @@ impl PanelContext<'_> {
             let bit_rect = Rect::from_center_size(cell.center(), vec2(cell.width() - 2.0, 15.0));
             self.ui.painter().rect_filled(bit_rect, 2.0, fill);
             draw_text(self.ui, cell, Align::Center, digit, theme::axis_label(), digit_colour);
+            self.offer_host_menu(&switch, control);
             if switch.clicked() {
                 self.edits.set(control, (mask ^ 1 << bit).into());
             }

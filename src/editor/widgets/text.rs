@@ -59,8 +59,19 @@ fn wrapped_job(text: &str, width: f32, color: Color32) -> LayoutJob {
 /// Draws as many wrapped lines of small text as fit.
 pub fn draw_paragraph(ui: &Ui, rect: Rect, anchor: Align2, text: &str, color: Color32) {
     let mut job = wrapped_job(text, rect.width(), color);
-    job.wrap.max_rows = ((rect.height() / LINE_HEIGHT) as usize).max(1);
+    job.wrap.max_rows = max_rows(rect);
     paint(ui, rect, anchor, job);
+}
+
+/// Draws as many wrapped lines of small text as fit, each in the middle of `rect`'s width.
+pub fn draw_centred_paragraph(ui: &Ui, rect: Rect, text: &str, color: Color32) {
+    let mut job = LayoutJob { halign: Align::Center, ..wrapped_job(text, rect.width(), color) };
+    job.wrap.max_rows = max_rows(rect);
+    ui.painter().galley(rect.center_top(), ui.painter().layout_job(job), color);
+}
+
+fn max_rows(rect: Rect) -> usize {
+    ((rect.height() / LINE_HEIGHT) as usize).max(1)
 }
 
 /// The number of lines that `draw_paragraph` would need at this width.

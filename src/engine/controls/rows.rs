@@ -90,7 +90,8 @@ controls! {
          filters and Auto Gain come after it.";
     Latency latency: Latency = Latency::Aligned, "Latency", Output, [],
         RESTARTS.not_in_presets().not_automatable(),
-        "Aligned reports the Latency Time and lines wet up with dry. Live reports none.";
+        "Either the host makes up for the Latency Time and all is aligned, or there is no latency, \
+        for playing, and the wet sound trails a little.";
     Bypass bypass: bool = false, "Bypass", Output, [], AT_ONCE.not_in_presets(),
         "Passes the delay-matched input.";
     Table table: StepShape = StepShape::Native, "Step Table", Table, [], RESTARTS,
@@ -189,7 +190,7 @@ controls! {
     Drone drone: Drone = Drone::Always, "Drone", Song, [], AT_ONCE.not_in_presets(),
         "Whether a file or a frozen slice sounds always, or only while the host's song is playing.";
     Budget budget: Budget = Budget::Live, "Budget", Cpu, [], RESTARTS,
-        "Live limits the costliest patches so that they play in real time. Full lifts every limit.";
+        "Whether the costliest patches are held back, so that they play in real time.";
     AutoGain auto_gain: AutoGain = AutoGain::Off, "Auto Gain", Tone, [], RESTARTS,
         "Undoes Drive after the codec, or matches the input's loudness by up to 36 dB.";
     Emphasis emphasis: f32 = 0.0, "Emphasis", Tone, [BIPOLAR], RAMPS.modulated(13),
