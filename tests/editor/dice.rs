@@ -111,7 +111,7 @@ fn a_roll_has_the_inputs_level_after_a_preset_with_a_low_output() {
 
 #[test]
 fn a_roll_brings_four_named_macros_that_each_change_the_sound() {
-    let sound = clip("drums");
+    let sound = clip("guitar");
     for seed in 0..6 {
         let rolled = editor::roll(seed, &throw("macro2=70", 1.0, &[]));
         let (patch, names) = (rolled.settings, rolled.macro_names.unwrap());

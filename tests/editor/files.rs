@@ -102,7 +102,7 @@ fn the_loop_is_marked_moved_and_stretched_on_the_picture() {
     assert_eq!(drag(0.4, 0.6), [60.0, 30.0]);
 }
 
-fn drag_in(rig: &mut Rig, drags: impl IntoIterator<Item = FileDrag>) {
+pub fn drag_in(rig: &mut Rig, drags: impl IntoIterator<Item = FileDrag>) {
     drags.into_iter().for_each(|drag| rig.harness.state_mut().set_file_drag(drag));
     rig.settle();
 }

@@ -9,6 +9,7 @@ mod dice;
 mod drawers;
 mod files;
 mod frozen;
+mod guide;
 mod host_menu;
 mod keys;
 mod latency;

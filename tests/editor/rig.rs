@@ -229,12 +229,15 @@ impl Rig {
         self.harness.query_all_by_label(name).next().is_some()
     }
 
-    /// Whether this text is drawn anywhere.
-    pub fn paints(&self, text: &str) -> bool {
-        self.harness.output().shapes.iter().any(|clipped| match &clipped.shape {
-            egui::Shape::Text(shape) => shape.galley.text() == text,
-            _ => false,
+    pub fn painted_texts(&self) -> impl Iterator<Item = &str> {
+        self.harness.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+            egui::Shape::Text(shape) => Some(shape.galley.text()),
+            _ => None,
         })
+    }
+
+    pub fn paints(&self, text: &str) -> bool {
+        self.painted_texts().any(|painted| painted == text)
     }
 
     /// The topmost widget of this name.
