@@ -64,6 +64,17 @@ pub fn size_and_zoom(view: View) -> (Vec2, f32) {
     (size.clamp(smallest / zoom, largest / zoom), zoom)
 }
 
+impl View {
+    /// The size of the window for this view, zoom included, and at most `max`. The panels give up
+    /// their spare room first. Then the window shrinks in proportion, and the editor zooms out.
+    pub fn window_size(self, max: Vec2) -> Vec2 {
+        let (size, zoom) = size_and_zoom(self);
+        let smallest = Sizes::of(self.kind).smallest;
+        let window = (size * zoom).min(max.max(smallest * zoom));
+        (window * (max / window).min_elem().min(1.0)).min(max)
+    }
+}
+
 pub fn set_zoom(shared: &SharedState, zoom: f32) {
     let view = shared.view();
     let (size, _) = size_and_zoom(view);

@@ -47,6 +47,10 @@ impl Parameters {
         Some(self.ids[index].1)
     }
 
+    pub fn is_list(&self, id: u32) -> bool {
+        self.find(id).is_some_and(|control| self.shared.is_list(control))
+    }
+
     /// Applies a change, from any thread. An amount that is not finite is ignored.
     pub fn apply(&self, change: ParameterChange) {
         match change {

@@ -129,3 +129,18 @@ fn a_clap_hosts_modulation_is_heard_but_not_saved() {
     assert_same(&output, &expected(Format::Clap, "bits=2 mix=25", &music()), "modulated");
     assert!(host.save() == state);
 }
+
+#[test]
+fn choices_are_lists_but_numbers_and_switches_are_not() {
+    let mut params = clap_plugin().params().unwrap();
+    params.retain(|param| param.flags.contains(clap::ParamInfoFlags::IS_ENUM));
+    assert!(params.iter().all(|param| param.flags.contains(clap::ParamInfoFlags::IS_STEPPED)));
+    let lists = Vec::from_iter(params.iter().map(|param| param.number));
+    assert_eq!(vst3::Module::load(&library()).unwrap().instantiate().unwrap().lists(), lists);
+    for id in ["codec", "decoder", "stereo", "latency", "latency_time", "mod1_dest", "window"] {
+        assert!(lists.contains(&param_number(id)), "{id}");
+    }
+    for id in ["mix", "bits", "seed", "voices", "bypass", "freeze"] {
+        assert!(!lists.contains(&param_number(id)), "{id}");
+    }
+}

@@ -14,6 +14,7 @@ mod midi;
 mod mixing;
 mod panics;
 mod played;
+mod presets;
 #[path = "../editor/rig.rs"]
 pub mod rig;
 mod rude;
@@ -23,6 +24,8 @@ mod sound;
 mod state;
 mod stress;
 mod timing;
+#[path = "../../xtask/src/vstpreset.rs"]
+mod vstpreset;
 #[cfg(any(windows, target_os = "linux"))]
 mod window;
 

@@ -1,5 +1,6 @@
-//! Builds the VST3 and CLAP bundles.
+//! Builds the VST3 and CLAP bundles, and the VST3 presets.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{fs, io};
@@ -7,11 +8,13 @@ use std::{fs, io};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::MetadataCommand;
 
-use crate::mac_bundle;
+use crate::preset_folder::PresetRoot;
+use crate::{mac_bundle, vstpreset};
 
 pub const PACKAGE: &str = "deltabend";
 pub const VST3: &str = "Deltabend.vst3";
 pub const CLAP: &str = "Deltabend.clap";
+pub const PRESETS: &str = "VST3 Presets";
 
 pub fn run(args: &[String]) -> Result<()> {
     // There is one package, so its name may be left out.
@@ -39,7 +42,7 @@ pub fn wrap(options: &[&str], universal: bool) -> Result<PathBuf> {
     let target = target_folder()?;
     let folder = target.join("bundled");
     // New files, not overwritten ones: a host may be running the old code.
-    for name in [VST3, CLAP] {
+    for name in [VST3, CLAP, PRESETS] {
         remove(&folder.join(name))?;
     }
     nice_plug_xtask::bundle(&target, PACKAGE, &owned(options), universal)?;
@@ -55,7 +58,29 @@ pub fn wrap(options: &[&str], universal: bool) -> Result<PathBuf> {
             mac_bundle::sign(&bundle)?;
         }
     }
+    let is_cross_build = options.iter().any(|option| option.starts_with("--target"));
+    match test_host::clap::load_entry(&folder.join(CLAP)) {
+        Ok(entry) => write_presets(&entry, &PresetRoot(folder.join(PRESETS)).folder())?,
+        Err(_) if is_cross_build => eprintln!(
+            "Made no VST3 presets, since this plugin cannot run here. \
+             Those of a build for this system work on every other."
+        ),
+        Err(error) => return Err(error),
+    }
     Ok(folder)
+}
+
+fn write_presets(entry: &test_host::clap::PluginEntry, folder: &Path) -> Result<()> {
+    let files = vstpreset::factory_files(entry)?;
+    fs::create_dir_all(folder)?;
+    for file in &files {
+        // Two presets with one name must fail here, and not lose one in silence.
+        let path = folder.join(&file.name);
+        let written = fs::File::create_new(&path).and_then(|mut it| it.write_all(&file.bytes));
+        written.with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    eprintln!("Created {} VST3 presets in '{}'", files.len(), folder.display());
+    Ok(())
 }
 
 pub fn version() -> Result<String> {

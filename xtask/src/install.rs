@@ -1,4 +1,4 @@
-//! Puts the bundles where the user's hosts look for them.
+//! Puts the bundles and the VST3 presets where the user's hosts look for them.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use directories::BaseDirs;
 
-use crate::bundle::{self, CLAP, VST3};
+use crate::bundle::{self, CLAP, PRESETS, VST3};
+use crate::preset_folder::PresetRoot;
 
 /// The folders in which hosts look for one bundle.
 struct Destination {
@@ -22,6 +23,8 @@ pub fn install() -> Result<()> {
     for destination in destinations()? {
         println!("{}", destination.install(&built)?);
     }
+    let presets = PresetRoot(built.join(PRESETS));
+    println!("{}", PresetRoot::of_user(&user_folders()?).install(&presets)?);
     Ok(())
 }
 
@@ -29,6 +32,7 @@ pub fn uninstall() -> Result<()> {
     for destination in destinations()? {
         println!("{}", destination.uninstall()?);
     }
+    println!("{}", PresetRoot::of_user(&user_folders()?).uninstall()?);
     Ok(())
 }
 
@@ -99,8 +103,12 @@ fn replace(bundle: &Path, folder: &Path, name: &str) -> Result<()> {
     swapped.with_context(cannot_write)
 }
 
+fn user_folders() -> Result<BaseDirs> {
+    BaseDirs::new().context("cannot find your home folder")
+}
+
 fn destinations() -> Result<[Destination; 2]> {
-    let user = BaseDirs::new().context("cannot find your home folder")?;
+    let user = user_folders()?;
     let (base, vst3, clap) = if cfg!(target_os = "macos") {
         (user.home_dir().join("Library/Audio/Plug-Ins"), "VST3", "CLAP")
     } else if cfg!(windows) {

@@ -3,8 +3,10 @@
 pub mod bundle;
 pub mod install;
 pub mod mac_bundle;
+pub mod preset_folder;
 pub mod state;
 pub mod synth;
+pub mod vstpreset;
 
 use std::path::{Path, PathBuf};
 

@@ -15,8 +15,8 @@ Usage: cargo xtask TASK
   bundle deltabend [--release] build the VST3 and CLAP bundles; takes cargo build's options
   realtime [PART]... [COMMIT]  measure the CLAP bundle in a host, beside that of an older commit
   bench [PART]... [FOLDER]     measure speed, quality and memory beside FFmpeg 9, on any clips
-  install                      build the bundles and copy them to your plugin folders
-  uninstall                    take them out of those folders; your presets stay
+  install                      build the bundles and copy them and the VST3 presets to your folders
+  uninstall                    take them out of those folders; your own presets stay
   screenshot [--stay]          make the pictures of the editor under X11, or leave it playing
   dist                         make a release archive";
 

@@ -8,6 +8,7 @@ mod locks;
 mod outbox;
 mod param_snapshot;
 mod parameter;
+mod preset_load;
 mod repair;
 mod shared;
 mod view;

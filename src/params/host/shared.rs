@@ -86,6 +86,11 @@ impl SharedState {
         any_kind!(self.parameter(control), param => param.step_count())
     }
 
+    /// Whether a host should show the control as a list of names. A switch stays a button.
+    pub fn is_list(&self, control: Control) -> bool {
+        matches!(self.parameter(control), Parameter::Choice(_))
+    }
+
     pub fn begin_gesture(&self, control: Control) {
         self.outbox.post(control, Gesture::Begin);
         // Send the current value at once, because the Qtractor DAW takes a gesture without one to
@@ -95,9 +100,15 @@ impl SharedState {
 
     /// Sets a value in the control's own unit. Call this between `begin_gesture` and `end_gesture`.
     pub fn set(&self, control: Control, value: f32) {
+        let value = self.set_silently(control, value);
+        self.outbox.post(control, Gesture::Value(value));
+    }
+
+    /// Sets a value in the control's own unit without notifying the host. Returns it normalised.
+    pub(super) fn set_silently(&self, control: Control, value: f32) -> f32 {
         let value = self.parameter(control).normalised(control.spec().kind.snap(value));
         self.set_normalised(control, value);
-        self.outbox.post(control, Gesture::Value(value));
+        value
     }
 
     pub fn end_gesture(&self, control: Control) {

@@ -6,6 +6,9 @@ use std::sync::LazyLock;
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{
+    CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT,
+};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::version::CLAP_VERSION;
@@ -13,7 +16,7 @@ use nice_plug::prelude::{ClapFeature, ClapPlugin, RemoteControlsContext};
 use nice_plug::wrapper::clap::PluginDescriptor;
 
 use super::proxy::ClapProxy;
-use super::{c_str_eq, remote_controls};
+use super::{c_str_eq, preset_discovery, remote_controls};
 use crate::plugin::effect::Deltabend;
 use crate::plugin::panic_guard::guarded;
 
@@ -60,8 +63,13 @@ extern "C" fn deinit() {}
 
 unsafe extern "C" fn get_factory(id: *const c_char) -> *const c_void {
     // SAFETY: CLAP guarantees that the host's pointers are null or valid.
-    if unsafe { c_str_eq(id, CLAP_PLUGIN_FACTORY_ID) } {
+    let is_asked = |name| unsafe { c_str_eq(id, name) };
+    if is_asked(CLAP_PLUGIN_FACTORY_ID) {
         (&raw const FACTORY).cast()
+    } else if is_asked(CLAP_PRESET_DISCOVERY_FACTORY_ID)
+        || is_asked(CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT)
+    {
+        (&raw const preset_discovery::FACTORY).cast()
     } else {
         null()
     }

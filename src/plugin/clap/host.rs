@@ -3,12 +3,15 @@
 //! CLAP restricts most calls to certain threads. Any thread may call a method that states no limit.
 
 use std::ffi::CStr;
+use std::ptr::null;
 use std::sync::OnceLock;
 use std::thread::{self, ThreadId};
 
+use clap_sys::ext::context_menu::*;
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
+use clap_sys::ext::preset_load::*;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::ext::thread_check::{CLAP_EXT_THREAD_CHECK, clap_host_thread_check};
@@ -16,7 +19,9 @@ use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_suppo
 use clap_sys::host::clap_host;
 use clap_sys::id::clap_id;
 
-use crate::plugin::window::Size;
+use super::preset_load::PresetAddress;
+use crate::plugin::parameters::host_id;
+use crate::plugin::window::{MenuRequest, Size};
 
 type HostFunction = Option<unsafe extern "C" fn(*const clap_host)>;
 
@@ -30,9 +35,11 @@ pub(super) struct ClapHost {
 }
 
 struct Extensions {
+    context_menu: Option<clap_host_context_menu>,
     gui: Option<clap_host_gui>,
     latency: Option<clap_host_latency>,
     params: Option<clap_host_params>,
+    preset_load: Option<clap_host_preset_load>,
     state: Option<clap_host_state>,
     tail: Option<clap_host_tail>,
     thread_check: Option<clap_host_thread_check>,
@@ -53,9 +60,15 @@ impl ClapHost {
         // SAFETY: each id is paired with the type that CLAP gives it.
         self.extensions.get_or_init(|| unsafe {
             Extensions {
+                context_menu: self
+                    .extension(CLAP_EXT_CONTEXT_MENU)
+                    .or_else(|| self.extension(CLAP_EXT_CONTEXT_MENU_COMPAT)),
                 gui: self.extension(CLAP_EXT_GUI),
                 latency: self.extension(CLAP_EXT_LATENCY),
                 params: self.extension(CLAP_EXT_PARAMS),
+                preset_load: self
+                    .extension(CLAP_EXT_PRESET_LOAD)
+                    .or_else(|| self.extension(CLAP_EXT_PRESET_LOAD_COMPAT)),
                 state: self.extension(CLAP_EXT_STATE),
                 tail: self.extension(CLAP_EXT_TAIL),
                 thread_check: self.extension(CLAP_EXT_THREAD_CHECK),
@@ -144,6 +157,40 @@ impl ClapHost {
             // SAFETY: the function is this host's own.
             unsafe { unregister(self.host, timer) };
         }
+    }
+
+    /// Tells the host that a preset has been loaded, or why not. Main thread only.
+    pub fn report_preset(&self, address: &PresetAddress, result: Result<(), &CStr>) {
+        let Some(extension) = self.extensions.get().and_then(|it| it.preset_load) else { return };
+        let [location, key] =
+            [address.location, address.load_key].map(|text| text.map_or(null(), CStr::as_ptr));
+        // SAFETY: the functions are this host's own, and the strings outlive the call.
+        unsafe {
+            match (result, extension.loaded, extension.on_error) {
+                (Ok(()), Some(loaded), _) => loaded(self.host, address.kind, location, key),
+                (Err(message), _, Some(on_error)) => {
+                    on_error(self.host, address.kind, location, key, 0, message.as_ptr());
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether the host can show its context menu over the open editor. Main thread only.
+    pub fn can_pop_up_menu(&self) -> bool {
+        let can_popup = self.extensions.get().and_then(|it| it.context_menu?.can_popup);
+        // SAFETY: the function is this host's own.
+        can_popup.is_some_and(|can_popup| unsafe { can_popup(self.host) })
+    }
+
+    /// Shows the host's menu for a parameter, and returns whether it agreed. Main thread only.
+    pub fn pop_up_menu(&self, MenuRequest { control, x, y }: MenuRequest) -> bool {
+        let popup = self.extensions.get().and_then(|it| it.context_menu?.popup);
+        let kind = CLAP_CONTEXT_MENU_TARGET_KIND_PARAM;
+        let target = clap_context_menu_target { kind, id: host_id(control) };
+        // SAFETY: the function is this host's own, and `target` outlives the call. For an embedded
+        // window the position is within that window, so the screen's index does not matter.
+        popup.is_some_and(|popup| unsafe { popup(self.host, &target, 0, x, y) })
     }
 
     /// Asks the host to resize the editor, and returns whether it agrees.

@@ -13,6 +13,8 @@ mod gui;
 mod host;
 mod params;
 mod ports;
+mod preset_discovery;
+mod preset_load;
 mod proxy;
 mod remote_controls;
 mod state;

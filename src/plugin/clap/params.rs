@@ -4,7 +4,9 @@ use std::ffi::{CStr, c_char};
 use std::ptr::null_mut;
 
 use clap_sys::events::*;
-use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_param_info, clap_plugin_params};
+use clap_sys::ext::params::{
+    CLAP_EXT_PARAMS, CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params,
+};
 use clap_sys::id::clap_id;
 use clap_sys::plugin::clap_plugin;
 
@@ -34,8 +36,18 @@ unsafe extern "C" fn get_info(
     index: u32,
     info: *mut clap_param_info,
 ) -> bool {
+    let flag_list = |proxy: &ClapProxy| {
+        // SAFETY: nice-plug has just filled `info`, so it is valid.
+        let info = unsafe { &mut *info };
+        if proxy.instance.parameters.is_list(info.id) {
+            info.flags |= CLAP_PARAM_IS_ENUM;
+        }
+        true
+    };
     index < count(plugin)
         && forward!(CLAP_EXT_PARAMS, clap_plugin_params, get_info(plugin, index, info))
+        // SAFETY: CLAP guarantees that the host's pointers are null or valid.
+        && unsafe { ClapProxy::enter(plugin, false, flag_list) }
 }
 
 unsafe extern "C" fn get_value(plugin: *const clap_plugin, id: clap_id, value: *mut f64) -> bool {

@@ -14,6 +14,7 @@ use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::note_ports::CLAP_EXT_NOTE_PORTS;
 use clap_sys::ext::params::CLAP_EXT_PARAMS;
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT};
 use clap_sys::ext::remote_controls::CLAP_EXT_REMOTE_CONTROLS;
 use clap_sys::ext::state::CLAP_EXT_STATE;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
@@ -25,7 +26,7 @@ use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::Wrapper;
 
 use super::host::ClapHost;
-use super::{audio, c_str_eq, gui, params, ports, state};
+use super::{audio, c_str_eq, gui, params, ports, preset_load, state};
 use crate::params::lock;
 use crate::plugin::effect::Deltabend;
 use crate::plugin::instance::Instance;
@@ -187,8 +188,11 @@ impl ClapProxy {
         }
     }
 
-    /// Makes the host reread the parameters after a state load, which may happen on any thread.
-    pub fn report_new_values(&self) {
+    /// Makes the host reread the parameters after a state or a preset is loaded. Any thread.
+    pub fn report_new_sound(&self) {
+        // It may have brought a file or a frozen slice, which a sleeping plugin would not play.
+        self.instance.tail.set_unknown();
+        self.host.request_process();
         self.has_new_values.store(true, SeqCst);
         if self.host.is_main_thread() {
             self.notify_host();
@@ -314,13 +318,15 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
             // SAFETY: the host's arguments are forwarded unchanged.
             return proxy.inner.get_extension.map_or(null(), |get| unsafe { get(plugin, id) });
         }
-        let ours: [(_, *const c_void); 9] = [
+        let ours: [(_, *const c_void); 11] = [
             (CLAP_EXT_AUDIO_PORTS, (&raw const ports::AUDIO).cast()),
             (CLAP_EXT_AUDIO_PORTS_CONFIG, (&raw const ports::LAYOUTS).cast()),
             (CLAP_EXT_GUI, (&raw const gui::EXTENSION).cast()),
             (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
             (CLAP_EXT_NOTE_PORTS, (&raw const ports::NOTES).cast()),
             (CLAP_EXT_PARAMS, (&raw const params::EXTENSION).cast()),
+            (CLAP_EXT_PRESET_LOAD, (&raw const preset_load::EXTENSION).cast()),
+            (CLAP_EXT_PRESET_LOAD_COMPAT, (&raw const preset_load::EXTENSION).cast()),
             (CLAP_EXT_STATE, (&raw const state::EXTENSION).cast()),
             (CLAP_EXT_TAIL, (&raw const TAIL).cast()),
             (CLAP_EXT_TIMER_SUPPORT, (&raw const TIMER).cast()),
@@ -332,8 +338,16 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
 }
 
 unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
+    let notify = |proxy: &ClapProxy| {
+        proxy.notify_host();
+        Some((proxy.window()?.host_menu()?, proxy.host.clone()))
+    };
     // SAFETY: CLAP guarantees that the host's pointers are null or valid.
-    unsafe { ClapProxy::enter(plugin, (), ClapProxy::notify_host) }
+    let menu = unsafe { ClapProxy::enter(plugin, None, notify) };
+    // The proxy is not borrowed here, since the host may destroy it while its menu is open.
+    if let Some((menu, host)) = menu {
+        guarded((), || menu.serve(|| host.can_pop_up_menu(), |request| host.pop_up_menu(request)));
+    }
 }
 
 unsafe extern "C" fn on_timer(plugin: *const clap_plugin, _: clap_id) {

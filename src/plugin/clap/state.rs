@@ -46,10 +46,7 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
         let ours = clap_istream { ctx: (&raw mut unread).cast(), read: Some(read_slice) };
         // SAFETY: the stream and its slice outlive the call.
         let is_loaded = run_checked(|| unsafe { load(plugin, &ours) });
-        // The state may hold a file or a frozen slice, which a sleeping plugin would not play.
-        proxy.instance.tail.set_unknown();
-        proxy.host.request_process();
-        proxy.report_new_values();
+        proxy.report_new_sound();
         is_loaded
     };
     // SAFETY: CLAP guarantees that the host's pointers are null or valid.

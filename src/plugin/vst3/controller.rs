@@ -31,7 +31,14 @@ impl IEditControllerTrait for Vst3Proxy {
         // SAFETY: VST3 guarantees that the host's pointers are null or valid.
         guarded_call(|| unsafe {
             match ListEntry::at(index) {
-                Some(ListEntry::Control(index)) => self.inner.getParameterInfo(index, info),
+                Some(ListEntry::Control(index)) => {
+                    let result = self.inner.getParameterInfo(index, info);
+                    let parameters = &self.notifier.instance.parameters;
+                    if result == kResultOk && parameters.is_list((*info).id) {
+                        (*info).flags |= ParameterInfo_::ParameterFlags_::kIsList;
+                    }
+                    result
+                }
                 Some(ListEntry::Controller(parameter)) => write_to_host(info, parameter.info()),
                 None => kInvalidArgument,
             }

@@ -44,6 +44,12 @@ impl HostNotifier {
         *lock(&self.handler) = handler;
     }
 
+    /// The host's maker of context menus, if it has one.
+    pub fn menu_handler(&self) -> Option<ComPtr<IComponentHandler3>> {
+        let handler = lock(&self.handler).clone();
+        handler?.cast()
+    }
+
     /// Returns the latency in frames, and records that the host knows it.
     pub fn read_latency(&self) -> u32 {
         let latency = if self.has_rate.load(SeqCst) { self.instance.latency() } else { 0 };

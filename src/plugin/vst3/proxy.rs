@@ -20,7 +20,7 @@ use super::stream::{HostStream, MemoryStream};
 use super::timer::MainThreadTimer;
 use super::view::ViewState;
 use super::{ardour, guarded_call, guarded_ok, retain, to_tresult};
-use crate::params::{lock, repair_state};
+use crate::params::{Preset, lock, repair_state};
 use crate::plugin::effect::Deltabend;
 use crate::plugin::instance::Instance;
 use crate::plugin::panic_guard::{GuardedDrop, guarded};
@@ -65,6 +65,24 @@ impl Vst3Proxy {
     pub fn stop_processing(&self) {
         self.is_processing.store(false, SeqCst);
         self.notifier.pending.apply_all(&self.notifier.instance.parameters);
+    }
+
+    fn load_whole_state(&self, repaired: Vec<u8>) -> bool {
+        let repaired = ComWrapper::new(MemoryStream::new(repaired));
+        let Some(repaired) = repaired.as_com_ref::<IBStream>() else { return false };
+        self.notifier.pending.discard_all();
+        self.midi_values.reset();
+        // SAFETY: the stream outlives the call.
+        state::run_checked(|| unsafe {
+            IComponentTrait::setState(&*self.inner, repaired.as_ptr()) == kResultOk
+        })
+    }
+
+    fn load_preset(&self, preset: &Preset) {
+        let instance = &self.notifier.instance;
+        // A value that waits for its buffer may be of a control that the preset leaves alone.
+        self.notifier.pending.apply_all(&instance.parameters);
+        instance.shared.load_preset(preset);
     }
 
     /// Deactivates the processor, and stops processing in case the host has not done that first.
@@ -143,20 +161,19 @@ impl IPluginBaseTrait for Vst3Proxy {
 }
 
 impl IComponentTrait for Vst3Proxy {
-    /// Repairs the state before nice-plug parses it.
+    /// Repairs the state before it is parsed. One from a factory `.vstpreset` sets only the sound.
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         guarded_call(|| {
             // SAFETY: VST3 guarantees that the host's pointers are null or valid.
             let saved = unsafe { ComRef::from_raw(stream) }.map(HostStream);
             let Some(bytes) = saved.and_then(repair_state) else { return kResultFalse };
-            let repaired = ComWrapper::new(MemoryStream::new(bytes));
-            let Some(repaired) = repaired.as_com_ref::<IBStream>() else { return kResultFalse };
-            self.notifier.pending.discard_all();
-            self.midi_values.reset();
-            // SAFETY: the stream outlives the call.
-            let is_loaded = state::run_checked(|| unsafe {
-                IComponentTrait::setState(&*self.inner, repaired.as_ptr()) == kResultOk
-            });
+            let is_loaded = match Preset::from_state(&bytes) {
+                Some(preset) => {
+                    self.load_preset(&preset);
+                    true
+                }
+                None => self.load_whole_state(bytes),
+            };
             self.notifier.instance.tail.set_unknown();
             self.notifier.has_new_values.store(true, SeqCst);
             self.notifier.notify_if_on_main_thread();

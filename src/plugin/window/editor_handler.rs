@@ -16,8 +16,8 @@ use egui::{CursorIcon, OutputCommand, Pos2, Rect, ViewportId, vec2};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
 use super::editor_host::EditorHost;
+use super::editor_link::EditorLink;
 use super::input::{PendingInput, to_baseview_cursor, to_egui_key, to_file_drag};
-use super::offered_keys::OfferedKeys;
 use super::painter::Painter;
 use super::size_negotiator::SizeNegotiator;
 use super::system::{Dialogs, EXPORT_IS_MODAL, System};
@@ -32,6 +32,8 @@ const TIMER_PERIOD: Duration = Duration::from_millis(50);
 const HIDDEN_PERIOD: Duration = Duration::from_millis(250);
 /// How long the window system's answers on visibility and on the parent's size are cached.
 const CACHE_TIME: Duration = Duration::from_millis(180);
+/// How long the work area of the window's monitor is cached.
+const WORK_AREA_CACHE_TIME: Duration = Duration::from_millis(500);
 
 /// What the window belongs to: a plugin host, with its waker, or the standalone program.
 pub(super) enum Owner {
@@ -47,7 +49,7 @@ pub(super) struct EditorHandler {
     sizing: Arc<SizeNegotiator>,
     owner: Owner,
     input: RefCell<PendingInput>,
-    offered_keys: Arc<OfferedKeys>,
+    link: Arc<EditorLink>,
     /// The keys that are down and whose press went to the editor.
     taken_keys: RefCell<Vec<Code>>,
     /// The GUI, or `None` after a panic. The window then stays frozen until the host reopens it.
@@ -61,6 +63,8 @@ pub(super) struct EditorHandler {
     last_visible: Cell<Option<Instant>>,
     /// When the window was last found to fit in the host's.
     last_fit: Cell<Option<Instant>>,
+    /// When the window system was last asked for the work area.
+    last_work_area: Cell<Option<Instant>>,
     /// Set while a capture is being dragged, which must not be dropped back on this window.
     is_exporting: Cell<bool>,
     /// On X11 a timer fires only while its handle is held.
@@ -82,11 +86,11 @@ impl EditorHandler {
         instance: Arc<Instance>,
         sizing: Arc<SizeNegotiator>,
         owner: Owner,
-        offered_keys: Arc<OfferedKeys>,
+        link: Arc<EditorLink>,
     ) -> Result<EditorHandler, HandlerError> {
         let is_in_daw = matches!(owner, Owner::Host(_));
-        let system = System::new(&window, is_in_daw, &offered_keys)?;
-        offered_keys.connect(&window);
+        let system = System::new(&window, is_in_daw, &link.keys)?;
+        link.keys.connect(&window);
         // A faulty OpenGL driver can make egui_glow panic.
         let painter = catch_panic(|| Painter::new(&window))
             .ok_or_else(|| std::io::Error::other("this OpenGL cannot be used"))??;
@@ -106,7 +110,13 @@ impl EditorHandler {
         });
         let shared = instance.shared.clone();
         let dialogs = Dialogs::new(&window);
-        let host = Box::new(EditorHost { shared: shared.clone(), is_in_daw, dialogs });
+        let host = Box::new(EditorHost {
+            shared: shared.clone(),
+            is_in_daw,
+            dialogs,
+            menu: link.menu.clone(),
+            sizing: sizing.clone(),
+        });
         let history = std::mem::take(&mut *lock(&instance.edit_history));
         let editor = Editor::new(shared, host, Library::for_user(), history);
         let gui = Gui { editor, egui, painter, opened: Instant::now(), cursor: <_>::default() };
@@ -117,7 +127,7 @@ impl EditorHandler {
             sizing,
             owner,
             input: RefCell::default(),
-            offered_keys,
+            link,
             taken_keys: RefCell::default(),
             gui: RefCell::new(Some(gui)),
             next_repaint,
@@ -125,6 +135,7 @@ impl EditorHandler {
             skip_visibility_check: Cell::new(false),
             last_visible: Cell::new(None),
             last_fit: Cell::new(None),
+            last_work_area: Cell::new(None),
             is_exporting: Cell::new(false),
             _timer,
         })
@@ -156,14 +167,19 @@ impl EditorHandler {
         lock(&self.next_repaint).is_some_and(|due| due <= Instant::now() + time)
     }
 
+    /// Ends any drag or key press, whose release the window is not going to get.
+    fn release_input(&self) {
+        self.input.borrow_mut().release_all();
+        self.with_gui(|gui| gui.editor.release_input());
+    }
+
     /// Asks the window system whether the window is visible. If not, ends any drag or key press.
     fn check_visible(&self) -> bool {
         let is_visible = self.system.is_visible();
         if !is_visible {
             *lock(&self.next_repaint) = Some(Instant::now() + HIDDEN_PERIOD);
             if self.is_visible.get() {
-                self.input.borrow_mut().release_all();
-                self.with_gui(|gui| gui.editor.release_input());
+                self.release_input();
             }
         }
         self.set_visible(is_visible);
@@ -183,10 +199,21 @@ impl EditorHandler {
         shown
     }
 
-    fn repaint(&self, gui: &mut Gui) -> Result<(), baseview::Error> {
+    /// Takes over the scale and the work area of the monitor that the window is on.
+    fn follow_monitor(&self) {
+        let old_scale = self.sizing.scale();
         if let Some(scale) = self.system.scale() {
             self.sizing.set_system_scale(scale);
         }
+        let is_recent = |time: Instant| time.elapsed() < WORK_AREA_CACHE_TIME;
+        if self.sizing.scale() != old_scale || !self.last_work_area.get().is_some_and(is_recent) {
+            self.last_work_area.set(Some(Instant::now()));
+            self.sizing.set_work_area(self.system.work_area());
+        }
+    }
+
+    fn repaint(&self, gui: &mut Gui) -> Result<(), baseview::Error> {
+        self.follow_monitor();
         let size = self.window.size();
         let scale = if Size::IS_LOGICAL { size.scale_factor as f32 } else { self.sizing.scale() };
         let PhysicalSize { width, height } = self.clip_to_parent(size.physical);
@@ -203,6 +230,7 @@ impl EditorHandler {
 
         *lock(&self.next_repaint) = None;
         let mut output = gui.egui.run_ui(input, |ui| gui.editor.show(ui));
+        self.link.record_areas(&gui.egui, self.sizing.scale());
         for command in output.platform_output.commands.drain(..) {
             if let OutputCommand::CopyText(text) = command {
                 self.input.borrow_mut().copy(text);
@@ -246,6 +274,19 @@ impl EditorHandler {
             self.with_gui(|gui| gui.editor.report_failed_export(&path, &error));
         }
         *lock(&self.next_repaint) = Some(Instant::now());
+    }
+
+    /// Has the main thread show the host's menu, if the editor has asked for it. Must not run inside
+    /// `with_gui`: on Windows and macOS the menu may open within the call, and this window is
+    /// repainted or even closed before it returns.
+    fn open_host_menu(&self) {
+        if let Owner::Host(waker) = &self.owner
+            && self.link.menu.make_due()
+        {
+            self.release_input();
+            *lock(&self.next_repaint) = Some(Instant::now());
+            waker.with(|waker| waker.wake());
+        }
     }
 
     /// Returns whether the editor takes the key. A release goes to whoever got the press.
@@ -295,7 +336,7 @@ impl WindowHandler for EditorHandler {
     /// Answers whether the editor takes a key that is about to go to the host. Only `OfferedKeys`
     /// requests a poll.
     fn poll(&self) {
-        self.offered_keys.answer(|event| {
+        self.link.keys.answer(|event| {
             let is_ours = self.is_visible.get() && self.take_key(event);
             if is_ours {
                 self.window.request_redraw();
@@ -371,6 +412,7 @@ impl WindowHandler for EditorHandler {
             self.forward_changes();
         }
         self.export_capture();
+        self.open_host_menu();
     }
 }
 

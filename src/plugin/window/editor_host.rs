@@ -1,7 +1,9 @@
-//! Implements the editor's `Host` trait on the plugin's shared parameters and the system's dialog.
+//! Implements the editor's `Host` trait on the plugin's shared parameters and on the window.
 
 use std::sync::Arc;
 
+use super::host_menu::{HostMenu, MenuRequest};
+use super::size_negotiator::SizeNegotiator;
 use super::system::Dialogs;
 use crate::editor::{FileChooser, Host};
 use crate::engine::Control;
@@ -12,6 +14,8 @@ pub(super) struct EditorHost {
     /// Whether the plugin runs in a DAW, rather than as the standalone program.
     pub is_in_daw: bool,
     pub dialogs: Dialogs,
+    pub menu: Arc<HostMenu>,
+    pub sizing: Arc<SizeNegotiator>,
 }
 
 impl Host for EditorHost {
@@ -40,12 +44,15 @@ impl Host for EditorHost {
     }
 
     fn has_menu(&self) -> bool {
-        false
+        self.menu.is_available()
     }
 
-    fn open_menu(&self, _: Control, _: egui::Pos2) {}
+    fn open_menu(&self, control: Control, position: egui::Pos2) {
+        let native = (position * self.sizing.scale()).round();
+        self.menu.request(MenuRequest { control, x: native.x as i32, y: native.y as i32 });
+    }
 
     fn max_window_size(&self) -> egui::Vec2 {
-        egui::Vec2::INFINITY
+        self.sizing.max_window_size()
     }
 }

@@ -6,7 +6,9 @@
 
 mod editor_handler;
 mod editor_host;
+mod editor_link;
 mod guarded_handler;
+mod host_menu;
 mod input;
 mod offered_keys;
 mod offscreen_buffer;
@@ -26,10 +28,12 @@ use keyboard_types::{Key, Modifiers};
 
 use super::instance::Instance;
 use super::panic_guard::catch_panic;
+use crate::engine::Control;
 use crate::params::lock;
 use editor_handler::{EditorHandler, Owner};
+use editor_link::EditorLink;
 use guarded_handler::GuardedHandler;
-use offered_keys::OfferedKeys;
+pub(super) use host_menu::{HostMenu, MenuRequest};
 pub(super) use offered_keys::editing_shortcut;
 pub(super) use revocable::Revocable;
 use size_negotiator::SizeNegotiator;
@@ -61,13 +65,15 @@ struct OpenWindow {
     native: system::NativeWindow,
     /// The editor's link to the main thread. Once it is revoked, the handler closes its own window.
     waker: Arc<Revocable<Arc<dyn MainThreadWaker>>>,
-    keys: Arc<OfferedKeys>,
+    link: Arc<EditorLink>,
 }
 
 impl Window {
     pub fn new(instance: Arc<Instance>) -> Window {
+        let sizing = SizeNegotiator::new(instance.shared.clone(), system::screen_scale());
+        sizing.set_work_area(system::primary_work_area());
         Window {
-            sizing: Arc::new(SizeNegotiator::new(instance.shared.clone(), system::screen_scale())),
+            sizing: Arc::new(sizing),
             instance,
             open: Mutex::default(),
             main_thread: thread::current().id(),
@@ -102,23 +108,23 @@ impl Window {
         let mut settings = settings(self.sizing.size());
         settings.parent = Some(ParentWindowHandle::from_window(&parent));
         let waker = Arc::new(Revocable::new(waker));
-        let keys = Arc::<OfferedKeys>::default();
-        let build = self.handler_builder(Owner::Host(waker.clone()), keys.clone());
+        let link = Arc::<EditorLink>::default();
+        let build = self.handler_builder(Owner::Host(waker.clone()), link.clone());
         let native = system::create_window(settings, build)?;
         // On X11, `show` also waits for baseview's event loop, which cannot be stopped until it
         // runs.
         native.with(baseview::Window::show).transpose()?;
-        Ok(OpenWindow { native, waker, keys })
+        Ok(OpenWindow { native, waker, link })
     }
 
     fn handler_builder(
         &self,
         owner: Owner,
-        keys: Arc<OfferedKeys>,
+        link: Arc<EditorLink>,
     ) -> impl FnOnce(WindowContext) -> Result<GuardedHandler<EditorHandler>, HandlerError> + use<>
     {
         let (instance, sizing) = (self.instance.clone(), self.sizing.clone());
-        |window| GuardedHandler::build(|| EditorHandler::new(window, instance, sizing, owner, keys))
+        |window| GuardedHandler::build(|| EditorHandler::new(window, instance, sizing, owner, link))
     }
 
     /// Closes the window, and returns once it can no longer use its waker. On Windows and macOS, a
@@ -147,7 +153,17 @@ impl Window {
 
     /// Returns whether the editor takes a key that the host would otherwise use itself.
     pub fn offer_key(&self, key: Key, modifiers: Modifiers) -> bool {
-        self.current().is_some_and(|open| open.keys.offer(key, modifiers))
+        self.current().is_some_and(|open| open.link.keys.offer(key, modifiers))
+    }
+
+    /// The open window's requests for the host's menu.
+    pub fn host_menu(&self) -> Option<Arc<HostMenu>> {
+        Some(self.current()?.link.menu.clone())
+    }
+
+    /// The control that is shown at a position in the window, in native units.
+    pub fn control_at(&self, x: i32, y: i32) -> Option<Control> {
+        self.current()?.link.control_at(egui::pos2(x as f32, y as f32))
     }
 
     /// The size to report to the host: the current one, or the one that the window will open with.

@@ -1,8 +1,9 @@
 //! Negotiates the window's size between the user, who zooms and drags, and the host, which decides.
 //!
 //! The "wanted" size follows from the saved `View` (compact or full, size and zoom) and the display
-//! scale. When that size changes, the host is asked for it. A size that the host sets unasked means
-//! that the user has resized the host's window, and is saved in the `View`.
+//! scale, within what the screen has room for. When that size changes, the host is asked for it. A
+//! size that the host sets unasked means that the user has resized the host's window, and is saved
+//! in the `View`.
 
 use std::sync::{Arc, Mutex};
 
@@ -16,6 +17,10 @@ use crate::params::{SharedState, ViewKind, lock};
 const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
 /// The longest side that graphics cards can draw, in pixels.
 const MAX_SIDE: u32 = 16_384;
+/// The room left for the host's borders, title bar and toolbar around the editor, in points.
+const HOST_FRAME: Vec2 = vec2(16.0, 72.0);
+/// A work area with a shorter side than this, in native units, is the window system's mistake.
+const MIN_WORK_AREA_SIDE: u32 = 320;
 
 pub(super) struct SizeNegotiator {
     shared: Arc<SharedState>,
@@ -26,6 +31,8 @@ pub(super) struct SizeNegotiator {
 struct State {
     host_scale: Option<f64>,
     system_scale: f64,
+    /// The size of the monitor without its task bars and docks, if that is known.
+    work_area: Option<Size>,
     /// The size that the host believes the window has. `None` until it has read or set one.
     size: Option<Size>,
     /// The last wanted size that is settled with the host, and so is not asked for again.
@@ -72,6 +79,22 @@ impl SizeNegotiator {
         }
     }
 
+    /// Records the work area of the window's monitor. With `None`, the last one stays.
+    pub fn set_work_area(&self, area: Option<Size>) {
+        if let Some(area) = area.filter(|it| it.width.min(it.height) >= MIN_WORK_AREA_SIDE) {
+            lock(&self.state).work_area = Some(area);
+        }
+    }
+
+    /// The size of the largest editor whose host window fits the screen, in points before zoom.
+    pub fn max_window_size(&self) -> Vec2 {
+        let state = lock(&self.state);
+        let Some(area) = state.work_area else { return Vec2::INFINITY };
+        let points = vec2(area.width as f32, area.height as f32) / state.scale() as f32;
+        // At an absurd scale the frame must not take all of the screen.
+        (points - HOST_FRAME).max(points / 2.0)
+    }
+
     fn change_scale(&self, change: impl FnOnce(&mut State)) {
         let mut state = lock(&self.state);
         let before = state.scale();
@@ -94,13 +117,15 @@ impl SizeNegotiator {
     pub fn constrain(&self, size: Size) -> Size {
         let [min_size, max_size] =
             window_bounds(self.shared.view().kind).map(|bound| self.scaled(bound));
-        let width = size.width.clamp(min_size.width, max_size.width);
-        Size::new(width, size.height.clamp(min_size.height, max_size.height))
+        // On a small screen the wanted size may be below the usual minimum.
+        let wanted = self.wanted();
+        let width = size.width.clamp(min_size.width.min(wanted.width), max_size.width);
+        Size::new(width, size.height.clamp(min_size.height.min(wanted.height), max_size.height))
     }
 
     /// The minimum size of the compact view, which is the smaller of the editor's two layouts.
     pub fn min_size(&self) -> Size {
-        self.scaled(window_bounds(ViewKind::Compact)[0])
+        self.scaled(window_bounds(ViewKind::Compact)[0].min(self.max_window_size()))
     }
 
     /// Adopts the wanted size, with which the host is about to create its window.
@@ -169,8 +194,7 @@ impl SizeNegotiator {
     }
 
     fn wanted(&self) -> Size {
-        let (size, zoom) = size_and_zoom(self.shared.view());
-        self.scaled(size * zoom)
+        self.scaled(self.shared.view().window_size(self.max_window_size()))
     }
 
     fn scaled(&self, points: Vec2) -> Size {
@@ -220,6 +244,34 @@ mod tests {
         sizing.set_host_scale(2.0);
         assert_eq!([(); 3].map(|()| ask(&sizing, PLAIN)), [Some(DOUBLED), Some(DOUBLED), None]);
         assert_eq!((sizing.size(), sizing.wanted()), (PLAIN, DOUBLED));
+    }
+
+    #[test]
+    fn a_small_screen_takes_the_spare_room_first_and_then_the_zoom() {
+        let sizing = opened();
+        let view = sizing.shared.view().resized([760.0, 470.0], 2.0);
+        sizing.shared.set_view(view);
+        for (screen, wanted) in [
+            (Size::new(1920, 1080), DOUBLED),
+            (Size::new(1920, 972), Size::new(1520, 900)),
+            (Size::new(1416, 972), Size::new(1400, 900)),
+            (Size::new(1920, 512), Size::new(760, 440)),
+            (Size::new(356, 1080), Size::new(340, 235)),
+            (Size::new(0, 0), Size::new(340, 235)),
+        ] {
+            sizing.set_work_area(Some(screen));
+            assert_eq!((sizing.wanted(), sizing.constrain(wanted)), (wanted, wanted));
+            ask(&sizing, wanted);
+            assert_eq!(sizing.shared.view(), view);
+        }
+    }
+
+    #[test]
+    fn a_window_that_the_user_makes_larger_than_the_screen_stays_so() {
+        let sizing = opened();
+        sizing.set_work_area(Some(Size::new(1000, 700)));
+        sizing.set_size(Size::new(1100, 660));
+        assert!(!sizing.wants_resize());
     }
 
     #[test]

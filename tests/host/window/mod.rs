@@ -10,8 +10,11 @@ mod desktop;
 mod edits;
 mod keys;
 mod lifecycle;
+mod menus;
 mod misuse;
 mod raw_editor;
+#[cfg(not(windows))]
+mod screens;
 mod sizes;
 #[cfg(windows)]
 mod swaps;

@@ -10,6 +10,7 @@ use std::ptr::{null, null_mut};
 use clap_sys::ext::gui::*;
 use clap_sys::plugin::clap_plugin;
 use nice_plug::wrapper::vst3::vst3::ComPtr;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IParameterFinder, IParameterFinderTrait};
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use test_host::{Size, Track as _, clap, vst3};
 
@@ -138,6 +139,14 @@ impl RawEditor {
         unsafe { view.onKeyDown(character as char16, code as int16, held as int16) == kResultOk }
     }
 
+    /// The number of the parameter at a pixel. Only VST3 can ask.
+    pub fn find_parameter(&self, pixel: egui::Pos2) -> Option<u32> {
+        let RawEditor::Vst3(view) = self else { return None };
+        let (finder, mut id) = (view.cast::<IParameterFinder>().unwrap(), 0);
+        let result = unsafe { finder.findParameter(pixel.x as i32, pixel.y as i32, &mut id) };
+        (result == kResultOk).then_some(id)
+    }
+
     /// Passes null for each pointer that a call needs, and expects a refusal.
     pub fn pass_nulls(&self) {
         let accepted = match self {
@@ -149,6 +158,7 @@ impl RawEditor {
                         view.attached(null_mut(), null()),
                         view.getSize(null_mut()),
                         view.onSize(null_mut()),
+                        view.cast::<IParameterFinder>().unwrap().findParameter(0, 0, null_mut()),
                         view.checkSizeConstraint(null_mut()),
                     ]
                     .map(|result| result == kResultOk),

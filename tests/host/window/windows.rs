@@ -142,6 +142,12 @@ pub fn left_button(is_down: bool) {
     unsafe { mouse_event(flags, 0, 0, 0, 0) };
 }
 
+pub fn right_click() {
+    for flags in [MOUSEEVENTF_RIGHTDOWN, MOUSEEVENTF_RIGHTUP] {
+        unsafe { mouse_event(flags, 0, 0, 0, 0) };
+    }
+}
+
 fn virtual_key(key: Key) -> u16 {
     match key {
         Key::Control => VK_CONTROL,

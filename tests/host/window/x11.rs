@@ -28,7 +28,7 @@ pub struct HostWindow {
     keys: RefCell<Vec<KeyPressEvent>>,
 }
 
-fn connect() -> (RustConnection, Window) {
+pub fn connect() -> (RustConnection, Window) {
     let (server, screen) = x11rb::connect(None).unwrap();
     let root = server.setup().roots[screen].root;
     (server, root)
@@ -186,6 +186,12 @@ pub fn move_pointer(x: i32, y: i32) {
 
 pub fn left_button(is_down: bool) {
     fake_input(if is_down { BUTTON_PRESS_EVENT } else { BUTTON_RELEASE_EVENT }, 1, 0, 0);
+}
+
+pub fn right_click() {
+    for kind in [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT] {
+        fake_input(kind, 3, 0, 0);
+    }
 }
 
 pub fn count_windows() -> usize {

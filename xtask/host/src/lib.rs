@@ -14,7 +14,7 @@ mod track;
 #[cfg(feature = "vst3")]
 pub mod vst3;
 
-pub use requests::{Edit, Requests, Resizing, Size};
+pub use requests::{Edit, Menus, Popup, Requests, Resizing, Size, during_next_menu};
 pub use track::{Accompaniment, HostNote, MAX_FRAMES, Setup, Sidechain, Song, Track};
 
 /// The number that both formats know a parameter by: the framework's hash of its id.

@@ -18,6 +18,25 @@ pub enum Resizing {
     Pretend,
 }
 
+/// What the host does when the editor asks for a parameter's menu.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Menus {
+    /// CLAP's host says that it cannot pop one up. VST3's has the interface, but makes no menu.
+    Absent,
+    #[default]
+    Show,
+    /// Offers a menu, and then fails to show it.
+    Refuse,
+}
+
+/// A menu that the editor has asked for: the parameter's number, and the pixel in the window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Popup {
+    pub param: u32,
+    pub x: i32,
+    pub y: i32,
+}
+
 /// A step of a gesture in the editor, with the parameter's number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Edit {
@@ -41,6 +60,10 @@ pub struct Requests {
     /// As Qtractor does, the host never answers `callback`, but runs that timer.
     pub ignores_callbacks: AtomicBool,
     pub edits: Mutex<Vec<Edit>>,
+    pub menus: Mutex<Menus>,
+    pub popups: Mutex<Vec<Popup>>,
+    /// What a CLAP plugin has said of each preset: the load key, or the error message.
+    pub presets: Mutex<Vec<Result<String, String>>>,
     pub resizing: Mutex<Resizing>,
     /// Of the host's window around the editor.
     pub window_size: Mutex<Size>,
@@ -50,6 +73,12 @@ pub struct Requests {
 
 thread_local! {
     static IS_IN_AUDIO_CALL: Cell<bool> = const { Cell::new(false) };
+    static DURING_MENU: Cell<Option<Box<dyn FnOnce()>>> = const { Cell::new(None) };
+}
+
+/// Runs `work` inside the next popup on this thread, as a modal menu runs the host's event loop.
+pub fn during_next_menu(work: impl FnOnce() + 'static) {
+    DURING_MENU.set(Some(Box::new(work)));
 }
 
 /// Whatever thread makes this call counts as the audio thread meanwhile, and not as the main one.
@@ -78,6 +107,9 @@ impl Default for Requests {
             has_timer: false.into(),
             ignores_callbacks: false.into(),
             edits: Mutex::default(),
+            menus: Mutex::default(),
+            popups: Mutex::default(),
+            presets: Mutex::default(),
             resizing: Mutex::default(),
             window_size: Mutex::default(),
             offences: Mutex::default(),
@@ -117,6 +149,20 @@ impl Requests {
     pub(crate) fn mark_song(&self, call: &str) {
         self.require_main_thread(call);
         self.song_has_changed.store(true, SeqCst);
+    }
+
+    pub(crate) fn menus(&self) -> Menus {
+        *self.menus.lock().unwrap()
+    }
+
+    /// Says whether the menu was shown.
+    pub(crate) fn pop_up(&self, param: u32, x: i32, y: i32) -> bool {
+        self.require_main_thread("a menu's popup");
+        self.popups.lock().unwrap().push(Popup { param, x, y });
+        if let Some(work) = DURING_MENU.take() {
+            work();
+        }
+        self.menus() == Menus::Show
     }
 
     /// Says whether the host agrees.

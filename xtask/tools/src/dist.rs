@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
-use xtask::bundle::{self, CLAP, PACKAGE, VST3, run_to_end};
+use xtask::bundle::{self, CLAP, PACKAGE, PRESETS, VST3, run_to_end};
 use xtask::mac_bundle;
 
 use crate::{notices, portable};
@@ -24,7 +24,7 @@ pub fn run() -> Result<()> {
     fs::create_dir_all(&contents)?;
 
     let (bundles, built) = build(target)?;
-    for bundle in [VST3, CLAP] {
+    for bundle in [VST3, CLAP, PRESETS] {
         bundle::copy(&bundles.join(bundle), &contents.join(bundle))?;
     }
     let command = format!("{PACKAGE}{EXE_SUFFIX}");

@@ -7,6 +7,9 @@ use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::IPlugViewContentScaleSupport_::ScaleFactor;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    IComponentHandler3Trait, IContextMenuTrait, IParameterFinder, IParameterFinderTrait, ParamID,
+};
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
@@ -16,7 +19,8 @@ use super::timer::MainThreadTimer;
 use super::{guarded_call, retain, to_tresult};
 use crate::params::lock;
 use crate::plugin::panic_guard::catch_panic;
-use crate::plugin::window::{Parent, Revocable, Size, Window};
+use crate::plugin::parameters::host_id;
+use crate::plugin::window::{MenuRequest, Parent, Revocable, Size, Window};
 
 const PLATFORM: FIDString = cfg_select! {
     windows => kPlatformTypeHWND,
@@ -70,6 +74,27 @@ impl ViewState {
         view.with(ask) == Some(kResultOk)
     }
 
+    /// Shows the host's menu, if the editor has asked for it. Main thread only.
+    fn serve_menu(&self) {
+        if let Some(menu) = self.window.host_menu() {
+            menu.serve(|| self.notifier.menu_handler().is_some(), |it| self.pop_up_menu(it));
+        }
+    }
+
+    /// Returns whether the host has shown a menu. It may release the view before that closes.
+    fn pop_up_menu(&self, MenuRequest { control, x, y }: MenuRequest) -> bool {
+        let Some((handler, view)) = self.notifier.menu_handler().zip(self.view.get()) else {
+            return false;
+        };
+        // SAFETY: we hold a reference to the handler, and the view's `drop` waits for this call in
+        // `revoke`. The result is null, or a menu with a reference that is ours to release.
+        let create = |view: Arc<AtomicPtr<_>>| unsafe {
+            ComPtr::from_raw(handler.createContextMenu(view.load(SeqCst), &host_id(control)))
+        };
+        // SAFETY: we hold a reference to the menu.
+        view.with(create).flatten().is_some_and(|menu| unsafe { menu.popup(x, y) } == kResultOk)
+    }
+
     fn attach(self: &Arc<Self>, parent: Parent) -> bool {
         let state = Arc::downgrade(self);
         // Upcast instead of using `queryInterface`, which fails for `FUnknown` in JUCE hosts.
@@ -77,6 +102,7 @@ impl ViewState {
         let timer = MainThreadTimer::start(frame, move || {
             if let Some(state) = state.upgrade() {
                 state.notify_host();
+                state.serve_menu();
             }
         });
         if !self.window.open(parent, timer.waker()) {
@@ -132,7 +158,7 @@ impl Drop for PlugView {
 }
 
 impl Class for PlugView {
-    type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
+    type Interfaces = (IPlugView, IPlugViewContentScaleSupport, IParameterFinder);
 }
 
 impl IPlugViewTrait for PlugView {
@@ -240,6 +266,14 @@ impl IPlugViewContentScaleSupportTrait for PlugView {
             }
             is_accepted
         })
+    }
+}
+
+impl IParameterFinderTrait for PlugView {
+    unsafe fn findParameter(&self, x: int32, y: int32, id: *mut ParamID) -> tresult {
+        // SAFETY: VST3 guarantees that the host's pointers are null or valid.
+        let Some(id) = (unsafe { id.as_mut() }) else { return kInvalidArgument };
+        self.guarded(|view| view.window.control_at(x, y).map(|it| *id = host_id(it)).is_some())
     }
 }
 

@@ -1,5 +1,5 @@
-//! The platform-specific window code that baseview lacks: visibility, scale, focus, keys, dialogs
-//! and dragging a file out.
+//! The platform-specific window code that baseview lacks: visibility, scale, work area, focus,
+//! keys, dialogs and dragging a file out.
 //!
 //! Each backend exports the same items. Its `System` belongs to one window and its thread.
 
@@ -26,6 +26,11 @@ pub use unix::keep_library_loaded;
 
 /// Whether `System::export_file` returns only once the drag is over, and takes the button's release.
 pub const EXPORT_IS_MODAL: bool = cfg!(windows);
+
+/// The window counts as being on the monitor that holds this point, which is right of and below its
+/// top left corner, in native units. Its centre would move with each resize, and a window between
+/// two monitors could then grow and shrink for ever.
+const MONITOR_ANCHOR: [i32; 2] = [250, 100];
 
 const DIALOG_TITLE: &str = "Choose any file to play";
 

@@ -1,19 +1,24 @@
 //! What the plugin can ask of the host, and on which thread.
 
+use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
+use clack_extensions::context_menu::*;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::*;
+use clack_extensions::preset_discovery::preset_data::Location;
+use clack_extensions::preset_discovery::{HostPresetLoad, HostPresetLoadImpl};
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_extensions::timer::{HostTimer, HostTimerImpl, TimerId};
 use clack_host::prelude::*;
 
-use crate::Requests;
+use super::discovery::text;
 use crate::requests::is_audio_thread;
+use crate::{Menus, Requests};
 
 pub(super) struct Callbacks(pub Arc<Requests>);
 
@@ -25,7 +30,10 @@ impl HostHandlers for Callbacks {
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Callbacks) {
         extensions.register::<HostGui>().register::<HostLatency>().register::<HostParams>();
         extensions.register::<HostState>().register::<HostTail>().register::<HostThreadCheck>();
-        extensions.register::<HostTimer>();
+        extensions
+            .register::<HostTimer>()
+            .register::<HostContextMenu>()
+            .register::<HostPresetLoad>();
     }
 }
 
@@ -124,4 +132,38 @@ impl HostGuiImpl for Callbacks {
     }
 
     fn closed(&self, _: bool) {}
+}
+
+impl HostPresetLoadImpl for Callbacks {
+    fn on_error(&self, _: Location, _: Option<&CStr>, _: i32, message: Option<&CStr>) {
+        self.0.require_main_thread("preset_load.on_error");
+        self.0.presets.lock().unwrap().push(Err(text(message)));
+    }
+
+    fn loaded(&self, _: Location, load_key: Option<&CStr>) {
+        self.0.require_main_thread("preset_load.loaded");
+        self.0.presets.lock().unwrap().push(Ok(text(load_key)));
+    }
+}
+
+impl HostContextMenuImpl for Callbacks {
+    fn populate(&self, _: ContextMenuTarget, _: &mut ContextMenuBuilder) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn perform(&self, _: ContextMenuTarget, _: ClapId) -> Result<(), HostError> {
+        Err(HostError::Message("the menu has no items"))
+    }
+
+    fn can_popup(&self) -> bool {
+        self.0.require_main_thread("context_menu.can_popup");
+        self.0.menus() != Menus::Absent
+    }
+
+    fn popup(&self, target: ContextMenuTarget, _: i32, x: i32, y: i32) -> Result<(), HostError> {
+        let ContextMenuTarget::Param(param) = target else {
+            return Err(HostError::Message("only a parameter has a menu"));
+        };
+        self.0.pop_up(param.get(), x, y).then_some(()).ok_or(HostError::Message("refused"))
+    }
 }

@@ -2,6 +2,7 @@
 
 mod audio;
 mod callbacks;
+mod discovery;
 mod plugin;
 #[cfg(feature = "rude")]
 mod rude;
@@ -12,7 +13,8 @@ mod track;
 pub use audio::{Audio, Change};
 pub use clack_extensions::params::ParamInfoFlags;
 pub use clack_host::prelude::{PluginEntry, ProcessStatus};
-pub use plugin::{Page, Param, Plugin};
+pub use discovery::{ListedPreset, discover_presets};
+pub use plugin::{Page, Param, Plugin, load_entry};
 #[cfg(feature = "rude")]
 pub use rude::RudeClap;
 pub use track::{ClapTrack, framed};

@@ -12,6 +12,8 @@ use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPo
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::preset_discovery::PluginPresetLoad;
+use clack_extensions::preset_discovery::preset_data::Location;
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
@@ -50,12 +52,20 @@ pub struct Plugin {
     _referee: Referee,
 }
 
+/// Loads and runs the code in a bundle of this project's making.
+pub fn load_entry(bundle: &Path) -> Result<PluginEntry> {
+    // SAFETY: the bundle is ours, and keeps to the CLAP interface.
+    let entry = unsafe { PluginEntry::load(bundle) };
+    entry.with_context(|| format!("cannot load {}", bundle.display()))
+}
+
+pub(super) fn host_info() -> Result<HostInfo> {
+    Ok(HostInfo::new("Deltabend test host", "", "", "1")?)
+}
+
 impl Plugin {
-    /// Loads and runs the code in a bundle of this project's making.
     pub fn load(bundle: &Path) -> Result<Plugin> {
-        // SAFETY: the bundle is ours, and keeps to the CLAP interface.
-        let entry = unsafe { PluginEntry::load(bundle) };
-        Plugin::new(&entry.with_context(|| format!("cannot load {}", bundle.display()))?)
+        Plugin::new(&load_entry(bundle)?)
     }
 
     pub fn new(entry: &PluginEntry) -> Result<Plugin> {
@@ -68,7 +78,7 @@ impl Plugin {
             |_| Callbacks(requests.clone()),
             entry,
             id,
-            &HostInfo::new("Deltabend test host", "", "", "1")?,
+            &host_info()?,
         )?;
         let _referee = Referee(requests.clone());
         Ok(Plugin { id: id.to_string_lossy().into(), requests, instance, _referee })
@@ -222,6 +232,15 @@ impl Plugin {
     pub fn load_state(&mut self, mut bytes: &[u8]) -> Result<()> {
         let (state, plugin) = self.extension::<PluginState>()?;
         Ok(state.load(&plugin, &mut bytes)?)
+    }
+
+    /// Loads a factory preset by its id, as the host's browser does. The plugin may be active, and
+    /// then asks for a restart if the preset needs another latency.
+    pub fn load_preset(&mut self, id: &str) -> Result<()> {
+        let (presets, plugin) = self.extension::<PluginPresetLoad>()?;
+        let result =
+            presets.load_from_location(&plugin, Location::Plugin, Some(&CString::new(id)?));
+        result.with_context(|| format!("the plugin refused the preset {id}"))
     }
 
     /// The address of the `clap_plugin`, for a test's own calls.

@@ -17,7 +17,7 @@ pub struct ClapTrack {
     /// One or the other is there while the plugin is active.
     audio: Option<Audio>,
     player: Option<Player<Audio>>,
-    plugin: Plugin,
+    pub plugin: Plugin,
     accompaniment: Accompaniment,
 }
 

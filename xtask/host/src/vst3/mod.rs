@@ -5,6 +5,7 @@
 mod audio;
 mod changes;
 mod juce_frame;
+mod menu;
 mod module;
 mod notes;
 mod objects;

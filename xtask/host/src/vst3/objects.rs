@@ -64,7 +64,7 @@ impl Handler {
 }
 
 impl Class for Handler {
-    type Interfaces = (IComponentHandler, IComponentHandler2);
+    type Interfaces = (IComponentHandler, IComponentHandler2, IComponentHandler3);
 }
 
 impl IComponentHandlerTrait for Handler {

@@ -85,6 +85,13 @@ impl Vst3Track {
         unsafe { self.controller.getParameterInfo(index, &mut zeroed()) == kResultOk }
     }
 
+    /// The numbers of the parameters that a generic view shows as lists.
+    pub fn lists(&self) -> Vec<u32> {
+        let is_list =
+            |info: &ParameterInfo| info.flags & ParameterInfo_::ParameterFlags_::kIsList != 0;
+        parameters(&self.controller).filter(is_list).map(|info| info.id).collect()
+    }
+
     /// For each audio input: whether it is a main one, and whether it asks to be on by default.
     pub fn inputs(&self) -> Vec<(bool, bool)> {
         let (audio, input) = (MediaTypes_::kAudio as _, BusDirections_::kInput as _);

@@ -4,6 +4,7 @@ mod dialog;
 mod display_link;
 mod shortcuts;
 mod tracking;
+mod work_area;
 
 use std::ffi::{CString, c_void};
 use std::path::Path;
@@ -20,10 +21,12 @@ use objc2_foundation::NSString;
 use raw_window_handle::{AppKitWindowHandle, HasWindowHandle, RawWindowHandle};
 
 use super::thread_bound::ThreadBound;
+use crate::plugin::window::Size;
 use crate::plugin::window::offered_keys::OfferedKeys;
 pub use dialog::Dialogs;
 use shortcuts::ShortcutHook;
 use tracking::PointerTracking;
+pub use work_area::primary_work_area;
 
 pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
     Some(AppKitWindowHandle::new(handle).into())
@@ -99,6 +102,10 @@ impl System {
     /// Always `None`: on macOS the editor is not clipped to the size of the host's window.
     pub fn parent_size(&self) -> Option<PhysicalSize<u32>> {
         None
+    }
+
+    pub fn work_area(&self) -> Option<Size> {
+        work_area::around(ns_view(&self.window)?)
     }
 
     pub fn scale(&self) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! The Windows backend. Win32 validates window handles, so a stale one only makes a call fail.
 
 mod file_drag;
+mod work_area;
 
 use std::cell::Cell;
 use std::ffi::c_void;
@@ -21,7 +22,9 @@ use windows_sys::Win32::UI::Input::KeyboardAndMouse::SetFocus;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
 use super::thread_bound::ThreadBound;
+use crate::plugin::window::Size;
 use crate::plugin::window::offered_keys::OfferedKeys;
+pub use work_area::primary_work_area;
 
 pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
     Some(Win32WindowHandle::new(handle.addr().cast_signed()).into())
@@ -167,6 +170,10 @@ impl System {
         // SAFETY: the rectangle outlives the call.
         let is_known = unsafe { GetClientRect(self.parent()?, &mut area) } != 0;
         is_known.then(|| PhysicalSize::new(area.right as u32, area.bottom as u32))
+    }
+
+    pub fn work_area(&self) -> Option<Size> {
+        work_area::around(self.window)
     }
 
     /// The display scale of the monitor that the window is on.

@@ -3,6 +3,7 @@
 
 mod file_drag;
 mod keymap;
+mod work_area;
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
@@ -23,8 +24,10 @@ use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
 
 use crate::params::lock;
+use crate::plugin::window::Size;
 use crate::plugin::window::offered_keys::OfferedKeys;
 use keymap::Keymap;
+pub use work_area::primary_work_area;
 
 /// The bit in an event's type that marks it as sent by a program, not by the keyboard.
 const SYNTHETIC: u8 = 0x80;
@@ -188,6 +191,10 @@ impl System {
     pub fn parent_size(&self) -> Option<PhysicalSize<u32>> {
         let parent = self.server.get_geometry(self.ancestors().next()?).ok()?.reply().ok()?;
         Some(PhysicalSize::new(parent.width.into(), parent.height.into()))
+    }
+
+    pub fn work_area(&self) -> Option<Size> {
+        work_area::around(&self.server, self.window)
     }
 
     /// Always `None`: X11 has one scale for all monitors, which `screen_scale` has read.
