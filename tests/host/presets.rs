@@ -99,7 +99,8 @@ fn each_vstpreset_names_the_plugin_and_its_preset() {
     assert_eq!(names.len(), factory_presets().len());
     assert_eq!(FILES[0].name, format!("{}.vstpreset", factory_presets()[0].preset.name));
     for PresetFile { bytes, .. } in &*FILES {
-        assert_eq!(&bytes[..40], b"VST3\x01\0\0\044656C746162656E64416470636D4678");
+        assert_eq!(&bytes[..8], b"VST3\x01\0\0\0");
+        assert_eq!(&bytes[8..40], b"44656C746162656E64416470636D4678");
         serde_json::from_slice::<Value>(&bytes[chunk_range(bytes, b"Comp")]).unwrap();
         let info = str::from_utf8(&bytes[chunk_range(bytes, b"Info")]).unwrap();
         assert!(info.starts_with("<?xml") && info.ends_with("</MetaInfo>\n"));
@@ -183,6 +184,24 @@ fn a_preset_that_is_loaded_during_playback_is_announced_and_on_time() {
         chosen.load("telephone");
         assert_eq!(chosen.texts(["latency_time"]), before);
     }
+}
+
+/// Ardour 7 holds a lock while it loads a preset, and `restartComponent` would wait for it.
+#[test]
+fn ardour_is_not_called_back_until_it_has_loaded_a_preset() {
+    let module = vst3::Module::load(&library()).unwrap();
+    let mut browser = Browser::Vst3(module.instantiate_in_host("Ardour").unwrap());
+    browser.track().activate(STEREO).unwrap();
+    browser.track().announced_latency();
+    let users_preset = browser.saved().to_string();
+    let assert_is_told_later = |track: &mut dyn test_host::Track| {
+        assert!(!track.announced_values() && !track.requests().new_latency.load(SeqCst));
+        assert!(track.announced_latency());
+    };
+    browser.load("talking-toy");
+    assert_is_told_later(browser.track());
+    browser.track().load_state(users_preset.as_bytes()).unwrap();
+    assert_is_told_later(browser.track());
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! A workaround that lets Ardour's plugin window on Linux shrink below its opening size.
+//! Recognises Ardour, and has a workaround that lets its plugin window on Linux shrink below its
+//! opening size.
 //!
 //! Ardour takes a view's opening size as the minimum of its window, and updates that minimum only
 //! when a non-resizable view requests a size. So our view reports itself as non-resizable, requests
@@ -18,7 +19,7 @@ pub(super) fn is_affected_host(host: &ComPtr<FUnknown>) -> bool {
     // SAFETY: we hold a reference to the host, and the buffer has the length that VST3 specifies.
     host.cast::<IHostApplication>().map(|host| unsafe { host.getName(&mut name) });
     let name = String::from_utf16_lossy(&name);
-    cfg!(target_os = "linux") && NAMES.iter().any(|known| name.starts_with(known))
+    NAMES.iter().any(|known| name.starts_with(known))
 }
 
 #[derive(Default)]

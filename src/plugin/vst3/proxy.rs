@@ -175,8 +175,12 @@ impl IComponentTrait for Vst3Proxy {
                 None => self.load_whole_state(bytes),
             };
             self.notifier.instance.tail.set_unknown();
-            self.notifier.has_new_values.store(true, SeqCst);
-            self.notifier.notify_if_on_main_thread();
+            // Ardour 7 holds a lock while it loads a preset, and `restartComponent` would wait for
+            // that for ever. It rereads the values by itself, and a timer tells it the latency.
+            if !self.is_in_ardour.load(SeqCst) {
+                self.notifier.has_new_values.store(true, SeqCst);
+                self.notifier.notify_if_on_main_thread();
+            }
             to_tresult(is_loaded)
         })
     }

@@ -112,7 +112,7 @@ impl ViewState {
         if self.window.is_on_main_thread() {
             self.notify_host();
         }
-        if self.is_in_ardour {
+        if self.is_in_ardour && cfg!(target_os = "linux") {
             self.workaround.arm();
         }
         true

@@ -51,12 +51,17 @@ impl Module {
     }
 
     pub fn instantiate(&self) -> Result<Vst3Track> {
-        Vst3Track::new(self.create()?, true)
+        self.instantiate_in_host("Deltabend test host")
+    }
+
+    /// For what the plugin does only in a host of this name.
+    pub fn instantiate_in_host(&self, name: &'static str) -> Result<Vst3Track> {
+        Vst3Track::new(self.create()?, Some(name))
     }
 
     /// As in an older Linux host, whose run loop is only for open editors.
     pub fn instantiate_without_run_loop(&self) -> Result<Vst3Track> {
-        Vst3Track::new(self.create()?, false)
+        Vst3Track::new(self.create()?, None)
     }
 
     pub(super) fn create(&self) -> Result<ComPtr<IComponent>> {

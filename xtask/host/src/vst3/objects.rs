@@ -112,11 +112,26 @@ impl IComponentHandler2Trait for Handler {
 
 /// What an instance is initialised with.
 pub(super) struct Application {
+    pub name: &'static str,
     pub run_loop: RunLoop,
 }
 
 impl Class for Application {
-    type Interfaces = (IRunLoop,);
+    type Interfaces = (IHostApplication, IRunLoop);
+}
+
+impl IHostApplicationTrait for Application {
+    unsafe fn getName(&self, name: *mut String128) -> tresult {
+        for (to, from) in unsafe { &mut *name }.iter_mut().zip(self.name.encode_utf16().chain([0]))
+        {
+            *to = from;
+        }
+        kResultOk
+    }
+
+    unsafe fn createInstance(&self, _: *mut TUID, _: *mut TUID, _: *mut *mut c_void) -> tresult {
+        kNotImplemented
+    }
 }
 
 serve_as_run_loop!(Application);

@@ -42,11 +42,18 @@ pub struct Vst3Track {
 }
 
 impl Vst3Track {
-    /// Without `has_run_loop`, a Linux host has one only for an open editor.
-    pub(super) fn new(component: ComPtr<IComponent>, has_run_loop: bool) -> Result<Vst3Track> {
+    /// Without a `host_name` the plugin gets no context, so a Linux host has a run loop only for
+    /// an open editor.
+    pub(super) fn new(
+        component: ComPtr<IComponent>,
+        host_name: Option<&'static str>,
+    ) -> Result<Vst3Track> {
         let requests = Arc::<Requests>::default();
-        let application = ComWrapper::new(Application { run_loop: RunLoop::new(requests.clone()) });
-        let context = if has_run_loop { lend(&application) } else { null_mut() };
+        let application = ComWrapper::new(Application {
+            name: host_name.unwrap_or_default(),
+            run_loop: RunLoop::new(requests.clone()),
+        });
+        let context = if host_name.is_some() { lend(&application) } else { null_mut() };
         check(unsafe { component.initialize(context) })?;
         let controller = component.cast::<IEditController>().context("no controller")?;
         let automatable = parameters(&controller).filter_map(|info| {
