@@ -155,12 +155,13 @@ fn preset_item(id: &str, preset: &Preset, factory: bool) -> ListedItem {
     ListedItem {
         heading: if factory { preset.category.clone() } else { "Yours".into() },
         columns: vec![id.into(), preset.description.clone()],
-        detail: None,
+        detail: (!preset.tags.is_empty()).then(|| format!("Tags: {}", preset.tags.join(", "))),
         json: json!({
             "id": id,
             "name": preset.name,
             "category": preset.category,
             "description": preset.description,
+            "tags": preset.tags,
             "factory": factory,
         }),
     }

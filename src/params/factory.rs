@@ -24,6 +24,11 @@ const LATER: bool = false;
 
 /// The presets in menu order. A test compares this list with the folder.
 const SOURCES: &[(&str, bool, &str)] = embed! {
+    LATER [
+        "64k-download" "video-call" "dying-earbud" "minidisc" "digital-radio" "underwater"
+        "buffering" "spectral-wash" "sideband" "inside-out" "wrong-window" "spectral-hold"
+        "band-comb" "copy-of-a-copy" "bad-rip"
+    ]
     ORIGINAL [
         "telephone" "voicemail" "cheap-call" "headset" "nes" "snes" "n64" "playstation" "dreamcast"
         "pc-98" "neo-geo" "sound-blaster"
@@ -31,9 +36,12 @@ const SOURCES: &[(&str, bool, &str)] = embed! {
     LATER [
         "famicom" "super-famicom" "ps1-voice" "n64-cartridge" "game-boy-advance" "mega-drive"
         "amiga-tracker" "amiga-1200" "dos-game" "rack-sampler" "landline" "arcade-board"
-        "break-crusher" "spitting-hits" "falling-toms" "bit-room" "last-bar" "walkie-talkie"
-        "station-hall" "worn-cartridge" "music-box" "frosted-pad" "eight-bit-master" "parallel-dirt"
-        "digital-air"
+        "break-crusher" "spitting-hits" "falling-toms" "bit-room" "pre-echo" "liquid-hats"
+        "tight-gate" "top-shuffle" "laser-snares" "clean-sub-fuzz" "talking-bass" "bass-teeth"
+        "data-wobble" "shifted-reese" "last-bar" "walkie-talkie" "station-hall" "hands-free"
+        "ghost-whisper" "stuck-syllable" "witness" "worn-cartridge" "music-box" "frosted-pad"
+        "glass-keys" "study-beats" "partial-steps" "backwards-halo" "eight-bit-master"
+        "parallel-dirt" "digital-air" "stream-rip" "party-speaker" "breakdown" "twelve-bit-top"
     ]
     ORIGINAL [
         "old-sampler" "three-bit-dust" "two-bit-crunch" "warm-hiss" "fizz" "soft-slew" "fold-back"
@@ -53,7 +61,8 @@ const SOURCES: &[(&str, bool, &str)] = embed! {
     ]
     LATER [
         "byte-organ" "byte-strings" "singing-chip" "tuned-aliases" "finger-glitch" "key-to-break"
-        "borrowed-steps" "talk-box" "cross-cut" "crosstalk" "crush-pump"
+        "caught-choir" "byte-lead" "beat-rolls" "freeze-keys" "keys-and-pads" "borrowed-steps"
+        "talk-box" "cross-cut" "crosstalk" "crush-pump" "band-vocoder"
     ]
 };
 

@@ -33,6 +33,21 @@ fn each_list_has_every_id_as_json_and_as_text() {
 }
 
 #[test]
+fn a_presets_tags_are_listed_under_it_and_in_its_json() {
+    let folder = Folder::new();
+    folder.write("presets/Bare.toml", "version = 1\n");
+    folder.write("presets/Mine.toml", "description = 'Mine alone.'\ntags = ['warm', 'side b']\n");
+    let table = text(&folder, "list presets");
+    let mut lines = table.lines().map(str::trim).skip_while(|&line| line != "Bare").skip(1);
+    assert!(lines.next().unwrap().ends_with("Mine alone."), "{table}");
+    assert_eq!(lines.next(), Some("Tags: warm, side b"));
+    let json: Vec<Value> = serde_json::from_str(&text(&folder, "list presets --json")).unwrap();
+    let tags = |id: &str| json.iter().find(|entry| entry["id"] == id).unwrap()["tags"].to_string();
+    assert_eq!(["Bare", "Mine"].map(tags), ["[]", r#"["warm","side b"]"#]);
+    assert!(tags("telephone").contains("\"vocal\""));
+}
+
+#[test]
 fn a_broken_preset_is_named_and_the_rest_are_listed() {
     let folder = Folder::new();
     folder.write("presets/Broken.toml", "[");

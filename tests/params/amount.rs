@@ -4,31 +4,13 @@ use deltabend::internals::engine::filter::LoudnessMeter;
 use deltabend::internals::engine::time::Timing;
 use deltabend::internals::engine::{LatencyTime, Settings};
 use deltabend::internals::params::{Preset, factory_presets};
-use realfft::RealFftPlanner;
 
-use crate::renders::render;
+use crate::renders::{advanced, played_part, render};
 use crate::signal::{CLIPS, RATE, Sound, clip};
+use crate::spectrum::band_powers;
 
-const WINDOW: usize = 1024;
 /// The longest that a factory preset takes is under 80 ms.
 const LATENCY: usize = 3528;
-
-/// The power of the left side in each window and in each third of an octave.
-fn band_powers(sound: &Sound) -> Vec<f32> {
-    let transform = RealFftPlanner::<f32>::new().plan_fft_forward(WINDOW);
-    let hann = |at: usize| (std::f32::consts::PI * at as f32 / WINDOW as f32).sin().powi(2);
-    let bands = |block: &[f32]| {
-        let mut samples = Vec::from_iter(block.iter().enumerate().map(|(at, x)| x * hann(at)));
-        let mut bins = transform.make_output_vec();
-        transform.process(&mut samples, &mut bins).unwrap();
-        let mut powers = [0.0; 28];
-        for (index, bin) in bins.iter().enumerate().skip(1) {
-            powers[(3.0 * (index as f32).log2()) as usize] += bin.norm_sqr();
-        }
-        powers
-    };
-    sound[0].chunks_exact(WINDOW).flat_map(bands).collect()
-}
 
 /// The mean difference of the bands' levels in dB, down to 60 dB under the input's loudest.
 fn spectral_distance(input: &[f32], output: &[f32]) -> f32 {
@@ -54,17 +36,16 @@ fn loudness_db(sound: &Sound) -> f64 {
 fn nine_presets_in_ten_get_worse_at_every_fifth_of_amount_at_a_steady_loudness() {
     let index = CLIPS.iter().position(|&name| name == "drums").unwrap();
     let input = clip("drums");
-    let on_time: Sound = input.iter().map(|side| side[..side.len() - LATENCY].to_vec()).collect();
-    let (powers, loudness) = (band_powers(&on_time), loudness_db(&on_time));
+    let on_time = played_part(&input, LATENCY);
+    let (powers, loudness) = (band_powers(&on_time[0]), loudness_db(&on_time));
     let (mut uneven, mut loud_or_faint) = (Vec::new(), Vec::new());
     for factory in factory_presets() {
         let measure = |amount| {
             let settings =
                 Settings { amount, latency_time: LatencyTime::Ms80, ..factory.preset.settings };
             let output = render(&Preset { settings, ..factory.preset.clone() }, &input, index);
-            let output: Sound =
-                output.into_iter().map(|mut side| side.split_off(LATENCY)).collect();
-            (spectral_distance(&powers, &band_powers(&output)), loudness_db(&output) - loudness)
+            let output = advanced(&output, LATENCY);
+            (spectral_distance(&powers, &band_powers(&output[0])), loudness_db(&output) - loudness)
         };
         let steps = [0.0, 20.0, 40.0, 60.0, 80.0, 100.0].map(measure);
         assert_eq!(steps[0], (0.0, 0.0), "{}", factory.id);

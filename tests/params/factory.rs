@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use deltabend::internals::engine::Engine;
+use deltabend::internals::engine::{Engine, PatchInfo};
 use deltabend::internals::params::{
     Existing, FactoryPreset, Library, Preset, factory_presets, find_preset,
 };
 
 use crate::in_repository;
-use crate::renders::{assert_none, delayed, play, presets_with_renders};
+use crate::renders::{
+    advanced, assert_none, latency, play, played_part, presets_with_renders, timed,
+};
 use crate::signal::{CLIPS, RATE, Sound, clip, level, peak};
 
 #[test]
@@ -21,10 +23,11 @@ fn every_file_in_the_folder_is_built_in_and_described() {
         let id = path.file_stem().unwrap();
         assert!(built_in.iter().any(|f| f.id == id && f.preset == preset), "{id:?} is not listed");
         assert!(preset.description.ends_with('.') && preset.settings.guard, "{id:?}");
+        assert!(preset.name.chars().count() <= 20, "{id:?}");
         files += 1;
     }
     let names: BTreeSet<_> = built_in.iter().map(|factory| &factory.preset.name).collect();
-    assert!(files >= 92 && names.len() == files && built_in.len() == files);
+    assert!(files >= 149 && names.len() == files && built_in.len() == files);
     let categories: BTreeSet<_> = built_in.iter().map(|factory| &factory.preset.category).collect();
     let runs = built_in.chunk_by(|a, b| a.preset.category == b.preset.category);
     assert_eq!(runs.count(), categories.len(), "a category is in two places");
@@ -44,20 +47,30 @@ fn a_later_preset_does_not_take_its_name_from_a_users_own() {
     assert_eq!(["Talk Box", "talk-box", "Robot"].map(category_of), ["Mine", "Sidechain", "Drones"]);
 }
 
+#[test]
+fn the_64k_download_has_that_bit_rate_in_stereo() {
+    let settings = find_preset("64k-download".as_ref(), None).unwrap().settings;
+    assert_eq!(PatchInfo::new(&settings, RATE, 2).bit_rate.round(), 64_000.0);
+    assert_eq!(settings.starve, 0.0);
+}
+
 /// The originals were released when 6 dB was the rule, and their sound may not change.
 #[test]
 fn every_preset_is_within_3_db_of_the_input_or_6_if_it_is_an_original() {
     let (clips, mut faults) = (CLIPS.map(clip), Vec::new());
-    for (factory, (id, renders)) in factory_presets().iter().zip(presets_with_renders()) {
-        let preset = &factory.preset;
+    for (factory, renders) in presets_with_renders() {
+        let (id, preset) = (factory.id, &timed(&factory.preset));
+        let latency = latency(preset);
         let limit = if factory.is_original { 6.0 } else { 3.0 };
         // Whoever steps through the list hears these without what they need.
         let is_needy = preset.settings.needs_notes() || preset.settings.needs_sidechain();
         let unfed = is_needy
             .then(|| clips.each_ref().map(|it| play(&mut Engine::new(RATE, 2), preset, it, 0.0)));
         for renders in [renders].into_iter().chain(&unfed) {
-            let gain =
-                |at: usize| level(renders[at].iter().flatten()) - level(clips[at].iter().flatten());
+            let gain = |at: usize| {
+                level(advanced(&renders[at], latency).iter().flatten())
+                    - level(played_part(&clips[at], latency).iter().flatten())
+            };
             let gains = [0, 1, 2, 3].map(gain);
             if gains.iter().any(|gain| gain.abs() > limit) {
                 faults.push(format!("{id}: {gains:.1?} dB"));
@@ -70,12 +83,15 @@ fn every_preset_is_within_3_db_of_the_input_or_6_if_it_is_an_original() {
 /// Two sounds count as one if, at matched levels, they null to under -30 dB on every clip.
 #[test]
 fn every_preset_is_its_own_sound() {
-    let dry = CLIPS.map(|name| delayed(&clip(name)));
-    let sounds: Vec<_> = presets_with_renders().chain([("the input", &dry)]).collect();
+    let on_time = |(factory, renders): (&FactoryPreset, &[Sound; 4])| {
+        (factory.id, renders.each_ref().map(|render| advanced(render, latency(&factory.preset))))
+    };
+    let dry = ("the input", CLIPS.map(clip));
+    let sounds: Vec<_> = presets_with_renders().map(on_time).chain([dry]).collect();
     let mut faults = Vec::new();
     for (index, (id, renders)) in sounds.iter().enumerate() {
         for (other, other_renders) in &sounds[..index] {
-            if renders.iter().zip(*other_renders).all(|(a, b)| residue(a, b) < -30.0) {
+            if renders.iter().zip(other_renders).all(|(a, b)| residue(a, b) < -30.0) {
                 faults.push(format!("{id} sounds like {other}"));
             }
         }

@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
 
 use crate::recorded;
-use crate::renders::{assert_none, delayed, presets_with_renders, render};
+use crate::renders::{assert_none, delayed, latency, presets_with_renders, render, timed};
 use crate::signal::{RATE, Sound, clip, level};
 
 const LEAST_TOLERANCE_DB: f64 = 0.2;
@@ -59,11 +59,11 @@ struct Fingerprint(Vec<f64>);
 impl Fingerprint {
     /// Of the renders of `INPUTS`: the difference between left and right, and then the octaves and
     /// the stretches of time of what the preset changed, which shows even a clean codec's noise.
-    fn of(renders: &[Sound]) -> Fingerprint {
+    fn of(preset: &Preset, renders: &[Sound]) -> Fingerprint {
         let minus = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
         let mut levels = Vec::new();
         for (input, output) in INPUTS.iter().zip(renders) {
-            let change = minus(&output[0], &delayed(input)[0]);
+            let change = minus(&output[0], &delayed(input, latency(preset))[0]);
             levels.extend([level(&output[0]), level(&minus(&output[0], &output[1]))]);
             levels.extend(octaves(&change));
             levels.extend(change.chunks(change.len().div_ceil(8)).map(level));
@@ -79,7 +79,7 @@ impl Fingerprint {
         for sample in nudged.iter_mut().flatten().flatten() {
             *sample *= 1.0 + size * (2.0 * random.f32() - 1.0);
         }
-        Fingerprint::of(&[0, 1].map(|index| render(preset, &nudged[index], index)))
+        Fingerprint::of(preset, &[0, 1].map(|index| render(&timed(preset), &nudged[index], index)))
     }
 
     /// Complains if the differences, each in its own tolerances, have a root mean square over 1.
@@ -110,9 +110,10 @@ fn octaves(samples: &[f32]) -> [f64; 8] {
 #[test]
 fn every_preset_still_sounds_as_it_was_released() {
     assert_eq!(RELEASED.len(), factory_presets().len());
-    let drifts =
-        presets_with_renders().map(|(id, renders)| Fingerprint::of(renders).drift_from(id));
-    assert_none(drifts.flatten().collect());
+    let drift = |(factory, renders): (&FactoryPreset, &[Sound; 4])| {
+        Fingerprint::of(&factory.preset, renders).drift_from(factory.id)
+    };
+    assert_none(presets_with_renders().filter_map(drift).collect());
 }
 
 #[test]
@@ -125,12 +126,13 @@ fn a_rounding_that_no_tolerance_was_measured_on_passes() {
 
 #[test]
 fn two_decibels_more_do_not_pass() {
-    let passes = |(id, renders): (&str, &[Sound; 4])| {
+    let passes = |(factory, renders): (&FactoryPreset, &[Sound; 4])| {
+        let id = factory.id;
         let mut louder = renders[..INPUTS.len()].to_vec();
         // The tolerances of this one are so wide that it takes 2.5 dB.
         let gain = if id == "talk-box" { 1.334 } else { 1.259 };
         louder.iter_mut().flatten().flatten().for_each(|sample| *sample *= gain);
-        Fingerprint::of(&louder).drift_from(id).is_none().then(|| id.into())
+        Fingerprint::of(&factory.preset, &louder).drift_from(id).is_none().then(|| id.into())
     };
     assert_none(presets_with_renders().filter_map(passes).collect());
 }

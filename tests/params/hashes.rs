@@ -10,7 +10,7 @@ use deltabend::internals::codec::{Codec, Effort};
 use deltabend::internals::engine::{
     Context, Control, Engine, Frozen, Note, Settings, TimedNote, Transport,
 };
-use deltabend::internals::params::{Assignment, factory_presets};
+use deltabend::internals::params::{Assignment, FactoryPreset, factory_presets};
 
 use crate::renders::{assert_none, presets_with_renders};
 use crate::signal::{Sound, clip};
@@ -239,8 +239,8 @@ fn every_codec_gives_its_released_samples_under_every_bend_and_effort() {
     ignore = "the filters' last bits come from the system's maths library"
 )]
 fn every_preset_gives_its_released_samples() {
-    let case = |(id, renders): (&str, &[Sound; 4])| {
-        (id.to_string(), renders.each_ref().map(hash).join(" "))
+    let case = |(factory, renders): (&FactoryPreset, &[Sound; 4])| {
+        (factory.id.to_string(), renders.each_ref().map(hash).join(" "))
     };
     let cases: Vec<_> = presets_with_renders().map(case).collect();
     let distinct = BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes));

@@ -6,12 +6,15 @@ mod file_window;
 mod fingerprints;
 mod hashes;
 mod library;
+mod macros;
 mod manual;
 mod presets;
 mod renders;
 mod routes;
 #[path = "../host/signal.rs"]
 pub mod signal;
+mod spectrum;
+mod tags;
 mod text;
 
 use std::path::{Path, PathBuf};

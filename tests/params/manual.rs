@@ -44,10 +44,12 @@ fn the_manual_lists_every_factory_preset() {
     let mut tables = String::new();
     for category in factory_presets().chunk_by(|a, b| a.preset.category == b.preset.category) {
         tables += &format!("\n### {}\n\n", category[0].preset.category);
-        tables += "| id | name | sound |\n|---|---|---|\n";
+        tables += "| id | name | sound | macros | tags |\n|---|---|---|---|---|\n";
         for factory in category {
             let (id, preset) = (factory.id, &factory.preset);
-            tables += &format!("| `{id}` | {} | {} |\n", preset.name, preset.description);
+            let (name, sound) = (&preset.name, &preset.description);
+            let (macros, tags) = (preset.macro_names.join(", "), preset.tags.join(", "));
+            tables += &format!("| `{id}` | {name} | {sound} | {macros} | {tags} |\n");
         }
     }
     assert_page_ends_with("docs/reference/factory-presets.md", "## The list", &tables);

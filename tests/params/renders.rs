@@ -2,8 +2,10 @@
 
 use std::sync::LazyLock;
 
+use deltabend::internals::codec::Feature;
 use deltabend::internals::engine::{
-    Context, Engine, Latency, Note, NoteMode, TimedNote, Transport,
+    Context, Engine, Latency, LatencyTime, Note, NoteMode, PatchDelay, Settings, TimedNote,
+    Transport,
 };
 use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
 
@@ -20,32 +22,63 @@ const CHORDS: &[(u8, f64, f64)] = &[
 ];
 const PADS: &[(u8, f64, f64)] = &[(38, 0.25, 0.75), (40, 1.0, 1.4), (47, 2.0, 2.5)];
 
-/// Each preset's id, and its output for each of `CLIPS`.
-pub fn presets_with_renders<'a>() -> impl Iterator<Item = (&'a str, &'a [Sound; 4])> {
+/// The Latency Time that the editor sets for a patch.
+pub fn covering_time(settings: &Settings, sample_rate: f64) -> LatencyTime {
+    PatchDelay::new(settings, 0.0, sample_rate, 2).covering_time().unwrap()
+}
+
+/// A preset with the Latency Time that it is measured at. A lossy codec gets the time that it
+/// needs. The others keep the default, at which their hashes were recorded.
+pub fn timed(preset: &Preset) -> Preset {
+    let mut preset = preset.clone();
+    if preset.settings.codec.spec().offers(Feature::Bands) {
+        preset.settings.latency_time = covering_time(&preset.settings, RATE);
+    }
+    preset
+}
+
+/// The frames by which a render of the `timed` preset trails its input.
+pub fn latency(preset: &Preset) -> usize {
+    Engine::latency(RATE, Latency::Aligned, timed(preset).settings.latency_time)
+}
+
+/// Each preset, and its output for each of `CLIPS`.
+pub fn presets_with_renders<'a>() -> impl Iterator<Item = (&'a FactoryPreset, &'a [Sound; 4])> {
     static RENDERS: LazyLock<Vec<[Sound; 4]>> = LazyLock::new(|| {
         let clips = CLIPS.map(clip);
         let render_all = |factory: &FactoryPreset| {
-            std::array::from_fn(|index| render(&factory.preset, &clips[index], index))
+            let preset = timed(&factory.preset);
+            std::array::from_fn(|index| render(&preset, &clips[index], index))
         };
         factory_presets().iter().map(render_all).collect()
     });
-    factory_presets().iter().map(|factory| factory.id).zip(&*RENDERS)
+    factory_presets().iter().zip(&*RENDERS)
 }
 
 /// With notes and a sidechain, which only the presets that need them hear. `input` is the clip of
 /// this index, or nearly so.
 pub fn render(preset: &Preset, input: &Sound, index: usize) -> Sound {
+    render_faster(preset, input, index, 1.0)
+}
+
+/// The same, with the song's tempo and its notes `speed` times as fast.
+pub fn render_faster(preset: &Preset, input: &Sound, index: usize, speed: f64) -> Sound {
     static SIDECHAINS: LazyLock<[Sound; 4]> = LazyLock::new(|| std::array::from_fn(sidechain_for));
-    let score = if preset.settings.note_mode == NoteMode::Pads { PADS } else { CHORDS };
-    let timed = |key, seconds: f64, velocity| TimedNote {
-        frame: (seconds * RATE) as usize,
+    let score = match (preset.settings.has_pads(), preset.settings.note_mode) {
+        (false, _) => CHORDS.to_vec(),
+        (true, NoteMode::Off | NoteMode::Pads) => PADS.to_vec(),
+        (true, _) => [CHORDS, PADS].concat(),
+    };
+    let note = |key, seconds: f64, velocity| TimedNote {
+        frame: (seconds / speed * RATE) as usize,
         note: Note::from_midi([0x90, key, velocity]).unwrap(),
     };
-    let notes = score.iter().flat_map(|&(key, on, off)| [timed(key, on, 100), timed(key, off, 0)]);
+    let notes = score.iter().flat_map(|&(key, on, off)| [note(key, on, 100), note(key, off, 0)]);
     let mut notes = Vec::from_iter(notes.filter(|note| note.frame < input[0].len()));
     notes.sort_by_key(|note| note.frame);
     let sidechain = &Vec::from_iter(SIDECHAINS[index].iter().map(Vec::as_slice));
-    let context = Context { notes: &notes, sidechain, ..context_of(preset, 0.0) };
+    let mut context = Context { notes: &notes, sidechain, ..context_of(preset, 0.0) };
+    context.transport.bpm = context.transport.bpm.map(|bpm| bpm * speed);
     process(&mut Engine::new(RATE, 2), context, input)
 }
 
@@ -79,9 +112,19 @@ fn process(engine: &mut Engine, context: Context, input: &Sound) -> Sound {
     output
 }
 
-/// An input, lined up with its renders.
-pub fn delayed(input: &Sound) -> Sound {
-    let silence = vec![0.0; Engine::latency(RATE, Latency::Aligned, Default::default())];
+/// A render without the `latency` at its start, which lines it up with its input.
+pub fn advanced(render: &Sound, latency: usize) -> Sound {
+    render.iter().map(|side| side[latency..].to_vec()).collect()
+}
+
+/// The part of an input that a render with this `latency` has played by its end.
+pub fn played_part(input: &Sound, latency: usize) -> Sound {
+    input.iter().map(|side| side[..side.len() - latency].to_vec()).collect()
+}
+
+/// An input, lined up with a render that has this `latency`.
+pub fn delayed(input: &Sound, latency: usize) -> Sound {
+    let silence = vec![0.0; latency];
     input.iter().map(|side| [&silence[..], side].concat()).collect()
 }
 
