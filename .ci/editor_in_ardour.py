@@ -12,23 +12,23 @@ from ardour_desktop import Desktop, wait_for
 
 # Places in the compact view at its default size, in its points.
 COMPACT_SIZE = (760, 470)
-PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 168), (90, 190)], (178, 190), (722, 39)
-FIRST_FOUND = (170, 75)
-SLOW_PRESET = "first mobile"
-LFO_1, ERRORS, ERRORS_RING = (160, 411), (274, 322), (234, 322)
-MIX_LOCK, FULL_VIEW = (633, 279), (700, 24)
+PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 198), (90, 220)], (178, 220), (722, 39)
+FIRST_FOUND = (170, 105)
+SLOW_PRESET = "underwater"
+AMOUNT_LOCK, FIRST_MACRO, VIEW_SWITCH = (179, 245), (252, 324), (57, 24)
 # And in the full one.
 SIZE = (1200, 720)
+LFO_1, ERRORS, ERRORS_RING = (240, 466), (502, 265), (454, 265)
 MIX, AMOUNT, LOSS = (1051, 361), (1094, 265), (698, 265)
 KEEP_LOW_EDGE, MACRO_1, ROUTES = (808, 534), (935, 466), (52, 466)
 STEP_TABLE = (120, 600)
 NOTES_TAB, HOLD, KEY_C3, KEY_G3 = (125, 503), (560, 503), (199, 667), (271, 667)
 STEPS_TAB, FIRST_LANE = (199, 503), (60, 552)
-FREEZE = (766, 62)
+FREEZE = (556, 62)
 TONE_TAB, HIGH_CUT = (749, 503), (1069, 602)
 ECHO_TAB, ECHO = (819, 503), (1010, 582)
-MORE_OUTPUT, LATENCY, LIVE = (1094, 429), (1100, 516), (1040, 574)
-ZOOM, ZOOM_ROWS = (1060, 24), {75: 57, 100: 105, 125: 129}
+MORE_OUTPUT, LATENCY, ZERO = (1094, 429), (1100, 516), (1040, 574)
+ZOOM, ZOOM_ROWS = (1154, 24), {75: 57, 100: 105, 125: 129}
 CORNER = (1192, 708)
 # Ardour's main clock, within its own window.
 CLOCK = "300x24+500+32"
@@ -111,26 +111,30 @@ def pick_a_slow_preset(musician):
     musician.desktop.act("type", "--delay", 100, SLOW_PRESET)
     musician.click(FIRST_FOUND, CLOSE)
     musician.desktop.picture("1-latency")
-    assert musician.save("a slow preset")["latency_time"] == "40"
+    assert musician.save("a slow preset")["latency_time"] == "80"
     musician.desktop.act("key", "ctrl+z")
     saved = musician.save("Undo")
-    assert (saved["preset"], saved["latency_time"]) == ("Voicemail", "20")
+    assert (saved["preset"], saved["latency_time"]) == ("Video Call", "40")
 
 
 def browse(musician):
-    """Leaves Mix locked and an LFO on Errors."""
+    """Leaves Amount locked."""
     desktop = musician.desktop
-    musician.click(MIX_LOCK, PRESET, *FIRST_PRESETS, STAR)
+    musician.click(AMOUNT_LOCK, PRESET, *FIRST_PRESETS, STAR)
     desktop.act("key", "space")
     assert musician.song_is_playing(), "Space has not reached the song from the open browser"
     desktop.picture("1-browser")
     desktop.act("key", "space")
     musician.click(CLOSE)
     saved = musician.save("a preset")
-    assert (saved["preset"], saved["locks"]["controls"]) == ("Voicemail", ["mix"])
+    assert (saved["preset"], saved["locks"]["controls"]) == ("Video Call", ["amount"])
     favourites = next(desktop.home.rglob("favourites.txt"))
-    assert favourites.read_text() == "voicemail\n"
+    assert favourites.read_text() == "video-call\n"
+    musician.drag(FIRST_MACRO, (0, -110))
+    assert 45 < musician.save("a macro")["macro1"] < 55
 
+
+def modulate(musician):
     musician.drag(LFO_1, (ERRORS[0] - LFO_1[0], ERRORS[1] - LFO_1[1]))
     musician.drag(ERRORS_RING, (0, -33))
     saved = musician.save("a route")
@@ -141,7 +145,7 @@ def browse(musician):
 def search_after_a_shortcut(musician):
     """Ardour's dialog takes the keyboard, so the editor never sees Ctrl and Shift released."""
     desktop = musician.desktop
-    musician.click(ERRORS)
+    musician.click(FIRST_MACRO)
     desktop.act("keydown", "ctrl", "keydown", "shift", "key", "n")
     dialog = wait_for("Ctrl+Shift+N opens Ardour's dialog", lambda: desktop.window("Add Track"), 20)
     desktop.run("wmctrl", "-i", "-a", dialog[0])
@@ -155,7 +159,11 @@ def search_after_a_shortcut(musician):
     musician.click(FIRST_FOUND, CLOSE)
     assert musician.save("a preset that the search has found")["preset"] == "Landline"
     desktop.act("key", "ctrl+z")
-    assert musician.save("Undo")["preset"] == "Voicemail"
+    assert musician.save("Undo")["preset"] == "Video Call"
+
+
+def load_from_ardours_menu(musician):
+    pass
 
 
 def edit(desktop):
@@ -165,10 +173,12 @@ def edit(desktop):
     browse(musician)
     search_after_a_shortcut(musician)
     pick_a_slow_preset(musician)
-    musician.click(FULL_VIEW)
+    load_from_ardours_menu(musician)
+    musician.click(VIEW_SWITCH)
     musician.expect_size(SIZE)
     assert musician.save("the view")["layout"]["shown"] == "full"
 
+    modulate(musician)
     musician.drag(MIX, (0, 44))
     assert 75 < musician.save("a knob")["mix"] < 85
     mix(musician)
@@ -194,7 +204,7 @@ def edit(desktop):
     musician.drag(ECHO, (0, -110))
     assert 45 < musician.save("Echo")["echo"] < 55
 
-    musician.click(MORE_OUTPUT, LATENCY, LIVE)
+    musician.click(MORE_OUTPUT, LATENCY, ZERO)
     assert musician.save("the latency")["latency"] == "live"
     musician.click(FREEZE)
     time.sleep(1)

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from ardour_desktop import Desktop, wait_for
-from editor_in_ardour import FULL_VIEW, HOLD, KEY_C3, KEY_G3, NOTES_TAB, SIZE, Musician
+from editor_in_ardour import HOLD, KEY_C3, KEY_G3, NOTES_TAB, SIZE, VIEW_SWITCH, Musician
 
 # Places in the full view at its default size, in its points.
-MIDDLE, PLAY_AS_SAMPLE, CAPTURE, DRAG_TO_TRACK = (600, 350), (511, 146), (746, 24), (1085, 503)
+MIDDLE, PLAY_AS_SAMPLE, CAPTURE, DRAG_TO_TRACK = (600, 350), (511, 146), (840, 24), (1085, 503)
 SELECTION_START, TWO_SECONDS = (1080, 600), (77, 0)
 # Places on the screen.
 FILES_WINDOW, DRAGGED_FILE, TRACK = "0,2300,1200,200,100", (2400, 1270), (400, 380)
@@ -87,7 +87,7 @@ def main(bundle, pictures):
         desktop.make_song(bundle)
         desktop.open_song()
         musician = Musician(desktop)
-        musician.click(FULL_VIEW)
+        musician.click(VIEW_SWITCH)
         musician.expect_size(SIZE)
         drop_sample(musician)
         # The song must hold the sample, whose file has gone.

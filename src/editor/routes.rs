@@ -105,10 +105,10 @@ pub fn active_routes(settings: &Settings) -> impl Iterator<Item = Route> {
     })
 }
 
-/// The labels of the controls that `source` is routed to, as in "Errors, Burst".
-pub fn destination_list(settings: &Settings, source: RouteSource) -> String {
+/// The labels of the controls that `source` is routed to, in the order of its routes.
+pub fn destination_labels(settings: &Settings, source: RouteSource) -> Vec<&'static str> {
     let own = settings.all_routes().filter(|route| route.source == source);
-    Vec::from_iter(own.map(|route| label(route.destination))).join(", ")
+    own.map(|route| label(route.destination)).collect()
 }
 
 /// The lowest and highest offset that the routes together can give a control, in full turns of its

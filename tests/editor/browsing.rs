@@ -3,6 +3,7 @@
 use std::fs;
 
 use deltabend::internals::codec::Codec;
+use deltabend::internals::engine::Settings;
 use deltabend::internals::params::{Preset, factory_presets};
 use egui::Key;
 
@@ -11,6 +12,12 @@ use crate::rig::{Rig, settings};
 
 fn factory(id: &str) -> &'static Preset {
     &factory_presets().iter().find(|factory| factory.id == id).unwrap().preset
+}
+
+/// The editor fits the Latency Time, which is no part of a preset.
+pub fn has_sound_of(rig: &Rig, id: &str) -> bool {
+    let preset = factory(id).settings;
+    Settings { latency_time: preset.latency_time, ..rig.settings() } == preset
 }
 
 fn stars(rig: &Rig) -> String {
@@ -26,15 +33,15 @@ fn star(rig: &mut Rig, name: &str) {
 fn presets_are_tried_by_click_and_by_key_until_a_double_click_keeps_one() {
     for mut rig in [Rig::new(""), Rig::fresh("")] {
         rig.click("Preset");
-        for id in ["voicemail", "telephone"] {
+        for id in ["video-call", "64k-download"] {
             rig.pause();
             rig.click(&factory(id).name);
-            assert!(rig.settings() == factory(id).settings && rig.shows("Search"));
+            assert!(has_sound_of(&rig, id) && rig.shows("Search"));
         }
         rig.press(Key::ArrowDown);
-        assert_eq!(rig.settings(), factory("voicemail").settings);
-        rig.double_click(rig.rect("Cheap Call").center());
-        assert!(rig.settings() == factory("cheap-call").settings && !rig.shows("Search"));
+        assert!(has_sound_of(&rig, "video-call"));
+        rig.double_click(rig.rect("Dying Earbud").center());
+        assert!(has_sound_of(&rig, "dying-earbud") && !rig.shows("Search"));
     }
 }
 
@@ -54,20 +61,20 @@ fn favourites_are_kept_for_every_instance_and_can_be_listed_alone() {
     rig.click("Next preset");
     rig.click("Favourite");
     rig.click("Preset");
-    star(&mut rig, "Headset");
-    star(&mut rig, "Voicemail");
-    rig.wait_until("starred", |rig| stars(rig) == "telephone\nheadset\nvoicemail\n");
-    star(&mut rig, "Voicemail");
-    assert_eq!(rig.settings(), factory("telephone").settings, "a star loads nothing");
-    rig.wait_until("written", |rig| stars(rig) == "telephone\nheadset\n");
+    star(&mut rig, "MiniDisc");
+    star(&mut rig, "Video Call");
+    rig.wait_until("starred", |rig| stars(rig) == "64k-download\nminidisc\nvideo-call\n");
+    star(&mut rig, "Video Call");
+    assert!(has_sound_of(&rig, "64k-download"), "a star loads nothing");
+    rig.wait_until("written", |rig| stars(rig) == "64k-download\nminidisc\n");
 
     let mut rig = rig.reopen();
     rig.click("Preset");
     rig.click("Favourites");
-    rig.wait_for("Headset");
-    assert!(rig.shows("Telephone") && !rig.shows("Voicemail"));
+    rig.wait_for("MiniDisc");
+    assert!(rig.shows("64k Download") && !rig.shows("Video Call"));
     rig.press(Key::ArrowDown);
-    assert_eq!(rig.settings(), factory("headset").settings);
+    assert!(has_sound_of(&rig, "minidisc"));
 }
 
 #[test]
@@ -76,7 +83,7 @@ fn a_star_given_just_before_the_editor_closes_is_kept() {
     rig.click("Next preset");
     rig.node("Favourite").click();
     rig.harness.step();
-    rig.reopen().wait_until("written", |rig| stars(rig) == "telephone\n");
+    rig.reopen().wait_until("written", |rig| stars(rig) == "64k-download\n");
 }
 
 #[test]
@@ -117,11 +124,11 @@ fn locked_mix_and_output_outlast_presets_and_do_not_count_as_an_edit() {
     let mut rig = rig.reopen();
     rig.click("Next preset");
     assert_eq!((rig.settings().mix, rig.settings().output), (40.0, 0.0));
-    assert_eq!(rig.value("Preset"), "Telephone");
+    assert_eq!(rig.value("Preset"), "64k Download");
 
     rig.turn("Output", -55.0);
     rig.click("Preset");
-    for name in ["Keep Mix", "Keep Output", "Headset"] {
+    for name in ["Keep Mix", "Keep Output", "MiniDisc"] {
         rig.click(name);
     }
     assert_eq!((rig.settings().mix, rig.settings().output), (100.0, -12.0));

@@ -70,7 +70,7 @@ fn undo_is_the_editors_while_it_has_the_pointer_and_something_to_undo() {
 fn space_stays_the_songs_while_presets_are_tried_until_a_search_is_begun() {
     let mut rig = Rig::fresh("");
     rig.click("Preset");
-    rig.click("Telephone");
+    rig.click("Video Call");
     assert_eq!(rig.taken(&[Key::Space, Key::R, Key::ArrowDown]), [Key::R, Key::ArrowDown]);
     rig.type_text("old");
     assert_eq!(rig.taken(&[Key::Space]), [Key::Space]);

@@ -6,6 +6,7 @@ use deltabend::internals::engine::Control;
 use deltabend::internals::params::{Library, factory_presets};
 use egui::Key;
 
+use crate::browsing::has_sound_of;
 use crate::rig::{Rig, settings};
 
 pub fn library(rig: &Rig) -> Library {
@@ -56,7 +57,7 @@ fn the_arrows_step_through_the_presets() {
     for arrow in ["Next preset", "Next preset", "Previous preset"] {
         rig.click(arrow);
     }
-    assert_eq!(rig.settings(), factory_presets()[0].preset.settings);
+    assert!(has_sound_of(&rig, factory_presets()[0].id));
 }
 
 #[test]

@@ -136,6 +136,7 @@ fn a_macros_name_shows_and_goes_with_undo_a_and_b_and_presets() {
     let sound = |rig: &Rig| (rig.shared.macro_names()[1].clone(), listed(rig).len());
     rig.click("B");
     rig.click("Next preset");
+    rig.click("Previous preset");
     assert_eq!(sound(&rig), (String::new(), 0));
     rig.click("A");
     assert_eq!(sound(&rig), ("Größe".into(), 2));

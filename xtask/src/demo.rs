@@ -1,12 +1,12 @@
-//! Plays a loop through the built CLAP bundle, with another factory preset in each bar.
+//! Plays a loop through the built CLAP bundle for a minute, with another factory preset every two
+//! bars. In the second of those, a macro is turned up.
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use test_host::HostNote;
 use test_host::clap::{Audio, Change, Plugin, Song};
 use xtask::bundle::{self, CLAP, VST3};
-use xtask::state::set_field;
 use xtask::synth;
 
 const SAMPLE_RATE: u32 = 48_000;
@@ -17,32 +17,37 @@ const SIXTEENTH: usize = SAMPLE_RATE as usize * 15 / synth::BPM as usize;
 /// A key, with the sixteenth notes of the bar at which it begins and ends.
 type Stroke = (i16, usize, usize);
 const CHORDS: &[Stroke] =
-    &[(45, 1, 7), (57, 1, 7), (60, 1, 7), (64, 1, 7), (43, 8, 15), (55, 8, 15), (62, 8, 15)];
+    &[(57, 2, 7), (60, 2, 7), (64, 2, 7), (69, 2, 7), (55, 8, 15), (62, 8, 15), (67, 8, 15)];
 const TUNE: &[Stroke] = &[(57, 0, 3), (60, 3, 6), (64, 6, 8), (62, 8, 11), (55, 11, 15)];
 const PADS: &[Stroke] = &[(38, 2, 4), (39, 6, 8), (40, 9, 12), (47, 12, 15)];
 
-/// After a dry bar: each preset's id, what it shows, and what is played on it.
-const BARS: [(&str, &str, &[Stroke]); 15] = [
-    ("super-famicom", "the SNES, with its own echo", &[]),
-    ("amiga-tracker", "an Amiga 500", &[]),
-    ("two-bit-crunch", "codes cut down to two bits", &[]),
-    ("tin-can", "a predictor that rings", &[]),
-    ("bad-headers", "bit errors in the headers", &[]),
-    ("cousins", "the wrong decoder", &[]),
-    ("cut-up", "slices out of order", &[]),
-    ("alias-riff", "steps that move the rate", &[]),
-    ("generation-loss", "an echo that is coded again on each trip", &[]),
-    ("singing-chip", "a speech chip, singing a tune from the keys", TUNE),
-    ("byte-organ", "chords on a scrap of the stream", CHORDS),
-    ("finger-glitch", "pads: stutters, reverse and a stop", PADS),
-    ("borrowed-steps", "the loop with the step sizes of a sidechain", &[]),
-    ("glitch-fill", "a fill from two lanes of steps", &[]),
-    ("snes-cave", "the SNES's longest echo", &[]),
+/// After two dry bars: each preset's id, what it shows, the number of the macro that is turned up,
+/// and what is played in each bar.
+const SCENES: [(&str, &str, u8, &[Stroke]); 14] = [
+    ("64k-download", "an MP3 that runs out of bits", 1, &[]),
+    ("dying-earbud", "Bluetooth at the edge of its range", 1, &[]),
+    ("super-famicom", "the SNES, with its own echo", 1, &[]),
+    ("underwater", "only the loudest partials", 2, &[]),
+    ("laser-snares", "hits that throw the bands upwards", 1, &[]),
+    ("data-wobble", "a swinging rate above a clean sub", 1, &[]),
+    ("bad-rip", "a damaged MP3", 1, &[]),
+    ("beat-rolls", "pads: rolls, reverse and a stop", 1, PADS),
+    ("sideband", "every frequency in the wrong place", 1, &[]),
+    ("singing-chip", "a speech chip, singing a tune from the keys", 1, TUNE),
+    ("caught-choir", "chords on one caught moment", 1, CHORDS),
+    ("borrowed-steps", "the loop with the step sizes of a sidechain", 1, &[]),
+    ("spectral-hold", "a spectrum that freezes on the off-beats", 1, &[]),
+    ("copy-of-a-copy", "an echo that is an MP3 of an MP3", 1, &[]),
 ];
+/// How far a macro is turned, as a share of its travel.
+const MACRO_SWEEP: f64 = 0.85;
+const FADE_OUT_FRAMES: usize = SAMPLE_RATE as usize / 2;
 
 pub fn run() -> Result<()> {
     let bundles = bundle::build_for_users()?;
     let mut plugin = Plugin::load(&bundles.join(CLAP))?;
+    // One latency that covers every preset keeps the beat steady from one to the next.
+    plugin.set("latency_time=80 bypass=on")?;
     let mut audio = plugin.activate(SAMPLE_RATE.into(), 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });
     let bar = synth::bar(SAMPLE_RATE.into());
@@ -50,17 +55,24 @@ pub fn run() -> Result<()> {
     audio.sidechain = Some(bar.iter().map(backwards).collect());
 
     println!("\n  at    level    preset           what you hear");
-    let mut song = bar.clone();
-    println!("  0 s  {:5.1} dB  {:17}the dry loop", rms_dbfs(&bar[0]), "");
-    for (id, description, strokes) in BARS {
-        load_preset(&mut plugin, &mut audio, id).with_context(|| format!("the preset {id}"))?;
-        let output = play(&mut audio, &bar, strokes)?;
+    let mut song = play_scene(&mut audio, &bar, &[], None)?;
+    println!("  0 s  {:5.1} dB  {:17}the dry loop", rms_dbfs(&song[0]), "");
+    audio.automate(0, plugin.change("bypass=off")?);
+    for (id, description, macro_number, strokes) in SCENES {
+        plugin.load_preset(id)?;
+        let full_turn = plugin.change(&format!("macro{macro_number}=100"))?;
+        let output = play_scene(&mut audio, &bar, strokes, Some(full_turn))?;
         plugin.idle();
         let level = rms_dbfs(&output[0]);
         ensure!(level > -60.0, "the plugin gave no sound for {id}");
         let seconds = song[0].len() / SAMPLE_RATE as usize;
         println!("{seconds:3} s  {level:5.1} dB  {id:17}{description}");
-        song.iter_mut().zip(output).for_each(|(side, output)| side.extend(output));
+        append(&mut song, output);
+    }
+    for side in &mut song {
+        for (frames_left, sample) in side.iter_mut().rev().take(FADE_OUT_FRAMES).enumerate() {
+            *sample *= frames_left as f32 / FADE_OUT_FRAMES as f32;
+        }
     }
     plugin.deactivate(audio);
 
@@ -73,25 +85,34 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-/// As a host would automate it, from the next buffer on.
-fn load_preset(plugin: &mut Plugin, audio: &mut Audio, id: &str) -> Result<()> {
-    let preset: toml::Table = std::fs::read_to_string(format!("presets/{id}.toml"))?.parse()?;
-    if let Some(steps) = preset.get("steps") {
-        set_field(plugin, "steps", serde_json::to_value(steps)?)?;
-    }
-    for param in plugin.params()? {
-        audio.automate(0, Change { param: param.number, value: param.default });
-    }
-    for (name, value) in preset["params"].as_table().context("it has no parameters")? {
-        let value = value.as_str().map_or_else(|| value.to_string(), String::from);
-        audio.automate(0, plugin.change(&format!("{name}={value}"))?);
-    }
-    Ok(())
+/// Plays two bars. During the second, the macro rises towards `full_turn`.
+fn play_scene(
+    audio: &mut Audio,
+    bar: &[Vec<f32>],
+    strokes: &[Stroke],
+    full_turn: Option<Change>,
+) -> Result<Vec<Vec<f32>>> {
+    let mut sound = play_bar(audio, bar, strokes, None)?;
+    append(&mut sound, play_bar(audio, bar, strokes, full_turn)?);
+    Ok(sound)
 }
 
-fn play(audio: &mut Audio, bar: &[Vec<f32>], strokes: &[Stroke]) -> Result<Vec<Vec<f32>>> {
+fn append(sound: &mut [Vec<f32>], more: Vec<Vec<f32>>) {
+    sound.iter_mut().zip(more).for_each(|(side, more)| side.extend(more));
+}
+
+fn play_bar(
+    audio: &mut Audio,
+    bar: &[Vec<f32>],
+    strokes: &[Stroke],
+    full_turn: Option<Change>,
+) -> Result<Vec<Vec<f32>>> {
     let mut sound = bar.to_vec();
     for start in (0..bar[0].len()).step_by(BUFFER) {
+        if let Some(change) = full_turn {
+            let share = MACRO_SWEEP * start as f64 / bar[0].len() as f64;
+            audio.automate(0, Change { value: change.value * share, ..change });
+        }
         for &(key, on, off) in strokes {
             for (sixteenth, velocity) in [(on, 110), (off, 0)] {
                 if sixteenth * SIXTEENTH == start {

@@ -3,11 +3,9 @@
 //! A new latency makes most hosts stop the sound for a moment. So the time changes only at the end
 //! of an edit that the user makes here, and never because of automation.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::EditSession;
 use crate::editor::history::Change;
-use crate::engine::{Choice, Control, Latency, LatencyTime, PatchDelay};
+use crate::engine::{Choice, Control, LatencyTime, PatchDelay};
 
 /// Whether this change can alter how long the codec takes.
 pub(super) fn affects_delay(change: &Change) -> bool {
@@ -37,11 +35,7 @@ pub(super) fn affects_delay(change: &Change) -> bool {
 
 impl EditSession {
     pub fn patch_delay(&self) -> PatchDelay {
-        let monitor = &self.shared.monitor;
-        let (rate, channels) = (monitor.sample_rate.load(Relaxed), monitor.channels.load(Relaxed));
-        // The file may have changed since this repaint began.
-        let settings = self.settings.with_sample(self.sample());
-        PatchDelay::new(&settings, 0.0, rate.into(), channels as usize)
+        self.shared.patch_delay(&self.settings)
     }
 
     /// Whether the editor sets `latency_time`. A value from the host's own panel ends that too.
@@ -66,7 +60,7 @@ impl EditSession {
     pub(super) fn latency_fit(&mut self) -> Vec<Change> {
         let (old, covering) = (self.settings.latency_time, self.patch_delay().covering_time());
         let time = covering.unwrap_or(LatencyTime::Ms160);
-        if time == old || self.settings.latency == Latency::Live || !self.latency_time_is_auto() {
+        if time == old || !self.shared.fits_latency_time(&self.settings) {
             return Vec::new();
         }
         let reason = match covering {

@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Role, vec2};
 
 use super::signal_path::levels;
 use crate::editor::layout::{Cut, columns};
-use crate::editor::routes::destination_list;
+use crate::editor::routes::destination_labels;
 use crate::editor::sections::stage_colour;
 use crate::editor::theme;
 use crate::editor::widgets::{
@@ -23,6 +23,7 @@ const NO_DESCRIPTION: &str = "Step through the presets with the arrows above, or
 /// The widths of the panels for Amount, the macros and the output, as proportions.
 const PANEL_WEIGHTS: [f32; 3] = [1.08, 2.2, 1.0];
 const MAX_MACRO_DIAMETER: f32 = 128.0;
+const CAPTION_LINES: usize = 3;
 
 /// `description` says what the preset sounds like, and may be empty.
 pub fn compact_knobs(cx: &mut PanelContext, rect: Rect, description: &str) {
@@ -56,11 +57,14 @@ fn macro_knob(cx: &mut PanelContext, cell: Rect, index: usize) {
     let (settings, source) = (*cx.edits.settings(), RouteSource::MACROS[index]);
     let first_route = settings.all_routes().find(|route| route.source == source);
     let (stand_in, hint) = STAND_INS[index];
+    let mut labels = destination_labels(&settings, source);
+    labels.truncate(CAPTION_LINES);
     let (control, moved, caption) = match first_route {
-        Some(it) => (Control::MACROS[index], it.destination, destination_list(&settings, source)),
+        Some(route) => (Control::MACROS[index], route.destination, labels.join("\n")),
         None => (stand_in, stand_in, hint.into()),
     };
-    let (diameter, list_height) = (cell.width().min(MAX_MACRO_DIAMETER), 3.0 * LINE_HEIGHT);
+    let (diameter, list_height) =
+        (cell.width().min(MAX_MACRO_DIAMETER), CAPTION_LINES as f32 * LINE_HEIGHT + 1.0);
     let mut area =
         Rect::from_center_size(cell.center(), vec2(cell.width(), diameter + list_height));
     let list = area.cut_bottom(list_height).translate(vec2(0.0, theme::TIGHT));

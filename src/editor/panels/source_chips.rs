@@ -6,7 +6,7 @@ use egui::{
 };
 
 use crate::editor::layout::Cut;
-use crate::editor::routes::destination_list;
+use crate::editor::routes::destination_labels;
 use crate::editor::sections::Page;
 use crate::editor::theme;
 use crate::editor::widgets::{
@@ -16,7 +16,7 @@ use crate::engine::{Control, RouteSource, Sequences};
 
 /// The width that a chip needs besides its label: its margins and its handle.
 const CHIP_PADDING: f32 = 21.0;
-/// A macro's name is cut off beyond this width.
+/// A macro's name is cut off beyond this width, if the line has no room for all the names.
 const MAX_LABEL_WIDTH: f32 = 56.0;
 const MIN_PLOT_WIDTH: f32 = 10.0;
 
@@ -28,12 +28,14 @@ fn has_plot(source: RouteSource) -> bool {
 
 pub fn source_chips(cx: &mut PanelContext, mut rect: Rect) {
     let sources = RouteSource::ALL;
-    let min_width = |source: &RouteSource| {
-        let width = text_width(cx.ui, &source.label(cx.edits.macro_names()), theme::strong());
-        width.ceil().min(MAX_LABEL_WIDTH) + CHIP_PADDING
+    let label_width = |source: RouteSource| {
+        text_width(cx.ui, &source.label(cx.edits.macro_names()), theme::strong()).ceil()
     };
-    let widths = Vec::from_iter(sources.iter().map(min_width));
+    let mut widths = sources.map(|source| label_width(source) + CHIP_PADDING);
     let gaps = theme::TIGHT * (sources.len() - 1) as f32;
+    if gaps + widths.iter().sum::<f32>() > rect.width() {
+        widths = widths.map(|width| width.min(MAX_LABEL_WIDTH + CHIP_PADDING));
+    }
     let plots = sources.iter().filter(|&&source| has_plot(source)).count();
     let plot_width = (rect.width() - gaps - widths.iter().sum::<f32>()).max(0.0) / plots as f32;
     for (&source, width) in sources.iter().zip(widths) {
@@ -61,7 +63,7 @@ fn about(source: RouteSource) -> &'static str {
 fn chip(cx: &mut PanelContext, rect: Rect, source: RouteSource) {
     let ui = &*cx.ui;
     let name = format!("{} source", source.name());
-    let list = destination_list(cx.edits.settings(), source);
+    let list = destination_labels(cx.edits.settings(), source).join(", ");
     let text = source.label(cx.edits.macro_names());
     let response = ui.interact(rect, Id::unique(("source", source)), Sense::click_and_drag());
     set_value_info(&response, Role::Button, &name, &list);

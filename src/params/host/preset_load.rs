@@ -65,22 +65,25 @@ impl SharedState {
         if let Some(frozen) = &preset.frozen {
             self.set_frozen(frozen.clone());
         }
-        self.fit_latency_time(settings);
+        if self.fits_latency_time(&settings) {
+            let time = self.patch_delay(&settings).covering_time().unwrap_or(LatencyTime::Ms160);
+            self.set_silently(Control::LatencyTime, time.index() as f32);
+            self.set_auto_latency_time(Some(time));
+        }
     }
 
-    /// Sets the shortest Latency Time that covers the patch, unless the user has chosen a time.
-    fn fit_latency_time(&self, settings: Settings) {
-        if self.latency() == Latency::Live || self.auto_latency_time() != Some(self.latency_time())
-        {
-            return;
-        }
+    /// Whether a new patch gets the shortest Latency Time that covers it. That ends once the user
+    /// has chosen a time, in the editor or in the host's own panel.
+    pub fn fits_latency_time(&self, settings: &Settings) -> bool {
+        settings.latency != Latency::Live && self.auto_latency_time() == Some(settings.latency_time)
+    }
+
+    /// How long a patch takes in this instance: at its rate, with its channels and its sample.
+    pub fn patch_delay(&self, settings: &Settings) -> PatchDelay {
         let sample = self.file().and_then(|file| file.sample);
         let settings = settings.with_sample(sample.as_deref());
         let rate = self.monitor.sample_rate.load(Relaxed);
         let channels = self.monitor.channels.load(Relaxed);
-        let delay = PatchDelay::new(&settings, 0.0, rate.into(), channels as usize);
-        let time = delay.covering_time().unwrap_or(LatencyTime::Ms160);
-        self.set_silently(Control::LatencyTime, time.index() as f32);
-        self.set_auto_latency_time(Some(time));
+        PatchDelay::new(&settings, 0.0, rate.into(), channels as usize)
     }
 }

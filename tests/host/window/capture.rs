@@ -86,6 +86,6 @@ fn a_capture_can_be_dragged_into_another_window(format: Format) {
 
     // The first editor has not taken its own file, and knows that the button is up.
     stage.click_on(&["Capture"]);
-    stage.turn_mix_down(place_of(&["Mix"]));
+    stage.turn_amount_down(place_of(&["Amount"]));
     assert!(loaded(&mut stage).is_null());
 }

@@ -15,17 +15,17 @@ in_both_formats! {
 }
 
 fn a_turned_knob_is_one_gesture_for_the_host(format: Format) {
-    let (mut stage, mix) = (Stage::playing(format), param_number("mix"));
-    stage.turn_mix_down(place_of(&["Mix"]));
+    let (mut stage, amount) = (Stage::playing(format), param_number("amount"));
+    stage.turn_amount_down(place_of(&["Amount"]));
     let edits = |stage: &Stage| stage.track.requests().edits.lock().unwrap().clone();
-    stage.run_until("the gesture ends", |stage| edits(stage).last() == Some(&Edit::End(mix)));
+    stage.run_until("the gesture ends", |stage| edits(stage).last() == Some(&Edit::End(amount)));
     let [Edit::Begin(_), values @ .., Edit::Value(_, last), Edit::End(_)] = &edits(&stage)[..]
     else {
         panic!("{:?}", edits(&stage));
     };
-    assert!(values.iter().all(|edit| matches!(*edit, Edit::Value(param, _) if param == mix)));
+    assert!(values.iter().all(|edit| matches!(*edit, Edit::Value(param, _) if param == amount)));
     assert!((0.88..0.92).contains(last), "{last}");
-    let shown: f64 = stage.track.text("mix").unwrap().trim_end_matches(" %").parse().unwrap();
+    let shown: f64 = stage.track.text("amount").unwrap().trim_end_matches(" %").parse().unwrap();
     assert!((shown - last * 100.0).abs() < 0.01);
 }
 
@@ -33,7 +33,7 @@ fn a_turned_knob_is_one_gesture_for_the_host(format: Format) {
 fn controls_respond_while_the_hosts_audio_is_off(format: Format) {
     for track in [format.track(""), format.running("")] {
         let mut stage = Stage::open(track, None);
-        stage.turn_mix_down(place_of(&["Mix"]));
+        stage.turn_amount_down(place_of(&["Amount"]));
         stage.click_on(&["Next preset"]);
         assert!(stage.track.marked_song());
         let (state, defaults) = (saved(&mut stage.track), saved(&mut format.track("")));
@@ -58,7 +58,7 @@ fn a_drawn_table_marks_the_song(format: Format) {
 fn live_latency_can_be_chosen(format: Format) {
     let mut stage = Stage::playing(format);
     stage.track.announced_latency();
-    stage.click_on(&[FULL_VIEW, "More Output", "Latency", "Live, 0 ms"]);
+    stage.click_on(&[FULL_VIEW, "More Output", "Latency", "Zero"]);
     stage.run_until("it is live", |stage| stage.track.text("latency").unwrap() == "live");
     assert!(
         stage.track.announced_latency() && stage.track.requests().song_has_changed.load(SeqCst)

@@ -20,25 +20,26 @@ impl Stage {
 
 fn the_hosts_keys_work_after_a_click_in_the_editor(format: Format) {
     let mut stage = Stage::playing(format);
-    stage.turn_mix_down(place_of(&["Mix"]));
-    let turned = stage.track.text("mix").unwrap();
+    stage.turn_amount_down(place_of(&["Amount"]));
+    let turned = stage.track.text("amount").unwrap();
     for key in [Key::Space, Key::Home, Key::Enter, Key::Plain(b'R')] {
         assert_eq!(stage.heard(&[key]), [(key, false)]);
     }
     assert_eq!(stage.heard(&SAVE), [(SAVE[1], true)]);
-    assert_eq!(stage.track.text("mix").unwrap(), turned);
+    assert_eq!(stage.track.text("amount").unwrap(), turned);
 
     assert_eq!(stage.heard(&UNDO), []);
-    stage.run_until("it is undone", |stage| stage.track.text("mix").unwrap() == "100 %");
+    stage.run_until("it is undone", |stage| stage.track.text("amount").unwrap() == "100 %");
     assert_eq!(stage.heard(&UNDO), [(UNDO[1], true)], "the editor has no more to undo");
 }
 
 fn a_text_field_keeps_its_keys_from_the_host(format: Format) {
     let mut stage = Stage::playing(format);
-    stage.click_on(&["Mix"]);
+    stage.click_on(&["Amount"]);
     for key in [Key::Plain(b'4'), Key::Plain(b'0'), Key::Space, Key::Enter, Key::Up] {
         assert_eq!(stage.heard(&[key]), []);
     }
-    stage.run_until("it is typed and nudged", |stage| stage.track.text("mix").unwrap() == "42 %");
+    stage
+        .run_until("it is typed and nudged", |stage| stage.track.text("amount").unwrap() == "42 %");
     assert_eq!(stage.heard(&[Key::Space]), [(Key::Space, false)]);
 }

@@ -56,14 +56,14 @@ fn a_hidden_editor_draws_nothing_and_comes_back(format: Format) {
     assert_eq!(stage.window.frames(), frames);
     stage.window.set_shown(true);
     stage.run_frames();
-    stage.turn_mix_down(place_of(&["Mix"]));
+    stage.turn_amount_down(place_of(&["Amount"]));
 }
 
 fn closing_in_the_middle_of_a_drag_ends_the_gesture(format: Format) {
-    let (mut stage, mix) = (Stage::playing(format), place_of(&["Mix"]));
-    stage.point_at(mix);
+    let (mut stage, amount) = (Stage::playing(format), place_of(&["Amount"]));
+    stage.point_at(amount);
     stage.button(true);
-    stage.point_at(mix + vec2(0.0, 30.0));
+    stage.point_at(amount + vec2(0.0, 30.0));
     stage.track.close_editor().unwrap();
     stage.window.button(false);
     stage.run_until("the gesture ends", |stage| {
@@ -76,7 +76,7 @@ fn a_host_may_destroy_its_window_first(format: Format) {
     drop(window);
     track.settle();
     track.close_editor().unwrap();
-    Stage::open(track, None).turn_mix_down(place_of(&["Mix"]));
+    Stage::open(track, None).turn_amount_down(place_of(&["Amount"]));
 }
 
 /// A failure ends the process, when the dialog's thread comes back to code that has gone.

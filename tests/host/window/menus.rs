@@ -36,17 +36,17 @@ fn a_right_click_opens_the_hosts_menu_at_the_pointer(format: Format) {
     stage.scale *= 0.75;
     stage.await_size(Sizes::COMPACT.default);
     stage.click_on(&[FULL_VIEW]);
-    let mix = place_of(&[FULL_VIEW, "Mix"]);
-    stage.right_click(mix);
+    let amount = place_of(&[FULL_VIEW, "Amount"]);
+    stage.right_click(amount);
     let Popup { param, x, y } = stage.await_popup();
-    assert_eq!(param, param_number("mix"));
-    assert!((mix * stage.scale).distance(Pos2::new(x as f32, y as f32)) < 2.0, "{x}, {y}");
+    assert_eq!(param, param_number("amount"));
+    assert!((amount * stage.scale).distance(Pos2::new(x as f32, y as f32)) < 2.0, "{x}, {y}");
 
     // No button is left down, so moving the pointer turns nothing.
-    stage.point_at(mix + vec2(0.0, 30.0));
+    stage.point_at(amount + vec2(0.0, 30.0));
     assert_eq!(*stage.track.requests().edits.lock().unwrap(), [] as [Edit; 0]);
-    stage.turn_mix_down(mix);
-    stage.right_click(mix);
+    stage.turn_amount_down(amount);
+    stage.right_click(amount);
     assert_eq!(stage.await_popup().param, param);
 }
 
@@ -57,17 +57,17 @@ fn without_a_menu_a_right_click_types_a_value(format: Format) {
         track.start_playing().unwrap();
         let mut stage = Stage::open(track, None);
         stage.click_on(&[FULL_VIEW]);
-        let mix = place_of(&[FULL_VIEW, "Mix"]);
+        let amount = place_of(&[FULL_VIEW, "Amount"]);
         // Only a CLAP host can say beforehand that it has no menu.
         if !matches!((format, menus), (Format::Clap, Menus::Absent)) {
-            stage.right_click(mix);
+            stage.right_click(amount);
             stage.run_for(Duration::from_millis(800));
         }
-        stage.right_click(mix);
+        stage.right_click(amount);
         for key in [Key::Plain(b'3'), Key::Plain(b'7'), Key::Enter] {
             stage.press(&[key]);
         }
-        stage.run_until("Mix is typed", |it| it.track.text("mix").unwrap().starts_with("37"));
+        stage.run_until("Amount is typed", |it| it.track.text("amount").unwrap().starts_with("37"));
         let popups = stage.track.requests().popups.lock().unwrap().len();
         assert_eq!(popups, usize::from(menus == Menus::Refuse));
     }
@@ -83,7 +83,7 @@ fn the_host_may_close_the_editor_from_its_menu(format: Format) {
         editor.close();
         report.replace(Some(start.elapsed()));
     });
-    stage.point_at(place_of(&[FULL_VIEW, "Mix"]));
+    stage.point_at(place_of(&[FULL_VIEW, "Amount"]));
     desktop::right_click();
     stage.await_popup();
     // A lock that the menu held would be given up on after two seconds.
@@ -93,8 +93,8 @@ fn the_host_may_close_the_editor_from_its_menu(format: Format) {
     stage.track.close_editor().unwrap();
     stage.track.open_editor(stage.window.handle(), Some(1.0)).unwrap();
     stage.await_size(Sizes::FULL.default);
-    stage.right_click(place_of(&[FULL_VIEW, "Mix"]));
-    assert_eq!(stage.await_popup().param, param_number("mix"));
+    stage.right_click(place_of(&[FULL_VIEW, "Amount"]));
+    assert_eq!(stage.await_popup().param, param_number("amount"));
 }
 
 #[test]
@@ -106,12 +106,12 @@ fn a_vst3_host_finds_the_parameter_under_the_pointer() {
     stage.scale = 1.5;
     stage.await_size(Sizes::COMPACT.default);
     stage.click_on(&[FULL_VIEW]);
-    for (name, id) in [("Mix", Some("mix")), ("Drive", Some("drive")), ("Zoom", None)] {
+    for (name, id) in [("Amount", Some("amount")), ("Drive", Some("drive")), ("Zoom", None)] {
         let pixel = place_of(&[FULL_VIEW, name]) * stage.scale;
         assert_eq!(editor.find_parameter(pixel), id.map(param_number), "{name}");
     }
     editor.close();
-    assert_eq!(editor.find_parameter(place_of(&[FULL_VIEW, "Mix"]) * stage.scale), None);
+    assert_eq!(editor.find_parameter(place_of(&[FULL_VIEW, "Amount"]) * stage.scale), None);
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_clap_host_may_destroy_the_plugin_from_its_menu() {
     let plugin = std::ptr::from_ref(plugin);
     // SAFETY: the plugin is alive until then, and the track makes no call to it afterwards.
     during_next_menu(move || unsafe { (*plugin).destroy.unwrap()(plugin) });
-    stage.point_at(place_of(&[FULL_VIEW, "Mix"]));
+    stage.point_at(place_of(&[FULL_VIEW, "Amount"]));
     desktop::right_click();
     stage.await_popup();
     std::mem::forget(stage.track);

@@ -31,7 +31,7 @@ fn assert_editor_works(mut track: Track, format: Format) {
     track.load_state(&format.track("").save_state().unwrap()).unwrap();
     track.activate(crate::STEREO).unwrap();
     track.start_playing().unwrap();
-    Stage::open(track, Some(1.0)).turn_mix_down(place_of(&["Mix"]));
+    Stage::open(track, Some(1.0)).turn_amount_down(place_of(&["Amount"]));
 }
 
 fn calls_in_any_order_leave_an_editor_that_works(format: Format) {

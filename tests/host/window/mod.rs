@@ -162,10 +162,10 @@ impl Stage {
 
     /// Shows that a control is drawn where it should be, and works.
     #[track_caller]
-    fn turn_mix_down(&mut self, at: Pos2) {
-        let before = self.track.text("mix").unwrap();
+    fn turn_amount_down(&mut self, at: Pos2) {
+        let before = self.track.text("amount").unwrap();
         self.drag(at, vec2(0.0, 22.0));
-        self.run_until("Mix moves", |stage| stage.track.text("mix").unwrap() != before);
+        self.run_until("Amount moves", |stage| stage.track.text("amount").unwrap() != before);
     }
 
     #[track_caller]

@@ -86,7 +86,7 @@ fn a_song_from_a_large_screen_fits_a_small_one_and_keeps_its_zoom(format: Format
     fitted.settle();
     stage.scale = FITTED_ZOOM;
     assert!(!stage.track.marked_song());
-    stage.turn_mix_down(fitted.rect("Mix").center());
+    stage.turn_amount_down(fitted.rect("Amount").center());
     assert_eq!(saved(&mut stage.track)["fields"]["view"], view);
 }
 

@@ -25,7 +25,7 @@ fn the_first_opening_has_the_hosts_scale(format: Format) {
         stage.await_size(DEFAULT_SIZE);
         assert!(!stage.track.marked_song());
         stage.window.save_picture(&format!("{format:?}-scale-{scale}"));
-        stage.turn_mix_down(place_of(&["Mix"]));
+        stage.turn_amount_down(place_of(&["Amount"]));
     }
 }
 
@@ -35,14 +35,14 @@ fn the_first_opening_has_the_systems_scale_if_the_host_names_none(format: Format
         stage.track.start_playing().unwrap();
         stage.await_size(DEFAULT_SIZE);
         stage.window.save_picture(&format!("{format:?}-system-{}", stage.scale));
-        stage.turn_mix_down(place_of(&["Mix"]));
+        stage.turn_amount_down(place_of(&["Amount"]));
     });
 }
 
 fn each_view_has_its_size_and_opens_again_with_the_song(format: Format) {
     let mut stage = Stage::playing(format);
     stage.click_on(&[FULL_VIEW]);
-    stage.turn_mix_down(place_of(&[FULL_VIEW, "Mix"]));
+    stage.turn_amount_down(place_of(&[FULL_VIEW, "Amount"]));
     let mut track = format.running("");
     track.load_state(&stage.track.save_state().unwrap()).unwrap();
     drop(stage);
@@ -60,7 +60,7 @@ fn zoom_resizes_the_hosts_window_and_is_kept(format: Format) {
         stage.scale = plain * zoom;
         stage.await_size(DEFAULT_SIZE);
         assert!(stage.track.marked_song());
-        stage.turn_mix_down(place_of(&["Mix"]));
+        stage.turn_amount_down(place_of(&["Amount"]));
 
         let song = stage.track.save_state().unwrap();
         let mut track = format.running("");
@@ -96,7 +96,7 @@ fn the_editor_fits_a_window_that_the_host_will_not_enlarge(format: Format) {
         stage.click_on(&["Zoom", "150 %"]);
         stage.run_frames();
         stage.scale *= FITTED;
-        stage.turn_mix_down(fitted.rect("Mix").center());
+        stage.turn_amount_down(fitted.rect("Amount").center());
     }
 }
 

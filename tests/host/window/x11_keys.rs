@@ -12,10 +12,10 @@ in_both_formats! {
 }
 
 impl Stage {
-    /// Presses each key in turn, with `held` down, and expects Mix to read `expected` after Enter.
+    /// Presses each key in turn, with `held` down, and expects Amount to read `expected` after Enter.
     #[track_caller]
     fn type_mix(&mut self, held: &[Key], keys: [Key; 2], expected: &str) {
-        self.click_on(&["Mix"]);
+        self.click_on(&["Amount"]);
         keys.into_iter().for_each(|key| self.press(&[held, &[key]].concat()));
         self.press(&[Key::Enter]);
         self.await_mix(expected);
@@ -23,14 +23,14 @@ impl Stage {
 
     #[track_caller]
     fn await_mix(&mut self, expected: &str) {
-        let what = format!("Mix is {expected}");
-        self.run_until(&what, |stage| stage.track.text("mix").unwrap() == expected);
+        let what = format!("Amount is {expected}");
+        self.run_until(&what, |stage| stage.track.text("amount").unwrap() == expected);
     }
 }
 
 fn typing_works_after_a_shortcut_whose_keys_were_released_over_another_window(format: Format) {
     let mut stage = Stage::playing(format);
-    stage.turn_mix_down(place_of(&["Mix"]));
+    stage.turn_amount_down(place_of(&["Amount"]));
     let shortcut = [Key::Control, Key::Shift, Key::Plain(b'N')];
     shortcut.into_iter().for_each(|key| stage.window.key(key, true));
     stage.run_until("the host hears its shortcut", |stage| {
@@ -77,7 +77,7 @@ fn typing_follows_a_layout_that_is_chosen_while_the_editor_is_open() {
 #[ignore = "needs a display"]
 fn a_key_that_the_host_offers_is_taken_only_where_it_would_be_from_the_window() {
     let (mut stage, editor) = RawEditor::on_stage(Format::Vst3);
-    stage.click_on(&["Mix"]);
+    stage.click_on(&["Amount"]);
     assert!(!editor.offer_key(' ', KEY_SPACE, 0), "Space is the host's outside a text field");
     assert!(!editor.offer_key('z', 0, kCommandKey), "there is nothing to undo");
 

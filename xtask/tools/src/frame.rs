@@ -6,8 +6,10 @@ use anyhow::{Context, Result, ensure};
 use test_host::clap::{Audio, Plugin};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
-    ConfigureWindowAux, ConnectionExt, CreateWindowAux, ImageFormat, Window, WindowClass,
+    BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ConfigureWindowAux, ConnectionExt, CreateWindowAux,
+    ImageFormat, Window, WindowClass,
 };
+use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 
 pub const SAMPLE_RATE: f64 = 48_000.0;
@@ -70,6 +72,17 @@ impl Frame<'_> {
     pub fn resize(&self, width: u16, height: u16) -> Result<()> {
         let size = ConfigureWindowAux::new().width(u32::from(width)).height(u32::from(height));
         Ok(self.connection.configure_window(self.window, &size)?.check()?)
+    }
+
+    /// Clicks at a point of the window, and leaves the pointer in its corner.
+    pub fn click(&self, [x, y]: [i16; 2]) -> Result<()> {
+        let connection = self.connection;
+        connection.warp_pointer(x11rb::NONE, self.window, 0, 0, 0, 0, x, y)?.check()?;
+        for event in [BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT] {
+            std::thread::sleep(Duration::from_millis(200));
+            connection.xtest_fake_input(event, 1, 0, x11rb::NONE, 0, 0, 0)?.check()?;
+        }
+        Ok(connection.warp_pointer(x11rb::NONE, self.window, 0, 0, 0, 0, 0, 0)?.check()?)
     }
 
     pub fn picture(&self) -> Result<Picture> {

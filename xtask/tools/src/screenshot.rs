@@ -14,9 +14,49 @@ use xtask::synth;
 
 use crate::frame::{Display, Frame, Picture, SAMPLE_RATE, play_live};
 
-/// Each view, with the file for its picture.
-const PICTURES: [(&str, &str); 2] =
-    [("compact", "docs/images/compact.png"), ("full", "docs/images/editor.png")];
+/// One opening of the editor, and the pictures that are taken of it.
+struct Shot {
+    view: &'static str,
+    /// A factory preset's id and the settings to change in it, or else `PATCH`.
+    preset: Option<(&'static str, &'static str)>,
+    /// A point to click first.
+    click: Option<[i16; 2]>,
+    /// Each file's name, with its part of the window: left, top, width and height.
+    pictures: &'static [(&'static str, [usize; 4])],
+}
+
+const WHOLE_COMPACT: [usize; 4] = [0, 0, 760, 470];
+const SHOTS: [Shot; 4] = [
+    Shot {
+        view: "compact",
+        preset: Some(("bad-rip", "macro1=45 macro2=20 macro3=65 amount=85 keep_low=120")),
+        click: None,
+        pictures: &[("compact", WHOLE_COMPACT)],
+    },
+    Shot {
+        view: "compact",
+        preset: Some(("dying-earbud", "")),
+        click: Some([300, 62]),
+        pictures: &[("browser", WHOLE_COMPACT)],
+    },
+    Shot {
+        view: "compact",
+        preset: Some(("keys-and-pads", "")),
+        click: Some([440, 24]),
+        pictures: &[("keys", [0, 0, 760, 222])],
+    },
+    Shot {
+        view: "full",
+        preset: None,
+        click: None,
+        pictures: &[
+            ("editor", [0, 0, 1200, 720]),
+            ("wire", [403, 44, 398, 148]),
+            ("table", [8, 480, 592, 210]),
+            ("analyser", [600, 480, 592, 210]),
+        ],
+    },
+];
 /// Long enough to fill every view, and ending on a chord.
 const PLAYING_SECONDS: f64 = 6.32;
 /// For the editor to draw the last of the sound.
@@ -33,39 +73,59 @@ const PATCH: &str = "codec=ms bits=3 rate=12000 block=128 interpolation=hold dri
 pub fn run(stay: bool) -> Result<()> {
     let display = Display::connect("screenshot")?;
     let bundle = bundle::build(&[])?.join(CLAP);
-    for picture in PICTURES {
-        show(&bundle, &display.open_frame()?, picture, stay)?;
+    for shot in &SHOTS {
+        show(&bundle, &display.open_frame()?, shot, stay)?;
     }
     Ok(())
 }
 
-fn show(bundle: &Path, frame: &Frame, (view, picture): (&str, &str), stay: bool) -> Result<()> {
+fn show(bundle: &Path, frame: &Frame, shot: &Shot, stay: bool) -> Result<()> {
     let mut plugin = Plugin::load(bundle)?;
-    plugin.set(PATCH)?;
-    set_field(&mut plugin, "preset", json!(PATCH_NAME))?;
-    set_field(&mut plugin, "macros", json!(["Rot"]))?;
-    set_field(&mut plugin, "routes", json!([{ "source": "macro1", "dest": "loss", "depth": 30 }]))?;
-    set_field(&mut plugin, "layout", json!({ "shown": view }))?;
+    if let Some((id, changes)) = shot.preset {
+        plugin.load_preset(id)?;
+        plugin.set(changes)?;
+    } else {
+        plugin.set(PATCH)?;
+        set_field(&mut plugin, "preset", json!(PATCH_NAME))?;
+        set_field(&mut plugin, "macros", json!(["Rot"]))?;
+        let route = json!({ "source": "macro1", "dest": "loss", "depth": 30 });
+        set_field(&mut plugin, "routes", json!([route]))?;
+    }
+    set_field(&mut plugin, "layout", json!({ "shown": shot.view }))?;
     let mut audio = plugin.activate(SAMPLE_RATE, 2)?;
     audio.song = Some(Song { playing: true, bpm: synth::BPM, frame: 0 });
     plugin.open_editor(frame.id(), None)?;
 
+    let bar = synth::bar(SAMPLE_RATE);
+    if let Some(point) = shot.click {
+        play_live(&mut plugin, &mut audio, &bar, 2.0, frame)?;
+        frame.click(point)?;
+    }
     let seconds = if stay { f64::INFINITY } else { PLAYING_SECONDS };
-    play_live(&mut plugin, &mut audio, &synth::bar(SAMPLE_RATE), seconds, frame)?;
+    play_live(&mut plugin, &mut audio, &bar, seconds, frame)?;
     std::thread::sleep(DRAWING_TIME);
-    let saved = save_picture(frame, picture);
+    let window = frame.picture();
     plugin.close_editor()?;
     plugin.deactivate(audio);
-    saved
+    let window = window?;
+    shot.pictures.iter().try_for_each(|&(name, part)| save_picture(&window, name, part))
 }
 
-fn save_picture(frame: &Frame, path: &str) -> Result<()> {
-    let Picture { width, height, pixels } = frame.picture()?;
+fn save_picture(
+    window: &Picture,
+    name: &str,
+    [left, top, width, height]: [usize; 4],
+) -> Result<()> {
+    let rows = window.pixels.chunks(3 * usize::from(window.width)).skip(top).take(height);
+    let pixels =
+        Vec::from_iter(rows.flat_map(|row| row.iter().skip(3 * left).take(3 * width)).copied());
+    ensure!(pixels.len() == 3 * width * height, "the window is too small for {name}");
     ensure!(pixels.chunks(3).any(|pixel| pixel != &pixels[..3]), "the editor drew nothing");
 
     std::fs::create_dir_all("docs/images")?;
-    let file = BufWriter::new(File::create(path)?);
-    let mut encoder = png::Encoder::new(file, width.into(), height.into());
+    let path = format!("docs/images/{name}.png");
+    let file = BufWriter::new(File::create(&path)?);
+    let mut encoder = png::Encoder::new(file, width as u32, height as u32);
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::High);
     let mut writer = encoder.write_header()?;
