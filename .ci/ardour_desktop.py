@@ -74,6 +74,7 @@ class Desktop:
         """With a tone through the plugin, whose window opens with the song."""
         copy = self.home / ".vst3" / bundle.name
         shutil.copytree(bundle, copy)
+        shutil.copytree(bundle.with_name("VST3 Presets"), copy.with_name("presets"))
         # Ardour distrusts a scan that is no newer than the plugin.
         for path in [copy, *copy.rglob("*")]:
             os.utime(path, (time.time() - 3600,) * 2)

@@ -3,6 +3,7 @@
 use deltabend::internals::engine::Control;
 use deltabend::internals::params::{ViewKind, factory_presets};
 use egui::accesskit::Role;
+use egui::vec2;
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use crate::rig::Rig;
@@ -77,4 +78,12 @@ fn the_keys_open_within_the_view_and_leave_the_knobs_in_reach() {
     assert!(rig.settings().pads && rig.shared.keyboard.has_pending());
     rig.click("Keys");
     assert!(!rig.shows("C4") && rig.shows("Byte stream"));
+}
+
+#[test]
+fn a_drag_at_the_rim_of_a_knob_turns_the_knob_and_not_a_presets_route() {
+    let mut rig = Rig::fresh("mod1_source=lfo1 mod1_dest=errors mod1_depth=20");
+    let knob = rig.rect("Errors");
+    rig.drag(knob.center() - vec2(0.4 * knob.width(), 0.0), vec2(0.0, -44.0));
+    assert!(rig.settings().errors > 15.0 && rig.settings().mod1_depth == 20.0);
 }

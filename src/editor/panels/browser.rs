@@ -104,7 +104,7 @@ impl Browser {
         listing: &Listing,
         field: &Response,
     ) -> Option<EntryAction> {
-        let footer = area.cut_bottom(52.0);
+        let footer = area.cut_bottom(56.0);
         area.cut_bottom(theme::TIGHT);
         let filter = listing.filter.as_ref().filter(|_| self.is_filtered);
         let mut found = matches(&self.search, listing.entries);

@@ -133,7 +133,7 @@ impl<'a> EntryList<'a> {
         }
         let is_arrow_held =
             ui.input(|input| input.key_down(Key::ArrowDown) || input.key_down(Key::ArrowUp));
-        if chosen.is_some() && self.scrolls_to_chosen {
+        if chosen.is_some() && self.scrolls_to_chosen && !ui.clip_rect().contains_rect(rect) {
             let instantly = egui::style::ScrollAnimation::none();
             response.scroll_to_me_animation(Some(Align::Center), instantly);
         } else if response.gained_focus() || (chosen.is_some() && is_arrow_held) {

@@ -3,6 +3,7 @@
 use egui::{Align2, Rect, Role, vec2};
 
 use super::signal_path::levels;
+use crate::editor::labels::label;
 use crate::editor::layout::{Cut, columns};
 use crate::editor::routes::destination_labels;
 use crate::editor::sections::stage_colour;
@@ -58,6 +59,8 @@ fn macro_knob(cx: &mut PanelContext, cell: Rect, index: usize) {
     let first_route = settings.all_routes().find(|route| route.source == source);
     let (stand_in, hint) = STAND_INS[index];
     let mut labels = destination_labels(&settings, source);
+    // A macro moves Output only to hold the level.
+    labels.retain(|&it| it != label(Control::Output));
     labels.truncate(CAPTION_LINES);
     let (control, moved, caption) = match first_route {
         Some(route) => (Control::MACROS[index], route.destination, labels.join("\n")),

@@ -10,6 +10,7 @@ use crate::editor::routes::{ListedRoute, routes};
 use crate::editor::theme;
 use crate::editor::value_text::short_value_text;
 use crate::engine::{Control, RouteSource};
+use crate::params::ViewKind;
 
 /// A delay long enough that a source which is only dragged across a tab does not open it.
 const SPRING_LOAD_SECONDS: f32 = 0.35;
@@ -44,7 +45,11 @@ impl PanelContext<'_> {
     }
 
     /// The route that a control's ring edits: that of the source last picked, or else its first.
+    /// The compact view has no rings, so that a preset's routes cannot be changed there by accident.
     pub(super) fn ring_route(&self, control: Control) -> Option<ListedRoute> {
+        if self.shared.view().kind == ViewKind::Compact {
+            return None;
+        }
         let all =
             || routes(self.edits.settings()).filter(move |it| it.route.destination == control);
         all().find(|it| Some(it.route.source) == self.navigation.source).or_else(|| all().next())

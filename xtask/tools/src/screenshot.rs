@@ -26,7 +26,7 @@ struct Shot {
 }
 
 const WHOLE_COMPACT: [usize; 4] = [0, 0, 760, 470];
-const SHOTS: [Shot; 4] = [
+const SHOTS: [Shot; 5] = [
     Shot {
         view: "compact",
         preset: Some(("bad-rip", "macro1=45 macro2=20 macro3=65 amount=85 keep_low=120")),
@@ -47,11 +47,16 @@ const SHOTS: [Shot; 4] = [
     },
     Shot {
         view: "full",
+        preset: Some(("snes", "freeze=on slice=120 drone=playing")),
+        click: None,
+        pictures: &[("wire", [403, 44, 398, 148])],
+    },
+    Shot {
+        view: "full",
         preset: None,
         click: None,
         pictures: &[
             ("editor", [0, 0, 1200, 720]),
-            ("wire", [403, 44, 398, 148]),
             ("table", [8, 480, 592, 210]),
             ("analyser", [600, 480, 592, 210]),
         ],
