@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use deltabend::internals::engine::{
-    Context, Control, Engine, PatchInfo, Route, RouteSource, Settings,
+    Context, Control, Engine, Frozen, PatchInfo, Route, RouteSource, Settings,
 };
 use deltabend::internals::params::{Assignment, Preset, factory_presets};
 
 use crate::renders::{advanced, assert_none, covering_time, latency, render_faster, timed};
-use crate::signal::{RATE, Sound, clip, level, peak};
+use crate::signal::{CLIPS, RATE, Sound, clip, level, peak};
 use crate::spectrum::Spectrogram;
 
 /// At this many times 120 BPM, the short excerpt holds enough slices, repeats and notes.
@@ -18,13 +18,17 @@ const SPEED: f64 = 3.0;
 const MIN_CHANGE_DB: f32 = 0.8;
 const MAX_LEVEL_CHANGE_DB: f64 = 5.0;
 
-/// A snare over a plucked chord, so that there are both hits and held notes to change.
+/// Eight decaying hits of 0.1 s, cut from the clips in turn. Each differs from the last, so a
+/// stutter or an echo shows as plainly as a filter does. It is mono, which halves the cost.
 static EXCERPT: LazyLock<Sound> = LazyLock::new(|| {
-    let mix = |(drums, guitar): (&Vec<f32>, &Vec<f32>)| {
-        let pairs = drums[17_000..].iter().zip(&guitar[14_000..]).take(33_000);
-        pairs.map(|(drums, guitar)| 0.5 * drums + guitar).collect()
+    const HIT: usize = 4410;
+    let clips = CLIPS.map(|name| clip(name).remove(0));
+    let hit = |number: usize| {
+        let piece = &clips[number % clips.len()][20_000 + 5000 * number..][..HIT];
+        let gain = 0.25 / peak(piece);
+        piece.iter().enumerate().map(move |(at, x)| gain * x * (1.0 - at as f32 / HIT as f32))
     };
-    clip("drums").iter().zip(&clip("guitar")).map(mix).collect()
+    vec![(0..8).flat_map(hit).collect()]
 });
 
 struct Measurement {
@@ -40,10 +44,18 @@ fn turned(mut settings: Settings, macros: &[Control], position: f32) -> Settings
     settings
 }
 
-fn measure(preset: &Preset, input: &Sound, macros: &[Control], position: f32) -> Measurement {
+fn measure(
+    engine: &mut Engine,
+    preset: &Preset,
+    input: &Sound,
+    macros: &[Control],
+    position: f32,
+) -> Measurement {
     let mut preset = timed(preset);
     preset.settings = turned(preset.settings, macros, position);
-    let output = advanced(&render_faster(&preset, input, 0, SPEED), latency(&preset));
+    engine.reset();
+    engine.set_frozen(&Frozen::default());
+    let output = advanced(&render_faster(engine, &preset, input, 0, SPEED), latency(&preset));
     let samples = output.concat();
     Measurement {
         spectrogram: Spectrogram::of(&output),
@@ -63,13 +75,16 @@ fn nudged_excerpt() -> Sound {
 
 /// What is wrong with these macros of a preset, each at 50 and 100 % and then all at 100 %.
 fn faults(preset: &Preset, macros: &[Control]) -> Vec<String> {
-    let rest = measure(preset, &EXCERPT, &[], 0.0);
-    let noise =
-        rest.spectrogram.distance(&measure(preset, &nudged_excerpt(), &[], 0.0).spectrogram);
+    let engine = &mut Engine::new(RATE, 1);
+    let rest = measure(engine, preset, &EXCERPT, &[], 0.0);
+    let noise = rest
+        .spectrogram
+        .distance(&measure(engine, preset, &nudged_excerpt(), &[], 0.0).spectrogram);
     let mut faults = Vec::new();
     for &control in macros {
         let name = format!("{}, {}", preset.name, control.spec().id);
-        let [half, full] = [50.0, 100.0].map(|at| measure(preset, &EXCERPT, &[control], at));
+        let [half, full] =
+            [50.0, 100.0].map(|at| measure(engine, preset, &EXCERPT, &[control], at));
         for (which, from, to) in [("first", &rest, &half), ("second", &half, &full)] {
             let distance = from.spectrogram.distance(&to.spectrogram);
             if distance < MIN_CHANGE_DB.hypot(noise) {
@@ -81,7 +96,7 @@ fn faults(preset: &Preset, macros: &[Control]) -> Vec<String> {
             }
         }
     }
-    let all = measure(preset, &EXCERPT, macros, 100.0);
+    let all = measure(engine, preset, &EXCERPT, macros, 100.0);
     let gain = all.level - rest.level;
     if !(-12.0..8.0).contains(&gain) || all.peak > 1.0 {
         faults.push(format!("{}, all: level {gain:.1} dB, peak {:.2}", preset.name, all.peak));

@@ -58,11 +58,17 @@ pub fn presets_with_renders<'a>() -> impl Iterator<Item = (&'a FactoryPreset, &'
 /// With notes and a sidechain, which only the presets that need them hear. `input` is the clip of
 /// this index, or nearly so.
 pub fn render(preset: &Preset, input: &Sound, index: usize) -> Sound {
-    render_faster(preset, input, index, 1.0)
+    render_faster(&mut Engine::new(RATE, 2), preset, input, index, 1.0)
 }
 
-/// The same, with the song's tempo and its notes `speed` times as fast.
-pub fn render_faster(preset: &Preset, input: &Sound, index: usize, speed: f64) -> Sound {
+/// The same in a given engine, with the song's tempo and its notes `speed` times as fast.
+pub fn render_faster(
+    engine: &mut Engine,
+    preset: &Preset,
+    input: &Sound,
+    index: usize,
+    speed: f64,
+) -> Sound {
     static SIDECHAINS: LazyLock<[Sound; 4]> = LazyLock::new(|| std::array::from_fn(sidechain_for));
     let score = match (preset.settings.has_pads(), preset.settings.note_mode) {
         (false, _) => CHORDS.to_vec(),
@@ -76,10 +82,10 @@ pub fn render_faster(preset: &Preset, input: &Sound, index: usize, speed: f64) -
     let notes = score.iter().flat_map(|&(key, on, off)| [note(key, on, 100), note(key, off, 0)]);
     let mut notes = Vec::from_iter(notes.filter(|note| note.frame < input[0].len()));
     notes.sort_by_key(|note| note.frame);
-    let sidechain = &Vec::from_iter(SIDECHAINS[index].iter().map(Vec::as_slice));
+    let sidechain = &Vec::from_iter(SIDECHAINS[index][..input.len()].iter().map(Vec::as_slice));
     let mut context = Context { notes: &notes, sidechain, ..context_of(preset, 0.0) };
     context.transport.bpm = context.transport.bpm.map(|bpm| bpm * speed);
-    process(&mut Engine::new(RATE, 2), context, input)
+    process(engine, context, input)
 }
 
 /// Another clip, with this one's length and level.

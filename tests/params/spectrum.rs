@@ -1,4 +1,4 @@
-//! Spectrograms in thirds of an octave, and how far apart two sounds are in them.
+//! Coarse spectrograms, and how far apart two sounds are in them.
 
 use realfft::RealFftPlanner;
 
@@ -8,6 +8,9 @@ const WINDOW: usize = 1024;
 const BANDS: usize = 28;
 /// A cell of a `Spectrogram` sums this many windows, so that noise has a steady level in it.
 const WINDOWS_PER_CELL: usize = 3;
+/// The lowest bands hold too few bins for that, so they all join the first row of cells.
+const NARROW_BANDS: usize = 8;
+const ROWS: usize = (BANDS - NARROW_BANDS) / 2;
 /// A cell's least power, as a share of the mean power of all bands together: -50 dB.
 const FLOOR: f32 = 1e-5;
 
@@ -31,21 +34,22 @@ pub fn band_powers(samples: &[f32]) -> Vec<f32> {
     samples.chunks_exact(WINDOW).flat_map(bands).collect()
 }
 
-/// The levels of cells of 70 ms by a third of an octave, in dB against the whole sound's. So
+/// The levels of cells of 70 ms by two thirds of an octave, in dB against the whole sound's. So
 /// neither a gain nor the waveform of a noise shows in it.
 pub struct Spectrogram(Vec<f32>);
 
 impl Spectrogram {
     pub fn of(sound: &Sound) -> Spectrogram {
         let sides = Vec::from_iter(sound.iter().map(|side| band_powers(side)));
-        let mut cells = vec![0.0; sides[0].len() / (BANDS * WINDOWS_PER_CELL) * BANDS];
+        let mut cells = vec![0.0; sides[0].len() / (BANDS * WINDOWS_PER_CELL) * ROWS];
         for (index, power) in sides.iter().flat_map(|side| side.iter().enumerate()) {
             let column = index / (BANDS * WINDOWS_PER_CELL);
-            if let Some(cell) = cells.get_mut(column * BANDS + index % BANDS) {
+            let row = (index % BANDS).saturating_sub(NARROW_BANDS) / 2;
+            if let Some(cell) = cells.get_mut(column * ROWS + row) {
                 *cell += power;
             }
         }
-        let mean = cells.iter().sum::<f32>() / (cells.len() / BANDS) as f32;
+        let mean = cells.iter().sum::<f32>() / (cells.len() / ROWS) as f32;
         Spectrogram(cells.iter().map(|cell| 10.0 * (cell / mean + FLOOR).log10()).collect())
     }
 

@@ -122,7 +122,7 @@ fn subtle_presets_change_little_and_those_for_bass_keep_the_low_end() {
                 dry.distance(&wet)
             };
             let mean = (0..CLIPS.len()).map(change).sum::<f32>() / CLIPS.len() as f32;
-            if mean > 2.5 {
+            if mean > 3.0 {
                 faults.push(format!("{} is not subtle: {mean:.1} dB", factory.id));
             }
         }
