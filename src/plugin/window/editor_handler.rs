@@ -381,6 +381,9 @@ impl WindowHandler for EditorHandler {
             }
             Event::Window(event @ (WindowEvent::Focused | WindowEvent::Unfocused)) => {
                 let is_focused = matches!(event, WindowEvent::Focused);
+                if !is_focused {
+                    self.system.on_focus_lost();
+                }
                 self.input.borrow_mut().push(egui::Event::WindowFocused(is_focused));
             }
             _ => return EventStatus::Ignored,

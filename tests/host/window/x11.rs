@@ -44,8 +44,17 @@ impl HostWindow {
         let (size, counted, frames, keys) = Default::default();
         let window = HostWindow { server, id, left, size, counted, frames, keys };
         window.set_shown(true);
-        window.server.set_input_focus(InputFocus::POINTER_ROOT, id, 0_u32).unwrap();
+        window.take_focus();
         window
+    }
+
+    pub fn take_focus(&self) {
+        let request = self.server.set_input_focus(InputFocus::POINTER_ROOT, self.id, 0_u32);
+        request.unwrap().check().unwrap();
+    }
+
+    pub fn has_focus(&self) -> bool {
+        self.server.get_input_focus().unwrap().reply().unwrap().focus == self.id
     }
 
     pub fn handle(&self) -> usize {

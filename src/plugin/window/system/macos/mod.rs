@@ -125,6 +125,9 @@ impl System {
         let _ = self.window.focus();
     }
 
+    /// Does nothing: here the system activates the host's window before it delivers a click.
+    pub fn on_focus_lost(&self) {}
+
     /// Shows the file in its folder, from where it can be dragged.
     pub fn export_file(&self, path: &Path) -> std::io::Result<()> {
         let path = NSString::from_str(&path.to_string_lossy());

@@ -192,6 +192,9 @@ impl System {
         unsafe { SetFocus(self.window) };
     }
 
+    /// Does nothing: here the system activates the host's window before it delivers a click.
+    pub fn on_focus_lost(&self) {}
+
     /// Drags the file, and returns when it has been dropped. Messages are handled meanwhile.
     pub fn export_file(&self, path: &Path) -> std::io::Result<()> {
         Ok(file_drag::run(path)?)

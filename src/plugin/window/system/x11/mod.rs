@@ -12,6 +12,7 @@ use std::path::Path;
 use std::ptr::NonNull;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use baseview::dpi::{PhysicalPosition, PhysicalSize};
 use baseview::{HandlerError, WindowContext, WindowHandler, WindowSettings};
@@ -32,6 +33,8 @@ pub use work_area::primary_work_area;
 /// The bit in an event's type that marks it as sent by a program, not by the keyboard.
 const SYNTHETIC: u8 = 0x80;
 const DOTS_PER_INCH_AT_SCALE_1: f64 = 96.0;
+/// How long a busy host may take to answer the window manager after a click.
+const FOCUS_RACE_TIME: Duration = Duration::from_millis(500);
 
 pub(super) fn window_handle(handle: NonNull<c_void>) -> Option<RawWindowHandle> {
     Some(XcbWindowHandle::new(handle.addr().try_into().ok()?).into())
@@ -118,6 +121,7 @@ pub struct System {
     window: Window,
     is_embedded: bool,
     is_covered: Cell<bool>,
+    clicked_at: Cell<Option<Instant>>,
     /// The raw form of the key events that baseview also receives.
     keys: RefCell<VecDeque<KeyPressEvent>>,
     /// Loaded at the first key, and again after each change of the keymap.
@@ -150,6 +154,7 @@ impl System {
             window,
             is_embedded,
             is_covered: Cell::new(false),
+            clicked_at: Cell::new(None),
             keys: RefCell::default(),
             keymap: RefCell::default(),
         })
@@ -209,6 +214,31 @@ impl System {
 
     /// Takes the keyboard focus, which reverts to the host's window when the editor closes.
     pub fn take_focus(&self) {
+        self.set_focus();
+        self.clicked_at.set(Some(Instant::now()));
+    }
+
+    /// Takes the focus back, once, if the host's window has taken it just after a click.
+    ///
+    /// The window manager sees the click too, and tells the host to focus its own window. That
+    /// races with `take_focus`. Another window of the host's, such as a dialog, keeps the focus.
+    pub fn on_focus_lost(&self) {
+        let owner_and_parent = || {
+            let owner = self.server.get_input_focus().ok()?.reply().ok()?.focus;
+            let parent = self.server.query_tree(owner).ok()?.reply().ok()?.parent;
+            // X11 also reports a loss as the focus moves here from the host's window.
+            (owner != self.window).then_some([owner, parent])
+        };
+        // Toolkits such as GTK give the focus to a hidden child of their window.
+        if self.clicked_at.get().is_some_and(|at| at.elapsed() < FOCUS_RACE_TIME)
+            && owner_and_parent().is_some_and(|it| self.ancestors().any(|own| it.contains(&own)))
+        {
+            self.clicked_at.set(None);
+            self.set_focus();
+        }
+    }
+
+    fn set_focus(&self) {
         let request =
             self.server.set_input_focus(InputFocus::PARENT, self.window, x11rb::CURRENT_TIME);
         let _ = request.map(|request| request.check());
