@@ -16,6 +16,9 @@ PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 198), (90, 220)], (178, 22
 FIRST_FOUND = (170, 105)
 SLOW_PRESET = "underwater"
 AMOUNT_LOCK, FIRST_MACRO, VIEW_SWITCH = (179, 245), (252, 324), (57, 24)
+PREVIOUS_PRESET = (26, 62)
+# This one is in Ardour's own bar, above the editor.
+ARDOURS_PRESETS = (510, -17)
 # And in the full one.
 SIZE = (1200, 720)
 LFO_1, ERRORS, ERRORS_RING = (240, 466), (502, 265), (454, 265)
@@ -28,7 +31,7 @@ FREEZE = (556, 62)
 TONE_TAB, HIGH_CUT = (749, 503), (1069, 602)
 ECHO_TAB, ECHO = (819, 503), (1010, 582)
 MORE_OUTPUT, LATENCY, ZERO = (1094, 429), (1100, 516), (1040, 574)
-ZOOM, ZOOM_ROWS = (1154, 24), {75: 57, 100: 105, 125: 129}
+ZOOM, ZOOM_ROWS = (1154, 24), {75: 57, 100: 105, 125: 129, 200: 201}
 CORNER = (1192, 708)
 # Ardour's main clock, within its own window.
 CLOCK = "300x24+500+32"
@@ -163,7 +166,36 @@ def search_after_a_shortcut(musician):
 
 
 def load_from_ardours_menu(musician):
-    pass
+    """The first of the VST3 presets needs another latency, and must leave the lock alone."""
+    desktop = musician.desktop
+    musician.click(PRESET)
+    desktop.act("type", "--delay", 100, "voicemail")
+    desktop.act("key", "Return")
+    assert musician.save("a quick preset")["latency_time"] == "20"
+    musician.click(ARDOURS_PRESETS)
+    desktop.picture("1-ardours-presets")
+    desktop.act("key", "Home", "Return")
+    saved = musician.save("a preset from Ardour's menu")
+    assert (saved["preset"], saved["codec"], saved["latency_time"]) == ("64k Download", "mp3", "40")
+    assert saved["macros"][0] == "Swirl" and saved["locks"]["controls"] == ["amount"]
+    musician.expect_size(COMPACT_SIZE)
+    desktop.picture("1-loaded-by-ardour")
+    # The rest begins from the default sound, which comes before the first preset.
+    musician.click(PREVIOUS_PRESET)
+    assert musician.save("the default")["preset"] == "Default"
+
+
+def zoom_to_the_screens_height(musician):
+    """At 200 % the full view would be as tall as the screen, without Ardour's bars."""
+    desktop = musician.desktop
+    desktop.run("wmctrl", "-i", "-r", desktop.window("Deltabend")[0], "-e", "0,0,0,-1,-1")
+    musician.click(ZOOM, (ZOOM[0], ZOOM_ROWS[200]))
+    musician.zoom = 2
+    wait_for("the window grows", lambda: desktop.editor()["size"][0] == 2 * SIZE[0], 20)
+    time.sleep(1)
+    editor = desktop.editor()
+    assert editor["at"][1] + editor["size"][1] <= 2 * SIZE[1], editor
+    desktop.picture("3-zoom-200")
 
 
 def edit(desktop):
@@ -206,6 +238,7 @@ def edit(desktop):
 
     musician.click(MORE_OUTPUT, LATENCY, ZERO)
     assert musician.save("the latency")["latency"] == "live"
+    desktop.act("key", "Escape")
     musician.click(FREEZE)
     time.sleep(1)
     assert musician.save("Freeze")["frozen"]
@@ -217,6 +250,7 @@ def edit(desktop):
     musician.expect_size((1160, 700))
     musician.drag((CORNER[0] - 40, CORNER[1] - 20), (40, 20))
     musician.expect_size(SIZE)
+    zoom_to_the_screens_height(musician)
     musician.choose_zoom(125)
     return musician.save("the zoom")
 

@@ -127,7 +127,7 @@ fn wire_reason(control: Control, s: &Settings, has_file: bool) -> Option<&'stati
         C::Seed if !uses_random => "Nothing is left to chance at present.",
         C::Slice if s.slice_sync != NoteValue::OFF => "Slice Sync decides the length.",
         C::Slice | C::SliceSync if !is_slicing => {
-            "Turn up Loss, Shuffle or Reverse, freeze, or splice first."
+            "This acts once you switch Freeze on, or turn up Loss, Shuffle or Reverse."
         }
         C::FileMode | C::FileAmount | C::FilePosition | C::FileLength | C::FileEntry
             if !has_file =>

@@ -128,7 +128,7 @@ fn locked_mix_and_output_outlast_presets_and_do_not_count_as_an_edit() {
 
     rig.turn("Output", -55.0);
     rig.click("Preset");
-    for name in ["Keep Mix", "Keep Output", "MiniDisc"] {
+    for name in ["Mix lock", "Output lock", "MiniDisc"] {
         rig.click(name);
     }
     assert_eq!((rig.settings().mix, rig.settings().output), (100.0, -12.0));

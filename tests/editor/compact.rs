@@ -87,3 +87,14 @@ fn a_drag_at_the_rim_of_a_knob_turns_the_knob_and_not_a_presets_route() {
     rig.drag(knob.center() - vec2(0.4 * knob.width(), 0.0), vec2(0.0, -44.0));
     assert!(rig.settings().errors > 15.0 && rig.settings().mod1_depth == 20.0);
 }
+
+#[test]
+fn a_locked_keep_low_outlasts_presets_and_the_dice() {
+    let mut rig = Rig::fresh("keep_low=150");
+    rig.click("Lock Keep Low");
+    rig.click("Next preset");
+    assert_eq!(rig.settings().keep_low, Some(150.0));
+    rig.click("Dice");
+    rig.wait_until("rolled", |rig| rig.value("Preset") == "Dice roll");
+    assert_eq!(rig.settings().keep_low, Some(150.0));
+}

@@ -8,7 +8,7 @@ use egui::Key;
 use crate::files::drag_in;
 use crate::rig::{DRAWERS, PAGES, Rig};
 
-const MENUS: [&str; 10] = [
+const MENUS: [&str; 11] = [
     "Preset",
     "Codec",
     "Drone",
@@ -19,6 +19,7 @@ const MENUS: [&str; 10] = [
     "Machine",
     "Auto Gain",
     "Side Mode",
+    "Note Mode",
 ];
 
 /// Every text in both views, with each page, drawer and menu open in turn, in lower case.

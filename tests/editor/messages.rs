@@ -63,12 +63,13 @@ fn a_preset_that_needs_notes_or_a_sidechain_says_so() {
 }
 
 #[test]
-fn a_macro_at_rest_lights_nothing() {
+fn a_macro_counts_as_in_use_only_once_it_is_turned() {
     let mut rig = Rig::new("");
-    let route = Route::parse("macro1", "xor", "50", "0").unwrap();
+    let route = Route::parse("macro1", "errors", "50", "0").unwrap();
     rig.shared.set_routes([route].into_iter().collect());
     rig.settle();
-    assert_eq!(rig.value("More Bytes"), "");
+    let is_grey = |rig: &Rig| rig.help("Burst").contains("Turn up Errors");
+    assert!(is_grey(&rig));
     rig.automate(Control::Macro1, 20.0);
-    assert!(rig.value("More Bytes").starts_with("XOR"));
+    assert!(!is_grey(&rig));
 }

@@ -47,6 +47,7 @@ impl EditSession {
 
     pub fn undo(&mut self) {
         self.commit_step();
+        self.notices.dismiss();
         if let Some(step) = self.history.undo_stack.undo.pop_back() {
             let inverse = self.apply_all(step);
             self.history.undo_stack.redo.push(inverse);
@@ -55,6 +56,7 @@ impl EditSession {
 
     pub fn redo(&mut self) {
         self.commit_step();
+        self.notices.dismiss();
         if let Some(step) = self.history.undo_stack.redo.pop() {
             let inverse = self.apply_all(step);
             self.history.undo_stack.undo.push_back(inverse);

@@ -117,7 +117,8 @@ impl Browser {
         let mut list = EntryList::new(listing.entries, listing.chosen, listing.accent);
         list.scrolls_to_chosen = !ui.is_sizing_pass() && std::mem::take(&mut self.wants_scroll);
         let mut inside = ui.new_child(egui::UiBuilder::new().max_rect(area));
-        ScrollArea::vertical().auto_shrink(false).show(&mut inside, |ui| {
+        // Each search has its own place in the list, so a new one begins at the top.
+        ScrollArea::vertical().id_salt(&self.search).auto_shrink(false).show(&mut inside, |ui| {
             if self.search.trim().is_empty() {
                 list.cards(ui, &found, area.height());
             } else {
@@ -142,7 +143,7 @@ impl Browser {
         line.cut_right(theme::GAP);
         let title = line.cut_left(92.0).translate(vec2(theme::GAP, 0.0));
         draw_title(ui, title, Align::Min, listing.title, listing.accent);
-        let search = line.cut_left((line.width() - 370.0).min(320.0));
+        let search = line.cut_left((line.width() - 385.0).min(320.0));
         line.cut_left(theme::GAP);
         let field = text_field(ui, search, "Search", "Search", &mut self.search);
         if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
@@ -154,7 +155,7 @@ impl Browser {
         }
         if let Some(ListFilter { name, help, .. }) = listing.filter {
             let button = Button::new(name, help).lit(self.is_filtered, listing.accent);
-            if button.clicked(ui, line.cut_left(104.0)) {
+            if button.clicked(ui, line.cut_left(80.0)) {
                 self.is_filtered = !self.is_filtered;
                 self.wants_focus = true;
             }

@@ -10,7 +10,7 @@ use crate::editor::widgets::{Button, Icon, ListItem, draw_caption, draw_text, se
 const MIN_COLUMN_WIDTH: f32 = 162.0;
 const HELP: &str = "Click to try it, or use the up and down keys. Double-click or Enter keeps it.";
 /// A longer group is split evenly over several cards.
-const MAX_CARD_ENTRIES: usize = 14;
+const MAX_CARD_ENTRIES: usize = 15;
 /// The height of a card's heading and margins, in lines.
 const CARD_EXTRA_LINES: usize = 2;
 const LINE_HEIGHTS: egui::Rangef = egui::Rangef { min: 22.0, max: 32.0 };
@@ -85,13 +85,17 @@ impl<'a> EntryList<'a> {
         // The gap after the last column falls outside the area.
         area.max.x += theme::GAP;
         let pitch = area.width() / stacks.len().max(max_columns - 1).max(1) as f32;
+        let mut last_group = None;
         for stack in stacks {
             let mut column = area.cut_left(pitch);
             column.cut_right(theme::GAP);
             for card in stack {
                 let mut card_rect = column.cut_top(line * (card.len() + CARD_EXTRA_LINES) as f32);
                 card_rect.cut_bottom(theme::GAP);
-                self.card(ui, card_rect, card, line);
+                let group = &entries[card[0]].group;
+                let is_continued = last_group.replace(group) == Some(group);
+                let heading = if is_continued { &format!("More {group}") } else { group };
+                self.card(ui, card_rect, heading, card, line);
             }
         }
     }
@@ -107,12 +111,11 @@ impl<'a> EntryList<'a> {
         }
     }
 
-    fn card(&mut self, ui: &Ui, rect: Rect, card: &[usize], line: f32) {
+    fn card(&mut self, ui: &Ui, rect: Rect, group: &str, card: &[usize], line: f32) {
         ui.painter().rect_filled(rect, theme::CORNER, theme::FIELD);
         let mut area = rect.shrink(theme::TIGHT);
         let heading = area.cut_top(area.height() - line * card.len() as f32 - 2.0);
         let heading = heading.shrink2(vec2(theme::GAP, 0.0));
-        let group = &self.entries[card[0]].group;
         draw_text(ui, heading, Align::Min, group, theme::heading(), self.accent);
         for &index in card {
             self.entry(ui, area.cut_top(line), index, "");

@@ -20,11 +20,11 @@ const STAND_INS: [(Control, &str); 4] = [
     (Control::Errors, "Flipped bits crackle"),
     (Control::Loss, "Lost slices stutter"),
 ];
-const NO_DESCRIPTION: &str = "Step through the presets with the arrows above, or roll the dice.";
+const NO_DESCRIPTION: &str = "Save this sound if you like it, or try a preset or the dice.";
 /// The widths of the panels for Amount, the macros and the output, as proportions.
 const PANEL_WEIGHTS: [f32; 3] = [1.08, 2.2, 1.0];
 const MAX_MACRO_DIAMETER: f32 = 128.0;
-const CAPTION_LINES: usize = 3;
+const CAPTION_LINES: usize = 2;
 
 /// `description` says what the preset sounds like, and may be empty.
 pub fn compact_knobs(cx: &mut PanelContext, rect: Rect, description: &str) {
@@ -66,11 +66,13 @@ fn macro_knob(cx: &mut PanelContext, cell: Rect, index: usize) {
         Some(route) => (Control::MACROS[index], route.destination, labels.join("\n")),
         None => (stand_in, stand_in, hint.into()),
     };
-    let (diameter, list_height) =
-        (cell.width().min(MAX_MACRO_DIAMETER), CAPTION_LINES as f32 * LINE_HEIGHT + 1.0);
-    let mut area =
-        Rect::from_center_size(cell.center(), vec2(cell.width(), diameter + list_height));
-    let list = area.cut_bottom(list_height).translate(vec2(0.0, theme::TIGHT));
+    let diameter = cell.width().min(MAX_MACRO_DIAMETER);
+    let list_height = CAPTION_LINES as f32 * LINE_HEIGHT + 1.0;
+    let mut list = cell;
+    list.cut_top(((cell.height() - diameter - list_height) / 2.0).max(0.0));
+    let area = list.cut_top(diameter);
+    list.cut_top(9.0);
+    list.set_height(list_height);
     cx.accent = stage_colour(moved);
     cx.large_knob(area, control);
     draw_centred_paragraph(cx.ui, list, &caption, theme::FAINT);
@@ -80,8 +82,8 @@ fn output_panel(cx: &mut PanelContext, mut rect: Rect) {
     let knobs = rect.cut_bottom((rect.height() * 0.46).max(80.0));
     rect.cut_bottom(theme::GAP);
     levels(cx, rect, Group::Output);
-    // Output's padlock stands to its right.
-    let [keep_low, output] = columns(knobs.with_max_x(knobs.right() - 12.0), [1.0; 2], 0.0);
+    // Each knob's padlock stands to its right.
+    let [keep_low, output] = columns(knobs.with_max_x(knobs.right() - 8.0), [1.0; 2], 10.0);
     cx.accent = theme::INPUT;
     cx.knob(keep_low, Control::KeepLow);
     cx.accent = theme::OUTPUT;

@@ -12,7 +12,7 @@ use crate::editor::widgets::{
     Button, Icon, PanelContext, draw_caption, draw_focus_ring, draw_text, drawer, set_help,
 };
 use crate::engine::{Control, Group, Settings};
-use crate::params::{Locks, Preset};
+use crate::params::{Locks, Preset, ViewKind};
 
 const DRAWER_SIZE: egui::Vec2 = vec2(324.0, 208.0);
 const AMOUNT_STEP: f32 = 0.05;
@@ -80,16 +80,17 @@ fn apply_roll(cx: &mut PanelContext, before: &Settings, roll: Roll) {
     let macro_names = roll.macro_names.unwrap_or_else(|| cx.edits.macro_names().clone());
     cx.edits.load(&Preset { name, settings, macro_names, ..Preset::default() });
 
-    let is_notable = |&control: &Control| {
-        !matches!(control, Control::Codec | Control::Seed | Control::Output)
-            && after.get(control) != control.default_value()
-    };
-    let summary = values_text(&Vec::from_iter(changed.into_iter().filter(is_notable)), after);
-    cx.edits.notices.info(if before == after {
-        "The dice found nothing to change. Unlock a section, or turn up its amount.".into()
-    } else {
-        format!("{}. {summary}", after.codec.spec().name)
-    });
+    if before == after {
+        let message = "The dice found nothing to change. Unlock a section, or turn up its amount.";
+        cx.edits.notices.info(message);
+    } else if cx.shared.view().kind == ViewKind::Full {
+        let is_notable = |&control: &Control| {
+            !matches!(control, Control::Codec | Control::Seed | Control::Output)
+                && after.get(control) != control.default_value()
+        };
+        let summary = values_text(&Vec::from_iter(changed.into_iter().filter(is_notable)), after);
+        cx.edits.notices.info(format!("{}. {summary}", after.codec.spec().name));
+    }
 }
 
 fn options(cx: &mut PanelContext, mut rect: Rect) {

@@ -275,9 +275,9 @@ fn load(cx: &mut PanelContext, preset: &Preset) {
 /// The browser covers the knobs that can be locked against presets, so it repeats their locks.
 fn lock_buttons(cx: &mut PanelContext, mut rect: Rect) {
     for control in Locks::CONTROLS.into_iter().rev() {
-        let name = format!("Keep {}", label(control));
+        let name = format!("{} lock", label(control));
         let text = label(control);
-        let width = text_width(cx.ui, text, theme::strong()) + 30.0;
+        let width = text_width(cx.ui, text, theme::strong()) + 27.0;
         cx.lock_button(rect.cut_right(width), control, &name, Some(text));
         rect.cut_right(theme::TIGHT);
     }

@@ -185,6 +185,9 @@ impl RollInput {
         let mut patch =
             PatchGenerator { rng, settings: base, sections: &replaced, has_file }.generate();
         nudge(&mut patch, &nudged, amount, rng);
+        for &control in &self.locks.controls {
+            patch.set(control, self.current.get(control));
+        }
         // Seed belongs to the wire, but also affects these three, so it stays if one of them does.
         if [Group::Slices, Group::Table, Group::Routes].iter().any(|it| !replaced.contains(it)) {
             patch.seed = self.current.seed;

@@ -43,7 +43,7 @@ impl Dial<'_> {
             let corners = [(from, ring.min), (from, top), (to, top), (to, ring.min)];
             let corners = corners.map(|(travel, radius)| self.at(travel, radius)).to_vec();
             let is_lit = lit.span() > 0.0 && lit.intersects(Rangef::new(from, to));
-            let fill = if is_lit { colour } else { theme::LINE.lerp_to_gamma(colour, 0.1) };
+            let fill = if is_lit { colour } else { theme::LINE.lerp_to_gamma(colour, 0.2) };
             self.painter.add(Shape::convex_polygon(corners, fill, Stroke::NONE));
         }
     }

@@ -15,6 +15,7 @@ use crate::params::Locks;
 const TEXT_LINE: f32 = 15.0;
 const MAX_SMALL_DIAMETER: f32 = 60.0;
 const MAX_LARGE_DIAMETER: f32 = 240.0;
+const MIN_NAME_HEIGHT: f32 = 19.0;
 const BADGE_SIZE: f32 = 20.0;
 
 /// The knob position (0 to 1) at which the lit value arc starts. That is the default's position if
@@ -64,12 +65,15 @@ impl PanelContext<'_> {
     /// Draws a large knob, with the value on its cap and the name below.
     pub fn large_knob(&mut self, rect: Rect, control: Control) {
         let area = centred(rect, Vec2::splat(rect.size().min_elem().min(MAX_LARGE_DIAMETER)));
-        let (response, colours) = self.interact(area, control, Sense::click_and_drag());
-        let scale = self.knob_scale(control);
-        let (start, travel) = (arc_origin(control), scale.travel());
         let (centre, radius) = (area.center(), area.width() / 2.0);
         let (stairs_radius, cap) = (radius * 0.78, radius * 0.65);
-        let name_line = area.with_min_y(centre.y + cap + 3.0).expand2(vec2(theme::GAP, 0.0));
+        // The name lies in the gap of the scale, and reaches below a knob that is too small for it.
+        let name_top = centre.y + cap + 3.0;
+        let whole = area.with_max_y(area.bottom().max(name_top + MIN_NAME_HEIGHT));
+        let name_line = whole.with_min_y(name_top).expand2(vec2(theme::GAP, 0.0));
+        let (response, colours) = self.interact(whole, control, Sense::click_and_drag());
+        let scale = self.knob_scale(control);
+        let (start, travel) = (arc_origin(control), scale.travel());
         let is_on_ring =
             |pos: Pos2| pos.y < name_line.top() && (cap..radius).contains(&pos.distance(centre));
         let ring_route = self.hovered_route(&response, control, is_on_ring);
@@ -124,7 +128,10 @@ impl PanelContext<'_> {
     pub fn lock_button(&mut self, rect: Rect, control: Control, name: &str, text: Option<&str>) {
         let mut locks = self.shared.locks();
         let is_locked = locks.controls.contains(&control);
-        let help = format!("While this is locked, presets leave {} as it is.", label(control));
+        let help = format!(
+            "While this is locked, presets and the dice leave {} as it is.",
+            label(control)
+        );
         let button =
             Button::icon(Icon::padlock(is_locked), name, &help).lit(is_locked, theme::OUTPUT);
         let button = match text {

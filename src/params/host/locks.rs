@@ -21,7 +21,8 @@ impl Default for Locks {
 }
 
 impl Locks {
-    pub const CONTROLS: [Control; 3] = [Control::Mix, Control::Output, Control::Amount];
+    pub const CONTROLS: [Control; 4] =
+        [Control::Mix, Control::Output, Control::Amount, Control::KeepLow];
 
     pub(super) fn to_json(&self) -> Value {
         json!({
