@@ -10,9 +10,9 @@ use deltabend::internals::codec::{Codec, Effort};
 use deltabend::internals::engine::{
     Context, Control, Engine, Frozen, Note, Settings, TimedNote, Transport,
 };
-use deltabend::internals::params::{Assignment, FactoryPreset, factory_presets};
+use deltabend::internals::params::{FactoryPreset, factory_presets};
 
-use crate::renders::{assert_none, presets_with_renders};
+use crate::renders::{assert_none, patched, presets_with_renders};
 use crate::signal::{Sound, clip};
 use crate::{in_repository, recorded};
 
@@ -162,10 +162,7 @@ fn play_notes(
     engine.reset();
     engine.set_frozen(&Frozen::default());
     for (patch, part) in [(first, 0..third), (later, third..sound[0].len())] {
-        for assignment in patch.split_whitespace() {
-            let Assignment { control, value } = assignment.parse().unwrap();
-            settings.set(control, value);
-        }
+        settings = patched(settings, patch);
         let seconds = Some(part.start as f64 / rate);
         let transport = Transport { playing: true, bpm: Some(120.0), seconds, beats: None };
         let sidechain = &Vec::from_iter(side.iter().map(|side| &side[part.clone()]));

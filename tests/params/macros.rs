@@ -6,9 +6,11 @@ use std::sync::LazyLock;
 use deltabend::internals::engine::{
     Context, Control, Engine, Frozen, PatchInfo, Route, RouteSource, Settings,
 };
-use deltabend::internals::params::{Assignment, Preset, factory_presets};
+use deltabend::internals::params::{Preset, factory_presets, find_preset};
 
-use crate::renders::{advanced, assert_none, covering_time, latency, render_faster, timed};
+use crate::renders::{
+    advanced, assert_none, covering_time, latency, patched, render_faster, timed,
+};
 use crate::signal::{CLIPS, RATE, Sound, clip, level, peak};
 use crate::spectrum::Spectrogram;
 
@@ -113,11 +115,8 @@ fn every_macro_changes_the_sound_in_both_halves_of_its_travel_at_a_steady_level(
 #[test]
 fn a_macro_that_is_dead_in_either_half_or_only_a_gain_does_not_pass() {
     let faults_of = |destination, depth, curve, patch: &str| {
-        let mut preset = Preset::default();
-        for assignment in format!("codec=ima bits=2 {patch}").split_whitespace() {
-            let Assignment { control, value } = assignment.parse().unwrap();
-            preset.settings.set(control, value);
-        }
+        let settings = patched(Settings::default(), &format!("codec=ima bits=2 {patch}"));
+        let mut preset = Preset { settings, ..Preset::default() };
         let route = Route { source: RouteSource::Macro1, destination, depth, curve };
         preset.settings.routes.push(route).unwrap();
         let faults = faults(&preset, &[Control::Macro1]).concat();
@@ -151,6 +150,25 @@ fn every_preset_has_four_named_macros_at_rest() {
 fn without_macros(settings: &Settings) -> Settings {
     let routes = settings.routes.iter().filter(|route| route.source.macro_index().is_none());
     Settings { routes: routes.collect(), ..*settings }
+}
+
+/// A setting that is idle in the preset still shapes `--preset snes --set echo=50`, and no hash of
+/// the preset's own sound shows it. So a macro may bring routes, and nothing else.
+#[test]
+fn macros_are_all_that_a_released_preset_has_gained() {
+    let released = include_str!("../fixtures/released-presets.txt");
+    assert_eq!(released.lines().count(), 106);
+    let mut faults = Vec::new();
+    for (id, patch) in released.lines().map(|line| line.split_once(": ").unwrap()) {
+        let now = without_macros(&find_preset(id.as_ref(), None).unwrap().settings);
+        let then = patched(Settings::default(), patch);
+        let changed = Control::ALL.into_iter().filter(|&it| now.get(it) != then.get(it));
+        faults.extend(changed.map(|it| format!("{id}: {} has changed", it.spec().id)));
+        if now.routes != then.routes {
+            faults.push(format!("{id}: a new route is not from a macro"));
+        }
+    }
+    assert_none(faults);
 }
 
 /// A patch with these macros at 100 %, as knobs. Unlike `PatchDelay`, this follows a macro that

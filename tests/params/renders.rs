@@ -7,7 +7,7 @@ use deltabend::internals::engine::{
     Context, Engine, Latency, LatencyTime, Note, NoteMode, PatchDelay, Settings, TimedNote,
     Transport,
 };
-use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
+use deltabend::internals::params::{Assignment, FactoryPreset, Preset, factory_presets};
 
 use crate::signal::{CLIPS, RATE, Sound, clip, level};
 
@@ -21,6 +21,15 @@ const CHORDS: &[(u8, f64, f64)] = &[
     (69, 1.25, 2.5),
 ];
 const PADS: &[(u8, f64, f64)] = &[(38, 0.25, 0.75), (40, 1.0, 1.4), (47, 2.0, 2.5)];
+
+/// `settings` with the assignments of `patch`, which spaces separate.
+pub fn patched(mut settings: Settings, patch: &str) -> Settings {
+    for assignment in patch.split_whitespace() {
+        let Assignment { control, value } = assignment.parse().unwrap();
+        settings.set(control, value);
+    }
+    settings
+}
 
 /// The Latency Time that the editor sets for a patch.
 pub fn covering_time(settings: &Settings, sample_rate: f64) -> LatencyTime {
