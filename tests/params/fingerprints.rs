@@ -10,9 +10,9 @@ use std::sync::LazyLock;
 
 use deltabend::internals::params::{FactoryPreset, Preset, factory_presets};
 
-use crate::recorded;
 use crate::renders::{assert_none, delayed, latency, presets_with_renders, render, timed};
 use crate::signal::{RATE, Sound, clip, level};
+use crate::{in_repository, recorded};
 
 const LEAST_TOLERANCE_DB: f64 = 0.2;
 /// How many other roundings a tolerance is measured on, and its room above the worst of them.
@@ -25,7 +25,15 @@ static INPUTS: LazyLock<[Sound; 2]> = LazyLock::new(|| ["drums", "guitar"].map(c
 
 /// A line for each preset: its id, and then each level with its tolerance, as `-31.4~0.2`.
 static RELEASED: LazyLock<BTreeMap<String, Vec<Released>>> = LazyLock::new(|| {
-    let lines = || factory_presets().iter().map(line).collect();
+    const PATH: &str = "tests/fixtures/fingerprints.txt";
+    // A line that is there stands for a released sound, and is never measured again.
+    let lines = || {
+        let old = std::fs::read_to_string(in_repository(PATH)).unwrap();
+        let kept = |id| old.lines().find(|line| line.split(' ').next() == Some(id));
+        let line_of =
+            |it: &FactoryPreset| kept(it.id).map_or_else(|| line(it), |it| format!("{it}\n"));
+        factory_presets().iter().map(line_of).collect()
+    };
     let released = |text: &str| {
         let (level, tolerance) = text.split_once('~').unwrap();
         Released { level: level.parse().unwrap(), tolerance: tolerance.parse().unwrap() }
@@ -34,7 +42,7 @@ static RELEASED: LazyLock<BTreeMap<String, Vec<Released>>> = LazyLock::new(|| {
         let (id, levels) = line.split_once(' ').unwrap();
         (id.into(), levels.split(' ').map(released).collect())
     };
-    recorded("tests/fixtures/fingerprints.txt", lines).lines().map(entry).collect()
+    recorded(PATH, lines).lines().map(entry).collect()
 });
 
 struct Released {

@@ -56,15 +56,17 @@ fn the_manual_lists_every_factory_preset() {
 }
 
 #[test]
-fn every_setting_and_preset_in_the_recipes_exists() {
-    let page = std::fs::read_to_string(in_repository("docs/guide.md")).unwrap();
-    let words: Vec<&str> = page.split(|c: char| c.is_whitespace() || c == '`').collect();
-    let assignments: Vec<_> = words.iter().filter(|word| word.contains('=')).collect();
-    assert!(assignments.len() > 20);
-    for assignment in assignments {
+fn every_setting_and_preset_in_the_examples_exists() {
+    let pages = ["README.md", "docs/reference/command.md", "docs/reference/codecs.md"];
+    let text = pages.map(|page| std::fs::read_to_string(in_repository(page)).unwrap()).concat();
+    let commands = text.lines().filter(|line| line.starts_with("    "));
+    let words = Vec::from_iter(commands.flat_map(str::split_whitespace));
+    let values_of = |flag| words.windows(2).filter(move |it| it[0] == flag).map(|it| it[1]);
+    assert!(values_of("--set").count() > 5 && values_of("--preset").count() > 2);
+    for assignment in values_of("--set") {
         assignment.parse::<Assignment>().unwrap();
     }
-    for pair in words.windows(2).filter(|pair| pair[0] == "--preset") {
-        find_preset(pair[1].as_ref(), None).unwrap();
+    for preset in values_of("--preset") {
+        find_preset(preset.as_ref(), None).unwrap();
     }
 }
