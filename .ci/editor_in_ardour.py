@@ -12,7 +12,7 @@ from ardour_desktop import Desktop, wait_for
 
 # Places in the compact view at its default size, in its points.
 COMPACT_SIZE = (760, 470)
-PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 198), (90, 220)], (178, 220), (722, 39)
+PRESET, FIRST_PRESETS, STAR, CLOSE = (300, 62), [(90, 220), (90, 198)], (178, 198), (722, 39)
 FIRST_FOUND = (170, 105)
 SLOW_PRESET = "underwater"
 AMOUNT_LOCK, FIRST_MACRO, VIEW_SWITCH = (179, 245), (252, 324), (57, 24)
@@ -117,7 +117,7 @@ def pick_a_slow_preset(musician):
     assert musician.save("a slow preset")["latency_time"] == "80"
     musician.desktop.act("key", "ctrl+z")
     saved = musician.save("Undo")
-    assert (saved["preset"], saved["latency_time"]) == ("Video Call", "40")
+    assert (saved["preset"], saved["latency_time"]) == ("64k Download", "40")
 
 
 def browse(musician):
@@ -130,9 +130,9 @@ def browse(musician):
     desktop.act("key", "space")
     musician.click(CLOSE)
     saved = musician.save("a preset")
-    assert (saved["preset"], saved["locks"]["controls"]) == ("Video Call", ["amount"])
+    assert (saved["preset"], saved["locks"]["controls"]) == ("64k Download", ["amount"])
     favourites = next(desktop.home.rglob("favourites.txt"))
-    assert favourites.read_text() == "video-call\n"
+    assert favourites.read_text() == "64k-download\n"
     musician.drag(FIRST_MACRO, (0, -110))
     assert 45 < musician.save("a macro")["macro1"] < 55
 
@@ -162,7 +162,7 @@ def search_after_a_shortcut(musician):
     musician.click(FIRST_FOUND, CLOSE)
     assert musician.save("a preset that the search has found")["preset"] == "Landline"
     desktop.act("key", "ctrl+z")
-    assert musician.save("Undo")["preset"] == "Video Call"
+    assert musician.save("Undo")["preset"] == "64k Download"
 
 
 def load_from_ardours_menu(musician):

@@ -11,7 +11,7 @@ use egui::{Vec2, vec2};
 
 use super::Size;
 use crate::editor::{size_and_zoom, window_bounds};
-use crate::params::{SharedState, ViewKind, lock};
+use crate::params::{SharedState, View, ViewKind, lock};
 
 /// The accepted display scales. Any other is a host's mistake.
 const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
@@ -39,6 +39,8 @@ struct State {
     answered: Option<Size>,
     /// `Some` during a request to the host, and `Some(true)` once it has set a size in answer.
     request: Option<bool>,
+    /// The size that the host was last asked for, and the view that wanted it.
+    last_request: Option<(Size, View)>,
     /// The size before a change of scale. Ableton Live on Windows sets it again afterwards, which
     /// must not be mistaken for a resize by the user.
     size_before_scaling: Option<Size>,
@@ -158,10 +160,19 @@ impl SizeNegotiator {
         }
         // Nobody asked for this size, so the user has resized the host's window.
         state.size_before_scaling = None;
+        let last_request = state.last_request;
         drop(state);
-        let (_, zoom) = size_and_zoom(self.shared.view());
+        let view = self.shared.view();
+        let (_, zoom) = size_and_zoom(view);
         let points = vec2(size.width as f32, size.height as f32) / (self.scale() * zoom);
-        self.shared.set_view(self.shared.view().resized(points.into(), zoom));
+        // Ardour passes through other sizes on its way to the one that it was asked for. That may
+        // have been cut to the screen, and must not replace the size that the user chose.
+        self.shared.set_view(match last_request {
+            Some((asked, old)) if (asked, old.kind, old.zoom) == (size, view.kind, view.zoom) => {
+                old
+            }
+            _ => view.resized(points.into(), zoom),
+        });
         let wanted = Some(self.wanted());
         lock(&self.state).answered = wanted;
     }
@@ -173,7 +184,7 @@ impl SizeNegotiator {
 
     /// Asks the host for the wanted size, if that is new. Returns whether the size has changed.
     pub fn request_wanted_size(&self, ask_host: impl FnOnce(Size) -> bool) -> bool {
-        let wanted = self.wanted();
+        let (wanted, view) = (self.wanted(), self.shared.view());
         let mut state = lock(&self.state);
         let before = state.size;
         if state.request.is_some()
@@ -183,6 +194,7 @@ impl SizeNegotiator {
             return false;
         }
         state.request = Some(false);
+        state.last_request = Some((wanted, view));
         drop(state);
         let is_granted = ask_host(wanted);
         let mut state = lock(&self.state);
@@ -272,6 +284,19 @@ mod tests {
         sizing.set_work_area(Some(Size::new(1000, 700)));
         sizing.set_size(Size::new(1100, 660));
         assert!(!sizing.wants_resize());
+    }
+
+    #[test]
+    fn a_size_that_was_cut_to_the_screen_is_not_saved_even_if_the_host_gets_there_in_steps() {
+        let sizing = opened();
+        sizing.set_work_area(Some(Size::new(1600, 972)));
+        let zoomed = sizing.shared.view().resized([760.0, 470.0], 2.0);
+        sizing.shared.set_view(zoomed);
+        let fitted = Size::new(1520, 900);
+        assert_eq!(ask(&sizing, fitted), Some(fitted));
+        sizing.set_size(Size::new(1520, 470));
+        sizing.set_size(fitted);
+        assert_eq!(sizing.shared.view(), zoomed);
     }
 
     #[test]
