@@ -27,6 +27,24 @@ fn a_route_on_the_command_line_is_the_one_in_a_preset() {
 }
 
 #[test]
+fn a_factory_presets_macros_give_way_to_the_commands_own_routes() {
+    let folder = Folder::with_input(2, &tones(2, 20_000));
+    folder.write("bare.toml", "[params]\ncodec = 'ulaw'\nclock = 'native'\nstereo = 'mono'");
+    let sixteen = "--route env:errors:3 ".repeat(16);
+    for flags in ["--route macro1:drive:20 --set macro1=80", &sixteen] {
+        let of = |preset| rendered(&folder, &format!("--preset {preset} {flags}"));
+        assert!(of("telephone") == of("bare.toml"), "{flags}");
+    }
+    let of = |flags| {
+        rendered(
+            &folder,
+            &format!("--preset telephone --route macro1:drive:20 --set macro1=9 {flags}"),
+        )
+    };
+    assert!(of("--set macro2=80") != of(""));
+}
+
+#[test]
 fn a_bad_route_or_ramp_is_refused_by_name_and_a_still_route_is_reported() {
     let folder = Folder::with_input(1, &tones(1, 500));
     let seventeen = "--route env:loss:5 ".repeat(16) + "--route key:width:7";

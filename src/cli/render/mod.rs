@@ -18,11 +18,11 @@ use super::files::{FilePair, Files, ResolvedFiles};
 use super::input::InputHints;
 use super::report::{Report, usage};
 use super::values;
-use crate::engine::{Route, Transport};
+use crate::engine::{Route, Routes, Transport};
 use crate::file::{
     AudioReader, AudioWriter, Container, Contents, Input, Pcm, RereadableInput, Samples, Score,
 };
-use crate::params::{Assignment, Library, Preset, PresetError, find_preset};
+use crate::params::{Assignment, Library, Preset, PresetError, factory_presets, find_preset};
 use alignment::Alignment;
 use file_renderer::{FileRenderer, RenderOutcome};
 use ramp::ParameterRamp;
@@ -235,11 +235,11 @@ impl Render {
             Err(unknown @ PresetError::Unknown { .. }) => return Err(usage(unknown)),
             preset => preset?.unwrap_or_default(),
         };
+        if !self.route.is_empty() {
+            patch.settings.routes = self.routes_with(&patch)?;
+        }
         for assignment in &self.set {
             patch.settings.set(assignment.control, assignment.value);
-        }
-        for route in &self.route {
-            route.add_to(&mut patch.settings.routes).map_err(usage)?;
         }
         if let Some(path) = &self.bend_file {
             patch.file = Some(bend_file::load(path, self.bend_offset, &patch.settings, report)?);
@@ -247,6 +247,20 @@ impl Render {
         let sample = patch.file.as_ref().and_then(|file| file.sample.as_deref());
         patch.settings = patch.settings.with_sample(sample);
         Ok(patch)
+    }
+
+    /// The preset's routes and those of `--route`. A factory preset's macros give way to the latter,
+    /// so that a command which was written before it had any keeps its sound and its room.
+    fn routes_with(&self, preset: &Preset) -> Result<Routes> {
+        let is_factory = factory_presets().iter().any(|factory| factory.preset == *preset);
+        let (yielding, kept): (Vec<_>, Vec<_>) = (preset.settings.routes.iter())
+            .partition(|route| is_factory && route.source.macro_index().is_some());
+        let mut routes = Routes::from_iter(kept);
+        for route in &self.route {
+            route.add_to(&mut routes).map_err(usage)?;
+        }
+        let is_unclaimed = |own: &Route| self.route.iter().all(|it| it.source != own.source);
+        Ok(routes.iter().chain(yielding.into_iter().filter(is_unclaimed)).collect())
     }
 }
 
