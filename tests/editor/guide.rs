@@ -51,11 +51,11 @@ fn every_bold_word_of_the_guide_is_in_the_editor() {
     let guide = include_str!("../../docs/guide.md").replace('\n', " ");
     let bold = Vec::from_iter(guide.split("**").skip(1).step_by(2));
     assert!(bold.len() > 100);
-    let words = editors_words();
-    // On macOS that button is "Show in Finder".
-    let is_missing = |word: &&str| {
-        !words.contains(&word.to_lowercase())
-            && !(cfg!(target_os = "macos") && *word == "Drag to a track")
-    };
-    assert_eq!(Vec::from_iter(bold.into_iter().filter(is_missing)), [""; 0]);
+    let mut words = editors_words();
+    if cfg!(target_os = "macos") {
+        // There that button is "Show in Finder".
+        words.insert("drag to a track".into());
+    }
+    let missing = bold.into_iter().filter(|word| !words.contains(&word.to_lowercase()));
+    assert_eq!(Vec::from_iter(missing), [""; 0]);
 }

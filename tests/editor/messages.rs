@@ -30,6 +30,16 @@ fn a_hint_goes_once_the_user_acts_on_it() {
     assert!(rig.settings().mod1_depth > 30.0 && !rig.shows("Message"));
 }
 
+#[test]
+fn what_was_said_of_a_sound_goes_when_the_host_loads_another() {
+    let mut rig = Rig::new("");
+    rig.click("Next preset");
+    assert!(rig.shows("Message"));
+    rig.shared.set_preset_name("Telephone");
+    rig.settle();
+    assert!(!rig.shows("Message"));
+}
+
 /// With its audio off, the engine goes on reporting what it last did.
 #[test]
 fn the_advice_to_play_the_song_goes_with_its_button_even_if_the_audio_is_off() {

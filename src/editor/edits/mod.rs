@@ -117,7 +117,12 @@ impl EditSession {
         self.macro_names = self.shared.macro_names();
         self.file = self.shared.file();
         self.settings = self.settings.with_sample(self.sample());
-        self.preset_name = self.shared.preset_name();
+        let preset_name = self.shared.preset_name();
+        if preset_name != self.preset_name {
+            // The host has loaded another sound, and the notice was about the last one.
+            self.notices.dismiss();
+        }
+        self.preset_name = preset_name;
     }
 
     /// Ends the gestures that are over, and commits the undo step if none is left.

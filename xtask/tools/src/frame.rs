@@ -27,7 +27,6 @@ pub struct Frame<'a> {
 
 pub struct Picture {
     pub width: u16,
-    pub height: u16,
     /// Red, green and blue.
     pub pixels: Vec<u8>,
 }
@@ -98,7 +97,7 @@ impl Frame<'_> {
             .context("the window does not fit on the screen")?;
         ensure!(image.depth == 24, "the display has {} bits a pixel, not 24", image.depth);
         let pixels = image.data.chunks_exact(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0]]).collect();
-        Ok(Picture { width, height, pixels })
+        Ok(Picture { width, pixels })
     }
 }
 
