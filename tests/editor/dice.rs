@@ -215,6 +215,6 @@ fn the_amount_and_the_locks_are_set_in_the_drawer_and_stay_with_the_song() {
     rig.click("Dice");
     rig.wait_until("nudged", |rig| rig.settings() != before);
     assert_eq!((rig.settings().codec, rig.settings().rate), (before.codec, before.rate));
-    assert_eq!(rig.value("Preset"), "Telephone (edited)");
+    assert_eq!(rig.value("Preset"), "64k Download (edited)");
     assert!(rig.shows("Dice amount"), "a roll leaves the drawer open");
 }
