@@ -174,8 +174,7 @@ fn modulation_reason(control: Control, s: &Settings) -> Option<&'static str> {
     let is_unused = |source| !s.has_route_from(source);
     let mut slots = PARAMETER_SLOTS.into_iter().zip(s.parameter_routes());
     let is_empty_slot = slots.any(|(slot, route)| slot.depth == control && route.is_none());
-    let macro_source =
-        Control::MACROS.iter().position(|&it| it == control).map(|it| RouteSource::MACROS[it]);
+    let macro_source = control.macro_source();
     Some(match control {
         C::Lfo1Rate if s.lfo1_sync != NoteValue::OFF => "Sync decides the speed.",
         C::Lfo2Rate if s.lfo2_sync != NoteValue::OFF => "Sync decides the speed.",

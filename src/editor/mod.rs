@@ -46,6 +46,6 @@ pub use theme::{BACKDROP, install as install_theme};
 #[cfg(feature = "internals")]
 pub use {
     analysis::{DecoderMatch, WeakBend, rate_decoders, weak_bends},
-    randomiser::{Roll, RollInput, roll},
+    randomiser::{RollInput, RollResult, roll},
     sizing::Sizes,
 };

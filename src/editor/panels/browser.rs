@@ -11,7 +11,7 @@ use crate::editor::theme;
 use crate::editor::views::draw_screen;
 use crate::editor::widgets::{
     Button, Icon, LINE_HEIGHT, PanelContext, draw_caption, draw_paragraph, draw_text, draw_title,
-    focus_field, text_field, text_width,
+    focus_field, is_entered, text_field, text_width,
 };
 
 const MAX_SIZE: egui::Vec2 = vec2(1240.0, 680.0);
@@ -199,7 +199,7 @@ impl Browser {
         found: &[usize],
     ) -> Option<usize> {
         let pressed = |key| field.ctx.input(|input| input.key_pressed(key));
-        if field.lost_focus() && pressed(Key::Enter) {
+        if is_entered(field) {
             self.is_open = found.is_empty();
             self.wants_focus = true;
             at.is_none().then_some(0)

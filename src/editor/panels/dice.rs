@@ -3,7 +3,7 @@
 use egui::{Align, Id, Key, Rect, Sense, WidgetInfo, vec2};
 
 use crate::editor::layout::{Cut, grid};
-use crate::editor::randomiser::{MAX_NUDGE_AMOUNT, Roll, RollInput, SECTIONS, roll};
+use crate::editor::randomiser::{MAX_NUDGE_AMOUNT, RollInput, RollResult, SECTIONS, roll};
 use crate::editor::sections::Drawer;
 use crate::editor::task::BackgroundTask;
 use crate::editor::theme;
@@ -21,7 +21,7 @@ const ROLL_NAME: &str = "Dice roll";
 #[derive(Default)]
 pub struct DiceButton {
     /// Yields the settings before a roll, and the roll, which is one run of the randomiser.
-    task: BackgroundTask<(Settings, Roll)>,
+    task: BackgroundTask<(Settings, RollResult)>,
 }
 
 impl DiceButton {
@@ -61,7 +61,7 @@ impl DiceButton {
 }
 
 /// Applies only what the roll changed: the user or the host may have edited the rest while it ran.
-fn apply_roll(cx: &mut PanelContext, before: &Settings, roll: Roll) {
+fn apply_roll(cx: &mut PanelContext, before: &Settings, roll: RollResult) {
     let after = &roll.settings;
     let changed =
         Vec::from_iter(Control::ALL.into_iter().filter(|&it| before.get(it) != after.get(it)));

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use egui::{Align, Key, Rect, Response, Role};
+use egui::{Align, Rect, Role};
 
 use super::file_map::FileMap;
 use super::sample_loader::SampleLoader;
@@ -17,7 +17,8 @@ use crate::editor::theme;
 use crate::editor::typed_path::parse_path;
 use crate::editor::value_text::size_text;
 use crate::editor::widgets::{
-    Button, Caption, Icon, PanelContext, describe_value, draw_caption, set_help, text_field,
+    Button, Caption, Icon, PanelContext, describe_value, draw_caption, is_entered, set_help,
+    text_field,
 };
 use crate::engine::Control;
 use crate::params::{FileError, FileWindow, parse_byte_count};
@@ -182,10 +183,6 @@ fn summary(cx: &PanelContext, rect: Rect, file: &FileWindow) {
     };
     describe_value(cx.ui, rect, Role::Status, "Loaded file", "What is loaded.", &text);
     draw_caption(cx.ui, rect, Align::Min, &text, theme::FAINT);
-}
-
-fn is_entered(field: &Response) -> bool {
-    field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
 }
 
 fn ask_for_file(choose: FileChooser, current: Option<&Path>) -> DialogResult {

@@ -1,13 +1,15 @@
 //! The dialog that asks for a preset's name and details, or for confirmation before replacing or
 //! deleting it.
 
-use egui::{Align, Align2, Key, Rect, Ui, vec2};
+use egui::{Align, Align2, Rect, Ui, vec2};
 
 use super::browser::modal;
 use super::preset_store::Request;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, draw_paragraph, draw_text, focus_field, text_field};
+use crate::editor::widgets::{
+    Button, draw_paragraph, draw_text, focus_field, is_entered, text_field,
+};
 use crate::params::{Existing, Preset};
 
 /// The height of a dialog without fields, and of each field with the gap above it, in points.
@@ -112,5 +114,5 @@ fn labelled_field(
     if takes_focus {
         focus_field(ui, &name, 0..text.chars().count());
     }
-    field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
+    is_entered(&field)
 }

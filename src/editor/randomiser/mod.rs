@@ -65,14 +65,14 @@ pub struct RollInput {
     pub has_sidechain: bool,
 }
 
-pub struct Roll {
+pub struct RollResult {
     pub settings: Settings,
     /// `None` if the macros stay as they were.
     pub macro_names: Option<MacroNames>,
 }
 
 /// A patch to be scored.
-struct Candidate {
+struct CandidatePatch {
     patch: Settings,
     /// The patch that it was made from: the current one, with `replaced` at their defaults.
     base: Settings,
@@ -81,14 +81,15 @@ struct Candidate {
 
 /// Returns a random patch, in some tenths of a second. If no candidate passes, as can happen with
 /// locks, the result is the one with the lowest penalty.
-pub fn roll(seed: u64, input: &RollInput) -> Roll {
+pub fn roll(seed: u64, input: &RollInput) -> RollResult {
     let mut rng = Rng::with_seed(seed);
     let amount = input.locks.dice_amount;
     let is_nudge = amount <= MAX_NUDGE_AMOUNT;
     let mut scorer = PatchScorer::new(&input.current, amount, &input.file);
-    let Some(Candidate { mut patch, replaced, .. }) = input.best_candidate(&mut scorer, &mut rng)
+    let Some(CandidatePatch { mut patch, replaced, .. }) =
+        input.best_candidate(&mut scorer, &mut rng)
     else {
-        return Roll { settings: input.current, macro_names: None };
+        return RollResult { settings: input.current, macro_names: None };
     };
     patch.guard = true;
     let macro_names =
@@ -97,10 +98,10 @@ pub fn roll(seed: u64, input: &RollInput) -> Roll {
         let make_up_db = (-scorer.mixed_level_db(&patch)).min(MAX_MAKE_UP_DB);
         patch.set(Control::Output, (2.0 * make_up_db).round() / 2.0);
     }
-    Roll { settings: patch, macro_names }
+    RollResult { settings: patch, macro_names }
 }
 
-impl Candidate {
+impl CandidatePatch {
     /// Takes back the table bends that the editor would mark as doing little. Returns those that
     /// are left, because they were in the base.
     fn remove_weak_bends(&mut self) -> Vec<WeakBend> {
@@ -118,7 +119,7 @@ impl Candidate {
 }
 
 impl RollInput {
-    fn best_candidate(&self, scorer: &mut PatchScorer, rng: &mut Rng) -> Option<Candidate> {
+    fn best_candidate(&self, scorer: &mut PatchScorer, rng: &mut Rng) -> Option<CandidatePatch> {
         let already_weak = LazyCell::new(|| weak_bends(&self.current));
         let is_new = |weak: &&WeakBend| already_weak.iter().all(|it| it.control != weak.control);
         let (mut best, mut min_penalty) = (None, f32::INFINITY);
@@ -148,7 +149,7 @@ impl RollInput {
         best
     }
 
-    fn candidate(&self, rng: &mut Rng) -> Candidate {
+    fn candidate(&self, rng: &mut Rng) -> CandidatePatch {
         let amount = self.locks.dice_amount;
         let chance = (amount - MAX_NUDGE_AMOUNT) / (1.0 - MAX_NUDGE_AMOUNT);
         let is_unlocked = |group: &Group| {
@@ -192,7 +193,7 @@ impl RollInput {
         if [Group::Slices, Group::Table, Group::Routes].iter().any(|it| !replaced.contains(it)) {
             patch.seed = self.current.seed;
         }
-        Candidate { patch, base, replaced }
+        CandidatePatch { patch, base, replaced }
     }
 }
 

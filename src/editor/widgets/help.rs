@@ -4,7 +4,7 @@
 use egui::text::{LayoutJob, TextFormat};
 use egui::{Align2, Context, Event, Id, Rect, Response, Role, Sense, Ui, WidgetInfo};
 
-use super::LINE_HEIGHT;
+use super::text::{LINE_HEIGHT, max_rows};
 use crate::editor::theme;
 
 #[derive(Clone, Default)]
@@ -101,7 +101,7 @@ impl Help {
             job.append(text, gap, TextFormat { line_height: Some(LINE_HEIGHT), ..format });
         }
         job.wrap.max_width = rect.width();
-        job.wrap.max_rows = ((rect.height() / LINE_HEIGHT) as usize).max(1);
+        job.wrap.max_rows = max_rows(rect);
         let response = ui.interact(rect, Id::unique("help"), Sense::hover());
         set_value_info(&response, Role::Tooltip, "Help", &job.text);
         let galley = ui.painter().layout_job(job);

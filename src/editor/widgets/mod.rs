@@ -23,7 +23,7 @@ pub use ring::is_drag_resting_on;
 pub use row::Caption;
 pub use text::{
     LINE_HEIGHT, draw_caption, draw_centred_paragraph, draw_paragraph, draw_text, draw_title,
-    focus_field, line_count, text_field, text_width,
+    focus_field, is_entered, line_count, text_field, text_width,
 };
 
 use super::analysis::WeakBend;
@@ -35,7 +35,7 @@ use super::sections::{Navigation, Page};
 use super::telemetry::Telemetry;
 use super::theme::{self, INACTIVE};
 use super::value_text::weak_bend_text;
-use crate::engine::{Clock, Control, PatchInfo, RouteSource};
+use crate::engine::{Clock, Control, PatchInfo};
 use crate::params::{SharedState, ViewKind};
 
 /// Everything that panels and widgets need during one repaint. Its methods draw knobs and rows.
@@ -83,8 +83,8 @@ impl PanelContext<'_> {
 
     /// A control's label, which for a macro is the name that the preset gives it.
     fn label(&self, control: Control) -> String {
-        match Control::MACROS.iter().position(|&it| it == control) {
-            Some(index) => RouteSource::MACROS[index].label(self.edits.macro_names()),
+        match control.macro_source() {
+            Some(source) => source.label(self.edits.macro_names()),
             None => label(control).into(),
         }
     }

@@ -1,7 +1,7 @@
 //! Text that is laid out within a rect, and text fields.
 
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat, TextWrapping};
-use egui::{Align, Align2, Color32, FontId, Id, Rect, Response, Ui};
+use egui::{Align, Align2, Color32, FontId, Id, Key, Rect, Response, Ui};
 
 use crate::editor::theme;
 
@@ -70,7 +70,7 @@ pub fn draw_centred_paragraph(ui: &Ui, rect: Rect, text: &str, color: Color32) {
     ui.painter().galley(rect.center_top(), ui.painter().layout_job(job), color);
 }
 
-fn max_rows(rect: Rect) -> usize {
+pub(super) fn max_rows(rect: Rect) -> usize {
     ((rect.height() / LINE_HEIGHT) as usize).max(1)
 }
 
@@ -89,6 +89,11 @@ pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, hint: &str, text: &mut St
         .align(Align2::LEFT_CENTER)
         .desired_width(rect.width());
     ui.place(rect, field).accessible_name(name)
+}
+
+/// Whether the user has just left a text field with Enter.
+pub fn is_entered(field: &Response) -> bool {
+    field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
 }
 
 /// Focuses the text field called `name`, and selects a range of its characters.

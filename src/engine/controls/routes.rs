@@ -76,6 +76,12 @@ impl ModSource {
 impl Control {
     pub const MACROS: [Control; 4] = [Self::Macro1, Self::Macro2, Self::Macro3, Self::Macro4];
 
+    /// The source that this control is, if it is a macro.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn macro_source(self) -> Option<RouteSource> {
+        Self::MACROS.iter().position(|&it| it == self).map(|index| RouteSource::MACROS[index])
+    }
+
     /// Whether a route can move this control. Every number can be moved, and so can Freeze.
     pub fn is_routable(self) -> bool {
         matches!(self.spec().kind, Kind::Number(_)) || self == Control::Freeze

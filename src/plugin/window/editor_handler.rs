@@ -16,9 +16,9 @@ use egui::{CursorIcon, OutputCommand, Pos2, Rect, ViewportId, vec2};
 use keyboard_types::{Code, Key, KeyState, KeyboardEvent, NamedKey};
 
 use super::editor_host::EditorHost;
-use super::editor_link::EditorLink;
 use super::input::{PendingInput, to_baseview_cursor, to_egui_key, to_file_drag};
 use super::painter::Painter;
+use super::shared_window_state::SharedWindowState;
 use super::size_negotiator::SizeNegotiator;
 use super::system::{Dialogs, EXPORT_IS_MODAL, System};
 use super::{MainThreadWaker, Revocable, Size, catch_panic};
@@ -49,7 +49,7 @@ pub(super) struct EditorHandler {
     sizing: Arc<SizeNegotiator>,
     owner: Owner,
     input: RefCell<PendingInput>,
-    link: Arc<EditorLink>,
+    window_state: Arc<SharedWindowState>,
     /// The keys that are down and whose press went to the editor.
     taken_keys: RefCell<Vec<Code>>,
     /// The GUI, or `None` after a panic. The window then stays frozen until the host reopens it.
@@ -86,11 +86,11 @@ impl EditorHandler {
         instance: Arc<Instance>,
         sizing: Arc<SizeNegotiator>,
         owner: Owner,
-        link: Arc<EditorLink>,
+        window_state: Arc<SharedWindowState>,
     ) -> Result<EditorHandler, HandlerError> {
         let is_in_daw = matches!(owner, Owner::Host(_));
-        let system = System::new(&window, is_in_daw, &link.keys)?;
-        link.keys.connect(&window);
+        let system = System::new(&window, is_in_daw, &window_state.keys)?;
+        window_state.keys.connect(&window);
         // A faulty OpenGL driver can make egui_glow panic.
         let painter = catch_panic(|| Painter::new(&window))
             .ok_or_else(|| std::io::Error::other("this OpenGL cannot be used"))??;
@@ -114,7 +114,7 @@ impl EditorHandler {
             shared: shared.clone(),
             is_in_daw,
             dialogs,
-            menu: link.menu.clone(),
+            menu: window_state.menu.clone(),
             sizing: sizing.clone(),
         });
         let history = std::mem::take(&mut *lock(&instance.edit_history));
@@ -127,7 +127,7 @@ impl EditorHandler {
             sizing,
             owner,
             input: RefCell::default(),
-            link,
+            window_state,
             taken_keys: RefCell::default(),
             gui: RefCell::new(Some(gui)),
             next_repaint,
@@ -230,7 +230,7 @@ impl EditorHandler {
 
         *lock(&self.next_repaint) = None;
         let mut output = gui.egui.run_ui(input, |ui| gui.editor.show(ui));
-        self.link.record_areas(&gui.egui, self.sizing.scale());
+        self.window_state.record_areas(&gui.egui, self.sizing.scale());
         for command in output.platform_output.commands.drain(..) {
             if let OutputCommand::CopyText(text) = command {
                 self.input.borrow_mut().copy(text);
@@ -281,7 +281,7 @@ impl EditorHandler {
     /// repainted or even closed before it returns.
     fn open_host_menu(&self) {
         if let Owner::Host(waker) = &self.owner
-            && self.link.menu.make_due()
+            && self.window_state.menu.make_due()
         {
             self.release_input();
             *lock(&self.next_repaint) = Some(Instant::now());
@@ -336,7 +336,7 @@ impl WindowHandler for EditorHandler {
     /// Answers whether the editor takes a key that is about to go to the host. Only `OfferedKeys`
     /// requests a poll.
     fn poll(&self) {
-        self.link.keys.answer(|event| {
+        self.window_state.keys.answer(|event| {
             let is_ours = self.is_visible.get() && self.take_key(event);
             if is_ours {
                 self.window.request_redraw();

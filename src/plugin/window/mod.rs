@@ -6,7 +6,6 @@
 
 mod editor_handler;
 mod editor_host;
-mod editor_link;
 mod guarded_handler;
 mod host_menu;
 mod input;
@@ -14,6 +13,7 @@ mod offered_keys;
 mod offscreen_buffer;
 mod painter;
 mod revocable;
+mod shared_window_state;
 mod size_negotiator;
 mod system;
 
@@ -31,11 +31,11 @@ use super::panic_guard::catch_panic;
 use crate::engine::Control;
 use crate::params::lock;
 use editor_handler::{EditorHandler, Owner};
-use editor_link::EditorLink;
 use guarded_handler::GuardedHandler;
 pub(super) use host_menu::{HostMenu, MenuRequest};
 pub(super) use offered_keys::editing_shortcut;
 pub(super) use revocable::Revocable;
+use shared_window_state::SharedWindowState;
 use size_negotiator::SizeNegotiator;
 pub(super) use system::Parent;
 #[cfg(any(windows, target_os = "macos"))]
@@ -65,7 +65,7 @@ struct OpenWindow {
     native: system::NativeWindow,
     /// The editor's link to the main thread. Once it is revoked, the handler closes its own window.
     waker: Arc<Revocable<Arc<dyn MainThreadWaker>>>,
-    link: Arc<EditorLink>,
+    window_state: Arc<SharedWindowState>,
 }
 
 impl Window {
@@ -108,23 +108,27 @@ impl Window {
         let mut settings = settings(self.sizing.size());
         settings.parent = Some(ParentWindowHandle::from_window(&parent));
         let waker = Arc::new(Revocable::new(waker));
-        let link = Arc::<EditorLink>::default();
-        let build = self.handler_builder(Owner::Host(waker.clone()), link.clone());
+        let window_state = Arc::<SharedWindowState>::default();
+        let build = self.handler_builder(Owner::Host(waker.clone()), window_state.clone());
         let native = system::create_window(settings, build)?;
         // On X11, `show` also waits for baseview's event loop, which cannot be stopped until it
         // runs.
         native.with(baseview::Window::show).transpose()?;
-        Ok(OpenWindow { native, waker, link })
+        Ok(OpenWindow { native, waker, window_state })
     }
 
     fn handler_builder(
         &self,
         owner: Owner,
-        link: Arc<EditorLink>,
+        window_state: Arc<SharedWindowState>,
     ) -> impl FnOnce(WindowContext) -> Result<GuardedHandler<EditorHandler>, HandlerError> + use<>
     {
         let (instance, sizing) = (self.instance.clone(), self.sizing.clone());
-        |window| GuardedHandler::build(|| EditorHandler::new(window, instance, sizing, owner, link))
+        |window| {
+            GuardedHandler::build(|| {
+                EditorHandler::new(window, instance, sizing, owner, window_state)
+            })
+        }
     }
 
     /// Closes the window, and returns once it can no longer use its waker. On Windows and macOS, a
@@ -153,17 +157,17 @@ impl Window {
 
     /// Returns whether the editor takes a key that the host would otherwise use itself.
     pub fn offer_key(&self, key: Key, modifiers: Modifiers) -> bool {
-        self.current().is_some_and(|open| open.link.keys.offer(key, modifiers))
+        self.current().is_some_and(|open| open.window_state.keys.offer(key, modifiers))
     }
 
     /// The open window's requests for the host's menu.
     pub fn host_menu(&self) -> Option<Arc<HostMenu>> {
-        Some(self.current()?.link.menu.clone())
+        Some(self.current()?.window_state.menu.clone())
     }
 
     /// The control that is shown at a position in the window, in native units.
     pub fn control_at(&self, x: i32, y: i32) -> Option<Control> {
-        self.current()?.link.control_at(egui::pos2(x as f32, y as f32))
+        self.current()?.window_state.control_at(egui::pos2(x as f32, y as f32))
     }
 
     /// The size to report to the host: the current one, or the one that the window will open with.

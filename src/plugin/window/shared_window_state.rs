@@ -11,14 +11,14 @@ use crate::engine::Control;
 use crate::params::lock;
 
 #[derive(Default)]
-pub(super) struct EditorLink {
+pub(super) struct SharedWindowState {
     pub keys: Arc<OfferedKeys>,
     pub menu: Arc<HostMenu>,
     /// Where the last repaint showed each control, in native units.
     areas: Mutex<Vec<(Control, Rect)>>,
 }
 
-impl EditorLink {
+impl SharedWindowState {
     /// Records the controls of the repaint that has just ended. `scale` is the display scale.
     pub fn record_areas(&self, egui: &egui::Context, scale: f32) {
         let factor = scale * egui.zoom_factor();
