@@ -89,12 +89,12 @@ impl Scales for LinearScale {
     }
 
     fn step(&self, steps: &Table, scale: usize) -> i32 {
-        STEP_GRID.map(steps, (scale as i32) << FRACTION)
+        STEP_GRID.look_up(steps, (scale as i32) << FRACTION)
     }
 
     fn scale_at_most(&self, steps: &Table, step: i32) -> usize {
         // A step that the table leaves unchanged needs no search.
-        let native = if STEP_GRID.map(steps, step) == step {
+        let native = if STEP_GRID.look_up(steps, step) == step {
             step
         } else {
             // Between table entries, the bent step is taken as proportional to the native one.

@@ -45,11 +45,7 @@ impl Step for CvsdStep<'_> {
             down => -((i64::from(channel.step) * i64::from(-down)) >> 20) as i32,
         };
         channel.step = (channel.step + change).clamp(MIN_STEP, MAX_STEP);
-        let step = if rules.unbent {
-            channel.step
-        } else {
-            STEP_GRID.map(&rules.tuning.steps, channel.step)
-        };
+        let step = STEP_GRID.map(rules, channel.step);
         let value = predicted.value + with_sign(step, code == 1);
         let value = rules.limit(value, BOUNDS, Overflow::Clamp);
         // The integrator leaks 1/32 of its value in each sample.

@@ -64,8 +64,7 @@ impl Step for DeltaTStep<'_> {
     #[inline(always)]
     fn predict(&self, channel: &StepState) -> Prediction {
         let last = if self.codec.leaks { (channel.h1 * 254) >> 8 } else { channel.h1 };
-        let step =
-            self.step_grid.map(&self.rules.tuning.steps, channel.step << FRACTION) >> FRACTION;
+        let step = self.step_grid.map(self.rules, channel.step << FRACTION) >> FRACTION;
         Prediction {
             value: self.rules.bend_prediction(last, channel.h1, channel.h2),
             step: step.max(1),

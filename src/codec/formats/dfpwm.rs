@@ -32,6 +32,17 @@ impl AsMut<StepState> for DfpwmChannel {
 
 struct DfpwmStep<'a>(&'a Rules);
 
+impl DfpwmStep<'_> {
+    /// Moves the strength, and returns whether the code repeats the one before.
+    #[inline(always)]
+    fn adapt(&self, channel: &mut StepState, code: u8) -> bool {
+        let repeats = channel.push_sign(code);
+        let strength = channel.step + self.0.tuning.moves.at(repeats.into());
+        channel.step = strength.clamp(MIN_STRENGTH, MAX_STRENGTH);
+        repeats
+    }
+}
+
 impl Step for DfpwmStep<'_> {
     type Channel = DfpwmChannel;
 
@@ -42,11 +53,7 @@ impl Step for DfpwmStep<'_> {
     #[inline(always)]
     fn predict(&self, DfpwmChannel { core: channel, .. }: &DfpwmChannel) -> Prediction {
         let rules = self.0;
-        let strength = if rules.unbent {
-            channel.step
-        } else {
-            STEP_GRID.map(&rules.tuning.steps, channel.step)
-        };
+        let strength = STEP_GRID.map(rules, channel.step);
         Prediction {
             value: channel.predict_last(rules).clamp(-128, 127),
             step: (strength >> FRACTION).min(1024),
@@ -61,14 +68,17 @@ impl Step for DfpwmStep<'_> {
         let change = (predicted.step * (rail - charge) + 512) >> 10;
         // The charge moves by at least 1 until it reaches the rail.
         let next = charge + select_unpredictable(change == 0, (rail - charge).signum(), change);
-        let repeats = channel.push_sign(code);
-        let strength = channel.step + self.0.tuning.moves.at(repeats.into());
-        channel.step = strength.clamp(MIN_STRENGTH, MAX_STRENGTH);
+        let repeats = self.adapt(channel, code);
         // The "antijerk" filter: after a change of direction, two charges are averaged.
         let smoothed = select_unpredictable(repeats, next, (channel.h1 + next + 1) >> 1);
         channel.push(next);
         *filtered += (140 * (smoothed - *filtered) + 128) >> 8;
         256 * *filtered
+    }
+
+    #[inline(always)]
+    fn advance_step(&self, channel: &mut DfpwmChannel, code: u8) {
+        self.adapt(&mut channel.core, code);
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@
 use super::ima::{ImaStep, Method, Variant};
 use super::ima_streams::header_state;
 use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, LastErrors, MoshChunk, Scheme};
-use crate::codec::step::{Step, StepState, advance_step};
+use crate::codec::step::{Step, StepState};
 use crate::codec::stream::{Blocks, NibbleOrder, Options, Packing, read_s16le, write_s16le};
 use crate::codec::tuning::{Bounds, Overflow, Rules, Tuning};
 
@@ -199,9 +199,9 @@ impl Scheme for Dk3 {
             for ([sum, difference], &[first, side, second]) in
                 unblended.iter_mut().zip(&[ours, theirs])
             {
-                advance_step(&step, sum, first);
-                advance_step(&step, difference, side);
-                advance_step(&step, sum, second);
+                step.advance_step(sum, first);
+                step.advance_step(difference, side);
+                step.advance_step(sum, second);
             }
             decode_pair(&step, state, ours, frames);
         }

@@ -132,7 +132,7 @@ impl<S: Simd> BandEstimate<S> {
         let prediction =
             rules.bend_prediction(Bounds::FULL.clamp(zeros + poles), last >> 1, earlier >> 1);
         let prediction = Bounds::FULL.clamp(prediction);
-        let step = STEP_GRID.map(&rules.tuning.steps, step(band, index)).min(8192 << FRACTION);
+        let step = STEP_GRID.map(rules, step(band, index)).min(8192 << FRACTION);
         BandEstimate { simd, prediction, zero_estimate: zeros, step: step.into() }
     }
 

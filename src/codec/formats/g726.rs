@@ -73,8 +73,8 @@ const fn linear(scale: i32) -> i32 {
 
 /// Maps a scale through a bent step table.
 #[inline(always)]
-fn bend_scale(steps: &Table, scale: i32) -> i32 {
-    let step = STEP_GRID.map(steps, linear(scale)).max(linear(0));
+fn bend_scale(rules: &Rules, scale: i32) -> i32 {
+    let step = STEP_GRID.map(rules, linear(scale)).max(linear(0));
     // A float's exponent and top nine mantissa bits are the inverse of `linear`.
     ((f64::from(step).to_bits() - f64::from(linear(0)).to_bits()) >> 43) as i32
 }
@@ -156,7 +156,6 @@ impl<'a, S: Simd> Estimate<'a, S> {
         let prediction = Bounds::FULL.wrap(zeros + poles) >> 1;
         let slow = control.slow_scale >> 6;
         let scale = slow + (band.scale - slow) * (control.speed >> 2).min(64) / 64;
-        let steps = &rules.tuning.steps;
         Estimate {
             simd,
             rules,
@@ -164,7 +163,7 @@ impl<'a, S: Simd> Estimate<'a, S> {
             prediction: Bounds::FULL.clamp(rules.bend_prediction(prediction, last, earlier)),
             zero_estimate: Bounds::FULL.wrap(zeros) >> 1,
             scale,
-            bent_scale: if rules.has_native_tables { scale } else { bend_scale(steps, scale) },
+            bent_scale: if rules.has_native_tables { scale } else { bend_scale(rules, scale) },
         }
     }
 

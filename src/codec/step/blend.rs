@@ -20,8 +20,8 @@ pub fn decode_blend<C: Copy + AsMut<StepState>>(
         let mut at = index;
         while at < length {
             apply_blend(&mut channel, [&own, &source], chunk.blend);
-            advance_step(step, &mut own, ours[at]);
-            advance_step(step, &mut source, theirs[at]);
+            step.advance_step(&mut own, ours[at]);
+            step.advance_step(&mut source, theirs[at]);
             samples[at] = step.decode(&mut channel, ours[at]) as i16;
             at += channel_count;
         }
@@ -29,14 +29,4 @@ pub fn decode_blend<C: Copy + AsMut<StepState>>(
         owns[index] = own;
         sources[index] = source;
     }
-}
-
-/// Updates only a channel's step size for a code. That size never depends on the decoded values,
-/// and zeroing them lets the compiler omit their arithmetic.
-#[inline(always)]
-pub fn advance_step<C: AsMut<StepState>>(step: &impl Step<Channel = C>, channel: &mut C, code: u8) {
-    step.decode(channel, code);
-    let core = channel.as_mut();
-    core.h1 = 0;
-    core.h2 = 0;
 }

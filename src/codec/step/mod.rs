@@ -20,7 +20,7 @@ use std::hint::select_unpredictable;
 pub use adaptation::{UNITY, multipliers, widened_moves};
 #[cfg(feature = "files")]
 pub use batch::{BATCH_BLOCKS, BlockBatch, decode_in_batches, decode_two_at_a_time};
-pub use blend::{advance_step, decode_blend};
+pub use blend::decode_blend;
 pub use covariance::Covariance;
 pub use curve::{Curve, CurveStep, CurveWorkspace, neighbours};
 pub use greedy::{decode, encode_greedily, greedy_error};
@@ -66,6 +66,20 @@ pub trait Step {
     #[inline(always)]
     fn decode(&self, channel: &mut Self::Channel, code: u8) -> i32 {
         self.apply(channel, self.predict(channel), code)
+    }
+
+    /// Updates only a channel's step size for a code. That size never depends on the decoded values,
+    /// and zeroing them lets the compiler omit their arithmetic.
+    #[inline(always)]
+    fn advance_step(&self, channel: &mut Self::Channel, code: u8)
+    where
+        Self: Sized,
+        Self::Channel: AsMut<StepState>,
+    {
+        self.decode(channel, code);
+        let core = channel.as_mut();
+        core.h1 = 0;
+        core.h2 = 0;
     }
 
     /// Returns the nearest code and its decoded sample, and updates the channel.

@@ -4,7 +4,7 @@
 //! spaced within it like the values of a small float. A step is bent by interpolating between its
 //! two neighbouring entries, which for the native table is exactly the identity.
 
-use super::{STEP_LIMIT, Table};
+use super::{Rules, STEP_LIMIT, Table};
 
 /// The range of grid points that a codec's step table covers.
 #[derive(Clone, Copy)]
@@ -46,9 +46,15 @@ impl StepGrid {
         (grid_point(step).clamp(self.first, self.last) - self.first) as usize
     }
 
-    /// Bends `step` through the table `steps`. Outside the grid it is scaled like the nearest end.
+    /// Bends `step` through the step table of `rules`.
     #[inline(always)]
-    pub fn map(self, steps: &Table, step: i32) -> i32 {
+    pub fn map(self, rules: &Rules, step: i32) -> i32 {
+        if rules.has_native_tables { step } else { self.look_up(&rules.tuning.steps, step) }
+    }
+
+    /// Interpolates `step` in the table `steps`. Outside the grid it is scaled like the nearest end.
+    #[inline(always)]
+    pub fn look_up(self, steps: &Table, step: i32) -> i32 {
         let point = grid_point(step);
         if point < self.first || point >= self.last {
             let end = self.index(step);

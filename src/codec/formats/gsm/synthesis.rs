@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::excitation::mul_q15;
 use crate::codec::speech::FilterBend;
-use crate::codec::tuning::Rules;
+use crate::codec::tuning::{Bounds, Rules};
 
 pub const FRAME_LEN: usize = 160;
 pub const ORDER: usize = 8;
@@ -61,9 +61,11 @@ pub fn decode_lars(rules: &Rules, bend: FilterBend, fields: &[u8]) -> (Lars, f64
     (from_fn(|stage| reflection_to_lar(filter.reflections[stage])), makeup)
 }
 
-/// A frame's four segments with their reflection coefficients. Over the first 40 samples, the LARs
-/// are interpolated from the previous frame's.
-pub fn segments(last: Lars, new: Lars) -> [(Range<usize>, [i16; ORDER]); 4] {
+/// A frame's four segments with their reflection coefficients.
+type Segments = [(Range<usize>, [i16; ORDER]); 4];
+
+/// Over the first 40 samples, the LARs are interpolated from the previous frame's.
+pub fn segments(last: Lars, new: Lars) -> Segments {
     let between = |mix: fn(i16, i16) -> i16| from_fn(|i| lar_to_reflection(mix(last[i], new[i])));
     [
         (0..13, between(|last, new| (last >> 2) + (new >> 2) + (last >> 1))),
@@ -76,7 +78,7 @@ pub fn segments(last: Lars, new: Lars) -> [(Range<usize>, [i16; ORDER]); 4] {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Synthesis {
     lars: Lars,
-    memory: [i16; ORDER + 1],
+    memory: [i16; ORDER],
     deemphasis: i16,
 }
 
@@ -87,20 +89,51 @@ impl Synthesis {
         if makeup != 1.0 {
             *samples = samples.map(|sample| (f64::from(sample) * makeup) as i16);
         }
-        let (mut memory, mut deemphasis) = (self.memory, self.deemphasis);
-        for (segment, reflections) in segments(self.lars, lars) {
-            for sample in &mut samples[segment] {
-                let mut value = *sample;
-                for (stage, &reflection) in reflections.iter().enumerate().rev() {
-                    value = value.saturating_sub(mul_q15(reflection, memory[stage]));
-                    memory[stage + 1] = memory[stage].saturating_add(mul_q15(reflection, value));
+        let segments = segments(std::mem::replace(&mut self.lars, lars), lars);
+        // Saturation takes most of the lattice's time, and an ordinary frame needs none.
+        let (before, input, mut seen_bits) = (*self, *samples, 0);
+        self.run(&segments, samples, |value| {
+            seen_bits |= value.wrapping_sub(Bounds::FULL.min);
+            value
+        });
+        if seen_bits >> 16 != 0 {
+            *self = before;
+            *samples = input;
+            self.run(&segments, samples, |value| Bounds::FULL.clamp(value));
+        }
+        for sample in samples {
+            // The output has 13 bits.
+            *sample = rules.saturate(2 * i32::from(*sample)) as i16 & !7;
+        }
+    }
+
+    /// Runs the lattice and the de-emphasis. Every sum passes through `limit`.
+    #[inline(always)]
+    fn run(
+        &mut self,
+        segments: &Segments,
+        samples: &mut [i16; FRAME_LEN],
+        mut limit: impl FnMut(i32) -> i32,
+    ) {
+        let times = |factor: i32, value: i32| factor.wrapping_mul(value).wrapping_add(16384) >> 15;
+        let (mut memory, mut deemphasis) = (self.memory.map(i32::from), self.deemphasis.into());
+        for (segment, reflections) in segments {
+            let reflections = reflections.map(i32::from);
+            for sample in &mut samples[segment.clone()] {
+                let mut value = i32::from(*sample);
+                for stage in (0..ORDER).rev() {
+                    value = limit(value.wrapping_sub(times(reflections[stage], memory[stage])));
+                    if stage + 1 < ORDER {
+                        let reflected = times(reflections[stage], value);
+                        memory[stage + 1] = limit(memory[stage].wrapping_add(reflected));
+                    }
                 }
                 memory[0] = value;
-                deemphasis = value.saturating_add(mul_q15(deemphasis, POLE));
-                // The output has 13 bits.
-                *sample = rules.saturate(2 * i32::from(deemphasis)) as i16 & !7;
+                deemphasis = limit(value.wrapping_add(times(POLE.into(), deemphasis)));
+                *sample = deemphasis as i16;
             }
         }
-        *self = Synthesis { lars, memory, deemphasis };
+        self.memory = memory.map(|value| value as i16);
+        self.deemphasis = deemphasis as i16;
     }
 }

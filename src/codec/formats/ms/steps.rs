@@ -35,7 +35,7 @@ impl Step for MsStep<'_> {
     #[inline(always)]
     fn predict(&self, channel: &MsChannel) -> Prediction {
         let rules = self.0;
-        let delta = STEP_GRID.map(&rules.tuning.steps, channel.core.step << FRACTION);
+        let delta = STEP_GRID.map(rules, channel.core.step << FRACTION);
         Prediction {
             value: rules.bend_prediction(prediction(channel), channel.core.h1, channel.core.h2),
             step: delta >> rules.bits.saturating_sub(4),
