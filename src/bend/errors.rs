@@ -116,11 +116,15 @@ impl BitErrors {
             return if in_burst(first) { mask } else { 0 };
         }
         // A byte spans at most three cells. Each may flip the bit that its draw's top bits select.
-        (first..cell_at(start + grid.spacing)).take(3).fold(0, |mask, cell_index| {
-            let draw = rng.bits(cell_index);
-            let hit = (draw as u32) < grid.threshold && in_burst(cell_index);
-            mask ^ u8::from(hit) << (draw >> 61)
-        })
+        let cells = cell_at(start + grid.spacing).wrapping_sub(first);
+        let flip = |number: i64| {
+            let draw = rng.bits(first.wrapping_add(number));
+            let is_hit = (number < cells) & ((draw as u32) < grid.threshold);
+            let is_hit = if self.duty >= 1.0 { is_hit } else { is_hit && in_burst(first + number) };
+            u8::from(is_hit) << (draw >> 61)
+        };
+        // One cell or two is a toss-up, so a branch between those would be mispredicted.
+        flip(0) ^ flip(1) ^ if cells > 2 { flip(2) } else { 0 }
     }
 }
 

@@ -96,12 +96,17 @@ impl DynamicsState {
     /// Returns the compressor's linear gain for these detector levels.
     #[inline(always)]
     fn level_gain(&self, [slow_reference, fast_reference, slow, fast]: Detectors) -> f32 {
-        if slow_reference < SILENCE {
-            return 0.0;
-        }
         let max = if self.is_pinned { MAX_MAKE_UP } else { 1.0 };
         let slow_ratio = self.headroom * slow_reference / slow;
-        slow_ratio.min(HEADROOM * fast_reference / fast).min(max).sqrt()
+        let gain = slow_ratio.min(HEADROOM * fast_reference / fast).min(max).sqrt();
+        if slow_reference < SILENCE { 0.0 } else { gain }
+    }
+
+    #[inline(always)]
+    fn compresses(&self, [slow_reference, fast_reference, slow, fast]: Detectors) -> bool {
+        (slow > slow_reference * self.headroom)
+            | (fast > fast_reference * HEADROOM)
+            | self.is_pinned
     }
 }
 
@@ -230,15 +235,19 @@ impl Dynamics {
     /// Applies the compressor and the limiter to the batch that `detect` has measured.
     fn apply_gain(&mut self, frames: &mut [Frame]) {
         let mut s = self.state;
-        for (frame, &levels) in frames.iter_mut().zip(&self.levels) {
-            let [slow_reference, fast_reference, slow, fast] = levels;
+        let (mut gains, mut compresses) = ([0.0; BATCH], [0_u32; BATCH]);
+        // A loop of its own over the whole batch vectorises, with its divisions and square roots.
+        dispatch!(self.instruction_set, _ => {
+            for ((gain, compresses), &levels) in gains.iter_mut().zip(&mut compresses).zip(&self.levels) {
+                *gain = s.level_gain(levels);
+                *compresses = s.compresses(levels).into();
+            }
+        });
+        for ((frame, gain), compresses) in frames.iter_mut().zip(gains).zip(compresses) {
             let magnitude = frame_peak(*frame);
-            let is_over = slow > slow_reference * s.headroom
-                || fast > fast_reference * HEADROOM
-                || magnitude * magnitude > 1.0;
             s.gain = 1.0;
-            if is_over || s.is_pinned || s.peak > 1.0 {
-                s.gain = s.level_gain(levels);
+            if compresses != 0 || magnitude > 1.0 || s.peak > 1.0 {
+                s.gain = gain;
                 s.peak = fast_max(magnitude * s.gain, s.peak * self.peak_decay);
                 if s.peak > 1.0 {
                     // Two float steps of margin keep rounding from taking a peak above 1.

@@ -4,8 +4,15 @@ use super::{Control, Settings};
 
 /// The modulated controls, each with its offset in travel. There is room for every route to have a
 /// destination of its own. Used entries come first.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ModOffsets([Option<(Control, f32)>; Settings::MAX_ROUTES]);
+
+/// Every tick compares offsets several times, so this stops at the first unused entry.
+impl PartialEq for ModOffsets {
+    fn eq(&self, other: &ModOffsets) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
 
 impl ModOffsets {
     pub fn add(&mut self, control: Control, offset: f32) {

@@ -90,8 +90,12 @@ impl Modulator {
                 sequencer.advance(&settings.sequence(number), song, seconds);
             }
         }
-        if self.routes[0].is_some() {
-            self.catch_up(seconds);
+        for route in self.routes.iter().map_while(Option::as_ref) {
+            match route.source {
+                RouteSource::Lfo1 => self.lfos[0].catch_up(seconds),
+                RouteSource::Lfo2 => self.lfos[1].catch_up(seconds),
+                _ => {}
+            }
         }
         let offsets = self.sum_routes(notes);
         self.feedback = ModOffsets::default();
@@ -130,7 +134,7 @@ impl Modulator {
         clipped_mean_square(frames, self.follower_ceiling)
     }
 
-    /// Brings the LFOs' values up to date, which `advance` does only while there are routes.
+    /// Brings the LFOs' values up to date, which `advance` does only for those with a route.
     pub fn catch_up(&mut self, seconds: f64) {
         for lfo in &mut self.lfos {
             lfo.catch_up(seconds);

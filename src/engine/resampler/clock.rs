@@ -6,6 +6,7 @@ use fearless_simd::dispatch;
 use super::position::{
     ClockPosition, PhaseAlignment, PolyphaseIndex, PositionWriter, ResamplePositions,
 };
+use crate::engine::time::TickRing;
 use crate::simd::{InstructionSet, instruction_set};
 
 /// The largest relative change of speed per host sample, since the filters assume a nearly constant
@@ -16,15 +17,14 @@ const PADDING: usize = 8;
 
 /// Computes a tick's positions in advance, and keeps a fixed history of earlier ones.
 pub struct CodecClock {
-    /// `history` past positions and then the current tick's, sliding along a longer buffer.
+    /// The past positions and the current tick's, where `ring` says.
     positions: Box<[ClockPosition]>,
     /// `positions`, converted for the polyphase filters of both the downsampler and the upsampler.
     indices: Box<[PolyphaseIndex]>,
     /// For each position, the fraction of the way from its row of the kernel table to the next.
     blends: Box<[f32]>,
     instruction_set: InstructionSet,
-    tick_start: usize,
-    history: usize,
+    ring: TickRing,
     tick: usize,
     /// 0.0, 1.0, 2.0 and so on through a tick, which saves an integer conversion per sample.
     offsets: Box<[f64]>,
@@ -38,14 +38,14 @@ pub struct CodecClock {
 impl CodecClock {
     /// `tick` and `history`, the most that `restart` will ask for, are lengths in host samples.
     pub fn new(tick: usize, history: usize) -> CodecClock {
-        let length = Self::length(tick, history);
+        let ring = Self::ring(tick, history);
+        let length = ring.buffer_length() + PADDING;
         CodecClock {
             positions: vec![ClockPosition::default(); length].into(),
             indices: vec![PolyphaseIndex::default(); length].into(),
             blends: vec![0.0; length].into(),
             instruction_set: instruction_set(),
-            tick_start: history,
-            history,
+            ring,
             tick,
             offsets: (0..tick.next_multiple_of(8)).map(|n| n as f64).collect(),
             next_tick: ClockPosition::default(),
@@ -54,40 +54,36 @@ impl CodecClock {
         }
     }
 
-    /// The extra length lets the window slide for many ticks before it is moved back.
-    fn length(tick: usize, history: usize) -> usize {
-        2 * history + 16 * tick + PADDING
+    /// The padding of a tick overwrites the oldest positions, so the ring has that many more.
+    fn ring(tick: usize, history: usize) -> TickRing {
+        TickRing::new(tick, history + PADDING)
     }
 
     /// Starts the next tick at phase 0, as if the clock had run at `speed` for `history` samples.
     pub fn restart(&mut self, speed: f64, history: usize) {
-        self.history = history;
-        self.tick_start = self.history;
-        let past = &mut self.positions[..self.history + self.tick];
+        self.ring = Self::ring(self.tick, history);
+        let past = &mut self.positions[..self.ring.buffer_length()];
         for (age, position) in (1..).zip(past.iter_mut().rev()) {
             *position = ClockPosition { phase: -f64::from(age) * speed, speed };
         }
         self.update_indices(0);
         self.next_tick = ClockPosition { phase: 0.0, speed };
-        self.steady_samples = self.history;
+        self.steady_samples = history;
     }
 
     /// Computes the next tick, over which the speed ramps linearly towards `speed`.
     pub fn advance(&mut self, speed: f64) {
-        self.tick_start += self.tick;
-        if self.tick_start + self.tick + PADDING > Self::length(self.tick, self.history) {
-            let past = self.tick_start - self.history..self.tick_start;
-            self.positions.copy_within(past.clone(), 0);
-            self.indices.copy_within(past.clone(), 0);
-            self.blends.copy_within(past, 0);
-            self.tick_start = self.history;
+        if let Some(last_slot) = self.ring.advance() {
+            self.positions.copy_within(last_slot.clone(), 0);
+            self.indices.copy_within(last_slot.clone(), 0);
+            self.blends.copy_within(last_slot, 0);
         }
         let first = self.next_tick;
         if speed != first.speed {
             self.ramp(0, first, speed);
             return;
         }
-        let start = self.tick_start;
+        let start = self.ring.start(0);
         let (indices, blends) = (&mut self.indices[start..], &mut self.blends[start..]);
         let (offsets, clock) = (&*self.offsets, &mut self.positions[start..]);
         let alignment = dispatch!(self.instruction_set, simd => {
@@ -102,11 +98,11 @@ impl CodecClock {
 
     /// Recomputes the current tick from `offset` on, ramping towards `speed`.
     pub fn retarget(&mut self, offset: usize, speed: f64) {
-        self.ramp(offset, self.positions[self.tick_start + offset], speed);
+        self.ramp(offset, self.positions[self.ring.start(0) + offset], speed);
     }
 
     fn ramp(&mut self, offset: usize, from: ClockPosition, speed: f64) {
-        let positions = &mut self.positions[self.tick_start..][offset..self.tick];
+        let positions = &mut self.positions[self.ring.start(0)..][offset..self.tick];
         let length = positions.len() as f64;
         let max_factor = 1.0 + MAX_SLEW * length;
         let speed = speed.min(from.speed * max_factor).max(from.speed / max_factor);
@@ -120,13 +116,13 @@ impl CodecClock {
         }
         self.next_tick = ClockPosition { speed, ..at(length) };
         self.steady_samples = 0;
-        self.update_indices(self.tick_start + offset);
+        self.update_indices(self.ring.start(0) + offset);
     }
 
     /// Converts the positions from `start` to the end of the current tick.
     fn update_indices(&mut self, start: usize) {
         let (indices, blends) = (&mut self.indices[start..], &mut self.blends[start..]);
-        let clock = &self.positions[start..self.tick_start + self.tick];
+        let clock = &self.positions[start..self.ring.start(0) + self.tick];
         let writer = PositionWriter { indices, blends };
         dispatch!(self.instruction_set, simd => writer.write(simd, clock));
         self.on_row_samples = 0;
@@ -134,7 +130,7 @@ impl CodecClock {
 
     /// `count` positions, starting `delay` host samples before `offset` in the current tick.
     pub fn positions(&self, offset: usize, count: usize, delay: usize) -> &[ClockPosition] {
-        &self.positions[self.tick_start + offset - delay..][..count]
+        &self.positions[self.ring.start(delay) + offset..][..count]
     }
 
     /// The filter's indices and blends for what `positions` returns with the same arguments.
@@ -145,7 +141,7 @@ impl CodecClock {
         count: usize,
         delay: usize,
     ) -> ResamplePositions<'_> {
-        let start = self.tick_start + offset - delay;
+        let start = self.ring.start(delay) + offset;
         let is_on_rows = self.on_row_samples >= self.tick + delay;
         ResamplePositions { indices: &self.indices, blends: &self.blends, is_on_rows }
             .slice(start..start + count)
@@ -158,7 +154,7 @@ impl CodecClock {
 
     /// The position at the start of the current tick.
     pub fn now(&self) -> ClockPosition {
-        self.positions[self.tick_start]
+        self.positions[self.ring.start(0)]
     }
 }
 

@@ -1,7 +1,10 @@
 //! A gain that is set once per tick, and interpolated linearly across the tick's samples.
 
+use fearless_simd::dispatch;
+
 use super::FADE_TICKS;
 use crate::engine::frames::Frame;
+use crate::simd::instruction_set;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LinearRamp {
@@ -47,10 +50,11 @@ impl LinearRamp {
         if self.stays_at(1.0) {
             return;
         }
-        for (frame, at) in frames.iter_mut().zip(offset..) {
-            let gain = self.at(at);
-            *frame = [frame[0] * gain, frame[1] * gain];
-        }
+        dispatch!(instruction_set(), _ => {
+            for (sample, gain) in frames.as_flattened_mut().iter_mut().zip(self.gains(offset)) {
+                *sample *= gain;
+            }
+        });
     }
 
     /// Adds `other`, multiplied by the ramp, to the current tick's frames from `offset` on.
@@ -58,10 +62,19 @@ impl LinearRamp {
         if self.stays_at(0.0) {
             return;
         }
-        for ((frame, other), at) in frames.iter_mut().zip(other).zip(offset..) {
-            let gain = self.at(at);
-            *frame = [frame[0] + other[0] * gain, frame[1] + other[1] * gain];
-        }
+        let samples = frames.as_flattened_mut().iter_mut().zip(other.as_flattened());
+        dispatch!(instruction_set(), _ => {
+            for ((sample, other), gain) in samples.zip(self.gains(offset)) {
+                *sample += other * gain;
+            }
+        });
+    }
+
+    /// The value for each sample of the interleaved frames from `offset` on.
+    #[inline(always)]
+    fn gains(self, offset: usize) -> impl Iterator<Item = f32> {
+        (2 * offset as i32..i32::MAX)
+            .map(move |sample| self.from + self.slope * (sample >> 1) as f32)
     }
 
     /// The value at the end of the tick.
