@@ -13,7 +13,7 @@ pub struct ByteDamage {
     bends: WireBends,
     bit_errors: Option<BitErrors>,
     /// A shift register of the latest bits, for the slip.
-    recent_bits: u128,
+    pub recent_bits: u128,
     /// Only the bytes of `WireBends::target` slip. A transform codec's frame would be lost whole.
     slips_target: bool,
 }
@@ -72,8 +72,10 @@ impl ByteDamage {
         let slip = self.bends.slip.min(120);
         let shift_in = |bits: u128, value: &u8| bits << 8 | u128::from(*value);
         if slip == 0 {
-            let newest = &bytes[bytes.len().saturating_sub(16)..];
-            self.recent_bits = newest.iter().fold(self.recent_bits, shift_in);
+            self.recent_bits = match bytes.last_chunk() {
+                Some(&newest) => u128::from_be_bytes(newest),
+                None => bytes.iter().fold(self.recent_bits, shift_in),
+            };
             return;
         }
         for value in bytes {

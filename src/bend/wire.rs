@@ -32,6 +32,11 @@ impl WireBends {
             || self.xor | self.stuck_high | self.stuck_low != 0
             || self.swap != Swap::Off
     }
+
+    /// Whether any bend of `ByteDamage` is on.
+    pub fn damages_bytes(&self) -> bool {
+        self.edits_bytes() || self.slip > 0
+    }
 }
 
 pub struct WireSetup<'a> {
@@ -132,8 +137,7 @@ impl Wire {
 
     pub fn is_neutral(&self, file: &[u8]) -> bool {
         self.bends.slices.is_neutral()
-            && !self.bends.edits_bytes()
-            && self.bends.slip == 0
+            && !self.bends.damages_bytes()
             && self.file_loop(file).is_none()
     }
 

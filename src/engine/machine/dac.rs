@@ -1,5 +1,9 @@
 //! Models the machines' digital-to-analogue converters: their word lengths and nonlinearities.
 
+use fearless_simd::dispatch;
+
+use crate::simd::instruction_set;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dac {
     Linear {
@@ -20,12 +24,19 @@ impl Dac {
         }
     }
 
-    /// Converts a sample, with full scale at 1. Silence stays 0, and the small-signal gain is 1.
+    /// Converts samples, with full scale at 1. Silence stays 0, and the small-signal gain is 1.
+    pub fn convert(self, samples: &mut [f32]) {
+        dispatch!(instruction_set(), _ => {
+            for sample in samples {
+                *sample = self.level(*sample);
+            }
+        });
+    }
+
     #[inline(always)]
-    pub fn level(self, sample: f32) -> f32 {
+    fn level(self, sample: f32) -> f32 {
         let half = (1 << (self.bits() - 1)) as f32;
-        // The offset makes the value positive, so that the cast rounds to the nearest code.
-        let code = f32::from((sample * half + half + 0.5) as u16).min(2.0 * half - 1.0) - half;
+        let code = (sample * half + half + 0.5).floor().clamp(0.0, 2.0 * half - 1.0) - half;
         match self {
             Dac::Linear { .. } => code / half,
             // The console gives 159.79 d / (22638 + 100 d) for d from 0 to 127. This is that curve

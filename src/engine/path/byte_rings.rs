@@ -47,14 +47,17 @@ impl ByteRings {
         }
     }
 
-    pub fn push(&mut self, id: RingId, bytes: &[u8]) {
+    pub fn push(&mut self, id: RingId, mut bytes: &[u8]) {
         let ring = &mut self.rings[id.index()];
-        for &byte in bytes {
-            match ring.bytes.get_mut(ring.written & (self.capacity - 1)) {
-                Some(oldest) => *oldest = byte,
-                None => ring.bytes.push(byte),
+        while !bytes.is_empty() {
+            let index = ring.written & (self.capacity - 1);
+            let (run, rest) = bytes.split_at(bytes.len().min(self.capacity - index));
+            match ring.bytes.get_mut(index..index + run.len()) {
+                Some(oldest) => oldest.copy_from_slice(run),
+                None => ring.bytes.extend_from_slice(run),
             }
-            ring.written += 1;
+            ring.written += run.len();
+            bytes = rest;
         }
     }
 

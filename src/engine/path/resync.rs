@@ -36,7 +36,8 @@ impl Resync {
         std::mem::take(&mut self.is_due) || interval_has_passed || bend_has_ended
     }
 
-    pub fn run(&mut self, config: &PathConfig, chain: &mut CodecChain, signal: &Signal) {
+    pub fn run(&mut self, config: &PathConfig, chain: &mut CodecChain, signal: &mut Signal) {
+        signal.history.mark_diverged();
         for index in 0..config.streams() {
             let decoder = &mut chain.receiver.decode.decoders[index];
             if !config.decoder_matches() {

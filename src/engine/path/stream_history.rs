@@ -15,12 +15,16 @@ use crate::engine::notes::{HISTORY_BYTES, HISTORY_TICKS};
 
 /// Ticks between checkpoints. A voice decodes up to this much to reach its start position.
 const CHECKPOINT_INTERVAL: usize = 8;
+/// A wrong decoder can make 32 times as many frames as the encoder took, and eight ticks of those
+/// take too long to decode. So it gets an extra checkpoint once this many bytes have passed.
+const EXTRA_CHECKPOINT_BYTES: usize = 512;
+const MAX_EXTRA_CHECKPOINTS: usize = HISTORY_BYTES / EXTRA_CHECKPOINT_BYTES;
 
 pub struct StreamHistory {
     pub config: PathConfig,
     pub rings: ByteRings,
     /// How the decoders mix in a second stream's step sizes during a mosh.
-    pub step_blend: Option<StepBlend>,
+    step_blend: Option<StepBlend>,
     /// The learnt codebooks that the decoders use in place of the built-in one.
     pub codebooks: [Option<Codebook>; 2],
     /// How much the first decoder has read and produced since the restart, recording or not.
@@ -30,6 +34,9 @@ pub struct StreamHistory {
     /// Ticks since recording began; `None` while it is off.
     ticks: Option<usize>,
     checkpoints: VecDeque<Checkpoint>,
+    extra_checkpoints: VecDeque<Checkpoint>,
+    /// The stream position at which the decoders last did what a replay of the bytes would not.
+    last_diverged: i64,
     /// Each tick's first frame, and the level of the source that the tick's bytes were made from.
     levels: VecDeque<(f64, DrivenLevel)>,
 }
@@ -57,6 +64,8 @@ impl StreamHistory {
             settling_frames: 0,
             ticks: None,
             checkpoints: VecDeque::with_capacity(max_ticks / CHECKPOINT_INTERVAL),
+            extra_checkpoints: VecDeque::with_capacity(MAX_EXTRA_CHECKPOINTS),
+            last_diverged: -1,
             levels: VecDeque::with_capacity(max_ticks),
         }
     }
@@ -67,6 +76,7 @@ impl StreamHistory {
         self.samples = 0;
         self.settling_frames = config.decoder.layout().settling_frames();
         self.step_blend = None;
+        self.last_diverged = -1;
         self.stop();
     }
 
@@ -74,6 +84,7 @@ impl StreamHistory {
     pub fn stop(&mut self) {
         self.ticks = None;
         self.checkpoints.clear();
+        self.extra_checkpoints.clear();
         self.levels.clear();
     }
 
@@ -90,15 +101,39 @@ impl StreamHistory {
             }
         }
         let byte = self.bytes - decoders[0].buffered_bytes() as i64;
-        let has_advanced = || self.checkpoints.back().is_none_or(|last| last.byte < byte);
-        if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && has_advanced() {
-            let decoders = decoders.each_ref().map(Decoder::checkpoint);
-            let settling = if byte == 0 { 0 } else { self.settling_frames };
-            let (frame, settled_frame) = (self.end(), self.end() + settling as f64);
-            let checkpoint = Checkpoint { byte, frame, settled_frame, decoders };
-            let capacity = self.length_in_ticks() / CHECKPOINT_INTERVAL;
+        let last_byte = |queue: &VecDeque<Checkpoint>| queue.back().map_or(-1, |last| last.byte);
+        let last = last_byte(&self.checkpoints);
+        let passed = byte - last.max(last_byte(&self.extra_checkpoints));
+        if ticks.is_multiple_of(CHECKPOINT_INTERVAL) && (ticks == 0 || last < byte) {
+            let (capacity, checkpoint) =
+                (self.length_in_ticks() / CHECKPOINT_INTERVAL, self.checkpoint(byte, decoders));
             push_bounded(&mut self.checkpoints, capacity, checkpoint);
+        } else if passed >= EXTRA_CHECKPOINT_BYTES as i64 && !self.config.decoder_matches() {
+            let checkpoint = self.checkpoint(byte, decoders);
+            push_bounded(&mut self.extra_checkpoints, MAX_EXTRA_CHECKPOINTS, checkpoint);
         }
+    }
+
+    fn checkpoint(&self, byte: i64, decoders: &[Decoder; 2]) -> Checkpoint {
+        let decoders = decoders.each_ref().map(Decoder::checkpoint);
+        let settling = if byte == 0 { 0 } else { self.settling_frames };
+        let (frame, settled_frame) = (self.end(), self.end() + settling as f64);
+        Checkpoint { byte, frame, settled_frame, decoders }
+    }
+
+    pub fn step_blend(&self) -> Option<StepBlend> {
+        self.step_blend
+    }
+
+    pub fn set_step_blend(&mut self, blend: Option<StepBlend>) {
+        if std::mem::replace(&mut self.step_blend, blend) != blend {
+            self.mark_diverged();
+        }
+    }
+
+    /// Notes that the decoders' state has just been changed by something other than their bytes.
+    pub fn mark_diverged(&mut self) {
+        self.last_diverged = self.bytes;
     }
 
     /// A voice starts one latency behind the newest bytes, so a longer latency needs more of them.
@@ -133,6 +168,8 @@ impl StreamHistory {
         self.rings.copy_from(&other.rings, other.rings.range().start);
         self.stop();
         self.checkpoints.extend(&other.checkpoints);
+        self.extra_checkpoints.extend(&other.extra_checkpoints);
+        self.last_diverged = other.last_diverged;
         self.levels.extend(&other.levels);
     }
 
@@ -164,6 +201,18 @@ impl StreamHistory {
     pub fn checkpoint_before(&self, frame: f64) -> Option<&Checkpoint> {
         let earlier = self.usable_checkpoints().rfind(|it| it.settled_frame <= frame);
         earlier.or_else(|| self.usable_checkpoints().next())
+    }
+
+    /// The last extra checkpoint between `earlier` and `frame`.
+    pub fn extra_checkpoint(&self, earlier: &Checkpoint, frame: f64) -> Option<&Checkpoint> {
+        let extra = self.extra_checkpoints.iter().rfind(|it| it.settled_frame <= frame);
+        extra.filter(|it| it.byte > earlier.byte)
+    }
+
+    /// Whether a decoder that starts at `checkpoint` passes through the later ones' exact states.
+    pub fn replays_exactly_from(&self, checkpoint: &Checkpoint) -> bool {
+        // A transform codec's checkpoint is not its whole state.
+        checkpoint.byte > self.last_diverged && self.settling_frames == 0
     }
 
     /// The most frames that the byte rings can hold.

@@ -13,7 +13,7 @@ use super::clock::CodecClock;
 use super::kernel::{Kernel, TAPS, Taps, load, store};
 use super::position::{ClockPosition, FixedPosition, HALF_WIDTH, ResamplePositions, split};
 use super::response::FilterSpan;
-use crate::engine::frames::Frame;
+use crate::engine::frames::{Frame, deinterleave};
 use crate::simd::{InstructionSet, instruction_set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -223,10 +223,10 @@ impl Downsampler {
         self.used = self.used.max(span.end);
         let end = first + span.len() as i64;
         let filter = FilterSpan::between(first as f64, end as f64, phase, speed);
-        let taps = self.kernel.impulse.read(simd, filter);
+        let mut taps = self.kernel.impulse.read(simd, filter);
         let [left, right] = self.buffers.each_mut().map(|it| it[span.start..].as_chunks_mut().0);
-        for ((left, right), number) in left.iter_mut().zip(right).zip(0..taps.vector_count()) {
-            let weights = taps.vector(number);
+        for (left, right) in left.iter_mut().zip(right).take(filter.vector_count()) {
+            let weights = taps.next_four();
             *left = (f32x4::simd_from(simd, *left) + weights * frame[0]).into();
             *right = (f32x4::simd_from(simd, *right) + weights * frame[1]).into();
         }
@@ -261,10 +261,9 @@ impl Downsampler {
         output: &mut Vec<Frame>,
     ) {
         let [left, right] = &mut self.buffers;
-        for (index, frame) in input.iter().enumerate() {
-            left[TAPS + index] = frame[0];
-            right[TAPS + index] = frame[1];
-            let (from, to) = (clock[index].phase, clock[index + 1].phase);
+        deinterleave(input, &mut left[TAPS..], Some(&mut right[TAPS..]));
+        for (index, &[from, to]) in clock.array_windows().enumerate() {
+            let (from, to) = (from.phase, to.phase);
             while (self.next as f64) < to {
                 let fraction = ((self.next as f64 - from) / (to - from)).min(0.999_999_9);
                 let inputs = [&left[index + 1..], &right[index + 1..]];

@@ -126,21 +126,22 @@ impl<const RING: usize> Upsampler<RING> {
         self.written = self.index((self.written + 1) as u16);
     }
 
-    /// Appends two channels of equal length, multiplied by `scale`.
-    pub fn extend(&mut self, channels: [&[i16]; 2], scale: f32) {
-        let span = self.written..self.written + channels[0].len();
-        if span.start < MAX_TAPS || span.end > self.mask.into() {
-            for (&left, &right) in channels[0].iter().zip(channels[1]) {
-                self.push([left, right].map(|x| f32::from(x) * scale));
+    /// Appends `count` frames. `fill` gets a channel, the number of one of those frames, and a run
+    /// of samples to write from that frame on.
+    #[inline(always)]
+    pub fn extend(&mut self, count: usize, mut fill: impl FnMut(usize, usize, &mut [f32])) {
+        let (length, mut done) = (usize::from(self.mask) + 1, 0);
+        while done < count {
+            let run = self.written..length.min(self.written + count - done);
+            for (channel, ring) in self.rings.iter_mut().enumerate() {
+                fill(channel, done, &mut ring[run.clone()]);
+                if run.start < MAX_TAPS {
+                    ring.copy_within(run.start..run.end.min(MAX_TAPS), length + run.start);
+                }
             }
-            return;
+            done += run.len();
+            self.written = self.index(run.end as u16);
         }
-        for (ring, channel) in self.rings.iter_mut().zip(channels) {
-            for (slot, &sample) in ring[span.clone()].iter_mut().zip(channel) {
-                *slot = f32::from(sample) * scale;
-            }
-        }
-        self.written = span.end;
     }
 
     /// Outputs one frame for each of `positions`, whose phases count decoded samples.
@@ -227,7 +228,7 @@ impl<const RING: usize> Upsampler<RING> {
     #[inline(always)]
     fn samples_from(&self, first: i64) -> [&[f32]; 2] {
         let start = self.index(first as u16);
-        [&self.rings[0][start..start + MAX_TAPS], &self.rings[1][start..start + MAX_TAPS]]
+        self.rings.each_ref().map(|ring| &ring[..RING + MAX_TAPS][start..][..MAX_TAPS])
     }
 
     /// Filters four frames at a time. A remainder is covered by a second span that redoes the last
@@ -288,7 +289,7 @@ impl<const RING: usize> Upsampler<RING> {
             *frame = if is_before_stream(at) {
                 [0.0; 2]
             } else {
-                let settled = self.samples_from(span.first_sample - 1);
+                let settled = self.samples_from(i64::from(span.first_sample) - 1);
                 let edges = self.convolve::<S, 1>(simd, &self.kernel.step, span);
                 [settled[0][0] + edges[0], settled[1][0] + edges[1]]
             };
@@ -338,11 +339,12 @@ impl<const RING: usize> Upsampler<RING> {
         response: &ResponseTable,
         span: FilterSpan,
     ) -> Frame {
-        let [left, right] = self.samples_from(span.first_sample - i64::from(ORDER > 0));
-        let taps = response.read(simd, span);
+        let first = i64::from(span.first_sample) - i64::from(ORDER > 0);
+        let ([left, right], mut taps) = (self.samples_from(first), response.read(simd, span));
         let mut sums = f32x8::splat(simd, 0.0);
-        for number in 0..taps.vector_count() {
-            let weights = taps.vector(number);
+        // The limit is never reached, but lets the compiler drop the bounds checks.
+        for number in 0..span.vector_count().min(MAX_TAPS / 4 - 1) {
+            let weights = taps.next_four();
             let left = differences::<S, ORDER>(simd, &left[4 * number..][..6]);
             let right = differences::<S, ORDER>(simd, &right[4 * number..][..6]);
             sums += left.combine(right) * weights.combine(weights);

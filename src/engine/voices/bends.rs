@@ -42,11 +42,38 @@ impl TickBends {
     }
 }
 
+/// What bends a voice, which decides how freely it may save work.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BendKind {
+    Clean,
+    /// These sound alike from any start, so the voice need not repeat its exact samples.
+    ErrorsOrTable,
+    /// Only masks, swap, slip or overflow.
+    Other,
+}
+
+impl BendKind {
+    /// Whether the voice may start from an extra checkpoint, without a change to saved songs.
+    /// `is_exact` says that a clean decoder would have reached that very state by itself.
+    pub fn allows_extra_checkpoint(self, is_exact: bool) -> bool {
+        self == BendKind::ErrorsOrTable || (self == BendKind::Clean && is_exact)
+    }
+}
+
+/// A decoder's tuning, with what it was made from.
+struct CachedTuning {
+    format: Format,
+    bends: TuningBends,
+    tuning: Tuning,
+    has_bent_table: bool,
+    has_bent_overflow: bool,
+}
+
 pub struct VoiceBends {
     /// The bends of the ticks within the latency, oldest first. The oldest applies now.
     queue: VecDeque<TickBends>,
-    /// A cache of the last tuning, with what it was made from. Usually all voices ask for the same.
-    tuning: Option<(Format, TuningBends, Tuning)>,
+    /// The last tuning. Usually all voices ask for the same.
+    tuning: Option<CachedTuning>,
     /// The pads that are held. Those that damage bytes act on the notes too.
     pub pads: HeldPads,
 }
@@ -73,13 +100,35 @@ impl VoiceBends {
         self.queue.front().copied()
     }
 
-    pub fn tuning(&mut self, format: &Format, bends: &TuningBends) -> &Tuning {
-        self.tuning.take_if(|cached| (&cached.0, &cached.1) != (format, bends));
-        let make = || {
-            let mut tuning = format.native_tuning();
-            bends.apply(Side::Decoder, &mut tuning);
-            (*format, *bends, tuning)
+    /// What now bends a voice that has this decoder and these pads.
+    pub fn kind(&mut self, decoder: &Format, pads: HeldPads) -> BendKind {
+        let Some(TickBends { tuning, wire, .. }) = self.current().map(|it| it.with_pads(pads))
+        else {
+            return BendKind::Clean;
         };
-        &self.tuning.get_or_insert_with(make).2
+        let &CachedTuning { has_bent_table, has_bent_overflow, .. } = self.cached(decoder, &tuning);
+        if wire.errors.amount > 0.0 || has_bent_table {
+            BendKind::ErrorsOrTable
+        } else if wire.damages_bytes() || has_bent_overflow {
+            BendKind::Other
+        } else {
+            BendKind::Clean
+        }
+    }
+
+    pub fn tuning(&mut self, format: &Format, bends: &TuningBends) -> &Tuning {
+        &self.cached(format, bends).tuning
+    }
+
+    fn cached(&mut self, &format: &Format, &bends: &TuningBends) -> &CachedTuning {
+        self.tuning.take_if(|cached| (cached.format, cached.bends) != (format, bends));
+        self.tuning.get_or_insert_with(|| {
+            let native = format.native_tuning();
+            let mut tuning = native;
+            bends.apply(Side::Decoder, &mut tuning);
+            let has_bent_table = tuning != Tuning { overflow: tuning.overflow, ..native };
+            let has_bent_overflow = tuning.overflow != native.overflow;
+            CachedTuning { format, bends, tuning, has_bent_table, has_bent_overflow }
+        })
     }
 }

@@ -1,5 +1,9 @@
 //! One voice's own wire and decoders, which turn bytes into frames at the decoder's rate.
 
+use std::ops::Range;
+
+use fearless_simd::dispatch;
+
 use super::bends::VoiceBends;
 use crate::bend::{ByteDamage, FileSlicer, Timeline};
 use crate::codec::{
@@ -10,9 +14,10 @@ use crate::engine::frames::{Frame, from_i16};
 use crate::engine::machine::Dac;
 use crate::engine::notes::HeldPads;
 use crate::engine::path::{Checkpoint, PathConfig, RingId, StreamHistory};
+use crate::simd::instruction_set;
 
 /// The most frames that are decoded at a time.
-const MAX_FRAMES: usize = 256;
+pub const MAX_FRAMES: usize = 256;
 /// The limit for summed or amplified samples. The chips' interpolators overflow at full scale.
 pub const MAX_SAMPLE: f32 = 0.999;
 
@@ -87,6 +92,8 @@ pub struct VoiceDecoder {
     decoded: [Vec<i16>; 2],
     /// How many samples of `decoded` have been output.
     consumed: usize,
+    /// A scratch buffer for the frames that are being output.
+    frames: Vec<Frame>,
 }
 
 impl VoiceDecoder {
@@ -108,6 +115,7 @@ impl VoiceDecoder {
             step_bytes: Vec::with_capacity(Decoder::MAX_BUFFERED),
             decoded: [(); 2].map(|()| Vec::with_capacity(Decoder::MAX_BUFFERED)),
             consumed: 0,
+            frames: Vec::with_capacity(MAX_FRAMES),
         }
     }
 
@@ -188,13 +196,20 @@ impl VoiceDecoder {
         self.seek(checkpoint.byte);
     }
 
+    /// Takes over the bits that Slip still holds in `other`, as if this had read the same bytes.
+    pub fn copy_slipped_bits(&mut self, other: &VoiceDecoder) {
+        for (damage, other) in self.damages.iter_mut().zip(&other.damages) {
+            damage.recent_bits = other.recent_bits;
+        }
+    }
+
     /// Copies `step_blend` and `codebooks`, which are not in the bytes, from the record of a wet
     /// path's stream. Does nothing if that path's decoder has another format.
     pub fn copy_side_data(&mut self, history: &StreamHistory) {
         if self.coding.decoder != history.config.decoder {
             return;
         }
-        self.step_blend = history.step_blend;
+        self.step_blend = history.step_blend();
         let has_codebook = self.coding.decoder.codec.spec().offers(Feature::Codebook);
         if has_codebook && self.codebooks != history.codebooks {
             self.codebooks = history.codebooks;
@@ -233,34 +248,65 @@ impl VoiceDecoder {
         has_changed
     }
 
-    /// Passes the next `count` frames to `emit`. `source` returns the byte at any position of a
-    /// stream or of its step source, as the `RingId` says.
+    /// Passes the next `count` frames to `emit`, in runs. `source` returns the byte at any position
+    /// of a stream or of its step source, as the `RingId` says.
     pub fn play(
         &mut self,
-        mut count: usize,
+        count: usize,
         source: impl Fn(RingId, i64) -> u8,
-        mut emit: impl FnMut(Frame),
+        mut emit: impl FnMut(&[Frame]),
     ) {
-        let VoiceCoding { streams, is_mid_side, dac, .. } = self.coding;
+        self.advance(count, &source, |decoder, run| emit(decoder.convert(run)));
+    }
+
+    /// Decodes the next `count` frames only for the state that they leave.
+    pub fn skip(&mut self, count: usize, source: impl Fn(RingId, i64) -> u8) {
+        self.advance(count, &source, |_, _| {});
+    }
+
+    /// Gives `take` the place of each run of frames in `decoded`.
+    fn advance(
+        &mut self,
+        mut count: usize,
+        source: &impl Fn(RingId, i64) -> u8,
+        mut take: impl FnMut(&mut VoiceDecoder, Range<usize>),
+    ) {
         let channels = self.coding.decoder.channels;
         while count > 0 {
             if self.consumed == self.decoded[0].len() {
-                self.decode(count.min(MAX_FRAMES), &source);
+                self.decode(count.min(MAX_FRAMES), source);
             }
-            // The second channel is the other stream's, or the other half of a stereo frame.
-            let [first, second] =
-                [0, streams - 1].map(|it| self.decoded[it][self.consumed..].chunks(channels));
-            for (first, second) in first.zip(second).take(count) {
-                let [a, b] = [first[0], second[channels - 1]].map(|sample| {
-                    let level = from_i16(sample);
-                    dac.map_or(level, |dac| dac.level(level))
-                });
-                let clip = |sample: f32| sample.clamp(-MAX_SAMPLE, MAX_SAMPLE);
-                emit(if is_mid_side { [clip(a + b), clip(a - b)] } else { [a, b] });
-                self.consumed += channels;
-                count -= 1;
+            let unplayed = (self.decoded[0].len() - self.consumed) / channels;
+            let frames = unplayed.min(count).min(MAX_FRAMES);
+            take(self, self.consumed..self.consumed + frames * channels);
+            self.consumed += frames * channels;
+            count -= frames;
+        }
+    }
+
+    /// Turns a run of `decoded` into left and right, as the machine's DAC plays them.
+    fn convert(&mut self, run: Range<usize>) -> &[Frame] {
+        let VoiceCoding { streams, is_mid_side, dac, decoder, .. } = self.coding;
+        let [first, second] = [0, streams - 1].map(|stream| &self.decoded[stream][run.clone()]);
+        let frames = &mut self.frames;
+        frames.clear();
+        dispatch!(instruction_set(), _ => {
+            if decoder.channels == 2 {
+                frames.extend(first.as_chunks::<2>().0.iter().map(|frame| frame.map(from_i16)));
+            } else {
+                frames.extend(first.iter().zip(second).map(|(&a, &b)| [from_i16(a), from_i16(b)]));
+            }
+        });
+        if let Some(dac) = dac {
+            dac.convert(frames.as_flattened_mut());
+        }
+        if is_mid_side {
+            let clip = |sample: f32| sample.clamp(-MAX_SAMPLE, MAX_SAMPLE);
+            for frame in frames.iter_mut() {
+                *frame = [clip(frame[0] + frame[1]), clip(frame[0] - frame[1])];
             }
         }
+        frames
     }
 
     fn decode(&mut self, frames: usize, source: &impl Fn(RingId, i64) -> u8) {

@@ -114,7 +114,7 @@ impl FilePlayer {
         decoder: &mut VoiceDecoder,
         wire: &WireBends,
         stored: StoredSounds,
-        mut emit: impl FnMut(Frame),
+        mut emit: impl FnMut(&[Frame]),
     ) {
         if count == 0 {
             return;
@@ -124,21 +124,18 @@ impl FilePlayer {
         let swap = i64::from(wire.swap == Swap::Bytes);
         // The file may have been unloaded while the note sounds.
         if let Some(file) = FileLoop::new(stored.file, bends, 0, self.alignment) {
+            let source = |_, position| file.byte(position ^ swap);
             if let Some(progress) = self.progress.as_mut().filter(|it| it.frame < it.start) {
-                decoder.play(
-                    (progress.start - progress.frame) as usize,
-                    |_, at| file.byte(at ^ swap),
-                    drop,
-                );
+                decoder.skip((progress.start - progress.frame) as usize, source);
                 progress.frame = progress.start;
             }
             while let frames @ 1.. = self.advance(count, decoder) {
-                decoder.play(frames, |_, at| file.byte(at ^ swap), &mut emit);
+                decoder.play(frames, source, &mut emit);
                 count -= frames;
             }
         }
         for _ in 0..count {
-            emit([0.0; 2]);
+            emit(&[[0.0; 2]]);
         }
     }
 

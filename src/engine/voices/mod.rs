@@ -8,6 +8,7 @@
 mod bends;
 mod decoder;
 mod file_player;
+mod grain_pass;
 mod loop_grain;
 mod one_bit;
 mod pad_player;

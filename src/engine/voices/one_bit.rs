@@ -1,5 +1,6 @@
 //! The one-bit pad's effect: a second encode and decode, with IMA ADPCM at one bit per sample.
 
+use super::decoder::MAX_FRAMES;
 use crate::codec::{Codec, Decoder, Effort, Encoder, Format, Lookahead, Search};
 use crate::engine::frames::{Frame, from_i16, to_i16};
 
@@ -11,6 +12,7 @@ pub struct OneBitCodec {
     decoder: Decoder,
     bytes: Vec<u8>,
     samples: Vec<i16>,
+    frames: Vec<Frame>,
 }
 
 impl OneBitCodec {
@@ -21,12 +23,14 @@ impl OneBitCodec {
     pub fn new() -> OneBitCodec {
         let codec = Codec::from_id("ima").unwrap_or(Codec::VOX);
         let format = Format { bits: Some(1), ..Format::new(codec, 2) };
+        let max_frames = MAX_FRAMES + Self::FRAMES;
         OneBitCodec {
             format,
             encoder: Encoder::new(&format, SEARCH),
             decoder: Decoder::new(&format),
-            bytes: Vec::with_capacity(1),
-            samples: Vec::with_capacity(2 * Self::FRAMES),
+            bytes: Vec::with_capacity(max_frames / Self::FRAMES),
+            samples: Vec::with_capacity(2 * max_frames),
+            frames: Vec::with_capacity(max_frames),
         }
     }
 
@@ -35,13 +39,16 @@ impl OneBitCodec {
         self.decoder.restart(&self.format);
     }
 
-    pub fn push(&mut self, frame: Frame, mut emit: impl FnMut(Frame)) {
-        self.bytes.clear();
+    /// Takes up to `MAX_FRAMES` frames, and returns those that have come through.
+    pub fn process(&mut self, frames: &[Frame]) -> &[Frame] {
         self.samples.clear();
-        self.encoder.encode(&frame.map(to_i16), &mut self.bytes);
+        self.samples.extend(frames.as_flattened().iter().map(|&sample| to_i16(sample)));
+        self.bytes.clear();
+        self.encoder.encode(&self.samples, &mut self.bytes);
+        self.samples.clear();
         self.decoder.decode(&self.bytes, &mut self.samples);
-        for frame in self.samples.as_chunks::<2>().0 {
-            emit(frame.map(from_i16));
-        }
+        self.frames.clear();
+        self.frames.extend(self.samples.as_chunks::<2>().0.iter().map(|it| it.map(from_i16)));
+        &self.frames
     }
 }

@@ -236,8 +236,7 @@ impl PadPlayer {
         let quietest = if gain(two).total_cmp(&gain(one)).is_lt() { 2 } else { 1 };
         let head = &mut self.heads[quietest];
         head.source = None;
-        head.start(state, stream.history, stream.speed(0))?;
-        head.begin_tick(bends, stream);
+        head.start(state, bends, stream)?;
         head.source = Some(source);
         // The first playhead needs no fade of its own, since `mix` fades it in.
         head.fade = SampleRamp::constant(f32::from(is_first && self.mix.stays_at(0.0)));

@@ -122,7 +122,7 @@ pub struct Playhead {
     pub state: PlayState,
     /// The gain that crossfades between playheads.
     pub fade: SampleRamp,
-    /// The position at which the decoder started.
+    /// The position of the resampler's first frame.
     origin: f64,
     /// Our decoder's frames per frame of the history. It differs from 1 only for the Misread pad.
     scale: f64,
@@ -177,7 +177,13 @@ impl Playhead {
     }
 
     /// Starts decoding from a checkpoint before the state's position. Fails if there is none.
-    pub fn start(&mut self, state: PlayState, history: &StreamHistory, speed: f64) -> Option<()> {
+    pub fn start(
+        &mut self,
+        state: PlayState,
+        bends: &mut VoiceBends,
+        stream: Stream,
+    ) -> Option<()> {
+        let (history, speed) = (stream.history, stream.speed(0));
         let (config, own) = (&history.config, history.config.decoder.layout());
         let is_misread = state.pads.holds(Pad::Misread);
         let decoder = if is_misread { wrong_decoder(config) } else { config.decoder };
@@ -191,10 +197,17 @@ impl Playhead {
             let unevenness = own.packing.header_bytes as f64 * own.frames_per_byte();
             self.slack += unevenness + layout.quantum.frames as f64 / self.scale;
         }
-        let checkpoint = history.checkpoint_before(state.position - 2.0 * self.lookahead(speed))?;
+        let first_read = state.position - 2.0 * self.lookahead(speed);
+        let checkpoint = history.checkpoint_before(first_read)?;
         self.decoder.restart(VoiceCoding { decoder, ..VoiceCoding::new(config) }, 0);
         if decoder == config.decoder {
-            self.decoder.resume(checkpoint);
+            // The one-bit codec's output depends on where it began.
+            let is_exact = recoded == 0 && history.replays_exactly_from(checkpoint);
+            let is_allowed = bends.kind(&decoder, state.pads).allows_extra_checkpoint(is_exact);
+            let extra = history.extra_checkpoint(checkpoint, first_read).filter(|_| is_allowed);
+            let start = extra.unwrap_or(checkpoint);
+            self.decoder.resume(start);
+            self.resampler.skip((start.frame - checkpoint.frame) as usize);
         } else {
             self.decoder.seek(checkpoint.byte);
         }
@@ -216,6 +229,7 @@ impl Playhead {
         self.compensation = SampleRamp::default();
         self.one_bit.restart();
         self.guard.restart();
+        self.begin_tick(bends, stream);
         Some(())
     }
 
@@ -303,10 +317,10 @@ impl Playhead {
         let source = |ring, position| history.rings.get(ring, looped(position));
         let count = resampler.frames_needed(reads);
         if self.state.pads.holds(Pad::OneBit) {
-            let recode = |frame| one_bit.push(frame, |frame| resampler.push(frame));
+            let recode = |frames: &[Frame]| resampler.push(one_bit.process(frames));
             decoder.play(count.next_multiple_of(OneBitCodec::FRAMES), source, recode);
         } else {
-            decoder.play(count, source, |frame| resampler.push(frame));
+            decoder.play(count, source, |frames| resampler.push(frames));
         }
     }
 }

@@ -56,6 +56,16 @@ impl Slot {
     }
 }
 
+/// The slot at `index`, and the voices of all the others.
+fn split_off(
+    slots: &mut [Slot],
+    index: usize,
+) -> Option<(&mut Slot, impl Iterator<Item = &mut Voice>)> {
+    let (before, rest) = slots.split_at_mut_checked(index)?;
+    let (slot, after) = rest.split_first_mut()?;
+    Some((slot, before.iter_mut().chain(after).map(|other| &mut other.voice)))
+}
+
 impl Polyphony {
     pub fn new(config: &PathConfig) -> Polyphony {
         let slot = |_| Slot { voice: Voice::new(config), note: None, phase: NotePhase::Stolen };
@@ -175,9 +185,11 @@ impl Polyphony {
     }
 
     pub fn start(&mut self, bends: &mut VoiceBends, inputs: VoiceInputs, starts_left: &mut usize) {
-        for slot in self.slots.iter_mut().filter(|slot| !slot.voice.is_sounding()) {
-            let Some((note, _)) = slot.note.filter(|_| *starts_left > 0) else { continue };
-            slot.voice.start(note, bends, inputs);
+        for index in 0..self.slots.len() {
+            let Some((slot, others)) = split_off(&mut self.slots, index) else { continue };
+            let may_start = !slot.voice.is_sounding() && *starts_left > 0;
+            let Some((note, _)) = slot.note.filter(|_| may_start) else { continue };
+            slot.voice.start(note, bends, inputs, others);
             if slot.voice.is_sounding() {
                 *starts_left -= 1;
                 if note.mode == NoteMode::Loop {
@@ -188,8 +200,9 @@ impl Polyphony {
     }
 
     pub fn play(&mut self, out: &mut VoiceOutput, inputs: VoiceInputs) {
-        for slot in &mut self.slots {
-            slot.voice.play(out.offset, out.sum, inputs);
+        for index in 0..self.slots.len() {
+            let Some((slot, others)) = split_off(&mut self.slots, index) else { continue };
+            slot.voice.play(out.offset, out.sum, inputs, others);
             slot.free_if_ended();
         }
         out.duck_track(&mut self.mix);

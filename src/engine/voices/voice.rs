@@ -3,7 +3,7 @@
 use super::bends::VoiceBends;
 use super::decoder::{VoiceCoding, VoiceDecoder};
 use super::file_player::{FilePlayer, file_coding};
-use super::loop_grain::LoopGrain;
+use super::loop_grain::{LoopGrain, OtherLoops};
 use super::voice_resampler::VoiceResampler;
 use super::{BATCH, StoredSounds, VoiceInputs};
 use crate::bend::{FileBends, WireBends};
@@ -75,6 +75,22 @@ fn caught_coding(config: &PathConfig, caught: &CaughtSound) -> VoiceCoding {
     }
 }
 
+/// What two loops must have in common, besides their bytes, to decode to the same samples.
+#[derive(Clone, Copy, PartialEq)]
+struct LoopSetup {
+    wire: WireBends,
+    coding: VoiceCoding,
+    catch_serial: Option<u64>,
+}
+
+fn loops_with<'a>(
+    setup: Option<LoopSetup>,
+    voices: impl Iterator<Item = &'a mut Voice>,
+) -> impl OtherLoops<'a> {
+    let alike = voices.filter(move |voice| voice.loop_setup() == setup);
+    alike.map(|voice| (&mut voice.grain, &mut voice.decoder))
+}
+
 impl Voice {
     pub fn new(config: &PathConfig) -> Voice {
         Voice {
@@ -104,16 +120,31 @@ impl Voice {
 
     /// The grain's mean square at full velocity, or 0 for a file.
     pub fn level(&self) -> DrivenLevel {
-        let is_loop = matches!(self.source, Some(VoiceSource::Loop { .. }));
-        if is_loop { self.grain.level } else { DrivenLevel::default() }
+        if self.plays_loop() { self.grain.level } else { DrivenLevel::default() }
+    }
+
+    fn plays_loop(&self) -> bool {
+        matches!(self.source, Some(VoiceSource::Loop { .. }))
+    }
+
+    fn loop_setup(&self) -> Option<LoopSetup> {
+        let VoiceSource::Loop { catch_serial, .. } = self.source? else { return None };
+        Some(LoopSetup { wire: self.wire, coding: self.decoder.coding, catch_serial })
     }
 
     pub fn plays_file(&self) -> bool {
         matches!(self.source, Some(VoiceSource::File { .. }))
     }
 
-    /// Starts the note, unless there is nothing to play yet.
-    pub fn start(&mut self, note: VoiceNote, bends: &mut VoiceBends, inputs: VoiceInputs) {
+    /// Starts the note, unless there is nothing to play yet. A loop may share the work of decoding
+    /// with one of the `others`.
+    pub fn start<'a>(
+        &mut self,
+        note: VoiceNote,
+        bends: &mut VoiceBends,
+        inputs: VoiceInputs,
+        others: impl Iterator<Item = &'a mut Voice>,
+    ) {
         let (stored, Some(current)) = (inputs.stored, bends.current()) else { return };
         let is_loop = note.mode == NoteMode::Loop;
         let path =
@@ -133,6 +164,10 @@ impl Voice {
             self.envelope.ramp_to(1.0, note.attack);
             self.guard.restart();
             self.begin_tick(bends, inputs);
+        }
+        if self.plays_loop() {
+            let others = loops_with(self.loop_setup(), others);
+            self.grain.decode(&mut self.decoder, others);
         }
     }
 
@@ -217,12 +252,21 @@ impl Voice {
         self.grain.is_stale |= is_retuned || is_rewired || current.wire.errors.amount > 0.0;
         if self.plays_file() {
             self.file.begin_tick(&mut self.decoder, &self.wire);
+        } else {
+            let kind = bends.kind(&self.decoder.coding.decoder, bends.pads);
+            self.grain.begin_tick(&mut self.decoder, kind);
         }
         self.guard.begin_tick(false, FILE_REFERENCE);
     }
 
     /// Adds up to `BATCH` frames to `sum`, starting at `offset` in the tick.
-    pub fn play(&mut self, offset: usize, sum: &mut [Frame], inputs: VoiceInputs) {
+    pub fn play<'a>(
+        &mut self,
+        offset: usize,
+        sum: &mut [Frame],
+        inputs: VoiceInputs,
+        others: impl Iterator<Item = &'a mut Voice>,
+    ) {
         if !self.is_sounding() {
             return;
         }
@@ -236,10 +280,11 @@ impl Voice {
         }
         let count = self.resampler.frames_needed(reads);
         if self.plays_file() {
-            let emit = |frame| self.resampler.push(frame);
+            let emit = |frames: &[Frame]| self.resampler.push(frames);
             self.file.play(count, &mut self.decoder, &self.wire, inputs.stored, emit);
         } else {
-            self.grain.play(count, &mut self.decoder, |frame| self.resampler.push(frame));
+            let others = loops_with(self.loop_setup(), others);
+            self.grain.play(count, &mut self.decoder, others, |frames| self.resampler.push(frames));
         }
         self.resampler.read(reads, frames);
         if self.plays_file() && self.config.choices.guard {

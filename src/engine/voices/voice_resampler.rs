@@ -64,13 +64,25 @@ impl VoiceResampler {
         (ends.fold(0.0, f64::max) as usize).saturating_sub(self.pushed)
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, [left, right]: Frame) {
-        self.group_sum = [self.group_sum[0] + left, self.group_sum[1] + right];
-        self.pushed += 1;
-        if self.pushed & (self.group_size - 1) == 0 {
-            let scale = (self.group_size as f32).recip();
-            self.ring.push(std::mem::take(&mut self.group_sum).map(|sum| sum * scale));
+    pub fn push(&mut self, mut frames: &[Frame]) {
+        let scale = (self.group_size as f32).recip();
+        let add = |sum: Frame, frame: &Frame| [sum[0] + frame[0], sum[1] + frame[1]];
+        let mut missing = self.group_size - (self.pushed & (self.group_size - 1));
+        let mut sum = self.group_sum;
+        self.pushed += frames.len();
+        while let Some(group) = frames.split_off(..missing) {
+            self.ring.push(group.iter().fold(sum, add).map(|sum| sum * scale));
+            sum = [0.0; 2];
+            missing = self.group_size;
+        }
+        self.group_sum = frames.iter().fold(sum, add);
+    }
+
+    /// Stands silence in for the first `frames` after the restart, which are never read.
+    pub fn skip(&mut self, frames: usize) {
+        self.pushed = frames;
+        for _ in 0..frames / self.group_size {
+            self.ring.push([0.0; 2]);
         }
     }
 

@@ -63,7 +63,7 @@ impl Stage for DecodeStage {
 
     fn process(&mut self, context: &PathContext, signal: &mut Signal, _: &mut SubBlock) {
         let (config, blend) = (&context.config, signal.step_blend);
-        signal.history.step_blend = blend;
+        signal.history.set_step_blend(blend);
         for (index, stream) in signal.streams[..config.streams()].iter_mut().enumerate() {
             let count = stream.bytes.len() - stream.held_back;
             let start = stream.decoded.len();

@@ -34,20 +34,25 @@ impl UpsampleStage {
         // With only one stream these are the same slice: mono, or interleaved stereo.
         let (left, right) = (&outputs[0][..samples], &outputs[1][..samples]);
         let scale = 1.0 / (32768 * config.grouping) as f32;
-        if group == 1 && self.dac.is_none() {
-            self.upsampler.extend([left, right], scale);
-        } else {
-            let mean = |group: &[i16]| {
-                let sum: i32 = match channels {
-                    1 => group.iter().map(|&sample| i32::from(sample)).sum(),
-                    _ => group.iter().step_by(channels).map(|&sample| i32::from(sample)).sum(),
-                };
-                self.dac.map_or(sum as f32 * scale, |dac| dac.level(sum as f32 * scale))
-            };
-            for (left, right) in left.chunks(group).zip(right.chunks(group)) {
-                self.upsampler.push([mean(left), mean(&right[channels - 1..])]);
+        self.upsampler.extend(samples / group, |channel, first, means| {
+            let samples = &[left, right][channel][first * group..];
+            if group == 1 {
+                for (mean, &sample) in means.iter_mut().zip(samples) {
+                    *mean = f32::from(sample) * scale;
+                }
+            } else {
+                for (mean, group) in means.iter_mut().zip(samples.chunks(group)) {
+                    let sum: i32 = match channels {
+                        1 => group.iter().map(|&sample| i32::from(sample)).sum(),
+                        _ => group.as_chunks::<2>().0.iter().map(|it| i32::from(it[channel])).sum(),
+                    };
+                    *mean = sum as f32 * scale;
+                }
             }
-        }
+            if let Some(dac) = self.dac {
+                dac.convert(means);
+            }
+        });
         for stream in &mut signal.streams[..config.streams()] {
             stream.decoded.drain(..samples);
         }
