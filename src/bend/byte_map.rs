@@ -108,6 +108,9 @@ impl ByteMap {
     /// The position of the byte that replaces `location` when playback is at code index `code`. A
     /// code byte is replaced by that code byte, and a header byte from that code's header.
     pub fn source_position(&self, code: i64, location: ByteLocation) -> i64 {
+        if self.header == 0 {
+            return code;
+        }
         let code_offset = || self.header + code.rem_euclid(self.codes());
         self.packet_start(code) + if location.is_header { location.offset } else { code_offset() }
     }

@@ -27,6 +27,9 @@ fn bit_error_rate(amount: f32) -> f32 {
 
 /// Above this bit error rate a byte often has several errors, so each bit is drawn separately.
 const DENSE_ERROR_RATE: f32 = 0.02;
+/// Up to this rate, most runs of `CHUNK_BYTES` have no error.
+const RARE_ERROR_RATE: f32 = 0.004;
+const CHUNK_BYTES: usize = 16;
 const BURSTS_PER_SECOND: f64 = 16.0;
 
 /// Flips random bits in one stream.
@@ -94,29 +97,49 @@ impl BitErrors {
             }
             return;
         }
-        let mut codes_before = (location.offset - self.map.header) as f64;
-        for value in run {
-            let start = packet_start + codes_before * self.codes.spacing;
-            *value ^= self.mask(&self.codes, self.flips, start);
-            codes_before += 1.0;
+        let start_of = |code: i64| packet_start + code as f64 * self.codes.spacing;
+        let firsts = (location.offset - self.map.header..).step_by(CHUNK_BYTES);
+        for (chunk, first) in run.chunks_mut(CHUNK_BYTES).zip(firsts) {
+            if self.may_hit(start_of(first), start_of(first + chunk.len() as i64)) {
+                for (value, code) in chunk.iter_mut().zip(first..) {
+                    *value ^= self.mask(&self.codes, self.flips, start_of(code));
+                }
+            }
         }
+    }
+
+    /// Whether the code bytes between two byte numbers can have an error. Most have none, and this
+    /// is far quicker than finding each byte's cells.
+    fn may_hit(&self, start: f64, end: f64) -> bool {
+        if self.rate > RARE_ERROR_RATE {
+            return true;
+        }
+        // One more cell allows for rounding in `end`, and the cap for a song position past `i64`.
+        let [first, last] = [start, end].map(|byte| self.cell_at(&self.codes, byte));
+        let count = last.wrapping_sub(first).clamp(0, 3 * CHUNK_BYTES as i64) + 2;
+        let draw = |number: i64| self.flips.bits(first.wrapping_add(number)) as u32;
+        (0..count).any(|number| draw(number) < self.codes.threshold)
+    }
+
+    #[inline(always)]
+    fn cell_at(&self, grid: &TimeGrid, byte: f64) -> i64 {
+        cell(self.timeline.seconds_at(byte) * grid.cells_per_second)
     }
 
     /// The bits to flip in the byte whose span of the timeline begins at byte number `start`.
     #[inline(always)]
     fn mask(&self, grid: &TimeGrid, rng: HashRng, start: f64) -> u8 {
-        let cell_at = |byte| cell(self.timeline.seconds_at(byte) * grid.cells_per_second);
         let in_burst = |cell_index: i64| {
             let burst = || cell(cell_index as f64 * grid.bursts_per_cell);
             self.duty >= 1.0 || self.bursts.uniform(burst()) < self.duty
         };
-        let first = cell_at(start);
+        let first = self.cell_at(grid, start);
         if self.rate > DENSE_ERROR_RATE {
             let mask = bytes_below(rng.bits(first), self.dense_threshold);
             return if in_burst(first) { mask } else { 0 };
         }
         // A byte spans at most three cells. Each may flip the bit that its draw's top bits select.
-        let cells = cell_at(start + grid.spacing).wrapping_sub(first);
+        let cells = self.cell_at(grid, start + grid.spacing).wrapping_sub(first);
         let flip = |number: i64| {
             let draw = rng.bits(first.wrapping_add(number));
             let is_hit = (number < cells) & ((draw as u32) < grid.threshold);

@@ -17,7 +17,7 @@ impl<F: Fn(i64) -> u8> SliceSource for FileBytes<F> {
         self.0(position)
     }
 
-    fn record(&mut self, _: i64, _: u8) {}
+    fn record(&mut self, _: i64, _: &[u8]) {}
 }
 
 pub struct FileSlicer {

@@ -48,11 +48,17 @@ impl ByteHistory {
     }
 
     /// Stores `bytes` from `position` on. If that would leave a gap, the old bytes are forgotten.
+    #[inline]
     pub fn record(&mut self, position: i64, mut bytes: &[u8]) {
         if !(self.held.start..=self.held.end).contains(&position) {
             self.held.start = position;
         }
         self.held.end = position;
+        // The slicer records single bytes, for which a call to `memcpy` would be slow.
+        if let [byte] = *bytes {
+            self.ring[Self::index(position)] = byte;
+            (self.held.end, bytes) = (position + 1, &[]);
+        }
         while !bytes.is_empty() {
             let space = &mut self.ring[Self::index(self.held.end)..];
             let (chunk, rest) = bytes.split_at(bytes.len().min(space.len()));

@@ -19,8 +19,8 @@ impl SliceSource for ByteHistory {
         ByteHistory::get(self, position)
     }
 
-    fn record(&mut self, position: i64, byte: u8) {
-        ByteHistory::record(self, position, &[byte]);
+    fn record(&mut self, position: i64, bytes: &[u8]) {
+        ByteHistory::record(self, position, bytes);
     }
 }
 

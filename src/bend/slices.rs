@@ -59,8 +59,8 @@ pub(super) trait SliceSource {
     /// The oldest position that can be read.
     fn start(&self) -> i64;
     fn get(&self, position: i64) -> u8;
-    /// Takes note of a byte that is passing.
-    fn record(&mut self, position: i64, byte: u8);
+    /// Takes note of the bytes that are passing.
+    fn record(&mut self, position: i64, bytes: &[u8]);
 }
 
 /// Applies the slice bends to one stream.
@@ -124,6 +124,13 @@ impl Slicer {
         bends: &WireBends,
         timeline: &Timeline,
     ) {
+        // Most calls lie within one slice, and need not look for the start of another.
+        let ends = [byte, byte + bytes.len() as i64].map(|byte| timeline.slice_at(byte));
+        let is_live = !bends.slices.freeze && self.frozen_at.is_none();
+        let only_slice = self.slice.filter(|slice| is_live && ends == [slice.number; 2]);
+        if let (Some(Slice { action: Action::Pass, .. }), [_, ..]) = (only_slice, &bytes[..]) {
+            return source.record(location.position, bytes);
+        }
         let length = self.slice_length(timeline);
         let garbage = HashRng::new(bends.seed, RngDomain::Garbage);
         let song_byte = timeline.song_byte();
@@ -131,7 +138,7 @@ impl Slicer {
         for (value, byte) in bytes.iter_mut().zip(byte..) {
             let (seed, song_byte) = (bends.seed, song_byte.wrapping_add(byte));
             let repetition = |code, lost_frames| Repetition { code, lost_frames, seed, song_byte };
-            let at_boundary = self.map.is_slice_boundary(location);
+            let at_boundary = only_slice.is_none() && self.map.is_slice_boundary(location);
             if at_boundary && !bends.slices.freeze {
                 self.frozen_at = None;
             } else if at_boundary && self.holds(source, location.code - length) {
@@ -152,7 +159,7 @@ impl Slicer {
                 };
             } else {
                 self.vowel = None;
-                source.record(location.position, *value);
+                source.record(location.position, &[*value]);
                 if at_boundary {
                     let number = timeline.slice_at(byte);
                     self.update_slice(
@@ -235,7 +242,9 @@ impl Slicer {
                 self.silence.get(location.position.rem_euclid(self.map.block) as usize).copied()
             }
             Action::Replay { from, backwards } => {
-                let index = (location.code - slice.start).rem_euclid(slice.length);
+                let index = location.code - slice.start;
+                let is_first_pass = (0..slice.length).contains(&index);
+                let index = if is_first_pass { index } else { index.rem_euclid(slice.length) };
                 let index = if backwards { self.map.mirrored(index, slice.length) } else { index };
                 Some(source.get(self.map.source_position(from + index, location)))
             }

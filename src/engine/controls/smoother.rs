@@ -43,9 +43,10 @@ impl Smoother {
             return false;
         }
         self.current = *target;
-        self.is_settled = true;
         self.offsets = *offsets;
-        for (&control, ramp) in Control::RAMPED.iter().zip(&mut self.ramps) {
+        let may_ramp = !std::mem::replace(&mut self.is_settled, true) || is_new;
+        let ramps = if may_ramp { &mut self.ramps[..] } else { &mut [] };
+        for (&control, ramp) in Control::RAMPED.iter().zip(ramps) {
             if is_new && target.get(control) != ramp.target {
                 ramp.target = target.get(control);
                 ramp.ticks_left = FADE_TICKS;

@@ -17,8 +17,9 @@ pub struct ChipOutput {
     delay_samples: f64,
     /// The chip's phase at the first host sample.
     first_phase: f64,
-    host_samples: u64,
-    chip_samples: u64,
+    /// How many samples have passed. Floats count exactly for millennia, and need no conversion.
+    host_samples: f64,
+    chip_samples: f64,
     /// The decoder's phase at the previous host sample.
     last_phase: Option<f64>,
     /// Scratch buffers: where the chip reads, what it outputs, and where the host reads that.
@@ -36,8 +37,8 @@ impl ChipOutput {
             speed: 1.0,
             delay_samples: 0.0,
             first_phase: 0.0,
-            host_samples: 0,
-            chip_samples: 0,
+            host_samples: 0.0,
+            chip_samples: 0.0,
             last_phase: None,
             chip_reads: Vec::with_capacity(capacity),
             frames: Vec::with_capacity(capacity),
@@ -62,14 +63,10 @@ impl ChipOutput {
         self.speed = Self::speed(chip, sample_rate);
         self.delay_samples = Self::delay(chip, sample_rate) as f64;
         self.first_phase = (-(origin as f64) * self.speed).rem_euclid(1.0);
-        self.host_samples = 0;
-        self.chip_samples = 0;
+        self.host_samples = 0.0;
+        self.chip_samples = 0.0;
         self.last_phase = None;
         self.upsampler.restart();
-    }
-
-    fn phase(&self, host_sample: f64) -> f64 {
-        self.first_phase + host_sample * self.speed
     }
 
     /// Reads the decoder's output, which `decoded` holds, at `positions` and through the chip. The
@@ -77,25 +74,31 @@ impl ChipOutput {
     pub fn read(&mut self, decoded: &Upsampler, positions: &[ClockPosition], output: &mut [Frame]) {
         self.chip_reads.clear();
         self.host_reads.clear();
-        for position in positions {
-            let now = self.host_samples as f64;
-            let stride = position.phase - self.last_phase.unwrap_or(position.phase);
-            while self.chip_samples as f64 <= self.phase(now) {
-                let samples_ago = (self.phase(now) - self.chip_samples as f64) / self.speed;
-                let phase = position.phase - stride * samples_ago + Chip::PHASE_BIAS;
-                self.chip_reads.push(ClockPosition { phase, ..*position });
-                self.chip_samples += 1;
+        let (first_phase, speed, first) = (self.first_phase, self.speed, self.host_samples);
+        let chip_phase = |host_sample: f64| first_phase + host_sample * speed;
+        let host_samples = (0..positions.len() as i32).map(|number| first + f64::from(number));
+        let mut chip_sample = self.chip_samples;
+        for (position, now) in positions.iter().zip(host_samples.clone().map(chip_phase)) {
+            let last = self.last_phase.replace(position.phase).unwrap_or(position.phase);
+            while chip_sample <= now {
+                let samples_ago = (now - chip_sample) / speed;
+                let phase = position.phase - (position.phase - last) * samples_ago;
+                self.chip_reads
+                    .push(ClockPosition { phase: phase + Chip::PHASE_BIAS, ..*position });
+                chip_sample += 1.0;
             }
-            self.last_phase = Some(position.phase);
-            let phase = self.phase(now - self.delay_samples);
-            self.host_reads.push(ClockPosition { phase, speed: self.speed });
-            self.host_samples += 1;
         }
+        let delayed = host_samples.map(|now| chip_phase(now - self.delay_samples));
+        self.host_reads.extend(delayed.map(|phase| ClockPosition { phase, speed }));
+        self.host_samples += positions.len() as f64;
+        self.chip_samples = chip_sample;
         self.frames.resize(self.chip_reads.len(), [0.0; 2]);
         decoded.read(UpsampleMode::Chip(self.chip), &self.chip_reads, &mut self.frames);
-        for &frame in &self.frames {
-            self.upsampler.push(frame);
-        }
+        self.upsampler.extend(self.frames.len(), |channel, first, samples| {
+            for (sample, frame) in samples.iter_mut().zip(&self.frames[first..]) {
+                *sample = frame[channel];
+            }
+        });
         // The Game Boy Advance's PWM output reaches its speaker with no filter that we know of.
         let is_held = self.chip == Chip::GameBoyAdvance;
         let interpolation = if is_held { Interpolation::Hold } else { Interpolation::Sinc };

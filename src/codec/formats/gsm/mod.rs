@@ -6,6 +6,7 @@
 
 mod encoder;
 mod excitation;
+mod ltp_search;
 mod pulses;
 mod search;
 mod synthesis;

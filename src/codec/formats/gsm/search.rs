@@ -4,6 +4,7 @@
 //! ranks the long-term predictor's (LTP) lags and gains, and each of the best then gets its pulses.
 
 use super::excitation::{Excitation, GAINS, MAX_LAG, PULSES, SUBFRAME_LEN, SubframeCodes};
+use super::ltp_search::{LtpSearch, MAX_CHOICES, ltp_gain};
 use super::pulses::{GRIDS, PulseSolver, Samples};
 use super::synthesis::ORDER;
 use crate::codec::block::{assumed_steps, index_at_most, lanes};
@@ -11,7 +12,6 @@ use crate::codec::scheme::Effort;
 use crate::codec::speech::LpcFilter;
 use crate::codec::tuning::{Rules, Table, Tuning};
 
-const MAX_CHOICES: usize = 8;
 /// The weighting filter is the synthesis filter with its pole radii scaled by this. At 1 the noise
 /// would be least, and white; below 1 it hides under the formants.
 const WEIGHTING_GAMMA: f64 = 0.8;
@@ -20,16 +20,6 @@ const POLES: usize = ORDER + 1;
 /// A subframe counts as silent if twice its peak residual is below this.
 const SILENCE: f32 = 8.0;
 
-#[derive(Clone, Copy)]
-struct LtpChoice {
-    /// The squared error that this lag and gain remove.
-    benefit: f32,
-    lag: usize,
-    gain: usize,
-}
-
-type Ranking = [LtpChoice; MAX_CHOICES];
-
 pub struct SubframeSearch {
     /// The weighting filter's feedback coefficients, and its last outputs, both oldest first.
     feedback: [f32; POLES],
@@ -37,13 +27,14 @@ pub struct SubframeSearch {
     /// A subframe of zeros, then the weighting filter's impulse response. `reversed` is its mirror.
     response: [f32; 2 * SUBFRAME_LEN],
     reversed: [f32; 2 * SUBFRAME_LEN],
+    ltp: LtpSearch,
     solver: PulseSolver,
 }
 
 impl Default for SubframeSearch {
     fn default() -> Self {
-        let (feedback, errors, solver) = Default::default();
-        SubframeSearch { feedback, errors, response: [0.0; _], reversed: [0.0; _], solver }
+        let (feedback, errors, ltp, solver) = Default::default();
+        SubframeSearch { feedback, errors, response: [0.0; _], reversed: [0.0; _], ltp, solver }
     }
 }
 
@@ -68,10 +59,6 @@ fn convolve(weights: &Samples, shape: &[f32; 2 * SUBFRAME_LEN], first: usize) ->
         sum = lanes(|i| sum[i] + weight * shape[i]);
     }
     sum
-}
-
-fn ltp_gain(gain: usize) -> f32 {
-    f32::from(GAINS[gain]) / 32768.0
 }
 
 impl SubframeSearch {
@@ -104,38 +91,10 @@ impl SubframeSearch {
         convolve(&lanes(|i| ltp[i].into()), &self.response, SUBFRAME_LEN)
     }
 
-    /// Ranks every lag with each of the first `gains` gains, best first.
-    #[inline(always)]
-    fn rank_ltp(&self, target: &Samples, past: &[i16; MAX_LAG], gains: usize) -> Ranking {
-        let mut ranking: Ranking = [LtpChoice { benefit: f32::MIN, lag: SUBFRAME_LEN, gain: 0 }; _];
-        let mut line = [0.0; MAX_LAG];
-        line[MAX_LAG - SUBFRAME_LEN..].copy_from_slice(&self.weighted_ltp(past, SUBFRAME_LEN));
-        for lag in SUBFRAME_LEN..=MAX_LAG {
-            // The filtered prediction is the last lag's, delayed, plus one sample's response.
-            let start = MAX_LAG - lag;
-            let first = if lag > SUBFRAME_LEN { past[start].into() } else { 0.0 };
-            let span = &mut line[start..][..SUBFRAME_LEN];
-            let ltp: Samples = lanes(|i| span[i] + first * self.response[SUBFRAME_LEN + i]);
-            span.copy_from_slice(&ltp);
-            let (correlation, energy) = (dot(target, &ltp), dot(&ltp, &ltp));
-            for gain in 0..gains {
-                let benefit = ltp_gain(gain) * (2.0 * correlation - ltp_gain(gain) * energy);
-                // Inserts the candidate into the sorted ranking.
-                let mut index = MAX_CHOICES;
-                while index > 0 && benefit > ranking[index - 1].benefit {
-                    ranking[index.min(MAX_CHOICES - 1)] = ranking[index - 1];
-                    ranking[index - 1] = LtpChoice { benefit, lag, gain };
-                    index -= 1;
-                }
-            }
-        }
-        ranking
-    }
-
     /// Finds the codes for an LPC residual. It is inlined into the caller's SIMD dispatch.
     #[inline(always)]
     pub fn search(
-        &self,
+        &mut self,
         rules: &Rules,
         effort: Effort,
         excitation: &Excitation,
@@ -155,8 +114,10 @@ impl SubframeSearch {
         // In silence only the two low gains are used, so that damage in a decoder's LTP dies away.
         let gains = if loudest < SILENCE { 2 } else { GAINS.len() };
 
+        let shortest = self.weighted_ltp(&excitation.past, SUBFRAME_LEN);
+        self.ltp.predict(&excitation.past, &shortest, &self.response.as_chunks().0[1]);
         let (mut least, mut subframe) = (f32::INFINITY, SubframeCodes::default());
-        for ltp in &self.rank_ltp(&target, &excitation.past, gains)[..ltp_count] {
+        for ltp in &self.ltp.rank(&target, gains, ltp_count)[..ltp_count] {
             let weighted_ltp = self.weighted_ltp(&excitation.past, ltp.lag);
             let rest: Samples = lanes(|i| target[i] - ltp_gain(ltp.gain) * weighted_ltp[i]);
             let correlation = convolve(&rest, &self.reversed, SUBFRAME_LEN - 1);

@@ -103,9 +103,7 @@ pub(super) fn encode(
     if chunk.search.lookahead != Lookahead::Unlimited {
         let samples = &chunk.samples[..first + chunk.codes.len()];
         for (index, recent) in workspace.recent[..channels].iter_mut().enumerate() {
-            for sample in (OneChannel { samples, index, channels }).iter() {
-                recent.push(sample);
-            }
+            recent.extend(OneChannel { samples, index, channels });
         }
     }
 }

@@ -23,6 +23,7 @@ pub struct Jitter {
 }
 
 /// Value noise from -1 to 1: a random value at each integer, with smoothstep interpolation.
+#[inline(always)]
 fn noise(rng: HashRng, origin: i64, position: f64) -> f64 {
     let whole = position.floor();
     let [from, to] = [0, 1].map(|next| f64::from(rng.uniform(origin + whole as i64 + next)));
@@ -57,6 +58,7 @@ impl Jitter {
     }
 
     /// Fills `reads` with the read positions from `offset` in the tick.
+    #[inline(always)]
     pub fn positions(&self, context: &PathContext, offset: usize, reads: &mut [ClockPosition]) {
         let model = context.latency_model;
         let rng = HashRng::new(context.settings().seed, RngDomain::Jitter);

@@ -68,7 +68,7 @@ impl UpsampleStage {
             } else {
                 upsampling
             };
-            self.jitter.positions(context, offset, scratch);
+            dispatch!(instruction_set(), _ => self.jitter.positions(context, offset, scratch));
             scratch
         } else if reads_follow_clock(context) {
             // Fast path: reuse the filter phases that the clock computed for the downsampler.
