@@ -1,9 +1,12 @@
 //! Random bit errors, optionally in bursts. They are hashed from the song position, so that they
 //! fall at the same times on every playback.
 
+use fearless_simd::dispatch;
+
 use super::byte_map::{ByteLocation, ByteMap};
-use super::timeline::cell;
+use super::timeline::{cell, cell_after};
 use super::{HashRng, RngDomain, Timeline, WireBends};
+use crate::simd::instruction_set;
 
 /// The Errors and Burst knobs, each from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,9 +30,8 @@ fn bit_error_rate(amount: f32) -> f32 {
 
 /// Above this bit error rate a byte often has several errors, so each bit is drawn separately.
 const DENSE_ERROR_RATE: f32 = 0.02;
-/// Up to this rate, most runs of `CHUNK_BYTES` have no error.
-const RARE_ERROR_RATE: f32 = 0.004;
-const CHUNK_BYTES: usize = 16;
+/// The code bytes that are damaged at a time. They span fewer than 256 cells.
+const BATCH: usize = 64;
 const BURSTS_PER_SECOND: f64 = 16.0;
 
 /// Flips random bits in one stream.
@@ -69,6 +71,11 @@ impl TimeGrid {
         let bursts_per_cell = BURSTS_PER_SECOND / cells_per_second;
         TimeGrid { cells_per_second, bursts_per_cell, spacing, threshold }
     }
+
+    /// The number of the stretch of time, all in a burst or all outside one, that holds a cell.
+    fn burst_of(&self, cell_index: i64) -> i64 {
+        cell(cell_index as f64 * self.bursts_per_cell)
+    }
 }
 
 impl BitErrors {
@@ -93,61 +100,90 @@ impl BitErrors {
         let packet_start = (byte - location.offset) as f64;
         if location.is_header {
             for (value, offset) in run.iter_mut().zip(location.offset as usize..) {
-                *value ^= self.mask(&self.headers, self.flips.branch(offset), packet_start);
+                *value ^= self.header_mask(self.flips.branch(offset), packet_start);
             }
             return;
         }
-        let start_of = |code: i64| packet_start + code as f64 * self.codes.spacing;
-        let firsts = (location.offset - self.map.header..).step_by(CHUNK_BYTES);
-        for (chunk, first) in run.chunks_mut(CHUNK_BYTES).zip(firsts) {
-            if self.may_hit(start_of(first), start_of(first + chunk.len() as i64)) {
-                for (value, code) in chunk.iter_mut().zip(first..) {
-                    *value ^= self.mask(&self.codes, self.flips, start_of(code));
-                }
+        let firsts = (location.offset - self.map.header..).step_by(BATCH);
+        for (codes, first) in run.chunks_mut(BATCH).zip(firsts) {
+            let code = |number: usize| first as f64 + f64::from(number as i32);
+            self.flip_codes(codes, |number| packet_start + code(number) * self.codes.spacing);
+        }
+    }
+
+    fn is_dense(&self) -> bool {
+        self.rate > DENSE_ERROR_RATE
+    }
+
+    /// The position of a byte number in `grid`'s cells.
+    #[inline(always)]
+    fn position(&self, grid: &TimeGrid, byte: f64) -> f64 {
+        self.timeline.seconds_at(byte) * grid.cells_per_second
+    }
+
+    fn is_in_burst(&self, grid: &TimeGrid, cell: i64) -> bool {
+        self.duty >= 1.0 || self.bursts.uniform(grid.burst_of(cell)) < self.duty
+    }
+
+    /// The bits that a cell flips during a burst. Sparse errors flip at most one, which the draw's
+    /// top bits select.
+    #[inline(always)]
+    fn cell_mask(&self, grid: &TimeGrid, draw: u64) -> u8 {
+        if self.is_dense() {
+            bytes_below(draw, self.dense_threshold)
+        } else {
+            u8::from((draw as u32) < grid.threshold) << (draw >> 61)
+        }
+    }
+
+    /// The bits to flip in a byte of the header of the packet that begins at byte number `start`.
+    /// Dense errors take only the first of a byte's cells, and sparse ones take all, up to three.
+    fn header_mask(&self, rng: HashRng, start: f64) -> u8 {
+        let grid = &self.headers;
+        let [first, end] = [start, start + grid.spacing].map(|it| cell(self.position(grid, it)));
+        let count = if self.is_dense() { 1 } else { end.wrapping_sub(first).min(3) };
+        let cells = (0..count).map(|number| first.wrapping_add(number));
+        let cells = cells.filter(|&cell| self.is_in_burst(grid, cell));
+        cells.fold(0, |mask, cell| mask ^ self.cell_mask(grid, rng.bits(cell)))
+    }
+
+    /// Does the same for up to `BATCH` code bytes, with one draw for each cell. `start` gives the
+    /// byte number at which each of them begins.
+    fn flip_codes(&self, codes: &mut [u8], start: impl Fn(usize) -> f64) {
+        let grid = &self.codes;
+        let [first, last] = [0, codes.len()].map(|it| cell(self.position(grid, start(it))));
+        // Two more cells allow for rounding.
+        let count = last.wrapping_sub(first).clamp(0, 3 * BATCH as i64) + 2;
+        let is_one_burst = grid.burst_of(first) == grid.burst_of(first.wrapping_add(count));
+        if is_one_burst && !self.is_in_burst(grid, first) {
+            return;
+        }
+        // Each entry is the XOR of the masks of all cells before it.
+        let (mut sums, mut sum, mut flipped) = ([0; 256], 0, 0);
+        for (number, entry) in (0..count).zip(&mut sums[1..]) {
+            let cell = first.wrapping_add(number);
+            if is_one_burst || self.is_in_burst(grid, cell) {
+                sum ^= self.cell_mask(grid, self.flips.bits(cell));
             }
+            *entry = sum;
+            flipped |= sum;
         }
-    }
-
-    /// Whether the code bytes between two byte numbers can have an error. Most have none, and this
-    /// is far quicker than finding each byte's cells.
-    fn may_hit(&self, start: f64, end: f64) -> bool {
-        if self.rate > RARE_ERROR_RATE {
-            return true;
+        if flipped == 0 {
+            return;
         }
-        // One more cell allows for rounding in `end`, and the cap for a song position past `i64`.
-        let [first, last] = [start, end].map(|byte| self.cell_at(&self.codes, byte));
-        let count = last.wrapping_sub(first).clamp(0, 3 * CHUNK_BYTES as i64) + 2;
-        let draw = |number: i64| self.flips.bits(first.wrapping_add(number)) as u32;
-        (0..count).any(|number| draw(number) < self.codes.threshold)
-    }
-
-    #[inline(always)]
-    fn cell_at(&self, grid: &TimeGrid, byte: f64) -> i64 {
-        cell(self.timeline.seconds_at(byte) * grid.cells_per_second)
-    }
-
-    /// The bits to flip in the byte whose span of the timeline begins at byte number `start`.
-    #[inline(always)]
-    fn mask(&self, grid: &TimeGrid, rng: HashRng, start: f64) -> u8 {
-        let in_burst = |cell_index: i64| {
-            let burst = || cell(cell_index as f64 * grid.bursts_per_cell);
-            self.duty >= 1.0 || self.bursts.uniform(burst()) < self.duty
-        };
-        let first = self.cell_at(grid, start);
-        if self.rate > DENSE_ERROR_RATE {
-            let mask = bytes_below(rng.bits(first), self.dense_threshold);
-            return if in_burst(first) { mask } else { 0 };
+        // Each byte's first cell, and the one after its last, counted from `first`.
+        let (mut firsts, mut ends) = ([0; BATCH], [0; BATCH]);
+        dispatch!(instruction_set(), _ => {
+            let cell_at = |byte: f64| cell_after(first, self.position(grid, byte));
+            for number in 0..codes.len().next_multiple_of(8).min(BATCH) {
+                firsts[number] = cell_at(start(number));
+                ends[number] = cell_at(start(number) + grid.spacing);
+            }
+        });
+        for ((value, first), end) in codes.iter_mut().zip(firsts).zip(ends) {
+            let end = if self.is_dense() { first.wrapping_add(1) } else { end };
+            *value ^= sums[usize::from(first as u8)] ^ sums[usize::from(end as u8)];
         }
-        // A byte spans at most three cells. Each may flip the bit that its draw's top bits select.
-        let cells = self.cell_at(grid, start + grid.spacing).wrapping_sub(first);
-        let flip = |number: i64| {
-            let draw = rng.bits(first.wrapping_add(number));
-            let is_hit = (number < cells) & ((draw as u32) < grid.threshold);
-            let is_hit = if self.duty >= 1.0 { is_hit } else { is_hit && in_burst(first + number) };
-            u8::from(is_hit) << (draw >> 61)
-        };
-        // One cell or two is a toss-up, so a branch between those would be mispredicted.
-        flip(0) ^ flip(1) ^ if cells > 2 { flip(2) } else { 0 }
     }
 }
 

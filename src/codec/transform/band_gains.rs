@@ -1,6 +1,8 @@
 //! The table controls in a transform codec: they change the level of each band, and so its scale
 //! factor. The bands' lines keep their proportions, except under the predictor bend.
 
+use std::hint::select_unpredictable;
+
 use super::codec::FrameShape;
 use super::math::{power, random_sign, third_octaves};
 use super::spectrum::{MAX_BANDS, MAX_LINES, energy, peak, scale};
@@ -116,7 +118,7 @@ impl BandGains {
         let seed = self.granules << 16;
         for (index, (line, last)) in lines.iter_mut().zip(&mut self.magnitudes).enumerate() {
             *last = flush(line.abs().max(*last * kept));
-            let sign = if *line == 0.0 { random_sign(seed, index) } else { *line };
+            let sign = select_unpredictable(*line == 0.0, random_sign(seed, index), *line);
             *line = last.copysign(sign);
         }
     }

@@ -1,7 +1,7 @@
 //! A cosine for tables that are built at compile time, and the two SIMD sums of the filter banks.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x4};
+use fearless_simd::{dispatch, f32x4, f32x8};
 
 use crate::codec::splitmix::splitmix64;
 use crate::simd::instruction_set;
@@ -20,8 +20,8 @@ pub const fn cos_pi(numerator: i64, denominator: i64) -> f64 {
     sum
 }
 
-/// The most vectors of four in a row of the two sums below.
-const MAX_VECTORS: usize = 16;
+/// The most vectors of eight in a row of the two sums below.
+const MAX_VECTORS: usize = 8;
 
 /// Adds up rows, each times its weight. `WIDTH` must be a multiple of four.
 #[inline]
@@ -29,13 +29,11 @@ pub fn weighted_sum<'a, const WIDTH: usize>(
     terms: impl Iterator<Item = (&'a [f32; WIDTH], f32)>,
 ) -> [f32; WIDTH] {
     dispatch!(instruction_set(), simd => {
-        let mut sums = [f32x4::splat(simd, 0.0); MAX_VECTORS];
+        let mut sum = RowSum::new(simd);
         for (row, weight) in terms {
-            for (sum, values) in sums.iter_mut().zip(row.as_chunks::<4>().0) {
-                *sum += f32x4::from_slice(simd, values) * weight;
-            }
+            sum.add_products(row, &[weight; WIDTH]);
         }
-        to_row(&sums)
+        sum.to_row()
     })
 }
 
@@ -45,25 +43,52 @@ pub fn sum_of_products<'a, const WIDTH: usize>(
     pairs: impl Iterator<Item = (&'a [f32; WIDTH], &'a [f32; WIDTH])>,
 ) -> [f32; WIDTH] {
     dispatch!(instruction_set(), simd => {
-        let mut sums = [f32x4::splat(simd, 0.0); MAX_VECTORS];
+        let mut sum = RowSum::new(simd);
         for (first, second) in pairs {
-            let vectors = first.as_chunks::<4>().0.iter().zip(second.as_chunks::<4>().0);
-            for (sum, (first, second)) in sums.iter_mut().zip(vectors) {
-                *sum += f32x4::from_slice(simd, first) * f32x4::from_slice(simd, second);
-            }
+            sum.add_products(first, second);
         }
-        to_row(&sums)
+        sum.to_row()
     })
 }
 
-#[inline(always)]
-fn to_row<S: Simd, const WIDTH: usize>(vectors: &[f32x4<S>; MAX_VECTORS]) -> [f32; WIDTH] {
-    const { assert!(WIDTH.is_multiple_of(4) && WIDTH <= 4 * MAX_VECTORS) };
-    let mut row = [0.0; WIDTH];
-    for (values, vector) in row.as_chunks_mut::<4>().0.iter_mut().zip(vectors) {
-        vector.store_slice(values);
+/// A running sum of rows, in vectors of eight and perhaps a last one of four.
+struct RowSum<S: Simd, const WIDTH: usize> {
+    vectors: [f32x8<S>; MAX_VECTORS],
+    last: f32x4<S>,
+}
+
+impl<S: Simd, const WIDTH: usize> RowSum<S, WIDTH> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        const { assert!(WIDTH.is_multiple_of(4) && WIDTH <= 8 * MAX_VECTORS) };
+        RowSum { vectors: [f32x8::splat(simd, 0.0); _], last: f32x4::splat(simd, 0.0) }
     }
-    row
+
+    #[inline(always)]
+    fn add_products(&mut self, first: &[f32; WIDTH], second: &[f32; WIDTH]) {
+        let simd = self.last.simd;
+        let [(first, first_rest), (second, second_rest)] =
+            [first.as_chunks::<8>(), second.as_chunks()];
+        for (sum, (first, second)) in self.vectors.iter_mut().zip(first.iter().zip(second)) {
+            *sum += f32x8::from_slice(simd, first) * f32x8::from_slice(simd, second);
+        }
+        if !WIDTH.is_multiple_of(8) {
+            self.last += f32x4::from_slice(simd, first_rest) * f32x4::from_slice(simd, second_rest);
+        }
+    }
+
+    #[inline(always)]
+    fn to_row(&self) -> [f32; WIDTH] {
+        let mut row = [0.0; WIDTH];
+        let (chunks, rest) = row.as_chunks_mut::<8>();
+        for (values, vector) in chunks.iter_mut().zip(&self.vectors) {
+            vector.store_slice(values);
+        }
+        if !WIDTH.is_multiple_of(8) {
+            self.last.store_slice(rest);
+        }
+        row
+    }
 }
 
 /// Returns 64 random bits for a seed and a position.
@@ -73,7 +98,7 @@ pub fn random_bits(seed: u64, position: usize) -> u64 {
 
 /// Returns 1 or -1 at random.
 pub fn random_sign(seed: u64, position: usize) -> f32 {
-    if random_bits(seed, position) >> 63 == 0 { 1.0 } else { -1.0 }
+    1_f32.copysign(f32::from_bits((random_bits(seed, position) >> 32) as u32))
 }
 
 /// Returns 2^(`thirds` / 3), the step of MP2's and ATRAC1's scale factors.

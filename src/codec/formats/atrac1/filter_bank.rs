@@ -39,8 +39,8 @@ fn histories(state: &mut [f32]) -> [&mut [f32]; 3] {
 fn after_kept(kept: &mut [f32], input: impl Iterator<Item = f32>) -> [f32; LINES / 2 + HIGH_DELAY] {
     let (mut joined, mut end) = ([0.0; _], kept.len());
     joined[..end].copy_from_slice(kept);
-    for sample in input {
-        joined[end] = sample;
+    for (slot, sample) in joined[kept.len()..].iter_mut().zip(input) {
+        *slot = sample;
         end += 1;
     }
     kept.copy_from_slice(&joined[end - kept.len()..end]);
@@ -57,10 +57,10 @@ fn filter_phases(
     let mut outputs = [[0.0; LINES / 2]; 2];
     for (phase, (kept, output)) in history.chunks_mut(KEPT).zip(&mut outputs).enumerate() {
         let input = after_kept(kept, (0..count).map(|index| pair(index)[phase]));
-        let taps = || HALF_TAPS.iter().chain(HALF_TAPS.iter().rev()).skip(phase).step_by(2);
+        let tap = |index: usize| HALF_TAPS[index.min(2 * KEPT + 1 - index)] as f32;
+        let taps: [f32; KEPT + 1] = std::array::from_fn(|index| tap(2 * index + phase));
         for (run, output) in output[..count].as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            *output =
-                weighted_sum(input[32 * run..].array_windows().zip(taps().map(|&tap| tap as f32)));
+            *output = weighted_sum(input[32 * run..].array_windows().zip(taps));
         }
     }
     outputs

@@ -11,6 +11,8 @@ use crate::codec::tuning::{Bounds, Rules};
 
 pub const FRAME_LEN: usize = 160;
 pub const ORDER: usize = 8;
+/// The most samples that the lattice has to do again after an overflow.
+const RUN_LEN: usize = 40;
 pub const FILTER_BITS: [u8; ORDER] = [6, 6, 5, 5, 4, 4, 3, 3];
 /// The pole of the de-emphasis low-pass, in 32768ths.
 const POLE: i16 = 28180;
@@ -61,11 +63,9 @@ pub fn decode_lars(rules: &Rules, bend: FilterBend, fields: &[u8]) -> (Lars, f64
     (from_fn(|stage| reflection_to_lar(filter.reflections[stage])), makeup)
 }
 
-/// A frame's four segments with their reflection coefficients.
-type Segments = [(Range<usize>, [i16; ORDER]); 4];
-
-/// Over the first 40 samples, the LARs are interpolated from the previous frame's.
-pub fn segments(last: Lars, new: Lars) -> Segments {
+/// A frame's four segments with their reflection coefficients. Over the first 40 samples, the LARs
+/// are interpolated from the previous frame's.
+pub fn segments(last: Lars, new: Lars) -> [(Range<usize>, [i16; ORDER]); 4] {
     let between = |mix: fn(i16, i16) -> i16| from_fn(|i| lar_to_reflection(mix(last[i], new[i])));
     [
         (0..13, between(|last, new| (last >> 2) + (new >> 2) + (last >> 1))),
@@ -89,17 +89,15 @@ impl Synthesis {
         if makeup != 1.0 {
             *samples = samples.map(|sample| (f64::from(sample) * makeup) as i16);
         }
-        let segments = segments(std::mem::replace(&mut self.lars, lars), lars);
-        // Saturation takes most of the lattice's time, and an ordinary frame needs none.
-        let (before, input, mut seen_bits) = (*self, *samples, 0);
-        self.run(&segments, samples, |value| {
-            seen_bits |= value.wrapping_sub(Bounds::FULL.min);
-            value
-        });
-        if seen_bits >> 16 != 0 {
-            *self = before;
-            *samples = input;
-            self.run(&segments, samples, |value| Bounds::FULL.clamp(value));
+        // Saturation takes most of the lattice's time, so it is left out until a sum overflows.
+        let mut has_overflowed = false;
+        for (segment, reflections) in segments(std::mem::replace(&mut self.lars, lars), lars) {
+            for run in samples[segment].chunks_mut(RUN_LEN) {
+                has_overflowed = has_overflowed || !self.try_unsaturated(reflections, run);
+                if has_overflowed {
+                    self.run(reflections, run, |value| Bounds::FULL.clamp(value));
+                }
+            }
         }
         for sample in samples {
             // The output has 13 bits.
@@ -107,31 +105,46 @@ impl Synthesis {
         }
     }
 
+    /// Filters `samples` and returns true if no sum overflows. Otherwise it changes nothing.
+    fn try_unsaturated(&mut self, reflections: [i16; ORDER], samples: &mut [i16]) -> bool {
+        let (mut after, mut output, mut seen_bits) = (*self, [0; RUN_LEN], 0);
+        let output = &mut output[..samples.len()];
+        output.copy_from_slice(samples);
+        after.run(reflections, output, |value| {
+            seen_bits |= value.wrapping_sub(Bounds::FULL.min);
+            value
+        });
+        let fits = seen_bits >> 16 == 0;
+        if fits {
+            *self = after;
+            samples.copy_from_slice(output);
+        }
+        fits
+    }
+
     /// Runs the lattice and the de-emphasis. Every sum passes through `limit`.
     #[inline(always)]
     fn run(
         &mut self,
-        segments: &Segments,
-        samples: &mut [i16; FRAME_LEN],
+        reflections: [i16; ORDER],
+        samples: &mut [i16],
         mut limit: impl FnMut(i32) -> i32,
     ) {
         let times = |factor: i32, value: i32| factor.wrapping_mul(value).wrapping_add(16384) >> 15;
         let (mut memory, mut deemphasis) = (self.memory.map(i32::from), self.deemphasis.into());
-        for (segment, reflections) in segments {
-            let reflections = reflections.map(i32::from);
-            for sample in &mut samples[segment.clone()] {
-                let mut value = i32::from(*sample);
-                for stage in (0..ORDER).rev() {
-                    value = limit(value.wrapping_sub(times(reflections[stage], memory[stage])));
-                    if stage + 1 < ORDER {
-                        let reflected = times(reflections[stage], value);
-                        memory[stage + 1] = limit(memory[stage].wrapping_add(reflected));
-                    }
+        let reflections = reflections.map(i32::from);
+        for sample in samples {
+            let mut value = i32::from(*sample);
+            for stage in (0..ORDER).rev() {
+                value = limit(value.wrapping_sub(times(reflections[stage], memory[stage])));
+                if stage + 1 < ORDER {
+                    let reflected = times(reflections[stage], value);
+                    memory[stage + 1] = limit(memory[stage].wrapping_add(reflected));
                 }
-                memory[0] = value;
-                deemphasis = limit(value.wrapping_add(times(POLE.into(), deemphasis)));
-                *sample = deemphasis as i16;
             }
+            memory[0] = value;
+            deemphasis = limit(value.wrapping_add(times(POLE.into(), deemphasis)));
+            *sample = deemphasis as i16;
         }
         self.memory = memory.map(|value| value as i16);
         self.deemphasis = deemphasis as i16;
