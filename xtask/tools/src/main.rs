@@ -5,6 +5,8 @@ mod dist;
 mod figures;
 mod frame;
 mod notices;
+mod patches;
+mod pedalboard;
 mod portable;
 mod realtime;
 mod screenshot;

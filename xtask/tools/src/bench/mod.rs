@@ -169,18 +169,27 @@ impl Bench {
         };
         let render = vec!["render long.wav out.wav --set codec=ima-wav".into()];
         let ima = "adpcm_ima_wav";
+        // Both write 128 kbit/s. Level 9 is LAME's fastest.
+        let lame = "ffmpeg -i long.wav -c:a libmp3lame -compression_level 9 -b:a 128k coded.mp3";
+        let [mp3, lame] = [
+            ["encode long.wav coded.mp3", "decode coded.mp3 out.wav"],
+            [lame, "ffmpeg -i coded.mp3 out.wav"],
+        ]
+        .map(|lines| lines.map(String::from).to_vec());
         let races = [
             ("ima-wav fast, encode + decode", ours("ima-wav", "fast"), theirs(ima, "", ""), 4.0),
             ("ms fast, encode + decode", ours("ms", "fast"), theirs("adpcm_ms", "", ""), 3.0),
             ("render ima-wav at 11025 Hz", render, theirs(ima, "-ar 11025 ", "-ar 44100 "), 2.0),
             ("ima-wav best, encode + decode", ours("ima-wav", "best"), theirs(ima, "", ""), 0.04),
+            ("mp3, encode + decode", mp3, lame, 1.0),
         ];
         for (name, ours, theirs, least) in races {
             let mut times = [Vec::new(), Vec::new()];
             for _ in 0..RUNS {
                 for (times, lines) in times.iter_mut().zip([&ours, &theirs]) {
                     // Neither side pays for freeing the other's files.
-                    let _ = ["coded.wav", "out.wav"].map(|name| fs::remove_file(self.path(name)));
+                    let names = ["coded.wav", "coded.mp3", "out.wav"];
+                    let _ = names.map(|name| fs::remove_file(self.path(name)));
                     times.push(self.run(lines)?.user_seconds);
                 }
             }

@@ -1,20 +1,17 @@
 //! The cost of the transform codecs: MP3's beside pedalboard's, and each one's slowest buffer.
 
-use std::io::Write;
-use std::process::{Command, Stdio};
-
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use xtask::synth;
 
 use super::Contest;
 use super::everyday::cpu_share;
 use super::player::{BUFFER, Player, Sound, Take};
 use crate::figures::{mean, median, percentile, verdict};
+use crate::pedalboard::{self, RATE as PEER_RATE};
 
 const RUNS: usize = 5;
 /// The length of the sound in each run.
 const SECONDS: f64 = 30.0;
-const PEER_RATE: f64 = 44_100.0;
 const MIN_SPEEDUP: f64 = 1.5;
 /// The largest share of its time that a buffer may take, in percent.
 const MAX_LOAD: f64 = 30.0;
@@ -44,13 +41,16 @@ pub fn run(contest: &Contest) -> Result<()> {
 
 fn beside_pedalboard(player: &mut Player, sound: &Sound) -> Result<()> {
     println!("\nMP3 at {PEER_RATE} Hz beside pedalboard's MP3Compressor: user CPU time");
-    let peer_sound = synth::bar(PEER_RATE);
+    let bar = synth::bar(PEER_RATE);
+    let frames = bar[0].iter().zip(&bar[1]).cycle().take((SECONDS * PEER_RATE) as usize);
+    let samples = frames.flat_map(|(left, right)| [left, right]);
+    let peer_sound = Vec::from_iter(samples.flat_map(|sample| sample.to_le_bytes()));
     for patch in MP3_PATCHES {
         let take = Take { patch, sound, seconds: SECONDS, buffer: BUFFER, is_restless: false };
         let (mut ours, mut peer) = (Vec::new(), Vec::new());
         for _ in 0..RUNS {
             ours.push(cpu_share(player, take)?);
-            peer.push(pedalboard_share(&peer_sound)?);
+            peer.push(pedalboard::cpu_share("MP3Compressor", &peer_sound)?);
         }
         let (ours, peer) = (median(ours), median(peer));
         println!(
@@ -61,23 +61,6 @@ fn beside_pedalboard(player: &mut Player, sound: &Sound) -> Result<()> {
         );
     }
     Ok(())
-}
-
-/// Pedalboard's CPU time as a percentage of real time. It gets the whole sound in one call, and has
-/// no rate to convert, both of which favour it.
-fn pedalboard_share(sound: &Sound) -> Result<f64> {
-    let frames = (SECONDS * PEER_RATE) as usize;
-    let samples = sound.iter().flat_map(|channel| channel.iter().cycle().take(frames));
-    let bytes = Vec::from_iter(samples.flat_map(|sample| sample.to_le_bytes()));
-    let mut python = Command::new("python3");
-    python.args(["-c", include_str!("mp3_compressor.py")]);
-    let mut child =
-        python.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("python3")?;
-    let sent = child.stdin.take().context("python3 has no input")?.write_all(&bytes);
-    let output = child.wait_with_output()?;
-    ensure!(output.status.success(), "the peer failed; it needs `pip install pedalboard`");
-    sent?;
-    Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? / SECONDS * 100.0)
 }
 
 fn slowest_buffers(player: &mut Player, sound: &Sound) -> Result<()> {

@@ -6,6 +6,7 @@ mod lossy;
 mod memory;
 mod peer;
 mod player;
+mod presets;
 mod worst;
 
 use std::path::PathBuf;
@@ -21,11 +22,12 @@ const BASELINE: &str = "aeed875";
 
 type Part = fn(&Contest) -> Result<()>;
 /// Memory comes first, while no other instance has left any behind for it to reuse.
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 7] = [
     ("memory", memory::run),
     ("default", everyday::default_patch),
     ("features", everyday::features),
     ("lossy", lossy::run),
+    ("presets", presets::run),
     ("worst", worst::run),
     ("editor", editor::run),
 ];

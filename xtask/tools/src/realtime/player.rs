@@ -44,29 +44,19 @@ impl Player {
     /// With a file of noise loaded, for the patches that play one.
     pub fn load(bundle: &Path) -> Result<Player> {
         let mut plugin = Plugin::load(bundle)?;
-        let noise =
-            (0..1_u32 << 16).map(|at| (at.wrapping_pow(3).wrapping_mul(2_654_435_761) >> 24) as u8);
-        let bytes = BASE64_STANDARD.encode(noise.collect::<Vec<_>>());
-        set_field(&mut plugin, "file", json!({ "name": "noise", "bytes": bytes }))?;
+        load_noise(&mut plugin, 1 << 16)?;
         Ok(Player { plugin })
     }
 
-    /// Each buffer's time as a percentage of the time that it plays for. The sound is repeatable,
-    /// so a buffer's least time over some runs is its own and not the scheduler's.
+    /// Each buffer's least load in some runs.
     pub fn loads(&mut self, take: Take, runs: usize) -> Result<Vec<f64>> {
-        let mut least = self.loads_once(take)?;
-        for _ in 1..runs {
-            least.iter_mut().zip(self.loads_once(take)?).for_each(|(it, load)| *it = it.min(load));
-        }
-        Ok(least)
+        least_loads(runs, || self.loads_once(take))
     }
 
     fn loads_once(&mut self, take: Take) -> Result<Vec<f64>> {
         let mut loads = Vec::new();
         self.play(take, |audio, buffer| {
-            let begun = Instant::now();
-            audio.process(buffer, 0..take.buffer)?;
-            loads.push(begun.elapsed().as_secs_f64() * SAMPLE_RATE / take.buffer as f64 * 100.0);
+            loads.push(timed_load(audio, buffer)?);
             Ok(())
         })?;
         // The first takes in every parameter and starts the engine, which no song does while it plays.
@@ -119,7 +109,30 @@ impl Player {
     }
 }
 
-fn copy_part(sound: &Sound, start: usize, buffer: &mut Sound) {
+/// Loads a file of so many bytes of noise.
+pub fn load_noise(plugin: &mut Plugin, length: u32) -> Result<()> {
+    let noise = (0..length).map(|at| (at.wrapping_pow(3).wrapping_mul(2_654_435_761) >> 24) as u8);
+    let bytes = BASE64_STANDARD.encode(noise.collect::<Vec<_>>());
+    set_field(plugin, "file", json!({ "name": "noise", "bytes": bytes }))
+}
+
+/// Processes `buffer`. Its load is the time that takes, as a percentage of the time it plays for.
+pub fn timed_load(audio: &mut Audio, buffer: &mut Sound) -> Result<f64> {
+    let (frames, begun) = (buffer[0].len(), Instant::now());
+    audio.process(buffer, 0..frames)?;
+    Ok(begun.elapsed().as_secs_f64() * SAMPLE_RATE / frames as f64 * 100.0)
+}
+
+/// The sound is repeatable, so a buffer's least load in some runs is its own, not the scheduler's.
+pub fn least_loads(runs: usize, mut run: impl FnMut() -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+    let mut least = run()?;
+    for _ in 1..runs {
+        least.iter_mut().zip(run()?).for_each(|(it, load)| *it = it.min(load));
+    }
+    Ok(least)
+}
+
+pub fn copy_part(sound: &Sound, start: usize, buffer: &mut Sound) {
     for (side, sound) in buffer.iter_mut().zip(sound) {
         let span = start..start + side.len();
         side.copy_from_slice(&sound[span]);
@@ -127,7 +140,7 @@ fn copy_part(sound: &Sound, start: usize, buffer: &mut Sound) {
 }
 
 /// Lets the keys go and presses them again, all in one sample.
-fn strike(audio: &mut Audio, keys: &[i16]) {
+pub fn strike(audio: &mut Audio, keys: &[i16]) {
     for velocity in [0, 110] {
         for &key in keys {
             audio.note(HostNote { frame: 0, key, channel: 0, velocity, is_midi: false });

@@ -1,12 +1,17 @@
 //! Looks for the patches whose slowest buffer takes longest.
 
 use anyhow::Result;
+use serde_json::json;
 use test_host::clap::Change;
+use xtask::state::set_field;
 
 use super::Contest;
 use super::player::{BUFFER, Player, Sound, Take};
-use crate::figures::{mean, percentile};
+use crate::figures::{mean, percentile, verdict};
+use crate::patches::ROUTES;
 
+/// The largest share of its time that a buffer may take, in percent.
+const MAX_LOAD: f64 = 50.0;
 const FINALISTS: usize = 6;
 
 /// Everything else that costs time: every wire bend, and moving tables and rate.
@@ -17,20 +22,28 @@ const BUSY: &str = "effort=best noise_shape=50 predictor=20 codebook=adaptive er
 const RESTING: &str = "mod1_depth=0 mod3_depth=0";
 const UNBENT: &str = "table=native table_curve=0 predictor=0";
 
-/// The controls of level, tone and echo at their worst.
+/// The controls of level, tone, echo and crossover at their worst. They come with 16 more routes.
 const SURROUNDINGS: &str = "machine=handset emphasis=50 dither=50 jitter=20 low_cut=100 \
     high_cut=4000 auto_gain=match listen=difference echo=60 mod4_source=lfo1 mod4_dest=resonance \
-    mod4_depth=30";
+    mod4_depth=30 keep_low=100 keep_high=8000 voices=8";
 const SIDECHAINS: &[&str] = &["side_mode=xor", "side_mode=steps", "side_mode=codes"];
 /// What can be played on top of all that: each kind, and the ways to try of it.
-const PLAYED: [(&str, &[&str]); 5] = [
+const PLAYED: [(&str, &[&str]); 3] = [
     ("pads", &["note_mode=pads keys=36,40,44,47", "note_mode=pads keys=39,41,43,45"]),
-    ("four loops", &["note_mode=loop keys=24,28,31,35", "note_mode=loop keys=84,88,91,95"]),
-    ("eight loops", &["note_mode=loop voices=8 keys=24,26,28,29,31,33,35,36"]),
-    ("four files, up to middle C", &["note_mode=file keys=57,58,59,60"]),
     (
-        "four files, on any keys",
-        &["note_mode=file keys=93,94,95,96", "note_mode=file keys=105,106,107,108"],
+        "eight loops",
+        &[
+            "note_mode=loop keys=24,26,28,29,31,33,34,35",
+            "note_mode=loop keys=96,84,72,60,54,48,30,24",
+            "note_mode=loop keys=96,84,72,60,54,48,30,24 note_catch=once",
+        ],
+    ),
+    (
+        "eight files",
+        &[
+            "note_mode=file keys=89,90,91,92,93,94,95,96",
+            "note_mode=file keys=101,102,103,104,105,106,107,108",
+        ],
     ),
 ];
 
@@ -42,27 +55,35 @@ struct Hunt<'a> {
 
 pub fn run(contest: &Contest) -> Result<()> {
     println!(
-        "\nThe worst patches: the slowest buffer of {BUFFER}, and the mean, as shares of its time"
+        "\nThe worst patches: the slowest buffer of {BUFFER}, at most {MAX_LOAD} % of its time, \
+         and the mean"
     );
     let mut ours = Hunt::new(Player::load(&contest.ours)?, &contest.music)?;
     let codings = ours.costly_codings()?;
     ours.report("codecs and bends", &codings, "")?;
-    ours.report("with tone and echo", &codings, SURROUNDINGS)?;
+    let routes =
+        ROUTES.map(|(from, to, depth)| json!({ "source": from, "dest": to, "depth": depth }));
+    set_field(&mut ours.player.plugin, "routes", json!(routes))?;
+    ours.report("with the surroundings", &codings, SURROUNDINGS)?;
     // A sidechain and voices weigh on other codecs than the search does.
     let fastest = combine(&[&labelled("codec", &ours.codecs), &labelled("rate", &["96000"])]);
-    // A voice has the most to decode where the widest stream is read as narrow codes.
-    let widest = owned(&["codec=s32le rate=96000", "codec=s32le clock=host"]);
-    let misread = combine(&[&widest, &labelled("decoder", &ours.codecs)]);
+    // A voice has the most to decode where the widest streams are read as narrow codes.
+    let widest =
+        ["codec=s32le rate=96000", "codec=s32le clock=host", "codec=mp3 bits=8 rate=47800"];
+    let misread = combine(&[&owned(&widest), &labelled("decoder", &ours.codecs)]);
     let codings = [codings, fastest, misread].concat();
     let crossed = ours.slowest(combine(&[&codings, &owned(SIDECHAINS)]), SURROUNDINGS, 0.2)?;
     ours.report("and a sidechain", &crossed, SURROUNDINGS)?;
     let codings = [crossed, combine(&[&codings, &owned(&SIDECHAINS[1..2])])].concat();
+    // Without errors or a bent table, a voice may have to start from further back.
+    let bends = [String::new(), format!("errors=0 {RESTING} {UNBENT}")];
     for (name, ways) in PLAYED {
-        let played = ours.slowest(combine(&[&codings, &owned(ways)]), SURROUNDINGS, 0.2)?;
+        let played =
+            ours.slowest(combine(&[&codings, &owned(ways), &bends]), SURROUNDINGS, 0.45)?;
         ours.report(&format!("and {name}"), &played, SURROUNDINGS)?;
     }
     println!("Each has a crossfade ten times a second, and {BUSY}");
-    println!("Tone and echo are {SURROUNDINGS}");
+    println!("The surroundings are 16 routes, and {SURROUNDINGS}");
     Ok(())
 }
 
@@ -91,7 +112,8 @@ impl<'a> Hunt<'a> {
             }
         }
         let (slowest, mean, patch) = worst;
-        println!("  {name:32}{slowest:6.1} %{mean:6.1} %  {patch}");
+        let is_met = verdict(slowest <= MAX_LOAD);
+        println!("  {name:24}{slowest:6.1} %{mean:6.1} %  {is_met:7}{patch}");
         Ok(())
     }
 
