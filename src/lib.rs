@@ -5,6 +5,8 @@
 
 // Each front end uses its own part of the shared modules.
 #![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code, unused_imports))]
+// The unit tests' build exports no plugin, so that it compiles only the code that they reach.
+#![cfg_attr(test, allow(dead_code))]
 
 #[cfg(feature = "engine")]
 mod bend;

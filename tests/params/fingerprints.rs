@@ -50,15 +50,19 @@ struct Released {
     tolerance: f64,
 }
 
+/// Measures a new preset, and checks its tolerances on one more rounding.
 fn line(factory: &FactoryPreset) -> String {
-    let prints: Vec<_> =
-        (0..=ROUNDINGS).map(|round| Fingerprint::with_rounding(&factory.preset, round)).collect();
-    let mut line = factory.id.to_string();
-    for (index, level) in prints[0].0.iter().enumerate() {
+    let print = |rounding| Fingerprint::with_rounding(&factory.preset, rounding);
+    let prints = Vec::from_iter((0..=ROUNDINGS).map(print));
+    let measured = |(index, &level): (usize, &f64)| {
         let scatter = prints.iter().map(|print| (print.0[index] - level).abs()).fold(0.0, f64::max);
-        line += &format!(" {level:.1}~{:.1}", LEAST_TOLERANCE_DB + MARGIN * scatter);
-    }
-    line + "\n"
+        Released { level, tolerance: LEAST_TOLERANCE_DB + MARGIN * scatter }
+    };
+    let levels = Vec::from_iter(prints[0].0.iter().enumerate().map(measured));
+    let drift = print(ROUNDINGS + 1).drift(&levels);
+    assert!(drift <= 1.0, "{} moves by {drift:.1} times its tolerance by itself", factory.id);
+    let texts = levels.iter().map(|it| format!(" {:.1}~{:.1}", it.level, it.tolerance));
+    format!("{}{}\n", factory.id, String::from_iter(texts))
 }
 
 /// Levels in dB.
@@ -90,13 +94,17 @@ impl Fingerprint {
         Fingerprint::of(preset, &[0, 1].map(|index| render(&timed(preset), &nudged[index], index)))
     }
 
-    /// Complains if the differences, each in its own tolerances, have a root mean square over 1.
-    fn drift_from(&self, id: &str) -> Option<String> {
-        let released = &RELEASED[id];
+    /// The root mean square of the differences, each in its own tolerances.
+    fn drift(&self, released: &[Released]) -> f64 {
         assert_eq!(self.0.len(), released.len());
         let drifts =
             self.0.iter().zip(released).map(|(new, old)| (new - old.level) / old.tolerance);
-        let drift = (drifts.map(|drift| drift * drift).sum::<f64>() / self.0.len() as f64).sqrt();
+        (drifts.map(|drift| drift * drift).sum::<f64>() / self.0.len() as f64).sqrt()
+    }
+
+    /// Complains if the drift from the released sound is over 1.
+    fn drift_from(&self, id: &str) -> Option<String> {
+        let drift = self.drift(&RELEASED[id]);
         (drift > 1.0).then(|| format!("{id} has moved by {drift:.1} times its tolerance"))
     }
 }
@@ -122,14 +130,6 @@ fn every_preset_still_sounds_as_it_was_released() {
         Fingerprint::of(&factory.preset, renders).drift_from(factory.id)
     };
     assert_none(presets_with_renders().filter_map(drift).collect());
-}
-
-#[test]
-fn a_rounding_that_no_tolerance_was_measured_on_passes() {
-    let drift = |factory: &FactoryPreset| {
-        Fingerprint::with_rounding(&factory.preset, ROUNDINGS + 1).drift_from(factory.id)
-    };
-    assert_none(factory_presets().iter().filter_map(drift).collect());
 }
 
 #[test]

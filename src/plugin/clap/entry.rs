@@ -39,7 +39,8 @@ impl ClapPlugin for Deltabend {
 }
 
 // SAFETY: CLAP reserves this symbol name for a value of this type.
-#[unsafe(no_mangle)]
+#[cfg_attr(not(test), unsafe(no_mangle))]
+#[cfg_attr(test, allow(non_upper_case_globals))]
 pub static clap_entry: clap_plugin_entry = clap_plugin_entry {
     clap_version: CLAP_VERSION,
     init: Some(init),

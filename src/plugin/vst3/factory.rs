@@ -37,7 +37,7 @@ extern "system" fn exit() -> bool {
     true
 }
 
-#[unsafe(export_name = "GetPluginFactory")]
+#[cfg_attr(not(test), unsafe(export_name = "GetPluginFactory"))]
 pub extern "system" fn get_factory() -> *mut IPluginFactory {
     let factory = guarded(None, || {
         let info = PluginInfo::for_plugin::<Deltabend>();
