@@ -301,3 +301,35 @@ fn steps_notes_and_pads_give_their_released_samples() {
     assert_eq!(BTreeSet::from_iter(cases.iter().map(|(_, hashes)| hashes)).len(), cases.len());
     assert_as_recorded("tests/fixtures/hashes-played.txt", cases);
 }
+
+/// These voices share their decoding or start from an extra checkpoint, which must change nothing.
+#[test]
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_os = "linux")),
+    ignore = "the filters' last bits come from the system's maths library"
+)]
+fn chords_and_pads_on_a_fast_wrong_decoder_give_their_released_samples() {
+    let bends = [
+        ("clean", "lfo1_rate=20 mod1_source=lfo1 mod1_dest=loss mod1_depth=20 slice=5"),
+        ("masks", "xor=5 overflow=wrap"),
+        ("moving-slip", "lfo1_rate=20 mod1_source=lfo1 mod1_dest=slip mod1_depth=40"),
+        ("mosh", "side_mode=steps > side_amount=40"),
+        ("resync", "resync=4"),
+        ("caught", "note_catch=once"),
+    ];
+    let chord = [96, 24, 84, 31, 60, 48].map(|key| (450, key, 100));
+    let pads = [(450, 39, 100), (1700, 45, 100)];
+    let mut engine = Engine::new(48_000.0, 2);
+    let mut cases = Vec::new();
+    for (name, bend) in bends {
+        for decoder in ["ima", "g726", "mp3"] {
+            let hashes = [("loop", &chord[..]), ("pads", &pads)].map(|(mode, notes)| {
+                let stream = format!("codec=s32le clock=host decoder={decoder}");
+                let patch = format!("{stream} note_mode={mode} voices=8 {bend}");
+                hash(&play_notes(&mut engine, 48_000.0, Settings::default(), &patch, notes))
+            });
+            cases.push((format!("{decoder} {name}"), hashes.join(" ")));
+        }
+    }
+    assert_as_recorded("tests/fixtures/hashes-chords.txt", cases);
+}

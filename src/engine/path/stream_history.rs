@@ -35,7 +35,7 @@ pub struct StreamHistory {
     ticks: Option<usize>,
     checkpoints: VecDeque<Checkpoint>,
     extra_checkpoints: VecDeque<Checkpoint>,
-    /// The stream position at which the decoders last did what a replay of the bytes would not.
+    /// The stream position at which the decoders last did what a clean replay would not.
     last_diverged: i64,
     /// Each tick's first frame, and the level of the source that the tick's bytes were made from.
     levels: VecDeque<(f64, DrivenLevel)>,
@@ -131,7 +131,7 @@ impl StreamHistory {
         }
     }
 
-    /// Notes that the decoders' state has just been changed by something other than their bytes.
+    /// Notes that something other than the recorded bytes is changing the decoders' state.
     pub fn mark_diverged(&mut self) {
         self.last_diverged = self.bytes;
     }

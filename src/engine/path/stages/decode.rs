@@ -15,6 +15,13 @@ pub struct DecodeStage {
     pub decoders: [Decoder; 2],
 }
 
+impl DecodeStage {
+    /// Whether the decoders now do what a clean replay of the recorded bytes would not.
+    fn is_bent(&self, context: &PathContext) -> bool {
+        context.settings().wire_bends().damages_bytes() || self.tuning.bent != self.tuning.native
+    }
+}
+
 impl Stage for DecodeStage {
     fn new(config: &PathConfig) -> DecodeStage {
         DecodeStage {
@@ -56,6 +63,9 @@ impl Stage for DecodeStage {
         }
         if context.notes.needs_history {
             signal.history.begin_tick(&self.decoders, &signal.streams);
+            if !context.config.decoder_matches() && self.is_bent(context) {
+                signal.history.mark_diverged();
+            }
         } else {
             signal.history.stop();
         }
