@@ -2,6 +2,7 @@
 
 mod editor;
 mod everyday;
+mod held_loops;
 mod lossy;
 mod memory;
 mod peer;

@@ -5,14 +5,15 @@ use serde_json::json;
 use test_host::clap::Change;
 use xtask::state::set_field;
 
-use super::Contest;
 use super::player::{BUFFER, Player, Sound, Take};
+use super::{Contest, held_loops};
 use crate::figures::{mean, percentile, verdict};
 use crate::patches::ROUTES;
 
 /// The largest share of its time that a buffer may take, in percent.
 const MAX_LOAD: f64 = 50.0;
 const FINALISTS: usize = 6;
+const RUNS: usize = 4;
 
 /// Everything else that costs time: every wire bend, and moving tables and rate.
 const BUSY: &str = "effort=best noise_shape=50 predictor=20 codebook=adaptive errors=80 target=all \
@@ -26,7 +27,8 @@ const UNBENT: &str = "table=native table_curve=0 predictor=0";
 const SURROUNDINGS: &str = "machine=handset emphasis=50 dither=50 jitter=20 low_cut=100 \
     high_cut=4000 auto_gain=match listen=difference echo=60 mod4_source=lfo1 mod4_dest=resonance \
     mod4_depth=30 keep_low=100 keep_high=8000 voices=8";
-const SIDECHAINS: &[&str] = &["side_mode=xor", "side_mode=steps", "side_mode=codes"];
+const STEPS: &str = "side_mode=steps";
+const SIDECHAINS: &[&str] = &["side_mode=xor", STEPS, "side_mode=codes"];
 /// What can be played on top of all that: each kind, and the ways to try of it.
 const PLAYED: [(&str, &[&str]); 3] = [
     ("pads", &["note_mode=pads keys=36,40,44,47", "note_mode=pads keys=39,41,43,45"]),
@@ -61,20 +63,24 @@ pub fn run(contest: &Contest) -> Result<()> {
     let mut ours = Hunt::new(Player::load(&contest.ours)?, &contest.music)?;
     let codings = ours.costly_codings()?;
     ours.report("codecs and bends", &codings, "")?;
+    // A voice has the most to decode where the widest streams are read as narrow codes.
+    let widest =
+        ["codec=s32le rate=96000", "codec=s32le clock=host", "codec=mp3 bits=8 rate=47800"];
+    let misread = combine(&[&owned(&widest), &labelled("decoder", &ours.codecs)]);
+    // This comes before the routes, whose movement would spread the loops' decodes over time.
+    print_worst("held loops, new slip", &combine(&[&misread, &owned(&[STEPS])]), |patch| {
+        held_loops::loads(&mut ours.player, &format!("{SURROUNDINGS} {patch}"), ours.music, RUNS)
+    })?;
     let routes =
         ROUTES.map(|(from, to, depth)| json!({ "source": from, "dest": to, "depth": depth }));
     set_field(&mut ours.player.plugin, "routes", json!(routes))?;
     ours.report("with the surroundings", &codings, SURROUNDINGS)?;
     // A sidechain and voices weigh on other codecs than the search does.
     let fastest = combine(&[&labelled("codec", &ours.codecs), &labelled("rate", &["96000"])]);
-    // A voice has the most to decode where the widest streams are read as narrow codes.
-    let widest =
-        ["codec=s32le rate=96000", "codec=s32le clock=host", "codec=mp3 bits=8 rate=47800"];
-    let misread = combine(&[&owned(&widest), &labelled("decoder", &ours.codecs)]);
     let codings = [codings, fastest, misread].concat();
     let crossed = ours.slowest(combine(&[&codings, &owned(SIDECHAINS)]), SURROUNDINGS, 0.2)?;
     ours.report("and a sidechain", &crossed, SURROUNDINGS)?;
-    let codings = [crossed, combine(&[&codings, &owned(&SIDECHAINS[1..2])])].concat();
+    let codings = [crossed, combine(&[&codings, &owned(&[STEPS])])].concat();
     // Without errors or a bent table, a voice may have to start from further back.
     let bends = [String::new(), format!("errors=0 {RESTING} {UNBENT}")];
     for (name, ways) in PLAYED {
@@ -82,7 +88,7 @@ pub fn run(contest: &Contest) -> Result<()> {
             ours.slowest(combine(&[&codings, &owned(ways), &bends]), SURROUNDINGS, 0.45)?;
         ours.report(&format!("and {name}"), &played, SURROUNDINGS)?;
     }
-    println!("Each has a crossfade ten times a second, and {BUSY}");
+    println!("All but the held loops have a crossfade ten times a second, and {BUSY}");
     println!("The surroundings are 16 routes, and {SURROUNDINGS}");
     Ok(())
 }
@@ -103,18 +109,7 @@ impl<'a> Hunt<'a> {
 
     /// Plays each patch at length, and prints the worst.
     fn report(&mut self, name: &str, patches: &[String], more: &str) -> Result<()> {
-        let mut worst = (0.0, 0.0, "");
-        for patch in patches {
-            let loads = self.loads(patch, more, 4.0, 4)?;
-            let (mean, slowest) = (mean(&loads), percentile(loads, 100.0));
-            if slowest > worst.0 {
-                worst = (slowest, mean, patch);
-            }
-        }
-        let (slowest, mean, patch) = worst;
-        let is_met = verdict(slowest <= MAX_LOAD);
-        println!("  {name:24}{slowest:6.1} %{mean:6.1} %  {is_met:7}{patch}");
-        Ok(())
+        print_worst(name, patches, |patch| self.loads(patch, more, 4.0, RUNS))
     }
 
     /// The finalists, from a short run of each.
@@ -149,6 +144,26 @@ impl<'a> Hunt<'a> {
         }
         Ok(finalists)
     }
+}
+
+/// `loads` plays one of the patches, and gives each buffer's load.
+fn print_worst(
+    name: &str,
+    patches: &[String],
+    mut loads: impl FnMut(&str) -> Result<Vec<f64>>,
+) -> Result<()> {
+    let mut worst = (0.0, 0.0, "");
+    for patch in patches {
+        let loads = loads(patch)?;
+        let (mean, slowest) = (mean(&loads), percentile(loads, 100.0));
+        if slowest > worst.0 {
+            worst = (slowest, mean, patch);
+        }
+    }
+    let (slowest, mean, patch) = worst;
+    let is_met = verdict(slowest <= MAX_LOAD);
+    println!("  {name:24}{slowest:6.1} %{mean:6.1} %  {is_met:7}{patch}");
+    Ok(())
 }
 
 fn owned(words: &[&str]) -> Vec<String> {
