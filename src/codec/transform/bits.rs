@@ -55,14 +55,15 @@ impl<'a> BitWriter<'a> {
         BitWriter { bytes, position: 0 }
     }
 
-    /// Writes the lowest `width` bits of `field`, which may be 0 to 25.
+    /// Writes the lowest `width` bits of `field`, which may be 0 to 56.
     #[inline(always)]
     pub fn write(&mut self, field: usize, width: usize) {
         let field = (field & ((1 << width) - 1)) as u64;
-        let word = (field << (32 - self.position % 8 - width)) as u32;
+        let word = field.rotate_right((self.position % 8 + width) as u32);
         let rest = self.bytes.get_mut(self.position / 8..).unwrap_or_default();
-        for (byte, bits) in rest.iter_mut().zip(word.to_be_bytes()) {
-            *byte |= bits;
+        match rest.first_chunk_mut() {
+            Some(bytes) => *bytes = (u64::from_be_bytes(*bytes) | word).to_be_bytes(),
+            None => rest.iter_mut().zip(word.to_be_bytes()).for_each(|(byte, bits)| *byte |= bits),
         }
         self.position += width;
     }
@@ -79,4 +80,14 @@ fn fields_cross_bytes_and_end_in_zeros() {
     let mut reader = BitReader::new(&bytes);
     assert_eq!([3, 0, 13, 12].map(|width| reader.read(width)), [5, 0, 0x1ABC, 0xFF0]);
     assert!(reader.has_overrun());
+}
+
+#[test]
+fn the_widest_field_keeps_its_neighbours() {
+    let mut bytes = [0; 9];
+    let mut writer = BitWriter::new(&mut bytes);
+    for (field, width) in [(0x7F, 7), (0x80_0000_0000_0001, 56), (3, 2)] {
+        writer.write(field, width);
+    }
+    assert_eq!(bytes, [0xFF, 0, 0, 0, 0, 0, 0, 0x03, 0x80]);
 }

@@ -1,9 +1,12 @@
 //! The Huffman coding of a part's lines: pairs of any size, then quads of 0 and ±1, then zeros.
 
+use std::hint::select_unpredictable;
+
 use super::code_tables::{PAIR_CODES, PairCode, QUAD_CODE};
 use super::scale_bands::LINES;
 use super::side_info::PartInfo;
 use crate::codec::transform::{BitReader, BitWriter};
+use crate::codec::tuning::with_sign;
 
 /// In the tables from 16 on, this magnitude is followed by extra bits that add to it (`linbits`).
 pub const ESCAPE: usize = 15;
@@ -85,9 +88,25 @@ static PAIR_TREES: [HuffmanTree; 15] = {
     trees
 };
 
+/// The width of what follows a magnitude's code: any extra bits, and a sign unless it is zero.
 #[inline(always)]
-fn read_signed(bits: &mut BitReader, magnitude: usize) -> i16 {
-    if magnitude > 0 && bits.flag() { -(magnitude as i16) } else { magnitude as i16 }
+fn tail_width(magnitude: usize, extra: usize) -> usize {
+    select_unpredictable(magnitude >= ESCAPE, extra, 0) + usize::from(magnitude > 0)
+}
+
+#[inline(always)]
+fn read_signed(bits: &mut BitReader, magnitude: usize, extra: usize) -> i16 {
+    let tail = bits.read(tail_width(magnitude, extra));
+    with_sign((magnitude + (tail >> 1)) as i32, tail & 1 == 1) as i16
+}
+
+/// Appends a magnitude's extra bits and sign to a code and its width, so that one write takes all.
+#[inline(always)]
+fn with_tail((code, width): (usize, usize), line: (&u16, &bool), extra: usize) -> (usize, usize) {
+    let (magnitude, is_negative) = (usize::from(*line.0), *line.1);
+    let tail = magnitude.saturating_sub(ESCAPE) << 1 | usize::from(is_negative);
+    let added = tail_width(magnitude, extra);
+    (code << added | tail & ((1 << added) - 1), width + added)
 }
 
 /// Reads codes up to the bit position `end`. The lines after them are zero.
@@ -106,8 +125,7 @@ pub fn read_codes(
                 return codes;
             }
             for (code, magnitude) in pair.iter_mut().zip(PAIR_TREES[table].read(bits)) {
-                let excess = if magnitude == ESCAPE { bits.read(extra) } else { 0 };
-                *code = read_signed(bits, magnitude + excess);
+                *code = read_signed(bits, magnitude, extra);
             }
         }
     }
@@ -118,7 +136,7 @@ pub fn read_codes(
             let [high, low] = QUAD_TREE.read(bits);
             4 * high + low
         };
-        let values = [3, 2, 1, 0].map(|bit| read_signed(bits, entry >> bit & 1));
+        let values = [3, 2, 1, 0].map(|bit| read_signed(bits, entry >> bit & 1, 0));
         if bits.position > end {
             break;
         }
@@ -133,12 +151,10 @@ pub fn write_pairs(bits: &mut BitWriter, number: usize, magnitudes: &[u16], is_n
     let PairCode { side, lengths, codes } = PAIR_CODES[table];
     for (pair, signs) in magnitudes.as_chunks::<2>().0.iter().zip(is_negative.as_chunks::<2>().0) {
         let [x, y] = pair.map(|magnitude| usize::from(magnitude).min(ESCAPE));
-        bits.write(codes[x * side + y].into(), lengths[x * side + y].into());
-        for (&magnitude, &is_negative) in pair.iter().zip(signs) {
-            let excess = usize::from(magnitude).checked_sub(ESCAPE);
-            let width = excess.map_or(0, |_| extra) + usize::from(magnitude > 0);
-            bits.write(excess.unwrap_or(0) << 1 | usize::from(is_negative), width);
-        }
+        let code = (codes[x * side + y].into(), lengths[x * side + y].into());
+        let (field, width) =
+            pair.iter().zip(signs).fold(code, |it, line| with_tail(it, line, extra));
+        bits.write(field, width);
     }
 }
 
@@ -156,14 +172,13 @@ pub fn write_quads(
 ) {
     for (quad, signs) in magnitudes.as_chunks().0.iter().zip(is_negative.as_chunks::<4>().0) {
         let entry = quad_entry(quad);
-        if uses_table_b {
-            bits.write(15 - entry, 4);
+        let code = if uses_table_b {
+            (15 - entry, 4)
         } else {
-            bits.write(QUAD_CODE.codes[entry].into(), QUAD_CODE.lengths[entry].into());
-        }
-        for (&magnitude, &is_negative) in quad.iter().zip(signs) {
-            bits.write(is_negative.into(), magnitude.into());
-        }
+            (QUAD_CODE.codes[entry].into(), QUAD_CODE.lengths[entry].into())
+        };
+        let (field, width) = quad.iter().zip(signs).fold(code, |it, line| with_tail(it, line, 0));
+        bits.write(field, width);
     }
 }
 
