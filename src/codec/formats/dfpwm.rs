@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use crate::codec::scheme::{BlendChunk, DecodeChunk, EncodeChunk, MoshChunk, Scheme};
 use crate::codec::step::{self, Prediction, Searchable, Searcher, Step, StepState, set_steps};
 use crate::codec::stream::{NibbleOrder, Options, Packing};
-use crate::codec::tuning::{Adaptation, Rules, StepGrid, Table, Tuning};
+use crate::codec::tuning::{Adaptation, Bounds, Rules, StepGrid, Table, Tuning};
 
 #[derive(Clone, Copy)]
 pub struct Dfpwm;
@@ -14,6 +14,7 @@ pub struct Dfpwm;
 const FRACTION: u32 = Tuning::FRACTION_BITS;
 const MIN_STRENGTH: i32 = 8 << FRACTION;
 const MAX_STRENGTH: i32 = 1023 << FRACTION;
+const STRENGTHS: Bounds = Bounds { min: MIN_STRENGTH, max: MAX_STRENGTH };
 const STEP_GRID: StepGrid = StepGrid::spanning(MIN_STRENGTH, MAX_STRENGTH);
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -38,7 +39,7 @@ impl DfpwmStep<'_> {
     fn adapt(&self, channel: &mut StepState, code: u8) -> bool {
         let repeats = channel.push_sign(code);
         let strength = channel.step + self.0.tuning.moves.at(repeats.into());
-        channel.step = strength.clamp(MIN_STRENGTH, MAX_STRENGTH);
+        channel.step = STRENGTHS.clamp_often(strength);
         repeats
     }
 }
@@ -54,8 +55,10 @@ impl Step for DfpwmStep<'_> {
     fn predict(&self, DfpwmChannel { core: channel, .. }: &DfpwmChannel) -> Prediction {
         let rules = self.0;
         let strength = STEP_GRID.map(rules, channel.step);
+        // The charge stays in range by itself, and a clamp would lengthen the loop's critical path.
+        let is_bent = rules.tuning.predictor.amount != 0;
         Prediction {
-            value: channel.predict_last(rules).clamp(-128, 127),
+            value: if is_bent { channel.predict_last(rules).clamp(-128, 127) } else { channel.h1 },
             step: (strength >> FRACTION).min(1024),
         }
     }

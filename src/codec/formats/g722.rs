@@ -159,13 +159,14 @@ impl<S: Simd> BandEstimate<S> {
         let poles = [((first * 255) >> 8) + updates[0], ((second * 127) >> 7) + updates[1]];
         let updates = band.zero_updates(self.simd, difference == 0, difference < 0);
         band.set_taps(poles, (((taps << 8) - taps) >> 8) + updates);
-        band.scale = (((band.scale * 127) >> 7) + change).clamp(0, max_scale);
+        let scale = ((band.scale * 127) >> 7) + change;
+        band.scale = Bounds { min: 0, max: max_scale }.clamp_often(scale);
         self.push_history(band, difference);
     }
 
     #[inline(always)]
     fn push_history(&self, band: &mut Band, difference: i32) {
-        let signal = Bounds::FULL.clamp(2 * (self.prediction + difference));
+        let signal = Bounds::FULL.clamp_often(2 * (self.prediction + difference));
         band.push_history(self.simd, 2 * difference, signal, self.zero_estimate + difference);
     }
 }

@@ -228,7 +228,8 @@ impl<'a, S: Simd> Estimate<'a, S> {
         band.push_history(self.simd, size ^ -i32::from(negative), signal, partial);
 
         let target = self.rules.tuning.moves.at(magnitude) + MIDDLE_SCALE;
-        band.scale = (self.scale + ((target - self.scale) >> 5)).clamp(MIN_SCALE, MAX_SCALE);
+        let scale = self.scale + ((target - self.scale) >> 5);
+        band.scale = Bounds { min: MIN_SCALE, max: MAX_SCALE }.clamp_often(scale);
         control.slow_scale += band.scale + (-control.slow_scale >> 6);
         control.tone = band.poles()[1] < -11776;
         let activity = self.tables.activities[magnitude] << 9;

@@ -3,11 +3,13 @@
 //!
 //! The "partial" signal is the quantised difference plus the zero section's prediction.
 
+use std::hint::select_unpredictable;
+
 use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
 use crate::codec::scheme::MixAmount;
-use crate::codec::tuning::with_sign;
+use crate::codec::tuning::{Bounds, with_sign};
 
 /// The predictor and step of one ADPCM band. Its arrays are always written whole, because a vector
 /// load after several smaller stores would stall.
@@ -49,7 +51,8 @@ impl Band {
     #[inline(always)]
     pub fn pole_updates(&self, partial: i32) -> [i32; 2] {
         let [flip, earlier_flip] = self.partial_signs.map(|past| past ^ partial < 0);
-        let coupling = with_sign(self.taps[0].clamp(-8191, 8191), !flip) >> 5;
+        let first = Bounds { min: -8191, max: 8191 }.clamp_often(self.taps[0]);
+        let coupling = select_unpredictable(flip, first, -first) >> 5;
         [with_sign(192, flip), with_sign(128, earlier_flip) + coupling]
     }
 
@@ -64,10 +67,10 @@ impl Band {
     /// Stores lanes 2 to 7 of `zeros`, and the poles clamped to the region of stability.
     #[inline(always)]
     pub fn set_taps<S: Simd>(&mut self, [first, second]: [i32; 2], zeros: i32x8<S>) {
-        let second = second.clamp(-12288, 12288);
-        let limit = 15360 - second;
+        let second = Bounds { min: -12288, max: 12288 }.clamp_often(second);
+        let first = Bounds { min: second - 15360, max: 15360 - second }.clamp_often(first);
         let [_, _, z1, z2, z3, z4, z5, z6] = zeros.into();
-        let taps = [first.max(-limit).min(limit), second, z1, z2, z3, z4, z5, z6];
+        let taps = [first, second, z1, z2, z3, z4, z5, z6];
         self.taps = i32x8::simd_from(zeros.simd, taps).into();
     }
 
