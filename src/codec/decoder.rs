@@ -36,6 +36,8 @@ impl TransformState {
         TransformState(Vec::with_capacity(1))
     }
 
+    /// Inlined, it would add a whole `FrameDecoder` to the stack frame of each caller.
+    #[inline(never)]
     fn reset(&mut self, layout: &Layout) {
         self.0.clear();
         self.0.resize_with(layout.packing.is_transform.into(), FrameDecoder::live);

@@ -61,6 +61,12 @@ impl ConfigChange<'_> {
     }
 }
 
+/// Inlined, it would keep the stage in its caller's stack frame while the others are constructed.
+#[inline(never)]
+pub(super) fn boxed<S: Stage>(config: &PathConfig) -> Box<S> {
+    Box::new(S::new(config))
+}
+
 /// Defines a struct of stages that is itself a stage, and runs them in the order listed. Each is
 /// boxed, so that constructing a path takes little of the host's stack.
 macro_rules! chain {
@@ -72,7 +78,7 @@ macro_rules! chain {
 
         impl Stage for $chain {
             fn new(config: &PathConfig) -> Self {
-                Self { $($name: Box::new(Stage::new(config)),)* }
+                Self { $($name: $crate::engine::path::stage::boxed(config),)* }
             }
 
             fn delay(config: &PathConfig) -> Delay {

@@ -29,7 +29,8 @@ struct Rows([f32; ROWS_MASK + ROW_LENGTH]);
 const ROWS_MASK: usize = (ROWS * ROW_LENGTH).next_power_of_two() - 1;
 
 pub(super) struct Kernel {
-    rows: Rows,
+    /// It is filled on the heap, because a host may activate the plugin on a small stack.
+    rows: Box<Rows>,
     pub(super) impulse: ResponseTable,
     /// The band-limited step (BLEP): the kernel's integral, reversed so that it falls from 1 to 0.
     pub(super) step: ResponseTable,
@@ -58,11 +59,13 @@ impl Kernel {
         let step: Vec<f64> = step.into_iter().rev().collect();
 
         let tap = |row: usize, tap: usize| impulse[(tap + 1) * ROWS - row] as f32;
-        let rows = Rows(std::array::from_fn(|at| match (at / ROW_LENGTH, at % ROW_LENGTH) {
-            (ROWS.., _) => 0.0,
-            (row, at @ ..TAPS) => tap(row, at),
-            (row, at) => tap(row + 1, at - TAPS) - tap(row, at - TAPS),
-        }));
+        let mut rows = Box::new(Rows([0.0; _]));
+        for (at, entry) in rows.0[..ROWS * ROW_LENGTH].iter_mut().enumerate() {
+            *entry = match (at / ROW_LENGTH, at % ROW_LENGTH) {
+                (row, at @ ..TAPS) => tap(row, at),
+                (row, at) => tap(row + 1, at - TAPS) - tap(row, at - TAPS),
+            };
+        }
         Kernel {
             rows,
             impulse: ResponseTable::new(&impulse),

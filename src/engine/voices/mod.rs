@@ -99,6 +99,8 @@ pub struct Voices {
 }
 
 impl Voices {
+    /// Inlined, its large temporaries would stay on the stack while the wet paths are constructed.
+    #[inline(never)]
     pub fn new(config: &PathConfig) -> Voices {
         let tick = config.timing.tick;
         Voices {
