@@ -3,9 +3,8 @@
 //! Unlike a chord's notes, these have different bytes, and so each decodes its own again.
 
 use anyhow::Result;
-use test_host::HostNote;
 
-use super::player::{BUFFER, Player, Sound, Take, least_loads, timed_load};
+use super::player::{BUFFER, Player, Sound, Take, least_loads, strike, timed_load};
 
 const LOOPS: &str = "note_mode=loop voices=8 slip=1";
 const CHANGE: &str = "slip=2";
@@ -26,13 +25,7 @@ pub fn loads(player: &mut Player, patch: &str, sound: &Sound, runs: usize) -> Re
         player.play(take, |audio, buffer| {
             for (index, &key) in KEYS.iter().enumerate() {
                 if loads.len() == FIRST_KEY_BUFFER + index * BUFFERS_BETWEEN_KEYS {
-                    audio.note(HostNote {
-                        frame: 0,
-                        key,
-                        channel: 0,
-                        velocity: 110,
-                        is_midi: false,
-                    });
+                    strike(audio, &[key]);
                 }
             }
             if loads.len() == CHANGE_BUFFER {
